@@ -1,0 +1,129 @@
+"""The one vocabulary that calculations and checks see, whatever a test cell calls its columns."""
+
+import math
+from dataclasses import dataclass
+
+from compliance import units
+from compliance.units import Dimension
+
+POSITIVE = 1e-6
+
+
+@dataclass(frozen=True)
+class Channel:
+    """`possible` bounds what physics allows, with room for noise about zero; it is not a limit of any rule.
+
+    `alternatives` are the channels that a column of this name becomes when its unit is of their dimension.
+    """
+
+    name: str
+    label: str
+    dimension: Dimension
+    possible: tuple[float, float] = (-math.inf, math.inf)
+    example: str = ""
+    alternatives: tuple[str, ...] = ()
+
+    @property
+    def unit(self) -> str:
+        return self.dimension.unit
+
+    def for_unit(self, unit: str) -> "Channel":
+        others = (CHANNELS[name] for name in self.alternatives)
+        return next((channel for channel in (self, *others) if channel.dimension.accepts(unit)), self)
+
+
+GAS_LABELS = {"hc": "HC", "co": "CO", "co2": "CO2", "nox": "NOx", "o2": "O2", "ch4": "CH4"}
+GASES = tuple(GAS_LABELS)
+RESULT_LABELS = GAS_LABELS | {"nmhc": "NMHC", "hc_nox": "HC+NOx", "nmhc_nox": "NMHC+NOx", "bsfc": "BSFC"}
+HUMIDITY_FORMS = ("humidity", "dewpoint", "rh")
+
+_ANY_FLOW = (POSITIVE, math.inf)
+_AIR = (-50.0, 100.0)
+_HEATED = (-50.0, 400.0)
+
+
+def _gas(name: str, dimension: Dimension, possible: tuple[float, float], example: str) -> list[Channel]:
+    label = GAS_LABELS[name]
+    return [
+        Channel(name, label, dimension, possible, example, (f"{name}_signal",)),
+        Channel(f"{name}_background", f"background {label}", dimension, possible, example),
+        Channel(f"{name}_signal", f"{label} analyzer output", units.VOLTAGE, example="V"),
+    ]
+
+
+def _temperature(name: str, label: str, possible: tuple[float, float]) -> Channel:
+    return Channel(name, label, units.TEMPERATURE, possible, "degC")
+
+
+def _air(stream: str) -> list[Channel]:
+    return [
+        _temperature(f"{stream}_temperature", f"{stream} air temperature", _AIR),
+        Channel(f"{stream}_humidity", f"{stream} air humidity", units.HUMIDITY, (0, 100), "g/kg", (f"{stream}_rh",)),
+        Channel(f"{stream}_rh", f"{stream} air relative humidity", units.PERCENT, (0, 100), "%"),
+        _temperature(f"{stream}_dewpoint", f"{stream} air dew point", (-80, 55)),
+    ]
+
+
+def _gauge(name: str, label: str, possible: tuple[float, float]) -> Channel:
+    return Channel(name, label, units.PRESSURE_DIFFERENCE, possible, "kPa")
+
+
+_ALL = [
+    Channel("time", "time", units.TIME, example="s"),
+    Channel("mode", "mode", units.NUMBER),
+    Channel("sample_time", "sampling time", units.TIME, (POSITIVE, 86_400), "s"),
+    Channel("speed", "speed", units.SPEED, (0, 30_000), "rpm"),
+    Channel("torque", "torque", units.TORQUE, (-50_000, 50_000), "N*m"),
+    Channel("power", "power", units.POWER, (-10_000, 10_000), "kW"),
+    Channel("fuel_flow", "fuel flow", units.MASS_FLOW, (0, 2e6), "kg/h", ("fuel_volume_flow",)),
+    Channel("fuel_volume_flow", "fuel volume flow", units.LIQUID_FLOW, (0, 3000), "L/h"),
+    Channel("fuel_mass", "fuel mass", units.MASS, example="g"),
+    Channel("fuel_volume", "fuel volume", units.LIQUID_VOLUME, example="mL"),
+    Channel("fuel_time", "time of the fuel measurement", units.TIME, (POSITIVE, 86_400), "s"),
+    Channel("air_flow", "intake air flow", units.MASS_FLOW, (0, 5e7), "kg/h", ("air_volume_flow",)),
+    Channel("air_volume_flow", "standard intake air volume flow", units.GAS_FLOW, (0, 700), "scfm"),
+    Channel("bypass_air_flow", "air that bypasses the meter", units.MASS_FLOW, (0, 5e7), "kg/h"),
+    Channel("barometer", "barometer", units.PRESSURE, (50, 115), "kPa"),
+    _temperature("ambient_temperature", "ambient temperature", _AIR),
+    Channel("saturation_pressure", "saturation pressure at the intake", units.PRESSURE, (0.003, 20), "kPa"),
+    *_air("intake"),
+    *_air("dilution"),
+    *_gas("hc", units.HYDROCARBONS, (-20, 300_000), "ppmC"),
+    *_gas("co", units.CONCENTRATION, (-200, 200_000), "ppm"),
+    *_gas("co2", units.CONCENTRATION, (-200, 200_000), "%"),
+    *_gas("nox", units.CONCENTRATION, (-10, 10_000), "ppm"),
+    *_gas("o2", units.CONCENTRATION, (-2000, 220_000), "%"),
+    *_gas("ch4", units.HYDROCARBONS, (-20, 300_000), "ppmC"),
+    Channel("cvs_flow", "standard CVS flow", units.GAS_FLOW, _ANY_FLOW, "m3/min", ("cvs_molar_flow",)),
+    Channel("cvs_molar_flow", "molar CVS flow", units.MOLAR_FLOW, _ANY_FLOW, "mol/s"),
+    Channel("cvs_volume", "standard CVS volume", units.GAS_VOLUME, _ANY_FLOW, "m3", ("cvs_moles",)),
+    Channel("cvs_moles", "amount of gas through the CVS", units.MOLES, _ANY_FLOW, "mol"),
+    _temperature("cvs_temperature", "CVS inlet temperature", _HEATED),
+    Channel("cvs_pressure", "CVS inlet pressure", units.PRESSURE, (20, 130), "kPa"),
+    _gauge("cvs_depression", "CVS inlet depression", (-1, 70)),
+    _gauge("cvs_outlet_head", "pump outlet head", (-5, 50)),
+    Channel("pump_speed", "pump speed", units.SPEED, (POSITIVE, 20_000), "rpm"),
+    Channel("pump_revolutions", "pump revolutions", units.NUMBER, (0, math.inf)),
+    Channel("pump_displacement", "pump displacement per revolution", units.GAS_VOLUME, _ANY_FLOW, "m3"),
+    Channel("reference_flow", "reference flow", units.GAS_FLOW, _ANY_FLOW, "m3/min", ("reference_molar_flow",)),
+    Channel("reference_molar_flow", "molar reference flow", units.MOLAR_FLOW, _ANY_FLOW, "mol/s"),
+    _gauge("lfe_pressure_drop", "laminar element pressure drop", (POSITIVE, 20)),
+    Channel("lfe_pressure", "laminar element inlet pressure", units.PRESSURE, (20, 130), "kPa"),
+    _gauge("lfe_depression", "laminar element inlet depression", (-1, 70)),
+    _temperature("lfe_temperature", "laminar element inlet temperature", _AIR),
+    _temperature("hc_line_temperature", "HC line temperature", _HEATED),
+    _temperature("nox_line_temperature", "NOx line temperature", _HEATED),
+    _temperature("filter_temperature", "heated filter temperature", _HEATED),
+    _temperature("tunnel_temperature", "dilute exhaust temperature at the HC probe", (-50, 1200)),
+    Channel("sample_flow", "sample probe flow", units.GAS_FLOW, (0, math.inf), "L/min"),
+    Channel("background_flow", "background probe flow", units.GAS_FLOW, (0, math.inf), "L/min"),
+    Channel("sample_venturi_inlet", "sample venturi inlet pressure", units.PRESSURE, (20, 130), "kPa"),
+    Channel("sample_venturi_outlet", "sample venturi outlet pressure", units.PRESSURE, (0, 130), "kPa"),
+    _temperature("coolant_temperature", "coolant temperature", _HEATED),
+    _temperature("oil_temperature", "oil temperature", _HEATED),
+    _temperature("fuel_temperature", "fuel temperature", _AIR),
+    _temperature("exhaust_temperature", "exhaust temperature", (-50, 1300)),
+    _gauge("exhaust_back_pressure", "exhaust back pressure", (-20, 300)),
+    _gauge("inlet_depression", "engine inlet depression", (-20, 100)),
+]
+CHANNELS = {channel.name: channel for channel in _ALL}

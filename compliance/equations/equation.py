@@ -1,0 +1,80 @@
+"""What an equation carries besides its arithmetic."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Annotated, Any, Generic, ParamSpec, TypeAlias, get_args, get_type_hints
+
+from numpy.typing import NDArray
+
+P = ParamSpec("P")
+
+Numbers: TypeAlias = float | NDArray[Any]
+Series: TypeAlias = NDArray[Any]
+
+Ratio: TypeAlias = Annotated[Numbers, ""]
+Percent: TypeAlias = Annotated[Numbers, "%"]
+Ppm: TypeAlias = Annotated[Numbers, "ppm"]
+Seconds: TypeAlias = Annotated[Numbers, "s"]
+Rpm: TypeAlias = Annotated[Numbers, "rpm"]
+Celsius: TypeAlias = Annotated[Numbers, "°C"]
+Kilopascals: TypeAlias = Annotated[Numbers, "kPa"]
+Kilowatts: TypeAlias = Annotated[Numbers, "kW"]
+NewtonMetres: TypeAlias = Annotated[Numbers, "N·m"]
+Grams: TypeAlias = Annotated[Numbers, "g"]
+GramsPerHour: TypeAlias = Annotated[Numbers, "g/h"]
+GramsPerKilogram: TypeAlias = Annotated[Numbers, "g/kg"]
+GramsPerKilowattHour: TypeAlias = Annotated[Numbers, "g/kWh"]
+GramsPerLitre: TypeAlias = Annotated[Numbers, "g/L"]
+GramsPerMole: TypeAlias = Annotated[Numbers, "g/mol"]
+GramsPerCubicMetre: TypeAlias = Annotated[Numbers, "g/m³"]
+CubicMetres: TypeAlias = Annotated[Numbers, "m³"]
+CubicMetresPerMinute: TypeAlias = Annotated[Numbers, "m³/min"]
+MoleFraction: TypeAlias = Annotated[Numbers, "mol/mol"]
+
+ZERO_CELSIUS = 273.15
+
+
+class Confidence(StrEnum):
+    """How sure a fact of the regulation is."""
+
+    READ = "read"
+    DERIVED = "derived"
+    RECALLED = "recalled"
+
+
+@dataclass(frozen=True, eq=False)
+class Equation(Generic[P]):
+    """`reading` says how a misprint or a silence of the rule was resolved; reports show it if the equation ran.
+
+    An empty `citation` marks plain physics or arithmetic. A `unit` of None is that of the first input.
+    """
+
+    function: Callable[P, Any]
+    citation: str
+    formula: str
+    confidence: Confidence
+    reading: str
+    unit: str | None
+    input_units: Mapping[str, str | None]
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Any:
+        return self.function(*args, **kwargs)
+
+    def require_unit(self, name: str, unit: str) -> None:
+        wanted = self.input_units[name]
+        if wanted is not None and wanted != unit.replace("ppmC", "ppm"):
+            raise TypeError(f"{self.function.__name__} takes {name} in {wanted!r}, not {unit!r}")
+
+
+def equation(
+    citation: str, formula: str, confidence: Confidence = Confidence.READ, reading: str = ""
+) -> Callable[[Callable[P, Any]], Equation[P]]:
+    """Make a function an `Equation`; its units are those of its annotations."""
+
+    def describe(function: Callable[P, Any]) -> Equation[P]:
+        hints = get_type_hints(function, include_extras=True)
+        units = {name: next((x for x in get_args(hint) if isinstance(x, str)), None) for name, hint in hints.items()}
+        return Equation(function, citation, formula, confidence, reading, units.pop("return"), units)
+
+    return describe

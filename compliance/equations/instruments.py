@@ -1,0 +1,43 @@
+"""Statistics and errors of instruments."""
+
+import numpy as np
+
+from compliance.equations.equation import Numbers, Percent, Ppm, Ratio, Series, equation
+
+
+@equation("", "mean = Σy/n")
+def mean(values: Series) -> Numbers:
+    return np.sum(values) / len(values)
+
+
+@equation("", "n")
+def count(values: Series) -> Ratio:
+    return float(len(values))
+
+
+@equation("x.424(d)(7)(iv)", "100·√(Σ(y − mean)²/(n − d))/mean")
+def relative_deviation(values: Series, lost_degrees: Ratio) -> Percent:
+    """`lost_degrees` is 1 for the sample standard deviation, and 0 for the population's."""
+    average = mean(values)
+    return 100 * np.sqrt(np.sum((values - average) ** 2) / (len(values) - lost_degrees)) / np.abs(average)
+
+
+@equation("", "error = reading − reference")
+def error(reading: Numbers, reference: Numbers) -> Numbers:
+    return reading - reference
+
+
+@equation("", "100·(reading − reference)/|base|")
+def percent_error(reading: Numbers, reference: Numbers, base: Numbers) -> Percent:
+    return 100 * (reading - reference) / np.abs(base)
+
+
+@equation("x.421(b)(4)(iii)", "c = a0 + a1·y + a2·y² + …")
+def calibration_curve(signal: Numbers, coefficients: Series) -> Numbers:
+    return np.polynomial.polynomial.polyval(signal, coefficients)
+
+
+@equation("x.318(b)(11)", "efficiency = 100·(1 + (a − b)/(c − d))")
+def converter_efficiency(a: Ppm, b: Ppm, c: Ppm, d: Ppm) -> Percent:
+    """NOx mode with ozone on (a) and off (b); NO mode with oxygen only (c) and with ozone on (d)."""
+    return 100 * (1 + (a - b) / (c - d))

@@ -1,0 +1,105 @@
+"""From the modes to the figure that is compared with a standard."""
+
+import math
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+
+import numpy as np
+
+from compliance.equations.equation import (
+    Confidence,
+    GramsPerHour,
+    GramsPerKilowattHour,
+    Kilowatts,
+    NewtonMetres,
+    Numbers,
+    Percent,
+    Ratio,
+    Rpm,
+    equation,
+)
+
+
+@equation("x.419(d), x.426(a)", "P = 2π·speed·torque/60000")
+def power(speed: Rpm, torque: NewtonMetres) -> Kilowatts:
+    return 2 * math.pi * speed * torque / 60_000
+
+
+@equation("x.419(d), x.426(a)", "torque = 60000·P/(2π·speed)")
+def torque(power: Kilowatts, speed: Rpm) -> NewtonMetres:
+    return 60_000 * power / (2 * math.pi * speed)
+
+
+@equation("x.419(b), (c), x.426(a)", "W_NOx·KH")
+def humidity_corrected(mass_rate: GramsPerHour, factor: Ratio) -> GramsPerHour:
+    return mass_rate * factor
+
+
+@equation("", "W/P")
+def brake_specific(mass_rate: GramsPerHour, power: Kilowatts) -> GramsPerKilowattHour:
+    """Undefined for an engine that delivers no power."""
+    return mass_rate / np.where(power > 0, power, np.nan)
+
+
+@equation(
+    "x.419(d), (e), x.426(a)",
+    "A = Σ(W·WF)/Σ(P·WF)",
+    reading="KH is applied mode by mode, although 91.426(a) prints it outside the sums. BSFC is weighted by WF, "
+    "although 90.419(e) prints F in its denominator.",
+)
+def weighted(mass_rates: GramsPerHour, powers: Kilowatts, weights: Ratio) -> GramsPerKilowattHour:
+    return brake_specific(np.sum(mass_rates * weights), np.sum(powers * weights))
+
+
+@equation("", "a + b")
+def total(first: Numbers, second: Numbers) -> Numbers:
+    return first + second
+
+
+@equation("", "A/scale")
+def in_other_unit(result: GramsPerKilowattHour, scale: Ratio) -> Numbers:
+    return result / scale
+
+
+@equation("x.410(a)", "set point = share·full/100")
+def set_point(full: Numbers, share: Percent) -> Numbers:
+    return full * share / 100
+
+
+@equation("90.104(e), (h)(2)(iii)", "A·max(DF, 1)")
+def deteriorated_by_factor(result: GramsPerKilowattHour, factor: Ratio) -> GramsPerKilowattHour:
+    return result * np.maximum(factor, 1)
+
+
+@equation("", "A + max(DF, 0)")
+def deteriorated_by_addition(result: GramsPerKilowattHour, increase: GramsPerKilowattHour) -> GramsPerKilowattHour:
+    return result + np.maximum(increase, 0)
+
+
+@equation("90.104(g)(4)", "DF = (NE·EDF − Σ(CC·F))/(NE − ΣCC)")
+def catalyst_deterioration_factor(
+    engine_out: GramsPerKilowattHour, converted: GramsPerKilowattHour, retained: Ratio, engine_factor: Ratio
+) -> Ratio:
+    """The first three hold one entry for each gas in the standard: two for HC+NOx."""
+    aged = np.sum(engine_out) * engine_factor - np.sum(converted * retained)
+    return aged / (np.sum(engine_out) - np.sum(converted))
+
+
+@equation("91.104(a)", "A·(151 + 557/P^0.9) + B")
+def marine_standard(power: Kilowatts, a: Ratio, b: GramsPerKilowattHour) -> GramsPerKilowattHour:
+    return a * (151 + 557 / power**0.9) + b
+
+
+def round_decimal(number: float, decimals: int) -> Decimal:
+    """ASTM E29: one step, exact ties to the even digit. Twelve digits are kept first, to shed binary noise."""
+    return Decimal(f"{number:.12g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_EVEN, Context(prec=400))
+
+
+@equation(
+    "x.104",
+    "ASTM E29",
+    Confidence.DERIVED,
+    "The rule names no rounding for certification. The result is summed and deteriorated unrounded, then rounded "
+    "once to the decimals of its limit, ties to the even digit (ASTM E29).",
+)
+def rounded(result: Numbers, decimals: Ratio) -> Numbers:
+    return float(round_decimal(float(result), int(decimals)))

@@ -1,0 +1,144 @@
+"""Numbers that remember where they came from.
+
+A `Value` is read, declared or the output of a step. One that cannot be had is absent, and carries the `Need`s
+that would supply it; a step with an absent input is absent too, so a gap can never turn into a zero.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from compliance.equations.equation import Equation
+from compliance.wording import line_ranges, place
+
+
+class Origin(StrEnum):
+    MEASURED = "measured"
+    DECLARED = "declared"
+    DERIVED = "derived"
+    CALIBRATED = "calibrated"
+    DEFAULT = "default"
+    RULE = "rule"
+
+
+@dataclass(frozen=True)
+class Source:
+    file: str
+    lines: tuple[tuple[int, int], ...] = ()
+
+    @classmethod
+    def at(cls, file: str, lines: Iterable[int]) -> "Source":
+        return cls(file, line_ranges(lines))
+
+    def __str__(self) -> str:
+        return place(self.file, self.lines)
+
+
+@dataclass(frozen=True, order=True)
+class Need:
+    """Something that a record lacks. `add` holds the TOML lines that would supply it."""
+
+    subject: str
+    problem: str
+    action: str
+    add: str = ""
+
+    @classmethod
+    def key(cls, section: str, key: str, example: str) -> "Need":
+        return cls(key, f"[{section}] has no {key}.", "Add it to the record.", f"[{section}]\n{key} = {example}")
+
+
+@dataclass(frozen=True, eq=False)
+class Value:
+    name: str
+    number: float
+    unit: str
+    origin: Origin
+    source: Source | None = None
+    channel: str | None = None
+    equation: Equation[...] | None = None
+    inputs: Mapping[str, "Value | tuple[Value, ...]"] = field(default_factory=dict)
+    needs: frozenset[Need] = frozenset()
+
+    @classmethod
+    def absent(cls, name: str, unit: str, *needs: Need) -> "Value":
+        return cls(name, math.nan, unit, Origin.DERIVED, needs=frozenset(needs))
+
+    @property
+    def known(self) -> bool:
+        return math.isfinite(self.number)
+
+    def carried(self) -> "Value":
+        """The value as an input to another record's calculation, whose channels are not this one's."""
+        return Value(self.name, self.number, self.unit, Origin.CALIBRATED, needs=self.needs)
+
+    def parents(self) -> Iterator["Value"]:
+        for given in self.inputs.values():
+            yield from given if isinstance(given, tuple) else (given,)
+
+
+def ancestry(values: Iterable[Value]) -> list[Value]:
+    """The values and all that they were calculated from, each once, inputs first."""
+    seen: dict[Value, None] = {}
+
+    def visit(value: Value) -> None:
+        if value not in seen:
+            for parent in value.parents():
+                visit(parent)
+            seen[value] = None
+
+    for value in values:
+        visit(value)
+    return list(seen)
+
+
+def needs_of(values: Iterable[Value]) -> list[Need]:
+    return sorted({need for value in values for need in value.needs})
+
+
+def declared(name: str, number: float, unit: str = "") -> Value:
+    return Value(name, number, unit, Origin.DECLARED)
+
+
+def default(name: str, number: float, unit: str = "") -> Value:
+    return Value(name, number, unit, Origin.DEFAULT)
+
+
+def ruled(name: str, number: float, unit: str = "") -> Value:
+    return Value(name, number, unit, Origin.RULE)
+
+
+def step(name: str, equation: Equation[...], /, **inputs: Value | Sequence[Value]) -> Value:
+    """Run one equation, keeping references to it and to its inputs."""
+    kept = {key: given if isinstance(given, Value) else tuple(given) for key, given in inputs.items()}
+    numbers: dict[str, Any] = {}
+    needs: set[Need] = set()
+    for key, given in kept.items():
+        values = given if isinstance(given, tuple) else (given,)
+        for value in values:
+            equation.require_unit(key, value.unit)
+            needs |= value.needs
+        array = np.array([value.number for value in values], dtype=float)
+        numbers[key] = array if isinstance(given, tuple) else array[0]
+    number = math.nan
+    if not needs:
+        with np.errstate(all="ignore"):
+            number = float(equation(**numbers))
+        if not math.isfinite(number):
+            number = math.nan
+            needs.add(_undefined(name, kept))
+    unit = equation.unit if equation.unit is not None else _unit_of_first(kept)
+    return Value(name, number, unit, Origin.DERIVED, equation=equation, inputs=kept, needs=frozenset(needs))
+
+
+def _unit_of_first(inputs: Mapping[str, Value | tuple[Value, ...]]) -> str:
+    first = next(iter(inputs.values()))
+    return next((value.unit for value in (first if isinstance(first, tuple) else (first,))), "")
+
+
+def _undefined(name: str, inputs: Mapping[str, object]) -> Need:
+    return Need(name, f"{name} is undefined for its inputs ({', '.join(inputs)}).", "Check them and their units.")

@@ -1,0 +1,240 @@
+"""Units as labs spell them, converted once, at the edge, to the one unit that each dimension has inside."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+
+class UnitError(ValueError):
+    pass
+
+
+@dataclass(frozen=True)
+class Conversion:
+    scale: float
+    offset: float = 0.0
+
+    def apply(self, number: Any) -> Any:
+        return number * self.scale + self.offset
+
+    def undo(self, number: Any) -> Any:
+        return (number - self.offset) / self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A kind of quantity. Physical units go through pint; ratios, which pint cannot tell apart, through `spellings`."""
+
+    name: str
+    unit: str
+    examples: str
+    pint_unit: str | None = None
+    spellings: Mapping[str, float] = field(default_factory=dict)
+    atoms: Mapping[str, str] = field(default_factory=dict)
+
+    def conversion(self, unit: str) -> Conversion:
+        found = _conversion(self, unit)
+        if found is None:
+            problem = f'"{unit}" is not a unit of {self.name}' if unit.strip() else "the unit is missing"
+            raise UnitError(f"{problem}; use one such as {self.examples}")
+        return found
+
+    def accepts(self, unit: str) -> bool:
+        return _conversion(self, unit) is not None
+
+
+def _spelled(**groups: str) -> dict[str, str]:
+    return {spelling: pint_name for pint_name, spellings in groups.items() for spelling in spellings.split()}
+
+
+# A closed list, because pint alone reads "Nm" as a yarn count and "rpm" through radians.
+_ATOMS = _spelled(
+    second="s sec secs second seconds",
+    millisecond="ms msec",
+    minute="min mins minute minutes",
+    hour="h hr hrs hour hours",
+    day="d day days",
+    milligram="mg",
+    gram="g gram grams",
+    kilogram="kg",
+    pound="lb lbs lbm",
+    ounce="oz",
+    newton="n",
+    force_pound="lbf",
+    force_ounce="ozf",
+    force_kilogram="kgf",
+    meter="m",
+    centimeter="cm",
+    foot="ft",
+    inch="in",
+    liter="l liter litre",
+    milliliter="ml cc",
+    gallon="gal",
+    watt="w",
+    kilowatt="kw",
+    horsepower="hp bhp",
+    metric_horsepower="ps",
+    pascal="pa",
+    hectopascal="hpa",
+    kilopascal="kpa",
+    megapascal="mpa",
+    bar="bar",
+    millibar="mbar",
+    psi="psi",
+    atmosphere="atm",
+    torr="torr",
+    millimeter_Hg="mmhg",
+    inch_Hg="inhg",
+    inch_H2O_39F="inh2o inwc",
+    centimeter_H2O="cmh2o",
+    mole="mol",
+    kilomole="kmol",
+    volt="v",
+    millivolt="mv",
+    dimensionless="rev",
+) | {
+    "m3": "meter**3",
+    "cm3": "centimeter**3",
+    "ft3": "foot**3",
+    "cf": "foot**3",
+    "in3": "inch**3",
+    "cid": "inch**3",
+    "mmh2o": "(centimeter_H2O/10)",
+    "kwh": "kilowatt*hour",
+    "kwhr": "kilowatt*hour",
+    "hph": "horsepower*hour",
+    "hphr": "horsepower*hour",
+    "bhph": "horsepower*hour",
+    "bhphr": "horsepower*hour",
+    "cfm": "foot**3/minute",
+    "lpm": "liter/minute",
+    "gph": "gallon/hour",
+}
+_STANDARD_VOLUMES = {
+    "scf": "foot**3",
+    "scfm": "foot**3/minute",
+    "scfh": "foot**3/hour",
+    "sm3": "meter**3",
+    "scmm": "meter**3/minute",
+    "slpm": "liter/minute",
+}
+_TEMPERATURES = _spelled(degC="c celsius", degF="f fahrenheit", degR="r rankine", kelvin="k kelvin")
+_FRACTIONS = {"ppm": 1.0, "ppmv": 1.0, "umol/mol": 1.0, "ppb": 1e-3, "mmol/mol": 1e3, "mol/mol": 1e6} | dict.fromkeys(
+    ["%", "%vol", "vol%", "%v", "pct", "percent"], 1e4
+)
+_CARBON_FRACTIONS = {"ppmc": 1.0, "ppmc1": 1.0, "ppmc3": 3.0, "ppmc6": 6.0, "%c": 1e4, "%c1": 1e4}
+
+TIME = Dimension("time", "s", "s, min or h", "second")
+SPEED = Dimension(
+    "rotational speed",
+    "rpm",
+    "rpm or 1/min",
+    spellings=dict.fromkeys(["rpm", "1/min", "/min", "rev/min", "r/min", "min-1", "u/min"], 1.0)
+    | dict.fromkeys(["rev/s", "r/s", "rps"], 60.0)
+    | {"rad/s": 9.549296585513721},
+)
+TORQUE = Dimension(
+    "torque",
+    "N·m",
+    "N*m or lbf*ft",
+    "newton*meter",
+    atoms={"nm": "newton*meter"}
+    | dict.fromkeys(["lb", "lbs"], "force_pound")
+    | dict.fromkeys(["ftlb", "ftlbs", "lbft", "ftlbf", "lbfft"], "force_pound*foot"),
+)
+POWER = Dimension("power", "kW", "kW or bhp", "kilowatt")
+MASS = Dimension("mass", "g", "g, kg or lb", "gram")
+MASS_FLOW = Dimension("mass flow", "g/h", "kg/h, g/s or lb/hr", "gram/hour")
+DENSITY = Dimension("density", "g/L", "kg/L, kg/m3 or lb/gal", "gram/liter")
+LIQUID_VOLUME = Dimension("volume", "L", "L, mL or gal", "liter")
+LIQUID_FLOW = Dimension("volume flow", "L/h", "L/h or gal/hr", "liter/hour")
+DISPLACEMENT = Dimension("volume", "cc", "cc, L or in3", "milliliter")
+GAS_VOLUME = Dimension("volume", "m³", "m3 or ft3", "meter**3", atoms=_STANDARD_VOLUMES)
+GAS_FLOW = Dimension(
+    "volume flow",
+    "m³/min",
+    "m3/min or scfm",
+    "meter**3/minute",
+    spellings={"scf/m": 0.028316846592},
+    atoms=_STANDARD_VOLUMES,
+)
+MOLES = Dimension("amount of gas", "mol", "mol", "mole")
+MOLAR_FLOW = Dimension("molar flow", "mol/min", "mol/s", "mole/minute")
+PRESSURE = Dimension("pressure", "kPa", "kPa, mmHg, inHg or psi", "kilopascal", atoms={"psia": "psi"})
+PRESSURE_DIFFERENCE = Dimension("pressure", "kPa", "kPa, inH2O or mmHg", "kilopascal", atoms={"psig": "psi"})
+TEMPERATURE = Dimension("temperature", "°C", "degC, degF or K")
+TEMPERATURE_DIFFERENCE = Dimension("temperature difference", "°C", "degC, degF or K")
+PERCENT = Dimension("percentage", "%", "%", spellings=dict.fromkeys(["%", "pct", "percent", "%rh", "rh%"], 1.0))
+CONCENTRATION = Dimension("concentration", "ppm", "ppm or %", spellings=_FRACTIONS)
+HYDROCARBONS = Dimension("concentration", "ppmC", "ppmC, ppmC3 or ppmC6", spellings=_FRACTIONS | _CARBON_FRACTIONS)
+HUMIDITY = Dimension(
+    "humidity",
+    "g/kg",
+    "g/kg or gr/lb",
+    spellings={"g/kg": 1.0, "kg/kg": 1e3, "lb/lb": 1e3} | dict.fromkeys(["gr/lb", "grain/lb", "grains/lb"], 1 / 7),
+)
+BRAKE_SPECIFIC = Dimension("mass per work", "g/kWh", "g/kWh or g/bhp-hr", "gram/(kilowatt*hour)")
+VOLTAGE = Dimension("voltage", "V", "V or mV", "volt")
+EXPANSION = Dimension(
+    "thermal expansion", "1/K", "1/K or 1/degF", spellings={"1/k": 1.0, "1/degc": 1.0, "1/degf": 1.8, "%/k": 0.01}
+)
+NUMBER = Dimension("plain number", "", "none", spellings=dict.fromkeys(["", "1", "-", "n/a", "rev", "revs"], 1.0))
+
+
+def states_carbon_basis(unit: str) -> bool:
+    """False for a bare "ppm" or "%", which may count carbon atoms or propane molecules."""
+    return _compact(unit) in _CARBON_FRACTIONS or _compact(unit).endswith("mol/mol")
+
+
+def _normalised(unit: str) -> str:
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip().lower()
+    return text.replace("μ", "u").replace("−", "-").replace("**", "").replace("^", "")
+
+
+def _compact(unit: str) -> str:
+    return re.sub(r"[\s._]|(?<=[a-z%])-(?=[a-z%])", "", _normalised(unit))
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@cache
+def _conversion(dimension: Dimension, unit: str) -> Conversion | None:
+    if _compact(unit) in dimension.spellings:
+        return Conversion(dimension.spellings[_compact(unit)])
+    if dimension in (TEMPERATURE, TEMPERATURE_DIFFERENCE):
+        return _temperature_conversion(unit, absolute=dimension is TEMPERATURE)
+    expression = _pint_expression(unit, _ATOMS | dict(dimension.atoms))
+    if dimension.pint_unit is None or expression is None:
+        return None
+    quantity = _registry().Quantity(expression)
+    if not quantity.is_compatible_with(dimension.pint_unit):
+        return None
+    return Conversion(float(quantity.to(dimension.pint_unit).magnitude))
+
+
+def _temperature_conversion(unit: str, absolute: bool) -> Conversion | None:
+    name = _TEMPERATURES.get(re.sub(r"°|deg(rees?)?", "", _compact(unit)))
+    if name is None:
+        return None
+    zero, hundred = (float(_registry().Quantity(degrees, name).to("degC").magnitude) for degrees in (0.0, 100.0))
+    return Conversion(round((hundred - zero) / 100, 14), zero if absolute else 0.0)
+
+
+def _pint_expression(unit: str, atoms: Mapping[str, str]) -> str | None:
+    """Everything after a slash divides, so that "g/kW-hr" is read as labs mean it."""
+    text = re.sub(r"\b(mm|cm|in)[\s._]*(hg|h2o|wc)\b", r"\1\2", _normalised(unit))
+    factors = []
+    for side in re.sub(r"[()]", "", text).split("/"):
+        words = [word for word in re.split(r"[\s*·⋅._-]+", side) if word]
+        if not words or any(word not in atoms for word in words):
+            return None
+        factors.append(f"({'*'.join(f'({atoms[word]})' for word in words)})")
+    return f"1.0*{'/'.join(factors)}"

@@ -1,0 +1,76 @@
+"""Numbers and lists as they appear in messages and reports."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+MOST_LINE_RANGES = 6
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def figure(number: float, digits: int = 4) -> str:
+    """`digits` significant figures without an exponent; whole digits are never dropped."""
+    if not math.isfinite(number):
+        return "blank"
+    if number == 0:
+        return "0"
+    if abs(number) >= 1e12:
+        return f"{number:.{digits}g}"
+    decimals = min(12, max(0, digits - 1 - math.floor(math.log10(abs(number)))))
+    return f"{number:.{decimals}f}"
+
+
+def amount(number: float, unit: str, digits: int = 4) -> str:
+    """A number with its unit and no trailing zeros; large concentrations are shown in percent."""
+    if unit == "ppm" and abs(number) >= 10_000:
+        number, unit = number / 10_000, "%"
+    text = figure(number, digits)
+    if "." in text and "e" not in text:
+        text = text.rstrip("0").rstrip(".")
+    return f"{'0' if text == '-0' else text} {unit}".strip()
+
+
+def amount_beside(number: float, bound: float, unit: str) -> str:
+    """Like `amount`, with enough digits that a value near its limit does not look equal to it."""
+    for digits in range(4, 10):
+        if amount(number, unit, digits) != amount(bound, unit, digits):
+            return amount(number, unit, digits)
+    return amount(number, unit)
+
+
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
+    *first, last = [*words] or [""]
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def line_ranges(lines: Iterable[int]) -> tuple[tuple[int, int], ...]:
+    ranges: list[tuple[int, int]] = []
+    for line in sorted({int(line) for line in lines}):
+        if ranges and ranges[-1][1] == line - 1:
+            ranges[-1] = (ranges[-1][0], line)
+        else:
+            ranges.append((line, line))
+    return tuple(ranges)
+
+
+def place(file: str, ranges: Sequence[tuple[int, int]]) -> str:
+    """For example "data.csv, lines 4-9, 12"."""
+    if not ranges:
+        return file
+    spans = [str(first) if first == last else f"{first}-{last}" for first, last in ranges[:MOST_LINE_RANGES]]
+    more = " and more" if len(ranges) > MOST_LINE_RANGES else ""
+    noun = "line" if len(ranges) == 1 and ranges[0][0] == ranges[0][1] else "lines"
+    return f"{file}, {noun} {', '.join(spans)}{more}"
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a user's text could move a cursor or reorder what is shown."""
+    return _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text.replace("\t", " "))

@@ -1,0 +1,1 @@
+"""What users write: pydantic models of the TOML records."""

@@ -1,0 +1,115 @@
+"""What every dated record has: identity, data files, constants, deviations."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import AliasChoices, BeforeValidator, Field, PlainValidator, create_model, field_validator
+
+from compliance.channels import CHANNELS, Channel
+from compliance.records.fields import (
+    ChannelName,
+    FileName,
+    Model,
+    Moment,
+    OneOrMany,
+    Quantity,
+    Temperature,
+    Text,
+    one_of,
+    parse_quantity,
+    split_quantity,
+)
+
+POINT_COLUMNS = ("reference", "reading", "idle")
+ColumnName = Annotated[str, one_of([*CHANNELS, *POINT_COLUMNS], "channel")]
+ProcedureName = Annotated[Text, BeforeValidator(lambda name: "".join(str(name).lower().split()))]
+
+
+class _Constants(Model):
+    def given(self) -> Iterator[tuple[str, Quantity]]:
+        for name, quantity in self:
+            if quantity is not None:
+                yield CHANNELS[name].for_unit(quantity.unit).name, quantity
+
+
+def parse_for_channel(typed: object, channel: Channel, positive: bool = False) -> Quantity:
+    return parse_quantity(typed, channel.for_unit(split_quantity(typed)[1]).dimension, positive)
+
+
+def _constant(channel: Channel) -> Any:
+    return Annotated[Any, PlainValidator(lambda typed: parse_for_channel(typed, channel))], None
+
+
+if TYPE_CHECKING:
+    Constants = _Constants
+else:
+    Constants = create_model(
+        "Constants",
+        __base__=_Constants,
+        **{name: _constant(channel) for name, channel in CHANNELS.items() if name not in ("time", "mode")},
+    )
+
+
+class DataFile(Model):
+    """`columns` and `units` here hold for this file alone, and go before the record's own."""
+
+    file: FileName
+    dry: tuple[ChannelName, ...] = ()
+    ignore: tuple[Text, ...] = ()
+    decimal: Literal[".", ","] | None = None
+    columns: dict[ColumnName, Text] = Field(default_factory=dict)
+    units: dict[ColumnName, Text] = Field(default_factory=dict)
+
+
+class Deviation(Model):
+    finding: Text = Field(validation_alias=AliasChoices("finding", "id"))
+    subject: Text
+    reason: Text
+    approved_by: Text
+
+
+class Void(Model):
+    reason: Text
+    decided_by: Text
+
+
+class Method(Model):
+    standard_temperature: Temperature | None = None
+    venturi: Text | None = None
+
+
+class Record(Model):
+    kind: str
+    id: Text
+    date: Moment
+    procedure: ProcedureName
+    edition: Text | None = None
+    operator: Text | None = None
+    notes: Text | None = None
+    data: Annotated[tuple[DataFile, ...], OneOrMany] = ()
+    constants: Constants = Field(default_factory=Constants)
+    columns: dict[ColumnName, Text] = Field(default_factory=dict)
+    units: dict[ColumnName, Text] = Field(default_factory=dict)
+    method: Method = Field(default_factory=Method)
+    deviations: tuple[Deviation, ...] = ()
+    void: Void | None = None
+
+    @field_validator("data")
+    @classmethod
+    def _each_file_once(cls, files: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
+        if len({data.file for data in files}) < len(files):
+            raise ValueError("a file is listed twice; list each once")
+        return files
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return tuple(data.file for data in self.data)
+
+    @property
+    def dry(self) -> frozenset[str]:
+        return frozenset(channel for data in self.data for channel in data.dry)
+
+    @property
+    def relies_on(self) -> tuple[str, ...]:
+        """The instruments whose records take part in this record's evaluation."""
+        return ()

@@ -1,0 +1,203 @@
+"""The records that show an instrument, an analyzer or a CVS to be in order."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
+
+from compliance import units
+from compliance.channels import CHANNELS, Channel
+from compliance.records.base import DataFile, Record, parse_for_channel
+from compliance.records.fields import (
+    ChannelName,
+    FileName,
+    Mass,
+    Model,
+    Moment,
+    OneOrMany,
+    Pressure,
+    Quantity,
+    Temperature,
+    Text,
+    parse_quantity,
+    quantity,
+    split_quantity,
+)
+
+OneTable = Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=1)]
+Concentration = Annotated[Quantity, quantity(units.CONCENTRATION)]
+
+
+class ReferenceStandard(Model):
+    """What the instrument was compared with. `uncertainty` is a percentage, or a quantity in any unit."""
+
+    name: Text | None = None
+    certificate: Text | None = None
+    expires: Moment | None = None
+    uncertainty: Text | None = None
+    traceable_to: Text | None = None
+
+    @field_validator("uncertainty")
+    @classmethod
+    def _has_a_unit(cls, typed: str) -> str:
+        text = typed.removeprefix("±").removeprefix("+/-").strip()
+        number, unit = split_quantity(text)
+        if not unit or number <= 0:
+            raise ValueError(f'"{typed}" must be above zero and have a unit; write it like "0.25 %"')
+        return text
+
+
+class CorrectiveAction(Model):
+    cause: Text
+    fix: Text
+    by: Text | None = None
+    date: Moment | None = None
+
+
+class Calibration(Record):
+    instrument: Text
+    cell: Text | None = None
+    data: OneTable = ()
+    reference: ReferenceStandard | None = None
+    corrective_action: CorrectiveAction | None = None
+
+
+class Certificate(Model):
+    """An outside lab's result. `covers` is the lowest and the highest value that it tested."""
+
+    file: FileName
+    result: Literal["pass", "fail"]
+    due: Moment
+    issuer: Text | None = None
+    number: Text | None = None
+    covers: tuple[Text, Text] | None = None
+
+
+def _in_measured_unit(typed: object, info: ValidationInfo) -> Quantity | None:
+    measures = info.data.get("measures")
+    return parse_for_channel(typed, CHANNELS[measures], positive=True) if measures else None
+
+
+class InstrumentCalibration(Calibration):
+    kind: Literal["instrument-calibration"]
+    measures: ChannelName
+    full_scale: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
+    certificate: Certificate | None = None
+
+    @property
+    def channel(self) -> Channel:
+        named = CHANNELS[self.measures]
+        return named.for_unit(self.full_scale.unit) if self.full_scale else named
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return (*super().files, self.certificate.file) if self.certificate else super().files
+
+    @property
+    def certified_span(self) -> tuple[float, float] | None:
+        if not self.certificate or not self.certificate.covers:
+            return None
+        low, high = sorted(parse_quantity(typed, self.channel.dimension).value for typed in self.certificate.covers)
+        return low, high
+
+    @model_validator(mode="after")
+    def _has_evidence(self) -> Self:
+        if not self.data and not self.certificate:
+            raise ValueError("there is neither a [data] table nor a [certificate]; add one")
+        try:
+            _ = self.certified_span
+        except ValueError as error:
+            raise ValueError(f"[certificate] covers: {error}") from None
+        return self
+
+
+class LaminarElement(Model):
+    """The maker's curve, flow = offset + linear·Δp + quadratic·Δp², for air at `temperature`."""
+
+    linear: float = Field(gt=0)
+    quadratic: float = 0.0
+    offset: float = 0.0
+    flow_unit: Text
+    pressure_unit: Text
+    temperature: Temperature
+
+    @field_validator("flow_unit", "pressure_unit")
+    @classmethod
+    def _known_unit(cls, unit: str, info: ValidationInfo) -> str:
+        (units.GAS_FLOW if info.field_name == "flow_unit" else units.PRESSURE_DIFFERENCE).conversion(unit)
+        return unit
+
+
+class FlowCalibration(Calibration):
+    data: Annotated[OneTable, Field(min_length=1)]
+    laminar_element: LaminarElement | None = None
+
+
+class VenturiCalibration(FlowCalibration):
+    kind: Literal["cfv-calibration"]
+
+
+class PumpCalibration(FlowCalibration):
+    kind: Literal["pdp-calibration"]
+
+
+def _mass_or_volume_flow(typed: Any) -> Quantity:
+    by_volume = units.GAS_FLOW.accepts(split_quantity(typed)[1])
+    return parse_quantity(typed, units.GAS_FLOW if by_volume else units.MASS_FLOW, positive=True)
+
+
+class Orifice(Model):
+    """A critical orifice: its tracer flow at the calibration's inlet conditions, and those of this run."""
+
+    flow: Annotated[Quantity, PlainValidator(_mass_or_volume_flow)]
+    calibration_pressure: Pressure
+    calibration_temperature: Temperature
+    pressure: Pressure
+    temperature: Temperature
+
+
+class Tracer(Model):
+    gas: Literal["propane", "co"]
+    purity: Annotated[Quantity, quantity(units.PERCENT, positive=True)] | None = None
+    cylinder_before: Mass | None = None
+    cylinder_after: Mass | None = None
+    balance_resolution: Mass | None = None
+    orifice: Orifice | None = None
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.purity and self.purity.value > 100:
+            raise ValueError("purity is above 100 %; copy it from the cylinder's certificate")
+        if self.orifice and (self.cylinder_before or self.cylinder_after):
+            raise ValueError("both cylinder weights and an orifice are given; keep the one that was used")
+        if self.cylinder_before and self.cylinder_after and self.cylinder_after.value >= self.cylinder_before.value:
+            raise ValueError("cylinder_after is not below cylinder_before; check whether they are swapped")
+        return self
+
+
+class PropaneCheck(Calibration):
+    kind: Literal["propane-check"]
+    tracer: Tracer
+
+    @property
+    def relies_on(self) -> tuple[str, ...]:
+        return (self.instrument,)
+
+
+class ConverterReadings(Model):
+    no_with_oxygen: Concentration
+    no_with_ozone: Concentration
+    nox_with_ozone: Concentration
+    nox_without_ozone: Concentration
+
+    @model_validator(mode="after")
+    def _ozone_consumed_some_no(self) -> Self:
+        if self.no_with_ozone.value >= self.no_with_oxygen.value:
+            raise ValueError("no_with_ozone is not below no_with_oxygen; check whether they are swapped")
+        return self
+
+
+class AnalyzerCheck(Calibration):
+    kind: Literal["analyzer-check"]
+    check: Literal["converter"]
+    data: Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=0)] = ()
+    converter: ConverterReadings

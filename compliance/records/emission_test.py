@@ -1,0 +1,127 @@
+"""The `emission-test` record."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from compliance import units
+from compliance.channels import RESULT_LABELS
+from compliance.records.analyzers import Analyzers
+from compliance.records.base import DataFile, Method, Record
+from compliance.records.fields import (
+    BrakeSpecific,
+    Duration,
+    Model,
+    OneOrMany,
+    Power,
+    Quantity,
+    Speed,
+    Temperature,
+    Text,
+    one_of,
+    parse_quantity,
+    quantity,
+)
+
+POLLUTANTS = ("hc", "co", "nox", "nmhc", "hc_nox", "nmhc_nox")
+Pollutant = Annotated[str, one_of(POLLUTANTS, "pollutant")]
+ResultName = Annotated[str, one_of(RESULT_LABELS.keys() - {"o2"}, "result")]
+Factor = float | Quantity | Literal["assigned"]
+
+
+class Engine(Model):
+    manufacturer: Text | None = None
+    family: Text | None = None
+    model: Text | None = None
+    serial: Text | None = None
+    model_year: int | None = Field(None, ge=1900, le=2999)
+    hours: Annotated[Quantity, quantity(units.TIME)] | None = None
+    ignition: Literal["spark", "compression"] | None = None
+    strokes: Literal[2, 4] | None = None
+    aspiration: Literal["natural", "supercharged", "turbocharged"] = "natural"
+    valves: Literal["side", "overhead"] | None = None
+    displacement: Annotated[Quantity, quantity(units.DISPLACEMENT, positive=True)] | None = None
+    rated_power: Power | None = None
+    family_power: Power | None = None
+    max_power: Power | None = None
+    max_torque: Annotated[Quantity, quantity(units.TORQUE, positive=True)] | None = None
+    rated_speed: Speed | None = None
+    idle_speed: Speed | None = None
+    handheld: bool | None = None
+    governed: bool = False
+    aftertreatment: bool = False
+    unmetered_air: bool | None = None
+    phase: Literal[1, 2] | None = None
+    small_volume: bool = False
+    annual_production: int | None = Field(None, gt=0)
+    snowthrower: bool = False
+    winter_only: bool = False
+    nmhc_option: bool = False
+
+
+class Fuel(Model):
+    type: Text | None = None
+    h_c: float | None = Field(None, gt=0, le=4.1)
+    o_c: float | None = Field(None, ge=0, le=1.1)
+    nmhc_h_c: float | None = Field(None, gt=0, le=4)
+    carbon_fraction: float | None = Field(None, gt=0, lt=1)
+    oil_ratio: Text | None = None
+    density: Annotated[Quantity, quantity(units.DENSITY, positive=True)] | None = None
+    density_temperature: Temperature | None = None
+    expansion: Annotated[Quantity, quantity(units.EXPANSION, positive=True)] | None = None
+
+
+class EmissionMethod(Method):
+    sample_time: Duration | None = None
+    dryer_dewpoint: Temperature | None = None
+    nox_humidity_correction: bool = True
+    fid_methane_response: float | None = Field(None, gt=0.5, lt=1.5)
+
+
+class Conversion(Model):
+    """A new engine's emission of one gas before the catalyst, and how much of it the catalyst converts."""
+
+    engine_out: BrakeSpecific
+    converted: BrakeSpecific
+
+    @model_validator(mode="after")
+    def _converts_only_a_part(self) -> Self:
+        if not 0 <= self.converted.value < self.engine_out.value:
+            raise ValueError("converted must be at least zero and less than engine_out")
+        return self
+
+
+def _factor(typed: object) -> Factor:
+    if typed == "assigned":
+        return "assigned"
+    try:
+        number = float(typed) if isinstance(typed, str | int | float) and not isinstance(typed, bool) else math.nan
+    except ValueError:
+        return parse_quantity(typed, units.BRAKE_SPECIFIC)
+    if not 0 < number < 1000:
+        raise ValueError('give a factor above zero such as 1.2, an addition such as "0.02 g/kWh", or "assigned"')
+    return number
+
+
+class EmissionTest(Record):
+    kind: Literal["emission-test"]
+    cycle: Text
+    sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "dilute"]
+    cell: Text | None = None
+    instruments: tuple[Text, ...] = ()
+    data: Annotated[tuple[DataFile, ...], OneOrMany, Field(min_length=1)]
+    engine: Engine = Field(default_factory=Engine)
+    fuel: Fuel = Field(default_factory=Fuel)
+    method: EmissionMethod = Field(default_factory=EmissionMethod)
+    analyzers: Analyzers = Field(default_factory=Analyzers)
+    deterioration: dict[Pollutant, Annotated[Factor, PlainValidator(_factor)]] = Field(default_factory=dict)
+    catalyst: dict[Pollutant, Conversion] = Field(default_factory=dict)
+    limits: dict[Pollutant, Annotated[Quantity, quantity(units.BRAKE_SPECIFIC, positive=True)]] = Field(
+        default_factory=dict
+    )
+    claimed: dict[ResultName, BrakeSpecific] = Field(default_factory=dict)
+
+    @property
+    def relies_on(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.instruments))

@@ -1,0 +1,155 @@
+"""The building blocks of records: quantities with units, dates, file names."""
+
+import math
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, StringConstraints
+
+from compliance import units
+from compliance.channels import CHANNELS
+from compliance.errors import suggest
+from compliance.steps import Value, declared
+from compliance.units import Conversion, Dimension
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*?)\s*", re.ASCII | re.DOTALL)
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number and unit as typed. `value` is in the dimension's own unit."""
+
+    number: Decimal
+    unit: str
+    dimension: Dimension
+    conversion: Conversion
+
+    @property
+    def value(self) -> float:
+        return float(self.conversion.apply(float(self.number)))
+
+    @property
+    def decimals(self) -> int:
+        return max(0, -int(self.number.as_tuple().exponent))
+
+    @property
+    def last_digit(self) -> float:
+        """One unit of the last typed digit, in the dimension's own unit."""
+        return float(Decimal(1).scaleb(int(self.number.as_tuple().exponent))) * self.conversion.scale
+
+    def named(self, name: str) -> Value:
+        return declared(name, self.value, self.dimension.unit)
+
+    def __str__(self) -> str:
+        return f"{self.number:f} {self.unit}".strip()
+
+
+def split_quantity(typed: object) -> tuple[Decimal, str]:
+    text = str(typed).replace("−", "-").replace("\N{NO-BREAK SPACE}", " ")
+    match = _QUANTITY.fullmatch(text) if isinstance(typed, str | int | float) else None
+    if match is None:
+        raise ValueError(f'"{typed}" is not a number with a unit; write it like "98.7 kPa"')
+    digits, unit = match.groups()
+    if _THOUSANDS_OR_DECIMALS.fullmatch(digits):
+        raise ValueError(f'the comma in "{typed}" could mark decimals or thousands; use a point, or no separator')
+    number = Decimal(digits.replace(",", "."))
+    if not math.isfinite(float(number)) or abs(number) > 10**15:
+        raise ValueError(f'"{typed}" is too large; check the number')
+    return number, unit
+
+
+def parse_quantity(typed: object, dimension: Dimension, positive: bool = False) -> Quantity:
+    number, unit = split_quantity(typed)
+    quantity = Quantity(number, unit, dimension, dimension.conversion(unit))
+    if positive and quantity.value <= 0:
+        raise ValueError(f'"{typed}" must be above zero')
+    if dimension is units.TEMPERATURE and quantity.value <= -273.15:
+        raise ValueError(f'"{typed}" is below absolute zero; check the number and its unit')
+    return quantity
+
+
+def quantity(dimension: Dimension, positive: bool = False) -> PlainValidator:
+    return PlainValidator(lambda typed: parse_quantity(typed, dimension, positive), json_schema_input_type=str)
+
+
+def one_of(known: Collection[str], noun: str) -> AfterValidator:
+    def check(word: str) -> str:
+        if word not in known:
+            raise ValueError(f'"{word}" is not a known {noun}. {suggest(word, known)}')
+        return word
+
+    return AfterValidator(check)
+
+
+@dataclass(frozen=True)
+class When:
+    """A day on the lab's calendar, with the time of day if it was recorded."""
+
+    moment: datetime
+    timed: bool
+
+    @property
+    def day(self) -> date:
+        return self.moment.date()
+
+    def on_clock_of(self, other: "When") -> datetime:
+        """Offsets count only where both have one; otherwise both are taken as the lab's wall clock."""
+        both_have_offsets = self.moment.tzinfo and other.moment.tzinfo
+        return (self.moment.astimezone(other.moment.tzinfo) if both_have_offsets else self.moment).replace(tzinfo=None)
+
+    def __str__(self) -> str:
+        return self.moment.isoformat(" ", "minutes") if self.timed else self.day.isoformat()
+
+
+def parse_when(typed: object) -> When:
+    if isinstance(typed, str):
+        try:
+            text = typed.strip()
+            typed = date.fromisoformat(text) if len(text) <= len("2004-03-09") else datetime.fromisoformat(text)
+        except ValueError:
+            pass
+    if isinstance(typed, date) and not 1900 <= typed.year <= 2999:
+        raise ValueError(f"the year {typed.year} cannot be right; write it like 2004-03-09")
+    if isinstance(typed, datetime):
+        return When(typed, timed=True)
+    if isinstance(typed, date):
+        return When(datetime.combine(typed, time.min), timed=False)
+    raise ValueError(f'"{typed}" is not a date; write it like 2004-03-09 or 2004-03-09T09:30:00')
+
+
+def relative_file(name: str) -> str:
+    posix = name.replace("\\", "/")
+    if posix.startswith("/") or re.match(r"[A-Za-z]:", posix) or "\0" in posix:
+        raise ValueError(f'"{name}" must be a path relative to the record, so that the folder can be moved')
+    return posix
+
+
+def _as_list(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+OneOrMany = BeforeValidator(_as_list)
+
+Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+FileName = Annotated[Text, AfterValidator(relative_file)]
+Moment = Annotated[When, PlainValidator(parse_when, json_schema_input_type=str)]
+ChannelName = Annotated[str, one_of(CHANNELS, "channel")]
+
+Duration = Annotated[Quantity, quantity(units.TIME, positive=True)]
+Speed = Annotated[Quantity, quantity(units.SPEED, positive=True)]
+Power = Annotated[Quantity, quantity(units.POWER, positive=True)]
+Mass = Annotated[Quantity, quantity(units.MASS, positive=True)]
+Temperature = Annotated[Quantity, quantity(units.TEMPERATURE)]
+Pressure = Annotated[Quantity, quantity(units.PRESSURE, positive=True)]
+BrakeSpecific = Annotated[Quantity, quantity(units.BRAKE_SPECIFIC)]

@@ -1,0 +1,101 @@
+"""`lab.toml`: who the lab is, its instruments, its cells and its policy."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from compliance.channels import CHANNELS
+from compliance.records.base import parse_for_channel
+from compliance.records.fields import ChannelName, Duration, Model, OneOrMany, Quantity, Temperature, Text
+
+LAB_FILE = "lab.toml"
+
+
+class Instrument(Model):
+    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = ()
+    full_scale: Annotated[tuple[Text, ...], OneOrMany] = ()
+    type: Literal["cfv", "pdp"] | None = None
+    description: Text | None = None
+    make: Text | None = None
+    model: Text | None = None
+    serial: Text | None = None
+    interval: Duration | None = None
+    verification_interval: Duration | None = None
+
+    def ranges(self, channel: str) -> list[Quantity]:
+        """The full scales that are in a unit of `channel`."""
+        found = []
+        for typed in self.full_scale:
+            try:
+                found.append(parse_for_channel(typed, CHANNELS[channel], positive=True))
+            except ValueError:
+                continue
+        return [scale for scale in found if scale.dimension is CHANNELS[channel].dimension]
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """What it measures, with a channel whose full scale is in another dimension replaced by that one's."""
+        found = []
+        for name in self.measures:
+            candidates = (name, *CHANNELS[name].alternatives)
+            found.append(next((candidate for candidate in candidates if self.ranges(candidate)), name))
+        return tuple(found)
+
+    @model_validator(mode="after")
+    def _ranges_fit_what_it_measures(self) -> Self:
+        for typed in self.full_scale:
+            problems = []
+            for name in self.measures:
+                try:
+                    parse_for_channel(typed, CHANNELS[name], positive=True)
+                except ValueError as error:
+                    problems.append(error)
+            if problems and len(problems) == len(self.measures):
+                raise ValueError(f"full_scale: {problems[0]}")
+        return self
+
+
+class Cell(Model):
+    """How a cell's sampling system is built. A key left out is not declared, which is never a pass."""
+
+    single_probe: bool | None = None
+    hc_line_heated: bool | None = None
+    hc_line_temperature: Temperature | None = None
+    nox_line_heated: bool | None = None
+    nox_line_temperature: Temperature | None = None
+    heated_filter: bool | None = None
+    air_flow_method_reported: bool | None = None
+    complete_mixing: bool | None = None
+    no_condensation: bool | None = None
+    tunnel_temperature: Temperature | None = None
+    heat_exchanger: bool | None = None
+    flow_compensation: bool | None = None
+    sample_flow: Literal["choked", "constant", "compensated", "uncontrolled"] | None = None
+    background_before_mixing: bool | None = None
+    background_every_mode: bool | None = None
+    background_flow_constant: bool | None = None
+
+
+class LimitPolicy(Model):
+    """Bounds are quantities, or bare numbers for a count or a ratio."""
+
+    min: Text | None = None
+    max: Text | None = None
+    confirmed: bool = False
+    source: Text | None = None
+
+
+class Policy(Model):
+    limits: dict[str, LimitPolicy] = Field(default_factory=dict)
+    standard_deviation: Literal["sample", "population"] = "sample"
+    drop_unchoked_points: bool = True
+
+
+class Lab(Model):
+    kind: Literal["lab"] = "lab"
+    name: Text | None = None
+    address: Text | None = None
+    simulated: bool = False
+    instruments: dict[str, Instrument] = Field(default_factory=dict)
+    cells: dict[str, Cell] = Field(default_factory=dict)
+    policy: Policy = Field(default_factory=Policy)

@@ -1,0 +1,114 @@
+"""A record's measurements, cut into modes, calibration points or one run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.channels import CHANNELS, Channel
+from compliance.records.fields import Quantity
+from compliance.steps import Need, Origin, Source, Value
+from compliance.tables.cells import Floats
+from compliance.tables.reader import Table
+from compliance.tables.windows import Window
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A channel's values in one interval: many from a log, one from another table or from `[constants]`."""
+
+    values: Floats
+    file: str | None = None
+    lines: NDArray[np.int64] | None = None
+    logged: bool = False
+
+    @property
+    def present(self) -> Floats:
+        return self.values[np.isfinite(self.values)]
+
+    def source(self, where: NDArray[np.bool_] | None = None) -> Source | None:
+        if self.file is None or self.lines is None:
+            return None
+        return Source.at(self.file, self.lines if where is None else self.lines[where])
+
+    def subset(self, where: NDArray[np.bool_]) -> "Samples":
+        return Samples(self.values[where], self.file, None if self.lines is None else self.lines[where], self.logged)
+
+    def with_values(self, values: Floats) -> "Samples":
+        return Samples(values, self.file, self.lines, self.logged)
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    name: str
+    label: str
+    windows: tuple[Window, ...]
+    constants: Mapping[str, Quantity]
+    vocabulary: Mapping[str, Channel]
+
+    @property
+    def logs(self) -> list[Window]:
+        return [window for window in self.windows if window.table.is_log]
+
+    def window_of(self, channel: str) -> Window | None:
+        return next((window for window in self.windows if channel in window.table.columns), None)
+
+    def has(self, channel: str) -> bool:
+        return channel in self.constants or self.window_of(channel) is not None
+
+    def samples(self, channel: str) -> Samples | None:
+        if window := self.window_of(channel):
+            table = window.table
+            return Samples(table.columns[channel][window.rows], table.file, window.lines, table.is_log)
+        if channel in self.constants:
+            return Samples(np.array([self.constants[channel].value]))
+        return None
+
+    def value(self, channel: str) -> Value:
+        """The mean of the samples that are there; blanks are for the continuity check to judge."""
+        unit = self.vocabulary[channel].unit
+        samples = self.samples(channel)
+        if samples is None:
+            return Value.absent(channel, unit, need_channel(self.vocabulary[channel]))
+        origin = Origin.MEASURED if samples.file else Origin.DECLARED
+        if not len(samples.present):
+            need = Need(
+                f"{channel}, {self.label}",
+                f"{channel} is blank in {self.label} ({samples.source()}).",
+                "Fill in the readings that were taken, or repeat the measurement.",
+            )
+            return Value(channel, np.nan, unit, origin, samples.source(), channel, needs=frozenset([need]))
+        with np.errstate(over="ignore"):
+            mean = float(np.mean(samples.present))
+        return Value(channel, mean, unit, origin, samples.source(), channel)
+
+
+@dataclass(frozen=True)
+class Measurements:
+    tables: tuple[Table, ...]
+    constants: Mapping[str, Quantity]
+    intervals: Mapping[str, Interval]
+
+    def table_of(self, channel: str) -> Table | None:
+        return next((table for table in self.tables if channel in table.columns), None)
+
+    def has(self, channel: str) -> bool:
+        return channel in self.constants or self.table_of(channel) is not None
+
+    def stated_unit(self, channel: str) -> str:
+        if table := self.table_of(channel):
+            return table.units.get(channel, "")
+        return self.constants[channel].unit if channel in self.constants else ""
+
+
+_USUALLY_CONSTANT = ("barometer", "intake_", "dilution_", "ambient_", "_background", "sample_time", "fuel_temperature")
+
+
+def need_channel(channel: Channel) -> Need:
+    problem = f"There is no {channel.name} ({channel.label})."
+    if any(part in channel.name for part in _USUALLY_CONSTANT):
+        add = f'[constants]\n{channel.name} = "… {channel.example}"'
+        return Need(channel.name, problem, "Add it to the table, or as a constant if it has one value.", add)
+    add = f'[columns]\n{channel.name} = "its name in the table"' if channel.name in CHANNELS else ""
+    return Need(channel.name, problem, "Add the column or, if the table calls it something else, map it.", add)

@@ -1,0 +1,147 @@
+"""Reading all of a record's tables, and cutting them into intervals."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from compliance.bundle import Bundle
+from compliance.channels import CHANNELS, GASES, HUMIDITY_FORMS, Channel
+from compliance.equations.instruments import calibration_curve
+from compliance.errors import InputError
+from compliance.records.analyzers import AnalyzerRange
+from compliance.records.base import Record
+from compliance.records.emission_test import EmissionTest
+from compliance.tables.cells import mode_name
+from compliance.tables.intervals import Interval, Measurements
+from compliance.tables.reader import Table, read_table, require_mapped_columns
+from compliance.tables.windows import Window, mode_windows, shifted_earlier
+from compliance.units import HYDROCARBONS, VOLTAGE
+
+_CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "bypass_air_flow"}
+
+
+def load_modes(bundle: Bundle, record: EmissionTest, window: float, gap: float) -> Measurements:
+    tables = _read_tables(bundle, record, CHANNELS)
+    for channel in sorted(record.dry - _CAN_BE_DRY):
+        raise InputError(
+            f"{bundle.record}: [data] dry lists {channel}. List only gases and air flows; a background follows its gas."
+        )
+    for gas in GASES:
+        ranges = record.analyzers.of(gas)
+        tables = [_delayed(_through_curves(bundle.record, table, gas, ranges), gas, ranges, gap) for table in tables]
+    windows: dict[str, list[Window]] = {}
+    for table in tables:
+        for name, found in mode_windows(table, window).items():
+            windows.setdefault(name, []).append(found)
+    return _measurements(bundle, record, tables, {name: (f"mode {name}", found) for name, found in windows.items()})
+
+
+def load_points(bundle: Bundle, record: Record, vocabulary: Mapping[str, Channel] = CHANNELS) -> Measurements:
+    tables = _read_tables(bundle, record, {name: c for name, c in vocabulary.items() if name not in ("time", "mode")})
+    points = {
+        str(row + 1): (f"point {row + 1}", [Window(table, np.array([row]), np.array([row]))])
+        for table in tables
+        for row in range(len(table.lines))
+    }
+    return _measurements(bundle, record, tables, points, vocabulary)
+
+
+def load_run(bundle: Bundle, record: Record) -> Measurements:
+    """One interval: the constants, with a whole log or a single row."""
+    tables = _read_tables(bundle, record, CHANNELS)
+    for table in tables:
+        if not table.is_log and len(table.lines) > 1:
+            raise InputError(
+                f"{table.file}, line {table.lines[1]}: a second row, but no time column. Give each run a record of "
+                "its own or, if this is a log, name its clock with [columns] time."
+            )
+    windows = [Window(table, np.arange(len(table.lines)), np.arange(len(table.lines))) for table in tables]
+    return _measurements(bundle, record, tables, {"run": ("the run", windows)})
+
+
+def _read_tables(bundle: Bundle, record: Record, vocabulary: Mapping[str, Channel]) -> list[Table]:
+    tables = []
+    for data in record.data:
+        table = read_table(data, bundle.beside_record(data.file), vocabulary, record.columns, record.units)
+        require_mapped_columns(bundle.record, data.columns, [table])
+        tables.append(table)
+    require_mapped_columns(bundle.record, record.columns, tables)
+    return tables
+
+
+def _measurements(
+    bundle: Bundle,
+    record: Record,
+    tables: list[Table],
+    windows: Mapping[str, tuple[str, list[Window]]],
+    vocabulary: Mapping[str, Channel] = CHANNELS,
+) -> Measurements:
+    constants = dict(record.constants.given())
+    _require_one_source_each(bundle.record, tables, list(constants))
+    intervals = {
+        name: Interval(name, label, tuple(found), constants, vocabulary) for name, (label, found) in windows.items()
+    }
+    return Measurements(tuple(tables), constants, intervals)
+
+
+def _require_one_source_each(record_name: str, tables: list[Table], constants: list[str]) -> None:
+    sources = dict.fromkeys(constants, "[constants]")
+    for table in tables:
+        for channel in table.columns:
+            if channel in sources and channel != "time":
+                raise InputError(
+                    f"{record_name}: {channel} is in both {sources[channel]} and {table.file}. Remove one, or list "
+                    "the column under [data] ignore."
+                )
+            sources[channel] = table.file
+    for stream in ("intake", "dilution"):
+        forms = [name for form in HUMIDITY_FORMS if (name := f"{stream}_{form}") in sources]
+        if len(forms) > 1:
+            raise InputError(
+                f"{record_name}: both {forms[0]} ({sources[forms[0]]}) and {forms[1]} ({sources[forms[1]]}) are given. "
+                "Keep the one that was measured; a column can be listed under [data] ignore."
+            )
+    for gas in GASES:
+        if f"{gas}_signal" in sources:
+            raise InputError(
+                f"{record_name}: {gas} in {sources[f'{gas}_signal']} is a voltage. Log it in a table, and give "
+                f'[analyzers.{gas}] curve = {{ coefficients = [a0, a1], input = "V", output = "ppm" }}.'
+            )
+
+
+def _through_curves(record_name: str, table: Table, gas: str, ranges: tuple[AnalyzerRange, ...]) -> Table:
+    """Each sample goes through its range's curve before any averaging, as x.421(b)(4)(iii) requires."""
+    signal = f"{gas}_signal"
+    in_volts = signal in table.columns
+    curved = [(one, one.curve) for one in ranges if one.curve]
+    if not curved or table.modes is None or in_volts == (gas in table.columns):
+        return table
+    logged = table.columns[signal if in_volts else gas]
+    converted = np.full(len(logged), np.nan) if in_volts else logged.copy()
+    modes = _carried_forward(table.modes)
+    for one, curve in curved:
+        if VOLTAGE.accepts(curve.input) != in_volts:
+            raise InputError(
+                f'{record_name}: [analyzers.{gas}] curve takes "{curve.input}", but {table.file} has {gas} in '
+                f'"{table.units[signal if in_volts else gas]}". Correct the curve\'s input.'
+            )
+        rows = np.isin(modes, [mode_name(mode) for mode in one.modes]) if one.modes else np.full(len(logged), True)
+        readings = (VOLTAGE if in_volts else HYDROCARBONS).conversion(curve.input).undo(logged[rows])
+        concentration = calibration_curve(readings, np.array(curve.coefficients))
+        converted[rows] = HYDROCARBONS.conversion(curve.output).apply(concentration)
+    columns = {name: values for name, values in table.columns.items() if name != signal} | {gas: converted}
+    return replace(table, columns=columns, units={**table.units, gas: curved[0][1].output})
+
+
+def _carried_forward(modes: np.ndarray) -> np.ndarray:
+    """Rows between modes keep the range of the mode before them, since a delayed channel reaches into them."""
+    return modes[np.maximum.accumulate(np.where(modes != "", np.arange(len(modes)), 0))]
+
+
+def _delayed(table: Table, gas: str, ranges: tuple[AnalyzerRange, ...], gap: float) -> Table:
+    delay = next((one.delay.value for one in ranges if one.delay), 0.0)
+    if not delay or not table.is_log or gas not in table.columns:
+        return table
+    shifted = shifted_earlier(table.columns["time"], table.columns[gas], delay, gap)
+    return replace(table, columns={**table.columns, gas: shifted})

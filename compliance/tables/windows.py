@@ -1,0 +1,136 @@
+"""Which rows of a table stand for a mode, and shifting a channel in time."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.errors import InputError
+from compliance.steps import Source
+from compliance.tables.cells import Floats
+from compliance.tables.reader import Table
+
+Rows = NDArray[np.intp]
+
+# Timestamps such as 0.1 s are not exact in binary.
+TIME_NOISE = 1e-6
+
+
+@dataclass(frozen=True)
+class Window:
+    """The rows that are averaged. `run` is the whole of the mode's last run, of which `runs` were found."""
+
+    table: Table
+    rows: Rows
+    run: Rows
+    runs: int = 1
+
+    @property
+    def lines(self) -> NDArray[np.int64]:
+        return self.table.lines[self.rows]
+
+    @property
+    def source(self) -> Source:
+        return Source.at(self.table.file, self.lines)
+
+    @property
+    def times(self) -> Floats:
+        return self.table.columns["time"][self.rows]
+
+    @property
+    def previous_rows(self) -> Rows:
+        """For each row, the run's nearest earlier row that has a time; -1 if there is none."""
+        timed = self.run[np.isfinite(self.table.columns["time"][self.run])]
+        return np.concatenate([[-1], timed])[np.searchsorted(timed, self.rows)]
+
+    @property
+    def steps(self) -> Floats:
+        """The time since the previous sample of the run, also across the window's start."""
+        previous = self.previous_rows
+        return np.where(previous >= 0, self.times - self.table.columns["time"][previous], np.nan)
+
+    @property
+    def period(self) -> float:
+        forward = self.steps[self.steps > 0]
+        return float(np.median(forward)) if len(forward) else math.nan
+
+    @property
+    def run_span(self) -> tuple[float, float]:
+        times = self.table.columns["time"][self.run]
+        times = times[np.isfinite(times)]
+        return (float(times[0]), float(times[-1])) if len(times) else (math.nan, math.nan)
+
+    @property
+    def run_duration(self) -> float:
+        first, last = self.run_span
+        return last - first + (self.period if math.isfinite(self.period) else 0.0)
+
+
+def mode_windows(table: Table, length: float) -> dict[str, Window]:
+    """Each mode's window, in the order of first appearance. A log's is the last `length` s of its last run."""
+    if table.modes is None:
+        raise InputError(
+            f"{table.file} has no mode column. Add one that numbers the modes, or name it with [columns] mode."
+        )
+    labelled = np.flatnonzero(table.modes != "")
+    if not len(labelled):
+        raise InputError(f"{table.file}: the mode column is empty. Number the modes.")
+    if not table.is_log:
+        return _one_row_each(table, table.modes)
+    names = table.modes[labelled]
+    windows: dict[str, Window] = {}
+    for run in np.split(labelled, np.flatnonzero(names[1:] != names[:-1]) + 1):
+        name = table.modes[run[0]]
+        runs = windows[name].runs + 1 if name in windows else 1
+        windows[name] = Window(table, _last_part(table.columns["time"], run, length), run, runs)
+    return windows
+
+
+def _last_part(time: Floats, run: Rows, length: float) -> Rows:
+    """Cut by position, so that a blank or backward time stays inside the window, where it is found."""
+    timed = np.flatnonzero(np.isfinite(time[run]))
+    if not len(timed):
+        return run
+    inside = time[run] > time[run[timed[-1]]] - length + TIME_NOISE
+    return run[int(np.argmax(inside)) :]
+
+
+def _one_row_each(table: Table, modes: NDArray[np.object_]) -> dict[str, Window]:
+    windows: dict[str, Window] = {}
+    for row, name in enumerate(modes):
+        where = f"{table.file}, line {table.lines[row]}"
+        if not name:
+            raise InputError(f"{where}: the mode is blank. Number it, or remove the row.")
+        if name in windows:
+            raise InputError(
+                f"{where}: mode {name} appears again, but a table without a time column has one row per mode. "
+                "Keep the row that counts or, if this is a log, name its clock with [columns] time."
+            )
+        windows[name] = Window(table, np.array([row]), np.array([row]))
+    return windows
+
+
+def shifted_earlier(time: Floats, values: Floats, delay: float, gap: float) -> Floats:
+    """What the channel read `delay` s later; blank where that falls in a gap or past the end of the log.
+
+    `gap` is the longest step, in sampling periods, across which two samples may be interpolated.
+    """
+    shifted = np.full(len(values), np.nan)
+    timed = np.flatnonzero(np.isfinite(time))
+    resets = np.flatnonzero(np.diff(time[timed]) <= 0) + 1
+    for start, end in pairwise([0, *resets.tolist(), len(timed)]):
+        rows = timed[start:end]
+        if len(rows) < 2:
+            continue
+        clock, readings = time[rows], values[rows]
+        wanted = clock + delay
+        after = np.clip(np.searchsorted(clock, wanted - TIME_NOISE), 1, len(rows) - 1)
+        step = clock[after] - clock[after - 1]
+        share = (wanted - clock[after - 1]) / step
+        between = readings[after - 1] + share * (readings[after] - readings[after - 1])
+        bridged = (share < 1) & (step <= gap * np.median(np.diff(clock)) + TIME_NOISE)
+        on_a_sample = np.abs(wanted - clock[after]) <= TIME_NOISE
+        shifted[rows] = np.where(on_a_sample, readings[after], np.where(bridged, between, np.nan))
+    return shifted

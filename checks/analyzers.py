@@ -1,0 +1,200 @@
+"""The gas analyzers during a test: zero and span, drift, working range and hang-up."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.cases import ANALYZER, TEST, EmissionCase
+from compliance.channels import CHANNELS, GAS_LABELS
+from compliance.checking import AnyCase, check
+from compliance.findings import Finding, Status, lacking, worst
+from compliance.judging import judge_samples, judge_value
+from compliance.procedures.ranges import RangeUse, gases_used, ranges_used
+from compliance.steps import Need
+from compliance.tables.intervals import need_channel
+from compliance.wording import amount, listed
+
+# The rule treats ranges up to this many ppm apart.
+LOW_RANGE = 155
+ZERO_AND_SPAN = ("range", "span_gas", "zero_before", "span_before", "zero_after", "span_after")
+INFRARED = ("co", "co2")
+
+
+def _uses(case: EmissionCase) -> list[RangeUse]:
+    return [use for gas in gases_used(case.calculation) for use in ranges_used(case.record, case.calculation, gas)]
+
+
+def _lacks(use: RangeUse, *keys: str) -> list[Need]:
+    absent = [key for key in keys if getattr(use.setting, key) is None]
+    lines = "\n".join(f'{key} = "… {CHANNELS[use.gas].example}"' for key in absent)
+    problem = f"The record has no {listed(absent, 'or')} for {use.subject}."
+    action = "Add each analyzer's range, and its zero and span responses before and after the test."
+    return [Need(use.subject, problem, action, f"{use.section}\n{lines}")] if absent else []
+
+
+def _share(use: RangeUse, key: str) -> float:
+    """A reading of the record, in percent of the range."""
+    return float(100 * getattr(use.setting, key).value / use.full_scale)
+
+
+def _no_gases(case: EmissionCase, finding_id: str) -> Iterator[Finding]:
+    if not _uses(case):
+        yield lacking(finding_id, "all gases", [need_channel(CHANNELS["hc"])])
+
+
+def _sampled_continuously(case: EmissionCase, use: RangeUse) -> bool:
+    """Raw gases without a log are averages of a continuous record; otherwise, gases that are not logged are bags."""
+    has_log = any(table.is_log for table in case.calculation.measurements.tables)
+    return use.continuous or (case.record.sampling != "dilute" and not has_log)
+
+
+@check("analyzer.drift", TEST)
+def drift(case: EmissionCase) -> Iterator[Finding]:
+    """On each range used, the zero, the span, and the span less the zero hold from before the test to after it."""
+    yield from _no_gases(case, "analyzer.drift")
+    for use in _uses(case):
+        finding_id = f"analyzer.drift.{use.gas}"
+        if needs := _lacks(use, "range", *ZERO_AND_SPAN[2:]):
+            yield lacking(finding_id, use.subject, needs, "x.411(e)")
+            continue
+        zero = _share(use, "zero_after") - _share(use, "zero_before")
+        span = _share(use, "span_after") - _share(use, "span_before")
+        of_sampling = "drift.bags"
+        if _sampled_continuously(case, use):
+            of_sampling = "drift.continuous.hc" if use.gas == "hc" else "drift.continuous"
+        drifts = [
+            ("drift.span", "span minus zero", span - zero),
+            ("drift.zero.low" if use.full_scale < LOW_RANGE else "drift.zero", "zero", zero),
+            (of_sampling, "zero", zero),
+            (of_sampling, "span", span),
+        ]
+        action = "Warm up or service the analyzer, and repeat the test."
+        yield worst(
+            case.limits[key].judge(finding_id, use.subject, f"the drift of {what}, of full scale,", value, action)
+            for key, what, value in drifts
+        )
+
+
+@check("analyzer.span", TEST)
+def span(case: EmissionCase) -> Iterator[Finding]:
+    """Before the test, each range read its zero and span gases truly, and the span gas suited the range."""
+    uses = _uses(case)
+    for use in uses:
+        finding_id = f"analyzer.span.{use.gas}"
+        if needs := _lacks(use, *ZERO_AND_SPAN[:4]):
+            yield lacking(finding_id, use.subject, needs, "x.326")
+            continue
+        errors = {"zero": _share(use, "zero_before"), "span": _share(use, "span_before") - _share(use, "span_gas")}
+        limit, action = case.limits["analyzer.setting"], "Set zero and span again, and repeat the test."
+        yield worst(
+            limit.judge(
+                finding_id, use.subject, f"the error on {gas} gas before the test, of full scale,", error, action
+            )
+            for gas, error in errors.items()
+        )
+        highest = not any(other.gas == use.gas and other.full_scale > use.full_scale for other in uses)
+        for key in ("analyzer.span_gas", *["analyzer.span_gas.highest"] * highest):
+            if key in case.limits:
+                what, action = "the span gas, of full scale,", "Use a span gas nearer the top of the range."
+                yield case.limits[key].judge(
+                    f"analyzer.span_gas.{use.gas}", use.subject, what, _share(use, "span_gas"), action
+                )
+
+
+@check("analyzer.range", TEST)
+def working_range(case: EmissionCase) -> Iterator[Finding]:
+    """Readings stay under full scale, and over 15 % of it unless one of the rule's exceptions applies."""
+    yield from _no_gases(case, "analyzer.range")
+    limit, uses = case.limits["analyzer.range"], _uses(case)
+    for use in uses:
+        finding_id = f"analyzer.range.{use.gas}"
+        if needs := _lacks(use, "range"):
+            yield lacking(finding_id, use.subject, needs, limit.authority)
+            continue
+        shares = [samples.with_values(100 * samples.values / use.full_scale) for samples in use.readings.values()]
+        shares = [samples.subset(np.isfinite(samples.values)) for samples in shares]
+        what = f"{GAS_LABELS[use.gas]}, of the {use.setting.range} range"
+        high = judge_samples(
+            replace(limit, low=-np.inf), finding_id, use.subject, what, shares, "Repeat on a higher range."
+        )
+        low = judge_samples(
+            replace(limit, high=np.inf), finding_id, use.subject, what, shares, "Repeat on a lower range."
+        )
+        if high.status is not Status.PASS or low.status is Status.PASS or use.gas == "o2":
+            yield high
+        elif excuse := _excuse_for_low_readings(case, use, [other for other in uses if other.gas == use.gas]):
+            yield replace(
+                high, message=f"{high.message} Readings under {amount(limit.low, '%')} are allowed: {excuse}."
+            )
+        elif not _sampled_continuously(case, use):
+            yield replace(low, status=Status.WARN, citation="x.314(c)(1)")
+        elif use.setting.low_end_calibrated is None:
+            action = (
+                "State whether the range has the extra low-end calibration of x.314(c)(2); if not, use a lower one."
+            )
+            add = f"{use.section}\nlow_end_calibrated = … # true or false"
+            yield replace(low, status=Status.MISSING, action=case.procedure.cite(action), add=add)
+        else:
+            yield low
+
+
+def _excuse_for_low_readings(case: EmissionCase, use: RangeUse, of_gas: list[RangeUse]) -> str:
+    lowest = case.limits["analyzer.range"].low / 100
+    everything = np.concatenate([samples.present for samples in use.readings.values()])
+    if use.full_scale <= LOW_RANGE:
+        return f"the range is {LOW_RANGE} ppm or less"
+    if use.setting.low_end_calibrated:
+        return "the low end is declared calibrated"
+    if use.setting.auto_ranging and len(case.record.analyzers.of(use.gas)) > 1:
+        return "the range is declared to change automatically"
+    if use.setting.erratic and everything.mean() > lowest * use.full_scale:
+        return "the emissions are declared erratic, and their mean is above that"
+    low = total = 0.0
+    for one in of_gas:
+        for mode, samples in one.readings.items():
+            rate, weight, whole = mode.get(use.gas), mode.get("weight"), mode.interval.samples(use.gas)
+            if rate is None or whole is None:
+                return ""
+            weighted = abs(rate.number) * (weight.number if weight else 1)
+            masses = weighted * np.abs(samples.present) / (np.abs(whole.present).sum() or 1.0)
+            total += masses.sum()
+            low += masses[samples.present < lowest * one.full_scale].sum()
+    share = 100 * np.float64(low) / total
+    return f"they give {amount(share, '%', 3)} of the mass" if case.limits["analyzer.range.share"].holds(share) else ""
+
+
+@check("analyzer.hang_up", TEST)
+def hang_up(case: EmissionCase) -> Iterator[Finding]:
+    """After the test, zero gas through the probe reads close to the analyzer's own zero, on the lowest HC range used."""
+    uses = [use for use in _uses(case) if use.gas == "hc"]
+    if not uses:
+        return
+    use, relative = min(uses, key=lambda one: one.full_scale), case.limits["analyzer.hang_up"]
+    if needs := _lacks(use, "range", "zero_after", "hang_up"):
+        yield lacking("analyzer.hang_up", "hc", needs, relative.authority)
+        return
+    fixed = case.limits["analyzer.hang_up.at_least"]
+    limit = max(relative.scaled(use.full_scale / 100, fixed.dimension), fixed, key=lambda one: one.high)
+    difference = abs(_share(use, "hang_up") - _share(use, "zero_after")) * use.full_scale / 100
+    yield limit.judge(
+        "analyzer.hang_up", "hc", "HC hang-up", difference, "Clean the probe and the line; repeat the test."
+    )
+
+
+@check("analyzer.curve", TEST)
+def curve(case: EmissionCase) -> Iterator[Finding]:
+    """An infrared analyzer's calibration curve is of no higher an order than the rule allows."""
+    for use in _uses(case):
+        if use.setting.curve and use.gas in INFRARED:
+            order = len(np.trim_zeros(np.array(use.setting.curve.coefficients), "b")) - 1
+            limit, action = case.limits["analyzer.curve"], "Fit a curve of lower order."
+            yield limit.judge(f"analyzer.curve.{use.gas}", use.subject, "the order of the curve", order, action)
+
+
+@check("analyzer.converter", ANALYZER)
+def converter(case: AnyCase) -> Iterator[Finding]:
+    """The NOx analyzer's converter turns enough of the NO2 into NO."""
+    limit, efficiency = case.limits["analyzer.converter"], case.calculation.results["efficiency"]
+    action = "Regenerate or replace the converter, and check it again."
+    yield judge_value(limit, "analyzer.converter", case.record.instrument, "converter efficiency", efficiency, action)

@@ -1,0 +1,128 @@
+"""The Great Expectations suite for the averaging windows of a log, which three checks share."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from compliance.channels import CHANNELS, GASES
+from compliance.checking import AnyCase
+from compliance.expectations import ColumnRule, Suite, Unexpected, validate
+from compliance.procedures.calculation import IntervalResult
+from compliance.procedures.metering import FUEL_CHANNELS
+from compliance.tables.cells import Floats
+from compliance.tables.reader import Table
+from compliance.tables.windows import TIME_NOISE, Window
+from compliance.wording import line_ranges
+
+CONTINUITY_TAGS = ("blank", "order", "gap", "rate")
+WATCHED_FOR_FREEZING = (*GASES, "speed", "torque", "power", *FUEL_CHANNELS[:2])
+
+
+@dataclass(frozen=True)
+class Validated:
+    """One window, and the rows of it that break each rule."""
+
+    interval: IntervalResult
+    window: Window
+    unexpected: Unexpected
+
+    def broken(self, *tags: str) -> Iterator[tuple[ColumnRule, NDArray[np.bool_]]]:
+        return ((rule, rows) for rule, rows in self.unexpected.items() if rule.tag in tags and rows.any())
+
+    def evidence(self, rule: ColumnRule) -> dict[str, Any]:
+        rows = self.unexpected[rule]
+        return {
+            "expectation": rule.expectation,
+            "kwargs": rule.arguments,
+            "success": not rows.any(),
+            "element_count": len(rows),
+            "unexpected_count": int(rows.sum()),
+            "file": self.window.table.file,
+            "lines": [list(span) for span in line_ranges(self.window.lines[rows])],
+        }
+
+
+def summary(windows: Sequence[Validated], *tags: str) -> tuple[dict[str, Any], ...]:
+    """The evidence of rules that held: each expectation once, with the columns it ran on."""
+    columns: dict[tuple[str, str], dict[str, None]] = {}
+    for one in windows:
+        for rule in one.unexpected:
+            if rule.tag in tags:
+                columns.setdefault((one.window.table.file, rule.expectation), {})[rule.column] = None
+    return tuple(
+        {
+            "expectation": expectation,
+            "columns": list(names),
+            "success": True,
+            "element_count": sum(len(one.window.rows) for one in windows if one.window.table.file == file),
+            "unexpected_count": 0,
+            "file": file,
+        }
+        for (file, expectation), names in columns.items()
+    )
+
+
+def longest_period(case: AnyCase) -> float:
+    return case.limits["data.rate"].high * (1 + case.limits["data.jitter"].high / 100)
+
+
+def held_for(values: Floats, window: Window) -> Floats:
+    """For each sample, how long the stretch of equal values that it belongs to lasts."""
+    starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
+    lengths = np.diff(np.concatenate([starts, [len(values)]]))
+    seconds = window.times[starts + lengths - 1] - window.times[starts] + window.period
+    return np.repeat(np.where(lengths > 1, seconds, 0.0), lengths)
+
+
+def validate_logs(cases: Sequence[AnyCase]) -> list[list[Validated]]:
+    places, jobs = [], []
+    for n, case in enumerate(cases):
+        for interval in case.calculation.intervals:
+            for window in interval.interval.logs:
+                channels = _channels(case, window.table)
+                places.append((n, interval, window))
+                jobs.append((_suite(case, channels), _frame(interval, window, channels)))
+    answers: list[list[Validated]] = [[] for _ in cases]
+    for (n, interval, window), unexpected in zip(places, validate(jobs), strict=True):
+        answers[n].append(Validated(interval, window, unexpected))
+    return answers
+
+
+def _channels(case: AnyCase, table: Table) -> list[str]:
+    return sorted(channel for channel in case.calculation.channels if channel in table.columns)
+
+
+def _suite(case: AnyCase, channels: list[str]) -> Suite:
+    rules = [
+        *(ColumnRule("blank", channel) for channel in ("time", *channels)),
+        ColumnRule("order", "time_step", min_value=TIME_NOISE),
+        ColumnRule("gap", "time_step_in_periods", max_value=case.limits["data.gap"].high + TIME_NOISE),
+        ColumnRule("rate", "period"),
+        ColumnRule("rate", "period", max_value=longest_period(case) + TIME_NOISE),
+    ]
+    for channel in channels:
+        low, high = (bound if math.isfinite(bound) else None for bound in CHANNELS[channel].possible)
+        if (low, high) != (None, None):
+            rules.append(ColumnRule("impossible", channel, low, high))
+        if channel in WATCHED_FOR_FREEZING:
+            rules.append(
+                ColumnRule("frozen", f"{channel}_held", max_value=case.limits["data.frozen"].high - TIME_NOISE)
+            )
+    return tuple(rules)
+
+
+def _frame(interval: IntervalResult, window: Window, channels: list[str]) -> pd.DataFrame:
+    steps, period = window.steps, window.period
+    columns = {"time": window.times, "time_step": steps, "time_step_in_periods": steps / period}
+    for channel in channels:
+        columns[channel] = values = window.table.columns[channel][window.rows]
+        if channel in WATCHED_FOR_FREEZING:
+            # An idling engine gives no torque, so a still reading is no fault.
+            at_rest = channel in ("torque", "power") and ("torque" not in interval.results or not values.any())
+            columns[f"{channel}_held"] = np.zeros(len(values)) if at_rest else held_for(values, window)
+    return pd.DataFrame(columns).assign(period=period)

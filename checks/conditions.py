@@ -1,0 +1,56 @@
+"""The air in the test cell."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from checks.cases import TEST, EmissionCase
+from compliance.channels import CHANNELS
+from compliance.checking import check
+from compliance.findings import Finding, lacking, worst
+from compliance.judging import judge_samples, judge_value
+from compliance.tables.intervals import Samples, need_channel
+
+
+def through_the_test(case: EmissionCase, channel: str) -> list[Samples]:
+    """A channel in every window and, if it is logged, wherever it has a value from the first mode to the last."""
+    modes = [mode.interval for mode in case.calculation.intervals]
+    windows = [window for mode in modes if (window := mode.window_of(channel))]
+    if not windows or not windows[0].table.is_log:
+        series = [samples for mode in modes if (samples := mode.samples(channel))]
+        return series if windows else series[:1]
+    table = windows[0].table
+    values = table.columns[channel]
+    in_cycle = np.flatnonzero(np.isin(np.asarray(table.modes), [mode.name for mode in modes]))
+    chosen = np.isfinite(values)
+    chosen[: in_cycle[0]] = chosen[in_cycle[-1] + 1 :] = False
+    chosen[np.concatenate([window.rows for window in windows])] = True
+    return [Samples(values[chosen], table.file, table.lines[chosen], logged=True)]
+
+
+@check("conditions.temperature", TEST)
+def temperature(case: EmissionCase) -> Iterator[Finding]:
+    """The air around the engine stays in range through the whole test. Without a reading, the intake's stands in."""
+    limit = case.limits["conditions.temperature"]
+    action = "Bring the cell into range, and repeat the test."
+    for channel, what in (
+        ("ambient_temperature", "the air around the engine"),
+        ("intake_temperature", "the intake air (standing in for that around the engine)"),
+    ):
+        if series := through_the_test(case, channel):
+            yield judge_samples(
+                limit, "conditions.temperature", "ambient", f"the temperature of {what}", series, action
+            )
+            return
+    yield lacking("conditions.temperature", "ambient", [need_channel(CHANNELS["intake_temperature"])], limit.authority)
+
+
+@check("conditions.atmosphere", TEST)
+def atmosphere(case: EmissionCase) -> Iterator[Finding]:
+    """The atmospheric factor f, from dry pressure and intake temperature, is in range in every mode."""
+    limit, action = case.limits["conditions.atmosphere"], "Condition the intake air, or test on another day."
+    findings = [
+        judge_value(limit, "conditions.atmosphere", "f", f"the factor f in {mode.label}", mode["atmosphere"], action)
+        for mode in case.calculation.intervals
+    ]
+    yield worst(findings) if findings else limit.judge("conditions.atmosphere", "f", "the factor f", np.nan)

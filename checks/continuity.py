@@ -1,0 +1,125 @@
+"""The data in each averaging window are unbroken, and no channel is stuck."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from checks.cases import PROPANE, TEST, EmissionCase
+from checks.column_rules import (
+    CONTINUITY_TAGS,
+    WATCHED_FOR_FREEZING,
+    Validated,
+    held_for,
+    longest_period,
+    summary,
+    validate_logs,
+)
+from checks.windows import NEEDS_A_LOG
+from compliance.checking import AnyCase, check
+from compliance.expectations import ColumnRule
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import failed, passed
+from compliance.procedures.calculation import IntervalResult
+from compliance.steps import Need, Source
+from compliance.wording import amount, counted
+
+CITATION = "x.418, x.412(c)"
+MOST_FAULTS_SPELLED_OUT = 4
+
+
+@check("data.continuity", TEST, PROPANE, batch=validate_logs)
+def continuity(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
+    """Inside each averaging window the log has no gap, blank or backward time, and a high enough rate."""
+    for interval in case.calculation.intervals:
+        if windows := [one for one in validated if one.interval is interval]:
+            yield _judge(case, interval, windows)
+    if not validated and case.record.kind == TEST:
+        yield lacking("data.continuity", "all modes", [NEEDS_A_LOG], CITATION)
+
+
+def _judge(case: AnyCase, interval: IntervalResult, windows: list[Validated]) -> Finding:
+    faults = [(one, rule, rows) for one in windows for rule, rows in one.broken(*CONTINUITY_TAGS)]
+    if not faults:
+        window = max((one.window for one in windows), key=lambda window: window.period)
+        message = (
+            f"{counted(len(window.rows), 'sample')}, one every {amount(window.period, 's')}, with no gap or blank."
+        )
+        finding = passed("data.continuity", interval.label, message, CITATION)
+        return replace(finding, source=window.source, evidence=summary(windows, *CONTINUITY_TAGS))
+    described = [_describe(case, *fault) for fault in faults]
+    more = len(described) - MOST_FAULTS_SPELLED_OUT
+    message = " ".join(finding.message for finding in described[:MOST_FAULTS_SPELLED_OUT])
+    return replace(
+        described[0],
+        subject=interval.label,
+        message=f"{message} {counted(more, 'more fault')} of this kind." if more > 0 else message,
+        action=f"Rerun {interval.label}.",
+        evidence=tuple(one.evidence(rule) for one, rule, _ in faults),
+    )
+
+
+def _describe(case: AnyCase, one: Validated, rule: ColumnRule, rows: NDArray[np.bool_]) -> Finding:
+    window, count = one.window, int(rows.sum())
+    table, first = window.table, int(np.argmax(rows))
+    lines = window.lines[rows]
+    value, unit, limit = float(count), "samples", 0.0
+    if rule.tag == "blank":
+        message = f"{rule.column} is blank in {counted(count, 'sample')}"
+    elif rule.tag == "rate":
+        value, unit, limit = window.period, "s", longest_period(case)
+        measurable = np.isfinite(value)
+        message = f"The log has one sample every {amount(value, 's')}" if measurable else "The clock does not advance"
+    else:
+        previous = window.previous_rows[rows]
+        lines = np.concatenate([table.lines[previous], lines])
+        start, end = (amount(time, "s", 8) for time in (table.columns["time"][previous[0]], window.times[first]))
+        message = f"Time does not advance from {start} to {end}"
+        if rule.tag == "gap":
+            value, unit, limit = float(window.steps[rows].max()), "s", case.limits["data.gap"].high * window.period
+            message = f"No data from {start} to {end}"
+        message += f", and in {counted(count - 1, 'more place')}" if count > 1 else ""
+    source = Source.at(table.file, lines)
+    finding = failed("data.continuity", "", f"{message} ({source}).", CITATION, "", source)
+    text = f"at most {amount(limit, unit)}" if limit else "none"
+    return replace(finding, value=value, unit=unit, limit=limit, limit_text=text, margin=limit - value)
+
+
+@check("data.frozen", TEST, batch=validate_logs)
+def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
+    """No gas, speed, torque or fuel flow that the result uses is stuck at one value."""
+    watched = [channel for channel in case.calculation.channels if channel in WATCHED_FOR_FREEZING]
+    still = {channel: need for channel in watched if (need := _never_moves(case, channel))}
+    findings = [lacking("data.frozen", channel, [need]) for channel, need in still.items()]
+    for one in validated:
+        for rule, rows in one.broken("frozen"):
+            channel = rule.column.removesuffix("_held")
+            if channel not in still:
+                seconds = float(held_for(one.window.table.columns[channel][one.window.rows], one.window)[rows].max())
+                finding = replace(case.limits["data.frozen"], outside=Status.WARN).judge(
+                    "data.frozen",
+                    f"{channel}, {one.interval.label}",
+                    f"the time for which {channel} holds one value",
+                    seconds,
+                    "Check the instrument and its link to the logger; rerun the mode if it was stuck.",
+                    Source.at(one.window.table.file, one.window.lines[rows]),
+                )
+                findings.append(replace(finding, evidence=(one.evidence(rule),)))
+    if not validated:
+        findings.append(lacking("data.frozen", "all channels", [NEEDS_A_LOG]))
+    if not findings:
+        finding = passed("data.frozen", "all channels", "No channel is stuck.", case.limits["data.frozen"].authority)
+        findings.append(replace(finding, evidence=summary(validated, "frozen")))
+    yield from findings
+
+
+def _never_moves(case: EmissionCase, channel: str) -> Need | None:
+    table = case.calculation.measurements.table_of(channel)
+    action = "Supply the readings as they were logged."
+    if table is None:
+        return Need(channel, f"{channel} is a constant of the record, so nothing shows that it was measured.", action)
+    values = table.columns[channel][np.isfinite(table.columns[channel])]
+    if len(values) > 1 and (values == values[0]).all():
+        return Need(channel, f"{channel} has one value throughout {table.file}.", action)
+    return None

@@ -1,0 +1,105 @@
+"""Calibration and verification of the constant-volume sampler."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from checks.cases import PROPANE, PUMP, VENTURI
+from checks.instruments import as_samples
+from compliance.checking import Case, check
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import judge_samples, judge_value
+from compliance.procedures.calculation import Calculation
+from compliance.procedures.cvs_calibration import PumpCalculation, VenturiCalculation
+from compliance.records.calibrations import FlowCalibration, PropaneCheck
+from compliance.steps import Need, Source, needs_of
+from compliance.wording import amount, counted, listed
+
+PropaneCase = Case[PropaneCheck, Calculation]
+
+
+@check("cvs.kv", VENTURI)
+def venturi(case: Case[FlowCalibration, VenturiCalculation]) -> Iterator[Finding]:
+    """Over enough choked points, the venturi's Kv scatters little about its mean."""
+    calculation, subject = case.calculation, case.record.instrument
+    deviation, enough = case.limits["cvs.kv"], case.limits["cvs.kv.points"]
+    lines = [point.interval.windows[0].lines[0] for point in calculation.kept]
+    source = Source.at(calculation.measurements.tables[0].file, lines)
+    action = "Look for leaks and unsteady readings, and calibrate again."
+    what = "the standard deviation of Kv"
+    finding = judge_value(deviation, "cvs.kv.deviation", subject, what, calculation.results["kv_deviation"], action)
+    if calculation.dropped:
+        names = listed(sorted((point.interval.name for point in calculation.dropped), key=int))
+        left_out = f"Left out as unchoked: {counted(len(calculation.dropped), 'point')} ({names})."
+        finding = replace(finding, message=f"{finding.message} {left_out}")
+    yield replace(finding, source=source)
+    pressures = {point["pressure"].number for point in calculation.kept}
+    what, action = "the number of choked points at different pressures", "Take more points across the choked range."
+    finding = enough.judge("cvs.kv.points", subject, what, len(pressures), action, source)
+    needs = needs_of(point["kv"] for point in calculation.intervals)
+    could_be_enough = needs and enough.holds(len(calculation.intervals)) and finding.status is Status.FAIL
+    yield lacking("cvs.kv.points", subject, needs, enough.authority) if could_be_enough else finding
+
+
+@check("cvs.pdp", PUMP)
+def pump(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
+    """At each pump speed there are enough points, and the fitted line is close to every one."""
+    calculation, near, enough = case.calculation, case.limits["cvs.pdp"], case.limits["cvs.pdp.points"]
+    for line in calculation.lines:
+        subject = amount(round(line.speed.number), "rpm") if len(calculation.lines) > 1 else case.record.instrument
+        errors = as_samples(line.points, "error")
+        action = "Look for leaks and unsteady temperature, and calibrate again."
+        yield judge_samples(near, "cvs.pdp.line", subject, "the line's distance from the measured Vo", errors, action)
+        settings = {point["pressure"].number for point in line.points}
+        what = "the number of points at different inlet pressures"
+        yield enough.judge("cvs.pdp.points", subject, what, len(settings), "Take more points at this speed.")
+    if not calculation.lines:
+        needs = needs_of(value for point in calculation.intervals for value in point.results.values())
+        needs = needs or [Need("pump_speed", "The pump speed is not above zero.", "Check it.")]
+        yield lacking("cvs.pdp.line", case.record.instrument, needs, near.authority)
+        yield lacking("cvs.pdp.points", case.record.instrument, needs, enough.authority)
+
+
+@check("cvs.propane", PROPANE)
+def recovery(case: PropaneCase) -> Iterator[Finding]:
+    """The CVS recovers the mass of tracer that was released."""
+    action = "Find and correct the cause, note both under [corrective_action], and check again."
+    if case.record.corrective_action:
+        action = "The cause and the fix are recorded. This failure stands until a later check passes."
+    error, recovered = case.calculation.results["error"], case.calculation.results["recovery"]
+    what = f"recovery is {amount(recovered.number, '%', 5)}, so the error"
+    yield judge_value(case.limits["cvs.propane"], "cvs.propane.recovery", case.record.instrument, what, error, action)
+
+
+@check("cvs.propane.tracer", PROPANE)
+def tracer(case: PropaneCase) -> Iterator[Finding]:
+    """The tracer was pure, released for about five minutes, and weighed finely or metered by a choked orifice."""
+    given, subject, limits = case.record.tracer, case.record.instrument, case.limits
+    run = case.calculation.intervals[0]
+    if given.purity:
+        action = "Repeat the check with purer gas."
+        finding = limits["cvs.propane.purity"].judge(
+            "cvs.propane.purity", subject, "purity", given.purity.value, action
+        )
+        yield replace(finding, declared=True)
+    else:
+        needs = [Need.key("tracer", "purity", '"… %"')]
+        yield lacking("cvs.propane.purity", subject, needs, limits["cvs.propane.purity"].authority)
+    action = "Release the tracer for about five minutes."
+    yield judge_value(
+        limits["cvs.propane.duration"], "cvs.propane.duration", subject, "the release", run["duration"], action
+    )
+    if given.orifice:
+        barometer, limit = run.interval.value("barometer"), limits["cvs.propane.choke_ratio"]
+        ratio = replace(barometer, number=barometer.number / given.orifice.pressure.value)
+        what, action = "the barometer over the orifice's inlet pressure", "Raise the pressure until the orifice chokes."
+        yield judge_value(limit, "cvs.propane.orifice", subject, what, ratio, action)
+    elif given.cylinder_before and given.cylinder_after:
+        typed = min(given.cylinder_before.last_digit, given.cylinder_after.last_digit)
+        limit, what = limits["cvs.propane.weighing"], "the resolution of the weights"
+        if given.balance_resolution:
+            action = "Repeat the check on a finer balance."
+            yield limit.judge("cvs.propane.weighing", subject, what, given.balance_resolution.value, action)
+        else:
+            action = "Give the weights with all their digits, or state the balance's resolution."
+            finding = replace(limit, outside=Status.MISSING).judge("cvs.propane.weighing", subject, what, typed, action)
+            yield replace(finding, add='[tracer]\nbalance_resolution = "… g"' if finding.action else "")

@@ -1,0 +1,158 @@
+"""An instrument against its reference, and the reference itself."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.cases import ANALYZER, INSTRUMENT, PROPANE, PUMP, VENTURI
+from compliance.channels import GASES
+from compliance.checking import Case, check
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import failed, judge_samples, passed
+from compliance.procedures.accuracy import Comparison, InstrumentCalculation, is_idle
+from compliance.procedures.calculation import Calculation, IntervalResult
+from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
+from compliance.records.fields import split_quantity
+from compliance.steps import Need, Source, needs_of
+from compliance.tables.intervals import Samples
+from compliance.units import PERCENT
+from compliance.wording import listed
+
+InstrumentCase = Case[InstrumentCalibration, InstrumentCalculation]
+
+ADJUST = "Adjust or repair the instrument, and calibrate it again."
+POINTS = {
+    "all": "all points",
+    "loaded": "loaded points",
+    "idle": "idle points",
+    "low": "points below 100 ppm",
+    "high": "points from 100 ppm",
+}
+ERRORS = {
+    "absolute": "the error",
+    "reading": "the error of reading",
+    "full_scale": "the error of full scale",
+    "vapor_pressure": "the error of reading, as vapor pressure",
+}
+
+
+def as_samples(points: tuple[IntervalResult, ...], name: str) -> list[Samples]:
+    """One value of each calibration point, with the point's line."""
+    windows = [point.interval.windows[0] for point in points]
+    return [Samples(np.array([p[name].number]), w.table.file, w.lines) for p, w in zip(points, windows, strict=True)]
+
+
+@check("instrument.accuracy", INSTRUMENT)
+def accuracy(case: InstrumentCase) -> Iterator[Finding]:
+    """Each point meets every limit that the procedure sets: of reading, of full scale or absolute, loaded and idle."""
+    record, comparisons = case.record, case.calculation.comparisons
+    if record.certificate:
+        issuer = f" of {record.certificate.issuer}" if record.certificate.issuer else ""
+        message = f'The certificate{issuer} states "{record.certificate.result}", and is due {record.certificate.due}.'
+        status, action = (Status.PASS, "") if record.certificate.result == "pass" else (Status.FAIL, ADJUST)
+        source = Source(record.certificate.file)
+        yield Finding(
+            "instrument.accuracy.certificate",
+            status,
+            "certificate",
+            message,
+            source=source,
+            action=action,
+            declared=True,
+        )
+    if not record.data:
+        return
+    if not comparisons:
+        problem = f"{case.procedure.label} sets no accuracy limit for {record.channel.name}."
+        yield lacking("instrument.accuracy", record.channel.name, [Need("measures", problem, "Check measures.")])
+        return
+    judged = [comparison for comparison in comparisons if comparison.points]
+    yield from (_judge(case, comparison) for comparison in judged)
+    if all(comparison.rule.points == "idle" for comparison in judged):
+        need = Need(
+            "points", "The table has no loaded point with a reference other than zero.", "Add points across the range."
+        )
+        yield lacking("instrument.accuracy", POINTS["loaded"], [need])
+
+
+def _judge(case: InstrumentCase, comparison: Comparison) -> Finding:
+    rule, limit = comparison.rule, case.limits[comparison.rule.limit]
+    finding_id, subject = f"instrument.accuracy.{rule.name or rule.basis}", POINTS[rule.points]
+    errors = [point[comparison.error_name] for point in comparison.points]
+    if not any(error.known for error in errors):
+        return lacking(finding_id, subject, needs_of(errors), limit.authority)
+    series = as_samples(comparison.points, comparison.error_name)
+    return judge_samples(limit, finding_id, subject, ERRORS[rule.basis], series, ADJUST)
+
+
+@check("instrument.zero", INSTRUMENT)
+def zero(case: InstrumentCase) -> Iterator[Finding]:
+    """A percentage of reading sets no limit at zero, so there the error allowed at the lowest other point is used."""
+    for comparison in case.calculation.comparisons:
+        if comparison.zeros and comparison.points and not comparison.rule.name:
+            lowest = min(abs(point["reference"].number) for point in comparison.points)
+            limit = case.limits[comparison.rule.limit].scaled(lowest / 100, case.record.channel.dimension)
+            yield judge_samples(
+                replace(limit, outside=Status.MISSING),
+                "instrument.zero",
+                POINTS[comparison.rule.points],
+                "the reading at zero",
+                as_samples(comparison.zeros, "error"),
+                "Nothing shows that low readings are accurate. Set the zero, and calibrate again.",
+            )
+
+
+def _family(record: Calibration) -> str:
+    """The ending of the keys of the limits on this calibration's points and reference."""
+    if isinstance(record, InstrumentCalibration):
+        return "analyzer" if record.channel.name in GASES else record.channel.name
+    return "flow" if isinstance(record, FlowCalibration) else ""
+
+
+@check("instrument.points", INSTRUMENT)
+def points(case: InstrumentCase) -> Iterator[Finding]:
+    """A torque meter was tried with enough weights, and an analyzer with enough gases."""
+    family = _family(case.record)
+    if case.record.data and (limit := case.limits.get(f"points.{family}")):
+        loaded = [point for point in case.calculation.intervals if point["error"].known and not is_idle(point.interval)]
+        references = {point["reference"].number for point in loaded} - ({0.0} if family == "torque" else set())
+        what, action = "the number of different references", "Calibrate at more points, evenly spaced over the range."
+        yield replace(limit, outside=Status.MISSING).judge(
+            "instrument.points", "all points", what, len(references), action
+        )
+
+
+@check("calibration.reference", INSTRUMENT, VENTURI, PUMP, PROPANE, ANALYZER)
+def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
+    """The reference standard is named, had not expired, and is as accurate as the rule asks."""
+    record, standard, finding_id = case.record, case.record.reference, "calibration.reference"
+    if isinstance(record, InstrumentCalibration) and not record.data and standard is None:
+        yield replace(
+            passed(finding_id, "reference", "The outside lab's certificate covers its reference."), declared=True
+        )
+        return
+    examples = {"name": '"…"', "certificate": '"…"', "expires": "…", "uncertainty": '"… %"'}
+    if absent := [key for key in examples if getattr(standard, key, None) is None]:
+        add = "\n".join(["[reference]", *(f"{key} = {examples[key]}" for key in absent)])
+        message = f"The reference standard's {listed(absent)} {'are' if len(absent) > 1 else 'is'} not stated."
+        action = "Add them, so that the result can be traced."
+        yield Finding(finding_id, Status.WARN, "reference", message, action=action, add=add)
+    if standard and standard.expires:
+        if standard.expires.day < record.date.day:
+            message = f"The reference standard expired on {standard.expires.day}, before {record.date.day}."
+            yield failed(f"{finding_id}.expiry", "reference", message, "", "Repeat against a valid reference.")
+        else:
+            message = f"The reference standard is valid until {standard.expires.day}."
+            yield replace(passed(f"{finding_id}.expiry", "reference", message), declared=True)
+    if standard and standard.uncertainty and (limit := case.limits.get(f"reference.{_family(record)}")):
+        number, unit = split_quantity(standard.uncertainty)
+        what, action = "the reference's stated uncertainty", "Repeat against a better reference."
+        if PERCENT.accepts(unit.removesuffix("of reading").removesuffix("of point")):
+            yield replace(
+                limit.judge(f"{finding_id}.uncertainty", "reference", what, float(number), action), declared=True
+            )
+        else:
+            problem = f'The rule limits the uncertainty in percent of reading; the record has "{standard.uncertainty}".'
+            need = Need("uncertainty", problem, "Restate it.", '[reference]\nuncertainty = "… %"')
+            yield lacking(f"{finding_id}.uncertainty", "reference", [need], limit.authority)

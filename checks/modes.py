@@ -1,0 +1,127 @@
+"""The right cycle was run, and each mode was held at its speed and load."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.cases import TEST, EmissionCase
+from checks.windows import NEEDS_A_LOG
+from compliance.channels import CHANNELS
+from compliance.checking import check
+from compliance.equations.results import torque as torque_of
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import failed, judge_samples, passed
+from compliance.procedures.modal import ModeResult
+from compliance.procedures.model import Band
+from compliance.tables.intervals import Samples
+from compliance.wording import amount, listed
+
+
+@check("cycle.class", TEST)
+def cycle_of_class(case: EmissionCase) -> Iterator[Finding]:
+    """The cycle is one that the engine's class is tested on."""
+    cycle, found = case.calculation.cycle, case.calculation.classification
+    if cycle is None:
+        return
+    subject = f"cycle {cycle.name}"
+    if not found.cycles:
+        yield lacking("cycle.class", subject, found.needs, "x.410(a)")
+    elif cycle.name in found.cycles:
+        yield passed(
+            "cycle.class", subject, f"{found.label}: tested on cycle {listed(found.cycles, 'or')}.", "x.410(a)"
+        )
+    else:
+        message = f"An engine of {found.label} is tested on cycle {listed(found.cycles, 'or')}, not {cycle.name}."
+        yield failed(
+            "cycle.class", subject, message, "x.410(a)", "Check the engine's data, or rerun on the right cycle."
+        )
+
+
+@check("mode.speed", TEST)
+def speed(case: EmissionCase) -> Iterator[Finding]:
+    """Every sample of speed in a mode's window is within the tolerance of its set point."""
+    for mode in case.calculation.intervals:
+        if mode.tolerance and mode.tolerance.speed:
+            yield _held(case, mode, "mode.speed", "speed", mode.tolerance.speed)
+    yield from _no_mode_judged(case, "mode.speed", "speed")
+
+
+@check("mode.load", TEST)
+def load(case: EmissionCase) -> Iterator[Finding]:
+    """Every sample of torque in a mode's window is within the tolerance of its share of the full-load torque."""
+    for mode in case.calculation.intervals:
+        if mode.tolerance and mode.tolerance.load:
+            finding = _held(case, mode, "mode.load", "torque", mode.tolerance.load)
+            yield finding
+            waived = any((d.finding, d.subject.casefold()) == ("mode.load", mode.label) for d in case.record.deviations)
+            if waived and finding.status is Status.FAIL and finding.value is not None and mode.mode:
+                at_full_load = mode["torque_target"].number * 100 / mode.mode.load
+                yield case.limits["mode.load.allowance"].judge(
+                    "mode.load.allowance",
+                    mode.label,
+                    "the waived departure from the set load, as a share of maximum torque,",
+                    100 * abs(finding.value - mode["torque_target"].number) / at_full_load,
+                    f"That is more than the rule lets EPA approve. Rerun {mode.label}.",
+                    finding.source,
+                )
+    yield from _no_mode_judged(case, "mode.load", "load")
+
+
+def _no_mode_judged(case: EmissionCase, finding_id: str, aspect: str) -> Iterator[Finding]:
+    if case.calculation.cycle and not any(getattr(mode.tolerance, aspect) for mode in case.calculation.intervals):
+        message = f"The data have none of the modes whose {aspect} is judged."
+        yield Finding(finding_id, Status.MISSING, "all modes", message, "x.410(b)", action="Check the mode column.")
+
+
+def _samples(mode: ModeResult, channel: str) -> Samples | None:
+    """Torque follows from power and speed where only those were recorded."""
+    if found := mode.interval.samples(channel):
+        return found
+    power, speed = mode.interval.samples("power"), mode.interval.samples("speed")
+    if channel != "torque" or power is None or speed is None:
+        return None
+    return power.with_values(
+        torque_of(power.values, speed.values if power.file == speed.file else mode["speed"].number)
+    )
+
+
+def _held(case: EmissionCase, mode: ModeResult, finding_id: str, channel: str, band: Band) -> Finding:
+    relative, target, samples = case.limits[band.relative], mode[f"{channel}_target"], _samples(mode, channel)
+    if samples is None or target.needs or mode[channel].needs:
+        return lacking(finding_id, mode.label, target.needs | mode[channel].needs, relative.authority)
+    if target.number <= 0:
+        message = f"The full-load torque is not above zero, so {mode.label} has no set point."
+        return failed(finding_id, mode.label, message, relative.authority, "Check the sign and the zero of torque.")
+    low, high = (target.number * bound / 100 for bound in (relative.low, relative.high))
+    tolerance = relative.text
+    if band.at_least and case.limits[band.at_least].high > high:
+        fixed = case.limits[band.at_least]
+        low, high, tolerance = fixed.low, fixed.high, fixed.text
+    limit = replace(relative, low=target.number + low, high=target.number + high, dimension=CHANNELS[channel].dimension)
+    what = f"{channel} (set to {amount(target.number, target.unit)} {tolerance})"
+    action = f"Rerun {mode.label}; if the tolerance cannot be met, the test is void."
+    finding = judge_samples(limit, finding_id, mode.label, what, [samples], action)
+    if finding.status is Status.PASS and not samples.logged:
+        return lacking(finding_id, mode.label, [NEEDS_A_LOG], relative.authority)
+    return finding
+
+
+@check("mode.power", TEST)
+def full_power(case: EmissionCase) -> Iterator[Finding]:
+    """At full load and rated speed, the engine comes near its rated power. Every other load is a share of this one."""
+    rated = case.record.engine.rated_power
+    for mode in case.calculation.intervals:
+        if (
+            rated
+            and mode.mode
+            and (mode.mode.speed, mode.mode.load) == (100, 100)
+            and np.isfinite(mode["power"].number)
+        ):
+            yield case.limits["mode.power"].judge(
+                "mode.power",
+                mode.label,
+                f"power at full load, as a share of the rated {rated},",
+                100 * mode["power"].number / rated.value,
+                "Check that the throttle was wide open, and the unit of torque.",
+            )

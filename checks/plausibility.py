@@ -1,0 +1,106 @@
+"""Values that physics does not allow, which usually come from a wrong unit or a failed sensor."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.cases import PROPANE, PUMP, TEST, VENTURI, EmissionCase
+from checks.column_rules import Validated, summary, validate_logs
+from compliance.channels import CHANNELS, POSITIVE, RESULT_LABELS
+from compliance.checking import AnyCase, check
+from compliance.equations.humidity import saturation_pressure
+from compliance.findings import Finding, Status
+from compliance.judging import failed, judge_samples, passed
+from compliance.limits import Limit, Owner
+from compliance.wording import amount
+
+ACTION = "Check the unit and the sensor."
+OFTEN_MISTAKEN = ("kPa", "mmHg", "hPa", "inHg", "psi", "bar", "Pa", "inH2O", "degC", "degF", "K", "ppm", "g/h", "gr/lb")
+# A dew point may read this far above the air's temperature, as the rule lets a thermometer be 2 °C off.
+THERMOMETER_ERROR = 2
+
+
+@check("data.plausible", TEST, VENTURI, PUMP, PROPANE, batch=validate_logs)
+def plausible(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
+    """Every value that the calculation uses is physically possible, and so is what follows from them."""
+    findings = [found for channel in case.calculation.channels if (found := _impossible(case, channel, validated))]
+    if case.record.kind == TEST:
+        findings += [*_impossible_modes(case), *_negative_results(case)]
+    if not findings:
+        finding = passed("data.plausible", "all channels", "Every value is physically possible.", str(Owner.DEFAULT))
+        findings.append(replace(finding, evidence=summary(validated, "impossible")))
+    yield from findings
+
+
+def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding | None:
+    channel = CHANNELS[name]
+    limit = Limit("data.plausible", "", channel.dimension, *channel.possible, owner=Owner.DEFAULT)
+    in_logs = [(one, rule, rows) for one in validated for rule, rows in one.broken("impossible") if rule.column == name]
+    series = [samples.subset(rows) for one, _, rows in in_logs if (samples := one.interval.interval.samples(name))]
+    for interval in case.calculation.intervals:
+        if (samples := interval.interval.samples(name)) and not samples.logged:
+            series.append(samples.subset(np.isfinite(samples.values) & ~limit.holds(samples.values)))
+    if not any(len(samples.values) for samples in series):
+        return None
+    finding = judge_samples(limit, "data.plausible", name, name, series, ACTION)
+    value = finding.value or 0.0
+    possible = "above zero" if limit.low == POSITIVE and value < POSITIVE else limit.text
+    message = f"{name} is {amount(value, channel.unit)}, which is impossible; it can be {possible}."
+    typed = case.calculation.measurements.stated_unit(name)
+    if typed and value > 0:
+        number = channel.dimension.conversion(typed).undo(value)
+        others = (unit for unit in OFTEN_MISTAKEN if channel.dimension.accepts(unit))
+        if likely := next((u for u in others if limit.holds(channel.dimension.conversion(u).apply(number))), None):
+            message += f" It would be possible in {likely}, rather than {typed}."
+    evidence = tuple(one.evidence(rule) for one, rule, _ in in_logs)
+    return replace(finding, message=message, limit_text=possible, declared=False, evidence=evidence)
+
+
+def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
+    for mode in case.calculation.intervals:
+        problems = {}
+        for name in ("fuel_flow", "air_flow", "total_carbon"):
+            if (value := mode.get(name)) and value.number <= 0:
+                problems[name] = f"{name} is {amount(value.number, value.unit)}, though the engine is running."
+        if (dilution := mode.get("dilution_factor")) and dilution.number < 1:
+            problems["dilution factor"] = f"The dilution factor is {amount(dilution.number, '')}; it cannot be below 1."
+        warmest = mode.interval.value("intake_temperature").number + THERMOMETER_ERROR
+        if mode["vapor_pressure"].number > saturation_pressure(warmest):
+            problems["intake humidity"] = "The intake air holds more water than it can at its temperature."
+        for name, problem in problems.items():
+            yield failed("data.plausible", f"{name}, {mode.label}", problem, str(Owner.DEFAULT), ACTION)
+        fuels = [value.number for name in ("fuel_flow", "fuel_flow_carbon_balance") if (value := mode.get(name))]
+        least = min((fuel for fuel in fuels if fuel > 0), default=np.nan) / np.float64(mode["power"].number)
+        if least > 0 and np.isfinite(least):
+            what = f"the fuel consumption that follows from the data of {mode.label}"
+            action = "No engine is that efficient. Check the units of the flows and of torque."
+            finding = case.limits["data.bsfc"].judge("data.plausible", f"bsfc, {mode.label}", what, least, action)
+            if finding.status is not Status.PASS:
+                yield finding
+
+
+def _negative_results(case: EmissionCase) -> Iterator[Finding]:
+    for name, value in case.calculation.results.items():
+        if value.number < 0 and name in RESULT_LABELS:
+            message = f"The weighted {RESULT_LABELS[name]} is {amount(value.number, value.unit)}, which is negative."
+            action = "Check the analyzer's zero, and that the background is not swapped with the sample."
+            yield failed("data.plausible", f"weighted {name}", message, str(Owner.DEFAULT), action)
+
+
+@check("data.carbon_balance", TEST)
+def carbon_balance(case: EmissionCase) -> Iterator[Finding]:
+    """Where fuel and exhaust flow are both measured, the carbon in the one agrees with that in the other."""
+    results = case.calculation.results
+    measured, balanced = results.get("bsfc"), results.get("bsfc_carbon_balance")
+    independent = any(
+        mode["fuel_flow"] is not mode.get("fuel_flow_carbon_balance") for mode in case.calculation.intervals
+    )
+    if measured and balanced and measured.number > 0 and balanced.known and independent:
+        yield case.limits["data.carbon_balance"].judge(
+            "data.carbon_balance",
+            "weighted",
+            "the difference of fuel by carbon balance from measured fuel",
+            100 * (balanced.number / measured.number - 1),
+            "Look for a leak, and check the flow meters and their units.",
+        )

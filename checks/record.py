@@ -1,0 +1,76 @@
+"""What the record says of itself, and whether it holds all that the calculation needs."""
+
+from collections.abc import Iterator
+
+from checks.cases import TEST, EmissionCase
+from compliance.checking import AnyCase, check
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import failed, passed
+from compliance.procedures import edition_in_force
+from compliance.records.lab import LAB_FILE
+from compliance.steps import Need, needs_of
+from compliance.units import states_carbon_basis
+
+
+@check("record.void")
+def void(case: AnyCase) -> Iterator[Finding]:
+    """A record that is declared void fails, whatever its data."""
+    if declared := case.record.void:
+        message = f"Declared void by {declared.decided_by}: {declared.reason}"
+        yield failed(
+            "record.void", case.record.id, message, "", "Keep this record, and repeat the work under a new id."
+        )
+
+
+@check("record.edition", TEST)
+def edition(case: EmissionCase) -> Iterator[Finding]:
+    """The edition named is the one in force on the day of the test."""
+    in_force = edition_in_force(case.record)
+    if in_force is not case.procedure:
+        message = f'The record names edition "{case.procedure.edition}", but its date falls under "{in_force.edition}".'
+        action = "Check the edition: it changes the averaging window and the NOx result."
+        yield Finding("record.edition", Status.WARN, case.record.id, message, action=action)
+
+
+@check("lab.policy")
+def policy(case: AnyCase) -> Iterator[Finding]:
+    """The lab's policy loosens no confirmed limit of the rule."""
+    for key in case.loosened:
+        limit = case.limits[key]
+        message = f"{LAB_FILE} would loosen {key}, which it may only tighten. The limit applied is {limit.text}."
+        yield Finding("lab.policy", Status.WARN, key, message, limit.citation, action="Correct or remove the policy.")
+
+
+@check("data.inputs")
+def inputs(case: AnyCase) -> Iterator[Finding]:
+    """Every input of the calculation is there. A result that lacks one is left out, never taken as zero."""
+    calculation = case.calculation
+    results = [*calculation.results.values(), *(v for one in calculation.intervals for v in one.results.values())]
+    by_subject: dict[str, list[Need]] = {}
+    for need in needs_of(results):
+        by_subject.setdefault(need.subject, []).append(need)
+    for subject, needs in by_subject.items():
+        yield lacking("data.inputs", subject, needs)
+    if not by_subject:
+        yield passed("data.inputs", "all inputs", "Every input of the calculation is there.")
+
+
+@check("data.units", TEST)
+def carbon_basis(case: EmissionCase) -> Iterator[Finding]:
+    """HC says whether it counts carbon atoms or propane molecules, which differ threefold."""
+    measurements = case.calculation.measurements
+    unit = measurements.stated_unit("hc")
+    if unit and not states_carbon_basis(unit):
+        section = "units" if measurements.table_of("hc") else "constants"
+        problem = f'HC is in "{unit}", which does not say whether carbon or propane is counted. It was read as carbon.'
+        add = f'[{section}]\nhc = "…" # in ppmC, ppmC3 or ppmC6'
+        yield lacking("data.units", "hc", [Need("hc", problem, "State the basis.", add)])
+
+
+@check("method.nox_humidity", TEST)
+def nox_humidity(case: EmissionCase) -> Iterator[Finding]:
+    """A four-stroke engine's NOx is corrected for humidity."""
+    if not case.record.method.nox_humidity_correction and case.record.engine.strokes != 2:
+        problem = "The record turns off the humidity correction of NOx, which the rule requires of this engine."
+        action = "Remove nox_humidity_correction; or, if the data are already corrected, record that in a deviation."
+        yield lacking("method.nox_humidity", "nox", [Need("nox", problem, action)], "x.419, x.426(a)")

@@ -1,0 +1,139 @@
+"""The results against the standards, and against what the lab claimed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from checks.cases import TEST, EmissionCase
+from compliance.channels import RESULT_LABELS
+from compliance.checking import check
+from compliance.findings import Finding, Status, lacking, worst
+from compliance.limits import Limit
+from compliance.procedures.standards import Comparison
+from compliance.records.fields import Quantity
+from compliance.steps import Need
+from compliance.units import BRAKE_SPECIFIC
+from compliance.wording import amount
+
+DEVELOPMENT_RUN = Need(
+    "cycle",
+    "A development run has no weighted result and no standard.",
+    "Name the cycle, if one was run.",
+    'cycle = "…"',
+)
+
+
+@check("standard", TEST)
+def standards(case: EmissionCase) -> Iterator[Finding]:
+    """Each result, deteriorated and rounded, is at or under its standard or family emission limit."""
+    calculation = case.calculation
+    if calculation.cycle is None:
+        yield lacking("standard", "all pollutants", [DEVELOPMENT_RUN])
+        return
+    by_pollutant: dict[str, list[Comparison]] = {}
+    for comparison in calculation.comparisons:
+        by_pollutant.setdefault(comparison.standard.pollutant, []).append(comparison)
+    for pollutant, comparisons in by_pollutant.items():
+        findings = [_judge(case, f"standard.{pollutant}", comparison) for comparison in comparisons]
+        question = comparisons[0].standard.question
+        if question and len({finding.status is Status.FAIL for finding in findings}) > 1:
+            yield replace(
+                worst(findings),
+                status=Status.MISSING,
+                message=" ".join([question.problem, *(finding.message for finding in findings)]),
+                action=question.action,
+                add=question.add,
+            )
+        else:
+            yield worst(findings)
+    for need in calculation.classification.needs:
+        finding_id = f"standard.{need.subject}" if need.subject in RESULT_LABELS else "standard"
+        yield lacking(finding_id, need.subject, [need], "x.104")
+
+
+def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Finding:
+    standard, name = comparison.standard, comparison.standard.pollutant
+    if comparison.final.needs:
+        return lacking(finding_id, name, comparison.final.needs, standard.citation)
+    final = comparison.rounded
+    steps = "deteriorated and rounded" if standard.deteriorated and not comparison.lacks else "rounded"
+    message = (
+        f"{RESULT_LABELS[name]} is {final:f} {standard.unit}, {steps}; the {standard.basis} is {standard.limit:f}."
+    )
+    confirmed = standard.confirmed or name in case.record.limits
+    finding = Finding(
+        finding_id,
+        Status.PASS if final <= standard.limit else Status.FAIL,
+        name,
+        message if confirmed else f"{message} That Phase 1 puts so small an engine in this class is unconfirmed.",
+        standard.citation,
+        value=float(final),
+        unit=standard.unit,
+        limit=float(standard.limit),
+        limit_text=f"at most {standard.limit:f} {standard.unit}",
+        margin=float(comparison.margin),
+        unconfirmed=not confirmed,
+    )
+    if finding.status is Status.FAIL and not confirmed:
+        add = f'[limits]\n{name} = "{standard.limit:f} {standard.unit}"'
+        return replace(finding, status=Status.MISSING, action="Confirm the limit by stating it.", add=add)
+    if finding.status is Status.FAIL:
+        return replace(finding, action="The engine does not meet this limit. Check the test's validity first.")
+    if comparison.lacks:
+        gap = lacking(finding_id, name, comparison.lacks)
+        message = f"{finding.message} The rule needs a deterioration factor. {gap.message}"
+        return replace(finding, status=Status.MISSING, message=message, action=gap.action, add=gap.add)
+    return finding
+
+
+@check("standard.average", TEST)
+def fleet_average(case: EmissionCase) -> Iterator[Finding]:
+    """Where the standard is a corporate average, the result is also set beside it. Being over it needs credits."""
+    comparison = case.calculation.fleet_average
+    if comparison is None or not comparison.final.known:
+        return
+    finding = _judge(case, "standard.average", comparison)
+    if finding.status is Status.PASS:
+        yield finding
+    elif finding.status is Status.FAIL:
+        action = "The family needs credits from others; this product does not work those out."
+        yield replace(finding, id="averaging.credits", status=Status.WARN, action=action)
+
+
+@check("engine.scope", TEST)
+def scope(case: EmissionCase) -> Iterator[Finding]:
+    """The engine's model year is one that this part still governs."""
+    if case.calculation.cycle and (need := case.calculation.classification.superseded):
+        yield lacking("engine.scope", need.subject, [need])
+
+
+@check("deterioration", TEST)
+def deterioration(case: EmissionCase) -> Iterator[Finding]:
+    """A deterioration factor that is not applied as typed, or that is not of the rule's form, is pointed out."""
+    applied = {factor.name for comparison in case.calculation.comparisons for factor in comparison.factors}
+    for name, given in case.record.deterioration.items() if case.calculation.comparisons else ():
+        if f"deterioration of {name}" not in applied and given != "assigned":
+            problem = "No limit of this engine takes this factor, so it is not applied."
+        elif isinstance(given, Quantity):
+            problem = f"{given} is added (never less than zero), but this part's factors multiply."
+        elif isinstance(given, float) and given < 1:
+            problem = f"The factor {given:g} is below 1, so 1 is applied."
+        else:
+            continue
+        yield Finding("deterioration", Status.WARN, name, problem, "x.104", action="Check [deterioration].")
+
+
+@check("claim", TEST)
+def claims(case: EmissionCase) -> Iterator[Finding]:
+    """Each result that the lab reported, before deterioration, agrees with the one recomputed from its data."""
+    tolerance = case.limits["claim"]
+    for name, claimed in case.record.claimed.items():
+        finding_id, result = f"claim.{name}", case.calculation.results.get(name)
+        if result is None or not result.known:
+            unavailable = Need(name, f"This test gives no weighted {RESULT_LABELS[name]}.", "Remove the claim.")
+            yield lacking(finding_id, name, result.needs if result else [unavailable])
+            continue
+        allowed = abs(result.number) * tolerance.high / 100 + claimed.last_digit / 2
+        limit = Limit("claim", "", BRAKE_SPECIFIC, -allowed, allowed, owner=tolerance.owner)
+        what = f"the claimed {claimed} less the recomputed {amount(result.number, result.unit, 5)}"
+        action = "Find where the lab's calculation differs, and correct the reported figure."
+        yield limit.judge(finding_id, name, what, claimed.value - result.number, action)

@@ -1,0 +1,117 @@
+"""Every mode is there, long enough, in order and without too long a pause."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.cases import TEST, EmissionCase
+from compliance.checking import check
+from compliance.findings import Finding, Status, lacking, worst
+from compliance.judging import failed, judge_value, passed
+from compliance.procedures.modal import ModeResult
+from compliance.steps import Need, Source
+from compliance.tables.reader import Table
+from compliance.wording import listed
+
+
+@check("data.window", TEST)
+def window(case: EmissionCase) -> Iterator[Finding]:
+    """Every mode of the cycle is in every table, and lasts at least as long as the averaging window."""
+    limit, calculation = case.limits["data.window"], case.calculation
+    if typed := case.record.method.sample_time:
+        action = "Remove sample_time or lengthen it. The results use the rule's own window."
+        yield limit.judge("data.window", "sample_time", "the record's averaging time", typed.value, action)
+    found = {mode.interval.name: mode for mode in calculation.intervals}
+    for name in [mode.name for mode in calculation.cycle.modes] if calculation.cycle else found:
+        has_it = [window.table.file for window in found[name].interval.windows] if name in found else []
+        if absent := [table.file for table in calculation.measurements.tables if table.file not in has_it]:
+            message = f"Mode {name} is not in {listed(absent)}."
+            yield failed(
+                "data.window", f"mode {name}", message, "x.410(a)", f"Run mode {name}, or correct the mode column."
+            )
+        else:
+            yield worst(_lengths(case, found[name]))
+
+
+def _lengths(case: EmissionCase, mode: ModeResult) -> Iterator[Finding]:
+    rule, action = case.limits["data.window"], f"Rerun {mode.label} for longer."
+    limit = replace(rule, low=case.calculation.window)
+    for log in mode.interval.logs:
+        duration = log.run_duration
+        if 0 < limit.low - duration <= log.period * case.limits["data.jitter"].high / 100:
+            duration = limit.low
+        source = Source.at(log.table.file, log.table.lines[log.run])
+        yield limit.judge("data.window", mode.label, f"the length of {mode.label}", duration, action, source)
+    if mode.interval.has("sample_time") or not mode.interval.logs:
+        sample_time = mode.interval.value("sample_time")
+        yield judge_value(rule, "data.window", mode.label, f"the sampling time of {mode.label}", sample_time, action)
+
+
+@check("data.modes", TEST)
+def extra_modes(case: EmissionCase) -> Iterator[Finding]:
+    """Rows whose mode is not in the cycle are pointed out; they are not used."""
+    used = {mode.interval.name for mode in case.calculation.intervals}
+    if extra := [name for name in case.calculation.measurements.intervals if name not in used]:
+        names = listed([*extra[:8], *["more"] * (len(extra) > 8)])
+        message = f"Cycle {case.record.cycle} has no mode {names}; those rows are not used."
+        yield Finding("data.modes", Status.WARN, "extra modes", message, action="Check the cycle and the mode column.")
+
+
+def _in_cycle(case: EmissionCase, table: Table) -> np.ndarray:
+    """The rows of the cycle's modes."""
+    names = {mode.interval.name for mode in case.calculation.intervals}
+    return np.flatnonzero([name in names for name in (table.modes if table.modes is not None else ())])
+
+
+@check("mode.order", TEST)
+def order(case: EmissionCase) -> Iterator[Finding]:
+    """Modes are first run in the cycle's order. A mode may be repeated later."""
+    if case.calculation.cycle is None:
+        return
+    wanted = [mode.interval.name for mode in case.calculation.intervals]
+    logs = [table for table in case.calculation.measurements.tables if table.is_log and table.modes is not None]
+    for table in logs:
+        run = list(dict.fromkeys(np.asarray(table.modes)[_in_cycle(case, table)]))
+        if run != [name for name in wanted if name in run]:
+            message = f"The modes were run in the order {', '.join(run)}."
+            yield failed("mode.order", "all modes", message, "x.409(b)", "Rerun the test in order.", Source(table.file))
+            return
+    if logs:
+        yield passed("mode.order", "all modes", "The modes were run in order.", "x.409(b)")
+    else:
+        yield lacking("mode.order", "all modes", [NEEDS_A_LOG], "x.409(b)")
+
+
+NEEDS_A_LOG = Need(
+    "log",
+    "A table of averages does not show what happened from second to second.",
+    "Add the log, with time, mode, speed and torque. With two tables, each has a [[data]] entry of its own.",
+    '[[data]]\nfile = "log.csv"',
+)
+
+
+@check("mode.pause", TEST)
+def pause(case: EmissionCase) -> Iterator[Finding]:
+    """No pause between two modes is longer than the rule allows."""
+    limit = case.limits["mode.pause"]
+    findings = []
+    for table in case.calculation.measurements.tables if case.calculation.cycle else ():
+        if not table.is_log or table.modes is None:
+            continue
+        rows = _in_cycle(case, table)
+        rows = rows[np.isfinite(table.columns["time"][rows])]
+        changes = np.flatnonzero(table.modes[rows[1:]] != table.modes[rows[:-1]])
+        for before, after in zip(rows[changes], rows[changes + 1], strict=True):
+            seconds = table.columns["time"][after] - table.columns["time"][before]
+            what = f"the pause before mode {table.modes[after]}"
+            source = Source.at(table.file, table.lines[[before, after]])
+            if seconds < 0:
+                need = Need(
+                    "time", f"The clock starts again, so {what} is not known.", "Log one clock through the test."
+                )
+                findings.append(replace(lacking("mode.pause", "all modes", [need], limit.authority), source=source))
+            else:
+                findings.append(limit.judge("mode.pause", "all modes", what, seconds, "Restart the test.", source))
+    if findings:
+        yield worst(findings)

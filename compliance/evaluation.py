@@ -1,0 +1,89 @@
+"""The immutable outcome for one record, from which the terminal, the JSON and the report are all written."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from compliance.checking import AnyCase
+from compliance.findings import Finding, Status, Verdict, verdict_of
+from compliance.records.base import Record
+from compliance.steps import Value
+
+JSON_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """An unreadable record has `errors` and no `case`, and `record` only if its TOML was in order."""
+
+    path: str
+    record: Record | None = None
+    case: AnyCase | None = None
+    findings: tuple[Finding, ...] = ()
+    errors: tuple[str, ...] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.UNREADABLE if self.errors else verdict_of(self.findings)
+
+    def with_status(self, *statuses: Status) -> list[Finding]:
+        return [finding for status in statuses for finding in self.findings if finding.status is status]
+
+    @property
+    def notes(self) -> list[str]:
+        """The choices and the readings of the rule that bear on these results."""
+        if self.case is None:
+            return []
+        procedure, calculation = self.case.procedure, self.case.calculation
+        readings = [value.equation.reading for value in calculation.values if value.known and value.equation]
+        of_procedure = [procedure.notes.get(word, "") for word in calculation.profile]
+        return [note for note in dict.fromkeys([*calculation.notes, *of_procedure, *readings]) if note]
+
+    def to_json(self) -> dict[str, Any]:
+        case = self.case
+        intervals = [one for one in case.calculation.intervals if one.results] if case else []
+        return {
+            "format": JSON_FORMAT,
+            "path": self.path,
+            "id": self.record.id if self.record else None,
+            "kind": self.record.kind if self.record else None,
+            "procedure": case.procedure.name if case else None,
+            "edition": case.procedure.edition if case else None,
+            "verdict": self.verdict.value,
+            "results": _results(case.calculation.results) if case else {},
+            "intervals": [{"name": one.interval.name, "results": _results(one.results)} for one in intervals],
+            "findings": [_finding(finding) for finding in self.findings],
+            "notes": self.notes,
+            "errors": list(self.errors),
+        }
+
+
+def _results(values: Mapping[str, Value]) -> dict[str, Any]:
+    return {name: {"value": float(value.number), "unit": value.unit} for name, value in values.items() if value.known}
+
+
+def _number(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    return {
+        "id": finding.id,
+        "status": finding.status.value,
+        "subject": finding.subject,
+        "citation": finding.citation,
+        "message": finding.message,
+        "value": _number(finding.value),
+        "unit": finding.unit,
+        "limit": _number(finding.limit),
+        "limit_text": finding.limit_text,
+        "margin": _number(finding.margin),
+        "file": finding.source.file if finding.source else None,
+        "lines": [list(span) for span in finding.source.lines] if finding.source else [],
+        "action": finding.action,
+        "add": {"to": finding.add_to, "lines": finding.add} if finding.add else None,
+        "declared": finding.declared,
+        "unconfirmed": finding.unconfirmed,
+        "evidence": [dict(item) for item in finding.evidence],
+    }

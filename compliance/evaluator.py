@@ -1,0 +1,96 @@
+"""From bundles to evaluations: record, tables, calculation, checks."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from os import PathLike, fspath
+
+import numpy as np
+
+from compliance.bundle import Bundle
+from compliance.checking import Case, Registry, installed_checks, run_checks
+from compliance.errors import InputError, suggest
+from compliance.evaluation import Evaluation
+from compliance.lab.folder import Folders
+from compliance.lab.history import History
+from compliance.limits import Limit
+from compliance.procedures import PROCEDURES, procedure_for
+from compliance.procedures.calculation import Inputs
+from compliance.procedures.model import Procedure
+from compliance.records.lab import Lab
+from compliance.records.parse import parse_lab, parse_record
+
+# Great Expectations costs the same for one log as for many, but all of a batch's tables are in memory at once.
+BATCH_SIZE = 50
+
+
+def evaluate_paths(
+    paths: Iterable[str | PathLike[str]], lab: str | PathLike[str] | None = None
+) -> Iterator[Evaluation]:
+    """One evaluation for each path, in order. A bad record does not stop the others."""
+    folders, evaluator, remaining = Folders(lab), Evaluator(), iter(paths)
+    while batch := [fspath(path) for path in islice(remaining, BATCH_SIZE)]:
+        loaded: list[Bundle | Evaluation] = []
+        for path in batch:
+            try:
+                loaded.append(folders.load(path)[0])
+            except InputError as error:
+                loaded.append(Evaluation(path, errors=error.sentences))
+        evaluations = iter(evaluator.evaluate([one for one in loaded if isinstance(one, Bundle)]))
+        for path, one in zip(batch, loaded, strict=True):
+            yield replace(next(evaluations), path=path) if isinstance(one, Bundle) else one
+
+
+class Evaluator:
+    """Evaluates bundles, and remembers each calibration that it has recomputed for them."""
+
+    def __init__(self, registry: Registry | None = None) -> None:
+        self._registry = registry or installed_checks()
+        self._calibrations: dict[object, Evaluation] = {}
+
+    def evaluate(self, bundles: Sequence[Bundle], procedure: Procedure | None = None) -> list[Evaluation]:
+        """`procedure` replaces the records' own."""
+        # Impossible input gives NaN or infinity, which the checks report; a warning would add nothing.
+        with np.errstate(all="ignore"):
+            calculated = [self._calculate(bundle, procedure) for bundle in bundles]
+            findings = iter(run_checks([one.case for one in calculated if one.case], self._registry))
+        return [replace(one, findings=next(findings)) if one.case else one for one in calculated]
+
+    def _calculate(self, bundle: Bundle, imposed: Procedure | None) -> Evaluation:
+        record = None
+        try:
+            record = parse_record(bundle.record, bundle.files[bundle.record])
+            procedure = imposed or procedure_for(bundle.record, record)
+            lab = parse_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
+            limits, loosened = _limits_in(lab, bundle.lab or "", procedure)
+            history = History(bundle, record, lambda part: self._calibration(part, procedure))
+            inputs = Inputs(bundle, record, procedure, lab, limits, loosened, history)
+            case = Case(**vars(inputs), calculation=procedure.calculators[record.kind](inputs))
+        except InputError as error:
+            return Evaluation(bundle.record, record, errors=error.sentences)
+        except Exception as error:
+            sentence = f"{bundle.record} could not be evaluated, by a fault of the program ({error!r}). Report it."
+            return Evaluation(bundle.record, record, errors=(sentence,))
+        return Evaluation(bundle.record, record, case)
+
+    def _calibration(self, bundle: Bundle, procedure: Procedure) -> Evaluation:
+        key = (procedure, bundle.record, *bundle.digests.items())
+        if key not in self._calibrations:
+            self._calibrations[key] = self.evaluate([bundle], procedure)[0]
+        return self._calibrations[key]
+
+
+def _limits_in(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, Limit], tuple[str, ...]]:
+    limits, loosened = dict(procedure.limits), []
+    known = {key for one in PROCEDURES for key in one.limits}
+    for key, policy in lab.policy.limits.items():
+        where = f'{lab_file}: [policy.limits."{key}"]'
+        if key not in known:
+            raise InputError(f"{where} names no limit; `compliance rules` lists them. {suggest(key, known)}")
+        if key in limits:
+            try:
+                limits[key], refused = limits[key].under_policy(policy)
+            except ValueError as error:
+                raise InputError(f"{where}: {error}.") from None
+            loosened += [key] * refused
+    return limits, tuple(loosened)

@@ -1,0 +1,97 @@
+"""What a check says, and the verdict that follows."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from compliance.steps import Need, Source
+
+
+class Status(StrEnum):
+    """Worst first."""
+
+    FAIL = "fail"
+    ERROR = "error"
+    MISSING = "missing"
+    WAIVED = "waived"
+    WARN = "warn"
+    PASS = "pass"
+
+    @property
+    def rank(self) -> int:
+        return list(Status).index(self)
+
+
+class Verdict(StrEnum):
+    """Worst first."""
+
+    UNREADABLE = "unreadable"
+    FAIL = "fail"
+    INCOMPLETE = "incomplete"
+    PASS = "pass"
+
+    @property
+    def exit_status(self) -> int:
+        return {"pass": 0, "fail": 1, "unreadable": 2, "incomplete": 3}[self.value]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`id` and `subject` together name a finding, for instance in a deviation.
+
+    `limit` is the bound nearest to `value`, and `margin` the room left to it, negative when outside. `add` holds
+    TOML lines that would supply missing evidence, for the file that `add_to` names. `declared` marks a finding
+    that rests on somebody's statement, not on data.
+    """
+
+    id: str
+    status: Status
+    subject: str
+    message: str
+    citation: str = ""
+    value: float | None = None
+    unit: str = ""
+    limit: float | None = None
+    limit_text: str = ""
+    margin: float | None = None
+    source: Source | None = None
+    action: str = ""
+    add: str = ""
+    add_to: str = "the record"
+    declared: bool = False
+    unconfirmed: bool = False
+    evidence: tuple[Mapping[str, Any], ...] = ()
+
+    def is_under(self, prefix: str) -> bool:
+        return f"{self.id}.".startswith(f"{prefix}.")
+
+
+def lacking(finding_id: str, subject: str, needs: Iterable[Need], citation: str = "") -> Finding:
+    """A `missing` finding for a check whose inputs are not there."""
+    wanted = sorted(set(needs))
+    shown = " ".join(need.problem for need in wanted[:3])
+    more = f" There are {len(wanted) - 3} more gaps." if len(wanted) > 3 else ""
+    return Finding(
+        finding_id,
+        Status.MISSING,
+        subject,
+        shown + more,
+        citation,
+        action=" ".join(dict.fromkeys(need.action for need in wanted)),
+        add="\n".join(dict.fromkeys(need.add for need in wanted if need.add)),
+    )
+
+
+def worst(findings: Iterable[Finding]) -> Finding:
+    """By status, then by the least margin."""
+    return min(findings, key=lambda f: (f.status.rank, f.margin if f.margin is not None else float("inf")))
+
+
+def verdict_of(findings: Iterable[Finding]) -> Verdict:
+    statuses = {finding.status for finding in findings}
+    if Status.FAIL in statuses:
+        return Verdict.FAIL
+    if not statuses or statuses & {Status.MISSING, Status.ERROR}:
+        return Verdict.INCOMPLETE
+    return Verdict.PASS

@@ -1,0 +1,64 @@
+"""Judging calculated values and series of samples against a limit."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from compliance.findings import Finding, Status, lacking
+from compliance.limits import Limit
+from compliance.steps import Source, Value
+from compliance.tables.intervals import Samples
+from compliance.wording import counted
+
+
+def judge_value(limit: Limit, finding_id: str, subject: str, what: str, value: Value, action: str) -> Finding:
+    if value.needs:
+        return lacking(finding_id, subject, value.needs, limit.authority)
+    return limit.judge(finding_id, subject, what, value.number, action, value.source)
+
+
+def judge_samples(
+    limit: Limit, finding_id: str, subject: str, what: str, series: Sequence[Samples], action: str
+) -> Finding:
+    """Every sample must hold. The finding gives the worst, and the lines of all that do not; a blank is no pass."""
+    values = np.concatenate([samples.values for samples in series] or [np.array([])])
+    present = values[np.isfinite(values)]
+    worst = float(present[np.argmin(limit.margin(present))]) if len(present) else np.nan
+    outside = [np.isfinite(samples.values) & ~limit.holds(samples.values) for samples in series]
+    count = sum(int(mask.sum()) for mask in outside)
+    what = f"{what}, at its worst," if len(present) > 1 else what
+    finding = limit.judge(finding_id, subject, what, worst, action, _lines(series, outside if count else None))
+    if count and len(present) > 1:
+        return replace(finding, message=f"{finding.message} Outside: {count} of {counted(len(present), 'reading')}.")
+    if finding.status is Status.PASS and len(present) < len(values):
+        return replace(
+            finding,
+            status=Status.MISSING,
+            message=f"{finding.message} But {len(values) - len(present)} of {len(values)} readings are blank.",
+            source=_lines(series, [~np.isfinite(samples.values) for samples in series]),
+            action="Supply the readings, or repeat the measurement.",
+        )
+    return replace(finding, declared=bool(series) and all(samples.file is None for samples in series))
+
+
+def _lines(series: Sequence[Samples], masks: Sequence[np.ndarray] | None) -> Source | None:
+    file = next((samples.file for samples in series if samples.file), None)
+    if file is None:
+        return None
+    lines = [
+        samples.lines if masks is None else samples.lines[masks[n]]
+        for n, samples in enumerate(series)
+        if samples.file == file and samples.lines is not None
+    ]
+    return Source.at(file, np.concatenate(lines))
+
+
+def passed(finding_id: str, subject: str, message: str, citation: str = "") -> Finding:
+    return Finding(finding_id, Status.PASS, subject, message, citation)
+
+
+def failed(
+    finding_id: str, subject: str, message: str, citation: str, action: str, source: Source | None = None
+) -> Finding:
+    return Finding(finding_id, Status.FAIL, subject, message, citation, action=action, source=source)

@@ -1,0 +1,1 @@
+"""The archive around a record: finding calibrations, and which of them decides."""

@@ -1,0 +1,107 @@
+"""Which of an instrument's records decides its state at the time of a test."""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from compliance.bundle import Bundle
+from compliance.errors import InputError
+from compliance.findings import Verdict
+from compliance.lab.entries import Entry, peek, relevant
+from compliance.records.base import Record
+from compliance.records.calibrations import Calibration
+from compliance.records.fields import When
+from compliance.records.parse import parse_record
+
+if TYPE_CHECKING:
+    from compliance.evaluation import Evaluation
+    from compliance.procedures.calculation import Calculation
+
+_WORST_FIRST = (Verdict.FAIL, Verdict.UNREADABLE, Verdict.INCOMPLETE, Verdict.PASS)
+
+
+@dataclass(frozen=True)
+class Past:
+    """A calibration record, recomputed under the procedure of the record that relies on it."""
+
+    entry: Entry
+    evaluation: "Evaluation"
+
+    @property
+    def record(self) -> Calibration | None:
+        record = self.evaluation.record
+        return record if isinstance(record, Calibration) else None
+
+    @property
+    def calculation(self) -> "Calculation | None":
+        return self.evaluation.case.calculation if self.evaluation.case else None
+
+    @property
+    def passed(self) -> bool:
+        return self.evaluation.verdict is Verdict.PASS
+
+    @property
+    def label(self) -> str:
+        return f"{self.record.id} of {self.record.date}" if self.record else self.entry.name
+
+
+def _worst(pasts: list[Past]) -> Past:
+    return min(pasts, key=lambda past: _WORST_FIRST.index(past.evaluation.verdict))
+
+
+class History:
+    def __init__(self, bundle: Bundle, record: Record, evaluate: Callable[[Bundle], "Evaluation"]) -> None:
+        self._bundle = bundle
+        self._record = record
+        self._evaluate = evaluate
+
+    @cached_property
+    def _entries(self) -> list[Entry]:
+        others = (name for name in self._bundle.files if name not in (self._bundle.record, self._bundle.lab))
+        found = (peek(name, self._bundle.files[name]) for name in others if name.lower().endswith(".toml"))
+        return relevant(filter(None, found), self._record)
+
+    def entries_of(self, instrument: str | None) -> list[Entry]:
+        """With None, the broken files that name no instrument."""
+        return [entry for entry in self._entries if entry.instrument == instrument]
+
+    def kinds_of(self, instrument: str) -> set[str | None]:
+        return {entry.kind for entry in self.entries_of(instrument)}
+
+    def deciding(self, instrument: str, kinds: Collection[str], applies: Callable[[Past], bool]) -> Past | None:
+        return next(self.backwards(instrument, kinds, applies), None)
+
+    def backwards(self, instrument: str, kinds: Collection[str], applies: Callable[[Past], bool]) -> Iterator[Past]:
+        """The deciding record first, then those before it. Of records whose order is unknown, the worst comes first."""
+        entries = [entry for entry in self.entries_of(instrument) if entry.kind in (None, *kinds)]
+        undated = list(filter(applies, (self._past(entry) for entry in entries if entry.when is None)))
+        now = self._record.date
+        dated = [(entry.when, entry) for entry in entries if entry.when and _not_after(entry.when, now)]
+        dated.sort(key=lambda pair: pair[0].on_clock_of(now), reverse=True)
+        for day, group in groupby(dated, key=lambda pair: pair[0].on_clock_of(now).date()):
+            pasts = [(when, past) for when, entry in group if applies(past := self._past(entry))]
+            ordered = now.timed or day != now.day
+            while pasts:
+                latest = max((when.on_clock_of(now) for when, _ in pasts if when.timed), default=None)
+                rivals = [p for when, p in pasts if not (ordered and when.timed) or when.on_clock_of(now) == latest]
+                chosen = _worst([*rivals, *undated])
+                yield chosen
+                pasts = [(when, past) for when, past in pasts if past is not chosen]
+                undated = [past for past in undated if past is not chosen]
+        yield from undated
+
+    def _past(self, entry: Entry) -> Past:
+        names = list(entry.files)
+        try:
+            record = parse_record(entry.name, self._bundle.files[entry.name])
+            names += [name for other in relevant(self._entries, record) for name in (other.name, *other.files)]
+        except InputError:
+            pass  # Evaluating it reports the same fault.
+        return Past(entry, self._evaluate(self._bundle.part(entry.name, names)))
+
+
+def _not_after(when: When, now: When) -> bool:
+    moment = when.on_clock_of(now)
+    return moment <= now.on_clock_of(now) if when.timed and now.timed else moment.date() <= now.day

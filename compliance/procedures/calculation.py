@@ -1,0 +1,75 @@
+"""What goes into a procedure's calculation, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from compliance.bundle import Bundle
+from compliance.limits import Limits
+from compliance.procedures.model import Procedure
+from compliance.records.base import Record
+from compliance.records.lab import Lab
+from compliance.steps import Value, ancestry
+from compliance.tables.intervals import Interval, Measurements
+
+if TYPE_CHECKING:
+    from compliance.lab.history import History
+
+R = TypeVar("R", bound=Record, covariant=True)
+
+
+@dataclass(frozen=True)
+class Inputs(Generic[R]):
+    """`limits` are the procedure's under the lab's policy; `loosened`, the keys that the policy tried to loosen."""
+
+    bundle: Bundle
+    record: R
+    procedure: Procedure
+    lab: Lab
+    limits: Limits
+    loosened: tuple[str, ...]
+    history: "History"
+
+
+@dataclass(frozen=True, eq=False)
+class IntervalResult:
+    """`results` are reported; `working` holds the intermediate values that checks and reports look at."""
+
+    interval: Interval
+    results: Mapping[str, Value]
+    working: Mapping[str, Value]
+
+    def __getitem__(self, name: str) -> Value:
+        return self.results[name] if name in self.results else self.working[name]
+
+    def get(self, name: str) -> Value | None:
+        return self.results.get(name) or self.working.get(name)
+
+    @property
+    def label(self) -> str:
+        return self.interval.label
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Calculation:
+    """Absent results stay in `results`, with their needs. `profile` selects the procedure's required findings."""
+
+    measurements: Measurements
+    results: Mapping[str, Value]
+    intervals: tuple[IntervalResult, ...] = ()
+    profile: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def outputs(self) -> list[Value]:
+        per_interval = (value for one in self.intervals for value in (*one.results.values(), *one.working.values()))
+        return [*self.results.values(), *per_interval]
+
+    @cached_property
+    def values(self) -> list[Value]:
+        return ancestry(self.outputs())
+
+    @cached_property
+    def channels(self) -> tuple[str, ...]:
+        """The channels that the calculation really read."""
+        return tuple(dict.fromkeys(value.channel for value in self.values if value.channel))

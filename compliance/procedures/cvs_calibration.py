@@ -1,0 +1,173 @@
+"""A venturi's coefficient and a pump's line (x.424(c), (d))."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from compliance import units
+from compliance.equations import cvs, instruments
+from compliance.limits import Limit
+from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
+from compliance.procedures.metering import restated, total_over_time
+from compliance.records.calibrations import FlowCalibration, LaminarElement
+from compliance.steps import Value, declared, default, needs_of, step
+from compliance.tables.intervals import Interval
+from compliance.tables.loading import load_points
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VenturiCalculation(Calculation):
+    """`kept` are the choked points, highest inlet pressure first."""
+
+    kept: tuple[IntervalResult, ...]
+    dropped: tuple[IntervalResult, ...]
+
+
+@dataclass(frozen=True)
+class PumpLine:
+    speed: Value
+    intercept: Value
+    slip: Value
+    points: tuple[IntervalResult, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PumpCalculation(Calculation):
+    lines: tuple[PumpLine, ...]
+
+
+def inlet_pressure(interval: Interval, device: str = "cvs") -> Value:
+    if interval.has(f"{device}_pressure"):
+        return interval.value(f"{device}_pressure")
+    barometer, depression = interval.value("barometer"), interval.value(f"{device}_depression")
+    return step("inlet pressure", cvs.inlet_pressure, barometer=barometer, depression=depression)
+
+
+def pump_speed(interval: Interval) -> Value:
+    if interval.has("pump_speed") or not interval.has("pump_revolutions"):
+        return interval.value("pump_speed")
+    revolutions, time = total_over_time(interval, "pump_revolutions", "sample_time")
+    return step("pump speed", cvs.pump_speed, revolutions=revolutions, time=time)
+
+
+def pump_correlation(interval: Interval) -> Value:
+    barometer, head = interval.value("barometer"), interval.value("cvs_outlet_head")
+    outlet = step("outlet pressure", cvs.outlet_pressure, barometer=barometer, head=head)
+    return step("Xo", cvs.pump_correlation, speed=pump_speed(interval), inlet=inlet_pressure(interval), outlet=outlet)
+
+
+def _reference_flow(point: Interval, record: FlowCalibration) -> Value:
+    if point.has("reference_molar_flow"):
+        return step("reference flow", cvs.flow_of_moles, molar_flow=point.value("reference_molar_flow"))
+    if record.laminar_element and not point.has("reference_flow"):
+        return _laminar_flow(point, record.laminar_element)
+    return restated(point.value("reference_flow"), record)
+
+
+def _laminar_flow(point: Interval, element: LaminarElement) -> Value:
+    flow = units.GAS_FLOW.conversion(element.flow_unit).scale
+    pressure = units.PRESSURE_DIFFERENCE.conversion(element.pressure_unit).scale
+    return step(
+        "reference flow",
+        cvs.laminar_element_flow,
+        pressure_drop=point.value("lfe_pressure_drop"),
+        offset=declared("A", element.offset * flow, "m³/min"),
+        linear=declared("B", element.linear * flow / pressure, "m³/min/kPa"),
+        quadratic=declared("C", element.quadratic * flow / pressure**2, "m³/min/kPa²"),
+        temperature=point.value("lfe_temperature"),
+        pressure=inlet_pressure(point, "lfe"),
+        stated_at=element.temperature.named("temperature of the element's curve"),
+    )
+
+
+def _readings(point: Interval, record: FlowCalibration) -> dict[str, Value]:
+    return {
+        "flow": _reference_flow(point, record),
+        "pressure": inlet_pressure(point),
+        "temperature": point.value("cvs_temperature"),
+    }
+
+
+def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
+    measurements = load_points(inputs.bundle, inputs.record)
+    points = []
+    for point in measurements.intervals.values():
+        readings = _readings(point, inputs.record)
+        points.append(IntervalResult(point, {"kv": step("Kv", cvs.venturi_coefficient, **readings)}, readings))
+    lost = default("degrees of freedom lost", int(inputs.lab.policy.standard_deviation == "sample"))
+
+    def deviation(chosen: Sequence[IntervalResult]) -> Value:
+        values = [point["kv"] for point in chosen]
+        return step("deviation of Kv", instruments.relative_deviation, values=values, lost_degrees=lost)
+
+    kept = sorted((point for point in points if point["kv"].known), key=lambda point: -point["pressure"].number)
+    dropped: list[IntervalResult] = []
+    while (
+        inputs.lab.policy.drop_unchoked_points
+        and len(kept) > max(inputs.limits["cvs.kv.points"].low, 2)
+        and not inputs.limits["cvs.kv"].holds(deviation(kept).number)
+        and kept[-1]["kv"].number < fmean(point["kv"].number for point in kept[:-1])
+    ):
+        dropped.append(kept.pop())
+    coefficients = [point["kv"] for point in kept or points]
+    results = {
+        "kv": step("Kv", instruments.mean, values=coefficients),
+        "kv_deviation": deviation(kept or points),
+        "points": step("points", instruments.count, values=coefficients),
+    }
+    return VenturiCalculation(
+        measurements=measurements, results=results, intervals=tuple(points), kept=tuple(kept), dropped=tuple(dropped)
+    )
+
+
+def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:
+    measurements = load_points(inputs.bundle, inputs.record)
+    points = []
+    for point in measurements.intervals.values():
+        readings = _readings(point, inputs.record) | {"speed": pump_speed(point)}
+        results = {
+            "displacement": step("Vo", cvs.pump_displacement, **readings),
+            "correlation": pump_correlation(point),
+        }
+        points.append(IntervalResult(point, results, readings))
+    usable = [point for point in points if not needs_of(point.results.values()) and point["speed"].number > 0]
+    lines = tuple(_fit(group) for group in _by_speed(usable, inputs.limits["cvs.pdp.speed"]))
+    fitted = {point.interval: point for line in lines for point in line.points}
+    results = {}
+    for number, line in enumerate(lines, start=1):
+        suffix = f"_{number}" if len(lines) > 1 else ""
+        results |= {f"intercept{suffix}": line.intercept, f"slip{suffix}": line.slip, f"pump_speed{suffix}": line.speed}
+    intervals = tuple(fitted.get(point.interval, point) for point in points)
+    return PumpCalculation(measurements=measurements, results=results, intervals=intervals, lines=lines)
+
+
+def _by_speed(points: list[IntervalResult], same_setting: Limit) -> Iterator[list[IntervalResult]]:
+    group: list[IntervalResult] = []
+    for point in sorted(points, key=lambda point: point["speed"].number):
+        if group and not same_setting.holds(100 * (point["speed"].number / group[0]["speed"].number - 1)):
+            yield group
+            group = []
+        group.append(point)
+    if group:
+        yield group
+
+
+def _fit(points: list[IntervalResult]) -> PumpLine:
+    data = {
+        "correlations": [point["correlation"] for point in points],
+        "displacements": [point["displacement"] for point in points],
+    }
+    slip = step("M", cvs.pump_slip, **data)
+    intercept = step("Do", cvs.pump_intercept, slip=slip, **data)
+    fitted = []
+    for point in points:
+        measured = point["displacement"]
+        on_line = step(
+            "Vo on the line", cvs.pump_line, intercept=intercept, slip=slip, correlation=point["correlation"]
+        )
+        error = step("error", instruments.percent_error, reading=on_line, reference=measured, base=measured)
+        fitted.append(
+            IntervalResult(point.interval, {**point.results, "fitted": on_line, "error": error}, point.working)
+        )
+    speed = step("pump speed", instruments.mean, values=[point["speed"] for point in points])
+    return PumpLine(speed, intercept, slip, tuple(fitted))

@@ -1,0 +1,37 @@
+"""The product's own limits, for matters on which the rules give no number. `lab.toml` may change each either way."""
+
+from compliance.findings import Status
+from compliance.limits import Limit, Owner, at_least, at_most, within
+from compliance.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TIME
+
+_OURS = Owner.DEFAULT
+_ADVICE = Status.WARN
+
+DEFAULT_LIMITS = [
+    at_most("data.gap", "Longest step between samples, in sampling periods", 1.5, NUMBER, owner=_OURS),
+    at_most("data.jitter", "Clock jitter allowed on the sampling period", 5, PERCENT, owner=_OURS),
+    at_most("data.frozen", "Time that a channel may hold one value", 30, TIME, owner=_OURS, strict=True),
+    at_least("data.bsfc", "Lowest possible fuel consumption of a loaded mode", 100, BRAKE_SPECIFIC, owner=_OURS),
+    within("data.carbon_balance", "Fuel by carbon balance against measured", 10, PERCENT, owner=_OURS, outside=_ADVICE),
+    at_least("mode.power", "Full-load power, of that at rated power", 80, PERCENT, owner=_OURS, outside=_ADVICE),
+    at_most("claim", "A claim's difference, besides half a unit of its last digit", 0.5, PERCENT, owner=_OURS),
+    within("cvs.pdp.speed", "Pump speeds that count as one setting", 5, PERCENT, owner=_OURS),
+    within("sampling.constant_flow", "Probe flow about its mean in a mode", 5, PERCENT, "x.420(c)", owner=_OURS),
+    # An ideal nozzle chokes in air at 0.528. A venturi with a diffuser chokes higher, which a lab may state.
+    at_most(
+        "sampling.choke_ratio", "Sample venturi's outlet over inlet pressure", 0.528, NUMBER, "x.420(c)(5)", owner=_OURS
+    ),
+    at_most(
+        "cvs.propane.choke_ratio", "Barometer over the orifice's inlet pressure", 0.528, NUMBER, "x.424(e)", owner=_OURS
+    ),
+    Limit(
+        "cvs.propane.duration",
+        "Tracer release, which the rule puts at about five minutes",
+        TIME,
+        240,
+        600,
+        "x.424(e)(3)",
+        owner=_OURS,
+        outside=_ADVICE,
+    ),
+]

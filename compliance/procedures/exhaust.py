@@ -1,0 +1,176 @@
+"""One mode's mass rates, from raw exhaust (x.419) or from a CVS (x.426). NOx is not yet corrected for humidity."""
+
+from dataclasses import dataclass
+
+from compliance.channels import GAS_LABELS
+from compliance.equations import dilute_exhaust, humidity, raw_exhaust
+from compliance.procedures.air import Air, air_of
+from compliance.procedures.calculation import Inputs
+from compliance.procedures.cvs_flow import standard_flow
+from compliance.procedures.metering import dry_air_flow
+from compliance.records.emission_test import EmissionTest, Fuel
+from compliance.steps import Need, Value, declared, default, ruled, step
+from compliance.tables.intervals import Interval
+
+MEASURED_GASES = ("hc", "co", "co2", "nox")
+MOLAR_MASSES = {"co": 28.01, "co2": 44.01, "nox": 46.01}
+# The fuel for which the rule prints the density of HC.
+USUAL_H_C = 1.85
+
+
+@dataclass(frozen=True)
+class Exhaust:
+    mass_rates: dict[str, Value]
+    working: dict[str, Value]
+
+
+def fuel_ratios(fuel: Fuel) -> dict[str, Value]:
+    h_c = declared("H/C", fuel.h_c) if fuel.h_c else Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
+    return {"h_c": h_c, "o_c": default("O/C", 0) if fuel.o_c is None else declared("O/C", fuel.o_c)}
+
+
+def _hydrocarbon_ratios(inputs: Inputs[EmissionTest], gas: str) -> dict[str, Value]:
+    fuel = inputs.record.fuel
+    ratios = fuel_ratios(fuel)
+    if gas == "nmhc" and fuel.nmhc_h_c:
+        ratios["h_c"] = declared("H/C of NMHC", fuel.nmhc_h_c)
+    return ratios if inputs.procedure.counts_oxygen else ratios | {"o_c": ruled("O/C", 0)}
+
+
+def _molar_mass(inputs: Inputs[EmissionTest], gas: str) -> Value:
+    if gas in MOLAR_MASSES:
+        return ruled(f"M of {GAS_LABELS[gas]}", MOLAR_MASSES[gas], "g/mol")
+    return step("M_HC", raw_exhaust.hydrocarbon_molar_mass, **_hydrocarbon_ratios(inputs, gas))
+
+
+def _gases(test: EmissionTest) -> tuple[str, ...]:
+    """Methane is read only for a result that needs it, so that an unused column asks for no calibration."""
+    wanted = test.engine.nmhc_option or {"nmhc", "nmhc_nox"} & {*test.limits, *test.claimed}
+    return (*MEASURED_GASES, "ch4") if wanted else MEASURED_GASES
+
+
+def _reading(mode: Interval, channel: str, test: EmissionTest) -> Value:
+    reading, dewpoint = mode.value(channel), test.method.dryer_dewpoint
+    if dewpoint is None or channel.removesuffix("_background") not in test.dry:
+        return reading
+    vapor = step(
+        "vapor pressure after the dryer", humidity.saturation_pressure, temperature=dewpoint.named("dew point")
+    )
+    water = step(
+        "water after the dryer", humidity.water_fraction, vapor_pressure=vapor, barometer=mode.value("barometer")
+    )
+    return step(f"dry {channel}", humidity.without_residual_water, reading=reading, water=water)
+
+
+def _wet(readings: dict[str, Value], dry: frozenset[str], factor: Value) -> dict[str, Value]:
+    return {
+        gas: step(f"wet {reading.name}", raw_exhaust.to_wet, dry=reading, factor=factor) if gas in dry else reading
+        for gas, reading in readings.items()
+    }
+
+
+def _methane_removed(concentrations: dict[str, Value], test: EmissionTest) -> dict[str, Value]:
+    """The concentrations whose masses are wanted: NMHC in the place of methane, and no oxygen."""
+    wanted = {gas: concentrations[gas] for gas in MEASURED_GASES}
+    if "ch4" in concentrations:
+        stated = test.method.fid_methane_response
+        response = declared("FID methane response", stated) if stated else default("FID methane response", 1)
+        hc, ch4 = concentrations["hc"], concentrations["ch4"]
+        wanted["nmhc"] = step("NMHC", raw_exhaust.non_methane, hc=hc, ch4=ch4, response=response)
+    return wanted
+
+
+def _raw_factor(readings: dict[str, Value], test: EmissionTest) -> tuple[Value, Value]:
+    """K, and the dry hydrogen that goes with it."""
+    carbon, h_c = {gas: readings[gas] for gas in ("co", "co2")}, fuel_ratios(test.fuel)["h_c"]
+    if test.dry >= carbon.keys():
+        hydrogen = step("dry H2", raw_exhaust.dry_hydrogen, h_c=h_c, **carbon)
+        return step("K", raw_exhaust.dry_to_wet_factor, h2=hydrogen, h_c=h_c, **carbon), hydrogen
+    flags = {f"{gas}_is_wet": declared(f"{gas} is wet", int(gas not in test.dry)) for gas in carbon}
+    factor = step("K", raw_exhaust.dry_to_wet_factor_solved, h_c=h_c, **carbon, **flags)
+    for gas in carbon.keys() - test.dry:
+        carbon[gas] = step(f"dry {gas}", raw_exhaust.to_dry, wet=carbon[gas], factor=factor)
+    return factor, step("dry H2", raw_exhaust.dry_hydrogen, h_c=h_c, **carbon)
+
+
+def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+    test = inputs.record
+    readings = {gas: _reading(mode, gas, test) for gas in _gases(test)}
+    factor, _ = _raw_factor(readings, test)
+    wet = _wet(readings, test.dry, factor)
+    carbon = step("total carbon", raw_exhaust.total_carbon, hc=wet["hc"], co=wet["co"], co2=wet["co2"])
+    flow = {"fuel_flow": fuel, "fuel_molar_mass": _molar_mass(inputs, "hc"), "total_carbon": carbon}
+    rates = {
+        gas: step(gas, raw_exhaust.mass_rate_by_fuel, concentration=value, molar_mass=_molar_mass(inputs, gas), **flow)
+        for gas, value in _methane_removed(wet, test).items()
+    }
+    return Exhaust(rates, {"total_carbon": carbon} | ({"dry_to_wet": factor} if test.dry & readings.keys() else {}))
+
+
+def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+    test = inputs.record
+    gases = (*_gases(test), "o2") if inputs.procedure.counts_oxygen else _gases(test)
+    readings = {gas: _reading(mode, gas, test) for gas in gases}
+    factor, dry_hydrogen = _raw_factor(readings, test)
+    wet = _wet(readings, test.dry, factor)
+    molar_mass = step(
+        "M_exh",
+        raw_exhaust.exhaust_molar_mass,
+        o2=wet.get("o2", ruled("O2", 0, "ppm")),
+        h2=step("wet H2", raw_exhaust.to_wet, dry=dry_hydrogen, factor=factor),
+        factor=factor,
+        hc_molar_mass=_molar_mass(inputs, "hc"),
+        **{gas: wet[gas] for gas in MEASURED_GASES},
+    )
+    flow = {"air_flow": dry_air_flow(mode, test, air), "exhaust_molar_mass": molar_mass}
+    equation = raw_exhaust.mass_rate_by_air_and_fuel
+    rates = {
+        gas: step(gas, equation, concentration=value, molar_mass=_molar_mass(inputs, gas), fuel_flow=fuel, **flow)
+        for gas, value in _methane_removed(wet, test).items()
+    }
+    return Exhaust(rates, {"dry_to_wet": factor, **flow})
+
+
+def _density(inputs: Inputs[EmissionTest], gas: str) -> Value:
+    if gas not in MOLAR_MASSES:
+        ratios = _hydrocarbon_ratios(inputs, gas)
+        if (ratios["h_c"].number, ratios["o_c"].number) != (USUAL_H_C, 0):
+            return step("density of HC", dilute_exhaust.density, molar_mass=_molar_mass(inputs, gas))
+        gas = "hc"
+    return ruled(f"density of {GAS_LABELS[gas]}", inputs.procedure.densities[gas], "g/m³")
+
+
+def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+    test = inputs.record
+    samples = {gas: _reading(mode, gas, test) for gas in _gases(test)}
+    backgrounds = {gas: _reading(mode, f"{gas}_background", test) for gas in samples}
+    working = {}
+    if test.dry & samples.keys():
+        dilution_humidity = air_of(mode, "dilution").humidity
+        working["dry_to_wet"] = step(
+            "Kw",
+            dilute_exhaust.dry_to_wet_factor,
+            h_c=fuel_ratios(test.fuel)["h_c"],
+            intake_humidity=air.humidity,
+            dilution_humidity=dilution_humidity,
+            **{gas: samples[gas] for gas in ("hc", "co", "co2")},
+            **{f"{gas}_is_dry": declared(f"{gas} is dry", int(gas in test.dry)) for gas in ("hc", "co", "co2")},
+        )
+        samples = _wet(samples, test.dry, working["dry_to_wet"])
+        factor = step("background Kw", dilute_exhaust.background_dry_to_wet_factor, humidity=dilution_humidity)
+        backgrounds = _wet(backgrounds, test.dry, factor)
+    dilution = step("DF", dilute_exhaust.dilution_factor, hc=samples["hc"], co=samples["co"], co2=samples["co2"])
+    equation = dilute_exhaust.net_concentration
+    net = {
+        gas: step(f"net {gas}", equation, sample=sample, background=backgrounds[gas], dilution_factor=dilution)
+        for gas, sample in samples.items()
+    }
+    flow = standard_flow(inputs, mode)
+    rates = {
+        gas: step(gas, dilute_exhaust.mass_rate, concentration=value, density=_density(inputs, gas), flow=flow)
+        for gas, value in _methane_removed(net, test).items()
+    }
+    return Exhaust(rates, working | {"dilution_factor": dilution, "cvs_flow": flow})
+
+
+METHODS = {"raw-fuel": by_fuel_flow, "raw-air-fuel": by_air_and_fuel_flow, "dilute": by_dilution}

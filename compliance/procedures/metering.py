@@ -1,0 +1,92 @@
+"""Fuel flow and dry air flow, from whatever the lab measured."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from compliance.equations import cvs, flows
+from compliance.procedures.air import Air
+from compliance.records.base import Record
+from compliance.records.emission_test import EmissionTest, Fuel
+from compliance.steps import Need, Origin, Value, default, step
+from compliance.tables.intervals import Interval
+
+FUEL_CHANNELS = ("fuel_flow", "fuel_volume_flow", "fuel_mass", "fuel_volume")
+# A balance's noise can step a running total backward a little; a refill or a reset steps it far.
+LARGEST_BACKWARD_SHARE = 0.1
+
+
+def total_over_time(interval: Interval, channel: str, time_channel: str) -> tuple[Value, Value]:
+    """An amount and the time it took. A logged channel that moves is a running total, or a balance running down."""
+    total, window, samples = interval.value(channel), interval.window_of(channel), interval.samples(channel)
+    if window is None or samples is None or not samples.logged or len(set(samples.present)) < 2:
+        return total, interval.value(time_channel)
+    present = np.isfinite(samples.values) & np.isfinite(window.times)
+    readings, times = samples.values[present], window.times[present]
+    change = readings[-1] - readings[0] if len(readings) else 0.0
+    if change == 0 or np.min(np.diff(readings) / change) < -LARGEST_BACKWARD_SHARE:
+        problem = f"{channel} is logged, but is no running total in {interval.label} ({window.source})."
+        need = Need(
+            f"{channel}, {interval.label}", problem, "Keep refills and resets out of the window, or log a flow."
+        )
+        return replace(total, number=np.nan, needs=frozenset([need])), Value.absent("elapsed time", "s", need)
+    elapsed = Value("elapsed time", float(times[-1] - times[0]), "s", Origin.MEASURED, window.source)
+    return replace(total, number=float(abs(change))), elapsed
+
+
+def restated(volume: Value, record: Record) -> Value:
+    """A standard volume or flow at 20 °C, if the record states it at another temperature."""
+    stated_at = record.method.standard_temperature
+    if stated_at is None:
+        return volume
+    return step(volume.name, cvs.at_20_celsius, volume=volume, stated_at=stated_at.named("standard temperature"))
+
+
+def fuel_flow(interval: Interval, fuel: Fuel) -> Value:
+    source = next((channel for channel in FUEL_CHANNELS if interval.has(channel)), "fuel_flow")
+    if source == "fuel_flow":
+        return interval.value(source)
+    if source == "fuel_volume_flow":
+        return step(
+            "fuel flow", flows.fuel_flow_by_volume, flow=interval.value(source), density=_density(interval, fuel)
+        )
+    # A mode's sampling time is that of the fuel measurement only if the record gives no other.
+    time_channel = "sample_time" if interval.has("sample_time") and not interval.has("fuel_time") else "fuel_time"
+    mass, time = total_over_time(interval, source, time_channel)
+    if source == "fuel_volume":
+        mass = step("fuel mass", flows.fuel_mass, volume=mass, density=_density(interval, fuel))
+    return step("fuel flow", flows.fuel_flow_by_weight, mass=mass, time=time)
+
+
+def _density(interval: Interval, fuel: Fuel) -> Value:
+    if fuel.density is None:
+        return Value.absent("fuel density", "g/L", Need.key("fuel", "density", '"… kg/L"'))
+    if not (fuel.expansion and fuel.density_temperature and interval.has("fuel_temperature")):
+        return fuel.density.named("fuel density")
+    return step(
+        "fuel density",
+        flows.fuel_density,
+        density=fuel.density.named("stated density"),
+        expansion=fuel.expansion.named("expansion"),
+        temperature=interval.value("fuel_temperature"),
+        stated_at=fuel.density_temperature.named("density temperature"),
+    )
+
+
+def dry_air_flow(interval: Interval, test: EmissionTest, air: Air) -> Value:
+    """All the air in the exhaust: that through the meter, and that which bypasses it (x.416(b))."""
+    if interval.has("air_volume_flow") and not interval.has("air_flow"):
+        water = default("water", 0, "mol/mol") if test.dry & {"air_flow", "air_volume_flow"} else air.water
+        volume = restated(interval.value("air_volume_flow"), test)
+        metered = step("dry air flow", flows.dry_air_flow_by_volume, flow=volume, water=water)
+    else:
+        metered = _dried(interval, "air_flow", test, air)
+    if not interval.has("bypass_air_flow"):
+        return metered
+    bypass = _dried(interval, "bypass_air_flow", test, air)
+    return step("dry air flow", flows.air_with_bypass, metered=metered, bypass=bypass)
+
+
+def _dried(interval: Interval, channel: str, test: EmissionTest, air: Air) -> Value:
+    flow = interval.value(channel)
+    return flow if channel in test.dry else step(f"dry {channel}", flows.dry_air_flow, wet=flow, humidity=air.humidity)

@@ -1,0 +1,70 @@
+"""Verifying a CVS with a known mass of propane or CO (x.424(e))."""
+
+from compliance import units
+from compliance.equations import cvs, instruments
+from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
+from compliance.procedures.cvs_flow import given_volume, standard_flow
+from compliance.procedures.metering import restated
+from compliance.records.calibrations import Orifice, PropaneCheck
+from compliance.steps import Need, Origin, Value, ruled, step
+from compliance.tables.intervals import Interval
+from compliance.tables.loading import load_run
+
+TRACER_CHANNELS = {"propane": "hc", "co": "co"}
+CARBON_ATOMS = {"propane": 3, "co": 1}
+
+
+def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
+    record = inputs.record
+    measurements = load_run(inputs.bundle, record)
+    run = measurements.intervals["run"]
+    channel = TRACER_CHANNELS[record.tracer.gas]
+    density = ruled("density", inputs.procedure.densities[record.tracer.gas], "g/m³")
+    duration = _duration(run)
+    working = {
+        "duration": duration,
+        "density": density,
+        "volume": _volume(inputs, run, duration),
+        "sample": run.value(channel),
+        "background": run.value(f"{channel}_background"),
+    }
+    recovered = step("recovered mass", cvs.recovered_mass, **{k: v for k, v in working.items() if k != "duration"})
+    orifice = record.tracer.orifice
+    released = _metered(record, orifice, density, duration) if orifice else _weighed(record)
+    results = {
+        "recovery": step("recovery", cvs.recovery, recovered=recovered, released=released),
+        "error": step("error", instruments.percent_error, reading=recovered, reference=released, base=released),
+        "recovered": recovered,
+        "released": released,
+    }
+    return Calculation(measurements=measurements, results=results, intervals=(IntervalResult(run, {}, working),))
+
+
+def _duration(run: Interval) -> Value:
+    if run.has("sample_time") or not run.logs:
+        return run.value("sample_time")
+    return Value("duration", run.logs[0].run_duration, "s", Origin.MEASURED, run.logs[0].source)
+
+
+def _volume(inputs: Inputs[PropaneCheck], run: Interval, duration: Value) -> Value:
+    given = given_volume(run, inputs.record)
+    if given and given[1].name == "sample_time":
+        return given[0]
+    return step("CVS volume", cvs.volume_of_flow, flow=standard_flow(inputs, run), time=duration)
+
+
+def _weighed(record: PropaneCheck) -> Value:
+    weights = {}
+    for moment, typed in (("before", record.tracer.cylinder_before), ("after", record.tracer.cylinder_after)):
+        key = f"cylinder_{moment}"
+        weights[moment] = typed.named(key) if typed else Value.absent(key, "g", Need.key("tracer", key, '"… g"'))
+    return step("released mass", cvs.weighed_mass, **weights)
+
+
+def _metered(record: PropaneCheck, orifice: Orifice, density: Value, duration: Value) -> Value:
+    flow = orifice.flow.named("orifice flow")
+    if orifice.flow.dimension is units.GAS_FLOW:
+        atoms = ruled("carbon atoms", CARBON_ATOMS[record.tracer.gas])
+        flow = step(flow.name, cvs.tracer_mass_flow, flow=restated(flow, record), density=density, carbon_atoms=atoms)
+    conditions = {key: typed.named(key) for key, typed in orifice if key != "flow"}
+    return step("released mass", cvs.orifice_mass, flow=flow, time=duration, **conditions)

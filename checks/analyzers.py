@@ -26,11 +26,15 @@ def _uses(case: EmissionCase) -> list[RangeUse]:
 
 
 def _lacks(use: RangeUse, *keys: str) -> list[Need]:
-    absent = [key for key in keys if getattr(use.setting, key) is None]
+    """If any of these keys is absent, all that the range lacks is asked for at once."""
+    if all(getattr(use.setting, key) is not None for key in keys):
+        return []
+    wanted = dict.fromkeys((*ZERO_AND_SPAN, *keys))
+    absent = [key for key in wanted if getattr(use.setting, key) is None]
     lines = "\n".join(f'{key} = "… {CHANNELS[use.gas].example}"' for key in absent)
     problem = f"The record has no {listed(absent, 'or')} for {use.subject}."
     action = "Add each analyzer's range, and its zero and span responses before and after the test."
-    return [Need(use.subject, problem, action, f"{use.section}\n{lines}")] if absent else []
+    return [Need(use.subject, problem, action, f"{use.section}\n{lines}")]
 
 
 def _share(use: RangeUse, key: str) -> float:
@@ -166,7 +170,7 @@ def _excuse_for_low_readings(case: EmissionCase, use: RangeUse, of_gas: list[Ran
 
 @check("analyzer.hang_up", TEST)
 def hang_up(case: EmissionCase) -> Iterator[Finding]:
-    """After the test, zero gas through the probe reads close to the analyzer's own zero, on the lowest HC range used."""
+    """After the test, zero gas through the probe reads close to the analyzer's zero, on the lowest HC range used."""
     uses = [use for use in _uses(case) if use.gas == "hc"]
     if not uses:
         return

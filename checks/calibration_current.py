@@ -24,7 +24,7 @@ from compliance.records.calibrations import InstrumentCalibration
 from compliance.records.lab import LAB_FILE, Instrument
 from compliance.steps import Need, Source
 from compliance.tables.intervals import Samples
-from compliance.wording import amount
+from compliance.wording import amount, listed
 
 ID = "calibration.current"
 CITATION = "x.328, subpart D appendix A Table 2"
@@ -178,12 +178,23 @@ def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Findin
     action = (
         f"Register each instrument in {LAB_FILE}, name it under instruments in the record, and keep its calibration."
     )
+    unserved: dict[str, list[str]] = {}
     for channel in case.calculation.channels:
         needed = BECOMES.get(channel, channel)
         if case.procedure.accuracy_rules(needed) and not served & {channel, needed}:
+            unserved[needed] = [
+                name for name, one in case.lab.instruments.items() if {channel, needed} & {*one.channels}
+            ]
+    listing = [*case.record.relies_on, *(names[0] if len(names) == 1 else "…" for names in unserved.values() if names)]
+    for needed, candidates in unserved.items():
+        problem = f"The record names no instrument that measures {needed}."
+        if candidates:
+            add = f"instruments = {json.dumps(list(dict.fromkeys(listing)), ensure_ascii=False)}"
+            problem += f" The lab has {listed(candidates)}."
+            yield lacking(ID, needed, [Need(needed, problem, "Name the instruments that were used.", add)], CITATION)
+        else:
             add = f'[instruments.{needed.upper().replace("_", "-")}-1]\nmeasures = "{needed}"'
-            need = Need(needed, f"The record names no instrument that measures {needed}.", action, add)
-            yield replace(lacking(ID, needed, [need], CITATION), add_to=LAB_FILE)
+            yield replace(lacking(ID, needed, [Need(needed, problem, action, add)], CITATION), add_to=LAB_FILE)
     cvs = samplers(case)
     for name in case.record.relies_on:
         if name not in cvs and not _registered(case, name).measures:

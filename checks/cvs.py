@@ -66,7 +66,7 @@ def recovery(case: PropaneCase) -> Iterator[Finding]:
     if case.record.corrective_action:
         action = "The cause and the fix are recorded. This failure stands until a later check passes."
     error, recovered = case.calculation.results["error"], case.calculation.results["recovery"]
-    what = f"recovery is {amount(recovered.number, '%', 5)}, so the error"
+    what = f"the error of the {amount(recovered.number, '%', 5)} recovery"
     yield judge_value(case.limits["cvs.propane"], "cvs.propane.recovery", case.record.instrument, what, error, action)
 
 

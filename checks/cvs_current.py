@@ -43,7 +43,7 @@ def cvs(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _verification(case: EmissionCase, name: str, registered: Instrument) -> Finding:
-    """A failed check stands until a later one passes: one that is incomplete, or of another venturi, does not lift it."""
+    """A failed check stands until a later one passes. An incomplete one, or another venturi's, does not lift it."""
     venturi, latest = case.record.method.venturi, None
     for past in case.history.backwards(name, [PROPANE], lambda past: True):
         verdict = past.evaluation.verdict

@@ -86,8 +86,8 @@ def order(case: EmissionCase) -> Iterator[Finding]:
 NEEDS_A_LOG = Need(
     "log",
     "A table of averages does not show what happened from second to second.",
-    "Add the log, with time, mode, speed and torque. With two tables, each has a [[data]] entry of its own.",
-    '[[data]]\nfile = "log.csv"',
+    "Add the log, with time, mode, speed and torque.",
+    '[[data]] # and write the present [data] as [[data]]\nfile = "…"',
 )
 
 

@@ -27,8 +27,9 @@ def judge_samples(
     worst = float(present[np.argmin(limit.margin(present))]) if len(present) else np.nan
     outside = [np.isfinite(samples.values) & ~limit.holds(samples.values) for samples in series]
     count = sum(int(mask.sum()) for mask in outside)
+    at_worst = [samples.values == worst for samples in series]
     what = f"{what}, at its worst," if len(present) > 1 else what
-    finding = limit.judge(finding_id, subject, what, worst, action, _lines(series, outside if count else None))
+    finding = limit.judge(finding_id, subject, what, worst, action, _lines(series, outside if count else at_worst))
     if count and len(present) > 1:
         return replace(finding, message=f"{finding.message} Outside: {count} of {counted(len(present), 'reading')}.")
     if finding.status is Status.PASS and len(present) < len(values):
@@ -42,12 +43,12 @@ def judge_samples(
     return replace(finding, declared=bool(series) and all(samples.file is None for samples in series))
 
 
-def _lines(series: Sequence[Samples], masks: Sequence[np.ndarray] | None) -> Source | None:
+def _lines(series: Sequence[Samples], masks: Sequence[np.ndarray]) -> Source | None:
     file = next((samples.file for samples in series if samples.file), None)
     if file is None:
         return None
     lines = [
-        samples.lines if masks is None else samples.lines[masks[n]]
+        samples.lines[masks[n]]
         for n, samples in enumerate(series)
         if samples.file == file and samples.lines is not None
     ]

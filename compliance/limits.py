@@ -52,14 +52,17 @@ class Limit:
 
     @property
     def text(self) -> str:
-        low, high = amount(self.low, self.unit, 6), amount(self.high, self.unit, 6)
+        low, high = amount(self.low, self.unit, 5), amount(self.high, self.unit, 5)
         if math.isinf(self.low):
             return f"{'under' if self.strict else 'at most'} {high}"
         if math.isinf(self.high):
             return f"{'over' if self.strict else 'at least'} {low}"
         if self.low == -self.high:
             return f"±{high}"
-        return f"over {low} and under {high}" if self.strict else f"{amount(self.low, '', 6)} to {high}"
+        if self.strict:
+            return f"over {low} and under {high}"
+        unit_shown = high.partition(" ")[2]
+        return f"{low.removesuffix(unit_shown).strip()} to {high}"
 
     @property
     def widened(self) -> tuple[float, float]:

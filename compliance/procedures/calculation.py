@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from compliance.bundle import Bundle
+from compliance.channels import CHANNELS
 from compliance.limits import Limits
 from compliance.procedures.model import Procedure
 from compliance.records.base import Record
@@ -72,4 +73,5 @@ class Calculation:
     @cached_property
     def channels(self) -> tuple[str, ...]:
         """The channels that the calculation really read."""
-        return tuple(dict.fromkeys(value.channel for value in self.values if value.channel))
+        read = {value.channel for value in self.values}
+        return tuple(name for name in CHANNELS if name in read)

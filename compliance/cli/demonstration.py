@@ -1,0 +1,57 @@
+"""`compliance demo`: the main job, done on a copy of the example lab."""
+
+import os
+from collections.abc import Iterator
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from itertools import count
+from pathlib import Path
+
+from compliance.cli.documents import print_issued
+from compliance.cli.evaluations import print_evaluation, print_verdict
+from compliance.cli.terminal import heading, say
+from compliance.evaluator import evaluate_paths
+from compliance.lab.folder import RECORD_FILE
+from compliance.reports.issuing import issue_report
+from compliance.reports.output import require_writable, write_whole
+
+DEFAULT_FOLDER = "compliance-demo"
+REPORTED_TESTS = ("T-101", "T-102")
+
+
+def _contents(folder: Traversable, prefix: Path) -> Iterator[tuple[Path, bytes]]:
+    for child in sorted(folder.iterdir(), key=lambda child: child.name):
+        if child.is_dir():
+            yield from _contents(child, prefix / child.name)
+        else:
+            yield prefix / child.name, child.read_bytes()
+
+
+def _unused_folder() -> Path:
+    names = (f"{DEFAULT_FOLDER}-{number}" if number > 1 else DEFAULT_FOLDER for number in count(1))
+    return next(Path(name) for name in names if not os.path.lexists(name))
+
+
+def run_demo(folder: Path | None, force: bool) -> None:
+    folder = folder or _unused_folder()
+    lab = dict(_contents(files("compliance.example") / "example-lab", folder))
+    reports = {name: folder / "reports" / f"{name}.pdf" for name in REPORTED_TESTS}
+    for target in (*lab, *reports.values()):
+        require_writable(target, [], force)
+    for target, content in lab.items():
+        write_whole(target, content, replace=force)
+    say(f"Copied the example lab to {folder}. All of its data are simulated.", wrap=False)
+    heading("Its records")
+    for evaluation in evaluate_paths(path for path in lab if path.name == RECORD_FILE):
+        print_verdict(evaluation)
+    say()
+    issued = [
+        issue_report(str(folder / "tests" / name / RECORD_FILE), pdf, force=force) for name, pdf in reports.items()
+    ]
+    for one in issued:
+        print_evaluation(one.evaluation, verbose=False)
+    for one in issued[:-1]:
+        say(f"Wrote {one.file}", style="bold", wrap=False)
+    print_issued(issued[-1])
+    heading("Try next")
+    say(f"compliance verify {issued[0].file}\ncompliance check --verbose {issued[0].evaluation.path}", 2, wrap=False)

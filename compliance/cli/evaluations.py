@@ -1,0 +1,136 @@
+"""An evaluation for a person: the verdict, what is wrong or missing, then the results."""
+
+from collections import Counter
+
+from compliance import summary
+from compliance.channels import RESULT_LABELS
+from compliance.cli.terminal import heading, headline, say, table
+from compliance.evaluation import Evaluation
+from compliance.findings import Finding, Status, Verdict
+from compliance.procedures.calculation import Calculation
+from compliance.procedures.modal import ModalCalculation
+from compliance.wording import amount, counted, figure
+
+LABELS = RESULT_LABELS | {
+    "bsfc_carbon_balance": "BSFC by carbon balance",
+    "fuel_flow": "fuel",
+    "kv": "Kv",
+    "kv_deviation": "standard deviation of Kv",
+}
+MODE_COLUMNS = ("speed", "torque", "power", "fuel_flow", "hc", "nmhc", "nox", "co", "co2", "bsfc")
+
+
+def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
+    print_verdict(evaluation)
+    for sentence in evaluation.errors:
+        say(sentence, 2, wrap=False)
+    if case := evaluation.case:
+        say(f"{summary.KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
+        folded = " (--verbose lists the passes)" if not verbose and evaluation.with_status(Status.PASS) else ""
+        say(f"Checks: {summary.tally(evaluation.findings)}{folded}")
+        _print_findings("Failures", evaluation.with_status(Status.FAIL, Status.ERROR))
+        _print_gaps(evaluation)
+        _print_findings("Approved deviations", evaluation.with_status(Status.WAIVED))
+        _print_findings("To note", evaluation.with_status(Status.WARN))
+        _print_results(case.calculation)
+        if verbose:
+            _print_findings("Passed", evaluation.with_status(Status.PASS))
+        if notes := evaluation.notes if verbose else case.calculation.notes:
+            heading("Notes")
+            for note in notes:
+                say(note, 2)
+    say()
+
+
+def print_verdict(evaluation: Evaluation) -> None:
+    name = f"{evaluation.record.id}  ({evaluation.path})" if evaluation.record else evaluation.path
+    waived = len(evaluation.with_status(Status.WAIVED))
+    headline(evaluation.verdict, f"{name}  with {counted(waived, 'approved deviation')}" if waived else name)
+
+
+def print_totals(verdicts: list[Verdict]) -> None:
+    counts = Counter(verdicts)
+    say(f"{counted(len(verdicts), 'record')}: " + ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]))
+
+
+def _print_findings(title: str, findings: list[Finding]) -> None:
+    if findings:
+        heading(title)
+    for finding in findings:
+        headline(finding.status, f"{finding.id}, {finding.subject}{' (declared)' if finding.declared else ''}", 2)
+        say(finding.message, 4)
+        if finding.value is not None and finding.limit_text and finding.limit_text not in finding.message:
+            say(f"Value: {amount(finding.value, finding.unit, 6)}. Limit: {finding.limit_text}.", 4)
+        for label, text in (("Rule", finding.citation), ("Data", finding.source), ("Next", finding.action)):
+            if text:
+                say(f"{label}: {text}", 4)
+
+
+def _print_gaps(evaluation: Evaluation) -> None:
+    gaps = summary.gaps(evaluation.findings)
+    if gaps:
+        heading("Missing evidence")
+    for number, gap in enumerate(gaps, start=1):
+        say(f"{number}. {gap.action or 'Supply what is missing.'}", 2, "bold")
+        for message, findings in gap.entries:
+            places = dict.fromkeys(str(finding.source) for finding in findings if finding.source)
+            say(f"{message} ({'; '.join(places)})" if places else message, 5)
+        findings = tuple(finding for _, members in gap.entries for finding in members)
+        rules = "; ".join(dict.fromkeys(finding.citation for finding in findings if finding.citation))
+        say(f"For: {summary.naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
+    for file, lines in summary.lines_to_add(evaluation.with_status(Status.MISSING)).items():
+        heading(f"Lines to add to {file}, with each … filled in")
+        say(lines, 2, wrap=False)
+
+
+def _print_results(calculation: Calculation) -> None:
+    known = {name: value for name, value in calculation.results.items() if value.known}
+    if known:
+        heading("Results, before deterioration" if isinstance(calculation, ModalCalculation) else "Results")
+        rows = [
+            (
+                LABELS.get(name, name.replace("_", " ")),
+                amount(v.number, "", 5) if not v.unit else figure(v.number, 5),
+                v.unit,
+            )
+            for name, v in known.items()
+        ]
+        table(["", "Value", "Unit"], rows, numeric=[1])
+    if isinstance(calculation, ModalCalculation):
+        _print_standards(calculation)
+        _print_modes(calculation)
+
+
+def _print_standards(calculation: ModalCalculation) -> None:
+    rows = [
+        (
+            RESULT_LABELS[one.standard.pollutant],
+            one.factor_text,
+            f"{one.rounded:f}",
+            f"{one.standard.limit:f}",
+            f"{one.margin:f}",
+            one.standard.unit,
+            one.standard.basis,
+        )
+        for one in calculation.comparisons
+        if one.final.known
+    ]
+    if rows:
+        heading("Against the standards")
+        table(["", "Deterioration", "Result", "Limit", "Margin", "Unit", "Basis"], rows, numeric=[1, 2, 3, 4])
+
+
+def _print_modes(calculation: ModalCalculation) -> None:
+    modes = calculation.intervals
+    units = {name: v.unit for name in MODE_COLUMNS for mode in modes if (v := mode.results.get(name)) and v.known}
+    if units:
+        heading("Modes")
+        rows = [
+            [
+                mode.interval.name,
+                *(figure(v.number) if (v := mode.results.get(name)) and v.known else "-" for name in units),
+            ]
+            for mode in modes
+        ]
+        headers = ["Mode", *(f"{LABELS.get(name, name)}\n{unit}" for name, unit in units.items())]
+        table(headers, rows, numeric=range(len(headers)))

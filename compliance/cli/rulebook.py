@@ -1,0 +1,92 @@
+"""The checks, limits, cycles and standards, listed from the code that applies them."""
+
+import math
+from typing import Any
+
+from compliance.checking import installed_checks
+from compliance.cli.terminal import heading, say, table
+from compliance.errors import InputError
+from compliance.limits import Limit
+from compliance.procedures import PROCEDURES, editions_of
+from compliance.procedures.model import Cycle, Procedure
+
+
+def listing(name: str | None) -> dict[str, Any]:
+    try:
+        procedures = editions_of("".join(name.lower().split())) if name else PROCEDURES
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    registry = installed_checks()
+    return {
+        "format": 1,
+        "checks": [{"id": one.id, "kinds": list(one.kinds), "summary": one.summary} for one in registry.checks],
+        "procedures": [_procedure(procedure) for procedure in procedures],
+        "errors": [failure.message for failure in registry.failures],
+    }
+
+
+def _procedure(procedure: Procedure) -> dict[str, Any]:
+    return {
+        "name": procedure.name,
+        "edition": procedure.edition,
+        "title": f"{procedure.label}: {procedure.title}",
+        "limits": [_limit(procedure, limit) for _, limit in sorted(procedure.limits.items())],
+        "cycles": [_cycle(cycle) for cycle in procedure.cycles.values()],
+        "standards": [{"engine": engine, "limits": limits} for engine, limits in procedure.standards_table],
+    }
+
+
+def _limit(procedure: Procedure, limit: Limit) -> dict[str, Any]:
+    return {
+        "key": limit.key,
+        "title": limit.title,
+        "min": limit.low if math.isfinite(limit.low) else None,
+        "max": limit.high if math.isfinite(limit.high) else None,
+        "unit": limit.unit,
+        "text": limit.text,
+        "citation": procedure.cite(limit.authority),
+        "confirmed": limit.confirmed,
+    }
+
+
+def _cycle(cycle: Cycle) -> dict[str, Any]:
+    return {
+        "name": cycle.name,
+        "modes": ["idle" if mode.idle else f"{mode.speed:g}/{mode.load:g}" for mode in cycle.modes],
+        "weights": {variant or "all": list(weights) for variant, weights in cycle.weights.items()},
+    }
+
+
+def print_listing(found: dict[str, Any]) -> None:
+    say("Checks", style="bold underline")
+    table(["Id", "Judges that"], [(one["id"], one["summary"]) for one in found["checks"]])
+    for error in found["errors"]:
+        say(error, style="bold red")
+    earlier: dict[str, Any] = {}
+    for procedure in found["procedures"]:
+        heading(procedure["title"])
+        if procedure["name"] != earlier.get("name"):
+            earlier = {"limits": [], "cycles": [], "standards": []}
+        else:
+            say(f'As edition "{earlier["edition"]}", but for its NOx humidity factor and these limits.')
+        new = {
+            part: [row for row in procedure[part] if row not in earlier[part]]
+            for part in ("limits", "cycles", "standards")
+        }
+        rows = [
+            (one["key"], one["title"], one["text"] + ("" if one["confirmed"] else " (unconfirmed)"), one["citation"])
+            for one in new["limits"]
+        ]
+        table(["Key", "Of", "Limit", "Set by"], rows)
+        if new["cycles"]:
+            rows = [
+                (one["name"], variant, " ".join(one["modes"]), " ".join(f"{weight:g}" for weight in weights))
+                for one in new["cycles"]
+                for variant, weights in one["weights"].items()
+            ]
+            say()
+            table(["Cycle", "Engines", "% of rated speed / % load", "Weights"], rows)
+        if new["standards"]:
+            say()
+            table(["Engine", "Standards, g/kWh"], [(one["engine"], one["limits"]) for one in new["standards"]])
+        earlier = procedure

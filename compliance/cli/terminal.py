@@ -1,0 +1,67 @@
+"""Printing. Everything goes out as plain text, so that nothing a user wrote is taken for markup."""
+
+import json
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from compliance.wording import printable
+
+WIDEST = 110
+STYLES = {
+    **dict.fromkeys(["pass", "intact"], "bold green"),
+    **dict.fromkeys(["fail", "error", "unreadable", "altered", "unsigned"], "bold red"),
+    **dict.fromkeys(["incomplete", "missing", "untrusted"], "bold yellow"),
+    **dict.fromkeys(["warn", "waived"], "bold cyan"),
+}
+
+
+def _console(stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, highlight=False, markup=False, emoji=False)
+    console.width = min(console.width, WIDEST) if console.is_terminal else WIDEST
+    return console
+
+
+def say(text: str = "", indent: int = 0, style: str = "", wrap: bool = True) -> None:
+    """Lines are wrapped between words only, so that a path or a command can be copied."""
+    console, margin = _console(), " " * indent
+    for line in printable(text).split("\n"):
+        if wrap:
+            options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+            line = "\n".join(textwrap.wrap(line, max(console.width - indent, 20), **options))
+        console.print(Text(textwrap.indent(line, margin), style), soft_wrap=True)
+
+
+def headline(word: str, rest: str, indent: int = 0) -> None:
+    line = Text.assemble(" " * indent, (word.upper(), STYLES[word]), "  ", (printable(rest).replace("\n", " "), "bold"))
+    _console().print(line, soft_wrap=True)
+
+
+def heading(text: str) -> None:
+    say()
+    say(text, style="bold underline")
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()) -> None:
+    grid, right = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=True), set(numeric)
+    for position, header in enumerate(headers):
+        grid.add_column(Text(printable(header)), justify="right" if position in right else "left", overflow="fold")
+    for row in rows:
+        grid.add_row(*(Text(printable(cell), STYLES.get(cell, "")) for cell in row))
+    _console().print(grid)
+
+
+def print_errors(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        _console(stderr=True).print(Text.assemble(("Error: ", "bold red"), printable(sentence)), soft_wrap=True)
+
+
+def print_json(content: Any) -> None:
+    sys.stdout.write(json.dumps(content, allow_nan=False) + "\n")
+    sys.stdout.flush()

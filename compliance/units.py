@@ -211,7 +211,8 @@ def _conversion(dimension: Dimension, unit: str) -> Conversion | None:
         return Conversion(dimension.spellings[_compact(unit)])
     if dimension in (TEMPERATURE, TEMPERATURE_DIFFERENCE):
         return _temperature_conversion(unit, absolute=dimension is TEMPERATURE)
-    expression = _pint_expression(unit, _ATOMS | dict(dimension.atoms))
+    atoms = _ATOMS | dict(dimension.atoms)
+    expression = _pint_expression(unit, atoms) or _pint_expression(unit.replace(" ", ""), atoms)
     if dimension.pint_unit is None or expression is None:
         return None
     quantity = _registry().Quantity(expression)

@@ -95,7 +95,10 @@ def report(
     lab: LabFolder = None,
     force: Force = False,
 ) -> None:
-    """Write a record's report, whatever its verdict, and exit with the verdict."""
+    """Write a signed PDF or a JSON report.
+
+    A failed or incomplete record gets a report too. The exit status is the verdict's.
+    """
     from compliance.cli import documents, evaluations
     from compliance.reports.issuing import issue_report
 
@@ -177,7 +180,10 @@ def demo(
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="By default, a new folder here.")] = None,
     force: Force = False,
 ) -> None:
-    """Copy the simulated example lab to DIR, check it, and write signed reports."""
+    """Try it all on a simulated lab.
+
+    Copies the example lab to DIR, checks it, and writes signed reports.
+    """
     from compliance.cli.demonstration import run_demo
 
     with _input_errors():

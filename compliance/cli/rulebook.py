@@ -59,7 +59,7 @@ def _cycle(cycle: Cycle) -> dict[str, Any]:
 
 def print_listing(found: dict[str, Any]) -> None:
     say("Checks", style="bold underline")
-    table(["Id", "Judges that"], [(one["id"], one["summary"]) for one in found["checks"]])
+    table(["Check", "Judges that"], [(one["id"], one["summary"]) for one in found["checks"]])
     for error in found["errors"]:
         say(error, style="bold red")
     earlier: dict[str, Any] = {}

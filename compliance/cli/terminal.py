@@ -14,6 +14,8 @@ from rich.text import Text
 from compliance.wording import printable
 
 WIDEST = 110
+# Columns whose cells are copied into records.
+UNBROKEN = ("Key", "Check")
 STYLES = {
     **dict.fromkeys(["pass", "intact"], "bold green"),
     **dict.fromkeys(["fail", "error", "unreadable", "altered", "unsigned"], "bold red"),
@@ -51,7 +53,8 @@ def heading(text: str) -> None:
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()) -> None:
     grid, right = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=True), set(numeric)
     for position, header in enumerate(headers):
-        grid.add_column(Text(printable(header)), justify="right" if position in right else "left", overflow="fold")
+        justify: Any = "right" if position in right else "left"
+        grid.add_column(Text(printable(header)), justify=justify, overflow="fold", no_wrap=header in UNBROKEN)
     for row in rows:
         grid.add_row(*(Text(printable(cell), STYLES.get(cell, "")) for cell in row))
     _console().print(grid)

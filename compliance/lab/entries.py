@@ -9,11 +9,10 @@ from datetime import timedelta
 from typing import Any
 
 from compliance.bundle import beside
-from compliance.decoding import decode
 from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
 from compliance.records.fields import When, parse_when, relative_file
-from compliance.records.parse import KINDS
+from compliance.records.parse import KINDS, toml_text
 
 CALIBRATION_KINDS = frozenset(kind for kind, model in KINDS.items() if issubclass(model, Calibration))
 _CVS_CALIBRATIONS = ("cfv-calibration", "pdp-calibration")
@@ -33,7 +32,7 @@ class Entry:
 
 def peek(name: str, content: bytes) -> Entry | None:
     """None for a file that is plainly something other than a calibration record."""
-    text, _ = decode(content)
+    text = toml_text(content)
     try:
         keys = tomllib.loads(text)
         if "instrument" not in keys and keys.get("kind") not in list(CALIBRATION_KINDS):

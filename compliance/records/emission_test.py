@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from compliance import units
 from compliance.channels import RESULT_LABELS
@@ -28,6 +28,7 @@ POLLUTANTS = ("hc", "co", "nox", "nmhc", "hc_nox", "nmhc_nox")
 Pollutant = Annotated[str, one_of(POLLUTANTS, "pollutant")]
 ResultName = Annotated[str, one_of(RESULT_LABELS.keys() - {"o2"}, "result")]
 Factor = float | Quantity | Literal["assigned"]
+_DIGIT_IN_QUOTES = BeforeValidator(lambda typed: int(typed) if typed in ("1", "2", "4") else typed)
 
 
 class Engine(Model):
@@ -38,7 +39,7 @@ class Engine(Model):
     model_year: int | None = Field(None, ge=1900, le=2999)
     hours: Annotated[Quantity, quantity(units.TIME)] | None = None
     ignition: Literal["spark", "compression"] | None = None
-    strokes: Literal[2, 4] | None = None
+    strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = None
     aspiration: Literal["natural", "supercharged", "turbocharged"] = "natural"
     valves: Literal["side", "overhead"] | None = None
     displacement: Annotated[Quantity, quantity(units.DISPLACEMENT, positive=True)] | None = None
@@ -52,7 +53,7 @@ class Engine(Model):
     governed: bool = False
     aftertreatment: bool = False
     unmetered_air: bool | None = None
-    phase: Literal[1, 2] | None = None
+    phase: Annotated[Literal[1, 2], _DIGIT_IN_QUOTES] | None = None
     small_volume: bool = False
     annual_production: int | None = Field(None, gt=0)
     snowthrower: bool = False

@@ -58,6 +58,11 @@ def parse_lab(name: str, content: bytes) -> Lab:
     return _validate(Lab, name, *_load(name, content))
 
 
+def toml_text(content: bytes) -> str:
+    """Lines pasted from a document or an email often carry no-break spaces, which TOML does not take for spaces."""
+    return decode(content)[0].replace("\N{NO-BREAK SPACE}", " ")
+
+
 def locate(name: str, text: str, path: Sequence[str]) -> str:
     """The file's name, with the line of a key or else of the nearest table that holds it."""
     table: list[str] = []
@@ -79,7 +84,7 @@ def _key_parts(dotted: str) -> list[str]:
 
 
 def _load(name: str, content: bytes) -> tuple[str, dict[str, Any]]:
-    text, _ = decode(content)
+    text = toml_text(content)
     try:
         return text, tomllib.loads(text)
     except (ValueError, RecursionError) as error:

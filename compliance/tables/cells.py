@@ -62,12 +62,13 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
     return "."
 
 
-def numbers(cells: Cells, decimal: str) -> Floats:
+def numbers(cells: Cells, decimal: str, unit: str = "") -> Floats:
+    """A cell may repeat its column's `unit`, as a spreadsheet does with percentages."""
     texts = cells.texts if decimal == "." else [_plain(text, decimal) for text in cells.texts]
     values = np.array(pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce"), dtype=np.float64)
     for row in np.flatnonzero(np.isnan(values)).tolist():
         if cells.texts[row].lower() not in _BLANKS:
-            values[row] = pd.to_numeric(_plain(cells.texts[row], decimal), errors="coerce")
+            values[row] = pd.to_numeric(_plain(cells.texts[row].removesuffix(unit).strip(), decimal), errors="coerce")
             if np.isnan(values[row]):
                 raise cells.reject(row, "is not a number. Correct it, or leave the cell empty if nothing was measured.")
     values[np.isinf(values)] = np.nan

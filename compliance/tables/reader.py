@@ -63,7 +63,9 @@ def read_table(
                     raise InputError(
                         f"{data.file}, line {layout.header_line}: two columns hold {channel.name}. Keep one."
                     )
-                columns[channel.name] = channel.dimension.conversion(unit).apply(cells.numbers(texts[name], decimal))
+                columns[channel.name] = channel.dimension.conversion(unit).apply(
+                    cells.numbers(texts[name], decimal, unit)
+                )
                 units[channel.name] = unit
         except InputError as error:
             problems += error.sentences

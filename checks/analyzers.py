@@ -11,7 +11,7 @@ from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_samples, judge_value
 from compliance.procedures.ranges import RangeUse, gases_used, ranges_used
-from compliance.steps import Need
+from compliance.steps import Need, needs_of
 from compliance.tables.intervals import need_channel
 from compliance.wording import amount, listed
 
@@ -131,6 +131,8 @@ def working_range(case: EmissionCase) -> Iterator[Finding]:
             yield replace(
                 high, message=f"{high.message} Readings under {amount(limit.low, '%')} are allowed: {excuse}."
             )
+        elif needs := needs_of(value for mode in use.readings if (value := mode.get(use.gas))):
+            yield lacking(finding_id, use.subject, needs, limit.authority)
         elif not _sampled_continuously(case, use):
             yield replace(low, status=Status.WARN, citation="x.314(c)(1)")
         elif use.setting.low_end_calibrated is None:
@@ -202,3 +204,12 @@ def converter(case: AnyCase) -> Iterator[Finding]:
     limit, efficiency = case.limits["analyzer.converter"], case.calculation.results["efficiency"]
     action = "Regenerate or replace the converter, and check it again."
     yield judge_value(limit, "analyzer.converter", case.record.instrument, "converter efficiency", efficiency, action)
+    if not case.limits["data.converter"].holds(efficiency.number):
+        yield judge_value(
+            case.limits["data.converter"],
+            "data.plausible",
+            "converter",
+            "converter efficiency",
+            efficiency,
+            "Check the four readings.",
+        )

@@ -85,8 +85,9 @@ def validate_logs(cases: Sequence[AnyCase]) -> list[list[Validated]]:
         for interval in case.calculation.intervals:
             for window in interval.interval.logs:
                 channels = _channels(case, window.table)
-                places.append((n, interval, window))
-                jobs.append((_suite(case, channels), _frame(interval, window, channels)))
+                if channels:
+                    places.append((n, interval, window))
+                    jobs.append((_suite(case, channels), _frame(interval, window, channels)))
     answers: list[list[Validated]] = [[] for _ in cases]
     for (n, interval, window), unexpected in zip(places, validate(jobs), strict=True):
         answers[n].append(Validated(interval, window, unexpected))

@@ -53,4 +53,4 @@ def atmosphere(case: EmissionCase) -> Iterator[Finding]:
         judge_value(limit, "conditions.atmosphere", "f", f"the factor f in {mode.label}", mode["atmosphere"], action)
         for mode in case.calculation.intervals
     ]
-    yield worst(findings) if findings else limit.judge("conditions.atmosphere", "f", "the factor f", np.nan)
+    yield worst(findings)

@@ -17,10 +17,12 @@ from checks.column_rules import (
     validate_logs,
 )
 from checks.windows import NEEDS_A_LOG
+from compliance.channels import FUEL_TOTALS, RUNNING_TOTALS
 from compliance.checking import AnyCase, check
 from compliance.expectations import ColumnRule
 from compliance.findings import Finding, Status, lacking
-from compliance.judging import failed, passed
+from compliance.judging import failed, judge_samples, passed
+from compliance.limits import Owner
 from compliance.procedures.calculation import IntervalResult
 from compliance.steps import Need, Source
 from compliance.wording import amount, counted
@@ -41,12 +43,16 @@ def continuity(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
 
 def _judge(case: AnyCase, interval: IntervalResult, windows: list[Validated]) -> Finding:
     faults = [(one, rule, rows) for one in windows for rule, rows in one.broken(*CONTINUITY_TAGS)]
+    by_policy = any(case.limits[key].owner is Owner.LAB for key in ("data.rate", "data.jitter", "data.gap"))
+    citation = f"{Owner.LAB}, under {CITATION}" if by_policy else CITATION
     if not faults:
         window = max((one.window for one in windows), key=lambda window: window.period)
+        longest = max(np.nanmax(one.window.steps) for one in windows)
         message = (
-            f"{counted(len(window.rows), 'sample')}, one every {amount(window.period, 's')}, with no gap or blank."
+            f"{counted(len(window.rows), 'sample')}, one every {amount(window.period, 's')}, with no blank; "
+            f"the longest step is {amount(longest, 's')}."
         )
-        finding = passed("data.continuity", interval.label, message, CITATION)
+        finding = passed("data.continuity", interval.label, message, citation)
         return replace(finding, source=window.source, evidence=summary(windows, *CONTINUITY_TAGS))
     described = [_describe(case, *fault) for fault in faults]
     more = len(described) - MOST_FAULTS_SPELLED_OUT
@@ -54,6 +60,7 @@ def _judge(case: AnyCase, interval: IntervalResult, windows: list[Validated]) ->
     return replace(
         described[0],
         subject=interval.label,
+        citation=citation,
         message=f"{message} {counted(more, 'more fault')} of this kind." if more > 0 else message,
         action=f"Rerun {interval.label}.",
         evidence=tuple(one.evidence(rule) for one, rule, _ in faults),
@@ -91,6 +98,10 @@ def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
     """No gas, speed, torque or fuel flow that the result uses is stuck at one value."""
     watched = [channel for channel in case.calculation.channels if channel in WATCHED_FOR_FREEZING]
     still = {channel: need for channel in watched if (need := _never_moves(case, channel))}
+    if _never_moves(case, "fuel_time" if case.calculation.measurements.has("fuel_time") else "sample_time"):
+        # A fixed amount of fuel is usual where its time is what is measured.
+        totals = (channel for channel in FUEL_TOTALS if channel in case.calculation.channels)
+        still |= {channel: need for channel in totals if (need := _never_moves(case, channel))}
     findings = [lacking("data.frozen", channel, [need]) for channel, need in still.items()]
     for one in validated:
         for rule, rows in one.broken("frozen"):
@@ -123,3 +134,24 @@ def _never_moves(case: EmissionCase, channel: str) -> Need | None:
     if len(values) > 1 and (values == values[0]).all():
         return Need(channel, f"{channel} has one value throughout {table.file}.", action)
     return None
+
+
+@check("data.total", TEST, PROPANE)
+def running_totals(case: AnyCase) -> Iterator[Finding]:
+    """A logged total of fuel or of CVS volume moves evenly through each window: it is not stuck, refilled or reset."""
+    for one in case.calculation.intervals:
+        for channel in (channel for channel in RUNNING_TOTALS if channel in case.calculation.channels):
+            window, samples = one.interval.window_of(channel), one.interval.samples(channel)
+            if window and samples and samples.logged:
+                present = np.isfinite(samples.values) & np.isfinite(window.times)
+                total, times = samples.subset(present), window.times[present]
+                if len(times) > 1 and (change := total.values[-1] - total.values[0]):
+                    line = total.values[0] + change * (times - times[0]) / (times[-1] - times[0])
+                    yield judge_samples(
+                        case.limits["data.total"],
+                        "data.total",
+                        f"{channel}, {one.label}",
+                        f"the distance of {channel} from a steady course, as a share of its change",
+                        [total.with_values(100 * (total.values - line) / abs(change))],
+                        f"Rerun {one.label}, with no refill or reset inside the window.",
+                    )

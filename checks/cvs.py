@@ -45,7 +45,7 @@ def pump(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
     """At each pump speed there are enough points, and the fitted line is close to every one."""
     calculation, near, enough = case.calculation, case.limits["cvs.pdp"], case.limits["cvs.pdp.points"]
     for line in calculation.lines:
-        subject = amount(round(line.speed.number), "rpm") if len(calculation.lines) > 1 else case.record.instrument
+        subject = line.subject
         errors = as_samples(line.points, "error")
         action = "Look for leaks and unsteady temperature, and calibrate again."
         yield judge_samples(near, "cvs.pdp.line", subject, "the line's distance from the measured Vo", errors, action)

@@ -6,14 +6,18 @@ from dataclasses import replace
 from checks.cases import PROPANE, TEST, EmissionCase
 from compliance.checking import Case, check
 from compliance.findings import Finding, Status, Verdict, lacking, worst
+from compliance.judging import judge_samples
+from compliance.lab.history import Past
 from compliance.lab.standing import standing
 from compliance.limits import Limit
-from compliance.procedures.calculation import Calculation, IntervalResult
-from compliance.procedures.cvs_calibration import VenturiCalculation, inlet_pressure, pump_correlation
-from compliance.procedures.cvs_flow import FLOW_CHANNELS, Setting, samplers, setting_of
+from compliance.procedures.calculation import Calculation
+from compliance.procedures.cvs_calibration import inlet_pressure, pump_correlation
+from compliance.procedures.cvs_flow import Setting, calibrated_flow, flow_is_given, samplers, setting_of, standard_flow
+from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
-from compliance.records.lab import LAB_FILE, Instrument
-from compliance.steps import Need, Value
+from compliance.records.lab import LAB_FILE
+from compliance.steps import Need
+from compliance.tables.intervals import Interval
 from compliance.units import Dimension
 
 ID = "calibration.current"
@@ -31,59 +35,94 @@ def cvs(case: EmissionCase) -> Iterator[Finding]:
         need = Need("cvs", "The record names no CVS.", action, add)
         yield replace(lacking(f"{ID}.cvs", "cvs", [need], "x.425"), add_to=LAB_FILE)
     for name in names:
-        registered = case.lab.instruments.get(name, Instrument())
+        registered = case.lab.instrument(name)
+        settings = {mode.interval: setting_of(case, name, mode.interval) for mode in case.calculation.intervals}
         blank = Finding(f"{ID}.cvs", Status.MISSING, name, "", "x.424, x.425")
-        settings = [(mode, setting_of(case, name, mode.interval)) for mode in case.calculation.intervals]
-        pasts = [setting.past for _, setting in settings] or [None]
-        yield worst(standing(blank, "flow calibration", past, today, False, registered.interval) for past in pasts)
-        ranges = [found for mode, setting in settings if (found := _inside(name, mode, mode["cvs_flow"], setting))]
-        if ranges:
-            yield worst(ranges)
-        yield _verification(case, name, registered)
+        calibrations = [setting.past for setting in settings.values()]
+        finding = worst(
+            standing(blank, "flow calibration", one, today, False, registered.interval) for one in calibrations
+        )
+        if None in calibrations and case.history.entries_of(name):
+            finding = replace(finding, action=f"{finding.action} It must be of this [method] venturi, or pump speed.")
+        yield finding
+        yield from _against_calibration(case, name, settings)
+        verification = _deciding_verification(case, name)
+        blank = Finding(f"{ID}.propane", Status.MISSING, name, "", "x.424(e), x.425")
+        yield standing(blank, "propane check", verification, today, False, registered.verification_interval)
+        if verification and (newer := [one for one in calibrations if one and _is_later(one, verification)]):
+            message = f"The propane check {verification.label} is older than the calibration {newer[0].label}."
+            action = "Verify the CVS with its new calibration."
+            yield Finding("cvs.verification", Status.WARN, name, message, "x.424(b)", action=action)
 
 
-def _verification(case: EmissionCase, name: str, registered: Instrument) -> Finding:
+def _is_later(one: Past, other: Past) -> bool:
+    return bool(one.record and other.record and one.record.date.day > other.record.date.day)
+
+
+def _deciding_verification(case: EmissionCase, name: str) -> Past | None:
     """A failed check stands until a later one passes. An incomplete one, or another venturi's, does not lift it."""
     venturi, latest = case.record.method.venturi, None
-    for past in case.history.backwards(name, [PROPANE], lambda past: True):
+
+    def applies(past: Past) -> bool:
+        its_own = past.record.method.venturi if past.record else None
+        return its_own in (None, venturi) or (venturi is None and not past.passed)
+
+    for past in case.history.backwards(name, [PROPANE], applies):
         verdict = past.evaluation.verdict
-        if past.record and venturi and past.record.method.venturi not in (None, venturi):
-            continue
         latest = past if latest is None or verdict is Verdict.FAIL else latest
         if verdict in (Verdict.PASS, Verdict.FAIL):
             break
-    blank = Finding(f"{ID}.propane", Status.MISSING, name, "", "x.424(e), x.425")
-    return standing(blank, "propane check", latest, case.record.date.day, False, registered.verification_interval)
+    return latest
 
 
 @check(f"{ID}.range", PROPANE)
 def derived_volume(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
     """A propane check whose volume comes from the CVS's calibration stayed inside the calibrated range."""
-    run, name = case.calculation.intervals[0], case.record.instrument
-    given = any(map(run.interval.has, (*FLOW_CHANNELS, "pump_displacement")))
-    if not given and (found := _inside(name, run, run["volume"], setting_of(case, name, run.interval))):
-        yield found
+    run, name = case.calculation.intervals[0].interval, case.record.instrument
+    if not flow_is_given(run):
+        yield from _against_calibration(case, name, {run: setting_of(case, name, run)})
 
 
-def _inside(name: str, mode: IntervalResult, flow: Value, setting: Setting) -> Finding | None:
-    """By what sets the flow, if that was recorded: a venturi's inlet pressure, a pump's Xo. Otherwise by the flow."""
+def _against_calibration(
+    case: Case[Record, Calculation], name: str, settings: dict[Interval, Setting]
+) -> Iterator[Finding]:
+    """The worst interval's finding, for each thing that is compared."""
+    by_id: dict[str, list[Finding]] = {}
+    for interval, setting in settings.items():
+        for finding in _comparisons(case, name, interval, setting):
+            by_id.setdefault(finding.id, []).append(finding)
+    return map(worst, by_id.values())
+
+
+def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval, setting: Setting) -> Iterator[Finding]:
+    """By what sets the flow, a venturi's inlet pressure or a pump's Xo; and a given flow by what those should give."""
+    flow = standard_flow(case, interval)
     if setting.past is None or not setting.past.passed or not flow.known:
-        return None
-    if isinstance(calculation := setting.past.calculation, VenturiCalculation):
-        points, key, what, value = calculation.kept, "pressure", "inlet pressure", inlet_pressure(mode.interval)
-    elif setting.line:
-        points, key, what, value = setting.line.points, "correlation", "Xo", pump_correlation(mode.interval)
-    else:
+        return
+    if not setting.points:
         problem = f"{setting.past.label} covers several pump speeds, and the test does not say which it used."
-        return lacking(
-            f"{ID}.range", name, [Need("pump_speed", problem, "Add it.", '[constants]\npump_speed = "… rpm"')]
-        )
-    action = "Calibrate the CVS over the range that the test used."
-    if not value.known:
-        action += f" If it was inside, show that by recording the readings that give its {what}."
-        key, what, value = "flow", "standard flow", flow
-    calibrated = [point[key].number for point in points]
-    dimension = Dimension(what, value.unit, "")
-    limit = Limit("", "", dimension, min(calibrated), max(calibrated), "x.424", outside=Status.MISSING)
-    what = f"the CVS's {what} in {mode.label}, against the range of {setting.past.label},"
-    return limit.judge(f"{ID}.range", name, what, value.number, action, value.source)
+        need = Need("pump_speed", problem, "Add it.", '[constants]\npump_speed = "… rpm"')
+        yield lacking(f"{ID}.range", name, [need])
+        return
+    key, what = ("correlation", "Xo") if setting.line else ("pressure", "inlet pressure")
+    value = pump_correlation(interval) if setting.line else inlet_pressure(interval)
+    expected = calibrated_flow(interval, setting)
+    judged = [(f"{ID}.range", key, what, value)] if value.known else []
+    if not expected.known:
+        judged.append((f"{ID}.range.flow", "flow", "standard flow", flow))
+    elif flow_is_given(interval):
+        difference = 100 * (flow.number / expected.number - 1)
+        what = f"the difference of the given flow in {interval.label} from that by {setting.past.label}"
+        action = "Check the coefficient in the CVS's computer, the unit of its flow, and standard_temperature."
+        yield case.limits["cvs.flow"].judge(f"{ID}.range.flow", name, what, difference, action, flow.source)
+    for finding_id, key, what, value in judged:
+        calibrated = [point[key].number for point in setting.points]
+        dimension = Dimension(what, value.unit, "")
+        limit = Limit("", "", dimension, min(calibrated), max(calibrated), "x.424", outside=Status.MISSING)
+        action = "Calibrate the CVS over the range that the test used."
+        if key == "flow":
+            action += " If it was inside, show that by recording its inlet pressure and temperature."
+        samples = interval.sample_by_sample(value)
+        what = f"the CVS's {what} in {interval.label}"
+        finding = judge_samples(limit, finding_id, name, what, [samples], action)
+        yield replace(finding, message=f"{finding.message} That is the range of {setting.past.label}.")

@@ -121,6 +121,15 @@ def points(case: InstrumentCase) -> Iterator[Finding]:
         yield replace(limit, outside=Status.MISSING).judge(
             "instrument.points", "all points", what, len(references), action
         )
+        spread, full_scale = case.limits.get(f"points.{family}.spread"), case.record.full_scale
+        if spread and full_scale and (gases := references - {0.0}):
+            what, share = (
+                "the share of the range that the gases span",
+                100 * (max(gases) - min(gases)) / full_scale.value,
+            )
+            yield replace(spread, outside=Status.MISSING).judge(
+                "instrument.points.spread", "all points", what, share, action
+            )
 
 
 @check("calibration.reference", INSTRUMENT, VENTURI, PUMP, PROPANE, ANALYZER)

@@ -9,12 +9,10 @@ from checks.cases import TEST, EmissionCase
 from checks.windows import NEEDS_A_LOG
 from compliance.channels import CHANNELS
 from compliance.checking import check
-from compliance.equations.results import torque as torque_of
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import failed, judge_samples, passed
 from compliance.procedures.modal import ModeResult
 from compliance.procedures.model import Band
-from compliance.tables.intervals import Samples
 from compliance.wording import amount, listed
 
 
@@ -74,21 +72,9 @@ def _no_mode_judged(case: EmissionCase, finding_id: str, aspect: str) -> Iterato
         yield Finding(finding_id, Status.MISSING, "all modes", message, "x.410(b)", action="Check the mode column.")
 
 
-def _samples(mode: ModeResult, channel: str) -> Samples | None:
-    """Torque follows from power and speed where only those were recorded."""
-    if found := mode.interval.samples(channel):
-        return found
-    power, speed = mode.interval.samples("power"), mode.interval.samples("speed")
-    if channel != "torque" or power is None or speed is None:
-        return None
-    return power.with_values(
-        torque_of(power.values, speed.values if power.file == speed.file else mode["speed"].number)
-    )
-
-
 def _held(case: EmissionCase, mode: ModeResult, finding_id: str, channel: str, band: Band) -> Finding:
-    relative, target, samples = case.limits[band.relative], mode[f"{channel}_target"], _samples(mode, channel)
-    if samples is None or target.needs or mode[channel].needs:
+    relative, target = case.limits[band.relative], mode[f"{channel}_target"]
+    if target.needs or mode[channel].needs:
         return lacking(finding_id, mode.label, target.needs | mode[channel].needs, relative.authority)
     if target.number <= 0:
         message = f"The full-load torque is not above zero, so {mode.label} has no set point."
@@ -101,6 +87,7 @@ def _held(case: EmissionCase, mode: ModeResult, finding_id: str, channel: str, b
     limit = replace(relative, low=target.number + low, high=target.number + high, dimension=CHANNELS[channel].dimension)
     what = f"{channel} (set to {amount(target.number, target.unit)} {tolerance})"
     action = f"Rerun {mode.label}; if the tolerance cannot be met, the test is void."
+    samples = mode.interval.sample_by_sample(mode[channel])
     finding = judge_samples(limit, finding_id, mode.label, what, [samples], action)
     if finding.status is Status.PASS and not samples.logged:
         return lacking(finding_id, mode.label, [NEEDS_A_LOG], relative.authority)
@@ -123,5 +110,5 @@ def full_power(case: EmissionCase) -> Iterator[Finding]:
                 mode.label,
                 f"power at full load, as a share of the rated {rated},",
                 100 * mode["power"].number / rated.value,
-                "Check that the throttle was wide open, and the unit of torque.",
+                "Check the unit of torque, the rated power, and that the throttle was wide open.",
             )

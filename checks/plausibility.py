@@ -13,7 +13,7 @@ from compliance.equations.humidity import saturation_pressure
 from compliance.findings import Finding, Status
 from compliance.judging import failed, judge_samples, passed
 from compliance.limits import Limit, Owner
-from compliance.wording import amount
+from compliance.wording import amount, listed
 
 ACTION = "Check the unit and the sensor."
 OFTEN_MISTAKEN = ("kPa", "mmHg", "hPa", "inHg", "psi", "bar", "Pa", "inH2O", "degC", "degF", "K", "ppm", "g/h", "gr/lb")
@@ -60,7 +60,7 @@ def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding
 def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
     for mode in case.calculation.intervals:
         problems = {}
-        for name in ("fuel_flow", "air_flow", "total_carbon"):
+        for name in ("fuel_flow", "air_flow", "cvs_flow", "total_carbon"):
             if (value := mode.get(name)) and value.number <= 0:
                 problems[name] = f"{name} is {amount(value.number, value.unit)}, though the engine is running."
         if (dilution := mode.get("dilution_factor")) and dilution.number < 1:
@@ -81,11 +81,18 @@ def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _negative_results(case: EmissionCase) -> Iterator[Finding]:
-    for name, value in case.calculation.results.items():
-        if value.number < 0 and name in RESULT_LABELS:
-            message = f"The weighted {RESULT_LABELS[name]} is {amount(value.number, value.unit)}, which is negative."
-            action = "Check the analyzer's zero, and that the background is not swapped with the sample."
-            yield failed("data.plausible", f"weighted {name}", message, str(Owner.DEFAULT), action)
+    """Noise about zero can make a clean mode slightly negative, which is kept if it hardly lowers the result."""
+    modes = case.calculation.intervals
+    for gas in (gas for gas in ("hc", "nmhc", "co", "co2", "nox") if gas in case.calculation.results):
+        masses = np.array([mode[gas].number * mode["weight"].number for mode in modes if gas in mode.results])
+        if (masses < 0).any():
+            names = listed(mode.interval.name for mode in modes if mode[gas].number < 0)
+            share = 100 * -masses[masses < 0].sum() / np.nansum(np.abs(masses))
+            what = f"the share of the weighted {RESULT_LABELS[gas]} that is negative (mode {names})"
+            action = "Check the analyzer's zero, and the background."
+            finding = case.limits["data.negative"].judge("data.plausible", f"negative {gas}", what, share, action)
+            if finding.status is not Status.PASS:
+                yield finding
 
 
 @check("data.carbon_balance", TEST)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import PROPANE, TEST, EmissionCase
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import failed, passed
@@ -37,7 +37,7 @@ def policy(case: AnyCase) -> Iterator[Finding]:
     """The lab's policy loosens no confirmed limit of the rule."""
     for key in case.loosened:
         limit = case.limits[key]
-        message = f"{LAB_FILE} would loosen {key}, which it may only tighten. The limit applied is {limit.text}."
+        message = f"{LAB_FILE} would loosen {key} beyond what the rule allows. The limit applied is {limit.text}."
         yield Finding("lab.policy", Status.WARN, key, message, limit.citation, action="Correct or remove the policy.")
 
 
@@ -55,16 +55,17 @@ def inputs(case: AnyCase) -> Iterator[Finding]:
         yield passed("data.inputs", "all inputs", "Every input of the calculation is there.")
 
 
-@check("data.units", TEST)
-def carbon_basis(case: EmissionCase) -> Iterator[Finding]:
+@check("data.units", TEST, PROPANE)
+def carbon_basis(case: AnyCase) -> Iterator[Finding]:
     """HC says whether it counts carbon atoms or propane molecules, which differ threefold."""
     measurements = case.calculation.measurements
-    unit = measurements.stated_unit("hc")
-    if unit and not states_carbon_basis(unit):
-        section = "units" if measurements.table_of("hc") else "constants"
-        problem = f'HC is in "{unit}", which does not say whether carbon or propane is counted. It was read as carbon.'
-        add = f'[{section}]\nhc = "…" # in ppmC, ppmC3 or ppmC6'
-        yield lacking("data.units", "hc", [Need("hc", problem, "State the basis.", add)])
+    for channel in (channel for channel in ("hc", "hc_background") if channel in case.calculation.channels):
+        unit = measurements.stated_unit(channel)
+        if not states_carbon_basis(unit):
+            section = "units" if measurements.table_of(channel) else "constants"
+            problem = f'{channel} is in "{unit}", which may count carbon or propane. It was read as carbon.'
+            add = f'[{section}]\n{channel} = "…" # in ppmC, ppmC3 or ppmC6'
+            yield lacking("data.units", channel, [Need(channel, problem, "State the basis.", add)])
 
 
 @check("method.nox_humidity", TEST)

@@ -10,7 +10,7 @@ from checks.cases import TEST, EmissionCase
 from checks.conditions import through_the_test
 from compliance.channels import CHANNELS
 from compliance.checking import check
-from compliance.findings import Finding, Status, lacking
+from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import failed, judge_samples, passed
 from compliance.records.lab import LAB_FILE, Cell
 from compliance.steps import Need
@@ -136,15 +136,19 @@ def tunnel(case: EmissionCase) -> Iterator[Finding]:
         yield _declared(case, finding_id, "heat_exchanger", requirement, "x.421(a)(1), (b)(1)")
 
 
-def _logged(case: EmissionCase, channel: str) -> list[Samples]:
-    found = (mode.interval.samples(channel) for mode in case.calculation.intervals)
-    return [samples for samples in found if samples and samples.logged]
+def _recorded(case: EmissionCase, channel: str) -> list[Samples]:
+    return [samples for mode in case.calculation.intervals if (samples := mode.interval.samples(channel))]
+
+
+def _decisive(finding: Finding, series: list[Samples]) -> bool:
+    """One reading for each mode can show a fault, but only a log can show that there was none."""
+    return finding.status is not Status.PASS or series[0].logged
 
 
 def _constant_flow(case: EmissionCase, finding_id: str, channel: str) -> Finding:
     """A probe that draws nothing in a mode departs by all of its flow."""
     departures = []
-    for samples in _logged(case, channel):
+    for samples in _recorded(case, channel):
         mean = samples.present.mean() if len(samples.present) else np.nan
         shares = samples.values * 0 if mean <= 0 else samples.values / mean
         departures.append(samples.with_values(100 * (shares - 1)))
@@ -159,16 +163,23 @@ def sample_flow(case: EmissionCase) -> Iterator[Finding]:
     if case.record.sampling != "dilute":
         return
     finding_id, subject, citation = "sampling.sample_flow", CHANNELS["sample_flow"].label, "x.420(c)(5)"
-    inlets, outlets = _logged(case, "sample_venturi_inlet"), _logged(case, "sample_venturi_outlet")
-    stated = _cell(case).sample_flow
+    inlets, outlets = _recorded(case, "sample_venturi_inlet"), _recorded(case, "sample_venturi_outlet")
+    stated, flows, shown = _cell(case).sample_flow, _recorded(case, "sample_flow"), []
     if inlets and outlets:
-        pairs = zip(inlets, outlets, strict=True)
-        ratios = [o.with_values(o.values / (i.values if i.file == o.file else i.present.min())) for i, o in pairs]
+        ratios = [
+            outlet.with_values(outlet.values / (inlet.values if inlet.file == outlet.file else inlet.values.min()))
+            for inlet, outlet in zip(inlets, outlets, strict=False)
+        ]
         what = "the sample venturi's outlet over its inlet pressure"
         action = f"{REBUILD} If this venturi chokes at a higher ratio, state it in the lab's policy."
-        yield judge_samples(case.limits["sampling.choke_ratio"], finding_id, subject, what, ratios, action)
-    elif _logged(case, "sample_flow") and stated not in ("choked", "compensated"):
-        yield _constant_flow(case, finding_id, "sample_flow")
+        choked = judge_samples(case.limits["sampling.choke_ratio"], finding_id, subject, what, ratios, action)
+        shown += [choked] * _decisive(choked, outlets)
+    may_vary = stated in ("choked", "compensated") or bool(shown)
+    if flows and (not may_vary or any(not (samples.values > 0).any() for samples in flows)):
+        constant = _constant_flow(case, finding_id, "sample_flow")
+        shown += [constant] * _decisive(constant, flows)
+    if shown:
+        yield worst(shown)
     elif stated is None:
         yield _undeclared(case, finding_id, subject, 'sample_flow = "…" # choked, constant or compensated', citation)
     elif stated == "uncontrolled":
@@ -183,16 +194,17 @@ def background(case: EmissionCase) -> Iterator[Finding]:
     """The dilution air is sampled before it meets the exhaust, in every mode, at constant flow."""
     if case.record.sampling != "dilute":
         return
-    finding_id, cell, logged = "sampling.background", _cell(case), _logged(case, "background_flow")
+    finding_id, cell, flows = "sampling.background", _cell(case), _recorded(case, "background_flow")
     requirement = "the background probe is ahead of the exhaust"
     yield _declared(case, finding_id, "background_before_mixing", requirement, "x.420(c)(4)")
-    if logged:
-        yield _constant_flow(case, finding_id, "background_flow")
+    constant = _constant_flow(case, finding_id, "background_flow")
+    if shown := bool(flows) and _decisive(constant, flows):
+        yield constant
     for key, requirement, citation in (
         ("background_every_mode", "the background is sampled in every mode", "x.420(c)(4)"),
         ("background_flow_constant", "the background probe's flow is constant", "x.420(c)(6)"),
     ):
-        if not logged or getattr(cell, key) is False:
+        if not shown or getattr(cell, key) is False:
             yield _declared(case, finding_id, key, requirement, citation)
 
 
@@ -203,7 +215,7 @@ def fuel_density(case: EmissionCase) -> Iterator[Finding]:
     if not {"fuel_volume", "fuel_volume_flow"} & set(case.calculation.channels):
         return
     finding_id = "sampling.fuel_density"
-    series = [samples for mode in case.calculation.intervals if (samples := mode.interval.samples("fuel_temperature"))]
+    series = _recorded(case, "fuel_temperature")
     if not series or fuel.density_temperature is None:
         needs = [] if series else [need_channel(CHANNELS["fuel_temperature"])]
         needs += [] if fuel.density_temperature else [Need.key("fuel", "density_temperature", '"… degC"')]

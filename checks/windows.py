@@ -36,9 +36,8 @@ def window(case: EmissionCase) -> Iterator[Finding]:
 
 def _lengths(case: EmissionCase, mode: ModeResult) -> Iterator[Finding]:
     rule, action = case.limits["data.window"], f"Rerun {mode.label} for longer."
-    limit = replace(rule, low=case.calculation.window)
     for log in mode.interval.logs:
-        duration = log.run_duration
+        limit, duration = replace(rule, low=log.length), log.run_duration
         if 0 < limit.low - duration <= log.period * case.limits["data.jitter"].high / 100:
             duration = limit.low
         source = Source.at(log.table.file, log.table.lines[log.run])
@@ -95,23 +94,22 @@ NEEDS_A_LOG = Need(
 def pause(case: EmissionCase) -> Iterator[Finding]:
     """No pause between two modes is longer than the rule allows."""
     limit = case.limits["mode.pause"]
-    findings = []
+    by_mode: dict[str, list[Finding]] = {}
     for table in case.calculation.measurements.tables if case.calculation.cycle else ():
         if not table.is_log or table.modes is None:
             continue
-        rows = _in_cycle(case, table)
-        rows = rows[np.isfinite(table.columns["time"][rows])]
-        changes = np.flatnonzero(table.modes[rows[1:]] != table.modes[rows[:-1]])
-        for before, after in zip(rows[changes], rows[changes + 1], strict=True):
-            seconds = table.columns["time"][after] - table.columns["time"][before]
-            what = f"the pause before mode {table.modes[after]}"
-            source = Source.at(table.file, table.lines[[before, after]])
+        time, rows = table.columns["time"], _in_cycle(case, table)
+        rows = rows[np.isfinite(time[rows])]
+        # A logger that is stopped just after the mode's number has moved on pauses the test just as well.
+        breaks = np.flatnonzero((table.modes[rows[1:]] != table.modes[rows[:-1]]) | ~limit.holds(np.diff(time[rows])))
+        for before, after in zip(rows[breaks], rows[breaks + 1], strict=True):
+            subject, source = f"mode {table.modes[after]}", Source.at(table.file, table.lines[[before, after]])
+            what, seconds = f"the pause before {subject}", time[after] - time[before]
+            finding = limit.judge("mode.pause", subject, what, seconds, "Restart the test.", source)
             if seconds < 0:
-                need = Need(
-                    "time", f"The clock starts again, so {what} is not known.", "Log one clock through the test."
-                )
-                findings.append(replace(lacking("mode.pause", "all modes", [need], limit.authority), source=source))
-            else:
-                findings.append(limit.judge("mode.pause", "all modes", what, seconds, "Restart the test.", source))
+                need = Need("time", "The clock starts again, so the pause is not known.", "Log one clock throughout.")
+                finding = replace(lacking("mode.pause", subject, [need], limit.authority), source=source)
+            by_mode.setdefault(subject, []).append(finding)
+    findings = [worst(of_mode) for of_mode in by_mode.values()]
     if findings:
-        yield worst(findings)
+        yield from [finding for finding in findings if finding.status is not Status.PASS] or [worst(findings)]

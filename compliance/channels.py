@@ -35,6 +35,9 @@ class Channel:
 GAS_LABELS = {"hc": "HC", "co": "CO", "co2": "CO2", "nox": "NOx", "o2": "O2", "ch4": "CH4"}
 GASES = tuple(GAS_LABELS)
 RESULT_LABELS = GAS_LABELS | {"nmhc": "NMHC", "hc_nox": "HC+NOx", "nmhc_nox": "NMHC+NOx", "bsfc": "BSFC"}
+# Amounts for a mode or, where they move in a log, totals that run through it.
+FUEL_TOTALS = ("fuel_mass", "fuel_volume")
+RUNNING_TOTALS = (*FUEL_TOTALS, "cvs_volume", "cvs_moles", "pump_revolutions")
 HUMIDITY_FORMS = ("humidity", "dewpoint", "rh")
 
 _ANY_FLOW = (POSITIVE, math.inf)
@@ -96,8 +99,8 @@ _ALL = [
     *_gas("ch4", units.HYDROCARBONS, (-20, 300_000), "ppmC"),
     Channel("cvs_flow", "standard CVS flow", units.GAS_FLOW, _ANY_FLOW, "m3/min", ("cvs_molar_flow",)),
     Channel("cvs_molar_flow", "molar CVS flow", units.MOLAR_FLOW, _ANY_FLOW, "mol/s"),
-    Channel("cvs_volume", "standard CVS volume", units.GAS_VOLUME, _ANY_FLOW, "m3", ("cvs_moles",)),
-    Channel("cvs_moles", "amount of gas through the CVS", units.MOLES, _ANY_FLOW, "mol"),
+    Channel("cvs_volume", "standard CVS volume", units.GAS_VOLUME, (0, math.inf), "m3", ("cvs_moles",)),
+    Channel("cvs_moles", "amount of gas through the CVS", units.MOLES, (0, math.inf), "mol"),
     _temperature("cvs_temperature", "CVS inlet temperature", _HEATED),
     Channel("cvs_pressure", "CVS inlet pressure", units.PRESSURE, (20, 130), "kPa"),
     _gauge("cvs_depression", "CVS inlet depression", (-1, 70)),

@@ -13,7 +13,7 @@ from compliance.findings import Finding, Status
 from compliance.procedures.calculation import Calculation, Inputs, R
 
 ENTRY_POINT_GROUP = "compliance.checks"
-NEVER_WAIVED = ("standard", "claim", "record.void")
+NEVER_WAIVED = ("standard", "claim", "record.void", "mode.load.allowance")
 
 C = TypeVar("C", bound=Calculation, covariant=True)
 

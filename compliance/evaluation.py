@@ -7,6 +7,7 @@ from typing import Any
 
 from compliance.checking import AnyCase
 from compliance.findings import Finding, Status, Verdict, verdict_of
+from compliance.limits import Owner
 from compliance.records.base import Record
 from compliance.steps import Value
 
@@ -36,9 +37,11 @@ class Evaluation:
         if self.case is None:
             return []
         procedure, calculation = self.case.procedure, self.case.calculation
+        of_the_lab = (limit for limit in self.case.limits.values() if limit.owner is Owner.LAB)
+        policy = [f"The lab's policy sets {limit.key} ({limit.title}): {limit.text}." for limit in of_the_lab]
         readings = [value.equation.reading for value in calculation.values if value.known and value.equation]
         of_procedure = [procedure.notes.get(word, "") for word in calculation.profile]
-        return [note for note in dict.fromkeys([*calculation.notes, *of_procedure, *readings]) if note]
+        return [note for note in dict.fromkeys([*policy, *calculation.notes, *of_procedure, *readings]) if note]
 
     def to_json(self) -> dict[str, Any]:
         case = self.case

@@ -27,7 +27,10 @@ class Owner(StrEnum):
 
 @dataclass(frozen=True)
 class Limit:
-    """Bounds include their ends unless `strict`. An unconfirmed limit rests on a recalled fact."""
+    """Bounds include their ends unless `strict`. An unconfirmed limit rests on a recalled fact.
+
+    `loosest` caps a default through which a lab could otherwise loosen a limit of the rule.
+    """
 
     key: str
     title: str
@@ -39,6 +42,7 @@ class Limit:
     confirmed: bool = True
     strict: bool = False
     outside: Status = Status.FAIL
+    loosest: float = math.inf
 
     @property
     def unit(self) -> str:
@@ -127,9 +131,9 @@ class Limit:
         if self.low == -self.high and policy.min is None:
             low = -high
         binding = self.owner is Owner.RULE and self.confirmed
-        refused = binding and (low < self.low or high > self.high)
-        if binding:
-            low, high = max(low, self.low), min(high, self.high)
+        lowest, highest = (self.low, self.high) if binding else (-math.inf, self.loosest)
+        refused = low < lowest or high > highest
+        low, high = max(low, lowest), min(high, highest)
         if (low, high) == (self.low, self.high) and (self.confirmed or not policy.confirmed):
             return self, refused
         citation = f"{self.citation} ({policy.source})".strip() if policy.source else self.citation

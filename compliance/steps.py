@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from compliance.equations.equation import Equation
-from compliance.wording import line_ranges, place
+from compliance.wording import line_ranges, listed, place
 
 
 class Origin(StrEnum):
@@ -140,5 +140,9 @@ def _unit_of_first(inputs: Mapping[str, Value | tuple[Value, ...]]) -> str:
     return next((value.unit for value in (first if isinstance(first, tuple) else (first,))), "")
 
 
-def _undefined(name: str, inputs: Mapping[str, object]) -> Need:
-    return Need(name, f"{name} is undefined for its inputs ({', '.join(inputs)}).", "Check them and their units.")
+def _undefined(name: str, inputs: Mapping[str, Value | tuple[Value, ...]]) -> Need:
+    values = (value for given in inputs.values() for value in (given if isinstance(given, tuple) else (given,)))
+    names = listed(dict.fromkeys(value.name for value in values if value.origin not in (Origin.RULE, Origin.DEFAULT)))
+    return Need(
+        name, f"The {name} is undefined for the {names} given.", "Check that there are enough, and their units."
+    )

@@ -84,7 +84,7 @@ class Draft:
 
     @property
     def table(self):
-        return pd.read_csv(self.table_path, float_precision="round_trip")
+        return pd.read_csv(self.table_path)
 
     def save(self, table):
         table.to_csv(self.table_path, index=False)
@@ -167,7 +167,9 @@ class Lab:
             dry = {"raw-fuel": ["co", "co2"], "raw-air-fuel": ["co", "co2", "o2", "air_flow"], "dilute": []}[sampling]
         points = points or (MARINE_MODES if marine else SIX_MODES)
         modes = mode_table(points, sampling, dry, fuel.get("h_c", 1.85), fuel.get("o_c", 0.0))
-        backgrounds = {f"{gas}_background": f"{ppm} ppm" for gas, ppm in simulate.BACKGROUND_PPM.items()}
+        backgrounds = {
+            f"{gas}_background": f"{ppm} ppm{'C' * (gas == 'hc')}" for gas, ppm in simulate.BACKGROUND_PPM.items()
+        }
         keys = {
             "procedure": procedure,
             "date": date(2008, 3, 11),

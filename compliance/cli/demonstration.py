@@ -11,7 +11,7 @@ from compliance.cli.documents import print_issued
 from compliance.cli.evaluations import print_evaluation, print_verdict
 from compliance.cli.terminal import heading, say
 from compliance.evaluator import evaluate_paths
-from compliance.lab.folder import RECORD_FILE
+from compliance.lab.entries import RECORD_FILE
 from compliance.reports.issuing import issue_report
 from compliance.reports.output import require_writable, write_whole
 

@@ -1,5 +1,6 @@
 """Recognising calibration records, even broken ones, and choosing those that belong to an evaluation."""
 
+import posixpath
 import re
 import tomllib
 from collections.abc import Iterable
@@ -14,6 +15,7 @@ from compliance.records.calibrations import Calibration
 from compliance.records.fields import When, parse_when, relative_file
 from compliance.records.parse import KINDS, toml_text
 
+RECORD_FILE = "record.toml"
 CALIBRATION_KINDS = frozenset(kind for kind, model in KINDS.items() if issubclass(model, Calibration))
 _CVS_CALIBRATIONS = ("cfv-calibration", "pdp-calibration")
 
@@ -29,13 +31,17 @@ class Entry:
     measures: str | None
     files: tuple[str, ...]
 
+    def is_of(self, instrument: str | None) -> bool:
+        """Whatever the letter case, so that a slip in typing it cannot hide a failure."""
+        return (self.instrument or "").casefold() == (instrument or "").casefold()
+
 
 def peek(name: str, content: bytes) -> Entry | None:
     """None for a file that is plainly something other than a calibration record."""
     text = toml_text(content)
     try:
         keys = tomllib.loads(text)
-        if "instrument" not in keys and keys.get("kind") not in list(CALIBRATION_KINDS):
+        if "instrument" not in keys and "kind" not in keys and posixpath.basename(name) != RECORD_FILE:
             return None
     except (ValueError, RecursionError):
         found = re.findall(r"""^\s*(\w+)\s*=\s*["'“]?([^"'”#\n]*)""", text, re.MULTILINE)
@@ -70,6 +76,6 @@ def relevant(entries: Iterable[Entry], record: Record) -> list[Entry]:
     # A day's slack, for records whose clocks have different offsets.
     last_day = record.date.day + timedelta(days=1)
     chosen = [
-        e for e in entries if e.instrument in (None, *record.relies_on) and (not e.when or e.when.day <= last_day)
+        e for e in entries if any(map(e.is_of, (None, *record.relies_on))) and (not e.when or e.when.day <= last_day)
     ]
     return [e for e in chosen if e.kind in (None, *_CVS_CALIBRATIONS)] if isinstance(record, Calibration) else chosen

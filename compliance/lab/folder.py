@@ -8,11 +8,9 @@ from pathlib import Path
 
 from compliance.bundle import Bundle, beside
 from compliance.errors import InputError
-from compliance.lab.entries import Entry, peek, relevant
+from compliance.lab.entries import RECORD_FILE, Entry, peek, relevant
 from compliance.records.lab import LAB_FILE
 from compliance.records.parse import parse_record
-
-RECORD_FILE = "record.toml"
 
 
 class Folders:

@@ -65,7 +65,7 @@ class History:
 
     def entries_of(self, instrument: str | None) -> list[Entry]:
         """With None, the broken files that name no instrument."""
-        return [entry for entry in self._entries if entry.instrument == instrument]
+        return [entry for entry in self._entries if entry.is_of(instrument)]
 
     def kinds_of(self, instrument: str) -> set[str | None]:
         return {entry.kind for entry in self.entries_of(instrument)}

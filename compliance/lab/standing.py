@@ -50,7 +50,9 @@ def standing(
     redo = f"Correct the instrument, repeat the {noun}, and then the test."
     if evaluation.verdict is Verdict.FAIL:
         failure = replace(gravest, id=blank.id, subject=blank.subject, source=blank.source, evidence=())
-        return replace(failure, message=f"{lead} failed: {gravest.message}", action=redo)
+        return replace(
+            failure, message=f"{lead} failed ({gravest.id}, {gravest.subject}): {gravest.message}", action=redo
+        )
     until = ""
     if found := due(past, blank.citation if monthly else None, interval):
         last_day, authority = found
@@ -66,5 +68,6 @@ def standing(
     if gravest.status is Status.WAIVED:
         return replace(blank, status=Status.WAIVED, message=f"{lead} passed only by a deviation: {gravest.message}")
     by_certificate = isinstance(past.record, InstrumentCalibration) and not past.record.data
+    advice = f" {gravest.message}" if gravest.status is Status.WARN else ""
     how = " by an outside certificate" if by_certificate else ""
-    return replace(blank, status=Status.PASS, message=f"{lead} passed{how}{until}.", declared=by_certificate)
+    return replace(blank, status=Status.PASS, message=f"{lead} passed{how}{until}.{advice}", declared=by_certificate)

@@ -56,6 +56,10 @@ def is_idle(point: Interval) -> bool:
 
 def calculate(inputs: Inputs[InstrumentCalibration]) -> InstrumentCalculation:
     record = inputs.record
+    if record.certificate and not inputs.bundle.beside_record(record.certificate.file):
+        raise InputError(
+            f'{inputs.bundle.record}: the certificate "{record.certificate.file}" is empty. Save it again.'
+        )
     measured = replace(record.channel, alternatives=())
     vocabulary = {name: replace(measured, name=name) for name in ("reference", "reading")}
     measurements = load_points(inputs.bundle, record, vocabulary | {"idle": Channel("idle", "idle", units.NUMBER)})

@@ -25,6 +25,9 @@ class VenturiCalculation(Calculation):
 
 @dataclass(frozen=True)
 class PumpLine:
+    """`subject` is that of the line's findings: the instrument or, in a record of several lines, the speed."""
+
+    subject: str
     speed: Value
     intercept: Value
     slip: Value
@@ -131,7 +134,8 @@ def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:
         }
         points.append(IntervalResult(point, results, readings))
     usable = [point for point in points if not needs_of(point.results.values()) and point["speed"].number > 0]
-    lines = tuple(_fit(group) for group in _by_speed(usable, inputs.limits["cvs.pdp.speed"]))
+    groups = list(_by_speed(usable, inputs.limits["cvs.pdp.speed"]))
+    lines = tuple(_fit(group, inputs.record.instrument if len(groups) == 1 else None) for group in groups)
     fitted = {point.interval: point for line in lines for point in line.points}
     results = {}
     for number, line in enumerate(lines, start=1):
@@ -152,7 +156,7 @@ def _by_speed(points: list[IntervalResult], same_setting: Limit) -> Iterator[lis
         yield group
 
 
-def _fit(points: list[IntervalResult]) -> PumpLine:
+def _fit(points: list[IntervalResult], subject: str | None) -> PumpLine:
     data = {
         "correlations": [point["correlation"] for point in points],
         "displacements": [point["displacement"] for point in points],
@@ -170,4 +174,4 @@ def _fit(points: list[IntervalResult]) -> PumpLine:
             IntervalResult(point.interval, {**point.results, "fitted": on_line, "error": error}, point.working)
         )
     speed = step("pump speed", instruments.mean, values=[point["speed"] for point in points])
-    return PumpLine(speed, intercept, slip, tuple(fitted))
+    return PumpLine(subject or f"{speed.number:.0f} rpm", speed, intercept, slip, tuple(fitted))

@@ -1,10 +1,10 @@
 """Standard flow through the CVS: as given, or from its readings and its calibration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from compliance.equations import cvs
 from compliance.lab.history import Past
-from compliance.procedures.calculation import Inputs
+from compliance.procedures.calculation import Inputs, IntervalResult
 from compliance.procedures.cvs_calibration import (
     PumpCalculation,
     PumpLine,
@@ -29,13 +29,21 @@ class Setting:
     past: Past | None
     line: PumpLine | None = None
 
+    @property
+    def points(self) -> tuple[IntervalResult, ...]:
+        """Those that mark the calibrated range."""
+        calculation = self.past.calculation if self.past else None
+        if isinstance(calculation, VenturiCalculation):
+            return calculation.kept
+        return self.line.points if self.line else ()
+
 
 def samplers(inputs: Inputs[Record]) -> list[str]:
     """The record's instruments that are constant-volume samplers, by `lab.toml` or else by their records."""
     found = []
     for name in inputs.record.relies_on:
-        listed = inputs.lab.instruments.get(name)
-        if listed and (listed.type or listed.measures):
+        listed = inputs.lab.instrument(name)
+        if listed.type or listed.measures:
             if listed.type or set(listed.measures) & set(FLOW_CHANNELS):
                 found.append(name)
         elif inputs.history.kinds_of(name) & {*CALIBRATION_KINDS.values(), "propane-check"}:
@@ -45,8 +53,8 @@ def samplers(inputs: Inputs[Record]) -> list[str]:
 
 def setting_of(inputs: Inputs[Record], sampler: str, interval: Interval) -> Setting:
     """Each venturi and each pump speed has a calibration of its own."""
-    listed = inputs.lab.instruments.get(sampler)
-    kinds = [CALIBRATION_KINDS[listed.type]] if listed and listed.type else list(CALIBRATION_KINDS.values())
+    listed = inputs.lab.instrument(sampler)
+    kinds = [CALIBRATION_KINDS[listed.type]] if listed.type else list(CALIBRATION_KINDS.values())
     speed = pump_speed(interval)
 
     def line_in(past: Past) -> PumpLine | None:
@@ -62,10 +70,21 @@ def setting_of(inputs: Inputs[Record], sampler: str, interval: Interval) -> Sett
             return True
         lines = past.calculation.lines if isinstance(past.calculation, PumpCalculation) else ()
         other_speed = bool(lines) and speed.known and line_in(past) is None
-        return past.record.method.venturi == inputs.record.method.venturi and not other_speed
+        venturis = {past.record.method.venturi, inputs.record.method.venturi}
+        # Where only one of the two names its venturi they could be the same, which is enough for a failure to count.
+        return not other_speed and (len(venturis) == 1 or (None in venturis and not past.passed))
 
     past = inputs.history.deciding(sampler, kinds, applies)
-    return Setting(past, line_in(past) if past else None)
+    line = line_in(past) if past else None
+    if past and line:
+        of_its_speed = (f for f in past.evaluation.findings if not f.is_under("cvs.pdp") or f.subject == line.subject)
+        past = replace(past, evaluation=replace(past.evaluation, findings=tuple(of_its_speed)))
+    return Setting(past, line)
+
+
+def flow_is_given(interval: Interval) -> bool:
+    """Whether the flow can be had without the CVS's calibration."""
+    return any(map(interval.has, (*FLOW_CHANNELS, "pump_displacement")))
 
 
 def given_volume(interval: Interval, record: Record) -> tuple[Value, Value] | None:
@@ -91,36 +110,38 @@ def standard_flow(inputs: Inputs[Record], interval: Interval) -> Value:
         problem = "There is no cvs_flow or cvs_volume, and no CVS inlet pressure to derive one from."
         action = "Add one, or cvs_temperature with cvs_pressure or cvs_depression."
         return Value.absent(name, "m³/min", Need("cvs_flow", problem, action, '[constants]\ncvs_flow = "… m3/min"'))
-    temperature, pressure = interval.value("cvs_temperature"), inlet_pressure(interval)
     if interval.has("pump_displacement"):
-        displacement = interval.value("pump_displacement")
-    else:
-        found = _calibrated(inputs, interval)
-        if isinstance(found, Need):
-            return Value.absent(name, "m³/min", found)
-        if isinstance(found, VenturiCalculation):
-            return step(
-                name, cvs.venturi_flow, kv=found.results["kv"].carried(), temperature=temperature, pressure=pressure
-            )
-        line = {"intercept": found.intercept.carried(), "slip": found.slip.carried()}
-        displacement = step("Vo", cvs.pump_line, correlation=pump_correlation(interval), **line)
-    speed = pump_speed(interval)
-    return step(name, cvs.pump_flow, displacement=displacement, speed=speed, temperature=temperature, pressure=pressure)
-
-
-def _calibrated(inputs: Inputs[Record], interval: Interval) -> VenturiCalculation | PumpLine | Need:
+        return _pump_flow(interval, interval.value("pump_displacement"))
     found = samplers(inputs)
-    lead = "The CVS flow must be derived from a calibration"
     if len(found) != 1:
-        problem = f"{lead}, but {'no' if not found else 'more than one'} CVS of the lab is named."
-        return Need("CVS calibration", problem, "Name the one CVS that was used, and keep its calibration in the lab.")
-    setting = setting_of(inputs, found[0], interval)
+        problem = f"{_LEAD}, but {'no' if not found else 'more than one'} CVS of the lab is named."
+        return _underived(problem, "Name the one CVS that was used, and keep its calibration in the lab.")
+    return calibrated_flow(interval, setting_of(inputs, found[0], interval))
+
+
+_LEAD = "The CVS flow must be derived from a calibration"
+
+
+def _underived(problem: str, action: str) -> Value:
+    return Value.absent("CVS flow", "m³/min", Need("CVS calibration", problem, action))
+
+
+def calibrated_flow(interval: Interval, setting: Setting) -> Value:
     if setting.past is None:
-        problem = f"{lead}, but {found[0]} has none for this venturi or pump speed on or before {inputs.record.date}."
-        return Need("CVS calibration", problem, "Add the calibration to the lab, or correct [method] venturi.")
+        problem = f"{_LEAD}, but the lab has no earlier one of this CVS, venturi and pump speed."
+        return _underived(problem, "Add the calibration to the lab, or correct [method] venturi.")
     if not setting.past.passed:
-        problem = f"{lead}, but the latest of {found[0]}, {setting.past.label}, does not pass."
-        return Need("CVS calibration", problem, "Check that record, and recalibrate if need be.")
-    if isinstance(setting.past.calculation, VenturiCalculation):
-        return setting.past.calculation
-    return setting.line or next(iter(pump_speed(interval).needs))
+        problem = f"{_LEAD}, but the latest, {setting.past.label}, does not pass."
+        return _underived(problem, "Check that record, and recalibrate if need be.")
+    if isinstance(calculation := setting.past.calculation, VenturiCalculation):
+        inlet = {"temperature": interval.value("cvs_temperature"), "pressure": inlet_pressure(interval)}
+        return step("CVS flow", cvs.venturi_flow, kv=calculation.results["kv"].carried(), **inlet)
+    if setting.line is None:
+        return Value.absent("CVS flow", "m³/min", *pump_speed(interval).needs)
+    line = {"intercept": setting.line.intercept.carried(), "slip": setting.line.slip.carried()}
+    return _pump_flow(interval, step("Vo", cvs.pump_line, correlation=pump_correlation(interval), **line))
+
+
+def _pump_flow(interval: Interval, displacement: Value) -> Value:
+    inlet = {"temperature": interval.value("cvs_temperature"), "pressure": inlet_pressure(interval)}
+    return step("CVS flow", cvs.pump_flow, displacement=displacement, speed=pump_speed(interval), **inlet)

@@ -9,11 +9,15 @@ _ADVICE = Status.WARN
 
 DEFAULT_LIMITS = [
     at_most("data.gap", "Longest step between samples, in sampling periods", 1.5, NUMBER, owner=_OURS),
-    at_most("data.jitter", "Clock jitter allowed on the sampling period", 5, PERCENT, owner=_OURS),
+    at_most("data.jitter", "Clock jitter allowed on the sampling period", 5, PERCENT, owner=_OURS, loosest=10),
     at_most("data.frozen", "Time that a channel may hold one value", 30, TIME, owner=_OURS, strict=True),
+    within("data.total", "A running total about a straight line, of its change", 5, PERCENT, owner=_OURS),
+    at_most("data.negative", "Negative modes' share of a weighted result", 2, PERCENT, owner=_OURS),
+    at_most("data.converter", "Highest possible converter efficiency", 105, PERCENT, owner=_OURS),
+    within("cvs.flow", "A CVS's given flow against its calibration", 2, PERCENT, owner=_OURS),
     at_least("data.bsfc", "Lowest possible fuel consumption of a loaded mode", 100, BRAKE_SPECIFIC, owner=_OURS),
     within("data.carbon_balance", "Fuel by carbon balance against measured", 10, PERCENT, owner=_OURS, outside=_ADVICE),
-    at_least("mode.power", "Full-load power, of that at rated power", 80, PERCENT, owner=_OURS, outside=_ADVICE),
+    Limit("mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=_OURS, outside=_ADVICE),
     at_most("claim", "A claim's difference, besides half a unit of its last digit", 0.5, PERCENT, owner=_OURS),
     within("cvs.pdp.speed", "Pump speeds that count as one setting", 5, PERCENT, owner=_OURS),
     within("sampling.constant_flow", "Probe flow about its mean in a mode", 5, PERCENT, "x.420(c)", owner=_OURS),

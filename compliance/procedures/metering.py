@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from compliance.channels import FUEL_TOTALS
 from compliance.equations import cvs, flows
 from compliance.procedures.air import Air
 from compliance.records.base import Record
@@ -11,9 +12,7 @@ from compliance.records.emission_test import EmissionTest, Fuel
 from compliance.steps import Need, Origin, Value, default, step
 from compliance.tables.intervals import Interval
 
-FUEL_CHANNELS = ("fuel_flow", "fuel_volume_flow", "fuel_mass", "fuel_volume")
-# A balance's noise can step a running total backward a little; a refill or a reset steps it far.
-LARGEST_BACKWARD_SHARE = 0.1
+FUEL_CHANNELS = ("fuel_flow", "fuel_volume_flow", *FUEL_TOTALS)
 
 
 def total_over_time(interval: Interval, channel: str, time_channel: str) -> tuple[Value, Value]:
@@ -24,7 +23,7 @@ def total_over_time(interval: Interval, channel: str, time_channel: str) -> tupl
     present = np.isfinite(samples.values) & np.isfinite(window.times)
     readings, times = samples.values[present], window.times[present]
     change = readings[-1] - readings[0] if len(readings) else 0.0
-    if change == 0 or np.min(np.diff(readings) / change) < -LARGEST_BACKWARD_SHARE:
+    if change == 0 or (change < 0 and channel not in FUEL_TOTALS):
         problem = f"{channel} is logged, but is no running total in {interval.label} ({window.source})."
         need = Need(
             f"{channel}, {interval.label}", problem, "Keep refills and resets out of the window, or log a flow."

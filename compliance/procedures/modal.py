@@ -17,6 +17,7 @@ from compliance.records.fields import Quantity
 from compliance.steps import Need, Value, declared, ruled, step
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_modes
+from compliance.wording import listed
 
 # Each weighted result with the modes' result that it weights.
 WEIGHTED = {gas: gas for gas in ("hc", "nmhc", "nox", "co", "co2")} | {
@@ -39,11 +40,10 @@ class ModeResult(IntervalResult):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ModalCalculation(Calculation):
-    """`intervals` are the cycle's modes that the data have; `window` is their averaging time in s."""
+    """`intervals` are the cycle's modes that the data have."""
 
     intervals: tuple[ModeResult, ...]
     cycle: Cycle | None
-    window: float
     classification: Classification
     comparisons: tuple[Comparison, ...]
     fleet_average: Comparison | None
@@ -78,7 +78,6 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
         profile=(test.sampling, "cycle") if cycle else (test.sampling,),
         notes=(*classification.notes, *_notes(test, modes)),
         cycle=cycle,
-        window=window,
         classification=classification,
         comparisons=comparisons,
         fleet_average=average,
@@ -102,6 +101,11 @@ def _cycle_modes(
     inputs: Inputs[EmissionTest], cycle: Cycle, classification: Classification, measurements: Measurements
 ) -> Iterator[ModeResult]:
     engine = inputs.record.engine
+    if not any(mode.name in measurements.intervals for mode in cycle.modes):
+        files, found = listed(inputs.record.files), listed(list(measurements.intervals)[:8])
+        raise InputError(
+            f"{files}: the modes are called {found}. Number them 1 to {len(cycle.modes)}, as in the cycle."
+        )
     full_load = measurements.intervals.get(cycle.modes[0].name)
     most_torque = _torque(full_load) if full_load else Value.absent("torque", "N·m", _absent_mode(cycle.modes[0]))
     weights = cycle.weights.get(None) or cycle.weights.get(classification.weighting)
@@ -216,7 +220,7 @@ def _weighted(cycle: Cycle, modes: list[ModeResult]) -> dict[str, Value]:
     absent = [_absent_mode(mode) for mode in cycle.modes if all(mode is not found.mode for found in modes)]
     results = {}
     for name, rate in WEIGHTED.items():
-        if modes and rate not in modes[0].results:
+        if rate not in modes[0].results:
             continue
         if absent:
             results[name] = Value.absent(name, "g/kWh", *absent)
@@ -240,5 +244,6 @@ def _notes(test: EmissionTest, modes: list[ModeResult]) -> Iterator[str]:
             yield f"Logged {label} is shifted {delay} earlier, for its analyzer's delay."
         if any(one.curve for one in ranges):
             yield f"Each {label} reading goes through the record's calibration curve before it is averaged."
+            yield f"The background, zero and span of {label} are taken as concentrations already."
     if test.fuel.o_c is None:
         yield "The record gives no O/C ratio, so the fuel is taken to hold no oxygen."

@@ -190,10 +190,12 @@ def _replacing(standard: Standard, family: Standard, test: EmissionTest) -> list
         question = standard.question or Need(name, problem, "Remove the family limit, or check the engine's phase.")
         return [replace(family, question=question), replace(standard, question=question)]
     decimals = decimals_of(standard.limit)
-    if family.unit == standard.unit and test.limits[name].decimals < decimals:
+    if test.limits[name].decimals < decimals:
         finer = round_decimal(float(family.limit), decimals)
         problem = f"[limits] {name} has fewer decimals than the standard it replaces, and the outcome differs."
-        question = Need(name, problem, "Give it the standard's decimals.", f'[limits]\n{name} = "{finer} g/kWh"')
+        question = Need(
+            name, problem, "Give it the standard's decimals.", f'[limits]\n{name} = "{finer} {family.unit}"'
+        )
         return [replace(family, question=question), replace(family, limit=finer, question=question)]
     return [family]
 

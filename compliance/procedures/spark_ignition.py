@@ -75,6 +75,13 @@ LIMITS = [
     at_least("analyzer.converter", "NOx converter efficiency", 90, PERCENT, "x.319(c), subpart D appendix A Table 2"),
     at_least("points.torque", "Torque calibration weights", 3, NUMBER, "x.305(b)(2), x.306"),
     at_least("points.analyzer", "Analyzer calibration points", 6, NUMBER, "x.316(c), x.317(c), x.318(c), x.320(a)"),
+    at_least(
+        "points.analyzer.spread",
+        "Share of the range that they span",
+        64,
+        PERCENT,
+        "x.316(c), x.317(c), x.318(c), x.320(a)",
+    ),
     at_most("reference.torque", "Uncertainty of calibration weights", 0.5, PERCENT, "x.305(b)(2), x.306"),
     at_most("reference.analyzer", "Uncertainty of calibration gases as blended", 2, PERCENT, "x.312(c)"),
     at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 0.5, PERCENT, "x.424(c)(4), (d)(3)"),

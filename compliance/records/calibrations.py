@@ -103,6 +103,8 @@ class InstrumentCalibration(Calibration):
     def _has_evidence(self) -> Self:
         if not self.data and not self.certificate:
             raise ValueError("there is neither a [data] table nor a [certificate]; add one")
+        if self.certificate and self.certificate.due.day < self.date.day:
+            raise ValueError("[certificate] due is before the record's date; check both")
         try:
             _ = self.certified_span
         except ValueError as error:

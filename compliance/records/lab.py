@@ -99,3 +99,7 @@ class Lab(Model):
     instruments: dict[str, Instrument] = Field(default_factory=dict)
     cells: dict[str, Cell] = Field(default_factory=dict)
     policy: Policy = Field(default_factory=Policy)
+
+    def instrument(self, name: str) -> Instrument:
+        """An instrument that is not registered has an empty entry."""
+        return self.instruments.get(name, Instrument())

@@ -62,8 +62,18 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
     return "."
 
 
+def _own_mark(cells: Cells, decimal: str) -> str:
+    """The other mark, if a column has only that one and uses it beyond doubt, as one pasted from elsewhere may."""
+    other = "," if decimal == "." else "."
+    if any(decimal in text for text in cells.texts):
+        return decimal
+    clear = (text for text in cells.texts if text.count(other) == 1 and not _EITHER_MARK.fullmatch(text))
+    return other if next(clear, None) else decimal
+
+
 def numbers(cells: Cells, decimal: str, unit: str = "") -> Floats:
     """A cell may repeat its column's `unit`, as a spreadsheet does with percentages."""
+    decimal = _own_mark(cells, decimal)
     texts = cells.texts if decimal == "." else [_plain(text, decimal) for text in cells.texts]
     values = np.array(pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce"), dtype=np.float64)
     for row in np.flatnonzero(np.isnan(values)).tolist():
@@ -114,7 +124,7 @@ def clock_seconds(cells: Cells) -> Floats:
 
 def mode_name(text: str) -> str:
     """The same name for "3", "3.0" and "Mode 3"; an empty one for a row outside any mode."""
-    number = re.fullmatch(r"(?:mode[\s_]*)?0*(\d+)(?:[.,]0*)?", text, re.IGNORECASE)
+    number = re.fullmatch(r"(?:m(?:ode)?[\s_-]*)?0*(\d+)(?:[.,]0*)?", text, re.IGNORECASE)
     if number:
         return number[1]
     if re.fullmatch(r"\d(?:[.,]\d+)?[eE][-+]?\d{1,3}", text) and (value := float(text.replace(",", "."))).is_integer():

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.channels import CHANNELS, Channel
+from compliance.channels import CHANNELS, RUNNING_TOTALS, Channel
 from compliance.records.fields import Quantity
-from compliance.steps import Need, Origin, Source, Value
+from compliance.steps import Need, Origin, Source, Value, ancestry
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
 from compliance.tables.windows import Window
@@ -82,6 +83,22 @@ class Interval:
         with np.errstate(over="ignore"):
             mean = float(np.mean(samples.present))
         return Value(channel, mean, unit, origin, samples.source(), channel)
+
+    def sample_by_sample(self, value: Value) -> Samples:
+        """A value's steps run again on each row of the log that it comes from; a value from no log stays one number."""
+        read = [leaf.channel for leaf in ancestry([value]) if leaf.channel and leaf.channel not in RUNNING_TOTALS]
+        found = {channel: samples for channel in read if (samples := self.samples(channel))}
+        lead = min(found.values(), key=lambda samples: (not samples.logged, samples.file is None), default=None)
+
+        def numbers(one: Value) -> Any:
+            if one.equation:
+                return one.equation(
+                    **{key: numbers(given) for key, given in one.inputs.items() if isinstance(given, Value)}
+                )
+            samples = found.get(one.channel or "")
+            return samples.values if samples and lead and samples.file == lead.file else one.number
+
+        return (lead or Samples(np.array([]))).with_values(np.atleast_1d(numbers(value)))
 
 
 @dataclass(frozen=True)

@@ -30,11 +30,26 @@ def load_modes(bundle: Bundle, record: EmissionTest, window: float, gap: float) 
     for gas in GASES:
         ranges = record.analyzers.of(gas)
         tables = [_delayed(_through_curves(bundle.record, table, gas, ranges), gas, ranges, gap) for table in tables]
+    bag_times = _bag_times(record, tables)
     windows: dict[str, list[Window]] = {}
     for table in tables:
-        for name, found in mode_windows(table, window).items():
+        for name, found in mode_windows(table, lambda mode: max(window, bag_times.get(mode, 0))).items():
             windows.setdefault(name, []).append(found)
     return _measurements(bundle, record, tables, {name: (f"mode {name}", found) for name, found in windows.items()})
+
+
+def _bag_times(record: EmissionTest, tables: list[Table]) -> dict[str, float]:
+    """How long each mode's bags were filled. The log must show that the engine was held for all that time."""
+    times: dict[str, float] = {}
+    per_mode = [table for table in tables if not table.is_log and table.modes is not None]
+    if any(gas in table.columns for table in per_mode for gas in GASES):
+        constant = dict(record.constants.given()).get("sample_time")
+        for table in per_mode:
+            seconds = table.columns.get(
+                "sample_time", np.full(len(table.lines), constant.value if constant else np.nan)
+            )
+            times |= {mode: time for mode, time in zip(np.asarray(table.modes), seconds, strict=True) if time > 0}
+    return times
 
 
 def load_points(bundle: Bundle, record: Record, vocabulary: Mapping[str, Channel] = CHANNELS) -> Measurements:

@@ -1,6 +1,7 @@
 """Which rows of a table stand for a mode, and shifting a channel in time."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -20,12 +21,16 @@ TIME_NOISE = 1e-6
 
 @dataclass(frozen=True)
 class Window:
-    """The rows that are averaged. `run` is the whole of the mode's last run, of which `runs` were found."""
+    """The rows that are averaged. `run` is the whole of the mode's last run, of which `runs` were found.
+
+    `length` is the time in s that the rows should cover.
+    """
 
     table: Table
     rows: Rows
     run: Rows
     runs: int = 1
+    length: float = 0.0
 
     @property
     def lines(self) -> NDArray[np.int64]:
@@ -68,8 +73,8 @@ class Window:
         return last - first + (self.period if math.isfinite(self.period) else 0.0)
 
 
-def mode_windows(table: Table, length: float) -> dict[str, Window]:
-    """Each mode's window, in the order of first appearance. A log's is the last `length` s of its last run."""
+def mode_windows(table: Table, length: Callable[[str], float]) -> dict[str, Window]:
+    """Each mode's window, in the order of first appearance. A log's is the last `length(mode)` s of its last run."""
     if table.modes is None:
         raise InputError(
             f"{table.file} has no mode column. Add one that numbers the modes, or name it with [columns] mode."
@@ -84,7 +89,7 @@ def mode_windows(table: Table, length: float) -> dict[str, Window]:
     for run in np.split(labelled, np.flatnonzero(names[1:] != names[:-1]) + 1):
         name = table.modes[run[0]]
         runs = windows[name].runs + 1 if name in windows else 1
-        windows[name] = Window(table, _last_part(table.columns["time"], run, length), run, runs)
+        windows[name] = Window(table, _last_part(table.columns["time"], run, length(name)), run, runs, length(name))
     return windows
 
 

@@ -17,7 +17,6 @@ from tests.builders import (
     SPEED,
     TIME,
     TORQUE,
-    TWO_MODES,
     analyzer,
 )
 
@@ -222,7 +221,7 @@ def carbon(lab, procedure, x):
     return draft.put(FUEL, np.array(balanced) / (1 + x / 100))
 
 
-@probe("mode.power", "mode.power", [80.01], [79.99], status="warn")
+@probe("mode.power", "mode.power", [80.01, 124.99], [79.99, 125.01], status="warn")
 def full_power(lab, procedure, x):
     return lab.test(procedure, engine={"rated_power": f"{2 * math.pi * 3600 * 21.2 / 60_000 * 100 / x} kW"})
 
@@ -348,13 +347,47 @@ def working_range(lab, procedure, x):
     return lab.test(procedure, analyzers={"nox": analyzer(1000, low_end_calibrated=False)}).put(NOX, 10 * x)
 
 
-@probe("analyzer.range.share", "analyzer.range.hc", [9.9], [10.1], ["part90"])
+@probe("analyzer.range.share", "analyzer.range.hc", [9.9], [10.1])
 def low_share(lab, procedure, x):
-    """With total carbon alike in both modes, HC mass goes as weight × fuel × HC: 0.85·2640·5000 and 0.15·F·1000."""
-    idle_fuel = x / (100 - x) * 0.85 * 2640 * 5000 / (0.15 * 1000)
-    changes = {"engine": {"handheld": True}, "analyzers": {"hc": analyzer(10_000, low_end_calibrated=False)}}
-    draft = lab.test(points=TWO_MODES, cycle="C", dry=[], **changes).put(FUEL, idle_fuel, 1)
-    return draft.put(HC, [5000, 1000]).put(CO, [26_000, 30_000]).put("co2 [ppm]", 110_000)
+    """With total carbon alike in all modes, HC mass goes as weight × fuel × HC. Only idle, at 1000 ppmC, is low."""
+    idle, weight = (5, 0.05) if procedure == "part90" else (4, 0.40)
+    idle_fuel = x / (100 - x) * (1 - weight) * 2000 * 5000 / (weight * 1000)
+    draft = lab.test(procedure, dry=[], analyzers={"hc": analyzer(10_000, low_end_calibrated=False)})
+    draft.put(FUEL, 2000).put(HC, 5000).put(CO, 26_000).put("co2 [ppm]", 110_000)
+    return draft.put(FUEL, idle_fuel, idle).put(HC, 1000, idle).put(CO, 30_000, idle)
+
+
+@probe("data.negative", "data.plausible", [1.99], [2.01])
+def negative_share(lab, procedure, x):
+    """At one CVS flow and with no background, NOx mass goes as weight × NOx."""
+    idle, weight = (5, 0.05) if procedure == "part90" else (4, 0.40)
+    draft = lab.test(procedure, "dilute", constants={"nox_background": "0 ppm"}).put(NOX, 10)
+    return draft.put(NOX, -x / (100 - x) * 10 * (1 - weight) / weight, idle)
+
+
+@both_ways("data.total", "data.total", 5)
+def running_total(lab, procedure, x):
+    """The window's 120 samples span 119 s, at 0.5 g/s."""
+    draft = lab.test(procedure, seconds=SECONDS).drop(FUEL)
+    balance = 5000 - 0.5 * draft.table[TIME]
+    return draft.put("fuel_mass [g]", balance).put("fuel_mass [g]", balance[row_in(2)] + 0.595 * x, row_in(2))
+
+
+@probe("data.converter", "data", [105], [105.1])
+def impossible_converter(lab, procedure, x):
+    return lab.converter(x, procedure=procedure)
+
+
+@both_ways("cvs.flow", "calibration.current.range", 2)
+def given_flow(lab, procedure, x):
+    lab.venturi([9 / (1 + x / 100) * math.sqrt(300) / 95] * 8)
+    inlet = {"cvs_pressure": "95 kPa", "cvs_temperature": "300 K"}
+    return lab.test(procedure, "dilute", instruments=["CVS-1"], constants=inlet)
+
+
+@probe("points.analyzer.spread", "instrument.points.spread", [64], [63.9], status="missing")
+def spread_of_gases(lab, procedure, x):
+    return lab.instrument("nox", "ppm", 1000, [(0, 0), (150, 150), (150 + 10 * x,) * 2], procedure=procedure)
 
 
 @probe("analyzer.hang_up", "analyzer.hang_up", [5], [5.01])

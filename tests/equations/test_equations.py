@@ -157,8 +157,8 @@ def test_ties_round_to_the_even_digit_in_decimal(number, decimals, expected):
 
 
 def test_a_tie_survives_binary_arithmetic():
-    assert 1.1 * 11.5 > 12.65
-    assert str(results.round_decimal(1.1 * 11.5, 1)) == "12.6"
+    assert 1.1 * 1.5 > 1.65
+    assert str(results.round_decimal(1.1 * 1.5, 1)) == "1.6"
 
 
 def test_equations_take_arrays():

@@ -69,7 +69,8 @@ def accuracy(case: InstrumentCase) -> Iterator[Finding]:
         return
     judged = [comparison for comparison in comparisons if comparison.points]
     yield from (_judge(case, comparison) for comparison in judged)
-    if all(comparison.rule.points == "idle" for comparison in judged):
+    loaded = (point for comparison in judged if comparison.rule.points != "idle" for point in comparison.points)
+    if not any(point["reference"].number for point in loaded):
         need = Need(
             "points", "The table has no loaded point with a reference other than zero.", "Add points across the range."
         )

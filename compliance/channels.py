@@ -130,3 +130,8 @@ _ALL = [
     _gauge("inlet_depression", "engine inlet depression", (-20, 100)),
 ]
 CHANNELS = {channel.name: channel for channel in _ALL}
+
+
+def is_unit(text: str) -> bool:
+    """Whether this is a unit of any channel that has one."""
+    return any(channel.unit and channel.dimension.accepts(text) for channel in _ALL)

@@ -2,7 +2,9 @@ import shutil
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
+from compliance.cli import app
 from tests.builders import Draft, Lab
 
 EXAMPLE_LAB = Path(__file__).parent.parent / "fixtures" / "example-lab"
@@ -33,3 +35,9 @@ def example(tmp_path):
 def passing(example):
     """The example lab's complete test, of 2008-03-11 09:30."""
     return Draft(example.folder / "tests" / "T-101" / "record.toml")
+
+
+@pytest.fixture
+def run():
+    """The command, in this process. Anything that would reach the user as a traceback is raised."""
+    return lambda *arguments: CliRunner().invoke(app, [str(word) for word in arguments], catch_exceptions=False)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from compliance.channels import is_unit
 from compliance.decoding import decode
 from compliance.errors import InputError
 
@@ -100,9 +101,13 @@ def _count_numbers(fields: list[str]) -> int:
 
 
 def _is_units_row(fields: list[str], header: list[str]) -> bool:
-    return fields != header and _count_numbers([field for field in fields if field != "1"]) == 0 < len(
-        set(fields) - {"1", ""}
-    )
+    """A row of data must never be taken for units, however little it holds. "1" is the unit of a plain number."""
+    if fields == header or _count_numbers([field for field in fields if field != "1"]):
+        return False
+    columns = _columns(header, fields)
+    if any(is_unit(column.row_unit) for column in columns):
+        return True
+    return not _count_numbers(fields) and not any(column.header_unit for column in columns)
 
 
 def _columns(header: list[str], units: list[str]) -> tuple[Column, ...]:

@@ -1,0 +1,53 @@
+import pytest
+
+from tests.builders import NOX, analyzer
+
+
+def test_each_range_used_is_judged_and_an_unused_one_is_not(lab):
+    ranges = [analyzer(200, span=3), analyzer(1000), analyzer(5000, span=9)]
+    outcome = lab.test(analyzers={"nox": ranges}).evaluate()
+    statuses = {finding["subject"]: finding["status"] for finding in outcome.findings("analyzer.drift.nox")}
+    assert statuses == {"nox, 200 ppm range": "fail", "nox, 1000 ppm range": "pass"}
+
+
+def test_a_range_holds_the_modes_that_it_lists(lab):
+    ranges = [analyzer(200, modes=[1, 6]), analyzer(1000, modes=[2, 3, 4])]
+    outcome = lab.test(analyzers={"nox": ranges}).evaluate()
+    assert outcome.status("analyzer.range.nox", "nox, 200 ppm range") == "fail"
+    assert outcome.status("analyzer.drift.nox", "nox, mode 5") == "missing"
+
+
+@pytest.mark.parametrize("key", ["range", "zero_before", "span_before", "zero_after", "span_after"])
+def test_drift_needs_every_reading(lab, key):
+    finding = lab.test(analyzers={"nox": analyzer(1000) | {key: None}}).evaluate().finding("analyzer.drift.nox")
+    assert (finding["status"], finding["add"]["lines"]) == ("missing", f'[analyzers.nox]\n{key} = "… ppm"')
+
+
+@pytest.mark.parametrize(
+    ("ranges", "status"),
+    [
+        (analyzer(1000), "missing"),
+        (analyzer(1000, low_end_calibrated=True), "pass"),
+        (analyzer(1000, low_end_calibrated=False), "fail"),
+        (analyzer(1000, erratic=True), "missing"),
+        (analyzer(156), "missing"),
+        (analyzer(155), "pass"),
+        (analyzer(1000, auto_ranging=True), "missing"),
+        ([analyzer(1000, auto_ranging=True), analyzer(5000)], "pass"),
+    ],
+)
+def test_readings_under_15_percent_need_an_exception(lab, ranges, status):
+    assert lab.test(analyzers={"nox": ranges}).put(NOX, 20).status("analyzer.range.nox") == status
+
+
+def test_erratic_emissions_may_dip_if_their_mean_is_high(lab):
+    draft = lab.test(analyzers={"nox": analyzer(1000, erratic=True)}).put(NOX, [100, 400] * 3)
+    assert draft.status("analyzer.range.nox") == "pass"
+
+
+def test_low_bag_readings_are_only_advised_against(lab):
+    assert lab.test(sampling="dilute", analyzers={"nox": analyzer(1000)}).status("analyzer.range.nox") == "warn"
+
+
+def test_hang_up_is_asked_for(lab):
+    assert lab.test(analyzers={"hc": analyzer(5000)}).status("analyzer.hang_up") == "missing"

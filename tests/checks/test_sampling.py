@@ -1,0 +1,77 @@
+import pytest
+
+RAW = {"single_probe": "probe", "heated_filter": "filter"}
+DILUTE = {
+    "complete_mixing": "mixing",
+    "no_condensation": "condensation",
+    "heat_exchanger": "cvs_temperature",
+    "background_before_mixing": "background",
+    "background_every_mode": "background",
+    "background_flow_constant": "background",
+}
+DECLARED = [
+    *(("raw-fuel", *pair) for pair in RAW.items()),
+    ("raw-air-fuel", "air_flow_method_reported", "air_method"),
+    *(("dilute", *pair) for pair in DILUTE.items()),
+]
+
+
+@pytest.mark.parametrize(("sampling", "key", "name"), DECLARED)
+@pytest.mark.parametrize(("stated", "status"), [(True, "pass"), (False, "fail"), (None, "missing")])
+def test_a_declaration_decides(lab, sampling, key, name, stated, status):
+    finding = (
+        lab.cell(**{key: stated}).test(sampling=sampling).evaluate().finding(f"sampling.{name}", key.replace("_", " "))
+    )
+    assert (finding["status"], finding["declared"]) == (status, stated is not None)
+
+
+def test_another_cells_declaration_does_not_count(lab):
+    assert lab.cell(single_probe=True).test(cell="Cell 2").status("sampling.probe") == "missing"
+
+
+def test_the_hc_line_must_be_heated_only_for_raw_exhaust(lab):
+    lab.cell(hc_line_heated=False)
+    assert lab.test().status("sampling.hc_line") == "fail"
+    assert lab.test(sampling="dilute").status("sampling.hc_line") == "pass"
+
+
+@pytest.mark.parametrize(
+    ("sampling", "columns", "name"),
+    [
+        ("raw-fuel", {"hc_line_temperature [degC]": 90}, "hc_line"),
+        ("raw-fuel", {"filter_temperature [degC]": 90}, "filter"),
+        ("dilute", {"sample_venturi_inlet [kPa]": 95, "sample_venturi_outlet [kPa]": 90}, "sample_flow"),
+        ("dilute", {"sample_flow [L/min]": 0}, "sample_flow"),
+        ("dilute", {"background_flow [L/min]": [5, 5, 0, 5, 5, 5]}, "background"),
+        ("dilute", {"cvs_temperature [degC]": [70, 50, 40, 30, 30, 30]}, "cvs_temperature"),
+    ],
+)
+def test_a_reading_overrules_the_declaration(lab, sampling, columns, name):
+    lab.cell(hc_line_temperature="190 degC", sample_flow="choked", **dict.fromkeys(RAW | DILUTE, True))
+    draft = lab.test(sampling=sampling)
+    assert draft.status(f"sampling.{name}") == "pass"
+    assert draft.save(draft.table.assign(**columns)).status(f"sampling.{name}") == "fail"
+
+
+def test_logged_flows_need_no_declaration(lab):
+    draft = lab.cell(background_before_mixing=True).test(sampling="dilute", seconds=120)
+    outcome = draft.put("sample_flow [L/min]", 8).put("background_flow [L/min]", 5).evaluate()
+    assert (outcome.status("sampling.sample_flow"), outcome.status("sampling.background")) == ("pass", "pass")
+
+
+def test_flow_compensation_excuses_an_unsteady_inlet(lab):
+    draft = lab.cell(flow_compensation=True).test(sampling="dilute").put("cvs_temperature [degC]", [70, 30] * 3)
+    assert draft.status("sampling.cvs_temperature") == "pass"
+
+
+def test_an_uncontrolled_sample_flow_fails(lab):
+    assert lab.cell(sample_flow="uncontrolled").test(sampling="dilute").status("sampling.sample_flow") == "fail"
+
+
+@pytest.mark.parametrize(
+    ("stated", "bypass", "status"),
+    [(None, None, "missing"), (True, None, "missing"), (False, None, "pass"), (True, "1 kg/h", "pass")],
+)
+def test_unmetered_air_must_be_counted(lab, stated, bypass, status):
+    draft = lab.test(sampling="raw-air-fuel", engine={"unmetered_air": stated}, constants={"bypass_air_flow": bypass})
+    assert draft.status("sampling.air_bypass") == status

@@ -1,0 +1,41 @@
+"""The manual names every key and channel, and its example of a check works."""
+
+import re
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from compliance.channels import CHANNELS
+from compliance.checking import Registry
+from compliance.evaluator import Evaluator
+from compliance.lab.folder import Folders
+from compliance.records import analyzers, base, calibrations, emission_test
+from compliance.records import lab as lab_file
+
+DOCS = {path.stem: path.read_text(encoding="utf-8") for path in (Path(__file__).parent.parent / "docs").glob("*.md")}
+WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
+
+
+def test_every_key_of_a_record_is_documented():
+    members = (
+        member
+        for module in (analyzers, base, calibrations, emission_test, lab_file)
+        for member in vars(module).values()
+    )
+    models = [
+        one for one in members if isinstance(one, type) and issubclass(one, BaseModel) and one is not base.Constants
+    ]
+    assert {key for model in models for key in model.model_fields} - WORDS == set()
+
+
+def test_every_channel_that_a_user_names_is_documented():
+    reached_by_unit = {name for channel in CHANNELS.values() for name in channel.alternatives}
+    by_pattern = {name for name in CHANNELS if name.endswith("_background") or name.startswith("dilution_")}
+    assert CHANNELS.keys() - reached_by_unit - by_pattern - WORDS == set()
+
+
+def test_the_example_of_a_check_runs(lab):
+    defined = {}
+    exec(re.search(r"```python\n(.*?)```", DOCS["architecture"], re.DOTALL)[1], defined)
+    (evaluation,) = Evaluator(Registry((defined["operator"],))).evaluate([Folders().load(lab.test().path)[0]])
+    assert (evaluation.findings[0].id, evaluation.findings[0].status) == ("own.operator", "missing")

@@ -11,7 +11,7 @@ from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_samples, judge_value
 from compliance.procedures.ranges import RangeUse, gases_used, ranges_used
-from compliance.steps import Need, needs_of
+from compliance.steps import Need, Source, needs_of
 from compliance.tables.intervals import need_channel
 from compliance.wording import amount, listed
 
@@ -42,6 +42,10 @@ def _share(use: RangeUse, key: str) -> float:
     return float(100 * getattr(use.setting, key).value / use.full_scale)
 
 
+def _place(case: EmissionCase, use: RangeUse, key: str) -> Source:
+    return case.in_record("analyzers", use.gas, key, entry=case.record.analyzers.of(use.gas).index(use.setting))
+
+
 def _no_gases(case: EmissionCase, finding_id: str) -> Iterator[Finding]:
     if not _uses(case):
         yield lacking(finding_id, "all gases", [need_channel(CHANNELS["hc"])])
@@ -68,15 +72,17 @@ def drift(case: EmissionCase) -> Iterator[Finding]:
         if _sampled_continuously(case, use):
             of_sampling = "drift.continuous.hc" if use.gas == "hc" else "drift.continuous"
         drifts = [
-            ("drift.span", "span minus zero", span - zero),
-            ("drift.zero.low" if use.full_scale < LOW_RANGE else "drift.zero", "zero", zero),
-            (of_sampling, "zero", zero),
-            (of_sampling, "span", span),
+            ("drift.span", "span minus zero", span - zero, "span_after"),
+            ("drift.zero.low" if use.full_scale < LOW_RANGE else "drift.zero", "zero", zero, "zero_after"),
+            (of_sampling, "zero", zero, "zero_after"),
+            (of_sampling, "span", span, "span_after"),
         ]
         action = "Warm up or service the analyzer, and repeat the test."
         yield worst(
-            case.limits[key].judge(finding_id, use.subject, f"the drift of {what}, of full scale,", value, action)
-            for key, what, value in drifts
+            case.limits[limit].judge(
+                finding_id, use.subject, f"the drift of {what}, of full scale,", value, action, _place(case, use, key)
+            )
+            for limit, what, value, key in drifts
         )
 
 
@@ -93,7 +99,12 @@ def span(case: EmissionCase) -> Iterator[Finding]:
         limit, action = case.limits["analyzer.setting"], "Set zero and span again, and repeat the test."
         yield worst(
             limit.judge(
-                finding_id, use.subject, f"the error on {gas} gas before the test, of full scale,", error, action
+                finding_id,
+                use.subject,
+                f"the error on {gas} gas before the test, of full scale,",
+                error,
+                action,
+                _place(case, use, f"{gas}_before"),
             )
             for gas, error in errors.items()
         )
@@ -102,7 +113,12 @@ def span(case: EmissionCase) -> Iterator[Finding]:
             if key in case.limits:
                 what, action = "the span gas, of full scale,", "Use a span gas nearer the top of the range."
                 yield case.limits[key].judge(
-                    f"analyzer.span_gas.{use.gas}", use.subject, what, _share(use, "span_gas"), action
+                    f"analyzer.span_gas.{use.gas}",
+                    use.subject,
+                    what,
+                    _share(use, "span_gas"),
+                    action,
+                    _place(case, use, "span_gas"),
                 )
 
 
@@ -184,7 +200,12 @@ def hang_up(case: EmissionCase) -> Iterator[Finding]:
     limit = max(relative.scaled(use.full_scale / 100, fixed.dimension), fixed, key=lambda one: one.high)
     difference = abs(_share(use, "hang_up") - _share(use, "zero_after")) * use.full_scale / 100
     yield limit.judge(
-        "analyzer.hang_up", "hc", "HC hang-up", difference, "Clean the probe and the line; repeat the test."
+        "analyzer.hang_up",
+        "hc",
+        "HC hang-up",
+        difference,
+        "Clean the probe and the line; repeat the test.",
+        _place(case, use, "hang_up"),
     )
 
 

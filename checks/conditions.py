@@ -1,6 +1,7 @@
 """The air in the test cell."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,9 +39,10 @@ def temperature(case: EmissionCase) -> Iterator[Finding]:
         ("intake_temperature", "the intake air (standing in for that around the engine)"),
     ):
         if series := through_the_test(case, channel):
-            yield judge_samples(
+            finding = judge_samples(
                 limit, "conditions.temperature", "ambient", f"the temperature of {what}", series, action
             )
+            yield replace(finding, source=finding.source or case.in_record("constants", channel))
             return
     yield lacking("conditions.temperature", "ambient", [need_channel(CHANNELS["intake_temperature"])], limit.authority)
 

@@ -80,7 +80,7 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
         finding = limits["cvs.propane.purity"].judge(
             "cvs.propane.purity", subject, "purity", given.purity.value, action
         )
-        yield replace(finding, declared=True)
+        yield replace(finding, source=case.in_record("tracer", "purity"), declared=True)
     else:
         needs = [Need.key("tracer", "purity", '"… %"')]
         yield lacking("cvs.propane.purity", subject, needs, limits["cvs.propane.purity"].authority)

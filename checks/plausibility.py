@@ -54,7 +54,8 @@ def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding
         if likely := next((u for u in others if limit.holds(channel.dimension.conversion(u).apply(number))), None):
             message += f" It would be possible in {likely}, rather than {typed}."
     evidence = tuple(one.evidence(rule) for one, rule, _ in in_logs)
-    return replace(finding, message=message, limit_text=possible, declared=False, evidence=evidence)
+    source = finding.source or case.in_record("constants", name)
+    return replace(finding, source=source, message=message, limit_text=possible, declared=False, evidence=evidence)
 
 
 def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:

@@ -41,7 +41,8 @@ def _declared(case: EmissionCase, finding_id: str, key: str, requirement: str, c
     if stated:
         return replace(passed(finding_id, subject, f"{capital(requirement)}.", citation), declared=True)
     message = f"The rule requires that {requirement}; {LAB_FILE} declares otherwise."
-    return replace(failed(finding_id, subject, message, citation, REBUILD), declared=True)
+    source = case.in_lab("cells", case.record.cell or "", key)
+    return replace(failed(finding_id, subject, message, citation, REBUILD, source), declared=True)
 
 
 def _temperature(case: EmissionCase, finding_id: str, channel: str, limit_key: str) -> Finding:

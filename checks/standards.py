@@ -136,4 +136,6 @@ def claims(case: EmissionCase) -> Iterator[Finding]:
         limit = Limit("claim", "", BRAKE_SPECIFIC, -allowed, allowed, owner=tolerance.owner)
         what = f"the claimed {claimed} less the recomputed {amount(result.number, result.unit, 5)}"
         action = "Find where the lab's calculation differs, and correct the reported figure."
-        yield limit.judge(finding_id, name, what, claimed.value - result.number, action)
+        yield limit.judge(
+            finding_id, name, what, claimed.value - result.number, action, case.in_record("claimed", name)
+        )

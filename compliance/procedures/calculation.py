@@ -1,5 +1,6 @@
 """What goes into a procedure's calculation, and what comes out."""
 
+import posixpath
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,8 +11,9 @@ from compliance.channels import CHANNELS
 from compliance.limits import Limits
 from compliance.procedures.model import Procedure
 from compliance.records.base import Record
-from compliance.records.lab import Lab
-from compliance.steps import Value, ancestry
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.parse import locate, toml_text
+from compliance.steps import Source, Value, ancestry
 from compliance.tables.intervals import Interval, Measurements
 
 if TYPE_CHECKING:
@@ -31,6 +33,14 @@ class Inputs(Generic[R]):
     limits: Limits
     loosened: tuple[str, ...]
     history: "History"
+
+    def in_record(self, *key: str, entry: int = 0) -> Source:
+        """Where the record has a key, such as ("constants", "barometer")."""
+        name = self.bundle.record
+        return locate(posixpath.basename(name), toml_text(self.bundle.files[name]), key, entry)
+
+    def in_lab(self, *key: str) -> Source | None:
+        return locate(LAB_FILE, toml_text(self.bundle.files[self.bundle.lab]), key) if self.bundle.lab else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -103,7 +103,10 @@ class Classification:
 
 @dataclass(frozen=True, eq=False)
 class Procedure:
-    """`required` lists, for each of a calculation's `profile` words, the finding ids that must be produced."""
+    """`required` lists, for each of a calculation's `profile` words, the finding ids that must be produced.
+
+    `unchecked` names, for a kind of record, the requirements that no check covers; its report says so.
+    """
 
     name: str
     part: str
@@ -125,6 +128,7 @@ class Procedure:
     standards_table: tuple[tuple[str, str], ...]
     calculators: Mapping[str, Callable[["Inputs[Any]"], "Calculation"]]
     required: Mapping[str, tuple[str, ...]]
+    unchecked: Mapping[str, str]
     notes: Mapping[str, str] = field(default_factory=dict)
 
     @property

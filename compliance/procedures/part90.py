@@ -71,6 +71,7 @@ EDITION_2000 = Procedure(
     standards_table=tuple(standards_table()),
     calculators=shared.CALCULATORS,
     required=shared.REQUIRED,
+    unchecked=shared.UNCHECKED,
     notes={"dilute": "The equations of 90.426 were not seen in print; they are taken to equal those of 91.426."},
 )
 

@@ -113,6 +113,7 @@ PROCEDURE = Procedure(
     ),
     calculators=shared.CALCULATORS,
     required=shared.REQUIRED,
+    unchecked=shared.UNCHECKED,
     notes={
         "cycle": "Mode 4 is at 25.3 % torque, as in 91.409(b)(5); Table 2 prints 25. Of the tolerance of 50 rpm or "
         "2 % in 91.410(b), only the 2 % is applied to load.",

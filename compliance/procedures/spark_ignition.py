@@ -153,6 +153,17 @@ REQUIRED = {
     "propane-check": (*_CALIBRATION, "data.plausible", "cvs.propane.recovery", "cvs.propane.purity"),
 }
 
+_CVS_SENSORS = "warm-up and settling times, and the tolerances of the sensors other than the reference flowmeter"
+UNCHECKED = {
+    "emission-test": "service accumulation, warm-up, thermal stability and stalls; the test fuel's specification; "
+    "leak, interference and quench checks; the expiry of gases; the timing of the checks after the test; the "
+    "construction of probes; any cap on a family emission limit",
+    "instrument-calibration": "the even spacing of the points; an analyzer's precision and noise",
+    "analyzer-check": "the closing reading's agreement with the opening one",
+    "cfv-calibration": _CVS_SENSORS,
+    "pdp-calibration": _CVS_SENSORS,
+}
+
 
 def limits(*own: Limit) -> dict[str, Limit]:
     return {limit.key: limit for limit in (*LIMITS, *own)}

@@ -29,6 +29,7 @@ Pollutant = Annotated[str, one_of(POLLUTANTS, "pollutant")]
 ResultName = Annotated[str, one_of(RESULT_LABELS.keys() - {"o2"}, "result")]
 Factor = float | Quantity | Literal["assigned"]
 _DIGIT_IN_QUOTES = BeforeValidator(lambda typed: int(typed) if typed in ("1", "2", "4") else typed)
+_NATURALLY_ASPIRATED = BeforeValidator(lambda typed: "natural" if str(typed).startswith("natural") else typed)
 
 
 class Engine(Model):
@@ -40,7 +41,7 @@ class Engine(Model):
     hours: Annotated[Quantity, quantity(units.TIME)] | None = None
     ignition: Literal["spark", "compression"] | None = None
     strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = None
-    aspiration: Literal["natural", "supercharged", "turbocharged"] = "natural"
+    aspiration: Annotated[Literal["natural", "supercharged", "turbocharged"], _NATURALLY_ASPIRATED] = "natural"
     valves: Literal["side", "overhead"] | None = None
     displacement: Annotated[Quantity, quantity(units.DISPLACEMENT, positive=True)] | None = None
     rated_power: Power | None = None
@@ -48,6 +49,7 @@ class Engine(Model):
     max_power: Power | None = None
     max_torque: Annotated[Quantity, quantity(units.TORQUE, positive=True)] | None = None
     rated_speed: Speed | None = None
+    intermediate_speed: Speed | None = None
     idle_speed: Speed | None = None
     handheld: bool | None = None
     governed: bool = False

@@ -20,6 +20,7 @@ from compliance.records.calibrations import (
 )
 from compliance.records.emission_test import EmissionTest
 from compliance.records.lab import Lab
+from compliance.steps import Source
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -63,20 +64,21 @@ def toml_text(content: bytes) -> str:
     return decode(content)[0].replace("\N{NO-BREAK SPACE}", " ")
 
 
-def locate(name: str, text: str, path: Sequence[str]) -> str:
-    """The file's name, with the line of a key or else of the nearest table that holds it."""
+def locate(name: str, text: str, path: Sequence[str], entry: int = 0) -> Source:
+    """The line of a key, or else of the nearest table that holds it. `entry` counts among [[repeated]] tables."""
     table: list[str] = []
-    best = (0, 0)
+    depth, lines, entries_seen = 0, [], 0
     for number, line in enumerate(text.split("\n"), start=1):
-        if header := re.match(r"\s*\[+([^\]]+)\]", line):
-            here = table = _key_parts(header[1])
+        if header := re.match(r"\s*(\[+)([^\]]+)\]", line):
+            here = table = _key_parts(header[2])
+            entries_seen += header[1] == "[[" and here == list(path[: len(here)])
         elif key := re.match(r"\s*([^=#]+)=", line):
             here = table + _key_parts(key[1])
         else:
             continue
-        if here == list(path[: len(here)]) and len(here) > best[0]:
-            best = (len(here), number)
-    return f"{name}, line {best[1]}" if best[1] else name
+        if here == list(path[: len(here)]) and len(here) > depth and entries_seen in (0, entry + 1):
+            depth, lines = len(here), [number]
+    return Source.at(name, lines)
 
 
 def _key_parts(dotted: str) -> list[str]:
@@ -110,7 +112,7 @@ def _has_error_inside(detail: ErrorDetails, others: list[ErrorDetails]) -> bool:
 
 def _sentence(model: type[BaseModel], name: str, text: str, detail: ErrorDetails) -> str:
     path = [part for part in detail["loc"] if isinstance(part, str) and part != "[key]"]
-    where = locate(name, text, path)
+    where = locate(name, text, path, next((part for part in detail["loc"] if isinstance(part, int)), 0))
     key = f"[{'.'.join(path[:-1])}] {path[-1]}" if len(path) > 1 else "".join(path)
     if detail["type"] == "extra_forbidden":
         return f"{where}: {key} is not a known key. {suggest(path[-1], _model_at(model, path[:-1]).model_fields)}"

@@ -184,3 +184,25 @@ def test_losing_any_cell_or_row_of_a_window_never_passes(passing, seed):
         passing.drop(rows=[row]) if seed % 4 == 0 else passing.put(chance.choice(passing.table.columns), None, row)
     )
     assert spoiled.evaluate().verdict == "fail"
+
+
+def test_torque_of_the_wrong_sign_fails(lab):
+    outcome = lab.test().scale(TORQUE, -1).evaluate()
+    assert (outcome.status("mode.load"), outcome.value("nox")) == ("fail", None)
+
+
+def test_a_log_of_idle_alone_fails(log):
+    outcome = log.drop(rows=range(750)).evaluate()
+    assert (outcome.verdict, outcome.status("mode.load")) == ("fail", "missing")
+
+
+def test_dilute_exhaust_richer_than_raw_fails(lab):
+    assert lab.test(sampling="dilute").put(CO2, 140_000).status("data.plausible") == "fail"
+
+
+def test_a_turbocharged_marine_engine_has_its_own_atmospheric_factor(lab):
+    """With 99/96 and 298 K, the factor is 1.03125 or its 0.7th power."""
+    air = {"barometer": "96 kPa", "intake_humidity": "0 g/kg", "intake_temperature": "298 K"}
+    for aspiration, factor in (("naturally aspirated", 1.03125), ("turbocharged", 1.02177)):
+        outcome = lab.test("part91", engine={"aspiration": aspiration}, constants=air).evaluate()
+        assert outcome.finding("conditions.atmosphere")["value"] == pytest.approx(factor, abs=1e-5)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import compliance
-from tests.builders import Draft
+from tests.builders import FUEL, SPEED, TORQUE, Draft, analyzer
 
 GOOD = [(2, 2), (12, 12), (27, 27)]
 BAD = [(2, 2), (12, 13), (27, 27)]
@@ -248,3 +248,39 @@ def test_waiving_a_lapse_does_not_hide_a_short_span(example, passing):
     torque(example, "old", date(2008, 2, 10), [(2, 2), (7, 7), (12, 12)])
     passing.set(deviations=[{"finding": ID, "subject": "TORQUE-1", "reason": "A day late.", "approved_by": "QA"}])
     assert passing.evaluate().verdict == "incomplete"
+
+
+def test_an_incomplete_calibration_is_missing(example, passing):
+    torque(example, "later", date(2008, 3, 10), [*GOOD, (20, None)])
+    assert passing.status(ID, "TORQUE-1") == "missing"
+
+
+def test_a_passing_calibration_of_another_range_or_channel_is_missing(example, passing):
+    torque(example, "later", date(2008, 3, 10), full_scale="300 N*m")
+    assert passing.status(ID, "TORQUE-1") == "missing"
+    example.instrument("speed", "rpm", 6000, [(0.5, 0.5), (5000, 5000)], "later", instrument="TORQUE-1")
+    assert passing.status(ID, "TORQUE-1") == "missing"
+
+
+def test_a_complete_raw_test_passes(example):
+    """The example lab's own test is dilute. Here fuel is weighed, and power is logged in the place of torque."""
+    ranges = {"hc": 4000, "co": 80_000, "co2": 160_000, "nox": 800}
+    meters = {f"RAW-{gas}": {"measures": gas, "full_scale": f"{top} ppm"} for gas, top in ranges.items()}
+    example.register.set(instruments=meters | {"FUEL-1": {"measures": "fuel_flow", "full_scale": "5 kg/h"}})
+    example.cell(single_probe=True, heated_filter=True)
+    for gas, top in ranges.items():
+        example.instrument(gas, "ppm", top, [(top * n / 10,) * 2 for n in range(10)], gas, instrument=f"RAW-{gas}")
+    example.converter(96, instrument="RAW-nox")
+    example.instrument("fuel_flow", "kg/h", 5, [(0.2, 0.2), (4, 4)], "fuel", instrument="FUEL-1")
+    analyzers = {gas: analyzer(top) for gas, top in ranges.items()}
+    analyzers["hc"]["hang_up"] = "5 ppmC"
+    draft = example.test(
+        seconds=120,
+        instruments=["SPEED-1", "TORQUE-1", "BARO-1", "AIR-1", "FUEL-1", *meters],
+        analyzers=analyzers,
+        constants={"intake_humidity": None, "intake_dewpoint": "9 degC"},
+    )
+    table = draft.table
+    draft.put("fuel_mass [g]", 5000 - (table[FUEL] / 3600).cumsum())
+    draft.put("power [kW]", table[TORQUE] * table[SPEED] * np.pi / 30_000).drop(FUEL, TORQUE)
+    assert [f["id"] for f in draft.evaluate().json["findings"] if f["status"] != "pass"] == []

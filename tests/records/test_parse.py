@@ -102,3 +102,43 @@ def test_an_error_in_the_lab_file_is_named(lab, changes, words):
 
 def test_swapped_cylinder_weights_are_refused(lab):
     assert "swapped" in lab.propane(tracer={"cylinder_after": "1010 g"}).error()
+
+
+def test_an_error_or_a_finding_in_a_repeated_table_has_that_tables_line(passing):
+    lines = passing.path.read_text().splitlines()
+    number = lines.index('span_after = "9.05 ppm"') + 1
+    passing.path.write_text("\n".join(lines).replace("9.05 ppm", "9.5 ppm"))
+    finding = passing.evaluate().finding("analyzer.drift")
+    assert (finding["file"], finding["lines"]) == ("record.toml", [[number, number]])
+    passing.path.write_text("\n".join(lines).replace("9.05 ppm", "9.05 kg"))
+    assert passing.error().startswith(f"record.toml, line {number}:")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda lab: lab.test().drop("mode"), "no mode column"),
+        (lambda lab: lab.test().put("mode", None), "mode column is empty"),
+        (lambda lab: lab.test().put("mode", None, 2), "line 4: the mode is blank"),
+        (lambda lab: lab.test(seconds=3).drop("time [s]"), "name its clock"),
+        (lambda lab: lab.test(data={"columns": {"speed": "nox", "hc": "nox"}}), "to both"),
+        (lambda lab: lab.test().set(data=[{"file": "data.csv"}] * 2), "listed twice"),
+        (lambda lab: lab.test(analyzers={"co": {"delay": "-1 s"}}), "negative"),
+        (
+            lambda lab: lab.test(analyzers={"co": {"curve": {"coefficients": [0, 1], "input": "V", "output": "%"}}}),
+            "curve takes",
+        ),
+        (
+            lambda lab: lab.test(catalyst={"hc": {"engine_out": "1 g/kWh", "converted": "1 g/kWh"}}),
+            "less than engine_out",
+        ),
+        (lambda lab: lab.instrument("speed", "rpm", 9, [(1, 1)]).drop("reading [rpm]"), "no reading column"),
+        (lambda lab: lab.instrument("speed", "rpm", 9, [(1, 1, "maybe")]), "neither yes nor no"),
+        (lambda lab: lab.instrument("speed", "rpm", 9, [(1, 1)]).set(data=None), "neither a [data] table"),
+        (lambda lab: lab.instrument("speed", "rpm", 9, [(1, 1)], reference={"uncertainty": 1}), "have a unit"),
+        (lambda lab: lab.propane(tracer={"purity": "997 %"}), "above 100 %"),
+        (lambda lab: lab.converter(95, converter={"no_with_ozone": "130 ppm"}), "swapped"),
+    ],
+)
+def test_data_that_contradict_their_record_are_refused(lab, spoil, words):
+    assert words in spoil(lab).error()

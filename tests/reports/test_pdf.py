@@ -35,6 +35,7 @@ def test_page_one_has_identity_verdict_margins_and_families(pages, passing, conf
 def test_a_test_that_does_not_pass_says_so_on_every_page(pages, case, status, word):
     texts = pages(CASES / case, status)
     assert len(texts) > 2
+    assert "Not checked" in " ".join(texts)
     for number, text in enumerate(texts, start=1):
         assert re.search(rf"Emission test \S+ {word}", text)
         assert f"Page {number} of {len(texts)}" in text

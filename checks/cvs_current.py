@@ -33,7 +33,8 @@ def cvs(case: EmissionCase) -> Iterator[Finding]:
         action = f"Register the CVS in {LAB_FILE}, name it under instruments in the record, and keep its records."
         add = '[instruments.CVS-1]\nmeasures = "cvs_flow"\ntype = "…" # cfv or pdp'
         need = Need("cvs", "The record names no CVS.", action, add)
-        yield replace(lacking(f"{ID}.cvs", "cvs", [need], "x.425"), add_to=LAB_FILE)
+        for part in ("cvs", "propane"):
+            yield replace(lacking(f"{ID}.{part}", "cvs", [need], "x.425"), add_to=LAB_FILE)
     for name in names:
         registered = case.lab.instrument(name)
         settings = {mode.interval: setting_of(case, name, mode.interval) for mode in case.calculation.intervals}

@@ -26,7 +26,9 @@ def _cell(case: EmissionCase) -> Cell:
 
 def _undeclared(case: EmissionCase, finding_id: str, subject: str, line: str, citation: str) -> Finding:
     name = case.record.cell
-    problem = f"{name} has no declaration of this in {LAB_FILE}." if name else "The record names no cell."
+    problem = (
+        f"{LAB_FILE} does not declare {line.partition(' ')[0]} for {name}." if name else "The record names no cell."
+    )
     action = "Declare how the cell's sampling system is built, once" + (
         "." if name else ', and add cell = "…" to the record.'
     )

@@ -54,4 +54,7 @@ def run_demo(folder: Path | None, force: bool) -> None:
         say(f"Wrote {one.file}", style="bold", wrap=False)
     print_issued(issued[-1])
     heading("Try next")
-    say(f"compliance verify {issued[0].file}\ncompliance check --verbose {issued[0].evaluation.path}", 2, wrap=False)
+    # The run script names itself here, as it does not put the command on the path.
+    command = os.environ.get("COMPLIANCE_COMMAND", "compliance")
+    for arguments in (f"verify {issued[0].file}", f"check --verbose {issued[0].evaluation.path}"):
+        say(f"{command} {arguments}", 2, wrap=False)

@@ -110,14 +110,14 @@ def pump_line(intercept: PerRevolution, slip: CubicMetresPerMinute, correlation:
     return intercept - slip * correlation
 
 
-@equation("x.424(c)(7)(iv)", "M = −Σ(Xo − mean Xo)·(Vo − mean Vo)/Σ(Xo − mean Xo)²")
+@equation("x.424(c)(7)(iv)", "M = −Σ(Xo − mean Xo)·(Vo − mean Vo)/Σ(Xo − mean Xo)²", Confidence.DERIVED)
 def pump_slip(correlations: MinutesPerRevolution, displacements: PerRevolution) -> CubicMetresPerMinute:
     """The least-squares slope, with the sign that the rule's Vo = Do − M·Xo gives it."""
     spread = correlations - np.mean(correlations)
     return -np.sum(spread * (displacements - np.mean(displacements))) / np.sum(spread**2)
 
 
-@equation("x.424(c)(7)(iv)", "Do = mean Vo + M·mean Xo")
+@equation("x.424(c)(7)(iv)", "Do = mean Vo + M·mean Xo", Confidence.DERIVED)
 def pump_intercept(
     correlations: MinutesPerRevolution, displacements: PerRevolution, slip: CubicMetresPerMinute
 ) -> PerRevolution:
@@ -157,7 +157,7 @@ def laminar_element_flow(
     return actual * pressure / STANDARD_PRESSURE * STANDARD_TEMPERATURE / (temperature + ZERO_CELSIUS)
 
 
-@equation("x.424(e)(2)", "m = before − after")
+@equation("x.424(e)(2)", "m = before − after", Confidence.DERIVED)
 def weighed_mass(before: Grams, after: Grams) -> Grams:
     return before - after
 

@@ -21,17 +21,17 @@ from compliance.equations.equation import (
 DRY_AIR_MOLAR_MASS = 28.96559
 
 
-@equation("x.417(b)", "G_fuel = 3600·m/t")
+@equation("x.417(b)", "G_fuel = 3600·m/t", Confidence.DERIVED)
 def fuel_flow_by_weight(mass: Grams, time: Seconds) -> GramsPerHour:
     return 3600 * mass / time
 
 
-@equation("x.417(b)", "m = V·ρ")
+@equation("x.417(b)", "m = V·ρ", Confidence.DERIVED)
 def fuel_mass(volume: Annotated[Numbers, "L"], density: GramsPerLitre) -> Grams:
     return volume * density
 
 
-@equation("x.417(b)", "G_fuel = Q·ρ")
+@equation("x.417(b)", "G_fuel = Q·ρ", Confidence.DERIVED)
 def fuel_flow_by_volume(flow: Annotated[Numbers, "L/h"], density: GramsPerLitre) -> GramsPerHour:
     return flow * density
 

@@ -62,7 +62,7 @@ def water_fraction(vapor_pressure: Kilopascals, barometer: Kilopascals) -> MoleF
     return vapor_pressure / barometer
 
 
-@equation("x.419(b)", "KH = 1/(1 − 0.0329·(H − 10.71))")
+@equation("x.419(b), x.426(e)", "KH = 1/(1 − 0.0329·(H − 10.71))")
 def nox_factor_reciprocal(humidity: GramsPerKilogram) -> Ratio:
     """Undefined from the pole at 41.1 g/kg upward, where the formula would turn NOx negative."""
     denominator = 1 - 0.0329 * (humidity - 10.71)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compliance.equations.equation import Numbers, Percent, Ppm, Ratio, Series, equation
+from compliance.equations.equation import Confidence, Numbers, Percent, Ppm, Ratio, Series, equation
 
 
 @equation("", "mean = Σy/n")
@@ -15,7 +15,7 @@ def count(values: Series) -> Ratio:
     return float(len(values))
 
 
-@equation("x.424(d)(7)(iv)", "100·√(Σ(y − mean)²/(n − d))/mean")
+@equation("x.424(d)(7)(iv)", "100·√(Σ(y − mean)²/(n − d))/mean", Confidence.DERIVED)
 def relative_deviation(values: Series, lost_degrees: Ratio) -> Percent:
     """`lost_degrees` is 1 for the sample standard deviation, and 0 for the population's."""
     average = mean(values)
@@ -32,7 +32,7 @@ def percent_error(reading: Numbers, reference: Numbers, base: Numbers) -> Percen
     return 100 * (reading - reference) / np.abs(base)
 
 
-@equation("x.421(b)(4)(iii)", "c = a0 + a1·y + a2·y² + …")
+@equation("x.421(b)(4)(iii)", "c = a0 + a1·y + a2·y² + …", Confidence.DERIVED)
 def calibration_curve(signal: Numbers, coefficients: Series) -> Numbers:
     return np.polynomial.polynomial.polyval(signal, coefficients)
 

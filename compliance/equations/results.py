@@ -24,7 +24,7 @@ def power(speed: Rpm, torque: NewtonMetres) -> Kilowatts:
     return 2 * math.pi * speed * torque / 60_000
 
 
-@equation("x.419(d), x.426(a)", "torque = 60000·P/(2π·speed)")
+@equation("x.419(d), x.426(a)", "torque = 60000·P/(2π·speed)", Confidence.DERIVED)
 def torque(power: Kilowatts, speed: Rpm) -> NewtonMetres:
     return 60_000 * power / (2 * math.pi * speed)
 
@@ -60,7 +60,7 @@ def in_other_unit(result: GramsPerKilowattHour, scale: Ratio) -> Numbers:
     return result / scale
 
 
-@equation("x.410(a)", "set point = share·full/100")
+@equation("x.410(a)", "set point = share·full/100", Confidence.DERIVED)
 def set_point(full: Numbers, share: Percent) -> Numbers:
     return full * share / 100
 

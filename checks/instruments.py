@@ -64,7 +64,7 @@ def accuracy(case: InstrumentCase) -> Iterator[Finding]:
     if not record.data:
         return
     if not comparisons:
-        problem = f"{case.procedure.label} sets no accuracy limit for {record.channel.name}."
+        problem = f"No accuracy limit for {record.channel.name} is checked under Part {case.procedure.part}."
         yield lacking("instrument.accuracy", record.channel.name, [Need("measures", problem, "Check measures.")])
         return
     judged = [comparison for comparison in comparisons if comparison.points]
@@ -113,15 +113,15 @@ def _family(record: Calibration) -> str:
 
 @check("instrument.points", INSTRUMENT)
 def points(case: InstrumentCase) -> Iterator[Finding]:
-    """A torque meter was tried with enough weights, and an analyzer with enough gases."""
+    """The instrument was tried at enough points and, for an analyzer, over enough of its range."""
     family = _family(case.record)
-    if case.record.data and (limit := case.limits.get(f"points.{family}")):
+    if case.record.data:
+        ruled = case.limits.get(f"points.{family}")
+        limit = replace(ruled, outside=Status.MISSING) if ruled else case.limits["points.other"]
         loaded = [point for point in case.calculation.intervals if point["error"].known and not is_idle(point.interval)]
         references = {point["reference"].number for point in loaded} - ({0.0} if family == "torque" else set())
         what, action = "the number of different references", "Calibrate at more points, evenly spaced over the range."
-        yield replace(limit, outside=Status.MISSING).judge(
-            "instrument.points", "all points", what, len(references), action
-        )
+        yield limit.judge("instrument.points", "all points", what, len(references), action)
         spread, full_scale = case.limits.get(f"points.{family}.spread"), case.record.full_scale
         if spread and full_scale and (gases := references - {0.0}):
             what, share = (

@@ -7,18 +7,22 @@ import numpy as np
 
 from checks.cases import PROPANE, PUMP, TEST, VENTURI, EmissionCase
 from checks.column_rules import Validated, summary, validate_logs
-from compliance.channels import CHANNELS, POSITIVE, RESULT_LABELS
+from compliance.channels import CHANNELS, GASES, POSITIVE, RESULT_LABELS
 from compliance.checking import AnyCase, check
 from compliance.equations.humidity import saturation_pressure
-from compliance.findings import Finding, Status
+from compliance.findings import Finding, Status, worst
 from compliance.judging import failed, judge_samples, passed
 from compliance.limits import Limit, Owner
-from compliance.wording import amount, listed
+from compliance.wording import amount, counted, listed
 
 ACTION = "Check the unit and the sensor."
 OFTEN_MISTAKEN = ("kPa", "mmHg", "hPa", "inHg", "psi", "bar", "Pa", "inH2O", "degC", "degF", "K", "ppm", "g/h", "gr/lb")
 # A dew point may read this far above the air's temperature, as the rule lets a thermometer be 2 °C off.
 THERMOMETER_ERROR = 2
+METERED_FLOWS = ("fuel_flow", "fuel_volume_flow", "air_flow", "air_volume_flow")
+# A signal within this many steps of its resolution from zero may truly read zero.
+STEPS_FROM_ZERO = 10
+_OURS = str(Owner.DEFAULT)
 
 
 @check("data.plausible", TEST, VENTURI, PUMP, PROPANE, batch=validate_logs)
@@ -28,7 +32,7 @@ def plausible(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
     if case.record.kind == TEST:
         findings += [*_impossible_modes(case), *_negative_results(case)]
     if not findings:
-        finding = passed("data.plausible", "all channels", "Every value is physically possible.", str(Owner.DEFAULT))
+        finding = passed("data.plausible", "all channels", "Every value is physically possible.", _OURS)
         findings.append(replace(finding, evidence=summary(validated, "impossible")))
     yield from findings
 
@@ -66,11 +70,13 @@ def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
                 problems[name] = f"{name} is {amount(value.number, value.unit)}, though the engine is running."
         if (dilution := mode.get("dilution_factor")) and dilution.number < 1:
             problems["dilution factor"] = f"The dilution factor is {amount(dilution.number, '')}; it cannot be below 1."
+        if mode.interval.value("co").number + mode.interval.value("co2").number <= 0:
+            problems["carbon"] = "The exhaust has neither CO nor CO2, though the engine is running."
         warmest = mode.interval.value("intake_temperature").number + THERMOMETER_ERROR
         if mode["vapor_pressure"].number > saturation_pressure(warmest):
             problems["intake humidity"] = "The intake air holds more water than it can at its temperature."
         for name, problem in problems.items():
-            yield failed("data.plausible", f"{name}, {mode.label}", problem, str(Owner.DEFAULT), ACTION)
+            yield failed("data.plausible", f"{name}, {mode.label}", problem, _OURS, ACTION)
         fuels = [value.number for name in ("fuel_flow", "fuel_flow_carbon_balance") if (value := mode.get(name))]
         least = min((fuel for fuel in fuels if fuel > 0), default=np.nan) / np.float64(mode["power"].number)
         if least > 0 and np.isfinite(least):
@@ -96,19 +102,42 @@ def _negative_results(case: EmissionCase) -> Iterator[Finding]:
                 yield finding
 
 
+@check("data.dropout", TEST)
+def dropouts(case: EmissionCase) -> Iterator[Finding]:
+    """No gas or flow reads exactly zero where its signal is far from zero, as many loggers record a lost signal."""
+    for channel in (name for name in (*GASES, *METERED_FLOWS) if name in case.calculation.channels):
+        for mode in case.calculation.intervals:
+            samples, subject = mode.interval.samples(channel), f"{channel}, {mode.label}"
+            if samples is None or not samples.logged or not (zero := samples.values == 0).any():
+                continue
+            source, action = (
+                samples.source(zero),
+                f"Check the instrument and its link to the logger; rerun {mode.label}.",
+            )
+            levels = np.unique(samples.present[samples.present != 0])
+            if not len(levels) and "bsfc" in mode.results:
+                message = f"{channel} is exactly zero all through the window, with the engine under load."
+                yield Finding("data.dropout", Status.MISSING, subject, message, _OURS, source=source, action=action)
+            elif len(levels) > 1 and levels[0] > max(np.median(levels) / 4, STEPS_FROM_ZERO * np.diff(levels).min()):
+                lowest = amount(levels[0], CHANNELS[channel].unit)
+                count = counted(int(zero.sum()), "sample")
+                message = f"{channel} is exactly zero in {count}, and otherwise at least {lowest}."
+                yield failed("data.dropout", subject, message, _OURS, action, source)
+
+
 @check("data.carbon_balance", TEST)
 def carbon_balance(case: EmissionCase) -> Iterator[Finding]:
     """Where fuel and exhaust flow are both measured, the carbon in the one agrees with that in the other."""
-    results = case.calculation.results
-    measured, balanced = results.get("bsfc"), results.get("bsfc_carbon_balance")
-    independent = any(
-        mode["fuel_flow"] is not mode.get("fuel_flow_carbon_balance") for mode in case.calculation.intervals
-    )
-    if measured and balanced and measured.number > 0 and balanced.known and independent:
-        yield case.limits["data.carbon_balance"].judge(
-            "data.carbon_balance",
-            "weighted",
-            "the difference of fuel by carbon balance from measured fuel",
-            100 * (balanced.number / measured.number - 1),
-            "Look for a leak, and check the flow meters and their units.",
-        )
+    findings = []
+    action = "Look for a leak, and check the flow meters and their units."
+    for mode in case.calculation.intervals:
+        measured, balanced = mode["fuel_flow"], mode.get("fuel_flow_carbon_balance")
+        if balanced and balanced is not measured and balanced.known and measured.number > 0:
+            what = f"the difference of fuel by carbon balance from measured fuel in {mode.label}"
+            difference = 100 * (balanced.number / measured.number - 1)
+            findings += [
+                case.limits[key].judge("data.carbon_balance", "all modes", what, difference, action)
+                for key in ("data.carbon_balance", "data.carbon_balance.gross")
+            ]
+    if findings:
+        yield worst(findings)

@@ -38,7 +38,7 @@ RESULT_LABELS = GAS_LABELS | {"nmhc": "NMHC", "hc_nox": "HC+NOx", "nmhc_nox": "N
 # Amounts for a mode or, where they move in a log, totals that run through it.
 FUEL_TOTALS = ("fuel_mass", "fuel_volume")
 RUNNING_TOTALS = (*FUEL_TOTALS, "cvs_volume", "cvs_moles", "pump_revolutions")
-HUMIDITY_FORMS = ("humidity", "dewpoint", "rh")
+HUMIDITY_FORMS = ("humidity", "dewpoint", "rh", "water")
 
 _ANY_FLOW = (POSITIVE, math.inf)
 _AIR = (-50.0, 100.0)
@@ -61,7 +61,15 @@ def _temperature(name: str, label: str, possible: tuple[float, float]) -> Channe
 def _air(stream: str) -> list[Channel]:
     return [
         _temperature(f"{stream}_temperature", f"{stream} air temperature", _AIR),
-        Channel(f"{stream}_humidity", f"{stream} air humidity", units.HUMIDITY, (0, 100), "g/kg", (f"{stream}_rh",)),
+        Channel(
+            f"{stream}_humidity",
+            f"{stream} air humidity",
+            units.HUMIDITY,
+            (0, 100),
+            "g/kg",
+            (f"{stream}_rh", f"{stream}_water"),
+        ),
+        Channel(f"{stream}_water", f"water in the {stream} air", units.MOLE_FRACTION, (0, 0.14), "mmol/mol"),
         Channel(f"{stream}_rh", f"{stream} air relative humidity", units.PERCENT, (0, 100), "%"),
         _temperature(f"{stream}_dewpoint", f"{stream} air dew point", (-80, 55)),
     ]

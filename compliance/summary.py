@@ -31,7 +31,7 @@ FAMILIES = {
     "CVS calibration": ("cvs", "calibration.current.cvs", "calibration.current.range"),
     "Propane recovery": ("cvs.propane", "calibration.current.propane"),
     "Reference standard": ("calibration.reference",),
-    "Data continuity": ("data.window", "data.continuity", "data.frozen", "data.total", "data.modes"),
+    "Data continuity": ("data.window", "data.continuity", "data.frozen", "data.total", "data.dropout", "data.modes"),
     "Cycle, speed and load": ("mode", "cycle"),
     "Ambient conditions": ("conditions",),
     "Analyzers": ("analyzer",),

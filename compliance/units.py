@@ -174,8 +174,10 @@ HUMIDITY = Dimension(
     "humidity",
     "g/kg",
     "g/kg or gr/lb",
-    spellings={"g/kg": 1.0, "kg/kg": 1e3, "lb/lb": 1e3} | dict.fromkeys(["gr/lb", "grain/lb", "grains/lb"], 1 / 7),
+    spellings={"g/kg": 1.0, "mg/kg": 1e-3, "kg/kg": 1e3, "lb/lb": 1e3}
+    | dict.fromkeys(["gr/lb", "grain/lb", "grains/lb"], 1 / 7),
 )
+MOLE_FRACTION = Dimension("mole fraction", "mol/mol", "mmol/mol", spellings={"mol/mol": 1.0, "mmol/mol": 1e-3})
 BRAKE_SPECIFIC = Dimension("mass per work", "g/kWh", "g/kWh or g/bhp-hr", "gram/(kilowatt*hour)")
 VOLTAGE = Dimension("voltage", "V", "V or mV", "volt")
 EXPANSION = Dimension(

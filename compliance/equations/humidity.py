@@ -41,6 +41,11 @@ def vapor_pressure_from_rh(saturation: Kilopascals, rh: Percent) -> Kilopascals:
     return saturation * rh / 100
 
 
+@equation("1065.645(b)", "pv = x·Pb", Confidence.DERIVED)
+def vapor_pressure_from_fraction(water: MoleFraction, barometer: Kilopascals) -> Kilopascals:
+    return water * barometer
+
+
 @equation("x.426(f)", "pv = Pb·H/(621.1 + H)", Confidence.DERIVED)
 def vapor_pressure_from_humidity(humidity: GramsPerKilogram, barometer: Kilopascals) -> Kilopascals:
     return barometer * humidity / (WATER_PER_AIR + humidity)

@@ -29,6 +29,9 @@ def _vapor_pressure(interval: Interval, stream: str, barometer: Value) -> Value:
     if interval.has(f"{stream}_humidity"):
         specific = interval.value(f"{stream}_humidity")
         return step(name, humidity.vapor_pressure_from_humidity, humidity=specific, barometer=barometer)
+    if interval.has(f"{stream}_water"):
+        water = interval.value(f"{stream}_water")
+        return step(name, humidity.vapor_pressure_from_fraction, water=water, barometer=barometer)
     if interval.has(f"{stream}_dewpoint"):
         return step(name, humidity.saturation_pressure, temperature=interval.value(f"{stream}_dewpoint"))
     if interval.has(f"{stream}_rh"):

@@ -8,6 +8,17 @@ _OURS = Owner.DEFAULT
 _ADVICE = Status.WARN
 
 DEFAULT_LIMITS = [
+    within(
+        "data.carbon_balance.gross",
+        "The same, beyond which a flow is in doubt",
+        25,
+        PERCENT,
+        owner=_OURS,
+        outside=Status.MISSING,
+    ),
+    at_least(
+        "points.other", "Calibration points, where the rule sets no number", 3, NUMBER, owner=_OURS, outside=_ADVICE
+    ),
     at_most("data.gap", "Longest step between samples, in sampling periods", 1.5, NUMBER, owner=_OURS),
     at_most("data.jitter", "Clock jitter allowed on the sampling period", 5, PERCENT, owner=_OURS, loosest=10),
     at_most("data.frozen", "Time that a channel may hold one value", 30, TIME, owner=_OURS, strict=True),

@@ -245,5 +245,7 @@ def _notes(test: EmissionTest, modes: list[ModeResult]) -> Iterator[str]:
         if any(one.curve for one in ranges):
             yield f"Each {label} reading goes through the record's calibration curve before it is averaged."
             yield f"The background, zero and span of {label} are taken as concentrations already."
+    if test.method.co_conditioning_column or test.method.fid_methanol_response:
+        yield "This part has no correction for a CO conditioning column or for methanol, so none is applied."
     if test.fuel.o_c is None:
         yield "The record gives no O/C ratio, so the fuel is taken to hold no oxygen."

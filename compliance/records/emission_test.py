@@ -79,6 +79,8 @@ class EmissionMethod(Method):
     sample_time: Duration | None = None
     dryer_dewpoint: Temperature | None = None
     nox_humidity_correction: bool = True
+    co_conditioning_column: bool = False
+    fid_methanol_response: float | None = Field(None, gt=0)
     fid_methane_response: float | None = Field(None, gt=0.5, lt=1.5)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from platformdirs import user_config_path
 
@@ -66,6 +66,8 @@ def load_identity(key_file: Path, ask_password: Callable[[], str] | None = None)
         )
     if bundle.key is None or bundle.cert is None:
         raise InputError(f"{key_file} lacks a private key or its certificate. Export both into one .p12 file.")
+    if not isinstance(bundle.key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey):
+        raise InputError(f"{key_file} has a kind of key that common PDF readers cannot verify. Use an RSA or EC key.")
     certificate = bundle.cert.certificate
     if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
         valid = f"{certificate.not_valid_before_utc:%Y-%m-%d} to {certificate.not_valid_after_utc:%Y-%m-%d}"

@@ -89,17 +89,30 @@ def mode_windows(table: Table, length: Callable[[str], float]) -> dict[str, Wind
     for run in np.split(labelled, np.flatnonzero(names[1:] != names[:-1]) + 1):
         name = table.modes[run[0]]
         runs = windows[name].runs + 1 if name in windows else 1
+        if (rerun := _rerun(table.columns["time"], run, length(name))) is not None:
+            run, runs = rerun, runs + 1
         windows[name] = Window(table, _last_part(table.columns["time"], run, length(name)), run, runs, length(name))
     return windows
 
 
+def _rerun(time: Floats, run: Rows, length: float) -> Rows | None:
+    """The rows after the last stretch of rows with no mode, if they fill a window alone. If not, that is a gap."""
+    breaks = np.flatnonzero(np.diff(run) > 2)
+    rest = run[breaks[-1] + 1 :] if len(breaks) else run[:0]
+    times = time[rest][np.isfinite(time[rest])]
+    fills = len(times) > 1 and times[-1] - times[0] + np.median(np.diff(times)) >= length - TIME_NOISE
+    return rest if fills else None
+
+
 def _last_part(time: Floats, run: Rows, length: float) -> Rows:
-    """Cut by position, so that a blank or backward time stays inside the window, where it is found."""
-    timed = np.flatnonzero(np.isfinite(time[run]))
-    if not len(timed):
+    """Cut by position, where most timestamps agree, so that a stray one stays on its own side of the cut."""
+    times = time[run]
+    if not np.isfinite(times).any():
         return run
-    inside = time[run] > time[run[timed[-1]]] - length + TIME_NOISE
-    return run[int(np.argmax(inside)) :]
+    start = times[np.isfinite(times)][-1] - length + TIME_NOISE
+    votes = (times <= start).astype(int) - (times > start)
+    cut = int(np.argmax(np.concatenate([[0], np.cumsum(votes)])))
+    return run[cut:]
 
 
 def _one_row_each(table: Table, modes: NDArray[np.object_]) -> dict[str, Window]:

@@ -206,3 +206,29 @@ def test_a_turbocharged_marine_engine_has_its_own_atmospheric_factor(lab):
     for aspiration, factor in (("naturally aspirated", 1.03125), ("turbocharged", 1.02177)):
         outcome = lab.test("part91", engine={"aspiration": aspiration}, constants=air).evaluate()
         assert outcome.finding("conditions.atmosphere")["value"] == pytest.approx(factor, abs=1e-5)
+
+
+@pytest.mark.parametrize("column", [FUEL, HC, NOX])
+def test_a_signal_that_drops_to_zero_fails(log, column):
+    finding = log.put(column, 0, range(200, 220)).evaluate().finding("data.dropout")
+    assert (finding["status"], finding["lines"]) == ("fail", [[202, 221]])
+    assert log.put(column, 0, range(180, 300)).status("data.dropout") == "missing"
+
+
+def test_a_signal_near_zero_may_read_zero(log):
+    assert log.put(NOX, [0, 0.1, 0.2] * 50, range(150, 300)).status("data.dropout") is None
+
+
+def test_exhaust_without_carbon_fails(lab):
+    assert lab.test().put(CO, 0, 2).put(CO2, 0, 2).status("data.plausible", "carbon, mode 3") == "fail"
+
+
+@pytest.mark.parametrize("stamp", [290, 9999, 3])
+def test_a_stray_timestamp_before_the_window_does_not_matter(log, stamp):
+    outcome = log.put(TIME, stamp, 160).put(SPEED, 3000, range(150, 180)).evaluate()
+    assert (outcome.status("data"), outcome.value("speed", 2)) == ("pass", pytest.approx(3600))
+
+
+@pytest.mark.parametrize(("last_unlabelled", "status"), [(179, "pass"), (180, "fail")])
+def test_a_mode_rerun_at_once_stands_alone_if_it_is_long_enough(log, last_unlabelled, status):
+    assert log.put("mode", None, range(160, last_unlabelled + 1)).status("data") == status

@@ -22,17 +22,19 @@ from tests.builders import (
 
 BOTH = ("part90", "part91")
 PROBES = []
+TRIED = set()
 SECONDS = 125
 
 
-def probe(key, finding, inside, outside, procedures=BOTH, status="fail"):
+def probe(key, finding, inside, outside, procedures=BOTH, status="fail", inside_status="pass"):
     """The function builds a record in which the quantity that the limit judges has the value x."""
 
     def register(build):
         for procedure in procedures:
-            for values, expected in ((inside, "pass"), (outside, status)):
+            for values, expected in ((inside, inside_status), (outside, status)):
                 for x in values:
                     name = f"{procedure}-{key}-{build.__name__}-{x}"
+                    TRIED.add((procedure, key, values is inside))
                     PROBES.append(pytest.param(procedure, key, finding, build, x, expected, id=name))
         return build
 
@@ -106,6 +108,11 @@ def weights(lab, procedure, x):
 @probe("points.analyzer", "instrument.points", [6], [5], status="missing")
 def gases(lab, procedure, x):
     return lab.instrument("nox", "ppm", 1000, [(150 * n, 150 * n) for n in range(1, x + 1)] * 2, procedure=procedure)
+
+
+@probe("points.other", "instrument.points", [3], [2], status="warn")
+def other_points(lab, procedure, x):
+    return lab.instrument("speed", "rpm", 6000, [(1000 * n, 1000 * n) for n in range(1, x + 1)], procedure=procedure)
 
 
 @probe("reference.torque", "calibration.reference.uncertainty", [0.5], [0.51])
@@ -214,6 +221,14 @@ def efficiency(lab, procedure, x):
     return lab.test(procedure).put(FUEL, x * 2 * math.pi * 3600 * 21.2 / 60_000, 0)
 
 
+@probe(
+    "data.carbon_balance.gross",
+    "data.carbon_balance",
+    [24.99, -24.99],
+    [25.01, -25.01],
+    status="missing",
+    inside_status="warn",
+)
 @probe("data.carbon_balance", "data.carbon_balance", [9.99, -9.99], [10.01, -10.01], status="warn")
 def carbon(lab, procedure, x):
     draft = lab.test(procedure, "dilute")
@@ -464,6 +479,5 @@ def test_limit(lab, procedure, key, finding, build, x, expected):
 
 
 def test_every_limit_is_tried_on_both_sides():
-    tried = {(*probe.values[:2], probe.values[-1] == "pass") for probe in PROBES}
     wanted = {(one.name, key, side) for one in PROCEDURES for key in one.limits for side in (True, False)}
-    assert wanted - tried == set()
+    assert wanted - TRIED == set()

@@ -20,6 +20,7 @@ EXAMPLES = [
     (humidity.saturation_pressure, (20,), "2.3371", "40 CFR 1065.645(c)"),
     (humidity.vapor_pressure_from_rh, (2.3371, 39.61), "0.92573", "2.3371 × 0.3961"),
     (humidity.water_fraction, (1.186581, 99.98), "0.011868", "40 CFR 1065.645(b)"),
+    (humidity.vapor_pressure_from_fraction, (0.011868, 99.98), "1.1866", "40 CFR 1065.645(b), backward"),
     (humidity.specific_humidity, (3.382 * 0.205, 99.05), "4.378", MOTORCYCLE),
     (humidity.vapor_pressure_from_humidity, (4.378, 99.05), "0.6933", f"{MOTORCYCLE}, backward: 3.382 × 0.205"),
     (humidity.nox_factor_reciprocal, (4.378,), "0.8276", MOTORCYCLE),

@@ -92,6 +92,7 @@ def test_turning_off_the_humidity_correction_is_no_pass(lab):
         {"intake_rh": "50.77 %", "intake_temperature": "20 degC"},
         {"intake_rh": "50 %", "saturation_pressure": "2.373162 kPa"},
         {"intake_humidity": "52.22 gr/lb"},
+        {"intake_humidity": "11.868 mmol/mol"},
     ],
 )
 def test_each_form_of_humidity_gives_the_published_water_fraction(lab, humidity):

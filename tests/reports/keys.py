@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 
 PASSWORD = "pass wörd"
@@ -21,7 +21,11 @@ def _certificate(name, key, issuer, issuer_key, days):
 def lab_key(folder, algorithm="ec", days=30):
     """A password-protected PKCS#12 file, and the certificate of the authority that issued it."""
     authority_key = ec.generate_private_key(ec.SECP256R1())
-    key = rsa.generate_private_key(65537, 2048) if algorithm == "rsa" else ec.generate_private_key(ec.SECP256R1())
+    key = {
+        "rsa": lambda: rsa.generate_private_key(65537, 2048),
+        "ec": lambda: ec.generate_private_key(ec.SECP256R1()),
+        "ed25519": ed25519.Ed25519PrivateKey.generate,
+    }[algorithm]()
     authority = _certificate("Test authority", authority_key, "Test authority", authority_key, 60)
     signer = _certificate("Test lab", key, "Test authority", authority_key, days)
     locked = serialization.BestAvailableEncryption(PASSWORD.encode())

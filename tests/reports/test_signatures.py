@@ -72,6 +72,12 @@ def test_a_key_that_cannot_be_used_gives_no_report(run, lab, tmp_path, monkeypat
     assert (result.exit_code, words in result.stderr, (tmp_path / "report.pdf").exists()) == (2, True, False)
 
 
+def test_a_key_that_other_readers_cannot_verify_is_refused(run, lab, tmp_path, monkeypatch):
+    monkeypatch.setenv("COMPLIANCE_KEY_PASSWORD", PASSWORD)
+    result = run("report", lab.propane().path, "-o", tmp_path / "report.pdf", "--key", lab_key(tmp_path, "ed25519")[0])
+    assert (result.exit_code, "RSA or EC" in result.stderr) == (2, True)
+
+
 def updated(pdf, change):
     writer, output = IncrementalPdfFileWriter(BytesIO(pdf)), BytesIO()
     change(writer)

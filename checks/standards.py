@@ -85,6 +85,18 @@ def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findi
     return finding
 
 
+@check("standard.family_limit", TEST)
+def family_limit(case: EmissionCase) -> Iterator[Finding]:
+    """A family emission limit is no higher than the rule lets a family of its class declare."""
+    for name, cap in case.calculation.classification.family_limit_caps.items():
+        if declared := case.record.limits.get(name):
+            what, action = (
+                f"the family limit for {RESULT_LABELS[name]}",
+                "Check the family limit and the engine's class.",
+            )
+            yield cap.judge("standard.family_limit", name, what, declared.value, action, case.in_record("limits", name))
+
+
 @check("standard.average", TEST)
 def fleet_average(case: EmissionCase) -> Iterator[Finding]:
     """Where the standard is a corporate average, the result is also set beside it. Being over it needs credits."""

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
 
-from compliance.limits import Limits
+from compliance.limits import Limit, Limits
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need, Value
 
@@ -96,6 +96,7 @@ class Classification:
     standards: tuple[Standard, ...] = ()
     needs: tuple[Need, ...] = ()
     assigned_factors: Mapping[str, Value] = field(default_factory=dict)
+    family_limit_caps: Mapping[str, Limit] = field(default_factory=dict)
     fleet_average: Value | None = None
     superseded: Need | None = None
     notes: tuple[str, ...] = ()

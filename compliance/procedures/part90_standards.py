@@ -6,10 +6,12 @@ from decimal import Decimal
 
 from compliance.channels import RESULT_LABELS
 from compliance.equations.results import round_decimal
+from compliance.limits import at_most
 from compliance.procedures.model import Classification, Standard
 from compliance.procedures.standards import decimals_of, family_limits, superseded_by
 from compliance.records.emission_test import EmissionTest, Engine
 from compliance.steps import Need, Value, ruled
+from compliance.units import BRAKE_SPECIFIC
 
 FIRST_MODEL_YEAR = 1997
 MOST_POWER = 19
@@ -42,6 +44,7 @@ CLASS_I_TRANSITION = range(2004, 2008)
 SMALL_VOLUME_PHASE_2 = {"I": 2010, "II": 2010, "III": 2008, "IV": 2008, "V": 2010}
 SIDE_VALVE_CLASS_II = {"hc_nox": "24.0", "nmhc_nox": "22.0"}
 SIDE_VALVE_FROM, SIDE_VALVE_MOST_PRODUCTION = 2010, 1000
+FAMILY_LIMIT_CAPS = {"I-A": 94, "I-B": 50, "I": 32.2, "II": 26.8, "III": 336, "IV": 275, "V": 186}
 PART_1054_FROM = {"I-A": 2012, "I-B": 2012, "I": 2012, "II": 2011, "III": 2010, "IV": 2010, "V": 2010}
 
 ASSIGNED_CO = 1.1
@@ -65,6 +68,8 @@ def standards_table() -> Iterator[tuple[str, str]]:
     for name, (first_year, limits) in PHASE_2.items():
         yield f"Phase 2 Class {name}, by year from {first_year}", text(limits)
     yield f"Class II side-valve, few built, from {SIDE_VALVE_FROM}", text(SIDE_VALVE_CLASS_II)
+    caps = ", ".join(f"{name} {cap}" for name, cap in FAMILY_LIMIT_CAPS.items())
+    yield "Highest Phase 2 family limit, 90.203(f)", f"HC+NOx by class: {caps}"
 
 
 def classify(test: EmissionTest) -> Classification:
@@ -86,6 +91,7 @@ def classify(test: EmissionTest) -> Classification:
     name = name if confirmed else "I"
     standards = [standard for phase in phases for standard in _standards(test, name, phase, year)]
     standards = [replace(s, confirmed=confirmed, question=_WHICH_PHASE if len(phases) > 1 else None) for s in standards]
+    cap = at_most("standard.family_limit", "", FAMILY_LIMIT_CAPS[name], BRAKE_SPECIFIC, "90.203(f)")
     phase_text = f"Phase {' or '.join(map(str, phases))}"
     return Classification(
         label=f"Class {name}, {phase_text}",
@@ -95,6 +101,7 @@ def classify(test: EmissionTest) -> Classification:
         standards=_with_family_limits(test, standards, deteriorated=2 in phases),
         needs=tuple(_unusable_options(test, name, phases)),
         assigned_factors=_assigned_factors(engine, name),
+        family_limit_caps={"hc_nox": cap} if phases == (2,) else {},
         superseded=superseded_by("1054", year) if year >= PART_1054_FROM[name] else None,
         notes=("The engine is declared winter-only, so only CO is judged (90.103(a)(5)).",) * engine.winter_only,
     )

@@ -157,7 +157,7 @@ _CVS_SENSORS = "warm-up and settling times, and the tolerances of the sensors ot
 UNCHECKED = {
     "emission-test": "service accumulation, warm-up, thermal stability and stalls; the test fuel's specification; "
     "leak, interference and quench checks; the expiry of gases; the timing of the checks after the test; the "
-    "construction of probes; any cap on a family emission limit",
+    "construction of probes; the credits that a family limit above the standard needs",
     "instrument-calibration": "the even spacing of the points; an analyzer's precision and noise",
     "analyzer-check": "the closing reading's agreement with the opening one",
     "cfv-calibration": _CVS_SENSORS,

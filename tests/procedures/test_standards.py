@@ -149,7 +149,7 @@ def test_phase_1_has_no_deterioration(lab):
 def test_assigned_factors(lab, described, factor):
     assigned = {"hc_nox": "assigned", "co": "assigned"}
     draft = lab.test(
-        engine=described | {"small_volume": True}, deterioration=assigned, limits={"hc_nox": "50.000 g/kWh"}
+        engine=described | {"small_volume": True}, deterioration=assigned, limits={"hc_nox": "25.000 g/kWh"}
     )
     outcome = draft.evaluate()
     assert outcome.finding("standard.hc_nox")["value"] == round(outcome.value("hc_nox") * factor, 3)
@@ -196,6 +196,24 @@ def test_the_phase_1_class_of_a_very_small_engine_is_unconfirmed(lab):
 )
 def test_a_family_limit_replaces_the_standard(lab, limit, target, status):
     assert aged_to(lab.test(limits={"hc_nox": limit}), target).status("standard.hc_nox") == status
+
+
+@pytest.mark.parametrize(
+    ("cc", "handheld", "cap"),
+    [
+        (50, False, 94),
+        (80, False, 50),
+        (160, False, 32.2),
+        (390, False, 26.8),
+        (15, True, 336),
+        (30, True, 275),
+        (60, True, 186),
+    ],
+)
+def test_a_family_limit_is_capped_by_90_203(lab, cc, handheld, cap):
+    for limit, status in ((cap, "pass"), (cap + 0.1, "fail")):
+        draft = lab.test(engine=engine(cc, 2008, handheld), limits={"hc_nox": f"{limit:.1f} g/kWh"})
+        assert draft.status("standard.family_limit") == status
 
 
 def test_a_family_limit_cannot_loosen_co(lab):

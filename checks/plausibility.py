@@ -73,7 +73,7 @@ def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
         if mode.interval.value("co").number + mode.interval.value("co2").number <= 0:
             problems["carbon"] = "The exhaust has neither CO nor CO2, though the engine is running."
         warmest = mode.interval.value("intake_temperature").number + THERMOMETER_ERROR
-        if mode["vapor_pressure"].number > saturation_pressure(warmest):
+        if mode["vapor_pressure"].number > saturation_pressure(np.float64(warmest)):
             problems["intake humidity"] = "The intake air holds more water than it can at its temperature."
         for name, problem in problems.items():
             yield failed("data.plausible", f"{name}, {mode.label}", problem, _OURS, ACTION)

@@ -54,7 +54,7 @@ def ranges_used(test: EmissionTest, calculation: ModalCalculation, gas: str) -> 
     readings: dict[AnalyzerRange | None, dict[ModeResult, Samples]] = {one: {} for one in (*ranges, None)}
     for mode in calculation.intervals:
         samples = mode.interval.samples(gas)
-        if samples is None:
+        if samples is None or not len(samples.present):
             continue
         listed = [one for one in ranges if mode.interval.name in map(mode_name, one.modes)]
         if listed or len(free) < 2:

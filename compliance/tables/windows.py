@@ -111,7 +111,7 @@ def _last_part(time: Floats, run: Rows, length: float) -> Rows:
         return run
     start = times[np.isfinite(times)][-1] - length + TIME_NOISE
     votes = (times <= start).astype(int) - (times > start)
-    cut = int(np.argmax(np.concatenate([[0], np.cumsum(votes)])))
+    cut = int(np.argmax(np.concatenate([[0], np.cumsum(votes)[:-1]])))
     return run[cut:]
 
 

@@ -232,3 +232,10 @@ def test_a_stray_timestamp_before_the_window_does_not_matter(log, stamp):
 @pytest.mark.parametrize(("last_unlabelled", "status"), [(179, "pass"), (180, "fail")])
 def test_a_mode_rerun_at_once_stands_alone_if_it_is_long_enough(log, last_unlabelled, status):
     assert log.put("mode", None, range(160, last_unlabelled + 1)).status("data") == status
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [("time [s]", 1e300), ("intake_temperature [degC]", 1e300), ("co [ppm]", None)]
+)
+def test_a_whole_column_of_nonsense_fails_without_a_crash(passing, column, value):
+    assert passing.put(column, value).evaluate().verdict == "fail"

@@ -1,6 +1,5 @@
 """The state of each instrument that a test relied on, on the day of the test."""
 
-import json
 import posixpath
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,7 +21,7 @@ from compliance.procedures.metering import FUEL_CHANNELS
 from compliance.records.calibrations import InstrumentCalibration
 from compliance.records.lab import LAB_FILE
 from compliance.steps import Need, Source
-from compliance.wording import amount, listed
+from compliance.wording import amount, listed, quoted
 
 ID = "calibration.current"
 CITATION = "x.328, subpart D appendix A Table 2"
@@ -89,7 +88,7 @@ def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Findin
     for needed, candidates in unserved.items():
         problem = f"The record names no instrument that measures {needed}."
         if candidates:
-            add = f"instruments = {json.dumps(list(dict.fromkeys(listing)), ensure_ascii=False)}"
+            add = f"instruments = [{', '.join(map(quoted, dict.fromkeys(listing)))}]"
             problem += f" The lab has {listed(candidates)}."
             yield lacking(ID, needed, [Need(needed, problem, "Name the instruments that were used.", add)], CITATION)
         else:
@@ -106,9 +105,7 @@ def _unregistered(case: EmissionCase) -> Iterator[Finding]:
             problem = f"{LAB_FILE} does not say what {name} measures."
             if case.bundle.lab is None:
                 problem = f"No {LAB_FILE} was found above the record, so nothing is known of {name}."
-            need = Need(
-                name, problem, REGISTER, f'[instruments.{json.dumps(name, ensure_ascii=False)}]\nmeasures = "…"'
-            )
+            need = Need(name, problem, REGISTER, f'[instruments.{quoted(name)}]\nmeasures = "…"')
             yield replace(lacking(f"{ID}.register", name, [need], CITATION), add_to=LAB_FILE)
 
 

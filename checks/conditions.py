@@ -22,7 +22,7 @@ def through_the_test(case: EmissionCase, channel: str) -> list[Samples]:
         return series if windows else series[:1]
     table = windows[0].table
     values = table.columns[channel]
-    in_cycle = np.flatnonzero(np.isin(np.asarray(table.modes), [mode.name for mode in modes]))
+    in_cycle = case.calculation.rows_in_modes(table)
     chosen = np.isfinite(values)
     chosen[: in_cycle[0]] = chosen[in_cycle[-1] + 1 :] = False
     chosen[np.concatenate([window.rows for window in windows])] = True

@@ -1,6 +1,5 @@
 """The sampling system: from channels where they are recorded, and otherwise as `lab.toml` declares it for the cell."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -15,7 +14,7 @@ from compliance.judging import failed, judge_samples, passed
 from compliance.records.lab import LAB_FILE, Cell
 from compliance.steps import Need
 from compliance.tables.intervals import Samples, need_channel
-from compliance.wording import capital
+from compliance.wording import capital, quoted
 
 REBUILD = "Correct the sampling system, and repeat the test."
 
@@ -32,7 +31,7 @@ def _undeclared(case: EmissionCase, finding_id: str, subject: str, line: str, ci
     action = "Declare how the cell's sampling system is built, once" + (
         "." if name else ', and add cell = "…" to the record.'
     )
-    need = Need(subject, problem, action, f"[cells.{json.dumps(name or '…', ensure_ascii=False)}]\n{line}")
+    need = Need(subject, problem, action, f"[cells.{quoted(name or '…')}]\n{line}")
     return replace(lacking(finding_id, subject, [need], citation), add_to=LAB_FILE)
 
 

@@ -11,7 +11,6 @@ from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import failed, judge_value, passed
 from compliance.procedures.modal import ModeResult
 from compliance.steps import Need, Source
-from compliance.tables.reader import Table
 from compliance.wording import listed
 
 
@@ -57,12 +56,6 @@ def extra_modes(case: EmissionCase) -> Iterator[Finding]:
         yield Finding("data.modes", Status.WARN, "extra modes", message, action="Check the cycle and the mode column.")
 
 
-def _in_cycle(case: EmissionCase, table: Table) -> np.ndarray:
-    """The rows of the cycle's modes."""
-    names = {mode.interval.name for mode in case.calculation.intervals}
-    return np.flatnonzero([name in names for name in (table.modes if table.modes is not None else ())])
-
-
 @check("mode.order", TEST)
 def order(case: EmissionCase) -> Iterator[Finding]:
     """Modes are first run in the cycle's order. A mode may be repeated later."""
@@ -71,7 +64,7 @@ def order(case: EmissionCase) -> Iterator[Finding]:
     wanted = [mode.interval.name for mode in case.calculation.intervals]
     logs = [table for table in case.calculation.measurements.tables if table.is_log and table.modes is not None]
     for table in logs:
-        run = list(dict.fromkeys(np.asarray(table.modes)[_in_cycle(case, table)]))
+        run = list(dict.fromkeys(np.asarray(table.modes)[case.calculation.rows_in_modes(table)]))
         if run != [name for name in wanted if name in run]:
             message = f"The modes were run in the order {', '.join(run)}."
             yield failed("mode.order", "all modes", message, "x.409(b)", "Rerun the test in order.", Source(table.file))
@@ -98,7 +91,7 @@ def pause(case: EmissionCase) -> Iterator[Finding]:
     for table in case.calculation.measurements.tables if case.calculation.cycle else ():
         if not table.is_log or table.modes is None:
             continue
-        time, rows = table.columns["time"], _in_cycle(case, table)
+        time, rows = table.columns["time"], case.calculation.rows_in_modes(table)
         rows = rows[np.isfinite(time[rows])]
         # A logger that is stopped just after the mode's number has moved on pauses the test just as well.
         breaks = np.flatnonzero((table.modes[rows[1:]] != table.modes[rows[:-1]]) | ~limit.holds(np.diff(time[rows])))

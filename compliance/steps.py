@@ -5,7 +5,7 @@ that would supply it; a step with an absent input is absent too, so a gap can ne
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -76,9 +76,9 @@ class Value:
         """The value as an input to another record's calculation, whose channels are not this one's."""
         return Value(self.name, self.number, self.unit, Origin.CALIBRATED, needs=self.needs)
 
-    def parents(self) -> Iterator["Value"]:
-        for given in self.inputs.values():
-            yield from given if isinstance(given, tuple) else (given,)
+
+def _each(inputs: Iterable[Value | tuple[Value, ...]]) -> list[Value]:
+    return [value for given in inputs for value in (given if isinstance(given, tuple) else (given,))]
 
 
 def ancestry(values: Iterable[Value]) -> list[Value]:
@@ -87,7 +87,7 @@ def ancestry(values: Iterable[Value]) -> list[Value]:
 
     def visit(value: Value) -> None:
         if value not in seen:
-            for parent in value.parents():
+            for parent in _each(value.inputs.values()):
                 visit(parent)
             seen[value] = None
 
@@ -118,7 +118,7 @@ def step(name: str, equation: Equation[...], /, **inputs: Value | Sequence[Value
     numbers: dict[str, Any] = {}
     needs: set[Need] = set()
     for key, given in kept.items():
-        values = given if isinstance(given, tuple) else (given,)
+        values = _each([given])
         for value in values:
             equation.require_unit(key, value.unit)
             needs |= value.needs
@@ -130,18 +130,12 @@ def step(name: str, equation: Equation[...], /, **inputs: Value | Sequence[Value
             number = float(equation(**numbers))
         if not math.isfinite(number):
             number = math.nan
-            needs.add(_undefined(name, kept))
-    unit = equation.unit if equation.unit is not None else _unit_of_first(kept)
+            needs.add(_undefined(name, _each(kept.values())))
+    unit = equation.unit if equation.unit is not None else _each(kept.values())[0].unit
     return Value(name, number, unit, Origin.DERIVED, equation=equation, inputs=kept, needs=frozenset(needs))
 
 
-def _unit_of_first(inputs: Mapping[str, Value | tuple[Value, ...]]) -> str:
-    first = next(iter(inputs.values()))
-    return next((value.unit for value in (first if isinstance(first, tuple) else (first,))), "")
-
-
-def _undefined(name: str, inputs: Mapping[str, Value | tuple[Value, ...]]) -> Need:
-    values = (value for given in inputs.values() for value in (given if isinstance(given, tuple) else (given,)))
+def _undefined(name: str, values: list[Value]) -> Need:
     names = listed(dict.fromkeys(value.name for value in values if value.origin not in (Origin.RULE, Origin.DEFAULT)))
     return Need(
         name, f"The {name} is undefined for the {names} given.", "Check that there are enough, and their units."

@@ -1,5 +1,6 @@
 """Numbers and lists as they appear in messages and reports."""
 
+import json
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -45,6 +46,11 @@ def listed(words: Iterable[str], conjunction: str = "and") -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def quoted(text: str) -> str:
+    """As a TOML string or key."""
+    return json.dumps(text, ensure_ascii=False)
 
 
 def capital(text: str) -> str:

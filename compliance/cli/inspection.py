@@ -1,15 +1,9 @@
 """What `inspect` prints."""
 
-import json
-
 from compliance.channels import CHANNELS
 from compliance.cli.terminal import heading, say, table
 from compliance.tables.proposal import Inspection
-from compliance.wording import amount, counted, listed
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+from compliance.wording import amount, counted, listed, quoted
 
 
 def print_inspection(found: Inspection) -> None:
@@ -34,9 +28,9 @@ def print_inspection(found: Inspection) -> None:
     for column in found.columns:
         if column.problem and column.problem != "text":
             say(column.problem)
-    lines = [f"{channel} = {_quoted(name)}" for channel, name in found.mapping.items()]
+    lines = [f"{channel} = {quoted(name)}" for channel, name in found.mapping.items()]
     lines += [
-        f"# {channel} = {listed(map(_quoted, names), 'or')}? Choose one." for channel, names in found.questions.items()
+        f"# {channel} = {listed(map(quoted, names), 'or')}? Choose one." for channel, names in found.questions.items()
     ]
     blocks = ["\n".join(["[columns]", *lines])] if lines else []
     if found.needs_unit:

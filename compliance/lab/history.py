@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -56,6 +56,7 @@ class History:
         self._bundle = bundle
         self._record = record
         self._evaluate = evaluate
+        self._past = cache(self._recompute)
 
     @cached_property
     def _entries(self) -> list[Entry]:
@@ -92,7 +93,7 @@ class History:
                 undated = [past for past in undated if past is not chosen]
         yield from undated
 
-    def _past(self, entry: Entry) -> Past:
+    def _recompute(self, entry: Entry) -> Past:
         names = list(entry.files)
         try:
             record = parse_record(entry.name, self._bundle.files[entry.name])

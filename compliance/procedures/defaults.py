@@ -1,4 +1,4 @@
-"""The product's own limits, for matters on which the rules give no number. `lab.toml` may change each either way."""
+"""The product's own limits, for matters on which the rules give no number. `lab.toml` may change them."""
 
 from compliance.findings import Status
 from compliance.limits import Limit, Owner, at_least, at_most, within

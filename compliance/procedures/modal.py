@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from compliance.channels import GAS_LABELS
 from compliance.equations import flows, humidity
 from compliance.equations import results as equations
@@ -17,6 +19,8 @@ from compliance.records.fields import Quantity
 from compliance.steps import Need, Value, declared, ruled, step
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_modes
+from compliance.tables.reader import Table
+from compliance.tables.windows import Rows
 from compliance.wording import listed
 
 # Each weighted result with the modes' result that it weights.
@@ -47,6 +51,10 @@ class ModalCalculation(Calculation):
     classification: Classification
     comparisons: tuple[Comparison, ...]
     fleet_average: Comparison | None
+
+    def rows_in_modes(self, table: Table) -> Rows:
+        """A table's rows that belong to any of these modes, in any of their runs."""
+        return np.flatnonzero(np.isin(np.asarray(table.modes), [mode.interval.name for mode in self.intervals]))
 
     def outputs(self) -> list[Value]:
         return [*super().outputs(), *(comparison.final for comparison in self.comparisons)]

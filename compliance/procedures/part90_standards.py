@@ -197,7 +197,7 @@ def _replacing(standard: Standard, family: Standard, test: EmissionTest) -> list
         question = standard.question or Need(name, problem, "Remove the family limit, or check the engine's phase.")
         return [replace(family, question=question), replace(standard, question=question)]
     decimals = decimals_of(standard.limit)
-    if test.limits[name].decimals < decimals:
+    if decimals_of(family.limit) < decimals:
         finer = round_decimal(float(family.limit), decimals)
         problem = f"[limits] {name} has fewer decimals than the standard it replaces, and the outcome differs."
         question = Need(

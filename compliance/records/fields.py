@@ -40,10 +40,6 @@ class Quantity:
         return float(self.conversion.apply(float(self.number)))
 
     @property
-    def decimals(self) -> int:
-        return max(0, -int(self.number.as_tuple().exponent))
-
-    @property
     def last_digit(self) -> float:
         """One unit of the last typed digit, in the dimension's own unit."""
         return float(Decimal(1).scaleb(int(self.number.as_tuple().exponent))) * self.conversion.scale

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -44,33 +45,29 @@ class Window:
     def times(self) -> Floats:
         return self.table.columns["time"][self.rows]
 
-    @property
+    @cached_property
     def previous_rows(self) -> Rows:
         """For each row, the run's nearest earlier row that has a time; -1 if there is none."""
         timed = self.run[np.isfinite(self.table.columns["time"][self.run])]
         return np.concatenate([[-1], timed])[np.searchsorted(timed, self.rows)]
 
-    @property
+    @cached_property
     def steps(self) -> Floats:
         """The time since the previous sample of the run, also across the window's start."""
         previous = self.previous_rows
         return np.where(previous >= 0, self.times - self.table.columns["time"][previous], np.nan)
 
-    @property
+    @cached_property
     def period(self) -> float:
         forward = self.steps[self.steps > 0]
         return float(np.median(forward)) if len(forward) else math.nan
 
     @property
-    def run_span(self) -> tuple[float, float]:
+    def run_duration(self) -> float:
         times = self.table.columns["time"][self.run]
         times = times[np.isfinite(times)]
-        return (float(times[0]), float(times[-1])) if len(times) else (math.nan, math.nan)
-
-    @property
-    def run_duration(self) -> float:
-        first, last = self.run_span
-        return last - first + (self.period if math.isfinite(self.period) else 0.0)
+        span = float(times[-1] - times[0]) if len(times) else math.nan
+        return span + (self.period if math.isfinite(self.period) else 0.0)
 
 
 def mode_windows(table: Table, length: Callable[[str], float]) -> dict[str, Window]:

@@ -13,6 +13,7 @@ from compliance.equations.humidity import saturation_pressure
 from compliance.findings import Finding, Status, worst
 from compliance.judging import failed, judge_samples, passed
 from compliance.limits import Limit, Owner
+from compliance.tables.cells import Floats
 from compliance.wording import amount, counted, listed
 
 ACTION = "Check the unit and the sensor."
@@ -118,11 +119,21 @@ def dropouts(case: EmissionCase) -> Iterator[Finding]:
             if not len(levels) and "bsfc" in mode.results:
                 message = f"{channel} is exactly zero all through the window, with the engine under load."
                 yield Finding("data.dropout", Status.MISSING, subject, message, _OURS, source=source, action=action)
-            elif len(levels) > 1 and levels[0] > max(np.median(levels) / 4, STEPS_FROM_ZERO * np.diff(levels).min()):
+            elif len(levels) and levels[0] > max(
+                np.median(levels) / 4, STEPS_FROM_ZERO * _resolution(case, channel, levels)
+            ):
                 lowest = amount(levels[0], CHANNELS[channel].unit)
                 count = counted(int(zero.sum()), "sample")
                 message = f"{channel} is exactly zero in {count}, and otherwise at least {lowest}."
                 yield failed("data.dropout", subject, message, _OURS, action, source)
+
+
+def _resolution(case: EmissionCase, channel: str, levels: Floats) -> float:
+    """The least step between a window's levels or, if it holds only one, between those of the whole log."""
+    table = case.calculation.measurements.table_of(channel)
+    if len(levels) == 1 and table:
+        levels = np.unique(table.columns[channel][np.isfinite(table.columns[channel])])
+    return float(np.diff(levels).min())
 
 
 @check("data.carbon_balance", TEST)

@@ -18,6 +18,7 @@ FACTORS = [
     (units.POWER, "bhp", 0.7456999),
     (units.POWER, "PS", 0.7354988),
     (units.POWER, "W", 0.001),
+    (units.POWER, "K W", 1),
     (units.MASS, "lb", 453.5924),
     (units.MASS_FLOW, "lb/hr", 453.5924),
     (units.MASS_FLOW, "KG/H", 1000),

@@ -105,7 +105,7 @@ def _is_units_row(fields: list[str], header: list[str]) -> bool:
     if fields == header or _count_numbers([field for field in fields if field != "1"]):
         return False
     columns = _columns(header, fields)
-    if any(is_unit(column.row_unit) for column in columns):
+    if set(fields) <= {"-", ""} or any(is_unit(column.row_unit) for column in columns):
         return True
     return not _count_numbers(fields) and not any(column.header_unit for column in columns)
 

@@ -215,6 +215,10 @@ def test_a_signal_that_drops_to_zero_fails(log, column):
     assert log.put(column, 0, range(180, 300)).status("data.dropout") == "missing"
 
 
+def test_a_dropout_from_one_steady_value_fails(log):
+    assert log.put(FUEL, 2130, range(150, 300)).put(FUEL, 0, range(200, 220)).status("data.dropout") == "fail"
+
+
 def test_a_signal_near_zero_may_read_zero(log):
     assert log.put(NOX, [0, 0.1, 0.2] * 50, range(150, 300)).status("data.dropout") is None
 

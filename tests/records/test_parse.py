@@ -80,7 +80,9 @@ def test_a_record_as_people_type_it(lab, encoding):
     constants = {"barometer": "1000,0 mbar", "intake_temperature": "77 °F", "intake_humidity": "74.97 gr/lb"}
     draft.set(procedure="Part 90", date="2008-03-11", edition=2005, cycle="b", constants=constants)
     draft.set(engine={"strokes": "4", "serial": 7}, data={"file": ".\\data.csv"})
-    draft.path.write_bytes(draft.path.read_text(encoding="utf-8").replace("\n", "\r\n").encode(encoding))
+    draft.path.write_bytes(
+        draft.path.read_text(encoding="utf-8").replace(" = ", " =\xa0").replace("\n", "\r\n").encode(encoding)
+    )
     assert draft.evaluate().value("nox") == pytest.approx(expected)
 
 

@@ -8,10 +8,11 @@ import numpy as np
 from checks.cases import ANALYZER, TEST, EmissionCase
 from compliance.channels import CHANNELS, GAS_LABELS
 from compliance.checking import AnyCase, check
+from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_samples, judge_value
 from compliance.procedures.ranges import RangeUse, gases_used, ranges_used
-from compliance.steps import Need, Source, needs_of
+from compliance.steps import Need, Source, Value, needs_of, step
 from compliance.tables.intervals import need_channel
 from compliance.wording import amount, listed
 
@@ -37,13 +38,25 @@ def _lacks(use: RangeUse, *keys: str) -> list[Need]:
     return [Need(use.subject, problem, action, f"{use.section}\n{lines}")]
 
 
-def _share(use: RangeUse, key: str) -> float:
+def _stated(case: EmissionCase, use: RangeUse, key: str) -> Value:
+    entry = case.record.analyzers.of(use.gas).index(use.setting)
+    stated: Value = getattr(use.setting, key).named(key, "analyzers", use.gas, entry, key)
+    return replace(stated, unit=CHANNELS[use.gas].unit)
+
+
+def _share(case: EmissionCase, use: RangeUse, key: str) -> Value:
     """A reading of the record, in percent of the range."""
-    return float(100 * getattr(use.setting, key).value / use.full_scale)
+    return step(f"{key} of range", instruments.share, part=_stated(case, use, key), whole=_stated(case, use, "range"))
 
 
-def _place(case: EmissionCase, use: RangeUse, key: str) -> Source:
-    return case.in_record("analyzers", use.gas, key, entry=case.record.analyzers.of(use.gas).index(use.setting))
+def _departure(case: EmissionCase, use: RangeUse, name: str, key: str, reference: str) -> Value:
+    """Between two readings of the record, in percent of the range."""
+    keys = {"reading": key, "reference": reference, "base": "range"}
+    return step(name, instruments.percent_error, **{role: _stated(case, use, one) for role, one in keys.items()})
+
+
+def _place(case: EmissionCase, use: RangeUse, key: str) -> Source | None:
+    return case.source_of(_stated(case, use, key))
 
 
 def _no_gases(case: EmissionCase, finding_id: str) -> Iterator[Finding]:
@@ -66,21 +79,28 @@ def drift(case: EmissionCase) -> Iterator[Finding]:
         if needs := _lacks(use, "range", *ZERO_AND_SPAN[2:]):
             yield lacking(finding_id, use.subject, needs, "x.411(e)")
             continue
-        zero = _share(use, "zero_after") - _share(use, "zero_before")
-        span = _share(use, "span_after") - _share(use, "span_before")
+        zero = _departure(case, use, "drift of zero", "zero_after", "zero_before")
+        span = _departure(case, use, "drift of span", "span_after", "span_before")
+        between = step("drift of span minus zero", instruments.change, first=zero, last=span)
         of_sampling = "drift.bags"
         if _sampled_continuously(case, use):
             of_sampling = "drift.continuous.hc" if use.gas == "hc" else "drift.continuous"
         drifts = [
-            ("drift.span", "span minus zero", span - zero, "span_after"),
+            ("drift.span", "span minus zero", between, "span_after"),
             ("drift.zero.low" if use.full_scale < LOW_RANGE else "drift.zero", "zero", zero, "zero_after"),
             (of_sampling, "zero", zero, "zero_after"),
             (of_sampling, "span", span, "span_after"),
         ]
         action = "Warm up or service the analyzer, and repeat the test."
         yield worst(
-            case.limits[limit].judge(
-                finding_id, use.subject, f"the drift of {what}, of full scale,", value, action, _place(case, use, key)
+            judge_value(
+                case.limits[limit],
+                finding_id,
+                use.subject,
+                f"the drift of {what}, of full scale,",
+                value,
+                action,
+                _place(case, use, key),
             )
             for limit, what, value, key in drifts
         )
@@ -95,10 +115,14 @@ def span(case: EmissionCase) -> Iterator[Finding]:
         if needs := _lacks(use, *ZERO_AND_SPAN[:4]):
             yield lacking(finding_id, use.subject, needs, "x.326")
             continue
-        errors = {"zero": _share(use, "zero_before"), "span": _share(use, "span_before") - _share(use, "span_gas")}
+        errors = {
+            "zero": _share(case, use, "zero_before"),
+            "span": _departure(case, use, "error on span gas", "span_before", "span_gas"),
+        }
         limit, action = case.limits["analyzer.setting"], "Set zero and span again, and repeat the test."
         yield worst(
-            limit.judge(
+            judge_value(
+                limit,
                 finding_id,
                 use.subject,
                 f"the error on {gas} gas before the test, of full scale,",
@@ -112,11 +136,12 @@ def span(case: EmissionCase) -> Iterator[Finding]:
         for key in ("analyzer.span_gas", *["analyzer.span_gas.highest"] * highest):
             if key in case.limits:
                 what, action = "the span gas, of full scale,", "Use a span gas nearer the top of the range."
-                yield case.limits[key].judge(
+                yield judge_value(
+                    case.limits[key],
                     f"analyzer.span_gas.{use.gas}",
                     use.subject,
                     what,
-                    _share(use, "span_gas"),
+                    _share(case, use, "span_gas"),
                     action,
                     _place(case, use, "span_gas"),
                 )
@@ -198,8 +223,10 @@ def hang_up(case: EmissionCase) -> Iterator[Finding]:
         return
     fixed = case.limits["analyzer.hang_up.at_least"]
     limit = max(relative.scaled(use.full_scale / 100, fixed.dimension), fixed, key=lambda one: one.high)
-    difference = abs(_share(use, "hang_up") - _share(use, "zero_after")) * use.full_scale / 100
-    yield limit.judge(
+    readings = {"first": _stated(case, use, "zero_after"), "last": _stated(case, use, "hang_up")}
+    difference = step("hang-up", instruments.amount_between, **readings)
+    yield judge_value(
+        limit,
         "analyzer.hang_up",
         "hc",
         "HC hang-up",

@@ -29,6 +29,7 @@ class Validated:
 
     interval: IntervalResult
     window: Window
+    suite: Suite
     unexpected: Unexpected
 
     def broken(self, *tags: str) -> Iterator[tuple[ColumnRule, NDArray[np.bool_]]]:
@@ -89,8 +90,8 @@ def validate_logs(cases: Sequence[AnyCase]) -> list[list[Validated]]:
                     places.append((n, interval, window))
                     jobs.append((_suite(case, channels), _frame(interval, window, channels)))
     answers: list[list[Validated]] = [[] for _ in cases]
-    for (n, interval, window), unexpected in zip(places, validate(jobs), strict=True):
-        answers[n].append(Validated(interval, window, unexpected))
+    for (n, interval, window), (suite, _), unexpected in zip(places, jobs, validate(jobs), strict=True):
+        answers[n].append(Validated(interval, window, suite, unexpected))
     return answers
 
 

@@ -36,7 +36,8 @@ def continuity(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
     """Inside each averaging window the log has no gap, blank or backward time, and a high enough rate."""
     for interval in case.calculation.intervals:
         if windows := [one for one in validated if one.interval is interval]:
-            yield _judge(case, interval, windows)
+            suites = tuple(dict.fromkeys(one.suite for one in windows))
+            yield replace(_judge(case, interval, windows), suites=suites)
     if not validated and case.record.kind == TEST:
         yield lacking("data.continuity", "all modes", [NEEDS_A_LOG], CITATION)
 

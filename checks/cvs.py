@@ -6,12 +6,13 @@ from dataclasses import replace
 from checks.cases import PROPANE, PUMP, VENTURI
 from checks.instruments import as_samples
 from compliance.checking import Case, check
+from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples, judge_value
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.cvs_calibration import PumpCalculation, VenturiCalculation
 from compliance.records.calibrations import FlowCalibration, PropaneCheck
-from compliance.steps import Need, Source, needs_of
+from compliance.steps import Need, Source, needs_of, step
 from compliance.wording import amount, counted, listed
 
 PropaneCase = Case[PropaneCheck, Calculation]
@@ -48,7 +49,8 @@ def pump(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
         subject = line.subject
         errors = as_samples(line.points, "error")
         action = "Look for leaks and unsteady temperature, and calibrate again."
-        yield judge_samples(near, "cvs.pdp.line", subject, "the line's distance from the measured Vo", errors, action)
+        what, basis = "the line's distance from the measured Vo", [point["error"] for point in line.points]
+        yield judge_samples(near, "cvs.pdp.line", subject, what, errors, action, basis)
         settings = {point["pressure"].number for point in line.points}
         what = "the number of points at different inlet pressures"
         yield enough.judge("cvs.pdp.points", subject, what, len(settings), "Take more points at this speed.")
@@ -90,7 +92,8 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
     )
     if given.orifice:
         barometer, limit = run.interval.value("barometer"), limits["cvs.propane.choke_ratio"]
-        ratio = replace(barometer, number=barometer.number / given.orifice.pressure.value)
+        inlet = given.orifice.pressure.named("orifice inlet pressure", "tracer", "orifice", "pressure")
+        ratio = step("pressure ratio", instruments.ratio, part=barometer, whole=inlet)
         what, action = "the barometer over the orifice's inlet pressure", "Raise the pressure until the orifice chokes."
         yield judge_value(limit, "cvs.propane.orifice", subject, what, ratio, action)
     elif given.cylinder_before and given.cylinder_after:

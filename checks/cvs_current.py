@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from checks.cases import PROPANE, TEST, EmissionCase
 from compliance.checking import Case, check
+from compliance.equations import instruments
 from compliance.findings import Finding, Status, Verdict, lacking, worst
-from compliance.judging import judge_samples
+from compliance.judging import judge_samples, judge_value
 from compliance.lab.history import Past
 from compliance.lab.standing import standing
 from compliance.limits import Limit
@@ -16,7 +17,7 @@ from compliance.procedures.cvs_flow import Setting, calibrated_flow, flow_is_giv
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
 from compliance.records.lab import LAB_FILE
-from compliance.steps import Need
+from compliance.steps import Need, step
 from compliance.tables.intervals import Interval
 from compliance.units import Dimension
 
@@ -112,10 +113,10 @@ def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval,
     if not expected.known:
         judged.append((f"{ID}.range.flow", "flow", "standard flow", flow))
     elif flow_is_given(interval):
-        difference = 100 * (flow.number / expected.number - 1)
+        difference = step("difference", instruments.percent_error, reading=flow, reference=expected, base=expected)
         what = f"the difference of the given flow in {interval.label} from that by {setting.past.label}"
         action = "Check the coefficient in the CVS's computer, the unit of its flow, and standard_temperature."
-        yield case.limits["cvs.flow"].judge(f"{ID}.range.flow", name, what, difference, action, flow.source)
+        yield judge_value(case.limits["cvs.flow"], f"{ID}.range.flow", name, what, difference, action, flow.source)
     for finding_id, key, what, value in judged:
         calibrated = [point[key].number for point in setting.points]
         dimension = Dimension(what, value.unit, "")
@@ -125,5 +126,5 @@ def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval,
             action += " If it was inside, show that by recording its inlet pressure and temperature."
         samples = interval.sample_by_sample(value)
         what = f"the CVS's {what} in {interval.label}"
-        finding = judge_samples(limit, finding_id, name, what, [samples], action)
+        finding = judge_samples(limit, finding_id, name, what, [samples], action, [value])
         yield replace(finding, message=f"{finding.message} That is the range of {setting.past.label}.")

@@ -84,7 +84,7 @@ def _judge(case: InstrumentCase, comparison: Comparison) -> Finding:
     if not any(error.known for error in errors):
         return lacking(finding_id, subject, needs_of(errors), limit.authority)
     series = as_samples(comparison.points, comparison.error_name)
-    return judge_samples(limit, finding_id, subject, ERRORS[rule.basis], series, ADJUST)
+    return judge_samples(limit, finding_id, subject, ERRORS[rule.basis], series, ADJUST, errors)
 
 
 @check("instrument.zero", INSTRUMENT)
@@ -101,6 +101,7 @@ def zero(case: InstrumentCase) -> Iterator[Finding]:
                 "the reading at zero",
                 as_samples(comparison.zeros, "error"),
                 "Nothing shows that low readings are accurate. Set the zero, and calibrate again.",
+                [point["error"] for point in comparison.zeros],
             )
 
 

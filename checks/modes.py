@@ -9,10 +9,12 @@ from checks.cases import TEST, EmissionCase
 from checks.windows import NEEDS_A_LOG
 from compliance.channels import CHANNELS
 from compliance.checking import check
+from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking
-from compliance.judging import failed, judge_samples, passed
+from compliance.judging import failed, judge_samples, judge_value, passed
 from compliance.procedures.modal import ModeResult
 from compliance.procedures.model import Band
+from compliance.steps import step
 from compliance.wording import amount, listed
 
 
@@ -55,7 +57,7 @@ def load(case: EmissionCase) -> Iterator[Finding]:
             waived = any((d.finding, d.subject.casefold()) == ("mode.load", mode.label) for d in case.record.deviations)
             if waived and finding.status is Status.FAIL and finding.value is not None and mode.mode:
                 at_full_load = mode["torque_target"].number * 100 / mode.mode.load
-                yield case.limits["mode.load.allowance"].judge(
+                allowance = case.limits["mode.load.allowance"].judge(
                     "mode.load.allowance",
                     mode.label,
                     "the waived departure from the set load, as a share of maximum torque,",
@@ -63,6 +65,7 @@ def load(case: EmissionCase) -> Iterator[Finding]:
                     f"That is more than the rule lets EPA approve. Rerun {mode.label}.",
                     finding.source,
                 )
+                yield replace(allowance, basis=finding.basis)
     yield from _no_mode_judged(case, "mode.load", "load")
 
 
@@ -88,7 +91,7 @@ def _held(case: EmissionCase, mode: ModeResult, finding_id: str, channel: str, b
     what = f"{channel} (set to {amount(target.number, target.unit)} {tolerance})"
     action = f"Rerun {mode.label}; if the tolerance cannot be met, the test is void."
     samples = mode.interval.sample_by_sample(mode[channel])
-    finding = judge_samples(limit, finding_id, mode.label, what, [samples], action)
+    finding = judge_samples(limit, finding_id, mode.label, what, [samples], action, [target, mode[channel]])
     if finding.status is Status.PASS and not samples.logged:
         return lacking(finding_id, mode.label, [NEEDS_A_LOG], relative.authority)
     return finding
@@ -105,10 +108,12 @@ def full_power(case: EmissionCase) -> Iterator[Finding]:
             and (mode.mode.speed, mode.mode.load) == (100, 100)
             and np.isfinite(mode["power"].number)
         ):
-            yield case.limits["mode.power"].judge(
+            whole = rated.named("rated power", "engine", "rated_power")
+            yield judge_value(
+                case.limits["mode.power"],
                 "mode.power",
                 mode.label,
                 f"power at full load, as a share of the rated {rated},",
-                100 * mode["power"].number / rated.value,
+                step("share of rated power", instruments.share, part=mode["power"], whole=whole),
                 "Check the unit of torque, the rated power, and that the throttle was wide open.",
             )

@@ -9,10 +9,12 @@ from checks.cases import PROPANE, PUMP, TEST, VENTURI, EmissionCase
 from checks.column_rules import Validated, summary, validate_logs
 from compliance.channels import CHANNELS, GASES, POSITIVE, RESULT_LABELS
 from compliance.checking import AnyCase, check
+from compliance.equations import instruments
 from compliance.equations.humidity import saturation_pressure
 from compliance.findings import Finding, Status, worst
-from compliance.judging import failed, judge_samples, passed
+from compliance.judging import failed, judge_samples, judge_value, passed
 from compliance.limits import Limit, Owner
+from compliance.steps import step
 from compliance.tables.cells import Floats
 from compliance.wording import amount, counted, listed
 
@@ -145,9 +147,11 @@ def carbon_balance(case: EmissionCase) -> Iterator[Finding]:
         measured, balanced = mode["fuel_flow"], mode.get("fuel_flow_carbon_balance")
         if balanced and balanced is not measured and balanced.known and measured.number > 0:
             what = f"the difference of fuel by carbon balance from measured fuel in {mode.label}"
-            difference = 100 * (balanced.number / measured.number - 1)
+            difference = step(
+                "difference", instruments.percent_error, reading=balanced, reference=measured, base=measured
+            )
             findings += [
-                case.limits[key].judge("data.carbon_balance", "all modes", what, difference, action)
+                judge_value(case.limits[key], "data.carbon_balance", "all modes", what, difference, action)
                 for key in ("data.carbon_balance", "data.carbon_balance.gross")
             ]
     if findings:

@@ -6,11 +6,13 @@ from dataclasses import replace
 from checks.cases import TEST, EmissionCase
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
+from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking, worst
+from compliance.judging import judge_value
 from compliance.limits import Limit
 from compliance.procedures.standards import Comparison
 from compliance.records.fields import Quantity
-from compliance.steps import Need
+from compliance.steps import Need, step
 from compliance.units import BRAKE_SPECIFIC
 from compliance.wording import amount
 
@@ -53,7 +55,7 @@ def standards(case: EmissionCase) -> Iterator[Finding]:
 def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Finding:
     standard, name = comparison.standard, comparison.standard.pollutant
     if comparison.final.needs:
-        return lacking(finding_id, name, comparison.final.needs, standard.citation)
+        return replace(lacking(finding_id, name, comparison.final.needs, standard.citation), basis=(comparison.final,))
     final = comparison.rounded
     steps = "deteriorated and rounded" if standard.deteriorated and not comparison.lacks else "rounded"
     message = (
@@ -72,6 +74,7 @@ def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findi
         limit_text=f"at most {standard.limit:f} {standard.unit}",
         margin=float(comparison.margin),
         unconfirmed=not confirmed,
+        basis=(comparison.final,),
     )
     if finding.status is Status.FAIL and not confirmed:
         add = f'[limits]\n{name} = "{standard.limit:f} {standard.unit}"'
@@ -104,6 +107,8 @@ def fleet_average(case: EmissionCase) -> Iterator[Finding]:
     if comparison is None or not comparison.final.known:
         return
     finding = _judge(case, "standard.average", comparison)
+    if average := case.calculation.classification.fleet_average:
+        finding = replace(finding, basis=(*finding.basis, average))
     if finding.status is Status.PASS:
         yield finding
     elif finding.status is Status.FAIL:
@@ -148,6 +153,6 @@ def claims(case: EmissionCase) -> Iterator[Finding]:
         limit = Limit("claim", "", BRAKE_SPECIFIC, -allowed, allowed, owner=tolerance.owner)
         what = f"the claimed {claimed} less the recomputed {amount(result.number, result.unit, 5)}"
         action = "Find where the lab's calculation differs, and correct the reported figure."
-        yield limit.judge(
-            finding_id, name, what, claimed.value - result.number, action, case.in_record("claimed", name)
-        )
+        reading = claimed.named(f"claimed {name}", "claimed", name)
+        difference = step("difference", instruments.error, reading=reading, reference=result)
+        yield judge_value(limit, finding_id, name, what, difference, action, case.source_of(reading))

@@ -1,7 +1,7 @@
 """What a check is, how checks are found, and how they are run so that silence is never a pass."""
 
 import pkgutil
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
@@ -13,6 +13,7 @@ from compliance.findings import Finding, Status
 from compliance.procedures.calculation import Calculation, Inputs, R
 
 ENTRY_POINT_GROUP = "compliance.checks"
+LOAD_FAILURE = "check.load"
 NEVER_WAIVED = ("standard", "claim", "record.void", "mode.load.allowance")
 
 C = TypeVar("C", bound=Calculation, covariant=True)
@@ -56,8 +57,15 @@ def check(
 
 @dataclass(frozen=True)
 class Registry:
+    """A `partial` registry is that of an earlier release, which today's required findings do not bind."""
+
     checks: tuple[Check, ...]
     failures: tuple[Finding, ...] = ()
+    partial: bool = False
+
+    def only(self, ids: Collection[str]) -> "Registry":
+        kept = tuple(one for one in self.checks if one.id in ids)
+        return Registry(kept, partial=len(kept) < len(self.checks))
 
 
 @cache
@@ -72,7 +80,8 @@ def installed_checks() -> Registry:
             if not isinstance(found, Check | ModuleType):
                 raise TypeError("it is neither a check nor a module")
         except Exception as error:
-            failures.append(_error("check.load", name, f"The checks in {name} could not be loaded: {error!r}."))
+            message = f"The checks in {name} could not be loaded: {error!r}."
+            failures.append(replace(_error(LOAD_FAILURE, name, message), check=LOAD_FAILURE))
             return
         members = vars(found).values() if isinstance(found, ModuleType) else [found]
         checks.extend(member for member in members if isinstance(member, Check) and member not in checks)
@@ -93,8 +102,11 @@ def run_checks(cases: Sequence[AnyCase], registry: Registry) -> list[tuple[Findi
             answered = _run_batch(one.batch, [cases[n] for n in pending])
             answers |= {(one.batch, n): answer for n, answer in zip(pending, answered, strict=True)}
         for n in chosen:
-            findings[n] += _run(one, cases[n], [answers[one.batch, n]] if one.batch else [])
-    return [_completed(case, found) for case, found in zip(cases, findings, strict=True)]
+            found = _run(one, cases[n], [answers[one.batch, n]] if one.batch else [])
+            findings[n] += (replace(finding, check=one.id) for finding in found)
+    if not registry.partial:
+        findings = [_completed(case, found) for case, found in zip(cases, findings, strict=True)]
+    return [tuple(_waived(case, found)) for case, found in zip(cases, findings, strict=True)]
 
 
 def _run_batch(batch: Batch, cases: Sequence[AnyCase]) -> list[Any]:
@@ -121,12 +133,12 @@ def _error(finding_id: str, subject: str, message: str) -> Finding:
     return Finding(finding_id, Status.ERROR, subject, message, action=action)
 
 
-def _completed(case: AnyCase, findings: list[Finding]) -> tuple[Finding, ...]:
+def _completed(case: AnyCase, findings: list[Finding]) -> list[Finding]:
     for word in (case.record.kind, *case.calculation.profile):
         for required in case.procedure.required.get(word, ()):
             if not any(finding.is_under(required) for finding in findings):
                 findings.append(_error(required, case.record.id, f"No check produced the required finding {required}."))
-    return tuple(_waived(case, findings))
+    return findings
 
 
 def _waived(case: AnyCase, findings: list[Finding]) -> list[Finding]:

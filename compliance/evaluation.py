@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from compliance.checking import AnyCase
+from compliance.expectations import suite_json
 from compliance.findings import Finding, Status, Verdict, verdict_of
 from compliance.limits import Owner
 from compliance.records.base import Record
@@ -43,6 +44,11 @@ class Evaluation:
         of_procedure = [procedure.notes.get(word, "") for word in calculation.profile]
         return [note for note in dict.fromkeys([*policy, *calculation.notes, *of_procedure, *readings]) if note]
 
+    @property
+    def suites(self) -> list[dict[str, Any]]:
+        """The Great Expectations suites that ran on the record's logs."""
+        return [suite_json(suite) for suite in dict.fromkeys(one for f in self.findings for one in f.suites)]
+
     def to_json(self) -> dict[str, Any]:
         case = self.case
         intervals = [one for one in case.calculation.intervals if one.results] if case else []
@@ -73,6 +79,7 @@ def _number(number: float | None) -> float | None:
 def _finding(finding: Finding) -> dict[str, Any]:
     return {
         "id": finding.id,
+        "check": finding.check,
         "status": finding.status.value,
         "subject": finding.subject,
         "citation": finding.citation,

@@ -36,6 +36,15 @@ Suite = tuple[ColumnRule, ...]
 Unexpected = dict[ColumnRule, NDArray[np.bool_]]
 
 
+def suite_json(suite: Suite) -> dict[str, Any]:
+    """The arguments of `great_expectations.ExpectationSuite`. The suite that runs is made from the same."""
+    expectations = [
+        {"type": rule.expectation, "kwargs": rule.arguments, "meta": {"rule": n, "tag": rule.tag}}
+        for n, rule in enumerate(suite)
+    ]
+    return {"name": "averaging windows", "expectations": expectations}
+
+
 def validate(jobs: Sequence[tuple[Suite, pd.DataFrame]]) -> list[Unexpected]:
     """For each frame, which rows break each rule. Frames that share a suite are stacked and validated together."""
     answers: list[Unexpected] = [{} for _ in jobs]
@@ -65,15 +74,8 @@ def _batch_definition() -> Any:
 def _validate_stack(suite: Suite, frame: pd.DataFrame) -> Unexpected:
     batch = _batch_definition().get_batch({"dataframe": frame})
     from great_expectations.core import ExpectationSuite
-    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-    expectations = [
-        ExpectationConfiguration(type=rule.expectation, kwargs=rule.arguments, meta={"rule": n}).to_domain_obj()
-        for n, rule in enumerate(suite)
-    ]
-    outcome = batch.validate(
-        ExpectationSuite(name="averaging windows", expectations=expectations), result_format="COMPLETE"
-    )
+    outcome = batch.validate(ExpectationSuite(**suite_json(suite)), result_format="COMPLETE")
     found: Unexpected = {}
     for result in outcome.results:
         rule = suite[result.expectation_config.meta["rule"]]

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from compliance.steps import Need, Source
+from compliance.steps import Need, Source, Value
+
+if TYPE_CHECKING:
+    from compliance.expectations import Suite
 
 
 class Status(StrEnum):
@@ -42,7 +45,8 @@ class Finding:
 
     `limit` is the bound nearest to `value`, and `margin` the room left to it, negative when outside. `add` holds
     TOML lines that would supply missing evidence, for the file that `add_to` names. `declared` marks a finding
-    that rests on somebody's statement, not on data.
+    that rests on somebody's statement, not on data. `basis` holds the values that were judged, for `explain`, and
+    `suites` the expectations that ran. `check` is filled in with the id of the check that made the finding.
     """
 
     id: str
@@ -62,6 +66,9 @@ class Finding:
     declared: bool = False
     unconfirmed: bool = False
     evidence: tuple[Mapping[str, Any], ...] = ()
+    basis: tuple[Value, ...] = ()
+    suites: "tuple[Suite, ...]" = ()
+    check: str = ""
 
     def is_under(self, prefix: str) -> bool:
         return f"{self.id}.".startswith(f"{prefix}.")

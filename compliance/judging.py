@@ -12,14 +12,22 @@ from compliance.tables.intervals import Samples
 from compliance.wording import counted
 
 
-def judge_value(limit: Limit, finding_id: str, subject: str, what: str, value: Value, action: str) -> Finding:
+def judge_value(
+    limit: Limit, finding_id: str, subject: str, what: str, value: Value, action: str, source: Source | None = None
+) -> Finding:
     if value.needs:
-        return lacking(finding_id, subject, value.needs, limit.authority)
-    return limit.judge(finding_id, subject, what, value.number, action, value.source)
+        return replace(lacking(finding_id, subject, value.needs, limit.authority), basis=(value,))
+    return replace(limit.judge(finding_id, subject, what, value.number, action, source or value.source), basis=(value,))
 
 
 def judge_samples(
-    limit: Limit, finding_id: str, subject: str, what: str, series: Sequence[Samples], action: str
+    limit: Limit,
+    finding_id: str,
+    subject: str,
+    what: str,
+    series: Sequence[Samples],
+    action: str,
+    basis: Sequence[Value] = (),
 ) -> Finding:
     """Every sample must hold. The finding gives the worst, and the lines of all that do not; a blank is no pass."""
     values = np.concatenate([samples.values for samples in series] or [np.array([])])
@@ -30,6 +38,7 @@ def judge_samples(
     at_worst = [samples.values == worst for samples in series]
     what = f"{what}, at its worst," if len(present) > 1 else what
     finding = limit.judge(finding_id, subject, what, worst, action, _lines(series, outside if count else at_worst))
+    finding = replace(finding, basis=tuple(basis))
     if count and len(present) > 1:
         return replace(finding, message=f"{finding.message} Outside: {count} of {counted(len(present), 'reading')}.")
     if finding.status is Status.PASS and len(present) < len(values):

@@ -54,6 +54,11 @@ class Need:
 
 @dataclass(frozen=True, eq=False)
 class Value:
+    """`interval` labels the one mode or point that a value belongs to, and `remark` says how it was read.
+
+    `key` is where the record declares it. `original` is the step behind a value that was carried from another record.
+    """
+
     name: str
     number: float
     unit: str
@@ -63,6 +68,10 @@ class Value:
     equation: Equation[...] | None = None
     inputs: Mapping[str, "Value | tuple[Value, ...]"] = field(default_factory=dict)
     needs: frozenset[Need] = frozenset()
+    interval: str = ""
+    remark: str = ""
+    key: tuple[str | int, ...] = ()
+    original: "Value | None" = None
 
     @classmethod
     def absent(cls, name: str, unit: str, *needs: Need) -> "Value":
@@ -72,9 +81,14 @@ class Value:
     def known(self) -> bool:
         return math.isfinite(self.number)
 
-    def carried(self) -> "Value":
-        """The value as an input to another record's calculation, whose channels are not this one's."""
-        return Value(self.name, self.number, self.unit, Origin.CALIBRATED, needs=self.needs)
+    @property
+    def parents(self) -> "list[Value]":
+        return _each(self.inputs.values())
+
+    def carried(self, record: str) -> "Value":
+        """A value of `record` as an input to another's calculation, whose channels are not this one's."""
+        source = Source(record)
+        return Value(self.name, self.number, self.unit, Origin.CALIBRATED, source, needs=self.needs, original=self)
 
 
 def _each(inputs: Iterable[Value | tuple[Value, ...]]) -> list[Value]:
@@ -87,7 +101,7 @@ def ancestry(values: Iterable[Value]) -> list[Value]:
 
     def visit(value: Value) -> None:
         if value not in seen:
-            for parent in _each(value.inputs.values()):
+            for parent in value.parents:
                 visit(parent)
             seen[value] = None
 
@@ -100,8 +114,8 @@ def needs_of(values: Iterable[Value]) -> list[Need]:
     return sorted({need for value in values for need in value.needs})
 
 
-def declared(name: str, number: float, unit: str = "") -> Value:
-    return Value(name, number, unit, Origin.DECLARED)
+def declared(name: str, number: float, unit: str = "", key: tuple[str | int, ...] = (), remark: str = "") -> Value:
+    return Value(name, number, unit, Origin.DECLARED, key=key, remark=remark)
 
 
 def default(name: str, number: float, unit: str = "") -> Value:
@@ -132,7 +146,11 @@ def step(name: str, equation: Equation[...], /, **inputs: Value | Sequence[Value
             number = math.nan
             needs.add(_undefined(name, _each(kept.values())))
     unit = equation.unit if equation.unit is not None else _each(kept.values())[0].unit
-    return Value(name, number, unit, Origin.DERIVED, equation=equation, inputs=kept, needs=frozenset(needs))
+    intervals = {value.interval for value in _each(kept.values())} - {""}
+    interval = intervals.pop() if len(intervals) == 1 else ""
+    return Value(
+        name, number, unit, Origin.DERIVED, equation=equation, inputs=kept, needs=frozenset(needs), interval=interval
+    )
 
 
 def _undefined(name: str, values: list[Value]) -> Need:

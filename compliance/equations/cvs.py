@@ -32,33 +32,33 @@ PerRevolution: TypeAlias = Annotated[Numbers, "m³/rev"]
 MinutesPerRevolution: TypeAlias = Annotated[Numbers, "min/rev"]
 
 
-@equation("x.426(b)", "V20 = V·293.15/T_stated", Confidence.DERIVED)
+@equation("x.426(b)", "V20 = V·293.15/(T + 273.15)", Confidence.DERIVED, symbols="V T")
 def at_20_celsius(volume: Numbers, stated_at: Celsius) -> Numbers:
     """A standard volume or flow, restated from the lab's reference temperature."""
     return volume * STANDARD_TEMPERATURE / (stated_at + ZERO_CELSIUS)
 
 
-@equation("x.426(c)(1)", "V = 0.024065·n", Confidence.DERIVED)
+@equation("x.426(c)(1)", "V = 0.024065·n", Confidence.DERIVED, symbols="n")
 def volume_of_moles(moles: Annotated[Numbers, "mol"]) -> CubicMetres:
     return moles * MOLAR_VOLUME
 
 
-@equation("x.426(c)(1)", "Q = 0.024065·n", Confidence.DERIVED)
+@equation("x.426(c)(1)", "Q = 0.024065·n", Confidence.DERIVED, symbols="n")
 def flow_of_moles(molar_flow: Annotated[Numbers, "mol/min"]) -> CubicMetresPerMinute:
     return molar_flow * MOLAR_VOLUME
 
 
-@equation("", "Q = 60·V/t")
+@equation("", "Q = 60·V/t", symbols="V t")
 def flow_of_volume(volume: CubicMetres, time: Seconds) -> CubicMetresPerMinute:
     return 60 * volume / time
 
 
-@equation("", "V = Q·t/60")
+@equation("", "V = Q·t/60", symbols="Q t")
 def volume_of_flow(flow: CubicMetresPerMinute, time: Seconds) -> CubicMetres:
     return flow * time / 60
 
 
-@equation("x.424(c)(7)(ii), (d)(7)(ii)", "P = PB − PPI")
+@equation("x.424(c)(7)(ii), (d)(7)(ii)", "P = PB − PPI", symbols="PB PPI")
 def inlet_pressure(barometer: Kilopascals, depression: Kilopascals) -> Kilopascals:
     return barometer - depression
 
@@ -68,27 +68,28 @@ def inlet_pressure(barometer: Kilopascals, depression: Kilopascals) -> Kilopasca
     "Pe = PB + PPO",
     reading="The pump's inlet pressure is PB − PPI and its outlet pressure PB + PPO; Part 91 misprints the first "
     "and Part 90 the second.",
+    symbols="PB PPO",
 )
 def outlet_pressure(barometer: Kilopascals, head: Kilopascals) -> Kilopascals:
     return barometer + head
 
 
-@equation("x.424(d)(7)(ii)", "Kv = Qs·√Tv/Pv", Confidence.DERIVED)
+@equation("x.424(d)(7)(ii)", "Kv = Qs·√(Tv + 273.15)/Pv", Confidence.DERIVED, symbols="Qs Tv Pv")
 def venturi_coefficient(flow: CubicMetresPerMinute, temperature: Celsius, pressure: Kilopascals) -> VenturiCoefficient:
     return flow * np.sqrt(temperature + ZERO_CELSIUS) / pressure
 
 
-@equation("x.424(d)(1)", "Qs = Kv·Pv/√Tv", Confidence.DERIVED)
+@equation("x.424(d)(1)", "Qs = Kv·Pv/√(Tv + 273.15)", Confidence.DERIVED, symbols="Kv Tv Pv")
 def venturi_flow(kv: VenturiCoefficient, temperature: Celsius, pressure: Kilopascals) -> CubicMetresPerMinute:
     return kv * pressure / np.sqrt(temperature + ZERO_CELSIUS)
 
 
-@equation("", "n = 60·N/t")
+@equation("", "n = 60·N/t", symbols="N t")
 def pump_speed(revolutions: Ratio, time: Seconds) -> Rpm:
     return 60 * revolutions / time
 
 
-@equation("x.424(c)(7)(ii)", "Vo = (Qs/n)·((PTI + 273)/293)·(101.3/Pp)", Confidence.DERIVED)
+@equation("x.424(c)(7)(ii)", "Vo = (Qs/n)·((PTI + 273)/293)·(101.3/Pp)", Confidence.DERIVED, symbols="Qs n PTI Pp")
 def pump_displacement(
     flow: CubicMetresPerMinute, speed: Rpm, temperature: Celsius, pressure: Kilopascals
 ) -> PerRevolution:
@@ -100,37 +101,43 @@ def pump_displacement(
     "Xo = (1/n)·√((Pe − Pp)/Pe)",
     Confidence.RECALLED,
     "The form of the pump's correlation function Xo is recalled; only its symbols were confirmed in the rule.",
+    symbols="n Pp Pe",
 )
 def pump_correlation(speed: Rpm, inlet: Kilopascals, outlet: Kilopascals) -> MinutesPerRevolution:
     return np.sqrt((outlet - inlet) / outlet) / speed
 
 
-@equation("x.424(c)(7)(iv)", "Vo = Do − M·Xo")
+@equation("x.424(c)(7)(iv)", "Vo = Do − M·Xo", symbols="Do M Xo")
 def pump_line(intercept: PerRevolution, slip: CubicMetresPerMinute, correlation: MinutesPerRevolution) -> PerRevolution:
     return intercept - slip * correlation
 
 
-@equation("x.424(c)(7)(iv)", "M = −Σ(Xo − mean Xo)·(Vo − mean Vo)/Σ(Xo − mean Xo)²", Confidence.DERIVED)
+@equation(
+    "x.424(c)(7)(iv)",
+    "M = −Σ((Xo − X)·(Vo − V))/Σ((Xo − X)²); X = Σ(Xo)/count(Xo); V = Σ(Vo)/count(Vo)",
+    Confidence.DERIVED,
+    symbols="Xo Vo",
+)
 def pump_slip(correlations: MinutesPerRevolution, displacements: PerRevolution) -> CubicMetresPerMinute:
     """The least-squares slope, with the sign that the rule's Vo = Do − M·Xo gives it."""
     spread = correlations - np.mean(correlations)
     return -np.sum(spread * (displacements - np.mean(displacements))) / np.sum(spread**2)
 
 
-@equation("x.424(c)(7)(iv)", "Do = mean Vo + M·mean Xo", Confidence.DERIVED)
+@equation("x.424(c)(7)(iv)", "Do = Σ(Vo)/count(Vo) + M·Σ(Xo)/count(Xo)", Confidence.DERIVED, symbols="Xo Vo M")
 def pump_intercept(
     correlations: MinutesPerRevolution, displacements: PerRevolution, slip: CubicMetresPerMinute
 ) -> PerRevolution:
     return np.mean(displacements) + slip * np.mean(correlations)
 
 
-@equation("x.424(c)(3)", "Qs = Vo·n·(Pp/101.3)·(293/(PTI + 273))", Confidence.DERIVED)
+@equation("x.424(c)(3)", "Qs = Vo·n·(Pp/101.3)·(293/(PTI + 273))", Confidence.DERIVED, symbols="Vo n PTI Pp")
 def pump_flow(displacement: Numbers, speed: Rpm, temperature: Celsius, pressure: Kilopascals) -> CubicMetresPerMinute:
     """`displacement` is in m³ per revolution."""
     return displacement * speed * pressure / STANDARD_PRESSURE * 293 / (temperature + 273)
 
 
-@equation("1065.640(d)(1)", "μ = 1.716e-5·(T/273)^1.5·(273 + 111)/(T + 111)")
+@equation("1065.640(d)(1)", "μ = 1.716e-5·((T + 273.15)/273)^1.5·(273 + 111)/(T + 273.15 + 111)", symbols="T")
 def air_viscosity(temperature: Celsius) -> Annotated[Numbers, "Pa·s"]:
     kelvin = temperature + ZERO_CELSIUS
     return 1.716e-5 * (kelvin / 273) ** 1.5 * (273 + 111) / (kelvin + 111)
@@ -138,10 +145,12 @@ def air_viscosity(temperature: Celsius) -> Annotated[Numbers, "Pa·s"]:
 
 @equation(
     "x.424(c)(7)(i), (d)(7)(i)",
-    "Qs = (A + B·Δp + C·Δp²)·(μ(T_stated)/μ(T))·(P/101.3)·(293.15/T)",
+    "Qs = (A + B·Δp + C·Δp²)·r·(P/101.3)·293.15/(T + 273.15); "
+    "r = ((T0 + 273.15)/(T + 273.15))^1.5·(T + 384.15)/(T0 + 384.15)",
     Confidence.DERIVED,
     "The rule leaves reference flow to the meter's maker. The laminar element's curve is taken to give actual flow "
     "at the viscosity of its stated temperature, and is corrected for viscosity, pressure and temperature.",
+    symbols="Δp A B C T P T0",
 )
 def laminar_element_flow(
     pressure_drop: Kilopascals,
@@ -162,13 +171,18 @@ def weighed_mass(before: Grams, after: Grams) -> Grams:
     return before - after
 
 
-@equation("", "G = 60·Q·D·carbon atoms")
+@equation("", "G = 60·Q·D·atoms", symbols="Q D atoms")
 def tracer_mass_flow(flow: CubicMetresPerMinute, density: GramsPerCubicMetre, carbon_atoms: Ratio) -> GramsPerHour:
     """`density` is per carbon atom."""
     return 60 * flow * density * carbon_atoms
 
 
-@equation("x.424(e)", "m = G_cal·(P/P_cal)·√(T_cal/T)·t/3600", Confidence.DERIVED)
+@equation(
+    "x.424(e)",
+    "m = G_cal·(P/P_cal)·√((T_cal + 273.15)/(T + 273.15))·t/3600",
+    Confidence.DERIVED,
+    symbols="G_cal P T P_cal T_cal t",
+)
 def orifice_mass(
     flow: GramsPerHour,
     pressure: Kilopascals,
@@ -188,11 +202,12 @@ def orifice_mass(
     Confidence.DERIVED,
     "Propane's density, 610.9 g/m³, is per carbon atom and goes with ppmC. A dilution factor is not defined "
     "without combustion, so the whole background is subtracted.",
+    symbols="V D C_D C_B",
 )
 def recovered_mass(volume: CubicMetres, density: GramsPerCubicMetre, sample: Ppm, background: Ppm) -> Grams:
     return volume * density * (sample - background) / 1e6
 
 
-@equation("x.424(e)(5)", "recovery = 100·m_cvs/m_released")
+@equation("x.424(e)(5)", "recovery = 100·m_cvs/m_released", symbols="m_cvs m_released")
 def recovery(recovered: Grams, released: Grams) -> Percent:
     return 100 * recovered / released

@@ -20,7 +20,7 @@ _BORROWED = (
 )
 
 
-@equation("x.426(c)(1)", "D = M/0.024065", Confidence.DERIVED)
+@equation("x.426(c)(1)", "D = M/0.024065", Confidence.DERIVED, symbols="M")
 def density(molar_mass: GramsPerMole) -> GramsPerCubicMetre:
     return molar_mass / MOLAR_VOLUME
 
@@ -30,12 +30,13 @@ def density(molar_mass: GramsPerMole) -> GramsPerCubicMetre:
     "DF = 134000/(CO2 + CO + HC)",
     Confidence.DERIVED,
     "The dilution factor's constant 13.4 goes with percent; with the rule's ppm it is 134000.",
+    symbols="HC CO CO2",
 )
 def dilution_factor(hc: Ppm, co: Ppm, co2: Ppm) -> Ratio:
     return 134_000 / (co2 + co + hc)
 
 
-@equation("x.426(b)", "C = C_D − C_B·(1 − 1/DF)")
+@equation("x.426(b)", "C = C_D − C_B·(1 − 1/DF)", symbols="C_D C_B DF")
 def net_concentration(sample: Ppm, background: Ppm, dilution_factor: Ratio) -> Ppm:
     return sample - background * (1 - 1 / dilution_factor)
 
@@ -44,20 +45,23 @@ def net_concentration(sample: Ppm, background: Ppm, dilution_factor: Ratio) -> P
     "x.426(b)",
     "W = 60·Q·D·C/10^6",
     reading="The printed dilute mass rate lacks the division by 10^6 that a concentration in ppm needs; it is applied.",
+    symbols="C D Q",
 )
 def mass_rate(concentration: Ppm, density: GramsPerCubicMetre, flow: CubicMetresPerMinute) -> GramsPerHour:
     return 60 * flow * density * concentration / 1e6
 
 
-@equation("89.424(d)(6)", "Kw = 1 − 1.608·H/(1000 + 1.608·H)", Confidence.DERIVED, _BORROWED)
+@equation("89.424(d)(6)", "Kw = 1 − 1.608·H/(1000 + 1.608·H)", Confidence.DERIVED, _BORROWED, symbols="H")
 def background_dry_to_wet_factor(humidity: GramsPerKilogram) -> Ratio:
     return 1 - 1.608 * humidity / (1000 + 1.608 * humidity)
 
 
 @equation(
     "89.424(d)(6)",
-    "Kw = 1 − α·CO2/(2·10^6) − 1.608·H/(1000 + 1.608·H), H = Hd·(1 − 1/DF) + Ha/DF, with CO2 and DF wet",
+    "Kw = 1 − α·CO2·Kw^d_CO2/(2·10^6) − 1.608·H/(1000 + 1.608·H); H = Hd·(1 − 1/DF) + Ha/DF; "
+    "DF = 134000/(CO2·Kw^d_CO2 + CO·Kw^d_CO + HC·Kw^d_HC)",
     reading=_BORROWED,
+    symbols="HC CO CO2 d_HC d_CO d_CO2 α Ha Hd",
 )
 def dry_to_wet_factor(
     hc: Ppm,

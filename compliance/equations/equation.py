@@ -48,6 +48,7 @@ class Equation(Generic[P]):
     """`reading` says how a misprint or a silence of the rule was resolved; reports show it if the equation ran.
 
     An empty `citation` marks plain physics or arithmetic. A `unit` of None is that of the first input.
+    `symbols` gives each input's symbol in `formula`, whose notation `notation.py` describes.
     """
 
     function: Callable[P, Any]
@@ -57,6 +58,7 @@ class Equation(Generic[P]):
     reading: str
     unit: str | None
     input_units: Mapping[str, str | None]
+    symbols: Mapping[str, str]
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Any:
         return self.function(*args, **kwargs)
@@ -68,13 +70,18 @@ class Equation(Generic[P]):
 
 
 def equation(
-    citation: str, formula: str, confidence: Confidence = Confidence.READ, reading: str = ""
+    citation: str, formula: str, confidence: Confidence = Confidence.READ, reading: str = "", symbols: str = ""
 ) -> Callable[[Callable[P, Any]], Equation[P]]:
-    """Make a function an `Equation`; its units are those of its annotations."""
+    """Make a function an `Equation`; its units are those of its annotations.
+
+    `symbols` lists the inputs' symbols in order, unless the formula uses their names.
+    """
 
     def describe(function: Callable[P, Any]) -> Equation[P]:
         hints = get_type_hints(function, include_extras=True)
         units = {name: next((x for x in get_args(hint) if isinstance(x, str)), None) for name, hint in hints.items()}
-        return Equation(function, citation, formula, confidence, reading, units.pop("return"), units)
+        unit = units.pop("return")
+        named = dict(zip(units, symbols.split() or units, strict=True))
+        return Equation(function, citation, formula, confidence, reading, unit, units, named)
 
     return describe

@@ -20,9 +20,10 @@ WATER_PER_AIR = 621.1
 
 @equation(
     "1065.645(a)",
-    "log10 p = 10.79574·(1 − 273.16/T) − 5.028·log10(T/273.16) + 1.50475e-4·(1 − 10^(−8.2969·(T/273.16 − 1))) "
-    "+ 0.42873e-3·(10^(4.76955·(1 − 273.16/T)) − 1) − 0.2138602",
+    "p = 10^(10.79574·(1 − 1/r) − 5.028·log10(r) + 1.50475e-4·(1 − 10^(−8.2969·(r − 1))) "
+    "+ 0.42873e-3·(10^(4.76955·(1 − 1/r)) − 1) − 0.2138602); r = (T + 273.15)/273.16",
     Confidence.DERIVED,
+    symbols="T",
 )
 def saturation_pressure(temperature: Celsius) -> Kilopascals:
     """Vapor pressure over liquid water."""
@@ -36,17 +37,17 @@ def saturation_pressure(temperature: Celsius) -> Kilopascals:
     )
 
 
-@equation("1065.645(c)", "pv = psat·RH/100")
+@equation("1065.645(c)", "pv = psat·RH/100", symbols="psat RH")
 def vapor_pressure_from_rh(saturation: Kilopascals, rh: Percent) -> Kilopascals:
     return saturation * rh / 100
 
 
-@equation("1065.645(b)", "pv = x·Pb", Confidence.DERIVED)
+@equation("1065.645(b)", "pv = x·Pb", Confidence.DERIVED, symbols="x Pb")
 def vapor_pressure_from_fraction(water: MoleFraction, barometer: Kilopascals) -> Kilopascals:
     return water * barometer
 
 
-@equation("x.426(f)", "pv = Pb·H/(621.1 + H)", Confidence.DERIVED)
+@equation("x.426(f)", "pv = Pb·H/(621.1 + H)", Confidence.DERIVED, symbols="H Pb")
 def vapor_pressure_from_humidity(humidity: GramsPerKilogram, barometer: Kilopascals) -> Kilopascals:
     return barometer * humidity / (WATER_PER_AIR + humidity)
 
@@ -56,18 +57,19 @@ def vapor_pressure_from_humidity(humidity: GramsPerKilogram, barometer: Kilopasc
     "H = 621.1·pv/(Pb − pv)",
     Confidence.DERIVED,
     "Humidity uses 621.1, which goes with a vapor pressure; 6.211 goes with relative humidity in percent.",
+    symbols="pv Pb",
 )
 def specific_humidity(vapor_pressure: Kilopascals, barometer: Kilopascals) -> GramsPerKilogram:
     """Grams of water per kilogram of dry air."""
     return WATER_PER_AIR * vapor_pressure / (barometer - vapor_pressure)
 
 
-@equation("1065.645(b)", "x = pv/Pb")
+@equation("1065.645(b)", "x = pv/Pb", symbols="pv Pb")
 def water_fraction(vapor_pressure: Kilopascals, barometer: Kilopascals) -> MoleFraction:
     return vapor_pressure / barometer
 
 
-@equation("x.419(b), x.426(e)", "KH = 1/(1 − 0.0329·(H − 10.71))")
+@equation("x.419(b), x.426(e)", "KH = 1/(1 − 0.0329·(H − 10.71))", symbols="H")
 def nox_factor_reciprocal(humidity: GramsPerKilogram) -> Ratio:
     """Undefined from the pole at 41.1 g/kg upward, where the formula would turn NOx negative."""
     denominator = 1 - 0.0329 * (humidity - 10.71)
@@ -79,6 +81,7 @@ def nox_factor_reciprocal(humidity: GramsPerKilogram) -> Ratio:
     "KH = 9.953·x + 0.832",
     reading="The H in KH = 9.953·H + 0.832 is a mole fraction, not g/kg. Part 1065 gives this formula to diesel "
     "engines, but Part 90 prints it from 2005 on, so it is used.",
+    symbols="x",
 )
 def nox_factor_linear(water: MoleFraction) -> Ratio:
     return 9.953 * water + 0.832
@@ -86,9 +89,10 @@ def nox_factor_linear(water: MoleFraction) -> Ratio:
 
 @equation(
     "x.311(b)",
-    "f = (99/(Pb − pv))^a·(T/298)^b",
+    "f = (99/(Pb − pv))^a·((T + 273.15)/298)^b",
     Confidence.RECALLED,
     "The formula of the atmospheric factor f is recalled, and has not been confirmed against the printed rule.",
+    symbols="Pb pv T a b",
 )
 def atmospheric_factor(
     barometer: Kilopascals,
@@ -101,7 +105,7 @@ def atmospheric_factor(
     return pressure_term * ((temperature + ZERO_CELSIUS) / 298) ** temperature_exponent
 
 
-@equation("", "dry = reading/(1 − x)")
+@equation("", "dry = reading/(1 − x)", symbols="reading x")
 def without_residual_water(reading: Ppm, water: MoleFraction) -> Ppm:
     """A reading taken behind a chiller, on a basis of no water at all."""
     return reading / (1 - water)

@@ -5,17 +5,19 @@ import numpy as np
 from compliance.equations.equation import Confidence, Numbers, Percent, Ppm, Ratio, Series, equation
 
 
-@equation("", "mean = Σy/n")
+@equation("", "mean = Σ(y)/count(y)", symbols="y")
 def mean(values: Series) -> Numbers:
     return np.sum(values) / len(values)
 
 
-@equation("", "n")
+@equation("", "n = count(y)", symbols="y")
 def count(values: Series) -> Ratio:
     return float(len(values))
 
 
-@equation("x.424(d)(7)(iv)", "100·√(Σ(y − mean)²/(n − d))/mean", Confidence.DERIVED)
+@equation(
+    "x.424(d)(7)(iv)", "s = 100·√(Σ((y − m)²)/(count(y) − d))/|m|; m = Σ(y)/count(y)", Confidence.DERIVED, symbols="y d"
+)
 def relative_deviation(values: Series, lost_degrees: Ratio) -> Percent:
     """`lost_degrees` is 1 for the sample standard deviation, and 0 for the population's."""
     average = mean(values)
@@ -27,12 +29,12 @@ def error(reading: Numbers, reference: Numbers) -> Numbers:
     return reading - reference
 
 
-@equation("", "100·(reading − reference)/|base|")
+@equation("", "error = 100·(reading − reference)/|base|")
 def percent_error(reading: Numbers, reference: Numbers, base: Numbers) -> Percent:
     return 100 * (reading - reference) / np.abs(base)
 
 
-@equation("x.421(b)(4)(iii)", "c = a0 + a1·y + a2·y² + …", Confidence.DERIVED)
+@equation("x.421(b)(4)(iii)", "c = Σ(a·y^i)", Confidence.DERIVED, symbols="y a")
 def calibration_curve(signal: Numbers, coefficients: Series) -> Numbers:
     return np.polynomial.polynomial.polyval(signal, coefficients)
 
@@ -41,3 +43,24 @@ def calibration_curve(signal: Numbers, coefficients: Series) -> Numbers:
 def converter_efficiency(a: Ppm, b: Ppm, c: Ppm, d: Ppm) -> Percent:
     """NOx mode with ozone on (a) and off (b); NO mode with oxygen only (c) and with ozone on (d)."""
     return 100 * (1 + (a - b) / (c - d))
+
+
+@equation("", "change = last − first")
+def change(first: Numbers, last: Numbers) -> Numbers:
+    return last - first
+
+
+@equation("", "amount = |last − first|")
+def amount_between(first: Numbers, last: Numbers) -> Numbers:
+    """Of a total that runs up, or a balance that runs down."""
+    return np.abs(last - first)
+
+
+@equation("", "share = 100·part/whole")
+def share(part: Numbers, whole: Numbers) -> Percent:
+    return 100 * part / whole
+
+
+@equation("", "ratio = part/whole")
+def ratio(part: Numbers, whole: Numbers) -> Ratio:
+    return part / whole

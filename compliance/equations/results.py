@@ -19,22 +19,22 @@ from compliance.equations.equation import (
 )
 
 
-@equation("x.419(d), x.426(a)", "P = 2π·speed·torque/60000")
+@equation("x.419(d), x.426(a)", "P = 2·π·speed·torque/60000")
 def power(speed: Rpm, torque: NewtonMetres) -> Kilowatts:
     return 2 * math.pi * speed * torque / 60_000
 
 
-@equation("x.419(d), x.426(a)", "torque = 60000·P/(2π·speed)", Confidence.DERIVED)
+@equation("x.419(d), x.426(a)", "torque = 60000·P/(2·π·speed)", Confidence.DERIVED, symbols="P speed")
 def torque(power: Kilowatts, speed: Rpm) -> NewtonMetres:
     return 60_000 * power / (2 * math.pi * speed)
 
 
-@equation("x.419(b), (c), x.426(a)", "W_NOx·KH")
+@equation("x.419(b), (c), x.426(a)", "W_corrected = W·KH", symbols="W KH")
 def humidity_corrected(mass_rate: GramsPerHour, factor: Ratio) -> GramsPerHour:
     return mass_rate * factor
 
 
-@equation("", "W/P")
+@equation("", "A = W/P", symbols="W P")
 def brake_specific(mass_rate: GramsPerHour, power: Kilowatts) -> GramsPerKilowattHour:
     """Undefined for an engine that delivers no power."""
     return mass_rate / np.where(power > 0, power, np.nan)
@@ -45,37 +45,38 @@ def brake_specific(mass_rate: GramsPerHour, power: Kilowatts) -> GramsPerKilowat
     "A = Σ(W·WF)/Σ(P·WF)",
     reading="KH is applied mode by mode, although 91.426(a) prints it outside the sums. BSFC is weighted by WF, "
     "although 90.419(e) prints F in its denominator.",
+    symbols="W P WF",
 )
 def weighted(mass_rates: GramsPerHour, powers: Kilowatts, weights: Ratio) -> GramsPerKilowattHour:
     return brake_specific(np.sum(mass_rates * weights), np.sum(powers * weights))
 
 
-@equation("", "a + b")
+@equation("", "sum = a + b", symbols="a b")
 def total(first: Numbers, second: Numbers) -> Numbers:
     return first + second
 
 
-@equation("", "A/scale")
+@equation("", "A_converted = A/scale", symbols="A scale")
 def in_other_unit(result: GramsPerKilowattHour, scale: Ratio) -> Numbers:
     return result / scale
 
 
-@equation("x.410(a)", "set point = share·full/100", Confidence.DERIVED)
+@equation("x.410(a)", "set = share·full/100", Confidence.DERIVED)
 def set_point(full: Numbers, share: Percent) -> Numbers:
     return full * share / 100
 
 
-@equation("90.104(e), (h)(2)(iii)", "A·max(DF, 1)")
+@equation("90.104(e), (h)(2)(iii)", "A_aged = A·max(DF, 1)", symbols="A DF")
 def deteriorated_by_factor(result: GramsPerKilowattHour, factor: Ratio) -> GramsPerKilowattHour:
     return result * np.maximum(factor, 1)
 
 
-@equation("", "A + max(DF, 0)")
+@equation("", "A_aged = A + max(DF, 0)", symbols="A DF")
 def deteriorated_by_addition(result: GramsPerKilowattHour, increase: GramsPerKilowattHour) -> GramsPerKilowattHour:
     return result + np.maximum(increase, 0)
 
 
-@equation("90.104(g)(4)", "DF = (NE·EDF − Σ(CC·F))/(NE − ΣCC)")
+@equation("90.104(g)(4)", "DF = (Σ(NE)·EDF − Σ(CC·F))/(Σ(NE) − Σ(CC))", symbols="NE CC F EDF")
 def catalyst_deterioration_factor(
     engine_out: GramsPerKilowattHour, converted: GramsPerKilowattHour, retained: Ratio, engine_factor: Ratio
 ) -> Ratio:
@@ -84,7 +85,7 @@ def catalyst_deterioration_factor(
     return aged / (np.sum(engine_out) - np.sum(converted))
 
 
-@equation("91.104(a)", "A·(151 + 557/P^0.9) + B")
+@equation("91.104(a)", "standard = A·(151 + 557/P^0.9) + B", symbols="P A B")
 def marine_standard(power: Kilowatts, a: Ratio, b: GramsPerKilowattHour) -> GramsPerKilowattHour:
     return a * (151 + 557 / power**0.9) + b
 
@@ -96,10 +97,11 @@ def round_decimal(number: float, decimals: int) -> Decimal:
 
 @equation(
     "x.104",
-    "ASTM E29",
+    "A_rounded = round(A, decimals)",
     Confidence.DERIVED,
     "The rule names no rounding for certification. The result is summed and deteriorated unrounded, then rounded "
     "once to the decimals of its limit, ties to the even digit (ASTM E29).",
+    symbols="A decimals",
 )
 def rounded(result: Numbers, decimals: Ratio) -> Numbers:
     return float(round_decimal(float(result), int(decimals)))

@@ -68,6 +68,10 @@ class History:
         """With None, the broken files that name no instrument."""
         return [entry for entry in self._entries if entry.is_of(instrument)]
 
+    def named(self, name: str) -> Past | None:
+        """The calibration record that has this name in the bundle."""
+        return next((self._past(entry) for entry in self._entries if entry.name == name), None)
+
     def kinds_of(self, instrument: str) -> set[str | None]:
         return {entry.kind for entry in self.entries_of(instrument)}
 

@@ -49,7 +49,7 @@ def standing(
     gravest = worst(evaluation.findings)
     redo = f"Correct the instrument, repeat the {noun}, and then the test."
     if evaluation.verdict is Verdict.FAIL:
-        failure = replace(gravest, id=blank.id, subject=blank.subject, source=blank.source, evidence=())
+        failure = replace(gravest, id=blank.id, subject=blank.subject, source=blank.source, evidence=(), basis=())
         return replace(
             failure, message=f"{lead} failed ({gravest.id}, {gravest.subject}): {gravest.message}", action=redo
         )

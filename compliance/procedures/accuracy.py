@@ -90,23 +90,30 @@ def _compare(point: Interval, record: InstrumentCalibration, rules: list[Accurac
     results = {**pair, "error": step("error", instruments.error, **pair)}
     bases = {rule.basis for rule in rules}
     if "vapor_pressure" in bases:
-        vapor = {key: step("vapor pressure", humidity.saturation_pressure, temperature=v) for key, v in pair.items()}
-        results["error_of_reading"] = step("error", instruments.percent_error, base=vapor["reference"], **vapor)
+        vapor = {
+            key: step(f"vapor pressure of the {key}", humidity.saturation_pressure, temperature=v)
+            for key, v in pair.items()
+        }
+        results["error_of_reading"] = step(
+            "error of reading", instruments.percent_error, base=vapor["reference"], **vapor
+        )
     if "reading" in bases and pair["reference"].number != 0:
-        results["error_of_reading"] = step("error", instruments.percent_error, base=pair["reference"], **pair)
+        results["error_of_reading"] = step(
+            "error of reading", instruments.percent_error, base=pair["reference"], **pair
+        )
     if "full_scale" in bases:
         if record.full_scale:
-            full_scale = record.full_scale.named("full scale")
+            full_scale = record.full_scale.named("full scale", "full_scale")
         else:
             add = f'full_scale = "… {record.channel.example}"'
             need = Need("full_scale", "The record has no full_scale.", "Add the range that was calibrated.", add)
             full_scale = Value.absent("full scale", record.channel.unit, need)
-        results["error_of_full_scale"] = step("error", instruments.percent_error, base=full_scale, **pair)
+        results["error_of_full_scale"] = step("error of full scale", instruments.percent_error, base=full_scale, **pair)
     return IntervalResult(point, results, {})
 
 
 def calculate_converter(inputs: Inputs[AnalyzerCheck]) -> Calculation:
-    readings = {key: typed.named(key) for key, typed in inputs.record.converter}
+    readings = {key: typed.named(key, "converter", key) for key, typed in inputs.record.converter}
     efficiency = step(
         "converter efficiency",
         instruments.converter_efficiency,

@@ -39,6 +39,13 @@ class Inputs(Generic[R]):
         name = self.bundle.record
         return locate(posixpath.basename(name), toml_text(self.bundle.files[name]), key, entry)
 
+    def source_of(self, value: Value) -> Source | None:
+        if not value.key:
+            return value.source
+        entry = next((part for part in value.key if isinstance(part, int)), 0)
+        key = [part for part in value.key if isinstance(part, str)]
+        return self.in_lab(*key[1:]) if key[0] == LAB_FILE else self.in_record(*key, entry=entry)
+
     def in_lab(self, *key: str) -> Source | None:
         return locate(LAB_FILE, toml_text(self.bundle.files[self.bundle.lab]), key) if self.bundle.lab else None
 
@@ -58,6 +65,10 @@ class IntervalResult:
         return self.results.get(name) or self.working.get(name)
 
     @property
+    def outputs(self) -> list[Value]:
+        return [*self.working.values(), *self.results.values()]
+
+    @property
     def label(self) -> str:
         return self.interval.label
 
@@ -73,8 +84,7 @@ class Calculation:
     notes: tuple[str, ...] = ()
 
     def outputs(self) -> list[Value]:
-        per_interval = (value for one in self.intervals for value in (*one.results.values(), *one.working.values()))
-        return [*self.results.values(), *per_interval]
+        return [*self.results.values(), *(value for one in self.intervals for value in one.outputs)]
 
     @cached_property
     def values(self) -> list[Value]:

@@ -10,6 +10,7 @@ from compliance.limits import Limit
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.metering import restated, total_over_time
 from compliance.records.calibrations import FlowCalibration, LaminarElement
+from compliance.records.lab import LAB_FILE
 from compliance.steps import Value, declared, default, needs_of, step
 from compliance.tables.intervals import Interval
 from compliance.tables.loading import load_points
@@ -70,16 +71,24 @@ def _reference_flow(point: Interval, record: FlowCalibration) -> Value:
 def _laminar_flow(point: Interval, element: LaminarElement) -> Value:
     flow = units.GAS_FLOW.conversion(element.flow_unit).scale
     pressure = units.PRESSURE_DIFFERENCE.conversion(element.pressure_unit).scale
+
+    def coefficient(key: str, scale: float, unit: str) -> Value:
+        typed = getattr(element, key)
+        if key not in element.model_fields_set:
+            return default(f"{key} coefficient", typed, unit)
+        remark = f"given as {typed:g}, for {element.flow_unit} and {element.pressure_unit}"
+        return declared(f"{key} coefficient", typed * scale, unit, ("laminar_element", key), remark)
+
     return step(
         "reference flow",
         cvs.laminar_element_flow,
         pressure_drop=point.value("lfe_pressure_drop"),
-        offset=declared("A", element.offset * flow, "m³/min"),
-        linear=declared("B", element.linear * flow / pressure, "m³/min/kPa"),
-        quadratic=declared("C", element.quadratic * flow / pressure**2, "m³/min/kPa²"),
+        offset=coefficient("offset", flow, "m³/min"),
+        linear=coefficient("linear", flow / pressure, "m³/min/kPa"),
+        quadratic=coefficient("quadratic", flow / pressure**2, "m³/min/kPa²"),
         temperature=point.value("lfe_temperature"),
         pressure=inlet_pressure(point, "lfe"),
-        stated_at=element.temperature.named("temperature of the element's curve"),
+        stated_at=element.temperature.named("temperature of the element's curve", "laminar_element", "temperature"),
     )
 
 
@@ -98,6 +107,8 @@ def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
         readings = _readings(point, inputs.record)
         points.append(IntervalResult(point, {"kv": step("Kv", cvs.venturi_coefficient, **readings)}, readings))
     lost = default("degrees of freedom lost", int(inputs.lab.policy.standard_deviation == "sample"))
+    if "standard_deviation" in inputs.lab.policy.model_fields_set:
+        lost = declared(lost.name, lost.number, key=(LAB_FILE, "policy", "standard_deviation"))
 
     def deviation(chosen: Sequence[IntervalResult]) -> Value:
         values = [point["kv"] for point in chosen]
@@ -114,7 +125,7 @@ def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
         dropped.append(kept.pop())
     coefficients = [point["kv"] for point in kept or points]
     results = {
-        "kv": step("Kv", instruments.mean, values=coefficients),
+        "kv": step("mean Kv", instruments.mean, values=coefficients),
         "kv_deviation": deviation(kept or points),
         "points": step("points", instruments.count, values=coefficients),
     }

@@ -133,12 +133,13 @@ def calibrated_flow(interval: Interval, setting: Setting) -> Value:
     if not setting.past.passed:
         problem = f"{_LEAD}, but the latest, {setting.past.label}, does not pass."
         return _underived(problem, "Check that record, and recalibrate if need be.")
+    record = setting.past.entry.name
     if isinstance(calculation := setting.past.calculation, VenturiCalculation):
         inlet = {"temperature": interval.value("cvs_temperature"), "pressure": inlet_pressure(interval)}
-        return step("CVS flow", cvs.venturi_flow, kv=calculation.results["kv"].carried(), **inlet)
+        return step("CVS flow", cvs.venturi_flow, kv=calculation.results["kv"].carried(record), **inlet)
     if setting.line is None:
         return Value.absent("CVS flow", "m³/min", *pump_speed(interval).needs)
-    line = {"intercept": setting.line.intercept.carried(), "slip": setting.line.slip.carried()}
+    line = {"intercept": setting.line.intercept.carried(record), "slip": setting.line.slip.carried(record)}
     return _pump_flow(interval, step("Vo", cvs.pump_line, correlation=pump_correlation(interval), **line))
 
 

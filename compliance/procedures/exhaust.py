@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from compliance.channels import GAS_LABELS
+from compliance.channels import GAS_LABELS, RESULT_LABELS
 from compliance.equations import dilute_exhaust, humidity, raw_exhaust
 from compliance.procedures.air import Air, air_of
 from compliance.procedures.calculation import Inputs
@@ -25,15 +25,19 @@ class Exhaust:
 
 
 def fuel_ratios(fuel: Fuel) -> dict[str, Value]:
-    h_c = declared("H/C", fuel.h_c) if fuel.h_c else Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
-    return {"h_c": h_c, "o_c": default("O/C", 0) if fuel.o_c is None else declared("O/C", fuel.o_c)}
+    absent = Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
+    h_c = declared("H/C", fuel.h_c, key=("fuel", "h_c")) if fuel.h_c else absent
+    return {
+        "h_c": h_c,
+        "o_c": default("O/C", 0) if fuel.o_c is None else declared("O/C", fuel.o_c, key=("fuel", "o_c")),
+    }
 
 
 def _hydrocarbon_ratios(inputs: Inputs[EmissionTest], gas: str) -> dict[str, Value]:
     fuel = inputs.record.fuel
     ratios = fuel_ratios(fuel)
     if gas == "nmhc" and fuel.nmhc_h_c:
-        ratios["h_c"] = declared("H/C of NMHC", fuel.nmhc_h_c)
+        ratios["h_c"] = declared("H/C of NMHC", fuel.nmhc_h_c, key=("fuel", "nmhc_h_c"))
     return ratios if inputs.procedure.counts_oxygen else ratios | {"o_c": ruled("O/C", 0)}
 
 
@@ -41,6 +45,10 @@ def _molar_mass(inputs: Inputs[EmissionTest], gas: str) -> Value:
     if gas in MOLAR_MASSES:
         return ruled(f"M of {GAS_LABELS[gas]}", MOLAR_MASSES[gas], "g/mol")
     return step("M_HC", raw_exhaust.hydrocarbon_molar_mass, **_hydrocarbon_ratios(inputs, gas))
+
+
+def _rate(gas: str) -> str:
+    return f"{RESULT_LABELS[gas]} rate"
 
 
 def _gases(test: EmissionTest) -> tuple[str, ...]:
@@ -53,9 +61,8 @@ def _reading(mode: Interval, channel: str, test: EmissionTest) -> Value:
     reading, dewpoint = mode.value(channel), test.method.dryer_dewpoint
     if dewpoint is None or channel.removesuffix("_background") not in test.dry:
         return reading
-    vapor = step(
-        "vapor pressure after the dryer", humidity.saturation_pressure, temperature=dewpoint.named("dew point")
-    )
+    temperature = dewpoint.named("dew point after the dryer", "method", "dryer_dewpoint")
+    vapor = step("vapor pressure after the dryer", humidity.saturation_pressure, temperature=temperature)
     water = step(
         "water after the dryer", humidity.water_fraction, vapor_pressure=vapor, barometer=mode.value("barometer")
     )
@@ -73,11 +80,15 @@ def _methane_removed(concentrations: dict[str, Value], test: EmissionTest) -> di
     """The concentrations whose masses are wanted: NMHC in the place of methane, and no oxygen."""
     wanted = {gas: concentrations[gas] for gas in MEASURED_GASES}
     if "ch4" in concentrations:
-        stated = test.method.fid_methane_response
-        response = declared("FID methane response", stated) if stated else default("FID methane response", 1)
+        name, stated = "FID methane response", test.method.fid_methane_response
+        response = declared(name, stated, key=("method", "fid_methane_response")) if stated else default(name, 1)
         hc, ch4 = concentrations["hc"], concentrations["ch4"]
         wanted["nmhc"] = step("NMHC", raw_exhaust.non_methane, hc=hc, ch4=ch4, response=response)
     return wanted
+
+
+def _basis(name: str, holds: bool, test: EmissionTest) -> Value:
+    return declared(name, int(holds), key=("data", "dry")) if test.dry else default(name, int(holds))
 
 
 def _raw_factor(readings: dict[str, Value], test: EmissionTest) -> tuple[Value, Value]:
@@ -86,7 +97,7 @@ def _raw_factor(readings: dict[str, Value], test: EmissionTest) -> tuple[Value, 
     if test.dry >= carbon.keys():
         hydrogen = step("dry H2", raw_exhaust.dry_hydrogen, h_c=h_c, **carbon)
         return step("K", raw_exhaust.dry_to_wet_factor, h2=hydrogen, h_c=h_c, **carbon), hydrogen
-    flags = {f"{gas}_is_wet": declared(f"{gas} is wet", int(gas not in test.dry)) for gas in carbon}
+    flags = {f"{gas}_is_wet": _basis(f"{gas} is wet", gas not in test.dry, test) for gas in carbon}
     factor = step("K", raw_exhaust.dry_to_wet_factor_solved, h_c=h_c, **carbon, **flags)
     for gas in carbon.keys() - test.dry:
         carbon[gas] = step(f"dry {gas}", raw_exhaust.to_dry, wet=carbon[gas], factor=factor)
@@ -101,7 +112,9 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
     carbon = step("total carbon", raw_exhaust.total_carbon, hc=wet["hc"], co=wet["co"], co2=wet["co2"])
     flow = {"fuel_flow": fuel, "fuel_molar_mass": _molar_mass(inputs, "hc"), "total_carbon": carbon}
     rates = {
-        gas: step(gas, raw_exhaust.mass_rate_by_fuel, concentration=value, molar_mass=_molar_mass(inputs, gas), **flow)
+        gas: step(
+            _rate(gas), raw_exhaust.mass_rate_by_fuel, concentration=value, molar_mass=_molar_mass(inputs, gas), **flow
+        )
         for gas, value in _methane_removed(wet, test).items()
     }
     return Exhaust(rates, {"total_carbon": carbon} | ({"dry_to_wet": factor} if test.dry & readings.keys() else {}))
@@ -125,7 +138,9 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
     flow = {"air_flow": dry_air_flow(mode, test, air), "exhaust_molar_mass": molar_mass}
     equation = raw_exhaust.mass_rate_by_air_and_fuel
     rates = {
-        gas: step(gas, equation, concentration=value, molar_mass=_molar_mass(inputs, gas), fuel_flow=fuel, **flow)
+        gas: step(
+            _rate(gas), equation, concentration=value, molar_mass=_molar_mass(inputs, gas), fuel_flow=fuel, **flow
+        )
         for gas, value in _methane_removed(wet, test).items()
     }
     return Exhaust(rates, {"dry_to_wet": factor, **flow})
@@ -154,12 +169,14 @@ def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Va
             intake_humidity=air.humidity,
             dilution_humidity=dilution_humidity,
             **{gas: samples[gas] for gas in ("hc", "co", "co2")},
-            **{f"{gas}_is_dry": declared(f"{gas} is dry", int(gas in test.dry)) for gas in ("hc", "co", "co2")},
+            **{f"{gas}_is_dry": _basis(f"{gas} is dry", gas in test.dry, test) for gas in ("hc", "co", "co2")},
         )
         samples = _wet(samples, test.dry, working["dry_to_wet"])
         factor = step("background Kw", dilute_exhaust.background_dry_to_wet_factor, humidity=dilution_humidity)
         backgrounds = _wet(backgrounds, test.dry, factor)
-    dilution = step("DF", dilute_exhaust.dilution_factor, hc=samples["hc"], co=samples["co"], co2=samples["co2"])
+    dilution = step(
+        "dilution factor", dilute_exhaust.dilution_factor, hc=samples["hc"], co=samples["co"], co2=samples["co2"]
+    )
     equation = dilute_exhaust.net_concentration
     net = {
         gas: step(f"net {gas}", equation, sample=sample, background=backgrounds[gas], dilution_factor=dilution)
@@ -167,7 +184,7 @@ def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Va
     }
     flow = standard_flow(inputs, mode)
     rates = {
-        gas: step(gas, dilute_exhaust.mass_rate, concentration=value, density=_density(inputs, gas), flow=flow)
+        gas: step(_rate(gas), dilute_exhaust.mass_rate, concentration=value, density=_density(inputs, gas), flow=flow)
         for gas, value in _methane_removed(net, test).items()
     }
     return Exhaust(rates, working | {"dilution_factor": dilution, "cvs_flow": flow})

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from compliance.channels import FUEL_TOTALS
-from compliance.equations import cvs, flows
+from compliance.equations import cvs, flows, instruments
 from compliance.procedures.air import Air
 from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest, Fuel
-from compliance.steps import Need, Origin, Value, default, step
+from compliance.steps import Need, Origin, Source, Value, default, step
 from compliance.tables.intervals import Interval
 
 FUEL_CHANNELS = ("fuel_flow", "fuel_volume_flow", *FUEL_TOTALS)
@@ -29,8 +29,13 @@ def total_over_time(interval: Interval, channel: str, time_channel: str) -> tupl
             f"{channel}, {interval.label}", problem, "Keep refills and resets out of the window, or log a flow."
         )
         return replace(total, number=np.nan, needs=frozenset([need])), Value.absent("elapsed time", "s", need)
-    elapsed = Value("elapsed time", float(times[-1] - times[0]), "s", Origin.MEASURED, window.source)
-    return replace(total, number=float(abs(change))), elapsed
+    totals, clock = {}, {}
+    for end, n in (("first", 0), ("last", -1)):
+        line = Source.at(window.table.file, window.lines[present][[n]])
+        remark = ", ".join(window.table.readings[channel])
+        totals[end] = replace(total, name=f"{end} {channel}", number=float(readings[n]), source=line, remark=remark)
+        clock[end] = Value(f"{end} time", float(times[n]), "s", Origin.MEASURED, line, interval=interval.label)
+    return step(channel, instruments.amount_between, **totals), step("elapsed time", instruments.change, **clock)
 
 
 def restated(volume: Value, record: Record) -> Value:
@@ -38,7 +43,8 @@ def restated(volume: Value, record: Record) -> Value:
     stated_at = record.method.standard_temperature
     if stated_at is None:
         return volume
-    return step(volume.name, cvs.at_20_celsius, volume=volume, stated_at=stated_at.named("standard temperature"))
+    temperature = stated_at.named("standard temperature", "method", "standard_temperature")
+    return step(f"{volume.name} at 20 °C", cvs.at_20_celsius, volume=volume, stated_at=temperature)
 
 
 def fuel_flow(interval: Interval, fuel: Fuel) -> Value:
@@ -61,14 +67,14 @@ def _density(interval: Interval, fuel: Fuel) -> Value:
     if fuel.density is None:
         return Value.absent("fuel density", "g/L", Need.key("fuel", "density", '"… kg/L"'))
     if not (fuel.expansion and fuel.density_temperature and interval.has("fuel_temperature")):
-        return fuel.density.named("fuel density")
+        return fuel.density.named("fuel density", "fuel", "density")
     return step(
         "fuel density",
         flows.fuel_density,
-        density=fuel.density.named("stated density"),
-        expansion=fuel.expansion.named("expansion"),
+        density=fuel.density.named("stated density", "fuel", "density"),
+        expansion=fuel.expansion.named("expansion", "fuel", "expansion"),
         temperature=interval.value("fuel_temperature"),
-        stated_at=fuel.density_temperature.named("density temperature"),
+        stated_at=fuel.density_temperature.named("density temperature", "fuel", "density_temperature"),
     )
 
 

@@ -1,7 +1,7 @@
 """A steady-state test: each mode's power and mass rates, their weighting, and the standards."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -121,25 +121,29 @@ def _cycle_modes(
         if mode.name not in measurements.intervals:
             continue
         if weights:
-            weight = ruled("WF", weights[position])
+            weight = ruled("weighting factor", weights[position])
         else:
             problem = f"The weights of cycle {cycle.name} depend on the engine's phase, which is not known."
             unknown = Need("phase", problem, "State the phase.", "[engine]\nphase = …")
-            weight = Value.absent("WF", "", *(classification.needs or [unknown]))
+            weight = Value.absent("weighting factor", "", *(classification.needs or [unknown]))
         targets = {"weight": weight}
         if mode.speed is None:
             targets["speed_target"] = _declared_speed(engine.idle_speed, "idle_speed")
         else:
-            rated, share = _declared_speed(engine.rated_speed, "rated_speed"), ruled("speed", mode.speed, "%")
+            rated, share = (
+                _declared_speed(engine.rated_speed, "rated_speed"),
+                ruled("share of rated speed", mode.speed, "%"),
+            )
             targets["speed_target"] = step("set speed", equations.set_point, full=rated, share=share)
-            share = ruled("load", mode.load, "%")
+            share = ruled("share of full load", mode.load, "%")
             targets["torque_target"] = step("set torque", equations.set_point, full=most_torque, share=share)
+        targets = {key: replace(target, interval=f"mode {mode.name}") for key, target in targets.items()}
         tolerance = inputs.procedure.tolerances[classification.tolerances](mode)
         yield _mode(inputs, measurements.intervals[mode.name], mode, tolerance, targets)
 
 
 def _declared_speed(speed: Quantity | None, key: str) -> Value:
-    return speed.named(key) if speed else Value.absent(key, "rpm", Need.key("engine", key, '"… rpm"'))
+    return speed.named(key, "engine", key) if speed else Value.absent(key, "rpm", Need.key("engine", key, '"… rpm"'))
 
 
 def _absent_mode(mode: Mode) -> Need:
@@ -155,7 +159,7 @@ def _torque(interval: Interval) -> Value:
 def _power(interval: Interval, mode: Mode | None) -> dict[str, Value]:
     speed = interval.value("speed")
     if mode and mode.idle:
-        return {"speed": speed, "power": ruled("power at idle", 0, "kW")}
+        return {"speed": speed, "power": replace(ruled("power at idle", 0, "kW"), interval=interval.label)}
     torque = _torque(interval)
     if interval.has("power") and not interval.has("torque"):
         return {"speed": speed, "torque": torque, "power": interval.value("power")}
@@ -174,7 +178,7 @@ def _mode(
     found = exhaust.METHODS[test.sampling](inputs, interval, air, fuel)
     factor = _nox_factor(inputs, air)
     results = _power(interval, mode) | found.mass_rates | {"fuel_flow": fuel}
-    results["nox"] = step("nox", equations.humidity_corrected, mass_rate=results["nox"], factor=factor)
+    results["nox"] = step("corrected NOx rate", equations.humidity_corrected, mass_rate=results["nox"], factor=factor)
     if test.sampling != "raw-fuel":
         results["fuel_flow_carbon_balance"] = _fuel_by_carbon(test, results)
     if test.sampling == "dilute" and not any(map(interval.has, metering.FUEL_CHANNELS)):
@@ -197,7 +201,7 @@ def _nox_factor(inputs: Inputs[EmissionTest], air: Air) -> Value:
     if strokes == 2:
         return ruled("KH of a two-stroke engine", 1)
     if not inputs.record.method.nox_humidity_correction:
-        return declared("KH", 1)
+        return declared("KH", 1, key=("method", "nox_humidity_correction"))
     if strokes is None:
         return Value.absent("KH", "", Need.key("engine", "strokes", "… # 2 or 4"))
     return inputs.procedure.nox_factor(air)
@@ -206,13 +210,13 @@ def _nox_factor(inputs: Inputs[EmissionTest], air: Air) -> Value:
 def _atmosphere(inputs: Inputs[EmissionTest], interval: Interval, air: Air) -> Value:
     pressure_exponent, temperature_exponent = inputs.procedure.atmosphere_exponents[inputs.record.engine.aspiration]
     return step(
-        "f",
+        "atmospheric factor",
         humidity.atmospheric_factor,
         barometer=interval.value("barometer"),
         vapor_pressure=air.vapor_pressure,
         temperature=interval.value("intake_temperature"),
-        pressure_exponent=ruled("a", pressure_exponent),
-        temperature_exponent=ruled("b", temperature_exponent),
+        pressure_exponent=ruled("exponent of pressure", pressure_exponent),
+        temperature_exponent=ruled("exponent of temperature", temperature_exponent),
     )
 
 
@@ -220,8 +224,10 @@ def _fuel_by_carbon(test: EmissionTest, rates: Mapping[str, Value]) -> Value:
     ratios = exhaust.fuel_ratios(test.fuel)
     carbon = step("carbon", flows.carbon_flow, hc=rates["hc"], co=rates["co"], co2=rates["co2"], h_c=ratios["h_c"])
     stated = test.fuel.carbon_fraction
-    fraction = declared("R2", stated) if stated else step("R2", flows.carbon_fraction, **ratios)
-    return step("fuel flow", flows.fuel_flow_by_carbon, carbon=carbon, carbon_fraction=fraction)
+    fraction = step("R2", flows.carbon_fraction, **ratios)
+    if stated:
+        fraction = declared("R2", stated, key=("fuel", "carbon_fraction"))
+    return step("fuel flow by carbon balance", flows.fuel_flow_by_carbon, carbon=carbon, carbon_fraction=fraction)
 
 
 def _weighted(cycle: Cycle, modes: list[ModeResult]) -> dict[str, Value]:

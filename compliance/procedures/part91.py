@@ -61,7 +61,8 @@ def average_standard(engine: Engine) -> Value | None:
     name = "corporate average standard"
     if power.value < FLAT_BELOW:
         return ruled(name, flat, "g/kWh")
-    return step(name, marine_standard, power=power.named("P"), a=ruled("A", a), b=ruled("B", b, "g/kWh"))
+    stated = power.named("power", "engine", "family_power" if engine.family_power else "rated_power")
+    return step(name, marine_standard, power=stated, a=ruled("A", a), b=ruled("B", b, "g/kWh"))
 
 
 def classify(test: EmissionTest) -> Classification:

@@ -43,7 +43,8 @@ def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
 def _duration(run: Interval) -> Value:
     if run.has("sample_time") or not run.logs:
         return run.value("sample_time")
-    return Value("duration", run.logs[0].run_duration, "s", Origin.MEASURED, run.logs[0].source)
+    log, remark = run.logs[0], "from the first sample to the last, plus one period"
+    return Value("duration", log.run_duration, "s", Origin.MEASURED, log.source, interval=run.label, remark=remark)
 
 
 def _volume(inputs: Inputs[PropaneCheck], run: Interval, duration: Value) -> Value:
@@ -57,14 +58,15 @@ def _weighed(record: PropaneCheck) -> Value:
     weights = {}
     for moment, typed in (("before", record.tracer.cylinder_before), ("after", record.tracer.cylinder_after)):
         key = f"cylinder_{moment}"
-        weights[moment] = typed.named(key) if typed else Value.absent(key, "g", Need.key("tracer", key, '"… g"'))
+        absent = Value.absent(key, "g", Need.key("tracer", key, '"… g"'))
+        weights[moment] = typed.named(key, "tracer", key) if typed else absent
     return step("released mass", cvs.weighed_mass, **weights)
 
 
 def _metered(record: PropaneCheck, orifice: Orifice, density: Value, duration: Value) -> Value:
-    flow = orifice.flow.named("orifice flow")
+    flow = orifice.flow.named("orifice flow", "tracer", "orifice", "flow")
     if orifice.flow.dimension is units.GAS_FLOW:
         atoms = ruled("carbon atoms", CARBON_ATOMS[record.tracer.gas])
         flow = step(flow.name, cvs.tracer_mass_flow, flow=restated(flow, record), density=density, carbon_atoms=atoms)
-    conditions = {key: typed.named(key) for key, typed in orifice if key != "flow"}
+    conditions = {key: typed.named(key, "tracer", "orifice", key) for key, typed in orifice if key != "flow"}
     return step("released mass", cvs.orifice_mass, flow=flow, time=duration, **conditions)

@@ -72,12 +72,15 @@ def compare(
         separately = name not in test.deterioration and any(part in test.deterioration for part in PARTS.get(name, ()))
         factors = {gas: _factor(gas, test, classification) for gas in (PARTS[name] if separately else (name,))}
         first, *second = (_deteriorated(results[gas], factor) for gas, factor in factors.items())
-        deteriorated = step(name, equations.total, first=first, second=second[0]) if second else first
+        deteriorated = step(f"deteriorated {name}", equations.total, first=first, second=second[0]) if second else first
     in_unit = deteriorated
     if standard.unit != deteriorated.unit:
         scale = ruled(f"g/kWh per {standard.unit}", BRAKE_SPECIFIC.conversion(standard.unit).scale)
         in_unit = replace(step(name, equations.in_other_unit, result=deteriorated, scale=scale), unit=standard.unit)
-    final = step(name, equations.rounded, result=in_unit, decimals=ruled("decimals", decimals_of(standard.limit)))
+    decimals = ruled("decimals of the limit", decimals_of(standard.limit))
+    if name in test.limits and test.limits[name].number is standard.limit:
+        decimals = declared(decimals.name, decimals.number, key=("limits", name))
+    final = step(f"rounded {name}", equations.rounded, result=in_unit, decimals=decimals)
     lacks = frozenset(need for factor in factors.values() for need in factor.needs)
     return Comparison(standard, measured, tuple(factors.values()), deteriorated, final, lacks)
 
@@ -94,9 +97,9 @@ def _factor(pollutant: str, test: EmissionTest, classification: Classification) 
     name = f"deterioration of {pollutant}"
     given = test.deterioration.get(pollutant)
     if isinstance(given, Quantity):
-        return given.named(name)
+        return given.named(name, "deterioration", pollutant)
     if isinstance(given, float):
-        return declared(name, given)
+        return declared(name, given, key=("deterioration", pollutant))
     if given is None:
         return Value.absent(name, "", Need.key("deterioration", pollutant, "…"))
     if pollutant not in classification.assigned_factors:
@@ -114,8 +117,10 @@ def _with_catalyst(name: str, pollutant: str, assigned: Value, test: EmissionTes
     return step(
         name,
         equations.catalyst_deterioration_factor,
-        engine_out=[test.catalyst[gas].engine_out.named(f"NE of {gas}") for gas in gases],
-        converted=[test.catalyst[gas].converted.named(f"CC of {gas}") for gas in gases],
+        engine_out=[
+            test.catalyst[gas].engine_out.named(f"NE of {gas}", "catalyst", gas, "engine_out") for gas in gases
+        ],
+        converted=[test.catalyst[gas].converted.named(f"CC of {gas}", "catalyst", gas, "converted") for gas in gases],
         retained=[ruled(f"F of {gas}", CATALYST_RETAINS[gas]) for gas in gases],
         engine_factor=assigned,
     )

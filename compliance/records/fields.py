@@ -44,8 +44,10 @@ class Quantity:
         """One unit of the last typed digit, in the dimension's own unit."""
         return float(Decimal(1).scaleb(int(self.number.as_tuple().exponent))) * self.conversion.scale
 
-    def named(self, name: str) -> Value:
-        return declared(name, self.value, self.dimension.unit)
+    def named(self, name: str, *key: str | int) -> Value:
+        """`key` is where the record has it; a number in it counts among [[repeated]] tables."""
+        converted = (self.conversion.scale, self.conversion.offset) != (1, 0)
+        return declared(name, self.value, self.dimension.unit, key, f"given as {self}" if converted else "")
 
     def __str__(self) -> str:
         return f"{self.number:f} {self.unit}".strip()

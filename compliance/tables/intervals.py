@@ -1,7 +1,7 @@
 """A record's measurements, cut into modes, calibration points or one run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -69,20 +69,23 @@ class Interval:
     def value(self, channel: str) -> Value:
         """The mean of the samples that are there; blanks are for the continuity check to judge."""
         unit = self.vocabulary[channel].unit
-        samples = self.samples(channel)
+        samples, window = self.samples(channel), self.window_of(channel)
         if samples is None:
             return Value.absent(channel, unit, need_channel(self.vocabulary[channel]))
-        origin = Origin.MEASURED if samples.file else Origin.DECLARED
-        if not len(samples.present):
+        if window is None:
+            return replace(self.constants[channel].named(channel, "constants", channel), channel=channel)
+        blank = Value(channel, np.nan, unit, Origin.MEASURED, samples.source(), channel, interval=self.label)
+        if not (count := len(samples.present)):
             need = Need(
                 f"{channel}, {self.label}",
                 f"{channel} is blank in {self.label} ({samples.source()}).",
                 "Fill in the readings that were taken, or repeat the measurement.",
             )
-            return Value(channel, np.nan, unit, origin, samples.source(), channel, needs=frozenset([need]))
+            return replace(blank, needs=frozenset([need]))
         with np.errstate(over="ignore"):
             mean = float(np.mean(samples.present))
-        return Value(channel, mean, unit, origin, samples.source(), channel)
+        averaged = [f"mean of {count} samples"] * (count > 1)
+        return replace(blank, number=mean, remark=", ".join([*averaged, *window.table.readings[channel]]))
 
     def sample_by_sample(self, value: Value) -> Samples:
         """A value's steps run again on each row of the log that it comes from; a value from no log stays one number."""

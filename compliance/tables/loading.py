@@ -8,6 +8,7 @@ import numpy as np
 from compliance.bundle import Bundle
 from compliance.channels import CHANNELS, GASES, HUMIDITY_FORMS, Channel
 from compliance.equations.instruments import calibration_curve
+from compliance.equations.notation import numeral
 from compliance.errors import InputError
 from compliance.records.analyzers import AnalyzerRange
 from compliance.records.base import Record
@@ -17,6 +18,7 @@ from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.reader import Table, read_table, require_mapped_columns
 from compliance.tables.windows import Window, mode_windows, shifted_earlier
 from compliance.units import HYDROCARBONS, VOLTAGE
+from compliance.wording import amount, listed
 
 _CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "bypass_air_flow"}
 
@@ -135,6 +137,7 @@ def _through_curves(record_name: str, table: Table, gas: str, ranges: tuple[Anal
     logged = table.columns[signal if in_volts else gas]
     converted = np.full(len(logged), np.nan) if in_volts else logged.copy()
     modes = _carried_forward(table.modes)
+    treatments = [*table.readings[signal if in_volts else gas]]
     for one, curve in curved:
         if VOLTAGE.accepts(curve.input) != in_volts:
             raise InputError(
@@ -145,8 +148,12 @@ def _through_curves(record_name: str, table: Table, gas: str, ranges: tuple[Anal
         readings = (VOLTAGE if in_volts else HYDROCARBONS).conversion(curve.input).undo(logged[rows])
         concentration = calibration_curve(readings, np.array(curve.coefficients))
         converted[rows] = HYDROCARBONS.conversion(curve.output).apply(concentration)
+        of_modes = f" in mode {listed(one.modes)}" if one.modes else ""
+        terms = " + ".join(f"{numeral(a)}·y^{power}" for power, a in enumerate(curve.coefficients))
+        treatments.append(f"each reading y [{curve.input}]{of_modes} taken as {terms} [{curve.output}]")
     columns = {name: values for name, values in table.columns.items() if name != signal} | {gas: converted}
-    return replace(table, columns=columns, units={**table.units, gas: curved[0][1].output})
+    units = {**table.units, gas: curved[0][1].output}
+    return replace(table, columns=columns, units=units, readings={**table.readings, gas: tuple(treatments)})
 
 
 def _carried_forward(modes: np.ndarray) -> np.ndarray:
@@ -159,4 +166,5 @@ def _delayed(table: Table, gas: str, ranges: tuple[AnalyzerRange, ...], gap: flo
     if not delay or not table.is_log or gas not in table.columns:
         return table
     shifted = shifted_earlier(table.columns["time"], table.columns[gas], delay, gap)
-    return replace(table, columns={**table.columns, gas: shifted})
+    treatments = (*table.readings[gas], f"each taken {amount(delay, 's')} later in the log for the analyzer's delay")
+    return replace(table, columns={**table.columns, gas: shifted}, readings={**table.readings, gas: treatments})

@@ -13,13 +13,17 @@ from compliance.tables import cells
 from compliance.tables.cells import Cells, Floats
 from compliance.tables.layout import Column, Layout, find_layout, simplified
 from compliance.units import HYDROCARBONS, UnitError, states_carbon_basis
+from compliance.wording import quoted
 
 _NOT_QUANTITIES = ("mode", "idle")
 
 
 @dataclass(frozen=True)
 class Table:
-    """`units` holds each channel's unit as the file or the record states it; `mapped`, the `[columns]` keys found."""
+    """`units` holds each channel's unit as the file or the record states it; `mapped`, the `[columns]` keys found.
+
+    `readings` says of each channel which column it is, and what was done to it on the way.
+    """
 
     file: str
     lines: NDArray[np.int64]
@@ -28,6 +32,7 @@ class Table:
     modes: NDArray[np.object_] | None
     mapped: frozenset[str]
     headers: tuple[str, ...]
+    readings: Mapping[str, tuple[str, ...]]
 
     @property
     def is_log(self) -> bool:
@@ -50,6 +55,9 @@ def read_table(
     decimal = data.decimal or cells.decimal_mark(numeric, layout.delimiter)
     columns: dict[str, Floats] = {}
     units: dict[str, str] = {}
+    readings: dict[str, tuple[str, ...]] = {
+        name: (f"column {quoted(column.header)}",) for name, column in chosen.items()
+    }
     problems: list[str] = []
     for name, column in chosen.items():
         try:
@@ -63,17 +71,19 @@ def read_table(
                     raise InputError(
                         f"{data.file}, line {layout.header_line}: two columns hold {channel.name}. Keep one."
                     )
-                columns[channel.name] = channel.dimension.conversion(unit).apply(
-                    cells.numbers(texts[name], decimal, unit)
-                )
+                conversion = channel.dimension.conversion(unit)
+                columns[channel.name] = conversion.apply(cells.numbers(texts[name], decimal, unit))
                 units[channel.name] = unit
+                converted = (conversion.scale, conversion.offset) != (1, 0)
+                readings[channel.name] = (*readings[name], *[f"converted from {unit}"] * converted)
         except InputError as error:
             problems += error.sentences
     if problems:
         raise InputError(*problems)
     modes = cells.modes(texts["mode"]) if "mode" in texts else None
     mapped = frozenset(name for name in mapping if name in chosen and _is_called(chosen[name], mapping[name]))
-    return Table(data.file, np.array(lines), columns, units, modes, mapped, tuple(c.header for c in layout.columns))
+    headers = tuple(column.header for column in layout.columns)
+    return Table(data.file, np.array(lines), columns, units, modes, mapped, headers, readings)
 
 
 def read_cells(layout: Layout, chosen: Mapping[str, Column]) -> dict[str, Cells]:

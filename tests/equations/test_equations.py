@@ -1,6 +1,8 @@
 """Each equation against a published example, or against arithmetic that is written out beside it."""
 
+import math
 import pkgutil
+import re
 from decimal import Decimal
 from importlib import import_module
 
@@ -10,6 +12,7 @@ import pytest
 import compliance.equations
 from compliance.equations import cvs, dilute_exhaust, flows, humidity, instruments, raw_exhaust, results
 from compliance.equations.equation import Equation
+from compliance.equations.notation import with_numbers
 from compliance.steps import Need, Value, declared, step
 
 MOTORCYCLE = "40 CFR 86.544-90(d)(1)"
@@ -104,6 +107,10 @@ EXAMPLES = [
     (instruments.percent_error, (-51, -50, -50), "-2.000", "−1 / 50"),
     (instruments.calibration_curve, (2, np.array([1, 10, 100])), "421.00", "1 + 20 + 400"),
     (instruments.converter_efficiency, (76, 80, 90, 10), "95.000", "1 − 4/80"),
+    (instruments.change, (12, 9.5), "-2.500", "9.5 − 12"),
+    (instruments.amount_between, (12, 9.5), "2.500", "12 − 9.5"),
+    (instruments.share, (3, 8), "37.500", "3/8"),
+    (instruments.ratio, (3, 8), "0.37500", "3/8"),
     (results.power, (3000, 100), "31.41593", "100π rad/s × 100 N·m"),
     (results.torque, (31.41593, 3000), "100.000", "the same, backward"),
     (results.humidity_corrected, (78.651 * 1913 * 38.01e-6, 0.8276), "4.733", MOTORCYCLE),
@@ -139,6 +146,31 @@ EXAMPLES = [
 def test_equation_gives_the_printed_digits(equation, arguments, printed, source):
     half_a_digit = float(Decimal(1).scaleb(Decimal(printed).as_tuple().exponent)) / 2
     assert equation(*arguments) == pytest.approx(float(printed), abs=half_a_digit), source
+
+
+def worked_out(clauses):
+    """Does the printed arithmetic, as a reader with a calculator would."""
+    known = {"sqrt": math.sqrt, "log10": math.log10, "π": math.pi}
+    for clause in reversed(clauses):
+        symbol, text = clause.split(" = ")
+        text = re.sub(r"\|([^|]+)\|", r"abs(\1)", text).replace("√", "sqrt")
+        known[symbol] = eval(text.translate(str.maketrans({"·": "*", "−": "-", "^": "**", "²": "**2"})), known)
+    return known[symbol]
+
+
+@pytest.mark.parametrize(
+    ("equation", "arguments"), [row[:2] for row in EXAMPLES], ids=[row[0].function.__name__ for row in EXAMPLES]
+)
+def test_the_printed_formula_is_the_arithmetic_that_runs(equation, arguments):
+    inputs = {name: np.asarray(one).tolist() for name, one in zip(equation.symbols, arguments, strict=True)}
+    result = float(equation(*arguments))
+    assert worked_out(with_numbers(equation, inputs, result, repr)) == pytest.approx(result, rel=1e-9)
+
+
+def test_numbers_take_the_place_of_symbols_in_a_sum():
+    inputs = {"mass_rates": [100, -2.5], "powers": [2 / 3, 0], "weights": [0.9, 0.1]}
+    assert with_numbers(results.weighted, inputs, 0) == ["A = (100·0.9 + (−2.5)·0.1)/(0.6666667·0.9 + 0·0.1)"]
+    assert with_numbers(cvs.weighed_mass, {"before": 10006.109, "after": 1e4}, 0) == ["m = 10006.109 − 10000"]
 
 
 def test_every_equation_has_an_example():

@@ -5,6 +5,7 @@ import posixpath
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import PurePath
 from types import MappingProxyType
 
 from compliance.errors import InputError
@@ -13,6 +14,12 @@ from compliance.errors import InputError
 def beside(record: str, file: str) -> str:
     """The name in a bundle of a file that a record refers to."""
     return posixpath.normpath(posixpath.join(posixpath.dirname(record), file))
+
+
+def stays_inside(name: str) -> bool:
+    """Whether a name from elsewhere is a plain relative one, which cannot lead out of its folder."""
+    plain = all(part not in ("", ".", "..") and part.lower() != ".git" for part in name.split("/"))
+    return plain and "\0" not in name and PurePath(name).parts == tuple(name.split("/")) and not PurePath(name).drive
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,6 +43,9 @@ class Check:
     run: Callable[..., Iterable[Finding]]
     batch: Batch | None = None
 
+    def applies_to(self, case: AnyCase) -> bool:
+        return not self.kinds or case.record.kind in self.kinds
+
 
 def check(
     check_id: str, *kinds: str, batch: Batch | None = None
@@ -97,7 +100,7 @@ def run_checks(cases: Sequence[AnyCase], registry: Registry) -> list[tuple[Findi
     findings: list[list[Finding]] = [list(registry.failures) for _ in cases]
     answers: dict[tuple[Batch, int], Any] = {}
     for one in registry.checks:
-        chosen = [n for n, case in enumerate(cases) if not one.kinds or case.record.kind in one.kinds]
+        chosen = [n for n, case in enumerate(cases) if one.applies_to(case)]
         if one.batch and (pending := [n for n in chosen if (one.batch, n) not in answers]):
             answered = _run_batch(one.batch, [cases[n] for n in pending])
             answers |= {(one.batch, n): answer for n, answer in zip(pending, answered, strict=True)}

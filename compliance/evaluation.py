@@ -62,7 +62,7 @@ class Evaluation:
             "verdict": self.verdict.value,
             "results": _results(case.calculation.results) if case else {},
             "intervals": [{"name": one.interval.name, "results": _results(one.results)} for one in intervals],
-            "findings": [_finding(finding) for finding in self.findings],
+            "findings": [finding_json(finding) for finding in self.findings],
             "notes": self.notes,
             "errors": list(self.errors),
         }
@@ -76,7 +76,7 @@ def _number(number: float | None) -> float | None:
     return float(number) if number is not None and math.isfinite(number) else None
 
 
-def _finding(finding: Finding) -> dict[str, Any]:
+def finding_json(finding: Finding) -> dict[str, Any]:
     return {
         "id": finding.id,
         "check": finding.check,

@@ -96,7 +96,11 @@ def worst(findings: Iterable[Finding]) -> Finding:
 
 
 def verdict_of(findings: Iterable[Finding]) -> Verdict:
-    statuses = {finding.status for finding in findings}
+    return verdict_of_statuses(finding.status for finding in findings)
+
+
+def verdict_of_statuses(given: Iterable[Status]) -> Verdict:
+    statuses = set(given)
     if Status.FAIL in statuses:
         return Verdict.FAIL
     if not statuses or statuses & {Status.MISSING, Status.ERROR}:

@@ -1,3 +1,4 @@
+import gc
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,9 @@ from compliance.cli import app
 from tests.builders import Draft, Lab
 
 EXAMPLE_LAB = Path(__file__).parent.parent / "fixtures" / "example-lab"
+
+# Laying out a page makes many short-lived objects; at the usual threshold, collecting them takes a fifth of the time.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

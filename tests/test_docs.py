@@ -1,6 +1,7 @@
 """The manual names every key and channel, and its example of a check works."""
 
 import re
+from dataclasses import fields
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -9,8 +10,11 @@ from compliance.channels import CHANNELS
 from compliance.checking import Registry
 from compliance.evaluator import Evaluator
 from compliance.lab.folder import Folders
-from compliance.records import analyzers, base, calibrations, emission_test
+from compliance.records import analyzers, base, calibrations, emission_test, particulars
 from compliance.records import lab as lab_file
+from compliance.reports.evidence import manifest
+from compliance.reports.signatures.validation import Signature, Timestamp
+from compliance.reports.verification.outcome import Difference, Verification
 
 DOCS = {path.stem: path.read_text(encoding="utf-8") for path in (Path(__file__).parent.parent / "docs").glob("*.md")}
 WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
@@ -19,7 +23,7 @@ WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
 def test_every_key_of_a_record_is_documented():
     members = (
         member
-        for module in (analyzers, base, calibrations, emission_test, lab_file)
+        for module in (analyzers, base, calibrations, emission_test, lab_file, particulars)
         for member in vars(module).values()
     )
     models = [
@@ -32,6 +36,18 @@ def test_every_channel_that_a_user_names_is_documented():
     reached_by_unit = {name for channel in CHANNELS.values() for name in channel.alternatives}
     by_pattern = {name for name in CHANNELS if name.endswith("_background") or name.startswith("dilution_")}
     assert CHANNELS.keys() - reached_by_unit - by_pattern - WORDS == set()
+
+
+def test_every_key_of_the_manifest_and_of_verify_is_documented():
+    models = (manifest.Manifest, manifest.Product, manifest.Imprint, manifest.Replaced, manifest.Listed)
+    keys = {key for model in models for key in model.model_fields} | Verification("").to_json().keys()
+    keys |= {field.name for one in (Signature, Timestamp, Difference) for field in fields(one)}
+    assert keys - set(re.findall(r"`(\w+)`", DOCS["verification"])) == set()
+
+
+def test_the_example_of_an_explanation_is_what_is_printed(run, passing):
+    shown = re.search(r"```text\n(.*?)```", DOCS["reports"], re.DOTALL)[1]
+    assert shown in run("explain", passing.path, "nox").stdout
 
 
 def test_the_example_of_a_check_runs(lab):

@@ -2,16 +2,13 @@
 
 import io
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from compliance.errors import InputError
-
-UNUSABLE_INPUT = 2
+from compliance.cli import report_commands
+from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
 
 app = typer.Typer(
     help="Checks engine emission tests and their calibrations against US EPA rules, and issues signed reports.\n\n"
@@ -21,28 +18,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
-Force = Annotated[bool, typer.Option("--force", help="Replace files that exist. Inputs are never replaced.")]
-LabFolder = Annotated[
-    Path | None,
-    typer.Option("--lab", metavar="DIR", help="The folder with lab.toml; by default the nearest above the record."),
-]
-
-
-@contextmanager
-def _input_errors(json_path: str | None = None) -> Iterator[None]:
-    """With `json_path`, the errors are printed as JSON."""
-    try:
-        yield
-    except InputError as error:
-        from compliance.cli import terminal
-
-        if json_path is None:
-            terminal.print_errors(error.sentences)
-        else:
-            terminal.print_json({"format": 1, "path": json_path, "errors": list(error.sentences)})
-        raise typer.Exit(UNUSABLE_INPUT) from None
 
 
 def _print_version(wanted: bool) -> None:
@@ -84,61 +59,33 @@ def check(
     raise typer.Exit(min(verdicts, key=list(Verdict).index).exit_status)
 
 
+for command in (report_commands.report, report_commands.verify, report_commands.sign):
+    app.command()(command)
+
+
 @app.command()
-def report(
-    record: Annotated[str, typer.Argument(metavar="RECORD", help="A record file, or its folder.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .pdf (signed) or .json file.")],
-    key: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.p12", help="The signing key. Its password: COMPLIANCE_KEY_PASSWORD, or a prompt."),
-    ] = None,
+def explain(
+    record: RecordPath,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A result (nox), a value (kh) or a finding (cvs.kv).")],
+    interval: Annotated[str | None, typer.Option(metavar="N", help="Follow only this mode or point.")] = None,
     lab: LabFolder = None,
-    force: Force = False,
-) -> None:
-    """Write a signed PDF or a JSON report.
-
-    A failed or incomplete record gets a report too. The exit status is the verdict's.
-    """
-    from compliance.cli import documents, evaluations
-    from compliance.reports.issuing import issue_report
-
-    def ask_password() -> str:
-        return str(typer.prompt(f"Password of {key}", hide_input=True, err=True))
-
-    with _input_errors():
-        issued = issue_report(
-            record, output, lab, key, force, ask_password if sys.stdin and sys.stdin.isatty() else None
-        )
-    evaluations.print_evaluation(issued.evaluation, verbose=False)
-    documents.print_issued(issued)
-    raise typer.Exit(issued.evaluation.verdict.exit_status)
-
-
-@app.command()
-def verify(
-    file: Annotated[str, typer.Argument(metavar="FILE.pdf", help="A signed report.")],
-    trust: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="CERT.pem", help="A signer or issuer to trust; may be repeated. Default: only your own."),
-    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check a report's signatures. Exit status: 0 intact and trusted, 1 altered or unsigned, 3 unknown signer."""
-    from compliance.cli import documents, terminal
-    from compliance.lab.folder import read_file
-    from compliance.reports.identity import OWN_CERTIFICATE, config_folder
-    from compliance.reports.verification import load_certificates, verify_signatures
+    """Show how a result or a finding was reached, back to the lines of the files."""
+    from dataclasses import replace
 
-    own = config_folder() / OWN_CERTIFICATE
-    with _input_errors(file if as_json else None):
-        trusted_files = trust or ([own] if own.exists() else [])
-        trusted = [certificate for path in trusted_files for certificate in load_certificates(path)]
-        verification = verify_signatures(file, read_file(Path(file), file), trusted)
+    from compliance import explanation
+    from compliance.cli import explanations, terminal
+    from compliance.evaluator import Evaluator
+    from compliance.lab.folder import Folders
+
+    with input_errors(record if as_json else None):
+        bundle, root = Folders(lab).load(record)
+        found = explanation.explain(replace(Evaluator().evaluate([bundle])[0], path=record), name, interval)
     if as_json:
-        terminal.print_json(verification.to_json())
+        terminal.print_json(found.to_json())
     else:
-        documents.print_verification(verification, trusted_files)
-    raise typer.Exit(verification.outcome.exit_status)
+        explanations.print_explanation(found, root)
 
 
 @app.command()
@@ -151,7 +98,7 @@ def inspect(
     from compliance.lab.folder import read_file
     from compliance.tables.proposal import inspect_table
 
-    with _input_errors(table if as_json else None):
+    with input_errors(table if as_json else None):
         found = inspect_table(table, read_file(Path(table), table))
     if as_json:
         terminal.print_json(found.to_json())
@@ -167,7 +114,7 @@ def rules(
     """List the checks, limits and citations."""
     from compliance.cli import rulebook, terminal
 
-    with _input_errors():
+    with input_errors():
         listing = rulebook.listing(procedure)
     if as_json:
         terminal.print_json(listing)
@@ -186,7 +133,7 @@ def demo(
     """
     from compliance.cli.demonstration import run_demo
 
-    with _input_errors():
+    with input_errors():
         run_demo(folder, force)
 
 

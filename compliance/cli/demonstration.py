@@ -56,5 +56,6 @@ def run_demo(folder: Path | None, force: bool) -> None:
     heading("Try next")
     # The run script names itself here, as it does not put the command on the path.
     command = os.environ.get("COMPLIANCE_COMMAND", "compliance")
-    for arguments in (f"verify {issued[0].file}", f"check --verbose {issued[0].evaluation.path}"):
+    pdf, record = issued[0].file, issued[0].evaluation.path
+    for arguments in (f"verify {pdf}", f"explain {record} nox --interval 1", f"check --verbose {record}"):
         say(f"{command} {arguments}", 2, wrap=False)

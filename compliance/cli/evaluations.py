@@ -28,13 +28,13 @@ def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
         say(f"{summary.KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
         folded = " (--verbose lists the passes)" if not verbose and evaluation.with_status(Status.PASS) else ""
         say(f"Checks: {summary.tally(evaluation.findings)}{folded}")
-        _print_findings("Failures", evaluation.with_status(Status.FAIL, Status.ERROR))
+        print_findings("Failures", evaluation.with_status(Status.FAIL, Status.ERROR))
         _print_gaps(evaluation)
-        _print_findings("Approved deviations", evaluation.with_status(Status.WAIVED))
-        _print_findings("To note", evaluation.with_status(Status.WARN))
+        print_findings("Approved deviations", evaluation.with_status(Status.WAIVED))
+        print_findings("To note", evaluation.with_status(Status.WARN))
         _print_results(case.calculation)
         if verbose:
-            _print_findings("Passed", evaluation.with_status(Status.PASS))
+            print_findings("Passed", evaluation.with_status(Status.PASS))
         if notes := evaluation.notes if verbose else case.calculation.notes:
             heading("Notes")
             for note in notes:
@@ -53,7 +53,7 @@ def print_totals(verdicts: list[Verdict]) -> None:
     say(f"{counted(len(verdicts), 'record')}: " + ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]))
 
 
-def _print_findings(title: str, findings: list[Finding]) -> None:
+def print_findings(title: str, findings: list[Finding], margins: bool = False) -> None:
     if findings:
         heading(title)
     for finding in findings:
@@ -61,6 +61,8 @@ def _print_findings(title: str, findings: list[Finding]) -> None:
         say(finding.message, 4)
         if finding.value is not None and finding.limit_text and finding.limit_text not in finding.message:
             say(f"Value: {amount(finding.value, finding.unit, 6)}. Limit: {finding.limit_text}.", 4)
+        if margins and finding.margin is not None:
+            say(f"Margin: {amount(finding.margin, finding.unit)}", 4)
         for label, text in (("Rule", finding.citation), ("Data", finding.source), ("Next", finding.action)):
             if text:
                 say(f"{label}: {text}", 4)

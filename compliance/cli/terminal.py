@@ -18,8 +18,8 @@ WIDEST = 110
 UNBROKEN = ("Key", "Check")
 STYLES = {
     **dict.fromkeys(["pass", "intact"], "bold green"),
-    **dict.fromkeys(["fail", "error", "unreadable", "altered", "unsigned"], "bold red"),
-    **dict.fromkeys(["incomplete", "missing", "untrusted"], "bold yellow"),
+    **dict.fromkeys(["fail", "error", "unreadable", "altered", "unsigned", "different", "foreign"], "bold red"),
+    **dict.fromkeys(["incomplete", "missing", "untrusted", "unconfirmed"], "bold yellow"),
     **dict.fromkeys(["warn", "waived"], "bold cyan"),
 }
 
@@ -30,13 +30,15 @@ def _console(stderr: bool = False) -> Console:
     return console
 
 
-def say(text: str = "", indent: int = 0, style: str = "", wrap: bool = True) -> None:
+def say(text: str = "", indent: int = 0, style: str = "", wrap: bool = True, hang: int = 0) -> None:
     """Lines are wrapped between words only, so that a path or a command can be copied."""
     console, margin = _console(), " " * indent
     for line in printable(text).split("\n"):
         if wrap:
             options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
-            line = "\n".join(textwrap.wrap(line, max(console.width - indent, 20), **options))
+            line = "\n".join(
+                textwrap.wrap(line, max(console.width - indent, 20), subsequent_indent=" " * hang, **options)
+            )
         console.print(Text(textwrap.indent(line, margin), style), soft_wrap=True)
 
 

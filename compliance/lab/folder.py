@@ -9,8 +9,9 @@ from pathlib import Path
 from compliance.bundle import Bundle, beside
 from compliance.errors import InputError
 from compliance.lab.entries import RECORD_FILE, Entry, peek, relevant
-from compliance.records.lab import LAB_FILE
-from compliance.records.parse import parse_record
+from compliance.lab.restored import restored_lab, restored_record
+from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
+from compliance.records.parse import parse_lab, parse_record
 
 
 class Folders:
@@ -19,12 +20,13 @@ class Folders:
     def __init__(self, lab: str | os.PathLike[str] | None = None) -> None:
         self._named_lab = None if lab is None else _absolute(lab)
         self._entries: dict[Path, dict[Entry, bytes]] = {}
+        self._stationery_of: dict[Path, list[str]] = {}
 
     def load(self, path: str | os.PathLike[str]) -> tuple[Bundle, Path]:
         """The bundle, and the folder that its names are relative to."""
         record_path = _absolute(path)
         if os.path.isdir(record_path):  # noqa: PTH112 (Path.is_dir raises where this returns False)
-            record_path /= RECORD_FILE
+            record_path = restored_record(record_path) or record_path / RECORD_FILE
         if record_path.suffix.lower() in (".csv", ".txt", ".tsv", ".xlsx", ".xls", ".pdf"):
             raise InputError(f"{path} is not a record. Name the TOML record that refers to it, such as {RECORD_FILE}.")
         name, lab = record_path.as_posix(), self._lab_of(record_path)
@@ -33,6 +35,7 @@ class Folders:
         wanted = [beside(name, file) for file in record.files]
         if lab:
             files[lab.as_posix()] = read_file(lab, f"{lab}")
+            wanted += self._stationery(lab, files[lab.as_posix()])
         if lab and record.relies_on:
             entries = self._entries_in(lab.parent)
             for entry in relevant(entries, record):
@@ -53,7 +56,25 @@ class Folders:
     def _lab_of(self, record: Path) -> Path | None:
         if self._named_lab is not None:
             return self._named_lab if self._named_lab.name == LAB_FILE else self._named_lab / LAB_FILE
-        return next((folder / LAB_FILE for folder in record.parents if os.path.lexists(folder / LAB_FILE)), None)
+        for folder in record.parents:
+            if restored_record(folder) == record:
+                return restored_lab(folder)
+            if os.path.lexists(folder / LAB_FILE):
+                return folder / LAB_FILE
+        return None
+
+    def _stationery(self, lab: Path, content: bytes) -> list[str]:
+        """The lab's logo and templates. If they or `lab.toml` are at fault, the report or the evaluation says so."""
+        if lab not in self._stationery_of:
+            found = self._stationery_of[lab] = []
+            with suppress(InputError, OSError):
+                described = parse_lab(lab.name, content)
+                found += [beside(lab.as_posix(), described.logo)] if described.logo else []
+                if described.templates:
+                    found += [
+                        one.as_posix() for one in template_files(Path(beside(lab.as_posix(), described.templates)))
+                    ]
+        return self._stationery_of[lab]
 
     def _entries_in(self, lab: Path) -> dict[Entry, bytes]:
         if lab not in self._entries:
@@ -85,6 +106,11 @@ def read_file(path: Path, shown: str) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{shown} cannot be opened ({reason}). Check the path and its permissions.") from None
+
+
+def template_files(folder: Path) -> list[Path]:
+    children = (child for child in folder.iterdir() if not child.name.startswith("."))
+    return sorted(child for child in children if child.suffix.lower() in TEMPLATE_SUFFIXES)
 
 
 def _toml_files(folder: Path, visited: set[Path]) -> Iterator[Path]:

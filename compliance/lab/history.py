@@ -1,6 +1,6 @@
 """Which of an instrument's records decides its state at the time of a test."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import groupby
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from compliance.bundle import Bundle
 from compliance.errors import InputError
-from compliance.findings import Verdict
+from compliance.findings import Finding, Verdict
 from compliance.lab.entries import Entry, peek, relevant
 from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
@@ -71,6 +71,11 @@ class History:
     def named(self, name: str) -> Past | None:
         """The calibration record that has this name in the bundle."""
         return next((self._past(entry) for entry in self._entries if entry.name == name), None)
+
+    def cited_by(self, findings: Iterable[Finding]) -> list[Past]:
+        """The calibration records that these findings rest on, each once."""
+        names = dict.fromkeys(finding.source.file for finding in findings if finding.source)
+        return [past for name in names if (past := self.named(name))]
 
     def kinds_of(self, instrument: str) -> set[str | None]:
         return {entry.kind for entry in self.entries_of(instrument)}

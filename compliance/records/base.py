@@ -19,6 +19,7 @@ from compliance.records.fields import (
     parse_quantity,
     split_quantity,
 )
+from compliance.records.particulars import Customer, Item, NamedCustomer
 
 POINT_COLUMNS = ("reference", "reading", "idle")
 ColumnName = Annotated[str, one_of([*CHANNELS, *POINT_COLUMNS], "channel")]
@@ -86,6 +87,11 @@ class Record(Model):
     edition: Text | None = None
     operator: Text | None = None
     notes: Text | None = None
+    location: Text | None = None
+    authorized_by: Text | None = Field(None, validation_alias=AliasChoices("authorized_by", "authorised_by"))
+    measurement_uncertainty: Text | None = None
+    customer: NamedCustomer = Field(default_factory=Customer)
+    item: Item = Field(default_factory=Item)
     data: Annotated[tuple[DataFile, ...], OneOrMany] = ()
     constants: Constants = Field(default_factory=Constants)
     columns: dict[ColumnName, Text] = Field(default_factory=dict)

@@ -23,6 +23,7 @@ from compliance.records.fields import (
     parse_quantity,
     quantity,
 )
+from compliance.records.particulars import Conduct, EngineMap, Preparation, Verifications
 
 POLLUTANTS = ("hc", "co", "nox", "nmhc", "hc_nox", "nmhc_nox")
 Pollutant = Annotated[str, one_of(POLLUTANTS, "pollutant")]
@@ -65,6 +66,7 @@ class Engine(Model):
 
 class Fuel(Model):
     type: Text | None = None
+    conformity: Text | None = None
     h_c: float | None = Field(None, gt=0, le=4.1)
     o_c: float | None = Field(None, ge=0, le=1.1)
     nmhc_h_c: float | None = Field(None, gt=0, le=4)
@@ -126,6 +128,10 @@ class EmissionTest(Record):
         default_factory=dict
     )
     claimed: dict[ResultName, BrakeSpecific] = Field(default_factory=dict)
+    preparation: Preparation = Field(default_factory=Preparation)
+    conduct: Conduct = Field(default_factory=Conduct)
+    verifications: Verifications = Field(default_factory=Verifications)
+    engine_map: EngineMap = Field(default_factory=EngineMap)
 
     @property
     def relies_on(self) -> tuple[str, ...]:

@@ -6,9 +6,11 @@ from pydantic import Field, model_validator
 
 from compliance.channels import CHANNELS
 from compliance.records.base import parse_for_channel
-from compliance.records.fields import ChannelName, Duration, Model, OneOrMany, Quantity, Temperature, Text
+from compliance.records.fields import ChannelName, Duration, FileName, Model, OneOrMany, Quantity, Temperature, Text
+from compliance.records.particulars import Equipment
 
 LAB_FILE = "lab.toml"
+TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
 
 
 class Instrument(Model):
@@ -74,6 +76,7 @@ class Cell(Model):
     background_before_mixing: bool | None = None
     background_every_mode: bool | None = None
     background_flow_constant: bool | None = None
+    equipment: Equipment = Field(default_factory=Equipment)
 
 
 class LimitPolicy(Model):
@@ -95,6 +98,9 @@ class Lab(Model):
     kind: Literal["lab"] = "lab"
     name: Text | None = None
     address: Text | None = None
+    accreditation: Text | None = None
+    logo: FileName | None = None
+    templates: FileName | None = None
     simulated: bool = False
     instruments: dict[str, Instrument] = Field(default_factory=dict)
     cells: dict[str, Cell] = Field(default_factory=dict)

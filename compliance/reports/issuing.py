@@ -1,25 +1,47 @@
 """From a record on disk to a report on disk."""
 
-import json
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+import os
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from compliance.checking import installed_checks
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator
 from compliance.lab.folder import Folders
-from compliance.reports.identity import Identity, load_identity, own_identity
+from compliance.reports.evidence.manifest import Imprint
+from compliance.reports.evidence.packing import json_bytes, pack
+from compliance.reports.evidence.unpacking import EvidenceError, unpack
+from compliance.reports.headline import headline_of
 from compliance.reports.output import require_writable, write_whole
+from compliance.reports.pages import Report, print_html, web_page
+from compliance.reports.pdf import Rendered, render_pdf
+from compliance.reports.reading import opened
+from compliance.reports.reissue import replaced_report
+from compliance.reports.signatures.identity import AskPassword, Identity, key_files, unlocked
+from compliance.reports.signatures.signing import Signing, certify
+from compliance.reports.stationery import own_templates
+from compliance.wording import listed
 
-FORMATS = (".pdf", ".json")
+FORMATS = (".pdf", ".html", ".xlsx", ".json")
+
+
+@dataclass(frozen=True)
+class Issuing:
+    """`replaces` is an earlier report's file or id."""
+
+    signing: Signing = field(default_factory=Signing)
+    digests_only: bool = False
+    replaces: str | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
 class Issued:
     evaluation: Evaluation
     file: Path
+    imprint: Imprint
     signer: Identity | None
 
 
@@ -27,34 +49,84 @@ def issue_report(
     record: str,
     target: Path,
     lab: Path | None = None,
-    key: Path | None = None,
+    options: Issuing | None = None,
     force: bool = False,
-    ask_password: Callable[[], str] | None = None,
+    ask_password: AskPassword = None,
 ) -> Issued:
     """Raises InputError, and writes nothing, if the record is unreadable or the report cannot be made whole."""
-    suffix = target.suffix.lower()
-    if suffix not in FORMATS:
-        raise InputError(f"{target}: a report is a .pdf or a .json file. End the name with one of those.")
-    if key and suffix != ".pdf":
-        raise InputError(f"{target}: only a PDF is signed. Leave out --key, or write a .pdf file.")
+    options, suffix = options or Issuing(), target.suffix.lower()
+    _require_fitting(target, suffix, options)
     bundle, root = Folders(lab).load(record)
-    require_writable(target, [*(root / name for name in bundle.files), *filter(None, [key])], force)
-    signer = load_identity(key, ask_password) if key else None
-    evaluation = replace(Evaluator().evaluate([bundle])[0], path=record)
-    if evaluation.errors:
-        raise InputError(*evaluation.errors)
-    if suffix == ".pdf":
-        signer = signer or own_identity()
-        content = _signed_pdf(evaluation, signer)
-    else:
-        content = (json.dumps(evaluation.to_json(), indent=2, allow_nan=False) + "\n").encode()
+    inputs = [*(root / name for name in bundle.files), *key_files(options.signing.key)]
+    require_writable(target, [*inputs, *([Path(options.replaces)] if options.replaces else [])], force)
+    replaces = replaced_report(options.replaces, options.reason)
+    with ExitStack() as stack:
+        # A key that was named is tried first, so that a wrong password shows at once.
+        signer = stack.enter_context(unlocked(options.signing.key, ask_password)) if options.signing.key else None
+        evaluation = replace(Evaluator().evaluate([bundle])[0], path=record)
+        if evaluation.case is None:
+            raise InputError(*evaluation.errors)
+        if suffix == ".pdf":
+            signer = signer or stack.enter_context(unlocked(None))
+        imprint = Imprint.new(
+            replaces, os.fspath(signer.certificate_file) if signer and signer.certificate_file else None
+        )
+        if signer:
+            report = Report(
+                evaluation, imprint, own_templates(evaluation.case), signer.signatory, not options.digests_only
+            )
+            content = signed_pdf(report, signer, options.signing)
+        elif suffix == ".html":
+            content = web_page(Report(evaluation, imprint, own_templates(evaluation.case))).encode()
+        elif suffix == ".xlsx":
+            from compliance.reports.workbook import workbook
+
+            content = workbook(evaluation, imprint)
+        else:
+            content = json_bytes(evaluation.to_json())
     write_whole(target, content, replace=force)
-    return Issued(evaluation, target, signer)
+    return Issued(evaluation, target, imprint, signer)
 
 
-def _signed_pdf(evaluation: Evaluation, signer: Identity) -> bytes:
-    from compliance.reports.pages import render_html
-    from compliance.reports.pdf import render_pdf
-    from compliance.reports.signing import sign
+def _require_fitting(target: Path, suffix: str, options: Issuing) -> None:
+    if suffix not in FORMATS:
+        raise InputError(f"{target}: a report is a {listed(FORMATS, 'or')} file. End the name with one of those.")
+    signing = options.signing
+    of_a_pdf = {
+        "--key": signing.key,
+        "--role": signing.role,
+        "--timestamp": signing.timestamp_url,
+        "--digests-only": options.digests_only,
+    }
+    if suffix != ".pdf" and (given := [option for option, value in of_a_pdf.items() if value]):
+        raise InputError(f"{target}: only a PDF is signed. Leave out {listed(given)}, or write a .pdf file.")
+    if suffix == ".json" and options.replaces:
+        raise InputError(f"{target}: JSON has no place for a reissue. Leave out --replaces, or write a .pdf file.")
 
-    return sign(render_pdf(render_html(evaluation, signer, datetime.now(UTC))), signer)
+
+def signed_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
+    attachments = pack(report.evaluation, installed_checks(), report.imprint, report.embeds_inputs)
+    rendered = render_pdf(print_html(report), attachments)
+    if report.templates:
+        _require_verifiable(report, rendered)
+    return certify(rendered, signer, signing)
+
+
+def _require_verifiable(report: Report, rendered: Rendered) -> None:
+    """`verify` would take a report for doctored if a lab's templates left out what it looks for."""
+    from compliance.reports.verification import overlays, printed
+
+    summary_pages = 1 + max((box.page for box in rendered.boxes.values()), default=0)
+    lacking = list(printed.Printed(rendered.pdf).lacks(headline_of(report.evaluation.to_json()), summary_pages))
+    if lacking:
+        raise InputError(
+            f"The lab's templates leave out {listed(lacking[:3])}. `verify` looks for the verdict on every page, and "
+            "for the results ahead of the signatures; keep the product's blocks for those."
+        )
+    reader = opened(rendered.pdf)
+    for problem in overlays.forbidden(reader):
+        raise InputError(f"The lab's templates add what `verify` refuses. {problem} Remove it.")
+    try:
+        unpack(reader.root)
+    except EvidenceError as error:
+        raise InputError(f"The lab's templates attach a file to the report. {error} Remove it.") from None

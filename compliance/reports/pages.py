@@ -1,98 +1,108 @@
 """An evaluation as HTML, through the templates. Nothing is calculated here."""
 
-from collections.abc import Iterable
-from datetime import datetime
-from functools import cache
-from importlib.metadata import version
-from importlib.resources import files
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import unescape
 
-import jinja2
-from markupsafe import Markup
-
-from compliance import summary, wording
-from compliance.channels import CHANNELS, RESULT_LABELS
-from compliance.equations.equation import Equation
+from compliance import summary
+from compliance.checking import AnyCase
 from compliance.evaluation import Evaluation
-from compliance.findings import Status
-from compliance.procedures.calculation import IntervalResult
-from compliance.reports.identity import Identity
-from compliance.steps import Value
-
-TEMPLATES = "compliance.templates"
-NOT_STATED = "not stated"
-
-
-def asset(name: str) -> bytes:
-    return files(TEMPLATES).joinpath(name).read_bytes()
-
-
-def _shown(value: Any) -> Any:
-    if isinstance(value, jinja2.Undefined):
-        # An inline "if" with no "else" gives a plain Undefined, which prints as nothing.
-        return value
-    if value is None:
-        return NOT_STATED
-    return value if isinstance(value, Markup) else wording.printable(str(value)).replace(" %", "\N{NO-BREAK SPACE}%")
+from compliance.procedures.accuracy import InstrumentCalculation
+from compliance.reports import fonts, templating
+from compliance.reports.charts.calibrations import RESIDUALS, calibration_figures
+from compliance.reports.charts.margins import margin_figures
+from compliance.reports.charts.plot import Figure, Plot
+from compliance.reports.charts.traces import trace_figures
+from compliance.reports.evidence.manifest import Imprint
+from compliance.reports.evidence.release import product_version
+from compliance.reports.headline import headline_of
+from compliance.reports.instruments import listed_instruments
+from compliance.reports.particulars import DECISION_RULE, topics
+from compliance.reports.signatures.signatory import Signatory
+from compliance.reports.stationery import logo_address
+from compliance.working import Step, walk
 
 
-def _figure(value: Value | None, digits: int = 4, scale: float = 1) -> str:
-    return wording.figure(value.number / scale, digits) if value and value.known else "–"
+@dataclass(frozen=True)
+class Report:
+    """All that the pages depend on. `templates` are the lab's own; an unsigned form has no `signatory`."""
+
+    evaluation: Evaluation
+    imprint: Imprint
+    templates: Mapping[str, str]
+    signatory: Signatory | None = None
+    embeds_inputs: bool = False
 
 
-def _fixed(value: Value | None, decimals: int, scale: float = 1) -> str:
-    return f"{value.number / scale:z.{decimals}f}" if value and value.known else "–"
+def print_html(report: Report) -> str:
+    """The pages of the PDF."""
+    assert report.evaluation.case is not None
+    styles = templating.style_sheet(report.templates, "report.css", "lab.css")
+    html = _html(report, styles)
+    fonts.require_glyphs(unescape(html), report.evaluation.case.bundle.files, "The signer's name, or an option")
+    return html
 
 
-def _decimals(values: Iterable[Value], digits: int) -> int:
-    """The decimals that give the largest of a column's values this many significant figures."""
-    largest = max((abs(value.number) for value in values if value.known), default=0)
-    return len(wording.figure(largest, digits).partition(".")[2])
+def web_page(report: Report) -> str:
+    """One file that needs nothing else."""
+    styles = templating.style_sheet(report.templates, "report.css", "screen.css", "lab.css")
+    html = _html(report, styles)
+    faces = fonts.font_faces({weight: fonts.inlined(file, unescape(html)) for weight, file in fonts.FONTS.items()})
+    return html.replace(str(styles), f"{faces}\n{styles}", 1)
 
 
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(lambda name: asset(name).decode()),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        finalize=_shown,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "amount": wording.amount,
-        "beside": wording.amount_beside,
-        "capital": wording.capital,
-        "decimals": _decimals,
-        "figure": _figure,
-        "fixed": _fixed,
-        "value_of": IntervalResult.get,
-    }
-    environment.globals |= {"Status": Status, "LABELS": RESULT_LABELS, "CHANNELS": CHANNELS, "naming": summary.naming}
-    return environment
-
-
-def _equations(values: Iterable[Value]) -> list[Equation[...]]:
-    return list(
-        dict.fromkeys(value.equation for value in values if value.known and value.equation and value.equation.citation)
-    )
-
-
-def render_html(evaluation: Evaluation, identity: Identity, issued: datetime) -> str:
-    case = evaluation.case
+def _html(report: Report, styles: str) -> str:
+    evaluation, case = report.evaluation, report.evaluation.case
     assert case is not None
-    template = _environment().get_template(f"{case.record.kind.replace('-', '_')}.html")
-    return template.render(
-        **vars(case),
+    return templating.render(
+        f"{case.record.kind.replace('-', '_')}.html",
+        report.templates,
+        record=case.record,
+        lab=case.lab,
+        procedure=case.procedure,
+        calculation=case.calculation,
+        bundle=case.bundle,
         evaluation=evaluation,
         verdict=evaluation.verdict.value,
+        headline=headline_of(evaluation.to_json()),
         title=summary.KIND_TITLES[case.record.kind],
         families=summary.families(evaluation.findings),
         gaps=summary.gaps(evaluation.findings),
-        tally=summary.tally(evaluation.findings),
-        equations=_equations(case.calculation.values),
-        identity=identity,
-        issued=issued,
-        version=version("engine-compliance"),
+        topics=topics(evaluation),
+        instruments=listed_instruments(evaluation),
+        decision_rule=DECISION_RULE,
+        pictures={
+            "margins": list(margin_figures(case)),
+            "own": list(calibration_figures(case)),
+            "traces": list(trace_figures(case, evaluation.findings)),
+            "relied_on": _of_calibrations(case, evaluation),
+        },
+        working=_working(case),
+        imprint=report.imprint,
+        signatory=report.signatory,
+        embeds_inputs=report.embeds_inputs,
+        logo=logo_address(case),
+        styles=styles,
+        version=product_version(),
     )
+
+
+def _of_calibrations(case: AnyCase, evaluation: Evaluation) -> list[Figure]:
+    """The CVS's pictures, then one figure of all the instruments' errors."""
+    figures: list[Figure] = []
+    errors: list[Plot] = []
+    for past in case.history.cited_by(evaluation.findings):
+        for figure in calibration_figures(past.evaluation.case) if past.evaluation.case else ():
+            if isinstance(past.calculation, InstrumentCalculation):
+                errors += figure.plots
+            else:
+                figures.append(figure)
+    return [*figures, Figure(tuple(errors), RESIDUALS)] if errors else figures
+
+
+def _working(case: AnyCase) -> list[Step]:
+    """What `explain` shows of the record's results and of its first interval."""
+    calculation = case.calculation
+    first = calculation.intervals[0] if calculation.intervals else None
+    wanted = [value for value in calculation.outputs() if value.known and value.equation]
+    return walk(case, wanted, first.label if first else "", into_calibrations=False)

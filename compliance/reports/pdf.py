@@ -3,13 +3,22 @@
 import contextlib
 import io
 import logging
+import os
 import sys
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from importlib.resources import as_file, files
 from typing import Any
 
 from compliance.errors import InputError
-from compliance.reports.pages import asset
+from compliance.reports.fonts import FONTS, font_faces
+from compliance.reports.templating import TEMPLATES, asset
 
 ASSETS = "asset://report/"
+PRINT_FONTS = {weight: f"{ASSETS}{file}" for weight, file in FONTS.items()}
+SIGNATURE_ANCHOR = "signature-"
+POINTS_IN_A_PIXEL = 0.75
 PANGO_COMMANDS = {
     "linux": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 (on Debian or Ubuntu)",
     "darwin": "brew install pango",
@@ -17,19 +26,44 @@ PANGO_COMMANDS = {
 }
 
 
-class _MissingGlyphs(logging.Handler):
-    """A character that no font has is drawn as a box, and WeasyPrint's only sign of that is a warning."""
+@dataclass(frozen=True)
+class Attachment:
+    name: str
+    content: bytes
+    description: str
+    relationship: str
+    date: datetime
+
+
+@dataclass(frozen=True)
+class Box:
+    """A place for a signature: a page counted from 0, and left, bottom, right and top in points."""
+
+    page: int
+    corners: tuple[int, int, int, int]
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """`boxes` are by the name of their signature field."""
+
+    pdf: bytes
+    boxes: Mapping[str, Box]
+
+
+class _Complaints(logging.Handler):
+    """WeasyPrint draws a box for a character that no font has, and leaves out a bad image; it only logs either."""
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
-        self.warnings: list[str] = []
+        self.messages: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        if ".notdef" in record.getMessage():
-            self.warnings.append(record.getMessage())
+        if ".notdef" in record.getMessage() or record.levelno >= logging.ERROR:
+            self.messages.append(record.getMessage())
 
 
-def _weasyprint() -> Any:
+def load_weasyprint() -> Any:
     try:
         # Without Pango, the import prints a banner and raises OSError.
         with contextlib.redirect_stdout(io.StringIO()):
@@ -42,29 +76,77 @@ def _weasyprint() -> Any:
     return weasyprint
 
 
-def render_pdf(html: str) -> bytes:
-    weasyprint = _weasyprint()
+@contextlib.contextmanager
+def _without_system_fonts() -> Iterator[None]:
+    """So that the pages are the same on every machine, whatever fonts and font settings it has."""
+    before = os.environ.get("FONTCONFIG_FILE")
+    with as_file(files(TEMPLATES) / "fonts" / "fonts.conf") as empty:
+        os.environ["FONTCONFIG_FILE"] = str(empty)
+        try:
+            yield
+        finally:
+            if before is None:
+                del os.environ["FONTCONFIG_FILE"]
+            else:
+                os.environ["FONTCONFIG_FILE"] = before
 
-    class ShippedAssets(weasyprint.urls.URLFetcher):  # type: ignore[name-defined, misc]
-        """Serves the product's own styles and fonts, and no other file or address."""
+
+def _fetcher(weasyprint: Any) -> Any:
+    class ShippedFonts(weasyprint.urls.URLFetcher):  # type: ignore[misc]
+        """Serves the product's fonts and what a page holds inline, and no other file or address."""
 
         def fetch(self, url: str, headers: object = None) -> Any:
-            name = url.removeprefix(ASSETS)
-            if name == url or ".." in name:
-                raise ValueError(f"a report loads nothing from outside the product: {url}")
-            kind = "text/css; charset=utf-8" if name.endswith(".css") else "font/ttf"
-            return weasyprint.urls.URLFetcherResponse(url, asset(name), {"Content-Type": kind})
+            if url in PRINT_FONTS.values():
+                return weasyprint.urls.URLFetcherResponse(url, asset(url.removeprefix(ASSETS)), {})
+            return super().fetch(url, headers)
 
-    missing, logger = _MissingGlyphs(), logging.getLogger("weasyprint")
-    logger.addHandler(missing)
-    try:
-        document = weasyprint.HTML(string=html, url_fetcher=ShippedAssets(fail_on_errors=True))
-        pdf: bytes = document.write_pdf(pdf_variant="pdf/a-3b")
-    finally:
-        logger.removeHandler(missing)
-    if missing.warnings:
-        raise InputError(
-            f"The record or lab.toml has a character that no installed font can print ({missing.warnings[0]}). "
-            "Install a font that has it, or spell the text another way."
+    return ShippedFonts(allowed_protocols={"data"}, fail_on_errors=True)
+
+
+def render_pdf(html: str, attachments: Sequence[Attachment] = ()) -> Rendered:
+    weasyprint = load_weasyprint()
+    with _without_system_fonts():
+        fonts = weasyprint.text.fonts.FontConfiguration()
+    embedded = [
+        weasyprint.Attachment(
+            file_obj=io.BytesIO(one.content),
+            name=one.name,
+            description=one.description,
+            relationship=one.relationship,
+            created=one.date,
+            modified=one.date,
         )
-    return pdf
+        for one in attachments
+    ]
+    complaints, logger = _Complaints(), logging.getLogger("weasyprint")
+    logger.addHandler(complaints)
+    try:
+        # Pango crashes if it has no font at all, so they are loaded here, whatever the page asks for.
+        faces = weasyprint.CSS(string=str(font_faces(PRINT_FONTS)), font_config=fonts, url_fetcher=_fetcher(weasyprint))
+        source = weasyprint.HTML(string=html, base_url=ASSETS, url_fetcher=_fetcher(weasyprint))
+        document = source.render(fonts, stylesheets=[faces], pdf_variant="pdf/a-3b")
+        pdf: bytes = document.write_pdf(pdf_variant="pdf/a-3b", attachments=embedded)
+    except weasyprint.urls.FatalURLFetchingError as error:
+        address = str(error).replace(ASSETS, "")[:200]
+        raise InputError(
+            f"The lab's templates or logo ask for a file or an address, and a report loads none ({address}). "
+            "Remove it, or put it inline as a data: address."
+        ) from None
+    finally:
+        logger.removeHandler(complaints)
+    if complaints.messages:
+        raise InputError(
+            f"The report cannot be drawn whole ({complaints.messages[0][:200]}). Check the lab's logo and templates, "
+            "and spell unusual characters another way."
+        )
+    return Rendered(pdf, dict(_boxes(document)))
+
+
+def _boxes(document: Any) -> Iterator[tuple[str, Box]]:
+    for number, page in enumerate(document.pages):
+        for anchor, (left, top, right, bottom) in page.anchors.items():
+            if anchor.startswith(SIGNATURE_ANCHOR):
+                a, b, c, d = (
+                    round(x * POINTS_IN_A_PIXEL) for x in (left, page.height - bottom, right, page.height - top)
+                )
+                yield anchor.removeprefix(SIGNATURE_ANCHOR), Box(number, (a, b, c, d))

@@ -1,34 +1,109 @@
-"""Signing keys, made afresh for each test."""
+"""Signing keys and a timestamp server, made afresh for each test."""
 
+import asyncio
+import threading
+from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
+from asn1crypto import keys, tsp
+from asn1crypto import x509 as asn1_x509
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
-from cryptography.hazmat.primitives.serialization import pkcs12
+from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
+from pyhanko.sign.timestamps import DummyTimeStamper
 
 PASSWORD = "pass wörd"
+ALGORITHMS = {
+    "rsa": lambda: rsa.generate_private_key(65537, 2048),
+    "ec": lambda: ec.generate_private_key(ec.SECP256R1()),
+    "p384": lambda: ec.generate_private_key(ec.SECP384R1()),
+    "ed25519": ed25519.Ed25519PrivateKey.generate,
+}
+TIME_STAMPING = x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])
 
 
-def _certificate(name, key, issuer, issuer_key, days):
-    subject, signer = (x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, text)]) for text in (name, issuer))
-    now = datetime.now(UTC)
-    validity = (now - timedelta(days=30), now + timedelta(days=days))
-    builder = x509.CertificateBuilder(signer, subject, key.public_key(), x509.random_serial_number(), *validity)
-    return builder.add_extension(x509.BasicConstraints(name == issuer, None), True).sign(issuer_key, hashes.SHA256())
+@dataclass
+class Holder:
+    key: object
+    certificate: x509.Certificate
+    issuer: "Holder | None"
+
+    @classmethod
+    def new(cls, name, issuer=None, algorithm="ec", days=30, authority=False, extension=None):
+        key, now = ALGORITHMS[algorithm](), datetime.now(UTC)
+        subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
+        issuer_name = issuer.certificate.subject if issuer else subject
+        validity = (now - timedelta(days=30), now + timedelta(days=days))
+        builder = x509.CertificateBuilder(
+            issuer_name, subject, key.public_key(), x509.random_serial_number(), *validity
+        )
+        builder = builder.add_extension(x509.BasicConstraints(authority, None), True)
+        builder = builder.add_extension(extension, True) if extension else builder
+        return cls(key, builder.sign(issuer.key if issuer else key, hashes.SHA256()), issuer)
+
+    @property
+    def chain(self):
+        return [self.issuer.certificate, *self.issuer.chain] if self.issuer else []
+
+    def p12(self, path):
+        locked = serialization.BestAvailableEncryption(PASSWORD.encode())
+        path.write_bytes(pkcs12.serialize_key_and_certificates(b"lab", self.key, self.certificate, self.chain, locked))
+        return path
+
+    def pem(self, path):
+        path.write_bytes(self.certificate.public_bytes(Encoding.PEM))
+        return path
+
+    def key_bytes(self, encoding=Encoding.DER):
+        return self.key.private_bytes(encoding, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
 
 
-def lab_key(folder, algorithm="ec", days=30):
-    """A password-protected PKCS#12 file, and the certificate of the authority that issued it."""
-    authority_key = ec.generate_private_key(ec.SECP256R1())
-    key = {
-        "rsa": lambda: rsa.generate_private_key(65537, 2048),
-        "ec": lambda: ec.generate_private_key(ec.SECP256R1()),
-        "ed25519": ed25519.Ed25519PrivateKey.generate,
-    }[algorithm]()
-    authority = _certificate("Test authority", authority_key, "Test authority", authority_key, 60)
-    signer = _certificate("Test lab", key, "Test authority", authority_key, days)
-    locked = serialization.BestAvailableEncryption(PASSWORD.encode())
-    (folder / "lab.p12").write_bytes(pkcs12.serialize_key_and_certificates(b"lab", key, signer, [authority], locked))
-    (folder / "authority.pem").write_bytes(authority.public_bytes(serialization.Encoding.PEM))
-    return folder / "lab.p12", folder / "authority.pem"
+def lab_key(folder, algorithm="ec", days=30, name="Test lab", issuer_days=60):
+    """A password-protected PKCS#12 file with its chain, and the certificate of the root, two steps above it."""
+    root = Holder.new("Test root", days=60, authority=True)
+    signer = Holder.new(name, Holder.new("Test authority", root, days=issuer_days, authority=True), algorithm, days)
+    return signer.p12(folder / f"{name}.p12"), root.pem(folder / f"{name} root.pem")
+
+
+def timestamp_authority(days=60, extension=TIME_STAMPING):
+    return Holder.new("Test timestamps", algorithm="rsa", days=days, extension=extension)
+
+
+@contextmanager
+def serving(answer):
+    """A server on loopback. `answer` takes a request's path and body, and gives a content type and a body."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            kind, body = answer(self.path, self.rfile.read(int(self.headers.get("Content-Length", 0))))
+            self.send_response(200)
+            self.send_header("Content-Type", kind)
+            self.end_headers()
+            self.wfile.write(body)
+
+        do_GET = do_POST
+
+        def log_message(self, *arguments):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+def timestamp_server(authority, change=lambda request: None):
+    certificate = asn1_x509.Certificate.load(authority.certificate.public_bytes(Encoding.DER))
+    stamper = DummyTimeStamper(certificate, keys.PrivateKeyInfo.load(authority.key_bytes()))
+
+    def answer(path, body):
+        request = tsp.TimeStampReq.load(body)
+        change(request)
+        return "application/timestamp-reply", asyncio.run(stamper.async_request_tsa_response(request)).dump()
+
+    return serving(answer)

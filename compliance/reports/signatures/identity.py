@@ -1,20 +1,28 @@
-"""Who signs: a PKCS#12 file that the user names, or an identity made once and kept in their configuration folder."""
+"""Who signs: a PKCS#12 file or a token that the user names, or an identity made once and kept for them."""
 
 import getpass
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from asn1crypto import keys, pem
+from asn1crypto import x509 as asn1_x509
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import pkcs12
 from platformdirs import user_config_path
+from pyhanko.sign import Signer, SimpleSigner
+from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from compliance.errors import InputError
+from compliance.reports.fonts import require_glyphs
 from compliance.reports.output import write_whole
+from compliance.reports.signatures import tokens
+from compliance.reports.signatures.signatory import Signatory
 
 PASSWORD_VARIABLE = "COMPLIANCE_KEY_PASSWORD"
 FOLDER_VARIABLE = "COMPLIANCE_CONFIG_DIR"
@@ -22,34 +30,66 @@ OWN_KEY, OWN_CERTIFICATE = "signer.p12", "signer.pem"
 OWN_VALIDITY = timedelta(days=20 * 365)
 
 
+AskPassword = Callable[[], str] | None
+
+
 @dataclass(frozen=True)
 class Identity:
-    """`certificate_file` is set for the identity that the product made."""
+    """`source` names the key in messages. `certificate_file` is set for the identity that the product made."""
 
-    key_file: Path
-    bundle: pkcs12.PKCS12KeyAndCertificates
-    certificate: x509.Certificate
+    source: str
+    signer: Signer
     certificate_file: Path | None = None
 
-    @property
-    def name(self) -> str:
-        names = self.certificate.subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
-        return str(names[0].value) if names else self.certificate.subject.rfc4514_string()
+    def __post_init__(self) -> None:
+        certificate = self.certificate
+        if certificate.public_key.algorithm not in ("rsa", "ec"):
+            raise InputError(f"{self.source} has a kind of key that PDF readers cannot verify. Use an RSA or EC key.")
+        issuers = [one for one in self.signer.cert_registry if one.subject == certificate.issuer]
+        for whose, candidates in (("its", [certificate]), ("its issuer's", issuers)):
+            periods = [(one.not_valid_before, one.not_valid_after) for one in candidates]
+            if periods and not any(start <= datetime.now(UTC) <= end for start, end in periods):
+                start, end = periods[0]
+                state = "has expired" if end < datetime.now(UTC) else "is not yet valid"
+                raise InputError(
+                    f"{self.source}: {whose} certificate {state}. It holds from {start:%Y-%m-%d} to {end:%Y-%m-%d}, "
+                    "not today. Sign with a current one."
+                )
+        require_glyphs("".join(map(str, astuple(self.signatory))), {}, f"The certificate in {self.source}")
 
     @property
-    def self_signed(self) -> bool:
-        return self.certificate.issuer == self.certificate.subject
+    def certificate(self) -> asn1_x509.Certificate:
+        return self.signer.signing_cert
 
     @property
-    def fingerprint(self) -> str:
-        return self.certificate.fingerprint(hashes.SHA256()).hex()
+    def signatory(self) -> Signatory:
+        return Signatory.of(self.certificate)
 
 
 def config_folder() -> Path:
     return Path(os.environ.get(FOLDER_VARIABLE) or user_config_path("engine-compliance", appauthor=False))
 
 
-def load_identity(key_file: Path, ask_password: Callable[[], str] | None = None) -> Identity:
+def key_files(key: str | None) -> list[Path]:
+    """The files that signing with this key reads, which no output may replace."""
+    if key is None:
+        return [config_folder() / OWN_KEY, config_folder() / OWN_CERTIFICATE]
+    return [] if key.startswith(tokens.SCHEME) else [Path(key)]
+
+
+@contextmanager
+def unlocked(key: str | None, ask_password: AskPassword = None) -> Iterator[Identity]:
+    """`key` is a PKCS#12 file, a PKCS#11 URI, or None for the user's own identity."""
+    if key is None:
+        yield own_identity()
+    elif key.startswith(tokens.SCHEME):
+        with tokens.token_signer(key, lambda: os.environ.get(PASSWORD_VARIABLE) or (ask_password or str)()) as signer:
+            yield Identity(tokens.shown(key), signer)
+    else:
+        yield load_identity(Path(key), ask_password)
+
+
+def load_identity(key_file: Path, ask_password: AskPassword = None) -> Identity:
     """The password is that in the environment, or none, or else what `ask_password` returns."""
     try:
         content = key_file.read_bytes()
@@ -66,13 +106,14 @@ def load_identity(key_file: Path, ask_password: Callable[[], str] | None = None)
         )
     if bundle.key is None or bundle.cert is None:
         raise InputError(f"{key_file} lacks a private key or its certificate. Export both into one .p12 file.")
-    if not isinstance(bundle.key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey):
-        raise InputError(f"{key_file} has a kind of key that common PDF readers cannot verify. Use an RSA or EC key.")
-    certificate = bundle.cert.certificate
-    if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
-        valid = f"{certificate.not_valid_before_utc:%Y-%m-%d} to {certificate.not_valid_after_utc:%Y-%m-%d}"
-        raise InputError(f"{key_file}: its certificate is valid from {valid}, not today. Sign with a current one.")
-    return Identity(key_file, bundle, certificate)
+    encoding, unprotected = serialization.Encoding.DER, serialization.NoEncryption()
+    certificate, *chain = (
+        asn1_x509.Certificate.load(one.certificate.public_bytes(encoding))
+        for one in (bundle.cert, *bundle.additional_certs)
+    )
+    key = keys.PrivateKeyInfo.load(bundle.key.private_bytes(encoding, serialization.PrivateFormat.PKCS8, unprotected))
+    store = SimpleCertificateStore.from_certs(chain)  # type: ignore[no-untyped-call]
+    return Identity(str(key_file), SimpleSigner(certificate, key, store))
 
 
 def _opened(content: bytes, password: str | None) -> pkcs12.PKCS12KeyAndCertificates | None:
@@ -97,10 +138,10 @@ def own_identity() -> Identity:
             if not key_file.exists():
                 raise
     identity = load_identity(key_file)
-    public = identity.certificate.public_bytes(serialization.Encoding.PEM)
+    public = pem.armor("CERTIFICATE", identity.certificate.dump())
     if not certificate_file.exists() or certificate_file.read_bytes() != public:
         write_whole(certificate_file, public, mode=0o600)
-    return Identity(key_file, identity.bundle, identity.certificate, certificate_file)
+    return replace(identity, certificate_file=certificate_file)
 
 
 def _new_identity() -> bytes:

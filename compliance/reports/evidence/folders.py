@@ -1,0 +1,82 @@
+"""Between a report's evidence and a folder: restoring the one, and reading the inputs from the other."""
+
+import hashlib
+import os
+import secrets
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from compliance.errors import InputError
+from compliance.lab.folder import read_file
+from compliance.lab.restored import MANIFEST_FILE
+from compliance.reports.evidence.manifest import EXPECTATIONS_FILE, RESULT_FILE, Manifest
+from compliance.reports.evidence.unpacking import Evidence
+
+
+@dataclass
+class Gathered:
+    """`changed` has the digest of each file that is not the one listed."""
+
+    files: dict[str, bytes] = field(default_factory=dict)
+    changed: dict[str, str] = field(default_factory=dict)
+    absent: list[str] = field(default_factory=list)
+
+
+def gather(manifest: Manifest, folder: Path) -> Gathered:
+    """Reads only the files that the manifest names, which all lie below `folder`."""
+    if not os.path.isfile(folder / manifest.record):  # noqa: PTH113 (Path.is_file raises where this returns False)
+        raise InputError(f"{folder} has no {manifest.record}. Give --inputs the folder in which that path starts.")
+    gathered = Gathered()
+    for one in manifest.inputs:
+        path = folder / one.name
+        try:
+            if not path.is_file():
+                raise FileNotFoundError
+            if path.stat().st_size != one.size:
+                with path.open("rb") as file:
+                    gathered.changed[one.name] = hashlib.file_digest(file, "sha256").hexdigest()
+                continue
+            content = read_file(path, one.name)
+        except (OSError, InputError):
+            gathered.absent.append(one.name)
+            continue
+        if (digest := hashlib.sha256(content).hexdigest()) == one.sha256:
+            gathered.files[one.name] = content
+        else:
+            gathered.changed[one.name] = digest
+    return gathered
+
+
+def require_empty(folder: Path) -> None:
+    try:
+        if os.path.lexists(folder) and any(folder.iterdir()):
+            raise InputError(f"{folder} is not empty. Give --extract a new or an empty folder.")
+    except OSError as error:
+        raise InputError(f"{folder} cannot be used ({error.strerror}). Give --extract a new folder.") from None
+
+
+def restore(evidence: Evidence, inputs: Mapping[str, bytes], folder: Path) -> None:
+    """Written in a new folder inside `folder` and then moved up, so that a failure leaves nothing behind."""
+    require_empty(folder)
+    own = {
+        MANIFEST_FILE: evidence.manifest_json,
+        RESULT_FILE: evidence.result_json,
+        EXPECTATIONS_FILE: evidence.expectations_json,
+    }
+    draft = folder / f".{secrets.token_hex(8)}.part"
+    try:
+        draft.mkdir(parents=True)
+        try:
+            for name, content in (*own.items(), *inputs.items()):
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                with (draft / name).open("xb") as file:
+                    file.write(content)
+            for child in sorted(draft.iterdir()):
+                child.rename(folder / child.name)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+    except (OSError, ValueError, RecursionError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{folder} cannot be written ({reason}). Check the folder and its free space.") from None

@@ -1,0 +1,96 @@
+"""The manifest, format 1. Reports are kept for years: keys may be added here, and none may change its meaning."""
+
+import secrets
+from datetime import UTC, datetime
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
+
+from compliance.bundle import stays_inside
+
+MANIFEST_FORMAT = 1
+RESULT_FILE, EXPECTATIONS_FILE = "report-result.json", "report-expectations.json"
+MOST_INPUTS = 10_000
+MOST_INPUT_BYTES = 512 * 2**20
+MOST_JSON_BYTES = 32 * 2**20
+
+
+def _plain(name: str) -> str:
+    if not stays_inside(name):
+        raise ValueError(f'"{name}" is not a plain relative name')
+    return name
+
+
+Name = Annotated[str, AfterValidator(_plain)]
+Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="ignore", defer_build=True)
+
+
+class Replaced(Part):
+    """`sha256` is of the replaced PDF, if that was at hand."""
+
+    id: str
+    reason: str
+    sha256: Digest | None = None
+
+
+class Imprint(Part):
+    """What the pages say of the report itself, as against the record."""
+
+    id: str
+    issued: Annotated[AwareDatetime, AfterValidator(lambda moment: moment.astimezone(UTC))]
+    replaces: Replaced | None = None
+    certificate_file: str | None = None
+
+    @classmethod
+    def new(cls, replaces: Replaced | None = None, certificate_file: str | None = None) -> "Imprint":
+        now = datetime.now(UTC).replace(microsecond=0)
+        unique = f"R-{now:%Y%m%d}-{secrets.token_hex(5).upper()}"
+        return cls(id=unique, issued=now, replaces=replaces, certificate_file=certificate_file)
+
+
+class Product(Part):
+    name: str
+    version: str
+    code: str
+    templates: str
+
+
+class Listed(Part):
+    """A file, and the name that it is attached under; None if only its digest is given."""
+
+    name: Name
+    size: int = Field(ge=0)
+    sha256: Digest
+    attachment: str | None
+
+
+class Manifest(Part):
+    format: int = Field(ge=1)
+    product: Product
+    renderer: dict[str, str]
+    report: Imprint
+    record: Name
+    lab: Name | None
+    checks: tuple[str, ...]
+    checks_applied: tuple[str, ...]
+    inputs: tuple[Listed, ...] = Field(max_length=MOST_INPUTS)
+    result: Listed
+    expectations: Listed
+
+    @property
+    def embeds_inputs(self) -> bool:
+        return all(one.attachment for one in self.inputs)
+
+    @model_validator(mode="after")
+    def _names_one_folder(self) -> Self:
+        names = {one.name for one in self.inputs}
+        folders = {name[:n] for name in names for n, character in enumerate(name) if character == "/"}
+        if len(names) < len(self.inputs) or names & folders:
+            raise ValueError("two inputs have one name")
+        if not {self.record, self.lab or self.record} <= names:
+            raise ValueError("the record or the lab is not among the inputs")
+        return self

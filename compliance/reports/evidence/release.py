@@ -1,0 +1,68 @@
+"""What identifies the software that made a report. Equal descriptions must give equal pages."""
+
+import hashlib
+import zlib
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import version
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+
+from compliance.reports.pdf import load_weasyprint
+from compliance.reports.templating import TEMPLATES
+
+PRODUCT = "engine-compliance"
+RENDERING_PACKAGES = ("weasyprint", "pydyf", "fonttools", "pillow", "tinycss2", "tinyhtml5", "cssselect2", "numpy")
+
+
+@cache
+def product_version() -> str:
+    return version(PRODUCT)
+
+
+def _contents(folder: Traversable, prefix: str, suffixes: tuple[str, ...]) -> Iterator[tuple[str, bytes]]:
+    for child in sorted(folder.iterdir(), key=lambda child: child.name):
+        # A wheel installs these two inside the package, and a checkout keeps them beside it.
+        if child.is_dir() and f"{prefix}/{child.name}" not in ("compliance/example", "compliance/templates"):
+            yield from _contents(child, f"{prefix}/{child.name}", suffixes)
+        elif child.name.endswith(suffixes):
+            yield f"{prefix}/{child.name}", child.read_bytes().replace(b"\r\n", b"\n")
+
+
+def _digest(packages: tuple[str, ...], suffixes: tuple[str, ...]) -> str:
+    digest = hashlib.sha256()
+    for package in packages:
+        for name, content in _contents(files(package), package, suffixes):
+            digest.update(f"{name}\0{len(content)}\0".encode() + content)
+    return digest.hexdigest()
+
+
+@cache
+def code_digest() -> str:
+    """Two builds can share a version number, but not this."""
+    return _digest(("compliance", "checks"), (".py",))
+
+
+@cache
+def templates_digest() -> str:
+    return _digest((TEMPLATES,), (".html", ".css", ".svg", ".ttf", ".conf"))
+
+
+def renderer_versions() -> dict[str, str]:
+    """Raises InputError if Pango is not installed."""
+    libraries = load_weasyprint().text.ffi
+    newest = 0
+    # HarfBuzz is only asked whether it is at least a version, so the version is found digit by digit.
+    for place in (10_000, 100, 1):
+        while newest // place % 100 < 99 and libraries.harfbuzz.hb_version_atleast(*_parts(newest + place)):
+            newest += place
+    return {name: version(name) for name in RENDERING_PACKAGES} | {
+        "pango": ".".join(map(str, _parts(libraries.pango.pango_version()))),
+        "harfbuzz": ".".join(map(str, _parts(newest))),
+        "zlib": zlib.ZLIB_RUNTIME_VERSION,
+        "subsetter": "harfbuzz" if libraries.harfbuzz_subset else "fonttools",
+    }
+
+
+def _parts(number: int) -> tuple[int, int, int]:
+    return number // 10_000, number // 100 % 100, number % 100

@@ -1,0 +1,113 @@
+"""Reading a report's evidence back. It is untrusted: sizes are capped, and it is only ever parsed as data."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from compliance.lab.restored import MANIFEST_FILE
+from compliance.reports.evidence.manifest import MANIFEST_FORMAT, MOST_INPUT_BYTES, MOST_JSON_BYTES, Listed, Manifest
+from compliance.reports.reading import TooLargeError, inflated
+from compliance.wording import listed
+
+
+class EvidenceError(Exception):
+    """A sentence on evidence that contradicts its own manifest, or breaks its bounds."""
+
+
+class NoEvidenceError(EvidenceError):
+    pass
+
+
+class LaterFormatError(EvidenceError):
+    pass
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`inputs` is empty in a report of digests only. The other three are JSON, as embedded."""
+
+    manifest: Manifest
+    inputs: Mapping[str, bytes]
+    manifest_json: bytes
+    result_json: bytes
+    expectations_json: bytes
+
+
+def unpack(root: Any) -> Evidence:
+    """`root` is the catalog of the revision that was signed."""
+    streams = _attachments(root)
+    if MANIFEST_FILE not in streams:
+        raise NoEvidenceError(f"The file has no {MANIFEST_FILE}, so it is not a report of this product.")
+    manifest_json = _content(streams, MANIFEST_FILE, MOST_JSON_BYTES)
+    manifest = _manifest(manifest_json)
+    embedded = [one for one in manifest.inputs if one.attachment]
+    if sum(one.size for one in embedded) > MOST_INPUT_BYTES:
+        raise EvidenceError(f"Its inputs are over {MOST_INPUT_BYTES // 2**20} MiB, more than a report embeds.")
+    if embedded and not manifest.embeds_inputs:
+        raise EvidenceError("Some of its inputs are embedded and some are not.")
+    named = {MANIFEST_FILE, *(one.attachment for one in (*embedded, manifest.result, manifest.expectations))}
+    if (unnamed := sorted(streams.keys() - named)) and manifest.format == MANIFEST_FORMAT:
+        raise EvidenceError(f"It embeds {listed(unnamed[:5])}, which its manifest does not list.")
+    result, expectations = (_checked(streams, one, MOST_JSON_BYTES) for one in (manifest.result, manifest.expectations))
+    inputs = {one.name: _checked(streams, one, MOST_INPUT_BYTES) for one in embedded}
+    return Evidence(manifest, inputs, manifest_json, result, expectations)
+
+
+def _attachments(root: Any) -> dict[str, Any]:
+    """A reader may show a file under any of three names, and find it by two routes; they must all agree."""
+    if "/Names" not in root or "/EmbeddedFiles" not in root["/Names"]:
+        return {}
+    tree = root["/Names"]["/EmbeddedFiles"]
+    entries = [one.get_object() for one in tree["/Names"]] if "/Names" in tree else []
+    names, specs = [str(name) for name in entries[::2]], entries[1::2]
+    if MANIFEST_FILE not in names:
+        return {}
+    associated = [one.get_object() for one in root["/AF"]] if "/AF" in root else []
+    plain = all(
+        name == spec["/F"] == spec["/UF"] and set(spec["/EF"]) == {"/F"}
+        for name, spec in zip(names, specs, strict=True)
+    )
+    same = {id(spec) for spec in associated} <= {id(spec) for spec in specs}
+    if not plain or not same or "/Kids" in tree or len(set(names)) < len(names):
+        raise EvidenceError("Its attachments are listed ambiguously, so a PDF reader could show other files.")
+    return {name: spec["/EF"]["/F"] for name, spec in zip(names, specs, strict=True)}
+
+
+def _content(streams: Mapping[str, Any], name: str, most: int) -> bytes:
+    stream = streams[name]
+    packed = bytes(stream.encoded_data)
+    if "/DecodeParms" in stream or stream.get("/Filter") not in (None, "/FlateDecode"):
+        raise EvidenceError(f"The attachment {name} is not packed as a report's are.")
+    try:
+        return inflated(packed, most) if "/Filter" in stream else packed[: most + 1]
+    except TooLargeError:
+        raise EvidenceError(f"The attachment {name} is larger than the {most:,} bytes that it may be.") from None
+
+
+def _checked(streams: Mapping[str, Any], one: Listed, most: int) -> bytes:
+    if one.attachment is None or one.attachment not in streams:
+        raise EvidenceError(f"{one.name} is in the manifest, but is not embedded.")
+    content = _content(streams, one.attachment, min(one.size, most))
+    if len(content) != one.size or hashlib.sha256(content).hexdigest() != one.sha256:
+        raise EvidenceError(f"The embedded {one.name} is not the file whose digest the manifest gives.")
+    return content
+
+
+def _manifest(content: bytes) -> Manifest:
+    """One of a later format is read as this format if it can be, so that claiming a later one hides nothing."""
+    try:
+        return Manifest.model_validate_json(content)
+    except ValidationError as error:
+        detail = error.errors()[0]
+    try:
+        claimed = json.loads(content)["format"]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        claimed = None
+    if isinstance(claimed, int) and claimed > MANIFEST_FORMAT and detail["type"] != "value_error":
+        raise LaterFormatError(f"Its manifest has format {claimed}, which this release cannot read. Use a later one.")
+    place = ".".join(map(str, detail["loc"])) or "the whole"
+    raise EvidenceError(f"Its manifest is not valid ({place}: {detail['msg'].removeprefix('Value error, ')}).")

@@ -1,0 +1,66 @@
+"""The product's fonts: what they can print, and how a page gets them."""
+
+import base64
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import cache
+from io import BytesIO
+
+from fontTools.ttLib import TTFont
+from markupsafe import Markup
+
+from compliance.decoding import decode
+from compliance.errors import InputError
+from compliance.reports.templating import asset
+
+FONTS = {"normal": "fonts/DejaVuSansCondensed.ttf", "bold": "fonts/DejaVuSansCondensed-Bold.ttf"}
+
+
+def font_faces(addresses: Mapping[str, str]) -> Markup:
+    """`addresses` has one for each weight."""
+    faces = (
+        f'@font-face {{ font-family: "Report Sans"; font-weight: {weight}; src: url("{address}"); }}'
+        for weight, address in addresses.items()
+    )
+    return Markup("\n".join(faces))
+
+
+def inlined(file: str, text: str) -> str:
+    """A font cut down to the characters of this text, as a data: address."""
+    from fontTools import subset
+
+    options = subset.Options(hinting=False, drop_tables=[*subset.Options().drop_tables, "FFTM", "MATH"])
+    font, cutter, output = TTFont(BytesIO(asset(file)), recalcTimestamp=False), subset.Subsetter(options), BytesIO()
+    cutter.populate(text=text + text.upper() + "".join(map(chr, range(32, 127))))
+    cutter.subset(font)
+    font.save(output)
+    return f"data:font/ttf;base64,{base64.b64encode(output.getvalue()).decode()}"
+
+
+@cache
+def _printable() -> frozenset[int]:
+    first, *others = (frozenset(TTFont(BytesIO(asset(file)), lazy=True).getBestCmap()) for file in FONTS.values())
+    return first.intersection(*others)
+
+
+def require_glyphs(text: str, files: Mapping[str, bytes], elsewhere: str) -> None:
+    """The error names the first of `files` that has the character, or else `elsewhere`."""
+    for character in sorted(set(text)):
+        if character.isascii() or ord(character) in _printable() or unicodedata.category(character) in ("Cf", "Zs"):
+            continue
+        name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+        place = next(iter(_places(character, files)), elsewhere)
+        raise InputError(
+            f'{place}: the report\'s fonts have no "{character}" ({name}). They cover Latin, Greek and Cyrillic. '
+            "Spell it another way, or write the report as .html or .xlsx."
+        )
+
+
+def _places(character: str, files: Mapping[str, bytes]) -> Iterable[str]:
+    for name, content in sorted(files.items(), key=lambda file: not file[0].lower().endswith(".toml")):
+        if character in name:
+            yield f"The file name {name}"
+        text = decode(content[: 2**20])[0]
+        if character in text:
+            line = text.count("\n", 0, text.index(character)) + 1
+            yield f"{name}, line {line}"

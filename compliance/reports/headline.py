@@ -1,0 +1,50 @@
+"""The verdict and the results as every report prints them, in runs of text that any later release can look for.
+
+They are made from the result's JSON alone. Signed reports hold these runs, so their form must not change.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from compliance.channels import RESULT_LABELS
+from compliance.wording import figure
+
+LABELS = RESULT_LABELS | {
+    "bsfc_carbon_balance": "BSFC (carbon)",
+    "kv": "Kv",
+    "kv_deviation": "Deviation of Kv",
+    "points": "Points used",
+}
+_STANDARD = re.compile(r"at most (\d+(?:\.\d+)?) (\S+)")
+
+
+@dataclass(frozen=True)
+class Headline:
+    """`results` and `standards` hold, by name, the cells that are printed one after the other."""
+
+    verdict: str
+    results: Mapping[str, tuple[str, str]]
+    standards: Mapping[str, tuple[str, str, str, str, str]]
+
+
+def headline_of(result: Mapping[str, Any]) -> Headline:
+    results = {
+        name: (LABELS.get(name, name.replace("_", " ").capitalize()), _amount(name, one["value"], one["unit"]))
+        for name, one in result["results"].items()
+    }
+    standards = {}
+    for finding in result["findings"]:
+        pollutant = finding["id"].removeprefix("standard.")
+        limit = _STANDARD.fullmatch(finding.get("limit_text") or "")
+        if pollutant != finding["id"] and pollutant in RESULT_LABELS and limit and finding.get("value") is not None:
+            final = Decimal(f"{finding['value']:.{len(limit[1].partition('.')[2])}f}")
+            cells = (f"{final:f}", f"{limit[1]} {limit[2]}", f"{Decimal(limit[1]) - final:f}")
+            standards[pollutant] = (RESULT_LABELS[pollutant], *cells, finding["status"].upper())
+    return Headline(f"Verdict: {result['verdict'].upper()}", results, standards)
+
+
+def _amount(name: str, number: float, unit: str) -> str:
+    return f"{number:.0f}" if name == "points" else f"{figure(number, 5)} {unit}".strip()

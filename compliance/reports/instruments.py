@@ -1,0 +1,73 @@
+"""The instruments that a record relied on, each with the calibrations that decided for it."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from compliance import summary
+from compliance.evaluation import Evaluation
+from compliance.findings import Finding, Status, worst
+from compliance.lab.history import Past
+from compliance.records.calibrations import Calibration, InstrumentCalibration
+from compliance.records.lab import Instrument
+from compliance.reports.particulars import NOT_STATED
+
+
+@dataclass(frozen=True)
+class Vouching:
+    """`status` is that of the test's finding, so a calibration that passed but has lapsed shows as failed."""
+
+    kind: str
+    id: str
+    due: date | None
+    date: str
+    status: Status
+    traceability: str
+
+
+@dataclass(frozen=True)
+class ListedInstrument:
+    id: str
+    registered: Instrument
+    calibrations: tuple[Vouching, ...]
+
+
+def listed_instruments(evaluation: Evaluation) -> list[ListedInstrument]:
+    case = evaluation.case
+    if case is None or isinstance(case.record, Calibration):
+        return []
+    standings = [finding for finding in evaluation.findings if finding.is_under("calibration.current")]
+    pasts = case.history.cited_by(standings)
+    return [
+        ListedInstrument(
+            name,
+            case.lab.instrument(name),
+            tuple(_vouching(past, standings) for past in pasts if past.entry.is_of(name)),
+        )
+        for name in case.record.relies_on
+    ]
+
+
+def _vouching(past: Past, standings: list[Finding]) -> Vouching:
+    findings = [finding for finding in standings if finding.source and finding.source.file == past.entry.name]
+    status, record = worst(findings).status, past.record
+    if record is None:
+        return Vouching("Unreadable record", past.entry.name, None, NOT_STATED, status, NOT_STATED)
+    days = next((finding.limit for finding in findings if finding.unit == "days"), None)
+    due = None if days is None else record.date.day + timedelta(days=days)
+    return Vouching(summary.KIND_TITLES[record.kind], record.id, due, str(record.date.day), status, _traced(record))
+
+
+def _traced(record: Calibration) -> str:
+    parts = []
+    if isinstance(record, InstrumentCalibration) and (outside := record.certificate):
+        parts.append(f"Outside lab: {outside.issuer or NOT_STATED}; certificate {outside.number or NOT_STATED}")
+    if standard := record.reference:
+        facts = {
+            "certificate": standard.certificate,
+            "expires": standard.expires,
+            "uncertainty": standard.uncertainty,
+            "traceable to": standard.traceable_to,
+        }
+        stated = "; ".join(f"{label}{f' {fact}' if fact else f': {NOT_STATED}'}" for label, fact in facts.items())
+        parts.append(f"{standard.name or f'Reference: {NOT_STATED}'}; {stated}")
+    return ". ".join(parts) or NOT_STATED

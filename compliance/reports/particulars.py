@@ -1,0 +1,201 @@
+"""What 40 CFR 1065.695 and ISO/IEC 17025 clause 7.8 ask a report to say, gathered from an evaluation."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from compliance import summary
+from compliance.channels import CHANNELS, GASES
+from compliance.checking import AnyCase
+from compliance.evaluation import Evaluation
+from compliance.findings import Finding, Status
+from compliance.procedures.modal import ModalCalculation
+from compliance.records.emission_test import EmissionTest
+from compliance.records.lab import Cell
+from compliance.steps import Value
+from compliance.wording import amount, capital, counted, listed
+
+NOT_STATED = "not stated"
+DECISION_RULE = (
+    "Simple acceptance: a value conforms if it is within its limit, with no guard band for measurement uncertainty. "
+    "An emission result is first deteriorated and rounded as the rule asks. A check that lacks evidence never passes."
+)
+SAMPLINGS = {"raw-fuel": "raw, by fuel flow", "raw-air-fuel": "raw, by air and fuel flow", "dilute": "dilute (CVS)"}
+LABELS = {"pm_reference_media": "PM reference media", "lines": "Transfer lines", "cool_down": "Cool-down"}
+
+Row = tuple[str, object]
+
+
+@dataclass(frozen=True)
+class Topic:
+    """`asked_by` is the paragraph or clause that asks for it."""
+
+    title: str
+    asked_by: str
+    rows: tuple[tuple[str, str], ...]
+
+
+def _topic(title: str, asked_by: str, rows: Iterable[Row]) -> Topic:
+    stated = ((label, NOT_STATED if given in (None, "") else str(given)) for label, given in rows)
+    return Topic(title, asked_by, tuple(stated))
+
+
+def _cfr(paragraphs: str) -> str:
+    return f"40 CFR 1065.695(c){paragraphs}"
+
+
+def _rows(stated: BaseModel, *left_out: str) -> list[Row]:
+    return [(LABELS.get(key, capital(key.replace("_", " "))), text) for key, text in stated if key not in left_out]
+
+
+def _joined(*parts: object) -> str:
+    return ", ".join(str(part) for part in parts if part)
+
+
+def topics(evaluation: Evaluation) -> list[Topic]:
+    case = evaluation.case
+    assert case is not None
+    found = [_topic("Lab, customer and item", "ISO/IEC 17025, 7.8", _general(evaluation, case))]
+    if isinstance(case.record, EmissionTest) and isinstance(case.calculation, ModalCalculation):
+        found += _of_a_test(evaluation, case, case.record, case.calculation)
+    return found
+
+
+def _general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
+    record, lab = case.record, case.lab
+    waived = evaluation.with_status(Status.WAIVED)
+    yield from (("Lab", lab.name), ("Lab address", lab.address), ("Accreditation", lab.accreditation))
+    yield "Place of the work", _joined(record.location, record.cell)
+    yield from (("Customer", record.customer.name), ("Customer contact", record.customer.contact))
+    yield from (("Item received", record.item.received), ("Condition of the item", record.item.condition))
+    yield from (("Selection of the item", record.item.selection), ("Date of the work", record.date))
+    yield from (("Method and edition", case.procedure.label), ("Operator", record.operator))
+    yield "Deviations", f"{len(waived)} approved: {summary.naming(waived)}" if waived else "none approved"
+    yield "Measurement uncertainty", record.measurement_uncertainty
+    if not isinstance(record, EmissionTest):
+        yield "Ambient conditions", _air(case, "barometer", "ambient_temperature", "intake_temperature", "intake_rh")
+    yield "Authorized by", record.authorized_by
+
+
+def _of_a_test(evaluation: Evaluation, case: AnyCase, test: EmissionTest, calculation: ModalCalculation) -> list[Topic]:
+    engine, fuel, mapped = test.engine, test.fuel, test.engine_map
+    equipment = case.lab.cells.get(test.cell or "", Cell()).equipment
+    return [
+        _topic(
+            "Procedures and equipment",
+            _cfr("(1), (2)"),
+            [("Alternate procedures", test.conduct.alternate_procedures), *_rows(equipment)],
+        ),
+        _topic(
+            "Checks that the lab declares, not judged here",
+            _cfr("(4)"),
+            _rows(test.verifications, "pm_reference_media"),
+        ),
+        _topic(
+            "Engine",
+            _cfr("(5)"),
+            [
+                *(("Manufacturer", engine.manufacturer), ("Family", engine.family), ("Model", engine.model)),
+                *(("Model year", engine.model_year), ("Identification number", engine.serial), ("Hours", engine.hours)),
+            ],
+        ),
+        _topic("Preparation", _cfr("(6)"), _rows(test.preparation)),
+        _topic("Conduct", _cfr("(7)"), _conduct(case, test, calculation)),
+        _topic("Validation", _cfr("(8)"), _validation(evaluation, test)),
+        _topic("Calculation", _cfr("(9)"), _calculation(test, calculation)),
+        _topic(
+            "Engine performance",
+            _cfr("(10)"),
+            [
+                *(("Maximum power", engine.max_power), ("Speed at maximum power", mapped.max_power_speed)),
+                *(("Maximum torque", engine.max_torque), ("Speed at maximum torque", mapped.max_torque_speed)),
+                *(("No-load governed speed", mapped.governed_speed), ("Rated speed", engine.rated_speed)),
+                *(("Test torque", mapped.test_torque), ("Torque and power maps", mapped.maps)),
+            ],
+        ),
+        _topic(
+            "Fuel, and field testing",
+            _cfr("(11), (12)"),
+            [
+                *(("Fuel", fuel.type), ("Conformity of the fuel", fuel.conformity), ("H/C", fuel.h_c)),
+                *(
+                    ("O/C", fuel.o_c),
+                    ("Oil ratio", fuel.oil_ratio),
+                    ("Field test and vehicle", test.conduct.field_test),
+                ),
+            ],
+        ),
+    ]
+
+
+def _spread(values: Iterable[Value]) -> str:
+    known = [value for value in values if value.known]
+    ends = (amount(end(value.number for value in known), known[0].unit) for end in (min, max) if known)
+    return " to ".join(dict.fromkeys(ends))
+
+
+def _air(case: AnyCase, *channels: str) -> str:
+    """The least and the greatest of the intervals' means, for each of these channels that the record has."""
+    spreads = (
+        (name, _spread(one.interval.value(name) for one in case.calculation.intervals if one.interval.has(name)))
+        for name in channels
+    )
+    return "; ".join(f"{CHANNELS[name].label} {spread}" for name, spread in spreads if spread)
+
+
+def _conduct(case: AnyCase, test: EmissionTest, calculation: ModalCalculation) -> Iterator[Row]:
+    gases = [name for name in calculation.channels if name.removesuffix("_background") in GASES]
+    forms: dict[str, list[str]] = {}
+    for gas in gases:
+        table = calculation.measurements.table_of(gas)
+        form = "declared" if table is None else "continuous" if table.is_log else "one reading a mode"
+        forms.setdefault(form, []).append(CHANNELS[gas].label)
+    cycle = calculation.cycle
+    yield "Cycle", f"{cycle.name}, {counted(len(cycle.modes), 'mode')}" if cycle else "none (development run)"
+    yield "Sampling", SAMPLINGS.get(test.sampling, test.sampling)
+    yield "Continuous or batch", "; ".join(f"{form}: {listed(labels)}" for form, labels in forms.items())
+    yield "Idle speed", test.engine.idle_speed
+    for stream in ("intake", "dilution"):
+        measured = _air(case, *(name for name in CHANNELS if name.startswith(f"{stream}_")))
+        unused = stream == "dilution" and test.sampling != "dilute"
+        yield f"{capital(stream)} air", "none: raw sampling" if unused else measured.replace(f"{stream} air ", "")
+    yield "Cell air", _air(case, "barometer", "ambient_temperature")
+    temperatures = test.conduct.engine_temperatures or _air(case, "coolant_temperature", "oil_temperature")
+    yield "Engine temperatures", temperatures
+    yield from _rows(test.conduct, "alternate_procedures", "engine_temperatures", "field_test")
+
+
+def _tally(findings: Iterable[Finding], *prefixes: str) -> str:
+    chosen = [finding for finding in findings if any(map(finding.is_under, prefixes))]
+    return f"{summary.tally(chosen)} ({', '.join(prefixes)})" if chosen else ""
+
+
+def _validation(evaluation: Evaluation, test: EmissionTest) -> Iterator[Row]:
+    findings, raw = evaluation.findings, test.sampling != "dilute"
+    held = _tally(findings, "mode.speed", "mode.load")
+    yield "Cycle statistics", held and f"no regression in this part; tolerances: {held}"
+    yield "Proportional sampling", "none: raw sampling" if raw else _tally(findings, "sampling.sample_flow")
+    yield "Drift", _tally(findings, "analyzer.drift")
+    yield "Carbon balance", _tally(findings, "data.carbon_balance") or "not run"
+    yield "PM reference media", test.verifications.pm_reference_media
+
+
+def _formulas(values: Iterable[Value | None]) -> str:
+    """The equations that gave these values or, for a value that was set, what it was."""
+    known = (value for value in values if value and value.known)
+    texts = (v.equation.formula.partition(";")[0] if v.equation else f"{v.name} = {v.number:g}" for v in known)
+    return "; ".join(dict.fromkeys(texts))
+
+
+def _calculation(test: EmissionTest, calculation: ModalCalculation) -> Iterator[Row]:
+    modes, results = calculation.intervals, calculation.results
+    dry = [CHANNELS[gas].label for gas in GASES if gas in test.dry and gas in calculation.channels]
+    yield from (("Drift correction", "none applied"), ("Noise correction", "none applied"))
+    yield "Dry-to-wet correction", f"applied to {listed(dry)}" if dry else "none: all gases are read wet"
+    yield "HC corrections", "methane is subtracted for NMHC" if "nmhc" in results else "none applied"
+    yield "NOx humidity correction", _formulas(mode["kh"] for mode in modes)
+    yield "Balance method", "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
+    yield "Brake-specific method", _formulas([results.get("co")]) and "weighted mass rate over weighted power"
+    rounded = any(one.final.known for one in calculation.comparisons)
+    yield "Rounding", "once, after deterioration, by ASTM E29" if rounded else "none applied"

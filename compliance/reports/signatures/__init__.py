@@ -1,0 +1,1 @@
+"""Keys, and making and validating PDF signatures."""

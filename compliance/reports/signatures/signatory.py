@@ -1,0 +1,33 @@
+"""What a certificate says of its holder."""
+
+from dataclasses import dataclass
+
+from asn1crypto import x509
+
+
+@dataclass(frozen=True)
+class Signatory:
+    name: str
+    organization: str | None
+    issuer: str
+    self_signed: bool
+    fingerprint: str
+
+    @classmethod
+    def of(cls, certificate: x509.Certificate) -> "Signatory":
+        return cls(
+            name_in(certificate.subject),
+            _field(certificate.subject, "organization_name"),
+            name_in(certificate.issuer),
+            certificate.self_issued,
+            certificate.sha256.hex(),
+        )
+
+
+def _field(name: x509.Name, key: str) -> str | None:
+    given = name.native.get(key)
+    return ", ".join(given) if isinstance(given, list) else given
+
+
+def name_in(name: x509.Name) -> str:
+    return _field(name, "common_name") or name.human_friendly or "an unnamed signer"

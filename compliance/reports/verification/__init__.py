@@ -1,0 +1,1 @@
+"""Judging a report: its signatures, its results and its pages."""

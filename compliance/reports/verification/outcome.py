@@ -1,0 +1,109 @@
+"""What `verify` found."""
+
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from compliance.evaluation import JSON_FORMAT, finding_json
+from compliance.findings import Finding
+from compliance.reports.evidence.release import product_version
+from compliance.reports.evidence.unpacking import Evidence
+from compliance.reports.signatures.validation import Signature
+from compliance.reports.verification.signed import SignedResult
+
+
+class Outcome(StrEnum):
+    INTACT = "intact"
+    UNTRUSTED = "untrusted"
+    UNCONFIRMED = "unconfirmed"
+    DIFFERENT = "different"
+    ALTERED = "altered"
+    UNSIGNED = "unsigned"
+    FOREIGN = "foreign"
+
+    @property
+    def exit_status(self) -> int:
+        return {"intact": 0, "untrusted": 3, "unconfirmed": 3}.get(self.value, 1)
+
+
+class Appearance(StrEnum):
+    CONFIRMED = "confirmed"
+    TEXT_ONLY = "text only"
+    DIFFERENT = "different"
+    NOT_CHECKED = "not checked"
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Either side is None where it has no such thing."""
+
+    name: str
+    signed: float | str | None
+    recomputed: float | str | None
+    unit: str = ""
+
+
+@dataclass
+class Verification:
+    """Filled in as the report is examined. `refusal` is set by a fault that ends the examination.
+
+    `contradictions` and `differences` make a report different; `doubts` leave it unconfirmed. `new_findings` are
+    today's outcomes of checks that the signing release lacked, and `absent_checks` those that only it had and
+    applied to this record. With `lacks_checks` it had some, if only for the calibrations behind the record.
+    """
+
+    path: str
+    signatures: tuple[Signature, ...] = ()
+    refusal: Outcome | None = None
+    contradictions: list[str] = field(default_factory=list)
+    differences: list[Difference] = field(default_factory=list)
+    distrust: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    new_findings: list[Finding] = field(default_factory=list)
+    absent_checks: list[str] = field(default_factory=list)
+    lacks_checks: bool = False
+    verdict_today: str | None = None
+    recomputed: bool = False
+    appearance: Appearance = Appearance.NOT_CHECKED
+    evidence: Evidence | None = None
+    signed: SignedResult | None = None
+    inputs: dict[str, bytes] = field(default_factory=dict)
+    extracted_to: str | None = None
+
+    def refuse(self, outcome: Outcome, *problems: str) -> None:
+        self.refusal = outcome
+        self.contradictions += problems
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.refusal:
+            return self.refusal
+        if self.contradictions or self.differences:
+            return Outcome.DIFFERENT
+        if self.distrust:
+            return Outcome.UNTRUSTED
+        whole = bool(self.signatures) and self.recomputed and self.appearance is Appearance.CONFIRMED
+        return Outcome.INTACT if whole and not self.doubts else Outcome.UNCONFIRMED
+
+    def to_json(self) -> dict[str, Any]:
+        manifest, report = self.evidence.manifest if self.evidence else None, None
+        if manifest and self.signed:
+            of_record = {"record": self.signed.id, "kind": self.signed.kind, "verdict": self.signed.verdict.value}
+            report = manifest.report.model_dump(mode="json", exclude={"certificate_file"}) | of_record
+        return {
+            "format": JSON_FORMAT,
+            "path": self.path,
+            "outcome": self.outcome.value,
+            "signatures": [asdict(signature) for signature in self.signatures],
+            "problems": [*self.contradictions, *self.distrust, *self.doubts],
+            "report": report,
+            "versions": {"signed": manifest.product.version if manifest else None, "verifying": product_version()},
+            "recomputed": self.recomputed,
+            "differences": [asdict(difference) for difference in self.differences],
+            "appearance": self.appearance.value,
+            "new_findings": [finding_json(finding) for finding in self.new_findings],
+            "absent_checks": self.absent_checks,
+            "verdict_today": self.verdict_today,
+            "extracted_to": self.extracted_to,
+            "errors": [],
+        }

@@ -1,0 +1,94 @@
+"""What a PDF can show or do besides drawing its pages. A report has links and signature fields, and no more."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pyhanko.pdf_utils.reader import PdfFileReader
+
+from compliance.reports.pdf import Box
+from compliance.reports.reading import pages_of
+
+ACTIVE = {
+    "/OpenAction": "an action that runs on opening",
+    "/AA": "an automatic action",
+    "/OCProperties": "layers that can be hidden",
+    "/Collection": "a portfolio, shown in place of the pages",
+    "/JavaScript": "a script",
+    "/XFA": "a form, shown in place of the pages",
+}
+# With either flag, a reader may draw a field beyond its rectangle.
+NO_ZOOM_OR_NO_ROTATE = 8 | 16
+
+
+@dataclass(frozen=True)
+class Block:
+    """A visible signature field, the `position`th annotation of its page. `field` is None if it holds no signature."""
+
+    box: Box
+    position: int
+    field: str | None
+
+
+def _entry(dictionary: Any, key: str, otherwise: Any = None) -> Any:
+    return dictionary[key] if key in dictionary else otherwise  # noqa: SIM401 (get() does not follow references)
+
+
+def _annotations(reader: PdfFileReader) -> Iterator[tuple[int, int, Any]]:
+    for number, page in enumerate(pages_of(reader.root)):
+        for position, annotation in enumerate(_entry(page, "/Annots", ())):
+            yield number, position, annotation.get_object()
+
+
+def _is_signature_field(annotation: Any) -> bool:
+    kind = _entry(annotation, "/FT") or _entry(_entry(annotation, "/Parent", {}), "/FT")
+    plain = not {"/A", "/AA", "/MK"} & set(annotation) and not _entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
+    return bool(_entry(annotation, "/Subtype") == "/Widget" and kind == "/Sig" and plain)
+
+
+def _is_link(annotation: Any) -> bool:
+    action = _entry(annotation, "/A", {"/S": "/GoTo"})
+    harmless = action["/S"] in ("/GoTo", "/URI") and "/Next" not in action and not {"/AP", "/AA"} & set(annotation)
+    return bool(_entry(annotation, "/Subtype") == "/Link" and harmless)
+
+
+def forbidden(reader: PdfFileReader) -> Iterator[str]:
+    root = reader.root
+    holders = [root, _entry(root, "/Names", {}), _entry(root, "/AcroForm", {}), *pages_of(root)]
+    yield from (f"The file has {what}." for key, what in ACTIVE.items() if any(key in holder for holder in holders))
+    signed = _signed_fields(reader)
+    for page, _, annotation in _annotations(reader):
+        if _is_signature_field(annotation):
+            drawings = _entry(annotation, "/AP", {})
+            if _field_of(annotation, signed) is None and any(drawings[state].data.strip() for state in drawings):
+                yield f"Page {page + 1} shows a signature block that holds no signature."
+        elif not _is_link(annotation):
+            kind = str(_entry(annotation, "/Subtype", "unnamed")).removeprefix("/")
+            yield f"Page {page + 1} has an annotation ({kind}) that is neither a plain link nor a signature field."
+
+
+def _signed_fields(reader: PdfFileReader) -> dict[int, str]:
+    return {id(one.sig_field): str(one.field_name) for one in reader.embedded_regular_signatures}
+
+
+def _field_of(annotation: Any, signed: dict[int, str]) -> str | None:
+    return signed.get(id(annotation)) or signed.get(id(_entry(annotation, "/Parent")))
+
+
+def blocks(reader: PdfFileReader) -> list[Block]:
+    found, signed = [], _signed_fields(reader)
+    for page, position, annotation in _annotations(reader):
+        if _is_signature_field(annotation):
+            left, bottom, right, top = (float(one.get_object()) for one in annotation["/Rect"])
+            if left != right or bottom != top:
+                box = Box(page, (round(left), round(bottom), round(right), round(top)))
+                found.append(Block(box, position, _field_of(annotation, signed)))
+    return found
+
+
+def misplaced(found: list[Block], reserved: Collection[Box]) -> Iterator[str]:
+    """A field draws only inside its rectangle, so one in its own box can cover nothing."""
+    boxes = [block.box for block in found]
+    for box in dict.fromkeys(boxes):
+        if box not in reserved or boxes.count(box) > 1:
+            yield f"A signature field on page {box.page + 1} is not in a box of its own, and could cover the page."

@@ -1,0 +1,119 @@
+"""Evaluating a report's inputs again, with the checks that both releases have."""
+
+import json
+from collections import Counter
+
+from packaging.version import InvalidVersion, Version
+
+from compliance.bundle import Bundle
+from compliance.checking import LOAD_FAILURE, Registry, installed_checks
+from compliance.evaluation import Evaluation
+from compliance.evaluator import Evaluator
+from compliance.findings import Finding, verdict_of_statuses
+from compliance.reports.evidence.release import code_digest, product_version
+from compliance.reports.evidence.unpacking import Evidence
+from compliance.reports.verification import comparison
+from compliance.reports.verification.outcome import Difference, Verification
+from compliance.reports.verification.signed import SignedFinding, SignedResult
+from compliance.wording import counted, listed
+
+
+def require_consistent(found: Verification, signed: SignedResult) -> None:
+    """Needs no inputs, so it holds for a report of digests only too."""
+    follows = verdict_of_statuses(finding.status for finding in signed.findings)
+    if follows is not signed.verdict:
+        found.contradictions.append(f"Its verdict is {signed.verdict}, but its own findings make it {follows}.")
+
+
+def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> Evaluation | None:
+    """The evaluation that the report must show, if its inputs can be evaluated."""
+    manifest, installed = evidence.manifest, installed_checks()
+    bundle = Bundle(manifest.record, found.inputs, manifest.lab)
+    same_code = manifest.product.code == code_digest()
+    # The same code had all of its own checks, whatever the manifest lists.
+    ours = {one.id for one in installed.checks if same_code and one.run.__module__.startswith("checks.")}
+    shared = installed.only({*manifest.checks, *ours})
+    evaluation = Evaluator(shared).evaluate([bundle])[0]
+    if evaluation.errors:
+        _unreadable(found, manifest.product.version, evaluation.errors[0])
+        return None
+    found.recomputed, found.verdict_today = True, evaluation.verdict.value
+    known = {"", *(one.id for one in installed.checks)}
+    found.absent_checks = sorted({*manifest.checks_applied, *(finding.check for finding in signed.findings)} - known)
+    if found.absent_checks:
+        names = listed("one that could not be loaded" if c == LOAD_FAILURE else c for c in found.absent_checks)
+        found.doubts.append(f"A check that the report used is not installed here, so it was not repeated: {names}.")
+    today = SignedResult.model_validate_json(json.dumps(evaluation.to_json()))
+    found.lacks_checks = not known >= {*manifest.checks, *found.absent_checks}
+    _compare(found, signed, today, same_code)
+    if same_code:
+        suites = json.loads(evidence.expectations_json)
+        found.differences += comparison.in_json("expectation suites", suites, evaluation.suites)
+    if shared.partial or installed.failures:
+        _add_new_checks(found, bundle, evaluation, installed)
+    return evaluation
+
+
+def _unreadable(found: Verification, version: str, error: str) -> None:
+    try:
+        later = Version(version) > Version(product_version())
+    except InvalidVersion:
+        later = False
+    if later:
+        found.doubts.append(f"This release cannot read the inputs; verify with {version} or later. {error}")
+    else:
+        found.contradictions.append(f"The inputs give no result. {error}")
+
+
+def _compare(found: Verification, signed: SignedResult, today: SignedResult, same_code: bool) -> None:
+    lacks_checks = found.lacks_checks
+    repeated = [finding for finding in signed.findings if finding.check not in found.absent_checks]
+    unsure: list[Difference] = []
+    found.differences += comparison.in_identity(signed, today)
+    for difference in comparison.in_results(signed, today):
+        # A later release may give a result that the signing one did not.
+        (unsure if difference.signed is None and not same_code else found.differences).append(difference)
+    before = len(found.differences)
+    for old, new in comparison.paired(repeated, today.findings):
+        if changed := comparison.in_status(old, new):
+            (unsure if lacks_checks and _may_follow_from_absent_check(old, new) else found.differences).append(changed)
+        elif old and new:
+            exact = same_code and not lacks_checks
+            is_a_result = old.id.startswith("standard.")
+            (found.differences if exact or is_a_result else unsure).extend(comparison.in_numbers(old, new))
+            found.differences += comparison.in_wording(old, new) if exact else ()
+    if signed.verdict is not today.verdict and (len(found.differences) > before or not (lacks_checks or unsure)):
+        found.differences.insert(0, Difference("verdict", signed.verdict.value, today.verdict.value))
+    if same_code:
+        found.differences += comparison.in_json(
+            "notes", *((one.model_extra or {}).get("notes") for one in (signed, today))
+        )
+    if unsure:
+        shown = "; ".join(
+            f"{one.name} was {one.signed or 'absent'}, now {one.recomputed or 'absent'}" for one in unsure[:8]
+        )
+        found.doubts.append(f"The releases do not agree on {counted(len(unsure), 'detail')}: {shown}.")
+
+
+def _may_follow_from_absent_check(old: SignedFinding | None, new: SignedFinding | None) -> bool:
+    """Such a check can have been waived by a deviation, or have made a calibration worse, and nothing else."""
+    if old is None:
+        return new is not None and new.id == "record.deviation"
+    return old.id.startswith("calibration.current") and new is not None and old.status.rank < new.status.rank
+
+
+def _add_new_checks(found: Verification, bundle: Bundle, compared: Evaluation, installed: Registry) -> None:
+    def key(finding: Finding) -> tuple[str, str, str]:
+        return finding.id, finding.subject, finding.status
+
+    today, seen = Evaluator(installed).evaluate([bundle])[0], Counter(map(key, compared.findings))
+    for finding in today.findings:
+        seen[key(finding)] -= 1
+        if seen[key(finding)] < 0:
+            found.new_findings.append(finding)
+    if found.new_findings:
+        found.verdict_today = today.verdict.value
+        found.doubts.append(
+            f"Checks that the signing release lacked give {counted(len(found.new_findings), 'finding')}, listed apart. "
+            f"With them, the verdict today is {today.verdict.upper()}."
+        )

@@ -1,0 +1,106 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from compliance.equations import humidity
+from tests.builders import FUEL, NOX, analyzer
+
+
+@pytest.fixture
+def explain(run):
+    def of(draft, *words):
+        result = run("explain", draft.path, *words)
+        assert result.exit_code == 0, result.output
+        return json.loads(result.stdout) if "--json" in words else " ".join(result.stdout.split())
+
+    return of
+
+
+def line_of(draft, key):
+    return 1 + [line.startswith(key) for line in draft.path.read_text().splitlines()].index(True)
+
+
+def test_a_result_is_followed_back_to_file_lines(explain, passing):
+    text = explain(passing, "nox")
+    for words in (
+        "A = Σ(W·WF)/Σ(P·WF)",
+        "40 CFR 90.426(b) C = C_D − C_B·(1 − 1/DF) C = 22.10852 − 0.15·(1 − 1/17.96151)",
+        'measured: log.csv, lines 242-361; mean of 120 samples, column "nox [ppm]"',
+        f"C_B = 0.15 ppm (nox_background), declared: record.toml, line {line_of(passing, 'nox_background')}",
+        "set by the rule",
+        "measured: calibrations/CFV-0211/points.csv, line 2",
+        "The printed dilute mass rate lacks",
+    ):
+        assert words in text
+    assert "Mode 6" in text
+    assert "Mode 6" not in explain(passing, "NOx", "--interval", "2")
+
+
+def test_every_value_is_derived_by_a_step_or_has_a_place(explain, passing):
+    found = explain(passing, "standard.hc_nox", "--json")
+    derived = {number for step in found["steps"] for number in step["result"]["values"]}
+    for term in (term for step in found["steps"] for term in step["inputs"]):
+        if term["origin"] in ("derived", "calibrated"):
+            assert set(term["values"]) - {0} <= derived
+        else:
+            assert bool(term["lines"]) == (term["origin"] in ("measured", "declared"))
+    assert found["steps"][0]["result"]["values"] == [found["findings"][0]["value"]] == [9.8]
+
+
+def test_it_shows_the_equation_that_really_ran(explain, lab, monkeypatch):
+    doubled = replace(humidity.nox_factor_linear, function=lambda water: 2.0, formula="KH = 2 + 0·x")
+    monkeypatch.setattr(humidity, "nox_factor_linear", doubled)
+    assert "KH = 2 + 0·x" in explain(lab.test(), "nox")
+    assert "KH = 1/(1 − 0.0329·(10.71 − 10.71))" in explain(lab.test(edition="2000"), "nox")
+
+
+def test_a_default_a_conversion_a_delay_and_a_curve_are_shown(explain, lab):
+    curve = {"coefficients": [0, 2], "input": "ppm", "output": "ppm"}
+    draft = lab.test(seconds=130, analyzers={"nox": analyzer(5000, delay="2 s", curve=curve)})
+    text = explain(draft.set(fuel={"o_c": None}, constants={"barometer": "750 mmHg"}), "nox", "--interval", "1")
+    for words in ("β = 0 (O/C), default", "given as 750 mmHg", "taken 2 s later", "taken as 0·y^0 + 2·y^1 [ppm]"):
+        assert words in text
+
+
+def test_a_running_total_shows_its_first_and_last_lines(explain, lab):
+    draft = lab.test(seconds=120).drop(FUEL)
+    text = explain(draft.put("fuel_mass [g]", 5000 - 0.5 * draft.table.index), "fuel_flow", "--interval", "1")
+    for words in ("G_fuel = 3600·59.5/119", "amount = |4940.5 − 5000|", "measured: data.csv, line 121"):
+        assert words in text
+
+
+def test_a_finding_shows_its_limit_and_its_arithmetic(explain, lab, passing):
+    text = explain(lab.venturi([1.6] * 8 + [1.5]), "cvs.kv")
+    for words in ("PASS cvs.kv.deviation", "at most 0.3 %", "Left out as unchoked", "/(8 − 1))", "data.csv, line 9"):
+        assert words in text
+    text = explain(passing, "analyzer.drift.co")
+    assert "error = 100·(2241 − 2250)/|2500|" in text
+    assert "Kv = 9.1385·√(24.3 + 273.15)/97.1" in explain(passing, "cvs.kv")
+    assert "CFV-0211/record.toml (cvs.kv.deviation" in explain(passing, "calibration.current.cvs")
+
+
+def test_a_result_that_cannot_be_had_says_what_it_lacks(explain, lab):
+    text = explain(lab.test().drop(NOX), "nox")
+    assert "It cannot be calculated There is no nox" in text
+    assert explain(lab.test().drop(NOX), "nox", "--json")["steps"][0]["result"]["values"] == [None]
+
+
+def test_every_result_and_finding_can_be_explained(explain, lab):
+    for draft in (lab.test(sampling="raw-air-fuel"), lab.pump([1] * 6), lab.propane(), lab.converter(95)):
+        outcome = draft.evaluate().json
+        for name in outcome["results"]:
+            assert explain(draft, name, "--json")["steps"][0]["result"]["values"] == [outcome["results"][name]["value"]]
+        for name in {finding["id"] for finding in outcome["findings"]}:
+            assert name in explain(draft, name)
+
+
+def test_a_wrong_name_or_interval_is_an_error_with_the_choices(run, lab):
+    record = lab.test().path
+    for words, said in (
+        (["nx"], 'Did you mean "nox"?'),
+        (["zzz"], "standard.co"),
+        (["nox", "--interval", "9"], "1, 2"),
+    ):
+        result = run("explain", record, *words)
+        assert (result.exit_code, said in result.stderr) == (2, True)

@@ -10,7 +10,7 @@ from compliance.channels import CHANNELS, GAS_LABELS
 from compliance.checking import AnyCase, check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking, worst
-from compliance.judging import judge_samples, judge_value
+from compliance.judging import extreme, judge_samples, judge_value
 from compliance.procedures.ranges import RangeUse, gases_used, ranges_used
 from compliance.steps import Need, Source, Value, needs_of, step
 from compliance.tables.intervals import need_channel
@@ -166,6 +166,12 @@ def working_range(case: EmissionCase) -> Iterator[Finding]:
         low = judge_samples(
             replace(limit, high=np.inf), finding_id, use.subject, what, shares, "Repeat on a lower range."
         )
+        most, least = (
+            step(f"{word} share of range", instruments.share, part=reading, whole=_stated(case, use, "range"))
+            for word, rank in (("highest", np.positive), ("lowest", np.negative))
+            for reading in [extreme(f"{word} {use.gas}", CHANNELS[use.gas].unit, list(use.readings.values()), rank)]
+        )
+        high, low = replace(high, basis=(most, least)), replace(low, basis=(least,))
         if high.status is not Status.PASS or low.status is Status.PASS or use.gas == "o2":
             yield high
         elif excuse := _excuse_for_low_readings(case, use, [other for other in uses if other.gas == use.gas]):
@@ -243,7 +249,10 @@ def curve(case: EmissionCase) -> Iterator[Finding]:
         if use.setting.curve and use.gas in INFRARED:
             order = len(np.trim_zeros(np.array(use.setting.curve.coefficients), "b")) - 1
             limit, action = case.limits["analyzer.curve"], "Fit a curve of lower order."
-            yield limit.judge(f"analyzer.curve.{use.gas}", use.subject, "the order of the curve", order, action)
+            source = case.in_record(
+                "analyzers", use.gas, "curve", entry=case.record.analyzers.of(use.gas).index(use.setting)
+            )
+            yield limit.judge(f"analyzer.curve.{use.gas}", use.subject, "the order of the curve", order, action, source)
 
 
 @check("analyzer.converter", ANALYZER)

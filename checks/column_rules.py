@@ -44,7 +44,9 @@ class Validated:
             "element_count": len(rows),
             "unexpected_count": int(rows.sum()),
             "file": self.window.table.file,
-            "lines": [list(span) for span in line_ranges(self.window.lines[rows])],
+            "lines": [
+                list(span) for span in line_ranges(self.window.lines_of(rule.column.removesuffix("_held"))[rows])
+            ],
         }
 
 

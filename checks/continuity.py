@@ -71,7 +71,7 @@ def _judge(case: AnyCase, interval: IntervalResult, windows: list[Validated]) ->
 def _describe(case: AnyCase, one: Validated, rule: ColumnRule, rows: NDArray[np.bool_]) -> Finding:
     window, count = one.window, int(rows.sum())
     table, first = window.table, int(np.argmax(rows))
-    lines = window.lines[rows]
+    lines = window.lines_of(rule.column)[rows]
     value, unit, limit = float(count), "samples", 0.0
     if rule.tag == "blank":
         message = f"{rule.column} is blank in {counted(count, 'sample')}"
@@ -115,7 +115,7 @@ def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
                     f"the time for which {channel} holds one value",
                     seconds,
                     "Check the instrument and its link to the logger; rerun the mode if it was stuck.",
-                    Source.at(one.window.table.file, one.window.lines[rows]),
+                    Source.at(one.window.table.file, one.window.lines_of(channel)[rows]),
                 )
                 findings.append(replace(finding, evidence=(one.evidence(rule),)))
     if not validated:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import PROPANE, PUMP, VENTURI
-from checks.instruments import as_samples
+from checks.instruments import as_samples, lines_of
 from compliance.checking import Case, check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking
@@ -12,7 +12,7 @@ from compliance.judging import judge_samples, judge_value
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.cvs_calibration import PumpCalculation, VenturiCalculation
 from compliance.records.calibrations import FlowCalibration, PropaneCheck
-from compliance.steps import Need, Source, needs_of, step
+from compliance.steps import Need, needs_of, step
 from compliance.wording import amount, counted, listed
 
 PropaneCase = Case[PropaneCheck, Calculation]
@@ -23,8 +23,7 @@ def venturi(case: Case[FlowCalibration, VenturiCalculation]) -> Iterator[Finding
     """Over enough choked points, the venturi's Kv scatters little about its mean."""
     calculation, subject = case.calculation, case.record.instrument
     deviation, enough = case.limits["cvs.kv"], case.limits["cvs.kv.points"]
-    lines = [point.interval.windows[0].lines[0] for point in calculation.kept]
-    source = Source.at(calculation.measurements.tables[0].file, lines)
+    source = lines_of(case.record.data[0].file, calculation.kept)
     action = "Look for leaks and unsteady readings, and calibrate again."
     what = "the standard deviation of Kv"
     finding = judge_value(deviation, "cvs.kv.deviation", subject, what, calculation.results["kv_deviation"], action)
@@ -51,9 +50,10 @@ def pump(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
         action = "Look for leaks and unsteady temperature, and calibrate again."
         what, basis = "the line's distance from the measured Vo", [point["error"] for point in line.points]
         yield judge_samples(near, "cvs.pdp.line", subject, what, errors, action, basis)
+        source = lines_of(case.record.data[0].file, line.points)
         settings = {point["pressure"].number for point in line.points}
         what = "the number of points at different inlet pressures"
-        yield enough.judge("cvs.pdp.points", subject, what, len(settings), "Take more points at this speed.")
+        yield enough.judge("cvs.pdp.points", subject, what, len(settings), "Take more points at this speed.", source)
     if not calculation.lines:
         needs = needs_of(value for point in calculation.intervals for value in point.results.values())
         needs = needs or [Need("pump_speed", "The pump speed is not above zero.", "Check it.")]
@@ -101,8 +101,19 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
         limit, what = limits["cvs.propane.weighing"], "the resolution of the weights"
         if given.balance_resolution:
             action = "Repeat the check on a finer balance."
-            yield limit.judge("cvs.propane.weighing", subject, what, given.balance_resolution.value, action)
+            yield limit.judge(
+                "cvs.propane.weighing",
+                subject,
+                what,
+                given.balance_resolution.value,
+                action,
+                case.in_record("tracer", "balance_resolution"),
+            )
         else:
             action = "Give the weights with all their digits, or state the balance's resolution."
             finding = replace(limit, outside=Status.MISSING).judge("cvs.propane.weighing", subject, what, typed, action)
-            yield replace(finding, add='[tracer]\nbalance_resolution = "… g"' if finding.action else "")
+            weights = (
+                given.cylinder_before.named("cylinder_before", "tracer", "cylinder_before"),
+                given.cylinder_after.named("cylinder_after", "tracer", "cylinder_after"),
+            )
+            yield replace(finding, basis=weights, add='[tracer]\nbalance_resolution = "… g"' if finding.action else "")

@@ -1,6 +1,6 @@
 """An instrument against its reference, and the reference itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -41,6 +41,10 @@ def as_samples(points: tuple[IntervalResult, ...], name: str) -> list[Samples]:
     """One value of each calibration point, with the point's line."""
     windows = [point.interval.windows[0] for point in points]
     return [Samples(np.array([p[name].number]), w.table.file, w.lines) for p, w in zip(points, windows, strict=True)]
+
+
+def lines_of(file: str, points: Iterable[IntervalResult]) -> Source:
+    return Source.at(file, (point.interval.windows[0].lines[0] for point in points))
 
 
 @check("instrument.accuracy", INSTRUMENT)
@@ -121,8 +125,9 @@ def points(case: InstrumentCase) -> Iterator[Finding]:
         limit = replace(ruled, outside=Status.MISSING) if ruled else case.limits["points.other"]
         loaded = [point for point in case.calculation.intervals if point["error"].known and not is_idle(point.interval)]
         references = {point["reference"].number for point in loaded} - ({0.0} if family == "torque" else set())
+        source = lines_of(case.record.data[0].file, loaded)
         what, action = "the number of different references", "Calibrate at more points, evenly spaced over the range."
-        yield limit.judge("instrument.points", "all points", what, len(references), action)
+        yield limit.judge("instrument.points", "all points", what, len(references), action, source)
         spread, full_scale = case.limits.get(f"points.{family}.spread"), case.record.full_scale
         if spread and full_scale and (gases := references - {0.0}):
             what, share = (
@@ -130,7 +135,7 @@ def points(case: InstrumentCase) -> Iterator[Finding]:
                 100 * (max(gases) - min(gases)) / full_scale.value,
             )
             yield replace(spread, outside=Status.MISSING).judge(
-                "instrument.points.spread", "all points", what, share, action
+                "instrument.points.spread", "all points", what, share, action, source
             )
 
 
@@ -150,18 +155,27 @@ def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
         action = "Add them, so that the result can be traced."
         yield Finding(finding_id, Status.WARN, "reference", message, action=action, add=add)
     if standard and standard.expires:
+        source = case.in_record("reference", "expires")
         if standard.expires.day < record.date.day:
             message = f"The reference standard expired on {standard.expires.day}, before {record.date.day}."
-            yield failed(f"{finding_id}.expiry", "reference", message, "", "Repeat against a valid reference.")
+            yield failed(f"{finding_id}.expiry", "reference", message, "", "Repeat against a valid reference.", source)
         else:
             message = f"The reference standard is valid until {standard.expires.day}."
-            yield replace(passed(f"{finding_id}.expiry", "reference", message), declared=True)
+            yield replace(passed(f"{finding_id}.expiry", "reference", message), declared=True, source=source)
     if standard and standard.uncertainty and (limit := case.limits.get(f"reference.{_family(record)}")):
         number, unit = split_quantity(standard.uncertainty)
         what, action = "the reference's stated uncertainty", "Repeat against a better reference."
         if PERCENT.accepts(unit.removesuffix("of reading").removesuffix("of point")):
             yield replace(
-                limit.judge(f"{finding_id}.uncertainty", "reference", what, float(number), action), declared=True
+                limit.judge(
+                    f"{finding_id}.uncertainty",
+                    "reference",
+                    what,
+                    float(number),
+                    action,
+                    case.in_record("reference", "uncertainty"),
+                ),
+                declared=True,
             )
         else:
             problem = f'The rule limits the uncertainty in percent of reading; the record has "{standard.uncertainty}".'

@@ -24,18 +24,16 @@ def cycle_of_class(case: EmissionCase) -> Iterator[Finding]:
     cycle, found = case.calculation.cycle, case.calculation.classification
     if cycle is None:
         return
-    subject = f"cycle {cycle.name}"
+    subject, source = f"cycle {cycle.name}", case.in_record("cycle")
     if not found.cycles:
         yield lacking("cycle.class", subject, found.needs, "x.410(a)")
     elif cycle.name in found.cycles:
-        yield passed(
-            "cycle.class", subject, f"{found.label}: tested on cycle {listed(found.cycles, 'or')}.", "x.410(a)"
-        )
+        message = f"{found.label}: tested on cycle {listed(found.cycles, 'or')}."
+        yield replace(passed("cycle.class", subject, message, "x.410(a)"), source=source, basis=found.rests_on)
     else:
         message = f"An engine of {found.label} is tested on cycle {listed(found.cycles, 'or')}, not {cycle.name}."
-        yield failed(
-            "cycle.class", subject, message, "x.410(a)", "Check the engine's data, or rerun on the right cycle."
-        )
+        action = "Check the engine's data, or rerun on the right cycle."
+        yield replace(failed("cycle.class", subject, message, "x.410(a)", action, source), basis=found.rests_on)
 
 
 @check("mode.speed", TEST)

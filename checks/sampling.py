@@ -9,10 +9,11 @@ from checks.cases import TEST, EmissionCase
 from checks.conditions import through_the_test
 from compliance.channels import CHANNELS
 from compliance.checking import check
+from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking, worst
-from compliance.judging import failed, judge_samples, passed
+from compliance.judging import extreme, failed, judge_samples, passed
 from compliance.records.lab import LAB_FILE, Cell
-from compliance.steps import Need
+from compliance.steps import Need, Origin, Source, Value, step
 from compliance.tables.intervals import Samples, need_channel
 from compliance.wording import capital, quoted
 
@@ -21,6 +22,10 @@ REBUILD = "Correct the sampling system, and repeat the test."
 
 def _cell(case: EmissionCase) -> Cell:
     return case.lab.cells.get(case.record.cell or "", Cell())
+
+
+def _place(case: EmissionCase, key: str) -> Source | None:
+    return case.in_lab("cells", case.record.cell or "", key)
 
 
 def _undeclared(case: EmissionCase, finding_id: str, subject: str, line: str, citation: str) -> Finding:
@@ -39,10 +44,10 @@ def _declared(case: EmissionCase, finding_id: str, key: str, requirement: str, c
     subject, stated = key.replace("_", " "), getattr(_cell(case), key)
     if stated is None:
         return _undeclared(case, finding_id, subject, f"{key} = … # true if {requirement}", citation)
+    source = _place(case, key)
     if stated:
-        return replace(passed(finding_id, subject, f"{capital(requirement)}.", citation), declared=True)
+        return replace(passed(finding_id, subject, f"{capital(requirement)}.", citation), declared=True, source=source)
     message = f"The rule requires that {requirement}; {LAB_FILE} declares otherwise."
-    source = case.in_lab("cells", case.record.cell or "", key)
     return replace(failed(finding_id, subject, message, citation, REBUILD, source), declared=True)
 
 
@@ -52,7 +57,11 @@ def _temperature(case: EmissionCase, finding_id: str, channel: str, limit_key: s
     series = through_the_test(case, channel) or ([Samples(np.array([stated.value]))] if stated else [])
     if not series:
         return _undeclared(case, finding_id, label, f'{channel} = "… degC"', limit.authority)
-    return judge_samples(limit, finding_id, label, f"the {label}", series, REBUILD)
+    finding = judge_samples(limit, finding_id, label, f"the {label}", series, REBUILD)
+    constant = channel in case.calculation.measurements.constants
+    return replace(
+        finding, source=finding.source or (case.in_record("constants", channel) if constant else _place(case, channel))
+    )
 
 
 def _optionally_heated(case: EmissionCase, gas: str, limit_key: str) -> Finding:
@@ -60,7 +69,11 @@ def _optionally_heated(case: EmissionCase, gas: str, limit_key: str) -> Finding:
     heated, citation = getattr(cell, f"{gas}_line_heated"), "x.421(a)" if case.record.sampling == "dilute" else "x.415"
     if heated is False:
         message = "The line is not heated, which the rule allows."
-        return replace(passed(finding_id, CHANNELS[channel].label, message, citation), declared=True)
+        return replace(
+            passed(finding_id, CHANNELS[channel].label, message, citation),
+            declared=True,
+            source=_place(case, f"{gas}_line_heated"),
+        )
     if heated or getattr(cell, channel) or case.calculation.measurements.has(channel):
         return _temperature(case, finding_id, channel, limit_key)
     return _undeclared(case, finding_id, CHANNELS[channel].label, f"{gas}_line_heated = … # true or false", citation)
@@ -98,7 +111,11 @@ def intake_air(case: EmissionCase) -> Iterator[Finding]:
     if case.calculation.measurements.has("bypass_air_flow"):
         yield passed(finding_id, subject, "Air that bypasses the meter is added to the metered air.", citation)
     elif stated is False:
-        yield replace(passed(finding_id, subject, "No air bypasses the meter.", citation), declared=True)
+        yield replace(
+            passed(finding_id, subject, "No air bypasses the meter.", citation),
+            declared=True,
+            source=case.in_record("engine", "unmetered_air"),
+        )
     else:
         undeclared = Need.key(
             "engine", "unmetered_air", "… # true if air is bled, injected or pulsed in past the meter"
@@ -127,6 +144,16 @@ def tunnel(case: EmissionCase) -> Iterator[Finding]:
         departures = [samples.with_values(samples.values - mean) for samples in series]
         what, action = "the CVS inlet's departure from its mean temperature", f"{REBUILD} Or declare flow_compensation."
         steady = judge_samples(limit, finding_id, "CVS inlet temperature", what, departures, action)
+        average = Value(
+            "mean cvs_temperature",
+            mean,
+            "°C",
+            Origin.MEASURED,
+            Source(recorded[0].file or ""),
+            remark="mean from the first mode to the last",
+        )
+        farthest = extreme("farthest cvs_temperature", "°C", recorded, lambda values: np.abs(values - mean))
+        steady = replace(steady, basis=(step("departure", instruments.error, reading=farthest, reference=average),))
     if cell.flow_compensation:
         yield _declared(
             case, finding_id, "flow_compensation", "the flow is compensated electronically", "x.421(b)(1)(ii)"
@@ -186,9 +213,15 @@ def sample_flow(case: EmissionCase) -> Iterator[Finding]:
         yield _undeclared(case, finding_id, subject, 'sample_flow = "…" # choked, constant or compensated', citation)
     elif stated == "uncontrolled":
         message = "The sample flow is neither choked, constant nor compensated."
-        yield replace(failed(finding_id, subject, message, citation, REBUILD), declared=True)
+        yield replace(
+            failed(finding_id, subject, message, citation, REBUILD, _place(case, "sample_flow")), declared=True
+        )
     else:
-        yield replace(passed(finding_id, subject, f"The sample flow is {stated}.", citation), declared=True)
+        yield replace(
+            passed(finding_id, subject, f"The sample flow is {stated}.", citation),
+            declared=True,
+            source=_place(case, "sample_flow"),
+        )
 
 
 @check("sampling.background", TEST)

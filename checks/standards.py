@@ -12,7 +12,7 @@ from compliance.judging import judge_value
 from compliance.limits import Limit
 from compliance.procedures.standards import Comparison
 from compliance.records.fields import Quantity
-from compliance.steps import Need, step
+from compliance.steps import Need, Value, step
 from compliance.units import BRAKE_SPECIFIC
 from compliance.wording import amount
 
@@ -74,7 +74,7 @@ def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findi
         limit_text=f"at most {standard.limit:f} {standard.unit}",
         margin=float(comparison.margin),
         unconfirmed=not confirmed,
-        basis=(comparison.final,),
+        basis=(comparison.final, *_behind_the_limit(case, name)),
     )
     if finding.status is Status.FAIL and not confirmed:
         add = f'[limits]\n{name} = "{standard.limit:f} {standard.unit}"'
@@ -86,6 +86,12 @@ def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findi
         message = f"{finding.message} The rule needs a deterioration factor. {gap.message}"
         return replace(finding, status=Status.MISSING, message=message, action=gap.action, add=gap.add)
     return finding
+
+
+def _behind_the_limit(case: EmissionCase, pollutant: str) -> tuple[Value, ...]:
+    family_limit = case.record.limits.get(pollutant)
+    stated = [family_limit.named("family limit", "limits", pollutant)] if family_limit else []
+    return (*stated, *case.calculation.classification.rests_on)
 
 
 @check("standard.family_limit", TEST)

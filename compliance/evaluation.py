@@ -40,7 +40,8 @@ class Evaluation:
         procedure, calculation = self.case.procedure, self.case.calculation
         of_the_lab = (limit for limit in self.case.limits.values() if limit.owner is Owner.LAB)
         policy = [f"The lab's policy sets {limit.key} ({limit.title}): {limit.text}." for limit in of_the_lab]
-        readings = [value.equation.reading for value in calculation.values if value.known and value.equation]
+        ran = [value.equation for value in calculation.values if value.known and value.equation]
+        readings = [*(procedure.borrowing(one.citation) for one in ran), *(one.reading for one in ran)]
         of_procedure = [procedure.notes.get(word, "") for word in calculation.profile]
         return [note for note in dict.fromkeys([*policy, *calculation.notes, *of_procedure, *readings]) if note]
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from compliance.bundle import beside
 from compliance.checking import AnyCase
 from compliance.errors import InputError, suggest
 from compliance.evaluation import JSON_FORMAT, Evaluation, finding_json
@@ -68,10 +69,15 @@ def _in_calibrations(evaluation: Evaluation, case: AnyCase, name: str) -> Explan
         found, record = _findings(past.evaluation, name, None), past.entry.name
         if found and past.evaluation.case:
             steps += walk(past.evaluation.case, [value for finding in found for value in finding.basis], record=record)
-            findings += [replace(one, subject=f"{one.subject}, in {record}") for one in found]
+            findings += [_of_calibration(finding, record) for finding in found]
     if not findings:
         raise InputError(_unknown(evaluation, case, name))
     return Explanation(evaluation, name, tuple(findings), tuple(steps), (), ())
+
+
+def _of_calibration(finding: Finding, record: str) -> Finding:
+    source = finding.source and replace(finding.source, file=beside(record, finding.source.file))
+    return replace(finding, subject=f"{finding.subject}, in {record}", source=source)
 
 
 def _interval(path: str, case: AnyCase, typed: str) -> IntervalResult:
@@ -134,7 +140,7 @@ def _step_json(step: Step) -> dict[str, Any]:
         "record": step.record or None,
         "citation": step.citation,
         "confidence": str(step.confidence),
-        "reading": step.reading,
+        "readings": list(step.readings),
         "formula": list(step.formula),
         "numbers": list(step.numbers),
         "inputs": [_term_json(term) for term in step.inputs],

@@ -1,13 +1,14 @@
 """Judging calculated values and series of samples against a limit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from compliance.findings import Finding, Status, lacking
 from compliance.limits import Limit
-from compliance.steps import Source, Value
+from compliance.steps import Origin, Source, Value
+from compliance.tables.cells import Floats
 from compliance.tables.intervals import Samples
 from compliance.wording import counted
 
@@ -62,6 +63,17 @@ def _lines(series: Sequence[Samples], masks: Sequence[np.ndarray]) -> Source | N
         if samples.file == file and samples.lines is not None
     ]
     return Source.at(file, np.concatenate(lines))
+
+
+def extreme(name: str, unit: str, series: Sequence[Samples], rank: Callable[[Floats], Floats]) -> Value:
+    """The sample that ranks highest, with its line. At least one must be there."""
+    present = [samples.subset(np.isfinite(samples.values)) for samples in series if len(samples.present)]
+    among = max(present, key=lambda samples: rank(samples.values).max())
+    chosen = among.subset(np.arange(len(among.values)) == rank(among.values).argmax())
+    origin = Origin.MEASURED if chosen.file else Origin.DECLARED
+    return Value(
+        name, float(chosen.values[0]), unit, origin, chosen.source(), key=() if chosen.file else ("constants",)
+    )
 
 
 def passed(finding_id: str, subject: str, message: str, citation: str = "") -> Finding:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from compliance.bundle import beside
 from compliance.checking import AnyCase
+from compliance.equations.equation import Confidence
 from compliance.equations.notation import clauses, numeral, with_numbers
 from compliance.steps import Origin, Source, Value, ancestry
 from compliance.wording import line_ranges
@@ -53,7 +54,7 @@ class Step:
     constant: bool = False
     citation: str = ""
     confidence: str = ""
-    reading: str = ""
+    readings: tuple[str, ...] = ()
     formula: tuple[str, ...] = ()
     numbers: tuple[str, ...] = ()
     inputs: tuple[Term, ...] = ()
@@ -67,19 +68,23 @@ class Step:
 def step_of(case: AnyCase, value: Value, record: str = "") -> Step:
     equation = value.equation
     if equation is None:
-        return Step(_term(case, value, "", record), record)
+        return Step(
+            _term(case, value, "", record), record, constant=not value.interval and value.origin is not Origin.MEASURED
+        )
     given = {
         name: one.number if isinstance(one, Value) else [member.number for member in one]
         for name, one in value.inputs.items()
     }
     inputs = [_terms(case, value.inputs[name], symbol, record) for name, symbol in equation.symbols.items()]
+    borrowing = case.procedure.borrowing(equation.citation)
+    confidence = Confidence.DERIVED if borrowing and equation.confidence is Confidence.READ else equation.confidence
     return Step(
         _term(case, value, equation.formula.partition(" = ")[0], record),
         record,
         not any(one.interval for one in ancestry([value])),
         case.procedure.cite(equation.citation),
-        equation.confidence if equation.citation else "",
-        equation.reading,
+        confidence if equation.citation else "",
+        tuple(filter(None, (borrowing, equation.reading))),
         tuple(clauses(equation)),
         tuple(with_numbers(equation, given, value.number)),
         tuple(term for terms in inputs for term in terms),

@@ -1,15 +1,14 @@
 """What the terminal says of a report that was written, verified or approved."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compliance.cli.evaluations import print_findings
-from compliance.cli.terminal import heading, headline, say
+from compliance.cli.terminal import heading, headline, print_errors, say
 from compliance.reports.evidence.release import product_version
 from compliance.reports.verification.outcome import Appearance, Difference, Outcome, Verification
-from compliance.wording import counted, listed
+from compliance.wording import counted
 
 if TYPE_CHECKING:
     from compliance.reports.approval import Approval
@@ -38,6 +37,8 @@ def print_approval(approval: "Approval") -> None:
         say("Not signed: only a report that verifies can be approved. Nothing was written.", style="bold")
         return
     _print_written(approval.file, approval.signer)
+    if approval.signer.signatory.fingerprint in (one.fingerprint for one in approval.verification.signatures):
+        say("The author signed with this same certificate, which `verify` points out.")
     if approval.verification.outcome is not Outcome.INTACT:
         say("Not all of the report could be confirmed here; read the above before you pass it on.")
 
@@ -51,7 +52,7 @@ def _print_written(file: Path, signer: "Identity | None") -> None:
         say("Give that to whoever verifies the report, for --trust. To sign as the lab, use --key.")
 
 
-def print_verification(found: Verification, trusted_files: Sequence[Path]) -> None:
+def print_verification(found: Verification) -> None:
     headline(found.outcome, found.path)
     for sentence in (SENTENCES.get(found.outcome), *found.contradictions, *found.distrust, *found.doubts):
         if sentence:
@@ -66,7 +67,9 @@ def print_verification(found: Verification, trusted_files: Sequence[Path]) -> No
     if found.signatures:
         heading("Signatures")
     for signature in found.signatures:
-        _print_signature(signature, trusted_files)
+        _print_signature(signature)
+    if len({signature.fingerprint for signature in found.signatures}) < len(found.signatures):
+        say("The author and the approver used the same certificate.", 2)
     if found.outcome.exit_status != 1:
         say()
         say("This judges the document, not the engine. It cannot show that the data were honest before signing.")
@@ -108,7 +111,7 @@ def _utc(moment: str) -> str:
     return f"{parsed.astimezone(UTC):%Y-%m-%d %H:%M} UTC" if parsed.tzinfo and 1 < parsed.year < 9999 else moment
 
 
-def _print_signature(signature: "Signature", trusted_files: Sequence[Path]) -> None:
+def _print_signature(signature: "Signature") -> None:
     when = f", at {_utc(signature.signed_at)} by their own clock" if signature.signed_at else ""
     say(f"Signed by {signature.signer}{f' as {signature.role}' if signature.role else ''}{when}.", 2)
     if stamp := signature.timestamp:
@@ -117,14 +120,16 @@ def _print_signature(signature: "Signature", trusted_files: Sequence[Path]) -> N
     certificate = "Self-signed certificate" if signature.self_signed else f"Certificate from {signature.issuer}"
     say(f"{certificate}, SHA-256 {signature.fingerprint}", 4)
     if signature.trusted:
-        say(f"Trusted through {listed(map(str, trusted_files), 'or')}", 4, wrap=False)
+        say(f"Trusted through the certificate of {signature.trusted_through}.", 4)
     if signature.trusted and signature.expired:
         say("It has since expired, but was valid at the timestamp.", 4)
 
 
 def print_extraction(found: Verification) -> None:
     say()
-    if found.extracted_to is None or found.evidence is None:
+    if found.errors:
+        print_errors(found.errors)
+    elif found.extracted_to is None or found.evidence is None:
         say("Nothing was extracted: the file has no evidence that its signature vouches for.", style="bold")
     elif len(found.inputs) < len(found.evidence.manifest.inputs):
         say(f"Extracted the manifest and result, but not all the inputs, to {found.extracted_to}", 0, "bold", False)

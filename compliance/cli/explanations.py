@@ -33,7 +33,7 @@ def print_explanation(explanation: Explanation, root: Path) -> None:
             else:
                 say()
             _print_step(step)
-    if readings := dict.fromkeys(step.reading for step in explanation.steps if step.reading):
+    if readings := dict.fromkeys(reading for step in explanation.steps for reading in step.readings):
         heading("Readings of the rule")
         for reading in readings:
             say(reading, 2)

@@ -29,6 +29,12 @@ Trust = Annotated[
         help="A signer, issuer or timestamp authority to trust; may be repeated. Default: only your own.",
     ),
 ]
+TrustTimestamps = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="CERT.pem", help="An authority to trust for timestamps, and not for signers; may be repeated."
+    ),
+]
 InputsFolder = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The folder of the inputs, for a report that embeds digests only.")
 ]
@@ -82,6 +88,7 @@ def report(
 def verify(
     file: ReportPath,
     trust: Trust = None,
+    trust_timestamps: TrustTimestamps = None,
     inputs: InputsFolder = None,
     templates: TemplatesFolder = None,
     extract: Annotated[
@@ -98,16 +105,16 @@ def verify(
     from compliance.reports.reading import read_pdf
     from compliance.reports.verification.verifying import Verifying, verify_report
 
-    given = Verifying(trust or (), inputs, templates)
+    given = Verifying(trust or (), inputs, templates, trust_timestamps or ())
     with input_errors(file if as_json else None):
         found = verify_report(file, read_pdf(file), given, extract)
     if as_json:
         terminal.print_json(found.to_json())
     else:
-        documents.print_verification(found, given.trusted_files)
+        documents.print_verification(found)
         if extract:
             documents.print_extraction(found)
-    raise typer.Exit(found.outcome.exit_status)
+    raise typer.Exit(found.exit_status)
 
 
 def sign(
@@ -117,6 +124,7 @@ def sign(
     role: Role = None,
     timestamp: TimestampUrl = None,
     trust: Trust = None,
+    trust_timestamps: TrustTimestamps = None,
     inputs: InputsFolder = None,
     templates: TemplatesFolder = None,
     force: Force = False,
@@ -130,9 +138,9 @@ def sign(
     from compliance.reports.signatures.signing import Signing
     from compliance.reports.verification.verifying import Verifying
 
-    given = Verifying(trust or (), inputs, templates)
+    given = Verifying(trust or (), inputs, templates, trust_timestamps or ())
     with input_errors():
         approval = approve_report(file, output, Signing(key, role, timestamp), given, force, _password_prompt(key))
-    documents.print_verification(approval.verification, given.trusted_files)
+    documents.print_verification(approval.verification)
     documents.print_approval(approval)
     raise typer.Exit(0 if approval.signer else 1)

@@ -13,6 +13,9 @@ from compliance.lab.restored import restored_lab, restored_record
 from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
 from compliance.records.parse import parse_lab, parse_record
 
+# Stands in for a file, so that the evaluation reports a record that cannot be made out.
+UNOPENED = b"cannot be opened"
+
 
 class Folders:
     """Reads bundles, looking through each lab's folder only once."""
@@ -22,8 +25,8 @@ class Folders:
         self._entries: dict[Path, dict[Entry, bytes]] = {}
         self._stationery_of: dict[Path, list[str]] = {}
 
-    def load(self, path: str | os.PathLike[str]) -> tuple[Bundle, Path]:
-        """The bundle, and the folder that its names are relative to."""
+    def load(self, path: str | os.PathLike[str], within: Path | None = None) -> tuple[Bundle, Path]:
+        """The bundle, and the folder that its names are relative to. With `within`, no table is read outside it."""
         record_path = _absolute(path)
         if os.path.isdir(record_path):  # noqa: PTH112 (Path.is_dir raises where this returns False)
             record_path = restored_record(record_path) or record_path / RECORD_FILE
@@ -44,7 +47,8 @@ class Folders:
         for file in wanted:
             # One that cannot be read is left out; the evaluation says so, and what that means.
             with suppress(InputError):
-                files[file] = read_file(Path(file), file)
+                if within is None or Path(file).is_relative_to(_absolute(within)):
+                    files[file] = read_file(Path(file), file)
         try:
             root = posixpath.commonpath([posixpath.dirname(file) for file in (*files, *wanted)])
             relative = {file: Path(file).relative_to(root).as_posix() for file in files}
@@ -83,8 +87,7 @@ class Folders:
                 try:
                     content = read_file(path, path.name)
                 except InputError:
-                    # Stands in for the file, so that the evaluation reports a record that cannot be made out.
-                    content = b"cannot be opened"
+                    content = UNOPENED
                 if entry := peek(path.as_posix(), content):
                     self._entries[lab][entry] = content
         return self._entries[lab]

@@ -65,7 +65,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
     cycle = _cycle(inputs)
     window = max(inputs.limits["data.window"].low, test.method.sample_time.value if test.method.sample_time else 0)
     measurements = load_modes(inputs.bundle, test, window, inputs.limits["data.gap"].high)
-    classification = procedure.classify(test)
+    classification = replace(procedure.classify(test), rests_on=tuple(_engine_facts(test, procedure.classified_by)))
     results: dict[str, Value] = {}
     comparisons: tuple[Comparison, ...] = ()
     average = None
@@ -90,6 +90,15 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
         comparisons=comparisons,
         fleet_average=average,
     )
+
+
+def _engine_facts(test: EmissionTest, keys: tuple[str, ...]) -> Iterator[Value]:
+    for key in (key for key in keys if key in test.engine.model_fields_set):
+        given = getattr(test.engine, key)
+        if isinstance(given, Quantity):
+            yield given.named(key, "engine", key)
+        elif isinstance(given, int):
+            yield declared(key, given, key=("engine", key), remark=str(given).lower() * isinstance(given, bool))
 
 
 def _cycle(inputs: Inputs[EmissionTest]) -> Cycle | None:

@@ -87,7 +87,10 @@ class Standard:
 
 @dataclass(frozen=True)
 class Classification:
-    """Where a procedure puts an engine. `needs` says why standards may be lacking; `superseded`, that it is too new."""
+    """Where a procedure puts an engine. `needs` says why standards may be lacking; `superseded`, that it is too new.
+
+    `rests_on` holds what the record declares of the engine that decides its class and its standards.
+    """
 
     label: str = ""
     cycles: tuple[str, ...] = ()
@@ -99,6 +102,7 @@ class Classification:
     family_limit_caps: Mapping[str, Limit] = field(default_factory=dict)
     fleet_average: Value | None = None
     superseded: Need | None = None
+    rests_on: tuple[Value, ...] = ()
     notes: tuple[str, ...] = ()
 
 
@@ -107,6 +111,7 @@ class Procedure:
     """`required` lists, for each of a calculation's `profile` words, the finding ids that must be produced.
 
     `unchecked` names, for a kind of record, the requirements that no check covers; its report says so.
+    `borrowed` says, by the start of their citation, of which equations only another part's print was read.
     """
 
     name: str
@@ -126,11 +131,16 @@ class Procedure:
     nox_factor: Callable[["Air"], Value]
     atmosphere_exponents: Mapping[str, tuple[float, float]]
     classify: Callable[[EmissionTest], Classification]
+    classified_by: tuple[str, ...]
     standards_table: tuple[tuple[str, str], ...]
     calculators: Mapping[str, Callable[["Inputs[Any]"], "Calculation"]]
     required: Mapping[str, tuple[str, ...]]
     unchecked: Mapping[str, str]
     notes: Mapping[str, str] = field(default_factory=dict)
+    borrowed: Mapping[str, str] = field(default_factory=dict)
+
+    def borrowing(self, citation: str) -> str:
+        return next((note for start, note in self.borrowed.items() if citation.startswith(start)), "")
 
     @property
     def label(self) -> str:

@@ -6,7 +6,7 @@ from datetime import date
 from compliance.limits import Limit, at_least, at_most, within
 from compliance.procedures import spark_ignition as shared
 from compliance.procedures.model import Band, Cycle, Mode, Procedure, Tolerance
-from compliance.procedures.part90_standards import classify, standards_table
+from compliance.procedures.part90_standards import CLASSIFIED_BY, classify, standards_table
 from compliance.units import PERCENT, TIME, TORQUE
 
 INTERMEDIATE_SPEED = 85
@@ -68,11 +68,12 @@ EDITION_2000 = Procedure(
     nox_factor=shared.reciprocal_nox_factor,
     atmosphere_exponents=dict.fromkeys(["natural", "supercharged", "turbocharged"], (1.0, 0.7)),
     classify=classify,
+    classified_by=CLASSIFIED_BY,
     standards_table=tuple(standards_table()),
     calculators=shared.CALCULATORS,
     required=shared.REQUIRED,
     unchecked=shared.UNCHECKED,
-    notes={"dilute": "The equations of 90.426 were not seen in print; they are taken to equal those of 91.426."},
+    borrowed={"x.426": "The equations of 90.426 were not seen in print; they are taken to equal those of 91.426."},
 )
 
 EDITION_2005 = replace(

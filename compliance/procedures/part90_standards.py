@@ -13,6 +13,19 @@ from compliance.records.emission_test import EmissionTest, Engine
 from compliance.steps import Need, Value, ruled
 from compliance.units import BRAKE_SPECIFIC
 
+CLASSIFIED_BY = (
+    "model_year",
+    "displacement",
+    "handheld",
+    "rated_power",
+    "strokes",
+    "phase",
+    "small_volume",
+    "annual_production",
+    "snowthrower",
+    "winter_only",
+    "nmhc_option",
+)
 FIRST_MODEL_YEAR = 1997
 MOST_POWER = 19
 

@@ -105,6 +105,7 @@ PROCEDURE = Procedure(
     nox_factor=shared.reciprocal_nox_factor,
     atmosphere_exponents={"natural": (1.0, 0.7), "supercharged": (1.0, 0.7), "turbocharged": (0.7, 1.5)},
     classify=classify,
+    classified_by=("model_year", "family_power", "rated_power"),
     standards_table=tuple(
         (
             f"Corporate average from {year}, 91.104(a)",
@@ -115,6 +116,10 @@ PROCEDURE = Procedure(
     calculators=shared.CALCULATORS,
     required=shared.REQUIRED,
     unchecked=shared.UNCHECKED,
+    borrowed={
+        "90.104": "How Part 91 applies a deterioration factor was not read; it multiplies, and is never below 1, as "
+        "in 40 CFR 90.104."
+    },
     notes={
         "cycle": "Mode 4 is at 25.3 % torque, as in 91.409(b)(5); Table 2 prints 25. Of the tolerance of 50 rpm or "
         "2 % in 91.410(b), only the 2 % is applied to load.",

@@ -27,7 +27,9 @@ def approve_report(
     if target.suffix.lower() != ".pdf":
         raise InputError(f"{target}: a signed report is a PDF. End the name with .pdf.")
     pdf = read_pdf(path)
-    require_writable(target, [Path(path), *key_files(signing.key), *given.trusted_files], force)
+    require_writable(
+        target, [Path(path), *key_files(signing.key), *given.trusted_files, *given.trust_timestamps], force
+    )
     with unlocked(signing.key, ask_password) as signer:
         found = verify_report(path, pdf, given)
         if found.outcome.exit_status == 1:

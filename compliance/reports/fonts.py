@@ -43,11 +43,18 @@ def _printable() -> frozenset[int]:
     return first.intersection(*others)
 
 
+def _lacking(text: str) -> list[str]:
+    others = (one for one in sorted(set(text)) if not one.isascii() and ord(one) not in _printable())
+    return [character for character in others if unicodedata.category(character) not in ("Cf", "Zs")]
+
+
+def can_print(text: str) -> bool:
+    return not _lacking(text)
+
+
 def require_glyphs(text: str, files: Mapping[str, bytes], elsewhere: str) -> None:
     """The error names the first of `files` that has the character, or else `elsewhere`."""
-    for character in sorted(set(text)):
-        if character.isascii() or ord(character) in _printable() or unicodedata.category(character) in ("Cf", "Zs"):
-            continue
+    for character in _lacking(text):
         name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
         place = next(iter(_places(character, files)), elsewhere)
         raise InputError(

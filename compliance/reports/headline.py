@@ -43,7 +43,11 @@ def headline_of(result: Mapping[str, Any]) -> Headline:
             final = Decimal(f"{finding['value']:.{len(limit[1].partition('.')[2])}f}")
             cells = (f"{final:f}", f"{limit[1]} {limit[2]}", f"{Decimal(limit[1]) - final:f}")
             standards[pollutant] = (RESULT_LABELS[pollutant], *cells, finding["status"].upper())
-    return Headline(f"Verdict: {result['verdict'].upper()}", results, standards)
+    return Headline(verdict_line(result["verdict"]), results, standards)
+
+
+def verdict_line(verdict: str) -> str:
+    return f"Verdict: {verdict.upper()}"
 
 
 def _amount(name: str, number: float, unit: str) -> str:

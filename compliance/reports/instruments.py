@@ -7,7 +7,7 @@ from compliance import summary
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, worst
 from compliance.lab.history import Past
-from compliance.records.calibrations import Calibration, InstrumentCalibration
+from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
 from compliance.records.lab import Instrument
 from compliance.reports.particulars import NOT_STATED
 
@@ -49,7 +49,13 @@ def listed_instruments(evaluation: Evaluation) -> list[ListedInstrument]:
 
 def _vouching(past: Past, standings: list[Finding]) -> Vouching:
     findings = [finding for finding in standings if finding.source and finding.source.file == past.entry.name]
-    status, record = worst(findings).status, past.record
+    record = past.record
+    if isinstance(record, FlowCalibration):
+        # These name the test's own lines, as they judge whether it stayed inside the calibrated range.
+        findings += [
+            one for one in standings if one.is_under("calibration.current.range") and past.entry.is_of(one.subject)
+        ]
+    status = worst(findings).status
     if record is None:
         return Vouching("Unreadable record", past.entry.name, None, NOT_STATED, status, NOT_STATED)
     days = next((finding.limit for finding in findings if finding.unit == "days"), None)

@@ -5,6 +5,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from markupsafe import Markup
+
 from compliance.checking import installed_checks
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
@@ -77,7 +79,7 @@ def issue_report(
             )
             content = signed_pdf(report, signer, options.signing)
         elif suffix == ".html":
-            content = web_page(Report(evaluation, imprint, own_templates(evaluation.case))).encode()
+            content = _whole_web_page(Report(evaluation, imprint, own_templates(evaluation.case))).encode()
         elif suffix == ".xlsx":
             from compliance.reports.workbook import workbook
 
@@ -112,17 +114,30 @@ def signed_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
     return certify(rendered, signer, signing)
 
 
+def _whole_web_page(report: Report) -> str:
+    page = web_page(report)
+    if report.templates:
+        _require_headline(report, [Markup(page.partition("</head>")[2]).striptags()], 1)
+    return page
+
+
+def _require_headline(report: Report, pages: list[str], summary_pages: int) -> None:
+    from compliance.reports.verification import printed
+
+    pages = [printed.squeezed(page) for page in pages]
+    if lacking := list(printed.lacking(pages, headline_of(report.evaluation.to_json()), summary_pages)):
+        raise InputError(
+            f"The lab's templates leave out {listed(lacking[:3])}. A report has the verdict on every page, and the "
+            "results ahead of the signatures; keep the product's blocks for those."
+        )
+
+
 def _require_verifiable(report: Report, rendered: Rendered) -> None:
     """`verify` would take a report for doctored if a lab's templates left out what it looks for."""
     from compliance.reports.verification import overlays, printed
 
     summary_pages = 1 + max((box.page for box in rendered.boxes.values()), default=0)
-    lacking = list(printed.Printed(rendered.pdf).lacks(headline_of(report.evaluation.to_json()), summary_pages))
-    if lacking:
-        raise InputError(
-            f"The lab's templates leave out {listed(lacking[:3])}. `verify` looks for the verdict on every page, and "
-            "for the results ahead of the signatures; keep the product's blocks for those."
-        )
+    _require_headline(report, printed.page_texts(rendered.pdf), summary_pages)
     reader = opened(rendered.pdf)
     for problem in overlays.forbidden(reader):
         raise InputError(f"The lab's templates add what `verify` refuses. {problem} Remove it.")

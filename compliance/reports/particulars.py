@@ -11,6 +11,7 @@ from compliance.checking import AnyCase
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status
 from compliance.procedures.modal import ModalCalculation
+from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
 from compliance.records.lab import Cell
 from compliance.steps import Value
@@ -71,11 +72,21 @@ def _general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
     yield from (("Item received", record.item.received), ("Condition of the item", record.item.condition))
     yield from (("Selection of the item", record.item.selection), ("Date of the work", record.date))
     yield from (("Method and edition", case.procedure.label), ("Operator", record.operator))
-    yield "Deviations", f"{len(waived)} approved: {summary.naming(waived)}" if waived else "none approved"
+    yield "Deviations", " · ".join(_deviations(case.record, waived)) or "none recorded"
     yield "Measurement uncertainty", record.measurement_uncertainty
     if not isinstance(record, EmissionTest):
         yield "Ambient conditions", _air(case, "barometer", "ambient_temperature", "intake_temperature", "intake_rh")
     yield "Authorized by", record.authorized_by
+
+
+def _deviations(record: Record, waived: list[Finding]) -> Iterator[str]:
+    """A waiver that the record does not hold came with a calibration."""
+    left = {(finding.id, finding.subject.casefold()): finding for finding in waived}
+    for one in record.deviations:
+        effect = "" if left.pop((one.finding, one.subject.casefold()), None) else " (no effect)"
+        yield f"{one.finding}, {one.subject}{effect}, approved by {one.approved_by}: {one.reason}"
+    if left:
+        yield f"In a calibration: {summary.naming(left.values())}"
 
 
 def _of_a_test(evaluation: Evaluation, case: AnyCase, test: EmissionTest, calculation: ModalCalculation) -> list[Topic]:
@@ -196,6 +207,5 @@ def _calculation(test: EmissionTest, calculation: ModalCalculation) -> Iterator[
     yield "HC corrections", "methane is subtracted for NMHC" if "nmhc" in results else "none applied"
     yield "NOx humidity correction", _formulas(mode["kh"] for mode in modes)
     yield "Balance method", "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
-    yield "Brake-specific method", _formulas([results.get("co")]) and "weighted mass rate over weighted power"
-    rounded = any(one.final.known for one in calculation.comparisons)
-    yield "Rounding", "once, after deterioration, by ASTM E29" if rounded else "none applied"
+    yield "Brake-specific method", "weighted mass rate over weighted power" if results else "none: no cycle"
+    yield "Rounding", "once, after deterioration, by ASTM E29" if calculation.comparisons else "none applied"

@@ -2,6 +2,8 @@
 
 import base64
 import posixpath
+import re
+from functools import cache
 from io import BytesIO
 from xml.etree import ElementTree
 
@@ -12,6 +14,7 @@ from compliance.errors import InputError
 from compliance.records.lab import TEMPLATE_SUFFIXES
 
 MOST_LOGO_BYTES = 5 * 2**20
+MOST_LOGO_ELEMENTS = 20_000
 MOST_LOGO_PIXELS = 25_000_000
 
 
@@ -57,8 +60,22 @@ def logo_address(case: AnyCase) -> str | None:
 
 
 def _vector(content: bytes) -> tuple[str, bytes]:
-    if not ElementTree.fromstring(content).tag.endswith("svg"):
+    root = ElementTree.fromstring(content)
+    if not root.tag.endswith("svg"):
         raise ValueError("it is not SVG")
+    by_id = {element.get("id"): element for element in root.iter()}
+
+    @cache
+    def drawn(element: ElementTree.Element) -> int:
+        """A few elements that each use the one before ten times would take for ever to draw."""
+        links = [text for key, text in element.items() if key.endswith("href") and not element.tag.endswith("}a")]
+        if any(not link.startswith(("#", "data:image/png", "data:image/jp")) for link in links):
+            raise ValueError("it links to another file, and a report loads none")
+        names = [link[1:] for link in links] + re.findall(r"url\(\W*#([^)\s'\"]+)", " ".join(element.attrib.values()))
+        return 1 + sum(map(drawn, [*element, *(by_id[name] for name in names if name in by_id)]))
+
+    if drawn(root) > MOST_LOGO_ELEMENTS:
+        raise ValueError(f"it draws over {MOST_LOGO_ELEMENTS:,} shapes")
     return "image/svg+xml", content
 
 

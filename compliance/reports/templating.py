@@ -108,7 +108,7 @@ def style_sheet(own: Mapping[str, str], *names: str) -> Markup:
     return Markup(text.replace("</", "<\\/"))
 
 
-def render(name: str, own: Mapping[str, str], **context: Any) -> str:
+def render(name: str, own: Mapping[str, str], /, **context: Any) -> str:
     """`own` are the lab's templates, which go before the product's of the same name."""
     try:
         return _environment(tuple(own.items())).get_template(name).render(**context)

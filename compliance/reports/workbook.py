@@ -10,7 +10,8 @@ import xlsxwriter
 from compliance import summary
 from compliance.checking import AnyCase
 from compliance.evaluation import Evaluation
-from compliance.findings import Status
+from compliance.findings import Status, Verdict
+from compliance.records.emission_test import EmissionTest
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.release import product_version
 from compliance.reports.instruments import listed_instruments
@@ -22,6 +23,7 @@ from compliance.working import Step, distinct, step_of
 Row = Sequence[object]
 
 WIDEST_COLUMN = 70
+LINE_HEIGHT, HIGHEST_ROW = 15, 409
 UNSIGNED = (
     "This workbook is an unsigned copy. The signed PDF is the report. The results relate only to the item tested."
 )
@@ -32,7 +34,7 @@ def workbook(evaluation: Evaluation, imprint: Imprint) -> bytes:
     assert case is not None
     sheets: dict[str, Iterable[Row]] = {
         "Summary": _summary(evaluation, case, imprint),
-        "Results": _results(case),
+        "Results": _results(evaluation, case),
         "Standards": _standards(evaluation),
         "Intervals": _intervals(case),
         "Steps": _steps(case),
@@ -67,9 +69,13 @@ def _write(book: Any, name: str, rows: list[Row]) -> None:
                     sheet.write_rich_string(y, x, words[0], words[1], words[2:], text)
                 else:
                     sheet.write_string(y, x, words, text if y else head)
-    for x in range(len(rows[0])):
-        longest = max(12 if isinstance(row[x], float) else len(str(row[x] or "")) for row in rows)
-        sheet.set_column(x, x, min(longest + 4, WIDEST_COLUMN))
+    lengths = [[12 if isinstance(cell, float) else len(str(cell or "")) for cell in row] for row in rows]
+    for x, column in enumerate(zip(*lengths, strict=True)):
+        sheet.set_column(x, x, min(max(column) + 4, WIDEST_COLUMN))
+    # Not every program makes a row as high as its wrapped text.
+    for y, of_row in enumerate(lengths):
+        if (lines := math.ceil(max(of_row) / (WIDEST_COLUMN - 4))) > 1:
+            sheet.set_row(y, min(lines * LINE_HEIGHT, HIGHEST_ROW))
     sheet.freeze_panes(1, 0)
     if name != "Summary":
         sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
@@ -97,17 +103,33 @@ def _summary(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Iterato
     yield from (("Note", note) for note in (record.notes, *evaluation.notes) if note)
 
 
-def _results(case: AnyCase) -> Iterator[Row]:
-    yield "Result", "Value", "Unit", "Why it is absent"
-    for name, value in case.calculation.results.items():
-        yield name, value.number, value.unit, " ".join(need.problem for need in sorted(value.needs))
+def _results(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
+    value = "Value, before deterioration" if isinstance(case.record, EmissionTest) else "Value"
+    yield "Result", value, "Unit", "Why it is absent", "Verdict of the record"
+    for name, one in case.calculation.results.items():
+        yield name, one.number, one.unit, " ".join(need.problem for need in sorted(one.needs)), _standing(evaluation)
+
+
+def _standing(evaluation: Evaluation) -> str:
+    """On each row, since rows are filtered and copied."""
+    caveat = evaluation.verdict is not Verdict.PASS and isinstance(evaluation.record, EmissionTest)
+    return evaluation.verdict.upper() + ": these figures do not show that the engine complies" * caveat
 
 
 def _standards(evaluation: Evaluation) -> Iterator[Row]:
-    yield "Pollutant", "Final result", "Limit", "Margin", "Unit", "Outcome", "Finding"
+    yield "Pollutant", "Final result", "Limit", "Margin", "Unit", "Outcome", "Finding", "Verdict of the record"
     for one in evaluation.findings:
         if one.is_under("standard"):
-            yield one.subject, one.value, one.limit, one.margin, one.unit, one.status, one.message
+            yield (
+                one.subject,
+                one.value,
+                one.limit,
+                one.margin,
+                one.unit,
+                one.status,
+                one.message,
+                _standing(evaluation),
+            )
 
 
 def _intervals(case: AnyCase) -> Iterator[Row]:

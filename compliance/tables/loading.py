@@ -165,6 +165,11 @@ def _delayed(table: Table, gas: str, ranges: tuple[AnalyzerRange, ...], gap: flo
     delay = next((one.delay.value for one in ranges if one.delay), 0.0)
     if not delay or not table.is_log or gas not in table.columns:
         return table
-    shifted = shifted_earlier(table.columns["time"], table.columns[gas], delay, gap)
-    treatments = (*table.readings[gas], f"each taken {amount(delay, 's')} later in the log for the analyzer's delay")
-    return replace(table, columns={**table.columns, gas: shifted}, readings={**table.readings, gas: treatments})
+    shifted, rows = shifted_earlier(table.columns["time"], table.columns[gas], delay, gap)
+    treatments = (*table.readings[gas], f"taken {amount(delay, 's')} later for the analyzer's delay")
+    return replace(
+        table,
+        columns={**table.columns, gas: shifted},
+        readings={**table.readings, gas: treatments},
+        delayed_lines={**table.delayed_lines, gas: table.lines[rows]},
+    )

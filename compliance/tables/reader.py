@@ -1,7 +1,7 @@
 """A text table as channels in known units, with the file's line numbers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,10 @@ class Table:
     mapped: frozenset[str]
     headers: tuple[str, ...]
     readings: Mapping[str, tuple[str, ...]]
+    delayed_lines: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
+
+    def lines_of(self, channel: str) -> NDArray[np.int64]:
+        return self.delayed_lines.get(channel, self.lines)
 
     @property
     def is_log(self) -> bool:

@@ -37,6 +37,10 @@ class Window:
     def lines(self) -> NDArray[np.int64]:
         return self.table.lines[self.rows]
 
+    def lines_of(self, channel: str) -> NDArray[np.int64]:
+        """Where this channel's samples stand in the file; a delayed channel's are further down."""
+        return self.table.lines_of(channel)[self.rows]
+
     @property
     def source(self) -> Source:
         return Source.at(self.table.file, self.lines)
@@ -127,12 +131,12 @@ def _one_row_each(table: Table, modes: NDArray[np.object_]) -> dict[str, Window]
     return windows
 
 
-def shifted_earlier(time: Floats, values: Floats, delay: float, gap: float) -> Floats:
-    """What the channel read `delay` s later; blank where that falls in a gap or past the end of the log.
+def shifted_earlier(time: Floats, values: Floats, delay: float, gap: float) -> tuple[Floats, Rows]:
+    """What the channel read `delay` s later, and in which row; blank where that is in a gap or past the log's end.
 
     `gap` is the longest step, in sampling periods, across which two samples may be interpolated.
     """
-    shifted = np.full(len(values), np.nan)
+    shifted, taken_from = np.full(len(values), np.nan), np.arange(len(values))
     timed = np.flatnonzero(np.isfinite(time))
     resets = np.flatnonzero(np.diff(time[timed]) <= 0) + 1
     for start, end in pairwise([0, *resets.tolist(), len(timed)]):
@@ -148,4 +152,7 @@ def shifted_earlier(time: Floats, values: Floats, delay: float, gap: float) -> F
         bridged = (share < 1) & (step <= gap * np.median(np.diff(clock)) + TIME_NOISE)
         on_a_sample = np.abs(wanted - clock[after]) <= TIME_NOISE
         shifted[rows] = np.where(on_a_sample, readings[after], np.where(bridged, between, np.nan))
-    return shifted
+        # Of the two rows around a moment, a blank one is named, and else the nearer.
+        earlier = ~on_a_sample & np.isfinite(readings[after]) & ((share < 0.5) | ~np.isfinite(readings[after - 1]))
+        taken_from[rows] = rows[after - earlier]
+    return shifted, taken_from

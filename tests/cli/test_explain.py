@@ -4,6 +4,9 @@ from dataclasses import replace
 import pytest
 
 from compliance.equations import humidity
+from compliance.evaluator import Evaluator
+from compliance.lab.folder import Folders
+from compliance.steps import ancestry
 from tests.builders import FUEL, NOX, analyzer
 
 
@@ -25,7 +28,7 @@ def test_a_result_is_followed_back_to_file_lines(explain, passing):
     text = explain(passing, "nox")
     for words in (
         "A = Σ(W·WF)/Σ(P·WF)",
-        "40 CFR 90.426(b) C = C_D − C_B·(1 − 1/DF) C = 22.10852 − 0.15·(1 − 1/17.96151)",
+        "40 CFR 90.426(b), form reconstructed C = C_D − C_B·(1 − 1/DF) C = 22.10852 − 0.15·(1 − 1/17.96151)",
         'measured: log.csv, lines 242-361; mean of 120 samples, column "nox [ppm]"',
         f"C_B = 0.15 ppm (nox_background), declared: record.toml, line {line_of(passing, 'nox_background')}",
         "set by the rule",
@@ -61,6 +64,28 @@ def test_a_default_a_conversion_a_delay_and_a_curve_are_shown(explain, lab):
     text = explain(draft.set(fuel={"o_c": None}, constants={"barometer": "750 mmHg"}), "nox", "--interval", "1")
     for words in ("β = 0 (O/C), default", "given as 750 mmHg", "taken 2 s later", "taken as 0·y^0 + 2·y^1 [ppm]"):
         assert words in text
+
+
+def test_a_delayed_channel_is_cited_by_the_lines_that_hold_it(explain, lab):
+    draft = lab.test(seconds=200, analyzers={"nox": analyzer(5000, delay="10 s")}).put(NOX, None, 300)
+    assert "nox is blank in 1 sample (data.csv, line 302)" in explain(draft, "data.continuity", "--interval", "2")
+    assert "data.csv, lines 292-411; mean of 119 samples" in explain(draft, "nox", "--interval", "2")
+    assert "highest nox), measured: data.csv, line 152" in explain(draft.put(NOX, 6000, 150), "analyzer.range.nox")
+
+
+def test_an_equation_that_was_read_only_in_another_part_says_so(explain, lab):
+    assert "90.426(b), form reconstructed" in explain(lab.test(sampling="dilute"), "nox")
+    marine = lab.test("part91", limits={"hc_nox": "50.0 g/kWh"})
+    assert "How Part 91 applies a deterioration factor was not read" in explain(marine, "standard.hc_nox")
+
+
+def test_every_finding_that_judges_a_number_names_a_line(example, passing):
+    for draft in (passing, *map(example.record, ("PDP-0212", "CO-0304", "PROPANE-0305B"))):
+        evaluation = Evaluator().evaluate([Folders().load(draft.path)[0]])[0]
+        for finding in evaluation.findings:
+            if finding.value is not None or finding.declared:
+                leaves = [value for value in ancestry(finding.basis) if value.key or value.source]
+                assert finding.source or leaves, finding.id
 
 
 def test_a_running_total_shows_its_first_and_last_lines(explain, lab):

@@ -18,6 +18,7 @@ from pyhanko.sign.timestamps import DummyTimeStamper
 PASSWORD = "pass wörd"
 ALGORITHMS = {
     "rsa": lambda: rsa.generate_private_key(65537, 2048),
+    "short": lambda: rsa.generate_private_key(65537, 1024),
     "ec": lambda: ec.generate_private_key(ec.SECP256R1()),
     "p384": lambda: ec.generate_private_key(ec.SECP384R1()),
     "ed25519": ed25519.Ed25519PrivateKey.generate,

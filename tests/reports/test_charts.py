@@ -92,6 +92,16 @@ def test_a_result_is_drawn_against_its_standard(charts, passing):
     assert {"CFV-0211: Kv against inlet pressure", "TORQUE-0303: torque, loaded"} <= found.keys()
 
 
+def test_a_limit_says_which_side_of_it_passes(charts, lab):
+    assert "must be at least 90 %" in charts(lab.converter(83))["Converter efficiency: 83\xa0%"].texts
+
+
+def test_a_clock_that_holds_a_date_is_counted_from_its_start(charts, lab):
+    draft = lab.test(seconds=125)
+    texts = charts(draft.put(TIME, draft.table[TIME] + 1_205_227_800))["Speed"].texts
+    assert {"Time after 1205227800 s, s", "0", "400"} <= set(texts)
+
+
 def test_a_clock_that_runs_back_is_drawn_by_line(charts, lab):
     assert "Line of data.csv" in charts(lab.test(seconds=125).put(TIME, 3, 300).put(SPEED, 1e300, 9))["Speed"].texts
 

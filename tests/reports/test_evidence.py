@@ -134,6 +134,7 @@ def test_nothing_outside_the_bundle_is_read(verify, lab, tmp_path, monkeypatch):
         (lambda forgery: forgery.files.pop("lab.toml"), "is not embedded"),
         (lambda forgery: forgery.files.update({"run.sh": b"echo"}), "does not list"),
         (lambda forgery: forgery.manifest["inputs"][0].update(size=10**10), "more than a report embeds"),
+        (lambda forgery: forgery.manifest["inputs"][0].update(name=RESULT), "have one name"),
         (lambda forgery: forgery.manifest.pop("inputs"), "manifest is not valid"),
     ],
 )
@@ -141,6 +142,18 @@ def test_evidence_must_match_its_manifest(forgery, verify, tmp_path, change, wor
     change(forgery)
     status, found = verify(forgery.sign(tmp_path / "report.pdf", mend_digests=False))
     assert (status, words in found["problems"][0]) == (1, True)
+
+
+def test_a_key_that_is_given_twice_is_refused(forgery, verify, tmp_path):
+    forgery.files["report-expectations.json"] = b'[{"name": "a", "name": "b"}]'
+    assert "given twice" in verify(forgery.sign(tmp_path / "report.pdf"))[1]["problems"][0]
+
+
+def test_a_folder_that_check_would_read_otherwise_is_pointed_out(forgery, verify, tmp_path):
+    forgery.files["extra"] = b"x"
+    forgery.manifest["inputs"].append({"name": "unused.txt", "attachment": "extra"})
+    found = verify(forgery.sign(tmp_path / "report.pdf"), "--extract", tmp_path / "restored")[1]
+    assert "its result may differ" in found["problems"][-1]
 
 
 def test_a_manifest_of_a_later_format_is_unconfirmed(forgery, verify, tmp_path):

@@ -80,6 +80,18 @@ def test_an_absent_result_is_an_empty_cell_with_its_reason(issue, lab):
     assert (row[1], "There is no nox" in row[3]) == (None, True)
 
 
+def test_the_workbook_does_not_vouch_for_more_than_the_checks_do(issue, passing):
+    deviation = {"finding": "mode.load", "subject": "mode 5", "reason": "Agreed.", "approved_by": "QA"}
+    book = sheets(issue(passing.put("cvs_pressure [kPa]", 70.0, 100).set(deviations=[deviation]).path, name="a.xlsx"))
+    assert [row[8] for row in book["Instruments"] if row[5] == "CFV-0211"] == ["missing"]
+    assert {row[-1] for row in book["Standards"][1:]} == {
+        "INCOMPLETE: these figures do not show that the engine complies"
+    }
+    assert ("Deviations", "mode.load, mode 5 (no effect), approved by QA: Agreed.") in [
+        r[1:3] for r in book["Particulars"]
+    ]
+
+
 def test_users_text_stays_text_in_the_workbook(issue, hostile):
     book = openpyxl.load_workbook(issue(hostile.path, name="report.xlsx"))
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]

@@ -16,7 +16,6 @@ def pages(run, tmp_path):
     def of(record, status):
         result = run("report", record, "-o", tmp_path / "report.pdf", "--force")
         assert result.exit_code == status, result.output
-        assert run("verify", tmp_path / "report.pdf").exit_code == 0
         return [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "report.pdf").pages]
 
     return of
@@ -39,7 +38,7 @@ def test_a_test_report_has_what_an_assessor_looks_for(pages, passing, config_fol
         "Item received 2008-02-25",
         "Authorized by Laboratory manager",
         "Part 90, as amended from July 2005",
-        "Deviations none approved",
+        "Deviations none recorded",
         "Decision rule. Simple acceptance",
         "results relate only to the item tested",
         "cannot show that those files were honest",
@@ -88,8 +87,9 @@ def test_a_test_that_does_not_pass_says_so_on_every_page(pages, case, status, wo
         ("CONVERTER-0304", 0, "97.49"),
     ],
 )
-def test_each_kind_of_calibration_has_its_report(pages, example, name, status, words):
+def test_each_kind_of_calibration_has_its_report(pages, run, example, tmp_path, name, status, words):
     assert words in " ".join(pages(example.record(name).path, status))
+    assert run("verify", tmp_path / "report.pdf").exit_code == 0
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import pytest
 import compliance
 from compliance.checking import Registry, check, installed_checks
 from compliance.findings import Finding, Status
+from compliance.reports.headline import headline_of
 from tests.reports.forging import Forgery
 
 KEPT = Path(__file__).parent / "kept"
@@ -90,6 +91,32 @@ def test_a_check_that_is_not_installed_is_named(verify, lab, tmp_path):
         report = Forgery(lab.propane(deviations=deviations).path, WITH_WITNESS).sign(tmp_path / "report.pdf")
         status, found = verify(report)
         assert (status, found["absent_checks"], found["differences"]) == (3, ["own.witness"], [])
+
+
+def test_rewording_a_labs_own_check_makes_no_report_different(verify, lab, install, tmp_path):
+    report = Forgery(lab.propane().path, WITH_WITNESS).sign(tmp_path / "report.pdf")
+    reworded = replace(witness, run=lambda case: [replace(one, message="No witness.") for one in witness.run(case)])
+    install(Registry((*installed_checks().checks, reworded)))
+    status, found = verify(report)
+    assert (status, found["differences"], found["appearance"]) == (3, [], "text only")
+
+
+def test_the_headline_keeps_the_form_that_signed_pages_hold(lab):
+    printed = [
+        " ".join(cells)
+        for draft in (lab.propane(98), lab.converter(95), lab.pump([1] * 6))
+        for cells in headline_of(draft.evaluate().json).results.values()
+    ]
+    assert printed == [
+        "Recovery 98.000 %",
+        "Error -2.0000 %",
+        "Recovered 5.9868 g",
+        "Released 6.1090 g",
+        "Efficiency 95.000 %",
+        "Intercept 0.0080000 m³/rev",
+        "Slip 2.0000 m³/min",
+        "Pump speed 1500.0 rpm",
+    ]
 
 
 def test_a_result_that_an_earlier_release_lacked_is_no_difference(forgery, verify, tmp_path):

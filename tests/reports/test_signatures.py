@@ -14,7 +14,7 @@ from pypdf import PdfReader
 from compliance.reports.signatures import validation
 from compliance.reports.signatures.identity import own_identity
 from tests import tools
-from tests.reports.keys import PASSWORD, Holder, lab_key, serving, timestamp_authority, timestamp_server
+from tests.reports.keys import PASSWORD, TIME_STAMPING, Holder, lab_key, serving, timestamp_authority, timestamp_server
 
 MEASURED = Path(__file__).parent.parent / "cases" / "part90" / "measured-four-stroke"
 
@@ -109,6 +109,8 @@ def test_a_labs_key_is_trusted_through_its_chain(run, lab, tmp_path, password, c
         (PASSWORD, {"issuer_days": -1}, "its issuer's certificate has expired"),
         (PASSWORD, {"algorithm": "ed25519"}, "RSA or EC"),
         (PASSWORD, {"name": "試験所"}, "fonts have no"),
+        (PASSWORD, {"name": "מעבדה Lab"}, "cannot be compared"),
+        (PASSWORD, {"algorithm": "short"}, "1024 bits"),
     ],
 )
 def test_a_key_that_cannot_be_used_gives_no_report(refused, tmp_path, monkeypatch, typed, key, words):
@@ -174,6 +176,26 @@ def test_a_signer_cannot_timestamp_for_itself(issue, verify, failed_check, tmp_p
         report = issue(failed_check, "--key", signer.p12(tmp_path / "own.p12"), "--timestamp", url)
     eight_years_on()
     assert verify(report, "--trust", signer.pem(tmp_path / "own.pem"))[0] == 3
+
+
+def test_a_persons_certificate_vouches_for_nobody_else(issue, verify, failed_check, tmp_path, password):
+    engineer = Holder.new("Engineer", Holder.new("Root", authority=True))
+    trusted = ("--trust", engineer.pem(tmp_path / "engineer.pem"))
+    director = Holder.new("Director", engineer).p12(tmp_path / "director.p12")
+    assert verify(issue(failed_check, "--key", director), *trusted)[1]["outcome"] == "untrusted"
+    with timestamp_server(Holder.new("Own clock", engineer, "rsa", extension=TIME_STAMPING)) as url:
+        report = issue(failed_check, "--key", engineer.p12(tmp_path / "engineer.p12"), "--timestamp", url)
+    (signature,) = verify(report, *trusted)[1]["signatures"]
+    assert (signature["trusted"], signature["timestamp"]["trusted"]) == (True, False)
+
+
+def test_an_authority_can_be_trusted_for_timestamps_alone(issue, verify, failed_check, tmp_path, password):
+    root = Holder.new("Public root", authority=True)
+    with timestamp_server(Holder.new("Clock", root, "rsa", extension=TIME_STAMPING)) as url:
+        report = issue(failed_check, "--key", Holder.new("Anybody", root).p12(tmp_path / "a.p12"), "--timestamp", url)
+    (signature,) = verify(report, "--trust-timestamps", root.pem(tmp_path / "root.pem"))[1]["signatures"]
+    assert (signature["trusted"], signature["timestamp"]["trusted"]) == (False, True)
+    assert verify(report, "--trust", tmp_path / "root.pem")[1]["signatures"][0]["trusted_through"] == "Public root"
 
 
 def test_a_changed_timestamp_is_an_alteration(issue, verify, failed_check):

@@ -51,6 +51,11 @@ def test_a_bad_logo_or_folder_stops_the_report_but_not_check(run, error, lab, fa
     assert 'lab.toml, line 2: the logo "logo.png" is not there' in error()
     (lab.folder / "logo.png").write_text("no picture")
     assert "cannot be read" in error()
+    nested = "".join(f'<g id="g{n}">' + f'<use href="#g{n - 1}"/>' * 10 + "</g>" for n in range(1, 9))
+    for inside, words in ((nested, "shapes"), ('<image href="other.png"/>', "links to another file")):
+        (lab.folder / "logo.svg").write_text(SVG.format(inside))
+        lab.register.set(logo="logo.svg")
+        assert words in error()
     lab.register.set(logo=None, templates="forms")
     assert 'the folder "forms" is not there' in error()
     assert run("check", failed_check).exit_code == 1
@@ -89,6 +94,14 @@ def test_a_labs_templates_run_in_verify_only_when_named(
 def test_a_template_that_cannot_serve_is_named(error, template, block, content, words):
     template("base.html", EXTENDING.format(block, content))
     assert words in error()
+
+
+def test_a_web_page_must_keep_the_results_too(run, template, failed_check, tmp_path):
+    template("base.html", EXTENDING.format("results", ""))
+    assert "leave out" in run("report", failed_check, "-o", tmp_path / "report.html").stderr
+    template("base.html", EXTENDING.format("signatures", ""))
+    assert run("report", failed_check, "-o", tmp_path / "report.html").exit_code == 1
+    assert "unsigned copy" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_template_cannot_write_a_file(run, template, lab, tmp_path):

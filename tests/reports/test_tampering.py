@@ -1,8 +1,14 @@
 """Changes after signing, and lies before it."""
 
+from dataclasses import replace
+from io import BytesIO
+
 import pytest
+from fontTools.ttLib import TTFont
+from pyhanko.pdf_utils import generic
 
 from compliance.reports.pdf import render_pdf
+from compliance.reports.signatures import block
 from compliance.reports.signatures.identity import own_identity
 from compliance.reports.signatures.signing import Signing, approve, certify
 from tests.reports import forging
@@ -100,19 +106,28 @@ LIES = {
     "unit": lambda forgery: forgery.result["results"]["recovered"].update(unit="kg"),
     "invented result": lambda forgery: forgery.result["results"].update(nox={"value": 1.0, "unit": "g/kWh"}),
     "printed verdict": lambda forgery: forgery.rewrite("<strong>Verdict: FAIL", "<strong>Verdict: PASS"),
+    "both verdicts": lambda forgery: forgery.rewrite("<strong>", "<strong>Verdict: PASS</strong><strong>"),
     "printed heads": lambda forgery: forgery.rewrite('fail">Verdict: FAIL', 'fail">Verdict: PASS'),
     "printed result": lambda forgery: forgery.rewrite("<b>90.000</b>", "<b>99.000</b>"),
 }
 
 
 @pytest.mark.parametrize("lie", LIES)
-def test_a_lie_is_caught_whatever_release_the_file_claims(failed_check, verify, tmp_path, lie):
-    for claim in (lambda manifest: None, ANOTHER_RELEASE["version"]):
-        forgery = Forgery(failed_check)
-        LIES[lie](forgery)
-        claim(forgery.manifest)
-        status, found = verify(forgery.sign(tmp_path / "report.pdf"))
-        assert (status, found["outcome"]) == (1, "different")
+def test_a_lie_is_caught_even_in_a_file_that_claims_another_release(forgery, verify, tmp_path, lie):
+    LIES[lie](forgery)
+    ANOTHER_RELEASE["version"](forgery.manifest)
+    status, found = verify(forgery.sign(tmp_path / "report.pdf"))
+    assert (status, found["outcome"]) == (1, "different")
+
+
+def test_a_lie_that_is_told_on_the_pages_too_is_caught(lab, verify, tmp_path):
+    forgery = Forgery(lab.propane(100).path)
+    forgery.files[forgery.attachment_of("record.toml")] = lab.propane(90).path.read_bytes()
+    status, found = verify(forgery.sign(tmp_path / "report.pdf"))
+    assert (status, found["differences"][0]) == (
+        1,
+        {"name": "verdict", "signed": "pass", "recomputed": "fail", "unit": ""},
+    )
 
 
 @pytest.mark.parametrize("claim", ANOTHER_RELEASE)
@@ -130,11 +145,20 @@ def test_the_same_build_cannot_disown_a_check(forgery, verify, tmp_path):
     assert verify(forgery.sign(tmp_path / "report.pdf"))[0] == 1
 
 
-@pytest.mark.parametrize("key", ["value", "message"])
-def test_a_findings_details_are_compared_too(forgery, verify, tmp_path, key):
-    forgery.finding("cvs.propane.recovery")[key] = {"value": -1.0, "message": "All is well."}[key]
+def test_a_findings_numbers_are_compared_too(forgery, verify, tmp_path):
+    forgery.finding("cvs.propane.recovery")["value"] = -1.0
     status, found = verify(forgery.sign(tmp_path / "report.pdf"))
-    assert (status, found["differences"][0]["name"]) == (1, f"cvs.propane.recovery, CVS-1: {key}")
+    assert (status, found["differences"][0]["name"]) == (1, "cvs.propane.recovery, CVS-1: value")
+
+
+def test_whatever_else_the_result_says_must_be_what_is_recomputed(forgery, verify, tmp_path):
+    forgery.manifest["product"]["code"] = "another build"
+    forgery.finding("cvs.propane.recovery")["message"] = "All is well."
+    forgery.result |= {"notes": ["Approved."], "final_verdict": "pass"}
+    forgery.result["results"]["recovery"]["corrected"] = 100
+    forgery.files["report-expectations.json"] = b"[1]"
+    status, found = verify(forgery.sign(tmp_path / "report.pdf"))
+    assert (status, "differ in 5 details" in found["problems"][0]) == (3, True)
 
 
 def swap_the_fonts(writer):
@@ -142,6 +166,29 @@ def swap_the_fonts(writer):
     first, second = fonts
     fonts[first], fonts[second] = fonts.raw_get(second), fonts.raw_get(first)
     writer.update_container(fonts)
+
+
+def adopt_the_page(writer):
+    page = writer.find_page_for_modification(0)[0].get_object()
+    page["/Parent"] = writer.add_object(forging.thing({"/Type": "/Pages", "/CropBox": [0, 0, 612, 600]}))
+    writer.update_container(page)
+
+
+def change_the_font(change):
+    def update(writer):
+        fonts = writer.find_page_for_modification(0)[0].get_object()["/Resources"]["/Font"]
+        descriptor = fonts[next(iter(fonts))]["/DescendantFonts"][0].get_object()["/FontDescriptor"]
+        program = descriptor["/FontFile2"]
+        entries = {key: one for key, one in program.items() if key not in ("/Filter", "/Length")}
+        descriptor["/FontFile2"] = writer.add_object(generic.StreamObject(entries, stream_data=change(program.data)))
+        writer.update_container(descriptor)
+
+    return update
+
+
+def cut_at_another_time(font):
+    modified = TTFont(BytesIO(font)).reader.tables["head"].offset + 28
+    return font[:modified] + bytes(8) + font[modified + 8 :]
 
 
 def crop_the_page(writer):
@@ -154,6 +201,9 @@ DOCTORED = {
     "box in the page": (forging.paint_over_the_verdict, "differs in page 1"),
     "resources": (swap_the_fonts, "differs in page"),
     "crop box": (crop_the_page, "differs in page 1"),
+    "inherited crop box": (adopt_the_page, "differs in page 1"),
+    "bytes beside a font's tables": (change_the_font(lambda font: font + bytes(4)), "differs in page"),
+    "field of no size": (annotate(Subtype="/Widget", FT="/Sig", Rect=[0, 0, 0, 0]), "not kept within a box"),
     "title": (forging.retitle, "title"),
     "stamp": (annotate(Subtype="/Stamp"), "(Stamp)"),
     "link that draws": (annotate(Subtype="/Link"), "(Link)"),
@@ -190,13 +240,27 @@ def test_pages_of_another_release_are_compared_as_text_and_never_pass(forgery, v
 
 def test_pages_that_another_renderer_drew_the_same_are_confirmed(forgery, verify, tmp_path):
     ANOTHER_RELEASE["renderer"](forgery.manifest)
+    forgery.updates.append(change_the_font(cut_at_another_time))
     assert verify(forgery.sign(tmp_path / "report.pdf"))[0] == 0
 
 
-def test_a_block_that_shows_another_name_is_pointed_out(forgery, verify, tmp_path, monkeypatch):
-    monkeypatch.setattr("compliance.reports.signatures.signing._block", lambda *a, **k: render_pdf("<p>An agency").pdf)
-    status, found = verify(forgery.sign(tmp_path / "report.pdf"))
-    assert (status, "does not show that name" in found["problems"][0]) == (3, True)
+@pytest.mark.parametrize("lie", ["role", "time", "no bounds"])
+def test_a_signature_block_must_be_the_one_that_its_signature_gives(forgery, verify, tmp_path, monkeypatch, lie):
+    honest = block.drawn
+
+    def drawn(writer, wording, time, *size):
+        wording = replace(wording, role="Administrator") if lie == "role" else wording
+        form = honest(writer, wording, time.replace(year=2008) if lie == "time" else time, *size)
+        if lie == "no bounds":
+            del form.get_object()["/BBox"]
+        return form
+
+    with monkeypatch.context() as patch:
+        patch.setattr(block, "drawn", drawn)
+        report = forgery.sign(tmp_path / "report.pdf")
+    status, found = verify(report)
+    expected = (1, "not kept within a box") if lie == "no bounds" else (3, "not the one that this release draws")
+    assert (status, expected[1] in found["problems"][0]) == (expected[0], True)
 
 
 def test_a_file_that_is_no_report_gets_a_sentence(run, tmp_path):

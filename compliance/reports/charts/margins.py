@@ -31,8 +31,8 @@ def margin_figures(case: AnyCase) -> Iterator[Figure]:
             title = f"{name}: {amount(result.number, result.unit)}"
             plot = Plot.of(title, (FULL_WIDTH, HEIGHT), (f"{name}, {result.unit}", reach), None)
             plot.bars.append(plot.span(0, result.number))
-            for bound in (limit.low, limit.high):
-                plot.post(bound, f"limit {amount(bound, limit.unit)}")
+            for words, bound in (("at least", limit.low), ("at most", limit.high)):
+                plot.post(bound, f"must be {words} {amount(bound, limit.unit)}")
             yield Figure((plot,), "The bar is the result, and a dashed line a limit.")
 
 
@@ -42,5 +42,5 @@ def _against_standard(comparison: Comparison) -> Plot:
     title = f"{label} {comparison.rounded:f}{', not deteriorated,' if comparison.lacks else ''} and {standard.basis}"
     plot = Plot.of(title, (HALF_WIDTH, HEIGHT), (f"{label}, {standard.unit}", [0, 1.05 * result, 1.05 * limit]), None)
     plot.bars.append(plot.span(0, result))
-    plot.post(limit, f"limit {standard.limit:f}")
+    plot.post(limit, f"must be at most {standard.limit:f}")
     return plot

@@ -10,13 +10,15 @@ from compliance.findings import Finding, Status
 from compliance.reports.charts.plot import FULL_WIDTH, LARGEST, Figure, Plot, Span
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
-from compliance.wording import capital
+from compliance.wording import amount, capital
 
 # The top leaves room for the windows' labels.
 HEIGHT, TOP = 92, 20
 MOST_LABELLED_WINDOWS = 20
 # Marks nearer than this, in points, are drawn as one.
 NEAR = 3
+# A clock that starts this many lengths of the log from zero, as a date does, is counted from its start.
+FAR_FROM_ZERO = 100
 
 
 def trace_figures(case: AnyCase, findings: Sequence[Finding]) -> Iterator[Figure]:
@@ -39,7 +41,7 @@ def trace_figures(case: AnyCase, findings: Sequence[Finding]) -> Iterator[Figure
             plot.trace(xs, values, gaps)
             for number, (fault, channels) in enumerate(zip(faults, concerned, strict=True), start=1):
                 if name in channels or not channels:
-                    plot.faults += _marks(plot, table, xs, fault, number)
+                    plot.faults += _marks(plot, table.lines_of(name) if channels else table.lines, xs, fault, number)
             plot.faults = _without_overlapping_labels(plot.faults)
             plots.append(plot)
         yield Figure(tuple(plots), _caption(table, faults))
@@ -48,7 +50,7 @@ def trace_figures(case: AnyCase, findings: Sequence[Finding]) -> Iterator[Figure
 def _caption(table: Table, faults: list[Finding]) -> str:
     lead = f"From {table.file}, as the calculation read it. The averaging windows are shaded."
     named = "; ".join(f"({n}) {fault.id}, {fault.subject}" for n, fault in enumerate(faults, start=1))
-    return f"{lead} Triangles mark the findings: {named}." if faults else f"{lead} No fault was found in these lines."
+    return f"{lead} Triangles mark the findings: {named}." if faults else lead
 
 
 def _clock(table: Table, longest_step: float) -> tuple[str, Floats, np.ndarray]:
@@ -59,7 +61,10 @@ def _clock(table: Table, longest_step: float) -> tuple[str, Floats, np.ndarray]:
         return f"Line of {table.file}", table.lines.astype(float), np.zeros(len(time), dtype=bool)
     # A logger may run slowly between modes, so a step is set against its neighbours.
     neighbours = np.maximum(np.roll(steps, 1), np.roll(steps, -1))
-    return "Time, s", time, steps > longest_step * neighbours
+    gaps = steps > longest_step * neighbours
+    if abs(time[0]) > FAR_FROM_ZERO * (time[-1] - time[0]):
+        return f"Time after {amount(time[0], 's', 11)}, s", time - time[0], gaps
+    return "Time, s", time, gaps
 
 
 def _windows(plot: Plot, case: AnyCase, table: Table, xs: Floats) -> list[Span]:
@@ -79,9 +84,9 @@ def _channels_of(finding: Finding, table: Table) -> set[str]:
     return {name for name in table.columns if name != "time" and {name, CHANNELS[name].label} & words}
 
 
-def _marks(plot: Plot, table: Table, xs: Floats, fault: Finding, number: int) -> list[Span]:
+def _marks(plot: Plot, lines: np.ndarray, xs: Floats, fault: Finding, number: int) -> list[Span]:
     assert fault.source is not None
-    rows = np.clip(np.searchsorted(table.lines, np.array(fault.source.lines)), 0, len(xs) - 1)
+    rows = np.clip(np.searchsorted(lines, np.array(fault.source.lines)), 0, len(xs) - 1)
     spans: list[Span] = []
     for left, right in plot.x.positions(xs[rows]).tolist():
         if spans and left - spans[-1].right < NEAR:

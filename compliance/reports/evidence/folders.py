@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from compliance.errors import InputError
-from compliance.lab.folder import read_file
+from compliance.lab.folder import UNOPENED, Folders, read_file
 from compliance.lab.restored import MANIFEST_FILE
 from compliance.reports.evidence.manifest import EXPECTATIONS_FILE, RESULT_FILE, Manifest
 from compliance.reports.evidence.unpacking import Evidence
@@ -40,13 +40,24 @@ def gather(manifest: Manifest, folder: Path) -> Gathered:
                 continue
             content = read_file(path, one.name)
         except (OSError, InputError):
-            gathered.absent.append(one.name)
+            if os.path.lexists(path) and one.sha256 == hashlib.sha256(UNOPENED).hexdigest():
+                gathered.files[one.name] = UNOPENED
+            else:
+                gathered.absent.append(one.name)
             continue
         if (digest := hashlib.sha256(content).hexdigest()) == one.sha256:
             gathered.files[one.name] = content
         else:
             gathered.changed[one.name] = digest
     return gathered
+
+
+def reads_back(inputs: Mapping[str, bytes], folder: Path) -> bool:
+    """Whether `check` takes from a restored folder just these inputs."""
+    try:
+        return dict(Folders().load(folder, within=folder)[0].files) == dict(inputs)
+    except InputError:
+        return False
 
 
 def require_empty(folder: Path) -> None:

@@ -7,9 +7,11 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from compliance.bundle import stays_inside
+from compliance.lab.restored import MANIFEST_FILE
 
 MANIFEST_FORMAT = 1
 RESULT_FILE, EXPECTATIONS_FILE = "report-result.json", "report-expectations.json"
+OWN_FILES = (MANIFEST_FILE, RESULT_FILE, EXPECTATIONS_FILE)
 MOST_INPUTS = 10_000
 MOST_INPUT_BYTES = 512 * 2**20
 MOST_JSON_BYTES = 32 * 2**20
@@ -41,7 +43,11 @@ class Imprint(Part):
     """What the pages say of the report itself, as against the record."""
 
     id: str
-    issued: Annotated[AwareDatetime, AfterValidator(lambda moment: moment.astimezone(UTC))]
+    issued: Annotated[
+        AwareDatetime,
+        Field(gt=datetime(2000, 1, 1, tzinfo=UTC), lt=datetime(9999, 1, 1, tzinfo=UTC)),
+        AfterValidator(lambda moment: moment.astimezone(UTC)),
+    ]
     replaces: Replaced | None = None
     certificate_file: str | None = None
 
@@ -89,8 +95,8 @@ class Manifest(Part):
     def _names_one_folder(self) -> Self:
         names = {one.name for one in self.inputs}
         folders = {name[:n] for name in names for n, character in enumerate(name) if character == "/"}
-        if len(names) < len(self.inputs) or names & folders:
-            raise ValueError("two inputs have one name")
+        if len(names) < len(self.inputs) or names & folders or (names | folders) & set(OWN_FILES):
+            raise ValueError("two of its files have one name")
         if not {self.record, self.lab or self.record} <= names:
             raise ValueError("the record or the lab is not among the inputs")
         return self

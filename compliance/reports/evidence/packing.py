@@ -18,6 +18,7 @@ from compliance.reports.evidence.manifest import (
     MOST_INPUT_BYTES,
     MOST_INPUTS,
     MOST_JSON_BYTES,
+    OWN_FILES,
     RESULT_FILE,
     Imprint,
     Listed,
@@ -25,8 +26,6 @@ from compliance.reports.evidence.manifest import (
     Product,
 )
 from compliance.reports.pdf import Attachment
-
-OWN_FILES = (MANIFEST_FILE, RESULT_FILE, EXPECTATIONS_FILE)
 
 
 def json_bytes(content: Any) -> bytes:
@@ -83,7 +82,7 @@ def _listed(name: str, content: bytes, attachment: str | None) -> Listed:
 
 def _require_portable(bundle: Bundle, embed_inputs: bool) -> None:
     for name in bundle.files:
-        if not stays_inside(name) or name in OWN_FILES or re.search("[\ud800-\udfff]", name):
+        if not stays_inside(name) or name.partition("/")[0] in OWN_FILES or re.search("[\ud800-\udfff]", name):
             raise InputError(f"{name}: a report cannot hold a file of this name. Rename the file or its folder.")
     if len(bundle.files) > MOST_INPUTS:
         raise InputError(f"{bundle.record} draws on over {MOST_INPUTS:,} files. Move old calibrations out of the lab.")

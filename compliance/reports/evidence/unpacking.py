@@ -9,7 +9,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from compliance.lab.restored import MANIFEST_FILE
-from compliance.reports.evidence.manifest import MANIFEST_FORMAT, MOST_INPUT_BYTES, MOST_JSON_BYTES, Listed, Manifest
+from compliance.reports.evidence.manifest import (
+    EXPECTATIONS_FILE,
+    MANIFEST_FORMAT,
+    MOST_INPUT_BYTES,
+    MOST_JSON_BYTES,
+    RESULT_FILE,
+    Listed,
+    Manifest,
+)
 from compliance.reports.reading import TooLargeError, inflated
 from compliance.wording import listed
 
@@ -53,6 +61,8 @@ def unpack(root: Any) -> Evidence:
     if (unnamed := sorted(streams.keys() - named)) and manifest.format == MANIFEST_FORMAT:
         raise EvidenceError(f"It embeds {listed(unnamed[:5])}, which its manifest does not list.")
     result, expectations = (_checked(streams, one, MOST_JSON_BYTES) for one in (manifest.result, manifest.expectations))
+    for name, content in ((MANIFEST_FILE, manifest_json), (RESULT_FILE, result), (EXPECTATIONS_FILE, expectations)):
+        _require_plain_json(name, content)
     inputs = {one.name: _checked(streams, one, MOST_INPUT_BYTES) for one in embedded}
     return Evidence(manifest, inputs, manifest_json, result, expectations)
 
@@ -95,6 +105,19 @@ def _checked(streams: Mapping[str, Any], one: Listed, most: int) -> bytes:
     if len(content) != one.size or hashlib.sha256(content).hexdigest() != one.sha256:
         raise EvidenceError(f"The embedded {one.name} is not the file whose digest the manifest gives.")
     return content
+
+
+def _require_plain_json(name: str, content: bytes) -> None:
+    """Of a key that is given twice, one reader takes the first and another the last."""
+
+    def once_each(pairs: list[tuple[str, Any]]) -> None:
+        if len(dict(pairs)) < len(pairs):
+            raise ValueError("a key is given twice")
+
+    try:
+        json.loads(content, object_pairs_hook=once_each)
+    except (ValueError, RecursionError) as error:
+        raise EvidenceError(f"Its {name} is not plain JSON ({error}).") from None
 
 
 def _manifest(content: bytes) -> Manifest:

@@ -4,7 +4,7 @@ import getpass
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -19,14 +19,15 @@ from pyhanko.sign import Signer, SimpleSigner
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from compliance.errors import InputError
-from compliance.reports.fonts import require_glyphs
+from compliance.reports.fonts import can_print
 from compliance.reports.output import write_whole
 from compliance.reports.signatures import tokens
-from compliance.reports.signatures.signatory import Signatory
+from compliance.reports.signatures.signatory import Signatory, require_comparable
 
 PASSWORD_VARIABLE = "COMPLIANCE_KEY_PASSWORD"
 FOLDER_VARIABLE = "COMPLIANCE_CONFIG_DIR"
 OWN_KEY, OWN_CERTIFICATE = "signer.p12", "signer.pem"
+SHORTEST_RSA_KEY = 2048
 OWN_VALIDITY = timedelta(days=20 * 365)
 
 
@@ -43,8 +44,14 @@ class Identity:
 
     def __post_init__(self) -> None:
         certificate = self.certificate
-        if certificate.public_key.algorithm not in ("rsa", "ec"):
-            raise InputError(f"{self.source} has a kind of key that PDF readers cannot verify. Use an RSA or EC key.")
+        key = certificate.public_key
+        if key.algorithm not in ("rsa", "ec"):
+            raise InputError(
+                f"{self.source} has a kind of key ({key.algorithm}) that not all PDF readers can verify. "
+                "Use a plain RSA or EC key."
+            )
+        if key.algorithm == "rsa" and key.bit_size < SHORTEST_RSA_KEY:
+            raise InputError(f"{self.source} has an RSA key of {key.bit_size} bits. Use {SHORTEST_RSA_KEY} or more.")
         issuers = [one for one in self.signer.cert_registry if one.subject == certificate.issuer]
         for whose, candidates in (("its", [certificate]), ("its issuer's", issuers)):
             periods = [(one.not_valid_before, one.not_valid_after) for one in candidates]
@@ -55,7 +62,11 @@ class Identity:
                     f"{self.source}: {whose} certificate {state}. It holds from {start:%Y-%m-%d} to {end:%Y-%m-%d}, "
                     "not today. Sign with a current one."
                 )
-        require_glyphs("".join(map(str, astuple(self.signatory))), {}, f"The certificate in {self.source}")
+        if not can_print(self.signatory.name):
+            raise InputError(
+                f"{self.source}: the report's fonts have no letters for the signer's name, \"{self.signatory.name}\". "
+                "Sign with a certificate that spells it in Latin, Greek or Cyrillic."
+            )
 
     @property
     def certificate(self) -> asn1_x509.Certificate:
@@ -111,6 +122,7 @@ def load_identity(key_file: Path, ask_password: AskPassword = None) -> Identity:
         asn1_x509.Certificate.load(one.certificate.public_bytes(encoding))
         for one in (bundle.cert, *bundle.additional_certs)
     )
+    require_comparable([certificate, *chain], str(key_file))
     key = keys.PrivateKeyInfo.load(bundle.key.private_bytes(encoding, serialization.PrivateFormat.PKCS8, unprotected))
     store = SimpleCertificateStore.from_certs(chain)  # type: ignore[no-untyped-call]
     return Identity(str(key_file), SimpleSigner(certificate, key, store))

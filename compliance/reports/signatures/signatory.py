@@ -1,8 +1,11 @@
 """What a certificate says of its holder."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from asn1crypto import x509
+
+from compliance.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,18 @@ class Signatory:
             certificate.self_issued,
             certificate.sha256.hex(),
         )
+
+
+def require_comparable(certificates: Iterable[x509.Certificate], source: str) -> None:
+    """RFC 4518 forbids some names, such as Hebrew mixed with Latin, and chains are built by comparing names."""
+    for certificate in certificates:
+        try:
+            _ = certificate.subject.hashable, certificate.issuer.hashable
+        except ValueError as error:
+            raise InputError(
+                f'{source}: the names in the certificate of "{name_in(certificate.subject)}" cannot be compared '
+                f"({error}). Use a certificate with plainer names."
+            ) from None
 
 
 def _field(name: x509.Name, key: str) -> str | None:

@@ -1,27 +1,23 @@
 """PAdES signatures: the author's, which certifies the report, and the approver's."""
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-from pyhanko.pdf_utils.layout import AxisAlignment, Margins, SimpleBoxLayoutRule
 from pyhanko.sign import PdfSignatureMetadata, PdfSigner
-from pyhanko.sign.fields import MDPPerm, SigFieldSpec, SigSeedSubFilter, append_signature_field, enumerate_sig_fields
+from pyhanko.sign.fields import MDPPerm, SigFieldSpec, SigSeedSubFilter, append_signature_field
 from pyhanko.sign.timestamps import HTTPTimeStamper
-from pyhanko.stamp import StaticStampStyle
 
 from compliance.errors import InputError
-from compliance.reports import fonts, templating
-from compliance.reports.pdf import Box, Rendered, render_pdf
+from compliance.reports import fonts
+from compliance.reports.pdf import Box, Rendered
 from compliance.reports.reading import opened
+from compliance.reports.signatures.block import BlockStyle, Wording
 from compliance.reports.signatures.identity import Identity
-from compliance.reports.signatures.validation import examine_signatures, why_altered
+from compliance.reports.signatures.validation import Trust, examine_signatures, why_altered
 
 AUTHOR, APPROVER = "Author", "Approver"
 LONGEST_ROLE = 60
@@ -58,14 +54,20 @@ def _server(url: str) -> str | None:
 class _TimeStamper(HTTPTimeStamper):
     async def async_timestamp(self, message_digest: Any, md_algorithm: Any) -> Any:
         try:
-            return await super().async_timestamp(message_digest, md_algorithm)
+            token = await super().async_timestamp(message_digest, md_algorithm)
+            digest = token["content"]["signer_infos"][0]["digest_algorithm"]["algorithm"].native
         except Exception as error:
             cause = error.__cause__ or error
             reason = getattr(cause, "message", None) or str(cause) or "it did not answer in time"
+            if isinstance(cause, ValueError) and not isinstance(cause, OSError):
+                reason = "it refused the request, or its answer is not one of RFC 3161"
             raise InputError(
                 f"The timestamp server {_server(self.url)} gave no timestamp ({reason[:200]}). Check its address and "
                 "the network, or leave out --timestamp."
             ) from None
+        if digest in ("md5", "sha1"):
+            raise InputError(f"{_server(self.url)} signs its timestamps with {digest}, which is broken. Use another.")
+        return token
 
 
 def certify(rendered: Rendered, identity: Identity, signing: Signing) -> bytes:
@@ -102,42 +104,21 @@ def _signed(writer: IncrementalPdfFileWriter, field: str, identity: Identity, si
     )
     timestamper = _TimeStamper(signing.timestamp_url, timeout=TIMESTAMP_SECONDS) if signing.timestamp_url else None
     output = BytesIO()
-    with tempfile.TemporaryDirectory() as folder:
-        # pyHanko's own block uses a font that is not embedded, which PDF/A forbids; it takes ours only as a file.
-        block = Path(folder) / "block.pdf"
-        block.write_bytes(_block(writer, field, identity, role, timestamped=bool(timestamper)))
-        layout = SimpleBoxLayoutRule(AxisAlignment.ALIGN_MIN, AxisAlignment.ALIGN_MIN, Margins())
-        style = StaticStampStyle.from_pdf_file(block, border_width=0, background_layout=layout)
-        try:
-            signer = PdfSigner(metadata, identity.signer, timestamper=timestamper, stamp_style=style)
-            signer.sign_pdf(writer, existing_fields_only=True, output=output)
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(f"{identity.source} cannot sign ({error!r}). Use an RSA or EC signing key.") from None
+    style = BlockStyle(wording=Wording(identity.signatory, role, timestamped=bool(timestamper)))
+    try:
+        signer = PdfSigner(metadata, identity.signer, timestamper=timestamper, stamp_style=style)
+        signer.sign_pdf(writer, existing_fields_only=True, output=output)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{identity.source} cannot sign ({error!r}). Use an RSA or EC signing key.") from None
     _require_valid(output.getvalue(), identity, timestamped=bool(timestamper))
     return output.getvalue()
 
 
-def _block(writer: IncrementalPdfFileWriter, field: str, identity: Identity, role: str, timestamped: bool) -> bytes:
-    *_, reference = next(enumerate_sig_fields(writer, with_name=field))
-    left, bottom, right, top = map(float, reference.get_object()["/Rect"])
-    html = templating.render(
-        "signature.html",
-        {},
-        width=right - left,
-        height=top - bottom,
-        signatory=identity.signatory,
-        role=role,
-        time=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
-        timestamped=timestamped,
-    )
-    return render_pdf(html).pdf
-
-
 def _require_valid(pdf: bytes, identity: Identity, timestamped: bool) -> None:
     reader = opened(pdf)
-    signatures = examine_signatures(reader, [identity.certificate])
+    signatures = examine_signatures(reader, Trust([identity.certificate]))
     if timestamped and not (signatures[-1].timestamp and signatures[-1].timestamp.intact):
         raise InputError("The timestamp server's answer does not verify. Use another, or leave out --timestamp.")
     if why_altered(signatures) or not signatures[-1].trusted:

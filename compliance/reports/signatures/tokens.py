@@ -9,6 +9,7 @@ from asn1crypto import x509
 from pyhanko.sign import Signer
 
 from compliance.errors import InputError
+from compliance.reports.signatures.signatory import require_comparable
 from compliance.wording import listed
 
 SCHEME = "pkcs11:"
@@ -47,6 +48,7 @@ def token_signer(uri: str, pin: Callable[[], str | None]) -> Iterator[Signer]:
     with session:
         try:
             certificate, found_id, others = _certificate(pkcs11, session, name, label, key_id)
+            require_comparable([certificate, *others], name)
             signer = PKCS11Signer(
                 session,
                 signing_cert=certificate,

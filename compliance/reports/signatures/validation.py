@@ -1,6 +1,6 @@
 """Checking a PDF's signatures. Only the certificates given are trusted, and nothing is fetched."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509 import load_der_x509_certificate, load_pem_x509_certificates
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.diff_analysis import ModificationLevel
+from pyhanko.sign.general import extract_certificate_info
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel, validate_pdf_signature
 from pyhanko.sign.validation.generic_cms import extract_tst_data_iter
 from pyhanko.sign.validation.settings import KeyUsageConstraints
@@ -18,10 +19,18 @@ from pyhanko_certvalidator import ValidationContext
 
 from compliance.errors import InputError
 from compliance.reports.reading import TooLargeError
-from compliance.reports.signatures.signatory import Signatory, name_in
+from compliance.reports.signatures.signatory import Signatory, name_in, require_comparable
 
 SIGNING_USES = {"digital_signature", "non_repudiation"}
 MOST_SIGNATURES = 20
+
+
+@dataclass(frozen=True)
+class Trust:
+    """`timestamps_only` vouch for timestamps, and never for a signer."""
+
+    certificates: Sequence[x509.Certificate]
+    timestamps_only: Sequence[x509.Certificate] = ()
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,7 @@ class Signature:
     field: str
     role: str | None
     issuer: str
+    trusted_through: str | None
     timestamp: Timestamp | None
 
 
@@ -58,14 +68,16 @@ def load_certificates(file: Path) -> list[x509.Certificate]:
         raise InputError(f"{file} cannot be opened ({error.strerror}). Check the path of the certificate.") from None
     except ValueError:
         raise InputError(f"{file} is not a certificate. Give --trust a PEM or DER certificate, not a key.") from None
-    return [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in found]
+    certificates = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in found]
+    require_comparable(certificates, str(file))
+    return certificates
 
 
-def examine_signatures(reader: PdfFileReader, trusted: Sequence[x509.Certificate]) -> tuple[Signature, ...]:
+def examine_signatures(reader: PdfFileReader, trust: Trust) -> tuple[Signature, ...]:
     """Oldest first. A damaged file can raise any exception."""
     if len(reader.embedded_signatures) > MOST_SIGNATURES:
         raise TooLargeError(f"it has over {MOST_SIGNATURES} signatures")
-    return tuple(_examine(one, list(trusted)) for one in reader.embedded_regular_signatures)
+    return tuple(_examine(one, trust) for one in reader.embedded_regular_signatures)
 
 
 def why_altered(signatures: Sequence[Signature]) -> list[str]:
@@ -82,7 +94,8 @@ def why_untrusted(signature: Signature) -> str:
     if signature.expired and not (stamp and stamp.trusted):
         lead = f"The certificate of {name}, or its issuer's, has expired"
         if stamp:
-            return f"{lead}. A timestamp could show that it was valid at signing: name {stamp.authority} with --trust."
+            cure = f"name {stamp.authority} with --trust-timestamps"
+            return f"{lead}. A timestamp could show that it was valid at signing: {cure}."
         return f"{lead}, and no timestamp shows that it was valid at signing."
     return (
         f"No trusted certificate vouches for {name} as a signer{' at the time of signing' if stamp else ''}. Get "
@@ -94,19 +107,32 @@ def _valid_at(certificate: x509.Certificate, moment: datetime) -> bool:
     return bool(certificate.not_valid_before <= moment <= certificate.not_valid_after)
 
 
-def _examine(embedded: EmbeddedPdfSignature, roots: list[x509.Certificate]) -> Signature:
+def _may_issue(certificate: x509.Certificate) -> bool:
+    """Old roots do not say that they are authorities; they only do not say otherwise."""
+    usage = certificate.key_usage_value
+    undeclared_root = certificate.self_issued and certificate.basic_constraints_value is None
+    return bool(certificate.ca or undeclared_root) and (usage is None or "key_cert_sign" in usage.native)
+
+
+def _context(trusted: Iterable[x509.Certificate], holder: x509.Certificate | None, moment: datetime) -> Any:
+    """pyHanko lets any trusted certificate issue others, for ever. Here a person's vouches only for itself."""
+    own = holder.sha256 if holder is not None else None
+    roots = [one for one in trusted if _valid_at(one, moment) and (_may_issue(one) or one.sha256 == own)]
+    return ValidationContext(trust_roots=roots, moment=moment, allow_fetching=False)
+
+
+def _examine(embedded: EmbeddedPdfSignature, trust: Trust) -> Signature:
     certificate, now = embedded.signer_cert, datetime.now(UTC)
     # pyHanko insists on non-repudiation, which labs' certificates often lack, and asks nothing of a trusted one.
     may_sign = not certificate.key_usage_value or bool(certificate.key_usage_value.native & SIGNING_USES)
     token = next(iter(extract_tst_data_iter(embedded.signer_info, signed=False)), None)
     stamped_at = token["encap_content_info"]["content"].parsed["gen_time"].native if token else now
 
+    stamper = extract_certificate_info(token).signer_cert if token else None
+
     def status_at(moment: datetime) -> Any:
-        # pyHanko takes a trusted certificate as valid for ever.
-        signer, stamp = (
-            ValidationContext(trust_roots=[one for one in roots if _valid_at(one, at)], moment=at, allow_fetching=False)
-            for at in (moment, stamped_at)
-        )
+        signer = _context(trust.certificates, certificate, moment)
+        stamp = _context([*trust.certificates, *trust.timestamps_only], stamper, stamped_at)
         return validate_pdf_signature(embedded, signer, stamp, key_usage_settings=KeyUsageConstraints(key_usage=set()))
 
     status = status_at(now)
@@ -117,21 +143,25 @@ def _examine(embedded: EmbeddedPdfSignature, roots: list[x509.Certificate]) -> S
     only_signed_since = status.modification_level is not None and status.modification_level < ModificationLevel.OTHER
     intact = bool(status.intact and status.valid and status.docmdp_ok is not False and only_signed_since)
     signatory, role = Signatory.of(certificate), embedded.sig_object.get("/Reason")
-    issuers = (one for one in (*embedded.other_embedded_certs, *roots) if one.subject == certificate.issuer)
+    issuers = (
+        one for one in (*embedded.other_embedded_certs, *trust.certificates) if one.subject == certificate.issuer
+    )
+    trusted = bool(
+        intact and may_sign and status.trusted and status.seed_value_ok and _valid_at(certificate, judged_at)
+    )
     return Signature(
         signer=signatory.name,
         fingerprint=signatory.fingerprint,
         self_signed=signatory.self_signed,
         signed_at=status.signer_reported_dt.isoformat() if status.signer_reported_dt else None,
         intact=intact,
-        trusted=bool(
-            intact and may_sign and status.trusted and status.seed_value_ok and _valid_at(certificate, judged_at)
-        ),
+        trusted=trusted,
         expired=min(certificate.not_valid_after, max((one.not_valid_after for one in issuers), default=now)) < now,
         covers_whole_file=status.coverage is SignatureCoverageLevel.ENTIRE_FILE,
         field=str(embedded.field_name),
         role=str(role) if isinstance(role, str) else None,
         issuer=signatory.issuer,
+        trusted_through=name_in(status.validation_path.trust_anchor.authority.name) if trusted else None,
         timestamp=timestamp,
     )
 

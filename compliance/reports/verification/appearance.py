@@ -1,9 +1,13 @@
 """Confirming a report's pages: by drawing them again or, failing that, by their text."""
 
+from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 
 from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.pdf_utils.writer import PdfFileWriter
 
+from compliance.decoding import decode
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.lab.folder import read_file, template_files
@@ -14,12 +18,12 @@ from compliance.reports.headline import Headline
 from compliance.reports.pages import Report, print_html
 from compliance.reports.pdf import Rendered, render_pdf
 from compliance.reports.reading import opened
+from compliance.reports.signatures import block
 from compliance.reports.signatures.signatory import Signatory
 from compliance.reports.stationery import own_templates, template_text
-from compliance.reports.verification import overlays
-from compliance.reports.verification.drawing import drawn_differently
+from compliance.reports.verification import overlays, printed
+from compliance.reports.verification.drawing import drawn_differently, same_drawing
 from compliance.reports.verification.outcome import Appearance, Verification
-from compliance.reports.verification.printed import Printed
 from compliance.wording import listed
 
 
@@ -44,12 +48,8 @@ def confirm_pages(
 ) -> None:
     """`evaluation` is None if the results were not reproduced. `vetted` are the lab templates that the user allows."""
     assert found.evidence is not None
-    manifest, printed, blocks = found.evidence.manifest, Printed(pdf), overlays.blocks(reader)
+    manifest, blocks = found.evidence.manifest, overlays.blocks(reader)
     problems = list(dict.fromkeys(overlays.forbidden(reader)))
-    signers = {signature.field: signature.signer for signature in found.signatures}
-    for block in blocks:
-        if block.field and not printed.names(block, signers[block.field]):
-            found.doubts.append(f"The block of {signers[block.field]}'s signature does not show that name.")
     why_not = None
     try:
         rendered = _drawn_again(found, reader, evaluation, vetted)
@@ -62,8 +62,9 @@ def confirm_pages(
     except NotDrawnError as reason:
         why_not = str(reason)
     if why_not or problems:
-        summary_pages = 1 + max((block.box.page for block in blocks), default=0)
-        problems += (f"The pages do not show {what}." for what in printed.lacks(headline, summary_pages))
+        problems += _in_the_text(found, manifest, pdf, headline, 1 + max((one.box.page for one in blocks), default=0))
+    else:
+        found.doubts += _doubtful_blocks(found, reader, blocks)
     found.contradictions += problems
     found.appearance = Appearance.DIFFERENT if problems else Appearance.TEXT_ONLY if why_not else Appearance.CONFIRMED
     if found.appearance is Appearance.TEXT_ONLY and not found.differences:
@@ -71,6 +72,41 @@ def confirm_pages(
             f"The appearance of the pages is not confirmed: {why_not}. Their verdict and results agree as text, but "
             "something drawn over them would not be noticed."
         )
+
+
+def _in_the_text(
+    found: Verification, manifest: Manifest, pdf: bytes, headline: Headline, summary: int
+) -> Iterator[str]:
+    pages = printed.page_texts(pdf)
+    yield from (f"The pages do not show {what}." for what in printed.lacking(pages, headline, summary))
+    if found.recomputed:
+        typed = [decode(content)[0] for name, content in found.inputs.items() if name.lower().endswith(".toml")]
+        users_text = " ".join([*typed, manifest.report.model_dump_json()])
+        yield from (f'The pages also show "{line}".' for line in printed.other_verdicts(pages, headline, users_text))
+
+
+def _doubtful_blocks(found: Verification, reader: PdfFileReader, blocks: list[overlays.Block]) -> Iterator[str]:
+    """An approver may sign in another program, so a block that is not ours is a doubt and no contradiction."""
+    for signature, embedded in zip(found.signatures, reader.embedded_regular_signatures, strict=True):
+        wording = block.Wording(Signatory.of(embedded.signer_cert), signature.role or "", bool(signature.timestamp))
+        for shown in (one for one in blocks if one.field == signature.field):
+            if not _is_our_block(shown, wording, signature.signed_at):
+                yield (
+                    f"The block that shows the signature of {signature.signer} is not the one that this release draws. "
+                    "Go by the name, role and time listed here, not by the block."
+                )
+
+
+def _is_our_block(shown: overlays.Block, wording: block.Wording, signed_at: str | None) -> bool:
+    left, bottom, right, top = shown.box.corners
+    if signed_at is None or "/AP" not in shown.annotation or {"/MK", "/BS", "/Border"} & set(shown.annotation):
+        return False
+    try:
+        scratch = PdfFileWriter()  # type: ignore[no-untyped-call]
+        ours = block.drawn(scratch, wording, datetime.fromisoformat(signed_at), right - left, top - bottom)
+    except InputError:
+        return False
+    return same_drawing(dict(shown.annotation["/AP"].items()), {"/N": ours})
 
 
 def _drawn_again(
@@ -111,6 +147,7 @@ def _changes(found: Verification, manifest: Manifest) -> list[str]:
     changes = [f"another build of release {theirs.version}"] * (theirs.code != ours.code)
     changes += ["other templates"] * (theirs.templates != ours.templates)
     changes += ["checks that are not installed here"] * found.lacks_checks
+    changes += ["other details in the findings"] * found.details_differ
     for name, version in renderer_versions().items():
         if manifest.renderer.get(name) != version:
             changes.append(f"{name} {manifest.renderer.get(name, 'unstated')} (here {version})")

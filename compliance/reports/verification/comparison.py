@@ -77,10 +77,20 @@ def in_numbers(old: SignedFinding, new: SignedFinding) -> Iterator[Difference]:
 
 
 def in_wording(old: SignedFinding, new: SignedFinding) -> Iterator[Difference]:
-    """All the rest of a finding, which only the same release words the same."""
+    """All else that the signed finding says; a later release may say more."""
     then, now = (finding.model_dump(exclude={"value", "limit", "margin", "unit", "status"}) for finding in (old, new))
-    for key in then | now:
-        yield from in_json(f"{_name(new)}: {key}", then.get(key), now.get(key))
+    for key in then:
+        yield from in_json(f"{_name(new)}: {key}", then[key], now.get(key))
+
+
+def in_the_rest(signed: SignedResult, today: SignedResult) -> Iterator[Difference]:
+    """Such as the notes, and keys that no release writes."""
+    for key, said in (signed.model_extra or {}).items():
+        yield from in_json(key, said, (today.model_extra or {}).get(key))
+    parts = {**_values(signed), **{f"interval {one.name}": one for one in signed.intervals}}
+    for name, part in parts.items():
+        for key, said in (part.model_extra or {}).items():
+            yield from in_json(f"{name}: {key}", said, None)
 
 
 def in_json(name: str, old: Any, new: Any) -> Iterator[Difference]:

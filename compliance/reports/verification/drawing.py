@@ -1,6 +1,5 @@
 """Whether two PDFs draw the same: their pages' content, resources and all else that a reader acts on."""
 
-from collections.abc import Iterator
 from io import BytesIO
 from typing import Any
 
@@ -32,6 +31,10 @@ def drawn_differently(report: PdfFileReader, rendered: PdfFileReader) -> list[st
     return parts if _titles(report) == _titles(rendered) else [*parts, "the document's title"]
 
 
+def same_drawing(theirs: Any, ours: Any) -> bool:
+    return _same(theirs, ours, set())
+
+
 def _titles(reader: PdfFileReader) -> tuple[str, str]:
     trailer, title = reader.trailer_view, reader.document_meta_view.title
     return str(trailer["/Info"].get("/Title")) if "/Info" in trailer else "", str(title)
@@ -46,7 +49,7 @@ def _catalog(reader: PdfFileReader) -> dict[str, Any]:
 def _without_fields(page: Any) -> dict[str, Any]:
     annotations = [one.get_object() for one in page["/Annots"]] if "/Annots" in page else []
     others = [one for one in annotations if one.get("/Subtype") != "/Widget"]
-    return {key: one for key, one in page.items() if key != "/Parent"} | {"/Annots": others}
+    return dict(page.items()) | {"/Annots": others}
 
 
 def _resolved(thing: Any) -> Any:
@@ -85,16 +88,18 @@ def _same_data(one: Any, other: Any, key: str) -> bool:
         return True
     try:
         if key == "/FontFile2":
-            return dict(_tables(one.data)) == dict(_tables(other.data))
+            return _same_font(bytes(one.data), bytes(other.data))
         return bytes(one.data) == bytes(other.data)
     except Exception:
         # What cannot be unpacked or parsed is not what was rendered.
         return False
 
 
-def _tables(font: bytes) -> Iterator[tuple[str, bytes]]:
-    """Without the time at which the font was cut down, and the checksum that covers that."""
-    reader = TTFont(BytesIO(font), lazy=True).reader
-    for tag in reader.tables:
-        table = reader[tag]
-        yield tag, table[:8] + table[12:28] + table[36:] if tag == "head" else table
+def _same_font(theirs: bytes, ours: bytes) -> bool:
+    """Byte for byte, but for the time at which the font was cut down and the two checksums that cover it."""
+    head = TTFont(BytesIO(ours), lazy=True).reader.tables["head"].offset
+    entry = next(start for start in range(12, len(ours), 16) if ours[start : start + 4] == b"head")
+    patched = bytearray(theirs)
+    for start, length in ((entry + 4, 4), (head + 8, 4), (head + 28, 8)):
+        patched[start : start + length] = ours[start : start + length]
+    return patched == ours

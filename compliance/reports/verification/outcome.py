@@ -62,6 +62,7 @@ class Verification:
     new_findings: list[Finding] = field(default_factory=list)
     absent_checks: list[str] = field(default_factory=list)
     lacks_checks: bool = False
+    details_differ: bool = False
     verdict_today: str | None = None
     recomputed: bool = False
     appearance: Appearance = Appearance.NOT_CHECKED
@@ -69,6 +70,7 @@ class Verification:
     signed: SignedResult | None = None
     inputs: dict[str, bytes] = field(default_factory=dict)
     extracted_to: str | None = None
+    errors: list[str] = field(default_factory=list)
 
     def refuse(self, outcome: Outcome, *problems: str) -> None:
         self.refusal = outcome
@@ -84,6 +86,11 @@ class Verification:
             return Outcome.UNTRUSTED
         whole = bool(self.signatures) and self.recomputed and self.appearance is Appearance.CONFIRMED
         return Outcome.INTACT if whole and not self.doubts else Outcome.UNCONFIRMED
+
+    @property
+    def exit_status(self) -> int:
+        """`errors` are those of the extraction, which must not hide a report that is false."""
+        return 2 if self.errors and self.outcome.exit_status != 1 else self.outcome.exit_status
 
     def to_json(self) -> dict[str, Any]:
         manifest, report = self.evidence.manifest if self.evidence else None, None
@@ -105,5 +112,5 @@ class Verification:
             "absent_checks": self.absent_checks,
             "verdict_today": self.verdict_today,
             "extracted_to": self.extracted_to,
-            "errors": [],
+            "errors": self.errors,
         }

@@ -1,5 +1,6 @@
 """What a PDF can show or do besides drawing its pages. A report has links and signature fields, and no more."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -23,10 +24,10 @@ NO_ZOOM_OR_NO_ROTATE = 8 | 16
 
 @dataclass(frozen=True)
 class Block:
-    """A visible signature field, the `position`th annotation of its page. `field` is None if it holds no signature."""
+    """A visible signature field, and its annotation. `field` is None if it holds no signature."""
 
     box: Box
-    position: int
+    annotation: Any
     field: str | None
 
 
@@ -34,15 +35,14 @@ def _entry(dictionary: Any, key: str, otherwise: Any = None) -> Any:
     return dictionary[key] if key in dictionary else otherwise  # noqa: SIM401 (get() does not follow references)
 
 
-def _annotations(reader: PdfFileReader) -> Iterator[tuple[int, int, Any]]:
+def _annotations(reader: PdfFileReader) -> Iterator[tuple[int, Any]]:
     for number, page in enumerate(pages_of(reader.root)):
-        for position, annotation in enumerate(_entry(page, "/Annots", ())):
-            yield number, position, annotation.get_object()
+        yield from ((number, annotation.get_object()) for annotation in _entry(page, "/Annots", ()))
 
 
 def _is_signature_field(annotation: Any) -> bool:
     kind = _entry(annotation, "/FT") or _entry(_entry(annotation, "/Parent", {}), "/FT")
-    plain = not {"/A", "/AA", "/MK"} & set(annotation) and not _entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
+    plain = not {"/A", "/AA"} & set(annotation) and not _entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
     return bool(_entry(annotation, "/Subtype") == "/Widget" and kind == "/Sig" and plain)
 
 
@@ -57,14 +57,28 @@ def forbidden(reader: PdfFileReader) -> Iterator[str]:
     holders = [root, _entry(root, "/Names", {}), _entry(root, "/AcroForm", {}), *pages_of(root)]
     yield from (f"The file has {what}." for key, what in ACTIVE.items() if any(key in holder for holder in holders))
     signed = _signed_fields(reader)
-    for page, _, annotation in _annotations(reader):
+    for page, annotation in _annotations(reader):
         if _is_signature_field(annotation):
-            drawings = _entry(annotation, "/AP", {})
-            if _field_of(annotation, signed) is None and any(drawings[state].data.strip() for state in drawings):
+            states = _entry(annotation, "/AP", {})
+            drawings = [states[state] for state in states if re.sub(rb"%[^\r\n]*|\s", b"", states[state].data)]
+            if drawings and _field_of(annotation, signed) is None:
                 yield f"Page {page + 1} shows a signature block that holds no signature."
+            if drawings and not (_has_area(annotation["/Rect"]) and all(map(_is_bounded, drawings))):
+                yield f"A signature field on page {page + 1} has a drawing that is not kept within a box."
         elif not _is_link(annotation):
             kind = str(_entry(annotation, "/Subtype", "unnamed")).removeprefix("/")
             yield f"Page {page + 1} has an annotation ({kind}) that is neither a plain link nor a signature field."
+
+
+def _has_area(rectangle: Any) -> bool:
+    left, bottom, right, top = (float(one.get_object()) for one in rectangle)
+    return abs(right - left) >= 1 and abs(top - bottom) >= 1
+
+
+def _is_bounded(drawing: Any) -> bool:
+    """Some readers let a drawing with no bounding box, or one that is squashed flat, cover the whole page."""
+    matrix = [float(one.get_object()) for one in _entry(drawing, "/Matrix", ())]
+    return "/BBox" in drawing and _has_area(drawing["/BBox"]) and matrix in ([], [1, 0, 0, 1, 0, 0])
 
 
 def _signed_fields(reader: PdfFileReader) -> dict[int, str]:
@@ -77,17 +91,17 @@ def _field_of(annotation: Any, signed: dict[int, str]) -> str | None:
 
 def blocks(reader: PdfFileReader) -> list[Block]:
     found, signed = [], _signed_fields(reader)
-    for page, position, annotation in _annotations(reader):
+    for page, annotation in _annotations(reader):
         if _is_signature_field(annotation):
             left, bottom, right, top = (float(one.get_object()) for one in annotation["/Rect"])
             if left != right or bottom != top:
                 box = Box(page, (round(left), round(bottom), round(right), round(top)))
-                found.append(Block(box, position, _field_of(annotation, signed)))
+                found.append(Block(box, annotation, _field_of(annotation, signed)))
     return found
 
 
 def misplaced(found: list[Block], reserved: Collection[Box]) -> Iterator[str]:
-    """A field draws only inside its rectangle, so one in its own box can cover nothing."""
+    """A field whose drawing is bounded stays inside its rectangle, so one in its own box can cover nothing."""
     boxes = [block.box for block in found]
     for box in dict.fromkeys(boxes):
         if box not in reserved or boxes.count(box) > 1:

@@ -1,46 +1,39 @@
 """The text on a report's pages, for when they cannot be drawn again and compared."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from io import BytesIO
-from typing import Any
 
 from pypdf import PdfReader
 
-from compliance.reports.headline import Headline
-from compliance.reports.verification.overlays import Block
-from compliance.wording import listed, printable
-
-LONGEST_NAME_SOUGHT = 40
+from compliance.findings import Verdict
+from compliance.reports.headline import Headline, verdict_line
+from compliance.wording import listed
 
 
-def _squeezed(text: str) -> str:
+def squeezed(text: str) -> str:
     """Where spaces fall in extracted text depends on the extractor."""
     return "".join(unicodedata.normalize("NFKC", text).split())
 
 
-class Printed:
-    def __init__(self, pdf: bytes) -> None:
-        self._pages = PdfReader(BytesIO(pdf)).pages
+def page_texts(pdf: bytes) -> list[str]:
+    return [squeezed(page.extract_text()) for page in PdfReader(BytesIO(pdf)).pages]
 
-    def lacks(self, headline: Headline, summary_pages: int) -> Iterator[str]:
-        """Each page has the verdict at its head, and the first has it again; the summary has the results."""
-        texts = [_squeezed(page.extract_text()) for page in self._pages]
-        verdict = _squeezed(headline.verdict)
-        silent = [str(n) for n, text in enumerate(texts, start=1) if text.count(verdict) < (2 if n == 1 else 1)]
-        if silent or not texts:
-            yield f'"{headline.verdict}" in its place on page{"s" * (len(silent) > 1)} {listed(silent)}'
-        summary = "".join(texts[:summary_pages])
-        for cells in (*headline.standards.values(), *headline.results.values()):
-            if _squeezed("".join(cells)) not in summary:
-                yield f'"{" ".join(cells)}"'
 
-    def names(self, block: Block, signer: str) -> bool:
-        page: Any = self._pages[block.box.page]
-        try:
-            drawing = page["/Annots"][block.position].get_object()["/AP"]["/N"]
-        except KeyError:
-            return False
-        text, name = _squeezed(page.extract_xform_text(drawing)), _squeezed(printable(signer))[:LONGEST_NAME_SOUGHT]
-        # Text from right to left may come out in either order.
-        return name in text or name[::-1] in text
+def lacking(pages: Sequence[str], headline: Headline, summary_pages: int) -> Iterator[str]:
+    """Each page has the verdict at its head, and the first has it again; the summary has the results."""
+    verdict = squeezed(headline.verdict)
+    silent = [str(n) for n, text in enumerate(pages, start=1) if text.count(verdict) < (2 if n == 1 else 1)]
+    if silent or not pages:
+        yield f'"{headline.verdict}" in its place on page{"s" * (len(silent) > 1)} {listed(silent)}'
+    summary = "".join(pages[:summary_pages])
+    for cells in (*headline.standards.values(), *headline.results.values()):
+        if squeezed("".join(cells)) not in summary:
+            yield f'"{" ".join(cells)}"'
+
+
+def other_verdicts(pages: Sequence[str], headline: Headline, users_text: str) -> list[str]:
+    """But for one that the records or the reissue's reason quote."""
+    others = (line for verdict in Verdict if (line := verdict_line(verdict)) != headline.verdict)
+    quoted = squeezed(users_text)
+    return [line for line in others if squeezed(line) not in quoted and any(squeezed(line) in text for text in pages)]

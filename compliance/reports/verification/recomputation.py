@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from textwrap import shorten
 
 from packaging.version import InvalidVersion, Version
 
@@ -16,6 +17,8 @@ from compliance.reports.verification import comparison
 from compliance.reports.verification.outcome import Difference, Verification
 from compliance.reports.verification.signed import SignedFinding, SignedResult
 from compliance.wording import counted, listed
+
+LONGEST_DETAIL = 120
 
 
 def require_consistent(found: Verification, signed: SignedResult) -> None:
@@ -45,10 +48,11 @@ def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> 
         found.doubts.append(f"A check that the report used is not installed here, so it was not repeated: {names}.")
     today = SignedResult.model_validate_json(json.dumps(evaluation.to_json()))
     found.lacks_checks = not known >= {*manifest.checks, *found.absent_checks}
-    _compare(found, signed, today, same_code)
-    if same_code:
-        suites = json.loads(evidence.expectations_json)
-        found.differences += comparison.in_json("expectation suites", suites, evaluation.suites)
+    details = _compare(found, signed, today, ours)
+    details += comparison.in_json("expectation suites", json.loads(evidence.expectations_json), evaluation.suites)
+    if details and not found.differences:
+        found.details_differ = True
+        found.doubts.append(_doubt(details))
     if shared.partial or installed.failures:
         _add_new_checks(found, bundle, evaluation, installed)
     return evaluation
@@ -65,34 +69,36 @@ def _unreadable(found: Verification, version: str, error: str) -> None:
         found.contradictions.append(f"The inputs give no result. {error}")
 
 
-def _compare(found: Verification, signed: SignedResult, today: SignedResult, same_code: bool) -> None:
-    lacks_checks = found.lacks_checks
+def _compare(found: Verification, signed: SignedResult, today: SignedResult, exact: set[str]) -> list[Difference]:
+    """Adds the differences, and returns the details that may honestly differ.
+
+    `exact` are the checks whose code is known to be the same, so that their numbers must be.
+    """
     repeated = [finding for finding in signed.findings if finding.check not in found.absent_checks]
-    unsure: list[Difference] = []
+    details: list[Difference] = []
     found.differences += comparison.in_identity(signed, today)
     for difference in comparison.in_results(signed, today):
         # A later release may give a result that the signing one did not.
-        (unsure if difference.signed is None and not same_code else found.differences).append(difference)
-    before = len(found.differences)
+        (details if difference.signed is None and not exact else found.differences).append(difference)
     for old, new in comparison.paired(repeated, today.findings):
         if changed := comparison.in_status(old, new):
-            (unsure if lacks_checks and _may_follow_from_absent_check(old, new) else found.differences).append(changed)
+            excused = found.lacks_checks and _may_follow_from_absent_check(old, new)
+            (details if excused else found.differences).append(changed)
         elif old and new:
-            exact = same_code and not lacks_checks
-            is_a_result = old.id.startswith("standard.")
-            (found.differences if exact or is_a_result else unsure).extend(comparison.in_numbers(old, new))
-            found.differences += comparison.in_wording(old, new) if exact else ()
-    if signed.verdict is not today.verdict and (len(found.differences) > before or not (lacks_checks or unsure)):
+            binding = old.id.startswith("standard.") or (new.check in exact and not found.lacks_checks)
+            (found.differences if binding else details).extend(comparison.in_numbers(old, new))
+            details += comparison.in_wording(old, new)
+    if found.differences and signed.verdict is not today.verdict:
         found.differences.insert(0, Difference("verdict", signed.verdict.value, today.verdict.value))
-    if same_code:
-        found.differences += comparison.in_json(
-            "notes", *((one.model_extra or {}).get("notes") for one in (signed, today))
-        )
-    if unsure:
-        shown = "; ".join(
-            f"{one.name} was {one.signed or 'absent'}, now {one.recomputed or 'absent'}" for one in unsure[:8]
-        )
-        found.doubts.append(f"The releases do not agree on {counted(len(unsure), 'detail')}: {shown}.")
+    return [*details, *comparison.in_the_rest(signed, today)]
+
+
+def _doubt(details: list[Difference]) -> str:
+    def shown(value: object) -> str:
+        return "absent" if value is None else shorten(str(value), LONGEST_DETAIL, placeholder=" …")
+
+    first = "; ".join(f"{one.name} was {shown(one.signed)}, now {shown(one.recomputed)}" for one in details[:3])
+    return f"The signed and the recomputed result differ in {counted(len(details), 'detail')}: {first}."
 
 
 def _may_follow_from_absent_check(old: SignedFinding | None, new: SignedFinding | None) -> bool:

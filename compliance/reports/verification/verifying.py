@@ -1,7 +1,7 @@
 """`verify`: the signatures first, then the evidence in the signed revision, then the pages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asn1crypto import x509
@@ -15,7 +15,13 @@ from compliance.reports.evidence.unpacking import EvidenceError, LaterFormatErro
 from compliance.reports.headline import headline_of
 from compliance.reports.reading import TooLargeError, opened
 from compliance.reports.signatures.identity import OWN_CERTIFICATE, config_folder
-from compliance.reports.signatures.validation import examine_signatures, load_certificates, why_altered, why_untrusted
+from compliance.reports.signatures.validation import (
+    Trust,
+    examine_signatures,
+    load_certificates,
+    why_altered,
+    why_untrusted,
+)
 from compliance.reports.verification.appearance import confirm_pages, read_templates
 from compliance.reports.verification.outcome import Difference, Outcome, Verification
 from compliance.reports.verification.recomputation import recompute, require_consistent
@@ -30,6 +36,7 @@ class Verifying:
     trust: Sequence[Path] = ()
     inputs: Path | None = None
     templates: Path | None = None
+    trust_timestamps: Sequence[Path] = ()
 
     @property
     def trusted_files(self) -> Sequence[Path]:
@@ -39,14 +46,14 @@ class Verifying:
 
 def verify_report(path: str, pdf: bytes, given: Verifying, extract_to: Path | None = None) -> Verification:
     """Raises InputError only for what the user supplied; whatever is wrong with the PDF is in the answer."""
-    trusted = [certificate for file in given.trusted_files for certificate in load_certificates(file)]
+    trust = Trust(_certificates(given.trusted_files), _certificates(given.trust_timestamps))
     vetted = read_templates(given.templates) if given.templates else {}
     if extract_to:
         folders.require_empty(extract_to)
     found = Verification(path)
     try:
         reader = opened(pdf)
-        if _signed_and_unchanged(found, reader, trusted):
+        if _signed_and_unchanged(found, reader, trust):
             _examine_content(found, pdf, reader, given.inputs, vetted)
     except InputError:
         raise
@@ -60,18 +67,38 @@ def verify_report(path: str, pdf: bytes, given: Verifying, extract_to: Path | No
         found.refuse(Outcome.FOREIGN, f"The file is not a report of this product: {error}.")
     except Exception as error:
         # A damaged file can fail anywhere in a parser, with any exception.
-        found.refuse(Outcome.ALTERED, f"The file is damaged or cut short ({str(error)[:200] or type(error).__name__}).")
-    if extract_to and found.evidence:
-        folders.restore(found.evidence, found.inputs, extract_to)
-        found.extracted_to = str(extract_to)
+        reason = str(error)[:200] or type(error).__name__
+        if found.signatures:
+            found.refuse(Outcome.DIFFERENT, f"What was signed cannot be read as a report ({reason}).")
+        else:
+            found.refuse(Outcome.ALTERED, f"The file is damaged or cut short ({reason}).")
+    if extract_to:
+        _extract(found, extract_to)
     return found
 
 
-def _signed_and_unchanged(found: Verification, reader: PdfFileReader, trusted: Sequence[x509.Certificate]) -> bool:
+def _certificates(files: Sequence[Path]) -> list[x509.Certificate]:
+    return [certificate for file in files for certificate in load_certificates(file)]
+
+
+def _extract(found: Verification, folder: Path) -> None:
+    if found.evidence is None:
+        return
+    try:
+        folders.restore(found.evidence, found.inputs, folder)
+    except InputError as error:
+        found.errors += error.sentences
+        return
+    found.extracted_to = str(folder)
+    if found.recomputed and not folders.reads_back(found.inputs, folder):
+        found.doubts.append(f"`check` does not take just the embedded files from {folder}, so its result may differ.")
+
+
+def _signed_and_unchanged(found: Verification, reader: PdfFileReader, trust: Trust) -> bool:
     if reader.encrypted:
         found.refuse(Outcome.FOREIGN, "The file is encrypted, which no report of this product is.")
         return False
-    found.signatures = examine_signatures(reader, trusted)
+    found.signatures = examine_signatures(reader, trust)
     if not found.signatures:
         found.refuse(Outcome.UNSIGNED, "The file has no signature.")
     elif problems := why_altered(found.signatures):
@@ -100,6 +127,9 @@ def _examine_content(
         found.doubts.append("The report embeds digests only, so nothing was recomputed. Name the folder with --inputs.")
     evaluation = recompute(found, evidence, signed) if len(found.inputs) == len(manifest.inputs) else None
     headline = headline_of(signed.model_dump(mode="json"))
+    if len(found.inputs) == len(manifest.inputs) and not found.recomputed:
+        # A later release made it, and may label results that this one does not know.
+        headline = replace(headline, results={}, standards={})
     confirm_pages(found, pdf, reader, headline, None if found.differences else evaluation, vetted)
 
 

@@ -5,6 +5,7 @@ import io
 import logging
 import os
 import sys
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -125,7 +126,7 @@ def render_pdf(html: str, attachments: Sequence[Attachment] = ()) -> Rendered:
         faces = weasyprint.CSS(string=str(font_faces(PRINT_FONTS)), font_config=fonts, url_fetcher=_fetcher(weasyprint))
         source = weasyprint.HTML(string=html, base_url=ASSETS, url_fetcher=_fetcher(weasyprint))
         document = source.render(fonts, stylesheets=[faces], pdf_variant="pdf/a-3b")
-        pdf: bytes = document.write_pdf(pdf_variant="pdf/a-3b", attachments=embedded)
+        pdf: bytes = document.write_pdf(pdf_variant="pdf/a-3b", attachments=embedded, finisher=_finish)
     except weasyprint.urls.FatalURLFetchingError as error:
         address = str(error).replace(ASSETS, "")[:200]
         raise InputError(
@@ -140,6 +141,18 @@ def render_pdf(html: str, attachments: Sequence[Attachment] = ()) -> Rendered:
             "and spell unusual characters another way."
         )
     return Rendered(pdf, dict(_boxes(document)))
+
+
+def _finish(document: Any, pdf: Any) -> None:
+    for one in pdf.objects:
+        entries = getattr(one, "extra", {})
+        if "Interpolate" in entries:
+            # PDF/A forbids it, and WeasyPrint asks for it, also for an image inside an SVG.
+            entries["Interpolate"] = "false"
+        if entries.get("Type") == "/EmbeddedFile":
+            # WeasyPrint packs at zlib's slowest level, which takes most of the time for a long log.
+            one.stream, one.compress = [zlib.compress(b"".join(one.stream), level=3)], False
+            entries["Filter"] = "/FlateDecode"
 
 
 def _boxes(document: Any) -> Iterator[tuple[str, Box]]:

@@ -63,7 +63,7 @@ def test_users_text_stays_text_in_the_terminal(run, lab):
     assert ("[bold]x[/]" in output, "[red]:smile:" in output, "\x1b" in output) == (True, True, False)
 
 
-def test_check_works_without_pango_and_report_says_what_to_install(lab, tmp_path):
+def test_without_pango_check_and_verify_work_and_report_says_what_to_install(run, lab, tmp_path):
     def command(*arguments):
         environment = os.environ | {"PYTHONIOENCODING": "ascii"}
         words = [sys.executable, "-c", WITHOUT_PANGO, *arguments]
@@ -73,6 +73,9 @@ def test_check_works_without_pango_and_report_says_what_to_install(lab, tmp_path
     assert (checked.returncode, checked.stderr) == (3, "")
     reported = command("report", lab.propane().path, "-o", tmp_path / "report.pdf")
     assert (reported.returncode, reported.stdout, "pango" in reported.stderr) == (2, "", True)
+    run("report", lab.propane().path, "-o", tmp_path / "report.pdf")
+    verified = json.loads(command("verify", tmp_path / "report.pdf", "--json").stdout)
+    assert (verified["outcome"], verified["recomputed"], verified["appearance"]) == ("unconfirmed", True, "text only")
 
 
 def test_rules_lists_checks_limits_and_citations(run):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
+from PIL import Image
 from pypdf import PdfReader
 
 from compliance.reports.signatures import validation
@@ -41,12 +42,14 @@ def blocks(pdf):
     return [" ".join(page.extract_xform_text(one.get_object()["/AP"]["/N"]).split()) for one in page["/Annots"]]
 
 
-def test_verapdf_and_poppler_accept_a_report_with_two_signatures(issue, verify, run, tmp_path, password):
+def test_verapdf_and_poppler_accept_a_report_with_two_signatures(issue, verify, run, lab, tmp_path, password):
     verapdf, pdfsig = tools.program("verapdf"), tools.program("pdfsig")
     (key, root), (second, second_root) = lab_key(tmp_path, "rsa"), lab_key(tmp_path, name="Quality manager")
     approved = tmp_path / "approved.pdf"
+    Image.new("RGBA", (300, 100), "navy").save(lab.folder / "logo.png")
+    lab.register.set(logo="logo.png")
     with timestamp_server(timestamp_authority()) as url:
-        report = issue(MEASURED, "--key", key, "--timestamp", url)
+        report = issue(MEASURED, "--lab", lab.folder, "--key", key, "--timestamp", url)
         assert run("sign", report, "-o", approved, "--key", second, "--timestamp", url).exit_code == 0
     assert verify(approved, "--trust", root, "--trust", second_root)[0] == 0
     said = subprocess.run([pdfsig, "-nocert", approved], capture_output=True, text=True).stdout

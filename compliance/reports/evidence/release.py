@@ -1,6 +1,8 @@
 """What identifies the software that made a report. Equal descriptions must give equal pages."""
 
 import hashlib
+import platform
+import sys
 import zlib
 from collections.abc import Iterator
 from functools import cache
@@ -12,7 +14,17 @@ from compliance.reports.pdf import load_weasyprint
 from compliance.reports.templating import TEMPLATES
 
 PRODUCT = "engine-compliance"
-RENDERING_PACKAGES = ("weasyprint", "pydyf", "fonttools", "pillow", "tinycss2", "tinyhtml5", "cssselect2", "numpy")
+RENDERING_PACKAGES = (
+    "weasyprint",
+    "pydyf",
+    "fonttools",
+    "pillow",
+    "tinycss2",
+    "tinyhtml5",
+    "cssselect2",
+    "jinja2",
+    "numpy",
+)
 
 
 @cache
@@ -59,6 +71,7 @@ def renderer_versions() -> dict[str, str]:
     return {name: version(name) for name in RENDERING_PACKAGES} | {
         "pango": ".".join(map(str, _parts(libraries.pango.pango_version()))),
         "harfbuzz": ".".join(map(str, _parts(newest))),
+        "python": f"{sys.version_info.major}.{sys.version_info.minor} on {sys.platform} {platform.machine()}",
         "zlib": zlib.ZLIB_RUNTIME_VERSION,
         "subsetter": "harfbuzz" if libraries.harfbuzz_subset else "fonttools",
     }

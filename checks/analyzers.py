@@ -38,9 +38,12 @@ def _lacks(use: RangeUse, *keys: str) -> list[Need]:
     return [Need(use.subject, problem, action, f"{use.section}\n{lines}")]
 
 
+def _entry(case: EmissionCase, use: RangeUse) -> int:
+    return case.record.analyzers.of(use.gas).index(use.setting)
+
+
 def _stated(case: EmissionCase, use: RangeUse, key: str) -> Value:
-    entry = case.record.analyzers.of(use.gas).index(use.setting)
-    stated: Value = getattr(use.setting, key).named(key, "analyzers", use.gas, entry, key)
+    stated: Value = getattr(use.setting, key).named(key, "analyzers", use.gas, _entry(case, use), key)
     return replace(stated, unit=CHANNELS[use.gas].unit)
 
 
@@ -55,8 +58,8 @@ def _departure(case: EmissionCase, use: RangeUse, name: str, key: str, reference
     return step(name, instruments.percent_error, **{role: _stated(case, use, one) for role, one in keys.items()})
 
 
-def _place(case: EmissionCase, use: RangeUse, key: str) -> Source | None:
-    return case.source_of(_stated(case, use, key))
+def _place(case: EmissionCase, use: RangeUse, key: str) -> Source:
+    return case.in_record("analyzers", use.gas, key, entry=_entry(case, use))
 
 
 def _no_gases(case: EmissionCase, finding_id: str) -> Iterator[Finding]:
@@ -249,9 +252,7 @@ def curve(case: EmissionCase) -> Iterator[Finding]:
         if use.setting.curve and use.gas in INFRARED:
             order = len(np.trim_zeros(np.array(use.setting.curve.coefficients), "b")) - 1
             limit, action = case.limits["analyzer.curve"], "Fit a curve of lower order."
-            source = case.in_record(
-                "analyzers", use.gas, "curve", entry=case.record.analyzers.of(use.gas).index(use.setting)
-            )
+            source = _place(case, use, "curve")
             yield limit.judge(f"analyzer.curve.{use.gas}", use.subject, "the order of the curve", order, action, source)
 
 

@@ -53,8 +53,8 @@ def _judge(case: AnyCase, interval: IntervalResult, windows: list[Validated]) ->
             f"{counted(len(window.rows), 'sample')}, one every {amount(window.period, 's')}, with no blank; "
             f"the longest step is {amount(longest, 's')}."
         )
-        finding = passed("data.continuity", interval.label, message, citation)
-        return replace(finding, source=window.source, evidence=summary(windows, *CONTINUITY_TAGS))
+        finding = passed("data.continuity", interval.label, message, citation, window.source)
+        return replace(finding, evidence=summary(windows, *CONTINUITY_TAGS))
     described = [_describe(case, *fault) for fault in faults]
     more = len(described) - MOST_FAULTS_SPELLED_OUT
     message = " ".join(finding.message for finding in described[:MOST_FAULTS_SPELLED_OUT])

@@ -161,7 +161,7 @@ def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
             yield failed(f"{finding_id}.expiry", "reference", message, "", "Repeat against a valid reference.", source)
         else:
             message = f"The reference standard is valid until {standard.expires.day}."
-            yield replace(passed(f"{finding_id}.expiry", "reference", message), declared=True, source=source)
+            yield replace(passed(f"{finding_id}.expiry", "reference", message, source=source), declared=True)
     if standard and standard.uncertainty and (limit := case.limits.get(f"reference.{_family(record)}")):
         number, unit = split_quantity(standard.uncertainty)
         what, action = "the reference's stated uncertainty", "Repeat against a better reference."

@@ -29,7 +29,7 @@ def cycle_of_class(case: EmissionCase) -> Iterator[Finding]:
         yield lacking("cycle.class", subject, found.needs, "x.410(a)")
     elif cycle.name in found.cycles:
         message = f"{found.label}: tested on cycle {listed(found.cycles, 'or')}."
-        yield replace(passed("cycle.class", subject, message, "x.410(a)"), source=source, basis=found.rests_on)
+        yield replace(passed("cycle.class", subject, message, "x.410(a)", source), basis=found.rests_on)
     else:
         message = f"An engine of {found.label} is tested on cycle {listed(found.cycles, 'or')}, not {cycle.name}."
         action = "Check the engine's data, or rerun on the right cycle."

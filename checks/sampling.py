@@ -46,7 +46,7 @@ def _declared(case: EmissionCase, finding_id: str, key: str, requirement: str, c
         return _undeclared(case, finding_id, subject, f"{key} = … # true if {requirement}", citation)
     source = _place(case, key)
     if stated:
-        return replace(passed(finding_id, subject, f"{capital(requirement)}.", citation), declared=True, source=source)
+        return replace(passed(finding_id, subject, f"{capital(requirement)}.", citation, source), declared=True)
     message = f"The rule requires that {requirement}; {LAB_FILE} declares otherwise."
     return replace(failed(finding_id, subject, message, citation, REBUILD, source), declared=True)
 
@@ -69,11 +69,8 @@ def _optionally_heated(case: EmissionCase, gas: str, limit_key: str) -> Finding:
     heated, citation = getattr(cell, f"{gas}_line_heated"), "x.421(a)" if case.record.sampling == "dilute" else "x.415"
     if heated is False:
         message = "The line is not heated, which the rule allows."
-        return replace(
-            passed(finding_id, CHANNELS[channel].label, message, citation),
-            declared=True,
-            source=_place(case, f"{gas}_line_heated"),
-        )
+        source = _place(case, f"{gas}_line_heated")
+        return replace(passed(finding_id, CHANNELS[channel].label, message, citation, source), declared=True)
     if heated or getattr(cell, channel) or case.calculation.measurements.has(channel):
         return _temperature(case, finding_id, channel, limit_key)
     return _undeclared(case, finding_id, CHANNELS[channel].label, f"{gas}_line_heated = … # true or false", citation)
@@ -111,11 +108,8 @@ def intake_air(case: EmissionCase) -> Iterator[Finding]:
     if case.calculation.measurements.has("bypass_air_flow"):
         yield passed(finding_id, subject, "Air that bypasses the meter is added to the metered air.", citation)
     elif stated is False:
-        yield replace(
-            passed(finding_id, subject, "No air bypasses the meter.", citation),
-            declared=True,
-            source=case.in_record("engine", "unmetered_air"),
-        )
+        source = case.in_record("engine", "unmetered_air")
+        yield replace(passed(finding_id, subject, "No air bypasses the meter.", citation, source), declared=True)
     else:
         undeclared = Need.key(
             "engine", "unmetered_air", "… # true if air is bled, injected or pulsed in past the meter"
@@ -217,11 +211,8 @@ def sample_flow(case: EmissionCase) -> Iterator[Finding]:
             failed(finding_id, subject, message, citation, REBUILD, _place(case, "sample_flow")), declared=True
         )
     else:
-        yield replace(
-            passed(finding_id, subject, f"The sample flow is {stated}.", citation),
-            declared=True,
-            source=_place(case, "sample_flow"),
-        )
+        message = f"The sample flow is {stated}."
+        yield replace(passed(finding_id, subject, message, citation, _place(case, "sample_flow")), declared=True)
 
 
 @check("sampling.background", TEST)

@@ -10,7 +10,7 @@ from compliance.expectations import suite_json
 from compliance.findings import Finding, Status, Verdict, verdict_of
 from compliance.limits import Owner
 from compliance.records.base import Record
-from compliance.steps import Value
+from compliance.steps import Source, Value
 
 JSON_FORMAT = 1
 
@@ -73,8 +73,12 @@ def _results(values: Mapping[str, Value]) -> dict[str, Any]:
     return {name: {"value": float(value.number), "unit": value.unit} for name, value in values.items() if value.known}
 
 
-def _number(number: float | None) -> float | None:
+def number_json(number: float | None) -> float | None:
     return float(number) if number is not None and math.isfinite(number) else None
+
+
+def source_json(source: Source | None) -> dict[str, Any]:
+    return {"file": source.file if source else None, "lines": [list(span) for span in source.lines] if source else []}
 
 
 def finding_json(finding: Finding) -> dict[str, Any]:
@@ -85,13 +89,12 @@ def finding_json(finding: Finding) -> dict[str, Any]:
         "subject": finding.subject,
         "citation": finding.citation,
         "message": finding.message,
-        "value": _number(finding.value),
+        "value": number_json(finding.value),
         "unit": finding.unit,
-        "limit": _number(finding.limit),
+        "limit": number_json(finding.limit),
         "limit_text": finding.limit_text,
-        "margin": _number(finding.margin),
-        "file": finding.source.file if finding.source else None,
-        "lines": [list(span) for span in finding.source.lines] if finding.source else [],
+        "margin": number_json(finding.margin),
+        **source_json(finding.source),
         "action": finding.action,
         "add": {"to": finding.add_to, "lines": finding.add} if finding.add else None,
         "declared": finding.declared,

@@ -1,13 +1,12 @@
 """What `explain` says of a result, an intermediate value or a finding."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 from compliance.bundle import beside
 from compliance.checking import AnyCase
 from compliance.errors import InputError, suggest
-from compliance.evaluation import JSON_FORMAT, Evaluation, finding_json
+from compliance.evaluation import JSON_FORMAT, Evaluation, finding_json, number_json, source_json
 from compliance.findings import Finding
 from compliance.procedures.calculation import IntervalResult
 from compliance.steps import Need, Value, needs_of
@@ -120,16 +119,14 @@ def _unknown(evaluation: Evaluation, case: AnyCase, name: str) -> str:
 
 
 def _term_json(term: Term) -> dict[str, Any]:
-    numbers = [float(number) if math.isfinite(number) else None for number in term.numbers]
     return {
         "symbol": term.symbol,
         "name": term.name,
-        "values": numbers,
+        "values": [number_json(number) for number in term.numbers],
         "unit": term.unit,
         "origin": term.origin.value,
         "interval": term.interval,
-        "file": term.source.file if term.source else None,
-        "lines": [list(span) for span in term.source.lines] if term.source else [],
+        **source_json(term.source),
         "remark": term.remark,
     }
 

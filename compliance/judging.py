@@ -76,8 +76,8 @@ def extreme(name: str, unit: str, series: Sequence[Samples], rank: Callable[[Flo
     )
 
 
-def passed(finding_id: str, subject: str, message: str, citation: str = "") -> Finding:
-    return Finding(finding_id, Status.PASS, subject, message, citation)
+def passed(finding_id: str, subject: str, message: str, citation: str = "", source: Source | None = None) -> Finding:
+    return Finding(finding_id, Status.PASS, subject, message, citation, source=source)
 
 
 def failed(

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
 
 MOST_LINE_RANGES = 6
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -37,6 +38,10 @@ def amount_beside(number: float, bound: float, unit: str) -> str:
         if amount(number, unit, digits) != amount(bound, unit, digits):
             return amount(number, unit, digits)
     return amount(number, unit)
+
+
+def utc_minute(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
 
 
 def listed(words: Iterable[str], conjunction: str = "and") -> str:

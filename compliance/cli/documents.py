@@ -1,6 +1,6 @@
 """What the terminal says of a report that was written, verified or approved."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,7 +8,7 @@ from compliance.cli.evaluations import print_findings
 from compliance.cli.terminal import heading, headline, print_errors, say
 from compliance.reports.evidence.release import product_version
 from compliance.reports.verification.outcome import Appearance, Difference, Outcome, Verification
-from compliance.wording import counted
+from compliance.wording import counted, utc_minute
 
 if TYPE_CHECKING:
     from compliance.reports.approval import Approval
@@ -90,7 +90,7 @@ def _print_content(found: Verification) -> None:
     manifest, signed = found.evidence.manifest, found.signed
     heading(f"Report {manifest.report.id}")
     say(f"Of {signed.id} ({signed.kind}); it states the verdict {signed.verdict.upper()}.", 2)
-    say(f"Issued {manifest.report.issued:%Y-%m-%d %H:%M} UTC, by release {manifest.product.version}.", 2)
+    say(f"Issued {utc_minute(manifest.report.issued)}, by release {manifest.product.version}.", 2)
     if replaced := manifest.report.replaces:
         say(f"It replaces {replaced.id}: {replaced.reason}", 2)
     if found.recomputed:
@@ -108,7 +108,7 @@ def _print_content(found: Verification) -> None:
 
 def _utc(moment: str) -> str:
     parsed = datetime.fromisoformat(moment)
-    return f"{parsed.astimezone(UTC):%Y-%m-%d %H:%M} UTC" if parsed.tzinfo and 1 < parsed.year < 9999 else moment
+    return utc_minute(parsed) if parsed.tzinfo and 1 < parsed.year < 9999 else moment
 
 
 def _print_signature(signature: "Signature") -> None:
@@ -129,9 +129,9 @@ def print_extraction(found: Verification) -> None:
     say()
     if found.errors:
         print_errors(found.errors)
-    elif found.extracted_to is None or found.evidence is None:
+    elif found.extracted_to is None:
         say("Nothing was extracted: the file has no evidence that its signature vouches for.", style="bold")
-    elif len(found.inputs) < len(found.evidence.manifest.inputs):
+    elif not found.has_all_inputs:
         say(f"Extracted the manifest and result, but not all the inputs, to {found.extracted_to}", 0, "bold", False)
     else:
         say(f"Restored {counted(len(found.inputs), 'input')} to {found.extracted_to}", style="bold", wrap=False)

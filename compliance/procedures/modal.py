@@ -233,9 +233,10 @@ def _fuel_by_carbon(test: EmissionTest, rates: Mapping[str, Value]) -> Value:
     ratios = exhaust.fuel_ratios(test.fuel)
     carbon = step("carbon", flows.carbon_flow, hc=rates["hc"], co=rates["co"], co2=rates["co2"], h_c=ratios["h_c"])
     stated = test.fuel.carbon_fraction
-    fraction = step("R2", flows.carbon_fraction, **ratios)
     if stated:
         fraction = declared("R2", stated, key=("fuel", "carbon_fraction"))
+    else:
+        fraction = step("R2", flows.carbon_fraction, **ratios)
     return step("fuel flow by carbon balance", flows.fuel_flow_by_carbon, carbon=carbon, carbon_fraction=fraction)
 
 

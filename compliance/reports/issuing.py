@@ -24,6 +24,7 @@ from compliance.reports.reissue import replaced_report
 from compliance.reports.signatures.identity import AskPassword, Identity, key_files, unlocked
 from compliance.reports.signatures.signing import Signing, certify
 from compliance.reports.stationery import own_templates
+from compliance.reports.verification import overlays, printed
 from compliance.wording import listed
 
 FORMATS = (".pdf", ".html", ".xlsx", ".json")
@@ -117,14 +118,11 @@ def signed_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
 def _whole_web_page(report: Report) -> str:
     page = web_page(report)
     if report.templates:
-        _require_headline(report, [Markup(page.partition("</head>")[2]).striptags()], 1)
+        _require_headline(report, [printed.squeezed(Markup(page.partition("</head>")[2]).striptags())], 1)
     return page
 
 
 def _require_headline(report: Report, pages: list[str], summary_pages: int) -> None:
-    from compliance.reports.verification import printed
-
-    pages = [printed.squeezed(page) for page in pages]
     if lacking := list(printed.lacking(pages, headline_of(report.evaluation.to_json()), summary_pages)):
         raise InputError(
             f"The lab's templates leave out {listed(lacking[:3])}. A report has the verdict on every page, and the "
@@ -134,8 +132,6 @@ def _require_headline(report: Report, pages: list[str], summary_pages: int) -> N
 
 def _require_verifiable(report: Report, rendered: Rendered) -> None:
     """`verify` would take a report for doctored if a lab's templates left out what it looks for."""
-    from compliance.reports.verification import overlays, printed
-
     summary_pages = 1 + max((box.page for box in rendered.boxes.values()), default=0)
     _require_headline(report, printed.page_texts(rendered.pdf), summary_pages)
     reader = opened(rendered.pdf)

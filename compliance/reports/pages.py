@@ -47,7 +47,8 @@ def web_page(report: Report) -> str:
     """One file that needs nothing else."""
     styles = templating.style_sheet(report.templates, "report.css", "screen.css", "lab.css")
     html = _html(report, styles)
-    faces = fonts.font_faces({weight: fonts.inlined(file, unescape(html)) for weight, file in fonts.FONTS.items()})
+    text = unescape(html)
+    faces = fonts.font_faces({weight: fonts.inlined(file, text) for weight, file in fonts.FONTS.items()})
     return html.replace(str(styles), f"{faces}\n{styles}", 1)
 
 

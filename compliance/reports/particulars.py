@@ -107,8 +107,12 @@ def _of_a_test(evaluation: Evaluation, case: AnyCase, test: EmissionTest, calcul
             "Engine",
             _cfr("(5)"),
             [
-                *(("Manufacturer", engine.manufacturer), ("Family", engine.family), ("Model", engine.model)),
-                *(("Model year", engine.model_year), ("Identification number", engine.serial), ("Hours", engine.hours)),
+                ("Manufacturer", engine.manufacturer),
+                ("Family", engine.family),
+                ("Model", engine.model),
+                ("Model year", engine.model_year),
+                ("Identification number", engine.serial),
+                ("Hours", engine.hours),
             ],
         ),
         _topic("Preparation", _cfr("(6)"), _rows(test.preparation)),
@@ -119,22 +123,26 @@ def _of_a_test(evaluation: Evaluation, case: AnyCase, test: EmissionTest, calcul
             "Engine performance",
             _cfr("(10)"),
             [
-                *(("Maximum power", engine.max_power), ("Speed at maximum power", mapped.max_power_speed)),
-                *(("Maximum torque", engine.max_torque), ("Speed at maximum torque", mapped.max_torque_speed)),
-                *(("No-load governed speed", mapped.governed_speed), ("Rated speed", engine.rated_speed)),
-                *(("Test torque", mapped.test_torque), ("Torque and power maps", mapped.maps)),
+                ("Maximum power", engine.max_power),
+                ("Speed at maximum power", mapped.max_power_speed),
+                ("Maximum torque", engine.max_torque),
+                ("Speed at maximum torque", mapped.max_torque_speed),
+                ("No-load governed speed", mapped.governed_speed),
+                ("Rated speed", engine.rated_speed),
+                ("Test torque", mapped.test_torque),
+                ("Torque and power maps", mapped.maps),
             ],
         ),
         _topic(
             "Fuel, and field testing",
             _cfr("(11), (12)"),
             [
-                *(("Fuel", fuel.type), ("Conformity of the fuel", fuel.conformity), ("H/C", fuel.h_c)),
-                *(
-                    ("O/C", fuel.o_c),
-                    ("Oil ratio", fuel.oil_ratio),
-                    ("Field test and vehicle", test.conduct.field_test),
-                ),
+                ("Fuel", fuel.type),
+                ("Conformity of the fuel", fuel.conformity),
+                ("H/C", fuel.h_c),
+                ("O/C", fuel.o_c),
+                ("Oil ratio", fuel.oil_ratio),
+                ("Field test and vehicle", test.conduct.field_test),
             ],
         ),
     ]
@@ -192,9 +200,9 @@ def _validation(evaluation: Evaluation, test: EmissionTest) -> Iterator[Row]:
     yield "PM reference media", test.verifications.pm_reference_media
 
 
-def _formulas(values: Iterable[Value | None]) -> str:
+def _formulas(values: Iterable[Value]) -> str:
     """The equations that gave these values or, for a value that was set, what it was."""
-    known = (value for value in values if value and value.known)
+    known = (value for value in values if value.known)
     texts = (v.equation.formula.partition(";")[0] if v.equation else f"{v.name} = {v.number:g}" for v in known)
     return "; ".join(dict.fromkeys(texts))
 

@@ -119,12 +119,13 @@ def render_pdf(html: str, attachments: Sequence[Attachment] = ()) -> Rendered:
         )
         for one in attachments
     ]
+    fetcher = _fetcher(weasyprint)
     complaints, logger = _Complaints(), logging.getLogger("weasyprint")
     logger.addHandler(complaints)
     try:
         # Pango crashes if it has no font at all, so they are loaded here, whatever the page asks for.
-        faces = weasyprint.CSS(string=str(font_faces(PRINT_FONTS)), font_config=fonts, url_fetcher=_fetcher(weasyprint))
-        source = weasyprint.HTML(string=html, base_url=ASSETS, url_fetcher=_fetcher(weasyprint))
+        faces = weasyprint.CSS(string=str(font_faces(PRINT_FONTS)), font_config=fonts, url_fetcher=fetcher)
+        source = weasyprint.HTML(string=html, base_url=ASSETS, url_fetcher=fetcher)
         document = source.render(fonts, stylesheets=[faces], pdf_variant="pdf/a-3b")
         pdf: bytes = document.write_pdf(pdf_variant="pdf/a-3b", attachments=embedded, finisher=_finish)
     except weasyprint.urls.FatalURLFetchingError as error:

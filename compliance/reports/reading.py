@@ -1,6 +1,5 @@
 """Opening a PDF that anybody may have made, within bounds."""
 
-import zlib
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -32,16 +31,18 @@ def read_pdf(path: str) -> bytes:
     return pdf
 
 
-def inflated(packed: bytes, most: int) -> bytes:
-    content = zlib.decompressobj().decompress(packed, most + 1)
-    if len(content) > most:
-        raise TooLargeError(f"a part of it unpacks to more than {most:,} bytes")
-    return content
-
-
 def opened(pdf: bytes) -> PdfFileReader:
     """pyHanko bounds what each stream, and all together, may unpack to."""
     return PdfFileReader(BytesIO(pdf))
+
+
+def entry(dictionary: Any, key: str, otherwise: Any = None) -> Any:
+    return dictionary[key] if key in dictionary else otherwise  # noqa: SIM401 (get() does not follow references)
+
+
+def members(dictionary: Any, key: str) -> list[Any]:
+    """The objects of an array that may be absent."""
+    return [one.get_object() for one in entry(dictionary, key, ())]
 
 
 def pages_of(root: Any) -> list[Any]:

@@ -24,7 +24,7 @@ def own_templates(case: AnyCase) -> dict[str, str]:
         return {}
     folder = beside(case.bundle.lab, case.lab.templates)
     found = {
-        posixpath.basename(name): template_text(content)
+        posixpath.basename(name): decode(content)[0]
         for name, content in case.bundle.files.items()
         if (posixpath.dirname(name) or ".") == folder and name.lower().endswith(TEMPLATE_SUFFIXES)
     }
@@ -34,10 +34,6 @@ def own_templates(case: AnyCase) -> dict[str, str]:
             "Put lab.css or an .html template in it, or remove the key."
         )
     return found
-
-
-def template_text(content: bytes) -> str:
-    return decode(content)[0]
 
 
 def logo_address(case: AnyCase) -> str | None:

@@ -13,9 +13,11 @@ from markupsafe import Markup
 
 from compliance import summary, wording
 from compliance.channels import CHANNELS, RESULT_LABELS
+from compliance.decoding import decode
 from compliance.errors import InputError
 from compliance.findings import Status
 from compliance.procedures.calculation import IntervalResult
+from compliance.records.lab import TEMPLATE_SUFFIXES
 from compliance.reports.particulars import NOT_STATED, SAMPLINGS
 from compliance.steps import Value
 
@@ -31,8 +33,8 @@ def asset(name: str) -> bytes:
 
 def _product_template(name: str) -> str | None:
     name = name.removeprefix(PRODUCT_PREFIX)
-    shipped = {one.name for one in files(TEMPLATES).iterdir() if one.name.endswith((".html", ".css", ".svg"))}
-    return asset(name).decode().replace("\r\n", "\n") if name in shipped else None
+    shipped = {one.name for one in files(TEMPLATES).iterdir() if one.name.endswith(TEMPLATE_SUFFIXES)}
+    return decode(asset(name))[0] if name in shipped else None
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
@@ -90,6 +92,7 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
         "decimals": _decimals,
         "figure": _figure,
         "fixed": _fixed,
+        "utc_minute": wording.utc_minute,
         "value_of": IntervalResult.get,
     }
     environment.globals |= {

@@ -17,7 +17,7 @@ from compliance.reports.evidence.release import product_version
 from compliance.reports.instruments import listed_instruments
 from compliance.reports.particulars import DECISION_RULE, NOT_STATED, topics
 from compliance.steps import Value, ancestry
-from compliance.wording import counted, printable
+from compliance.wording import counted, printable, utc_minute
 from compliance.working import Step, distinct, step_of
 
 Row = Sequence[object]
@@ -93,7 +93,7 @@ def _summary(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Iterato
     yield "Date", record.date
     yield "Method and edition", case.procedure.label
     yield "Report", imprint.id
-    yield "Issued", f"{imprint.issued:%Y-%m-%d %H:%M} UTC, by engine-compliance {product_version()}"
+    yield "Issued", f"{utc_minute(imprint.issued)}, by engine-compliance {product_version()}"
     if imprint.replaces:
         yield "Replaces", f"{imprint.replaces.id}: {imprint.replaces.reason}"
     yield "Standing", UNSIGNED

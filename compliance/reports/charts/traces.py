@@ -24,8 +24,8 @@ FAR_FROM_ZERO = 100
 def trace_figures(case: AnyCase, findings: Sequence[Finding]) -> Iterator[Figure]:
     calculation = case.calculation
     for table in (table for table in calculation.measurements.tables if table.is_log):
-        faults = [f for f in findings if f.status is not Status.PASS and f.source and f.source.file == table.file]
-        faults = [fault for fault in faults if fault.source and fault.source.lines]
+        in_its_lines = (f for f in findings if f.source and f.source.file == table.file and f.source.lines)
+        faults = [finding for finding in in_its_lines if finding.status is not Status.PASS]
         concerned = [_channels_of(fault, table) for fault in faults]
         shown = [c for c in CHANNELS if c in table.columns and c in set(calculation.channels).union(*concerned)]
         if not shown:

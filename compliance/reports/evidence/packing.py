@@ -52,8 +52,11 @@ def pack(evaluation: Evaluation, registry: Registry, imprint: Imprint, embed_inp
     }
     if any(len(content) > MOST_JSON_BYTES for content in own.values()):
         raise InputError(f"{evaluation.path} has too many findings for a PDF. Write a .json report.")
-    result, expectations = (_listed(name, content, name) for name, content in own.items())
-    names = _attachment_names(bundle)
+    result, expectations = (
+        Listed(name=name, size=len(content), sha256=hashlib.sha256(content).hexdigest(), attachment=name)
+        for name, content in own.items()
+    )
+    names = _attachment_names(bundle) if embed_inputs else {}
     manifest = Manifest(
         format=MANIFEST_FORMAT,
         product=this_product(),
@@ -63,7 +66,10 @@ def pack(evaluation: Evaluation, registry: Registry, imprint: Imprint, embed_inp
         lab=bundle.lab,
         checks=tuple(sorted({one.id for one in registry.checks})),
         checks_applied=tuple(sorted({one.id for one in registry.checks if one.applies_to(case)})),
-        inputs=tuple(_listed(name, data, names[name] if embed_inputs else None) for name, data in bundle.files.items()),
+        inputs=tuple(
+            Listed(name=name, size=len(content), sha256=bundle.digests[name], attachment=names.get(name))
+            for name, content in bundle.files.items()
+        ),
         result=result,
         expectations=expectations,
     )
@@ -71,13 +77,9 @@ def pack(evaluation: Evaluation, registry: Registry, imprint: Imprint, embed_inp
         (MANIFEST_FILE, json_bytes(manifest.model_dump(mode="json")), "What is embedded, with digests", "Supplement"),
         (RESULT_FILE, own[RESULT_FILE], "The verdict, results and findings", "Data"),
         (EXPECTATIONS_FILE, own[EXPECTATIONS_FILE], "The Great Expectations suites that ran", "Supplement"),
-        *((names[name], content, name, "Source") for name, content in bundle.files.items() if embed_inputs),
+        *((flat, bundle.files[name], name, "Source") for name, flat in names.items()),
     ]
     return [Attachment(*one, imprint.issued) for one in described]
-
-
-def _listed(name: str, content: bytes, attachment: str | None) -> Listed:
-    return Listed(name=name, size=len(content), sha256=hashlib.sha256(content).hexdigest(), attachment=attachment)
 
 
 def _require_portable(bundle: Bundle, embed_inputs: bool) -> None:

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
+from compliance.records.lab import TEMPLATE_SUFFIXES
 from compliance.reports.pdf import load_weasyprint
 from compliance.reports.templating import TEMPLATES
 
@@ -57,7 +58,7 @@ def code_digest() -> str:
 
 @cache
 def templates_digest() -> str:
-    return _digest((TEMPLATES,), (".html", ".css", ".svg", ".ttf", ".conf"))
+    return _digest((TEMPLATES,), (*TEMPLATE_SUFFIXES, ".ttf", ".conf"))
 
 
 def renderer_versions() -> dict[str, str]:

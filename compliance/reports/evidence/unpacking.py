@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +19,7 @@ from compliance.reports.evidence.manifest import (
     Listed,
     Manifest,
 )
-from compliance.reports.reading import TooLargeError, inflated
+from compliance.reports.reading import entry, members
 from compliance.wording import listed
 
 
@@ -69,19 +70,16 @@ def unpack(root: Any) -> Evidence:
 
 def _attachments(root: Any) -> dict[str, Any]:
     """A reader may show a file under any of three names, and find it by two routes; they must all agree."""
-    if "/Names" not in root or "/EmbeddedFiles" not in root["/Names"]:
-        return {}
-    tree = root["/Names"]["/EmbeddedFiles"]
-    entries = [one.get_object() for one in tree["/Names"]] if "/Names" in tree else []
+    tree = entry(entry(root, "/Names", {}), "/EmbeddedFiles", {})
+    entries = members(tree, "/Names")
     names, specs = [str(name) for name in entries[::2]], entries[1::2]
     if MANIFEST_FILE not in names:
         return {}
-    associated = [one.get_object() for one in root["/AF"]] if "/AF" in root else []
     plain = all(
         name == spec["/F"] == spec["/UF"] and set(spec["/EF"]) == {"/F"}
         for name, spec in zip(names, specs, strict=True)
     )
-    same = {id(spec) for spec in associated} <= {id(spec) for spec in specs}
+    same = {id(spec) for spec in members(root, "/AF")} <= {id(spec) for spec in specs}
     if not plain or not same or "/Kids" in tree or len(set(names)) < len(names):
         raise EvidenceError("Its attachments are listed ambiguously, so a PDF reader could show other files.")
     return {name: spec["/EF"]["/F"] for name, spec in zip(names, specs, strict=True)}
@@ -92,10 +90,10 @@ def _content(streams: Mapping[str, Any], name: str, most: int) -> bytes:
     packed = bytes(stream.encoded_data)
     if "/DecodeParms" in stream or stream.get("/Filter") not in (None, "/FlateDecode"):
         raise EvidenceError(f"The attachment {name} is not packed as a report's are.")
-    try:
-        return inflated(packed, most) if "/Filter" in stream else packed[: most + 1]
-    except TooLargeError:
-        raise EvidenceError(f"The attachment {name} is larger than the {most:,} bytes that it may be.") from None
+    content = zlib.decompressobj().decompress(packed, most + 1) if "/Filter" in stream else packed
+    if len(content) > most:
+        raise EvidenceError(f"The attachment {name} is larger than the {most:,} bytes that it may be.")
+    return content
 
 
 def _checked(streams: Mapping[str, Any], one: Listed, most: int) -> bytes:

@@ -1,7 +1,7 @@
 """A signature's visible block. It follows from the signature alone, so that `verify` can draw it again."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from pyhanko.pdf_utils import generic
@@ -11,6 +11,7 @@ from compliance.reports import fonts, templating
 from compliance.reports.pdf import render_pdf
 from compliance.reports.reading import opened
 from compliance.reports.signatures.signatory import Signatory
+from compliance.wording import utc_minute
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def drawn(writer: Any, wording: Wording, time: datetime, width: float, height: f
         organization=signatory.organization if fonts.can_print(signatory.organization or "") else None,
         issuer=signatory.issuer if fonts.can_print(signatory.issuer) else "an authority",
         role=wording.role,
-        time=f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
+        time=utc_minute(time),
         timestamped=wording.timestamped,
     )
     return writer.import_page_as_xobject(opened(render_pdf(html).pdf))

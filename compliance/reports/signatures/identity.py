@@ -22,7 +22,7 @@ from compliance.errors import InputError
 from compliance.reports.fonts import can_print
 from compliance.reports.output import write_whole
 from compliance.reports.signatures import tokens
-from compliance.reports.signatures.signatory import Signatory, require_comparable
+from compliance.reports.signatures.signatory import Signatory, require_comparable, valid_at
 
 PASSWORD_VARIABLE = "COMPLIANCE_KEY_PASSWORD"
 FOLDER_VARIABLE = "COMPLIANCE_CONFIG_DIR"
@@ -43,7 +43,7 @@ class Identity:
     certificate_file: Path | None = None
 
     def __post_init__(self) -> None:
-        certificate = self.certificate
+        certificate, now = self.certificate, datetime.now(UTC)
         key = certificate.public_key
         if key.algorithm not in ("rsa", "ec"):
             raise InputError(
@@ -54,10 +54,9 @@ class Identity:
             raise InputError(f"{self.source} has an RSA key of {key.bit_size} bits. Use {SHORTEST_RSA_KEY} or more.")
         issuers = [one for one in self.signer.cert_registry if one.subject == certificate.issuer]
         for whose, candidates in (("its", [certificate]), ("its issuer's", issuers)):
-            periods = [(one.not_valid_before, one.not_valid_after) for one in candidates]
-            if periods and not any(start <= datetime.now(UTC) <= end for start, end in periods):
-                start, end = periods[0]
-                state = "has expired" if end < datetime.now(UTC) else "is not yet valid"
+            if candidates and not any(valid_at(one, now) for one in candidates):
+                start, end = candidates[0].not_valid_before, candidates[0].not_valid_after
+                state = "has expired" if end < now else "is not yet valid"
                 raise InputError(
                     f"{self.source}: {whose} certificate {state}. It holds from {start:%Y-%m-%d} to {end:%Y-%m-%d}, "
                     "not today. Sign with a current one."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 
 from asn1crypto import x509
 
@@ -25,6 +26,10 @@ class Signatory:
             certificate.self_issued,
             certificate.sha256.hex(),
         )
+
+
+def valid_at(certificate: x509.Certificate, moment: datetime) -> bool:
+    return bool(certificate.not_valid_before <= moment <= certificate.not_valid_after)
 
 
 def require_comparable(certificates: Iterable[x509.Certificate], source: str) -> None:

@@ -60,9 +60,7 @@ def token_signer(uri: str, pin: Callable[[], str | None]) -> Iterator[Signer]:
             )
             _ = signer.signing_cert
         except pkcs11.PKCS11Error as error:
-            raise InputError(
-                f"{name} cannot sign ({error or repr(error)}). Put the key beside its certificate."
-            ) from None
+            raise InputError(f"{name} cannot sign ({error}). Put the key beside its certificate.") from None
         yield signer
 
 

@@ -19,7 +19,7 @@ from pyhanko_certvalidator import ValidationContext
 
 from compliance.errors import InputError
 from compliance.reports.reading import TooLargeError
-from compliance.reports.signatures.signatory import Signatory, name_in, require_comparable
+from compliance.reports.signatures.signatory import Signatory, name_in, require_comparable, valid_at
 
 SIGNING_USES = {"digital_signature", "non_repudiation"}
 MOST_SIGNATURES = 20
@@ -103,10 +103,6 @@ def why_untrusted(signature: Signature) -> str:
     )
 
 
-def _valid_at(certificate: x509.Certificate, moment: datetime) -> bool:
-    return bool(certificate.not_valid_before <= moment <= certificate.not_valid_after)
-
-
 def _may_issue(certificate: x509.Certificate) -> bool:
     """Old roots do not say that they are authorities; they only do not say otherwise."""
     usage = certificate.key_usage_value
@@ -117,7 +113,7 @@ def _may_issue(certificate: x509.Certificate) -> bool:
 def _context(trusted: Iterable[x509.Certificate], holder: x509.Certificate | None, moment: datetime) -> Any:
     """pyHanko lets any trusted certificate issue others, for ever. Here a person's vouches only for itself."""
     own = holder.sha256 if holder is not None else None
-    roots = [one for one in trusted if _valid_at(one, moment) and (_may_issue(one) or one.sha256 == own)]
+    roots = [one for one in trusted if valid_at(one, moment) and (_may_issue(one) or one.sha256 == own)]
     return ValidationContext(trust_roots=roots, moment=moment, allow_fetching=False)
 
 
@@ -146,9 +142,7 @@ def _examine(embedded: EmbeddedPdfSignature, trust: Trust) -> Signature:
     issuers = (
         one for one in (*embedded.other_embedded_certs, *trust.certificates) if one.subject == certificate.issuer
     )
-    trusted = bool(
-        intact and may_sign and status.trusted and status.seed_value_ok and _valid_at(certificate, judged_at)
-    )
+    trusted = bool(intact and may_sign and status.trusted and status.seed_value_ok and valid_at(certificate, judged_at))
     return Signature(
         signer=signatory.name,
         fingerprint=signatory.fingerprint,
@@ -172,5 +166,5 @@ def _timestamp(status: Any) -> Timestamp | None:
     authority, intact = status.signing_cert, bool(status.intact and status.valid)
     purposes = authority.extended_key_usage_value
     may_stamp = purposes is not None and "time_stamping" in purposes.native
-    trusted = intact and status.trusted and may_stamp and _valid_at(authority, status.timestamp)
+    trusted = intact and status.trusted and may_stamp and valid_at(authority, status.timestamp)
     return Timestamp(status.timestamp.isoformat(), name_in(authority.subject), intact, bool(trusted))

@@ -16,11 +16,11 @@ from compliance.reports.evidence.packing import this_product
 from compliance.reports.evidence.release import renderer_versions
 from compliance.reports.headline import Headline
 from compliance.reports.pages import Report, print_html
-from compliance.reports.pdf import Rendered, render_pdf
+from compliance.reports.pdf import Rendered, load_weasyprint, render_pdf
 from compliance.reports.reading import opened
 from compliance.reports.signatures import block
 from compliance.reports.signatures.signatory import Signatory
-from compliance.reports.stationery import own_templates, template_text
+from compliance.reports.stationery import own_templates
 from compliance.reports.verification import overlays, printed
 from compliance.reports.verification.drawing import drawn_differently, same_drawing
 from compliance.reports.verification.outcome import Appearance, Verification
@@ -33,7 +33,7 @@ class NotDrawnError(Exception):
 
 def read_templates(folder: Path) -> dict[str, str]:
     try:
-        return {file.name: template_text(read_file(file, str(file))) for file in template_files(folder)}
+        return {file.name: decode(read_file(file, str(file)))[0] for file in template_files(folder)}
     except OSError as error:
         raise InputError(f"{folder} cannot be opened ({error.strerror}). Give --templates a folder.") from None
 
@@ -135,7 +135,7 @@ def _drawn_again(
 
 def _can_draw() -> bool:
     try:
-        renderer_versions()
+        load_weasyprint()
     except InputError:
         return False
     return True

@@ -7,7 +7,7 @@ from fontTools.ttLib import TTFont
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from compliance.reports.reading import pages_of
+from compliance.reports.reading import entry, members, pages_of
 from compliance.wording import listed
 
 # Signing adds or rewrites these, and the evidence is judged on its own.
@@ -42,13 +42,12 @@ def _titles(reader: PdfFileReader) -> tuple[str, str]:
 
 def _catalog(reader: PdfFileReader) -> dict[str, Any]:
     root = reader.root
-    names = {key: one for key, one in root["/Names"].items() if key != "/EmbeddedFiles"} if "/Names" in root else {}
+    names = {key: one for key, one in entry(root, "/Names", {}).items() if key != "/EmbeddedFiles"}
     return {key: one for key, one in root.items() if key not in NOT_DRAWN} | {"/Names": names}
 
 
 def _without_fields(page: Any) -> dict[str, Any]:
-    annotations = [one.get_object() for one in page["/Annots"]] if "/Annots" in page else []
-    others = [one for one in annotations if one.get("/Subtype") != "/Widget"]
+    others = [one for one in members(page, "/Annots") if one.get("/Subtype") != "/Widget"]
     return dict(page.items()) | {"/Annots": others}
 
 

@@ -64,7 +64,6 @@ class Verification:
     lacks_checks: bool = False
     details_differ: bool = False
     verdict_today: str | None = None
-    recomputed: bool = False
     appearance: Appearance = Appearance.NOT_CHECKED
     evidence: Evidence | None = None
     signed: SignedResult | None = None
@@ -75,6 +74,14 @@ class Verification:
     def refuse(self, outcome: Outcome, *problems: str) -> None:
         self.refusal = outcome
         self.contradictions += problems
+
+    @property
+    def recomputed(self) -> bool:
+        return self.verdict_today is not None
+
+    @property
+    def has_all_inputs(self) -> bool:
+        return self.evidence is not None and len(self.inputs) == len(self.evidence.manifest.inputs)
 
     @property
     def outcome(self) -> Outcome:

@@ -8,7 +8,7 @@ from typing import Any
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from compliance.reports.pdf import Box
-from compliance.reports.reading import pages_of
+from compliance.reports.reading import entry, members, pages_of
 
 ACTIVE = {
     "/OpenAction": "an action that runs on opening",
@@ -31,54 +31,50 @@ class Block:
     field: str | None
 
 
-def _entry(dictionary: Any, key: str, otherwise: Any = None) -> Any:
-    return dictionary[key] if key in dictionary else otherwise  # noqa: SIM401 (get() does not follow references)
-
-
 def _annotations(reader: PdfFileReader) -> Iterator[tuple[int, Any]]:
     for number, page in enumerate(pages_of(reader.root)):
-        yield from ((number, annotation.get_object()) for annotation in _entry(page, "/Annots", ()))
+        yield from ((number, annotation) for annotation in members(page, "/Annots"))
 
 
 def _is_signature_field(annotation: Any) -> bool:
-    kind = _entry(annotation, "/FT") or _entry(_entry(annotation, "/Parent", {}), "/FT")
-    plain = not {"/A", "/AA"} & set(annotation) and not _entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
-    return bool(_entry(annotation, "/Subtype") == "/Widget" and kind == "/Sig" and plain)
+    kind = entry(annotation, "/FT") or entry(entry(annotation, "/Parent", {}), "/FT")
+    plain = not {"/A", "/AA"} & set(annotation) and not entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
+    return bool(entry(annotation, "/Subtype") == "/Widget" and kind == "/Sig" and plain)
 
 
 def _is_link(annotation: Any) -> bool:
-    action = _entry(annotation, "/A", {"/S": "/GoTo"})
+    action = entry(annotation, "/A", {"/S": "/GoTo"})
     harmless = action["/S"] in ("/GoTo", "/URI") and "/Next" not in action and not {"/AP", "/AA"} & set(annotation)
-    return bool(_entry(annotation, "/Subtype") == "/Link" and harmless)
+    return bool(entry(annotation, "/Subtype") == "/Link" and harmless)
 
 
 def forbidden(reader: PdfFileReader) -> Iterator[str]:
     root = reader.root
-    holders = [root, _entry(root, "/Names", {}), _entry(root, "/AcroForm", {}), *pages_of(root)]
+    holders = [root, entry(root, "/Names", {}), entry(root, "/AcroForm", {}), *pages_of(root)]
     yield from (f"The file has {what}." for key, what in ACTIVE.items() if any(key in holder for holder in holders))
     signed = _signed_fields(reader)
     for page, annotation in _annotations(reader):
         if _is_signature_field(annotation):
-            states = _entry(annotation, "/AP", {})
+            states = entry(annotation, "/AP", {})
             drawings = [states[state] for state in states if re.sub(rb"%[^\r\n]*|\s", b"", states[state].data)]
             if drawings and _field_of(annotation, signed) is None:
                 yield f"Page {page + 1} shows a signature block that holds no signature."
-            if drawings and not (_has_area(annotation["/Rect"]) and all(map(_is_bounded, drawings))):
+            if drawings and not (_has_area(members(annotation, "/Rect")) and all(map(_is_bounded, drawings))):
                 yield f"A signature field on page {page + 1} has a drawing that is not kept within a box."
         elif not _is_link(annotation):
-            kind = str(_entry(annotation, "/Subtype", "unnamed")).removeprefix("/")
+            kind = str(entry(annotation, "/Subtype", "unnamed")).removeprefix("/")
             yield f"Page {page + 1} has an annotation ({kind}) that is neither a plain link nor a signature field."
 
 
-def _has_area(rectangle: Any) -> bool:
-    left, bottom, right, top = (float(one.get_object()) for one in rectangle)
+def _has_area(rectangle: list[Any]) -> bool:
+    left, bottom, right, top = map(float, rectangle)
     return abs(right - left) >= 1 and abs(top - bottom) >= 1
 
 
 def _is_bounded(drawing: Any) -> bool:
     """Some readers let a drawing with no bounding box, or one that is squashed flat, cover the whole page."""
-    matrix = [float(one.get_object()) for one in _entry(drawing, "/Matrix", ())]
-    return "/BBox" in drawing and _has_area(drawing["/BBox"]) and matrix in ([], [1, 0, 0, 1, 0, 0])
+    matrix = [float(one) for one in members(drawing, "/Matrix")]
+    return "/BBox" in drawing and _has_area(members(drawing, "/BBox")) and matrix in ([], [1, 0, 0, 1, 0, 0])
 
 
 def _signed_fields(reader: PdfFileReader) -> dict[int, str]:
@@ -86,14 +82,14 @@ def _signed_fields(reader: PdfFileReader) -> dict[int, str]:
 
 
 def _field_of(annotation: Any, signed: dict[int, str]) -> str | None:
-    return signed.get(id(annotation)) or signed.get(id(_entry(annotation, "/Parent")))
+    return signed.get(id(annotation)) or signed.get(id(entry(annotation, "/Parent")))
 
 
 def blocks(reader: PdfFileReader) -> list[Block]:
     found, signed = [], _signed_fields(reader)
     for page, annotation in _annotations(reader):
         if _is_signature_field(annotation):
-            left, bottom, right, top = (float(one.get_object()) for one in annotation["/Rect"])
+            left, bottom, right, top = map(float, members(annotation, "/Rect"))
             if left != right or bottom != top:
                 box = Box(page, (round(left), round(bottom), round(right), round(top)))
                 found.append(Block(box, annotation, _field_of(annotation, signed)))

@@ -4,8 +4,6 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from io import BytesIO
 
-from pypdf import PdfReader
-
 from compliance.findings import Verdict
 from compliance.reports.headline import Headline, verdict_line
 from compliance.wording import listed
@@ -17,6 +15,9 @@ def squeezed(text: str) -> str:
 
 
 def page_texts(pdf: bytes) -> list[str]:
+    # Slow to import, and most reports are never read as text.
+    from pypdf import PdfReader
+
     return [squeezed(page.extract_text()) for page in PdfReader(BytesIO(pdf)).pages]
 
 

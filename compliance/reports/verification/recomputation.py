@@ -40,7 +40,7 @@ def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> 
     if evaluation.errors:
         _unreadable(found, manifest.product.version, evaluation.errors[0])
         return None
-    found.recomputed, found.verdict_today = True, evaluation.verdict.value
+    found.verdict_today = evaluation.verdict.value
     known = {"", *(one.id for one in installed.checks)}
     found.absent_checks = sorted({*manifest.checks_applied, *(finding.check for finding in signed.findings)} - known)
     if found.absent_checks:

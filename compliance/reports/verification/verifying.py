@@ -125,9 +125,9 @@ def _examine_content(
         _take_inputs(found, manifest, folder)
     elif not manifest.embeds_inputs:
         found.doubts.append("The report embeds digests only, so nothing was recomputed. Name the folder with --inputs.")
-    evaluation = recompute(found, evidence, signed) if len(found.inputs) == len(manifest.inputs) else None
+    evaluation = recompute(found, evidence, signed) if found.has_all_inputs else None
     headline = headline_of(signed.model_dump(mode="json"))
-    if len(found.inputs) == len(manifest.inputs) and not found.recomputed:
+    if found.has_all_inputs and not found.recomputed:
         # A later release made it, and may label results that this one does not know.
         headline = replace(headline, results={}, standards={})
     confirm_pages(found, pdf, reader, headline, None if found.differences else evaluation, vetted)

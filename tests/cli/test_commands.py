@@ -63,6 +63,13 @@ def test_users_text_stays_text_in_the_terminal(run, lab):
     assert ("[bold]x[/]" in output, "[red]:smile:" in output, "\x1b" in output) == (True, True, False)
 
 
+def test_users_text_stays_text_in_explain_and_verify(run, lab, tmp_path):
+    record = lab.propane(id="[bold]{{7*7}}[/]=1+1\x1b[2J").path
+    run("report", record, "-o", tmp_path / "report.pdf")
+    for output in (run("explain", record, "recovery").stdout, run("verify", tmp_path / "report.pdf").stdout):
+        assert ("[bold]{{7*7}}[/]=1+1" in output, "\x1b" in output) == (True, False)
+
+
 def test_without_pango_check_and_verify_work_and_report_says_what_to_install(run, lab, tmp_path):
     def command(*arguments):
         environment = os.environ | {"PYTHONIOENCODING": "ascii"}

@@ -98,9 +98,9 @@ def serving(answer):
             server.shutdown()
 
 
-def timestamp_server(authority, change=lambda request: None):
+def timestamp_server(authority, change=lambda request: None, digest=None):
     certificate = asn1_x509.Certificate.load(authority.certificate.public_bytes(Encoding.DER))
-    stamper = DummyTimeStamper(certificate, keys.PrivateKeyInfo.load(authority.key_bytes()))
+    stamper = DummyTimeStamper(certificate, keys.PrivateKeyInfo.load(authority.key_bytes()), override_md=digest)
 
     def answer(path, body):
         request = tsp.TimeStampReq.load(body)

@@ -99,6 +99,19 @@ def test_a_report_of_digests_is_recomputed_from_the_folder(issue, verify, run, l
     assert (status, found["recomputed"], "lacks records/venturi/data.csv" in found["problems"][0]) == (3, False, True)
 
 
+def test_a_record_that_could_not_be_opened_is_no_gap_in_the_folder(issue, verify, lab):
+    (lab.folder / "broken.toml").symlink_to("nowhere")
+    assert verify(issue(lab.propane().path, "--digests-only"), "--inputs", lab.folder)[0] == 0
+
+
+def test_an_extraction_that_fails_does_not_hide_the_outcome(forgery, verify, tmp_path):
+    honest = forgery.sign(tmp_path / "honest.pdf")
+    forgery.result["results"]["recovery"]["value"] = 100.0
+    for report, expected in ((honest, (2, "intact")), (forgery.sign(tmp_path / "false.pdf"), (1, "different"))):
+        status, found = verify(report, "--extract", honest / "inside a file")
+        assert ((status, found["outcome"]), "cannot be written" in found["errors"][0]) == (expected, True)
+
+
 def test_a_wrong_mode_is_found_in_a_report_of_digests(verify, lab, tmp_path):
     forgery = Forgery(lab.test().path, embed=False)
     forgery.result["intervals"][2]["results"]["nox"]["value"] /= 2

@@ -137,7 +137,14 @@ def test_a_timestamp_server_that_fails_gives_no_report(refused):
     assert f"{url.removeprefix('http://')} gave no timestamp" in refused("--timestamp", url)
     with timestamp_server(timestamp_authority(), stamp_something_else) as url:
         assert "timestamp" in refused("--timestamp", url)
+    with timestamp_server(timestamp_authority(), digest="sha1") as url:
+        assert "sha1, which is broken" in refused("--timestamp", url)
     assert "http://" in refused("--timestamp", "file:///server")
+
+
+@pytest.mark.parametrize("role", [" ", "two\nlines", "x" * 61, "試験"])
+def test_a_role_that_the_block_cannot_show_is_refused(refused, role):
+    assert "--role" in refused("--role", role)
 
 
 @pytest.fixture

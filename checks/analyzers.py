@@ -88,25 +88,23 @@ def drift(case: EmissionCase) -> Iterator[Finding]:
         of_sampling = "drift.bags"
         if _sampled_continuously(case, use):
             of_sampling = "drift.continuous.hc" if use.gas == "hc" else "drift.continuous"
+        low_range = use.full_scale < LOW_RANGE and "drift.zero.low" in case.limits
         drifts = [
             ("drift.span", "span minus zero", between, "span_after"),
-            ("drift.zero.low" if use.full_scale < LOW_RANGE else "drift.zero", "zero", zero, "zero_after"),
-            (of_sampling, "zero", zero, "zero_after"),
-            (of_sampling, "span", span, "span_after"),
+            ("drift.zero.low" if low_range else "drift.zero", "zero", zero, "zero_after"),
+            *((limit, "zero", zero, "zero_after") for limit in (of_sampling, "drift.difference")),
+            *((limit, "span", span, "span_after") for limit in (of_sampling, "drift.difference")),
         ]
         action = "Warm up or service the analyzer, and repeat the test."
-        yield worst(
-            judge_value(
-                case.limits[limit],
-                finding_id,
-                use.subject,
-                f"the drift of {what}, of full scale,",
-                value,
-                action,
-                _place(case, use, key),
+        by_id: dict[str, list[Finding]] = {finding_id: []}
+        for limit, what, value, key in (one for one in drifts if one[0] in case.limits):
+            # Where a part's paragraphs conflict, each has a finding, so that a deviation from one leaves the others.
+            own_id = ".".join(filter(None, (finding_id, case.procedure.drift_findings.get(limit))))
+            what, source = f"the drift of {what}, of full scale,", _place(case, use, key)
+            by_id.setdefault(own_id, []).append(
+                judge_value(case.limits[limit], own_id, use.subject, what, value, action, source)
             )
-            for limit, what, value, key in drifts
-        )
+        yield from map(worst, by_id.values())
 
 
 @check("analyzer.span", TEST)
@@ -122,10 +120,10 @@ def span(case: EmissionCase) -> Iterator[Finding]:
             "zero": _share(case, use, "zero_before"),
             "span": _departure(case, use, "error on span gas", "span_before", "span_gas"),
         }
-        limit, action = case.limits["analyzer.setting"], "Set zero and span again, and repeat the test."
+        action = "Set zero and span again, and repeat the test."
         yield worst(
             judge_value(
-                limit,
+                case.limits.get(f"analyzer.setting.{gas}", case.limits["analyzer.setting"]),
                 finding_id,
                 use.subject,
                 f"the error on {gas} gas before the test, of full scale,",
@@ -204,6 +202,8 @@ def _excuse_for_low_readings(case: EmissionCase, use: RangeUse, of_gas: list[Ran
         return "the low end is declared calibrated"
     if use.setting.auto_ranging and len(case.record.analyzers.of(use.gas)) > 1:
         return "the range is declared to change automatically"
+    if "analyzer.range.share" not in case.limits:
+        return ""
     if use.setting.erratic and everything.mean() > lowest * use.full_scale:
         return "the emissions are declared erratic, and their mean is above that"
     low = total = 0.0
@@ -227,11 +227,13 @@ def hang_up(case: EmissionCase) -> Iterator[Finding]:
     if not uses:
         return
     use, relative = min(uses, key=lambda one: one.full_scale), case.limits["analyzer.hang_up"]
+    if use.setting.hang_up is None and "analyzer.hang_up" in case.procedure.advised:
+        return
     if needs := _lacks(use, "range", "zero_after", "hang_up"):
         yield lacking("analyzer.hang_up", "hc", needs, relative.authority)
         return
-    fixed = case.limits["analyzer.hang_up.at_least"]
-    limit = max(relative.scaled(use.full_scale / 100, fixed.dimension), fixed, key=lambda one: one.high)
+    of_range = relative.scaled(use.full_scale / 100, CHANNELS["hc"].dimension)
+    limit = max(of_range, case.limits.get("analyzer.hang_up.at_least", of_range), key=lambda one: one.high)
     readings = {"first": _stated(case, use, "zero_after"), "last": _stated(case, use, "hang_up")}
     difference = step("hang-up", instruments.amount_between, **readings)
     yield judge_value(
@@ -249,7 +251,7 @@ def hang_up(case: EmissionCase) -> Iterator[Finding]:
 def curve(case: EmissionCase) -> Iterator[Finding]:
     """An infrared analyzer's calibration curve is of no higher an order than the rule allows."""
     for use in _uses(case):
-        if use.setting.curve and use.gas in INFRARED:
+        if use.setting.curve and use.gas in INFRARED and "analyzer.curve" in case.limits:
             order = len(np.trim_zeros(np.array(use.setting.curve.coefficients), "b")) - 1
             limit, action = case.limits["analyzer.curve"], "Fit a curve of lower order."
             source = _place(case, use, "curve")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.cases import ANALYZER, TEST, EmissionCase
-from checks.duties import BECOMES, Duty, among, duties_of
+from checks.duties import BECOMES, Duty, among, duties_of, levels, schedule
 from compliance.channels import CHANNELS, FUEL_TOTALS
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
@@ -35,9 +35,8 @@ def instruments(case: EmissionCase) -> Iterator[Finding]:
     duties = duties_of(case)
     for duty in duties:
         blank = Finding(ID, Status.MISSING, duty.subject, "", CITATION)
-        monthly = duty.channel in case.procedure.calibrated_monthly
-        interval = case.lab.instrument(duty.instrument).interval
-        finding = standing(blank, "calibration", duty.past, case.record.date.day, monthly, interval)
+        due = schedule(case, duty.channel, case.lab.instrument(duty.instrument).interval)
+        finding = standing(blank, "calibration", duty.past, case.record.date.day, due)
         if not case.procedure.accuracy_rules(duty.channel):
             # The rule asks for no calibration of this channel, but one that failed still counts.
             yield from [replace(finding, citation="")] * (finding.status is Status.FAIL)
@@ -64,12 +63,10 @@ def _not_covered(duty: Duty) -> str:
         return f"is of the {record.full_scale} range, not the {amount(duty.full_scale, channel.unit)} range"
     if record.full_scale is None and duty.has_other_ranges:
         return "does not say which range it is of (full_scale)"
-    for mode, samples in duty.readings.items():
+    for mode, value in ((one, level) for one in duty.readings for level in levels(duty, one)):
         span = calculation.span(mode.idle) if record.data else record.certified_span
         if span is None:
             return "does not say what it covers ([certificate] covers)"
-        is_running_total = duty.channel in FUEL_TOTALS and np.ptp(samples.present) > 0
-        value = float(np.ptp(samples.present) if is_running_total else samples.present.mean())
         if not Limit("", "", channel.dimension, *span).holds(value):
             low, high, used = (amount(number, channel.unit) for number in (*span, value))
             points = " with its loaded points" if span != calculation.span(idle=True) and record.data else ""
@@ -109,13 +106,31 @@ def _unregistered(case: EmissionCase) -> Iterator[Finding]:
             yield replace(lacking(f"{ID}.register", name, [need], CITATION), add_to=LAB_FILE)
 
 
+@check(f"{ID}.engine", TEST)
+def for_this_engine(case: EmissionCase) -> Iterator[Finding]:
+    """An error that is limited in percent of the engine's maximum is small enough for the engine of this test."""
+    if not any(other.basis == "engine_maximum" for rule in case.procedure.accuracy for other in rule.otherwise):
+        return
+    for duty in duties_of(case):
+        calculation = duty.past.calculation if duty.past else None
+        if not isinstance(calculation, InstrumentCalculation) or not duty.past or not duty.readings:
+            continue
+        most = max(value for one in duty.readings for value in levels(duty, one))
+        for found in (one for one in calculation.comparisons if one.rule.basis == "engine_maximum" and one.points):
+            error = max((point["error"].number for point in found.points), key=abs)
+            what = f"the error in {duty.past.label}, of this engine's {amount(most, CHANNELS[duty.channel].unit)},"
+            action, source = "Use an instrument that suits so small an engine.", Source(duty.past.entry.name)
+            limit = case.limits[found.rule.limit]
+            yield limit.judge(f"{ID}.engine", duty.subject, what, 100 * error / np.float64(most), action, source)
+
+
 @check(f"{ID}.converter", TEST)
 def converters(case: EmissionCase) -> Iterator[Finding]:
-    """Each NOx analyzer's converter passed its latest check, within the month."""
+    """Each NOx analyzer's converter passed its latest check, which is in date."""
     for name in dict.fromkeys(duty.instrument for duty in duties_of(case) if duty.channel == "nox"):
         past = case.history.deciding(name, [ANALYZER], lambda past: past.entry.measures is None)
         blank = Finding(f"{ID}.converter", Status.MISSING, name, "", CITATION)
-        yield standing(blank, "converter check", past, case.record.date.day, monthly=True, interval=None)
+        yield standing(blank, "converter check", past, case.record.date.day, schedule(case, "converter", None))
 
 
 @check("lab.unreadable", TEST)

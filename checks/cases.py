@@ -1,7 +1,9 @@
 """Names for the kinds of record, and for the cases that checks receive."""
 
 from compliance.checking import Case
+from compliance.procedures.emission import EmissionCalculation
 from compliance.procedures.modal import ModalCalculation
+from compliance.procedures.transient import TransientCalculation
 from compliance.records.emission_test import EmissionTest
 
 TEST = "emission-test"
@@ -11,4 +13,9 @@ PUMP = "pdp-calibration"
 PROPANE = "propane-check"
 ANALYZER = "analyzer-check"
 
-EmissionCase = Case[EmissionTest, ModalCalculation]
+# Words of a test's profile, which some checks are for.
+MODAL, TRANSIENT, SPARK_IGNITION, FLOW_WEIGHTED, CVS = "modal", "transient", "spark-ignition", "flow-weighted", "cvs"
+
+EmissionCase = Case[EmissionTest, EmissionCalculation]
+ModalCase = Case[EmissionTest, ModalCalculation]
+TransientCase = Case[EmissionTest, TransientCalculation]

@@ -20,6 +20,7 @@ from compliance.tables.windows import TIME_NOISE, Window
 from compliance.wording import line_ranges
 
 CONTINUITY_TAGS = ("blank", "order", "gap", "rate")
+REFERENCES = ("speed_ref", "torque_ref")
 WATCHED_FOR_FREEZING = (*GASES, "speed", "torque", "power", *FUEL_CHANNELS[:2])
 
 
@@ -126,7 +127,21 @@ def _frame(interval: IntervalResult, window: Window, channels: list[str]) -> pd.
     for channel in channels:
         columns[channel] = values = window.table.columns[channel][window.rows]
         if channel in WATCHED_FOR_FREEZING:
-            # An idling engine gives no torque, so a still reading is no fault.
-            at_rest = channel in ("torque", "power") and ("torque" not in interval.results or not values.any())
-            columns[f"{channel}_held"] = np.zeros(len(values)) if at_rest else held_for(values, window)
+            columns[f"{channel}_held"] = np.where(
+                _may_be_still(interval, window, channel), 0.0, held_for(values, window)
+            )
     return pd.DataFrame(columns).assign(period=period)
+
+
+def _may_be_still(interval: IntervalResult, window: Window, channel: str) -> NDArray[np.bool_]:
+    """An idling engine gives no torque, and in a phase nothing need move for as long as the reference does not."""
+    values = window.table.columns[channel][window.rows]
+    if not interval.interval.whole:
+        return np.full(
+            len(values), channel in ("torque", "power") and ("torque" not in interval.results or not values.any())
+        )
+    still: NDArray[np.bool_] = (values == 0) & (channel not in (*GASES, "speed"))
+    if all(name in window.table.columns for name in REFERENCES):
+        steady = np.min([held_for(window.table.columns[name][window.rows], window) for name in REFERENCES], axis=0)
+        still |= held_for(values, window) <= steady
+    return still

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import MODAL, SPARK_IGNITION, TEST, EmissionCase
 from compliance.channels import CHANNELS
 from compliance.checking import check
 from compliance.findings import Finding, lacking, worst
@@ -14,22 +14,26 @@ from compliance.tables.intervals import Samples, need_channel
 
 
 def through_the_test(case: EmissionCase, channel: str) -> list[Samples]:
-    """A channel in every window and, if it is logged, wherever it has a value from the first mode to the last."""
-    modes = [mode.interval for mode in case.calculation.intervals]
-    windows = [window for mode in modes if (window := mode.window_of(channel))]
-    if not windows or not windows[0].table.is_log:
-        series = [samples for mode in modes if (samples := mode.samples(channel))]
-        return series if windows else series[:1]
+    """A channel in every window and, in a modal test's log, wherever it has a value from the first mode to the last."""
+    intervals = [one.interval for one in case.calculation.intervals]
+    windows = [window for one in intervals if (window := one.window_of(channel))]
+    if not windows or not windows[0].table.is_log or intervals[0].whole:
+        return in_the_windows(case, channel)
     table = windows[0].table
     values = table.columns[channel]
-    in_cycle = case.calculation.rows_in_modes(table)
+    in_cycle = case.calculation.rows_in_intervals(table)
     chosen = np.isfinite(values)
     chosen[: in_cycle[0]] = chosen[in_cycle[-1] + 1 :] = False
     chosen[np.concatenate([window.rows for window in windows])] = True
     return [Samples(values[chosen], table.file, table.lines[chosen], logged=True)]
 
 
-@check("conditions.temperature", TEST)
+def in_the_windows(case: EmissionCase, channel: str) -> list[Samples]:
+    series = [samples for one in case.calculation.intervals if (samples := one.interval.samples(channel))]
+    return series[:1] if channel in case.calculation.measurements.constants else series
+
+
+@check("conditions.temperature", TEST, when=SPARK_IGNITION)
 def temperature(case: EmissionCase) -> Iterator[Finding]:
     """The air around the engine stays in range through the whole test. Without a reading, the intake's stands in."""
     limit = case.limits["conditions.temperature"]
@@ -47,7 +51,7 @@ def temperature(case: EmissionCase) -> Iterator[Finding]:
     yield lacking("conditions.temperature", "ambient", [need_channel(CHANNELS["intake_temperature"])], limit.authority)
 
 
-@check("conditions.atmosphere", TEST)
+@check("conditions.atmosphere", TEST, when=MODAL)
 def atmosphere(case: EmissionCase) -> Iterator[Finding]:
     """The atmospheric factor f, from dry pressure and intake temperature, is in range in every mode."""
     limit, action = case.limits["conditions.atmosphere"], "Condition the intake air, or test on another day."

@@ -16,7 +16,7 @@ from checks.column_rules import (
     summary,
     validate_logs,
 )
-from checks.windows import NEEDS_A_LOG
+from checks.windows import needs_a_log
 from compliance.channels import FUEL_TOTALS, RUNNING_TOTALS
 from compliance.checking import AnyCase, check
 from compliance.expectations import ColumnRule
@@ -39,7 +39,7 @@ def continuity(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
             suites = tuple(dict.fromkeys(one.suite for one in windows))
             yield replace(_judge(case, interval, windows), suites=suites)
     if not validated and case.record.kind == TEST:
-        yield lacking("data.continuity", "all modes", [NEEDS_A_LOG], CITATION)
+        yield lacking("data.continuity", f"all {case.calculation.noun}s", [needs_a_log(case)], CITATION)
 
 
 def _judge(case: AnyCase, interval: IntervalResult, windows: list[Validated]) -> Finding:
@@ -97,7 +97,7 @@ def _describe(case: AnyCase, one: Validated, rule: ColumnRule, rows: NDArray[np.
 @check("data.frozen", TEST, batch=validate_logs)
 def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
     """No gas, speed, torque or fuel flow that the result uses is stuck at one value."""
-    watched = [channel for channel in case.calculation.channels if channel in WATCHED_FOR_FREEZING]
+    watched = [channel for channel in case.calculation.channels if channel in (*WATCHED_FOR_FREEZING, "pm_mass")]
     still = {channel: need for channel in watched if (need := _never_moves(case, channel))}
     if _never_moves(case, "fuel_time" if case.calculation.measurements.has("fuel_time") else "sample_time"):
         # A fixed amount of fuel is usual where its time is what is measured.
@@ -119,7 +119,7 @@ def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
                 )
                 findings.append(replace(finding, evidence=(one.evidence(rule),)))
     if not validated:
-        findings.append(lacking("data.frozen", "all channels", [NEEDS_A_LOG]))
+        findings.append(lacking("data.frozen", "all channels", [needs_a_log(case)]))
     if not findings:
         finding = passed("data.frozen", "all channels", "No channel is stuck.", case.limits["data.frozen"].authority)
         findings.append(replace(finding, evidence=summary(validated, "frozen")))
@@ -127,13 +127,14 @@ def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
 
 
 def _never_moves(case: EmissionCase, channel: str) -> Need | None:
-    table = case.calculation.measurements.table_of(channel)
+    tables = case.calculation.measurements.tables_of(channel)
     action = "Supply the readings as they were logged."
-    if table is None:
+    if not tables:
         return Need(channel, f"{channel} is a constant of the record, so nothing shows that it was measured.", action)
-    values = table.columns[channel][np.isfinite(table.columns[channel])]
-    if len(values) > 1 and (values == values[0]).all():
-        return Need(channel, f"{channel} has one value throughout {table.file}.", action)
+    for table in tables:
+        values = table.columns[channel][np.isfinite(table.columns[channel])]
+        if len(values) > 1 and (values == values[0]).all():
+            return Need(channel, f"{channel} has one value throughout {table.file}.", action)
     return None
 
 
@@ -148,6 +149,9 @@ def running_totals(case: AnyCase) -> Iterator[Finding]:
                 total, times = samples.subset(present), window.times[present]
                 if len(times) > 1 and (change := total.values[-1] - total.values[0]):
                     line = total.values[0] + change * (times - times[0]) / (times[-1] - times[0])
+                    if one.interval.whole and channel in (*FUEL_TOTALS, "work"):
+                        # These follow a transient's load, so all that can be asked is that they never run back.
+                        line = np.sign(change) * np.maximum.accumulate(np.sign(change) * total.values)
                     yield judge_samples(
                         case.limits["data.total"],
                         "data.total",

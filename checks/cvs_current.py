@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PROPANE, TEST, EmissionCase
+from checks.cases import CVS, PROPANE, TEST, EmissionCase
+from checks.duties import schedule
 from compliance.checking import Case, check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, Verdict, lacking, worst
 from compliance.judging import judge_samples, judge_value
 from compliance.lab.history import Past
-from compliance.lab.standing import standing
+from compliance.lab.standing import Schedule, standing
 from compliance.limits import Limit
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.cvs_calibration import inlet_pressure, pump_correlation
 from compliance.procedures.cvs_flow import Setting, calibrated_flow, flow_is_given, samplers, setting_of, standard_flow
+from compliance.procedures.metering import at_temperature
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
 from compliance.records.lab import LAB_FILE
@@ -24,11 +26,9 @@ from compliance.units import Dimension
 ID = "calibration.current"
 
 
-@check(f"{ID}.cvs", TEST)
+@check(f"{ID}.cvs", TEST, when=CVS)
 def cvs(case: EmissionCase) -> Iterator[Finding]:
     """The CVS's latest calibration and propane check passed, and the test stayed inside the calibrated range."""
-    if case.record.sampling != "dilute":
-        return
     names, today = samplers(case), case.record.date.day
     if not names:
         action = f"Register the CVS in {LAB_FILE}, name it under instruments in the record, and keep its records."
@@ -42,7 +42,8 @@ def cvs(case: EmissionCase) -> Iterator[Finding]:
         blank = Finding(f"{ID}.cvs", Status.MISSING, name, "", "x.424, x.425")
         calibrations = [setting.past for setting in settings.values()]
         finding = worst(
-            standing(blank, "flow calibration", one, today, False, registered.interval) for one in calibrations
+            standing(blank, "flow calibration", one, today, Schedule(interval=registered.interval))
+            for one in calibrations
         )
         if None in calibrations and case.history.entries_of(name):
             finding = replace(finding, action=f"{finding.action} It must be of this [method] venturi, or pump speed.")
@@ -50,7 +51,9 @@ def cvs(case: EmissionCase) -> Iterator[Finding]:
         yield from _against_calibration(case, name, settings)
         verification = _deciding_verification(case, name)
         blank = Finding(f"{ID}.propane", Status.MISSING, name, "", "x.424(e), x.425")
-        yield standing(blank, "propane check", verification, today, False, registered.verification_interval)
+        yield standing(
+            blank, "propane check", verification, today, schedule(case, "propane", registered.verification_interval)
+        )
         if verification and (newer := [one for one in calibrations if one and _is_later(one, verification)]):
             message = f"The propane check {verification.label} is older than the calibration {newer[0].label}."
             action = "Verify the CVS with its new calibration."
@@ -108,10 +111,10 @@ def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval,
         return
     key, what = ("correlation", "Xo") if setting.line else ("pressure", "inlet pressure")
     value = pump_correlation(interval) if setting.line else inlet_pressure(interval)
-    expected = calibrated_flow(interval, setting)
+    expected = calibrated_flow(interval, setting, case.constants.state)
     judged = [(f"{ID}.range", key, what, value)] if value.known else []
     if not expected.known:
-        judged.append((f"{ID}.range.flow", "flow", "standard flow", flow))
+        judged.append((f"{ID}.range.flow", "flow", "standard flow", at_temperature(flow, case.constants.state.celsius)))
     elif flow_is_given(interval):
         difference = step("difference", instruments.percent_error, reading=flow, reference=expected, base=expected)
         what = f"the difference of the given flow in {interval.label} from that by {setting.past.label}"

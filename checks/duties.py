@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from checks.cases import INSTRUMENT, EmissionCase
-from compliance.channels import CHANNELS, GASES
+from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.lab.history import Past
+from compliance.lab.standing import Schedule
+from compliance.procedures.emission import EngineInterval
 from compliance.procedures.metering import FUEL_CHANNELS
-from compliance.procedures.modal import ModeResult
 from compliance.procedures.ranges import ranges_used, smallest_holding
 from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.fields import Quantity
 from compliance.tables.intervals import Samples
 from compliance.wording import amount
 
@@ -29,13 +31,27 @@ class Duty:
     subject: str
     full_scale: float | None
     has_other_ranges: bool
-    readings: dict[ModeResult, Samples]
+    readings: dict[EngineInterval, Samples]
     past: Past | None
 
 
 def among(scale: float, scales: Iterable[float]) -> bool:
     """Within the rounding of a range that is typed in two units."""
     return any(math.isclose(scale, other, rel_tol=1e-3) for other in scales)
+
+
+def schedule(case: EmissionCase, subject: str, interval: Quantity | None) -> Schedule:
+    """`subject` is a channel, "converter" or "propane"; `interval` is the lab's own."""
+    key = case.procedure.calibrated_within.get(subject)
+    return Schedule(subject in case.procedure.calibrated_monthly, case.limits[key] if key else None, interval)
+
+
+def levels(duty: Duty, one: EngineInterval) -> list[float]:
+    """What the instrument had to span in an interval: a mode's mean; a phase's mean and its peak."""
+    readings = duty.readings[one].present
+    if duty.channel in FUEL_TOTALS and np.ptp(readings) > 0:
+        return [float(np.ptp(readings))]
+    return [float(readings.mean()), *[float(readings.max())] * one.interval.whole]
 
 
 def duties_of(case: EmissionCase) -> list[Duty]:
@@ -54,7 +70,7 @@ def _channels_of(case: EmissionCase, instrument: str) -> tuple[str, ...]:
     )
 
 
-def _readings(case: EmissionCase, channel: str) -> dict[ModeResult, Samples]:
+def _readings(case: EmissionCase, channel: str) -> dict[EngineInterval, Samples]:
     """What was measured in each mode or, for a channel that was derived, its value. Idle torque is not used."""
     used = {*case.calculation.channels, *(BECOMES.get(name) for name in case.calculation.channels)}
     found = {}
@@ -62,14 +78,14 @@ def _readings(case: EmissionCase, channel: str) -> dict[ModeResult, Samples]:
         samples, derived = mode.interval.samples(channel), mode.get(channel)
         if samples is None and derived is not None:
             samples = Samples(np.array([derived.number]))
-        if samples is not None and len(samples.present) and not (channel == "torque" and "bsfc" not in mode.results):
+        if samples is not None and len(samples.present) and not (channel == "torque" and not mode.loaded):
             found[mode] = samples.subset(np.isfinite(samples.values))
     return found
 
 
 def _by_range(
-    case: EmissionCase, channel: str, readings: dict[ModeResult, Samples], registered: list[float]
-) -> dict[float, dict[ModeResult, Samples]]:
+    case: EmissionCase, channel: str, readings: dict[EngineInterval, Samples], registered: list[float]
+) -> dict[float, dict[EngineInterval, Samples]]:
     """An analyzer's ranges are those of the record; a meter's readings go to the smallest range that holds them."""
     uses = ranges_used(case.record, case.calculation, channel) if channel in GASES and readings else []
     by_scale = {use.full_scale: dict(use.readings) for use in uses if use.setting.range}
@@ -88,7 +104,7 @@ def _duties(case: EmissionCase, channel: str, instruments: list[str]) -> Iterato
         others = [scale for other in instruments if other != name for scale in scales[other]]
         used = [s for s in by_scale if among(s, scales[name]) or (channel in GASES and not among(s, others))]
         known = {*scales[name], *(scale for scale in used if not among(scale, scales[name]))}
-        ranges: dict[float | None, dict[ModeResult, Samples]] = {scale: by_scale[scale] for scale in used}
+        ranges: dict[float | None, dict[EngineInterval, Samples]] = {scale: by_scale[scale] for scale in used}
         for scale, on_it in (ranges or {max(known, default=None): {} if known else readings}).items():
             parts = [name, *[channel] * (len(_channels_of(case, name)) > 1)]
             if scale and len(ranges) > 1:

@@ -1,5 +1,6 @@
 """An instrument against its reference, and the reference itself."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -28,12 +29,15 @@ POINTS = {
     "idle": "idle points",
     "low": "points below 100 ppm",
     "high": "points from 100 ppm",
+    "zero": "zero gas",
 }
 ERRORS = {
     "absolute": "the error",
     "reading": "the error of reading",
     "full_scale": "the error of full scale",
     "vapor_pressure": "the error of reading, as vapor pressure",
+    "engine_maximum": "the error, of the engine's maximum",
+    "humidity": "the error, as humidity",
 }
 
 
@@ -87,6 +91,9 @@ def _judge(case: InstrumentCase, comparison: Comparison) -> Finding:
     errors = [point[comparison.error_name] for point in comparison.points]
     if not any(error.known for error in errors):
         return lacking(finding_id, subject, needs_of(errors), limit.authority)
+    if math.isfinite(rule.up_to) and case.record.full_scale is None:
+        # The narrowest of the bands that depend on the full scale stands in.
+        limit = replace(limit, outside=Status.MISSING)
     series = as_samples(comparison.points, comparison.error_name)
     return judge_samples(limit, finding_id, subject, ERRORS[rule.basis], series, ADJUST, errors)
 
@@ -94,7 +101,8 @@ def _judge(case: InstrumentCase, comparison: Comparison) -> Finding:
 @check("instrument.zero", INSTRUMENT)
 def zero(case: InstrumentCase) -> Iterator[Finding]:
     """A percentage of reading sets no limit at zero, so there the error allowed at the lowest other point is used."""
-    for comparison in case.calculation.comparisons:
+    comparisons = case.calculation.comparisons
+    for comparison in () if any(one.rule.points == "zero" for one in comparisons) else comparisons:
         if comparison.zeros and comparison.points and not comparison.rule.name:
             lowest = min(abs(point["reference"].number) for point in comparison.points)
             limit = case.limits[comparison.rule.limit].scaled(lowest / 100, case.record.channel.dimension)

@@ -68,7 +68,7 @@ def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding
 def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
     for mode in case.calculation.intervals:
         problems = {}
-        for name in ("fuel_flow", "air_flow", "cvs_flow", "total_carbon"):
+        for name in (mode.fuel_key, "air_flow", "cvs_flow", "cvs_volume", "total_carbon", "work", "fuel_air"):
             if (value := mode.get(name)) and value.number <= 0:
                 problems[name] = f"{name} is {amount(value.number, value.unit)}, though the engine is running."
         if (dilution := mode.get("dilution_factor")) and dilution.number < 1:
@@ -80,8 +80,8 @@ def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
             problems["intake humidity"] = "The intake air holds more water than it can at its temperature."
         for name, problem in problems.items():
             yield failed("data.plausible", f"{name}, {mode.label}", problem, _OURS, ACTION)
-        fuels = [value.number for name in ("fuel_flow", "fuel_flow_carbon_balance") if (value := mode.get(name))]
-        least = min((fuel for fuel in fuels if fuel > 0), default=np.nan) / np.float64(mode["power"].number)
+        fuels = [value.number for value in (mode[mode.fuel_key], mode.balanced_fuel) if value]
+        least = min((fuel for fuel in fuels if fuel > 0), default=np.nan) / np.float64(mode[mode.output_key].number)
         if least > 0 and np.isfinite(least):
             what = f"the fuel consumption that follows from the data of {mode.label}"
             action = "No engine is that efficient. Check the units of the flows and of torque."
@@ -93,12 +93,16 @@ def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
 def _negative_results(case: EmissionCase) -> Iterator[Finding]:
     """Noise about zero can make a clean mode slightly negative, which is kept if it hardly lowers the result."""
     modes = case.calculation.intervals
-    for gas in (gas for gas in ("hc", "nmhc", "co", "co2", "nox") if gas in case.calculation.results):
+    for gas in (
+        gas
+        for gas in ("hc", "nmhc", "co", "co2", "nox", "pm", "methanol", "formaldehyde")
+        if gas in case.calculation.results
+    ):
         masses = np.array([mode[gas].number * mode["weight"].number for mode in modes if gas in mode.results])
         if (masses < 0).any():
-            names = listed(mode.interval.name for mode in modes if mode[gas].number < 0)
+            names = listed(mode.interval.name for mode in modes if gas in mode.results and mode[gas].number < 0)
             share = 100 * -masses[masses < 0].sum() / np.nansum(np.abs(masses))
-            what = f"the share of the weighted {RESULT_LABELS[gas]} that is negative (mode {names})"
+            what = f"the share of the weighted {RESULT_LABELS[gas]} that is negative ({case.calculation.noun} {names})"
             action = "Check the analyzer's zero, and the background."
             finding = case.limits["data.negative"].judge("data.plausible", f"negative {gas}", what, share, action)
             if finding.status is not Status.PASS:
@@ -111,14 +115,15 @@ def dropouts(case: EmissionCase) -> Iterator[Finding]:
     for channel in (name for name in (*GASES, *METERED_FLOWS) if name in case.calculation.channels):
         for mode in case.calculation.intervals:
             samples, subject = mode.interval.samples(channel), f"{channel}, {mode.label}"
-            if samples is None or not samples.logged or not (zero := samples.values == 0).any():
+            fuel_may_be_cut = mode.interval.whole and channel in METERED_FLOWS
+            if samples is None or not samples.logged or fuel_may_be_cut or not (zero := samples.values == 0).any():
                 continue
             source, action = (
                 samples.source(zero),
                 f"Check the instrument and its link to the logger; rerun {mode.label}.",
             )
             levels = np.unique(samples.present[samples.present != 0])
-            if not len(levels) and "bsfc" in mode.results:
+            if not len(levels) and mode.loaded:
                 message = f"{channel} is exactly zero all through the window, with the engine under load."
                 yield Finding("data.dropout", Status.MISSING, subject, message, _OURS, source=source, action=action)
             elif len(levels) and levels[0] > max(
@@ -142,16 +147,17 @@ def _resolution(case: EmissionCase, channel: str, levels: Floats) -> float:
 def carbon_balance(case: EmissionCase) -> Iterator[Finding]:
     """Where fuel and exhaust flow are both measured, the carbon in the one agrees with that in the other."""
     findings = []
-    action = "Look for a leak, and check the flow meters and their units."
-    for mode in case.calculation.intervals:
-        measured, balanced = mode["fuel_flow"], mode.get("fuel_flow_carbon_balance")
+    action, subject = "Look for a leak, and check the flow meters and their units.", f"all {case.calculation.noun}s"
+    # A CO2 that is estimated from the fuel would agree with it whatever had happened.
+    for mode in (mode for mode in case.calculation.intervals if mode.interval.has("co2")):
+        measured, balanced = mode[mode.fuel_key], mode.balanced_fuel
         if balanced and balanced is not measured and balanced.known and measured.number > 0:
             what = f"the difference of fuel by carbon balance from measured fuel in {mode.label}"
             difference = step(
                 "difference", instruments.percent_error, reading=balanced, reference=measured, base=measured
             )
             findings += [
-                judge_value(case.limits[key], "data.carbon_balance", "all modes", what, difference, action)
+                judge_value(case.limits[key], "data.carbon_balance", subject, what, difference, action)
                 for key in ("data.carbon_balance", "data.carbon_balance.gross")
             ]
     if findings:

@@ -8,7 +8,7 @@ from compliance.findings import Finding, Status, lacking
 from compliance.judging import failed, passed
 from compliance.procedures import edition_in_force
 from compliance.records.lab import LAB_FILE
-from compliance.steps import Need, needs_of
+from compliance.steps import Need, Origin, needs_of
 from compliance.units import states_carbon_basis
 
 
@@ -60,8 +60,10 @@ def carbon_basis(case: AnyCase) -> Iterator[Finding]:
     """HC says whether it counts carbon atoms or propane molecules, which differ threefold."""
     measurements = case.calculation.measurements
     for channel in (channel for channel in ("hc", "hc_background") if channel in case.calculation.channels):
-        unit = measurements.stated_unit(channel)
-        if not states_carbon_basis(unit):
+        stated = [table.units[channel] for table in measurements.tables_of(channel)] or [
+            measurements.stated_unit(channel)
+        ]
+        for unit in [unit for unit in stated if not states_carbon_basis(unit)][:1]:
             section = "units" if measurements.table_of(channel) else "constants"
             problem = f'{channel} is in "{unit}", which may count carbon or propane. It was read as carbon.'
             add = f'[{section}]\n{channel} = "…" # in ppmC, ppmC3 or ppmC6'
@@ -70,8 +72,8 @@ def carbon_basis(case: AnyCase) -> Iterator[Finding]:
 
 @check("method.nox_humidity", TEST)
 def nox_humidity(case: EmissionCase) -> Iterator[Finding]:
-    """A four-stroke engine's NOx is corrected for humidity."""
-    if not case.record.method.nox_humidity_correction and case.record.engine.strokes != 2:
+    """NOx is corrected for humidity, unless the rule itself sets the factor to 1."""
+    if any(one["kh"].origin is Origin.DECLARED for one in case.calculation.intervals):
         problem = "The record turns off the humidity correction of NOx, which the rule requires of this engine."
         action = "Remove nox_humidity_correction; or, if the data are already corrected, record that in a deviation."
         yield lacking("method.nox_humidity", "nox", [Need("nox", problem, action)], "x.419, x.426(a)")

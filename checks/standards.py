@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import SPARK_IGNITION, TEST, EmissionCase
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
 from compliance.equations import instruments
@@ -57,18 +57,19 @@ def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findi
     if comparison.final.needs:
         return replace(lacking(finding_id, name, comparison.final.needs, standard.citation), basis=(comparison.final,))
     final = comparison.rounded
-    steps = "deteriorated and rounded" if standard.deteriorated and not comparison.lacks else "rounded"
+    steps = "deteriorated and rounded" if standard.deteriorated and comparison.deteriorated else "rounded"
     message = (
         f"{RESULT_LABELS[name]} is {final:f} {standard.unit}, {steps}; the {standard.basis} is {standard.limit:f}."
     )
-    confirmed = standard.confirmed or name in case.record.limits
+    confirmed = not standard.doubt or (name in case.record.limits and not standard.policy_key)
     finding = Finding(
         finding_id,
         Status.PASS if final <= standard.limit else Status.FAIL,
         name,
-        message if confirmed else f"{message} That Phase 1 puts so small an engine in this class is unconfirmed.",
+        message if confirmed else f"{message} {standard.doubt}",
         standard.citation,
         value=float(final),
+        value_text=f"{final:f}",
         unit=standard.unit,
         limit=float(standard.limit),
         limit_text=f"at most {standard.limit:f} {standard.unit}",
@@ -76,6 +77,8 @@ def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findi
         unconfirmed=not confirmed,
         basis=(comparison.final, *_behind_the_limit(case, name)),
     )
+    if finding.status is Status.FAIL and not confirmed and standard.policy_key:
+        return case.limits[standard.policy_key].to_confirm(finding)
     if finding.status is Status.FAIL and not confirmed:
         add = f'[limits]\n{name} = "{standard.limit:f} {standard.unit}"'
         return replace(finding, status=Status.MISSING, action="Confirm the limit by stating it.", add=add)
@@ -83,7 +86,8 @@ def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findi
         return replace(finding, action="The engine does not meet this limit. Check the test's validity first.")
     if comparison.lacks:
         gap = lacking(finding_id, name, comparison.lacks)
-        message = f"{finding.message} The rule needs a deterioration factor. {gap.message}"
+        factor = "an adjustment for regeneration" if comparison.deteriorated else "a deterioration factor"
+        message = f"{finding.message} The rule needs {factor}. {gap.message}"
         return replace(finding, status=Status.MISSING, message=message, action=gap.action, add=gap.add)
     return finding
 
@@ -103,7 +107,23 @@ def family_limit(case: EmissionCase) -> Iterator[Finding]:
                 f"the family limit for {RESULT_LABELS[name]}",
                 "Check the family limit and the engine's class.",
             )
-            yield cap.judge("standard.family_limit", name, what, declared.value, action, case.in_record("limits", name))
+            yield cap.judge(
+                "standard.family_limit",
+                name,
+                what,
+                declared.in_unit(cap.unit, name).number,
+                action,
+                case.in_record("limits", name),
+            )
+
+
+@check("averaging.cap", TEST)
+def uncapped(case: EmissionCase) -> Iterator[Finding]:
+    """A family limit above its standard is pointed out where the rule's cap on it is not known to this product."""
+    for name in case.calculation.classification.uncapped:
+        message = f"The family limit for {RESULT_LABELS[name]} is above the standard. Its cap was not checked."
+        action = "See that it is under the rule's cap, and that the family has the credits that it needs."
+        yield Finding("averaging.cap", Status.WARN, name, message, source=case.in_record("limits", name), action=action)
 
 
 @check("standard.average", TEST)
@@ -133,13 +153,24 @@ def scope(case: EmissionCase) -> Iterator[Finding]:
 def deterioration(case: EmissionCase) -> Iterator[Finding]:
     """A deterioration factor that is not applied as typed, or that is not of the rule's form, is pointed out."""
     applied = {factor.name for comparison in case.calculation.comparisons for factor in comparison.factors}
+    form = case.calculation.classification.factor_form
     for name, given in case.record.deterioration.items() if case.calculation.comparisons else ():
         if f"deterioration of {name}" not in applied and given != "assigned":
             problem = "No limit of this engine takes this factor, so it is not applied."
-        elif isinstance(given, Quantity):
-            problem = f"{given} is added (never less than zero), but this part's factors multiply."
+        elif isinstance(given, Quantity) and form == "multiply":
+            whose = "this part's factors" if SPARK_IGNITION in case.calculation.profile else "this engine's factors"
+            problem = f"{given} is added (never less than zero), but {whose} multiply."
+        elif isinstance(given, float) and given < 1 and form != "multiply":
+            message = (
+                f"The bare number {given:g} multiplies, and counts as 1. It may be an addition that lacks its unit."
+            )
+            action = f'Write it as "{given:g} {case.procedure.unit}" if it adds, or as 1 if it multiplies.'
+            yield Finding("deterioration.form", Status.MISSING, name, message, "x.104", action=action)
+            continue
         elif isinstance(given, float) and given < 1:
             problem = f"The factor {given:g} is below 1, so 1 is applied."
+        elif isinstance(given, float) and given > 1 and form == "add":
+            problem = f"The bare number {given:g} multiplies, but this engine's factors are added."
         else:
             continue
         yield Finding("deterioration", Status.WARN, name, problem, "x.104", action="Check [deterioration].")
@@ -155,10 +186,11 @@ def claims(case: EmissionCase) -> Iterator[Finding]:
             unavailable = Need(name, f"This test gives no weighted {RESULT_LABELS[name]}.", "Remove the claim.")
             yield lacking(finding_id, name, result.needs if result else [unavailable])
             continue
-        allowed = abs(result.number) * tolerance.high / 100 + claimed.last_digit / 2
-        limit = Limit("claim", "", BRAKE_SPECIFIC, -allowed, allowed, owner=tolerance.owner)
+        last_digit = claimed.last_digit / BRAKE_SPECIFIC.conversion(result.unit).scale
+        allowed = abs(result.number) * tolerance.high / 100 + last_digit / 2
+        limit = Limit("claim", "", replace(BRAKE_SPECIFIC, unit=result.unit), -allowed, allowed, owner=tolerance.owner)
         what = f"the claimed {claimed} less the recomputed {amount(result.number, result.unit, 5)}"
         action = "Find where the lab's calculation differs, and correct the reported figure."
-        reading = claimed.named(f"claimed {name}", "claimed", name)
+        reading = claimed.in_unit(result.unit, f"claimed {name}", "claimed", name)
         difference = step("difference", instruments.error, reading=reading, reference=result)
         yield judge_value(limit, finding_id, name, what, difference, action, case.source_of(reading))

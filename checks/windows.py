@@ -5,17 +5,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import MODAL, TEST, EmissionCase, ModalCase
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import failed, judge_value, passed
+from compliance.limits import Limit
 from compliance.procedures.modal import ModeResult
 from compliance.steps import Need, Source
+from compliance.tables.reader import Table
+from compliance.tables.windows import Window
 from compliance.wording import listed
 
 
-@check("data.window", TEST)
-def window(case: EmissionCase) -> Iterator[Finding]:
+def needs_a_log(case: EmissionCase) -> Need:
+    return Need(
+        "log",
+        "A table of averages does not show what happened from second to second.",
+        f"Add the log, with time, {case.calculation.noun}, speed and torque.",
+        '[[data]] # and write the present [data] as [[data]]\nfile = "…"',
+    )
+
+
+@check("data.window", TEST, when=MODAL)
+def window(case: ModalCase) -> Iterator[Finding]:
     """Every mode of the cycle is in every table, and lasts at least as long as the averaging window."""
     limit, calculation = case.limits["data.window"], case.calculation
     if typed := case.record.method.sample_time:
@@ -33,38 +45,57 @@ def window(case: EmissionCase) -> Iterator[Finding]:
             yield worst(_lengths(case, found[name]))
 
 
-def _lengths(case: EmissionCase, mode: ModeResult) -> Iterator[Finding]:
+def _lengths(case: ModalCase, mode: ModeResult) -> Iterator[Finding]:
     rule, action = case.limits["data.window"], f"Rerun {mode.label} for longer."
     for log in mode.interval.logs:
-        limit, duration = replace(rule, low=log.length), log.run_duration
-        if 0 < limit.low - duration <= log.period * case.limits["data.jitter"].high / 100:
-            duration = limit.low
-        source = Source.at(log.table.file, log.table.lines[log.run])
-        yield limit.judge("data.window", mode.label, f"the length of {mode.label}", duration, action, source)
+        whole_mode = case.limits.get("data.window.mode", rule)
+        limit = whole_mode if whole_mode.low > log.length else replace(rule, low=log.length)
+        yield judge_length(case, limit, mode.label, log, action)
     if mode.interval.has("sample_time") or not mode.interval.logs:
         sample_time = mode.interval.value("sample_time")
         yield judge_value(rule, "data.window", mode.label, f"the sampling time of {mode.label}", sample_time, action)
 
 
+def judge_length(case: EmissionCase, limit: Limit, label: str, log: Window, action: str) -> Finding:
+    """A run that is short by no more than its clock's jitter is long enough."""
+    duration = log.run_duration
+    if 0 < limit.low - duration <= log.period * case.limits["data.jitter"].high / 100:
+        duration = limit.low
+    source = Source.at(log.table.file, log.table.lines[log.run])
+    return limit.judge("data.window", label, f"the length of {label}", duration, action, source)
+
+
+@check("data.window.mode", TEST, when=MODAL)
+def whole_modes(case: ModalCase) -> Iterator[Finding]:
+    """Where the rule sets a least length for a whole mode, something shows that length."""
+    if limit := case.limits.get("data.window.mode"):
+        unshown = (mode.interval for mode in case.calculation.intervals if not mode.interval.logs)
+        if not all(limit.holds(mode.value("sample_time").number) for mode in unshown):
+            yield lacking("data.window.mode", "all modes", [needs_a_log(case)], limit.authority)
+
+
 @check("data.modes", TEST)
 def extra_modes(case: EmissionCase) -> Iterator[Finding]:
-    """Rows whose mode is not in the cycle are pointed out; they are not used."""
+    """Rows whose mode or phase is not in the cycle are pointed out; they are not used."""
+    noun = case.calculation.noun
     used = {mode.interval.name for mode in case.calculation.intervals}
     if extra := [name for name in case.calculation.measurements.intervals if name not in used]:
         names = listed([*extra[:8], *["more"] * (len(extra) > 8)])
-        message = f"Cycle {case.record.cycle} has no mode {names}; those rows are not used."
-        yield Finding("data.modes", Status.WARN, "extra modes", message, action="Check the cycle and the mode column.")
+        message = f"Cycle {case.record.cycle} has no {noun} {names}; those rows are not used."
+        yield Finding(
+            "data.modes", Status.WARN, f"extra {noun}s", message, action=f"Check the cycle and the {noun} column."
+        )
 
 
-@check("mode.order", TEST)
-def order(case: EmissionCase) -> Iterator[Finding]:
+@check("mode.order", TEST, when=MODAL)
+def order(case: ModalCase) -> Iterator[Finding]:
     """Modes are first run in the cycle's order. A mode may be repeated later."""
     if case.calculation.cycle is None:
         return
     wanted = [mode.interval.name for mode in case.calculation.intervals]
     logs = [table for table in case.calculation.measurements.tables if table.is_log and table.modes is not None]
     for table in logs:
-        run = list(dict.fromkeys(np.asarray(table.modes)[case.calculation.rows_in_modes(table)]))
+        run = list(dict.fromkeys(np.asarray(table.modes)[case.calculation.rows_in_intervals(table)]))
         if run != [name for name in wanted if name in run]:
             message = f"The modes were run in the order {', '.join(run)}."
             yield failed("mode.order", "all modes", message, "x.409(b)", "Rerun the test in order.", Source(table.file))
@@ -72,33 +103,29 @@ def order(case: EmissionCase) -> Iterator[Finding]:
     if logs:
         yield passed("mode.order", "all modes", "The modes were run in order.", "x.409(b)")
     else:
-        yield lacking("mode.order", "all modes", [NEEDS_A_LOG], "x.409(b)")
+        yield lacking("mode.order", "all modes", [needs_a_log(case)], "x.409(b)")
 
 
-NEEDS_A_LOG = Need(
-    "log",
-    "A table of averages does not show what happened from second to second.",
-    "Add the log, with time, mode, speed and torque.",
-    '[[data]] # and write the present [data] as [[data]]\nfile = "…"',
-)
-
-
-@check("mode.pause", TEST)
-def pause(case: EmissionCase) -> Iterator[Finding]:
+@check("mode.pause", TEST, when=MODAL)
+def pause(case: ModalCase) -> Iterator[Finding]:
     """No pause between two modes is longer than the rule allows."""
     limit = case.limits["mode.pause"]
     by_mode: dict[str, list[Finding]] = {}
     for table in case.calculation.measurements.tables if case.calculation.cycle else ():
         if not table.is_log or table.modes is None:
             continue
-        time, rows = table.columns["time"], case.calculation.rows_in_modes(table)
+        time, rows = table.columns["time"], case.calculation.rows_in_intervals(table)
         rows = rows[np.isfinite(time[rows])]
         # A logger that is stopped just after the mode's number has moved on pauses the test just as well.
         breaks = np.flatnonzero((table.modes[rows[1:]] != table.modes[rows[:-1]]) | ~limit.holds(np.diff(time[rows])))
         for before, after in zip(rows[breaks], rows[breaks + 1], strict=True):
             subject, source = f"mode {table.modes[after]}", Source.at(table.file, table.lines[[before, after]])
             what, seconds = f"the pause before {subject}", time[after] - time[before]
-            finding = limit.judge("mode.pause", subject, what, seconds, "Restart the test.", source)
+            rerun = case.limits.get("mode.pause.rerun")
+            action = "Rerun from the mode before the pause." if rerun else "Restart the test."
+            finding = (rerun if rerun and _runs_again(case, table, before, after) else limit).judge(
+                "mode.pause", subject, what, seconds, action, source
+            )
             if seconds < 0:
                 need = Need("time", "The clock starts again, so the pause is not known.", "Log one clock throughout.")
                 finding = replace(lacking("mode.pause", subject, [need], limit.authority), source=source)
@@ -106,3 +133,13 @@ def pause(case: EmissionCase) -> Iterator[Finding]:
     findings = [worst(of_mode) for of_mode in by_mode.values()]
     if findings:
         yield from [finding for finding in findings if finding.status is not Status.PASS] or [worst(findings)]
+
+
+def _runs_again(case: ModalCase, table: Table, before: int, after: int) -> bool:
+    """Whether the mode before a pause is run once more after it, for a whole mode's length."""
+    modes, time = np.asarray(table.modes), table.columns["time"]
+    later = modes[after:]
+    run = time[after : after + int(np.argmax(np.append(later != modes[before], True)))]
+    return len(run) > 1 and bool(
+        np.nanmax(run) - run[0] + np.nanmedian(np.diff(run)) >= case.limits["data.window.mode"].low
+    )

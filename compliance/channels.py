@@ -1,7 +1,8 @@
 """The one vocabulary that calculations and checks see, whatever a test cell calls its columns."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from compliance import units
 from compliance.units import Dimension
@@ -34,10 +35,23 @@ class Channel:
 
 GAS_LABELS = {"hc": "HC", "co": "CO", "co2": "CO2", "nox": "NOx", "o2": "O2", "ch4": "CH4"}
 GASES = tuple(GAS_LABELS)
-RESULT_LABELS = GAS_LABELS | {"nmhc": "NMHC", "hc_nox": "HC+NOx", "nmhc_nox": "NMHC+NOx", "bsfc": "BSFC"}
-# Amounts for a mode or, where they move in a log, totals that run through it.
+RESULT_LABELS = GAS_LABELS | {
+    "nmhc": "NMHC",
+    "hc_nox": "HC+NOx",
+    "nmhc_nox": "NMHC+NOx",
+    "bsfc": "BSFC",
+    "pm": "PM",
+    "methanol": "Methanol",
+    "formaldehyde": "Formaldehyde",
+    "thce": "THCE",
+    "nmhce": "NMHCE",
+    "nmhce_nox": "NMHCE+NOx",
+}
+# The columns that say which interval a row belongs to.
+LABEL_CHANNELS = ("mode", "phase")
+# Amounts for an interval or, where they move in a log, totals that run through it.
 FUEL_TOTALS = ("fuel_mass", "fuel_volume")
-RUNNING_TOTALS = (*FUEL_TOTALS, "cvs_volume", "cvs_moles", "pump_revolutions")
+RUNNING_TOTALS = (*FUEL_TOTALS, "cvs_volume", "cvs_moles", "pump_revolutions", "work")
 HUMIDITY_FORMS = ("humidity", "dewpoint", "rh", "water")
 
 _ANY_FLOW = (POSITIVE, math.inf)
@@ -79,7 +93,19 @@ def _gauge(name: str, label: str, possible: tuple[float, float]) -> Channel:
     return Channel(name, label, units.PRESSURE_DIFFERENCE, possible, "kPa")
 
 
-_ALL = [
+def _with_background(*channels: Channel) -> list[Channel]:
+    of_the_air = (replace(one, name=f"{one.name}_background", label=f"background {one.label}") for one in channels)
+    return [*channels, *of_the_air]
+
+
+def _drawn_through_liquid(compound: str) -> list[Channel]:
+    return [
+        Channel(f"{compound}_volume", f"{compound} sample volume", units.GAS_VOLUME, _ANY_FLOW, "ft3"),
+        _temperature(f"{compound}_temperature", f"{compound} sample temperature", _HEATED),
+    ]
+
+
+_COMMON = [
     Channel("time", "time", units.TIME, example="s"),
     Channel("mode", "mode", units.NUMBER),
     Channel("sample_time", "sampling time", units.TIME, (POSITIVE, 86_400), "s"),
@@ -137,7 +163,53 @@ _ALL = [
     _gauge("exhaust_back_pressure", "exhaust back pressure", (-20, 300)),
     _gauge("inlet_depression", "engine inlet depression", (-20, 100)),
 ]
+_PARTICULATE = [
+    *_with_background(
+        Channel("pm_mass", "mass on the PM filter", units.MASS, (-0.001, 10), "mg"),
+        Channel("pm_volume", "standard volume through the PM filter", units.GAS_VOLUME, _ANY_FLOW, "m3"),
+        Channel("pm_secondary_volume", "standard volume of secondary air", units.GAS_VOLUME, (0, math.inf), "m3"),
+    ),
+    _temperature("weighing_temperature", "weighing room temperature", _AIR),
+    _temperature("weighing_dewpoint", "weighing room dew point", (-80, 55)),
+    Channel("weighing_rh", "weighing room relative humidity", units.PERCENT, (0, 100), "%"),
+    Channel("reference_filter_change", "mean change of the reference filters", units.FILTER_MASS, example="ug"),
+]
+_TRANSIENT = [
+    Channel("phase", "phase", units.NUMBER),
+    Channel("work", "work", units.WORK, (0, 1000), "bhp-hr"),
+    Channel("speed_ref", "reference speed", units.SPEED, (0, 30_000), "rpm"),
+    Channel("torque_ref", "reference torque", units.TORQUE, (-50_000, 50_000), "N*m"),
+    Channel("throttle", "throttle", units.PERCENT, (-5, 105), "%"),
+    *_with_background(
+        *(
+            channel
+            for n in (1, 2)
+            for channel in (
+                Channel(f"methanol_impinger_{n}", f"methanol in impinger {n}", units.SOLUTION, (0, 8e5), "ug/ml"),
+                Channel(f"methanol_reagent_{n}", f"reagent in impinger {n}", units.REAGENT, (POSITIVE, 2000), "ml"),
+            )
+        ),
+        *_drawn_through_liquid("methanol"),
+        Channel("formaldehyde_dnph", "DNPH derivative", units.SOLUTION, (0, 8e5), "ug/ml"),
+        Channel("formaldehyde_solution", "DNPH solution", units.REAGENT, (POSITIVE, 2000), "ml"),
+        *_drawn_through_liquid("formaldehyde"),
+    ),
+]
+_ALL = [*_COMMON, *_PARTICULATE, *_TRANSIENT]
 CHANNELS = {channel.name: channel for channel in _ALL}
+
+# A record reads only its own vocabulary, so that a column which it has no use for cannot make it unreadable.
+Vocabulary = Mapping[str, Channel]
+COMMON_CHANNELS = {channel.name: channel for channel in _COMMON}
+MODAL_CHANNELS = COMMON_CHANNELS | {channel.name: channel for channel in _PARTICULATE}
+TRANSIENT_CHANNELS = {name: channel for name, channel in CHANNELS.items() if name != "mode"}
+STANDARD_VOLUMES = (
+    "cvs_flow",
+    "cvs_volume",
+    "reference_flow",
+    "air_volume_flow",
+    *(channel.name for channel in _PARTICULATE if channel.dimension is units.GAS_VOLUME),
+)
 
 
 def is_unit(text: str) -> bool:

@@ -14,7 +14,7 @@ from compliance.procedures.calculation import Calculation, Inputs, R
 
 ENTRY_POINT_GROUP = "compliance.checks"
 LOAD_FAILURE = "check.load"
-NEVER_WAIVED = ("standard", "claim", "record.void", "mode.load.allowance")
+NEVER_WAIVED = ("standard", "claim", "deterioration.form", "record.void", "mode.load.allowance")
 
 C = TypeVar("C", bound=Calculation, covariant=True)
 
@@ -35,6 +35,7 @@ class Check:
     """`run` takes a case and yields findings. With `batch`, it also takes that function's answer for the case.
 
     A batch function sees all the cases of a run at once, and is called once however many checks share it.
+    With `when`, it is only for cases whose profile has that word.
     """
 
     id: str
@@ -42,18 +43,19 @@ class Check:
     kinds: tuple[str, ...]
     run: Callable[..., Iterable[Finding]]
     batch: Batch | None = None
+    when: str = ""
 
     def applies_to(self, case: AnyCase) -> bool:
-        return not self.kinds or case.record.kind in self.kinds
+        return (not self.kinds or case.record.kind in self.kinds) and self.when in ("", *case.calculation.profile)
 
 
 def check(
-    check_id: str, *kinds: str, batch: Batch | None = None
+    check_id: str, *kinds: str, batch: Batch | None = None, when: str = ""
 ) -> Callable[[Callable[..., Iterable[Finding]]], Check]:
     """Make a function a check of these kinds of record, or of all. Its docstring's first paragraph is its summary."""
 
     def define(run: Callable[..., Iterable[Finding]]) -> Check:
-        return Check(check_id, " ".join((run.__doc__ or "").split("\n\n")[0].split()), kinds, run, batch)
+        return Check(check_id, " ".join((run.__doc__ or "").split("\n\n")[0].split()), kinds, run, batch, when)
 
     return define
 

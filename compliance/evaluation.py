@@ -41,7 +41,7 @@ class Evaluation:
         of_the_lab = (limit for limit in self.case.limits.values() if limit.owner is Owner.LAB)
         policy = [f"The lab's policy sets {limit.key} ({limit.title}): {limit.text}." for limit in of_the_lab]
         ran = [value.equation for value in calculation.values if value.known and value.equation]
-        readings = [*(procedure.borrowing(one.citation) for one in ran), *(one.reading for one in ran)]
+        readings = [*map(procedure.borrowing, ran), *(procedure.printing(one).reading for one in ran)]
         of_procedure = [procedure.notes.get(word, "") for word in calculation.profile]
         return [note for note in dict.fromkeys([*policy, *calculation.notes, *of_procedure, *readings]) if note]
 
@@ -90,6 +90,7 @@ def finding_json(finding: Finding) -> dict[str, Any]:
         "citation": finding.citation,
         "message": finding.message,
         "value": number_json(finding.value),
+        "value_text": finding.value_text,
         "unit": finding.unit,
         "limit": number_json(finding.limit),
         "limit_text": finding.limit_text,

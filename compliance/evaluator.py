@@ -14,7 +14,7 @@ from compliance.evaluation import Evaluation
 from compliance.lab.folder import Folders
 from compliance.lab.history import History
 from compliance.limits import Limit
-from compliance.procedures import PROCEDURES, procedure_for
+from compliance.procedures import PROCEDURES, procedure_for, require_reference_temperature
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Procedure
 from compliance.records.lab import Lab
@@ -66,6 +66,7 @@ class Evaluator:
             history = History(bundle, record, lambda part: self._calibration(part, procedure))
             inputs = Inputs(bundle, record, procedure, lab, limits, loosened, history)
             case = Case(**vars(inputs), calculation=procedure.calculators[record.kind](inputs))
+            require_reference_temperature(bundle.record, record, case.calculation.channels)
         except InputError as error:
             return Evaluation(bundle.record, record, errors=error.sentences)
         except Exception as error:
@@ -82,15 +83,19 @@ class Evaluator:
 
 def _limits_in(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, Limit], tuple[str, ...]]:
     limits, loosened = dict(procedure.limits), []
-    known = {key for one in PROCEDURES for key in one.limits}
-    for key, policy in lab.policy.limits.items():
+    known = {limit.key for one in PROCEDURES for limit in one.limits.values()}
+    names = {limit.key: name for name, limit in limits.items()}
+    # A procedure's own key goes first, so that a policy for all procedures can tighten what it sets.
+    for key, policy in sorted(lab.policy.limits.items(), key=lambda pair: pair[0] not in names):
         where = f'{lab_file}: [policy.limits."{key}"]'
         if key not in known:
             raise InputError(f"{where} names no limit; `compliance rules` lists them. {suggest(key, known)}")
-        if key in limits:
-            try:
-                limits[key], refused = limits[key].under_policy(policy)
-            except ValueError as error:
-                raise InputError(f"{where}: {error}.") from None
-            loosened += [key] * refused
+        try:
+            if key in names:
+                limits[names[key]], refused = limits[names[key]].under_policy(policy)
+                loosened += [names[key]] * refused
+            elif key in limits:
+                limits[key] = limits[key].tightened_by(policy)
+        except ValueError as error:
+            raise InputError(f"{where}: {error}.") from None
     return limits, tuple(loosened)

@@ -10,7 +10,7 @@ from compliance.evaluation import JSON_FORMAT, Evaluation, finding_json, number_
 from compliance.findings import Finding
 from compliance.procedures.calculation import IntervalResult
 from compliance.steps import Need, Value, needs_of
-from compliance.tables.cells import mode_name
+from compliance.tables.cells import phase_name
 from compliance.wording import listed
 from compliance.working import Step, Term, walk
 
@@ -82,7 +82,7 @@ def _of_calibration(finding: Finding, record: str) -> Finding:
 def _interval(path: str, case: AnyCase, typed: str) -> IntervalResult:
     intervals: tuple[IntervalResult, ...] = case.calculation.intervals
     for one in intervals:
-        if typed.casefold() in (one.interval.name.casefold(), one.label) or mode_name(typed) == one.interval.name:
+        if typed.casefold() in (one.interval.name.casefold(), one.label) or phase_name(typed) == one.interval.name:
             return one
     cure = f"Use one of: {', '.join(one.interval.name for one in intervals)}." if intervals else "Leave out --interval."
     raise InputError(f'{path} has no interval "{typed}". {cure}')

@@ -1,7 +1,7 @@
 """Limits with their owners, the one comparison that all checks use, and a lab's changes to them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
@@ -112,8 +112,10 @@ class Limit:
             action="" if inside else action,
             unconfirmed=not self.confirmed,
         )
-        if inside or self.confirmed:
-            return finding
+        return finding if inside or self.confirmed else self.to_confirm(finding)
+
+    def to_confirm(self, finding: Finding) -> Finding:
+        """What a value outside this limit amounts to, while the limit is unconfirmed."""
         return replace(
             finding,
             status=Status.MISSING,
@@ -139,6 +141,12 @@ class Limit:
         citation = f"{self.citation} ({policy.source})".strip() if policy.source else self.citation
         return replace(self, low=low, high=high, owner=Owner.LAB, confirmed=True, citation=citation), refused
 
+    def tightened_by(self, policy: LimitPolicy) -> "Limit":
+        """Under a policy for the limit of this name in all procedures, which neither loosens nor confirms this one."""
+        binding = replace(self, owner=Owner.RULE, confirmed=True)
+        tightened, _ = binding.under_policy(policy)
+        return self if tightened is binding else tightened
+
 
 Limits = Mapping[str, Limit]
 
@@ -153,3 +161,13 @@ def at_most(key: str, title: str, bound: float, dimension: Dimension, citation: 
 
 def at_least(key: str, title: str, bound: float, dimension: Dimension, citation: str = "", **options: Any) -> Limit:
     return Limit(key, title, dimension, low=bound, citation=citation, **options)
+
+
+def recalled(procedure: str, limit: Limit) -> Limit:
+    """An unconfirmed limit, under a key of one procedure's own: confirming it must not loosen another's."""
+    return replace(limit, key=f"{procedure}.{limit.key}", confirmed=False)
+
+
+def by_name(procedure: str, limits: Iterable[Limit]) -> dict[str, Limit]:
+    """Under the names that the checks use, which are the same in every procedure."""
+    return {limit.key.removeprefix(f"{procedure}."): limit for limit in limits}

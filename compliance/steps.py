@@ -82,6 +82,11 @@ class Value:
         return math.isfinite(self.number)
 
     @property
+    def summed(self) -> bool:
+        """Whether its equation ran over the samples of a log, for which its inputs only stand."""
+        return self.equation is not None and self.source is not None
+
+    @property
     def parents(self) -> "list[Value]":
         return _each(self.inputs.values())
 
@@ -129,15 +134,22 @@ def ruled(name: str, number: float, unit: str = "") -> Value:
 def step(name: str, equation: Equation[...], /, **inputs: Value | Sequence[Value]) -> Value:
     """Run one equation, keeping references to it and to its inputs."""
     kept = {key: given if isinstance(given, Value) else tuple(given) for key, given in inputs.items()}
-    numbers: dict[str, Any] = {}
+    numbers = {
+        key: np.float64(given.number) if isinstance(given, Value) else np.array([v.number for v in given], dtype=float)
+        for key, given in kept.items()
+    }
+    return run_step(name, equation, kept, numbers)
+
+
+def run_step(
+    name: str, equation: Equation[...], kept: Mapping[str, Value | tuple[Value, ...]], numbers: Mapping[str, Any]
+) -> Value:
+    """`numbers` are what the equation takes: those of the inputs, or the samples that they stand for."""
     needs: set[Need] = set()
     for key, given in kept.items():
-        values = _each([given])
-        for value in values:
+        for value in _each([given]):
             equation.require_unit(key, value.unit)
             needs |= value.needs
-        array = np.array([value.number for value in values], dtype=float)
-        numbers[key] = array if isinstance(given, tuple) else array[0]
     number = math.nan
     if not needs:
         with np.errstate(all="ignore"):

@@ -57,6 +57,7 @@ _ATOMS = _spelled(
     minute="min mins minute minutes",
     hour="h hr hrs hour hours",
     day="d day days",
+    microgram="ug mcg",
     milligram="mg",
     gram="g gram grams",
     kilogram="kg",
@@ -128,6 +129,7 @@ _FRACTIONS = {"ppm": 1.0, "ppmv": 1.0, "umol/mol": 1.0, "ppb": 1e-3, "mmol/mol":
 _CARBON_FRACTIONS = {"ppmc": 1.0, "ppmc1": 1.0, "ppmc3": 3.0, "ppmc6": 6.0, "%c": 1e4, "%c1": 1e4}
 
 TIME = Dimension("time", "s", "s, min or h", "second")
+DAYS = Dimension("time", "days", "d", "day")
 SPEED = Dimension(
     "rotational speed",
     "rpm",
@@ -146,9 +148,13 @@ TORQUE = Dimension(
     | dict.fromkeys(["ftlb", "ftlbs", "lbft", "ftlbf", "lbfft"], "force_pound*foot"),
 )
 POWER = Dimension("power", "kW", "kW or bhp", "kilowatt")
+WORK = Dimension("work", "kWh", "kWh or bhp-hr", "kilowatt*hour", atoms={"kj": "kilojoule", "mj": "megajoule"})
+FILTER_MASS = Dimension("mass", "µg", "ug or mg", "microgram")
 MASS = Dimension("mass", "g", "g, kg or lb", "gram")
 MASS_FLOW = Dimension("mass flow", "g/h", "kg/h, g/s or lb/hr", "gram/hour")
 DENSITY = Dimension("density", "g/L", "kg/L, kg/m3 or lb/gal", "gram/liter")
+SOLUTION = Dimension("concentration in a liquid", "µg/mL", "ug/ml or mg/L", "microgram/milliliter")
+REAGENT = Dimension("volume", "mL", "mL", "milliliter")
 LIQUID_VOLUME = Dimension("volume", "L", "L, mL or gal", "liter")
 LIQUID_FLOW = Dimension("volume flow", "L/h", "L/h or gal/hr", "liter/hour")
 DISPLACEMENT = Dimension("volume", "cc", "cc, L or in3", "milliliter")
@@ -179,6 +185,7 @@ HUMIDITY = Dimension(
 )
 MOLE_FRACTION = Dimension("mole fraction", "mol/mol", "mmol/mol", spellings={"mol/mol": 1.0, "mmol/mol": 1e-3})
 BRAKE_SPECIFIC = Dimension("mass per work", "g/kWh", "g/kWh or g/bhp-hr", "gram/(kilowatt*hour)")
+PER_HORSEPOWER_HOUR = Dimension("mass per work", "g/bhp-hr", "g/bhp-hr or g/kWh", "gram/(horsepower*hour)")
 VOLTAGE = Dimension("voltage", "V", "V or mV", "volt")
 EXPANSION = Dimension(
     "thermal expansion", "1/K", "1/K or 1/degF", spellings={"1/k": 1.0, "1/degc": 1.0, "1/degf": 1.8, "%/k": 0.01}

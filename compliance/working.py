@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from compliance.bundle import beside
 from compliance.checking import AnyCase
-from compliance.equations.equation import Confidence
 from compliance.equations.notation import clauses, numeral, with_numbers
 from compliance.steps import Origin, Source, Value, ancestry
 from compliance.wording import line_ranges
@@ -76,17 +75,20 @@ def step_of(case: AnyCase, value: Value, record: str = "") -> Step:
         for name, one in value.inputs.items()
     }
     inputs = [_terms(case, value.inputs[name], symbol, record) for name, symbol in equation.symbols.items()]
-    borrowing = case.procedure.borrowing(equation.citation)
-    confidence = Confidence.DERIVED if borrowing and equation.confidence is Confidence.READ else equation.confidence
+    printed = case.procedure.printing(equation)
+    if value.summed:
+        numbers = [f"worked out over {value.remark} ({value.source}); each logged input is shown at its mean"]
+    else:
+        numbers = with_numbers(equation, given, value.number)
     return Step(
         _term(case, value, equation.formula.partition(" = ")[0], record),
         record,
         not any(one.interval for one in ancestry([value])),
-        case.procedure.cite(equation.citation),
-        confidence if equation.citation else "",
-        tuple(filter(None, (borrowing, equation.reading))),
+        case.procedure.cite(printed.citation),
+        printed.confidence if printed.citation else "",
+        tuple(filter(None, (case.procedure.borrowing(equation), printed.reading))),
         tuple(clauses(equation)),
-        tuple(with_numbers(equation, given, value.number)),
+        tuple(numbers),
         tuple(term for terms in inputs for term in terms),
     )
 

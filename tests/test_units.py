@@ -79,4 +79,4 @@ def test_a_unit_that_is_wrong_or_in_doubt_is_refused(dimension, unit):
 
 def test_no_spelling_is_unknown_to_pint():
     accepted = {spelling for spelling in units._ATOMS if units.MASS.accepts(spelling)}
-    assert accepted == {"mg", "g", "gram", "grams", "kg", "lb", "lbs", "lbm", "oz"}
+    assert accepted == {"ug", "mcg", "mg", "g", "gram", "grams", "kg", "lb", "lbs", "lbm", "oz"}

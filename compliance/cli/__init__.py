@@ -108,7 +108,9 @@ def inspect(
 
 @app.command()
 def rules(
-    procedure: Annotated[str | None, typer.Argument(metavar="[PROCEDURE]", help="part90 or part91.")] = None,
+    procedure: Annotated[
+        str | None, typer.Argument(metavar="[PROCEDURE]", help="part86, part89, part90 or part91.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """List the checks, limits and citations."""

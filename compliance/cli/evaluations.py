@@ -8,8 +8,8 @@ from compliance.cli.terminal import heading, headline, say, table
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, Verdict
 from compliance.procedures.calculation import Calculation
-from compliance.procedures.modal import ModalCalculation
-from compliance.wording import amount, counted, figure
+from compliance.procedures.emission import EmissionCalculation
+from compliance.wording import amount, capital, counted, figure
 
 LABELS = RESULT_LABELS | {
     "bsfc_carbon_balance": "BSFC by carbon balance",
@@ -17,7 +17,22 @@ LABELS = RESULT_LABELS | {
     "kv": "Kv",
     "kv_deviation": "standard deviation of Kv",
 }
-MODE_COLUMNS = ("speed", "torque", "power", "fuel_flow", "hc", "nmhc", "nox", "co", "co2", "bsfc")
+MODE_COLUMNS = (
+    "speed",
+    "torque",
+    "power",
+    "work",
+    "fuel_flow",
+    "fuel",
+    "hc",
+    "nmhc",
+    "thce",
+    "nox",
+    "co",
+    "co2",
+    "pm",
+    "bsfc",
+)
 
 
 def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
@@ -88,7 +103,7 @@ def _print_gaps(evaluation: Evaluation) -> None:
 def _print_results(calculation: Calculation) -> None:
     known = {name: value for name, value in calculation.results.items() if value.known}
     if known:
-        heading("Results, before deterioration" if isinstance(calculation, ModalCalculation) else "Results")
+        heading("Results, before deterioration" if isinstance(calculation, EmissionCalculation) else "Results")
         rows = [
             (
                 LABELS.get(name, name.replace("_", " ")),
@@ -98,12 +113,12 @@ def _print_results(calculation: Calculation) -> None:
             for name, v in known.items()
         ]
         table(["", "Value", "Unit"], rows, numeric=[1])
-    if isinstance(calculation, ModalCalculation):
+    if isinstance(calculation, EmissionCalculation):
         _print_standards(calculation)
         _print_modes(calculation)
 
 
-def _print_standards(calculation: ModalCalculation) -> None:
+def _print_standards(calculation: EmissionCalculation) -> None:
     rows = [
         (
             RESULT_LABELS[one.standard.pollutant],
@@ -122,11 +137,11 @@ def _print_standards(calculation: ModalCalculation) -> None:
         table(["", "Deterioration", "Result", "Limit", "Margin", "Unit", "Basis"], rows, numeric=[1, 2, 3, 4])
 
 
-def _print_modes(calculation: ModalCalculation) -> None:
+def _print_modes(calculation: EmissionCalculation) -> None:
     modes = calculation.intervals
     units = {name: v.unit for name in MODE_COLUMNS for mode in modes if (v := mode.results.get(name)) and v.known}
     if units:
-        heading("Modes")
+        heading(f"{capital(calculation.noun)}s")
         rows = [
             [
                 mode.interval.name,
@@ -134,5 +149,5 @@ def _print_modes(calculation: ModalCalculation) -> None:
             ]
             for mode in modes
         ]
-        headers = ["Mode", *(f"{LABELS.get(name, name)}\n{unit}" for name, unit in units.items())]
+        headers = [capital(calculation.noun), *(f"{LABELS.get(name, name)}\n{unit}" for name, unit in units.items())]
         table(headers, rows, numeric=range(len(headers)))

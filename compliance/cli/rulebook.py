@@ -8,7 +8,7 @@ from compliance.cli.terminal import heading, say, table
 from compliance.errors import InputError
 from compliance.limits import Limit
 from compliance.procedures import PROCEDURES, editions_of
-from compliance.procedures.model import Cycle, Procedure
+from compliance.procedures.model import Cycle, Mode, Procedure
 
 
 def listing(name: str | None) -> dict[str, Any]:
@@ -31,7 +31,8 @@ def _procedure(procedure: Procedure) -> dict[str, Any]:
         "edition": procedure.edition,
         "title": f"{procedure.label}: {procedure.title}",
         "limits": [_limit(procedure, limit) for _, limit in sorted(procedure.limits.items())],
-        "cycles": [_cycle(cycle) for cycle in procedure.cycles.values()],
+        "cycles": [_cycle(cycle) for name, cycle in procedure.cycles.items() if name == cycle.name],
+        "unit": procedure.unit,
         "standards": [{"engine": engine, "limits": limits} for engine, limits in procedure.standards_table],
     }
 
@@ -52,9 +53,14 @@ def _limit(procedure: Procedure, limit: Limit) -> dict[str, Any]:
 def _cycle(cycle: Cycle) -> dict[str, Any]:
     return {
         "name": cycle.name,
-        "modes": ["idle" if mode.idle else f"{mode.speed:g}/{mode.load:g}" for mode in cycle.modes],
+        "modes": [*cycle.phases, *map(_mode, cycle.modes)],
         "weights": {variant or "all": list(weights) for variant, weights in cycle.weights.items()},
     }
+
+
+def _mode(mode: Mode) -> str:
+    speed = "intermediate" if mode.speed_key == "intermediate_speed" else f"{mode.speed or 0:g}"
+    return "idle" if mode.idle else f"{speed}/{mode.load:g}"
 
 
 def print_listing(found: dict[str, Any]) -> None:
@@ -80,7 +86,7 @@ def print_listing(found: dict[str, Any]) -> None:
         table(["Key", "Of", "Limit", "Set by"], rows)
         if new["cycles"]:
             rows = [
-                (one["name"], variant, " ".join(one["modes"]), " ".join(f"{weight:g}" for weight in weights))
+                (one["name"], variant, " ".join(one["modes"]), " ".join(f"{weight:.4g}" for weight in weights))
                 for one in new["cycles"]
                 for variant, weights in one["weights"].items()
             ]
@@ -88,5 +94,8 @@ def print_listing(found: dict[str, Any]) -> None:
             table(["Cycle", "Engines", "% of rated speed / % load", "Weights"], rows)
         if new["standards"]:
             say()
-            table(["Engine", "Standards, g/kWh"], [(one["engine"], one["limits"]) for one in new["standards"]])
+            table(
+                ["Engine", f"Standards, {procedure['unit']}"],
+                [(one["engine"], one["limits"]) for one in new["standards"]],
+            )
         earlier = procedure

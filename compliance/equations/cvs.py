@@ -14,6 +14,8 @@ from compliance.equations.equation import (
     Grams,
     GramsPerCubicMetre,
     GramsPerHour,
+    GramsPerMole,
+    Kelvin,
     Kilopascals,
     Numbers,
     Percent,
@@ -24,6 +26,7 @@ from compliance.equations.equation import (
     equation,
 )
 
+GAS_CONSTANT = 8.314472
 STANDARD_PRESSURE = 101.3
 STANDARD_TEMPERATURE = 293.15
 
@@ -36,6 +39,11 @@ MinutesPerRevolution: TypeAlias = Annotated[Numbers, "min/rev"]
 def at_20_celsius(volume: Numbers, stated_at: Celsius) -> Numbers:
     """A standard volume or flow, restated from the lab's reference temperature."""
     return volume * STANDARD_TEMPERATURE / (stated_at + ZERO_CELSIUS)
+
+
+@equation("", "V = V20·(T + 273.15)/293.15", symbols="V20 T")
+def from_20_celsius(volume: Numbers, wanted_at: Celsius) -> Numbers:
+    return volume * (wanted_at + ZERO_CELSIUS) / STANDARD_TEMPERATURE
 
 
 @equation("x.426(c)(1)", "V = 0.024065·n", Confidence.DERIVED, symbols="n")
@@ -89,11 +97,21 @@ def pump_speed(revolutions: Ratio, time: Seconds) -> Rpm:
     return 60 * revolutions / time
 
 
-@equation("x.424(c)(7)(ii)", "Vo = (Qs/n)·((PTI + 273)/293)·(101.3/Pp)", Confidence.DERIVED, symbols="Qs n PTI Pp")
-def pump_displacement(
-    flow: CubicMetresPerMinute, speed: Rpm, temperature: Celsius, pressure: Kilopascals
-) -> PerRevolution:
-    return flow / speed * (temperature + 273) / 293 * STANDARD_PRESSURE / pressure
+@equation("x.424(c)(7)(ii)", "r = (Pp/Ps)·Ts/(PTI + T0)", Confidence.DERIVED, symbols="PTI Pp Ts Ps T0")
+def standard_per_actual(
+    temperature: Celsius,
+    pressure: Kilopascals,
+    standard_temperature: Kelvin,
+    standard_pressure: Kilopascals,
+    zero: Kelvin,
+) -> Ratio:
+    """The standard volume of a unit of gas at a pump's inlet. `zero` is 0 °C, which some parts round to 273 K."""
+    return pressure / standard_pressure * standard_temperature / (temperature + zero)
+
+
+@equation("x.424(c)(7)(ii)", "Vo = Qs/(n·r)", Confidence.DERIVED, symbols="Qs n r")
+def pump_displacement(flow: CubicMetresPerMinute, speed: Rpm, standard_per_actual: Ratio) -> PerRevolution:
+    return flow / (speed * standard_per_actual)
 
 
 @equation(
@@ -131,10 +149,37 @@ def pump_intercept(
     return np.mean(displacements) + slip * np.mean(correlations)
 
 
-@equation("x.424(c)(3)", "Qs = Vo·n·(Pp/101.3)·(293/(PTI + 273))", Confidence.DERIVED, symbols="Vo n PTI Pp")
-def pump_flow(displacement: Numbers, speed: Rpm, temperature: Celsius, pressure: Kilopascals) -> CubicMetresPerMinute:
+@equation("x.424(c)(3)", "Qs = Vo·n·r", Confidence.DERIVED, symbols="Vo n r")
+def pump_flow(displacement: Numbers, speed: Rpm, standard_per_actual: Ratio) -> CubicMetresPerMinute:
     """`displacement` is in m³ per revolution."""
-    return displacement * speed * pressure / STANDARD_PRESSURE * 293 / (temperature + 273)
+    return displacement * speed * standard_per_actual
+
+
+@equation("86.1343-88(b)(2)", "Vmix = Vo·N·r", symbols="Vo N r")
+def pump_volume(displacement: CubicMetres, revolutions: Ratio, standard_per_actual: Ratio) -> CubicMetres:
+    return displacement * revolutions * standard_per_actual
+
+
+@equation(
+    "1066.630(b)",
+    "Qs = 60·Cd·Cf·At·8.314472·Pin·293.15/(101.325·√(Z·M/1000·8.314472·(T + 273.15)))",
+    Confidence.DERIVED,
+    symbols="Cd Cf At Pin T Z M",
+)
+def subsonic_venturi_flow(
+    discharge: Ratio,
+    flow_coefficient: Ratio,
+    throat: Annotated[Numbers, "m²"],
+    pressure: Kilopascals,
+    temperature: Celsius,
+    compressibility: Ratio,
+    molar_mass: GramsPerMole,
+) -> CubicMetresPerMinute:
+    """At 20 °C and 101.325 kPa."""
+    root = np.sqrt(compressibility * molar_mass / 1000 * GAS_CONSTANT * (temperature + ZERO_CELSIUS))
+    return (
+        60 * discharge * flow_coefficient * throat * GAS_CONSTANT * pressure * STANDARD_TEMPERATURE / (101.325 * root)
+    )
 
 
 @equation("1065.640(d)(1)", "μ = 1.716e-5·((T + 273.15)/273)^1.5·(273 + 111)/(T + 273.15 + 111)", symbols="T")

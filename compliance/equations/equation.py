@@ -25,6 +25,8 @@ Grams: TypeAlias = Annotated[Numbers, "g"]
 GramsPerHour: TypeAlias = Annotated[Numbers, "g/h"]
 GramsPerKilogram: TypeAlias = Annotated[Numbers, "g/kg"]
 GramsPerKilowattHour: TypeAlias = Annotated[Numbers, "g/kWh"]
+GramsPerHorsepowerHour: TypeAlias = Annotated[Numbers, "g/bhp-hr"]
+Kelvin: TypeAlias = Annotated[Numbers, "K"]
 GramsPerLitre: TypeAlias = Annotated[Numbers, "g/L"]
 GramsPerMole: TypeAlias = Annotated[Numbers, "g/mol"]
 GramsPerCubicMetre: TypeAlias = Annotated[Numbers, "g/m³"]
@@ -41,6 +43,15 @@ class Confidence(StrEnum):
     READ = "read"
     DERIVED = "derived"
     RECALLED = "recalled"
+
+
+@dataclass(frozen=True)
+class Printed:
+    """Where one part has an equation that several share, how sure that is, and how a misprint there was read."""
+
+    citation: str = ""
+    confidence: Confidence = Confidence.READ
+    reading: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,9 +21,14 @@ from compliance.equations.equation import (
 DRY_AIR_MOLAR_MASS = 28.96559
 
 
-@equation("x.417(b)", "G_fuel = 3600·m/t", Confidence.DERIVED, symbols="m t")
-def fuel_flow_by_weight(mass: Grams, time: Seconds) -> GramsPerHour:
+@equation("x.417(b)", "G = 3600·m/t", Confidence.DERIVED, symbols="m t")
+def rate_of_mass(mass: Grams, time: Seconds) -> GramsPerHour:
     return 3600 * mass / time
+
+
+@equation("", "m = G·t/3600", symbols="G t")
+def mass_of_rate(rate: GramsPerHour, time: Seconds) -> Grams:
+    return rate * time / 3600
 
 
 @equation("x.417(b)", "m = V·ρ", Confidence.DERIVED, symbols="V ρ")
@@ -51,7 +56,8 @@ def carbon_fraction(h_c: Ratio, o_c: Ratio) -> Ratio:
 @equation(
     "x.426", "G_S = 12.011/(12.011 + 1.008·α)·HC + 0.429·CO + 0.273·CO2", Confidence.DERIVED, symbols="HC CO CO2 α"
 )
-def carbon_flow(hc: GramsPerHour, co: GramsPerHour, co2: GramsPerHour, h_c: Ratio) -> GramsPerHour:
+def carbon_flow(hc: Numbers, co: Numbers, co2: Numbers, h_c: Ratio) -> Numbers:
+    """From masses, or from mass rates."""
     return 12.011 / (12.011 + 1.008 * h_c) * hc + 0.429 * co + 0.273 * co2
 
 
@@ -63,7 +69,7 @@ def carbon_flow(hc: GramsPerHour, co: GramsPerHour, co2: GramsPerHour, h_c: Rati
     "40 CFR 89.424(f) prints is left out.",
     symbols="G_S R2",
 )
-def fuel_flow_by_carbon(carbon: GramsPerHour, carbon_fraction: Ratio) -> GramsPerHour:
+def fuel_flow_by_carbon(carbon: Numbers, carbon_fraction: Ratio) -> Numbers:
     return carbon / carbon_fraction
 
 

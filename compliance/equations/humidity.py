@@ -15,8 +15,6 @@ from compliance.equations.equation import (
     equation,
 )
 
-WATER_PER_AIR = 621.1
-
 
 @equation(
     "1065.645(a)",
@@ -47,21 +45,30 @@ def vapor_pressure_from_fraction(water: MoleFraction, barometer: Kilopascals) ->
     return water * barometer
 
 
-@equation("x.426(f)", "pv = Pb·H/(621.1 + H)", Confidence.DERIVED, symbols="H Pb")
-def vapor_pressure_from_humidity(humidity: GramsPerKilogram, barometer: Kilopascals) -> Kilopascals:
-    return barometer * humidity / (WATER_PER_AIR + humidity)
+@equation("x.426(f)", "pv = Pb·H/(c + H)", Confidence.DERIVED, symbols="H Pb c")
+def vapor_pressure_from_humidity(
+    humidity: GramsPerKilogram, barometer: Kilopascals, water_per_air: GramsPerKilogram
+) -> Kilopascals:
+    return barometer * humidity / (water_per_air + humidity)
+
+
+@equation("", "RH = 100·pv/psat", symbols="pv psat")
+def relative_humidity(vapor_pressure: Kilopascals, saturation: Kilopascals) -> Percent:
+    return 100 * vapor_pressure / saturation
 
 
 @equation(
     "x.426(f)",
-    "H = 621.1·pv/(Pb − pv)",
+    "H = c·pv/(Pb − pv)",
     Confidence.DERIVED,
     "Humidity uses 621.1, which goes with a vapor pressure; 6.211 goes with relative humidity in percent.",
-    symbols="pv Pb",
+    symbols="pv Pb c",
 )
-def specific_humidity(vapor_pressure: Kilopascals, barometer: Kilopascals) -> GramsPerKilogram:
+def specific_humidity(
+    vapor_pressure: Kilopascals, barometer: Kilopascals, water_per_air: GramsPerKilogram
+) -> GramsPerKilogram:
     """Grams of water per kilogram of dry air."""
-    return WATER_PER_AIR * vapor_pressure / (barometer - vapor_pressure)
+    return water_per_air * vapor_pressure / (barometer - vapor_pressure)
 
 
 @equation("1065.645(b)", "x = pv/Pb", symbols="pv Pb")
@@ -69,10 +76,24 @@ def water_fraction(vapor_pressure: Kilopascals, barometer: Kilopascals) -> MoleF
     return vapor_pressure / barometer
 
 
-@equation("x.419(b), x.426(e)", "KH = 1/(1 − 0.0329·(H − 10.71))", symbols="H")
-def nox_factor_reciprocal(humidity: GramsPerKilogram) -> Ratio:
-    """Undefined from the pole at 41.1 g/kg upward, where the formula would turn NOx negative."""
-    denominator = 1 - 0.0329 * (humidity - 10.71)
+@equation("x.419(b), x.426(e)", "KH = 1/(1 − k·(H − H0))", symbols="H k H0")
+def nox_factor_reciprocal(humidity: GramsPerKilogram, slope: Ratio, reference: GramsPerKilogram) -> Ratio:
+    """Undefined from the pole upward, where the formula would turn NOx negative."""
+    denominator = 1 - slope * (humidity - reference)
+    return 1 / np.where(denominator > 0, denominator, np.nan)
+
+
+@equation(
+    "89.418(d)",
+    "KH = 1/(1 + (0.309·F − 0.0266)·(H − 10.71) + (0.00954 − 0.209·F)·(T + 273.15 − 298))",
+    Confidence.RECALLED,
+    "The KH of 89.418(d) is an image that was not seen, and its form is unresolved. As the record asks, the form in "
+    "humidity, intake temperature and fuel-air ratio is used, which is recalled as that of 1994.",
+    symbols="H T F",
+)
+def nox_factor_with_temperature(humidity: GramsPerKilogram, temperature: Celsius, fuel_air: Ratio) -> Ratio:
+    warmth = (0.00954 - 0.209 * fuel_air) * (temperature + ZERO_CELSIUS - 298)
+    denominator = 1 + (0.309 * fuel_air - 0.0266) * (humidity - 10.71) + warmth
     return 1 / np.where(denominator > 0, denominator, np.nan)
 
 

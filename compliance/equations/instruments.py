@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compliance.equations.equation import Confidence, Numbers, Percent, Ppm, Ratio, Series, equation
+from compliance.equations.equation import Confidence, Numbers, Percent, Ppm, Ratio, Seconds, Series, equation
 
 
 @equation("", "mean = Σ(y)/count(y)", symbols="y")
@@ -64,3 +64,8 @@ def share(part: Numbers, whole: Numbers) -> Percent:
 @equation("", "ratio = part/whole")
 def ratio(part: Numbers, whole: Numbers) -> Ratio:
     return part / whole
+
+
+@equation("", "mean = Σ(y·Δt)/Σ(Δt)", symbols="y Δt")
+def mean_over_time(values: Numbers, duration: Seconds) -> Numbers:
+    return np.sum(values * duration) / np.sum(duration)

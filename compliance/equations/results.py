@@ -1,12 +1,15 @@
-"""From the modes to the figure that is compared with a standard."""
+"""From the modes or phases to the figure that is compared with a standard."""
 
 import math
 from decimal import ROUND_HALF_EVEN, Context, Decimal
+from typing import Annotated
 
 import numpy as np
 
 from compliance.equations.equation import (
     Confidence,
+    Grams,
+    GramsPerHorsepowerHour,
     GramsPerHour,
     GramsPerKilowattHour,
     Kilowatts,
@@ -30,8 +33,9 @@ def torque(power: Kilowatts, speed: Rpm) -> NewtonMetres:
 
 
 @equation("x.419(b), (c), x.426(a)", "W_corrected = W·KH", symbols="W KH")
-def humidity_corrected(mass_rate: GramsPerHour, factor: Ratio) -> GramsPerHour:
-    return mass_rate * factor
+def humidity_corrected(nox: Numbers, factor: Ratio) -> Numbers:
+    """Of a mass, or of a mass rate."""
+    return nox * factor
 
 
 @equation("", "A = W/P", symbols="W P")
@@ -51,13 +55,34 @@ def weighted(mass_rates: GramsPerHour, powers: Kilowatts, weights: Ratio) -> Gra
     return brake_specific(np.sum(mass_rates * weights), np.sum(powers * weights))
 
 
+@equation("86.1343-88(a)", "A = Σ(m·WF)/Σ(W·WF)", symbols="m W WF")
+def weighted_by_work(masses: Grams, works: Annotated[Numbers, "bhp-hr"], weights: Ratio) -> GramsPerHorsepowerHour:
+    return weighted(masses, works, weights)
+
+
+@equation("89.120(e)(1)", "NMHC = k·THC", symbols="THC k")
+def assumed_non_methane(hc: Numbers, share: Ratio) -> Numbers:
+    return share * hc
+
+
+@equation("86.004-28(i)(2)", "EFA = F·EFH + (1 − F)·EFL", symbols="EFH EFL F")
+def average_with_regeneration(high: Numbers, low: Numbers, frequency: Ratio) -> Numbers:
+    return frequency * high + (1 - frequency) * low
+
+
+@equation("86.004-28(i)(2)(i), (ii)", "AF = EFA − EF", symbols="EFA EF")
+def regeneration_adjustment(average: Numbers, like_this_test: Numbers) -> Numbers:
+    """Upward from the emission without a regeneration, and downward from that with one."""
+    return average - like_this_test
+
+
 @equation("", "sum = a + b", symbols="a b")
 def total(first: Numbers, second: Numbers) -> Numbers:
     return first + second
 
 
 @equation("", "A_converted = A/scale", symbols="A scale")
-def in_other_unit(result: GramsPerKilowattHour, scale: Ratio) -> Numbers:
+def in_other_unit(result: Numbers, scale: Ratio) -> Numbers:
     return result / scale
 
 
@@ -67,12 +92,12 @@ def set_point(full: Numbers, share: Percent) -> Numbers:
 
 
 @equation("90.104(e), (h)(2)(iii)", "A_aged = A·max(DF, 1)", symbols="A DF")
-def deteriorated_by_factor(result: GramsPerKilowattHour, factor: Ratio) -> GramsPerKilowattHour:
+def deteriorated_by_factor(result: Numbers, factor: Ratio) -> Numbers:
     return result * np.maximum(factor, 1)
 
 
 @equation("", "A_aged = A + max(DF, 0)", symbols="A DF")
-def deteriorated_by_addition(result: GramsPerKilowattHour, increase: GramsPerKilowattHour) -> GramsPerKilowattHour:
+def deteriorated_by_addition(result: Numbers, increase: Numbers) -> Numbers:
     return result + np.maximum(increase, 0)
 
 
@@ -95,6 +120,11 @@ def round_decimal(number: float, decimals: int) -> Decimal:
     return Decimal(f"{number:.12g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_EVEN, Context(prec=400))
 
 
+def decimals_for(number: float, figures: int) -> int:
+    """The decimals at which a number has this many significant figures, once it is rounded; negative for tens."""
+    return figures - 1 - Context(figures, ROUND_HALF_EVEN).create_decimal(f"{number:.12g}").adjusted()
+
+
 @equation(
     "x.104",
     "A_rounded = round(A, decimals)",
@@ -105,3 +135,8 @@ def round_decimal(number: float, decimals: int) -> Decimal:
 )
 def rounded(result: Numbers, decimals: Ratio) -> Numbers:
     return float(round_decimal(float(result), int(decimals)))
+
+
+@equation("89.120(c)(3)(vi)", "A_rounded = round(A, figures − 1 − floor(log10(|A|)))", symbols="A figures")
+def rounded_to_figures(result: Numbers, figures: Ratio) -> Numbers:
+    return rounded(result, decimals_for(float(result), int(figures)))

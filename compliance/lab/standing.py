@@ -1,17 +1,20 @@
 """Whether the record that decides for an instrument still vouches for it on the day of a test."""
 
 import calendar
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from compliance.findings import Finding, Status, Verdict, worst
 from compliance.lab.history import Past
-from compliance.limits import Owner
-from compliance.records.calibrations import InstrumentCalibration
+from compliance.limits import Limit, Owner, at_most
+from compliance.records.calibrations import Calibration, InstrumentCalibration
 from compliance.records.fields import Quantity
 from compliance.steps import Source
+from compliance.units import DAYS
 
 SECONDS_IN_A_DAY = 86_400
+MOST_DAYS = 365_000
 
 
 def a_month_after(day: date) -> date:
@@ -20,23 +23,42 @@ def a_month_after(day: date) -> date:
     return date(year, month, min(day.day, calendar.monthrange(year, month)[1]))
 
 
-def due(past: Past, monthly_by: str | None, interval: Quantity | None) -> tuple[date, str] | None:
-    """The last day that the record covers, and who sets it: the rule, the lab or an outside certificate."""
-    if past.record is None:
+@dataclass(frozen=True)
+class Schedule:
+    """How long a kind of check holds: by the procedure, a calendar month or `days`; by the lab, `interval`."""
+
+    monthly: bool = False
+    days: Limit | None = None
+    interval: Quantity | None = None
+
+
+def _age_limits(record: Calibration, schedule: Schedule, citation: str) -> Iterator[Limit]:
+    """In days, from the rule, the lab and an outside certificate."""
+    day = record.date.day
+    if schedule.monthly:
+        yield at_most("", "", (a_month_after(day) - day).days, DAYS, citation)
+    if schedule.days:
+        yield schedule.days
+    if schedule.interval:
+        yield at_most("", "", schedule.interval.value // SECONDS_IN_A_DAY, DAYS, owner=Owner.LAB)
+    if isinstance(record, InstrumentCalibration) and record.certificate:
+        yield at_most("", "", (record.certificate.due.day - day).days, DAYS, "the certificate")
+
+
+def _aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) -> tuple[Finding, date] | None:
+    """By the limit on its age that it fares worst under, with the last day that this allows."""
+    age = (today - record.date.day).days
+    limits = _age_limits(record, schedule, blank.citation)
+    findings = [limit.judge(blank.id, blank.subject, "age", age, source=blank.source) for limit in limits]
+    if not findings:
         return None
-    day, dates = past.record.date.day, []
-    if monthly_by:
-        dates.append((a_month_after(day), monthly_by))
-    if interval:
-        dates.append((day + timedelta(days=min(interval.value // SECONDS_IN_A_DAY, 365_000)), str(Owner.LAB)))
-    if isinstance(past.record, InstrumentCalibration) and past.record.certificate:
-        dates.append((past.record.certificate.due.day, "the certificate"))
-    return min(dates, default=None)
+    finding = worst(sorted(findings, key=lambda one: one.citation))
+    allowed = int(min(finding.limit or 0, MOST_DAYS))
+    aged = replace(finding, limit=allowed, margin=allowed - age, limit_text=f"at most {allowed} days")
+    return aged, record.date.day + timedelta(days=allowed)
 
 
-def standing(
-    blank: Finding, noun: str, past: Past | None, today: date, monthly: bool, interval: Quantity | None
-) -> Finding:
+def standing(blank: Finding, noun: str, past: Past | None, today: date, schedule: Schedule) -> Finding:
     """`blank` supplies the id, the subject and the citation; `noun` names the kind of check, as in "calibration"."""
     if past is None:
         message = f"The lab has no {noun} of {blank.subject} on or before {today}."
@@ -54,14 +76,13 @@ def standing(
             failure, message=f"{lead} failed ({gravest.id}, {gravest.subject}): {gravest.message}", action=redo
         )
     until = ""
-    if found := due(past, blank.citation if monthly else None, interval):
-        last_day, authority = found
-        age, allowed = (today - past.record.date.day).days, (last_day - past.record.date.day).days
-        blank = replace(blank, citation=authority, value=age, unit="days", limit=allowed, margin=allowed - age)
-        blank, until = replace(blank, limit_text=f"at most {allowed} days"), f", and holds until {last_day}"
-        if today > last_day:
-            message = f"{lead} lapsed after {last_day}, before the test on {today}."
-            return replace(blank, status=Status.FAIL, message=message, action=f"Repeat the {noun}, and then the test.")
+    if found := _aged(blank, past.record, today, schedule):
+        blank, last_day = found
+        doubt = " (an unconfirmed interval)" * blank.unconfirmed
+        until = f", and holds until {last_day}{doubt}"
+        if blank.status is not Status.PASS:
+            message = f"{lead} lapsed after {last_day}{doubt}, before the test on {today}."
+            return replace(blank, message=message, action=blank.action or f"Repeat the {noun}, and then the test.")
     if evaluation.verdict is Verdict.INCOMPLETE:
         message = f"{lead} is incomplete: {gravest.message}"
         return replace(blank, status=Status.MISSING, message=message, action="Complete that record.")

@@ -1,19 +1,25 @@
 """The procedures, and the choice of one for a record."""
 
+from collections.abc import Collection
+
+from compliance.channels import STANDARD_VOLUMES
 from compliance.errors import InputError, suggest
-from compliance.procedures import part90, part91
+from compliance.procedures import part86, part89, part90, part91
 from compliance.procedures.model import Procedure
 from compliance.records.base import Record
+from compliance.records.calibrations import PropaneCheck
+from compliance.units import GAS_FLOW
+from compliance.wording import listed
 
-PROCEDURES = (part90.EDITION_2000, part90.EDITION_2005, part91.PROCEDURE)
-NOT_IMPLEMENTED = ("part86", "part89", "part1039", "part1045", "part1054", "part1065")
+PROCEDURES = (part86.PROCEDURE, part89.PROCEDURE, part90.EDITION_2000, part90.EDITION_2005, part91.PROCEDURE)
+NOT_IMPLEMENTED = ("part1039", "part1045", "part1054", "part1065")
 
 
 def editions_of(name: str) -> list[Procedure]:
     """Oldest first. Raises ValueError, with a sentence, for a name that is not known."""
     known = sorted({procedure.name for procedure in PROCEDURES})
     if name in NOT_IMPLEMENTED:
-        raise ValueError(f"This release does not implement {name}. It has {' and '.join(known)}.")
+        raise ValueError(f"This release does not implement {name}. It has {listed(known)}.")
     if name not in known:
         raise ValueError(f'"{name}" is not a known procedure. {suggest(name, known)}')
     return [procedure for procedure in PROCEDURES if procedure.name == name]
@@ -36,3 +42,17 @@ def procedure_for(file: str, record: Record) -> Procedure:
             f"{', '.join(editions)}, or leave it out so that the date decides."
         )
     return editions[record.edition]
+
+
+def require_reference_temperature(file: str, record: Record, channels: Collection[str]) -> None:
+    """By the record's own procedure, also where it is recomputed under another's."""
+    volumes = [channel for channel in channels if channel in STANDARD_VOLUMES]
+    if isinstance(record, PropaneCheck) and (orifice := record.tracer.orifice) and orifice.flow.dimension is GAS_FLOW:
+        volumes.append("the orifice's flow")
+    must_state = any(one.states_reference_temperature for one in PROCEDURES if one.name == record.procedure)
+    if volumes and must_state and record.method.standard_temperature is None:
+        raise InputError(
+            f"{file}: [method] has no standard_temperature for {listed(volumes)}. {record.procedure} has volumes at "
+            "0 °C and densities at 20 °C, and a mix-up changes a mass by 7 %. Add the one that the lab used, as "
+            'standard_temperature = "0 degC" or "20 degC".'
+        )

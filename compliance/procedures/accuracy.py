@@ -1,16 +1,20 @@
 """An instrument's errors against its reference, on each basis that the procedure limits."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from compliance import units
 from compliance.channels import Channel
 from compliance.equations import humidity, instruments
+from compliance.equations.cvs import STANDARD_PRESSURE
 from compliance.errors import InputError
+from compliance.limits import ROUNDING_NOISE
+from compliance.procedures.air import specific_humidity
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.model import AccuracyRule
 from compliance.records.calibrations import AnalyzerCheck, InstrumentCalibration
-from compliance.steps import Need, Value, step
+from compliance.steps import Need, Value, default, step
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_points
 
@@ -36,6 +40,12 @@ ERROR_NAMES = {
     "reading": "error_of_reading",
     "vapor_pressure": "error_of_reading",
     "full_scale": "error_of_full_scale",
+    "engine_maximum": "error_of_engine_maximum",
+    "humidity": "error_as_humidity",
+}
+CURES = {
+    "full_scale": "Add the range that was calibrated.",
+    "engine_maximum": "Add the highest value that the smallest engine to be tested gives.",
 }
 
 
@@ -69,47 +79,105 @@ def calculate(inputs: Inputs[InstrumentCalibration]) -> InstrumentCalculation:
                 f'{table.file} has no {name} column. Add "{name} [{measured.example}]", or map it in [columns].'
             )
     rules = inputs.procedure.accuracy_rules(record.channel.name)
-    points = tuple(_compare(point, record, rules) for point in measurements.intervals.values())
+    errors = {point: _errors(inputs, point, rules) for point in measurements.intervals.values()}
+    judged = [one for rule in rules for one in _shared_out(inputs, rule, errors)]
+    points = {point: IntervalResult(point, results, {}) for point, results in errors.items()}
     comparisons = []
-    for rule in rules:
-        chosen = [point for point in points if point["reference"].known and _applies(rule, point)]
-        zeros = [point for point in chosen if rule.basis == "reading" and point["reference"].number == 0]
-        comparisons.append(Comparison(rule, tuple(point for point in chosen if point not in zeros), tuple(zeros)))
+    for rule, chosen in judged:
+        zeros = [point for point in chosen if rule.basis == "reading" and errors[point]["reference"].number == 0]
+        others = tuple(points[point] for point in chosen if point not in zeros)
+        comparisons.append(Comparison(rule, others, tuple(points[point] for point in zeros)))
     return InstrumentCalculation(
-        measurements=measurements, results={}, intervals=points, comparisons=tuple(comparisons)
+        measurements=measurements, results={}, intervals=tuple(points.values()), comparisons=tuple(comparisons)
     )
 
 
-def _applies(rule: AccuracyRule, point: IntervalResult) -> bool:
-    idle, low = is_idle(point.interval), point["reference"].number < LOW_CONCENTRATION
-    return {"all": True, "idle": idle, "loaded": not idle, "low": low, "high": not low}[rule.points]
+def _applies(rule: AccuracyRule, point: Interval, reference: Value) -> bool:
+    idle, low, zero = is_idle(point), reference.number < LOW_CONCENTRATION, reference.number == 0
+    kinds = {"all": True, "idle": idle, "loaded": not idle, "low": low, "high": not low, "zero": zero}
+    return reference.known and kinds[rule.points]
 
 
-def _compare(point: Interval, record: InstrumentCalibration, rules: list[AccuracyRule]) -> IntervalResult:
+def _shared_out(
+    inputs: Inputs[InstrumentCalibration], rule: AccuracyRule, errors: Mapping[Interval, dict[str, Value]]
+) -> Iterator[tuple[AccuracyRule, list[Interval]]]:
+    """A rule's points. Those outside a limit of reading go to its alternative, whose error is added to theirs."""
+    chosen = [point for point, found in errors.items() if _applies(rule, point, found["reference"])]
+    if not rule.otherwise:
+        yield rule, chosen
+        return
+    scale = inputs.record.full_scale.value if inputs.record.full_scale else 0
+    other = next(one for one in rule.otherwise if scale <= one.up_to * (1 + ROUNDING_NOISE))
+    sizes = {point: abs(errors[point]["reference"].number) for point in chosen}
+    lowest = min(filter(None, sizes.values()), default=math.nan)
+    outside = [
+        point
+        for point in chosen
+        if errors[point]["error"].number
+        and errors[point]["error"].known
+        and not inputs.limits[rule.limit].holds(100 * errors[point]["error"].number / (sizes[point] or lowest))
+    ]
+    for point in outside:
+        errors[point][ERROR_NAMES[other.basis]] = _error(inputs, point, other)
+    yield rule, [point for point in chosen if point not in outside]
+    yield other, outside
+
+
+def _errors(inputs: Inputs[InstrumentCalibration], point: Interval, rules: list[AccuracyRule]) -> dict[str, Value]:
     pair = {"reading": point.value("reading"), "reference": point.value("reference")}
     results = {**pair, "error": step("error", instruments.error, **pair)}
-    bases = {rule.basis for rule in rules}
-    if "vapor_pressure" in bases:
-        vapor = {
-            key: step(f"vapor pressure of the {key}", humidity.saturation_pressure, temperature=v)
-            for key, v in pair.items()
+    for rule in sorted(rules, key=lambda rule: rule.basis == "full_scale"):
+        undefined = rule.basis == "reading" and pair["reference"].number == 0
+        unwanted = rule.points == "zero" and not _applies(rule, point, pair["reference"])
+        if ERROR_NAMES[rule.basis] not in results and not undefined and not unwanted:
+            results[ERROR_NAMES[rule.basis]] = _error(inputs, point, rule)
+    return results
+
+
+def _error(inputs: Inputs[InstrumentCalibration], point: Interval, rule: AccuracyRule) -> Value:
+    record, pair = inputs.record, {"reading": point.value("reading"), "reference": point.value("reference")}
+    name = ERROR_NAMES[rule.basis].replace("_", " ")
+    if rule.basis in ("vapor_pressure", "humidity"):
+        pair = {key: _as_vapor(record.channel.name, point, value) for key, value in pair.items()}
+    if rule.basis == "humidity":
+        barometer = _barometer(point)
+        pair = {
+            key: specific_humidity(f"humidity of the {key}", v, barometer, inputs.constants) for key, v in pair.items()
         }
-        results["error_of_reading"] = step(
-            "error of reading", instruments.percent_error, base=vapor["reference"], **vapor
-        )
-    if "reading" in bases and pair["reference"].number != 0:
-        results["error_of_reading"] = step(
-            "error of reading", instruments.percent_error, base=pair["reference"], **pair
-        )
-    if "full_scale" in bases:
-        if record.full_scale:
-            full_scale = record.full_scale.named("full scale", "full_scale")
-        else:
-            add = f'full_scale = "… {record.channel.example}"'
-            need = Need("full_scale", "The record has no full_scale.", "Add the range that was calibrated.", add)
-            full_scale = Value.absent("full scale", record.channel.unit, need)
-        results["error_of_full_scale"] = step("error of full scale", instruments.percent_error, base=full_scale, **pair)
-    return IntervalResult(point, results, {})
+    if rule.basis in ("absolute", "humidity"):
+        return step(name, instruments.error, **pair)
+    if rule.basis in ("reading", "vapor_pressure"):
+        return step(name, instruments.percent_error, base=pair["reference"], **pair)
+    of_scale = step(name, instruments.percent_error, base=_stated(record, "full_scale"), **pair)
+    # No engine that the instrument can measure has a maximum above its full scale.
+    too_large_for_any = of_scale.known and not inputs.limits[rule.limit].holds(of_scale.number)
+    if rule.basis == "full_scale" or (too_large_for_any and not record.engine_maximum):
+        return of_scale
+    return step(name, instruments.percent_error, base=_stated(record, "engine_maximum"), **pair)
+
+
+def _stated(record: InstrumentCalibration, key: str) -> Value:
+    name, typed = key.replace("_", " "), record.full_scale if key == "full_scale" else record.engine_maximum
+    if typed:
+        return typed.named(name, key)
+    need = Need(key, f"The record has no {key}.", CURES[key], f'{key} = "… {record.channel.example}"')
+    return Value.absent(name, record.channel.unit, need)
+
+
+def _barometer(point: Interval) -> Value:
+    return point.value("barometer") if point.has("barometer") else default("barometer", STANDARD_PRESSURE, "kPa")
+
+
+def _as_vapor(channel: str, point: Interval, read: Value) -> Value:
+    name, (stream, _, form) = f"vapor pressure of the {read.name}", channel.partition("_")
+    if form == "water":
+        return step(name, humidity.vapor_pressure_from_fraction, water=read, barometer=_barometer(point))
+    if form == "dewpoint":
+        return step(name, humidity.saturation_pressure, temperature=read)
+    saturation = step(
+        "saturation pressure", humidity.saturation_pressure, temperature=point.value(f"{stream}_temperature")
+    )
+    return step(name, humidity.vapor_pressure_from_rh, saturation=saturation, rh=read)
 
 
 def calculate_converter(inputs: Inputs[AnalyzerCheck]) -> Calculation:

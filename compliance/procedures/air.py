@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 
 from compliance.equations import humidity
-from compliance.steps import Need, Value, step
+from compliance.procedures.model import Constants
+from compliance.steps import Need, Value, ruled, step
 from compliance.tables.intervals import Interval
+
+# What may stand in for the dilution air's dry bulb, which the rule calls ambient. The first that a record has is used.
+CELL_AIR = ("saturation_pressure", "ambient_temperature", "intake_temperature")
 
 
 @dataclass(frozen=True)
@@ -14,32 +18,54 @@ class Air:
     water: Value
 
 
-def air_of(interval: Interval, stream: str) -> Air:
+def water_per_air(constants: Constants) -> Value:
+    return ruled("water per air", constants.water_per_air, "g/kg")
+
+
+def air_of(interval: Interval, stream: str, constants: Constants, stand_ins: tuple[str, ...] = ()) -> Air:
     barometer = interval.value("barometer")
-    vapor = _vapor_pressure(interval, stream, barometer)
+    vapor = _vapor_pressure(interval, stream, constants, stand_ins)
     water = step(f"{stream} water", humidity.water_fraction, vapor_pressure=vapor, barometer=barometer)
     if interval.has(f"{stream}_humidity"):
         return Air(vapor, interval.value(f"{stream}_humidity"), water)
-    specific = step(f"{stream} humidity", humidity.specific_humidity, vapor_pressure=vapor, barometer=barometer)
-    return Air(vapor, specific, water)
+    return Air(vapor, specific_humidity(f"{stream} humidity", vapor, barometer, constants), water)
 
 
-def _vapor_pressure(interval: Interval, stream: str, barometer: Value) -> Value:
-    name = f"{stream} vapor pressure"
+def specific_humidity(name: str, vapor: Value, barometer: Value, constants: Constants) -> Value:
+    ratio = water_per_air(constants)
+    return step(name, humidity.specific_humidity, vapor_pressure=vapor, barometer=barometer, water_per_air=ratio)
+
+
+def dilution_rh(interval: Interval, constants: Constants) -> Value:
+    if interval.has("dilution_rh"):
+        return interval.value("dilution_rh")
+    vapor, saturation = (
+        _vapor_pressure(interval, "dilution", constants, ()),
+        _saturation(interval, "dilution", CELL_AIR),
+    )
+    return step("dilution RH", humidity.relative_humidity, vapor_pressure=vapor, saturation=saturation)
+
+
+def _saturation(interval: Interval, stream: str, stand_ins: tuple[str, ...]) -> Value:
+    own = f"{stream}_temperature"
+    channel = next(filter(interval.has, ("saturation_pressure", own) if stream == "intake" else (own, *stand_ins)), own)
+    if channel == "saturation_pressure":
+        return interval.value(channel)
+    return step("saturation pressure", humidity.saturation_pressure, temperature=interval.value(channel))
+
+
+def _vapor_pressure(interval: Interval, stream: str, constants: Constants, stand_ins: tuple[str, ...]) -> Value:
+    name, barometer = f"{stream} vapor pressure", interval.value("barometer")
     if interval.has(f"{stream}_humidity"):
-        specific = interval.value(f"{stream}_humidity")
-        return step(name, humidity.vapor_pressure_from_humidity, humidity=specific, barometer=barometer)
+        given = {"humidity": interval.value(f"{stream}_humidity"), "water_per_air": water_per_air(constants)}
+        return step(name, humidity.vapor_pressure_from_humidity, barometer=barometer, **given)
     if interval.has(f"{stream}_water"):
         water = interval.value(f"{stream}_water")
         return step(name, humidity.vapor_pressure_from_fraction, water=water, barometer=barometer)
     if interval.has(f"{stream}_dewpoint"):
         return step(name, humidity.saturation_pressure, temperature=interval.value(f"{stream}_dewpoint"))
     if interval.has(f"{stream}_rh"):
-        if stream == "intake" and interval.has("saturation_pressure"):
-            saturation = interval.value("saturation_pressure")
-        else:
-            dry_bulb = interval.value(f"{stream}_temperature")
-            saturation = step("saturation pressure", humidity.saturation_pressure, temperature=dry_bulb)
+        saturation = _saturation(interval, stream, stand_ins)
         return step(name, humidity.vapor_pressure_from_rh, saturation=saturation, rh=interval.value(f"{stream}_rh"))
     need = Need(
         f"{stream} humidity",
@@ -48,3 +74,9 @@ def _vapor_pressure(interval: Interval, stream: str, barometer: Value) -> Value:
         f'[constants]\n{stream}_dewpoint = "… degC"',
     )
     return Value.absent(name, "kPa", need)
+
+
+def reciprocal_nox_factor(air: Air, constants: Constants, ignition: str) -> Value:
+    slope, reference = constants.nox_humidity[ignition]
+    given = {"slope": ruled("slope of KH", slope), "reference": ruled("reference humidity", reference, "g/kg")}
+    return step("KH", humidity.nox_factor_reciprocal, humidity=air.humidity, **given)

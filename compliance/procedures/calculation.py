@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 from compliance.bundle import Bundle
 from compliance.channels import CHANNELS
 from compliance.limits import Limits
-from compliance.procedures.model import Procedure
+from compliance.procedures.model import Constants, Procedure
 from compliance.records.base import Record
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.parse import locate, toml_text
@@ -33,6 +33,10 @@ class Inputs(Generic[R]):
     limits: Limits
     loosened: tuple[str, ...]
     history: "History"
+
+    @property
+    def constants(self) -> Constants:
+        return self.procedure.constants_for(self.record)
 
     def in_record(self, *key: str, entry: int = 0) -> Source:
         """Where the record has a key, such as ("constants", "barometer")."""

@@ -8,10 +8,11 @@ from compliance import units
 from compliance.equations import cvs, instruments
 from compliance.limits import Limit
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
-from compliance.procedures.metering import restated, total_over_time
+from compliance.procedures.metering import at_temperature, restated, total_over_time
+from compliance.procedures.model import StandardState
 from compliance.records.calibrations import FlowCalibration, LaminarElement
 from compliance.records.lab import LAB_FILE
-from compliance.steps import Value, declared, default, needs_of, step
+from compliance.steps import Value, declared, default, needs_of, ruled, step
 from compliance.tables.intervals import Interval
 from compliance.tables.loading import load_points
 
@@ -60,6 +61,18 @@ def pump_correlation(interval: Interval) -> Value:
     return step("Xo", cvs.pump_correlation, speed=pump_speed(interval), inlet=inlet_pressure(interval), outlet=outlet)
 
 
+def standard_per_actual(temperature: Value, pressure: Value, state: StandardState) -> Value:
+    return step(
+        "standard per actual volume",
+        cvs.standard_per_actual,
+        temperature=temperature,
+        pressure=pressure,
+        standard_temperature=ruled("standard temperature", state.kelvin, "K"),
+        standard_pressure=ruled("standard pressure", state.pressure, "kPa"),
+        zero=ruled("0 °C", state.zero, "K"),
+    )
+
+
 def _reference_flow(point: Interval, record: FlowCalibration) -> Value:
     if point.has("reference_molar_flow"):
         return step("reference flow", cvs.flow_of_moles, molar_flow=point.value("reference_molar_flow"))
@@ -92,9 +105,10 @@ def _laminar_flow(point: Interval, element: LaminarElement) -> Value:
     )
 
 
-def _readings(point: Interval, record: FlowCalibration) -> dict[str, Value]:
+def _readings(point: Interval, inputs: Inputs[FlowCalibration]) -> dict[str, Value]:
+    """The flow is at the part's own reference temperature."""
     return {
-        "flow": _reference_flow(point, record),
+        "flow": at_temperature(_reference_flow(point, inputs.record), inputs.constants.state.celsius),
         "pressure": inlet_pressure(point),
         "temperature": point.value("cvs_temperature"),
     }
@@ -104,7 +118,7 @@ def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
     measurements = load_points(inputs.bundle, inputs.record)
     points = []
     for point in measurements.intervals.values():
-        readings = _readings(point, inputs.record)
+        readings = _readings(point, inputs)
         points.append(IntervalResult(point, {"kv": step("Kv", cvs.venturi_coefficient, **readings)}, readings))
     lost = default("degrees of freedom lost", int(inputs.lab.policy.standard_deviation == "sample"))
     if "standard_deviation" in inputs.lab.policy.model_fields_set:
@@ -138,9 +152,12 @@ def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:
     measurements = load_points(inputs.bundle, inputs.record)
     points = []
     for point in measurements.intervals.values():
-        readings = _readings(point, inputs.record) | {"speed": pump_speed(point)}
+        readings = _readings(point, inputs) | {"speed": pump_speed(point)}
+        ratio = standard_per_actual(readings["temperature"], readings["pressure"], inputs.constants.state)
         results = {
-            "displacement": step("Vo", cvs.pump_displacement, **readings),
+            "displacement": step(
+                "Vo", cvs.pump_displacement, flow=readings["flow"], speed=readings["speed"], standard_per_actual=ratio
+            ),
             "correlation": pump_correlation(point),
         }
         points.append(IntervalResult(point, results, readings))

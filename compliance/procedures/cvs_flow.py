@@ -12,8 +12,10 @@ from compliance.procedures.cvs_calibration import (
     inlet_pressure,
     pump_correlation,
     pump_speed,
+    standard_per_actual,
 )
-from compliance.procedures.metering import restated, total_over_time
+from compliance.procedures.metering import from_temperature, restated, total_over_time
+from compliance.procedures.model import StandardState
 from compliance.records.base import Record
 from compliance.steps import Need, Value, step
 from compliance.tables.intervals import Interval
@@ -99,6 +101,7 @@ def given_volume(interval: Interval, record: Record) -> tuple[Value, Value] | No
 
 
 def standard_flow(inputs: Inputs[Record], interval: Interval) -> Value:
+    """At 20 °C, whatever the part's own reference temperature."""
     name = "CVS flow"
     if interval.has("cvs_flow"):
         return restated(interval.value("cvs_flow"), inputs.record)
@@ -111,12 +114,12 @@ def standard_flow(inputs: Inputs[Record], interval: Interval) -> Value:
         action = "Add one, or cvs_temperature with cvs_pressure or cvs_depression."
         return Value.absent(name, "m³/min", Need("cvs_flow", problem, action, '[constants]\ncvs_flow = "… m3/min"'))
     if interval.has("pump_displacement"):
-        return _pump_flow(interval, interval.value("pump_displacement"))
+        return _pump_flow(interval, interval.value("pump_displacement"), inputs.constants.state)
     found = samplers(inputs)
     if len(found) != 1:
         problem = f"{_LEAD}, but {'no' if not found else 'more than one'} CVS of the lab is named."
         return _underived(problem, "Name the one CVS that was used, and keep its calibration in the lab.")
-    return calibrated_flow(interval, setting_of(inputs, found[0], interval))
+    return calibrated_flow(interval, setting_of(inputs, found[0], interval), inputs.constants.state)
 
 
 _LEAD = "The CVS flow must be derived from a calibration"
@@ -126,7 +129,7 @@ def _underived(problem: str, action: str) -> Value:
     return Value.absent("CVS flow", "m³/min", Need("CVS calibration", problem, action))
 
 
-def calibrated_flow(interval: Interval, setting: Setting) -> Value:
+def calibrated_flow(interval: Interval, setting: Setting, state: StandardState) -> Value:
     if setting.past is None:
         problem = f"{_LEAD}, but the lab has no earlier one of this CVS, venturi and pump speed."
         return _underived(problem, "Add the calibration to the lab, or correct [method] venturi.")
@@ -136,13 +139,17 @@ def calibrated_flow(interval: Interval, setting: Setting) -> Value:
     record = setting.past.entry.name
     if isinstance(calculation := setting.past.calculation, VenturiCalculation):
         inlet = {"temperature": interval.value("cvs_temperature"), "pressure": inlet_pressure(interval)}
-        return step("CVS flow", cvs.venturi_flow, kv=calculation.results["kv"].carried(record), **inlet)
+        flow = step("CVS flow", cvs.venturi_flow, kv=calculation.results["kv"].carried(record), **inlet)
+        return from_temperature(flow, state.celsius)
     if setting.line is None:
         return Value.absent("CVS flow", "m³/min", *pump_speed(interval).needs)
     line = {"intercept": setting.line.intercept.carried(record), "slip": setting.line.slip.carried(record)}
-    return _pump_flow(interval, step("Vo", cvs.pump_line, correlation=pump_correlation(interval), **line))
+    return _pump_flow(interval, step("Vo", cvs.pump_line, correlation=pump_correlation(interval), **line), state)
 
 
-def _pump_flow(interval: Interval, displacement: Value) -> Value:
-    inlet = {"temperature": interval.value("cvs_temperature"), "pressure": inlet_pressure(interval)}
-    return step("CVS flow", cvs.pump_flow, displacement=displacement, speed=pump_speed(interval), **inlet)
+def _pump_flow(interval: Interval, displacement: Value, state: StandardState) -> Value:
+    ratio = standard_per_actual(interval.value("cvs_temperature"), inlet_pressure(interval), state)
+    flow = step(
+        "CVS flow", cvs.pump_flow, displacement=displacement, speed=pump_speed(interval), standard_per_actual=ratio
+    )
+    return from_temperature(flow, state.celsius)

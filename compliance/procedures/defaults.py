@@ -1,11 +1,16 @@
 """The product's own limits, for matters on which the rules give no number. `lab.toml` may change them."""
 
+from dataclasses import replace
+
 from compliance.findings import Status
 from compliance.limits import Limit, Owner, at_least, at_most, within
-from compliance.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TIME
+from compliance.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, TIME
 
 _OURS = Owner.DEFAULT
 _ADVICE = Status.WARN
+
+# Of the defaults below, those on matters that only Parts 90 and 91 raise.
+SPARK_IGNITION_ONLY = ("sampling.choke_ratio", "data.negative")
 
 DEFAULT_LIMITS = [
     within(
@@ -49,4 +54,18 @@ DEFAULT_LIMITS = [
         owner=_OURS,
         outside=_ADVICE,
     ),
+]
+
+
+def unruled(limit: Limit) -> Limit:
+    """A limit of ours on a matter that a part leaves open. No test fails on it alone."""
+    return replace(limit, owner=_OURS, outside=Status.MISSING)
+
+
+# For Parts 86 and 89. A clean diesel's net HC or PM can be truly near zero, so a negative one is no failure.
+HEAVY_DEFAULTS = [
+    *(limit for limit in DEFAULT_LIMITS if limit.key not in SPARK_IGNITION_ONLY),
+    unruled(at_most("data.negative", "Negative intervals' share of a weighted result", 2, PERCENT)),
+    unruled(within("analyzer.setting.span", "Span response before the test, of full scale", 2, PERCENT)),
+    unruled(within("sampling.fuel_temperature", "Fuel about its density's temperature", 3, TEMPERATURE_DIFFERENCE)),
 ]

@@ -1,41 +1,33 @@
-"""One mode's mass rates, from raw exhaust (x.419) or from a CVS (x.426). NOx is not yet corrected for humidity."""
-
-from dataclasses import dataclass
+"""One mode's mass rates under Parts 90 and 91, from raw exhaust (x.419) or from a CVS (x.426)."""
 
 from compliance.channels import GAS_LABELS, RESULT_LABELS
-from compliance.equations import dilute_exhaust, humidity, raw_exhaust
+from compliance.equations import dilute_exhaust, raw_exhaust
 from compliance.procedures.air import Air, air_of
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.cvs_flow import standard_flow
+from compliance.procedures.fuels import fuel_ratios
 from compliance.procedures.metering import dry_air_flow
-from compliance.records.emission_test import EmissionTest, Fuel
-from compliance.steps import Need, Value, declared, default, ruled, step
+from compliance.procedures.readings import (
+    CARBON_GASES,
+    MEASURED_GASES,
+    Exhaust,
+    basis_flag,
+    less_methane,
+    made_wet,
+    reading,
+)
+from compliance.records.emission_test import EmissionTest
+from compliance.steps import Value, declared, ruled, step
 from compliance.tables.intervals import Interval
 
-MEASURED_GASES = ("hc", "co", "co2", "nox")
 MOLAR_MASSES = {"co": 28.01, "co2": 44.01, "nox": 46.01}
 # The fuel for which the rule prints the density of HC.
 USUAL_H_C = 1.85
 
 
-@dataclass(frozen=True)
-class Exhaust:
-    mass_rates: dict[str, Value]
-    working: dict[str, Value]
-
-
-def fuel_ratios(fuel: Fuel) -> dict[str, Value]:
-    absent = Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
-    h_c = declared("H/C", fuel.h_c, key=("fuel", "h_c")) if fuel.h_c else absent
-    return {
-        "h_c": h_c,
-        "o_c": default("O/C", 0) if fuel.o_c is None else declared("O/C", fuel.o_c, key=("fuel", "o_c")),
-    }
-
-
 def _hydrocarbon_ratios(inputs: Inputs[EmissionTest], gas: str) -> dict[str, Value]:
     fuel = inputs.record.fuel
-    ratios = fuel_ratios(fuel)
+    ratios = fuel_ratios(inputs)
     if gas == "nmhc" and fuel.nmhc_h_c:
         ratios["h_c"] = declared("H/C of NMHC", fuel.nmhc_h_c, key=("fuel", "nmhc_h_c"))
     return ratios if inputs.procedure.counts_oxygen else ratios | {"o_c": ruled("O/C", 0)}
@@ -57,47 +49,22 @@ def _gases(test: EmissionTest) -> tuple[str, ...]:
     return (*MEASURED_GASES, "ch4") if wanted else MEASURED_GASES
 
 
-def _reading(mode: Interval, channel: str, test: EmissionTest) -> Value:
-    reading, dewpoint = mode.value(channel), test.method.dryer_dewpoint
-    if dewpoint is None or channel.removesuffix("_background") not in test.dry:
-        return reading
-    temperature = dewpoint.named("dew point after the dryer", "method", "dryer_dewpoint")
-    vapor = step("vapor pressure after the dryer", humidity.saturation_pressure, temperature=temperature)
-    water = step(
-        "water after the dryer", humidity.water_fraction, vapor_pressure=vapor, barometer=mode.value("barometer")
-    )
-    return step(f"dry {channel}", humidity.without_residual_water, reading=reading, water=water)
-
-
-def _wet(readings: dict[str, Value], dry: frozenset[str], factor: Value) -> dict[str, Value]:
-    return {
-        gas: step(f"wet {reading.name}", raw_exhaust.to_wet, dry=reading, factor=factor) if gas in dry else reading
-        for gas, reading in readings.items()
-    }
-
-
 def _methane_removed(concentrations: dict[str, Value], test: EmissionTest) -> dict[str, Value]:
     """The concentrations whose masses are wanted: NMHC in the place of methane, and no oxygen."""
     wanted = {gas: concentrations[gas] for gas in MEASURED_GASES}
     if "ch4" in concentrations:
-        name, stated = "FID methane response", test.method.fid_methane_response
-        response = declared(name, stated, key=("method", "fid_methane_response")) if stated else default(name, 1)
-        hc, ch4 = concentrations["hc"], concentrations["ch4"]
-        wanted["nmhc"] = step("NMHC", raw_exhaust.non_methane, hc=hc, ch4=ch4, response=response)
+        wanted["nmhc"] = less_methane(concentrations["hc"], concentrations["ch4"], test)
     return wanted
 
 
-def _basis(name: str, holds: bool, test: EmissionTest) -> Value:
-    return declared(name, int(holds), key=("data", "dry")) if test.dry else default(name, int(holds))
-
-
-def _raw_factor(readings: dict[str, Value], test: EmissionTest) -> tuple[Value, Value]:
+def _raw_factor(inputs: Inputs[EmissionTest], readings: dict[str, Value]) -> tuple[Value, Value]:
     """K, and the dry hydrogen that goes with it."""
-    carbon, h_c = {gas: readings[gas] for gas in ("co", "co2")}, fuel_ratios(test.fuel)["h_c"]
+    test = inputs.record
+    carbon, h_c = {gas: readings[gas] for gas in ("co", "co2")}, fuel_ratios(inputs)["h_c"]
     if test.dry >= carbon.keys():
         hydrogen = step("dry H2", raw_exhaust.dry_hydrogen, h_c=h_c, **carbon)
         return step("K", raw_exhaust.dry_to_wet_factor, h2=hydrogen, h_c=h_c, **carbon), hydrogen
-    flags = {f"{gas}_is_wet": _basis(f"{gas} is wet", gas not in test.dry, test) for gas in carbon}
+    flags = {f"{gas}_is_wet": basis_flag(f"{gas} is wet", gas not in test.dry, test) for gas in carbon}
     factor = step("K", raw_exhaust.dry_to_wet_factor_solved, h_c=h_c, **carbon, **flags)
     for gas in carbon.keys() - test.dry:
         carbon[gas] = step(f"dry {gas}", raw_exhaust.to_dry, wet=carbon[gas], factor=factor)
@@ -106,9 +73,9 @@ def _raw_factor(readings: dict[str, Value], test: EmissionTest) -> tuple[Value, 
 
 def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
     test = inputs.record
-    readings = {gas: _reading(mode, gas, test) for gas in _gases(test)}
-    factor, _ = _raw_factor(readings, test)
-    wet = _wet(readings, test.dry, factor)
+    readings = {gas: reading(mode, gas, test) for gas in _gases(test)}
+    factor, _ = _raw_factor(inputs, readings)
+    wet = made_wet(readings, test.dry, factor)
     carbon = step("total carbon", raw_exhaust.total_carbon, hc=wet["hc"], co=wet["co"], co2=wet["co2"])
     flow = {"fuel_flow": fuel, "fuel_molar_mass": _molar_mass(inputs, "hc"), "total_carbon": carbon}
     rates = {
@@ -123,9 +90,9 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
 def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
     test = inputs.record
     gases = (*_gases(test), "o2") if inputs.procedure.counts_oxygen else _gases(test)
-    readings = {gas: _reading(mode, gas, test) for gas in gases}
-    factor, dry_hydrogen = _raw_factor(readings, test)
-    wet = _wet(readings, test.dry, factor)
+    readings = {gas: reading(mode, gas, test) for gas in gases}
+    factor, dry_hydrogen = _raw_factor(inputs, readings)
+    wet = made_wet(readings, test.dry, factor)
     molar_mass = step(
         "M_exh",
         raw_exhaust.exhaust_molar_mass,
@@ -152,31 +119,33 @@ def _density(inputs: Inputs[EmissionTest], gas: str) -> Value:
         if (ratios["h_c"].number, ratios["o_c"].number) != (USUAL_H_C, 0):
             return step("density of HC", dilute_exhaust.density, molar_mass=_molar_mass(inputs, gas))
         gas = "hc"
-    return ruled(f"density of {GAS_LABELS[gas]}", inputs.procedure.densities[gas], "g/m³")
+    return ruled(f"density of {GAS_LABELS[gas]}", inputs.constants.densities[gas], "g/m³")
 
 
 def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
     test = inputs.record
-    samples = {gas: _reading(mode, gas, test) for gas in _gases(test)}
-    backgrounds = {gas: _reading(mode, f"{gas}_background", test) for gas in samples}
+    samples = {gas: reading(mode, gas, test) for gas in _gases(test)}
+    backgrounds = {gas: reading(mode, f"{gas}_background", test) for gas in samples}
     working = {}
     if test.dry & samples.keys():
-        dilution_humidity = air_of(mode, "dilution").humidity
+        dilution_humidity = air_of(mode, "dilution", inputs.constants).humidity
         working["dry_to_wet"] = step(
             "Kw",
             dilute_exhaust.dry_to_wet_factor,
-            h_c=fuel_ratios(test.fuel)["h_c"],
+            h_c=fuel_ratios(inputs)["h_c"],
             intake_humidity=air.humidity,
             dilution_humidity=dilution_humidity,
             **{gas: samples[gas] for gas in ("hc", "co", "co2")},
-            **{f"{gas}_is_dry": _basis(f"{gas} is dry", gas in test.dry, test) for gas in ("hc", "co", "co2")},
+            **{f"{gas}_is_dry": basis_flag(f"{gas} is dry", gas in test.dry, test) for gas in ("hc", "co", "co2")},
         )
-        samples = _wet(samples, test.dry, working["dry_to_wet"])
+        samples = made_wet(samples, test.dry, working["dry_to_wet"])
         factor = step("background Kw", dilute_exhaust.background_dry_to_wet_factor, humidity=dilution_humidity)
-        backgrounds = _wet(backgrounds, test.dry, factor)
-    dilution = step(
-        "dilution factor", dilute_exhaust.dilution_factor, hc=samples["hc"], co=samples["co"], co2=samples["co2"]
+        backgrounds = made_wet(backgrounds, test.dry, factor)
+    undiluted, carbon = (
+        ruled("undiluted CO2", dilute_exhaust.PETROLEUM_CO2, "%"),
+        [samples[gas] for gas in CARBON_GASES],
     )
+    dilution = step("dilution factor", dilute_exhaust.dilution_factor, undiluted=undiluted, carbon=carbon)
     equation = dilute_exhaust.net_concentration
     net = {
         gas: step(f"net {gas}", equation, sample=sample, background=backgrounds[gas], dilution_factor=dilution)

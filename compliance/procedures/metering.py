@@ -7,19 +7,25 @@ import numpy as np
 from compliance.channels import FUEL_TOTALS
 from compliance.equations import cvs, flows, instruments
 from compliance.procedures.air import Air
+from compliance.procedures.sums import duration, mean_over_time
 from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest, Fuel
-from compliance.steps import Need, Origin, Source, Value, default, step
+from compliance.steps import Need, Origin, Source, Value, default, ruled, step
 from compliance.tables.intervals import Interval
 
 FUEL_CHANNELS = ("fuel_flow", "fuel_volume_flow", *FUEL_TOTALS)
 
 
+def is_running(interval: Interval, channel: str) -> bool:
+    samples = interval.samples(channel)
+    return samples is not None and samples.logged and len(samples.present) > 1 and bool(np.ptp(samples.present))
+
+
 def total_over_time(interval: Interval, channel: str, time_channel: str) -> tuple[Value, Value]:
     """An amount and the time it took. A logged channel that moves is a running total, or a balance running down."""
     total, window, samples = interval.value(channel), interval.window_of(channel), interval.samples(channel)
-    if window is None or samples is None or not samples.logged or len(set(samples.present)) < 2:
-        return total, interval.value(time_channel)
+    if window is None or samples is None or not is_running(interval, channel):
+        return total, duration(interval) if interval.whole else interval.value(time_channel)
     present = np.isfinite(samples.values) & np.isfinite(window.times)
     readings, times = samples.values[present], window.times[present]
     change = readings[-1] - readings[0] if len(readings) else 0.0
@@ -47,6 +53,26 @@ def restated(volume: Value, record: Record) -> Value:
     return step(f"{volume.name} at 20 °C", cvs.at_20_celsius, volume=volume, stated_at=temperature)
 
 
+def at_temperature(volume: Value, celsius: float) -> Value:
+    """A volume or flow at 20 °C, at a part's own reference temperature."""
+    if celsius == 20:
+        return volume
+    wanted = ruled("reference temperature", celsius, "°C")
+    return step(
+        f"{volume.name.removesuffix(' at 20 °C')} at {celsius:g} °C",
+        cvs.from_20_celsius,
+        volume=volume,
+        wanted_at=wanted,
+    )
+
+
+def from_temperature(volume: Value, celsius: float) -> Value:
+    if celsius == 20:
+        return volume
+    stated = ruled("reference temperature", celsius, "°C")
+    return step(f"{volume.name} at 20 °C", cvs.at_20_celsius, volume=volume, stated_at=stated)
+
+
 def fuel_flow(interval: Interval, fuel: Fuel) -> Value:
     source = next((channel for channel in FUEL_CHANNELS if interval.has(channel)), "fuel_flow")
     if source == "fuel_flow":
@@ -60,7 +86,18 @@ def fuel_flow(interval: Interval, fuel: Fuel) -> Value:
     mass, time = total_over_time(interval, source, time_channel)
     if source == "fuel_volume":
         mass = step("fuel mass", flows.fuel_mass, volume=mass, density=_density(interval, fuel))
-    return step("fuel flow", flows.fuel_flow_by_weight, mass=mass, time=time)
+    return step("fuel flow", flows.rate_of_mass, mass=mass, time=time)
+
+
+def fuel_burnt(interval: Interval, fuel: Fuel, time: Value) -> Value:
+    """The mass of fuel over a whole phase, which needs no time where it was weighed."""
+    source = next(filter(interval.has, FUEL_CHANNELS), "fuel_mass")
+    if source not in FUEL_TOTALS:
+        return step("fuel", flows.mass_of_rate, rate=mean_over_time(interval, fuel_flow(interval, fuel)), time=time)
+    amount, _ = total_over_time(interval, source, "sample_time")
+    if source == "fuel_mass":
+        return amount
+    return step("fuel", flows.fuel_mass, volume=amount, density=_density(interval, fuel))
 
 
 def _density(interval: Interval, fuel: Fuel) -> Value:

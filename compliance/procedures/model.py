@@ -1,5 +1,6 @@
 """What a procedure is: cycles, limits and constants as data, and the functions that calculate each kind of record."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -7,24 +8,31 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
 
+from compliance.channels import COMMON_CHANNELS, Vocabulary
+from compliance.equations.equation import Confidence, Equation, Printed
 from compliance.limits import Limit, Limits
+from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need, Value
 
 if TYPE_CHECKING:
     from compliance.procedures.air import Air
     from compliance.procedures.calculation import Calculation, Inputs
+    from compliance.procedures.readings import Exhaust
+    from compliance.tables.intervals import Interval
 
 NO_CYCLE = "none"
+_SHARED_CITATION = re.compile(r"x\.\d{3}(?:(?:, )?\([a-z0-9]+\)|, x\.\d{3}|, subpart D appendix A Table 2)*")
 
 
 @dataclass(frozen=True)
 class Mode:
-    """`speed` is a percentage of rated speed, None at idle; `load`, of the torque seen at full load."""
+    """`speed` is a percentage of the engine's `speed_key`, None at idle; `load`, of that seen at full load."""
 
     name: str
     speed: float | None
     load: float
+    speed_key: str = "rated_speed"
 
     @property
     def idle(self) -> bool:
@@ -33,47 +41,114 @@ class Mode:
 
 @dataclass(frozen=True)
 class Cycle:
-    """`weights` has one set under None, or one for each `Classification.weighting`."""
+    """`weights` has one set under None, or one for each `Classification.weighting`.
+
+    A transient cycle has `phases` and no modes. `load_channel` is what the modes' loads are shares of.
+    """
 
     name: str
     modes: tuple[Mode, ...]
     weights: Mapping[str | None, tuple[float, ...]]
+    load_channel: Literal["torque", "power"] = "torque"
+    phases: tuple[str, ...] = ()
+
+    @property
+    def interval_names(self) -> tuple[str, ...]:
+        return self.phases or tuple(mode.name for mode in self.modes)
 
     @classmethod
-    def of(
-        cls, name: str, points: list[tuple[float | None, float]], weights: Mapping[str | None, tuple[float, ...]]
-    ) -> "Cycle":
+    def of(cls, name: str, points: list[tuple[Any, ...]], weights: Mapping[str | None, tuple[float, ...]]) -> "Cycle":
         return cls(name, tuple(Mode(str(n), *point) for n, point in enumerate(points, start=1)), weights)
 
 
 @dataclass(frozen=True)
 class Band:
-    """Keys of the limits on a set point: a percentage of it or, if that is larger, a fixed amount."""
+    """Keys of the limits on a set point: a percentage of `basis` or, if that is larger, a fixed amount."""
 
     relative: str
     at_least: str | None = None
+    basis: Literal["set point", "full load"] = "set point"
+
+
+# The band that the engine's maker specifies, which the record declares.
+MAKERS_BAND = Band("")
 
 
 @dataclass(frozen=True)
 class Tolerance:
+    """`approvable` says whether the rule lets a departure from the load be approved."""
+
     speed: Band | None
     load: Band | None
+    approvable: bool = True
 
 
 @dataclass(frozen=True)
 class AccuracyRule:
-    """One limit on an instrument's error. `name` ends the finding's id; `limit` is a key of the procedure's limits."""
+    """One limit on an instrument's error. `name` ends the finding's id; `limit` is a key of the procedure's limits.
+
+    A point outside it may instead meet the first of `otherwise` whose `up_to` holds the instrument's full scale.
+    """
 
     channels: tuple[str, ...]
     limit: str
-    basis: Literal["reading", "full_scale", "absolute", "vapor_pressure"]
-    points: Literal["all", "loaded", "idle", "low", "high"] = "all"
+    basis: Literal["reading", "full_scale", "absolute", "vapor_pressure", "engine_maximum", "humidity"]
+    points: Literal["all", "loaded", "idle", "low", "high", "zero"] = "all"
     name: str = ""
+    otherwise: "tuple[AccuracyRule, ...]" = ()
+    up_to: float = math.inf
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A limit on a channel throughout a test whose profile has the words of `when`. A cell may declare its value."""
+
+    limit: str
+    channel: str
+    when: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What a test whose profile has the words of `when` needs of its cell. `key` is the cell's."""
+
+    finding: str
+    key: str
+    requirement: str
+    citation: str
+    when: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class StandardState:
+    """What a part's pump and venturi equations call standard. `kelvin` and `zero`, 0 °C, are as it rounds them."""
+
+    celsius: float
+    kelvin: float
+    pressure: float
+    zero: float
+
+
+@dataclass(frozen=True)
+class Constants:
+    """A part's numbers for the equations that the parts share. Densities are in g/m³, at 20 °C.
+
+    `nox_humidity` has the slope and the reference humidity of KH for each kind of ignition.
+    """
+
+    densities: Mapping[str, float]
+    water_per_air: float
+    state: StandardState
+    nox_humidity: Mapping[str, tuple[float, float]]
+    moles_per_cubic_metre: float = math.nan
 
 
 @dataclass(frozen=True)
 class Standard:
-    """A limit on a result. Where a record leaves open which of two applies, both are judged, and carry `question`."""
+    """A limit on a result. Where a record leaves open which of two applies, both are judged, and carry `question`.
+
+    `doubt` says what is unconfirmed about it, and `policy_key` under which key a lab confirms or replaces it.
+    """
 
     pollutant: str
     limit: Decimal
@@ -81,7 +156,8 @@ class Standard:
     citation: str
     deteriorated: bool
     unit: str = "g/kWh"
-    confirmed: bool = True
+    doubt: str = ""
+    policy_key: str = ""
     question: Need | None = None
 
 
@@ -90,13 +166,21 @@ class Classification:
     """Where a procedure puts an engine. `needs` says why standards may be lacking; `superseded`, that it is too new.
 
     `rests_on` holds what the record declares of the engine that decides its class and its standards.
+    An engine that misses `standards` may meet `alternative` instead. `uncapped` are the family limits above their
+    standard whose cap is not known. `factor_form` is the rule's form of deterioration factor, if it has only one.
     """
 
     label: str = ""
     cycles: tuple[str, ...] = ()
     weighting: str | None = None
+    cycle_needs: tuple[Need, ...] = ()
     tolerances: str = "usual"
     standards: tuple[Standard, ...] = ()
+    alternative: tuple[Standard, ...] = ()
+    factor_form: Literal["multiply", "add"] | None = "multiply"
+    separate_factors: bool = False
+    uncapped: tuple[str, ...] = ()
+    profile: tuple[str, ...] = ()
     needs: tuple[Need, ...] = ()
     assigned_factors: Mapping[str, Value] = field(default_factory=dict)
     family_limit_caps: Mapping[str, Limit] = field(default_factory=dict)
@@ -106,13 +190,13 @@ class Classification:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class Procedure:
-    """`required` lists, for each of a calculation's `profile` words, the finding ids that must be produced.
+ModeMethod = Callable[["Inputs[EmissionTest]", "Interval", "Air", Value], "Exhaust"]
+NoxFactor = Callable[["Inputs[EmissionTest]", "Interval", "Air", Mapping[str, Value]], Value]
 
-    `unchecked` names, for a kind of record, the requirements that no check covers; its report says so.
-    `borrowed` says, by the start of their citation, of which equations only another part's print was read.
-    """
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Procedure:
+    """One edition of one part. docs/architecture.md says what each field is for."""
 
     name: str
     part: str
@@ -120,36 +204,76 @@ class Procedure:
     edition_title: str
     starts: date
     title: str
+
     samplings: tuple[str, ...]
     cycles: Mapping[str, Cycle]
-    tolerances: Mapping[str, Callable[[Mode], Tolerance]]
-    limits: Limits
-    accuracy: tuple[AccuracyRule, ...]
-    calibrated_monthly: frozenset[str]
-    densities: Mapping[str, float]
-    counts_oxygen: bool
-    nox_factor: Callable[["Air"], Value]
-    atmosphere_exponents: Mapping[str, tuple[float, float]]
+    channels: Vocabulary = field(default_factory=lambda: COMMON_CHANNELS)
+    options: tuple[str, ...] = ()
+    fuels: tuple[str, ...] = ()
+    states_reference_temperature: bool = False
+
+    calculators: Mapping[str, Callable[["Inputs[Any]"], "Calculation"]]
+    mode_methods: Mapping[str, ModeMethod] = field(default_factory=dict)
+    constants: Mapping[str, Constants]
+    nox_factor: NoxFactor
+    counts_oxygen: bool = False
+    kw_counts_intake: bool = True
+    atmosphere_exponents: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
     classify: Callable[[EmissionTest], Classification]
     classified_by: tuple[str, ...]
     standards_table: tuple[tuple[str, str], ...]
-    calculators: Mapping[str, Callable[["Inputs[Any]"], "Calculation"]]
+    unit: str = "g/kWh"
+    rounds_to: Literal["decimals", "figures"] = "decimals"
+
+    limits: Limits
+    tolerances: Mapping[str, Callable[[Mode], Tolerance]] = field(default_factory=dict)
+    accuracy: tuple[AccuracyRule, ...]
+    calibrated_monthly: frozenset[str] = frozenset()
+    calibrated_within: Mapping[str, str] = field(default_factory=dict)
+    conditions: tuple[Condition, ...] = ()
+    declarations: tuple[Declaration, ...] = ()
+    drift_findings: Mapping[str, str] = field(default_factory=dict)
+    advised: tuple[str, ...] = ()
+    traits: tuple[str, ...]
     required: Mapping[str, tuple[str, ...]]
     unchecked: Mapping[str, str]
+
     notes: Mapping[str, str] = field(default_factory=dict)
     borrowed: Mapping[str, str] = field(default_factory=dict)
-
-    def borrowing(self, citation: str) -> str:
-        return next((note for start, note in self.borrowed.items() if citation.startswith(start)), "")
+    paragraphs: Mapping[str, str] | None = None
+    printed: Mapping[Equation[...], Printed] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
         return f"40 CFR Part {self.part}, {self.edition_title}"
 
+    def constants_for(self, record: Record) -> Constants:
+        system = record.method.unit_system if isinstance(record, EmissionTest) else ""
+        return self.constants.get(system) or next(iter(self.constants.values()))
+
     def cite(self, citation: str) -> str:
-        """From "x.419(b)" to "40 CFR 90.419(b)"."""
-        cited = re.sub(r"\bx\.(?=\d)", f"{self.part}.", citation)
+        """From "x.419(b)" to "40 CFR 90.419(b)". A part that is numbered otherwise cites its own paragraph, or none."""
+        if (own := self.paragraphs) is None:
+            cited = re.sub(r"\bx\.(?=\d)", f"{self.part}.", citation)
+        else:
+            cited = _SHARED_CITATION.sub(lambda shared: own.get(shared[0], ""), citation)
+            cited = re.sub(r", under (?=$| \()", "", cited).strip()
         return re.sub(r"(^|under )(?=\d+\.\d)", r"\g<1>40 CFR ", cited)
+
+    def borrowing(self, equation: Equation[...]) -> str:
+        return next((note for start, note in self.borrowed.items() if equation.citation.startswith(start)), "")
+
+    def printing(self, equation: Equation[...]) -> Printed:
+        """An equation of Parts 90 and 91 that another part does not print is plain arithmetic there."""
+        if equation in self.printed:
+            return self.printed[equation]
+        if self.paragraphs is not None and equation.citation.startswith("x."):
+            return Printed()
+        read_elsewhere = equation.confidence is Confidence.READ and self.borrowing(equation)
+        return Printed(
+            equation.citation, Confidence.DERIVED if read_elsewhere else equation.confidence, equation.reading
+        )
 
     def accuracy_rules(self, channel: str) -> list[AccuracyRule]:
         return [rule for rule in self.accuracy if channel in rule.channels]

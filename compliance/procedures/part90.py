@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from compliance.limits import Limit, at_least, at_most, within
+from compliance.procedures import exhaust
 from compliance.procedures import spark_ignition as shared
 from compliance.procedures.model import Band, Cycle, Mode, Procedure, Tolerance
 from compliance.procedures.part90_standards import CLASSIFIED_BY, classify, standards_table
@@ -63,9 +64,11 @@ EDITION_2000 = Procedure(
     limits=LIMITS | _window(240, "90.418"),
     accuracy=shared.ACCURACY,
     calibrated_monthly=shared.CALIBRATED_MONTHLY,
-    densities=shared.DENSITIES,
+    constants=shared.CONSTANTS,
+    mode_methods=exhaust.METHODS,
+    traits=shared.TRAITS,
     counts_oxygen=True,
-    nox_factor=shared.reciprocal_nox_factor,
+    nox_factor=shared.RECIPROCAL_KH,
     atmosphere_exponents=dict.fromkeys(["natural", "supercharged", "turbocharged"], (1.0, 0.7)),
     classify=classify,
     classified_by=CLASSIFIED_BY,
@@ -82,5 +85,5 @@ EDITION_2005 = replace(
     edition_title="as amended from July 2005",
     starts=date(2005, 7, 13),
     limits=LIMITS | _window(120, "90.418, 90.409(b)(8)"),
-    nox_factor=shared.linear_nox_factor,
+    nox_factor=shared.LINEAR_KH,
 )

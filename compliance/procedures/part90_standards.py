@@ -7,8 +7,8 @@ from decimal import Decimal
 from compliance.channels import RESULT_LABELS
 from compliance.equations.results import round_decimal
 from compliance.limits import at_most
+from compliance.procedures.family_limits import family_limits, superseded_by, with_family_limits
 from compliance.procedures.model import Classification, Standard
-from compliance.procedures.standards import decimals_of, family_limits, superseded_by
 from compliance.records.emission_test import EmissionTest, Engine
 from compliance.steps import Need, Value, ruled
 from compliance.units import BRAKE_SPECIFIC
@@ -100,10 +100,16 @@ def classify(test: EmissionTest) -> Classification:
         action = "Correct the phase; or, for a small-volume family that may stay in Phase 1, say so."
         return _without_standards(test, (Need("phase", problem, action, "[engine]\nsmall_volume = true"),))
     # Phase 1 had no Classes I-A and I-B; that its Class I covered them is recalled, not confirmed.
-    confirmed = name in PHASE_1 or phases == (2,)
-    name = name if confirmed else "I"
+    doubt = (
+        ""
+        if name in PHASE_1 or phases == (2,)
+        else "That Phase 1 puts so small an engine in this class is unconfirmed."
+    )
+    name = "I" if doubt else name
     standards = [standard for phase in phases for standard in _standards(test, name, phase, year)]
-    standards = [replace(s, confirmed=confirmed, question=_WHICH_PHASE if len(phases) > 1 else None) for s in standards]
+    standards = [replace(s, doubt=doubt, question=_WHICH_PHASE if len(phases) > 1 else None) for s in standards]
+    averaged = [one for one in standards if one.deteriorated and one.pollutant in ("hc_nox", "nmhc_nox")]
+    families = family_limits(test, "90.3, 90.104(e)", deteriorated=2 in phases)
     cap = at_most("standard.family_limit", "", FAMILY_LIMIT_CAPS[name], BRAKE_SPECIFIC, "90.203(f)")
     phase_text = f"Phase {' or '.join(map(str, phases))}"
     return Classification(
@@ -111,7 +117,7 @@ def classify(test: EmissionTest) -> Classification:
         cycles=("A", "B") if name in SIX_MODE_CLASSES else ("C",),
         weighting=phase_text,
         tolerances="governed" if engine.governed and phases == (2,) and name in SIX_MODE_CLASSES else "usual",
-        standards=_with_family_limits(test, standards, deteriorated=2 in phases),
+        standards=with_family_limits(standards, families, averaged, "Phase 2 HC+NOx"),
         needs=tuple(_unusable_options(test, name, phases)),
         assigned_factors=_assigned_factors(engine, name),
         family_limit_caps={"hc_nox": cap} if phases == (2,) else {},
@@ -188,36 +194,6 @@ def _standards(test: EmissionTest, name: str, phase: int, year: int) -> Iterator
         if pollutant == "co" or not engine.winter_only:
             basis = f"Class {name} Phase {phase} standard"
             yield Standard(pollutant, Decimal(limit), basis, citation, deteriorated=phase == 2)
-
-
-def _with_family_limits(test: EmissionTest, standards: list[Standard], deteriorated: bool) -> tuple[Standard, ...]:
-    """A family limit replaces its standard. Where the rule may not let it, the standard is judged as well."""
-    judged = [standard for standard in standards if standard.pollutant not in test.limits]
-    for family in family_limits(test, "90.3, 90.104(e)", deteriorated):
-        replaced = [standard for standard in standards if standard.pollutant == family.pollutant]
-        judged += [one for standard in replaced for one in _replacing(standard, family, test)] or [family]
-    return tuple(judged)
-
-
-def _replacing(standard: Standard, family: Standard, test: EmissionTest) -> list[Standard]:
-    family = replace(family, deteriorated=standard.deteriorated, question=standard.question)
-    name = standard.pollutant
-    averaged = standard.deteriorated and name in ("hc_nox", "nmhc_nox")
-    if not averaged and test.limits[name].value > standard.limit:
-        problem = (
-            f"[limits] {name} is above the standard, and the outcome differs; only Phase 2 HC+NOx can be averaged."
-        )
-        question = standard.question or Need(name, problem, "Remove the family limit, or check the engine's phase.")
-        return [replace(family, question=question), replace(standard, question=question)]
-    decimals = decimals_of(standard.limit)
-    if decimals_of(family.limit) < decimals:
-        finer = round_decimal(float(family.limit), decimals)
-        problem = f"[limits] {name} has fewer decimals than the standard it replaces, and the outcome differs."
-        question = Need(
-            name, problem, "Give it the standard's decimals.", f'[limits]\n{name} = "{finer} {family.unit}"'
-        )
-        return [replace(family, question=question), replace(family, limit=finer, question=question)]
-    return [family]
 
 
 def _assigned_factors(engine: Engine, name: str) -> Mapping[str, Value]:

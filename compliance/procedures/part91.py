@@ -4,9 +4,10 @@ from datetime import date
 
 from compliance.equations.results import marine_standard
 from compliance.limits import Limit, at_least, at_most, within
+from compliance.procedures import exhaust
 from compliance.procedures import spark_ignition as shared
+from compliance.procedures.family_limits import family_limits, superseded_by
 from compliance.procedures.model import AccuracyRule, Band, Classification, Cycle, Mode, Procedure, Tolerance
-from compliance.procedures.standards import family_limits, superseded_by
 from compliance.records.emission_test import EmissionTest, Engine
 from compliance.steps import Need, Value, ruled, step
 from compliance.units import PERCENT, SPEED, TIME
@@ -100,9 +101,10 @@ PROCEDURE = Procedure(
     limits=LIMITS,
     accuracy=(*shared.ACCURACY, AccuracyRule(("torque",), "accuracy.torque.weights", "reading", "loaded", "weights")),
     calibrated_monthly=shared.CALIBRATED_MONTHLY,
-    densities=shared.DENSITIES,
-    counts_oxygen=False,
-    nox_factor=shared.reciprocal_nox_factor,
+    constants=shared.CONSTANTS,
+    mode_methods=exhaust.METHODS,
+    traits=shared.TRAITS,
+    nox_factor=shared.RECIPROCAL_KH,
     atmosphere_exponents={"natural": (1.0, 0.7), "supercharged": (1.0, 0.7), "turbocharged": (0.7, 1.5)},
     classify=classify,
     classified_by=("model_year", "family_power", "rated_power"),

@@ -19,7 +19,7 @@ def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
     measurements = load_run(inputs.bundle, record)
     run = measurements.intervals["run"]
     channel = TRACER_CHANNELS[record.tracer.gas]
-    density = ruled("density", inputs.procedure.densities[record.tracer.gas], "g/m³")
+    density = ruled("density", inputs.constants.densities[record.tracer.gas], "g/m³")
     duration = _duration(run)
     working = {
         "duration": duration,

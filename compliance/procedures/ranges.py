@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from compliance.channels import GAS_LABELS
 from compliance.limits import ROUNDING_NOISE
-from compliance.procedures.modal import ModalCalculation, ModeResult
+from compliance.procedures.emission import EmissionCalculation, EngineInterval
 from compliance.records.analyzers import AnalyzerRange
 from compliance.records.emission_test import EmissionTest
-from compliance.tables.cells import Floats, mode_name
+from compliance.tables.cells import Floats, phase_name
 from compliance.tables.intervals import Samples
 
 
@@ -23,7 +23,7 @@ class RangeUse:
     subject: str
     section: str
     setting: AnalyzerRange
-    readings: Mapping[ModeResult, Samples]
+    readings: Mapping[EngineInterval, Samples]
 
     @property
     def continuous(self) -> bool:
@@ -43,20 +43,20 @@ def smallest_holding(full_scales: Sequence[float], values: Floats) -> NDArray[np
     return chosen
 
 
-def gases_used(calculation: ModalCalculation) -> list[str]:
+def gases_used(calculation: EmissionCalculation) -> list[str]:
     return [gas for gas in GAS_LABELS if gas in calculation.channels]
 
 
-def ranges_used(test: EmissionTest, calculation: ModalCalculation, gas: str) -> list[RangeUse]:
+def ranges_used(test: EmissionTest, calculation: EmissionCalculation, gas: str) -> list[RangeUse]:
     """A range that lists a mode has all of it; elsewhere the analyzer is taken to have chosen the lowest that fits."""
     ranges = test.analyzers.of(gas)
     free = [one for one in ranges if not one.modes]
-    readings: dict[AnalyzerRange | None, dict[ModeResult, Samples]] = {one: {} for one in (*ranges, None)}
+    readings: dict[AnalyzerRange | None, dict[EngineInterval, Samples]] = {one: {} for one in (*ranges, None)}
     for mode in calculation.intervals:
         samples = mode.interval.samples(gas)
         if samples is None or not len(samples.present):
             continue
-        listed = [one for one in ranges if mode.interval.name in map(mode_name, one.modes)]
+        listed = [one for one in ranges if mode.interval.name in map(phase_name, one.modes)]
         if listed or len(free) < 2:
             readings[next(iter(listed or free), None)][mode] = samples
             continue
@@ -69,7 +69,10 @@ def ranges_used(test: EmissionTest, calculation: ModalCalculation, gas: str) -> 
     for setting, found in readings.items():
         subject, section = gas, f"[analyzers.{gas}]"
         if setting is None and ranges:
-            subject, section = f"{gas}, mode {', '.join(mode.interval.name for mode in found)}", f"[{section}]"
+            subject, section = (
+                f"{gas}, {calculation.noun} {', '.join(mode.interval.name for mode in found)}",
+                f"[{section}]",
+            )
         elif setting and len(ranges) > 1:
             subject, section = f"{gas}, {setting.range} range", f"[{section}] # the {setting.range} range"
         if found:

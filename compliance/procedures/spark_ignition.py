@@ -1,21 +1,22 @@
 """What Parts 90 and 91 share. Their sections are numbered alike, so "x." in a citation stands for either."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from compliance.equations import humidity
 from compliance.limits import Limit, at_least, at_most, within
-from compliance.procedures import accuracy, cvs_calibration, modal, propane
-from compliance.procedures.air import Air
-from compliance.procedures.calculation import Calculation, Inputs
+from compliance.procedures import calibrations, emission, modal
+from compliance.procedures.air import Air, reciprocal_nox_factor
+from compliance.procedures.calculation import Inputs
+from compliance.procedures.calibrations import AIR, ANALYZERS, TEMPERATURES
 from compliance.procedures.defaults import DEFAULT_LIMITS
 from compliance.procedures.metering import FUEL_CHANNELS as FUEL
-from compliance.procedures.model import AccuracyRule
-from compliance.steps import Value, step
+from compliance.procedures.model import AccuracyRule, Constants, NoxFactor, StandardState
+from compliance.records.emission_test import EmissionTest
+from compliance.steps import Need, Value, ruled, step
+from compliance.tables.intervals import Interval
 from compliance.units import (
     CONCENTRATION,
     HYDROCARBONS,
-    MASS,
     NUMBER,
     PERCENT,
     TEMPERATURE,
@@ -24,13 +25,17 @@ from compliance.units import (
 )
 
 TABLE_2 = "x.328, subpart D appendix A Table 2"
-ANALYZERS = ("hc", "ch4", "co", "co2", "nox")
-AIR = ("air_flow", "air_volume_flow", "bypass_air_flow")
-TEMPERATURES = tuple(f"{place}_temperature" for place in ("coolant", "oil", "intake", "fuel", "dilution", "cvs"))
 
 SAMPLINGS = ("raw-fuel", "raw-air-fuel", "dilute")
-DENSITIES = {"hc": 576.8, "nox": 1912.0, "co": 1164.0, "co2": 1829.0, "propane": 610.9}
-CALIBRATED_MONTHLY = frozenset(["speed", "torque", *FUEL, *ANALYZERS])
+CONSTANTS = {
+    "si": Constants(
+        densities={"hc": 576.8, "nox": 1912.0, "co": 1164.0, "co2": 1829.0, "propane": 610.9},
+        water_per_air=621.1,
+        state=StandardState(20, 293, 101.3, 273),
+        nox_humidity={"spark": (0.0329, 10.71)},
+    )
+}
+CALIBRATED_MONTHLY = frozenset(["speed", "torque", *FUEL, *ANALYZERS, "converter"])
 
 ACCURACY = (
     AccuracyRule(("speed",), "accuracy.speed", "reading"),
@@ -84,14 +89,7 @@ LIMITS = [
     ),
     at_most("reference.torque", "Uncertainty of calibration weights", 0.5, PERCENT, "x.305(b)(2), x.306"),
     at_most("reference.analyzer", "Uncertainty of calibration gases as blended", 2, PERCENT, "x.312(c)"),
-    at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 0.5, PERCENT, "x.424(c)(4), (d)(3)"),
-    at_most("cvs.kv", "Standard deviation of Kv, of its mean", 0.3, PERCENT, "x.424(d)(7)(v)"),
-    at_least("cvs.kv.points", "Choked venturi points", 8, NUMBER, "x.424(d)(7)(iv)"),
-    within("cvs.pdp", "Pump line against each measured point", 0.5, PERCENT, "x.424(c)(9)"),
-    at_least("cvs.pdp.points", "Pump points at each speed", 6, NUMBER, "x.424(c)(6)"),
-    within("cvs.propane", "Recovered tracer against released", 2, PERCENT, "x.424(e)(6)"),
-    at_least("cvs.propane.purity", "Tracer purity", 99.5, PERCENT, "x.424(e)(1)"),
-    at_most("cvs.propane.weighing", "Resolution of the cylinder's weight", 0.01, MASS, "x.424(e)(2)"),
+    *calibrations.cvs_limits("x.424{}"),
     at_most("data.rate", "Sampling period of a log", 1, TIME, "x.412(c)"),
     at_most("mode.load.allowance", "Approved load deviation, of maximum torque", 10, PERCENT, "x.410(c)"),
     Limit("conditions.temperature", "Air around the engine", TEMPERATURE, 20, 30, "x.311(a)(1)"),
@@ -118,50 +116,20 @@ LIMITS = [
     within("sampling.fuel_temperature", "Fuel about its density's temperature", 3, TEMPERATURE_DIFFERENCE, "x.405"),
 ]
 
-CALCULATORS: Mapping[str, Callable[[Inputs[Any]], Calculation]] = {
-    "emission-test": modal.calculate,
-    "instrument-calibration": accuracy.calculate,
-    "analyzer-check": accuracy.calculate_converter,
-    "cfv-calibration": cvs_calibration.calculate_venturi,
-    "pdp-calibration": cvs_calibration.calculate_pump,
-    "propane-check": propane.calculate,
-}
-
-_CALIBRATION = ("calibration.reference", "data.inputs")
-REQUIRED = {
-    "emission-test": (
-        "data.inputs",
-        "data.window",
-        "data.continuity",
-        "data.frozen",
-        "data.plausible",
-        "conditions.temperature",
-        "conditions.atmosphere",
-        "analyzer.drift",
-        "analyzer.range",
-        "calibration.current",
-        "standard",
-    ),
+CALCULATORS = {"emission-test": modal.calculate, **calibrations.CALCULATORS}
+TRAITS = ("spark-ignition",)
+REQUIRED = calibrations.REQUIRED | {
+    "emission-test": (*emission.ALWAYS_REQUIRED, "conditions.temperature", "conditions.atmosphere"),
     "cycle": ("cycle.class", "mode.speed", "mode.load", "mode.order"),
     "raw-fuel": ("sampling.probe", "sampling.hc_line", "sampling.filter"),
     "raw-air-fuel": ("sampling.probe", "sampling.hc_line", "sampling.filter", "sampling.air_bypass"),
     "dilute": ("sampling.mixing", "sampling.sample_flow", "sampling.background", "sampling.cvs_temperature"),
-    "instrument-calibration": (*_CALIBRATION, "instrument.accuracy"),
-    "analyzer-check": (*_CALIBRATION, "analyzer.converter"),
-    "cfv-calibration": (*_CALIBRATION, "data.plausible", "cvs.kv.deviation", "cvs.kv.points"),
-    "pdp-calibration": (*_CALIBRATION, "data.plausible", "cvs.pdp.line", "cvs.pdp.points"),
-    "propane-check": (*_CALIBRATION, "data.plausible", "cvs.propane.recovery", "cvs.propane.purity"),
 }
 
-_CVS_SENSORS = "warm-up and settling times, and the tolerances of the sensors other than the reference flowmeter"
-UNCHECKED = {
+UNCHECKED = calibrations.UNCHECKED | {
     "emission-test": "service accumulation, warm-up, thermal stability and stalls; the test fuel's specification; "
     "leak, interference and quench checks; the expiry of gases; the timing of the checks after the test; the "
     "construction of probes; the credits that a family limit above the standard needs",
-    "instrument-calibration": "the even spacing of the points; an analyzer's precision and noise",
-    "analyzer-check": "the closing reading's agreement with the opening one",
-    "cfv-calibration": _CVS_SENSORS,
-    "pdp-calibration": _CVS_SENSORS,
 }
 
 
@@ -169,9 +137,15 @@ def limits(*own: Limit) -> dict[str, Limit]:
     return {limit.key: limit for limit in (*LIMITS, *own)}
 
 
-def reciprocal_nox_factor(air: Air) -> Value:
-    return step("KH", humidity.nox_factor_reciprocal, humidity=air.humidity)
+def _by_strokes(of_four_strokes: Callable[[Air], Value]) -> NoxFactor:
+    def factor(inputs: Inputs[EmissionTest], mode: Interval, air: Air, working: Mapping[str, Value]) -> Value:
+        strokes = inputs.record.engine.strokes
+        if strokes is None:
+            return Value.absent("KH", "", Need.key("engine", "strokes", "… # 2 or 4"))
+        return ruled("KH of a two-stroke engine", 1) if strokes == 2 else of_four_strokes(air)
+
+    return factor
 
 
-def linear_nox_factor(air: Air) -> Value:
-    return step("KH", humidity.nox_factor_linear, water=air.water)
+RECIPROCAL_KH = _by_strokes(lambda air: reciprocal_nox_factor(air, CONSTANTS["si"], "spark"))
+LINEAR_KH = _by_strokes(lambda air: step("KH", humidity.nox_factor_linear, water=air.water))

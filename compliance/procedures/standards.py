@@ -1,88 +1,186 @@
-"""Deteriorating and rounding a result for comparison with its standard."""
+"""Adjusting, deteriorating and rounding a result for comparison with its standard."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from compliance.channels import CHANNELS, RESULT_LABELS
 from compliance.equations import results as equations
+from compliance.limits import Owner
+from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Classification, Standard
 from compliance.records.emission_test import EmissionTest
-from compliance.records.fields import Quantity
+from compliance.records.fields import Quantity, parse_quantity
 from compliance.steps import Need, Value, declared, ruled, step
-from compliance.units import BRAKE_SPECIFIC
+from compliance.tables.intervals import need_channel
+from compliance.units import BRAKE_SPECIFIC, Dimension
 
-PARTS = {"hc_nox": ("hc", "nox"), "nmhc_nox": ("nmhc", "nox")}
+PARTS = {"hc_nox": ("hc", "nox"), "nmhc_nox": ("nmhc", "nox"), "nmhce_nox": ("nmhce", "nox")}
+# The channel without which a test has no such result.
+MEASURED_BY = {"pm": "pm_mass", "nmhc": "ch4", "nmhce": "ch4", "ch4": "ch4"}
 # F of 90.104(g)(4): the share of its conversion that a catalyst is taken to keep.
 CATALYST_RETAINS = {"hc": 0.8, "nmhc": 0.8, "co": 0.8, "nox": 0.0}
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`final` is rounded and in the standard's unit. With `lacks`, it is the result before a factor that is needed."""
+    """`final` is rounded to `decimals` and in the standard's unit. With `lacks`, it is before a factor that is needed.
+
+    `adjustments` are those for regeneration, which come before the factors.
+    """
 
     standard: Standard
     measured: Value
+    adjustments: tuple[Value, ...]
     factors: tuple[Value, ...]
-    deteriorated: Value
     final: Value
+    decimals: int
     lacks: frozenset[Need]
 
     @property
     def rounded(self) -> Decimal:
-        """`final` with the decimals that it was rounded to. It must be known."""
-        return equations.round_decimal(self.final.number, decimals_of(self.standard.limit))
+        """`final` with the digits that it was rounded to. It must be known."""
+        return equations.round_decimal(self.final.number, self.decimals)
 
     @property
     def margin(self) -> Decimal:
         return self.standard.limit - self.rounded
 
     @property
+    def deteriorated(self) -> bool:
+        """Whether every factor that is needed was applied."""
+        return all(factor.known for factor in self.factors)
+
+    @property
     def factor_text(self) -> str:
-        if self.lacks:
-            return "missing"
+        adjusted = (f"regeneration {f'{one.number:+.4g}' if one.known else 'missing'}" for one in self.adjustments)
         applied = (
             f"+ {max(factor.number, 0):g} {factor.unit}" if factor.unit else f"× {max(factor.number, 1):.4g}"
             for factor in self.factors
         )
-        return ", ".join(applied) or "none"
+        return ", ".join([*adjusted, *(applied if self.deteriorated else ["missing"])]) or "none"
 
 
 def decimals_of(limit: Decimal) -> int:
     return max(0, -int(limit.as_tuple().exponent))
 
 
-def family_limits(test: EmissionTest, citation: str, deteriorated: bool) -> Iterator[Standard]:
-    for pollutant, typed in test.limits.items():
-        unit = "g/kWh" if typed.conversion.scale == 1 else typed.unit
-        yield Standard(pollutant, typed.number, "family emission limit", citation, deteriorated, unit)
+def in_unit(name: str, value: Value, unit: str, dimension: Dimension) -> Value:
+    if unit == value.unit:
+        return value
+    scale = ruled(f"{value.unit} per {unit}", dimension.conversion(unit).scale / dimension.conversion(value.unit).scale)
+    return replace(step(name, equations.in_other_unit, result=value, scale=scale), unit=unit)
 
 
-def superseded_by(part: str, year: int) -> Need:
-    problem = f"Engines of model year {year} fall under Part {part}, whose standards this test is not judged against."
-    return Need("model year", problem, "Check the model year; if the old part does apply, record why in a deviation.")
+def result_named(name: str, results: Mapping[str, Value], unit: str) -> Value:
+    """An absent one says what the test would need to give it."""
+    if name in results:
+        return results[name]
+    gas = PARTS.get(name, (name,))[0]
+    if gas in MEASURED_BY and (gas != "nmhce" or "thce" in results):
+        return Value.absent(name, unit, need_channel(CHANNELS[MEASURED_BY[gas]]))
+    problem = f"This test gives no weighted {RESULT_LABELS[name]}."
+    return Value.absent(name, unit, Need(name, problem, "Check the fuel's type, or remove the limit or the claim."))
+
+
+def comparisons_of(
+    inputs: Inputs[EmissionTest], classification: Classification, results: Mapping[str, Value]
+) -> tuple[Comparison, ...]:
+    """Against the standards or, where the engine is over one of them and meets the alternative, against that."""
+    usual, other = (
+        tuple(compare(inputs, standard, classification, results) for standard in standards)
+        for standards in (classification.standards, classification.alternative)
+    )
+    replaced = {one.standard.pollutant for one in other}
+    over = any(one.final.known and one.margin < 0 for one in usual if one.standard.pollutant in replaced)
+    if over and all(one.final.known and one.margin >= 0 for one in other):
+        return (*other, *(one for one in usual if one.standard.pollutant not in replaced))
+    return usual
+
+
+def _under_policy(inputs: Inputs[EmissionTest], standard: Standard) -> Standard:
+    """A standard that rests on a recalled value, as the lab has confirmed or replaced it."""
+    limit = inputs.limits.get(standard.policy_key)
+    if limit is None or limit.owner is not Owner.LAB:
+        return standard
+    confirmed = replace(standard, doubt="", citation=limit.authority)
+    if (typed := inputs.lab.policy.limits[limit.key].max) is None:
+        return confirmed
+    replacement = parse_quantity(typed, BRAKE_SPECIFIC)
+    return replace(confirmed, limit=replacement.number, unit=unit_of(replacement, standard.unit))
+
+
+def unit_of(typed: Quantity, usual: str) -> str:
+    return usual if typed.conversion == BRAKE_SPECIFIC.conversion(usual) else typed.unit
 
 
 def compare(
-    standard: Standard, test: EmissionTest, classification: Classification, results: Mapping[str, Value]
+    inputs: Inputs[EmissionTest], standard: Standard, classification: Classification, results: Mapping[str, Value]
 ) -> Comparison:
-    name = standard.pollutant
-    measured = deteriorated = results[name]
-    factors: dict[str, Value] = {}
-    if standard.deteriorated:
-        separately = name not in test.deterioration and any(part in test.deterioration for part in PARTS.get(name, ()))
-        factors = {gas: _factor(gas, test, classification) for gas in (PARTS[name] if separately else (name,))}
-        first, *second = (_deteriorated(results[gas], factor) for gas, factor in factors.items())
-        deteriorated = step(f"deteriorated {name}", equations.total, first=first, second=second[0]) if second else first
-    in_unit = deteriorated
-    if standard.unit != deteriorated.unit:
-        scale = ruled(f"g/kWh per {standard.unit}", BRAKE_SPECIFIC.conversion(standard.unit).scale)
-        in_unit = replace(step(name, equations.in_other_unit, result=deteriorated, scale=scale), unit=standard.unit)
-    decimals = ruled("decimals of the limit", decimals_of(standard.limit))
-    if name in test.limits and test.limits[name].number is standard.limit:
-        decimals = declared(decimals.name, decimals.number, key=("limits", name))
-    final = step(f"rounded {name}", equations.rounded, result=in_unit, decimals=decimals)
-    lacks = frozenset(need for factor in factors.values() for need in factor.needs)
-    return Comparison(standard, measured, tuple(factors.values()), deteriorated, final, lacks)
+    test, standard, unit = inputs.record, _under_policy(inputs, standard), inputs.procedure.unit
+    name, terms, adjustments, factors = standard.pollutant, [], [], []
+    for gas in _deteriorated_apart(name, test, classification) if standard.deteriorated else (name,):
+        term = result_named(gas, results, unit)
+        for adjustment in _regeneration(gas, test, unit):
+            adjustments.append(adjustment)
+            if adjustment.known:
+                term = step(f"{gas} with regeneration", equations.total, first=term, second=adjustment)
+        if standard.deteriorated:
+            factors.append(_factor(gas, test, classification, unit))
+            term = _deteriorated(term, factors[-1])
+        terms.append(term)
+    whole = step(f"deteriorated {name}", equations.total, first=terms[0], second=terms[1]) if terms[1:] else terms[0]
+    final, decimals = _rounded(inputs, standard, in_unit(name, whole, standard.unit, BRAKE_SPECIFIC))
+    lacks = frozenset(need for factor in (*adjustments, *factors) for need in factor.needs)
+    measured = result_named(name, results, unit)
+    return Comparison(standard, measured, tuple(adjustments), tuple(factors), final, decimals, lacks)
+
+
+def _deteriorated_apart(name: str, test: EmissionTest, classification: Classification) -> tuple[str, ...]:
+    """The parts of a sum, where each has a factor of its own; else the pollutant itself."""
+    parts = PARTS.get(name, ())
+    given = any(part in test.deterioration for part in parts)
+    combined = name in test.deterioration
+    apart = (given and not combined) or (classification.separate_factors and (given or not combined))
+    return parts if parts and apart else (name,)
+
+
+def _rounded(inputs: Inputs[EmissionTest], standard: Standard, result: Value) -> tuple[Value, int]:
+    name, limits, by_figures = standard.pollutant, inputs.record.limits, inputs.procedure.rounds_to == "figures"
+    count = len(standard.limit.as_tuple().digits) if by_figures else decimals_of(standard.limit)
+    digits = ruled(f"{inputs.procedure.rounds_to} of the limit", count)
+    if name in limits and limits[name].number is standard.limit:
+        digits = declared(digits.name, count, key=("limits", name))
+    if not by_figures:
+        return step(f"rounded {name}", equations.rounded, result=result, decimals=digits), count
+    final = step(f"rounded {name}", equations.rounded_to_figures, result=result, figures=digits)
+    return final, equations.decimals_for(final.number, count) if final.known else 0
+
+
+def _regeneration(pollutant: str, test: EmissionTest, unit: str) -> list[Value]:
+    """What is added for infrequent regeneration: a sum's own adjustment, or else those of its parts."""
+    if (stated := test.regeneration) is None:
+        return []
+    if pollutant not in stated.factors:
+        if any(part in stated.factors for part in PARTS.get(pollutant, ())):
+            return [one for part in PARTS[pollutant] for one in _regeneration(part, test, unit)]
+        need = Need.key("regeneration.factors", pollutant, f'{{ high = "… {unit}", low = "… {unit}" }}')
+        return [Value.absent(f"adjustment of {pollutant}", unit, need)]
+    given = {
+        key: typed.in_unit(unit, f"{key} {pollutant}", "regeneration", "factors", pollutant, key)
+        for key, typed in stated.factors[pollutant]
+        if typed
+    }
+    if "upward" in given:
+        return [given["downward" if stated.occurred else "upward"]]
+    frequency = Value.absent("frequency", "", Need.key("regeneration", "frequency", "… # the fraction of tests"))
+    if stated.frequency:
+        frequency = declared("frequency", stated.frequency, key=("regeneration", "frequency"))
+    average = step(f"average {pollutant}", equations.average_with_regeneration, **given, frequency=frequency)
+    alike = given["high" if stated.occurred else "low"]
+    return [
+        step(f"adjustment of {pollutant}", equations.regeneration_adjustment, average=average, like_this_test=alike)
+    ]
 
 
 def _deteriorated(result: Value, factor: Value) -> Value:
@@ -93,15 +191,16 @@ def _deteriorated(result: Value, factor: Value) -> Value:
     return step(f"deteriorated {result.name}", equations.deteriorated_by_factor, result=result, factor=factor)
 
 
-def _factor(pollutant: str, test: EmissionTest, classification: Classification) -> Value:
+def _factor(pollutant: str, test: EmissionTest, classification: Classification, unit: str) -> Value:
     name = f"deterioration of {pollutant}"
     given = test.deterioration.get(pollutant)
     if isinstance(given, Quantity):
-        return given.named(name, "deterioration", pollutant)
+        return given.in_unit(unit, name, "deterioration", pollutant)
     if isinstance(given, float):
         return declared(name, given, key=("deterioration", pollutant))
     if given is None:
-        return Value.absent(name, "", Need.key("deterioration", pollutant, "…"))
+        example = f'"… {unit}"' if classification.factor_form == "add" else "…"
+        return Value.absent(name, "", Need.key("deterioration", pollutant, example))
     if pollutant not in classification.assigned_factors:
         problem = f"The rule assigns this engine no deterioration factor for {pollutant}."
         return Value.absent(name, "", Need(pollutant, problem, "Give the measured factor in [deterioration]."))

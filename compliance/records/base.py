@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AliasChoices, BeforeValidator, Field, PlainValidator, create_model, field_validator
 
-from compliance.channels import CHANNELS, Channel
+from compliance.channels import CHANNELS, LABEL_CHANNELS, Channel
 from compliance.records.fields import (
     ChannelName,
     FileName,
@@ -47,14 +47,18 @@ else:
     Constants = create_model(
         "Constants",
         __base__=_Constants,
-        **{name: _constant(channel) for name, channel in CHANNELS.items() if name not in ("time", "mode")},
+        **{name: _constant(channel) for name, channel in CHANNELS.items() if name not in ("time", *LABEL_CHANNELS)},
     )
 
 
 class DataFile(Model):
-    """`columns` and `units` here hold for this file alone, and go before the record's own."""
+    """`columns` and `units` here hold for this file alone, and go before the record's own.
+
+    `phase` is that of all its rows, for a transient test that has a file for each.
+    """
 
     file: FileName
+    phase: Literal["cold", "hot"] | None = None
     dry: tuple[ChannelName, ...] = ()
     ignore: tuple[Text, ...] = ()
     decimal: Literal[".", ","] | None = None

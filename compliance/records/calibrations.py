@@ -81,6 +81,7 @@ class InstrumentCalibration(Calibration):
     kind: Literal["instrument-calibration"]
     measures: ChannelName
     full_scale: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
+    engine_maximum: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
     certificate: Certificate | None = None
 
     @property
@@ -103,6 +104,8 @@ class InstrumentCalibration(Calibration):
     def _has_evidence(self) -> Self:
         if not self.data and not self.certificate:
             raise ValueError("there is neither a [data] table nor a [certificate]; add one")
+        if self.engine_maximum and self.engine_maximum.dimension is not self.channel.dimension:
+            raise ValueError(f"engine_maximum is not in a unit of {self.channel.label}; use that of the readings")
         if self.certificate and self.certificate.due.day < self.date.day:
             raise ValueError("[certificate] due is before the record's date; check both")
         try:

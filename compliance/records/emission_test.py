@@ -25,11 +25,11 @@ from compliance.records.fields import (
 )
 from compliance.records.particulars import Conduct, EngineMap, Preparation, Verifications
 
-POLLUTANTS = ("hc", "co", "nox", "nmhc", "hc_nox", "nmhc_nox")
+POLLUTANTS = ("hc", "co", "nox", "nmhc", "hc_nox", "nmhc_nox", "pm", "thce", "nmhce", "nmhce_nox")
 Pollutant = Annotated[str, one_of(POLLUTANTS, "pollutant")]
 ResultName = Annotated[str, one_of(RESULT_LABELS.keys() - {"o2"}, "result")]
 Factor = float | Quantity | Literal["assigned"]
-_DIGIT_IN_QUOTES = BeforeValidator(lambda typed: int(typed) if typed in ("1", "2", "4") else typed)
+_DIGIT_IN_QUOTES = BeforeValidator(lambda typed: int(typed) if typed in ("1", "2", "3", "4") else typed)
 _NATURALLY_ASPIRATED = BeforeValidator(lambda typed: "natural" if str(typed).startswith("natural") else typed)
 
 
@@ -62,6 +62,14 @@ class Engine(Model):
     snowthrower: bool = False
     winter_only: bool = False
     nmhc_option: bool = False
+    idle_speed_tolerance: Speed | None = None
+    constant_speed: bool | None = None
+    marine_propulsion: bool | None = None
+    tier: Annotated[Literal[1, 2, 3], _DIGIT_IN_QUOTES] | None = None
+    urban_bus: bool = False
+    over_14000_lb: bool = False
+    phase_out: bool = False
+    early_opt_in: bool = False
 
 
 class Fuel(Model):
@@ -84,6 +92,56 @@ class EmissionMethod(Method):
     co_conditioning_column: bool = False
     fid_methanol_response: float | None = Field(None, gt=0)
     fid_methane_response: float | None = Field(None, gt=0.5, lt=1.5)
+    nmhc: Literal["measured", "assumed", "thc"] | None = None
+    dilution_factor: Literal["carbon", "co2"] = "carbon"
+    co_correction: Literal["fixed", "measured-h-c"] = "fixed"
+    nox_humidity_form: Literal["humidity", "humidity-temperature"] = "humidity"
+    pm_background_filter: bool = True
+    optional_hc_density: bool = False
+    unit_system: Literal["english", "si"] = "english"
+    feedback_delay: Annotated[Quantity, quantity(units.TIME)] | None = None
+    omit: Annotated[tuple[Literal["motoring", "idle", "full-throttle"], ...], OneOrMany] = ()
+    soak: Duration | None = None
+
+
+# The keys of [method] that only some procedures have.
+OPTIONS = (
+    "nmhc",
+    "dilution_factor",
+    "co_correction",
+    "nox_humidity_form",
+    "pm_background_filter",
+    "optional_hc_density",
+    "unit_system",
+    "feedback_delay",
+    "omit",
+    "soak",
+)
+
+
+class Regenerating(Model):
+    """One pollutant's emission in a test with a regeneration and in one without; or the factors that follow."""
+
+    high: BrakeSpecific | None = None
+    low: BrakeSpecific | None = None
+    upward: BrakeSpecific | None = None
+    downward: BrakeSpecific | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.model_fields_set not in ({"high", "low"}, {"upward", "downward"}):
+            raise ValueError("give high and low, or else upward and downward")
+        if self.upward and self.downward and self.upward.value * self.downward.value > 0:
+            raise ValueError("upward and downward have the same sign; both are added, so one is negative")
+        return self
+
+
+class Regeneration(Model):
+    """`frequency` is the fraction of tests in which the aftertreatment regenerates."""
+
+    occurred: bool = False
+    frequency: float | None = Field(None, gt=0, lt=1)
+    factors: dict[Pollutant, Regenerating] = Field(min_length=1)
 
 
 class Conversion(Model):
@@ -124,6 +182,7 @@ class EmissionTest(Record):
     analyzers: Analyzers = Field(default_factory=Analyzers)
     deterioration: dict[Pollutant, Annotated[Factor, PlainValidator(_factor)]] = Field(default_factory=dict)
     catalyst: dict[Pollutant, Conversion] = Field(default_factory=dict)
+    regeneration: Regeneration | None = None
     limits: dict[Pollutant, Annotated[Quantity, quantity(units.BRAKE_SPECIFIC, positive=True)]] = Field(
         default_factory=dict
     )

@@ -49,6 +49,11 @@ class Quantity:
         converted = (self.conversion.scale, self.conversion.offset) != (1, 0)
         return declared(name, self.value, self.dimension.unit, key, f"given as {self}" if converted else "")
 
+    def in_unit(self, unit: str, name: str, *key: str | int) -> Value:
+        """Like `named`, in another unit of its dimension."""
+        scale = self.conversion.scale / self.dimension.conversion(unit).scale
+        return declared(name, float(self.number) * scale, unit, key, f"given as {self}" if scale != 1 else "")
+
     def __str__(self) -> str:
         return f"{self.number:f} {self.unit}".strip()
 

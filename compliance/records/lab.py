@@ -67,6 +67,7 @@ class Cell(Model):
     nox_line_temperature: Temperature | None = None
     heated_filter: bool | None = None
     air_flow_method_reported: bool | None = None
+    integrated_hc_and_nox: bool | None = None
     complete_mixing: bool | None = None
     no_condensation: bool | None = None
     tunnel_temperature: Temperature | None = None

@@ -18,6 +18,7 @@ LABELS = RESULT_LABELS | {
     "kv_deviation": "Deviation of Kv",
     "points": "Points used",
 }
+_DIGITS = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 _STANDARD = re.compile(r"at most (\d+(?:\.\d+)?) (\S+)")
 
 
@@ -41,6 +42,8 @@ def headline_of(result: Mapping[str, Any]) -> Headline:
         limit = _STANDARD.fullmatch(finding.get("limit_text") or "")
         if pollutant != finding["id"] and pollutant in RESULT_LABELS and limit and finding.get("value") is not None:
             final = Decimal(f"{finding['value']:.{len(limit[1].partition('.')[2])}f}")
+            if _DIGITS.fullmatch(typed := str(finding.get("value_text"))) and float(typed) == finding["value"]:
+                final = Decimal(typed)
             cells = (f"{final:f}", f"{limit[1]} {limit[2]}", f"{Decimal(limit[1]) - final:f}")
             standards[pollutant] = (RESULT_LABELS[pollutant], *cells, finding["status"].upper())
     return Headline(verdict_line(result["verdict"]), results, standards)

@@ -8,9 +8,11 @@ from pydantic import BaseModel
 from compliance import summary
 from compliance.channels import CHANNELS, GASES
 from compliance.checking import AnyCase
+from compliance.equations import batch_samples, raw_exhaust
+from compliance.equations.results import assumed_non_methane
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status
-from compliance.procedures.modal import ModalCalculation
+from compliance.procedures.emission import EmissionCalculation
 from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
 from compliance.records.lab import Cell
@@ -24,6 +26,13 @@ DECISION_RULE = (
 )
 SAMPLINGS = {"raw-fuel": "raw, by fuel flow", "raw-air-fuel": "raw, by air and fuel flow", "dilute": "dilute (CVS)"}
 LABELS = {"pm_reference_media": "PM reference media", "lines": "Transfer lines", "cool_down": "Cool-down"}
+
+HC_CORRECTIONS = {
+    batch_samples.without_methanol: "the FID's response to methanol is subtracted",
+    raw_exhaust.non_methane: "methane is subtracted for NMHC",
+    assumed_non_methane: "NMHC is a fixed share of THC",
+}
+BRAKE_SPECIFIC_METHODS = {"mode": "weighted mass rate over weighted power", "phase": "weighted mass over weighted work"}
 
 Row = tuple[str, object]
 
@@ -58,7 +67,7 @@ def topics(evaluation: Evaluation) -> list[Topic]:
     case = evaluation.case
     assert case is not None
     found = [_topic("Lab, customer and item", "ISO/IEC 17025, 7.8", _general(evaluation, case))]
-    if isinstance(case.record, EmissionTest) and isinstance(case.calculation, ModalCalculation):
+    if isinstance(case.record, EmissionTest) and isinstance(case.calculation, EmissionCalculation):
         found += _of_a_test(evaluation, case, case.record, case.calculation)
     return found
 
@@ -89,7 +98,9 @@ def _deviations(record: Record, waived: list[Finding]) -> Iterator[str]:
         yield f"In a calibration: {summary.naming(left.values())}"
 
 
-def _of_a_test(evaluation: Evaluation, case: AnyCase, test: EmissionTest, calculation: ModalCalculation) -> list[Topic]:
+def _of_a_test(
+    evaluation: Evaluation, case: AnyCase, test: EmissionTest, calculation: EmissionCalculation
+) -> list[Topic]:
     engine, fuel, mapped = test.engine, test.fuel, test.engine_map
     equipment = case.lab.cells.get(test.cell or "", Cell()).equipment
     return [
@@ -117,7 +128,7 @@ def _of_a_test(evaluation: Evaluation, case: AnyCase, test: EmissionTest, calcul
         ),
         _topic("Preparation", _cfr("(6)"), _rows(test.preparation)),
         _topic("Conduct", _cfr("(7)"), _conduct(case, test, calculation)),
-        _topic("Validation", _cfr("(8)"), _validation(evaluation, test)),
+        _topic("Validation", _cfr("(8)"), _validation(evaluation, test, calculation)),
         _topic("Calculation", _cfr("(9)"), _calculation(test, calculation)),
         _topic(
             "Engine performance",
@@ -163,21 +174,24 @@ def _air(case: AnyCase, *channels: str) -> str:
     return "; ".join(f"{CHANNELS[name].label} {spread}" for name, spread in spreads if spread)
 
 
-def _conduct(case: AnyCase, test: EmissionTest, calculation: ModalCalculation) -> Iterator[Row]:
+def _conduct(case: AnyCase, test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
     gases = [name for name in calculation.channels if name.removesuffix("_background") in GASES]
     forms: dict[str, list[str]] = {}
     for gas in gases:
         table = calculation.measurements.table_of(gas)
-        form = "declared" if table is None else "continuous" if table.is_log else "one reading a mode"
+        form = "declared" if table is None else "continuous" if table.is_log else f"one reading a {calculation.noun}"
         forms.setdefault(form, []).append(CHANNELS[gas].label)
     cycle = calculation.cycle
-    yield "Cycle", f"{cycle.name}, {counted(len(cycle.modes), 'mode')}" if cycle else "none (development run)"
+    yield (
+        "Cycle",
+        f"{cycle.name}, {counted(len(cycle.interval_names), calculation.noun)}" if cycle else "none (development run)",
+    )
     yield "Sampling", SAMPLINGS.get(test.sampling, test.sampling)
     yield "Continuous or batch", "; ".join(f"{form}: {listed(labels)}" for form, labels in forms.items())
     yield "Idle speed", test.engine.idle_speed
     for stream in ("intake", "dilution"):
         measured = _air(case, *(name for name in CHANNELS if name.startswith(f"{stream}_")))
-        unused = stream == "dilution" and test.sampling != "dilute"
+        unused = stream == "dilution" and "cvs" not in calculation.profile
         yield f"{capital(stream)} air", "none: raw sampling" if unused else measured.replace(f"{stream} air ", "")
     yield "Cell air", _air(case, "barometer", "ambient_temperature")
     temperatures = test.conduct.engine_temperatures or _air(case, "coolant_temperature", "oil_temperature")
@@ -187,14 +201,23 @@ def _conduct(case: AnyCase, test: EmissionTest, calculation: ModalCalculation) -
 
 def _tally(findings: Iterable[Finding], *prefixes: str) -> str:
     chosen = [finding for finding in findings if any(map(finding.is_under, prefixes))]
-    return f"{summary.tally(chosen)} ({', '.join(prefixes)})" if chosen else ""
+    found = (prefix for prefix in prefixes if any(finding.is_under(prefix) for finding in chosen))
+    return f"{summary.tally(chosen)} ({', '.join(found)})" if chosen else ""
 
 
-def _validation(evaluation: Evaluation, test: EmissionTest) -> Iterator[Row]:
-    findings, raw = evaluation.findings, test.sampling != "dilute"
+def _validation(evaluation: Evaluation, test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
+    findings, raw = evaluation.findings, "cvs" not in calculation.profile
     held = _tally(findings, "mode.speed", "mode.load")
-    yield "Cycle statistics", held and f"no regression in this part; tolerances: {held}"
-    yield "Proportional sampling", "none: raw sampling" if raw else _tally(findings, "sampling.sample_flow")
+    yield (
+        "Cycle statistics",
+        f"no regression in this part; tolerances: {held}"
+        if held
+        else _tally(findings, "cycle.regression", "cycle.work"),
+    )
+    yield (
+        "Proportional sampling",
+        "none: raw sampling" if raw else _tally(findings, "sampling.sample_flow", "sampling.flow"),
+    )
     yield "Drift", _tally(findings, "analyzer.drift")
     yield "Carbon balance", _tally(findings, "data.carbon_balance") or "not run"
     yield "PM reference media", test.verifications.pm_reference_media
@@ -207,13 +230,17 @@ def _formulas(values: Iterable[Value]) -> str:
     return "; ".join(dict.fromkeys(texts))
 
 
-def _calculation(test: EmissionTest, calculation: ModalCalculation) -> Iterator[Row]:
+def _calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
     modes, results = calculation.intervals, calculation.results
     dry = [CHANNELS[gas].label for gas in GASES if gas in test.dry and gas in calculation.channels]
     yield from (("Drift correction", "none applied"), ("Noise correction", "none applied"))
     yield "Dry-to-wet correction", f"applied to {listed(dry)}" if dry else "none: all gases are read wet"
-    yield "HC corrections", "methane is subtracted for NMHC" if "nmhc" in results else "none applied"
+    ran = {value.equation for value in calculation.values}
+    yield (
+        "HC corrections",
+        "; ".join(text for equation, text in HC_CORRECTIONS.items() if equation in ran) or "none applied",
+    )
     yield "NOx humidity correction", _formulas(mode["kh"] for mode in modes)
     yield "Balance method", "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
-    yield "Brake-specific method", "weighted mass rate over weighted power" if results else "none: no cycle"
+    yield "Brake-specific method", BRAKE_SPECIFIC_METHODS[calculation.noun] if results else "none: no cycle"
     yield "Rounding", "once, after deterioration, by ASTM E29" if calculation.comparisons else "none applied"

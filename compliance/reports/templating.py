@@ -17,6 +17,7 @@ from compliance.decoding import decode
 from compliance.errors import InputError
 from compliance.findings import Status
 from compliance.procedures.calculation import IntervalResult
+from compliance.procedures.following import STATISTICS
 from compliance.records.lab import TEMPLATE_SUFFIXES
 from compliance.reports.particulars import NOT_STATED, SAMPLINGS
 from compliance.steps import Value
@@ -100,6 +101,7 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
         "LABELS": RESULT_LABELS,
         "CHANNELS": CHANNELS,
         "SAMPLINGS": SAMPLINGS,
+        "STATISTICS": STATISTICS,
         "naming": summary.naming,
     }
     return environment

@@ -132,8 +132,15 @@ def mode_name(text: str) -> str:
     return "" if text.lower() in _BLANKS else text
 
 
-def modes(cells: Cells) -> NDArray[np.object_]:
-    names = {text: mode_name(text) for text in set(cells.texts)}
+def phase_name(text: str) -> str:
+    """The same name for "cold", "Cold start" and "COLD_PHASE"."""
+    word = re.fullmatch(r"(cold|hot)(?:[\s_-]*(?:start|phase|ftp))*", text, re.IGNORECASE)
+    return word[1].lower() if word else mode_name(text)
+
+
+def interval_names(cells: Cells, label_channel: str) -> NDArray[np.object_]:
+    name_of = phase_name if label_channel == "phase" else mode_name
+    names = {text: name_of(text) for text in set(cells.texts)}
     return np.array([names[text] for text in cells.texts], dtype=object)
 
 

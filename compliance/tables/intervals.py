@@ -1,4 +1,4 @@
-"""A record's measurements, cut into modes, calibration points or one run."""
+"""A record's measurements, cut into modes, phases, calibration points or one run."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from compliance.channels import CHANNELS, RUNNING_TOTALS, Channel
 from compliance.records.fields import Quantity
-from compliance.steps import Need, Origin, Source, Value, ancestry
+from compliance.steps import Need, Origin, Source, Value
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
 from compliance.tables.windows import Window
@@ -42,11 +42,14 @@ class Samples:
 
 @dataclass(frozen=True, eq=False)
 class Interval:
+    """`whole` marks one whose logs are used from start to end, as a phase's are."""
+
     name: str
     label: str
     windows: tuple[Window, ...]
     constants: Mapping[str, Quantity]
     vocabulary: Mapping[str, Channel]
+    whole: bool = False
 
     @property
     def logs(self) -> list[Window]:
@@ -57,6 +60,9 @@ class Interval:
 
     def has(self, channel: str) -> bool:
         return channel in self.constants or self.window_of(channel) is not None
+
+    def is_logged(self, channel: str) -> bool:
+        return (window := self.window_of(channel)) is not None and window.table.is_log
 
     def samples(self, channel: str) -> Samples | None:
         if window := self.window_of(channel):
@@ -89,19 +95,28 @@ class Interval:
 
     def sample_by_sample(self, value: Value) -> Samples:
         """A value's steps run again on each row of the log that it comes from; a value from no log stays one number."""
-        read = [leaf.channel for leaf in ancestry([value]) if leaf.channel and leaf.channel not in RUNNING_TOTALS]
-        found = {channel: samples for channel in read if (samples := self.samples(channel))}
-        lead = min(found.values(), key=lambda samples: (not samples.logged, samples.file is None), default=None)
+        found = (samples for channel in sampled_channels(value) if (samples := self.samples(channel)))
+        lead = min(found, key=lambda samples: (not samples.logged, samples.file is None), default=Samples(np.array([])))
+        return lead.with_values(np.atleast_1d(self.on_rows_of(lead.file, value)))
 
-        def numbers(one: Value) -> Any:
-            if one.equation:
-                return one.equation(
-                    **{key: numbers(given) for key, given in one.inputs.items() if isinstance(given, Value)}
-                )
-            samples = found.get(one.channel or "")
-            return samples.values if samples and lead and samples.file == lead.file else one.number
+    def on_rows_of(self, file: str | None, value: Value) -> Any:
+        """The same for one table's rows. What comes from elsewhere, or is a sum over them already, is one number."""
+        if value.equation and not value.summed and sampled_channels(value):
+            return value.equation(**{key: self._on_rows(file, given) for key, given in value.inputs.items()})
+        samples = self.samples(value.channel) if value.channel and value.channel not in RUNNING_TOTALS else None
+        return samples.values if samples and samples.file == file else value.number
 
-        return (lead or Samples(np.array([]))).with_values(np.atleast_1d(numbers(value)))
+    def _on_rows(self, file: str | None, given: Value | tuple[Value, ...]) -> Any:
+        if isinstance(given, Value):
+            return self.on_rows_of(file, given)
+        return np.array(np.broadcast_arrays(*(self.on_rows_of(file, one) for one in given)))
+
+
+def sampled_channels(value: Value) -> list[str]:
+    """The channels with whose samples a value moves."""
+    if value.channel:
+        return [] if value.channel in RUNNING_TOTALS else [value.channel]
+    return [] if value.summed else [*dict.fromkeys(c for parent in value.parents for c in sampled_channels(parent))]
 
 
 @dataclass(frozen=True)
@@ -110,8 +125,12 @@ class Measurements:
     constants: Mapping[str, Quantity]
     intervals: Mapping[str, Interval]
 
+    def tables_of(self, channel: str) -> list[Table]:
+        """Several, where each phase has a file of its own."""
+        return [table for table in self.tables if channel in table.columns]
+
     def table_of(self, channel: str) -> Table | None:
-        return next((table for table in self.tables if channel in table.columns), None)
+        return next(iter(self.tables_of(channel)), None)
 
     def has(self, channel: str) -> bool:
         return channel in self.constants or self.table_of(channel) is not None
@@ -122,7 +141,17 @@ class Measurements:
         return self.constants[channel].unit if channel in self.constants else ""
 
 
-_USUALLY_CONSTANT = ("barometer", "intake_", "dilution_", "ambient_", "_background", "sample_time", "fuel_temperature")
+_USUALLY_CONSTANT = (
+    "barometer",
+    "intake_",
+    "dilution_",
+    "ambient_",
+    "_background",
+    "sample_time",
+    "fuel_temperature",
+    "weighing_",
+    "reference_filter",
+)
 
 
 def need_channel(channel: Channel) -> Need:

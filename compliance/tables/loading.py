@@ -1,30 +1,59 @@
 """Reading all of a record's tables, and cutting them into intervals."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from compliance.bundle import Bundle
-from compliance.channels import CHANNELS, GASES, HUMIDITY_FORMS, Channel
+from compliance.channels import CHANNELS, COMMON_CHANNELS, GASES, HUMIDITY_FORMS, TRANSIENT_CHANNELS, Vocabulary
 from compliance.equations.instruments import calibration_curve
 from compliance.equations.notation import numeral
 from compliance.errors import InputError
 from compliance.records.analyzers import AnalyzerRange
 from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
-from compliance.tables.cells import mode_name
+from compliance.tables.cells import phase_name
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.reader import Table, read_table, require_mapped_columns
-from compliance.tables.windows import Window, mode_windows, shifted_earlier
+from compliance.tables.windows import Window, interval_windows, shifted_earlier
 from compliance.units import HYDROCARBONS, VOLTAGE
 from compliance.wording import amount, listed
 
 _CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "bypass_air_flow"}
 
 
-def load_modes(bundle: Bundle, record: EmissionTest, window: float, gap: float) -> Measurements:
-    tables = _read_tables(bundle, record, CHANNELS)
+def load_modes(bundle: Bundle, record: EmissionTest, vocabulary: Vocabulary, window: float, gap: float) -> Measurements:
+    tables = _through_analyzers(bundle, record, _read_tables(bundle, record, vocabulary), gap)
+    bag_times = _bag_times(record, tables)
+    windows = _windows(tables, "mode", lambda mode: max(window, bag_times.get(mode, 0)), gap)
+    return _measurements(bundle, record, tables, {name: (f"mode {name}", found) for name, found in windows.items()})
+
+
+def load_phases(bundle: Bundle, record: EmissionTest, gap: float) -> Measurements:
+    """A channel may come from one file in one phase, and from another in the other."""
+    tables = _through_analyzers(bundle, record, _read_tables(bundle, record, TRANSIENT_CHANNELS), gap)
+    constants, intervals = dict(record.constants.given()), {}
+    for name, windows in _windows(tables, "phase", lambda phase: math.inf, gap).items():
+        _require_one_source_each(bundle.record, [window.table for window in windows], list(constants))
+        intervals[name] = Interval(name, f"{name} phase", tuple(windows), constants, CHANNELS, whole=True)
+    for gas in GASES:
+        bases = {gas in data.dry for data, table in zip(record.data, tables, strict=True) if gas in table.columns}
+        if len(bases) > 1:
+            raise InputError(f"{bundle.record}: {gas} is dry in one file and wet in another. List it alike in both.")
+    return Measurements(tuple(tables), constants, intervals)
+
+
+def _windows(tables: list[Table], noun: str, length: Callable[[str], float], gap: float) -> dict[str, list[Window]]:
+    windows: dict[str, list[Window]] = {}
+    for table in tables:
+        for name, found in interval_windows(table, noun, length, gap).items():
+            windows.setdefault(name, []).append(found)
+    return windows
+
+
+def _through_analyzers(bundle: Bundle, record: EmissionTest, tables: list[Table], gap: float) -> list[Table]:
     for channel in sorted(record.dry - _CAN_BE_DRY):
         raise InputError(
             f"{bundle.record}: [data] dry lists {channel}. List only gases and air flows; a background follows its gas."
@@ -32,12 +61,7 @@ def load_modes(bundle: Bundle, record: EmissionTest, window: float, gap: float) 
     for gas in GASES:
         ranges = record.analyzers.of(gas)
         tables = [_delayed(_through_curves(bundle.record, table, gas, ranges), gas, ranges, gap) for table in tables]
-    bag_times = _bag_times(record, tables)
-    windows: dict[str, list[Window]] = {}
-    for table in tables:
-        for name, found in mode_windows(table, lambda mode: max(window, bag_times.get(mode, 0))).items():
-            windows.setdefault(name, []).append(found)
-    return _measurements(bundle, record, tables, {name: (f"mode {name}", found) for name, found in windows.items()})
+    return tables
 
 
 def _bag_times(record: EmissionTest, tables: list[Table]) -> dict[str, float]:
@@ -54,19 +78,19 @@ def _bag_times(record: EmissionTest, tables: list[Table]) -> dict[str, float]:
     return times
 
 
-def load_points(bundle: Bundle, record: Record, vocabulary: Mapping[str, Channel] = CHANNELS) -> Measurements:
+def load_points(bundle: Bundle, record: Record, vocabulary: Vocabulary = COMMON_CHANNELS) -> Measurements:
     tables = _read_tables(bundle, record, {name: c for name, c in vocabulary.items() if name not in ("time", "mode")})
     points = {
         str(row + 1): (f"point {row + 1}", [Window(table, np.array([row]), np.array([row]))])
         for table in tables
         for row in range(len(table.lines))
     }
-    return _measurements(bundle, record, tables, points, vocabulary)
+    return _measurements(bundle, record, tables, points, {**CHANNELS, **vocabulary})
 
 
 def load_run(bundle: Bundle, record: Record) -> Measurements:
     """One interval: the constants, with a whole log or a single row."""
-    tables = _read_tables(bundle, record, CHANNELS)
+    tables = _read_tables(bundle, record, COMMON_CHANNELS)
     for table in tables:
         if not table.is_log and len(table.lines) > 1:
             raise InputError(
@@ -77,14 +101,27 @@ def load_run(bundle: Bundle, record: Record) -> Measurements:
     return _measurements(bundle, record, tables, {"run": ("the run", windows)})
 
 
-def _read_tables(bundle: Bundle, record: Record, vocabulary: Mapping[str, Channel]) -> list[Table]:
+def _read_tables(bundle: Bundle, record: Record, vocabulary: Vocabulary) -> list[Table]:
     tables = []
     for data in record.data:
         table = read_table(data, bundle.beside_record(data.file), vocabulary, record.columns, record.units)
         require_mapped_columns(bundle.record, data.columns, [table])
-        tables.append(table)
+        if data.phase and "phase" not in vocabulary:
+            raise InputError(f"{bundle.record}: [data] phase is for transient tests. Remove it.")
+        tables.append(_of_phase(table, data.phase) if data.phase else table)
     require_mapped_columns(bundle.record, record.columns, tables)
     return tables
+
+
+def _of_phase(table: Table, phase: str) -> Table:
+    if table.modes is None:
+        return replace(table, modes=np.full(len(table.lines), phase, dtype=object))
+    for row in np.flatnonzero(np.isin(table.modes, list({"cold", "hot"} - {phase})))[:1]:
+        raise InputError(
+            f"{table.file}, line {table.lines[row]}: the phase is {table.modes[row]}, but the record gives this file "
+            f'phase = "{phase}". Remove that key, or name the right file.'
+        )
+    return table
 
 
 def _measurements(
@@ -92,7 +129,7 @@ def _measurements(
     record: Record,
     tables: list[Table],
     windows: Mapping[str, tuple[str, list[Window]]],
-    vocabulary: Mapping[str, Channel] = CHANNELS,
+    vocabulary: Vocabulary = CHANNELS,
 ) -> Measurements:
     constants = dict(record.constants.given())
     _require_one_source_each(bundle.record, tables, list(constants))
@@ -144,7 +181,7 @@ def _through_curves(record_name: str, table: Table, gas: str, ranges: tuple[Anal
                 f'{record_name}: [analyzers.{gas}] curve takes "{curve.input}", but {table.file} has {gas} in '
                 f'"{table.units[signal if in_volts else gas]}". Correct the curve\'s input.'
             )
-        rows = np.isin(modes, [mode_name(mode) for mode in one.modes]) if one.modes else np.full(len(logged), True)
+        rows = np.isin(modes, [phase_name(mode) for mode in one.modes]) if one.modes else np.full(len(logged), True)
         readings = (VOLTAGE if in_volts else HYDROCARBONS).conversion(curve.input).undo(logged[rows])
         concentration = calibration_curve(readings, np.array(curve.coefficients))
         converted[rows] = HYDROCARBONS.conversion(curve.output).apply(concentration)

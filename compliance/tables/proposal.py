@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from compliance.channels import CHANNELS, GASES
+from compliance.channels import CHANNELS, GASES, LABEL_CHANNELS
 from compliance.errors import InputError
 from compliance.records.base import POINT_COLUMNS
 from compliance.tables import cells
@@ -17,6 +17,7 @@ from compliance.tables.reader import read_cells
 _TEMPERATURE = "temp temperature t"
 _PRESSURE = "press pressure pres p"
 _GAS_WORDS = {"hc": "hc thc fid", "co": "co", "co2": "co2", "nox": "nox", "o2": "o2", "ch4": "ch4 methane"}
+_REFERENCE = "ref reference cmd command demand setpoint target"
 _BACKGROUND = "background bg bkg bkgd amb ambient"
 
 # A column is offered for a channel if its name has one word of every group, and its unit fits.
@@ -27,6 +28,10 @@ HINTS: dict[str, tuple[str, ...]] = {
     "sample_time": ("sample sampling", "time duration"),
     "time": ("time timestamp elapsed clock t",),
     "mode": ("mode",),
+    "speed_ref": ("speed rpm spd", _REFERENCE),
+    "torque_ref": ("torque tq trq", _REFERENCE),
+    "work": ("work",),
+    "throttle": ("throttle pedal",),
     "pump_speed": ("pump pdp blower", "speed rpm n"),
     "speed": ("speed rpm revolution revolutions revs n spd",),
     "torque": ("torque tq trq load",),
@@ -142,7 +147,7 @@ def inspect_table(path: str, content: bytes) -> Inspection:
 
 
 def _lacks_unit(channel: str, column: Column, texts: Cells) -> bool:
-    if channel in ("mode", "idle") or cells.is_clock(texts):
+    if channel in (*LABEL_CHANNELS, "idle") or cells.is_clock(texts):
         return False
     if channel not in CHANNELS:
         return not column.unit
@@ -153,7 +158,7 @@ def _summarised(column: Column, texts: Cells, channel: str | None, decimal: str)
     try:
         values = cells.clock_seconds(texts) if cells.is_clock(texts) else cells.numbers(texts, decimal)
     except InputError as error:
-        expected_text = channel in (None, "mode", "idle")
+        expected_text = channel in (None, *LABEL_CHANNELS, "idle")
         return ColumnSummary(column.name, column.unit, channel, problem="text" if expected_text else str(error))
     present = values[np.isfinite(values)]
     low, high = (float(present.min()), float(present.max())) if len(present) else (None, None)

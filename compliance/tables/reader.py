@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.channels import Channel
+from compliance.channels import LABEL_CHANNELS, Channel
 from compliance.errors import InputError, suggest
 from compliance.records.base import DataFile
 from compliance.tables import cells
@@ -15,14 +15,15 @@ from compliance.tables.layout import Column, Layout, find_layout, simplified
 from compliance.units import HYDROCARBONS, UnitError, states_carbon_basis
 from compliance.wording import quoted
 
-_NOT_QUANTITIES = ("mode", "idle")
+_NOT_QUANTITIES = (*LABEL_CHANNELS, "idle")
 
 
 @dataclass(frozen=True)
 class Table:
     """`units` holds each channel's unit as the file or the record states it; `mapped`, the `[columns]` keys found.
 
-    `readings` says of each channel which column it is, and what was done to it on the way.
+    `modes` holds each row's mode or phase. `readings` says of each channel which column it is, and what was
+    done to it on the way.
     """
 
     file: str
@@ -69,7 +70,7 @@ def read_table(
                 columns[name] = cells.flags(texts[name])
             elif name == "time" and cells.is_clock(texts[name]):
                 columns[name] = cells.clock_seconds(texts[name])
-            elif name != "mode":
+            elif name not in LABEL_CHANNELS:
                 channel, unit = _channel_and_unit(layout, column, vocabulary[name], stated_units.get(name, ""))
                 if channel.name in columns or (channel.name != name and channel.name in chosen):
                     raise InputError(
@@ -84,7 +85,7 @@ def read_table(
             problems += error.sentences
     if problems:
         raise InputError(*problems)
-    modes = cells.modes(texts["mode"]) if "mode" in texts else None
+    modes = next((cells.interval_names(texts[name], name) for name in LABEL_CHANNELS if name in texts), None)
     mapped = frozenset(name for name in mapping if name in chosen and _is_called(chosen[name], mapping[name]))
     headers = tuple(column.header for column in layout.columns)
     return Table(data.file, np.array(lines), columns, units, modes, mapped, headers, readings)

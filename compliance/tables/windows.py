@@ -1,4 +1,4 @@
-"""Which rows of a table stand for a mode, and shifting a channel in time."""
+"""Which rows of a table stand for a mode or a phase, and shifting a channel in time."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,7 @@ TIME_NOISE = 1e-6
 class Window:
     """The rows that are averaged. `run` is the whole of the mode's last run, of which `runs` were found.
 
-    `length` is the time in s that the rows should cover.
+    `length` is the time in s that the rows should cover, and `gap` the longest step, in periods, that is no gap.
     """
 
     table: Table
@@ -32,6 +32,7 @@ class Window:
     run: Rows
     runs: int = 1
     length: float = 0.0
+    gap: float = math.inf
 
     @property
     def lines(self) -> NDArray[np.int64]:
@@ -66,6 +67,15 @@ class Window:
         forward = self.steps[self.steps > 0]
         return float(np.median(forward)) if len(forward) else math.nan
 
+    @cached_property
+    def durations(self) -> Floats:
+        """The time that each sample stands for: half the way to each neighbour. A gap adds nothing to it."""
+        steps = np.where(
+            (self.steps > 0) & (self.steps <= self.gap * self.period + TIME_NOISE), self.steps, self.period
+        )
+        centred: Floats = (steps + np.append(steps[1:], self.period)) / 2
+        return centred
+
     @property
     def run_duration(self) -> float:
         times = self.table.columns["time"][self.run]
@@ -74,17 +84,20 @@ class Window:
         return span + (self.period if math.isfinite(self.period) else 0.0)
 
 
-def mode_windows(table: Table, length: Callable[[str], float]) -> dict[str, Window]:
-    """Each mode's window, in the order of first appearance. A log's is the last `length(mode)` s of its last run."""
+_HOW_LABELLED = {"mode": "numbers the modes", "phase": 'says "cold" or "hot"'}
+
+
+def interval_windows(table: Table, noun: str, length: Callable[[str], float], gap: float) -> dict[str, Window]:
+    """Each mode's or phase's window, in order of first appearance. A log's is the last `length` s of its last run."""
     if table.modes is None:
         raise InputError(
-            f"{table.file} has no mode column. Add one that numbers the modes, or name it with [columns] mode."
+            f"{table.file} has no {noun} column. Add one that {_HOW_LABELLED[noun]}, or name it with [columns] {noun}."
         )
     labelled = np.flatnonzero(table.modes != "")
     if not len(labelled):
-        raise InputError(f"{table.file}: the mode column is empty. Number the modes.")
+        raise InputError(f"{table.file}: the {noun} column is empty. Fill it in, so that it {_HOW_LABELLED[noun]}.")
     if not table.is_log:
-        return _one_row_each(table, table.modes)
+        return _one_row_each(table, table.modes, noun)
     names = table.modes[labelled]
     windows: dict[str, Window] = {}
     for run in np.split(labelled, np.flatnonzero(names[1:] != names[:-1]) + 1):
@@ -92,7 +105,9 @@ def mode_windows(table: Table, length: Callable[[str], float]) -> dict[str, Wind
         runs = windows[name].runs + 1 if name in windows else 1
         if (rerun := _rerun(table.columns["time"], run, length(name))) is not None:
             run, runs = rerun, runs + 1
-        windows[name] = Window(table, _last_part(table.columns["time"], run, length(name)), run, runs, length(name))
+        windows[name] = Window(
+            table, _last_part(table.columns["time"], run, length(name)), run, runs, length(name), gap
+        )
     return windows
 
 
@@ -116,15 +131,15 @@ def _last_part(time: Floats, run: Rows, length: float) -> Rows:
     return run[cut:]
 
 
-def _one_row_each(table: Table, modes: NDArray[np.object_]) -> dict[str, Window]:
+def _one_row_each(table: Table, modes: NDArray[np.object_], noun: str) -> dict[str, Window]:
     windows: dict[str, Window] = {}
     for row, name in enumerate(modes):
         where = f"{table.file}, line {table.lines[row]}"
         if not name:
-            raise InputError(f"{where}: the mode is blank. Number it, or remove the row.")
+            raise InputError(f"{where}: the {noun} is blank. Fill it in, or remove the row.")
         if name in windows:
             raise InputError(
-                f"{where}: mode {name} appears again, but a table without a time column has one row per mode. "
+                f"{where}: {noun} {name} appears again, but a table without a time column has one row per {noun}. "
                 "Keep the row that counts or, if this is a log, name its clock with [columns] time."
             )
         windows[name] = Window(table, np.array([row]), np.array([row]))

@@ -91,7 +91,7 @@ def test_every_finding_that_judges_a_number_names_a_line(example, passing):
 def test_a_running_total_shows_its_first_and_last_lines(explain, lab):
     draft = lab.test(seconds=120).drop(FUEL)
     text = explain(draft.put("fuel_mass [g]", 5000 - 0.5 * draft.table.index), "fuel_flow", "--interval", "1")
-    for words in ("G_fuel = 3600·59.5/119", "amount = |4940.5 − 5000|", "measured: data.csv, line 121"):
+    for words in ("G = 3600·59.5/119", "amount = |4940.5 − 5000|", "measured: data.csv, line 121"):
         assert words in text
 
 

@@ -15,8 +15,22 @@ from compliance.wording import amount
 Points = list[tuple[float, float]]
 
 SMALL = (HALF_WIDTH, 112)
-ERROR_TITLES = {"absolute": "Error", "reading": "Of reading", "vapor_pressure": "As vapor", "full_scale": "Of scale"}
-POINT_TITLES = {"all": "", "loaded": ", loaded", "idle": ", idle", "low": ", low end", "high": ", high end"}
+ERROR_TITLES = {
+    "absolute": "Error",
+    "reading": "Of reading",
+    "vapor_pressure": "As vapor",
+    "full_scale": "Of scale",
+    "engine_maximum": "Of maximum",
+    "humidity": "As humidity",
+}
+POINT_TITLES = {
+    "all": "",
+    "loaded": ", loaded",
+    "idle": ", idle",
+    "low": ", low end",
+    "high": ", high end",
+    "zero": ", zero",
+}
 RESIDUALS = "Each dot is a point's error against the reference. The dashed lines are the limit."
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from compliance.channels import RESULT_LABELS
 from compliance.checking import AnyCase
-from compliance.procedures.modal import ModalCalculation
+from compliance.procedures.emission import EmissionCalculation
 from compliance.procedures.standards import Comparison
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Figure, Plot
 from compliance.wording import amount
@@ -19,7 +19,7 @@ SINGLE_RESULTS = {
 
 def margin_figures(case: AnyCase) -> Iterator[Figure]:
     calculation = case.calculation
-    if isinstance(calculation, ModalCalculation):
+    if isinstance(calculation, EmissionCalculation):
         comparisons = (*calculation.comparisons, *filter(None, [calculation.fleet_average]))
         if plots := tuple(_against_standard(one) for one in comparisons if one.final.known):
             yield Figure(plots, "Each bar is the final result, and each dashed line its standard or family limit.")
@@ -39,7 +39,9 @@ def margin_figures(case: AnyCase) -> Iterator[Figure]:
 def _against_standard(comparison: Comparison) -> Plot:
     standard, result = comparison.standard, comparison.final.number
     label, limit = RESULT_LABELS[standard.pollutant], float(standard.limit)
-    title = f"{label} {comparison.rounded:f}{', not deteriorated,' if comparison.lacks else ''} and {standard.basis}"
+    title = (
+        f"{label} {comparison.rounded:f}{', not deteriorated,' * (not comparison.deteriorated)} and {standard.basis}"
+    )
     plot = Plot.of(title, (HALF_WIDTH, HEIGHT), (f"{label}, {standard.unit}", [0, 1.05 * result, 1.05 * limit]), None)
     plot.bars.append(plot.span(0, result))
     plot.post(limit, f"must be at most {standard.limit:f}")

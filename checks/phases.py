@@ -1,0 +1,145 @@
+"""The phases of a transient test: both are there, whole and a soak apart, and the engine followed the cycle."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.cases import TEST, TRANSIENT, TransientCase
+from checks.windows import judge_length
+from compliance.checking import check
+from compliance.equations import instruments
+from compliance.findings import Finding, lacking, worst
+from compliance.judging import failed, judge_value
+from compliance.limits import Limit
+from compliance.procedures.following import QUANTITIES, STATISTICS, given_work
+from compliance.procedures.transient import PhaseResult
+from compliance.steps import Need, Origin, Source, Value, needs_of, step
+from compliance.units import PERCENT
+
+CITATION = "x.418, x.412(c)"
+NEEDS_IGNITION = Need.key("engine", "ignition", '"…" # spark or compression')
+
+
+def _limit(case: TransientCase, family: str, *more: str) -> Limit | None:
+    """That of the engine's kind, and of the phase where the phases differ. None if the kind is not known."""
+    keys = (".".join([family, str(case.record.engine.ignition), *more[:count]]) for count in (len(more), len(more) - 1))
+    return next((case.limits[key] for key in keys if key in case.limits), None)
+
+
+@check("data.window.phases", TEST, when=TRANSIENT)
+def lengths(case: TransientCase) -> Iterator[Finding]:
+    """Each phase of the cycle is there, and as long as the cycle."""
+    calculation = case.calculation
+    found = {phase.interval.name: phase for phase in calculation.intervals}
+    for name in calculation.cycle.phases if calculation.cycle else found:
+        if name not in found:
+            action = f"Run the {name} phase, or correct the phase column."
+            yield failed(
+                "data.window", f"{name} phase", f"The {name} phase is not in the data.", "86.1342-90(a)", action
+            )
+        elif limit := _limit(case, "data.window"):
+            yield worst(_lengths(case, found[name], limit))
+        else:
+            yield lacking("data.window", found[name].label, [NEEDS_IGNITION])
+
+
+def _lengths(case: TransientCase, phase: PhaseResult, least: Limit) -> Iterator[Finding]:
+    excess, label = case.limits["data.window.excess"], phase.label
+    most = replace(excess, high=least.low * (1 + excess.high / 100), dimension=least.dimension)
+    for limit, action in ((least, f"Rerun the {label}."), (most, f"Label only the rows of one run as the {label}.")):
+        for log in phase.interval.logs:
+            yield judge_length(case, limit, label, log, action)
+        if phase.interval.has("sample_time") or not phase.interval.logs:
+            time = phase.interval.value("sample_time")
+            yield judge_value(limit, "data.window", label, f"the sampling time of the {label}", time, action)
+
+
+@check("cycle.soak", TEST, when=TRANSIENT)
+def soak(case: TransientCase) -> Iterator[Finding]:
+    """The hot phase began about 20 minutes after the cold one ended, by one clock or as the record declares."""
+    if case.calculation.cycle is None:
+        return
+    stated, clocked = case.record.method.soak, _clocked_soak(case)
+    undeclared = Value.absent(
+        "soak", "s", Need.key("method", "soak", '"… min" # no one clock runs through both phases')
+    )
+    value = clocked or (stated.named("soak", "method", "soak") if stated else undeclared)
+    action = "Repeat the test; or, if the soak was as the rule allows, record that in a deviation."
+    finding = judge_value(
+        case.limits["cycle.soak"], "cycle.soak", "soak", "the soak", value, action, case.source_of(value)
+    )
+    yield replace(finding, declared=bool(stated and not clocked))
+
+
+def _clocked_soak(case: TransientCase) -> Value | None:
+    """A clock that starts again, or that stood still between the phases, shows no soak."""
+    if len(case.calculation.intervals) < 2:
+        return None
+    cold, hot = (phase.interval.logs for phase in case.calculation.intervals)
+    for before, after in ((one, other) for one in cold for other in hot if one.table is other.table):
+        seconds = float(after.times[0] - before.times[-1] - before.period)
+        if np.isfinite(seconds) and seconds > before.period:
+            lines = Source.at(before.table.file, [before.lines[-1], after.lines[0]])
+            return Value("soak", seconds, "s", Origin.MEASURED, lines)
+    return None
+
+
+@check("cycle.regression", TEST, when=TRANSIENT)
+def regression(case: TransientCase) -> Iterator[Finding]:
+    """In each phase, the feedback's speed, torque and power lie close to a straight line on their references."""
+    for phase in case.calculation.intervals if case.calculation.cycle else ():
+        values = {(name, key): phase[f"{name}_{key}"] for name in QUANTITIES for key in STATISTICS}
+        if not any(value.known for value in values.values()):
+            yield lacking("cycle.regression", phase.label, needs_of(values.values()), CITATION)
+            continue
+        for (name, key), value in values.items():
+            finding_id, limit = (
+                f"cycle.regression.{name}.{key}",
+                _limit(case, "cycle.regression", name, key, phase.interval.name),
+            )
+            if limit is None:
+                yield lacking(finding_id, phase.label, [NEEDS_IGNITION], CITATION)
+                continue
+            what = f"the {STATISTICS[key]} of {name} on its reference"
+            if limit.dimension is PERCENT:
+                value = step(f"{value.name}, of the maximum", instruments.share, part=value, whole=_maximum(case, name))
+                what += ", as a share of the mapped maximum,"
+            source = values[name, key].source
+            yield judge_value(limit, finding_id, phase.label, what, value, f"Rerun the {phase.label}.", source)
+
+
+def _maximum(case: TransientCase, quantity: str) -> Value:
+    key = f"max_{quantity}"
+    if stated := case.record.engine.max_torque if quantity == "torque" else case.record.engine.max_power:
+        return stated.named(key, "engine", key)
+    return Value.absent(key, "", Need.key("engine", key, '"… lbf*ft"' if quantity == "torque" else '"… bhp"'))
+
+
+@check("cycle.work", TEST, when=TRANSIENT)
+def work(case: TransientCase) -> Iterator[Finding]:
+    """Each phase's work is close to that of its reference."""
+    for phase in case.calculation.intervals if case.calculation.cycle else ():
+        if limit := _limit(case, "cycle.work"):
+            what, source = "the work's departure from the reference work", phase["work_kwh"].source
+            yield judge_value(
+                limit, "cycle.work", phase.label, what, phase["work_error"], f"Rerun the {phase.label}.", source
+            )
+        else:
+            yield lacking("cycle.work", phase.label, [NEEDS_IGNITION], CITATION)
+
+
+@check("data.work", TEST, when=TRANSIENT)
+def given_against_integrated(case: TransientCase) -> Iterator[Finding]:
+    """Where a table gives a phase's work and a log gives its speed and torque, the two agree."""
+    for phase in case.calculation.intervals:
+        if phase["work_kwh"].summed and phase.interval.has("work"):
+            given, integrated = given_work(phase.interval), phase["work_kwh"]
+            difference = step(
+                "difference", instruments.percent_error, reading=given, reference=integrated, base=integrated
+            )
+            what = "the difference of the given work from the integrated work, which is used,"
+            action = "Check the units of work and torque, and that both tables are of the same test."
+            yield judge_value(
+                case.limits["data.work"], "data.work", phase.label, what, difference, action, given.source
+            )

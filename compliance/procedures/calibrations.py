@@ -1,0 +1,53 @@
+"""What Parts 86, 89, 90 and 91 ask alike of calibration records."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from compliance.limits import Limit, at_least, at_most, within
+from compliance.procedures import accuracy, cvs_calibration, propane
+from compliance.procedures.calculation import Calculation, Inputs
+from compliance.units import MASS, NUMBER, PERCENT
+
+ANALYZERS = ("hc", "ch4", "co", "co2", "nox")
+AIR = ("air_flow", "air_volume_flow", "bypass_air_flow")
+TEMPERATURES = tuple(f"{place}_temperature" for place in ("coolant", "oil", "intake", "fuel", "dilution", "cvs"))
+
+CALCULATORS: Mapping[str, Callable[[Inputs[Any]], Calculation]] = {
+    "instrument-calibration": accuracy.calculate,
+    "analyzer-check": accuracy.calculate_converter,
+    "cfv-calibration": cvs_calibration.calculate_venturi,
+    "pdp-calibration": cvs_calibration.calculate_pump,
+    "propane-check": propane.calculate,
+}
+
+_EVERY = ("calibration.reference", "data.inputs")
+REQUIRED: dict[str, tuple[str, ...]] = {
+    "instrument-calibration": (*_EVERY, "instrument.accuracy"),
+    "analyzer-check": (*_EVERY, "analyzer.converter"),
+    "cfv-calibration": (*_EVERY, "data.plausible", "cvs.kv.deviation", "cvs.kv.points"),
+    "pdp-calibration": (*_EVERY, "data.plausible", "cvs.pdp.line", "cvs.pdp.points"),
+    "propane-check": (*_EVERY, "data.plausible", "cvs.propane.recovery", "cvs.propane.purity"),
+}
+
+_CVS_SENSORS = "warm-up and settling times, and the tolerances of the sensors other than the reference flowmeter"
+UNCHECKED = {
+    "instrument-calibration": "the even spacing of the points; an analyzer's precision and noise",
+    "analyzer-check": "the closing reading's agreement with the opening one",
+    "cfv-calibration": _CVS_SENSORS,
+    "pdp-calibration": _CVS_SENSORS,
+}
+
+
+def cvs_limits(section: str) -> list[Limit]:
+    """`section` has {} where the paragraph goes, if the part's paragraphs are known to run parallel."""
+    at = section.format
+    return [
+        at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 0.5, PERCENT, at("(c)(4), (d)(3)")),
+        at_most("cvs.kv", "Standard deviation of Kv, of its mean", 0.3, PERCENT, at("(d)(7)(v)")),
+        at_least("cvs.kv.points", "Choked venturi points", 8, NUMBER, at("(d)(7)(iv)")),
+        within("cvs.pdp", "Pump line against each measured point", 0.5, PERCENT, at("(c)(9)")),
+        at_least("cvs.pdp.points", "Pump points at each speed", 6, NUMBER, at("(c)(6)")),
+        within("cvs.propane", "Recovered tracer against released", 2, PERCENT, at("(e)(6)")),
+        at_least("cvs.propane.purity", "Tracer purity", 99.5, PERCENT, at("(e)(1)")),
+        at_most("cvs.propane.weighing", "Resolution of the cylinder's weight", 0.01, MASS, at("(e)(2)")),
+    ]

@@ -1,0 +1,164 @@
+"""What the calculations of a steady-state and of a transient test have in common."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from compliance.channels import GAS_LABELS
+from compliance.equations import results as equations
+from compliance.errors import InputError, suggest
+from compliance.procedures.air import Air
+from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
+from compliance.procedures.fuels import fuel_kind
+from compliance.procedures.model import NO_CYCLE, Classification, Cycle
+from compliance.procedures.standards import PARTS, Comparison
+from compliance.records.emission_test import OPTIONS, EmissionTest
+from compliance.records.fields import Quantity
+from compliance.steps import Need, Value, declared, step
+from compliance.tables.intervals import Interval
+from compliance.tables.reader import Table
+from compliance.tables.windows import Rows
+from compliance.wording import capital
+
+EMITTED = ("hc", "nmhc", "ch4", "methanol", "formaldehyde", "thce", "nmhce", "nox", "co", "co2", "pm")
+ALWAYS_REQUIRED = (
+    "data.inputs",
+    "data.window",
+    "data.continuity",
+    "data.frozen",
+    "data.plausible",
+    "analyzer.drift",
+    "analyzer.range",
+    "calibration.current",
+    "standard",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class EngineInterval(IntervalResult):
+    """A mode, whose amounts are rates, or a phase. The class says what it calls its fuel and the engine's output."""
+
+    fuel_key: ClassVar[str]
+    output_key: ClassVar[str]
+
+    notes: tuple[str, ...]
+
+    @property
+    def idle(self) -> bool:
+        return False
+
+    @property
+    def loaded(self) -> bool:
+        return True
+
+    @property
+    def balanced_fuel(self) -> Value | None:
+        return self.get(f"{self.fuel_key}_carbon_balance")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EmissionCalculation(Calculation):
+    """`intervals` are the cycle's modes or phases that the data have; `noun` says which."""
+
+    noun: ClassVar[str]
+
+    intervals: tuple[EngineInterval, ...]
+    cycle: Cycle | None
+    classification: Classification
+    comparisons: tuple[Comparison, ...]
+    fleet_average: Comparison | None = None
+
+    def rows_in_intervals(self, table: Table) -> Rows:
+        """A table's rows that belong to any of these intervals, in any of their runs."""
+        return np.flatnonzero(np.isin(np.asarray(table.modes), [one.interval.name for one in self.intervals]))
+
+    def outputs(self) -> list[Value]:
+        return [*super().outputs(), *(comparison.final for comparison in self.comparisons)]
+
+
+def cycle_of(inputs: Inputs[EmissionTest]) -> Cycle | None:
+    """The record's cycle, once all else that it chooses is known to be the procedure's too."""
+    test, procedure = inputs.record, inputs.procedure
+    where = inputs.bundle.record
+    if test.sampling not in procedure.samplings:
+        choices = ", ".join(procedure.samplings)
+        raise InputError(f'{where}: sampling: {procedure.name} has no "{test.sampling}". Use one of: {choices}.')
+    chosen = [("method", key) for key in OPTIONS if key in test.method.model_fields_set]
+    for key in (*chosen, *[("regeneration",)] * bool(test.regeneration)):
+        if key[-1] not in procedure.options:
+            raise InputError(f"{inputs.in_record(*key)}: {procedure.name} has no option {key[-1]}. Remove it.")
+    fuel_kind(inputs)
+    cycles = {name.lower(): cycle for name, cycle in procedure.cycles.items()}
+    if test.cycle.lower() not in (*cycles, NO_CYCLE):
+        hint = suggest(test.cycle, [*procedure.cycles, NO_CYCLE])
+        raise InputError(f'{where}: cycle: {procedure.name} has no cycle "{test.cycle}". {hint}')
+    return cycles.get(test.cycle.lower())
+
+
+def classified(inputs: Inputs[EmissionTest]) -> Classification:
+    test, procedure = inputs.record, inputs.procedure
+    return replace(procedure.classify(test), rests_on=tuple(_engine_facts(test, procedure.classified_by)))
+
+
+def _engine_facts(test: EmissionTest, keys: tuple[str, ...]) -> Iterator[Value]:
+    for key in (key for key in keys if key in test.engine.model_fields_set):
+        given = getattr(test.engine, key)
+        if isinstance(given, Quantity):
+            yield given.named(key, "engine", key)
+        elif isinstance(given, int):
+            yield declared(key, given, key=("engine", key), remark=str(given).lower() * isinstance(given, bool))
+
+
+def nox_factor(inputs: Inputs[EmissionTest], interval: Interval, air: Air, working: Mapping[str, Value]) -> Value:
+    factor = inputs.procedure.nox_factor(inputs, interval, air, working)
+    set_by_the_rule = factor.known and factor.equation is None
+    if inputs.record.method.nox_humidity_correction or set_by_the_rule:
+        return factor
+    return declared("KH", 1, key=("method", "nox_humidity_correction"))
+
+
+def of_each(intervals: Sequence[EngineInterval], name: str) -> list[Value]:
+    """A value that at least one of the intervals has; it is absent from any other."""
+    unit = next(value.unit for one in intervals if (value := one.get(name)))
+    action = "Add its readings, or correct the column that says which rows are whose."
+    return [
+        one.get(name) or Value.absent(name, unit, Need(name, f"The data of {one.label} give no {name}.", action))
+        for one in intervals
+    ]
+
+
+def with_sums(results: dict[str, Value]) -> dict[str, Value]:
+    return results | {
+        name: step(name, equations.total, first=results[first], second=results[second])
+        for name, (first, second) in PARTS.items()
+        if first in results
+    }
+
+
+def profile_of(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequence[EngineInterval]) -> tuple[str, ...]:
+    sampling = inputs.record.sampling
+    holds = {
+        "cycle": cycle is not None,
+        "raw": sampling != "dilute",
+        "cvs": any(one.get("dilution_factor") for one in found),
+        "pm": any(one.get("pm") for one in found),
+        "hc-or-nox-unlogged": not all(one.interval.is_logged(gas) for one in found for gas in ("hc", "nox")),
+    }
+    return (sampling, *(word for word in holds if holds[word]), *inputs.procedure.traits)
+
+
+def shared_notes(test: EmissionTest, intervals: Sequence[EngineInterval]) -> Iterator[str]:
+    for one in intervals:
+        for window in one.interval.logs:
+            if window.runs > 1:
+                yield f"{capital(one.label)} was run {window.runs} times; the last run is used ({window.source})."
+    for gas, label in GAS_LABELS.items():
+        ranges = test.analyzers.of(gas)
+        if delay := next((one.delay for one in ranges if one.delay), None):
+            yield f"Logged {label} is shifted {delay} earlier, for its analyzer's delay."
+        if any(one.curve for one in ranges):
+            yield f"Each {label} reading goes through the record's calibration curve before it is averaged."
+            yield f"The background, zero and span of {label} are taken as concentrations already."
+    yield from dict.fromkeys(note for one in intervals for note in one.notes)

@@ -1,0 +1,144 @@
+"""The work of a transient phase, and the statistics of how it followed its reference (86.1341)."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.equations import instruments, results, transient
+from compliance.procedures.calculation import Inputs
+from compliance.procedures.metering import total_over_time
+from compliance.procedures.set_points import output_of
+from compliance.procedures.sums import log_of, over_series, over_time, series_of
+from compliance.records.emission_test import EmissionTest
+from compliance.steps import Need, Origin, Value, needs_of, step
+from compliance.tables.cells import Floats
+from compliance.tables.intervals import Interval, sampled_channels
+from compliance.tables.windows import TIME_NOISE, Window
+
+QUANTITIES = ("speed", "torque", "power")
+STATISTICS = {"slope": "slope", "intercept": "intercept", "error": "standard error", "r2": "r²"}
+# From this period down, the rule does not ask for the crossings of zero torque to be interpolated.
+FINE_PERIOD = 0.2
+# The points that each choice of [method] omit leaves out, and the regressions that they are left out of.
+OMITTED_FROM = {"motoring": ("torque", "power"), "idle": ("speed", "power"), "full-throttle": ("torque", "power")}
+NEAR_IDLE_SPEED, NEAR_ZERO_TORQUE, FULL_THROTTLE = 1.01, 0.02, 99.5
+
+NEEDS_ONE_LOG = Need(
+    "log",
+    "Speed and torque, and their references, are not logged together, second by second.",
+    "Add a log with time, phase, speed, torque, speed_ref and torque_ref.",
+)
+
+
+def _one_log(interval: Interval, power: Value) -> Window | None:
+    """The log that has all the channels of a power."""
+    windows = [interval.window_of(channel) for channel in sampled_channels(power)]
+    return log_of(interval, power) if power.known and all(window is windows[0] for window in windows) else None
+
+
+def _integrated(name: str, interval: Interval, log: Window, output: dict[str, Value]) -> Value:
+    signed = series_of(interval, log, output["torque"] if output["torque"].channel else output["power"])
+    coarse = log.period > FINE_PERIOD + TIME_NOISE
+    shares = transient.share_before_crossing(signed) if coarse else np.ones(len(signed))
+    share = Value(
+        "share before a crossing", float(shares.mean()), "", Origin.MEASURED, log.source, interval=interval.label
+    )
+    return over_time(name, transient.work, interval, log, {"share": shares}, power=output["power"], share=share)
+
+
+def work_of(interval: Interval) -> Value:
+    """Integrated from a log where there is one, and else as it is given."""
+    output = output_of(interval)
+    if log := _one_log(interval, output["power"]):
+        return _integrated("work", interval, log, output)
+    if interval.has("work") or not interval.logs:
+        return given_work(interval)
+    return Value.absent("work", "kWh", *(output["power"].needs or [NEEDS_ONE_LOG]))
+
+
+def given_work(interval: Interval) -> Value:
+    return total_over_time(interval, "work", "sample_time")[0]
+
+
+def following(inputs: Inputs[EmissionTest], interval: Interval, work: Value) -> dict[str, Value]:
+    """Each statistic under a name such as "torque_slope", the reference work, and the work's departure from that."""
+    feedback, reference = output_of(interval), {name: interval.value(f"{name}_ref") for name in QUANTITIES[:2]}
+    reference["power"] = step("reference power", results.power, **reference)
+    logs = _one_log(interval, feedback["power"]), _one_log(interval, reference["power"])
+    if logs[0] is None or logs[1] is None:
+        needs = (needs_of([feedback["power"], reference["power"]]) if interval.logs else []) or [NEEDS_ONE_LOG]
+        names = [f"{quantity}_{statistic}" for quantity in QUANTITIES for statistic in STATISTICS]
+        return {name: Value.absent(name, "", *needs) for name in (*names, "work_error")}
+    wanted = _integrated("reference work", interval, logs[1], reference)
+    error = step("departure of work", instruments.percent_error, reading=work, reference=wanted, base=wanted)
+    found = {"work_reference": wanted, "work_error": error}
+    delay = inputs.record.method.feedback_delay
+    seconds = np.arange(int(logs[1].durations.sum() + 0.5), dtype=float)
+    measured = _each_second(interval, logs[0], feedback, seconds + (delay.value if delay else 0))
+    asked = _each_second(interval, logs[1], reference, seconds)
+    omitted, needs = _omitted(inputs.record, interval, measured, asked, seconds)
+    for name in QUANTITIES:
+        how = ", one a second" + (f", with feedback taken {delay} later" if delay else "")
+        how += f", after {omitted[name].sum()} are left out" if omitted[name].any() else ""
+        pair = {"feedback": replace(feedback[name], needs=frozenset(needs)) if needs else feedback[name]}
+        series = {"feedback": np.where(omitted[name], np.nan, measured[name]), "reference": asked[name]}
+        found |= _statistics(name, logs[0], pair | {"reference": reference[name]}, series, how)
+    return found
+
+
+def _statistics(
+    name: str, log: Window, pair: dict[str, Value], series: dict[str, Floats], how: str
+) -> dict[str, Value]:
+    slope = over_series(f"slope of {name}", transient.slope, log, pair, series, how)
+    intercept = over_series(f"intercept of {name}", transient.intercept, log, pair | {"slope": slope}, series, how)
+    line = pair | {"slope": slope, "intercept": intercept}
+    return {
+        f"{name}_slope": slope,
+        f"{name}_intercept": intercept,
+        f"{name}_error": over_series(f"standard error of {name}", transient.standard_error, log, line, series, how),
+        f"{name}_r2": over_series(f"r² of {name}", transient.determination, log, line, series, how),
+    }
+
+
+def _each_second(interval: Interval, log: Window, output: dict[str, Value], seconds: Floats) -> dict[str, Floats]:
+    return {name: _at(log, series_of(interval, log, value), seconds) for name, value in output.items()}
+
+
+def _at(log: Window, values: Floats, seconds: Floats) -> Floats:
+    """At these times after the phase began; blank where no sample is near."""
+    times = log.times - next(iter(log.times[np.isfinite(log.times)]), np.nan)
+    usable = np.isfinite(values) & (times > np.fmax.accumulate(np.append(-np.inf, times[:-1])))
+    if usable.sum() < 2:
+        return np.full(len(seconds), np.nan)
+    times, values = times[usable], values[usable]
+    after = np.clip(np.searchsorted(times, seconds), 1, len(times) - 1)
+    nearest = np.minimum(np.abs(times[after] - seconds), np.abs(times[after - 1] - seconds))
+    return np.where(nearest <= log.period * log.gap / 2 + TIME_NOISE, np.interp(seconds, times, values), np.nan)
+
+
+def _omitted(
+    test: EmissionTest, interval: Interval, measured: dict[str, Floats], asked: dict[str, Floats], seconds: Floats
+) -> tuple[dict[str, NDArray[np.bool_]], list[Need]]:
+    """For each regression the points left out of it, and what the record lacks to tell them."""
+    engine, needs, points = test.engine, [], {"motoring": asked["torque"] < 0}
+    if "idle" in test.method.omit and engine.idle_speed and engine.max_torque:
+        band = NEAR_ZERO_TORQUE * engine.max_torque.value
+        at_idle = (asked["speed"] <= NEAR_IDLE_SPEED * engine.idle_speed.value) & (asked["torque"] == 0)
+        points["idle"] = at_idle & (np.abs(measured["torque"]) < band)
+    elif "idle" in test.method.omit:
+        keys = {"idle_speed": '"… rpm"', "max_torque": '"… lbf*ft"'}
+        needs += [Need.key("engine", key, example) for key, example in keys.items() if not getattr(engine, key)]
+    throttle = interval.value("throttle")
+    if "full-throttle" in test.method.omit and (log := log_of(interval, throttle)):
+        delay = test.method.feedback_delay.value if test.method.feedback_delay else 0
+        wide_open = _at(log, series_of(interval, log, throttle), seconds + delay) >= FULL_THROTTLE
+        points["full-throttle"] = wide_open & (measured["torque"] < asked["torque"])
+    elif "full-throttle" in test.method.omit:
+        problem = "Points at full throttle are to be left out, but no log has throttle."
+        needs.append(Need("throttle", problem, "Add the column, or take full-throttle out of [method] omit."))
+    omitted = {name: np.zeros(len(seconds), dtype=bool) for name in QUANTITIES}
+    for kind in points.keys() & set(test.method.omit):
+        for name in OMITTED_FROM[kind]:
+            omitted[name] |= points[kind]
+    return omitted, needs

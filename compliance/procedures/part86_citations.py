@@ -1,0 +1,86 @@
+"""Where Part 86 has what the parts share: the paragraphs behind findings, and its print of each equation."""
+
+from compliance.equations import batch_samples, cvs, dilute_exhaust, flows, humidity, instruments, raw_exhaust, results
+from compliance.equations.equation import Confidence, Equation, Printed
+
+CVS = "86.1319-90"
+_DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
+
+PARAGRAPHS = {
+    "x.104": "86.004-28(c)(4)",
+    "x.411(e)": "86.1340-90",
+    "x.418, x.412(c)": "86.1341-90",
+    "x.419, x.426(a)": "86.1342-94(d)(8)",
+    **dict.fromkeys(["x.424", "x.424(b)", "x.424(e)", "x.424(e)(3)", "x.424, x.425", "x.424(e), x.425", "x.425"], CVS),
+}
+
+_UNSEEN = (
+    "Of 86.1342-90(a) to (h) only one line was seen. Their equations are taken from 40 CFR 86.144-94, whose worked "
+    "examples they reproduce."
+)
+
+
+def _as_in_light_duty(paragraph: str) -> Printed:
+    return Printed(f"86.1342-90{paragraph}", _DERIVED, _UNSEEN)
+
+
+PRINTED: dict[Equation[...], Printed] = {
+    results.weighted_by_work: Printed("86.1342-90(a), 86.1343-88(a)"),
+    results.humidity_corrected: _as_in_light_duty("(b)"),
+    results.assumed_non_methane: Printed("86.004-28(c)(8)"),
+    results.rounded_to_figures: Printed("86.004-28(c)(4)(iii)"),
+    results.deteriorated_by_addition: Printed("86.004-28(c)(4)(iii)"),
+    results.deteriorated_by_factor: Printed("86.004-28(c)(4)(iii)"),
+    humidity.specific_humidity: Printed("86.1342-90(i)(3)"),
+    humidity.vapor_pressure_from_humidity: Printed("86.1342-90(i)(3)", _DERIVED),
+    humidity.nox_factor_reciprocal: Printed(
+        "86.1342-94(d)(8)", reading="KH takes the humidity of the engine's intake air; that is recalled, not confirmed."
+    ),
+    dilute_exhaust.dilution_factor: _as_in_light_duty("(d)(7)"),
+    dilute_exhaust.net_concentration: _as_in_light_duty("(d)"),
+    dilute_exhaust.mass: _as_in_light_duty("(b)"),
+    dilute_exhaust.background_co_behind_column: _as_in_light_duty("(d)(3)"),
+    dilute_exhaust.co2_from_fuel: Printed(
+        "86.1342-90(d)",
+        _DERIVED,
+        "CO2 is estimated from fuel as in 40 CFR 89.424(d)(3). The estimate holds no background, so none is "
+        "subtracted.",
+    ),
+    dilute_exhaust.flow_weighted_mean: Printed(
+        "86.1342-90(c)",
+        _RECALLED,
+        "The flow-compensated equations of 86.1342-90(c) are recalled. They equal those for bags, with each "
+        "concentration weighted by the flow.",
+    ),
+    dilute_exhaust.background_dry_to_wet_factor: Printed("86.1342-90(i)(1)", _DERIVED),
+    raw_exhaust.to_wet: Printed("86.1342-90(i)"),
+    raw_exhaust.non_methane: Printed("86.1342-94(d)(10)"),
+    batch_samples.formaldehyde: _as_in_light_duty("(d)"),
+    batch_samples.without_methanol: _as_in_light_duty("(d)(1)"),
+    flows.fuel_flow_by_carbon: Printed(
+        "86.1342-90",
+        _DERIVED,
+        "Fuel by carbon balance is the carbon of HC, CO and CO2, as in 40 CFR 89.424(f), over the fuel's own carbon "
+        "fraction, which allows for its oxygen.",
+    ),
+    flows.carbon_flow: Printed("89.424(f)"),
+    cvs.standard_per_actual: Printed("86.1343-88(b)(2)"),
+    cvs.pump_flow: Printed("86.1343-88(b)(2)", _DERIVED),
+    cvs.laminar_element_flow: Printed(CVS, _DERIVED, cvs.laminar_element_flow.reading),
+    cvs.recovered_mass: Printed(CVS, _DERIVED, cvs.recovered_mass.reading),
+    instruments.converter_efficiency: Printed("86.123-78(a)(11)"),
+    **dict.fromkeys(
+        [
+            cvs.venturi_coefficient,
+            cvs.venturi_flow,
+            cvs.pump_displacement,
+            cvs.pump_correlation,
+            cvs.pump_line,
+            cvs.pump_slip,
+            cvs.pump_intercept,
+            cvs.recovery,
+            instruments.relative_deviation,
+        ],
+        Printed(CVS, _DERIVED, f"{CVS} was not seen beyond its opening; it is taken to repeat 86.119-90 and 89.422."),
+    ),
+}

@@ -1,0 +1,108 @@
+"""Where Part 89 has what the parts share: the paragraphs behind findings, and its print of each equation."""
+
+from compliance.equations import batch_samples, cvs, dilute_exhaust, flows, humidity, instruments, raw_exhaust, results
+from compliance.equations.equation import Confidence, Equation, Printed
+
+TABLE_3 = "40 CFR Part 89, subpart D appendix A Table 3"
+_DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
+
+PARAGRAPHS = {
+    "x.104": "89.120",
+    "x.314(c)(1)": "89.310(c)(1)",
+    "x.314(c)(2)": "89.310(c)(2)",
+    "x.326": "89.314",
+    "x.328, subpart D appendix A Table 2": TABLE_3,
+    "x.409(b)": "89.407(c)",
+    "x.410(a)": "89.410(a)",
+    "x.410(b)": "89.410(b)",
+    "x.411(e)": "89.408(e)",
+    "x.416(a)": "89.414",
+    "x.417(b)": "89.415",
+    "x.418, x.412(c)": "89.417, 89.409(c)",
+    "x.419, x.426(a)": "89.418(d), 89.424(b)(2)",
+    "x.420(c)": "89.419(a)",
+    "x.421(a)(1), (b)(1)": "89.419(a)(1)",
+    "x.421(b)(1)(ii)": "89.419(b)(1)(iii)",
+    "x.424": "89.422",
+    "x.424(b)": "89.422(b)",
+    "x.424(e)": "89.422(e)",
+    "x.424(e)(3)": "89.422(e)(3)",
+    "x.424, x.425": "89.422",
+    "x.424(e), x.425": "89.422(e)",
+    "x.425": "89.422",
+}
+
+_TWO_TEMPERATURES = (
+    "Part 89 has volumes at 0 °C (89.331(a), 89.422) and densities at 20 °C (89.424(d)). Each volume is restated at "
+    "20 °C before a density is applied to it."
+)
+_PARTICULATE = (
+    "Part 89 prints no equation for the mass of particulate; 89.112(c) refers to California's procedure, which was not "
+    "seen. Each mode's is calculated as in 40 CFR 86.1343-88(b)."
+)
+_MASS = (
+    "89.424 prints densities in kg/m³ for masses in grams, and divides CO2, which it has in percent, by 10^6. Here "
+    "densities are in g/m³, and every concentration is in ppm."
+)
+
+PRINTED: dict[Equation[...], Printed] = {
+    results.power: Printed("89.424(a)", _DERIVED),
+    results.set_point: Printed("89.410(a)", _DERIVED),
+    results.weighted: Printed("89.424(a), 89.418(g)"),
+    results.brake_specific: Printed("89.424(e)"),
+    results.humidity_corrected: Printed("89.424(b)(2), 89.418(d)"),
+    results.deteriorated_by_addition: Printed("89.120(c)(3)(iii)"),
+    results.deteriorated_by_factor: Printed("89.120(c)(3)(iv)"),
+    humidity.specific_humidity: Printed("89.424(d)(6)(iii)"),
+    humidity.vapor_pressure_from_humidity: Printed("89.424(d)(6)(iii)", _DERIVED),
+    humidity.nox_factor_reciprocal: Printed(
+        "89.418(d)",
+        _RECALLED,
+        "The KH of 89.418(d) is an image that was not seen, and its form is unresolved. The form in humidity alone, "
+        "1/(1 − 0.0182·(H − 10.71)), is used: it is printed in 86.1342-94(d)(8)(iii), and recalled as Part 89's from "
+        "1998.",
+    ),
+    humidity.atmospheric_factor: Printed(
+        "89.331(b)",
+        _RECALLED,
+        "The atmospheric factor f of 89.331(b) is an image that was not seen; it is taken from 30 CFR 7.87(a)(3).",
+    ),
+    dilute_exhaust.dilution_factor: Printed(
+        "89.424(d)(5)",
+        reading="89.424(d)(5) misplaces a bracket in the dilution factor: HC is in ppm, and takes the 10^-4 as CO "
+        "does.",
+    ),
+    dilute_exhaust.net_concentration: Printed("89.424(d)(1) to (4)"),
+    dilute_exhaust.mass: Printed("89.424(b), (c)", reading=_MASS),
+    dilute_exhaust.co_behind_column: Printed("89.424(d)(3)"),
+    dilute_exhaust.dry_to_wet_factor: Printed("89.424(d)(6)"),
+    dilute_exhaust.background_dry_to_wet_factor: Printed("89.424(d)(6)(iii)", _DERIVED),
+    raw_exhaust.to_wet: Printed("89.418(c), 89.424(d)(6)"),
+    raw_exhaust.non_methane: Printed("89.120(e)(2)", _DERIVED),
+    batch_samples.particulate_mass: Printed("86.1343-88(b)", reading=_PARTICULATE),
+    flows.carbon_flow: Printed("89.424(f)"),
+    flows.carbon_fraction: Printed("89.424(f)", _DERIVED),
+    flows.fuel_flow_by_carbon: Printed(
+        "89.424(f)",
+        _DERIVED,
+        "Fuel by carbon balance is the carbon over its mass fraction; the factor 1/273.15 of 89.424(f) is left out.",
+    ),
+    cvs.at_20_celsius: Printed("89.424(d)", _DERIVED, _TWO_TEMPERATURES),
+    cvs.from_20_celsius: Printed("89.331(a)", _DERIVED),
+    cvs.inlet_pressure: Printed("89.422(c)(7)(ii), (d)(7)(ii)"),
+    cvs.outlet_pressure: Printed("89.422(c)(7)(iii)"),
+    cvs.venturi_coefficient: Printed(
+        "89.422(d)(7)(ii)", _DERIVED, "Kv is that of a flow at 0 °C, as 89.422(d)(7)(ii) asks."
+    ),
+    cvs.venturi_flow: Printed("89.422(d)(1)", _DERIVED),
+    cvs.pump_correlation: Printed("89.422(c)(7)(iii)", _DERIVED),
+    cvs.pump_line: Printed("89.422(c)(7)(iv)"),
+    cvs.laminar_element_flow: Printed("89.422(d)(7)(i)", _DERIVED, cvs.laminar_element_flow.reading),
+    cvs.recovered_mass: Printed("89.422(e)(4)", _DERIVED, cvs.recovered_mass.reading),
+    cvs.recovery: Printed("89.422(e)(5)"),
+    instruments.relative_deviation: Printed("89.422(d)(7)(iv)", _DERIVED),
+    instruments.converter_efficiency: Printed("86.123-78(a)(11)"),
+    **dict.fromkeys([cvs.standard_per_actual, cvs.pump_displacement], Printed("89.422(c)(7)(ii)", _DERIVED)),
+    **dict.fromkeys([cvs.pump_flow, cvs.pump_volume], Printed("89.422(c)(3)", _DERIVED)),
+    **dict.fromkeys([cvs.pump_slip, cvs.pump_intercept], Printed("89.422(c)(7)(iv)", _DERIVED)),
+}

@@ -1,0 +1,64 @@
+"""Steps that run over every sample of a log, for quantities that do not hold still."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from compliance.equations import instruments
+from compliance.equations.equation import Equation
+from compliance.steps import Origin, Value, run_step
+from compliance.tables.cells import Floats
+from compliance.tables.intervals import Interval, sampled_channels
+from compliance.tables.windows import Window
+from compliance.wording import counted
+
+
+def log_of(interval: Interval, value: Value, among: Collection[str] | None = None) -> Window | None:
+    """The log with whose samples a value moves, counting only the channels `among`."""
+    windows = (interval.window_of(name) for name in sampled_channels(value) if among is None or name in among)
+    return next((window for window in windows if window and window.table.is_log), None)
+
+
+def series_of(interval: Interval, log: Window, value: Value) -> Floats:
+    return np.broadcast_to(np.asarray(interval.on_rows_of(log.table.file, value), dtype=float), len(log.rows))
+
+
+def logged_time(interval: Interval, log: Window) -> Value:
+    seconds, remark = float(log.durations.sum()), "the time that its samples stand for"
+    return Value("logged time", seconds, "s", Origin.MEASURED, log.source, interval=interval.label, remark=remark)
+
+
+def duration(interval: Interval) -> Value:
+    """The sampling time as it is given or, failing that, as long as the log."""
+    if interval.has("sample_time") or not interval.logs:
+        return interval.value("sample_time")
+    return logged_time(interval, interval.logs[0])
+
+
+def over_series(
+    name: str, equation: Equation[...], log: Window, inputs: Mapping[str, Value], series: Mapping[str, Floats], how: str
+) -> Value:
+    """`series` has the samples that some of the inputs stand for. A sample that is blank in any is left out of all."""
+    present = np.all([np.isfinite(samples) for samples in series.values()], axis=0)
+    taken = {key: samples[present] if present.any() else np.array([np.nan]) for key, samples in series.items()}
+    value = run_step(name, equation, inputs, {key: given.number for key, given in inputs.items()} | taken)
+    return replace(value, source=log.source, remark=f"{counted(int(present.sum()), 'sample')}{how}")
+
+
+def over_time(
+    name: str, equation: Equation[...], interval: Interval, log: Window, own: Mapping[str, Floats], **inputs: Value
+) -> Value:
+    """For an equation that takes each sample's `duration`. `own` has the series that follow from no step."""
+    period = Value("sampling period", log.period, "s", Origin.MEASURED, log.source, interval=interval.label)
+    series = {key: series_of(interval, log, value) for key, value in inputs.items() if key not in own and value.known}
+    return over_series(
+        name, equation, log, inputs | {"duration": period}, {**series, **own, "duration": log.durations}, ""
+    )
+
+
+def mean_over_time(interval: Interval, value: Value) -> Value:
+    log = log_of(interval, value)
+    return (
+        over_time(f"mean {value.name}", instruments.mean_over_time, interval, log, {}, values=value) if log else value
+    )

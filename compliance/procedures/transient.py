@@ -1,0 +1,111 @@
+"""A transient test: each phase's work and masses, their weighting, and the standards."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from compliance.equations import results as equations
+from compliance.errors import InputError
+from compliance.procedures import dilute_masses, emission, metering
+from compliance.procedures.air import air_of
+from compliance.procedures.calculation import Inputs
+from compliance.procedures.emission import EmissionCalculation, EngineInterval
+from compliance.procedures.following import following, work_of
+from compliance.procedures.fuels import fuel_by_carbon
+from compliance.procedures.model import Cycle
+from compliance.procedures.standards import comparisons_of, in_unit
+from compliance.procedures.tunnel import tunnel_of
+from compliance.records.emission_test import EmissionTest
+from compliance.steps import Need, Value, ruled, step
+from compliance.tables.intervals import Interval
+from compliance.tables.loading import load_phases
+from compliance.units import BRAKE_SPECIFIC, WORK
+from compliance.wording import listed
+
+FUELS = {"bsfc": "fuel", "bsfc_carbon_balance": "fuel_carbon_balance"}
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseResult(EngineInterval):
+    fuel_key: ClassVar[str] = "fuel"
+    output_key: ClassVar[str] = "work_kwh"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TransientCalculation(EmissionCalculation):
+    noun: ClassVar[str] = "phase"
+
+    intervals: tuple[PhaseResult, ...]
+
+
+def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
+    test, cycle = inputs.record, emission.cycle_of(inputs)
+    measurements = load_phases(inputs.bundle, test, inputs.limits["data.gap"].high)
+    classification, found = emission.classified(inputs), measurements.intervals
+    if cycle is None:
+        phases = [_phase(inputs, interval, None) for interval in found.values()]
+    else:
+        weights = zip(cycle.phases, cycle.weights[None], strict=True)
+        phases = [_phase(inputs, found[name], weight) for name, weight in weights if name in found]
+        if not phases:
+            called = listed(list(found)[:8])
+            raise InputError(f"{listed(test.files)}: the phases are called {called}. Call them {listed(cycle.phases)}.")
+    results = _weighted(cycle, phases) if cycle else {}
+    return TransientCalculation(
+        measurements=measurements,
+        results=results,
+        intervals=tuple(phases),
+        profile=(*emission.profile_of(inputs, cycle, phases), "transient", *classification.profile),
+        notes=(*classification.notes, *emission.shared_notes(test, phases), *_notes(test)),
+        cycle=cycle,
+        classification=classification,
+        comparisons=comparisons_of(inputs, classification, results) if cycle else (),
+    )
+
+
+def _phase(inputs: Inputs[EmissionTest], interval: Interval, weight: float | None) -> PhaseResult:
+    test, air, tunnel = inputs.record, air_of(interval, "intake", inputs.constants), tunnel_of(inputs, interval)
+    metered = any(map(interval.has, metering.FUEL_CHANNELS))
+    fuel = metering.fuel_burnt(interval, test.fuel, tunnel.time) if metered else None
+    found, work = dilute_masses.masses(inputs, interval, air, tunnel, fuel), work_of(interval)
+    factor = emission.nox_factor(inputs, interval, air, found.working)
+    results = {"work": in_unit("work", work, "bhp-hr", WORK), **found.emitted}
+    results["nox"] = step("corrected NOx mass", equations.humidity_corrected, nox=results["nox"], factor=factor)
+    balanced = fuel_by_carbon("fuel by carbon balance", inputs, results)
+    results |= {"fuel": fuel or balanced, "fuel_carbon_balance": balanced}
+    working = {"work_kwh": work, "vapor_pressure": air.vapor_pressure, "humidity": air.humidity, "kh": factor}
+    if interval.has("cvs_temperature"):
+        working["cvs_temperature"] = interval.value("cvs_temperature")
+    if weight is not None:
+        working["weight"] = replace(ruled("weighting factor", weight), interval=interval.label)
+        working |= following(inputs, interval, work)
+    return PhaseResult(interval, results, working | found.working, found.notes)
+
+
+def _weighted(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
+    absent = [
+        Need(f"{name} phase", f"The {name} phase is not in the data.", "Run it, or correct the phase column.")
+        for name in cycle.phases
+        if all(name != phase.interval.name for phase in phases)
+    ]
+    results = {}
+    for name, mass in ({name: name for name in emission.EMITTED} | FUELS).items():
+        if not any(mass in phase.results for phase in phases):
+            continue
+        columns = {"masses": mass, "works": "work", "weights": "weight"}
+        result = step(name, equations.weighted_by_work, **{k: emission.of_each(phases, v) for k, v in columns.items()})
+        result = Value.absent(name, result.unit, *absent) if absent else result
+        results[name] = in_unit(name, result, "lb/bhp-hr", BRAKE_SPECIFIC) if name in FUELS else result
+    return emission.with_sums(results)
+
+
+def _notes(test: EmissionTest) -> Iterator[str]:
+    system = "SI" if test.method.unit_system == "si" else "English"
+    yield f"Of the rule's English and SI constants, which differ by up to 0.1 %, the {system} ones are used."
+    if test.method.omit:
+        yield (
+            f"Points are left out of the regressions, but not of the work: {listed(test.method.omit)}. Which points "
+            "86.1341-90 allows was not seen; they are told as in 40 CFR 1065.514(d)."
+        )
+    if test.method.sample_time:
+        yield "[method] sample_time is for modes. A phase is used from its first sample to its last."

@@ -15,6 +15,7 @@ ANALYZER = "analyzer-check"
 
 # Words of a test's profile, which some checks are for.
 MODAL, TRANSIENT, SPARK_IGNITION, FLOW_WEIGHTED, CVS = "modal", "transient", "spark-ignition", "flow-weighted", "cvs"
+PUMP_NEEDS_EXCHANGER = "pump-needs-exchanger"
 
 EmissionCase = Case[EmissionTest, EmissionCalculation]
 ModalCase = Case[EmissionTest, ModalCalculation]

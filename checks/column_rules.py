@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from compliance.channels import CHANNELS, GASES
+from compliance.channels import GASES
 from compliance.checking import AnyCase
 from compliance.expectations import ColumnRule, Suite, Unexpected, validate
 from compliance.procedures.calculation import IntervalResult
@@ -111,7 +111,7 @@ def _suite(case: AnyCase, channels: list[str]) -> Suite:
         ColumnRule("rate", "period", max_value=longest_period(case) + TIME_NOISE),
     ]
     for channel in channels:
-        low, high = (bound if math.isfinite(bound) else None for bound in CHANNELS[channel].possible)
+        low, high = (bound if math.isfinite(bound) else None for bound in case.procedure.channel(channel).possible)
         if (low, high) != (None, None):
             rules.append(ColumnRule("impossible", channel, low, high))
         if channel in WATCHED_FOR_FREEZING:

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import MODAL, SPARK_IGNITION, TEST, EmissionCase
+from checks.cases import FLOW_WEIGHTED, MODAL, SPARK_IGNITION, TEST, EmissionCase
 from compliance.channels import CHANNELS
 from compliance.checking import check
 from compliance.findings import Finding, lacking, worst
 from compliance.judging import judge_samples, judge_value
+from compliance.steps import Need
 from compliance.tables.intervals import Samples, need_channel
 
 
@@ -60,3 +61,11 @@ def atmosphere(case: EmissionCase) -> Iterator[Finding]:
         for mode in case.calculation.intervals
     ]
     yield worst(findings)
+
+
+@check("conditions.aspiration", TEST, when=FLOW_WEIGHTED)
+def aspiration(case: EmissionCase) -> Iterator[Finding]:
+    """Under Part 89 the record says how the engine breathes, which decides the form of the atmospheric factor."""
+    if case.procedure.atmosphere_exponents and "aspiration" not in case.record.engine.model_fields_set:
+        need = Need.key("engine", "aspiration", '"…" # natural, supercharged or turbocharged')
+        yield lacking("conditions.aspiration", "f", [need], case.limits["conditions.atmosphere"].authority)

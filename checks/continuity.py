@@ -24,6 +24,7 @@ from compliance.findings import Finding, Status, lacking
 from compliance.judging import failed, judge_samples, passed
 from compliance.limits import Owner
 from compliance.procedures.calculation import IntervalResult
+from compliance.procedures.metering import is_running
 from compliance.steps import Need, Source
 from compliance.wording import amount, counted
 
@@ -135,6 +136,9 @@ def _never_moves(case: EmissionCase, channel: str) -> Need | None:
         values = table.columns[channel][np.isfinite(table.columns[channel])]
         if len(values) > 1 and (values == values[0]).all():
             return Need(channel, f"{channel} has one value throughout {table.file}.", action)
+    for phase in (one.interval for one in case.calculation.intervals if one.interval.whole and channel != "pm_mass"):
+        if phase.is_logged(channel) and not is_running(phase, channel):
+            return Need(channel, f"{channel} has one value throughout the {phase.label}.", action)
     return None
 
 

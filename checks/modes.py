@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from checks.cases import MODAL, TEST, ModalCase
-from checks.windows import needs_a_log
+from checks.column_rules import longest_period
+from checks.windows import judge_length, needs_a_log
 from compliance.channels import CHANNELS
 from compliance.checking import check
 from compliance.equations import instruments
@@ -16,7 +17,9 @@ from compliance.limits import Limit
 from compliance.procedures.modal import ModeResult
 from compliance.procedures.model import MAKERS_BAND, Band
 from compliance.procedures.set_points import SetPoints, declared_speed
-from compliance.steps import step
+from compliance.procedures.sums import series_of
+from compliance.steps import Value, step
+from compliance.tables.windows import Rows, Window
 from compliance.units import SPEED
 from compliance.wording import amount, listed
 
@@ -81,39 +84,70 @@ def _no_mode_judged(case: ModalCase, finding_id: str, aspect: str) -> Iterator[F
         yield Finding(finding_id, Status.MISSING, "all modes", message, "x.410(b)", action="Check the mode column.")
 
 
-def _held(case: ModalCase, mode: ModeResult, finding_id: str, channel: str, band: Band) -> Finding:
+def _band(case: ModalCase, mode: ModeResult, channel: str, band: Band) -> tuple[Limit, Value, str]:
+    """The limit on a channel's samples, the value that its width is a share of, and that width in words."""
     target = base = mode[f"{channel}_target"]
     if band is MAKERS_BAND:
-        relative, base = (
-            Limit("", "", SPEED, -100, 100, "x.410(b)"),
-            declared_speed(case.record.engine, "idle_speed_tolerance"),
-        )
+        relative = Limit("", "", SPEED, -100, 100, "x.410(b)")
+        base = declared_speed(case.record.engine, "idle_speed_tolerance")
     else:
         relative = case.limits[band.relative]
         base = mode.set_points.full_load if mode.set_points and band.basis == "full load" else base
+    around = relative.scaled(base.number / 100, CHANNELS[channel].dimension)
+    width = around.text if band is MAKERS_BAND else relative.text + " of full load" * (base is not target)
+    if band.at_least and (fixed := case.limits[band.at_least]).high > around.high:
+        around, width = replace(around, low=fixed.low, high=fixed.high), fixed.text
+    return replace(around, low=target.number + around.low, high=target.number + around.high), base, width
+
+
+def _held(case: ModalCase, mode: ModeResult, finding_id: str, channel: str, band: Band) -> Finding:
+    target, (limit, base, width) = mode[f"{channel}_target"], _band(case, mode, channel, band)
     if needs := target.needs | base.needs | mode[channel].needs:
-        return lacking(finding_id, mode.label, needs, relative.authority)
+        return lacking(finding_id, mode.label, needs, limit.authority)
     if base.number <= 0:
         message = f"The full-load torque is not above zero, so {mode.label} has no set point."
-        return failed(finding_id, mode.label, message, relative.authority, "Check the sign and the zero of torque.")
-    around = relative.scaled(base.number / 100, CHANNELS[channel].dimension)
-    tolerance = around.text if band is MAKERS_BAND else relative.text + " of full load" * (base is not target)
-    if band.at_least and case.limits[band.at_least].high > around.high:
-        around = replace(around, low=case.limits[band.at_least].low, high=case.limits[band.at_least].high)
-        tolerance = case.limits[band.at_least].text
-    limit = replace(around, low=target.number + around.low, high=target.number + around.high)
+        return failed(finding_id, mode.label, message, limit.authority, "Check the sign and the zero of torque.")
     setting = f"set to {amount(target.number, target.unit)} " if target.number else ""
     action = f"Rerun {mode.label}; if the tolerance cannot be met, the test is void."
-    samples, basis = (
-        mode.interval.sample_by_sample(mode[channel]),
-        [target, mode[channel], *[base] * (band is MAKERS_BAND)],
-    )
-    finding = judge_samples(
-        limit, finding_id, mode.label, f"{channel} ({setting}{tolerance})", [samples], action, basis
-    )
+    samples = mode.interval.sample_by_sample(mode[channel])
+    basis = [target, mode[channel], *[base] * (band is MAKERS_BAND)]
+    finding = judge_samples(limit, finding_id, mode.label, f"{channel} ({setting}{width})", [samples], action, basis)
     if finding.status is Status.PASS and not samples.logged:
-        return lacking(finding_id, mode.label, [needs_a_log(case)], relative.authority)
+        return lacking(finding_id, mode.label, [needs_a_log(case)], limit.authority)
     return finding
+
+
+@check("data.window.mode", TEST, when=MODAL)
+def whole_modes(case: ModalCase) -> Iterator[Finding]:
+    """Where the rule sets a least length for a mode, the log shows speed and load held for that long, with no gap."""
+    if (least := case.limits.get("data.window.mode")) is None:
+        return
+    unlogged = [mode for mode in case.calculation.intervals if not mode.interval.is_logged("speed")]
+    if not all(least.holds(mode.interval.value("sample_time").number) for mode in unlogged):
+        yield lacking("data.window.mode", "all modes", [needs_a_log(case)], least.authority)
+    for mode in case.calculation.intervals:
+        if (log := mode.interval.window_of("speed")) and log.table.is_log:
+            held = replace(log, run=_held_rows(case, mode, log))
+            action = (
+                f"A mode begins once both are within their tolerances. Log all of {mode.label}, or rerun it for longer."
+            )
+            what = f"the time for which the log shows {mode.label} held"
+            finding = judge_length(case, replace(least, outside=Status.MISSING), mode.label, held, action, what)
+            if len(held.run) < len(log.run) and finding.status is not Status.PASS:
+                yield replace(finding, id="data.window.mode")
+
+
+def _held_rows(case: ModalCase, mode: ModeResult, log: Window) -> Rows:
+    """The run's last rows with no gap and no departure. What is wrong within the window itself has its own finding."""
+    whole = replace(log, rows=log.run)
+    run = replace(mode.interval, windows=tuple(whole if one is log else one for one in mode.interval.windows))
+    broken = np.append(whole.steps[1:] > max(log.gap * log.period, longest_period(case)), False)
+    if wanted := mode.set_points:
+        for channel, band in (("speed", wanted.tolerance.speed), (wanted.load_channel, wanted.tolerance.load)):
+            if band and _held(case, mode, "", channel, band).status is Status.PASS:
+                broken |= ~_band(case, mode, channel, band)[0].holds(series_of(run, whole, mode[channel]))
+    broken[len(log.run) - len(log.rows) :] = False
+    return log.run[max(np.flatnonzero(broken), default=-1) + 1 :]
 
 
 @check("cycle.intermediate_speed", TEST, when=MODAL)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from checks.cases import TEST, TRANSIENT, TransientCase
 from checks.windows import judge_length
 from compliance.checking import check
@@ -15,6 +13,7 @@ from compliance.limits import Limit
 from compliance.procedures.following import QUANTITIES, STATISTICS, given_work
 from compliance.procedures.transient import PhaseResult
 from compliance.steps import Need, Origin, Source, Value, needs_of, step
+from compliance.tables.windows import Window
 from compliance.units import PERCENT
 
 CITATION = "x.418, x.412(c)"
@@ -60,29 +59,49 @@ def soak(case: TransientCase) -> Iterator[Finding]:
     """The hot phase began about 20 minutes after the cold one ended, by one clock or as the record declares."""
     if case.calculation.cycle is None:
         return
-    stated, clocked = case.record.method.soak, _clocked_soak(case)
-    undeclared = Value.absent(
-        "soak", "s", Need.key("method", "soak", '"… min" # no one clock runs through both phases')
+    if source := _hot_before_cold(case):
+        message, action = "The hot phase was run before the cold one.", "See whether their labels are swapped."
+        yield failed("cycle.soak", "soak", message, "86.007-11(a)(2)", action, source)
+        return
+    stated, soaks = case.record.method.soak, list(_clocked_soaks(case))
+    if stated:
+        soaks.append(stated.named("soak", "method", "soak"))
+    undeclared = Need.key("method", "soak", '"… min" # no one clock runs through both phases')
+    limit, action = (
+        case.limits["cycle.soak"],
+        "Repeat the test; or, if the rule allows that soak, record it in a deviation.",
     )
-    value = clocked or (stated.named("soak", "method", "soak") if stated else undeclared)
-    action = "Repeat the test; or, if the soak was as the rule allows, record that in a deviation."
-    finding = judge_value(
-        case.limits["cycle.soak"], "cycle.soak", "soak", "the soak", value, action, case.source_of(value)
+    yield worst(
+        replace(
+            judge_value(limit, "cycle.soak", "soak", "the soak", one, action, case.source_of(one)),
+            declared=bool(one.key),
+        )
+        for one in soaks or [Value.absent("soak", "s", undeclared)]
     )
-    yield replace(finding, declared=bool(stated and not clocked))
 
 
-def _clocked_soak(case: TransientCase) -> Value | None:
-    """A clock that starts again, or that stood still between the phases, shows no soak."""
-    if len(case.calculation.intervals) < 2:
-        return None
-    cold, hot = (phase.interval.logs for phase in case.calculation.intervals)
-    for before, after in ((one, other) for one in cold for other in hot if one.table is other.table):
-        seconds = float(after.times[0] - before.times[-1] - before.period)
-        if np.isfinite(seconds) and seconds > before.period:
-            lines = Source.at(before.table.file, [before.lines[-1], after.lines[0]])
-            return Value("soak", seconds, "s", Origin.MEASURED, lines)
+def _logs_of_both(case: TransientCase) -> Iterator[tuple[Window, Window]]:
+    """Each log of the cold phase with the one of the hot phase that has the same channels."""
+    if len(case.calculation.intervals) == 2:
+        cold, hot = (phase.interval.logs for phase in case.calculation.intervals)
+        yield from (
+            (one, other) for one in cold for other in hot if one.table.columns.keys() == other.table.columns.keys()
+        )
+
+
+def _hot_before_cold(case: TransientCase) -> Source | None:
+    for cold, hot in _logs_of_both(case):
+        if cold.table is hot.table and hot.times[-1] < cold.times[0] and hot.rows[0] < cold.rows[0]:
+            return Source.at(hot.table.file, [hot.lines[0], cold.lines[0]])
     return None
+
+
+def _clocked_soaks(case: TransientCase) -> Iterator[Value]:
+    """A clock that starts again, or that stood still between the phases, shows no soak."""
+    for cold, hot in _logs_of_both(case):
+        if (seconds := float(hot.times[0] - cold.times[-1] - cold.period)) > cold.period:
+            lines = [cold.lines[-1], hot.lines[0]] if cold.table is hot.table else [hot.lines[0]]
+            yield Value("soak", seconds, "s", Origin.MEASURED, Source.at(hot.table.file, lines))
 
 
 @check("cycle.regression", TEST, when=TRANSIENT)
@@ -139,7 +158,9 @@ def given_against_integrated(case: TransientCase) -> Iterator[Finding]:
                 "difference", instruments.percent_error, reading=given, reference=integrated, base=integrated
             )
             what = "the difference of the given work from the integrated work, which is used,"
-            action = "Check the units of work and torque, and that both tables are of the same test."
+            action = (
+                "Check their units, that both are of this test, and how the cell integrates where torque changes sign."
+            )
             yield judge_value(
                 case.limits["data.work"], "data.work", phase.label, what, difference, action, given.source
             )

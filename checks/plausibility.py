@@ -7,7 +7,7 @@ import numpy as np
 
 from checks.cases import PROPANE, PUMP, TEST, VENTURI, EmissionCase
 from checks.column_rules import Validated, summary, validate_logs
-from compliance.channels import CHANNELS, GASES, POSITIVE, RESULT_LABELS
+from compliance.channels import POSITIVE, RESULT_LABELS
 from compliance.checking import AnyCase, check
 from compliance.equations import instruments
 from compliance.equations.humidity import saturation_pressure
@@ -15,16 +15,12 @@ from compliance.findings import Finding, Status, worst
 from compliance.judging import failed, judge_samples, judge_value, passed
 from compliance.limits import Limit, Owner
 from compliance.steps import step
-from compliance.tables.cells import Floats
-from compliance.wording import amount, counted, listed
+from compliance.wording import amount, listed
 
 ACTION = "Check the unit and the sensor."
 OFTEN_MISTAKEN = ("kPa", "mmHg", "hPa", "inHg", "psi", "bar", "Pa", "inH2O", "degC", "degF", "K", "ppm", "g/h", "gr/lb")
 # A dew point may read this far above the air's temperature, as the rule lets a thermometer be 2 °C off.
 THERMOMETER_ERROR = 2
-METERED_FLOWS = ("fuel_flow", "fuel_volume_flow", "air_flow", "air_volume_flow")
-# A signal within this many steps of its resolution from zero may truly read zero.
-STEPS_FROM_ZERO = 10
 _OURS = str(Owner.DEFAULT)
 
 
@@ -41,7 +37,7 @@ def plausible(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
 
 
 def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding | None:
-    channel = CHANNELS[name]
+    channel = case.procedure.channel(name)
     limit = Limit("data.plausible", "", channel.dimension, *channel.possible, owner=Owner.DEFAULT)
     in_logs = [(one, rule, rows) for one in validated for rule, rows in one.broken("impossible") if rule.column == name]
     series = [samples.subset(rows) for one, _, rows in in_logs if (samples := one.interval.interval.samples(name))]
@@ -85,7 +81,10 @@ def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
         if least > 0 and np.isfinite(least):
             what = f"the fuel consumption that follows from the data of {mode.label}"
             action = "No engine is that efficient. Check the units of the flows and of torque."
-            finding = case.limits["data.bsfc"].judge("data.plausible", f"bsfc, {mode.label}", what, least, action)
+            limits = (case.limits[key] for key in ("data.bsfc", "data.bsfc.likely") if key in case.limits)
+            finding = worst(
+                limit.judge("data.plausible", f"bsfc, {mode.label}", what, least, action) for limit in limits
+            )
             if finding.status is not Status.PASS:
                 yield finding
 
@@ -107,40 +106,6 @@ def _negative_results(case: EmissionCase) -> Iterator[Finding]:
             finding = case.limits["data.negative"].judge("data.plausible", f"negative {gas}", what, share, action)
             if finding.status is not Status.PASS:
                 yield finding
-
-
-@check("data.dropout", TEST)
-def dropouts(case: EmissionCase) -> Iterator[Finding]:
-    """No gas or flow reads exactly zero where its signal is far from zero, as many loggers record a lost signal."""
-    for channel in (name for name in (*GASES, *METERED_FLOWS) if name in case.calculation.channels):
-        for mode in case.calculation.intervals:
-            samples, subject = mode.interval.samples(channel), f"{channel}, {mode.label}"
-            fuel_may_be_cut = mode.interval.whole and channel in METERED_FLOWS
-            if samples is None or not samples.logged or fuel_may_be_cut or not (zero := samples.values == 0).any():
-                continue
-            source, action = (
-                samples.source(zero),
-                f"Check the instrument and its link to the logger; rerun {mode.label}.",
-            )
-            levels = np.unique(samples.present[samples.present != 0])
-            if not len(levels) and mode.loaded:
-                message = f"{channel} is exactly zero all through the window, with the engine under load."
-                yield Finding("data.dropout", Status.MISSING, subject, message, _OURS, source=source, action=action)
-            elif len(levels) and levels[0] > max(
-                np.median(levels) / 4, STEPS_FROM_ZERO * _resolution(case, channel, levels)
-            ):
-                lowest = amount(levels[0], CHANNELS[channel].unit)
-                count = counted(int(zero.sum()), "sample")
-                message = f"{channel} is exactly zero in {count}, and otherwise at least {lowest}."
-                yield failed("data.dropout", subject, message, _OURS, action, source)
-
-
-def _resolution(case: EmissionCase, channel: str, levels: Floats) -> float:
-    """The least step between a window's levels or, if it holds only one, between those of the whole log."""
-    table = case.calculation.measurements.table_of(channel)
-    if len(levels) == 1 and table:
-        levels = np.unique(table.columns[channel][np.isfinite(table.columns[channel])])
-    return float(np.diff(levels).min())
 
 
 @check("data.carbon_balance", TEST)

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import SPARK_IGNITION, TEST, EmissionCase
+from checks.cases import SPARK_IGNITION, TEST, TRANSIENT, EmissionCase
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_value
 from compliance.limits import Limit
-from compliance.procedures.standards import Comparison
+from compliance.procedures.standards import PARTS, Comparison
 from compliance.records.fields import Quantity
 from compliance.steps import Need, Value, step
 from compliance.units import BRAKE_SPECIFIC
@@ -77,13 +77,20 @@ def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findi
         unconfirmed=not confirmed,
         basis=(comparison.final, *_behind_the_limit(case, name)),
     )
+    could_fall = case.record.regeneration and case.record.regeneration.occurred and not comparison.adjusted
+    if comparison.adjustments and final < 0:
+        message = f"{finding.message} An adjustment for regeneration cannot take a result below zero."
+        return replace(finding, status=Status.MISSING, message=message, action="Check [regeneration].")
     if finding.status is Status.FAIL and not confirmed and standard.policy_key:
         return case.limits[standard.policy_key].to_confirm(finding)
     if finding.status is Status.FAIL and not confirmed:
         add = f'[limits]\n{name} = "{standard.limit:f} {standard.unit}"'
         return replace(finding, status=Status.MISSING, action="Confirm the limit by stating it.", add=add)
-    if finding.status is Status.FAIL:
-        return replace(finding, action="The engine does not meet this limit. Check the test's validity first.")
+    if finding.status is Status.FAIL and not could_fall:
+        message = f"{finding.message} {standard.caveat}".strip()
+        return replace(
+            finding, message=message, action="The engine does not meet this limit. Check the test's validity first."
+        )
     if comparison.lacks:
         gap = lacking(finding_id, name, comparison.lacks)
         factor = "an adjustment for regeneration" if comparison.deteriorated else "a deterioration factor"
@@ -119,11 +126,13 @@ def family_limit(case: EmissionCase) -> Iterator[Finding]:
 
 @check("averaging.cap", TEST)
 def uncapped(case: EmissionCase) -> Iterator[Finding]:
-    """A family limit above its standard is pointed out where the rule's cap on it is not known to this product."""
+    """A family limit above its standard needs a person's word where this product does not know the rule's cap."""
     for name in case.calculation.classification.uncapped:
-        message = f"The family limit for {RESULT_LABELS[name]} is above the standard. Its cap was not checked."
-        action = "See that it is under the rule's cap, and that the family has the credits that it needs."
-        yield Finding("averaging.cap", Status.WARN, name, message, source=case.in_record("limits", name), action=action)
+        message = f"The family limit for {RESULT_LABELS[name]} is above the standard, and the rule's cap is not known."
+        action = "See that it is under the cap and that the family has its credits; record that in a deviation."
+        yield Finding(
+            "averaging.cap", Status.MISSING, name, message, source=case.in_record("limits", name), action=action
+        )
 
 
 @check("standard.average", TEST)
@@ -167,6 +176,8 @@ def deterioration(case: EmissionCase) -> Iterator[Finding]:
             action = f'Write it as "{given:g} {case.procedure.unit}" if it adds, or as 1 if it multiplies.'
             yield Finding("deterioration.form", Status.MISSING, name, message, "x.104", action=action)
             continue
+        elif name in PARTS and case.calculation.classification.separate_factors:
+            problem = "With aftertreatment, the rule has a factor for each part of this sum, not one for both."
         elif isinstance(given, float) and given < 1:
             problem = f"The factor {given:g} is below 1, so 1 is applied."
         elif isinstance(given, float) and given > 1 and form == "add":
@@ -174,6 +185,25 @@ def deterioration(case: EmissionCase) -> Iterator[Finding]:
         else:
             continue
         yield Finding("deterioration", Status.WARN, name, problem, "x.104", action="Check [deterioration].")
+
+
+@check("deterioration.regeneration", TEST, when=TRANSIENT)
+def regeneration(case: EmissionCase) -> Iterator[Finding]:
+    """A pollutant whose regeneration factors say that it falls in a regeneration, which is rare, is queried."""
+    for name, given in case.record.regeneration.factors.items() if case.record.regeneration else ():
+        if given.falls_in_a_regeneration:
+            message = f"By its factors, {RESULT_LABELS[name]} is lower in a test with a regeneration than without."
+            action = "See whether the two are swapped; if they are right, record that in a deviation."
+            source = case.in_record("regeneration", "factors", name)
+            yield Finding(
+                "deterioration.regeneration",
+                Status.MISSING,
+                name,
+                message,
+                "86.004-28(i)",
+                source=source,
+                action=action,
+            )
 
 
 @check("claim", TEST)

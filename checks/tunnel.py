@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import CVS, FLOW_WEIGHTED, TEST, EmissionCase
+from checks.cases import CVS, FLOW_WEIGHTED, PUMP_NEEDS_EXCHANGER, TEST, EmissionCase
 from checks.cell import REBUILD, as_declared, cell_of, place_of, undeclared
 from checks.conditions import through_the_test
 from compliance.channels import GASES
@@ -13,12 +13,20 @@ from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import extreme, failed, judge_samples, passed
-from compliance.procedures.sums import log_of, series_of
-from compliance.procedures.tunnel import tunnel_of
+from compliance.procedures.cvs_flow import samplers
+from compliance.procedures.tunnel import LoggedFlow, tunnel_of
 from compliance.steps import Need, Origin, Source, Value, step
+from compliance.tables.cells import Floats
 from compliance.wording import listed
 
 ID, CITATION = "sampling.flow", "x.420(c)"
+# The steps of a running total are averaged over this long, so that its last digit does not look like a change of flow.
+COUNTER_SECONDS = 10
+
+
+def _is_pump(case: EmissionCase) -> bool:
+    registered = any(case.lab.instrument(name).type == "pdp" for name in samplers(case))
+    return registered or any(channel.startswith("pump_") for channel in case.calculation.channels)
 
 
 def steady_inlet(case: EmissionCase) -> Finding:
@@ -29,7 +37,8 @@ def steady_inlet(case: EmissionCase) -> Finding:
     if recorded:
         mean = np.concatenate([samples.present for samples in recorded]).mean()
         departures = [samples.with_values(samples.values - mean) for samples in series]
-        what, action = "the CVS inlet's departure from its mean temperature", f"{REBUILD} Or declare flow_compensation."
+        what, action = "the CVS inlet's departure from its mean temperature", REBUILD
+        action += "" if cell.flow_compensation else " Or declare flow_compensation."
         steady = judge_samples(limit, finding_id, "CVS inlet temperature", what, departures, action)
         average = Value(
             "mean cvs_temperature",
@@ -41,13 +50,14 @@ def steady_inlet(case: EmissionCase) -> Finding:
         )
         farthest = extreme("farthest cvs_temperature", "°C", recorded, lambda values: np.abs(values - mean))
         steady = replace(steady, basis=(step("departure", instruments.error, reading=farthest, reference=average),))
-    if cell.flow_compensation:
+    if cell.flow_compensation and not (PUMP_NEEDS_EXCHANGER in case.calculation.profile and _is_pump(case)):
         return as_declared(
             case, finding_id, "flow_compensation", "the flow is compensated electronically", "x.421(b)(1)(ii)"
         )
     if steady and (steady.status is not Status.PASS or (recorded[0].logged and cell.heat_exchanger is not False)):
         return steady
-    requirement = "a heat exchanger steadies the CVS inlet, where flow is not compensated"
+    where = "which a pump always needs" if cell.flow_compensation else "where flow is not compensated"
+    requirement = f"a heat exchanger steadies the CVS inlet, {where}"
     return as_declared(case, finding_id, "heat_exchanger", requirement, "x.421(a)(1), (b)(1)")
 
 
@@ -62,13 +72,13 @@ def proportional(case: EmissionCase) -> Iterator[Finding]:
     unweighted: dict[str, None] = {}
     batches: dict[str, None] = {}
     for one in case.calculation.intervals:
-        interval, flow = one.interval, tunnel_of(case, one.interval).flow
-        log = log_of(interval, flow) if flow else None
-        if flow and log:
-            samples = series_of(interval, log, flow)
-            samples = samples[np.isfinite(samples)]
-            departures = 100 * (samples / samples.mean() - 1) if len(samples) else samples
-            varies |= not case.limits["sampling.constant_flow"].holds(departures).all()
+        interval, tunnel = one.interval, tunnel_of(case, one.interval)
+        if tunnel.volume.needs:
+            yield lacking(ID, "CVS flow", tunnel.volume.needs, CITATION)
+            return
+        logged = tunnel.logged
+        log = logged.log if logged else None
+        varies |= logged is not None and not case.limits["sampling.constant_flow"].holds(_departures(logged)).all()
         unweighted |= {gas: None for gas in gases if interval.is_logged(gas) and interval.window_of(gas) is not log}
         batches |= {gas: None for gas in gases if not interval.is_logged(gas)}
         batches |= {name: None for name in ("pm", "methanol") if one.get(name)}
@@ -83,6 +93,16 @@ def proportional(case: EmissionCase) -> Iterator[Finding]:
         yield passed(ID, "logged gases", "Each logged gas is weighted by the flow, sample by sample.", CITATION)
     if batches:
         yield _batches_follow_the_flow(case, listed(batches))
+
+
+def _departures(flow: LoggedFlow) -> Floats:
+    """From the mean, in percent."""
+    samples = flow.samples[np.isfinite(flow.samples)]
+    if not len(samples):
+        return samples
+    count = int(np.clip(np.nan_to_num(COUNTER_SECONDS / flow.log.period), 1, len(samples))) if flow.counted else 1
+    departures: Floats = 100 * (np.convolve(samples, np.ones(count) / count, "valid") / samples.mean() - 1)
+    return departures
 
 
 def _batches_follow_the_flow(case: EmissionCase, names: str) -> Finding:

@@ -56,22 +56,13 @@ def _lengths(case: ModalCase, mode: ModeResult) -> Iterator[Finding]:
         yield judge_value(rule, "data.window", mode.label, f"the sampling time of {mode.label}", sample_time, action)
 
 
-def judge_length(case: EmissionCase, limit: Limit, label: str, log: Window, action: str) -> Finding:
+def judge_length(case: EmissionCase, limit: Limit, label: str, log: Window, action: str, what: str = "") -> Finding:
     """A run that is short by no more than its clock's jitter is long enough."""
     duration = log.run_duration
     if 0 < limit.low - duration <= log.period * case.limits["data.jitter"].high / 100:
         duration = limit.low
     source = Source.at(log.table.file, log.table.lines[log.run])
-    return limit.judge("data.window", label, f"the length of {label}", duration, action, source)
-
-
-@check("data.window.mode", TEST, when=MODAL)
-def whole_modes(case: ModalCase) -> Iterator[Finding]:
-    """Where the rule sets a least length for a whole mode, something shows that length."""
-    if limit := case.limits.get("data.window.mode"):
-        unshown = (mode.interval for mode in case.calculation.intervals if not mode.interval.logs)
-        if not all(limit.holds(mode.value("sample_time").number) for mode in unshown):
-            yield lacking("data.window.mode", "all modes", [needs_a_log(case)], limit.authority)
+    return limit.judge("data.window", label, what or f"the length of {label}", duration, action, source)
 
 
 @check("data.modes", TEST)

@@ -202,7 +202,13 @@ CHANNELS = {channel.name: channel for channel in _ALL}
 Vocabulary = Mapping[str, Channel]
 COMMON_CHANNELS = {channel.name: channel for channel in _COMMON}
 MODAL_CHANNELS = COMMON_CHANNELS | {channel.name: channel for channel in _PARTICULATE}
-TRANSIENT_CHANNELS = {name: channel for name, channel in CHANNELS.items() if name != "mode"}
+# In a phase these truly come to rest, so their noise reaches below zero.
+_AT_REST = {"speed": -30, "fuel_flow": -500, "fuel_volume_flow": -0.6, "work": -0.01}
+TRANSIENT_CHANNELS = {
+    name: replace(channel, possible=(_AT_REST.get(name, channel.possible[0]), channel.possible[1]))
+    for name, channel in CHANNELS.items()
+    if name != "mode"
+}
 STANDARD_VOLUMES = (
     "cvs_flow",
     "cvs_volume",

@@ -79,8 +79,8 @@ class Finding:
 def lacking(finding_id: str, subject: str, needs: Iterable[Need], citation: str = "") -> Finding:
     """A `missing` finding for a check whose inputs are not there."""
     wanted = sorted(set(needs))
-    shown = " ".join(need.problem for need in wanted[:3])
-    more = f" There are {len(wanted) - 3} more gaps." if len(wanted) > 3 else ""
+    shown = " ".join(need.problem for need in wanted[: 3 if len(wanted) > 4 else 4])
+    more = f" There are {len(wanted) - 3} more gaps." if len(wanted) > 4 else ""
     return Finding(
         finding_id,
         Status.MISSING,

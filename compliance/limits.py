@@ -62,7 +62,7 @@ class Limit:
         if math.isinf(self.high):
             return f"{'over' if self.strict else 'at least'} {low}"
         if self.low == -self.high:
-            return f"±{high}"
+            return f"{'under ' * self.strict}±{high}"
         if self.strict:
             return f"over {low} and under {high}"
         unit_shown = high.partition(" ")[2]

@@ -10,6 +10,9 @@ import pandas as pd
 import tomli_w
 
 import compliance
+from compliance.checking import installed_checks
+from compliance.evaluator import Evaluator
+from compliance.lab.folder import Folders
 from fixtures import simulate
 
 WORST_FIRST = ["fail", "error", "missing", "waived", "warn", "pass"]
@@ -103,8 +106,13 @@ class Draft:
     def drop(self, *columns, rows=()):
         return self.save(self.table.drop(columns=list(columns), index=list(rows)))
 
-    def evaluate(self):
-        outcome = Outcome(compliance.evaluate(self.path))
+    def evaluate(self, column_rules=True):
+        """The column rules take most of a log's time, so a test that is about something else leaves them out."""
+        if column_rules:
+            outcome = Outcome(compliance.evaluate(self.path))
+        else:
+            others = installed_checks().only([one.id for one in installed_checks().checks if not one.batch])
+            outcome = Outcome(Evaluator(others).evaluate([Folders().load(self.path)[0]])[0].to_json())
         assert not [finding for finding in outcome.json["findings"] if finding["status"] == "error"]
         assert "fault of the program" not in " ".join(outcome.json["errors"])
         return outcome
@@ -152,7 +160,7 @@ class Lab:
     def record(self, name):
         return Draft(next(self.folder.glob(f"*/{name}/record.toml"), self.folder / "records" / name / "record.toml"))
 
-    def _new(self, name, kind, table, keys, changes):
+    def new(self, name, kind, table, keys, changes):
         common = {"kind": kind, "id": name, "procedure": "part90", "date": date(2008, 3, 5)}
         draft = Draft(self.folder / "records" / name / "record.toml")
         draft.path.unlink(missing_ok=True)
@@ -191,7 +199,7 @@ class Lab:
             | (backgrounds if sampling == "dilute" else {}),
             "deterioration": {"hc_nox": 1.0} if marine else {"hc_nox": 1.0, "co": 1.0},
         }
-        return self._new("test", "emission-test", as_log(modes, seconds) if seconds else modes, keys, changes)
+        return self.new("test", "emission-test", as_log(modes, seconds) if seconds else modes, keys, changes)
 
     def instrument(self, measures, unit, full_scale, points, name="calibration", **changes):
         """`points` are (reference, reading) or (reference, reading, "yes") for idle."""
@@ -199,7 +207,7 @@ class Lab:
             [(*point, "no")[:3] for point in points], columns=[f"reference [{unit}]", f"reading [{unit}]", "idle"]
         )
         keys = {"instrument": "M-1", "measures": measures, "full_scale": full_scale and f"{full_scale} {unit}"}
-        return self._new(name, "instrument-calibration", table, keys, changes)
+        return self.new(name, "instrument-calibration", table, keys, changes)
 
     def venturi(self, coefficients, name="venturi", **changes):
         """One point for each Kv, from 98 kPa downward in steps of 1 kPa, at 300 K."""
@@ -208,7 +216,7 @@ class Lab:
         table = pd.DataFrame(
             {"reference_flow [m3/min]": flows, "cvs_pressure [kPa]": pressures, "cvs_temperature [K]": 300.0}
         )
-        return self._new(name, "cfv-calibration", table, {"instrument": "CVS-1"}, changes)
+        return self.new(name, "cfv-calibration", table, {"instrument": "CVS-1"}, changes)
 
     def pump(self, factors, speeds=1500.0, name="pump", **changes):
         """Points on Vo = 0.008 − 2·Xo, each times its factor, evenly spaced in Xo, at 20 °C and 100 kPa."""
@@ -223,7 +231,7 @@ class Lab:
             }
         )
         constants = {"barometer": "100 kPa", "cvs_outlet_head": "0 kPa", "cvs_temperature": "20 degC"}
-        return self._new(name, "pdp-calibration", table, {"instrument": "CVS-1", "constants": constants}, changes)
+        return self.new(name, "pdp-calibration", table, {"instrument": "CVS-1", "constants": constants}, changes)
 
     def propane(self, recovery=100.0, name="propane", **changes):
         """6.109 g in 50 m³ is 200 ppmC."""
@@ -235,7 +243,7 @@ class Lab:
             "hc_background": "3 ppmC",
         }
         keys = {"instrument": "CVS-1", "tracer": tracer, "constants": constants}
-        return self._new(name, "propane-check", None, keys, changes)
+        return self.new(name, "propane-check", None, keys, changes)
 
     def converter(self, efficiency, name="converter", **changes):
         """The ozone turns 100 ppm of NO into NO2."""
@@ -246,7 +254,7 @@ class Lab:
             "nox_without_ozone": "120 ppm",
         }
         keys = {"instrument": "NOX-1", "check": "converter", "converter": readings}
-        return self._new(name, "analyzer-check", None, keys, changes)
+        return self.new(name, "analyzer-check", None, keys, changes)
 
     def cell(self, **declared):
         self.register.set(cells={"Cell 1": declared})

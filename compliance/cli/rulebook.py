@@ -17,9 +17,14 @@ def listing(name: str | None) -> dict[str, Any]:
     except ValueError as error:
         raise InputError(str(error)) from None
     registry = installed_checks()
+    foreign = {word for one in PROCEDURES for word in one.traits} - {word for one in procedures for word in one.traits}
     return {
         "format": 1,
-        "checks": [{"id": one.id, "kinds": list(one.kinds), "summary": one.summary} for one in registry.checks],
+        "checks": [
+            {"id": one.id, "kinds": list(one.kinds), "summary": one.summary}
+            for one in registry.checks
+            if one.when not in foreign
+        ],
         "procedures": [_procedure(procedure) for procedure in procedures],
         "errors": [failure.message for failure in registry.failures],
     }

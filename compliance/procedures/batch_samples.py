@@ -1,9 +1,12 @@
 """Particulate from filters, methanol from impingers, and formaldehyde from DNPH samples."""
 
+import math
+from dataclasses import replace
+
 from compliance.equations import batch_samples as equations
-from compliance.procedures.metering import restated
+from compliance.procedures.metering import is_running, restated
 from compliance.records.emission_test import EmissionTest
-from compliance.steps import Value, declared, default, step
+from compliance.steps import Need, Value, declared, default, step
 from compliance.tables.intervals import Interval
 
 BACKGROUND = "_background"
@@ -14,11 +17,24 @@ def has_filter(interval: Interval) -> bool:
     return any(map(interval.has, ("pm_mass", "pm_volume")))
 
 
+def _of_the_sample(interval: Interval, channel: str) -> Value:
+    """A mean would be wrong for a counter, and a window need not hold all of one's run."""
+    value = interval.value(channel)
+    if not is_running(interval, channel):
+        return value
+    problem = f"{channel} changes within {interval.label} ({value.source}), but a sample has only one."
+    need = Need(channel, problem, "Give each sample's own amount, in a table with a row for each.")
+    return replace(value, number=math.nan, needs=frozenset([need]))
+
+
 def _sampled_volume(interval: Interval, test: EmissionTest, ending: str) -> Value:
-    through_filter, secondary = restated(interval.value(f"pm_volume{ending}"), test), f"pm_secondary_volume{ending}"
+    through_filter, secondary = (
+        restated(_of_the_sample(interval, f"pm_volume{ending}"), test),
+        f"pm_secondary_volume{ending}",
+    )
     if not interval.has(secondary):
         return through_filter
-    air = restated(interval.value(secondary), test)
+    air = restated(_of_the_sample(interval, secondary), test)
     return step("PM sample volume", equations.without_secondary_air, through_filter=through_filter, secondary=air)
 
 
@@ -27,7 +43,9 @@ def particulate(
 ) -> tuple[Value, tuple[str, ...]]:
     """The mass, and notes on how it was reached."""
     sampled = _sampled_volume(interval, test, "")
-    sample = step("PM in the sample", equations.filter_concentration, caught=interval.value("pm_mass"), volume=sampled)
+    sample = step(
+        "PM in the sample", equations.filter_concentration, caught=_of_the_sample(interval, "pm_mass"), volume=sampled
+    )
     name = "PM in the dilution air"
     notes: tuple[str, ...] = (NO_BACKGROUND,)
     weighed = any(interval.has(f"pm_{part}{BACKGROUND}") for part in ("mass", "volume"))
@@ -36,7 +54,7 @@ def particulate(
     elif interval.has("pm_secondary_volume") and not weighed:
         background = default(name, 0, "g/m³")
     else:
-        caught, drawn = interval.value(f"pm_mass{BACKGROUND}"), _sampled_volume(interval, test, BACKGROUND)
+        caught, drawn = _of_the_sample(interval, f"pm_mass{BACKGROUND}"), _sampled_volume(interval, test, BACKGROUND)
         background, notes = step(name, equations.filter_concentration, caught=caught, volume=drawn), ()
     filters = {"sampled": sampled, "sample": sample, "background": background}
     return step("PM", equations.particulate_mass, volume=volume, dilution_factor=dilution_factor, **filters), notes
@@ -48,7 +66,7 @@ def _state(interval: Interval, compound: str, ending: str) -> Value:
         equations.sample_state,
         temperature=interval.value(f"{compound}_temperature{ending}"),
         barometer=interval.value("barometer"),
-        volume=interval.value(f"{compound}_volume{ending}"),
+        volume=_of_the_sample(interval, f"{compound}_volume{ending}"),
     )
 
 
@@ -57,15 +75,15 @@ def oxygenates(interval: Interval, ending: str = "") -> dict[str, Value]:
     methanol = step(
         f"methanol{ending}",
         equations.methanol,
-        impingers=[interval.value(f"methanol_impinger_{n}{ending}") for n in (1, 2)],
-        reagents=[interval.value(f"methanol_reagent_{n}{ending}") for n in (1, 2)],
+        impingers=[_of_the_sample(interval, f"methanol_impinger_{n}{ending}") for n in (1, 2)],
+        reagents=[_of_the_sample(interval, f"methanol_reagent_{n}{ending}") for n in (1, 2)],
         state=_state(interval, "methanol", ending),
     )
     formaldehyde = step(
         f"formaldehyde{ending}",
         equations.formaldehyde,
-        derivative=interval.value(f"formaldehyde_dnph{ending}"),
-        solution=interval.value(f"formaldehyde_solution{ending}"),
+        derivative=_of_the_sample(interval, f"formaldehyde_dnph{ending}"),
+        solution=_of_the_sample(interval, f"formaldehyde_solution{ending}"),
         state=_state(interval, "formaldehyde", ending),
     )
     return {"methanol": methanol, "formaldehyde": formaldehyde}

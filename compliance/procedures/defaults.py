@@ -9,8 +9,8 @@ from compliance.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TEMPERATURE_DIFFER
 _OURS = Owner.DEFAULT
 _ADVICE = Status.WARN
 
-# Of the defaults below, those on matters that only Parts 90 and 91 raise.
-SPARK_IGNITION_ONLY = ("sampling.choke_ratio", "data.negative")
+# Of the defaults below, those that Parts 86 and 89 lack, or have otherwise.
+SPARK_IGNITION_ONLY = ("sampling.choke_ratio", "data.negative", "mode.power")
 
 DEFAULT_LIMITS = [
     within(
@@ -66,6 +66,7 @@ def unruled(limit: Limit) -> Limit:
 HEAVY_DEFAULTS = [
     *(limit for limit in DEFAULT_LIMITS if limit.key not in SPARK_IGNITION_ONLY),
     unruled(at_most("data.negative", "Negative intervals' share of a weighted result", 2, PERCENT)),
+    unruled(at_least("data.bsfc.likely", "Lowest likely fuel consumption under load", 140, BRAKE_SPECIFIC)),
     unruled(within("analyzer.setting.span", "Span response before the test, of full scale", 2, PERCENT)),
     unruled(within("sampling.fuel_temperature", "Fuel about its density's temperature", 3, TEMPERATURE_DIFFERENCE)),
 ]

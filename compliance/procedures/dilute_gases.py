@@ -129,6 +129,8 @@ def _flow_weighted(interval: Interval, concentration: Value, tunnel: Tunnel) -> 
     log = log_of(interval, concentration, among=GASES)
     if log is None:
         return concentration
-    flow = tunnel.flow if tunnel.flow and log_of(interval, tunnel.flow) else default("constant flow", 1, "m³/min")
-    name = f"flow-weighted {concentration.name}"
-    return over_time(name, dilute_exhaust.flow_weighted_mean, interval, log, {}, concentration=concentration, flow=flow)
+    flow, own = default("constant flow", 1, "m³/min"), {}
+    if tunnel.logged and tunnel.logged.log is log:
+        flow, own = tunnel.logged.mean, {"flow": tunnel.logged.samples}
+    name, equation = f"flow-weighted {concentration.name}", dilute_exhaust.flow_weighted_mean
+    return over_time(name, equation, interval, log, own, concentration=concentration, flow=flow)

@@ -22,6 +22,8 @@ STATISTICS = {"slope": "slope", "intercept": "intercept", "error": "standard err
 FINE_PERIOD = 0.2
 # The points that each choice of [method] omit leaves out, and the regressions that they are left out of.
 OMITTED_FROM = {"motoring": ("torque", "power"), "idle": ("speed", "power"), "full-throttle": ("torque", "power")}
+# In seconds. A clock in a wrong unit must not fill the memory.
+LONGEST_PHASE = 86_400
 NEAR_IDLE_SPEED, NEAR_ZERO_TORQUE, FULL_THROTTLE = 1.01, 0.02, 99.5
 
 NEEDS_ONE_LOG = Need(
@@ -74,7 +76,7 @@ def following(inputs: Inputs[EmissionTest], interval: Interval, work: Value) -> 
     error = step("departure of work", instruments.percent_error, reading=work, reference=wanted, base=wanted)
     found = {"work_reference": wanted, "work_error": error}
     delay = inputs.record.method.feedback_delay
-    seconds = np.arange(int(logs[1].durations.sum() + 0.5), dtype=float)
+    seconds = np.arange(int(np.clip(np.nan_to_num(logs[1].durations.sum() + 0.5), 0, LONGEST_PHASE)), dtype=float)
     measured = _each_second(interval, logs[0], feedback, seconds + (delay.value if delay else 0))
     asked = _each_second(interval, logs[1], reference, seconds)
     omitted, needs = _omitted(inputs.record, interval, measured, asked, seconds)

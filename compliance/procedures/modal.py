@@ -1,9 +1,10 @@
 """A steady-state test: each mode's power and mass rates, their weighting, and the standards."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from compliance.channels import RESULT_LABELS
 from compliance.equations import humidity
 from compliance.equations import results as equations
 from compliance.errors import InputError
@@ -81,8 +82,13 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
         measurements=measurements,
         results=results,
         intervals=tuple(modes),
-        profile=(*emission.profile_of(inputs, cycle, modes), "modal", *classification.profile),
-        notes=(*classification.notes, *emission.shared_notes(test, modes), *_notes(inputs)),
+        profile=(*emission.profile_of(inputs, cycle, modes), *classification.profile),
+        notes=(
+            *classification.notes,
+            *emission.shared_notes(test, modes),
+            *_notes(inputs),
+            *_as_reported(inputs, results),
+        ),
         cycle=cycle,
         classification=classification,
         comparisons=comparisons_of(inputs, classification, results) if cycle else (),
@@ -162,6 +168,13 @@ def _weighted(cycle: Cycle, modes: list[ModeResult]) -> dict[str, Value]:
                 name, equations.weighted, **{k: emission.of_each(modes, v) for k, v in columns.items()}
             )
     return emission.with_sums(results)
+
+
+def _as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> Iterator[str]:
+    for name, (decimals, citation) in inputs.procedure.reported_decimals.items():
+        if name in results and (result := results[name]).known:
+            rounded = equations.round_decimal(result.number, decimals)
+            yield f"Rounded as {citation} asks, {RESULT_LABELS[name]} is reported as {rounded:f} {result.unit}."
 
 
 def _notes(inputs: Inputs[EmissionTest]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
 
-from compliance.channels import COMMON_CHANNELS, Vocabulary
+from compliance.channels import CHANNELS, COMMON_CHANNELS, Channel, Vocabulary
 from compliance.equations.equation import Confidence, Equation, Printed
 from compliance.limits import Limit, Limits
 from compliance.records.base import Record
@@ -148,6 +148,7 @@ class Standard:
     """A limit on a result. Where a record leaves open which of two applies, both are judged, and carry `question`.
 
     `doubt` says what is unconfirmed about it, and `policy_key` under which key a lab confirms or replaces it.
+    `caveat` goes with a failure.
     """
 
     pollutant: str
@@ -158,6 +159,7 @@ class Standard:
     unit: str = "g/kWh"
     doubt: str = ""
     policy_key: str = ""
+    caveat: str = ""
     question: Need | None = None
 
 
@@ -225,6 +227,7 @@ class Procedure:
     standards_table: tuple[tuple[str, str], ...]
     unit: str = "g/kWh"
     rounds_to: Literal["decimals", "figures"] = "decimals"
+    reported_decimals: Mapping[str, tuple[int, str]] = field(default_factory=dict)
 
     limits: Limits
     tolerances: Mapping[str, Callable[[Mode], Tolerance]] = field(default_factory=dict)
@@ -247,6 +250,9 @@ class Procedure:
     @property
     def label(self) -> str:
         return f"40 CFR Part {self.part}, {self.edition_title}"
+
+    def channel(self, name: str) -> Channel:
+        return self.channels.get(name) or CHANNELS[name]
 
     def constants_for(self, record: Record) -> Constants:
         system = record.method.unit_system if isinstance(record, EmissionTest) else ""

@@ -167,13 +167,13 @@ UNRULED = [
     at_most("analyzer.range", "Highest reading of an analyzer, of full scale", 100, PERCENT),
     within("sampling.cvs_temperature", "CVS inlet about its mean", 11, TEMPERATURE_DIFFERENCE),
     at_most("data.window.excess", "A phase's length beyond the cycle's", 2, PERCENT),
-    within("data.work", "Work as given against work as integrated", 1, PERCENT),
+    within("data.work", "Work as given against work as integrated", 2, PERCENT),
     Limit(
         "cycle.soak", "Soak between the phases, which the rule puts at 20 minutes", TIME, 1140, 1260, "86.007-11(a)(2)"
     ),
 ]
 LIMITS = [
-    *(limit for limit in HEAVY_DEFAULTS if limit.key != "mode.power"),
+    *HEAVY_DEFAULTS,
     *(recalled(NAME, limit) for limit in RECALLED),
     *(replace(unruled(limit), key=f"{NAME}.{limit.key}") for limit in UNRULED),
     *recalled_standards(),
@@ -252,7 +252,7 @@ PROCEDURE = Procedure(
     | {"propane": "interval.propane"},
     conditions=CONDITIONS,
     advised=("analyzer.hang_up",),
-    traits=("flow-weighted",),
+    traits=("transient", "flow-weighted"),
     required=calibrations.REQUIRED
     | {
         "emission-test": (*emission.ALWAYS_REQUIRED, "sampling.flow", "sampling.cvs_temperature"),

@@ -129,7 +129,10 @@ def classify(test: EmissionTest) -> Classification:
     year, ignition = engine.model_year, engine.ignition
     if year is None or ignition is None or year < ROWS[ignition][0].first_year:
         return Classification(
-            standards=tuple(families), needs=tuple(_unknowns(engine)), factor_form=None, profile=_era(year)
+            standards=tuple(families),
+            needs=tuple(_unknowns(engine)),
+            factor_form=None,
+            profile=_era(year or test.date.day.year),
         )
     row = _row(engine, ignition, year, fuel)
     standards = list(_standards(row, engine, fuel, f"{year} standard"))
@@ -156,12 +159,12 @@ def classify(test: EmissionTest) -> Classification:
         },
         uncapped=raised((one for one in averaged if one.pollutant not in caps), families),
         superseded=superseded_by("1036", year) if year >= PART_1036_FROM else None,
-        profile=_era(year),
+        profile=_era(year or test.date.day.year),
     )
 
 
-def _era(year: int | None) -> tuple[str, ...]:
-    return ("from-2007",) if year and year >= 2007 else ("before-2007",)
+def _era(year: int) -> tuple[str, ...]:
+    return ("from-2007",) if year >= 2007 else ("before-2007",)
 
 
 def _unknowns(engine: Engine) -> Iterator[Need]:
@@ -200,7 +203,7 @@ def _row(engine: Engine, ignition: str, year: int, fuel: FuelKind | None) -> Row
     limits = dict(row.limits)
     if _takes("phase_out", engine, ignition, year):
         limits = {"nmhc_nox": before.limits["nmhc_nox"], "co": limits["co"], "pm": limits["pm"]}
-        return Row(year, "86.007-11(g)(1)", limits, caps={"pm": (row.caps or {})["pm"]})
+        return Row(year, "86.007-11(g)(1)", limits, caps={**(before.caps or {}), "pm": (row.caps or {})["pm"]})
     if natural_gas and "hc" in limits and (year >= 1997 or (year >= 1994 and engine.nmhc_option)):
         limits = {"nmhc": DIESEL_NATURAL_GAS_NMHC} | {gas: limit for gas, limit in limits.items() if gas != "hc"}
     if engine.urban_bus and min(URBAN_BUS_PM) <= year < 2007:

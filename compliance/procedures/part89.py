@@ -11,7 +11,7 @@ from compliance.procedures import calibrations, diesel_exhaust, dilute_masses, e
 from compliance.procedures.air import Air, reciprocal_nox_factor
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.calibrations import AIR, ANALYZERS, TEMPERATURES
-from compliance.procedures.defaults import HEAVY_DEFAULTS
+from compliance.procedures.defaults import HEAVY_DEFAULTS, unruled
 from compliance.procedures.metering import FUEL_CHANNELS as FUEL
 from compliance.procedures.model import (
     MAKERS_BAND,
@@ -98,6 +98,8 @@ ACCURACY = (
 _LINEARITY = "89.319(c)(3), 89.320(c)(3), 89.321, 89.322(a)(3)"
 LIMITS = [
     *HEAVY_DEFAULTS,
+    # The rated power chooses the standard, so one that the data contradict is more than a warning.
+    unruled(Limit("mode.power", "Full-load power, of the rated power", PERCENT, 80, 125)),
     *calibrations.cvs_limits("89.422{}"),
     *recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, TABLE_3),
@@ -128,7 +130,7 @@ LIMITS = [
     at_most("interval.dynamometer", "Age of a speed, torque or fuel calibration", 30, DAYS, TABLE_3),
     at_most("interval.infrared", "Age of a CO or CO2 calibration", 60, DAYS, TABLE_3),
     at_least("data.window", "Averaging window at the end of a mode", 60, TIME, "89.417, 89.407(c)(10)"),
-    at_least("data.window.mode", "Length of a mode", 300, TIME, "89.410(a), subpart E appendix B"),
+    at_least("data.window.mode", "Length of a mode", 300, TIME, "89.407(c)(7), subpart E appendix B"),
     at_most("data.rate", "Sampling period of a log", 5, TIME, "89.409(c)"),
     within("mode.speed", "Speed, of its set point", 2, PERCENT, "89.410(b)"),
     Limit("cycle.intermediate_speed", "Intermediate speed, of rated speed", PERCENT, 60, 75, "89.2"),
@@ -254,6 +256,7 @@ PROCEDURE = Procedure(
     classified_by=CLASSIFIED_BY,
     standards_table=tuple(standards_table()),
     rounds_to="figures",
+    reported_decimals={"co2": (0, "89.407(d)(1)")},
     limits=by_name(NAME, LIMITS),
     tolerances={"usual": _tolerance},
     accuracy=ACCURACY,
@@ -264,15 +267,15 @@ PROCEDURE = Procedure(
     declarations=DECLARATIONS,
     drift_findings={"drift.difference": "difference", "drift.span": "test", "drift.zero": "test"},
     advised=("analyzer.hang_up",),
-    traits=("flow-weighted",),
+    traits=("modal", "flow-weighted", "pump-needs-exchanger"),
     required=REQUIRED,
     unchecked=calibrations.UNCHECKED
     | {
         "emission-test": "service accumulation, warm-up, and the preconditioning of a repeated mode; the throttle's "
-        "position; speed and load before the averaging window; the test fuel's specification; leak, interference, "
+        "position; the test fuel's specification; leak, interference, "
         "quench and response checks; the gauges behind the infrared analyzers; that raw CO and CO2 are read dry; the "
         "expiry of gases; the timing of the checks after the test; the construction of probes and tunnel; the "
-        "sampling and weighing of particulate; smoke; the caps on family limits, and the credits that they need"
+        "sampling and weighing of particulate; smoke"
     },
     notes={
         "cycle": "89.410(b) does not say whether the engine's maximum, for the load's tolerance, is overall or at the "

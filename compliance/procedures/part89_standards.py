@@ -12,6 +12,7 @@ from compliance.procedures.model import Classification, Standard
 from compliance.records.emission_test import EmissionTest, Engine
 from compliance.steps import Need
 from compliance.units import BRAKE_SPECIFIC
+from compliance.wording import listed
 
 CLASSIFIED_BY = ("model_year", "rated_power", "tier", "aftertreatment", "constant_speed", "marine_propulsion")
 CITATION = "89.112(a)"
@@ -80,7 +81,7 @@ def recalled_standards() -> Iterator[Limit]:
     for category, tier, _, limits in _rows():
         for gas, limit in limits.items():
             if limit.endswith("*"):
-                title = f"{RESULT_LABELS[gas]} of Tier {tier}, {category.label}"
+                title = f"{RESULT_LABELS[gas]} {limit[:-1]} of Tier {tier}, {category.label}"
                 bound = float(limit.rstrip("*"))
                 yield recalled("part89", at_most(_key(category, tier, gas), title, bound, BRAKE_SPECIFIC, CITATION))
 
@@ -108,13 +109,10 @@ def classify(test: EmissionTest) -> Classification:
             unjudged, needs=(Need("engine", problem, "Check the model year, the rated power and the tier."),)
         )
     deteriorated = tier > 1 or power < UNDETERIORATED_FROM or engine.aftertreatment
-    standards = list(_standards(category, tier, deteriorated))
+    caveat = "" if engine.tier else _recalled_years(category)
+    standards = [replace(one, caveat=caveat) for one in _standards(category, tier, deteriorated)]
     averaged = [one for one in standards if one.pollutant in AVERAGED]
     families = list(family_limits(test, "89.120(d)", deteriorated))
-    first_year = category.tiers[tier - 1][0]
-    recalled_year = (
-        f"That Tier {tier} begins with model year {first_year[:-1]} for this power is recalled, not confirmed."
-    )
     return replace(
         found,
         label=f"Tier {tier}, {category.label}",
@@ -122,8 +120,14 @@ def classify(test: EmissionTest) -> Classification:
         separate_factors=engine.aftertreatment,
         uncapped=raised(averaged, families),
         superseded=_superseded(power, year, tier, by_year),
-        notes=(recalled_year,) * (first_year.endswith("*") and not engine.tier),
+        notes=(caveat,) if caveat else (),
     )
+
+
+def _recalled_years(category: Category) -> str:
+    starts = [f"Tier {n} in {year[:-1]}" for n, (year, _) in enumerate(category.tiers, start=1) if year.endswith("*")]
+    how = "is recalled, not confirmed; [engine] tier overrides it"
+    return f"The tier follows from the model year. That this power begins {listed(starts)} {how}." if starts else ""
 
 
 def _unknowns(engine: Engine) -> Iterator[Need]:

@@ -117,7 +117,7 @@ LIMITS = [
 ]
 
 CALCULATORS = {"emission-test": modal.calculate, **calibrations.CALCULATORS}
-TRAITS = ("spark-ignition",)
+TRAITS = ("modal", "spark-ignition")
 REQUIRED = calibrations.REQUIRED | {
     "emission-test": (*emission.ALWAYS_REQUIRED, "conditions.temperature", "conditions.atmosphere"),
     "cycle": ("cycle.class", "mode.speed", "mode.load", "mode.order"),

@@ -47,6 +47,11 @@ class Comparison:
         return self.standard.limit - self.rounded
 
     @property
+    def adjusted(self) -> bool:
+        """Whether every adjustment that is needed was applied."""
+        return all(adjustment.known for adjustment in self.adjustments)
+
+    @property
     def deteriorated(self) -> bool:
         """Whether every factor that is needed was applied."""
         return all(factor.known for factor in self.factors)
@@ -107,7 +112,13 @@ def _under_policy(inputs: Inputs[EmissionTest], standard: Standard) -> Standard:
     if (typed := inputs.lab.policy.limits[limit.key].max) is None:
         return confirmed
     replacement = parse_quantity(typed, BRAKE_SPECIFIC)
-    return replace(confirmed, limit=replacement.number, unit=unit_of(replacement, standard.unit))
+    # "0.3" for 0.30 would round a result to one figure.
+    decimals = max(decimals_of(replacement.number), decimals_of(standard.limit))
+    return replace(
+        confirmed,
+        limit=equations.round_decimal(float(replacement.number), decimals),
+        unit=unit_of(replacement, standard.unit),
+    )
 
 
 def unit_of(typed: Quantity, usual: str) -> str:

@@ -55,7 +55,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
         measurements=measurements,
         results=results,
         intervals=tuple(phases),
-        profile=(*emission.profile_of(inputs, cycle, phases), "transient", *classification.profile),
+        profile=(*emission.profile_of(inputs, cycle, phases), *classification.profile),
         notes=(*classification.notes, *emission.shared_notes(test, phases), *_notes(test)),
         cycle=cycle,
         classification=classification,

@@ -2,40 +2,68 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from compliance.equations import cvs
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.cvs_calibration import inlet_pressure, standard_per_actual
 from compliance.procedures.cvs_flow import FLOW_CHANNELS, given_volume, standard_flow
 from compliance.procedures.metering import from_temperature, is_running
-from compliance.procedures.sums import duration, mean_over_time
+from compliance.procedures.sums import duration, log_of, mean_over_time, series_of
 from compliance.records.emission_test import EmissionTest
-from compliance.steps import Value, default, step
+from compliance.steps import Value, ancestry, default, step
+from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval
+from compliance.tables.windows import Window
+
+TOTALS = (*FLOW_CHANNELS[2:], "pump_revolutions")
+
+
+@dataclass(frozen=True)
+class LoggedFlow:
+    """The flow at each of a log's samples. `counted` marks one from the steps of a running total, which are coarse."""
+
+    mean: Value
+    log: Window
+    samples: Floats
+    counted: bool
 
 
 @dataclass(frozen=True)
 class Tunnel:
-    """All at 20 °C. `flow` moves with a log's samples, and is None where only the amount is known."""
+    """All at 20 °C."""
 
-    flow: Value | None
     volume: Value
     time: Value
+    logged: LoggedFlow | None = None
 
 
 def tunnel_of(inputs: Inputs[EmissionTest], interval: Interval) -> Tunnel:
     if amount := _amount(inputs, interval):
-        return Tunnel(None, amount, duration(interval) if interval.whole else interval.value("sample_time"))
+        return Tunnel(amount, duration(interval) if interval.whole else interval.value("sample_time"))
     flow, time = standard_flow(inputs, interval), duration(interval)
     if not (interval.whole or interval.logs or interval.has("sample_time")):
         # A mode's mass is divided by this time again.
         time = default("sampling time", inputs.limits["data.window"].low, "s")
-    return Tunnel(flow, step("Vmix", cvs.volume_of_flow, flow=mean_over_time(interval, flow), time=time), time)
+    volume = step("Vmix", cvs.volume_of_flow, flow=mean_over_time(interval, flow), time=time)
+    return Tunnel(volume, time, _logged(interval, flow) if flow.known else None)
+
+
+def _logged(interval: Interval, flow: Value) -> LoggedFlow | None:
+    read = {value.channel for value in ancestry([flow])}
+    for channel in (name for name in TOTALS if name in read and is_running(interval, name)):
+        if (log := interval.window_of(channel)) and (total := interval.samples(channel)):
+            steps = np.gradient(total.values) / np.gradient(log.times)
+            usable = steps[np.isfinite(steps)]
+            return LoggedFlow(flow, log, series_of(interval, log, flow) * steps / (usable.sum() / len(usable)), True)
+    log = log_of(interval, flow)
+    return LoggedFlow(flow, log, series_of(interval, log, flow), False) if log else None
 
 
 def _amount(inputs: Inputs[EmissionTest], interval: Interval) -> Value | None:
     """The volume, where it is known without a time and no logged flow says more."""
-    flows, totals = FLOW_CHANNELS[:2], (*FLOW_CHANNELS[2:], "pump_revolutions")
-    if any(map(interval.is_logged, flows)) or any(is_running(interval, channel) for channel in totals):
+    flows = FLOW_CHANNELS[:2]
+    if any(map(interval.is_logged, flows)) or any(is_running(interval, channel) for channel in TOTALS):
         return None
     if given := given_volume(interval, inputs.record):
         return given[0]

@@ -127,6 +127,12 @@ class Regenerating(Model):
     upward: BrakeSpecific | None = None
     downward: BrakeSpecific | None = None
 
+    @property
+    def falls_in_a_regeneration(self) -> bool:
+        if self.high and self.low:
+            return self.high.value < self.low.value
+        return bool(self.upward and self.downward and self.upward.value < self.downward.value)
+
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if self.model_fields_set not in ({"high", "low"}, {"upward", "downward"}):

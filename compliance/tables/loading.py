@@ -17,7 +17,7 @@ from compliance.records.emission_test import EmissionTest
 from compliance.tables.cells import phase_name
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.reader import Table, read_table, require_mapped_columns
-from compliance.tables.windows import Window, interval_windows, shifted_earlier
+from compliance.tables.windows import TIME_NOISE, Window, interval_windows, shifted_earlier
 from compliance.units import HYDROCARBONS, VOLTAGE
 from compliance.wording import amount, listed
 
@@ -65,10 +65,10 @@ def _through_analyzers(bundle: Bundle, record: EmissionTest, tables: list[Table]
 
 
 def _bag_times(record: EmissionTest, tables: list[Table]) -> dict[str, float]:
-    """How long each mode's bags were filled. The log must show that the engine was held for all that time."""
+    """How long each mode's bags or filter were filled. The log must show that the engine was held all that time."""
     times: dict[str, float] = {}
     per_mode = [table for table in tables if not table.is_log and table.modes is not None]
-    if any(gas in table.columns for table in per_mode for gas in GASES):
+    if any(channel in table.columns for table in per_mode for channel in (*GASES, "pm_mass")):
         constant = dict(record.constants.given()).get("sample_time")
         for table in per_mode:
             seconds = table.columns.get(
@@ -108,14 +108,24 @@ def _read_tables(bundle: Bundle, record: Record, vocabulary: Vocabulary) -> list
         require_mapped_columns(bundle.record, data.columns, [table])
         if data.phase and "phase" not in vocabulary:
             raise InputError(f"{bundle.record}: [data] phase is for transient tests. Remove it.")
-        tables.append(_of_phase(table, data.phase) if data.phase else table)
+        tables.append(_of_phase(table, data.phase, _longest_delay(record, table)) if data.phase else table)
     require_mapped_columns(bundle.record, record.columns, tables)
     return tables
 
 
-def _of_phase(table: Table, phase: str) -> Table:
+def _longest_delay(record: Record, table: Table) -> float:
+    gases = [gas for gas in GASES if {gas, f"{gas}_signal"} & table.columns.keys()]
+    ranges = [one for gas in gases for one in record.analyzers.of(gas)] if isinstance(record, EmissionTest) else []
+    return max((one.delay.value for one in ranges if one.delay), default=0)
+
+
+def _of_phase(table: Table, phase: str, delay: float) -> Table:
+    """A log goes on after its phase for as long as its analyzers lag."""
     if table.modes is None:
-        return replace(table, modes=np.full(len(table.lines), phase, dtype=object))
+        labels = np.full(len(table.lines), phase, dtype=object)
+        if table.is_log and delay:
+            labels[table.columns["time"] > table.columns["time"][-1] - delay + TIME_NOISE] = ""
+        return replace(table, modes=labels)
     for row in np.flatnonzero(np.isin(table.modes, list({"cold", "hot"} - {phase})))[:1]:
         raise InputError(
             f"{table.file}, line {table.lines[row]}: the phase is {table.modes[row]}, but the record gives this file "

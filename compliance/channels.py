@@ -166,7 +166,7 @@ _COMMON = [
 _PARTICULATE = [
     *_with_background(
         Channel("pm_mass", "mass on the PM filter", units.MASS, (-0.001, 10), "mg"),
-        Channel("pm_volume", "standard volume through the PM filter", units.GAS_VOLUME, _ANY_FLOW, "m3"),
+        Channel("pm_volume", "PM filter's standard volume", units.GAS_VOLUME, _ANY_FLOW, "m3"),
         Channel("pm_secondary_volume", "standard volume of secondary air", units.GAS_VOLUME, (0, math.inf), "m3"),
     ),
     _temperature("weighing_temperature", "weighing room temperature", _AIR),

@@ -77,7 +77,7 @@ def step_of(case: AnyCase, value: Value, record: str = "") -> Step:
     inputs = [_terms(case, value.inputs[name], symbol, record) for name, symbol in equation.symbols.items()]
     printed = case.procedure.printing(equation)
     if value.summed:
-        numbers = [f"worked out over {value.remark} ({value.source}); each logged input is shown at its mean"]
+        numbers = [f"worked out over {value.remark} ({value.source}); inputs are shown at the mean readings"]
     else:
         numbers = with_numbers(equation, given, value.number)
     return Step(

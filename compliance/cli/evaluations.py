@@ -135,6 +135,9 @@ def _print_standards(calculation: EmissionCalculation) -> None:
     if rows:
         heading("Against the standards")
         table(["", "Deterioration", "Result", "Limit", "Margin", "Unit", "Basis"], rows, numeric=[1, 2, 3, 4])
+    if adjusted := [one for one in calculation.comparisons if one.adjustments]:
+        each = (f"{RESULT_LABELS[one.standard.pollutant]} {one.adjustment_text}" for one in adjusted)
+        say(f"Added first, for regeneration: {'; '.join(each)}.", 1)
 
 
 def _print_modes(calculation: EmissionCalculation) -> None:

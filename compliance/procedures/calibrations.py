@@ -6,11 +6,21 @@ from typing import Any
 from compliance.limits import Limit, at_least, at_most, within
 from compliance.procedures import accuracy, cvs_calibration, propane
 from compliance.procedures.calculation import Calculation, Inputs
+from compliance.procedures.model import AccuracyRule
 from compliance.units import MASS, NUMBER, PERCENT
 
 ANALYZERS = ("hc", "ch4", "co", "co2", "nox")
 AIR = ("air_flow", "air_volume_flow", "bypass_air_flow")
 TEMPERATURES = tuple(f"{place}_temperature" for place in ("coolant", "oil", "intake", "fuel", "dilution", "cvs"))
+_STREAMS = ("intake", "dilution")
+HUMIDITY_IN_GRAMS = (
+    AccuracyRule(tuple(f"{stream}_humidity" for stream in _STREAMS), "accuracy.humidity", "absolute"),
+    AccuracyRule(
+        tuple(f"{stream}_{form}" for stream in _STREAMS for form in ("dewpoint", "rh", "water")),
+        "accuracy.humidity",
+        "humidity",
+    ),
+)
 
 CALCULATORS: Mapping[str, Callable[[Inputs[Any]], Calculation]] = {
     "instrument-calibration": accuracy.calculate,

@@ -11,9 +11,10 @@ from compliance.limits import Limit, at_least, at_most, by_name, recalled, withi
 from compliance.procedures import calibrations, emission, part86_citations, transient
 from compliance.procedures.air import Air, reciprocal_nox_factor
 from compliance.procedures.calculation import Inputs
-from compliance.procedures.calibrations import ANALYZERS
+from compliance.procedures.calibrations import ANALYZERS, TEMPERATURES
 from compliance.procedures.defaults import HEAVY_DEFAULTS, unruled
 from compliance.procedures.following import STATISTICS
+from compliance.procedures.metering import FUEL_CHANNELS
 from compliance.procedures.model import AccuracyRule, Condition, Constants, Cycle, Procedure, StandardState
 from compliance.procedures.part86_citations import CVS
 from compliance.procedures.part86_standards import (
@@ -30,6 +31,7 @@ from compliance.tables.intervals import Interval
 from compliance.units import (
     DAYS,
     FILTER_MASS,
+    HUMIDITY,
     NUMBER,
     PERCENT,
     POWER,
@@ -93,6 +95,10 @@ ACCURACY = (
         ),
     ),
     AccuracyRule(ANALYZERS, "accuracy.analyzer", "reading"),
+    AccuracyRule(FUEL_CHANNELS, "accuracy.fuel", "reading"),
+    AccuracyRule(("barometer",), "accuracy.barometer", "reading"),
+    AccuracyRule(TEMPERATURES, "accuracy.temperature", "absolute"),
+    *calibrations.HUMIDITY_IN_GRAMS,
 )
 
 _INF = math.inf
@@ -162,7 +168,11 @@ RECALLED = [
 # Where subpart N was not seen, nothing may pass unexamined, so these stand in. The lab's policy may change them.
 UNRULED = [
     within("accuracy.analyzer", "Analyzers, of reading", 2, PERCENT),
-    at_most("interval.instruments", "Age of an instrument's calibration or a converter check", 31, DAYS),
+    within("accuracy.fuel", "Fuel, of reading", 2, PERCENT),
+    within("accuracy.barometer", "Barometer, of reading", 0.5, PERCENT),
+    within("accuracy.temperature", "Air, fuel and CVS temperature", 2, TEMPERATURE_DIFFERENCE),
+    within("accuracy.humidity", "Intake and dilution air humidity", 0.5, HUMIDITY),
+    at_most("interval.instruments", "Age of a speed, torque, analyzer or converter check", 31, DAYS),
     within("analyzer.setting", "Zero response before the test, of full scale", 1, PERCENT),
     at_most("analyzer.range", "Highest reading of an analyzer, of full scale", 100, PERCENT),
     within("sampling.cvs_temperature", "CVS inlet about its mean", 11, TEMPERATURE_DIFFERENCE),
@@ -263,9 +273,9 @@ PROCEDURE = Procedure(
     | {
         "emission-test": "that the reference speed and torque are the cycle's, for this engine's map; the cold soak "
         "and the start; ambient limits; the test fuel's specification; the sampling system's construction and "
-        "temperatures; the calibration of all but speed, torque, the analyzers and the CVS; leak, interference and "
-        "quench checks; the CVS's methanol check; smoke, idle CO, and the supplemental and not-to-exceed tests; the "
-        "credits that a family limit above the standard needs"
+        "temperatures; the balance, and the meters of batch samples; leak, interference and quench checks; the CVS's "
+        "methanol check; smoke, idle CO, and the supplemental and not-to-exceed tests; the credits that a family "
+        "limit above the standard needs"
     },
     paragraphs=part86_citations.PARAGRAPHS,
     printed=part86_citations.PRINTED,

@@ -76,7 +76,6 @@ def _of_engine_maximum(channels: tuple[str, ...], of_reading: str, of_maximum: s
     )
 
 
-_STREAMS = ("intake", "dilution")
 ACCURACY = (
     AccuracyRule(("speed",), "accuracy.speed", "reading"),
     _of_engine_maximum(("torque",), "accuracy.torque", "accuracy.torque.of_maximum"),
@@ -85,12 +84,7 @@ ACCURACY = (
     AccuracyRule((*TEMPERATURES, "tunnel_temperature"), "accuracy.temperature", "absolute"),
     AccuracyRule(("exhaust_temperature",), "accuracy.exhaust_temperature", "absolute"),
     AccuracyRule(("barometer",), "accuracy.barometer", "reading"),
-    AccuracyRule(tuple(f"{stream}_humidity" for stream in _STREAMS), "accuracy.humidity", "absolute"),
-    AccuracyRule(
-        tuple(f"{stream}_{form}" for stream in _STREAMS for form in ("dewpoint", "rh", "water")),
-        "accuracy.humidity",
-        "humidity",
-    ),
+    *calibrations.HUMIDITY_IN_GRAMS,
     AccuracyRule(ANALYZERS, "accuracy.analyzer", "reading"),
     AccuracyRule(ANALYZERS, "accuracy.analyzer.zero", "full_scale", "zero"),
 )

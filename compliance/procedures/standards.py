@@ -57,13 +57,18 @@ class Comparison:
         return all(factor.known for factor in self.factors)
 
     @property
+    def adjustment_text(self) -> str:
+        return ", ".join(f"{one.number:+.4g} {one.unit}" if one.known else "missing" for one in self.adjustments)
+
+    @property
     def factor_text(self) -> str:
-        adjusted = (f"regeneration {f'{one.number:+.4g}' if one.known else 'missing'}" for one in self.adjustments)
+        if not self.deteriorated:
+            return "missing"
         applied = (
             f"+ {max(factor.number, 0):g} {factor.unit}" if factor.unit else f"× {max(factor.number, 1):.4g}"
             for factor in self.factors
         )
-        return ", ".join([*adjusted, *(applied if self.deteriorated else ["missing"])]) or "none"
+        return ", ".join(applied) or "none"
 
 
 def decimals_of(limit: Decimal) -> int:

@@ -20,7 +20,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "parts-86-89.md").read_text(encodin
     ("name", "words"),
     [
         ("T-201", ["Results by mode", "form in humidity alone", "restated at 20 °C", "CO2 is reported as 7"]),
-        ("T-301", ["Results by phase", "How the engine followed the cycle", "regeneration +0.0264", "are recalled"]),
+        ("T-301", ["Results by phase", "How the engine followed the cycle", "NOx +0.0264 g/bhp-hr", "are recalled"]),
     ],
 )
 def test_the_web_page_has_the_headline_and_names_its_readings(run, example, tmp_path, name, words):

@@ -15,6 +15,10 @@ UNCONFIRMED = {"procedures": PART_86, "status": "missing"}
 FOOT_POUND = 1.35581795
 
 accuracy("accuracy.analyzer", "reading", 2, "nox", "ppm", 1000, 50, PART_86, status="missing")
+accuracy("accuracy.fuel", "reading", 2, "fuel_flow", "kg/h", 50, 5, PART_86, status="missing")
+accuracy("accuracy.barometer", "reading", 0.5, "barometer", "kPa", 110, 95, PART_86, status="missing")
+accuracy("accuracy.temperature", "absolute", 2, "cvs_temperature", "degC", 90, 25, PART_86, status="missing")
+accuracy("accuracy.humidity", "absolute", 0.5, "intake_humidity", "g/kg", 30, 10, PART_86, status="missing")
 probe("analyzer.converter", "analyzer.converter", [90.01], [90], **UNCONFIRMED)(spark_ignition.converter)
 
 

@@ -10,6 +10,7 @@ from compliance.equations import instruments
 from compliance.findings import Finding, lacking, worst
 from compliance.judging import failed, judge_value
 from compliance.limits import Limit
+from compliance.procedures.emission import NEEDS_IGNITION
 from compliance.procedures.following import QUANTITIES, STATISTICS, given_work
 from compliance.procedures.transient import PhaseResult
 from compliance.steps import Need, Origin, Source, Value, needs_of, step
@@ -17,7 +18,6 @@ from compliance.tables.windows import Window
 from compliance.units import PERCENT
 
 CITATION = "x.418, x.412(c)"
-NEEDS_IGNITION = Need.key("engine", "ignition", '"…" # spark or compression')
 
 
 def _limit(case: TransientCase, family: str, *more: str) -> Limit | None:
@@ -120,7 +120,7 @@ def regression(case: TransientCase) -> Iterator[Finding]:
             if limit is None:
                 yield lacking(finding_id, phase.label, [NEEDS_IGNITION], CITATION)
                 continue
-            what = f"the {STATISTICS[key]} of {name} on its reference"
+            what = f"the {STATISTICS[key]} of {name} on its reference ({value.remark})"
             if limit.dimension is PERCENT:
                 value = step(f"{value.name}, of the maximum", instruments.share, part=value, whole=_maximum(case, name))
                 what += ", as a share of the mapped maximum,"

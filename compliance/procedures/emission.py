@@ -23,6 +23,7 @@ from compliance.tables.windows import Rows
 from compliance.wording import capital
 
 EMITTED = ("hc", "nmhc", "ch4", "methanol", "formaldehyde", "thce", "nmhce", "nox", "co", "co2", "pm")
+NEEDS_IGNITION = Need.key("engine", "ignition", '"…" # spark or compression')
 ALWAYS_REQUIRED = (
     "data.inputs",
     "data.window",

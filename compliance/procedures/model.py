@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
@@ -161,6 +161,14 @@ class Standard:
     policy_key: str = ""
     caveat: str = ""
     question: Need | None = None
+
+    @classmethod
+    def tabled(cls, pollutant: str, typed: str, policy_key: str, **rest: Any) -> "Standard":
+        """From an entry of a table, in which a star marks what is recalled."""
+        standard = cls(pollutant, Decimal(typed.rstrip("*")), **rest)
+        return (
+            replace(standard, doubt="This limit is unconfirmed.", policy_key=policy_key) if "*" in typed else standard
+        )
 
 
 @dataclass(frozen=True)

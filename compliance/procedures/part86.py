@@ -26,7 +26,7 @@ from compliance.procedures.part86_standards import (
     standards_table,
 )
 from compliance.records.emission_test import EmissionTest
-from compliance.steps import Need, Value
+from compliance.steps import Value
 from compliance.tables.intervals import Interval
 from compliance.units import (
     DAYS,
@@ -223,7 +223,7 @@ CONDITIONS = (
 def _nox_factor(inputs: Inputs[EmissionTest], phase: Interval, air: Air, working: Mapping[str, Value]) -> Value:
     if ignition := inputs.record.engine.ignition:
         return reciprocal_nox_factor(air, inputs.constants, ignition)
-    return Value.absent("KH", "", Need.key("engine", "ignition", '"…" # spark or compression'))
+    return Value.absent("KH", "", emission.NEEDS_IGNITION)
 
 
 PROCEDURE = Procedure(

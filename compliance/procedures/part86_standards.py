@@ -1,11 +1,11 @@
 """The standards of heavy-duty highway engines over the transient cycle, by model year, in g/bhp-hr."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import dataclass, field, replace
 
 from compliance.channels import RESULT_LABELS
 from compliance.limits import Limit, at_most, recalled
+from compliance.procedures.emission import NEEDS_IGNITION
 from compliance.procedures.family_limits import family_limits, raised, superseded_by, with_family_limits
 from compliance.procedures.fuels import FuelKind, kind_named
 from compliance.procedures.model import Classification, Standard
@@ -37,8 +37,8 @@ class Row:
     first_year: int
     citation: str
     limits: dict[str, str]
-    heavier: dict[str, str] | None = None
-    caps: dict[str, float] | None = None
+    heavier: dict[str, str] = field(default_factory=dict)
+    caps: dict[str, float] = field(default_factory=dict)
 
 
 def _diesel(year: int, nox: str, pm: str = "", citation: str = SUMMARY) -> Row:
@@ -95,8 +95,7 @@ def _key(pollutant: str, limit: str) -> str:
 def recalled_standards() -> Iterator[Limit]:
     starred = [("pm", limit, f"an urban bus from {year}") for year, limit in URBAN_BUS_PM.items()]
     starred += [
-        (gas, limit, "an Otto engine over 14,000 lb, to 1997")
-        for gas, limit in (ROWS["spark"][0].heavier or {}).items()
+        (gas, limit, "an Otto engine over 14,000 lb, to 1997") for gas, limit in ROWS["spark"][0].heavier.items()
     ]
     for gas, limit, engine in (one for one in starred if one[1].endswith("*")):
         title, bound = f"{RESULT_LABELS[gas]} of {engine}", float(limit.rstrip("*"))
@@ -110,8 +109,8 @@ def standards_table() -> Iterator[tuple[str, str]]:
     named = [(CYCLE_NAMES[ignition], row) for ignition, rows in ROWS.items() for row in rows]
     for name, row in (
         *named,
-        ("Otto, natural gas, to 2004,", OTTO_NATURAL_GAS),
-        ("Otto, opted in, to 2007,", OTTO_EARLY),
+        ("Otto on natural gas (to 2004)", OTTO_NATURAL_GAS),
+        ("Otto, opted in (to 2007),", OTTO_EARLY),
     ):
         yield (
             f"{name} from {row.first_year}",
@@ -127,12 +126,13 @@ def classify(test: EmissionTest) -> Classification:
     engine, fuel = test.engine, kind_named(test.fuel.type)
     families = list(family_limits(test, "86.004-28(c)(4)", deteriorated=True, unit=UNIT))
     year, ignition = engine.model_year, engine.ignition
+    era = ("from-2007" if (year or test.date.day.year) >= 2007 else "before-2007",)
     if year is None or ignition is None or year < ROWS[ignition][0].first_year:
         return Classification(
             standards=tuple(families),
             needs=tuple(_unknowns(engine)),
             factor_form=None,
-            profile=_era(year or test.date.day.year),
+            profile=era,
         )
     row = _row(engine, ignition, year, fuel)
     standards = list(_standards(row, engine, fuel, f"{year} standard"))
@@ -141,7 +141,7 @@ def classify(test: EmissionTest) -> Classification:
         for one in standards
         if one.pollutant in AVERAGED or (ignition == "spark" and year >= 2008 and one.pollutant != "co")
     ]
-    caps = {_measured_as(gas, fuel): cap for gas, cap in (row.caps or {}).items()}
+    caps = {_measured_as(gas, fuel): cap for gas, cap in row.caps.items()}
     alternative: tuple[Standard, ...] = ()
     if ignition == "compression" and "nmhc_nox" in row.limits and not test.limits.keys() - {"pm", "co"}:
         alternative = tuple(
@@ -159,19 +159,15 @@ def classify(test: EmissionTest) -> Classification:
         },
         uncapped=raised((one for one in averaged if one.pollutant not in caps), families),
         superseded=superseded_by("1036", year) if year >= PART_1036_FROM else None,
-        profile=_era(year or test.date.day.year),
+        profile=era,
     )
-
-
-def _era(year: int) -> tuple[str, ...]:
-    return ("from-2007",) if year >= 2007 else ("before-2007",)
 
 
 def _unknowns(engine: Engine) -> Iterator[Need]:
     if engine.model_year is None:
         yield Need.key("engine", "model_year", "…")
     if engine.ignition is None:
-        yield Need.key("engine", "ignition", '"…" # spark or compression')
+        yield NEEDS_IGNITION
     elif engine.model_year is not None:
         problem = (
             f"No standard is known for this kind of engine before model year {ROWS[engine.ignition][0].first_year}."
@@ -203,7 +199,7 @@ def _row(engine: Engine, ignition: str, year: int, fuel: FuelKind | None) -> Row
     limits = dict(row.limits)
     if _takes("phase_out", engine, ignition, year):
         limits = {"nmhc_nox": before.limits["nmhc_nox"], "co": limits["co"], "pm": limits["pm"]}
-        return Row(year, "86.007-11(g)(1)", limits, caps={**(before.caps or {}), "pm": (row.caps or {})["pm"]})
+        return Row(year, "86.007-11(g)(1)", limits, caps={**before.caps, "pm": row.caps["pm"]})
     if natural_gas and "hc" in limits and (year >= 1997 or (year >= 1994 and engine.nmhc_option)):
         limits = {"nmhc": DIESEL_NATURAL_GAS_NMHC} | {gas: limit for gas, limit in limits.items() if gas != "hc"}
     if engine.urban_bus and min(URBAN_BUS_PM) <= year < 2007:
@@ -216,8 +212,6 @@ def _measured_as(pollutant: str, fuel: FuelKind | None) -> str:
 
 
 def _standards(row: Row, engine: Engine, fuel: FuelKind | None, basis: str) -> Iterator[Standard]:
-    for gas, limit in (row.limits | ((row.heavier or {}) if engine.over_14000_lb else {})).items():
-        standard = Standard(_measured_as(gas, fuel), Decimal(limit.rstrip("*")), basis, row.citation, True, UNIT)
-        if limit.endswith("*"):
-            standard = replace(standard, doubt="This limit is unconfirmed.", policy_key=_key(gas, limit))
-        yield standard
+    of_row = {"basis": basis, "citation": row.citation, "deteriorated": True, "unit": UNIT}
+    for gas, limit in (row.limits | (row.heavier if engine.over_14000_lb else {})).items():
+        yield Standard.tabled(_measured_as(gas, fuel), limit, _key(gas, limit), **of_row)

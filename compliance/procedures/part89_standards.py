@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal
 
 from compliance.channels import RESULT_LABELS
 from compliance.limits import Limit, at_most, recalled
@@ -110,7 +109,9 @@ def classify(test: EmissionTest) -> Classification:
         )
     deteriorated = tier > 1 or power < UNDETERIORATED_FROM or engine.aftertreatment
     caveat = "" if engine.tier else _recalled_years(category)
-    standards = [replace(one, caveat=caveat) for one in _standards(category, tier, deteriorated)]
+    of_tier = {"basis": f"Tier {tier} standard", "citation": CITATION, "deteriorated": deteriorated, "caveat": caveat}
+    limits = category.tiers[tier - 1][1]
+    standards = [Standard.tabled(gas, limit, _key(category, tier, gas), **of_tier) for gas, limit in limits.items()]
     averaged = [one for one in standards if one.pollutant in AVERAGED]
     families = list(family_limits(test, "89.120(d)", deteriorated))
     return replace(
@@ -137,14 +138,6 @@ def _unknowns(engine: Engine) -> Iterator[Need]:
         yield Need.key("engine", "rated_power", '"… kW"')
     if engine.ignition == "spark":
         yield Need("engine", "Part 89 covers compression-ignition engines only.", "Check the procedure.")
-
-
-def _standards(category: Category, tier: int, deteriorated: bool) -> Iterator[Standard]:
-    for gas, limit in category.tiers[tier - 1][1].items():
-        standard = Standard(gas, Decimal(limit.rstrip("*")), f"Tier {tier} standard", CITATION, deteriorated)
-        if limit.endswith("*"):
-            standard = replace(standard, doubt="This limit is unconfirmed.", policy_key=_key(category, tier, gas))
-        yield standard
 
 
 def _superseded(power: float, year: int, tier: int, by_year: int) -> Need | None:

@@ -157,7 +157,7 @@ def _deteriorated_apart(name: str, test: EmissionTest, classification: Classific
     parts = PARTS.get(name, ())
     given = any(part in test.deterioration for part in parts)
     combined = name in test.deterioration
-    apart = (given and not combined) or (classification.separate_factors and (given or not combined))
+    apart = (given or not combined) if classification.separate_factors else (given and not combined)
     return parts if parts and apart else (name,)
 
 

@@ -105,12 +105,18 @@ def _read_tables(bundle: Bundle, record: Record, vocabulary: Vocabulary) -> list
     tables = []
     for data in record.data:
         table = read_table(data, bundle.beside_record(data.file), vocabulary, record.columns, record.units)
-        require_mapped_columns(bundle.record, data.columns, [table])
+        require_mapped_columns(bundle.record, _of_use(data.columns, vocabulary), [table])
         if data.phase and "phase" not in vocabulary:
             raise InputError(f"{bundle.record}: [data] phase is for transient tests. Remove it.")
         tables.append(_of_phase(table, data.phase, _longest_delay(record, table)) if data.phase else table)
-    require_mapped_columns(bundle.record, record.columns, tables)
+    require_mapped_columns(bundle.record, _of_use(record.columns, vocabulary), tables)
     return tables
+
+
+def _of_use(mapping: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, str]:
+    """`inspect` knows no procedure, so what it proposes may name a channel that only another part reads."""
+    of_other_parts = CHANNELS.keys() - COMMON_CHANNELS.keys() - vocabulary.keys()
+    return {channel: name for channel, name in mapping.items() if channel not in of_other_parts}
 
 
 def _longest_delay(record: Record, table: Table) -> float:

@@ -76,6 +76,7 @@ def test_points_are_left_out_of_the_regression_only_on_request(lab, kind):
     kept = quick(draft.put("throttle [%]", np.tile(np.where(wide_open, 100, 40), 2)))
     left_out = quick(draft.set(method={"omit": [kind]}))
     assert (kept.status("cycle.regression"), left_out.status("cycle.regression")) == ("missing", "pass")
+    assert "are left out" in statistic(left_out, "power.r2")["message"]
     assert left_out.finding("cycle.work")["value"] == kept.finding("cycle.work")["value"]
 
 

@@ -289,5 +289,5 @@ def test_what_belongs_to_another_part_is_refused(lab, changes, words):
 def test_part_90_ignores_the_columns_and_refuses_the_options_of_these_parts(lab):
     draft = lab.test()
     draft.save(pd.concat([draft.table, pd.DataFrame({"phase": ["A"] * 6, "work": "none", "pm_mass": "n/a"})], axis=1))
-    assert draft.evaluate().value("nox")
+    assert draft.set(columns={"throttle": "work"}).evaluate().value("nox")
     assert "part90 has no option nmhc" in draft.set(method={"nmhc": "assumed"}).error()

@@ -124,24 +124,27 @@ def _suite(case: AnyCase, channels: list[str]) -> Suite:
 def _frame(interval: IntervalResult, window: Window, channels: list[str]) -> pd.DataFrame:
     steps, period = window.steps, window.period
     columns = {"time": window.times, "time_step": steps, "time_step_in_periods": steps / period}
+    reference_held = _reference_held(interval, window)
     for channel in channels:
         columns[channel] = values = window.table.columns[channel][window.rows]
         if channel in WATCHED_FOR_FREEZING:
-            columns[f"{channel}_held"] = np.where(
-                _may_be_still(interval, window, channel), 0.0, held_for(values, window)
-            )
+            held = held_for(values, window)
+            excused = (held <= reference_held) | _may_rest(interval, channel, values)
+            columns[f"{channel}_held"] = np.where(excused, 0.0, held)
     return pd.DataFrame(columns).assign(period=period)
 
 
-def _may_be_still(interval: IntervalResult, window: Window, channel: str) -> NDArray[np.bool_]:
-    """An idling engine gives no torque, and in a phase nothing need move for as long as the reference does not."""
-    values = window.table.columns[channel][window.rows]
+def _reference_held(interval: IntervalResult, window: Window) -> Floats:
+    """In a phase, nothing need move for as long as the reference does not."""
+    if not interval.interval.whole or not all(name in window.table.columns for name in REFERENCES):
+        return np.full(len(window.rows), -np.inf)
+    speed, torque = (held_for(window.table.columns[name][window.rows], window) for name in REFERENCES)
+    return np.minimum(speed, torque)
+
+
+def _may_rest(interval: IntervalResult, channel: str, values: Floats) -> NDArray[np.bool_] | bool:
+    """An idling engine gives no torque, and for parts of a phase it may take no fuel."""
     if not interval.interval.whole:
-        return np.full(
-            len(values), channel in ("torque", "power") and ("torque" not in interval.results or not values.any())
-        )
-    still: NDArray[np.bool_] = (values == 0) & (channel not in (*GASES, "speed"))
-    if all(name in window.table.columns for name in REFERENCES):
-        steady = np.min([held_for(window.table.columns[name][window.rows], window) for name in REFERENCES], axis=0)
-        still |= held_for(values, window) <= steady
-    return still
+        return channel in ("torque", "power") and ("torque" not in interval.results or not values.any())
+    at_zero: NDArray[np.bool_] = values == 0
+    return at_zero & (channel not in (*GASES, "speed"))

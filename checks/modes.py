@@ -66,10 +66,8 @@ def load(case: ModalCase) -> Iterator[Finding]:
 
 
 def _allowance(case: ModalCase, mode: ModeResult, wanted: SetPoints, farthest: float) -> Finding:
-    limit, action = (
-        case.limits["mode.load.allowance"],
-        f"That is more than the rule lets EPA approve. Rerun {mode.label}.",
-    )
+    limit = case.limits["mode.load.allowance"]
+    action = f"That is more than the rule lets EPA approve. Rerun {mode.label}."
     if not wanted.tolerance.approvable:
         message = "The rule lets no departure from the load be approved at idle or at full load."
         return failed("mode.load.allowance", mode.label, message, limit.authority, f"Rerun {mode.label}.")

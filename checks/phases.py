@@ -67,10 +67,8 @@ def soak(case: TransientCase) -> Iterator[Finding]:
     if stated:
         soaks.append(stated.named("soak", "method", "soak"))
     undeclared = Need.key("method", "soak", '"… min" # no one clock runs through both phases')
-    limit, action = (
-        case.limits["cycle.soak"],
-        "Repeat the test; or, if the rule allows that soak, record it in a deviation.",
-    )
+    limit = case.limits["cycle.soak"]
+    action = "Repeat the test; or, if the rule allows that soak, record it in a deviation."
     yield worst(
         replace(
             judge_value(limit, "cycle.soak", "soak", "the soak", one, action, case.source_of(one)),
@@ -113,10 +111,8 @@ def regression(case: TransientCase) -> Iterator[Finding]:
             yield lacking("cycle.regression", phase.label, needs_of(values.values()), CITATION)
             continue
         for (name, key), value in values.items():
-            finding_id, limit = (
-                f"cycle.regression.{name}.{key}",
-                _limit(case, "cycle.regression", name, key, phase.interval.name),
-            )
+            finding_id = f"cycle.regression.{name}.{key}"
+            limit = _limit(case, "cycle.regression", name, key, phase.interval.name)
             if limit is None:
                 yield lacking(finding_id, phase.label, [NEEDS_IGNITION], CITATION)
                 continue

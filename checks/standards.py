@@ -110,10 +110,8 @@ def family_limit(case: EmissionCase) -> Iterator[Finding]:
     """A family emission limit is no higher than the rule lets a family of its class declare."""
     for name, cap in case.calculation.classification.family_limit_caps.items():
         if declared := case.record.limits.get(name):
-            what, action = (
-                f"the family limit for {RESULT_LABELS[name]}",
-                "Check the family limit and the engine's class.",
-            )
+            what = f"the family limit for {RESULT_LABELS[name]}"
+            action = "Check the family limit and the engine's class."
             yield cap.judge(
                 "standard.family_limit",
                 name,

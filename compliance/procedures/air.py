@@ -39,10 +39,8 @@ def specific_humidity(name: str, vapor: Value, barometer: Value, constants: Cons
 def dilution_rh(interval: Interval, constants: Constants) -> Value:
     if interval.has("dilution_rh"):
         return interval.value("dilution_rh")
-    vapor, saturation = (
-        _vapor_pressure(interval, "dilution", constants, ()),
-        _saturation(interval, "dilution", CELL_AIR),
-    )
+    vapor = _vapor_pressure(interval, "dilution", constants, ())
+    saturation = _saturation(interval, "dilution", CELL_AIR)
     return step("dilution RH", humidity.relative_humidity, vapor_pressure=vapor, saturation=saturation)
 
 

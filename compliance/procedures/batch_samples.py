@@ -28,10 +28,8 @@ def _of_the_sample(interval: Interval, channel: str) -> Value:
 
 
 def _sampled_volume(interval: Interval, test: EmissionTest, ending: str) -> Value:
-    through_filter, secondary = (
-        restated(_of_the_sample(interval, f"pm_volume{ending}"), test),
-        f"pm_secondary_volume{ending}",
-    )
+    through_filter = restated(_of_the_sample(interval, f"pm_volume{ending}"), test)
+    secondary = f"pm_secondary_volume{ending}"
     if not interval.has(secondary):
         return through_filter
     air = restated(_of_the_sample(interval, secondary), test)

@@ -15,10 +15,11 @@ from compliance.procedures.readings import (
     Exhaust,
     assumed_nmhc,
     basis_flag,
-    less_methane,
     made_wet,
     measures_methane,
+    rate_name,
     reading,
+    with_nmhc,
 )
 from compliance.procedures.tunnel import tunnel_of
 from compliance.records.emission_test import EmissionTest
@@ -50,13 +51,13 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
         volumes = _exhaust_volumes(test, mode, air, fuel)
         rates = {
             gas: step(
-                f"{RESULT_LABELS[gas]} rate",
+                rate_name(gas),
                 equations.mass_rate_by_volume_flow,
                 concentration=concentration,
                 coefficient=_coefficients(gas)[1],
                 exhaust=volumes["dry" if gas in kept_dry else "wet"],
             )
-            for gas, concentration in _with_nmhc(made_wet(readings, test.dry - kept_dry, factor), test).items()
+            for gas, concentration in with_nmhc(made_wet(readings, test.dry - kept_dry, factor), test).items()
         }
         converted = (test.dry - kept_dry) & readings.keys()
     else:
@@ -93,10 +94,6 @@ def _readings(inputs: Inputs[EmissionTest], mode: Interval) -> dict[str, Value]:
     return {gas: reading(mode, gas, inputs.record) for gas in gases}
 
 
-def _with_nmhc(wet: dict[str, Value], test: EmissionTest) -> dict[str, Value]:
-    return wet | {"nmhc": less_methane(wet["hc"], wet["ch4"], test)} if "ch4" in wet else wet
-
-
 def _coefficients(gas: str) -> tuple[Value, Value]:
     """Per mass and per volume of exhaust."""
     label = RESULT_LABELS[gas]
@@ -112,13 +109,13 @@ def _by_mass(wet: dict[str, Value], exhaust: Value, test: EmissionTest) -> dict[
     equation = equations.mass_rate_by_mass_flow
     return {
         gas: step(
-            f"{RESULT_LABELS[gas]} rate",
+            rate_name(gas),
             equation,
             concentration=value,
             coefficient=_coefficients(gas)[0],
             exhaust=exhaust,
         )
-        for gas, value in _with_nmhc(wet, test).items()
+        for gas, value in with_nmhc(wet, test).items()
     }
 
 

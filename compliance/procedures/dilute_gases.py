@@ -1,6 +1,8 @@
-"""Wet concentrations in the dilute exhaust and the dilution air, under Parts 86 and 89."""
+"""Wet concentrations in the dilute exhaust and the dilution air."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import Self
 
 from compliance.channels import GASES
 from compliance.equations import batch_samples as batch_equations
@@ -9,14 +11,7 @@ from compliance.procedures import batch_samples
 from compliance.procedures.air import CELL_AIR, Air, air_of, dilution_rh
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.fuels import FuelKind, fuel_kind, fuel_ratios, type_needed
-from compliance.procedures.readings import (
-    CARBON_GASES,
-    MEASURED_GASES,
-    basis_flag,
-    made_wet,
-    measures_methane,
-    reading,
-)
+from compliance.procedures.readings import MEASURED_GASES, basis_flag, made_wet, measures_methane, reading
 from compliance.procedures.sums import log_of, over_time
 from compliance.procedures.tunnel import Tunnel
 from compliance.records.emission_test import EmissionTest
@@ -36,24 +31,54 @@ class Gases:
     working: dict[str, Value] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
+    @classmethod
+    def read(cls, interval: Interval, names: Collection[str], test: EmissionTest) -> Self:
+        samples = {gas: reading(interval, gas, test) for gas in names}
+        return cls(samples, {gas: reading(interval, f"{gas}_background", test) for gas in names})
+
+    def net(self, dilution_factor: Value) -> dict[str, Value]:
+        net = dict(self.samples)
+        for gas, background in self.backgrounds.items():
+            given = {"sample": self.samples[gas], "background": background, "dilution_factor": dilution_factor}
+            net[gas] = step(f"net {gas}", dilute_exhaust.net_concentration, **given)
+        return net
+
+
+def make_wet(inputs: Inputs[EmissionTest], gases: Gases, dry: frozenset[str], intake: Air, dilution: Air) -> None:
+    test, h_c, humidity = inputs.record, fuel_ratios(inputs)["h_c"], dilution.humidity
+    carbon = {gas: gases.samples[gas] for gas in ("hc", "co", "co2")}
+    flags = {f"{gas}_is_dry": basis_flag(f"{gas} is dry", gas in dry, test) for gas in carbon}
+    if inputs.procedure.kw_counts_intake:
+        if test.method.dilution_factor == "co2":
+            carbon |= {gas: declared(f"{gas} in DF", 0, "ppm", ("method", "dilution_factor")) for gas in ("hc", "co")}
+        humidities = {"intake_humidity": intake.humidity, "dilution_humidity": humidity}
+        factor = step("Kw", dilute_exhaust.dry_to_wet_factor, h_c=h_c, **humidities, **carbon, **flags)
+    else:
+        co2 = {"co2": carbon["co2"], "co2_is_dry": flags["co2_is_dry"]}
+        factor = step("Kw", dilute_exhaust.dry_to_wet_factor_by_dilution_air, h_c=h_c, humidity=humidity, **co2)
+    of_the_air = step("background Kw", dilute_exhaust.background_dry_to_wet_factor, humidity=humidity)
+    gases.working["dry_to_wet"] = factor
+    gases.samples = made_wet(gases.samples, dry, factor)
+    gases.backgrounds = made_wet(gases.backgrounds, dry, of_the_air)
+
 
 def wet_gases(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: Tunnel, fuel: Value | None) -> Gases:
-    """`fuel` is the mass that was measured. A logged gas is corrected sample by sample, then weighted by the flow."""
+    """Under Parts 86 and 89. A logged gas is corrected sample by sample, then weighted by the flow.
+
+    `fuel` is the mass that was measured.
+    """
     test, kind = inputs.record, fuel_kind(inputs)
     from_fuel = fuel is not None and not interval.has("co2")
     read = [gas for gas in MEASURED_GASES if not (gas == "co2" and from_fuel)]
     read += ["ch4"] * measures_methane(inputs, interval)
-    gases = Gases(
-        {gas: reading(interval, gas, test) for gas in read},
-        {gas: reading(interval, f"{gas}_background", test) for gas in read},
-    )
+    gases = Gases.read(interval, read, test)
     if fuel is not None and from_fuel:
         density = ruled("density of CO2", inputs.constants.densities["co2"], "g/m³")
         given = {"fuel": fuel, "volume": tunnel.volume, "density": density, **fuel_ratios(inputs)}
         gases.samples["co2"] = step("CO2 from fuel", dilute_exhaust.co2_from_fuel, **given)
         gases.notes.append("The data have no CO2, so it is estimated from the measured fuel.")
     if dry := test.dry & set(read) - ({"co"} if test.method.co_conditioning_column else set()):
-        _make_wet(inputs, interval, air, gases, dry)
+        make_wet(inputs, gases, dry, air, air_of(interval, "dilution", inputs.constants, CELL_AIR))
     if test.method.co_conditioning_column:
         _correct_for_column(inputs, interval, kind, gases)
     if kind and kind.family == "methanol":
@@ -61,27 +86,6 @@ def wet_gases(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel
     gases.notes += _stand_in([*gases.backgrounds.values()])
     gases.samples = {gas: _flow_weighted(interval, value, tunnel) for gas, value in gases.samples.items()}
     return gases
-
-
-def _make_wet(inputs: Inputs[EmissionTest], interval: Interval, air: Air, gases: Gases, dry: frozenset[str]) -> None:
-    test, h_c = inputs.record, fuel_ratios(inputs)["h_c"]
-    humidity = air_of(interval, "dilution", inputs.constants, CELL_AIR).humidity
-    flags = {f"{gas}_is_dry": basis_flag(f"{gas} is dry", gas in dry, test) for gas in CARBON_GASES}
-    if inputs.procedure.kw_counts_intake:
-        carbon = {gas: gases.samples[gas] for gas in CARBON_GASES}
-        if test.method.dilution_factor == "co2":
-            carbon |= {gas: declared(f"{gas} in DF", 0, "ppm", ("method", "dilution_factor")) for gas in ("hc", "co")}
-        humidities = {"intake_humidity": air.humidity, "dilution_humidity": humidity}
-        factor = step("Kw", dilute_exhaust.dry_to_wet_factor, h_c=h_c, **carbon, **flags, **humidities)
-    else:
-        co2 = {"co2": gases.samples["co2"], "co2_is_dry": flags["co2_is_dry"]}
-        factor = step("Kw", dilute_exhaust.dry_to_wet_factor_by_dilution_air, h_c=h_c, humidity=humidity, **co2)
-    of_the_air = step("background Kw", dilute_exhaust.background_dry_to_wet_factor, humidity=humidity)
-    gases.working["dry_to_wet"] = factor
-    gases.samples, gases.backgrounds = (
-        made_wet(gases.samples, dry, factor),
-        made_wet(gases.backgrounds, dry, of_the_air),
-    )
 
 
 def _correct_for_column(inputs: Inputs[EmissionTest], interval: Interval, kind: FuelKind | None, gases: Gases) -> None:

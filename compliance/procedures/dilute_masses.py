@@ -11,8 +11,8 @@ from compliance.procedures.air import Air
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.dilute_gases import wet_gases
 from compliance.procedures.fuels import FuelKind, fuel_kind, fuel_ratios, type_needed
-from compliance.procedures.metering import FUEL_CHANNELS
-from compliance.procedures.readings import ASSUMED_NMHC, CARBON_GASES, Exhaust, assumed_nmhc, less_methane
+from compliance.procedures.metering import measures_fuel
+from compliance.procedures.readings import ASSUMED_NMHC, CARBON_GASES, Exhaust, assumed_nmhc, rate_name, with_nmhc
 from compliance.procedures.tunnel import Tunnel, tunnel_of
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need, Value, declared, ruled, step
@@ -28,12 +28,6 @@ def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: T
     _require_options_of_the_fuel(inputs, kind)
     gases = wet_gases(inputs, interval, air, tunnel, fuel)
     dilution, notes = _dilution_factor(inputs, kind, gases.samples), gases.notes
-    net = dict(gases.samples)
-    for gas, background in gases.backgrounds.items():
-        given = {"sample": gases.samples[gas], "background": background, "dilution_factor": dilution}
-        net[gas] = step(f"net {gas}", dilute_exhaust.net_concentration, **given)
-    if "ch4" in net:
-        net["nmhc"] = less_methane(net["hc"], net["ch4"], test)
     emitted = {
         gas: step(
             f"{RESULT_LABELS[gas]} mass",
@@ -42,7 +36,7 @@ def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: T
             density=_density(inputs, kind, gas),
             volume=tunnel.volume,
         )
-        for gas, concentration in net.items()
+        for gas, concentration in with_nmhc(gases.net(dilution), test).items()
     }
     if "nmhc" not in emitted and kind and kind.family == "diesel":
         emitted["nmhc"], note = assumed_nmhc(emitted["hc"], test)
@@ -57,7 +51,7 @@ def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: T
 
 def mode_rates(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel_flow: Value) -> Exhaust:
     tunnel = tunnel_of(inputs, mode)
-    metered = any(map(mode.has, FUEL_CHANNELS))
+    metered = measures_fuel(mode)
     fuel = step("fuel in the sampling time", flows.mass_of_rate, rate=fuel_flow, time=tunnel.time) if metered else None
     found = masses(inputs, mode, air, tunnel, fuel)
     rates = {gas: rate_of(gas, mass, tunnel) for gas, mass in found.emitted.items()}
@@ -66,7 +60,7 @@ def mode_rates(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel_flow
 
 
 def rate_of(gas: str, mass: Value, tunnel: Tunnel) -> Value:
-    return step(f"{RESULT_LABELS[gas]} rate", flows.rate_of_mass, mass=mass, time=tunnel.time)
+    return step(rate_name(gas), flows.rate_of_mass, mass=mass, time=tunnel.time)
 
 
 def mean_flow(tunnel: Tunnel) -> Value:

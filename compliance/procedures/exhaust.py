@@ -1,10 +1,11 @@
 """One mode's mass rates under Parts 90 and 91, from raw exhaust (x.419) or from a CVS (x.426)."""
 
-from compliance.channels import GAS_LABELS, RESULT_LABELS
+from compliance.channels import GAS_LABELS
 from compliance.equations import dilute_exhaust, raw_exhaust
 from compliance.procedures.air import Air, air_of
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.cvs_flow import standard_flow
+from compliance.procedures.dilute_gases import Gases, make_wet
 from compliance.procedures.fuels import fuel_ratios
 from compliance.procedures.metering import dry_air_flow
 from compliance.procedures.readings import (
@@ -12,9 +13,10 @@ from compliance.procedures.readings import (
     MEASURED_GASES,
     Exhaust,
     basis_flag,
-    less_methane,
     made_wet,
+    rate_name,
     reading,
+    with_nmhc,
 )
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Value, declared, ruled, step
@@ -39,10 +41,6 @@ def _molar_mass(inputs: Inputs[EmissionTest], gas: str) -> Value:
     return step("M_HC", raw_exhaust.hydrocarbon_molar_mass, **_hydrocarbon_ratios(inputs, gas))
 
 
-def _rate(gas: str) -> str:
-    return f"{RESULT_LABELS[gas]} rate"
-
-
 def _gases(test: EmissionTest) -> tuple[str, ...]:
     """Methane is read only for a result that needs it, so that an unused column asks for no calibration."""
     wanted = test.engine.nmhc_option or {"nmhc", "nmhc_nox"} & {*test.limits, *test.claimed}
@@ -51,10 +49,7 @@ def _gases(test: EmissionTest) -> tuple[str, ...]:
 
 def _methane_removed(concentrations: dict[str, Value], test: EmissionTest) -> dict[str, Value]:
     """The concentrations whose masses are wanted: NMHC in the place of methane, and no oxygen."""
-    wanted = {gas: concentrations[gas] for gas in MEASURED_GASES}
-    if "ch4" in concentrations:
-        wanted["nmhc"] = less_methane(concentrations["hc"], concentrations["ch4"], test)
-    return wanted
+    return {gas: value for gas, value in with_nmhc(concentrations, test).items() if gas not in ("ch4", "o2")}
 
 
 def _raw_factor(inputs: Inputs[EmissionTest], readings: dict[str, Value]) -> tuple[Value, Value]:
@@ -80,7 +75,11 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
     flow = {"fuel_flow": fuel, "fuel_molar_mass": _molar_mass(inputs, "hc"), "total_carbon": carbon}
     rates = {
         gas: step(
-            _rate(gas), raw_exhaust.mass_rate_by_fuel, concentration=value, molar_mass=_molar_mass(inputs, gas), **flow
+            rate_name(gas),
+            raw_exhaust.mass_rate_by_fuel,
+            concentration=value,
+            molar_mass=_molar_mass(inputs, gas),
+            **flow,
         )
         for gas, value in _methane_removed(wet, test).items()
     }
@@ -106,7 +105,7 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
     equation = raw_exhaust.mass_rate_by_air_and_fuel
     rates = {
         gas: step(
-            _rate(gas), equation, concentration=value, molar_mass=_molar_mass(inputs, gas), fuel_flow=fuel, **flow
+            rate_name(gas), equation, concentration=value, molar_mass=_molar_mass(inputs, gas), fuel_flow=fuel, **flow
         )
         for gas, value in _methane_removed(wet, test).items()
     }
@@ -124,39 +123,20 @@ def _density(inputs: Inputs[EmissionTest], gas: str) -> Value:
 
 def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
     test = inputs.record
-    samples = {gas: reading(mode, gas, test) for gas in _gases(test)}
-    backgrounds = {gas: reading(mode, f"{gas}_background", test) for gas in samples}
-    working = {}
-    if test.dry & samples.keys():
-        dilution_humidity = air_of(mode, "dilution", inputs.constants).humidity
-        working["dry_to_wet"] = step(
-            "Kw",
-            dilute_exhaust.dry_to_wet_factor,
-            h_c=fuel_ratios(inputs)["h_c"],
-            intake_humidity=air.humidity,
-            dilution_humidity=dilution_humidity,
-            **{gas: samples[gas] for gas in ("hc", "co", "co2")},
-            **{f"{gas}_is_dry": basis_flag(f"{gas} is dry", gas in test.dry, test) for gas in ("hc", "co", "co2")},
-        )
-        samples = made_wet(samples, test.dry, working["dry_to_wet"])
-        factor = step("background Kw", dilute_exhaust.background_dry_to_wet_factor, humidity=dilution_humidity)
-        backgrounds = made_wet(backgrounds, test.dry, factor)
-    undiluted, carbon = (
-        ruled("undiluted CO2", dilute_exhaust.PETROLEUM_CO2, "%"),
-        [samples[gas] for gas in CARBON_GASES],
-    )
+    gases = Gases.read(mode, _gases(test), test)
+    if dry := test.dry.intersection(gases.samples):
+        make_wet(inputs, gases, dry, air, air_of(mode, "dilution", inputs.constants))
+    undiluted = ruled("undiluted CO2", dilute_exhaust.PETROLEUM_CO2, "%")
+    carbon = [gases.samples[gas] for gas in CARBON_GASES]
     dilution = step("dilution factor", dilute_exhaust.dilution_factor, undiluted=undiluted, carbon=carbon)
-    equation = dilute_exhaust.net_concentration
-    net = {
-        gas: step(f"net {gas}", equation, sample=sample, background=backgrounds[gas], dilution_factor=dilution)
-        for gas, sample in samples.items()
-    }
     flow = standard_flow(inputs, mode)
     rates = {
-        gas: step(_rate(gas), dilute_exhaust.mass_rate, concentration=value, density=_density(inputs, gas), flow=flow)
-        for gas, value in _methane_removed(net, test).items()
+        gas: step(
+            rate_name(gas), dilute_exhaust.mass_rate, concentration=value, density=_density(inputs, gas), flow=flow
+        )
+        for gas, value in _methane_removed(gases.net(dilution), test).items()
     }
-    return Exhaust(rates, working | {"dilution_factor": dilution, "cvs_flow": flow})
+    return Exhaust(rates, gases.working | {"dilution_factor": dilution, "cvs_flow": flow})
 
 
 METHODS = {"raw-fuel": by_fuel_flow, "raw-air-fuel": by_air_and_fuel_flow, "dilute": by_dilution}

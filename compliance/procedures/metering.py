@@ -73,6 +73,10 @@ def from_temperature(volume: Value, celsius: float) -> Value:
     return step(f"{volume.name} at 20 °C", cvs.at_20_celsius, volume=volume, stated_at=stated)
 
 
+def measures_fuel(interval: Interval) -> bool:
+    return any(map(interval.has, FUEL_CHANNELS))
+
+
 def fuel_flow(interval: Interval, fuel: Fuel) -> Value:
     source = next((channel for channel in FUEL_CHANNELS if interval.has(channel)), "fuel_flow")
     if source == "fuel_flow":

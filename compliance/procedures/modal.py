@@ -119,7 +119,7 @@ def _mode(inputs: Inputs[EmissionTest], interval: Interval, wanted: SetPoints | 
     results["nox"] = step("corrected NOx rate", equations.humidity_corrected, nox=results["nox"], factor=factor)
     if test.sampling != "raw-fuel":
         results["fuel_flow_carbon_balance"] = fuel_by_carbon("fuel flow by carbon balance", inputs, results)
-    if test.sampling == "dilute" and not any(map(interval.has, metering.FUEL_CHANNELS)):
+    if test.sampling == "dilute" and not metering.measures_fuel(interval):
         results["fuel_flow"] = results["fuel_flow_carbon_balance"]
     if not idle and not results["power"].number <= 0:
         results["bsfc"] = step("bsfc", equations.brake_specific, mass_rate=results["fuel_flow"], power=results["power"])

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from compliance.channels import RESULT_LABELS
 from compliance.equations import humidity, raw_exhaust, results
 from compliance.procedures.calculation import Inputs
 from compliance.records.emission_test import EmissionTest
@@ -35,6 +36,10 @@ def reading(interval: Interval, channel: str, test: EmissionTest) -> Value:
     return step(f"dry {channel}", humidity.without_residual_water, reading=read, water=water)
 
 
+def rate_name(gas: str) -> str:
+    return f"{RESULT_LABELS[gas]} rate"
+
+
 def made_wet(readings: dict[str, Value], dry: Collection[str], factor: Value) -> dict[str, Value]:
     return {
         gas: step(f"wet {read.name}", raw_exhaust.to_wet, dry=read, factor=factor) if gas in dry else read
@@ -46,10 +51,13 @@ def basis_flag(name: str, holds: bool, test: EmissionTest) -> Value:
     return declared(name, int(holds), key=("data", "dry")) if test.dry else default(name, int(holds))
 
 
-def less_methane(hc: Value, ch4: Value, test: EmissionTest) -> Value:
+def with_nmhc(concentrations: dict[str, Value], test: EmissionTest) -> dict[str, Value]:
+    if "ch4" not in concentrations:
+        return concentrations
+    hc, ch4 = concentrations["hc"], concentrations["ch4"]
     name, stated = "FID methane response", test.method.fid_methane_response
     response = declared(name, stated, key=("method", "fid_methane_response")) if stated else default(name, 1)
-    return step("NMHC", raw_exhaust.non_methane, hc=hc, ch4=ch4, response=response)
+    return concentrations | {"nmhc": step("NMHC", raw_exhaust.non_methane, hc=hc, ch4=ch4, response=response)}
 
 
 def measures_methane(inputs: Inputs[EmissionTest], interval: Interval) -> bool:

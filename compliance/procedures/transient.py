@@ -65,8 +65,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
 
 def _phase(inputs: Inputs[EmissionTest], interval: Interval, weight: float | None) -> PhaseResult:
     test, air, tunnel = inputs.record, air_of(interval, "intake", inputs.constants), tunnel_of(inputs, interval)
-    metered = any(map(interval.has, metering.FUEL_CHANNELS))
-    fuel = metering.fuel_burnt(interval, test.fuel, tunnel.time) if metered else None
+    fuel = metering.fuel_burnt(interval, test.fuel, tunnel.time) if metering.measures_fuel(interval) else None
     found, work = dilute_masses.masses(inputs, interval, air, tunnel, fuel), work_of(interval)
     factor = emission.nox_factor(inputs, interval, air, found.working)
     results = {"work": in_unit("work", work, "bhp-hr", WORK), **found.emitted}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import ANALYZER, TEST, EmissionCase
+from checks.cases import ANALYZER, PART_1065, TEST, EmissionCase
 from compliance.channels import CHANNELS, GAS_LABELS
 from compliance.checking import AnyCase, check
 from compliance.equations import instruments
@@ -73,7 +73,7 @@ def _sampled_continuously(case: EmissionCase, use: RangeUse) -> bool:
     return use.continuous or (case.record.sampling != "dilute" and not has_log)
 
 
-@check("analyzer.drift", TEST)
+@check("analyzer.drift", TEST, unless=PART_1065)
 def drift(case: EmissionCase) -> Iterator[Finding]:
     """On each range used, the zero, the span, and the span less the zero hold from before the test to after it."""
     yield from _no_gases(case, "analyzer.drift")
@@ -107,7 +107,7 @@ def drift(case: EmissionCase) -> Iterator[Finding]:
         yield from map(worst, by_id.values())
 
 
-@check("analyzer.span", TEST)
+@check("analyzer.span", TEST, unless=PART_1065)
 def span(case: EmissionCase) -> Iterator[Finding]:
     """Before the test, each range read its zero and span gases truly, and the span gas suited the range."""
     uses = _uses(case)
@@ -220,7 +220,7 @@ def _excuse_for_low_readings(case: EmissionCase, use: RangeUse, of_gas: list[Ran
     return f"they give {amount(share, '%', 3)} of the mass" if case.limits["analyzer.range.share"].holds(share) else ""
 
 
-@check("analyzer.hang_up", TEST)
+@check("analyzer.hang_up", TEST, unless=PART_1065)
 def hang_up(case: EmissionCase) -> Iterator[Finding]:
     """After the test, zero gas through the probe reads close to the analyzer's zero, on the lowest HC range used."""
     uses = [use for use in _uses(case) if use.gas == "hc"]
@@ -258,12 +258,16 @@ def curve(case: EmissionCase) -> Iterator[Finding]:
             yield limit.judge(f"analyzer.curve.{use.gas}", use.subject, "the order of the curve", order, action, source)
 
 
-@check("analyzer.converter", ANALYZER)
+@check("analyzer.converter", ANALYZER, unless=PART_1065)
 def converter(case: AnyCase) -> Iterator[Finding]:
     """The NOx analyzer's converter turns enough of the NO2 into NO."""
     limit, efficiency = case.limits["analyzer.converter"], case.calculation.results["efficiency"]
     action = "Regenerate or replace the converter, and check it again."
     yield judge_value(limit, "analyzer.converter", case.record.instrument, "converter efficiency", efficiency, action)
+    yield from impossible_efficiency(case, efficiency)
+
+
+def impossible_efficiency(case: AnyCase, efficiency: Value) -> Iterator[Finding]:
     if not case.limits["data.converter"].holds(efficiency.number):
         yield judge_value(
             case.limits["data.converter"],

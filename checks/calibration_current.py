@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import ANALYZER, TEST, EmissionCase
+from checks.cases import ANALYZER, PART_1065, TEST, EmissionCase
 from checks.duties import BECOMES, Duty, among, duties_of, levels, schedule
-from compliance.channels import CHANNELS, FUEL_TOTALS
+from checks.substitutes import or_its_substitute, substitute_for
+from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples
@@ -35,12 +36,17 @@ def instruments(case: EmissionCase) -> Iterator[Finding]:
     duties = duties_of(case)
     for duty in duties:
         blank = Finding(ID, Status.MISSING, duty.subject, "", CITATION)
-        due = schedule(case, duty.channel, case.lab.instrument(duty.instrument).interval)
+        registered = case.lab.instrument(duty.instrument)
+        by_principle = registered.principle if registered.principle in case.procedure.calibrated_within else None
+        due = schedule(case, by_principle or duty.channel, registered.interval)
         finding = standing(blank, "calibration", duty.past, case.record.date.day, due)
+        instead = or_its_substitute(finding, duty.past, substitute_for(case, duty.channel, duty.instrument))
         if not case.procedure.accuracy_rules(duty.channel):
             # The rule asks for no calibration of this channel, but one that failed still counts.
             yield from [replace(finding, citation="")] * (finding.status is Status.FAIL)
-        elif duty.past and (gap := _not_covered(duty)):
+        elif instead is not finding:
+            yield instead
+        elif duty.past and (gap := _not_covered(duty, negatives_count=PART_1065 not in case.calculation.profile)):
             action = "Calibrate the range that the test used, over all the values that it used."
             message = f"The calibration {duty.past.label} {gap}."
             uncovered = replace(blank, message=message, action=action, source=finding.source)
@@ -52,7 +58,8 @@ def instruments(case: EmissionCase) -> Iterator[Finding]:
     yield from _unregistered(case)
 
 
-def _not_covered(duty: Duty) -> str:
+def _not_covered(duty: Duty, negatives_count: bool) -> str:
+    """Where negative readings are kept as noise about zero, a calibration from zero covers them."""
     record, calculation = (duty.past.record, duty.past.calculation) if duty.past else (None, None)
     if not isinstance(record, InstrumentCalibration) or not isinstance(calculation, InstrumentCalculation):
         return ""
@@ -67,7 +74,8 @@ def _not_covered(duty: Duty) -> str:
         span = calculation.span(mode.idle) if record.data else record.certified_span
         if span is None:
             return "does not say what it covers ([certificate] covers)"
-        if not Limit("", "", channel.dimension, *span).holds(value):
+        noise = value < 0 and duty.channel in GASES and not negatives_count
+        if not Limit("", "", channel.dimension, *span).holds(0 if noise else value):
             low, high, used = (amount(number, channel.unit) for number in (*span, value))
             points = " with its loaded points" if span != calculation.span(idle=True) and record.data else ""
             return f"spans {low} to {high}{points}, but {mode.label} used {used}"
@@ -79,7 +87,7 @@ def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Findin
     for channel in case.calculation.channels:
         needed = BECOMES.get(channel, channel)
         either = {channel, needed}
-        if case.procedure.accuracy_rules(needed) and not served & either:
+        if case.procedure.accuracy_rules(needed) and not served & either and not substitute_for(case, channel):
             unserved[needed] = [name for name, one in case.lab.instruments.items() if either & {*one.channels}]
     listing = [*case.record.relies_on, *(names[0] if len(names) == 1 else "…" for names in unserved.values() if names)]
     for needed, candidates in unserved.items():
@@ -98,7 +106,7 @@ def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Findin
 def _unregistered(case: EmissionCase) -> Iterator[Finding]:
     cvs = samplers(case)
     for name in case.record.relies_on:
-        if name not in cvs and not case.lab.instrument(name).measures:
+        if name not in cvs and not (case.lab.instrument(name).measures or case.lab.instrument(name).type):
             problem = f"{LAB_FILE} does not say what {name} measures."
             if case.bundle.lab is None:
                 problem = f"No {LAB_FILE} was found above the record, so nothing is known of {name}."
@@ -124,11 +132,11 @@ def for_this_engine(case: EmissionCase) -> Iterator[Finding]:
             yield limit.judge(f"{ID}.engine", duty.subject, what, 100 * error / np.float64(most), action, source)
 
 
-@check(f"{ID}.converter", TEST)
+@check(f"{ID}.converter", TEST, unless=PART_1065)
 def converters(case: EmissionCase) -> Iterator[Finding]:
     """Each NOx analyzer's converter passed its latest check, which is in date."""
     for name in dict.fromkeys(duty.instrument for duty in duties_of(case) if duty.channel == "nox"):
-        past = case.history.deciding(name, [ANALYZER], lambda past: past.entry.measures is None)
+        past = case.history.deciding(name, [ANALYZER], lambda past: past.entry.is_check("converter", "nox"))
         blank = Finding(f"{ID}.converter", Status.MISSING, name, "", CITATION)
         yield standing(blank, "converter check", past, case.record.date.day, schedule(case, "converter", None))
 

@@ -3,6 +3,8 @@
 from compliance.checking import Case
 from compliance.procedures.emission import EmissionCalculation
 from compliance.procedures.modal import ModalCalculation
+from compliance.procedures.part1065 import PROFILE_WORD
+from compliance.procedures.part1065.emission_test import MolarCalculation
 from compliance.procedures.transient import TransientCalculation
 from compliance.records.emission_test import EmissionTest
 
@@ -10,13 +12,16 @@ TEST = "emission-test"
 INSTRUMENT = "instrument-calibration"
 VENTURI = "cfv-calibration"
 PUMP = "pdp-calibration"
+SUBSONIC = "ssv-calibration"
 PROPANE = "propane-check"
 ANALYZER = "analyzer-check"
 
 # Words of a test's profile, which some checks are for.
 MODAL, TRANSIENT, SPARK_IGNITION, FLOW_WEIGHTED, CVS = "modal", "transient", "spark-ignition", "flow-weighted", "cvs"
 PUMP_NEEDS_EXCHANGER = "pump-needs-exchanger"
+PART_1065, REGRESSED = PROFILE_WORD, "regressed"
 
 EmissionCase = Case[EmissionTest, EmissionCalculation]
 ModalCase = Case[EmissionTest, ModalCalculation]
 TransientCase = Case[EmissionTest, TransientCalculation]
+MolarCase = Case[EmissionTest, MolarCalculation]

@@ -53,7 +53,7 @@ def as_declared(case: EmissionCase, finding_id: str, key: str, requirement: str,
 
 @check("sampling.declared", TEST)
 def declarations(case: EmissionCase) -> Iterator[Finding]:
-    """Under Part 89, the cell is declared to mix well and stay dry, with heated filters and continuous HC and NOx."""
+    """Under Parts 89 and 1065, the cell is declared to be built as the part requires, where no data can show it."""
     for one in case.procedure.declarations:
         if set(one.when) <= set(case.calculation.profile):
             yield as_declared(case, one.finding, one.key, one.requirement, one.citation)
@@ -61,7 +61,7 @@ def declarations(case: EmissionCase) -> Iterator[Finding]:
 
 @check("conditions.limits", TEST)
 def conditions(case: EmissionCase) -> Iterator[Finding]:
-    """Under Parts 86 and 89, the fuel, the dilution air, the heated lines and the weighing room are in range."""
+    """Where the part limits them, the fuel, dilution air, sample lines and weighing room are in range."""
     for one in case.procedure.conditions:
         if set(one.when) <= set(case.calculation.profile):
             yield _condition(case, one)

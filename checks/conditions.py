@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import FLOW_WEIGHTED, MODAL, SPARK_IGNITION, TEST, EmissionCase
+from checks.cases import FLOW_WEIGHTED, MODAL, PART_1065, SPARK_IGNITION, TEST, EmissionCase
 from compliance.channels import CHANNELS
 from compliance.checking import check
 from compliance.findings import Finding, lacking, worst
@@ -52,7 +52,7 @@ def temperature(case: EmissionCase) -> Iterator[Finding]:
     yield lacking("conditions.temperature", "ambient", [need_channel(CHANNELS["intake_temperature"])], limit.authority)
 
 
-@check("conditions.atmosphere", TEST, when=MODAL)
+@check("conditions.atmosphere", TEST, when=MODAL, unless=PART_1065)
 def atmosphere(case: EmissionCase) -> Iterator[Finding]:
     """The atmospheric factor f, from dry pressure and intake temperature, is in range in every mode."""
     limit, action = case.limits["conditions.atmosphere"], "Condition the intake air, or test on another day."

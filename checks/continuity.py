@@ -30,6 +30,7 @@ from compliance.wording import amount, counted
 
 CITATION = "x.418, x.412(c)"
 MOST_FAULTS_SPELLED_OUT = 4
+FILTERS = ("pm_mass", "pm_gross")
 
 
 @check("data.continuity", TEST, PROPANE, batch=validate_logs)
@@ -98,7 +99,7 @@ def _describe(case: AnyCase, one: Validated, rule: ColumnRule, rows: NDArray[np.
 @check("data.frozen", TEST, batch=validate_logs)
 def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
     """No gas, speed, torque or fuel flow that the result uses is stuck at one value."""
-    watched = [channel for channel in case.calculation.channels if channel in (*WATCHED_FOR_FREEZING, "pm_mass")]
+    watched = [channel for channel in case.calculation.channels if channel in (*WATCHED_FOR_FREEZING, *FILTERS)]
     still = {channel: need for channel in watched if (need := _never_moves(case, channel))}
     if _never_moves(case, "fuel_time" if case.calculation.measurements.has("fuel_time") else "sample_time"):
         # A fixed amount of fuel is usual where its time is what is measured.
@@ -136,7 +137,7 @@ def _never_moves(case: EmissionCase, channel: str) -> Need | None:
         values = table.columns[channel][np.isfinite(table.columns[channel])]
         if len(values) > 1 and (values == values[0]).all():
             return Need(channel, f"{channel} has one value throughout {table.file}.", action)
-    for phase in (one.interval for one in case.calculation.intervals if one.interval.whole and channel != "pm_mass"):
+    for phase in (one.interval for one in case.calculation.intervals if one.interval.whole and channel not in FILTERS):
         if phase.is_logged(channel) and not is_running(phase, channel):
             return Need(channel, f"{channel} has one value throughout the {phase.label}.", action)
     return None

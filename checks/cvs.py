@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PROPANE, PUMP, VENTURI
+from checks.cases import PART_1065, PROPANE, PUMP, VENTURI
 from checks.instruments import as_samples, lines_of
 from compliance.checking import Case, check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples, judge_value
 from compliance.procedures.calculation import Calculation
-from compliance.procedures.cvs_calibration import PumpCalculation, VenturiCalculation
-from compliance.records.calibrations import FlowCalibration, PropaneCheck
+from compliance.procedures.cvs_calibration import PumpCalculation, VenturiCalculation, line_limit
+from compliance.procedures.propane import recovery_limit
+from compliance.records.calibrations import FlowCalibration, Orifice, PropaneCheck
 from compliance.steps import Need, needs_of, step
 from compliance.wording import amount, counted, listed
 
@@ -32,7 +33,7 @@ def venturi(case: Case[FlowCalibration, VenturiCalculation]) -> Iterator[Finding
         left_out = f"Left out as unchoked: {counted(len(calculation.dropped), 'point')} ({names})."
         finding = replace(finding, message=f"{finding.message} {left_out}")
     yield replace(finding, source=source)
-    pressures = {point["pressure"].number for point in calculation.kept}
+    pressures = {point[calculation.setting].number for point in calculation.kept}
     what, action = "the number of choked points at different pressures", "Take more points across the choked range."
     finding = enough.judge("cvs.kv.points", subject, what, len(pressures), action, source)
     needs = needs_of(point["kv"] for point in calculation.intervals)
@@ -43,13 +44,15 @@ def venturi(case: Case[FlowCalibration, VenturiCalculation]) -> Iterator[Finding
 @check("cvs.pdp", PUMP)
 def pump(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
     """At each pump speed there are enough points, and the fitted line is close to every one."""
-    calculation, near, enough = case.calculation, case.limits["cvs.pdp"], case.limits["cvs.pdp.points"]
+    calculation, enough = case.calculation, case.limits["cvs.pdp.points"]
+    near = line_limit(case.limits)
+    of_line = "cvs.pdp.line" if "cvs.pdp" in case.limits else "cvs.scatter"
     for line in calculation.lines:
         subject = line.subject
         errors = as_samples(line.points, "error")
         action = "Look for leaks and unsteady temperature, and calibrate again."
         what, basis = "the line's distance from the measured Vo", [point["error"] for point in line.points]
-        yield judge_samples(near, "cvs.pdp.line", subject, what, errors, action, basis)
+        yield judge_samples(near, of_line, subject, what, errors, action, basis)
         source = lines_of(case.record.data[0].file, line.points)
         settings = {point["pressure"].number for point in line.points}
         what = "the number of points at different inlet pressures"
@@ -57,7 +60,7 @@ def pump(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
     if not calculation.lines:
         needs = needs_of(value for point in calculation.intervals for value in point.results.values())
         needs = needs or [Need("pump_speed", "The pump speed is not above zero.", "Check it.")]
-        yield lacking("cvs.pdp.line", case.record.instrument, needs, near.authority)
+        yield lacking(of_line, case.record.instrument, needs, near.authority)
         yield lacking("cvs.pdp.points", case.record.instrument, needs, enough.authority)
 
 
@@ -69,10 +72,10 @@ def recovery(case: PropaneCase) -> Iterator[Finding]:
         action = "The cause and the fix are recorded. This failure stands until a later check passes."
     error, recovered = case.calculation.results["error"], case.calculation.results["recovery"]
     what = f"the error of the {amount(recovered.number, '%', 5)} recovery"
-    yield judge_value(case.limits["cvs.propane"], "cvs.propane.recovery", case.record.instrument, what, error, action)
+    yield judge_value(recovery_limit(case), "cvs.propane.recovery", case.record.instrument, what, error, action)
 
 
-@check("cvs.propane.tracer", PROPANE)
+@check("cvs.propane.tracer", PROPANE, unless=PART_1065)
 def tracer(case: PropaneCase) -> Iterator[Finding]:
     """The tracer was pure, released for about five minutes, and weighed finely or metered by a choked orifice."""
     given, subject, limits = case.record.tracer, case.record.instrument, case.limits
@@ -91,11 +94,7 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
         limits["cvs.propane.duration"], "cvs.propane.duration", subject, "the release", run["duration"], action
     )
     if given.orifice:
-        barometer, limit = run.interval.value("barometer"), limits["cvs.propane.choke_ratio"]
-        inlet = given.orifice.pressure.named("orifice inlet pressure", "tracer", "orifice", "pressure")
-        ratio = step("pressure ratio", instruments.ratio, part=barometer, whole=inlet)
-        what, action = "the barometer over the orifice's inlet pressure", "Raise the pressure until the orifice chokes."
-        yield judge_value(limit, "cvs.propane.orifice", subject, what, ratio, action)
+        yield choked(case, given.orifice)
     elif given.cylinder_before and given.cylinder_after:
         typed = min(given.cylinder_before.last_digit, given.cylinder_after.last_digit)
         limit, what = limits["cvs.propane.weighing"], "the resolution of the weights"
@@ -117,3 +116,11 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
                 given.cylinder_after.named("cylinder_after", "tracer", "cylinder_after"),
             )
             yield replace(finding, basis=weights, add='[tracer]\nbalance_resolution = "… g"' if finding.action else "")
+
+
+def choked(case: PropaneCase, orifice: Orifice) -> Finding:
+    barometer, limit = case.calculation.intervals[0].interval.value("barometer"), case.limits["cvs.propane.choke_ratio"]
+    inlet = orifice.pressure.named("orifice inlet pressure", "tracer", "orifice", "pressure")
+    ratio = step("pressure ratio", instruments.ratio, part=barometer, whole=inlet)
+    what, action = "the barometer over the orifice's inlet pressure", "Raise the pressure until the orifice chokes."
+    return judge_value(limit, "cvs.propane.orifice", case.record.instrument, what, ratio, action)

@@ -3,68 +3,99 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import CVS, PROPANE, TEST, EmissionCase
+from checks.cases import CVS, PART_1065, PROPANE, TEST, EmissionCase
 from checks.duties import schedule
 from compliance.checking import Case, check
 from compliance.equations import instruments
-from compliance.findings import Finding, Status, Verdict, lacking, worst
+from compliance.findings import Finding, Status, Verdict, lacking, worst, worst_of_each
 from compliance.judging import judge_samples, judge_value
 from compliance.lab.history import Past
 from compliance.lab.standing import Schedule, standing
 from compliance.limits import Limit
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.cvs_calibration import inlet_pressure, pump_correlation
-from compliance.procedures.cvs_flow import Setting, calibrated_flow, flow_is_given, samplers, setting_of, standard_flow
+from compliance.procedures.cvs_flow import (
+    CALIBRATION_KINDS,
+    Setting,
+    calibrated_flow,
+    flow_is_given,
+    samplers,
+    setting_of,
+    standard_flow,
+)
 from compliance.procedures.metering import at_temperature
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
 from compliance.records.lab import LAB_FILE
-from compliance.steps import Need, step
+from compliance.steps import Need, Value, step
 from compliance.tables.intervals import Interval
 from compliance.units import Dimension
+from compliance.wording import listed
 
 ID = "calibration.current"
 
 
-@check(f"{ID}.cvs", TEST, when=CVS)
+@check(f"{ID}.cvs", TEST, when=CVS, unless=PART_1065)
 def cvs(case: EmissionCase) -> Iterator[Finding]:
     """The CVS's latest calibration and propane check passed, and the test stayed inside the calibrated range."""
-    names, today = samplers(case), case.record.date.day
-    if not names:
+    yield from unnamed(case)
+    for name in samplers(case):
+        settings = settings_of(case, name)
+        yield calibration(case, name, settings)
+        yield from _against_calibration(case, name, settings)
+        verification = deciding_verification(case, name)
+        yield verified(case, name, verification)
+        yield from verified_before_calibration(name, verification, settings, Status.WARN)
+
+
+def unnamed(case: EmissionCase) -> Iterator[Finding]:
+    if not samplers(case):
         action = f"Register the CVS in {LAB_FILE}, name it under instruments in the record, and keep its records."
-        add = '[instruments.CVS-1]\nmeasures = "cvs_flow"\ntype = "…" # cfv or pdp'
-        need = Need("cvs", "The record names no CVS.", action, add)
+        types = listed((name for name, kind in CALIBRATION_KINDS.items() if kind in case.procedure.calculators), "or")
+        need = Need(
+            "cvs",
+            "The record names no CVS.",
+            action,
+            f'[instruments.CVS-1]\nmeasures = "cvs_flow"\ntype = "…" # {types}',
+        )
         for part in ("cvs", "propane"):
             yield replace(lacking(f"{ID}.{part}", "cvs", [need], "x.425"), add_to=LAB_FILE)
-    for name in names:
-        registered = case.lab.instrument(name)
-        settings = {mode.interval: setting_of(case, name, mode.interval) for mode in case.calculation.intervals}
-        blank = Finding(f"{ID}.cvs", Status.MISSING, name, "", "x.424, x.425")
-        calibrations = [setting.past for setting in settings.values()]
-        finding = worst(
-            standing(blank, "flow calibration", one, today, Schedule(interval=registered.interval))
-            for one in calibrations
-        )
-        if None in calibrations and case.history.entries_of(name):
-            finding = replace(finding, action=f"{finding.action} It must be of this [method] venturi, or pump speed.")
-        yield finding
-        yield from _against_calibration(case, name, settings)
-        verification = _deciding_verification(case, name)
-        blank = Finding(f"{ID}.propane", Status.MISSING, name, "", "x.424(e), x.425")
-        yield standing(
-            blank, "propane check", verification, today, schedule(case, "propane", registered.verification_interval)
-        )
-        if verification and (newer := [one for one in calibrations if one and _is_later(one, verification)]):
-            message = f"The propane check {verification.label} is older than the calibration {newer[0].label}."
-            action = "Verify the CVS with its new calibration."
-            yield Finding("cvs.verification", Status.WARN, name, message, "x.424(b)", action=action)
+
+
+def settings_of(case: EmissionCase, name: str) -> dict[Interval, Setting]:
+    return {one.interval: setting_of(case, name, one.interval) for one in case.calculation.intervals}
+
+
+def calibration(case: EmissionCase, name: str, settings: dict[Interval, Setting]) -> Finding:
+    blank = Finding(f"{ID}.cvs", Status.MISSING, name, "", "x.424, x.425")
+    pasts, due = [setting.past for setting in settings.values()], Schedule(interval=case.lab.instrument(name).interval)
+    finding = worst(standing(blank, "flow calibration", one, case.record.date.day, due) for one in pasts)
+    if None in pasts and case.history.entries_of(name):
+        return replace(finding, action=f"{finding.action} It must be of this [method] venturi, or pump speed.")
+    return finding
+
+
+def verified(case: EmissionCase, name: str, verification: Past | None) -> Finding:
+    blank = Finding(f"{ID}.propane", Status.MISSING, name, "", "x.424(e), x.425")
+    due = schedule(case, "propane", case.lab.instrument(name).verification_interval)
+    return standing(blank, "propane check", verification, case.record.date.day, due)
+
+
+def verified_before_calibration(
+    name: str, verification: Past | None, settings: dict[Interval, Setting], status: Status
+) -> Iterator[Finding]:
+    pasts = [setting.past for setting in settings.values()]
+    if verification and (newer := [one for one in pasts if one and _is_later(one, verification)]):
+        message = f"The propane check {verification.label} is older than the calibration {newer[0].label}."
+        action = "Verify the CVS with its new calibration."
+        yield Finding("cvs.verification", status, name, message, "x.424(b)", action=action)
 
 
 def _is_later(one: Past, other: Past) -> bool:
     return bool(one.record and other.record and one.record.date.day > other.record.date.day)
 
 
-def _deciding_verification(case: EmissionCase, name: str) -> Past | None:
+def deciding_verification(case: EmissionCase, name: str) -> Past | None:
     """A failed check stands until a later one passes. An incomplete one, or another venturi's, does not lift it."""
     venturi, latest = case.record.method.venturi, None
 
@@ -80,7 +111,7 @@ def _deciding_verification(case: EmissionCase, name: str) -> Past | None:
     return latest
 
 
-@check(f"{ID}.range", PROPANE)
+@check(f"{ID}.range", PROPANE, unless=PART_1065)
 def derived_volume(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
     """A propane check whose volume comes from the CVS's calibration stayed inside the calibrated range."""
     run, name = case.calculation.intervals[0].interval, case.record.instrument
@@ -91,12 +122,9 @@ def derived_volume(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
 def _against_calibration(
     case: Case[Record, Calculation], name: str, settings: dict[Interval, Setting]
 ) -> Iterator[Finding]:
-    """The worst interval's finding, for each thing that is compared."""
-    by_id: dict[str, list[Finding]] = {}
-    for interval, setting in settings.items():
-        for finding in _comparisons(case, name, interval, setting):
-            by_id.setdefault(finding.id, []).append(finding)
-    return map(worst, by_id.values())
+    return worst_of_each(
+        one for interval, setting in settings.items() for one in _comparisons(case, name, interval, setting)
+    )
 
 
 def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval, setting: Setting) -> Iterator[Finding]:
@@ -105,9 +133,7 @@ def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval,
     if setting.past is None or not setting.past.passed or not flow.known:
         return
     if not setting.points:
-        problem = f"{setting.past.label} covers several pump speeds, and the test does not say which it used."
-        need = Need("pump_speed", problem, "Add it.", '[constants]\npump_speed = "… rpm"')
-        yield lacking(f"{ID}.range", name, [need])
+        yield which_pump_speed(name, setting.past)
         return
     key, what = ("correlation", "Xo") if setting.line else ("pressure", "inlet pressure")
     value = pump_correlation(interval) if setting.line else inlet_pressure(interval)
@@ -116,10 +142,9 @@ def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval,
     if not expected.known:
         judged.append((f"{ID}.range.flow", "flow", "standard flow", at_temperature(flow, case.constants.state.celsius)))
     elif flow_is_given(interval):
-        difference = step("difference", instruments.percent_error, reading=flow, reference=expected, base=expected)
-        what = f"the difference of the given flow in {interval.label} from that by {setting.past.label}"
-        action = "Check the coefficient in the CVS's computer, the unit of its flow, and standard_temperature."
-        yield judge_value(case.limits["cvs.flow"], f"{ID}.range.flow", name, what, difference, action, flow.source)
+        yield given_against_calibrated(
+            case, name, f"{interval.label} from that by {setting.past.label}", flow, expected
+        )
     for finding_id, key, what, value in judged:
         calibrated = [point[key].number for point in setting.points]
         dimension = Dimension(what, value.unit, "")
@@ -131,3 +156,17 @@ def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval,
         what = f"the CVS's {what} in {interval.label}"
         finding = judge_samples(limit, finding_id, name, what, [samples], action, [value])
         yield replace(finding, message=f"{finding.message} That is the range of {setting.past.label}.")
+
+
+def which_pump_speed(name: str, past: Past) -> Finding:
+    problem = f"{past.label} covers several pump speeds, and the test does not say which it used."
+    return lacking(f"{ID}.range", name, [Need("pump_speed", problem, "Add it.", '[constants]\npump_speed = "… rpm"')])
+
+
+def given_against_calibrated(
+    case: Case[Record, Calculation], name: str, where: str, flow: Value, expected: Value
+) -> Finding:
+    difference = step("difference", instruments.percent_error, reading=flow, reference=expected, base=expected)
+    what = f"the difference of the given flow in {where}"
+    action = "Check the coefficient in the CVS's computer, the unit of its flow, and standard_temperature."
+    return judge_value(case.limits["cvs.flow"], f"{ID}.range.flow", name, what, difference, action, flow.source)

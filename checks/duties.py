@@ -41,7 +41,7 @@ def among(scale: float, scales: Iterable[float]) -> bool:
 
 
 def schedule(case: EmissionCase, subject: str, interval: Quantity | None) -> Schedule:
-    """`subject` is a channel, "converter" or "propane"; `interval` is the lab's own."""
+    """`subject` is a channel, a principle or a kind of check; `interval` is the lab's own."""
     key = case.procedure.calibrated_within.get(subject)
     return Schedule(subject in case.procedure.calibrated_monthly, case.limits[key] if key else None, interval)
 
@@ -76,7 +76,7 @@ def _readings(case: EmissionCase, channel: str) -> dict[EngineInterval, Samples]
     found = {}
     for mode in case.calculation.intervals if channel in used else ():
         samples, derived = mode.interval.samples(channel), mode.get(channel)
-        if samples is None and derived is not None:
+        if samples is None and derived is not None and derived.unit == CHANNELS[channel].unit:
             samples = Samples(np.array([derived.number]))
         if samples is not None and len(samples.present) and not (channel == "torque" and not mode.loaded):
             found[mode] = samples.subset(np.isfinite(samples.values))
@@ -88,7 +88,9 @@ def _by_range(
 ) -> dict[float, dict[EngineInterval, Samples]]:
     """An analyzer's ranges are those of the record; a meter's readings go to the smallest range that holds them."""
     uses = ranges_used(case.record, case.calculation, channel) if channel in GASES and readings else []
-    by_scale = {use.full_scale: dict(use.readings) for use in uses if use.setting.range}
+    by_scale: dict[float, dict[EngineInterval, Samples]] = {}
+    for use in (use for use in uses if use.setting.range):
+        by_scale.setdefault(use.full_scale, {}).update(use.readings)
     if not by_scale and registered:
         for mode, samples in readings.items():
             scale = float(smallest_holding(registered, np.abs(samples.values).max(keepdims=True))[0])

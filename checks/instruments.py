@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import ANALYZER, INSTRUMENT, PROPANE, PUMP, VENTURI
+from checks.cases import ANALYZER, INSTRUMENT, PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
 from compliance.channels import GASES
 from compliance.checking import Case, check
 from compliance.findings import Finding, Status, lacking
@@ -69,7 +69,7 @@ def accuracy(case: InstrumentCase) -> Iterator[Finding]:
             action=action,
             declared=True,
         )
-    if not record.data:
+    if not record.data or PART_1065 in case.calculation.profile:
         return
     if not comparisons:
         problem = f"No accuracy limit for {record.channel.name} is checked under Part {case.procedure.part}."
@@ -124,7 +124,7 @@ def _family(record: Calibration) -> str:
     return "flow" if isinstance(record, FlowCalibration) else ""
 
 
-@check("instrument.points", INSTRUMENT)
+@check("instrument.points", INSTRUMENT, unless=PART_1065)
 def points(case: InstrumentCase) -> Iterator[Finding]:
     """The instrument was tried at enough points and, for an analyzer, over enough of its range."""
     family = _family(case.record)
@@ -147,7 +147,7 @@ def points(case: InstrumentCase) -> Iterator[Finding]:
             )
 
 
-@check("calibration.reference", INSTRUMENT, VENTURI, PUMP, PROPANE, ANALYZER)
+@check("calibration.reference", INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE, ANALYZER)
 def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
     """The reference standard is named, had not expired, and is as accurate as the rule asks."""
     record, standard, finding_id = case.record, case.record.reference, "calibration.reference"

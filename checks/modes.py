@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import MODAL, TEST, ModalCase
+from checks.cases import MODAL, PART_1065, REGRESSED, TEST, EmissionCase, ModalCase
 from checks.column_rules import longest_period
 from checks.windows import judge_length, needs_a_log
 from compliance.channels import CHANNELS
@@ -20,13 +20,17 @@ from compliance.procedures.set_points import SetPoints, declared_speed
 from compliance.procedures.sums import series_of
 from compliance.steps import Value, step
 from compliance.tables.windows import Rows, Window
-from compliance.units import SPEED
+from compliance.units import PERCENT, SPEED
 from compliance.wording import amount, listed
 
 
 @check("cycle.class", TEST, when=MODAL)
 def cycle_of_class(case: ModalCase) -> Iterator[Finding]:
     """The cycle is one that the engine's class is tested on."""
+    yield from judge_cycle(case)
+
+
+def judge_cycle(case: EmissionCase) -> Iterator[Finding]:
     cycle, found = case.calculation.cycle, case.calculation.classification
     if cycle is None:
         return
@@ -43,21 +47,21 @@ def cycle_of_class(case: ModalCase) -> Iterator[Finding]:
         yield replace(failed("cycle.class", subject, message, "x.410(a)", action, source), basis=found.rests_on)
 
 
-@check("mode.speed", TEST, when=MODAL)
+@check("mode.speed", TEST, when=MODAL, unless=REGRESSED)
 def speed(case: ModalCase) -> Iterator[Finding]:
-    """Every sample of speed in a mode's window is within the tolerance of its set point."""
+    """Every sample of speed in a mode's window is within the tolerance of its set point; under Part 1054, 95 %."""
     for mode in case.calculation.intervals:
         if mode.tolerance and mode.tolerance.speed:
-            yield _held(case, mode, "mode.speed", "speed", mode.tolerance.speed)
+            yield judge_held(case, mode, "mode.speed", "speed", mode.tolerance.speed)
     yield from _no_mode_judged(case, "mode.speed", "speed")
 
 
-@check("mode.load", TEST, when=MODAL)
+@check("mode.load", TEST, when=MODAL, unless=PART_1065)
 def load(case: ModalCase) -> Iterator[Finding]:
     """Every sample of load in a mode's window is within the tolerance of its share of full load."""
     for mode in case.calculation.intervals:
         if (wanted := mode.set_points) and wanted.tolerance.load:
-            finding = _held(case, mode, "mode.load", wanted.load_channel, wanted.tolerance.load)
+            finding = judge_held(case, mode, "mode.load", wanted.load_channel, wanted.tolerance.load)
             yield finding
             waived = any((d.finding, d.subject.casefold()) == ("mode.load", mode.label) for d in case.record.deviations)
             if waived and finding.status is Status.FAIL and finding.value is not None:
@@ -82,7 +86,7 @@ def _no_mode_judged(case: ModalCase, finding_id: str, aspect: str) -> Iterator[F
         yield Finding(finding_id, Status.MISSING, "all modes", message, "x.410(b)", action="Check the mode column.")
 
 
-def _band(case: ModalCase, mode: ModeResult, channel: str, band: Band) -> tuple[Limit, Value, str]:
+def band_of(case: ModalCase, mode: ModeResult, channel: str, band: Band) -> tuple[Limit, Value, str]:
     """The limit on a channel's samples, the value that its width is a share of, and that width in words."""
     target = base = mode[f"{channel}_target"]
     if band is MAKERS_BAND:
@@ -91,15 +95,16 @@ def _band(case: ModalCase, mode: ModeResult, channel: str, band: Band) -> tuple[
     else:
         relative = case.limits[band.relative]
         base = mode.set_points.full_load if mode.set_points and band.basis == "full load" else base
-    around = relative.scaled(base.number / 100, CHANNELS[channel].dimension)
+    absolute = band is not MAKERS_BAND and relative.dimension is not PERCENT
+    around = relative if absolute else relative.scaled(base.number / 100, CHANNELS[channel].dimension)
     width = around.text if band is MAKERS_BAND else relative.text + " of full load" * (base is not target)
     if band.at_least and (fixed := case.limits[band.at_least]).high > around.high:
         around, width = replace(around, low=fixed.low, high=fixed.high), fixed.text
     return replace(around, low=target.number + around.low, high=target.number + around.high), base, width
 
 
-def _held(case: ModalCase, mode: ModeResult, finding_id: str, channel: str, band: Band) -> Finding:
-    target, (limit, base, width) = mode[f"{channel}_target"], _band(case, mode, channel, band)
+def judge_held(case: ModalCase, mode: ModeResult, finding_id: str, channel: str, band: Band) -> Finding:
+    target, (limit, base, width) = mode[f"{channel}_target"], band_of(case, mode, channel, band)
     if needs := target.needs | base.needs | mode[channel].needs:
         return lacking(finding_id, mode.label, needs, limit.authority)
     if base.number <= 0:
@@ -142,24 +147,27 @@ def _held_rows(case: ModalCase, mode: ModeResult, log: Window) -> Rows:
     broken = np.append(whole.steps[1:] > max(log.gap * log.period, longest_period(case)), False)
     if wanted := mode.set_points:
         for channel, band in (("speed", wanted.tolerance.speed), (wanted.load_channel, wanted.tolerance.load)):
-            if band and _held(case, mode, "", channel, band).status is Status.PASS:
-                broken |= ~_band(case, mode, channel, band)[0].holds(series_of(run, whole, mode[channel]))
+            if band and judge_held(case, mode, "", channel, band).status is Status.PASS:
+                broken |= ~band_of(case, mode, channel, band)[0].holds(series_of(run, whole, mode[channel]))
     broken[len(log.run) - len(log.rows) :] = False
     return log.run[max(np.flatnonzero(broken), default=-1) + 1 :]
 
 
-@check("cycle.intermediate_speed", TEST, when=MODAL)
+@check("cycle.intermediate_speed", TEST, when=MODAL, unless=PART_1065)
 def intermediate_speed(case: ModalCase) -> Iterator[Finding]:
     """Where the cycle has an intermediate speed, the one declared is within the rule's bounds on rated speed."""
     cycle, limit = case.calculation.cycle, case.limits.get("cycle.intermediate_speed")
     if cycle and limit and any(mode.speed_key == "intermediate_speed" for mode in cycle.modes):
-        part, whole = (declared_speed(case.record.engine, key) for key in ("intermediate_speed", "rated_speed"))
-        share = step("share of rated speed", instruments.share, part=part, whole=whole)
-        what = "the intermediate speed, as a share of rated speed,"
-        action = (
-            "It is the speed of peak torque, but no further out than these bounds. Correct it, and rerun its modes."
+        yield judge_intermediate(
+            case, *(declared_speed(case.record.engine, key) for key in ("intermediate_speed", "rated_speed"))
         )
-        yield judge_value(limit, limit.key, "intermediate speed", what, share, action, case.source_of(part))
+
+
+def judge_intermediate(case: EmissionCase, part: Value, whole: Value) -> Finding:
+    limit, what = case.limits["cycle.intermediate_speed"], "the intermediate speed, as a share of rated speed,"
+    share = step("share of rated speed", instruments.share, part=part, whole=whole)
+    action = "It is the speed of peak torque, but no further out than these bounds. Correct it, and rerun its modes."
+    return judge_value(limit, limit.key, "intermediate speed", what, share, action, case.source_of(part))
 
 
 @check("mode.power", TEST, when=MODAL)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, TRANSIENT, TransientCase
+from checks.cases import PART_1065, TEST, TRANSIENT, TransientCase
 from checks.windows import judge_length
 from compliance.checking import check
 from compliance.equations import instruments
@@ -34,10 +34,10 @@ def lengths(case: TransientCase) -> Iterator[Finding]:
     for name in calculation.cycle.phases if calculation.cycle else found:
         if name not in found:
             action = f"Run the {name} phase, or correct the phase column."
-            yield failed(
-                "data.window", f"{name} phase", f"The {name} phase is not in the data.", "86.1342-90(a)", action
-            )
-        elif limit := _limit(case, "data.window"):
+            yield failed("data.window", f"{name} phase", f"The {name} phase is not in the data.", "x.409", action)
+        elif limit := case.limits.get(f"data.window.{getattr(calculation.cycle, 'name', '')}") or _limit(
+            case, "data.window"
+        ):
             yield worst(_lengths(case, found[name], limit))
         else:
             yield lacking("data.window", found[name].label, [NEEDS_IGNITION])
@@ -57,11 +57,11 @@ def _lengths(case: TransientCase, phase: PhaseResult, least: Limit) -> Iterator[
 @check("cycle.soak", TEST, when=TRANSIENT)
 def soak(case: TransientCase) -> Iterator[Finding]:
     """The hot phase began about 20 minutes after the cold one ended, by one clock or as the record declares."""
-    if case.calculation.cycle is None:
+    if case.calculation.cycle is None or case.calculation.cycle.segments:
         return
     if source := _hot_before_cold(case):
         message, action = "The hot phase was run before the cold one.", "See whether their labels are swapped."
-        yield failed("cycle.soak", "soak", message, "86.007-11(a)(2)", action, source)
+        yield failed("cycle.soak", "soak", message, case.limits["cycle.soak"].citation, action, source)
         return
     stated, soaks = case.record.method.soak, list(_clocked_soaks(case))
     if stated:
@@ -102,7 +102,7 @@ def _clocked_soaks(case: TransientCase) -> Iterator[Value]:
             yield Value("soak", seconds, "s", Origin.MEASURED, Source.at(hot.table.file, lines))
 
 
-@check("cycle.regression", TEST, when=TRANSIENT)
+@check("cycle.regression", TEST, when=TRANSIENT, unless=PART_1065)
 def regression(case: TransientCase) -> Iterator[Finding]:
     """In each phase, the feedback's speed, torque and power lie close to a straight line on their references."""
     for phase in case.calculation.intervals if case.calculation.cycle else ():
@@ -131,7 +131,7 @@ def _maximum(case: TransientCase, quantity: str) -> Value:
     return Value.absent(key, "", Need.key("engine", key, '"… lbf*ft"' if quantity == "torque" else '"… bhp"'))
 
 
-@check("cycle.work", TEST, when=TRANSIENT)
+@check("cycle.work", TEST, when=TRANSIENT, unless=PART_1065)
 def work(case: TransientCase) -> Iterator[Finding]:
     """Each phase's work is close to that of its reference."""
     for phase in case.calculation.intervals if case.calculation.cycle else ():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import PROPANE, PUMP, TEST, VENTURI, EmissionCase
+from checks.cases import PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
 from checks.column_rules import Validated, summary, validate_logs
 from compliance.channels import POSITIVE, RESULT_LABELS
 from compliance.checking import AnyCase, check
@@ -24,7 +24,7 @@ THERMOMETER_ERROR = 2
 _OURS = str(Owner.DEFAULT)
 
 
-@check("data.plausible", TEST, VENTURI, PUMP, PROPANE, batch=validate_logs)
+@check("data.plausible", TEST, VENTURI, PUMP, SUBSONIC, PROPANE, batch=validate_logs)
 def plausible(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
     """Every value that the calculation uses is physically possible, and so is what follows from them."""
     findings = [found for channel in case.calculation.channels if (found := _impossible(case, channel, validated))]
@@ -64,7 +64,16 @@ def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding
 def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:
     for mode in case.calculation.intervals:
         problems = {}
-        for name in (mode.fuel_key, "air_flow", "cvs_flow", "cvs_volume", "total_carbon", "work", "fuel_air"):
+        for name in (
+            mode.fuel_key,
+            "air_flow",
+            "cvs_flow",
+            "cvs_volume",
+            "molar_flow",
+            "total_carbon",
+            "work",
+            "fuel_air",
+        ):
             if (value := mode.get(name)) and value.number <= 0:
                 problems[name] = f"{name} is {amount(value.number, value.unit)}, though the engine is running."
         if (dilution := mode.get("dilution_factor")) and dilution.number < 1:

@@ -59,7 +59,9 @@ def inputs(case: AnyCase) -> Iterator[Finding]:
 def carbon_basis(case: AnyCase) -> Iterator[Finding]:
     """HC says whether it counts carbon atoms or propane molecules, which differ threefold."""
     measurements = case.calculation.measurements
-    for channel in (channel for channel in ("hc", "hc_background") if channel in case.calculation.channels):
+    for channel in (
+        channel for channel in ("hc", "hc_background", "hc_cutter") if channel in case.calculation.channels
+    ):
         stated = [table.units[channel] for table in measurements.tables_of(channel)] or [
             measurements.stated_unit(channel)
         ]
@@ -72,8 +74,9 @@ def carbon_basis(case: AnyCase) -> Iterator[Finding]:
 
 @check("method.nox_humidity", TEST)
 def nox_humidity(case: EmissionCase) -> Iterator[Finding]:
-    """NOx is corrected for humidity, unless the rule itself sets the factor to 1."""
-    if any(one["kh"].origin is Origin.DECLARED for one in case.calculation.intervals):
+    """NOx is corrected for humidity, unless the rule itself sets the factor to 1 or leaves it to the lab."""
+    optional = "method.nox_humidity" in case.procedure.advised
+    if not optional and any(one["kh"].origin is Origin.DECLARED for one in case.calculation.intervals):
         problem = "The record turns off the humidity correction of NOx, which the rule requires of this engine."
         action = "Remove nox_humidity_correction; or, if the data are already corrected, record that in a deviation."
         yield lacking("method.nox_humidity", "nox", [Need("nox", problem, action)], "x.419, x.426(a)")

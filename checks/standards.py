@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import SPARK_IGNITION, TEST, TRANSIENT, EmissionCase
+from checks.cases import SPARK_IGNITION, TEST, EmissionCase
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
 from compliance.equations import instruments
@@ -127,6 +127,8 @@ def uncapped(case: EmissionCase) -> Iterator[Finding]:
     """A family limit above its standard needs a person's word where this product does not know the rule's cap."""
     for name in case.calculation.classification.uncapped:
         message = f"The family limit for {RESULT_LABELS[name]} is above the standard, and the rule's cap is not known."
+        if name in case.calculation.classification.cap_doubts:
+            message = case.calculation.classification.cap_doubts[name]
         action = "See that it is under the cap and that the family has its credits; record that in a deviation."
         yield Finding(
             "averaging.cap", Status.MISSING, name, message, source=case.in_record("limits", name), action=action
@@ -175,7 +177,7 @@ def deterioration(case: EmissionCase) -> Iterator[Finding]:
             yield Finding("deterioration.form", Status.MISSING, name, message, "x.104", action=action)
             continue
         elif name in PARTS and case.calculation.classification.separate_factors:
-            problem = "With aftertreatment, the rule has a factor for each part of this sum, not one for both."
+            problem = "For this engine, the rule has a factor for each part of this sum, not one for both."
         elif isinstance(given, float) and given < 1:
             problem = f"The factor {given:g} is below 1, so 1 is applied."
         elif isinstance(given, float) and given > 1 and form == "add":
@@ -185,7 +187,7 @@ def deterioration(case: EmissionCase) -> Iterator[Finding]:
         yield Finding("deterioration", Status.WARN, name, problem, "x.104", action="Check [deterioration].")
 
 
-@check("deterioration.regeneration", TEST, when=TRANSIENT)
+@check("deterioration.regeneration", TEST)
 def regeneration(case: EmissionCase) -> Iterator[Finding]:
     """A pollutant whose regeneration factors say that it falls in a regeneration, which is rare, is queried."""
     for name, given in case.record.regeneration.factors.items() if case.record.regeneration else ():
@@ -198,7 +200,7 @@ def regeneration(case: EmissionCase) -> Iterator[Finding]:
                 Status.MISSING,
                 name,
                 message,
-                "86.004-28(i)",
+                "x.104(a)",
                 source=source,
                 action=action,
             )

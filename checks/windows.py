@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import MODAL, TEST, EmissionCase, ModalCase
+from checks.cases import MODAL, PART_1065, TEST, EmissionCase, ModalCase
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import failed, judge_value, passed
@@ -97,7 +97,7 @@ def order(case: ModalCase) -> Iterator[Finding]:
         yield lacking("mode.order", "all modes", [needs_a_log(case)], "x.409(b)")
 
 
-@check("mode.pause", TEST, when=MODAL)
+@check("mode.pause", TEST, when=MODAL, unless=PART_1065)
 def pause(case: ModalCase) -> Iterator[Finding]:
     """No pause between two modes is longer than the rule allows."""
     limit = case.limits["mode.pause"]

@@ -28,12 +28,25 @@ class Channel:
     def unit(self) -> str:
         return self.dimension.unit
 
+    def from_below(self, lowest: float) -> "Channel":
+        return replace(self, possible=(lowest, self.possible[1]))
+
     def for_unit(self, unit: str) -> "Channel":
         others = (CHANNELS[name] for name in self.alternatives)
         return next((channel for channel in (self, *others) if channel.dimension.accepts(unit)), self)
 
 
-GAS_LABELS = {"hc": "HC", "co": "CO", "co2": "CO2", "nox": "NOx", "o2": "O2", "ch4": "CH4"}
+GAS_LABELS = {
+    "hc": "HC",
+    "co": "CO",
+    "co2": "CO2",
+    "nox": "NOx",
+    "o2": "O2",
+    "ch4": "CH4",
+    "n2o": "N2O",
+    "c2h6": "C2H6",
+    "hc_cutter": "HC through the cutter",
+}
 GASES = tuple(GAS_LABELS)
 RESULT_LABELS = GAS_LABELS | {
     "nmhc": "NMHC",
@@ -46,7 +59,11 @@ RESULT_LABELS = GAS_LABELS | {
     "thce": "THCE",
     "nmhce": "NMHCE",
     "nmhce_nox": "NMHCE+NOx",
+    "nmnehc": "NMNEHC",
+    "nmnehc_nox": "NMNEHC+NOx",
 }
+# The ending of a result's name before its correction for drift.
+UNCORRECTED = "_uncorrected"
 # The columns that say which interval a row belongs to.
 LABEL_CHANNELS = ("mode", "phase")
 # Amounts for an interval or, where they move in a log, totals that run through it.
@@ -174,12 +191,15 @@ _PARTICULATE = [
     Channel("weighing_rh", "weighing room relative humidity", units.PERCENT, (0, 100), "%"),
     Channel("reference_filter_change", "mean change of the reference filters", units.FILTER_MASS, example="ug"),
 ]
-_TRANSIENT = [
-    Channel("phase", "phase", units.NUMBER),
-    Channel("work", "work", units.WORK, (0, 1000), "bhp-hr"),
+_FOLLOWING = [
     Channel("speed_ref", "reference speed", units.SPEED, (0, 30_000), "rpm"),
     Channel("torque_ref", "reference torque", units.TORQUE, (-50_000, 50_000), "N*m"),
     Channel("throttle", "throttle", units.PERCENT, (-5, 105), "%"),
+]
+_TRANSIENT = [
+    Channel("phase", "phase", units.NUMBER),
+    Channel("work", "work", units.WORK, (0, 1000), "bhp-hr"),
+    *_FOLLOWING,
     *_with_background(
         *(
             channel
@@ -195,20 +215,79 @@ _TRANSIENT = [
         *_drawn_through_liquid("formaldehyde"),
     ),
 ]
-_ALL = [*_COMMON, *_PARTICULATE, *_TRANSIENT]
+_BY_MOLES = [
+    *_gas("n2o", units.CONCENTRATION, (-10, 10_000), "ppm"),
+    *_gas("c2h6", units.HYDROCARBONS, (-20, 300_000), "ppmC"),
+    *_gas("hc_cutter", units.HYDROCARBONS, (-20, 300_000), "ppmC"),
+    Channel("intake_co2", "CO2 in the dry intake air", units.CONCENTRATION, (200, 5000), "ppm"),
+    Channel("air_flow", "intake air flow", units.MASS_FLOW, (0, 5e7), "kg/h", ("air_volume_flow", "air_molar_flow")),
+    Channel("air_molar_flow", "molar intake air flow", units.MOLAR_FLOW, (0, 30_000), "mol/s"),
+    Channel(
+        "exhaust_flow",
+        "standard exhaust flow",
+        units.GAS_FLOW,
+        (0, 700),
+        "m3/min",
+        ("exhaust_molar_flow", "exhaust_mass_flow"),
+    ),
+    Channel("exhaust_molar_flow", "molar exhaust flow", units.MOLAR_FLOW, (0, 30_000), "mol/s"),
+    Channel("exhaust_mass_flow", "exhaust mass flow", units.MASS_FLOW, (0, 5e7), "kg/h"),
+    Channel(
+        "dilution_flow", "standard dilution air flow", units.GAS_FLOW, _ANY_FLOW, "m3/min", ("dilution_molar_flow",)
+    ),
+    Channel("dilution_molar_flow", "molar dilution air flow", units.MOLAR_FLOW, _ANY_FLOW, "mol/s"),
+    Channel("reference_mass_flow", "reference mass flow", units.MASS_FLOW, _ANY_FLOW, "kg/h"),
+    _gauge("cvs_pressure_drop", "venturi pressure drop", (POSITIVE, 90)),
+    Channel("def_flow", "DEF flow", units.MASS_FLOW, (0, 2e5), "g/h"),
+    Channel("def_mass", "DEF mass", units.MASS, example="g"),
+    Channel("accessory_power", "power of simulated accessories", units.POWER, (0, 10_000), "kW"),
+    Channel("cranking", "cranking", units.NUMBER, (0, 1)),
+    Channel("pm_flow", "PM sample flow", units.GAS_FLOW, (0, math.inf), "L/min"),
+    _temperature("pm_temperature", "PM sample temperature", _HEATED),
+    *_with_background(
+        Channel("pm_tare", "PM filter before the test", units.MASS, (POSITIVE, 10), "mg"),
+        Channel("pm_gross", "PM filter after the test", units.MASS, (POSITIVE, 10), "mg"),
+    ),
+    Channel("weighing_pressure", "weighing room pressure", units.PRESSURE, (50, 115), "kPa"),
+    Channel("tare_pressure", "weighing room pressure at the tare", units.PRESSURE, (50, 115), "kPa"),
+    _temperature("tare_temperature", "weighing room temperature at the tare", _AIR),
+    _temperature("tare_dewpoint", "weighing room dew point at the tare", (-80, 55)),
+    Channel("electrical_power", "electrical power", units.POWER, example="kW"),
+    Channel("current", "current", units.CURRENT, example="A"),
+    Channel("voltage", "voltage", units.VOLTAGE, example="V"),
+    Channel("gas_divider", "gas divider's share of span gas", units.PERCENT, (0, 100), "%"),
+]
+_ALL = [*_COMMON, *_PARTICULATE, *_TRANSIENT, *_BY_MOLES]
 CHANNELS = {channel.name: channel for channel in _ALL}
 
 # A record reads only its own vocabulary, so that a column which it has no use for cannot make it unreadable.
 Vocabulary = Mapping[str, Channel]
-COMMON_CHANNELS = {channel.name: channel for channel in _COMMON}
-MODAL_CHANNELS = COMMON_CHANNELS | {channel.name: channel for channel in _PARTICULATE}
 # In a phase these truly come to rest, so their noise reaches below zero.
-_AT_REST = {"speed": -30, "fuel_flow": -500, "fuel_volume_flow": -0.6, "work": -0.01}
-TRANSIENT_CHANNELS = {
-    name: replace(channel, possible=(_AT_REST.get(name, channel.possible[0]), channel.possible[1]))
-    for name, channel in CHANNELS.items()
-    if name != "mode"
+_AT_REST = {"speed": -30.0, "fuel_flow": -500, "fuel_volume_flow": -0.6, "work": -0.01}
+_FLOWS_AT_REST = {
+    **dict.fromkeys(["air_flow", "exhaust_mass_flow"], -2e4),
+    **dict.fromkeys(["air_volume_flow", "exhaust_flow"], -0.3),
+    **dict.fromkeys(["air_molar_flow", "exhaust_molar_flow"], -12),
+    "def_flow": -50,
 }
+
+
+def _vocabulary(*channels: Channel, without: str = "", lowest: Mapping[str, float] | None = None) -> dict[str, Channel]:
+    return {
+        one.name: one.from_below((lowest or {}).get(one.name, one.possible[0]))
+        for one in channels
+        if one.name != without
+    }
+
+
+COMMON_CHANNELS = _vocabulary(*_COMMON)
+MODAL_CHANNELS = _vocabulary(*_COMMON, *_PARTICULATE)
+TRANSIENT_CHANNELS = _vocabulary(*_COMMON, *_PARTICULATE, *_TRANSIENT, without="mode", lowest=_AT_REST)
+_OF_PART_1065 = (*_COMMON, *_PARTICULATE, *_FOLLOWING, *_BY_MOLES)
+MOLAR_MODE_CHANNELS = _vocabulary(*_OF_PART_1065)
+MOLAR_PHASE_CHANNELS = _vocabulary(
+    *_OF_PART_1065, CHANNELS["phase"], CHANNELS["work"], without="mode", lowest=_AT_REST | _FLOWS_AT_REST
+)
 STANDARD_VOLUMES = (
     "cvs_flow",
     "cvs_volume",

@@ -35,7 +35,7 @@ class Check:
     """`run` takes a case and yields findings. With `batch`, it also takes that function's answer for the case.
 
     A batch function sees all the cases of a run at once, and is called once however many checks share it.
-    With `when`, it is only for cases whose profile has that word.
+    With `when`, it is only for cases whose profile has that word, and with `unless`, for those whose has not.
     """
 
     id: str
@@ -44,18 +44,21 @@ class Check:
     run: Callable[..., Iterable[Finding]]
     batch: Batch | None = None
     when: str = ""
+    unless: str = ""
 
     def applies_to(self, case: AnyCase) -> bool:
-        return (not self.kinds or case.record.kind in self.kinds) and self.when in ("", *case.calculation.profile)
+        profile = case.calculation.profile
+        fits = self.when in ("", *profile) and self.unless not in profile
+        return fits and (not self.kinds or case.record.kind in self.kinds)
 
 
 def check(
-    check_id: str, *kinds: str, batch: Batch | None = None, when: str = ""
+    check_id: str, *kinds: str, batch: Batch | None = None, when: str = "", unless: str = ""
 ) -> Callable[[Callable[..., Iterable[Finding]]], Check]:
     """Make a function a check of these kinds of record, or of all. Its docstring's first paragraph is its summary."""
 
     def define(run: Callable[..., Iterable[Finding]]) -> Check:
-        return Check(check_id, " ".join((run.__doc__ or "").split("\n\n")[0].split()), kinds, run, batch, when)
+        return Check(check_id, " ".join((run.__doc__ or "").split("\n\n")[0].split()), kinds, run, batch, when, unless)
 
     return define
 

@@ -14,7 +14,7 @@ from compliance.evaluation import Evaluation
 from compliance.lab.folder import Folders
 from compliance.lab.history import History
 from compliance.limits import Limit
-from compliance.procedures import PROCEDURES, procedure_for, require_reference_temperature
+from compliance.procedures import PROCEDURES, calculator_for, procedure_for, require_reference_temperature
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Procedure
 from compliance.records.lab import Lab
@@ -65,7 +65,7 @@ class Evaluator:
             limits, loosened = _limits_in(lab, bundle.lab or "", procedure)
             history = History(bundle, record, lambda part: self._calibration(part, procedure))
             inputs = Inputs(bundle, record, procedure, lab, limits, loosened, history)
-            case = Case(**vars(inputs), calculation=procedure.calculators[record.kind](inputs))
+            case = Case(**vars(inputs), calculation=calculator_for(bundle.record, record, procedure)(inputs))
             require_reference_temperature(bundle.record, record, case.calculation.channels)
         except InputError as error:
             return Evaluation(bundle.record, record, errors=error.sentences)

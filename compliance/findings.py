@@ -1,6 +1,6 @@
 """What a check says, and the verdict that follows."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
@@ -95,6 +95,14 @@ def lacking(finding_id: str, subject: str, needs: Iterable[Need], citation: str 
 def worst(findings: Iterable[Finding]) -> Finding:
     """By status, then by the least margin."""
     return min(findings, key=lambda f: (f.status.rank, f.margin if f.margin is not None else float("inf")))
+
+
+def worst_of_each(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """One for each id."""
+    by_id: dict[str, list[Finding]] = {}
+    for finding in findings:
+        by_id.setdefault(finding.id, []).append(finding)
+    return map(worst, by_id.values())
 
 
 def verdict_of(findings: Iterable[Finding]) -> Verdict:

@@ -10,7 +10,7 @@ from compliance.limits import Limit
 from compliance.steps import Origin, Source, Value
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Samples
-from compliance.wording import counted
+from compliance.wording import amount, counted
 
 
 def judge_value(
@@ -30,7 +30,17 @@ def judge_samples(
     action: str,
     basis: Sequence[Value] = (),
 ) -> Finding:
-    """Every sample must hold. The finding gives the worst, and the lines of all that do not; a blank is no pass."""
+    """Every sample must hold, but for a limit's `spare`; a blank is no pass.
+
+    The finding gives the worst, and the lines of all that do not.
+    """
+    if limit.spare and (spared := _spared(limit, series)):
+        inside = [samples.subset(~mask) for samples, mask in zip(series, spared, strict=True)]
+        finding = judge_samples(limit, finding_id, subject, what, inside, action, basis)
+        left_out, share = counted(sum(map(np.count_nonzero, spared)), "reading"), amount(limit.spare, "%")
+        return replace(
+            finding, message=f"{finding.message} That leaves out {left_out} outside it, as up to {share} may be."
+        )
     values = np.concatenate([samples.values for samples in series] or [np.array([])])
     present = values[np.isfinite(values)]
     worst = float(present[np.argmin(limit.margin(present))]) if len(present) else np.nan
@@ -51,6 +61,13 @@ def judge_samples(
             action="Supply the readings, or repeat the measurement.",
         )
     return replace(finding, declared=bool(series) and all(samples.file is None for samples in series))
+
+
+def _spared(limit: Limit, series: Sequence[Samples]) -> list[np.ndarray]:
+    """The samples outside a tolerance, if there are some, and few enough in each series."""
+    outside = [np.isfinite(samples.values) & ~limit.holds(samples.values) for samples in series]
+    few = all(100 * mask.sum() <= limit.spare * len(one.present) for one, mask in zip(series, outside, strict=True))
+    return outside if few and any(mask.any() for mask in outside) else []
 
 
 def _lines(series: Sequence[Samples], masks: Sequence[np.ndarray]) -> Source | None:

@@ -29,7 +29,8 @@ class Owner(StrEnum):
 class Limit:
     """Bounds include their ends unless `strict`. An unconfirmed limit rests on a recalled fact.
 
-    `loosest` caps a default through which a lab could otherwise loosen a limit of the rule.
+    `loosest` caps a default through which a lab could otherwise loosen a limit of the rule. `spare` is the
+    percentage of a series of samples that may lie outside.
     """
 
     key: str
@@ -43,6 +44,7 @@ class Limit:
     strict: bool = False
     outside: Status = Status.FAIL
     loosest: float = math.inf
+    spare: float = 0
 
     @property
     def unit(self) -> str:

@@ -6,14 +6,18 @@ that would supply it; a step with an absent input is absent too, so a gap can ne
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from compliance.equations.equation import Equation
 from compliance.wording import line_ranges, listed, place
+
+# A log's samples are worked on this many at a time, so that what an equation makes on its way stays in the cache.
+BLOCK = 6000
 
 
 class Origin(StrEnum):
@@ -32,6 +36,8 @@ class Source:
 
     @classmethod
     def at(cls, file: str, lines: Iterable[int]) -> "Source":
+        if isinstance(lines, np.ndarray) and len(lines) and (np.diff(lines) == 1).all():
+            return cls(file, ((int(lines[0]), int(lines[-1])),))
         return cls(file, line_ranges(lines))
 
     def __str__(self) -> str:
@@ -57,6 +63,7 @@ class Value:
     """`interval` labels the one mode or point that a value belongs to, and `remark` says how it was read.
 
     `key` is where the record declares it. `original` is the step behind a value that was carried from another record.
+    With `samples`, it moves through a log, and `number` is what it comes to at the mean readings.
     """
 
     name: str
@@ -72,6 +79,7 @@ class Value:
     remark: str = ""
     key: tuple[str | int, ...] = ()
     original: "Value | None" = None
+    samples: NDArray[np.float64] | None = None
 
     @classmethod
     def absent(cls, name: str, unit: str, *needs: Need) -> "Value":
@@ -85,6 +93,10 @@ class Value:
     def summed(self) -> bool:
         """Whether its equation ran over the samples of a log, for which its inputs only stand."""
         return self.equation is not None and self.source is not None
+
+    @property
+    def at_each_sample(self) -> Any:
+        return self.number if self.samples is None else self.samples
 
     @property
     def parents(self) -> "list[Value]":
@@ -138,7 +150,19 @@ def step(name: str, equation: Equation[...], /, **inputs: Value | Sequence[Value
         key: np.float64(given.number) if isinstance(given, Value) else np.array([v.number for v in given], dtype=float)
         for key, given in kept.items()
     }
-    return run_step(name, equation, kept, numbers)
+    value = run_step(name, equation, kept, numbers)
+    moving = {key: one.samples for key, one in kept.items() if isinstance(one, Value) and one.samples is not None}
+    if value.needs or not moving:
+        return value
+    samples = np.empty(len(next(iter(moving.values()))))
+    with np.errstate(all="ignore"):
+        for block in blocks(len(samples)):
+            samples[block] = equation(**numbers | {key: series[block] for key, series in moving.items()})
+    return replace(value, samples=samples)
+
+
+def blocks(count: int) -> list[slice]:
+    return [slice(start, start + BLOCK) for start in range(0, count, BLOCK)]
 
 
 def run_step(
@@ -157,7 +181,8 @@ def run_step(
         if not math.isfinite(number):
             number = math.nan
             needs.add(_undefined(name, _each(kept.values())))
-    unit = equation.unit if equation.unit is not None else _each(kept.values())[0].unit
+    in_order = _each(kept[key] for key in equation.symbols if key in kept)
+    unit = equation.unit if equation.unit is not None else in_order[0].unit
     intervals = {value.interval for value in _each(kept.values())} - {""}
     interval = intervals.pop() if len(intervals) == 1 else ""
     return Value(

@@ -12,8 +12,9 @@ KIND_TITLES = {
     "instrument-calibration": "Instrument calibration",
     "cfv-calibration": "Venturi (CFV) calibration",
     "pdp-calibration": "Pump (PDP) calibration",
+    "ssv-calibration": "Subsonic venturi (SSV) calibration",
     "propane-check": "CVS verification",
-    "analyzer-check": "NOx converter check",
+    "analyzer-check": "Analyzer check",
 }
 STATUS_WORDS = {
     Status.FAIL: "failed",
@@ -36,6 +37,7 @@ FAMILIES = {
     "Ambient conditions": ("conditions",),
     "Analyzers": ("analyzer",),
     "Sampling system": ("sampling",),
+    "Carbon balance": ("carbon",),
     "Record and inputs": ("record", "lab", "method", "data"),
 }
 OTHER_FAMILY = "Other checks"

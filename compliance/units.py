@@ -187,6 +187,9 @@ MOLE_FRACTION = Dimension("mole fraction", "mol/mol", "mmol/mol", spellings={"mo
 BRAKE_SPECIFIC = Dimension("mass per work", "g/kWh", "g/kWh or g/bhp-hr", "gram/(kilowatt*hour)")
 PER_HORSEPOWER_HOUR = Dimension("mass per work", "g/bhp-hr", "g/bhp-hr or g/kWh", "gram/(horsepower*hour)")
 VOLTAGE = Dimension("voltage", "V", "V or mV", "volt")
+CURRENT = Dimension("current", "A", "A or mA", spellings={"a": 1.0, "ma": 1e-3, "ka": 1e3})
+FREQUENCY = Dimension("frequency", "Hz", "Hz", spellings={"hz": 1.0, "1/s": 1.0})
+LENGTH = Dimension("length", "m", "mm or in", "meter", atoms={"mm": "millimeter"})
 EXPANSION = Dimension(
     "thermal expansion", "1/K", "1/K or 1/degF", spellings={"1/k": 1.0, "1/degc": 1.0, "1/degf": 1.8, "%/k": 0.01}
 )

@@ -33,6 +33,9 @@ GramsPerCubicMetre: TypeAlias = Annotated[Numbers, "g/m³"]
 CubicMetres: TypeAlias = Annotated[Numbers, "m³"]
 CubicMetresPerMinute: TypeAlias = Annotated[Numbers, "m³/min"]
 MoleFraction: TypeAlias = Annotated[Numbers, "mol/mol"]
+Moles: TypeAlias = Annotated[Numbers, "mol"]
+MolesPerSecond: TypeAlias = Annotated[Numbers, "mol/s"]
+KilowattHours: TypeAlias = Annotated[Numbers, "kWh"]
 
 ZERO_CELSIUS = 273.15
 

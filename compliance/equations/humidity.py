@@ -1,5 +1,7 @@
 """Water in the air, and the corrections that depend on it."""
 
+import math
+
 import numpy as np
 
 from compliance.equations.equation import (
@@ -9,11 +11,19 @@ from compliance.equations.equation import (
     GramsPerKilogram,
     Kilopascals,
     MoleFraction,
+    Numbers,
     Percent,
     Ppm,
     Ratio,
     equation,
 )
+
+_LN_10 = math.log(10)
+
+
+def _ten_to(exponent: Numbers) -> Numbers:
+    """Several times faster than a power, on the samples of a log."""
+    return np.exp(_LN_10 * exponent)
 
 
 @equation(
@@ -26,13 +36,40 @@ from compliance.equations.equation import (
 def saturation_pressure(temperature: Celsius) -> Kilopascals:
     """Vapor pressure over liquid water."""
     ratio = (temperature + ZERO_CELSIUS) / 273.16
-    return 10 ** (
-        10.79574 * (1 - 1 / ratio)
-        - 5.028 * np.log10(ratio)
-        + 1.50475e-4 * (1 - 10 ** (-8.2969 * (ratio - 1)))
-        + 0.42873e-3 * (10 ** (4.76955 * (1 - 1 / ratio)) - 1)
+    above = 1 - 1 / ratio
+    return _ten_to(
+        10.79574 * above
+        - 5.028 / _LN_10 * np.log(ratio)
+        + 1.50475e-4 * (1 - _ten_to(-8.2969 * (ratio - 1)))
+        + 0.42873e-3 * (_ten_to(4.76955 * above) - 1)
         - 0.2138602
     )
+
+
+@equation(
+    "1065.645(a)(2)",
+    "p = 10^(−9.096853·(1/r − 1) − 3.566506·log10(1/r) + 0.876812·(1 − r) − 0.2138602); r = (T + 273.15)/273.16",
+    Confidence.RECALLED,
+    "The vapor pressure over ice is recalled; its coefficients agree with Goff's in other publications.",
+    symbols="T",
+)
+def saturation_pressure_over_ice(temperature: Celsius) -> Kilopascals:
+    ratio = (temperature + ZERO_CELSIUS) / 273.16
+    return _ten_to(-9.096853 * (1 / ratio - 1) + 3.566506 * np.log10(ratio) + 0.876812 * (1 - ratio) - 0.2138602)
+
+
+@equation(
+    "1065.645(d)",
+    "T = (207.98233 − 20.156028·L + 0.46778925·L² − 9.2288067e-6·L^3)"
+    "/(1 − 0.13319669·L + 5.6577518e-3·L² − 7.5172865e-5·L^3) − 273.15; L = ln(1000·pv)",
+    Confidence.RECALLED,
+    "The dew point's formula is recalled; it inverts the vapor pressure's to 0.01 K.",
+    symbols="pv",
+)
+def dewpoint(vapor_pressure: Kilopascals) -> Celsius:
+    log = np.log(1000 * vapor_pressure)
+    numerator = 207.98233 - 20.156028 * log + 0.46778925 * log**2 - 9.2288067e-6 * log**3
+    return numerator / (1 - 0.13319669 * log + 5.6577518e-3 * log**2 - 7.5172865e-5 * log**3) - ZERO_CELSIUS
 
 
 @equation("1065.645(c)", "pv = psat·RH/100", symbols="psat RH")
@@ -106,6 +143,11 @@ def nox_factor_with_temperature(humidity: GramsPerKilogram, temperature: Celsius
 )
 def nox_factor_linear(water: MoleFraction) -> Ratio:
     return 9.953 * water + 0.832
+
+
+@equation("1065.670(b)", "KH = 18.840·x + 0.68094", symbols="x")
+def nox_factor_spark_ignition(water: MoleFraction) -> Ratio:
+    return 18.840 * water + 0.68094
 
 
 @equation(

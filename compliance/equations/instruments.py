@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from compliance.equations.equation import Confidence, Numbers, Percent, Ppm, Ratio, Seconds, Series, equation
+from compliance.equations.equation import (
+    ZERO_CELSIUS,
+    Celsius,
+    Confidence,
+    Kelvin,
+    Numbers,
+    Percent,
+    Ppm,
+    Ratio,
+    Seconds,
+    Series,
+    equation,
+)
 
 
 @equation("", "mean = Σ(y)/count(y)", symbols="y")
@@ -69,3 +81,23 @@ def ratio(part: Numbers, whole: Numbers) -> Ratio:
 @equation("", "mean = Σ(y·Δt)/Σ(Δt)", symbols="y Δt")
 def mean_over_time(values: Numbers, duration: Seconds) -> Numbers:
     return np.sum(values * duration) / np.sum(duration)
+
+
+@equation("", "sum = Σ(y·WF)", symbols="y WF")
+def weighted_sum(values: Numbers, weights: Ratio) -> Numbers:
+    return np.sum(values * weights)
+
+
+@equation("", "T_K = T + 273.15", symbols="T")
+def in_kelvin(temperature: Celsius) -> Kelvin:
+    return temperature + ZERO_CELSIUS
+
+
+@equation("", "product = a·b", symbols="a b")
+def product(amount: Numbers, factor: Numbers) -> Numbers:
+    return amount * factor
+
+
+@equation("", "size = |y|", symbols="y")
+def magnitude(value: Numbers) -> Numbers:
+    return np.abs(value)

@@ -12,12 +12,14 @@ from compliance.equations.equation import (
     GramsPerHorsepowerHour,
     GramsPerHour,
     GramsPerKilowattHour,
+    KilowattHours,
     Kilowatts,
     NewtonMetres,
     Numbers,
     Percent,
     Ratio,
     Rpm,
+    Seconds,
     equation,
 )
 
@@ -58,6 +60,28 @@ def weighted(mass_rates: GramsPerHour, powers: Kilowatts, weights: Ratio) -> Gra
 @equation("86.1343-88(a)", "A = Σ(m·WF)/Σ(W·WF)", symbols="m W WF")
 def weighted_by_work(masses: Grams, works: Annotated[Numbers, "bhp-hr"], weights: Ratio) -> GramsPerHorsepowerHour:
     return weighted(masses, works, weights)
+
+
+@equation("1065.650(g)", "e = Σ(WF·m)/Σ(WF·W)", Confidence.DERIVED, symbols="m W WF")
+def composite_with_negatives(masses: Numbers, works: Numbers, weights: Ratio) -> GramsPerKilowattHour:
+    """Of masses and work, or of mass rates and power."""
+    return weighted(masses, works, weights)
+
+
+@equation("1065.650(g)", "e = Σ(WF·max(m, 0))/Σ(WF·W)", Confidence.DERIVED, symbols="m W WF")
+def composite(masses: Numbers, works: Numbers, weights: Ratio) -> GramsPerKilowattHour:
+    return weighted(np.maximum(masses, 0), works, weights)
+
+
+@equation("1065.650(d), (e)(2)", "P_net = max(P − P_accessories, 0)", symbols="P P_accessories")
+def net_power(shaft: Kilowatts, accessories: Kilowatts) -> Kilowatts:
+    return np.maximum(shaft - accessories, 0)
+
+
+@equation("1065.650(d)", "W = Σ(P·k·Δt)/3600", symbols="P k Δt")
+def work(power: Kilowatts, counts: Ratio, duration: Seconds) -> KilowattHours:
+    """`counts` is 0 while the engine is cranked or its reference is idle with no load, and else 1."""
+    return np.sum(power * counts * duration) / 3600
 
 
 @equation("89.120(e)(1)", "NMHC = k·THC", symbols="THC k")
@@ -115,9 +139,19 @@ def marine_standard(power: Kilowatts, a: Ratio, b: GramsPerKilowattHour) -> Gram
     return a * (151 + 557 / power**0.9) + b
 
 
+@equation("1045.103(a)(2)", "standard = A − 5.0·P", symbols="P A")
+def marine_co_standard(power: Kilowatts, a: GramsPerKilowattHour) -> GramsPerKilowattHour:
+    return a - 5.0 * power
+
+
 def round_decimal(number: float, decimals: int) -> Decimal:
     """ASTM E29: one step, exact ties to the even digit. Twelve digits are kept first, to shed binary noise."""
     return Decimal(f"{number:.12g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_EVEN, Context(prec=400))
+
+
+def round_to_increment(number: float, increment: Decimal) -> Decimal:
+    """1065.20(e)(5): to a multiple of, say, 0.2 or 25."""
+    return round_decimal(number / float(increment), 0) * increment
 
 
 def decimals_for(number: float, figures: int) -> int:

@@ -10,6 +10,7 @@ from datetime import timedelta
 from typing import Any
 
 from compliance.bundle import beside
+from compliance.records.analyzer_checks import CHECK_NAMES
 from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
 from compliance.records.fields import When, parse_when, relative_file
@@ -17,7 +18,7 @@ from compliance.records.parse import KINDS, toml_text
 
 RECORD_FILE = "record.toml"
 CALIBRATION_KINDS = frozenset(kind for kind, model in KINDS.items() if issubclass(model, Calibration))
-_CVS_CALIBRATIONS = ("cfv-calibration", "pdp-calibration")
+_CVS_CALIBRATIONS = ("cfv-calibration", "pdp-calibration", "ssv-calibration")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Entry:
     when: When | None
     measures: str | None
     files: tuple[str, ...]
+    check: str | None = None
+
+    def is_check(self, check: str, gas: str | None = None) -> bool:
+        """Whether it could be this analyzer check, of this gas if one is named."""
+        return self.check in (None, check) and (gas is None or self.measures in (None, gas))
 
     def is_of(self, instrument: str | None) -> bool:
         """Whatever the letter case, so that a slip in typing it cannot hide a failure."""
@@ -54,7 +60,8 @@ def peek(name: str, content: bytes) -> Entry | None:
         when = parse_when(keys.get("date"))
     known_kind = kind if kind in CALIBRATION_KINDS else None
     files = tuple(beside(name, file) for file in _files(keys))
-    return Entry(name, known_kind, _text(keys.get("instrument")), when, _text(keys.get("measures")), files)
+    instrument, measures, check = (_text(keys.get(key)) for key in ("instrument", "measures", "check"))
+    return Entry(name, known_kind, instrument, when, measures, files, check if check in CHECK_NAMES else None)
 
 
 def _text(value: object) -> str | None:

@@ -1,18 +1,31 @@
 """The procedures, and the choice of one for a record."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from typing import Any
 
 from compliance.channels import STANDARD_VOLUMES
 from compliance.errors import InputError, suggest
-from compliance.procedures import part86, part89, part90, part91
+from compliance.procedures import part86, part89, part90, part91, part1039, part1045, part1054
+from compliance.procedures.calculation import Calculation, Inputs
 from compliance.procedures.model import Procedure
+from compliance.procedures.part1065 import procedure as part1065
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
 from compliance.units import GAS_FLOW
 from compliance.wording import listed
 
-PROCEDURES = (part86.PROCEDURE, part89.PROCEDURE, part90.EDITION_2000, part90.EDITION_2005, part91.PROCEDURE)
-NOT_IMPLEMENTED = ("part1039", "part1045", "part1054", "part1065")
+PROCEDURES = (
+    part86.PROCEDURE,
+    part89.PROCEDURE,
+    part90.EDITION_2000,
+    part90.EDITION_2005,
+    part91.PROCEDURE,
+    part1039.PROCEDURE,
+    part1045.PROCEDURE,
+    part1054.PROCEDURE,
+    part1065.PROCEDURE,
+)
+NOT_IMPLEMENTED = ("part1036", "part1048")
 
 
 def editions_of(name: str) -> list[Procedure]:
@@ -42,6 +55,13 @@ def procedure_for(file: str, record: Record) -> Procedure:
             f"{', '.join(editions)}, or leave it out so that the date decides."
         )
     return editions[record.edition]
+
+
+def calculator_for(file: str, record: Record, procedure: Procedure) -> Callable[[Inputs[Any]], Calculation]:
+    if record.kind not in procedure.calculators:
+        others = dict.fromkeys(one.name for one in PROCEDURES if record.kind in one.calculators)
+        raise InputError(f"{file}: procedure: {procedure.name} has no {record.kind}. Use one of: {', '.join(others)}.")
+    return procedure.calculators[record.kind]
 
 
 def require_reference_temperature(file: str, record: Record, channels: Collection[str]) -> None:

@@ -13,7 +13,8 @@ from compliance.limits import ROUNDING_NOISE
 from compliance.procedures.air import specific_humidity
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.model import AccuracyRule
-from compliance.records.calibrations import AnalyzerCheck, InstrumentCalibration
+from compliance.records.analyzer_checks import AnalyzerCheck, ConverterReadings
+from compliance.records.calibrations import InstrumentCalibration
 from compliance.steps import Need, Value, default, step
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_points
@@ -64,7 +65,7 @@ def is_idle(point: Interval) -> bool:
     return point.has("idle") and point.value("idle").number == 1
 
 
-def calculate(inputs: Inputs[InstrumentCalibration]) -> InstrumentCalculation:
+def points_of(inputs: Inputs[InstrumentCalibration]) -> Measurements:
     record = inputs.record
     if record.certificate and not inputs.bundle.beside_record(record.certificate.file):
         raise InputError(
@@ -78,7 +79,11 @@ def calculate(inputs: Inputs[InstrumentCalibration]) -> InstrumentCalculation:
             raise InputError(
                 f'{table.file} has no {name} column. Add "{name} [{measured.example}]", or map it in [columns].'
             )
-    rules = inputs.procedure.accuracy_rules(record.channel.name)
+    return measurements
+
+
+def calculate(inputs: Inputs[InstrumentCalibration]) -> InstrumentCalculation:
+    measurements, rules = points_of(inputs), inputs.procedure.accuracy_rules(inputs.record.channel.name)
     errors = {point: _errors(inputs, point, rules) for point in measurements.intervals.values()}
     judged = [one for rule in rules for one in _shared_out(inputs, rule, errors)]
     points = {point: IntervalResult(point, results, {}) for point, results in errors.items()}
@@ -180,9 +185,9 @@ def _as_vapor(channel: str, point: Interval, read: Value) -> Value:
     return step(name, humidity.vapor_pressure_from_rh, saturation=saturation, rh=read)
 
 
-def calculate_converter(inputs: Inputs[AnalyzerCheck]) -> Calculation:
-    readings = {key: typed.named(key, "converter", key) for key, typed in inputs.record.converter}
-    efficiency = step(
+def converter_efficiency(converter: ConverterReadings) -> Value:
+    readings = {key: typed.named(key, "converter", key) for key, typed in converter if typed}
+    return step(
         "converter efficiency",
         instruments.converter_efficiency,
         a=readings["nox_with_ozone"],
@@ -190,4 +195,12 @@ def calculate_converter(inputs: Inputs[AnalyzerCheck]) -> Calculation:
         c=readings["no_with_oxygen"],
         d=readings["no_with_ozone"],
     )
-    return Calculation(measurements=Measurements((), {}, {}), results={"efficiency": efficiency})
+
+
+def calculate_converter(inputs: Inputs[AnalyzerCheck]) -> Calculation:
+    if (converter := inputs.record.converter) is None:
+        raise InputError(
+            f'{inputs.in_record("check")}: {inputs.procedure.name} has limits only for check = "converter". If this '
+            'one was made under Part 1065, write procedure = "part1065".'
+        )
+    return Calculation(measurements=Measurements((), {}, {}), results={"efficiency": converter_efficiency(converter)})

@@ -14,10 +14,10 @@ NO_BACKGROUND = "No background filter is used, so the dilution air's particulate
 
 
 def has_filter(interval: Interval) -> bool:
-    return any(map(interval.has, ("pm_mass", "pm_volume")))
+    return any(map(interval.has, ("pm_mass", "pm_volume", "pm_gross", "pm_tare")))
 
 
-def _of_the_sample(interval: Interval, channel: str) -> Value:
+def of_the_sample(interval: Interval, channel: str) -> Value:
     """A mean would be wrong for a counter, and a window need not hold all of one's run."""
     value = interval.value(channel)
     if not is_running(interval, channel):
@@ -28,11 +28,11 @@ def _of_the_sample(interval: Interval, channel: str) -> Value:
 
 
 def _sampled_volume(interval: Interval, test: EmissionTest, ending: str) -> Value:
-    through_filter = restated(_of_the_sample(interval, f"pm_volume{ending}"), test)
+    through_filter = restated(of_the_sample(interval, f"pm_volume{ending}"), test)
     secondary = f"pm_secondary_volume{ending}"
     if not interval.has(secondary):
         return through_filter
-    air = restated(_of_the_sample(interval, secondary), test)
+    air = restated(of_the_sample(interval, secondary), test)
     return step("PM sample volume", equations.without_secondary_air, through_filter=through_filter, secondary=air)
 
 
@@ -42,7 +42,7 @@ def particulate(
     """The mass, and notes on how it was reached."""
     sampled = _sampled_volume(interval, test, "")
     sample = step(
-        "PM in the sample", equations.filter_concentration, caught=_of_the_sample(interval, "pm_mass"), volume=sampled
+        "PM in the sample", equations.filter_concentration, caught=of_the_sample(interval, "pm_mass"), volume=sampled
     )
     name = "PM in the dilution air"
     notes: tuple[str, ...] = (NO_BACKGROUND,)
@@ -52,7 +52,7 @@ def particulate(
     elif interval.has("pm_secondary_volume") and not weighed:
         background = default(name, 0, "g/m³")
     else:
-        caught, drawn = _of_the_sample(interval, f"pm_mass{BACKGROUND}"), _sampled_volume(interval, test, BACKGROUND)
+        caught, drawn = of_the_sample(interval, f"pm_mass{BACKGROUND}"), _sampled_volume(interval, test, BACKGROUND)
         background, notes = step(name, equations.filter_concentration, caught=caught, volume=drawn), ()
     filters = {"sampled": sampled, "sample": sample, "background": background}
     return step("PM", equations.particulate_mass, volume=volume, dilution_factor=dilution_factor, **filters), notes
@@ -64,7 +64,7 @@ def _state(interval: Interval, compound: str, ending: str) -> Value:
         equations.sample_state,
         temperature=interval.value(f"{compound}_temperature{ending}"),
         barometer=interval.value("barometer"),
-        volume=_of_the_sample(interval, f"{compound}_volume{ending}"),
+        volume=of_the_sample(interval, f"{compound}_volume{ending}"),
     )
 
 
@@ -73,15 +73,15 @@ def oxygenates(interval: Interval, ending: str = "") -> dict[str, Value]:
     methanol = step(
         f"methanol{ending}",
         equations.methanol,
-        impingers=[_of_the_sample(interval, f"methanol_impinger_{n}{ending}") for n in (1, 2)],
-        reagents=[_of_the_sample(interval, f"methanol_reagent_{n}{ending}") for n in (1, 2)],
+        impingers=[of_the_sample(interval, f"methanol_impinger_{n}{ending}") for n in (1, 2)],
+        reagents=[of_the_sample(interval, f"methanol_reagent_{n}{ending}") for n in (1, 2)],
         state=_state(interval, "methanol", ending),
     )
     formaldehyde = step(
         f"formaldehyde{ending}",
         equations.formaldehyde,
-        derivative=_of_the_sample(interval, f"formaldehyde_dnph{ending}"),
-        solution=_of_the_sample(interval, f"formaldehyde_solution{ending}"),
+        derivative=of_the_sample(interval, f"formaldehyde_dnph{ending}"),
+        solution=of_the_sample(interval, f"formaldehyde_solution{ending}"),
         state=_state(interval, "formaldehyde", ending),
     )
     return {"methanol": methanol, "formaldehyde": formaldehyde}

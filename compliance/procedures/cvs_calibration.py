@@ -1,28 +1,29 @@
 """A venturi's coefficient and a pump's line (x.424(c), (d))."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
 from compliance import units
 from compliance.equations import cvs, instruments
-from compliance.limits import Limit
+from compliance.limits import Limit, Limits
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.metering import at_temperature, restated, total_over_time
 from compliance.procedures.model import StandardState
 from compliance.records.calibrations import FlowCalibration, LaminarElement
 from compliance.records.lab import LAB_FILE
 from compliance.steps import Value, declared, default, needs_of, ruled, step
-from compliance.tables.intervals import Interval
+from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_points
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class VenturiCalculation(Calculation):
-    """`kept` are the choked points, highest inlet pressure first."""
+    """`kept` are the choked points, the most choked first. `setting` names the value that tells points apart."""
 
     kept: tuple[IntervalResult, ...]
     dropped: tuple[IntervalResult, ...]
+    setting: str = "pressure"
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,11 @@ class PumpLine:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PumpCalculation(Calculation):
     lines: tuple[PumpLine, ...]
+
+
+def line_limit(limits: Limits) -> Limit:
+    """The rule's limit on a pump's line or, where it has none, the product's advice."""
+    return limits.get("cvs.pdp") or limits["cvs.pdp.advised"]
 
 
 def inlet_pressure(interval: Interval, device: str = "cvs") -> Value:
@@ -77,11 +83,11 @@ def _reference_flow(point: Interval, record: FlowCalibration) -> Value:
     if point.has("reference_molar_flow"):
         return step("reference flow", cvs.flow_of_moles, molar_flow=point.value("reference_molar_flow"))
     if record.laminar_element and not point.has("reference_flow"):
-        return _laminar_flow(point, record.laminar_element)
+        return laminar_flow(point, record.laminar_element)
     return restated(point.value("reference_flow"), record)
 
 
-def _laminar_flow(point: Interval, element: LaminarElement) -> Value:
+def laminar_flow(point: Interval, element: LaminarElement) -> Value:
     flow = units.GAS_FLOW.conversion(element.flow_unit).scale
     pressure = units.PRESSURE_DIFFERENCE.conversion(element.pressure_unit).scale
 
@@ -149,10 +155,17 @@ def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
 
 
 def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:
-    measurements = load_points(inputs.bundle, inputs.record)
+    return fitted_pump(inputs, load_points(inputs.bundle, inputs.record), _readings)
+
+
+def fitted_pump(
+    inputs: Inputs[FlowCalibration],
+    measurements: Measurements,
+    read: Callable[[Interval, Inputs[FlowCalibration]], dict[str, Value]],
+) -> PumpCalculation:
     points = []
     for point in measurements.intervals.values():
-        readings = _readings(point, inputs) | {"speed": pump_speed(point)}
+        readings = read(point, inputs) | {"speed": pump_speed(point)}
         ratio = standard_per_actual(readings["temperature"], readings["pressure"], inputs.constants.state)
         results = {
             "displacement": step(

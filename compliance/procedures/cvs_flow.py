@@ -21,7 +21,7 @@ from compliance.steps import Need, Value, step
 from compliance.tables.intervals import Interval
 
 FLOW_CHANNELS = ("cvs_flow", "cvs_molar_flow", "cvs_volume", "cvs_moles")
-CALIBRATION_KINDS = {"cfv": "cfv-calibration", "pdp": "pdp-calibration"}
+CALIBRATION_KINDS = {"cfv": "cfv-calibration", "pdp": "pdp-calibration", "ssv": "ssv-calibration"}
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def samplers(inputs: Inputs[Record]) -> list[str]:
     for name in inputs.record.relies_on:
         listed = inputs.lab.instrument(name)
         if listed.type or listed.measures:
-            if listed.type or set(listed.measures) & set(FLOW_CHANNELS):
+            if listed.type in CALIBRATION_KINDS or set(listed.measures) & set(FLOW_CHANNELS):
                 found.append(name)
         elif inputs.history.kinds_of(name) & {*CALIBRATION_KINDS.values(), "propane-check"}:
             found.append(name)
@@ -56,7 +56,7 @@ def samplers(inputs: Inputs[Record]) -> list[str]:
 def setting_of(inputs: Inputs[Record], sampler: str, interval: Interval) -> Setting:
     """Each venturi and each pump speed has a calibration of its own."""
     listed = inputs.lab.instrument(sampler)
-    kinds = [CALIBRATION_KINDS[listed.type]] if listed.type else list(CALIBRATION_KINDS.values())
+    kinds = [CALIBRATION_KINDS[listed.type]] if listed.type in CALIBRATION_KINDS else list(CALIBRATION_KINDS.values())
     speed = pump_speed(interval)
 
     def line_in(past: Past) -> PumpLine | None:

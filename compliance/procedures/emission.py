@@ -1,18 +1,19 @@
 """What the calculations of a steady-state and of a transient test have in common."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
-from compliance.channels import GAS_LABELS
+from compliance.channels import GAS_LABELS, RESULT_LABELS
 from compliance.equations import results as equations
 from compliance.errors import InputError, suggest
 from compliance.procedures.air import Air
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.fuels import fuel_kind
 from compliance.procedures.model import NO_CYCLE, Classification, Cycle
+from compliance.procedures.set_points import absent_mode
 from compliance.procedures.standards import PARTS, Comparison
 from compliance.records.emission_test import OPTIONS, EmissionTest
 from compliance.records.fields import Quantity
@@ -20,9 +21,9 @@ from compliance.steps import Need, Value, declared, step
 from compliance.tables.intervals import Interval
 from compliance.tables.reader import Table
 from compliance.tables.windows import Rows
-from compliance.wording import capital
+from compliance.wording import capital, listed
 
-EMITTED = ("hc", "nmhc", "ch4", "methanol", "formaldehyde", "thce", "nmhce", "nox", "co", "co2", "pm")
+EMITTED = ("hc", "nmhc", "nmnehc", "ch4", "methanol", "formaldehyde", "thce", "nmhce", "nox", "co", "co2", "n2o", "pm")
 NEEDS_IGNITION = Need.key("engine", "ignition", '"…" # spark or compression')
 ALWAYS_REQUIRED = (
     "data.inputs",
@@ -86,16 +87,30 @@ def cycle_of(inputs: Inputs[EmissionTest]) -> Cycle | None:
     if test.sampling not in procedure.samplings:
         choices = ", ".join(procedure.samplings)
         raise InputError(f'{where}: sampling: {procedure.name} has no "{test.sampling}". Use one of: {choices}.')
-    chosen = [("method", key) for key in OPTIONS if key in test.method.model_fields_set]
-    for key in (*chosen, *[("regeneration",)] * bool(test.regeneration)):
-        if key[-1] not in procedure.options:
-            raise InputError(f"{inputs.in_record(*key)}: {procedure.name} has no option {key[-1]}. Remove it.")
+    _require_own_options(inputs)
     fuel_kind(inputs)
     cycles = {name.lower(): cycle for name, cycle in procedure.cycles.items()}
     if test.cycle.lower() not in (*cycles, NO_CYCLE):
         hint = suggest(test.cycle, [*procedure.cycles, NO_CYCLE])
         raise InputError(f'{where}: cycle: {procedure.name} has no cycle "{test.cycle}". {hint}')
     return cycles.get(test.cycle.lower())
+
+
+def _require_own_options(inputs: Inputs[EmissionTest]) -> None:
+    test, procedure = inputs.record, inputs.procedure
+    for table, keys in OPTIONS.items():
+        stated = (getattr(test, table) if table else test).model_fields_set
+        for key in (key for key in keys if key in stated and key not in procedure.options):
+            where = inputs.in_record(*filter(None, (table, key)))
+            raise InputError(f"{where}: {procedure.name} has no option {key}. Remove it.")
+    for kind in (kind for kind in test.method.omit if kind not in procedure.omissions):
+        where = inputs.in_record("method", "omit")
+        raise InputError(f'{where}: {procedure.name} lets no "{kind}" points be left out. Remove that word.')
+    if test.fuel.h_c and test.fuel.h_c > procedure.most_h_c:
+        raise InputError(
+            f"{inputs.in_record('fuel', 'h_c')}: [fuel] h_c: {test.fuel.h_c:g} should be less than or equal to "
+            f"{procedure.most_h_c:g}. Give the atomic ratio, such as 1.85."
+        )
 
 
 def classified(inputs: Inputs[EmissionTest]) -> Classification:
@@ -130,6 +145,30 @@ def of_each(intervals: Sequence[EngineInterval], name: str) -> list[Value]:
     ]
 
 
+def absent_intervals(cycle: Cycle, found: Sequence[EngineInterval]) -> list[Need]:
+    names = [name for name in cycle.interval_names if all(name != one.interval.name for one in found)]
+    if cycle.modes:
+        return [absent_mode(mode) for mode in cycle.modes if mode.name in names]
+    action = "Run it, or correct the phase column."
+    return [Need(f"{name} phase", f"The {name} phase is not in the data.", action) for name in names]
+
+
+def require_some_interval(test: EmissionTest, cycle: Cycle, found: Collection[str]) -> None:
+    if not any(name in found for name in cycle.interval_names):
+        noun, cure = "modes", f"Number them 1 to {len(cycle.modes)}, as in the cycle."
+        if cycle.phases:
+            noun, cure = "phases", f"Call them {listed(cycle.phases)}."
+        files = listed(data.file for data in test.data)
+        raise InputError(f"{files}: the {noun} are called {listed(list(found)[:8])}. {cure}")
+
+
+def as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> Iterator[str]:
+    for name, (decimals, citation) in inputs.procedure.reported_decimals.items():
+        if name in results and (result := results[name]).known:
+            rounded = equations.round_decimal(result.number, decimals)
+            yield f"Rounded as {citation} asks, {RESULT_LABELS[name]} is reported as {rounded:f} {result.unit}."
+
+
 def with_sums(results: dict[str, Value]) -> dict[str, Value]:
     return results | {
         name: step(name, equations.total, first=results[first], second=results[second])
@@ -157,7 +196,7 @@ def shared_notes(test: EmissionTest, intervals: Sequence[EngineInterval]) -> Ite
                 yield f"{capital(one.label)} was run {window.runs} times; the last run is used ({window.source})."
     for gas, label in GAS_LABELS.items():
         ranges = test.analyzers.of(gas)
-        if delay := next((one.delay for one in ranges if one.delay), None):
+        if delay := next((one.delay for one in ranges if one.delay and one.delay.value), None):
             yield f"Logged {label} is shifted {delay} earlier, for its analyzer's delay."
         if any(one.curve for one in ranges):
             yield f"Each {label} reading goes through the record's calibration curve before it is averaged."

@@ -11,7 +11,7 @@ from compliance.procedures.metering import total_over_time
 from compliance.procedures.set_points import output_of
 from compliance.procedures.sums import log_of, over_series, over_time, series_of
 from compliance.records.emission_test import EmissionTest
-from compliance.steps import Need, Origin, Value, needs_of, step
+from compliance.steps import Need, Origin, Source, Value, needs_of, step
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval, sampled_channels
 from compliance.tables.windows import TIME_NOISE, Window
@@ -22,8 +22,6 @@ STATISTICS = {"slope": "slope", "intercept": "intercept", "error": "standard err
 FINE_PERIOD = 0.2
 # The points that each choice of [method] omit leaves out, and the regressions that they are left out of.
 OMITTED_FROM = {"motoring": ("torque", "power"), "idle": ("speed", "power"), "full-throttle": ("torque", "power")}
-# In seconds. A clock in a wrong unit must not fill the memory.
-LONGEST_PHASE = 86_400
 NEAR_IDLE_SPEED, NEAR_ZERO_TORQUE, FULL_THROTTLE = 1.01, 0.02, 99.5
 
 NEEDS_ONE_LOG = Need(
@@ -76,7 +74,7 @@ def following(inputs: Inputs[EmissionTest], interval: Interval, work: Value) -> 
     error = step("departure of work", instruments.percent_error, reading=work, reference=wanted, base=wanted)
     found = {"work_reference": wanted, "work_error": error}
     delay = inputs.record.method.feedback_delay
-    seconds = np.arange(int(np.clip(np.nan_to_num(logs[1].durations.sum() + 0.5), 0, LONGEST_PHASE)), dtype=float)
+    seconds = logs[1].whole_seconds
     measured = _each_second(interval, logs[0], feedback, seconds + (delay.value if delay else 0))
     asked = _each_second(interval, logs[1], reference, seconds)
     omitted, needs = _omitted(inputs.record, interval, measured, asked, seconds)
@@ -85,38 +83,26 @@ def following(inputs: Inputs[EmissionTest], interval: Interval, work: Value) -> 
         how += f", after {omitted[name].sum()} are left out" if omitted[name].any() else ""
         pair = {"feedback": replace(feedback[name], needs=frozenset(needs)) if needs else feedback[name]}
         series = {"feedback": np.where(omitted[name], np.nan, measured[name]), "reference": asked[name]}
-        found |= _statistics(name, logs[0], pair | {"reference": reference[name]}, series, how)
+        found |= regressed(name, logs[0].source, pair | {"reference": reference[name]}, series, how)
     return found
 
 
-def _statistics(
-    name: str, log: Window, pair: dict[str, Value], series: dict[str, Floats], how: str
+def regressed(
+    name: str, source: Source, pair: dict[str, Value], series: dict[str, Floats], how: str
 ) -> dict[str, Value]:
-    slope = over_series(f"slope of {name}", transient.slope, log, pair, series, how)
-    intercept = over_series(f"intercept of {name}", transient.intercept, log, pair | {"slope": slope}, series, how)
+    slope = over_series(f"slope of {name}", transient.slope, source, pair, series, how)
+    intercept = over_series(f"intercept of {name}", transient.intercept, source, pair | {"slope": slope}, series, how)
     line = pair | {"slope": slope, "intercept": intercept}
     return {
         f"{name}_slope": slope,
         f"{name}_intercept": intercept,
-        f"{name}_error": over_series(f"standard error of {name}", transient.standard_error, log, line, series, how),
-        f"{name}_r2": over_series(f"r² of {name}", transient.determination, log, line, series, how),
+        f"{name}_error": over_series(f"standard error of {name}", transient.standard_error, source, line, series, how),
+        f"{name}_r2": over_series(f"r² of {name}", transient.determination, source, line, series, how),
     }
 
 
 def _each_second(interval: Interval, log: Window, output: dict[str, Value], seconds: Floats) -> dict[str, Floats]:
-    return {name: _at(log, series_of(interval, log, value), seconds) for name, value in output.items()}
-
-
-def _at(log: Window, values: Floats, seconds: Floats) -> Floats:
-    """At these times after the phase began; blank where no sample is near."""
-    times = log.times - next(iter(log.times[np.isfinite(log.times)]), np.nan)
-    usable = np.isfinite(values) & (times > np.fmax.accumulate(np.append(-np.inf, times[:-1])))
-    if usable.sum() < 2:
-        return np.full(len(seconds), np.nan)
-    times, values = times[usable], values[usable]
-    after = np.clip(np.searchsorted(times, seconds), 1, len(times) - 1)
-    nearest = np.minimum(np.abs(times[after] - seconds), np.abs(times[after - 1] - seconds))
-    return np.where(nearest <= log.period * log.gap / 2 + TIME_NOISE, np.interp(seconds, times, values), np.nan)
+    return {name: log.at(series_of(interval, log, value), seconds) for name, value in output.items()}
 
 
 def _omitted(
@@ -134,7 +120,7 @@ def _omitted(
     throttle = interval.value("throttle")
     if "full-throttle" in test.method.omit and (log := log_of(interval, throttle)):
         delay = test.method.feedback_delay.value if test.method.feedback_delay else 0
-        wide_open = _at(log, series_of(interval, log, throttle), seconds + delay) >= FULL_THROTTLE
+        wide_open = log.at(series_of(interval, log, throttle), seconds + delay) >= FULL_THROTTLE
         points["full-throttle"] = wide_open & (measured["torque"] < asked["torque"])
     elif "full-throttle" in test.method.omit:
         problem = "Points at full throttle are to be left out, but no log has throttle."

@@ -1,26 +1,23 @@
 """A steady-state test: each mode's power and mass rates, their weighting, and the standards."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from compliance.channels import RESULT_LABELS
 from compliance.equations import humidity
 from compliance.equations import results as equations
-from compliance.errors import InputError
 from compliance.procedures import emission, metering
 from compliance.procedures.air import Air, air_of
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.emission import EmissionCalculation, EngineInterval
 from compliance.procedures.fuels import fuel_by_carbon
 from compliance.procedures.model import Classification, Cycle, Mode, Standard, Tolerance
-from compliance.procedures.set_points import SetPoints, absent_mode, output_of, set_points
+from compliance.procedures.set_points import SetPoints, output_of, set_points
 from compliance.procedures.standards import compare, comparisons_of
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Value, ruled, step
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_modes
-from compliance.wording import listed
 
 # Each weighted result with the modes' result that it weights.
 WEIGHTED = {name: name for name in emission.EMITTED} | {
@@ -62,10 +59,15 @@ class ModalCalculation(EmissionCalculation):
     intervals: tuple[ModeResult, ...]
 
 
+def modes_of(inputs: Inputs[EmissionTest]) -> Measurements:
+    test = inputs.record
+    window = max(inputs.limits["data.window"].low, test.method.sample_time.value if test.method.sample_time else 0)
+    return load_modes(inputs.bundle, test, inputs.procedure.channels, window, inputs.limits["data.gap"].high)
+
+
 def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
     test, cycle = inputs.record, emission.cycle_of(inputs)
-    window = max(inputs.limits["data.window"].low, test.method.sample_time.value if test.method.sample_time else 0)
-    measurements = load_modes(inputs.bundle, test, inputs.procedure.channels, window, inputs.limits["data.gap"].high)
+    measurements = modes_of(inputs)
     classification = emission.classified(inputs)
     results: dict[str, Value] = {}
     average = None
@@ -87,7 +89,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
             *classification.notes,
             *emission.shared_notes(test, modes),
             *_notes(inputs),
-            *_as_reported(inputs, results),
+            *emission.as_reported(inputs, results),
         ),
         cycle=cycle,
         classification=classification,
@@ -99,11 +101,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
 def _cycle_modes(
     inputs: Inputs[EmissionTest], cycle: Cycle, classification: Classification, measurements: Measurements
 ) -> Iterator[ModeResult]:
-    if not any(mode.name in measurements.intervals for mode in cycle.modes):
-        files, found = listed(inputs.record.files), listed(list(measurements.intervals)[:8])
-        raise InputError(
-            f"{files}: the modes are called {found}. Number them 1 to {len(cycle.modes)}, as in the cycle."
-        )
+    emission.require_some_interval(inputs.record, cycle, measurements.intervals)
     for mode in (mode for mode in cycle.modes if mode.name in measurements.intervals):
         wanted = set_points(inputs, cycle, mode, classification, measurements)
         yield _mode(inputs, measurements.intervals[mode.name], wanted)
@@ -155,7 +153,7 @@ def _atmosphere(inputs: Inputs[EmissionTest], interval: Interval, air: Air) -> V
 
 
 def _weighted(cycle: Cycle, modes: list[ModeResult]) -> dict[str, Value]:
-    absent = [absent_mode(mode) for mode in cycle.modes if all(mode is not found.mode for found in modes)]
+    absent = emission.absent_intervals(cycle, modes)
     results = {}
     for name, rate in WEIGHTED.items():
         if not any(rate in mode.results for mode in modes):
@@ -168,13 +166,6 @@ def _weighted(cycle: Cycle, modes: list[ModeResult]) -> dict[str, Value]:
                 name, equations.weighted, **{k: emission.of_each(modes, v) for k, v in columns.items()}
             )
     return emission.with_sums(results)
-
-
-def _as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> Iterator[str]:
-    for name, (decimals, citation) in inputs.procedure.reported_decimals.items():
-        if name in results and (result := results[name]).known:
-            rounded = equations.round_decimal(result.number, decimals)
-            yield f"Rounded as {citation} asks, {RESULT_LABELS[name]} is reported as {rounded:f} {result.unit}."
 
 
 def _notes(inputs: Inputs[EmissionTest]) -> Iterator[str]:

@@ -44,6 +44,8 @@ class Cycle:
     """`weights` has one set under None, or one for each `Classification.weighting`.
 
     A transient cycle has `phases` and no modes. `load_channel` is what the modes' loads are shares of.
+    A ramped-modal cycle is one phase of `segments`, each a mode with its seconds. `nominal_speed` takes the place of
+    the engine's rated speed.
     """
 
     name: str
@@ -51,6 +53,9 @@ class Cycle:
     weights: Mapping[str | None, tuple[float, ...]]
     load_channel: Literal["torque", "power"] = "torque"
     phases: tuple[str, ...] = ()
+    segments: tuple[tuple[float, Mode], ...] = ()
+    nominal_speed: float | None = None
+    constant_speed: bool = False
 
     @property
     def interval_names(self) -> tuple[str, ...]:
@@ -63,7 +68,7 @@ class Cycle:
 
 @dataclass(frozen=True)
 class Band:
-    """Keys of the limits on a set point: a percentage of `basis` or, if that is larger, a fixed amount."""
+    """Keys of the limits on a set point: an amount or a percentage of `basis`, and an amount that counts if larger."""
 
     relative: str
     at_least: str | None = None
@@ -92,7 +97,7 @@ class AccuracyRule:
 
     channels: tuple[str, ...]
     limit: str
-    basis: Literal["reading", "full_scale", "absolute", "vapor_pressure", "engine_maximum", "humidity"]
+    basis: Literal["reading", "full_scale", "absolute", "vapor_pressure", "engine_maximum", "humidity", "linearity"]
     points: Literal["all", "loaded", "idle", "low", "high", "zero"] = "all"
     name: str = ""
     otherwise: "tuple[AccuracyRule, ...]" = ()
@@ -177,7 +182,9 @@ class Classification:
 
     `rests_on` holds what the record declares of the engine that decides its class and its standards.
     An engine that misses `standards` may meet `alternative` instead. `uncapped` are the family limits above their
-    standard whose cap is not known. `factor_form` is the rule's form of deterioration factor, if it has only one.
+    standard whose cap is not known, and `cap_doubts` may say why.
+    `factor_form` is the rule's form of deterioration factor, if it has only one.
+    `catalyst_retains` is the share of its conversion of each gas that a catalyst keeps, under an assigned factor.
     """
 
     label: str = ""
@@ -190,9 +197,11 @@ class Classification:
     factor_form: Literal["multiply", "add"] | None = "multiply"
     separate_factors: bool = False
     uncapped: tuple[str, ...] = ()
+    cap_doubts: Mapping[str, str] = field(default_factory=dict)
     profile: tuple[str, ...] = ()
     needs: tuple[Need, ...] = ()
     assigned_factors: Mapping[str, Value] = field(default_factory=dict)
+    catalyst_retains: Mapping[str, float] = field(default_factory=dict)
     family_limit_caps: Mapping[str, Limit] = field(default_factory=dict)
     fleet_average: Value | None = None
     superseded: Need | None = None
@@ -219,7 +228,10 @@ class Procedure:
     cycles: Mapping[str, Cycle]
     channels: Vocabulary = field(default_factory=lambda: COMMON_CHANNELS)
     options: tuple[str, ...] = ()
+    omissions: tuple[str, ...] = ()
     fuels: tuple[str, ...] = ()
+    most_h_c: float = 4.1
+    ignition: str = ""
     states_reference_temperature: bool = False
 
     calculators: Mapping[str, Callable[["Inputs[Any]"], "Calculation"]]
@@ -240,6 +252,7 @@ class Procedure:
     limits: Limits
     tolerances: Mapping[str, Callable[[Mode], Tolerance]] = field(default_factory=dict)
     accuracy: tuple[AccuracyRule, ...]
+    tracers: tuple[str, ...] = ("propane", "co")
     calibrated_monthly: frozenset[str] = frozenset()
     calibrated_within: Mapping[str, str] = field(default_factory=dict)
     conditions: tuple[Condition, ...] = ()

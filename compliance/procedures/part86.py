@@ -13,7 +13,7 @@ from compliance.procedures.air import Air, reciprocal_nox_factor
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.calibrations import ANALYZERS, TEMPERATURES
 from compliance.procedures.defaults import HEAVY_DEFAULTS, unruled
-from compliance.procedures.following import STATISTICS
+from compliance.procedures.following import OMITTED_FROM, STATISTICS
 from compliance.procedures.metering import FUEL_CHANNELS
 from compliance.procedures.model import AccuracyRule, Condition, Constants, Cycle, Procedure, StandardState
 from compliance.procedures.part86_citations import CVS
@@ -246,6 +246,7 @@ PROCEDURE = Procedure(
         "soak",
         "regeneration",
     ),
+    omissions=tuple(OMITTED_FROM),
     fuels=("gasoline", "diesel-1", "diesel-2", "natural-gas", "lpg", "methanol"),
     calculators={"emission-test": transient.calculate, **calibrations.CALCULATORS},
     constants=CONSTANTS,

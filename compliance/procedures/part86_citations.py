@@ -8,6 +8,8 @@ _DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
 
 PARAGRAPHS = {
     "x.104": "86.004-28(c)(4)",
+    "x.104(a)": "86.004-28(i)",
+    "x.409": "86.1342-90(a)",
     "x.411(e)": "86.1340-90",
     "x.418, x.412(c)": "86.1341-90",
     "x.419, x.426(a)": "86.1342-94(d)(8)",

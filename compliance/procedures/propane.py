@@ -2,6 +2,8 @@
 
 from compliance import units
 from compliance.equations import cvs, instruments
+from compliance.errors import InputError
+from compliance.limits import Limit
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.cvs_flow import given_volume, standard_flow
 from compliance.procedures.metering import restated
@@ -9,18 +11,22 @@ from compliance.records.calibrations import Orifice, PropaneCheck
 from compliance.steps import Need, Origin, Value, ruled, step
 from compliance.tables.intervals import Interval
 from compliance.tables.loading import load_run
+from compliance.wording import listed
 
-TRACER_CHANNELS = {"propane": "hc", "co": "co"}
-CARBON_ATOMS = {"propane": 3, "co": 1}
+TRACER_CHANNELS = {"propane": "hc", "co": "co", "co2": "co2"}
+CARBON_ATOMS = {"propane": 3, "co": 1, "co2": 1}
 
 
 def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
     record = inputs.record
+    if record.tracer.gas not in inputs.procedure.tracers:
+        choices = listed(inputs.procedure.tracers, "or")
+        raise InputError(f"{inputs.in_record('tracer', 'gas')}: {inputs.procedure.name} verifies a CVS with {choices}.")
     measurements = load_run(inputs.bundle, record)
     run = measurements.intervals["run"]
     channel = TRACER_CHANNELS[record.tracer.gas]
     density = ruled("density", inputs.constants.densities[record.tracer.gas], "g/m³")
-    duration = _duration(run)
+    duration = duration_of(run)
     working = {
         "duration": duration,
         "density": density,
@@ -29,18 +35,27 @@ def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
         "background": run.value(f"{channel}_background"),
     }
     recovered = step("recovered mass", cvs.recovered_mass, **{k: v for k, v in working.items() if k != "duration"})
+    results = recovery_of(record, recovered, density, duration)
+    return Calculation(measurements=measurements, results=results, intervals=(IntervalResult(run, {}, working),))
+
+
+def recovery_limit(inputs: Inputs[PropaneCheck]) -> Limit:
+    for_pm_alone = inputs.lab.instrument(inputs.record.instrument).type == "pm-pfd"
+    return inputs.limits["cvs.propane.pm" if for_pm_alone and "cvs.propane.pm" in inputs.limits else "cvs.propane"]
+
+
+def recovery_of(record: PropaneCheck, recovered: Value, density: Value, duration: Value) -> dict[str, Value]:
     orifice = record.tracer.orifice
     released = _metered(record, orifice, density, duration) if orifice else _weighed(record)
-    results = {
+    return {
         "recovery": step("recovery", cvs.recovery, recovered=recovered, released=released),
         "error": step("error", instruments.percent_error, reading=recovered, reference=released, base=released),
         "recovered": recovered,
         "released": released,
     }
-    return Calculation(measurements=measurements, results=results, intervals=(IntervalResult(run, {}, working),))
 
 
-def _duration(run: Interval) -> Value:
+def duration_of(run: Interval) -> Value:
     if run.has("sample_time") or not run.logs:
         return run.value("sample_time")
     log, remark = run.logs[0], "from the first sample to the last, plus one period"

@@ -75,6 +75,8 @@ def ranges_used(test: EmissionTest, calculation: EmissionCalculation, gas: str) 
             )
         elif setting and len(ranges) > 1:
             subject, section = f"{gas}, {setting.range} range", f"[{section}] # the {setting.range} range"
+            if sum(one.range == setting.range for one in ranges) > 1:
+                subject += f", {calculation.noun} {', '.join(setting.modes)}"
         if found:
             uses.append(RangeUse(gas, subject, section, setting or AnalyzerRange(), found))
     return uses

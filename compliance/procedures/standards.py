@@ -15,11 +15,9 @@ from compliance.steps import Need, Value, declared, ruled, step
 from compliance.tables.intervals import need_channel
 from compliance.units import BRAKE_SPECIFIC, Dimension
 
-PARTS = {"hc_nox": ("hc", "nox"), "nmhc_nox": ("nmhc", "nox"), "nmhce_nox": ("nmhce", "nox")}
+PARTS = {f"{hydrocarbons}_nox": (hydrocarbons, "nox") for hydrocarbons in ("hc", "nmhc", "nmhce", "nmnehc")}
 # The channel without which a test has no such result.
 MEASURED_BY = {"pm": "pm_mass", "nmhc": "ch4", "nmhce": "ch4", "ch4": "ch4"}
-# F of 90.104(g)(4): the share of its conversion that a catalyst is taken to keep.
-CATALYST_RETAINS = {"hc": 0.8, "nmhc": 0.8, "co": 0.8, "nox": 0.0}
 
 
 @dataclass(frozen=True)
@@ -142,7 +140,7 @@ def compare(
             if adjustment.known:
                 term = step(f"{gas} with regeneration", equations.total, first=term, second=adjustment)
         if standard.deteriorated:
-            factors.append(_factor(gas, test, classification, unit))
+            factors.append(_factor(gas, name, test, classification, unit))
             term = _deteriorated(term, factors[-1])
         terms.append(term)
     whole = step(f"deteriorated {name}", equations.total, first=terms[0], second=terms[1]) if terms[1:] else terms[0]
@@ -157,8 +155,16 @@ def _deteriorated_apart(name: str, test: EmissionTest, classification: Classific
     parts = PARTS.get(name, ())
     given = any(part in test.deterioration for part in parts)
     combined = name in test.deterioration
+    if _assigned_by_part(name, test, classification):
+        return parts
     apart = (given or not combined) if classification.separate_factors else (given and not combined)
     return parts if parts and apart else (name,)
+
+
+def _assigned_by_part(name: str, test: EmissionTest, classification: Classification) -> bool:
+    assigned = classification.assigned_factors
+    by_part = name in PARTS and name not in assigned and PARTS[name][0] in assigned
+    return by_part and test.deterioration.get(name) == "assigned"
 
 
 def _rounded(inputs: Inputs[EmissionTest], standard: Standard, result: Value) -> tuple[Value, int]:
@@ -207,9 +213,9 @@ def _deteriorated(result: Value, factor: Value) -> Value:
     return step(f"deteriorated {result.name}", equations.deteriorated_by_factor, result=result, factor=factor)
 
 
-def _factor(pollutant: str, test: EmissionTest, classification: Classification, unit: str) -> Value:
+def _factor(pollutant: str, of_sum: str, test: EmissionTest, classification: Classification, unit: str) -> Value:
     name = f"deterioration of {pollutant}"
-    given = test.deterioration.get(pollutant)
+    given = test.deterioration.get(pollutant, "assigned" if _assigned_by_part(of_sum, test, classification) else None)
     if isinstance(given, Quantity):
         return given.in_unit(unit, name, "deterioration", pollutant)
     if isinstance(given, float):
@@ -221,11 +227,13 @@ def _factor(pollutant: str, test: EmissionTest, classification: Classification, 
         problem = f"The rule assigns this engine no deterioration factor for {pollutant}."
         return Value.absent(name, "", Need(pollutant, problem, "Give the measured factor in [deterioration]."))
     assigned = classification.assigned_factors[pollutant]
-    return _with_catalyst(name, pollutant, assigned, test) if test.engine.aftertreatment else assigned
+    gases, retains = PARTS.get(pollutant, (pollutant,)), classification.catalyst_retains
+    if test.engine.aftertreatment and all(gas in retains for gas in gases):
+        return _with_catalyst(name, {gas: retains[gas] for gas in gases}, assigned, test)
+    return assigned
 
 
-def _with_catalyst(name: str, pollutant: str, assigned: Value, test: EmissionTest) -> Value:
-    gases = PARTS.get(pollutant, (pollutant,))
+def _with_catalyst(name: str, gases: Mapping[str, float], assigned: Value, test: EmissionTest) -> Value:
     example = '{ engine_out = "… g/kWh", converted = "… g/kWh" }'
     if needs := [Need.key("catalyst", gas, example) for gas in gases if gas not in test.catalyst]:
         return Value.absent(name, "", *needs)
@@ -236,6 +244,6 @@ def _with_catalyst(name: str, pollutant: str, assigned: Value, test: EmissionTes
             test.catalyst[gas].engine_out.named(f"NE of {gas}", "catalyst", gas, "engine_out") for gas in gases
         ],
         converted=[test.catalyst[gas].converted.named(f"CC of {gas}", "catalyst", gas, "converted") for gas in gases],
-        retained=[ruled(f"F of {gas}", CATALYST_RETAINS[gas]) for gas in gases],
+        retained=[ruled(f"F of {gas}", share) for gas, share in gases.items()],
         engine_factor=assigned,
     )

@@ -7,9 +7,10 @@ import numpy as np
 
 from compliance.equations import instruments
 from compliance.equations.equation import Equation
-from compliance.steps import Origin, Value, run_step
+from compliance.steps import Origin, Source, Value, run_step
 from compliance.tables.cells import Floats
-from compliance.tables.intervals import Interval, sampled_channels
+from compliance.tables.intervals import Interval, Samples, sampled_channels
+from compliance.tables.sampled import SampledInterval
 from compliance.tables.windows import Window
 from compliance.wording import counted
 
@@ -21,6 +22,8 @@ def log_of(interval: Interval, value: Value, among: Collection[str] | None = Non
 
 
 def series_of(interval: Interval, log: Window, value: Value) -> Floats:
+    if value.samples is not None and isinstance(interval, SampledInterval) and log is interval.clock:
+        return value.samples
     return np.broadcast_to(np.asarray(interval.on_rows_of(log.table.file, value), dtype=float), len(log.rows))
 
 
@@ -37,13 +40,20 @@ def duration(interval: Interval) -> Value:
 
 
 def over_series(
-    name: str, equation: Equation[...], log: Window, inputs: Mapping[str, Value], series: Mapping[str, Floats], how: str
+    name: str,
+    equation: Equation[...],
+    source: Source,
+    inputs: Mapping[str, Value],
+    series: Mapping[str, Floats],
+    how: str,
 ) -> Value:
     """`series` has the samples that some of the inputs stand for. A sample that is blank in any is left out of all."""
     present = np.all([np.isfinite(samples) for samples in series.values()], axis=0)
-    taken = {key: samples[present] if present.any() else np.array([np.nan]) for key, samples in series.items()}
+    taken = dict(series)
+    if not present.all() or not len(present):
+        taken = {key: samples[present] if present.any() else np.array([np.nan]) for key, samples in series.items()}
     value = run_step(name, equation, inputs, {key: given.number for key, given in inputs.items()} | taken)
-    return replace(value, source=log.source, remark=f"{counted(int(present.sum()), 'sample')}{how}")
+    return replace(value, source=source, remark=f"{counted(int(present.sum()), 'sample')}{how}")
 
 
 def over_time(
@@ -53,7 +63,7 @@ def over_time(
     period = Value("sampling period", log.period, "s", Origin.MEASURED, log.source, interval=interval.label)
     series = {key: series_of(interval, log, value) for key, value in inputs.items() if key not in own and value.known}
     return over_series(
-        name, equation, log, inputs | {"duration": period}, {**series, **own, "duration": log.durations}, ""
+        name, equation, log.source, inputs | {"duration": period}, {**series, **own, "duration": log.durations}, ""
     )
 
 
@@ -62,3 +72,20 @@ def mean_over_time(interval: Interval, value: Value) -> Value:
     return (
         over_time(f"mean {value.name}", instruments.mean_over_time, interval, log, {}, values=value) if log else value
     )
+
+
+def averaged(interval: SampledInterval, value: Value) -> Value:
+    """A phase's mean is over its samples. A mode holds still, so its value at the mean readings serves."""
+    if value.samples is None:
+        return value
+    if not interval.whole or interval.clock is None:
+        return replace(value, samples=None)
+    return over_time(f"mean {value.name}", instruments.mean_over_time, interval, interval.clock, {}, values=value)
+
+
+def samples_of(interval: Interval, value: Value) -> Samples:
+    """A value's own samples with their lines; or its one number."""
+    clock = interval.clock if isinstance(interval, SampledInterval) else None
+    if clock is None or value.samples is None:
+        return Samples(np.array([value.number]))
+    return Samples(value.samples, clock.table.file, clock.lines, logged=True)

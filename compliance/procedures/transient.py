@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from compliance.equations import results as equations
-from compliance.errors import InputError
 from compliance.procedures import dilute_masses, emission, metering
 from compliance.procedures.air import air_of
 from compliance.procedures.calculation import Inputs
@@ -16,7 +15,7 @@ from compliance.procedures.model import Cycle
 from compliance.procedures.standards import comparisons_of, in_unit
 from compliance.procedures.tunnel import tunnel_of
 from compliance.records.emission_test import EmissionTest
-from compliance.steps import Need, Value, ruled, step
+from compliance.steps import Value, ruled, step
 from compliance.tables.intervals import Interval
 from compliance.tables.loading import load_phases
 from compliance.units import BRAKE_SPECIFIC, WORK
@@ -40,16 +39,14 @@ class TransientCalculation(EmissionCalculation):
 
 def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     test, cycle = inputs.record, emission.cycle_of(inputs)
-    measurements = load_phases(inputs.bundle, test, inputs.limits["data.gap"].high)
+    measurements = load_phases(inputs.bundle, test, inputs.procedure.channels, inputs.limits["data.gap"].high)
     classification, found = emission.classified(inputs), measurements.intervals
     if cycle is None:
         phases = [_phase(inputs, interval, None) for interval in found.values()]
     else:
+        emission.require_some_interval(test, cycle, found)
         weights = zip(cycle.phases, cycle.weights[None], strict=True)
         phases = [_phase(inputs, found[name], weight) for name, weight in weights if name in found]
-        if not phases:
-            called = listed(list(found)[:8])
-            raise InputError(f"{listed(test.files)}: the phases are called {called}. Call them {listed(cycle.phases)}.")
     results = _weighted(cycle, phases) if cycle else {}
     return TransientCalculation(
         measurements=measurements,
@@ -82,11 +79,7 @@ def _phase(inputs: Inputs[EmissionTest], interval: Interval, weight: float | Non
 
 
 def _weighted(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
-    absent = [
-        Need(f"{name} phase", f"The {name} phase is not in the data.", "Run it, or correct the phase column.")
-        for name in cycle.phases
-        if all(name != phase.interval.name for phase in phases)
-    ]
+    absent = emission.absent_intervals(cycle, phases)
     results = {}
     for name, mass in ({name: name for name in emission.EMITTED} | FUELS).items():
         if not any(mass in phase.results for phase in phases):

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from compliance import units
-from compliance.channels import GASES
-from compliance.records.fields import Model, OneOrMany, Quantity, Text, quantity
+from compliance.channels import CHANNELS, GASES
+from compliance.records.fields import Model, Moment, OneOrMany, Quantity, Text, quantity
 
 Reading = Annotated[Quantity, quantity(units.HYDROCARBONS)]
 PositiveReading = Annotated[Quantity, quantity(units.HYDROCARBONS, positive=True)]
@@ -37,11 +37,14 @@ class AnalyzerRange(Model):
     range: PositiveReading | None = None
     modes: tuple[Text, ...] = ()
     span_gas: PositiveReading | None = None
+    zero_gas: Reading | None = None
     zero_before: Reading | None = None
     span_before: Reading | None = None
     zero_after: Reading | None = None
     span_after: Reading | None = None
     hang_up: Reading | None = None
+    contamination: Reading | None = None
+    contamination_at: Moment | None = None
     delay: Annotated[Quantity, quantity(units.TIME)] | None = None
     curve: Curve | None = None
     auto_ranging: bool = False
@@ -63,11 +66,14 @@ class Analyzers(Model):
     nox: Ranges = ()
     o2: Ranges = ()
     ch4: Ranges = ()
+    n2o: Ranges = ()
+    c2h6: Ranges = ()
+    hc_cutter: Ranges = ()
 
     def of(self, gas: str) -> tuple[AnalyzerRange, ...]:
         return getattr(self, gas) if gas in GASES else ()
 
-    @field_validator("co", "co2", "nox", "o2")
+    @field_validator("co", "co2", "nox", "o2", "n2o")
     @classmethod
     def _no_carbon_units(cls, ranges: tuple[AnalyzerRange, ...]) -> tuple[AnalyzerRange, ...]:
         for one in ranges:
@@ -81,13 +87,24 @@ class Analyzers(Model):
         if len({one.delay.value for one in ranges if one.delay}) > 1:
             raise ValueError("the ranges give different delays; an analyzer has one")
         if len(ranges) > 1:
-            if len({one.range.value for one in ranges if one.range}) < len(ranges):
-                raise ValueError("with several ranges, each needs a range of its own")
+            scales = [one.range.value for one in ranges if one.range]
+            if any(not one.range or (scales.count(one.range.value) > 1 and not one.modes) for one in ranges):
+                raise ValueError("with several ranges, each needs a range of its own, or else its range and its modes")
             modes = [mode for one in ranges for mode in one.modes]
             if len(set(modes)) < len(modes):
                 raise ValueError("a mode is listed under two ranges; leave out modes if the range changed by itself")
             if any(one.curve and not one.modes for one in ranges):
                 raise ValueError("with several ranges, one that has a curve must list its modes")
+        return ranges
+
+    @field_validator(*GASES)
+    @classmethod
+    def _one_contamination(cls, ranges: tuple[AnalyzerRange, ...], info: ValidationInfo) -> tuple[AnalyzerRange, ...]:
+        stated = {one.contamination.value for one in ranges if one.contamination}
+        if stated and CHANNELS[str(info.field_name)].dimension is not units.HYDROCARBONS:
+            raise ValueError("contamination is subtracted from hydrocarbons only; remove it")
+        if len(stated) > 1:
+            raise ValueError("the ranges give different contaminations; a sampling system has one")
         return ranges
 
     @model_validator(mode="after")

@@ -10,6 +10,7 @@ from compliance.records.base import DataFile, Record, parse_for_channel
 from compliance.records.fields import (
     ChannelName,
     FileName,
+    Length,
     Mass,
     Model,
     Moment,
@@ -24,7 +25,6 @@ from compliance.records.fields import (
 )
 
 OneTable = Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=1)]
-Concentration = Annotated[Quantity, quantity(units.CONCENTRATION)]
 
 
 class ReferenceStandard(Model):
@@ -83,6 +83,7 @@ class InstrumentCalibration(Calibration):
     full_scale: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
     engine_maximum: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
     certificate: Certificate | None = None
+    system: Literal["field-analyzer", "field-aerosol", "field-photoacoustic", "photoacoustic", "gc-ecd"] | None = None
 
     @property
     def channel(self) -> Channel:
@@ -137,8 +138,28 @@ class FlowCalibration(Calibration):
     laminar_element: LaminarElement | None = None
 
 
+class Geometry(Model):
+    throat_diameter: Length
+    inlet_diameter: Length
+
+    @model_validator(mode="after")
+    def _narrows(self) -> Self:
+        if self.throat_diameter.value >= self.inlet_diameter.value:
+            raise ValueError("throat_diameter is not below inlet_diameter; check whether they are swapped")
+        return self
+
+
 class VenturiCalibration(FlowCalibration):
     kind: Literal["cfv-calibration"]
+    geometry: Geometry | None = None
+
+
+class SubsonicCalibration(FlowCalibration):
+    """`omit_points` are numbered from 1, in the table's order."""
+
+    kind: Literal["ssv-calibration"]
+    geometry: Geometry | None = None
+    omit_points: Annotated[tuple[int, ...], OneOrMany] = ()
 
 
 class PumpCalibration(FlowCalibration):
@@ -161,11 +182,12 @@ class Orifice(Model):
 
 
 class Tracer(Model):
-    gas: Literal["propane", "co"]
+    gas: Literal["propane", "co", "co2"]
     purity: Annotated[Quantity, quantity(units.PERCENT, positive=True)] | None = None
     cylinder_before: Mass | None = None
     cylinder_after: Mass | None = None
     balance_resolution: Mass | None = None
+    contamination: Annotated[Quantity, quantity(units.HYDROCARBONS)] | None = None
     orifice: Orifice | None = None
 
     @model_validator(mode="after")
@@ -186,23 +208,3 @@ class PropaneCheck(Calibration):
     @property
     def relies_on(self) -> tuple[str, ...]:
         return (self.instrument,)
-
-
-class ConverterReadings(Model):
-    no_with_oxygen: Concentration
-    no_with_ozone: Concentration
-    nox_with_ozone: Concentration
-    nox_without_ozone: Concentration
-
-    @model_validator(mode="after")
-    def _ozone_consumed_some_no(self) -> Self:
-        if self.no_with_ozone.value >= self.no_with_oxygen.value:
-            raise ValueError("no_with_ozone is not below no_with_oxygen; check whether they are swapped")
-        return self
-
-
-class AnalyzerCheck(Calibration):
-    kind: Literal["analyzer-check"]
-    check: Literal["converter"]
-    data: Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=0)] = ()
-    converter: ConverterReadings

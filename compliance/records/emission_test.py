@@ -11,23 +11,51 @@ from compliance.records.analyzers import Analyzers
 from compliance.records.base import DataFile, Method, Record
 from compliance.records.fields import (
     BrakeSpecific,
+    Density,
     Duration,
+    FileName,
     Model,
     OneOrMany,
     Power,
+    Pressure,
     Quantity,
     Speed,
     Temperature,
     Text,
+    Torque,
     one_of,
     parse_quantity,
     quantity,
 )
 from compliance.records.particulars import Conduct, EngineMap, Preparation, Verifications
 
-POLLUTANTS = ("hc", "co", "nox", "nmhc", "hc_nox", "nmhc_nox", "pm", "thce", "nmhce", "nmhce_nox")
+POLLUTANTS = (
+    "hc",
+    "co",
+    "nox",
+    "nmhc",
+    "hc_nox",
+    "nmhc_nox",
+    "pm",
+    "thce",
+    "nmhce",
+    "nmhce_nox",
+    "nmnehc",
+    "nmnehc_nox",
+)
 Pollutant = Annotated[str, one_of(POLLUTANTS, "pollutant")]
-ResultName = Annotated[str, one_of(RESULT_LABELS.keys() - {"o2"}, "result")]
+ResultName = Annotated[str, one_of(RESULT_LABELS.keys() - {"o2", "c2h6", "hc_cutter"}, "result")]
+Omission = Literal["motoring", "idle", "full-throttle", "closed-throttle", "enhanced-idle", "non-motoring"]
+Application = Literal[
+    "outboard",
+    "personal-watercraft",
+    "sterndrive",
+    "inboard",
+    "high-performance",
+    "generator-set",
+    "marine-generator",
+    "other",
+]
 Factor = float | Quantity | Literal["assigned"]
 _DIGIT_IN_QUOTES = BeforeValidator(lambda typed: int(typed) if typed in ("1", "2", "3", "4") else typed)
 _NATURALLY_ASPIRATED = BeforeValidator(lambda typed: "natural" if str(typed).startswith("natural") else typed)
@@ -48,7 +76,8 @@ class Engine(Model):
     rated_power: Power | None = None
     family_power: Power | None = None
     max_power: Power | None = None
-    max_torque: Annotated[Quantity, quantity(units.TORQUE, positive=True)] | None = None
+    max_torque: Torque | None = None
+    test_torque: Torque | None = None
     rated_speed: Speed | None = None
     intermediate_speed: Speed | None = None
     idle_speed: Speed | None = None
@@ -70,19 +99,42 @@ class Engine(Model):
     over_14000_lb: bool = False
     phase_out: bool = False
     early_opt_in: bool = False
+    application: Application | None = None
+    idles: bool = True
+    hand_start: bool = False
+    ambient_sensitive: bool | None = None
+    enhanced_idle_speed: Speed | None = None
+
+
+class MassFractions(Model):
+    c: float = Field(gt=0, le=1)
+    h: float = Field(gt=0, le=1)
+    o: float = Field(0, ge=0, le=1)
+    s: float = Field(0, ge=0, le=1)
+    n: float = Field(0, ge=0, le=1)
 
 
 class Fuel(Model):
     type: Text | None = None
     conformity: Text | None = None
-    h_c: float | None = Field(None, gt=0, le=4.1)
+    h_c: float | None = Field(None, gt=0, le=1e6)
     o_c: float | None = Field(None, ge=0, le=1.1)
+    s_c: float | None = Field(None, ge=0, le=0.1)
+    n_c: float | None = Field(None, ge=0, le=1e6)
+    mass_fractions: MassFractions | None = None
+    ethane: Annotated[Quantity, quantity(units.CONCENTRATION)] | None = None
     nmhc_h_c: float | None = Field(None, gt=0, le=4)
     carbon_fraction: float | None = Field(None, gt=0, lt=1)
     oil_ratio: Text | None = None
-    density: Annotated[Quantity, quantity(units.DENSITY, positive=True)] | None = None
+    density: Density | None = None
     density_temperature: Temperature | None = None
     expansion: Annotated[Quantity, quantity(units.EXPANSION, positive=True)] | None = None
+
+    @model_validator(mode="after")
+    def _one_composition(self) -> Self:
+        if self.mass_fractions and self.model_fields_set & {"h_c", "o_c", "s_c", "n_c", "carbon_fraction"}:
+            raise ValueError("give mass_fractions, or else the ratios such as h_c, but not both")
+        return self
 
 
 class EmissionMethod(Method):
@@ -100,23 +152,68 @@ class EmissionMethod(Method):
     optional_hc_density: bool = False
     unit_system: Literal["english", "si"] = "english"
     feedback_delay: Annotated[Quantity, quantity(units.TIME)] | None = None
-    omit: Annotated[tuple[Literal["motoring", "idle", "full-throttle"], ...], OneOrMany] = ()
+    omit: Annotated[tuple[Omission, ...], OneOrMany] = ()
     soak: Duration | None = None
+    dryer_pressure: Pressure | None = None
+    fid_ethane_response: float | None = Field(None, gt=0.5, lt=1.5)
+    no_fraction: float | None = Field(None, ge=0, le=1)
+    dilution_air: Literal["balance", "measured", "intake-air"] | None = None
+    carbon_balance: bool | None = None
 
 
-# The keys of [method] that only some procedures have.
-OPTIONS = (
-    "nmhc",
-    "dilution_factor",
-    "co_correction",
-    "nox_humidity_form",
-    "pm_background_filter",
-    "optional_hc_density",
-    "unit_system",
-    "feedback_delay",
-    "omit",
-    "soak",
-)
+class Cutter(Model):
+    """A nonmethane cutter: the paragraph of 1065.365 that it was set up by, and what gets through it."""
+
+    setup: Literal["d", "e", "f"]
+    methane: float = Field(gt=0.5, lt=1.5)
+    ethane: float = Field(ge=0, lt=0.25)
+
+
+class Particulate(Model):
+    media: Literal["ptfe-coated-glass", "ptfe-pmp-ring", "ptfe-ptfe-ring"] | None = None
+    media_density: Density | None = None
+    weight_density: Density | None = None
+    buoyancy_corrected: bool = False
+    reference_check: Literal["pass", "fail"] | None = None
+
+    @model_validator(mode="after")
+    def _is_solid(self) -> Self:
+        if any(given and not 500 <= given.value <= 23_000 for given in (self.media_density, self.weight_density)):
+            raise ValueError('a density is not that of a solid; write it like "8000 kg/m3"')
+        return self
+
+
+class Schedule(Model):
+    """A transient cycle's reference. `source` says which published cycle that is."""
+
+    file: FileName | None = None
+    source: Text | None = None
+
+
+# The keys that only some procedures have, by their table.
+OPTIONS = {
+    "method": (
+        "nmhc",
+        "dilution_factor",
+        "co_correction",
+        "nox_humidity_form",
+        "pm_background_filter",
+        "optional_hc_density",
+        "unit_system",
+        "feedback_delay",
+        "omit",
+        "soak",
+        "dryer_pressure",
+        "fid_ethane_response",
+        "no_fraction",
+        "dilution_air",
+        "carbon_balance",
+    ),
+    "fuel": ("s_c", "n_c", "mass_fractions", "ethane"),
+    "engine": ("test_torque",),
+    "engine_map": ("file",),
+    "": ("regeneration", "cutter", "particulate", "schedule"),
+}
 
 
 class Regenerating(Model):
@@ -178,7 +275,7 @@ def _factor(typed: object) -> Factor:
 class EmissionTest(Record):
     kind: Literal["emission-test"]
     cycle: Text
-    sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "dilute"]
+    sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "raw-exhaust", "dilute"]
     cell: Text | None = None
     instruments: tuple[Text, ...] = ()
     data: Annotated[tuple[DataFile, ...], OneOrMany, Field(min_length=1)]
@@ -197,6 +294,13 @@ class EmissionTest(Record):
     conduct: Conduct = Field(default_factory=Conduct)
     verifications: Verifications = Field(default_factory=Verifications)
     engine_map: EngineMap = Field(default_factory=EngineMap)
+    schedule: Schedule = Field(default_factory=Schedule)
+    cutter: Cutter | None = None
+    particulate: Particulate = Field(default_factory=Particulate)
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return (*super().files, *filter(None, (self.engine_map.file, self.schedule.file)))
 
     @property
     def relies_on(self) -> tuple[str, ...]:

@@ -11,12 +11,15 @@ from compliance.records.particulars import Equipment
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
+InstrumentType = Literal["cfv", "pdp", "ssv", "pfd", "pm-pfd", "sampling-system", "chiller", "membrane-dryer"]
+Principle = Literal["fid", "ndir", "cld", "nduv", "ftir", "laser", "photoacoustic", "gc-fid", "gc-ecd"]
 
 
 class Instrument(Model):
     measures: Annotated[tuple[ChannelName, ...], OneOrMany] = ()
     full_scale: Annotated[tuple[Text, ...], OneOrMany] = ()
-    type: Literal["cfv", "pdp"] | None = None
+    type: InstrumentType | None = None
+    principle: Principle | None = None
     description: Text | None = None
     make: Text | None = None
     model: Text | None = None
@@ -77,6 +80,9 @@ class Cell(Model):
     background_before_mixing: bool | None = None
     background_every_mode: bool | None = None
     background_flow_constant: bool | None = None
+    tunnel_pressure_held: bool | None = None
+    pm_dilution_verified: bool | None = None
+    proportional_by_design: bool | None = None
     equipment: Equipment = Field(default_factory=Equipment)
 
 

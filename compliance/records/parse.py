@@ -10,12 +10,13 @@ from pydantic_core import ErrorDetails
 
 from compliance.decoding import decode
 from compliance.errors import InputError, suggest
+from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Record
 from compliance.records.calibrations import (
-    AnalyzerCheck,
     InstrumentCalibration,
     PropaneCheck,
     PumpCalibration,
+    SubsonicCalibration,
     VenturiCalibration,
 )
 from compliance.records.emission_test import EmissionTest
@@ -29,6 +30,7 @@ KINDS: dict[str, type[Record]] = {
     "instrument-calibration": InstrumentCalibration,
     "cfv-calibration": VenturiCalibration,
     "pdp-calibration": PumpCalibration,
+    "ssv-calibration": SubsonicCalibration,
     "propane-check": PropaneCheck,
     "analyzer-check": AnalyzerCheck,
 }

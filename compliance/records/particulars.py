@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from compliance.records.fields import Model, Moment, Text
+from compliance.records.fields import FileName, Model, Moment, Pressure, Text
 
 
 class Customer(Model):
@@ -68,6 +68,10 @@ class Verifications(Model):
 
 
 class EngineMap(Model):
+    """But for `file` and `barometer`, which Part 1065 calculates with."""
+
+    file: FileName | None = None
+    barometer: Pressure | None = None
     max_power_speed: Text | None = None
     max_torque_speed: Text | None = None
     governed_speed: Text | None = None

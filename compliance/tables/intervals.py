@@ -26,7 +26,8 @@ class Samples:
 
     @property
     def present(self) -> Floats:
-        return self.values[np.isfinite(self.values)]
+        finite = np.isfinite(self.values)
+        return self.values if finite.all() else self.values[finite]
 
     def source(self, where: NDArray[np.bool_] | None = None) -> Source | None:
         if self.file is None or self.lines is None:
@@ -81,7 +82,7 @@ class Interval:
         if window is None:
             return replace(self.constants[channel].named(channel, "constants", channel), channel=channel)
         blank = Value(channel, np.nan, unit, Origin.MEASURED, samples.source(), channel, interval=self.label)
-        if not (count := len(samples.present)):
+        if not (count := len(present := samples.present)):
             need = Need(
                 f"{channel}, {self.label}",
                 f"{channel} is blank in {self.label} ({samples.source()}).",
@@ -89,7 +90,7 @@ class Interval:
             )
             return replace(blank, needs=frozenset([need]))
         with np.errstate(over="ignore"):
-            mean = float(np.mean(samples.present))
+            mean = float(np.mean(present))
         averaged = [f"mean of {count} samples"] * (count > 1)
         return replace(blank, number=mean, remark=", ".join([*averaged, *window.table.readings[channel]]))
 
@@ -151,6 +152,7 @@ _USUALLY_CONSTANT = (
     "fuel_temperature",
     "weighing_",
     "reference_filter",
+    "tare_",
 )
 
 

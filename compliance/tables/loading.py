@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from compliance.bundle import Bundle
-from compliance.channels import CHANNELS, COMMON_CHANNELS, GASES, HUMIDITY_FORMS, TRANSIENT_CHANNELS, Vocabulary
+from compliance.channels import CHANNELS, COMMON_CHANNELS, GASES, HUMIDITY_FORMS, Vocabulary
 from compliance.equations.instruments import calibration_curve
 from compliance.equations.notation import numeral
 from compliance.errors import InputError
@@ -21,7 +21,7 @@ from compliance.tables.windows import TIME_NOISE, Window, interval_windows, shif
 from compliance.units import HYDROCARBONS, VOLTAGE
 from compliance.wording import amount, listed
 
-_CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "bypass_air_flow"}
+_CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "air_molar_flow", "bypass_air_flow"}
 
 
 def load_modes(bundle: Bundle, record: EmissionTest, vocabulary: Vocabulary, window: float, gap: float) -> Measurements:
@@ -31,9 +31,9 @@ def load_modes(bundle: Bundle, record: EmissionTest, vocabulary: Vocabulary, win
     return _measurements(bundle, record, tables, {name: (f"mode {name}", found) for name, found in windows.items()})
 
 
-def load_phases(bundle: Bundle, record: EmissionTest, gap: float) -> Measurements:
+def load_phases(bundle: Bundle, record: EmissionTest, vocabulary: Vocabulary, gap: float) -> Measurements:
     """A channel may come from one file in one phase, and from another in the other."""
-    tables = _through_analyzers(bundle, record, _read_tables(bundle, record, TRANSIENT_CHANNELS), gap)
+    tables = _through_analyzers(bundle, record, _read_tables(bundle, record, vocabulary), gap)
     constants, intervals = dict(record.constants.given()), {}
     for name, windows in _windows(tables, "phase", lambda phase: math.inf, gap).items():
         _require_one_source_each(bundle.record, [window.table for window in windows], list(constants))
@@ -43,6 +43,36 @@ def load_phases(bundle: Bundle, record: EmissionTest, gap: float) -> Measurement
         if len(bases) > 1:
             raise InputError(f"{bundle.record}: {gas} is dry in one file and wet in another. List it alike in both.")
     return Measurements(tuple(tables), constants, intervals)
+
+
+def load_whole_cycle(
+    bundle: Bundle, record: EmissionTest, vocabulary: Vocabulary, name: str, gap: float
+) -> Measurements:
+    """One interval, from a log's first row that has a mode to its last, ramps and all; with no modes, all of it."""
+    if any(data.phase for data in record.data):
+        raise InputError(f"{bundle.record}: [data] phase is for transient tests. Remove it.")
+    tables = [
+        _as_one(table, name, record) for table in _read_tables(bundle, record, {**vocabulary, "mode": CHANNELS["mode"]})
+    ]
+    tables = _through_analyzers(bundle, record, tables, gap)
+    constants, windows = dict(record.constants.given()), _windows(tables, "mode", lambda _: math.inf, gap)[name]
+    _require_one_source_each(bundle.record, tables, list(constants))
+    interval = Interval(name, f"{name} cycle", tuple(windows), constants, CHANNELS, whole=True)
+    return Measurements(tuple(tables), constants, {name: interval})
+
+
+def _as_one(table: Table, name: str, record: Record) -> Table:
+    if not table.is_log and len(table.lines) > 1:
+        raise InputError(
+            f"{table.file}, line {table.lines[1]}: a second row, but a ramped-modal cycle is sampled as a whole. Keep "
+            "one row or, if this is a log, name its clock with [columns] time."
+        )
+    labelled = np.flatnonzero(table.modes != "") if table.modes is not None else np.array([], dtype=int)
+    if not len(labelled):
+        return _of_phase(replace(table, modes=None), name, _longest_delay(record, table))
+    labels = np.full(len(table.lines), "", dtype=object)
+    labels[labelled[0] : labelled[-1] + 1] = name
+    return replace(table, modes=labels)
 
 
 def _windows(tables: list[Table], noun: str, length: Callable[[str], float], gap: float) -> dict[str, list[Window]]:
@@ -68,7 +98,7 @@ def _bag_times(record: EmissionTest, tables: list[Table]) -> dict[str, float]:
     """How long each mode's bags or filter were filled. The log must show that the engine was held all that time."""
     times: dict[str, float] = {}
     per_mode = [table for table in tables if not table.is_log and table.modes is not None]
-    if any(channel in table.columns for table in per_mode for channel in (*GASES, "pm_mass")):
+    if any(channel in table.columns for table in per_mode for channel in (*GASES, "pm_mass", "pm_gross")):
         constant = dict(record.constants.given()).get("sample_time")
         for table in per_mode:
             seconds = table.columns.get(
@@ -88,9 +118,9 @@ def load_points(bundle: Bundle, record: Record, vocabulary: Vocabulary = COMMON_
     return _measurements(bundle, record, tables, points, {**CHANNELS, **vocabulary})
 
 
-def load_run(bundle: Bundle, record: Record) -> Measurements:
+def load_run(bundle: Bundle, record: Record, vocabulary: Vocabulary = COMMON_CHANNELS) -> Measurements:
     """One interval: the constants, with a whole log or a single row."""
-    tables = _read_tables(bundle, record, COMMON_CHANNELS)
+    tables = _read_tables(bundle, record, vocabulary)
     for table in tables:
         if not table.is_log and len(table.lines) > 1:
             raise InputError(

@@ -16,15 +16,16 @@ from compliance.tables.reader import read_cells
 
 _TEMPERATURE = "temp temperature t"
 _PRESSURE = "press pressure pres p"
-_GAS_WORDS = {"hc": "hc thc fid", "co": "co", "co2": "co2", "nox": "nox", "o2": "o2", "ch4": "ch4 methane"}
+_GAS_WORDS = {"hc_cutter": "nmc cutter"} | {gas: gas for gas in GASES if gas != "hc_cutter"}
+_GAS_WORDS |= {"hc": "hc thc fid", "ch4": "ch4 methane", "c2h6": "c2h6 ethane"}
 _REFERENCE = "ref reference cmd command demand setpoint target"
 _BACKGROUND = "background bg bkg bkgd amb ambient"
 
 # A column is offered for a channel if its name has one word of every group, and its unit fits.
 # The first channel that matches wins, so the more particular come first.
 HINTS: dict[str, tuple[str, ...]] = {
-    **{f"{gas}_background": (_GAS_WORDS[gas], _BACKGROUND) for gas in GASES},
-    **{gas: (_GAS_WORDS[gas],) for gas in GASES},
+    **{f"{gas}_background": (words, _BACKGROUND) for gas, words in _GAS_WORDS.items()},
+    **{gas: (words,) for gas, words in _GAS_WORDS.items()},
     "sample_time": ("sample sampling", "time duration"),
     "time": ("time timestamp elapsed clock t",),
     "mode": ("mode",),
@@ -39,6 +40,7 @@ HINTS: dict[str, tuple[str, ...]] = {
     "fuel_flow": ("fuel",),
     "cvs_flow": ("cvs", "flow q rate"),
     "cvs_volume": ("cvs vmix", "volume vol vmix"),
+    "exhaust_flow": ("exh exhaust", "flow q rate"),
     "air_flow": ("air maf", "flow q rate maf"),
     "cvs_temperature": ("cvs venturi", _TEMPERATURE),
     "cvs_depression": ("cvs venturi", "depression dp"),

@@ -18,6 +18,8 @@ Rows = NDArray[np.intp]
 
 # Timestamps such as 0.1 s are not exact in binary.
 TIME_NOISE = 1e-6
+# In seconds. A clock in a wrong unit must not fill the memory.
+LONGEST_RUN = 86_400
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Window:
         """Where this channel's samples stand in the file; a delayed channel's are further down."""
         return self.table.lines_of(channel)[self.rows]
 
-    @property
+    @cached_property
     def source(self) -> Source:
         return Source.at(self.table.file, self.lines)
 
@@ -82,6 +84,28 @@ class Window:
         times = times[np.isfinite(times)]
         span = float(times[-1] - times[0]) if len(times) else math.nan
         return span + (self.period if math.isfinite(self.period) else 0.0)
+
+    def at(self, values: Floats, seconds: Floats) -> Floats:
+        """The rows' values at these times after the first row; blank where no sample is near."""
+        times = self.elapsed
+        usable = np.isfinite(values) & (times > np.fmax.accumulate(np.append(-np.inf, times[:-1])))
+        if usable.sum() < 2:
+            return np.full(len(seconds), np.nan)
+        times, values = times[usable], values[usable]
+        after = np.clip(np.searchsorted(times, seconds), 1, len(times) - 1)
+        nearest = np.minimum(np.abs(times[after] - seconds), np.abs(times[after - 1] - seconds))
+        near = nearest <= self.period * self.gap / 2 + TIME_NOISE
+        return np.where(near, np.interp(seconds, times, values), np.nan)
+
+    @cached_property
+    def elapsed(self) -> Floats:
+        times = self.times
+        return times - next(iter(times[np.isfinite(times)]), np.nan)
+
+    @property
+    def whole_seconds(self) -> Floats:
+        """From 0, one for each second that the rows stand for."""
+        return np.arange(int(np.clip(np.nan_to_num(self.durations.sum() + 0.5), 0, LONGEST_RUN)), dtype=float)
 
 
 _HOW_LABELLED = {"mode": "numbers the modes", "phase": 'says "cold" or "hot"'}

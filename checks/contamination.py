@@ -1,0 +1,94 @@
+"""Hydrocarbons left in the sampling system before a test under Part 1065."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from checks.cases import PART_1065, TEST, MolarCase
+from checks.drift import standard_for, weighted
+from compliance.channels import CHANNELS
+from compliance.checking import check
+from compliance.equations import molar
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import judge_value
+from compliance.procedures.part1065.gases import contamination_of
+from compliance.records.fields import When
+from compliance.steps import Need, Value, ruled, step
+
+SECONDS_IN_A_DAY = 86_400
+
+
+def _flow_weighted(case: MolarCase, gas: str, specific: Value) -> Value:
+    """The cycle's mean concentration for a brake-specific emission."""
+    molar_mass = ruled(f"M of {gas}", molar.MOLAR_MASSES[gas], "g/mol")
+    given = {"power": weighted(case, "mean_power"), "flow": weighted(case, "molar_flow"), "molar_mass": molar_mass}
+    return step(f"mean {gas} at {specific.name}", molar.expected_concentration, standard=specific, **given)
+
+
+def at_the_standard(case: MolarCase, gas: str) -> Value | None:
+    standard = standard_for(case, gas)
+    return _flow_weighted(case, gas, standard[1]) if standard else None
+
+
+def judge_age(case: MolarCase, key: str, blank: Finding, what: str, when: When, action: str) -> Finding:
+    """Against a limit of some hours. Without the time of day, only what is days old is certain."""
+    limit, now = case.limits[key], case.record.date
+    age = (now.on_clock_of(now) - when.on_clock_of(now)).total_seconds()
+    if not (when.timed and now.timed):
+        age = ((now.day - when.day).days - 1) * SECONDS_IN_A_DAY
+        what = f"{what}, at the least,"
+        if limit.holds(age):
+            need = Need(
+                "date",
+                f"Without the time of day of both, {what.partition(',')[0]} is not known.",
+                "Add it, as in 2026-03-09T07:30:00.",
+            )
+            return lacking(blank.id, blank.subject, [need], limit.authority)
+    return replace(limit, low=0).judge(blank.id, blank.subject, what, age, action)
+
+
+@check("analyzer.contamination", TEST, when=PART_1065)
+def contamination(case: MolarCase) -> Iterator[Finding]:
+    """Within eight hours before the test, zero gas through the probe read little HC."""
+    finding_id, relative = "analyzer.contamination", case.limits["analyzer.contamination"]
+    ranges = case.record.analyzers.hc
+    section = "[[analyzers.hc]] # any one range" if ranges[1:] else "[analyzers.hc]"
+    if (stated := contamination_of(case.record, "hc")) is None:
+        lines = f'{section}\ncontamination = "… ppmC"\ncontamination_at = … # date and time'
+        need = Need(
+            "hc",
+            "The record has no HC contamination, so none is subtracted.",
+            "Add the reading on zero gas through the probe.",
+            lines,
+        )
+        yield lacking(finding_id, "hc", [need], relative.authority)
+        return
+    measured = case.calculation.results.get("hc")
+    means = [at_the_standard(case, "hc"), _flow_weighted(case, "hc", measured) if measured else None]
+    limits = [relative.scaled(mean.number / 100, CHANNELS["hc"].dimension) for mean in means if mean and mean.known]
+    limit = max([case.limits["analyzer.contamination.at_least"], *limits], key=lambda one: one.high)
+    if len(limits) < len(means):
+        limit = replace(limit, outside=Status.MISSING)
+    action = "Clean the probe and the line, and repeat the test."
+    for gas in ("hc", "ch4", "c2h6", "hc_cutter"):
+        if reading := contamination_of(case.record, gas):
+            finding = judge_value(limit, finding_id, gas, "the contamination", reading, action, case.source_of(reading))
+            yield replace(finding, basis=(reading, *filter(None, means)))
+    blank = Finding(f"{finding_id}.age", Status.MISSING, "hc", "")
+    if when := next((one.contamination_at for one in ranges if one.contamination_at), None):
+        finding = judge_age(
+            case,
+            "interval.contamination",
+            blank,
+            "the age of that reading",
+            when,
+            "Read it within eight hours before a test.",
+        )
+        yield replace(finding, source=case.source_of(stated))
+    else:
+        need = Need(
+            "hc",
+            "The record does not say when the contamination was read.",
+            "Add it.",
+            f"{section}\ncontamination_at = … # date and time",
+        )
+        yield lacking(blank.id, "hc", [need], relative.authority)

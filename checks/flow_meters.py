@@ -1,0 +1,94 @@
+"""What Part 1065 adds to the calibration and the verification of a CVS."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
+from checks.cvs import PropaneCase, choked
+from checks.instruments import as_samples, lines_of
+from compliance.checking import Case, check
+from compliance.equations import instruments
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import judge_samples, judge_value
+from compliance.procedures.calculation import Calculation, IntervalResult
+from compliance.procedures.part1065.flow_meters import CriticalCalculation, SubsonicCalculation
+from compliance.records.calibrations import FlowCalibration
+from compliance.steps import Need, declared, needs_of, step
+from compliance.wording import listed
+
+FlowCase = Case[FlowCalibration, Calculation]
+
+
+def _enough(case: FlowCase, key: str, finding_id: str, points: Sequence[IntervalResult], setting: str) -> Finding:
+    """Points whose readings are lacking might make up the number, so they leave the question open."""
+    limit, subject = case.limits[key], case.record.instrument
+    settings = {point[setting].number for point in points if not needs_of(point.results.values())}
+    what = f"the number of different points {'taken' if key == 'cvs.points' else 'that remain'}"
+    source = lines_of(case.record.data[0].file, points)
+    finding = limit.judge(finding_id, subject, what, len(settings), "Take more points across the range.", source)
+    needs = needs_of(value for point in case.calculation.intervals for value in point.results.values())
+    return lacking(finding_id, subject, needs, limit.authority) if needs and finding.status is Status.FAIL else finding
+
+
+@check("cvs.kv.taken", VENTURI, when=PART_1065)
+def critical_points(case: Case[FlowCalibration, CriticalCalculation]) -> Iterator[Finding]:
+    """A critical-flow venturi was calibrated at ten points or more, before any was dropped."""
+    yield _enough(case, "cvs.points", "cvs.kv.taken", case.calculation.intervals, case.calculation.setting)
+
+
+@check("cvs.ssv", SUBSONIC, when=PART_1065)
+def subsonic(case: Case[FlowCalibration, SubsonicCalculation]) -> Iterator[Finding]:
+    """Over enough points, a subsonic venturi's Cd lies close to its curve in the Reynolds number."""
+    calculation, what = case.calculation, "the standard error of Cd, of the largest Cd,"
+    action = "Look for leaks and unsteady readings. If judgment rules a point out, name it in omit_points."
+    source = lines_of(case.record.data[0].file, calculation.kept)
+    error = calculation.results["standard_error"]
+    finding = judge_value(case.limits["cvs.ssv"], "cvs.ssv.fit", case.record.instrument, what, error, action, source)
+    if names := listed(point.interval.name for point in calculation.dropped):
+        finding = replace(finding, message=f"{finding.message} Left out by the record: point {names}.")
+    yield finding
+    yield _enough(case, "cvs.points", "cvs.ssv.taken", calculation.intervals, "reynolds")
+    yield _enough(case, "cvs.ssv.points", "cvs.ssv.points", calculation.kept, "reynolds")
+
+
+@check("cvs.inlet_temperature", VENTURI, PUMP, SUBSONIC, when=PART_1065)
+def inlet_temperature(case: FlowCase) -> Iterator[Finding]:
+    """Through a CVS's calibration, its absolute inlet temperature stayed near its mean."""
+    points, limit = case.calculation.intervals, case.limits["cvs.inlet_temperature"]
+    if needs := needs_of(point["temperature"] for point in points):
+        yield lacking(limit.key, case.record.instrument, needs, limit.authority)
+        return
+    series = as_samples(points, "temperature")
+    mean = instruments.in_kelvin(float(np.mean([one.values for one in series])))
+    shares = [one.with_values(100 * (instruments.in_kelvin(one.values) / mean - 1)) for one in series]
+    what, action = "the inlet temperature's departure from its mean", "Let it settle, and calibrate again."
+    yield judge_samples(limit, limit.key, case.record.instrument, what, shares, action)
+
+
+@check("cvs.propane.reference", PROPANE, when=PART_1065)
+def tracer(case: PropaneCase) -> Iterator[Finding]:
+    """The tracer was weighed finely enough or metered by a choked orifice, and the HC system was clean."""
+    given, subject = case.record.tracer, case.record.instrument
+    if given.orifice:
+        yield choked(case, given.orifice)
+    elif given.cylinder_before and given.cylinder_after:
+        limit, action = case.limits["cvs.propane.resolution"], "Release more tracer, or weigh it on a finer balance."
+        typed = min(given.cylinder_before.last_digit, given.cylinder_after.last_digit)
+        resolution = declared("last digit of the weights", typed, "g", ("tracer", "cylinder_before"))
+        if given.balance_resolution:
+            resolution = given.balance_resolution.named("balance_resolution", "tracer", "balance_resolution")
+        else:
+            limit, action = replace(limit, outside=Status.MISSING), "Give the weights with all their digits."
+        share = step("resolution", instruments.share, part=resolution, whole=case.calculation.results["released"])
+        yield judge_value(limit, "cvs.propane.weighing", subject, "the resolution, of the tracer used,", share, action)
+    limit, finding_id = case.limits["cvs.propane.contamination"], "analyzer.contamination"
+    if given.contamination:
+        stated = given.contamination.named("contamination", "tracer", "contamination")
+        action = "Clean the HC sampling system, and check again."
+        yield judge_value(limit, finding_id, subject, "the reading on zero air", stated, action, case.source_of(stated))
+    elif given.gas == "propane":
+        # It cancels from the recovered mass, so its absence leaves the check's outcome as it is.
+        unstated = lacking(finding_id, subject, [Need.key("tracer", "contamination", '"… ppmC"')], limit.authority)
+        yield replace(unstated, status=Status.WARN)

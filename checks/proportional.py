@@ -1,0 +1,108 @@
+"""Under Part 1065, each bag and filter was filled in proportion to the total flow (1065.545)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.cases import PART_1065, TEST, MolarCase
+from checks.cell import REBUILD, as_declared, cell_of, place_of, undeclared
+from compliance.channels import CHANNELS, GASES
+from compliance.checking import check
+from compliance.equations import instruments, statistics
+from compliance.findings import Finding, Status, worst
+from compliance.judging import judge_samples, judge_value, passed
+from compliance.limits import Limit
+from compliance.procedures.cvs_flow import samplers
+from compliance.procedures.emission import EngineInterval
+from compliance.procedures.part1065.limits import SPARE
+from compliance.procedures.sums import over_series, samples_of
+from compliance.steps import Source, Value
+
+ID, CITATION = "sampling.proportional", "1065.545"
+
+
+@check(ID, TEST, when=PART_1065)
+def proportional(case: MolarCase) -> Iterator[Finding]:
+    """Batch samples follow the total flow: by regression, by both flows holding still, or by the sampler's design."""
+    intervals, read = case.calculation.intervals, [gas for gas in GASES if gas in case.calculation.channels]
+    batches = {
+        "sample_flow": ("gas samples", [one for one in intervals if not all(map(one.interval.is_logged, read))]),
+        "pm_flow": ("PM", [one for one in intervals if one.get("pm")]),
+    }
+    for channel, (subject, sampled) in batches.items():
+        logged = [
+            one
+            for one in sampled
+            if one.interval.value(channel).samples is not None and one["flow"].samples is not None
+        ]
+        yield from (_by_its_log(case, one, channel, f"{subject}, {one.label}") for one in logged)
+        if len(logged) < len(sampled):
+            yield _by_design(case, channel, subject)
+
+
+def _by_design(case: MolarCase, channel: str, subject: str) -> Finding:
+    cell, requirement = cell_of(case), "batch sampling is proportional by its design"
+    on_a_venturi = any(case.lab.instrument(name).type == "cfv" for name in samplers(case))
+    if cell.sample_flow == "choked" and on_a_venturi and cell.proportional_by_design is None:
+        message = "The sample is drawn through a choked venturi beside the CVS's, so it follows that flow."
+        return replace(passed(ID, subject, message, "1065.545(c)", place_of(case, "sample_flow")), declared=True)
+    if cell.proportional_by_design:
+        return replace(as_declared(case, ID, "proportional_by_design", requirement, "1065.545(c)"), subject=subject)
+    finding = undeclared(case, ID, subject, f"proportional_by_design = … # true if {requirement}", CITATION)
+    message = f"No log has {channel} beside the total flow, and the cell is not declared proportional by design."
+    return replace(finding, message=message, action=f"Log {channel}; or, if an analysis shows it, declare that.")
+
+
+def _by_its_log(case: MolarCase, one: EngineInterval, channel: str, subject: str) -> Finding:
+    sample, total = one.interval.value(channel), one["flow"]
+    regressed = _regressed(case, one, sample, total, subject)
+    if regressed.status is Status.PASS or not sample.number > 0:
+        return regressed
+    steady = case.limits["sampling.steady"]
+    of_total = [_steady(steady, one, total, subject, "total flow")]
+    for kind in {case.lab.instrument(name).type for name in samplers(case)} & {"cfv", "pdp"}:
+        kelvin = one.interval.value("cvs_temperature")
+        if kelvin.samples is not None:
+            absolute = replace(kelvin, samples=instruments.in_kelvin(kelvin.samples))
+            of_total.append(
+                _steady(
+                    case.limits[f"sampling.steady.{kind}"], one, absolute, subject, "CVS's absolute inlet temperature"
+                )
+            )
+    both = [_steady(steady, one, sample, subject, CHANNELS[channel].label), min(of_total, key=lambda f: -f.status.rank)]
+    if worst(both).status is Status.PASS:
+        return replace(both[0], message=f"{both[0].message} {both[1].message}")
+    return replace(regressed, message=f"{regressed.message} Nor do both flows hold still.")
+
+
+def _regressed(case: MolarCase, one: EngineInterval, sample: Value, total: Value, subject: str) -> Finding:
+    """Through zero. If that does not hold, again without the points that lie farthest off."""
+    limit, source = case.limits[ID], sample.source or Source("")
+    inputs, series = (
+        {"values": sample, "reference": total},
+        {"values": sample.at_each_sample, "reference": total.at_each_sample},
+    )
+    for how in ("", f", after {SPARE} % are left out"):
+        slope = over_series("slope through zero", statistics.slope_through_zero, source, inputs, series, how)
+        error = over_series(
+            "standard error of sample flow",
+            statistics.error_through_zero,
+            source,
+            inputs | {"slope": slope},
+            series,
+            how,
+        )
+        if limit.holds(error.number):
+            break
+        distances = np.nan_to_num(np.abs(series["values"] - slope.number * series["reference"]))
+        farthest = np.argsort(-distances, kind="stable")[: len(distances) * SPARE // 100]
+        series["values"] = np.where(np.isin(np.arange(len(distances)), farthest), np.nan, series["values"])
+    what = f"the standard error of {sample.name} on the total flow ({error.remark}), of its mean,"
+    return judge_value(limit, ID, subject, what, error, REBUILD)
+
+
+def _steady(limit: Limit, one: EngineInterval, value: Value, subject: str, label: str) -> Finding:
+    samples = samples_of(one.interval, value)
+    shares = samples.with_values(100 * (samples.values / samples.present.mean() - 1))
+    return judge_samples(limit, ID, subject, f"the departure of the {label} from its mean", [shares], REBUILD)

@@ -1,0 +1,46 @@
+"""What Part 1065 accepts in the place of a flow meter's linearity check (1065.307(g))."""
+
+from dataclasses import replace
+from typing import cast
+
+from checks.carbon import carbon_findings
+from checks.cases import PART_1065, EmissionCase, MolarCase
+from checks.cvs_current import deciding_verification, verified
+from compliance.findings import Finding, Status, Verdict
+from compliance.lab.history import Past
+from compliance.procedures.cvs_flow import FLOW_CHANNELS
+from compliance.procedures.metering import FUEL_CHANNELS
+from compliance.procedures.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EXHAUST_FLOWS
+
+BY_PROPANE = (*AIR_FLOWS, *EXHAUST_FLOWS, *DILUTION_FLOWS, "pm_volume", "pm_secondary_volume", "pm_flow")
+
+
+def _by_carbon(case: EmissionCase) -> tuple[str, ...]:
+    """The flows that the balance rests on, so that it would show their error."""
+    sampling = case.record.sampling
+    of_exhaust = FLOW_CHANNELS if sampling == "dilute" else EXHAUST_FLOWS if sampling == "raw-exhaust" else AIR_FLOWS
+    return (*FUEL_CHANNELS, *of_exhaust)
+
+
+def substitute_for(case: EmissionCase, channel: str, instrument: str = "") -> str:
+    """What verifies a channel instead, in words; or nothing."""
+    if PART_1065 not in case.calculation.profile:
+        return ""
+    if channel in _by_carbon(case):
+        statuses = {finding.status for finding in carbon_findings(cast(MolarCase, case))}
+        if statuses == {Status.PASS}:
+            return "this test's carbon balance"
+    if instrument and channel in BY_PROPANE:
+        past = deciding_verification(case, instrument)
+        if past and verified(case, instrument, past).status is Status.PASS:
+            return f"the propane check {past.label}"
+    return ""
+
+
+def or_its_substitute(finding: Finding, past: Past | None, substitute: str) -> Finding:
+    """One that is absent or has lapsed can be made up for. One that failed, or might have, cannot."""
+    in_doubt = past is not None and past.evaluation.verdict is not Verdict.PASS
+    if finding.status is Status.PASS or in_doubt or not substitute:
+        return finding
+    message = f"{finding.message} In its place, {substitute} verifies the flow."
+    return replace(Finding(finding.id, Status.PASS, finding.subject, message), citation="1065.303, 1065.307(g)")

@@ -1,0 +1,188 @@
+"""The checks that 1065.303 asks of a test's analyzers and sampling system, on the day of the test."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from checks.cases import ANALYZER, PART_1065, TEST, MolarCase
+from checks.contamination import at_the_standard, judge_age
+from checks.duties import duties_of, schedule
+from compliance.channels import GASES
+from compliance.checking import check
+from compliance.equations import instruments
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import judge_value
+from compliance.lab.history import Past
+from compliance.lab.standing import standing
+from compliance.procedures.part1065.analyzer_checks import CHECKS, recording
+from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.lab import LAB_FILE
+from compliance.steps import Need, Origin, Source, Value, declared, default, step
+
+ID = "calibration.current"
+USUAL_PRINCIPLES = {
+    "hc": "fid",
+    "hc_cutter": "fid",
+    "co": "ndir",
+    "co2": "ndir",
+    "nox": "cld",
+    "ch4": "gc-fid",
+    "c2h6": "gc-fid",
+}
+# What each gas's analyzer owes, by its principle. Any other owes an interference check.
+OWED = {
+    ("nox", "cld"): ("converter", "quench"),
+    ("hc", "fid"): ("methane-response",),
+    ("hc_cutter", "fid"): ("cutter",),
+    **dict.fromkeys([("ch4", "gc-fid"), ("c2h6", "gc-fid"), ("n2o", "gc-ecd")], ()),
+}
+DRYERS = ("chiller", "membrane-dryer")
+
+
+def _id(name: str) -> str:
+    return f"{ID}.{name.replace('-', '_')}"
+
+
+def _latest(
+    case: MolarCase, instrument: str, name: str, gas: str | None = None, due: str = ""
+) -> tuple[Finding, Past | None]:
+    past = case.history.deciding(instrument, [ANALYZER], lambda past: past.entry.is_check(name, gas))
+    several = gas and len(set(case.lab.instrument(instrument).measures) & set(GASES)) > 1
+    blank = Finding(
+        _id(name), Status.MISSING, f"{instrument}, {gas}" if several else instrument, "", f"1065.303, {CHECKS[name][1]}"
+    )
+    finding = standing(blank, CHECKS[name][0], past, case.record.date.day, schedule(case, due or name, None))
+    as_declared = past and isinstance(past.record, AnalyzerCheck) and past.record.declared is not None
+    return replace(finding, declared=bool(as_declared)), past
+
+
+def _owed(case: MolarCase, gas: str, principle: str) -> list[str]:
+    owed, calculation = [*OWED.get((gas, principle), ("interference",))], case.calculation
+    if principle == "fid" and "raw" in calculation.profile:
+        owed.append("oxygen-interference")
+    if (gas, principle) == ("hc", "fid") and "c2h6" in calculation.channels:
+        owed.append("ethane-response")
+    if any(one.interval.whole and one.interval.is_logged(gas) for one in calculation.intervals):
+        owed.append("response")
+    return owed
+
+
+@check(f"{ID}.analyzers", TEST, when=PART_1065)
+def analyzers(case: MolarCase) -> Iterator[Finding]:
+    """Each analyzer's converter, quench, interference, response and FID checks passed, are in date, and suit."""
+    used = (duty for duty in duties_of(case) if duty.channel in case.calculation.channels)
+    for instrument, channel in dict.fromkeys((duty.instrument, duty.channel) for duty in used):
+        if channel in ("pm_mass", "pm_gross"):
+            yield _latest(case, instrument, "pm-balance")[0]
+        principle = case.lab.instrument(instrument).principle or USUAL_PRINCIPLES.get(channel, "")
+        for name in _owed(case, channel, principle) if channel in GASES else ():
+            finding, past = _latest(case, instrument, name, channel)
+            yield finding
+            if past and past.passed and past.calculation:
+                blank = replace(finding, id=f"{finding.id}.use")
+                yield from (
+                    replace(one, source=Source(past.entry.name))
+                    for one in _in_use(case, blank, name, channel, principle, past)
+                )
+
+
+def _in_use(case: MolarCase, blank: Finding, name: str, gas: str, principle: str, past: Past) -> Iterator[Finding]:
+    """What a check that passed still leaves to each test."""
+    assert past.calculation and isinstance(past.record, AnalyzerCheck)
+    found = {key: value.carried(past.entry.name) for key, value in past.calculation.results.items()}
+    if name == "response":
+        yield from _recorded_as_checked(case, blank, gas, found)
+    elif name.endswith("-response") and {"ch4", "hc_cutter"} & set(case.calculation.channels):
+        key = f"fid_{name.replace('-', '_')}"
+        stated = getattr(case.record.method, key)
+        used = declared(key, stated, key=("method", key)) if stated else default(key, 1)
+        change = step(
+            "difference",
+            instruments.percent_error,
+            reading=used,
+            reference=found["response_factor"],
+            base=found["response_factor"],
+        )
+        limit = replace(case.limits["analyzer.response_factor"], outside=Status.MISSING)
+        action = f"Give [method] {key} as the check found it, {found['response_factor'].number:.3f}."
+        yield judge_value(limit, blank.id, blank.subject, f"the departure of {key} from {past.label}", change, action)
+    elif name == "interference" and principle == "ndir" and gas in ("co", "co2") and past.record.declared:
+        need = Need(
+            name,
+            f"{past.label} is only declared, but the rule has a limit for it.",
+            "Give its [interference] readings.",
+        )
+        yield lacking(blank.id, blank.subject, [need], CHECKS[name][1])
+    elif (
+        name == "interference"
+        and gas == "co"
+        and past.record.interference
+        and (expected := at_the_standard(case, "co"))
+    ):
+        response = past.record.interference.response.named("response").carried(past.entry.name)
+        share = step("interference", instruments.share, part=response, whole=expected)
+        what, action = "the interference, of this test's CO at the standard,", "Use an analyzer with less interference."
+        yield judge_value(case.limits["analyzer.interference.co"], blank.id, blank.subject, what, share, action)
+
+
+def _recorded_as_checked(case: MolarCase, blank: Finding, gas: str, found: dict[str, Value]) -> Iterator[Finding]:
+    logs = [log for one in case.calculation.intervals if (log := one.interval.window_of(gas)) and log.period > 0]
+    if logs:
+        slowest = max(logs, key=lambda log: log.period)
+        rate = Value("recording rate", round(1 / slowest.period, 2), "Hz", Origin.MEASURED, slowest.source)
+        outcome = recording(rate, found["rise"], found["fall"])
+        what, action = (
+            f"the {outcome.value.name}, as {gas} was logged,",
+            "Log it at 5 Hz or faster, and repeat the test.",
+        )
+        yield judge_value(case.limits[outcome.limit], blank.id, blank.subject, what, outcome.value, action)
+    delay = next((one.delay for one in case.record.analyzers.of(gas) if one.delay), None)
+    if delay and delay.value and "delay" in found:
+        stated = delay.named("delay", "analyzers", gas, "delay")
+        difference = step("difference", instruments.error, reading=stated, reference=found["delay"])
+        what, action = (
+            f"the delay of {gas} less the t50 of its response check",
+            "Correct the delay, or say why it differs.",
+        )
+        yield judge_value(case.limits["analyzer.alignment"], f"{ID}.alignment", blank.subject, what, difference, action)
+
+
+def _named(case: MolarCase, *types: str) -> list[str]:
+    return [name for name in case.record.relies_on if case.lab.instrument(name).type in types]
+
+
+def _unnamed(name: str, what: str, entry: str, types: str) -> Finding:
+    action = f"Register it in {LAB_FILE}, name it under instruments in the record, and keep its {CHECKS[name][0]}."
+    need = Need(what, f"The record names no {what}.", action, f"[instruments.{entry}]\ntype = {types}")
+    return replace(lacking(_id(name), what, [need], f"1065.303, {CHECKS[name][1]}"), add_to=LAB_FILE)
+
+
+@check(f"{ID}.leak", TEST, when=PART_1065)
+def leak(case: MolarCase) -> Iterator[Finding]:
+    """The sampling system passed a leak check in the eight hours before the test."""
+    checked = [name for name in case.record.relies_on if any(e.check == "leak" for e in case.history.entries_of(name))]
+    if not (names := _named(case, "sampling-system") or checked):
+        yield _unnamed("leak", "sampling system", "BENCH-1", '"sampling-system"')
+    for name in names:
+        finding, past = _latest(case, name, "leak")
+        if finding.status is Status.PASS and past and past.record:
+            what, action = (
+                f"the age of the leak check {past.label}",
+                "Check for leaks within eight hours before a test.",
+            )
+            finding = replace(
+                judge_age(case, "interval.leak", finding, what, past.record.date, action), source=finding.source
+            )
+        yield finding
+
+
+@check(f"{ID}.dryer", TEST, when=PART_1065)
+def dryer(case: MolarCase) -> Iterator[Finding]:
+    """A dryer passed its verification and, if it is a chiller ahead of the NOx analyzer, its NO2 penetration check."""
+    dried = case.record.dry & set(case.calculation.channels) & set(GASES)
+    if dried and not _named(case, *DRYERS):
+        yield _unnamed("dryer", "sample dryer", "DRYER-1", '"…" # chiller or membrane-dryer')
+    for name in _named(case, *DRYERS) if dried else ():
+        kind = case.lab.instrument(name).type
+        yield _latest(case, name, "dryer", due=str(kind))[0]
+        if kind == "chiller" and "nox" in dried:
+            yield _latest(case, name, "no2-penetration")[0]

@@ -1,0 +1,209 @@
+"""Part 1065 as calibrations name it, and as the parts that set standards build on it."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from compliance.channels import CHANNELS, GASES, HUMIDITY_FORMS, MOLAR_MODE_CHANNELS
+from compliance.equations import humidity, molar
+from compliance.equations.flows import DRY_AIR_MOLAR_MASS
+from compliance.limits import Limit, by_name
+from compliance.procedures import emission
+from compliance.procedures.air import Air
+from compliance.procedures.calculation import Inputs
+from compliance.procedures.metering import FUEL_CHANNELS
+from compliance.procedures.model import (
+    AccuracyRule,
+    Classification,
+    Condition,
+    Constants,
+    Cycle,
+    Declaration,
+    Procedure,
+    StandardState,
+)
+from compliance.procedures.part1065 import (
+    PROFILE_WORD,
+    analyzer_checks,
+    citations,
+    emission_test,
+    flow_meters,
+    limits,
+    linearity,
+    propane,
+)
+from compliance.procedures.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EXHAUST_FLOWS
+from compliance.procedures.propane import CARBON_ATOMS
+from compliance.records.emission_test import EmissionTest
+from compliance.steps import Value, step
+from compliance.tables.intervals import Interval
+
+RAMPED = "ramped"
+OMISSIONS = ("motoring", "idle", "enhanced-idle", "closed-throttle", "full-throttle")
+OPTIONS = (
+    *("nmhc", "pm_background_filter", "feedback_delay", "omit", "dryer_pressure", "fid_ethane_response", "no_fraction"),
+    *("dilution_air", "carbon_balance", "s_c", "n_c", "mass_fractions", "ethane", "test_torque", "file", "cutter"),
+    "particulate",
+)
+
+CONSTANTS = Constants(
+    densities={gas: molar.MOLAR_MASSES[gas] / atoms / molar.MOLAR_VOLUME for gas, atoms in CARBON_ATOMS.items()},
+    water_per_air=1000 * molar.WATER_MOLAR_MASS / DRY_AIR_MOLAR_MASS,
+    state=StandardState(20, 293.15, 101.325, 273.15),
+    nox_humidity={},
+)
+
+# The channels whose instruments need a linearity check, if a test uses them. A CVS's own flow has its own checks.
+VERIFIED = (
+    *("speed", "torque", "barometer", "ambient_temperature", "intake_temperature", "dilution_temperature"),
+    *(f"{air}_{form}" for air in ("intake", "dilution") for form in HUMIDITY_FORMS),
+    *(*FUEL_CHANNELS, *AIR_FLOWS, *EXHAUST_FLOWS, *DILUTION_FLOWS, *GASES, "bypass_air_flow", "def_flow", "def_mass"),
+    *("cvs_temperature", "cvs_pressure", "cvs_depression", "cvs_pressure_drop", "cvs_outlet_head"),
+    *("pm_mass", "pm_gross", "pm_volume", "pm_secondary_volume", "pm_flow", "pm_temperature", "gas_divider"),
+    *("electrical_power", "current", "voltage"),
+)
+# By channel; by an analyzer's principle, where that decides; and by kind of check. One that is absent never lapses.
+SCHEDULE = {
+    **dict.fromkeys(CHANNELS, "interval.370"),
+    **dict.fromkeys(EXHAUST_FLOWS, "interval.185"),
+    **dict.fromkeys(GASES, "interval.35"),
+    **{"ftir": "interval.370", "photoacoustic": "interval.370", "gc-ecd": ""},
+    **dict.fromkeys(["propane", "converter", "membrane-dryer"], "interval.35"),
+    **dict.fromkeys(["methane-response", "ethane-response", "cutter"], "interval.185"),
+    "pm-balance": "interval.370",
+}
+CONDITIONS = (
+    Condition("conditions.dilution_air", "dilution_temperature", ("cvs",)),
+    Condition("conditions.dilution_air.pm", "dilution_temperature", ("pm",)),
+    Condition("sampling.pm_temperature", "pm_temperature", ("pm",)),
+    Condition("conditions.weighing", "weighing_temperature", ("pm",)),
+)
+DECLARATIONS = (
+    Declaration(
+        "sampling.tunnel_pressure",
+        "tunnel_pressure_held",
+        "the tunnel's pressure stays within 1.2 kPa of atmospheric",
+        "1065.140(c)(2)",
+        ("cvs",),
+    ),
+    Declaration(
+        "sampling.pm_dilution",
+        "pm_dilution_verified",
+        "PM is diluted 5 to 7 times at the least, and at least twice in the first stage, for 1.0 to 5.5 s",
+        "1065.140(e)",
+        ("pm",),
+    ),
+)
+
+_EVERY = ("calibration.reference", "data.inputs")
+_OF_FLOW = (*_EVERY, "data.plausible", "cvs.inlet_temperature")
+REQUIRED: dict[str, tuple[str, ...]] = {
+    "instrument-calibration": (*_EVERY, "instrument.accuracy"),
+    "analyzer-check": (*_EVERY, "analyzer"),
+    "cfv-calibration": (*_OF_FLOW, "cvs.kv.deviation", "cvs.kv.points", "cvs.kv.taken"),
+    "pdp-calibration": (*_OF_FLOW, "cvs.pdp.points"),
+    "ssv-calibration": (*_OF_FLOW, "cvs.ssv.fit", "cvs.ssv.points", "cvs.ssv.taken"),
+    "propane-check": (*_EVERY, "data.plausible", "cvs.propane.recovery"),
+    "emission-test": (
+        *emission.ALWAYS_REQUIRED,
+        *("data.balance", "data.recorded", "conditions.temperature", "conditions.pressure", "analyzer.contamination"),
+        "calibration.current.leak",
+    ),
+    "cycle": ("cycle.class", "cycle.reference"),
+    "regressed": ("cycle.regression",),
+    "by-mode": ("mode.speed",),
+    "cold-start": ("cycle.soak",),
+    "cvs": ("calibration.current.cvs", "calibration.current.propane"),
+    "pm": ("sampling.proportional", "method.buoyancy"),
+}
+
+_CVS = "leaks, settling and sampling times, and the calibration of the sensors other than the reference flowmeter"
+UNCHECKED = {
+    "instrument-calibration": "the order of the points, and their 30 s means; accuracy, repeatability and noise "
+    "(1065.305), which are optional",
+    "analyzer-check": "how the gases were made and humidified; the size of a response check's step",
+    **dict.fromkeys(["cfv-calibration", "pdp-calibration", "ssv-calibration"], _CVS),
+    "propane-check": "the tracer's purity; a metered tracer's departure from an ideal gas; the traverse for mixing; "
+    "the fit across several venturis",
+}
+UNCHECKED_IN_A_TEST = (
+    "service accumulation, preconditioning, warm-up and the cold soak; the mapping's procedure; intake and exhaust "
+    "restriction; the test fuel's specification; the heating of lines, and the construction of probes; the rate of "
+    "control, and that 1 Hz values are means; that a humidity given as one value held still; the purity and expiry of "
+    "gases; the timing of the checks after the test; major maintenance since a calibration; crankcase and evaporative "
+    "emissions; not-to-exceed standards; the credits that a family limit above the standard needs"
+)
+
+
+def _nox_factor(inputs: Inputs[EmissionTest], interval: Interval, air: Air, working: Mapping[str, Value]) -> Value:
+    spark = inputs.procedure.ignition == "spark"
+    return step("KH", humidity.nox_factor_spark_ignition if spark else humidity.nox_factor_linear, water=air.water)
+
+
+PROCEDURE = Procedure(
+    name="part1065",
+    part="1065",
+    edition="2024",
+    edition_title="as amended to June 2024",
+    starts=date.min,
+    title="Engine-testing procedures",
+    samplings=("raw-fuel", "raw-air", "raw-air-fuel", "raw-exhaust", "dilute"),
+    cycles={},
+    channels=MOLAR_MODE_CHANNELS,
+    options=OPTIONS,
+    omissions=OMISSIONS,
+    most_h_c=math.inf,
+    calculators={
+        "instrument-calibration": linearity.calculate,
+        "analyzer-check": analyzer_checks.calculate,
+        "cfv-calibration": flow_meters.calculate_critical,
+        "pdp-calibration": flow_meters.calculate_pump,
+        "ssv-calibration": flow_meters.calculate_subsonic,
+        "propane-check": propane.calculate,
+    },
+    constants={"si": CONSTANTS},
+    nox_factor=_nox_factor,
+    classify=lambda test: Classification(),
+    classified_by=(),
+    standards_table=(),
+    limits=by_name(limits.PREFIX, [*limits.DEFAULTS, *limits.OF_CALIBRATIONS, *limits.OF_TESTS]),
+    accuracy=(AccuracyRule(VERIFIED, "", "linearity"),),
+    calibrated_within=SCHEDULE,
+    conditions=CONDITIONS,
+    declarations=DECLARATIONS,
+    traits=(PROFILE_WORD,),
+    required=REQUIRED,
+    unchecked=UNCHECKED,
+    paragraphs=citations.PARAGRAPHS,
+    printed=citations.PRINTED,
+)
+
+
+def ramped(cycle: Cycle, *segments: tuple[float, int]) -> Cycle:
+    """A discrete-mode cycle's ramped-modal twin. Each segment is its seconds, and the number of its mode."""
+    steady = tuple((seconds, cycle.modes[number - 1]) for seconds, number in segments)
+    return replace(
+        cycle, name=f"{cycle.name}-{RAMPED}", modes=(), weights={None: (1.0,)}, phases=(RAMPED,), segments=steady
+    )
+
+
+def standard_setting(
+    part: str, own_limits: Iterable[Limit], unchecked: str, traits: tuple[str, ...], **own: Any
+) -> Procedure:
+    """A part that sets cycles and standards, and leaves the rest to Part 1065."""
+    paragraphs, printed = citations.of_standards(part)
+    return replace(
+        PROCEDURE,
+        name=f"part{part}",
+        part=part,
+        edition_title="with Part 1065 as amended to June 2024",
+        calculators={"emission-test": emission_test.calculate, **PROCEDURE.calculators},
+        limits={**PROCEDURE.limits, **by_name(f"part{part}", own_limits)},
+        traits=(PROFILE_WORD, *traits),
+        unchecked=UNCHECKED | {"emission-test": f"{UNCHECKED_IN_A_TEST}; {unchecked}"},
+        paragraphs=paragraphs | own.pop("paragraphs", {}),
+        printed=printed | own.pop("printed", {}),
+        **own,
+    )

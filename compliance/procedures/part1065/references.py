@@ -1,0 +1,174 @@
+"""What an engine was asked to do: the set points of modes, and the reference of a whole cycle (1065.512, 1065.610)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+import numpy as np
+
+from compliance.equations import duty_cycles, results
+from compliance.procedures.calculation import Inputs
+from compliance.procedures.following import NEEDS_ONE_LOG
+from compliance.procedures.model import Classification, Cycle, Mode, Tolerance
+from compliance.procedures.part1065.mapping import NEEDS_A_MAP, MappedEngine
+from compliance.procedures.set_points import SetPoints, absent_mode, output_of
+from compliance.records.emission_test import EmissionTest
+from compliance.steps import Need, Origin, Value, needs_of, ruled, step
+from compliance.tables.cells import Floats
+from compliance.tables.cycle_files import NormalizedCycle
+from compliance.tables.intervals import Interval
+from compliance.tables.sampled import SampledInterval
+
+RAMP_SECONDS = 20
+# 1065.510(c)(1): the share of full-load torque that stands for motoring.
+MOTORING = -40
+FROM_THE_ENGINE = "as the engine gave it at full load"
+UNMAPPED = "unmapped"
+
+# The mean of a channel in a full-load mode, if the data have that channel.
+Seen = Callable[[Mode, str], Value | None]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """One point a second. `speed` and `torque` stand for the points, and carry their source and their needs."""
+
+    speeds: Floats
+    torques: Floats
+    speed: Value
+    torque: Value
+    rests_on: tuple[Value, ...] = ()
+
+
+def set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
+    if mode.speed is None:
+        return engine.facts["idle_speed"]
+    full = ruled("nominal speed", cycle.nominal_speed, "rpm") if cycle.nominal_speed else engine.facts[mode.speed_key]
+    return step("set speed", results.set_point, full=full, share=ruled(f"share of {full.name}", mode.speed, "%"))
+
+
+def full_load(inputs: Inputs[EmissionTest], cycle: Cycle, mode: Mode, engine: MappedEngine, seen: Seen) -> Value:
+    """The torque that a mode's load is a share of: from the map, the record, the logged reference, or the engine."""
+    modes = cycle.modes or [one for _, one in cycle.segments]
+    full = next(one for one in modes if one.load == 100 and one.speed_key == mode.speed_key)
+    name, stated = "full-load torque", inputs.record.engine.test_torque
+    if (curve := engine.curve) and UNMAPPED not in inputs.procedure.traits:
+        if cycle.constant_speed:
+            torque = float(curve.torques[np.argmax(curve.speeds * curve.torques)])
+            return Value(name, torque, "N·m", Origin.MEASURED, curve.source, remark="at its highest power")
+        speed = set_speed(cycle, full, engine)
+        torque = float(engine.torques_at(np.array([speed.number]))[0])
+        if np.isnan(torque):
+            return Value.absent(name, "N·m", *(speed.needs or [engine.beyond_the_map(speed.number)]))
+        return Value(name, torque, "N·m", Origin.MEASURED, curve.source, remark=f"at {speed.number:.0f} rpm")
+    if stated and mode.speed_key == "rated_speed":
+        return stated.named(name, "engine", "test_torque")
+    if logged := seen(full, "torque_ref"):
+        return replace(logged, samples=None)
+    given = seen(full, "torque") or Value.absent(name, "N·m", absent_mode(full))
+    return replace(given, name=f"torque {FROM_THE_ENGINE}", samples=None)
+
+
+def _set_torque(mode: Mode, full: Value) -> Value:
+    return step("set torque", results.set_point, full=full, share=ruled("share of full load", mode.load, "%"))
+
+
+def _mean_of(interval: Interval, channel: str) -> Value | None:
+    if channel == "torque":
+        return output_of(interval)["torque"]
+    return interval.value(channel) if interval.has(channel) else None
+
+
+def set_points(
+    inputs: Inputs[EmissionTest],
+    cycle: Cycle,
+    mode: Mode,
+    classification: Classification,
+    engine: MappedEngine,
+    intervals: dict[str, SampledInterval],
+) -> SetPoints:
+    def seen(full: Mode, channel: str) -> Value | None:
+        return _mean_of(intervals[full.name], channel) if full.name in intervals else None
+
+    full = full_load(inputs, cycle, mode, engine, seen)
+    values = {
+        "weight": ruled("weighting factor", cycle.weights[None][cycle.modes.index(mode)]),
+        "speed_target": set_speed(cycle, mode, engine),
+        "torque_target": _set_torque(mode, full),
+    }
+    of_mode = inputs.procedure.tolerances.get(classification.tolerances)
+    own = {key: replace(value, interval=f"mode {mode.name}") for key, value in values.items()}
+    return SetPoints(mode, of_mode(mode) if of_mode else Tolerance(None, None), "torque", full, own)
+
+
+def of_mode(interval: SampledInterval, wanted: SetPoints) -> Reference:
+    count = len(interval.clock.whole_seconds) if interval.clock else 0
+    speed, torque = wanted.values["speed_target"], wanted.values["torque_target"]
+    return Reference(np.full(count, speed.number), np.full(count, torque.number), speed, torque, (wanted.full_load,))
+
+
+def _made(speeds: Floats, torques: Floats, how: str, rests_on: list[Value], lacks: list[Need]) -> Reference:
+    needs = frozenset([*needs_of(rests_on), *lacks])
+    speed, torque = (
+        Value(
+            f"reference {name}",
+            np.nan if needs else float(points.mean()),
+            unit,
+            Origin.DERIVED,
+            needs=needs,
+            remark=how,
+        )
+        for name, points, unit in (("speed", speeds, "rpm"), ("torque", torques, "N·m"))
+    )
+    return Reference(speeds, torques, speed, torque, tuple(rests_on))
+
+
+def ramped(inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, interval: SampledInterval) -> Reference:
+    """The ramps are straight between the denormalized points (1065.512(b)(5))."""
+    lengths, modes = zip(*cycle.segments, strict=True)
+    starts = [0, *accumulate(length + RAMP_SECONDS for length in lengths[:-1])]
+
+    def seen(full: Mode, channel: str) -> Value | None:
+        whole, clock, n = _mean_of(interval, channel), interval.clock, modes.index(full)
+        if whole is None or whole.samples is None or clock is None:
+            return whole and replace(whole, number=np.nan, needs=whole.needs or frozenset([NEEDS_ONE_LOG]))
+        rows = (clock.elapsed >= starts[n]) & (clock.elapsed < starts[n] + lengths[n]) & np.isfinite(whole.samples)
+        if not rows.any():
+            return None
+        median = float(np.median(whole.samples[rows]))
+        remark = f"median of seconds {starts[n]:g} to {starts[n] + lengths[n]:g}"
+        return Value(channel, median, "N·m", Origin.MEASURED, clock.source, whole.channel, remark=remark)
+
+    fulls = {mode.speed_key: full_load(inputs, cycle, mode, engine, seen) for mode in modes}
+    speeds = [set_speed(cycle, mode, engine) for mode in modes]
+    torques = [_set_torque(mode, fulls[mode.speed_key]) for mode in modes]
+    corners = [second for start, length in zip(starts, lengths, strict=True) for second in (start, start + length)]
+    speed, torque = (
+        np.interp(np.arange(corners[-1]), corners, np.repeat([one.number for one in values], 2))
+        for values in (speeds, torques)
+    )
+    rests_on = [*fulls.values(), *speeds * (not cycle.constant_speed)]
+    return _made(speed, torque, f"made from the table of cycle {cycle.name}", rests_on, [])
+
+
+def scheduled(schedule: NormalizedCycle, engine: MappedEngine) -> Reference:
+    idle, test_speed = engine.facts["idle_speed"], engine.facts["rated_speed"]
+    speeds = duty_cycles.reference_speed(schedule.speeds, idle.number, test_speed.number)
+    shares = np.where(schedule.motored, MOTORING, schedule.torques)
+    torques, lacks = np.full(len(speeds), np.nan), [NEEDS_A_MAP]
+    if engine.curve:
+        torques = np.where(shares == 0, 0, results.set_point(engine.torques_at(speeds), shares))
+        beyond = speeds[np.isnan(torques) & np.isfinite(speeds)]
+        lacks = [engine.beyond_the_map(beyond.max())] if len(beyond) else []
+    return _made(speeds, torques, f"made from {schedule.source} and the engine's map", [idle, test_speed], lacks)
+
+
+def logged(interval: SampledInterval) -> Reference:
+    speed, torque, clock = interval.value("speed_ref"), interval.value("torque_ref"), interval.clock
+    if clock is None or speed.samples is None or torque.samples is None:
+        problem = "No log has speed_ref and torque_ref, and the record has no schedule."
+        action = "Add the two columns; or the normalized schedule and the engine's map."
+        need = Need("reference", problem, action, '[schedule]\nfile = "…"\n[engine_map]\nfile = "…"')
+        return _made(np.array([]), np.array([]), "", [], [need])
+    seconds = clock.whole_seconds
+    return Reference(clock.at(speed.samples, seconds), clock.at(torque.samples, seconds), speed, torque)

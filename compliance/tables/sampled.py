@@ -1,0 +1,40 @@
+"""An interval whose values carry their samples, so that each step made from them runs on every sample too."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from compliance.channels import RUNNING_TOTALS
+from compliance.steps import Value
+from compliance.tables.intervals import Interval
+from compliance.tables.windows import Window
+
+
+@dataclass(frozen=True, eq=False)
+class SampledInterval(Interval):
+    read: dict[str, Value] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, interval: Interval, label: str = "") -> "SampledInterval":
+        parts = (interval.windows, interval.constants, interval.vocabulary, interval.whole)
+        return cls(interval.name, label or interval.label, *parts)
+
+    @cached_property
+    def clock(self) -> Window | None:
+        """The fastest log. The others are interpolated to its samples."""
+        return max(self.logs, key=lambda log: len(log.rows), default=None)
+
+    def value(self, channel: str) -> Value:
+        if channel not in self.read:
+            self.read[channel] = self._with_samples(super().value(channel), channel)
+        return self.read[channel]
+
+    def _with_samples(self, mean: Value, channel: str) -> Value:
+        log, clock = self.window_of(channel), self.clock
+        if log is None or clock is None or not log.table.is_log or channel in RUNNING_TOTALS or not mean.known:
+            return mean
+        values = log.table.columns[channel][log.rows]
+        if log is clock:
+            return replace(mean, samples=values)
+        # Each log has its own clock: a phase's logs begin together, and a mode's end together.
+        lead = 0 if self.whole else log.elapsed[-1] - clock.elapsed[-1]
+        return replace(mean, samples=log.at(values, clock.elapsed + lead))

@@ -10,14 +10,14 @@ from checks.cell import REBUILD, as_declared, cell_of, place_of, undeclared
 from compliance.channels import CHANNELS, GASES
 from compliance.checking import check
 from compliance.equations import instruments, statistics
-from compliance.findings import Finding, Status, worst
+from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_samples, judge_value, passed
 from compliance.limits import Limit
 from compliance.procedures.cvs_flow import samplers
 from compliance.procedures.emission import EngineInterval
 from compliance.procedures.part1065.limits import SPARE
 from compliance.procedures.sums import over_series, samples_of
-from compliance.steps import Source, Value
+from compliance.steps import Source, Value, needs_of
 
 ID, CITATION = "sampling.proportional", "1065.545"
 
@@ -31,6 +31,9 @@ def proportional(case: MolarCase) -> Iterator[Finding]:
         "pm_flow": ("PM", [one for one in intervals if one.get("pm")]),
     }
     for channel, (subject, sampled) in batches.items():
+        if needs := needs_of(one["flow"] for one in sampled if one.interval.is_logged(channel)):
+            yield lacking(ID, subject, needs, CITATION)
+            continue
         logged = [
             one
             for one in sampled

@@ -80,7 +80,7 @@ def analyzers(case: MolarCase) -> Iterator[Finding]:
             if past and past.passed and past.calculation:
                 blank = replace(finding, id=f"{finding.id}.use")
                 yield from (
-                    replace(one, source=Source(past.entry.name))
+                    one if one.value is None else replace(one, source=Source(past.entry.name))
                     for one in _in_use(case, blank, name, channel, principle, past)
                 )
 

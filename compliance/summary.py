@@ -1,10 +1,12 @@
 """Findings arranged for a reader; the terminal and the report share this."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from compliance.channels import UNCORRECTED
 from compliance.findings import Finding, Status, worst
+from compliance.steps import Value
 from compliance.wording import listed
 
 KIND_TITLES = {
@@ -63,6 +65,11 @@ class Gap:
 
     action: str
     entries: tuple[tuple[str, tuple[Finding, ...]], ...]
+
+
+def before_drift(results: Mapping[str, Value]) -> dict[str, Value]:
+    """By the name of the corrected result."""
+    return {name.removesuffix(UNCORRECTED): value for name, value in results.items() if name.endswith(UNCORRECTED)}
 
 
 def tally(findings: Iterable[Finding]) -> str:

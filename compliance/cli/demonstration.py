@@ -8,15 +8,16 @@ from itertools import count
 from pathlib import Path
 
 from compliance.cli.documents import print_issued
-from compliance.cli.evaluations import print_evaluation, print_verdict
+from compliance.cli.evaluations import print_evaluation, print_totals, print_verdict
 from compliance.cli.terminal import heading, say
 from compliance.evaluator import evaluate_paths
+from compliance.findings import Verdict
 from compliance.lab.entries import RECORD_FILE
 from compliance.reports.issuing import issue_report
 from compliance.reports.output import require_writable, write_whole
 
 DEFAULT_FOLDER = "compliance-demo"
-REPORTED_TESTS = ("T-101", "T-102")
+REPORTED_TESTS = ("T-401", "T-102")
 
 
 def _contents(folder: Traversable, prefix: Path) -> Iterator[tuple[Path, bytes]]:
@@ -41,9 +42,20 @@ def run_demo(folder: Path | None, force: bool) -> None:
     for target, content in lab.items():
         write_whole(target, content, replace=force)
     say(f"Copied the example lab to {folder}. All of its data are simulated.", wrap=False)
-    heading("Its records")
-    for evaluation in evaluate_paths(path for path in lab if path.name == RECORD_FILE):
+    records = [path for path in lab if path.name == RECORD_FILE]
+    tests = sorted(
+        (path for path in records if path.parent.parent.name == "tests"),
+        key=lambda path: path.parent.name != REPORTED_TESTS[0],
+    )
+    evaluations = list(evaluate_paths([*tests, *(path for path in records if path not in tests)]))
+    heading("Its tests")
+    for evaluation in evaluations[: len(tests)]:
         print_verdict(evaluation)
+    heading("Its calibrations and checks")
+    print_totals([evaluation.verdict for evaluation in evaluations[len(tests) :]])
+    for evaluation in evaluations[len(tests) :]:
+        if evaluation.verdict is not Verdict.PASS:
+            print_verdict(evaluation)
     say()
     issued = [
         issue_report(str(folder / "tests" / name / RECORD_FILE), pdf, force=force) for name, pdf in reports.items()

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from compliance import summary
-from compliance.channels import RESULT_LABELS
+from compliance.channels import RESULT_LABELS, UNCORRECTED
 from compliance.cli.terminal import heading, headline, say, table
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, Verdict
@@ -16,6 +16,9 @@ LABELS = RESULT_LABELS | {
     "fuel_flow": "fuel",
     "kv": "Kv",
     "kv_deviation": "standard deviation of Kv",
+    "cd": "Cd",
+    "r2": "r²",
+    "co2_quench": "CO2 quench",
 }
 MODE_COLUMNS = (
     "speed",
@@ -102,6 +105,7 @@ def _print_gaps(evaluation: Evaluation) -> None:
 
 def _print_results(calculation: Calculation) -> None:
     known = {name: value for name, value in calculation.results.items() if value.known}
+    before = summary.before_drift(known)
     if known:
         heading("Results, before deterioration" if isinstance(calculation, EmissionCalculation) else "Results")
         rows = [
@@ -109,10 +113,12 @@ def _print_results(calculation: Calculation) -> None:
                 LABELS.get(name, name.replace("_", " ")),
                 amount(v.number, "", 5) if not v.unit else figure(v.number, 5),
                 v.unit,
+                *[figure(before[name].number, 5) if name in before else ""] * bool(before),
             )
             for name, v in known.items()
+            if not name.endswith(UNCORRECTED)
         ]
-        table(["", "Value", "Unit"], rows, numeric=[1])
+        table(["", "Value", "Unit", *["Before drift correction"] * bool(before)], rows, numeric=[1, 3])
     if isinstance(calculation, EmissionCalculation):
         _print_standards(calculation)
         _print_modes(calculation)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from compliance.channels import RESULT_LABELS
+from compliance.channels import RESULT_LABELS, UNCORRECTED
 from compliance.wording import figure
 
 LABELS = RESULT_LABELS | {
@@ -17,6 +17,8 @@ LABELS = RESULT_LABELS | {
     "kv": "Kv",
     "kv_deviation": "Deviation of Kv",
     "points": "Points used",
+    "r2": "r²",
+    "co2_quench": "CO2 quench",
 }
 _DIGITS = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 _STANDARD = re.compile(r"at most (\d+(?:\.\d+)?) (\S+)")
@@ -35,6 +37,7 @@ def headline_of(result: Mapping[str, Any]) -> Headline:
     results = {
         name: (LABELS.get(name, name.replace("_", " ").capitalize()), _amount(name, one["value"], one["unit"]))
         for name, one in result["results"].items()
+        if not name.endswith(UNCORRECTED)
     }
     standards = {}
     for finding in result["findings"]:
@@ -54,4 +57,4 @@ def verdict_line(verdict: str) -> str:
 
 
 def _amount(name: str, number: float, unit: str) -> str:
-    return f"{number:.0f}" if name == "points" else f"{figure(number, 5)} {unit}".strip()
+    return f"{number:.0f}" if name in ("points", "cycles") else f"{figure(number, 5)} {unit}".strip()

@@ -7,9 +7,12 @@ from compliance import summary
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, worst
 from compliance.lab.history import Past
+from compliance.procedures.part1065.analyzer_checks import CHECKS
+from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
 from compliance.records.lab import Instrument
 from compliance.reports.particulars import NOT_STATED
+from compliance.wording import capital
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,8 @@ def _vouching(past: Past, standings: list[Finding]) -> Vouching:
         return Vouching("Unreadable record", past.entry.name, None, NOT_STATED, status, NOT_STATED)
     days = next((finding.limit for finding in findings if finding.unit == "days"), None)
     due = None if days is None else record.date.day + timedelta(days=days)
-    return Vouching(summary.KIND_TITLES[record.kind], record.id, due, str(record.date.day), status, _traced(record))
+    kind = capital(CHECKS[record.check][0]) if isinstance(record, AnalyzerCheck) else summary.KIND_TITLES[record.kind]
+    return Vouching(kind, record.id, due, str(record.date.day), status, _traced(record))
 
 
 def _traced(record: Calibration) -> str:

@@ -8,8 +8,10 @@ from compliance import summary
 from compliance.checking import AnyCase
 from compliance.evaluation import Evaluation
 from compliance.procedures.accuracy import InstrumentCalculation
+from compliance.procedures.part1065 import PROFILE_WORD
 from compliance.reports import fonts, templating
-from compliance.reports.charts.calibrations import RESIDUALS, calibration_figures
+from compliance.reports.charts.calibrations import calibration_figures
+from compliance.reports.charts.cycles import cycle_figures
 from compliance.reports.charts.margins import margin_figures
 from compliance.reports.charts.plot import Figure, Plot
 from compliance.reports.charts.traces import trace_figures
@@ -75,9 +77,12 @@ def _html(report: Report, styles: str) -> str:
         pictures={
             "margins": list(margin_figures(case)),
             "own": list(calibration_figures(case)),
+            "cycle": list(cycle_figures(case)),
             "traces": list(trace_figures(case, evaluation.findings)),
             "relied_on": _of_calibrations(case, evaluation),
         },
+        molar=PROFILE_WORD in case.calculation.profile,
+        before_drift=summary.before_drift(case.calculation.results),
         working=_working(case),
         imprint=report.imprint,
         signatory=report.signatory,
@@ -89,16 +94,16 @@ def _html(report: Report, styles: str) -> str:
 
 
 def _of_calibrations(case: AnyCase, evaluation: Evaluation) -> list[Figure]:
-    """The CVS's pictures, then one figure of all the instruments' errors."""
+    """The CVS's pictures, then the instruments' errors together."""
     figures: list[Figure] = []
-    errors: list[Plot] = []
+    errors: dict[str, list[Plot]] = {}
     for past in case.history.cited_by(evaluation.findings):
         for figure in calibration_figures(past.evaluation.case) if past.evaluation.case else ():
             if isinstance(past.calculation, InstrumentCalculation):
-                errors += figure.plots
+                errors.setdefault(figure.caption, []).extend(figure.plots)
             else:
                 figures.append(figure)
-    return [*figures, Figure(tuple(errors), RESIDUALS)] if errors else figures
+    return [*figures, *(Figure(tuple(plots), caption) for caption, plots in errors.items())]
 
 
 def _working(case: AnyCase) -> list[Step]:

@@ -8,11 +8,12 @@ from pydantic import BaseModel
 from compliance import summary
 from compliance.channels import CHANNELS, GASES
 from compliance.checking import AnyCase
-from compliance.equations import batch_samples, raw_exhaust
+from compliance.equations import batch_samples, corrections, raw_exhaust
 from compliance.equations.results import assumed_non_methane
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status
 from compliance.procedures.emission import EmissionCalculation
+from compliance.procedures.part1065.emission_test import MolarCalculation
 from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
 from compliance.records.lab import Cell
@@ -24,12 +25,22 @@ DECISION_RULE = (
     "Simple acceptance: a value conforms if it is within its limit, with no guard band for measurement uncertainty. "
     "An emission result is first deteriorated and rounded as the rule asks. A check that lacks evidence never passes."
 )
-SAMPLINGS = {"raw-fuel": "raw, by fuel flow", "raw-air-fuel": "raw, by air and fuel flow", "dilute": "dilute (CVS)"}
+SAMPLINGS = {
+    "raw-fuel": "raw, by fuel flow",
+    "raw-air": "raw, by air flow",
+    "raw-exhaust": "raw, by exhaust flow",
+    "raw-air-fuel": "raw, by air and fuel flow",
+    "dilute": "dilute (CVS)",
+}
 LABELS = {"pm_reference_media": "PM reference media", "lines": "Transfer lines", "cool_down": "Cool-down"}
+GAS_WORDS = {"no": "NO", "co2": "CO2"}
 
 HC_CORRECTIONS = {
     batch_samples.without_methanol: "the FID's response to methanol is subtracted",
     raw_exhaust.non_methane: "methane is subtracted for NMHC",
+    corrections.without_contamination: "initial contamination is subtracted",
+    corrections.without_gas: "methane is subtracted for NMHC",
+    **dict.fromkeys([corrections.nmhc_by_cutter, corrections.nmhc_by_propane_cutter], "NMHC is found by a cutter"),
     assumed_non_methane: "NMHC is a fixed share of THC",
 }
 BRAKE_SPECIFIC_METHODS = {"mode": "weighted mass rate over weighted power", "phase": "weighted mass over weighted work"}
@@ -57,6 +68,16 @@ def _cfr(paragraphs: str) -> str:
 
 def _rows(stated: BaseModel, *left_out: str) -> list[Row]:
     return [(LABELS.get(key, capital(key.replace("_", " "))), text) for key, text in stated if key not in left_out]
+
+
+def stated_rows(stated: BaseModel) -> list[Row]:
+    """A table of readings, without the keys that it leaves out."""
+    rows: list[Row] = []
+    for key, typed in stated:
+        words = " ".join(GAS_WORDS.get(word, word) for word in key.split("_"))
+        shown = ", ".join(map(str, typed)) if isinstance(typed, tuple) else "yes" if typed is True else typed
+        rows += [(capital(words), shown)] * (key in stated.model_fields_set)
+    return rows
 
 
 def _joined(*parts: object) -> str:
@@ -103,6 +124,8 @@ def _of_a_test(
 ) -> list[Topic]:
     engine, fuel, mapped = test.engine, test.fuel, test.engine_map
     equipment = case.lab.cells.get(test.cell or "", Cell()).equipment
+    facts = calculation.engine.facts if isinstance(calculation, MolarCalculation) and mapped.file else {}
+    from_map = {key: f"{amount(one.number, one.unit)}, from the map" for key, one in facts.items() if one.known}
     return [
         _topic(
             "Procedures and equipment",
@@ -134,14 +157,14 @@ def _of_a_test(
             "Engine performance",
             _cfr("(10)"),
             [
-                ("Maximum power", engine.max_power),
+                ("Maximum power", from_map.get("max_power", engine.max_power)),
                 ("Speed at maximum power", mapped.max_power_speed),
-                ("Maximum torque", engine.max_torque),
+                ("Maximum torque", from_map.get("max_torque", engine.max_torque)),
                 ("Speed at maximum torque", mapped.max_torque_speed),
                 ("No-load governed speed", mapped.governed_speed),
-                ("Rated speed", engine.rated_speed),
-                ("Test torque", mapped.test_torque),
-                ("Torque and power maps", mapped.maps),
+                ("Rated speed", engine.rated_speed or from_map.get("rated_speed")),
+                ("Test torque", mapped.test_torque or engine.test_torque),
+                ("Torque and power maps", _joined(mapped.file, mapped.maps)),
             ],
         ),
         _topic(
@@ -208,19 +231,18 @@ def _tally(findings: Iterable[Finding], *prefixes: str) -> str:
 def _validation(evaluation: Evaluation, test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
     findings, raw = evaluation.findings, "cvs" not in calculation.profile
     held = _tally(findings, "mode.speed", "mode.load")
-    yield (
-        "Cycle statistics",
-        f"no regression in this part; tolerances: {held}"
-        if held
-        else _tally(findings, "cycle.regression", "cycle.work"),
+    regressed = _tally(findings, "cycle.regression", "cycle.work")
+    of_modes = (
+        f"{'' if isinstance(calculation, MolarCalculation) else 'no regression in this part; '}tolerances: {held}"
     )
-    yield (
-        "Proportional sampling",
-        "none: raw sampling" if raw else _tally(findings, "sampling.sample_flow", "sampling.flow"),
-    )
+    yield "Cycle statistics", "; ".join(filter(None, (regressed, of_modes * bool(held))))
+    proportional = _tally(findings, "sampling.sample_flow", "sampling.flow", "sampling.proportional")
+    unneeded = "none: raw sampling" if raw else "none: no batch sample" * isinstance(calculation, MolarCalculation)
+    yield "Proportional sampling", proportional or unneeded
     yield "Drift", _tally(findings, "analyzer.drift")
-    yield "Carbon balance", _tally(findings, "data.carbon_balance") or "not run"
-    yield "PM reference media", test.verifications.pm_reference_media
+    yield "Carbon balance", _tally(findings, "data.carbon_balance", "carbon.error") or "not run"
+    stated = test.particulate.reference_check
+    yield "PM reference media", test.verifications.pm_reference_media or (stated and f"declared a {stated}")
 
 
 def _formulas(values: Iterable[Value]) -> str:
@@ -233,14 +255,26 @@ def _formulas(values: Iterable[Value]) -> str:
 def _calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
     modes, results = calculation.intervals, calculation.results
     dry = [CHANNELS[gas].label for gas in GASES if gas in test.dry and gas in calculation.channels]
-    yield from (("Drift correction", "none applied"), ("Noise correction", "none applied"))
-    yield "Dry-to-wet correction", f"applied to {listed(dry)}" if dry else "none: all gases are read wet"
     ran = {value.equation for value in calculation.values}
+    drifted = (
+        value.name.partition(" ")[0] for value in calculation.values if value.equation is corrections.drift_corrected
+    )
+    corrected = listed(dict.fromkeys(CHANNELS[name.removesuffix("_background")].label for name in drifted))
+    yield "Drift correction", f"applied to {corrected}" if corrected else "none applied"
+    yield "Noise correction", "none applied"
+    yield "Dry-to-wet correction", f"applied to {listed(dry)}" if dry else "none: all gases are read wet"
     yield (
         "HC corrections",
         "; ".join(text for equation, text in HC_CORRECTIONS.items() if equation in ran) or "none applied",
     )
     yield "NOx humidity correction", _formulas(mode["kh"] for mode in modes)
-    yield "Balance method", "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
+    of_older_parts = "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
+    by_1065 = isinstance(calculation, MolarCalculation)
+    yield "Balance method", "chemical balance, iterated to convergence" if by_1065 else of_older_parts
     yield "Brake-specific method", BRAKE_SPECIFIC_METHODS[calculation.noun] if results else "none: no cycle"
-    yield "Rounding", "once, after deterioration, by ASTM E29" if calculation.comparisons else "none applied"
+    yield (
+        "Rounding",
+        f"once, after deterioration, by {'1065.20(e)' if by_1065 else 'ASTM E29'}"
+        if calculation.comparisons
+        else "none applied",
+    )

@@ -18,8 +18,9 @@ from compliance.errors import InputError
 from compliance.findings import Status
 from compliance.procedures.calculation import IntervalResult
 from compliance.procedures.following import STATISTICS
+from compliance.procedures.part1065.analyzer_checks import CHECKS
 from compliance.records.lab import TEMPLATE_SUFFIXES
-from compliance.reports.particulars import NOT_STATED, SAMPLINGS
+from compliance.reports.particulars import NOT_STATED, SAMPLINGS, stated_rows
 from compliance.steps import Value
 
 TEMPLATES = "compliance.templates"
@@ -93,10 +94,13 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
         "decimals": _decimals,
         "figure": _figure,
         "fixed": _fixed,
+        "stated_rows": stated_rows,
         "utc_minute": wording.utc_minute,
         "value_of": IntervalResult.get,
     }
+    environment.tests["under"] = lambda finding_id, *ids: any(f"{finding_id}.".startswith(f"{one}.") for one in ids)
     environment.globals |= {
+        "CHECKS": CHECKS,
         "Status": Status,
         "LABELS": RESULT_LABELS,
         "CHANNELS": CHANNELS,

@@ -1,4 +1,4 @@
-"""Pictures of a calibration: Kv, a pump's line, an instrument's errors."""
+"""Pictures of a calibration: Kv, Cd, a pump's line, an instrument's errors."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,7 +8,9 @@ from compliance.checking import AnyCase
 from compliance.limits import Limit
 from compliance.procedures.accuracy import InstrumentCalculation
 from compliance.procedures.calculation import IntervalResult
-from compliance.procedures.cvs_calibration import PumpCalculation, PumpLine, VenturiCalculation
+from compliance.procedures.cvs_calibration import PumpCalculation, PumpLine, VenturiCalculation, line_limit
+from compliance.procedures.part1065.flow_meters import SubsonicCalculation
+from compliance.procedures.part1065.linearity import LinearityCalculation
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Figure, Plot
 from compliance.wording import amount
 
@@ -32,6 +34,10 @@ POINT_TITLES = {
     "zero": ", zero",
 }
 RESIDUALS = "Each dot is a point's error against the reference. The dashed lines are the limit."
+LINEARITY = (
+    "Each dot is a point's error against the reference, and the solid line is their regression. That line must lie "
+    "between the dashed ones, which the limits on offset and slope give; single points need not."
+)
 
 
 def calibration_figures(case: AnyCase) -> Iterator[Figure]:
@@ -40,6 +46,10 @@ def calibration_figures(case: AnyCase) -> Iterator[Figure]:
         yield _venturi(case, calculation)
     if isinstance(calculation, PumpCalculation):
         yield from (_pump(case, line) for line in calculation.lines if line.intercept.known)
+    if isinstance(calculation, SubsonicCalculation) and calculation.results["intercept"].known:
+        yield _subsonic(case, calculation)
+    if isinstance(calculation, LinearityCalculation) and (line := calculation.results.get("offset")) and line.known:
+        yield Figure((_linearity(case, calculation),), LINEARITY)
     if isinstance(calculation, InstrumentCalculation) and (plots := tuple(_errors(case, calculation))):
         yield Figure(plots, RESIDUALS)
 
@@ -68,6 +78,44 @@ def _venturi(case: AnyCase, calculation: VenturiCalculation) -> Figure:
     return Figure((plot,), caption)
 
 
+def _subsonic(case: AnyCase, calculation: SubsonicCalculation) -> Figure:
+    kept, dropped = (_pairs(points, "reynolds", "cd", (1e-3, 1)) for points in (calculation.kept, calculation.dropped))
+    xs, terms = np.array(sorted(_pairs(calculation.kept, "reynolds", "term", (1e-3, 1)))).T
+    curve = calculation.results["intercept"].number + calculation.results["slope"].number * terms
+    reach = max(cd for _, cd in kept) * case.limits["cvs.ssv"].high / 100
+    numbers, coefficients = zip(*kept, *dropped, strict=True)
+    y = ("Cd", [*coefficients, *(curve - reach), *(curve + reach)])
+    plot = Plot.of(
+        f"{case.record.id}: Cd against the Reynolds number", (FULL_WIDTH, 170), ("Re, thousands", numbers), y
+    )
+    for offset in (0, -reach, reach):
+        plot.line(xs, curve + offset, is_limit=bool(offset))
+    plot.mark(kept)
+    plot.mark(dropped, "cross")
+    caption = (
+        f"Dots are the points used{', and crosses those omitted' if dropped else ''}. The solid line is the fitted "
+        "curve. The dashed lines show the limit, which is on the standard error, not on single points."
+    )
+    return Figure((plot,), caption)
+
+
+def _linearity(case: AnyCase, calculation: LinearityCalculation) -> Plot:
+    channel, results = case.record.channel, calculation.results
+    points = _pairs(calculation.intervals, "reference", "error")
+    xs, absolute = np.array(sorted(_pairs(calculation.intervals, "reference", "absolute_reference"))).T
+    fitted = results["intercept"].number + (results["slope"].number - 1) * absolute
+    offset, slope = (case.limits[f"linearity.{calculation.system}.{key}"] for key in ("offset", "slope"))
+    from_lowest = np.abs(absolute - absolute[np.argmin(np.abs(absolute))])
+    reach = results["offset"].parents[1].number * offset.high / 100 + (slope.high - 1) * from_lowest
+    y = (f"Error, {channel.unit}", [*(error for _, error in points), *reach, *-reach])
+    plot = Plot.of(f"{case.record.id}: {channel.label}", SMALL, (f"Reference, {channel.unit}", xs), y)
+    plot.line(xs, fitted)
+    for bound in (reach, -reach):
+        plot.line(xs, bound, is_limit=True)
+    plot.mark(points)
+    return plot
+
+
 def _residuals(title: str, x_title: str, y_title: str, points: Points, limit: Limit) -> Plot:
     xs, ys = zip(*points, strict=True)
     plot = Plot.of(title, SMALL, (x_title, xs), (y_title, [*ys, limit.low, limit.high]))
@@ -87,7 +135,7 @@ def _pump(case: AnyCase, line: PumpLine) -> Figure:
     plot.mark(measured)
     plots = [plot]
     if errors := _pairs(line.points, "correlation", "error", (1e6, 1)):
-        plots.append(_residuals(f"{name}: residuals", x_title, "Line − point, %", errors, case.limits["cvs.pdp"]))
+        plots.append(_residuals(f"{name}: residuals", x_title, "Line − point, %", errors, line_limit(case.limits)))
     return Figure(tuple(plots), "Dots are the measured points. The dashed lines are the limit on their residuals.")
 
 

@@ -4,17 +4,18 @@ from collections.abc import Iterator
 
 from compliance.channels import RESULT_LABELS
 from compliance.checking import AnyCase
+from compliance.limits import Limit
 from compliance.procedures.emission import EmissionCalculation
+from compliance.procedures.part1065.analyzer_checks import VerificationCalculation
+from compliance.procedures.propane import recovery_limit
 from compliance.procedures.standards import Comparison
+from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.calibrations import PropaneCheck
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Figure, Plot
-from compliance.wording import amount
+from compliance.steps import Value
+from compliance.wording import amount, capital
 
 HEIGHT = 62
-# For the kinds of record that come down to one number: its result, its limit and its name.
-SINGLE_RESULTS = {
-    "propane-check": ("error", "cvs.propane", "Error of recovery"),
-    "analyzer-check": ("efficiency", "analyzer.converter", "Converter efficiency"),
-}
 
 
 def margin_figures(case: AnyCase) -> Iterator[Figure]:
@@ -23,17 +24,29 @@ def margin_figures(case: AnyCase) -> Iterator[Figure]:
         comparisons = (*calculation.comparisons, *filter(None, [calculation.fleet_average]))
         if plots := tuple(_against_standard(one) for one in comparisons if one.final.known):
             yield Figure(plots, "Each bar is the final result, and each dashed line its standard or family limit.")
-    if case.record.kind in SINGLE_RESULTS:
-        key, limit_key, name = SINGLE_RESULTS[case.record.kind]
-        result, limit = calculation.results[key], case.limits[limit_key]
-        if result.known:
-            reach = [0, *(1.15 * number for number in (result.number, limit.low, limit.high))]
-            title = f"{name}: {amount(result.number, result.unit)}"
-            plot = Plot.of(title, (FULL_WIDTH, HEIGHT), (f"{name}, {result.unit}", reach), None)
-            plot.bars.append(plot.span(0, result.number))
-            for words, bound in (("at least", limit.low), ("at most", limit.high)):
-                plot.post(bound, f"must be {words} {amount(bound, limit.unit)}")
-            yield Figure((plot,), "The bar is the result, and a dashed line a limit.")
+    if plots := tuple(_against_limit(name, result, limit) for name, result, limit in _judged(case) if result.known):
+        yield Figure(plots, "The bar is the result, and a dashed line a limit.")
+
+
+def _judged(case: AnyCase) -> Iterator[tuple[str, Value, Limit]]:
+    """For the kinds of record that come down to a few numbers."""
+    calculation = case.calculation
+    if isinstance(calculation, VerificationCalculation):
+        yield from ((capital(one.value.name), one.value, case.limits[one.limit]) for one in calculation.judged)
+    elif isinstance(case.record, PropaneCheck):
+        yield "Error of recovery", calculation.results["error"], recovery_limit(case)
+    elif isinstance(case.record, AnalyzerCheck):
+        yield "Converter efficiency", calculation.results["efficiency"], case.limits["analyzer.converter"]
+
+
+def _against_limit(name: str, result: Value, limit: Limit) -> Plot:
+    reach = [0, *(1.15 * number for number in (result.number, limit.low, limit.high))]
+    axis = ", ".join(filter(None, (name, result.unit)))
+    plot = Plot.of(f"{name}: {amount(result.number, result.unit)}", (FULL_WIDTH, HEIGHT), (axis, reach), None)
+    plot.bars.append(plot.span(0, result.number))
+    for words, bound in (("at least", limit.low), ("under" if limit.strict else "at most", limit.high)):
+        plot.post(bound, f"must be {words} {amount(bound, limit.unit)}")
+    return plot
 
 
 def _against_standard(comparison: Comparison) -> Plot:

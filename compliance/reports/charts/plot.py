@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from compliance.tables.cells import Floats
 
-FULL_WIDTH, HALF_WIDTH = 516, 252
+FULL_WIDTH, HALF_WIDTH, THIRD_WIDTH = 516, 252, 168
 LEFT, RIGHT, TOP, BOTTOM = 42, 12, 14, 24
 # A reading beyond this is absurd in any unit, and would overflow the scales.
 LARGEST = 1e15
@@ -77,6 +77,12 @@ class Guide:
     is_limit: bool
 
 
+@dataclass(frozen=True)
+class Line:
+    path: str
+    is_limit: bool
+
+
 @dataclass
 class Plot:
     """Without `y`, it is a single horizontal bar."""
@@ -93,6 +99,9 @@ class Plot:
     levels: list[Guide] = field(default_factory=list)
     posts: list[Guide] = field(default_factory=list)
     paths: list[str] = field(default_factory=list)
+    beneath: list[str] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    clouds: list[tuple[Shape, str]] = field(default_factory=list)
     marks: list[tuple[float, float, Shape]] = field(default_factory=list)
 
     @classmethod
@@ -106,7 +115,7 @@ class Plot:
     ) -> "Plot":
         """`x` and `y` are each axis's title, and the values that it must hold."""
         width, height = size
-        across = Axis.over(*x, LEFT if y else RIGHT, width - RIGHT, width // 48)
+        across = Axis.over(*x, LEFT if y else RIGHT, width - RIGHT, max(4, width // 48))
         up = Axis.over(*y, height - BOTTOM, top, max(3, height // 28), room=0.02) if y else None
         return cls(title, width, height, across, up, top)
 
@@ -129,7 +138,21 @@ class Plot:
         if y := self.y:
             self.marks += [(self.x.at(a), y.at(b), shape) for a, b in points if math.isfinite(a) and math.isfinite(b)]
 
-    def trace(self, xs: Floats, ys: Floats, broken_before: ArrayLike = False) -> None:
+    def scatter(self, xs: Floats, ys: Floats, shape: Shape = "dot") -> None:
+        """For many points, in one path. Those that fall together are drawn once."""
+        present = np.isfinite(xs) & np.isfinite(ys)
+        if self.y and present.any():
+            placed = np.column_stack([self.x.positions(xs[present]), self.y.positions(ys[present])])
+            grid, form = (0.5, "h0.01") if shape == "dot" else (2, "m-1.5 -1.5l3 3m0 -3l-3 3")
+            points = np.unique(np.round(placed / grid) * grid, axis=0)
+            self.clouds.append((shape, "".join(f"M{x:g} {y:g}{form}" for x, y in points)))
+
+    def line(self, xs: Floats, ys: Floats, is_limit: bool = False) -> None:
+        if self.y and np.isfinite([xs, ys]).all():
+            corners = zip(self.x.positions(xs), self.y.positions(ys), strict=True)
+            self.lines.append(Line("M" + "L".join(f"{x:g} {y:g}" for x, y in corners), is_limit))
+
+    def trace(self, xs: Floats, ys: Floats, broken_before: ArrayLike = False, beneath: bool = False) -> None:
         """`xs` must not fall. Each point of the width keeps its least and greatest value; blanks break the line."""
         present = np.isfinite(xs) & np.isfinite(ys)
         if self.y is None or not present.any():
@@ -144,7 +167,7 @@ class Plot:
         for start, end, low, high, join in zip(starts, ends, lows, highs, joined, strict=True):
             first, last = (low, high) if y[start] <= y[end] else (high, low)
             words.append(f"{'L' if join else 'M'}{x[start]:g} {first:g}" + f"V{last:g}" * int(not join or low < high))
-        self.paths.append("".join(words))
+        (self.beneath if beneath else self.paths).append("".join(words))
 
 
 @dataclass(frozen=True)

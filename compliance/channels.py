@@ -66,6 +66,8 @@ RESULT_LABELS = GAS_LABELS | {
 UNCORRECTED = "_uncorrected"
 # The columns that say which interval a row belongs to.
 LABEL_CHANNELS = ("mode", "phase")
+# The columns of yes or no.
+FLAG_CHANNELS = ("idle", "cranking")
 # Amounts for an interval or, where they move in a log, totals that run through it.
 FUEL_TOTALS = ("fuel_mass", "fuel_volume")
 RUNNING_TOTALS = (*FUEL_TOTALS, "cvs_volume", "cvs_moles", "pump_revolutions", "work")

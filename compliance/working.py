@@ -98,6 +98,8 @@ def _term(case: AnyCase, value: Value, symbol: str, record: str) -> Term:
     if source and record and value.origin is not Origin.CALIBRATED and source.file != case.bundle.lab:
         source = replace(source, file=beside(record, source.file))
     remark = value.remark
+    if value.samples is not None and value.origin is Origin.DERIVED and value.known:
+        remark = "; ".join(filter(None, (remark, "at the mean readings, and likewise for each sample")))
     if not value.known and value.equation is None:
         remark = " ".join(need.problem for need in sorted(value.needs))
     return Term(symbol, value.name, (value.number,), value.unit, value.origin, value.interval, source, remark)

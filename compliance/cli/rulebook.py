@@ -10,6 +10,9 @@ from compliance.limits import Limit
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import Cycle, Mode, Procedure
 
+# A procedure may have both of these traits, though no one test has.
+SHAPES = {"modal", "transient"}
+
 
 def listing(name: str | None) -> dict[str, Any]:
     try:
@@ -18,12 +21,13 @@ def listing(name: str | None) -> dict[str, Any]:
         raise InputError(str(error)) from None
     registry = installed_checks()
     foreign = {word for one in PROCEDURES for word in one.traits} - {word for one in procedures for word in one.traits}
+    universal = set.intersection(*(set(one.traits) for one in procedures))
     return {
         "format": 1,
         "checks": [
             {"id": one.id, "kinds": list(one.kinds), "summary": one.summary}
             for one in registry.checks
-            if one.when not in foreign
+            if one.when not in foreign and one.unless not in universal - SHAPES
         ],
         "procedures": [_procedure(procedure) for procedure in procedures],
         "errors": [failure.message for failure in registry.failures],
@@ -58,7 +62,8 @@ def _limit(procedure: Procedure, limit: Limit) -> dict[str, Any]:
 def _cycle(cycle: Cycle) -> dict[str, Any]:
     return {
         "name": cycle.name,
-        "modes": [*cycle.phases, *map(_mode, cycle.modes)],
+        "modes": [f"{seconds:g}s@{_mode(mode)}" for seconds, mode in cycle.segments]
+        or [*cycle.phases, *map(_mode, cycle.modes)],
         "weights": {variant or "all": list(weights) for variant, weights in cycle.weights.items()},
     }
 
@@ -66,6 +71,10 @@ def _cycle(cycle: Cycle) -> dict[str, Any]:
 def _mode(mode: Mode) -> str:
     speed = "intermediate" if mode.speed_key == "intermediate_speed" else f"{mode.speed or 0:g}"
     return "idle" if mode.idle else f"{speed}/{mode.load:g}"
+
+
+def _builds_on(procedure: dict[str, Any], other: dict[str, Any]) -> bool:
+    return not other["cycles"] and other is not procedure and all(row in procedure["limits"] for row in other["limits"])
 
 
 def print_listing(found: dict[str, Any]) -> None:
@@ -76,10 +85,13 @@ def print_listing(found: dict[str, Any]) -> None:
     earlier: dict[str, Any] = {}
     for procedure in found["procedures"]:
         heading(procedure["title"])
-        if procedure["name"] != earlier.get("name"):
-            earlier = {"limits": [], "cycles": [], "standards": []}
-        else:
+        if procedure["name"] == earlier.get("name"):
             say(f'As edition "{earlier["edition"]}", but for its NOx humidity factor and these limits.')
+        elif base := next((one for one in found["procedures"] if _builds_on(procedure, one)), None):
+            say(f"As {base['name']}, with these besides.")
+            earlier = base
+        else:
+            earlier = {"limits": [], "cycles": [], "standards": []}
         new = {
             part: [row for row in procedure[part] if row not in earlier[part]]
             for part in ("limits", "cycles", "standards")
@@ -96,7 +108,7 @@ def print_listing(found: dict[str, Any]) -> None:
                 for variant, weights in one["weights"].items()
             ]
             say()
-            table(["Cycle", "Engines", "% of rated speed / % load", "Weights"], rows)
+            table(["Cycle", "Engines", "% of test speed / % load", "Weights"], rows)
         if new["standards"]:
             say()
             table(

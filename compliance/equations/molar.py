@@ -72,11 +72,6 @@ def flow_of_mass_flow(flow: GramsPerHour, molar_mass: GramsPerMole) -> MolesPerS
     return flow / (3600 * molar_mass)
 
 
-@equation("", "G = 3600·n·M", symbols="n M")
-def mass_flow(flow: MolesPerSecond, molar_mass: GramsPerMole) -> GramsPerHour:
-    return 3600 * flow * molar_mass
-
-
 @equation("", "n = n_per_minute/60", symbols="n_per_minute")
 def per_second(flow: Annotated[Numbers, "mol/min"]) -> MolesPerSecond:
     return flow / 60

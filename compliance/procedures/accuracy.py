@@ -73,7 +73,13 @@ def points_of(inputs: Inputs[InstrumentCalibration]) -> Measurements:
         )
     measured = replace(record.channel, alternatives=())
     vocabulary = {name: replace(measured, name=name) for name in ("reference", "reading")}
-    measurements = load_points(inputs.bundle, record, vocabulary | {"idle": Channel("idle", "idle", units.NUMBER)})
+    try:
+        measurements = load_points(inputs.bundle, record, vocabulary | {"idle": Channel("idle", "idle", units.NUMBER)})
+    except InputError as error:
+        if record.full_scale or not record.channel.alternatives or "is not a unit of" not in str(error):
+            raise
+        hint = f"Or give the record a full_scale in the table's unit, which says how {record.measures} is measured."
+        raise InputError(*error.sentences, hint) from None
     for table in measurements.tables:
         for name in vocabulary.keys() - table.columns.keys():
             raise InputError(

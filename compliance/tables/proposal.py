@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from compliance.channels import CHANNELS, GASES, LABEL_CHANNELS
+from compliance.channels import CHANNELS, FLAG_CHANNELS, GASES, LABEL_CHANNELS
 from compliance.errors import InputError
 from compliance.records.base import POINT_COLUMNS
 from compliance.tables import cells
@@ -149,7 +149,7 @@ def inspect_table(path: str, content: bytes) -> Inspection:
 
 
 def _lacks_unit(channel: str, column: Column, texts: Cells) -> bool:
-    if channel in (*LABEL_CHANNELS, "idle") or cells.is_clock(texts):
+    if channel in (*LABEL_CHANNELS, *FLAG_CHANNELS) or cells.is_clock(texts):
         return False
     if channel not in CHANNELS:
         return not column.unit
@@ -160,7 +160,7 @@ def _summarised(column: Column, texts: Cells, channel: str | None, decimal: str)
     try:
         values = cells.clock_seconds(texts) if cells.is_clock(texts) else cells.numbers(texts, decimal)
     except InputError as error:
-        expected_text = channel in (None, *LABEL_CHANNELS, "idle")
+        expected_text = channel in (None, *LABEL_CHANNELS, *FLAG_CHANNELS)
         return ColumnSummary(column.name, column.unit, channel, problem="text" if expected_text else str(error))
     present = values[np.isfinite(values)]
     low, high = (float(present.min()), float(present.max())) if len(present) else (None, None)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.channels import LABEL_CHANNELS, Channel
+from compliance.channels import FLAG_CHANNELS, LABEL_CHANNELS, Channel
 from compliance.errors import InputError, suggest
 from compliance.records.base import DataFile
 from compliance.tables import cells
@@ -15,7 +15,7 @@ from compliance.tables.layout import Column, Layout, find_layout, simplified
 from compliance.units import HYDROCARBONS, UnitError, states_carbon_basis
 from compliance.wording import quoted
 
-_NOT_QUANTITIES = (*LABEL_CHANNELS, "idle")
+_NOT_QUANTITIES = (*LABEL_CHANNELS, *FLAG_CHANNELS)
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def read_table(
     problems: list[str] = []
     for name, column in chosen.items():
         try:
-            if name == "idle":
+            if name in FLAG_CHANNELS:
                 columns[name] = cells.flags(texts[name])
             elif name == "time" and cells.is_clock(texts[name]):
                 columns[name] = cells.clock_seconds(texts[name])

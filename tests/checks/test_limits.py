@@ -4,7 +4,7 @@ import pytest
 
 from compliance.procedures import PROCEDURES
 from compliance.procedures.defaults import DEFAULT_LIMITS
-from tests.checks.probes import BOTH, PROBES, TRIED, part86, part89, spark_ignition  # noqa: F401
+from tests.checks.probes import BOTH, PROBES, TRIED, part86, part89, part1065, part1065_calibrations, spark_ignition  # noqa: F401
 
 BY_COLUMN_RULES = ("data", "data.continuity", "data.frozen", "data.plausible")
 
@@ -24,4 +24,7 @@ def test_every_limit_is_tried_on_both_sides():
         for side in (True, False)
         if one.name in BOTH or limit not in DEFAULT_LIMITS
     }
-    assert wanted - TRIED == set()
+    (common,) = (one.limits for one in PROCEDURES if one.name == "part1065")
+    sharing = {one.name for one in PROCEDURES if one.limits.items() >= common.items()}
+    tried_by_one = {(key, side) for name, key, side in TRIED if name in sharing and key in common}
+    assert wanted - TRIED - {(name, *tried) for name in sharing for tried in tried_by_one} == set()

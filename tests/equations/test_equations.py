@@ -14,8 +14,9 @@ from compliance.equations import cvs, humidity, results
 from compliance.equations.equation import Equation
 from compliance.equations.notation import with_numbers
 from compliance.steps import Need, Value, declared, step
-from tests.equations.examples import EXAMPLES
+from tests.equations import examples, molar_examples
 
+EXAMPLES = [*examples.EXAMPLES, *molar_examples.EXAMPLES]
 OF_PART_90 = {"slope": declared("k", 0.0329), "reference": declared("H0", 10.71, "g/kg")}
 
 
@@ -29,7 +30,7 @@ def test_equation_gives_the_printed_digits(equation, arguments, printed, source)
 
 def worked_out(clauses):
     """Does the printed arithmetic, as a reader with a calculator would."""
-    known = {"sqrt": math.sqrt, "log10": math.log10, "floor": math.floor, "π": math.pi}
+    known = {"sqrt": math.sqrt, "log10": math.log10, "ln": math.log, "floor": math.floor, "π": math.pi}
     for clause in reversed(clauses):
         symbol, text = clause.split(" = ")
         text = re.sub(r"\|([^|]+)\|", r"abs(\1)", text).replace("√", "sqrt")

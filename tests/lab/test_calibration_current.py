@@ -132,7 +132,7 @@ def test_other_files_in_the_lab_do_no_harm(example, passing):
 def test_a_calibration_is_recomputed_under_the_tests_procedure(example):
     draft = example.instrument("fuel_flow", "kg/h", 5, [(0.1, 0.1), (1, 1.015), (4, 4)], procedure="part1065")
     example.register.set(instruments={"M-1": {"measures": "fuel_flow", "full_scale": "5 kg/h"}})
-    assert "does not implement" in draft.error()
+    assert draft.status("instrument.accuracy.points") == "fail"
     assert example.test("part90", instruments=["M-1"]).status(ID, "M-1") == "pass"
     assert example.test("part91", instruments=["M-1"]).status(ID, "M-1") == "fail"
 

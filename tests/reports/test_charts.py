@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from compliance.reports.charts.plot import Axis, Plot
+from tests import molar
 from tests.builders import NOX, SPEED, TIME, TORQUE
 
 
@@ -119,3 +120,24 @@ def test_a_long_trace_is_thinned_and_keeps_its_spike():
 def test_an_axis_holds_any_values_with_distinct_labels(values):
     labels = [label for _, label in Axis.over("", values, 0, 100, 5).ticks]
     assert 2 <= len(labels) == len(set(labels)) <= 8
+
+
+def test_a_regression_stands_between_the_lines_that_its_limits_allow(charts, lab):
+    found = charts(
+        molar.transient(lab, feedback=lambda speed, torque: (speed, 0.9 * torque), method={"omit": ["idle"]})
+    )
+    chart, most = found["Torque, hot phase"], molar.trace()[1].max()
+
+    def ends(line):
+        return [chart.value("y", y) for y in re.findall(r" ([\d.]+)", line["d"])]
+
+    assert ends(chart.all("fit")[0]) == pytest.approx([0, 0.9 * most], abs=1)
+    assert [y for line in chart.all("limit") for y in ends(line)] == pytest.approx(
+        [-10.8, 0.83 * most - 10.8, 10.8, 1.03 * most + 10.8], abs=1
+    )
+    assert (bool(chart.all("cross-cloud")), bool(found["Speed, hot phase"].all("cross-cloud"))) == (False, True)
+    over_time = found["Torque, hot phase: reference and feedback"]
+    peaks = [
+        min(map(float, re.findall(r"[ V]([\d.]+)", over_time.all(kind)[0]["d"]))) for kind in ("reference", "trace")
+    ]
+    assert [over_time.value("y", y) for y in peaks] == pytest.approx([most, 0.9 * most], abs=2)

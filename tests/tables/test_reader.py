@@ -139,6 +139,7 @@ def test_inspect_proposes_by_name_and_unit():
         "co": "conc.co",
         "co2": "conc.co2",
         "hc": "conc.hc",
+        "exhaust_flow": "exh.flow.rate",
         "barometer": "amb.press",
         "intake_rh": "amb.humidity",
         "speed": "revolution",

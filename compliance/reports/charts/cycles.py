@@ -10,9 +10,9 @@ from compliance.procedures.part1065.validation import BASES, Following
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, THIRD_WIDTH, Figure, Plot
 from compliance.wording import capital
 
-REGRESSION_HEIGHT, TRACE_HEIGHT = 160, 110
+REGRESSION_HEIGHT, TRACE_HEIGHT = 172, 110
 REGRESSION = (
-    "The solid line is the regression. The dashed lines are the steepest and the flattest that the limits on slope and "
+    "The solid line is the regression. The dashed lines are the highest and the lowest that the limits on slope and "
     "intercept allow; single points may lie outside them."
 )
 

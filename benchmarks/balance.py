@@ -1,0 +1,91 @@
+"""The cost for each sample of humidity, the chemical balance and the mass rates, on dilute diesel exhaust.
+
+Run `.venv/bin/python -m benchmarks.balance`. It times the function that `check` calls, on a log that is already read.
+"""
+
+import platform
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from compliance.checking import installed_checks
+from compliance.evaluator import Evaluator
+from compliance.lab.folder import Folders
+from compliance.procedures.part1065.masses import mass_rates
+from compliance.tables.sampled import SampledInterval
+from fixtures import simulate_molar as model
+
+SIZES, RUNS, RATE = (12_000, 288_000), 31, 10
+TARGET = 0.6
+RECORD = """
+kind = "emission-test"
+id = "benchmark"
+procedure = "part1039"
+date = 2026-03-11
+cycle = "transient"
+sampling = "dilute"
+fuel = { type = "diesel-2" }
+data = { file = "log.csv", dry = ["co", "co2"] }
+method = { dryer_dewpoint = "4 degC" }
+
+[constants]
+dilution_dewpoint = "8.6 degC"
+hc_background = "0 ppmC"
+co_background = "0 ppm"
+co2_background = "372 ppm"
+nox_background = "0 ppm"
+"""
+
+
+def write_record(folder: Path, samples: int) -> tuple[Path, float]:
+    """Every reading moves, the humidity too, and fuel is cut in a tenth of the samples. Gives the true CO in g/h."""
+    random, engine = np.random.default_rng(samples), model.Combustion()
+    fuel, flow = np.maximum(random.uniform(-2400, 22_000, samples), 0), random.uniform(19, 21, samples)
+    exhaust = engine.exhaust(fuel, model.humid_air(1 + fuel / 5000, model.CELL_WATER))
+    gases = model.readings(model.diluted(exhaust, flow, model.CELL_WATER), ("co", "co2"), model.CHILLED_WATER)
+    columns = {
+        "time [s]": np.arange(samples) / RATE,
+        "phase": "hot",
+        "cvs_flow [mol/s]": flow,
+        "barometer [kPa]": random.uniform(100.05, 100.15, samples),
+        "intake_dewpoint [degC]": random.uniform(8.4, 8.8, samples),
+        "hc [ppmC]": gases["hc"],
+        **{f"{gas} [ppm]": gases[gas] for gas in ("co", "co2", "nox")},
+    }
+    pd.DataFrame(columns).to_csv(folder / "log.csv", index=False)
+    (folder / "record.toml").write_text(RECORD)
+    return folder / "record.toml", float(engine.grams(fuel)["co"].mean())
+
+
+def microseconds_a_sample(samples: int) -> list[float]:
+    with tempfile.TemporaryDirectory() as folder:
+        record, true_co = write_record(Path(folder), samples)
+        (evaluation,) = Evaluator(installed_checks().only([])).evaluate([Folders().load(record)[0]])
+    assert evaluation.case is not None, evaluation.errors
+    phase, costs = evaluation.case.calculation.measurements.intervals["hot"], []
+    for _ in range(RUNS):
+        start = time.perf_counter()
+        exhaust = mass_rates(evaluation.case, SampledInterval.of(phase))
+        costs.append(1e6 * (time.perf_counter() - start) / samples)
+    assert abs(exhaust.emitted["co"].number / true_co - 1) < 1e-4
+    return costs
+
+
+def main() -> int:
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}; {RUNS} runs of each")
+    medians = []
+    for samples in SIZES:
+        costs = microseconds_a_sample(samples)
+        medians.append(statistics.median(costs))
+        print(f"{samples:>7} samples: median {medians[-1]:.2f} µs a sample, from {min(costs):.2f} to {max(costs):.2f}")
+    print(f"The target of {TARGET} µs is {'met' if max(medians) <= TARGET else 'missed'}.")
+    return int(max(medians) > TARGET)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

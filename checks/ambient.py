@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.cases import PART_1065, TEST, MolarCase
-from checks.conditions import in_the_windows
+from checks.conditions import through_the_test
 from compliance.channels import CHANNELS
 from compliance.checking import check
 from compliance.equations import instruments
@@ -24,7 +24,7 @@ SENSITIVE = Need.key(
 
 def _at_the_start(case: MolarCase, channel: str) -> Value:
     """The first reading of the first interval that has one."""
-    for samples in (samples for samples in in_the_windows(case, channel) if len(samples.present)):
+    for samples in (samples for samples in through_the_test(case, channel) if len(samples.present)):
         first = samples.subset(np.arange(len(samples.values)) == np.isfinite(samples.values).argmax())
         value = extreme(f"first {channel}", CHANNELS[channel].unit, [first], np.abs)
         return value if value.source else replace(value, key=("constants", channel))
@@ -49,7 +49,7 @@ def temperature(case: MolarCase) -> Iterator[Finding]:
     )
     if sensitive is False or not first.known:
         return
-    series = in_the_windows(case, channel)
+    series = through_the_test(case, channel)
     finding = judge_samples(limit, limit.key, "throughout", f"the {what}", series, ACTION)
     if all(samples.logged for samples in series) and (sensitive or finding.status is Status.PASS):
         yield finding

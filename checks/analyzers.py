@@ -148,6 +148,24 @@ def span(case: EmissionCase) -> Iterator[Finding]:
                 )
 
 
+@check("analyzer.span_gas", TEST, when=PART_1065)
+def span_gas(case: EmissionCase) -> Iterator[Finding]:
+    """Each range was spanned near its top, or near the highest reading on it."""
+    for use in (use for use in _uses(case) if use.setting.span_gas):
+        highest = extreme(f"highest {use.gas}", CHANNELS[use.gas].unit, list(use.readings.values()), np.positive)
+        top = _stated(case, use, "range") if use.setting.range and not 0 < highest.number < use.full_scale else highest
+        if top.number > 0:
+            yield judge_value(
+                case.limits["analyzer.span_gas"],
+                f"analyzer.span_gas.{use.gas}",
+                use.subject,
+                f"the span gas, of the {'highest reading' if top is highest else 'range'},",
+                step("span gas's share", instruments.share, part=_stated(case, use, "span_gas"), whole=top),
+                "Span the analyzer nearer the top of what it reads.",
+                _place(case, use, "span_gas"),
+            )
+
+
 @check("analyzer.range", TEST)
 def working_range(case: EmissionCase) -> Iterator[Finding]:
     """Readings stay under full scale, and over 15 % of it unless one of the rule's exceptions applies."""

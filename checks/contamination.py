@@ -10,6 +10,8 @@ from compliance.checking import check
 from compliance.equations import molar
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_value
+from compliance.limits import Limit
+from compliance.procedures.defaults import unruled
 from compliance.procedures.part1065.gases import contamination_of
 from compliance.records.fields import When
 from compliance.steps import Need, Value, ruled, step
@@ -46,6 +48,11 @@ def judge_age(case: MolarCase, key: str, blank: Finding, what: str, when: When, 
     return replace(limit, low=0).judge(blank.id, blank.subject, what, age, action)
 
 
+def on_its_side(limit: Limit, contamination: Value) -> Limit:
+    """The rule sets only a highest value. One as far below zero shows a wrong zero, and is subtracted all the same."""
+    return limit if contamination.number >= 0 else unruled(replace(limit, low=-limit.high))
+
+
 @check("analyzer.contamination", TEST, when=PART_1065)
 def contamination(case: MolarCase) -> Iterator[Finding]:
     """Within eight hours before the test, zero gas through the probe read little HC."""
@@ -71,7 +78,15 @@ def contamination(case: MolarCase) -> Iterator[Finding]:
     action = "Clean the probe and the line, and repeat the test."
     for gas in ("hc", "ch4", "c2h6", "hc_cutter"):
         if reading := contamination_of(case.record, gas):
-            finding = judge_value(limit, finding_id, gas, "the contamination", reading, action, case.source_of(reading))
+            finding = judge_value(
+                on_its_side(limit, reading),
+                finding_id,
+                gas,
+                "the contamination",
+                reading,
+                action,
+                case.source_of(reading),
+            )
             yield replace(finding, basis=(reading, *filter(None, means)))
     blank = Finding(f"{finding_id}.age", Status.MISSING, "hc", "")
     if when := next((one.contamination_at for one in ranges if one.contamination_at), None):

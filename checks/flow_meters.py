@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
+from checks.contamination import on_its_side
 from checks.cvs import PropaneCase, choked
 from checks.instruments import as_samples, lines_of
 from compliance.checking import Case, check
@@ -53,6 +54,15 @@ def subsonic(case: Case[FlowCalibration, SubsonicCalculation]) -> Iterator[Findi
     yield _enough(case, "cvs.ssv.points", "cvs.ssv.points", calculation.kept, "reynolds")
 
 
+@check("cvs.discharge", VENTURI, SUBSONIC, when=PART_1065)
+def discharge(case: FlowCase) -> Iterator[Finding]:
+    """A venturi's mean Cd is near 1. If it is not, a unit or a diameter is wrong."""
+    if known := [value for point in case.calculation.intervals if (value := point.get("cd")) and value.known]:
+        mean, action = step("mean Cd", instruments.mean, values=known), "Check [geometry], and the units of the table."
+        what = "the mean Cd of all points"
+        yield judge_value(case.limits["cvs.discharge"], "cvs.discharge", case.record.instrument, what, mean, action)
+
+
 @check("cvs.inlet_temperature", VENTURI, PUMP, SUBSONIC, when=PART_1065)
 def inlet_temperature(case: FlowCase) -> Iterator[Finding]:
     """Through a CVS's calibration, its absolute inlet temperature stayed near its mean."""
@@ -87,6 +97,7 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
     if given.contamination:
         stated = given.contamination.named("contamination", "tracer", "contamination")
         action = "Clean the HC sampling system, and check again."
+        limit = on_its_side(limit, stated)
         yield judge_value(limit, finding_id, subject, "the reading on zero air", stated, action, case.source_of(stated))
     elif given.gas == "propane":
         # It cancels from the recovered mass, so its absence leaves the check's outcome as it is.

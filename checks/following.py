@@ -1,4 +1,4 @@
-"""Under Part 1065, the right cycle was made for this engine, and the engine followed it."""
+"""Under Part 1065, the engine ran its class's cycle, and followed it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,18 +7,16 @@ from typing import cast
 import numpy as np
 
 from checks.cases import MODAL, PART_1065, TEST, ModalCase, MolarCase
-from checks.modes import band_of, judge_cycle, judge_held, judge_intermediate
+from checks.modes import band_of, judge_cycle, judge_held
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking, worst
-from compliance.judging import failed, judge_value, passed
+from compliance.judging import failed, judge_value
 from compliance.procedures.following import STATISTICS
 from compliance.procedures.modal import ModeResult
 from compliance.procedures.model import Band
-from compliance.procedures.part1065.mapping import NEEDS_A_MAP
-from compliance.procedures.part1065.references import FROM_THE_ENGINE, UNMAPPED
-from compliance.procedures.part1065.validation import BASES, Following
-from compliance.steps import Need, Origin, Source, Value, needs_of, step
+from compliance.procedures.part1065.validation import BASES, BY_THROTTLE, Following
+from compliance.steps import Need, Source, needs_of, step
 from compliance.wording import amount, counted
 
 CITATION = "1065.514"
@@ -71,6 +69,13 @@ def validation(case: MolarCase) -> Iterator[Finding]:
         if following.shift:
             what, action = "the time shift of feedback", "So long a shift needs a reason; record it in a deviation."
             yield case.limits["cycle.shift"].judge("cycle.shift", following.label, what, following.shift, action)
+        if by_throttle := sum(following.counts.get(kind, 0) for kind in BY_THROTTLE):
+            what, share = (
+                "the share of points left out for the throttle",
+                100 * by_throttle / len(following.omitted["power"]),
+            )
+            action = "Check that throttle is the operator's demand, in percent."
+            yield case.limits["cycle.omitted"].judge("cycle.omitted", following.label, what, share, action)
 
 
 def _either(by_mode: list[Finding], regression: list[Finding]) -> list[Finding]:
@@ -90,99 +95,19 @@ def _either(by_mode: list[Finding], regression: list[Finding]) -> list[Finding]:
     ]
 
 
-@check("cycle.reference", TEST, when=PART_1065)
-def reference(case: MolarCase) -> Iterator[Finding]:
-    """The reference is the rule's cycle for this engine: made here from its map, or declared to be."""
-    cycle, finding_id, citation = case.calculation.cycle, "cycle.reference", "1065.512"
-    if cycle is None:
-        return
-    subject, followings = f"cycle {cycle.name}", case.calculation.followings
-    rests_on = [value for one in followings for value in one.rests_on]
-    if not cycle.modes and not cycle.segments:
-        yield from _transient_reference(case, finding_id, subject, citation)
-    elif UNMAPPED in case.calculation.profile:
-        yield passed(finding_id, subject, "The loads are shares of the full-load torque; no map is needed.", "x.410(a)")
-    elif case.calculation.engine.curve:
-        yield passed(
-            finding_id, subject, "The set points are made from the cycle's table and the engine's map.", citation
+@check("mode.mean_speed", TEST, when=PART_1065)
+def mean_speed(case: MolarCase) -> Iterator[Finding]:
+    """Where the rule leaves speed to the governor or to the idling engine, its mean is still near the declared one."""
+    calculation, limit = case.calculation, case.limits["mode.mean_speed"]
+    for one in calculation.intervals if calculation.cycle and calculation.cycle.constant_speed else ():
+        if isinstance(one, ModeResult) and one.tolerance and one.tolerance.speed:
+            continue
+        wanted, speed = one.get("speed_target") or calculation.engine.facts["rated_speed"], one.interval.value("speed")
+        off = step(
+            "departure", instruments.percent_error, reading=replace(speed, samples=None), reference=wanted, base=wanted
         )
-    elif any(value.name.endswith(FROM_THE_ENGINE) for value in rests_on):
-        problem = (
-            "Without a map, the loads are taken as shares of what the engine gave, which may be under its maximum."
-        )
-        yield lacking(finding_id, subject, [replace(NEEDS_A_MAP, problem=problem)], citation)
-    else:
-        message = (
-            "The set points are made from the cycle's table, and the full-load torque as it is declared or logged."
-        )
-        yield replace(passed(finding_id, subject, message, citation), declared=True)
-    for following in followings if cycle.phases else ():
-        yield from _peak_power(case, following)
-
-
-def _transient_reference(case: MolarCase, finding_id: str, subject: str, citation: str) -> Iterator[Finding]:
-    schedule = case.record.schedule
-    if schedule.source:
-        message = f"The {'schedule' if schedule.file else 'logged reference'} is declared to be: {schedule.source}"
-        yield replace(
-            passed(finding_id, subject, message, citation, case.in_record("schedule", "source")), declared=True
-        )
-    else:
-        problem = "This product holds no copy of the transient cycle, and the record does not say which one was run."
-        need = Need("schedule", problem, "Compare it with the regulation, and say so.", '[schedule]\nsource = "…"')
-        yield lacking(finding_id, subject, [need], citation)
-    for phase, following in zip(case.calculation.intervals, case.calculation.followings, strict=True):
-        points, seconds = len(following.reference["speed"]), phase["time"]
-        if schedule.file and seconds.known:
-            excess = case.limits["data.window.excess"]
-            what, action = (
-                f"the length of the {phase.label}, against its schedule of {points} s,",
-                "Check which rows are labelled, and the schedule.",
-            )
-            limit = replace(
-                excess,
-                low=points - 1,
-                high=points * (1 + excess.high / 100),
-                dimension=case.limits["data.window"].dimension,
-            )
-            yield judge_value(limit, f"{finding_id}.length", phase.label, what, seconds, action)
-
-
-def _peak_power(case: MolarCase, following: Following) -> Iterator[Finding]:
-    powers, rated = following.reference["power"], case.record.engine.rated_power
-    if rated and np.isfinite(powers).any():
-        peak = Value(
-            "highest reference power", float(np.nanmax(powers)), "kW", Origin.DERIVED, interval=following.label
-        )
-        share = step(
-            "share of rated power",
-            instruments.share,
-            part=peak,
-            whole=rated.named("rated power", "engine", "rated_power"),
-        )
-        what = f"the highest reference power, as a share of the rated {rated},"
-        action = "Check the rated power, and that the cycle was made for this engine."
-        yield judge_value(case.limits["mode.power"], "cycle.reference.power", following.label, what, share, action)
-
-
-@check("cycle.speeds", TEST, when=PART_1065)
-def speeds(case: MolarCase) -> Iterator[Finding]:
-    """The intermediate speed is within its bounds, and a declared speed is close to the one that the map gives."""
-    cycle, engine = case.calculation.cycle, case.calculation.engine
-    if cycle is None or cycle.constant_speed:
-        return
-    used = {"rated_speed", *(mode.speed_key for mode in (*cycle.modes, *(mode for _, mode in cycle.segments)))}
-    if "intermediate_speed" in used:
-        yield judge_intermediate(case, engine.facts["intermediate_speed"], engine.facts["rated_speed"])
-    for key, measured in engine.measured.items():
-        if key in used and (stated := engine.facts[key]) is not measured:
-            limit = case.limits.get("cycle.test_speed") or case.limits["cycle.declared_speed"]
-            against = step("share of the map's", instruments.share, part=stated, whole=measured)
-            if limit.key == "cycle.test_speed":
-                against = step("difference", instruments.error, reading=stated, reference=measured)
-            what = f"the declared {key}, against the map's {amount(measured.number, 'rpm')},"
-            action = f"Make the cycle from the map's own speed, or correct {key}."
-            yield judge_value(limit, "cycle.declared_speed", key, what, against, action, case.source_of(stated))
+        action = "Check the declared speed, and which rows are labelled with this mode."
+        yield judge_value(limit, "mode.mean_speed", one.label, "the mean speed, against its set point,", off, action)
 
 
 @check("mode.stabilization", TEST, when=MODAL)

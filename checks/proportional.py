@@ -9,15 +9,15 @@ from checks.cases import PART_1065, TEST, MolarCase
 from checks.cell import REBUILD, as_declared, cell_of, place_of, undeclared
 from compliance.channels import CHANNELS, GASES
 from compliance.checking import check
-from compliance.equations import instruments, statistics
+from compliance.equations import cvs, instruments, statistics
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_samples, judge_value, passed
 from compliance.limits import Limit
 from compliance.procedures.cvs_flow import samplers
 from compliance.procedures.emission import EngineInterval
 from compliance.procedures.part1065.limits import SPARE
-from compliance.procedures.sums import over_series, samples_of
-from compliance.steps import Source, Value, needs_of
+from compliance.procedures.sums import logged_time, over_series, samples_of
+from compliance.steps import Source, Value, needs_of, step
 
 ID, CITATION = "sampling.proportional", "1065.545"
 
@@ -109,3 +109,32 @@ def _steady(limit: Limit, one: EngineInterval, value: Value, subject: str, label
     samples = samples_of(one.interval, value)
     shares = samples.with_values(100 * (samples.values / samples.present.mean() - 1))
     return judge_samples(limit, ID, subject, f"the departure of the {label} from its mean", [shares], REBUILD)
+
+
+@check("sampling.pm_volume", TEST, when=PART_1065)
+def filter_volume(case: MolarCase) -> Iterator[Finding]:
+    """Where a filter's flow is logged, the volume that its PM is divided by agrees with that log."""
+    limit, action = case.limits["sampling.pm_volume"], "Check the units of both, and which volume is this filter's."
+    for one in case.calculation.intervals:
+        interval, log = one.interval, one.interval.window_of("pm_flow")
+        if not (log and log.table.is_log and (pm := one.get("pm")) and pm.known):
+            continue
+        flow, volumes = replace(interval.value("pm_flow"), samples=None), [interval.value("pm_volume")]
+        if interval.has("pm_secondary_volume"):
+            secondary = interval.value("pm_secondary_volume")
+            volumes.append(step("volume from the tunnel", instruments.change, first=secondary, last=volumes[0]))
+        departures = []
+        for volume in volumes:
+            # A mode's filter may be loaded for longer than its gases are averaged.
+            time, implied = logged_time(interval, log), 60 * volume.number / (flow.number or np.nan)
+            if implied > time.number:
+                seconds = min(implied, max(log.run_duration, time.number))
+                time = replace(time, number=seconds, remark="as much of the mode's run as this volume takes")
+            logged = step("volume by the log", cvs.volume_of_flow, flow=flow, time=time)
+            departures.append(
+                step("departure", instruments.percent_error, reading=volume, reference=logged, base=logged)
+            )
+        nearest = min(departures, key=lambda value: abs(value.number))
+        yield judge_value(
+            limit, "sampling.pm_volume", one.label, "the filter's volume, against the logged pm_flow,", nearest, action
+        )

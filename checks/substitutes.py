@@ -26,7 +26,7 @@ def substitute_for(case: EmissionCase, channel: str, instrument: str = "") -> st
     """What verifies a channel instead, in words; or nothing."""
     if PART_1065 not in case.calculation.profile:
         return ""
-    if channel in _by_carbon(case):
+    if channel in _by_carbon(case) and case.record.method.carbon_balance is not False:
         statuses = {finding.status for finding in carbon_findings(cast(MolarCase, case))}
         if statuses == {Status.PASS}:
             return "this test's carbon balance"

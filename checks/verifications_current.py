@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from checks.cases import ANALYZER, PART_1065, TEST, MolarCase
 from checks.contamination import at_the_standard, judge_age
 from checks.duties import duties_of, schedule
 from compliance.channels import GASES
 from compliance.checking import check
-from compliance.equations import instruments
+from compliance.equations import instruments, results
 from compliance.findings import Finding, Status, lacking
-from compliance.judging import judge_value
+from compliance.judging import extreme, judge_value
 from compliance.lab.history import Past
 from compliance.lab.standing import standing
 from compliance.procedures.part1065.analyzer_checks import CHECKS, recording
-from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.analyzer_checks import AnalyzerCheck, Quench
 from compliance.records.lab import LAB_FILE
 from compliance.steps import Need, Origin, Source, Value, declared, default, step
 
@@ -91,6 +93,8 @@ def _in_use(case: MolarCase, blank: Finding, name: str, gas: str, principle: str
     found = {key: value.carried(past.entry.name) for key, value in past.calculation.results.items()}
     if name == "response":
         yield from _recorded_as_checked(case, blank, gas, found)
+    elif past.record.quench:
+        yield _quench_in_this_exhaust(case, blank, past.record.quench, found, past.entry.name)
     elif name.endswith("-response") and {"ch4", "hc_cutter"} & set(case.calculation.channels):
         key = f"fid_{name.replace('-', '_')}"
         stated = getattr(case.record.method, key)
@@ -122,6 +126,26 @@ def _in_use(case: MolarCase, blank: Finding, name: str, gas: str, principle: str
         share = step("interference", instruments.share, part=response, whole=expected)
         what, action = "the interference, of this test's CO at the standard,", "Use an analyzer with less interference."
         yield judge_value(case.limits["analyzer.interference.co"], blank.id, blank.subject, what, share, action)
+
+
+def _quench_in_this_exhaust(
+    case: MolarCase, blank: Finding, table: Quench, found: dict[str, Value], file: str
+) -> Finding:
+    """Quench is in proportion to water and to CO2, so a check made for dilute exhaust may not hold for raw."""
+    intervals, parts = case.calculation.intervals, {key: found[f"{key}_quench"] for key in ("water", "co2")}
+    seen = {"water": [one["exhaust_water"] for one in intervals if "nox" not in case.record.dry]}
+    if read := [samples for one in intervals if (samples := one.interval.samples("co2")) and len(samples.present)]:
+        seen["co2"] = [extreme("highest CO2", "ppm", read, np.positive)]
+    for key, values in seen.items():
+        expected = getattr(table, f"{key}_expected").named(f"{key}_expected").carried(file)
+        if above := [value for value in values if value.number > expected.number]:
+            highest = max(above, key=lambda value: value.number)
+            factor = step(f"{key}, of that expected", instruments.ratio, part=highest, whole=expected)
+            parts[key] = step(f"{parts[key].name} in this test", instruments.product, amount=parts[key], factor=factor)
+    quench = step("quench in this test", results.total, first=parts["water"], second=parts["co2"])
+    limit = replace(case.limits["analyzer.quench"], outside=Status.MISSING)
+    action = "Check the quench again, with the water and the CO2 that this exhaust has."
+    return judge_value(limit, blank.id, blank.subject, "the quench, at this test's water and CO2,", quench, action)
 
 
 def _recorded_as_checked(case: MolarCase, blank: Finding, gas: str, found: dict[str, Value]) -> Iterator[Finding]:

@@ -62,6 +62,7 @@ LIMITS = [
         )
     ),
     unruled(Limit(f"{NAME}.mode.power", "Full-load power, of the rated power", PERCENT, 80, 125)),
+    classes.likely_power(PART, 90, 110),
 ]
 
 

@@ -30,6 +30,8 @@ LIMITS = [
     at_least(f"data.window.{E4_RAMPED.name}", "Length of the ramped-modal cycle", 1200, TIME, "1045.505(a)(2)"),
     within("cycle.test_speed", "A declared maximum test speed against the map's", 500, SPEED, "1045.501(f)"),
     unruled(Limit("part1045.mode.power", "Full-load power, of the rated power", PERCENT, 80, 125)),
+    # A family's power is the mean of engines of several ratings.
+    classes.likely_power(PART, 67, 150),
 ]
 STANDARDS_TABLE = (
     ("Outboard, personal watercraft", "HC+NOx 30.0 up to 4.3 kW, else 2.1 + 0.09·(151 + 557/P^0.9)"),

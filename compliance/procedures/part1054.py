@@ -72,6 +72,7 @@ LIMITS = [
     Limit(
         "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=Owner.DEFAULT, outside=Status.WARN
     ),
+    classes.likely_power(PART, 90, 110),
 ]
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from compliance.channels import RUNNING_TOTALS
 from compliance.steps import Value
 from compliance.tables.intervals import Interval
@@ -37,4 +39,8 @@ class SampledInterval(Interval):
             return replace(mean, samples=values)
         # Each log has its own clock: a phase's logs begin together, and a mode's end together.
         lead = 0 if self.whole else log.elapsed[-1] - clock.elapsed[-1]
-        return replace(mean, samples=log.at(values, clock.elapsed + lead))
+        seconds = clock.elapsed + lead
+        # A slower log's first and last samples stand for a whole period of it.
+        at_an_end = np.clip(seconds, 0, log.elapsed[-1])
+        seconds = np.where(np.abs(seconds - at_an_end) < log.period, at_an_end, seconds)
+        return replace(mean, samples=log.at(values, seconds))

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from tests import molar
-from tests.builders import CO2, FUEL, NOX, TIME
+from tests.builders import CO2, FUEL, NOX, SPEED, TIME, TORQUE
 from tests.molar import judged, span, steady, transient
 
 
@@ -43,6 +43,12 @@ def test_every_record_that_the_examples_rely_on_is_needed(example):
     ("record", "changes", "finding", "status"),
     [
         ("QUENCH-3-0113", {"quench": {"no_wet": "370 ppm"}}, "calibration.current.quench", "fail"),
+        (
+            "QUENCH-3-0113",
+            {"quench": {"water_expected": "0.001 mol/mol", "co2_expected": "0.1 %", "no_measured": "150 ppm"}},
+            "calibration.current.quench",
+            "missing",
+        ),
         ("CONVERTER-3-0303", {"date": date(2026, 2, 2)}, "calibration.current.converter", "fail"),
         ("METHANE-3-0113", {"date": date(2025, 9, 5)}, "calibration.current.methane_response", "fail"),
         ("DRYER-3-0113", {"declared": {"result": "fail"}}, "calibration.current.dryer", "fail"),
@@ -90,6 +96,7 @@ def test_a_lapsed_propane_check_is_made_up_for_only_by_a_carbon_balance_that_pas
     example.record("PROPANE-4-0304").set(date=date(2026, 2, 3))
     draft = example.record("T-402")
     assert judged(draft).verdict == "pass"
+    assert judged(draft.set(method={"carbon_balance": False})).status("calibration.current.propane") == "fail"
     draft.set(columns={"fuel_flow": None})
     log = draft.path.parent / "log.csv"
     log.write_text(log.read_text().replace(FUEL, "unused"))
@@ -136,6 +143,38 @@ def test_a_faster_log_gives_the_same_result(lab):
         pytest.approx(slow.value("nox"), rel=2e-3),
         "pass",
     )
+
+
+def test_a_slow_log_beside_a_fast_one_covers_its_last_second(lab):
+    draft = transient(lab)
+    alone, table, own = judged(draft), draft.table, [SPEED, TORQUE, molar.SPEED_REF, molar.TORQUE_REF]
+    fast = table.loc[table.index.repeat(10), [TIME, "phase", *own]].reset_index(drop=True)
+    fast.assign(**{TIME: fast[TIME] + fast.index % 10 / 10}).to_csv(draft.path.parent / "fast.csv", index=False)
+    outcome = judged(draft.drop(*own).set(data=[{"file": "data.csv"}, {"file": "fast.csv"}]))
+    assert (outcome.status("data.balance"), outcome.value("nox")) == (
+        "pass",
+        pytest.approx(alone.value("nox"), rel=1e-3),
+    )
+
+
+def test_the_power_in_the_test_can_contradict_every_declared_one(lab):
+    powers = dict.fromkeys(["family_power", "rated_power", "max_power"], "50 kW")
+    assert judged(steady(lab, "part1039", engine=powers)).status("engine.power", "power in the test") == "missing"
+
+
+def test_the_ambient_temperature_counts_before_a_window_too(lab):
+    draft = steady(lab, seconds=120, engine={"ambient_sensitive": True}).put("ambient_temperature [degC]", 25.0)
+    outcome = judged(draft.put("ambient_temperature [degC]", 35.0, range(60)))
+    assert [one["status"] for one in outcome.findings("conditions.temperature")] == ["fail", "fail"]
+
+
+@pytest.mark.parametrize(
+    ("flow", "secondary", "status"), [(0.5, None, "pass"), (0.25, None, "missing"), (0.25, "0.5 m3", "pass")]
+)
+def test_a_filter_may_be_loaded_for_the_whole_mode_and_through_a_second_dilution(lab, flow, secondary, status):
+    """Each filter takes 1 m³, and each mode two minutes."""
+    draft = molar.with_pm(steady(lab, "part1039", "D2", "dilute", seconds=120).put("pm_flow [m3/min]", flow))
+    assert judged(draft.set(constants={"pm_secondary_volume": secondary})).status("sampling.pm_volume") == status
 
 
 def test_a_temperature_is_regressed_in_kelvin(lab):

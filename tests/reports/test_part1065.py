@@ -73,7 +73,7 @@ def test_explain_follows_a_mass_through_the_balance_to_the_log(run, lab):
         "data.csv, lines 122-241",
     ):
         assert words in text
-    assert "lines 2-121" not in text
+    assert ("Hot phase" in text, "Cold phase" in text) == (True, False)
 
 
 def test_the_rules_of_a_part_include_those_of_part_1065(run):

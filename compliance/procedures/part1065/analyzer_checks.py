@@ -64,6 +64,11 @@ def _converter(record: AnalyzerCheck, table: tables.ConverterReadings) -> Iterat
     yield Outcome(
         "closing", _departure("closing NOx over the opening NO", closing, opening), "analyzer.converter.closing"
     )
+    before, after = (_stated(record)[key] for key in ("no_with_oxygen", "no_with_ozone"))
+    made = step("NO2 made", instruments.change, first=after, last=before)
+    yield Outcome(
+        "no2", step("NO2 made, of the NO", instruments.share, part=made, whole=before), "analyzer.converter.no2"
+    )
 
 
 def _in_moles(flow: Value) -> Value:

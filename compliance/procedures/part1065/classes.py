@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from compliance.channels import RESULT_LABELS
 from compliance.limits import Limit, at_most
+from compliance.procedures.defaults import unruled
 from compliance.procedures.family_limits import family_limits, with_family_limits
 from compliance.procedures.model import Classification, Standard
 from compliance.procedures.part1065.fuels import family_of
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need
-from compliance.units import BRAKE_SPECIFIC
+from compliance.units import BRAKE_SPECIFIC, PERCENT
 from compliance.wording import listed
 
 NEEDS_FUEL_TYPE = Need(
@@ -84,6 +85,11 @@ def judged_by(
         family_limit_caps={name: cap for name, cap in caps.items() if name not in found.uncapped},
         needs=(*found.needs, *needs),
     )
+
+
+def likely_power(part: str, low: float, high: float) -> Limit:
+    title = "The power that decides the standards, of one that would give others"
+    return unruled(Limit(f"part{part}.engine.power", title, PERCENT, low, high))
 
 
 def cap(limit: float, citation: str, confirmed: bool = True) -> Limit:

@@ -51,6 +51,7 @@ OF_CALIBRATIONS = [
     *linearity.limits(),
     at_least("linearity.points", "Reference values of a linearity check", 10, NUMBER, "1065.307(c)(6)"),
     at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 1, PERCENT, "1065.340(d)"),
+    at_most("reference.analyzer", "Uncertainty of calibration gases", 1, PERCENT, "1065.750(a)(3)"),
     within("cvs.inlet_temperature", "Absolute inlet temperature about its mean", 2, PERCENT, "1065.340(f) to (h)"),
     at_least("cvs.points", "Points of a venturi's calibration", 10, NUMBER, "1065.340(g), (h)"),
     at_most("cvs.kv", "Standard deviation of Cd or Kv, of its mean", 0.3, PERCENT, "1065.640(e)"),
@@ -104,6 +105,14 @@ OF_TESTS = [
         outside=Status.MISSING,
     ),
     at_most("analyzer.range", "Highest reading of an analyzer, of full scale", 100, PERCENT, "1065.550(a)"),
+    at_least(
+        "analyzer.span_gas",
+        "Span gas, of the range or of the highest reading",
+        75,
+        PERCENT,
+        "1065.1001",
+        outside=Status.MISSING,
+    ),
     within("analyzer.drift", "A result's change by drift correction", 4, PERCENT, "1065.550(b)(3)"),
     at_most(
         "analyzer.contamination", "HC contamination, of the mean measured or at the standard", 2, PERCENT, "1065.520(g)"
@@ -160,6 +169,13 @@ _OURS = [
     unruled(within("data.work", "Work as given against work as integrated", 2, PERCENT)),
     unruled(at_least("data.balance.air", "Excess air by the chemical balance, of the exhaust", -6, PERCENT)),
     unruled(within("cycle.shift", "Time shift of feedback", 5, TIME)),
+    unruled(at_most("cycle.omitted", "Points left out for the throttle's position", 40, PERCENT)),
+    unruled(within("cycle.reference.speed", "A logged reference's ends, against idle and test speed", 6, PERCENT)),
+    unruled(Limit("cycle.reference.torque", "Its highest torque, of the mapped maximum", PERCENT, 90, 102)),
+    unruled(within("mode.mean_speed", "Mean speed against its set point, where the rule has no limit", 25, PERCENT)),
+    unruled(within("sampling.pm_volume", "A filter's volume against its logged flow", 5, PERCENT)),
+    unruled(Limit("cvs.discharge", "A venturi's likely discharge coefficient", NUMBER, 0.8, 1.05)),
+    unruled(at_least("analyzer.converter.no2", "NO that a converter check turns into NO2", 10, PERCENT)),
     unruled(within("fuel.carbon_fraction", "A declared carbon fraction against the ratios'", 1, PERCENT)),
 ]
 _NOT_OF_THIS_PART = ("data.negative", "analyzer.setting.span", "cvs.propane.duration", "sampling.constant_flow")

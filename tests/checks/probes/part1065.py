@@ -98,6 +98,11 @@ def least_contamination(lab, procedure, x):
     return contaminated(lab, procedure, x, sampling="dilute")
 
 
+@probe("analyzer.contamination.at_least", "analyzer.contamination", [-2], [-2.01], DIESEL, "missing")
+def negative_contamination(lab, procedure, x):
+    return contaminated(lab, procedure, x, sampling="dilute")
+
+
 @probe("data.window", "data.window", [60], [59], SMALL)
 def sampling_time(lab, procedure, x):
     return steady(lab, cycle="C", seconds=x)
@@ -170,6 +175,52 @@ def full_power(lab, procedure, x):
     return steady(lab, procedure, engine={"rated_power": f"{(9998.6 if procedure in DIESEL else 799.22) / x} kW"})
 
 
+@probe("engine.power", "engine.power", [109.9], [110.1], DIESEL, "missing")
+@probe("engine.power", "engine.power", [67.1, 149.9], [66.9, 150.1], MARINE, "missing")
+def family_power(lab, procedure, x):
+    """The diesel's standards change at 130 kW, and the outboard's with every kilowatt."""
+    power = 120 if procedure in DIESEL else 8
+    powers = {"family_power": f"{power * x / 100} kW", "rated_power": f"{power} kW", "max_power": None}
+    return steady(lab, procedure, engine=powers)
+
+
+@probe("engine.power", "engine.power", [90.1], [89.9], SMALL, "missing")
+def power_beyond_the_part(lab, procedure, x):
+    return steady(lab, engine={"family_power": f"{x / 5} kW", "rated_power": "20 kW"})
+
+
+@both_ways("mode.mean_speed", ("mode.mean_speed", "mode 6"), 25, procedures=SMALL, status="missing")
+def idle_speed(lab, procedure, x):
+    return steady(lab).put(SPEED, 1800 + 18 * x, [5])
+
+
+@both_ways("cycle.reference.speed", "cycle.reference.speed", 6, procedures=DIESEL, status="missing")
+def top_of_the_reference(lab, procedure, x):
+    return transient(lab, reference=(np.linspace(800, 2200 + 22 * x, 40), 250 + 200 * SWING))
+
+
+@both_ways("cycle.reference.speed", "cycle.reference.speed", 6, procedures=DIESEL, status="missing")
+def bottom_of_the_reference(lab, procedure, x):
+    return transient(lab, reference=(np.linspace(800 + 8 * x, 2200, 40), 250 + 200 * SWING))
+
+
+@probe("cycle.reference.torque", "cycle.reference.torque", [90, 102], [89.9, 102.1], DIESEL, "missing")
+def load_of_the_reference(lab, procedure, x):
+    return transient(lab, reference=(1500 + 400 * SWING, np.linspace(0, 5.4 * x, 40)))
+
+
+@probe("cycle.reference.torque", "cycle.reference.torque", [90], [89.9], DIESEL, "missing")
+def load_on_the_map(lab, procedure, x):
+    """The map has 434 N·m at 2200 rpm."""
+    return molar.with_map(transient(lab, reference=(np.linspace(800, 2200, 40), np.linspace(0, 4.34 * x, 40))))
+
+
+@probe("cycle.omitted", "cycle.omitted", [48], [49], DIESEL, "missing")
+def points_left_out(lab, procedure, x):
+    draft = transient(lab, feedback=lambda speed, torque: (speed, torque - 1), method={"omit": ["full-throttle"]})
+    return draft.put("throttle [%]", 50.0).put("throttle [%]", 100.0, range(x))
+
+
 def held(lab, column, value, rows, cycle="B", **engine):
     """Without its mapped torque, the regression cannot take the place of these limits. Mode 2 is rows 60 to 119."""
     return steady(lab, cycle=cycle, seconds=60, engine={"max_torque": None} | engine).put(column, value, rows)
@@ -213,6 +264,12 @@ def idle_torque(lab, procedure, x):
 @probe("analyzer.range", "analyzer.range.co", [100], [100.1], SMALL)
 def over_range(lab, procedure, x):
     return steady(lab, cycle="C", seconds=60, analyzers={"co": analyzer(5, "%")}).put(CO, 500 * x, [9])
+
+
+@probe("analyzer.span_gas", "analyzer.span_gas.co", [75], [74.9], SMALL, "missing")
+def span_gas(lab, procedure, x):
+    stated = {"range": "10 %", "span_gas": f"{4 * x / 100} %"}
+    return steady(lab, cycle="C", analyzers={"co": stated}).put(CO, 40_000.0)
 
 
 @probe("analyzer.drift", "analyzer.drift.co2", [3.99, -3.99], [4.01, -4.01], DIESEL)
@@ -266,6 +323,11 @@ def filtered(lab, sample, total, **more):
 @probe("sampling.proportional", "sampling.proportional", [3.5], [3.52], DIESEL)
 def proportional(lab, procedure, x):
     return filtered(lab, 1 + 0.2 * SWING + x / 100 * math.sqrt(39 / 40) * RIPPLE, 20 + 4 * SWING)
+
+
+@both_ways("sampling.pm_volume", "sampling.pm_volume", 4.999, procedures=DIESEL, status="missing")
+def filter_volume(lab, procedure, x):
+    return filtered(lab, np.full(40, 1.5 / (1 + x / 100)), np.full(40, 20.0))
 
 
 @probe("sampling.steady", "sampling.proportional", [2.49], [2.51], DIESEL)

@@ -57,6 +57,19 @@ def reference_meter(lab, procedure, x):
     return molar.critical(lab, [1] * 10, reference={"uncertainty": f"{x} %"})
 
 
+@probe("reference.analyzer", "calibration.reference.uncertainty", [1], [1.01], **OWN)
+def calibration_gas(lab, procedure, x):
+    return molar.linearity(lab, "co", "ppm", range(10), reference={"uncertainty": f"{x} %"})
+
+
+@probe("cvs.discharge", "cvs.discharge", [0.801, 1.049], [0.799, 1.051], status="missing", **OWN)
+def discharge(lab, procedure, x):
+    """The throat is that at which a Kv of 5 is this Cd. For so wide an inlet, Cf is 0.6846."""
+    area = 5 / 60 * 101_325 / (8.314472 * 293.15) / 1000 * math.sqrt(0.0287805 * 8.314472) / (0.6846 * x)
+    geometry = {"throat_diameter": f"{math.sqrt(4 * area / math.pi)} m", "inlet_diameter": "1 m"}
+    return molar.critical(lab, [1] * 10, geometry=geometry)
+
+
 @probe("cvs.inlet_temperature", "cvs.inlet_temperature", [1.99], [2.01], **OWN)
 def inlet_temperature(lab, procedure, x):
     return molar.critical(lab, [1] * 10).put("cvs_temperature [K]", 300 + 3 * x * RIPPLE[:10])
@@ -138,6 +151,11 @@ def efficiency(lab, procedure, x):
 @probe("analyzer.converter.closing", "analyzer.converter.closing", [5], [5.01], **OWN)
 def closing(lab, procedure, x):
     return converter(lab, closing=x)
+
+
+@probe("analyzer.converter.no2", "analyzer.converter.no2", [10], [9.99], status="missing", **OWN)
+def no2_made(lab, procedure, x):
+    return converter(lab).set(converter={"no_with_ozone": f"{120 - 1.2 * x} ppm"})
 
 
 @probe("analyzer.leak", "analyzer.leak", [0.499], [0.5], **OWN)

@@ -5,8 +5,8 @@ that would supply it; a step with an absent input is absent too, so a gap can ne
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -17,7 +17,9 @@ from compliance.equations.equation import Equation
 from compliance.wording import line_ranges, listed, place
 
 # A log's samples are worked on this many at a time, so that what an equation makes on its way stays in the cache.
-BLOCK = 6000
+BLOCK = 15_000
+
+Floats = NDArray[np.float64]
 
 
 class Origin(StrEnum):
@@ -79,7 +81,7 @@ class Value:
     remark: str = ""
     key: tuple[str | int, ...] = ()
     original: "Value | None" = None
-    samples: NDArray[np.float64] | None = None
+    samples: Floats | None = None
 
     @classmethod
     def absent(cls, name: str, unit: str, *needs: Need) -> "Value":
@@ -150,43 +152,64 @@ def step(name: str, equation: Equation[...], /, **inputs: Value | Sequence[Value
         key: np.float64(given.number) if isinstance(given, Value) else np.array([v.number for v in given], dtype=float)
         for key, given in kept.items()
     }
-    value = run_step(name, equation, kept, numbers)
     moving = {key: one.samples for key, one in kept.items() if isinstance(one, Value) and one.samples is not None}
-    if value.needs or not moving:
-        return value
-    samples = np.empty(len(next(iter(moving.values()))))
-    with np.errstate(all="ignore"):
-        for block in blocks(len(samples)):
-            samples[block] = equation(**numbers | {key: series[block] for key, series in moving.items()})
-    return replace(value, samples=samples)
+    return run_step(name, equation, kept, numbers, moving=moving)
 
 
-def blocks(count: int) -> list[slice]:
-    return [slice(start, start + BLOCK) for start in range(0, count, BLOCK)]
+def in_blocks(function: Callable[..., Any], fixed: Mapping[str, Any], moving: Mapping[str, Floats]) -> Any:
+    """A function's results for every sample, along its last axis."""
+    parts = [
+        function(**{**fixed, **{key: series[start : start + BLOCK] for key, series in moving.items()}})
+        for start in range(0, len(next(iter(moving.values()))) or 1, BLOCK)
+    ]
+    return np.concatenate(parts, axis=-1) if parts[1:] else parts[0]
 
 
 def run_step(
-    name: str, equation: Equation[...], kept: Mapping[str, Value | tuple[Value, ...]], numbers: Mapping[str, Any]
+    name: str,
+    equation: Equation[...],
+    kept: Mapping[str, Value | tuple[Value, ...]],
+    numbers: Mapping[str, Any],
+    moving: Mapping[str, Floats] | None = None,
+    source: Source | None = None,
+    remark: str = "",
 ) -> Value:
-    """`numbers` are what the equation takes: those of the inputs, or the samples that they stand for."""
+    """`numbers` are what the equation takes: those of the inputs, or the samples that they stand for.
+
+    With `moving`, the samples of some inputs, it also runs on each of those.
+    """
     needs: set[Need] = set()
+    intervals: set[str] = set()
     for key, given in kept.items():
-        for value in _each([given]):
+        for value in given if isinstance(given, tuple) else (given,):
             equation.require_unit(key, value.unit)
             needs |= value.needs
-    number = math.nan
+            intervals.add(value.interval)
+    number, samples = math.nan, None
     if not needs:
         with np.errstate(all="ignore"):
-            number = float(equation(**numbers))
-        if not math.isfinite(number):
-            number = math.nan
-            needs.add(_undefined(name, _each(kept.values())))
-    in_order = _each(kept[key] for key in equation.symbols if key in kept)
-    unit = equation.unit if equation.unit is not None else in_order[0].unit
-    intervals = {value.interval for value in _each(kept.values())} - {""}
-    interval = intervals.pop() if len(intervals) == 1 else ""
+            number = float(equation.function(**numbers))
+            if not math.isfinite(number):
+                number = math.nan
+                needs.add(_undefined(name, _each(kept.values())))
+            elif moving:
+                samples = in_blocks(equation.function, numbers, moving)
+    unit = equation.unit
+    if unit is None:
+        unit = _each(kept[key] for key in equation.symbols if key in kept)[0].unit
+    intervals.discard("")
     return Value(
-        name, number, unit, Origin.DERIVED, equation=equation, inputs=kept, needs=frozenset(needs), interval=interval
+        name,
+        number,
+        unit,
+        Origin.DERIVED,
+        source,
+        equation=equation,
+        inputs=kept,
+        needs=frozenset(needs),
+        interval=intervals.pop() if len(intervals) == 1 else "",
+        remark=remark,
+        samples=samples,
     )
 
 

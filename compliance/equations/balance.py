@@ -1,7 +1,7 @@
 """The chemical balance of fuel, air and exhaust (1065.655), and the exhaust flows that follow from it."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -180,8 +180,7 @@ def water_share(water: MoleFraction) -> MoleFraction:
     return water / (1 + water)
 
 
-@dataclass(frozen=True)
-class Solution:
+class Solution(NamedTuple):
     """For each mole of dry exhaust. A sample that is blank, or that did not settle, is NaN."""
 
     water: Numbers

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -48,12 +49,12 @@ def over_series(
     how: str,
 ) -> Value:
     """`series` has the samples that some of the inputs stand for. A sample that is blank in any is left out of all."""
-    present = np.all([np.isfinite(samples) for samples in series.values()], axis=0)
-    taken = dict(series)
-    if not present.all() or not len(present):
-        taken = {key: samples[present] if present.any() else np.array([np.nan]) for key, samples in series.items()}
-    value = run_step(name, equation, inputs, {key: given.number for key, given in inputs.items()} | taken)
-    return replace(value, source=source, remark=f"{counted(int(present.sum()), 'sample')}{how}")
+    present = reduce(np.logical_and, map(np.isfinite, series.values()))
+    taken, count = dict(series), int(np.count_nonzero(present))
+    if not 0 < count == len(present):
+        taken = {key: samples[present] if count else np.array([np.nan]) for key, samples in series.items()}
+    numbers = {key: given.number for key, given in inputs.items()} | taken
+    return run_step(name, equation, inputs, numbers, source=source, remark=f"{counted(count, 'sample')}{how}")
 
 
 def over_time(

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -57,7 +58,9 @@ def parse_record(name: str, content: bytes) -> Record:
     return _validate(KINDS[kind], name, text, keys)
 
 
+@lru_cache(maxsize=8)
 def parse_lab(name: str, content: bytes) -> Lab:
+    """Remembered, since each of a test's calibrations comes with the same file."""
     return _validate(Lab, name, *_load(name, content))
 
 

@@ -81,18 +81,18 @@ class Interval:
             return Value.absent(channel, unit, need_channel(self.vocabulary[channel]))
         if window is None:
             return replace(self.constants[channel].named(channel, "constants", channel), channel=channel)
-        blank = Value(channel, np.nan, unit, Origin.MEASURED, samples.source(), channel, interval=self.label)
+        measured = (unit, Origin.MEASURED, samples.source(), channel)
         if not (count := len(present := samples.present)):
             need = Need(
                 f"{channel}, {self.label}",
                 f"{channel} is blank in {self.label} ({samples.source()}).",
                 "Fill in the readings that were taken, or repeat the measurement.",
             )
-            return replace(blank, needs=frozenset([need]))
+            return Value(channel, np.nan, *measured, needs=frozenset([need]), interval=self.label)
         with np.errstate(over="ignore"):
             mean = float(np.mean(present))
-        averaged = [f"mean of {count} samples"] * (count > 1)
-        return replace(blank, number=mean, remark=", ".join([*averaged, *window.table.readings[channel]]))
+        remark = ", ".join([*[f"mean of {count} samples"] * (count > 1), *window.table.readings[channel]])
+        return Value(channel, mean, *measured, interval=self.label, remark=remark)
 
     def sample_by_sample(self, value: Value) -> Samples:
         """A value's steps run again on each row of the log that it comes from; a value from no log stays one number."""

@@ -1,13 +1,13 @@
 """The chemical balance of one interval, as steps: the solver, then one last pass of the rule's equations."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from compliance.equations import balance
 from compliance.procedures.readings import MEASURED_GASES
-from compliance.steps import Need, Origin, Value, blocks, needs_of, step
+from compliance.steps import Need, Origin, Value, in_blocks, needs_of, step
 
 UNKNOWNS = {"water": "x_H2Oexhdry", "dilution": "x_dil/exhdry", "intake": "x_int/exhdry"}
 
@@ -42,12 +42,9 @@ def _solved(dried: frozenset[str], given: Mapping[str, Value], label: str) -> di
         problem = f"The chemical balance does not converge at the mean readings of {label}."
         needs = frozenset([Need(f"balance, {label}", problem, "Check the gases' units, and which are listed as dry.")])
     moving = {key: value.samples for key, value in given.items() if value.samples is not None and not needs}
-    count = max(map(len, moving.values()), default=0)
-    samples = {one.name: np.empty(count) for one in fields(balance.Solution)}
-    for block in blocks(count):
-        solution = balance.solve(dried, numbers | {key: series[block] for key, series in moving.items()})
-        for key, series in samples.items():
-            series[block] = getattr(solution, key)
+    samples = (
+        in_blocks(lambda **block: balance.solve(dried, block), numbers, moving) if moving else [None] * len(UNKNOWNS)
+    )
     return {
         key: Value(
             name,
@@ -57,9 +54,9 @@ def _solved(dried: frozenset[str], given: Mapping[str, Value], label: str) -> di
             needs=needs,
             interval=label,
             remark="as the iteration of 1065.655(c) left it",
-            samples=samples[key] if count else None,
+            samples=series,
         )
-        for key, name in UNKNOWNS.items()
+        for (key, name), series in zip(UNKNOWNS.items(), samples, strict=True)
     }
 
 

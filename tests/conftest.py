@@ -1,17 +1,37 @@
+import copy
 import gc
+import hashlib
+import pickle
 import shutil
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
+from compliance import expectations
 from compliance.cli import app
 from tests.builders import Draft, Lab
 
 EXAMPLE_LAB = Path(__file__).parent.parent / "fixtures" / "example-lab"
 
 # Laying out a page makes many short-lived objects; at the usual threshold, collecting them takes a fifth of the time.
-gc.set_threshold(50_000)
+gc.set_threshold(200_000, 20, 20)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def each_log_is_validated_once():
+    """Many tests share the example lab's logs. Great Expectations still runs on every suite and frame that differs."""
+    answers, validate = {}, expectations._validate_stack
+
+    def remembered(suite, frame):
+        key = (suite, hashlib.sha256(pickle.dumps(frame)).digest())
+        if key not in answers:
+            answers[key] = validate(suite, frame)
+        return copy.deepcopy(answers[key])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(expectations, "_validate_stack", remembered)
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ from compliance.channels import CHANNELS
 from compliance.checking import Registry
 from compliance.evaluator import Evaluator
 from compliance.lab.folder import Folders
-from compliance.records import analyzers, base, calibrations, emission_test, particulars
+from compliance.records import analyzer_checks, analyzers, base, calibrations, emission_test, particulars
 from compliance.records import lab as lab_file
 from compliance.reports.evidence import manifest
 from compliance.reports.signatures.validation import Signature, Timestamp
@@ -23,7 +23,7 @@ WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
 def test_every_key_of_a_record_is_documented():
     members = (
         member
-        for module in (analyzers, base, calibrations, emission_test, lab_file, particulars)
+        for module in (analyzer_checks, analyzers, base, calibrations, emission_test, lab_file, particulars)
         for member in vars(module).values()
     )
     models = [

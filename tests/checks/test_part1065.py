@@ -189,3 +189,12 @@ def test_a_molar_calibration_without_a_full_scale_is_told_the_cure(lab):
 
 def test_a_check_takes_the_evidence_of_its_own_kind(lab):
     assert "[quench]" in molar.verification(lab, "quench", declared={"result": "pass", "basis": "Trust"}).error()
+
+
+def test_a_log_gives_the_same_result_in_blocks_as_whole(lab, monkeypatch):
+    draft = transient(lab, "dilute")
+    whole = judged(draft).json["results"]
+    monkeypatch.setattr("compliance.steps.BLOCK", 50)
+    assert {name: one["value"] for name, one in judged(draft).json["results"].items()} == pytest.approx(
+        {name: one["value"] for name, one in whole.items()}, rel=1e-8
+    )

@@ -8,9 +8,11 @@ import pytest
 
 import compliance
 from tests.builders import FUEL, SPEED, TORQUE, Draft, analyzer
+from tests.molar import judged
 
 GOOD = [(2, 2), (12, 12), (27, 27)]
 BAD = [(2, 2), (12, 13), (27, 27)]
+
 ID = "calibration.current"
 
 
@@ -36,8 +38,11 @@ def test_every_instrument_is_needed(passing, left_out):
     assert (outcome.verdict, outcome.status(ID)) == ("incomplete", "missing")
 
 
-def test_an_unlisted_instrument_is_offered_from_the_register(passing):
-    finding = passing.set(instruments=["TORQUE-1"]).evaluate().finding(ID, "speed")
+def test_an_unlisted_instrument_is_offered_from_the_register(example, passing):
+    finding = judged(passing.set(instruments=["TORQUE-1"])).finding(ID, "speed")
+    assert ("SPEED-1 and SPEED-3" in finding["message"], "SPEED" in finding["add"]["lines"]) == (True, False)
+    example.register.set(instruments={"SPEED-3": None})
+    finding = judged(passing).finding(ID, "speed")
     assert finding["add"]["lines"].startswith('instruments = ["TORQUE-1", "SPEED-1"')
 
 

@@ -1,6 +1,7 @@
 """The two files from which a reference cycle is made: an engine's map, and a normalized schedule."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,9 +43,14 @@ class NormalizedCycle:
     source: Source
 
 
+def _stated_decimal(record: EmissionTest) -> Literal[".", ","] | None:
+    return next((data.decimal for data in record.data if data.decimal), None)
+
+
 def read_map(bundle: Bundle, record: EmissionTest, file: str) -> TorqueCurve:
     vocabulary = {name: CHANNELS[name] for name in ("speed", "torque")}
-    table = read_table(DataFile(file=file), bundle.beside_record(file), vocabulary, record.columns, record.units)
+    data = DataFile(file=file, decimal=_stated_decimal(record))
+    table = read_table(data, bundle.beside_record(file), vocabulary, record.columns, record.units)
     for name in sorted(vocabulary.keys() - table.columns.keys()):
         raise InputError(f'{file} has no {name} column. Add "{name} [{vocabulary[name].example}]".')
     speeds, torques = table.columns["speed"], table.columns["torque"]
@@ -61,7 +67,7 @@ def _roles(column: Column) -> list[str]:
     return [role for role, known in SCHEDULE_WORDS.items() if set(known) & set(words)]
 
 
-def read_schedule(bundle: Bundle, file: str) -> NormalizedCycle:
+def read_schedule(bundle: Bundle, record: EmissionTest, file: str) -> NormalizedCycle:
     layout = find_layout(file, bundle.beside_record(file), lambda column: bool(_roles(column)))
     where, chosen = f"{file}, line {layout.header_line}", {}
     for role in SCHEDULE_WORDS:
@@ -79,11 +85,13 @@ def read_schedule(bundle: Bundle, file: str) -> NormalizedCycle:
     motored = np.array([text.lower() in MOTORING_MARKS for text in texts["torque"].texts])
     numerals = ["0" if mark else text for text, mark in zip(texts["torque"].texts, motored, strict=True)]
     texts["torque"] = replace(texts["torque"], texts=numerals)
-    decimal = cells.decimal_mark(texts.values(), layout.delimiter)
+    decimal = _stated_decimal(record) or cells.decimal_mark(texts.values(), layout.delimiter)
     numbers = {role: cells.numbers(column, decimal, "%") for role, column in texts.items()}
     for role in ("speed", "torque"):
         for row in np.flatnonzero(~((numbers[role] >= WIDEST_SHARES[0]) & (numbers[role] <= WIDEST_SHARES[1]))):
             raise texts[role].reject(int(row), f"is no normalized {role}. Give it in percent.")
+    for row in np.flatnonzero(~np.isfinite(numbers["time"])):
+        raise texts["time"].reject(int(row), "is no time. Give the row its second.")
     for row in np.flatnonzero(np.diff(numbers["time"]) != 1):
         raise texts["time"].reject(int(row) + 1, "is not one second after the row before. Give each second one row.")
     return NormalizedCycle(numbers["speed"], numbers["torque"], motored, Source.at(file, texts["time"].lines))

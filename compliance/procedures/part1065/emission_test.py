@@ -163,7 +163,7 @@ def _phases(
 ) -> tuple[Sequence[EngineInterval], list[Following]]:
     assert cycle is not None
     file = inputs.record.schedule.file
-    scheduled = references.scheduled(read_schedule(inputs.bundle, file), engine) if file else None
+    scheduled = references.scheduled(read_schedule(inputs.bundle, inputs.record, file), engine) if file else None
     phases, followings = [], []
     for name, weight in zip(cycle.phases, cycle.weights[None], strict=True):
         if interval := sampled.get(name):

@@ -50,11 +50,20 @@ def test_a_reference_that_cannot_be_made_is_missing(lab, spoil, finding, words):
     [
         ("time,speed [%],torque [%]\n1,0,0\n2,five,0\n", "cycle.csv, line 3"),
         ("time,speed [%],torque [%]\n1,0,0\n2,5,0\n4,5,0\n", "cycle.csv, line 4"),
+        ("time,speed [%],torque [%]\n,0,0\n2,5,0\n", "cycle.csv, line 2"),
         ("time,speed [%]\n1,0\n2,5\n", "torque"),
     ],
 )
 def test_a_faulty_schedule_is_named_with_its_line(lab, text, words):
     assert words in scheduled(lab, text).error()
+
+
+def test_the_records_decimal_mark_settles_a_doubt_in_the_map(lab):
+    draft = scheduled(lab)
+    rows = "".join(f'"{speed:,}",{torque}\n' for speed, torque in model.FULL_LOAD.items())
+    (draft.path.parent / "map.csv").write_text(f"{SPEED},{TORQUE}\n{rows}")
+    assert "[data] decimal" in draft.error()
+    assert judged(draft.set(data={"decimal": "."})).status("cycle.regression") == "pass"
 
 
 def test_the_test_speeds_come_from_the_map(lab):

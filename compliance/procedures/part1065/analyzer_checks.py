@@ -67,7 +67,9 @@ def _converter(record: AnalyzerCheck, table: tables.ConverterReadings) -> Iterat
     before, after = (_stated(record)[key] for key in ("no_with_oxygen", "no_with_ozone"))
     made = step("NO2 made", instruments.change, first=after, last=before)
     yield Outcome(
-        "no2", step("NO2 made, of the NO", instruments.share, part=made, whole=before), "analyzer.converter.no2"
+        "ozonated",
+        step("NO2 made, of the NO", instruments.share, part=made, whole=before),
+        "analyzer.converter.ozonated",
     )
 
 

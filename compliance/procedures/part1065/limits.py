@@ -175,7 +175,7 @@ _OURS = [
     unruled(within("mode.mean_speed", "Mean speed against its set point, where the rule has no limit", 25, PERCENT)),
     unruled(within("sampling.pm_volume", "A filter's volume against its logged flow", 5, PERCENT)),
     unruled(Limit("cvs.discharge", "A venturi's likely discharge coefficient", NUMBER, 0.8, 1.05)),
-    unruled(at_least("analyzer.converter.no2", "NO that a converter check turns into NO2", 10, PERCENT)),
+    unruled(at_least("analyzer.converter.ozonated", "NO that a converter check turns into NO2", 10, PERCENT)),
     unruled(within("fuel.carbon_fraction", "A declared carbon fraction against the ratios'", 1, PERCENT)),
 ]
 _NOT_OF_THIS_PART = ("data.negative", "analyzer.setting.span", "cvs.propane.duration", "sampling.constant_flow")

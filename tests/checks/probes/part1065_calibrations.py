@@ -153,7 +153,7 @@ def closing(lab, procedure, x):
     return converter(lab, closing=x)
 
 
-@probe("analyzer.converter.no2", "analyzer.converter.no2", [10], [9.99], status="missing", **OWN)
+@probe("analyzer.converter.ozonated", "analyzer.converter.ozonated", [10], [9.99], status="missing", **OWN)
 def no2_made(lab, procedure, x):
     return converter(lab).set(converter={"no_with_ozone": f"{120 - 1.2 * x} ppm"})
 

@@ -38,6 +38,18 @@ def inlined(file: str, text: str) -> str:
 
 
 @cache
+def _advances(weight: str) -> dict[str, float]:
+    font = TTFont(BytesIO(asset(FONTS[weight])), lazy=True)
+    metrics, em = font["hmtx"], font["head"].unitsPerEm
+    return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+
+
+def text_width(text: str, weight: str) -> float:
+    """In ems, without kerning."""
+    return sum(_advances(weight).get(character, 1) for character in text)
+
+
+@cache
 def _printable() -> frozenset[int]:
     first, *others = (frozenset(TTFont(BytesIO(asset(file)), lazy=True).getBestCmap()) for file in FONTS.values())
     return first.intersection(*others)

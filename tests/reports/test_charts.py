@@ -26,7 +26,9 @@ class Chart:
         """By the axis's own tick labels, as a reader would."""
         anchor, shift = ("middle", 0) if axis == "x" else ("end", 2.3)
         labels = [
-            one for one in self.root.iter("text") if one.get("text-anchor") == anchor and not one.get("font-weight")
+            one
+            for one in self.root.iter("text")
+            if one.get("class") == f"anchor-{anchor}" and not one.get("font-weight")
         ]
         ticks = [one for one in labels if re.fullmatch(r"−?[\d.]+", one.text)]
         places, values = (

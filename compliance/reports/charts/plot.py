@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compliance.reports.fonts import text_width
 from compliance.tables.cells import Floats
 
 FULL_WIDTH, HALF_WIDTH, THIRD_WIDTH = 516, 252, 168
@@ -122,6 +123,10 @@ class Plot:
     @property
     def bottom(self) -> int:
         return self.height - BOTTOM
+
+    def shift(self, text: str, anchor: str, size: float, weight: str) -> float:
+        """For `text-anchor`, WeasyPrint makes a PDF object of each label, which slows the checking of signatures."""
+        return round(-{"start": 0, "middle": 0.5, "end": 1}[anchor] * size * text_width(text, weight), 1)
 
     def span(self, left: float, right: float, label: str = "") -> Span:
         return Span(self.x.at(min(left, right)), self.x.at(max(left, right)), label)

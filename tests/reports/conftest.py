@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from compliance.reports import issuing, pdf
+from compliance.reports.verification import appearance
 from tests.reports.forging import Forgery
 
 
@@ -35,3 +37,16 @@ def failed_check(lab):
 @pytest.fixture
 def forgery(failed_check):
     return Forgery(failed_check)
+
+
+@pytest.fixture
+def drawn_once(monkeypatch):
+    """For tests that are not about the pages: `verify` reuses the layout of a page whose HTML is the same."""
+    drawn = {}
+
+    def draw(html, *attachments):
+        drawn[html] = pdf.render_pdf(html, *attachments)
+        return drawn[html]
+
+    monkeypatch.setattr(issuing, "render_pdf", draw)
+    monkeypatch.setattr(appearance, "render_pdf", lambda html: drawn.get(html) or draw(html))

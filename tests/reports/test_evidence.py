@@ -15,6 +15,8 @@ from compliance.reports.evidence import packing, unpacking
 from tests.builders import NOX
 from tests.reports.forging import MANIFEST, RESULT, Forgery
 
+pytestmark = pytest.mark.usefixtures("drawn_once")
+
 
 def attachments(pdf):
     return {name: content for name, (content,) in PdfReader(pdf).attachments.items()}

@@ -17,6 +17,8 @@ from compliance.reports.signatures.identity import own_identity
 from tests import tools
 from tests.reports.keys import PASSWORD, TIME_STAMPING, Holder, lab_key, serving, timestamp_authority, timestamp_server
 
+pytestmark = pytest.mark.usefixtures("drawn_once")
+
 MEASURED = Path(__file__).parent.parent / "cases" / "part90" / "measured-four-stroke"
 
 

@@ -49,6 +49,7 @@ def test_a_kept_report_is_intact_and_its_results_are_equal(verify, report, tmp_p
 def test_reports_are_kept():
     assert {path.name for path in (KEPT / "0.2.0").glob("*.pdf")} == {"T-101.pdf", "CFV-0211.pdf"}
     assert {path.name for path in (KEPT / "0.3.0").glob("*.pdf")} == {"T-201.pdf", "T-301.pdf"}
+    assert {path.name for path in (KEPT / "0.4.0").glob("*.pdf")} == {"T-401.pdf", "SSV-4-0113.pdf"}
 
 
 def test_a_check_that_the_signing_release_lacked_is_listed_apart(issue, verify, run, lab, install):

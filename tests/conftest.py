@@ -15,7 +15,7 @@ from tests.builders import Draft, Lab
 EXAMPLE_LAB = Path(__file__).parent.parent / "fixtures" / "example-lab"
 
 # Laying out a page makes many short-lived objects; at the usual threshold, collecting them takes a fifth of the time.
-gc.set_threshold(1_000_000, 20, 20)
+gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(autouse=True, scope="session")

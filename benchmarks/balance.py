@@ -20,7 +20,9 @@ from compliance.procedures.part1065.masses import mass_rates
 from compliance.tables.sampled import SampledInterval
 from fixtures import simulate_molar as model
 
-SIZES, RUNS, RATE = (12_000, 288_000), 31, 10
+SIZES, RATE = (12_000, 288_000), 10
+# Each size is run for this long, so that a moment of load on the machine does not set the median.
+SECONDS = 5
 TARGET = 0.6
 RECORD = """
 kind = "emission-test"
@@ -68,8 +70,8 @@ def microseconds_a_sample(samples: int) -> list[float]:
         (evaluation,) = Evaluator(installed_checks().only([])).evaluate([Folders().load(record)[0]])
     assert evaluation.case is not None, evaluation.errors
     phase, costs = evaluation.case.calculation.measurements.intervals["hot"], []
-    for _ in range(RUNS):
-        start = time.perf_counter()
+    end = time.perf_counter() + SECONDS
+    while (start := time.perf_counter()) < end:
         exhaust = mass_rates(evaluation.case, SampledInterval.of(phase))
         costs.append(1e6 * (time.perf_counter() - start) / samples)
     assert abs(exhaust.emitted["co"].number / true_co - 1) < 1e-4
@@ -77,7 +79,7 @@ def microseconds_a_sample(samples: int) -> list[float]:
 
 
 def main() -> int:
-    print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}; {RUNS} runs of each")
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}; {SECONDS} s for each")
     medians = []
     for samples in SIZES:
         costs = microseconds_a_sample(samples)

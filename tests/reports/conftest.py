@@ -4,6 +4,7 @@ import pytest
 
 from compliance.reports import issuing, pdf
 from compliance.reports.verification import appearance
+from tests.reports import forging
 from tests.reports.forging import Forgery
 
 
@@ -41,12 +42,13 @@ def forgery(failed_check):
 
 @pytest.fixture
 def drawn_once(monkeypatch):
-    """For tests that are not about the pages: `verify` reuses the layout of a page whose HTML is the same."""
+    """For tests that take it as given that a page comes out the same twice: `verify` reuses its layout."""
     drawn = {}
 
     def draw(html, *attachments):
         drawn[html] = pdf.render_pdf(html, *attachments)
         return drawn[html]
 
-    monkeypatch.setattr(issuing, "render_pdf", draw)
+    for module in (issuing, forging):
+        monkeypatch.setattr(module, "render_pdf", draw)
     monkeypatch.setattr(appearance, "render_pdf", lambda html: drawn.get(html) or draw(html))

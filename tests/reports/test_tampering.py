@@ -51,6 +51,7 @@ def test_every_change_after_signing_is_caught(issue, verify, run, failed_check, 
 
 
 @pytest.mark.parametrize("change", [forging.blank_the_page, forging.replace_an_attachment, forging.retitle])
+@pytest.mark.usefixtures("drawn_once")
 def test_an_approval_does_not_launder_a_change(issue, verify, run, failed_check, tmp_path, monkeypatch, change):
     report = issue(failed_check)
     report.write_bytes(updated(report.read_bytes(), change))
@@ -72,6 +73,7 @@ def test_a_wrong_result_is_listed_with_both_values_and_versions(forgery, verify,
 
 
 @pytest.mark.parametrize(("error", "status"), [(5e-10, 0), (2e-9, 1)])
+@pytest.mark.usefixtures("drawn_once")
 def test_numbers_must_agree_within_one_part_in_a_billion(forgery, verify, tmp_path, error, status):
     forgery.result["results"]["recovery"]["value"] *= 1 + error
     assert verify(forgery.sign(tmp_path / "report.pdf"))[0] == status
@@ -113,6 +115,7 @@ LIES = {
 
 
 @pytest.mark.parametrize("lie", LIES)
+@pytest.mark.usefixtures("drawn_once")
 def test_a_lie_is_caught_even_in_a_file_that_claims_another_release(forgery, verify, tmp_path, lie):
     LIES[lie](forgery)
     ANOTHER_RELEASE["version"](forgery.manifest)
@@ -131,6 +134,7 @@ def test_a_lie_that_is_told_on_the_pages_too_is_caught(lab, verify, tmp_path):
 
 
 @pytest.mark.parametrize("claim", ANOTHER_RELEASE)
+@pytest.mark.usefixtures("drawn_once")
 def test_no_claim_hides_a_wrong_result(forgery, verify, tmp_path, claim):
     ANOTHER_RELEASE[claim](forgery.manifest)
     pass_the_finding(forgery)
@@ -214,6 +218,7 @@ DOCTORED = {
 
 
 @pytest.mark.parametrize("how", DOCTORED)
+@pytest.mark.usefixtures("drawn_once")
 def test_honest_data_under_a_doctored_page_are_caught(forgery, verify, tmp_path, how):
     forgery.updates.append(DOCTORED[how][0])
     status, found = verify(forgery.sign(tmp_path / "report.pdf"))
@@ -245,6 +250,7 @@ def test_pages_that_another_renderer_drew_the_same_are_confirmed(forgery, verify
 
 
 @pytest.mark.parametrize("lie", ["role", "time", "no bounds"])
+@pytest.mark.usefixtures("drawn_once")
 def test_a_signature_block_must_be_the_one_that_its_signature_gives(forgery, verify, tmp_path, monkeypatch, lie):
     honest = block.drawn
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from checks.cases import CVS, PART_1065, PROPANE, TEST, EmissionCase
 from checks.duties import schedule
 from compliance.checking import Case, check
-from compliance.equations import instruments
 from compliance.findings import Finding, Status, Verdict, lacking, worst, worst_of_each
 from compliance.judging import judge_samples, judge_value
 from compliance.lab.history import Past
@@ -23,11 +22,12 @@ from compliance.procedures.cvs_flow import (
     setting_of,
     standard_flow,
 )
+from compliance.procedures.departures import departure
 from compliance.procedures.metering import at_temperature
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
 from compliance.records.lab import LAB_FILE
-from compliance.steps import Need, Value, step
+from compliance.steps import Need, Value
 from compliance.tables.intervals import Interval
 from compliance.units import Dimension
 from compliance.wording import listed
@@ -166,7 +166,7 @@ def which_pump_speed(name: str, past: Past) -> Finding:
 def given_against_calibrated(
     case: Case[Record, Calculation], name: str, where: str, flow: Value, expected: Value
 ) -> Finding:
-    difference = step("difference", instruments.percent_error, reading=flow, reference=expected, base=expected)
+    difference = departure("difference", flow, expected)
     what = f"the difference of the given flow in {where}"
     action = "Check the coefficient in the CVS's computer, the unit of its flow, and standard_temperature."
     return judge_value(case.limits["cvs.flow"], f"{ID}.range.flow", name, what, difference, action, flow.source)

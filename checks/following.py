@@ -9,14 +9,14 @@ import numpy as np
 from checks.cases import MODAL, PART_1065, TEST, ModalCase, MolarCase
 from checks.modes import band_of, judge_cycle, judge_held
 from compliance.checking import check
-from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import failed, judge_value
+from compliance.procedures.departures import departure
 from compliance.procedures.following import STATISTICS
 from compliance.procedures.modal import ModeResult
 from compliance.procedures.model import Band
 from compliance.procedures.part1065.validation import BASES, BY_THROTTLE, Following
-from compliance.steps import Need, Source, needs_of, step
+from compliance.steps import Need, Source, needs_of
 from compliance.wording import amount, counted
 
 CITATION = "1065.514"
@@ -103,9 +103,7 @@ def mean_speed(case: MolarCase) -> Iterator[Finding]:
         if isinstance(one, ModeResult) and one.tolerance and one.tolerance.speed:
             continue
         wanted, speed = one.get("speed_target") or calculation.engine.facts["rated_speed"], one.interval.value("speed")
-        off = step(
-            "departure", instruments.percent_error, reading=replace(speed, samples=None), reference=wanted, base=wanted
-        )
+        off = departure("departure", replace(speed, samples=None), wanted)
         action = "Check the declared speed, and which rows are labelled with this mode."
         yield judge_value(limit, "mode.mean_speed", one.label, "the mean speed, against its set point,", off, action)
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from checks.cases import PART_1065, TEST, MolarCase
 from compliance.channels import GASES
 from compliance.checking import check
-from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import failed, judge_value, passed
+from compliance.procedures.departures import departure
 from compliance.procedures.part1065.filters import is_weighed_twice
 from compliance.procedures.part1065.fuels import composition_of
-from compliance.steps import Need, step
+from compliance.steps import Need
 from compliance.wording import listed
 
 
@@ -33,7 +33,7 @@ def fuel(case: MolarCase) -> Iterator[Finding]:
         )
     if stated.carbon_fraction:
         given, by_ratios = composition.carbon_fraction, composition.by_ratios
-        difference = step("difference", instruments.percent_error, reading=given, reference=by_ratios, base=by_ratios)
+        difference = departure("difference", given, by_ratios)
         what, action = (
             "the departure of carbon_fraction from that of the ratios",
             "Check both against the fuel's analysis.",

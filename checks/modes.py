@@ -18,6 +18,7 @@ from compliance.procedures.modal import ModeResult
 from compliance.procedures.model import MAKERS_BAND, Band
 from compliance.procedures.set_points import SetPoints, declared_speed
 from compliance.procedures.sums import series_of
+from compliance.records.fields import Quantity
 from compliance.steps import Value, step
 from compliance.tables.windows import Rows, Window
 from compliance.units import PERCENT, SPEED
@@ -170,6 +171,11 @@ def judge_intermediate(case: EmissionCase, part: Value, whole: Value) -> Finding
     return judge_value(limit, limit.key, "intermediate speed", what, share, action, case.source_of(part))
 
 
+def share_of_rated(power: Value, rated: Quantity) -> Value:
+    whole = rated.named("rated power", "engine", "rated_power")
+    return step("share of rated power", instruments.share, part=power, whole=whole)
+
+
 @check("mode.power", TEST, when=MODAL)
 def full_power(case: ModalCase) -> Iterator[Finding]:
     """At full load and rated speed, the engine comes near its rated power. Every other load is a share of this one."""
@@ -181,12 +187,11 @@ def full_power(case: ModalCase) -> Iterator[Finding]:
             and (mode.mode.speed, mode.mode.load, mode.mode.speed_key) == (100, 100, "rated_speed")
             and np.isfinite(mode["power"].number)
         ):
-            whole = rated.named("rated power", "engine", "rated_power")
             yield judge_value(
                 case.limits["mode.power"],
                 "mode.power",
                 mode.label,
                 f"power at full load, as a share of the rated {rated},",
-                step("share of rated power", instruments.share, part=mode["power"], whole=whole),
+                share_of_rated(mode["power"], rated),
                 "Check the unit of torque, the rated power, and that the throttle was wide open.",
             )

@@ -10,8 +10,10 @@ from compliance.equations import instruments
 from compliance.findings import Finding, lacking, worst
 from compliance.judging import failed, judge_value
 from compliance.limits import Limit
+from compliance.procedures.departures import departure
 from compliance.procedures.emission import NEEDS_IGNITION
 from compliance.procedures.following import QUANTITIES, STATISTICS, given_work
+from compliance.procedures.set_points import declared_fact
 from compliance.procedures.transient import PhaseResult
 from compliance.steps import Need, Origin, Source, Value, needs_of, step
 from compliance.tables.windows import Window
@@ -125,10 +127,7 @@ def regression(case: TransientCase) -> Iterator[Finding]:
 
 
 def _maximum(case: TransientCase, quantity: str) -> Value:
-    key = f"max_{quantity}"
-    if stated := case.record.engine.max_torque if quantity == "torque" else case.record.engine.max_power:
-        return stated.named(key, "engine", key)
-    return Value.absent(key, "", Need.key("engine", key, '"… lbf*ft"' if quantity == "torque" else '"… bhp"'))
+    return declared_fact(case.record.engine, f"max_{quantity}", "", "lbf*ft" if quantity == "torque" else "bhp")
 
 
 @check("cycle.work", TEST, when=TRANSIENT, unless=PART_1065)
@@ -150,9 +149,7 @@ def given_against_integrated(case: TransientCase) -> Iterator[Finding]:
     for phase in case.calculation.intervals:
         if phase["work_kwh"].summed and phase.interval.has("work"):
             given, integrated = given_work(phase.interval), phase["work_kwh"]
-            difference = step(
-                "difference", instruments.percent_error, reading=given, reference=integrated, base=integrated
-            )
+            difference = departure("difference", given, integrated)
             what = "the difference of the given work from the integrated work, which is used,"
             action = (
                 "Check their units, that both are of this test, and how the cell integrates where torque changes sign."

@@ -9,12 +9,11 @@ from checks.cases import PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
 from checks.column_rules import Validated, summary, validate_logs
 from compliance.channels import POSITIVE, RESULT_LABELS
 from compliance.checking import AnyCase, check
-from compliance.equations import instruments
 from compliance.equations.humidity import saturation_pressure
 from compliance.findings import Finding, Status, worst
 from compliance.judging import failed, judge_samples, judge_value, passed
 from compliance.limits import Limit, Owner
-from compliance.steps import step
+from compliance.procedures.departures import departure
 from compliance.wording import amount, listed
 
 ACTION = "Check the unit and the sensor."
@@ -127,9 +126,7 @@ def carbon_balance(case: EmissionCase) -> Iterator[Finding]:
         measured, balanced = mode[mode.fuel_key], mode.balanced_fuel
         if balanced and balanced is not measured and balanced.known and measured.number > 0:
             what = f"the difference of fuel by carbon balance from measured fuel in {mode.label}"
-            difference = step(
-                "difference", instruments.percent_error, reading=balanced, reference=measured, base=measured
-            )
+            difference = departure("difference", balanced, measured)
             findings += [
                 judge_value(case.limits[key], "data.carbon_balance", subject, what, difference, action)
                 for key in ("data.carbon_balance", "data.carbon_balance.gross")

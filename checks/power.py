@@ -28,6 +28,14 @@ def _rules_at(case: MolarCase, power: Value) -> object:
     return found.cycles, [(one.pollutant, one.limit) for one in found.standards], found.family_limit_caps
 
 
+def _deciding_power(case: MolarCase) -> Value:
+    engine = case.record.engine
+    for key, typed in (("family_power", engine.family_power), ("rated_power", engine.rated_power)):
+        if typed:
+            return typed.named(key, "engine", key)
+    return case.calculation.engine.facts["max_power"]
+
+
 def _witnesses(case: MolarCase, stated: Value) -> Iterator[tuple[str, Value]]:
     """A test may not have reached the engine's maximum, so what it shows counts only where that is higher."""
     calculation = case.calculation
@@ -45,13 +53,12 @@ def _witnesses(case: MolarCase, stated: Value) -> Iterator[tuple[str, Value]]:
 @check("engine.power", TEST, when=PART_1065)
 def power(case: MolarCase) -> Iterator[Finding]:
     """Where the rated, mapped or measured power would give other standards, the declared power is close to it."""
-    key = next((key for key in ("family_power", "rated_power") if getattr(case.record.engine, key)), None)
-    if case.calculation.cycle is None:
+    stated = _deciding_power(case)
+    if case.calculation.cycle is None or not stated.known:
         return
-    stated = getattr(case.record.engine, key).named(key, "engine", key) if key else None
-    stated = stated or case.calculation.engine.facts["max_power"]
-    for subject, other in _witnesses(case, stated) if stated.known else ():
-        if other.known and _rules_at(case, other) != _rules_at(case, stated):
+    own_rules = _rules_at(case, stated)
+    for subject, other in _witnesses(case, stated):
+        if other.known and _rules_at(case, other) != own_rules:
             share = step(f"share of the {subject}", instruments.share, part=stated, whole=other)
             what = f"{stated.name}, of the {subject} ({amount(other.number, 'kW')}) that would give other standards,"
             action = "Check both powers and their units. If they are right, record why in a deviation."

@@ -14,6 +14,7 @@ from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_samples, judge_value, passed
 from compliance.limits import Limit
 from compliance.procedures.cvs_flow import samplers
+from compliance.procedures.departures import departure
 from compliance.procedures.emission import EngineInterval
 from compliance.procedures.part1065.limits import SPARE
 from compliance.procedures.sums import logged_time, over_series, samples_of
@@ -131,9 +132,7 @@ def filter_volume(case: MolarCase) -> Iterator[Finding]:
                 seconds = min(implied, max(log.run_duration, time.number))
                 time = replace(time, number=seconds, remark="as much of the mode's run as this volume takes")
             logged = step("volume by the log", cvs.volume_of_flow, flow=flow, time=time)
-            departures.append(
-                step("departure", instruments.percent_error, reading=volume, reference=logged, base=logged)
-            )
+            departures.append(departure("departure", volume, logged))
         nearest = min(departures, key=lambda value: abs(value.number))
         yield judge_value(
             limit, "sampling.pm_volume", one.label, "the filter's volume, against the logged pm_flow,", nearest, action

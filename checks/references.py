@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from checks.cases import PART_1065, TEST, MolarCase
-from checks.modes import judge_intermediate
+from checks.modes import judge_intermediate, share_of_rated
 from checks.power import highest_reference_power
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding, lacking
 from compliance.judging import judge_value, passed
+from compliance.procedures.departures import departure
 from compliance.procedures.part1065.mapping import NEEDS_A_MAP
 from compliance.procedures.part1065.references import FROM_THE_ENGINE, UNMAPPED
 from compliance.procedures.part1065.validation import Following
@@ -95,7 +96,7 @@ def _fits_the_engine(case: MolarCase, following: Following) -> Iterator[Finding]
         ("highest", np.nanmax(speeds), "rated_speed"),
     ):
         speed, stated = of_the_reference(f"{end} reference speed", number, "rpm"), engine.facts[key]
-        off = step("departure", instruments.percent_error, reading=speed, reference=stated, base=stated)
+        off = departure("departure", speed, stated)
         what = f"the {speed.name}, against {key},"
         yield judge_value(limit, f"cycle.reference.speed.{end}", following.label, what, off, action)
     full, nearest = engine.facts["max_torque"], np.nanargmax(torques)
@@ -115,12 +116,7 @@ def _fits_the_engine(case: MolarCase, following: Following) -> Iterator[Finding]
 def _peak_power(case: MolarCase, following: Following) -> Iterator[Finding]:
     peak, rated = highest_reference_power(following), case.record.engine.rated_power
     if rated and np.isfinite(peak.number):
-        share = step(
-            "share of rated power",
-            instruments.share,
-            part=peak,
-            whole=rated.named("rated power", "engine", "rated_power"),
-        )
+        share = share_of_rated(peak, rated)
         what = f"the highest reference power, as a share of the rated {rated},"
         action = "Check the rated power, and that the cycle was made for this engine."
         yield judge_value(case.limits["mode.power"], "cycle.reference.power", following.label, what, share, action)

@@ -15,6 +15,7 @@ from compliance.findings import Finding, Status, lacking
 from compliance.judging import extreme, judge_value
 from compliance.lab.history import Past
 from compliance.lab.standing import standing
+from compliance.procedures.departures import departure
 from compliance.procedures.part1065.analyzer_checks import CHECKS, recording
 from compliance.records.analyzer_checks import AnalyzerCheck, Quench
 from compliance.records.lab import LAB_FILE
@@ -99,13 +100,7 @@ def _in_use(case: MolarCase, blank: Finding, name: str, gas: str, principle: str
         key = f"fid_{name.replace('-', '_')}"
         stated = getattr(case.record.method, key)
         used = declared(key, stated, key=("method", key)) if stated else default(key, 1)
-        change = step(
-            "difference",
-            instruments.percent_error,
-            reading=used,
-            reference=found["response_factor"],
-            base=found["response_factor"],
-        )
+        change = departure("difference", used, found["response_factor"])
         limit = replace(case.limits["analyzer.response_factor"], outside=Status.MISSING)
         action = f"Give [method] {key} as the check found it, {found['response_factor'].number:.3f}."
         yield judge_value(limit, blank.id, blank.subject, f"the departure of {key} from {past.label}", change, action)

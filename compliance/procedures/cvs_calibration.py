@@ -8,6 +8,7 @@ from compliance import units
 from compliance.equations import cvs, instruments
 from compliance.limits import Limit, Limits
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
+from compliance.procedures.departures import departure
 from compliance.procedures.metering import at_temperature, restated, total_over_time
 from compliance.procedures.model import StandardState
 from compliance.records.calibrations import FlowCalibration, LaminarElement
@@ -210,7 +211,7 @@ def _fit(points: list[IntervalResult], subject: str | None) -> PumpLine:
         on_line = step(
             "Vo on the line", cvs.pump_line, intercept=intercept, slip=slip, correlation=point["correlation"]
         )
-        error = step("error", instruments.percent_error, reading=on_line, reference=measured, base=measured)
+        error = departure("error", on_line, measured)
         fitted.append(
             IntervalResult(point.interval, {**point.results, "fitted": on_line, "error": error}, point.working)
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from compliance.channels import GAS_LABELS, RESULT_LABELS
 from compliance.equations import results as equations
+from compliance.equations.equation import Equation
 from compliance.errors import InputError, suggest
 from compliance.procedures.air import Air
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
@@ -169,7 +170,20 @@ def as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> I
             yield f"Rounded as {citation} asks, {RESULT_LABELS[name]} is reported as {rounded:f} {result.unit}."
 
 
-def with_sums(results: dict[str, Value]) -> dict[str, Value]:
+def composites(
+    cycle: Cycle, found: Sequence[EngineInterval], amounts: Mapping[str, str], equation: Equation[...], output: str
+) -> dict[str, Value]:
+    """`amounts` names what each result weights. The equation takes those, each interval's `output`, and the weights."""
+    absent, results = absent_intervals(cycle, found), {}
+    for name, amount in amounts.items():
+        if any(amount in one.results for one in found):
+            columns = (of_each(found, key) for key in (amount, output, "weight"))
+            result = step(name, equation, **dict(zip(equation.symbols, columns, strict=True)))
+            results[name] = Value.absent(name, result.unit, *absent) if absent else result
+    return _with_sums(results)
+
+
+def _with_sums(results: dict[str, Value]) -> dict[str, Value]:
     return results | {
         name: step(name, equations.total, first=results[first], second=results[second])
         for name, (first, second) in PARTS.items()

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.equations import instruments, results, transient
+from compliance.equations import results, transient
 from compliance.procedures.calculation import Inputs
+from compliance.procedures.departures import departure
 from compliance.procedures.metering import total_over_time
 from compliance.procedures.set_points import output_of
 from compliance.procedures.sums import log_of, over_series, over_time, series_of
@@ -71,7 +72,7 @@ def following(inputs: Inputs[EmissionTest], interval: Interval, work: Value) -> 
         names = [f"{quantity}_{statistic}" for quantity in QUANTITIES for statistic in STATISTICS]
         return {name: Value.absent(name, "", *needs) for name in (*names, "work_error")}
     wanted = _integrated("reference work", interval, logs[1], reference)
-    error = step("departure of work", instruments.percent_error, reading=work, reference=wanted, base=wanted)
+    error = departure("departure of work", work, wanted)
     found = {"work_reference": wanted, "work_error": error}
     delay = inputs.record.method.feedback_delay
     seconds = logs[1].whole_seconds

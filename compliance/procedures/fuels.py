@@ -39,8 +39,12 @@ FUELS = (
 )
 
 
+def as_one_word(typed: str | None) -> str:
+    return re.sub(r"[^a-z0-9]", "", (typed or "").lower())
+
+
 def kind_named(typed: str | None) -> FuelKind | None:
-    word = re.sub(r"[^a-z0-9]", "", (typed or "").lower())
+    word = as_one_word(typed)
     return next((one for one in FUELS if word and re.fullmatch(f"{one.name}|{one.spellings}", word)), None)
 
 

@@ -75,7 +75,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
         modes = [_mode(inputs, interval, None) for interval in measurements.intervals.values()]
     else:
         modes = list(_cycle_modes(inputs, cycle, classification, measurements))
-        results = _weighted(cycle, modes)
+        results = emission.composites(cycle, modes, WEIGHTED, equations.weighted, "power")
         if classification.fleet_average:
             limit = equations.round_decimal(classification.fleet_average.number, 2)
             standard = Standard("hc_nox", limit, classification.fleet_average.name, "x.104(a), (d)", deteriorated=True)
@@ -150,22 +150,6 @@ def _atmosphere(inputs: Inputs[EmissionTest], interval: Interval, air: Air) -> V
         pressure_exponent=ruled("exponent of pressure", pressure_exponent),
         temperature_exponent=ruled("exponent of temperature", temperature_exponent),
     )
-
-
-def _weighted(cycle: Cycle, modes: list[ModeResult]) -> dict[str, Value]:
-    absent = emission.absent_intervals(cycle, modes)
-    results = {}
-    for name, rate in WEIGHTED.items():
-        if not any(rate in mode.results for mode in modes):
-            continue
-        if absent:
-            results[name] = Value.absent(name, "g/kWh", *absent)
-        else:
-            columns = {"mass_rates": rate, "powers": "power", "weights": "weight"}
-            results[name] = step(
-                name, equations.weighted, **{k: emission.of_each(modes, v) for k, v in columns.items()}
-            )
-    return emission.with_sums(results)
 
 
 def _notes(inputs: Inputs[EmissionTest]) -> Iterator[str]:

@@ -1,11 +1,12 @@
 """Verifying a CVS with a known mass of propane or CO (x.424(e))."""
 
 from compliance import units
-from compliance.equations import cvs, instruments
+from compliance.equations import cvs
 from compliance.errors import InputError
 from compliance.limits import Limit
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.cvs_flow import given_volume, standard_flow
+from compliance.procedures.departures import departure
 from compliance.procedures.metering import restated
 from compliance.records.calibrations import Orifice, PropaneCheck
 from compliance.steps import Need, Origin, Value, ruled, step
@@ -49,7 +50,7 @@ def recovery_of(record: PropaneCheck, recovered: Value, density: Value, duration
     released = _metered(record, orifice, density, duration) if orifice else _weighed(record)
     return {
         "recovery": step("recovery", cvs.recovery, recovered=recovered, released=released),
-        "error": step("error", instruments.percent_error, reading=recovered, reference=released, base=released),
+        "error": departure("error", recovered, released),
         "recovered": recovered,
         "released": released,
     }

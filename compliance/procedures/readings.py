@@ -24,16 +24,25 @@ class Exhaust:
     notes: tuple[str, ...] = ()
 
 
-def reading(interval: Interval, channel: str, test: EmissionTest) -> Value:
-    read, dewpoint = interval.value(channel), test.method.dryer_dewpoint
-    if dewpoint is None or channel.removesuffix("_background") not in test.dry:
-        return read
+def water_behind_dryer(test: EmissionTest, interval: Interval) -> Value:
+    name, dewpoint, pressure = "water after the dryer", test.method.dryer_dewpoint, test.method.dryer_pressure
+    if dewpoint is None:
+        return default(name, 0, "mol/mol")
     temperature = dewpoint.named("dew point after the dryer", "method", "dryer_dewpoint")
     vapor = step("vapor pressure after the dryer", humidity.saturation_pressure, temperature=temperature)
-    water = step(
-        "water after the dryer", humidity.water_fraction, vapor_pressure=vapor, barometer=interval.value("barometer")
+    at = (
+        pressure.named("pressure in the dryer", "method", "dryer_pressure") if pressure else interval.value("barometer")
     )
-    return step(f"dry {channel}", humidity.without_residual_water, reading=read, water=water)
+    return step(name, humidity.water_fraction, vapor_pressure=vapor, barometer=at)
+
+
+def reading(interval: Interval, channel: str, test: EmissionTest) -> Value:
+    read = interval.value(channel)
+    if test.method.dryer_dewpoint is None or channel.removesuffix("_background") not in test.dry:
+        return read
+    return step(
+        f"dry {channel}", humidity.without_residual_water, reading=read, water=water_behind_dryer(test, interval)
+    )
 
 
 def rate_name(gas: str) -> str:
@@ -51,12 +60,16 @@ def basis_flag(name: str, holds: bool, test: EmissionTest) -> Value:
     return declared(name, int(holds), key=("data", "dry")) if test.dry else default(name, int(holds))
 
 
+def fid_response(test: EmissionTest, gas: str) -> Value:
+    name, key = f"FID {gas} response", f"fid_{gas}_response"
+    stated = getattr(test.method, key)
+    return declared(name, stated, key=("method", key)) if stated else default(name, 1)
+
+
 def with_nmhc(concentrations: dict[str, Value], test: EmissionTest) -> dict[str, Value]:
     if "ch4" not in concentrations:
         return concentrations
-    hc, ch4 = concentrations["hc"], concentrations["ch4"]
-    name, stated = "FID methane response", test.method.fid_methane_response
-    response = declared(name, stated, key=("method", "fid_methane_response")) if stated else default(name, 1)
+    hc, ch4, response = concentrations["hc"], concentrations["ch4"], fid_response(test, "methane")
     return concentrations | {"nmhc": step("NMHC", raw_exhaust.non_methane, hc=hc, ch4=ch4, response=response)}
 
 

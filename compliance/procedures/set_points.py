@@ -37,11 +37,16 @@ def output_of(interval: Interval) -> dict[str, Value]:
     return {"speed": speed, "torque": torque, "power": step("power", equations.power, speed=speed, torque=torque)}
 
 
-def declared_speed(engine: Engine, key: str) -> Value:
-    if speed := getattr(engine, key):
-        named: Value = speed.named(key, "engine", key)
+def declared_fact(engine: Engine, key: str, unit: str, example: str) -> Value:
+    """`example` is the unit in which a record that lacks it is asked for it."""
+    if typed := getattr(engine, key):
+        named: Value = typed.named(key, "engine", key)
         return named
-    return Value.absent(key, "rpm", Need.key("engine", key, '"… rpm"'))
+    return Value.absent(key, unit, Need.key("engine", key, f'"… {example}"'))
+
+
+def declared_speed(engine: Engine, key: str) -> Value:
+    return declared_fact(engine, key, "rpm", "rpm")
 
 
 def set_points(

@@ -79,16 +79,9 @@ def _phase(inputs: Inputs[EmissionTest], interval: Interval, weight: float | Non
 
 
 def _weighted(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
-    absent = emission.absent_intervals(cycle, phases)
-    results = {}
-    for name, mass in ({name: name for name in emission.EMITTED} | FUELS).items():
-        if not any(mass in phase.results for phase in phases):
-            continue
-        columns = {"masses": mass, "works": "work", "weights": "weight"}
-        result = step(name, equations.weighted_by_work, **{k: emission.of_each(phases, v) for k, v in columns.items()})
-        result = Value.absent(name, result.unit, *absent) if absent else result
-        results[name] = in_unit(name, result, "lb/bhp-hr", BRAKE_SPECIFIC) if name in FUELS else result
-    return emission.with_sums(results)
+    masses = {name: name for name in emission.EMITTED} | FUELS
+    results = emission.composites(cycle, phases, masses, equations.weighted_by_work, "work")
+    return results | {name: in_unit(name, results[name], "lb/bhp-hr", BRAKE_SPECIFIC) for name in FUELS}
 
 
 def _notes(test: EmissionTest) -> Iterator[str]:

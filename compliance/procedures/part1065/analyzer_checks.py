@@ -8,6 +8,7 @@ from compliance import units
 from compliance.equations import instruments, molar, results, verifications
 from compliance.procedures.accuracy import converter_efficiency
 from compliance.procedures.calculation import Calculation, Inputs
+from compliance.procedures.departures import departure
 from compliance.procedures.part1065 import PROFILE_WORD
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import AnalyzerCheck
@@ -51,10 +52,6 @@ def _stated(record: AnalyzerCheck) -> dict[str, Value]:
     return {key: typed.named(key, name, key) for key, typed in table if isinstance(typed, Quantity)}
 
 
-def _departure(name: str, reading: Value, reference: Value) -> Value:
-    return step(name, instruments.percent_error, reading=reading, reference=reference, base=reference)
-
-
 def _converter(record: AnalyzerCheck, table: tables.ConverterReadings) -> Iterator[Outcome]:
     yield Outcome("efficiency", converter_efficiency(table), "analyzer.converter")
     closing, opening = (
@@ -62,7 +59,7 @@ def _converter(record: AnalyzerCheck, table: tables.ConverterReadings) -> Iterat
         for key in ("nox_reference", "no_reference")
     )
     yield Outcome(
-        "closing", _departure("closing NOx over the opening NO", closing, opening), "analyzer.converter.closing"
+        "closing", departure("closing NOx over the opening NO", closing, opening), "analyzer.converter.closing"
     )
     before, after = (_stated(record)[key] for key in ("no_with_oxygen", "no_with_ozone"))
     made = step("NO2 made", instruments.change, first=after, last=before)
@@ -87,7 +84,7 @@ def _leak(record: AnalyzerCheck, table: tables.LowFlow | tables.VacuumDecay) -> 
 
 def _span_dilution(record: AnalyzerCheck, table: tables.SpanDilution) -> Iterator[Outcome]:
     stated = _stated(record)
-    error = _departure("overflow reading against the direct one", stated["overflow"], stated["direct"])
+    error = departure("overflow reading against the direct one", stated["overflow"], stated["direct"])
     yield Outcome("error", error, "analyzer.leak.span" if error.number <= 0 else "analyzer.leak.span.high")
 
 
@@ -151,7 +148,7 @@ def _response_factor(record: AnalyzerCheck, table: tables.ResponseFactor) -> Ite
         previous = declared("previous", table.previous, key=("response_factor", "previous"))
     if table.previous or not table.first:
         yield Outcome(
-            "change", _departure("change of the response factor", factor, previous), "analyzer.response_factor"
+            "change", departure("change of the response factor", factor, previous), "analyzer.response_factor"
         )
 
 

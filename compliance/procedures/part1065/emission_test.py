@@ -228,22 +228,15 @@ def _before_drift(inputs: Inputs[EmissionTest], one: EngineInterval) -> Amounts:
 
 
 def _composites(cycle: Cycle, found: Sequence[EngineInterval], before_drift: Sequence[Amounts]) -> dict[str, Value]:
-    absent, fuel = emission.absent_intervals(cycle, found), found[0].fuel_key
-    weighting = {"works": emission.of_each(found, found[0].output_key), "weights": emission.of_each(found, "weight")}
+    fuel, output = found[0].fuel_key, found[0].output_key
     amounts = {name: name for name in emission.EMITTED} | {
         "bsfc": fuel,
         "bsfc_carbon_balance": f"{fuel}_carbon_balance",
     }
-    results = {
-        name: Value.absent(name, "g/kWh", *absent)
-        if absent
-        else step(name, equations.composite, masses=emission.of_each(found, amount), **weighting)
-        for name, amount in amounts.items()
-        if any(amount in one.results for one in found)
-    }
-    results = emission.with_sums(results)
+    results = emission.composites(cycle, found, amounts, equations.composite, output)
     if all(amounts is one.results for amounts, one in zip(before_drift, found, strict=True)):
         return results
+    weighting = {"works": emission.of_each(found, output), "weights": emission.of_each(found, "weight")}
     for gas in (gas for gas in emission.EMITTED if gas != "pm" and gas in results and results[gas].known):
         name, masses = f"{gas}{UNCORRECTED}", [amounts[gas] for amounts in before_drift]
         results[name] = step(name, equations.composite, masses=masses, **weighting)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from compliance.equations import molar
+from compliance.procedures.fuels import as_one_word
 from compliance.records.emission_test import Fuel
 from compliance.steps import Need, Value, declared, default, ruled, step
 
@@ -52,12 +53,8 @@ NOT_COVERED = Need(
 )
 
 
-def _word(fuel: Fuel) -> str:
-    return re.sub(r"[^a-z0-9]", "", (fuel.type or "").lower())
-
-
 def family_of(fuel: Fuel) -> Family | None:
-    named = next((family for family, words in FAMILY_WORDS.items() if re.search(words, _word(fuel))), None)
+    named = next((family for family, words in FAMILY_WORDS.items() if re.search(words, as_one_word(fuel.type))), None)
     oxygenated = _ratios(fuel)["o_c"].number > ALCOHOL_FROM
     return "alcohol" if oxygenated and named in (None, "gasoline") else named
 
@@ -80,7 +77,9 @@ def _ratios(fuel: Fuel) -> dict[str, Value]:
         }
     found = {key: default(label, 0) for key, label in RATIOS.items()}
     found["h_c"] = Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
-    if name := next((name for name, one in DEFAULT_FUELS.items() if re.fullmatch(one.spellings, _word(fuel))), None):
+    if name := next(
+        (name for name, one in DEFAULT_FUELS.items() if re.fullmatch(one.spellings, as_one_word(fuel.type))), None
+    ):
         found |= {key: ruled(f"{RATIOS[key]} of {name}", getattr(DEFAULT_FUELS[name], key)) for key in ("h_c", "o_c")}
     typed = {key: getattr(fuel, key) for key in RATIOS if getattr(fuel, key) is not None}
     return found | {key: declared(RATIOS[key], ratio, key=("fuel", key)) for key, ratio in typed.items()}

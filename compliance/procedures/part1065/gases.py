@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from compliance.channels import CHANNELS
-from compliance.equations import corrections, humidity
+from compliance.equations import corrections
+from compliance.procedures.batch_samples import BACKGROUND
 from compliance.procedures.ranges import smallest_holding
-from compliance.procedures.readings import MEASURED_GASES
+from compliance.procedures.readings import MEASURED_GASES, fid_response
 from compliance.records.analyzers import AnalyzerRange
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need, Value, declared, default, ruled, step
@@ -16,7 +17,6 @@ from compliance.tables.cells import phase_name
 from compliance.tables.intervals import Interval
 from compliance.wording import listed
 
-BACKGROUND = "_background"
 DRIFT_NEEDS = ("span_gas", "zero_after", "span_after")
 # What stands in for a value that is not recorded (1065.672(d)(5) to (7)).
 STAND_INS = {"zero_gas": None, "zero_before": "zero_gas", "span_before": "span_gas"}
@@ -24,10 +24,9 @@ STAND_INS = {"zero_gas": None, "zero_before": "zero_gas", "span_before": "span_g
 
 def gases_read(test: EmissionTest, interval: Interval) -> list[str]:
     """Methane is read through the cutter if the record describes one, and else directly."""
-    methane = "hc_cutter" if test.cutter or not interval.has("ch4") else "ch4"
+    through_cutter = test.cutter or (interval.has("hc_cutter") and not interval.has("ch4"))
+    methane = "hc_cutter" if through_cutter else "ch4"
     wanted = test.method.nmhc == "measured" or (test.method.nmhc is None and (test.cutter or interval.has(methane)))
-    if wanted and not test.cutter and not interval.has(methane):
-        methane = "ch4"
     optional = ["c2h6", "n2o"] if wanted else ["n2o"]
     return [*MEASURED_GASES, *[methane] * bool(wanted), *filter(interval.has, optional)]
 
@@ -99,18 +98,6 @@ def corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: b
     return value
 
 
-def water_behind_dryer(test: EmissionTest, interval: Interval) -> Value:
-    name, dewpoint, pressure = "water after the dryer", test.method.dryer_dewpoint, test.method.dryer_pressure
-    if dewpoint is None:
-        return default(name, 0, "mol/mol")
-    temperature = dewpoint.named("dew point after the dryer", "method", "dryer_dewpoint")
-    vapor = step("vapor pressure after the dryer", humidity.saturation_pressure, temperature=temperature)
-    at = (
-        pressure.named("pressure in the dryer", "method", "dryer_pressure") if pressure else interval.value("barometer")
-    )
-    return step(name, humidity.water_fraction, vapor_pressure=vapor, barometer=at)
-
-
 def made_wet(
     test: EmissionTest, readings: Mapping[str, Value], left: Value, water: Value, ending: str = ""
 ) -> dict[str, Value]:
@@ -121,21 +108,15 @@ def made_wet(
         else reading
         for gas, reading in readings.items()
     }
-    response = _response(test, "methane")
+    response = fid_response(test, "methane")
     if cut := wet.pop("hc_cutter", None):
         wet |= _by_cutter(test, {"hc": wet["hc"], "cut": cut}, response, ending)
     elif "ch4" in wet:
         wet["nmhc"] = step(f"nmhc{ending}", corrections.without_gas, hc=wet["hc"], gas=wet["ch4"], response=response)
     if ethane := wet.pop("c2h6", None):
-        response = _response(test, "ethane")
+        response = fid_response(test, "ethane")
         wet["nmnehc"] = step(f"nmnehc{ending}", corrections.without_gas, hc=wet["nmhc"], gas=ethane, response=response)
     return wet
-
-
-def _response(test: EmissionTest, gas: str) -> Value:
-    name, key = f"FID {gas} response", f"fid_{gas}_response"
-    stated = getattr(test.method, key)
-    return declared(name, stated, key=("method", key)) if stated else default(name, 1)
 
 
 def _by_cutter(test: EmissionTest, read: dict[str, Value], response: Value, ending: str) -> dict[str, Value]:

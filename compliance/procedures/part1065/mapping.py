@@ -7,8 +7,8 @@ import numpy as np
 
 from compliance.equations import duty_cycles, results, verifications
 from compliance.procedures.calculation import Inputs
-from compliance.procedures.set_points import declared_speed
-from compliance.records.emission_test import EmissionTest, Engine
+from compliance.procedures.set_points import declared_fact, declared_speed
+from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need, Origin, Value, step
 from compliance.tables.cells import Floats
 from compliance.tables.cycle_files import TorqueCurve, read_map
@@ -41,13 +41,6 @@ class MappedEngine:
         return Need("map", problem, "Supply the whole map, or check rated_speed and the schedule.")
 
 
-def _declared(engine: Engine, key: str, unit: str, example: str) -> Value:
-    if typed := getattr(engine, key):
-        named: Value = typed.named(key, "engine", key)
-        return named
-    return Value.absent(key, unit, Need.key("engine", key, f'"… {example}"'))
-
-
 def _middle_of_peak(name: str, curve: TorqueCurve, values: Floats, of: str) -> Value:
     first, second = (
         Value(f"{word} speed", speed, "rpm", Origin.MEASURED, curve.source, remark=f"at 98 % of the peak of {of}")
@@ -60,8 +53,8 @@ def mapped_engine(inputs: Inputs[EmissionTest]) -> MappedEngine:
     """A declared speed goes before the map's, as the rule allows. The map's maxima go before declared ones."""
     test, engine = inputs.record, inputs.record.engine
     facts = {key: declared_speed(engine, key) for key in ("rated_speed", "intermediate_speed", "idle_speed")}
-    facts["max_torque"] = _declared(engine, "max_torque", "N·m", "N*m")
-    facts["max_power"] = _declared(engine, "max_power", "kW", "kW")
+    facts["max_torque"] = declared_fact(engine, "max_torque", "N·m", "N*m")
+    facts["max_power"] = declared_fact(engine, "max_power", "kW", "kW")
     if test.engine_map.file is None:
         return MappedEngine(facts)
     curve = read_map(inputs.bundle, test, test.engine_map.file)

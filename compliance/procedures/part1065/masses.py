@@ -9,11 +9,12 @@ from compliance.channels import RESULT_LABELS
 from compliance.equations import balance, corrections, molar, results
 from compliance.procedures import batch_samples, emission, metering
 from compliance.procedures.air import CELL_AIR, air_of
+from compliance.procedures.batch_samples import BACKGROUND
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.part1065 import filters, flows, gases
 from compliance.procedures.part1065.chemistry import Balance, Stream, balance_of
 from compliance.procedures.part1065.fuels import composition_of, family_of
-from compliance.procedures.readings import Exhaust, assumed_nmhc, rate_name
+from compliance.procedures.readings import Exhaust, assumed_nmhc, rate_name, water_behind_dryer
 from compliance.procedures.sums import averaged
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Origin, Source, Value, default, ruled, step
@@ -39,13 +40,13 @@ class Sampled:
 def _sampled(inputs: Inputs[EmissionTest], interval: SampledInterval, water: Value, for_drift: bool) -> Sampled:
     test, names = inputs.record, gases.gases_read(inputs.record, interval)
     readings = {gas: gases.corrected(test, interval, gas, for_drift) for gas in names}
-    left, backgrounds = gases.water_behind_dryer(test, interval), {}
+    left, backgrounds = water_behind_dryer(test, interval), {}
     usual = default("CO2 in dry air", CO2_IN_DRY_AIR, "ppm")
     intake = dilution = Stream(water, interval.value("intake_co2") if interval.has("intake_co2") else usual)
     if test.sampling == "dilute":
-        read = {gas: gases.corrected(test, interval, f"{gas}{gases.BACKGROUND}", for_drift) for gas in names}
+        read = {gas: gases.corrected(test, interval, f"{gas}{BACKGROUND}", for_drift) for gas in names}
         its_water = air_of(interval, "dilution", inputs.constants, CELL_AIR).water
-        backgrounds = gases.made_wet(test, read, left, its_water, gases.BACKGROUND)
+        backgrounds = gases.made_wet(test, read, left, its_water, BACKGROUND)
         dry_co2 = step("CO2 in dry dilution air", corrections.without_water, wet=backgrounds["co2"], water=its_water)
         dilution = Stream(its_water, dry_co2)
     fuel = composition_of(test.fuel).ratios | {"no_share": gases.no_share(test, inputs.procedure.ignition)}
@@ -96,11 +97,9 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
     if dilution_air:
         working["dilution_air"] = averaged(interval, dilution_air)
         holds_still = factor.samples is None and all(one.samples is None for one in sampled.backgrounds.values())
-        of_the_air = rates_of(
-            sampled.backgrounds, working["dilution_air"] if holds_still else dilution_air, gases.BACKGROUND
-        )
+        of_the_air = rates_of(sampled.backgrounds, working["dilution_air"] if holds_still else dilution_air, BACKGROUND)
         if "pm" in rates and filters.has_background(test, interval):
-            of_the_air["pm"] = _particulate(test, interval, working["dilution_air"], gases.BACKGROUND)
+            of_the_air["pm"] = _particulate(test, interval, working["dilution_air"], BACKGROUND)
         for gas, rate in of_the_air.items():
             given = {"total": rates[gas], "background": averaged(interval, rate)}
             rates[gas] = step(f"net {rate_name(gas)}", corrections.without_background, **given)

@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, PlainValidator, model_validator
 
 from compliance import units
-from compliance.records.analyzers import PositiveReading
+from compliance.channels import GASES
+from compliance.records.analyzers import Curve, PositiveReading, Reading
 from compliance.records.base import DataFile
 from compliance.records.calibrations import Calibration
 from compliance.records.fields import (
@@ -36,6 +37,8 @@ CheckName = Literal[
     "no2-penetration",
     "cutter",
     "pm-balance",
+    "hang-up",
+    "curve",
 ]
 CHECK_NAMES: tuple[str, ...] = get_args(CheckName)
 # The tables that may hold each check's evidence. Any other check has only a declared result.
@@ -43,7 +46,10 @@ TABLES = {
     "converter": ("converter",),
     "leak": ("low_flow", "span_dilution", "vacuum_decay"),
     "interference": ("interference", "declared"),
-    "quench": ("quench",),
+    "quench": ("quench", "co2_quench", "water_quench"),
+    "oxygen-interference": ("oxygen", "declared"),
+    "hang-up": ("hang_up",),
+    "curve": ("curve",),
     "response": ("response",),
     "methane-response": ("response_factor",),
     "ethane-response": ("response_factor",),
@@ -107,10 +113,70 @@ class VacuumDecay(Model):
 
 
 class Interference(Model):
-    """`expected` is for CO: the flow-weighted mean of an engine that emits at its standard."""
+    """For CO, Part 1065 sets the response against `expected`, and the older parts against the `range`."""
 
     response: Concentration
     expected: Positive | None = None
+    range: Positive | None = None
+
+
+class OxygenInterference(Model):
+    check_gas: PositiveReading
+    reading: PositiveReading
+
+
+class HangUp(Model):
+    """Zero gas at the analyzer's port or from a bag (`direct`), and through the probe and its line."""
+
+    method: Literal["overflow", "bag"] = "overflow"
+    range: PositiveReading
+    direct: Reading
+    through_probe: Reading
+
+
+class CurveCheck(Curve):
+    """The curve in use on one range, with the analyzer's output (in `input`) on each gas (in `output`)."""
+
+    range: PositiveReading
+    gases: tuple[Annotated[float, Field(ge=0)], ...]
+    responses: tuple[float, ...]
+
+    @model_validator(mode="after")
+    def _can_be_judged(self) -> Self:
+        if len(self.gases) != len(self.responses):
+            raise ValueError(
+                f"there are {len(self.gases)} gases but {len(self.responses)} responses; give one for each"
+            )
+        if len(set(self.gases)) <= len(self.coefficients):
+            raise ValueError("a curve fits so few gases whatever they read; give more gases than coefficients")
+        return self
+
+
+class CarbonDioxideQuench(Model):
+    co2_undiluted: Positive
+    co2_diluted: Positive
+    no_undiluted: Positive
+    no_diluted: Positive
+
+    @model_validator(mode="after")
+    def _is_diluted(self) -> Self:
+        if self.co2_diluted.value >= self.co2_undiluted.value:
+            raise ValueError("co2_diluted is not below co2_undiluted; check whether they are swapped")
+        return self
+
+
+class WaterQuench(Model):
+    no_dry: Positive
+    no_wet: Positive
+    bubbler_temperature: Temperature
+    pressure: Pressure
+    co2_expected: Positive
+
+    @model_validator(mode="after")
+    def _bubbles_through_water(self) -> Self:
+        if not 0 < self.bubbler_temperature.value < 60 or not 20 < self.pressure.value < 300:
+            raise ValueError("no bubbler runs at this temperature and pressure; check their units")
+        return self
 
 
 class Quench(Model):
@@ -166,6 +232,11 @@ class AnalyzerCheck(Calibration):
     vacuum_decay: VacuumDecay | None = None
     interference: Interference | None = None
     quench: Quench | None = None
+    co2_quench: CarbonDioxideQuench | None = None
+    water_quench: WaterQuench | None = None
+    oxygen: OxygenInterference | None = None
+    hang_up: HangUp | None = None
+    curve: CurveCheck | None = None
     response: Response | None = None
     response_factor: ResponseFactor | None = None
     declared: Declared | None = None
@@ -177,10 +248,14 @@ class AnalyzerCheck(Calibration):
 
     @model_validator(mode="after")
     def _has_its_evidence(self) -> Self:
-        allowed = TABLES.get(self.check, ("declared",))
-        if len(self.tables) != 1 or not self.tables.keys() <= set(allowed):
+        # [water_quench] is an addition to [co2_quench], for an analyzer that measures wet.
+        allowed = [name for name in TABLES.get(self.check, ("declared",)) if name != "water_quench"]
+        given = self.tables.keys() - ({"water_quench"} if self.co2_quench else set())
+        if len(given) != 1 or not given <= set(allowed):
             choices = " or ".join(f"[{name}]" for name in allowed)
             raise ValueError(f'check = "{self.check}" takes one table of evidence, {choices}; give that one alone')
         if self.interference and self.measures not in ("co", "co2"):
             raise ValueError('[interference] needs measures = "co" or "co2"; any other gas has a [declared] result')
+        if self.curve and self.measures not in GASES:
+            raise ValueError('[curve] needs the gas that it is for; add it, such as measures = "co"')
         return self

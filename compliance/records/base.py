@@ -1,7 +1,7 @@
 """What every dated record has: identity, data files, constants, deviations."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import AliasChoices, BeforeValidator, Field, PlainValidator, create_model, field_validator
 
@@ -123,3 +123,14 @@ class Record(Model):
     def relies_on(self) -> tuple[str, ...]:
         """The instruments whose records take part in this record's evaluation."""
         return ()
+
+
+class WithoutData(Record):
+    """A record that measures nothing itself."""
+
+    unused: ClassVar[tuple[str, ...]] = ("data", "constants", "columns", "units", "method")
+
+    @field_validator(*unused, mode="before")
+    @classmethod
+    def _is_left_out(cls, given: object) -> object:
+        raise ValueError("this kind of record has no readings; remove the table")

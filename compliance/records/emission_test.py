@@ -272,6 +272,10 @@ def _factor(typed: object) -> Factor:
     return number
 
 
+Factors = dict[Pollutant, Annotated[Factor, PlainValidator(_factor, json_schema_input_type=float | str)]]
+FamilyLimits = dict[Pollutant, Annotated[Quantity, quantity(units.BRAKE_SPECIFIC, positive=True)]]
+
+
 class EmissionTest(Record):
     kind: Literal["emission-test"]
     cycle: Text
@@ -283,12 +287,10 @@ class EmissionTest(Record):
     fuel: Fuel = Field(default_factory=Fuel)
     method: EmissionMethod = Field(default_factory=EmissionMethod)
     analyzers: Analyzers = Field(default_factory=Analyzers)
-    deterioration: dict[Pollutant, Annotated[Factor, PlainValidator(_factor)]] = Field(default_factory=dict)
+    deterioration: Factors = Field(default_factory=dict)
     catalyst: dict[Pollutant, Conversion] = Field(default_factory=dict)
     regeneration: Regeneration | None = None
-    limits: dict[Pollutant, Annotated[Quantity, quantity(units.BRAKE_SPECIFIC, positive=True)]] = Field(
-        default_factory=dict
-    )
+    limits: FamilyLimits = Field(default_factory=dict)
     claimed: dict[ResultName, BrakeSpecific] = Field(default_factory=dict)
     preparation: Preparation = Field(default_factory=Preparation)
     conduct: Conduct = Field(default_factory=Conduct)

@@ -1,12 +1,24 @@
-"""`lab.toml`: who the lab is, its instruments, its cells and its policy."""
+"""`lab.toml`: who the lab is, its instruments, its gas cylinders, its cells and its policy."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from compliance.channels import CHANNELS
+from compliance.records.analyzer_checks import CheckName
 from compliance.records.base import parse_for_channel
-from compliance.records.fields import ChannelName, Duration, FileName, Model, OneOrMany, Quantity, Temperature, Text
+from compliance.records.fields import (
+    ChannelName,
+    Duration,
+    FileName,
+    Model,
+    Moment,
+    OneOrMany,
+    Quantity,
+    Temperature,
+    Text,
+)
 from compliance.records.particulars import Equipment
 
 LAB_FILE = "lab.toml"
@@ -15,7 +27,35 @@ InstrumentType = Literal["cfv", "pdp", "ssv", "pfd", "pm-pfd", "sampling-system"
 Principle = Literal["fid", "ndir", "cld", "nduv", "ftir", "laser", "photoacoustic", "gc-fid", "gc-ecd"]
 
 
-class Instrument(Model):
+class InService(Model):
+    first_used: Moment | None = None
+    last_used: Moment | None = None
+
+    def in_use_on(self, day: date) -> bool:
+        return not (self.first_used and day < self.first_used.day) and not (self.last_used and day > self.last_used.day)
+
+    @model_validator(mode="after")
+    def _starts_before_it_ends(self) -> Self:
+        if self.first_used and self.last_used and self.last_used.day < self.first_used.day:
+            raise ValueError("last_used is before first_used; check both")
+        return self
+
+
+class Cylinder(InService):
+    """A cylinder of analytical gas, and the analyzers that it is piped to."""
+
+    serves: Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)]
+    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = ()
+    purpose: Literal["span", "zero", "other"] = "span"
+    expires: Moment
+    contents: Text | None = None
+    certificate: Text | None = None
+
+    def is_piped_to(self, instrument: str) -> bool:
+        return instrument.casefold() in map(str.casefold, self.serves)
+
+
+class Instrument(InService):
     measures: Annotated[tuple[ChannelName, ...], OneOrMany] = ()
     full_scale: Annotated[tuple[Text, ...], OneOrMany] = ()
     type: InstrumentType | None = None
@@ -26,6 +66,7 @@ class Instrument(Model):
     serial: Text | None = None
     interval: Duration | None = None
     verification_interval: Duration | None = None
+    check_intervals: dict[CheckName, Duration] = Field(default_factory=dict)
 
     def ranges(self, channel: str) -> list[Quantity]:
         """The full scales that are in a unit of `channel`."""
@@ -110,6 +151,7 @@ class Lab(Model):
     templates: FileName | None = None
     simulated: bool = False
     instruments: dict[str, Instrument] = Field(default_factory=dict)
+    cylinders: dict[str, Cylinder] = Field(default_factory=dict)
     cells: dict[str, Cell] = Field(default_factory=dict)
     policy: Policy = Field(default_factory=Policy)
 

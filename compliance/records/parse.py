@@ -21,7 +21,9 @@ from compliance.records.calibrations import (
     VenturiCalibration,
 )
 from compliance.records.emission_test import EmissionTest
+from compliance.records.family import Family
 from compliance.records.lab import Lab
+from compliance.records.maintenance import Maintenance
 from compliance.steps import Source
 
 M = TypeVar("M", bound=BaseModel)
@@ -34,6 +36,8 @@ KINDS: dict[str, type[Record]] = {
     "ssv-calibration": SubsonicCalibration,
     "propane-check": PropaneCheck,
     "analyzer-check": AnalyzerCheck,
+    "maintenance": Maintenance,
+    "family": Family,
 }
 
 _EXPECTED = {

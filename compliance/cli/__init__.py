@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from compliance.cli import report_commands
+from compliance.cli import blank_commands, report_commands
 from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
 
 app = typer.Typer(
@@ -59,7 +59,7 @@ def check(
     raise typer.Exit(min(verdicts, key=list(Verdict).index).exit_status)
 
 
-for command in (report_commands.report, report_commands.verify, report_commands.sign):
+for command in (report_commands.report, report_commands.verify, report_commands.sign, *blank_commands.COMMANDS):
     app.command()(command)
 
 

@@ -1,0 +1,88 @@
+"""The commands that write a record to fill in, and the schemas that help an editor with it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from compliance.cli.options import Force, input_errors
+
+Kind = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[KIND]",
+        help="emission-test, instrument-calibration, cfv-calibration, pdp-calibration, ssv-calibration, propane-check, "
+        "analyzer-check, maintenance, family or lab.",
+    ),
+]
+
+
+def new(
+    kind: Kind = None,
+    procedure: Annotated[
+        str | None, typer.Option(metavar="PART", help="By default part1054, or part1065 for an instrument's records.")
+    ] = None,
+    cycle: Annotated[str | None, typer.Option(metavar="NAME", help="A test's cycle, such as B or transient.")] = None,
+    sampling: Annotated[str | None, typer.Option(metavar="NAME", help="A test's sampling, such as dilute.")] = None,
+    check: Annotated[str | None, typer.Option(metavar="NAME", help="An analyzer check, such as leak.")] = None,
+    measures: Annotated[
+        str | None, typer.Option(metavar="CHANNEL", help="What the instrument measures, such as torque or co.")
+    ] = None,
+    like: Annotated[
+        Path | None, typer.Option(metavar="RECORD", help="Keep this record's set-up, and clear its readings.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="PATH", help="A folder or a .toml file. By default, it is printed."),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write a commented record to fill in.
+
+    With -o, its tables' headers are written beside it. It cannot pass until every placeholder is filled in or removed.
+    """
+    from compliance.blanks.choice import Wishes
+    from compliance.blanks.making import make_blank
+    from compliance.blanks.saving import save_blank
+    from compliance.cli import terminal
+
+    with input_errors():
+        blank = make_blank(Wishes(kind, procedure, cycle, sampling, check, measures), like)
+        if output is None:
+            _print_file(blank.text)
+            return
+        written = save_blank(blank, output, force)
+    for path in written:
+        terminal.say(f"Wrote {path}", wrap=False)
+    terminal.say(blank.next_step(written[0]))
+
+
+def schema(
+    kind: Kind = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Write it into this folder; without KIND, all of them."),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Print a record's JSON Schema, for an editor."""
+    from compliance.blanks.choice import known_kind
+    from compliance.blanks.saving import save_schemas
+    from compliance.blanks.schemas import schema_text
+    from compliance.cli import terminal
+
+    with input_errors():
+        if output is None:
+            _print_file(schema_text(known_kind(kind, "-o DIR for all")))
+            return
+        written = save_schemas(kind, output, force)
+    for path in written:
+        terminal.say(f"Wrote {path}", wrap=False)
+
+
+def _print_file(text: str) -> None:
+    """As UTF-8 whatever the console's encoding, which could turn a placeholder into a question mark."""
+    typer.echo(text.encode(), nl=False)
+
+
+COMMANDS = (new, schema)

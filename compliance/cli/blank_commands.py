@@ -1,5 +1,6 @@
 """The commands that write a record to fill in, and the schemas that help an editor with it."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -41,20 +42,29 @@ def new(
 
     With -o, its tables' headers are written beside it. It cannot pass until every placeholder is filled in or removed.
     """
-    from compliance.blanks.choice import Wishes
+    from compliance.blanks.choice import LAB, Wishes
     from compliance.blanks.making import make_blank
     from compliance.blanks.saving import save_blank
     from compliance.cli import terminal
+    from compliance.lab.entries import INSTRUMENT_KINDS
 
     with input_errors():
         blank = make_blank(Wishes(kind, procedure, cycle, sampling, check, measures), like)
         if output is None:
-            _print_file(blank.text)
+            _print_file(blank.text())
             return
-        written = save_blank(blank, output, force)
-    for path in written:
-        terminal.say(f"Wrote {path}", wrap=False)
-    terminal.say(blank.next_step(written[0]))
+        saved = save_blank(blank, output, force)
+    for line in (*(f"Wrote {path}" for path in saved.written), *saved.kept):
+        terminal.say(line, wrap=False)
+    if blank.kind == LAB:
+        terminal.say("Fill in each …; until then, none of this lab's records can be checked.")
+        return
+    rows = ", and put the rows under each table's header" if blank.sheets else ""
+    terminal.say(f"Fill in each …{rows}. Then run: compliance check {shlex.quote(str(saved.record))}", wrap=False)
+    if not saved.in_a_lab:
+        terminal.say("No lab.toml is above it, and a test needs one to pass. `compliance new lab -o DIR` starts one.")
+    elif blank.kind in INSTRUMENT_KINDS:
+        terminal.say("Until it is filled in, tests that rely on its instrument may be incomplete.")
 
 
 def schema(

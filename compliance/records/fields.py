@@ -86,13 +86,19 @@ def quantity(dimension: Dimension, positive: bool = False) -> PlainValidator:
     return PlainValidator(lambda typed: parse_quantity(typed, dimension, positive), json_schema_input_type=str)
 
 
-def one_of(known: Collection[str], noun: str) -> AfterValidator:
-    def check(word: str) -> str:
-        if word not in known:
-            raise ValueError(f'"{word}" is not a known {noun}. {suggest(word, known)}')
+@dataclass(frozen=True, eq=False)
+class KnownWords:
+    known: Collection[str]
+    noun: str
+
+    def __call__(self, word: str) -> str:
+        if word not in self.known:
+            raise ValueError(f'"{word}" is not a known {self.noun}. {suggest(word, self.known)}')
         return word
 
-    return AfterValidator(check)
+
+def one_of(known: Collection[str], noun: str) -> AfterValidator:
+    return AfterValidator(KnownWords(known, noun))
 
 
 @dataclass(frozen=True)

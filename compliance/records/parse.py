@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, TypeVar, get_args
 
@@ -24,6 +25,7 @@ from compliance.records.emission_test import EmissionTest
 from compliance.records.family import Family
 from compliance.records.lab import Lab
 from compliance.records.maintenance import Maintenance
+from compliance.records.placeholders import Location, unfilled, with_placeholders_quoted
 from compliance.steps import Source
 
 M = TypeVar("M", bound=BaseModel)
@@ -97,12 +99,35 @@ def _key_parts(dotted: str) -> list[str]:
 def _load(name: str, content: bytes) -> tuple[str, dict[str, Any]]:
     text = toml_text(content)
     try:
-        return text, tomllib.loads(text)
+        keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        with suppress(ValueError, RecursionError):
+            _require_filled_in(name, text, tomllib.loads(with_placeholders_quoted(text)))
         raise InputError(
             f"{name} is not valid TOML: {error}. A record has one key = value on each line, with text and "
             'quantities in straight quotes, such as barometer = "98.7 kPa", and / in file names.'
         ) from None
+    _require_filled_in(name, text, keys)
+    return text, keys
+
+
+def _require_filled_in(name: str, text: str, keys: dict[str, Any]) -> None:
+    """Before validation, which takes a placeholder for free text, and elsewhere would find some other fault with it."""
+    places = (_place(name, text, location) for location in unfilled(keys))
+    sentences = [f"{where}: {key} still has its placeholder; fill it in or remove it." for where, key in places]
+    if sentences:
+        raise InputError(*dict.fromkeys(sentences)) from None
+
+
+def _path(location: Location) -> list[str]:
+    return [part for part in location if isinstance(part, str) and part != "[key]"]
+
+
+def _place(name: str, text: str, location: Location) -> tuple[Source, str]:
+    """A key's line, and its name with that of its table."""
+    path = _path(location)
+    where = locate(name, text, path, next((part for part in location if isinstance(part, int)), 0))
+    return where, f"[{'.'.join(path[:-1])}] {path[-1]}" if len(path) > 1 else "".join(path)
 
 
 def _validate(model: type[M], name: str, text: str, keys: dict[str, Any]) -> M:
@@ -120,9 +145,8 @@ def _has_error_inside(detail: ErrorDetails, others: list[ErrorDetails]) -> bool:
 
 
 def _sentence(model: type[BaseModel], name: str, text: str, detail: ErrorDetails) -> str:
-    path = [part for part in detail["loc"] if isinstance(part, str) and part != "[key]"]
-    where = locate(name, text, path, next((part for part in detail["loc"] if isinstance(part, int)), 0))
-    key = f"[{'.'.join(path[:-1])}] {path[-1]}" if len(path) > 1 else "".join(path)
+    path = _path(detail["loc"])
+    where, key = _place(name, text, detail["loc"])
     if detail["type"] == "extra_forbidden":
         return f"{where}: {key} is not a known key. {suggest(path[-1], _model_at(model, path[:-1]).model_fields)}"
     if detail["type"] == "missing":

@@ -12,7 +12,12 @@ class Customer(Model):
     contact: Text | None = None
 
 
-NamedCustomer = Annotated[Customer, BeforeValidator(lambda typed: {"name": typed} if isinstance(typed, str) else typed)]
+NamedCustomer = Annotated[
+    Customer,
+    BeforeValidator(
+        lambda typed: {"name": typed} if isinstance(typed, str) else typed, json_schema_input_type=Customer | str
+    ),
+]
 
 
 class Item(Model):

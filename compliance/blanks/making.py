@@ -1,0 +1,49 @@
+"""A record to fill in, from the command's options or from another record."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from compliance.blanks.choice import LAB, Wishes, choose
+from compliance.blanks.likeness import Original, outline_like
+from compliance.blanks.outline import Outline, Sheet, sheets_in
+from compliance.blanks.outlines import outline_of
+from compliance.blanks.writer import comment, toml_of
+
+# The mark is described and not shown, so that a search for it finds only what is left to do.
+_HOW = (
+    'Fill in each placeholder (three dots), or remove its line. A quantity keeps its quotes and its unit, like "98.7 '
+    'kPa"; any other unit of its kind will do. Dates, plain numbers, true and false need no quotes. A key behind a # '
+    "is optional: to use it, remove its # and any before its table's heading."
+)
+_COPIED = "The set-up is copied from another record. Check that all of it still holds, serial numbers included."
+
+
+@dataclass(frozen=True)
+class Blank:
+    """`inputs` are the files of the record that it is a copy of."""
+
+    outline: Outline
+    inputs: tuple[Path, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        return self.outline.choice.kind
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        return sheets_in(self.outline.live)
+
+    def text(self, names: Mapping[Sheet, str] | None = None, schema: str = "") -> str:
+        procedure = self.outline.choice.procedure
+        title = "A lab's register" if self.kind == LAB else f"40 CFR Part {procedure.part}: {procedure.title}"
+        lines = [f"#:schema {schema}", ""] if schema else []
+        lines += [*comment(f"{title}."), *comment(_HOW), *(comment(_COPIED) if self.inputs else ()), ""]
+        return "\n".join([*lines, *toml_of(self.outline, names or {}), ""])
+
+
+def make_blank(wishes: Wishes, like: Path | None = None) -> Blank:
+    if like is None:
+        return Blank(outline_of(choose(wishes)))
+    original = Original.at(like)
+    return Blank(outline_like(original, wishes), tuple(original.inputs))

@@ -11,6 +11,7 @@ from compliance.checking import AnyCase, check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import extreme, judge_samples, judge_value
+from compliance.procedures.analyzer_checks import INFRARED
 from compliance.procedures.ranges import RangeUse, gases_used, ranges_used
 from compliance.steps import Need, Source, Value, needs_of, step
 from compliance.tables.intervals import need_channel
@@ -19,7 +20,6 @@ from compliance.wording import amount, listed
 # The rule treats ranges up to this many ppm apart.
 LOW_RANGE = 155
 ZERO_AND_SPAN = ("range", "span_gas", "zero_before", "span_before", "zero_after", "span_after")
-INFRARED = ("co", "co2")
 
 
 def _uses(case: EmissionCase) -> list[RangeUse]:
@@ -279,6 +279,8 @@ def curve(case: EmissionCase) -> Iterator[Finding]:
 @check("analyzer.converter", ANALYZER, unless=PART_1065)
 def converter(case: AnyCase) -> Iterator[Finding]:
     """The NOx analyzer's converter turns enough of the NO2 into NO."""
+    if not case.record.converter:
+        return
     limit, efficiency = case.limits["analyzer.converter"], case.calculation.results["efficiency"]
     action = "Regenerate or replace the converter, and check it again."
     yield judge_value(limit, "analyzer.converter", case.record.instrument, "converter efficiency", efficiency, action)

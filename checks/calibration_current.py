@@ -138,7 +138,8 @@ def converters(case: EmissionCase) -> Iterator[Finding]:
     for name in dict.fromkeys(duty.instrument for duty in duties_of(case) if duty.channel == "nox"):
         past = case.history.deciding(name, [ANALYZER], lambda past: past.entry.is_check("converter", "nox"))
         blank = Finding(f"{ID}.converter", Status.MISSING, name, "", CITATION)
-        yield standing(blank, "converter check", past, case.record.date.day, schedule(case, "converter", None))
+        due = schedule(case, "converter", case.lab.instrument(name).check_interval("converter"))
+        yield standing(blank, "converter check", past, case.record.date.day, due)
 
 
 @check("lab.unreadable", TEST)

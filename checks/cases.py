@@ -1,12 +1,16 @@
 """Names for the kinds of record, and for the cases that checks receive."""
 
 from compliance.checking import Case
+from compliance.lab.audit.archive import AuditCalculation
 from compliance.procedures.emission import EmissionCalculation
+from compliance.procedures.family import FamilyCalculation
 from compliance.procedures.modal import ModalCalculation
 from compliance.procedures.part1065 import PROFILE_WORD
 from compliance.procedures.part1065.emission_test import MolarCalculation
 from compliance.procedures.transient import TransientCalculation
+from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
+from compliance.records.family import Family
 
 TEST = "emission-test"
 INSTRUMENT = "instrument-calibration"
@@ -15,6 +19,8 @@ PUMP = "pdp-calibration"
 SUBSONIC = "ssv-calibration"
 PROPANE = "propane-check"
 ANALYZER = "analyzer-check"
+MAINTENANCE = "maintenance"
+FAMILY = "family"
 
 # Words of a test's profile, which some checks are for.
 MODAL, TRANSIENT, SPARK_IGNITION, FLOW_WEIGHTED, CVS = "modal", "transient", "spark-ignition", "flow-weighted", "cvs"
@@ -22,6 +28,8 @@ PUMP_NEEDS_EXCHANGER = "pump-needs-exchanger"
 PART_1065, REGRESSED = PROFILE_WORD, "regressed"
 
 EmissionCase = Case[EmissionTest, EmissionCalculation]
+AuditCase = Case[Record, AuditCalculation]
+FamilyCase = Case[Family, FamilyCalculation]
 ModalCase = Case[EmissionTest, ModalCalculation]
 TransientCase = Case[EmissionTest, TransientCalculation]
 MolarCase = Case[EmissionTest, MolarCalculation]

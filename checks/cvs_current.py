@@ -6,7 +6,7 @@ from dataclasses import replace
 from checks.cases import CVS, PART_1065, PROPANE, TEST, EmissionCase
 from checks.duties import schedule
 from compliance.checking import Case, check
-from compliance.findings import Finding, Status, Verdict, lacking, worst, worst_of_each
+from compliance.findings import Finding, Status, lacking, worst, worst_of_each
 from compliance.judging import judge_samples, judge_value
 from compliance.lab.history import Past
 from compliance.lab.standing import Schedule, standing
@@ -96,19 +96,7 @@ def _is_later(one: Past, other: Past) -> bool:
 
 
 def deciding_verification(case: EmissionCase, name: str) -> Past | None:
-    """A failed check stands until a later one passes. An incomplete one, or another venturi's, does not lift it."""
-    venturi, latest = case.record.method.venturi, None
-
-    def applies(past: Past) -> bool:
-        its_own = past.record.method.venturi if past.record else None
-        return its_own in (None, venturi) or (venturi is None and not past.passed)
-
-    for past in case.history.backwards(name, [PROPANE], applies):
-        verdict = past.evaluation.verdict
-        latest = past if latest is None or verdict is Verdict.FAIL else latest
-        if verdict in (Verdict.PASS, Verdict.FAIL):
-            break
-    return latest
+    return case.history.verification(name, case.record.method.venturi)
 
 
 @check(f"{ID}.range", PROPANE, unless=PART_1065)

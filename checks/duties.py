@@ -41,9 +41,7 @@ def among(scale: float, scales: Iterable[float]) -> bool:
 
 
 def schedule(case: EmissionCase, subject: str, interval: Quantity | None) -> Schedule:
-    """`subject` is a channel, a principle or a kind of check; `interval` is the lab's own."""
-    key = case.procedure.calibrated_within.get(subject)
-    return Schedule(subject in case.procedure.calibrated_monthly, case.limits[key] if key else None, interval)
+    return Schedule.of(case.procedure, case.limits, subject, interval)
 
 
 def levels(duty: Duty, one: EngineInterval) -> list[float]:
@@ -55,6 +53,10 @@ def levels(duty: Duty, one: EngineInterval) -> list[float]:
 
 
 def duties_of(case: EmissionCase) -> list[Duty]:
+    return case.remembered(_all_duties)
+
+
+def _all_duties(case: EmissionCase) -> list[Duty]:
     by_channel: dict[str, list[str]] = {}
     for instrument in case.record.relies_on:
         for channel in _channels_of(case, instrument):

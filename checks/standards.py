@@ -35,7 +35,7 @@ def standards(case: EmissionCase) -> Iterator[Finding]:
     for comparison in calculation.comparisons:
         by_pollutant.setdefault(comparison.standard.pollutant, []).append(comparison)
     for pollutant, comparisons in by_pollutant.items():
-        findings = [_judge(case, f"standard.{pollutant}", comparison) for comparison in comparisons]
+        findings = [judge(case, f"standard.{pollutant}", comparison) for comparison in comparisons]
         question = comparisons[0].standard.question
         if question and len({finding.status is Status.FAIL for finding in findings}) > 1:
             yield replace(
@@ -52,7 +52,7 @@ def standards(case: EmissionCase) -> Iterator[Finding]:
         yield lacking(finding_id, need.subject, [need], "x.104")
 
 
-def _judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Finding:
+def judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Finding:
     standard, name = comparison.standard, comparison.standard.pollutant
     if comparison.final.needs:
         return replace(lacking(finding_id, name, comparison.final.needs, standard.citation), basis=(comparison.final,))
@@ -141,7 +141,7 @@ def fleet_average(case: EmissionCase) -> Iterator[Finding]:
     comparison = case.calculation.fleet_average
     if comparison is None or not comparison.final.known:
         return
-    finding = _judge(case, "standard.average", comparison)
+    finding = judge(case, "standard.average", comparison)
     if average := case.calculation.classification.fleet_average:
         finding = replace(finding, basis=(*finding.basis, average))
     if finding.status is Status.PASS:

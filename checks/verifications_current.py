@@ -5,61 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import ANALYZER, PART_1065, TEST, MolarCase
+from checks.cases import PART_1065, TEST, MolarCase
 from checks.contamination import at_the_standard, judge_age
-from checks.duties import duties_of, schedule
+from checks.duties import duties_of
+from checks.owed import ID, latest_check, named, sampling_systems, unnamed
 from compliance.channels import GASES
 from compliance.checking import check
 from compliance.equations import instruments, results
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import extreme, judge_value
 from compliance.lab.history import Past
-from compliance.lab.standing import standing
 from compliance.procedures.departures import departure
-from compliance.procedures.part1065.analyzer_checks import CHECKS, recording
+from compliance.procedures.part1065.analyzer_checks import SECTIONS, recording
 from compliance.records.analyzer_checks import AnalyzerCheck, Quench
-from compliance.records.lab import LAB_FILE
 from compliance.steps import Need, Origin, Source, Value, declared, default, step
-
-ID = "calibration.current"
-USUAL_PRINCIPLES = {
-    "hc": "fid",
-    "hc_cutter": "fid",
-    "co": "ndir",
-    "co2": "ndir",
-    "nox": "cld",
-    "ch4": "gc-fid",
-    "c2h6": "gc-fid",
-}
-# What each gas's analyzer owes, by its principle. Any other owes an interference check.
-OWED = {
-    ("nox", "cld"): ("converter", "quench"),
-    ("hc", "fid"): ("methane-response",),
-    ("hc_cutter", "fid"): ("cutter",),
-    **dict.fromkeys([("ch4", "gc-fid"), ("c2h6", "gc-fid"), ("n2o", "gc-ecd")], ()),
-}
-DRYERS = ("chiller", "membrane-dryer")
-
-
-def _id(name: str) -> str:
-    return f"{ID}.{name.replace('-', '_')}"
-
-
-def _latest(
-    case: MolarCase, instrument: str, name: str, gas: str | None = None, due: str = ""
-) -> tuple[Finding, Past | None]:
-    past = case.history.deciding(instrument, [ANALYZER], lambda past: past.entry.is_check(name, gas))
-    several = gas and len(set(case.lab.instrument(instrument).measures) & set(GASES)) > 1
-    blank = Finding(
-        _id(name), Status.MISSING, f"{instrument}, {gas}" if several else instrument, "", f"1065.303, {CHECKS[name][1]}"
-    )
-    finding = standing(blank, CHECKS[name][0], past, case.record.date.day, schedule(case, due or name, None))
-    as_declared = past and isinstance(past.record, AnalyzerCheck) and past.record.declared is not None
-    return replace(finding, declared=bool(as_declared)), past
+from compliance.upkeep import DRYERS, USUAL_PRINCIPLES
 
 
 def _owed(case: MolarCase, gas: str, principle: str) -> list[str]:
-    owed, calculation = [*OWED.get((gas, principle), ("interference",))], case.calculation
+    owed, calculation = [*case.procedure.upkeep.owed(gas, principle)], case.calculation
     if principle == "fid" and "raw" in calculation.profile:
         owed.append("oxygen-interference")
     if (gas, principle) == ("hc", "fid") and "c2h6" in calculation.channels:
@@ -75,10 +39,10 @@ def analyzers(case: MolarCase) -> Iterator[Finding]:
     used = (duty for duty in duties_of(case) if duty.channel in case.calculation.channels)
     for instrument, channel in dict.fromkeys((duty.instrument, duty.channel) for duty in used):
         if channel in ("pm_mass", "pm_gross"):
-            yield _latest(case, instrument, "pm-balance")[0]
+            yield latest_check(case, instrument, "pm-balance")[0]
         principle = case.lab.instrument(instrument).principle or USUAL_PRINCIPLES.get(channel, "")
         for name in _owed(case, channel, principle) if channel in GASES else ():
-            finding, past = _latest(case, instrument, name, channel)
+            finding, past = latest_check(case, instrument, name, channel)
             yield finding
             if past and past.passed and past.calculation:
                 blank = replace(finding, id=f"{finding.id}.use")
@@ -110,7 +74,7 @@ def _in_use(case: MolarCase, blank: Finding, name: str, gas: str, principle: str
             f"{past.label} is only declared, but the rule has a limit for it.",
             "Give its [interference] readings.",
         )
-        yield lacking(blank.id, blank.subject, [need], CHECKS[name][1])
+        yield lacking(blank.id, blank.subject, [need], SECTIONS[name])
     elif (
         name == "interference"
         and gas == "co"
@@ -165,24 +129,13 @@ def _recorded_as_checked(case: MolarCase, blank: Finding, gas: str, found: dict[
         yield judge_value(case.limits["analyzer.alignment"], f"{ID}.alignment", blank.subject, what, difference, action)
 
 
-def _named(case: MolarCase, *types: str) -> list[str]:
-    return [name for name in case.record.relies_on if case.lab.instrument(name).type in types]
-
-
-def _unnamed(name: str, what: str, entry: str, types: str) -> Finding:
-    action = f"Register it in {LAB_FILE}, name it under instruments in the record, and keep its {CHECKS[name][0]}."
-    need = Need(what, f"The record names no {what}.", action, f"[instruments.{entry}]\ntype = {types}")
-    return replace(lacking(_id(name), what, [need], f"1065.303, {CHECKS[name][1]}"), add_to=LAB_FILE)
-
-
 @check(f"{ID}.leak", TEST, when=PART_1065)
 def leak(case: MolarCase) -> Iterator[Finding]:
     """The sampling system passed a leak check in the eight hours before the test."""
-    checked = [name for name in case.record.relies_on if any(e.check == "leak" for e in case.history.entries_of(name))]
-    if not (names := _named(case, "sampling-system") or checked):
-        yield _unnamed("leak", "sampling system", "BENCH-1", '"sampling-system"')
+    if not (names := sampling_systems(case)):
+        yield unnamed(case, "leak", "sampling system", "BENCH-1", '"sampling-system"')
     for name in names:
-        finding, past = _latest(case, name, "leak")
+        finding, past = latest_check(case, name, "leak")
         if finding.status is Status.PASS and past and past.record:
             what, action = (
                 f"the age of the leak check {past.label}",
@@ -198,10 +151,10 @@ def leak(case: MolarCase) -> Iterator[Finding]:
 def dryer(case: MolarCase) -> Iterator[Finding]:
     """A dryer passed its verification and, if it is a chiller ahead of the NOx analyzer, its NO2 penetration check."""
     dried = case.record.dry & set(case.calculation.channels) & set(GASES)
-    if dried and not _named(case, *DRYERS):
-        yield _unnamed("dryer", "sample dryer", "DRYER-1", '"…" # chiller or membrane-dryer')
-    for name in _named(case, *DRYERS) if dried else ():
+    if dried and not named(case, *DRYERS):
+        yield unnamed(case, "dryer", "sample dryer", "DRYER-1", '"…" # chiller or membrane-dryer')
+    for name in named(case, *DRYERS) if dried else ():
         kind = case.lab.instrument(name).type
-        yield _latest(case, name, "dryer", due=str(kind))[0]
+        yield latest_check(case, name, "dryer", due=str(kind))[0]
         if kind == "chiller" and "nox" in dried:
-            yield _latest(case, name, "no2-penetration")[0]
+            yield latest_check(case, name, "no2-penetration")[0]

@@ -22,6 +22,10 @@ def stays_inside(name: str) -> bool:
     return plain and "\0" not in name and PurePath(name).parts == tuple(name.split("/")) and not PurePath(name).drive
 
 
+class SettledFiles(Mapping[str, bytes]):
+    """Files that are in order and cannot change, so that a bundle need not copy them."""
+
+
 @dataclass(frozen=True, eq=False)
 class Bundle:
     """`files` maps relative POSIX names to bytes; `record` and `lab` are two of the names."""
@@ -31,7 +35,12 @@ class Bundle:
     lab: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "files", MappingProxyType(dict(sorted(self.files.items()))))
+        if not isinstance(self.files, SettledFiles):
+            object.__setattr__(self, "files", MappingProxyType(dict(sorted(self.files.items()))))
+
+    def __reduce__(self) -> tuple[type["Bundle"], tuple[str, dict[str, bytes], str | None]]:
+        """For the processes of an audit."""
+        return Bundle, (self.record, dict(self.files), self.lab)
 
     @cached_property
     def digests(self) -> Mapping[str, str]:
@@ -48,5 +57,5 @@ class Bundle:
 
     def part(self, record: str, others: Iterable[str]) -> "Bundle":
         """The bundle of another record in this one."""
-        names = {record, self.lab, *others}
-        return Bundle(record, {name: content for name, content in self.files.items() if name in names}, self.lab)
+        names = {record, self.lab or record, *others}
+        return Bundle(record, {name: self.files[name] for name in names if name in self.files}, self.lab)

@@ -3,11 +3,11 @@
 import pkgutil
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module
 from importlib.metadata import entry_points
 from types import ModuleType
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from compliance.findings import Finding, Status
 from compliance.procedures.calculation import Calculation, Inputs, R
@@ -17,6 +17,7 @@ LOAD_FAILURE = "check.load"
 NEVER_WAIVED = ("standard", "claim", "deterioration.form", "record.void", "mode.load.allowance")
 
 C = TypeVar("C", bound=Calculation, covariant=True)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,17 @@ class Case(Inputs[R], Generic[R, C]):
     """All that a check may look at."""
 
     calculation: C
+
+    @cached_property
+    def _answers(self) -> dict[object, Any]:
+        return {}
+
+    def remembered(self, question: Callable[[Self], T]) -> T:
+        """For what several checks work out alike."""
+        if question not in self._answers:
+            self._answers[question] = question(self)
+        answer: T = self._answers[question]
+        return answer
 
 
 AnyCase = Case[Any, Any]

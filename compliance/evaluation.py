@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from compliance.checking import AnyCase
 from compliance.expectations import suite_json
@@ -12,18 +12,25 @@ from compliance.limits import Owner
 from compliance.records.base import Record
 from compliance.steps import Source, Value
 
+if TYPE_CHECKING:
+    from compliance.lab.aftermath import Aftermath
+
 JSON_FORMAT = 1
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """An unreadable record has `errors` and no `case`, and `record` only if its TOML was in order."""
+    """An unreadable record has `errors` and no `case`, and `record` only if its TOML was in order.
+
+    A failed check's `aftermath` comes from the lab around it, and so is in no signed report.
+    """
 
     path: str
     record: Record | None = None
     case: AnyCase | None = None
     findings: tuple[Finding, ...] = ()
     errors: tuple[str, ...] = ()
+    aftermath: "Aftermath | None" = None
 
     @property
     def verdict(self) -> Verdict:
@@ -66,6 +73,8 @@ class Evaluation:
             "findings": [finding_json(finding) for finding in self.findings],
             "notes": self.notes,
             "errors": list(self.errors),
+            **(case.calculation.more_json() if case else {}),
+            **({"tests_in_doubt": self.aftermath.to_json()} if self.aftermath else {}),
         }
 
 
@@ -101,4 +110,5 @@ def finding_json(finding: Finding) -> dict[str, Any]:
         "declared": finding.declared,
         "unconfirmed": finding.unconfirmed,
         "evidence": [dict(item) for item in finding.evidence],
+        **({} if finding.records is None else {"records": list(finding.records)}),
     }

@@ -1,9 +1,12 @@
 """From bundles to evaluations: record, tables, calculation, checks."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 from os import PathLike, fspath
+from pathlib import Path
 
 import numpy as np
 
@@ -11,12 +14,17 @@ from compliance.bundle import Bundle
 from compliance.checking import Case, Registry, installed_checks, run_checks
 from compliance.errors import InputError, suggest
 from compliance.evaluation import Evaluation
+from compliance.findings import Verdict
+from compliance.lab.aftermath import aftermath_of
+from compliance.lab.entries import peek
 from compliance.lab.folder import Folders
-from compliance.lab.history import History
+from compliance.lab.history import History, Past
+from compliance.lab.survey import Survey
 from compliance.limits import Limit
 from compliance.procedures import PROCEDURES, calculator_for, procedure_for, require_reference_temperature
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Procedure
+from compliance.records.calibrations import Calibration
 from compliance.records.lab import Lab
 from compliance.records.parse import parse_lab, parse_record
 
@@ -29,6 +37,7 @@ def evaluate_paths(
 ) -> Iterator[Evaluation]:
     """One evaluation for each path, in order. A bad record does not stop the others."""
     folders, evaluator, remaining = Folders(lab), Evaluator(), iter(paths)
+    surveyed = cache(lambda folder: survey_of(folders.whole(folder)[0], evaluator))
     while batch := [fspath(path) for path in islice(remaining, BATCH_SIZE)]:
         loaded: list[Bundle | Evaluation] = []
         for path in batch:
@@ -38,7 +47,26 @@ def evaluate_paths(
                 loaded.append(Evaluation(path, errors=error.sentences))
         evaluations = iter(evaluator.evaluate([one for one in loaded if isinstance(one, Bundle)]))
         for path, one in zip(batch, loaded, strict=True):
-            yield replace(next(evaluations), path=path) if isinstance(one, Bundle) else one
+            if isinstance(one, Bundle):
+                yield _with_aftermath(replace(next(evaluations), path=path), folders, surveyed)
+            else:
+                yield one
+
+
+def _with_aftermath(evaluation: Evaluation, folders: Folders, surveyed: Callable[[Path], Survey]) -> Evaluation:
+    """For a calibration that failed, the lab's tests that this puts in doubt."""
+    case = evaluation.case
+    if not (case and case.bundle.lab and isinstance(case.record, Calibration) and evaluation.verdict is Verdict.FAIL):
+        return evaluation
+    entry, lab = peek(case.bundle.record, case.bundle.files[case.bundle.record]), folders.lab_of(evaluation.path)
+    with suppress(InputError):
+        if entry and lab:
+            return replace(evaluation, aftermath=aftermath_of(Past(entry, evaluation), surveyed(lab)))
+    return evaluation
+
+
+def survey_of(bundle: Bundle, evaluator: "Evaluator") -> Survey:
+    return Survey(bundle, lambda part: evaluator.calibration(part, None))
 
 
 class Evaluator:
@@ -62,9 +90,9 @@ class Evaluator:
             record = parse_record(bundle.record, bundle.files[bundle.record])
             procedure = imposed or procedure_for(bundle.record, record)
             lab = parse_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
-            limits, loosened = _limits_in(lab, bundle.lab or "", procedure)
-            history = History(bundle, record, lambda part: self._calibration(part, procedure))
-            inputs = Inputs(bundle, record, procedure, lab, limits, loosened, history)
+            limits, loosened = limits_in(lab, bundle.lab or "", procedure)
+            history = History(bundle, record, lambda part: self.calibration(part, procedure), procedure.upkeep, lab)
+            inputs = Inputs(bundle, record, procedure, lab, limits, loosened, history, self.evaluate)
             case = Case(**vars(inputs), calculation=calculator_for(bundle.record, record, procedure)(inputs))
             require_reference_temperature(bundle.record, record, case.calculation.channels)
         except InputError as error:
@@ -74,14 +102,14 @@ class Evaluator:
             return Evaluation(bundle.record, record, errors=(sentence,))
         return Evaluation(bundle.record, record, case)
 
-    def _calibration(self, bundle: Bundle, procedure: Procedure) -> Evaluation:
+    def calibration(self, bundle: Bundle, procedure: Procedure | None) -> Evaluation:
         key = (procedure, bundle.record, *bundle.digests.items())
         if key not in self._calibrations:
             self._calibrations[key] = self.evaluate([bundle], procedure)[0]
         return self._calibrations[key]
 
 
-def _limits_in(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, Limit], tuple[str, ...]]:
+def limits_in(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, Limit], tuple[str, ...]]:
     limits, loosened = dict(procedure.limits), []
     known = {limit.key for one in PROCEDURES for limit in one.limits.values()}
     names = {limit.key: name for name, limit in limits.items()}

@@ -47,7 +47,8 @@ class Finding:
     TOML lines that would supply missing evidence, for the file that `add_to` names. `declared` marks a finding
     that rests on somebody's statement, not on data. `basis` holds the values that were judged, for `explain`, and
     `suites` the expectations that ran. `check` is filled in with the id of the check that made the finding.
-    `value_text` is a value that the rule rounds, with the digits that it was rounded to.
+    `value_text` is a value that the rule rounds, with the digits that it was rounded to. An audit's finding has
+    the ids of the `records` that it concerns.
     """
 
     id: str
@@ -71,6 +72,7 @@ class Finding:
     suites: "tuple[Suite, ...]" = ()
     check: str = ""
     value_text: str = ""
+    records: tuple[str, ...] | None = None
 
     def is_under(self, prefix: str) -> bool:
         return f"{self.id}.".startswith(f"{prefix}.")

@@ -17,6 +17,9 @@ KIND_TITLES = {
     "ssv-calibration": "Subsonic venturi (SSV) calibration",
     "propane-check": "CVS verification",
     "analyzer-check": "Analyzer check",
+    "maintenance": "Maintenance",
+    "family": "Engine family",
+    "audit": "Audit",
 }
 STATUS_WORDS = {
     Status.FAIL: "failed",
@@ -40,7 +43,10 @@ FAMILIES = {
     "Analyzers": ("analyzer",),
     "Sampling system": ("sampling",),
     "Carbon balance": ("carbon",),
-    "Record and inputs": ("record", "lab", "method", "data"),
+    "Record and inputs": ("record", "lab", "method", "data", "maintenance"),
+    "The family's tests": ("family",),
+    "Deterioration factors": ("family.durability", "family.deterioration"),
+    "Across the records": ("audit",),
 }
 OTHER_FAMILY = "Other checks"
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from compliance.cli import blank_commands, report_commands
+from compliance.cli import blank_commands, lab_commands, report_commands
 from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
 
 app = typer.Typer(
@@ -59,7 +59,14 @@ def check(
     raise typer.Exit(min(verdicts, key=list(Verdict).index).exit_status)
 
 
-for command in (report_commands.report, report_commands.verify, report_commands.sign, *blank_commands.COMMANDS):
+for command in (
+    report_commands.report,
+    report_commands.verify,
+    report_commands.sign,
+    lab_commands.status,
+    lab_commands.audit,
+    *blank_commands.COMMANDS,
+):
     app.command()(command)
 
 
@@ -95,7 +102,7 @@ def inspect(
 ) -> None:
     """Show how a data file is read, and propose a [columns] mapping."""
     from compliance.cli import inspection, terminal
-    from compliance.lab.folder import read_file
+    from compliance.lab.disk import read_file
     from compliance.tables.proposal import inspect_table
 
     with input_errors(table if as_json else None):

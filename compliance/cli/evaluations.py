@@ -9,6 +9,9 @@ from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, Verdict
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.emission import EmissionCalculation
+from compliance.procedures.family import FamilyCalculation
+from compliance.records.maintenance import Maintenance
+from compliance.reports.family_tables import entries
 from compliance.wording import amount, capital, counted, figure
 
 LABELS = RESULT_LABELS | {
@@ -50,7 +53,15 @@ def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
         _print_gaps(evaluation)
         print_findings("Approved deviations", evaluation.with_status(Status.WAIVED))
         print_findings("To note", evaluation.with_status(Status.WARN))
-        _print_results(case.calculation)
+        if evaluation.aftermath:
+            heading("Tests since the last good check")
+            say(evaluation.aftermath.message, 2)
+        if isinstance(case.calculation, FamilyCalculation):
+            _print_family(case.calculation)
+        else:
+            _print_results(case.calculation)
+        if isinstance(case.record, Maintenance) and not verbose:
+            print_findings("Its effect", [one for one in evaluation.findings if one.id == "maintenance"])
         if verbose:
             print_findings("Passed", evaluation.with_status(Status.PASS))
         if notes := evaluation.notes if verbose else case.calculation.notes:
@@ -122,6 +133,26 @@ def _print_results(calculation: Calculation) -> None:
     if isinstance(calculation, EmissionCalculation):
         _print_standards(calculation)
         _print_modes(calculation)
+
+
+def _print_family(calculation: FamilyCalculation) -> None:
+    heading("Its tests")
+    rows = []
+    for one in calculation.members:
+        hours = one.case.record.engine.hours if one.case else None
+        rows.append(
+            (one.id, str(one.heading.when or ""), one.heading.serial or "", str(hours or ""), one.role, one.validity)
+        )
+    table(["Test", "Date", "Engine", "Hours", "Role", "Validity"], rows, numeric=[3])
+    if worst := [one for one in entries(calculation) if one.worst]:
+        heading("The worst case against the standards")
+        figures = (
+            (one.pollutant, one.test, one.measured, one.factor, one.final, one.limit, one.unit, one.basis)
+            for one in worst
+        )
+        table(
+            ["", "Test", "Measured", "Deterioration", "Result", "Limit", "Unit", "Basis"], figures, numeric=[2, 3, 4, 5]
+        )
 
 
 def _print_standards(calculation: EmissionCalculation) -> None:

@@ -22,6 +22,7 @@ Role = Annotated[str | None, typer.Option(metavar="TEXT", help="The signer's rol
 TimestampUrl = Annotated[
     str | None, typer.Option("--timestamp", metavar="URL", help="An RFC 3161 server, to timestamp the signature.")
 ]
+DigestsOnly = Annotated[bool, typer.Option("--digests-only", help="Embed the inputs' digests, and not the inputs.")]
 Trust = Annotated[
     list[Path] | None,
     typer.Option(
@@ -44,7 +45,7 @@ TemplatesFolder = Annotated[
 ]
 
 
-def _password_prompt(key: str | None) -> Callable[[], str] | None:
+def password_prompt(key: str | None) -> Callable[[], str] | None:
     question = "PIN of the token" if key and key.startswith("pkcs11:") else f"Password of {key}"
     if sys.stdin and sys.stdin.isatty():
         return lambda: str(typer.prompt(question, hide_input=True, err=True))
@@ -59,9 +60,7 @@ def report(
     key: Key = None,
     role: Role = None,
     timestamp: TimestampUrl = None,
-    digests_only: Annotated[
-        bool, typer.Option("--digests-only", help="Embed the inputs' digests, and not the inputs.")
-    ] = False,
+    digests_only: DigestsOnly = False,
     replaces: Annotated[
         str | None, typer.Option(metavar="FILE.pdf", help="The report that this one replaces, or its id.")
     ] = None,
@@ -79,7 +78,7 @@ def report(
 
     with input_errors():
         options = Issuing(Signing(key, role, timestamp), digests_only, replaces, reason)
-        issued = issue_report(record, output, lab, options, force, _password_prompt(key))
+        issued = issue_report(record, output, lab, options, force, password_prompt(key))
     evaluations.print_evaluation(issued.evaluation, verbose=False)
     documents.print_issued(issued)
     raise typer.Exit(issued.evaluation.verdict.exit_status)
@@ -140,7 +139,7 @@ def sign(
 
     given = Verifying(trust or (), inputs, templates, trust_timestamps or ())
     with input_errors():
-        approval = approve_report(file, output, Signing(key, role, timestamp), given, force, _password_prompt(key))
+        approval = approve_report(file, output, Signing(key, role, timestamp), given, force, password_prompt(key))
     documents.print_verification(approval.verification)
     documents.print_approval(approval)
     raise typer.Exit(0 if approval.signer else 1)

@@ -17,10 +17,11 @@ WIDEST = 110
 # Columns whose cells are copied into records.
 UNBROKEN = ("Key", "Check")
 STYLES = {
-    **dict.fromkeys(["pass", "intact"], "bold green"),
+    **dict.fromkeys(["pass", "intact", "current", "valid"], "bold green"),
     **dict.fromkeys(["fail", "error", "unreadable", "altered", "unsigned", "different", "foreign"], "bold red"),
-    **dict.fromkeys(["incomplete", "missing", "untrusted", "unconfirmed"], "bold yellow"),
-    **dict.fromkeys(["warn", "waived"], "bold cyan"),
+    **dict.fromkeys(["failed", "voided", "overdue", "invalid"], "bold red"),
+    **dict.fromkeys(["incomplete", "missing", "untrusted", "unconfirmed", "unproven"], "bold yellow"),
+    **dict.fromkeys(["warn", "waived", "due"], "bold cyan"),
 }
 
 

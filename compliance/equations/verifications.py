@@ -94,3 +94,33 @@ def samples_in_a_step(rate: Numbers, rise: Seconds, fall: Seconds) -> Ratio:
 @equation("", "middle = (a + b)/2", symbols="a b")
 def midpoint(first: Numbers, second: Numbers) -> Numbers:
     return (first + second) / 2
+
+
+@equation(
+    "x.325(c)(1)",
+    "quench = 100·(1 − c·a/(d·a − d·b))·(a/b)",
+    Confidence.DERIVED,
+    "As printed, the quench by CO2 would be −100 % for a perfect analyzer; a/b is taken to scale the whole difference.",
+    symbols="a b c d",
+)
+def quench_by_dilution(co2_undiluted: Ppm, co2_diluted: Ppm, no_diluted: Ppm, no_undiluted: Ppm) -> Percent:
+    expected = no_undiluted * (1 - co2_diluted / co2_undiluted)
+    return 100 * (1 - no_diluted / expected) * co2_undiluted / co2_diluted
+
+
+@equation(
+    "x.325(c)(2)",
+    "quench = 100·((D1 − AR)/D1)·(Wm/Z1); D1 = D·(1 − Z1/100); Wm = 0.9·A/10000; Z1 = 100·Pwb/GP",
+    Confidence.DERIVED,
+    symbols="D AR Pwb GP A",
+)
+def quench_by_bubbling(
+    no_dry: Ppm, no_wet: Ppm, saturation: Kilopascals, pressure: Kilopascals, co2_expected: Ppm
+) -> Percent:
+    water = saturation / pressure
+    return 100 * (1 - no_wet / (no_dry * (1 - water))) * 0.9 * co2_expected / 1e6 / water
+
+
+@equation("x.316(d)", "interference = 100·(B − response)/B", symbols="B response")
+def oxygen_interference(check_gas: Ppm, reading: Ppm) -> Percent:
+    return 100 * (check_gas - reading) / check_gas

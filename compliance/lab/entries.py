@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
 from compliance.bundle import beside
@@ -15,10 +16,13 @@ from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
 from compliance.records.fields import When, parse_when, relative_file
 from compliance.records.parse import KINDS, toml_text
+from compliance.records.placeholders import is_placeholder
 
 RECORD_FILE = "record.toml"
 CALIBRATION_KINDS = frozenset(kind for kind, model in KINDS.items() if issubclass(model, Calibration))
-_CVS_CALIBRATIONS = ("cfv-calibration", "pdp-calibration", "ssv-calibration")
+MAINTENANCE = "maintenance"
+INSTRUMENT_KINDS = CALIBRATION_KINDS | {MAINTENANCE}
+CVS_CALIBRATIONS = ("cfv-calibration", "pdp-calibration", "ssv-calibration")
 
 
 @dataclass(frozen=True)
@@ -42,36 +46,50 @@ class Entry:
         return (self.instrument or "").casefold() == (instrument or "").casefold()
 
 
-def peek(name: str, content: bytes) -> Entry | None:
-    """None for a file that is plainly something other than a calibration record."""
+def loose_keys(content: bytes) -> tuple[dict[str, Any], bool]:
+    """A file's keys, and whether it is broken. Then they are those of all its tables, as text."""
     text = toml_text(content)
     try:
-        keys = tomllib.loads(text)
-        if "instrument" not in keys and "kind" not in keys and posixpath.basename(name) != RECORD_FILE:
-            return None
+        return tomllib.loads(text), False
     except (ValueError, RecursionError):
-        found = re.findall(r"""^\s*(\w+)\s*=\s*["'“]?([^"'”#\n]*)""", text, re.MULTILINE)
-        keys = {key: value.strip() for key, value in reversed(found)}
-    kind = _text(keys.get("kind"))
-    if kind == "lab" or (kind in KINDS and kind not in CALIBRATION_KINDS):
-        return None
-    when = None
+        found = re.findall(r"""^\s*(\w+)\s*=\s*(\[[^\]]*|["'“]?[^"'”#\n]*)""", text, re.MULTILINE)
+        return {key: _loosely(typed) for key, typed in reversed(found)}, True
+
+
+def _loosely(typed: str) -> str | list[str]:
+    return re.findall(r"""["'“]([^"'”\n]+)["'”]""", typed) if typed.startswith("[") else typed.lstrip("\"'“").strip()
+
+
+def when_in(keys: dict[str, Any]) -> When | None:
     with suppress(ValueError):
-        when = parse_when(keys.get("date"))
-    known_kind = kind if kind in CALIBRATION_KINDS else None
+        return parse_when(keys.get("date"))
+    return None
+
+
+@lru_cache(maxsize=20_000)
+def peek(name: str, content: bytes) -> Entry | None:
+    """None for a file that is plainly no instrument's record. Remembered, as each test looks at them all again."""
+    keys, broken = loose_keys(content)
+    if not broken and "instrument" not in keys and "kind" not in keys and posixpath.basename(name) != RECORD_FILE:
+        return None
+    kind = text_in(keys.get("kind"))
+    if kind == "lab" or (kind in KINDS and kind not in INSTRUMENT_KINDS):
+        return None
+    known_kind = kind if kind in INSTRUMENT_KINDS else None
     files = tuple(beside(name, file) for file in _files(keys))
-    instrument, measures, check = (_text(keys.get(key)) for key in ("instrument", "measures", "check"))
-    return Entry(name, known_kind, instrument, when, measures, files, check if check in CHECK_NAMES else None)
+    instrument, measures, check = (text_in(keys.get(key)) for key in ("instrument", "measures", "check"))
+    return Entry(name, known_kind, instrument, when_in(keys), measures, files, check if check in CHECK_NAMES else None)
 
 
-def _text(value: object) -> str | None:
-    return (str(value).strip() or None) if isinstance(value, str | int) else None
+def text_in(value: object) -> str | None:
+    known = isinstance(value, str | int) and not is_placeholder(value)
+    return (str(value).strip() or None) if known else None
 
 
 def _files(keys: dict[str, Any]) -> Iterable[str]:
     data = keys.get("data")
     for table in [*(data if isinstance(data, list) else [data]), keys.get("certificate")]:
-        if isinstance(table, dict) and (file := _text(table.get("file"))):
+        if isinstance(table, dict) and (file := text_in(table.get("file"))):
             with suppress(ValueError):
                 yield relative_file(file)
 
@@ -85,4 +103,4 @@ def relevant(entries: Iterable[Entry], record: Record) -> list[Entry]:
     chosen = [
         e for e in entries if any(map(e.is_of, (None, *record.relies_on))) and (not e.when or e.when.day <= last_day)
     ]
-    return [e for e in chosen if e.kind in (None, *_CVS_CALIBRATIONS)] if isinstance(record, Calibration) else chosen
+    return [e for e in chosen if e.kind in (None, *CVS_CALIBRATIONS)] if isinstance(record, Calibration) else chosen

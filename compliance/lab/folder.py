@@ -8,8 +8,12 @@ from pathlib import Path
 
 from compliance.bundle import Bundle, beside
 from compliance.errors import InputError
-from compliance.lab.entries import RECORD_FILE, Entry, peek, relevant
+from compliance.lab.disk import FilesOnDisk, read_file
+from compliance.lab.entries import RECORD_FILE, peek
+from compliance.lab.headings import heading_of
 from compliance.lab.restored import restored_lab, restored_record
+from compliance.lab.shelf import Shelf
+from compliance.records.family import Family
 from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
 from compliance.records.parse import parse_lab, parse_record
 
@@ -22,7 +26,8 @@ class Folders:
 
     def __init__(self, lab: str | os.PathLike[str] | None = None) -> None:
         self._named_lab = None if lab is None else _absolute(lab)
-        self._entries: dict[Path, dict[Entry, bytes]] = {}
+        self._shelves: dict[Path, Shelf] = {}
+        self.other_labs: list[Path] = []
         self._stationery_of: dict[Path, list[str]] = {}
 
     def load(self, path: str | os.PathLike[str], within: Path | None = None) -> tuple[Bundle, Path]:
@@ -35,27 +40,53 @@ class Folders:
         name, lab = record_path.as_posix(), self._lab_of(record_path)
         files = {name: read_file(record_path, f"{path}")}
         record = parse_record(record_path.name, files[name])
-        wanted = [beside(name, file) for file in record.files]
+        shelf = self.shelf_in(lab.parent) if lab and (record.relies_on or isinstance(record, Family)) else Shelf({})
+        wanted = list(dict.fromkeys(shelf.needed_by(name, record)))
         if lab:
             files[lab.as_posix()] = read_file(lab, f"{lab}")
             wanted += self._stationery(lab, files[lab.as_posix()])
-        if lab and record.relies_on:
-            entries = self._entries_in(lab.parent)
-            for entry in relevant(entries, record):
-                files.setdefault(entry.name, entries[entry])
-                wanted += entry.files
-        for file in wanted:
+        for file in (file for file in wanted if file not in files):
             # One that cannot be read is left out; the evaluation says so, and what that means.
             with suppress(InputError):
-                if within is None or Path(file).is_relative_to(_absolute(within)):
+                if file in shelf.records:
+                    files[file] = shelf.records[file]
+                elif within is None or Path(file).is_relative_to(_absolute(within)):
                     files[file] = read_file(Path(file), file)
-        try:
-            root = posixpath.commonpath([posixpath.dirname(file) for file in (*files, *wanted)])
-            relative = {file: Path(file).relative_to(root).as_posix() for file in files}
-        except ValueError:
-            raise InputError(f"{path} and its lab are on different drives. Move the record into the lab.") from None
+        root, relative = _rooted([*files, *wanted], f"{path} and its lab are on different drives")
         contents = {relative[file]: content for file, content in files.items()}
-        return Bundle(relative[name], contents, relative[lab.as_posix()] if lab else None), Path(root)
+        return Bundle(relative[name], contents, relative[lab.as_posix()] if lab else None), root
+
+    def whole(self, folder: str | os.PathLike[str]) -> tuple[Bundle, Path]:
+        """All the records below a lab's folder, whose tables are read only when they are wanted.
+
+        Its `record` is `lab.toml` or, without one, the first record.
+        """
+        top = _absolute(folder)
+        top = top.parent if top.name == LAB_FILE else top
+        if not os.path.isdir(top):  # noqa: PTH112
+            raise InputError(f"{folder} is not a folder. Name the lab's folder, which holds {LAB_FILE}.")
+        lab = self._lab_of(top / RECORD_FILE)
+        if lab and lab.parent != top:
+            raise InputError(f"{folder} is only a part of the lab {lab.parent}. Name that folder.")
+        shelf = self.shelf_in(top)
+        held = {
+            name: content for name, content in shelf.records.items() if heading_of(name, content) or peek(name, content)
+        }
+        if not held and not lab:
+            raise InputError(f"{folder} has neither {LAB_FILE} nor any record. Name the lab's folder.")
+        wanted = [file for name in held for file in shelf.own_files(name)]
+        if lab:
+            held[lab.as_posix()] = read_file(lab, f"{lab}")
+        wanted = [file for file in wanted if file not in held and os.path.isfile(file) and os.access(file, os.R_OK)]  # noqa: PTH113
+        root, relative = _rooted([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
+        files = FilesOnDisk(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
+        lab_name = relative[lab.as_posix()] if lab else None
+        return Bundle(lab_name or relative[min(held)], files, lab_name), root
+
+    def lab_of(self, path: str) -> Path | None:
+        """The folder of the lab that a record, or a record's folder, is in."""
+        lab = self._lab_of(_absolute(path) / RECORD_FILE)
+        return lab.parent if lab else None
 
     def _lab_of(self, record: Path) -> Path | None:
         if self._named_lab is not None:
@@ -80,17 +111,27 @@ class Folders:
                     ]
         return self._stationery_of[lab]
 
-    def _entries_in(self, lab: Path) -> dict[Entry, bytes]:
-        if lab not in self._entries:
-            self._entries[lab] = {}
-            for path in _toml_files(lab, set()):
+    def shelf_in(self, lab: Path) -> Shelf:
+        if lab not in self._shelves:
+            records = {}
+            for path in _toml_files(lab, set(), self.other_labs):
                 try:
-                    content = read_file(path, path.name)
+                    records[path.as_posix()] = read_file(path, path.name)
                 except InputError:
-                    content = UNOPENED
-                if entry := peek(path.as_posix(), content):
-                    self._entries[lab][entry] = content
-        return self._entries[lab]
+                    records[path.as_posix()] = UNOPENED
+            self._shelves[lab] = Shelf(records)
+        return self._shelves[lab]
+
+
+def _rooted(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
+    """The folder that holds them all, and each one's name in it."""
+    try:
+        root = posixpath.commonpath([posixpath.dirname(file) for file in files])
+    except ValueError:
+        root = ""
+    if not root:
+        raise InputError(f"{problem}. Move the record into the lab.")
+    return Path(root), {file: file.removeprefix(root).removeprefix("/") for file in files}
 
 
 def _absolute(path: str | os.PathLike[str]) -> Path:
@@ -98,25 +139,12 @@ def _absolute(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100
 
 
-def read_file(path: Path, shown: str) -> bytes:
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{shown} is not a file. Check the path.")
-        return path.read_bytes()
-    except FileNotFoundError:
-        missing = f"{shown} has no {path.name}" if path.parent == _absolute(shown) else f"{shown} does not exist"
-        raise InputError(f"{missing}. Check the path.") from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{shown} cannot be opened ({reason}). Check the path and its permissions.") from None
-
-
 def template_files(folder: Path) -> list[Path]:
     children = (child for child in folder.iterdir() if not child.name.startswith("."))
     return sorted(child for child in children if child.suffix.lower() in TEMPLATE_SUFFIXES)
 
 
-def _toml_files(folder: Path, visited: set[Path]) -> Iterator[Path]:
+def _toml_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> Iterator[Path]:
     """Skips hidden folders, and those that are another lab's. A folder that cannot be listed yields itself."""
     visited.add(folder.resolve())
     try:
@@ -127,5 +155,9 @@ def _toml_files(folder: Path, visited: set[Path]) -> Iterator[Path]:
         return
     yield from (child for child in children if child.suffix.lower() == ".toml" and child.name != LAB_FILE)
     for child in folders:
-        if child.resolve() not in visited and not os.path.lexists(child / LAB_FILE):
-            yield from _toml_files(child, visited)
+        if child.resolve() in visited:
+            continue
+        if os.path.lexists(child / LAB_FILE):
+            other_labs.append(child)
+        else:
+            yield from _toml_files(child, visited, other_labs)

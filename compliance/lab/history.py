@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING
 from compliance.bundle import Bundle
 from compliance.errors import InputError
 from compliance.findings import Finding, Verdict
-from compliance.lab.entries import Entry, peek, relevant
+from compliance.lab.entries import MAINTENANCE, Entry, peek, relevant
+from compliance.lab.voiding import Voiding, Work, voiding_of
 from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
 from compliance.records.fields import When
+from compliance.records.lab import Lab
+from compliance.records.maintenance import Maintenance
 from compliance.records.parse import parse_record
+from compliance.upkeep import Upkeep
 
 if TYPE_CHECKING:
     from compliance.evaluation import Evaluation
@@ -28,6 +32,7 @@ class Past:
 
     entry: Entry
     evaluation: "Evaluation"
+    voiding: Voiding | None = None
 
     @property
     def record(self) -> Calibration | None:
@@ -52,7 +57,11 @@ def _worst(pasts: list[Past]) -> Past:
 
 
 class History:
-    def __init__(self, bundle: Bundle, record: Record, evaluate: Callable[[Bundle], "Evaluation"]) -> None:
+    def __init__(
+        self, bundle: Bundle, record: Record, evaluate: Callable[[Bundle], "Evaluation"], upkeep: Upkeep, lab: Lab
+    ) -> None:
+        self._upkeep = upkeep
+        self._lab = lab
         self._bundle = bundle
         self._record = record
         self._evaluate = evaluate
@@ -64,9 +73,22 @@ class History:
         found = (peek(name, self._bundle.files[name]) for name in others if name.lower().endswith(".toml"))
         return relevant(filter(None, found), self._record)
 
+    @cached_property
+    def works(self) -> list[Work]:
+        """The maintenance of the record's instruments."""
+        found: list[Work] = []
+        for entry in (entry for entry in self._entries if entry.kind == MAINTENANCE and entry.instrument):
+            try:
+                record = parse_record(entry.name, self._bundle.files[entry.name])
+            except InputError:
+                record = None
+            found.append((entry, record if isinstance(record, Maintenance) else None))
+        return found
+
     def entries_of(self, instrument: str | None) -> list[Entry]:
         """With None, the broken files that name no instrument."""
-        return [entry for entry in self._entries if entry.is_of(instrument)]
+        own = (entry for entry in self._entries if entry.is_of(instrument))
+        return [entry for entry in own if entry.kind != MAINTENANCE or instrument is None]
 
     def named(self, name: str) -> Past | None:
         """The calibration record that has this name in the bundle."""
@@ -82,6 +104,21 @@ class History:
 
     def deciding(self, instrument: str, kinds: Collection[str], applies: Callable[[Past], bool]) -> Past | None:
         return next(self.backwards(instrument, kinds, applies), None)
+
+    def verification(self, instrument: str, venturi: str | None) -> Past | None:
+        """A failed propane check stands until one passes. An incomplete one, or another venturi's, does not lift it."""
+        latest = None
+
+        def applies(past: Past) -> bool:
+            its_own = past.record.method.venturi if past.record else None
+            return its_own in (None, venturi) or (venturi is None and not past.passed)
+
+        for past in self.backwards(instrument, ["propane-check"], applies):
+            verdict = past.evaluation.verdict
+            latest = past if latest is None or verdict is Verdict.FAIL else latest
+            if verdict in (Verdict.PASS, Verdict.FAIL):
+                break
+        return latest
 
     def backwards(self, instrument: str, kinds: Collection[str], applies: Callable[[Past], bool]) -> Iterator[Past]:
         """The deciding record first, then those before it. Of records whose order is unknown, the worst comes first."""
@@ -109,7 +146,8 @@ class History:
             names += [name for other in relevant(self._entries, record) for name in (other.name, *other.files)]
         except InputError:
             pass  # Evaluating it reports the same fault.
-        return Past(entry, self._evaluate(self._bundle.part(entry.name, names)))
+        voiding = voiding_of(entry, self.works, self._record.date, self._upkeep, self._lab)
+        return Past(entry, self._evaluate(self._bundle.part(entry.name, names)), voiding)
 
 
 def _not_after(when: When, now: When) -> bool:

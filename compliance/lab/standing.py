@@ -7,7 +7,8 @@ from datetime import date, timedelta
 
 from compliance.findings import Finding, Status, Verdict, worst
 from compliance.lab.history import Past
-from compliance.limits import Limit, Owner, at_most
+from compliance.limits import Limit, Limits, Owner, at_most
+from compliance.procedures.model import Procedure
 from compliance.records.calibrations import Calibration, InstrumentCalibration
 from compliance.records.fields import Quantity
 from compliance.steps import Source
@@ -31,6 +32,12 @@ class Schedule:
     days: Limit | None = None
     interval: Quantity | None = None
 
+    @classmethod
+    def of(cls, procedure: Procedure, limits: Limits, subject: str, interval: Quantity | None) -> "Schedule":
+        """`subject` is a channel, a principle or a kind of check."""
+        key = procedure.calibrated_within.get(subject)
+        return cls(subject in procedure.calibrated_monthly, limits[key] if key else None, interval)
+
 
 def _age_limits(record: Calibration, schedule: Schedule, citation: str) -> Iterator[Limit]:
     """In days, from the rule, the lab and an outside certificate."""
@@ -45,7 +52,7 @@ def _age_limits(record: Calibration, schedule: Schedule, citation: str) -> Itera
         yield at_most("", "", (record.certificate.due.day - day).days, DAYS, "the certificate")
 
 
-def _aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) -> tuple[Finding, date] | None:
+def aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) -> tuple[Finding, date] | None:
     """By the limit on its age that it fares worst under, with the last day that this allows."""
     age = (today - record.date.day).days
     limits = _age_limits(record, schedule, blank.citation)
@@ -54,8 +61,8 @@ def _aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) 
         return None
     finding = worst(sorted(findings, key=lambda one: one.citation))
     allowed = int(min(finding.limit or 0, MOST_DAYS))
-    aged = replace(finding, limit=allowed, margin=allowed - age, limit_text=f"at most {allowed} days")
-    return aged, record.date.day + timedelta(days=allowed)
+    judged = replace(finding, limit=allowed, margin=allowed - age, limit_text=f"at most {allowed} days")
+    return judged, record.date.day + timedelta(days=allowed)
 
 
 def standing(blank: Finding, noun: str, past: Past | None, today: date, schedule: Schedule) -> Finding:
@@ -75,14 +82,22 @@ def standing(blank: Finding, noun: str, past: Past | None, today: date, schedule
         return replace(
             failure, message=f"{lead} failed ({gravest.id}, {gravest.subject}): {gravest.message}", action=redo
         )
+    if (voiding := past.voiding) and not voiding.doubt:
+        message, action = f"{lead} was voided by {voiding.label}.", f"Repeat the {noun}, and then the test."
+        return replace(blank, status=Status.FAIL, message=message, citation=voiding.citation, action=action)
     until = ""
-    if found := _aged(blank, past.record, today, schedule):
+    if found := aged(blank, past.record, today, schedule):
         blank, last_day = found
         doubt = " (an unconfirmed interval)" * blank.unconfirmed
         until = f", and holds until {last_day}{doubt}"
         if blank.status is not Status.PASS:
             message = f"{lead} lapsed after {last_day}{doubt}, before the test on {today}."
             return replace(blank, message=message, action=blank.action or f"Repeat the {noun}, and then the test.")
+    if voiding:
+        message = f"{lead} may have been voided by {voiding.label}. {voiding.doubt}"
+        return Finding(
+            blank.id, Status.MISSING, blank.subject, message, voiding.citation, source=blank.source, action=voiding.cure
+        )
     if evaluation.verdict is Verdict.INCOMPLETE:
         message = f"{lead} is incomplete: {gravest.message}"
         return replace(blank, status=Status.MISSING, message=message, action="Complete that record.")

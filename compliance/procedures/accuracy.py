@@ -13,7 +13,7 @@ from compliance.limits import ROUNDING_NOISE
 from compliance.procedures.air import specific_humidity
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.model import AccuracyRule
-from compliance.records.analyzer_checks import AnalyzerCheck, ConverterReadings
+from compliance.records.analyzer_checks import ConverterReadings
 from compliance.records.calibrations import InstrumentCalibration
 from compliance.steps import Need, Value, default, step
 from compliance.tables.intervals import Interval, Measurements
@@ -201,12 +201,3 @@ def converter_efficiency(converter: ConverterReadings) -> Value:
         c=readings["no_with_oxygen"],
         d=readings["no_with_ozone"],
     )
-
-
-def calculate_converter(inputs: Inputs[AnalyzerCheck]) -> Calculation:
-    if (converter := inputs.record.converter) is None:
-        raise InputError(
-            f'{inputs.in_record("check")}: {inputs.procedure.name} has limits only for check = "converter". If this '
-            'one was made under Part 1065, write procedure = "part1065".'
-        )
-    return Calculation(measurements=Measurements((), {}, {}), results={"efficiency": converter_efficiency(converter)})

@@ -1,10 +1,10 @@
 """What goes into a procedure's calculation, and what comes out."""
 
 import posixpath
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from compliance.bundle import Bundle
 from compliance.channels import CHANNELS
@@ -17,6 +17,7 @@ from compliance.steps import Source, Value, ancestry
 from compliance.tables.intervals import Interval, Measurements
 
 if TYPE_CHECKING:
+    from compliance.evaluation import Evaluation
     from compliance.lab.history import History
 
 R = TypeVar("R", bound=Record, covariant=True)
@@ -33,6 +34,7 @@ class Inputs(Generic[R]):
     limits: Limits
     loosened: tuple[str, ...]
     history: "History"
+    evaluate_others: "Callable[[Sequence[Bundle]], list[Evaluation]]"
 
     @property
     def constants(self) -> Constants:
@@ -90,6 +92,10 @@ class Calculation:
     def outputs(self) -> list[Value]:
         return [*self.results.values(), *(value for one in self.intervals for value in one.outputs)]
 
+    def more_json(self) -> dict[str, Any]:
+        """The keys that this kind of record has besides the usual."""
+        return {}
+
     @cached_property
     def values(self) -> list[Value]:
         return ancestry(self.outputs())
@@ -99,3 +105,8 @@ class Calculation:
         """The channels that the calculation really read."""
         read = {value.channel for value in self.values}
         return tuple(name for name in CHANNELS if name in read)
+
+
+def calculate_nothing(inputs: Inputs[Record]) -> Calculation:
+    """For a record that has no readings."""
+    return Calculation(measurements=Measurements((), {}, {}), results={})

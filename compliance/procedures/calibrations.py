@@ -1,11 +1,11 @@
-"""What Parts 86, 89, 90 and 91 ask alike of calibration records."""
+"""What Parts 86, 89, 90 and 91 ask alike of every kind of record but a test."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from compliance.limits import Limit, at_least, at_most, within
-from compliance.procedures import accuracy, cvs_calibration, propane
-from compliance.procedures.calculation import Calculation, Inputs
+from compliance.procedures import accuracy, analyzer_checks, cvs_calibration, family, propane
+from compliance.procedures.calculation import Calculation, Inputs, calculate_nothing
 from compliance.procedures.model import AccuracyRule
 from compliance.units import MASS, NUMBER, PERCENT
 
@@ -24,16 +24,20 @@ HUMIDITY_IN_GRAMS = (
 
 CALCULATORS: Mapping[str, Callable[[Inputs[Any]], Calculation]] = {
     "instrument-calibration": accuracy.calculate,
-    "analyzer-check": accuracy.calculate_converter,
+    "analyzer-check": analyzer_checks.calculate,
     "cfv-calibration": cvs_calibration.calculate_venturi,
     "pdp-calibration": cvs_calibration.calculate_pump,
     "propane-check": propane.calculate,
+    "maintenance": calculate_nothing,
+    "family": family.calculate,
 }
 
 _EVERY = ("calibration.reference", "data.inputs")
 REQUIRED: dict[str, tuple[str, ...]] = {
     "instrument-calibration": (*_EVERY, "instrument.accuracy"),
-    "analyzer-check": (*_EVERY, "analyzer.converter"),
+    "analyzer-check": (*_EVERY, "analyzer"),
+    "maintenance": ("maintenance",),
+    "family": family.REQUIRED,
     "cfv-calibration": (*_EVERY, "data.plausible", "cvs.kv.deviation", "cvs.kv.points"),
     "pdp-calibration": (*_EVERY, "data.plausible", "cvs.pdp.line", "cvs.pdp.points"),
     "propane-check": (*_EVERY, "data.plausible", "cvs.propane.recovery", "cvs.propane.purity"),
@@ -42,9 +46,10 @@ REQUIRED: dict[str, tuple[str, ...]] = {
 _CVS_SENSORS = "warm-up and settling times, and the tolerances of the sensors other than the reference flowmeter"
 UNCHECKED = {
     "instrument-calibration": "the even spacing of the points; an analyzer's precision and noise",
-    "analyzer-check": "the closing reading's agreement with the opening one",
+    "analyzer-check": "how the gases were made and humidified; a converter's closing reading, unless it is given",
     "cfv-calibration": _CVS_SENSORS,
     "pdp-calibration": _CVS_SENSORS,
+    "family": family.UNCHECKED,
 }
 
 

@@ -11,9 +11,9 @@ from compliance.procedures.air import Air, air_of
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.emission import EmissionCalculation, EngineInterval
 from compliance.procedures.fuels import fuel_by_carbon
-from compliance.procedures.model import Classification, Cycle, Mode, Standard, Tolerance
+from compliance.procedures.model import Classification, Cycle, Mode, Tolerance
 from compliance.procedures.set_points import SetPoints, output_of, set_points
-from compliance.procedures.standards import compare, comparisons_of
+from compliance.procedures.standards import comparisons_of, fleet_comparison
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Value, ruled, step
 from compliance.tables.intervals import Interval, Measurements
@@ -70,16 +70,11 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
     measurements = modes_of(inputs)
     classification = emission.classified(inputs)
     results: dict[str, Value] = {}
-    average = None
     if cycle is None:
         modes = [_mode(inputs, interval, None) for interval in measurements.intervals.values()]
     else:
         modes = list(_cycle_modes(inputs, cycle, classification, measurements))
         results = emission.composites(cycle, modes, WEIGHTED, equations.weighted, "power")
-        if classification.fleet_average:
-            limit = equations.round_decimal(classification.fleet_average.number, 2)
-            standard = Standard("hc_nox", limit, classification.fleet_average.name, "x.104(a), (d)", deteriorated=True)
-            average = compare(inputs, standard, classification, results)
     return ModalCalculation(
         measurements=measurements,
         results=results,
@@ -94,7 +89,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
         cycle=cycle,
         classification=classification,
         comparisons=comparisons_of(inputs, classification, results) if cycle else (),
-        fleet_average=average,
+        fleet_average=fleet_comparison(inputs, classification, results) if cycle else None,
     )
 
 

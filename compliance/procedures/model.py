@@ -14,6 +14,7 @@ from compliance.limits import Limit, Limits
 from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need, Value
+from compliance.upkeep import Upkeep
 
 if TYPE_CHECKING:
     from compliance.procedures.air import Air
@@ -185,6 +186,7 @@ class Classification:
     standard whose cap is not known, and `cap_doubts` may say why.
     `factor_form` is the rule's form of deterioration factor, if it has only one.
     `catalyst_retains` is the share of its conversion of each gas that a catalyst keeps, under an assigned factor.
+    `least_life` is the shortest useful life, in hours. `derived_factors` are a family's, and go before the record's.
     """
 
     label: str = ""
@@ -201,12 +203,35 @@ class Classification:
     profile: tuple[str, ...] = ()
     needs: tuple[Need, ...] = ()
     assigned_factors: Mapping[str, Value] = field(default_factory=dict)
+    derived_factors: Mapping[str, Value] = field(default_factory=dict)
+    least_life: float | None = None
     catalyst_retains: Mapping[str, float] = field(default_factory=dict)
     family_limit_caps: Mapping[str, Limit] = field(default_factory=dict)
     fleet_average: Value | None = None
     superseded: Need | None = None
     rests_on: tuple[Value, ...] = ()
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Durability:
+    """How a part derives deterioration factors; `reading` says so in words. `life` cites the useful life, and
+    `every_point` the paragraph that holds each durability test to the standards, if there is one.
+
+    A part that `starts_at_zero` takes the low-hour test to be at hour zero, and wants a test at half life. One that
+    `pools_engines` averages their results, and the others their factors. `one_point` is how many hours apart the
+    tests of one point may be. `figures` are those of a ratio, if the standard does not set them.
+    """
+
+    citation: str
+    reading: str
+    life: str
+    every_point: str = ""
+    starts_at_zero: bool = False
+    pools_engines: bool = False
+    one_point: float = 0
+    figures: int | None = None
+    form_is_chosen: bool = False
 
 
 ModeMethod = Callable[["Inputs[EmissionTest]", "Interval", "Air", Value], "Exhaust"]
@@ -245,6 +270,7 @@ class Procedure:
     classify: Callable[[EmissionTest], Classification]
     classified_by: tuple[str, ...]
     standards_table: tuple[tuple[str, str], ...]
+    durability: Durability | None = None
     unit: str = "g/kWh"
     rounds_to: Literal["decimals", "figures"] = "decimals"
     reported_decimals: Mapping[str, tuple[int, str]] = field(default_factory=dict)
@@ -255,6 +281,7 @@ class Procedure:
     tracers: tuple[str, ...] = ("propane", "co")
     calibrated_monthly: frozenset[str] = frozenset()
     calibrated_within: Mapping[str, str] = field(default_factory=dict)
+    upkeep: Upkeep
     conditions: tuple[Condition, ...] = ()
     declarations: tuple[Declaration, ...] = ()
     drift_findings: Mapping[str, str] = field(default_factory=dict)

@@ -8,8 +8,9 @@ from compliance.channels import RESULT_LABELS
 from compliance.equations import results
 from compliance.equations.equation import Printed
 from compliance.limits import Limit, at_least, recalled
+from compliance.procedures import durability
 from compliance.procedures.defaults import unruled
-from compliance.procedures.model import Classification, Cycle, Standard
+from compliance.procedures.model import Classification, Cycle, Durability, Standard
 from compliance.procedures.part89 import CYCLES as OF_PART_89
 from compliance.procedures.part1065 import classes
 from compliance.procedures.part1065.fuels import family_of
@@ -39,7 +40,18 @@ TRANSIENT = Cycle("transient", (), {None: (0.05, 0.95)}, phases=("cold", "hot"))
 CYCLES = {cycle.name: cycle for cycle in (D2, G2, C1, *RAMPED, TRANSIENT)}
 OTHER_NAMES = {"5-mode": D2, "6-mode": G2, "8-mode": C1, "NRTC": TRANSIENT}
 
+DURABILITY = Durability(
+    "1039.245(c)",
+    "Part 1039 leaves the fit to engineering judgment. Each factor compares a least-squares line's values at the "
+    "useful life and at the low-hour test: their difference, or their ratio where the record says so (1039.240(c)). "
+    "Engines are averaged, and the factor is then rounded to one decimal or figure more than its limit has.",
+    life="1039.101(g), as recalled",
+    every_point="1039.240(a)",
+    form_is_chosen=True,
+)
 LIMITS = [
+    *durability.limits(PART, 3, "1039.245(c)")[:-1],
+    unruled(at_least("part1039.durability.end", "The last, of the useful life", 50, PERCENT)),
     *(
         at_least(
             f"data.window.{cycle.name}",
@@ -140,6 +152,7 @@ def classify(test: EmissionTest) -> Classification:
     stated = engine.family_power or engine.rated_power or engine.max_power
     category = _category(engine, stated.value) if stated else None
     found = replace(_cycles(test, category), factor_form=None, separate_factors=True)
+    found = replace(found, least_life=_least_life(engine, category) if category else None)
     keys = {"model_year": "…"} | ({} if category else {"rated_power": '"… kW"'})
     if category and category.generator_set is not None:
         keys["application"] = '"…" # generator-set or other'
@@ -168,6 +181,14 @@ def classify(test: EmissionTest) -> Classification:
     return classes.judged_by(test, PART, found, standards, judged)
 
 
+def _least_life(engine: Engine, category: Category) -> float:
+    """Table 4 of 1039.101, as recalled."""
+    fast_and_constant = engine.constant_speed and engine.rated_speed and engine.rated_speed.value >= 3000
+    if category.power >= 37:
+        return 8000
+    return 3000 if category.power < SMALL_BELOW or fast_and_constant else 5000
+
+
 def _in_doubt(engine: Engine, category: Category) -> Need | None:
     if (
         engine.family_power
@@ -193,6 +214,7 @@ PROCEDURE = standard_setting(
     options=(*OPTIONS, "schedule", "soak", "regeneration"),
     omissions=(*OMISSIONS, ON_REQUEST),
     classify=classify,
+    durability=DURABILITY,
     classified_by=("model_year", "family_power", "rated_power", "constant_speed", "hand_start"),
     standards_table=tuple(_standards_table()),
     notes={

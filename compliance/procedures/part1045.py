@@ -6,8 +6,9 @@ from decimal import Decimal
 from compliance.equations import results
 from compliance.equations.equation import Printed
 from compliance.limits import Limit, at_least, within
+from compliance.procedures import durability
 from compliance.procedures.defaults import unruled
-from compliance.procedures.model import Classification, Cycle, Standard
+from compliance.procedures.model import Classification, Cycle, Durability, Standard
 from compliance.procedures.part1065 import classes
 from compliance.procedures.part1065.fuels import family_of
 from compliance.procedures.part1065.procedure import ramped, standard_setting
@@ -25,7 +26,16 @@ OUTBOARDS, STERNDRIVES = ("outboard", "personal-watercraft"), ("sterndrive", "in
 E4 = Cycle.of("E4", [(100, 100), (80, 71.6), (60, 46.5), (40, 25.3), (None, 0)], {None: (0.06, 0.14, 0.15, 0.25, 0.40)})
 E4_RAMPED = ramped(E4, (225, 5), (63, 1), (271, 4), (151, 2), (161, 3), (229, 5))
 
+DURABILITY = Durability(
+    "1045.245(b)",
+    "Each factor compares a least-squares line's values at the useful life and at the low-hour test: their ratio with "
+    "aftertreatment, else their difference (1045.240(c)). Engines are averaged, and the factor is then rounded to one "
+    "figure or decimal more than its limit has.",
+    life="1045.103(e), 1045.105(e)",
+    every_point="1045.240(a)",
+)
 LIMITS = [
+    *durability.limits(PART, 2, "1045.245(b)(1)"),
     at_least("mode.stabilization", "Running in a mode before it is sampled", 300, TIME, "1045.505(a)(1)"),
     at_least(f"data.window.{E4_RAMPED.name}", "Length of the ramped-modal cycle", 1200, TIME, "1045.505(a)(2)"),
     within("cycle.test_speed", "A declared maximum test speed against the map's", 500, SPEED, "1045.501(f)"),
@@ -68,6 +78,9 @@ def classify(test: EmissionTest) -> Classification:
     if problem := _outside_the_tables(engine.application, engine.model_year, power):
         return classes.uncovered(test, PART, found, problem, [(combined,), ("co",)])
     citation, caps = "1045.105(a)", {}
+    of_high_performance = 50 if power > HIGHER_STANDARD_ABOVE else 150
+    lives = dict.fromkeys(OUTBOARDS, 350) | dict.fromkeys(STERNDRIVES, 480)
+    found = replace(found, least_life=lives.get(engine.application, of_high_performance))
     if engine.application in STERNDRIVES:
         limits = Decimal("5.0"), Decimal("75.0")
         caps = {combined: classes.cap(16.0, "1045.105(b)"), "co": classes.cap(150, "1045.105(b)")}
@@ -119,6 +132,7 @@ PROCEDURE = standard_setting(
     ignition="spark",
     cycles={E4.name: E4, "5-mode": E4, E4_RAMPED.name: E4_RAMPED},
     classify=classify,
+    durability=DURABILITY,
     classified_by=("model_year", "family_power", "rated_power", "aftertreatment"),
     standards_table=STANDARDS_TABLE,
     advised=("method.nox_humidity",),

@@ -8,7 +8,8 @@ from compliance.equations import results
 from compliance.equations.equation import Confidence, Printed
 from compliance.findings import Status
 from compliance.limits import Limit, Owner, at_most, within
-from compliance.procedures.model import Band, Classification, Cycle, Mode, Standard, Tolerance
+from compliance.procedures import durability
+from compliance.procedures.model import Band, Classification, Cycle, Durability, Mode, Standard, Tolerance
 from compliance.procedures.part1065 import classes
 from compliance.procedures.part1065.fuels import family_of
 from compliance.procedures.part1065.limits import SPARE
@@ -44,6 +45,7 @@ HANDHELD = (
     EngineClass("V", 50, 2010, "72", "603", 186),
 )
 SMALL_CLASS_I_CAP = 40.0
+LEAST_LIVES = {"I": 125, "II": 250, "III": 50, "IV": 50, "V": 50}
 
 
 def _cycle(name: str, share: float, idles: bool) -> Cycle:
@@ -61,7 +63,17 @@ CYCLES = {
 }
 ISO_NAMES = {"G1": "A", "G2": "B", "G3": "C"}
 
+DURABILITY = Durability(
+    "1054.245(b)",
+    "Each factor is a least-squares line's value at the useful life over its value at hour zero, where the low-hour "
+    "test is taken to be. Engines are averaged, and the factor is then rounded to one figure more than its limit has; "
+    "a limit's trailing zero counts as a figure.",
+    life="1054.107(a)",
+    every_point="1054.240(a)",
+    starts_at_zero=True,
+)
 LIMITS = [
+    *durability.limits(PART, 3, "1054.245(b)(1)"),
     within("mode.speed", "Speed, of the nominal", 5, PERCENT, "1054.505(b)(2), (d)(3)", spare=SPARE),
     within("mode.speed.handheld", "A handheld engine's speed", 350, SPEED, "1054.505(b)(1)", spare=SPARE),
     within("mode.load", "Every torque, of its reference", 2, PERCENT, "1054.505(a)(2)"),
@@ -113,7 +125,7 @@ def classify(test: EmissionTest) -> Classification:
         return classes.unclassed(test, PART, found, needs)
     assert engine.model_year and whole_cc is not None
     row = [one for one in (HANDHELD if handheld else NONHANDHELD) if whole_cc >= one.displacement][-1]
-    found = replace(found, label=f"Class {row.name}")
+    found = replace(found, label=f"Class {row.name}", least_life=LEAST_LIVES[row.name])
     combined = "nmhc_nox" if family_of(test.fuel) == "natural-gas" else "hc_nox"
     if problem := _outside_the_tables(engine, row):
         return classes.uncovered(test, PART, found, problem, [(combined,), ("co",)])
@@ -164,6 +176,7 @@ PROCEDURE = standard_setting(
     ignition="spark",
     cycles=CYCLES | {iso: CYCLES[name] for iso, name in ISO_NAMES.items()},
     classify=classify,
+    durability=DURABILITY,
     classified_by=("model_year", "displacement", "handheld", "rated_power", "strokes", "idles", "winter_only"),
     standards_table=tuple(_standards_table()),
     reported_decimals={"co2": (0, "1054.235(g)"), "ch4": (3, "1054.235(g)"), "n2o": (3, "1054.235(g)")},

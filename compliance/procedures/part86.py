@@ -8,7 +8,7 @@ from datetime import date
 from compliance.channels import TRANSIENT_CHANNELS
 from compliance.equations.batch_samples import CUBIC_FOOT, MILLIMETRE_OF_MERCURY
 from compliance.limits import Limit, at_least, at_most, by_name, recalled, within
-from compliance.procedures import calibrations, emission, part86_citations, transient
+from compliance.procedures import analyzer_checks, calibrations, emission, part86_citations, transient
 from compliance.procedures.air import Air, reciprocal_nox_factor
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.calibrations import ANALYZERS, TEMPERATURES
@@ -42,6 +42,7 @@ from compliance.units import (
     TORQUE,
     Dimension,
 )
+from compliance.upkeep import Upkeep
 
 NAME = "part86"
 FOOT_POUND, HORSEPOWER = 1.3558179483314004, 0.7456998715822701
@@ -186,6 +187,7 @@ LIMITS = [
     *HEAVY_DEFAULTS,
     *(recalled(NAME, limit) for limit in RECALLED),
     *(replace(unruled(limit), key=f"{NAME}.{limit.key}") for limit in UNRULED),
+    *analyzer_checks.limits({}),
     *recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, "86.1308-84(a)"),
     within("accuracy.torque", "Torque, of reading", 3, PERCENT, "86.1308-84(a)"),
@@ -261,6 +263,8 @@ PROCEDURE = Procedure(
     accuracy=ACCURACY,
     calibrated_within=dict.fromkeys(["speed", "torque", *ANALYZERS, "converter"], "interval.instruments")
     | {"propane": "interval.propane"},
+    # These sections of subpart N were not seen, so a check or a cylinder counts only if the lab has it.
+    upkeep=Upkeep(dict.fromkeys(analyzer_checks.CHECKS, ""), {("nox", "cld"): ("converter",)}, {}, {}, gases=""),
     conditions=CONDITIONS,
     advised=("analyzer.hang_up",),
     traits=("transient", "flow-weighted"),
@@ -274,7 +278,9 @@ PROCEDURE = Procedure(
     | {
         "emission-test": "that the reference speed and torque are the cycle's, for this engine's map; the cold soak "
         "and the start; ambient limits; the test fuel's specification; the sampling system's construction and "
-        "temperatures; the balance, and the meters of batch samples; leak, interference and quench checks; the CVS's "
+        "temperatures; the balance, and the meters of batch samples; leak, interference and quench checks "
+        "and the expiry of gases, if the lab has no "
+        "record of them; the CVS's "
         "methanol check; smoke, idle CO, and the supplemental and not-to-exceed tests; the credits that a family "
         "limit above the standard needs"
     },

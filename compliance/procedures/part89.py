@@ -1,5 +1,6 @@
 """40 CFR Part 89: nonroad compression-ignition engines."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
@@ -7,7 +8,15 @@ from datetime import date
 from compliance.channels import MODAL_CHANNELS
 from compliance.equations import humidity
 from compliance.limits import Limit, at_least, at_most, by_name, recalled, within
-from compliance.procedures import calibrations, diesel_exhaust, dilute_masses, emission, modal, part89_citations
+from compliance.procedures import (
+    analyzer_checks,
+    calibrations,
+    diesel_exhaust,
+    dilute_masses,
+    emission,
+    modal,
+    part89_citations,
+)
 from compliance.procedures.air import Air, reciprocal_nox_factor
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.calibrations import AIR, ANALYZERS, TEMPERATURES
@@ -32,6 +41,7 @@ from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need, Value, step
 from compliance.tables.intervals import Interval
 from compliance.units import DAYS, HUMIDITY, HYDROCARBONS, NUMBER, PERCENT, TEMPERATURE, TEMPERATURE_DIFFERENCE, TIME
+from compliance.upkeep import OF_AN_ANALYZER, SAMPLING_SYSTEM, Upkeep
 
 NAME = "part89"
 _PART_LOADS = [(100, load) for load in (100, 75, 50, 25, 10)]
@@ -90,7 +100,40 @@ ACCURACY = (
 )
 
 _LINEARITY = "89.319(c)(3), 89.320(c)(3), 89.321, 89.322(a)(3)"
+UPKEEP = Upkeep(
+    checks={
+        "converter": "89.317",
+        "leak": "89.316(a)",
+        "interference": "89.318(b)",
+        "quench": "89.318(c)",
+        "oxygen-interference": "",
+        "hang-up": "89.411(d)(3), (e)(5)",
+        "curve": _LINEARITY,
+    },
+    by_analyzer={("nox", "cld"): ("converter", "quench"), ("co", "ndir"): ("interference",)},
+    by_type={SAMPLING_SYSTEM: ("leak",)},
+    after={
+        "major": dict.fromkeys([OF_AN_ANALYZER, "converter", "curve"], "89.315(a)")
+        | dict.fromkeys(["interference", "quench"], "89.318(a)")
+    },
+    gases="89.312(a)",
+)
+_CHECK_CITATIONS = {
+    "analyzer.converter.closing": "89.317(k)",
+    "analyzer.leak": "89.316(a)(2)",
+    **dict.fromkeys(["analyzer.interference.co.high", "analyzer.interference.co.low"], "89.318(b)(4)"),
+    "analyzer.quench.co2": "89.318(c)(1)",
+    "analyzer.quench.water": "89.318(c)(2)",
+    "analyzer.hang_up.overflow": "89.411(d)(3), (e)(5)",
+    "analyzer.curve.point": _LINEARITY,
+}
 LIMITS = [
+    *(
+        # 89.317(k) limits the closing reading only from above.
+        replace(limit, low=-math.inf) if limit.key == "analyzer.converter.closing" else limit
+        for limit in analyzer_checks.limits(_CHECK_CITATIONS)
+    ),
+    at_most("interval.year", "Age of a CO interference check", 365, DAYS, "89.318(b)"),
     *HEAVY_DEFAULTS,
     # The rated power chooses the standard, so one that the data contradict is more than a warning.
     unruled(Limit("mode.power", "Full-load power, of the rated power", PERCENT, 80, 125)),
@@ -202,6 +245,7 @@ REQUIRED = calibrations.REQUIRED | {
         "conditions.fuel",
         "sampling.hc_line",
         "sampling.nox_line",
+        "calibration.current.leak",
     ),
     "cycle": ("cycle.class", "mode.speed", "mode.load", "mode.order"),
     "raw": ("sampling.filter",),
@@ -256,7 +300,9 @@ PROCEDURE = Procedure(
     accuracy=ACCURACY,
     calibrated_monthly=frozenset(["hc", "nox", "ch4", "converter"]),
     calibrated_within=dict.fromkeys(["speed", "torque", *FUEL], "interval.dynamometer")
-    | dict.fromkeys(["co", "co2"], "interval.infrared"),
+    | dict.fromkeys(["co", "co2"], "interval.infrared")
+    | {"interference": "interval.year"},
+    upkeep=UPKEEP,
     conditions=CONDITIONS,
     declarations=DECLARATIONS,
     drift_findings={"drift.difference": "difference", "drift.span": "test", "drift.zero": "test"},
@@ -266,9 +312,9 @@ PROCEDURE = Procedure(
     unchecked=calibrations.UNCHECKED
     | {
         "emission-test": "service accumulation, warm-up, and the preconditioning of a repeated mode; the throttle's "
-        "position; the test fuel's specification; leak, interference, "
-        "quench and response checks; the gauges behind the infrared analyzers; that raw CO and CO2 are read dry; the "
-        "expiry of gases; the timing of the checks after the test; the construction of probes and tunnel; the "
+        "position; the test fuel's specification; "
+        "response checks; the gauges behind the infrared analyzers; that raw CO and CO2 are read dry; the "
+        "purity of gases; the timing of the checks after the test; the construction of probes and tunnel; the "
         "sampling and weighing of particulate; smoke"
     },
     notes={

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from datetime import date
 
+from compliance.findings import Status
 from compliance.limits import Limit, at_least, at_most, within
-from compliance.procedures import exhaust
+from compliance.procedures import analyzer_checks, durability, exhaust
 from compliance.procedures import spark_ignition as shared
-from compliance.procedures.model import Band, Cycle, Mode, Procedure, Tolerance
+from compliance.procedures.defaults import unruled
+from compliance.procedures.model import Band, Cycle, Durability, Mode, Procedure, Tolerance
 from compliance.procedures.part90_standards import CLASSIFIED_BY, classify, standards_table
-from compliance.units import PERCENT, TIME, TORQUE
+from compliance.units import NUMBER, PERCENT, TIME, TORQUE
 
 INTERMEDIATE_SPEED = 85
 _LOADS = (100, 75, 50, 25, 10)
@@ -20,7 +22,26 @@ CYCLES = [
     Cycle.of("C", [(100, 100), (None, 0)], {"Phase 1": (0.90, 0.10), "Phase 2": (0.85, 0.15)}),
 ]
 
+DURABILITY = Durability(
+    "90.104(h)(2)",
+    "Each factor is the aged result over the stabilized one, with engines averaged first. With tests between the two, "
+    "it is a least-squares line's value at the useful life over its value at hour zero. It has two figures.",
+    life="90.105",
+    starts_at_zero=True,
+    pools_engines=True,
+    # Each engine's first test is within the 12 h of break-in.
+    one_point=12,
+    figures=2,
+)
 LIMITS = shared.limits(
+    durability.LOW_HOUR,
+    at_least("durability.points", "Durability test points", 2, NUMBER, "90.104(h)(2)", outside=Status.MISSING),
+    unruled(at_least("durability.end", "The last, of the useful life", 99, PERCENT)),
+    within(
+        "durability.interval", "One between from its even place", 7200, TIME, "90.104(h)(2)(iv)", outside=Status.MISSING
+    ),
+    # 90.325(c)(2) stops before it gives a limit on the quench by water.
+    *analyzer_checks.limits(shared.CHECK_CITATIONS),
     within("accuracy.torque", "Torque, of reading", 2, PERCENT, shared.TABLE_2),
     within("accuracy.fuel", "Fuel, of reading", 2, PERCENT, shared.TABLE_2),
     within("accuracy.fuel.full_scale", "Fuel, of full scale", 1, PERCENT, "90.417(b)"),
@@ -63,7 +84,9 @@ EDITION_2000 = Procedure(
     tolerances={"usual": _usual_tolerance, "governed": _governed_tolerance},
     limits=LIMITS | _window(240, "90.418"),
     accuracy=shared.ACCURACY,
-    calibrated_monthly=shared.CALIBRATED_MONTHLY,
+    calibrated_monthly=shared.CALIBRATED_MONTHLY | {"oxygen-interference"},
+    calibrated_within=shared.CALIBRATED_WITHIN,
+    upkeep=shared.UPKEEP,
     constants=shared.CONSTANTS,
     mode_methods=exhaust.METHODS,
     traits=shared.TRAITS,
@@ -71,6 +94,7 @@ EDITION_2000 = Procedure(
     nox_factor=shared.RECIPROCAL_KH,
     atmosphere_exponents=dict.fromkeys(["natural", "supercharged", "turbocharged"], (1.0, 0.7)),
     classify=classify,
+    durability=DURABILITY,
     classified_by=CLASSIFIED_BY,
     standards_table=tuple(standards_table()),
     calculators=shared.CALCULATORS,

@@ -61,6 +61,7 @@ FAMILY_LIMIT_CAPS = {"I-A": 94, "I-B": 50, "I": 32.2, "II": 26.8, "III": 336, "I
 PART_1054_FROM = {"I-A": 2012, "I-B": 2012, "I": 2012, "II": 2011, "III": 2010, "IV": 2010, "V": 2010}
 
 # F of 90.104(g)(4).
+LEAST_LIVES = {"I-B": 125, "I": 125, "II": 250}
 CATALYST_RETAINS = {"hc": 0.8, "nmhc": 0.8, "co": 0.8, "nox": 0.0}
 ASSIGNED_CO = 1.1
 ASSIGNED_BY_VALVES = {"I": {"side": 2.1, "overhead": 1.5}, "II": {"side": 1.6, "overhead": 1.4}}
@@ -122,6 +123,7 @@ def classify(test: EmissionTest) -> Classification:
         standards=with_family_limits(standards, families, averaged, "Phase 2 HC+NOx"),
         needs=tuple(_unusable_options(test, name, phases)),
         assigned_factors=_assigned_factors(engine, name),
+        least_life=LEAST_LIVES.get(name, 50),
         catalyst_retains=CATALYST_RETAINS,
         family_limit_caps={"hc_nox": cap} if phases == (2,) else {},
         superseded=superseded_by("1054", year) if year >= PART_1054_FROM[name] else None,

@@ -4,7 +4,7 @@ from datetime import date
 
 from compliance.equations.results import marine_standard
 from compliance.limits import Limit, at_least, at_most, within
-from compliance.procedures import exhaust
+from compliance.procedures import analyzer_checks, exhaust
 from compliance.procedures import spark_ignition as shared
 from compliance.procedures.family_limits import family_limits, superseded_by
 from compliance.procedures.model import AccuracyRule, Band, Classification, Cycle, Mode, Procedure, Tolerance
@@ -32,6 +32,7 @@ FLAT_BELOW = 4.3
 PART_1045_FROM = 2010
 
 LIMITS = shared.limits(
+    *analyzer_checks.limits(shared.CHECK_CITATIONS | {"analyzer.quench.water": "91.325(c)(2)"}),
     within("accuracy.torque", "Torque, of reading", 5, PERCENT, shared.TABLE_2),
     within("accuracy.torque.weights", "Torque against calibration weights, of reading", 2, PERCENT, "91.306"),
     within("accuracy.fuel", "Fuel, of reading", 1, PERCENT, shared.TABLE_2),
@@ -101,6 +102,8 @@ PROCEDURE = Procedure(
     limits=LIMITS,
     accuracy=(*shared.ACCURACY, AccuracyRule(("torque",), "accuracy.torque.weights", "reading", "loaded", "weights")),
     calibrated_monthly=shared.CALIBRATED_MONTHLY,
+    calibrated_within=shared.CALIBRATED_WITHIN,
+    upkeep=shared.UPKEEP,
     constants=shared.CONSTANTS,
     mode_methods=exhaust.METHODS,
     traits=shared.TRAITS,

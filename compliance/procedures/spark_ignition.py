@@ -16,6 +16,7 @@ from compliance.steps import Need, Value, ruled, step
 from compliance.tables.intervals import Interval
 from compliance.units import (
     CONCENTRATION,
+    DAYS,
     HYDROCARBONS,
     NUMBER,
     PERCENT,
@@ -23,8 +24,10 @@ from compliance.units import (
     TEMPERATURE_DIFFERENCE,
     TIME,
 )
+from compliance.upkeep import OF_A_CVS, OF_A_METER, OF_AN_ANALYZER, SAMPLING_SYSTEM, Upkeep
 
 TABLE_2 = "x.328, subpart D appendix A Table 2"
+_CURVES = "x.316(c), x.317(c), x.318(c), x.320(a)"
 
 SAMPLINGS = ("raw-fuel", "raw-air-fuel", "dilute")
 CONSTANTS = {
@@ -35,7 +38,44 @@ CONSTANTS = {
         nox_humidity={"spark": (0.0329, 10.71)},
     )
 }
-CALIBRATED_MONTHLY = frozenset(["speed", "torque", *FUEL, *ANALYZERS, "converter"])
+CALIBRATED_MONTHLY = frozenset(["speed", "torque", *FUEL, *ANALYZERS, "converter", "leak"])
+CALIBRATED_WITHIN = {"interference": "interval.year"}
+UPKEEP = Upkeep(
+    checks={
+        "converter": "x.318(b), x.319",
+        "leak": "x.324(a), x.328(e)",
+        "interference": "x.317(b), x.325(b)",
+        "quench": "x.325(c)",
+        "oxygen-interference": "x.316(d)",
+        "hang-up": "x.413(d)(3), (e)(5)",
+        "curve": _CURVES,
+    },
+    by_analyzer={
+        ("nox", "cld"): ("converter", "quench"),
+        ("co", "ndir"): ("interference",),
+        ("hc", "fid"): ("oxygen-interference",),
+    },
+    by_type={SAMPLING_SYSTEM: ("leak",)},
+    after={
+        "major": {
+            **dict.fromkeys([OF_AN_ANALYZER, "converter", "curve"], "x.328(c)"),
+            **dict.fromkeys([OF_A_METER, "leak"], "x.328(e)"),
+            **dict.fromkeys(["interference", "quench"], "x.325(a)"),
+            OF_A_CVS: "x.425",
+        },
+        "sample-path": {"leak": "x.328(e)(1)"},
+    },
+    gases="x.312(a)",
+)
+CHECK_CITATIONS = {
+    "analyzer.converter.closing": "x.318(b)",
+    "analyzer.leak": "x.324(a)",
+    **dict.fromkeys(["analyzer.interference.co.high", "analyzer.interference.co.low"], "x.317(b), x.325(b)"),
+    "analyzer.quench.co2": "x.325(c)(1)",
+    "analyzer.oxygen": "x.316(d)",
+    "analyzer.hang_up.overflow": "x.413(d)(3)",
+    "analyzer.curve.point": _CURVES,
+}
 
 ACCURACY = (
     AccuracyRule(("speed",), "accuracy.speed", "reading"),
@@ -79,13 +119,13 @@ LIMITS = [
     within("accuracy.analyzer.low", "Analyzers below 100 ppm", 2, CONCENTRATION, TABLE_2),
     at_least("analyzer.converter", "NOx converter efficiency", 90, PERCENT, "x.319(c), subpart D appendix A Table 2"),
     at_least("points.torque", "Torque calibration weights", 3, NUMBER, "x.305(b)(2), x.306"),
-    at_least("points.analyzer", "Analyzer calibration points", 6, NUMBER, "x.316(c), x.317(c), x.318(c), x.320(a)"),
+    at_least("points.analyzer", "Analyzer calibration points", 6, NUMBER, _CURVES),
     at_least(
         "points.analyzer.spread",
         "Share of the range that they span",
         64,
         PERCENT,
-        "x.316(c), x.317(c), x.318(c), x.320(a)",
+        _CURVES,
     ),
     at_most("reference.torque", "Uncertainty of calibration weights", 0.5, PERCENT, "x.305(b)(2), x.306"),
     at_most("reference.analyzer", "Uncertainty of calibration gases as blended", 2, PERCENT, "x.312(c)"),
@@ -108,6 +148,9 @@ LIMITS = [
     at_most("analyzer.hang_up", "HC hang-up, of full scale", 5, PERCENT, "x.411(a)(3)"),
     at_most("analyzer.hang_up.at_least", "HC hang-up, if this is larger", 10, HYDROCARBONS, "x.411(a)(3)"),
     at_most("analyzer.curve", "Order of a CO or CO2 calibration curve", 4, NUMBER, "x.321(b)(5)"),
+    within("analyzer.curve.full_scale", "Such a curve at each gas, of full scale", 1, PERCENT, "x.321(b)(5)"),
+    within("analyzer.hang_up.bag", "Hang-up, probe against bag", 2, HYDROCARBONS, "x.413(e)(5)", strict=True),
+    at_most("interval.year", "Age of a CO interference check", 365, DAYS, "x.317(b)"),
     Limit("sampling.hc_line", "Heated HC line", TEMPERATURE, 110, 230, "x.408(c)(3)(i)"),
     Limit("sampling.hc_line.dilute", "Heated HC line, continuous dilute", TEMPERATURE, 179, 201, "x.421(b)(2)(v)"),
     Limit("sampling.nox_line", "Heated NOx line", TEMPERATURE, 60, 230, "x.408(c)(3)(i)"),
@@ -119,7 +162,12 @@ LIMITS = [
 CALCULATORS = {"emission-test": modal.calculate, **calibrations.CALCULATORS}
 TRAITS = ("modal", "spark-ignition")
 REQUIRED = calibrations.REQUIRED | {
-    "emission-test": (*emission.ALWAYS_REQUIRED, "conditions.temperature", "conditions.atmosphere"),
+    "emission-test": (
+        *emission.ALWAYS_REQUIRED,
+        "conditions.temperature",
+        "conditions.atmosphere",
+        "calibration.current.leak",
+    ),
     "cycle": ("cycle.class", "mode.speed", "mode.load", "mode.order"),
     "raw-fuel": ("sampling.probe", "sampling.hc_line", "sampling.filter"),
     "raw-air-fuel": ("sampling.probe", "sampling.hc_line", "sampling.filter", "sampling.air_bypass"),
@@ -128,7 +176,7 @@ REQUIRED = calibrations.REQUIRED | {
 
 UNCHECKED = calibrations.UNCHECKED | {
     "emission-test": "service accumulation, warm-up, thermal stability and stalls; the test fuel's specification; "
-    "leak, interference and quench checks; the expiry of gases; the timing of the checks after the test; the "
+    "the FID's optimization; the purity of gases; the timing of the checks after the test; the "
     "construction of probes; the credits that a family limit above the standard needs",
 }
 

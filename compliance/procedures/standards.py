@@ -45,6 +45,11 @@ class Comparison:
         return self.standard.limit - self.rounded
 
     @property
+    def share_of_limit(self) -> float:
+        """Before rounding."""
+        return self.final.parents[0].number / float(self.standard.limit)
+
+    @property
     def adjusted(self) -> bool:
         """Whether every adjustment that is needed was applied."""
         return all(adjustment.known for adjustment in self.adjustments)
@@ -134,11 +139,8 @@ def compare(
     test, standard, unit = inputs.record, _under_policy(inputs, standard), inputs.procedure.unit
     name, terms, adjustments, factors = standard.pollutant, [], [], []
     for gas in _deteriorated_apart(name, test, classification) if standard.deteriorated else (name,):
-        term = result_named(gas, results, unit)
-        for adjustment in _regeneration(gas, test, unit):
-            adjustments.append(adjustment)
-            if adjustment.known:
-                term = step(f"{gas} with regeneration", equations.total, first=term, second=adjustment)
+        adjustments += (own := _regeneration(gas, test, unit))
+        term = _adjusted(gas, result_named(gas, results, unit), [one for one in own if one.known])
         if standard.deteriorated:
             factors.append(_factor(gas, name, test, classification, unit))
             term = _deteriorated(term, factors[-1])
@@ -150,11 +152,31 @@ def compare(
     return Comparison(standard, measured, tuple(adjustments), tuple(factors), final, decimals, lacks)
 
 
+def fleet_comparison(
+    inputs: Inputs[EmissionTest], classification: Classification, results: Mapping[str, Value]
+) -> Comparison | None:
+    if (average := classification.fleet_average) is None:
+        return None
+    limit = equations.round_decimal(average.number, 2)
+    return compare(inputs, Standard("hc_nox", limit, average.name, "x.104(a), (d)", True), classification, results)
+
+
+def official(inputs: Inputs[EmissionTest], name: str, results: Mapping[str, Value]) -> Value:
+    """A result with its adjustment for regeneration."""
+    unit = inputs.procedure.unit
+    return _adjusted(name, result_named(name, results, unit), _regeneration(name, inputs.record, unit))
+
+
+def _adjusted(name: str, result: Value, adjustments: list[Value]) -> Value:
+    for adjustment in adjustments:
+        result = step(f"{name} with regeneration", equations.total, first=result, second=adjustment)
+    return result
+
+
 def _deteriorated_apart(name: str, test: EmissionTest, classification: Classification) -> tuple[str, ...]:
     """The parts of a sum, where each has a factor of its own; else the pollutant itself."""
-    parts = PARTS.get(name, ())
-    given = any(part in test.deterioration for part in parts)
-    combined = name in test.deterioration
+    parts, factors = PARTS.get(name, ()), {*test.deterioration, *classification.derived_factors}
+    given, combined = any(part in factors for part in parts), name in factors
     if _assigned_by_part(name, test, classification):
         return parts
     apart = (given or not combined) if classification.separate_factors else (given and not combined)
@@ -215,6 +237,8 @@ def _deteriorated(result: Value, factor: Value) -> Value:
 
 def _factor(pollutant: str, of_sum: str, test: EmissionTest, classification: Classification, unit: str) -> Value:
     name = f"deterioration of {pollutant}"
+    if pollutant in classification.derived_factors:
+        return classification.derived_factors[pollutant]
     given = test.deterioration.get(pollutant, "assigned" if _assigned_by_part(of_sum, test, classification) else None)
     if isinstance(given, Quantity):
         return given.in_unit(unit, name, "deterioration", pollutant)

@@ -68,6 +68,9 @@ class Instrument(InService):
     verification_interval: Duration | None = None
     check_intervals: dict[CheckName, Duration] = Field(default_factory=dict)
 
+    def check_interval(self, check: str) -> Quantity | None:
+        return next((interval for name, interval in self.check_intervals.items() if name == check), None)
+
     def ranges(self, channel: str) -> list[Quantity]:
         """The full scales that are in a unit of `channel`."""
         found = []
@@ -154,6 +157,14 @@ class Lab(Model):
     cylinders: dict[str, Cylinder] = Field(default_factory=dict)
     cells: dict[str, Cell] = Field(default_factory=dict)
     policy: Policy = Field(default_factory=Policy)
+
+    def cylinders_of(self, instrument: str, gas: str, day: date) -> dict[str, Cylinder]:
+        """Those that served an analyzer of this gas on that day."""
+        return {
+            name: one
+            for name, one in self.cylinders.items()
+            if one.in_use_on(day) and one.is_piped_to(instrument) and gas in (one.measures or [gas])
+        }
 
     def instrument(self, name: str) -> Instrument:
         """An instrument that is not registered has an empty entry."""

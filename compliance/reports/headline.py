@@ -19,7 +19,9 @@ LABELS = RESULT_LABELS | {
     "points": "Points used",
     "r2": "r²",
     "co2_quench": "CO2 quench",
+    **{f"deterioration_{name}": f"Factor of {label}" for name, label in RESULT_LABELS.items()},
 }
+_COUNTS = ("points", "cycles", "order", "records", "pass", "fail", "incomplete", "unreadable")
 _DIGITS = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 _STANDARD = re.compile(r"at most (\d+(?:\.\d+)?) (\S+)")
 
@@ -57,4 +59,4 @@ def verdict_line(verdict: str) -> str:
 
 
 def _amount(name: str, number: float, unit: str) -> str:
-    return f"{number:.0f}" if name in ("points", "cycles") else f"{figure(number, 5)} {unit}".strip()
+    return f"{number:.0f}" if name in _COUNTS else f"{figure(number, 5)} {unit}".strip()

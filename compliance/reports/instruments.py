@@ -1,5 +1,6 @@
 """The instruments that a record relied on, each with the calibrations that decided for it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -7,11 +8,11 @@ from compliance import summary
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, worst
 from compliance.lab.history import Past
-from compliance.procedures.part1065.analyzer_checks import CHECKS
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
-from compliance.records.lab import Instrument
+from compliance.records.lab import Instrument, Lab
 from compliance.reports.particulars import NOT_STATED
+from compliance.upkeep import CHECK_TITLES
 from compliance.wording import capital
 
 
@@ -44,10 +45,24 @@ def listed_instruments(evaluation: Evaluation) -> list[ListedInstrument]:
         ListedInstrument(
             name,
             case.lab.instrument(name),
-            tuple(_vouching(past, standings) for past in pasts if past.entry.is_of(name)),
+            (
+                *(_vouching(past, standings) for past in pasts if past.entry.is_of(name)),
+                *_cylinders(case.lab, name, standings),
+            ),
         )
         for name in case.record.relies_on
     ]
+
+
+def _cylinders(lab: Lab, instrument: str, standings: list[Finding]) -> Iterator[Vouching]:
+    for finding in standings:
+        one = lab.cylinders.get(finding.subject)
+        if finding.id == "calibration.current.gas" and one and one.is_piped_to(instrument):
+            traced = f"{one.contents or f'Contents: {NOT_STATED}'}; certificate {one.certificate or NOT_STATED}"
+            since = str(one.first_used.day) if one.first_used else NOT_STATED
+            yield Vouching(
+                f"Cylinder of {one.purpose} gas", finding.subject, one.expires.day, since, finding.status, traced
+            )
 
 
 def _vouching(past: Past, standings: list[Finding]) -> Vouching:
@@ -63,7 +78,9 @@ def _vouching(past: Past, standings: list[Finding]) -> Vouching:
         return Vouching("Unreadable record", past.entry.name, None, NOT_STATED, status, NOT_STATED)
     days = next((finding.limit for finding in findings if finding.unit == "days"), None)
     due = None if days is None else record.date.day + timedelta(days=days)
-    kind = capital(CHECKS[record.check][0]) if isinstance(record, AnalyzerCheck) else summary.KIND_TITLES[record.kind]
+    kind = (
+        capital(CHECK_TITLES[record.check]) if isinstance(record, AnalyzerCheck) else summary.KIND_TITLES[record.kind]
+    )
     return Vouching(kind, record.id, due, str(record.date.day), status, _traced(record))
 
 

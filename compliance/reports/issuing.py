@@ -1,19 +1,21 @@
 """From a record on disk to a report on disk."""
 
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from markupsafe import Markup
 
+from compliance.bundle import Bundle
 from compliance.checking import installed_checks
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator
 from compliance.lab.folder import Folders
 from compliance.reports.evidence.manifest import Imprint
-from compliance.reports.evidence.packing import json_bytes, pack
+from compliance.reports.evidence.packing import json_bytes, pack, require_portable
 from compliance.reports.evidence.unpacking import EvidenceError, unpack
 from compliance.reports.headline import headline_of
 from compliance.reports.output import require_writable, write_whole
@@ -25,6 +27,7 @@ from compliance.reports.signatures.identity import AskPassword, Identity, key_fi
 from compliance.reports.signatures.signing import Signing, certify
 from compliance.reports.stationery import own_templates
 from compliance.reports.verification import overlays, printed
+from compliance.reports.workbook import workbook
 from compliance.wording import listed
 
 FORMATS = (".pdf", ".html", ".xlsx", ".json")
@@ -57,16 +60,37 @@ def issue_report(
     ask_password: AskPassword = None,
 ) -> Issued:
     """Raises InputError, and writes nothing, if the record is unreadable or the report cannot be made whole."""
-    options, suffix = options or Issuing(), target.suffix.lower()
-    _require_fitting(target, suffix, options)
+    options = options or Issuing()
+    _require_fitting(target, target.suffix.lower(), options)
     bundle, root = Folders(lab).load(record)
+
+    def evaluate() -> Evaluation:
+        return replace(Evaluator().evaluate([bundle])[0], path=record)
+
+    return issue(bundle, root, evaluate, target, options, force, ask_password)
+
+
+def issue(
+    bundle: Bundle,
+    root: Path,
+    evaluate: Callable[[], Evaluation],
+    target: Path,
+    options: Issuing,
+    force: bool,
+    ask_password: AskPassword,
+) -> Issued:
+    """`evaluate` may take long, so all else that can be wrong is found out first."""
+    suffix = target.suffix.lower()
+    _require_fitting(target, suffix, options)
+    if suffix == ".pdf":
+        require_portable(bundle, not options.digests_only)
     inputs = [*(root / name for name in bundle.files), *key_files(options.signing.key)]
     require_writable(target, [*inputs, *([Path(options.replaces)] if options.replaces else [])], force)
     replaces = replaced_report(options.replaces, options.reason)
     with ExitStack() as stack:
         # A key that was named is tried first, so that a wrong password shows at once.
         signer = stack.enter_context(unlocked(options.signing.key, ask_password)) if options.signing.key else None
-        evaluation = replace(Evaluator().evaluate([bundle])[0], path=record)
+        evaluation = evaluate()
         if evaluation.case is None:
             raise InputError(*evaluation.errors)
         if suffix == ".pdf":
@@ -82,8 +106,6 @@ def issue_report(
         elif suffix == ".html":
             content = _whole_web_page(Report(evaluation, imprint, own_templates(evaluation.case))).encode()
         elif suffix == ".xlsx":
-            from compliance.reports.workbook import workbook
-
             content = workbook(evaluation, imprint)
         else:
             content = json_bytes(evaluation.to_json())

@@ -1,18 +1,27 @@
 """An evaluation as HTML, through the templates. Nothing is calculated here."""
 
+import base64
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import unescape
 
+from markupsafe import Markup
+
 from compliance import summary
 from compliance.checking import AnyCase
 from compliance.evaluation import Evaluation
+from compliance.findings import Verdict
+from compliance.lab.audit.archive import AuditCalculation, audit_calculation
 from compliance.procedures.accuracy import InstrumentCalculation
+from compliance.procedures.family import FamilyCalculation
+from compliance.procedures.members import of_the_conduct
 from compliance.procedures.part1065 import PROFILE_WORD
-from compliance.reports import fonts, templating
+from compliance.reports import audit_tables, family_tables, fonts, templating
 from compliance.reports.charts.calibrations import calibration_figures
 from compliance.reports.charts.cycles import cycle_figures
 from compliance.reports.charts.margins import margin_figures
+from compliance.reports.charts.over_time import durability_figures
 from compliance.reports.charts.plot import Figure, Plot
 from compliance.reports.charts.traces import trace_figures
 from compliance.reports.evidence.manifest import Imprint
@@ -23,6 +32,12 @@ from compliance.reports.particulars import DECISION_RULE, topics
 from compliance.reports.signatures.signatory import Signatory
 from compliance.reports.stationery import logo_address
 from compliance.working import Step, walk
+
+# Functions and not their modules, through which a lab's template could reach further.
+_OF_A_FAMILY = {name: getattr(family_tables, name) for name in ("entries", "results_of", "remarks_on", "evidence")}
+_OF_AN_AUDIT = {
+    name: getattr(audit_tables, name) for name in ("CAUTION", "topics_of", "faults_of", "gist_of", "commonest_gaps")
+}
 
 
 @dataclass(frozen=True)
@@ -47,8 +62,39 @@ def print_html(report: Report) -> str:
 
 def web_page(report: Report) -> str:
     """One file that needs nothing else."""
+    if calculation := audit_calculation(report.evaluation):
+        return _audit_page(report, calculation)
     styles = templating.style_sheet(report.templates, "report.css", "screen.css", "lab.css")
-    html = _html(report, styles)
+    return with_fonts(_html(report, styles), styles)
+
+
+def _audit_page(report: Report, calculation: AuditCalculation) -> str:
+    evaluation, case = report.evaluation, report.evaluation.case
+    assert case is not None
+    styles = templating.style_sheet({}, "report.css", "screen.css", "audit.css")
+    script = templating.asset("audit.js").decode().replace("\r\n", "\n")
+    html = templating.render(
+        "audit_page.html",
+        {},
+        evaluation=evaluation,
+        calculation=calculation,
+        lab=case.lab,
+        headline=headline_of(evaluation.to_json()),
+        topics=audit_tables.topics_of(evaluation),
+        audit=_OF_AN_AUDIT,
+        anchors={one.heading.name: f"record-{number}" for number, one in enumerate(calculation.records, start=1)},
+        verdicts=list(Verdict),
+        unchecked=case.procedure.unchecked[case.record.kind],
+        imprint=report.imprint,
+        script=Markup(script),
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        styles=styles,
+        version=product_version(),
+    )
+    return with_fonts(html, styles)
+
+
+def with_fonts(html: str, styles: str) -> str:
     text = unescape(html)
     faces = fonts.font_faces({weight: fonts.inlined(file, text) for weight, file in fonts.FONTS.items()})
     return html.replace(str(styles), f"{faces}\n{styles}", 1)
@@ -57,6 +103,7 @@ def web_page(report: Report) -> str:
 def _html(report: Report, styles: str) -> str:
     evaluation, case = report.evaluation, report.evaluation.case
     assert case is not None
+    is_family = isinstance(case.calculation, FamilyCalculation)
     return templating.render(
         f"{case.record.kind.replace('-', '_')}.html",
         report.templates,
@@ -80,7 +127,10 @@ def _html(report: Report, styles: str) -> str:
             "cycle": list(cycle_figures(case)),
             "traces": list(trace_figures(case, evaluation.findings)),
             "relied_on": _of_calibrations(case, evaluation),
+            "durability": list(durability_figures(case.calculation)) if is_family else [],
         },
+        **({"package": _OF_A_FAMILY, "conduct": of_the_conduct, "tally": summary.tally} if is_family else {}),
+        **({"audit": _OF_AN_AUDIT} if audit_calculation(evaluation) else {}),
         molar=PROFILE_WORD in case.calculation.profile,
         before_drift=summary.before_drift(case.calculation.results),
         working=_working(case),

@@ -7,7 +7,7 @@ from typing import Any
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from compliance.errors import InputError
-from compliance.lab.folder import read_file
+from compliance.lab.disk import read_file
 
 MOST_PDF_BYTES = 640 * 2**20
 MOST_PAGES = 2000

@@ -18,10 +18,11 @@ from compliance.errors import InputError
 from compliance.findings import Status
 from compliance.procedures.calculation import IntervalResult
 from compliance.procedures.following import STATISTICS
-from compliance.procedures.part1065.analyzer_checks import CHECKS
+from compliance.procedures.part1065.analyzer_checks import SECTIONS
 from compliance.records.lab import TEMPLATE_SUFFIXES
 from compliance.reports.particulars import NOT_STATED, SAMPLINGS, stated_rows
 from compliance.steps import Value
+from compliance.upkeep import CHECK_TITLES
 
 TEMPLATES = "compliance.templates"
 PRODUCT_PREFIX = "product/"
@@ -100,7 +101,7 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
     }
     environment.tests["under"] = lambda finding_id, *ids: any(f"{finding_id}.".startswith(f"{one}.") for one in ids)
     environment.globals |= {
-        "CHECKS": CHECKS,
+        "CHECKS": {name: (title, SECTIONS.get(name, "")) for name, title in CHECK_TITLES.items()},
         "Status": Status,
         "LABELS": RESULT_LABELS,
         "CHANNELS": CHANNELS,

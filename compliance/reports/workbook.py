@@ -1,29 +1,25 @@
-"""An evaluation as a workbook. Every cell is a number or text; none is a formula."""
+"""An evaluation as a workbook."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from io import BytesIO
-from typing import Any
-
-import xlsxwriter
+from collections.abc import Iterable, Iterator
 
 from compliance import summary
 from compliance.checking import AnyCase
 from compliance.evaluation import Evaluation
 from compliance.findings import Status, Verdict
+from compliance.lab.audit.archive import AuditCalculation
+from compliance.procedures.family import FamilyCalculation
 from compliance.records.emission_test import EmissionTest
+from compliance.reports.audit_tables import CAUTION, audit_sheets
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.release import product_version
+from compliance.reports.family_workbook import family_sheets
 from compliance.reports.instruments import listed_instruments
 from compliance.reports.particulars import DECISION_RULE, NOT_STATED, topics
+from compliance.reports.sheets import Row, book_of
 from compliance.steps import Value, ancestry
-from compliance.wording import counted, printable, utc_minute
+from compliance.wording import capital, counted, utc_minute
 from compliance.working import Step, distinct, step_of
 
-Row = Sequence[object]
-
-WIDEST_COLUMN = 70
-LINE_HEIGHT, HIGHEST_ROW = 15, 409
 UNSIGNED = (
     "This workbook is an unsigned copy. The signed PDF is the report. The results relate only to the item tested."
 )
@@ -32,55 +28,23 @@ UNSIGNED = (
 def workbook(evaluation: Evaluation, imprint: Imprint) -> bytes:
     case = evaluation.case
     assert case is not None
-    sheets: dict[str, Iterable[Row]] = {
-        "Summary": _summary(evaluation, case, imprint),
-        "Results": _results(evaluation, case),
-        "Standards": _standards(evaluation),
-        "Intervals": _intervals(case),
-        "Steps": _steps(case),
-        "Findings": _findings(evaluation),
-        "Instruments": _instruments(evaluation),
-        "Particulars": _particulars(evaluation),
-        "Inputs": [("File", "SHA-256"), *case.bundle.digests.items()],
-    }
-    output = BytesIO()
-    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
-        book.set_properties({"title": printable(case.record.id), "created": imprint.issued.replace(tzinfo=None)})
-        for name, content in sheets.items():
-            if len(rows := list(content)) > 1 or name in ("Results", "Findings"):
-                _write(book, name, rows)
-    return output.getvalue()
-
-
-def _write(book: Any, name: str, rows: list[Row]) -> None:
-    sheet = book.add_worksheet(name)
-    head = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEEEEE"})
-    number = book.add_format({"valign": "top", "align": "right"})
-    # The quote prefix keeps "=1+1" as text even after somebody edits the cell.
-    text = book.add_format({"valign": "top", "text_wrap": True, "quote_prefix": True})
-    for y, row in enumerate(rows):
-        for x, cell in enumerate(row):
-            if isinstance(cell, int | float):
-                if math.isfinite(cell):
-                    sheet.write_number(y, x, cell, number)
-            elif cell is not None and (words := printable(str(cell))):
-                if words.startswith("<r>"):
-                    # XlsxWriter takes a string in <r> tags for its own markup.
-                    sheet.write_rich_string(y, x, words[0], words[1], words[2:], text)
-                else:
-                    sheet.write_string(y, x, words, text if y else head)
-    lengths = [[12 if isinstance(cell, float) else len(str(cell or "")) for cell in row] for row in rows]
-    for x, column in enumerate(zip(*lengths, strict=True)):
-        sheet.set_column(x, x, min(max(column) + 4, WIDEST_COLUMN))
-    # Not every program makes a row as high as its wrapped text.
-    for y, of_row in enumerate(lengths):
-        if (lines := math.ceil(max(of_row) / (WIDEST_COLUMN - 4))) > 1:
-            sheet.set_row(y, min(lines * LINE_HEIGHT, HIGHEST_ROW))
-    sheet.freeze_panes(1, 0)
-    if name != "Summary":
-        sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
+    sheets: dict[str, Iterable[Row]] = {"Summary": _summary(evaluation, case, imprint)}
+    if isinstance(case.calculation, AuditCalculation):
+        sheets |= audit_sheets(evaluation, case.calculation)
+    elif isinstance(case.calculation, FamilyCalculation):
+        sheets |= family_sheets(evaluation, case.record, case.calculation) | {"Findings": _findings(evaluation)}
+    else:
+        sheets |= {
+            "Results": _results(evaluation, case),
+            "Standards": _standards(evaluation),
+            "Intervals": _intervals(case),
+            "Steps": _steps(case),
+            "Findings": _findings(evaluation),
+            "Instruments": _instruments(evaluation),
+            "Particulars": _particulars(evaluation),
+        }
+    sheets["Inputs"] = [("File", "SHA-256"), *case.bundle.digests.items()]
+    return book_of(sheets, case.record.id, imprint.issued)
 
 
 def _summary(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Iterator[Row]:
@@ -90,8 +54,13 @@ def _summary(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Iterato
     yield "Verdict", ", ".join([evaluation.verdict.upper(), *remarks])
     yield "Checks", summary.tally(evaluation.findings)
     yield "Lab", (case.lab.name or NOT_STATED) + " (SIMULATED DATA)" * case.lab.simulated
-    yield "Date", record.date
-    yield "Method and edition", case.procedure.label
+    if isinstance(case.calculation, AuditCalculation):
+        yield "Period", case.calculation.scope.period
+        yield from ((capital(name), one.number) for name, one in case.calculation.results.items())
+        yield "Anomalies", CAUTION
+    else:
+        yield "Date", record.date
+        yield "Method and edition", case.procedure.label
     yield "Report", imprint.id
     yield "Issued", f"{utc_minute(imprint.issued)}, by engine-compliance {product_version()}"
     if imprint.replaces:

@@ -1,67 +1,69 @@
 """Part 1065's verifications of analyzers and their sampling system (1065.308 to 1065.378)."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
 
-from compliance import units
-from compliance.equations import instruments, molar, results, verifications
+from compliance.equations import instruments, results, verifications
 from compliance.procedures.accuracy import converter_efficiency
-from compliance.procedures.calculation import Calculation, Inputs
+from compliance.procedures.calculation import Inputs
 from compliance.procedures.departures import departure
 from compliance.procedures.part1065 import PROFILE_WORD
+from compliance.procedures.verifications import (
+    ByTable,
+    Outcome,
+    VerificationCalculation,
+    leak,
+    quench_by_water_and_co2,
+    stated_in,
+    verification_of,
+)
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import AnalyzerCheck
-from compliance.records.fields import Quantity
 from compliance.steps import Need, Value, declared, step
-from compliance.tables.intervals import Measurements
+from compliance.upkeep import CALIBRATIONS, DRYERS, SAMPLING_SYSTEM, Upkeep
 
-# For each check its title, and the section that asks for it.
-CHECKS = {
-    "converter": ("NO2 converter check", "1065.378"),
-    "leak": ("leak check", "1065.345"),
-    "interference": ("interference check", "1065.350 to 1065.375"),
-    "quench": ("quench check", "1065.370"),
-    "response": ("response check", "1065.308, 1065.309"),
-    "methane-response": ("methane response check", "1065.360"),
-    "ethane-response": ("ethane response check", "1065.360"),
-    "oxygen-interference": ("oxygen interference check", "1065.362"),
-    "dryer": ("dryer check", "1065.342"),
-    "no2-penetration": ("NO2 penetration check", "1065.376"),
-    "cutter": ("cutter check", "1065.365"),
-    "pm-balance": ("balance verification", "1065.390"),
+SECTIONS = {
+    "converter": "1065.378",
+    "leak": "1065.345",
+    "interference": "1065.350 to 1065.375",
+    "quench": "1065.370",
+    "response": "1065.308, 1065.309",
+    "methane-response": "1065.360",
+    "ethane-response": "1065.360",
+    "oxygen-interference": "1065.362",
+    "dryer": "1065.342",
+    "no2-penetration": "1065.376",
+    "cutter": "1065.365",
+    "pm-balance": "1065.390",
 }
+UPKEEP = Upkeep(
+    checks={name: f"1065.303, {section}" for name, section in SECTIONS.items()},
+    by_analyzer={
+        ("nox", "cld"): ("converter", "quench"),
+        ("hc", "fid"): ("methane-response",),
+        ("hc_cutter", "fid"): ("cutter",),
+        **dict.fromkeys([("ch4", "gc-fid"), ("c2h6", "gc-fid"), ("n2o", "gc-ecd")], ()),
+    },
+    by_other_analyzer=("interference",),
+    by_type={SAMPLING_SYSTEM: ("leak",), **dict.fromkeys(DRYERS, ("dryer",))},
+    after={
+        "major": dict.fromkeys([*CALIBRATIONS, "propane", *SECTIONS], "1065.303"),
+        "sample-path": {"leak": "1065.303, 1065.345(a)"},
+        "response": {"response": "1065.303, 1065.308(a)"},
+    },
+    gases="1065.750(b)",
+)
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """A result by its name, and the key of its limit if it is judged."""
-
-    name: str
-    value: Value
-    limit: str = ""
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class VerificationCalculation(Calculation):
-    judged: tuple[Outcome, ...]
-
-
-def _stated(record: AnalyzerCheck) -> dict[str, Value]:
-    ((name, table),) = record.tables.items()
-    return {key: typed.named(key, name, key) for key, typed in table if isinstance(typed, Quantity)}
-
-
-def _converter(record: AnalyzerCheck, table: tables.ConverterReadings) -> Iterator[Outcome]:
+def _converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -> Iterator[Outcome]:
     yield Outcome("efficiency", converter_efficiency(table), "analyzer.converter")
     closing, opening = (
-        _stated(record).get(key) or Value.absent(key, "ppm", Need.key("converter", key, '"… ppm"'))
+        stated_in(inputs.record).get(key) or Value.absent(key, "ppm", Need.key("converter", key, '"… ppm"'))
         for key in ("nox_reference", "no_reference")
     )
     yield Outcome(
         "closing", departure("closing NOx over the opening NO", closing, opening), "analyzer.converter.closing"
     )
-    before, after = (_stated(record)[key] for key in ("no_with_oxygen", "no_with_ozone"))
+    before, after = (stated_in(inputs.record)[key] for key in ("no_with_oxygen", "no_with_ozone"))
     made = step("NO2 made", instruments.change, first=after, last=before)
     yield Outcome(
         "ozonated",
@@ -70,27 +72,15 @@ def _converter(record: AnalyzerCheck, table: tables.ConverterReadings) -> Iterat
     )
 
 
-def _in_moles(flow: Value) -> Value:
-    equation = molar.per_second if flow.unit == units.MOLAR_FLOW.unit else molar.flow_of_standard_flow
-    return step(f"molar {flow.name.replace('_', ' ')}", equation, flow=flow)
-
-
-def _leak(record: AnalyzerCheck, table: tables.LowFlow | tables.VacuumDecay) -> Iterator[Outcome]:
-    stated = _stated(record)
-    normal = _in_moles(stated.pop("normal_flow"))
-    leak = _in_moles(stated["flow"]) if "flow" in stated else step("leak", verifications.leak_rate, **stated)
-    yield Outcome("leak", step("leak, of the normal flow", instruments.share, part=leak, whole=normal), "analyzer.leak")
-
-
-def _span_dilution(record: AnalyzerCheck, table: tables.SpanDilution) -> Iterator[Outcome]:
-    stated = _stated(record)
+def _span_dilution(inputs: Inputs[AnalyzerCheck], table: tables.SpanDilution) -> Iterator[Outcome]:
+    stated = stated_in(inputs.record)
     error = departure("overflow reading against the direct one", stated["overflow"], stated["direct"])
     yield Outcome("error", error, "analyzer.leak.span" if error.number <= 0 else "analyzer.leak.span.high")
 
 
-def _interference(record: AnalyzerCheck, table: tables.Interference) -> Iterator[Outcome]:
-    stated = _stated(record)
-    if record.measures == "co2":
+def _interference(inputs: Inputs[AnalyzerCheck], table: tables.Interference) -> Iterator[Outcome]:
+    stated = stated_in(inputs.record)
+    if inputs.record.measures == "co2":
         yield Outcome("interference", stated["response"], "analyzer.interference.co2")
         return
     expected = stated.get("expected") or Value.absent(
@@ -100,19 +90,13 @@ def _interference(record: AnalyzerCheck, table: tables.Interference) -> Iterator
     yield Outcome("interference", share, "analyzer.interference.co")
 
 
-def _quench(record: AnalyzerCheck, table: tables.Quench) -> Iterator[Outcome]:
-    water, co2 = (
-        step(name, equation, **{key: _stated(record)[key] for key in equation.symbols})
-        for name, equation in (
-            ("quench by water", verifications.water_quench),
-            ("quench by CO2", verifications.co2_quench),
-        )
-    )
+def _quench(inputs: Inputs[AnalyzerCheck], table: tables.Quench) -> Iterator[Outcome]:
+    water, co2 = quench_by_water_and_co2(inputs.record)
     yield Outcome("quench", step("quench", results.total, first=water, second=co2), "analyzer.quench")
     yield from (Outcome("water_quench", water), Outcome("co2_quench", co2))
 
 
-def _response(record: AnalyzerCheck, table: tables.Response) -> Iterator[Outcome]:
+def _response(inputs: Inputs[AnalyzerCheck], table: tables.Response) -> Iterator[Outcome]:
     times = {key: [one.named(key, "response", key) for one in typed] for key, typed in table if key != "rate" and typed}
     means = {
         key: step(f"mean {key.replace('_', ' ')} time", instruments.mean, values=values)
@@ -121,7 +105,7 @@ def _response(record: AnalyzerCheck, table: tables.Response) -> Iterator[Outcome
     yield from (Outcome(key, means[key], "analyzer.response") for key in ("rise", "fall"))
     fewest = min(times["rise"], times["fall"], key=len)
     yield Outcome("cycles", step("number of cycles", instruments.count, values=fewest), "analyzer.response.cycles")
-    yield recording(_stated(record)["rate"], means["rise"], means["fall"])
+    yield recording(stated_in(inputs.record)["rate"], means["rise"], means["fall"])
     if "rise_delay" in means and "fall_delay" in means:
         yield Outcome(
             "delay", step("t50", verifications.midpoint, first=means["rise_delay"], second=means["fall_delay"])
@@ -139,8 +123,8 @@ def recording(rate: Value, rise: Value, fall: Value) -> Outcome:
     return Outcome("recording", samples, "analyzer.response.samples")
 
 
-def _response_factor(record: AnalyzerCheck, table: tables.ResponseFactor) -> Iterator[Outcome]:
-    stated = _stated(record)
+def _response_factor(inputs: Inputs[AnalyzerCheck], table: tables.ResponseFactor) -> Iterator[Outcome]:
+    stated = stated_in(inputs.record)
     factor = step("response factor", instruments.ratio, part=stated["reading"], whole=stated["bottle"])
     yield Outcome("response_factor", factor)
     previous = Value.absent("previous", "", Need.key("response_factor", "previous", "… # or first = true"))
@@ -152,10 +136,10 @@ def _response_factor(record: AnalyzerCheck, table: tables.ResponseFactor) -> Ite
         )
 
 
-_BY_TABLE: dict[str, Callable[[AnalyzerCheck, Any], Iterator[Outcome]]] = {
+_BY_TABLE: ByTable = {
     "converter": _converter,
-    "low_flow": _leak,
-    "vacuum_decay": _leak,
+    "low_flow": leak,
+    "vacuum_decay": leak,
     "span_dilution": _span_dilution,
     "interference": _interference,
     "quench": _quench,
@@ -165,11 +149,4 @@ _BY_TABLE: dict[str, Callable[[AnalyzerCheck, Any], Iterator[Outcome]]] = {
 
 
 def calculate(inputs: Inputs[AnalyzerCheck]) -> VerificationCalculation:
-    ((name, table),) = inputs.record.tables.items()
-    outcomes = list(_BY_TABLE[name](inputs.record, table)) if name in _BY_TABLE else []
-    return VerificationCalculation(
-        measurements=Measurements((), {}, {}),
-        results={one.name: one.value for one in outcomes},
-        profile=(PROFILE_WORD,),
-        judged=tuple(one for one in outcomes if one.limit),
-    )
+    return verification_of(inputs, _BY_TABLE, (PROFILE_WORD,))

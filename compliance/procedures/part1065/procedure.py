@@ -10,9 +10,9 @@ from compliance.channels import CHANNELS, GASES, HUMIDITY_FORMS, MOLAR_MODE_CHAN
 from compliance.equations import humidity, molar
 from compliance.equations.flows import DRY_AIR_MOLAR_MASS
 from compliance.limits import Limit, by_name
-from compliance.procedures import emission
+from compliance.procedures import emission, family
 from compliance.procedures.air import Air
-from compliance.procedures.calculation import Inputs
+from compliance.procedures.calculation import Inputs, calculate_nothing
 from compliance.procedures.metering import FUEL_CHANNELS
 from compliance.procedures.model import (
     AccuracyRule,
@@ -106,6 +106,8 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "pdp-calibration": (*_OF_FLOW, "cvs.pdp.points"),
     "ssv-calibration": (*_OF_FLOW, "cvs.ssv.fit", "cvs.ssv.points", "cvs.ssv.taken"),
     "propane-check": (*_EVERY, "data.plausible", "cvs.propane.recovery"),
+    "maintenance": ("maintenance",),
+    "family": family.REQUIRED,
     "emission-test": (
         *emission.ALWAYS_REQUIRED,
         *("data.balance", "data.recorded", "conditions.temperature", "conditions.pressure", "analyzer.contamination"),
@@ -131,8 +133,8 @@ UNCHECKED = {
 UNCHECKED_IN_A_TEST = (
     "service accumulation, preconditioning, warm-up and the cold soak; the mapping's procedure; intake and exhaust "
     "restriction; the test fuel's specification; the heating of lines, and the construction of probes; the rate of "
-    "control, and that 1 Hz values are means; that a humidity given as one value held still; the purity and expiry of "
-    "gases; the timing of the checks after the test; major maintenance since a calibration; crankcase and evaporative "
+    "control, and that 1 Hz values are means; that a humidity given as one value held still; the purity of "
+    "gases; the timing of the checks after the test; maintenance that has no record; crankcase and evaporative "
     "emissions; not-to-exceed standards; the credits that a family limit above the standard needs"
 )
 
@@ -162,6 +164,7 @@ PROCEDURE = Procedure(
         "pdp-calibration": flow_meters.calculate_pump,
         "ssv-calibration": flow_meters.calculate_subsonic,
         "propane-check": propane.calculate,
+        "maintenance": calculate_nothing,
     },
     constants={"si": CONSTANTS},
     nox_factor=_nox_factor,
@@ -171,6 +174,7 @@ PROCEDURE = Procedure(
     limits=by_name(limits.PREFIX, [*limits.DEFAULTS, *limits.OF_CALIBRATIONS, *limits.OF_TESTS]),
     accuracy=(AccuracyRule(VERIFIED, "", "linearity"),),
     calibrated_within=SCHEDULE,
+    upkeep=analyzer_checks.UPKEEP,
     conditions=CONDITIONS,
     declarations=DECLARATIONS,
     traits=(PROFILE_WORD,),
@@ -199,10 +203,10 @@ def standard_setting(
         name=f"part{part}",
         part=part,
         edition_title="with Part 1065 as amended to June 2024",
-        calculators={"emission-test": emission_test.calculate, **PROCEDURE.calculators},
+        calculators={"emission-test": emission_test.calculate, "family": family.calculate, **PROCEDURE.calculators},
         limits={**PROCEDURE.limits, **by_name(f"part{part}", own_limits)},
         traits=(PROFILE_WORD, *traits),
-        unchecked=UNCHECKED | {"emission-test": f"{UNCHECKED_IN_A_TEST}; {unchecked}"},
+        unchecked=UNCHECKED | {"emission-test": f"{UNCHECKED_IN_A_TEST}; {unchecked}", "family": family.UNCHECKED},
         paragraphs=paragraphs | own.pop("paragraphs", {}),
         printed=printed | own.pop("printed", {}),
         **own,

@@ -6,10 +6,9 @@ from compliance.channels import RESULT_LABELS
 from compliance.checking import AnyCase
 from compliance.limits import Limit
 from compliance.procedures.emission import EmissionCalculation
-from compliance.procedures.part1065.analyzer_checks import VerificationCalculation
 from compliance.procedures.propane import recovery_limit
 from compliance.procedures.standards import Comparison
-from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.procedures.verifications import VerificationCalculation
 from compliance.records.calibrations import PropaneCheck
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Figure, Plot
 from compliance.steps import Value
@@ -35,8 +34,6 @@ def _judged(case: AnyCase) -> Iterator[tuple[str, Value, Limit]]:
         yield from ((capital(one.value.name), one.value, case.limits[one.limit]) for one in calculation.judged)
     elif isinstance(case.record, PropaneCheck):
         yield "Error of recovery", calculation.results["error"], recovery_limit(case)
-    elif isinstance(case.record, AnalyzerCheck):
-        yield "Converter efficiency", calculation.results["efficiency"], case.limits["analyzer.converter"]
 
 
 def _against_limit(name: str, result: Value, limit: Limit) -> Plot:

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from compliance.errors import InputError
-from compliance.lab.folder import UNOPENED, Folders, read_file
+from compliance.lab.disk import read_file
+from compliance.lab.folder import UNOPENED, Folders
 from compliance.lab.restored import MANIFEST_FILE
-from compliance.reports.evidence.manifest import EXPECTATIONS_FILE, RESULT_FILE, Manifest
+from compliance.reports.evidence.manifest import EXPECTATIONS_FILE, RESULT_FILE, WORKBOOK_FILE, Manifest
 from compliance.reports.evidence.unpacking import Evidence
 
 
@@ -75,6 +76,7 @@ def restore(evidence: Evidence, inputs: Mapping[str, bytes], folder: Path) -> No
         MANIFEST_FILE: evidence.manifest_json,
         RESULT_FILE: evidence.result_json,
         EXPECTATIONS_FILE: evidence.expectations_json,
+        **({WORKBOOK_FILE: evidence.workbook} if evidence.workbook else {}),
     }
     draft = folder / f".{secrets.token_hex(8)}.part"
     try:

@@ -7,12 +7,14 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from compliance.bundle import stays_inside
+from compliance.lab.audit.archive import Scope
 from compliance.lab.restored import MANIFEST_FILE
 
 MANIFEST_FORMAT = 1
 RESULT_FILE, EXPECTATIONS_FILE = "report-result.json", "report-expectations.json"
-OWN_FILES = (MANIFEST_FILE, RESULT_FILE, EXPECTATIONS_FILE)
-MOST_INPUTS = 10_000
+WORKBOOK_FILE = "report-application.xlsx"
+OWN_FILES = (MANIFEST_FILE, RESULT_FILE, EXPECTATIONS_FILE, WORKBOOK_FILE)
+MOST_INPUTS = 50_000
 MOST_INPUT_BYTES = 512 * 2**20
 MOST_JSON_BYTES = 32 * 2**20
 
@@ -86,6 +88,8 @@ class Manifest(Part):
     inputs: tuple[Listed, ...] = Field(max_length=MOST_INPUTS)
     result: Listed
     expectations: Listed
+    workbook: Listed | None = None
+    audit: Scope | None = None
 
     @property
     def embeds_inputs(self) -> bool:

@@ -10,7 +10,9 @@ from compliance.bundle import Bundle, stays_inside
 from compliance.checking import Registry
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
+from compliance.lab.audit.archive import audit_calculation
 from compliance.lab.restored import MANIFEST_FILE
+from compliance.records.family import Family
 from compliance.reports.evidence import release
 from compliance.reports.evidence.manifest import (
     EXPECTATIONS_FILE,
@@ -20,12 +22,14 @@ from compliance.reports.evidence.manifest import (
     MOST_JSON_BYTES,
     OWN_FILES,
     RESULT_FILE,
+    WORKBOOK_FILE,
     Imprint,
     Listed,
     Manifest,
     Product,
 )
 from compliance.reports.pdf import Attachment
+from compliance.reports.workbook import workbook
 
 
 def json_bytes(content: Any) -> bytes:
@@ -41,21 +45,28 @@ def this_product() -> Product:
     )
 
 
+def attached_workbook(evaluation: Evaluation, imprint: Imprint) -> bytes | None:
+    """Only a family's package has one."""
+    return workbook(evaluation, imprint) if isinstance(evaluation.record, Family) else None
+
+
 def pack(evaluation: Evaluation, registry: Registry, imprint: Imprint, embed_inputs: bool) -> list[Attachment]:
     case = evaluation.case
     assert case is not None
     bundle = case.bundle
-    _require_portable(bundle, embed_inputs)
     own = {
         RESULT_FILE: json_bytes(replace(evaluation, path=bundle.record).to_json()),
         EXPECTATIONS_FILE: json_bytes(evaluation.suites),
     }
     if any(len(content) > MOST_JSON_BYTES for content in own.values()):
         raise InputError(f"{evaluation.path} has too many findings for a PDF. Write a .json report.")
-    result, expectations = (
-        Listed(name=name, size=len(content), sha256=hashlib.sha256(content).hexdigest(), attachment=name)
+    if book := attached_workbook(evaluation, imprint):
+        own[WORKBOOK_FILE] = book
+    listed = {
+        name: Listed(name=name, size=len(content), sha256=hashlib.sha256(content).hexdigest(), attachment=name)
         for name, content in own.items()
-    )
+    }
+    of_audit = audit_calculation(evaluation)
     names = _attachment_names(bundle) if embed_inputs else {}
     manifest = Manifest(
         format=MANIFEST_FORMAT,
@@ -70,19 +81,22 @@ def pack(evaluation: Evaluation, registry: Registry, imprint: Imprint, embed_inp
             Listed(name=name, size=len(content), sha256=bundle.digests[name], attachment=names.get(name))
             for name, content in bundle.files.items()
         ),
-        result=result,
-        expectations=expectations,
+        result=listed[RESULT_FILE],
+        expectations=listed[EXPECTATIONS_FILE],
+        workbook=listed.get(WORKBOOK_FILE),
+        audit=of_audit.scope if of_audit else None,
     )
     described = [
         (MANIFEST_FILE, json_bytes(manifest.model_dump(mode="json")), "What is embedded, with digests", "Supplement"),
         (RESULT_FILE, own[RESULT_FILE], "The verdict, results and findings", "Data"),
         (EXPECTATIONS_FILE, own[EXPECTATIONS_FILE], "The Great Expectations suites that ran", "Supplement"),
+        *([(WORKBOOK_FILE, book, "The figures to enter in the application", "Data")] if book else []),
         *((flat, bundle.files[name], name, "Source") for name, flat in names.items()),
     ]
     return [Attachment(*one, imprint.issued) for one in described]
 
 
-def _require_portable(bundle: Bundle, embed_inputs: bool) -> None:
+def require_portable(bundle: Bundle, embed_inputs: bool) -> None:
     for name in bundle.files:
         if not stays_inside(name) or name.partition("/")[0] in OWN_FILES or re.search("[\ud800-\udfff]", name):
             raise InputError(f"{name}: a report cannot hold a file of this name. Rename the file or its folder.")

@@ -25,6 +25,7 @@ RENDERING_PACKAGES = (
     "cssselect2",
     "jinja2",
     "numpy",
+    "xlsxwriter",
 )
 
 
@@ -58,7 +59,7 @@ def code_digest() -> str:
 
 @cache
 def templates_digest() -> str:
-    return _digest((TEMPLATES,), (*TEMPLATE_SUFFIXES, ".ttf", ".conf"))
+    return _digest((TEMPLATES,), (*TEMPLATE_SUFFIXES, ".js", ".ttf", ".conf"))
 
 
 def renderer_versions() -> dict[str, str]:

@@ -37,13 +37,14 @@ class LaterFormatError(EvidenceError):
 
 @dataclass(frozen=True)
 class Evidence:
-    """`inputs` is empty in a report of digests only. The other three are JSON, as embedded."""
+    """`inputs` is empty in a report of digests only. The next three are JSON, as embedded."""
 
     manifest: Manifest
     inputs: Mapping[str, bytes]
     manifest_json: bytes
     result_json: bytes
     expectations_json: bytes
+    workbook: bytes | None = None
 
 
 def unpack(root: Any) -> Evidence:
@@ -58,14 +59,16 @@ def unpack(root: Any) -> Evidence:
         raise EvidenceError(f"Its inputs are over {MOST_INPUT_BYTES // 2**20} MiB, more than a report embeds.")
     if embedded and not manifest.embeds_inputs:
         raise EvidenceError("Some of its inputs are embedded and some are not.")
-    named = {MANIFEST_FILE, *(one.attachment for one in (*embedded, manifest.result, manifest.expectations))}
+    own = filter(None, (manifest.result, manifest.expectations, manifest.workbook))
+    named = {MANIFEST_FILE, *(one.attachment for one in (*embedded, *own))}
     if (unnamed := sorted(streams.keys() - named)) and manifest.format == MANIFEST_FORMAT:
         raise EvidenceError(f"It embeds {listed(unnamed[:5])}, which its manifest does not list.")
     result, expectations = (_checked(streams, one, MOST_JSON_BYTES) for one in (manifest.result, manifest.expectations))
     for name, content in ((MANIFEST_FILE, manifest_json), (RESULT_FILE, result), (EXPECTATIONS_FILE, expectations)):
         _require_plain_json(name, content)
     inputs = {one.name: _checked(streams, one, MOST_INPUT_BYTES) for one in embedded}
-    return Evidence(manifest, inputs, manifest_json, result, expectations)
+    workbook = _checked(streams, manifest.workbook, MOST_JSON_BYTES) if manifest.workbook else None
+    return Evidence(manifest, inputs, manifest_json, result, expectations, workbook)
 
 
 def _attachments(root: Any) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from pyhanko.pdf_utils.writer import PdfFileWriter
 from compliance.decoding import decode
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
-from compliance.lab.folder import read_file, template_files
+from compliance.lab.disk import read_file
+from compliance.lab.folder import template_files
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.packing import this_product
 from compliance.reports.evidence.release import renderer_versions
@@ -128,9 +129,13 @@ def _drawn_again(
         signatory = Signatory.of(reader.embedded_regular_signatures[0].signer_cert)
         return render_pdf(print_html(Report(evaluation, manifest.report, templates, signatory, manifest.embeds_inputs)))
     except InputError as error:
-        if _can_draw() and not _changes(found, manifest):
+        if drawn_by_the_same_software(found, manifest):
             found.contradictions.append(f"This release made the report, but cannot draw it. {error}")
         raise NotDrawnError(f"they cannot be drawn here ({str(error).removesuffix('.')})") from None
+
+
+def drawn_by_the_same_software(found: Verification, manifest: Manifest) -> bool:
+    return _can_draw() and not _changes(found, manifest)
 
 
 def _can_draw() -> bool:

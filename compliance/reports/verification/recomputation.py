@@ -8,9 +8,12 @@ from packaging.version import InvalidVersion, Version
 
 from compliance.bundle import Bundle
 from compliance.checking import LOAD_FAILURE, Registry, installed_checks
+from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator
 from compliance.findings import Finding, verdict_of_statuses
+from compliance.lab.audit.archive import audit
+from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.release import code_digest, product_version
 from compliance.reports.evidence.unpacking import Evidence
 from compliance.reports.verification import comparison
@@ -36,7 +39,7 @@ def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> 
     # The same code had all of its own checks, whatever the manifest lists.
     ours = {one.id for one in installed.checks if same_code and one.run.__module__.startswith("checks.")}
     shared = installed.only({*manifest.checks, *ours})
-    evaluation = Evaluator(shared).evaluate([bundle])[0]
+    evaluation = _evaluated(bundle, manifest, shared)
     if evaluation.errors:
         _unreadable(found, manifest.product.version, evaluation.errors[0])
         return None
@@ -54,8 +57,17 @@ def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> 
         found.details_differ = True
         found.doubts.append(_doubt(details))
     if shared.partial or installed.failures:
-        _add_new_checks(found, bundle, evaluation, installed)
+        _add_new_checks(found, evaluation, _evaluated(bundle, manifest, installed))
     return evaluation
+
+
+def _evaluated(bundle: Bundle, manifest: Manifest, registry: Registry) -> Evaluation:
+    if manifest.audit is None:
+        return Evaluator(registry).evaluate([bundle])[0]
+    try:
+        return audit(bundle, manifest.audit, registry)
+    except InputError as error:
+        return Evaluation(bundle.record, errors=error.sentences)
 
 
 def _unreadable(found: Verification, version: str, error: str) -> None:
@@ -102,17 +114,18 @@ def _doubt(details: list[Difference]) -> str:
 
 
 def _may_follow_from_absent_check(old: SignedFinding | None, new: SignedFinding | None) -> bool:
-    """Such a check can have been waived by a deviation, or have made a calibration worse, and nothing else."""
+    """Such a check can have been waived by a deviation, or have made another record worse, and nothing else."""
     if old is None:
         return new is not None and new.id == "record.deviation"
-    return old.id.startswith("calibration.current") and new is not None and old.status.rank < new.status.rank
+    of_another_record = old.id.startswith(("calibration.current", "family.test", "audit.records"))
+    return of_another_record and new is not None and old.status.rank < new.status.rank
 
 
-def _add_new_checks(found: Verification, bundle: Bundle, compared: Evaluation, installed: Registry) -> None:
+def _add_new_checks(found: Verification, compared: Evaluation, today: Evaluation) -> None:
     def key(finding: Finding) -> tuple[str, str, str]:
         return finding.id, finding.subject, finding.status
 
-    today, seen = Evaluator(installed).evaluate([bundle])[0], Counter(map(key, compared.findings))
+    seen = Counter(map(key, compared.findings))
     for finding in today.findings:
         seen[key(finding)] -= 1
         if seen[key(finding)] < 0:

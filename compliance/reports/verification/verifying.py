@@ -23,6 +23,7 @@ from compliance.reports.signatures.validation import (
     why_untrusted,
 )
 from compliance.reports.verification.appearance import confirm_pages, read_templates
+from compliance.reports.verification.attached_workbook import confirm_workbook
 from compliance.reports.verification.outcome import Difference, Outcome, Verification
 from compliance.reports.verification.recomputation import recompute, require_consistent
 from compliance.reports.verification.signed import SignedResult
@@ -90,7 +91,7 @@ def _extract(found: Verification, folder: Path) -> None:
         found.errors += error.sentences
         return
     found.extracted_to = str(folder)
-    if found.recomputed and not folders.reads_back(found.inputs, folder):
+    if found.recomputed and not found.evidence.manifest.audit and not folders.reads_back(found.inputs, folder):
         found.doubts.append(f"`check` does not take just the embedded files from {folder}, so its result may differ.")
 
 
@@ -131,6 +132,7 @@ def _examine_content(
         # A later release made it, and may label results that this one does not know.
         headline = replace(headline, results={}, standards={})
     confirm_pages(found, pdf, reader, headline, None if found.differences else evaluation, vetted)
+    confirm_workbook(found, evaluation)
 
 
 def _take_inputs(found: Verification, manifest: Manifest, folder: Path) -> None:

@@ -1,0 +1,219 @@
+"""Anomalies across an archive's records. Each is a fact to be explained, and none says why it is so."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from checks.cases import AuditCase
+from compliance.checking import check
+from compliance.findings import Finding, Status
+from compliance.lab.audit.archive import AUDIT, Audited
+from compliance.lab.audit.examining import Run
+from compliance.lab.audit.reuse import Reuse
+from compliance.lab.headings import folded
+from compliance.wording import amount, counted, listed
+
+# More records than this that are all linked make one finding, and not one for each pair.
+MOST_IN_PAIRS = 4
+MOST_NAMED = 8
+# Tests further apart than this, in the engine's hours, are of different points in its life.
+HOURS_OF_A_REPEAT = 12
+Pair = tuple[Audited, Audited]
+
+
+def _named(records: Sequence[Audited]) -> str:
+    more = [f"{len(records) - MOST_NAMED} more"] * (len(records) > MOST_NAMED)
+    return listed([*(one.id for one in records[:MOST_NAMED]), *more])
+
+
+def _anomaly(
+    finding_id: str, records: Sequence[Audited], message: str, action: str, evidence: Iterable[Mapping[str, Any]] = ()
+) -> Iterator[Finding]:
+    if any(one.in_period for one in records):
+        places = tuple({"record": one.id, "path": one.heading.name} for one in records)
+        ids = tuple(one.id for one in records)
+        yield Finding(
+            finding_id, Status.WARN, _named(records), message, action=action, evidence=(*places, *evidence), records=ids
+        )
+
+
+def _or_none(finding_id: str, findings: Iterable[Finding], message: str) -> list[Finding]:
+    return list(findings) or [Finding(finding_id, Status.PASS, "all records", message, records=())]
+
+
+def _groups(pairs: Iterable[Pair]) -> Iterator[tuple[list[Audited], list[Pair]]]:
+    """Each pair by itself; or, where many records are linked, all of those with their pairs."""
+    linked: dict[Audited, list[Pair]] = {}
+    for pair in pairs:
+        for one in pair:
+            linked.setdefault(one, []).append(pair)
+    seen: set[Audited] = set()
+    for first in (one for one in linked if one not in seen):
+        members, own = [first], dict[Pair, None]()
+        seen.add(first)
+        for member in members:
+            own |= dict.fromkeys(linked[member])
+            members += (new := list(dict.fromkeys(one for pair in linked[member] for one in pair if one not in seen)))
+            seen.update(new)
+        yield from [(members, list(own))] if len(members) > MOST_IN_PAIRS else (([*pair], [pair]) for pair in own)
+
+
+@check("audit.duplicate", AUDIT)
+def duplicates(case: AuditCase) -> Iterable[Finding]:
+    """No readings stand in two tests, whether whole or in part, scaled, shifted in time or rounded."""
+    every, by_pair = case.calculation.every, dict[Pair, list[Reuse]]()
+    for reuse in sorted(case.calculation.reuses, key=lambda one: -one.rows):
+        by_pair.setdefault((every[reuse.owners[0]], every[reuse.owners[1]]), []).append(reuse)
+
+    def findings() -> Iterator[Finding]:
+        for members, pairs in _groups(by_pair):
+            message = " ".join(_shared(*pairs[0], reuse) for reuse in by_pair[pairs[0]][:3])
+            if len(members) > 2:
+                message = f"{len(members)} tests have readings in common, each with at least one other. {message}"
+            evidence = (row for pair in pairs[:MOST_NAMED] for reuse in by_pair[pair] for row in _columns(pair, reuse))
+            action = "Compare them with the test cell's own files, and ask how each was exported."
+            yield from _anomaly("audit.duplicate", members, message, action, evidence)
+
+    return _or_none("audit.duplicate", findings(), "No readings were found in more than one test.")
+
+
+def _shared(first: Audited, second: Audited, reuse: Reuse) -> str:
+    scaled = [f"{one.channel} × {one.scale:.4g}" for one in reuse.columns if abs(one.scale - 1) > max(5e-4, one.misfit)]
+    changes = [f"with {listed(scaled)}"] * bool(scaled)
+    channels = listed(one.channel for one in reuse.columns)
+    if reuse.shift:
+        changes.append(f"{amount(abs(reuse.shift), 's')} {'later' if reuse.shift > 0 else 'earlier'} on its clock")
+    if (misfit := max(one.misfit for one in reuse.columns)) > 1e-6:
+        changes.append(f"to within {amount(100 * misfit, '%', 2)}")
+    return (
+        f"In {reuse.rows} of its {counted(reuse.of, 'row')}, {second.id} ({reuse.sources[1]}) has the readings of "
+        f"{first.id} ({reuse.sources[0]}) for {', '.join([channels, *changes])}. "
+        "Two runs do not repeat each other so closely."
+    )
+
+
+def _columns(pair: Pair, reuse: Reuse) -> Iterator[dict[str, Any]]:
+    for one in reuse.columns:
+        sides = {"first": f"{pair[0].id}: {reuse.sources[0]}", "second": f"{pair[1].id}: {reuse.sources[1]}"}
+        numbers = {"rows": one.rows, "scale": round(one.scale, 6), "shift_s": round(reuse.shift, 3)}
+        yield {"channel": one.channel, **numbers, "misfit_percent": round(100 * one.misfit, 6), **sides}
+
+
+def _tests(case: AuditCase) -> list[tuple[Audited, Run]]:
+    return [(one, one.examined.run) for one in case.calculation.every.values() if one.examined.run]
+
+
+@check("audit.overlap", AUDIT)
+def overlaps(case: AuditCase) -> Iterable[Finding]:
+    """No two tests ran in one cell at the same time. It takes the cell, and the time of day, to tell."""
+    spans: dict[Audited, tuple[datetime, datetime]] = {}
+    cells: dict[str, list[Audited]] = {}
+    timed = [(one, run, when) for one, run in _tests(case) if (when := one.heading.when) and when.timed and run.cell]
+    clocks = {when.moment.tzinfo is None for _, _, when in timed}
+    for one, run, when in timed:
+        # Offsets count only if every test has one; otherwise all are on the lab's wall clock.
+        start = when.moment if clocks == {False} else when.moment.replace(tzinfo=None)
+        spans[one] = start, start + timedelta(seconds=min(run.seconds, 1e7))
+        cells.setdefault(folded(run.cell or ""), []).append(one)
+    pairs: list[Pair] = []
+    for tests in cells.values():
+        running, *later = sorted(tests, key=spans.__getitem__)
+        for one in later:
+            pairs += [(running, one)] * (spans[one][0] < spans[running][1] or spans[one][0] == spans[running][0])
+            running = max(running, one, key=lambda test: spans[test][1])
+
+    def findings() -> Iterator[Finding]:
+        for members, ((first, second), *_) in _groups(pairs):
+            cell = first.examined.run.cell if first.examined.run else ""
+            message = (
+                f"In {cell}, {second.id} began at {spans[second][0]:%Y-%m-%d %H:%M:%S}. By its own data {first.id} ran "
+                f"there from {spans[first][0]:%H:%M:%S} until at least {spans[first][1]:%H:%M:%S}."
+            )
+            if len(members) > 2:
+                message = f"{len(members)} tests overlap in time. {message}"
+            evidence = (
+                {"test": one.id, "began": str(spans[one][0]), "ran_until": str(spans[one][1])} for one in members
+            )
+            yield from _anomaly(
+                "audit.overlap", members, message, "Check their dates and cells in the cell's diary.", evidence
+            )
+
+    untold = sum(one.in_period and one not in spans for one, _ in _tests(case))
+    caveat = f"Overlaps cannot be told for {counted(untold, 'test')} with no cell or no time of day."
+    return [
+        *_or_none("audit.overlap", findings(), "No two tests overlap in one cell."),
+        *[Finding("audit.untimed", Status.WARN, "some tests", caveat, action="Add both to them.", records=())]
+        * bool(untold),
+    ]
+
+
+@check("audit.id", AUDIT)
+def ids(case: AuditCase) -> Iterable[Finding]:
+    """No two records have one id, whatever its letter case and spaces."""
+    by_id: dict[str, list[Audited]] = {}
+    for one in (one for one in case.calculation.every.values() if one.heading.id):
+        by_id.setdefault(folded(one.id), []).append(one)
+
+    def findings() -> Iterator[Finding]:
+        for records in (records for records in by_id.values() if len(records) > 1):
+            paths = listed(one.heading.name for one in records[:MOST_NAMED])
+            message = f"{len(records)} records have the id {records[0].id}: {paths}."
+            yield from _anomaly("audit.id", records, message, "Find out which of them each report rests on.")
+
+    return _or_none("audit.id", findings(), "Each record has an id of its own.")
+
+
+def _repeats(case: AuditCase) -> Iterator[list[tuple[Audited, Run]]]:
+    """The sound tests of one engine, on one cycle and fuel, at about the same hours."""
+    engines: dict[tuple[str, ...], list[tuple[Audited, Run]]] = {}
+    for one, run in _tests(case):
+        if run.engine and run.sound and math.isfinite(run.score):
+            engines.setdefault(run.engine, []).append((one, run))
+    for tests in engines.values():
+        ages: list[list[tuple[Audited, Run]]] = []
+        for test in sorted((test for test in tests if test[1].hours is not None), key=lambda test: test[1].hours or 0):
+            if not ages or (test[1].hours or 0) - (ages[-1][-1][1].hours or 0) > HOURS_OF_A_REPEAT:
+                ages.append([])
+            ages[-1].append(test)
+        # One that does not state its hours is taken to be of the new engine.
+        yield [*(ages[0] if ages else ()), *(test for test in tests if test[1].hours is None)]
+        yield from ages[1:]
+
+
+@check("audit.selection", AUDIT)
+def best_of_several(case: AuditCase) -> Iterable[Finding]:
+    """Where an engine was tested several times, those submitted are not just the best.
+
+    A test is submitted if a family lists it; or, where none lists any of them, if it has claimed results.
+    """
+    in_families = {folded(name) for one in case.calculation.every.values() for name in one.examined.submits}
+
+    def findings() -> Iterator[Finding]:
+        for tests in _repeats(case):
+            by_family = [test for test in tests if folded(test[0].id) in in_families]
+            submitted = [test for test in by_family or [test for test in tests if test[1].claimed] if not test[1].void]
+            others = [test for test in tests if test not in submitted]
+            if not submitted or not others:
+                continue
+            highest, scores = max(run.score for _, run in submitted), [run.score for _, run in others]
+            if highest < min(scores) or highest <= 1 < max(scores):
+                how = "listed in a family" if by_family else "reported with claimed results"
+                message = (
+                    f"Engine {tests[0][0].heading.serial} was tested {len(tests)} times, and no check of how a "
+                    f"test was run failed. "
+                    f"Only the better {'is' if len(submitted) == 1 else 'are'} {how}: {_results(submitted)}. "
+                    f"Not so: {_results(others)}."
+                )
+                evidence = (
+                    {"test": one.id, "result": run.basis, "submitted": (one, run) in submitted, "void": run.void}
+                    for one, run in tests
+                )
+                records = [one for one, _ in (*submitted, *others)]
+                yield from _anomaly("audit.selection", records, message, "Ask why the others were left out.", evidence)
+
+    return _or_none("audit.selection", findings(), "No engine has only the best of its repeated tests submitted.")
+
+
+def _results(tests: Sequence[tuple[Audited, Run]]) -> str:
+    return listed(f"{one.id} ({run.basis}{', declared void' * run.void})" for one, run in tests[:MOST_NAMED])

@@ -1,0 +1,127 @@
+"""Whether a family's deterioration factors rest on what its part asks for."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from checks.cases import FAMILY, FamilyCase
+from compliance.channels import RESULT_LABELS
+from compliance.checking import check
+from compliance.findings import Finding, Status, lacking, worst
+from compliance.judging import judge_value, passed
+from compliance.limits import at_least
+from compliance.procedures.durability import Series
+from compliance.procedures.family import useful_life
+from compliance.procedures.model import Durability
+from compliance.records.fields import Quantity
+from compliance.steps import Need, Source
+from compliance.units import Dimension
+from compliance.wording import amount, listed
+
+ID = "family.durability"
+HOURS = Dimension("time", "h", "h")
+
+
+def _needs_factors(case: FamilyCase) -> bool:
+    classification = case.calculation.classification
+    return bool(classification and any(one.deteriorated for one in classification.standards))
+
+
+@check(f"{ID}.useful_life", FAMILY)
+def long_enough(case: FamilyCase) -> Iterator[Finding]:
+    """The useful life is no shorter than the least that the part allows this class."""
+    classification, method = case.calculation.classification, case.procedure.durability
+    if not (classification and method and _needs_factors(case)):
+        return
+    life, finding_id = useful_life(case.record), f"{ID}.useful_life"
+    if classification.least_life is None:
+        yield from [lacking(finding_id, "useful life", life.needs)] * bool(life.needs)
+        return
+    limit = at_least("", "", classification.least_life, HOURS, method.life, outside=Status.MISSING)
+    action = "Check the useful life; if EPA has approved a shorter one, record that in a deviation."
+    yield judge_value(limit, finding_id, "useful life", "the useful life", life, action, case.in_record("useful_life"))
+
+
+@check(ID, FAMILY)
+def test_points(case: FamilyCase) -> Iterator[Finding]:
+    """Each durability engine was tested new, at even intervals, and at the end of its useful life."""
+    method = case.procedure.durability
+    if method is None or not _needs_factors(case):
+        return
+    for member in (one for one in case.calculation.members if one.counts and one.ages):
+        engine = case.calculation.restated[member].record.engine
+        if absent := [key for key in ("serial", "hours") if not getattr(engine, key)]:
+            need = Need(member.id, f"{member.id} has no [engine] {listed(absent)}.", "Add that to the test.")
+            yield replace(lacking(f"{ID}.test", member.id, [need], method.citation), source=Source(member.heading.name))
+    for series in case.calculation.series:
+        yield from _coverage(case, method, series)
+
+
+def _coverage(case: FamilyCase, method: Durability, series: Series) -> Iterator[Finding]:
+    life, hours = useful_life(case.record).number, [one.number for one in series.hours]
+
+    def judged(name: str, what: str, value: float, key: str = "") -> Finding:
+        action = "Add the tests that are lacking; or, where the rule or EPA allows this, record that in a deviation."
+        return case.limits[f"durability.{key or name}"].judge(f"{ID}.{name}", series.label, what, value, action)
+
+    def placed(name: str, at: float, due: float) -> Finding:
+        what = f"the distance of the point at {amount(at, 'h')} from {amount(due, 'h')}"
+        if "durability.interval" in case.limits:
+            return judged(name, what, 3600 * (at - due), "interval")
+        return judged(name, f"{what}, of the useful life,", 100 * (at - due) / life, "spacing")
+
+    yield judged("points", "the number of test points", len(hours))
+    yield judged("low_hour", f"the first point, at {amount(hours[0], 'h')}, of the useful life,", 100 * hours[0] / life)
+    yield judged("end", f"the last point, at {amount(hours[-1], 'h')}, of the useful life,", 100 * hours[-1] / life)
+    if between := hours[1:-1]:
+        first, last = (0, life) if method.starts_at_zero else (hours[0], hours[-1])
+        step = (last - first) / (len(hours) - 1)
+        yield worst(placed("spacing", at, first + step * number) for number, at in enumerate(between, start=1))
+        if method.starts_at_zero:
+            yield placed("midpoint", min(between, key=lambda at: abs(at - life / 2)), life / 2)
+    if method.pools_engines and len({frozenset(test.engine for test in point) for point in series.points}) > 1:
+        need = Need("engines", "The points are not all of the same engines.", "Test each engine at each point.")
+        yield lacking(f"{ID}.engines", series.label, [need], method.citation)
+
+
+@check("family.deterioration", FAMILY)
+def factors(case: FamilyCase) -> Iterator[Finding]:
+    """Each factor is derived by the part's method, or else is declared with its basis."""
+    family, method, derived = case.record, case.procedure.durability, case.calculation.derived
+    finding_id = "family.deterioration"
+    for name, one in derived.items():
+        assert method is not None
+        if one.factor.needs:
+            yield lacking(finding_id, name, one.factor.needs, method.citation)
+        else:
+            unrounded = amount(one.unrounded.number, one.unrounded.unit, 6)
+            message = f"The factor of {RESULT_LABELS[name]} is {one.text}, from {unrounded}."
+            yield replace(passed(finding_id, name, message, method.citation), basis=(one.factor,))
+    if family.durability and method is None:
+        message = "This part's method is not known to this product, so no factor is derived from the durability tests."
+        yield Finding(ID, Status.WARN, "all pollutants", message, action="Declare the factors in [deterioration].")
+    for name, given in family.deterioration.items():
+        source = case.in_record("deterioration", name)
+        if derived:
+            number = given.in_unit(case.procedure.unit, name).number if isinstance(given, Quantity) else given
+            own = derived[name].factor if name in derived else None
+            agrees = (
+                own
+                and bool(own.unit) == isinstance(given, Quantity)
+                and not isinstance(number, str)
+                and math.isclose(number, own.number)
+            )
+            if not agrees:
+                problem = f"[deterioration] declares {given} for {name}, but the factors that apply are those derived."
+                need = Need(name, problem, "Remove it; or remove durability, so that the declared ones apply.")
+                yield replace(lacking(f"{finding_id}.declared", name, [need]), source=source)
+        elif method and given != "assigned" and not family.deterioration_basis:
+            problem = "The part has factors derived from durability tests; these are declared, with no basis."
+            add = 'deterioration_basis = "…" # such as the family that they come from, and EPA\'s approval'
+            need = Need(name, problem, "List the durability tests, or say where the factors come from.", add)
+            yield replace(lacking(finding_id, name, [need], method.citation), source=source)
+        else:
+            basis = f" Its basis: {family.deterioration_basis}" if family.deterioration_basis else ""
+            how = "the one that the rule assigns" if given == "assigned" else f"declared as {given}"
+            message = f"The factor of {RESULT_LABELS[name]} is {how}.{basis}"
+            yield replace(passed(finding_id, name, message, source=source), declared=True)

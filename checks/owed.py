@@ -1,0 +1,62 @@
+"""Finding the analyzer check that decides for a test, under any part."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from checks.cases import ANALYZER, EmissionCase
+from checks.duties import duties_of, schedule
+from compliance.channels import GASES
+from compliance.findings import Finding, Status, lacking
+from compliance.lab.history import Past
+from compliance.lab.standing import standing
+from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.lab import LAB_FILE
+from compliance.steps import Need
+from compliance.upkeep import CHECK_TITLES, SAMPLING_SYSTEM
+
+ID = "calibration.current"
+
+
+def _finding_id(name: str) -> str:
+    return f"{ID}.{name.replace('-', '_')}"
+
+
+def analyzers_used(case: EmissionCase) -> list[tuple[str, str]]:
+    """Each instrument with the gas that the result took from it."""
+    used = (duty for duty in duties_of(case) if duty.channel in GASES and duty.channel in case.calculation.channels)
+    return list(dict.fromkeys((duty.instrument, duty.channel) for duty in used))
+
+
+def latest_check(
+    case: EmissionCase,
+    instrument: str,
+    name: str,
+    gas: str | None = None,
+    due: str = "",
+    applies: Callable[[Past], bool] = lambda past: True,
+) -> tuple[Finding, Past | None]:
+    """`due` is the subject under which the procedure has its interval, if that is not the check's name."""
+    registered = case.lab.instrument(instrument)
+    past = case.history.deciding(instrument, [ANALYZER], lambda past: past.entry.is_check(name, gas) and applies(past))
+    subject = f"{instrument}, {gas}" if gas and len(set(registered.measures) & set(GASES)) > 1 else instrument
+    blank = Finding(_finding_id(name), Status.MISSING, subject, "", case.procedure.upkeep.checks[name])
+    holds = schedule(case, due or name, registered.check_interval(name))
+    finding = standing(blank, CHECK_TITLES[name], past, case.record.date.day, holds)
+    as_declared = past and isinstance(past.record, AnalyzerCheck) and past.record.declared is not None
+    return replace(finding, declared=bool(as_declared)), past
+
+
+def named(case: EmissionCase, *types: str) -> list[str]:
+    return [name for name in case.record.relies_on if case.lab.instrument(name).type in types]
+
+
+def sampling_systems(case: EmissionCase) -> list[str]:
+    """By `lab.toml`, or else those of the test's instruments that have had a leak check."""
+    checked = [name for name in case.record.relies_on if any(e.check == "leak" for e in case.history.entries_of(name))]
+    return named(case, SAMPLING_SYSTEM) or checked
+
+
+def unnamed(case: EmissionCase, name: str, what: str, entry: str, types: str) -> Finding:
+    action = f"Register it in {LAB_FILE}, name it under instruments in the record, and keep its {CHECK_TITLES[name]}."
+    need = Need(what, f"The record names no {what}.", action, f"[instruments.{entry}]\ntype = {types}")
+    return replace(lacking(_finding_id(name), what, [need], case.procedure.upkeep.checks[name]), add_to=LAB_FILE)

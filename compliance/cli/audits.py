@@ -1,0 +1,125 @@
+"""`compliance audit`: its progress, and its outcome for a person or a program."""
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+from compliance import summary
+from compliance.checking import installed_checks
+from compliance.cli.terminal import heading, headline, print_json, say, table
+from compliance.errors import InputError
+from compliance.evaluation import Evaluation
+from compliance.findings import Status, Verdict
+from compliance.lab.audit.archive import AuditCalculation, Audited, Scope, audit, audit_calculation
+from compliance.lab.folder import Folders
+from compliance.reports.audit_tables import CAUTION, commonest_gaps, topics_of
+from compliance.wording import counted, listed
+
+if TYPE_CHECKING:
+    from compliance.reports.issuing import Issuing
+
+MOST_LISTED = 25
+
+
+class Auditing:
+    def __init__(
+        self, lab: str, first_day: date | None, last_day: date | None, jobs: int | None, as_json: bool
+    ) -> None:
+        if first_day and last_day and last_day < first_day:
+            raise InputError(f"--to {last_day} is before --from {first_day}. Swap them.")
+        folders = Folders()
+        self._bundle, self._root = folders.whole(lab)
+        others = tuple(Path(os.path.relpath(one, self._root)).as_posix() for one in folders.other_labs)
+        self._scope = Scope(first_day=first_day, last_day=last_day, other_labs=others)
+        self._lab, self._jobs, self._as_json = lab, jobs, as_json
+        self._folder = Path(lab) if Path(lab).is_dir() else Path(lab).parent
+
+    def show(self) -> Verdict:
+        return self._print(self._run())
+
+    def report(self, target: Path, options: "Issuing", force: bool, ask_password: Callable[[], str] | None) -> Verdict:
+        from compliance.cli.documents import print_issued
+        from compliance.reports.issuing import issue
+
+        if target.resolve().is_relative_to(self._folder.resolve()):
+            raise InputError(
+                f"{target} is inside the lab, and an audit writes nothing there. Choose a place outside it."
+            )
+        issued = issue(self._bundle, self._root, self._run, target, options, force, ask_password)
+        verdict = self._print(issued.evaluation)
+        if not self._as_json:
+            print_issued(issued)
+        return verdict
+
+    def _path(self, name: str) -> str:
+        """As `check` would echo it."""
+        return os.fspath(self._folder / os.path.relpath(self._root / name, self._folder))
+
+    def _run(self) -> Evaluation:
+        console = Console(stderr=True)
+        columns = (TextColumn("Recomputing"), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+        quiet = not console.is_terminal or (self._as_json and Console().is_terminal)
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=quiet) as progress:
+            task = progress.add_task("", total=None)
+
+            def watch(record: Audited, line: str, total: int) -> None:
+                progress.update(task, total=total, advance=1)
+                if self._as_json and record.in_period:
+                    doubt = {"tests_in_doubt": record.aftermath.to_json()} if record.aftermath else {}
+                    print_json(json.loads(line) | {"path": self._path(record.heading.name)} | doubt)
+
+            return replace(audit(self._bundle, self._scope, installed_checks(), watch, self._jobs), path=self._lab)
+
+    def _print(self, evaluation: Evaluation) -> Verdict:
+        calculation = audit_calculation(evaluation)
+        assert calculation is not None
+        if self._as_json:
+            print_json(evaluation.to_json())
+        else:
+            _print_audit(evaluation, calculation)
+        return min(
+            [evaluation.verdict, *(one.examined.verdict for one in calculation.records)], key=list(Verdict).index
+        )
+
+
+def _print_audit(evaluation: Evaluation, calculation: AuditCalculation) -> None:
+    topics = topics_of(evaluation)
+    count = sum(len(topic.findings) for topic in topics)
+    headline(
+        evaluation.verdict, f"{evaluation.path}, {calculation.scope.period}: {counted(count, 'finding')} to review"
+    )
+    say(" ".join(one.message for one in evaluation.findings if one.id == "audit.records"))
+    say()
+    table(["Across the records", "Found"], [(topic.title, str(len(topic.findings))) for topic in topics], numeric=[1])
+    for topic in (topic for topic in topics if topic.findings):
+        heading(topic.title)
+        for finding in topic.findings[:MOST_LISTED]:
+            headline(finding.status, f"{finding.id}, {finding.subject}", 2)
+            say(finding.message + f"\nNext: {finding.action}" * bool(finding.action), 4)
+        _print_rest(len(topic.findings))
+    if failed := [one for one in calculation.records if one.examined.verdict is Verdict.FAIL]:
+        heading("Records that fail")
+        for one in failed[:MOST_LISTED]:
+            say(f"{one.id}: {summary.naming(f for f in one.examined.faults if f.status is Status.FAIL)}", 2, hang=2)
+        _print_rest(len(failed))
+    if crashed := [one.id for one in calculation.records if any(f.status is Status.ERROR for f in one.examined.faults)]:
+        heading("Records on which a check crashed")
+        say(listed(crashed[:MOST_LISTED]), 2)
+    if gaps := commonest_gaps(calculation):
+        heading("Missing evidence, with the number of records that lack it")
+        say(", ".join(f"{name} ({records})" for name, records in gaps), 2)
+    if count:
+        say()
+        say(CAUTION)
+
+
+def _print_rest(count: int) -> None:
+    if count > MOST_LISTED:
+        say(f"There are {count - MOST_LISTED} more; -o or --json lists them all.", 2)

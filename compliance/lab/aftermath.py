@@ -1,0 +1,66 @@
+"""The tests that a failed calibration or check puts in doubt."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from compliance.findings import Status
+from compliance.lab.headings import Heading
+from compliance.lab.history import Past
+from compliance.lab.survey import Survey
+from compliance.lab.topics import Topic
+from compliance.lab.voiding import precedes
+from compliance.wording import counted, listed
+
+
+@dataclass(frozen=True)
+class Aftermath:
+    """`tests` ran on the instrument between its last good check and its next, if it has had either."""
+
+    failed: Past
+    last_good: Past | None
+    next_good: Past | None
+    tests: tuple[Heading, ...]
+
+    @property
+    def message(self) -> str:
+        last, following = (past and past.label for past in (self.last_good, self.next_good))
+        when = {
+            (True, True): f"between its last good check ({last}) and the next ({following})",
+            (True, False): f"since its last good check ({last})",
+            (False, True): f"before its first good check ({following})",
+            (False, False): "with no good check at all",
+        }[bool(last), bool(following)]
+        count = counted(len(self.tests), "test") if self.tests else "No test"
+        tests = listed(f"{one.label} ({one.when or 'no date'})" for one in self.tests)
+        lead = f"The {Topic.of(self.failed).title} {self.failed.label} failed."
+        return f"{lead} {count} ran on {self.failed.entry.instrument} {when}{': ' * bool(tests)}{tests}."
+
+    def to_json(self) -> dict[str, Any]:
+        def id_of(past: Past | None) -> str | None:
+            return past.record.id if past and past.record else None
+
+        return {
+            "check": id_of(self.failed),
+            "instrument": self.failed.entry.instrument,
+            "last_good": id_of(self.last_good),
+            "next_good": id_of(self.next_good),
+            "tests": [{"id": one.id, "path": one.name, "date": one.when and str(one.when)} for one in self.tests],
+        }
+
+
+def aftermath_of(failed: Past, survey: Survey) -> Aftermath | None:
+    """None unless it failed. Being declared void says nothing of the instrument."""
+    failures = (one for one in failed.evaluation.with_status(Status.FAIL) if one.id != "record.void")
+    if failed.record is None or not any(failures):
+        return None
+    instrument, when, topic = failed.record.instrument, failed.record.date, Topic.of(failed)
+    good = [one for one in survey.pasts_of(instrument) if one.passed and Topic.of(one).could_be(topic)]
+    last = next((one for one in reversed(good) if precedes(one.entry.when, when)), None)
+    following = next((one for one in good if precedes(when, one.entry.when)), None)
+    tests = (
+        test
+        for test in survey.tests_on(instrument)
+        if not (last and precedes(test.when, last.entry.when))
+        and not (following and precedes(following.entry.when, test.when))
+    )
+    return Aftermath(failed, last, following, tuple(tests))

@@ -1,0 +1,1 @@
+"""Recomputing a whole archive, and comparing its records with each other."""

@@ -1,0 +1,154 @@
+"""An audit as one evaluation, so that it is reported, signed and verified as any record is."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from compliance.bundle import Bundle
+from compliance.checking import Case, Registry, run_checks
+from compliance.evaluation import Evaluation
+from compliance.evaluator import Evaluator, survey_of
+from compliance.findings import Verdict
+from compliance.lab.aftermath import Aftermath, aftermath_of
+from compliance.lab.audit import pool
+from compliance.lab.audit.examining import Examined
+from compliance.lab.audit.reuse import Reuse, reuses
+from compliance.lab.audit.traces import Trace
+from compliance.lab.entries import peek
+from compliance.lab.headings import TEST, Heading
+from compliance.lab.history import History
+from compliance.lab.survey import Survey
+from compliance.procedures.calculation import Calculation
+from compliance.procedures.part1065.procedure import PROCEDURE
+from compliance.records.base import Record
+from compliance.records.fields import When
+from compliance.steps import Origin, Value
+from compliance.tables.intervals import Measurements
+
+AUDIT = "audit"
+ANY_PROCEDURE = replace(
+    PROCEDURE,
+    name="all",
+    edition="",
+    required={AUDIT: ("audit.records", "audit.duplicate", "audit.overlap", "audit.id", "audit.selection")},
+    unchecked={
+        AUDIT: "records and tests that were never put in the lab's folder; readings that were made up, or copied with "
+        "enough noise added or at another sampling rate; and what each record's own report lists as not checked"
+    },
+)
+
+
+class Scope(BaseModel):
+    """The period, and the folders that were left out as being other labs. A signed report's manifest holds this."""
+
+    model_config = ConfigDict(frozen=True, extra="ignore", defer_build=True)
+
+    first_day: date | None = None
+    last_day: date | None = None
+    other_labs: tuple[str, ...] = ()
+
+    def holds(self, when: When | None) -> bool:
+        """A record whose date cannot be read could be of any period."""
+        return when is None or (self.first_day or date.min) <= when.day <= (self.last_day or date.max)
+
+    @property
+    def period(self) -> str:
+        ends = (f"{word} {day}" for word, day in (("from", self.first_day), ("to", self.last_day)) if day)
+        return " ".join(ends) or "all dates"
+
+
+@dataclass(frozen=True, eq=False)
+class Audited:
+    heading: Heading
+    examined: Examined
+    in_period: bool
+    aftermath: Aftermath | None
+
+    @property
+    def id(self) -> str:
+        return self.heading.label
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AuditCalculation(Calculation):
+    """`every` has the records of all dates, by name, as one in the period may repeat one outside it."""
+
+    scope: Scope
+    every: dict[str, Audited]
+    reuses: tuple[Reuse, ...]
+
+    @property
+    def records(self) -> list[Audited]:
+        return [one for one in self.every.values() if one.in_period]
+
+    def more_json(self) -> dict[str, Any]:
+        records = [
+            {"id": one.heading.id, "path": one.heading.name, "verdict": one.examined.verdict.value}
+            for one in self.records
+        ]
+        return {"scope": self.scope.model_dump(mode="json"), "records": records}
+
+
+def audit_calculation(evaluation: Evaluation) -> AuditCalculation | None:
+    calculation = evaluation.case.calculation if evaluation.case else None
+    return calculation if isinstance(calculation, AuditCalculation) else None
+
+
+# Called for each record as it is done, with its JSON and the number of records in all.
+Watcher = Callable[[Audited, str, int], None]
+
+
+def audit(
+    bundle: Bundle, scope: Scope, registry: Registry, watch: Watcher | None = None, workers: int | None = None
+) -> Evaluation:
+    evaluator = Evaluator(registry)
+    survey = survey_of(bundle, evaluator)
+    # An auditor's report is not on the stationery of the lab that it judges.
+    lab, headings = survey.lab.model_copy(update={"logo": None, "templates": None}), _headings(survey)
+    every: dict[str, Audited] = {}
+    with tempfile.TemporaryFile() as store:
+        traces: list[Trace] = []
+        bundles, tests = (survey.bundle_of(one.name) for one in headings), sum(one.kind == TEST for one in headings)
+        for answer, heading in zip(pool.answers(bundles, tests, registry, workers), headings, strict=True):
+            examined = answer.examined
+            aftermath = _aftermath(survey, heading) if examined.verdict is Verdict.FAIL else None
+            every[heading.name] = Audited(heading, examined, scope.holds(heading.when), aftermath)
+            traces += (Trace.stored(heading.name, readings, store) for readings in answer.readings)
+            if watch:
+                watch(every[heading.name], answer.line, len(headings))
+        found = tuple(reuses(traces))
+    verdicts = Counter(one.examined.verdict.value for one in every.values() if one.in_period)
+    counts = {"records": verdicts.total(), **{verdict.value: verdicts[verdict.value] for verdict in reversed(Verdict)}}
+    calculation = AuditCalculation(
+        measurements=Measurements((), {}, {}),
+        results={name: Value(name, count, "", Origin.DERIVED) for name, count in counts.items()},
+        scope=scope,
+        every=every,
+        reuses=found,
+    )
+    latest = max((one.when.day for one in headings if one.when), default=date.min)
+    when = When(datetime.combine(latest, datetime.min.time()), timed=False)
+    record = Record.model_construct(kind=AUDIT, id=lab.name or "lab", date=when, procedure=ANY_PROCEDURE.name)
+    history = History(Bundle("", {}), record, lambda part: Evaluation(part.record), ANY_PROCEDURE.upkeep, lab)
+    case = Case(bundle, record, ANY_PROCEDURE, lab, {}, (), history, evaluator.evaluate, calculation)
+    own = replace(registry, checks=tuple(one for one in registry.checks if AUDIT in one.kinds))
+    return Evaluation(bundle.record, record, case, run_checks([case], own)[0])
+
+
+def _headings(survey: Survey) -> list[Heading]:
+    """Oldest first. A broken file that could be an instrument's record is among them."""
+    found = {one.name: one for one in survey.shelf.headings}
+    for entry in survey.shelf.entries:
+        found.setdefault(entry.name, Heading(entry.name, None, None, entry.when, None, (), None, None, broken=True))
+    return sorted(found.values(), key=lambda one: (str(one.when or ""), one.name))
+
+
+def _aftermath(survey: Survey, heading: Heading) -> Aftermath | None:
+    entry = peek(heading.name, survey.shelf.records[heading.name])
+    pasts = survey.pasts_of(entry.instrument) if entry and entry.instrument else []
+    return next((aftermath_of(past, survey) for past in pasts if past.entry.name == heading.name), None)

@@ -1,0 +1,118 @@
+"""One record of an audit, recomputed and cut down to what the comparisons and the report need."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compliance.bundle import Bundle
+from compliance.checking import AnyCase
+from compliance.evaluation import Evaluation
+from compliance.evaluator import Evaluator
+from compliance.findings import Finding, Status, Verdict
+from compliance.lab.audit.traces import Readings, readings_of
+from compliance.lab.headings import folded
+from compliance.procedures.emission import EmissionCalculation
+from compliance.procedures.members import kind_of_cycle, of_the_conduct
+from compliance.records.emission_test import EmissionTest
+from compliance.records.family import Family
+
+
+@dataclass(frozen=True)
+class Run:
+    """A test as an event. `engine` is the same for tests that repeat each other, and None if it has no serial.
+
+    `score` ranks its result among those: its highest share of a limit, or with no limit its `basis` itself.
+    It is `sound` if no check of its conduct failed, though it may be declared void.
+    """
+
+    cell: str | None
+    seconds: float
+    engine: tuple[str, ...] | None
+    hours: float | None
+    score: float
+    basis: str
+    claimed: bool
+    sound: bool
+    void: bool
+
+
+@dataclass(frozen=True)
+class Examined:
+    """`faults` are the findings that do not pass. `submits` has the ids that a family lists or accounts for."""
+
+    name: str
+    verdict: Verdict
+    errors: tuple[str, ...] = ()
+    faults: tuple[Finding, ...] = ()
+    run: Run | None = None
+    submits: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`line` is the record's JSON. It and the `readings` are large, and are not kept."""
+
+    examined: Examined
+    line: str
+    readings: tuple[Readings, ...] = ()
+
+
+def examine(evaluator: Evaluator, bundles: Sequence[Bundle]) -> list[Answer]:
+    return [answer_of(evaluation) for evaluation in evaluator.evaluate(bundles)]
+
+
+def answer_of(evaluation: Evaluation) -> Answer:
+    case, record = evaluation.case, evaluation.record
+    faults = (
+        replace(one, basis=(), suites=(), evidence=()) for one in evaluation.findings if one.status is not Status.PASS
+    )
+    examined = Examined(evaluation.path, evaluation.verdict, evaluation.errors, tuple(faults))
+    line = json.dumps(evaluation.to_json(), allow_nan=False)
+    if isinstance(record, Family):
+        return Answer(replace(examined, submits=(*record.listed, *(one.subject for one in record.deviations))), line)
+    if case and isinstance(case.calculation, EmissionCalculation):
+        return Answer(replace(examined, run=_run(evaluation, case)), line, tuple(readings_of(case.calculation)))
+    return Answer(examined, line)
+
+
+def _run(evaluation: Evaluation, case: AnyCase) -> Run:
+    test: EmissionTest = case.record
+    calculation: EmissionCalculation = case.calculation
+    engine, cycle = test.engine, calculation.cycle
+    alike = (engine.serial, engine.manufacturer, engine.family, test.fuel.type, test.procedure)
+    shares = [(one.share_of_limit, one.standard.pollutant) for one in calculation.comparisons if one.final.known]
+    plain = [(one.number, name) for name in ("hc_nox", "nmhc_nox", "nox") if (one := calculation.results.get(name))]
+    score, name = max(shares) if shares else next(iter(plain), (math.nan, ""))
+    result = calculation.results.get(name)
+    failures = [one for one in of_the_conduct(evaluation.findings) if one.status is Status.FAIL]
+    return Run(
+        cell=test.cell,
+        seconds=_seconds(calculation),
+        engine=(*(folded(one or "") for one in alike), kind_of_cycle(cycle)) if engine.serial and cycle else None,
+        hours=engine.hours.value / 3600 if engine.hours else None,
+        score=score,
+        basis=f"{name} {result.number:.4g} {result.unit}" if result else "",
+        claimed=bool(test.claimed),
+        sound=all(one.id == "record.void" for one in failures),
+        void=test.void is not None,
+    )
+
+
+def _seconds(calculation: EmissionCalculation) -> float:
+    """How long the engine ran, at the least: by the logs' clocks, or by the time that each mode was sampled."""
+    spans: dict[tuple[str, ...], float] = {}
+    for table in (one for one in calculation.measurements.tables if one.is_log):
+        rows = calculation.rows_in_intervals(table)
+        times = table.columns["time"][rows]
+        if len(times := times[np.isfinite(times)]):
+            # Files of the same modes run side by side, and those of different phases one after the other.
+            names = tuple(sorted(set(np.asarray(table.modes)[rows])))
+            spans[names] = max(spans.get(names, 0), float(np.diff(times).clip(0).sum()))
+    if spans:
+        by_themselves = all(len(names) == 1 for names in spans)
+        return sum(spans.values()) if by_themselves else max(spans.values())
+    sampled = (one.interval.value("sample_time") for one in calculation.intervals if one.interval.has("sample_time"))
+    return sum(one.number for one in sampled if one.known)

@@ -1,0 +1,111 @@
+"""Recomputing an archive's records on all cores, in order, with only a few batches in memory."""
+
+import gc
+import multiprocessing
+import os
+import signal
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import cache
+
+from compliance.bundle import Bundle
+from compliance.checking import Registry, installed_checks
+from compliance.evaluation import Evaluation
+from compliance.evaluator import BATCH_SIZE, Evaluator
+from compliance.findings import Finding, Status
+from compliance.lab.audit.examining import Answer, answer_of, examine
+
+# A process takes seconds to start, and this many tests take no longer.
+FEWEST_FOR_A_PROCESS = 20
+MOST_BATCH_BYTES = 24 * 2**20
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def answers(bundles: Iterable[Bundle], tests: int, registry: Registry, workers: int | None = None) -> Iterator[Answer]:
+    """`tests` is how many of the bundles are tests, which take nearly all the time."""
+    workers = workers or min(cores(), tests // FEWEST_FOR_A_PROCESS)
+    if workers < 2:
+        evaluator = Evaluator(registry)
+        for batch in _batches(bundles, BATCH_SIZE):
+            yield from examine(evaluator, batch)
+        return
+    ids = frozenset(one.id for one in registry.checks) if registry.partial else None
+    batches = _batches(bundles, min(BATCH_SIZE, max(1, -(-tests // (2 * workers)))))
+    # Windows allows no more processes than this in a pool.
+    while unanswered := (yield from _until_one_dies(batches, min(workers, 60), ids)):
+        for batch in unanswered:
+            yield from _singly(batch, ids)
+
+
+def _batches(bundles: Iterable[Bundle], most: int) -> Iterator[list[Bundle]]:
+    batch: list[Bundle] = []
+    size = 0
+    for bundle in bundles:
+        batch.append(bundle)
+        size += sum(map(len, bundle.files.values()))
+        if len(batch) == most or size > MOST_BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    yield from [batch] * bool(batch)
+
+
+def _pool(workers: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_prepare)
+
+
+def _until_one_dies(
+    batches: Iterator[list[Bundle]], workers: int, ids: frozenset[str] | None
+) -> Generator[Answer, None, list[list[Bundle]]]:
+    """Returns the batches that were under way when a process died."""
+    waiting: deque[list[Bundle]] = deque()
+    futures: deque[Future[list[Answer]]] = deque()
+    pool = _pool(workers)
+    try:
+        while True:
+            while len(waiting) <= 2 * workers and (batch := next(batches, None)):
+                waiting.append(batch)
+                futures.append(pool.submit(_examine, batch, ids))
+            if not futures:
+                return []
+            yield from futures.popleft().result()
+            waiting.popleft()
+    except BrokenProcessPool:
+        return list(waiting)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _singly(batch: Sequence[Bundle], ids: frozenset[str] | None) -> Iterator[Answer]:
+    """So that only the record that kills its process goes without an answer."""
+    remaining = deque(batch)
+    while remaining:
+        with _pool(1) as pool:
+            try:
+                while remaining:
+                    yield from pool.submit(_examine, [remaining[0]], ids).result()
+                    remaining.popleft()
+            except BrokenProcessPool:
+                name = remaining.popleft().record
+                message = "The process that was recomputing this record died, perhaps for want of memory."
+                died = Finding("audit.worker", Status.ERROR, name, message, action="Run `compliance check` on it.")
+                yield answer_of(Evaluation(name, findings=(died,)))
+
+
+def _prepare() -> None:
+    # The main process alone answers Ctrl-C. Each record makes many small objects, and few cycles.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000, 5, 5)
+
+
+@cache
+def _evaluator(ids: frozenset[str] | None) -> Evaluator:
+    return Evaluator(installed_checks() if ids is None else installed_checks().only(ids))
+
+
+def _examine(batch: Sequence[Bundle], ids: frozenset[str] | None) -> list[Answer]:
+    return examine(_evaluator(ids), batch)

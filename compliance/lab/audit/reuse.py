@@ -1,0 +1,93 @@
+"""Readings that stand in more than one test."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compliance.lab.audit import likeness
+from compliance.lab.audit.fingerprints import Candidate, candidates
+from compliance.lab.audit.likeness import Likeness
+from compliance.lab.audit.traces import LINES, TIME, Trace
+from compliance.steps import Source
+
+BITS_OF_LOGS, BITS_OF_AVERAGES = 40, 30
+# Fewer values than this could be typed alike by two honest people.
+FEWEST_IDENTICAL = 8
+
+
+@dataclass(frozen=True)
+class SharedColumn:
+    """`scale` takes the first test's readings to the second's. `misfit` is the share by which they then differ."""
+
+    channel: str
+    rows: int
+    scale: float = 1.0
+    misfit: float = 0.0
+
+
+@dataclass(frozen=True)
+class Reuse:
+    """`shift` is how many seconds later the readings stand in the second log. `of` is how many rows that has."""
+
+    owners: tuple[str, str]
+    sources: tuple[Source, Source]
+    rows: int
+    of: int
+    shift: float
+    columns: tuple[SharedColumn, ...]
+
+
+def reuses(traces: Sequence[Trace]) -> list[Reuse]:
+    """`traces` are in the order of their tests' dates, and so are the two sides of each reuse."""
+    originals: dict[bytes, Trace] = {}
+    found: list[Reuse] = []
+    for trace in traces:
+        original = originals.setdefault(trace.digest, trace)
+        if original.owner != trace.owner and trace.rows * len(trace.channels) >= FEWEST_IDENTICAL:
+            whole = dict.fromkeys(trace.channels, Likeness(0, np.ones(trace.rows, dtype=bool)))
+            found.append(_described(Candidate(original, trace, 0, ()), np.arange(trace.rows), whole))
+    with np.errstate(all="ignore"):
+        found += (reuse for candidate in candidates(list(originals.values())) for reuse in _confirmed(candidate))
+    return found
+
+
+def _confirmed(candidate: Candidate) -> Iterator[Reuse]:
+    first, second, offset = candidate.first, candidate.second, candidate.offset
+    rows = np.arange(max(0, -offset), min(first.rows, second.rows - offset))
+    moving, stride = first.moving or second.moving, max(first.stride, second.stride)
+
+    def compared(channel: str) -> Likeness:
+        pair = first[channel][rows], second[channel][rows + offset]
+        if not first.is_log:
+            return likeness.of_averages(*pair)
+        found = likeness.of_logs(pair[0][::stride], pair[1][::stride], moving)
+        return Likeness(found.bits, np.repeat(found.rows, stride)[: len(rows)], found.scale, found.misfit)
+
+    alike = {channel: compared(channel) for channel in candidate.channels}
+    if not any(one.bits for one in alike.values()):
+        return
+    shared = (channel for channel in first.channels if channel in second.channels)
+    alike = {channel: one for channel in shared if (one := alike.get(channel) or compared(channel)).bits > 0}
+    # A good dynamometer can hold the speed of a cycle to its last digit.
+    telling = [one.bits for channel, one in alike.items() if not (moving and channel == "speed")]
+    if sum(telling) >= (BITS_OF_LOGS if first.is_log else BITS_OF_AVERAGES):
+        yield _described(candidate, rows, alike)
+
+
+def _described(candidate: Candidate, rows: np.ndarray, alike: dict[str, Likeness]) -> Reuse:
+    first, second = candidate.first, candidate.second
+    here = rows[np.any([one.rows for one in alike.values()], axis=0)]
+    there = here + candidate.offset
+    shifts = second[TIME][there] - first[TIME][here] if first.is_log and second.is_log else np.zeros(1)
+    return Reuse(
+        (first.owner, second.owner),
+        (
+            Source.at(first.file, first[LINES][here].astype(int)),
+            Source.at(second.file, second[LINES][there].astype(int)),
+        ),
+        len(here),
+        second.rows,
+        float(np.median(shifts[np.isfinite(shifts)])) if np.isfinite(shifts).any() else 0.0,
+        tuple(SharedColumn(name, int(one.rows.sum()), one.scale, one.misfit) for name, one in alike.items()),
+    )

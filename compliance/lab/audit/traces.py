@@ -1,0 +1,80 @@
+"""The measured columns of tests, kept in a temporary file while an audit compares them."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+
+from compliance.channels import GASES
+from compliance.procedures.emission import EmissionCalculation
+from compliance.procedures.part1065.flows import AIR_FLOWS, EXHAUST_FLOWS
+from compliance.tables.cells import Floats
+
+# What carries the noise of one run. Set points and the weather may honestly be the same in two tests.
+OF_THE_EXHAUST = (*GASES, "fuel_flow", "fuel_volume_flow", *AIR_FLOWS, *EXHAUST_FLOWS)
+COMPARED = (*OF_THE_EXHAUST, "speed", "torque", "power", "cvs_flow", "cvs_molar_flow")
+LINES, TIME = "lines", "time"
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One table of a test. `period` is NaN if it is not a log. A `moving` log follows a transient or ramped cycle."""
+
+    file: str
+    period: float
+    moving: bool
+    columns: Mapping[str, Floats]
+
+
+def readings_of(calculation: EmissionCalculation) -> Iterator[Readings]:
+    moving = any(one.interval.whole for one in calculation.intervals)
+    for table in calculation.measurements.tables:
+        columns = {name: table.columns[name] for name in (*COMPARED, TIME) if name in table.columns}
+        steps = np.diff(columns[TIME]) if table.is_log else np.array([])
+        period = float(np.median(steps[steps > 0])) if (steps > 0).any() else np.nan
+        if columns.keys() & set(OF_THE_EXHAUST) or (table.is_log and len(columns) > 1):
+            yield Readings(table.file, period, moving, {**columns, LINES: table.lines.astype(float)})
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`owner` is the name of the record. `places` has where each column starts in the file."""
+
+    owner: str
+    file: str
+    period: float
+    moving: bool
+    rows: int
+    digest: bytes
+    places: Mapping[str, int]
+    store: IO[bytes]
+
+    @classmethod
+    def stored(cls, owner: str, readings: Readings, store: IO[bytes]) -> "Trace":
+        places, digest = {}, hashlib.sha256()
+        for name, values in readings.columns.items():
+            places[name] = store.seek(0, os.SEEK_END)
+            store.write(content := np.asarray(values, dtype=np.float64).tobytes())
+            digest.update(content if name in COMPARED else b"")
+        rows = len(readings.columns[LINES])
+        return cls(owner, readings.file, readings.period, readings.moving, rows, digest.digest(), places, store)
+
+    @property
+    def is_log(self) -> bool:
+        return bool(np.isfinite(self.period))
+
+    @property
+    def stride(self) -> int:
+        """The rows in a second. A faster log adds no fresh noise, as analyzers are slow."""
+        return int(np.clip(round(1 / self.period), 1, 1000)) if self.is_log else 1
+
+    @property
+    def channels(self) -> list[str]:
+        return [name for name in (COMPARED if self.is_log else OF_THE_EXHAUST) if name in self.places]
+
+    def __getitem__(self, name: str) -> Floats:
+        self.store.seek(self.places[name])
+        return np.frombuffer(self.store.read(8 * self.rows))

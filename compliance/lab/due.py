@@ -1,0 +1,159 @@
+"""Each check that an instrument owes, its latest record, and when it is due."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+from typing import Any
+
+from compliance.channels import GASES
+from compliance.findings import Finding, Status, Verdict, worst
+from compliance.lab.history import History, Past
+from compliance.lab.standing import Schedule, aged
+from compliance.lab.topics import ANALYZER, FLOW, INSTRUMENT, PROPANE, Topic
+from compliance.limits import Limits
+from compliance.procedures.cvs_flow import CALIBRATION_KINDS, FLOW_CHANNELS
+from compliance.procedures.model import Procedure
+from compliance.records.lab import Cylinder, Instrument, Lab
+
+SOON = 7
+BALANCE_CHANNELS = ("pm_mass", "pm_gross")
+
+
+class State(StrEnum):
+    """Most urgent first."""
+
+    FAILED = "failed"
+    VOIDED = "voided"
+    OVERDUE = "overdue"
+    MISSING = "missing"
+    DUE = "due"
+    CURRENT = "current"
+
+
+@dataclass(frozen=True)
+class Line:
+    """`due` is the last day that it holds; `interval` says whose interval that is, or why there is none."""
+
+    instrument: str
+    check: str
+    state: State
+    record: str | None = None
+    when: str | None = None
+    result: str | None = None
+    due: date | None = None
+    interval: str = ""
+    remark: str = ""
+
+    @property
+    def due_text(self) -> str:
+        return str(self.due) if self.due else self.interval
+
+    def to_json(self) -> dict[str, Any]:
+        keys = {"date" if key == "when" else key: given for key, given in vars(self).items()}
+        return keys | {"state": self.state.value, "due": self.due and str(self.due)}
+
+
+def _by_date(due: date, day: date) -> State:
+    return State.OVERDUE if due < day else State.DUE if (due - day).days <= SOON else State.CURRENT
+
+
+@dataclass(frozen=True)
+class Upkept:
+    """One instrument on one day, under the procedure that it serves. `pasts` are all its records until then."""
+
+    name: str
+    registered: Instrument
+    pasts: list[Past]
+    history: History
+    procedure: Procedure
+    limits: Limits
+    day: date
+
+    def lines(self) -> Iterator[Line]:
+        owed = list(self._owed())
+        for topic in (Topic.of(past) for past in reversed(self.pasts)):
+            known = topic.check in (None, *self.procedure.upkeep.checks)
+            if known and not any(topic.could_be(other) for other in owed):
+                owed.append(topic)
+        return map(self._line, owed)
+
+    @property
+    def gases(self) -> list[str]:
+        return [channel for channel in self.registered.channels if channel in GASES]
+
+    def _owed(self) -> Iterator[Topic]:
+        registered, upkeep, made = self.registered, self.procedure.upkeep, list(map(Topic.of, self.pasts))
+        if registered.type in CALIBRATION_KINDS or set(registered.measures) & set(FLOW_CHANNELS):
+            yield from [Topic(FLOW)] * all(one.kind != FLOW for one in made)
+            venturis = dict.fromkeys(one.venturi for one in made if one.kind in (FLOW, PROPANE) and one.venturi)
+            yield from (Topic(PROPANE, venturi=venturi) for venturi in venturis or [None])
+        for channel in (one for one in registered.channels if one not in FLOW_CHANNELS):
+            ranges = [one.value for one in registered.ranges(channel)]
+            if self.procedure.accuracy_rules(channel):
+                yield from (Topic(INSTRUMENT, None, channel, scale) for scale in (ranges if ranges[1:] else [None]))
+            checks = upkeep.owed(channel, registered.principle) if channel in GASES else ()
+            yield from (Topic(ANALYZER, check, channel if self.gases[1:] else None) for check in checks)
+            if channel in BALANCE_CHANNELS and "pm-balance" in upkeep.checks:
+                yield Topic(ANALYZER, "pm-balance")
+        yield from (Topic(ANALYZER, check) for check in upkeep.by_type.get(registered.type or "", ()))
+
+    def _schedule(self, topic: Topic) -> Schedule:
+        registered, within = self.registered, self.procedure.calibrated_within
+        if topic.kind == FLOW:
+            return Schedule(interval=registered.interval)
+        if topic.kind == PROPANE:
+            subject, own = "propane", registered.verification_interval
+        elif topic.check:
+            subject = (registered.type or "") if topic.check == "dryer" else topic.check
+            own = registered.check_interval(topic.check)
+        else:
+            by_principle = registered.principle if registered.principle in within else None
+            subject, own = by_principle or topic.channel or "", registered.interval
+        return Schedule.of(self.procedure, self.limits, subject, own)
+
+    def _deciding(self, topic: Topic) -> Past | None:
+        if topic.kind == PROPANE:
+            return self.history.verification(self.name, topic.venturi)
+        return self.history.deciding(self.name, topic.kinds, lambda past: Topic.of(past).could_be(topic))
+
+    def _line(self, topic: Topic) -> Line:
+        past, line = self._deciding(topic), Line(self.name, topic.title, State.MISSING)
+        if past is None:
+            return replace(line, remark="The lab has no record of one.")
+        evaluation, record = past.evaluation, past.record
+        line = replace(line, record=record.id if record else past.entry.name, result=evaluation.verdict.value)
+        if record is None or evaluation.errors:
+            return replace(line, remark=" ".join(evaluation.errors[:1]))
+        line, gravest = replace(line, when=str(record.date)), worst(evaluation.findings)
+        if evaluation.verdict is Verdict.FAIL:
+            return replace(line, state=State.FAILED, remark=gravest.message)
+        if past.voiding and not past.voiding.doubt:
+            return replace(line, state=State.VOIDED, remark=f"Voided by {past.voiding.label}.")
+        blank = Finding("", Status.MISSING, "", "", f"Part {self.procedure.part}")
+        if found := aged(blank, record, self.day, self._schedule(topic)):
+            whose = self.procedure.cite(found[0].citation) + ", unconfirmed" * found[0].unconfirmed
+            line = replace(line, state=_by_date(found[1], self.day), due=found[1], interval=whose)
+        else:
+            each_test = self.limits.get(f"interval.{topic.check}")
+            words = f"{each_test.high / 3600:g} h before each test" if each_test else "no interval"
+            line = replace(line, state=State.CURRENT, interval=words)
+        if line.state is not State.OVERDUE and past.voiding:
+            return replace(
+                line, state=State.MISSING, remark=f"Perhaps voided by {past.voiding.label}. {past.voiding.doubt}"
+            )
+        if line.state is not State.OVERDUE and not past.passed:
+            return replace(line, state=State.MISSING, remark=gravest.message)
+        return line
+
+
+def cylinder_line(name: str, cylinder: Cylinder, day: date) -> Line:
+    check = f"{cylinder.purpose} gas of {', '.join(cylinder.serves)}"
+    due = cylinder.expires.day
+    return Line(name, check, _by_date(due, day), record=cylinder.certificate, due=due, interval="its expiry")
+
+
+def lacking_gases(one: Upkept, lab: Lab) -> Iterator[Line]:
+    for gas in one.gases if one.procedure.upkeep.gases else ():
+        if not any(cylinder.purpose == "span" for cylinder in lab.cylinders_of(one.name, gas, one.day).values()):
+            yield Line(one.name, f"span gas, {gas}", State.MISSING, remark="No cylinder in lab.toml serves it.")

@@ -1,0 +1,53 @@
+"""An index of a lab's records, on disk or in a bundle, and the files that each of them draws on."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
+
+from compliance.bundle import Bundle, beside
+from compliance.errors import InputError
+from compliance.lab.entries import Entry, peek, relevant
+from compliance.lab.headings import Heading, heading_of, members_of
+from compliance.records.base import Record
+from compliance.records.family import Family
+from compliance.records.parse import parse_record
+
+
+class Shelf:
+    """`records` holds the lab's TOML files, but for `lab.toml`."""
+
+    def __init__(self, records: Mapping[str, bytes]) -> None:
+        self.records = records
+
+    @classmethod
+    def of(cls, bundle: Bundle) -> "Shelf":
+        names = (name for name in bundle.files if name != bundle.lab and name.lower().endswith(".toml"))
+        return cls({name: bundle.files[name] for name in names})
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        return [entry for name, content in self.records.items() if (entry := peek(name, content))]
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return [heading for name, content in self.records.items() if (heading := heading_of(name, content))]
+
+    def needed_by(self, name: str, record: Record) -> Iterator[str]:
+        """Its tables, its instruments' records and theirs; for a family, all that its tests need."""
+        yield from (beside(name, file) for file in record.files)
+        for entry in relevant(self.entries, record):
+            yield from (entry.name, *entry.files)
+        for member in members_of(record, self.headings) if isinstance(record, Family) else ():
+            yield from self.with_its_needs(member.name)
+
+    def own_files(self, name: str) -> list[str]:
+        entry = peek(name, self.records[name])
+        with suppress(InputError):
+            return [beside(name, file) for file in parse_record(name, self.records[name]).files]
+        return list(entry.files) if entry else []
+
+    def with_its_needs(self, name: str) -> list[str]:
+        """Of a record that cannot be read, that is the record alone."""
+        with suppress(InputError):
+            return [name, *self.needed_by(name, parse_record(name, self.records[name]))]
+        return [name]

@@ -1,0 +1,138 @@
+"""What is due in a lab on one day."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from compliance.bundle import Bundle
+from compliance.errors import InputError
+from compliance.evaluation import JSON_FORMAT
+from compliance.evaluator import Evaluator, limits_in, survey_of
+from compliance.findings import Verdict
+from compliance.lab.aftermath import Aftermath, aftermath_of
+from compliance.lab.control import ControlChart, charts_of
+from compliance.lab.due import Line, State, Upkept, cylinder_line, lacking_gases
+from compliance.lab.entries import RECORD_FILE
+from compliance.lab.history import History
+from compliance.lab.survey import Survey
+from compliance.procedures import PROCEDURES, editions_of
+from compliance.procedures.model import Procedure
+from compliance.records.base import Record
+from compliance.records.fields import When
+from compliance.records.lab import LAB_FILE
+
+TODAYS_RULES = "part1065"
+# A failure that has since been mended is shown for this long.
+REMEMBERED = timedelta(days=365)
+
+
+class _Enquiry(Record):
+    """Stands in for a test at the end of the day."""
+
+    instruments: tuple[str, ...]
+
+    @property
+    def relies_on(self) -> tuple[str, ...]:
+        return self.instruments
+
+
+@dataclass(frozen=True)
+class LabStatus:
+    """`lines` are most urgent first. `procedures` has the one that each instrument was judged under."""
+
+    survey: Survey
+    day: date
+    lines: tuple[Line, ...]
+    procedures: dict[str, str]
+    failures: tuple[Aftermath, ...]
+    charts: tuple[ControlChart, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        states = {line.state for line in self.lines}
+        if states & {State.FAILED, State.VOIDED, State.OVERDUE}:
+            return Verdict.FAIL
+        return Verdict.INCOMPLETE if State.MISSING in states or not states else Verdict.PASS
+
+    @property
+    def tally(self) -> str:
+        counts = {state: sum(line.state is state for line in self.lines) for state in State}
+        return ", ".join(f"{count} {state}" for state, count in counts.items() if count) or "no instrument is in use"
+
+    def to_json(self, path: str) -> dict[str, Any]:
+        return {
+            "format": JSON_FORMAT,
+            "path": path,
+            "kind": "status",
+            "date": str(self.day),
+            "verdict": self.verdict.value,
+            "checks": [{**line.to_json(), "procedure": self.procedures.get(line.instrument)} for line in self.lines],
+            "tests_in_doubt": [one.to_json() for one in self.failures],
+            "charts": [chart.to_json() for chart in self.charts],
+            "errors": [],
+        }
+
+
+def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = None) -> LabStatus:
+    """`bundle` holds the whole lab, and `folder` is what the user called it."""
+    evaluator = Evaluator()
+    if bundle.lab is None:
+        raise InputError(f"{folder} has no {LAB_FILE}, which lists the instruments. Name the lab's folder.")
+    survey = survey_of(bundle, evaluator)
+    names = {name.casefold(): name for name in survey.lab.instruments}
+    for entry in survey.shelf.entries:
+        if entry.instrument and (entry.when is None or entry.when.day <= day):
+            names.setdefault(entry.instrument.casefold(), entry.instrument)
+    in_use = [name for name in names.values() if survey.lab.instrument(name).in_use_on(day)]
+    upkept = [_upkept(survey, evaluator, name, day, procedure) for name in in_use]
+    lines = [line for one in upkept for line in (*one.lines(), *lacking_gases(one, survey.lab))]
+    lines += [cylinder_line(name, one, day) for name, one in survey.lab.cylinders.items() if one.in_use_on(day)]
+    for entry in (
+        one for one in survey.shelf.entries if not one.instrument and (one.kind or one.name.endswith(RECORD_FILE))
+    ):
+        remark = "It cannot be read far enough to tell which instrument it concerns."
+        lines.append(Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark))
+    standing = {line.record for line in lines}
+    failures = (
+        aftermath_of(past, survey)
+        for one in upkept
+        for past in one.pasts
+        if past.record and (past.record.id in standing or day - past.record.date.day <= REMEMBERED)
+    )
+    return LabStatus(
+        survey,
+        day,
+        tuple(sorted(lines, key=lambda line: (list(State).index(line.state), line.due or date.max, line.instrument))),
+        {one.name: one.procedure.name for one in upkept},
+        tuple(filter(None, failures)),
+        tuple(chart for one in upkept for chart in charts_of(one.name, one.pasts)),
+    )
+
+
+def _upkept(survey: Survey, evaluator: Evaluator, name: str, day: date, imposed: str | None) -> Upkept:
+    tests = [test for test in survey.tests_on(name) if test.when and test.when.day <= day]
+    pasts = [past for past in survey.pasts_of(name) if not past.entry.when or past.entry.when.day <= day]
+    named = [*(past.record.procedure for past in pasts if past.record), *(test.procedure for test in tests)]
+    known = [one for one in named if any(one == procedure.name for procedure in PROCEDURES)]
+    procedure = _in_force(imposed or (known[-1] if known else None) or TODAYS_RULES, day)
+    # Work on the instruments that it was last used with can void a leak check of their sample path.
+    together = (name, *(tests[-1].instruments if tests else ()))
+    enquiry = _Enquiry.model_construct(
+        kind="",
+        id="",
+        procedure=procedure.name,
+        date=When(datetime.combine(day, time.max), timed=True),
+        instruments=together,
+    )
+    history = History(
+        survey.bundle, enquiry, lambda part: evaluator.calibration(part, procedure), procedure.upkeep, survey.lab
+    )
+    limits, _ = limits_in(survey.lab, survey.bundle.lab or "", procedure)
+    return Upkept(name, survey.lab.instrument(name), pasts, history, procedure, limits, day)
+
+
+def _in_force(name: str, day: date) -> Procedure:
+    try:
+        return [edition for edition in editions_of("".join(name.lower().split())) if edition.starts <= day][-1]
+    except ValueError as error:
+        raise InputError(f"--procedure: {error}") from None

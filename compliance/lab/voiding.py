@@ -1,0 +1,107 @@
+"""Whether maintenance has ended what a calibration or a check says of its instrument."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from compliance.channels import GASES
+from compliance.lab.entries import CVS_CALIBRATIONS, Entry
+from compliance.records.fields import When
+from compliance.records.lab import Lab
+from compliance.records.maintenance import CALIBRATION, PROPANE, Maintenance
+from compliance.upkeep import (
+    CALIBRATIONS,
+    DRYERS,
+    OF_A_CVS,
+    OF_A_METER,
+    OF_AN_ANALYZER,
+    SAMPLING_SYSTEM,
+    Upkeep,
+)
+
+Work = tuple[Entry, Maintenance | None]
+
+VOIDED_BY_EXTENT = {"sample-path": "leak", "response": "response"}
+
+
+@dataclass(frozen=True)
+class Voiding:
+    """`doubt` says why it is not certain, and `cure` what would settle that."""
+
+    entry: Entry
+    record: Maintenance | None
+    citation: str = ""
+    doubt: str = ""
+    cure: str = ""
+
+    @property
+    def label(self) -> str:
+        record = self.record
+        return f"the maintenance {record.id} of {record.date} ({record.work})" if record else self.entry.name
+
+
+def precedes(first: When | None, second: When | None) -> bool | None:
+    """None if their order cannot be told."""
+    if first is None or second is None:
+        return None
+    one, other = first.on_clock_of(second), second.on_clock_of(second)
+    if first.timed and second.timed:
+        return None if one == other else one < other
+    return None if one.date() == other.date() else one.date() < other.date()
+
+
+def subject_of(entry: Entry) -> str:
+    """What a record vouches for, in the words of `Upkeep.after`."""
+    if entry.kind in CVS_CALIBRATIONS:
+        return OF_A_CVS
+    if entry.kind == "propane-check":
+        return PROPANE
+    return entry.check or (OF_AN_ANALYZER if entry.measures in GASES else OF_A_METER)
+
+
+def voiding_of(entry: Entry, works: Iterable[Work], now: When, upkeep: Upkeep, lab: Lab) -> Voiding | None:
+    """By work between `entry` and `now`; a certain one before a doubtful one."""
+    found = []
+    for logged, work in works:
+        order = (precedes(entry.when, logged.when), precedes(logged.when, now))
+        if False in order or not _concerns(entry, logged, work, lab):
+            continue
+        if work is None:
+            found.append(Voiding(logged, None, doubt="That record cannot be read.", cure="Mend it."))
+            continue
+        subject = subject_of(entry)
+        citation = "the lab's judgment" if _named_in(work, subject) else upkeep.after.get(work.extent, {}).get(subject)
+        if None in order:
+            doubt, cure = "The dates do not show which came first.", "Give each of these records its time of day."
+            found.append(Voiding(logged, work, citation or "", doubt, cure))
+        elif citation:
+            found.append(Voiding(logged, work, citation))
+        else:
+            doubt = "No paragraph of this part is known to call for it again."
+            cure = "Repeat it; or, if the work could not affect it, record that in a deviation."
+            found.append(Voiding(logged, work, "product default", doubt, cure))
+    return min(found, key=lambda one: bool(one.doubt), default=None)
+
+
+def _named_in(work: Maintenance, subject: str) -> bool:
+    return (CALIBRATION if subject in CALIBRATIONS else subject) in work.voids
+
+
+def _concerns(entry: Entry, logged: Entry, work: Maintenance | None, lab: Lab) -> bool:
+    """A leak check is of the whole sample path, so work on any part of that path counts."""
+    subject, own = subject_of(entry), logged.is_of(entry.instrument)
+    registered = lab.instrument(logged.instrument or "")
+    in_the_path = registered.type in (SAMPLING_SYSTEM, *DRYERS) or bool(set(registered.measures) & set(GASES))
+    if work is None:
+        return own or (subject == "leak" and in_the_path)
+    if subject == "leak":
+        return (
+            work.extent == "sample-path"
+            or _named_in(work, subject)
+            or (work.extent == "major" and (own or in_the_path))
+        )
+    # A channel that the instrument does not have is a slip, which must not hide the work.
+    of_another_channel = work.measures in registered.measures and entry.measures in set(registered.measures) - {
+        work.measures
+    }
+    voided = work.extent == "major" or VOIDED_BY_EXTENT.get(work.extent) == subject or _named_in(work, subject)
+    return own and voided and not of_another_channel

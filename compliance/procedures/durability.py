@@ -1,0 +1,159 @@
+"""Deriving a family's deterioration factors from its durability tests."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from compliance.equations import durability as equations
+from compliance.equations import instruments
+from compliance.equations.results import decimals_for, round_decimal
+from compliance.findings import Status
+from compliance.limits import Limit, at_least, at_most, within
+from compliance.procedures.defaults import unruled
+from compliance.procedures.model import Durability, Standard
+from compliance.procedures.standards import decimals_of
+from compliance.steps import Need, Value, ruled, step
+from compliance.units import NUMBER, PERCENT
+
+# Tests that lie within this share of the useful life of each other are of one point, and are averaged.
+ONE_POINT = 0.01
+LOW_HOUR = unruled(at_most("durability.low_hour", "Hours at the low-hour point, of the useful life", 10, PERCENT))
+SPACING = unruled(within("durability.spacing", "A test point from its even place, of the useful life", 10, PERCENT))
+
+
+def limits(part: str, points: int, citation: str) -> list[Limit]:
+    """For a part that wants a test at the end of the useful life. It has exceptions, so a breach is no failure."""
+    return [
+        LOW_HOUR,
+        SPACING,
+        at_least("durability.points", "Durability test points", points, NUMBER, citation, outside=Status.MISSING),
+        at_least(
+            f"part{part}.durability.end", "The last, of the useful life", 100, PERCENT, citation, outside=Status.MISSING
+        ),
+    ]
+
+
+@dataclass(frozen=True)
+class Aged:
+    """One durability test. `results` are its official ones: adjusted for regeneration, and not deteriorated."""
+
+    id: str
+    engine: str
+    cycle: str
+    hours: Value
+    results: Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Series:
+    """The tests through which one line is drawn, as points in the order of their hours."""
+
+    engine: str
+    cycle: str
+    points: tuple[tuple[Aged, ...], ...]
+
+    @property
+    def label(self) -> str:
+        return f"{self.engine}, cycle {self.cycle}"
+
+    @property
+    def hours(self) -> list[Value]:
+        return [_mean("hours", [test.hours for test in point]) for point in self.points]
+
+
+@dataclass(frozen=True)
+class Line:
+    """`hours` are those that the line takes the points to be at; `start` and `end` are its values."""
+
+    series: Series
+    hours: tuple[Value, ...]
+    results: tuple[Value, ...]
+    start: Value
+    end: Value
+    factor: Value
+
+
+@dataclass(frozen=True)
+class Derived:
+    pollutant: str
+    lines: tuple[Line, ...]
+    unrounded: Value
+    factor: Value
+    digits: int
+
+    @property
+    def text(self) -> str:
+        """With the digits that it was rounded to."""
+        if not self.factor.known:
+            return "missing"
+        decimals = self.digits if self.factor.unit else decimals_for(self.factor.number, self.digits)
+        rounded: Decimal = round_decimal(self.factor.number, decimals)
+        return f"+ {rounded:f} {self.factor.unit}" if self.factor.unit else f"× {rounded:f}"
+
+
+def _mean(name: str, values: Sequence[Value]) -> Value:
+    return values[0] if len(values) == 1 else step(f"mean {name}", instruments.mean, values=values)
+
+
+def series_of(tests: Sequence[Aged], method: Durability, useful_life: Value) -> Iterator[Series]:
+    groups: dict[tuple[str, str], list[Aged]] = {}
+    for test in sorted(tests, key=lambda test: test.hours.number):
+        groups.setdefault(("" if method.pools_engines else test.engine.casefold(), test.cycle), []).append(test)
+    near = max(ONE_POINT * useful_life.number, method.one_point)
+    for (_, cycle), members in groups.items():
+        points: list[list[Aged]] = []
+        for test in members:
+            if points and test.hours.number - points[-1][0].hours.number <= near:
+                points[-1].append(test)
+            else:
+                points.append([test])
+        engines = " and ".join(dict.fromkeys(test.engine for test in members))
+        yield Series(f"engine {engines}", cycle, tuple(map(tuple, points)))
+
+
+def derive(
+    pollutant: str, standard: Standard, multiplies: bool, every: Sequence[Series], method: Durability, life: Value
+) -> Derived:
+    """Engines are averaged before rounding. Of several cycles, the one that gives the most is taken."""
+    lines = tuple(_line(pollutant, standard, multiplies, series, method, life) for series in every)
+    by_cycle = [
+        _mean(f"factor of {pollutant}", [line.factor for line in lines if line.series.cycle == cycle])
+        for cycle in dict.fromkeys(series.cycle for series in every)
+    ]
+    unrounded, name = max(by_cycle, key=lambda one: (not one.known, one.number)), f"deterioration of {pollutant}"
+    if multiplies:
+        digits = method.figures or len(standard.limit.as_tuple().digits) + 1
+        factor = step(name, equations.to_figures, ratio=unrounded, figures=ruled("figures", digits))
+    else:
+        digits = decimals_of(standard.limit) + 1
+        factor = step(name, equations.to_decimals, amount=unrounded, decimals=ruled("decimals", digits))
+    return Derived(pollutant, lines, unrounded, factor, digits)
+
+
+def _line(
+    pollutant: str, standard: Standard, multiplies: bool, series: Series, method: Durability, life: Value
+) -> Line:
+    hours, of = series.hours, f"{pollutant} of {series.label}"
+    results = [_mean(pollutant, [test.results[pollutant] for test in point]) for point in series.points]
+    if len({test.engine for point in series.points for test in point}) > 1:
+        decimals = ruled("decimals", decimals_of(standard.limit) + 1)
+        results = [step(one.name, equations.to_decimals, amount=one, decimals=decimals) for one in results]
+    if method.starts_at_zero:
+        hours[0] = ruled("hours of the low-hour point", 0, life.unit)
+    if method.pools_engines and len(hours) == 2:
+        hours[1] = life
+    start, end = (
+        step(f"{of}, {when}", equations.on_the_line, results=results, hours=hours, at=at)
+        for when, at in (("new", hours[0]), ("at the end of its life", life))
+    )
+    if len(hours) < 2:
+        need = Need("durability", f"There is only one test point of {series.label}.", "Add the others to durability.")
+        start = end = Value.absent(of, results[0].unit, need)
+    if multiplies and start.number <= 0:
+        problem = f"The line of {of} starts at or below zero, so it has no ratio."
+        start = Value.absent(of, start.unit, Need("durability", problem, "Check the durability tests."))
+    if multiplies:
+        factor = step(f"factor of {of}", instruments.ratio, part=end, whole=start)
+    else:
+        factor = step(f"factor of {of}", instruments.change, first=start, last=end)
+    return Line(series, tuple(hours), tuple(results), start, end, factor)

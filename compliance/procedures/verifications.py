@@ -1,0 +1,86 @@
+"""What the parts share in calculating an `analyzer-check` record."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from compliance import units
+from compliance.equations import instruments, molar, verifications
+from compliance.errors import InputError
+from compliance.procedures.calculation import Calculation, Inputs
+from compliance.records import analyzer_checks as tables
+from compliance.records.analyzer_checks import TABLES, AnalyzerCheck
+from compliance.records.fields import Quantity
+from compliance.steps import Value, step
+from compliance.tables.intervals import Measurements
+from compliance.wording import listed
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result by its name, and the key of its limit if it is judged."""
+
+    name: str
+    value: Value
+    limit: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VerificationCalculation(Calculation):
+    judged: tuple[Outcome, ...]
+
+
+ByTable = Mapping[str, Callable[[Inputs[AnalyzerCheck], Any], Iterator[Outcome]]]
+
+
+def stated_in(record: AnalyzerCheck, name: str = "") -> dict[str, Value]:
+    """The quantities of the table of this name, or of the record's first."""
+    name = name or next(iter(record.tables))
+    return {key: typed.named(key, name, key) for key, typed in record.tables[name] if isinstance(typed, Quantity)}
+
+
+def _in_moles(flow: Value) -> Value:
+    equation = molar.per_second if flow.unit == units.MOLAR_FLOW.unit else molar.flow_of_standard_flow
+    return step(f"molar {flow.name.replace('_', ' ')}", equation, flow=flow)
+
+
+def leak(inputs: Inputs[AnalyzerCheck], table: tables.LowFlow | tables.VacuumDecay) -> Iterator[Outcome]:
+    stated = stated_in(inputs.record)
+    normal = _in_moles(stated.pop("normal_flow"))
+    flow = _in_moles(stated["flow"]) if "flow" in stated else step("leak", verifications.leak_rate, **stated)
+    yield Outcome("leak", step("leak, of the normal flow", instruments.share, part=flow, whole=normal), "analyzer.leak")
+
+
+def quench_by_water_and_co2(record: AnalyzerCheck) -> tuple[Value, Value]:
+    """From a [quench] table."""
+    water, co2 = (
+        step(name, equation, **{key: stated_in(record)[key] for key in equation.symbols})
+        for name, equation in (
+            ("quench by water", verifications.water_quench),
+            ("quench by CO2", verifications.co2_quench),
+        )
+    )
+    return water, co2
+
+
+def verification_of(
+    inputs: Inputs[AnalyzerCheck], by_table: ByTable, profile: tuple[str, ...] = ()
+) -> VerificationCalculation:
+    record, procedure = inputs.record, inputs.procedure
+    if record.check not in procedure.upkeep.checks:
+        raise InputError(
+            f'{inputs.in_record("check")}: {procedure.name} has no check = "{record.check}". It has '
+            f"{listed(procedure.upkeep.checks)}. If this one was made under another part, name that as its procedure."
+        )
+    for name in (name for name in record.tables if name not in (*by_table, "declared")):
+        own = listed((f"[{one}]" for one in TABLES[record.check] if one in (*by_table, "declared")), "or")
+        raise InputError(f"{inputs.in_record(name)}: {procedure.name} has no limit for [{name}]. Give {own}.")
+    outcomes = [
+        one for name, table in record.tables.items() if name in by_table for one in by_table[name](inputs, table)
+    ]
+    return VerificationCalculation(
+        measurements=Measurements((), {}, {}),
+        results={one.name: one.value for one in outcomes},
+        profile=profile,
+        judged=tuple(one for one in outcomes if one.limit),
+    )

@@ -1,0 +1,138 @@
+"""An audit's findings and records, arranged as its PDF, its web page and its workbook show them."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from compliance.evaluation import Evaluation
+from compliance.findings import Finding, Status, worst
+from compliance.lab.audit.archive import AuditCalculation, Audited
+from compliance.reports.sheets import Row
+from compliance.summary import tally
+from compliance.wording import listed
+
+# The longest prefix that fits a finding's id gives its topic.
+TOPICS = {
+    "audit.duplicate": "Readings that stand in two tests",
+    "audit.overlap": "Tests that overlap in one cell",
+    "claim": "Claims that differ from the recomputation",
+    "calibration.current": "Tests on a lapsed, failed or voided calibration",
+    "audit.failed_check": "Failed checks that put tests in doubt",
+    "audit.id": "Duplicate ids",
+    "audit.selection": "Only the best of repeated tests submitted",
+    "audit.unreadable": "Records that cannot be read",
+}
+OTHER = "Other findings"
+CAUTION = "An anomaly is a fact that wants explaining. It may well have an honest cause, and this audit gives no cause."
+
+
+@dataclass(frozen=True)
+class Topic:
+    """`findings` are those that do not pass; `clear` is what the check says if there are none."""
+
+    key: str
+    title: str
+    findings: tuple[Finding, ...]
+    clear: str
+
+    @property
+    def status(self) -> Status:
+        return worst(self.findings).status if self.findings else Status.PASS
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A record's findings of one id and status, together."""
+
+    id: str
+    status: Status
+    subjects: str
+    message: str
+    citation: str
+
+
+def topics_of(evaluation: Evaluation) -> list[Topic]:
+    found: dict[str, list[Finding]] = {key: [] for key in (*TOPICS, "other")}
+    for finding in (one for one in evaluation.findings if one.id != "audit.records"):
+        found[next((key for key in TOPICS if finding.is_under(key)), "other")].append(finding)
+    return [
+        Topic(
+            key.replace(".", "-"),
+            TOPICS.get(key, OTHER),
+            tuple(one for one in findings if one.status is not Status.PASS),
+            " ".join(one.message for one in findings if one.status is Status.PASS),
+        )
+        for key, findings in found.items()
+        if findings or key in TOPICS
+    ]
+
+
+def faults_of(record: Audited) -> Iterator[Fault]:
+    def key(finding: Finding) -> tuple[int, str]:
+        return finding.status.rank, finding.id
+
+    for _, group in groupby(sorted(record.examined.faults, key=key), key):
+        first, *_ = alike = list(group)
+        message = " ".join(dict.fromkeys(one.message for one in alike))
+        yield Fault(
+            first.id, first.status, listed(dict.fromkeys(one.subject for one in alike)), message, first.citation
+        )
+
+
+def gist_of(record: Audited) -> str:
+    return "cannot be read" if record.examined.errors else tally(record.examined.faults)
+
+
+def commonest_gaps(calculation: AuditCalculation) -> list[tuple[str, int]]:
+    """The ids of the findings that are missing, each with the number of its records."""
+    gaps = (
+        dict.fromkeys(f.id for f in one.examined.faults if f.status is Status.MISSING) for one in calculation.records
+    )
+    return Counter(finding_id for of_record in gaps for finding_id in of_record).most_common()
+
+
+def audit_sheets(evaluation: Evaluation, calculation: AuditCalculation) -> dict[str, Iterable[Row]]:
+    records = calculation.records
+    across = [(topic.title, one) for topic in topics_of(evaluation) for one in topic.findings]
+    return {
+        "Anomalies": [
+            ("Topic", "Finding", "Outcome", "Records", "Message", "Citation", "Next"),
+            *(
+                (title, one.id, one.status, ", ".join(one.records or ()), one.message, one.citation, one.action)
+                for title, one in across
+            ),
+        ],
+        "Evidence": [
+            ("Finding", "Subject", "Item", "Key", "Value"),
+            *(
+                (one.id, one.subject, number, key, str(value) if isinstance(value, bool) else value)
+                for _, one in across
+                for number, item in enumerate(one.evidence, start=1)
+                for key, value in item.items()
+            ),
+        ],
+        "Records": [
+            ("Record", "Kind", "Date", "Verdict", "Findings", "File", "Errors"),
+            *(
+                (
+                    one.id,
+                    one.heading.kind,
+                    one.heading.when,
+                    one.examined.verdict,
+                    gist_of(one),
+                    one.heading.name,
+                    " ".join(one.examined.errors),
+                )
+                for one in records
+            ),
+        ],
+        "Findings": [
+            ("Record", "Finding", "Outcome", "Subjects", "Message", "Citation"),
+            *(
+                (record.id, one.id, one.status, one.subjects, one.message, one.citation)
+                for record in records
+                for one in faults_of(record)
+            ),
+        ],
+    }

@@ -1,0 +1,81 @@
+"""An audit of 100 and of 1,000 tests of 1,200 rows, against a process that only reads their tables with pandas.
+
+Run `.venv/bin/python -m benchmarks.audit`, on Linux or macOS. Each time is of a whole process, from its start.
+"""
+
+import json
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from compliance.lab.audit.pool import cores
+from fixtures.simulate_archive import write_archive
+
+FEW, MANY, RUNS = 100, 1000, 3
+MOST_OVER_PANDAS, MOST_OVER_FEW, MOST_MEGABYTES = 30, 12, 1000
+READ_TABLES = """
+import pathlib, sys, pandas
+for table in pathlib.Path(sys.argv[1]).glob("tests/*/*.csv"):
+    pandas.read_csv(table)
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`megabytes` is the peak of the process, or of the largest that it started."""
+
+    seconds: float
+    megabytes: float
+
+
+def cost_of(output: Path, *arguments: str | Path) -> Cost:
+    with output.open("wb") as printed:
+        start = time.perf_counter()
+        process = subprocess.Popen([sys.executable, *arguments], stdout=printed)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+    return Cost(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def audited(lab: Path, tests: int) -> Cost:
+    output = lab.with_suffix(".jsonl")
+    cost = cost_of(output, "-m", "compliance", "audit", lab, "--json")
+    # Line by line, since a child's peak starts from this process's own.
+    with output.open(encoding="utf-8") as lines:
+        computed = sum("nox" in (last := json.loads(line))["results"] for line in lines)
+    assert computed == tests and last["kind"] == "audit"
+    assert not [one for one in last["findings"] if one["records"]], "an honest test was flagged"
+    return cost
+
+
+def main() -> int:
+    print(f"Python {platform.python_version()}, {platform.machine()}, {cores()} cores; the median of {RUNS} runs")
+    with tempfile.TemporaryDirectory() as folder:
+        few, many = (write_archive(Path(folder, str(tests)), tests) for tests in (FEW, MANY))
+        rounds = [
+            (cost_of(Path(folder, "read"), "-c", READ_TABLES, many), audited(few, FEW), audited(many, MANY))
+            for _ in range(RUNS)
+        ]
+    medians = []
+    names = (f"pandas, {MANY} tables", f"audit, {FEW} tests", f"audit, {MANY} tests")
+    for name, costs in zip(names, zip(*rounds, strict=True), strict=True):
+        seconds = [one.seconds for one in costs]
+        medians.append(statistics.median(seconds))
+        print(f"{name:>20}: {medians[-1]:.1f} s, from {min(seconds):.1f} to {max(seconds):.1f}")
+    figures = {
+        "times pandas": (medians[2] / medians[0], MOST_OVER_PANDAS),
+        f"times {FEW} tests": (medians[2] / medians[1], MOST_OVER_FEW),
+        "MB in the largest process": (max(one.megabytes for *_, one in rounds), MOST_MEGABYTES),
+    }
+    for name, (figure, target) in figures.items():
+        print(f"{figure:.1f} {name}: the target of {target} is {'met' if figure <= target else 'missed'}.")
+    return int(any(figure > target for figure, target in figures.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

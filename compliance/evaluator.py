@@ -48,12 +48,12 @@ def evaluate_paths(
         evaluations = iter(evaluator.evaluate([one for one in loaded if isinstance(one, Bundle)]))
         for path, one in zip(batch, loaded, strict=True):
             if isinstance(one, Bundle):
-                yield _with_aftermath(replace(next(evaluations), path=path), folders, surveyed)
+                yield with_aftermath(replace(next(evaluations), path=path), folders, surveyed)
             else:
                 yield one
 
 
-def _with_aftermath(evaluation: Evaluation, folders: Folders, surveyed: Callable[[Path], Survey]) -> Evaluation:
+def with_aftermath(evaluation: Evaluation, folders: Folders, surveyed: Callable[[Path], Survey]) -> Evaluation:
     """For a calibration that failed, the lab's tests that this puts in doubt."""
     case = evaluation.case
     if not (case and case.bundle.lab and isinstance(case.record, Calibration) and evaluation.verdict is Verdict.FAIL):

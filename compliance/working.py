@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from compliance.bundle import beside
 from compliance.checking import AnyCase
 from compliance.equations.notation import clauses, numeral, with_numbers
+from compliance.records.family import Family
 from compliance.steps import Origin, Source, Value, ancestry
 from compliance.wording import line_ranges
 
@@ -22,6 +23,7 @@ class Term:
     interval: str
     source: Source | None
     remark: str
+    elsewhere: str = "a calibration"
 
     @property
     def amount(self) -> str:
@@ -31,7 +33,7 @@ class Term:
     def provenance(self) -> str:
         """For example "measured: log.csv, lines 2-121; mean of 120 samples"."""
         details = "; ".join(filter(None, (str(self.source or ""), self.remark)))
-        word = {Origin.RULE: "set by the rule", Origin.CALIBRATED: "derived, in a calibration"}.get(self.origin)
+        word = {Origin.RULE: "set by the rule", Origin.CALIBRATED: f"derived, in {self.elsewhere}"}.get(self.origin)
         return f"{word or self.origin}: {details}" if details else word or self.origin
 
     def described(self, within: str) -> str:
@@ -83,7 +85,7 @@ def step_of(case: AnyCase, value: Value, record: str = "") -> Step:
     return Step(
         _term(case, value, equation.formula.partition(" = ")[0], record),
         record,
-        not any(one.interval for one in ancestry([value])),
+        not isinstance(case.record, Family) and not any(one.interval for one in ancestry([value])),
         case.procedure.cite(printed.citation),
         printed.confidence if printed.citation else "",
         tuple(filter(None, (case.procedure.borrowing(equation), printed.reading))),
@@ -102,7 +104,11 @@ def _term(case: AnyCase, value: Value, symbol: str, record: str) -> Term:
         remark = "; ".join(filter(None, (remark, "at the mean readings, and likewise for each sample")))
     if not value.known and value.equation is None:
         remark = " ".join(need.problem for need in sorted(value.needs))
-    return Term(symbol, value.name, (value.number,), value.unit, value.origin, value.interval, source, remark)
+    term = Term(symbol, value.name, (value.number,), value.unit, value.origin, value.interval, source, remark)
+    if isinstance(case.record, Family) and value.original:
+        declared = value.original.origin is Origin.DECLARED
+        return replace(term, origin=Origin.DECLARED) if declared else replace(term, elsewhere="a test")
+    return term
 
 
 def _terms(case: AnyCase, given: Value | tuple[Value, ...], symbol: str, record: str) -> list[Term]:

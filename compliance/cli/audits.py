@@ -97,7 +97,8 @@ def _print_audit(evaluation: Evaluation, calculation: AuditCalculation) -> None:
     )
     say(" ".join(one.message for one in evaluation.findings if one.id == "audit.records"))
     say()
-    table(["Across the records", "Found"], [(topic.title, str(len(topic.findings))) for topic in topics], numeric=[1])
+    rows = [(topic.title, str(len(topic.findings)), topic.caveat) for topic in topics]
+    table(["Across the records", "Found", ""], rows, numeric=[1])
     for topic in (topic for topic in topics if topic.findings):
         heading(topic.title)
         for finding in topic.findings[:MOST_LISTED]:

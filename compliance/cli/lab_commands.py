@@ -27,7 +27,7 @@ def status(
     on: Annotated[str | None, typer.Option(metavar="DATE", help="The day, such as 2026-03-09. Default: today.")] = None,
     procedure: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Whose intervals apply. Default: that of each instrument's latest test."),
+        typer.Option(metavar="NAME", help="Whose intervals apply. Default: those of each instrument's recent tests."),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="An .html or .pdf page, with control charts.")

@@ -1,36 +1,27 @@
 """A lab's status for a person."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from compliance.cli.terminal import heading, headline, say, table
+from compliance.cli.terminal import heading, headline, say, table, width
 from compliance.lab.control import ControlChart
+from compliance.lab.due import Line
 from compliance.lab.status import LabStatus
 from compliance.wording import amount, figure
 
 STRIP, LATEST_POINTS = 41, 8
+ROOM_FOR_IDS = 100
 
 
 def print_status(status: LabStatus, written: Path | None) -> None:
     headline(status.verdict, f"{status.survey.lab.name or 'The lab'}, on {status.day}: {status.tally}")
     if status.lines:
         say()
-        rows = (
-            (
-                one.state,
-                one.instrument,
-                one.check,
-                one.record or "",
-                (one.when or "")[:10],
-                one.result or "",
-                one.due_text,
-            )
-            for one in status.lines
-        )
-        table(["State", "Instrument", "What", "Last record", "Date", "Result", "Due"], rows)
+        _print_lines(status.lines)
     if remarks := [line for line in status.lines if line.remark and line.record]:
         heading("Why")
         for line in remarks:
-            say(f"{line.instrument}, {line.check}: {line.remark}", 2, hang=2)
+            say(f"{line.instrument}, {line.check} ({line.record}): {line.remark}", 2, hang=2)
     if status.failures:
         heading("Failed checks, and the tests since the last good one")
         for failure in status.failures:
@@ -40,6 +31,22 @@ def print_status(status: LabStatus, written: Path | None) -> None:
     if written:
         say()
         say(f"Wrote {written}", style="bold", wrap=False)
+
+
+def _print_lines(lines: Sequence[Line]) -> None:
+    columns = {
+        "State": [one.state.value for one in lines],
+        "Instrument": [one.instrument for one in lines],
+        "Check": [one.check for one in lines],
+        "Last record": [one.record or "" for one in lines],
+        "Date": [(one.when or "")[:10] for one in lines],
+        "Result": [one.result or "" for one in lines],
+        "Due": [one.due_text for one in lines],
+    }
+    if width() < ROOM_FOR_IDS:
+        del columns["Last record"]
+    unbroken = [name for name, cells in columns.items() if name not in ("Check", "Due") and max(map(len, cells)) < 26]
+    table(list(columns), zip(*columns.values(), strict=True), unbroken=unbroken)
 
 
 def _print_chart(chart: ControlChart) -> None:

@@ -3,7 +3,7 @@
 import json
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from rich import box
@@ -53,11 +53,20 @@ def heading(text: str) -> None:
     say(text, style="bold underline")
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()) -> None:
+def width() -> int:
+    return _console().width
+
+
+def table(
+    headers: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    numeric: Iterable[int] = (),
+    unbroken: Collection[str] = UNBROKEN,
+) -> None:
     grid, right = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=True), set(numeric)
     for position, header in enumerate(headers):
         justify: Any = "right" if position in right else "left"
-        grid.add_column(Text(printable(header)), justify=justify, overflow="fold", no_wrap=header in UNBROKEN)
+        grid.add_column(Text(printable(header)), justify=justify, overflow="fold", no_wrap=header in unbroken)
     for row in rows:
         grid.add_row(*(Text(printable(cell), STYLES.get(cell, "")) for cell in row))
     _console().print(grid)

@@ -27,7 +27,7 @@ class Aftermath:
         when = {
             (True, True): f"between its last good check ({last}) and the next ({following})",
             (True, False): f"since its last good check ({last})",
-            (False, True): f"before its first good check ({following})",
+            (False, True): f"before it first passed ({following})",
             (False, False): "with no good check at all",
         }[bool(last), bool(following)]
         count = counted(len(self.tests), "test") if self.tests else "No test"

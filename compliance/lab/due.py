@@ -6,18 +6,17 @@ from datetime import date
 from enum import StrEnum
 from typing import Any
 
-from compliance.channels import GASES
+from compliance.channels import CHANNELS, GASES
 from compliance.findings import Finding, Status, Verdict, worst
 from compliance.lab.history import History, Past
 from compliance.lab.standing import Schedule, aged
-from compliance.lab.topics import ANALYZER, FLOW, INSTRUMENT, PROPANE, Topic
+from compliance.lab.topics import ANALYZER, BALANCE_CHANNELS, FLOW, INSTRUMENT, PROPANE, Topic
 from compliance.limits import Limits
 from compliance.procedures.cvs_flow import CALIBRATION_KINDS, FLOW_CHANNELS
 from compliance.procedures.model import Procedure
-from compliance.records.lab import Cylinder, Instrument, Lab
+from compliance.records.lab import LAB_FILE, Cylinder, Instrument, Lab
 
 SOON = 7
-BALANCE_CHANNELS = ("pm_mass", "pm_gross")
 
 
 class State(StrEnum):
@@ -33,7 +32,10 @@ class State(StrEnum):
 
 @dataclass(frozen=True)
 class Line:
-    """`due` is the last day that it holds; `interval` says whose interval that is, or why there is none."""
+    """`due` is the last day that it holds; `interval` says whose interval that is, or why there is none.
+
+    `procedure` is the one that it was judged under.
+    """
 
     instrument: str
     check: str
@@ -44,6 +46,11 @@ class Line:
     due: date | None = None
     interval: str = ""
     remark: str = ""
+    procedure: str | None = None
+
+    @property
+    def urgency(self) -> tuple[int, date]:
+        return list(State).index(self.state), self.due or date.max
 
     @property
     def due_text(self) -> str:
@@ -118,7 +125,7 @@ class Upkept:
         return self.history.deciding(self.name, topic.kinds, lambda past: Topic.of(past).could_be(topic))
 
     def _line(self, topic: Topic) -> Line:
-        past, line = self._deciding(topic), Line(self.name, topic.title, State.MISSING)
+        past, line = self._deciding(topic), Line(self.name, topic.title, State.MISSING, procedure=self.procedure.name)
         if past is None:
             return replace(line, remark="The lab has no record of one.")
         evaluation, record = past.evaluation, past.record
@@ -156,4 +163,5 @@ def cylinder_line(name: str, cylinder: Cylinder, day: date) -> Line:
 def lacking_gases(one: Upkept, lab: Lab) -> Iterator[Line]:
     for gas in one.gases if one.procedure.upkeep.gases else ():
         if not any(cylinder.purpose == "span" for cylinder in lab.cylinders_of(one.name, gas, one.day).values()):
-            yield Line(one.name, f"span gas, {gas}", State.MISSING, remark="No cylinder in lab.toml serves it.")
+            check, remark = f"{CHANNELS[gas].label} span gas", f"No cylinder in {LAB_FILE} serves it."
+            yield Line(one.name, check, State.MISSING, remark=remark, procedure=one.procedure.name)

@@ -1,7 +1,9 @@
 """What is due in a lab on one day."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from typing import Any
 
 from compliance.bundle import Bundle
@@ -13,7 +15,8 @@ from compliance.lab.aftermath import Aftermath, aftermath_of
 from compliance.lab.control import ControlChart, charts_of
 from compliance.lab.due import Line, State, Upkept, cylinder_line, lacking_gases
 from compliance.lab.entries import RECORD_FILE
-from compliance.lab.history import History
+from compliance.lab.headings import Heading
+from compliance.lab.history import History, Past
 from compliance.lab.survey import Survey
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import Procedure
@@ -24,6 +27,8 @@ from compliance.records.lab import LAB_FILE
 TODAYS_RULES = "part1065"
 # A failure that has since been mended is shown for this long.
 REMEMBERED = timedelta(days=365)
+# An instrument serves the procedure of each test that it ran within this time of its latest.
+STILL_SERVED = timedelta(days=90)
 
 
 class _Enquiry(Record):
@@ -38,12 +43,11 @@ class _Enquiry(Record):
 
 @dataclass(frozen=True)
 class LabStatus:
-    """`lines` are most urgent first. `procedures` has the one that each instrument was judged under."""
+    """`lines` are most urgent first."""
 
     survey: Survey
     day: date
     lines: tuple[Line, ...]
-    procedures: dict[str, str]
     failures: tuple[Aftermath, ...]
     charts: tuple[ControlChart, ...]
 
@@ -66,7 +70,7 @@ class LabStatus:
             "kind": "status",
             "date": str(self.day),
             "verdict": self.verdict.value,
-            "checks": [{**line.to_json(), "procedure": self.procedures.get(line.instrument)} for line in self.lines],
+            "checks": [line.to_json() for line in self.lines],
             "tests_in_doubt": [one.to_json() for one in self.failures],
             "charts": [chart.to_json() for chart in self.charts],
             "errors": [],
@@ -84,8 +88,9 @@ def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = N
         if entry.instrument and (entry.when is None or entry.when.day <= day):
             names.setdefault(entry.instrument.casefold(), entry.instrument)
     in_use = [name for name in names.values() if survey.lab.instrument(name).in_use_on(day)]
-    upkept = [_upkept(survey, evaluator, name, day, procedure) for name in in_use]
-    lines = [line for one in upkept for line in (*one.lines(), *lacking_gases(one, survey.lab))]
+    upkept = [one for name in in_use for one in _upkept(survey, evaluator, name, day, procedure)]
+    pasts = {one.name: one.pasts for one in upkept}
+    lines = _most_urgent(line for one in upkept for line in (*one.lines(), *lacking_gases(one, survey.lab)))
     lines += [cylinder_line(name, one, day) for name, one in survey.lab.cylinders.items() if one.in_use_on(day)]
     for entry in (
         one for one in survey.shelf.entries if not one.instrument and (one.kind or one.name.endswith(RECORD_FILE))
@@ -95,44 +100,53 @@ def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = N
     standing = {line.record for line in lines}
     failures = (
         aftermath_of(past, survey)
-        for one in upkept
-        for past in one.pasts
+        for own in pasts.values()
+        for past in own
         if past.record and (past.record.id in standing or day - past.record.date.day <= REMEMBERED)
     )
     return LabStatus(
         survey,
         day,
-        tuple(sorted(lines, key=lambda line: (list(State).index(line.state), line.due or date.max, line.instrument))),
-        {one.name: one.procedure.name for one in upkept},
+        tuple(sorted(lines, key=lambda line: (line.urgency, line.instrument))),
         tuple(filter(None, failures)),
-        tuple(chart for one in upkept for chart in charts_of(one.name, one.pasts)),
+        tuple(chart for name, own in pasts.items() for chart in charts_of(name, own)),
     )
 
 
-def _upkept(survey: Survey, evaluator: Evaluator, name: str, day: date, imposed: str | None) -> Upkept:
+def _most_urgent(lines: Iterable[Line]) -> list[Line]:
+    """One line for each check, though several procedures ask for it."""
+    found: dict[tuple[str, str], Line] = {}
+    for line in sorted(lines, key=lambda line: line.urgency):
+        found.setdefault((line.instrument, line.check), line)
+    return list(found.values())
+
+
+def _served(tests: Sequence[Heading], pasts: Sequence[Past]) -> list[str]:
+    """The procedures of its recent tests; or, if it has run none, that of its latest calibration."""
+    known = {one.name for one in PROCEDURES}
+    run = [(one.when.day, one.procedure) for one in tests if one.when and one.procedure and one.procedure in known]
+    recent = [name for day, name in reversed(run) if run[-1][0] - day <= STILL_SERVED]
+    calibrated = [past.record.procedure for past in pasts if past.record and past.record.procedure in known]
+    return list(dict.fromkeys(recent)) or calibrated[-1:] or [TODAYS_RULES]
+
+
+def _upkept(survey: Survey, evaluator: Evaluator, name: str, day: date, imposed: str | None) -> Iterator[Upkept]:
     tests = [test for test in survey.tests_on(name) if test.when and test.when.day <= day]
     pasts = [past for past in survey.pasts_of(name) if not past.entry.when or past.entry.when.day <= day]
-    named = [*(past.record.procedure for past in pasts if past.record), *(test.procedure for test in tests)]
-    known = [one for one in named if any(one == procedure.name for procedure in PROCEDURES)]
-    procedure = _in_force(imposed or (known[-1] if known else None) or TODAYS_RULES, day)
     # Work on the instruments that it was last used with can void a leak check of their sample path.
     together = (name, *(tests[-1].instruments if tests else ()))
-    enquiry = _Enquiry.model_construct(
-        kind="",
-        id="",
-        procedure=procedure.name,
-        date=When(datetime.combine(day, time.max), timed=True),
-        instruments=together,
-    )
-    history = History(
-        survey.bundle, enquiry, lambda part: evaluator.calibration(part, procedure), procedure.upkeep, survey.lab
-    )
-    limits, _ = limits_in(survey.lab, survey.bundle.lab or "", procedure)
-    return Upkept(name, survey.lab.instrument(name), pasts, history, procedure, limits, day)
+    evening = When(datetime.combine(day, time.max), timed=True)
+    for procedure in (_in_force(one, day) for one in ([imposed] if imposed else _served(tests, pasts))):
+        enquiry = _Enquiry.model_construct(kind="", id="", procedure=procedure.name, date=evening, instruments=together)
+        recompute = partial(evaluator.calibration, procedure=procedure)
+        history = History(survey.bundle, enquiry, recompute, procedure.upkeep, survey.lab)
+        limits, _ = limits_in(survey.lab, survey.bundle.lab or "", procedure)
+        yield Upkept(name, survey.lab.instrument(name), pasts, history, procedure, limits, day)
 
 
 def _in_force(name: str, day: date) -> Procedure:
     try:
-        return [edition for edition in editions_of("".join(name.lower().split())) if edition.starts <= day][-1]
+        editions = editions_of("".join(name.lower().split()))
     except ValueError as error:
         raise InputError(f"--procedure: {error}") from None
+    return next((edition for edition in reversed(editions) if edition.starts <= day), editions[0])

@@ -14,6 +14,7 @@ from compliance.wording import amount
 
 INSTRUMENT, FLOW, PROPANE, ANALYZER = "instrument-calibration", "flow", "propane-check", "analyzer-check"
 SAME_RANGE, SAME_PUMP_SPEED = 1e-3, 0.05
+BALANCE_CHANNELS = ("pm_mass", "pm_gross")
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,14 @@ class Topic:
     @property
     def title(self) -> str:
         noun = {INSTRUMENT: "calibration", FLOW: "flow calibration", PROPANE: "propane check"}.get(self.kind or "")
-        parts = [
-            noun or CHECK_TITLES.get(self.check or "", "check"),
-            self.channel,
-            self.venturi and f"venturi {self.venturi}",
-        ]
+        of = (
+            "balance "
+            if self.channel in BALANCE_CHANNELS
+            else f"{CHANNELS[self.channel].label} "
+            if self.channel
+            else ""
+        )
+        parts = [of + (noun or CHECK_TITLES.get(self.check or "", "check")), self.venturi and f"venturi {self.venturi}"]
         if self.scale:
             parts.append(amount(self.scale, CHANNELS[self.channel].unit if self.channel else "rpm"))
         return ", ".join(filter(None, parts))

@@ -7,10 +7,10 @@ from itertools import groupby
 
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, worst
-from compliance.lab.audit.archive import AuditCalculation, Audited
+from compliance.lab.audit.archive import AuditCalculation, Audited, audit_calculation
 from compliance.reports.sheets import Row
 from compliance.summary import tally
-from compliance.wording import listed
+from compliance.wording import counted, listed
 
 # The longest prefix that fits a finding's id gives its topic.
 TOPICS = {
@@ -29,16 +29,24 @@ CAUTION = "An anomaly is a fact that wants explaining. It may well have an hones
 
 @dataclass(frozen=True)
 class Topic:
-    """`findings` are those that do not pass; `clear` is what the check says if there are none."""
+    """`findings` are those that do not pass; `clear` is what the check says if there are none.
+
+    `untold` is the number of records that lack the evidence to tell.
+    """
 
     key: str
     title: str
     findings: tuple[Finding, ...]
     clear: str
+    untold: int
 
     @property
     def status(self) -> Status:
-        return worst(self.findings).status if self.findings else Status.PASS
+        return worst(self.findings).status if self.findings else Status.MISSING if self.untold else Status.PASS
+
+    @property
+    def caveat(self) -> str:
+        return f"It cannot be told for {counted(self.untold, 'record')}." * bool(self.untold)
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,9 @@ class Fault:
 
 
 def topics_of(evaluation: Evaluation) -> list[Topic]:
+    calculation = audit_calculation(evaluation)
+    assert calculation is not None
+    gaps = [[f for f in one.examined.faults if f.status is Status.MISSING] for one in calculation.records]
     found: dict[str, list[Finding]] = {key: [] for key in (*TOPICS, "other")}
     for finding in (one for one in evaluation.findings if one.id != "audit.records"):
         found[next((key for key in TOPICS if finding.is_under(key)), "other")].append(finding)
@@ -62,6 +73,7 @@ def topics_of(evaluation: Evaluation) -> list[Topic]:
             TOPICS.get(key, OTHER),
             tuple(one for one in findings if one.status is not Status.PASS),
             " ".join(one.message for one in findings if one.status is Status.PASS),
+            sum(any(one.is_under(key) for one in of_record) for of_record in gaps),
         )
         for key, findings in found.items()
         if findings or key in TOPICS

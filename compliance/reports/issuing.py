@@ -12,7 +12,7 @@ from compliance.bundle import Bundle
 from compliance.checking import installed_checks
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
-from compliance.evaluator import Evaluator
+from compliance.evaluator import Evaluator, survey_of, with_aftermath
 from compliance.lab.folder import Folders
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.packing import json_bytes, pack, require_portable
@@ -62,10 +62,12 @@ def issue_report(
     """Raises InputError, and writes nothing, if the record is unreadable or the report cannot be made whole."""
     options = options or Issuing()
     _require_fitting(target, target.suffix.lower(), options)
-    bundle, root = Folders(lab).load(record)
+    folders, evaluator = Folders(lab), Evaluator()
+    bundle, root = folders.load(record)
 
     def evaluate() -> Evaluation:
-        return replace(Evaluator().evaluate([bundle])[0], path=record)
+        evaluation = replace(evaluator.evaluate([bundle])[0], path=record)
+        return with_aftermath(evaluation, folders, lambda folder: survey_of(folders.whole(folder)[0], evaluator))
 
     return issue(bundle, root, evaluate, target, options, force, ask_password)
 
@@ -99,9 +101,8 @@ def issue(
             replaces, os.fspath(signer.certificate_file) if signer and signer.certificate_file else None
         )
         if signer:
-            report = Report(
-                evaluation, imprint, own_templates(evaluation.case), signer.signatory, not options.digests_only
-            )
+            signed = replace(evaluation, aftermath=None)
+            report = Report(signed, imprint, own_templates(evaluation.case), signer.signatory, not options.digests_only)
             content = signed_pdf(report, signer, options.signing)
         elif suffix == ".html":
             content = _whole_web_page(Report(evaluation, imprint, own_templates(evaluation.case))).encode()

@@ -98,7 +98,10 @@ def _general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
     record, lab = case.record, case.lab
     waived = evaluation.with_status(Status.WAIVED)
     yield from (("Lab", lab.name), ("Lab address", lab.address), ("Accreditation", lab.accreditation))
-    yield "Place of the work", _joined(record.location, record.cell if isinstance(record, EmissionTest | Calibration) else None)
+    yield (
+        "Place of the work",
+        _joined(record.location, record.cell if isinstance(record, EmissionTest | Calibration) else None),
+    )
     yield from (("Customer", record.customer.name), ("Customer contact", record.customer.contact))
     yield from (("Item received", record.item.received), ("Condition of the item", record.item.condition))
     yield from (("Selection of the item", record.item.selection), ("Date of the work", record.date))

@@ -30,6 +30,7 @@ def test_every_record_that_the_examples_rely_on_is_needed(example):
         # The test's carbon balance stands in for these two.
         ("calibration.current", "FUEL-4"),
         ("calibration.current.propane", "SSV-4"),
+        *(("calibration.current.gas", f"GAS-{number}") for number in range(301, 305)),
     }
     checks = {one["id"].removeprefix("calibration.current.") for one in findings if one["status"] == "missing"}
     assert checks == {"calibration.current", "converter", "quench", "interference", "response", "leak", "dryer"} | {
@@ -93,7 +94,8 @@ def test_a_transient_test_with_one_fault(example, record, changes, finding, stat
 
 
 def test_a_lapsed_propane_check_is_made_up_for_only_by_a_carbon_balance_that_passes(example):
-    example.record("PROPANE-4-0304").set(date=date(2026, 2, 3))
+    for name in ("PROPANE-4-0204", "PROPANE-4-0218", "PROPANE-4-0304"):
+        example.record(name).set(date=date(2026, 2, 3))
     draft = example.record("T-402")
     assert judged(draft).verdict == "pass"
     assert judged(draft.set(method={"carbon_balance": False})).status("calibration.current.propane") == "fail"

@@ -276,12 +276,15 @@ def test_a_complete_raw_test_passes(example):
     for gas, top in ranges.items():
         example.instrument(gas, "ppm", top, [(top * n / 10,) * 2 for n in range(10)], gas, instrument=f"RAW-{gas}")
     example.converter(96, instrument="RAW-nox")
+    example.register.set(cylinders={"RAW": {"serves": list(meters), "expires": date(2009, 1, 1)}})
+    for name, gas in (("QUENCH-0304", "nox"), ("OXYGEN-0304", "hc"), ("INTERFERENCE-CO-0304", "co")):
+        example.record(name).set(instrument=f"RAW-{gas}")
     example.instrument("fuel_flow", "kg/h", 5, [(0.2, 0.2), (4, 4)], "fuel", instrument="FUEL-1")
     analyzers = {gas: analyzer(top) for gas, top in ranges.items()}
     analyzers["hc"]["hang_up"] = "5 ppmC"
     draft = example.test(
         seconds=120,
-        instruments=["SPEED-1", "TORQUE-1", "BARO-1", "AIR-1", "FUEL-1", *meters],
+        instruments=["SPEED-1", "TORQUE-1", "BARO-1", "AIR-1", "FUEL-1", "BENCH-1", *meters],
         analyzers=analyzers,
         constants={"intake_humidity": None, "intake_dewpoint": "9 degC"},
     )

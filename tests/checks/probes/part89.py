@@ -99,6 +99,9 @@ def torque_age(lab, procedure, x):
 
 @probe("interval.infrared", ("calibration.current", "M-1"), [60], [61], PART_89)
 def infrared_age(lab, procedure, x):
+    lab.register.set(cylinders={"GAS": {"serves": "M-1", "expires": date(2009, 1, 1)}})
+    keys = {"procedure": procedure, "instrument": "M-1", "check": "interference", "measures": "co"}
+    lab.new("interference", "analyzer-check", None, keys, {"interference": {"range": "100 ppm", "response": "1 ppm"}})
     return calibrated(lab, procedure, x, "co", "ppm", 100)
 
 

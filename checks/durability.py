@@ -9,17 +9,17 @@ from compliance.channels import RESULT_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_value, passed
+from compliance.lab.headings import same
 from compliance.limits import at_least
-from compliance.procedures.durability import Series
+from compliance.procedures.durability import HOURS, SHORT_LIFE, Series, by_engine
 from compliance.procedures.family import useful_life
 from compliance.procedures.model import Durability
-from compliance.records.fields import Quantity
+from compliance.records.fields import Quantity, When
 from compliance.steps import Need, Source
-from compliance.units import Dimension
 from compliance.wording import amount, listed
 
 ID = "family.durability"
-HOURS = Dimension("time", "h", "h")
+ADD_TESTS = "Add the tests that are lacking; or, where the rule or EPA allows this, record that in a deviation."
 
 
 def _needs_factors(case: FamilyCase) -> bool:
@@ -58,11 +58,14 @@ def test_points(case: FamilyCase) -> Iterator[Finding]:
 
 
 def _coverage(case: FamilyCase, method: Durability, series: Series) -> Iterator[Finding]:
-    life, hours = useful_life(case.record).number, [one.number for one in series.hours]
+    life, hours = useful_life(case.record).number, [[test.hours.number for test in point] for point in series.points]
 
-    def judged(name: str, what: str, value: float, key: str = "") -> Finding:
-        action = "Add the tests that are lacking; or, where the rule or EPA allows this, record that in a deviation."
+    def judged(name: str, what: str, value: float, key: str = "", action: str = ADD_TESTS) -> Finding:
         return case.limits[f"durability.{key or name}"].judge(f"{ID}.{name}", series.label, what, value, action)
+
+    def share(name: str, at: float, action: str = ADD_TESTS) -> Finding:
+        what = f"the last point, at {amount(at, 'h')}, of the useful life,"
+        return judged(name, what, 100 * at / life, action=action)
 
     def placed(name: str, at: float, due: float) -> Finding:
         what = f"the distance of the point at {amount(at, 'h')} from {amount(due, 'h')}"
@@ -71,17 +74,59 @@ def _coverage(case: FamilyCase, method: Durability, series: Series) -> Iterator[
         return judged(name, f"{what}, of the useful life,", 100 * (at - due) / life, "spacing")
 
     yield judged("points", "the number of test points", len(hours))
-    yield judged("low_hour", f"the first point, at {amount(hours[0], 'h')}, of the useful life,", 100 * hours[0] / life)
-    yield judged("end", f"the last point, at {amount(hours[-1], 'h')}, of the useful life,", 100 * hours[-1] / life)
+    short = life <= SHORT_LIFE and "durability.low_hour.short_life" in case.limits
+    yield judged("low_hour", "the running before the first point", hours[0][-1], "low_hour.short_life" * short)
+    yield share("end", series.last_hours)
+    yield share("beyond", hours[-1][-1], "Check the test's hours, and the useful life.")
     if between := hours[1:-1]:
-        first, last = (0, life) if method.starts_at_zero else (hours[0], hours[-1])
+        first, last = (0, life) if method.starts_at_zero else (hours[0][0], hours[-1][-1])
         step = (last - first) / (len(hours) - 1)
-        yield worst(placed("spacing", at, first + step * number) for number, at in enumerate(between, start=1))
+        yield worst(placed("spacing", at, first + step * n) for n, point in enumerate(between, start=1) for at in point)
         if method.starts_at_zero:
-            yield placed("midpoint", min(between, key=lambda at: abs(at - life / 2)), life / 2)
-    if method.pools_engines and len({frozenset(test.engine for test in point) for point in series.points}) > 1:
+            middle = min(between, key=lambda point: abs(point[0] - life / 2))
+            yield worst(placed("midpoint", at, life / 2) for at in middle)
+    if any(len(by_engine(point)) < len(by_engine(series.tests)) for point in series.points):
         need = Need("engines", "The points are not all of the same engines.", "Test each engine at each point.")
         yield lacking(f"{ID}.engines", series.label, [need], method.citation)
+
+
+@check(f"{ID}.order", FAMILY)
+def in_order(case: FamilyCase) -> Iterator[Finding]:
+    """A durability engine's hours are not negative, and do not fall from one test to a later one."""
+    members = [one for one in case.calculation.members if one.counts and one.ages]
+    records = [case.calculation.restated[one].record for one in members]
+    aged = [(one, one.engine.hours.value) for one in records if one.engine.hours]
+    for test, seconds in aged:
+        older = [
+            other.id
+            for other, more in aged
+            if more > seconds and same(other.engine.serial, test.engine.serial) and _before(other.date, test.date)
+        ]
+        if older or seconds < 0:
+            why = f"fewer than in the earlier {listed(older)}" if older else "which is negative"
+            problem = f"In {test.id} the engine has run {test.engine.hours}, {why}."
+            yield lacking(f"{ID}.order", test.id, [Need(test.id, problem, "Correct the hours, or the date.")])
+
+
+def _before(one: When, other: When) -> bool:
+    return one.on_clock_of(other) < other.on_clock_of(other) if one.timed and other.timed else one.day < other.day
+
+
+@check(f"{ID}.same_hours", FAMILY)
+def same_hours(case: FamilyCase) -> Iterator[Finding]:
+    """With a short useful life, a factor is applied to other engines at the hours of the low-hour test."""
+    calculation, limit, finding_id = case.calculation, case.limits.get("durability.same_hours"), f"{ID}.same_hours"
+    if not (limit and calculation.series and useful_life(case.record).number <= SHORT_LIFE):
+        return
+    first = [test for series in calculation.series for test in series.points[0]]
+    for member in calculation.judged:
+        engine = calculation.restated[member].record.engine
+        if not any(same(engine.serial, test.engine) for test in first):
+            hours = engine.hours.in_unit("h", "hours").number if engine.hours else math.nan
+            due = min((test.hours.number for test in first), key=lambda at: abs(at - hours))
+            what = f"the running before {member.id}, less the {amount(due, 'h')} before the low-hour test,"
+            action = "Check [engine] hours in that test; or test the engine at those hours."
+            yield limit.judge(finding_id, member.id, what, hours - due, action, Source(member.heading.name))
 
 
 @check("family.deterioration", FAMILY)
@@ -97,6 +142,12 @@ def factors(case: FamilyCase) -> Iterator[Finding]:
             unrounded = amount(one.unrounded.number, one.unrounded.unit, 6)
             message = f"The factor of {RESULT_LABELS[name]} is {one.text}, from {unrounded}."
             yield replace(passed(finding_id, name, message, method.citation), basis=(one.factor,))
+    standards = case.calculation.classification.standards if case.calculation.classification else ()
+    for name in family.multiplicative if derived else ():
+        if name not in derived and all(name != one.pollutant for one in standards):
+            problem = f"multiplicative names {name}, but the factors are those of {listed(derived)}."
+            need = Need(name, problem, "Correct the name, or remove it.")
+            yield replace(lacking(f"{finding_id}.form", name, [need]), source=case.in_record("multiplicative"))
     if family.durability and method is None:
         message = "This part's method is not known to this product, so no factor is derived from the durability tests."
         yield Finding(ID, Status.WARN, "all pollutants", message, action="Declare the factors in [deterioration].")
@@ -115,7 +166,7 @@ def factors(case: FamilyCase) -> Iterator[Finding]:
                 problem = f"[deterioration] declares {given} for {name}, but the factors that apply are those derived."
                 need = Need(name, problem, "Remove it; or remove durability, so that the declared ones apply.")
                 yield replace(lacking(f"{finding_id}.declared", name, [need]), source=source)
-        elif method and given != "assigned" and not family.deterioration_basis:
+        elif method and _needs_factors(case) and given != "assigned" and not family.deterioration_basis:
             problem = "The part has factors derived from durability tests; these are declared, with no basis."
             add = 'deterioration_basis = "…" # such as the family that they come from, and EPA\'s approval'
             need = Need(name, problem, "List the durability tests, or say where the factors come from.", add)

@@ -10,7 +10,9 @@ from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import passed
 from compliance.lab.headings import same
+from compliance.procedures.family_limits import family_limits, is_above
 from compliance.procedures.members import TRANSIENT, Member, Validity, kind_of_cycle, of_the_conduct
+from compliance.procedures.model import Classification
 from compliance.steps import Need, Source
 from compliance.summary import naming
 from compliance.wording import listed
@@ -87,13 +89,10 @@ def _state(case: FamilyCase, member: Member) -> Finding:
         )
     if member.validity is Validity.UNPROVEN:
         message = f"{member.id} is not shown to be valid: {naming(_with_status(member, Status.ERROR, Status.MISSING))}."
-        return _about(
-            member,
-            finding_id,
-            Status.MISSING,
-            message,
-            f"Run `compliance check` on {member.id}, and supply what it lacks.",
-        )
+        # A crashed check stays an error, so that no deviation of the family can waive it.
+        status = Status.ERROR if _with_status(member, Status.ERROR) else Status.MISSING
+        action = f"Run `compliance check` on {member.id}, and supply what it lacks."
+        return _about(member, finding_id, status, message, action)
     if when and when.day > case.record.date.day:
         message = f"{member.id} is of {when.day}, after the family's date."
         return _about(member, finding_id, Status.MISSING, message, "Correct the date of the one or the other.")
@@ -111,12 +110,51 @@ def unlisted(case: FamilyCase) -> Iterator[Finding]:
     for member in left_out:
         message = f"{member.id} is, or could be, a test of this family, and is not listed.{_its_results(case, member)}"
         action = "Add it to tests or to durability; or record in a deviation why it does not represent the family."
-        when = member.heading.when
-        excused = bool(member.misfit) or bool(when and when.day > case.record.date.day)
-        finding = _about(member, "family.unlisted", Status.WARN if excused else Status.MISSING, message, action)
-        yield replace(finding, message=f"{message} {member.misfit or 'It is of a later date.'}") if excused else finding
+        when, restated = member.heading.when, case.calculation.restated.get(member)
+        later = bool(when and when.day > case.record.date.day)
+        under = bool(restated and all(one.final.known and one.margin >= 0 for one in restated.calculation.comparisons))
+        excused = (later and under) or bool(member.case and member.case.calculation.cycle is None)
+        message = f"{message} {member.misfit or 'It is of a later date.' * later}".strip()
+        yield _about(member, "family.unlisted", Status.WARN if excused else Status.MISSING, message, action)
     if not left_out:
         yield passed("family.unlisted", "all tests", f"The lab has no other valid test of {case.record.name}.")
+
+
+@check("family.test.copy", FAMILY)
+def copies(case: FamilyCase) -> Iterator[Finding]:
+    """No two tests that are used have the same data, as when a folder is copied and its log is not replaced."""
+    first: dict[bytes, Member] = {}
+    for member in (one for one in case.calculation.members if one.counts):
+        assert member.case is not None
+        largest = max((member.case.bundle.beside_record(data.file) for data in member.case.record.data), key=len)
+        if (original := first.setdefault(largest, member)) is not member:
+            message = f"{member.id} has the same data file as {original.id}."
+            yield _about(member, "family.test.copy", Status.MISSING, message, "Put each test's own data beside it.")
+
+
+@check("family.limits", FAMILY)
+def limits_set_aside(case: FamilyCase) -> Iterator[Finding]:
+    """A test's own family limit that the family's record omits is no lower than the limit that is judged."""
+    for name, member in dict(_lower_limits(case)).items():
+        assert member.case is not None
+        typed = member.case.record.limits[name]
+        problem = f"{member.id} has a family limit of {typed} for {RESULT_LABELS[name]}, and the family has none."
+        action = "Give the family's limit; or record in a deviation that it has none."
+        yield lacking("family.limits", name, [Need(name, problem, action, f'[limits]\n{name} = "{typed}"')])
+
+
+def _lower_limits(case: FamilyCase) -> Iterator[tuple[str, Member]]:
+    for member in case.calculation.judged:
+        assert member.case is not None
+        applied = case.calculation.restated[member].calculation.classification.standards
+        for own in family_limits(member.case.record, "", deteriorated=True):
+            rivals = [one for one in applied if one.pollutant == own.pollutant]
+            if own.pollutant not in case.record.limits and all(is_above(one, own) for one in rivals):
+                yield own.pollutant, member
+
+
+def _demands(classification: Classification) -> tuple[object, ...]:
+    return classification.standards, classification.factor_form, classification.least_life, classification.cycles
 
 
 @check("family.engine", FAMILY)
@@ -131,11 +169,12 @@ def engines(case: FamilyCase) -> Iterator[Finding]:
             message = f"{member.id} is of the family {member.heading.family or '(not stated)'}, not {name}."
             action = "Correct the name; or, if EPA accepts data from that family, record that in a deviation."
             yield _about(member, "family.engine", Status.MISSING, message, action)
-        if member in calculation.judged and lead and (own.label != lead.label or restated.standards != lead.standards):
+        of_family = member in calculation.judged or member in calculation.at_age
+        if of_family and lead and (own.label != lead.label or _demands(restated) != _demands(lead)):
             message = (
                 f"{member.id} was run as {own.label or 'an engine of no known class'}. The family is "
                 f"{lead.label or 'of no known class'} in {case.record.model_year}, or its "
-                "standards differ from this engine's."
+                "standards, cycles, useful life or form of factor differ from this engine's."
             )
             yield _about(
                 member, "family.engine.class", Status.MISSING, message, "Check [engine] in each test, and model_year."
@@ -187,10 +226,14 @@ def at_every_age(case: FamilyCase) -> Iterator[Finding]:
             name, standard = one.standard.pollutant, one.standard
             finding = standards.judge(case.calculation.restated[member], finding_id, one)
             lead = f"The highest durability test is {member.id}."
-            status = Status.WARN if finding.status is Status.FAIL and not citation else finding.status
-            rivals.setdefault(name, []).append(
-                replace(
-                    finding, status=status, message=f"{lead} {finding.message}", citation=citation or standard.citation
-                )
+            finding = replace(finding, message=f"{lead} {finding.message}", citation=citation or standard.citation)
+            rivals.setdefault(name, []).append(finding)
+    for finding in map(worst, rivals.values()):
+        if finding.status is Status.FAIL and not citation:
+            # No paragraph is known to fail the family for this, so a person decides.
+            action = (
+                "The engine was over its limit as it aged. If the family still complies, record why in a deviation."
             )
-    yield from map(worst, rivals.values())
+            yield replace(finding, id="family.durability.over", status=Status.MISSING, action=action)
+        else:
+            yield finding

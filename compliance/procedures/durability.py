@@ -1,6 +1,6 @@
 """Deriving a family's deterioration factors from its durability tests."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -8,24 +8,35 @@ from compliance.equations import durability as equations
 from compliance.equations import instruments
 from compliance.equations.results import decimals_for, round_decimal
 from compliance.findings import Status
+from compliance.lab.headings import folded
 from compliance.limits import Limit, at_least, at_most, within
 from compliance.procedures.defaults import unruled
 from compliance.procedures.model import Durability, Standard
 from compliance.procedures.standards import decimals_of
 from compliance.steps import Need, Value, ruled, step
-from compliance.units import NUMBER, PERCENT
+from compliance.units import NUMBER, PERCENT, Dimension
 
-# Tests that lie within this share of the useful life of each other are of one point, and are averaged.
-ONE_POINT = 0.01
-LOW_HOUR = unruled(at_most("durability.low_hour", "Hours at the low-hour point, of the useful life", 10, PERCENT))
+# Tests within this share of the useful life of each other, or these hours, are of one point, and are averaged.
+ONE_POINT, ONE_SITTING = 0.01, 2
+# Part 1054 has rules of its own for useful lives up to these hours.
+SHORT_LIFE = 300
+HOURS = Dimension("time", "h", "h")
 SPACING = unruled(within("durability.spacing", "A test point from its even place, of the useful life", 10, PERCENT))
+
+BEYOND = unruled(at_most("durability.beyond", "Hours at the last point, of the useful life", 110, PERCENT))
+
+
+def low_hour(hours: float, citation: str, strict: bool = False) -> Limit:
+    """The newer parts give these hours as what is general, so a breach is no failure."""
+    key, title = "durability.low_hour", "Hours at the low-hour point"
+    return at_most(key, title, hours, HOURS, citation, strict=strict, outside=Status.MISSING)
 
 
 def limits(part: str, points: int, citation: str) -> list[Limit]:
     """For a part that wants a test at the end of the useful life. It has exceptions, so a breach is no failure."""
     return [
-        LOW_HOUR,
         SPACING,
+        BEYOND,
         at_least("durability.points", "Durability test points", points, NUMBER, citation, outside=Status.MISSING),
         at_least(
             f"part{part}.durability.end", "The last, of the useful life", 100, PERCENT, citation, outside=Status.MISSING
@@ -55,6 +66,15 @@ class Series:
     @property
     def label(self) -> str:
         return f"{self.engine}, cycle {self.cycle}"
+
+    @property
+    def tests(self) -> list[Aged]:
+        return [test for point in self.points for test in point]
+
+    @property
+    def last_hours(self) -> float:
+        """How far every engine of the last point was run."""
+        return min(own[-1].hours.number for own in by_engine(self.points[-1]))
 
     @property
     def hours(self) -> list[Value]:
@@ -95,19 +115,31 @@ def _mean(name: str, values: Sequence[Value]) -> Value:
     return values[0] if len(values) == 1 else step(f"mean {name}", instruments.mean, values=values)
 
 
+def by_engine(tests: Iterable[Aged]) -> list[list[Aged]]:
+    found: dict[str, list[Aged]] = {}
+    for test in tests:
+        found.setdefault(folded(test.engine), []).append(test)
+    return list(found.values())
+
+
+def _is_of(point: list[Aged], test: Aged, repeat: float, other_engine: float) -> bool:
+    own = [one for one in point if folded(one.engine) == folded(test.engine)]
+    return test.hours.number - (own or point)[0].hours.number <= (repeat if own else other_engine)
+
+
 def series_of(tests: Sequence[Aged], method: Durability, useful_life: Value) -> Iterator[Series]:
     groups: dict[tuple[str, str], list[Aged]] = {}
     for test in sorted(tests, key=lambda test: test.hours.number):
-        groups.setdefault(("" if method.pools_engines else test.engine.casefold(), test.cycle), []).append(test)
-    near = max(ONE_POINT * useful_life.number, method.one_point)
+        groups.setdefault(("" if method.pools_engines else folded(test.engine), test.cycle), []).append(test)
+    near = max(ONE_POINT * useful_life.number, ONE_SITTING)
     for (_, cycle), members in groups.items():
         points: list[list[Aged]] = []
         for test in members:
-            if points and test.hours.number - points[-1][0].hours.number <= near:
+            if points and _is_of(points[-1], test, near, max(near, method.one_point)):
                 points[-1].append(test)
             else:
                 points.append([test])
-        engines = " and ".join(dict.fromkeys(test.engine for test in members))
+        engines = " and ".join(own[0].engine for own in by_engine(members))
         yield Series(f"engine {engines}", cycle, tuple(map(tuple, points)))
 
 
@@ -134,8 +166,11 @@ def _line(
     pollutant: str, standard: Standard, multiplies: bool, series: Series, method: Durability, life: Value
 ) -> Line:
     hours, of = series.hours, f"{pollutant} of {series.label}"
-    results = [_mean(pollutant, [test.results[pollutant] for test in point]) for point in series.points]
-    if len({test.engine for point in series.points for test in point}) > 1:
+    results = [
+        _mean(pollutant, [_mean(pollutant, [test.results[pollutant] for test in own]) for own in by_engine(point)])
+        for point in series.points
+    ]
+    if len(by_engine(series.tests)) > 1:
         decimals = ruled("decimals", decimals_of(standard.limit) + 1)
         results = [step(one.name, equations.to_decimals, amount=one, decimals=decimals) for one in results]
     if method.starts_at_zero:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from compliance.errors import InputError
 from compliance.lab.headings import same
+from compliance.limits import ROUNDING_NOISE
 from compliance.procedures import durability, emission
 from compliance.procedures.calculation import Calculation, Inputs
 from compliance.procedures.durability import Aged, Derived, Series
@@ -99,8 +100,8 @@ def calculate(inputs: Inputs[Family]) -> FamilyCalculation:
     )
     factors = {name: one.factor for name, one in derived.items()}
     restated = {one: _restated(inputs, one.case, one, factors) for one in plain if one.case}
-    of_family = [one for one in aged if same(one.heading.family, family.name)]
-    low_hour = {test.id for one in series for test in one.points[0]}
+    of_family = [one for one in aged if not one.heading.family or same(one.heading.family, family.name)]
+    low_hour = _low_hour(series, life) if method else _youngest(members, restated)
     judged = tuple(
         one for one in members if one.counts and (one.certifies or (one in of_family and one.id in low_hour))
     )
@@ -159,14 +160,37 @@ def _aged(members: list[Member], restated: Mapping[Member, "TestCase"]) -> Itera
             yield Aged(member.id, engine.serial, kind_of_cycle(cycle), hours, results)
 
 
+def _low_hour(series: tuple[Series, ...], life: Value) -> set[str]:
+    """A first point that is nearer to mid-life than to new has deteriorated already."""
+    return {test.id for one in series for test in one.points[0] if test.hours.number <= life.number / 4}
+
+
+def _youngest(members: tuple[Member, ...], restated: Mapping[Member, "TestCase"]) -> set[str]:
+    """The tests that are not known to come after another of their engine."""
+    hours = {
+        one: given.in_unit("h", "hours").number
+        for one in members
+        if one.counts and (given := restated[one].record.engine.hours)
+    }
+    older = {
+        one
+        for one in hours
+        for other in hours
+        if same(one.heading.serial, other.heading.serial) and hours[one] - hours[other] > durability.ONE_SITTING
+    }
+    return {one.id for one in members if one not in older}
+
+
 def _derived(
     inputs: Inputs[Family], classification: Classification, series: tuple[Series, ...], life: Value
 ) -> Iterator[tuple[str, Derived]]:
     method, form = inputs.procedure.durability, classification.factor_form
     assert method is not None
+    # 1054.240(d) and 1045.240(d): each part of a sum has its own factor where the tests stop short of the useful life.
+    short = not method.pools_engines and any(one.last_hours < life.number * (1 - ROUNDING_NOISE) for one in series)
     # Where a record leaves two limits open, the finer comes last, and sets the rounding.
     for standard in sorted(classification.standards, key=lambda one: -int(one.limit.as_tuple().exponent)):
-        apart = PARTS.get(standard.pollutant, ()) if classification.separate_factors else ()
+        apart = PARTS.get(standard.pollutant, ()) if classification.separate_factors or short else ()
         for name in apart or (standard.pollutant,) if standard.deteriorated else ():
             multiplies = form == "multiply" or bool({name, standard.pollutant} & set(inputs.record.multiplicative))
             if series:

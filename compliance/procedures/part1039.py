@@ -45,11 +45,12 @@ DURABILITY = Durability(
     "Part 1039 leaves the fit to engineering judgment. Each factor compares a least-squares line's values at the "
     "useful life and at the low-hour test: their difference, or their ratio where the record says so (1039.240(c)). "
     "Engines are averaged, and the factor is then rounded to one decimal or figure more than its limit has.",
-    life="1039.101(g), as recalled",
+    life="1039.101(g)",
     every_point="1039.240(a)",
     form_is_chosen=True,
 )
 LIMITS = [
+    durability.low_hour(300, "1039.801", strict=True),
     *durability.limits(PART, 3, "1039.245(c)")[:-1],
     unruled(at_least("part1039.durability.end", "The last, of the useful life", 50, PERCENT)),
     *(
@@ -182,7 +183,7 @@ def classify(test: EmissionTest) -> Classification:
 
 
 def _least_life(engine: Engine, category: Category) -> float:
-    """Table 4 of 1039.101, as recalled."""
+    """Table 4 of 1039.101, as in the 2015 edition."""
     fast_and_constant = engine.constant_speed and engine.rated_speed and engine.rated_speed.value >= 3000
     if category.power >= 37:
         return 8000

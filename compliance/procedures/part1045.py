@@ -30,11 +30,13 @@ DURABILITY = Durability(
     "1045.245(b)",
     "Each factor compares a least-squares line's values at the useful life and at the low-hour test: their ratio with "
     "aftertreatment, else their difference (1045.240(c)). Engines are averaged, and the factor is then rounded to one "
-    "figure or decimal more than its limit has.",
+    "figure or decimal more than its limit has. Where the tests stop short of the useful life, HC and NOx each have "
+    "their own factor (1045.240(d)).",
     life="1045.103(e), 1045.105(e)",
     every_point="1045.240(a)",
 )
 LIMITS = [
+    durability.low_hour(30, "1045.801", strict=True),
     *durability.limits(PART, 2, "1045.245(b)(1)"),
     at_least("mode.stabilization", "Running in a mode before it is sampled", 300, TIME, "1045.505(a)(1)"),
     at_least(f"data.window.{E4_RAMPED.name}", "Length of the ramped-modal cycle", 1200, TIME, "1045.505(a)(2)"),

@@ -67,13 +67,28 @@ DURABILITY = Durability(
     "1054.245(b)",
     "Each factor is a least-squares line's value at the useful life over its value at hour zero, where the low-hour "
     "test is taken to be. Engines are averaged, and the factor is then rounded to one figure more than its limit has; "
-    "a limit's trailing zero counts as a figure.",
+    "a limit's trailing zero counts as a figure. Where the tests stop short of the useful life, HC and NOx each have "
+    "their own factor (1054.240(d)).",
     life="1054.107(a)",
     every_point="1054.240(a)",
     starts_at_zero=True,
 )
 LIMITS = [
+    durability.low_hour(24, "1054.801"),
+    replace(
+        durability.low_hour(15, "1054.801"),
+        key="durability.low_hour.short_life",
+        title=f"The same, with a useful life up to {durability.SHORT_LIFE} h",
+    ),
     *durability.limits(PART, 3, "1054.245(b)(1)"),
+    within(
+        "durability.same_hours",
+        "Another engine's hours, about those of the low-hour test",
+        1,
+        durability.HOURS,
+        "1054.240(e)",
+        outside=Status.WARN,
+    ),
     within("mode.speed", "Speed, of the nominal", 5, PERCENT, "1054.505(b)(2), (d)(3)", spare=SPARE),
     within("mode.speed.handheld", "A handheld engine's speed", 350, SPEED, "1054.505(b)(1)", spare=SPARE),
     within("mode.load", "Every torque, of its reference", 2, PERCENT, "1054.505(a)(2)"),

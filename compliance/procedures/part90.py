@@ -34,7 +34,8 @@ DURABILITY = Durability(
     figures=2,
 )
 LIMITS = shared.limits(
-    durability.LOW_HOUR,
+    durability.low_hour(12, "90.118(a)(2)"),
+    durability.BEYOND,
     at_least("durability.points", "Durability test points", 2, NUMBER, "90.104(h)(2)", outside=Status.MISSING),
     unruled(at_least("durability.end", "The last, of the useful life", 99, PERCENT)),
     within(

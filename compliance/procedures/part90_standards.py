@@ -60,8 +60,8 @@ SIDE_VALVE_FROM, SIDE_VALVE_MOST_PRODUCTION = 2010, 1000
 FAMILY_LIMIT_CAPS = {"I-A": 94, "I-B": 50, "I": 32.2, "II": 26.8, "III": 336, "IV": 275, "V": 186}
 PART_1054_FROM = {"I-A": 2012, "I-B": 2012, "I": 2012, "II": 2011, "III": 2010, "IV": 2010, "V": 2010}
 
-# F of 90.104(g)(4).
 LEAST_LIVES = {"I-B": 125, "I": 125, "II": 250}
+# F of 90.104(g)(4).
 CATALYST_RETAINS = {"hc": 0.8, "nmhc": 0.8, "co": 0.8, "nox": 0.0}
 ASSIGNED_CO = 1.1
 ASSIGNED_BY_VALVES = {"I": {"side": 2.1, "overhead": 1.5}, "II": {"side": 1.6, "overhead": 1.4}}

@@ -45,7 +45,8 @@ class Forgery:
     def sign(self, path, mend_digests=True):
         if mend_digests:
             self.files[RESULT] = json.dumps(self.result).encode()
-            for one in (*self.manifest["inputs"], self.manifest["result"], self.manifest["expectations"]):
+            own = filter(None, map(self.manifest.get, ("result", "expectations", "workbook")))
+            for one in (*self.manifest["inputs"], *own):
                 if (content := self.files.get(one["attachment"])) is not None:
                     one |= {"size": len(content), "sha256": hashlib.sha256(content).hexdigest()}
         self.files[MANIFEST] = json.dumps(self.manifest).encode()

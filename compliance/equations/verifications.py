@@ -1,4 +1,4 @@
-"""Part 1065's verifications of instruments and analyzers."""
+"""The verifications of instruments and analyzers."""
 
 import numpy as np
 

@@ -7,12 +7,14 @@ from compliance.equations import (
     cvs,
     diesel_exhaust,
     dilute_exhaust,
+    durability,
     flows,
     humidity,
     instruments,
     raw_exhaust,
     results,
     transient,
+    verifications,
 )
 
 GASOLINE, METHANOL = "40 CFR 86.144-94(d)", "40 CFR 86.144-94(e)"
@@ -217,4 +219,12 @@ EXAMPLES = [
     (transient.intercept, (*TRACE, 0.8), "0.5000", "2.5 − 2"),
     (transient.standard_error, (*TRACE, 0.8, 0.5), "0.94868", "√(1.8 / 2)"),
     (transient.determination, (*TRACE, 0.8, 0.5), "0.6400", "1 − 1.8/5"),
+    (verifications.quench_by_dilution, (1e5, 4e4, 297, 500), "2.5000", "297 is 1 % under 300, at 0.4 of the CO2"),
+    (verifications.quench_by_bubbling, (500, 482.625, 2.5, 100, 1e5), "3.6000", "1 % under 487.5, times 9/2.5"),
+    (verifications.oxygen_interference, (350, 343), "2.0000", "7 of 350"),
+    (durability.on_the_line, (TRACE[0], TRACE[1], 10), "8.5000", "0.5 + 0.8 × 10"),
+    (durability.to_decimals, (0.1261, 2), "0.13000", "two decimals"),
+    (durability.to_decimals, (-0.2, 2), "0.00000", "never below zero"),
+    (durability.to_figures, (1.2649, 3), "1.2600", "three figures"),
+    (durability.to_figures, (0.93, 2), "1.0000", "never below one"),
 ]

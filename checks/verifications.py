@@ -1,6 +1,7 @@
 """An `analyzer-check` record."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from checks.analyzers import impossible_efficiency
 from checks.cases import ANALYZER, PART_1065
@@ -26,7 +27,10 @@ def _judged(case: VerificationCase) -> Iterator[Finding]:
         own_id = f"{finding_id}.{outcome.name}" if number else finding_id
         what = f"the {outcome.value.name}{',' * (',' in outcome.value.name)}"
         source = case.in_record([*record.tables][-1 if number else 0])
-        yield judge_value(case.limits[outcome.limit], own_id, record.instrument, what, outcome.value, action, source)
+        limit, cure = case.limits[outcome.limit], action
+        if outcome.limit.startswith("points."):
+            limit, cure = replace(limit, outside=Status.MISSING), "Check the curve at more gases, across the range."
+        yield judge_value(limit, own_id, record.instrument, what, outcome.value, cure, source)
 
 
 def _as_declared(case: VerificationCase, citation: str) -> Iterator[Finding]:

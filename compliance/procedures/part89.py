@@ -106,7 +106,7 @@ UPKEEP = Upkeep(
         "leak": "89.316(a)",
         "interference": "89.318(b)",
         "quench": "89.318(c)",
-        "oxygen-interference": "",
+        "oxygen-interference": "89.319(d)",
         "hang-up": "89.411(d)(3), (e)(5)",
         "curve": _LINEARITY,
     },

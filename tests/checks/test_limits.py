@@ -4,7 +4,18 @@ import pytest
 
 from compliance.procedures import PROCEDURES
 from compliance.procedures.defaults import DEFAULT_LIMITS
-from tests.checks.probes import BOTH, PROBES, TRIED, part86, part89, part1065, part1065_calibrations, spark_ignition  # noqa: F401
+from tests.checks.probes import (  # noqa: F401
+    BOTH,
+    PROBES,
+    TRIED,
+    families,
+    older_analyzers,
+    part86,
+    part89,
+    part1065,
+    part1065_calibrations,
+    spark_ignition,
+)
 
 BY_COLUMN_RULES = ("data", "data.continuity", "data.frozen", "data.plausible")
 

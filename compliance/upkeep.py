@@ -36,11 +36,12 @@ CALIBRATIONS = (OF_AN_ANALYZER, OF_A_CVS, OF_A_METER)
 
 @dataclass(frozen=True)
 class Upkeep:
-    """`checks` has the paragraph of each check that the part can judge; it is empty where the limit is a default.
+    """`checks` has the paragraph of each check that the part can judge; it is empty where none is known.
 
     `by_analyzer` is what an analyzer always owes, by its gas and principle, and `by_other_analyzer` what any other
     does. `by_type` is the same for the types of `lab.toml`. `after` has, for each extent of maintenance, the
-    paragraphs that call for a check or a calibration again. `gases` is the paragraph that bars an expired gas.
+    paragraphs that call for a check or a calibration again; a meter's may be under its channel. `gases` is the
+    paragraph that bars an expired gas.
     """
 
     checks: Mapping[str, str]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from compliance.channels import GASES
 from compliance.lab.entries import CVS_CALIBRATIONS, Entry
 from compliance.records.fields import When
-from compliance.records.lab import Lab
+from compliance.records.lab import Instrument, Lab
 from compliance.records.maintenance import CALIBRATION, PROPANE, Maintenance
 from compliance.upkeep import (
     CALIBRATIONS,
@@ -68,8 +68,9 @@ def voiding_of(entry: Entry, works: Iterable[Work], now: When, upkeep: Upkeep, l
         if work is None:
             found.append(Voiding(logged, None, doubt="That record cannot be read.", cure="Mend it."))
             continue
-        subject = subject_of(entry)
-        citation = "the lab's judgment" if _named_in(work, subject) else upkeep.after.get(work.extent, {}).get(subject)
+        subject, ties = subject_of(entry), upkeep.after.get(work.extent, {})
+        paragraph = ties.get(subject) or (ties.get(entry.measures or "") if subject == OF_A_METER else None)
+        citation = "the lab's judgment" if _named_in(work, subject) else paragraph
         if None in order:
             doubt, cure = "The dates do not show which came first.", "Give each of these records its time of day."
             found.append(Voiding(logged, work, citation or "", doubt, cure))
@@ -86,22 +87,24 @@ def _named_in(work: Maintenance, subject: str) -> bool:
     return (CALIBRATION if subject in CALIBRATIONS else subject) in work.voids
 
 
+def _registered(name: str | None, lab: Lab) -> Instrument:
+    """Whatever the letter case, as records are matched."""
+    found = (one for key, one in lab.instruments.items() if key.casefold() == (name or "").casefold())
+    return next(found, Instrument())
+
+
 def _concerns(entry: Entry, logged: Entry, work: Maintenance | None, lab: Lab) -> bool:
-    """A leak check is of the whole sample path, so work on any part of that path counts."""
+    """A leak check is of the whole sample path, and a response check of the analyzer with all that is ahead of it."""
     subject, own = subject_of(entry), logged.is_of(entry.instrument)
-    registered = lab.instrument(logged.instrument or "")
-    in_the_path = registered.type in (SAMPLING_SYSTEM, *DRYERS) or bool(set(registered.measures) & set(GASES))
+    registered = _registered(logged.instrument, lab)
+    ahead = registered.type in (SAMPLING_SYSTEM, *DRYERS)
+    in_the_path = ahead or bool(set(registered.measures) & set(GASES))
+    shared = (subject == "leak" and in_the_path) or (subject == "response" and ahead)
     if work is None:
-        return own or (subject == "leak" and in_the_path)
-    if subject == "leak":
-        return (
-            work.extent == "sample-path"
-            or _named_in(work, subject)
-            or (work.extent == "major" and (own or in_the_path))
-        )
-    # A channel that the instrument does not have is a slip, which must not hide the work.
-    of_another_channel = work.measures in registered.measures and entry.measures in set(registered.measures) - {
-        work.measures
-    }
+        return own or shared
     voided = work.extent == "major" or VOIDED_BY_EXTENT.get(work.extent) == subject or _named_in(work, subject)
-    return own and voided and not of_another_channel
+    if subject == "leak":
+        return voided and (own or shared or work.extent != "major" or _named_in(work, subject))
+    # A channel that the instrument does not have is a slip, which must not hide the work.
+    others = set(registered.measures) - {work.measures} if work.measures in registered.measures else set()
+    return voided and (own or shared) and entry.measures not in others

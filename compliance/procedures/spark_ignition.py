@@ -24,7 +24,7 @@ from compliance.units import (
     TEMPERATURE_DIFFERENCE,
     TIME,
 )
-from compliance.upkeep import OF_A_CVS, OF_A_METER, OF_AN_ANALYZER, SAMPLING_SYSTEM, Upkeep
+from compliance.upkeep import OF_A_CVS, OF_AN_ANALYZER, SAMPLING_SYSTEM, Upkeep
 
 TABLE_2 = "x.328, subpart D appendix A Table 2"
 _CURVES = "x.316(c), x.317(c), x.318(c), x.320(a)"
@@ -59,7 +59,8 @@ UPKEEP = Upkeep(
     after={
         "major": {
             **dict.fromkeys([OF_AN_ANALYZER, "converter", "curve"], "x.328(c)"),
-            **dict.fromkeys([OF_A_METER, "leak"], "x.328(e)"),
+            "leak": "x.328(e)(1)",
+            **dict.fromkeys(FUEL, "x.328(e)(3)"),
             **dict.fromkeys(["interference", "quench"], "x.325(a)"),
             OF_A_CVS: "x.425",
         },
@@ -68,7 +69,7 @@ UPKEEP = Upkeep(
     gases="x.312(a)",
 )
 CHECK_CITATIONS = {
-    "analyzer.converter.closing": "x.318(b)",
+    "analyzer.converter.closing": "x.318(b), x.319",
     "analyzer.leak": "x.324(a)",
     **dict.fromkeys(["analyzer.interference.co.high", "analyzer.interference.co.low"], "x.317(b), x.325(b)"),
     "analyzer.quench.co2": "x.325(c)(1)",

@@ -46,7 +46,8 @@ UPKEEP = Upkeep(
     by_other_analyzer=("interference",),
     by_type={SAMPLING_SYSTEM: ("leak",), **dict.fromkeys(DRYERS, ("dryer",))},
     after={
-        "major": dict.fromkeys([*CALIBRATIONS, "propane", *SECTIONS], "1065.303"),
+        # Only a change that affects the response calls for that check again.
+        "major": {name: "1065.303" for name in (*CALIBRATIONS, "propane", *SECTIONS) if name != "response"},
         "sample-path": {"leak": "1065.303, 1065.345(a)"},
         "response": {"response": "1065.303, 1065.308(a)"},
     },

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import TEST, EmissionCase
-from checks.owed import ID, analyzers_used
+from checks.owed import ID, analyzers_used, named
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.limits import Owner
 from compliance.records.lab import LAB_FILE, Cylinder
 from compliance.steps import Need
+from compliance.upkeep import SAMPLING_SYSTEM
 from compliance.wording import quoted
 
 GAS = f"{ID}.gas"
@@ -17,12 +18,14 @@ GAS = f"{ID}.gas"
 
 @check(GAS, TEST)
 def cylinders(case: EmissionCase) -> Iterator[Finding]:
-    """Each analyzer had a span gas, and no cylinder that served one was past its expiry."""
+    """Each analyzer had a span gas, and no cylinder that served one, or the sampling system, was past its expiry."""
     day, citation = case.record.date.day, case.procedure.upkeep.gases
     serving: dict[str, Cylinder] = {}
     for instrument, gas in analyzers_used(case):
         own = case.lab.cylinders_of(instrument, gas, day)
         serving |= own
+        for bench in named(case, SAMPLING_SYSTEM):
+            serving |= case.lab.cylinders_of(bench, gas, day)
         if citation and not any(one.purpose == "span" for one in own.values()):
             problem = f"{LAB_FILE} has no cylinder of span gas that served {instrument} on {day}."
             add = (

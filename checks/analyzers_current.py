@@ -37,6 +37,7 @@ def analyzers(case: EmissionCase) -> Iterator[Finding]:
         # The one principle of a bench with several detectors must not excuse the others.
         several = sum(name == instrument for name, _ in used) > 1
         owed = case.procedure.upkeep.owed(gas, None if several else case.lab.instrument(instrument).principle)
+        owed += case.procedure.upkeep.of_raw_exhaust * ("cvs" not in case.calculation.profile)
         for name in (name for name, its_gas in OF_GAS.items() if its_gas == gas):
             if name not in owed and not _made(case, instrument, name):
                 continue

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
 from checks.cases import AuditCase
+from compliance.bundle import beside
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.lab.audit.archive import AUDIT, Audited
@@ -86,9 +88,13 @@ def _shared(first: Audited, second: Audited, reuse: Reuse) -> str:
         changes.append(f"{amount(abs(reuse.shift), 's')} {'later' if reuse.shift > 0 else 'earlier'} on its clock")
     if (misfit := max(one.misfit for one in reuse.columns)) > 1e-6:
         changes.append(f"to within {amount(100 * misfit, '%', 2)}")
+    here, there = (
+        replace(source, file=beside(one.heading.name, source.file))
+        for one, source in zip((first, second), reuse.sources, strict=True)
+    )
     return (
-        f"In {reuse.rows} of its {counted(reuse.of, 'row')}, {second.id} ({reuse.sources[1]}) has the readings of "
-        f"{first.id} ({reuse.sources[0]}) for {', '.join([channels, *changes])}. "
+        f"In {reuse.rows} of its {counted(reuse.of, 'row')}, {second.id} ({there}) has the readings of "
+        f"{first.id} ({here}) for {', '.join([channels, *changes])}. "
         "Two runs do not repeat each other so closely."
     )
 
@@ -126,8 +132,9 @@ def overlaps(case: AuditCase) -> Iterable[Finding]:
     def findings() -> Iterator[Finding]:
         for members, ((first, second), *_) in _groups(pairs):
             cell = first.examined.run.cell if first.examined.run else ""
+            one_name, other = (one.heading.name if first.id == second.id else one.id for one in (first, second))
             message = (
-                f"In {cell}, {second.id} began at {spans[second][0]:%Y-%m-%d %H:%M:%S}. By its own data {first.id} ran "
+                f"In {cell}, {other} began at {spans[second][0]:%Y-%m-%d %H:%M:%S}. By its own data {one_name} ran "
                 f"there from {spans[first][0]:%H:%M:%S} until at least {spans[first][1]:%H:%M:%S}."
             )
             if len(members) > 2:

@@ -38,8 +38,11 @@ def substitute_for(case: EmissionCase, channel: str, instrument: str = "") -> st
 
 
 def or_its_substitute(finding: Finding, past: Past | None, substitute: str) -> Finding:
-    """One that is absent or has lapsed can be made up for. One that failed, or might have, cannot."""
-    in_doubt = past is not None and past.evaluation.verdict is not Verdict.PASS
+    """One that is absent or has lapsed can be made up for. One that failed, or might have, cannot.
+
+    Nor can one that maintenance voided, as the substitute may be older than that work.
+    """
+    in_doubt = past is not None and (past.evaluation.verdict is not Verdict.PASS or past.voiding is not None)
     if finding.status is Status.PASS or in_doubt or not substitute:
         return finding
     message = f"{finding.message} In its place, {substitute} verifies the flow."

@@ -41,7 +41,7 @@ class Upkeep:
     `by_analyzer` is what an analyzer always owes, by its gas and principle, and `by_other_analyzer` what any other
     does. `by_type` is the same for the types of `lab.toml`. `after` has, for each extent of maintenance, the
     paragraphs that call for a check or a calibration again; a meter's may be under its channel. `gases` is the
-    paragraph that bars an expired gas.
+    paragraph that bars an expired gas. `of_raw_exhaust` is owed besides, where the exhaust is not diluted.
     """
 
     checks: Mapping[str, str]
@@ -50,6 +50,7 @@ class Upkeep:
     after: Mapping[str, Mapping[str, str]]
     gases: str
     by_other_analyzer: tuple[str, ...] = ()
+    of_raw_exhaust: tuple[str, ...] = ()
 
     def owed(self, gas: str, principle: str | None) -> tuple[str, ...]:
         return self.by_analyzer.get((gas, principle or USUAL_PRINCIPLES.get(gas, "")), self.by_other_analyzer)

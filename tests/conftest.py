@@ -10,7 +10,10 @@ from typer.testing import CliRunner
 
 from compliance import expectations
 from compliance.cli import app
+from compliance.reports import issuing, pdf
+from compliance.reports.verification import appearance
 from tests.builders import Draft, Lab
+from tests.reports import forging
 
 EXAMPLE_LAB = Path(__file__).parent.parent / "fixtures" / "example-lab"
 
@@ -65,3 +68,17 @@ def passing(example):
 def run():
     """The command, in this process. Anything that would reach the user as a traceback is raised."""
     return lambda *arguments: CliRunner().invoke(app, [str(word) for word in arguments], catch_exceptions=False)
+
+
+@pytest.fixture
+def drawn_once(monkeypatch):
+    """For tests that take it as given that a page comes out the same twice: `verify` reuses its layout."""
+    drawn = {}
+
+    def draw(html, *attachments):
+        drawn[html] = pdf.render_pdf(html, *attachments)
+        return drawn[html]
+
+    for module in (issuing, forging):
+        monkeypatch.setattr(module, "render_pdf", draw)
+    monkeypatch.setattr(appearance, "render_pdf", lambda html: drawn.get(html) or draw(html))

@@ -9,8 +9,18 @@ from pydantic import BaseModel
 from compliance.channels import CHANNELS
 from compliance.checking import Registry
 from compliance.evaluator import Evaluator
+from compliance.lab.audit.archive import Scope
 from compliance.lab.folder import Folders
-from compliance.records import analyzer_checks, analyzers, base, calibrations, emission_test, particulars
+from compliance.records import (
+    analyzer_checks,
+    analyzers,
+    base,
+    calibrations,
+    emission_test,
+    family,
+    maintenance,
+    particulars,
+)
 from compliance.records import lab as lab_file
 from compliance.reports.evidence import manifest
 from compliance.reports.signatures.validation import Signature, Timestamp
@@ -23,7 +33,17 @@ WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
 def test_every_key_of_a_record_is_documented():
     members = (
         member
-        for module in (analyzer_checks, analyzers, base, calibrations, emission_test, lab_file, particulars)
+        for module in (
+            analyzer_checks,
+            analyzers,
+            base,
+            calibrations,
+            emission_test,
+            family,
+            lab_file,
+            maintenance,
+            particulars,
+        )
         for member in vars(module).values()
     )
     models = [
@@ -39,7 +59,7 @@ def test_every_channel_that_a_user_names_is_documented():
 
 
 def test_every_key_of_the_manifest_and_of_verify_is_documented():
-    models = (manifest.Manifest, manifest.Product, manifest.Imprint, manifest.Replaced, manifest.Listed)
+    models = (manifest.Manifest, manifest.Product, manifest.Imprint, manifest.Replaced, manifest.Listed, Scope)
     keys = {key for model in models for key in model.model_fields} | Verification("").to_json().keys()
     keys |= {field.name for one in (Signature, Timestamp, Difference) for field in fields(one)}
     assert keys - set(re.findall(r"`(\w+)`", DOCS["verification"])) == set()

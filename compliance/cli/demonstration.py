@@ -18,6 +18,7 @@ from compliance.reports.output import require_writable, write_whole
 
 DEFAULT_FOLDER = "compliance-demo"
 REPORTED_TESTS = ("T-401", "T-102")
+FAMILY, LAST_DAY = "EXAMPLE-390B", "2026-03-27"
 
 
 def _contents(folder: Traversable, prefix: Path) -> Iterator[tuple[Path, bytes]]:
@@ -51,7 +52,7 @@ def run_demo(folder: Path | None, force: bool) -> None:
     heading("Its tests")
     for evaluation in evaluations[: len(tests)]:
         print_verdict(evaluation)
-    heading("Its calibrations and checks")
+    heading("Its calibrations, checks and other records")
     print_totals([evaluation.verdict for evaluation in evaluations[len(tests) :]])
     for evaluation in evaluations[len(tests) :]:
         if evaluation.verdict is not Verdict.PASS:
@@ -69,5 +70,7 @@ def run_demo(folder: Path | None, force: bool) -> None:
     # The run script names itself here, as it does not put the command on the path.
     command = os.environ.get("COMPLIANCE_COMMAND", "compliance")
     pdf, record = issued[0].file, issued[0].evaluation.path
-    for arguments in (f"verify {pdf}", f"explain {record} nox --interval 1", f"check --verbose {record}"):
+    of_one_test = (f"verify {pdf}", f"explain {record} nox --interval 1", f"check --verbose {record}")
+    of_the_lab = (f"status {folder} --on {LAST_DAY}", f"audit {folder}", f"check {folder / 'families' / FAMILY}")
+    for arguments in (*of_one_test, *of_the_lab):
         say(f"{command} {arguments}", 2, wrap=False)

@@ -21,7 +21,8 @@ def print_status(status: LabStatus, written: Path | None) -> None:
     if remarks := [line for line in status.lines if line.remark and line.record]:
         heading("Why")
         for line in remarks:
-            say(f"{line.instrument}, {line.check} ({line.record}): {line.remark}", 2, hang=2)
+            record = f" ({line.record})" * bool(line.when)
+            say(f"{line.instrument}, {line.check}{record}: {line.remark}", 2, hang=2)
     if status.failures:
         heading("Failed checks, and the tests since the last good one")
         for failure in status.failures:

@@ -95,11 +95,12 @@ class Upkept:
             yield from [Topic(FLOW)] * all(one.kind != FLOW for one in made)
             venturis = dict.fromkeys(one.venturi for one in made if one.kind in (FLOW, PROPANE) and one.venturi)
             yield from (Topic(PROPANE, venturi=venturi) for venturi in venturis or [None])
+        principle = None if self.gases[1:] else registered.principle
         for channel in (one for one in registered.channels if one not in FLOW_CHANNELS):
             ranges = [one.value for one in registered.ranges(channel)]
             if self.procedure.accuracy_rules(channel):
                 yield from (Topic(INSTRUMENT, None, channel, scale) for scale in (ranges if ranges[1:] else [None]))
-            checks = upkeep.owed(channel, registered.principle) if channel in GASES else ()
+            checks = upkeep.owed(channel, principle) if channel in GASES else ()
             yield from (Topic(ANALYZER, check, channel if self.gases[1:] else None) for check in checks)
             if channel in BALANCE_CHANNELS and "pm-balance" in upkeep.checks:
                 yield Topic(ANALYZER, "pm-balance")

@@ -87,7 +87,7 @@ LIMITS = [
         1,
         durability.HOURS,
         "1054.240(e)",
-        outside=Status.WARN,
+        outside=Status.MISSING,
     ),
     within("mode.speed", "Speed, of the nominal", 5, PERCENT, "1054.505(b)(2), (d)(3)", spare=SPARE),
     within("mode.speed.handheld", "A handheld engine's speed", 350, SPEED, "1054.505(b)(1)", spare=SPARE),

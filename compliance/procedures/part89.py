@@ -117,6 +117,7 @@ UPKEEP = Upkeep(
         | dict.fromkeys(["interference", "quench"], "89.318(a)")
     },
     gases="89.312(a)",
+    of_raw_exhaust=("oxygen-interference",),
 )
 _CHECK_CITATIONS = {
     "analyzer.converter.closing": "89.317(k)",
@@ -313,7 +314,7 @@ PROCEDURE = Procedure(
     | {
         "emission-test": "service accumulation, warm-up, and the preconditioning of a repeated mode; the throttle's "
         "position; the test fuel's specification; "
-        "response checks; the gauges behind the infrared analyzers; that raw CO and CO2 are read dry; the "
+        "response checks; that a leak check came just before the test; the gauges behind the infrared analyzers; that raw CO and CO2 are read dry; the "
         "purity of gases; the timing of the checks after the test; the construction of probes and tunnel; the "
         "sampling and weighing of particulate; smoke"
     },

@@ -177,7 +177,8 @@ REQUIRED = calibrations.REQUIRED | {
 
 UNCHECKED = calibrations.UNCHECKED | {
     "emission-test": "service accumulation, warm-up, thermal stability and stalls; the test fuel's specification; "
-    "the FID's optimization; the purity of gases; the timing of the checks after the test; the "
+    "the FID's optimization; the purity of gases; that a leak check came just before the test; the timing of the "
+    "checks after it; the "
     "construction of probes; the credits that a family limit above the standard needs",
 }
 

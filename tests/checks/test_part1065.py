@@ -200,3 +200,9 @@ def test_a_log_gives_the_same_result_in_blocks_as_whole(lab, monkeypatch):
     assert {name: one["value"] for name, one in judged(draft).json["results"].items()} == pytest.approx(
         {name: one["value"] for name, one in whole.items()}, rel=1e-8
     )
+
+
+def test_a_carbon_balance_does_not_make_up_for_a_calibration_that_was_voided(example):
+    keys = {"instrument": "FUEL-4", "extent": "major", "work": "New sensor", "procedure": "part1065"}
+    example.new("work", "maintenance", None, keys, {"date": date(2026, 3, 9)})
+    assert judged(example.record("T-402")).status("calibration.current", "FUEL-4") == "fail"

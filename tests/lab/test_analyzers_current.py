@@ -185,3 +185,10 @@ def test_a_failed_curve_stands_until_one_of_its_range_passes(lab, registered, fa
 def test_a_check_that_the_part_lacks_is_refused(lab):
     draft = bench.checked(lab, "cutter", "HC-1", declared={"result": "pass", "basis": "Measured"})
     assert 'has no check = "cutter"' in draft.error()
+
+
+def test_part_89_asks_for_oxygen_interference_on_raw_exhaust(lab):
+    draft = emission_test(lab, "part89", *EVERY, sampling="raw-air-fuel")
+    assert current(draft, "oxygen_interference") == "missing"
+    bench.checked(lab, "oxygen-interference", "HC-1", declared={"result": "pass", "basis": "The maker's method."})
+    assert current(draft, "oxygen_interference") == "pass"

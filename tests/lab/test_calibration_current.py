@@ -279,6 +279,8 @@ def test_a_complete_raw_test_passes(example):
     example.register.set(cylinders={"RAW": {"serves": list(meters), "expires": date(2009, 1, 1)}})
     for name, gas in (("QUENCH-0304", "nox"), ("OXYGEN-0304", "hc"), ("INTERFERENCE-CO-0304", "co")):
         example.record(name).set(instrument=f"RAW-{gas}")
+    water = {"no_wet": "43.7 ppm", "co2_expected": "14 %"}
+    example.record("QUENCH-0304").set(co2_quench={"co2_undiluted": "14 %", "co2_diluted": "7 %"}, water_quench=water)
     example.instrument("fuel_flow", "kg/h", 5, [(0.2, 0.2), (4, 4)], "fuel", instrument="FUEL-1")
     analyzers = {gas: analyzer(top) for gas, top in ranges.items()}
     analyzers["hc"]["hang_up"] = "5 ppmC"

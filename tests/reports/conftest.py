@@ -2,9 +2,6 @@ import json
 
 import pytest
 
-from compliance.reports import issuing, pdf
-from compliance.reports.verification import appearance
-from tests.reports import forging
 from tests.reports.forging import Forgery
 
 
@@ -38,17 +35,3 @@ def failed_check(lab):
 @pytest.fixture
 def forgery(failed_check):
     return Forgery(failed_check)
-
-
-@pytest.fixture
-def drawn_once(monkeypatch):
-    """For tests that take it as given that a page comes out the same twice: `verify` reuses its layout."""
-    drawn = {}
-
-    def draw(html, *attachments):
-        drawn[html] = pdf.render_pdf(html, *attachments)
-        return drawn[html]
-
-    for module in (issuing, forging):
-        monkeypatch.setattr(module, "render_pdf", draw)
-    monkeypatch.setattr(appearance, "render_pdf", lambda html: drawn.get(html) or draw(html))

@@ -54,7 +54,7 @@ def interval(lab, procedure, x):
     return at_hours(lab, procedure, 4, 125 + x, 250)
 
 
-@probe("durability.same_hours", f"{ID}.same_hours", [7, 9], [6.99, 9.01], ("part1054",), "warn")
+@probe("durability.same_hours", f"{ID}.same_hours", [7, 9], [6.99, 9.01], ("part1054",), "missing")
 def same_hours(lab, procedure, x):
     """The example of 1054.240(e)."""
     family = at_hours(lab, procedure, 8)

@@ -3,6 +3,7 @@ import gc
 import hashlib
 import pickle
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -11,11 +12,13 @@ from typer.testing import CliRunner
 from compliance import expectations
 from compliance.cli import app
 from compliance.reports import issuing, pdf
+from compliance.reports.signatures import identity
 from compliance.reports.verification import appearance
 from tests.builders import Draft, Lab
 from tests.reports import forging
 
 EXAMPLE_LAB = Path(__file__).parent.parent / "fixtures" / "example-lab"
+LAYOUTS, ONE_IDENTITY = {}, cache(identity._new_identity)
 
 # Laying out a page makes many short-lived objects; at the usual threshold, collecting them takes a fifth of the time.
 gc.set_threshold(50_000, 20, 20)
@@ -72,13 +75,31 @@ def run():
 
 @pytest.fixture
 def drawn_once(monkeypatch):
-    """For tests that take it as given that a page comes out the same twice: `verify` reuses its layout."""
-    drawn = {}
+    """For tests that take it as given that a page comes out the same twice: `verify` reuses its layout.
+
+    Forgeries also share a signer, so that those whose pages are the same are laid out once between them.
+    """
+    drawn, html_class = {}, pdf.load_weasyprint().HTML
+    start, render = html_class.__init__, html_class.render
+
+    def keeping_its_text(self, string, **options):
+        start(self, string=string, **options)
+        self.text = string
+
+    def laid_out(self, *arguments, **options):
+        if forging.IMPRINT.id not in self.text:
+            return render(self, *arguments, **options)
+        if self.text not in LAYOUTS:
+            LAYOUTS[self.text] = render(self, *arguments, **options)
+        return LAYOUTS[self.text]
 
     def draw(html, *attachments):
         drawn[html] = pdf.render_pdf(html, *attachments)
         return drawn[html]
 
+    monkeypatch.setattr(html_class, "__init__", keeping_its_text)
+    monkeypatch.setattr(html_class, "render", laid_out)
+    monkeypatch.setattr(identity, "_new_identity", ONE_IDENTITY)
     for module in (issuing, forging):
         monkeypatch.setattr(module, "render_pdf", draw)
     monkeypatch.setattr(appearance, "render_pdf", lambda html: drawn.get(html) or draw(html))

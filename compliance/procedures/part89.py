@@ -313,8 +313,8 @@ PROCEDURE = Procedure(
     unchecked=calibrations.UNCHECKED
     | {
         "emission-test": "service accumulation, warm-up, and the preconditioning of a repeated mode; the throttle's "
-        "position; the test fuel's specification; "
-        "response checks; that a leak check came just before the test; the gauges behind the infrared analyzers; that raw CO and CO2 are read dry; the "
+        "position; the test fuel's specification; response checks; that a leak check came just before the test; "
+        "the gauges behind the infrared analyzers; that raw CO and CO2 are read dry; the "
         "purity of gases; the timing of the checks after the test; the construction of probes and tunnel; the "
         "sampling and weighing of particulate; smoke"
     },

@@ -19,13 +19,14 @@ from compliance.reports.signatures.identity import own_identity
 from compliance.reports.signatures.signing import Signing, certify
 
 MANIFEST, RESULT = "report-manifest.json", "report-result.json"
+IMPRINT = Imprint.new()
 
 
 class Forgery:
     """Left as it is, it signs an honest report. The manifest's digests follow whatever is changed."""
 
     def __init__(self, record, registry=None, embed=True):
-        registry, self.identity, self.imprint = registry or installed_checks(), own_identity(), Imprint.new()
+        registry, self.identity, self.imprint = registry or installed_checks(), own_identity(), IMPRINT
         evaluation = Evaluator(registry).evaluate([Folders().load(record)[0]])[0]
         self.html = print_html(Report(evaluation, self.imprint, {}, self.identity.signatory, embed))
         self.files = {one.name: one.content for one in pack(evaluation, registry, self.imprint, embed)}

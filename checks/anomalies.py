@@ -1,6 +1,5 @@
 """Anomalies across an archive's records. Each is a fact to be explained, and none says why it is so."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -19,8 +18,6 @@ from compliance.wording import amount, counted, listed
 # More records than this that are all linked make one finding, and not one for each pair.
 MOST_IN_PAIRS = 4
 MOST_NAMED = 8
-# Tests further apart than this, in the engine's hours, are of different points in its life.
-HOURS_OF_A_REPEAT = 12
 Pair = tuple[Audited, Audited]
 
 
@@ -29,7 +26,7 @@ def _named(records: Sequence[Audited]) -> str:
     return listed([*(one.id for one in records[:MOST_NAMED]), *more])
 
 
-def _anomaly(
+def anomaly(
     finding_id: str, records: Sequence[Audited], message: str, action: str, evidence: Iterable[Mapping[str, Any]] = ()
 ) -> Iterator[Finding]:
     if any(one.in_period for one in records):
@@ -40,7 +37,7 @@ def _anomaly(
         )
 
 
-def _or_none(finding_id: str, findings: Iterable[Finding], message: str) -> list[Finding]:
+def or_none(finding_id: str, findings: Iterable[Finding], message: str) -> list[Finding]:
     return list(findings) or [Finding(finding_id, Status.PASS, "all records", message, records=())]
 
 
@@ -75,9 +72,9 @@ def duplicates(case: AuditCase) -> Iterable[Finding]:
                 message = f"{len(members)} tests have readings in common, each with at least one other. {message}"
             evidence = (row for pair in pairs[:MOST_NAMED] for reuse in by_pair[pair] for row in _columns(pair, reuse))
             action = "Compare them with the test cell's own files, and ask how each was exported."
-            yield from _anomaly("audit.duplicate", members, message, action, evidence)
+            yield from anomaly("audit.duplicate", members, message, action, evidence)
 
-    return _or_none("audit.duplicate", findings(), "No readings were found in more than one test.")
+    return or_none("audit.duplicate", findings(), "No readings were found in more than one test.")
 
 
 def _shared(first: Audited, second: Audited, reuse: Reuse) -> str:
@@ -106,7 +103,7 @@ def _columns(pair: Pair, reuse: Reuse) -> Iterator[dict[str, Any]]:
         yield {"channel": one.channel, **numbers, "misfit_percent": round(100 * one.misfit, 6), **sides}
 
 
-def _tests(case: AuditCase) -> list[tuple[Audited, Run]]:
+def tests_of(case: AuditCase) -> list[tuple[Audited, Run]]:
     return [(one, one.examined.run) for one in case.calculation.every.values() if one.examined.run]
 
 
@@ -115,19 +112,21 @@ def overlaps(case: AuditCase) -> Iterable[Finding]:
     """No two tests ran in one cell at the same time. It takes the cell, and the time of day, to tell."""
     spans: dict[Audited, tuple[datetime, datetime]] = {}
     cells: dict[str, list[Audited]] = {}
-    timed = [(one, run, when) for one, run in _tests(case) if (when := one.heading.when) and when.timed and run.cell]
-    clocks = {when.moment.tzinfo is None for _, _, when in timed}
+    timed = [(one, run, when) for one, run in tests_of(case) if (when := one.heading.when) and when.timed and run.cell]
+    on_the_wall = {folded(run.cell or "") for _, run, when in timed if when.moment.tzinfo is None}
     for one, run, when in timed:
-        # Offsets count only if every test has one; otherwise all are on the lab's wall clock.
-        start = when.moment if clocks == {False} else when.moment.replace(tzinfo=None)
+        # Offsets count only if every test of the cell has one; otherwise all are on the lab's wall clock.
+        start = when.moment.replace(tzinfo=None) if folded(run.cell or "") in on_the_wall else when.moment
         spans[one] = start, start + timedelta(seconds=min(run.seconds, 1e7))
         cells.setdefault(folded(run.cell or ""), []).append(one)
     pairs: list[Pair] = []
     for tests in cells.values():
-        running, *later = sorted(tests, key=spans.__getitem__)
-        for one in later:
-            pairs += [(running, one)] * (spans[one][0] < spans[running][1] or spans[one][0] == spans[running][0])
-            running = max(running, one, key=lambda test: spans[test][1])
+        running: list[Audited] = []
+        for one in sorted(tests, key=spans.__getitem__):
+            began = spans[one][0]
+            running = [other for other in running if began < spans[other][1] or began == spans[other][0]]
+            pairs += ((other, one) for other in running)
+            running = sorted([*running, one], key=lambda test: spans[test][1])[-MOST_NAMED:]
 
     def findings() -> Iterator[Finding]:
         for members, ((first, second), *_) in _groups(pairs):
@@ -142,15 +141,15 @@ def overlaps(case: AuditCase) -> Iterable[Finding]:
             evidence = (
                 {"test": one.id, "began": str(spans[one][0]), "ran_until": str(spans[one][1])} for one in members
             )
-            yield from _anomaly(
+            yield from anomaly(
                 "audit.overlap", members, message, "Check their dates and cells in the cell's diary.", evidence
             )
 
-    untold = sum(one.in_period and one not in spans for one, _ in _tests(case))
-    caveat = f"Overlaps cannot be told for {counted(untold, 'test')} with no cell or no time of day."
+    untold = sum(one.in_period and not (one in spans and run.seconds) for one, run in tests_of(case))
+    caveat = f"Overlaps cannot be told for {counted(untold, 'test')} with no cell, no time of day or no duration."
     return [
-        *_or_none("audit.overlap", findings(), "No two tests overlap in one cell."),
-        *[Finding("audit.untimed", Status.WARN, "some tests", caveat, action="Add both to them.", records=())]
+        *or_none("audit.overlap", findings(), "No two tests overlap in one cell."),
+        *[Finding("audit.untimed", Status.WARN, "some tests", caveat, action="Add what they lack.", records=())]
         * bool(untold),
     ]
 
@@ -166,61 +165,6 @@ def ids(case: AuditCase) -> Iterable[Finding]:
         for records in (records for records in by_id.values() if len(records) > 1):
             paths = listed(one.heading.name for one in records[:MOST_NAMED])
             message = f"{len(records)} records have the id {records[0].id}: {paths}."
-            yield from _anomaly("audit.id", records, message, "Find out which of them each report rests on.")
+            yield from anomaly("audit.id", records, message, "Find out which of them each report rests on.")
 
-    return _or_none("audit.id", findings(), "Each record has an id of its own.")
-
-
-def _repeats(case: AuditCase) -> Iterator[list[tuple[Audited, Run]]]:
-    """The sound tests of one engine, on one cycle and fuel, at about the same hours."""
-    engines: dict[tuple[str, ...], list[tuple[Audited, Run]]] = {}
-    for one, run in _tests(case):
-        if run.engine and run.sound and math.isfinite(run.score):
-            engines.setdefault(run.engine, []).append((one, run))
-    for tests in engines.values():
-        ages: list[list[tuple[Audited, Run]]] = []
-        for test in sorted((test for test in tests if test[1].hours is not None), key=lambda test: test[1].hours or 0):
-            if not ages or (test[1].hours or 0) - (ages[-1][-1][1].hours or 0) > HOURS_OF_A_REPEAT:
-                ages.append([])
-            ages[-1].append(test)
-        # One that does not state its hours is taken to be of the new engine.
-        yield [*(ages[0] if ages else ()), *(test for test in tests if test[1].hours is None)]
-        yield from ages[1:]
-
-
-@check("audit.selection", AUDIT)
-def best_of_several(case: AuditCase) -> Iterable[Finding]:
-    """Where an engine was tested several times, those submitted are not just the best.
-
-    A test is submitted if a family lists it; or, where none lists any of them, if it has claimed results.
-    """
-    in_families = {folded(name) for one in case.calculation.every.values() for name in one.examined.submits}
-
-    def findings() -> Iterator[Finding]:
-        for tests in _repeats(case):
-            by_family = [test for test in tests if folded(test[0].id) in in_families]
-            submitted = [test for test in by_family or [test for test in tests if test[1].claimed] if not test[1].void]
-            others = [test for test in tests if test not in submitted]
-            if not submitted or not others:
-                continue
-            highest, scores = max(run.score for _, run in submitted), [run.score for _, run in others]
-            if highest < min(scores) or highest <= 1 < max(scores):
-                how = "listed in a family" if by_family else "reported with claimed results"
-                message = (
-                    f"Engine {tests[0][0].heading.serial} was tested {len(tests)} times, and no check of how a "
-                    f"test was run failed. "
-                    f"Only the better {'is' if len(submitted) == 1 else 'are'} {how}: {_results(submitted)}. "
-                    f"Not so: {_results(others)}."
-                )
-                evidence = (
-                    {"test": one.id, "result": run.basis, "submitted": (one, run) in submitted, "void": run.void}
-                    for one, run in tests
-                )
-                records = [one for one, _ in (*submitted, *others)]
-                yield from _anomaly("audit.selection", records, message, "Ask why the others were left out.", evidence)
-
-    return _or_none("audit.selection", findings(), "No engine has only the best of its repeated tests submitted.")
-
-
-def _results(tests: Sequence[tuple[Audited, Run]]) -> str:
-    return listed(f"{one.id} ({run.basis}{', declared void' * run.void})" for one, run in tests[:MOST_NAMED])
+    return or_none("audit.id", findings(), "Each record has an id of its own.")

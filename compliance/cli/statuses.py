@@ -18,7 +18,7 @@ def print_status(status: LabStatus, written: Path | None) -> None:
     if status.lines:
         say()
         _print_lines(status.lines)
-    if remarks := [line for line in status.lines if line.remark and line.record]:
+    if remarks := [line for line in status.lines if line.remark and (line.record or line.check == "any")]:
         heading("Why")
         for line in remarks:
             record = f" ({line.record})" * bool(line.when)

@@ -1,6 +1,6 @@
 """Each check that an instrument owes, its latest record, and when it is due."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
@@ -67,7 +67,10 @@ def _by_date(due: date, day: date) -> State:
 
 @dataclass(frozen=True)
 class Upkept:
-    """One instrument on one day, under the procedure that it serves. `pasts` are all its records until then."""
+    """One instrument on one day, under the procedure that it serves. `pasts` are all its records until then.
+
+    `unplaced` are the instruments that no test ties to a sampling system, so that their upkeep may concern any.
+    """
 
     name: str
     registered: Instrument
@@ -76,6 +79,7 @@ class Upkept:
     procedure: Procedure
     limits: Limits
     day: date
+    unplaced: Collection[str]
 
     def lines(self) -> Iterator[Line]:
         owed = list(self._owed())
@@ -83,6 +87,9 @@ class Upkept:
             known = topic.check in (None, *self.procedure.upkeep.checks)
             if known and not any(topic.could_be(other) for other in owed):
                 owed.append(topic)
+        if not owed and not (self.registered.measures or self.registered.type):
+            remark = f"{LAB_FILE} does not say what it measures, and the lab has no record of it."
+            return iter([Line(self.name, "any", State.MISSING, remark=remark)])
         return map(self._line, owed)
 
     @property
@@ -98,7 +105,7 @@ class Upkept:
         principle = None if self.gases[1:] else registered.principle
         for channel in (one for one in registered.channels if one not in FLOW_CHANNELS):
             ranges = [one.value for one in registered.ranges(channel)]
-            if self.procedure.accuracy_rules(channel):
+            if self.procedure.accuracy_rules(channel) or registered.interval:
                 yield from (Topic(INSTRUMENT, None, channel, scale) for scale in (ranges if ranges[1:] else [None]))
             checks = upkeep.owed(channel, principle) if channel in GASES else ()
             yield from (Topic(ANALYZER, check, channel if self.gases[1:] else None) for check in checks)
@@ -136,8 +143,11 @@ class Upkept:
         line, gravest = replace(line, when=str(record.date)), worst(evaluation.findings)
         if evaluation.verdict is Verdict.FAIL:
             return replace(line, state=State.FAILED, remark=gravest.message)
-        if past.voiding and not past.voiding.doubt:
-            return replace(line, state=State.VOIDED, remark=f"Voided by {past.voiding.label}.")
+        voiding = past.voiding
+        if voiding and any(map(voiding.entry.is_of, self.unplaced)) and not voiding.entry.is_of(self.name):
+            voiding = replace(voiding, doubt="No test shows which sampling system that instrument is on.")
+        if voiding and not voiding.doubt:
+            return replace(line, state=State.VOIDED, remark=f"Voided by {voiding.label}.")
         blank = Finding("", Status.MISSING, "", "", f"Part {self.procedure.part}")
         if found := aged(blank, record, self.day, self._schedule(topic)):
             whose = self.procedure.cite(found[0].citation) + ", unconfirmed" * found[0].unconfirmed
@@ -145,11 +155,10 @@ class Upkept:
         else:
             each_test = self.limits.get(f"interval.{topic.check}")
             words = f"{each_test.high / 3600:g} h before each test" if each_test else "no interval"
-            line = replace(line, state=State.CURRENT, interval=words)
-        if line.state is not State.OVERDUE and past.voiding:
-            return replace(
-                line, state=State.MISSING, remark=f"Perhaps voided by {past.voiding.label}. {past.voiding.doubt}"
-            )
+            state = State.DUE if each_test and record.date.day < self.day else State.CURRENT
+            line = replace(line, state=state, interval=words)
+        if line.state is not State.OVERDUE and voiding:
+            return replace(line, state=State.MISSING, remark=f"Perhaps voided by {voiding.label}. {voiding.doubt}")
         if line.state is not State.OVERDUE and not past.passed:
             return replace(line, state=State.MISSING, remark=gravest.message)
         return line

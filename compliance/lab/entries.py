@@ -42,8 +42,17 @@ class Entry:
         return self.check in (None, check) and (gas is None or self.measures in (None, gas))
 
     def is_of(self, instrument: str | None) -> bool:
-        """Whatever the letter case, so that a slip in typing it cannot hide a failure."""
+        """Whatever the letter case, so that a slip in typing it cannot hide a failure.
+
+        Maintenance only ever voids, so there the spaces and dashes do not matter either.
+        """
+        if self.kind == MAINTENANCE and self.instrument and instrument:
+            return _letters(self.instrument) == _letters(instrument)
         return (self.instrument or "").casefold() == (instrument or "").casefold()
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 def loose_keys(content: bytes) -> tuple[dict[str, Any], bool]:

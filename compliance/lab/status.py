@@ -14,8 +14,8 @@ from compliance.findings import Verdict
 from compliance.lab.aftermath import Aftermath, aftermath_of
 from compliance.lab.control import ControlChart, charts_of
 from compliance.lab.due import Line, State, Upkept, cylinder_line, lacking_gases
-from compliance.lab.entries import RECORD_FILE
-from compliance.lab.headings import Heading
+from compliance.lab.entries import MAINTENANCE, RECORD_FILE
+from compliance.lab.headings import TEST, Heading
 from compliance.lab.history import History, Past
 from compliance.lab.survey import Survey
 from compliance.procedures import PROCEDURES, editions_of
@@ -23,6 +23,7 @@ from compliance.procedures.model import Procedure
 from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.records.lab import LAB_FILE
+from compliance.upkeep import SAMPLING_SYSTEM
 
 TODAYS_RULES = "part1065"
 # A failure that has since been mended is shown for this long.
@@ -83,20 +84,13 @@ def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = N
     if bundle.lab is None:
         raise InputError(f"{folder} has no {LAB_FILE}, which lists the instruments. Name the lab's folder.")
     survey = survey_of(bundle, evaluator)
-    names = {name.casefold(): name for name in survey.lab.instruments}
-    for entry in survey.shelf.entries:
-        if entry.instrument and (entry.when is None or entry.when.day <= day):
-            names.setdefault(entry.instrument.casefold(), entry.instrument)
-    in_use = [name for name in names.values() if survey.lab.instrument(name).in_use_on(day)]
-    upkept = [one for name in in_use for one in _upkept(survey, evaluator, name, day, procedure)]
+    in_use = [name for name in _instruments(survey, day) if survey.lab.instrument(name).in_use_on(day)]
+    unplaced = _unplaced(survey, in_use)
+    upkept = [one for name in in_use for one in _upkept(survey, evaluator, name, day, procedure, unplaced)]
     pasts = {one.name: one.pasts for one in upkept}
     lines = _most_urgent(line for one in upkept for line in (*one.lines(), *lacking_gases(one, survey.lab)))
     lines += [cylinder_line(name, one, day) for name, one in survey.lab.cylinders.items() if one.in_use_on(day)]
-    for entry in (
-        one for one in survey.shelf.entries if not one.instrument and (one.kind or one.name.endswith(RECORD_FILE))
-    ):
-        remark = "It cannot be read far enough to tell which instrument it concerns."
-        lines.append(Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark))
+    lines += _strays(survey, [*survey.lab.instruments, *in_use], day)
     standing = {line.record for line in lines}
     failures = (
         aftermath_of(past, survey)
@@ -111,6 +105,35 @@ def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = N
         tuple(filter(None, failures)),
         tuple(chart for name, own in pasts.items() for chart in charts_of(name, own)),
     )
+
+
+def _instruments(survey: Survey, day: date) -> Iterable[str]:
+    """Those that are registered, that have a calibration, or that a recent test names."""
+    entries = (one for one in survey.shelf.entries if one.kind != MAINTENANCE and not (one.when and one.when.day > day))
+    run = (one for one in survey.shelf.headings if one.kind == TEST)
+    tests = (one for one in run if one.when and timedelta(0) <= day - one.when.day <= STILL_SERVED)
+    calibrated, used = (one.instrument for one in entries), (name for test in tests for name in test.instruments)
+    names: dict[str, str] = {}
+    for name in filter(None, (*survey.lab.instruments, *calibrated, *used)):
+        names.setdefault(name.casefold(), name)
+    return names.values()
+
+
+def _unplaced(survey: Survey, names: Sequence[str]) -> list[str]:
+    systems = [name for name in names if survey.lab.instrument(name).type == SAMPLING_SYSTEM]
+    placed = {name.casefold() for system in systems for test in survey.tests_on(system) for name in test.instruments}
+    return [name for name in names if name.casefold() not in placed and name not in systems]
+
+
+def _strays(survey: Survey, names: Sequence[str], day: date) -> Iterator[Line]:
+    """Records that could concern any instrument."""
+    for entry in (one for one in survey.shelf.entries if not (one.when and one.when.day > day)):
+        if not entry.instrument and (entry.kind or entry.name.endswith(RECORD_FILE)):
+            remark = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
+            yield Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark)
+        elif entry.kind == MAINTENANCE and entry.instrument and not any(map(entry.is_of, names)):
+            remark = f"{entry.name} names no instrument of the lab, so what it voids cannot be told."
+            yield Line(entry.instrument, MAINTENANCE, State.MISSING, entry.name, remark=remark)
 
 
 def _most_urgent(lines: Iterable[Line]) -> list[Line]:
@@ -130,18 +153,22 @@ def _served(tests: Sequence[Heading], pasts: Sequence[Past]) -> list[str]:
     return list(dict.fromkeys(recent)) or calibrated[-1:] or [TODAYS_RULES]
 
 
-def _upkept(survey: Survey, evaluator: Evaluator, name: str, day: date, imposed: str | None) -> Iterator[Upkept]:
+def _upkept(
+    survey: Survey, evaluator: Evaluator, name: str, day: date, imposed: str | None, unplaced: list[str]
+) -> Iterator[Upkept]:
     tests = [test for test in survey.tests_on(name) if test.when and test.when.day <= day]
     pasts = [past for past in survey.pasts_of(name) if not past.entry.when or past.entry.when.day <= day]
-    # Work on the instruments that it was last used with can void a leak check of their sample path.
+    # Work on the instruments that it was used with can void a check of the sample path that they share.
     together = (name, *(tests[-1].instruments if tests else ()))
+    if survey.lab.instrument(name).type == SAMPLING_SYSTEM:
+        together = (name, *dict.fromkeys(other for test in tests for other in test.instruments), *unplaced)
     evening = When(datetime.combine(day, time.max), timed=True)
     for procedure in (_in_force(one, day) for one in ([imposed] if imposed else _served(tests, pasts))):
         enquiry = _Enquiry.model_construct(kind="", id="", procedure=procedure.name, date=evening, instruments=together)
         recompute = partial(evaluator.calibration, procedure=procedure)
         history = History(survey.bundle, enquiry, recompute, procedure.upkeep, survey.lab)
         limits, _ = limits_in(survey.lab, survey.bundle.lab or "", procedure)
-        yield Upkept(name, survey.lab.instrument(name), pasts, history, procedure, limits, day)
+        yield Upkept(name, survey.lab.instrument(name), pasts, history, procedure, limits, day, unplaced)
 
 
 def _in_force(name: str, day: date) -> Procedure:

@@ -7,6 +7,7 @@ import pytest
 from pypdf import PdfReader
 
 from checks.causes import likely_causes
+from tests import bench
 
 GOOD, BAD = [(2, 2), (12, 12), (28, 28)], [(2, 2), (12, 13), (28, 28)]
 
@@ -81,6 +82,23 @@ def test_a_later_record_does_not_count_and_an_unreadable_one_is_missing(status, 
     torque(lab, "A", date(2008, 3, 5))
     torque(lab, "B", date(2008, 3, 9)).table_path.unlink()
     assert [status(lab, day)[0] for day in ("2008-03-08", "2008-03-09")] == [0, 3]
+
+
+def test_no_instrument_is_left_out(status, lab):
+    lab.register.set(instruments={"BARE": {"make": "M"}, "OWN": {"measures": "work", "interval": "30 d"}})
+    a_test(lab, "A", date(2008, 3, 6), ["UNKNOWN"])
+    bench.work(lab, "MISTYPED", "major")
+    found = states(status(lab, "2008-03-09")[1])
+    assert found == [(name, "missing", None) for name in ("BARE", "MISTYPED", "OWN", "UNKNOWN")]
+
+
+@pytest.mark.parametrize(("worked_on", "state"), [("bench 1", "voided"), ("HC-1", "voided"), ("CO-1", "missing")])
+def test_work_on_the_sample_path_reaches_the_leak_check(status, lab, worked_on, state):
+    bench.leak(lab)
+    draft = bench.emission_test(lab, "part90", "HC-1", "BENCH-1")
+    bench.work(lab, worked_on, "sample-path")
+    assert [one[1] for one in states(status(lab, "2008-03-12")[1]) if one[0] == "BENCH-1"] == [state]
+    assert bench.current(draft, "leak") == ("fail" if state == "voided" else "pass")
 
 
 def test_an_empty_lab_does_not_pass(status, lab):

@@ -1,8 +1,7 @@
 """One record of an audit, recomputed and cut down to what the comparisons and the report need."""
 
 import json
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,15 +15,19 @@ from compliance.lab.audit.traces import Readings, readings_of
 from compliance.lab.headings import folded
 from compliance.procedures.emission import EmissionCalculation
 from compliance.procedures.members import kind_of_cycle, of_the_conduct
-from compliance.records.emission_test import EmissionTest
+from compliance.records.emission_test import POLLUTANTS, EmissionTest
 from compliance.records.family import Family
+
+# A log may begin with the warm-up. One that begins longer than this before the first mode is of more than one test.
+LONGEST_LEAD = 3600
+PHASE_LENGTHS = ("data.window.spark", "data.window.compression", "data.window.transient")
 
 
 @dataclass(frozen=True)
 class Run:
     """A test as an event. `engine` is the same for tests that repeat each other, and None if it has no serial.
 
-    `score` ranks its result among those: its highest share of a limit, or with no limit its `basis` itself.
+    `results` are before deterioration, in `unit`; `shares` has how much of its limit each then takes.
     It is `sound` if no check of its conduct failed, though it may be declared void.
     """
 
@@ -32,8 +35,9 @@ class Run:
     seconds: float
     engine: tuple[str, ...] | None
     hours: float | None
-    score: float
-    basis: str
+    results: Mapping[str, float]
+    shares: Mapping[str, float]
+    unit: str
     claimed: bool
     sound: bool
     void: bool
@@ -82,19 +86,17 @@ def _run(evaluation: Evaluation, case: AnyCase) -> Run:
     test: EmissionTest = case.record
     calculation: EmissionCalculation = case.calculation
     engine, cycle = test.engine, calculation.cycle
-    alike = (engine.serial, engine.manufacturer, engine.family, test.fuel.type, test.procedure)
-    shares = [(one.share_of_limit, one.standard.pollutant) for one in calculation.comparisons if one.final.known]
-    plain = [(one.number, name) for name in ("hc_nox", "nmhc_nox", "nox") if (one := calculation.results.get(name))]
-    score, name = max(shares) if shares else next(iter(plain), (math.nan, ""))
-    result = calculation.results.get(name)
+    alike = (engine.serial, engine.family, test.fuel.type, test.procedure)
+    results = {name: float(one.number) for name, one in calculation.results.items() if name in POLLUTANTS and one.known}
     failures = [one for one in of_the_conduct(evaluation.findings) if one.status is Status.FAIL]
     return Run(
         cell=test.cell,
-        seconds=_seconds(calculation),
+        seconds=_seconds(calculation) or _least_seconds(case),
         engine=(*(folded(one or "") for one in alike), kind_of_cycle(cycle)) if engine.serial and cycle else None,
         hours=engine.hours.value / 3600 if engine.hours else None,
-        score=score,
-        basis=f"{name} {result.number:.4g} {result.unit}" if result else "",
+        results=results,
+        shares={one.standard.pollutant: one.share_of_limit for one in calculation.comparisons if one.final.known},
+        unit=case.procedure.unit,
         claimed=bool(test.claimed),
         sound=all(one.id == "record.void" for one in failures),
         void=test.void is not None,
@@ -108,11 +110,19 @@ def _seconds(calculation: EmissionCalculation) -> float:
         rows = calculation.rows_in_intervals(table)
         times = table.columns["time"][rows]
         if len(times := times[np.isfinite(times)]):
+            lead = times[0] - np.nanmin(table.columns["time"])
             # Files of the same modes run side by side, and those of different phases one after the other.
             names = tuple(sorted(set(np.asarray(table.modes)[rows])))
-            spans[names] = max(spans.get(names, 0), float(np.diff(times).clip(0).sum()))
+            spans[names] = max(spans.get(names, 0), float(np.diff(times).clip(0).sum() + lead * (lead <= LONGEST_LEAD)))
     if spans:
         by_themselves = all(len(names) == 1 for names in spans)
         return sum(spans.values()) if by_themselves else max(spans.values())
     sampled = (one.interval.value("sample_time") for one in calculation.intervals if one.interval.has("sample_time"))
     return sum(one.number for one in sampled if one.known)
+
+
+def _least_seconds(case: AnyCase) -> float:
+    """Bag readings have no clock, but each phase takes its cycle's time."""
+    lengths = [case.limits[key].low for key in PHASE_LENGTHS if key in case.limits]
+    phases = len(case.calculation.intervals) if case.calculation.noun == "phase" else 0
+    return phases * min(lengths, default=0)

@@ -19,6 +19,8 @@ LEAST_NOISE_OVER_MISFIT = 1.5
 MOST_SELF_LIKENESS = 0.8
 # In a moving cycle the ups and downs are the cycle's, so only agreement to the last digit, of many, counts.
 FINEST_HONEST_REPEAT = 5e-4
+# Noise of a tenth of the last digit would spoil an exact rounding in all but one window of 16.
+BITS_OF_A_ROUNDING = 4
 # How closely the averages of two honest tests may agree, as a share.
 HONEST_SPREAD = 0.004
 # The root mean square of the smallest three quarters of white noise's second differences, in its own deviations.
@@ -102,7 +104,26 @@ def of_logs(first: Floats, second: Floats, moving: bool) -> Likeness:
     return Likeness(bits, rows, float(ratio), float(np.median(misfit[alike] / level)))
 
 
-def _half_a_digit(values: Floats) -> Floats:
+def of_a_rounded_log(first: Floats, second: Floats) -> Likeness:
+    """Whether one is the other, scaled and then rounded to far fewer digits. Any noise of its own would show."""
+    rows = np.isfinite(first) & np.isfinite(second)
+    nothing = Likeness(0, rows & False)
+    x, y = first[rows], second[rows]
+    count = len(x) // WINDOW * WINDOW
+    if count < 2 * WINDOW:
+        return nothing
+    scale = float(x @ y / (x @ x))
+    digits = [_resolution(one, one[:count].reshape(-1, WINDOW)) for one in (scale * x, y)]
+    fine, coarse = np.minimum(*digits), np.maximum(*digits)
+    misfit = np.abs(y - scale * x)[:count].reshape(-1, WINDOW)
+    telling = (coarse > 10 * fine) & (np.ptp(y[:count].reshape(-1, WINDOW), axis=1) > 5 * coarse)
+    rounded = telling & (misfit.max(axis=1) < 0.52 * coarse)
+    if scale <= 0 or not telling.any() or rounded.sum() < 0.9 * telling.sum():
+        return nothing
+    return Likeness(BITS_OF_A_ROUNDING * int(rounded.sum()), rows, scale, float(misfit.mean() / np.abs(y).mean()))
+
+
+def half_a_digit(values: Floats) -> Floats:
     exponents = (int(Decimal(f"{value:.12g}").normalize().as_tuple().exponent) for value in values)
     return np.array([10.0**exponent / 2 for exponent in exponents])
 
@@ -113,7 +134,7 @@ def of_averages(first: Floats, second: Floats) -> Likeness:
     if rows.sum() < 2:
         return Likeness(0, rows & False)
     x, y = first[rows], second[rows]
-    ratios, width = y / x, _half_a_digit(x) / x + _half_a_digit(y) / y
+    ratios, width = y / x, half_a_digit(x) / x + half_a_digit(y) / y
     if (ratios * (1 - width)).max() > (ratios * (1 + width)).min():
         return Likeness(0, rows & False)
     # The finest reading only sets the scale.

@@ -1,11 +1,12 @@
 """Readings that stand in more than one test."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from compliance.lab.audit import likeness
+from compliance.lab.audit.equal_cells import equal_cells, pairs_of_tables
 from compliance.lab.audit.fingerprints import Candidate, candidates
 from compliance.lab.audit.likeness import Likeness
 from compliance.lab.audit.traces import LINES, TIME, Trace
@@ -46,9 +47,17 @@ def reuses(traces: Sequence[Trace]) -> list[Reuse]:
         original = originals.setdefault(trace.digest, trace)
         if original.owner != trace.owner and trace.rows * len(trace.channels) >= FEWEST_IDENTICAL:
             whole = dict.fromkeys(trace.channels, Likeness(0, np.ones(trace.rows, dtype=bool)))
-            found.append(_described(Candidate(original, trace, 0, ()), np.arange(trace.rows), whole))
+            found.append(_described(original, trace, np.arange(trace.rows), np.arange(trace.rows), whole))
     with np.errstate(all="ignore"):
-        found += (reuse for candidate in candidates(list(originals.values())) for reuse in _confirmed(candidate))
+        distinct = list(originals.values())
+        found += (reuse for candidate in candidates(distinct) for reuse in _confirmed(candidate))
+        known = {reuse.owners for reuse in found}
+        for first, second in (
+            pair for pair in pairs_of_tables(distinct) if (pair[0].owner, pair[1].owner) not in known
+        ):
+            bits, partners, alike = equal_cells(first, second)
+            if bits >= BITS_OF_AVERAGES:
+                found.append(_described(first, second, np.arange(first.rows), partners, alike))
     return found
 
 
@@ -62,6 +71,8 @@ def _confirmed(candidate: Candidate) -> Iterator[Reuse]:
         if not first.is_log:
             return likeness.of_averages(*pair)
         found = likeness.of_logs(pair[0][::stride], pair[1][::stride], moving)
+        if moving and (rounded := likeness.of_a_rounded_log(pair[0][::stride], pair[1][::stride])).bits:
+            found = replace(rounded, bits=max(rounded.bits, found.bits))
         return Likeness(found.bits, np.repeat(found.rows, stride)[: len(rows)], found.scale, found.misfit)
 
     alike = {channel: compared(channel) for channel in candidate.channels}
@@ -72,19 +83,21 @@ def _confirmed(candidate: Candidate) -> Iterator[Reuse]:
     # A good dynamometer can hold the speed of a cycle to its last digit.
     telling = [one.bits for channel, one in alike.items() if not (moving and channel == "speed")]
     if sum(telling) >= (BITS_OF_LOGS if first.is_log else BITS_OF_AVERAGES):
-        yield _described(candidate, rows, alike)
+        yield _described(first, second, rows, rows + offset, alike)
 
 
-def _described(candidate: Candidate, rows: np.ndarray, alike: dict[str, Likeness]) -> Reuse:
-    first, second = candidate.first, candidate.second
-    here = rows[np.any([one.rows for one in alike.values()], axis=0)]
-    there = here + candidate.offset
+def _described(
+    first: Trace, second: Trace, rows: np.ndarray, partners: np.ndarray, alike: dict[str, Likeness]
+) -> Reuse:
+    """`partners` are the rows of `second` that were compared with those `rows` of `first`."""
+    agree = np.any([one.rows for one in alike.values()], axis=0)
+    here, there = rows[agree], partners[agree]
     shifts = second[TIME][there] - first[TIME][here] if first.is_log and second.is_log else np.zeros(1)
     return Reuse(
         (first.owner, second.owner),
         (
             Source.at(first.file, first[LINES][here].astype(int)),
-            Source.at(second.file, second[LINES][there].astype(int)),
+            Source.at(second.file, np.unique(second[LINES][there]).astype(int)),
         ),
         len(here),
         second.rows,

@@ -4,9 +4,11 @@ import shutil
 import zlib
 from datetime import date, datetime
 
+import pandas as pd
 import pytest
 
-from tests.builders import NOX
+from tests import heavy
+from tests.builders import NOX, TIME
 
 
 def copied(archive, name, as_name, **changes):
@@ -73,6 +75,27 @@ def test_a_test_that_begins_in_a_cell_before_the_last_has_ended_overlaps(audit, 
     assert audit(lab).accused == [("audit.overlap", "A", "B")] * overlaps
 
 
+def test_a_warm_up_in_the_log_takes_the_cells_time_too(audit, archive):
+    first = archive.record("T-0000")
+    table = first.table
+    first.save(pd.concat([table[:600].assign(mode=None), table.assign(**{TIME: table[TIME] + 600})]))
+    archive.record("T-0001").set(date=datetime(2026, 1, 6, 8, 22))
+    assert audit(archive).accused == [("audit.overlap", "T-0000", "T-0001")]
+
+
+def test_each_pair_of_three_at_once_is_named(audit, lab):
+    for minute, name in enumerate("ABC"):
+        averages(lab, name, cell="Cell 1", date=datetime(2008, 3, 11, 8, minute))
+    assert [pair for _, *pair in audit(lab).accused] == [["A", "B"], ["A", "C"], ["B", "C"]]
+
+
+def test_bag_readings_take_the_time_of_their_cycle(audit, lab):
+    folder = heavy.highway(lab, id="A", cell="Cell 1", date=datetime(2008, 3, 11, 8)).path.parent
+    shutil.copytree(folder, folder.with_name("B"))
+    lab.record("B").set(id="B", date=datetime(2008, 3, 11, 8, 30))
+    assert ("audit.overlap", "A", "B") in audit(lab).accused
+
+
 def test_tests_with_no_time_of_day_are_said_to_be_untold(audit, lab):
     for name in "AB":
         averages(lab, name, cell="Cell 1", date=date(2008, 3, 11))
@@ -91,12 +114,23 @@ def test_ids_are_the_same_whatever_their_case(audit, lab):
     [
         (0.8, {}, True),
         (1.2, {}, False),
+        (1.2, {"deterioration": {"hc_nox": 2.0}}, False),
+        (0.8, {"limits": {"hc_nox": "30.0 g/kWh"}, "engine": {"manufacturer": "M"}}, True),
         (0.8, {"void": {"reason": "It looked high.", "decided_by": "QA"}}, True),
         (0.8, {"constants": {"intake_temperature": "45 degC"}}, False),
         (0.8, {"engine": {"serial": "2"}}, False),
         (0.8, {"engine": {"serial": "1", "hours": "250 h"}}, False),
     ],
-    ids=["best", "worst", "declared void", "invalid", "another engine", "aged"],
+    ids=[
+        "best",
+        "worst",
+        "worst, but for its factor",
+        "best, but for its limit",
+        "declared void",
+        "invalid",
+        "another engine",
+        "aged",
+    ],
 )
 @pytest.mark.parametrize("by_family", [True, False])
 def test_only_the_best_of_repeats_submitted(audit, lab, by_family, submitted, other, flagged):

@@ -105,8 +105,30 @@ def test_runs_of_one_transient_cycle_are_not_flagged_but_a_copy_of_one_is():
 
     runs = [run(seed) for seed in range(10)]
     assert {one.owners for one in found(*runs, runs[4].assign(nox=runs[4].nox * 0.9), moving=True)} == {(4, 10)}
+    whole = [table.assign(nox=table.nox * 0.9).round() for table in runs]
+    assert {one.owners for one in found(*runs[:5], *whole[4:], moving=True)} == {(4, 5)}
 
 
 def test_tables_of_averages_are_compared_to_their_last_digit():
     tables = [table.groupby(table.index // 200).mean().drop(columns="time").round(4) for table in HONEST]
     assert {one.owners for one in found(*tables, (tables[5] * 0.93).round(4))} == {(5, 12)}
+
+
+def typed(seed, figures):
+    table = log(seed, seconds_per_mode=2, engine_spread=0.005)[1::2].reset_index(drop=True)
+    return to_figures(table, figures).drop(columns="time")
+
+
+@pytest.mark.parametrize(
+    ("figures", "change"),
+    [
+        (3, lambda t: t.assign(nox=t.nox.where(t.index != 2, 100))),
+        (4, lambda t: t.assign(nox=(t.nox * 0.9).round(1))),
+        (4, lambda t: t[::-1]),
+        (7, lambda t: pd.concat([t[:1], typed(999, 7)[1:]])),
+    ],
+    ids=["one cell changed", "one gas scaled", "reversed", "one row"],
+)
+def test_averages_that_are_partly_the_same_are_found_among_many_like_them(figures, change):
+    tables = [typed(seed, figures) for seed in range(40)]
+    assert {one.owners for one in found(*tables, change(tables[7]))} == {(7, 40)}

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pytest
 
-import compliance
 from compliance.checking import Registry, check, installed_checks
 from compliance.findings import Finding, Status
 from compliance.reports.headline import headline_of
@@ -35,14 +34,15 @@ def install(monkeypatch):
 
 
 @pytest.mark.parametrize("report", sorted(KEPT.glob("*/*.pdf")), ids=lambda path: f"{path.parent.name}/{path.name}")
-def test_a_kept_report_is_intact_and_its_results_are_equal(verify, report, tmp_path):
+def test_a_kept_report_is_intact_and_its_results_are_equal(verify, run, report, tmp_path):
     status, found = verify(report, "--trust", report.parent / "authorities.pem", "--extract", tmp_path / "restored")
     assert [(one["intact"], one["trusted"]) for one in found["signatures"]] == [(True, True)] * 2
     assert (found["recomputed"], found["differences"], found["absent_checks"]) == (True, [], [])
     assert found["outcome"] == {0: "intact", 3: "unconfirmed"}[status]
     assert found["appearance"] in ("confirmed", "text only")
     signed = json.loads((tmp_path / "restored" / "report-result.json").read_text())["results"]
-    today = compliance.evaluate(tmp_path / "restored")["results"]
+    again = ("audit", "--from", "2026-03-01") if report.stem == "audit" else ("check",)
+    today = json.loads(run(*again, tmp_path / "restored", "--json").stdout.splitlines()[-1])["results"]
     assert {name: today[name]["value"] for name in signed} == pytest.approx({k: v["value"] for k, v in signed.items()})
 
 
@@ -50,6 +50,7 @@ def test_reports_are_kept():
     assert {path.name for path in (KEPT / "0.2.0").glob("*.pdf")} == {"T-101.pdf", "CFV-0211.pdf"}
     assert {path.name for path in (KEPT / "0.3.0").glob("*.pdf")} == {"T-201.pdf", "T-301.pdf"}
     assert {path.name for path in (KEPT / "0.4.0").glob("*.pdf")} == {"T-401.pdf", "SSV-4-0113.pdf"}
+    assert {path.name for path in (KEPT / "0.5.0").glob("*.pdf")} == {"FAMILY-390B.pdf", "audit.pdf"}
 
 
 def test_a_check_that_the_signing_release_lacked_is_listed_apart(issue, verify, run, lab, install):

@@ -1,4 +1,3 @@
-import copy
 import gc
 import hashlib
 import pickle
@@ -25,15 +24,16 @@ gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(autouse=True, scope="session")
-def each_log_is_validated_once():
-    """Many tests share the example lab's logs. Great Expectations still runs on every suite and frame that differs."""
+def each_column_is_validated_once():
+    """Many tests share most of a log. Great Expectations still runs on every rule and column that differs."""
     answers, validate = {}, expectations._validate_stack
 
     def remembered(suite, frame):
-        key = (suite, hashlib.sha256(pickle.dumps(frame)).digest())
-        if key not in answers:
-            answers[key] = validate(suite, frame)
-        return copy.deepcopy(answers[key])
+        digests = {name: hashlib.sha256(pickle.dumps(frame[name].to_numpy())).digest() for name in frame}
+        keys = {rule: (rule, digests.get(rule.column)) for rule in suite}
+        if new := tuple(rule for rule in suite if keys[rule] not in answers):
+            answers.update((keys[rule], rows) for rule, rows in validate(new, frame).items())
+        return {rule: answers[keys[rule]].copy() for rule in suite}
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(expectations, "_validate_stack", remembered)
@@ -91,6 +91,10 @@ def drawn_once(monkeypatch):
             return render(self, *arguments, **options)
         if self.text not in LAYOUTS:
             LAYOUTS[self.text] = render(self, *arguments, **options)
+        # A layout is many objects for the collector to walk, so only the latest few are kept.
+        LAYOUTS[self.text] = LAYOUTS.pop(self.text)
+        for text in list(LAYOUTS)[:-4]:
+            del LAYOUTS[text]
         return LAYOUTS[self.text]
 
     def draw(html, *attachments):

@@ -63,6 +63,7 @@ def test_users_text_stays_text_in_the_terminal(run, lab):
     assert ("[bold]x[/]" in output, "[red]:smile:" in output, "\x1b" in output) == (True, True, False)
 
 
+@pytest.mark.usefixtures("drawn_once")
 def test_users_text_stays_text_in_explain_and_verify(run, lab, tmp_path):
     record = lab.propane(id="[bold]{{7*7}}[/]=1+1\x1b[2J").path
     run("report", record, "-o", tmp_path / "report.pdf")
@@ -103,6 +104,7 @@ def test_inspect_prints_a_mapping_that_a_record_takes(run, lab):
     assert run("inspect", "lost.csv").exit_code == 2
 
 
+@pytest.mark.usefixtures("drawn_once")
 def test_demo_does_the_main_job_and_overwrites_nothing(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "compliance-demo").mkdir()

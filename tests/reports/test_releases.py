@@ -14,6 +14,7 @@ from compliance.findings import Finding, Status
 from compliance.reports.headline import headline_of
 from tests.reports.forging import Forgery
 
+pytestmark = pytest.mark.usefixtures("drawn_once")
 KEPT = Path(__file__).parent / "kept"
 
 

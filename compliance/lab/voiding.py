@@ -87,16 +87,10 @@ def _named_in(work: Maintenance, subject: str) -> bool:
     return (CALIBRATION if subject in CALIBRATIONS else subject) in work.voids
 
 
-def _registered(name: str | None, lab: Lab) -> Instrument:
-    """Whatever the letter case, as records are matched."""
-    found = (one for key, one in lab.instruments.items() if key.casefold() == (name or "").casefold())
-    return next(found, Instrument())
-
-
 def _concerns(entry: Entry, logged: Entry, work: Maintenance | None, lab: Lab) -> bool:
     """A leak check is of the whole sample path, and a response check of the analyzer with all that is ahead of it."""
     subject, own = subject_of(entry), logged.is_of(entry.instrument)
-    registered = _registered(logged.instrument, lab)
+    registered = next((one for name, one in lab.instruments.items() if logged.is_of(name)), Instrument())
     ahead = registered.type in (SAMPLING_SYSTEM, *DRYERS)
     in_the_path = ahead or bool(set(registered.measures) & set(GASES))
     shared = (subject == "leak" and in_the_path) or (subject == "response" and ahead)

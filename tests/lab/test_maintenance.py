@@ -22,6 +22,7 @@ def voided(draft):
     [
         ("part90", "NOX-1", "major", {"converter": "fail", "quench": "fail", "leak": "fail"}),
         ("part90", "nox-1", "major", {"converter": "fail", "quench": "fail", "leak": "fail"}),
+        ("part90", "NOX 1", "major", {"converter": "fail", "quench": "fail", "leak": "fail"}),
         ("part91", "CO-1", "major", {"interference": "fail", "curve": "fail", "leak": "fail"}),
         ("part90", "HC-1", "major", {"oxygen_interference": "missing", "leak": "fail"}),
         ("part90", "BENCH-1", "major", {"leak": "fail"}),

@@ -17,7 +17,7 @@ from checks.column_rules import (
     validate_logs,
 )
 from checks.windows import needs_a_log
-from compliance.channels import FUEL_TOTALS, RUNNING_TOTALS
+from compliance.channels import FILTER_MASSES, FUEL_TOTALS, RUNNING_TOTALS
 from compliance.checking import AnyCase, check
 from compliance.expectations import ColumnRule
 from compliance.findings import Finding, Status, lacking
@@ -30,7 +30,6 @@ from compliance.wording import amount, counted
 
 CITATION = "x.418, x.412(c)"
 MOST_FAULTS_SPELLED_OUT = 4
-FILTERS = ("pm_mass", "pm_gross")
 
 
 @check("data.continuity", TEST, PROPANE, batch=validate_logs)
@@ -99,7 +98,7 @@ def _describe(case: AnyCase, one: Validated, rule: ColumnRule, rows: NDArray[np.
 @check("data.frozen", TEST, batch=validate_logs)
 def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
     """No gas, speed, torque or fuel flow that the result uses is stuck at one value."""
-    watched = [channel for channel in case.calculation.channels if channel in (*WATCHED_FOR_FREEZING, *FILTERS)]
+    watched = [channel for channel in case.calculation.channels if channel in (*WATCHED_FOR_FREEZING, *FILTER_MASSES)]
     still = {channel: need for channel in watched if (need := _never_moves(case, channel))}
     if _never_moves(case, "fuel_time" if case.calculation.measurements.has("fuel_time") else "sample_time"):
         # A fixed amount of fuel is usual where its time is what is measured.
@@ -137,7 +136,9 @@ def _never_moves(case: EmissionCase, channel: str) -> Need | None:
         values = table.columns[channel][np.isfinite(table.columns[channel])]
         if len(values) > 1 and (values == values[0]).all():
             return Need(channel, f"{channel} has one value throughout {table.file}.", action)
-    for phase in (one.interval for one in case.calculation.intervals if one.interval.whole and channel not in FILTERS):
+    for phase in (
+        one.interval for one in case.calculation.intervals if one.interval.whole and channel not in FILTER_MASSES
+    ):
         if phase.is_logged(channel) and not is_running(phase, channel):
             return Need(channel, f"{channel} has one value throughout the {phase.label}.", action)
     return None

@@ -10,6 +10,7 @@ from checks.cases import INSTRUMENT, EmissionCase
 from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.lab.history import Past
 from compliance.lab.standing import Schedule
+from compliance.lab.topics import SAME_RANGE
 from compliance.procedures.emission import EngineInterval
 from compliance.procedures.metering import FUEL_CHANNELS
 from compliance.procedures.ranges import ranges_used, smallest_holding
@@ -37,7 +38,7 @@ class Duty:
 
 def among(scale: float, scales: Iterable[float]) -> bool:
     """Within the rounding of a range that is typed in two units."""
-    return any(math.isclose(scale, other, rel_tol=1e-3) for other in scales)
+    return any(math.isclose(scale, other, rel_tol=SAME_RANGE) for other in scales)
 
 
 def schedule(case: EmissionCase, subject: str, interval: Quantity | None) -> Schedule:

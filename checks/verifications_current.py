@@ -9,7 +9,7 @@ from checks.cases import PART_1065, TEST, MolarCase
 from checks.contamination import at_the_standard, judge_age
 from checks.duties import duties_of
 from checks.owed import ID, latest_check, named, sampling_systems, unnamed
-from compliance.channels import GASES
+from compliance.channels import FILTER_MASSES, GASES
 from compliance.checking import check
 from compliance.equations import instruments, results
 from compliance.findings import Finding, Status, lacking
@@ -38,7 +38,7 @@ def analyzers(case: MolarCase) -> Iterator[Finding]:
     """Each analyzer's converter, quench, interference, response and FID checks passed, are in date, and suit."""
     used = (duty for duty in duties_of(case) if duty.channel in case.calculation.channels)
     for instrument, channel in dict.fromkeys((duty.instrument, duty.channel) for duty in used):
-        if channel in ("pm_mass", "pm_gross"):
+        if channel in FILTER_MASSES:
             yield latest_check(case, instrument, "pm-balance")[0]
         principle = case.lab.instrument(instrument).principle or USUAL_PRINCIPLES.get(channel, "")
         for name in _owed(case, channel, principle) if channel in GASES else ():

@@ -48,6 +48,7 @@ GAS_LABELS = {
     "hc_cutter": "HC through the cutter",
 }
 GASES = tuple(GAS_LABELS)
+FILTER_MASSES = ("pm_mass", "pm_gross")
 RESULT_LABELS = GAS_LABELS | {
     "nmhc": "NMHC",
     "hc_nox": "HC+NOx",

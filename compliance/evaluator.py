@@ -37,7 +37,7 @@ def evaluate_paths(
 ) -> Iterator[Evaluation]:
     """One evaluation for each path, in order. A bad record does not stop the others."""
     folders, evaluator, remaining = Folders(lab), Evaluator(), iter(paths)
-    surveyed = cache(lambda folder: survey_of(folders.whole(folder)[0], evaluator))
+    surveyed = surveyor(folders, evaluator)
     while batch := [fspath(path) for path in islice(remaining, BATCH_SIZE)]:
         loaded: list[Bundle | Evaluation] = []
         for path in batch:
@@ -63,6 +63,11 @@ def with_aftermath(evaluation: Evaluation, folders: Folders, surveyed: Callable[
         if entry and lab:
             return replace(evaluation, aftermath=aftermath_of(Past(entry, evaluation), surveyed(lab)))
     return evaluation
+
+
+def surveyor(folders: Folders, evaluator: "Evaluator") -> Callable[[Path], Survey]:
+    """Gives the survey of a lab's folder, which it reads once."""
+    return cache(lambda folder: survey_of(folders.whole(folder)[0], evaluator))
 
 
 def survey_of(bundle: Bundle, evaluator: "Evaluator") -> Survey:

@@ -11,6 +11,7 @@ from compliance.errors import InputError, suggest
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import NO_CYCLE, Cycle, Procedure
 from compliance.procedures.part1065 import PROFILE_WORD
+from compliance.records.base import procedure_name
 from compliance.records.lab import Lab
 from compliance.records.parse import KINDS
 from compliance.wording import listed, quoted
@@ -102,7 +103,7 @@ def choose(wishes: Wishes) -> Choice:
 
 def _procedure(kind: str, typed: str | None) -> Procedure:
     usual = _FOR_ENGINES if kind in (TEST, FAMILY) else _FOR_INSTRUMENTS
-    name = usual if typed is None else "".join(typed.lower().split())
+    name = usual if typed is None else procedure_name(typed)
     try:
         procedure = editions_of(f"part{name}" if name.isdigit() else name)[-1]
     except ValueError as error:

@@ -17,7 +17,7 @@ from compliance.channels import CHANNELS
 from compliance.errors import InputError
 from compliance.lab.disk import read_file
 from compliance.lab.entries import RECORD_FILE
-from compliance.lab.restored import restored_record
+from compliance.lab.folder import record_at
 from compliance.records.base import POINT_COLUMNS, Record
 from compliance.records.fields import split_quantity
 from compliance.records.parse import parse_record, toml_text
@@ -36,7 +36,7 @@ class Original:
 
     @classmethod
     def at(cls, named: Path) -> "Original":
-        path = (restored_record(named) or named / RECORD_FILE) if named.is_dir() else named
+        path = record_at(named)
         if path.suffix.lower() != ".toml" and path.is_file():
             raise InputError(f"{named} is not a record. Name a TOML record, such as {RECORD_FILE}, or its folder.")
         content = read_file(path.absolute(), str(named))

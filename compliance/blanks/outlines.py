@@ -149,17 +149,17 @@ def _maintenance(outline: Outline) -> None:
 
 
 def _family(outline: Outline) -> None:
-    part = PARTS[outline.choice.procedure.name]
+    part, method = PARTS[outline.choice.procedure.name], outline.choice.procedure.durability
     outline.ask("", "manufacturer", "useful_life", "engine_selection", "service_accumulation")
     outline.offered |= dict.fromkeys(["deterioration", "limits"], part.pollutants)
-    if part.derives_factors:
+    if method:
         outline.ask("", "durability")
         outline.remarks["durability"] = "Or else declare the factors in [deterioration]"
     else:
         outline.ask("", "deterioration_basis")
         outline.ask("deterioration", *part.pollutants)
         outline.hide("", "durability")
-    outline.hide("", *["multiplicative"] * (not part.chooses_factor_form))
+    outline.hide("", *["multiplicative"] * (not (method and method.form_is_chosen)))
     outline.hide("", "item")
     outline.ask("limits", *part.pollutants * part.needs_family_limit)
     outline.choices["multiplicative"] = part.pollutants

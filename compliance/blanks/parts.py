@@ -22,8 +22,6 @@ class Part:
     applications: tuple[str, ...] = ()
     needs_family_limit: bool = False
     assigns_by_catalyst: bool = False
-    derives_factors: bool = False
-    chooses_factor_form: bool = False
 
 
 _SPEEDS = ("rated_speed", "idle_speed")
@@ -58,7 +56,6 @@ PARTS = {
         fuel=_MEASURED_FUEL,
         pollutants=("hc_nox", "co"),
         assigns_by_catalyst=True,
-        derives_factors=True,
     ),
     "part91": Part(
         cycle="5-mode",
@@ -77,8 +74,6 @@ PARTS = {
         fuel=("type",),
         pollutants=("nmhc", "nox", "co", "pm"),
         applications=("generator-set", "other"),
-        derives_factors=True,
-        chooses_factor_form=True,
     ),
     "part1045": Part(
         cycle="E4",
@@ -88,7 +83,6 @@ PARTS = {
         fuel=("type",),
         pollutants=("hc_nox", "co"),
         applications=("outboard", "personal-watercraft", "sterndrive", "inboard", "high-performance"),
-        derives_factors=True,
     ),
     "part1054": Part(
         cycle="B",
@@ -99,6 +93,5 @@ PARTS = {
         pollutants=("hc_nox", "co"),
         engine_by_cycle={"A5": "idles", "B5": "idles"},
         applications=("marine-generator", "other"),
-        derives_factors=True,
     ),
 }

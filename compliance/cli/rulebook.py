@@ -9,6 +9,7 @@ from compliance.errors import InputError
 from compliance.limits import Limit
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import Cycle, Mode, Procedure
+from compliance.records.base import procedure_name
 
 # A procedure may have both of these traits, though no one test has.
 SHAPES = {"modal", "transient"}
@@ -16,7 +17,7 @@ SHAPES = {"modal", "transient"}
 
 def listing(name: str | None) -> dict[str, Any]:
     try:
-        procedures = editions_of("".join(name.lower().split())) if name else PROCEDURES
+        procedures = editions_of(procedure_name(name)) if name else PROCEDURES
     except ValueError as error:
         raise InputError(str(error)) from None
     registry = installed_checks()

@@ -6,11 +6,11 @@ from datetime import date
 from enum import StrEnum
 from typing import Any
 
-from compliance.channels import CHANNELS, GASES
+from compliance.channels import CHANNELS, FILTER_MASSES, GASES
 from compliance.findings import Finding, Status, Verdict, worst
 from compliance.lab.history import History, Past
 from compliance.lab.standing import Schedule, aged
-from compliance.lab.topics import ANALYZER, BALANCE_CHANNELS, FLOW, INSTRUMENT, PROPANE, Topic
+from compliance.lab.topics import ANALYZER, FLOW, INSTRUMENT, PROPANE, Topic
 from compliance.limits import Limits
 from compliance.procedures.cvs_flow import CALIBRATION_KINDS, FLOW_CHANNELS
 from compliance.procedures.model import Procedure
@@ -109,7 +109,7 @@ class Upkept:
                 yield from (Topic(INSTRUMENT, None, channel, scale) for scale in (ranges if ranges[1:] else [None]))
             checks = upkeep.owed(channel, principle) if channel in GASES else ()
             yield from (Topic(ANALYZER, check, channel if self.gases[1:] else None) for check in checks)
-            if channel in BALANCE_CHANNELS and "pm-balance" in upkeep.checks:
+            if channel in FILTER_MASSES and "pm-balance" in upkeep.checks:
                 yield Topic(ANALYZER, "pm-balance")
         yield from (Topic(ANALYZER, check) for check in upkeep.by_type.get(registered.type or "", ()))
 

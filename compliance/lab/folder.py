@@ -32,9 +32,7 @@ class Folders:
 
     def load(self, path: str | os.PathLike[str], within: Path | None = None) -> tuple[Bundle, Path]:
         """The bundle, and the folder that its names are relative to. With `within`, no table is read outside it."""
-        record_path = _absolute(path)
-        if os.path.isdir(record_path):  # noqa: PTH112 (Path.is_dir raises where this returns False)
-            record_path = restored_record(record_path) or record_path / RECORD_FILE
+        record_path = record_at(_absolute(path))
         if record_path.suffix.lower() in (".csv", ".txt", ".tsv", ".xlsx", ".xls", ".pdf"):
             raise InputError(f"{path} is not a record. Name the TOML record that refers to it, such as {RECORD_FILE}.")
         name, lab = record_path.as_posix(), self._lab_of(record_path)
@@ -121,6 +119,12 @@ class Folders:
                     records[path.as_posix()] = UNOPENED
             self._shelves[lab] = Shelf(records)
         return self._shelves[lab]
+
+
+def record_at(path: Path) -> Path:
+    """The file that a record, or a record's folder, stands for."""
+    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises where this returns False)
+    return (restored_record(path) or path / RECORD_FILE) if is_folder else path
 
 
 def _rooted(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:

@@ -20,7 +20,7 @@ from compliance.lab.history import History, Past
 from compliance.lab.survey import Survey
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import Procedure
-from compliance.records.base import Record
+from compliance.records.base import Record, procedure_name
 from compliance.records.fields import When
 from compliance.records.lab import LAB_FILE
 from compliance.upkeep import SAMPLING_SYSTEM
@@ -173,7 +173,7 @@ def _upkept(
 
 def _in_force(name: str, day: date) -> Procedure:
     try:
-        editions = editions_of("".join(name.lower().split()))
+        editions = editions_of(procedure_name(name))
     except ValueError as error:
         raise InputError(f"--procedure: {error}") from None
     return next((edition for edition in reversed(editions) if edition.starts <= day), editions[0])

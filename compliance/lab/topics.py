@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from compliance.channels import CHANNELS
+from compliance.channels import CHANNELS, FILTER_MASSES
 from compliance.lab.entries import CVS_CALIBRATIONS
 from compliance.lab.history import Past
 from compliance.procedures.cvs_calibration import PumpCalculation
@@ -14,7 +14,6 @@ from compliance.wording import amount
 
 INSTRUMENT, FLOW, PROPANE, ANALYZER = "instrument-calibration", "flow", "propane-check", "analyzer-check"
 SAME_RANGE, SAME_PUMP_SPEED = 1e-3, 0.05
-BALANCE_CHANNELS = ("pm_mass", "pm_gross")
 
 
 @dataclass(frozen=True)
@@ -58,13 +57,7 @@ class Topic:
     @property
     def title(self) -> str:
         noun = {INSTRUMENT: "calibration", FLOW: "flow calibration", PROPANE: "propane check"}.get(self.kind or "")
-        of = (
-            "balance "
-            if self.channel in BALANCE_CHANNELS
-            else f"{CHANNELS[self.channel].label} "
-            if self.channel
-            else ""
-        )
+        of = "balance " if self.channel in FILTER_MASSES else f"{CHANNELS[self.channel].label} " if self.channel else ""
         parts = [of + (noun or CHECK_TITLES.get(self.check or "", "check")), self.venturi and f"venturi {self.venturi}"]
         if self.scale:
             parts.append(amount(self.scale, CHANNELS[self.channel].unit if self.channel else "rpm"))

@@ -23,7 +23,13 @@ from compliance.records.particulars import Customer, Item, NamedCustomer
 
 POINT_COLUMNS = ("reference", "reading", "idle")
 ColumnName = Annotated[str, one_of([*CHANNELS, *POINT_COLUMNS], "channel")]
-ProcedureName = Annotated[Text, BeforeValidator(lambda name: "".join(str(name).lower().split()))]
+
+
+def procedure_name(typed: object) -> str:
+    return "".join(str(typed).lower().split())
+
+
+ProcedureName = Annotated[Text, BeforeValidator(procedure_name)]
 
 
 class _Constants(Model):

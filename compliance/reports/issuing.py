@@ -12,7 +12,7 @@ from compliance.bundle import Bundle
 from compliance.checking import installed_checks
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
-from compliance.evaluator import Evaluator, survey_of, with_aftermath
+from compliance.evaluator import Evaluator, surveyor, with_aftermath
 from compliance.lab.folder import Folders
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.packing import json_bytes, pack, require_portable
@@ -67,7 +67,7 @@ def issue_report(
 
     def evaluate() -> Evaluation:
         evaluation = replace(evaluator.evaluate([bundle])[0], path=record)
-        return with_aftermath(evaluation, folders, lambda folder: survey_of(folders.whole(folder)[0], evaluator))
+        return with_aftermath(evaluation, folders, surveyor(folders, evaluator))
 
     return issue(bundle, root, evaluate, target, options, force, ask_password)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from compliance.bundle import Bundle
-from compliance.channels import CHANNELS, COMMON_CHANNELS, GASES, HUMIDITY_FORMS, Vocabulary
+from compliance.channels import CHANNELS, COMMON_CHANNELS, FILTER_MASSES, GASES, HUMIDITY_FORMS, Vocabulary
 from compliance.equations.instruments import calibration_curve
 from compliance.equations.notation import numeral
 from compliance.errors import InputError
@@ -98,7 +98,7 @@ def _bag_times(record: EmissionTest, tables: list[Table]) -> dict[str, float]:
     """How long each mode's bags or filter were filled. The log must show that the engine was held all that time."""
     times: dict[str, float] = {}
     per_mode = [table for table in tables if not table.is_log and table.modes is not None]
-    if any(channel in table.columns for table in per_mode for channel in (*GASES, "pm_mass", "pm_gross")):
+    if any(channel in table.columns for table in per_mode for channel in (*GASES, *FILTER_MASSES)):
         constant = dict(record.constants.given()).get("sample_time")
         for table in per_mode:
             seconds = table.columns.get(

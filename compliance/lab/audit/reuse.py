@@ -51,14 +51,16 @@ def reuses(traces: Sequence[Trace]) -> list[Reuse]:
     with np.errstate(all="ignore"):
         distinct = list(originals.values())
         found += (reuse for candidate in candidates(distinct) for reuse in _confirmed(candidate))
-        known = {reuse.owners for reuse in found}
-        for first, second in (
-            pair for pair in pairs_of_tables(distinct) if (pair[0].owner, pair[1].owner) not in known
-        ):
+        found += _of_equal_cells(distinct, {reuse.owners for reuse in found})
+    return found
+
+
+def _of_equal_cells(traces: Sequence[Trace], known: set[tuple[str, str]]) -> Iterator[Reuse]:
+    for first, second in pairs_of_tables(traces):
+        if (first.owner, second.owner) not in known:
             bits, partners, alike = equal_cells(first, second)
             if bits >= BITS_OF_AVERAGES:
-                found.append(_described(first, second, np.arange(first.rows), partners, alike))
-    return found
+                yield _described(first, second, np.arange(first.rows), partners, alike)
 
 
 def _confirmed(candidate: Candidate) -> Iterator[Reuse]:

@@ -72,6 +72,11 @@ def line_ranges(lines: Iterable[int]) -> tuple[tuple[int, int], ...]:
     return tuple(ranges)
 
 
+def part_of(file: str, part: str | None) -> str:
+    """How one sheet of a workbook, or one group of a recording, is named."""
+    return f"{file} [{part}]" if part else file
+
+
 def place(file: str, ranges: Sequence[tuple[int, int]]) -> str:
     """For example "data.csv, lines 4-9, 12"."""
     if not ranges:

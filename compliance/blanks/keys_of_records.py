@@ -38,6 +38,7 @@ KEYS: Glossary = {
     },
     DataFile: {
         "file": each_run("The table's file, relative to this record"),
+        "sheet": set_up("The sheet of a workbook, or the group of a recording, if the file has several"),
         "phase": set_up("The phase of all its rows, if each phase has its own file"),
         "dry": set_up('The gases and air flows on a dry basis, like ["co", "co2"]; [] if all are wet'),
         "ignore": set_up("Columns not to read, though their names are channels"),

@@ -20,6 +20,7 @@ from compliance.records.fields import (
     split_quantity,
 )
 from compliance.records.particulars import Customer, Item, NamedCustomer
+from compliance.wording import part_of
 
 POINT_COLUMNS = ("reference", "reading", "idle")
 ColumnName = Annotated[str, one_of([*CHANNELS, *POINT_COLUMNS], "channel")]
@@ -64,12 +65,17 @@ class DataFile(Model):
     """
 
     file: FileName
+    sheet: Text | None = Field(None, validation_alias=AliasChoices("sheet", "group"))
     phase: Literal["cold", "hot"] | None = None
     dry: tuple[ChannelName, ...] = ()
     ignore: tuple[Text, ...] = ()
     decimal: Literal[".", ","] | None = None
     columns: dict[ColumnName, Text] = Field(default_factory=dict)
     units: dict[ColumnName, Text] = Field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return part_of(self.file, self.sheet)
 
 
 class Deviation(Model):
@@ -113,13 +119,13 @@ class Record(Model):
     @field_validator("data")
     @classmethod
     def _each_file_once(cls, files: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
-        if len({data.file for data in files}) < len(files):
+        if len({data.label for data in files}) < len(files):
             raise ValueError("a file is listed twice; list each once")
         return files
 
     @property
     def files(self) -> tuple[str, ...]:
-        return tuple(data.file for data in self.data)
+        return tuple(dict.fromkeys(data.file for data in self.data))
 
     @property
     def dry(self) -> frozenset[str]:

@@ -1,0 +1,23 @@
+"""Recordings (ASAM MDF 4 and NI TDMS) as groups of signals, each group with its own clock."""
+
+from compliance.errors import InputError
+from compliance.formats import mdf, tdms
+from compliance.formats.damage import refusing
+from compliance.formats.quiet import quietly
+from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal
+
+__all__ = ["Group", "Recording", "Signal", "is_recording", "open_recording"]
+
+
+def is_recording(content: bytes) -> bool:
+    return mdf.is_mdf(content) or tdms.is_tdms(content)
+
+
+def open_recording(file: str, content: bytes) -> Recording:
+    if not is_recording(content):
+        raise InputError(f"{file} is neither an MDF nor a TDMS file.", EXPORT_AGAIN)
+    with quietly(), refusing(f"{file} is damaged or cut short.", EXPORT_AGAIN):
+        recording = mdf.read(file, content) if mdf.is_mdf(content) else tdms.read(file, content)
+    if not recording.groups:
+        raise InputError(f"{file} holds no signals.", EXPORT_AGAIN)
+    return recording

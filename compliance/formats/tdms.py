@@ -1,0 +1,136 @@
+"""NI TDMS files."""
+
+import io
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.errors import InputError
+from compliance.formats import tdms_segments, tdms_timing
+from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal, missing_extra, unique_names
+from compliance.formats.tdms_timing import Timing
+
+_DATA, _INDEX = b"TDSm", b"TDSh"
+_EPOCH = datetime(1904, 1, 1)
+_LAST_SECOND = (datetime.max - _EPOCH).days * 86_400
+_MOST_SCALES = 100
+_SCALE_TYPE = re.compile(r"NI_Scale\[\d+\]_Scale_Type")
+_KNOWN_SCALES = frozenset(
+    ("Linear", "Polynomial", "Table", "RTD", "Thermistor", "Thermocouple", "Strain", "Add", "Subtract", "AdvancedAPI")
+)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """The channels of one TDMS group that have the same timing and length."""
+
+    name: str
+    channels: list[Any]
+    timing: Timing | None
+    timing_changes: bool
+    inherited: tuple[dict[str, Any], ...]
+
+
+def is_tdms(content: bytes) -> bool:
+    # A text table may begin with these letters too, but holds no zero byte.
+    return content.startswith((_DATA, _INDEX)) and b"\0" in content[:12]
+
+
+def read(file: str, content: bytes) -> Recording:
+    if content.startswith(_INDEX):
+        raise InputError(f"{file} is the index of a TDMS file, and holds no samples.", "Use the .tdms file beside it.")
+    book = _open(file, content)
+    changing = tdms_segments.paths_that_change(content, tdms_timing.PROPERTIES)
+    parts = [part for group in book.groups() for part in _parts(book, group, changing)]
+    starts = (part.timing.start for part in parts if part.timing and len(part.channels[0]) and not part.timing_changes)
+    zero = min((start for start in starts if start is not None), default=None)
+    names = unique_names(part.name for part in parts)
+    groups = tuple(_TdmsGroup(file, name, part, zero) for name, part in zip(names, parts, strict=True))
+    return Recording("TDMS", None if zero is None else _EPOCH + timedelta(microseconds=zero), groups)
+
+
+class _TdmsGroup(Group):
+    def __init__(self, file: str, name: str, part: _Part, zero: int | None) -> None:
+        self._part = part
+        self._zero = zero
+        signals = (Signal(channel.name, _unit(channel)) for channel in part.channels)
+        super().__init__(file, name, signals, part.timing is not None, len(part.channels[0]))
+
+    def _seconds(self) -> NDArray[np.float64]:
+        timing = self._part.timing
+        assert timing
+        if self._part.timing_changes:
+            raise InputError(
+                f"{self._place}: its waveform timing changes within the file, so the time of each sample is not known.",
+                "Export it with a time channel.",
+            )
+        late = 0 if timing.start is None or self._zero is None else (timing.start - self._zero) / 10**6
+        return np.arange(self._length, dtype=np.float64) * timing.increment + (late + timing.offset)
+
+    def _samples(self, indices: Sequence[int]) -> list[NDArray[Any]]:
+        return [self._values(self._part.channels[index]) for index in indices]
+
+    def _values(self, channel: Any) -> NDArray[Any]:
+        if not len(channel):
+            return np.empty(0)
+        if not all(map(_can_scale, (channel.properties, *self._part.inherited))):
+            raise self._unusable(channel.name, "has a scale that cannot be applied")
+        values = channel.read_data()
+        if tdms_timing.holds_timestamps(channel):
+            return _iso_texts(values)
+        if values.dtype.kind not in "biufO":
+            raise self._unusable(channel.name, "holds neither real numbers nor text")
+        return np.array(values, dtype=object if values.dtype == object else np.float64)
+
+
+def _open(file: str, content: bytes) -> Any:
+    try:
+        from nptdms import TdmsFile
+    except ImportError as error:
+        raise missing_extra(file, "tdms") from error
+    if not tdms_segments.is_whole(content):
+        raise InputError(f"{file} is cut short, or was not closed when the recording ended.", EXPORT_AGAIN)
+    book = TdmsFile.open(io.BytesIO(content), raw_timestamps=True)
+    if tdms_segments.has_partial_chunk(book):
+        raise ValueError("a segment's samples are not as stated")
+    return book
+
+
+def _parts(book: Any, group: Any, changing: set[str]) -> Iterator[_Part]:
+    """The first part keeps the group's name, and each other is named after its first channel as well."""
+    channels = sorted(group.channels(), key=lambda channel: not len(channel))
+    has_time = any(map(tdms_timing.is_time_channel, channels))
+    alike: defaultdict[tuple[Timing | None, bool, int], list[Any]] = defaultdict(list)
+    for channel in channels:
+        changes = channel.path in changing
+        timing = None if changes and has_time else tdms_timing.timing_of(channel, has_time)
+        alike[timing, changes and timing is not None, len(channel)].append(channel)
+    for position, ((timing, changes, _), members) in enumerate(alike.items()):
+        name = f"{group.name} ({members[0].name})" if position else group.name
+        yield _Part(name, members, timing, changes, (group.properties, book.properties))
+
+
+def _unit(channel: Any) -> str:
+    return str(channel.properties.get("unit_string") or channel.properties.get("NI_UnitDescription") or "").strip()
+
+
+def _can_scale(properties: dict[str, Any]) -> bool:
+    """npTDMS gives the raw values for a scale that it does not know."""
+    if properties.get("NI_Scaling_Status") == "scaled":
+        return True
+    kinds = {kind for name, kind in properties.items() if _SCALE_TYPE.match(name)}
+    return kinds <= _KNOWN_SCALES and 0 <= int(properties.get("NI_Number_Of_Scales", 0)) <= _MOST_SCALES
+
+
+def _iso_texts(stamps: Any) -> NDArray[np.object_]:
+    seconds = np.asarray(stamps["seconds"])
+    microseconds = seconds * 10**6 + np.rint(np.asarray(stamps["second_fractions"]) / 2.0**64 * 1e6).astype(np.int64)
+    texts = np.datetime_as_string(np.datetime64(_EPOCH) + microseconds.astype("timedelta64[us]")).astype(object)
+    texts[(seconds < 0) | (seconds > _LAST_SECOND)] = ""
+    return texts

@@ -1,6 +1,7 @@
-"""Reads the raw values of MDF channels through asammdf, and holds all use of its private names.
+"""The raw values of MDF channels, and all use of asammdf's private names.
 
-Its compiled code trusts the offsets that a file states, so they are checked here first.
+asammdf finds, unpacks and sorts the records. Their fields are taken out here, since its compiled code trusts the
+offsets that a file states.
 """
 
 import io
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 _VARIABLE_LENGTH = 1
 _VIRTUAL = (3, 6)
 _WHOLE_NUMBERS, _FLOATS = range(4), (4, 5)
+_SIGNED, _BIG_ENDIAN = (2, 3), (1, 3, 5)
 _ENCODINGS = {6: "latin-1", 7: "utf-8", 8: "utf-16-le", 9: "utf-16-be"}
 _ALL_INVALID, _HAS_INVALIDATION_BIT = 1, 2
 _FRAGMENT_BYTES = 16 * 2**20
@@ -68,8 +70,8 @@ def raw_values(book: Any, group_index: int, indices: Sequence[int]) -> dict[int,
         for fragment in book._load_data(group):
             records = np.frombuffer(fragment.data, np.uint8).reshape(-1, record_bytes(group))
             for index, found in parts.items():
-                values = _values(book, group_index, index, fragment, records)
-                found.append((values, _invalid(group, group.channels[index], fragment, records)))
+                channel = group.channels[index]
+                found.append((_values(channel, records), _invalid(group, channel, fragment, records)))
     return {index: _joined(book, group, index, parts.pop(index)) for index in list(parts)}
 
 
@@ -88,16 +90,23 @@ def _check_layout(group: Any, channel: Any) -> None:
         raise ValueError("no such float")
 
 
-def _values(book: Any, group_index: int, index: int, fragment: Any, records: NDArray[np.uint8]) -> NDArray[Any]:
-    channel = book.groups[group_index].channels[index]
+def _values(channel: Any, records: NDArray[np.uint8]) -> NDArray[Any]:
+    """Numbers, or for a text channel each record's bytes."""
     if channel.channel_type in _VIRTUAL:
         return np.empty(0)
+    size = -(-(channel.bit_offset + channel.bit_count) // 8)
+    stored = records[:, channel.byte_offset : channel.byte_offset + size]
     if channel.data_type in _ENCODINGS:
-        return records[:, channel.byte_offset : channel.byte_offset + channel.bit_count // 8].copy()
-    values, _ = book.get(
-        group=group_index, index=index, data=fragment, raw=True, samples_only=True, ignore_invalidation_bits=True
-    )
-    return np.array(values, dtype=values.dtype.str)
+        return stored.copy()
+    if channel.data_type in _BIG_ENDIAN:
+        stored = stored[:, ::-1]
+    if channel.data_type in _FLOATS:
+        return stored.copy().view(f"<f{size}").ravel()
+    padded = np.zeros((len(records), 8), np.uint8)
+    padded[:, :size] = stored
+    # Shifted to the top and back, a field loses its neighbours' bits and keeps its sign.
+    at_top = padded.view("<u8").ravel() << (64 - channel.bit_offset - channel.bit_count)
+    return np.asarray((at_top.view(np.int64) if channel.data_type in _SIGNED else at_top) >> (64 - channel.bit_count))
 
 
 def _invalid(group: Any, channel: Any, fragment: Any, records: NDArray[np.uint8]) -> NDArray[np.bool_]:

@@ -22,8 +22,7 @@ _BUILT_IN = {
     **dict.fromkeys((46, 79), Shown.DURATION),
 }
 _LABEL = re.compile(r'"[^"]*"?|[\\_*].|\[(?!(?:h+|m+|s+)\])[^\]]*\]?', re.DOTALL)
-_FRACTION_OF_A_SECOND = re.compile(r"(?<=s)\]?[.,]0+")
-_DIGITS = re.compile(r"[0#?]|general")
+_DIGITS = re.compile(r"[0#?]|general|standard")
 
 _MILLISECONDS_A_DAY = 86_400_000
 _FIRST_DAY_OF_DATES = 366
@@ -35,16 +34,14 @@ def shown_by(format_id: int, code: str | None) -> Shown:
     """How a number format shows numbers. A built-in format has no code."""
     if code is None:
         return _BUILT_IN.get(format_id, Shown.NUMBER)
-    symbols = _FRACTION_OF_A_SECOND.sub("", _LABEL.sub("", code.lower()))
+    symbols = _LABEL.sub("", code.lower())
     in_percent = {"%" in section for section in symbols.split(";") if _DIGITS.search(section)}
     if True in in_percent:
         return Shown.SOMETIMES_PERCENT if False in in_percent else Shown.PERCENT
     first = symbols.partition(";")[0]
-    if _DIGITS.search(first):
-        return Shown.NUMBER
     if "[" in first:
         return Shown.DURATION
-    return Shown.DATE_OR_TIME if re.search("[dmyhs]", first) else Shown.NUMBER
+    return Shown.DATE_OR_TIME if re.search("[dmyhs]", _DIGITS.split(first)[0]) else Shown.NUMBER
 
 
 def as_shown(number: float, shown: Shown, from_1904: bool) -> Cell:

@@ -133,4 +133,4 @@ def _iso_texts(stamps: Any) -> NDArray[np.object_]:
     microseconds = seconds * 10**6 + np.rint(np.asarray(stamps["second_fractions"]) / 2.0**64 * 1e6).astype(np.int64)
     texts = np.datetime_as_string(np.datetime64(_EPOCH) + microseconds.astype("timedelta64[us]")).astype(object)
     texts[(seconds < 0) | (seconds > _LAST_SECOND)] = ""
-    return texts
+    return np.asarray(texts)

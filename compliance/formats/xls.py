@@ -10,11 +10,14 @@ from compliance.formats.cells import NO_STORED_VALUE, Cell, Row, error_fault
 from compliance.formats.number_formats import Shown, as_shown, shown_by
 
 _TEXT, _NUMBER, _DATE, _BOOLEAN, _ERROR = range(1, 6)
+# xlwt calculates nothing, and stores an empty text for each formula. This is how it names the file's author.
+_WRITTEN_BY_XLWT = b"\x5c\x00\x70\x00None    "
 
 
 class XlsBook:
     def __init__(self, file: str, content: bytes) -> None:
         self._book = _open(file, content)
+        self._empty_text: Cell = NO_STORED_VALUE if _WRITTEN_BY_XLWT in content else ""
         self.sheets: tuple[str, ...] = tuple(self._book.sheet_names())
         self.hidden = frozenset(sheet.name for sheet in self._book.sheets() if sheet.visibility)
         self._styles = [self._shown(style.format_key) for style in self._book.xf_list]
@@ -33,8 +36,7 @@ class XlsBook:
         if cell.ctype in (_NUMBER, _DATE):
             return as_shown(float(cell.value), self._styles[cell.xf_index], bool(self._book.datemode))
         if cell.ctype == _TEXT:
-            # xlwt, which signs its files "None", calculates nothing, and stores an empty text for each formula.
-            return NO_STORED_VALUE if not cell.value and self._book.user_name == "None" else str(cell.value)
+            return str(cell.value) or self._empty_text
         if cell.ctype == _BOOLEAN:
             return bool(cell.value)
         if cell.ctype == _ERROR:
@@ -52,6 +54,7 @@ def _open(file: str, content: bytes) -> Any:
             f"{file} is over {sizes.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
             "Save the table as CSV.",
         )
+    _check_short_streams(content)
     try:
         return xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     except xlrd.XLRDError as error:
@@ -60,3 +63,18 @@ def _open(file: str, content: bytes) -> Any:
         if "Can't find workbook" in str(error):
             raise InputError(f"{file} is not an Excel workbook.", "Save the table as .xlsx or CSV.") from error
         raise
+
+
+def _check_short_streams(content: bytes) -> None:
+    """xlrd would follow a loop among the sectors of a small workbook until the memory is full."""
+    from xlrd.compdoc import CompDoc
+
+    container = CompDoc(content, logfile=io.StringIO())
+    for entry in container.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("the sectors form a loop")
+                seen.add(sector)
+                sector = container.SSAT[sector]

@@ -28,10 +28,15 @@ class XlsxBook:
         scan, sheet = self._loaded[name]
         stored = sheet.iter_rows()
         margin: list[Cell] = [""] * (sheet.start[1] if sheet.start else 0)
+        uncalculated: list[tuple[int, range]] = []
         for number in range(1, scan.height + 1):
             cells = margin + cast(list[Cell], next(stored, []))
             cells += [""] * (scan.width - len(cells))
             self._apply_marks(scan, number, cells)
+            uncalculated += scan.uncalculated_ranges.get(number, [])
+            for _, columns in uncalculated:
+                cells[columns.start : columns.stop] = [NO_STORED_VALUE] * len(columns)
+            uncalculated = [(last, columns) for last, columns in uncalculated if last > number]
             yield number, cells
 
     @cached_property
@@ -41,7 +46,7 @@ class XlsxBook:
         return CalamineWorkbook.from_filelike(self._package.without_styles())
 
     def _load(self, name: str) -> tuple[Scan, "CalamineSheet"]:
-        scan = Scan(f'{self._file}, sheet "{name}"', self._package.styles, self._package.awaits_calculation)
+        scan = Scan(f'{self._file}, sheet "{name}"', self._package)
         with self._package.open(self._paths[name]) as stream:
             scan.read(stream)
         sheet = self._values.get_sheet_by_name(name)
@@ -56,6 +61,3 @@ class XlsxBook:
                 cells[column] = mark
             elif isinstance(stored, float):
                 cells[column] = as_shown(stored, mark, self._package.from_1904)
-        for rows, columns in scan.uncalculated_ranges:
-            if number in rows:
-                cells[columns.start : columns.stop] = [NO_STORED_VALUE] * len(columns)

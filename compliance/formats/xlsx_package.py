@@ -2,8 +2,10 @@
 
 import io
 import posixpath
+import re
 import zipfile
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO
 from xml.parsers import expat
@@ -14,6 +16,10 @@ from compliance.formats.number_formats import Shown, shown_by
 
 _WORKBOOK = "xl/workbook.xml"
 _STYLES = "xl/styles.xml"
+_SHARED_TEXTS = "xl/sharedstrings.xml"
+_TEXT_END = re.compile(rb"</(?:[\w.-]+:)?si\s*>|<(?:[\w.-]+:)?si\s*/>")
+_CHUNK = 2**20
+_LONGEST_TAG = 100
 _TRUE = ("1", "true")
 _OTHER_FILES = {
     "xl/workbook.bin": ("is a binary workbook (.xlsb).", "Save it as .xlsx."),
@@ -45,6 +51,7 @@ class Package:
         self.from_1904 = settings.get("workbookPr", {}).get("date1904") in _TRUE
         self.awaits_calculation = settings.get("calcPr", {}).get("fullCalcOnLoad") in _TRUE
         self.sheets = _worksheets(book, links)
+        self.text_sizes = self._shared_text_sizes()
         self.styles = self._styles(next(iter(_targets(links, "styles").values()), _STYLES))
 
     def open(self, path: str) -> IO[bytes]:
@@ -70,6 +77,21 @@ class Package:
                 f"{file} unpacks to over {sizes.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
                 "Save the table as CSV.",
             )
+
+    def _shared_text_sizes(self) -> Sequence[int]:
+        """About how many bytes each shared text has. Reading them also checks their CRC, which calamine does not."""
+        found = array("I")
+        if _SHARED_TEXTS in self._parts:
+            size, unfinished_tag = 0, b""
+            with self.open(_SHARED_TEXTS) as stream:
+                while chunk := stream.read(_CHUNK):
+                    *texts, rest = _TEXT_END.split(unfinished_tag + chunk)
+                    for text in texts:
+                        found.append(size + len(text))
+                        size = 0
+                    unfinished_tag = rest[-_LONGEST_TAG:]
+                    size += len(rest) - len(unfinished_tag)
+        return found
 
     def _styles(self, path: str) -> list[Shown]:
         if _key(path) not in self._parts:
@@ -97,7 +119,7 @@ class Package:
         parser.StartElementHandler = start
         parser.EndElementHandler = lambda _: ancestors.pop()
         with self.open(path) as stream:
-            while chunk := stream.read(2**20):
+            while chunk := stream.read(_CHUNK):
                 parser.Parse(chunk)
                 yield from found
                 found.clear()

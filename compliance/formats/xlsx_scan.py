@@ -13,6 +13,7 @@ from compliance import sizes
 from compliance.errors import InputError
 from compliance.formats.cells import NO_STORED_VALUE, UNREADABLE, Fault, cell_name, column_letters, error_fault
 from compliance.formats.number_formats import Shown
+from compliance.formats.xlsx_package import Package
 
 _LONGEST_TOKEN = 2**20
 _CHUNK = 2**22
@@ -41,6 +42,7 @@ _TOKEN = re.compile(
 )
 _ATTRIBUTE = re.compile(rb"""([^\s=]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _REFERENCE = re.compile(rb"([A-Za-z]{1,4})0*([1-9]\d{0,8})")
+_SHARED_TEXT = re.compile(rb't="s"><v>(\d+)')
 _NUMBER = re.compile(rb"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _VALUE_OF_TYPE = {
     b"n": _NUMBER,
@@ -54,15 +56,18 @@ _VALUE_OF_TYPE = {
 class Scan:
     """A sheet's extent, and by row and column its faults and the formats that give a number another meaning."""
 
-    def __init__(self, place: str, styles: list[Shown], awaits_calculation: bool) -> None:
+    def __init__(self, place: str, package: Package) -> None:
         self.height = 0
         self.width = 0
         self.marks: defaultdict[int, dict[int, Shown | Fault]] = defaultdict(dict)
-        self.uncalculated_ranges: list[tuple[range, range]] = []
+        self.uncalculated_ranges: defaultdict[int, list[tuple[int, range]]] = defaultdict(list)
+        """By its first row, the last row and the columns of each array formula with no stored value."""
         self._place = place
-        self._styles = styles
-        self._telling_styles = tuple(index for index, shown in enumerate(styles) if shown is not Shown.NUMBER)
-        self._awaits_calculation = awaits_calculation
+        self._styles = package.styles
+        self._telling_styles = tuple(index for index, shown in enumerate(self._styles) if shown is not Shown.NUMBER)
+        self._awaits_calculation = package.awaits_calculation
+        self._text_sizes = package.text_sizes
+        self._text_bytes = 0
         self._row = 1
         self._next_column = 0
         self._ordinary: re.Pattern[bytes] | None = None
@@ -99,6 +104,7 @@ class Scan:
         self._next_column = column + 1
         if run["row"]:
             self._include(row, 0)
+            self._count_texts(_SHARED_TEXT.findall(run.string, run.start(), run.end()))
 
     def _take(self, token: re.Match[bytes]) -> None:
         if token["c"] is not None and self._in_data:
@@ -125,9 +131,7 @@ class Scan:
         row, column = _position(attributes[b"r"]) if b"r" in attributes else (self._row, self._next_column)
         self._next_column = column + 1
         kind = attributes.get(b"t", b"n")
-        if cell["f"] is None and cell["is"] is None and not cell["in_v"] and kind in (b"n", b"s"):
-            return
-        if cell["f"] is None and cell["is"] is None and cell["v"] is None and kind != b"e":
+        if _is_empty(cell, kind):
             return
         self._include(row, column)
         mark = self._fault(cell, kind) or self._shown(int(attributes.get(b"s") or 0))
@@ -135,6 +139,8 @@ class Scan:
             self.marks[row][column] = mark
         if mark is NO_STORED_VALUE:
             self._note_range(_attributes(cell["f"]))
+        if kind == b"s" and cell["in_v"] and not isinstance(mark, Fault):
+            self._count_texts([cell["in_v"]])
 
     def _shown(self, style: int) -> Shown:
         return self._styles[style] if 0 <= style < len(self._styles) else Shown.NUMBER
@@ -148,7 +154,7 @@ class Scan:
         if cell["f"] is not None and not self._is_result(value, kind == b"str" and cell["v"] is not None):
             return NO_STORED_VALUE
         expected = _VALUE_OF_TYPE.get(kind)
-        return None if not value or (expected and expected.fullmatch(value)) else UNREADABLE
+        return None if expected and expected.fullmatch(value) else UNREADABLE
 
     def _is_result(self, value: bytes, is_text: bool) -> bool:
         # XlsxWriter stores 0 for each formula, and asks that the workbook be calculated when it is opened.
@@ -160,7 +166,16 @@ class Scan:
         if formula.get(b"t") == b"array" and last:
             (top, left), (bottom, right) = _position(first), _position(last)
             self._include(bottom, right)
-            self.uncalculated_ranges.append((range(top, bottom + 1), range(left, right + 1)))
+            self.uncalculated_ranges[top].append((bottom, range(left, right + 1)))
+
+    def _count_texts(self, indices: list[bytes]) -> None:
+        """calamine copies a shared text into each cell that shows it."""
+        self._text_bytes += sum(self._text_sizes[int(index)] for index in indices)
+        if self._text_bytes > sizes.MOST_BYTES:
+            raise InputError(
+                f"{self._place}: its cells hold over {sizes.MOST_BYTES // 2**30} GB of text.",
+                "Delete the columns that repeat a long text.",
+            )
 
     def _include(self, row: int, column: int) -> None:
         self.height = max(self.height, row)
@@ -177,6 +192,12 @@ class Scan:
                 f" which makes over {sizes.MOST_SHEET_CELLS:,} cells.",
                 "Delete any stray cells, or save the table as CSV.",
             )
+
+
+def _is_empty(cell: re.Match[bytes], kind: bytes) -> bool:
+    if cell["f"] is not None or cell["is"] is not None or kind == b"e":
+        return False
+    return cell["v"] is None or (not cell["in_v"] and kind in (b"n", b"s", b"inlineStr"))
 
 
 def _attributes(text: bytes) -> dict[bytes, bytes]:

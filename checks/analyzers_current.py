@@ -76,7 +76,7 @@ def _in_use(
     if record.declared and case.procedure.limits[LIMIT_ON[record.check]].owner is Owner.RULE:
         need = Need(record.check, f"{past.label} is only declared, but the rule has a limit.", "Give its readings.")
         yield lacking(blank.id, blank.subject, [need], blank.citation)
-    elif record.co2_quench and not record.water_quench and "nox" not in case.record.dry:
+    elif record.co2_quench and not record.water_quench and "nox" not in case.record.measured_dry:
         need = Need("quench", f"NOx was measured wet, and {past.label} has no [water_quench].", "Add those readings.")
         yield lacking(blank.id, blank.subject, [need], case.procedure.upkeep.checks["quench"])
     elif record.check == "quench":
@@ -106,7 +106,7 @@ def _quench_in_this_exhaust(case: EmissionCase, blank: Finding, past: Past, reco
         water = replace(step("highest water", instruments.product, amount=co2, factor=factor), unit="mol/mol")
         levels = {"co2": (co2, record.quench.co2_expected), "water": (water, record.quench.water_expected)}
     for key, (highest, checked) in levels.items():
-        if checked.value >= LEAST_QUENCH_GAS * highest.number or (key == "water" and "nox" in case.record.dry):
+        if checked.value >= LEAST_QUENCH_GAS * highest.number or (key == "water" and "nox" in case.record.measured_dry):
             continue
         level, found = checked.named("level checked").carried(file), past.calculation.results[f"{key}_quench"]
         factor = step(f"{highest.name}, of that checked", instruments.ratio, part=highest, whole=level)

@@ -1,6 +1,5 @@
 """The state of each instrument that a test relied on, on the day of the test."""
 
-import posixpath
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,7 +12,6 @@ from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples
-from compliance.lab.entries import RECORD_FILE
 from compliance.lab.standing import standing
 from compliance.limits import Limit
 from compliance.procedures.accuracy import InstrumentCalculation
@@ -146,8 +144,7 @@ def converters(case: EmissionCase) -> Iterator[Finding]:
 def unreadable(case: EmissionCase) -> Iterator[Finding]:
     """No broken record in the lab, whose instrument cannot be made out, could be hiding a failed calibration."""
     for entry in case.history.entries_of(None):
-        is_a_record = entry.kind or posixpath.basename(entry.name) == RECORD_FILE
-        finding_id, status = (ID, Status.MISSING) if is_a_record else ("lab.unreadable", Status.WARN)
+        finding_id, status = (ID, Status.MISSING) if entry.is_a_record else ("lab.unreadable", Status.WARN)
         message = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
         yield Finding(finding_id, status, entry.name, message, source=Source(entry.name), action="Mend or remove it.")
 

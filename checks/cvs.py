@@ -24,7 +24,7 @@ def venturi(case: Case[FlowCalibration, VenturiCalculation]) -> Iterator[Finding
     """Over enough choked points, the venturi's Kv scatters little about its mean."""
     calculation, subject = case.calculation, case.record.instrument
     deviation, enough = case.limits["cvs.kv"], case.limits["cvs.kv.points"]
-    source = lines_of(case.record.data[0].file, calculation.kept)
+    source = lines_of(case, calculation.kept)
     action = "Look for leaks and unsteady readings, and calibrate again."
     what = "the standard deviation of Kv"
     finding = judge_value(deviation, "cvs.kv.deviation", subject, what, calculation.results["kv_deviation"], action)
@@ -53,7 +53,7 @@ def pump(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
         action = "Look for leaks and unsteady temperature, and calibrate again."
         what, basis = "the line's distance from the measured Vo", [point["error"] for point in line.points]
         yield judge_samples(near, of_line, subject, what, errors, action, basis)
-        source = lines_of(case.record.data[0].file, line.points)
+        source = lines_of(case, line.points)
         settings = {point["pressure"].number for point in line.points}
         what = "the number of points at different inlet pressures"
         yield enough.judge("cvs.pdp.points", subject, what, len(settings), "Take more points at this speed.", source)

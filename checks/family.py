@@ -123,10 +123,11 @@ def unlisted(case: FamilyCase) -> Iterator[Finding]:
 @check("family.test.copy", FAMILY)
 def copies(case: FamilyCase) -> Iterator[Finding]:
     """No two tests that are used have the same data, as when a folder is copied and its log is not replaced."""
-    first: dict[bytes, Member] = {}
+    first: dict[tuple[bytes, str | None], Member] = {}
     for member in (one for one in case.calculation.members if one.counts):
         assert member.case is not None
-        largest = max((member.case.bundle.beside_record(data.file) for data in member.case.record.data), key=len)
+        files = ((member.case.bundle.beside_record(data.file), data.sheet) for data in member.case.record.data)
+        largest = max(files, key=lambda file: len(file[0]))
         if (original := first.setdefault(largest, member)) is not member:
             message = f"{member.id} has the same data file as {original.id}."
             yield _about(member, "family.test.copy", Status.MISSING, message, "Put each test's own data beside it.")

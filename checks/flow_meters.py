@@ -27,7 +27,7 @@ def _enough(case: FlowCase, key: str, finding_id: str, points: Sequence[Interval
     limit, subject = case.limits[key], case.record.instrument
     settings = {point[setting].number for point in points if not needs_of(point.results.values())}
     what = f"the number of different points {'taken' if key == 'cvs.points' else 'that remain'}"
-    source = lines_of(case.record.data[0].file, points)
+    source = lines_of(case, points)
     finding = limit.judge(finding_id, subject, what, len(settings), "Take more points across the range.", source)
     needs = needs_of(value for point in case.calculation.intervals for value in point.results.values())
     return lacking(finding_id, subject, needs, limit.authority) if needs and finding.status is Status.FAIL else finding
@@ -44,7 +44,7 @@ def subsonic(case: Case[FlowCalibration, SubsonicCalculation]) -> Iterator[Findi
     """Over enough points, a subsonic venturi's Cd lies close to its curve in the Reynolds number."""
     calculation, what = case.calculation, "the standard error of Cd, of the largest Cd,"
     action = "Look for leaks and unsteady readings. If judgment rules a point out, name it in omit_points."
-    source = lines_of(case.record.data[0].file, calculation.kept)
+    source = lines_of(case, calculation.kept)
     error = calculation.results["standard_error"]
     finding = judge_value(case.limits["cvs.ssv"], "cvs.ssv.fit", case.record.instrument, what, error, action, source)
     if names := listed(point.interval.name for point in calculation.dropped):

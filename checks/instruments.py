@@ -8,7 +8,7 @@ import numpy as np
 
 from checks.cases import ANALYZER, INSTRUMENT, PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
 from compliance.channels import GASES
-from compliance.checking import Case, check
+from compliance.checking import AnyCase, Case, check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import failed, judge_samples, passed
 from compliance.procedures.accuracy import Comparison, InstrumentCalculation, is_idle
@@ -47,8 +47,10 @@ def as_samples(points: tuple[IntervalResult, ...], name: str) -> list[Samples]:
     return [Samples(np.array([p[name].number]), w.table.file, w.lines) for p, w in zip(points, windows, strict=True)]
 
 
-def lines_of(file: str, points: Iterable[IntervalResult]) -> Source:
-    return Source.at(file, (point.interval.windows[0].lines[0] for point in points))
+def lines_of(case: AnyCase, points: Iterable[IntervalResult]) -> Source:
+    return Source.at(
+        case.calculation.measurements.tables[0].file, (point.interval.windows[0].lines[0] for point in points)
+    )
 
 
 @check("instrument.accuracy", INSTRUMENT)
@@ -133,7 +135,7 @@ def points(case: InstrumentCase) -> Iterator[Finding]:
         limit = replace(ruled, outside=Status.MISSING) if ruled else case.limits["points.other"]
         loaded = [point for point in case.calculation.intervals if point["error"].known and not is_idle(point.interval)]
         references = {point["reference"].number for point in loaded} - ({0.0} if family == "torque" else set())
-        source = lines_of(case.record.data[0].file, loaded)
+        source = lines_of(case, loaded)
         what, action = "the number of different references", "Calibrate at more points, evenly spaced over the range."
         yield limit.judge("instrument.points", "all points", what, len(references), action, source)
         spread, full_scale = case.limits.get(f"points.{family}.spread"), case.record.full_scale

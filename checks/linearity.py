@@ -31,7 +31,7 @@ def linearity(case: Case[InstrumentCalibration, LinearityCalculation]) -> Iterat
         yield lacking(ID, record.channel.name, [Need("measures", problem, "Check measures.")], CITATION)
         return
     points = [point for point in calculation.intervals if point["error"].known]
-    source = lines_of(record.data[0].file, points)
+    source = lines_of(case, points)
     for key, name in STATISTICS.items():
         limit, what = case.limits[f"linearity.{system}.{key}"], f"the {name}{',' * (',' in name)}"
         yield judge_value(limit, f"{ID}.{key}", "all points", what, calculation.results[key], ADJUST, source)

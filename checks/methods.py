@@ -55,16 +55,12 @@ def alignment(case: MolarCase) -> Iterator[Finding]:
     whole = [one.interval for one in case.calculation.intervals if one.interval.whole]
     for gas in (gas for gas in GASES if gas in case.calculation.channels and any(one.is_logged(gas) for one in whole)):
         ranges = case.record.analyzers.of(gas)
-        if delay := next((one.delay for one in ranges if one.delay), None):
-            message = (
-                f"Its readings are taken {delay} later."
-                if delay.value
-                else "The log is declared to be aligned already."
-            )
-            finding = passed(
-                "method.alignment", gas, message, "1065.650(c)(1)", case.in_record("analyzers", gas, "delay")
-            )
-            yield replace(finding, declared=True)
+        delay = next((one.delay for one in ranges if one.delay), None)
+        if delay or gas in case.record.corrected.alignment:
+            shifted = f"Its readings are taken {delay} later."
+            message = shifted if case.record.shift_of(gas) else "The log is declared to be aligned already."
+            source = case.in_record("analyzers", gas, "delay") if delay else None
+            yield replace(passed("method.alignment", gas, message, "1065.650(c)(1)", source), declared=True)
         else:
             section = f"[[analyzers.{gas}]] # any one range" if ranges[1:] else f"[analyzers.{gas}]"
             action = 'Give each analyzer\'s delay; "0 s" if the log is aligned already.'

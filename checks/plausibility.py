@@ -7,7 +7,7 @@ import numpy as np
 
 from checks.cases import PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
 from checks.column_rules import Validated, summary, validate_logs
-from compliance.channels import POSITIVE, RESULT_LABELS
+from compliance.channels import POSITIVE, RESULT_LABELS, USUAL_SENTINELS, Channel
 from compliance.checking import AnyCase, check
 from compliance.equations.humidity import saturation_pressure
 from compliance.findings import Finding, Status, worst
@@ -17,7 +17,6 @@ from compliance.procedures.departures import departure
 from compliance.wording import amount, listed
 
 ACTION = "Check the unit and the sensor."
-OFTEN_MISTAKEN = ("kPa", "mmHg", "hPa", "inHg", "psi", "bar", "Pa", "inH2O", "degC", "degF", "K", "ppm", "g/h", "gr/lb")
 # A dew point may read this far above the air's temperature, as the rule lets a thermometer be 2 °C off.
 THERMOMETER_ERROR = 2
 _OURS = str(Owner.DEFAULT)
@@ -49,15 +48,19 @@ def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding
     value = finding.value or 0.0
     possible = "above zero" if limit.low == POSITIVE and value < POSITIVE else limit.text
     message = f"{name} is {amount(value, channel.unit)}, which is impossible; it can be {possible}."
-    typed = case.calculation.measurements.stated_unit(name)
-    if typed and value > 0:
-        number = channel.dimension.conversion(typed).undo(value)
-        others = (unit for unit in OFTEN_MISTAKEN if channel.dimension.accepts(unit))
-        if likely := next((u for u in others if limit.holds(channel.dimension.conversion(u).apply(number))), None):
-            message += f" It would be possible in {likely}, rather than {typed}."
+    if typed := case.calculation.measurements.stated_unit(name):
+        message += _likely_cause(channel, typed, value)
     evidence = tuple(one.evidence(rule) for one, rule, _ in in_logs)
     source = finding.source or case.in_record("constants", name)
     return replace(finding, source=source, message=message, limit_text=possible, declared=False, evidence=evidence)
+
+
+def _likely_cause(channel: Channel, unit: str, value: float) -> str:
+    number = float(f"{channel.dimension.conversion(unit).undo(value):.7g}")
+    if number in USUAL_SENTINELS:
+        return f" If {number:g} stands for no reading, list it in [data] sentinels."
+    likely = channel.likely_unit(number) if number > 0 else None
+    return f" It would be possible in {likely}, rather than {unit}." if likely else ""
 
 
 def _impossible_modes(case: EmissionCase) -> Iterator[Finding]:

@@ -76,7 +76,8 @@ def carbon_basis(case: AnyCase) -> Iterator[Finding]:
 def nox_humidity(case: EmissionCase) -> Iterator[Finding]:
     """NOx is corrected for humidity, unless the rule itself sets the factor to 1 or leaves it to the lab."""
     optional = "method.nox_humidity" in case.procedure.advised
+    optional = optional or case.record.corrected.humidity
     if not optional and any(one["kh"].origin is Origin.DECLARED for one in case.calculation.intervals):
         problem = "The record turns off the humidity correction of NOx, which the rule requires of this engine."
-        action = "Remove nox_humidity_correction; or, if the data are already corrected, record that in a deviation."
+        action = "Remove nox_humidity_correction. If the data are corrected already, add [corrected] humidity = true."
         yield lacking("method.nox_humidity", "nox", [Need("nox", problem, action)], "x.419, x.426(a)")

@@ -92,7 +92,7 @@ def _quench_in_this_exhaust(
 ) -> Finding:
     """Quench is in proportion to water and to CO2, so a check made for dilute exhaust may not hold for raw."""
     intervals, parts = case.calculation.intervals, {key: found[f"{key}_quench"] for key in ("water", "co2")}
-    seen = {"water": [one["exhaust_water"] for one in intervals if "nox" not in case.record.dry]}
+    seen = {"water": [one["exhaust_water"] for one in intervals if "nox" not in case.record.measured_dry]}
     if read := [samples for one in intervals if (samples := one.interval.samples("co2")) and len(samples.present)]:
         seen["co2"] = [extreme("highest CO2", "ppm", read, np.positive)]
     for key, values in seen.items():
@@ -150,7 +150,7 @@ def leak(case: MolarCase) -> Iterator[Finding]:
 @check(f"{ID}.dryer", TEST, when=PART_1065)
 def dryer(case: MolarCase) -> Iterator[Finding]:
     """A dryer passed its verification and, if it is a chiller ahead of the NOx analyzer, its NO2 penetration check."""
-    dried = case.record.dry & set(case.calculation.channels) & set(GASES)
+    dried = case.record.measured_dry & set(case.calculation.channels) & set(GASES)
     if dried and not named(case, *DRYERS):
         yield unnamed(case, "dryer", "sample dryer", "DRYER-1", '"…" # chiller or membrane-dryer')
     for name in named(case, *DRYERS) if dried else ():

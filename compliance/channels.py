@@ -8,6 +8,13 @@ from compliance import units
 from compliance.units import Dimension
 
 POSITIVE = 1e-6
+_OFTEN_MISTAKEN = (
+    *("kPa", "mmHg", "hPa", "inHg", "psi", "bar", "Pa", "inH2O", "degC", "degF", "K"),
+    *("ppm", "g/h", "gr/lb", "rpm", "W", "mg", "mL/h", "scfm", "m3/h", "L/min", "ms"),
+)
+_USUAL_PRESSURE = 98
+# What loggers write for "no reading". None is taken as that unless a record or a cell says so.
+USUAL_SENTINELS = (-999, -999.9, -999.99, -9999, -9999.9, -99_999, -999_999, -32_768, 99_999, 999_999, 9.91e37)
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,15 @@ class Channel:
 
     def from_below(self, lowest: float) -> "Channel":
         return replace(self, possible=(lowest, self.possible[1]))
+
+    def likely_unit(self, number: float) -> str | None:
+        """Of the units that labs mistake for each other, the one in which a number is a usual reading."""
+        low, high = self.possible
+        values = {u: self.dimension.conversion(u).apply(number) for u in _OFTEN_MISTAKEN if self.dimension.accepts(u)}
+        possible = [unit for unit, value in values.items() if low <= value <= high]
+        if self.dimension is units.PRESSURE and low <= _USUAL_PRESSURE <= high:
+            possible.sort(key=lambda unit: abs(values[unit] - _USUAL_PRESSURE))
+        return next(iter(possible), None)
 
     def for_unit(self, unit: str) -> "Channel":
         others = (CHANNELS[name] for name in self.alternatives)
@@ -138,7 +154,7 @@ _COMMON = [
     Channel("fuel_volume", "fuel volume", units.LIQUID_VOLUME, example="mL"),
     Channel("fuel_time", "time of the fuel measurement", units.TIME, (POSITIVE, 86_400), "s"),
     Channel("air_flow", "intake air flow", units.MASS_FLOW, (0, 5e7), "kg/h", ("air_volume_flow",)),
-    Channel("air_volume_flow", "standard intake air volume flow", units.GAS_FLOW, (0, 700), "scfm"),
+    Channel("air_volume_flow", "standard intake air volume flow", units.STANDARD_FLOW, (0, 700), "scfm"),
     Channel("bypass_air_flow", "air that bypasses the meter", units.MASS_FLOW, (0, 5e7), "kg/h"),
     Channel("barometer", "barometer", units.PRESSURE, (50, 115), "kPa"),
     _temperature("ambient_temperature", "ambient temperature", _AIR),
@@ -151,9 +167,9 @@ _COMMON = [
     *_gas("nox", units.CONCENTRATION, (-10, 10_000), "ppm"),
     *_gas("o2", units.CONCENTRATION, (-2000, 220_000), "%"),
     *_gas("ch4", units.HYDROCARBONS, (-20, 300_000), "ppmC"),
-    Channel("cvs_flow", "standard CVS flow", units.GAS_FLOW, _ANY_FLOW, "m3/min", ("cvs_molar_flow",)),
+    Channel("cvs_flow", "standard CVS flow", units.STANDARD_FLOW, _ANY_FLOW, "m3/min", ("cvs_molar_flow",)),
     Channel("cvs_molar_flow", "molar CVS flow", units.MOLAR_FLOW, _ANY_FLOW, "mol/s"),
-    Channel("cvs_volume", "standard CVS volume", units.GAS_VOLUME, (0, math.inf), "m3", ("cvs_moles",)),
+    Channel("cvs_volume", "standard CVS volume", units.STANDARD_VOLUME, (0, math.inf), "m3", ("cvs_moles",)),
     Channel("cvs_moles", "amount of gas through the CVS", units.MOLES, (0, math.inf), "mol"),
     _temperature("cvs_temperature", "CVS inlet temperature", _HEATED),
     Channel("cvs_pressure", "CVS inlet pressure", units.PRESSURE, (20, 130), "kPa"),
@@ -162,7 +178,7 @@ _COMMON = [
     Channel("pump_speed", "pump speed", units.SPEED, (POSITIVE, 20_000), "rpm"),
     Channel("pump_revolutions", "pump revolutions", units.NUMBER, (0, math.inf)),
     Channel("pump_displacement", "pump displacement per revolution", units.GAS_VOLUME, _ANY_FLOW, "m3"),
-    Channel("reference_flow", "reference flow", units.GAS_FLOW, _ANY_FLOW, "m3/min", ("reference_molar_flow",)),
+    Channel("reference_flow", "reference flow", units.STANDARD_FLOW, _ANY_FLOW, "m3/min", ("reference_molar_flow",)),
     Channel("reference_molar_flow", "molar reference flow", units.MOLAR_FLOW, _ANY_FLOW, "mol/s"),
     _gauge("lfe_pressure_drop", "laminar element pressure drop", (POSITIVE, 20)),
     Channel("lfe_pressure", "laminar element inlet pressure", units.PRESSURE, (20, 130), "kPa"),
@@ -172,8 +188,8 @@ _COMMON = [
     _temperature("nox_line_temperature", "NOx line temperature", _HEATED),
     _temperature("filter_temperature", "heated filter temperature", _HEATED),
     _temperature("tunnel_temperature", "dilute exhaust temperature at the HC probe", (-50, 1200)),
-    Channel("sample_flow", "sample probe flow", units.GAS_FLOW, (0, math.inf), "L/min"),
-    Channel("background_flow", "background probe flow", units.GAS_FLOW, (0, math.inf), "L/min"),
+    Channel("sample_flow", "sample probe flow", units.STANDARD_FLOW, (0, math.inf), "L/min"),
+    Channel("background_flow", "background probe flow", units.STANDARD_FLOW, (0, math.inf), "L/min"),
     Channel("sample_venturi_inlet", "sample venturi inlet pressure", units.PRESSURE, (20, 130), "kPa"),
     Channel("sample_venturi_outlet", "sample venturi outlet pressure", units.PRESSURE, (0, 130), "kPa"),
     _temperature("coolant_temperature", "coolant temperature", _HEATED),
@@ -186,8 +202,8 @@ _COMMON = [
 _PARTICULATE = [
     *_with_background(
         Channel("pm_mass", "mass on the PM filter", units.MASS, (-0.001, 10), "mg"),
-        Channel("pm_volume", "PM filter's standard volume", units.GAS_VOLUME, _ANY_FLOW, "m3"),
-        Channel("pm_secondary_volume", "standard volume of secondary air", units.GAS_VOLUME, (0, math.inf), "m3"),
+        Channel("pm_volume", "PM filter's standard volume", units.STANDARD_VOLUME, _ANY_FLOW, "m3"),
+        Channel("pm_secondary_volume", "standard volume of secondary air", units.STANDARD_VOLUME, (0, math.inf), "m3"),
     ),
     _temperature("weighing_temperature", "weighing room temperature", _AIR),
     _temperature("weighing_dewpoint", "weighing room dew point", (-80, 55)),
@@ -228,7 +244,7 @@ _BY_MOLES = [
     Channel(
         "exhaust_flow",
         "standard exhaust flow",
-        units.GAS_FLOW,
+        units.STANDARD_FLOW,
         (0, 700),
         "m3/min",
         ("exhaust_molar_flow", "exhaust_mass_flow"),
@@ -236,7 +252,12 @@ _BY_MOLES = [
     Channel("exhaust_molar_flow", "molar exhaust flow", units.MOLAR_FLOW, (0, 30_000), "mol/s"),
     Channel("exhaust_mass_flow", "exhaust mass flow", units.MASS_FLOW, (0, 5e7), "kg/h"),
     Channel(
-        "dilution_flow", "standard dilution air flow", units.GAS_FLOW, _ANY_FLOW, "m3/min", ("dilution_molar_flow",)
+        "dilution_flow",
+        "standard dilution air flow",
+        units.STANDARD_FLOW,
+        _ANY_FLOW,
+        "m3/min",
+        ("dilution_molar_flow",),
     ),
     Channel("dilution_molar_flow", "molar dilution air flow", units.MOLAR_FLOW, _ANY_FLOW, "mol/s"),
     Channel("reference_mass_flow", "reference mass flow", units.MASS_FLOW, _ANY_FLOW, "kg/h"),
@@ -245,7 +266,7 @@ _BY_MOLES = [
     Channel("def_mass", "DEF mass", units.MASS, example="g"),
     Channel("accessory_power", "power of simulated accessories", units.POWER, (0, 10_000), "kW"),
     Channel("cranking", "cranking", units.NUMBER, (0, 1)),
-    Channel("pm_flow", "PM sample flow", units.GAS_FLOW, (0, math.inf), "L/min"),
+    Channel("pm_flow", "PM sample flow", units.STANDARD_FLOW, (0, math.inf), "L/min"),
     _temperature("pm_temperature", "PM sample temperature", _HEATED),
     *_with_background(
         Channel("pm_tare", "PM filter before the test", units.MASS, (POSITIVE, 10), "mg"),
@@ -296,7 +317,7 @@ STANDARD_VOLUMES = (
     "cvs_volume",
     "reference_flow",
     "air_volume_flow",
-    *(channel.name for channel in _PARTICULATE if channel.dimension is units.GAS_VOLUME),
+    *(channel.name for channel in _PARTICULATE if channel.dimension is units.STANDARD_VOLUME),
 )
 
 

@@ -50,7 +50,7 @@ class Evaluation:
         ran = [value.equation for value in calculation.values if value.known and value.equation]
         readings = [*map(procedure.borrowing, ran), *(procedure.printing(one).reading for one in ran)]
         of_procedure = [procedure.notes.get(word, "") for word in calculation.profile]
-        return [note for note in dict.fromkeys([*policy, *calculation.notes, *of_procedure, *readings]) if note]
+        return [note for note in dict.fromkeys([*policy, *calculation.remarks, *of_procedure, *readings]) if note]
 
     @property
     def suites(self) -> list[dict[str, Any]]:

@@ -19,14 +19,15 @@ from compliance.lab.aftermath import aftermath_of
 from compliance.lab.entries import peek
 from compliance.lab.folder import Folders
 from compliance.lab.history import History, Past
+from compliance.lab.reading import read_lab, read_record, require_known_choices
 from compliance.lab.survey import Survey
 from compliance.limits import Limit
 from compliance.procedures import PROCEDURES, calculator_for, procedure_for, require_reference_temperature
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Procedure
 from compliance.records.calibrations import Calibration
+from compliance.records.emission_test import EmissionTest
 from compliance.records.lab import Lab
-from compliance.records.parse import parse_lab, parse_record
 
 # Great Expectations costs the same for one log as for many, but all of a batch's tables are in memory at once.
 BATCH_SIZE = 50
@@ -92,14 +93,18 @@ class Evaluator:
     def _calculate(self, bundle: Bundle, imposed: Procedure | None) -> Evaluation:
         record = None
         try:
-            record = parse_record(bundle.record, bundle.files[bundle.record])
+            record = read_record(bundle.record, bundle.files[bundle.record])
+            if not imposed:
+                require_known_choices(bundle.record, bundle.files[bundle.record])
             procedure = imposed or procedure_for(bundle.record, record)
-            lab = parse_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
+            lab = read_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
+            if isinstance(record, EmissionTest):
+                record = record.as_exported_by(lab.cell(record.cell))
             limits, loosened = limits_in(lab, bundle.lab or "", procedure)
             history = History(bundle, record, lambda part: self.calibration(part, procedure), procedure.upkeep, lab)
             inputs = Inputs(bundle, record, procedure, lab, limits, loosened, history, self.evaluate)
             case = Case(**vars(inputs), calculation=calculator_for(bundle.record, record, procedure)(inputs))
-            require_reference_temperature(bundle.record, record, case.calculation.channels)
+            require_reference_temperature(bundle.record, record, case.calculation)
         except InputError as error:
             return Evaluation(bundle.record, record, errors=error.sentences)
         except Exception as error:

@@ -3,9 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from typing import Any
+
+ZERO_CELSIUS, STANDARD_CELSIUS = 273.15, 20.0
+LONGEST_UNIT = 60
 
 
 class UnitError(ValueError):
@@ -14,8 +17,17 @@ class UnitError(ValueError):
 
 @dataclass(frozen=True)
 class Conversion:
+    """With a `reference`, the unit is of standard volumes at that many °C, and `scale` gives them at 20 °C."""
+
     scale: float
     offset: float = 0.0
+    reference: float | None = None
+
+    def to_standard(self, celsius: float) -> "Conversion":
+        """Gives such volumes at another temperature."""
+        if self.reference is None:
+            return self
+        return replace(self, scale=self.scale * (celsius + ZERO_CELSIUS) / (STANDARD_CELSIUS + ZERO_CELSIUS))
 
     def apply(self, number: Any) -> Any:
         return number * self.scale + self.offset
@@ -34,16 +46,17 @@ class Dimension:
     pint_unit: str | None = None
     spellings: Mapping[str, float] = field(default_factory=dict)
     atoms: Mapping[str, str] = field(default_factory=dict)
+    takes_reference: bool = False
 
     def conversion(self, unit: str) -> Conversion:
-        found = _conversion(self, unit)
+        found = _conversion(self, unit) if self.accepts(unit) else None
         if found is None:
             problem = f'"{unit}" is not a unit of {self.name}' if unit.strip() else "the unit is missing"
             raise UnitError(f"{problem}; use one such as {self.examples}")
         return found
 
     def accepts(self, unit: str) -> bool:
-        return _conversion(self, unit) is not None
+        return len(unit) <= LONGEST_UNIT and _conversion(self, unit) is not None
 
 
 def _spelled(**groups: str) -> dict[str, str]:
@@ -53,7 +66,8 @@ def _spelled(**groups: str) -> dict[str, str]:
 # A closed list, because pint alone reads "Nm" as a yarn count and "rpm" through radians.
 _ATOMS = _spelled(
     second="s sec secs second seconds",
-    millisecond="ms msec",
+    millisecond="ms msec millisecond milliseconds",
+    microsecond="us usec",
     minute="min mins minute minutes",
     hour="h hr hrs hour hours",
     day="d day days",
@@ -64,6 +78,8 @@ _ATOMS = _spelled(
     pound="lb lbs lbm",
     ounce="oz",
     newton="n",
+    decanewton="dan",
+    kilonewton="kn",
     force_pound="lbf",
     force_ounce="ozf",
     force_kilogram="kgf",
@@ -71,13 +87,13 @@ _ATOMS = _spelled(
     centimeter="cm",
     foot="ft",
     inch="in",
-    liter="l liter litre",
+    liter="l ltr liter litre liters litres",
     milliliter="ml cc",
     gallon="gal",
     watt="w",
     kilowatt="kw",
     horsepower="hp bhp",
-    metric_horsepower="ps",
+    metric_horsepower="ps cv",
     pascal="pa",
     hectopascal="hpa",
     kilopascal="kpa",
@@ -89,7 +105,7 @@ _ATOMS = _spelled(
     torr="torr",
     millimeter_Hg="mmhg",
     inch_Hg="inhg",
-    inch_H2O="inh2o inwc",
+    inch_H2O="inh2o inh20 inwc inwg",
     centimeter_H2O="cmh2o",
     mole="mol",
     kilomole="kmol",
@@ -103,7 +119,7 @@ _ATOMS = _spelled(
     "cf": "foot**3",
     "in3": "inch**3",
     "cid": "inch**3",
-    "mmh2o": "(centimeter_H2O/10)",
+    **dict.fromkeys(["mmh2o", "mmwc", "mmws"], "(centimeter_H2O/10)"),
     "kwh": "kilowatt*hour",
     "kwhr": "kilowatt*hour",
     "hph": "horsepower*hour",
@@ -112,6 +128,7 @@ _ATOMS = _spelled(
     "bhphr": "horsepower*hour",
     "cfm": "foot**3/minute",
     "lpm": "liter/minute",
+    "lph": "liter/hour",
     "gph": "gallon/hour",
 }
 _STANDARD_VOLUMES = {
@@ -120,13 +137,34 @@ _STANDARD_VOLUMES = {
     "scfh": "foot**3/hour",
     "sm3": "meter**3",
     "scmm": "meter**3/minute",
+    "sl": "liter",
+    "slm": "liter/minute",
     "slpm": "liter/minute",
 }
-_TEMPERATURES = _spelled(degC="c celsius", degF="f fahrenheit", degR="r rankine", kelvin="k kelvin")
-_FRACTIONS = {"ppm": 1.0, "ppmv": 1.0, "umol/mol": 1.0, "ppb": 1e-3, "mmol/mol": 1e3, "mol/mol": 1e6} | dict.fromkeys(
-    ["%", "%vol", "vol%", "%v", "pct", "percent"], 1e4
+_NORMAL_VOLUME = re.compile(r"n(m3|l|lpm)(?![a-z])(.*)|(m3|l)[\s_]*\(?n\)?(?![a-z])(.*)")
+_AT_REFERENCE = re.compile(
+    r"(.+?)[\s_,]*(?:@|\bat\b|\()[\s_]*(?:at\b\s*)?(\d+(?:[.,]\d+)?)\s*([^\d,;)]+?)"
+    r"(?:(?:\s*[,;]|\s+and)\s*(\d+(?:[.,]\d+)?)\s*([^)]+))?\)?"
 )
-_CARBON_FRACTIONS = {"ppmc": 1.0, "ppmc1": 1.0, "ppmc3": 3.0, "ppmc6": 6.0, "%c": 1e4, "%c1": 1e4}
+_PRESSURE_WORDS = ("pa", "hpa", "kpa", "mbar", "bar", "psi", "inhg", "mmhg", "inh2o")
+_TEMPERATURES = _spelled(degC="c oc celsius", degF="f of fahrenheit", degR="r rankine", kelvin="k kelvin")
+_FRACTIONS = (
+    {"ppb": 1e-3, "mmol/mol": 1e3, "mol/mol": 1e6}
+    | dict.fromkeys(["ppm", "ppmv", "ppm(v)", "ppmvol", "volppm", "umol/mol"], 1.0)
+    | dict.fromkeys(["%", "%vol", "vol%", "%v", "%v/v", "%(v/v)", "pct", "percent", "volpct", "pctvol"], 1e4)
+)
+_CARBON_FRACTIONS = (
+    dict.fromkeys(["ppmc", "ppmc1", "ppmch4"], 1.0)
+    | dict.fromkeys(["ppmc3", "ppmc3h8", "ppmpropane"], 3.0)
+    | dict.fromkeys(["ppmc6", "ppmhexane"], 6.0)
+    | {"%c": 1e4, "%c1": 1e4}
+)
+
+
+def _marked_pressures(*endings: str) -> dict[str, str]:
+    """Such as "kPa abs" or "psig"."""
+    return {f"{word}{ending}": _ATOMS[word] for word in _PRESSURE_WORDS for ending in endings}
+
 
 TIME = Dimension("time", "s", "s, min or h", "second")
 DAYS = Dimension("time", "days", "d", "day")
@@ -134,8 +172,8 @@ SPEED = Dimension(
     "rotational speed",
     "rpm",
     "rpm or 1/min",
-    spellings=dict.fromkeys(["rpm", "1/min", "/min", "rev/min", "r/min", "min-1", "u/min"], 1.0)
-    | dict.fromkeys(["rev/s", "r/s", "rps"], 60.0)
+    spellings=dict.fromkeys(["rpm", "1/min", "/min", "rev/min", "revs/min", "r/min", "min-1", "u/min", "tr/min"], 1.0)
+    | dict.fromkeys(["rev/s", "rev/sec", "r/s", "rps"], 60.0)
     | {"rad/s": 9.549296585513721},
 )
 TORQUE = Dimension(
@@ -143,7 +181,7 @@ TORQUE = Dimension(
     "N·m",
     "N*m or lbf*ft",
     "newton*meter",
-    atoms={"nm": "newton*meter"}
+    atoms={"nm": "newton*meter", "knm": "kilonewton*meter", "danm": "decanewton*meter"}
     | dict.fromkeys(["lb", "lbs"], "force_pound")
     | dict.fromkeys(["ftlb", "ftlbs", "lbft", "ftlbf", "lbfft"], "force_pound*foot"),
 )
@@ -151,7 +189,15 @@ POWER = Dimension("power", "kW", "kW or bhp", "kilowatt")
 WORK = Dimension("work", "kWh", "kWh or bhp-hr", "kilowatt*hour", atoms={"kj": "kilojoule", "mj": "megajoule"})
 FILTER_MASS = Dimension("mass", "µg", "ug or mg", "microgram")
 MASS = Dimension("mass", "g", "g, kg or lb", "gram")
-MASS_FLOW = Dimension("mass flow", "g/h", "kg/h, g/s or lb/hr", "gram/hour")
+MASS_FLOW = Dimension(
+    "mass flow",
+    "g/h",
+    "kg/h, g/s or lb/hr",
+    "gram/hour",
+    atoms={"gps": "gram/second"}
+    | dict.fromkeys(["kgph", "kgh"], "kilogram/hour")
+    | dict.fromkeys(["pph", "lbhr"], "pound/hour"),
+)
 DENSITY = Dimension("density", "g/L", "kg/L, kg/m3 or lb/gal", "gram/liter")
 SOLUTION = Dimension("concentration in a liquid", "µg/mL", "ug/ml or mg/L", "microgram/milliliter")
 REAGENT = Dimension("volume", "mL", "mL", "milliliter")
@@ -167,10 +213,14 @@ GAS_FLOW = Dimension(
     spellings={"scf/m": 0.028316846592},
     atoms=_STANDARD_VOLUMES,
 )
+STANDARD_VOLUME = replace(GAS_VOLUME, takes_reference=True)
+STANDARD_FLOW = replace(GAS_FLOW, takes_reference=True)
 MOLES = Dimension("amount of gas", "mol", "mol", "mole")
 MOLAR_FLOW = Dimension("molar flow", "mol/min", "mol/s", "mole/minute")
-PRESSURE = Dimension("pressure", "kPa", "kPa, mmHg, inHg or psi", "kilopascal", atoms={"psia": "psi"})
-PRESSURE_DIFFERENCE = Dimension("pressure", "kPa", "kPa, inH2O or mmHg", "kilopascal", atoms={"psig": "psi"})
+PRESSURE = Dimension("pressure", "kPa", "kPa, mmHg, inHg or psi", "kilopascal", atoms=_marked_pressures("a", "abs"))
+PRESSURE_DIFFERENCE = Dimension(
+    "pressure", "kPa", "kPa, inH2O or mmHg", "kilopascal", atoms=_marked_pressures("g", "gauge", "d")
+)
 TEMPERATURE = Dimension("temperature", "°C", "degC, degF or K")
 TEMPERATURE_DIFFERENCE = Dimension("temperature difference", "°C", "degC, degF or K")
 PERCENT = Dimension("percentage", "%", "%", spellings=dict.fromkeys(["%", "pct", "percent", "%rh", "rh%"], 1.0))
@@ -180,7 +230,7 @@ HUMIDITY = Dimension(
     "humidity",
     "g/kg",
     "g/kg or gr/lb",
-    spellings={"g/kg": 1.0, "mg/kg": 1e-3, "kg/kg": 1e3, "lb/lb": 1e3}
+    spellings={"g/kg": 1.0, "g/kgdryair": 1.0, "mg/kg": 1e-3, "kg/kg": 1e3, "lb/lb": 1e3}
     | dict.fromkeys(["gr/lb", "grain/lb", "grains/lb"], 1 / 7),
 )
 MOLE_FRACTION = Dimension("mole fraction", "mol/mol", "mmol/mol", spellings={"mol/mol": 1.0, "mmol/mol": 1e-3})
@@ -202,12 +252,12 @@ def states_carbon_basis(unit: str) -> bool:
 
 
 def _normalised(unit: str) -> str:
-    text = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip().lower()
+    text = unicodedata.normalize("NFKC", unit.replace("Â", "").replace("º", "°").replace("˚", "°")).strip().lower()
     return text.replace("μ", "u").replace("−", "-").replace("**", "").replace("^", "")
 
 
 def _compact(unit: str) -> str:
-    return re.sub(r"[\s._]|(?<=[a-z%])-(?=[a-z%])", "", _normalised(unit))
+    return re.sub(r"(?<=[a-z%])-(?=[a-z%])", "", re.sub(r"[\s._]", "", _normalised(unit)))
 
 
 @cache
@@ -217,8 +267,33 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
-@cache
+@lru_cache(maxsize=100_000)
 def _conversion(dimension: Dimension, unit: str) -> Conversion | None:
+    return _plain_conversion(dimension, unit) or (_referenced(dimension, unit) if dimension.takes_reference else None)
+
+
+def _referenced(dimension: Dimension, unit: str) -> Conversion | None:
+    """A normal volume, which is at 0 °C, or any volume with its conditions, as in "scfm @ 60 degF"."""
+    text, celsius = _normalised(unit), None
+    if stated := _AT_REFERENCE.fullmatch(text):
+        text, celsius = stated[1], _stated(TEMPERATURE, stated[2], stated[3])
+        pressure = _stated(PRESSURE, stated[4], stated[5]) if stated[4] else 101.325
+        if not (0 <= round(celsius, 6) <= 30 and 101.25 <= pressure <= 101.36):
+            return None
+    if normal := _NORMAL_VOLUME.fullmatch(text):
+        text, celsius = "".join(filter(None, normal.groups())), celsius or 0.0
+    plain = _plain_conversion(dimension, text)
+    if plain is None or celsius is None:
+        return None
+    return Conversion(plain.scale * (STANDARD_CELSIUS + ZERO_CELSIUS) / (celsius + ZERO_CELSIUS), reference=celsius)
+
+
+def _stated(dimension: Dimension, digits: str, unit: str) -> float:
+    conversion = _conversion(dimension, unit)
+    return float(conversion.apply(float(digits.replace(",", "."))) if conversion else "nan")
+
+
+def _plain_conversion(dimension: Dimension, unit: str) -> Conversion | None:
     if _compact(unit) in dimension.spellings:
         return Conversion(dimension.spellings[_compact(unit)])
     if dimension in (TEMPERATURE, TEMPERATURE_DIFFERENCE):
@@ -243,7 +318,8 @@ def _temperature_conversion(unit: str, absolute: bool) -> Conversion | None:
 
 def _pint_expression(unit: str, atoms: Mapping[str, str]) -> str | None:
     """Everything after a slash divides, so that "g/kW-hr" is read as labs mean it."""
-    text = re.sub(r"\b(mm|cm|in)[\s._]*(hg|h2o|wc)\b", r"\1\2", _normalised(unit))
+    text = re.sub(r"\b(mm|cm|in)[\s._]*(hg|h2o|wc)\b", r"\1\2", _normalised(unit).replace('"', "in"))
+    text = re.sub(r"[\s*·⋅.]+([a-z]+)-1\b", r"/\1", text)
     factors = []
     for side in re.sub(r"[()]", "", text).split("/"):
         words = [word for word in re.split(r"[\s*·⋅._-]+", side) if word]

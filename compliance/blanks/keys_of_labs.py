@@ -2,6 +2,7 @@
 
 from compliance.blanks.keys import Glossary, set_up
 from compliance.records import lab
+from compliance.records.exports import Export
 from compliance.records.particulars import Equipment
 
 KEYS: Glossary = {
@@ -15,7 +16,9 @@ KEYS: Glossary = {
         "simulated": set_up("Whether to mark every page of its reports as simulated"),
         "instruments": set_up("An instrument, under the id that records name it by. Write one table for each"),
         "cylinders": set_up("A cylinder of analytical gas, under its id. Write one table for each"),
-        "cells": set_up("How a cell's sampling system is built, under the cell's name. `check` asks for what it needs"),
+        "cells": set_up(
+            "How a cell exports and how its sampling system is built, under the cell's name. `check` asks for what it needs"
+        ),
         "policy": set_up("The lab's own choices, where the rules leave one"),
     },
     lab.InService: {
@@ -42,6 +45,16 @@ KEYS: Glossary = {
         "expires": set_up("The day its certificate expires, like 2026-11-30"),
         "contents": set_up("What it holds"),
         "certificate": set_up("Its certificate's number"),
+    },
+    Export: {
+        "columns": set_up("For a channel that the cell's exports call otherwise: the column's own name"),
+        "units": set_up("For a channel whose column states no unit: the unit that the cell logs"),
+        "ignore": set_up("Columns of its exports not to read, though their names are channels"),
+        "decimal": set_up("The decimal mark of its exports"),
+        "sentinels": set_up("The numbers or words by which it marks no reading, like [-9999]"),
+        "sheet": set_up("The sheet that holds the log, if it exports workbooks"),
+        "dry": set_up("The gases and air flows that it exports on a dry basis"),
+        "corrected": set_up("Corrections that it makes before it exports, and that are not made again"),
     },
     lab.Cell: {
         "single_probe": set_up("Raw: whether one probe serves all the analyzers"),

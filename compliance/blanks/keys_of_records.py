@@ -3,6 +3,7 @@
 from compliance.blanks.keys import OF_RESULTS, Glossary, each_run, one_off, set_up
 from compliance.channels import CHANNELS
 from compliance.records.base import Constants, DataFile, Deviation, Method, Record, Void
+from compliance.records.exports import Corrected, ModeRun
 from compliance.records.family import Family
 from compliance.records.maintenance import Maintenance
 from compliance.records.particulars import Customer, Item
@@ -43,8 +44,22 @@ KEYS: Glossary = {
         "dry": set_up('The gases and air flows on a dry basis, like ["co", "co2"]; [] if all are wet'),
         "ignore": set_up("Columns not to read, though their names are channels"),
         "decimal": set_up("The decimal mark, if the numbers leave it in doubt"),
+        "sentinels": set_up("The numbers or words that stand for no reading, like [-9999]"),
+        "clock_offset": each_run("How far this log's clock is ahead of the times in [modes]", "s"),
         "columns": set_up("Like [columns], for this file alone"),
         "units": set_up("Like [units], for this file alone"),
+    },
+    ModeRun: {
+        "start": one_off('The time of its first row, like "0 s" or 09:30:00', "s"),
+        "end": one_off("The time of its last row", "s"),
+        "run": one_off("The run that counts, from 1. Left out, the last"),
+        "reason": one_off("Why that run counts, for the report"),
+    },
+    Corrected: {
+        "drift": set_up("The gases that are corrected for drift"),
+        "humidity": set_up("Whether NOx is corrected for humidity"),
+        "dry_to_wet": set_up("The gases that were measured dry, and are exported wet"),
+        "alignment": set_up("The gases that are shifted for their analyzer's delay"),
     },
     Method: {
         "standard_temperature": set_up("The temperature that standard volumes and flows are stated at", "degC"),

@@ -12,6 +12,10 @@ KEYS: Glossary = {
         "cycle": set_up("The duty cycle (none for a development run)"),
         "sampling": set_up("How the exhaust is sampled, and which flows are measured"),
         "cell": set_up("The test cell's name in lab.toml"),
+        "modes": one_off(
+            "A mode's times, if the log has no mode column; or which run of it counts. One table for each"
+        ),
+        "corrected": set_up("Corrections that the cell made before it exported, and that are not made again"),
         "instruments": set_up("The ids in lab.toml of every instrument used, the sampling system and CVS included"),
         "engine": set_up("The engine. Its class and its standards follow from this"),
         "fuel": set_up("The test fuel"),
@@ -157,6 +161,7 @@ KEYS: Glossary = {
     },
     test.Schedule: {
         "file": each_run("A row a second of time, and speed and torque in %; or log speed_ref and torque_ref"),
+        "sheet": set_up("Its sheet, if the file is a workbook with several"),
         "source": set_up("Which published cycle the reference is"),
     },
     test.Regeneration: {
@@ -176,6 +181,7 @@ KEYS: Glossary = {
     },
     EngineMap: {
         "file": each_run("A table of speed and full-load torque"),
+        "sheet": set_up("Its sheet, if the file is a workbook with several"),
         "barometer": each_run("The barometer at the mapping", "kPa"),
         "max_power_speed": each_run("The speed of maximum power, for the report"),
         "max_torque_speed": each_run("The speed of maximum torque, for the report"),

@@ -97,7 +97,13 @@ def explain(
 
 @app.command()
 def inspect(
-    table: Annotated[str, typer.Argument(metavar="TABLE", help="A text table, such as a CSV export.")],
+    table: Annotated[str, typer.Argument(metavar="TABLE", help="A text table, a workbook, or an MDF or TDMS file.")],
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Only this sheet, or this group.")] = None,
+    cell: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Use this cell's mapping in lab.toml, and propose the rest of it."),
+    ] = None,
+    lab: LabFolder = None,
     as_json: AsJson = False,
 ) -> None:
     """Show how a data file is read, and propose a [columns] mapping."""
@@ -106,11 +112,12 @@ def inspect(
     from compliance.tables.proposal import inspect_table
 
     with input_errors(table if as_json else None):
-        found = inspect_table(table, read_file(Path(table), table))
+        saved = inspection.saved_mapping(table, cell, lab) if cell else None
+        found = inspect_table(table, read_file(Path(table), table), sheet, saved)
     if as_json:
         terminal.print_json(found.to_json())
     else:
-        inspection.print_inspection(found)
+        inspection.print_inspection(found, cell)
 
 
 @app.command()

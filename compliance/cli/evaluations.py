@@ -10,6 +10,8 @@ from compliance.findings import Finding, Status, Verdict
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.emission import EmissionCalculation
 from compliance.procedures.family import FamilyCalculation
+from compliance.records.form_files import is_workbook_name
+from compliance.records.lab import LAB_FILE
 from compliance.records.maintenance import Maintenance
 from compliance.reports.family_tables import entries
 from compliance.wording import amount, capital, counted, figure
@@ -64,7 +66,7 @@ def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
             print_findings("Its effect", [one for one in evaluation.findings if one.id == "maintenance"])
         if verbose:
             print_findings("Passed", evaluation.with_status(Status.PASS))
-        if notes := evaluation.notes if verbose else case.calculation.notes:
+        if notes := evaluation.notes if verbose else case.calculation.remarks:
             heading("Notes")
             for note in notes:
                 say(note, 2)
@@ -110,8 +112,14 @@ def _print_gaps(evaluation: Evaluation) -> None:
         rules = "; ".join(dict.fromkeys(finding.citation for finding in findings if finding.citation))
         say(f"For: {summary.naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
     for file, lines in summary.lines_to_add(evaluation.with_status(Status.MISSING)).items():
-        heading(f"Lines to add to {file}, with each … filled in")
-        say(lines, 2, wrap=False)
+        if file != LAB_FILE and evaluation.case and is_workbook_name(evaluation.case.bundle.record):
+            from compliance.records.form_advice import as_rows
+
+            heading("Rows to fill in on the form, or to add at its foot, with each … filled in")
+            say(as_rows(lines), 2, wrap=False)
+        else:
+            heading(f"Lines to add to {file}, with each … filled in")
+            say(lines, 2, wrap=False)
 
 
 def _print_results(calculation: Calculation) -> None:

@@ -1,47 +1,88 @@
 """What `inspect` prints."""
 
+from collections.abc import Iterator
+from pathlib import Path
+
 from compliance.channels import CHANNELS
 from compliance.cli.terminal import heading, say, table
-from compliance.tables.proposal import Inspection
-from compliance.wording import amount, counted, listed, quoted
+from compliance.lab.disk import read_file
+from compliance.lab.folder import Folders
+from compliance.records.exports import Export
+from compliance.records.lab import LAB_FILE
+from compliance.records.parse import parse_lab
+from compliance.tables.proposal import ColumnSummary, Inspection
+from compliance.wording import amount, counted, line_ranges, listed, place, quoted
 
 
-def print_inspection(found: Inspection) -> None:
+def saved_mapping(file: str, cell: str, lab: Path | None) -> Export:
+    """Empty for a cell that has none yet."""
+    folder = Folders(lab).lab_of(str(Path(file).parent))
+    if folder is None:
+        return Export()
+    return parse_lab(LAB_FILE, read_file(folder / LAB_FILE, str(folder / LAB_FILE))).cell(cell)
+
+
+def print_inspection(found: Inspection, cell: str | None) -> None:
     say(found.path, style="bold", wrap=False)
-    units = f", units on line {found.units_line}" if found.units_line else ""
-    say(f'{found.encoding}, separated by {found.delimiter}, decimal mark "{found.decimal}".')
-    say(f"Header on line {found.header_line}{units}; {counted(found.rows, 'row')}.\n")
-    rows = [
-        (
-            column.name,
-            column.unit,
-            *(
-                "text" if column.problem else "-" if end is None else amount(end, "", 5)
-                for end in (column.minimum, column.maximum)
-            ),
-            str(column.blanks or ""),
-            column.channel or "",
-        )
-        for column in found.columns
-    ]
-    table(["Column", "Unit", "Lowest", "Highest", "Blanks", "Channel"], rows, numeric=[2, 3, 4])
+    for sentence in _detected(found):
+        say(sentence)
+    say("")
+    grouped = any(column.group for column in found.columns)
+    rows = [(*[column.group or ""] * grouped, *_row(column)) for column in found.columns]
+    names = [*["Group"] * grouped, "Column", "Unit", "Lowest", "Highest", "Blanks", "Channel"]
+    table(names, rows, numeric=[n + grouped for n in (2, 3, 4)])
     for column in found.columns:
-        if column.problem and column.problem != "text":
-            say(column.problem)
-    lines = [f"{channel} = {quoted(name)}" for channel, name in found.mapping.items()]
-    lines += [
-        f"# {channel} = {listed(map(quoted, names), 'or')}? Choose one." for channel, names in found.questions.items()
-    ]
-    blocks = ["\n".join(["[columns]", *lines])] if lines else []
-    if found.needs_unit:
-        examples = {
-            name: f" # such as {CHANNELS[name].example}" if name in CHANNELS else "" for name in found.needs_unit
-        }
-        blocks.append("\n".join(["[units]", *(f'{name} = "…"{example}' for name, example in examples.items())]))
-    if blocks:
-        heading("Proposed for the record; check each line")
+        for remark in (column.problem, column.doubt):
+            if remark and remark != "text":
+                say(remark)
+    if blocks := list(_blocks(found, cell)):
+        heading(f"Proposed for {LAB_FILE if cell else 'the record'}; check each line")
         say("\n\n".join(blocks), wrap=False)
+        if not cell:
+            say(f"\nWith --cell NAME, it is proposed for {LAB_FILE}, where it serves every export of that cell.")
     elif any(column.channel for column in found.columns):
         say("\nThe columns that are recognised need no mapping.")
     else:
         say('\nNo column was recognised. Map each by hand, as in [columns] speed = "its name".')
+
+
+def _detected(found: Inspection) -> Iterator[str]:
+    if found.encoding:
+        yield f'{found.encoding}, separated by {found.delimiter}, decimal mark "{found.decimal}".'
+    elif found.sheet:
+        yield f"A workbook; this is sheet {quoted(found.sheet)}."
+    else:
+        yield f"A recording in {found.file_format}, with up to {counted(found.rows, 'sample')} of each signal."
+    if found.other_sheets:
+        yield f"It also has {listed(map(quoted, found.other_sheets))}; --sheet shows another."
+    if found.header_line:
+        units = f", units on line {found.units_line}" if found.units_line else ""
+        yield f"Header on line {found.header_line}{units}; {counted(found.rows, 'row')}."
+    if found.footer:
+        yield f"{place('A footer', line_ranges(found.footer))}, is not read."
+    for name, period in found.periods.items():
+        yield f"{name if len(found.periods) > 1 else 'It'} has a row every {amount(period, 's')}."
+
+
+def _row(column: ColumnSummary) -> tuple[str, ...]:
+    ends = (column.minimum, column.maximum)
+    shown = ("text" if column.problem else "-" if end is None else amount(end, "", 5) for end in ends)
+    return column.name, column.unit, *shown, str(column.blanks or ""), column.channel or ""
+
+
+def _blocks(found: Inspection, cell: str | None) -> Iterator[str]:
+    of_the_file = [f"sheet = {quoted(found.sheet)}"] if found.sheet and found.other_sheets else []
+    if found.sentinels:
+        of_the_file.append(
+            f"sentinels = [{', '.join(f'{one:g}' for one in found.sentinels)}] # if they mean no reading"
+        )
+    columns = [f"{channel} = {quoted(name)}" for channel, name in found.mapping.items()]
+    columns += [
+        f"# {channel} = {listed(map(quoted, names), 'or')}? Choose one." for channel, names in found.questions.items()
+    ]
+    examples = {name: f" # such as {CHANNELS[name].example}" if name in CHANNELS else "" for name in found.needs_unit}
+    units = [f'{name} = "…"{example}' for name, example in examples.items()]
+    lead = f"cells.{quoted(cell)}." if cell else ""
+    for name, lines in ((lead[:-1] or "data", of_the_file), (f"{lead}columns", columns), (f"{lead}units", units)):
+        if lines:
+            yield "\n".join([f"[{name}]", *lines])

@@ -24,6 +24,22 @@ def drift_corrected(
 
 
 @equation(
+    "1065.672(d)(2)",
+    "x = ((x_cor − x_refzero)·((x_prespan + x_postspan) − (x_prezero + x_postzero))/(x_refspan − x_refzero)"
+    " + (x_prezero + x_postzero))/2",
+    _DERIVED,
+    symbols="x_cor x_refzero x_refspan x_prezero x_prespan x_postzero x_postspan",
+)
+def before_drift_correction(
+    corrected: Ppm, zero_gas: Ppm, span_gas: Ppm, zero_before: Ppm, span_before: Ppm, zero_after: Ppm, span_after: Ppm
+) -> Numbers:
+    """The correction for drift, solved for the reading."""
+    zeros = zero_before + zero_after
+    spread = span_before + span_after - zeros
+    return ((corrected - zero_gas) * np.where(spread > 0, spread, np.nan) / (span_gas - zero_gas) + zeros) / 2
+
+
+@equation(
     "1065.550(b)(3)",
     "change = 100·(corrected − uncorrected)/max(|uncorrected|, standard, 1e-12)",
     symbols="corrected uncorrected standard",

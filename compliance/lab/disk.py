@@ -7,12 +7,19 @@ from pathlib import Path
 
 from compliance.bundle import SettledFiles
 from compliance.errors import InputError
+from compliance.formats.recordings import is_recording
+from compliance.formats.workbooks import is_workbook
+from compliance.sizes import LONGEST_LINE, require_size, require_text_size
+
+# A file larger than this is held only once it is known to be within the limits.
+LOOKED_AT_FIRST = 32 * 2**20
 
 
 def read_file(path: Path, shown: str) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{shown} is not a file. Check the path.")
+        _require_within_limits(path, shown)
         return path.read_bytes()
     except FileNotFoundError:
         is_its_folder = path.parent == Path(os.path.abspath(shown))  # noqa: PTH100
@@ -21,6 +28,15 @@ def read_file(path: Path, shown: str) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{shown} cannot be opened ({reason}). Check the path and its permissions.") from None
+
+
+def _require_within_limits(path: Path, shown: str) -> None:
+    require_size(shown, size := path.stat().st_size)
+    if size > LOOKED_AT_FIRST:
+        with path.open("rb") as file:
+            start = file.peek()
+            if not (is_workbook(start) or is_recording(start) or start.startswith(b"%PDF")):
+                require_text_size(shown, iter(lambda: file.read(LONGEST_LINE), b""))
 
 
 class FilesOnDisk(SettledFiles):

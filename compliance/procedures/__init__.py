@@ -1,6 +1,6 @@
 """The procedures, and the choice of one for a record."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Any
 
 from compliance.channels import STANDARD_VOLUMES
@@ -64,9 +64,10 @@ def calculator_for(file: str, record: Record, procedure: Procedure) -> Callable[
     return procedure.calculators[record.kind]
 
 
-def require_reference_temperature(file: str, record: Record, channels: Collection[str]) -> None:
+def require_reference_temperature(file: str, record: Record, calculation: Calculation) -> None:
     """By the record's own procedure, also where it is recomputed under another's."""
-    volumes = [channel for channel in channels if channel in STANDARD_VOLUMES]
+    standard = (channel for channel in calculation.channels if channel in STANDARD_VOLUMES)
+    volumes = [channel for channel in standard if not calculation.measurements.states_reference(channel)]
     if isinstance(record, PropaneCheck) and (orifice := record.tracer.orifice) and orifice.flow.dimension is GAS_FLOW:
         volumes.append("the orifice's flow")
     must_state = any(one.states_reference_temperature for one in PROCEDURES if one.name == record.procedure)

@@ -74,7 +74,7 @@ def points_of(inputs: Inputs[InstrumentCalibration]) -> Measurements:
     measured = replace(record.channel, alternatives=())
     vocabulary = {name: replace(measured, name=name) for name in ("reference", "reading")}
     try:
-        measurements = load_points(inputs.bundle, record, vocabulary | {"idle": Channel("idle", "idle", units.NUMBER)})
+        measurements = load_points(inputs.exports, vocabulary | {"idle": Channel("idle", "idle", units.NUMBER)})
     except InputError as error:
         if record.full_scale or not record.channel.alternatives or "is not a unit of" not in str(error):
             raise

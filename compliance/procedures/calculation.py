@@ -12,8 +12,9 @@ from compliance.limits import Limits
 from compliance.procedures.model import Constants, Procedure
 from compliance.records.base import Record
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.parse import locate, toml_text
+from compliance.records.parse import document_of
 from compliance.steps import Source, Value, ancestry
+from compliance.tables.exports import Exports
 from compliance.tables.intervals import Interval, Measurements
 
 if TYPE_CHECKING:
@@ -40,10 +41,14 @@ class Inputs(Generic[R]):
     def constants(self) -> Constants:
         return self.procedure.constants_for(self.record)
 
+    @property
+    def exports(self) -> Exports:
+        return Exports(self.bundle, self.record, self.lab.cell(getattr(self.record, "cell", None)))
+
     def in_record(self, *key: str, entry: int = 0) -> Source:
         """Where the record has a key, such as ("constants", "barometer")."""
         name = self.bundle.record
-        return locate(posixpath.basename(name), toml_text(self.bundle.files[name]), key, entry)
+        return document_of(posixpath.basename(name), self.bundle.files[name]).source(key, entry)
 
     def source_of(self, value: Value) -> Source | None:
         if not value.key:
@@ -53,7 +58,7 @@ class Inputs(Generic[R]):
         return self.in_lab(*key[1:]) if key[0] == LAB_FILE else self.in_record(*key, entry=entry)
 
     def in_lab(self, *key: str) -> Source | None:
-        return locate(LAB_FILE, toml_text(self.bundle.files[self.bundle.lab]), key) if self.bundle.lab else None
+        return document_of(LAB_FILE, self.bundle.files[self.bundle.lab]).source(key) if self.bundle.lab else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +96,11 @@ class Calculation:
 
     def outputs(self) -> list[Value]:
         return [*self.results.values(), *(value for one in self.intervals for value in one.outputs)]
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """Its notes, and those on how its tables were read."""
+        return (*self.notes, *(note for table in self.measurements.tables for note in table.notes))
 
     def more_json(self) -> dict[str, Any]:
         """The keys that this kind of record has besides the usual."""

@@ -122,7 +122,7 @@ def _readings(point: Interval, inputs: Inputs[FlowCalibration]) -> dict[str, Val
 
 
 def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
-    measurements = load_points(inputs.bundle, inputs.record)
+    measurements = load_points(inputs.exports)
     points = []
     for point in measurements.intervals.values():
         readings = _readings(point, inputs)
@@ -156,7 +156,7 @@ def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
 
 
 def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:
-    return fitted_pump(inputs, load_points(inputs.bundle, inputs.record), _readings)
+    return fitted_pump(inputs, load_points(inputs.exports), _readings)
 
 
 def fitted_pump(

@@ -17,8 +17,11 @@ from compliance.procedures.model import NO_CYCLE, Classification, Cycle
 from compliance.procedures.set_points import absent_mode
 from compliance.procedures.standards import PARTS, Comparison
 from compliance.records.emission_test import OPTIONS, EmissionTest
+from compliance.records.exports import ModeRun
 from compliance.records.fields import Quantity
+from compliance.records.lab import LAB_FILE
 from compliance.steps import Need, Value, declared, step
+from compliance.tables.cells import phase_name
 from compliance.tables.intervals import Interval
 from compliance.tables.reader import Table
 from compliance.tables.windows import Rows
@@ -107,6 +110,11 @@ def _require_own_options(inputs: Inputs[EmissionTest]) -> None:
     for kind in (kind for kind in test.method.omit if kind not in procedure.omissions):
         where = inputs.in_record("method", "omit")
         raise InputError(f'{where}: {procedure.name} lets no "{kind}" points be left out. Remove that word.')
+    if test.method.co_conditioning_column and "co" in test.corrected.dry_to_wet:
+        raise InputError(
+            f"{inputs.in_record('method', 'co_conditioning_column')}: CO is declared to be made wet already, and the "
+            "correction for a conditioning column would do so again. Remove one of the two."
+        )
     if test.fuel.h_c and test.fuel.h_c > procedure.most_h_c:
         raise InputError(
             f"{inputs.in_record('fuel', 'h_c')}: [fuel] h_c: {test.fuel.h_c:g} should be less than or equal to "
@@ -131,9 +139,17 @@ def _engine_facts(test: EmissionTest, keys: tuple[str, ...]) -> Iterator[Value]:
 def nox_factor(inputs: Inputs[EmissionTest], interval: Interval, air: Air, working: Mapping[str, Value]) -> Value:
     factor = inputs.procedure.nox_factor(inputs, interval, air, working)
     set_by_the_rule = factor.known and factor.equation is None
+    if inputs.record.corrected.humidity and not set_by_the_rule:
+        return declared("KH", 1, key=key_of_correction(inputs.record, "humidity"), remark="applied before the export")
     if inputs.record.method.nox_humidity_correction or set_by_the_rule:
         return factor
     return declared("KH", 1, key=("method", "nox_humidity_correction"))
+
+
+def key_of_correction(test: EmissionTest, correction: str) -> tuple[str, ...]:
+    """Where it is declared: in the record, or under the record's cell."""
+    in_lab = () if correction in test.corrected.model_fields_set else (LAB_FILE, "cells", test.cell or "")
+    return (*in_lab, "corrected", correction)
 
 
 def of_each(intervals: Sequence[EngineInterval], name: str) -> list[Value]:
@@ -205,12 +221,14 @@ def profile_of(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequenc
 
 def shared_notes(test: EmissionTest, intervals: Sequence[EngineInterval]) -> Iterator[str]:
     for one in intervals:
-        for window in one.interval.logs:
-            if window.runs > 1:
-                yield f"{capital(one.label)} was run {window.runs} times; the last run is used ({window.source})."
+        named = next((run for name, run in test.modes.items() if phase_name(name) == one.interval.name), ModeRun())
+        for window in (window for window in one.interval.windows if window.runs > 1):
+            used = f"the record names run {window.number}, which" if named.run else "the last run"
+            reason = f" The reason given: {named.reason}" if named.reason else ""
+            yield f"{capital(one.label)} was run {window.runs} times; {used} is used ({window.source}).{reason}"
     for gas, label in GAS_LABELS.items():
         ranges = test.analyzers.of(gas)
-        if delay := next((one.delay for one in ranges if one.delay and one.delay.value), None):
+        if test.shift_of(gas) and (delay := next((one.delay for one in ranges if one.delay), None)):
             yield f"Logged {label} is shifted {delay} earlier, for its analyzer's delay."
         if any(one.curve for one in ranges):
             yield f"Each {label} reading goes through the record's calibration curve before it is averaged."

@@ -62,7 +62,7 @@ class ModalCalculation(EmissionCalculation):
 def modes_of(inputs: Inputs[EmissionTest]) -> Measurements:
     test = inputs.record
     window = max(inputs.limits["data.window"].low, test.method.sample_time.value if test.method.sample_time else 0)
-    return load_modes(inputs.bundle, test, inputs.procedure.channels, window, inputs.limits["data.gap"].high)
+    return load_modes(inputs.exports, inputs.procedure.channels, window, inputs.limits["data.gap"].high)
 
 
 def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:

@@ -23,7 +23,7 @@ def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
     if record.tracer.gas not in inputs.procedure.tracers:
         choices = listed(inputs.procedure.tracers, "or")
         raise InputError(f"{inputs.in_record('tracer', 'gas')}: {inputs.procedure.name} verifies a CVS with {choices}.")
-    measurements = load_run(inputs.bundle, record)
+    measurements = load_run(inputs.exports)
     run = measurements.intervals["run"]
     channel = TRACER_CHANNELS[record.tracer.gas]
     density = ruled("density", inputs.constants.densities[record.tracer.gas], "g/m³")

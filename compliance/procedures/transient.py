@@ -39,7 +39,7 @@ class TransientCalculation(EmissionCalculation):
 
 def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     test, cycle = inputs.record, emission.cycle_of(inputs)
-    measurements = load_phases(inputs.bundle, test, inputs.procedure.channels, inputs.limits["data.gap"].high)
+    measurements = load_phases(inputs.exports, inputs.procedure.channels, inputs.limits["data.gap"].high)
     classification, found = emission.classified(inputs), measurements.intervals
     if cycle is None:
         phases = [_phase(inputs, interval, None) for interval in found.values()]

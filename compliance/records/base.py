@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import AliasChoices, BeforeValidator, Field, PlainValidator, create_model, field_validator
 
+from compliance import units as dimensions
 from compliance.channels import CHANNELS, LABEL_CHANNELS, Channel
+from compliance.records.exports import ColumnName, Sentinels
 from compliance.records.fields import (
     ChannelName,
     FileName,
@@ -15,29 +17,22 @@ from compliance.records.fields import (
     Quantity,
     Temperature,
     Text,
-    one_of,
     parse_quantity,
+    quantity,
     split_quantity,
 )
 from compliance.records.particulars import Customer, Item, NamedCustomer
+from compliance.records.words import procedure_name
 from compliance.wording import part_of
-
-POINT_COLUMNS = ("reference", "reading", "idle")
-ColumnName = Annotated[str, one_of([*CHANNELS, *POINT_COLUMNS], "channel")]
-
-
-def procedure_name(typed: object) -> str:
-    return "".join(str(typed).lower().split())
-
 
 ProcedureName = Annotated[Text, BeforeValidator(procedure_name)]
 
 
 class _Constants(Model):
     def given(self) -> Iterator[tuple[str, Quantity]]:
-        for name, quantity in self:
-            if quantity is not None:
-                yield CHANNELS[name].for_unit(quantity.unit).name, quantity
+        for name, typed in self:
+            if typed is not None:
+                yield CHANNELS[name].for_unit(typed.unit).name, typed
 
 
 def parse_for_channel(typed: object, channel: Channel, positive: bool = False) -> Quantity:
@@ -70,6 +65,8 @@ class DataFile(Model):
     dry: tuple[ChannelName, ...] = ()
     ignore: tuple[Text, ...] = ()
     decimal: Literal[".", ","] | None = None
+    sentinels: Sentinels = ()
+    clock_offset: Annotated[Quantity, quantity(dimensions.TIME)] | None = None
     columns: dict[ColumnName, Text] = Field(default_factory=dict)
     units: dict[ColumnName, Text] = Field(default_factory=dict)
 

@@ -9,6 +9,7 @@ from compliance import units
 from compliance.channels import RESULT_LABELS
 from compliance.records.analyzers import Analyzers
 from compliance.records.base import DataFile, Method, Record
+from compliance.records.exports import Corrected, Export, ModeRun, with_defaults
 from compliance.records.fields import (
     BrakeSpecific,
     Density,
@@ -58,7 +59,7 @@ Application = Literal[
 ]
 Factor = float | Quantity | Literal["assigned"]
 _DIGIT_IN_QUOTES = BeforeValidator(lambda typed: int(typed) if typed in ("1", "2", "3", "4") else typed)
-_NATURALLY_ASPIRATED = BeforeValidator(lambda typed: "natural" if str(typed).startswith("natural") else typed)
+_NATURALLY_ASPIRATED = BeforeValidator(lambda typed: "natural" if str(typed).lower()[:7] == "natural" else typed)
 
 
 class Engine(Model):
@@ -187,6 +188,7 @@ class Schedule(Model):
     """A transient cycle's reference. `source` says which published cycle that is."""
 
     file: FileName | None = None
+    sheet: Text | None = None
     source: Text | None = None
 
 
@@ -211,7 +213,7 @@ OPTIONS = {
     ),
     "fuel": ("s_c", "n_c", "mass_fractions", "ethane"),
     "engine": ("test_torque",),
-    "engine_map": ("file",),
+    "engine_map": ("file", "sheet"),
     "": ("regeneration", "cutter", "particulate", "schedule"),
 }
 
@@ -283,6 +285,8 @@ class EmissionTest(Record):
     cell: Text | None = None
     instruments: tuple[Text, ...] = ()
     data: Annotated[tuple[DataFile, ...], OneOrMany, Field(min_length=1)]
+    modes: dict[Text, ModeRun] = Field(default_factory=dict)
+    corrected: Corrected = Field(default_factory=Corrected)
     engine: Engine = Field(default_factory=Engine)
     fuel: Fuel = Field(default_factory=Fuel)
     method: EmissionMethod = Field(default_factory=EmissionMethod)
@@ -302,7 +306,30 @@ class EmissionTest(Record):
 
     @property
     def files(self) -> tuple[str, ...]:
-        return (*super().files, *filter(None, (self.engine_map.file, self.schedule.file)))
+        return tuple(dict.fromkeys([*super().files, *filter(None, (self.engine_map.file, self.schedule.file))]))
+
+    @property
+    def dry(self) -> frozenset[str]:
+        return super().dry.difference(self.corrected.dry_to_wet)
+
+    @property
+    def measured_dry(self) -> frozenset[str]:
+        """Also those that the cell has made wet since."""
+        return super().dry.union(self.corrected.dry_to_wet)
+
+    def shift_of(self, gas: str) -> float:
+        """The seconds by which a logged gas has yet to be shifted earlier."""
+        delays = (one.delay.value for one in self.analyzers.of(gas) if one.delay)
+        return 0.0 if gas in self.corrected.alignment else next(delays, 0.0)
+
+    def as_exported_by(self, cell: Export) -> Self:
+        """With what its cell declares of its exports, where the record does not say."""
+        data = self.data
+        if cell.dry and not any("dry" in one.model_fields_set for one in data):
+            data = tuple(with_defaults(one, dry=cell.dry) for one in data)
+        return self.model_copy(
+            update={"data": data, "corrected": with_defaults(self.corrected, **dict(cell.corrected))}
+        )
 
     @property
     def relies_on(self) -> tuple[str, ...]:

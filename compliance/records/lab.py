@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from compliance.channels import CHANNELS
 from compliance.records.analyzer_checks import CheckName
 from compliance.records.base import parse_for_channel
+from compliance.records.exports import Export
 from compliance.records.fields import (
     ChannelName,
     Duration,
@@ -104,8 +105,8 @@ class Instrument(InService):
         return self
 
 
-class Cell(Model):
-    """How a cell's sampling system is built. A key left out is not declared, which is never a pass."""
+class Cell(Export):
+    """How a cell exports, and how its sampling system is built. A key left out is not declared, and never a pass."""
 
     single_probe: bool | None = None
     hc_line_heated: bool | None = None
@@ -165,6 +166,9 @@ class Lab(Model):
             for name, one in self.cylinders.items()
             if one.in_use_on(day) and one.is_piped_to(instrument) and gas in (one.measures or [gas])
         }
+
+    def cell(self, name: str | None) -> Cell:
+        return self.cells.get(name or "", Cell())
 
     def instrument(self, name: str) -> Instrument:
         """An instrument that is not registered has an empty entry."""

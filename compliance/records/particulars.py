@@ -76,6 +76,7 @@ class EngineMap(Model):
     """But for `file` and `barometer`, which Part 1065 calculates with."""
 
     file: FileName | None = None
+    sheet: Text | None = None
     barometer: Pressure | None = None
     max_power_speed: Text | None = None
     max_torque_speed: Text | None = None

@@ -256,6 +256,12 @@ def _formulas(values: Iterable[Value]) -> str:
     return "; ".join(dict.fromkeys(texts))
 
 
+def _applied(here: str, before: Iterable[str], calculation: EmissionCalculation) -> str:
+    by_the_cell = listed(CHANNELS[gas].label for gas in before if gas in calculation.channels)
+    said = {f"applied to {here}": here, f"declared as applied to {by_the_cell} before the export": by_the_cell}
+    return "; ".join(text for text, gases in said.items() if gases)
+
+
 def _calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
     modes, results = calculation.intervals, calculation.results
     dry = [CHANNELS[gas].label for gas in GASES if gas in test.dry and gas in calculation.channels]
@@ -264,14 +270,18 @@ def _calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterat
         value.name.partition(" ")[0] for value in calculation.values if value.equation is corrections.drift_corrected
     )
     corrected = listed(dict.fromkeys(CHANNELS[name.removesuffix("_background")].label for name in drifted))
-    yield "Drift correction", f"applied to {corrected}" if corrected else "none applied"
+    yield "Drift correction", _applied(corrected, test.corrected.drift, calculation) or "none applied"
     yield "Noise correction", "none applied"
-    yield "Dry-to-wet correction", f"applied to {listed(dry)}" if dry else "none: all gases are read wet"
+    yield (
+        "Dry-to-wet correction",
+        _applied(listed(dry), test.corrected.dry_to_wet, calculation) or "none: all gases are read wet",
+    )
     yield (
         "HC corrections",
         "; ".join(text for equation, text in HC_CORRECTIONS.items() if equation in ran) or "none applied",
     )
-    yield "NOx humidity correction", _formulas(mode["kh"] for mode in modes)
+    by_the_cell = _applied("", test.corrected.gases("humidity"), calculation)
+    yield "NOx humidity correction", by_the_cell or _formulas(mode["kh"] for mode in modes)
     of_older_parts = "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
     by_1065 = isinstance(calculation, MolarCalculation)
     yield "Balance method", "chemical balance, iterated to convergence" if by_1065 else of_older_parts

@@ -1,9 +1,9 @@
-"""From the text in a column's cells to numbers, times, modes and flags. Blank cells become NaN."""
+"""From a column's cells to numbers, modes and flags. Blank cells become NaN."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -12,18 +12,22 @@ from numpy.typing import NDArray
 from compliance.errors import InputError
 
 Floats = NDArray[np.float64]
+Texts = NDArray[np.object_]
+Sentinels = Collection[float | str]
 
-_BLANKS = {"", "nan", "inf", "-inf", "+inf", "infinity", "-infinity"}
+BLANKS = {"", "nan", "inf", "-inf", "+inf", "infinity", "-infinity"}
 _FLAGS = dict.fromkeys(["yes", "y", "true", "1", "1.0", "x", "idle"], 1.0) | dict.fromkeys(
     ["no", "n", "false", "0", "0.0", ""], 0.0
 )
-_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)(?: ?([ap])m)?", re.IGNORECASE)
-_EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SECONDS_IN_A_DAY = 86_400
+_EITHER_MARK = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMERAL = re.compile(r"([-+−]?[\d.,\s'\u2019]+?(?:[eE][-+]?\d+)?) ?%?")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z0-9/]*[!?]?|Err:\d+")
+# A recording may hold its sentinel in single precision.
+_SENTINEL_TOLERANCE = 1e-7
 
 
 def _grouped(thousands: str, decimal: str) -> re.Pattern[str]:
-    return re.compile(rf"[-+]?[1-9]\d{{0,2}}([{thousands} '\u00a0\u202f]\d{{3}})+([{decimal}]\d*)?")
+    return re.compile(rf"[-+]?[1-9]\d{{0,2}}([{thousands} '\u2019\u00a0\u202f]\d{{3}})+([{decimal}]\d*)?")
 
 
 _GROUPED = {".": _grouped(",", "."), ",": _grouped(".", ",")}
@@ -31,58 +35,135 @@ _GROUPED = {".": _grouped(",", "."), ",": _grouped(".", ",")}
 
 @dataclass(frozen=True)
 class Cells:
+    """Each cell is in `values` if it came as a number, and else in `texts`.
+
+    `mark` is the decimal mark by which the values were read from text. `fault` tells of a cell with no value at all.
+    """
+
     file: str
     header: str
-    texts: Sequence[str]
-    lines: Sequence[int]
+    lines: NDArray[np.int64]
+    values: Floats
+    texts: Texts
+    mark: str | None = None
+    fault: str | None = None
 
-    def reject(self, row: int, problem: str) -> InputError:
-        text = self.texts[row]
+    @classmethod
+    def of(cls, file: str, header: str, lines: NDArray[np.int64], parts: Sequence[Floats | Texts]) -> Self:
+        """From stretches of numbers and of text. The array that would hold nothing takes no memory."""
+
+        def joined(kind: str, blank: NDArray[np.float64 | np.object_]) -> NDArray:  # type: ignore[type-arg]
+            if not any(part.dtype.kind == kind for part in parts):
+                return np.broadcast_to(blank, len(lines))
+            return np.concatenate([p if p.dtype.kind == kind else np.broadcast_to(blank, len(p)) for p in parts])
+
+        return cls(file, header, lines, joined("f", np.array(np.nan)), joined("O", np.array("", dtype=object)))
+
+    @property
+    def written(self) -> NDArray[np.intp]:
+        """The rows that hold text."""
+        if self.texts.strides == (0,):
+            return np.array([], dtype=np.intp)
+        return np.flatnonzero(self.texts != "")
+
+    def reject(self, row: int | np.intp, problem: str) -> InputError:
+        text = self.texts[row] or ("" if np.isnan(self.values[row]) else f"{self.values[row]:.12g}")
         shown = text if len(text) <= 40 else f"{text[:40]}…"
         return InputError(f'{self.file}, line {self.lines[row]}, column "{self.header}": "{shown}" {problem}')
 
+    def require_values(self) -> None:
+        if self.fault:
+            raise InputError(self.fault)
 
-def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
-    """The mark that the table's numbers show beyond doubt; "1,234" alone could be either."""
-    doubtful: tuple[Cells, int] | None = None
-    for cells in columns:
-        for row, text in enumerate(cells.texts):
-            marks = [character for character in text if character in ".,"]
-            if not marks or ":" in text or not re.fullmatch(r"[-+−]?[\d.,\s']+([eE][-+]?\d+)?", text):
-                continue
-            if _EITHER_MARK.fullmatch(text):
-                if "," in text or delimiter == ";":
-                    doubtful = doubtful or (cells, row)
-            elif marks.count(marks[-1]) == 1:
-                return marks[-1]
-    if doubtful:
-        raise doubtful[0].reject(
-            doubtful[1], 'could have decimals or thousands. State which mark is the decimal one: [data] decimal = ","'
-        )
-    return "."
+    def without(self, sentinels: Sentinels) -> "Cells":
+        """With a blank for each cell that stands for "no reading"."""
+        if not sentinels:
+            return self
+        texts, rows = self.texts, self.written
+        if marked := [text for text in set(texts[rows]) if _is_sentinel(text, sentinels)]:
+            texts = np.where(np.isin(texts, marked), "", texts)
+        return replace(self, values=_blanked(self.values, sentinels), texts=texts)
 
 
-def _own_mark(cells: Cells, decimal: str) -> str:
-    """The other mark, if a column has only that one and uses it beyond doubt, as one pasted from elsewhere may."""
-    other = "," if decimal == "." else "."
-    if any(decimal in text for text in cells.texts):
-        return decimal
-    clear = (text for text in cells.texts if text.count(other) == 1 and not _EITHER_MARK.fullmatch(text))
-    return other if next(clear, None) else decimal
+def _is_sentinel(text: str, sentinels: Sentinels) -> bool:
+    if text.casefold() in (one.casefold() for one in sentinels if isinstance(one, str)):
+        return True
+    try:
+        return not _EITHER_MARK.fullmatch(text) and float(text.replace(",", ".")) in sentinels
+    except ValueError:
+        return False
 
 
-def numbers(cells: Cells, decimal: str, unit: str = "") -> Floats:
-    """A cell may repeat its column's `unit`, as a spreadsheet does with percentages."""
-    decimal = _own_mark(cells, decimal)
-    texts = cells.texts if decimal == "." else [_plain(text, decimal) for text in cells.texts]
-    values = np.array(pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce"), dtype=np.float64)
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        if cells.texts[row].lower() not in _BLANKS:
-            values[row] = pd.to_numeric(_plain(cells.texts[row].removesuffix(unit).strip(), decimal), errors="coerce")
-            if np.isnan(values[row]):
-                raise cells.reject(row, "is not a number. Correct it, or leave the cell empty if nothing was measured.")
-    values[np.isinf(values)] = np.nan
+def _blanked(values: Floats, sentinels: Sentinels) -> Floats:
+    for number in (one for one in sentinels if not isinstance(one, str)):
+        values = np.where(np.abs(values - number) <= _SENTINEL_TOLERANCE * abs(number), np.nan, values)
     return values
+
+
+def clear_mark(cells: Cells) -> str | None:
+    """The decimal mark that a column shows beyond doubt; "1,234" alone could be either."""
+    if cells.mark:
+        return cells.mark
+    for text in cells.texts[cells.written]:
+        if ("." in text or "," in text) and len(text) < 100 and (numeral := _NUMERAL.fullmatch(text)):
+            marks = [character for character in text if character in ".,"]
+            if not _EITHER_MARK.fullmatch(numeral[1]) and marks.count(marks[-1]) == 1:
+                return str(marks[-1])
+    return None
+
+
+def clear_marks(columns: Iterable[Cells]) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(clear_mark, columns))))
+
+
+def decimal_mark(columns: Collection[Cells], delimiter: str) -> str:
+    """The table's mark, which serves each column that shows none of its own."""
+    shown = clear_marks(columns)
+    if len(shown) != 1:
+        # A point alone is a decimal one, unless the table is of a kind that usually has decimal commas.
+        doubtful = ".," if shown or delimiter == ";" else ","
+        for cells in (cells for cells in columns if not clear_mark(cells)):
+            for row in cells.written:
+                if _EITHER_MARK.fullmatch(text := cells.texts[row].rstrip(" %")) and text[-4] in doubtful:
+                    cure = 'State which mark is the decimal one: [data] decimal = ","'
+                    raise cells.reject(row, f"could have decimals or thousands. {cure}")
+    return next(iter(shown), ".")
+
+
+def plain_numbers(texts: Texts, decimal: str) -> Floats | None:
+    """If all of them are blank, or numbers with no other mark."""
+    if decimal == ",":
+        if any("." in text for text in texts):
+            return None
+        texts = np.array([text.replace(",", ".") for text in texts], dtype=object)
+    try:
+        return np.asarray(pd.to_numeric(texts), dtype=np.float64)
+    except (ValueError, OverflowError):
+        return None
+
+
+def numbers(cells: Cells, decimal: str, unit: str = "", sentinels: Sentinels = ()) -> Floats:
+    """A cell may repeat its column's `unit`, as a spreadsheet does with percentages."""
+    cells.require_values()
+    values = np.where(np.isinf(cells.values), np.nan, cells.values)
+    if len(rows := cells.written):
+        # A column that was pasted from elsewhere may have the other mark.
+        mark, ending = clear_mark(cells) or decimal, "%" if "%" in unit else unit
+        texts = [_plain(text.removesuffix(unit).removesuffix(ending).strip(), mark) for text in cells.texts[rows]]
+        found = np.asarray(pd.to_numeric(np.array(texts, dtype=object), errors="coerce"), dtype=np.float64)
+        for row in rows[np.isnan(found)]:
+            if cells.texts[row].lower() not in BLANKS:
+                raise cells.reject(row, _no_number(cells.texts[row]))
+        values[rows] = np.where(np.isinf(found), np.nan, found)
+    return _blanked(values, sentinels)
+
+
+def _no_number(text: str) -> str:
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        return "is a spreadsheet's error, not a number. Correct its formula, and export the table again."
+    if any(map(str.isdigit, text)):
+        return "is not a number. Correct it, or leave the cell empty if nothing was measured."
+    return 'is not a number. Correct it or, if it stands for "no reading", list it in [data] sentinels.'
 
 
 def _plain(text: str, decimal: str) -> str:
@@ -94,42 +175,16 @@ def _plain(text: str, decimal: str) -> str:
     return "?" if "." in text else text.replace(",", ".")
 
 
-def is_clock(cells: Cells) -> bool:
-    return ":" in next(filter(None, cells.texts), "")
-
-
-def clock_seconds(cells: Cells) -> Floats:
-    """Seconds from hh:mm:ss, where a drop of over 12 h is midnight, or from ISO dates with times."""
-    seconds = np.full(len(cells.texts), np.nan)
-    first: datetime | None = None
-    for row, text in enumerate(cells.texts):
-        if text.lower() in _BLANKS:
-            continue
-        if clock := _CLOCK.fullmatch(text):
-            hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
-            seconds[row] = hour * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
-            continue
-        try:
-            moment = datetime.fromisoformat(text)
-            first = first or moment
-            seconds[row] = (moment - first).total_seconds()
-        except (ValueError, TypeError):
-            raise cells.reject(row, "is not a time. Use seconds, hh:mm:ss or 2004-03-09 09:30:00 throughout.") from None
-    if first is None:
-        present = np.isfinite(seconds)
-        midnights = np.diff(seconds[present], prepend=seconds[present][:1]) < -_SECONDS_IN_A_DAY / 2
-        seconds[present] += _SECONDS_IN_A_DAY * np.cumsum(midnights)
-    return seconds
-
-
 def mode_name(text: str) -> str:
     """The same name for "3", "3.0" and "Mode 3"; an empty one for a row outside any mode."""
-    number = re.fullmatch(r"(?:m(?:ode)?[\s_-]*)?0*(\d+)(?:[.,]0*)?", text, re.IGNORECASE)
+    if len(text) > 100:
+        return text
+    number = re.fullmatch(r"(?:m(?:ode)?[\s_#:-]*)?\+?0*(\d+)(?:[.,]0*)?", text, re.IGNORECASE)
     if number:
         return number[1]
-    if re.fullmatch(r"\d(?:[.,]\d+)?[eE][-+]?\d{1,3}", text) and (value := float(text.replace(",", "."))).is_integer():
-        return str(int(value))
-    return "" if text.lower() in _BLANKS else text
+    if re.fullmatch(r"\+?\d(?:[.,]\d+)?[eE][-+]?\d{1,3}", text) and (n := float(text.replace(",", "."))).is_integer():
+        return str(int(n))
+    return "" if text.lower() in BLANKS else text
 
 
 def phase_name(text: str) -> str:
@@ -138,14 +193,23 @@ def phase_name(text: str) -> str:
     return word[1].lower() if word else mode_name(text)
 
 
-def interval_names(cells: Cells, label_channel: str) -> NDArray[np.object_]:
+def _distinct(cells: Cells) -> tuple[NDArray[np.intp], list[str]]:
+    """Each row's place among the column's different texts, with its numbers as text too."""
+    cells.require_values()
+    places, texts = pd.factorize(cells.texts)
+    of_numbers, found = pd.factorize(cells.values)
+    return np.where(of_numbers < 0, places, len(texts) + of_numbers), [*texts, *(f"{one:.12g}" for one in found)]
+
+
+def interval_names(cells: Cells, label_channel: str) -> Texts:
+    places, texts = _distinct(cells)
     name_of = phase_name if label_channel == "phase" else mode_name
-    names = {text: name_of(text) for text in set(cells.texts)}
-    return np.array([names[text] for text in cells.texts], dtype=object)
+    return np.array([name_of(text) for text in texts], dtype=object)[places]
 
 
 def flags(cells: Cells) -> Floats:
-    for row, text in enumerate(cells.texts):
-        if text.lower() not in _FLAGS:
-            raise cells.reject(row, "is neither yes nor no. Write one of the two.")
-    return np.array([_FLAGS[text.lower()] for text in cells.texts])
+    places, texts = _distinct(cells)
+    values: Floats = np.array([_FLAGS.get(mode_name(text).lower() or text, np.nan) for text in texts])[places]
+    for row in np.flatnonzero(np.isnan(values)):
+        raise cells.reject(row, "is neither yes nor no. Write one of the two.")
+    return values

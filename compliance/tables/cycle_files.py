@@ -6,16 +6,17 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.bundle import Bundle
 from compliance.channels import CHANNELS
 from compliance.errors import InputError
 from compliance.records.base import DataFile
-from compliance.records.emission_test import EmissionTest
 from compliance.steps import Source
 from compliance.tables import cells
 from compliance.tables.cells import Floats
-from compliance.tables.layout import Column, find_layout, simplified
-from compliance.tables.reader import read_cells, read_table
+from compliance.tables.exports import Exports
+from compliance.tables.grid import Request
+from compliance.tables.headers import Column, simplified
+from compliance.tables.layout import find_layout
+from compliance.tables.reader import read_table
 from compliance.units import PERCENT
 
 # The words by which a schedule's columns are known.
@@ -43,14 +44,16 @@ class NormalizedCycle:
     source: Source
 
 
-def _stated_decimal(record: EmissionTest) -> Literal[".", ","] | None:
-    return next((data.decimal for data in record.data if data.decimal), None)
+def _stated_decimal(exports: Exports) -> Literal[".", ","] | None:
+    return next((data.decimal for data in exports.record.data if data.decimal), None)
 
 
-def read_map(bundle: Bundle, record: EmissionTest, file: str) -> TorqueCurve:
+def read_map(exports: Exports, file: str, sheet: str | None) -> TorqueCurve:
     vocabulary = {name: CHANNELS[name] for name in ("speed", "torque")}
-    data = DataFile(file=file, decimal=_stated_decimal(record))
-    table = read_table(data, bundle.beside_record(file), vocabulary, record.columns, record.units)
+    data = DataFile(file=file, sheet=sheet, decimal=_stated_decimal(exports))
+    record, content = exports.record, exports.bundle.beside_record(file)
+    table = read_table(data, content, vocabulary, record.columns, record.units, exports.cell)
+    file = table.file
     for name in sorted(vocabulary.keys() - table.columns.keys()):
         raise InputError(f'{file} has no {name} column. Add "{name} [{vocabulary[name].example}]".')
     speeds, torques = table.columns["speed"], table.columns["torque"]
@@ -67,9 +70,9 @@ def _roles(column: Column) -> list[str]:
     return [role for role, known in SCHEDULE_WORDS.items() if set(known) & set(words)]
 
 
-def read_schedule(bundle: Bundle, record: EmissionTest, file: str) -> NormalizedCycle:
-    layout = find_layout(file, bundle.beside_record(file), lambda column: bool(_roles(column)))
-    where, chosen = f"{file}, line {layout.header_line}", {}
+def read_schedule(exports: Exports, file: str, sheet: str | None) -> NormalizedCycle:
+    layout = find_layout(file, exports.bundle.beside_record(file), lambda column: bool(_roles(column)), sheet)
+    where, chosen = layout.place, {}
     for role in SCHEDULE_WORDS:
         found = [column for column in layout.columns if _roles(column) == [role]]
         if len(found) != 1:
@@ -81,11 +84,10 @@ def read_schedule(bundle: Bundle, record: EmissionTest, file: str) -> Normalized
         in_percent = PERCENT.accepts(column.unit or column.name.replace(" ", "_").rpartition("_")[2])
         if role != "time" and not in_percent:
             raise InputError(f'{where}: "{column.header}" is not marked as normalized. Call it "{role} [%]".')
-    texts = read_cells(layout, chosen)
+    texts = dict(layout.read(Request(chosen)).cells)
     motored = np.array([text.lower() in MOTORING_MARKS for text in texts["torque"].texts])
-    numerals = ["0" if mark else text for text, mark in zip(texts["torque"].texts, motored, strict=True)]
-    texts["torque"] = replace(texts["torque"], texts=numerals)
-    decimal = _stated_decimal(record) or cells.decimal_mark(texts.values(), layout.delimiter)
+    texts["torque"] = replace(texts["torque"], texts=np.where(motored, "0", texts["torque"].texts))
+    decimal = _stated_decimal(exports) or cells.decimal_mark(texts.values(), layout.delimiter)
     numbers = {role: cells.numbers(column, decimal, "%") for role, column in texts.items()}
     for role in ("speed", "torque"):
         for row in np.flatnonzero(~((numbers[role] >= WIDEST_SHARES[0]) & (numbers[role] <= WIDEST_SHARES[1]))):
@@ -94,4 +96,4 @@ def read_schedule(bundle: Bundle, record: EmissionTest, file: str) -> Normalized
         raise texts["time"].reject(int(row), "is no time. Give the row its second.")
     for row in np.flatnonzero(np.diff(numbers["time"]) != 1):
         raise texts["time"].reject(int(row) + 1, "is not one second after the row before. Give each second one row.")
-    return NormalizedCycle(numbers["speed"], numbers["torque"], motored, Source.at(file, texts["time"].lines))
+    return NormalizedCycle(numbers["speed"], numbers["torque"], motored, Source.at(layout.file, texts["time"].lines))

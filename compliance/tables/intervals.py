@@ -136,6 +136,12 @@ class Measurements:
     def has(self, channel: str) -> bool:
         return channel in self.constants or self.table_of(channel) is not None
 
+    def states_reference(self, channel: str) -> bool:
+        """Whether a standard volume's unit says at which temperature it is."""
+        units = [table.units[channel] for table in self.tables_of(channel)] or [self.stated_unit(channel)]
+        dimension = CHANNELS[channel].dimension
+        return all(dimension.accepts(unit) and dimension.conversion(unit).reference is not None for unit in units)
+
     def stated_unit(self, channel: str) -> str:
         if table := self.table_of(channel):
             return table.units.get(channel, "")

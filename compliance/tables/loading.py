@@ -6,62 +6,57 @@ from dataclasses import replace
 
 import numpy as np
 
-from compliance.bundle import Bundle
 from compliance.channels import CHANNELS, COMMON_CHANNELS, FILTER_MASSES, GASES, HUMIDITY_FORMS, Vocabulary
-from compliance.equations.instruments import calibration_curve
-from compliance.equations.notation import numeral
 from compliance.errors import InputError
-from compliance.records.analyzers import AnalyzerRange
-from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
-from compliance.tables.cells import phase_name
+from compliance.tables.analyzers import longest_shift, through_analyzers
+from compliance.tables.exports import Exports
 from compliance.tables.intervals import Interval, Measurements
-from compliance.tables.reader import Table, read_table, require_mapped_columns
-from compliance.tables.windows import TIME_NOISE, Window, interval_windows, shifted_earlier
-from compliance.units import HYDROCARBONS, VOLTAGE
-from compliance.wording import amount, listed
+from compliance.tables.reader import Table
+from compliance.tables.windows import TIME_NOISE, Window, interval_windows, one_row_each
+from compliance.wording import listed
 
 _CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "air_molar_flow", "bypass_air_flow"}
 
 
-def load_modes(bundle: Bundle, record: EmissionTest, vocabulary: Vocabulary, window: float, gap: float) -> Measurements:
-    tables = _through_analyzers(bundle, record, _read_tables(bundle, record, vocabulary), gap)
-    bag_times = _bag_times(record, tables)
-    windows = _windows(tables, "mode", lambda mode: max(window, bag_times.get(mode, 0)), gap)
-    return _measurements(bundle, record, tables, {name: (f"mode {name}", found) for name, found in windows.items()})
+def load_modes(exports: Exports, vocabulary: Vocabulary, window: float, gap: float) -> Measurements:
+    tables = _through_analyzers(exports, _read_tables(exports, vocabulary), gap)
+    bag_times = _bag_times(exports, tables)
+    windows = _windows(exports, tables, "mode", lambda mode: max(window, bag_times.get(mode, 0)), gap)
+    return _measurements(exports, tables, {name: (f"mode {name}", found) for name, found in windows.items()})
 
 
-def load_phases(bundle: Bundle, record: EmissionTest, vocabulary: Vocabulary, gap: float) -> Measurements:
+def load_phases(exports: Exports, vocabulary: Vocabulary, gap: float) -> Measurements:
     """A channel may come from one file in one phase, and from another in the other."""
-    tables = _through_analyzers(bundle, record, _read_tables(bundle, record, vocabulary), gap)
-    constants, intervals = dict(record.constants.given()), {}
-    for name, windows in _windows(tables, "phase", lambda phase: math.inf, gap).items():
-        _require_one_source_each(bundle.record, [window.table for window in windows], list(constants))
+    tables = _through_analyzers(exports, _read_tables(exports, vocabulary), gap)
+    constants, intervals = exports.constants, {}
+    for name, windows in _windows(exports, tables, "phase", lambda phase: math.inf, gap).items():
+        _require_one_source_each(exports.name, [window.table for window in windows], list(constants))
         intervals[name] = Interval(name, f"{name} phase", tuple(windows), constants, CHANNELS, whole=True)
     for gas in GASES:
-        bases = {gas in data.dry for data, table in zip(record.data, tables, strict=True) if gas in table.columns}
-        if len(bases) > 1:
-            raise InputError(f"{bundle.record}: {gas} is dry in one file and wet in another. List it alike in both.")
+        if len({gas in table.data.dry for table in tables if gas in table.columns}) > 1:
+            raise InputError(f"{exports.name}: {gas} is dry in one file and wet in another. List it alike in both.")
     return Measurements(tuple(tables), constants, intervals)
 
 
-def load_whole_cycle(
-    bundle: Bundle, record: EmissionTest, vocabulary: Vocabulary, name: str, gap: float
-) -> Measurements:
+def load_whole_cycle(exports: Exports, vocabulary: Vocabulary, name: str, gap: float) -> Measurements:
     """One interval, from a log's first row that has a mode to its last, ramps and all; with no modes, all of it."""
-    if any(data.phase for data in record.data):
-        raise InputError(f"{bundle.record}: [data] phase is for transient tests. Remove it.")
-    tables = [
-        _as_one(table, name, record) for table in _read_tables(bundle, record, {**vocabulary, "mode": CHANNELS["mode"]})
-    ]
-    tables = _through_analyzers(bundle, record, tables, gap)
-    constants, windows = dict(record.constants.given()), _windows(tables, "mode", lambda _: math.inf, gap)[name]
-    _require_one_source_each(bundle.record, tables, list(constants))
+    if any(data.phase for data in exports.record.data):
+        raise InputError(f"{exports.name}: [data] phase is for transient tests. Remove it.")
+    read = _read_tables(exports, {**vocabulary, "mode": CHANNELS["mode"]})
+    tables = _through_analyzers(exports, [_as_one(table, name, exports) for table in read], gap)
+    constants, windows = exports.constants, _windows(exports, tables, "mode", lambda _: math.inf, gap)[name]
+    _require_one_source_each(exports.name, tables, list(constants))
     interval = Interval(name, f"{name} cycle", tuple(windows), constants, CHANNELS, whole=True)
     return Measurements(tuple(tables), constants, {name: interval})
 
 
-def _as_one(table: Table, name: str, record: Record) -> Table:
+def _test_of(exports: Exports) -> EmissionTest:
+    assert isinstance(exports.record, EmissionTest)
+    return exports.record
+
+
+def _as_one(table: Table, name: str, exports: Exports) -> Table:
     if not table.is_log and len(table.lines) > 1:
         raise InputError(
             f"{table.file}, line {table.lines[1]}: a second row, but a ramped-modal cycle is sampled as a whole. Keep "
@@ -69,58 +64,69 @@ def _as_one(table: Table, name: str, record: Record) -> Table:
         )
     labelled = np.flatnonzero(table.modes != "") if table.modes is not None else np.array([], dtype=int)
     if not len(labelled):
-        return _of_phase(replace(table, modes=None), name, _longest_delay(record, table))
+        return _of_phase(replace(table, modes=None), name, _longest_shift(exports, table))
     labels = np.full(len(table.lines), "", dtype=object)
     labels[labelled[0] : labelled[-1] + 1] = name
-    return replace(table, modes=labels)
+    seconds = [second for span in table.stated.values() for second in span]
+    return replace(table, modes=labels, stated={name: (min(seconds), max(seconds))} if seconds else {})
 
 
-def _windows(tables: list[Table], noun: str, length: Callable[[str], float], gap: float) -> dict[str, list[Window]]:
+def _windows(
+    exports: Exports, tables: list[Table], noun: str, length: Callable[[str], float], gap: float
+) -> dict[str, list[Window]]:
     windows: dict[str, list[Window]] = {}
     for table in tables:
-        for name, found in interval_windows(table, noun, length, gap).items():
+        for name, found in interval_windows(table, noun, length, gap, exports.runs).items():
             windows.setdefault(name, []).append(found)
+    for name, run in exports.runs.items():
+        _require_run(f"{exports.name}: [modes.{name}] names run {run}", f"{noun} {name}", run, windows.get(name, []))
     return windows
 
 
-def _through_analyzers(bundle: Bundle, record: EmissionTest, tables: list[Table], gap: float) -> list[Table]:
-    for channel in sorted(record.dry - _CAN_BE_DRY):
+def _require_run(lead: str, label: str, run: int, windows: list[Window]) -> None:
+    """One row of bag readings, or a stretch between stated times, is taken to be of the run that counts."""
+    counted = [one for one in windows if one.runs > 1 or (one.table.is_log and not one.table.stated)] or windows
+    if len({one.runs for one in counted}) != 1 or counted[0].runs < run:
+        found = listed(f"{one.runs} in {one.table.file}" for one in counted) or "none"
+        raise InputError(f"{lead}, but the runs of {label} are {found}. Correct the number, or the data.")
+
+
+def _through_analyzers(exports: Exports, tables: list[Table], gap: float) -> list[Table]:
+    for channel in sorted(exports.record.dry - _CAN_BE_DRY):
         raise InputError(
-            f"{bundle.record}: [data] dry lists {channel}. List only gases and air flows; a background follows its gas."
+            f"{exports.name}: [data] dry lists {channel}. List only gases and air flows; a background follows its gas."
         )
-    for gas in GASES:
-        ranges = record.analyzers.of(gas)
-        tables = [_delayed(_through_curves(bundle.record, table, gas, ranges), gas, ranges, gap) for table in tables]
-    return tables
+    return [through_analyzers(exports.name, _test_of(exports), table, gap) for table in tables]
 
 
-def _bag_times(record: EmissionTest, tables: list[Table]) -> dict[str, float]:
+def _bag_times(exports: Exports, tables: list[Table]) -> dict[str, float]:
     """How long each mode's bags or filter were filled. The log must show that the engine was held all that time."""
     times: dict[str, float] = {}
     per_mode = [table for table in tables if not table.is_log and table.modes is not None]
     if any(channel in table.columns for table in per_mode for channel in (*GASES, *FILTER_MASSES)):
-        constant = dict(record.constants.given()).get("sample_time")
+        constant = exports.constants.get("sample_time")
         for table in per_mode:
             seconds = table.columns.get(
                 "sample_time", np.full(len(table.lines), constant.value if constant else np.nan)
             )
-            times |= {mode: time for mode, time in zip(np.asarray(table.modes), seconds, strict=True) if time > 0}
+            rows = {mode: one.rows[0] for mode, one in one_row_each(table, "mode", exports.runs).items()}
+            times |= {mode: seconds[row] for mode, row in rows.items() if seconds[row] > 0}
     return times
 
 
-def load_points(bundle: Bundle, record: Record, vocabulary: Vocabulary = COMMON_CHANNELS) -> Measurements:
-    tables = _read_tables(bundle, record, {name: c for name, c in vocabulary.items() if name not in ("time", "mode")})
+def load_points(exports: Exports, vocabulary: Vocabulary = COMMON_CHANNELS) -> Measurements:
+    tables = _read_tables(exports, {name: c for name, c in vocabulary.items() if name not in ("time", "mode")})
     points = {
         str(row + 1): (f"point {row + 1}", [Window(table, np.array([row]), np.array([row]))])
         for table in tables
         for row in range(len(table.lines))
     }
-    return _measurements(bundle, record, tables, points, {**CHANNELS, **vocabulary})
+    return _measurements(exports, tables, points, {**CHANNELS, **vocabulary})
 
 
-def load_run(bundle: Bundle, record: Record, vocabulary: Vocabulary = COMMON_CHANNELS) -> Measurements:
+def load_run(exports: Exports, vocabulary: Vocabulary = COMMON_CHANNELS) -> Measurements:
     """One interval: the constants, with a whole log or a single row."""
-    tables = _read_tables(bundle, record, vocabulary)
+    tables = _read_tables(exports, vocabulary)
     for table in tables:
         if not table.is_log and len(table.lines) > 1:
             raise InputError(
@@ -128,31 +134,20 @@ def load_run(bundle: Bundle, record: Record, vocabulary: Vocabulary = COMMON_CHA
                 "its own or, if this is a log, name its clock with [columns] time."
             )
     windows = [Window(table, np.arange(len(table.lines)), np.arange(len(table.lines))) for table in tables]
-    return _measurements(bundle, record, tables, {"run": ("the run", windows)})
+    return _measurements(exports, tables, {"run": ("the run", windows)})
 
 
-def _read_tables(bundle: Bundle, record: Record, vocabulary: Vocabulary) -> list[Table]:
-    tables = []
-    for data in record.data:
-        table = read_table(data, bundle.beside_record(data.file), vocabulary, record.columns, record.units)
-        require_mapped_columns(bundle.record, _of_use(data.columns, vocabulary), [table])
-        if data.phase and "phase" not in vocabulary:
-            raise InputError(f"{bundle.record}: [data] phase is for transient tests. Remove it.")
-        tables.append(_of_phase(table, data.phase, _longest_delay(record, table)) if data.phase else table)
-    require_mapped_columns(bundle.record, _of_use(record.columns, vocabulary), tables)
-    return tables
+def _read_tables(exports: Exports, vocabulary: Vocabulary) -> list[Table]:
+    if "phase" not in vocabulary and any(data.phase for data in exports.record.data):
+        raise InputError(f"{exports.name}: [data] phase is for transient tests. Remove it.")
+    return [
+        _of_phase(table, table.data.phase, _longest_shift(exports, table)) if table.data.phase else table
+        for table in exports.tables(vocabulary)
+    ]
 
 
-def _of_use(mapping: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, str]:
-    """`inspect` knows no procedure, so what it proposes may name a channel that only another part reads."""
-    of_other_parts = CHANNELS.keys() - COMMON_CHANNELS.keys() - vocabulary.keys()
-    return {channel: name for channel, name in mapping.items() if channel not in of_other_parts}
-
-
-def _longest_delay(record: Record, table: Table) -> float:
-    gases = [gas for gas in GASES if {gas, f"{gas}_signal"} & table.columns.keys()]
-    ranges = [one for gas in gases for one in record.analyzers.of(gas)] if isinstance(record, EmissionTest) else []
-    return max((one.delay.value for one in ranges if one.delay), default=0)
+def _longest_shift(exports: Exports, table: Table) -> float:
+    return longest_shift(exports.record, table) if isinstance(exports.record, EmissionTest) else 0
 
 
 def _of_phase(table: Table, phase: str, delay: float) -> Table:
@@ -171,14 +166,13 @@ def _of_phase(table: Table, phase: str, delay: float) -> Table:
 
 
 def _measurements(
-    bundle: Bundle,
-    record: Record,
+    exports: Exports,
     tables: list[Table],
     windows: Mapping[str, tuple[str, list[Window]]],
     vocabulary: Vocabulary = CHANNELS,
 ) -> Measurements:
-    constants = dict(record.constants.given())
-    _require_one_source_each(bundle.record, tables, list(constants))
+    constants = exports.constants
+    _require_one_source_each(exports.name, tables, list(constants))
     intervals = {
         name: Interval(name, label, tuple(found), constants, vocabulary) for name, (label, found) in windows.items()
     }
@@ -208,51 +202,3 @@ def _require_one_source_each(record_name: str, tables: list[Table], constants: l
                 f"{record_name}: {gas} in {sources[f'{gas}_signal']} is a voltage. Log it in a table, and give "
                 f'[analyzers.{gas}] curve = {{ coefficients = [a0, a1], input = "V", output = "ppm" }}.'
             )
-
-
-def _through_curves(record_name: str, table: Table, gas: str, ranges: tuple[AnalyzerRange, ...]) -> Table:
-    """Each sample goes through its range's curve before any averaging, as x.421(b)(4)(iii) requires."""
-    signal = f"{gas}_signal"
-    in_volts = signal in table.columns
-    curved = [(one, one.curve) for one in ranges if one.curve]
-    if not curved or table.modes is None or in_volts == (gas in table.columns):
-        return table
-    logged = table.columns[signal if in_volts else gas]
-    converted = np.full(len(logged), np.nan) if in_volts else logged.copy()
-    modes = _carried_forward(table.modes)
-    treatments = [*table.readings[signal if in_volts else gas]]
-    for one, curve in curved:
-        if VOLTAGE.accepts(curve.input) != in_volts:
-            raise InputError(
-                f'{record_name}: [analyzers.{gas}] curve takes "{curve.input}", but {table.file} has {gas} in '
-                f'"{table.units[signal if in_volts else gas]}". Correct the curve\'s input.'
-            )
-        rows = np.isin(modes, [phase_name(mode) for mode in one.modes]) if one.modes else np.full(len(logged), True)
-        readings = (VOLTAGE if in_volts else HYDROCARBONS).conversion(curve.input).undo(logged[rows])
-        concentration = calibration_curve(readings, np.array(curve.coefficients))
-        converted[rows] = HYDROCARBONS.conversion(curve.output).apply(concentration)
-        of_modes = f" in mode {listed(one.modes)}" if one.modes else ""
-        terms = " + ".join(f"{numeral(a)}·y^{power}" for power, a in enumerate(curve.coefficients))
-        treatments.append(f"each reading y [{curve.input}]{of_modes} taken as {terms} [{curve.output}]")
-    columns = {name: values for name, values in table.columns.items() if name != signal} | {gas: converted}
-    units = {**table.units, gas: curved[0][1].output}
-    return replace(table, columns=columns, units=units, readings={**table.readings, gas: tuple(treatments)})
-
-
-def _carried_forward(modes: np.ndarray) -> np.ndarray:
-    """Rows between modes keep the range of the mode before them, since a delayed channel reaches into them."""
-    return modes[np.maximum.accumulate(np.where(modes != "", np.arange(len(modes)), 0))]
-
-
-def _delayed(table: Table, gas: str, ranges: tuple[AnalyzerRange, ...], gap: float) -> Table:
-    delay = next((one.delay.value for one in ranges if one.delay), 0.0)
-    if not delay or not table.is_log or gas not in table.columns:
-        return table
-    shifted, rows = shifted_earlier(table.columns["time"], table.columns[gas], delay, gap)
-    treatments = (*table.readings[gas], f"taken {amount(delay, 's')} later for the analyzer's delay")
-    return replace(
-        table,
-        columns={**table.columns, gas: shifted},
-        readings={**table.readings, gas: treatments},
-        delayed_lines={**table.delayed_lines, gas: table.lines[rows]},
-    )

@@ -1,69 +1,31 @@
 """How a table is read without a record, and which channels its columns seem to hold."""
 
-import re
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from compliance.channels import CHANNELS, FLAG_CHANNELS, GASES, LABEL_CHANNELS
+from compliance.channels import CHANNELS, USUAL_SENTINELS
 from compliance.errors import InputError
-from compliance.records.base import POINT_COLUMNS
-from compliance.tables import cells
-from compliance.tables.cells import Cells
-from compliance.tables.layout import DELIMITERS, Column, find_layout, simplified
-from compliance.tables.reader import read_cells
-
-_TEMPERATURE = "temp temperature t"
-_PRESSURE = "press pressure pres p"
-_GAS_WORDS = {"hc_cutter": "nmc cutter"} | {gas: gas for gas in GASES if gas != "hc_cutter"}
-_GAS_WORDS |= {"hc": "hc thc fid", "ch4": "ch4 methane", "c2h6": "c2h6 ethane"}
-_REFERENCE = "ref reference cmd command demand setpoint target"
-_BACKGROUND = "background bg bkg bkgd amb ambient"
-
-# A column is offered for a channel if its name has one word of every group, and its unit fits.
-# The first channel that matches wins, so the more particular come first.
-HINTS: dict[str, tuple[str, ...]] = {
-    **{f"{gas}_background": (words, _BACKGROUND) for gas, words in _GAS_WORDS.items()},
-    **{gas: (words,) for gas, words in _GAS_WORDS.items()},
-    "sample_time": ("sample sampling", "time duration"),
-    "time": ("time timestamp elapsed clock t",),
-    "mode": ("mode",),
-    "speed_ref": ("speed rpm spd", _REFERENCE),
-    "torque_ref": ("torque tq trq", _REFERENCE),
-    "work": ("work",),
-    "throttle": ("throttle pedal",),
-    "pump_speed": ("pump pdp blower", "speed rpm n"),
-    "speed": ("speed rpm revolution revolutions revs n spd",),
-    "torque": ("torque tq trq load",),
-    "power": ("power pwr",),
-    "fuel_flow": ("fuel",),
-    "cvs_flow": ("cvs", "flow q rate"),
-    "cvs_volume": ("cvs vmix", "volume vol vmix"),
-    "exhaust_flow": ("exh exhaust", "flow q rate"),
-    "air_flow": ("air maf", "flow q rate maf"),
-    "cvs_temperature": ("cvs venturi", _TEMPERATURE),
-    "cvs_depression": ("cvs venturi", "depression dp"),
-    "cvs_pressure": ("cvs venturi", _PRESSURE),
-    "exhaust_temperature": ("exh exhaust egt", f"{_TEMPERATURE} egt"),
-    "exhaust_back_pressure": ("back backpressure",),
-    "coolant_temperature": ("coolant water", _TEMPERATURE),
-    "oil_temperature": ("oil", _TEMPERATURE),
-    "fuel_temperature": ("fuel", _TEMPERATURE),
-    "dilution_dewpoint": ("dil dilution", "dew dewpoint"),
-    "dilution_rh": ("dil dilution", "rh humidity"),
-    "intake_dewpoint": ("dew dewpoint",),
-    "intake_rh": ("rh humidity hum",),
-    "intake_humidity": ("humidity hum",),
-    "ambient_temperature": ("amb ambient cell room", _TEMPERATURE),
-    "intake_temperature": ("intake inlet air", _TEMPERATURE),
-    "barometer": ("baro barometer barometric amb ambient atm atmospheric",),
-}
+from compliance.formats.recordings import is_recording
+from compliance.records.exports import Export
+from compliance.tables import cells, clocks
+from compliance.tables.cells import Cells, Floats
+from compliance.tables.choosing import Claim, Naming, Wanted, channel_and_unit
+from compliance.tables.grid import Body, Layout, Request
+from compliance.tables.headers import Column, is_number, simplified
+from compliance.tables.hints import suggested
+from compliance.tables.layout import open_tables
+from compliance.tables.reader import NOT_QUANTITIES
+from compliance.tables.splitting import DELIMITERS
+from compliance.wording import amount
 
 
 @dataclass(frozen=True)
 class ColumnSummary:
-    """`channel` is the proposal; `problem`, why the column cannot be read as numbers."""
+    """`channel` is the proposal; `problem`, why the column cannot be read as numbers; `doubt`, why they look wrong."""
 
     name: str
     unit: str
@@ -72,11 +34,16 @@ class ColumnSummary:
     maximum: float | None = None
     blanks: int = 0
     problem: str | None = None
+    doubt: str | None = None
+    group: str | None = None
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """`mapping` is the proposed `[columns]`; `questions`, the channels for which several columns could serve."""
+    """`mapping` is the proposed `[columns]`; `questions`, the channels for which several columns could serve.
+
+    `sentinels` are numbers in the channels that usually stand for "no reading". `periods` are in s, by table.
+    """
 
     path: str
     encoding: str
@@ -89,79 +56,182 @@ class Inspection:
     mapping: dict[str, str]
     needs_unit: list[str]
     questions: dict[str, list[str]]
+    file_format: str = "text"
+    sheet: str | None = None
+    other_sheets: list[str] = field(default_factory=list)
+    footer: list[int] = field(default_factory=list)
+    sentinels: list[float] = field(default_factory=list)
+    periods: dict[str, float] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
         return {"format": 1, **asdict(self), "errors": []}
 
 
-def _unit_of(column: Column) -> str:
-    """Only as a hint, the end of a name such as speed_rpm counts as a unit too; reading the table never trusts that."""
-    return column.unit or simplified(column.name).rpartition("_")[2]
+@dataclass(frozen=True, eq=False)
+class _Found:
+    """A column with its cells. `claim` is what a record would make of it, or else what its name suggests."""
+
+    layout: Layout
+    column: Column
+    cells: Cells
+    claim: Claim | None
 
 
-def _suggested(column: Column) -> str | None:
-    own = simplified(column.name)
-    if own in (*CHANNELS, *POINT_COLUMNS):
-        return own
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", column.name)
-    words = set(re.split(r"[^a-z0-9]+", spaced.lower()))
-    for name, groups in HINTS.items():
-        if all(words & set(group.split()) for group in groups):
-            unit = _unit_of(column)
-            fits = CHANNELS[name].for_unit(unit).dimension.accepts(unit)
-            # Without a unit to confirm it, a one-letter hint such as "t" or "n" is too weak.
-            plain = not column.unit and all(any(len(word) > 1 for word in words & set(g.split())) for g in groups)
-            if unit in ("pct", "percent") and not fits:
-                continue
-            if fits or plain or name == "mode" or (name == "time" and ":" in column.unit):
-                return name
-    return None
-
-
-def inspect_table(path: str, content: bytes) -> Inspection:
-    layout = find_layout(path, content, lambda column: _suggested(column) is not None)
-    named = {str(column.index): column for column in layout.columns if column.header}
-    texts = read_cells(layout, named)
-    decimal = cells.decimal_mark(texts.values(), layout.delimiter)
-    candidates: dict[str, list[str]] = {}
-    for key, column in named.items():
-        if channel := _suggested(column):
-            candidates.setdefault(channel, []).append(key)
-    for channel, keys in candidates.items():
-        # A column that bears the channel's name needs no mapping; elapsed seconds are finer than a clock.
-        own = [key for key in keys if simplified(named[key].name) == channel]
-        elapsed = [key for key in keys if channel == "time" and not cells.is_clock(texts[key])]
-        candidates[channel] = own or elapsed or keys
-    chosen = {keys[0]: channel for channel, keys in candidates.items() if len(keys) == 1}
+def inspect_table(path: str, content: bytes, sheet: str | None = None, cell: Export | None = None) -> Inspection:
+    """With a `cell`, as its saved mapping reads the table."""
+    wanted = Wanted(CHANNELS, cell=cell or Export())
+    layouts = open_tables(path, content, lambda column: _claim(column, wanted) is not None, sheet)
+    others: list[Layout] = []
+    if not is_recording(content):
+        best = max(
+            layouts, key=lambda one: (one.part == wanted.cell.sheet, sum(bool(_claim(c, wanted)) for c in one.columns))
+        )
+        layouts, others = [best], [one for one in layouts if one is not best]
+    bodies = [_read(layout, wanted) for layout in layouts]
+    found = [one for layout, body in zip(layouts, bodies, strict=True) for one in _found(layout, body, wanted)]
+    first, candidates = layouts[0], _candidates(found)
+    decimal = wanted.cell.decimal or _decimal(found, first.delimiter)
+    chosen = {rivals[0]: channel for (channel, _), rivals in candidates.items() if len(rivals) == 1}
+    values = {one: _values(one, decimal, wanted) for one in found}
+    sentinels = [n for n in USUAL_SENTINELS if any(_holds(values[one], n) for one in chosen if chosen[one] != "time")]
     return Inspection(
         path,
-        layout.encoding,
-        DELIMITERS[layout.delimiter],
+        first.encoding,
+        DELIMITERS.get(first.delimiter, ""),
         decimal,
-        layout.header_line,
-        layout.units_line,
-        len(next(iter(texts.values())).lines),
-        [_summarised(column, texts[key], chosen.get(key), decimal) for key, column in named.items()],
-        {channel: named[key].name for key, channel in chosen.items() if simplified(named[key].name) != channel},
-        [channel for key, channel in chosen.items() if _lacks_unit(channel, named[key], texts[key])],
-        {channel: [named[key].header for key in keys] for channel, keys in candidates.items() if len(keys) > 1},
+        first.header_line,
+        first.units_line,
+        max(len(body.lines) for body in bodies),
+        [_summarised(one, values[one], chosen.get(one), wanted, sentinels, len(layouts) > 1) for one in found],
+        {channel: name for one, channel in chosen.items() if (name := _to_map(one, channel, found))},
+        list(dict.fromkeys(channel for one, channel in chosen.items() if _lacks_unit(one, channel, wanted))),
+        {channel: [one.column.header for one in rivals] for (channel, _), rivals in candidates.items() if rivals[1:]},
+        first.format,
+        None if is_recording(content) else first.part,
+        [one.part for one in others if one.part],
+        list(bodies[0].footer),
+        sentinels,
+        {
+            one.layout.file: step
+            for one in chosen
+            if chosen[one] == "time" and (step := _period(one, values[one], wanted))
+        },
     )
 
 
-def _lacks_unit(channel: str, column: Column, texts: Cells) -> bool:
-    if channel in (*LABEL_CHANNELS, *FLAG_CHANNELS) or cells.is_clock(texts):
-        return False
-    if channel not in CHANNELS:
-        return not column.unit
-    return not CHANNELS[channel].for_unit(column.unit).dimension.accepts(column.unit)
+def _claim(column: Column, wanted: Wanted) -> Claim | None:
+    if claims := wanted.claims(column):
+        return claims[0]
+    channel = None if wanted.ignores(column) else suggested(column)
+    return Claim(channel, column, Naming.RECORD) if channel else None
 
 
-def _summarised(column: Column, texts: Cells, channel: str | None, decimal: str) -> ColumnSummary:
+def _read(layout: Layout, wanted: Wanted) -> Body:
+    named = {str(column.index): column for column in layout.columns if column.header}
+    _, row = next(layout.rows(), (0, []))
+    plain = {str(index) for index, cell in enumerate(row) if is_number(cell) and ":" not in str(cell)}
+    request = Request(named, plain & named.keys(), wanted.cell.decimal, wanted.cell.sentinels)
+    return layout.read(request)
+
+
+def _found(layout: Layout, body: Body, wanted: Wanted) -> Iterator[_Found]:
+    for column in (column for column in layout.columns if column.header):
+        yield _Found(layout, column, body.cells[str(column.index)], _claim(column, wanted))
+
+
+def _candidates(found: Sequence[_Found]) -> dict[tuple[str, str], list[_Found]]:
+    """By channel and, for the clock, by table."""
+    candidates: dict[tuple[str, str], list[_Found]] = {}
+    for one in found:
+        if one.claim:
+            candidates.setdefault((one.claim.channel, one.layout.file * (one.claim.channel == "time")), []).append(one)
+    for key, rivals in candidates.items():
+        # A column that is mapped, or bears the channel's name, is the one. Elapsed seconds are finer than a clock.
+        mapped = [one for one in rivals if one.claim and one.claim.naming is Naming.CELL]
+        own = [one for one in rivals if simplified(one.column.name) == key[0]]
+        elapsed = [one for one in rivals if key[0] == "time" and not clocks.is_clock(one.cells)]
+        fitting = [one for one in own if key[0] in CHANNELS and _fits(one.column.unit, key[0])]
+        candidates[key] = mapped or fitting or own or elapsed or rivals
+    return candidates
+
+
+def _fits(unit: str, channel: str) -> bool:
+    return CHANNELS[channel].for_unit(unit).dimension.accepts(unit)
+
+
+def _decimal(found: Sequence[_Found], delimiter: str) -> str:
+    """A doubt in a column that no record would read is no error."""
+    of_channels = [one.cells for one in found if one.claim and one.claim.channel not in NOT_QUANTITIES]
+    return cells.decimal_mark(of_channels or [one.cells for one in found], delimiter)
+
+
+def _values(one: _Found, decimal: str, wanted: Wanted) -> Floats | InputError:
     try:
-        values = cells.clock_seconds(texts) if cells.is_clock(texts) else cells.numbers(texts, decimal)
+        if clocks.is_clock(one.cells):
+            return clocks.clock_seconds(one.cells)[0]
+        return cells.numbers(one.cells, decimal, one.column.unit, wanted.cell.sentinels)
     except InputError as error:
-        expected_text = channel in (None, *LABEL_CHANNELS, *FLAG_CHANNELS)
-        return ColumnSummary(column.name, column.unit, channel, problem="text" if expected_text else str(error))
-    present = values[np.isfinite(values)]
-    low, high = (float(present.min()), float(present.max())) if len(present) else (None, None)
-    return ColumnSummary(column.name, column.unit, channel, low, high, len(values) - len(present))
+        return error
+
+
+def _holds(values: Floats | InputError, number: float) -> bool:
+    return not isinstance(values, InputError) and bool(np.isclose(values, number, rtol=1e-7, atol=0).any())
+
+
+def _to_map(one: _Found, channel: str, found: Sequence[_Found]) -> str | None:
+    """With its unit, if another column has the same name."""
+    name = simplified(one.column.name)
+    if one.claim and one.claim.naming is Naming.CELL:
+        return None
+    if sum(simplified(other.column.name) == name for other in found if other.layout is one.layout) > 1:
+        return f"{one.column.name} [{one.column.unit}]" if one.column.row_unit else one.column.header
+    return None if name == channel else one.column.name
+
+
+def _unit(one: _Found, wanted: Wanted) -> tuple[str, str] | None:
+    """The channel that the column is in its unit, and that unit."""
+    with suppress(InputError):
+        if one.claim and one.claim.channel in CHANNELS:
+            channel, unit = channel_and_unit(one.layout, one.claim, wanted)
+            return channel.name, unit
+    return None
+
+
+def _lacks_unit(one: _Found, channel: str, wanted: Wanted) -> bool:
+    if channel in NOT_QUANTITIES or clocks.is_clock(one.cells):
+        return False
+    return _unit(one, wanted) is None if channel in CHANNELS else not one.column.unit
+
+
+def _period(one: _Found, values: Floats | InputError, wanted: Wanted) -> float | None:
+    unit = ("time", "s") if clocks.is_clock(one.cells) else _unit(one, wanted)
+    if isinstance(values, InputError) or unit is None:
+        return None
+    steps = np.diff(values) * CHANNELS["time"].dimension.conversion(unit[1]).scale
+    return float(np.median(steps[steps > 0])) if (steps > 0).any() else None
+
+
+def _summarised(
+    one: _Found, values: Floats | InputError, channel: str | None, wanted: Wanted, sentinels: list[float], several: bool
+) -> ColumnSummary:
+    unit = _unit(one, wanted) if channel and channel not in NOT_QUANTITIES else None
+    shown = one.column.unit or (unit[1] if unit else "")
+    summary = ColumnSummary(one.column.name, shown, channel, group=one.layout.part if several else None)
+    if isinstance(values, InputError):
+        is_text = channel in (None, *NOT_QUANTITIES) and not one.cells.fault
+        return replace(summary, problem="text" if is_text else str(values))
+    if not len(present := values[np.isfinite(values)]):
+        return replace(summary, blanks=len(values))
+    readings = present[~np.isin(present, sentinels)]
+    doubt = _doubt(one.column, *unit, float(np.median(readings))) if unit and len(readings) else None
+    low, high = float(present.min()), float(present.max())
+    return replace(summary, minimum=low, maximum=high, blanks=len(values) - len(present), doubt=doubt)
+
+
+def _doubt(column: Column, name: str, unit: str, usual: float) -> str | None:
+    channel = CHANNELS[name]
+    low, high = channel.possible
+    if usual == 0 or low <= channel.dimension.conversion(unit).apply(usual) <= high:
+        return None
+    likely = f" It would be possible in {other}." if (other := channel.likely_unit(usual)) else ""
+    return f'Column "{column.header}" reads about {amount(usual, unit)}, which is impossible for {name}.{likely}'

@@ -1,7 +1,7 @@
 """Which rows of a table stand for a mode or a phase, and shifting a channel in time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -20,11 +20,13 @@ Rows = NDArray[np.intp]
 TIME_NOISE = 1e-6
 # In seconds. A clock in a wrong unit must not fill the memory.
 LONGEST_RUN = 86_400
+# A table with more rows for one mode is more likely a log whose clock was not recognised.
+MOST_REPEATS = 3
 
 
 @dataclass(frozen=True)
 class Window:
-    """The rows that are averaged. `run` is the whole of the mode's last run, of which `runs` were found.
+    """The rows that are averaged. `run` is the whole of the mode's run of that `number`, of which `runs` were found.
 
     `length` is the time in s that the rows should cover, and `gap` the longest step, in periods, that is no gap.
     """
@@ -35,6 +37,7 @@ class Window:
     runs: int = 1
     length: float = 0.0
     gap: float = math.inf
+    number: int = 1
 
     @property
     def lines(self) -> NDArray[np.int64]:
@@ -109,39 +112,48 @@ class Window:
 
 
 _HOW_LABELLED = {"mode": "numbers the modes", "phase": 'says "cold" or "hot"'}
+_FIRST = {"mode": "1", "phase": "cold"}
 
 
-def interval_windows(table: Table, noun: str, length: Callable[[str], float], gap: float) -> dict[str, Window]:
-    """Each mode's or phase's window, in order of first appearance. A log's is the last `length` s of its last run."""
+def interval_windows(
+    table: Table, noun: str, length: Callable[[str], float], gap: float, named: Mapping[str, int]
+) -> dict[str, Window]:
+    """Each mode's or phase's window, in order of first appearance: the last `length` s of its `named` or last run."""
     if table.modes is None:
+        by_time = f' Or give the record their times, as [modes.{_FIRST[noun]}] start = "0 s", end = "179 s".'
         raise InputError(
             f"{table.file} has no {noun} column. Add one that {_HOW_LABELLED[noun]}, or name it with [columns] {noun}."
+            + by_time * table.is_log
         )
     labelled = np.flatnonzero(table.modes != "")
     if not len(labelled):
         raise InputError(f"{table.file}: the {noun} column is empty. Fill it in, so that it {_HOW_LABELLED[noun]}.")
     if not table.is_log:
-        return _one_row_each(table, table.modes, noun)
-    names = table.modes[labelled]
-    windows: dict[str, Window] = {}
-    for run in np.split(labelled, np.flatnonzero(names[1:] != names[:-1]) + 1):
-        name = table.modes[run[0]]
-        runs = windows[name].runs + 1 if name in windows else 1
-        if (rerun := _rerun(table.columns["time"], run, length(name))) is not None:
-            run, runs = rerun, runs + 1
-        windows[name] = Window(
-            table, _last_part(table.columns["time"], run, length(name)), run, runs, length(name), gap
-        )
+        return one_row_each(table, noun, named)
+    names, time = table.modes[labelled], table.columns["time"]
+    runs: dict[str, list[Rows]] = {}
+    for stretch in np.split(labelled, np.flatnonzero(names[1:] != names[:-1]) + 1):
+        name = table.modes[stretch[0]]
+        runs.setdefault(name, []).extend(_runs_in(time, stretch, length(name)))
+    windows = {}
+    for name, found in runs.items():
+        number = min(named.get(name, len(found)), len(found))
+        run = found[number - 1]
+        windows[name] = Window(table, _last_part(time, run, length(name)), run, len(found), length(name), gap, number)
     return windows
 
 
-def _rerun(time: Floats, run: Rows, length: float) -> Rows | None:
-    """The rows after the last stretch of rows with no mode, if they fill a window alone. If not, that is a gap."""
-    breaks = np.flatnonzero(np.diff(run) > 2)
-    rest = run[breaks[-1] + 1 :] if len(breaks) else run[:0]
-    times = time[rest][np.isfinite(time[rest])]
-    fills = len(times) > 1 and times[-1] - times[0] + np.median(np.diff(times)) >= length - TIME_NOISE
-    return rest if fills else None
+def _runs_in(time: Floats, stretch: Rows, length: float) -> list[Rows]:
+    """The rows after some with no mode are a run of their own if they fill a window alone. If not, that is a gap."""
+    runs, end = [], len(stretch)
+    for start in np.flatnonzero(np.diff(stretch) > 2)[::-1] + 1:
+        times = time[stretch[start:end]]
+        times = times[np.isfinite(times)]
+        if len(times) < 2 or times[-1] - times[0] + np.median(np.diff(times)) < length - TIME_NOISE:
+            break
+        runs.append(stretch[start:end])
+        end = start
+    return [stretch[:end], *reversed(runs)]
 
 
 def _last_part(time: Floats, run: Rows, length: float) -> Rows:
@@ -155,18 +167,23 @@ def _last_part(time: Floats, run: Rows, length: float) -> Rows:
     return run[cut:]
 
 
-def _one_row_each(table: Table, modes: NDArray[np.object_], noun: str) -> dict[str, Window]:
-    windows: dict[str, Window] = {}
-    for row, name in enumerate(modes):
+def one_row_each(table: Table, noun: str, named: Mapping[str, int]) -> dict[str, Window]:
+    runs: dict[str, list[int]] = {}
+    for row, name in enumerate(np.asarray(table.modes)):
         where = f"{table.file}, line {table.lines[row]}"
         if not name:
             raise InputError(f"{where}: the {noun} is blank. Fill it in, or remove the row.")
-        if name in windows:
+        runs.setdefault(name, []).append(row)
+        if len(runs[name]) > MOST_REPEATS and name not in named:
             raise InputError(
                 f"{where}: {noun} {name} appears again, but a table without a time column has one row per {noun}. "
                 "Keep the row that counts or, if this is a log, name its clock with [columns] time."
             )
-        windows[name] = Window(table, np.array([row]), np.array([row]))
+    windows = {}
+    for name, rows in runs.items():
+        number = min(named.get(name, len(rows)), len(rows))
+        chosen = np.array([rows[number - 1]])
+        windows[name] = Window(table, chosen, chosen, len(rows), number=number)
     return windows
 
 

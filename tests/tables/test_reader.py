@@ -93,7 +93,8 @@ def test_a_column_can_be_ignored():
         ("time [s],mode\n0,1\npaused\n2,1\n", "line 3"),
         ("time,mode\n10:00:00,1\n10:00,1\n", "is not a time"),
         ('mode,speed [rpm],note\n1,2,"open\n2,3,x\n3,4,y\n', "quotation mark"),
-        (b"PK\x03\x04", "Save it as CSV"),
+        (b"PK\x03\x04", "is damaged"),
+        (b"%PDF-1.7", "export the data as CSV"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_place(content, words):

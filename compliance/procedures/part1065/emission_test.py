@@ -110,9 +110,9 @@ def _measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurem
             f"{where}: a schedule is for a transient test; cycle {test.cycle} has its own table. Remove it."
         )
     if cycle and cycle.segments:
-        return load_whole_cycle(inputs.bundle, test, MOLAR_PHASE_CHANNELS, cycle.phases[0], gap)
+        return load_whole_cycle(inputs.exports, MOLAR_PHASE_CHANNELS, cycle.phases[0], gap)
     measurements = (
-        load_phases(inputs.bundle, test, MOLAR_PHASE_CHANNELS, gap) if cycle and cycle.phases else modes_of(inputs)
+        load_phases(inputs.exports, MOLAR_PHASE_CHANNELS, gap) if cycle and cycle.phases else modes_of(inputs)
     )
     if cycle:
         emission.require_some_interval(test, cycle, measurements.intervals)
@@ -162,8 +162,8 @@ def _phases(
     sampled: dict[str, SampledInterval],
 ) -> tuple[Sequence[EngineInterval], list[Following]]:
     assert cycle is not None
-    file = inputs.record.schedule.file
-    scheduled = references.scheduled(read_schedule(inputs.bundle, inputs.record, file), engine) if file else None
+    file, sheet = inputs.record.schedule.file, inputs.record.schedule.sheet
+    scheduled = references.scheduled(read_schedule(inputs.exports, file, sheet), engine) if file else None
     phases, followings = [], []
     for name, weight in zip(cycle.phases, cycle.weights[None], strict=True):
         if interval := sampled.get(name):

@@ -93,7 +93,7 @@ def _readings(point: Interval, inputs: Inputs[FlowCalibration]) -> dict[str, Val
 
 
 def _points(inputs: Inputs[FlowCalibration]) -> Measurements:
-    return load_points(inputs.bundle, inputs.record, MOLAR_MODE_CHANNELS)
+    return load_points(inputs.exports, MOLAR_MODE_CHANNELS)
 
 
 def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:

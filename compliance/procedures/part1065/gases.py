@@ -45,7 +45,8 @@ def drift_needs(test: EmissionTest, interval: Interval, gas: str) -> list[Need]:
             where = f", {one.range} range" if several and one.range else f" in {interval.label}" * several
             section = f"[[analyzers.{gas}]] # {where.lstrip(', ')}" if several else f"[analyzers.{gas}]"
             lines = "\n".join(f'{key} = "… {CHANNELS[gas].example}"' for key in absent)
-            problem = f"The record has no {listed(absent, 'or')} for {gas}{where}, so it is not corrected for drift."
+            lack = "its drift cannot be judged" if gas in test.corrected.drift else "it is not corrected for drift"
+            problem = f"The record has no {listed(absent, 'or')} for {gas}{where}, so {lack}."
             action = "Add each analyzer's range, and its zero and span responses before and after the test."
             needs.append(Need(gas, problem, action, f"{section}\n{lines}"))
     return needs
@@ -86,11 +87,17 @@ def contamination_of(test: EmissionTest, gas: str) -> Value | None:
 
 
 def corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: bool) -> Value:
-    """For drift and for contamination, on the basis on which it was read."""
+    """For drift and for contamination, on the basis on which it was read.
+
+    A correction for drift that the cell made is undone where the reading is wanted without it.
+    """
     gas, value = channel.removesuffix(BACKGROUND), interval.value(channel)
-    if for_drift and not drift_needs(test, interval, gas):
+    if for_drift != (gas in test.corrected.drift) and not drift_needs(test, interval, gas):
         checks = _of_its_range(test, interval, gas, value)
-        value = step(f"{channel} after drift", corrections.drift_corrected, reading=value, **checks)
+        if for_drift:
+            value = step(f"{channel} after drift", corrections.drift_corrected, reading=value, **checks)
+        else:
+            value = step(f"{channel} before drift", corrections.before_drift_correction, corrected=value, **checks)
     if initial := contamination_of(test, gas):
         value = step(
             f"{channel} after contamination", corrections.without_contamination, reading=value, contamination=initial

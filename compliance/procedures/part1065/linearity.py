@@ -71,6 +71,7 @@ _NAMED = {
 _STANDS_FOR = {"field-aerosol": ("balance",), "field-photoacoustic": ("analyzer", "balance")}
 _BY_DIMENSION = {
     **dict.fromkeys([units.GAS_FLOW, units.MOLAR_FLOW, units.GAS_VOLUME, units.MOLES], "flow"),
+    **dict.fromkeys([units.STANDARD_FLOW, units.STANDARD_VOLUME], "flow"),
     **dict.fromkeys([units.PRESSURE, units.PRESSURE_DIFFERENCE], "pressure"),
     units.TEMPERATURE: "temperature",
 }

@@ -57,7 +57,7 @@ def mapped_engine(inputs: Inputs[EmissionTest]) -> MappedEngine:
     facts["max_power"] = declared_fact(engine, "max_power", "kW", "kW")
     if test.engine_map.file is None:
         return MappedEngine(facts)
-    curve = read_map(inputs.bundle, test, test.engine_map.file)
+    curve = read_map(inputs.exports, test.engine_map.file, test.engine_map.sheet)
     powers = results.power(curve.speeds, curve.torques)
     for key, values in (("max_torque", curve.torques), ("max_power", powers)):
         facts[key] = Value(

@@ -14,7 +14,7 @@ from compliance.tables.loading import load_run
 
 def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
     record, gas = inputs.record, inputs.record.tracer.gas
-    measurements = load_run(inputs.bundle, record, MOLAR_MODE_CHANNELS)
+    measurements = load_run(inputs.exports, MOLAR_MODE_CHANNELS)
     run, channel = measurements.intervals["run"], TRACER_CHANNELS[gas]
     duration, flow = duration_of(run), tunnel_flow(inputs, run, water_of(inputs, run))
     given = {

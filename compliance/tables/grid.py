@@ -1,0 +1,87 @@
+"""What every format of table offers: its columns, and the cells of those that are asked for."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.errors import InputError
+from compliance.tables.cells import Cells, Sentinels
+from compliance.tables.clocks import Clock
+from compliance.tables.footers import DataRows
+from compliance.tables.headers import Column
+
+
+@dataclass(frozen=True)
+class Request:
+    """The columns to read, by any key. Those that are `numeric` may come as numbers at once."""
+
+    columns: Mapping[str, Column]
+    numeric: Collection[str] = ()
+    decimal: str | None = None
+    sentinels: Sentinels = ()
+
+
+@dataclass(frozen=True)
+class Body:
+    """`footer` has the lines after the data that were passed over."""
+
+    lines: NDArray[np.int64]
+    cells: Mapping[str, Cells]
+    footer: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout(ABC):
+    """`file` names it in messages, and `part` is its sheet or group. A recording's `header_line` is 0."""
+
+    file: str
+    format: str
+    columns: tuple[Column, ...]
+    header_line: int = 0
+    units_line: int | None = None
+    part: str | None = None
+    encoding: str = ""
+    delimiter: str = ""
+    clock: Clock | None = None
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.header_line}" if self.header_line else self.file
+
+    @property
+    def last_heading_line(self) -> int:
+        return max(self.header_line, self.units_line or 0)
+
+    def rows(self) -> Iterator[tuple[int, list[Any]]]:
+        """The rows below the headings, with their line numbers and without empty fields at their ends."""
+        return iter(())
+
+    def read(self, request: Request) -> Body:
+        body = self._read(request)
+        if not len(body.lines):
+            below = f" below its header on line {self.header_line}" if self.header_line else ""
+            raise InputError(f"{self.file} has no rows{below}. Fill them in, or export it again.")
+        cells = {key: column.without(request.sentinels) for key, column in body.cells.items()}
+        return Body(body.lines, cells, body.footer)
+
+    @abstractmethod
+    def _read(self, request: Request) -> Body: ...
+
+    def _data_rows(self) -> DataRows:
+        headings = ([column.header for column in self.columns], trimmed([c.row_unit for c in self.columns]))
+        return DataRows(self.file, headings, len(self.columns))
+
+
+def trimmed(fields: list[Any]) -> list[Any]:
+    while fields and fields[-1] == "":
+        fields.pop()
+    return fields
+
+
+def no_header(file: str, is_empty: bool) -> InputError:
+    problem = "is empty" if is_empty else "has no header row"
+    return InputError(f"{file} {problem}. A table starts with a row of names, such as: speed [rpm],torque [N*m]")

@@ -1,0 +1,63 @@
+"""The signals of a recording that share a clock, as a table. Its lines are the numbers of its samples."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.errors import InputError
+from compliance.formats.recordings import Group, Recording
+from compliance.tables.cells import Cells
+from compliance.tables.clocks import Clock
+from compliance.tables.grid import Body, Layout, Request
+from compliance.tables.headers import Column, columns_of, simplified
+
+_CLOCK = Column(-1, "time", "time", "", "s")
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupLayout(Layout):
+    group: Group
+
+    def _read(self, request: Request) -> Body:
+        signals = [column.index for column in request.columns.values() if column is not _CLOCK]
+        found, faults = self._samples(signals)
+        if _CLOCK in request.columns.values():
+            found[_CLOCK.index] = self.group.seconds()
+        lines = np.arange(1, max(map(len, found.values()), default=0) + 1)
+        if faults and not found:
+            raise InputError(*faults.values())
+        blank, cells = np.full(len(lines), np.nan), {}
+        for key, column in request.columns.items():
+            read = Cells.of(self.file, column.header, lines, [found.get(column.index, blank)])
+            cells[key] = replace(read, fault=faults.get(column.index))
+        return Body(lines, cells)
+
+    def _samples(self, signals: list[int]) -> tuple[dict[int, NDArray[Any]], dict[int, str]]:
+        """The signals that can be read, and what is wrong with each of the others."""
+        with suppress(InputError):
+            return dict(zip(signals, self.group.samples(signals), strict=True)), {}
+        found, faults = {}, {}
+        for index in signals:
+            try:
+                found[index] = self.group.samples([index])[0]
+            except InputError as error:
+                faults[index] = str(error)
+        return found, faults
+
+
+def group_layout(file: str, recording: Recording, group: Group) -> GroupLayout:
+    columns = columns_of([one.name for one in group.signals], [one.unit for one in group.signals])
+    if group.has_clock:
+        columns = (_CLOCK, *(column for column in columns if simplified(column.name) != _CLOCK.name))
+    clock = Clock.starting(recording.start, counts=True) if recording.start else Clock()
+    return GroupLayout(
+        file=file,
+        format=recording.format,
+        columns=columns,
+        part=group.name,
+        clock=clock if group.has_clock else None,
+        group=group,
+    )

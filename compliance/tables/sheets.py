@@ -1,0 +1,101 @@
+"""A sheet of a workbook as a table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import chain, islice
+
+import numpy as np
+
+from compliance.formats.workbooks import Cell, Fault, Percent, Workbook, cell_name
+from compliance.tables.cells import Cells
+from compliance.tables.footers import AnyRow, DataRows
+from compliance.tables.grid import Body, Layout, Request, no_header, trimmed
+from compliance.tables.headers import ROWS_SEARCHED, Column, IsWanted, best_header, columns_of, units_row
+
+# A time of day that has passed midnight comes with a date at the start of the spreadsheet's calendar.
+LAST_YEAR_OF_NO_DATE = 1904
+
+
+@dataclass(frozen=True, kw_only=True)
+class SheetLayout(Layout):
+    workbook: Workbook
+    part: str
+
+    def rows(self) -> Iterator[AnyRow]:
+        return (row for row in _rows(self.workbook, self.part) if row[0] > self.last_heading_line)
+
+    def _read(self, request: Request) -> Body:
+        data, indices = self._data_rows(), [column.index for column in request.columns.values()]
+        lines, columns = [], [list[Cell]() for _ in indices]
+        for line, cells in chain(data.among(self.rows()), _last(data)):
+            lines.append(line)
+            for index, column in zip(indices, columns, strict=True):
+                column.append(cells[index] if index < len(cells) else "")
+        found = zip(request.columns.items(), columns, strict=True)
+        numbered = np.array(lines, dtype=np.int64)
+        cells_by_key = {key: self._cells(column, numbered, held, request) for (key, column), held in found}
+        return Body(numbered, cells_by_key, tuple(data.footer))
+
+    def _cells(self, column: Column, lines: np.ndarray, held: list[Cell], request: Request) -> Cells:
+        excused = [one for one in request.sentinels if isinstance(one, str) and one.startswith("#")]
+        faults = (
+            f'{self.file}, column "{column.header}": cell {cell_name(lines[row], column.index)} {cell.problem}'
+            for row, cell in enumerate(held)
+            if isinstance(cell, Fault) and not any(error in cell.problem for error in excused)
+        )
+        values = np.array([cell if type(cell) is float else np.nan for cell in held], dtype=np.float64)
+        texts = np.array(["" if type(cell) is float else _text(cell) for cell in held], dtype=object)
+        return Cells(self.file, column.header, lines, values, texts, fault=next(faults, None))
+
+
+def _last(data: DataRows) -> Iterator[AnyRow]:
+    yield from data.last()
+
+
+def _rows(workbook: Workbook, sheet: str) -> Iterator[AnyRow]:
+    for line, cells in workbook.rows(sheet):
+        if stripped := trimmed([cell.strip() if type(cell) is str else cell for cell in cells]):
+            yield line, stripped
+
+
+def _text(cell: Cell) -> str:
+    match cell:
+        case Fault():
+            return ""
+        case Percent():
+            # With an exponent, so that its point cannot be taken for a mark of thousands.
+            return f"{cell.number:.15e}%"
+        case bool():
+            return str(cell).lower()
+        case float():
+            return f"{cell:.15g}"
+        case datetime():
+            return cell.isoformat(" ") if cell.year > LAST_YEAR_OF_NO_DATE else cell.time().isoformat()
+        case date():
+            return _text(datetime.combine(cell, time.min))
+        case timedelta():
+            minutes, seconds = divmod(round(cell.total_seconds(), 6), 60)
+            return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return str(cell)
+
+
+def _in_head(cell: Cell) -> str:
+    """A cell with no value may well be a number's, and must not make its row look like one of names or units."""
+    return "0" if isinstance(cell, Fault | Percent) else _text(cell)
+
+
+def sheet_layout(file: str, workbook: Workbook, sheet: str, is_wanted: IsWanted) -> SheetLayout:
+    rows = [(line, list(map(_in_head, cells))) for line, cells in islice(_rows(workbook, sheet), ROWS_SEARCHED)]
+    if (best := best_header(rows, is_wanted)) is None:
+        raise no_header(file, not rows)
+    (header_line, header), (units_line, units) = rows[best.position], units_row(rows, best.position) or (None, [])
+    return SheetLayout(
+        file=file,
+        format="workbook",
+        columns=columns_of(header, units),
+        header_line=header_line,
+        units_line=units_line,
+        workbook=workbook,
+        part=sheet,
+    )

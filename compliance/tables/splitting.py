@@ -1,0 +1,74 @@
+"""From the lines of a text table to their fields."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from compliance.errors import InputError
+from compliance.tables.grid import trimmed
+from compliance.tables.headers import Row
+
+# Two spaces stand for two or more, in a table whose names and cells have single ones in them.
+SPACES = (" ", "  ")
+DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "spaces", "  ": "spaces"}
+
+_SPACED = {
+    " ": re.compile(r'"([^"]*)"|(\S+(?: (?:\[[^\]]{0,60}\]|\([^)]{0,60}\)))?)'),
+    "  ": re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'),
+}
+# What is one cell, though it has a space.
+_TWO_WORDS = re.compile(r"(?i)(?<!\S)(?:[\d./-]{8,10} \d+:\d\d\S*(?: [AP]M)?|\d+:\d\d\S* [AP]M|mode \d+)(?!\S)")
+
+Span = tuple[int, int]
+
+
+def split(file: str, lines: Sequence[str], delimiter: str, first: int = 1, strict: bool = True) -> Iterator[Row]:
+    """The rows that hold anything, without spaces around their fields or empty fields at their ends."""
+    if delimiter in SPACES:
+        rows: Iterable[Row] = enumerate((_spaced(line, delimiter) for line in lines), start=first)
+    else:
+        rows = _delimited(file, lines, delimiter, first, strict)
+    for line, fields in rows:
+        if trimmed(stripped := list(map(str.strip, fields))):
+            yield line, stripped
+
+
+def _spaced(line: str, delimiter: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _SPACED[delimiter].findall(line)]
+
+
+def with_two_word_cells(line: str) -> list[str]:
+    """For a row of single spaces that has more fields than its header."""
+    return _spaced(_TWO_WORDS.sub(r'"\g<0>"', line), " ")
+
+
+def spans(line: str, delimiter: str) -> list[Span]:
+    return [match.span() for match in _SPACED[delimiter].finditer(line)]
+
+
+def under(header: Sequence[Span], line: str, delimiter: str) -> list[str] | None:
+    """A row's fields by the name that each stands under; None unless each stands under one name of its own."""
+    fields = [""] * len(header)
+    for (start, end), field in zip(spans(line, delimiter), _spaced(line, delimiter), strict=True):
+        above = [n for n, (left, right) in enumerate(header) if left < end and start < right]
+        if len(above) != 1 or fields[above[0]]:
+            return None
+        fields[above[0]] = field
+    return trimmed(fields)
+
+
+def _delimited(file: str, lines: Sequence[str], delimiter: str, first: int, strict: bool) -> Iterator[Row]:
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    line = 0
+    try:
+        for fields in reader:
+            spread = reader.line_num > line + 1
+            if strict and spread and any(part.count(delimiter) > part.count("\n") > 0 for part in fields):
+                raise csv.Error("a quotation mark is not closed, and swallows the rows after it")
+            yield first + line, fields
+            line = reader.line_num
+    except csv.Error as error:
+        if strict:
+            raise InputError(
+                f"{file}, line {first + line}: {error}. Check that the file is text and its quotes pair."
+            ) from None

@@ -1,0 +1,260 @@
+"""A text table, read block by block, so that only the columns that are asked for are ever held."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, repeat
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from compliance import sizes
+from compliance.decoding import END_OF_FILE, codec_of, encoding_name, text_stream
+from compliance.errors import InputError
+from compliance.tables import splitting
+from compliance.tables.cells import Cells, Floats, Texts, clear_marks, plain_numbers
+from compliance.tables.footers import MAY_BE_SUMMARY, DataRows
+from compliance.tables.grid import Body, Layout, Request, no_header
+from compliance.tables.headers import ROWS_SEARCHED, IsWanted, Row, best_header, columns_of, count_numbers, units_row
+from compliance.tables.splitting import DELIMITERS, SPACES, Span, split
+
+# In characters.
+BLOCK = 2**21
+# The last lines are always read one by one, as that is where a footer would be.
+TAIL = 30
+SAMPLED_ROWS = 50
+
+Block = tuple[int, list[str]]
+Part = tuple[NDArray[np.int64], dict[str, Floats | Texts]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TextLayout(Layout):
+    """`text` is the head of the file. `spans` has where the names stand, if spaces align the cells under them."""
+
+    content: bytes
+    codec: str
+    text: str
+    spans: tuple[Span, ...] = ()
+
+    def rows(self) -> Iterator[Row]:
+        for first, lines in self._blocks():
+            yield from split(self.file, lines, self.delimiter, first)
+
+    def _read(self, request: Request) -> Body:
+        mark, data = request.decimal or self._mark_of_first_rows(request), self._data_rows()
+        parts: list[Part] = []
+        recent: dict[int, str] = {}
+        for first, lines in self._blocks():
+            if mark and (regular := self._at_once(first, lines, request, mark)):
+                parts += [self._one_by_one(data.released(), recent, request, mark), regular]
+                data.saw(lines[-1].split(self.delimiter))
+            else:
+                recent = dict(enumerate(lines, start=first)) if self.delimiter in SPACES else {}
+                rows = data.among(split(self.file, lines, self.delimiter, first))
+                parts.append(self._one_by_one(rows, recent, request, mark))
+        parts.append(self._one_by_one(data.last(), recent, request, mark))
+        return self._joined(parts, request, mark, data)
+
+    def _joined(self, parts: list[Part], request: Request, mark: str | None, data: DataRows) -> Body:
+        parts = [part for part in parts if len(part[0])]
+        lines, cells = np.concatenate([np.array([], dtype=np.int64), *(lines for lines, _ in parts)]), {}
+        for key, column in request.columns.items():
+            found = Cells.of(self.file, column.header, lines, [columns.pop(key) for _, columns in parts])
+            cells[key] = replace(found, mark=mark) if mark and np.isfinite(found.values).any() else found
+        return Body(lines, cells, tuple(data.footer))
+
+    def _blocks(self) -> Iterator[Block]:
+        """The lines below the headings, each block with the number of its first."""
+        stream, first = text_stream(self.content, self.codec), self.last_heading_line + 1
+        in_headings = self.header_line + sum(column.header.count("\n") for column in self.columns)
+        first = max(first, in_headings + 1)
+        for _ in range(first - 1):
+            stream.readline()
+        lines: list[str] = []
+        while text := _next_lines(self.file, stream):
+            lines += text.rstrip(f"{END_OF_FILE}\0").removesuffix("\n").split("\n")
+            if len(lines) > TAIL and not any('"' in line for line in lines[-TAIL:]):
+                ready, lines = lines[:-TAIL], lines[-TAIL:]
+            else:
+                ready, lines = lines, []
+            yield first, ready
+            first += len(ready)
+        yield first, lines
+
+    def _mark_of_first_rows(self, request: Request) -> str | None:
+        """The decimal mark, if these show one and the same. With it, plain numbers need not be kept as text."""
+        below = self.text.split("\n")[self.last_heading_line :][:SAMPLED_ROWS]
+        rows = [fields for _, fields in split(self.file, below, self.delimiter, strict=False)]
+        columns = []
+        for index in (request.columns[key].index for key in request.numeric):
+            texts = np.array([fields[index] for fields in rows if index < len(fields)], dtype=object)
+            sample = Cells.of(self.file, "", np.zeros(len(texts), dtype=np.int64), [texts])
+            columns.append(sample.without(request.sentinels))
+        marks = clear_marks(columns)
+        if not marks and self.delimiter == "," and b'"' not in self.content:
+            return "."
+        return marks[0] if len(marks) == 1 else None
+
+    def _at_once(self, first: int, lines: list[str], request: Request, mark: str) -> Part | None:
+        """By pandas, if the block is so regular that this cannot differ from reading its rows one by one."""
+        text = "\n" + "\n".join(lines)
+        if len(lines) <= TAIL or not request.numeric or mark == self.delimiter or not self._is_regular(lines, text):
+            return None
+        indices = {key: column.index for key, column in request.columns.items()}
+        blanks: dict[Any, list[str]] = {indices[key]: ["", "NaN", "nan"] for key in request.numeric}
+        frame = pd.read_csv(
+            io.BytesIO(text[1:].encode()),
+            sep=r"\s+" if self.delimiter in SPACES else self.delimiter,
+            header=None,
+            usecols=sorted(indices.values()),
+            dtype={index: object for key, index in indices.items() if key not in request.numeric},
+            decimal=mark,
+            keep_default_na=False,
+            na_values=blanks,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+        if len(frame) != len(lines) or any(frame[indices[key]].dtype.kind not in "fi" for key in request.numeric):
+            return None
+        found: dict[str, Floats | Texts] = {key: frame[indices[key]].to_numpy(np.float64) for key in request.numeric}
+        if not np.logical_or.reduce([np.isfinite(values) for values in found.values()]).all():
+            return None
+        for key in indices.keys() - found.keys():
+            found[key] = np.array(list(map(str.strip, frame[indices[key]].tolist())), dtype=object)
+        return np.arange(first, first + len(lines)), found
+
+    def _is_regular(self, lines: list[str], text: str) -> bool:
+        if '"' in text or "\0" in text or "\ufeff" in text or MAY_BE_SUMMARY.search(text):
+            return False
+        if self.delimiter in SPACES:
+            plain = text.isascii() and not any(mark in text for mark in "[(\v\f\x1c\x1d\x1e\x1f")
+            widths = set(map(len, map(str.split, lines)))
+            return plain and self.delimiter == " " and widths == {len(self.columns)}
+        counts = set(map(str.count, lines, repeat(self.delimiter)))
+        beyond = max(counts) + 1 - len(self.columns)
+        return len(counts) == 1 and beyond >= 0 and all(map(str.endswith, lines, repeat(self.delimiter * beyond)))
+
+    def _one_by_one(self, rows: Iterable[Row], written: dict[int, str], request: Request, mark: str | None) -> Part:
+        width, indices = len(self.columns), [column.index for column in request.columns.values()]
+        lines, chosen = [], []
+        for line, fields in rows:
+            if len(fields) != width:
+                fields = self._as_wide_as_the_header(line, fields, written.get(line, ""))
+            lines.append(line)
+            chosen.append([fields[index] for index in indices])
+        table, found = np.array(chosen, dtype=object).reshape(len(lines), len(indices)), {}
+        for n, key in enumerate(request.columns):
+            values = plain_numbers(table[:, n], mark) if mark and lines and key in request.numeric else None
+            found[key] = table[:, n].copy() if values is None else values
+        return np.array(lines, dtype=np.int64), found
+
+    def _as_wide_as_the_header(self, line: int, fields: list[str], written: str) -> list[str]:
+        width, cure = (
+            len(self.columns),
+            "Name every column; if numbers have decimal commas, save the file with semicolons.",
+        )
+        if self.delimiter in SPACES:
+            cure = "Spaces do not show which cell is which. Fill every cell, or save the file with commas or tabs."
+            if len(fields) > width and len(joined := splitting.with_two_word_cells(written)) == width:
+                return joined
+            placed = splitting.under(self.spans, written, self.delimiter) if written else None
+        else:
+            placed = fields
+        if placed is None or len(fields) > width:
+            raise InputError(
+                f"{self.file}, line {line}: {len(fields)} fields, but the header on line {self.header_line} has "
+                f"{width}. {cure}"
+            )
+        return placed + [""] * (width - len(placed))
+
+
+def _next_lines(file: str, stream: io.TextIOWrapper, size: int = BLOCK) -> str:
+    """Whole lines, and not ending inside quotes if a few more lines can close them."""
+    text = stream.read(size)
+    rest = [] if text.endswith("\n") else [stream.readline(sizes.LONGEST_LINE)]
+    quotes = text.count('"') + sum(line.count('"') for line in rest)
+    while quotes % 2 and len(rest) < ROWS_SEARCHED and (line := stream.readline(sizes.LONGEST_LINE)):
+        rest.append(line)
+        quotes += line.count('"')
+    if any(len(line) >= sizes.LONGEST_LINE for line in rest):
+        raise sizes.too_long_a_line(file)
+    return "".join([text, *rest])
+
+
+def text_layout(file: str, content: bytes, is_wanted: IsWanted) -> TextLayout:
+    step = sizes.LONGEST_LINE
+    sizes.require_text_size(file, (content[start : start + step] for start in range(0, len(content), step)))
+    codec = codec_of(content)
+    head = _head(text_stream(content, codec))
+    found = []
+    for delimiter in DELIMITERS:
+        if delimiter == "," or any(delimiter in line for line in head):
+            rows = _head_rows(file, head, delimiter)
+            if best := best_header(rows, is_wanted):
+                # Single spaces also split the names that have one, and leave the header wider than its rows.
+                even = delimiter not in SPACES or len(rows[best.position][1]) == best.usual_width
+                rank = (best.wanted, best.fits, delimiter not in SPACES, even, best.usual_width, -best.position)
+                found.append((rank, delimiter, rows, best.position))
+    if not found:
+        raise no_header(file, not any(map(str.strip, head)))
+    _, delimiter, rows, position = max(found, key=lambda one: one[0])
+    (header_line, header), (units_line, units) = rows[position], units_row(rows, position) or (None, [])
+    if len(header) > sizes.MOST_COLUMNS:
+        raise sizes.too_many_columns(file)
+    spans = _aligned(head, rows[position:], delimiter) if delimiter in SPACES else ()
+    if delimiter in SPACES and units_line and len(units) != len(header):
+        units = _placed_units(file, units_line, splitting.under(spans, head[units_line - 1], delimiter))
+    return TextLayout(
+        file=file,
+        format="text",
+        columns=columns_of(header, units),
+        header_line=header_line,
+        units_line=units_line,
+        encoding=encoding_name(codec),
+        delimiter=delimiter,
+        content=content,
+        codec=codec,
+        text="\n".join(head),
+        spans=spans,
+    )
+
+
+def _head(stream: io.TextIOWrapper) -> list[str]:
+    head, size = [], 0
+    for line in islice(iter(lambda: stream.readline(2 * sizes.LONGEST_LINE), ""), ROWS_SEARCHED):
+        head.append(line.removesuffix("\n").removesuffix(END_OF_FILE))
+        if (size := size + len(line)) > BLOCK:
+            break
+    return head
+
+
+def _head_rows(file: str, head: Sequence[str], delimiter: str) -> list[Row]:
+    """Of the comments, only the last before the data is kept, as some programs write the header as one."""
+    is_comment = [line.lstrip('" ').startswith("# ") for line in head]
+    lines = [line.replace("# ", "  ", 1) if comment else line for line, comment in zip(head, is_comment, strict=True)]
+    rows = list(split(file, lines, delimiter, strict=False))
+    first = next((n for n, (line, _) in enumerate(rows) if not is_comment[line - 1]), len(rows))
+    is_header = 0 < first < len(rows) and count_numbers(rows[first][1]) * 2 >= len(rows[first][1])
+    kept = {line for line, _ in rows[max(0, first - 2) : first]} if is_header else set()
+    return [(line, fields) for line, fields in rows if line in kept or not is_comment[line - 1]]
+
+
+def _aligned(head: Sequence[str], rows: Sequence[Row], delimiter: str) -> tuple[Span, ...]:
+    """Where the names stand, if the table is padded and the cells of every whole row stand under theirs."""
+    (header_line, header), *below = rows
+    spans = splitting.spans(head[header_line - 1], delimiter)
+    whole = [(head[line - 1], fields) for line, fields in below if len(fields) == len(header)]
+    padded = any("  " in line for line, _ in whole)
+    return tuple(spans) if padded and all(splitting.under(spans, line, delimiter) == f for line, f in whole) else ()
+
+
+def _placed_units(file: str, line: int, units: list[str] | None) -> list[str]:
+    if units is None:
+        raise InputError(
+            f"{file}, line {line}: spaces do not show which unit belongs to which column. Write - for a column that "
+            "has none, or save the file with commas or tabs."
+        )
+    return units

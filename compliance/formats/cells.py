@@ -22,7 +22,8 @@ Cell = str | float | bool | datetime | date | time | timedelta | Percent | Fault
 Row = tuple[int, list[Cell]]
 
 NO_STORED_VALUE = Fault(
-    "is a formula with no stored value. Open the workbook in a spreadsheet program, recalculate it, and save it."
+    "is a formula with no stored value. Open the workbook in a spreadsheet program, recalculate it"
+    " (in LibreOffice, with Ctrl+Shift+F9), and save it."
 )
 UNREADABLE = Fault("holds a value that cannot be read. Type it again, and save the workbook.")
 

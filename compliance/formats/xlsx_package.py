@@ -14,7 +14,7 @@ from compliance import sizes
 from compliance.errors import InputError
 from compliance.formats.number_formats import Shown, shown_by
 
-_WORKBOOK = "xl/workbook.xml"
+_MAIN_PART = re.compile(r"xl/(workbook\d*\.xml)")
 _STYLES = "xl/styles.xml"
 _SHARED_TEXTS = "xl/sharedstrings.xml"
 _TEXT_END = re.compile(rb"</(?:[\w.-]+:)?si\s*>|<(?:[\w.-]+:)?si\s*/>")
@@ -43,10 +43,10 @@ class Package:
         self._content = content
         self._archive = zipfile.ZipFile(io.BytesIO(content))
         self._parts = {_key(part.filename): part for part in self._archive.infolist()}
-        self._refuse_other_files(file)
+        main = self._main_part(file)
         self._refuse_if_too_large(file)
-        links = [link for _, tag, link in self._elements("xl/_rels/workbook.xml.rels") if tag == "Relationship"]
-        book = list(self._elements(_WORKBOOK))
+        links = [link for _, tag, link in self._elements(f"xl/_rels/{main}.rels") if tag == "Relationship"]
+        book = list(self._elements(f"xl/{main}"))
         settings = {tag: attributes for parent, tag, attributes in book if parent == "workbook"}
         self.from_1904 = settings.get("workbookPr", {}).get("date1904") in _TRUE
         self.awaits_calculation = settings.get("calcPr", {}).get("fullCalcOnLoad") in _TRUE
@@ -66,10 +66,13 @@ class Package:
         copy.seek(0)
         return copy
 
-    def _refuse_other_files(self, file: str) -> None:
-        if _WORKBOOK not in self._parts:
+    def _main_part(self, file: str) -> str:
+        names = [found[1] for found in map(_MAIN_PART.fullmatch, self._parts) if found]
+        if not names:
             what, cure = next((words for part, words in _OTHER_FILES.items() if part in self._parts), _PLAIN_ZIP)
             raise InputError(f"{file} {what}", cure)
+        (name,) = names
+        return name
 
     def _refuse_if_too_large(self, file: str) -> None:
         if sum(part.file_size for part in self._archive.infolist()) > sizes.MOST_UNPACKED_BYTES:

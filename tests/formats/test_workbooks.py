@@ -227,6 +227,28 @@ def test_a_changed_byte_is_noticed(original):
         rows_of(content.replace(original, original[:3] + b"9" + original[4:]))
 
 
+def test_a_main_part_with_a_number_in_its_name():
+    parts = parts_of(xlsx({(0, 0): (0.5, "0%")}))
+    renamed = {
+        name.replace("workbook.xml", "workbook2.xml"): content.replace(b"workbook.xml", b"workbook2.xml")
+        for name, content in parts.items()
+    }
+    assert rows_of(zipped(renamed)) == {1: [Percent(50)]}
+
+
+def test_a_loop_among_the_short_sectors_of_an_xls_file():
+    content = bytearray(xls({}))
+    entry = content.index("Workbook".encode("utf-16-le"))
+    struct.pack_into("<ii", content, entry + 116, 0, 64)  # The workbook is one short sector,
+    struct.pack_into("<ii", content, entry - 128 + 116, 1, 512)  # the short sectors have a home,
+    struct.pack_into("<ii", content, 60, 0, 1)  # and their table is sector 0,
+    struct.pack_into("<i", content, 512, 0)  # in which the first leads to itself.
+    struct.pack_into("<i", content, 512 * (1 + struct.unpack_from("<i", content, 76)[0]), -2)
+    with pytest.raises(InputError, match="damaged") as refusal:
+        open_workbook("log.xls", bytes(content))
+    assert "loop" in str(refusal.value.__cause__)
+
+
 def ole_holding(stream):
     entry = "Workbook\0".encode("utf-16-le").ljust(64, b"\0") + struct.pack("<H", 18)
     renamed = f"{stream}\0".encode("utf-16-le").ljust(64, b"\0") + struct.pack("<H", 2 * len(stream) + 2)

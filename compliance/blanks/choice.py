@@ -11,9 +11,9 @@ from compliance.errors import InputError, suggest
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import NO_CYCLE, Cycle, Procedure
 from compliance.procedures.part1065 import PROFILE_WORD
-from compliance.records.base import procedure_name
+from compliance.records.kinds import KINDS
 from compliance.records.lab import Lab
-from compliance.records.parse import KINDS
+from compliance.records.words import procedure_name
 from compliance.wording import listed, quoted
 
 LAB, TEST, FAMILY, MAINTENANCE = "lab", "emission-test", "family", "maintenance"
@@ -105,7 +105,7 @@ def _procedure(kind: str, typed: str | None) -> Procedure:
     usual = _FOR_ENGINES if kind in (TEST, FAMILY) else _FOR_INSTRUMENTS
     name = usual if typed is None else procedure_name(typed)
     try:
-        procedure = editions_of(f"part{name}" if name.isdigit() else name)[-1]
+        procedure = editions_of(name)[-1]
     except ValueError as error:
         raise InputError(f"--procedure: {error}") from None
     if procedure.name not in procedures_with(kind):

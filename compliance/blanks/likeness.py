@@ -1,28 +1,30 @@
 """A record's set-up without its readings."""
 
-import re
-import tomllib
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from compliance.blanks.choice import MODELS, Choice, Wishes, choose
 from compliance.blanks.keys import Fate
-from compliance.blanks.outline import Asked, Outline, Sheet
+from compliance.blanks.outline import Asked, Outline
 from compliance.blanks.outlines import outline_of
-from compliance.blanks.shapes import Shape, slots_of
-from compliance.channels import CHANNELS
+from compliance.blanks.shapes import slots_of
+from compliance.blanks.table_copies import header_copy, new_name, whole_copy
 from compliance.errors import InputError
+from compliance.formats.workbooks import is_workbook
 from compliance.lab.disk import read_file
 from compliance.lab.entries import RECORD_FILE
-from compliance.lab.folder import record_at
-from compliance.records.base import POINT_COLUMNS, Record
+from compliance.lab.finding import record_at
+from compliance.lab.folder import Folders
+from compliance.records.base import Record
+from compliance.records.exports import Export
 from compliance.records.fields import split_quantity
-from compliance.records.parse import parse_record, toml_text
+from compliance.records.form_files import may_be_a_record
+from compliance.records.lab import LAB_FILE
+from compliance.records.parse import document_of, parse_lab, parse_record, spelled_keys
 from compliance.records.placeholders import is_placeholder, placeholder
-from compliance.tables.layout import Column, find_layout, simplified
+from compliance.records.shapes import Shape
 
 # Asked for even where the original had none. To leave `occurred` out is to say that there was no regeneration.
 _ALWAYS_ASKED = {"regeneration": "occurred", "response_factor": "previous"}
@@ -37,10 +39,18 @@ class Original:
     @classmethod
     def at(cls, named: Path) -> "Original":
         path = record_at(named)
-        if path.suffix.lower() != ".toml" and path.is_file():
-            raise InputError(f"{named} is not a record. Name a TOML record, such as {RECORD_FILE}, or its folder.")
         content = read_file(path.absolute(), str(named))
-        return cls(path, parse_record(str(path), content), tomllib.loads(toml_text(content)))
+        if not may_be_a_record(path.as_posix(), content):
+            raise InputError(f"{named} is not a record. Name a form, a file like {RECORD_FILE}, or its folder.")
+        return cls(path, parse_record(str(path), content), spelled_keys(document_of(str(path), content)))
+
+    @property
+    def exports(self) -> Export:
+        """What its lab says of its cell's tables."""
+        with suppress(InputError):
+            if lab := Folders().lab_of(str(self.path.parent)):
+                return parse_lab(LAB_FILE, read_file(lab / LAB_FILE, LAB_FILE)).cell(getattr(self.record, "cell", None))
+        return Export()
 
     @property
     def inputs(self) -> list[Path]:
@@ -101,45 +111,21 @@ def _unit_of(typed: object) -> str:
 
 
 def _add_sheets(live: dict[str, Any], original: Original) -> None:
-    """Where the original's table cannot be read, the copy's file stays a placeholder."""
-    record, data = original.record, live.get("data", [])
+    """Where the original's table cannot be read, or is a recording, the copy's file stays a placeholder."""
+    record, usual = original.record, original.exports
     tables = [
-        (table, own.file, "data", {**record.columns, **own.columns})
-        for table, own in zip(data if isinstance(data, list) else [data], record.data, strict=True)
+        (table, own, own.sheet or usual.sheet, "data", {**usual.columns, **record.columns, **own.columns})
+        for table, own in zip(live.get("data", []), record.data, strict=True)
     ]
     for key in (key for key in ("engine_map", "schedule") if "file" in live.get(key, ())):
-        tables.append((live[key], getattr(record, key).file, key, {}))
+        tables.append((live[key], getattr(record, key), getattr(record, key).sheet, key, {}))
     taken: set[str] = set()
-    for table, file, role, mapping in tables:
+    for table, own, named_sheet, role, mapping in tables:
         with suppress(InputError):
-            content, name = read_file(original.path.parent / file, file), _new_name(file, role, taken)
+            content = read_file(original.path.parent / own.file, own.file)
+            sheet = named_sheet if is_workbook(content) else None
+            name = new_name(f"{sheet.lower()}.csv" if sheet else own.file, role, taken)
             # A schedule is the rule's published table, and no reading.
-            table["file"] = Sheet(name, content) if role == "schedule" else _header_of(name, content, mapping)
-
-
-def _new_name(file: str, role: str, taken: set[str]) -> str:
-    """The original's, unless that has a number in it, which is likely to be its run's."""
-    own = PurePosixPath(file)
-    stem = own.stem if re.fullmatch(r"[A-Za-z][A-Za-z_ -]*", own.stem) else role
-    suffix = own.suffix if own.suffix.lower() in (".csv", ".tsv", ".txt", ".dat") else ".csv"
-    names = (f"{stem}{f'-{n}' * (n > 1)}{suffix}" for n in range(1, len(taken) + 2))
-    name = next(name for name in names if name.casefold() not in taken)
-    taken.add(name.casefold())
-    return name
-
-
-def _header_of(name: str, content: bytes, mapping: Mapping[str, str]) -> Sheet:
-    """Without the title rows above it, which tell of the original's run."""
-    known = {*CHANNELS, *POINT_COLUMNS, *map(simplified, mapping.values())}
-
-    def is_wanted(column: Column) -> bool:
-        return not known.isdisjoint(map(simplified, (column.name, column.header)))
-
-    layout = find_layout(name, content, is_wanted)
-    if not any(map(is_wanted, layout.columns)):
-        raise InputError(f"{name} has no header that names a channel.")
-    lines, first = layout.text.split("\n"), layout.header_line - 1
-    header = lines[first : first + 1 + sum(column.header.count("\n") for column in layout.columns)]
-    text = "\n".join([*header, *([lines[layout.units_line - 1]] if layout.units_line else []), ""])
-    # Without the mark, a spreadsheet would not take it for UTF-8.
-    return Sheet(name, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+            is_kept = role == "schedule"
+            table["file"] = whole_copy(name, content, sheet) if is_kept else header_copy(name, content, sheet, mapping)
+            table.pop("sheet", None)

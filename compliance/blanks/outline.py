@@ -1,6 +1,6 @@
 """What a new record will show, before it is put into words."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Any
@@ -18,16 +18,20 @@ class Asked:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A table that goes beside the record. It stands where its file's name goes, which depends on where that is."""
+    """A table that goes with the record. It stands where its file's name goes, which depends on where that is.
+
+    `content` is that of its file. With `rows`, it can be a sheet of a form instead.
+    """
 
     name: str
     content: bytes
     columns: str = ""
+    rows: Sequence[Sequence[str | float]] = ()
 
     @classmethod
     def headed(cls, name: str, headers: Iterable[str]) -> "Sheet":
-        row = ",".join(headers)
-        return cls(name, f"{row}\n".encode(), row)
+        row = ",".join(headers := list(headers))
+        return cls(name, f"{row}\n".encode(), row, [headers])
 
     @classmethod
     def of_channels(cls, name: str, channels: Iterable[str]) -> "Sheet":

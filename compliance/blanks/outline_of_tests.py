@@ -158,6 +158,7 @@ def _analyzers(outline: Outline) -> None:
     else:
         outline.ask("analyzers.hc", *["hang_up"] * ("analyzer.hang_up" not in choice.procedure.advised))
         outline.hide("analyzers.*", "zero_gas", "contamination", "contamination_at")
+    outline.hide("analyzers.[!h]*", "hang_up", "contamination", "contamination_at")
     outline.offered["analyzers"] = GASES
     others = [gas for gas in ("ch4", "n2o", "c2h6", "hc_cutter") if gas in choice.procedure.channels]
     outline.remarks["analyzers.hc"] = f"Its options serve every gas. A table may be added for {listed(others, 'or')}"

@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from compliance.blanks.choice import LAB, MODELS, known_kind
+from compliance.blanks.form_book import LISTS_SHEET
 from compliance.blanks.making import Blank
 from compliance.blanks.schemas import schema_text
 from compliance.errors import InputError
+from compliance.formats.workbooks import open_workbook
 from compliance.lab.disk import read_file
-from compliance.lab.entries import RECORD_FILE
+from compliance.lab.entries import RECORD_FILE, RECORD_FILES
+from compliance.lab.finding import records_in
+from compliance.records.form_files import FORM_FILE, KEYS_SHEET, WORKBOOK_SUFFIXES, is_form
 from compliance.records.lab import LAB_FILE
 from compliance.reports.output import require_writable, write_whole
 from compliance.tables.layout import find_layout
@@ -30,13 +34,18 @@ class Saved:
     kept: list[str] = field(default_factory=list)
 
 
-def save_blank(blank: Blank, output: Path, force: bool) -> Saved:
-    record = _record_path(blank.kind, output)
+def save_blank(blank: Blank, output: Path, force: bool, as_form: bool = False) -> Saved:
+    """`output` may also ask for a form, by its suffix."""
+    as_form = as_form or (output.suffix.lower() == ".xlsx" and not os.path.isdir(output))  # noqa: PTH112
+    record = _form_path(blank.kind, output) if as_form else _record_path(blank.kind, output)
     # Records that share a folder must not share a table.
-    prefix = "" if record.name == RECORD_FILE else f"{record.stem}-"
-    names = {sheet: f"{prefix}{sheet.name}" for sheet in blank.sheets}
+    prefix = "" if record.name in RECORD_FILES else f"{record.stem}-"
+    names = {sheet: f"{prefix}{sheet.name}" for sheet in blank.sheets if not (as_form and sheet in blank.titles)}
     for target in (record, *map(record.with_name, names.values())):
         _require_no_input(target, blank.inputs)
+    _require_only_record(record)
+    if as_form:
+        _require_no_readings(record)
     require_writable(record, (), force)
 
     folder = Path(os.path.abspath(record.parent))  # noqa: PTH100 (a lab is found without following links)
@@ -53,19 +62,30 @@ def save_blank(blank: Blank, output: Path, force: bool) -> Saved:
             require_writable(table, (), force)
             files[table] = sheet.content
 
-    schema, described = (lab or folder) / SCHEMA_FOLDER / f"{blank.kind}.json", schema_text(blank.kind).encode()
-    if force or not os.path.lexists(schema):
-        files |= {} if _holds(schema, described) else {_as_typed(schema, output): described}
-    elif not _holds(schema, described):
-        saved.kept.append(f"Kept {schema}, which is not this release's. `compliance schema` can write it again.")
-    link = Path(os.path.relpath(schema, folder)).as_posix()
-    text = blank.text(names, link if link.startswith("../") else f"./{link}")
+    if as_form:
+        text = blank.form(names)
+    else:
+        schema = (lab or folder) / SCHEMA_FOLDER / f"{blank.kind}.json"
+        files |= {_as_typed(schema, output): described} if (described := _schema(blank, schema, force, saved)) else {}
+        link = Path(os.path.relpath(schema, folder)).as_posix()
+        text = blank.text(names, link if link.startswith("../") else f"./{link}").encode()
 
     # The record goes last, so that it never names a file that could not be written.
-    for path, content in {**files, record: text.encode()}.items():
+    for path, content in {**files, record: text}.items():
         write_whole(path, content, replace=force)
     saved.written = [record, *files]
     return saved
+
+
+def _schema(blank: Blank, path: Path, force: bool, saved: Saved) -> bytes | None:
+    """None if it is not to be written."""
+    described = schema_text(blank.kind).encode()
+    if _holds(path, described):
+        return None
+    if force or not os.path.lexists(path):
+        return described
+    saved.kept.append(f"Kept {path}, which is not this release's. `compliance schema` can write it again.")
+    return None
 
 
 def save_schemas(kind: str | None, folder: Path, force: bool) -> list[Path]:
@@ -92,6 +112,41 @@ def _record_path(kind: str, output: Path) -> Path:
     if not is_folder and (os.path.lexists(output) or output.suffix.lower() in _NOT_FOLDERS):
         raise InputError(f"{output} is neither a folder nor a .toml file. Name one of those.")
     return output / (LAB_FILE if kind == LAB else RECORD_FILE)
+
+
+def _form_path(kind: str, output: Path) -> Path:
+    if kind == LAB:
+        raise InputError(f"A lab is described in {LAB_FILE}, and has no form. Leave out --xlsx, and name its folder.")
+    if os.path.isdir(output):  # noqa: PTH112
+        return output / FORM_FILE
+    if output.suffix.lower() == ".xlsx":
+        if output.name.startswith(("~$", ".")):
+            raise InputError(f"A lab passes over a file named like {output.name}. Choose another name.")
+        return output
+    if os.path.lexists(output) or output.suffix.lower() in (*_NOT_FOLDERS, *WORKBOOK_SUFFIXES, ".toml"):
+        raise InputError(f"{output} is neither a folder nor an .xlsx file. Name one of those.")
+    return output / FORM_FILE
+
+
+def _require_only_record(record: Path) -> None:
+    """A folder stands for one record."""
+    for other in records_in(record.parent) if record.name in RECORD_FILES else ():
+        if other.name != record.name:
+            raise InputError(f"{other} is that folder's record already. Choose another folder, or name a file.")
+
+
+def _require_no_readings(form: Path) -> None:
+    """Even --force replaces only a form whose tables are still empty."""
+    if not os.path.isfile(form):  # noqa: PTH113
+        return
+    content = read_file(form, str(form))
+    with suppress(InputError):
+        if is_form(form.name, content):
+            book = open_workbook(form.name, content)
+            tables = (sheet for sheet in book.sheets if sheet not in (KEYS_SHEET, LISTS_SHEET))
+            if not any(_has_rows(form, sheet) for sheet in tables):
+                return
+    raise InputError(f"{form} exists and may hold readings, so it is never replaced. Choose another name.")
 
 
 def _lab_around(folder: Path) -> Path | None:
@@ -126,12 +181,12 @@ def _holds(path: Path, content: bytes) -> bool:
     return False
 
 
-def _has_rows(table: Path) -> bool:
+def _has_rows(table: Path, sheet: str | None = None) -> bool:
     """A file that cannot be made out as a table may still be somebody's readings."""
     if not os.path.isfile(table):  # noqa: PTH113
         return False
     content = read_file(table, str(table))
     with suppress(InputError):
-        layout = find_layout(table.name, content, lambda column: False)
+        layout = find_layout(table.name, content, lambda column: False, sheet)
         return layout.header_line > 1 or any(layout.rows())
     return bool(content.strip())

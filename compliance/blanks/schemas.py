@@ -11,10 +11,11 @@ from pydantic_core import core_schema
 
 from compliance.blanks.choice import MODELS, procedures_with
 from compliance.blanks.glossary import member_description
-from compliance.blanks.shapes import in_order, slots_of
+from compliance.blanks.shapes import slots_of
 from compliance.procedures import PROCEDURES
 from compliance.procedures.model import NO_CYCLE
 from compliance.records.fields import KnownWords, OneOrMany, parse_when
+from compliance.records.shapes import in_order
 
 # The newest draft that Taplo and the common editors all read.
 DRAFT = "http://json-schema.org/draft-07/schema#"

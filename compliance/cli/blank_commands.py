@@ -34,13 +34,19 @@ def new(
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="PATH", help="A folder or a .toml file. By default, it is printed."),
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="A folder, or a .toml or .xlsx file. By default, TOML is printed."
+        ),
     ] = None,
+    xlsx: Annotated[
+        bool, typer.Option("--xlsx", help="Write a workbook form in place of TOML; without -o, as record.xlsx.")
+    ] = False,
     force: Force = False,
 ) -> None:
-    """Write a commented record to fill in.
+    """Write a commented record, or a workbook form, to fill in.
 
-    With -o, its tables' headers are written beside it. It cannot pass until every placeholder is filled in or removed.
+    With -o, its tables' headers are written beside it; a form has them on its sheets. It cannot pass until every
+    placeholder is filled in or removed.
     """
     from compliance.blanks.choice import LAB, Wishes
     from compliance.blanks.making import make_blank
@@ -50,10 +56,10 @@ def new(
 
     with input_errors():
         blank = make_blank(Wishes(kind, procedure, cycle, sampling, check, measures), like)
-        if output is None:
+        if output is None and not xlsx:
             _print_file(blank.text())
             return
-        saved = save_blank(blank, output, force)
+        saved = save_blank(blank, output or Path(), force, xlsx)
     for line in (*(f"Wrote {path}" for path in saved.written), *saved.kept):
         terminal.say(line, wrap=False)
     if blank.kind == LAB:

@@ -9,7 +9,7 @@ from compliance.errors import InputError
 from compliance.limits import Limit
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import Cycle, Mode, Procedure
-from compliance.records.base import procedure_name
+from compliance.records.words import procedure_name
 
 # A procedure may have both of these traits, though no one test has.
 SHAPES = {"modal", "transient"}

@@ -2,20 +2,22 @@
 
 import os
 import posixpath
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from compliance.bundle import Bundle, beside
 from compliance.errors import InputError
-from compliance.lab.disk import FilesOnDisk, read_file
+from compliance.lab.disk import read_file
 from compliance.lab.entries import RECORD_FILE, peek
+from compliance.lab.finding import is_other_workbook, record_at, record_files
 from compliance.lab.headings import heading_of
+from compliance.lab.reading import read_record
 from compliance.lab.restored import restored_lab, restored_record
-from compliance.lab.shelf import Shelf
+from compliance.lab.shelf import LabFiles, Shelf
 from compliance.records.family import Family
 from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
-from compliance.records.parse import parse_lab, parse_record
+from compliance.records.parse import parse_lab
+from compliance.sizes import TooLargeError
 
 # Stands in for a file, so that the evaluation reports a record that cannot be made out.
 UNOPENED = b"cannot be opened"
@@ -33,23 +35,29 @@ class Folders:
     def load(self, path: str | os.PathLike[str], within: Path | None = None) -> tuple[Bundle, Path]:
         """The bundle, and the folder that its names are relative to. With `within`, no table is read outside it."""
         record_path = record_at(_absolute(path))
-        if record_path.suffix.lower() in (".csv", ".txt", ".tsv", ".xlsx", ".xls", ".pdf"):
-            raise InputError(f"{path} is not a record. Name the TOML record that refers to it, such as {RECORD_FILE}.")
+        if record_path.suffix.lower() in (".csv", ".txt", ".tsv", ".pdf") or is_other_workbook(record_path):
+            raise InputError(
+                f"{path} is not a record. Name the record that refers to it, such as {RECORD_FILE}, or a form that "
+                "`compliance new KIND --xlsx` wrote."
+            )
         name, lab = record_path.as_posix(), self._lab_of(record_path)
         files = {name: read_file(record_path, f"{path}")}
-        record = parse_record(record_path.name, files[name])
+        record = read_record(record_path.name, files[name])
         shelf = self.shelf_in(lab.parent) if lab and (record.relies_on or isinstance(record, Family)) else Shelf({})
         wanted = list(dict.fromkeys(shelf.needed_by(name, record)))
         if lab:
             files[lab.as_posix()] = read_file(lab, f"{lab}")
             wanted += self._stationery(lab, files[lab.as_posix()])
         for file in (file for file in wanted if file not in files):
-            # One that cannot be read is left out; the evaluation says so, and what that means.
-            with suppress(InputError):
+            try:
                 if file in shelf.records:
                     files[file] = shelf.records[file]
                 elif within is None or Path(file).is_relative_to(_absolute(within)):
-                    files[file] = read_file(Path(file), file)
+                    files[file] = read_file(Path(file), posixpath.basename(file))
+            except InputError as error:
+                # Any other that cannot be read is left out; the evaluation says so, and what that means.
+                if isinstance(error, TooLargeError) and file in (beside(name, own) for own in record.files):
+                    raise
         root, relative = _rooted([*files, *wanted], f"{path} and its lab are on different drives")
         contents = {relative[file]: content for file, content in files.items()}
         return Bundle(relative[name], contents, relative[lab.as_posix()] if lab else None), root
@@ -77,7 +85,7 @@ class Folders:
             held[lab.as_posix()] = read_file(lab, f"{lab}")
         wanted = [file for file in wanted if file not in held and os.path.isfile(file) and os.access(file, os.R_OK)]  # noqa: PTH113
         root, relative = _rooted([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
-        files = FilesOnDisk(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
+        files = LabFiles(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
         lab_name = relative[lab.as_posix()] if lab else None
         return Bundle(lab_name or relative[min(held)], files, lab_name), root
 
@@ -112,19 +120,13 @@ class Folders:
     def shelf_in(self, lab: Path) -> Shelf:
         if lab not in self._shelves:
             records = {}
-            for path in _toml_files(lab, set(), self.other_labs):
+            for path in record_files(lab, set(), self.other_labs):
                 try:
                     records[path.as_posix()] = read_file(path, path.name)
                 except InputError:
                     records[path.as_posix()] = UNOPENED
             self._shelves[lab] = Shelf(records)
         return self._shelves[lab]
-
-
-def record_at(path: Path) -> Path:
-    """The file that a record, or a record's folder, stands for."""
-    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises where this returns False)
-    return (restored_record(path) or path / RECORD_FILE) if is_folder else path
 
 
 def _rooted(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
@@ -146,22 +148,3 @@ def _absolute(path: str | os.PathLike[str]) -> Path:
 def template_files(folder: Path) -> list[Path]:
     children = (child for child in folder.iterdir() if not child.name.startswith("."))
     return sorted(child for child in children if child.suffix.lower() in TEMPLATE_SUFFIXES)
-
-
-def _toml_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> Iterator[Path]:
-    """Skips hidden folders, and those that are another lab's. A folder that cannot be listed yields itself."""
-    visited.add(folder.resolve())
-    try:
-        children = sorted(child for child in folder.iterdir() if not child.name.startswith("."))
-        folders = [child for child in children if child.is_dir()]
-    except OSError:
-        yield folder
-        return
-    yield from (child for child in children if child.suffix.lower() == ".toml" and child.name != LAB_FILE)
-    for child in folders:
-        if child.resolve() in visited:
-            continue
-        if os.path.lexists(child / LAB_FILE):
-            other_labs.append(child)
-        else:
-            yield from _toml_files(child, visited, other_labs)

@@ -1,20 +1,20 @@
 """What any record says of itself, as far as that can be made out without validating it."""
 
-import posixpath
 from dataclasses import dataclass
 from typing import Any
 
-from compliance.lab.entries import RECORD_FILE, loose_keys, text_in, when_in
+from compliance.lab.entries import is_meant_as_a_record, loose_keys, text_in, when_in
 from compliance.records.family import Family
 from compliance.records.fields import When
-from compliance.records.parse import KINDS
+from compliance.records.kinds import KINDS
+from compliance.records.words import procedure_name
 
 TEST = "emission-test"
 
 
 @dataclass(frozen=True)
 class Heading:
-    """None is "cannot tell". A `broken` file is not valid TOML, so anything may be missing from this."""
+    """None is "cannot tell". A `broken` file cannot be read whole, so anything may be missing from this."""
 
     name: str
     kind: str | None
@@ -45,19 +45,19 @@ def folded(text: str) -> str:
 
 def heading_of(name: str, content: bytes) -> Heading | None:
     """None for a file that is plainly not a record."""
-    keys, broken = loose_keys(content)
+    keys, broken = loose_keys(name, content)
     kind = text_in(keys.get("kind"))
     dated = "id" in keys and "date" in keys
-    if kind == "lab" or not (kind or dated or "instrument" in keys or posixpath.basename(name) == RECORD_FILE):
+    if kind == "lab" or not (kind or dated or "instrument" in keys or is_meant_as_a_record(name, content)):
         return None
-    engine: dict[str, Any] = keys if broken else keys["engine"] if isinstance(keys.get("engine"), dict) else {}
+    engine: dict[str, Any] = keys["engine"] if isinstance(keys.get("engine"), dict) else keys if broken else {}
     named = keys.get("instruments", keys.get("instrument"))
     return Heading(
         name,
         kind if kind in KINDS else None,
         text_in(keys.get("id")),
         when_in(keys),
-        folded(text_in(keys.get("procedure")) or "") or None,
+        procedure_name(text_in(keys.get("procedure")) or "") or None,
         tuple(filter(None, map(text_in, named if isinstance(named, list) else [named]))),
         text_in(engine.get("family")),
         text_in(engine.get("serial")),

@@ -10,6 +10,7 @@ from compliance.bundle import Bundle
 from compliance.errors import InputError
 from compliance.findings import Finding, Verdict
 from compliance.lab.entries import MAINTENANCE, Entry, peek, relevant
+from compliance.lab.shelf import is_among_records
 from compliance.lab.voiding import Voiding, Work, voiding_of
 from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
@@ -70,7 +71,7 @@ class History:
     @cached_property
     def _entries(self) -> list[Entry]:
         others = (name for name in self._bundle.files if name not in (self._bundle.record, self._bundle.lab))
-        found = (peek(name, self._bundle.files[name]) for name in others if name.lower().endswith(".toml"))
+        found = (peek(name, self._bundle.files[name]) for name in others if is_among_records(name, self._bundle.files))
         return relevant(filter(None, found), self._record)
 
     @cached_property

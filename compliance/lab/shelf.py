@@ -6,22 +6,37 @@ from functools import cached_property
 
 from compliance.bundle import Bundle, beside
 from compliance.errors import InputError
+from compliance.lab.disk import FilesOnDisk
 from compliance.lab.entries import Entry, peek, relevant
 from compliance.lab.headings import Heading, heading_of, members_of
 from compliance.records.base import Record
 from compliance.records.family import Family
+from compliance.records.form_files import is_workbook_name, may_be_a_record
 from compliance.records.parse import parse_record
 
 
+class LabFiles(FilesOnDisk):
+    """Holds every form, so that no other workbook need be opened to learn that it is none."""
+
+    def is_held(self, name: str) -> bool:
+        return name in self._held
+
+
+def is_among_records(name: str, files: Mapping[str, bytes]) -> bool:
+    if not is_workbook_name(name):
+        return name.lower().endswith(".toml")
+    return files.is_held(name) if isinstance(files, LabFiles) else may_be_a_record(name, files[name])
+
+
 class Shelf:
-    """`records` holds the lab's TOML files, but for `lab.toml`."""
+    """`records` holds the lab's forms and TOML files, but for `lab.toml`."""
 
     def __init__(self, records: Mapping[str, bytes]) -> None:
         self.records = records
 
     @classmethod
     def of(cls, bundle: Bundle) -> "Shelf":
-        names = (name for name in bundle.files if name != bundle.lab and name.lower().endswith(".toml"))
+        names = (name for name in bundle.files if name != bundle.lab and is_among_records(name, bundle.files))
         return cls({name: bundle.files[name] for name in names})
 
     @cached_property

@@ -20,9 +20,10 @@ from compliance.lab.history import History, Past
 from compliance.lab.survey import Survey
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import Procedure
-from compliance.records.base import Record, procedure_name
+from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.records.lab import LAB_FILE
+from compliance.records.words import procedure_name
 from compliance.upkeep import SAMPLING_SYSTEM
 
 TODAYS_RULES = "part1065"
@@ -128,7 +129,7 @@ def _unplaced(survey: Survey, names: Sequence[str]) -> list[str]:
 def _strays(survey: Survey, names: Sequence[str], day: date) -> Iterator[Line]:
     """Records that could concern any instrument."""
     for entry in (one for one in survey.shelf.entries if not (one.when and one.when.day > day)):
-        if not entry.instrument and (entry.kind or entry.name.endswith(RECORD_FILE)):
+        if not entry.instrument and (entry.is_a_record or entry.name.endswith(RECORD_FILE)):
             remark = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
             yield Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark)
         elif entry.kind == MAINTENANCE and entry.instrument and not any(map(entry.is_of, names)):

@@ -13,11 +13,10 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Pla
 from compliance import units
 from compliance.channels import CHANNELS
 from compliance.errors import suggest
+from compliance.records.dates import date_in
+from compliance.records.numbers import leading_number
 from compliance.steps import Value, declared
 from compliance.units import Conversion, Dimension
-
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*?)\s*", re.ASCII | re.DOTALL)
-_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 class Model(BaseModel):
@@ -59,14 +58,10 @@ class Quantity:
 
 
 def split_quantity(typed: object) -> tuple[Decimal, str]:
-    text = str(typed).replace("−", "-").replace("\N{NO-BREAK SPACE}", " ")
-    match = _QUANTITY.fullmatch(text) if isinstance(typed, str | int | float) else None
-    if match is None:
+    found = leading_number(str(typed)) if isinstance(typed, str | int | float) else None
+    if found is None:
         raise ValueError(f'"{typed}" is not a number with a unit; write it like "98.7 kPa"')
-    digits, unit = match.groups()
-    if _THOUSANDS_OR_DECIMALS.fullmatch(digits):
-        raise ValueError(f'the comma in "{typed}" could mark decimals or thousands; use a point, or no separator')
-    number = Decimal(digits.replace(",", "."))
+    number, unit = found
     if not math.isfinite(float(number)) or abs(number) > 10**15:
         raise ValueError(f'"{typed}" is too large; check the number')
     return number, unit
@@ -123,11 +118,7 @@ class When:
 
 def parse_when(typed: object) -> When:
     if isinstance(typed, str):
-        try:
-            text = typed.strip()
-            typed = date.fromisoformat(text) if len(text) <= len("2004-03-09") else datetime.fromisoformat(text)
-        except ValueError:
-            pass
+        typed = date_in(typed) or typed
     if isinstance(typed, date) and not 1900 <= typed.year <= 2999:
         raise ValueError(f"the year {typed.year} cannot be right; write it like 2004-03-09")
     if isinstance(typed, datetime):
@@ -140,7 +131,11 @@ def parse_when(typed: object) -> When:
 def relative_file(name: str) -> str:
     posix = name.replace("\\", "/")
     if posix.startswith("/") or re.match(r"[A-Za-z]:", posix) or "\0" in posix:
-        raise ValueError(f'"{name}" must be a path relative to the record, so that the folder can be moved')
+        own = posix.rpartition("/")[2].replace("\0", "") or "data.csv"
+        raise ValueError(
+            f'"{name}" must be a path relative to the record, so that the folder can be moved. Put the file beside '
+            f'the record, and name it as "{own}"'
+        )
     return posix
 
 

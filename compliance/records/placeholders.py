@@ -13,8 +13,15 @@ PLACEHOLDER = "…"
 _FORMS = (PLACEHOLDER, "...", *(PLACEHOLDER.encode().decode(page) for page in ("cp1252", "cp437", "cp850")))
 _MARK = "|".join(map(re.escape, _FORMS))
 _WITH_REST = re.compile(rf"\s*(?:{_MARK})(.*)", re.DOTALL)
-_UNQUOTED = re.compile(rf"(=[ \t]*)({_MARK})(?=[ \t]*(?:[#,}}]|$))", re.MULTILINE)
 _DIMENSIONS = tuple(one for one in vars(units).values() if isinstance(one, units.Dimension))
+
+
+class _Unread(str):
+    __slots__ = ()
+
+
+# Stands for a value whose fault has been told already. Like a placeholder, it says nothing of the record.
+UNREAD = _Unread(PLACEHOLDER)
 
 
 def placeholder(unit: str = "") -> str:
@@ -27,18 +34,23 @@ def is_placeholder(typed: object) -> bool:
     return match is not None and any(dimension.accepts(match[1].strip()) for dimension in _DIMENSIONS)
 
 
-def unfilled(keys: dict[str, Any]) -> Iterator[Location]:
-    """Where a value, or a table's own name, is a placeholder; in the file's order."""
+def values_in(keys: dict[str, Any]) -> Iterator[tuple[Location, Any]]:
+    """Each table, list and value, in the file's order."""
     pending: list[tuple[Location, Any]] = [((), keys)]
     while pending:
         location, given = pending.pop()
-        if is_placeholder(given) or (location and is_placeholder(location[-1])):
-            yield location
+        yield location, given
         if isinstance(given, dict | list):
             members = given.items() if isinstance(given, dict) else enumerate(given)
             pending += reversed([((*location, key), member) for key, member in members])
 
 
-def with_placeholders_quoted(text: str) -> str:
-    """The lines that `check` proposes leave the quotes off where a number or a date goes, and so are not TOML."""
-    return _UNQUOTED.sub(r'\1"\2"', text)
+def open_values(keys: dict[str, Any]) -> Iterator[tuple[Location, Any]]:
+    """Each value that is a placeholder or `UNREAD`, or whose own name is a placeholder."""
+    for location, given in values_in(keys):
+        if is_placeholder(given) or (location and is_placeholder(location[-1])):
+            yield location, given
+
+
+def unfilled(keys: dict[str, Any]) -> Iterator[Location]:
+    return (location for location, given in open_values(keys) if given is not UNREAD)

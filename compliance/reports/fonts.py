@@ -11,6 +11,9 @@ from markupsafe import Markup
 
 from compliance.decoding import decode
 from compliance.errors import InputError
+from compliance.records.form_files import is_form, is_workbook_name, may_be_a_record
+from compliance.records.parse import document_of
+from compliance.records.placeholders import values_in
 from compliance.reports.templating import asset
 
 FONTS = {"normal": "fonts/DejaVuSansCondensed.ttf", "bold": "fonts/DejaVuSansCondensed-Bold.ttf"}
@@ -76,10 +79,20 @@ def require_glyphs(text: str, files: Mapping[str, bytes], elsewhere: str) -> Non
 
 
 def _places(character: str, files: Mapping[str, bytes]) -> Iterable[str]:
-    for name, content in sorted(files.items(), key=lambda file: not file[0].lower().endswith(".toml")):
+    for name, content in sorted(files.items(), key=lambda file: not may_be_a_record(*file)):
         if character in name:
             yield f"The file name {name}"
+        if is_workbook_name(name):
+            yield from _cells(character, name, content)
+            continue
         text = decode(content[: 2**20])[0]
         if character in text:
             line = text.count("\n", 0, text.index(character)) + 1
             yield f"{name}, line {line}"
+
+
+def _cells(character: str, name: str, content: bytes) -> Iterable[str]:
+    if is_form(name, content):
+        form = document_of(name, content)
+        found = (location for location, given in values_in(form.keys) if isinstance(given, str) and character in given)
+        yield from map(form.place_of, found)

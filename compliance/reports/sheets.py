@@ -28,6 +28,17 @@ def book_of(sheets: Mapping[str, Iterable[Row]], title: str, created: datetime) 
     return output.getvalue()
 
 
+def write_text(sheet: Any, y: int, x: int, text: str, style: Any) -> None:
+    words = printable(text)
+    if not words:
+        sheet.write_blank(y, x, None, style)
+    elif words.startswith("<r>"):
+        # XlsxWriter takes a string in <r> tags for its own markup.
+        sheet.write_rich_string(y, x, words[0], words[1], words[2:], *filter(None, [style]))
+    else:
+        sheet.write_string(y, x, words, style)
+
+
 def _write(book: Any, name: str, rows: list[Row]) -> None:
     sheet = book.add_worksheet(name)
     head = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEEEEE"})
@@ -39,12 +50,8 @@ def _write(book: Any, name: str, rows: list[Row]) -> None:
             if isinstance(cell, int | float):
                 if math.isfinite(cell):
                     sheet.write_number(y, x, cell, number)
-            elif cell is not None and (words := printable(str(cell))):
-                if words.startswith("<r>"):
-                    # XlsxWriter takes a string in <r> tags for its own markup.
-                    sheet.write_rich_string(y, x, words[0], words[1], words[2:], text)
-                else:
-                    sheet.write_string(y, x, words, text if y else head)
+            elif cell is not None and str(cell):
+                write_text(sheet, y, x, str(cell), text if y else head)
     lengths = [[12 if isinstance(cell, float) else len(str(cell or "")) for cell in row] for row in rows]
     for x, column in enumerate(zip(*lengths, strict=True)):
         sheet.set_column(x, x, min(max(column) + 4, WIDEST_COLUMN))

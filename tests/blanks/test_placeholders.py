@@ -37,7 +37,8 @@ def test_each_key_gets_one_sentence_with_its_own_line():
 
 
 def test_a_pasted_hint_without_quotes_is_named_as_a_placeholder():
-    assert sentences(f"{WORK}[item]\nreceived = … # date") == [f"record.toml, line 8: [item] received {STILL}"]
+    text = f'{WORK}work = "w"\n[item]\nreceived = … # date'
+    assert sentences(text) == [f"record.toml, line 9: [item] received {STILL}"]
     assert "is not valid TOML" in sentences(f"{WORK}work = done")[0]
 
 

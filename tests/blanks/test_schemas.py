@@ -9,7 +9,8 @@ from jsonschema import Draft7Validator
 from compliance.blanks.choice import MODELS
 from compliance.blanks.schemas import schema_text
 from compliance.errors import InputError
-from compliance.records.parse import parse_lab, parse_record, toml_text
+from compliance.records.parse import parse_lab, parse_record
+from compliance.records.toml_mending import toml_text
 from tests.blanks.filling import keys_in
 from tests.builders import merged
 from tests.conftest import EXAMPLE_LAB

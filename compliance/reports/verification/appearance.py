@@ -12,6 +12,8 @@ from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.lab.disk import read_file
 from compliance.lab.folder import template_files
+from compliance.records.form_files import is_form
+from compliance.records.parse import document_of
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.packing import this_product
 from compliance.reports.evidence.release import renderer_versions
@@ -82,6 +84,7 @@ def _in_the_text(
     yield from (f"The pages do not show {what}." for what in printed.lacking(pages, headline, summary))
     if found.recomputed:
         typed = [decode(content)[0] for name, content in found.inputs.items() if name.lower().endswith(".toml")]
+        typed += [document_of(*file).typed_text() for file in found.inputs.items() if is_form(*file)]
         users_text = " ".join([*typed, manifest.report.model_dump_json()])
         yield from (f'The pages also show "{line}".' for line in printed.other_verdicts(pages, headline, users_text))
 

@@ -1,0 +1,88 @@
+"""Telling a form from the other workbooks of a lab, by its list of sheets alone and with no workbook library."""
+
+import io
+import posixpath
+import struct
+import zipfile
+import zlib
+from contextlib import suppress
+from enum import Enum, auto
+from typing import IO
+
+FORM_FILE = "record.xlsx"
+# A form has both marks, and either is enough: a user may rename the sheet, and a program may drop the defined name.
+KEYS_SHEET, DEFINED_NAME = "Record keys", "engine_compliance_form"
+# A form that was saved in a format that cannot be read must still be noticed.
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+
+_LISTS_OF_SHEETS = ("xl/workbook.xml", "xl/workbook.bin", "settings.xml")
+_MARKS = tuple(mark.encode(code) for mark in (KEYS_SHEET, DEFINED_NAME) for code in ("ascii", "utf-16-le"))
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MOST_READ, _LOCAL_HEADER = 2**18, struct.Struct("<4s22xHH")
+
+
+class Sort(Enum):
+    FORM = auto()
+    OTHER = auto()
+    TOO_DAMAGED_TO_TELL = auto()
+
+
+def is_workbook_name(name: str) -> bool:
+    return name.lower().endswith(WORKBOOK_SUFFIXES)
+
+
+def has_a_records_name(name: str) -> bool:
+    return posixpath.splitext(posixpath.basename(name))[0] == posixpath.splitext(FORM_FILE)[0]
+
+
+def sort_of(name: str, file: IO[bytes]) -> Sort:
+    if not is_workbook_name(name) or posixpath.basename(name).startswith("~$"):
+        return Sort.OTHER
+    head = file.read(len(_ZIP))
+    if head == _ZIP:
+        sheets = _list_of_sheets(file)
+        return Sort.TOO_DAMAGED_TO_TELL if sheets is None else Sort.FORM if _is_marked(sheets) else Sort.OTHER
+    head += file.read(_MOST_READ)
+    if head.startswith(_OLE):
+        # An xlsx in this container has a password.
+        is_locked = has_a_records_name(name) and name.lower().endswith(".xlsx")
+        return Sort.FORM if _is_marked(head) else Sort.TOO_DAMAGED_TO_TELL if is_locked else Sort.OTHER
+    is_an_export = name.lower().endswith(".xls") or (b"\n" in head and b"\0" not in head)
+    return Sort.OTHER if is_an_export and not has_a_records_name(name) else Sort.TOO_DAMAGED_TO_TELL
+
+
+def is_form(name: str, content: bytes) -> bool:
+    return sort_of(name, io.BytesIO(content)) is Sort.FORM
+
+
+def may_be_a_record(name: str, content: bytes) -> bool:
+    return name.lower().endswith(".toml") or sort_of(name, io.BytesIO(content)) is not Sort.OTHER
+
+
+def _is_marked(sheets: bytes) -> bool:
+    return any(mark in sheets for mark in _MARKS)
+
+
+def _list_of_sheets(file: IO[bytes]) -> bytes | None:
+    # A damaged archive raises almost anything.
+    with suppress(Exception), zipfile.ZipFile(file) as archive:
+        for part in archive.infolist():
+            if part.filename.replace("\\", "/").lstrip("/").lower() in _LISTS_OF_SHEETS:
+                with archive.open(part) as listed:
+                    return listed.read(_MOST_READ)
+    file.seek(0)
+    return _salvaged(file.read(_MOST_READ))
+
+
+def _salvaged(head: bytes) -> bytes | None:
+    """From a file that is cut short. Spreadsheet programs write the list of sheets near the start."""
+    start = head.find(_LISTS_OF_SHEETS[0].encode()) - _LOCAL_HEADER.size
+    while start >= 0:
+        signature, name_size, extra_size = _LOCAL_HEADER.unpack_from(head, start)
+        if signature == _ZIP and name_size == len(_LISTS_OF_SHEETS[0]):
+            with suppress(zlib.error):
+                packed = head[start + _LOCAL_HEADER.size + name_size + extra_size :]
+                sheets = zlib.decompressobj(-zlib.MAX_WBITS).decompress(packed, _MOST_READ)
+                return sheets if _is_marked(sheets) or b"workbook>" in sheets else None
+        start = head.find(_LISTS_OF_SHEETS[0].encode(), start + _LOCAL_HEADER.size + 1) - _LOCAL_HEADER.size
+    return None

@@ -1,0 +1,97 @@
+"""The value that a cell of a form stands for, given what spreadsheets do to typed values, and the way back."""
+
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time, timedelta
+from fnmatch import fnmatchcase
+
+from compliance.formats.workbooks import Cell, Fault, Percent
+from compliance.records.fields import Quantity, When
+from compliance.records.numbers import leading_number
+from compliance.records.placeholders import is_placeholder
+from compliance.records.shapes import Shape
+
+YES, NO, NONE = "yes", "no", "none"
+# Their zeros matter: those at the end set a rounding or a resolution, and those in front tell names apart.
+_AS_TYPED = ("limits.*", "claimed.*", "tracer.cylinder_*", "id", "instrument", "engine.serial")
+_AS_TEXT = "Format the cell as text, and type it again."
+_IN_QUOTES = re.compile(r'["“]([^"“”]*)["”]')
+_EXACT_DIGITS = 15
+
+
+class CellError(ValueError):
+    """Its sentence follows the name of the cell's key."""
+
+
+def value_of(cell: Cell, unit: str, path: Sequence[str], shape: Shape) -> object:
+    """Text but for a date, since the models read every other value from text."""
+    if isinstance(cell, datetime) and shape.holds is When:
+        return cell.date() if cell.time() == time.min else cell
+    if isinstance(cell, date) and shape.holds is When:
+        return cell
+    if isinstance(cell, str) and shape.items:
+        return [_with_unit(item, unit) for item in _items(cell.strip(), shape)]
+    text = _with_unit(_text(cell, unit, path, shape), unit)
+    return [text] if shape.items else text
+
+
+def typed_as(value: object) -> str:
+    """What to type for a value."""
+    if isinstance(value, list):
+        return _joined([typed_as(one) for one in value]) or NONE
+    if isinstance(value, bool):
+        return YES if value else NO
+    if isinstance(value, datetime):
+        return value.isoformat(" ")
+    return str(value)
+
+
+def _joined(items: Sequence[str]) -> str:
+    return "; ".join(items) + ";" * (len(items) == 1 and "," in items[0])
+
+
+def _text(cell: Cell, unit: str, path: Sequence[str], shape: Shape) -> str:
+    if isinstance(cell, Fault):
+        raise CellError(f" {cell.problem}")
+    if isinstance(cell, date | time | timedelta):
+        raise CellError(f" has been made a date or a time by the spreadsheet. {_AS_TEXT}")
+    if isinstance(cell, str):
+        return _unquoted(cell)
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, Percent):
+        if shape.is_number:
+            raise CellError(f" is a percentage, but a plain number belongs here. {_AS_TEXT}")
+        return f"{cell.number:.{_EXACT_DIGITS}g} %"
+    is_a_name = shape.holds is str and not unit and not (cell.is_integer() and abs(cell) < 10**_EXACT_DIGITS)
+    if is_a_name or any(fnmatchcase(".".join(path), pattern) for pattern in _AS_TYPED):
+        raise CellError(f" is stored as the number {cell:.{_EXACT_DIGITS}g}, which may have lost zeros. {_AS_TEXT}")
+    return f"{cell:.{_EXACT_DIGITS}g}"
+
+
+def _unquoted(text: str) -> str:
+    """A value may be pasted from a TOML record."""
+    return match[1] if (match := _IN_QUOTES.fullmatch(text.strip())) else text.strip()
+
+
+def _items(text: str, shape: Shape) -> Iterable[str]:
+    text = text[1:-1] if text.startswith("[") and text.endswith("]") else text
+    if shape.choices and text.lower() == NONE:
+        return []
+    if "\n" in text or ";" in text:
+        return filter(None, map(_unquoted, re.split("[;\n]", text)))
+    # A pair of texts is a pair of quantities, such as a certificate's lowest and highest value.
+    if (shape.holds in (float, Quantity) or shape.items > 1) and re.search(r"\d,\d", text):
+        raise CellError(": its commas could mark decimals or part the numbers. Put a semicolon after each number.")
+    return filter(None, map(_unquoted, text.split(",")))
+
+
+def _with_unit(text: str, unit: str) -> str:
+    """A unit that is typed after the number goes before the row's."""
+    if not unit or is_placeholder(text):
+        return text
+    try:
+        number = leading_number(text)
+    except ValueError:
+        return f"{text} {unit}" if text[-1].isdigit() else text
+    return f"{text} {unit}" if number and not number[1] else text

@@ -1,0 +1,34 @@
+"""Known words, whatever their letter case, spaces and dashes."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import TypeVar
+
+W = TypeVar("W")
+
+_BETWEEN_WORDS = re.compile(r"[\s_\-\u2010-\u2015]+")
+_PART = re.compile(r"(?:(?:epa|title)?40,?c\.?f\.?r\.?|c\.?f\.?r\.?(?:40)?)?,?(?:part|pt\.?|§)?(\d+)")
+
+
+@lru_cache(maxsize=4096)
+def bare(word: str) -> str:
+    return _BETWEEN_WORDS.sub("", unicodedata.normalize("NFKC", word).casefold())
+
+
+def known_word(typed: str, known: Iterable[W]) -> W | str:
+    """The known word that was meant, or else what was typed."""
+    words, wanted = tuple(known), bare(typed)
+    return typed if typed in words else next((word for word in words if bare(str(word)) == wanted), typed)
+
+
+def procedure_name(typed: object) -> str:
+    """The same for "part90", "Part 90", "40 CFR Part 90" and 90."""
+    part = _PART.fullmatch(bare(str(typed)))
+    return f"part{part[1]}" if part else "".join(str(typed).lower().split())
+
+
+def cycle_name(typed: str) -> str:
+    """For "Cycle B", "5 mode" and "G2 ramped". Procedures take a cycle in any letter case."""
+    return _BETWEEN_WORDS.sub("-", re.sub(r"(?i)^cycle\s+", "", typed.strip()))

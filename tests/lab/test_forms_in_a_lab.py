@@ -1,0 +1,102 @@
+"""A calibration that is kept as a form counts as any other does, and other workbooks are passed over."""
+
+import json
+import zipfile
+from io import BytesIO
+
+import pytest
+
+from compliance.lab import disk
+from compliance.lab.folder import Folders
+from compliance.lab.shelf import Shelf
+from tests.builders import Draft
+from tests.records.sheets import form_of
+
+KEYS = {"kind": "instrument-calibration", "id": "LATE", "date": "2008-03-10", "procedure": "part90"}
+KEYS |= {"instrument": "SPEED-1", "measures": "speed", "full_scale": "5000 rpm", "data.sheet": "Points"}
+FAR_OFF = [("reference [rpm]", "reading [rpm]"), (1000, 1500), (2000, 2500), (4000, 4500)]
+
+
+def failed(sheets=(), **changes):
+    return form_of([(key, "", value) for key, value in (KEYS | changes).items()], Points=FAR_OFF, **dict(sheets))
+
+
+def cut_short(content):
+    """With its parts in the order in which Excel writes them."""
+    output, original = BytesIO(), zipfile.ZipFile(BytesIO(content))
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in sorted(original.namelist(), key=lambda name: name != "xl/workbook.xml"):
+            archive.writestr(name, original.read(name))
+    return output.getvalue()[:1500]
+
+
+def put(folder, name, content):
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_bytes(content)
+    return folder / name
+
+
+@pytest.fixture
+def speed_test(lab):
+    lab.register.set(instruments={"SPEED-1": {"measures": "speed"}})
+    points = [(speed, speed) for speed in (500, 2000, 5000)]
+    lab.instrument("speed", "rpm", 5000, points, instrument="SPEED-1")
+    return lab.test(instruments=["SPEED-1"])
+
+
+def about_the_form(test, name):
+    findings = test.evaluate(column_rules=False).json["findings"]
+    return {(one["id"], one["status"]) for one in findings if one["file"] == name}
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected"),
+    [
+        ("late.xlsx", failed, ("calibration.current", "fail")),
+        ("late.xlsx", lambda: failed(full_scale="#N/A"), ("calibration.current", "missing")),
+        ("late.xlsx", lambda: failed(date="10/03/2008"), ("calibration.current", "missing")),
+        ("late.xlsx", lambda: failed(instrument="=A1"), ("calibration.current", "missing")),
+        ("late.xlsx", lambda: failed(kind="", instrument=""), ("calibration.current", "missing")),
+        ("late.xlsx", lambda: failed({"Record keys (2)": []}), ("calibration.current", "missing")),
+        ("late.xlsx", lambda: cut_short(failed()), ("calibration.current", "missing")),
+        ("late/record.xlsx", lambda: b"", ("calibration.current", "missing")),
+        ("late.xlsx", lambda: failed()[:200], ("lab.unreadable", "warn")),
+    ],
+)
+def test_a_form_counts_even_when_it_is_broken(lab, speed_test, name, content, expected):
+    put(lab.folder, name, content())
+    assert about_the_form(speed_test, name) == {expected}
+
+
+def test_other_workbooks_are_no_records_and_are_not_read(run, lab, speed_test, monkeypatch):
+    readings = form_of([], "Record", Points=FAR_OFF)
+    others = {"data/record.xlsx": readings, "~$late.xlsx": b"\x05owner", "export.xls": b"time\tspeed\n"}
+    for name, content in (others | {"cut.xlsx": cut_short(readings)}).items():
+        put(lab.folder, name, content)
+    calibration = lab.instrument("speed", "rpm", 5000, [(1, 1)], instrument="OTHER")
+    assert run("report", calibration.path, "-o", lab.folder / "report.xlsx").exit_code != 2
+    calibration.set(data={"file": "../../data/record.xlsx"})
+    assert not [name for name in Folders().load(speed_test.path)[0].files if ".xls" in name]
+    bundle = Folders().whole(lab.folder)[0]
+    monkeypatch.setattr(disk, "read_file", None)
+    assert "data/record.xlsx" in bundle.files
+    assert all(name.endswith(".toml") for name in Shelf.of(bundle).records)
+    assert "is not a record" in run("check", lab.folder / "data" / "record.xlsx").output
+
+
+def test_every_command_takes_a_form(run, lab):
+    lab.register.set(instruments={"SPEED-1": {"measures": "speed"}})
+    folder = put(lab.folder, "late/record.xlsx", failed()).parent
+    assert json.loads(run("check", folder, "--json").stdout)["verdict"] == "fail"
+    assert "record.xlsx [Points]" in run("explain", folder, "instrument.accuracy").stdout
+    assert "LATE of 2008-03-10 failed" in run("status", lab.folder).stdout
+    audited = json.loads(run("audit", lab.folder, "--json").stdout.splitlines()[-1])
+    assert audited["records"] == [{"id": "LATE", "path": "late/record.xlsx", "verdict": "fail"}]
+    Draft(folder / "record.toml").set(kind="maintenance")
+    assert "has both" in run("check", folder).output
+
+
+def test_check_asks_for_rows(run, lab):
+    printed = run("check", put(lab.folder, "f.xlsx", failed(procedure="part1065"))).stdout
+    assert "Rows to fill in on the form" in printed
+    assert "Lines to add to the record" not in printed

@@ -4,16 +4,13 @@ Run `.venv/bin/python -m benchmarks.audit`, on Linux or macOS. Each time is of a
 """
 
 import json
-import os
 import platform
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.processes import Cost, cost_of
 from compliance.lab.audit.pool import cores
 from fixtures.simulate_archive import write_archive
 
@@ -24,22 +21,6 @@ import pathlib, sys, pandas
 for table in pathlib.Path(sys.argv[1]).glob("tests/*/*.csv"):
     pandas.read_csv(table)
 """
-
-
-@dataclass(frozen=True)
-class Cost:
-    """`megabytes` is the peak of the process, or of the largest that it started."""
-
-    seconds: float
-    megabytes: float
-
-
-def cost_of(output: Path, *arguments: str | Path) -> Cost:
-    with output.open("wb") as printed:
-        start = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *arguments], stdout=printed)
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
 
 
 def audited(lab: Path, tests: int) -> Cost:

@@ -171,9 +171,9 @@ class TextLayout(Layout):
         return placed + [""] * (width - len(placed))
 
 
-def _next_lines(file: str, stream: io.TextIOWrapper, size: int = BLOCK) -> str:
+def _next_lines(file: str, stream: io.TextIOWrapper) -> str:
     """Whole lines, and not ending inside quotes if a few more lines can close them."""
-    text = stream.read(size)
+    text = stream.read(BLOCK)
     rest = [] if text.endswith("\n") else [stream.readline(sizes.LONGEST_LINE)]
     quotes = text.count('"') + sum(line.count('"') for line in rest)
     while quotes % 2 and len(rest) < ROWS_SEARCHED and (line := stream.readline(sizes.LONGEST_LINE)):
@@ -226,7 +226,7 @@ def _head(stream: io.TextIOWrapper) -> list[str]:
     head, size = [], 0
     for line in islice(iter(lambda: stream.readline(2 * sizes.LONGEST_LINE), ""), ROWS_SEARCHED):
         head.append(line.removesuffix("\n").removesuffix(END_OF_FILE))
-        if (size := size + len(line)) > BLOCK:
+        if (size := size + len(line)) > 2 * sizes.LONGEST_LINE:
             break
     return head
 

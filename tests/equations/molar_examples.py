@@ -80,6 +80,7 @@ EXAMPLES = [
     (balance.exhaust_molar_mass, (0.4, 0.65, 0.1, 0.1, 29, 0.8), "29.047", "(30.45 + 1.50134)/1.1"),
     (balance.air_of_exhaust, (10, 0.034, 0.57, 0.465), "9.998", "10 × 0.966 × 1.035"),
     (corrections.drift_corrected, (435.5, 0, 1800, 0.6, 1800.5, -5.2, 1695.8), "450.2", "1065.672(d)"),
+    (corrections.before_drift_correction, (450.2, 0, 1800, 0.6, 1800.5, -5.2, 1695.8), "435.5", "1065.672(d)"),
     (corrections.change_by_drift, (2.2, 2, 8), "2.50", "0.2 of 8"),
     (corrections.without_contamination, (150.3, 1.1), "149.2", "1065.660(a)"),
     (corrections.with_removed_water, (29, 0.008601, 0.03404), "28.26", "29 × 0.96596/0.991399"),

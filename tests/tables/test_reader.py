@@ -3,19 +3,12 @@ import random
 import numpy as np
 import pytest
 
-from compliance.channels import CHANNELS
 from compliance.errors import InputError
-from compliance.records.base import DataFile
 from compliance.tables.proposal import inspect_table
-from compliance.tables.reader import read_table
 from compliance.tables.windows import shifted_earlier
+from tests.tables.exports import read
 
 CLEAN = "time [s],mode,speed [rpm],co2 [%]\n0,1,3600.5,12.25\n1,1,3601,12.5\n"
-
-
-def read(content, columns=None, units=None, **data):
-    content = content.encode() if isinstance(content, str) else content
-    return read_table(DataFile(file="data.csv", **data), content, CHANNELS, columns or {}, units or {})
 
 
 def values(table):

@@ -1,0 +1,78 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from tests.tables.exports import LOG, MOMENTS, assert_is_the_log, read, refusal, workbook
+
+DAYS = np.array([(moment - datetime(1899, 12, 30)).total_seconds() / 86_400 for moment in MOMENTS])
+
+
+def timed(header, values):
+    return LOG.rename(columns={"time [s]": header}).assign(**{header: values})
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%H:%M:%S",
+        "%H:%M:%S.%f",
+        "%H:%M:%S:000",
+        "%I:%M:%S %p",
+        "%M:%S.0",
+        "%Y-%m-%d %H:%M:%S",
+        "%Y-%m-%dT%H:%M:%S+01:00",
+        "%Y/%m/%d %H:%M:%S",
+        "%d.%m.%Y %H:%M:%S,000",
+        "%d/%m/%y %H:%M:%S",
+        "%m/%d/%Y %I:%M:%S %p",
+        "%d-%b-%Y %H:%M:%S",
+    ],
+)
+def test_clock_times_across_midnight(form):
+    assert_is_the_log(read(timed("time", [moment.strftime(form) for moment in MOMENTS]).to_csv(index=False)))
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("time [ms]", LOG["time [s]"] * 1000),
+        ("time_ms", LOG["time [s]"] * 1000 + 1_078_876_770_000),
+        ("time [d]", DAYS),
+        ("time [days]", DAYS.round(6)),
+        ("time [d]", (DAYS % 1).round(8)),
+    ],
+)
+def test_counted_times(header, values):
+    assert_is_the_log(read(timed(header, values).to_csv(index=False)))
+
+
+@pytest.mark.parametrize("values", [MOMENTS, [moment.time() for moment in MOMENTS]], ids=["dates", "times"])
+def test_a_workbooks_own_times(values):
+    assert_is_the_log(read(workbook(Log=timed("time", np.array(values, dtype=object)))))
+
+
+def test_a_date_and_its_time_are_one_cell_among_spaces():
+    assert_is_the_log(read(timed("time", MOMENTS).to_csv(index=False).replace(",", " ")))
+
+
+def test_rounded_days_keep_their_gaps():
+    time = read(timed("time [d]", DAYS.round(6)).drop(index=[20]).to_csv(index=False)).columns["time"]
+    assert sorted(set(np.diff(time))) == [1, 2]
+
+
+def test_a_day_that_is_skipped_is_a_gap():
+    assert read("time,mode\n9.3.2004 10:00:00,1\n10.3.2004 10:00:01,1\n").columns["time"].tolist() == [0, 86_401]
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [
+        ("38055.5 38055.6", 'A spreadsheet\'s dates and times are in "d"'),
+        ("09:30 09:31", 'line 2, column "time": "09:30" is not a time'),
+        ("09:30:00 34201", 'line 3, column "time": "34201" is not a time'),
+        ("30.1.2004T09:30:00 32.1.2004T09:30:01", "line 3"),
+    ],
+)
+def test_a_time_in_doubt_is_refused(times, words):
+    assert words in refusal("time,mode\n" + "".join(f"{time},1\n" for time in times.split()))

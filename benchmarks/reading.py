@@ -99,9 +99,8 @@ def grows_in_proportion(folder: Path, name: str) -> bool:
         write(log, count)
         costs.append(cost := median_cost(output, "-c", READ, log))
         assert int(output.read_text()) == count
-        print(
-            f"{name:26} {count:>9,} rows, {log.stat().st_size / 1e6:4.0f} MB: {cost.seconds:5.1f} s, {cost.megabytes:4.0f} MB"
-        )
+        size = log.stat().st_size / 1e6
+        print(f"{name:26} {count:>9,} rows, {size:4.0f} MB: {cost.seconds:5.1f} s, {cost.megabytes:4.0f} MB")
     few, many = costs
     return max(many.seconds / few.seconds, many.megabytes / few.megabytes) <= MOST_GROWTH
 
@@ -111,7 +110,7 @@ def is_refused_cheaply(folder: Path, name: str) -> bool:
     record.write_text(f'{RECORD}[data]\nfile = "log"\n')
     REFUSED[name](folder / "log")
     cost = median_cost(output, "-m", "compliance", "check", record, "--json")
-    (error,) = json.loads(output.read_text())["errors"]
+    error = json.loads(output.read_text())["errors"][0]
     print(f"{name:26} refused in {cost.seconds:.1f} s and {cost.megabytes:.0f} MB: {error}")
     return cost.seconds <= MOST_SECONDS_TO_REFUSE and cost.megabytes <= MOST_MEGABYTES_TO_REFUSE
 

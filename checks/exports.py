@@ -9,10 +9,10 @@ from checks.cases import PART_1065, TEST, EmissionCase
 from checks.continuity import CITATION
 from compliance.channels import GAS_LABELS
 from compliance.checking import AnyCase, check
-from compliance.findings import Finding, Status
+from compliance.findings import Finding, Status, lacking
 from compliance.judging import failed, passed
 from compliance.procedures.emission import key_of_correction
-from compliance.steps import Origin, Source, declared
+from compliance.steps import Need, Origin, Source, declared
 from compliance.tables.windows import TIME_NOISE
 from compliance.wording import amount, counted, listed, quoted
 
@@ -70,9 +70,15 @@ def stated_times(case: EmissionCase) -> Iterator[Finding]:
 def corrected_beforehand(case: EmissionCase) -> Iterator[Finding]:
     """A correction that the cell made before its export is one that the rule has, and is not made again."""
     for correction, done in CORRECTIONS.items():
+        cells = [quoted(name) for name, cell in case.lab.cells.items() if cell.corrected.gases(correction)]
+        is_said = correction in case.record.corrected.model_fields_set or case.lab.cell_called(case.record.cell)
+        if cells and not is_said:
+            problem = f"The exports of {listed(cells)} are {done} already, and the record names no cell of the lab."
+            need = Need("cell", problem, "Name the cell that made this export.", 'cell = "…"')
+            yield lacking("method.corrected", correction, [need])
         gases = [gas for gas in case.record.corrected.gases(correction) if gas in case.calculation.channels]
         if gases:
-            source = case.source_of(declared(correction, 1, key=key_of_correction(case.record, correction)))
+            source = case.source_of(declared(correction, 1, key=key_of_correction(case, correction)))
             message = f"The export has {listed(GAS_LABELS[gas] for gas in gases)} {done} already, as declared."
             finding = passed("method.corrected", correction, f"{message} That is not done again.", "", source)
             if objection := _objection(case, correction, gases):

@@ -8,6 +8,7 @@ from checks.cases import FAMILY, FamilyCase
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
+from compliance.formats.workbooks import is_workbook
 from compliance.judging import passed
 from compliance.lab.headings import same
 from compliance.procedures.family_limits import family_limits, is_above
@@ -120,15 +121,22 @@ def unlisted(case: FamilyCase) -> Iterator[Finding]:
         yield passed("family.unlisted", "all tests", f"The lab has no other valid test of {case.record.name}.")
 
 
+def _largest_table(member: Member) -> bytes:
+    """Of a workbook, the readings: its bytes change whenever it is saved, and a form's hold the test's id too."""
+    assert member.case is not None
+    files = [member.case.bundle.beside_record(data.file) for data in member.case.record.data]
+    if any(map(is_workbook, files)):
+        tables = member.case.calculation.measurements.tables
+        files = [b"".join(table.columns[name].tobytes() for name in sorted(table.columns)) for table in tables]
+    return max(files, key=len)
+
+
 @check("family.test.copy", FAMILY)
 def copies(case: FamilyCase) -> Iterator[Finding]:
     """No two tests that are used have the same data, as when a folder is copied and its log is not replaced."""
-    first: dict[tuple[bytes, str | None], Member] = {}
+    first: dict[bytes, Member] = {}
     for member in (one for one in case.calculation.members if one.counts):
-        assert member.case is not None
-        files = ((member.case.bundle.beside_record(data.file), data.sheet) for data in member.case.record.data)
-        largest = max(files, key=lambda file: len(file[0]))
-        if (original := first.setdefault(largest, member)) is not member:
+        if (original := first.setdefault(_largest_table(member), member)) is not member:
             message = f"{member.id} has the same data file as {original.id}."
             yield _about(member, "family.test.copy", Status.MISSING, message, "Put each test's own data beside it.")
 

@@ -99,7 +99,7 @@ class Evaluator:
             procedure = imposed or procedure_for(bundle.record, record)
             lab = read_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
             if isinstance(record, EmissionTest):
-                record = record.as_exported_by(lab.cell(record.cell))
+                record = record.as_exported_by(lab.export_of(record.cell))
             limits, loosened = limits_in(lab, bundle.lab or "", procedure)
             history = History(bundle, record, lambda part: self.calibration(part, procedure), procedure.upkeep, lab)
             inputs = Inputs(bundle, record, procedure, lab, limits, loosened, history, self.evaluate)

@@ -19,7 +19,7 @@ def saved_mapping(file: str, cell: str, lab: Path | None) -> Export:
     folder = Folders(lab).lab_of(str(Path(file).parent))
     if folder is None:
         return Export()
-    return parse_lab(LAB_FILE, read_file(folder / LAB_FILE, str(folder / LAB_FILE))).cell(cell)
+    return parse_lab(LAB_FILE, read_file(folder / LAB_FILE, str(folder / LAB_FILE))).export_of(cell)
 
 
 def print_inspection(found: Inspection, cell: str | None) -> None:
@@ -36,10 +36,10 @@ def print_inspection(found: Inspection, cell: str | None) -> None:
             if remark and remark != "text":
                 say(remark)
     if blocks := list(_blocks(found, cell)):
+        if not cell:
+            say(f"With --cell NAME, the mapping is proposed for {LAB_FILE}, where it serves every export of that cell.")
         heading(f"Proposed for {LAB_FILE if cell else 'the record'}; check each line")
         say("\n\n".join(blocks), wrap=False)
-        if not cell:
-            say(f"\nWith --cell NAME, it is proposed for {LAB_FILE}, where it serves every export of that cell.")
     elif any(column.channel for column in found.columns):
         say("\nThe columns that are recognised need no mapping.")
     else:

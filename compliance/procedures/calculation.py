@@ -43,7 +43,7 @@ class Inputs(Generic[R]):
 
     @property
     def exports(self) -> Exports:
-        return Exports(self.bundle, self.record, self.lab.cell(getattr(self.record, "cell", None)))
+        return Exports(self.bundle, self.record, self.lab.export_of(getattr(self.record, "cell", None)))
 
     def in_record(self, *key: str, entry: int = 0) -> Source:
         """Where the record has a key, such as ("constants", "barometer")."""

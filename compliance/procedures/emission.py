@@ -140,15 +140,16 @@ def nox_factor(inputs: Inputs[EmissionTest], interval: Interval, air: Air, worki
     factor = inputs.procedure.nox_factor(inputs, interval, air, working)
     set_by_the_rule = factor.known and factor.equation is None
     if inputs.record.corrected.humidity and not set_by_the_rule:
-        return declared("KH", 1, key=key_of_correction(inputs.record, "humidity"), remark="applied before the export")
+        return declared("KH", 1, key=key_of_correction(inputs, "humidity"), remark="applied before the export")
     if inputs.record.method.nox_humidity_correction or set_by_the_rule:
         return factor
     return declared("KH", 1, key=("method", "nox_humidity_correction"))
 
 
-def key_of_correction(test: EmissionTest, correction: str) -> tuple[str, ...]:
+def key_of_correction(inputs: Inputs[EmissionTest], correction: str) -> tuple[str, ...]:
     """Where it is declared: in the record, or under the record's cell."""
-    in_lab = () if correction in test.corrected.model_fields_set else (LAB_FILE, "cells", test.cell or "")
+    cell = inputs.lab.cell_called(inputs.record.cell) or ""
+    in_lab = () if correction in inputs.record.corrected.model_fields_set else (LAB_FILE, "cells", cell)
     return (*in_lab, "corrected", correction)
 
 

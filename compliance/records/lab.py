@@ -167,8 +167,15 @@ class Lab(Model):
             if one.in_use_on(day) and one.is_piped_to(instrument) and gas in (one.measures or [gas])
         }
 
-    def cell(self, name: str | None) -> Cell:
-        return self.cells.get(name or "", Cell())
+    def cell_called(self, name: str | None) -> str | None:
+        """Whatever the letter case and the spaces, so that a slip in typing cannot hide what a cell has corrected."""
+        alike = (
+            one for one in self.cells if "".join(one.casefold().split()) == "".join((name or "").casefold().split())
+        )
+        return name if name in self.cells else next(alike, None)
+
+    def export_of(self, cell: str | None) -> Export:
+        return self.cells.get(self.cell_called(cell) or "", Export())
 
     def instrument(self, name: str) -> Instrument:
         """An instrument that is not registered has an empty entry."""

@@ -27,16 +27,17 @@ _NO_TIME = "is not a time. Use seconds, hh:mm:ss or 2004-03-09 09:30:00 througho
 class Clock:
     """What second 0 of a log is: its time of day in seconds, and its `day`, as far as the log tells them.
 
-    A clock that `counts` is written as seconds, or in another unit of time.
+    A clock that `counts` is written as seconds, or in another unit of time. A `shared` one is a whole recording's.
     """
 
     counts: bool = True
     of_day: float | None = None
     day: date | None = None
+    shared: bool = False
 
     @classmethod
-    def starting(cls, moment: datetime, counts: bool = False) -> "Clock":
-        return cls(counts, seconds_of_day(moment.time()), moment.date())
+    def starting(cls, moment: datetime) -> "Clock":
+        return cls(False, seconds_of_day(moment.time()), moment.date())
 
 
 def seconds_of_day(moment: time) -> float:

@@ -9,11 +9,12 @@ from compliance.tables.headers import count_numbers, is_number
 
 AnyRow = tuple[int, list[Any]]
 
-_STATISTIC = r"(?:average|avg|mean|median|total|sum|count|st(?:an)?d(?:ard)?[. _]*(?:dev(?:iation)?)?|stdev)s?"
+_STATISTIC = r"(?:average|avg|mean|median|total|sum|count|(?:standard|std?)[. _]*dev(?:iation)?)s?"
 SUMMARY = re.compile(rf"{_STATISTIC}(?: values?)?[.:]?", re.IGNORECASE)
 # For whole lines of text, each after its line end. It may match more than SUMMARY, and never less.
 MAY_BE_SUMMARY = re.compile(r"\n[ ,;|\t]*(?i:av|me|tot|sum|count|st[ad])")
-_EXTREME = re.compile(r"(min|max)(?:imum)?[.:]?", re.IGNORECASE)
+# These may also name a point.
+_PERHAPS_SUMMARY = re.compile(r"(min|max|std|sd)(?:imum)?[.:]?", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*]+")
 
 
@@ -60,10 +61,10 @@ class DataRows:
 
     def last(self) -> list[AnyRow]:
         """At the table's end, those held back that are data after all: "max" alone may well name a point."""
-        extremes = {match[1].lower() for _, fields in self._held if (match := _EXTREME.fullmatch(_label(fields)))}
-        if len(extremes) != 1 or any(SUMMARY.fullmatch(_label(fields)) for _, fields in self._held):
+        words = {match[1].lower() for _, fields in self._held if (match := _PERHAPS_SUMMARY.fullmatch(_label(fields)))}
+        if len(words) != 1 or any(SUMMARY.fullmatch(_label(fields)) for _, fields in self._held):
             return []
-        end = max(n for n, (_, fields) in enumerate(self._held, start=1) if _EXTREME.fullmatch(_label(fields)))
+        end = max(n for n, (_, fields) in enumerate(self._held, start=1) if _PERHAPS_SUMMARY.fullmatch(_label(fields)))
         data, self._held = self._held[:end], self._held[end:]
         return data
 
@@ -78,10 +79,10 @@ class DataRows:
     def _is_remark(self, first: str, fields: list[Any]) -> bool:
         if len(fields) == 1 < self._width:
             return True
-        if not self._previous:
+        if not self._previous or first == _label(self._previous):
             return False
         numbered = is_number(self._previous[0])
-        if SUMMARY.fullmatch(first) or (_EXTREME.fullmatch(first) and (numbered or bool(self._held))):
+        if SUMMARY.fullmatch(first) or (_PERHAPS_SUMMARY.fullmatch(first) and (numbered or bool(self._held))):
             return True
         filled = [field for field in fields if field != ""]
         sparse = len(filled) * 2 < sum(field != "" for field in self._previous)
@@ -94,4 +95,4 @@ class DataRows:
 
 
 def _label(fields: list[Any]) -> str:
-    return str(next(field for field in fields if field != ""))
+    return str(next((field for field in fields if field != ""), ""))

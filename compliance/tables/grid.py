@@ -46,7 +46,6 @@ class Layout(ABC):
     part: str | None = None
     encoding: str = ""
     delimiter: str = ""
-    clock: Clock | None = None
 
     @property
     def place(self) -> str:
@@ -55,6 +54,10 @@ class Layout(ABC):
     @property
     def last_heading_line(self) -> int:
         return max(self.header_line, self.units_line or 0)
+
+    def clock_of(self, column: Column) -> Clock:
+        """What the file itself says of a column of times."""
+        return Clock()
 
     def rows(self) -> Iterator[tuple[int, list[Any]]]:
         """The rows below the headings, with their line numbers and without empty fields at their ends."""

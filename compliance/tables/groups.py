@@ -20,6 +20,10 @@ _CLOCK = Column(-1, "time", "time", "", "s")
 @dataclass(frozen=True, kw_only=True)
 class GroupLayout(Layout):
     group: Group
+    clock: Clock
+
+    def clock_of(self, column: Column) -> Clock:
+        return self.clock if column is _CLOCK else Clock()
 
     def _read(self, request: Request) -> Body:
         signals = [column.index for column in request.columns.values() if column is not _CLOCK]
@@ -52,12 +56,12 @@ def group_layout(file: str, recording: Recording, group: Group) -> GroupLayout:
     columns = columns_of([one.name for one in group.signals], [one.unit for one in group.signals])
     if group.has_clock:
         columns = (_CLOCK, *(column for column in columns if simplified(column.name) != _CLOCK.name))
-    clock = Clock.starting(recording.start, counts=True) if recording.start else Clock()
+    clock = replace(Clock.starting(recording.start) if recording.start else Clock(), counts=True, shared=True)
     return GroupLayout(
         file=file,
         format=recording.format,
         columns=columns,
         part=group.name,
-        clock=clock if group.has_clock else None,
+        clock=clock,
         group=group,
     )

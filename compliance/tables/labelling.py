@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -61,6 +61,8 @@ def _rows_between(where: str, table: Table, start: float, end: float) -> slice:
     inside = (time >= start - TIME_NOISE) & (time <= end + TIME_NOISE)
     if not len(rows := np.flatnonzero(inside)):
         runs = " to ".join(amount(float(one), "s", 8) for one in (np.nanmin(time), np.nanmax(time)))
+        if table.clock.of_day:
+            runs += f", where 0 s is {timedelta(seconds=round(table.clock.of_day))}"
         raise InputError(f"{where}: {table.file} has no row in that time; its clock runs from {runs}. Correct it.")
     between = slice(rows[0], rows[-1] + 1)
     for row in np.flatnonzero(~inside[between] & np.isfinite(time[between])):
@@ -73,11 +75,11 @@ def _rows_between(where: str, table: Table, start: float, end: float) -> slice:
 
 def by_shared_clock(groups: Sequence[Table]) -> list[Table]:
     """The groups of a recording have one time axis, so that the modes which one of them logs are those of all."""
-    labelled = [table for table in groups if table.is_log and table.modes is not None]
+    labelled = [table for table in groups if table.clock.shared and table.modes is not None]
     if len(labelled) != 1 or len(groups) == 1:
         return list(groups)
     lead = labelled[0]
-    found = [_following(table, lead) if table.is_log and table is not lead else table for table in groups]
+    found = [_following(table, lead) if table.clock.shared and table is not lead else table for table in groups]
     return [table for table in found if table is not lead or len(lead.columns) > 1]
 
 

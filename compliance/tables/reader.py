@@ -89,7 +89,7 @@ def table_of(
     mark = decimal or cells.decimal_mark([body.cells[name] for name in numeric], layout.delimiter)
     labels = (cells.interval_names(body.cells[name], name) for name in LABEL_CHANNELS if name in choice.claims)
     modes = next(labels, None)
-    reading = _Reading(layout, wanted, choice, mark, sentinels, standard, layout.clock or Clock())
+    reading = _Reading(layout, wanted, choice, mark, sentinels, standard)
     problems: list[str] = []
     for name, claim in choice.claims.items():
         try:
@@ -134,7 +134,7 @@ class _Reading:
     decimal: str
     sentinels: Sentinels
     standard: float
-    clock: Clock
+    clock: Clock = field(default_factory=Clock)
     columns: dict[str, Floats] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     remarks: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -142,6 +142,8 @@ class _Reading:
     def add(self, claim: Claim, found: Cells) -> None:
         name = claim.channel
         self.remarks[name] = (f"column {quoted(claim.column.header)}",)
+        if name == "time":
+            self.clock = self.layout.clock_of(claim.column)
         if name in FLAG_CHANNELS:
             self.columns[name] = cells.flags(found)
         elif name == "time" and clocks.is_clock(found):

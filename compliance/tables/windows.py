@@ -20,7 +20,7 @@ Rows = NDArray[np.intp]
 TIME_NOISE = 1e-6
 # In seconds. A clock in a wrong unit must not fill the memory.
 LONGEST_RUN = 86_400
-# A table with more rows for one mode is more likely a log whose clock was not recognised.
+# With more rows for one mode, or with several for most modes, a table is more likely a log or a set of statistics.
 MOST_REPEATS = 3
 
 
@@ -170,14 +170,18 @@ def _last_part(time: Floats, run: Rows, length: float) -> Rows:
 def one_row_each(table: Table, noun: str, named: Mapping[str, int]) -> dict[str, Window]:
     runs: dict[str, list[int]] = {}
     for row, name in enumerate(np.asarray(table.modes)):
-        where = f"{table.file}, line {table.lines[row]}"
         if not name:
-            raise InputError(f"{where}: the {noun} is blank. Fill it in, or remove the row.")
-        runs.setdefault(name, []).append(row)
-        if len(runs[name]) > MOST_REPEATS and name not in named:
             raise InputError(
-                f"{where}: {noun} {name} appears again, but a table without a time column has one row per {noun}. "
-                "Keep the row that counts or, if this is a log, name its clock with [columns] time."
+                f"{table.file}, line {table.lines[row]}: the {noun} is blank. Fill it in, or remove the row."
+            )
+        runs.setdefault(name, []).append(row)
+    repeated = {name: rows for name, rows in runs.items() if len(rows) > 1 and name not in named}
+    for name, rows in repeated.items():
+        if len(rows) > MOST_REPEATS or 2 * len(repeated) > len(runs):
+            raise InputError(
+                f"{table.file}, line {table.lines[rows[1]]}: {noun} {name} appears again, but a table without a time "
+                f"column has one row per {noun}. Keep the row that counts, or name it with [modes.{name}] run; or, if "
+                "this is a log, name its clock with [columns] time."
             )
     windows = {}
     for name, rows in runs.items():

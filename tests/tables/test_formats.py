@@ -148,3 +148,10 @@ def test_a_mode_that_is_logged_only_when_it_changes_holds(draft):
     assert SPEED in table.columns[2:]
     changes = [signal("mode", range(1, 7), range(0, 750, 125))]
     assert_same_outcome(judged(saved(draft, "log.mf4", mdf(logged, changes))), clean)
+
+
+def test_groups_with_times_of_their_own_share_no_modes(draft):
+    table = draft.table
+    groups = {"Dyno": table.drop(columns=GASES), "Bench": table[[TIME, *GASES]]}
+    logged = [channel(one, frame[one].to_numpy(), group) for group, frame in groups.items() for one in frame]
+    assert "log.tdms [Bench] has no mode column" in saved(draft, "log.tdms", tdms(logged)).error()

@@ -185,3 +185,9 @@ def test_a_conditioning_column_would_make_co_wet_again(lab):
     draft = lab.test(sampling="dilute", method={"co_conditioning_column": True}, corrected={"dry_to_wet": ["co"]})
     assert CO in draft.table
     assert "would do so again" in draft.error()
+
+
+def test_a_slip_in_the_cells_name_cannot_hide_its_corrections(lab):
+    draft = lab.cell(corrected={"humidity": True}).test()
+    statuses = [judged(draft.set(cell=name)).status("method.corrected") for name in ("cell1", "Cell I", None)]
+    assert statuses == ["pass", "missing", "missing"]

@@ -164,3 +164,8 @@ def test_a_log_with_bags_gives_the_result_of_a_log_of_all(lab):
     clean, bags = judged(draft), draft.table.groupby("mode", as_index=False)[GASES].mean()
     found = judged(with_bench(draft, bags, dry=[]))
     assert [found.value(gas) for gas in ("hc", "nox")] == pytest.approx([clean.value(gas) for gas in ("hc", "nox")])
+
+
+def test_rows_of_statistics_are_no_repeated_modes(lab):
+    draft = lab.test()
+    assert "mode 1 appears again" in draft.save(draft.table.loc[draft.table.index.repeat(2)]).error()

@@ -104,7 +104,7 @@ def test_a_footer_is_named():
     assert read(FORMS["a summary"]).notes == ("The footer (data.csv, lines 82-84) is not read as data.",)
 
 
-@pytest.mark.parametrize(("last", "points"), [("Mean", 2), ("max", 3), ("extra", 3), ("3", 3)])
+@pytest.mark.parametrize(("last", "points"), [("Mean", 2), ("Std. dev.", 2), ("max", 3), ("Std", 3), ("extra", 3)])
 def test_a_summary_is_no_point_but_a_named_point_is(last, points):
     assert len(read(f"point,speed [rpm],torque [Nm]\n1,10,1\n2,20,2\n{last},15,3\n").lines) == points
 
@@ -194,3 +194,7 @@ def test_a_file_past_the_size_limit_is_not_opened(lab):
         file.truncate(sizes.MOST_BYTES)
     assert draft.error().startswith("data.csv has a line of over")
     draft.table_path.unlink()
+
+
+def test_a_word_that_every_row_begins_with_marks_no_summary():
+    assert len(read("kind,mode,speed [rpm]\nMean,1,3600\nMean,2,1800\n").lines) == 2

@@ -1,0 +1,1 @@
+"""Timings, which make their own data."""

@@ -52,7 +52,7 @@ def form_book(title: str, advice: Sequence[str], rows: Sequence[Heading | Field]
             for x, choice in enumerate(choices):
                 lists.write_string(y, x, choice)
         lists.hide()
-        book.define_name(DEFINED_NAME, f"='{KEYS_SHEET}'!$A$1")
+        book.define_name(f"'{KEYS_SHEET}'!{DEFINED_NAME}", f"='{KEYS_SHEET}'!$A$1")
     return output.getvalue()
 
 

@@ -18,12 +18,12 @@ from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.shapes import Shape
 from compliance.wording import capital, listed
 
-NEEDED, OPTIONAL, IF_USED = "needed", "optional", "if used"
+NEEDED, GIVEN, OPTIONAL, IF_USED = "needed", "given", "optional", "if used"
 LONGEST_TITLE = 31
 # The keys that say what the form is. Other choices are for another form, with other rows.
 _FIXED = ("kind",)
 _OF_A_TABLE = {
-    "sheet": "The sheet that holds the table: one of this workbook, unless a file is named",
+    "sheet": "The sheet that holds the table: one of this workbook, unless a file is named. With no table, clear it",
     "file": "For a table outside this workbook: its file, relative to this form. Then clear or change the sheet",
 }
 _IN_A_FORM = (
@@ -96,7 +96,7 @@ class _Rows:
         shown: dict[str, Entry] = {}
         for entry in sorted((one for entries in columns for one in entries), key=lambda one: one.given in (None, "")):
             shown.setdefault(entry.slot.name, entry)
-        plain = [entry for entry in shown.values() if not entry.is_section]
+        plain = sorted((one for one in shown.values() if not one.is_section), key=lambda one: one.slot.shape.is_table)
         for entry in (*plain, *sections_in_order(shown.values())):
             given = [one[entry.slot.name].given if entry.slot.name in one else None for one in by_name]
             if entry.slot.shape.is_table:
@@ -132,12 +132,8 @@ class _Rows:
             text += f". Any of {listed(choices, 'or')}" if 1 < len(choices) <= MOST_CHOICES else ""
             text += ". Put ; between several"
             choices = choices if len(choices) <= MOST_CHOICES else ()
-        is_in_use = entry.given not in (None, "")
-        need = NEEDED if is_in_use else IF_USED if slot.required and entry.given is None else OPTIONAL
-        if is_in_use and not (slot.required or any(isinstance(one, Asked | Sheet) for one in given)):
-            need = NEEDED if slot.name == "sheet" else OPTIONAL
         unit, values = self._unit_and_values(entry, given)
-        return Field(text, dotted(entry.path), need, unit, values, choices, repeats, bool(shape.items))
+        return Field(text, dotted(entry.path), _need(entry, values), unit, values, choices, repeats, bool(shape.items))
 
     def _unit_and_values(self, entry: Entry, given: list[Any]) -> tuple[str, tuple[str, ...]]:
         """The row has the first value's unit. Any other unit stays with its number."""
@@ -164,6 +160,12 @@ class _Rows:
         slot = entry.slot
         default = f"Left out, {typed_as(slot.default)}" if entry.given is None and slot.default is not None else ""
         return _in_form_words(". ".join(filter(None, (slot.key.description, default, self._contents.remark(entry)))))
+
+
+def _need(entry: Entry, values: Sequence[str]) -> str:
+    if any(values):
+        return NEEDED if entry.slot.required or any(one.startswith(PLACEHOLDER) for one in values) else GIVEN
+    return IF_USED if entry.slot.required and entry.given is None else OPTIONAL
 
 
 def _in_form_words(text: str) -> str:

@@ -49,7 +49,8 @@ class Original:
         """What its lab says of its cell's tables."""
         with suppress(InputError):
             if lab := Folders().lab_of(str(self.path.parent)):
-                return parse_lab(LAB_FILE, read_file(lab / LAB_FILE, LAB_FILE)).cell(getattr(self.record, "cell", None))
+                described = parse_lab(LAB_FILE, read_file(lab / LAB_FILE, LAB_FILE))
+                return described.export_of(getattr(self.record, "cell", None))
         return Export()
 
     @property

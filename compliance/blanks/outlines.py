@@ -10,6 +10,7 @@ from compliance.channels import CHANNELS
 from compliance.procedures import editions_of
 from compliance.procedures.propane import TRACER_CHANNELS
 from compliance.records.analyzer_checks import TABLES
+from compliance.records.exports import Export
 from compliance.records.lab import Cell
 from compliance.records.maintenance import CALIBRATION
 from compliance.records.maintenance import PROPANE as PROPANE_CHECK
@@ -170,8 +171,9 @@ def _lab(outline: Outline) -> None:
     outline.put("instruments", {PLACEHOLDER: {"description": Asked(), "measures": Asked()}})
     outline.put("cylinders", {PLACEHOLDER: {"contents": Asked()}})
     outline.offered["instruments.*.check_intervals"] = ("leak",)
+    outline.offered |= dict.fromkeys(["cells.*.columns", "cells.*.units"], ("speed",))
     others = (
-        Cell.model_fields.keys() - {*_MOLAR_CELL, "sample_flow", "equipment"}
+        Cell.model_fields.keys() - {*_MOLAR_CELL, *Export.model_fields, "sample_flow", "equipment"}
         if outline.choice.is_molar
         else _MOLAR_CELL
     )

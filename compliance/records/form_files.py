@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import struct
 import zipfile
 import zlib
@@ -15,8 +16,12 @@ KEYS_SHEET, DEFINED_NAME = "Record keys", "engine_compliance_form"
 # A form that was saved in a format that cannot be read must still be noticed.
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
-_LISTS_OF_SHEETS = ("xl/workbook.xml", "xl/workbook.bin", "settings.xml")
-_MARKS = tuple(mark.encode(code) for mark in (KEYS_SHEET, DEFINED_NAME) for code in ("ascii", "utf-16-le"))
+_LISTS_OF_SHEETS = ("xl/workbook.xml", "xl/workbook.bin", "content.xml")
+# A name follows a quote in XML, and its length or flags in a binary file. After a bracket, it is only cited.
+_MARKS = re.compile(
+    rb'(?<=["\0\x01])(?<![\[\]]\0)(?:%b)'
+    % b"|".join(re.escape(mark.encode(code)) for mark in (KEYS_SHEET, DEFINED_NAME) for code in ("ascii", "utf-16-le"))
+)
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_READ, _LOCAL_HEADER = 2**18, struct.Struct("<4s22xHH")
 
@@ -60,7 +65,7 @@ def may_be_a_record(name: str, content: bytes) -> bool:
 
 
 def _is_marked(sheets: bytes) -> bool:
-    return any(mark in sheets for mark in _MARKS)
+    return bool(_MARKS.search(sheets))
 
 
 def _list_of_sheets(file: IO[bytes]) -> bytes | None:

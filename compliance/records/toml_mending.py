@@ -17,12 +17,15 @@ _ESCAPE = re.compile(rf'\\(?:["\\btnfr]|{_CODE_POINT})')
 # No file's name has a tab or a line end, so "logs\new.csv" means what it does to Windows.
 _ESCAPE_IN_A_PATH = re.compile(rf'\\(?:["\\]|{_CODE_POINT})')
 _ODD_SPACES = re.compile(rf"{COMMENT_OR_LONG_TEXT}|{STRAIGHT}|([\u2000-\u200b\u202f\ufeff])")
+_FENCED = re.compile(r"(\s*)```\w*( *\n.*\n)```\s*", re.DOTALL)
 _SUSPECT = re.compile(rf"[\\{_DOUBLE}{_SINGLE}\u2000-\u200b\u202f\ufeff]")
 
 
 def toml_text(content: bytes) -> str:
     """Every line stays where it was. Pasted lines often carry no-break spaces, which TOML does not take for spaces."""
     text = decode(content)[0].replace("\N{NO-BREAK SPACE}", " ")
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1] + fenced[2]
     if not _SUSPECT.search(text):
         return text
     return _ODD_SPACES.sub(lambda piece: " " if piece[1] else piece[0], _PIECE.sub(_mended, text))

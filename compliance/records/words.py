@@ -31,4 +31,4 @@ def procedure_name(typed: object) -> str:
 
 def cycle_name(typed: str) -> str:
     """For "Cycle B", "5 mode" and "G2 ramped". Procedures take a cycle in any letter case."""
-    return _BETWEEN_WORDS.sub("-", re.sub(r"(?i)^cycle\s+", "", typed.strip()))
+    return _BETWEEN_WORDS.sub("-", re.sub(r"(?i)^cycle\s+", "", unicodedata.normalize("NFKC", typed).strip()))

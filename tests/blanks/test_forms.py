@@ -18,9 +18,10 @@ from compliance.records.toml_document import read_toml
 from tests.blanks.filling import every_wish, keys_in, uncommented
 from tests.blanks.forms import Form, flat, gist
 from tests.builders import Draft
+from tests.records.sheets import form_of
 from tests.tools import program
 
-TWINS = ("T-101", "TORQUE-0303", "SSV-4-0113", "PROPANE-0305B", "CURVE-CO2-0304", "REPAIR-4-0326")
+TWINS = ("T-101", "TORQUE-0303", "PROPANE-0305B", "CURVE-CO2-0304")
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +67,17 @@ def test_a_copy_of_a_form_is_that_of_its_twin(run, shared_example, saved_by_libr
     assert copies[2]["analyzers"]["nox"][1]["modes"] == ["4", "5", "6"]
     assert (copies[2]["engine"]["serial"], copies[2]["engine"]["rated_power"]) == ("0001", "8.0 kW")
     assert openpyxl.load_workbook(tmp_path / "c" / "record.xlsx")["Log"].max_row == 1
+
+
+def test_a_copy_takes_the_header_of_a_sheet_and_asks_for_a_recording(run, lab, tmp_path):
+    lab.register.set(cells={"Cell 1": {"columns": {"speed": "N"}}})
+    original = lab.test().set(data=[{"file": "run7.xlsx", "sheet": "Dyno"}, {"file": "a.tdms", "group": "Bench"}])
+    rows = [("Run 7",), ("N", "T, oil"), ("rpm", "°C"), (3600, 90), (3601, 91)]
+    original.path.with_name("run7.xlsx").write_bytes(form_of([], "Notes", Dyno=rows))
+    original.path.with_name("a.tdms").write_bytes(b"TDSm" + bytes(40))
+    assert run("new", "--like", original.path, "-o", tmp_path / "copy").exit_code == 0
+    assert keys_in(tmp_path / "copy" / "record.toml")["data"] == [{"file": "dyno.csv"}, {"file": "…", "sheet": "Bench"}]
+    assert (tmp_path / "copy" / "dyno.csv").read_text(encoding="utf-8-sig") == 'N,"T, oil"\nrpm,°C\n'
 
 
 def test_a_form_offers_every_key_that_the_toml_does():

@@ -84,9 +84,10 @@ def test_a_hang_up_check_may_be_of_the_bench(lab):
     assert current(emission_test(lab, "part90", "BENCH-1"), "hang_up") == "fail"
 
 
-def test_a_misspelt_check_does_not_hide_a_failure(lab):
-    bench.hang_up(lab, 20).set(check="hangup")
-    assert current(emission_test(lab, "part89", "HC-1"), "hang_up") == "missing"
+@pytest.mark.parametrize(("typed", "status"), [("hung-up", "missing"), ("hangup", "fail")])
+def test_a_misspelt_check_does_not_hide_a_failure(lab, typed, status):
+    bench.hang_up(lab, 20).set(check=typed)
+    assert current(emission_test(lab, "part89", "HC-1"), "hang_up") == status
 
 
 @pytest.mark.parametrize(("measures", "status"), [(["nox"], None), (["co", "nox"], "missing")])

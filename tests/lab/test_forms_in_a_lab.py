@@ -9,7 +9,9 @@ import pytest
 from compliance.lab import disk
 from compliance.lab.folder import Folders
 from compliance.lab.shelf import Shelf
+from tests.blanks.forms import flat, typed
 from tests.builders import Draft
+from tests.families import Family, judged
 from tests.records.sheets import form_of
 
 KEYS = {"kind": "instrument-calibration", "id": "LATE", "date": "2008-03-10", "procedure": "part90"}
@@ -28,6 +30,13 @@ def cut_short(content):
         for name in sorted(original.namelist(), key=lambda name: name != "xl/workbook.xml"):
             archive.writestr(name, original.read(name))
     return output.getvalue()[:1500]
+
+
+def as_ods():
+    output = BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        archive.writestr("content.xml", '<table:table table:name="Record keys"/>')
+    return output.getvalue()
 
 
 def put(folder, name, content):
@@ -59,6 +68,7 @@ def about_the_form(test, name):
         ("late.xlsx", lambda: failed(kind="", instrument=""), ("calibration.current", "missing")),
         ("late.xlsx", lambda: failed({"Record keys (2)": []}), ("calibration.current", "missing")),
         ("late.xlsx", lambda: cut_short(failed()), ("calibration.current", "missing")),
+        ("late.ods", as_ods, ("calibration.current", "missing")),
         ("late/record.xlsx", lambda: b"", ("calibration.current", "missing")),
         ("late.xlsx", lambda: failed()[:200], ("lab.unreadable", "warn")),
     ],
@@ -97,6 +107,23 @@ def test_every_command_takes_a_form(run, lab):
 
 
 def test_check_asks_for_rows(run, lab):
-    printed = run("check", put(lab.folder, "f.xlsx", failed(procedure="part1065"))).stdout
-    assert "Rows to fill in on the form" in printed
-    assert "Lines to add to the record" not in printed
+    keys = KEYS | {"kind": "cfv-calibration", "procedure": "part1065", "measures": "", "full_scale": ""}
+    points = [("reference_flow [m3/min]", "cvs_pressure [kPa]"), (9, 90), (8, 80)]
+    form = put(lab.folder, "f.xlsx", form_of([(key, "", value) for key, value in keys.items()], Points=points))
+    advice = run("check", form).stdout.partition("Rows to fill in on the form")[2]
+    assert "columns.cvs_temperature" in advice
+    assert "[columns]" not in advice
+
+
+def test_a_family_finds_its_forms_and_sees_that_two_have_the_same_readings(lab):
+    family = Family(lab, "part90")
+    family.add(8.0)
+    family.set(tests=["T1", "T2"])
+    original = lab.record("T1")
+    table = [original.table.columns, *original.table.to_numpy().tolist()]
+    for draft, name in ((original, "T1"), (original, "T2"), (family, "F")):
+        rows = [(key, "", typed(value)) for key, value, _ in flat(draft.keys | {"id": name}) if key != "data.file"]
+        put(lab.folder, f"{name}.xlsx", form_of(rows + [("data.sheet", "", "Modes")] * (name != "F"), Modes=table))
+    original.path.unlink()
+    outcome = judged(Draft(lab.folder / "F.xlsx"))
+    assert outcome.finding("family.test.copy")["message"] == "T2 has the same data file as T1."

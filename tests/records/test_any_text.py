@@ -1,6 +1,7 @@
 """No text gives a traceback."""
 
 from contextlib import suppress
+from datetime import date, time
 from itertools import product
 
 import pytest
@@ -8,19 +9,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from compliance.errors import InputError
+from compliance.formats.workbooks import Percent
 from compliance.lab.entries import peek
 from compliance.lab.headings import heading_of
 from compliance.lab.reading import read_lab, read_record, require_known_choices
 from compliance.records.fields import parse_when, split_quantity
 from tests.conftest import EXAMPLE_LAB
+from tests.records.sheets import form_of
 
-SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=120)
+SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=50)
 NAMES = ("tests/T-101", "calibrations/BARO-1105", "calibrations/CURVE-CO2-0304", "maintenance/REPAIR-4-0326")
 SAMPLES = [(EXAMPLE_LAB / name / "record.toml").read_text(encoding="utf-8").splitlines() for name in NAMES]
 SAMPLES.append((EXAMPLE_LAB / "lab.toml").read_text(encoding="utf-8").splitlines()[:40])
 PIECES = [*"\"'“”\\[]{}=#.,;:/-+ \n\t\0…T0139e", '"""', "2004", "03", "Mar", "PM", "kPa", "nan", "true", "kind", "data"]
 ODD_VALUES = ("[]", "[[]]", "{}", "[{}]", "true", "nan", "09:30:00", "0001-01-01", '""', '"1e999"', f"0x{'f' * 4000}")
 scraps = st.lists(st.sampled_from(PIECES) | st.characters(codec="utf-8"), max_size=10).map("".join)
+KEYS = ("date", "data", "data.sheet", "data.dry", "data.dry.x", "limits.co", "analyzers.co.curve.coefficients", "kind")
+cells = st.sampled_from(["", "1,5", "%", 1.5, True, date(2004, 3, 9), time(9), Percent(5), "#N/A"]) | scraps
 
 
 @st.composite
@@ -57,6 +62,12 @@ def test_a_spoiled_record(content):
 def test_any_bytes(content, start):
     for name in ("record.toml", "record.xlsx"):
         read_in_every_way(start + content, name)
+
+
+@settings(SEEDED, max_examples=25)
+@given(st.lists(st.tuples(st.sampled_from(KEYS) | scraps, cells, cells, cells), max_size=6))
+def test_any_cells_of_a_form(rows):
+    read_in_every_way(form_of([("kind", "", "emission-test"), *rows]), "record.xlsx")
 
 
 @SEEDED

@@ -99,6 +99,7 @@ def sentences(content, read=read_record):
         ("hc_nox", "HC_NOx"),
         ("kind =", "Kind\N{THIN SPACE}="),
         ("\n[fuel]", "\n\ufeff[fuel]"),
+        pytest.param(TIDY, f"```toml\n{TIDY}```\n", id="fenced"),
     ],
 )
 def test_it_reads_as_the_tidy_one(old, new):

@@ -83,7 +83,8 @@ def place(file: str, ranges: Sequence[tuple[int, int]]) -> str:
         return file
     spans = [str(first) if first == last else f"{first}-{last}" for first, last in ranges[:MOST_LINE_RANGES]]
     more = " and more" if len(ranges) > MOST_LINE_RANGES else ""
-    noun = "line" if len(ranges) == 1 and ranges[0][0] == ranges[0][1] else "lines"
+    noun = "row" if re.search(r"(?i)\.xls[xm]? \[.*\]$", file) else "line"
+    noun += "" if len(ranges) == 1 and ranges[0][0] == ranges[0][1] else "s"
     return f"{file}, {noun} {', '.join(spans)}{more}"
 
 

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from typing import SupportsInt
 
 MOST_LINE_RANGES = 6
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -86,6 +87,10 @@ def place(file: str, ranges: Sequence[tuple[int, int]]) -> str:
     noun = "row" if re.search(r"(?i)\.xls[xm]? \[.*\]$", file) else "line"
     noun += "" if len(ranges) == 1 and ranges[0][0] == ranges[0][1] else "s"
     return f"{file}, {noun} {', '.join(spans)}{more}"
+
+
+def line_in(file: str, line: SupportsInt) -> str:
+    return place(file, [(int(line), int(line))])
 
 
 def printable(text: str) -> str:

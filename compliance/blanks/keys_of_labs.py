@@ -17,7 +17,7 @@ KEYS: Glossary = {
         "instruments": set_up("An instrument, under the id that records name it by. Write one table for each"),
         "cylinders": set_up("A cylinder of analytical gas, under its id. Write one table for each"),
         "cells": set_up(
-            "How a cell exports and how its sampling system is built, under the cell's name. `check` asks for what it needs"
+            "A cell's exports and its sampling system, under the cell's name. `check` asks for what it needs"
         ),
         "policy": set_up("The lab's own choices, where the rules leave one"),
     },

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from compliance.bundle import beside
+from compliance.channels import CHANNELS
 from compliance.records.analyzer_checks import CHECK_NAMES, AnalyzerCheck
 from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
@@ -110,7 +111,7 @@ def peek(name: str, content: bytes) -> Entry | None:
     known_kind = kind if kind in INSTRUMENT_KINDS else None
     files = tuple(beside(name, file) for file in _files(keys))
     instrument, measures, check = (text_in(keys.get(key)) for key in ("instrument", "measures", "check"))
-    check = check if check in CHECK_NAMES else None
+    check, measures = check if check in CHECK_NAMES else None, measures if measures in CHANNELS else None
     return Entry(name, known_kind, instrument, when_in(keys), measures, files, check, bool(known_kind) or is_meant)
 
 

@@ -50,7 +50,7 @@ def sort_of(name: str, file: IO[bytes]) -> Sort:
     head += file.read(_MOST_READ)
     if head.startswith(_OLE):
         # An xlsx in this container has a password.
-        is_locked = has_a_records_name(name) and name.lower().endswith(".xlsx")
+        is_locked = name.lower().endswith((".xlsx", ".xlsm"))
         return Sort.FORM if _is_marked(head) else Sort.TOO_DAMAGED_TO_TELL if is_locked else Sort.OTHER
     is_an_export = name.lower().endswith(".xls") or (b"\n" in head and b"\0" not in head)
     return Sort.OTHER if is_an_export and not has_a_records_name(name) else Sort.TOO_DAMAGED_TO_TELL

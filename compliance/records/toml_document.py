@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from compliance.records.document import Document, Mistake, key_parts
@@ -43,19 +44,27 @@ class TomlDocument(Document):
         return problem
 
     def _nearest(self, path: Sequence[str], entry: int, spelled: Callable[[str], str]) -> tuple[int, list[int]]:
-        wanted, table = [*map(spelled, path)], []
+        wanted = [*map(spelled, path)]
         depth, lines, entries_seen = 0, [], 0
-        for number, line in enumerate(self.text.split("\n"), start=1):
-            if header := re.match(r"\s*(\[+)([^\]]+)\]", line):
-                here = table = [*map(spelled, key_parts(header[2]))]
-                entries_seen += header[1] == "[[" and here == wanted[: len(here)]
-            elif key := re.match(r"([^=#]+)=", line):
-                here = [*table, *map(spelled, key_parts(key[1]))]
-            else:
-                continue
-            if here and here == wanted[: len(here)] and len(here) > depth and entries_seen in (0, entry + 1):
-                depth, lines = len(here), [number]
+        for number, here, is_entry in _keys_by_line(self.text, spelled):
+            if here and here == wanted[: len(here)]:
+                entries_seen += is_entry
+                if len(here) > depth and entries_seen in (0, entry + 1):
+                    depth, lines = len(here), [number]
         return depth, lines
+
+
+@lru_cache(maxsize=32)
+def _keys_by_line(text: str, spelled: Callable[[str], str]) -> list[tuple[int, list[str], bool]]:
+    """Each key's and heading's whole path, and whether it heads one of [[repeated]] tables."""
+    found, table = [], []
+    for number, line in enumerate(text.split("\n"), start=1):
+        if header := re.match(r"\s*(\[+)([^\]]+)\]", line):
+            table = [*map(spelled, key_parts(header[2]))]
+            found.append((number, table, header[1] == "[["))
+        elif key := re.match(r"([^=#]+)=", line):
+            found.append((number, [*table, *map(spelled, key_parts(key[1]))], False))
+    return found
 
 
 def read_toml(name: str, content: bytes) -> TomlDocument:

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from compliance.errors import InputError
+from compliance.wording import line_in
 
 Floats = NDArray[np.float64]
 Texts = NDArray[np.object_]
@@ -69,7 +70,7 @@ class Cells:
     def reject(self, row: int | np.intp, problem: str) -> InputError:
         text = self.texts[row] or ("" if np.isnan(self.values[row]) else f"{self.values[row]:.12g}")
         shown = text if len(text) <= 40 else f"{text[:40]}…"
-        return InputError(f'{self.file}, line {self.lines[row]}, column "{self.header}": "{shown}" {problem}')
+        return InputError(f'{line_in(self.file, self.lines[row])}, column "{self.header}": "{shown}" {problem}')
 
     def require_values(self) -> None:
         if self.fault:

@@ -18,6 +18,7 @@ from compliance.tables.headers import Column, simplified
 from compliance.tables.layout import find_layout
 from compliance.tables.reader import read_table
 from compliance.units import PERCENT
+from compliance.wording import line_in
 
 # The words by which a schedule's columns are known.
 SCHEDULE_WORDS = {"time": ("time", "second", "seconds"), "speed": ("speed",), "torque": ("torque",)}
@@ -58,7 +59,9 @@ def read_map(exports: Exports, file: str, sheet: str | None) -> TorqueCurve:
         raise InputError(f'{file} has no {name} column. Add "{name} [{vocabulary[name].example}]".')
     speeds, torques = table.columns["speed"], table.columns["torque"]
     for row in np.flatnonzero(~((speeds > 0) & np.isfinite(torques))):
-        raise InputError(f"{file}, line {table.lines[row]}: a map needs a speed above zero and a torque. Fill them in.")
+        raise InputError(
+            f"{line_in(file, table.lines[row])}: a map needs a speed above zero and a torque. Fill them in."
+        )
     if len(np.unique(speeds)) < 2 or torques.max() <= 0:
         raise InputError(f"{file}: a map needs the full-load torque at two speeds or more. Export all of it.")
     order = np.argsort(speeds, kind="stable")

@@ -6,6 +6,7 @@ from typing import Any
 
 from compliance.errors import InputError
 from compliance.tables.headers import count_numbers, is_number
+from compliance.wording import line_in
 
 AnyRow = tuple[int, list[Any]]
 
@@ -51,7 +52,7 @@ class DataRows:
         for line, fields in held:
             if SUMMARY.fullmatch(label := _label(fields)) and self._previous:
                 raise InputError(
-                    f'{self._file}, line {line}: "{label}" is a summary, but more data follow it. Remove the row.'
+                    f'{line_in(self._file, line)}: "{label}" is a summary, but more data follow it. Remove the row.'
                 )
         return held
 

@@ -13,6 +13,7 @@ from compliance.tables.cells import Cells, Sentinels
 from compliance.tables.clocks import Clock
 from compliance.tables.footers import DataRows
 from compliance.tables.headers import Column
+from compliance.wording import line_in
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Layout(ABC):
 
     @property
     def place(self) -> str:
-        return f"{self.file}, line {self.header_line}" if self.header_line else self.file
+        return line_in(self.file, self.header_line) if self.header_line else self.file
 
     @property
     def last_heading_line(self) -> int:

@@ -14,7 +14,7 @@ from compliance.tables.exports import Exports
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.reader import Table
 from compliance.tables.windows import TIME_NOISE, Window, interval_windows, one_row_each
-from compliance.wording import listed
+from compliance.wording import line_in, listed
 
 _CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "air_molar_flow", "bypass_air_flow"}
 
@@ -59,8 +59,8 @@ def _test_of(exports: Exports) -> EmissionTest:
 def _as_one(table: Table, name: str, exports: Exports) -> Table:
     if not table.is_log and len(table.lines) > 1:
         raise InputError(
-            f"{table.file}, line {table.lines[1]}: a second row, but a ramped-modal cycle is sampled as a whole. Keep "
-            "one row or, if this is a log, name its clock with [columns] time."
+            f"{line_in(table.file, table.lines[1])}: a second row, but a ramped-modal cycle is sampled as a whole. "
+            "Keep one row or, if this is a log, name its clock with [columns] time."
         )
     labelled = np.flatnonzero(table.modes != "") if table.modes is not None else np.array([], dtype=int)
     if not len(labelled):
@@ -102,7 +102,7 @@ def _through_analyzers(exports: Exports, tables: list[Table], gap: float) -> lis
 def _bag_times(exports: Exports, tables: list[Table]) -> dict[str, float]:
     """How long each mode's bags or filter were filled. The log must show that the engine was held all that time."""
     times: dict[str, float] = {}
-    per_mode = [table for table in tables if not table.is_log and table.modes is not None]
+    per_mode = [table for table in tables if not table.is_log and table.modes is not None and any(table.modes)]
     if any(channel in table.columns for table in per_mode for channel in (*GASES, *FILTER_MASSES)):
         constant = exports.constants.get("sample_time")
         for table in per_mode:
@@ -130,7 +130,7 @@ def load_run(exports: Exports, vocabulary: Vocabulary = COMMON_CHANNELS) -> Meas
     for table in tables:
         if not table.is_log and len(table.lines) > 1:
             raise InputError(
-                f"{table.file}, line {table.lines[1]}: a second row, but no time column. Give each run a record of "
+                f"{line_in(table.file, table.lines[1])}: a second row, but no time column. Give each run a record of "
                 "its own or, if this is a log, name its clock with [columns] time."
             )
     windows = [Window(table, np.arange(len(table.lines)), np.arange(len(table.lines))) for table in tables]
@@ -159,7 +159,7 @@ def _of_phase(table: Table, phase: str, delay: float) -> Table:
         return replace(table, modes=labels)
     for row in np.flatnonzero(np.isin(table.modes, list({"cold", "hot"} - {phase})))[:1]:
         raise InputError(
-            f"{table.file}, line {table.lines[row]}: the phase is {table.modes[row]}, but the record gives this file "
+            f"{line_in(table.file, table.lines[row])}: the phase is {table.modes[row]}, but the record gives this file "
             f'phase = "{phase}". Remove that key, or name the right file.'
         )
     return table

@@ -13,6 +13,7 @@ from compliance.errors import InputError
 from compliance.steps import Source
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
+from compliance.wording import line_in
 
 Rows = NDArray[np.intp]
 
@@ -172,14 +173,14 @@ def one_row_each(table: Table, noun: str, named: Mapping[str, int]) -> dict[str,
     for row, name in enumerate(np.asarray(table.modes)):
         if not name:
             raise InputError(
-                f"{table.file}, line {table.lines[row]}: the {noun} is blank. Fill it in, or remove the row."
+                f"{line_in(table.file, table.lines[row])}: the {noun} is blank. Fill it in, or remove the row."
             )
         runs.setdefault(name, []).append(row)
     repeated = {name: rows for name, rows in runs.items() if len(rows) > 1 and name not in named}
     for name, rows in repeated.items():
         if len(rows) > MOST_REPEATS or 2 * len(repeated) > len(runs):
             raise InputError(
-                f"{table.file}, line {table.lines[rows[1]]}: {noun} {name} appears again, but a table without a time "
+                f"{line_in(table.file, table.lines[rows[1]])}: {noun} {name} appears again, but a table without a time "
                 f"column has one row per {noun}. Keep the row that counts, or name it with [modes.{name}] run; or, if "
                 "this is a log, name its clock with [columns] time."
             )

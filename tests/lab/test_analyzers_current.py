@@ -67,6 +67,12 @@ def test_the_lab_can_give_a_check_an_interval(lab):
     assert current(emission_test(lab, "part90", "NOX-1"), "quench") == "fail"
 
 
+def test_a_check_with_a_misspelt_gas_is_not_overlooked(lab):
+    bench.quench(lab)
+    bench.quench(lab, 20, name="later", date=LATER, measures="nxo")
+    assert current(emission_test(lab, "part90", "NOX-1"), "quench") == "missing"
+
+
 def test_a_test_must_name_its_sampling_system(lab):
     bench.leak(lab)
     assert current(emission_test(lab, "part90", "HC-1"), "leak", "sampling system") == "missing"

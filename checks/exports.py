@@ -1,5 +1,6 @@
 """What was chosen in reading a test's files: columns, runs, stated times, and corrections made beforehand."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -7,14 +8,15 @@ import numpy as np
 
 from checks.cases import PART_1065, TEST, EmissionCase
 from checks.continuity import CITATION
-from compliance.channels import GAS_LABELS
+from compliance.channels import GAS_LABELS, GASES
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import failed, passed
 from compliance.procedures.emission import key_of_correction
 from compliance.steps import Need, Origin, Source, declared
-from compliance.tables.windows import TIME_NOISE
-from compliance.wording import amount, counted, listed, quoted
+from compliance.tables.choosing import Naming
+from compliance.tables.windows import TIME_NOISE, Window
+from compliance.wording import amount, capital, counted, listed, quoted
 
 CORRECTIONS = {
     "drift": "corrected for drift",
@@ -35,35 +37,61 @@ def rival_columns(case: AnyCase) -> Iterator[Finding]:
             yield Finding("data.columns", Status.WARN, f"{name}, column {header}", message, action=action)
 
 
+@check("data.columns.name", TEST)
+def qualified_names(case: EmissionCase) -> Iterator[Finding]:
+    """Nothing in a column's name, such as "(setpoint)" or "dry", says that it is other than the record takes it for."""
+    for table in case.calculation.measurements.tables:
+        for name, claim in (pair for pair in table.claims.items() if pair[0] in case.calculation.channels):
+            column, header = claim.column, quoted(claim.column.header)
+            said = {"dry", "wet"}.intersection(re.split("[^a-z]+", f"{column.header} {column.row_unit}".lower()))
+            basis = "dry" if name.removesuffix("_background") in case.record.dry else "wet"
+            if said and basis not in said and name.removesuffix("_background") in GASES:
+                problem = f"Column {header} of {table.file} is read as {basis}, though it says otherwise."
+                yield lacking("data.columns.name", name, [Need(name, problem, "Correct [data] dry, or the name.")])
+            elif column.qualifier and not said and claim.naming >= Naming.OWN:
+                problem = f"Column {header} of {table.file} is read as {name}, and may be something else."
+                need = Need(name, problem, "Map the column that is meant.", f"[columns]\n{name} = {header}")
+                yield lacking("data.columns.name", name, [need])
+
+
 @check("data.runs", TEST)
 def runs(case: EmissionCase) -> Iterator[Finding]:
-    """A test's tables agree on how often each mode was run, so that its readings are all of one run."""
+    """A test's tables agree on how often each mode was run and for how long, so that its readings are of one time."""
     for one in case.calculation.intervals:
-        windows = [w for w in one.interval.windows if w.runs > 1 or (w.table.is_log and not w.table.stated)]
+        windows, logs = [window for window in one.interval.windows if window.counts_runs], one.interval.logs
         if len({window.runs for window in windows}) > 1:
             found = listed(f"{counted(window.runs, 'run')} in {window.table.file}" for window in windows)
             message = f"There are {found}, so the readings of {one.label} may be of different runs."
             action = "Export all tables for the same time, or remove the rows of the runs that do not count."
             yield Finding("data.runs", Status.MISSING, one.label, message, action=action)
+        elif logs[1:] and np.ptp([log.run_duration for log in logs]) > 2 * max(log.period for log in logs):
+            found = listed(f"{amount(log.run_duration, 's')} in {log.table.file}" for log in logs)
+            together = "begin" if one.interval.whole else "end"
+            message = f"{capital(one.label)} lasts {found}. The logs are taken to {together} together."
+            yield Finding("data.runs", Status.WARN, one.label, message, action="Check that none of them is cut short.")
 
 
 @check("data.continuity.stated", TEST)
 def stated_times(case: EmissionCase) -> Iterator[Finding]:
-    """Where the record gives a mode's start and end, the log has data up to the end; a phase's, from its start too."""
+    """Where a mode's times are known from outside its log, the log has data to its end; a phase's, from its start."""
     for one in case.calculation.intervals:
-        for log in (log for log in one.interval.logs if one.interval.name in log.table.stated):
-            start, end = log.table.stated[one.interval.name]
-            edges = [(float(np.nanmax(log.times)), end, log.lines[-1])]
-            edges += [(start, float(np.nanmin(log.times)), log.lines[0])] * one.interval.whole
-            for first, last, line in edges:
+        for log in one.interval.logs:
+            for first, last, line in _without_data(log, one.interval.whole):
                 if last - first > case.limits["data.gap"].high * log.period + TIME_NOISE:
-                    source, span = (
-                        Source.at(log.table.file, [line]),
-                        f"{amount(first, 's', 8)} to {amount(last, 's', 8)}",
-                    )
-                    message = f"No data from {span}, though the record has that time in {one.label} ({source})."
-                    action = f"Correct its times in [modes], or rerun {one.label}."
+                    source, times = Source.at(log.table.file, [line]), (amount(t, "s", 8) for t in (first, last))
+                    message = f"No data from {' to '.join(times)}, though that time is in {one.label} ({source})."
+                    action = f"Rerun {one.label}{', or correct its times in [modes]' * log.table.is_timed}."
                     yield failed("data.continuity.stated", one.label, message, CITATION, action, source)
+
+
+def _without_data(log: Window, from_its_start: bool) -> Iterator[tuple[float, float, int]]:
+    """The time between a log's rows and the ends of their span, and the line that is next to it."""
+    first, last = float(np.fmin.reduce(log.times)), float(np.fmax.reduce(log.times))
+    if spans := [span for span in log.table.spans if span[0] - TIME_NOISE <= last]:
+        start, end = max(spans)
+        yield last, end, log.lines[-1]
+        if from_its_start:
+            yield start, first, log.lines[0]
 
 
 @check("method.corrected", TEST)

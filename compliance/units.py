@@ -251,6 +251,11 @@ def states_carbon_basis(unit: str) -> bool:
     return _compact(unit) in _CARBON_FRACTIONS or _compact(unit).endswith("mol/mol")
 
 
+def is_compound_unit(text: str) -> bool:
+    """Whether it is one known unit over another, such as mg/m3, whatever it measures."""
+    return "/" in text and len(text) <= LONGEST_UNIT and _pint_expression(text, _ATOMS) is not None
+
+
 def _normalised(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("Â", "").replace("º", "°").replace("˚", "°")).strip().lower()
     return text.replace("μ", "u").replace("−", "-").replace("**", "").replace("^", "")

@@ -324,9 +324,7 @@ class EmissionTest(Record):
 
     def as_exported_by(self, cell: Export) -> Self:
         """With what its cell declares of its exports, where the record does not say."""
-        data = self.data
-        if cell.dry and not any("dry" in one.model_fields_set for one in data):
-            data = tuple(with_defaults(one, dry=cell.dry) for one in data)
+        data = tuple(with_defaults(one, dry=cell.dry) for one in self.data) if cell.dry else self.data
         return self.model_copy(
             update={"data": data, "corrected": with_defaults(self.corrected, **dict(cell.corrected))}
         )

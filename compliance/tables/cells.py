@@ -16,7 +16,7 @@ Floats = NDArray[np.float64]
 Texts = NDArray[np.object_]
 Sentinels = Collection[float | str]
 
-BLANKS = {"", "nan", "inf", "-inf", "+inf", "infinity", "-infinity"}
+BLANKS = {"", "na", "nan", "inf", "-inf", "+inf", "infinity", "-infinity"}
 _FLAGS = dict.fromkeys(["yes", "y", "true", "1", "1.0", "x", "idle"], 1.0) | dict.fromkeys(
     ["no", "n", "false", "0", "0.0", ""], 0.0
 )
@@ -149,7 +149,7 @@ def numbers(cells: Cells, decimal: str, unit: str = "", sentinels: Sentinels = (
     values = np.where(np.isinf(cells.values), np.nan, cells.values)
     if len(rows := cells.written):
         # A column that was pasted from elsewhere may have the other mark.
-        mark, ending = clear_mark(cells) or decimal, "%" if "%" in unit else unit
+        mark, ending = clear_mark(cells) or decimal, "%" if re.search("(?i)%|pct|percent", unit) else unit
         texts = [_plain(text.removesuffix(unit).removesuffix(ending).strip(), mark) for text in cells.texts[rows]]
         found = np.asarray(pd.to_numeric(np.array(texts, dtype=object), errors="coerce"), dtype=np.float64)
         for row in rows[np.isnan(found)]:

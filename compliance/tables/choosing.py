@@ -1,5 +1,6 @@
 """Which column holds which channel, and in which unit."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -7,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from compliance.channels import HUMIDITY_FORMS, Channel, Vocabulary
+from compliance.channels import HUMIDITY_FORMS, Channel, Vocabulary, is_unit
 from compliance.errors import InputError
 from compliance.records.exports import Export
 from compliance.tables.grid import Layout
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import as_unit, endings, spellings, squeezed, unit_at_the_end
-from compliance.units import HYDROCARBONS, UnitError, states_carbon_basis
+from compliance.units import HYDROCARBONS, UnitError, is_compound_unit, states_carbon_basis
 
 # Channels of which a test needs only one.
 _RIVALS = (
@@ -185,10 +186,13 @@ def channel_and_unit(layout: Layout, claim: Claim, wanted: Wanted) -> tuple[Chan
             named.dimension.conversion(offered[-1])
         except UnitError as error:
             raise InputError(f"{where}: {error}. Correct the header, or state it in [units] {named.name}.") from None
-    if named.dimension is HYDROCARBONS and states_carbon_basis(readable[-1]):
+    if not _readable(named, in_table):
+        readable = [*(_overruled(where, named, unit, stated) for unit in in_table), *readable]
+    if named.dimension is HYDROCARBONS and any(
+        states_carbon_basis(u) and u.lower().startswith("ppm") for u in readable
+    ):
         # Saying which kind of ppm is meant refines a bare "ppm"; it does not contradict it.
-        refines = readable[-1].lower().startswith("ppm")
-        readable = [unit for unit in readable if not (refines and unit.lower() == "ppm")]
+        readable = [unit for unit in readable if unit.lower() != "ppm"]
     channel = named.for_unit(readable[0])
     for other in readable[1:]:
         if named.for_unit(other) is not channel or not _agree(channel, readable[0], other):
@@ -197,13 +201,25 @@ def channel_and_unit(layout: Layout, claim: Claim, wanted: Wanted) -> tuple[Chan
     return channel, next(referenced, readable[0])
 
 
+def _overruled(where: str, named: Channel, unit: str, stated: str) -> str:
+    """What is left to agree with a stated unit of one that cannot be read, such as "ppmC3 wet"."""
+    # One letter, as in "CO(L)" or "time [m]", may mean many things.
+    if (len(unit) > 1 or unit == "%") and (is_unit(unit) or is_compound_unit(unit)):
+        raise InputError(
+            f'{where}: the table gives "{unit}", which is no unit of {named.dimension.name}, but [units] gives '
+            f'"{stated}". Map the right column, or correct its header.'
+        )
+    return next(iter(_readable(named, re.split(r"[\s,(]+", unit)[:1])), stated)
+
+
 def _units_in_table(claim: Claim, named: Channel, wanted: Wanted) -> list[str]:
     """In a name of the lab's own, the end is a unit only for want of a plainer one: "Temp_F" may be at the front."""
     explicit = [unit for unit in (claim.column.header_unit, claim.column.row_unit) if unit]
     ending = None if claim.naming is Naming.OWN else unit_at_the_end(claim.column, named)
     if ending and claim.naming is not Naming.LOOSE:
         is_stated = named.name in wanted.units or named.name in wanted.cell.units
-        if _readable(named, explicit) or (is_stated and len(ending) == 1):
+        refines = states_carbon_basis(ending) and named.dimension is HYDROCARBONS
+        if (_readable(named, explicit) and not refines) or (is_stated and len(ending) == 1):
             return explicit
     return [*filter(None, [ending]), *explicit]
 

@@ -16,9 +16,9 @@ SPREADSHEET_DATES = (10_000, 100_000)
 _USUAL_PERIODS = (1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 
 _TIME = r"(\d{1,3}):([0-5]?\d):([0-5]?\d)(?:[.,](\d+)|:(\d{3}))?(?:\s?([ap])\.?m\.?)?"
-_CLOCK = re.compile(_TIME, re.IGNORECASE | re.ASCII)
+_CLOCK = re.compile(f"(?:0 days )?{_TIME}", re.IGNORECASE | re.ASCII)
 _WITHIN_THE_HOUR = re.compile(r"([0-5]?\d):([0-5]\d[.,]\d+)", re.ASCII)
-_DATED = re.compile(rf"(\d{{1,4}}[-./ ]\w{{1,3}}[-./ ]\d{{1,4}})[T,_ ]+{_TIME}", re.IGNORECASE | re.ASCII)
+_DATED = re.compile(rf"(\d{{1,4}}[-./ ]\w{{1,3}}[-./ ]\d{{1,4}})[T,_ ]+{_TIME}(?: UTC| GMT)?", re.IGNORECASE | re.ASCII)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NO_TIME = "is not a time. Use seconds, hh:mm:ss or 2004-03-09 09:30:00 throughout."
 
@@ -123,14 +123,18 @@ def _date(text: str, order: str) -> date | None:
     return None
 
 
-def day_seconds(days: Floats) -> tuple[Floats, Clock]:
+def day_seconds(cells: Cells, days: Floats) -> tuple[Floats, Clock]:
     """From a spreadsheet's dates, or its fractions of a day."""
     seconds, present = days * DAY, np.isfinite(days)
     if not present.any():
         return seconds, Clock()
     first = float(days[present][0])
-    elapsed = _on_its_grid(_unwrapped((days[present] - first) * DAY, DAY * (1 if first < 1 else 1e9)), days[present])
-    of_day = float(_on_its_grid(np.array([first % 1 * DAY]), days[present])[0])
+    elapsed, noise = (days[present] - first) * DAY, _last_digit(days[present])
+    elapsed = _on_its_grid(_unwrapped(elapsed, DAY) if first < 1 else elapsed, noise)
+    if len(elapsed) > 1 and 0 <= np.median(np.diff(elapsed)) <= 2 * noise:
+        problem = "is too coarse for the log's rate. Export the days with 8 decimals, or as a date and time."
+        raise cells.reject(np.argmax(present), problem)
+    of_day = float(_on_its_grid(np.array([first % 1 * DAY]), noise)[0])
     if SPREADSHEET_DATES[0] <= first <= SPREADSHEET_DATES[1]:
         seconds[present] = elapsed
         return seconds, Clock(False, of_day, SPREADSHEET_EPOCH + timedelta(days=int(first)))
@@ -138,10 +142,14 @@ def day_seconds(days: Floats) -> tuple[Floats, Clock]:
     return seconds, Clock(counts=False, of_day=0)
 
 
-def _on_its_grid(seconds: Floats, days: Floats) -> Floats:
-    """No decimals of a day come to whole seconds. Times within their last digit of a usual period are put on it."""
+def _last_digit(days: Floats) -> float:
+    """In seconds, and a little more."""
     decimals = next((n for n in range(5, 10) if np.abs(np.round(days, n) - days).max() < 10.0 ** -(n + 2)), 10)
-    noise = 1.01 * DAY * 10.0**-decimals
+    return 1.01 * DAY * 10.0**-decimals
+
+
+def _on_its_grid(seconds: Floats, noise: float) -> Floats:
+    """No decimals of a day come to whole seconds. Times within their last digit of a usual period are put on it."""
     for period in (period for period in _USUAL_PERIODS if period > 2 * noise):
         nearest: Floats = np.round(np.round(seconds / period) * period, 6)
         if np.abs(nearest - seconds).max() <= noise:

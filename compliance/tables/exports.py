@@ -91,7 +91,7 @@ class Exports:
         """A mapped name that no table has is a typing error, and must not leave the channel to another column."""
         headers = [header for table in tables for header in table.headers]
         for channel, name in mapping.items():
-            if not any(table.naming.get(channel) is Naming.RECORD for table in tables):
+            if not any(_naming(table, channel) is Naming.RECORD for table in tables):
                 files = " or ".join(table.file for table in tables) or "any table"
                 raise InputError(
                     f'{self.name}: [columns] {channel}: "{name}" is not in {files}. {suggest(name, headers)}'
@@ -100,8 +100,8 @@ class Exports:
     def _require_the_cells_columns(self, test: EmissionTest, tables: Sequence[Table]) -> None:
         """What a cell declares of its export says nothing of a reading from anywhere else."""
         for key, channel, cure in self._taken_from_the_cell(test):
-            sources = [table.file for table in tables if channel in table.naming and not self._exports(table, channel)]
-            for source in [*sources, *["[constants]"] * (channel in self.constants)]:
+            others = (one for one in tables if channel in one.claims and not self._holds_for(one, channel, key))
+            for source in [*(table.file for table in others), *["[constants]"] * (channel in self.constants)]:
                 raise InputError(
                     f'{self.name}: cell "{test.cell}" declares {key} for {channel}, but here {channel} is from '
                     f"{source}, and not from the cell's own column. Say what holds for this test, with {cure}."
@@ -110,13 +110,15 @@ class Exports:
     def _taken_from_the_cell(self, test: EmissionTest) -> Iterator[tuple[str, str, str]]:
         for key in (key for key, _ in test.corrected if key not in test.corrected.model_fields_set):
             yield from ((key, gas, f"[corrected] {key}") for gas in test.corrected.gases(key))
-        if not any("dry" in data.model_fields_set for data in test.data):
-            yield from (("dry", channel, "[data] dry") for channel in self.cell.dry)
+        if not all("dry" in data.model_fields_set for data in test.data):
+            yield from (("dry", channel, "dry under each [[data]]") for channel in self.cell.dry)
 
-    def _exports(self, table: Table, channel: str) -> bool:
-        if channel in self.cell.columns or table.naming[channel] is Naming.RECORD:
-            return table.naming[channel] is Naming.CELL
-        return not self.cell.columns or Naming.CELL in table.naming.values()
+    def _holds_for(self, table: Table, channel: str, key: str) -> bool:
+        if key == "dry" and "dry" in table.data.model_fields_set:
+            return channel in table.data.dry
+        if channel in self.cell.columns or _naming(table, channel) is Naming.RECORD:
+            return _naming(table, channel) is Naming.CELL
+        return not self.cell.columns or any(claim.naming is Naming.CELL for claim in table.claims.values())
 
     def _labelled(self, tables: list[Table]) -> list[Table]:
         modes = self.modes
@@ -134,6 +136,10 @@ class Exports:
             name: mode for name, mode in modes.items() if mode.start is not None and table.data.phase in (None, name)
         }
         return by_stated_times(self.name, table, own) if own else table
+
+
+def _naming(table: Table, channel: str) -> Naming | None:
+    return table.claims[channel].naming if channel in table.claims else None
 
 
 def _of(data: DataFile, tables: Sequence[Table]) -> list[Table]:

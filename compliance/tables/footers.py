@@ -1,47 +1,63 @@
 """Telling a table's data from the other rows below its header: repeated headings, remarks and summaries."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from enum import Enum, auto
 from typing import Any
 
 from compliance.errors import InputError
-from compliance.tables.headers import count_numbers, is_number
+from compliance.tables.cells import BLANKS
+from compliance.tables.headers import begins_as_a_number, is_number
 from compliance.wording import line_in
 
 AnyRow = tuple[int, list[Any]]
 
-_STATISTIC = r"(?:average|avg|mean|median|total|sum|count|(?:standard|std?)[. _]*dev(?:iation)?)s?"
-SUMMARY = re.compile(rf"{_STATISTIC}(?: values?)?[.:]?", re.IGNORECASE)
-# For whole lines of text, each after its line end. It may match more than SUMMARY, and never less.
-MAY_BE_SUMMARY = re.compile(r"\n[ ,;|\t]*(?i:av|me|tot|sum|count|st[ad])")
-# These may also name a point.
-_PERHAPS_SUMMARY = re.compile(r"(min|max|std|sd)(?:imum)?[.:]?", re.IGNORECASE)
+_STATISTIC = r"(?:average|avg|mean|median|total|sum|summe|mittelwert|count|(?:standard|std?)[. _]*dev(?:iation)?)s?"
+_SUMMARY = re.compile(rf"{_STATISTIC}(?: values?)?[.:]?", re.IGNORECASE)
+_BEGINS_AS_A_SUMMARY = re.compile(rf"{_STATISTIC}\b", re.IGNORECASE)
+# Beside a summary these are statistics too. Alone, they may name a point.
+_BESIDE_A_SUMMARY = re.compile(r"(?:min|max)(?:imum)?[.:]?|std\.?|sd|\d\d%", re.IGNORECASE)
+# For whole lines of text, each after its line end. It finds every row that begins as a summary or a comment does.
+MAY_BE_NO_DATA = re.compile(r"\n[ ,;|\t]*(?i:#|av|me|mit|tot|sum|count|st[ad])")
+_COMMENT = re.compile(r"#(?![A-Z][A-Z0-9/]*[!?]?$|#)")
 _RULE = re.compile(r"[-=_*]+")
 
 
-class DataRows:
-    """Passes on the rows of data. A remark is held back, since it is a footer only if no data follow it."""
+class _Sort(Enum):
+    DATA = auto()
+    REMARK = auto()
+    SUMMARY = auto()
+    # A summary's word in a column of words, where it may also name a step of the test.
+    LABEL = auto()
 
-    def __init__(self, file: str, headings: Iterable[Sequence[str]], width: int) -> None:
+
+class DataRows:
+    """Passes on the rows of data. Any other is held back, since it is a footer only if no data follow it.
+
+    `numeric` are the columns that are read as numbers. A row that has numbers there is left out only if it is
+    plainly a summary. `blanks` are the words that stand for no reading, in lower case.
+    """
+
+    def __init__(
+        self, file: str, headings: Sequence[list[str]], numeric: Collection[int], blanks: Collection[str]
+    ) -> None:
         self._file = file
-        self._headings = [list(fields) for fields in headings]
-        self._width = width
-        self._held: list[AnyRow] = []
+        self._headings = headings
+        self._numeric = numeric
+        self._blanks = {*BLANKS, *blanks} - {""}
+        self._held: list[tuple[_Sort, AnyRow]] = []
+        self._labels: set[str] = set()
         self._previous: list[Any] = []
 
     def among(self, rows: Iterable[AnyRow]) -> Iterator[AnyRow]:
         """The rows have no empty fields at their ends, and at least one field."""
         for line, fields in rows:
-            first = fields[0] if fields[0] != "" else next(field for field in fields if field != "")
-            if not is_number(first):
-                if fields in self._headings or (first.startswith("# ") and not count_numbers(fields)):
+            if self._held or len(fields) == 1 or not is_number(fields[0]):
+                if fields in self._headings or self._is_comment(line, fields) or self._is_lead_in(fields):
                     continue
-                if not self._previous and self._is_lead_in(fields):
+                if (sort := self._sort(line, fields)) is not _Sort.DATA:
+                    self._held.append((sort, (line, fields)))
                     continue
-                if self._is_remark(first, fields):
-                    self._held.append((line, fields))
-                    continue
-            if self._held:
                 yield from self.released()
             self._previous = fields
             yield line, fields
@@ -49,51 +65,76 @@ class DataRows:
     def released(self) -> list[AnyRow]:
         """The rows that were held back, now that data follow them."""
         held, self._held = self._held, []
-        for line, fields in held:
-            if SUMMARY.fullmatch(label := _label(fields)) and self._previous:
-                raise InputError(
-                    f'{line_in(self._file, line)}: "{label}" is a summary, but more data follow it. Remove the row.'
-                )
-        return held
+        for sort, (line, fields) in held:
+            if sort is _Sort.SUMMARY:
+                raise self._refusal(line, fields, "is a summary, but more data follow it. Remove the row.")
+            self._labels.add(str(_first(fields)[1]))
+        return [row for _, row in held]
 
     def saw(self, fields: list[str]) -> None:
         """A row of data that was read some other way."""
         self._previous = fields
 
-    def last(self) -> list[AnyRow]:
-        """At the table's end, those held back that are data after all: "max" alone may well name a point."""
-        words = {match[1].lower() for _, fields in self._held if (match := _PERHAPS_SUMMARY.fullmatch(_label(fields)))}
-        if len(words) != 1 or any(SUMMARY.fullmatch(_label(fields)) for _, fields in self._held):
-            return []
-        end = max(n for n, (_, fields) in enumerate(self._held, start=1) if _PERHAPS_SUMMARY.fullmatch(_label(fields)))
-        data, self._held = self._held[:end], self._held[end:]
-        return data
-
     @property
     def footer(self) -> list[int]:
-        return [line for line, _ in self._held]
+        return [line for _, (line, _) in self._held]
+
+    def _refusal(self, line: int, fields: list[Any], problem: str) -> InputError:
+        return InputError(f'{line_in(self._file, line)}: "{_first(fields)[1]}" {problem}')
+
+    def _read_in(self, fields: list[Any]) -> list[Any]:
+        return [fields[index] for index in self._numeric if index < len(fields) and fields[index] != ""]
+
+    def _is_comment(self, line: int, fields: list[Any]) -> bool:
+        """A first column that is not read may well number the points as #1 and #2."""
+        if not (isinstance(fields[0], str) and _COMMENT.match(fields[0])):
+            return False
+        read = self._read_in(fields)
+        if not read or not all(map(begins_as_a_number, read)):
+            return True
+        if self._previous and not str(self._previous[0]).startswith("#"):
+            raise self._refusal(line, fields, "could be a comment or a row of data. Remove the row, or its #.")
+        return False
 
     def _is_lead_in(self, fields: list[Any]) -> bool:
-        ruled = all(isinstance(field, str) and _RULE.fullmatch(field) for field in fields)
-        return ruled or len(fields) == 1 < self._width
-
-    def _is_remark(self, first: str, fields: list[Any]) -> bool:
-        if len(fields) == 1 < self._width:
-            return True
-        if not self._previous or first == _label(self._previous):
+        """Between the headings and the data: a rule, a title, or the columns' types below their units."""
+        if self._previous or any(map(begins_as_a_number, fields)):
             return False
-        numbered = is_number(self._previous[0])
-        if SUMMARY.fullmatch(first) or (_PERHAPS_SUMMARY.fullmatch(first) and (numbered or bool(self._held))):
-            return True
-        filled = [field for field in fields if field != ""]
-        sparse = len(filled) * 2 < sum(field != "" for field in self._previous)
-        if first.endswith(":") and len(filled) == 2:
-            return True
-        if count_numbers(filled):
-            return sparse and numbered and fields[0] != "" and first[0].isalpha()
+        is_of_types = len(self._headings) > 1 and len(fields) > 1 and self._blanks.isdisjoint(map(str.lower, fields))
+        return is_of_types or all(map(_RULE.fullmatch, fields)) or len(fields) == 1 < len(self._headings[0])
+
+    def _sort(self, line: int, fields: list[Any]) -> _Sort:
+        if not self._previous:
+            self._labels.add(str(_first(fields)[1]))
+            return _Sort.DATA
+        index, first = _first(fields)
+        above = self._previous[index] if index < len(self._previous) else ""
+        if not isinstance(first, str) or first in self._labels:
+            return _Sort.DATA
+        if _BESIDE_A_SUMMARY.fullmatch(first) and any(sort is not _Sort.REMARK for sort, _ in self._held):
+            return _Sort.REMARK
+        if is_number(first):
+            is_a_stamp = len(fields) == 1 and ":" in first and ":" not in str(above)
+            return _Sort.REMARK if is_a_stamp else _Sort.DATA
+        if above != "" and not is_number(above) and _SUMMARY.fullmatch(first):
+            is_repeated = any(held[index : index + 1] == [first] for _, (_, held) in self._held)
+            return _Sort.DATA if is_repeated else _Sort.LABEL
+        if _SUMMARY.fullmatch(first) or (index in self._numeric and _BEGINS_AS_A_SUMMARY.match(first)):
+            return _Sort.SUMMARY
+        if self._is_remark(fields) or (index in self._numeric and _BESIDE_A_SUMMARY.fullmatch(first)):
+            return _Sort.REMARK
+        if is_number(above) and _BEGINS_AS_A_SUMMARY.match(first):
+            raise self._refusal(line, fields, "could be a summary or a row of data. Remove the row, or number it.")
+        return _Sort.DATA
+
+    def _is_remark(self, fields: list[Any]) -> bool:
+        read = self._read_in(fields)
+        numbers = sum(map(begins_as_a_number, read))
         # Cells that say the same, such as "n/a", are readings that failed.
-        return len(set(filled)) == len(filled) and (sparse or numbered)
+        words = {str(cell).lower() for cell in read}
+        have_failed = len(fields) > 1 and (len(read) > 1 == len(words) or not self._blanks.isdisjoint(words))
+        return not have_failed and (not numbers or (numbers < len(read) and 2 * numbers < len(self._numeric)))
 
 
-def _label(fields: list[Any]) -> str:
-    return str(next((field for field in fields if field != ""), ""))
+def _first(fields: list[Any]) -> tuple[int, Any]:
+    return next((index, field) for index, field in enumerate(fields) if field != "")

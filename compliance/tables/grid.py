@@ -37,13 +37,17 @@ class Body:
 
 @dataclass(frozen=True, kw_only=True)
 class Layout(ABC):
-    """`file` names it in messages, and `part` is its sheet or group. A recording's `header_line` is 0."""
+    """`file` names it in messages, and `part` is its sheet or group. A recording's `header_line` is 0.
+
+    `table_above` is the line of another header, with rows of its own, that was passed over as a title.
+    """
 
     file: str
     format: str
     columns: tuple[Column, ...]
     header_line: int = 0
     units_line: int | None = None
+    table_above: int | None = None
     part: str | None = None
     encoding: str = ""
     delimiter: str = ""
@@ -75,9 +79,11 @@ class Layout(ABC):
     @abstractmethod
     def _read(self, request: Request) -> Body: ...
 
-    def _data_rows(self) -> DataRows:
-        headings = ([column.header for column in self.columns], trimmed([c.row_unit for c in self.columns]))
-        return DataRows(self.file, headings, len(self.columns))
+    def _data_rows(self, request: Request) -> DataRows:
+        headings = [[column.header for column in self.columns]]
+        headings += [trimmed([column.row_unit for column in self.columns])] * bool(self.units_line)
+        blanks = [one.lower() for one in request.sentinels if isinstance(one, str)]
+        return DataRows(self.file, headings, [request.columns[key].index for key in request.numeric], blanks)
 
 
 def trimmed(fields: list[Any]) -> list[Any]:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 from compliance.channels import is_unit
 
-ROWS_SEARCHED = 300
+ROWS_SEARCHED, ROWS_SEARCHED_FOR_UNITS = 300, 8
 LONGEST_NAME = 300
 
-_NUMBER_OR_TIME = re.compile(r"[-+−]?[.,]?\d[\d.,:/eE+\-TZ ]*(?:[AP]M)?")
+_NUMBER_OR_TIME = re.compile(r"[-+−]?[.,]?\d[\d.,:/eE+\-TZ ]*(?:[AP]M|%)?")
+_NUMBER_FIRST = re.compile(r"[-+−]?[.,]?\d")
 _UNIT_IN_HEADER = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
 
 Row = tuple[int, list[str]]
@@ -26,7 +27,17 @@ class Column:
 
     @property
     def unit(self) -> str:
-        return self.header_unit or self.row_unit
+        return self.row_unit if self.qualifier else self.header_unit or self.row_unit
+
+    @property
+    def qualifier(self) -> str:
+        """What stands in the place of a unit in a name such as "speed (setpoint)", whose unit has a row of its own.
+
+        "CO(H)" and "CO(L)" are an analyzer's high and low range.
+        """
+        if not self.header_unit or self.row_unit in ("", self.header_unit) or not is_unit(self.row_unit):
+            return ""
+        return "" if is_unit(self.header_unit) and self.header_unit.lower() not in ("h", "l") else self.header_unit
 
 
 IsWanted = Callable[[Column], bool]
@@ -52,6 +63,10 @@ def is_number(field: object) -> bool:
     return not isinstance(field, str) or bool(_NUMBER_OR_TIME.fullmatch(field))
 
 
+def begins_as_a_number(field: object) -> bool:
+    return not isinstance(field, str) or bool(_NUMBER_FIRST.match(field))
+
+
 def count_numbers(fields: Iterable[object]) -> int:
     return sum(map(is_number, fields))
 
@@ -69,15 +84,24 @@ def best_header(rows: Sequence[Row], is_wanted: IsWanted) -> Candidate | None:
 
 
 def units_row(rows: Sequence[Row], position: int) -> Row | None:
-    """Below the header, perhaps after a row of descriptions; or else just above it."""
+    """Below the header, perhaps after a row of descriptions; or else shortly above it."""
     header, below = rows[position][1], rows[position + 1 : position + 3]
     if len(below) == 2 and not count_numbers(below[0][1]) and _units_in(below[1], header) > _units_in(below[0], header):
         return below[1]
     if below and _is_units_row(below[0], header):
         return below[0]
-    if position and not any(column.header_unit for column in columns_of(header, [])):
-        above = rows[position - 1]
-        return above if _units_in(above, header) >= max(2, len(header) / 2) else None
+    if any(column.header_unit for column in columns_of(header, [])):
+        return None
+    above = reversed(rows[max(0, position - ROWS_SEARCHED_FOR_UNITS) : position])
+    return next((row for row in above if _units_in(row, header) >= max(2, len(header) / 2)), None)
+
+
+def table_above(rows: Sequence[Row], position: int, is_wanted: IsWanted) -> int | None:
+    for n, (line, fields) in enumerate(rows[:position]):
+        if count_numbers(fields) * 2 < len(fields) and sum(map(is_wanted, columns_of(fields, []))) > 1:
+            below = rows[n + 1 : min(n + 3, position)]
+            if any(count_numbers(cells) * 2 >= len(fields) for _, cells in below):
+                return line
     return None
 
 
@@ -92,7 +116,7 @@ def _is_units_row(row: Row, header: list[str]) -> bool:
     if set(row[1]) <= {"-", ""} or _units_in(row, header):
         return True
     in_header = any(column.header_unit for column in columns_of(header, []))
-    return row[1] != header and not count_numbers(row[1]) and not in_header
+    return row[1] != header and not any(map(begins_as_a_number, row[1])) and not in_header
 
 
 def columns_of(header: list[str], units: list[str]) -> tuple[Column, ...]:

@@ -35,7 +35,7 @@ def by_stated_times(record: str, table: Table, modes: Mapping[str, ModeRun]) -> 
     for name in ordered:
         labels[_rows_between(f"{record}: [modes.{name}]", table, *spans[name])] = name
     note = f"The modes of {table.file} are from the start and end times in the record."
-    return replace(table, modes=labels, stated=spans, notes=(*table.notes, note))
+    return replace(table, modes=labels, spans=tuple(spans.values()), is_timed=True, notes=(*table.notes, note))
 
 
 def _on_its_clock(where: str, table: Table, instant: Instant) -> float:
@@ -92,4 +92,8 @@ def _following(table: Table, lead: Table) -> Table:
     latest = np.searchsorted(clock, time + TIME_NOISE) - 1
     end = clock[-1] + np.median(np.diff(clock)) if len(clock) > 1 and modes[-1] == modes[-2] else np.inf
     labels = np.where((latest >= 0) & (time < end - TIME_NOISE), modes[latest], "")
-    return replace(table, modes=labels, notes=(*table.notes, f"The modes of {table.file} are those of {lead.file}."))
+    firsts = np.flatnonzero(np.append(True, modes[1:] != modes[:-1]))
+    lasts = np.minimum(np.maximum(np.append(firsts[1:], len(modes)) - 1, firsts + 1), len(modes) - 1)
+    spans = tuple(zip(clock[firsts].tolist(), clock[lasts].tolist(), strict=True))
+    note = f"The modes of {table.file} are those of {lead.file}."
+    return replace(table, modes=labels, spans=spans, notes=(*table.notes, note))

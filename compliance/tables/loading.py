@@ -67,8 +67,9 @@ def _as_one(table: Table, name: str, exports: Exports) -> Table:
         return _of_phase(replace(table, modes=None), name, _longest_shift(exports, table))
     labels = np.full(len(table.lines), "", dtype=object)
     labels[labelled[0] : labelled[-1] + 1] = name
-    seconds = [second for span in table.stated.values() for second in span]
-    return replace(table, modes=labels, stated={name: (min(seconds), max(seconds))} if seconds else {})
+    if not table.is_timed:
+        return replace(table, modes=labels, spans=())
+    return replace(table, modes=labels, spans=((min(map(min, table.spans)), max(map(max, table.spans))),))
 
 
 def _windows(
@@ -84,8 +85,7 @@ def _windows(
 
 
 def _require_run(lead: str, label: str, run: int, windows: list[Window]) -> None:
-    """One row of bag readings, or a stretch between stated times, is taken to be of the run that counts."""
-    counted = [one for one in windows if one.runs > 1 or (one.table.is_log and not one.table.stated)] or windows
+    counted = [one for one in windows if one.counts_runs] or windows
     if len({one.runs for one in counted}) != 1 or counted[0].runs < run:
         found = listed(f"{one.runs} in {one.table.file}" for one in counted) or "none"
         raise InputError(f"{lead}, but the runs of {label} are {found}. Correct the number, or the data.")

@@ -15,7 +15,7 @@ _BREAK = re.compile(r"[\s_,/]+")
 @lru_cache(maxsize=20_000)
 def squeezed(name: str) -> str:
     """The same for "fuel_flow", "FuelFlow" and "Fuel.Flow"."""
-    return re.sub(r"[\s_.\u200b\ufeff-]+", "", unicodedata.normalize("NFKC", name).lower())
+    return re.sub(r"^#|[\s_.\u200b\ufeff-]+", "", unicodedata.normalize("NFKC", name).lower())
 
 
 def spellings(column: Column) -> tuple[str, ...]:

@@ -183,6 +183,8 @@ def _to_map(one: _Found, channel: str, found: Sequence[_Found]) -> str | None:
     name = simplified(one.column.name)
     if one.claim and one.claim.naming is Naming.CELL:
         return None
+    if one.column.qualifier:
+        return one.column.header
     if sum(simplified(other.column.name) == name for other in found if other.layout is one.layout) > 1:
         return f"{one.column.name} [{one.column.unit}]" if one.column.row_unit else one.column.header
     return None if name == channel else one.column.name

@@ -17,16 +17,19 @@ from compliance.tables.clocks import Clock
 from compliance.tables.grid import Layout, Request
 from compliance.tables.layout import find_layout
 from compliance.units import STANDARD_CELSIUS
-from compliance.wording import amount, line_ranges, place, quoted
+from compliance.wording import amount, line_in, line_ranges, place, quoted
 
 NOT_QUANTITIES = (*LABEL_CHANNELS, *FLAG_CHANNELS)
+# A loosely named column of any other channel may be there by chance, and must not make its table unreadable.
+_OF_EVERY_TEST = ("time", "speed", "torque", "fuel_flow", "hc", "co", "co2", "nox", "reference", "reading")
 
 
 @dataclass(frozen=True)
 class Table:
-    """`units` holds each channel's unit as the file or the record states it, and `naming` how its column was found.
+    """`units` holds each channel's unit as the file or the record states it, and `claims` its column.
 
-    `modes` holds each row's mode or phase, and `stated` their first and last seconds if the record gave those.
+    `modes` holds each row's mode or phase, and `spans` their first and last seconds if those are from elsewhere:
+    from the record if it `is_timed`, or from another group of its recording.
     `readings` says of each channel which column it is, and what was done to it on the way.
     """
 
@@ -35,14 +38,15 @@ class Table:
     columns: Mapping[str, Floats]
     units: Mapping[str, str]
     modes: NDArray[np.object_] | None
-    naming: Mapping[str, Naming]
+    claims: Mapping[str, Claim]
     headers: tuple[str, ...]
     readings: Mapping[str, tuple[str, ...]]
     data: DataFile
     clock: Clock = field(default_factory=Clock)
     passed_over: tuple[Claim, ...] = ()
     notes: tuple[str, ...] = ()
-    stated: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    spans: tuple[tuple[float, float], ...] = ()
+    is_timed: bool = False
     delayed_lines: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
 
     def lines_of(self, channel: str) -> NDArray[np.int64]:
@@ -90,30 +94,26 @@ def table_of(
     labels = (cells.interval_names(body.cells[name], name) for name in LABEL_CHANNELS if name in choice.claims)
     modes = next(labels, None)
     reading = _Reading(layout, wanted, choice, mark, sentinels, standard)
-    problems: list[str] = []
+    claims, problems, notes = dict(choice.claims), list[str](), list[str]()
     for name, claim in choice.claims.items():
         try:
             if name not in LABEL_CHANNELS and not _is_a_duration(claim, modes):
                 reading.add(claim, body.cells[name])
         except InputError as error:
-            problems += error.sentences
+            if claim.naming is Naming.LOOSE and name not in _OF_EVERY_TEST:
+                notes.append(f"Column {quoted(claims.pop(name).column.header)} is not read as {name}: {error}")
+            else:
+                problems += error.sentences
+    if layout.table_above:
+        other = f"{line_in(layout.file, layout.table_above)}: another table begins here, above the one that is read."
+        (notes if "time" in reading.columns else problems).append(f"{other} Give each table a file of its own.")
     if problems:
         raise InputError(*problems)
-    footer = f"The footer ({place(layout.file, line_ranges(body.footer))}) is not read as data."
-    return Table(
-        layout.file,
-        body.lines,
-        reading.columns,
-        reading.units,
-        modes,
-        {name: claim.naming for name, claim in choice.claims.items()},
-        tuple(column.header for column in layout.columns),
-        reading.remarks,
-        data,
-        reading.clock,
-        choice.passed_over,
-        (footer,) if body.footer else (),
-    )
+    if body.footer:
+        notes.append(f"The footer ({place(layout.file, line_ranges(body.footer))}) is not read as data.")
+    headers = tuple(column.header for column in layout.columns)
+    found = (reading.columns, reading.units, modes, claims, headers, reading.remarks)
+    return Table(layout.file, body.lines, *found, data, reading.clock, choice.passed_over, tuple(notes))
 
 
 def _is_of_the_cell(choice: Choice, wanted: Wanted) -> bool:
@@ -123,7 +123,7 @@ def _is_of_the_cell(choice: Choice, wanted: Wanted) -> bool:
 def _is_a_duration(claim: Claim, modes: NDArray[np.object_] | None) -> bool:
     """A column such as time_s does not make a log of a table that has one row for each mode."""
     is_loose_time = claim.channel == "time" and claim.naming is Naming.LOOSE
-    return is_loose_time and modes is not None and len(set(modes)) == len(modes)
+    return is_loose_time and modes is not None and len(modes) < 2 * len(set(modes))
 
 
 @dataclass
@@ -161,7 +161,7 @@ class _Reading:
         numbers = cells.numbers(found, self.decimal, unit, self.sentinels)
         is_converted = (conversion.scale, conversion.offset) != (1, 0)
         if name == "time" and conversion.scale == clocks.DAY:
-            self.columns[name], self.clock = clocks.day_seconds(numbers)
+            self.columns[name], self.clock = clocks.day_seconds(found, numbers)
         else:
             with np.errstate(over="ignore"):
                 self.columns[name] = conversion.apply(numbers) if is_converted else numbers

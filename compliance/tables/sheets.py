@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
 from compliance.formats.workbooks import Cell, Fault, Percent, Workbook, cell_name
 from compliance.tables.cells import Cells
-from compliance.tables.footers import AnyRow, DataRows
+from compliance.tables.footers import AnyRow
 from compliance.tables.grid import Body, Layout, Request, no_header, trimmed
-from compliance.tables.headers import ROWS_SEARCHED, Column, IsWanted, best_header, columns_of, units_row
+from compliance.tables.headers import ROWS_SEARCHED, Column, IsWanted, best_header, columns_of, table_above, units_row
 
 # A time of day that has passed midnight comes with a date at the start of the spreadsheet's calendar.
 LAST_YEAR_OF_NO_DATE = 1904
@@ -26,9 +26,9 @@ class SheetLayout(Layout):
         return (row for row in _rows(self.workbook, self.part) if row[0] > self.last_heading_line)
 
     def _read(self, request: Request) -> Body:
-        data, indices = self._data_rows(), [column.index for column in request.columns.values()]
+        data, indices = self._data_rows(request), [column.index for column in request.columns.values()]
         lines, columns = [], [list[Cell]() for _ in indices]
-        for line, cells in chain(data.among(self.rows()), _last(data)):
+        for line, cells in data.among(self.rows()):
             lines.append(line)
             for index, column in zip(indices, columns, strict=True):
                 column.append(cells[index] if index < len(cells) else "")
@@ -47,10 +47,6 @@ class SheetLayout(Layout):
         values = np.array([cell if type(cell) is float else np.nan for cell in held], dtype=np.float64)
         texts = np.array(["" if type(cell) is float else _text(cell) for cell in held], dtype=object)
         return Cells(self.file, column.header, lines, values, texts, fault=next(faults, None))
-
-
-def _last(data: DataRows) -> Iterator[AnyRow]:
-    yield from data.last()
 
 
 def _rows(workbook: Workbook, sheet: str) -> Iterator[AnyRow]:
@@ -96,6 +92,7 @@ def sheet_layout(file: str, workbook: Workbook, sheet: str, is_wanted: IsWanted)
         columns=columns_of(header, units),
         header_line=header_line,
         units_line=units_line,
+        table_above=table_above(rows, best.position, is_wanted),
         workbook=workbook,
         part=sheet,
     )

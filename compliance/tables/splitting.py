@@ -2,6 +2,7 @@
 
 import csv
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 
 from compliance.errors import InputError
@@ -48,12 +49,12 @@ def spans(line: str, delimiter: str) -> list[Span]:
 
 def under(header: Sequence[Span], line: str, delimiter: str) -> list[str] | None:
     """A row's fields by the name that each stands under; None unless each stands under one name of its own."""
-    fields = [""] * len(header)
+    fields, starts, ends = [""] * len(header), [left for left, _ in header], [right for _, right in header]
     for (start, end), field in zip(spans(line, delimiter), _spaced(line, delimiter), strict=True):
-        above = [n for n, (left, right) in enumerate(header) if left < end and start < right]
-        if len(above) != 1 or fields[above[0]]:
+        first, beyond = bisect_right(ends, start), bisect_left(starts, end)
+        if beyond - first != 1 or fields[first]:
             return None
-        fields[above[0]] = field
+        fields[first] = field
     return trimmed(fields)
 
 

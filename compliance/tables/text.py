@@ -15,9 +15,19 @@ from compliance.decoding import END_OF_FILE, codec_of, encoding_name, text_strea
 from compliance.errors import InputError
 from compliance.tables import splitting
 from compliance.tables.cells import Cells, Floats, Texts, clear_marks, plain_numbers
-from compliance.tables.footers import MAY_BE_SUMMARY, DataRows
+from compliance.tables.footers import MAY_BE_NO_DATA, DataRows
 from compliance.tables.grid import Body, Layout, Request, no_header
-from compliance.tables.headers import ROWS_SEARCHED, IsWanted, Row, best_header, columns_of, count_numbers, units_row
+from compliance.tables.headers import (
+    ROWS_SEARCHED,
+    IsWanted,
+    Row,
+    best_header,
+    columns_of,
+    count_numbers,
+    is_number,
+    table_above,
+    units_row,
+)
 from compliance.tables.splitting import DELIMITERS, SPACES, Span, split
 
 # In characters.
@@ -44,7 +54,7 @@ class TextLayout(Layout):
             yield from split(self.file, lines, self.delimiter, first)
 
     def _read(self, request: Request) -> Body:
-        mark, data = request.decimal or self._mark_of_first_rows(request), self._data_rows()
+        mark, data = request.decimal or self._mark_of_first_rows(request), self._data_rows(request)
         parts: list[Part] = []
         recent: dict[int, str] = {}
         for first, lines in self._blocks():
@@ -52,10 +62,9 @@ class TextLayout(Layout):
                 parts += [self._one_by_one(data.released(), recent, request, mark), regular]
                 data.saw(lines[-1].split(self.delimiter))
             else:
-                recent = dict(enumerate(lines, start=first)) if self.delimiter in SPACES else {}
+                recent = dict(enumerate(lines, start=first))
                 rows = data.among(split(self.file, lines, self.delimiter, first))
                 parts.append(self._one_by_one(rows, recent, request, mark))
-        parts.append(self._one_by_one(data.last(), recent, request, mark))
         return self._joined(parts, request, mark, data)
 
     def _joined(self, parts: list[Part], request: Request, mark: str | None, data: DataRows) -> Body:
@@ -104,7 +113,7 @@ class TextLayout(Layout):
         if len(lines) <= TAIL or not request.numeric or mark == self.delimiter or not self._is_regular(lines, text):
             return None
         indices = {key: column.index for key, column in request.columns.items()}
-        blanks: dict[Any, list[str]] = {indices[key]: ["", "NaN", "nan"] for key in request.numeric}
+        blanks: dict[Any, list[str]] = {indices[key]: ["", "NA", "NaN", "nan"] for key in request.numeric}
         frame = pd.read_csv(
             io.BytesIO(text[1:].encode()),
             sep=r"\s+" if self.delimiter in SPACES else self.delimiter,
@@ -127,7 +136,7 @@ class TextLayout(Layout):
         return np.arange(first, first + len(lines)), found
 
     def _is_regular(self, lines: list[str], text: str) -> bool:
-        if '"' in text or "\0" in text or "\ufeff" in text or MAY_BE_SUMMARY.search(text):
+        if '"' in text or "\0" in text or "\ufeff" in text or MAY_BE_NO_DATA.search(text):
             return False
         if self.delimiter in SPACES:
             plain = text.isascii() and not any(mark in text for mark in "[(\v\f\x1c\x1d\x1e\x1f")
@@ -142,7 +151,8 @@ class TextLayout(Layout):
         lines, chosen = [], []
         for line, fields in rows:
             if len(fields) != width:
-                fields = self._as_wide_as_the_header(line, fields, written.get(line, ""))
+                is_suspect = width - 1 not in indices and self._lacks_a_separator(line, written)
+                fields = self._as_wide_as_the_header(line, fields, written.get(line, ""), is_suspect)
             lines.append(line)
             chosen.append([fields[index] for index in indices])
         table, found = np.array(chosen, dtype=object).reshape(len(lines), len(indices)), {}
@@ -151,7 +161,13 @@ class TextLayout(Layout):
             found[key] = table[:, n].copy() if values is None else values
         return np.array(lines, dtype=np.int64), found
 
-    def _as_wide_as_the_header(self, line: int, fields: list[str], written: str) -> list[str]:
+    def _lacks_a_separator(self, line: int, written: dict[int, str]) -> bool:
+        """A row may leave off its empty ends. But where the rows around it end in a number, it may have lost a cell."""
+        before, own, after = (written.get(line + step, "").split(self.delimiter) for step in (-1, 0, 1))
+        width = len(self.columns)
+        return 1 < len(own) < width <= min(len(before), len(after)) and is_number(before[width - 1].strip())
+
+    def _as_wide_as_the_header(self, line: int, fields: list[str], written: str, is_suspect: bool) -> list[str]:
         width, cure = (
             len(self.columns),
             "Name every column; if numbers have decimal commas, save the file with semicolons.",
@@ -161,6 +177,8 @@ class TextLayout(Layout):
             if len(fields) > width and len(joined := splitting.with_two_word_cells(written)) == width:
                 return joined
             placed = splitting.under(self.spans, written, self.delimiter) if written else None
+        elif is_suspect:
+            placed, cure = None, "Add the separator that is lacking, where its cell belongs."
         else:
             placed = fields
         if placed is None or len(fields) > width:
@@ -213,6 +231,7 @@ def text_layout(file: str, content: bytes, is_wanted: IsWanted) -> TextLayout:
         columns=columns_of(header, units),
         header_line=header_line,
         units_line=units_line,
+        table_above=table_above(rows, position, is_wanted),
         encoding=encoding_name(codec),
         delimiter=delimiter,
         content=content,
@@ -246,7 +265,7 @@ def _aligned(head: Sequence[str], rows: Sequence[Row], delimiter: str) -> tuple[
     """Where the names stand, if the table is padded and the cells of every whole row stand under theirs."""
     (header_line, header), *below = rows
     spans = splitting.spans(head[header_line - 1], delimiter)
-    whole = [(head[line - 1], fields) for line, fields in below if len(fields) == len(header)]
+    whole = [(head[line - 1], fields) for line, fields in below[:SAMPLED_ROWS] if len(fields) == len(header)]
     padded = any("  " in line for line, _ in whole)
     return tuple(spans) if padded and all(splitting.under(spans, line, delimiter) == f for line, f in whole) else ()
 

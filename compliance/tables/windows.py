@@ -41,6 +41,11 @@ class Window:
     number: int = 1
 
     @property
+    def counts_runs(self) -> bool:
+        """One row of bag readings, or a stretch between stated times, is taken to be of the run that counts."""
+        return self.runs > 1 or (self.table.is_log and not self.table.is_timed)
+
+    @property
     def lines(self) -> NDArray[np.int64]:
         return self.table.lines[self.rows]
 

@@ -27,6 +27,7 @@ def timed(header, values):
         "%d/%m/%y %H:%M:%S",
         "%m/%d/%Y %I:%M:%S %p",
         "%d-%b-%Y %H:%M:%S",
+        "%Y-%m-%d %H:%M:%S UTC",
     ],
 )
 def test_clock_times_across_midnight(form):
@@ -76,3 +77,7 @@ def test_a_day_that_is_skipped_is_a_gap():
 )
 def test_a_time_in_doubt_is_refused(times, words):
     assert words in refusal("time,mode\n" + "".join(f"{time},1\n" for time in times.split()))
+
+
+def test_days_with_too_few_decimals_are_refused():
+    assert "too coarse for the log's rate" in refusal(timed("time [d]", DAYS.round(5)).to_csv(index=False))

@@ -142,6 +142,12 @@ def test_a_gap_in_one_group_of_a_recording_is_found(draft):
     assert "No data from 99.5 s to 100.5 s (log.mf4 [Bench]" in finding["message"]
 
 
+def test_a_group_that_stops_before_its_mode_ends_fails(draft):
+    finding = judged(saved(draft, "log.mf4", as_mdf(draft.table, without=range(244, 250)))).finding("data.continuity")
+    assert (finding["status"], finding["subject"]) == ("fail", "mode 1")
+    assert "No data from 121.5 s to 124 s" in finding["message"]
+
+
 def test_a_mode_that_is_logged_only_when_it_changes_holds(draft):
     clean, table = judged(draft), draft.table
     logged = [signal(parts(one)[0], table[one], table[TIME], unit=parts(one)[1]) for one in table.columns[2:]]

@@ -191,3 +191,24 @@ def test_a_slip_in_the_cells_name_cannot_hide_its_corrections(lab):
     draft = lab.cell(corrected={"humidity": True}).test()
     statuses = [judged(draft.set(cell=name)).status("method.corrected") for name in ("cell1", "Cell I", None)]
     assert statuses == ["pass", "missing", "missing"]
+
+
+def test_a_name_that_says_more_than_its_channel_is_a_question(lab):
+    draft = lab.test()
+    names, units = zip(*(header.partition(" ")[::2] for header in draft.table.columns), strict=True)
+    names = ",".join(names).replace("speed", "speed (setpoint)").replace("nox", "nox (dry)").replace("co2", "co2 (dry)")
+    rows = draft.table.to_csv(index=False, header=False)
+    draft.table_path.write_text(f"{names}\n{','.join(units)}\n{rows}")
+    asked = [(one["subject"], one["status"]) for one in judged(draft).findings("data.columns.name")]
+    assert asked == [("speed", "missing"), ("nox", "missing")]
+    draft.set(columns={"speed": "speed (setpoint)"}, data={"dry": ["co", "co2", "nox"]})
+    assert not judged(draft).findings("data.columns.name")
+
+
+def test_a_cells_dry_channels_hold_for_each_table_that_does_not_say(lab):
+    draft = lab.cell(dry=["co", "co2"]).test()
+    clean, gases = judged(draft), [HC, CO, CO2, NOX]
+    draft.table[["mode", *gases]].to_csv(draft.path.with_name("bench.csv"), index=False)
+    draft.drop(*gases).set(data=[{"file": "data.csv", "dry": []}, {"file": "bench.csv"}])
+    assert judged(draft).value("nox") == pytest.approx(clean.value("nox"))
+    assert "declares dry for co" in draft.set(data=[{"file": "data.csv"}, {"file": "bench.csv", "dry": []}]).error()

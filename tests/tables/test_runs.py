@@ -169,3 +169,9 @@ def test_a_log_with_bags_gives_the_result_of_a_log_of_all(lab):
 def test_rows_of_statistics_are_no_repeated_modes(lab):
     draft = lab.test()
     assert "mode 1 appears again" in draft.save(draft.table.loc[draft.table.index.repeat(2)]).error()
+
+
+def test_logs_in_which_a_mode_lasts_differently_are_pointed_out(steady):
+    bench = steady.table[[TIME, "mode", *GASES]].drop(index=range(LENGTH - 5, LENGTH))
+    finding = judged(with_bench(steady, bench)).finding("data.runs")
+    assert (finding["status"], finding["subject"]) == ("warn", "mode 1")

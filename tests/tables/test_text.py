@@ -56,6 +56,15 @@ FORMS = {
     "padded with zeros": CLEAN + "\0" * 100,
     "titles": f'sep=,\nCell 1 export\n"Engine, 8 kW",speed,3600\n\n{CLEAN}',
     "a header that is a comment": f"# Cell 1\n# {CLEAN}",
+    "a header that begins with #": f"#{CLEAN}",
+    "comments among the rows": CLEAN.replace("\n7.0", "\n#note\n# 10:42, 3\n7.0"),
+    "types below the units": headed(NAMES, UNITS, "REAL,INT,REAL,REAL,REAL"),
+    "units some rows above": headed(UNITS, "Samples,80,80,80,80", "***End_of_Header***", NAMES),
+    "a footer of pandas": CLEAN + LOG.describe().iloc[:, 1:].to_csv(header=False),
+    "a signed footer": f"{CLEAN}Exported,2004-03-09,by,JS,rev,2\n2004-03-09 10:00:00\n",
+    "steps that are called Average": "\n".join(
+        [f"Step,{HEADER}", *(f"{('Settle', 'Average')[n // 20 % 2]},{row}" for n, row in enumerate(BODY.split()))]
+    ),
     "comments": f"# time, mode, speed and so on\n{HEADER}\n# warm\n{BODY}",
     "a rule below the header": headed(NAMES, UNITS, "----,----,----,----,----", "[Data]"),
     "empty rows": CLEAN.replace("\n7.0", "\n\n,,,,\n7.0"),
@@ -198,3 +207,65 @@ def test_a_file_past_the_size_limit_is_not_opened(lab):
 
 def test_a_word_that_every_row_begins_with_marks_no_summary():
     assert len(read("kind,mode,speed [rpm]\nMean,1,3600\nMean,2,1800\n").lines) == 2
+
+
+POINTS = "point,speed [rpm],co2 [%],a,b,c,d\n1,10,1,x,x,x,x\n2,20,2,x,x,x,x\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "points"),
+    [
+        (POINTS + "zero check,0,3\n", 3),
+        (POINTS + "zero check,0,3.00%\n", 3),
+        (POINTS + "Min,5,1\nMax,30,3\n", 4),
+        ("co2 [%],co [%]\n0,0\n1.600%,1.588%\n3.200%,3.190%\n", 3),
+        ("co2_pct,co_pct\n0.00%,3.00%\n1.60%,1.59%\n", 2),
+        ("point,co2 [%]\n#1,0\n#2,1\n", 2),
+    ],
+)
+def test_a_row_with_readings_is_never_left_out(content, points):
+    assert len(read(content).lines) == points
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (POINTS + "Average of points,15,1.5\n", "could be a summary or a row of data"),
+        (POINTS + "# 3,15,1.5\n", "could be a comment or a row of data"),
+        ("speed [rpm],co2 [%]\n10,1\nten,2\n", '"ten" is not a number'),
+        ("speed [rpm],co2 [%]\n10,9\n\nspeed [rpm],co2 [%],co [%]\n10,1,1\n", "line 1: another table begins here"),
+        ("speed [rpm],co2 [%],oil\n10,1,90\n2,90\n30,3,90\n", "line 3: 2 fields"),
+    ],
+)
+def test_a_row_in_doubt_is_refused(content, words):
+    assert words in refusal(content)
+
+
+@pytest.mark.parametrize(
+    ("header", "channel", "stated", "words"),
+    [
+        ("x [mg/m3]", "nox", "ppm", 'the table gives "mg/m3"'),
+        ("x [%]", "torque", "N*m", 'the table gives "%"'),
+        ("x [ppmC3 wet]", "hc", "ppmC", 'both "ppmC3" and "ppmC"'),
+        ("x_ppmC3 [ppm]", "hc", "ppmC", 'both "ppmC3" and "ppmC"'),
+    ],
+)
+def test_a_stated_unit_never_overrules_the_tables(header, channel, stated, words):
+    assert words in refusal(f"mode,{header}\n1,5\n", {channel: header}, {channel: stated})
+
+
+def test_a_stated_unit_serves_where_the_tables_cannot_be_read():
+    assert read("mode,CO(L),fuel_flow [kilo/hr]\n1,5,2\n", {}, {"co": "ppm", "fuel_flow": "kg/h"}).units.keys() == {
+        "co",
+        "fuel_flow",
+    }
+
+
+def test_a_chance_column_does_not_make_a_table_unreadable():
+    table = read("mode,speed_rpm,FuelTemperature,O2_pct\n1,3600,25,off\n")
+    assert list(table.columns) == ["speed"]
+    assert [note.partition(":")[0] for note in table.notes] == [
+        'Column "FuelTemperature" is not read as fuel_temperature',
+        'Column "O2_pct" is not read as o2',
+    ]
+    assert '"off" is not a number' in refusal("mode,speed_rpm\n1,off\n")

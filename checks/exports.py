@@ -1,22 +1,18 @@
-"""What was chosen in reading a test's files: columns, runs, stated times, and corrections made beforehand."""
+"""What was chosen in reading a test's files: its columns, and the corrections that were made beforehand."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from checks.cases import PART_1065, TEST, EmissionCase
-from checks.continuity import CITATION
 from compliance.channels import GAS_LABELS, GASES
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status, lacking
-from compliance.judging import failed, passed
+from compliance.judging import passed
 from compliance.procedures.emission import key_of_correction
-from compliance.steps import Need, Origin, Source, declared
+from compliance.steps import Need, Origin, declared
 from compliance.tables.choosing import Naming
-from compliance.tables.windows import TIME_NOISE, Window
-from compliance.wording import amount, capital, counted, listed, quoted
+from compliance.wording import listed, quoted
 
 CORRECTIONS = {
     "drift": "corrected for drift",
@@ -52,46 +48,6 @@ def qualified_names(case: EmissionCase) -> Iterator[Finding]:
                 problem = f"Column {header} of {table.file} is read as {name}, and may be something else."
                 need = Need(name, problem, "Map the column that is meant.", f"[columns]\n{name} = {header}")
                 yield lacking("data.columns.name", name, [need])
-
-
-@check("data.runs", TEST)
-def runs(case: EmissionCase) -> Iterator[Finding]:
-    """A test's tables agree on how often each mode was run and for how long, so that its readings are of one time."""
-    for one in case.calculation.intervals:
-        windows, logs = [window for window in one.interval.windows if window.counts_runs], one.interval.logs
-        if len({window.runs for window in windows}) > 1:
-            found = listed(f"{counted(window.runs, 'run')} in {window.table.file}" for window in windows)
-            message = f"There are {found}, so the readings of {one.label} may be of different runs."
-            action = "Export all tables for the same time, or remove the rows of the runs that do not count."
-            yield Finding("data.runs", Status.MISSING, one.label, message, action=action)
-        elif logs[1:] and np.ptp([log.run_duration for log in logs]) > 2 * max(log.period for log in logs):
-            found = listed(f"{amount(log.run_duration, 's')} in {log.table.file}" for log in logs)
-            together = "begin" if one.interval.whole else "end"
-            message = f"{capital(one.label)} lasts {found}. The logs are taken to {together} together."
-            yield Finding("data.runs", Status.WARN, one.label, message, action="Check that none of them is cut short.")
-
-
-@check("data.continuity.stated", TEST)
-def stated_times(case: EmissionCase) -> Iterator[Finding]:
-    """Where a mode's times are known from outside its log, the log has data to its end; a phase's, from its start."""
-    for one in case.calculation.intervals:
-        for log in one.interval.logs:
-            for first, last, line in _without_data(log, one.interval.whole):
-                if last - first > case.limits["data.gap"].high * log.period + TIME_NOISE:
-                    source, times = Source.at(log.table.file, [line]), (amount(t, "s", 8) for t in (first, last))
-                    message = f"No data from {' to '.join(times)}, though that time is in {one.label} ({source})."
-                    action = f"Rerun {one.label}{', or correct its times in [modes]' * log.table.is_timed}."
-                    yield failed("data.continuity.stated", one.label, message, CITATION, action, source)
-
-
-def _without_data(log: Window, from_its_start: bool) -> Iterator[tuple[float, float, int]]:
-    """The time between a log's rows and the ends of their span, and the line that is next to it."""
-    first, last = float(np.fmin.reduce(log.times)), float(np.fmax.reduce(log.times))
-    if spans := [span for span in log.table.spans if span[0] - TIME_NOISE <= last]:
-        start, end = max(spans)
-        yield last, end, log.lines[-1]
-        if from_its_start:
-            yield start, first, log.lines[0]
 
 
 @check("method.corrected", TEST)

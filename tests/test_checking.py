@@ -129,9 +129,9 @@ def test_an_evaluation_sees_only_its_bundle(example, passing):
 
 def test_a_run_validates_its_logs_together_and_each_calibration_once(example, passing, monkeypatch):
     stacks, parsed = [], []
-    validate_stack, parse_record = expectations._validate_stack, evaluator.parse_record
+    validate_stack, parse_record = expectations._validate_stack, evaluator.read_record
     monkeypatch.setattr(expectations, "_validate_stack", lambda *job: stacks.append(1) or validate_stack(*job))
-    monkeypatch.setattr(evaluator, "parse_record", lambda *file: parsed.append(file[0]) or parse_record(*file))
+    monkeypatch.setattr(evaluator, "read_record", lambda *file: parsed.append(file[0]) or parse_record(*file))
     evaluations = list(evaluate_paths([example.record("T-102").put(NOX, None, 100).path, "lost", passing.path]))
     assert [one.verdict for one in evaluations] == ["fail", "unreadable", "pass"]
     assert (len(stacks), len(parsed)) == (1, len(set(parsed)))

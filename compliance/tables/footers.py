@@ -128,11 +128,13 @@ class DataRows:
         return _Sort.DATA
 
     def _is_remark(self, fields: list[Any]) -> bool:
+        if len(fields) == 1 < len(self._headings[0]):
+            return True
         read = self._read_in(fields)
         numbers = sum(map(begins_as_a_number, read))
         # Cells that say the same, such as "n/a", are readings that failed.
         words = {str(cell).lower() for cell in read}
-        have_failed = len(fields) > 1 and (len(read) > 1 == len(words) or not self._blanks.isdisjoint(words))
+        have_failed = len(read) > 1 == len(words) or not self._blanks.isdisjoint(words)
         return not have_failed and (not numbers or (numbers < len(read) and 2 * numbers < len(self._numeric)))
 
 

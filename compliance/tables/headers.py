@@ -98,7 +98,8 @@ def units_row(rows: Sequence[Row], position: int) -> Row | None:
 
 def table_above(rows: Sequence[Row], position: int, is_wanted: IsWanted) -> int | None:
     for n, (line, fields) in enumerate(rows[:position]):
-        if count_numbers(fields) * 2 < len(fields) and sum(map(is_wanted, columns_of(fields, []))) > 1:
+        named = {column.name for column in columns_of(fields, []) if is_wanted(column)}
+        if count_numbers(fields) * 2 < len(fields) and len(named) > 1:
             below = rows[n + 1 : min(n + 3, position)]
             if any(count_numbers(cells) * 2 >= len(fields) for _, cells in below):
                 return line

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from compliance import units
@@ -94,13 +94,13 @@ def test_dialect_units_order_and_unused_columns_change_no_result(clean, data):
     assert_same_outcome(judged(draft), outcome, tolerance=1e-8)
 
 
-# Without its last row, a mode is only shorter, and no file shows that it ever was longer.
-INSIDE_A_WINDOW = st.builds(
-    lambda mode, row: mode * LENGTH + row, st.integers(0, 1), st.integers(LENGTH - WINDOW, LENGTH - 2)
-)
+# A log without its very last row is a whole log of a shorter test, which nothing could tell from it.
+INSIDE_A_WINDOW = st.integers(LENGTH - WINDOW, LENGTH - 1) | st.integers(2 * LENGTH - WINDOW, 2 * LENGTH - 2)
 
 
 @seeded(12)
+@example(rows=[LENGTH - 1], column=None, blank="")
+@example(rows=[LENGTH - WINDOW], column=None, blank="")
 @given(
     rows=st.lists(INSIDE_A_WINDOW, min_size=1, max_size=3, unique=True),
     column=st.sampled_from([None, None, "mode", *UNITS]),
@@ -109,9 +109,8 @@ INSIDE_A_WINDOW = st.builds(
 def test_a_blank_or_a_lost_row_inside_a_window_never_passes(clean, rows, column, blank):
     draft, table, whole, _ = clean
     draft.save(table).put(column, blank, rows) if column else draft.save(table).drop(rows=rows)
-    outcome = draft.evaluate()
-    assert whole.status("data.continuity") == "pass"
-    assert (outcome.status("data.continuity"), outcome.verdict) == ("fail", "fail")
+    assert whole.status("data") == "pass"
+    assert draft.evaluate().status("data") in ("fail", "missing")
 
 
 @seeded(150)

@@ -171,7 +171,25 @@ def test_rows_of_statistics_are_no_repeated_modes(lab):
     assert "mode 1 appears again" in draft.save(draft.table.loc[draft.table.index.repeat(2)]).error()
 
 
-def test_logs_in_which_a_mode_lasts_differently_are_pointed_out(steady):
-    bench = steady.table[[TIME, "mode", *GASES]].drop(index=range(LENGTH - 5, LENGTH))
-    finding = judged(with_bench(steady, bench)).finding("data.runs")
-    assert (finding["status"], finding["subject"]) == ("warn", "mode 1")
+@pytest.mark.parametrize(
+    ("lost", "origin", "status"),
+    [(range(LENGTH - 5, LENGTH), 0, "missing"), (range(LENGTH - 5, LENGTH), 5000, "warn"), (range(5), 0, "pass")],
+)
+def test_logs_in_which_a_mode_lasts_differently(steady, lost, origin, status):
+    bench = steady.table[[TIME, "mode", *GASES]].drop(index=lost)
+    outcome = judged(with_bench(steady, bench.assign(**{TIME: bench[TIME] + origin})))
+    assert [(one["subject"], one["status"]) for one in outcome.findings("data.runs")] == [("mode 1", status)]
+
+
+@pytest.mark.parametrize("rows", [1, 5])
+def test_a_mode_that_lost_its_last_rows_does_not_pass(steady, rows):
+    table, last = steady.table, range(2 * LENGTH - rows, 2 * LENGTH)
+    assert judged(steady.drop(rows=last)).status("data.mode_end", "mode 2") == "missing"
+    assert judged(steady.save(table).put("mode", None, last)).status("data.mode_end", "mode 2") == "missing"
+
+
+def test_a_pause_or_a_late_start_is_no_lost_end(steady):
+    table = steady.table
+    assert not judged(steady.drop(rows=range(LENGTH, LENGTH + 5))).findings("data.mode_end")
+    paused = table.assign(**{TIME: table[TIME] + 30 * (table["mode"] > 2)})
+    assert not judged(steady.save(paused)).findings("data.mode_end")

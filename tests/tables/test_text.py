@@ -70,7 +70,7 @@ FORMS = {
     "empty rows": CLEAN.replace("\n7.0", "\n\n,,,,\n7.0"),
     "a header on each page": CLEAN.replace("\n7.0", f"\n{HEADER}\n7.0"),
     "trailing separators": CLEAN.replace("\n", ",,,\n"),
-    "a footer": f"{CLEAN}\nEnd of data\nOperator:,Shift 2\nRows,80\n",
+    "a footer": f"{CLEAN}\nEnd of data\nOperator:,Shift 2\nRows,80\n80 rows\n",
     "a summary": f"{CLEAN}Average,,3598,2.5,12.4\nMin,1,3590,2.5,12.2\nMax,2,3606,2.6,12.5\n",
     "a sentence with commas": f"{CLEAN}Checked, signed, dated, filed, copied, sent\n",
     "units in parentheses": headed(HEADER.replace("[", "(").replace("]", ")")),

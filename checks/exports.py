@@ -10,16 +10,10 @@ from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import passed
 from compliance.procedures.emission import key_of_correction
+from compliance.records.exports import CORRECTIONS
 from compliance.steps import Need, Origin, declared
 from compliance.tables.choosing import Naming
 from compliance.wording import listed, quoted
-
-CORRECTIONS = {
-    "drift": "corrected for drift",
-    "humidity": "corrected for humidity",
-    "dry_to_wet": "made wet",
-    "alignment": "aligned in time",
-}
 
 
 @check("data.columns")

@@ -12,7 +12,8 @@ from compliance.errors import InputError
 from compliance.formats.workbooks import Percent, is_workbook
 from compliance.records.exports import POINT_COLUMNS
 from compliance.tables.grid import Layout
-from compliance.tables.layout import Column, find_layout, simplified
+from compliance.tables.headers import Column, simplified
+from compliance.tables.layout import find_layout
 from compliance.tables.text import TextLayout
 
 Rows = Sequence[Sequence[str | float]]

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from compliance.bundle import SettledFiles
@@ -28,6 +29,14 @@ def read_file(path: Path, shown: str) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{shown} cannot be opened ({reason}). Check the path and its permissions.") from None
+
+
+def can_be_read(path: Path) -> bool:
+    with suppress(OSError, ValueError, InputError):
+        if path.is_file() and os.access(path, os.R_OK):
+            _require_within_limits(path, path.name)
+            return True
+    return False
 
 
 def _require_within_limits(path: Path, shown: str) -> None:

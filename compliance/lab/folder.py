@@ -7,7 +7,7 @@ from pathlib import Path
 
 from compliance.bundle import Bundle, beside
 from compliance.errors import InputError
-from compliance.lab.disk import read_file
+from compliance.lab.disk import can_be_read, read_file
 from compliance.lab.entries import RECORD_FILE, peek
 from compliance.lab.finding import is_other_workbook, record_at, record_files
 from compliance.lab.headings import heading_of
@@ -83,7 +83,7 @@ class Folders:
         wanted = [file for name in held for file in shelf.own_files(name)]
         if lab:
             held[lab.as_posix()] = read_file(lab, f"{lab}")
-        wanted = [file for file in wanted if file not in held and os.path.isfile(file) and os.access(file, os.R_OK)]  # noqa: PTH113
+        wanted = [file for file in wanted if file not in held and can_be_read(Path(file))]
         root, relative = _rooted([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
         files = LabFiles(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
         lab_name = relative[lab.as_posix()] if lab else None

@@ -17,7 +17,7 @@ from compliance.procedures.model import NO_CYCLE, Classification, Cycle
 from compliance.procedures.set_points import absent_mode
 from compliance.procedures.standards import PARTS, Comparison
 from compliance.records.emission_test import OPTIONS, EmissionTest
-from compliance.records.exports import ModeRun
+from compliance.records.exports import CORRECTIONS, ModeRun
 from compliance.records.fields import Quantity
 from compliance.records.lab import LAB_FILE
 from compliance.steps import Need, Value, declared, step
@@ -234,4 +234,8 @@ def shared_notes(test: EmissionTest, intervals: Sequence[EngineInterval]) -> Ite
         if any(one.curve for one in ranges):
             yield f"Each {label} reading goes through the record's calibration curve before it is averaged."
             yield f"The background, zero and span of {label} are taken as concentrations already."
+    for correction, done in CORRECTIONS.items():
+        logged = (gas for gas in test.corrected.gases(correction) if any(one.interval.has(gas) for one in intervals))
+        if labels := listed(GAS_LABELS[gas] for gas in logged):
+            yield f"The export is declared to have {labels} {done} already, so that is not done again."
     yield from dict.fromkeys(note for one in intervals for note in one.notes)

@@ -15,6 +15,12 @@ POINT_COLUMNS = ("reference", "reading", "idle")
 ColumnName = Annotated[str, one_of([*CHANNELS, *POINT_COLUMNS], "channel")]
 Gas = Annotated[str, one_of(GASES, "gas")]
 Instant = Quantity | time | datetime
+CORRECTIONS = {
+    "drift": "corrected for drift",
+    "humidity": "corrected for humidity",
+    "dry_to_wet": "made wet",
+    "alignment": "aligned in time",
+}
 M = TypeVar("M", bound=Model)
 
 

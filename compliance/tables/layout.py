@@ -8,12 +8,10 @@ from compliance.formats.recordings import is_recording, open_recording
 from compliance.formats.workbooks import is_workbook, open_workbook
 from compliance.tables.grid import Layout
 from compliance.tables.groups import group_layout
-from compliance.tables.headers import Column, IsWanted, simplified
+from compliance.tables.headers import IsWanted, simplified
 from compliance.tables.sheets import sheet_layout
 from compliance.tables.text import text_layout
 from compliance.wording import listed, part_of, quoted
-
-__all__ = ["Column", "find_layout", "open_tables", "simplified"]
 
 
 def open_tables(file: str, content: bytes, is_wanted: IsWanted, part: str | None = None) -> list[Layout]:

@@ -132,6 +132,7 @@ def test_humidity_is_not_corrected_twice(lab, in_lab):
     outcome = declare(lab, draft.scale(NOX, 0.93153), in_lab, humidity=True)
     assert outcome.value("nox") == pytest.approx(clean.value("nox"))
     assert (outcome.status("method.corrected", "humidity"), outcome.status("method.nox_humidity")) == ("pass", None)
+    assert any("NOx corrected for humidity already" in note for note in outcome.json["notes"])
 
 
 def test_a_gas_is_not_made_wet_twice(lab):

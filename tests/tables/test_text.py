@@ -194,11 +194,13 @@ def test_empty_columns_count_toward_no_limit():
     assert len(read(CLEAN.replace("\n", "," * 3000 + "\n")).lines) == ROWS
 
 
-def test_a_file_past_the_size_limit_is_not_opened(lab):
+def test_a_file_past_the_size_limit_is_not_opened(lab, run):
     draft = lab.test()
     with draft.table_path.open("ab") as file:
         file.truncate(sizes.MOST_BYTES + 1)
     assert draft.error().startswith("data.csv is over 2 GiB")
+    assert '"verdict": "unreadable"' in run("audit", lab.folder, "--json").stdout.partition("\n")[0]
+    assert '"kind": "audit"' in run("audit", lab.folder, "--json").stdout
     with draft.table_path.open("ab") as file:
         file.truncate(sizes.MOST_BYTES)
     assert draft.error().startswith("data.csv has a line of over")

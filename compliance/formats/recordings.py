@@ -1,16 +1,26 @@
 """Recordings (ASAM MDF 4 and NI TDMS) as groups of signals, each group with its own clock."""
 
+from importlib.util import find_spec
+
 from compliance.errors import InputError
 from compliance.formats import mdf, tdms
 from compliance.formats.damage import refusing
 from compliance.formats.quiet import quietly
-from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal
+from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal, missing_extra
 
-__all__ = ["Group", "Recording", "Signal", "is_recording", "open_recording"]
+__all__ = ["Group", "Recording", "Signal", "is_recording", "lacking_reader", "open_recording"]
 
 
 def is_recording(content: bytes) -> bool:
     return mdf.is_mdf(content) or tdms.is_tdms(content)
+
+
+def lacking_reader(file: str, content: bytes) -> InputError | None:
+    """Says what to install, if this is a recording whose optional reader is not there."""
+    if not is_recording(content):
+        return None
+    extra, library = ("mdf", "asammdf") if mdf.is_mdf(content) else ("tdms", "nptdms")
+    return None if find_spec(library) else missing_extra(file, extra)
 
 
 def open_recording(file: str, content: bytes) -> Recording:

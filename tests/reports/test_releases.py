@@ -12,6 +12,7 @@ import pytest
 from compliance.checking import Registry, check, installed_checks
 from compliance.findings import Finding, Status
 from compliance.reports.headline import headline_of
+from tests.formats.recording_files import channel, tdms
 from tests.reports.forging import Forgery
 
 pytestmark = pytest.mark.usefixtures("drawn_once")
@@ -95,6 +96,17 @@ def test_a_check_that_is_not_installed_is_named(verify, lab, tmp_path):
         report = Forgery(lab.propane(deviations=deviations).path, WITH_WITNESS).sign(tmp_path / "report.pdf")
         status, found = verify(report)
         assert (status, found["absent_checks"], found["differences"]) == (3, ["own.witness"], [])
+
+
+def test_a_recording_whose_reader_is_not_installed_is_unconfirmed(verify, lab, tmp_path, monkeypatch):
+    draft = lab.propane(constants={"hc": None}, data={"file": "run.tdms"})
+    draft.table_path.write_bytes(tdms([channel("hc", [203.0], unit_string="ppmC")]))
+    report = Forgery(draft.path).sign(tmp_path / "report.pdf")
+    assert verify(report)[0] == 0
+    monkeypatch.setitem(sys.modules, "nptdms", None)
+    status, found = verify(report)
+    assert (status, found["differences"]) == (3, [])
+    assert "engine-compliance[tdms]" in json.dumps(found)
 
 
 def test_rewording_a_labs_own_check_makes_no_report_different(verify, lab, install, tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from itertools import starmap
 from textwrap import shorten
 
 from packaging.version import InvalidVersion, Version
@@ -12,6 +13,7 @@ from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator
 from compliance.findings import Finding, verdict_of_statuses
+from compliance.formats.recordings import lacking_reader
 from compliance.lab.audit.archive import audit
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.release import code_digest, product_version
@@ -34,6 +36,9 @@ def require_consistent(found: Verification, signed: SignedResult) -> None:
 def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> Evaluation | None:
     """The evaluation that the report must show, if its inputs can be evaluated."""
     manifest, installed = evidence.manifest, installed_checks()
+    for lack in filter(None, starmap(lacking_reader, found.inputs.items())):
+        found.doubts.append(f"The results were not recomputed. {lack}")
+        return None
     bundle = Bundle(manifest.record, found.inputs, manifest.lab)
     same_code = manifest.product.code == code_digest()
     # The same code had all of its own checks, whatever the manifest lists.

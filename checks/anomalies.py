@@ -12,7 +12,7 @@ from compliance.findings import Finding, Status
 from compliance.lab.audit.archive import AUDIT, Audited
 from compliance.lab.audit.examining import Run
 from compliance.lab.audit.reuse import Reuse
-from compliance.lab.headings import folded
+from compliance.records.words import folded
 from compliance.wording import amount, counted, listed
 
 # More records than this that are all linked make one finding, and not one for each pair.

@@ -9,7 +9,7 @@ from compliance.checking import check
 from compliance.findings import Finding
 from compliance.lab.audit.archive import AUDIT, Audited
 from compliance.lab.audit.examining import Run
-from compliance.lab.headings import folded
+from compliance.records.words import folded
 from compliance.wording import listed
 
 ID = "audit.selection"

@@ -12,17 +12,17 @@ import numpy as np
 
 from compliance.bundle import Bundle
 from compliance.checking import Case, Registry, installed_checks, run_checks
-from compliance.errors import InputError, suggest
+from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.findings import Verdict
 from compliance.lab.aftermath import aftermath_of
 from compliance.lab.entries import peek
 from compliance.lab.folder import Folders
 from compliance.lab.history import History, Past
-from compliance.lab.reading import read_lab, read_record, require_known_choices
+from compliance.lab.reading import lab_in, read_record, require_known_choices
 from compliance.lab.survey import Survey
 from compliance.limits import Limit
-from compliance.procedures import PROCEDURES, calculator_for, procedure_for, require_reference_temperature
+from compliance.procedures import calculator_for, procedure_for, require_reference_temperature
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Procedure
 from compliance.records.calibrations import Calibration
@@ -97,7 +97,7 @@ class Evaluator:
             if not imposed:
                 require_known_choices(bundle.record, bundle.files[bundle.record])
             procedure = imposed or procedure_for(bundle.record, record)
-            lab = read_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
+            lab = lab_in(bundle)
             if isinstance(record, EmissionTest):
                 record = record.as_exported_by(lab.export_of(record.cell))
             limits, loosened = limits_in(lab, bundle.lab or "", procedure)
@@ -121,13 +121,10 @@ class Evaluator:
 
 def limits_in(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, Limit], tuple[str, ...]]:
     limits, loosened = dict(procedure.limits), []
-    known = {limit.key for one in PROCEDURES for limit in one.limits.values()}
     names = {limit.key: name for name, limit in limits.items()}
     # A procedure's own key goes first, so that a policy for all procedures can tighten what it sets.
     for key, policy in sorted(lab.policy.limits.items(), key=lambda pair: pair[0] not in names):
         where = f'{lab_file}: [policy.limits."{key}"]'
-        if key not in known:
-            raise InputError(f"{where} names no limit; `compliance rules` lists them. {suggest(key, known)}")
         try:
             if key in names:
                 limits[names[key]], refused = limits[names[key]].under_policy(policy)

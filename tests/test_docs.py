@@ -2,27 +2,19 @@
 
 import re
 from dataclasses import fields
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 
 from pydantic import BaseModel
 
+from compliance import records
 from compliance.channels import CHANNELS
 from compliance.checking import Registry
 from compliance.evaluator import Evaluator
 from compliance.lab.audit.archive import Scope
 from compliance.lab.folder import Folders
-from compliance.records import (
-    analyzer_checks,
-    analyzers,
-    base,
-    calibrations,
-    emission_test,
-    exports,
-    family,
-    maintenance,
-    particulars,
-)
-from compliance.records import lab as lab_file
+from compliance.records import base
 from compliance.reports.evidence import manifest
 from compliance.reports.signatures.validation import Signature, Timestamp
 from compliance.reports.verification.outcome import Difference, Verification
@@ -32,22 +24,8 @@ WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
 
 
 def test_every_key_of_a_record_is_documented():
-    members = (
-        member
-        for module in (
-            analyzer_checks,
-            analyzers,
-            base,
-            calibrations,
-            emission_test,
-            exports,
-            family,
-            lab_file,
-            maintenance,
-            particulars,
-        )
-        for member in vars(module).values()
-    )
+    modules = (import_module(f"{records.__name__}.{one.name}") for one in iter_modules(records.__path__))
+    members = (member for module in modules for member in vars(module).values())
     models = [
         one for one in members if isinstance(one, type) and issubclass(one, BaseModel) and one is not base.Constants
     ]

@@ -1,12 +1,15 @@
 """Workbooks (xlsx, xlsm and xls) as rows of cells."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from compliance.errors import InputError, suggest
 from compliance.formats.cells import Cell, Fault, Percent, cell_name
 from compliance.formats.damage import refusing
-from compliance.formats.xls import XlsBook
-from compliance.formats.xlsx import XlsxBook
+
+if TYPE_CHECKING:
+    from compliance.formats.xls import XlsBook
+    from compliance.formats.xlsx import XlsxBook
 
 __all__ = ["Cell", "Fault", "Percent", "Workbook", "cell_name", "is_workbook", "open_workbook"]
 
@@ -18,7 +21,7 @@ _CURE = "Open it in a spreadsheet program and save it as .xlsx, or export it aga
 class Workbook:
     """The worksheets of a file, in order. Each is read when it is first asked for."""
 
-    def __init__(self, file: str, book: XlsBook | XlsxBook) -> None:
+    def __init__(self, file: str, book: "XlsBook | XlsxBook") -> None:
         self._file = file
         self._book = book
         self.sheets: tuple[str, ...] = book.sheets
@@ -39,6 +42,10 @@ def is_workbook(content: bytes) -> bool:
 
 
 def open_workbook(file: str, content: bytes) -> Workbook:
+    # Every command asks `is_workbook`, and few need the readers.
+    from compliance.formats.xls import XlsBook
+    from compliance.formats.xlsx import XlsxBook
+
     if not is_workbook(content):
         raise InputError(f"{file} is not an Excel workbook.", _CURE)
     with refusing(f"{file} is damaged or cut short.", _CURE):

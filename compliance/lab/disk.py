@@ -67,6 +67,9 @@ class FilesOnDisk(SettledFiles):
         self._digests[name] = digest
         return content
 
+    def is_held(self, name: str) -> bool:
+        return name in self._held
+
     def __contains__(self, name: object) -> bool:
         return name in self._digests
 

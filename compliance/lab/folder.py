@@ -7,13 +7,13 @@ from pathlib import Path
 
 from compliance.bundle import Bundle, beside
 from compliance.errors import InputError
-from compliance.lab.disk import can_be_read, read_file
+from compliance.lab.disk import FilesOnDisk, can_be_read, read_file
 from compliance.lab.entries import RECORD_FILE, peek
 from compliance.lab.finding import is_other_workbook, record_at, record_files
 from compliance.lab.headings import heading_of
 from compliance.lab.reading import read_record
 from compliance.lab.restored import restored_lab, restored_record
-from compliance.lab.shelf import LabFiles, Shelf
+from compliance.lab.shelf import Shelf
 from compliance.records.family import Family
 from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
 from compliance.records.parse import parse_lab
@@ -85,7 +85,7 @@ class Folders:
             held[lab.as_posix()] = read_file(lab, f"{lab}")
         wanted = [file for file in wanted if file not in held and can_be_read(Path(file))]
         root, relative = _rooted([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
-        files = LabFiles(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
+        files = FilesOnDisk(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
         lab_name = relative[lab.as_posix()] if lab else None
         return Bundle(lab_name or relative[min(held)], files, lab_name), root
 

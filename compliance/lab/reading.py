@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from compliance.bundle import Bundle
 from compliance.errors import suggest
 from compliance.lab.entries import text_in
 from compliance.procedures import PROCEDURES, editions_of
@@ -35,6 +36,10 @@ def read_lab(name: str, content: bytes) -> Lab:
     if problems := list(_unknown_limits({"policy": {"limits": lab.policy.limits}})):
         raise refusal(document_of(name, content), problems)
     return lab
+
+
+def lab_in(bundle: Bundle) -> Lab:
+    return read_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
 
 
 def _typed(keys: Mapping[str, Any], key: str) -> str:

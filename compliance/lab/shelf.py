@@ -15,17 +15,11 @@ from compliance.records.form_files import is_workbook_name, may_be_a_record
 from compliance.records.parse import parse_record
 
 
-class LabFiles(FilesOnDisk):
-    """Holds every form, so that no other workbook need be opened to learn that it is none."""
-
-    def is_held(self, name: str) -> bool:
-        return name in self._held
-
-
 def is_among_records(name: str, files: Mapping[str, bytes]) -> bool:
+    """A lab on disk holds every form, so that no other workbook need be opened to learn that it is none."""
     if not is_workbook_name(name):
         return name.lower().endswith(".toml")
-    return files.is_held(name) if isinstance(files, LabFiles) else may_be_a_record(name, files[name])
+    return files.is_held(name) if isinstance(files, FilesOnDisk) else may_be_a_record(name, files[name])
 
 
 class Shelf:

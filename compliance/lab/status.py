@@ -17,6 +17,7 @@ from compliance.lab.due import Line, State, Upkept, cylinder_line, lacking_gases
 from compliance.lab.entries import MAINTENANCE, RECORD_FILE
 from compliance.lab.headings import TEST, Heading
 from compliance.lab.history import History, Past
+from compliance.lab.reading import lab_in
 from compliance.lab.survey import Survey
 from compliance.procedures import PROCEDURES, editions_of
 from compliance.procedures.model import Procedure
@@ -168,7 +169,7 @@ def _upkept(
         enquiry = _Enquiry.model_construct(kind="", id="", procedure=procedure.name, date=evening, instruments=together)
         recompute = partial(evaluator.calibration, procedure=procedure)
         history = History(survey.bundle, enquiry, recompute, procedure.upkeep, survey.lab)
-        limits, _ = limits_in(survey.lab, survey.bundle.lab or "", procedure)
+        limits, _ = limits_in(lab_in(survey.bundle), survey.bundle.lab or "", procedure)
         yield Upkept(name, survey.lab.instrument(name), pasts, history, procedure, limits, day, unplaced)
 
 

@@ -8,11 +8,11 @@ from compliance.equations import durability as equations
 from compliance.equations import instruments
 from compliance.equations.results import decimals_for, round_decimal
 from compliance.findings import Status
-from compliance.lab.headings import folded
 from compliance.limits import Limit, at_least, at_most, within
 from compliance.procedures.defaults import unruled
 from compliance.procedures.model import Durability, Standard
 from compliance.procedures.standards import decimals_of
+from compliance.records.words import folded
 from compliance.steps import Need, Value, ruled, step
 from compliance.units import NUMBER, PERCENT, Dimension
 

@@ -21,6 +21,7 @@ from compliance.records.fields import (
     Text,
 )
 from compliance.records.particulars import Equipment
+from compliance.records.words import folded
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
@@ -169,9 +170,7 @@ class Lab(Model):
 
     def cell_called(self, name: str | None) -> str | None:
         """Whatever the letter case and the spaces, so that a slip in typing cannot hide what a cell has corrected."""
-        alike = (
-            one for one in self.cells if "".join(one.casefold().split()) == "".join((name or "").casefold().split())
-        )
+        alike = (one for one in self.cells if folded(one) == folded(name or ""))
         return name if name in self.cells else next(alike, None)
 
     def export_of(self, cell: str | None) -> Export:

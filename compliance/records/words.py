@@ -17,6 +17,10 @@ def bare(word: str) -> str:
     return _BETWEEN_WORDS.sub("", unicodedata.normalize("NFKC", word).casefold())
 
 
+def folded(text: str) -> str:
+    return "".join(text.casefold().split())
+
+
 def known_word(typed: str, known: Iterable[W]) -> W | str:
     """The known word that was meant, or else what was typed."""
     words, wanted = tuple(known), bare(typed)

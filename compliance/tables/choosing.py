@@ -118,8 +118,16 @@ class Choice:
     passed_over: tuple[Claim, ...]
 
 
+def is_export_of(cell: Export, claims: Mapping[str, Claim]) -> bool:
+    """As far as its mapping can tell."""
+    return not cell.columns or any(claim.naming is Naming.CELL for claim in claims.values())
+
+
 def firmly_named(layout: Layout, wanted: Wanted) -> set[str]:
-    claims = (claim for column in layout.columns for claim in wanted.claims(column))
+    return _firm(claim for column in layout.columns for claim in wanted.claims(column))
+
+
+def _firm(claims: Iterable[Claim]) -> set[str]:
     return {claim.channel for claim in claims if claim.naming is not Naming.LOOSE}
 
 
@@ -135,7 +143,7 @@ def choose(layout: Layout, wanted: Wanted, elsewhere: Collection[str] = ()) -> C
             )
         for claim in claims:
             found.setdefault(claim.channel, []).append(claim)
-    taken = {*elsewhere, *firmly_named(layout, wanted)}
+    taken = {*elsewhere, *_firm(claim for claims in found.values() for claim in claims)}
     chosen, passed_over = {}, []
     for name, claims in found.items():
         best = min(claim.rank for claim in claims)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from compliance.bundle import Bundle
 from compliance.channels import CHANNELS, COMMON_CHANNELS, LABEL_CHANNELS, Vocabulary
@@ -12,7 +13,7 @@ from compliance.records.emission_test import EmissionTest
 from compliance.records.exports import Export, ModeRun
 from compliance.records.fields import Quantity
 from compliance.tables.cells import phase_name
-from compliance.tables.choosing import Naming, Wanted, firmly_named
+from compliance.tables.choosing import Naming, Wanted, firmly_named, is_export_of
 from compliance.tables.grid import Layout
 from compliance.tables.labelling import by_shared_clock, by_stated_times
 from compliance.tables.layout import open_tables, the_sheet
@@ -37,14 +38,14 @@ class Exports:
         stated = self.record.method.standard_temperature
         return stated.value if stated else STANDARD_CELSIUS
 
-    @property
+    @cached_property
     def constants(self) -> dict[str, Quantity]:
         return {
             name: replace(given, conversion=given.conversion.to_standard(self.standard_celsius))
             for name, given in self.record.constants.given()
         }
 
-    @property
+    @cached_property
     def modes(self) -> dict[str, ModeRun]:
         typed = self.record.modes if isinstance(self.record, EmissionTest) else {}
         named = {phase_name(name): mode for name, mode in typed.items()}
@@ -52,7 +53,7 @@ class Exports:
             raise InputError(f"{self.name}: [modes] has one mode under two names. Keep one.")
         return named
 
-    @property
+    @cached_property
     def runs(self) -> dict[str, int]:
         return {name: mode.run for name, mode in self.modes.items() if mode.run}
 
@@ -118,7 +119,7 @@ class Exports:
             return channel in table.data.dry
         if channel in self.cell.columns or _naming(table, channel) is Naming.RECORD:
             return _naming(table, channel) is Naming.CELL
-        return not self.cell.columns or any(claim.naming is Naming.CELL for claim in table.claims.values())
+        return is_export_of(self.cell, table.claims)
 
     def _labelled(self, tables: list[Table]) -> list[Table]:
         modes = self.modes

@@ -71,13 +71,17 @@ def count_numbers(fields: Iterable[object]) -> int:
     return sum(map(is_number, fields))
 
 
+def could_be_names(fields: Sequence[str]) -> bool:
+    return count_numbers(fields) * 2 < len(fields)
+
+
 def best_header(rows: Sequence[Row], is_wanted: IsWanted) -> Candidate | None:
     """The row that names the most wanted columns, or else the first text row as wide as the data."""
     widths = Counter(len(fields) for _, fields in rows[len(rows) // 2 :])
     usual = widths.most_common(1)[0][0] if rows else 0
     candidates = []
     for position, (_, fields) in enumerate(rows):
-        if count_numbers(fields) * 2 < len(fields):
+        if could_be_names(fields):
             wanted = sum(map(is_wanted, columns_of(fields, [])))
             candidates.append(Candidate(position, wanted, len(fields) >= usual > 1, usual))
     return max(candidates, key=lambda one: (one.wanted, one.fits), default=None)
@@ -98,8 +102,7 @@ def units_row(rows: Sequence[Row], position: int) -> Row | None:
 
 def table_above(rows: Sequence[Row], position: int, is_wanted: IsWanted) -> int | None:
     for n, (line, fields) in enumerate(rows[:position]):
-        named = {column.name for column in columns_of(fields, []) if is_wanted(column)}
-        if count_numbers(fields) * 2 < len(fields) and len(named) > 1:
+        if could_be_names(fields) and len({one.name for one in columns_of(fields, []) if is_wanted(one)}) > 1:
             below = rows[n + 1 : min(n + 3, position)]
             if any(count_numbers(cells) * 2 >= len(fields) for _, cells in below):
                 return line

@@ -20,10 +20,8 @@ def open_tables(file: str, content: bytes, is_wanted: IsWanted, part: str | None
         return _sheets(file, content, is_wanted, part)
     if is_recording(content):
         recording = open_recording(file, content)
-        groups = {group.name: group for group in recording.groups if group.signals}
+        groups = {group.name: group for group in recording.groups}
         names = [_named(file, part, list(groups), "group")] if part else list(groups)
-        if not names:
-            raise InputError(f"{file} has no signals. Export it again.")
         several = len(names) > 1
         return [group_layout(part_of(file, name if several else part), recording, groups[name]) for name in names]
     if content.startswith((b"%PDF", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")):

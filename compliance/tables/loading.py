@@ -13,7 +13,7 @@ from compliance.tables.analyzers import longest_shift, through_analyzers
 from compliance.tables.exports import Exports
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.reader import Table
-from compliance.tables.windows import TIME_NOISE, Window, interval_windows, one_row_each
+from compliance.tables.windows import TIME_NOISE, Window, interval_windows
 from compliance.wording import line_in, listed
 
 _CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "air_molar_flow", "bypass_air_flow"}
@@ -64,7 +64,7 @@ def _as_one(table: Table, name: str, exports: Exports) -> Table:
         )
     labelled = np.flatnonzero(table.modes != "") if table.modes is not None else np.array([], dtype=int)
     if not len(labelled):
-        return _of_phase(replace(table, modes=None), name, _longest_shift(exports, table))
+        return _of_phase(replace(table, modes=None), name, longest_shift(_test_of(exports), table))
     labels = np.full(len(table.lines), "", dtype=object)
     labels[labelled[0] : labelled[-1] + 1] = name
     if not table.is_timed:
@@ -102,14 +102,15 @@ def _through_analyzers(exports: Exports, tables: list[Table], gap: float) -> lis
 def _bag_times(exports: Exports, tables: list[Table]) -> dict[str, float]:
     """How long each mode's bags or filter were filled. The log must show that the engine was held all that time."""
     times: dict[str, float] = {}
-    per_mode = [table for table in tables if not table.is_log and table.modes is not None and any(table.modes)]
+    per_mode = [table for table in tables if not table.is_log and table.modes is not None]
     if any(channel in table.columns for table in per_mode for channel in (*GASES, *FILTER_MASSES)):
         constant = exports.constants.get("sample_time")
         for table in per_mode:
             seconds = table.columns.get(
                 "sample_time", np.full(len(table.lines), constant.value if constant else np.nan)
             )
-            rows = {mode: one.rows[0] for mode, one in one_row_each(table, "mode", exports.runs).items()}
+            windows = interval_windows(table, "mode", lambda _: 0, math.inf, exports.runs)
+            rows = {mode: one.rows[0] for mode, one in windows.items()}
             times |= {mode: seconds[row] for mode, row in rows.items() if seconds[row] > 0}
     return times
 
@@ -141,13 +142,9 @@ def _read_tables(exports: Exports, vocabulary: Vocabulary) -> list[Table]:
     if "phase" not in vocabulary and any(data.phase for data in exports.record.data):
         raise InputError(f"{exports.name}: [data] phase is for transient tests. Remove it.")
     return [
-        _of_phase(table, table.data.phase, _longest_shift(exports, table)) if table.data.phase else table
+        _of_phase(table, table.data.phase, longest_shift(_test_of(exports), table)) if table.data.phase else table
         for table in exports.tables(vocabulary)
     ]
-
-
-def _longest_shift(exports: Exports, table: Table) -> float:
-    return longest_shift(exports.record, table) if isinstance(exports.record, EmissionTest) else 0
 
 
 def _of_phase(table: Table, phase: str, delay: float) -> Table:

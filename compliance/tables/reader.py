@@ -12,7 +12,7 @@ from compliance.records.base import DataFile
 from compliance.records.exports import Export
 from compliance.tables import cells, clocks
 from compliance.tables.cells import Cells, Floats, Sentinels
-from compliance.tables.choosing import Choice, Claim, Naming, Wanted, channel_and_unit, choose
+from compliance.tables.choosing import Choice, Claim, Naming, Wanted, channel_and_unit, choose, is_export_of
 from compliance.tables.clocks import Clock
 from compliance.tables.grid import Layout, Request
 from compliance.tables.layout import find_layout
@@ -87,7 +87,7 @@ def table_of(
             "lab.toml; `compliance inspect` proposes how."
         )
     numeric = [name for name in choice.claims if name not in NOT_QUANTITIES]
-    decimal = data.decimal or (wanted.cell.decimal if _is_of_the_cell(choice, wanted) else None)
+    decimal = data.decimal or (wanted.cell.decimal if is_export_of(wanted.cell, choice.claims) else None)
     sentinels = (*data.sentinels, *wanted.cell.sentinels)
     body = layout.read(Request({name: one.column for name, one in choice.claims.items()}, numeric, decimal, sentinels))
     mark = decimal or cells.decimal_mark([body.cells[name] for name in numeric], layout.delimiter)
@@ -114,10 +114,6 @@ def table_of(
     headers = tuple(column.header for column in layout.columns)
     found = (reading.columns, reading.units, modes, claims, headers, reading.remarks)
     return Table(layout.file, body.lines, *found, data, reading.clock, choice.passed_over, tuple(notes))
-
-
-def _is_of_the_cell(choice: Choice, wanted: Wanted) -> bool:
-    return not wanted.cell.columns or any(claim.naming is Naming.CELL for claim in choice.claims.values())
 
 
 def _is_a_duration(claim: Claim, modes: NDArray[np.object_] | None) -> bool:

@@ -23,7 +23,7 @@ from compliance.tables.headers import (
     Row,
     best_header,
     columns_of,
-    count_numbers,
+    could_be_names,
     is_number,
     table_above,
     units_row,
@@ -256,7 +256,7 @@ def _head_rows(file: str, head: Sequence[str], delimiter: str) -> list[Row]:
     lines = [line.replace("# ", "  ", 1) if comment else line for line, comment in zip(head, is_comment, strict=True)]
     rows = list(split(file, lines, delimiter, strict=False))
     first = next((n for n, (line, _) in enumerate(rows) if not is_comment[line - 1]), len(rows))
-    is_header = 0 < first < len(rows) and count_numbers(rows[first][1]) * 2 >= len(rows[first][1])
+    is_header = 0 < first < len(rows) and not could_be_names(rows[first][1])
     kept = {line for line, _ in rows[max(0, first - 2) : first]} if is_header else set()
     return [(line, fields) for line, fields in rows if line in kept or not is_comment[line - 1]]
 

@@ -135,7 +135,7 @@ def interval_windows(
     if not len(labelled):
         raise InputError(f"{table.file}: the {noun} column is empty. Fill it in, so that it {_HOW_LABELLED[noun]}.")
     if not table.is_log:
-        return one_row_each(table, noun, named)
+        return _one_row_each(table, noun, named)
     names, time = table.modes[labelled], table.columns["time"]
     runs: dict[str, list[Rows]] = {}
     for stretch in np.split(labelled, np.flatnonzero(names[1:] != names[:-1]) + 1):
@@ -173,7 +173,7 @@ def _last_part(time: Floats, run: Rows, length: float) -> Rows:
     return run[cut:]
 
 
-def one_row_each(table: Table, noun: str, named: Mapping[str, int]) -> dict[str, Window]:
+def _one_row_each(table: Table, noun: str, named: Mapping[str, int]) -> dict[str, Window]:
     runs: dict[str, list[int]] = {}
     for row, name in enumerate(np.asarray(table.modes)):
         if not name:

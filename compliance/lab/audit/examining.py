@@ -12,11 +12,11 @@ from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator
 from compliance.findings import Finding, Status, Verdict
 from compliance.lab.audit.traces import Readings, readings_of
-from compliance.lab.headings import folded
 from compliance.procedures.emission import EmissionCalculation
 from compliance.procedures.members import kind_of_cycle, of_the_conduct
 from compliance.records.emission_test import POLLUTANTS, EmissionTest
 from compliance.records.family import Family
+from compliance.records.words import folded
 
 # A log may begin with the warm-up. One that begins longer than this before the first mode is of more than one test.
 LONGEST_LEAD = 3600

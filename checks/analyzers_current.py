@@ -4,15 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from checks.cases import ANALYZER, PART_1065, TEST, EmissionCase
-from checks.duties import Duty, among, duties_of
-from checks.owed import ID, analyzers_used, latest_check, sampling_systems, unnamed
+from checks.duties import ID, Duty, among, duties_of
+from checks.owed import (
+    analyzers_used,
+    had_a_leak_check,
+    highest_co2,
+    latest_check,
+    no_sampling_system,
+    sampling_systems,
+)
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding, Status, lacking
-from compliance.judging import extreme, judge_value
+from compliance.judging import judge_value
 from compliance.lab.history import Past
 from compliance.limits import Owner
 from compliance.procedures.analyzer_checks import interference_on
@@ -91,11 +96,9 @@ def _in_use(
 
 def _quench_in_this_exhaust(case: EmissionCase, blank: Finding, past: Past, record: AnalyzerCheck) -> Iterator[Finding]:
     """Quench is in proportion to CO2 and to water, so a check made for dilute exhaust may not hold for raw."""
-    intervals, file = case.calculation.intervals, past.entry.name
-    read = [samples for one in intervals if (samples := one.interval.samples("co2")) and len(samples.present)]
-    if not read or not past.calculation:
+    co2, file = highest_co2(case), past.entry.name
+    if not co2 or not past.calculation:
         return
-    co2 = extreme("highest CO2", "ppm", read, np.positive)
     levels = {}
     if record.co2_quench:
         levels["co2"] = (co2, record.co2_quench.co2_undiluted)
@@ -121,7 +124,7 @@ def leak(case: EmissionCase) -> Iterator[Finding]:
     """The sampling system passed its latest leak check, which is in date."""
     owed, names = "leak" in case.procedure.upkeep.by_type.get(SAMPLING_SYSTEM, ()), sampling_systems(case)
     if owed and not names:
-        yield unnamed(case, "leak", "sampling system", "BENCH-1", f'"{SAMPLING_SYSTEM}"')
+        yield no_sampling_system(case)
     for name in names:
         finding, past = latest_check(case, name, "leak")
         yield from [finding] * bool(owed or past)
@@ -130,6 +133,6 @@ def leak(case: EmissionCase) -> Iterator[Finding]:
             yield from [finding] * (past is not None)
     # No other instrument needs a leak check of its own, but one that did not pass still counts.
     for name in (name for name in case.record.relies_on if name not in names):
-        if any(entry.check == "leak" for entry in case.history.entries_of(name)):
+        if had_a_leak_check(case, name):
             finding, past = latest_check(case, name, "leak")
             yield from [finding] * bool(past and not past.passed)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.cases import ANALYZER, PART_1065, TEST, EmissionCase
-from checks.duties import BECOMES, Duty, among, duties_of, levels, schedule
+from checks.duties import BECOMES, ID, Duty, among, duties_of, levels, schedule
 from checks.substitutes import or_its_substitute, substitute_for
 from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.checking import check
@@ -22,7 +22,6 @@ from compliance.records.lab import LAB_FILE
 from compliance.steps import Need, Source
 from compliance.wording import amount, listed, quoted
 
-ID = "calibration.current"
 CITATION = "x.328, subpart D appendix A Table 2"
 RANGE_CITATIONS = dict.fromkeys(FUEL_CHANNELS, "x.417(b)") | dict.fromkeys(["air_flow", "air_volume_flow"], "x.416(a)")
 REGISTER = f"Register each instrument in {LAB_FILE}, name it under instruments in the record, and keep its calibration."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import CVS, PART_1065, PROPANE, TEST, EmissionCase
-from checks.duties import schedule
+from checks.duties import ID, schedule
 from compliance.checking import Case, check
 from compliance.findings import Finding, Status, lacking, worst, worst_of_each
 from compliance.judging import judge_samples, judge_value
@@ -31,8 +31,6 @@ from compliance.steps import Need, Value
 from compliance.tables.intervals import Interval
 from compliance.units import Dimension
 from compliance.wording import listed
-
-ID = "calibration.current"
 
 
 @check(f"{ID}.cvs", TEST, when=CVS, unless=PART_1065)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import TEST, EmissionCase
-from checks.owed import ID, analyzers_used, named
+from checks.duties import ID
+from checks.owed import analyzers_used, named
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.limits import Owner

@@ -19,6 +19,7 @@ from compliance.records.fields import Quantity
 from compliance.tables.intervals import Samples
 from compliance.wording import amount
 
+ID = "calibration.current"
 # A channel that the calculation turns into another may be vouched for by an instrument of that other.
 BECOMES = {"power": "torque", "air_volume_flow": "air_flow"} | dict.fromkeys(FUEL_CHANNELS[1:], "fuel_flow")
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from checks.cases import MODAL, PART_1065, TEST, ModalCase, MolarCase
 from checks.modes import band_of, judge_cycle, judge_held
+from checks.windows import allowing_jitter, jitter_of
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import failed, judge_value
@@ -120,9 +121,9 @@ def stabilization(case: ModalCase) -> Iterator[Finding]:
             )
             yield lacking(limit.key, "all modes", [need], limit.authority)
             return
-        time, slack = log.table.columns["time"], log.period * case.limits["data.jitter"].high / 100
-        source, ran = Source.at(log.table.file, log.table.lines[log.run]), log.times[0] - time[log.run[0]]
-        ran = limit.low if 0 < limit.low - ran <= slack else ran
+        time, slack = log.table.columns["time"], jitter_of(case, log)
+        source = Source.at(log.table.file, log.table.lines[log.run])
+        ran = allowing_jitter(case, limit, log, log.times[0] - time[log.run[0]])
         what, action = (
             f"the time in {mode.label} before its sampling",
             f"Log all of {mode.label}, or rerun it for longer.",

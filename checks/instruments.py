@@ -1,4 +1,4 @@
-"""An instrument against its reference, and the reference itself."""
+"""An instrument against its reference."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -6,19 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import ANALYZER, INSTRUMENT, PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
+from checks.cases import INSTRUMENT, PART_1065
 from compliance.channels import GASES
 from compliance.checking import AnyCase, Case, check
 from compliance.findings import Finding, Status, lacking
-from compliance.judging import failed, judge_samples, passed
+from compliance.judging import judge_samples
 from compliance.procedures.accuracy import Comparison, InstrumentCalculation, is_idle
-from compliance.procedures.calculation import Calculation, IntervalResult
+from compliance.procedures.calculation import IntervalResult
 from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
-from compliance.records.fields import split_quantity
 from compliance.steps import Need, Source, needs_of
 from compliance.tables.intervals import Samples
-from compliance.units import PERCENT
-from compliance.wording import listed
 
 InstrumentCase = Case[InstrumentCalibration, InstrumentCalculation]
 
@@ -119,7 +116,7 @@ def zero(case: InstrumentCase) -> Iterator[Finding]:
             )
 
 
-def _family(record: Calibration) -> str:
+def limit_ending(record: Calibration) -> str:
     """The ending of the keys of the limits on this calibration's points and reference."""
     if isinstance(record, InstrumentCalibration):
         return "analyzer" if record.channel.name in GASES else record.channel.name
@@ -129,7 +126,7 @@ def _family(record: Calibration) -> str:
 @check("instrument.points", INSTRUMENT, unless=PART_1065)
 def points(case: InstrumentCase) -> Iterator[Finding]:
     """The instrument was tried at enough points and, for an analyzer, over enough of its range."""
-    family = _family(case.record)
+    family = limit_ending(case.record)
     if case.record.data:
         ruled = case.limits.get(f"points.{family}")
         limit = replace(ruled, outside=Status.MISSING) if ruled else case.limits["points.other"]
@@ -147,47 +144,3 @@ def points(case: InstrumentCase) -> Iterator[Finding]:
             yield replace(spread, outside=Status.MISSING).judge(
                 "instrument.points.spread", "all points", what, share, action, source
             )
-
-
-@check("calibration.reference", INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE, ANALYZER)
-def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
-    """The reference standard is named, had not expired, and is as accurate as the rule asks."""
-    record, standard, finding_id = case.record, case.record.reference, "calibration.reference"
-    if isinstance(record, InstrumentCalibration) and not record.data and standard is None:
-        yield replace(
-            passed(finding_id, "reference", "The outside lab's certificate covers its reference."), declared=True
-        )
-        return
-    examples = {"name": '"…"', "certificate": '"…"', "expires": "…", "uncertainty": '"… %"'}
-    if absent := [key for key in examples if getattr(standard, key, None) is None]:
-        add = "\n".join(["[reference]", *(f"{key} = {examples[key]}" for key in absent)])
-        message = f"The reference standard's {listed(absent)} {'are' if len(absent) > 1 else 'is'} not stated."
-        action = "Add them, so that the result can be traced."
-        yield Finding(finding_id, Status.WARN, "reference", message, action=action, add=add)
-    if standard and standard.expires:
-        source = case.in_record("reference", "expires")
-        if standard.expires.day < record.date.day:
-            message = f"The reference standard expired on {standard.expires.day}, before {record.date.day}."
-            yield failed(f"{finding_id}.expiry", "reference", message, "", "Repeat against a valid reference.", source)
-        else:
-            message = f"The reference standard is valid until {standard.expires.day}."
-            yield replace(passed(f"{finding_id}.expiry", "reference", message, source=source), declared=True)
-    if standard and standard.uncertainty and (limit := case.limits.get(f"reference.{_family(record)}")):
-        number, unit = split_quantity(standard.uncertainty)
-        what, action = "the reference's stated uncertainty", "Repeat against a better reference."
-        if PERCENT.accepts(unit.removesuffix("of reading").removesuffix("of point")):
-            yield replace(
-                limit.judge(
-                    f"{finding_id}.uncertainty",
-                    "reference",
-                    what,
-                    float(number),
-                    action,
-                    case.in_record("reference", "uncertainty"),
-                ),
-                declared=True,
-            )
-        else:
-            problem = f'The rule limits the uncertainty in percent of reading; the record has "{standard.uncertainty}".'
-            need = Need("uncertainty", problem, "Restate it.", '[reference]\nuncertainty = "… %"')
-            yield lacking(f"{finding_id}.uncertainty", "reference", [need], limit.authority)

@@ -3,18 +3,19 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from checks.cases import ANALYZER, EmissionCase
-from checks.duties import duties_of, schedule
+from checks.duties import ID, duties_of, schedule
 from compliance.channels import GASES
 from compliance.findings import Finding, Status, lacking
+from compliance.judging import extreme
 from compliance.lab.history import Past
 from compliance.lab.standing import standing
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.lab import LAB_FILE
-from compliance.steps import Need
+from compliance.steps import Need, Value
 from compliance.upkeep import CHECK_TITLES, SAMPLING_SYSTEM
-
-ID = "calibration.current"
 
 
 def _finding_id(name: str) -> str:
@@ -25,6 +26,12 @@ def analyzers_used(case: EmissionCase) -> list[tuple[str, str]]:
     """Each instrument with the gas that the result took from it."""
     used = (duty for duty in duties_of(case) if duty.channel in GASES and duty.channel in case.calculation.channels)
     return list(dict.fromkeys((duty.instrument, duty.channel) for duty in used))
+
+
+def highest_co2(case: EmissionCase) -> Value | None:
+    intervals = case.calculation.intervals
+    read = [samples for one in intervals if (samples := one.interval.samples("co2")) and len(samples.present)]
+    return extreme("highest CO2", "ppm", read, np.positive) if read else None
 
 
 def latest_check(
@@ -52,8 +59,15 @@ def named(case: EmissionCase, *types: str) -> list[str]:
 
 def sampling_systems(case: EmissionCase) -> list[str]:
     """By `lab.toml`, or else those of the test's instruments that have had a leak check."""
-    checked = [name for name in case.record.relies_on if any(e.check == "leak" for e in case.history.entries_of(name))]
-    return named(case, SAMPLING_SYSTEM) or checked
+    return named(case, SAMPLING_SYSTEM) or [name for name in case.record.relies_on if had_a_leak_check(case, name)]
+
+
+def had_a_leak_check(case: EmissionCase, name: str) -> bool:
+    return any(entry.check == "leak" for entry in case.history.entries_of(name))
+
+
+def no_sampling_system(case: EmissionCase) -> Finding:
+    return unnamed(case, "leak", "sampling system", "BENCH-1", f'"{SAMPLING_SYSTEM}"')
 
 
 def unnamed(case: EmissionCase, name: str, what: str, entry: str, types: str) -> Finding:

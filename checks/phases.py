@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import PART_1065, TEST, TRANSIENT, TransientCase
+from checks.continuity import CITATION
 from checks.windows import judge_length
 from compliance.checking import check
 from compliance.equations import instruments
@@ -18,8 +19,6 @@ from compliance.procedures.transient import PhaseResult
 from compliance.steps import Need, Origin, Source, Value, needs_of, step
 from compliance.tables.windows import Window
 from compliance.units import PERCENT
-
-CITATION = "x.418, x.412(c)"
 
 
 def _limit(case: TransientCase, family: str, *more: str) -> Limit | None:

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from checks import cvs_current
 from checks.cases import CVS, INSTRUMENT, PART_1065, PROPANE, TEST, MolarCase
-from checks.cvs_current import ID
-from checks.duties import schedule
+from checks.duties import ID, schedule
 from checks.substitutes import or_its_substitute, substitute_for
 from compliance.checking import Case, check
 from compliance.equations import cvs, instruments

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.analyzers import impossible_efficiency
 from checks.cases import ANALYZER, PART_1065
+from checks.converter import impossible_efficiency
 from compliance.checking import Case, check
 from compliance.findings import Finding, Status
 from compliance.judging import judge_value

@@ -3,17 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from checks.cases import PART_1065, TEST, MolarCase
 from checks.contamination import at_the_standard, judge_age
-from checks.duties import duties_of
-from checks.owed import ID, latest_check, named, sampling_systems, unnamed
+from checks.duties import ID, duties_of
+from checks.owed import highest_co2, latest_check, named, no_sampling_system, sampling_systems, unnamed
 from compliance.channels import FILTER_MASSES, GASES
 from compliance.checking import check
 from compliance.equations import instruments, results
 from compliance.findings import Finding, Status, lacking
-from compliance.judging import extreme, judge_value
+from compliance.judging import judge_value
 from compliance.lab.history import Past
 from compliance.procedures.departures import departure
 from compliance.procedures.part1065.analyzer_checks import SECTIONS, recording
@@ -93,8 +91,8 @@ def _quench_in_this_exhaust(
     """Quench is in proportion to water and to CO2, so a check made for dilute exhaust may not hold for raw."""
     intervals, parts = case.calculation.intervals, {key: found[f"{key}_quench"] for key in ("water", "co2")}
     seen = {"water": [one["exhaust_water"] for one in intervals if "nox" not in case.record.measured_dry]}
-    if read := [samples for one in intervals if (samples := one.interval.samples("co2")) and len(samples.present)]:
-        seen["co2"] = [extreme("highest CO2", "ppm", read, np.positive)]
+    if co2 := highest_co2(case):
+        seen["co2"] = [co2]
     for key, values in seen.items():
         expected = getattr(table, f"{key}_expected").named(f"{key}_expected").carried(file)
         if above := [value for value in values if value.number > expected.number]:
@@ -133,7 +131,7 @@ def _recorded_as_checked(case: MolarCase, blank: Finding, gas: str, found: dict[
 def leak(case: MolarCase) -> Iterator[Finding]:
     """The sampling system passed a leak check in the eight hours before the test."""
     if not (names := sampling_systems(case)):
-        yield unnamed(case, "leak", "sampling system", "BENCH-1", '"sampling-system"')
+        yield no_sampling_system(case)
     for name in names:
         finding, past = latest_check(case, name, "leak")
         if finding.status is Status.PASS and past and past.record:

@@ -56,11 +56,17 @@ def _lengths(case: ModalCase, mode: ModeResult) -> Iterator[Finding]:
         yield judge_value(rule, "data.window", mode.label, f"the sampling time of {mode.label}", sample_time, action)
 
 
+def jitter_of(case: EmissionCase, log: Window) -> float:
+    return log.period * case.limits["data.jitter"].high / 100
+
+
+def allowing_jitter(case: EmissionCase, least: Limit, log: Window, seconds: float) -> float:
+    """A time that is short by no more than its clock's jitter is long enough."""
+    return least.low if 0 < least.low - seconds <= jitter_of(case, log) else seconds
+
+
 def judge_length(case: EmissionCase, limit: Limit, label: str, log: Window, action: str, what: str = "") -> Finding:
-    """A run that is short by no more than its clock's jitter is long enough."""
-    duration = log.run_duration
-    if 0 < limit.low - duration <= log.period * case.limits["data.jitter"].high / 100:
-        duration = limit.low
+    duration = allowing_jitter(case, limit, log, log.run_duration)
     source = Source.at(log.table.file, log.table.lines[log.run])
     return limit.judge("data.window", label, what or f"the length of {label}", duration, action, source)
 

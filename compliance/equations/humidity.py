@@ -47,6 +47,18 @@ def saturation_pressure(temperature: Celsius) -> Kilopascals:
 
 
 @equation(
+    "1065.645(a)(2)",
+    "p = 10^(−9.096853·(1/r − 1) − 3.566506·log10(1/r) + 0.876812·(1 − r) − 0.2138602); r = (T + 273.15)/273.16",
+    Confidence.RECALLED,
+    "The vapor pressure over ice is recalled; its coefficients agree with Goff's in other publications.",
+    symbols="T",
+)
+def saturation_pressure_over_ice(temperature: Celsius) -> Kilopascals:
+    ratio = (temperature + ZERO_CELSIUS) / 273.16
+    return _ten_to(-9.096853 * (1 / ratio - 1) + 3.566506 * np.log10(ratio) + 0.876812 * (1 - ratio) - 0.2138602)
+
+
+@equation(
     "1065.645(d)",
     "T = (207.98233 − 20.156028·L + 0.46778925·L² − 9.2288067e-6·L^3)"
     "/(1 − 0.13319669·L + 5.6577518e-3·L² − 7.5172865e-5·L^3) − 273.15; L = ln(1000·pv)",

@@ -29,6 +29,7 @@ def pair(first, second):
 
 
 EXAMPLES = [
+    (humidity.saturation_pressure_over_ice, (-15.4,), "0.1591", "1065.645(a)(2), as recalled; ice tables give 0.159"),
     (humidity.dewpoint, (0.925717,), "5.85", "1065.645(d)"),
     (humidity.nox_factor_spark_ignition, (0.022,), "1.09542", "18.840 × 0.022 + 0.68094"),
     (instruments.weighted_sum, (pair(10, 2), pair(0.85, 0.15)), "8.80", "8.5 + 0.3"),

@@ -52,7 +52,7 @@ class Choice:
 
     @property
     def cycle(self) -> Cycle | None:
-        return {name.lower(): one for name, one in self.procedure.cycles.items()}.get(self.cycle_name.lower())
+        return self.procedure.cycle_called(self.cycle_name)
 
     @property
     def phases(self) -> tuple[str, ...]:

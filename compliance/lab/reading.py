@@ -6,8 +6,7 @@ from typing import Any
 from compliance.bundle import Bundle
 from compliance.errors import suggest
 from compliance.lab.entries import text_in
-from compliance.procedures import PROCEDURES, editions_of
-from compliance.procedures.model import NO_CYCLE, Procedure
+from compliance.procedures import PROCEDURES, wrong_choices
 from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
 from compliance.records.kinds import KINDS
@@ -47,33 +46,17 @@ def _typed(keys: Mapping[str, Any], key: str) -> str:
 
 
 def _wrong_choices(keys: Mapping[str, Any]) -> Problems:
-    kind, name, edition = _typed(keys, "kind"), procedure_name(_typed(keys, "procedure")), _typed(keys, "edition")
-    try:
-        editions = editions_of(name) if name else []
-    except ValueError as error:
-        editions = []
-        yield ("procedure",), f": {error}"
-    if editions and edition and edition not in (known := [one.edition for one in editions]):
-        cure = f"Use one of {', '.join(known)}, or leave it out so that the date decides."
-        yield ("edition",), f': {name} has no edition "{edition}". {cure}'
-    if editions and kind in KINDS and kind not in editions[-1].calculators:
-        others = dict.fromkeys(one.name for one in PROCEDURES if kind in one.calculators)
-        editions = []
-        yield ("procedure",), f": {name} has no {kind}. Use one of: {', '.join(others)}."
-    if KINDS.get(kind) is EmissionTest:
-        yield from _wrong_in_a_test(keys, editions)
-
-
-def _wrong_in_a_test(keys: Mapping[str, Any], editions: list[Procedure]) -> Problems:
-    """Without `editions`, only a cycle that no procedure has is wrong."""
-    cycle, sampling = _typed(keys, "cycle"), _typed(keys, "sampling")
-    cycles = {NO_CYCLE, *(name for one in editions or PROCEDURES for name in one.cycles)}
-    if cycle and cycle.lower() not in map(str.lower, cycles):
-        lacks = f"{editions[0].name} has no" if editions else "no procedure has a"
-        yield ("cycle",), f': {lacks} cycle "{cycle}". {suggest(cycle, cycles)}'
-    samplings = dict.fromkeys(name for one in editions for name in one.samplings)
-    if editions and sampling in shapes_in(EmissionTest)["sampling"].choices and sampling not in samplings:
-        yield ("sampling",), f': {editions[0].name} has no "{sampling}". Use one of: {", ".join(samplings)}.'
+    """A kind or a sampling that no procedure has is left to the models."""
+    kind, cycle, sampling = (_typed(keys, key) for key in ("kind", "cycle", "sampling"))
+    is_a_test = KINDS.get(kind) is EmissionTest
+    problems = wrong_choices(
+        kind if kind in KINDS else "",
+        procedure_name(_typed(keys, "procedure")),
+        _typed(keys, "edition"),
+        cycle if is_a_test else "",
+        sampling if is_a_test and sampling in shapes_in(EmissionTest)["sampling"].choices else "",
+    )
+    return (((key,), f": {problem}") for key, problem in problems)
 
 
 def _unknown_limits(keys: Mapping[str, Any]) -> Problems:

@@ -19,7 +19,7 @@ from compliance.lab.headings import TEST, Heading
 from compliance.lab.history import History, Past
 from compliance.lab.reading import lab_in
 from compliance.lab.survey import Survey
-from compliance.procedures import PROCEDURES, editions_of
+from compliance.procedures import PROCEDURES, edition_on
 from compliance.procedures.model import Procedure
 from compliance.records.base import Record
 from compliance.records.fields import When
@@ -175,7 +175,6 @@ def _upkept(
 
 def _in_force(name: str, day: date) -> Procedure:
     try:
-        editions = editions_of(procedure_name(name))
+        return edition_on(procedure_name(name), day)
     except ValueError as error:
         raise InputError(f"--procedure: {error}") from None
-    return next((edition for edition in reversed(editions) if edition.starts <= day), editions[0])

@@ -1,16 +1,18 @@
 """The procedures, and the choice of one for a record."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
 from typing import Any
 
 from compliance.channels import STANDARD_VOLUMES
 from compliance.errors import InputError, suggest
 from compliance.procedures import part86, part89, part90, part91, part1039, part1045, part1054
 from compliance.procedures.calculation import Calculation, Inputs
-from compliance.procedures.model import Procedure
+from compliance.procedures.model import NO_CYCLE, Procedure
 from compliance.procedures.part1065 import procedure as part1065
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
+from compliance.records.emission_test import EmissionTest
 from compliance.units import GAS_FLOW
 from compliance.wording import listed
 
@@ -38,29 +40,57 @@ def editions_of(name: str) -> list[Procedure]:
     return [procedure for procedure in PROCEDURES if procedure.name == name]
 
 
+def edition_on(name: str, day: date) -> Procedure:
+    return [procedure for procedure in editions_of(name) if procedure.starts <= day][-1]
+
+
 def edition_in_force(record: Record) -> Procedure:
-    return [procedure for procedure in editions_of(record.procedure) if procedure.starts <= record.date.day][-1]
+    return edition_on(record.procedure, record.date.day)
+
+
+def wrong_choices(
+    kind: str, name: str, edition: str = "", cycle: str = "", sampling: str = ""
+) -> Iterator[tuple[str, str]]:
+    """Each key of a record that chooses what its procedure lacks, with a sentence. An empty word is not judged.
+
+    Without a procedure that has the kind, only a cycle that no procedure has is wrong.
+    """
+    try:
+        editions = editions_of(name) if name else []
+    except ValueError as error:
+        editions = []
+        yield "procedure", str(error)
+    if editions and edition and edition not in (known := [one.edition for one in editions]):
+        cure = f"Use one of {', '.join(known)}, or leave it out so that the date decides."
+        yield "edition", f'{name} has no edition "{edition}". {cure}'
+    if editions and kind and kind not in editions[-1].calculators:
+        others = dict.fromkeys(one.name for one in PROCEDURES if kind in one.calculators)
+        editions = []
+        yield "procedure", f"{name} has no {kind}. Use one of: {', '.join(others)}."
+    cycles = {NO_CYCLE, *(word for one in editions or PROCEDURES for word in one.cycles)}
+    if cycle and cycle.lower() not in map(str.lower, cycles):
+        lacks = f"{name} has no" if editions else "no procedure has a"
+        yield "cycle", f'{lacks} cycle "{cycle}". {suggest(cycle, cycles)}'
+    samplings = dict.fromkeys(word for one in editions for word in one.samplings)
+    if editions and sampling and sampling not in samplings:
+        yield "sampling", f'{name} has no "{sampling}". Use one of: {", ".join(samplings)}.'
+
+
+def _refuse(file: str, problems: Iterable[tuple[str, str]]) -> None:
+    if sentences := [f"{file}: {key}: {problem}" for key, problem in problems]:
+        raise InputError(*sentences)
 
 
 def procedure_for(file: str, record: Record) -> Procedure:
-    try:
-        editions = {procedure.edition: procedure for procedure in editions_of(record.procedure)}
-    except ValueError as error:
-        raise InputError(f"{file}: procedure: {error}") from None
-    if record.edition is None:
-        return edition_in_force(record)
-    if record.edition not in editions:
-        raise InputError(
-            f'{file}: edition: {record.procedure} has no edition "{record.edition}". Use one of '
-            f"{', '.join(editions)}, or leave it out so that the date decides."
-        )
-    return editions[record.edition]
+    _refuse(file, wrong_choices("", record.procedure, record.edition or ""))
+    named = (procedure for procedure in editions_of(record.procedure) if procedure.edition == record.edition)
+    return next(named, None) or edition_in_force(record)
 
 
 def calculator_for(file: str, record: Record, procedure: Procedure) -> Callable[[Inputs[Any]], Calculation]:
-    if record.kind not in procedure.calculators:
-        others = dict.fromkeys(one.name for one in PROCEDURES if record.kind in one.calculators)
-        raise InputError(f"{file}: procedure: {procedure.name} has no {record.kind}. Use one of: {', '.join(others)}.")
+    """`procedure` need not be the record's own."""
+    cycle, sampling = (record.cycle, record.sampling) if isinstance(record, EmissionTest) else ("", "")
+    _refuse(file, wrong_choices(record.kind, procedure.name, cycle=cycle, sampling=sampling))
     return procedure.calculators[record.kind]
 
 

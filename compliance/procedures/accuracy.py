@@ -13,7 +13,6 @@ from compliance.limits import ROUNDING_NOISE
 from compliance.procedures.air import specific_humidity
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.model import AccuracyRule
-from compliance.records.analyzer_checks import ConverterReadings
 from compliance.records.calibrations import InstrumentCalibration
 from compliance.steps import Need, Value, default, step
 from compliance.tables.intervals import Interval, Measurements
@@ -189,15 +188,3 @@ def _as_vapor(channel: str, point: Interval, read: Value) -> Value:
         "saturation pressure", humidity.saturation_pressure, temperature=point.value(f"{stream}_temperature")
     )
     return step(name, humidity.vapor_pressure_from_rh, saturation=saturation, rh=read)
-
-
-def converter_efficiency(converter: ConverterReadings) -> Value:
-    readings = {key: typed.named(key, "converter", key) for key, typed in converter if typed}
-    return step(
-        "converter efficiency",
-        instruments.converter_efficiency,
-        a=readings["nox_with_ozone"],
-        b=readings["nox_without_ozone"],
-        c=readings["no_with_oxygen"],
-        d=readings["no_with_ozone"],
-    )

@@ -6,15 +6,16 @@ from dataclasses import replace
 from compliance.equations import humidity, instruments, verifications
 from compliance.errors import InputError
 from compliance.limits import Limit, Limits, at_most, within
-from compliance.procedures.accuracy import converter_efficiency
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.defaults import unruled
-from compliance.procedures.departures import departure
 from compliance.procedures.verifications import (
     ByTable,
     Outcome,
     VerificationCalculation,
+    converter_closing,
+    converter_efficiency,
     leak,
+    overflow_error,
     quench_by_water_and_co2,
     stated_in,
     verification_of,
@@ -52,13 +53,11 @@ def _converter(inputs: Checked, table: tables.ConverterReadings) -> Iterator[Out
     yield Outcome("efficiency", converter_efficiency(table), "analyzer.converter")
     if table.nox_reference and table.no_reference:
         stated = stated_in(inputs.record)
-        closing = departure("closing NOx over the opening NO", stated["nox_reference"], stated["no_reference"])
-        yield Outcome("closing", closing, "analyzer.converter.closing")
+        yield converter_closing(stated["nox_reference"], stated["no_reference"])
 
 
 def _span_dilution(inputs: Checked, table: tables.SpanDilution) -> Iterator[Outcome]:
-    stated = stated_in(inputs.record)
-    error = departure("overflow reading against the direct one", stated["overflow"], stated["direct"])
+    error = overflow_error(inputs.record)
     yield Outcome("leak", step("leak, of the normal flow", instruments.magnitude, value=error), "analyzer.leak")
 
 

@@ -121,6 +121,24 @@ def _readings(point: Interval, inputs: Inputs[FlowCalibration]) -> dict[str, Val
     }
 
 
+def without_unchoked(
+    inputs: Inputs[FlowCalibration],
+    ordered: Sequence[IntervalResult],
+    deviation: Callable[[Sequence[IntervalResult]], Value],
+    may_drop_last: Callable[[Sequence[IntervalResult]], bool] = lambda chosen: True,
+) -> tuple[list[IntervalResult], list[IntervalResult]]:
+    """The points kept and those dropped. The least choked, which is last, goes until the deviation is in its limit."""
+    kept, dropped = list(ordered), []
+    while (
+        inputs.lab.policy.drop_unchoked_points
+        and len(kept) > max(inputs.limits["cvs.kv.points"].low, 2)
+        and not inputs.limits["cvs.kv"].holds(deviation(kept).number)
+        and may_drop_last(kept)
+    ):
+        dropped.append(kept.pop())
+    return kept, dropped
+
+
 def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
     measurements = load_points(inputs.exports)
     points = []
@@ -135,15 +153,11 @@ def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
         values = [point["kv"] for point in chosen]
         return step("deviation of Kv", instruments.relative_deviation, values=values, lost_degrees=lost)
 
-    kept = sorted((point for point in points if point["kv"].known), key=lambda point: -point["pressure"].number)
-    dropped: list[IntervalResult] = []
-    while (
-        inputs.lab.policy.drop_unchoked_points
-        and len(kept) > max(inputs.limits["cvs.kv.points"].low, 2)
-        and not inputs.limits["cvs.kv"].holds(deviation(kept).number)
-        and kept[-1]["kv"].number < fmean(point["kv"].number for point in kept[:-1])
-    ):
-        dropped.append(kept.pop())
+    def is_below_the_rest(chosen: Sequence[IntervalResult]) -> bool:
+        return chosen[-1]["kv"].number < fmean(point["kv"].number for point in chosen[:-1])
+
+    ordered = sorted((point for point in points if point["kv"].known), key=lambda point: -point["pressure"].number)
+    kept, dropped = without_unchoked(inputs, ordered, deviation, is_below_the_rest)
     coefficients = [point["kv"] for point in kept or points]
     results = {
         "kv": step("mean Kv", instruments.mean, values=coefficients),

@@ -12,6 +12,10 @@ _ADVICE = Status.WARN
 # Of the defaults below, those that Parts 86 and 89 lack, or have otherwise.
 SPARK_IGNITION_ONLY = ("sampling.choke_ratio", "data.negative", "mode.power")
 
+FULL_LOAD_POWER = Limit(
+    "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=_OURS, outside=_ADVICE
+)
+
 DEFAULT_LIMITS = [
     within(
         "data.carbon_balance.gross",
@@ -33,7 +37,7 @@ DEFAULT_LIMITS = [
     within("cvs.flow", "A CVS's given flow against its calibration", 2, PERCENT, owner=_OURS),
     at_least("data.bsfc", "Lowest possible fuel consumption of a loaded mode", 100, BRAKE_SPECIFIC, owner=_OURS),
     within("data.carbon_balance", "Fuel by carbon balance against measured", 10, PERCENT, owner=_OURS, outside=_ADVICE),
-    Limit("mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=_OURS, outside=_ADVICE),
+    FULL_LOAD_POWER,
     at_most("claim", "A claim's difference, besides half a unit of its last digit", 0.5, PERCENT, owner=_OURS),
     within("cvs.pdp.speed", "Pump speeds that count as one setting", 5, PERCENT, owner=_OURS),
     within("sampling.constant_flow", "Probe flow about its mean in a mode", 5, PERCENT, "x.420(c)", owner=_OURS),

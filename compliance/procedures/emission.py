@@ -9,14 +9,14 @@ import numpy as np
 from compliance.channels import GAS_LABELS, RESULT_LABELS
 from compliance.equations import results as equations
 from compliance.equations.equation import Equation
-from compliance.errors import InputError, suggest
+from compliance.errors import InputError
 from compliance.procedures.air import Air
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
-from compliance.procedures.fuels import fuel_kind
-from compliance.procedures.model import NO_CYCLE, Classification, Cycle
+from compliance.procedures.model import Classification, Cycle
+from compliance.procedures.options import require_own_options
 from compliance.procedures.set_points import absent_mode
 from compliance.procedures.standards import PARTS, Comparison
-from compliance.records.emission_test import OPTIONS, EmissionTest
+from compliance.records.emission_test import EmissionTest
 from compliance.records.exports import CORRECTIONS, ModeRun
 from compliance.records.fields import Quantity
 from compliance.records.lab import LAB_FILE
@@ -28,6 +28,8 @@ from compliance.tables.windows import Rows
 from compliance.wording import capital, listed
 
 EMITTED = ("hc", "nmhc", "nmnehc", "ch4", "methanol", "formaldehyde", "thce", "nmhce", "nox", "co", "co2", "n2o", "pm")
+# Each result of fuel consumption, with the ending of the fuel that it weights.
+FUEL_RESULTS = {"bsfc": "", "bsfc_carbon_balance": "_carbon_balance"}
 NEEDS_IGNITION = Need.key("engine", "ignition", '"…" # spark or compression')
 ALWAYS_REQUIRED = (
     "data.inputs",
@@ -85,41 +87,9 @@ class EmissionCalculation(Calculation):
 
 
 def cycle_of(inputs: Inputs[EmissionTest]) -> Cycle | None:
-    """The record's cycle, once all else that it chooses is known to be the procedure's too."""
-    test, procedure = inputs.record, inputs.procedure
-    where = inputs.bundle.record
-    if test.sampling not in procedure.samplings:
-        choices = ", ".join(procedure.samplings)
-        raise InputError(f'{where}: sampling: {procedure.name} has no "{test.sampling}". Use one of: {choices}.')
-    _require_own_options(inputs)
-    fuel_kind(inputs)
-    cycles = {name.lower(): cycle for name, cycle in procedure.cycles.items()}
-    if test.cycle.lower() not in (*cycles, NO_CYCLE):
-        hint = suggest(test.cycle, [*procedure.cycles, NO_CYCLE])
-        raise InputError(f'{where}: cycle: {procedure.name} has no cycle "{test.cycle}". {hint}')
-    return cycles.get(test.cycle.lower())
-
-
-def _require_own_options(inputs: Inputs[EmissionTest]) -> None:
-    test, procedure = inputs.record, inputs.procedure
-    for table, keys in OPTIONS.items():
-        stated = (getattr(test, table) if table else test).model_fields_set
-        for key in (key for key in keys if key in stated and key not in procedure.options):
-            where = inputs.in_record(*filter(None, (table, key)))
-            raise InputError(f"{where}: {procedure.name} has no option {key}. Remove it.")
-    for kind in (kind for kind in test.method.omit if kind not in procedure.omissions):
-        where = inputs.in_record("method", "omit")
-        raise InputError(f'{where}: {procedure.name} lets no "{kind}" points be left out. Remove that word.')
-    if test.method.co_conditioning_column and "co" in test.corrected.dry_to_wet:
-        raise InputError(
-            f"{inputs.in_record('method', 'co_conditioning_column')}: CO is declared to be made wet already, and the "
-            "correction for a conditioning column would do so again. Remove one of the two."
-        )
-    if test.fuel.h_c and test.fuel.h_c > procedure.most_h_c:
-        raise InputError(
-            f"{inputs.in_record('fuel', 'h_c')}: [fuel] h_c: {test.fuel.h_c:g} should be less than or equal to "
-            f"{procedure.most_h_c:g}. Give the atomic ratio, such as 1.85."
-        )
+    """The record's cycle, once its options are known to be the procedure's."""
+    require_own_options(inputs)
+    return inputs.procedure.cycle_called(inputs.record.cycle)
 
 
 def classified(inputs: Inputs[EmissionTest]) -> Classification:
@@ -187,11 +157,10 @@ def as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> I
             yield f"Rounded as {citation} asks, {RESULT_LABELS[name]} is reported as {rounded:f} {result.unit}."
 
 
-def composites(
-    cycle: Cycle, found: Sequence[EngineInterval], amounts: Mapping[str, str], equation: Equation[...], output: str
-) -> dict[str, Value]:
-    """`amounts` names what each result weights. The equation takes those, each interval's `output`, and the weights."""
-    absent, results = absent_intervals(cycle, found), {}
+def composites(cycle: Cycle, found: Sequence[EngineInterval], equation: Equation[...], output: str) -> dict[str, Value]:
+    """The equation takes each interval's amount of a pollutant or of fuel, its `output`, and its weight."""
+    absent, results, fuel = absent_intervals(cycle, found), {}, found[0].fuel_key
+    amounts = {name: name for name in EMITTED} | {name: f"{fuel}{ending}" for name, ending in FUEL_RESULTS.items()}
     for name, amount in amounts.items():
         if any(amount in one.results for one in found):
             columns = (of_each(found, key) for key in (amount, output, "weight"))

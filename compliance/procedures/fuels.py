@@ -26,15 +26,18 @@ class FuelKind:
         return self.family in ("gasoline", "diesel")
 
 
+# The names of the fuels that Part 1065 also has, as `as_one_word` leaves them.
+DIESEL_1, DIESEL_2 = (f"(no)?{n}d?diesel|diesel(no)?{n}d?|(type)?{n}d" for n in (1, 2))
+NATURAL_GAS, LPG = "naturalgas|[cl]?ng", "lpg|propane|liqu[ei]fiedpetroleumgas"
 # Enough for all but the density of HC.
 SOME_DIESEL = FuelKind("diesel", "diesel")
 FUELS = (
     FuelKind("gasoline", "gasoline", 1.85, "petrol|indolene"),
-    FuelKind("diesel-1", "diesel", 1.93, "(no)?1d?diesel|diesel(no)?1d?|(type)?1d"),
-    FuelKind("diesel-2", "diesel", 1.80, "(no)?2d?diesel|diesel(no)?2d?|(type)?2d"),
+    FuelKind("diesel-1", "diesel", 1.93, DIESEL_1),
+    FuelKind("diesel-2", "diesel", 1.80, DIESEL_2),
     SOME_DIESEL,
-    FuelKind("natural-gas", "gaseous", None, "naturalgas|[cl]?ng"),
-    FuelKind("lpg", "gaseous", None, "propane|liqu[ei]fiedpetroleumgas"),
+    FuelKind("natural-gas", "gaseous", None, NATURAL_GAS),
+    FuelKind("lpg", "gaseous", None, LPG),
     FuelKind("methanol", "methanol", None, "m85|m100"),
 )
 

@@ -19,12 +19,6 @@ from compliance.steps import Value, ruled, step
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_modes
 
-# Each weighted result with the modes' result that it weights.
-WEIGHTED = {name: name for name in emission.EMITTED} | {
-    "bsfc": "fuel_flow",
-    "bsfc_carbon_balance": "fuel_flow_carbon_balance",
-}
-
 
 @dataclass(frozen=True, eq=False)
 class ModeResult(EngineInterval):
@@ -74,7 +68,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
         modes = [_mode(inputs, interval, None) for interval in measurements.intervals.values()]
     else:
         modes = list(_cycle_modes(inputs, cycle, classification, measurements))
-        results = emission.composites(cycle, modes, WEIGHTED, equations.weighted, "power")
+        results = emission.composites(cycle, modes, equations.weighted, "power")
     return ModalCalculation(
         measurements=measurements,
         results=results,

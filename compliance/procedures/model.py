@@ -302,6 +302,10 @@ class Procedure:
     def channel(self, name: str) -> Channel:
         return self.channels.get(name) or CHANNELS[name]
 
+    def cycle_called(self, name: str) -> Cycle | None:
+        """In any letter case. A development run has none."""
+        return next((cycle for known, cycle in self.cycles.items() if known.lower() == name.lower()), None)
+
     def constants_for(self, record: Record) -> Constants:
         system = record.method.unit_system if isinstance(record, EmissionTest) else ""
         return self.constants.get(system) or next(iter(self.constants.values()))

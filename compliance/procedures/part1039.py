@@ -9,7 +9,7 @@ from compliance.equations import results
 from compliance.equations.equation import Printed
 from compliance.limits import Limit, at_least, recalled
 from compliance.procedures import durability
-from compliance.procedures.defaults import unruled
+from compliance.procedures.defaults import FULL_LOAD_POWER, unruled
 from compliance.procedures.model import Classification, Cycle, Durability, Standard
 from compliance.procedures.part89 import CYCLES as OF_PART_89
 from compliance.procedures.part1065 import classes
@@ -17,6 +17,7 @@ from compliance.procedures.part1065.fuels import family_of
 from compliance.procedures.part1065.procedure import OMISSIONS, OPTIONS, ramped, standard_setting
 from compliance.procedures.part1065.references import RAMP_SECONDS
 from compliance.procedures.part1065.validation import ON_REQUEST
+from compliance.procedures.standards import limits_text
 from compliance.records.emission_test import EmissionTest, Engine
 from compliance.steps import Need
 from compliance.units import PERCENT, TIME
@@ -74,7 +75,7 @@ LIMITS = [
             "1039.510(b)",
         )
     ),
-    unruled(Limit(f"{NAME}.mode.power", "Full-load power, of the rated power", PERCENT, 80, 125)),
+    unruled(replace(FULL_LOAD_POWER, key=f"{NAME}.mode.power")),
     classes.likely_power(PART, 90, 110),
 ]
 
@@ -124,9 +125,8 @@ CATEGORIES = (
 
 def _standards_table() -> Iterator[tuple[str, str]]:
     for one in CATEGORIES:
-        limits = ", ".join(f"{RESULT_LABELS[gas]} {limit}" for gas, limit in one.limits.items())
         caps = " and ".join(f"{RESULT_LABELS[gas]} {cap:g}" for gas, (cap, _) in one.caps.items())
-        yield f"Tier 4 from {FIRST_YEAR}, {one.label}", f"{limits}; family limits up to {caps}"
+        yield f"Tier 4 from {FIRST_YEAR}, {one.label}", f"{limits_text(one.limits)}; family limits up to {caps}"
     yield "Hand-start, air-cooled, direct injection, under 8 kW", f"PM {HAND_START_PM}"
 
 

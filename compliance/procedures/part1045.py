@@ -5,16 +5,15 @@ from decimal import Decimal
 
 from compliance.equations import results
 from compliance.equations.equation import Printed
-from compliance.limits import Limit, at_least, within
+from compliance.limits import at_least, within
 from compliance.procedures import durability
-from compliance.procedures.defaults import unruled
+from compliance.procedures.defaults import FULL_LOAD_POWER, unruled
 from compliance.procedures.model import Classification, Cycle, Durability, Standard
 from compliance.procedures.part1065 import classes
-from compliance.procedures.part1065.fuels import family_of
 from compliance.procedures.part1065.procedure import ramped, standard_setting
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need
-from compliance.units import BRAKE_SPECIFIC, PERCENT, SPEED, TIME
+from compliance.units import BRAKE_SPECIFIC, SPEED, TIME
 
 PART = "1045"
 FIRST_YEAR = 2010
@@ -41,7 +40,7 @@ LIMITS = [
     at_least("mode.stabilization", "Running in a mode before it is sampled", 300, TIME, "1045.505(a)(1)"),
     at_least(f"data.window.{E4_RAMPED.name}", "Length of the ramped-modal cycle", 1200, TIME, "1045.505(a)(2)"),
     within("cycle.test_speed", "A declared maximum test speed against the map's", 500, SPEED, "1045.501(f)"),
-    unruled(Limit("part1045.mode.power", "Full-load power, of the rated power", PERCENT, 80, 125)),
+    unruled(replace(FULL_LOAD_POWER, key="part1045.mode.power")),
     # A family's power is the mean of engines of several ratings.
     classes.likely_power(PART, 67, 150),
 ]
@@ -75,7 +74,7 @@ def classify(test: EmissionTest) -> Classification:
     assert engine.model_year and engine.application
     power = stated.value if stated else 0
     power = float(results.round_decimal(power, 0 if power > WHOLE_KILOWATTS_ABOVE else 1))
-    combined = "nmhc_nox" if family_of(test.fuel) == "natural-gas" else "hc_nox"
+    combined = classes.hydrocarbons_with_nox(test)
     found = replace(found, label=engine.application.replace("-", " ").capitalize())
     if problem := _outside_the_tables(engine.application, engine.model_year, power):
         return classes.uncovered(test, PART, found, problem, [(combined,), ("co",)])

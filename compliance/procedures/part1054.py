@@ -7,11 +7,11 @@ from decimal import Decimal
 from compliance.equations import results
 from compliance.equations.equation import Confidence, Printed
 from compliance.findings import Status
-from compliance.limits import Limit, Owner, at_most, within
+from compliance.limits import at_most, within
 from compliance.procedures import durability
+from compliance.procedures.defaults import FULL_LOAD_POWER
 from compliance.procedures.model import Band, Classification, Cycle, Durability, Mode, Standard, Tolerance
 from compliance.procedures.part1065 import classes
-from compliance.procedures.part1065.fuels import family_of
 from compliance.procedures.part1065.limits import SPARE
 from compliance.procedures.part1065.procedure import standard_setting
 from compliance.procedures.part1065.references import UNMAPPED
@@ -96,9 +96,7 @@ LIMITS = [
     within("mode.load.mean", "Mean torque, of its reference", 1, PERCENT, "1054.505(a)(2)"),
     within("mode.load.mean.at_least", "The same, if this is larger", 0.12, TORQUE, "1054.505(a)(2)"),
     at_most("mode.load.idle", "Idle torque, of mode 1's", 5, PERCENT, "1054.505(c)(2)", strict=True, spare=SPARE),
-    Limit(
-        "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=Owner.DEFAULT, outside=Status.WARN
-    ),
+    FULL_LOAD_POWER,
     classes.likely_power(PART, 90, 110),
 ]
 
@@ -141,7 +139,7 @@ def classify(test: EmissionTest) -> Classification:
     assert engine.model_year and whole_cc is not None
     row = [one for one in (HANDHELD if handheld else NONHANDHELD) if whole_cc >= one.displacement][-1]
     found = replace(found, label=f"Class {row.name}", least_life=LEAST_LIVES[row.name])
-    combined = "nmhc_nox" if family_of(test.fuel) == "natural-gas" else "hc_nox"
+    combined = classes.hydrocarbons_with_nox(test)
     if problem := _outside_the_tables(engine, row):
         return classes.uncovered(test, PART, found, problem, [(combined,), ("co",)])
     citation = "1054.103" if handheld else "1054.105"

@@ -9,6 +9,7 @@ from compliance.procedures.emission import NEEDS_IGNITION
 from compliance.procedures.family_limits import family_limits, raised, superseded_by, with_family_limits
 from compliance.procedures.fuels import FuelKind, kind_named
 from compliance.procedures.model import Classification, Standard
+from compliance.procedures.standards import limits_text
 from compliance.records.emission_test import EmissionTest, Engine
 from compliance.steps import Need
 from compliance.units import PER_HORSEPOWER_HOUR
@@ -103,9 +104,6 @@ def recalled_standards() -> Iterator[Limit]:
 
 
 def standards_table() -> Iterator[tuple[str, str]]:
-    def shown(limits: dict[str, str]) -> str:
-        return ", ".join(f"{RESULT_LABELS[gas]} {limit}" for gas, limit in limits.items())
-
     named = [(CYCLE_NAMES[ignition], row) for ignition, rows in ROWS.items() for row in rows]
     for name, row in (
         *named,
@@ -114,9 +112,9 @@ def standards_table() -> Iterator[tuple[str, str]]:
     ):
         yield (
             f"{name} from {row.first_year}",
-            shown(row.limits) + (f"; over 14,000 lb {shown(row.heavier)}" if row.heavier else ""),
+            limits_text(row.limits) + (f"; over 14,000 lb {limits_text(row.heavier)}" if row.heavier else ""),
         )
-    yield "Diesel, 2004 to 2006, instead", shown(DIESEL_ALTERNATIVE)
+    yield "Diesel, 2004 to 2006, instead", limits_text(DIESEL_ALTERNATIVE)
     yield "Diesel, natural gas, 1994 to 2003", f"NMHC {DIESEL_NATURAL_GAS_NMHC} in the place of HC"
     yield "Urban bus, to 2006", "PM " + ", ".join(f"{limit} from {year}" for year, limit in URBAN_BUS_PM.items())
     yield "*", "recalled, and unconfirmed"

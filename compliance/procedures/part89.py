@@ -20,7 +20,7 @@ from compliance.procedures import (
 from compliance.procedures.air import Air, reciprocal_nox_factor
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.calibrations import AIR, ANALYZERS, TEMPERATURES
-from compliance.procedures.defaults import HEAVY_DEFAULTS, unruled
+from compliance.procedures.defaults import FULL_LOAD_POWER, HEAVY_DEFAULTS, unruled
 from compliance.procedures.metering import FUEL_CHANNELS as FUEL
 from compliance.procedures.model import (
     MAKERS_BAND,
@@ -137,7 +137,7 @@ LIMITS = [
     at_most("interval.year", "Age of a CO interference check", 365, DAYS, "89.318(b)"),
     *HEAVY_DEFAULTS,
     # The rated power chooses the standard, so one that the data contradict is more than a warning.
-    unruled(Limit("mode.power", "Full-load power, of the rated power", PERCENT, 80, 125)),
+    unruled(FULL_LOAD_POWER),
     *calibrations.cvs_limits("89.422{}"),
     *recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, TABLE_3),

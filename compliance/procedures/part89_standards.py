@@ -8,6 +8,7 @@ from compliance.channels import RESULT_LABELS
 from compliance.limits import Limit, at_most, recalled
 from compliance.procedures.family_limits import family_limits, raised, superseded_by, with_family_limits
 from compliance.procedures.model import Classification, Standard
+from compliance.procedures.standards import limits_text
 from compliance.records.emission_test import EmissionTest, Engine
 from compliance.steps import Need
 from compliance.units import BRAKE_SPECIFIC
@@ -87,8 +88,7 @@ def recalled_standards() -> Iterator[Limit]:
 
 def standards_table() -> Iterator[tuple[str, str]]:
     for category, tier, year, limits in _rows():
-        row = ", ".join(f"{RESULT_LABELS[gas]} {limit}" for gas, limit in limits.items())
-        yield f"{category.label}, Tier {tier} from {year}", row
+        yield f"{category.label}, Tier {tier} from {year}", limits_text(limits)
     yield "*", "recalled, and unconfirmed"
 
 

@@ -78,6 +78,11 @@ def decimals_of(limit: Decimal) -> int:
     return max(0, -int(limit.as_tuple().exponent))
 
 
+def limits_text(limits: Mapping[str, str]) -> str:
+    """A row of a table of standards, such as "NOx 0.20, CO 15.5"."""
+    return ", ".join(f"{RESULT_LABELS[gas]} {limit}" for gas, limit in limits.items())
+
+
 def in_unit(name: str, value: Value, unit: str, dimension: Dimension) -> Value:
     if unit == value.unit:
         return value

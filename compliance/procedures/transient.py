@@ -21,8 +21,6 @@ from compliance.tables.loading import load_phases
 from compliance.units import BRAKE_SPECIFIC, WORK
 from compliance.wording import listed
 
-FUELS = {"bsfc": "fuel", "bsfc_carbon_balance": "fuel_carbon_balance"}
-
 
 @dataclass(frozen=True, eq=False)
 class PhaseResult(EngineInterval):
@@ -79,9 +77,8 @@ def _phase(inputs: Inputs[EmissionTest], interval: Interval, weight: float | Non
 
 
 def _weighted(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
-    masses = {name: name for name in emission.EMITTED} | FUELS
-    results = emission.composites(cycle, phases, masses, equations.weighted_by_work, "work")
-    return results | {name: in_unit(name, results[name], "lb/bhp-hr", BRAKE_SPECIFIC) for name in FUELS}
+    results = emission.composites(cycle, phases, equations.weighted_by_work, "work")
+    return results | {name: in_unit(name, results[name], "lb/bhp-hr", BRAKE_SPECIFIC) for name in emission.FUEL_RESULTS}
 
 
 def _notes(test: EmissionTest) -> Iterator[str]:

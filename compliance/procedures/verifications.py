@@ -8,6 +8,7 @@ from compliance import units
 from compliance.equations import instruments, molar, verifications
 from compliance.errors import InputError
 from compliance.procedures.calculation import Calculation, Inputs
+from compliance.procedures.departures import departure
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import TABLES, AnalyzerCheck
 from compliance.records.fields import Quantity
@@ -37,6 +38,30 @@ def stated_in(record: AnalyzerCheck, name: str = "") -> dict[str, Value]:
     """The quantities of the table of this name, or of the record's first."""
     name = name or next(iter(record.tables))
     return {key: typed.named(key, name, key) for key, typed in record.tables[name] if isinstance(typed, Quantity)}
+
+
+def converter_efficiency(converter: tables.ConverterReadings) -> Value:
+    readings = {key: typed.named(key, "converter", key) for key, typed in converter if typed}
+    return step(
+        "converter efficiency",
+        instruments.converter_efficiency,
+        a=readings["nox_with_ozone"],
+        b=readings["nox_without_ozone"],
+        c=readings["no_with_oxygen"],
+        d=readings["no_with_ozone"],
+    )
+
+
+def converter_closing(closing: Value, opening: Value) -> Outcome:
+    return Outcome(
+        "closing", departure("closing NOx over the opening NO", closing, opening), "analyzer.converter.closing"
+    )
+
+
+def overflow_error(record: AnalyzerCheck) -> Value:
+    """From a [span_dilution] table."""
+    stated = stated_in(record)
+    return departure("overflow reading against the direct one", stated["overflow"], stated["direct"])
 
 
 def _in_moles(flow: Value) -> Value:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from compliance.equations import instruments, results, verifications
-from compliance.procedures.accuracy import converter_efficiency
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.departures import departure
 from compliance.procedures.part1065 import PROFILE_WORD
@@ -11,7 +10,10 @@ from compliance.procedures.verifications import (
     ByTable,
     Outcome,
     VerificationCalculation,
+    converter_closing,
+    converter_efficiency,
     leak,
+    overflow_error,
     quench_by_water_and_co2,
     stated_in,
     verification_of,
@@ -61,9 +63,7 @@ def _converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -
         stated_in(inputs.record).get(key) or Value.absent(key, "ppm", Need.key("converter", key, '"… ppm"'))
         for key in ("nox_reference", "no_reference")
     )
-    yield Outcome(
-        "closing", departure("closing NOx over the opening NO", closing, opening), "analyzer.converter.closing"
-    )
+    yield converter_closing(closing, opening)
     before, after = (stated_in(inputs.record)[key] for key in ("no_with_oxygen", "no_with_ozone"))
     made = step("NO2 made", instruments.change, first=after, last=before)
     yield Outcome(
@@ -74,8 +74,7 @@ def _converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -
 
 
 def _span_dilution(inputs: Inputs[AnalyzerCheck], table: tables.SpanDilution) -> Iterator[Outcome]:
-    stated = stated_in(inputs.record)
-    error = departure("overflow reading against the direct one", stated["overflow"], stated["direct"])
+    error = overflow_error(inputs.record)
     yield Outcome("error", error, "analyzer.leak.span" if error.number <= 0 else "analyzer.leak.span.high")
 
 

@@ -36,6 +36,11 @@ def other_ignition(test: EmissionTest, part: str, ignition: str) -> list[Need]:
     return [Need("engine", problem, "Check the procedure.")] * (test.engine.ignition not in (None, ignition))
 
 
+def hydrocarbons_with_nox(test: EmissionTest) -> str:
+    """The sum that a spark-ignition engine is judged on."""
+    return "nmhc_nox" if family_of(test.fuel) == "natural-gas" else "hc_nox"
+
+
 def _families(test: EmissionTest, part: str) -> list[Standard]:
     return list(family_limits(test, f"{part}.240(a)", deteriorated=True))
 

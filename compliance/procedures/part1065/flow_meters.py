@@ -14,6 +14,7 @@ from compliance.procedures.cvs_calibration import (
     fitted_pump,
     inlet_pressure,
     laminar_flow,
+    without_unchoked,
 )
 from compliance.procedures.metering import restated
 from compliance.procedures.part1065 import PROFILE_WORD
@@ -164,15 +165,9 @@ def calculate_critical(inputs: Inputs[VenturiCalibration]) -> CriticalCalculatio
         values, lost = [point[judged] for point in chosen], ruled("degrees of freedom lost", 1)
         return step(f"deviation of {judged.title()}", instruments.relative_deviation, values=values, lost_degrees=lost)
 
-    kept = [point for point in points if point[judged].known and point[setting].known]
-    kept.sort(key=lambda point: choked_first * point[setting].number)
-    dropped: list[IntervalResult] = []
-    while (
-        inputs.lab.policy.drop_unchoked_points
-        and len(kept) > max(inputs.limits["cvs.kv.points"].low, 2)
-        and not inputs.limits["cvs.kv"].holds(deviation(kept).number)
-    ):
-        dropped.append(kept.pop())
+    usable = [point for point in points if point[judged].known and point[setting].known]
+    usable.sort(key=lambda point: choked_first * point[setting].number)
+    kept, dropped = without_unchoked(inputs, usable, deviation)
     used = kept or points
     results = {
         "kv": _mean("mean Kv", used, "kv"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from compliance.equations import molar
-from compliance.procedures.fuels import as_one_word
+from compliance.procedures.fuels import DIESEL_1, DIESEL_2, LPG, NATURAL_GAS, as_one_word
 from compliance.records.emission_test import Fuel
 from compliance.steps import Need, Value, declared, default, ruled, step
 
@@ -31,10 +31,10 @@ DEFAULT_FUELS = {
     "E85": DefaultFuel("e85", 2.73, 0.38),
     "E100": DefaultFuel("e100|ethanol", 3, 0.5),
     "M100": DefaultFuel("m100|methanol", 4, 1),
-    "diesel-1": DefaultFuel("(no)?1d?diesel|diesel(no)?1d?|(type)?1d", 1.93),
-    "diesel-2": DefaultFuel("(no)?2d?diesel|diesel(no)?2d?|(type)?2d", 1.80),
-    "LPG": DefaultFuel("lpg|propane|liqu[ei]fiedpetroleumgas", 2.64),
-    "natural-gas": DefaultFuel("naturalgas|[cl]?ng", 3.78, 0.016),
+    "diesel-1": DefaultFuel(DIESEL_1, 1.93),
+    "diesel-2": DefaultFuel(DIESEL_2, 1.80),
+    "LPG": DefaultFuel(LPG, 2.64),
+    "natural-gas": DefaultFuel(NATURAL_GAS, 3.78, 0.016),
 }
 # The first that is found in a fuel's name decides.
 FAMILY_WORDS: dict[Family, str] = {

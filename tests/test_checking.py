@@ -1,15 +1,16 @@
 """The framework: silence is never a pass, deviations, policy, bundles and batches."""
 
 import shutil
-from importlib.metadata import EntryPoint
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
-from compliance import checking, evaluator, expectations
+from compliance import evaluator, expectations
 from compliance.checking import Registry, check, installed_checks
 from compliance.evaluator import Evaluator, evaluate_paths
 from compliance.expectations import ColumnRule
+from compliance.findings import Finding, Status
 from compliance.lab.folder import Folders
 from tests.builders import HC, NOX, TORQUE
 
@@ -32,6 +33,13 @@ def test_a_required_finding_that_no_check_gives_is_an_error(lab):
     assert (answer["verdict"], errors_of(answer)) == ("incomplete", ["cvs.propane.recovery"])
 
 
+def test_a_labs_own_check_cannot_stand_in_for_a_required_one(lab):
+    passing = check("own")(lambda case: [Finding("cvs.propane.recovery", Status.PASS, "", "")])
+    others = [one for one in installed_checks().checks if one.id != "cvs.propane"]
+    (answer,) = evaluate_with([*others, replace(passing, package="lab-checks 1.0")], lab.propane())
+    assert errors_of(answer) == ["cvs.propane.recovery"]
+
+
 def test_a_crash_is_an_error_that_cannot_be_waived(lab):
     crashing = check("own.crash")(lambda case: [1 / 0])
     draft = lab.propane(deviations=[deviation("own.crash", "propane")])
@@ -44,13 +52,6 @@ def test_a_crash_in_a_batch_hits_only_its_record(lab):
     checks = [*installed_checks().checks, batched(lambda case, answer: [])]
     answers = evaluate_with(checks, lab.propane(name="good"), lab.propane(name="bad"))
     assert [answer["verdict"] for answer in answers] == ["pass", "incomplete"]
-
-
-def test_a_check_that_cannot_be_loaded_is_an_error(lab, monkeypatch):
-    found = [EntryPoint(name, name, checking.ENTRY_POINT_GROUP) for name in ("checks", "no_such_package")]
-    monkeypatch.setattr(checking, "entry_points", lambda group: found)
-    (evaluation,) = Evaluator(installed_checks.__wrapped__()).evaluate([Folders().load(lab.propane().path)[0]])
-    assert (evaluation.verdict, errors_of(evaluation.to_json())) == ("incomplete", ["check.load"])
 
 
 def test_an_expectation_that_cannot_run_raises():

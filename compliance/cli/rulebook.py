@@ -26,7 +26,7 @@ def listing(name: str | None) -> dict[str, Any]:
     return {
         "format": 1,
         "checks": [
-            {"id": one.id, "kinds": list(one.kinds), "summary": one.summary}
+            {"id": one.id, "kinds": list(one.kinds), "summary": one.summary, "package": one.package or None}
             for one in registry.checks
             if one.when not in foreign and one.unless not in universal - SHAPES
         ],
@@ -78,9 +78,13 @@ def _builds_on(procedure: dict[str, Any], other: dict[str, Any]) -> bool:
     return not other["cycles"] and other is not procedure and all(row in procedure["limits"] for row in other["limits"])
 
 
+def _summary(check: dict[str, Any]) -> str:
+    return f"{check['summary']} (package {check['package']})" if check["package"] else str(check["summary"])
+
+
 def print_listing(found: dict[str, Any]) -> None:
     say("Checks", style="bold underline")
-    table(["Check", "Judges that"], [(one["id"], one["summary"]) for one in found["checks"]])
+    table(["Check", "Judges that"], [(one["id"], _summary(one)) for one in found["checks"]])
     for error in found["errors"]:
         say(error, style="bold red")
     earlier: dict[str, Any] = {}

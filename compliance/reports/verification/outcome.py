@@ -49,7 +49,7 @@ class Verification:
 
     `contradictions` and `differences` make a report different; `doubts` leave it unconfirmed. `new_findings` are
     today's outcomes of checks that the signing release lacked, and `absent_checks` those that only it had and
-    applied to this record. With `lacks_checks` it had some, if only for the calibrations behind the record.
+    may have applied to this record or those behind it. With `lacks_checks` it had some, applied or not.
     """
 
     path: str

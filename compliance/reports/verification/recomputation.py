@@ -9,12 +9,14 @@ from packaging.version import InvalidVersion, Version
 
 from compliance.bundle import Bundle
 from compliance.checking import LOAD_FAILURE, Registry, installed_checks
+from compliance.checking.own import cited, package_in
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator
 from compliance.findings import Finding, verdict_of_statuses
 from compliance.formats.recordings import lacking_reader
 from compliance.lab.audit.archive import audit
+from compliance.records.family import Family
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.release import code_digest, product_version
 from compliance.reports.evidence.unpacking import Evidence
@@ -49,13 +51,8 @@ def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> 
         _unreadable(found, manifest.product.version, evaluation.errors[0])
         return None
     found.verdict_today = evaluation.verdict.value
-    known = {"", *(one.id for one in installed.checks)}
-    found.absent_checks = sorted({*manifest.checks_applied, *(finding.check for finding in signed.findings)} - known)
-    if found.absent_checks:
-        names = listed("one that could not be loaded" if c == LOAD_FAILURE else c for c in found.absent_checks)
-        found.doubts.append(f"A check that the report used is not installed here, so it was not repeated: {names}.")
+    _name_absent_checks(found, manifest, signed, installed, evaluation)
     today = SignedResult.model_validate_json(json.dumps(evaluation.to_json()))
-    found.lacks_checks = not known >= {*manifest.checks, *found.absent_checks}
     details = _compare(found, signed, today, ours)
     details += comparison.in_json("expectation suites", json.loads(evidence.expectations_json), evaluation.suites)
     if details and not found.differences:
@@ -73,6 +70,33 @@ def _evaluated(bundle: Bundle, manifest: Manifest, registry: Registry) -> Evalua
         return audit(bundle, manifest.audit, registry)
     except InputError as error:
         return Evaluation(bundle.record, errors=error.sentences)
+
+
+def _name_absent_checks(
+    found: Verification, manifest: Manifest, signed: SignedResult, installed: Registry, evaluation: Evaluation
+) -> None:
+    known = {"", *(one.id for one in installed.checks)}
+    used = {*manifest.checks_applied, *(finding.check for finding in signed.findings)} - known
+    others = set(manifest.checks) - known - used
+    found.lacks_checks = bool(used or others)
+    if used:
+        names = listed(_described(check_id, signed) for check_id in sorted(used))
+        found.doubts.append(f"A check that the report used is not installed here, so it was not repeated: {names}.")
+    # The manifest does not say which checks judged the calibrations, or the tests of a family or an audit.
+    record = evaluation.record
+    if others and (manifest.audit or isinstance(record, Family) or (record and record.relies_on)):
+        used |= others
+        found.doubts.append(
+            "A check that may have judged the records behind the report is not installed here, so it was not "
+            f"repeated: {listed(sorted(others))}."
+        )
+    found.absent_checks = sorted(used)
+
+
+def _described(check_id: str, signed: SignedResult) -> str:
+    name = "one that could not be loaded" if check_id == LOAD_FAILURE else check_id
+    citations = (str(getattr(one, "citation", "")) for one in signed.findings if one.check == check_id)
+    return cited(name, next(filter(None, map(package_in, citations)), ""))
 
 
 def _unreadable(found: Verification, version: str, error: str) -> None:

@@ -1,7 +1,5 @@
 """The `compliance` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
-import io
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +7,7 @@ import typer
 
 from compliance.cli import blank_commands, lab_commands, report_commands
 from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
+from compliance.cli.streams import set_up_streams
 
 app = typer.Typer(
     help="Checks engine emission tests and their calibrations against US EPA rules, and issues signed reports.\n\n"
@@ -154,8 +153,5 @@ def demo(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A console that lacks a character must not stop the program.
-            stream.reconfigure(errors="replace")
+    set_up_streams()
     app(prog_name="compliance")

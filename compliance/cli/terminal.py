@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from compliance.cli.streams import encodable
 from compliance.wording import printable
 
 WIDEST = 110
@@ -31,10 +32,15 @@ def _console(stderr: bool = False) -> Console:
     return console
 
 
+def _shown(text: str) -> str:
+    """Stand-ins are put in before the text is laid out, since they are wider than their symbols."""
+    return encodable(printable(text), getattr(sys.stdout, "encoding", None) or "utf-8")
+
+
 def say(text: str = "", indent: int = 0, style: str = "", wrap: bool = True, hang: int = 0) -> None:
     """Lines are wrapped between words only, so that a path or a command can be copied."""
     console, margin = _console(), " " * indent
-    for line in printable(text).split("\n"):
+    for line in _shown(text).split("\n"):
         if wrap:
             options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
             line = "\n".join(
@@ -44,7 +50,7 @@ def say(text: str = "", indent: int = 0, style: str = "", wrap: bool = True, han
 
 
 def headline(word: str, rest: str, indent: int = 0) -> None:
-    line = Text.assemble(" " * indent, (word.upper(), STYLES[word]), "  ", (printable(rest).replace("\n", " "), "bold"))
+    line = Text.assemble(" " * indent, (word.upper(), STYLES[word]), "  ", (_shown(rest).replace("\n", " "), "bold"))
     _console().print(line, soft_wrap=True)
 
 
@@ -66,15 +72,15 @@ def table(
     grid, right = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=True), set(numeric)
     for position, header in enumerate(headers):
         justify: Any = "right" if position in right else "left"
-        grid.add_column(Text(printable(header)), justify=justify, overflow="fold", no_wrap=header in unbroken)
+        grid.add_column(Text(_shown(header)), justify=justify, overflow="fold", no_wrap=header in unbroken)
     for row in rows:
-        grid.add_row(*(Text(printable(cell), STYLES.get(cell, "")) for cell in row))
+        grid.add_row(*(Text(_shown(cell), STYLES.get(cell, "")) for cell in row))
     _console().print(grid)
 
 
 def print_errors(sentences: Iterable[str]) -> None:
     for sentence in sentences:
-        _console(stderr=True).print(Text.assemble(("Error: ", "bold red"), printable(sentence)), soft_wrap=True)
+        _console(stderr=True).print(Text.assemble(("Error: ", "bold red"), _shown(sentence)), soft_wrap=True)
 
 
 def print_json(content: Any) -> None:

@@ -5,6 +5,7 @@ from compliance.blanks.keys_of_records import FACTORS, FAMILY_LIMITS
 from compliance.channels import GAS_LABELS
 from compliance.records import emission_test as test
 from compliance.records.analyzers import AnalyzerRange, Analyzers, Curve
+from compliance.records.engine import Engine, Fuel, MassFractions
 from compliance.records.particulars import Conduct, EngineMap, Preparation, Verifications
 
 KEYS: Glossary = {
@@ -33,7 +34,7 @@ KEYS: Glossary = {
         "cutter": set_up("The nonmethane cutter ahead of the channel hc_cutter"),
         "particulate": set_up("The weighing of PM filters"),
     },
-    test.Engine: {
+    Engine: {
         "manufacturer": set_up("Who made it"),
         "family": set_up("Its engine family"),
         "model": set_up("Its model"),
@@ -77,7 +78,7 @@ KEYS: Glossary = {
         "ambient_sensitive": set_up("Whether it is air-cooled, or senses ambient temperature"),
         "enhanced_idle_speed": set_up("For the omission of enhanced-idle points", "rpm"),
     },
-    test.Fuel: {
+    Fuel: {
         "type": set_up("What fuel it is"),
         "conformity": set_up("The specification that it meets"),
         "h_c": set_up("Atomic ratio of hydrogen to carbon"),
@@ -93,7 +94,7 @@ KEYS: Glossary = {
         "density_temperature": set_up("The temperature at which that density holds", "degC"),
         "expansion": set_up("Its coefficient of thermal expansion", "1/K"),
     },
-    test.MassFractions: {
+    MassFractions: {
         symbol: set_up(f"Mass fraction of {element}")
         for symbol, element in zip("chosn", ("carbon", "hydrogen", "oxygen", "sulfur", "nitrogen"), strict=True)
     },

@@ -6,7 +6,8 @@ from compliance.blanks.parts import PARTS
 from compliance.procedures.model import NO_CYCLE
 from compliance.procedures.part1065.fuels import DEFAULT_FUELS
 from compliance.procedures.part1065.references import UNMAPPED
-from compliance.records.emission_test import OPTIONS, Engine
+from compliance.records.emission_test import OPTIONS
+from compliance.records.engine import Engine
 from compliance.wording import listed
 
 GASES = ("hc", "co", "co2", "nox")

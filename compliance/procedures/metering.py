@@ -9,7 +9,8 @@ from compliance.equations import cvs, flows, instruments
 from compliance.procedures.air import Air
 from compliance.procedures.sums import duration, mean_over_time
 from compliance.records.base import Record
-from compliance.records.emission_test import EmissionTest, Fuel
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Fuel
 from compliance.steps import Need, Origin, Source, Value, default, ruled, step
 from compliance.tables.intervals import Interval
 

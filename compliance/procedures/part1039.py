@@ -18,7 +18,8 @@ from compliance.procedures.part1065.procedure import OMISSIONS, OPTIONS, ramped,
 from compliance.procedures.part1065.references import RAMP_SECONDS
 from compliance.procedures.part1065.validation import ON_REQUEST
 from compliance.procedures.standards import limits_text
-from compliance.records.emission_test import EmissionTest, Engine
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.steps import Need
 from compliance.units import PERCENT, TIME
 

@@ -15,7 +15,8 @@ from compliance.procedures.part1065 import classes
 from compliance.procedures.part1065.limits import SPARE
 from compliance.procedures.part1065.procedure import standard_setting
 from compliance.procedures.part1065.references import UNMAPPED
-from compliance.records.emission_test import EmissionTest, Engine
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.steps import Need, Value, ruled
 from compliance.units import PERCENT, SPEED, TORQUE
 

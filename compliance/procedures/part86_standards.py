@@ -10,7 +10,8 @@ from compliance.procedures.family_limits import family_limits, raised, supersede
 from compliance.procedures.fuels import FuelKind, kind_named
 from compliance.procedures.model import Classification, Standard
 from compliance.procedures.standards import limits_text
-from compliance.records.emission_test import EmissionTest, Engine
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.steps import Need
 from compliance.units import PER_HORSEPOWER_HOUR
 

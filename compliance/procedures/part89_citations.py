@@ -4,6 +4,7 @@ from compliance.equations import batch_samples, cvs, dilute_exhaust, flows, humi
 from compliance.equations.equation import Confidence, Equation, Printed
 
 TABLE_3 = "40 CFR Part 89, subpart D appendix A Table 3"
+LINEARITY = "89.319(c)(3), 89.320(c)(3), 89.321, 89.322(a)(3)"
 _DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
 
 PARAGRAPHS = {

@@ -9,7 +9,8 @@ from compliance.limits import Limit, at_most, recalled
 from compliance.procedures.family_limits import family_limits, raised, superseded_by, with_family_limits
 from compliance.procedures.model import Classification, Standard
 from compliance.procedures.standards import limits_text
-from compliance.records.emission_test import EmissionTest, Engine
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.steps import Need
 from compliance.units import BRAKE_SPECIFIC
 from compliance.wording import listed

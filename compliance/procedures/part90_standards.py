@@ -9,7 +9,8 @@ from compliance.equations.results import round_decimal
 from compliance.limits import at_most
 from compliance.procedures.family_limits import family_limits, superseded_by, with_family_limits
 from compliance.procedures.model import Classification, Standard
-from compliance.records.emission_test import EmissionTest, Engine
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.steps import Need, Value, ruled
 from compliance.units import BRAKE_SPECIFIC
 

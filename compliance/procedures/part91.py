@@ -8,7 +8,8 @@ from compliance.procedures import analyzer_checks, exhaust
 from compliance.procedures import spark_ignition as shared
 from compliance.procedures.family_limits import family_limits, superseded_by
 from compliance.procedures.model import AccuracyRule, Band, Classification, Cycle, Mode, Procedure, Tolerance
-from compliance.records.emission_test import EmissionTest, Engine
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.steps import Need, Value, ruled, step
 from compliance.units import PERCENT, SPEED, TIME
 

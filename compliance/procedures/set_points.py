@@ -7,7 +7,8 @@ from compliance.channels import CHANNELS
 from compliance.equations import results as equations
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Classification, Cycle, Mode, Tolerance
-from compliance.records.emission_test import EmissionTest, Engine
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.steps import Need, Value, ruled, step
 from compliance.tables.intervals import Interval, Measurements
 

@@ -4,7 +4,7 @@ from compliance.blanks.glossary import GLOSSARY, UNLISTED
 from compliance.blanks.parts import PARTS
 from compliance.blanks.shapes import Shape, slots_of
 from compliance.procedures import editions_of
-from compliance.records.emission_test import Engine
+from compliance.records.engine import Engine
 from tests.blanks.filling import blank_text
 from tests.conftest import EXAMPLE_LAB
 

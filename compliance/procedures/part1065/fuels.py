@@ -6,7 +6,7 @@ from typing import Literal
 
 from compliance.equations import molar
 from compliance.procedures.fuels import DIESEL_1, DIESEL_2, LPG, NATURAL_GAS, as_one_word
-from compliance.records.emission_test import Fuel
+from compliance.records.engine import Fuel
 from compliance.steps import Need, Value, declared, default, ruled, step
 
 Family = Literal["gasoline", "diesel", "natural-gas", "lpg", "alcohol", "carbon-free"]

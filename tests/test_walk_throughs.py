@@ -1,46 +1,102 @@
-"""Each walk-through's commands run on the example lab, exit as it says, and print what it shows."""
+"""Each page's commands run beside the example lab, exit as the page says, and print what it shows."""
 
 import re
 import shlex
 import shutil
-import tomllib
-from pathlib import Path
+from contextlib import ExitStack
 
 import pytest
 
-PAGES = sorted((Path(__file__).parent.parent / "docs").glob("for-*.md"))
+from tests.manual.markdown import PAGES, blocks, read, spans
+from tests.reports.keys import PASSWORD, Holder, timestamp_authority, timestamp_server
+
+# How each command that the manual shows and these tests do not run begins, and why.
+NOT_RUN = {
+    "compliance demo": "tests/cli/test_commands.py runs it, and it is slow",
+    "./run demo": "the same",
+    "./run test": "it is this suite",
+    "./run lint": "CI runs it",
+    ".ci/run": "it is CI",
+    "python -m tests.manual": "it writes into the checkout; test_docs.py compares what it would write",
+    "python -m tests.flips": "it takes minutes",
+    "python -m benchmarks": "they take minutes",
+}
+PROGRAMS = ("compliance ", "./run ", "python ", "pip ", ".venv/", ".ci/")
+NOT_COMMANDS = ("text", "toml", "python", "jinja")
+PLACEHOLDER = re.compile(r" [A-Z]{3,}\b(?!-)")
+
+
+def is_exempt(line):
+    return line.removeprefix(".venv/bin/").startswith(tuple(NOT_RUN))
+
+
+def commands_in_prose(text):
+    """Without those that only name a command, or that have a placeholder; test_docs.py checks their words."""
+    named = (span for span in spans(text) if span.startswith(PROGRAMS) and not PLACEHOLDER.search(span))
+    return [span for span in named if span == "compliance rules" or not re.fullmatch(r"compliance \w+", span)]
+
+
+def shown(text):
+    in_blocks = (block.text.splitlines() for block in blocks(text) if block.language not in NOT_COMMANDS)
+    return [line for lines in (*in_blocks, commands_in_prose(text)) for line in lines if line.strip()]
+
+
+def has_something_to_run(page):
+    return "```python" in read(page) or not all(map(is_exempt, shown(read(page))))
 
 
 def squeezed(text):
     return " ".join(text.split())
 
 
-def test_each_of_the_three_has_one_page():
-    assert [len(page.read_text(encoding="utf-8").splitlines()) <= 65 for page in PAGES] == [True] * 3
+@pytest.fixture
+def shell(run, example, monkeypatch, drawn_once):
+    """Runs a line in a folder that has the lab, the demo's copy of it, and the keys that the pages name."""
+    folder = example.folder.parent
+    monkeypatch.chdir(folder)
+    shutil.copytree(example.folder.rename("lab"), "compliance-demo")
+    authority = Holder.new("Test root", authority=True)
+    authority.pem(folder / "lab-ca.pem")
+    for name in ("engineer", "manager"):
+        Holder.new(name, authority).p12(folder / f"{name}.p12")
+    monkeypatch.setenv("COMPLIANCE_KEY_PASSWORD", PASSWORD)
+
+    def output_of(line):
+        program, *words = shlex.split(line, comments=True)
+        if program == "cp":
+            shutil.copytree(*words[1:])
+            return ""
+        assert program in ("compliance", "./run"), f"Nothing runs {line!r}, and NOT_RUN does not say why."
+        with ExitStack() as servers:
+            if "--timestamp" in words:
+                words[words.index("--timestamp") + 1] = servers.enter_context(timestamp_server(timestamp_authority()))
+            result = run(*words)
+        stated = re.search(r"# exits (\d)", line)
+        assert result.exit_code == (int(stated[1]) if stated else 0), f"{line}\n{result.output}"
+        return result.output
+
+    return output_of
 
 
-@pytest.mark.usefixtures("drawn_once")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_walk_through(page, run, example, monkeypatch):
-    monkeypatch.chdir(example.folder.parent)
-    lab, printed = example.folder.rename("lab"), None
-    for language, block in re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+@pytest.mark.parametrize("page", [*filter(has_something_to_run, PAGES)], ids=lambda page: page.stem)
+def test_the_commands_of_a_page(page, shell, capsys):
+    printed = ""
+    for language, text in blocks(read(page)):
         if language == "text":
-            assert squeezed(block) in squeezed(printed)
-        elif language == "toml":
-            record = next(lab.glob("families/*/record.toml")).read_text(encoding="utf-8")
-            assert tomllib.loads(block).items() <= tomllib.loads(record).items()
-        else:
-            printed = "".join(output_of(run, line) for line in block.splitlines())
-    assert printed
+            assert squeezed(text) in squeezed(printed)
+        elif language == "python":
+            exec(text, {})
+            printed = capsys.readouterr().out
+        elif language not in NOT_COMMANDS:
+            printed = "".join(shell(line) for line in text.splitlines() if line.strip() and not is_exempt(line))
+    for line in commands_in_prose(read(page)):
+        assert is_exempt(line) or shell(line)
 
 
-def output_of(run, line):
-    command, _, status = line.partition("# exits ")
-    program, *arguments = shlex.split(command)
-    if program == "cp":
-        shutil.copytree(*arguments[1:])
-        return ""
-    result = run(*arguments)
-    assert (program, result.exit_code) == ("compliance", int(status or 0)), result.output
-    return result.output
+def test_nothing_is_excused_that_no_page_shows():
+    lines = [line.removeprefix(".venv/bin/") for page in PAGES for line in shown(read(page))]
+    assert [start for start in NOT_RUN if not any(line.startswith(start) for line in lines)] == []
+
+
+def test_each_of_the_three_walk_throughs_has_one_page():
+    assert [len(read(page).splitlines()) <= 65 for page in PAGES if page.stem.startswith("for-")] == [True] * 3

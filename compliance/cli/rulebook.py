@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from compliance.checking import installed_checks
+from compliance.checking.own import cited
 from compliance.cli.terminal import heading, say, table
 from compliance.errors import InputError
 from compliance.limits import Limit
@@ -78,13 +79,11 @@ def _builds_on(procedure: dict[str, Any], other: dict[str, Any]) -> bool:
     return not other["cycles"] and other is not procedure and all(row in procedure["limits"] for row in other["limits"])
 
 
-def _summary(check: dict[str, Any]) -> str:
-    return f"{check['summary']} (package {check['package']})" if check["package"] else str(check["summary"])
-
-
 def print_listing(found: dict[str, Any]) -> None:
     say("Checks", style="bold underline")
-    table(["Check", "Judges that"], [(one["id"], _summary(one)) for one in found["checks"]])
+    table(
+        ["Check", "Judges that"], [(one["id"], cited(one["summary"], one["package"] or "")) for one in found["checks"]]
+    )
     for error in found["errors"]:
         say(error, style="bold red")
     earlier: dict[str, Any] = {}

@@ -1,14 +1,13 @@
 """An audit's findings and records, arranged as its PDF, its web page and its workbook show them."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, worst
 from compliance.lab.audit.archive import AuditCalculation, Audited, audit_calculation
-from compliance.reports.sheets import Row
 from compliance.summary import tally
 from compliance.wording import counted, listed
 
@@ -102,49 +101,3 @@ def commonest_gaps(calculation: AuditCalculation) -> list[tuple[str, int]]:
         dict.fromkeys(f.id for f in one.examined.faults if f.status is Status.MISSING) for one in calculation.records
     )
     return Counter(finding_id for of_record in gaps for finding_id in of_record).most_common()
-
-
-def audit_sheets(evaluation: Evaluation, calculation: AuditCalculation) -> dict[str, Iterable[Row]]:
-    records = calculation.records
-    across = [(topic.title, one) for topic in topics_of(evaluation) for one in topic.findings]
-    return {
-        "Anomalies": [
-            ("Topic", "Finding", "Outcome", "Records", "Message", "Citation", "Next"),
-            *(
-                (title, one.id, one.status, ", ".join(one.records or ()), one.message, one.citation, one.action)
-                for title, one in across
-            ),
-        ],
-        "Evidence": [
-            ("Finding", "Subject", "Item", "Key", "Value"),
-            *(
-                (one.id, one.subject, number, key, str(value) if isinstance(value, bool) else value)
-                for _, one in across
-                for number, item in enumerate(one.evidence, start=1)
-                for key, value in item.items()
-            ),
-        ],
-        "Records": [
-            ("Record", "Kind", "Date", "Verdict", "Findings", "File", "Errors"),
-            *(
-                (
-                    one.id,
-                    one.heading.kind,
-                    one.heading.when,
-                    one.examined.verdict,
-                    gist_of(one),
-                    one.heading.name,
-                    " ".join(one.examined.errors),
-                )
-                for one in records
-            ),
-        ],
-        "Findings": [
-            ("Record", "Finding", "Outcome", "Subjects", "Message", "Citation"),
-            *(
-                (record.id, one.id, one.status, one.subjects, one.message, one.citation)
-                for record in records
-                for one in faults_of(record)
-            ),
-        ],
-    }

@@ -9,7 +9,8 @@ from compliance.findings import Status, Verdict
 from compliance.lab.audit.archive import AuditCalculation
 from compliance.procedures.family import FamilyCalculation
 from compliance.records.emission_test import EmissionTest
-from compliance.reports.audit_tables import CAUTION, audit_sheets
+from compliance.reports.audit_tables import CAUTION
+from compliance.reports.audit_workbook import audit_sheets
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.release import product_version
 from compliance.reports.family_workbook import family_sheets

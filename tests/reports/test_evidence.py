@@ -10,8 +10,10 @@ from pyhanko.pdf_utils import generic
 from pypdf import PdfReader
 
 import compliance
+from compliance.errors import InputError
 from compliance.reports import reading
 from compliance.reports.evidence import packing, unpacking
+from compliance.reports.evidence.folders import require_windows_names
 from tests.builders import NOX
 from tests.reports.forging import MANIFEST, RESULT, Forgery
 
@@ -204,3 +206,10 @@ def test_inputs_over_the_cap_ask_for_digests_only(run, failed_check, tmp_path, m
     result = run("report", failed_check, "-o", tmp_path / "report.pdf")
     assert (result.exit_code, "--digests-only" in result.stderr) == (2, True)
     assert run("report", failed_check, "-o", tmp_path / "report.pdf", "--digests-only").exit_code == 1
+
+
+@pytest.mark.parametrize("name", ["tests/aux/data.csv", "NUL.csv", "com1", "a/09:30.csv", "a./b", "a/.. /b", "a?"])
+def test_a_name_that_windows_would_not_take_for_a_file_is_not_extracted_there(name):
+    with pytest.raises(InputError) as refusal:
+        require_windows_names(["tests/T 1.2/record.toml", "auxiliary/com10.csv", "Prüfung/icon.png", name])
+    assert f'"{name}"' in str(refusal.value)

@@ -2,9 +2,11 @@
 
 import hashlib
 import os
+import re
 import secrets
 import shutil
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,6 +16,12 @@ from compliance.lab.folder import UNOPENED, Folders
 from compliance.lab.restored import MANIFEST_FILE
 from compliance.reports.evidence.manifest import EXPECTATIONS_FILE, RESULT_FILE, WORKBOOK_FILE, Manifest
 from compliance.reports.evidence.unpacking import Evidence
+
+# Windows takes these for a device, for a hidden stream of a file, or for the same name without its last character.
+_NOT_A_FILE_ON_WINDOWS = re.compile(
+    r'(?:^|/)(?:con|conin\$|conout\$|prn|aux|nul|(?:com|lpt)[1-9¹²³]) *(?:[./]|$)|[<>:"\\|?*\x00-\x1f]|[. ](?:/|$)',
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -69,9 +77,16 @@ def require_empty(folder: Path) -> None:
         raise InputError(f"{folder} cannot be used ({error.strerror}). Give --extract a new folder.") from None
 
 
+def require_windows_names(names: Iterable[str]) -> None:
+    for name in filter(_NOT_A_FILE_ON_WINDOWS.search, names):
+        raise InputError(f'Windows allows no file named "{name}". Extract this report on Linux or macOS.')
+
+
 def restore(evidence: Evidence, inputs: Mapping[str, bytes], folder: Path) -> None:
     """Written in a new folder inside `folder` and then moved up, so that a failure leaves nothing behind."""
     require_empty(folder)
+    if sys.platform == "win32":
+        require_windows_names(inputs)
     own = {
         MANIFEST_FILE: evidence.manifest_json,
         RESULT_FILE: evidence.result_json,

@@ -158,7 +158,7 @@ def own_identity() -> Identity:
 def _new_identity() -> bytes:
     try:
         user = getpass.getuser().encode(errors="replace")[:48].decode(errors="ignore")  # a common name holds 64 bytes
-    except (KeyError, OSError):
+    except (ImportError, KeyError, OSError):  # which one depends on the system and on the Python
         user = "unknown user"
     key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"{user} (self-signed)")])

@@ -98,7 +98,7 @@ class Environment:
 
 
 def use(environment: Environment) -> None:
-    compliance, record = environment.compliance, f"{LAB}/calibrations/PROPANE-0305A"
+    compliance, record = environment.compliance, f"{LAB}/calibrations/PROPANE-0305B"
     compliance("demo", LAB)
     # A lab may well have a folder or a script with the name of the built-in package.
     Path("checks").mkdir()

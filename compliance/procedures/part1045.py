@@ -18,7 +18,7 @@ from compliance.units import BRAKE_SPECIFIC, SPEED, TIME
 PART = "1045"
 FIRST_YEAR = 2010
 FLAT_UP_TO, CO_FALLS_UP_TO, WHOLE_KILOWATTS_ABOVE = 4.3, 40, 30
-# The first is recalled, from the definition in 1045.801.
+# The first is from the definition in 1045.801.
 HIGH_PERFORMANCE_ABOVE, HIGHER_STANDARD_ABOVE = 373, 485
 OUTBOARDS, STERNDRIVES = ("outboard", "personal-watercraft"), ("sterndrive", "inboard")
 
@@ -118,7 +118,7 @@ def _outside_the_tables(application: str, year: int, power: float) -> str:
     if year < FIRST_YEAR:
         return f"Part 1045 has no standard before model year {FIRST_YEAR}."
     if application == "high-performance" and power <= HIGH_PERFORMANCE_ABOVE:
-        return f"A high-performance engine is recalled to be one above {HIGH_PERFORMANCE_ABOVE} kW."
+        return f"A high-performance engine is one above {HIGH_PERFORMANCE_ABOVE} kW (1045.801)."
     if application not in (*OUTBOARDS, *STERNDRIVES, "high-performance"):
         return f'Part 1045 has no standard for the application "{application}".'
     return ""

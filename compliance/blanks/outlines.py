@@ -64,11 +64,10 @@ def _instrument(outline: Outline) -> None:
         outline.remarks["units"] = "Or remove these lines, and write the header like reference [N*m]"
     if not choice.is_molar:
         outline.remarks["data"] = "A column idle (yes or no) may mark the points at idle"
-        by_engine = {
-            one for rule in choice.procedure.accuracy if rule.basis == "engine_maximum" for one in rule.channels
-        }
+        by_engine = any(
+            other.basis == "engine_maximum" for rule in choice.procedure.accuracy for other in rule.otherwise
+        )
         outline.hide("", "system", *["engine_maximum"] * (not by_engine))
-        outline.ask("", *["engine_maximum"] * (choice.measures in by_engine))
     outline.hide("method", "venturi")
     outline.offered["constants"] = ("intake_temperature", "barometer")
 

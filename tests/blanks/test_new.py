@@ -117,6 +117,8 @@ def test_a_test_shows_no_option_that_its_procedure_refuses():
         ({"kind": "analyzer-check", "procedure": "part89", "check": "quench"}, ["# [water_quench]"], ["[quench]"]),
         ({"kind": "analyzer-check", "check": "interference", "measures": "n2o"}, ["\n[declared]"], ["response ="]),
         ({"kind": "instrument-calibration", "measures": "torque"}, ["reference [N*m],reading [N*m]"], ["\nreading ="]),
+        ({"kind": "instrument-calibration", "procedure": "part89"}, ["# engine_maximum ="], ["system ="]),
+        ({"kind": "instrument-calibration", "procedure": "part90"}, ["full_scale ="], ["engine_maximum"]),
         ({"kind": "family", "procedure": "part91"}, ["\nhc_nox"], ["durability", "multiplicative", "[data]"]),
         ({"kind": "maintenance"}, ["sample-path"], ["[constants]", "[method]"]),
     ],

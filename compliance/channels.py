@@ -85,9 +85,10 @@ UNCORRECTED = "_uncorrected"
 LABEL_CHANNELS = ("mode", "phase")
 # The columns of yes or no.
 FLAG_CHANNELS = ("idle", "cranking")
+CVS_RATES, CVS_TOTALS = ("cvs_flow", "cvs_molar_flow"), ("cvs_volume", "cvs_moles")
 # Amounts for an interval or, where they move in a log, totals that run through it.
 FUEL_TOTALS = ("fuel_mass", "fuel_volume")
-RUNNING_TOTALS = (*FUEL_TOTALS, "cvs_volume", "cvs_moles", "pump_revolutions", "work")
+RUNNING_TOTALS = (*FUEL_TOTALS, *CVS_TOTALS, "pump_revolutions", "work")
 HUMIDITY_FORMS = ("humidity", "dewpoint", "rh", "water")
 
 _ANY_FLOW = (POSITIVE, math.inf)

@@ -12,7 +12,7 @@ from compliance.lab.history import History, Past
 from compliance.lab.standing import Schedule, aged
 from compliance.lab.topics import ANALYZER, FLOW, INSTRUMENT, PROPANE, Topic
 from compliance.limits import Limits
-from compliance.procedures.cvs_flow import CALIBRATION_KINDS, FLOW_CHANNELS
+from compliance.procedures.cvs_flow import FLOW_CHANNELS
 from compliance.procedures.model import Procedure
 from compliance.records.lab import LAB_FILE, Cylinder, Instrument, Lab
 
@@ -98,7 +98,7 @@ class Upkept:
 
     def _owed(self) -> Iterator[Topic]:
         registered, upkeep, made = self.registered, self.procedure.upkeep, list(map(Topic.of, self.pasts))
-        if registered.type in CALIBRATION_KINDS or set(registered.measures) & set(FLOW_CHANNELS):
+        if registered.is_a_cvs:
             yield from [Topic(FLOW)] * all(one.kind != FLOW for one in made)
             venturis = dict.fromkeys(one.venturi for one in made if one.kind in (FLOW, PROPANE) and one.venturi)
             yield from (Topic(PROPANE, venturi=venturi) for venturi in venturis or [None])

@@ -34,7 +34,8 @@ class Survey:
 
     def tests_on(self, instrument: str) -> list[Heading]:
         """Oldest first."""
-        tests = (one for one in self.shelf.headings if one.kind in (TEST, None) and one.used(instrument))
+        every = (one for one in self.shelf.headings if one.kind in (TEST, None))
+        tests = (one for one in every if any(self.lab.could_be_one(instrument, name) for name in one.instruments))
         known = {entry.name for entry in self.shelf.entries if entry.instrument}
         return sorted((one for one in tests if one.name not in known), key=lambda one: (str(one.when or ""), one.name))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from compliance.channels import CVS_RATES, CVS_TOTALS
 from compliance.equations import cvs
 from compliance.lab.history import Past
 from compliance.procedures.calculation import Inputs, IntervalResult
@@ -20,7 +21,7 @@ from compliance.records.base import Record
 from compliance.steps import Need, Value, step
 from compliance.tables.intervals import Interval
 
-FLOW_CHANNELS = ("cvs_flow", "cvs_molar_flow", "cvs_volume", "cvs_moles")
+FLOW_CHANNELS = (*CVS_RATES, *CVS_TOTALS)
 CALIBRATION_KINDS = {"cfv": "cfv-calibration", "pdp": "pdp-calibration", "ssv": "ssv-calibration"}
 
 
@@ -46,7 +47,7 @@ def samplers(inputs: Inputs[Record]) -> list[str]:
     for name in inputs.record.relies_on:
         listed = inputs.lab.instrument(name)
         if listed.type or listed.measures:
-            if listed.type in CALIBRATION_KINDS or set(listed.measures) & set(FLOW_CHANNELS):
+            if listed.is_a_cvs:
                 found.append(name)
         elif inputs.history.kinds_of(name) & {*CALIBRATION_KINDS.values(), "propane-check"}:
             found.append(name)

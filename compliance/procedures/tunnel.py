@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compliance.channels import CVS_RATES, CVS_TOTALS
 from compliance.equations import cvs
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.cvs_calibration import inlet_pressure, standard_per_actual
-from compliance.procedures.cvs_flow import FLOW_CHANNELS, given_volume, standard_flow
+from compliance.procedures.cvs_flow import given_volume, standard_flow
 from compliance.procedures.metering import from_temperature, is_running
 from compliance.procedures.sums import duration, log_of, mean_over_time, series_of
 from compliance.records.emission_test import EmissionTest
@@ -16,7 +17,7 @@ from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval
 from compliance.tables.windows import Window
 
-TOTALS = (*FLOW_CHANNELS[2:], "pump_revolutions")
+TOTALS = (*CVS_TOTALS, "pump_revolutions")
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,11 @@ def _logged(interval: Interval, flow: Value) -> LoggedFlow | None:
 
 def _amount(inputs: Inputs[EmissionTest], interval: Interval) -> Value | None:
     """The volume, where it is known without a time and no logged flow says more."""
-    flows = FLOW_CHANNELS[:2]
-    if any(map(interval.is_logged, flows)) or any(is_running(interval, channel) for channel in TOTALS):
+    if any(map(interval.is_logged, CVS_RATES)) or any(is_running(interval, channel) for channel in TOTALS):
         return None
     if given := given_volume(interval, inputs.record):
         return given[0]
-    if any(map(interval.has, flows)) or interval.has("pump_speed") or not interval.has("pump_displacement"):
+    if any(map(interval.has, CVS_RATES)) or interval.has("pump_speed") or not interval.has("pump_displacement"):
         return None
     state = inputs.constants.state
     volume = step(

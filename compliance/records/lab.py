@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance.channels import CHANNELS
+from compliance.channels import CHANNELS, CVS_RATES, CVS_TOTALS
 from compliance.records.analyzer_checks import CheckName
 from compliance.records.base import parse_for_channel
 from compliance.records.exports import Export
@@ -21,7 +21,7 @@ from compliance.records.fields import (
     Text,
 )
 from compliance.records.particulars import Equipment
-from compliance.records.words import folded
+from compliance.records.words import folded, letters
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
@@ -69,6 +69,10 @@ class Instrument(InService):
     interval: Duration | None = None
     verification_interval: Duration | None = None
     check_intervals: dict[CheckName, Duration] = Field(default_factory=dict)
+
+    @property
+    def is_a_cvs(self) -> bool:
+        return self.type in ("cfv", "pdp", "ssv") or not {*CVS_RATES, *CVS_TOTALS}.isdisjoint(self.measures)
 
     def check_interval(self, check: str) -> Quantity | None:
         return next((interval for name, interval in self.check_intervals.items() if name == check), None)
@@ -177,5 +181,14 @@ class Lab(Model):
         return self.cells.get(self.cell_called(cell) or "", Export())
 
     def instrument(self, name: str) -> Instrument:
-        """An instrument that is not registered has an empty entry."""
-        return self.instruments.get(name, Instrument())
+        """An instrument that is not registered has an empty entry.
+
+        A check asks for the entry of any but a CVS, which a slip in typing would therefore rid of its intervals.
+        """
+        alike = (one for known, one in self.instruments.items() if letters(known) == letters(name) and one.is_a_cvs)
+        return self.instruments.get(name) or next(alike, None) or Instrument()
+
+    def could_be_one(self, first: str, second: str) -> bool:
+        """Whether two names differ only as by a slip in typing, and are not those of two registered instruments."""
+        names = {first.casefold(), second.casefold()}
+        return letters(first) == letters(second) and len(names & set(map(str.casefold, self.instruments))) < 2

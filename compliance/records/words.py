@@ -21,6 +21,12 @@ def folded(text: str) -> str:
     return "".join(text.casefold().split())
 
 
+@lru_cache(maxsize=4096)
+def letters(name: str) -> str:
+    """What is left of an instrument's name after any slip in its case, its spaces or its dashes."""
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
 def known_word(typed: str, known: Iterable[W]) -> W | str:
     """The known word that was meant, or else what was typed."""
     words, wanted = tuple(known), bare(typed)

@@ -204,6 +204,12 @@ def test_a_cvs_needs_a_propane_check_and_is_advised_one_after_calibration(exampl
     assert passing.status(f"{ID}.propane") == "missing"
 
 
+def test_a_cvs_keeps_the_labs_interval_in_any_letter_case(example, passing):
+    example.register.set(instruments={"CFV-1": {"interval": "1 d"}})
+    passing.set(instruments=[name.replace("CFV", "cfv") for name in passing.keys["instruments"]])
+    assert judged(passing).status(f"{ID}.cvs") == "fail"
+
+
 def test_each_venturi_has_its_own_calibration(example, passing):
     before = passing.evaluate().value("co")
     example.venturi([3.242] * 8, instrument="CFV-1", date=date(2008, 3, 1), method={"venturi": "large"})

@@ -128,6 +128,14 @@ def test_a_failed_check_names_every_test_since_the_last_good_one(status, run, la
     assert "between (2008-03-12 09:00)" in " ".join(run("check", failed.path).stdout.split())
 
 
+@pytest.mark.parametrize(("registered", "in_doubt"), [(["M-1"], ["A"]), (["M-1", "M1"], [])])
+def test_a_slip_in_an_instruments_name_clears_no_test(lab, registered, in_doubt):
+    lab.register.set(instruments={name: {"measures": "torque"} for name in registered})
+    a_test(lab, "A", date(2008, 3, 12), ["M1"])
+    doubt = torque(lab, "bad", date(2008, 3, 20), BAD).evaluate().json["tests_in_doubt"]
+    assert [one["id"] for one in doubt["tests"]] == in_doubt
+
+
 def test_a_good_check_of_another_kind_clears_no_test(lab):
     lab.venturi([1.6] * 8, date=date(2008, 3, 15))
     a_test(lab, "A", date(2008, 3, 12), ["CVS-1"])

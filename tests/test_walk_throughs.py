@@ -14,6 +14,7 @@ from tests.reports.keys import PASSWORD, Holder, timestamp_authority, timestamp_
 NOT_RUN = {
     "compliance demo": "tests/cli/test_commands.py runs it, and it is slow",
     "./run demo": "the same",
+    "./run verify compliance-demo/reports/T-401.pdf": "that test runs it after the demo",
     "./run test": "it is this suite",
     "./run lint": "CI runs it",
     ".ci/run": "it is CI",

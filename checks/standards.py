@@ -133,12 +133,11 @@ def uncapped(case: EmissionCase) -> Iterator[Finding]:
 @check("standard.average", TEST)
 def fleet_average(case: EmissionCase) -> Iterator[Finding]:
     """Where the standard is a corporate average, the result is also set beside it. Being over it needs credits."""
-    comparison = case.calculation.fleet_average
-    if comparison is None or not comparison.final.known:
+    comparison, average = case.calculation.fleet_average, case.calculation.classification.fleet_average
+    if not (comparison and average and comparison.final.known):
         return
     finding = judge(case, "standard.average", comparison)
-    if average := case.calculation.classification.fleet_average:
-        finding = replace(finding, basis=(*finding.basis, average))
+    finding = replace(finding, basis=(*finding.basis, average))
     if finding.status is Status.PASS:
         yield finding
     elif finding.status is Status.FAIL:

@@ -47,10 +47,22 @@ class Outcome:
     def status(self, prefix, subject=None):
         return self.finding(prefix, subject)["status"] if self.findings(prefix, subject) else None
 
+    def statuses(self, prefix):
+        """By subject, where each has one finding."""
+        by_subject = {finding["subject"]: finding["status"] for finding in self.findings(prefix)}
+        assert len(by_subject) == len(self.findings(prefix))
+        return by_subject
+
     def value(self, name, interval=None):
         assert not self.json["errors"]
         of = self.json if interval is None else next(i for i in self.json["intervals"] if i["name"] == str(interval))
         return of["results"][name]["value"] if name in of["results"] else None
+
+
+def without_a_crash(answer):
+    assert not [finding for finding in answer["findings"] if finding["status"] == "error"]
+    assert "fault of the program" not in " ".join(answer["errors"])
+    return Outcome(answer)
 
 
 def merged(keys, changes):
@@ -109,13 +121,18 @@ class Draft:
     def evaluate(self, column_rules=True):
         """The column rules take most of a log's time, so a test that is about something else leaves them out."""
         if column_rules:
-            outcome = Outcome(compliance.evaluate(self.path))
-        else:
-            others = installed_checks().only([one.id for one in installed_checks().checks if not one.batch])
-            outcome = Outcome(Evaluator(others).evaluate([Folders().load(self.path)[0]])[0].to_json())
-        assert not [finding for finding in outcome.json["findings"] if finding["status"] == "error"]
-        assert "fault of the program" not in " ".join(outcome.json["errors"])
-        return outcome
+            return without_a_crash(compliance.evaluate(self.path))
+        return self._by([one.id for one in installed_checks().checks if not one.batch])
+
+    def checked_by(self, *ids):
+        """Of an emission test's own checks, only these. The calibrations that it relies on still get theirs."""
+        checks = installed_checks().checks
+        assert set(ids) <= {one.id for one in checks}
+        return self._by([*ids, *(one.id for one in checks if "emission-test" not in one.kinds and not one.batch)])
+
+    def _by(self, ids):
+        evaluator = Evaluator(installed_checks().only(ids))
+        return without_a_crash(evaluator.evaluate([Folders().load(self.path)[0]])[0].to_json())
 
     def status(self, prefix, subject=None):
         return self.evaluate().status(prefix, subject)

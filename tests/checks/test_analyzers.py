@@ -1,6 +1,7 @@
 import pytest
 
-from tests.builders import NOX, analyzer
+from tests import molar
+from tests.builders import CO, CO2, HC, NOX, analyzer
 
 
 def test_each_range_used_is_judged_and_an_unused_one_is_not(lab):
@@ -51,3 +52,23 @@ def test_low_bag_readings_are_only_advised_against(lab):
 
 def test_hang_up_is_asked_for(lab):
     assert lab.test(analyzers={"hc": analyzer(5000)}).status("analyzer.hang_up") == "missing"
+
+
+def test_a_test_with_no_gases_lacks_drift_and_range(lab):
+    outcome = lab.test().drop(HC, CO, CO2, NOX).checked_by("analyzer.drift", "analyzer.range", "analyzer.hang_up")
+    assert [(one["id"], one["status"]) for one in outcome.findings("analyzer")] == [
+        ("analyzer.drift", "missing"),
+        ("analyzer.range", "missing"),
+    ]
+
+
+def test_a_gas_that_has_no_mass_cannot_be_excused_by_its_share(lab):
+    draft = lab.test(engine={"nmhc_option": True}, fuel={"type": "natural-gas"})
+    draft.set(analyzers={"ch4": analyzer(1000, "ppmC")}).put("ch4 [ppmC]", 20.0)
+    assert draft.checked_by("analyzer.range").status("analyzer.range.ch4") == "missing"
+
+
+def test_a_span_gas_is_not_set_against_readings_of_zero(lab):
+    draft = molar.steady(lab, cycle="C", analyzers={"nox": {"span_gas": "100 ppm"}}).put(NOX, 0.0)
+    assert draft.checked_by("analyzer.span_gas").status("analyzer.span_gas") is None
+    assert draft.put(NOX, 200.0).checked_by("analyzer.span_gas").finding("analyzer.span_gas")["value"] == 50

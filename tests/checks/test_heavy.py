@@ -309,3 +309,16 @@ def test_the_atmospheric_factor_needs_the_aspiration(lab):
     assert turbocharged.finding("conditions.atmosphere")["value"] == pytest.approx(
         (99 / dry_pressure) ** 0.7 * (298.15 / 298) ** 1.5
     )
+
+
+def test_a_development_runs_mode_lasts_from_its_last_gap(lab):
+    """89.407(c) asks for five minutes. Mode 1 has rows 0 to 61, five seconds apart."""
+    draft = nonroad(lab, cycle="4-mode", seconds=310).set(cycle="none")
+    assert draft.checked_by("data.window.mode").statuses("data.window") == {}
+    assert draft.drop(rows=[10, 11]).checked_by("data.window.mode").statuses("data.window") == {"mode 1": "missing"}
+
+
+def test_a_counter_whose_clock_stands_still_fails_on_its_continuity(lab):
+    draft = highway_log(lab, 20).put("cvs_volume [m3]", np.arange(40.0)).drop(FLOW).put(TIME, np.arange(40) // 10)
+    outcome = draft.checked_by("sampling.flow", "data.continuity")
+    assert outcome.status("data.continuity") == "fail"

@@ -64,3 +64,15 @@ def test_the_reference_must_not_have_expired(lab, expires, status):
 
 def test_an_unstated_reference_is_pointed_out(lab):
     assert lab.instrument(*FUEL, [(1, 1)]).status("calibration.reference") == "warn"
+
+
+def test_an_uncertainty_that_is_no_percentage_must_be_restated(lab):
+    draft = lab.venturi([1.6] * 8, reference={"uncertainty": "0.01 m3/min"})
+    assert draft.checked_by().status("calibration.reference.uncertainty") == "missing"
+
+
+@pytest.mark.parametrize(("full_scale", "status"), [(500, "fail"), (None, "missing")])
+def test_a_band_that_depends_on_the_full_scale_cannot_fail_without_it(lab, full_scale, status):
+    """86.1308-84(a) allows 3 % of the reading, or 2.5 lbf·ft on a scale of up to 550 and more on larger ones."""
+    draft = lab.instrument("torque", "lbf*ft", full_scale, [(50, 54), (400, 400)], procedure="part86")
+    assert draft.checked_by().status("instrument.accuracy") == status

@@ -3,6 +3,7 @@
 import math
 import pkgutil
 import re
+from dataclasses import replace
 from decimal import Decimal
 from importlib import import_module
 
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 
 import compliance.equations
-from compliance.equations import cvs, humidity, results
+from compliance.equations import balance, cvs, humidity, results, venturis
 from compliance.equations.equation import Equation
 from compliance.equations.notation import with_numbers
 from compliance.steps import Need, Value, declared, step
@@ -100,3 +101,28 @@ def test_humidity_beyond_the_pole_gives_no_factor():
     factor = step("KH", humidity.nox_factor_reciprocal, humidity=declared("H", 42, "g/kg"), **OF_PART_90)
     assert not factor.known
     assert "undefined" in next(iter(factor.needs)).problem
+
+
+def test_a_number_that_is_not_known_is_written_as_a_question():
+    assert with_numbers(cvs.weighed_mass, {"before": math.nan, "after": 2}, 0) == ["m = ? − 2"]
+
+
+def test_a_sum_that_is_not_closed_is_refused():
+    broken = replace(results.weighted, formula="A = Σ(W·WF")
+    with pytest.raises(ValueError, match="a bracket is not closed"):
+        with_numbers(broken, {"mass_rates": [1], "powers": [1], "weights": [1]}, 0)
+
+
+def test_a_discharge_coefficient_that_does_not_settle_is_undefined():
+    """Cd = 1 − a/√Cd has its double root at Cd = 1/3, for a = 2/√27; the iteration only creeps toward that."""
+    assert math.isnan(venturis.discharge_on_curve(1, 2 / math.sqrt(27), 1e6))
+
+
+def test_a_chemical_balance_that_is_cut_short_is_undefined(monkeypatch):
+    air = {"dilution_water": 0.012, "intake_water": 0.017, "dilution_co2": 0.00037, "intake_co2": 0.00037}
+    fuel = {"h_c": 1.8, "o_c": 0.05, "s_c": 0, "n_c": 0, "no_share": 0.8, "oxygen": 0.2059, "left": 0.0086}
+    given = air | fuel | {"co2": 24_980, "co": 29, "hc": 46, "nox": 62}
+    # The example of 1065.655(c)(3).
+    assert balance.solve({"co2", "co", "nox"}, given).dilution == pytest.approx(0.851, abs=0.002)
+    monkeypatch.setattr(balance, "MOST_ITERATIONS", 2)
+    assert np.isnan(balance.solve({"co2", "co", "nox"}, given)).all()

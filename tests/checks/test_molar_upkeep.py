@@ -1,0 +1,138 @@
+"""Calibrations and verifications under Part 1065, and what they leave to each test."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+
+from tests import molar
+from tests.builders import CO2, TIME
+from tests.molar import CVS, judged, steady, transient, verification
+
+ID = "calibration.current"
+TRUSTED = {"result": "pass", "basis": "The maker's data."}
+ORIFICE = {
+    "flow": "0.8819124 g/min",
+    "calibration_pressure": "400 kPa",
+    "calibration_temperature": "20 degC",
+    "temperature": "20 degC",
+}
+NO_WEIGHTS = {"cylinder_before": None, "cylinder_after": None}
+CHECKED = date(2026, 3, 5)
+
+
+def register(lab, **instruments):
+    lab.register.set(instruments={name.replace("_", "-"): entry for name, entry in instruments.items()})
+    return [name.replace("_", "-") for name in instruments]
+
+
+@pytest.mark.parametrize(("inlet", "status"), [(400, "pass"), (150, "fail")])
+def test_a_tracers_orifice_must_choke(lab, inlet, status):
+    tracer = NO_WEIGHTS | {"orifice": ORIFICE | {"pressure": f"{inlet} kPa"}}
+    draft = molar.propane(lab, tracer=tracer, constants={"barometer": "100 kPa"})
+    assert judged(draft).status("cvs.propane.orifice") == status
+
+
+def test_a_tracer_that_was_not_measured_gives_no_recovery(lab):
+    outcome = judged(molar.propane(lab, tracer=NO_WEIGHTS))
+    assert (outcome.status("cvs.propane.recovery"), outcome.status("cvs.propane.weighing")) == ("missing", None)
+
+
+@pytest.mark.parametrize(("gas", "status"), [("propane", "warn"), ("co", None)])
+def test_contamination_is_asked_for_only_of_propane(lab, gas, status):
+    assert judged(molar.propane(lab, tracer={"gas": gas})).status("analyzer.contamination") == status
+
+
+def test_a_certificate_stands_in_for_a_linearity_check(lab):
+    certificate = {"file": "certificate.pdf", "result": "pass", "due": date(2027, 1, 1)}
+    keys = {"instrument": "M-1", "measures": "speed", "certificate": certificate}
+    draft = molar.calibration(lab, "speed", "instrument-calibration", None, keys, {})
+    draft.path.with_name("certificate.pdf").write_bytes(b"%PDF")
+    assert judged(draft).statuses("instrument.accuracy") == {"certificate": "pass"}
+
+
+def test_a_channel_that_table_1_does_not_list_has_no_linearity(lab):
+    assert judged(molar.linearity(lab, "throttle", "%", range(10))).statuses("instrument") == {"throttle": "missing"}
+
+
+@pytest.mark.parametrize(("first", "status"), [(True, "pass"), (False, "missing")])
+def test_only_the_first_response_factor_needs_none_before_it(lab, first, status):
+    factor = {"bottle": "100 ppmC", "reading": "110 ppmC", "first": first}
+    outcome = judged(verification(lab, "methane-response", response_factor=factor))
+    assert (outcome.status("analyzer.methane_response"), outcome.value("response_factor")) == (status, 1.1)
+
+
+@pytest.mark.parametrize(("gas", "status"), [("c2h6", "missing"), ("ch4", None)])
+def test_a_fid_needs_its_response_to_ethane_where_that_is_subtracted(lab, gas, status):
+    draft = steady(lab, "part1039", "D2", instruments=register(lab, M_1={"measures": "hc"}))
+    draft.put(molar.header("ch4"), 3.0).put(molar.header(gas), 1.0)
+    assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.ethane_response") == status
+
+
+@pytest.mark.parametrize(("principle", "status"), [("ndir", "missing"), ("ftir", "pass")])
+def test_a_declared_interference_does_not_serve_an_infrared_analyzer(lab, principle, status):
+    verification(lab, "interference", measures="co", declared=TRUSTED)
+    draft = steady(lab, cycle="C", instruments=register(lab, M_1={"measures": "co", "principle": principle}))
+    assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.interference") == status
+
+
+def test_without_co2_a_quench_stands_as_it_was_checked(lab):
+    """The water quenches nothing, and the CO2 1 %."""
+    water = {"no_dry": "100 ppm", "no_wet": "98 ppm", "water_measured": "0.02 mol/mol"}
+    co2 = {"no_span": "200 ppm", "no_measured": "99 ppm", "co2_span": "6 %", "co2_actual": "3 %"}
+    verification(lab, "quench", quench=water | co2 | {"water_expected": "0.2 mol/mol", "co2_expected": "3 %"})
+    draft = steady(lab, cycle="C", instruments=register(lab, M_1={"measures": "nox"}))
+    assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.quench.use") == "missing"
+    outcome = draft.drop(CO2).checked_by(f"{ID}.analyzers")
+    assert (outcome.finding(f"{ID}.quench.use")["value"], outcome.value("nox")) == (pytest.approx(-1), None)
+
+
+def test_a_clock_that_stands_still_shows_no_recording_rate(lab):
+    verification(lab, "response", response={"rate": "1 Hz", "rise": ["6 s"] * 7, "fall": ["6 s"] * 7})
+    draft = transient(lab, seconds=20, instruments=register(lab, M_1={"measures": "co"}))
+    assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.response.use") == "pass"
+    outcome = draft.put(TIME, 0).checked_by(f"{ID}.analyzers", "data.window.phases")
+    assert (outcome.status(f"{ID}.response.use"), outcome.status("data.window")) == (None, "missing")
+
+
+@pytest.mark.parametrize(
+    ("kind", "gas", "status"), [("chiller", "nox", "missing"), ("chiller", "co", None), ("membrane-dryer", "nox", None)]
+)
+def test_a_chiller_ahead_of_the_nox_analyzer_needs_its_no2_penetration(lab, kind, gas, status):
+    draft = steady(lab, cycle="C", data={"dry": [gas]}, instruments=register(lab, DRYER_1={"type": kind}))
+    assert draft.checked_by(f"{ID}.dryer").status(f"{ID}.no2_penetration") == status
+
+
+@pytest.mark.parametrize(("error", "linearity", "propane"), [(1, "pass", None), (3, "missing", "fail")])
+def test_a_propane_check_stands_in_for_the_linearity_of_an_air_meter(lab, error, linearity, propane):
+    """1065.307(g); 1065.341 allows 2 %."""
+    molar.propane(lab, error, instrument="M-1")
+    draft = steady(lab, cycle="C", sampling="raw-air", instruments=register(lab, M_1={"measures": "air_molar_flow"}))
+    outcome = draft.checked_by(ID, f"{ID}.tunnel")
+    assert (outcome.status(ID, "M-1") == "pass", outcome.status(f"{ID}.propane")) == (linearity == "pass", propane)
+
+
+def in_a_tunnel(lab, kind, **constants):
+    instruments = register(lab, CVS_1={"measures": "cvs_flow", "type": kind})
+    return steady(lab, cycle="C", sampling="dilute", instruments=instruments, constants=constants)
+
+
+def test_a_venturi_calibrated_without_its_pressure_drop_has_no_known_range(lab):
+    molar.critical(lab, [1] * 10).drop("cvs_pressure_drop [kPa]")
+    finding = in_a_tunnel(lab, "cfv").checked_by(f"{ID}.tunnel").finding(f"{ID}.range")
+    assert (finding["status"], "has no cvs_pressure_drop" in finding["message"]) == ("missing", True)
+
+
+@pytest.mark.parametrize(("factor", "status"), [(1, "pass"), (1.1, "fail")])
+def test_a_given_flow_is_held_against_the_venturis(lab, factor, status):
+    """Kv·p/√T is 5 × 98/√300 = 28.29 m³/min."""
+    molar.critical(lab, [1] * 10)
+    inlet = {"cvs_pressure": "98 kPa", "cvs_temperature": "300 K", "cvs_pressure_drop": "30 kPa"}
+    draft = in_a_tunnel(lab, "cfv", cvs_flow=f"{28.29 * factor} m3/min", **inlet).drop(CVS)
+    assert draft.checked_by(f"{ID}.tunnel").status(f"{ID}.range.flow") == status
+
+
+def test_a_pump_calibrated_at_two_speeds_needs_the_tests_own(lab):
+    lab.pump([1] * 12, np.array([1500.0, 750.0] * 6), procedure="part1065", date=CHECKED)
+    finding = in_a_tunnel(lab, "pdp").checked_by(f"{ID}.tunnel").finding(f"{ID}.range")
+    assert (finding["status"], finding["add"]["lines"]) == ("missing", '[constants]\npump_speed = "… rpm"')

@@ -22,6 +22,7 @@ from compliance.records.placeholders import is_placeholder
 from compliance.records.spelling import Spelled
 from compliance.records.toml_document import TomlDocument
 from compliance.records.toml_mending import QUOTES
+from compliance.records.words import letters
 
 RECORD_FILE = "record.toml"
 RECORD_FILES = (RECORD_FILE, FORM_FILE)
@@ -58,16 +59,21 @@ class Entry:
         Maintenance only ever voids, so there the spaces and dashes do not matter either.
         """
         if self.kind == MAINTENANCE and self.instrument and instrument:
-            return _letters(self.instrument) == _letters(instrument)
+            return self.resembles(instrument)
         return (self.instrument or "").casefold() == (instrument or "").casefold()
 
-
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
+    def resembles(self, instrument: str | None) -> bool:
+        return letters(self.instrument or "") == letters(instrument or "")
 
 
 def loose_keys(name: str, content: bytes) -> tuple[dict[str, Any], bool]:
     """A file's keys as the parser spells them, and whether it is broken. Broken TOML gives all its tables', as text."""
+    return _loose_keys(posixpath.basename(name), content)
+
+
+@lru_cache(maxsize=2_000)
+def _loose_keys(name: str, content: bytes) -> tuple[dict[str, Any], bool]:
+    """Remembered, as a file is looked at both on the disk and in a bundle, under two names."""
     document = document_of(name, content)
     keys, broken = document.keys, bool(document.mistakes)
     if isinstance(document, TomlDocument) and document.broken:
@@ -134,7 +140,6 @@ def relevant(entries: Iterable[Entry], record: Record) -> list[Entry]:
         return []
     # A day's slack, for records whose clocks have different offsets.
     last_day = record.date.day + timedelta(days=1)
-    chosen = [
-        e for e in entries if any(map(e.is_of, (None, *record.relies_on))) and (not e.when or e.when.day <= last_day)
-    ]
+    names = (None, *record.relies_on)
+    chosen = [e for e in entries if any(map(e.resembles, names)) and (not e.when or e.when.day <= last_day)]
     return [e for e in chosen if e.kind in (None, *CVS_CALIBRATIONS)] if isinstance(record, Calibration) else chosen

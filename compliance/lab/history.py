@@ -124,6 +124,7 @@ class History:
     def backwards(self, instrument: str, kinds: Collection[str], applies: Callable[[Past], bool]) -> Iterator[Past]:
         """The deciding record first, then those before it. Of records whose order is unknown, the worst comes first."""
         entries = [entry for entry in self.entries_of(instrument) if entry.kind in (None, *kinds)]
+        entries += self._mistyped(instrument, kinds)
         undated = list(filter(applies, (self._past(entry) for entry in entries if entry.when is None)))
         now = self._record.date
         dated = [(entry.when, entry) for entry in entries if entry.when and _not_after(entry.when, now)]
@@ -139,6 +140,13 @@ class History:
                 pasts = [(when, past) for when, past in pasts if past is not chosen]
                 undated = [past for past in undated if past is not chosen]
         yield from undated
+
+    def _mistyped(self, instrument: str, kinds: Collection[str]) -> Iterator[Entry]:
+        """A record of "TORQUE 1" cannot vouch for TORQUE-1, but unless it passes it counts against it."""
+        for entry in self._entries:
+            alike = entry.instrument and self._lab.could_be_one(entry.instrument, instrument)
+            if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and not self._past(entry).passed:
+                yield entry
 
     def _recompute(self, entry: Entry) -> Past:
         names = list(entry.files)

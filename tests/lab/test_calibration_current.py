@@ -126,6 +126,22 @@ def test_spoiling_a_failed_record_does_not_bring_back_the_older_pass(example, pa
     assert passing.status(ID) in ("fail", "missing")
 
 
+@pytest.mark.parametrize(
+    ("records", "registered", "status"),
+    [
+        ([("TORQUE 1", BAD)], {}, "fail"),
+        ([("TORQUE1", BAD)], {"TORQUE1": {"measures": "torque"}}, "pass"),
+        ([("TORQUE-1", BAD), ("TORQUE 1", GOOD)], {}, "fail"),
+        ([("TORQUE 1", BAD), ("TORQUE-1", GOOD)], {}, "pass"),
+    ],
+)
+def test_a_record_under_a_mistyped_name_counts_only_against(example, passing, records, registered, status):
+    example.register.set(instruments=registered)
+    for day, (name, points) in enumerate(records, start=9):
+        torque(example, f"T{day}", date(2008, 3, day), points, instrument=name)
+    assert judged(passing).status(ID, "TORQUE-1") == status
+
+
 def test_other_files_in_the_lab_do_no_harm(example, passing):
     (example.folder / "settings.toml").write_text('colour = "blue"')
     example.record("T-102").path.write_text('kind = "emission-test"\n= broken')

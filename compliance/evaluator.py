@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import islice
+from operator import length_hint
 from os import PathLike, fspath
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from compliance.limits import Limit
 from compliance.procedures import calculator_for, procedure_for, require_reference_temperature
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Procedure
+from compliance.progress import announce
 from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
 from compliance.records.lab import Lab
@@ -38,16 +40,23 @@ def evaluate_paths(
 ) -> Iterator[Evaluation]:
     """One evaluation for each path, in order. A bad record does not stop the others."""
     folders, evaluator, remaining = Folders(lab), Evaluator(), iter(paths)
-    surveyed = surveyor(folders, evaluator)
+    surveyed, done, total = surveyor(folders, evaluator), 0, length_hint(paths)
+
+    def tell(path: str) -> None:
+        announce(*(("Checking the records", done, total) if total > 1 else (f"Checking {path}",)))
+
     while batch := [fspath(path) for path in islice(remaining, BATCH_SIZE)]:
         loaded: list[Bundle | Evaluation] = []
         for path in batch:
+            tell(path)
             try:
                 loaded.append(folders.load(path)[0])
             except InputError as error:
                 loaded.append(Evaluation(path, errors=error.sentences))
         evaluations = iter(evaluator.evaluate([one for one in loaded if isinstance(one, Bundle)]))
         for path, one in zip(batch, loaded, strict=True):
+            done += 1
+            tell(path)
             if isinstance(one, Bundle):
                 yield with_aftermath(replace(next(evaluations), path=path), folders, surveyed)
             else:
@@ -67,8 +76,8 @@ def with_aftermath(evaluation: Evaluation, folders: Folders, surveyed: Callable[
 
 
 def surveyor(folders: Folders, evaluator: "Evaluator") -> Callable[[Path], Survey]:
-    """Gives the survey of a lab's folder, which it reads once."""
-    return cache(lambda folder: survey_of(folders.whole(folder)[0], evaluator))
+    """Gives the survey of the instruments in a lab's folder, which it reads once."""
+    return cache(lambda folder: survey_of(folders.whole(folder, tables_of_tests=False)[0], evaluator))
 
 
 def survey_of(bundle: Bundle, evaluator: "Evaluator") -> Survey:

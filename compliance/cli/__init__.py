@@ -1,13 +1,16 @@
 """The `compliance` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from compliance.cli import blank_commands, lab_commands, report_commands
 from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
+from compliance.cli.process import as_a_process
 from compliance.cli.streams import set_up_streams
+from compliance.progress import announce
 
 app = typer.Typer(
     help="Checks engine emission tests and their calibrations against US EPA rules, and issues signed reports.\n\n"
@@ -17,6 +20,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+class _Command(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        announce("Working")
+        return super().invoke(ctx)
+
+
+_command = app.command(cls=_Command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -34,7 +46,7 @@ def _options(
     pass
 
 
-@app.command()
+@_command
 def check(
     records: Annotated[list[str], typer.Argument(metavar="RECORD...", help="Record files, or their folders.")],
     lab: LabFolder = None,
@@ -66,10 +78,10 @@ for command in (
     lab_commands.audit,
     *blank_commands.COMMANDS,
 ):
-    app.command()(command)
+    _command(command)
 
 
-@app.command()
+@_command
 def explain(
     record: RecordPath,
     name: Annotated[str, typer.Argument(metavar="NAME", help="A result (nox), a value (kh) or a finding (cvs.kv).")],
@@ -94,7 +106,7 @@ def explain(
         explanations.print_explanation(found, root)
 
 
-@app.command()
+@_command
 def inspect(
     table: Annotated[str, typer.Argument(metavar="TABLE", help="A text table, a workbook, or an MDF or TDMS file.")],
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Only this sheet, or this group.")] = None,
@@ -119,10 +131,10 @@ def inspect(
         inspection.print_inspection(found, cell)
 
 
-@app.command()
+@_command
 def rules(
     procedure: Annotated[
-        str | None, typer.Argument(metavar="[PROCEDURE]", help="part86, part89, part90 or part91.")
+        str | None, typer.Argument(metavar="[PROCEDURE]", help="Such as part90 or part1054. By default, all.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -137,7 +149,7 @@ def rules(
         rulebook.print_listing(listing)
 
 
-@app.command()
+@_command
 def demo(
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="By default, a new folder here.")] = None,
     force: Force = False,
@@ -154,4 +166,5 @@ def demo(
 
 def main() -> None:
     set_up_streams()
-    app(prog_name="compliance")
+    with as_a_process():
+        app(prog_name="compliance")

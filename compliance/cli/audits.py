@@ -1,4 +1,4 @@
-"""`compliance audit`: its progress, and its outcome for a person or a program."""
+"""`compliance audit`: its outcome, for a person or a program."""
 
 import json
 import os
@@ -7,9 +7,6 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from compliance import summary
 from compliance.checking import installed_checks
@@ -63,19 +60,12 @@ class Auditing:
         return os.fspath(self._folder / os.path.relpath(self._root / name, self._folder))
 
     def _run(self) -> Evaluation:
-        console = Console(stderr=True)
-        columns = (TextColumn("Recomputing"), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-        quiet = not console.is_terminal or (self._as_json and Console().is_terminal)
-        with Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=quiet) as progress:
-            task = progress.add_task("", total=None)
+        def watch(record: Audited, line: str, total: int) -> None:
+            if self._as_json and record.in_period:
+                doubt = {"tests_in_doubt": record.aftermath.to_json()} if record.aftermath else {}
+                print_json(json.loads(line) | {"path": self._path(record.heading.name)} | doubt)
 
-            def watch(record: Audited, line: str, total: int) -> None:
-                progress.update(task, total=total, advance=1)
-                if self._as_json and record.in_period:
-                    doubt = {"tests_in_doubt": record.aftermath.to_json()} if record.aftermath else {}
-                    print_json(json.loads(line) | {"path": self._path(record.heading.name)} | doubt)
-
-            return replace(audit(self._bundle, self._scope, installed_checks(), watch, self._jobs), path=self._lab)
+        return replace(audit(self._bundle, self._scope, installed_checks(), watch, self._jobs), path=self._lab)
 
     def _print(self, evaluation: Evaluation) -> Verdict:
         calculation = audit_calculation(evaluation)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from compliance.cli.options import Force, input_errors
+from compliance.progress import pause
 
 Kind = Annotated[
     str | None,
@@ -98,6 +99,7 @@ def schema(
 
 def _print_file(text: str) -> None:
     """As UTF-8 whatever the console's encoding, which could turn a placeholder into a question mark."""
+    pause()
     typer.echo(text.encode(), nl=False)
 
 

@@ -1,6 +1,7 @@
 """`compliance demo`: the main job, done on a copy of the example lab."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -34,14 +35,25 @@ def _unused_folder() -> Path:
     return next(Path(name) for name in names if not os.path.lexists(name))
 
 
+def _copy(lab: dict[Path, bytes], folder: Path, force: bool) -> None:
+    """Half a lab is of no use, and would stand in the way of the next try."""
+    is_new = not os.path.lexists(folder)
+    try:
+        for target, content in lab.items():
+            write_whole(target, content, replace=force)
+    except KeyboardInterrupt:
+        if is_new:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+
+
 def run_demo(folder: Path | None, force: bool) -> None:
     folder = folder or _unused_folder()
     lab = dict(_contents(files("compliance.example") / "example-lab", folder))
     reports = {name: folder / "reports" / f"{name}.pdf" for name in REPORTED_TESTS}
     for target in (*lab, *reports.values()):
         require_writable(target, [], force)
-    for target, content in lab.items():
-        write_whole(target, content, replace=force)
+    _copy(lab, folder, force)
     say(f"Copied the example lab to {folder}. All of its data are simulated.", wrap=False)
     records = [path for path in lab if path.name == RECORD_FILE]
     tests = sorted(

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
+from compliance.progress import announce, pause
 
 ReportPath = Annotated[str, typer.Argument(metavar="FILE.pdf", help="A signed report.")]
 Key = Annotated[
@@ -47,9 +48,14 @@ TemplatesFolder = Annotated[
 
 def password_prompt(key: str | None) -> Callable[[], str] | None:
     question = "PIN of the token" if key and key.startswith("pkcs11:") else f"Password of {key}"
-    if sys.stdin and sys.stdin.isatty():
-        return lambda: str(typer.prompt(question, hide_input=True, err=True))
-    return None
+
+    def ask() -> str:
+        pause()
+        password = str(typer.prompt(question, hide_input=True, err=True))
+        announce("Working")
+        return password
+
+    return ask if sys.stdin and sys.stdin.isatty() else None
 
 
 def report(

@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from compliance.cli.streams import encodable
+from compliance.progress import pause
 from compliance.wording import printable
 
 WIDEST = 110
@@ -27,6 +28,7 @@ STYLES = {
 
 
 def _console(stderr: bool = False) -> Console:
+    pause()
     console = Console(stderr=stderr, highlight=False, markup=False, emoji=False)
     console.width = min(console.width, WIDEST) if console.is_terminal else WIDEST
     return console
@@ -84,5 +86,7 @@ def print_errors(sentences: Iterable[str]) -> None:
 
 
 def print_json(content: Any) -> None:
+    if sys.stdout.isatty():
+        pause()
     sys.stdout.write(json.dumps(content, allow_nan=False) + "\n")
     sys.stdout.flush()

@@ -62,7 +62,7 @@ class Folders:
         contents = {relative[file]: content for file, content in files.items()}
         return Bundle(relative[name], contents, relative[lab.as_posix()] if lab else None), root
 
-    def whole(self, folder: str | os.PathLike[str]) -> tuple[Bundle, Path]:
+    def whole(self, folder: str | os.PathLike[str], tables_of_tests: bool = True) -> tuple[Bundle, Path]:
         """All the records below a lab's folder, whose tables are read only when they are wanted.
 
         Its `record` is `lab.toml` or, without one, the first record.
@@ -80,7 +80,10 @@ class Folders:
         }
         if not held and not lab:
             raise InputError(f"{folder} has neither {LAB_FILE} nor any record. Name the lab's folder.")
-        wanted = [file for name in held for file in shelf.own_files(name)]
+        if tables_of_tests:
+            wanted = [file for name in held for file in shelf.own_files(name)]
+        else:
+            wanted = [file for entry in shelf.entries for file in entry.files]
         if lab:
             held[lab.as_posix()] = read_file(lab, f"{lab}")
         wanted = [file for file in wanted if file not in held and can_be_read(Path(file))]

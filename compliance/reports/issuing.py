@@ -14,6 +14,7 @@ from compliance.errors import InputError
 from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator, surveyor, with_aftermath
 from compliance.lab.folder import Folders
+from compliance.progress import announce
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.packing import json_bytes, pack, require_portable
 from compliance.reports.evidence.unpacking import EvidenceError, unpack
@@ -92,7 +93,9 @@ def issue(
     with ExitStack() as stack:
         # A key that was named is tried first, so that a wrong password shows at once.
         signer = stack.enter_context(unlocked(options.signing.key, ask_password)) if options.signing.key else None
+        announce(f"Checking {bundle.record}")
         evaluation = evaluate()
+        announce("Making the report")
         if evaluation.case is None:
             raise InputError(*evaluation.errors)
         if suffix == ".pdf":
@@ -135,6 +138,7 @@ def signed_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
     rendered = render_pdf(print_html(report), attachments)
     if report.templates:
         _require_verifiable(report, rendered)
+    announce("Signing")
     return certify(rendered, signer, signing)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from compliance.errors import InputError
+from compliance.progress import announce
 
 
 def require_writable(target: Path, inputs: Iterable[Path], force: bool) -> None:
@@ -24,6 +25,7 @@ def require_writable(target: Path, inputs: Iterable[Path], force: bool) -> None:
 
 def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool = True) -> None:
     """Without `replace`, a file that appeared meanwhile is kept, and that is an error."""
+    announce(f"Writing {target}")
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -13,6 +13,7 @@ from importlib.resources import as_file, files
 from typing import Any
 
 from compliance.errors import InputError
+from compliance.progress import announce
 from compliance.reports.fonts import FONTS, font_faces
 from compliance.reports.templating import TEMPLATES, asset
 
@@ -105,6 +106,7 @@ def _fetcher(weasyprint: Any) -> Any:
 
 
 def render_pdf(html: str, attachments: Sequence[Attachment] = ()) -> Rendered:
+    announce("Drawing the pages")
     weasyprint = load_weasyprint()
     with _without_system_fonts():
         fonts = weasyprint.text.fonts.FontConfiguration()

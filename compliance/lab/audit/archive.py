@@ -3,6 +3,7 @@
 import tempfile
 from collections import Counter
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
@@ -15,7 +16,6 @@ from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator, survey_of
 from compliance.findings import Verdict
 from compliance.lab.aftermath import Aftermath, aftermath_of
-from compliance.lab.audit import pool
 from compliance.lab.audit.examining import Examined
 from compliance.lab.audit.reuse import Reuse, reuses
 from compliance.lab.audit.traces import Trace
@@ -25,6 +25,7 @@ from compliance.lab.history import History
 from compliance.lab.survey import Survey
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.part1065.procedure import PROCEDURE
+from compliance.progress import announce
 from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.steps import Origin, Value
@@ -106,21 +107,29 @@ Watcher = Callable[[Audited, str, int], None]
 def audit(
     bundle: Bundle, scope: Scope, registry: Registry, watch: Watcher | None = None, workers: int | None = None
 ) -> Evaluation:
+    # The checks import this module, and one record has no use for processes.
+    from compliance.lab.audit import pool
+
     evaluator = Evaluator(registry)
     survey = survey_of(bundle, evaluator)
     # An auditor's report is not on the stationery of the lab that it judges.
     lab, headings = survey.lab.model_copy(update={"logo": None, "templates": None}), _headings(survey)
     every: dict[str, Audited] = {}
-    with tempfile.TemporaryFile() as store:
+    with ExitStack() as stack:
+        store = stack.enter_context(tempfile.TemporaryFile())
         traces: list[Trace] = []
+        announce("Recomputing the records", 0, len(headings))
         bundles, tests = (survey.bundle_of(one.name) for one in headings), sum(one.kind == TEST for one in headings)
-        for answer, heading in zip(pool.answers(bundles, tests, registry, workers), headings, strict=True):
+        answers = stack.enter_context(closing(pool.answers(bundles, tests, registry, workers)))
+        for answer, heading in zip(answers, headings, strict=True):
+            announce("Recomputing the records", len(every) + 1, len(headings))
             examined = answer.examined
             aftermath = _aftermath(survey, heading) if examined.verdict is Verdict.FAIL else None
             every[heading.name] = Audited(heading, examined, scope.holds(heading.when), aftermath)
             traces += (Trace.stored(heading.name, readings, store) for readings in answer.readings)
             if watch:
                 watch(every[heading.name], answer.line, len(headings))
+        announce("Comparing the logs")
         found = tuple(reuses(traces))
     verdicts = Counter(one.examined.verdict.value for one in every.values() if one.in_period)
     counts = {"records": verdicts.total(), **{verdict.value: verdicts[verdict.value] for verdict in reversed(Verdict)}}

@@ -4,10 +4,12 @@ import gc
 import multiprocessing
 import os
 import signal
+import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from compliance.bundle import Bundle
@@ -26,7 +28,9 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def answers(bundles: Iterable[Bundle], tests: int, registry: Registry, workers: int | None = None) -> Iterator[Answer]:
+def answers(
+    bundles: Iterable[Bundle], tests: int, registry: Registry, workers: int | None = None
+) -> Generator[Answer, None, None]:
     """`tests` is how many of the bundles are tests, which take nearly all the time."""
     workers = workers or min(cores(), tests // FEWEST_FOR_A_PROCESS)
     if workers < 2:
@@ -54,8 +58,28 @@ def _batches(bundles: Iterable[Bundle], most: int) -> Iterator[list[Bundle]]:
     yield from [batch] * bool(batch)
 
 
-def _pool(workers: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_prepare)
+@contextmanager
+def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    """Cut short, as by Ctrl-C, it does not wait for the batches that are under way."""
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_prepare)
+    try:
+        yield pool
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _submit(pool: ProcessPoolExecutor, batch: Sequence[Bundle], ids: frozenset[str] | None) -> Future[list[Answer]]:
+    """A process that starts here is deaf to Ctrl-C even during its imports, where it would print a traceback."""
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        return pool.submit(_examine, batch, ids)
 
 
 def _until_one_dies(
@@ -64,20 +88,18 @@ def _until_one_dies(
     """Returns the batches that were under way when a process died."""
     waiting: deque[list[Bundle]] = deque()
     futures: deque[Future[list[Answer]]] = deque()
-    pool = _pool(workers)
     try:
-        while True:
-            while len(waiting) <= 2 * workers and (batch := next(batches, None)):
-                waiting.append(batch)
-                futures.append(pool.submit(_examine, batch, ids))
-            if not futures:
-                return []
-            yield from futures.popleft().result()
-            waiting.popleft()
+        with _pool(workers) as pool:
+            while True:
+                while len(waiting) <= 2 * workers and (batch := next(batches, None)):
+                    waiting.append(batch)
+                    futures.append(_submit(pool, batch, ids))
+                if not futures:
+                    return []
+                yield from futures.popleft().result()
+                waiting.popleft()
     except BrokenProcessPool:
         return list(waiting)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _singly(batch: Sequence[Bundle], ids: frozenset[str] | None) -> Iterator[Answer]:
@@ -87,7 +109,7 @@ def _singly(batch: Sequence[Bundle], ids: frozenset[str] | None) -> Iterator[Ans
         with _pool(1) as pool:
             try:
                 while remaining:
-                    yield from pool.submit(_examine, [remaining[0]], ids).result()
+                    yield from _submit(pool, [remaining[0]], ids).result()
                     remaining.popleft()
             except BrokenProcessPool:
                 name = remaining.popleft().record
@@ -100,6 +122,14 @@ def _prepare() -> None:
     # The main process alone answers Ctrl-C. Each record makes many small objects, and few cycles.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(50_000, 5, 5)
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+
+
+def _end_with_the_parent() -> None:
+    """One that is killed outright cannot end its workers, which would wait for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 @cache

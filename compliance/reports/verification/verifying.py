@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from compliance.errors import InputError
+from compliance.progress import announce
 from compliance.reports.evidence import folders
 from compliance.reports.evidence.manifest import MANIFEST_FORMAT, RESULT_FILE, Manifest
 from compliance.reports.evidence.unpacking import EvidenceError, LaterFormatError, NoEvidenceError, unpack
@@ -51,6 +52,7 @@ def verify_report(path: str, pdf: bytes, given: Verifying, extract_to: Path | No
     vetted = read_templates(given.templates) if given.templates else {}
     if extract_to:
         folders.require_empty(extract_to)
+    announce("Checking the signatures")
     found = Verification(path)
     try:
         reader = opened(pdf)
@@ -73,6 +75,8 @@ def verify_report(path: str, pdf: bytes, given: Verifying, extract_to: Path | No
             found.refuse(Outcome.DIFFERENT, f"What was signed cannot be read as a report ({reason}).")
         else:
             found.refuse(Outcome.ALTERED, f"The file is damaged or cut short ({reason}).")
+    # Also the point at which a Ctrl-C that a parser took for damage is heard.
+    announce("Finishing")
     if extract_to:
         _extract(found, extract_to)
     return found
@@ -126,6 +130,7 @@ def _examine_content(
         _take_inputs(found, manifest, folder)
     elif not manifest.embeds_inputs:
         found.doubts.append("The report embeds digests only, so nothing was recomputed. Name the folder with --inputs.")
+    announce("Recomputing")
     evaluation = recompute(found, evidence, signed) if found.has_all_inputs else None
     headline = headline_of(signed.model_dump(mode="json"))
     if found.has_all_inputs and not found.recomputed:

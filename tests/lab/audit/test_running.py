@@ -94,10 +94,3 @@ def test_only_the_record_that_kills_its_process_goes_without_an_answer(lab, monk
     answers = [one.examined for one in pool.answers(bundles, 8, installed_checks(), workers=2)]
     assert [one.verdict for one in answers] == ["incomplete" if name == "fatal" else "pass" for name in names]
     assert [(one.id, one.status) for one in answers[2].faults] == [("audit.worker", "error")]
-
-
-def test_a_terminal_gets_a_progress_bar(run, lab, monkeypatch):
-    lab.propane()
-    monkeypatch.setenv("TTY_COMPATIBLE", "1")
-    monkeypatch.setenv("TERM", "xterm")
-    assert "1/1" in run("audit", lab.folder).stderr

@@ -1,0 +1,54 @@
+"""The process around a command: its collector, its progress and its answer to Ctrl-C."""
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from compliance import progress
+from compliance.cli.waiting import WaitingLine
+
+INTERRUPTED = 130
+# Imports and page layout make very many objects that stay. At the usual 700, walking them takes a third of the time.
+COLLECTOR_THRESHOLDS = (400_000, 5, 5)
+
+
+class _Watch:
+    """A library may swallow Ctrl-C or call it an error, which must not end up as a finding in a report."""
+
+    def __init__(self) -> None:
+        self.line = WaitingLine()
+        self.is_interrupted = False
+
+    def interrupt(self, number: int, frame: FrameType | None) -> None:
+        self.is_interrupted = True
+        raise KeyboardInterrupt
+
+    def hear(self, stage: progress.Stage | None) -> None:
+        if self.is_interrupted:
+            raise KeyboardInterrupt
+        self.line.show(stage)
+
+
+@contextmanager
+def as_a_process() -> Iterator[None]:
+    watch, thresholds, handler = _Watch(), gc.get_threshold(), signal.getsignal(signal.SIGINT)
+    gc.set_threshold(*COLLECTOR_THRESHOLDS)
+    if listens := handler is signal.default_int_handler and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, watch.interrupt)
+    try:
+        with progress.heard_by(watch.hear):
+            yield
+    finally:
+        if listens:
+            signal.signal(signal.SIGINT, signal.SIG_IGN if watch.is_interrupted else handler)
+        watch.line.show(None)
+        # Python would otherwise walk every object several times on its way out.
+        gc.freeze()
+        gc.set_threshold(*thresholds)
+        if watch.is_interrupted:
+            print("Interrupted.", file=sys.stderr)
+            sys.exit(INTERRUPTED)

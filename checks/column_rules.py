@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from compliance.channels import GASES
@@ -91,7 +90,7 @@ def validate_logs(cases: Sequence[AnyCase]) -> list[list[Validated]]:
                 channels = _channels(case, window.table)
                 if channels:
                     places.append((n, interval, window))
-                    jobs.append((_suite(case, channels), _frame(interval, window, channels)))
+                    jobs.append((_suite(case, channels), _Columns(interval, window)))
     answers: list[list[Validated]] = [[] for _ in cases]
     for (n, interval, window), (suite, _), unexpected in zip(places, jobs, validate(jobs), strict=True):
         answers[n].append(Validated(interval, window, suite, unexpected))
@@ -121,24 +120,36 @@ def _suite(case: AnyCase, channels: list[str]) -> Suite:
     return tuple(rules)
 
 
-def _frame(interval: IntervalResult, window: Window, channels: list[str]) -> pd.DataFrame:
-    steps, period = window.steps, window.period
-    columns = {"time": window.times, "time_step": steps, "time_step_in_periods": steps / period}
-    reference_held = _reference_held(interval, window)
-    for channel in channels:
-        columns[channel] = values = window.table.columns[channel][window.rows]
-        if channel in WATCHED_FOR_FREEZING:
-            held = held_for(values, window)
-            excused = (held <= reference_held) | _may_rest(interval, channel, values)
-            columns[f"{channel}_held"] = np.where(excused, 0.0, held)
-    return pd.DataFrame(columns).assign(period=period)
+@dataclass(frozen=True)
+class _Columns:
+    """A window's channels, and what the suite derives from them."""
+
+    interval: IntervalResult
+    window: Window
+
+    def __getitem__(self, name: str) -> Floats:
+        window = self.window
+        match name:
+            case "time_step":
+                return window.steps
+            case "time_step_in_periods":
+                return window.steps / window.period
+            case "period":
+                return np.full(len(window.rows), window.period)
+        return self._held(name.removesuffix("_held")) if name.endswith("_held") else window.values(name)
+
+    def _held(self, channel: str) -> Floats:
+        values = self.window.values(channel)
+        held = held_for(values, self.window)
+        excused = (held <= _reference_held(self.interval, self.window)) | _may_rest(self.interval, channel, values)
+        return np.where(excused, 0.0, held)
 
 
 def _reference_held(interval: IntervalResult, window: Window) -> Floats:
     """In a phase, nothing need move for as long as the reference does not."""
     if not interval.interval.whole or not all(name in window.table.columns for name in REFERENCES):
         return np.full(len(window.rows), -np.inf)
-    speed, torque = (held_for(window.table.columns[name][window.rows], window) for name in REFERENCES)
+    speed, torque = (held_for(window.values(name), window) for name in REFERENCES)
     return np.minimum(speed, torque)
 
 

@@ -1,14 +1,22 @@
 """Running column rules with Great Expectations, on many frames at the cost of one."""
 
+import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+
+from compliance.deferred import deferring
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# A rule costs the same alone as in company, so long logs are stacked a few columns at a time, to spare the memory.
+MOST_CELLS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,12 @@ class ColumnRule:
         )
 
 
+class Columns(Protocol):
+    """A frame, or anything that works out a column when it is asked for."""
+
+    def __getitem__(self, name: str, /) -> Any: ...
+
+
 Suite = tuple[ColumnRule, ...]
 Unexpected = dict[ColumnRule, NDArray[np.bool_]]
 
@@ -45,25 +59,40 @@ def suite_json(suite: Suite) -> dict[str, Any]:
     return {"name": "averaging windows", "expectations": expectations}
 
 
-def validate(jobs: Sequence[tuple[Suite, pd.DataFrame]]) -> list[Unexpected]:
+def validate(jobs: Sequence[tuple[Suite, Columns]]) -> list[Unexpected]:
     """For each frame, which rows break each rule. Frames that share a suite are stacked and validated together."""
     answers: list[Unexpected] = [{} for _ in jobs]
     for suite in dict.fromkeys(suite for suite, _ in jobs):
         members = [n for n, (other, _) in enumerate(jobs) if other == suite]
-        frames = [jobs[n][1] for n in members]
-        if any(frame.empty for frame in frames):
+        lengths = [len(jobs[n][1][suite[0].column]) for n in members]
+        if not all(lengths):
             raise ValueError("an empty frame would pass every expectation")
-        ends = np.cumsum([len(frame) for frame in frames])
-        for rule, unexpected in _validate_stack(suite, pd.concat(frames, ignore_index=True)).items():
-            for n, rows in zip(members, np.split(unexpected, ends[:-1]), strict=True):
-                answers[n][rule] = rows
+        names = list(dict.fromkeys(rule.column for rule in suite))
+        at_once = max(1, MOST_CELLS // sum(lengths))
+        for start in range(0, len(names), at_once):
+            stack = {name: np.concatenate([jobs[n][1][name] for n in members]) for name in names[start:][:at_once]}
+            rules = tuple(rule for rule in suite if rule.column in stack)
+            for rule, unexpected in _validate_stack(rules, _frame(stack)).items():
+                for n, rows in zip(members, np.split(unexpected, np.cumsum(lengths)[:-1]), strict=True):
+                    answers[n][rule] = rows
+            if at_once < len(names):
+                # A validation leaves its frame in a cycle, whose size the collector does not see.
+                gc.collect(1)
     return answers
+
+
+def _frame(columns: Mapping[str, NDArray[Any]]) -> "DataFrame":
+    from pandas import DataFrame
+
+    return DataFrame(columns, copy=False)
 
 
 @cache
 def _batch_definition() -> Any:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
+    # These take a third of its import, and serve only the tests of distributions and their charts.
+    with deferring("scipy.stats", "altair"):
+        import great_expectations as gx
 
     context: Any = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = {"globally": False}
@@ -71,7 +100,7 @@ def _batch_definition() -> Any:
     return asset.add_batch_definition_whole_dataframe("all")
 
 
-def _validate_stack(suite: Suite, frame: pd.DataFrame) -> Unexpected:
+def _validate_stack(suite: Suite, frame: "DataFrame") -> Unexpected:
     batch = _batch_definition().get_batch({"dataframe": frame})
     from great_expectations.core import ExpectationSuite
 

@@ -6,7 +6,7 @@ that would supply it; a step with an absent input is absent too, so a gap can ne
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -38,8 +38,6 @@ class Source:
 
     @classmethod
     def at(cls, file: str, lines: Iterable[int]) -> "Source":
-        if isinstance(lines, np.ndarray) and len(lines) and (np.diff(lines) == 1).all():
-            return cls(file, ((int(lines[0]), int(lines[-1])),))
         return cls(file, line_ranges(lines))
 
     def __str__(self) -> str:
@@ -117,16 +115,31 @@ def _each(inputs: Iterable[Value | tuple[Value, ...]]) -> list[Value]:
 def ancestry(values: Iterable[Value]) -> list[Value]:
     """The values and all that they were calculated from, each once, inputs first."""
     seen: dict[Value, None] = {}
+    _visit(values, seen)
+    return list(seen)
 
-    def visit(value: Value) -> None:
+
+def _visit(values: Iterable[Value], seen: dict[Value, None]) -> None:
+    for value in values:
         if value not in seen:
-            for parent in value.parents:
-                visit(parent)
+            _visit(value.parents, seen)
             seen[value] = None
 
-    for value in values:
-        visit(value)
-    return list(seen)
+
+def lightened(values: Sequence[Value]) -> list[Value]:
+    """The same, without the memory that the samples of the steps behind them take. Those are left blank."""
+    light: dict[Value, Value] = {}
+    for value in ancestry(values):
+        inputs = {
+            key: light[given] if isinstance(given, Value) else tuple(light[one] for one in given)
+            for key, given in value.inputs.items()
+        }
+        samples = value.samples
+        if samples is not None and value.origin is Origin.DERIVED and value not in values:
+            samples = np.broadcast_to(np.nan, len(samples))
+        is_same = samples is value.samples and inputs == value.inputs
+        light[value] = value if is_same else replace(value, inputs=inputs, samples=samples)
+    return [light[value] for value in values]
 
 
 def needs_of(values: Iterable[Value]) -> list[Need]:

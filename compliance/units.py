@@ -4,8 +4,10 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
+
+from compliance.unit_sizes import TEMPERATURE_SCALES, size_of
 
 ZERO_CELSIUS, STANDARD_CELSIUS = 273.15, 20.0
 LONGEST_UNIT = 60
@@ -265,13 +267,6 @@ def _compact(unit: str) -> str:
     return re.sub(r"(?<=[a-z%])-(?=[a-z%])", "", re.sub(r"[\s._]", "", _normalised(unit)))
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
-
-
 @lru_cache(maxsize=100_000)
 def _conversion(dimension: Dimension, unit: str) -> Conversion | None:
     return _plain_conversion(dimension, unit) or (_referenced(dimension, unit) if dimension.takes_reference else None)
@@ -307,28 +302,28 @@ def _plain_conversion(dimension: Dimension, unit: str) -> Conversion | None:
     expression = _pint_expression(unit, atoms) or _pint_expression(unit.replace(" ", ""), atoms)
     if dimension.pint_unit is None or expression is None:
         return None
-    quantity = _registry().Quantity(expression)
-    if not quantity.is_compatible_with(dimension.pint_unit):
-        return None
-    return Conversion(float(quantity.to(dimension.pint_unit).magnitude))
+    size = size_of(expression, dimension.pint_unit)
+    return None if size is None else Conversion(size)
 
 
 def _temperature_conversion(unit: str, absolute: bool) -> Conversion | None:
     name = _TEMPERATURES.get(re.sub(r"°|deg(rees?)?", "", _compact(unit)))
     if name is None:
         return None
-    zero, hundred = (float(_registry().Quantity(degrees, name).to("degC").magnitude) for degrees in (0.0, 100.0))
-    return Conversion(round((hundred - zero) / 100, 14), zero if absolute else 0.0)
+    degree, zero = TEMPERATURE_SCALES[name]
+    return Conversion(degree, zero if absolute else 0.0)
 
 
 def _pint_expression(unit: str, atoms: Mapping[str, str]) -> str | None:
     """Everything after a slash divides, so that "g/kW-hr" is read as labs mean it."""
     text = re.sub(r"\b(mm|cm|in)[\s._]*(hg|h2o|wc)\b", r"\1\2", _normalised(unit).replace('"', "in"))
     text = re.sub(r"[\s*·⋅.]+([a-z]+)-1\b", r"/\1", text)
-    factors = []
+    factors: list[str] = []
     for side in re.sub(r"[()]", "", text).split("/"):
         words = [word for word in re.split(r"[\s*·⋅._-]+", side) if word]
         if not words or any(word not in atoms for word in words):
             return None
-        factors.append(f"({'*'.join(f'({atoms[word]})' for word in words)})")
-    return f"1.0*{'/'.join(factors)}"
+        product = "*".join(atoms[word] for word in words)
+        is_compound = re.search("[*/]", product.replace("**", ""))
+        factors.append(f"({product})" if factors and is_compound else product)
+    return "/".join(factors)

@@ -64,13 +64,15 @@ def capital(text: str) -> str:
 
 
 def line_ranges(lines: Iterable[int]) -> tuple[tuple[int, int], ...]:
-    ranges: list[tuple[int, int]] = []
-    for line in sorted({int(line) for line in lines}):
-        if ranges and ranges[-1][1] == line - 1:
-            ranges[-1] = (ranges[-1][0], line)
-        else:
-            ranges.append((line, line))
-    return tuple(ranges)
+    import numpy as np  # `--help` has no use for it.
+
+    ordered = lines if isinstance(lines, np.ndarray) else np.fromiter(lines, np.int64)
+    if not len(ordered):
+        return ()
+    if (steps := np.diff(ordered)).min(initial=0) < 0:
+        steps = np.diff(ordered := np.sort(ordered))
+    breaks = np.flatnonzero(steps > 1)
+    return tuple(zip(ordered[[0, *breaks + 1]].tolist(), ordered[[*breaks, -1]].tolist(), strict=True))
 
 
 def part_of(file: str, part: str | None) -> str:

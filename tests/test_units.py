@@ -1,8 +1,10 @@
 """Factors are those of NIST Special Publication 811, appendix B."""
 
+import pint
 import pytest
 
 from compliance import units
+from compliance.unit_sizes import TEMPERATURE_SCALES, USUAL
 
 FACTORS = [
     (units.TIME, "min", 60),
@@ -97,3 +99,14 @@ def test_a_unit_that_is_wrong_or_in_doubt_is_refused(dimension, unit):
 def test_no_spelling_is_unknown_to_pint():
     accepted = {spelling for spelling in units._ATOMS if units.MASS.accepts(spelling)}
     assert accepted == {"ug", "mcg", "mg", "g", "gram", "grams", "kg", "lb", "lbs", "lbm", "oz"}
+
+
+def test_each_kept_size_is_the_one_that_pint_gives():
+    quantity = pint.UnitRegistry().Quantity
+    for unit, sizes in USUAL.items():
+        for expression, size in sizes.items():
+            asked = quantity(f"1.0*{expression}")
+            assert size == (pytest.approx(asked.m_as(unit), rel=1e-14) if asked.is_compatible_with(unit) else None)
+    for name, (degree, zero) in TEMPERATURE_SCALES.items():
+        for reading in (0.0, 500.0):
+            assert reading * degree + zero == pytest.approx(quantity(reading, name).m_as("degC"), abs=1e-10)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
-from pydantic import AliasChoices, BeforeValidator, Field, PlainValidator, create_model, field_validator
+from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field, PlainValidator, create_model, field_validator
 
 from compliance import units as dimensions
 from compliance.channels import CHANNELS, LABEL_CHANNELS, Channel
@@ -29,6 +29,9 @@ ProcedureName = Annotated[Text, BeforeValidator(procedure_name)]
 
 
 class _Constants(Model):
+    # Built once, here. Deferred, its many fields would be built again inside each kind of record.
+    model_config = ConfigDict(defer_build=False)
+
     def given(self) -> Iterator[tuple[str, Quantity]]:
         for name, typed in self:
             if typed is not None:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from compliance.errors import InputError
@@ -22,6 +21,7 @@ _FLAGS = dict.fromkeys(["yes", "y", "true", "1", "1.0", "x", "idle"], 1.0) | dic
 )
 _EITHER_MARK = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMERAL = re.compile(r"([-+−]?[\d.,\s'\u2019]+?(?:[eE][-+]?\d+)?) ?%?")
+_NOT_OF_A_NUMBER = {mark: re.compile(rf"[^-+0-9{mark}eE \t]") for mark in ".,"}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z0-9/]*[!?]?|Err:\d+")
 # A recording may hold its sentinel in single precision.
 _SENTINEL_TOLERANCE = 1e-7
@@ -133,14 +133,20 @@ def decimal_mark(columns: Collection[Cells], delimiter: str) -> str:
 
 def plain_numbers(texts: Texts, decimal: str) -> Floats | None:
     """If all of them are blank, or numbers with no other mark."""
-    if decimal == ",":
-        if any("." in text for text in texts):
-            return None
-        texts = np.array([text.replace(",", ".") for text in texts], dtype=object)
-    try:
-        return np.asarray(pd.to_numeric(texts), dtype=np.float64)
-    except (ValueError, OverflowError):
+    if _NOT_OF_A_NUMBER[decimal].search("".join(texts)):
         return None
+    try:
+        return np.array([float(text.replace(",", ".") or "nan") for text in texts])
+    except ValueError:
+        return None
+
+
+def _number(text: str) -> float:
+    """NaN for what is none. Python alone would also take 1_000, and the digits of any script."""
+    try:
+        return float(text) if text.isascii() and "_" not in text else np.nan
+    except ValueError:
+        return np.nan
 
 
 def numbers(cells: Cells, decimal: str, unit: str = "", sentinels: Sentinels = ()) -> Floats:
@@ -151,7 +157,7 @@ def numbers(cells: Cells, decimal: str, unit: str = "", sentinels: Sentinels = (
         # A column that was pasted from elsewhere may have the other mark.
         mark, ending = clear_mark(cells) or decimal, "%" if re.search("(?i)%|pct|percent", unit) else unit
         texts = [_plain(text.removesuffix(unit).removesuffix(ending).strip(), mark) for text in cells.texts[rows]]
-        found = np.asarray(pd.to_numeric(np.array(texts, dtype=object), errors="coerce"), dtype=np.float64)
+        found = np.array([_number(text) for text in texts])
         for row in rows[np.isnan(found)]:
             if cells.texts[row].lower() not in BLANKS:
                 raise cells.reject(row, _no_number(cells.texts[row]))
@@ -197,9 +203,12 @@ def phase_name(text: str) -> str:
 def _distinct(cells: Cells) -> tuple[NDArray[np.intp], list[str]]:
     """Each row's place among the column's different texts, with its numbers as text too."""
     cells.require_values()
-    places, texts = pd.factorize(cells.texts)
-    of_numbers, found = pd.factorize(cells.values)
-    return np.where(of_numbers < 0, places, len(texts) + of_numbers), [*texts, *(f"{one:.12g}" for one in found)]
+    texts = {text: place for place, text in enumerate(dict.fromkeys(cells.texts))}
+    places = np.fromiter(map(texts.__getitem__, cells.texts), np.intp, len(cells.texts))
+    is_number = ~np.isnan(cells.values)
+    found, among_them = np.unique(cells.values[is_number], return_inverse=True)
+    places[is_number] = len(texts) + among_them
+    return places, [*texts, *(f"{one:.12g}" for one in found)]
 
 
 def interval_names(cells: Cells, label_channel: str) -> Texts:

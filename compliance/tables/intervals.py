@@ -68,7 +68,7 @@ class Interval:
     def samples(self, channel: str) -> Samples | None:
         if window := self.window_of(channel):
             table = window.table
-            return Samples(table.columns[channel][window.rows], table.file, window.lines_of(channel), table.is_log)
+            return Samples(window.values(channel), table.file, window.lines_of(channel), table.is_log)
         if channel in self.constants:
             return Samples(np.array([self.constants[channel].value]))
         return None

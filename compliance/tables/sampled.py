@@ -34,7 +34,7 @@ class SampledInterval(Interval):
         log, clock = self.window_of(channel), self.clock
         if log is None or clock is None or not log.table.is_log or channel in RUNNING_TOTALS or not mean.known:
             return mean
-        values = log.table.columns[channel][log.rows]
+        values = log.values(channel)
         if log is clock:
             return replace(mean, samples=values)
         # Each log has its own clock: a phase's logs begin together, and a mode's end together.

@@ -7,7 +7,6 @@ from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from compliance import sizes
@@ -112,6 +111,8 @@ class TextLayout(Layout):
         text = "\n" + "\n".join(lines)
         if len(lines) <= TAIL or not request.numeric or mark == self.delimiter or not self._is_regular(lines, text):
             return None
+        import pandas as pd  # A calibration's few rows are read in less time than this takes.
+
         indices = {key: column.index for key, column in request.columns.items()}
         blanks: dict[Any, list[str]] = {indices[key]: ["", "NA", "NaN", "nan"] for key in request.numeric}
         frame = pd.read_csv(

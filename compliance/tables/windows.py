@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from compliance.tables.reader import Table
 from compliance.wording import line_in
 
 Rows = NDArray[np.intp]
+T = TypeVar("T", bound=np.generic)
 
 # Timestamps such as 0.1 s are not exact in binary.
 TIME_NOISE = 1e-6
@@ -45,13 +47,27 @@ class Window:
         """One row of bag readings, or a stretch between stated times, is taken to be of the run that counts."""
         return self.runs > 1 or (self.table.is_log and not self.table.is_timed)
 
+    @cached_property
+    def _index(self) -> slice | Rows:
+        is_unbroken = len(self.rows) and (np.diff(self.rows) == 1).all()
+        return slice(self.rows[0], self.rows[-1] + 1) if is_unbroken else self.rows
+
+    def part_of(self, column: NDArray[T]) -> NDArray[T]:
+        """Its rows of a whole column: where it can be, not a copy, and so never to be written to."""
+        part = column[self._index]
+        part.flags.writeable = False
+        return part
+
+    def values(self, channel: str) -> Floats:
+        return self.part_of(self.table.columns[channel])
+
     @property
     def lines(self) -> NDArray[np.int64]:
-        return self.table.lines[self.rows]
+        return self.part_of(self.table.lines)
 
     def lines_of(self, channel: str) -> NDArray[np.int64]:
         """Where this channel's samples stand in the file; a delayed channel's are further down."""
-        return self.table.lines_of(channel)[self.rows]
+        return self.part_of(self.table.lines_of(channel))
 
     @cached_property
     def source(self) -> Source:
@@ -59,9 +75,9 @@ class Window:
 
     @property
     def times(self) -> Floats:
-        return self.table.columns["time"][self.rows]
+        return self.values("time")
 
-    @cached_property
+    @property
     def previous_rows(self) -> Rows:
         """For each row, the run's nearest earlier row that has a time; -1 if there is none."""
         timed = self.run[np.isfinite(self.table.columns["time"][self.run])]

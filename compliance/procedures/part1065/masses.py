@@ -17,7 +17,7 @@ from compliance.procedures.part1065.fuels import composition_of, family_of
 from compliance.procedures.readings import Exhaust, assumed_nmhc, rate_name, water_behind_dryer
 from compliance.procedures.sums import averaged
 from compliance.records.emission_test import EmissionTest
-from compliance.steps import Origin, Source, Value, default, ruled, step
+from compliance.steps import Origin, Source, Value, default, lightened, ruled, step
 from compliance.tables.sampled import SampledInterval
 
 CO2_IN_DRY_AIR = 375
@@ -106,10 +106,10 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
     rates, notes = _with_hydrocarbons(test, rates)
     if dilution_air and "pm" in rates and not filters.has_background(test, interval):
         notes.append(batch_samples.NO_BACKGROUND)
-    working = {key: replace(value, samples=None) for key, value in working.items()}
-    return Exhaust(
-        {gas: rates[gas] for gas in emission.EMITTED if gas in rates}, working | {"flow": flow}, tuple(notes)
-    )
+    working = {key: replace(value, samples=None) for key, value in working.items()} | {"flow": flow}
+    emitted = {gas: rates[gas] for gas in emission.EMITTED if gas in rates}
+    light = iter(lightened([*emitted.values(), *working.values()]))
+    return Exhaust({gas: next(light) for gas in emitted}, {key: next(light) for key in working}, tuple(notes))
 
 
 def _particulate(test: EmissionTest, interval: SampledInterval, flow: Value, ending: str) -> Value:

@@ -4,8 +4,10 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,10 @@ class Cost:
 
     seconds: float
     megabytes: float
+
+    @classmethod
+    def median(cls, costs: Sequence["Cost"]) -> "Cost":
+        return cls(median(one.seconds for one in costs), median(one.megabytes for one in costs))
 
 
 def cost_of(output: Path, *arguments: str | Path) -> Cost:

@@ -5,7 +5,6 @@ Run `.venv/bin/python -m benchmarks.reading`, on Linux or macOS. Each figure is 
 
 import json
 import platform
-import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -88,8 +87,7 @@ REFUSED: dict[str, Callable[[Path], None]] = {
 
 
 def median_cost(output: Path, *arguments: str | Path) -> Cost:
-    costs = [cost_of(output, *arguments) for _ in range(RUNS)]
-    return Cost(statistics.median(one.seconds for one in costs), statistics.median(one.megabytes for one in costs))
+    return Cost.median([cost_of(output, *arguments) for _ in range(RUNS)])
 
 
 def grows_in_proportion(folder: Path, name: str) -> bool:

@@ -28,6 +28,7 @@ from tests.manual.writers import WRITERS
 
 DOCS = {page.stem: read(page) for page in PAGES}
 WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
+OF_OTHER_PROGRAMS = {"installation", "speed"}
 SPANS = {span for text in DOCS.values() for span in spans(text)}
 
 
@@ -94,7 +95,7 @@ def test_every_command_and_option_that_is_named_is_there():
     options = {name: {flag for one in its.params for flag in one.opts} for name, its in main.commands.items()}
     anywhere = {"--help", "--version"}.union(*options.values())
     unknown = []
-    for span in SPANS:
+    for span in (span for page in DOCS.keys() - OF_OTHER_PROGRAMS for span in spans(DOCS[page])):
         first, *rest = span.removeprefix("compliance ").split() or [""]
         flags = {word for word in (first, *rest) if re.fullmatch(r"--[a-z-]+|-[a-z]", word)}
         if first in options or first.startswith("-"):

@@ -10,31 +10,42 @@ import pytest
 from tests.manual.markdown import PAGES, blocks, read, spans
 from tests.reports.keys import PASSWORD, Holder, timestamp_authority, timestamp_server
 
-# How each command that the manual shows and these tests do not run begins, and why.
+# Why a command that the manual shows is not run here, and how each such command begins.
 NOT_RUN = {
-    "compliance demo": "tests/cli/test_commands.py runs it, and it is slow",
-    "./run demo": "the same",
-    "./run verify compliance-demo/reports/T-401.pdf": "that test runs it after the demo",
-    "./run test": "it is this suite",
-    "./run lint": "CI runs it",
-    ".ci/run": "it is CI",
-    "python -m tests.manual": "it writes into the checkout; test_docs.py compares what it would write",
-    "python -m tests.flips": "it takes minutes",
-    "python -m benchmarks": "they take minutes",
+    "tests/cli/test_commands.py runs these, and the demo is slow": (
+        "compliance demo",
+        "./run demo",
+        "./run verify compliance-demo/reports/T-401.pdf",
+    ),
+    "They are CI and this suite": ("./run test", "./run lint", ".ci/run", "python .ci/try_install.py"),
+    "They install; .ci/try_install.py tries the like": (
+        "sudo apt-get install",
+        "python3 -m venv",
+        "python3.11 -m venv",
+        "python -m build",
+        "pip install",
+        "pip freeze",
+        "~/compliance/bin/",
+    ),
+    "They are for Windows, and marked as untested": ("py -m venv", "& $HOME"),
+    "They write into the checkout; test_docs.py compares the tables": ("python -m tests.manual",),
+    "They take minutes": ("python -m tests.flips", "python -m benchmarks"),
 }
+EXCUSED = tuple(start for starts in NOT_RUN.values() for start in starts)
 PROGRAMS = ("compliance ", "./run ", "python ", "pip ", ".venv/", ".ci/")
 NOT_COMMANDS = ("text", "toml", "python", "jinja")
+ONLY_A_NAME = re.compile(r"compliance (?!rules)\w+|python -m compliance")
 PLACEHOLDER = re.compile(r" [A-Z]{3,}\b(?!-)")
 
 
 def is_exempt(line):
-    return line.removeprefix(".venv/bin/").startswith(tuple(NOT_RUN))
+    return line.removeprefix(".venv/bin/").startswith(EXCUSED)
 
 
 def commands_in_prose(text):
     """Without those that only name a command, or that have a placeholder; test_docs.py checks their words."""
     named = (span for span in spans(text) if span.startswith(PROGRAMS) and not PLACEHOLDER.search(span))
-    return [span for span in named if span == "compliance rules" or not re.fullmatch(r"compliance \w+", span)]
+    return [span for span in named if not ONLY_A_NAME.fullmatch(span)]
 
 
 def shown(text):
@@ -96,7 +107,7 @@ def test_the_commands_of_a_page(page, shell, capsys):
 
 def test_nothing_is_excused_that_no_page_shows():
     lines = [line.removeprefix(".venv/bin/") for page in PAGES for line in shown(read(page))]
-    assert [start for start in NOT_RUN if not any(line.startswith(start) for line in lines)] == []
+    assert [start for start in EXCUSED if not any(line.startswith(start) for line in lines)] == []
 
 
 def test_each_of_the_three_walk_throughs_has_one_page():

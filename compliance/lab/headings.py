@@ -30,6 +30,9 @@ class Heading:
     def label(self) -> str:
         return self.id or self.name
 
+    def used(self, instrument: str) -> bool:
+        return any(same(instrument, one) for one in self.instruments)
+
 
 def same(one: str | None, other: str | None) -> bool:
     """Whatever the letter case and the spaces, so that a slip in typing hides nothing."""

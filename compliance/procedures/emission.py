@@ -28,8 +28,6 @@ from compliance.tables.windows import Rows
 from compliance.wording import capital, listed
 
 EMITTED = ("hc", "nmhc", "nmnehc", "ch4", "methanol", "formaldehyde", "thce", "nmhce", "nox", "co", "co2", "n2o", "pm")
-# Each result of fuel consumption, with the ending of the fuel that it weights.
-FUEL_RESULTS = {"bsfc": "", "bsfc_carbon_balance": "_carbon_balance"}
 NEEDS_IGNITION = Need.key("engine", "ignition", '"…" # spark or compression')
 ALWAYS_REQUIRED = (
     "data.inputs",
@@ -157,10 +155,20 @@ def as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> I
             yield f"Rounded as {citation} asks, {RESULT_LABELS[name]} is reported as {rounded:f} {result.unit}."
 
 
-def composites(cycle: Cycle, found: Sequence[EngineInterval], equation: Equation[...], output: str) -> dict[str, Value]:
-    """The equation takes each interval's amount of a pollutant or of fuel, its `output`, and its weight."""
-    absent, results, fuel = absent_intervals(cycle, found), {}, found[0].fuel_key
-    amounts = {name: name for name in EMITTED} | {name: f"{fuel}{ending}" for name, ending in FUEL_RESULTS.items()}
+def fuel_results(fuel: str) -> dict[str, str]:
+    return {"bsfc": fuel, "bsfc_carbon_balance": f"{fuel}_carbon_balance"}
+
+
+def weighted_amounts(fuel: str) -> dict[str, str]:
+    """Each result, with the amount of the intervals that it weights."""
+    return {name: name for name in EMITTED} | fuel_results(fuel)
+
+
+def composites(
+    cycle: Cycle, found: Sequence[EngineInterval], amounts: Mapping[str, str], equation: Equation[...], output: str
+) -> dict[str, Value]:
+    """The equation takes the `amounts`, each interval's `output`, and the weights."""
+    absent, results = absent_intervals(cycle, found), {}
     for name, amount in amounts.items():
         if any(amount in one.results for one in found):
             columns = (of_each(found, key) for key in (amount, output, "weight"))

@@ -19,6 +19,8 @@ from compliance.steps import Value, ruled, step
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_modes
 
+WEIGHTED = emission.weighted_amounts("fuel_flow")
+
 
 @dataclass(frozen=True, eq=False)
 class ModeResult(EngineInterval):
@@ -68,7 +70,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> ModalCalculation:
         modes = [_mode(inputs, interval, None) for interval in measurements.intervals.values()]
     else:
         modes = list(_cycle_modes(inputs, cycle, classification, measurements))
-        results = emission.composites(cycle, modes, equations.weighted, "power")
+        results = emission.composites(cycle, modes, WEIGHTED, equations.weighted, "power")
     return ModalCalculation(
         measurements=measurements,
         results=results,

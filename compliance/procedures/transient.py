@@ -21,6 +21,8 @@ from compliance.tables.loading import load_phases
 from compliance.units import BRAKE_SPECIFIC, WORK
 from compliance.wording import listed
 
+FUELS = emission.fuel_results("fuel")
+
 
 @dataclass(frozen=True, eq=False)
 class PhaseResult(EngineInterval):
@@ -77,8 +79,8 @@ def _phase(inputs: Inputs[EmissionTest], interval: Interval, weight: float | Non
 
 
 def _weighted(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
-    results = emission.composites(cycle, phases, equations.weighted_by_work, "work")
-    return results | {name: in_unit(name, results[name], "lb/bhp-hr", BRAKE_SPECIFIC) for name in emission.FUEL_RESULTS}
+    results = emission.composites(cycle, phases, emission.weighted_amounts("fuel"), equations.weighted_by_work, "work")
+    return results | {name: in_unit(name, results[name], "lb/bhp-hr", BRAKE_SPECIFIC) for name in FUELS}
 
 
 def _notes(test: EmissionTest) -> Iterator[str]:

@@ -7,6 +7,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from compliance import units
 from compliance.channels import RESULT_LABELS
+from compliance.moved import still_offers
 from compliance.records.analyzers import Analyzers
 from compliance.records.base import DataFile, Method, Record
 from compliance.records.engine import Engine, Fuel
@@ -242,3 +243,6 @@ class EmissionTest(Record):
     @property
     def relies_on(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.instruments))
+
+
+still_offers(__name__, "Application MassFractions", now_in="compliance.records.engine")

@@ -228,8 +228,8 @@ def _before_drift(inputs: Inputs[EmissionTest], one: EngineInterval) -> Amounts:
 
 
 def _composites(cycle: Cycle, found: Sequence[EngineInterval], before_drift: Sequence[Amounts]) -> dict[str, Value]:
-    output = found[0].output_key
-    results = emission.composites(cycle, found, equations.composite, output)
+    amounts, output = emission.weighted_amounts(found[0].fuel_key), found[0].output_key
+    results = emission.composites(cycle, found, amounts, equations.composite, output)
     if all(amounts is one.results for amounts, one in zip(before_drift, found, strict=True)):
         return results
     weighting = {"works": emission.of_each(found, output), "weights": emission.of_each(found, "weight")}

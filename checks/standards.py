@@ -32,7 +32,8 @@ def standards(case: EmissionCase) -> Iterator[Finding]:
     for pollutant, comparisons in by_pollutant.items():
         findings = [judge(case, f"standard.{pollutant}", comparison) for comparison in comparisons]
         question = comparisons[0].standard.question
-        if question and len({finding.status is Status.FAIL for finding in findings}) > 1:
+        fails_one = worst(findings).status is Status.FAIL
+        if question and fails_one and any(finding.status is not Status.FAIL for finding in findings):
             yield replace(
                 worst(findings),
                 status=Status.MISSING,

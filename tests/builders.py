@@ -122,17 +122,18 @@ class Draft:
         """The column rules take most of a log's time, so a test that is about something else leaves them out."""
         if column_rules:
             return without_a_crash(compliance.evaluate(self.path))
-        return self._by([one.id for one in installed_checks().checks if not one.batch])
+        checks = installed_checks().checks
+        return without_a_crash(self.evaluation_by(*(one.id for one in checks if not one.batch)).to_json())
 
     def checked_by(self, *ids):
         """Of an emission test's own checks, only these. The calibrations that it relies on still get theirs."""
         checks = installed_checks().checks
         assert set(ids) <= {one.id for one in checks}
-        return self._by([*ids, *(one.id for one in checks if "emission-test" not in one.kinds and not one.batch)])
+        others = (one.id for one in checks if "emission-test" not in one.kinds and not one.batch)
+        return without_a_crash(self.evaluation_by(*ids, *others).to_json())
 
-    def _by(self, ids):
-        evaluator = Evaluator(installed_checks().only(ids))
-        return without_a_crash(evaluator.evaluate([Folders().load(self.path)[0]])[0].to_json())
+    def evaluation_by(self, *ids):
+        return Evaluator(installed_checks().only(ids)).evaluate([Folders().load(self.path)[0]])[0]
 
     def status(self, prefix, subject=None):
         return self.evaluate().status(prefix, subject)
@@ -217,6 +218,10 @@ class Lab:
             "deterioration": {"hc_nox": 1.0} if marine else {"hc_nox": 1.0, "co": 1.0},
         }
         return self.new("test", "emission-test", as_log(modes, seconds) if seconds else modes, keys, changes)
+
+    def short_test(self, **changes):
+        """The same engine at full load and at idle only."""
+        return self.test(points=TWO_MODES, cycle="C", **changes)
 
     def instrument(self, measures, unit, full_scale, points, name="calibration", **changes):
         """`points` are (reference, reading) or (reference, reading, "yes") for idle."""

@@ -31,3 +31,22 @@ def test_without_a_thermometer_the_temperature_is_missing(lab):
     without = {"constants": {"intake_temperature": None}}
     assert temperatures(molar.steady(lab, cycle="C", **without)) == {"at the start": "missing"}
     assert lab.test(**without).checked_by("conditions.temperature").statuses("conditions") == {"ambient": "missing"}
+
+
+@pytest.mark.parametrize(("ambient", "named"), [("25 degC", "ambient temperature"), (None, "intake temperature (")])
+def test_the_finding_names_the_thermometer(lab, ambient, named):
+    draft = molar.steady(lab, cycle="C", constants={"ambient_temperature": ambient})
+    finding = draft.checked_by("conditions.ambient").finding("conditions.temperature", "at the start")
+    assert finding["message"].startswith(f"The {named}")
+
+
+@pytest.mark.parametrize(("procedure", "cycle", "status"), [("part1039", "D2", "missing"), ("part1054", "C", None)])
+def test_the_pressure_of_the_map_is_needed_only_where_the_part_maps_the_engine(lab, procedure, cycle, status):
+    outcome = molar.steady(lab, procedure, cycle).checked_by("conditions.pressure")
+    assert outcome.status("conditions.pressure.map") == status
+
+
+def test_a_condition_holds_in_every_mode(lab):
+    """1065.140(b) asks for dilution air of at least 15 °C."""
+    draft = molar.steady(lab, cycle="C", sampling="dilute").put("dilution_temperature [degC]", [25, 14])
+    assert draft.checked_by("conditions.limits").status("conditions.dilution_air") == "fail"

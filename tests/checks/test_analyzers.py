@@ -1,7 +1,7 @@
 import pytest
 
-from tests import molar
-from tests.builders import CO, CO2, HC, NOX, analyzer
+from tests import heavy, molar
+from tests.builders import CO, CO2, HC, NOX, Lab, analyzer
 
 
 def test_each_range_used_is_judged_and_an_unused_one_is_not(lab):
@@ -72,3 +72,39 @@ def test_a_span_gas_is_not_set_against_readings_of_zero(lab):
     draft = molar.steady(lab, cycle="C", analyzers={"nox": {"span_gas": "100 ppm"}}).put(NOX, 0.0)
     assert draft.checked_by("analyzer.span_gas").status("analyzer.span_gas") is None
     assert draft.put(NOX, 200.0).checked_by("analyzer.span_gas").finding("analyzer.span_gas")["value"] == 50
+
+
+@pytest.mark.parametrize(
+    ("reading", "base", "share"), [(50.0, "highest reading", 180), (100.0, "range", 90), (0.0, "range", 90)]
+)
+def test_a_span_gas_is_set_against_the_highest_reading_inside_its_range(lab, reading, base, share):
+    draft = molar.steady(lab, cycle="C", analyzers={"nox": {"range": "100 ppm", "span_gas": "90 ppm"}})
+    finding = draft.put(NOX, reading).checked_by("analyzer.span_gas").finding("analyzer.span_gas")
+    assert (finding["value"], f"of the {base}," in finding["message"]) == (pytest.approx(share), True)
+
+
+def test_part_90_limits_the_span_gas_of_each_gass_highest_range(lab):
+    """90.326(a) asks for 75 % of it."""
+    low_gas = [
+        analyzer(scale) | dict.fromkeys(["span_gas", "span_before"], f"{0.7 * scale} ppm") for scale in (200, 1000)
+    ]
+    outcome = lab.test(analyzers={"nox": low_gas, "co": analyzer(100_000)}).checked_by("analyzer.span")
+    assert outcome.statuses("analyzer.span_gas.nox") == {"nox, 1000 ppm range": "fail"}
+
+
+@pytest.mark.parametrize(
+    ("readings", "erratic", "status"),
+    [([100, 200] * 3, True, "missing"), ([100, 201] * 3, True, "pass"), ([150] * 5 + [20], False, "pass")],
+)
+def test_a_reading_at_15_percent_is_not_low_and_a_mean_there_is_not_above_it(lab, readings, erratic, status):
+    draft = lab.test(analyzers={"nox": analyzer(1000, erratic=erratic)}).put(NOX, readings)
+    assert draft.checked_by("analyzer.range").status("analyzer.range.nox") == status
+
+
+@pytest.mark.parametrize(
+    ("build", "hang_up", "status"),
+    [(Lab.short_test, "1 ppmC", "pass"), (heavy.nonroad, None, None), (heavy.nonroad, "1 ppmC", "pass")],
+)
+def test_hang_up_is_read_on_the_hc_analyzer_and_is_optional_under_part_89(lab, build, hang_up, status):
+    draft = build(lab, analyzers={"hc": analyzer(5000, "ppmC", hang_up=hang_up)})
+    assert draft.checked_by("analyzer.hang_up").status("analyzer.hang_up") == status

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.builders import CO, CO2, FUEL, HC, NOX, SIX_MODES, SPEED, TIME, TORQUE, as_log, mode_table
+from tests.heavy import highway_log
 
 
 @pytest.fixture
@@ -243,3 +244,32 @@ def test_a_mode_rerun_at_once_stands_alone_if_it_is_long_enough(log, last_unlabe
 )
 def test_a_whole_column_of_nonsense_fails_without_a_crash(passing, column, value):
     assert passing.put(column, value).evaluate().verdict == "fail"
+
+
+def test_a_window_that_passes_has_its_own_expectations_as_evidence(lab):
+    finding = lab.short_test(seconds=120).checked_by("data.continuity").finding("data.continuity", "mode 1")
+    evidence = {one["expectation"].removeprefix("expect_column_values_"): one for one in finding["evidence"]}
+    assert evidence["to_be_between"]["columns"] == ["time_step", "time_step_in_periods", "period"]
+    assert (evidence["to_be_between"]["element_count"], "lab policy" in finding["citation"]) == (120, False)
+
+
+def test_four_faults_are_spelled_out_and_the_rest_counted(lab):
+    draft = lab.short_test(seconds=120).put(SPEED, None, [130])
+    for column in (HC, CO, CO2, NOX):
+        draft.put(column, None, [10, 130])
+    first, second = draft.checked_by("data.continuity").findings("data.continuity")
+    assert ("more fault" in first["message"], second["message"].endswith(" 1 more fault of this kind.")) == (
+        False,
+        True,
+    )
+
+
+def test_a_torque_may_stand_still_only_at_idle(lab):
+    draft = lab.short_test(seconds=120).put(TORQUE, [21.2] * 120 + [0.1] * 120)
+    assert draft.checked_by("data.frozen").statuses("data.frozen") == {"torque, mode 1": "warn"}
+
+
+def test_in_a_phase_torque_may_rest_at_zero_and_a_gas_may_not(lab):
+    draft = highway_log(lab, reference=(np.linspace(1000, 2000, 40), np.linspace(100, 400, 40)))
+    outcome = draft.put(TORQUE, 0, range(35)).put(NOX, 0, range(35)).checked_by("data.frozen")
+    assert outcome.statuses("data.frozen") == {"nox, cold phase": "warn"}

@@ -2,6 +2,8 @@ from datetime import date
 
 import pytest
 
+from checks.causes import likely_causes
+
 FUEL = ("fuel_flow", "kg/h", 5)
 CERTIFICATE = {"file": "certificate.pdf", "result": "pass", "due": date(2009, 3, 5)}
 
@@ -76,3 +78,30 @@ def test_a_band_that_depends_on_the_full_scale_cannot_fail_without_it(lab, full_
     """86.1308-84(a) allows 3 % of the reading, or 2.5 lbf·ft on a scale of up to 550 and more on larger ones."""
     draft = lab.instrument("torque", "lbf*ft", full_scale, [(50, 54), (400, 400)], procedure="part86")
     assert draft.checked_by().status("instrument.accuracy") == status
+
+
+def test_an_offset_at_zero_is_judged_where_the_rule_has_no_limit_of_its_own_there(lab):
+    points = [(0, 10), *((100 * n, 100 * n) for n in range(1, 10))]
+    assert lab.instrument("torque", "N*m", 1000, points).checked_by().status("instrument.zero") == "missing"
+    assert lab.instrument("nox", "ppm", 1000, points, procedure="part89").checked_by().status("instrument.zero") is None
+
+
+@pytest.mark.parametrize(("name", "words"), [("Weights", "certificate is not"), (None, "name and certificate are not")])
+def test_what_a_reference_lacks_is_named(lab, name, words):
+    reference = {"name": name, "expires": date(2009, 1, 1), "uncertainty": "0.1 %"}
+    assert words in lab.converter(98, reference=reference).checked_by().finding("calibration.reference")["message"]
+
+
+@pytest.mark.parametrize(("reference", "status"), [(None, "pass"), ({"expires": date(2008, 1, 1)}, "fail")])
+def test_a_certificate_covers_its_reference_unless_the_record_says_more(lab, reference, status):
+    certificate = {"file": "certificate.pdf", "result": "pass", "due": date(2009, 1, 1)}
+    keys = {"instrument": "M-1", "measures": "speed", "certificate": certificate, "reference": reference}
+    draft = lab.new("speed", "instrument-calibration", None, keys, {})
+    draft.path.with_name("certificate.pdf").write_bytes(b"%PDF")
+    assert draft.checked_by().status("calibration.reference") == status
+
+
+@pytest.mark.parametrize(("recovery", "slip", "fits"), [(34.2, "ppmC3", True), (94.5, "0 °C", False)])
+def test_a_small_slip_must_fit_more_closely_than_a_gross_one(recovery, slip, fits):
+    """Undone, they leave 102.6 % and 101.4 %."""
+    assert any(slip in cause for cause in likely_causes(recovery, 2)) is fits

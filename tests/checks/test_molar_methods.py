@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests import molar
-from tests.builders import FUEL, TORQUE
+from tests.builders import FUEL, NOX, TORQUE
 from tests.molar import CVS, span, steady, transient
 
 DRIFT = "analyzer.drift.results"
@@ -112,3 +112,57 @@ def test_a_logged_sample_flow_needs_the_total_flow(lab):
 def test_a_venturi_whose_temperature_is_not_logged_does_not_excuse_a_swinging_flow(lab):
     """The flow swings by 5 %, where 1065.545(b) allows 2.5 %."""
     assert filtered(lab, [19.0, 21.0] * 20).checked_by("sampling.proportional").status("sampling") == "fail"
+
+
+def test_each_mode_whose_carbon_balances_has_its_own_finding(lab):
+    outcome = steady(lab, cycle="C", sampling="raw-air-fuel", seconds=60).checked_by("carbon.error")
+    assert outcome.statuses("carbon.error") == {"mode 1": "pass", "mode 2": "pass"}
+
+
+def test_an_air_flow_must_be_logged_and_move(lab):
+    averages = steady(lab, cycle="C", sampling="raw-air").checked_by("data.recorded")
+    log = steady(lab, cycle="C", sampling="raw-air", seconds=60)
+    outcomes = averages, log.checked_by("data.recorded"), log.put("air_flow [mol/s]", 0.3).checked_by("data.recorded")
+    assert [outcome.status("data.recorded") for outcome in outcomes] == ["missing", "pass", "missing"]
+
+
+def test_the_drift_of_nmhc_needs_the_methane_analyzer_only_where_that_is_read(lab):
+    draft = steady(lab, "part1039", "D2", analyzers={"hc": span(1000, "ppmC")})
+    assert draft.checked_by(DRIFT).status("analyzer.drift.hc") == "pass"
+    finding = draft.put(molar.header("ch4"), 3.0).checked_by(DRIFT).finding("analyzer.drift.hc")
+    assert (finding["status"], "[analyzers.ch4]" in finding["add"]["lines"]) == ("missing", True)
+
+
+@pytest.mark.parametrize(("nox", "base", "may_be_kept"), [(0.3, "standard", True), (0.6, "uncorrected result", False)])
+def test_a_drift_far_enough_under_the_standard_may_be_kept_by_a_deviation(lab, nox, base, may_be_kept):
+    """The standard is 0.40 g/kWh, and the correction takes 9 % off: 0.273 + 2 × 0.027 is still under it."""
+    draft = steady(lab, "part1039", "D2")
+    draft.scale(NOX, nox / draft.checked_by().value("nox")).set(analyzers={"nox": span(100, gain=1.2)})
+    finding = draft.checked_by(DRIFT).finding("analyzer.drift.nox")
+    assert (finding["status"], f"of the {base}," in finding["message"]) == ("fail", True)
+    assert ("1065.550(b)(4)" in finding["action"]) is may_be_kept
+
+
+def test_a_phase_that_strays_from_its_reference_is_to_be_rerun(lab):
+    draft = transient(lab, seconds=60, feedback=lambda speed, torque: (1.1 * speed, torque))
+    finding = draft.checked_by("cycle.validation").finding("cycle.regression.speed.slope", "cold phase")
+    assert (finding["status"], finding["action"]) == ("fail", "Rerun the cold phase.")
+
+
+@pytest.mark.parametrize(("oxygen", "asked"), [(0.0, []), (None, ["[fuel]\no_c = …"])])
+def test_part_1054_asks_for_the_fuels_ratio_that_is_lacking(lab, oxygen, asked):
+    outcome = steady(lab, cycle="C", fuel={"o_c": oxygen}).checked_by("method.fuel")
+    assert [finding["add"]["lines"] for finding in outcome.findings("method.fuel")] == asked
+
+
+def test_in_a_phase_the_fuel_may_be_cut_but_no_gas_drops_out(lab):
+    draft, rising = transient(lab, "raw-air-fuel", reference=STEADY_LOAD), 1 + np.arange(40) / 1000
+    draft.scale(FUEL, rising).scale(NOX, rising).put(FUEL, 0, [5]).put(NOX, 0, [5])
+    assert draft.checked_by("data.dropout").statuses("data.dropout") == {"nox, cold phase": "fail"}
+
+
+def test_a_zero_is_a_lost_sample_only_where_it_is_not_logged(lab):
+    bags = steady(lab, cycle="C").put(NOX, 0, [0]).checked_by("data.dropout.samples")
+    assert bags.statuses("data.dropout.batch") == {"nox, mode 1": "missing"}
+    log = steady(lab, cycle="C", seconds=60).put(NOX, 0).checked_by("data.dropout.samples")
+    assert log.statuses("data.dropout.batch") == {}

@@ -1,12 +1,12 @@
 """Calibrations and verifications under Part 1065, and what they leave to each test."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
 
 from tests import molar
-from tests.builders import CO2, TIME
+from tests.builders import CO2, FUEL, NOX, TIME
 from tests.molar import CVS, judged, steady, transient, verification
 
 ID = "calibration.current"
@@ -136,3 +136,84 @@ def test_a_pump_calibrated_at_two_speeds_needs_the_tests_own(lab):
     lab.pump([1] * 12, np.array([1500.0, 750.0] * 6), procedure="part1065", date=CHECKED)
     finding = in_a_tunnel(lab, "pdp").checked_by(f"{ID}.tunnel").finding(f"{ID}.range")
     assert (finding["status"], finding["add"]["lines"]) == ("missing", '[constants]\npump_speed = "… rpm"')
+
+
+@pytest.mark.parametrize(("principle", "status"), [("ftir", "pass"), ("ndir", "fail")])
+def test_an_ftirs_linearity_holds_for_370_days_and_anothers_for_35(lab, principle, status):
+    molar.linearity(lab, "co", "%", range(11), date=CHECKED - timedelta(100))
+    draft = steady(lab, cycle="C", instruments=register(lab, M_1={"measures": "co", "principle": principle}))
+    assert draft.checked_by(ID).status(ID, "M-1") == status
+
+
+@pytest.mark.parametrize(
+    ("channel", "unit", "status"), [("nox", "ppm", "pass"), ("intake_dewpoint", "degC", "missing")]
+)
+def test_a_check_from_zero_covers_a_gass_noise_below_zero_and_nothing_else(lab, channel, unit, status):
+    molar.linearity(lab, channel, unit, range(11))
+    instruments = register(lab, M_1={"measures": channel})
+    air = {"intake_humidity": None, "intake_dewpoint": "-1 degC"}
+    draft = steady(lab, cycle="C", instruments=instruments, constants=air)
+    assert draft.put(NOX, [5, -0.1]).checked_by(ID).status(ID, "M-1") == status
+
+
+def test_a_blank_point_leaves_the_number_of_points_open(lab):
+    assert (
+        judged(molar.critical(lab, [1] * 10).put("cvs_pressure [kPa]", None, [3])).status("cvs.kv.taken") == "missing"
+    )
+
+
+def test_the_points_taken_are_told_from_those_that_remain(lab):
+    outcome = judged(molar.subsonic(lab, [1] * 10, omit_points=[10]))
+    assert "points taken is 10;" in outcome.finding("cvs.ssv.taken")["message"]
+    assert "points that remain is 9;" in outcome.finding("cvs.ssv.points")["message"]
+
+
+def test_what_a_share_is_of_stands_between_commas(lab):
+    outcome = judged(molar.linearity(lab, "co", "ppm", range(10)))
+    assert outcome.finding("instrument.accuracy.offset")["message"].startswith("The offset, of max, is 0")
+    leak = judged(verification(lab, "leak", low_flow={"flow": "0 L/min", "normal_flow": "10 L/min"}))
+    assert leak.finding("analyzer.leak")["message"].partition(" is 0")[0].count(",") == 2
+
+
+@pytest.mark.parametrize(("mapped", "status"), [(40, "pass"), (21.2, "missing")])
+def test_a_torque_meters_offset_is_of_the_engines_mapped_torque(lab, mapped, status):
+    """Table 1 allows 1 %: 0.3 N·m is 0.75 % of 40 N·m, and 1.4 % of 21.2 N·m."""
+    molar.linearity(lab, "torque", "N*m", np.arange(0, 101, 10), np.arange(0, 101, 10) + 0.3)
+    instruments = register(lab, M_1={"measures": "torque"})
+    draft = steady(lab, cycle="C", instruments=instruments, engine={"max_torque": f"{mapped} N*m"})
+    assert draft.checked_by(f"{ID}.linearity").status(f"{ID}.engine") == status
+
+
+def test_a_carbon_balance_verifies_the_exhaust_meter_that_it_rests_on(lab):
+    instruments = register(lab, M_1={"measures": "exhaust_molar_flow"})
+    draft = steady(lab, cycle="C", sampling="raw-exhaust", seconds=60, instruments=instruments)
+    assert draft.checked_by(ID).status(ID, "M-1") == "missing"
+    fuel = molar.burnt("part1054", draft.table[molar.SPEED], draft.table[molar.TORQUE])
+    assert draft.put(FUEL, fuel).checked_by(ID).status(ID, "M-1") == "pass"
+
+
+@pytest.mark.parametrize(("slope", "status"), [(1, "pass"), (1.03, "missing")])
+def test_a_linearity_check_that_passed_stands_in_for_the_propane_check_of_a_cvs(lab, slope, status):
+    molar.linearity(lab, "cvs_flow", "m3/min", np.arange(0, 50, 5), slope * np.arange(0, 50, 5), instrument="CVS-1")
+    assert in_a_tunnel(lab, "cfv").checked_by(f"{ID}.tunnel").status(f"{ID}.propane") == status
+
+
+@pytest.mark.parametrize(("response", "status"), [(0.1, "pass"), (30, "fail")])
+def test_interference_is_of_this_tests_co_at_the_standard(lab, response, status):
+    """5.0 g/kWh at 47 kW in 20 mol/s is 117 ppm, of which 1065.355 allows 2 %."""
+    readings = {"response": f"{response} ppm", "expected": "2000 ppm"}
+    verification(lab, "interference", measures="co", interference=readings)
+    draft = steady(lab, "part1039", "D2", "dilute", instruments=register(lab, M_1={"measures": "co"}))
+    finding = draft.checked_by(f"{ID}.analyzers").finding(f"{ID}.interference.use")
+    assert (finding["status"], finding["value"]) == (status, pytest.approx(100 * response / 117, rel=0.01))
+    assert finding["file"].endswith("verification/record.toml")
+
+
+@pytest.mark.parametrize(("dry", "status"), [(["nox"], "pass"), ([], "missing")])
+def test_the_water_of_this_exhaust_quenches_only_wet_nox(lab, dry, status):
+    """The check's 2 % of water quenches 1 %; raw exhaust has over 10 %."""
+    water = {"no_dry": "100 ppm", "no_wet": "97.02 ppm", "water_measured": "0.02 mol/mol"}
+    co2 = {"no_span": "200 ppm", "no_measured": "100 ppm", "co2_span": "30 %", "co2_actual": "15 %"}
+    verification(lab, "quench", quench=water | co2 | {"water_expected": "0.02 mol/mol", "co2_expected": "15 %"})
+    draft = steady(lab, cycle="C", data={"dry": dry}, instruments=register(lab, M_1={"measures": "nox"}))
+    assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.quench.use") == status

@@ -75,3 +75,27 @@ def test_an_uncontrolled_sample_flow_fails(lab):
 def test_unmetered_air_must_be_counted(lab, stated, bypass, status):
     draft = lab.test(sampling="raw-air-fuel", engine={"unmetered_air": stated}, constants={"bypass_air_flow": bypass})
     assert draft.status("sampling.air_bypass") == status
+
+
+@pytest.mark.parametrize(("constant", "file"), [("190 degC", "record.toml"), (None, "lab.toml")])
+def test_a_lines_temperature_points_to_where_it_is_stated(lab, constant, file):
+    draft = lab.cell(hc_line_temperature="190 degC").short_test(constants={"hc_line_temperature": constant})
+    assert draft.checked_by("sampling.lines").finding("sampling.hc_line")["file"].endswith(file)
+
+
+@pytest.mark.parametrize(("sampling", "citation"), [("dilute", "40 CFR 90.421(a)"), ("raw-fuel", "40 CFR 90.415")])
+def test_an_unheated_line_cites_the_section_of_its_sampling(lab, sampling, citation):
+    outcome = lab.cell(nox_line_heated=False).short_test(sampling=sampling).checked_by("sampling.lines")
+    assert outcome.finding("sampling.nox_line")["citation"] == citation
+
+
+@pytest.mark.parametrize(("heated", "status"), [(None, "pass"), (False, "fail")])
+def test_a_filters_temperature_serves_unless_it_is_declared_unheated(lab, heated, status):
+    draft = lab.cell(heated_filter=heated).short_test(constants={"filter_temperature": "190 degC"})
+    assert draft.checked_by("sampling.lines").status("sampling.filter") == status
+
+
+def test_a_sample_venturis_pressures_are_paired_sample_by_sample(lab):
+    draft = lab.short_test(sampling="dilute", seconds=120).put("sample_venturi_inlet [kPa]", [60, 100] * 120)
+    outcome = draft.put("sample_venturi_outlet [kPa]", [24, 40] * 120).checked_by("sampling.sample_flow")
+    assert outcome.finding("sampling.sample_flow")["value"] == pytest.approx(0.4)

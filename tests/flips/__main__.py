@@ -18,7 +18,7 @@ MODULES = [
     "compliance.judging",
     "compliance.limits",
 ]
-TESTS = ["tests/checks", "tests/lab", "tests/procedures"]
+TESTS = ["tests/checks", "tests/lab", "tests/procedures", "tests/tables/test_mappings.py", "tests/tables/test_runs.py"]
 
 
 def parse_arguments() -> argparse.Namespace:

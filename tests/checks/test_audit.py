@@ -129,3 +129,9 @@ def test_a_result_at_its_limit_is_no_excess(submitted, left_out, status):
 def test_tests_up_to_twelve_hours_apart_repeat_each_other(hours, status):
     records = examined("A", claimed=True), examined("B", hours=hours, results={"hc_nox": 6})
     assert found(selection.best_of_several, *records)[0].status is status
+
+
+def test_a_result_of_zero_is_no_yardstick():
+    best = examined("A", results={"co": 0, "hc_nox": 4}, claimed=True)
+    (finding,) = found(selection.best_of_several, best, examined("B", results={"co": 0, "hc_nox": 5}))
+    assert "A (hc_nox 4 g/kWh)" in finding.message

@@ -78,3 +78,18 @@ def test_a_mode_that_is_short_as_a_whole_is_found_once(lab):
     draft = heavy.nonroad(lab, cycle="4-mode", seconds=295).set(cycle="none")
     outcome = draft.checked_by("data.window", "data.window.mode")
     assert outcome.statuses("data.window") == {f"mode {number}": "fail" for number in range(1, 5)}
+
+
+def test_a_maximum_that_is_lacking_is_asked_for_in_the_rules_unit(lab):
+    outcome = heavy.highway_log(lab, 40, engine={"max_torque": None}).checked_by("cycle.regression")
+    assert outcome.finding("cycle.regression.torque.error")["add"]["lines"] == '[engine]\nmax_torque = "… lbf*ft"'
+
+
+def test_a_mode_that_is_sampled_as_soon_as_the_last_has_ended_was_not_stabilized(lab):
+    outcome = molar.steady(lab, "part1045", seconds=60).checked_by("mode.stabilization")
+    assert [outcome.status("mode.stabilization", f"mode {number}") for number in (1, 2)] == ["missing", "fail"]
+
+
+def test_a_mode_may_have_lost_as_much_as_its_whole_window(lab):
+    draft = lab.short_test(seconds=250).drop(rows=range(130, 250))
+    assert draft.checked_by("data.mode_end").statuses("data.mode_end") == {"mode 1": "missing"}

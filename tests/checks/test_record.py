@@ -39,3 +39,8 @@ def test_the_modes_whose_mass_is_negative_are_named(lab):
     outcome = lab.test().put(NOX, [0, -5, 20, -5, 20, 20]).checked_by("data.plausible")
     assert "negative (mode 2 and 4)" in outcome.finding("data.plausible", "negative nox")["message"]
     assert outcome.statuses("data.plausible").keys() == {"negative nox"}
+
+
+def test_a_gas_that_is_negative_in_every_mode_is_wholly_negative(lab):
+    outcome = lab.short_test().put(NOX, -1.0).checked_by("data.plausible")
+    assert outcome.finding("data.plausible", "negative nox")["value"] == pytest.approx(100)

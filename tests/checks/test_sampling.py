@@ -99,3 +99,10 @@ def test_a_sample_venturis_pressures_are_paired_sample_by_sample(lab):
     draft = lab.short_test(sampling="dilute", seconds=120).put("sample_venturi_inlet [kPa]", [60, 100] * 120)
     outcome = draft.put("sample_venturi_outlet [kPa]", [24, 40] * 120).checked_by("sampling.sample_flow")
     assert outcome.finding("sampling.sample_flow")["value"] == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize(("seconds", "status"), [(120, "fail"), (None, "pass")])
+def test_only_logged_dilute_hc_needs_its_line_near_190_degrees(lab, seconds, status):
+    """90.421(b)(2)(v) asks for 190 ± 11 °C, and 90.408(c)(3) for 110 to 230 °C."""
+    draft = lab.cell(hc_line_temperature="150 degC").short_test(sampling="dilute", seconds=seconds)
+    assert draft.checked_by("sampling.lines").status("sampling.hc_line") == status

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests import molar
+from tests import heavy, molar
+from tests.builders import NOX
 
 
 @pytest.mark.parametrize(("factor", "statuses"), [(1.0, ("pass", "pass")), (None, ("missing", None))])
@@ -29,3 +30,16 @@ def test_a_factor_that_is_not_applied_as_typed_is_pointed_out(lab, factor, messa
 def test_a_factor_of_1_is_right_where_factors_are_added_too(lab):
     draft = molar.steady(lab, "part1045", deterioration={"hc_nox": 1.0})
     assert draft.checked_by("deterioration").findings("deterioration") == []
+
+
+def test_a_result_over_an_unconfirmed_standard_waits_for_the_labs_policy(lab):
+    finding = heavy.highway(lab).scale(NOX, 10).checked_by("standard").finding("standard.nox")
+    assert (finding["status"], finding["add"]["lines"].startswith("[policy.limits.")) == ("missing", True)
+
+
+@pytest.mark.parametrize(("nox", "status"), [(0.1, "pass"), (0.09, "missing")])
+def test_an_adjustment_for_regeneration_may_take_a_result_to_zero_and_no_lower(lab, nox, status):
+    factors = {"nox": {"upward": "0.01 g/kWh", "downward": "-0.1 g/kWh"}}
+    draft = molar.steady(lab, "part1039", "D2")
+    draft.scale(NOX, nox / draft.checked_by().value("nox")).set(regeneration={"occurred": True, "factors": factors})
+    assert draft.checked_by("standard").status("standard.nox") == status

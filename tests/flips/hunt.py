@@ -62,7 +62,12 @@ class Hunt:
 
 
 def _likeliest_first(module: str, tests: Sequence[Passed]) -> list[Passed]:
-    """Most tests only pass through a module. Those that are about it get answers there that few others get."""
+    """Most tests only pass through a module. Those about it get rare answers there, and few answers elsewhere."""
     answers = {test: [pair for pair in test.trace.answers if pair[0].module == module] for test in tests}
     counts = Counter(pair for pairs in answers.values() for pair in pairs)
-    return sorted(tests, key=lambda test: (test.seconds + 0.01) / (sum(1 / counts[one] for one in answers[test]) or 1))
+
+    def promise(test: Passed) -> float:
+        rarity = sum(1 / counts[one] for one in answers[test])
+        return rarity / (len(test.trace.answers) + 1) ** 2 / (test.seconds + 0.01)
+
+    return sorted(tests, key=promise, reverse=True)

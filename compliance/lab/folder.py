@@ -3,6 +3,7 @@
 import os
 import posixpath
 from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 
 from compliance.bundle import Bundle, beside
@@ -134,13 +135,12 @@ class Folders:
 
 def _rooted(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
     """The folder that holds them all, and each one's name in it."""
-    try:
-        root = posixpath.commonpath([posixpath.dirname(file) for file in files])
-    except ValueError:
-        root = ""
-    if not root:
+    # Not commonpath, which drops a slash of //server/share and that of C:/.
+    levels = zip(*(file.split("/")[:-1] for file in files), strict=False)
+    root = "".join(f"{names[0]}/" for names in takewhile(lambda names: len(set(names)) == 1, levels))
+    if not Path(root).is_absolute():
         raise InputError(f"{problem}. Move the record into the lab.")
-    return Path(root), {file: file.removeprefix(root).removeprefix("/") for file in files}
+    return Path(root), {file: file.removeprefix(root) for file in files}
 
 
 def _absolute(path: str | os.PathLike[str]) -> Path:

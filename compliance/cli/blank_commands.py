@@ -1,6 +1,5 @@
 """The commands that write a record to fill in, and the schemas that help an editor with it."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -67,7 +66,7 @@ def new(
         terminal.say("Fill in each …; until then, none of this lab's records can be checked.")
         return
     rows = ", and put the rows under each table's header" if blank.sheets else ""
-    terminal.say(f"Fill in each …{rows}. Then run: compliance check {shlex.quote(str(saved.record))}", wrap=False)
+    terminal.say(f"Fill in each …{rows}. Then run: compliance check {terminal.as_argument(saved.record)}", wrap=False)
     if not saved.in_a_lab:
         terminal.say("No lab.toml is above it, and a test needs one to pass. `compliance new lab -o DIR` starts one.")
     elif blank.kind in INSTRUMENT_KINDS:

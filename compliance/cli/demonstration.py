@@ -10,7 +10,7 @@ from pathlib import Path
 
 from compliance.cli.documents import print_issued
 from compliance.cli.evaluations import print_evaluation, print_totals, print_verdict
-from compliance.cli.terminal import heading, say
+from compliance.cli.terminal import as_argument, heading, say
 from compliance.evaluator import evaluate_paths
 from compliance.findings import Verdict
 from compliance.lab.entries import RECORD_FILE
@@ -81,8 +81,9 @@ def run_demo(folder: Path | None, force: bool) -> None:
     heading("Try next")
     # The run script names itself here, as it does not put the command on the path.
     command = os.environ.get("COMPLIANCE_COMMAND", "compliance")
-    pdf, record = issued[0].file, issued[0].evaluation.path
+    paths = (issued[0].file, issued[0].evaluation.path, folder, folder / "families" / FAMILY)
+    pdf, record, copy, family = map(as_argument, paths)
     of_one_test = (f"verify {pdf}", f"explain {record} nox --interval 1", f"check --verbose {record}")
-    of_the_lab = (f"status {folder} --on {LAST_DAY}", f"audit {folder}", f"check {folder / 'families' / FAMILY}")
+    of_the_lab = (f"status {copy} --on {LAST_DAY}", f"audit {copy}", f"check {family}")
     for arguments in (*of_one_test, *of_the_lab):
         say(f"{command} {arguments}", 2, wrap=False)

@@ -1,6 +1,8 @@
 """Printing. Everything goes out as plain text, so that nothing a user wrote is taken for markup."""
 
 import json
+import shlex
+import subprocess
 import sys
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
@@ -59,6 +61,11 @@ def headline(word: str, rest: str, indent: int = 0) -> None:
 def heading(text: str) -> None:
     say()
     say(text, style="bold underline")
+
+
+def as_argument(path: object) -> str:
+    """Quoted, where it must be, for this system's shell."""
+    return subprocess.list2cmdline([str(path)]) if sys.platform == "win32" else shlex.quote(str(path))
 
 
 def width() -> int:

@@ -41,9 +41,10 @@ def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool =
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{target} cannot be written ({error.strerror}). Check the folder and its free space."
-        ) from None
+        cure = "Check the folder and its free space."
+        if isinstance(error, PermissionError):
+            cure = "Close it if a program has it open, and check the folder's permissions."
+        raise InputError(f"{target} cannot be written ({error.strerror}). {cure}") from None
 
 
 def _linked(draft: Path, target: Path) -> bool:

@@ -19,7 +19,7 @@ from benchmarks.processes import Cost, cost_of
 ROUNDS, SHORT, LONG, WIDE = 5, 12_000, 1_000_000, 30
 SPARE_MEGABYTES, TIMES_THE_FILE = 300, 5
 ROOT = Path(__file__).parent.parent
-TESTS = {"T-101": "Part 90", "T-401": "Part 1054"}
+TESTS = {"T-101": "Part 90", "T-401": "Part 1054", "T-402": "Part 1039 transient"}
 CALIBRATIONS = {
     "CFV-0211": ("a venturi's calibration", "PASS"),
     "PROPANE-0305B": ("a propane check", "PASS"),
@@ -63,7 +63,7 @@ def _works(folder: Path) -> Iterator[Work]:
         yield Work(f"check, {part}, {SHORT:,} rows", ("check", test), "PASS", EXPECTATIONS, 1.3)
         yield Work(f"signed report, {part}, {SHORT:,} rows", report, "PASS", EXPECTATIONS, 2.5)
     # A log with no unused column is the harder case: all of it is worked on, and its baseline is the least.
-    for name, columns in (("T-101", WIDE), ("T-101", 0), ("T-401", 0)):
+    for name, columns in (("T-101", WIDE), *((name, 0) for name in TESTS)):
         log = lengthen(copy_of_lab(folder / f"{name}-{columns}") / "tests" / name, LONG, columns)
         size, reading = log.stat().st_size / 1e6, ("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", log)
         what = f"check, {TESTS[name]}, {LONG:,} rows, {size:.0f} MB"
@@ -86,7 +86,7 @@ def meets_its_target(work: Work, cost: Cost, baseline: Cost) -> bool:
     met = times <= work.most_times and (most is None or cost.megabytes <= most)
     memory = f"{cost.megabytes:4.0f} MB" + (f" (at most {most:.0f})" if most else "")
     against = f"{times:4.2f} x {baseline.seconds:4.2f} s (at most {work.most_times:3g})"
-    print(f"{work.name:46} {cost.seconds:5.2f} s = {against}  {memory}{'' if met else '  MISSED'}")
+    print(f"{work.name:52} {cost.seconds:5.2f} s = {against}  {memory}{'' if met else '  MISSED'}")
     return met
 
 

@@ -93,6 +93,10 @@ def _batch_definition() -> Any:
     # These take a third of its import, and serve only the tests of distributions and their charts.
     with deferring("scipy.stats", "altair"):
         import great_expectations as gx
+        from great_expectations.execution_engine import pandas_execution_engine
+
+    # It would hash every frame twice, for a fingerprint that nothing reads; the manifest has the files' own digests.
+    pandas_execution_engine.HASH_THRESHOLD = 0
 
     context: Any = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = {"globally": False}

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from compliance.errors import InputError
 
 MOST_BYTES = 2 * 2**30
@@ -35,7 +37,7 @@ def require_text_size(file: str, chunks: Iterable[bytes]) -> None:
     """Looks at a text table in chunks of LONGEST_LINE bytes, and holds one at a time."""
     feeds = returns = 0
     for chunk in chunks:
-        in_chunk = chunk.count(b"\n"), chunk.count(b"\r")
+        in_chunk = [int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == end)) for end in b"\n\r"]
         if not any(in_chunk) and len(chunk) >= LONGEST_LINE:
             raise too_long_a_line(file)
         if max(in_chunk) * MOST_COLUMNS < len(chunk) and _is_too_wide(chunk.splitlines()):

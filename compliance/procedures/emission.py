@@ -4,8 +4,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-import numpy as np
-
 from compliance.channels import GAS_LABELS, RESULT_LABELS
 from compliance.equations import results as equations
 from compliance.equations.equation import Equation
@@ -78,7 +76,7 @@ class EmissionCalculation(Calculation):
 
     def rows_in_intervals(self, table: Table) -> Rows:
         """A table's rows that belong to any of these intervals, in any of their runs."""
-        return np.flatnonzero(np.isin(np.asarray(table.modes), [one.interval.name for one in self.intervals]))
+        return table.rows_of([one.interval.name for one in self.intervals])
 
     def outputs(self) -> list[Value]:
         return [*super().outputs(), *(comparison.final for comparison in self.comparisons)]

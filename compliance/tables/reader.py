@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +52,19 @@ class Table:
 
     def lines_of(self, channel: str) -> NDArray[np.int64]:
         return self.delayed_lines.get(channel, self.lines)
+
+    def rows_of(self, names: Collection[str]) -> NDArray[np.intp]:
+        """Those of these modes or phases."""
+        if self.modes is None:
+            return np.array([], dtype=np.intp)
+        starts, lengths = self._stretches
+        return np.flatnonzero(np.repeat(np.isin(self.modes[starts], list(names)), lengths))
+
+    @cached_property
+    def _stretches(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        modes = np.asarray(self.modes)
+        starts = np.flatnonzero(np.concatenate([[True], modes[1:] != modes[:-1]]))
+        return starts, np.diff(starts, append=len(modes))
 
     @property
     def is_log(self) -> bool:

@@ -103,15 +103,17 @@ class TextLayout(Layout):
 
     def _at_once(self, first: int, lines: list[str], request: Request, mark: str) -> Part | None:
         """By pandas, if the block is so regular that this cannot differ from reading its rows one by one."""
-        text = "\n" + "\n".join(lines)
-        if len(lines) <= TAIL or not request.numeric or mark == self.delimiter or not self._is_regular(lines, text):
+        if len(lines) <= TAIL or not request.numeric or mark == self.delimiter:
+            return None
+        text = "\n".join(["", *lines, ""])
+        if not self._is_regular(lines, text, encoded := text.encode()):
             return None
         import pandas as pd  # A calibration's few rows are read in less time than this takes.
 
         indices = {key: column.index for key, column in request.columns.items()}
         blanks: dict[Any, list[str]] = {indices[key]: ["", "NA", "NaN", "nan"] for key in request.numeric}
         frame = pd.read_csv(
-            io.BytesIO(text[1:].encode()),
+            io.BytesIO(encoded[1:]),
             sep=r"\s+" if self.delimiter in SPACES else self.delimiter,
             header=None,
             usecols=sorted(indices.values()),
@@ -131,16 +133,22 @@ class TextLayout(Layout):
             found[key] = np.array(list(map(str.strip, frame[indices[key]].tolist())), dtype=object)
         return np.arange(first, first + len(lines)), found
 
-    def _is_regular(self, lines: list[str], text: str) -> bool:
-        if '"' in text or "\0" in text or "\ufeff" in text or MAY_BE_NO_DATA.search(text):
+    def _is_regular(self, lines: list[str], text: str, encoded: bytes) -> bool:
+        """`text` has a line feed on either side of each line."""
+        characters = np.frombuffer(encoded, np.uint8)
+        feeds = np.flatnonzero(characters == ord("\n"))
+        begin_with_digits = characters[feeds[:-1] + 1].tobytes().isdigit()
+        if '"' in text or "\0" in text or "\ufeff" in text or (not begin_with_digits and MAY_BE_NO_DATA.search(text)):
             return False
         if self.delimiter in SPACES:
             plain = text.isascii() and not any(mark in text for mark in "[(\v\f\x1c\x1d\x1e\x1f")
             widths = set(map(len, map(str.split, lines)))
             return plain and self.delimiter == " " and widths == {len(self.columns)}
-        counts = set(map(str.count, lines, repeat(self.delimiter)))
-        beyond = max(counts) + 1 - len(self.columns)
-        return len(counts) == 1 and beyond >= 0 and all(map(str.endswith, lines, repeat(self.delimiter * beyond)))
+        counts = np.diff(np.searchsorted(np.flatnonzero(characters == ord(self.delimiter)), feeds))
+        beyond = int(counts[0]) + 1 - len(self.columns)
+        if beyond < 0 or (counts != counts[0]).any():
+            return False
+        return not beyond or all(map(str.endswith, lines, repeat(self.delimiter * beyond)))
 
     def _one_by_one(self, rows: Iterable[Row], written: dict[int, str], request: Request, mark: str | None) -> Part:
         width, indices = len(self.columns), [column.index for column in request.columns.values()]

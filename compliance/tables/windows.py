@@ -228,13 +228,14 @@ def shifted_earlier(time: Floats, values: Floats, delay: float, gap: float) -> t
         clock, readings = time[rows], values[rows]
         wanted = clock + delay
         after = np.clip(np.searchsorted(clock, wanted - TIME_NOISE), 1, len(rows) - 1)
-        step = clock[after] - clock[after - 1]
-        share = (wanted - clock[after - 1]) / step
-        between = readings[after - 1] + share * (readings[after] - readings[after - 1])
+        then, later, first, second = clock[after - 1], clock[after], readings[after - 1], readings[after]
+        step = later - then
+        share = (wanted - then) / step
+        between = first + share * (second - first)
         bridged = (share < 1) & (step <= gap * np.median(np.diff(clock)) + TIME_NOISE)
-        on_a_sample = np.abs(wanted - clock[after]) <= TIME_NOISE
-        shifted[rows] = np.where(on_a_sample, readings[after], np.where(bridged, between, np.nan))
+        on_a_sample = np.abs(wanted - later) <= TIME_NOISE
+        shifted[rows] = np.where(on_a_sample, second, np.where(bridged, between, np.nan))
         # Of the two rows around a moment, a blank one is named, and else the nearer.
-        earlier = ~on_a_sample & np.isfinite(readings[after]) & ((share < 0.5) | ~np.isfinite(readings[after - 1]))
+        earlier = ~on_a_sample & np.isfinite(second) & ((share < 0.5) | ~np.isfinite(first))
         taken_from[rows] = rows[after - earlier]
     return shifted, taken_from

@@ -273,3 +273,9 @@ def test_in_a_phase_torque_may_rest_at_zero_and_a_gas_may_not(lab):
     draft = highway_log(lab, reference=(np.linspace(1000, 2000, 40), np.linspace(100, 400, 40)))
     outcome = draft.put(TORQUE, 0, range(35)).put(NOX, 0, range(35)).checked_by("data.frozen")
     assert outcome.statuses("data.frozen") == {"nox, cold phase": "warn"}
+
+
+def test_a_balance_that_is_refilled_inside_a_window_fails(lab):
+    masses = 5000.0 - np.arange(240) + 50 * (np.arange(240) >= 60)
+    outcome = lab.short_test(seconds=120).put("fuel_mass [g]", masses).drop(FUEL).checked_by("data.total")
+    assert outcome.statuses("data.total") == {"fuel_mass, mode 1": "fail", "fuel_mass, mode 2": "pass"}

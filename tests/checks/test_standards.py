@@ -33,7 +33,9 @@ def test_a_factor_of_1_is_right_where_factors_are_added_too(lab):
 
 
 def test_a_result_over_an_unconfirmed_standard_waits_for_the_labs_policy(lab):
-    finding = heavy.highway(lab).scale(NOX, 10).checked_by("standard").finding("standard.nox")
+    """That of Tier 2 at 100 kW is recalled."""
+    draft = heavy.nonroad(lab, engine={"model_year": 2005}).scale(NOX, 10)
+    finding = draft.checked_by("standard").finding("standard.nmhc_nox")
     assert (finding["status"], finding["add"]["lines"].startswith("[policy.limits.")) == ("missing", True)
 
 

@@ -318,7 +318,7 @@ def test_a_development_runs_mode_lasts_from_its_last_gap(lab):
     assert draft.drop(rows=[10, 11]).checked_by("data.window.mode").statuses("data.window") == {"mode 1": "missing"}
 
 
-def test_a_counter_whose_clock_stands_still_fails_on_its_continuity(lab):
-    draft = highway_log(lab, 20).put("cvs_volume [m3]", np.arange(40.0)).drop(FLOW).put(TIME, np.arange(40) // 10)
-    outcome = draft.checked_by("sampling.flow", "data.continuity")
-    assert outcome.status("data.continuity") == "fail"
+def test_a_counter_that_is_read_only_at_the_ends_of_a_phase_gives_no_result(lab):
+    draft = highway_log(lab, 20).put("cvs_volume [m3]", np.arange(40.0)).drop(FLOW)
+    outcome = draft.put("cvs_volume [m3]", None, range(1, 19)).checked_by("sampling.flow", "data.continuity")
+    assert (outcome.status("data.continuity", "cold phase"), outcome.value("nox")) == ("fail", None)

@@ -1,4 +1,4 @@
-"""What is said of a record and of the lab's policy."""
+"""What is said of a record as a whole: its edition, its units, its values and the policy that it is under."""
 
 import pytest
 

@@ -39,8 +39,9 @@ def instruments(case: EmissionCase) -> Iterator[Finding]:
         finding = standing(blank, "calibration", duty.past, case.record.date.day, due)
         instead = or_its_substitute(finding, duty.past, substitute_for(case, duty.channel, duty.instrument))
         if not case.procedure.accuracy_rules(duty.channel):
-            # The rule asks for no calibration of this channel, but one that failed still counts.
-            yield from [replace(finding, citation="")] * (finding.status is Status.FAIL)
+            # The rule asks for no calibration of this channel, but one that failed, or may have, still counts.
+            counts = finding.status is Status.FAIL or bool(duty.past and duty.past.evaluation.errors)
+            yield from [replace(finding, citation="")] * counts
         elif instead is not finding:
             yield instead
         elif duty.past and (gap := _not_covered(duty, negatives_count=PART_1065 not in case.calculation.profile)):

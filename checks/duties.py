@@ -8,6 +8,7 @@ import numpy as np
 
 from checks.cases import INSTRUMENT, EmissionCase
 from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
+from compliance.findings import Verdict
 from compliance.lab.history import Past
 from compliance.lab.standing import Schedule
 from compliance.lab.topics import SAME_RANGE
@@ -133,4 +134,10 @@ def _deciding(case: EmissionCase, instrument: str, channel: str, scale: float | 
             return True
         return among(record.full_scale.value, [scale]) or not among(record.full_scale.value, known)
 
-    return case.history.deciding(instrument, [INSTRUMENT], applies)
+    latest = case.history.deciding(instrument, [INSTRUMENT], applies)
+    if case.procedure.accuracy_rules(channel):
+        return latest
+    # Here an incomplete calibration is no fault, so it must not lift a failure.
+    pasts = case.history.backwards(instrument, [INSTRUMENT], applies)
+    conclusive = next((past for past in pasts if past.evaluation.verdict is not Verdict.INCOMPLETE), None)
+    return latest if conclusive is None or conclusive.passed else conclusive

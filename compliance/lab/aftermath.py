@@ -54,7 +54,11 @@ def aftermath_of(failed: Past, survey: Survey) -> Aftermath | None:
     if failed.record is None or not any(failures):
         return None
     instrument, when, topic = failed.record.instrument, failed.record.date, Topic.of(failed)
-    good = [one for one in survey.pasts_of(instrument) if one.passed and Topic.of(one).could_be(topic)]
+    # If it is the failure that mistypes the name, the good checks are under the registered one.
+    names = {instrument, *(known for known in survey.lab.instruments if survey.lab.could_be_one(known, instrument))}
+    pasts = {one.entry.name: one for name in names for one in survey.pasts_of(name)}.values()
+    good = [one for one in pasts if one.passed and Topic.of(one).could_be(topic)]
+    good.sort(key=lambda one: (str(one.entry.when or ""), one.entry.name))
     last = next((one for one in reversed(good) if precedes(one.entry.when, when)), None)
     following = next((one for one in good if precedes(when, one.entry.when)), None)
     tests = (

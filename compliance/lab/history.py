@@ -1,12 +1,13 @@
 """Which of an instrument's records decides its state at the time of a test."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from compliance.bundle import Bundle
+from compliance.channels import GASES
 from compliance.errors import InputError
 from compliance.findings import Finding, Verdict
 from compliance.lab.entries import MAINTENANCE, Entry, peek, relevant
@@ -29,11 +30,15 @@ _WORST_FIRST = (Verdict.FAIL, Verdict.UNREADABLE, Verdict.INCOMPLETE, Verdict.PA
 
 @dataclass(frozen=True)
 class Past:
-    """A calibration record, recomputed under the procedure of the record that relies on it."""
+    """A calibration record, recomputed under the procedure of the record that relies on it.
+
+    `taken_for` is the instrument whose name it seems to have mistyped.
+    """
 
     entry: Entry
     evaluation: "Evaluation"
     voiding: Voiding | None = None
+    taken_for: str | None = None
 
     @property
     def record(self) -> Calibration | None:
@@ -50,7 +55,10 @@ class Past:
 
     @property
     def label(self) -> str:
-        return f"{self.record.id} of {self.record.date}" if self.record else self.entry.name
+        label = f"{self.record.id} of {self.record.date}" if self.record else self.entry.name
+        if self.taken_for:
+            return f'{label} (which names "{self.entry.instrument}", taken as a slip for {self.taken_for})'
+        return label
 
 
 def _worst(pasts: list[Past]) -> Past:
@@ -125,12 +133,16 @@ class History:
         """The deciding record first, then those before it. Of records whose order is unknown, the worst comes first."""
         entries = [entry for entry in self.entries_of(instrument) if entry.kind in (None, *kinds)]
         entries += self._mistyped(instrument, kinds)
-        undated = list(filter(applies, (self._past(entry) for entry in entries if entry.when is None)))
+
+        def past_of(entry: Entry) -> Past:
+            return self._past(entry) if entry.is_of(instrument) else replace(self._past(entry), taken_for=instrument)
+
+        undated = list(filter(applies, (past_of(entry) for entry in entries if entry.when is None)))
         now = self._record.date
         dated = [(entry.when, entry) for entry in entries if entry.when and _not_after(entry.when, now)]
         dated.sort(key=lambda pair: pair[0].on_clock_of(now), reverse=True)
         for day, group in groupby(dated, key=lambda pair: pair[0].on_clock_of(now).date()):
-            pasts = [(when, past) for when, entry in group if applies(past := self._past(entry))]
+            pasts = [(when, past) for when, entry in group if applies(past := past_of(entry))]
             ordered = now.timed or day != now.day
             while pasts:
                 latest = max((when.on_clock_of(now) for when, _ in pasts if when.timed), default=None)
@@ -143,7 +155,10 @@ class History:
 
     def _mistyped(self, instrument: str, kinds: Collection[str]) -> Iterator[Entry]:
         """A record of "TORQUE 1" cannot vouch for TORQUE-1, but unless it passes it counts against it."""
-        for entry in self._entries:
+        channels = self._lab.instrument(instrument).channels
+        # CO-21 is no slip for CO2-1.
+        other_gases = set(GASES).difference(channels) if channels else set()
+        for entry in (entry for entry in self._entries if entry.measures not in other_gases):
             alike = entry.instrument and self._lab.could_be_one(entry.instrument, instrument)
             if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and not self._past(entry).passed:
                 yield entry

@@ -142,6 +142,32 @@ def test_a_record_under_a_mistyped_name_counts_only_against(example, passing, re
     assert judged(passing).status(ID, "TORQUE-1") == status
 
 
+def test_a_mistyped_failure_says_so_and_doubts_only_the_tests_since_a_good_check(example, passing):
+    failed = torque(example, "T9", date(2008, 3, 9), BAD, instrument="TORQUE 1")
+    assert 'names "TORQUE 1", taken as a slip for TORQUE-1' in judged(passing).finding(ID, "TORQUE-1")["message"]
+    doubt = failed.set(date=date(2008, 3, 1)).evaluate().json["tests_in_doubt"]
+    assert (doubt["next_good"], doubt["tests"]) == ("TORQUE-0303", [])
+
+
+def test_another_gas_is_no_slip(example, passing):
+    example.instrument("co", "ppm", 30, BAD, "OTHER").set(instrument="CO-21", date=date(2008, 3, 9))
+    assert judged(passing).status(ID, "CO2-1") == "pass"
+
+
+@pytest.mark.parametrize("name", ["P-1", "P 1"])
+@pytest.mark.parametrize(("lacks", "status"), [("points", "fail"), ("a readable record", "missing")])
+def test_only_a_pass_lifts_a_failure_where_the_rule_asks_for_no_calibration(example, passing, name, lacks, status):
+    example.register.set(instruments={"P-1": {"measures": "cvs_pressure"}})
+    passing.set(instruments=[*passing.keys["instruments"], "P-1"])
+    copy = shutil.copytree(example.record("BARO-1105").path.parent, example.folder / "P-1")
+    Draft(copy / "record.toml").set(instrument="P-1", measures="cvs_pressure", certificate={"result": "fail"})
+    later = example.instrument("cvs_pressure", "kPa", 110, [(90, 90)]).set(instrument=name)
+    if lacks != "points":
+        later.set(misspelt=1)
+    assert later.evaluate().verdict == ("incomplete" if lacks == "points" else "unreadable")
+    assert judged(passing).status(ID, "P-1") == status
+
+
 def test_other_files_in_the_lab_do_no_harm(example, passing):
     (example.folder / "settings.toml").write_text('colour = "blue"')
     example.record("T-102").path.write_text('kind = "emission-test"\n= broken')

@@ -13,4 +13,4 @@ def evaluate(path: str | PathLike[str], lab: str | PathLike[str] | None = None) 
     """
     from compliance.evaluator import evaluate_paths
 
-    return next(evaluate_paths([path], lab)).to_json()
+    return next(evaluate_paths([path], lab, thrifty=True)).to_json()

@@ -30,16 +30,17 @@ from compliance.progress import announce
 from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
 from compliance.records.lab import Lab
+from compliance.thrift import thrift
 
 # Great Expectations costs the same for one log as for many, but all of a batch's tables are in memory at once.
 BATCH_SIZE = 50
 
 
 def evaluate_paths(
-    paths: Iterable[str | PathLike[str]], lab: str | PathLike[str] | None = None
+    paths: Iterable[str | PathLike[str]], lab: str | PathLike[str] | None = None, *, thrifty: bool = False
 ) -> Iterator[Evaluation]:
     """One evaluation for each path, in order. A bad record does not stop the others."""
-    folders, evaluator, remaining = Folders(lab), Evaluator(), iter(paths)
+    folders, evaluator, remaining = Folders(lab), Evaluator(thrifty=thrifty), iter(paths)
     surveyed, done, total = surveyor(folders, evaluator), 0, length_hint(paths)
 
     def tell(path: str) -> None:
@@ -85,16 +86,20 @@ def survey_of(bundle: Bundle, evaluator: "Evaluator") -> Survey:
 
 
 class Evaluator:
-    """Evaluates bundles, and remembers each calibration that it has recomputed for them."""
+    """Evaluates bundles, and remembers each calibration that it has recomputed for them.
 
-    def __init__(self, registry: Registry | None = None) -> None:
+    `thrifty` is for a caller that reads no samples afterwards. A lab's own checks turn it off.
+    """
+
+    def __init__(self, registry: Registry | None = None, *, thrifty: bool = False) -> None:
         self._registry = registry or installed_checks()
+        self._is_thrifty = thrifty and not any(one.package for one in self._registry.checks)
         self._calibrations: dict[object, Evaluation] = {}
 
     def evaluate(self, bundles: Sequence[Bundle], procedure: Procedure | None = None) -> list[Evaluation]:
         """`procedure` replaces the records' own."""
         # Impossible input gives NaN or infinity, which the checks report; a warning would add nothing.
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), thrift(self._is_thrifty):
             calculated = [self._calculate(bundle, procedure) for bundle in bundles]
             findings = iter(run_checks([one.case for one in calculated if one.case], self._registry))
         return [replace(one, findings=next(findings)) if one.case else one for one in calculated]

@@ -9,6 +9,7 @@ import pytest
 from compliance import expectations
 from compliance.deferred import deferring
 from compliance.equations import instruments
+from compliance.evaluator import evaluate_paths
 from compliance.steps import Origin, Value, lightened, step
 from compliance.wording import line_ranges
 from tests.builders import NOX, TORQUE
@@ -54,6 +55,12 @@ def test_a_log_is_judged_the_same_a_column_at_a_time(passing, monkeypatch):
     monkeypatch.setattr(expectations.gc, "collect", lambda generation: 0)
     assert together.status("data.continuity", "mode 1") == "fail"
     assert passing.evaluate().json == together.json
+
+
+def test_thrift_changes_no_result():
+    path = EXAMPLE_LAB / "tests" / "T-401"
+    plain, thrifty = (next(evaluate_paths([path], thrifty=is_on)).to_json() for is_on in (False, True))
+    assert (thrifty["verdict"], thrifty) == ("pass", plain)
 
 
 def test_lightened_steps_keep_their_numbers_and_blank_only_the_samples_behind_them():

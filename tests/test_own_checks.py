@@ -152,3 +152,28 @@ def test_a_module_that_hides_the_built_in_checks_is_named(site, run, lab, tmp_pa
     installed_checks.cache_clear()
     result = run("check", lab.propane().path, "--json")
     assert (result.exit_code, str(tmp_path / "checks.py") in errors_in(result)[0]["message"]) == (3, True)
+
+
+def test_one_package_may_give_one_id_to_checks_of_two_kinds(site, run, lab):
+    body = 'yield Finding("own.one", Status.FAIL, case.record.kind, "No.")'
+    first, second = (one_check(body, f'"own.one", "{kind}"') for kind in ("cfv-calibration", "propane-check"))
+    site.install(first.replace("def one", "def other") + second)
+    found = json.loads(run("check", lab.propane().path, "--json").stdout)["findings"]
+    assert [one["subject"] for one in found if one["id"] in ("own.one", "check.load")] == ["propane-check"]
+
+
+def test_it_may_change_its_samples_and_read_those_of_any_step(site, run, example):
+    site.install("""
+import numpy as np
+from compliance.steps import ancestry
+
+@check("own.samples", "emission-test")
+def samples(case):
+    mode = case.calculation.intervals[0]
+    mode.interval.samples("speed").values[:] = 0
+    (rate,) = (one for one in ancestry([mode["nox"]]) if one.name == "nox after humidity")
+    is_whole = np.isfinite(rate.samples).all() and mode.interval.samples("speed").values.all()
+    yield Finding("own.samples", Status.WARN if is_whole else Status.FAIL, "samples", "Looked at.")
+""")
+    found = json.loads(run("check", example.record("T-401").path, "--json").stdout)["findings"]
+    assert [one["status"] for one in found if one["id"] == "own.samples"] == ["warn"]

@@ -62,17 +62,19 @@ def installed_checks() -> Registry:
     providers = sorted(found, key=lambda one: (one.package, one.entry.name))
     if problem := _why_no_built_in_checks(providers):
         return Registry((), (_failure(BUILT_IN, "", problem),))
-    checks: dict[str, Check] = {}
+    checks: dict[int, Check] = {}
     for provider in providers:
         with own.printing_aside():
             provider.load()
         for one in provider.checks:
-            if problem := _why_refused(one, checks.get(one.id)):
-                provider.refuse(problem)
-            else:
-                checks.setdefault(one.id, replace(one, package=provider.package))
+            if id(one) not in checks:
+                owners = {other.package for other in checks.values() if other.id == one.id} - {provider.package}
+                if problem := _why_refused(one, owners):
+                    provider.refuse(problem)
+                else:
+                    checks[id(one)] = replace(one, package=provider.package)
         # A lab's module may import built-in checks, to build on them; those are not its own.
-        if provider.package and not provider.failures and not any(checks[one.id].package for one in provider.checks):
+        if provider.package and not provider.failures and not any(checks[id(one)].package for one in provider.checks):
             provider.refuse("it defines no check")
     return Registry(tuple(checks.values()), tuple(dict.fromkeys(f for one in providers for f in one.failures)))
 
@@ -93,10 +95,10 @@ def _why_no_built_in_checks(providers: list[_Provider]) -> str:
     return ""
 
 
-def _why_refused(one: Check, namesake: Check | None) -> str:
-    """`verify` knows a check by its id alone, and a check of a misspelt kind would never run."""
-    if namesake and replace(namesake, package=one.package) != one:
-        owner = f"a check of {namesake.package}" if namesake.package else "a built-in check"
+def _why_refused(one: Check, other_owners: set[str]) -> str:
+    """`verify` knows a package's checks by their ids alone, and a check of a misspelt kind would never run."""
+    for package in other_owners:
+        owner = f"a check of {package}" if package else "a built-in check"
         return f'"{one.id}" is already the id of {owner}. Give it another'
     if one.id in ("", LOAD_FAILURE):
         return f'a check cannot have the id "{one.id}". Give it another'

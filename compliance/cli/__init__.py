@@ -59,7 +59,7 @@ def check(
     from compliance.findings import Verdict
 
     verdicts = []
-    for evaluation in evaluate_paths(records, lab):
+    for evaluation in evaluate_paths(records, lab, thrifty=True):
         verdicts.append(evaluation.verdict)
         if as_json:
             terminal.print_json(evaluation.to_json())

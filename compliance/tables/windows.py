@@ -14,6 +14,7 @@ from compliance.errors import InputError
 from compliance.steps import Source
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
+from compliance.thrift import is_thrifty
 from compliance.wording import line_in
 
 Rows = NDArray[np.intp]
@@ -53,7 +54,9 @@ class Window:
         return slice(self.rows[0], self.rows[-1] + 1) if is_unbroken else self.rows
 
     def part_of(self, column: NDArray[T]) -> NDArray[T]:
-        """Its rows of a whole column: where it can be, not a copy, and so never to be written to."""
+        """Its rows of a whole column. Under thrift that is no copy, and so cannot be written to."""
+        if not is_thrifty():
+            return column[self.rows]
         part = column[self._index]
         part.flags.writeable = False
         return part

@@ -39,7 +39,7 @@ def _limit(procedure: Procedure, limit: Limit) -> Row:
     if procedure.part in ("90", "91"):
         authority = re.sub(rf"\b{procedure.part}\.(?=\d)", "x.", authority)
     if not limit.confirmed:
-        return code(limit.key), limit.title, limit.text, f"{authority}, **unconfirmed**", Status.MISSING
+        return code(limit.key), limit.title, limit.text, f"{authority} (unconfirmed)", Status.MISSING
     return code(limit.key), limit.title, limit.text, authority, limit.outside
 
 

@@ -19,6 +19,7 @@ from compliance.procedures.sums import averaged
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Origin, Source, Value, default, lightened, ruled, step
 from compliance.tables.sampled import SampledInterval
+from compliance.thrift import is_thrifty
 
 CO2_IN_DRY_AIR = 375
 # 1065.650(c)(6): below this much ethane in the fuel, in ppm, unmeasured NMNEHC is this share of NMHC.
@@ -108,8 +109,10 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
         notes.append(batch_samples.NO_BACKGROUND)
     working = {key: replace(value, samples=None) for key, value in working.items()} | {"flow": flow}
     emitted = {gas: rates[gas] for gas in emission.EMITTED if gas in rates}
-    light = iter(lightened([*emitted.values(), *working.values()]))
-    return Exhaust({gas: next(light) for gas in emitted}, {key: next(light) for key in working}, tuple(notes))
+    if is_thrifty():
+        light = iter(lightened([*emitted.values(), *working.values()]))
+        emitted, working = {gas: next(light) for gas in emitted}, {key: next(light) for key in working}
+    return Exhaust(emitted, working, tuple(notes))
 
 
 def _particulate(test: EmissionTest, interval: SampledInterval, flow: Value, ending: str) -> Value:

@@ -13,7 +13,6 @@ from compliance.procedures.family import FamilyCalculation
 from compliance.records.form_files import is_workbook_name
 from compliance.records.lab import LAB_FILE
 from compliance.records.maintenance import Maintenance
-from compliance.reports.family_tables import entries
 from compliance.wording import amount, capital, counted, figure
 
 LABELS = RESULT_LABELS | {
@@ -144,6 +143,8 @@ def _print_results(calculation: Calculation) -> None:
 
 
 def _print_family(calculation: FamilyCalculation) -> None:
+    from compliance.reports.family_tables import entries
+
     heading("Its tests")
     rows = []
     for one in calculation.members:

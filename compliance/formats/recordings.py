@@ -3,7 +3,6 @@
 from importlib.util import find_spec
 
 from compliance.errors import InputError
-from compliance.formats import mdf, tdms
 from compliance.formats.damage import refusing
 from compliance.formats.quiet import quietly
 from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal, missing_extra
@@ -12,6 +11,11 @@ __all__ = ["Group", "Recording", "Signal", "is_recording", "lacking_reader", "op
 
 
 def is_recording(content: bytes) -> bool:
+    # Every table is asked this, and plain text need not wait for the readers to load.
+    if b"\0" not in content[:64]:
+        return False
+    from compliance.formats import mdf, tdms
+
     return mdf.is_mdf(content) or tdms.is_tdms(content)
 
 
@@ -19,11 +23,15 @@ def lacking_reader(file: str, content: bytes) -> InputError | None:
     """Says what to install, if this is a recording whose optional reader is not there."""
     if not is_recording(content):
         return None
+    from compliance.formats import mdf
+
     extra, library = ("mdf", "asammdf") if mdf.is_mdf(content) else ("tdms", "nptdms")
     return None if find_spec(library) else missing_extra(file, extra)
 
 
 def open_recording(file: str, content: bytes) -> Recording:
+    from compliance.formats import mdf, tdms
+
     if not is_recording(content):
         raise InputError(f"{file} is neither an MDF nor a TDMS file.", EXPORT_AGAIN)
     with quietly(), refusing(f"{file} is damaged or cut short.", EXPORT_AGAIN):

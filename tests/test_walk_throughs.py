@@ -17,7 +17,13 @@ NOT_RUN = {
         "./run demo",
         "./run verify compliance-demo/reports/T-401.pdf",
     ),
-    "They are CI and this suite": ("./run test", "./run lint", ".ci/run", "python .ci/try_install.py"),
+    "They are CI and this suite": (
+        "./run test",
+        "./run lint",
+        "./run coverage",
+        ".ci/run",
+        "python .ci/try_install.py",
+    ),
     "They install; .ci/try_install.py tries the like": (
         "sudo apt-get install",
         "python3 -m venv",

@@ -15,6 +15,7 @@ from compliance.cli.waiting import WaitingLine
 INTERRUPTED = 130
 # Imports and page layout make very many objects that stay. At the usual 700, walking them takes a third of the time.
 COLLECTOR_THRESHOLDS = (400_000, 5, 5)
+FOR_ONE_REPORT = (4_000_000, 5, 5)
 # NumPy would start a thread for each core, and pydantic would search every package for plug-ins. Neither helps here.
 LIBRARY_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "PYDANTIC_DISABLE_PLUGINS": "__all__"}
 
@@ -39,7 +40,7 @@ class _Watch:
 @contextmanager
 def as_a_process() -> Iterator[None]:
     watch, thresholds, handler = _Watch(), gc.get_threshold(), signal.getsignal(signal.SIGINT)
-    gc.set_threshold(*COLLECTOR_THRESHOLDS)
+    gc.set_threshold(*(FOR_ONE_REPORT if sys.argv[1:2] == ["report"] else COLLECTOR_THRESHOLDS))
     os.environ.update({name: os.environ.get(name, value) for name, value in LIBRARY_SETTINGS.items()})
     if listens := handler is signal.default_int_handler and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, watch.interrupt)

@@ -1,9 +1,11 @@
 """The tests that a failed calibration or check puts in doubt."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from compliance.findings import Status
+from compliance.lab.entries import Entry
 from compliance.lab.headings import Heading
 from compliance.lab.history import Past
 from compliance.lab.survey import Survey
@@ -55,12 +57,15 @@ def aftermath_of(failed: Past, survey: Survey) -> Aftermath | None:
         return None
     instrument, when, topic = failed.record.instrument, failed.record.date, Topic.of(failed)
     # If it is the failure that mistypes the name, the good checks are under the registered one.
-    names = {instrument, *(known for known in survey.lab.instruments if survey.lab.could_be_one(known, instrument))}
-    pasts = {one.entry.name: one for name in names for one in survey.pasts_of(name)}.values()
-    good = [one for one in pasts if one.passed and Topic.of(one).could_be(topic)]
-    good.sort(key=lambda one: (str(one.entry.when or ""), one.entry.name))
-    last = next((one for one in reversed(good) if precedes(one.entry.when, when)), None)
-    following = next((one for one in good if precedes(when, one.entry.when)), None)
+    registered = (name for name in survey.lab.instruments if survey.lab.could_be_one(name, instrument))
+    entries = survey.entries_of(instrument, *registered)
+
+    def first_good(nearest_first: Iterable[Entry]) -> Past | None:
+        pasts = map(survey.past, nearest_first)
+        return next((one for one in pasts if one.passed and Topic.of(one).could_be(topic)), None)
+
+    last = first_good(entry for entry in reversed(entries) if precedes(entry.when, when))
+    following = first_good(entry for entry in entries if precedes(when, entry.when))
     tests = (
         test
         for test in survey.tests_on(instrument)

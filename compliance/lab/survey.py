@@ -5,7 +5,7 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from compliance.bundle import Bundle
-from compliance.lab.entries import MAINTENANCE
+from compliance.lab.entries import MAINTENANCE, Entry
 from compliance.lab.headings import TEST, Heading
 from compliance.lab.history import Past
 from compliance.lab.shelf import Shelf
@@ -23,6 +23,7 @@ class Survey:
         self.bundle = bundle
         self.shelf = Shelf.of(bundle)
         self._evaluate = evaluate
+        self.past = cache(self._past)
         self.pasts_of = cache(self._pasts_of)
 
     @cached_property
@@ -39,8 +40,13 @@ class Survey:
         known = {entry.name for entry in self.shelf.entries if entry.instrument}
         return sorted((one for one in tests if one.name not in known), key=lambda one: (str(one.when or ""), one.name))
 
+    def entries_of(self, *names: str) -> list[Entry]:
+        """An instrument's calibrations and checks, oldest first."""
+        own = (entry for entry in self.shelf.entries if any(map(entry.is_of, names)) and entry.kind != MAINTENANCE)
+        return sorted(own, key=lambda entry: (str(entry.when or ""), entry.name))
+
+    def _past(self, entry: Entry) -> Past:
+        return Past(entry, self._evaluate(self.bundle_of(entry.name)))
+
     def _pasts_of(self, instrument: str) -> list[Past]:
-        """Its calibrations and checks, oldest first."""
-        own = (entry for entry in self.shelf.entries if entry.is_of(instrument) and entry.kind != MAINTENANCE)
-        ordered = sorted(own, key=lambda entry: (str(entry.when or ""), entry.name))
-        return [Past(entry, self._evaluate(self.bundle_of(entry.name))) for entry in ordered]
+        return list(map(self.past, self.entries_of(instrument)))

@@ -20,7 +20,7 @@ EXAMPLE_LAB = Path(__file__).parent.parent / "fixtures" / "example-lab"
 LAYOUTS, ONE_IDENTITY = {}, cache(identity._new_identity)
 
 # Laying out a page makes many short-lived objects; at the usual threshold, collecting them takes a fifth of the time.
-gc.set_threshold(50_000, 20, 20)
+gc.set_threshold(300_000, 10, 10)
 
 
 @pytest.fixture(autouse=True, scope="session")

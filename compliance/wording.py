@@ -5,9 +5,9 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
-from typing import SupportsInt
+from typing import Any, SupportsInt, cast
 
-MOST_LINE_RANGES = 6
+MOST_LINE_RANGES, FEW_LINES = 6, 8
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -64,15 +64,19 @@ def capital(text: str) -> str:
 
 
 def line_ranges(lines: Iterable[int]) -> tuple[tuple[int, int], ...]:
-    import numpy as np  # `--help` has no use for it.
-
-    ordered = lines if isinstance(lines, np.ndarray) else np.fromiter(lines, np.int64)
-    if not len(ordered):
-        return ()
-    if (steps := np.diff(ordered)).min(initial=0) < 0:
-        steps = np.diff(ordered := np.sort(ordered))
-    breaks = np.flatnonzero(steps > 1)
-    return tuple(zip(ordered[[0, *breaks + 1]].tolist(), ordered[[*breaks, -1]].tolist(), strict=True))
+    if hasattr(lines, "nonzero") and len(many := cast(Any, lines)) > FEW_LINES:
+        # An array. Of lines that follow each other, only the first and the last need a look.
+        breaks = (many[1:] - many[:-1] != 1).nonzero()[0]
+        runs = sorted(zip(many[[0, *breaks + 1]].tolist(), many[[*breaks, -1]].tolist(), strict=True))
+    else:
+        runs = sorted((int(line), int(line)) for line in lines)
+    ranges = runs[:1]
+    for first, last in runs[1:]:
+        if first <= ranges[-1][1] + 1:
+            ranges[-1] = (ranges[-1][0], max(last, ranges[-1][1]))
+        else:
+            ranges.append((first, last))
+    return tuple(ranges)
 
 
 def part_of(file: str, part: str | None) -> str:

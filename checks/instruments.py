@@ -11,7 +11,6 @@ from compliance.channels import GASES
 from compliance.checking import AnyCase, Case, check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples
-from compliance.moved import still_offers
 from compliance.procedures.accuracy import Comparison, InstrumentCalculation, is_idle
 from compliance.procedures.calculation import IntervalResult
 from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
@@ -145,6 +144,3 @@ def points(case: InstrumentCase) -> Iterator[Finding]:
             yield replace(spread, outside=Status.MISSING).judge(
                 "instrument.points.spread", "all points", what, share, action, source
             )
-
-
-still_offers(__name__, "reference", now_in="checks.lab_reference")

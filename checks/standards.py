@@ -7,7 +7,6 @@ from checks.cases import SPARK_IGNITION, TEST, EmissionCase
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
-from compliance.moved import still_offers
 from compliance.procedures.standards import PARTS, Comparison
 from compliance.records.fields import Quantity
 from compliance.steps import Need, Value
@@ -200,6 +199,3 @@ def regeneration(case: EmissionCase) -> Iterator[Finding]:
                 source=source,
                 action=action,
             )
-
-
-still_offers(__name__, "claims", now_in="checks.stated_results")

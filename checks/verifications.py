@@ -8,7 +8,7 @@ from checks.converter import impossible_efficiency
 from compliance.checking import Case, check
 from compliance.findings import Finding, Status
 from compliance.judging import judge_value
-from compliance.procedures.part1065.analyzer_checks import SECTIONS
+from compliance.procedures.part1065.upkeep import SECTIONS
 from compliance.procedures.verifications import VerificationCalculation
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.upkeep import CHECK_TITLES

@@ -14,7 +14,8 @@ from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_value
 from compliance.lab.history import Past
 from compliance.procedures.departures import departure
-from compliance.procedures.part1065.analyzer_checks import SECTIONS, recording
+from compliance.procedures.part1065.analyzer_checks import recording
+from compliance.procedures.part1065.upkeep import SECTIONS
 from compliance.records.analyzer_checks import AnalyzerCheck, Quench
 from compliance.steps import Need, Origin, Source, Value, declared, default, step
 from compliance.upkeep import DRYERS, USUAL_PRINCIPLES

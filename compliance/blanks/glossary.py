@@ -2,12 +2,18 @@
 
 from pydantic import BaseModel
 
-from compliance.blanks import keys_of_calibrations, keys_of_labs, keys_of_records, keys_of_tests
+from compliance.blanks import keys_of_calibrations, keys_of_engines, keys_of_labs, keys_of_records, keys_of_tests
 from compliance.blanks.keys import Glossary, Key, each_run
 from compliance.channels import CHANNELS, RESULT_LABELS
 from compliance.wording import capital
 
-GLOSSARY: Glossary = {**keys_of_records.KEYS, **keys_of_tests.KEYS, **keys_of_calibrations.KEYS, **keys_of_labs.KEYS}
+GLOSSARY: Glossary = {
+    **keys_of_records.KEYS,
+    **keys_of_tests.KEYS,
+    **keys_of_engines.KEYS,
+    **keys_of_calibrations.KEYS,
+    **keys_of_labs.KEYS,
+}
 UNLISTED = each_run("")
 
 _POINT_COLUMNS = {"reference": "The reference's value", "reading": "The instrument's reading", "idle": "Idle points"}

@@ -5,8 +5,7 @@ from compliance.blanks.keys_of_records import FACTORS, FAMILY_LIMITS
 from compliance.channels import GAS_LABELS
 from compliance.records import emission_test as test
 from compliance.records.analyzers import AnalyzerRange, Analyzers, Curve
-from compliance.records.engine import Engine, Fuel, MassFractions
-from compliance.records.particulars import Conduct, EngineMap, Preparation, Verifications
+from compliance.records.particulars import Conduct, Preparation, Verifications
 
 KEYS: Glossary = {
     test.EmissionTest: {
@@ -33,70 +32,6 @@ KEYS: Glossary = {
         "schedule": set_up("The transient cycle's reference"),
         "cutter": set_up("The nonmethane cutter ahead of the channel hc_cutter"),
         "particulate": set_up("The weighing of PM filters"),
-    },
-    Engine: {
-        "manufacturer": set_up("Who made it"),
-        "family": set_up("Its engine family"),
-        "model": set_up("Its model"),
-        "serial": set_up("Its serial number"),
-        "model_year": set_up("Its model year, like 2026"),
-        "hours": each_run("The hours that it had run at the start", "h"),
-        "ignition": set_up("Its kind of ignition"),
-        "strokes": set_up("Strokes in a cycle"),
-        "aspiration": set_up("For the atmospheric factor"),
-        "valves": set_up("Where its valves are, for assigned factors and the side-valve standard"),
-        "displacement": set_up("Its displacement", "cc"),
-        "rated_power": set_up("Its rated power", "kW"),
-        "family_power": set_up("The family's power that picks the standards", "kW"),
-        "max_power": set_up("The mapped maximum power", "kW"),
-        "max_torque": set_up("The mapped maximum torque", "N*m"),
-        "test_torque": set_up("Full load at maximum test speed, if there is no map", "N*m"),
-        "rated_speed": set_up("Its rated speed, or maximum test speed", "rpm"),
-        "intermediate_speed": set_up("Its intermediate speed", "rpm"),
-        "idle_speed": set_up("Its idle speed", "rpm"),
-        "handheld": set_up("Whether it is for handheld equipment"),
-        "governed": set_up("Whether a governor holds its speed"),
-        "aftertreatment": set_up("Whether it has exhaust aftertreatment"),
-        "unmetered_air": set_up("Whether air bypasses the meter; if so, give bypass_air_flow"),
-        "phase": set_up("The phase of the standards, where the model year leaves it open"),
-        "small_volume": set_up("Whether the provisions for small volumes apply"),
-        "annual_production": set_up("The family's engines in a year"),
-        "snowthrower": set_up("Whether it is a two-stroke that takes the option for snowthrowers"),
-        "winter_only": set_up("Whether it takes the option for engines used only in winter"),
-        "nmhc_option": set_up("Whether it takes the NMHC option for natural gas"),
-        "idle_speed_tolerance": set_up("The maker's band around the idle speed", "rpm"),
-        "constant_speed": set_up("Whether it is a constant-speed engine"),
-        "marine_propulsion": set_up("Whether it propels a vessel"),
-        "tier": set_up("Its tier, if not that of its model year"),
-        "urban_bus": set_up("Whether it is for urban buses"),
-        "over_14000_lb": set_up("Whether it is sold only for vehicles over 14,000 lb"),
-        "phase_out": set_up("Whether it keeps the earlier limits in 2007 to 2009"),
-        "early_opt_in": set_up("Whether it is an Otto-cycle engine that takes the later standard early"),
-        "application": set_up("What it is for, where the standards depend on that"),
-        "idles": set_up("Whether it is made to idle"),
-        "hand_start": set_up("Whether it is a hand-start, air-cooled, direct-injection diesel"),
-        "ambient_sensitive": set_up("Whether it is air-cooled, or senses ambient temperature"),
-        "enhanced_idle_speed": set_up("For the omission of enhanced-idle points", "rpm"),
-    },
-    Fuel: {
-        "type": set_up("What fuel it is"),
-        "conformity": set_up("The specification that it meets"),
-        "h_c": set_up("Atomic ratio of hydrogen to carbon"),
-        "o_c": set_up("Atomic ratio of oxygen to carbon"),
-        "s_c": set_up("Atomic ratio of sulfur to carbon"),
-        "n_c": set_up("Atomic ratio of nitrogen to carbon"),
-        "mass_fractions": set_up("In place of the atomic ratios; o, s and n may be added"),
-        "ethane": set_up("Its share of a gaseous fuel, for NMNEHC that is not measured", "%"),
-        "nmhc_h_c": set_up("H/C of a gaseous fuel less its methane"),
-        "carbon_fraction": set_up("Measured mass fraction of carbon"),
-        "oil_ratio": set_up("A two-stroke's ratio of fuel to oil"),
-        "density": set_up("For fuel that is metered by volume", "kg/L"),
-        "density_temperature": set_up("The temperature at which that density holds", "degC"),
-        "expansion": set_up("Its coefficient of thermal expansion", "1/K"),
-    },
-    MassFractions: {
-        symbol: set_up(f"Mass fraction of {element}")
-        for symbol, element in zip("chosn", ("carbon", "hydrogen", "oxygen", "sulfur", "nitrogen"), strict=True)
     },
     test.EmissionMethod: {
         "sample_time": set_up("The last part of each mode that is averaged; by default the rule's", "s"),
@@ -160,11 +95,6 @@ KEYS: Glossary = {
         "buoyancy_corrected": set_up("Whether pm_mass is given, corrected, in place of pm_tare and pm_gross"),
         "reference_check": each_run("The balance's zero, span and reference filters"),
     },
-    test.Schedule: {
-        "file": each_run("A row a second of time, and speed and torque in %; or log speed_ref and torque_ref"),
-        "sheet": set_up("Its sheet, if the file is a workbook with several"),
-        "source": set_up("Which published cycle the reference is"),
-    },
     test.Regeneration: {
         "occurred": each_run("Whether it regenerated in this test"),
         "frequency": set_up("The fraction of tests in which it regenerates"),
@@ -179,16 +109,6 @@ KEYS: Glossary = {
     test.Conversion: {
         "engine_out": set_up("A new engine's emission ahead of the catalyst", OF_RESULTS),
         "converted": set_up("How much of it the catalyst converts", OF_RESULTS),
-    },
-    EngineMap: {
-        "file": each_run("A table of speed and full-load torque"),
-        "sheet": set_up("Its sheet, if the file is a workbook with several"),
-        "barometer": each_run("The barometer at the mapping", "kPa"),
-        "max_power_speed": each_run("The speed of maximum power, for the report"),
-        "max_torque_speed": each_run("The speed of maximum torque, for the report"),
-        "governed_speed": each_run("The governed speed, for the report"),
-        "test_torque": each_run("The maximum test torque, for the report"),
-        "maps": each_run("Where the maps are kept"),
     },
     Preparation: {
         "service_accumulation": each_run("The service that the engine accumulated"),

@@ -10,7 +10,6 @@ from compliance.equations import humidity, instruments
 from compliance.equations.cvs import STANDARD_PRESSURE
 from compliance.errors import InputError
 from compliance.limits import ROUNDING_NOISE
-from compliance.moved import still_offers
 from compliance.procedures.air import specific_humidity
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.model import AccuracyRule
@@ -189,6 +188,3 @@ def _as_vapor(channel: str, point: Interval, read: Value) -> Value:
         "saturation pressure", humidity.saturation_pressure, temperature=point.value(f"{stream}_temperature")
     )
     return step(name, humidity.vapor_pressure_from_rh, saturation=saturation, rh=read)
-
-
-still_offers(__name__, "converter_efficiency", now_in="compliance.procedures.verifications")

@@ -6,7 +6,6 @@ from datetime import date
 from compliance.channels import TRANSIENT_CHANNELS
 from compliance.equations.batch_samples import CUBIC_FOOT, MILLIMETRE_OF_MERCURY
 from compliance.limits import by_name
-from compliance.moved import still_offers
 from compliance.procedures import analyzer_checks, calibrations, emission, part86_citations, transient
 from compliance.procedures.air import Air, reciprocal_nox_factor
 from compliance.procedures.calculation import Inputs
@@ -138,11 +137,4 @@ PROCEDURE = Procedure(
     },
     paragraphs=part86_citations.PARAGRAPHS,
     printed=part86_citations.PRINTED,
-)
-
-
-still_offers(
-    __name__,
-    "FOOT_POUND HORSEPOWER PHASE_SECONDS RECALLED REGRESSION TORQUE_BANDS UNRULED WORK",
-    now_in="compliance.procedures.part86_limits",
 )

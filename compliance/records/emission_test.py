@@ -7,16 +7,15 @@ from pydantic import Field, PlainValidator, model_validator
 
 from compliance import units
 from compliance.channels import RESULT_LABELS
-from compliance.moved import still_offers
 from compliance.records.analyzers import Analyzers
 from compliance.records.base import DataFile, Method, Record
+from compliance.records.cycles import EngineMap, Schedule
 from compliance.records.engine import Engine, Fuel
 from compliance.records.exports import Corrected, Export, ModeRun, with_defaults
 from compliance.records.fields import (
     BrakeSpecific,
     Density,
     Duration,
-    FileName,
     Model,
     OneOrMany,
     Pressure,
@@ -27,7 +26,7 @@ from compliance.records.fields import (
     parse_quantity,
     quantity,
 )
-from compliance.records.particulars import Conduct, EngineMap, Preparation, Verifications
+from compliance.records.particulars import Conduct, Preparation, Verifications
 
 POLLUTANTS = (
     "hc",
@@ -93,14 +92,6 @@ class Particulate(Model):
         if any(given and not 500 <= given.value <= 23_000 for given in (self.media_density, self.weight_density)):
             raise ValueError('a density is not that of a solid; write it like "8000 kg/m3"')
         return self
-
-
-class Schedule(Model):
-    """A transient cycle's reference. `source` says which published cycle that is."""
-
-    file: FileName | None = None
-    sheet: Text | None = None
-    source: Text | None = None
 
 
 # The keys that only some procedures have, by their table.
@@ -243,6 +234,3 @@ class EmissionTest(Record):
     @property
     def relies_on(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.instruments))
-
-
-still_offers(__name__, "Application MassFractions", now_in="compliance.records.engine")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from compliance.records.fields import FileName, Model, Moment, Pressure, Text
+from compliance.records.fields import Model, Moment, Text
 
 
 class Customer(Model):
@@ -70,16 +70,3 @@ class Verifications(Model):
     response: Text | None = None
     leak: Text | None = None
     pm_reference_media: Text | None = None
-
-
-class EngineMap(Model):
-    """But for `file` and `barometer`, which Part 1065 calculates with."""
-
-    file: FileName | None = None
-    sheet: Text | None = None
-    barometer: Pressure | None = None
-    max_power_speed: Text | None = None
-    max_torque_speed: Text | None = None
-    governed_speed: Text | None = None
-    test_torque: Text | None = None
-    maps: Text | None = None

@@ -8,7 +8,6 @@ from itertools import groupby
 from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, worst
 from compliance.lab.audit.archive import AuditCalculation, Audited, audit_calculation
-from compliance.moved import still_offers
 from compliance.summary import tally
 from compliance.wording import counted, listed
 
@@ -102,6 +101,3 @@ def commonest_gaps(calculation: AuditCalculation) -> list[tuple[str, int]]:
         dict.fromkeys(f.id for f in one.examined.faults if f.status is Status.MISSING) for one in calculation.records
     )
     return Counter(finding_id for of_record in gaps for finding_id in of_record).most_common()
-
-
-still_offers(__name__, "audit_sheets", now_in="compliance.reports.audit_workbook")

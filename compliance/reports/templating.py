@@ -18,7 +18,7 @@ from compliance.errors import InputError
 from compliance.findings import Status
 from compliance.procedures.calculation import IntervalResult
 from compliance.procedures.following import STATISTICS
-from compliance.procedures.part1065.analyzer_checks import SECTIONS
+from compliance.procedures.part1065.upkeep import SECTIONS
 from compliance.records.lab import TEMPLATE_SUFFIXES
 from compliance.reports.particulars import NOT_STATED, SAMPLINGS, stated_rows
 from compliance.steps import Value

@@ -1,21 +1,17 @@
 """Every limit of every procedure, just inside and just outside."""
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 import pytest
 
 from compliance.procedures import PROCEDURES
 from compliance.procedures.defaults import DEFAULT_LIMITS
-from tests.checks.probes import (  # noqa: F401
-    BOTH,
-    PROBES,
-    TRIED,
-    families,
-    older_analyzers,
-    part86,
-    part89,
-    part1065,
-    part1065_calibrations,
-    spark_ignition,
-)
+from tests.checks import probes
+from tests.checks.probes import BOTH, PROBES, TRIED
+
+for module in iter_modules(probes.__path__):
+    import_module(f"{probes.__name__}.{module.name}")
 
 BY_COLUMN_RULES = ("data", "data.continuity", "data.frozen", "data.plausible")
 

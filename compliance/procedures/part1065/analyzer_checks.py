@@ -21,40 +21,6 @@ from compliance.procedures.verifications import (
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.steps import Need, Value, declared, step
-from compliance.upkeep import CALIBRATIONS, DRYERS, SAMPLING_SYSTEM, Upkeep
-
-SECTIONS = {
-    "converter": "1065.378",
-    "leak": "1065.345",
-    "interference": "1065.350 to 1065.375",
-    "quench": "1065.370",
-    "response": "1065.308, 1065.309",
-    "methane-response": "1065.360",
-    "ethane-response": "1065.360",
-    "oxygen-interference": "1065.362",
-    "dryer": "1065.342",
-    "no2-penetration": "1065.376",
-    "cutter": "1065.365",
-    "pm-balance": "1065.390",
-}
-UPKEEP = Upkeep(
-    checks={name: f"1065.303, {section}" for name, section in SECTIONS.items()},
-    by_analyzer={
-        ("nox", "cld"): ("converter", "quench"),
-        ("hc", "fid"): ("methane-response",),
-        ("hc_cutter", "fid"): ("cutter",),
-        **dict.fromkeys([("ch4", "gc-fid"), ("c2h6", "gc-fid"), ("n2o", "gc-ecd")], ()),
-    },
-    by_other_analyzer=("interference",),
-    by_type={SAMPLING_SYSTEM: ("leak",), **dict.fromkeys(DRYERS, ("dryer",))},
-    after={
-        # Only a change that affects the response calls for that check again.
-        "major": {name: "1065.303" for name in (*CALIBRATIONS, "propane", *SECTIONS) if name != "response"},
-        "sample-path": {"leak": "1065.303, 1065.345(a)"},
-        "response": {"response": "1065.303, 1065.308(a)"},
-    },
-    gases="1065.750(b)",
-)
 
 
 def _converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -> Iterator[Outcome]:

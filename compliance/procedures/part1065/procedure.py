@@ -6,14 +6,13 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from compliance.channels import CHANNELS, GASES, HUMIDITY_FORMS, MOLAR_MODE_CHANNELS
+from compliance.channels import MOLAR_MODE_CHANNELS
 from compliance.equations import humidity, molar
 from compliance.equations.flows import DRY_AIR_MOLAR_MASS
 from compliance.limits import Limit, by_name
 from compliance.procedures import emission, family
 from compliance.procedures.air import Air
 from compliance.procedures.calculation import Inputs, calculate_nothing
-from compliance.procedures.metering import FUEL_CHANNELS
 from compliance.procedures.model import (
     AccuracyRule,
     Classification,
@@ -33,8 +32,8 @@ from compliance.procedures.part1065 import (
     limits,
     linearity,
     propane,
+    upkeep,
 )
-from compliance.procedures.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EXHAUST_FLOWS
 from compliance.procedures.propane import CARBON_ATOMS
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Value, step
@@ -56,25 +55,6 @@ CONSTANTS = Constants(
     nox_humidity={},
 )
 
-# The channels whose instruments need a linearity check, if a test uses them. A CVS's own flow has its own checks.
-VERIFIED = (
-    *("speed", "torque", "barometer", "ambient_temperature", "intake_temperature", "dilution_temperature"),
-    *(f"{air}_{form}" for air in ("intake", "dilution") for form in HUMIDITY_FORMS),
-    *(*FUEL_CHANNELS, *AIR_FLOWS, *EXHAUST_FLOWS, *DILUTION_FLOWS, *GASES, "bypass_air_flow", "def_flow", "def_mass"),
-    *("cvs_temperature", "cvs_pressure", "cvs_depression", "cvs_pressure_drop", "cvs_outlet_head"),
-    *("pm_mass", "pm_gross", "pm_volume", "pm_secondary_volume", "pm_flow", "pm_temperature", "gas_divider"),
-    *("electrical_power", "current", "voltage"),
-)
-# By channel; by an analyzer's principle, where that decides; and by kind of check. One that is absent never lapses.
-SCHEDULE = {
-    **dict.fromkeys(CHANNELS, "interval.370"),
-    **dict.fromkeys(EXHAUST_FLOWS, "interval.185"),
-    **dict.fromkeys(GASES, "interval.35"),
-    **{"ftir": "interval.370", "photoacoustic": "interval.370", "gc-ecd": ""},
-    **dict.fromkeys(["propane", "converter", "membrane-dryer"], "interval.35"),
-    **dict.fromkeys(["methane-response", "ethane-response", "cutter"], "interval.185"),
-    "pm-balance": "interval.370",
-}
 CONDITIONS = (
     Condition("conditions.dilution_air", "dilution_temperature", ("cvs",)),
     Condition("conditions.dilution_air.pm", "dilution_temperature", ("pm",)),
@@ -172,10 +152,10 @@ PROCEDURE = Procedure(
     classify=lambda test: Classification(),
     classified_by=(),
     standards_table=(),
-    limits=by_name(limits.PREFIX, [*limits.DEFAULTS, *limits.OF_CALIBRATIONS, *limits.OF_TESTS]),
-    accuracy=(AccuracyRule(VERIFIED, "", "linearity"),),
-    calibrated_within=SCHEDULE,
-    upkeep=analyzer_checks.UPKEEP,
+    limits=by_name(limits.PREFIX, limits.ALL),
+    accuracy=(AccuracyRule(upkeep.VERIFIED, "", "linearity"),),
+    calibrated_within=upkeep.SCHEDULE,
+    upkeep=upkeep.UPKEEP,
     conditions=CONDITIONS,
     declarations=DECLARATIONS,
     traits=(PROFILE_WORD,),

@@ -1,4 +1,4 @@
-from compliance.blanks import keys_of_tests, likeness
+from compliance.blanks import keys_of_engines, likeness
 from compliance.blanks.choice import MODELS, TEST, procedures_with
 from compliance.blanks.glossary import GLOSSARY, UNLISTED
 from compliance.blanks.parts import PARTS
@@ -30,7 +30,7 @@ def test_no_key_is_listed_that_its_model_lacks():
 
 def test_a_key_that_is_not_listed_is_cleared(monkeypatch):
     assert 'rated_power = "8.0 kW"' in blank_text(like=EXAMPLE_LAB / "tests" / "T-101")
-    monkeypatch.delitem(keys_of_tests.KEYS[Engine], "rated_power")
+    monkeypatch.delitem(keys_of_engines.KEYS[Engine], "rated_power")
     monkeypatch.setattr(likeness, "slots_of", slots_of.__wrapped__)
     assert 'rated_power = "… kW"' in blank_text(like=EXAMPLE_LAB / "tests" / "T-101")
 

@@ -76,8 +76,8 @@ _ATOMS = _spelled(
     microgram="ug mcg",
     milligram="mg",
     gram="g gram grams",
-    kilogram="kg",
-    pound="lb lbs lbm",
+    kilogram="kg kgs kilogram kilograms",
+    pound="lb lbs lbm pound pounds",
     ounce="oz",
     newton="n",
     decanewton="dan",
@@ -91,9 +91,9 @@ _ATOMS = _spelled(
     inch="in",
     liter="l ltr liter litre liters litres",
     milliliter="ml cc",
-    gallon="gal",
-    watt="w",
-    kilowatt="kw",
+    gallon="gal gals gallon gallons",
+    watt="w watt watts",
+    kilowatt="kw kilowatt kilowatts",
     horsepower="hp bhp",
     metric_horsepower="ps cv",
     pascal="pa",
@@ -109,9 +109,10 @@ _ATOMS = _spelled(
     inch_Hg="inhg",
     inch_H2O="inh2o inh20 inwc inwg",
     centimeter_H2O="cmh2o",
-    mole="mol",
-    kilomole="kmol",
-    volt="v",
+    mole="mol mols mole moles gmol gmole gmoles",
+    millimole="mmol mmols mmole mmoles",
+    kilomole="kmol kmols kmole kmoles kgmol kgmole kgmoles",
+    volt="v vdc volt volts",
     millivolt="mv",
     dimensionless="rev",
 ) | {
@@ -122,6 +123,7 @@ _ATOMS = _spelled(
     "in3": "inch**3",
     "cid": "inch**3",
     **dict.fromkeys(["mmh2o", "mmwc", "mmws"], "(centimeter_H2O/10)"),
+    **dict.fromkeys(["lbmol", "lbmole", "lbmoles"], "(mole*pound/gram)"),
     "kwh": "kilowatt*hour",
     "kwhr": "kilowatt*hour",
     "hph": "horsepower*hour",
@@ -204,7 +206,7 @@ DENSITY = Dimension("density", "g/L", "kg/L, kg/m3 or lb/gal", "gram/liter")
 SOLUTION = Dimension("concentration in a liquid", "µg/mL", "ug/ml or mg/L", "microgram/milliliter")
 REAGENT = Dimension("volume", "mL", "mL", "milliliter")
 LIQUID_VOLUME = Dimension("volume", "L", "L, mL or gal", "liter")
-LIQUID_FLOW = Dimension("volume flow", "L/h", "L/h or gal/hr", "liter/hour")
+LIQUID_FLOW = Dimension("volume flow", "L/h", "L/h or gal/hr", "liter/hour", spellings={"l/m": 60.0})
 DISPLACEMENT = Dimension("volume", "cc", "cc, L or in3", "milliliter")
 GAS_VOLUME = Dimension("volume", "m³", "m3 or ft3", "meter**3", atoms=_STANDARD_VOLUMES)
 GAS_FLOW = Dimension(
@@ -212,7 +214,7 @@ GAS_FLOW = Dimension(
     "m³/min",
     "m3/min or scfm",
     "meter**3/minute",
-    spellings={"scf/m": 0.028316846592},
+    spellings={"scf/m": 0.028316846592, "l/m": 0.001},
     atoms=_STANDARD_VOLUMES,
 )
 STANDARD_VOLUME = replace(GAS_VOLUME, takes_reference=True)
@@ -317,6 +319,7 @@ def _temperature_conversion(unit: str, absolute: bool) -> Conversion | None:
 def _pint_expression(unit: str, atoms: Mapping[str, str]) -> str | None:
     """Everything after a slash divides, so that "g/kW-hr" is read as labs mean it."""
     text = re.sub(r"\b(mm|cm|in)[\s._]*(hg|h2o|wc)\b", r"\1\2", _normalised(unit).replace('"', "in"))
+    text = re.sub(r"\b(k?g|lb)[\s._-]mol", r"\1mol", re.sub(r"\sper\s", "/", text))
     text = re.sub(r"[\s*·⋅.]+([a-z]+)-1\b", r"/\1", text)
     factors: list[str] = []
     for side in re.sub(r"[()]", "", text).split("/"):

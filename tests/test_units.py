@@ -98,7 +98,8 @@ def test_a_unit_that_is_wrong_or_in_doubt_is_refused(dimension, unit):
 
 def test_no_spelling_is_unknown_to_pint():
     accepted = {spelling for spelling in units._ATOMS if units.MASS.accepts(spelling)}
-    assert accepted == {"ug", "mcg", "mg", "g", "gram", "grams", "kg", "lb", "lbs", "lbm", "oz"}
+    metric = {"ug", "mcg", "mg", "g", "gram", "grams", "kg", "kgs", "kilogram", "kilograms"}
+    assert accepted == metric | {"lb", "lbs", "lbm", "pound", "pounds", "oz"}
 
 
 def test_each_kept_size_is_the_one_that_pint_gives():

@@ -97,6 +97,8 @@ class Wanted:
             if called := [(channel, name) for channel, name, simple in mapping if simple in spelled]:
                 return [Claim(channel, column, naming, int(name != column.header)) for channel, name in called]
             loosely += [Claim(c, column, naming, 2) for c, name, _ in mapping if self._is_near(column, stems, name, c)]
+            for other in column.also_called:
+                loosely += [Claim(c, other, naming, 3) for c, _, simple in mapping if simple in spellings(other)]
         if self.ignores(column):
             return []
         if spelled[1] in self.vocabulary:

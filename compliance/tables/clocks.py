@@ -28,16 +28,21 @@ class Clock:
     """What second 0 of a log is: its time of day in seconds, and its `day`, as far as the log tells them.
 
     A clock that `counts` is written as seconds, or in another unit of time. A `shared` one is a whole recording's.
+    `days` are the dates that the first row can be read as: 03/04/2026 may be in March or in April.
     """
 
     counts: bool = True
     of_day: float | None = None
-    day: date | None = None
+    days: tuple[date, ...] = ()
     shared: bool = False
+
+    @property
+    def day(self) -> date | None:
+        return self.days[0] if len(self.days) == 1 else None
 
     @classmethod
     def starting(cls, moment: datetime) -> "Clock":
-        return cls(False, seconds_of_day(moment.time()), moment.date())
+        return cls(False, seconds_of_day(moment.time()), (moment.date(),))
 
 
 def seconds_of_day(moment: time) -> float:
@@ -110,8 +115,8 @@ def _dated(cells: Cells, rows: list[int]) -> tuple[Floats, Clock]:
         place = max(days.index(None) for days in readings)
         raise cells.reject(rows[int(np.argmax(places == place))], _NO_TIME)
     days = np.array(min(whole, key=lambda days: max(days) - min(days)))
-    known = date.fromordinal(days[0]) if len({one[0] for one in whole}) == 1 else None
-    return np.round((days[places] - days[0]) * DAY + of_day - of_day[0], 6), Clock(False, float(of_day[0]), known)
+    firsts = tuple(sorted({date.fromordinal(reading[0]) for reading in whole}))
+    return np.round((days[places] - days[0]) * DAY + of_day - of_day[0], 6), Clock(False, float(of_day[0]), firsts)
 
 
 def _date(text: str, order: str) -> date | None:
@@ -137,7 +142,7 @@ def day_seconds(cells: Cells, days: Floats) -> tuple[Floats, Clock]:
     of_day = float(_on_its_grid(np.array([first % 1 * DAY]), noise)[0])
     if SPREADSHEET_DATES[0] <= first <= SPREADSHEET_DATES[1]:
         seconds[present] = elapsed
-        return seconds, Clock(False, of_day, SPREADSHEET_EPOCH + timedelta(days=int(first)))
+        return seconds, Clock(False, of_day, (SPREADSHEET_EPOCH + timedelta(days=int(first)),))
     seconds[present] = elapsed + of_day + first // 1 * DAY
     return seconds, Clock(counts=False, of_day=0)
 

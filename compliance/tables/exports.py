@@ -76,7 +76,7 @@ class Exports:
 
     def _layouts(self, data: DataFile, wanted: Wanted) -> list[Layout]:
         content = self.bundle.beside_record(data.file)
-        layouts = open_tables(data.file, content, wanted, data.sheet)
+        layouts = open_tables(data.file, content, data.sheet)
         if not is_recording(content):
             usual = [layout for layout in layouts if layout.part and layout.part == self.cell.sheet]
             return usual or [the_sheet(data.file, layouts, wanted)]

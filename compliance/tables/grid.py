@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,7 @@ class Body:
 class Layout(ABC):
     """`file` names it in messages, and `part` is its sheet or group. A recording's `header_line` is 0.
 
-    `table_above` is the line of another header, with rows of its own, that was passed over as a title.
+    `tables_above` has, by their lines, other headers with rows of their own, which were passed over as titles.
     """
 
     file: str
@@ -47,7 +47,7 @@ class Layout(ABC):
     columns: tuple[Column, ...]
     header_line: int = 0
     units_line: int | None = None
-    table_above: int | None = None
+    tables_above: Mapping[int, tuple[Column, ...]] = field(default_factory=dict)
     part: str | None = None
     encoding: str = ""
     delimiter: str = ""

@@ -14,10 +14,10 @@ from compliance.tables.text import text_layout
 from compliance.wording import listed, part_of, quoted
 
 
-def open_tables(file: str, content: bytes, is_wanted: IsWanted, part: str | None = None) -> list[Layout]:
+def open_tables(file: str, content: bytes, part: str | None = None) -> list[Layout]:
     """Every sheet that is not hidden and has a header, every group, or just the `part` that is named."""
     if is_workbook(content):
-        return _sheets(file, content, is_wanted, part)
+        return _sheets(file, content, part)
     if is_recording(content):
         recording = open_recording(file, content)
         groups = {group.name: group for group in recording.groups}
@@ -28,14 +28,14 @@ def open_tables(file: str, content: bytes, is_wanted: IsWanted, part: str | None
         raise InputError(f"{file} is an archive or a PDF, not a table. Unpack it, or export the data as CSV.")
     if part:
         raise InputError(f'{file} is a text table, and has no sheet "{part}". Remove sheet from the record.')
-    return [text_layout(file, content, is_wanted)]
+    return [text_layout(file, content)]
 
 
 def find_layout(file: str, content: bytes, is_wanted: IsWanted, sheet: str | None = None) -> Layout:
     """The one table of a text file or a workbook."""
     if is_recording(content):
         raise InputError(f"{file} is a recording, which is read only under [data]. Export this table as CSV.")
-    return the_sheet(file, open_tables(file, content, is_wanted, sheet), is_wanted)
+    return the_sheet(file, open_tables(file, content, sheet), is_wanted)
 
 
 def the_sheet(file: str, layouts: Sequence[Layout], is_wanted: IsWanted) -> Layout:
@@ -51,16 +51,16 @@ def the_sheet(file: str, layouts: Sequence[Layout], is_wanted: IsWanted) -> Layo
     return useful[0]
 
 
-def _sheets(file: str, content: bytes, is_wanted: IsWanted, part: str | None) -> list[Layout]:
+def _sheets(file: str, content: bytes, part: str | None) -> list[Layout]:
     workbook = open_workbook(file, content)
     if part:
-        return [sheet_layout(part_of(file, part), workbook, _named(file, part, workbook.sheets, "sheet"), is_wanted)]
+        return [sheet_layout(part_of(file, part), workbook, _named(file, part, workbook.sheets, "sheet"))]
     found: list[Layout] = []
     for sheet in (sheet for sheet in workbook.sheets if sheet not in workbook.hidden):
         # A sheet that cannot be read at all is an error, since it might have been the one.
         next(workbook.rows(sheet), None)
         with suppress(InputError):
-            found.append(sheet_layout(part_of(file, sheet), workbook, sheet, is_wanted))
+            found.append(sheet_layout(part_of(file, sheet), workbook, sheet))
     if not found:
         raise InputError(f"{file} has no sheet with a header row. A table starts with a row of names, such as mode.")
     return found

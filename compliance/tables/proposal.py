@@ -80,7 +80,7 @@ class _Found:
 def inspect_table(path: str, content: bytes, sheet: str | None = None, cell: Export | None = None) -> Inspection:
     """With a `cell`, as its saved mapping reads the table."""
     wanted = Wanted(CHANNELS, cell=cell or Export())
-    layouts = open_tables(path, content, lambda column: _claim(column, wanted) is not None, sheet)
+    layouts = open_tables(path, content, sheet)
     others: list[Layout] = []
     if not is_recording(content):
         best = max(

@@ -1,7 +1,8 @@
 """A table as channels in known units, with the file's line numbers."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +33,7 @@ class Table:
     `modes` holds each row's mode or phase, and `spans` their first and last seconds if those are from elsewhere:
     from the record if it `is_timed`, or from another group of its recording.
     `readings` says of each channel which column it is, and what was done to it on the way.
+    `rivals` has, by their headers, the numbers of the columns `passed_over` that can be read, in their channels' units.
     """
 
     file: str
@@ -46,6 +48,7 @@ class Table:
     clock: Clock = field(default_factory=Clock)
     passed_over: tuple[Claim, ...] = ()
     notes: tuple[str, ...] = ()
+    rivals: Mapping[str, Floats] = field(default_factory=dict)
     spans: tuple[tuple[float, float], ...] = ()
     is_timed: bool = False
     delayed_lines: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
@@ -103,7 +106,8 @@ def table_of(
     numeric = [name for name in choice.claims if name not in NOT_QUANTITIES]
     decimal = data.decimal or (wanted.cell.decimal if is_export_of(wanted.cell, choice.claims) else None)
     sentinels = (*data.sentinels, *wanted.cell.sentinels)
-    body = layout.read(Request({name: one.column for name, one in choice.claims.items()}, numeric, decimal, sentinels))
+    request = Request({name: one.column for name, one in choice.claims.items()}, numeric, decimal, sentinels)
+    body = layout.read(request)
     mark = decimal or cells.decimal_mark([body.cells[name] for name in numeric], layout.delimiter)
     labels = (cells.interval_names(body.cells[name], name) for name in LABEL_CHANNELS if name in choice.claims)
     modes = next(labels, None)
@@ -118,8 +122,10 @@ def table_of(
                 notes.append(f"Column {quoted(claims.pop(name).column.header)} is not read as {name}: {error}")
             else:
                 problems += error.sentences
-    if layout.table_above:
-        other = f"{line_in(layout.file, layout.table_above)}: another table begins here, above the one that is read."
+    for line, columns in layout.tables_above.items():
+        if len({column.name for column in columns if wanted(column)}) < 2:
+            continue
+        other = f"{line_in(layout.file, line)}: another table begins here, above the one that is read."
         (notes if "time" in reading.columns else problems).append(f"{other} Give each table a file of its own.")
     if problems:
         raise InputError(*problems)
@@ -127,7 +133,23 @@ def table_of(
         notes.append(f"The footer ({place(layout.file, line_ranges(body.footer))}) is not read as data.")
     headers = tuple(column.header for column in layout.columns)
     found = (reading.columns, reading.units, modes, claims, headers, reading.remarks)
-    return Table(layout.file, body.lines, *found, data, reading.clock, choice.passed_over, tuple(notes))
+    rivals = dict(_rivals(reading, request, body.lines))
+    return Table(layout.file, body.lines, *found, data, reading.clock, choice.passed_over, tuple(notes), rivals)
+
+
+def _rivals(reading: "_Reading", request: Request, lines: NDArray[np.int64]) -> Iterator[tuple[str, Floats]]:
+    """They are read apart, so that what is wrong in them cannot make the table unreadable."""
+    claims = [claim for claim in reading.choice.passed_over if claim.channel not in (*NOT_QUANTITIES, "time")]
+    for claim in claims:
+        with suppress(InputError):
+            body = reading.layout.read(replace(request, columns={**request.columns, "rival": claim.column}))
+            channel, unit = channel_and_unit(reading.layout, claim, Wanted(reading.wanted.vocabulary))
+            if channel.name == claim.channel and np.array_equal(body.lines, lines):
+                numbers = cells.numbers(body.cells["rival"], reading.decimal, unit, reading.sentinels)
+                yield (
+                    claim.column.header,
+                    channel.dimension.conversion(unit).to_standard(reading.standard).apply(numbers),
+                )
 
 
 def _is_a_duration(claim: Claim, modes: NDArray[np.object_] | None) -> bool:

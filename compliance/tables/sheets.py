@@ -11,7 +11,8 @@ from compliance.formats.workbooks import Cell, Fault, Percent, Workbook, cell_na
 from compliance.tables.cells import Cells
 from compliance.tables.footers import AnyRow
 from compliance.tables.grid import Body, Layout, Request, no_header, trimmed
-from compliance.tables.headers import ROWS_SEARCHED, Column, IsWanted, best_header, columns_of, table_above, units_row
+from compliance.tables.headers import Column
+from compliance.tables.heading import ROWS_SEARCHED, find_header, headed_columns, tables_above, units_row
 
 # A time of day that has passed midnight comes with a date at the start of the spreadsheet's calendar.
 LAST_YEAR_OF_NO_DATE = 1904
@@ -81,18 +82,18 @@ def _in_head(cell: Cell) -> str:
     return "0" if isinstance(cell, Fault | Percent) else _text(cell)
 
 
-def sheet_layout(file: str, workbook: Workbook, sheet: str, is_wanted: IsWanted) -> SheetLayout:
+def sheet_layout(file: str, workbook: Workbook, sheet: str) -> SheetLayout:
     rows = [(line, list(map(_in_head, cells))) for line, cells in islice(_rows(workbook, sheet), ROWS_SEARCHED)]
-    if (best := best_header(rows, is_wanted)) is None:
+    if (position := find_header(rows)) is None:
         raise no_header(file, not rows)
-    (header_line, header), (units_line, units) = rows[best.position], units_row(rows, best.position) or (None, [])
+    units_line, units = units_row(rows, position) or (None, [])
     return SheetLayout(
         file=file,
         format="workbook",
-        columns=columns_of(header, units),
-        header_line=header_line,
+        columns=headed_columns(rows, position, units),
+        header_line=rows[position][0],
         units_line=units_line,
-        table_above=table_above(rows, best.position, is_wanted),
+        tables_above=tables_above(rows, position),
         workbook=workbook,
         part=sheet,
     )

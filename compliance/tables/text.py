@@ -16,12 +16,8 @@ from compliance.tables import splitting
 from compliance.tables.cells import Cells, Floats, Texts, clear_marks, plain_numbers
 from compliance.tables.footers import MAY_BE_NO_DATA, DataRows
 from compliance.tables.grid import Body, Layout, Request
-from compliance.tables.headers import (
-    ROWS_SEARCHED,
-    IsWanted,
-    Row,
-    is_number,
-)
+from compliance.tables.headers import Row, is_number
+from compliance.tables.heading import ROWS_SEARCHED
 from compliance.tables.splitting import SPACES, Span, split
 from compliance.tables.text_head import SAMPLED_ROWS, head_of
 
@@ -206,11 +202,11 @@ def _next_lines(file: str, stream: io.TextIOWrapper) -> str:
     return "".join([text, *rest])
 
 
-def text_layout(file: str, content: bytes, is_wanted: IsWanted) -> TextLayout:
+def text_layout(file: str, content: bytes) -> TextLayout:
     step = sizes.LONGEST_LINE
     sizes.require_text_size(file, (content[start : start + step] for start in range(0, len(content), step)))
     codec = codec_of(content)
-    head = head_of(file, text_stream(content, codec), is_wanted)
+    head = head_of(file, text_stream(content, codec))
     return TextLayout(
         file=file, format="text", encoding=encoding_name(codec), content=content, codec=codec, **vars(head)
     )

@@ -1,8 +1,10 @@
 """What the first lines of a text table show: its delimiter, its header and its row of units."""
 
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 from compliance import sizes
@@ -10,20 +12,24 @@ from compliance.decoding import END_OF_FILE
 from compliance.errors import InputError
 from compliance.tables import splitting
 from compliance.tables.grid import no_header
-from compliance.tables.headers import (
+from compliance.tables.headers import Column, Row
+from compliance.tables.heading import (
     ROWS_SEARCHED,
-    Column,
-    IsWanted,
-    Row,
-    best_header,
-    columns_of,
     could_be_names,
-    table_above,
+    find_header,
+    headed_columns,
+    tables_above,
     units_row,
+    usual_width,
 )
 from compliance.tables.splitting import DELIMITERS, SPACES, Span, split
 
 SAMPLED_ROWS = 50
+# Of two that split a table equally well, the first is taken: a comma may also be a decimal mark.
+_SEPARATORS = ("\t", ";", "|", ",")
+_NUMERAL = re.compile(r"[-+−]?(?:\d{1,3}(?:[.,]\d{3})+|\d*)[.,]?\d+(?:[eE][-+]?\d+)?%?")
+_TWO_NUMERALS = re.compile(r"\d [-+]?\d+(?:[.,]\d+)?(?!\S)")
+_ENCLOSED = re.compile(r'"[^"]*"|\[[^\]]{0,60}\]|\([^)]{0,60}\)')
 
 
 @dataclass(frozen=True)
@@ -31,39 +37,85 @@ class Head:
     columns: tuple[Column, ...]
     header_line: int
     units_line: int | None
-    table_above: int | None
+    tables_above: Mapping[int, tuple[Column, ...]]
     delimiter: str
     text: str
     spans: tuple[Span, ...]
 
 
-def head_of(file: str, stream: io.TextIOWrapper, is_wanted: IsWanted) -> Head:
+@dataclass(frozen=True)
+class _Split:
+    """The first rows, as one delimiter splits them."""
+
+    delimiter: str
+    rows: list[Row]
+
+    @cached_property
+    def position(self) -> int | None:
+        return find_header(self.rows)
+
+    @property
+    def header(self) -> Row:
+        return (0, []) if self.position is None else self.rows[self.position]
+
+    @cached_property
+    def width(self) -> int:
+        return usual_width(self.rows)
+
+    @property
+    def fits(self) -> bool:
+        return len(self.header[1]) >= self.width > 1
+
+    @cached_property
+    def numerals(self) -> tuple[int, int]:
+        """How much of the text is left as whole numbers: in rows with several, as titles seldom are, and in all."""
+        found = [list(filter(_NUMERAL.fullmatch, fields)) for _, fields in self.rows if len(fields) > 1]
+        return sum(len("".join(row)) for row in found if len(row) > 1), sum(len("".join(row)) for row in found)
+
+
+def head_of(file: str, stream: io.TextIOWrapper) -> Head:
     head = _first_lines(stream)
-    delimiter, rows, position = _best_reading(file, head, is_wanted)
+    chosen = _best_split(file, head)
+    delimiter, rows, position = chosen.delimiter, chosen.rows, chosen.position
+    if position is None:
+        raise no_header(file, not any(map(str.strip, head)))
     (header_line, header), (units_line, units) = rows[position], units_row(rows, position) or (None, [])
     if len(header) > sizes.MOST_COLUMNS:
         raise sizes.too_many_columns(file)
     spans = _aligned(head, rows[position:], delimiter) if delimiter in SPACES else ()
     if delimiter in SPACES and units_line and len(units) != len(header):
         units = _placed_units(file, units_line, splitting.under(spans, head[units_line - 1], delimiter))
-    above = table_above(rows, position, is_wanted)
-    return Head(columns_of(header, units), header_line, units_line, above, delimiter, "\n".join(head), spans)
+    columns, above = headed_columns(rows, position, units), tables_above(rows, position)
+    return Head(columns, header_line, units_line, above, delimiter, "\n".join(head), spans)
 
 
-def _best_reading(file: str, head: Sequence[str], is_wanted: IsWanted) -> tuple[str, list[Row], int]:
-    """The delimiter, the rows that it gives, and the header's place among them."""
-    found = []
-    for delimiter in DELIMITERS:
-        if delimiter == "," or any(delimiter in line for line in head):
-            rows = _head_rows(file, head, delimiter)
-            if best := best_header(rows, is_wanted):
-                # Single spaces also split the names that have one, and leave the header wider than its rows.
-                even = delimiter not in SPACES or len(rows[best.position][1]) == best.usual_width
-                rank = (best.wanted, best.fits, delimiter not in SPACES, even, best.usual_width, -best.position)
-                found.append((rank, delimiter, rows, best.position))
-    if not found:
-        raise no_header(file, not any(map(str.strip, head)))
-    return max(found, key=lambda one: one[0])[1:]
+def _best_split(file: str, head: Sequence[str]) -> _Split:
+    """The one that leaves the numbers whole. A header that has a separator is never split on spaces."""
+    present = [mark for mark in _SEPARATORS if any(mark in line for line in head)] or [","]
+    splits = (_Split(mark, _head_rows(file, head, mark)) for mark in present)
+    separated = max(splits, key=lambda found: (found.numerals, any(found.numerals) or len(found.header[1])))
+    single, padded = (_Split(spaces, _head_rows(file, head, spaces)) for spaces in SPACES)
+    if not any(single.numerals) or (single.numerals, False) < (separated.numerals, separated.fits):
+        return separated
+    spaced = max(padded, single, key=_rank_of_spaces)
+    line = spaced.header[0]
+    if not line or (separated.fits and separated.header[0] >= line):
+        return separated
+    names = _ENCLOSED.sub("", head[line - 1]).strip()
+    mark = next((mark for mark in _SEPARATORS if mark in names), None)
+    if mark and separated.width < 2:
+        raise InputError(
+            f"{file}, line {line}: the header has a {DELIMITERS[mark]}, but spaces separate the rows below it. Use one "
+            "separator throughout."
+        )
+    return separated if mark else spaced
+
+
+def _rank_of_spaces(found: _Split) -> tuple[bool, ...]:
+    """Single spaces also split the names and cells that have one. Several may leave two numbers in one cell."""
+    line, header = found.header
+    cells = (cell for below, fields in found.rows if below > line and len(fields) == found.width for cell in fields)
+    return found.width > 1, found.fits, len(header) == found.width, not any(map(_TWO_NUMERALS.search, cells))
 
 
 def _first_lines(stream: io.TextIOWrapper) -> list[str]:

@@ -266,6 +266,7 @@ _BY_MOLES = [
     Channel("def_flow", "DEF flow", units.MASS_FLOW, (0, 2e5), "g/h"),
     Channel("def_mass", "DEF mass", units.MASS, example="g"),
     Channel("accessory_power", "power of simulated accessories", units.POWER, (0, 10_000), "kW"),
+    _temperature("aftertreatment_temperature", "aftertreatment bed temperature", (-50, 1300)),
     Channel("cranking", "cranking", units.NUMBER, (0, 1)),
     Channel("pm_flow", "PM sample flow", units.STANDARD_FLOW, (0, math.inf), "L/min"),
     _temperature("pm_temperature", "PM sample temperature", _HEATED),

@@ -1,5 +1,8 @@
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_ABSOLUTE_PATH = re.compile(r"""(?<![\w./\\])(?:[A-Za-z]:\\|[A-Za-z]:/|/|\\\\)[^\s'"()<>:,][^'"()<>:,\n]*""")
 
 
 class InputError(Exception):
@@ -8,6 +11,15 @@ class InputError(Exception):
     def __init__(self, *sentences: str) -> None:
         super().__init__(" ".join(sentences))
         self.sentences = sentences
+
+
+def without_paths(text: str) -> str:
+    """For what an exception says, which can end up in a report. Of a Python file, the name is kept."""
+
+    def shortened(path: re.Match[str]) -> str:
+        return re.split(r"[/\\]", path[0])[-1] if path[0].endswith(".py") else "…"
+
+    return _ABSOLUTE_PATH.sub(shortened, text)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

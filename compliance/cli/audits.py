@@ -5,10 +5,12 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compliance import summary
+from compliance.bundle import Bundle
 from compliance.checking import installed_checks
 from compliance.cli.terminal import heading, headline, print_json, say, table
 from compliance.errors import InputError
@@ -39,17 +41,21 @@ class Auditing:
         self._folder = Path(lab) if Path(lab).is_dir() else Path(lab).parent
 
     def show(self) -> Verdict:
-        return self._print(self._run())
+        return self._print(self._run(self._bundle, self._scope))
 
     def report(self, target: Path, options: "Issuing", force: bool, ask_password: Callable[[], str] | None) -> Verdict:
         from compliance.cli.documents import print_issued
+        from compliance.reports.evidence.outer_folders import Anonymized
         from compliance.reports.issuing import issue
 
         if target.resolve().is_relative_to(self._folder.resolve()):
             raise InputError(
                 f"{target} is inside the lab, and an audit writes nothing there. Choose a place outside it."
             )
-        issued = issue(self._bundle, self._root, self._run, target, options, force, ask_password)
+        source = Anonymized(self._bundle, self._root, Path(os.path.abspath(self._folder)))  # noqa: PTH100
+        scope = self._scope.model_copy(update={"other_labs": tuple(map(source.hidden, self._scope.other_labs))})
+        run = partial(self._run, source.bundle, scope, source.revealed)
+        issued = issue(source, run, target, options, force, ask_password)
         verdict = self._print(issued.evaluation)
         if not self._as_json:
             print_issued(issued)
@@ -59,13 +65,13 @@ class Auditing:
         """As `check` would echo it."""
         return os.fspath(self._folder / os.path.relpath(self._root / name, self._folder))
 
-    def _run(self) -> Evaluation:
+    def _run(self, bundle: Bundle, scope: Scope, real_name: Callable[[str], str] = str) -> Evaluation:
         def watch(record: Audited, line: str, total: int) -> None:
             if self._as_json and record.in_period:
                 doubt = {"tests_in_doubt": record.aftermath.to_json()} if record.aftermath else {}
-                print_json(json.loads(line) | {"path": self._path(record.heading.name)} | doubt)
+                print_json(json.loads(line) | {"path": self._path(real_name(record.heading.name))} | doubt)
 
-        return replace(audit(self._bundle, self._scope, installed_checks(), watch, self._jobs), path=self._lab)
+        return replace(audit(bundle, scope, installed_checks(), watch, self._jobs), path=self._lab)
 
     def _print(self, evaluation: Evaluation) -> Verdict:
         calculation = audit_calculation(evaluation)

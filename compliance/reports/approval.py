@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from compliance.errors import InputError
+from compliance.reports.evidence.outer_folders import located
 from compliance.reports.output import require_writable, write_whole
 from compliance.reports.reading import read_pdf
 from compliance.reports.signatures.identity import AskPassword, Identity, key_files, unlocked
@@ -36,7 +37,7 @@ def approve_report(
             return Approval(found, target, None)
         if approver := next((one.signer for one in found.signatures if one.field == APPROVER), None):
             raise InputError(f"{path} is already approved, by {approver}. Sign the copy that only its author signed.")
-        if given.inputs:
-            require_writable(target, [given.inputs / name for name in found.inputs], force)
+        if given.inputs and found.evidence:
+            require_writable(target, located(found.evidence.manifest, given.inputs).values(), force)
         write_whole(target, approve(pdf, signer, signing), replace=force)
     return Approval(found, target, signer)

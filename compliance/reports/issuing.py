@@ -1,6 +1,5 @@
 """From a record on disk to a report on disk."""
 
-import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -8,14 +7,15 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from compliance.bundle import Bundle
 from compliance.checking import installed_checks
 from compliance.errors import InputError
 from compliance.evaluation import Evaluation
-from compliance.evaluator import Evaluator, surveyor, with_aftermath
+from compliance.evaluator import Evaluator, survey_of, with_aftermath
 from compliance.lab.folder import Folders
+from compliance.lab.survey import Survey
 from compliance.progress import announce
 from compliance.reports.evidence.manifest import Imprint
+from compliance.reports.evidence.outer_folders import Anonymized
 from compliance.reports.evidence.packing import json_bytes, pack, require_portable
 from compliance.reports.evidence.unpacking import EvidenceError, unpack
 from compliance.reports.headline import headline_of
@@ -64,18 +64,20 @@ def issue_report(
     options = options or Issuing()
     _require_fitting(target, target.suffix.lower(), options)
     folders, evaluator = Folders(lab), Evaluator()
-    bundle, root = folders.load(record)
+    source = Anonymized(*folders.load(record))
+
+    def survey(folder: Path) -> Survey:
+        return survey_of(Anonymized(*folders.whole(folder, tables_of_tests=False)).bundle, evaluator)
 
     def evaluate() -> Evaluation:
-        evaluation = replace(evaluator.evaluate([bundle])[0], path=record)
-        return with_aftermath(evaluation, folders, surveyor(folders, evaluator))
+        evaluation = replace(evaluator.evaluate([source.bundle])[0], path=record)
+        return with_aftermath(evaluation, folders, survey)
 
-    return issue(bundle, root, evaluate, target, options, force, ask_password)
+    return issue(source, evaluate, target, options, force, ask_password)
 
 
 def issue(
-    bundle: Bundle,
-    root: Path,
+    source: Anonymized,
     evaluate: Callable[[], Evaluation],
     target: Path,
     options: Issuing,
@@ -83,36 +85,37 @@ def issue(
     ask_password: AskPassword,
 ) -> Issued:
     """`evaluate` may take long, so all else that can be wrong is found out first."""
-    suffix = target.suffix.lower()
+    bundle, suffix = source.bundle, target.suffix.lower()
     _require_fitting(target, suffix, options)
+    if not (installed := installed_checks()).checks:
+        raise InputError(*(failure.message for failure in installed.failures))
     if suffix == ".pdf":
         require_portable(bundle, not options.digests_only)
-    inputs = [*(root / name for name in bundle.files), *key_files(options.signing.key)]
+    inputs = [*(source.root / source.revealed(name) for name in bundle.files), *key_files(options.signing.key)]
     require_writable(target, [*inputs, *([Path(options.replaces)] if options.replaces else [])], force)
     replaces = replaced_report(options.replaces, options.reason)
     with ExitStack() as stack:
         # A key that was named is tried first, so that a wrong password shows at once.
         signer = stack.enter_context(unlocked(options.signing.key, ask_password)) if options.signing.key else None
-        announce(f"Checking {bundle.record}")
+        announce(f"Checking {source.revealed(bundle.record)}")
         evaluation = evaluate()
         announce("Making the report")
         if evaluation.case is None:
-            raise InputError(*evaluation.errors)
+            raise InputError(*map(source.revealed, evaluation.errors))
         if suffix == ".pdf":
             signer = signer or stack.enter_context(unlocked(None))
-        imprint = Imprint.new(
-            replaces, os.fspath(signer.certificate_file) if signer and signer.certificate_file else None
-        )
+        # The path as it was typed is for the terminal alone.
+        imprint, reported = Imprint.new(replaces), replace(evaluation, path=bundle.record)
         if signer:
-            signed = replace(evaluation, aftermath=None)
+            signed = replace(reported, aftermath=None)
             report = Report(signed, imprint, own_templates(evaluation.case), signer.signatory, not options.digests_only)
             content = signed_pdf(report, signer, options.signing)
         elif suffix == ".html":
-            content = _whole_web_page(Report(evaluation, imprint, own_templates(evaluation.case))).encode()
+            content = _whole_web_page(Report(reported, imprint, own_templates(evaluation.case))).encode()
         elif suffix == ".xlsx":
-            content = workbook(evaluation, imprint)
+            content = workbook(reported, imprint)
         else:
-            content = json_bytes(evaluation.to_json())
+            content = json_bytes(reported.to_json())
     write_whole(target, content, replace=force)
     return Issued(evaluation, target, imprint, signer)
 

@@ -21,7 +21,7 @@ def pages(run, tmp_path):
     return of
 
 
-def test_a_test_report_has_what_an_assessor_looks_for(pages, passing, config_folder):
+def test_a_test_report_has_what_an_assessor_looks_for(pages, passing):
     passing.set(verifications={"leak": "Held on 2008-03-10"}, customer={"name": "Buyer", "contact": "Box 1"})
     texts = pages(passing.path, 0)
     first, whole = texts[0], " ".join(texts)
@@ -29,7 +29,6 @@ def test_a_test_report_has_what_an_assessor_looks_for(pages, passing, config_fol
         assert words in first
     for family in ("Instrument accuracy", "CVS calibration", "Propane recovery", "Data continuity"):
         assert f"{family} PASS" in first
-    assert str(config_folder / "signer.pem") in first.replace(" ", "")
     unique = re.search(r"R-\d{8}-[0-9A-F]{10}", first)[0]
     assert all(f"Report {unique}" in text and f"Page {n} of {len(texts)}" in text for n, text in enumerate(texts, 1))
     assert [f"End of report {unique}" in text for text in texts] == [False] * (len(texts) - 1) + [True]

@@ -15,6 +15,7 @@ from compliance.lab.disk import read_file
 from compliance.lab.folder import UNOPENED, Folders
 from compliance.lab.restored import MANIFEST_FILE
 from compliance.reports.evidence.manifest import EXPECTATIONS_FILE, RESULT_FILE, WORKBOOK_FILE, Manifest
+from compliance.reports.evidence.outer_folders import located
 from compliance.reports.evidence.unpacking import Evidence
 
 # Windows takes these for a device, for a hidden stream of a file, or for the same name without its last character.
@@ -35,11 +36,12 @@ class Gathered:
 
 def gather(manifest: Manifest, folder: Path) -> Gathered:
     """Reads only the files that the manifest names, which all lie below `folder`."""
-    if not os.path.isfile(folder / manifest.record):  # noqa: PTH113 (Path.is_file raises where this returns False)
+    paths = located(manifest, folder)
+    if not os.path.isfile(paths[manifest.record]):  # noqa: PTH113 (Path.is_file raises where this returns False)
         raise InputError(f"{folder} has no {manifest.record}. Give --inputs the folder in which that path starts.")
     gathered = Gathered()
     for one in manifest.inputs:
-        path = folder / one.name
+        path = paths[one.name]
         try:
             if not path.is_file():
                 raise FileNotFoundError

@@ -51,13 +51,14 @@ class Imprint(Part):
         AfterValidator(lambda moment: moment.astimezone(UTC)),
     ]
     replaces: Replaced | None = None
+    # Only earlier releases fill it in, but a lab's stored templates may ask for it.
     certificate_file: str | None = None
 
     @classmethod
-    def new(cls, replaces: Replaced | None = None, certificate_file: str | None = None) -> "Imprint":
+    def new(cls, replaces: Replaced | None = None) -> "Imprint":
         now = datetime.now(UTC).replace(microsecond=0)
         unique = f"R-{now:%Y%m%d}-{secrets.token_hex(5).upper()}"
-        return cls(id=unique, issued=now, replaces=replaces, certificate_file=certificate_file)
+        return cls(id=unique, issued=now, replaces=replaces)
 
 
 class Product(Part):

@@ -1,9 +1,9 @@
 """Who signs: a PKCS#12 file or a token that the user names, or an identity made once and kept for them."""
 
-import getpass
 import os
+import secrets
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -27,6 +27,8 @@ from compliance.reports.signatures.signatory import Signatory, require_comparabl
 PASSWORD_VARIABLE = "COMPLIANCE_KEY_PASSWORD"
 FOLDER_VARIABLE = "COMPLIANCE_CONFIG_DIR"
 OWN_KEY, OWN_CERTIFICATE = "signer.p12", "signer.pem"
+# Where OWN_KEY is named after the user's login, it stays for the reports that it signed, and another key signs.
+SECOND_KEY, EARLIER_CERTIFICATE = "signer-2.p12", "signer-earlier.pem"
 SHORTEST_RSA_KEY = 2048
 OWN_VALIDITY = timedelta(days=20 * 365)
 
@@ -80,10 +82,14 @@ def config_folder() -> Path:
     return Path(os.environ.get(FOLDER_VARIABLE) or user_config_path("engine-compliance", appauthor=False))
 
 
+def own_certificates() -> list[Path]:
+    return [file for name in (OWN_CERTIFICATE, EARLIER_CERTIFICATE) if (file := config_folder() / name).exists()]
+
+
 def key_files(key: str | None) -> list[Path]:
     """The files that signing with this key reads, which no output may replace."""
     if key is None:
-        return [config_folder() / OWN_KEY, config_folder() / OWN_CERTIFICATE]
+        return [config_folder() / name for name in (OWN_KEY, OWN_CERTIFICATE, SECOND_KEY, EARLIER_CERTIFICATE)]
     return [] if key.startswith(tokens.SCHEME) else [Path(key)]
 
 
@@ -141,6 +147,9 @@ def own_identity() -> Identity:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder} cannot be made ({error.strerror}). Set {FOLDER_VARIABLE}, or use --key.") from None
+    if earlier := _certificate_with_login(key_file):
+        _keep(folder / EARLIER_CERTIFICATE, earlier)
+        key_file = folder / SECOND_KEY
     if not key_file.exists():
         try:
             write_whole(key_file, _new_identity(), mode=0o600, replace=False)
@@ -149,19 +158,27 @@ def own_identity() -> Identity:
             if not key_file.exists():
                 raise
     identity = load_identity(key_file)
-    public = pem.armor("CERTIFICATE", identity.certificate.dump())
-    if not certificate_file.exists() or certificate_file.read_bytes() != public:
-        write_whole(certificate_file, public, mode=0o600)
+    _keep(certificate_file, pem.armor("CERTIFICATE", identity.certificate.dump()))
     return replace(identity, certificate_file=certificate_file)
 
 
+def _keep(certificate_file: Path, public: bytes) -> None:
+    if not certificate_file.exists() or certificate_file.read_bytes() != public:
+        write_whole(certificate_file, public, mode=0o600)
+
+
+def _certificate_with_login(key_file: Path) -> bytes | None:
+    """Up to release 0.7.0, the name of the user's own identity was "LOGIN (self-signed)"."""
+    with suppress(OSError):
+        kept = _opened(key_file.read_bytes(), None)
+        if kept and kept.cert and kept.cert.certificate.subject.rfc4514_string().endswith(" (self-signed)"):
+            return kept.cert.certificate.public_bytes(serialization.Encoding.PEM)
+    return None
+
+
 def _new_identity() -> bytes:
-    try:
-        user = getpass.getuser().encode(errors="replace")[:48].decode(errors="ignore")  # a common name holds 64 bytes
-    except (ImportError, KeyError, OSError):  # which one depends on the system and on the Python
-        user = "unknown user"
     key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
-    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"{user} (self-signed)")])
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"Unnamed signer {secrets.token_hex(4).upper()}")])
     unused = ("key_encipherment", "data_encipherment", "key_agreement", "key_cert_sign", "crl_sign")
     usage = dict.fromkeys((*unused, "encipher_only", "decipher_only"), False)
     certificate = (

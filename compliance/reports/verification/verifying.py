@@ -15,7 +15,7 @@ from compliance.reports.evidence.manifest import MANIFEST_FORMAT, RESULT_FILE, M
 from compliance.reports.evidence.unpacking import EvidenceError, LaterFormatError, NoEvidenceError, unpack
 from compliance.reports.headline import headline_of
 from compliance.reports.reading import TooLargeError, opened
-from compliance.reports.signatures.identity import OWN_CERTIFICATE, config_folder
+from compliance.reports.signatures.identity import own_certificates
 from compliance.reports.signatures.validation import (
     Trust,
     examine_signatures,
@@ -42,8 +42,7 @@ class Verifying:
 
     @property
     def trusted_files(self) -> Sequence[Path]:
-        own = config_folder() / OWN_CERTIFICATE
-        return self.trust or ([own] if own.exists() else [])
+        return self.trust or own_certificates()
 
 
 def verify_report(path: str, pdf: bytes, given: Verifying, extract_to: Path | None = None) -> Verification:

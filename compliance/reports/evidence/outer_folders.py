@@ -1,0 +1,120 @@
+"""Keeping the folders around a record and its lab out of a report, as they spell a path and often a login name.
+
+A bundle's names start at the folder that holds all of its files. That is above the lab if the record, a table or the
+logo lies outside it.
+"""
+
+import glob
+import hashlib
+import posixpath
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import accumulate, count
+from pathlib import Path
+
+from compliance.bundle import Bundle, SettledFiles
+from compliance.errors import InputError
+from compliance.lab.reading import lab_in
+from compliance.lab.shelf import Shelf
+from compliance.records.parse import parse_record
+from compliance.reports.evidence.manifest import Manifest
+
+_STAND_IN = re.compile(r"\bfolder-\d+\b")
+
+
+class Anonymized:
+    """`bundle` has the same files, with the outer folders numbered. `top` is an audited folder, which may be no lab."""
+
+    def __init__(self, bundle: Bundle, root: Path, top: Path | None = None) -> None:
+        self.root = root
+        self._stand_ins = _stand_ins(bundle, _outer_folders(bundle, top.relative_to(root) if top else None))
+        self._real_names = {stand_in: posixpath.basename(folder) for folder, stand_in in self._stand_ins.items()}
+        self.bundle = bundle
+        if self._stand_ins:
+            files = _RenamedFiles(bundle.files, {self.hidden(name): name for name in bundle.files})
+            self.bundle = Bundle(self.hidden(bundle.record), files, bundle.lab and self.hidden(bundle.lab))
+
+    def hidden(self, name: str) -> str:
+        return "/".join(self._stand_ins.get(step, posixpath.basename(step)) for step in _steps(name))
+
+    def revealed(self, text: str) -> str:
+        """For the user's own eyes."""
+        return _STAND_IN.sub(lambda match: self._real_names.get(match[0], match[0]), text)
+
+
+class _RenamedFiles(SettledFiles):
+    """Reads nothing ahead, as an audit's files may be too many to hold."""
+
+    def __init__(self, files: Mapping[str, bytes], real_names: Mapping[str, str]) -> None:
+        self._files = files
+        self._real_names = dict(sorted(real_names.items()))
+
+    def __getitem__(self, name: str) -> bytes:
+        return self._files[self._real_names[name]]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._real_names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._real_names)
+
+    def __len__(self) -> int:
+        return len(self._real_names)
+
+
+def _steps(name: str) -> list[str]:
+    """For a/b/c, these are a, a/b and a/b/c."""
+    return list(accumulate(name.split("/"), posixpath.join))
+
+
+def _outer_folders(bundle: Bundle, top: Path | None) -> list[str]:
+    """The lab's folder and those above it; and the same for a record that is not in the lab."""
+    if top:
+        return _steps(top.as_posix()) if top.parts else []
+    around_the_lab = _steps(bundle.lab)[:-1] if bundle.lab else []
+    if bundle.lab and bundle.record.startswith(bundle.lab.removesuffix(posixpath.basename(bundle.lab))):
+        return around_the_lab
+    return list(dict.fromkeys([*around_the_lab, *_steps(bundle.record)[:-1]]))
+
+
+def _stand_ins(bundle: Bundle, folders: list[str]) -> dict[str, str]:
+    """A folder that a record names, on the way to one of its tables, must keep its name."""
+    if not folders:
+        return {}
+    typed = {part for file in _typed_files(bundle) for part in file.split("/")}
+    taken = {*typed, *(stand_in for name in bundle.files for stand_in in _STAND_IN.findall(name))}
+    free = (name for number in count(1) if (name := f"folder-{number}") not in taken)
+    return {folder: next(free) for folder in folders if posixpath.basename(folder) not in typed}
+
+
+def _typed_files(bundle: Bundle) -> Iterator[str]:
+    with suppress(InputError):
+        lab = lab_in(bundle)
+        yield from filter(None, (lab.logo, lab.templates))
+    for name in {bundle.record, *Shelf.of(bundle).records}:
+        with suppress(InputError):
+            yield from parse_record(name, bundle.files[name]).files
+
+
+def located(manifest: Manifest, folder: Path) -> dict[str, Path]:
+    """Where each input should be below `folder`. The numbered folders are those that hold the record and the lab."""
+    real_names: dict[str, str] = {}
+    for listed in manifest.inputs:
+        parts = listed.name.split("/")
+        if listed.name in (manifest.record, manifest.lab) and any(map(_STAND_IN.fullmatch, parts)):
+            pattern = "/".join("*" if _STAND_IN.fullmatch(part) else glob.escape(part) for part in parts)
+            if path := next((path for path in folder.glob(pattern) if _digest_of(path) == listed.sha256), None):
+                real_names |= zip(parts, path.relative_to(folder).parts, strict=True)
+    return {
+        listed.name: folder.joinpath(*(real_names.get(part, part) for part in listed.name.split("/")))
+        for listed in manifest.inputs
+    }
+
+
+def _digest_of(path: Path) -> str | None:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None

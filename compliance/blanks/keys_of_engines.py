@@ -1,6 +1,6 @@
 """The keys that describe a tested engine: itself, its fuel, its map and its reference cycle."""
 
-from compliance.blanks.keys import Glossary, each_run, set_up
+from compliance.blanks.keys import Glossary, each_run, one_off, set_up
 from compliance.records.cycles import EngineMap, Schedule
 from compliance.records.engine import Engine, Fuel, MassFractions
 
@@ -21,7 +21,7 @@ KEYS: Glossary = {
         "family_power": set_up("The family's power that picks the standards", "kW"),
         "max_power": set_up("The mapped maximum power", "kW"),
         "max_torque": set_up("The mapped maximum torque", "N*m"),
-        "test_torque": set_up("Full load at maximum test speed, if there is no map", "N*m"),
+        "test_torque": set_up("A constant-speed engine's declared test torque; or full load, without a map", "N*m"),
         "rated_speed": set_up("Its rated speed, or maximum test speed", "rpm"),
         "intermediate_speed": set_up("Its intermediate speed", "rpm"),
         "idle_speed": set_up("Its idle speed", "rpm"),
@@ -32,7 +32,7 @@ KEYS: Glossary = {
         "phase": set_up("The phase of the standards, where the model year leaves it open"),
         "small_volume": set_up("Whether the provisions for small volumes apply"),
         "annual_production": set_up("The family's engines in a year"),
-        "snowthrower": set_up("Whether it is a two-stroke that takes the option for snowthrowers"),
+        "snowthrower": set_up("Whether it is a two-stroke for snowthrowers, which may take the handheld standards"),
         "winter_only": set_up("Whether it takes the option for engines used only in winter"),
         "nmhc_option": set_up("Whether it takes the NMHC option for natural gas"),
         "idle_speed_tolerance": set_up("The maker's band around the idle speed", "rpm"),
@@ -48,6 +48,14 @@ KEYS: Glossary = {
         "hand_start": set_up("Whether it is a hand-start, air-cooled, direct-injection diesel"),
         "ambient_sensitive": set_up("Whether it is air-cooled, or senses ambient temperature"),
         "enhanced_idle_speed": set_up("For the omission of enhanced-idle points", "rpm"),
+        "high_idle_speed": set_up("Its governed speed at no load, if the map stops short of that", "rpm"),
+        "idle_torque": set_up("The declared load at idle, as from accessories", "N*m"),
+        "minimum_torque": set_up("The declared least load in use, at any speed", "N*m"),
+        "automatic_transmission": set_up("Whether it is mainly for vehicles with an automatic transmission"),
+        "curb_idle_torque": set_up("The transmission's load at idle in drive (CITT); zero for a manual one", "N*m"),
+        "neutral_when_stationary": set_up("The time at rest after which the transmission shifts to neutral", "s"),
+        "approved_speed": set_up("A test speed that EPA approved in place of 3060 or 3600 rpm", "rpm"),
+        "speed_approval": set_up("EPA's approval of that speed: its date and reference"),
     },
     Fuel: {
         "type": set_up("What fuel it is"),
@@ -70,7 +78,11 @@ KEYS: Glossary = {
         for symbol, element in zip("chosn", ("carbon", "hydrogen", "oxygen", "sulfur", "nitrogen"), strict=True)
     },
     EngineMap: {
-        "file": each_run("A table of speed and full-load torque"),
+        "file": each_run("The cell's export of the mapping, or a table of speed and full-load torque"),
+        "columns": set_up("This file's own names for speed and torque"),
+        "units": set_up("Their units, where this file states none"),
+        "lines": one_off("The first and the last line of the sweep, if it is not to be found by itself"),
+        "mode": set_up("Or what the file's mode column calls the sweep"),
         "sheet": set_up("Its sheet, if the file is a workbook with several"),
         "barometer": each_run("The barometer at the mapping", "kPa"),
         "max_power_speed": each_run("The speed of maximum power, for the report"),
@@ -80,8 +92,8 @@ KEYS: Glossary = {
         "maps": each_run("Where the maps are kept"),
     },
     Schedule: {
-        "file": each_run("A row a second of time, and speed and torque in %; or log speed_ref and torque_ref"),
+        "file": each_run("The cell's own copy of the normalized cycle, to be compared with the rule's"),
         "sheet": set_up("Its sheet, if the file is a workbook with several"),
-        "source": set_up("Which published cycle the reference is"),
+        "source": set_up("Where that copy came from; it is not judged"),
     },
 }

@@ -2,11 +2,12 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from compliance import units
 from compliance.records.fields import (
     Density,
+    Duration,
     Model,
     Power,
     Quantity,
@@ -27,8 +28,26 @@ Application = Literal[
     "marine-generator",
     "other",
 ]
+# What shapes a reference cycle at no load: at high idle, and at warm idle.
+IDLE_KEYS = (
+    "high_idle_speed",
+    "idle_torque",
+    "minimum_torque",
+    "automatic_transmission",
+    "curb_idle_torque",
+    "neutral_when_stationary",
+)
 _DIGIT_IN_QUOTES = BeforeValidator(lambda typed: int(typed) if typed in ("1", "2", "3", "4") else typed)
 _NATURALLY_ASPIRATED = BeforeValidator(lambda typed: "natural" if str(typed).lower()[:7] == "natural" else typed)
+
+
+def _not_negative(torque: Quantity) -> Quantity:
+    if torque.value < 0:
+        raise ValueError(f'"{torque}" is a load on the engine, so it must not be below zero')
+    return torque
+
+
+_IdleLoad = Annotated[Quantity, quantity(units.TORQUE), AfterValidator(_not_negative)]
 
 
 class Engine(Model):
@@ -74,6 +93,14 @@ class Engine(Model):
     hand_start: bool = False
     ambient_sensitive: bool | None = None
     enhanced_idle_speed: Speed | None = None
+    high_idle_speed: Speed | None = None
+    idle_torque: _IdleLoad | None = None
+    minimum_torque: _IdleLoad | None = None
+    automatic_transmission: bool = False
+    curb_idle_torque: _IdleLoad | None = None
+    neutral_when_stationary: Duration | None = None
+    approved_speed: Speed | None = None
+    speed_approval: Text | None = None
 
 
 class MassFractions(Model):

@@ -59,9 +59,7 @@ def working_range(case: EmissionCase) -> Iterator[Finding]:
             )
         elif needs := needs_of(value for mode in use.readings if (value := mode.get(use.gas))):
             yield lacking(finding_id, use.subject, needs, limit.authority)
-        elif not sampled_continuously(case, use):
-            yield replace(low, status=Status.WARN, citation="x.314(c)(1)")
-        elif use.setting.low_end_calibrated is None:
+        elif use.setting.low_end_calibrated is None or not sampled_continuously(case, use):
             action = (
                 "State whether the range has the extra low-end calibration of x.314(c)(2); if not, use a lower one."
             )

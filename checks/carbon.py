@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import PART_1065, TEST, MolarCase
+from checks.doubts import number_of, survives_error, weighed
 from compliance.checking import check
 from compliance.equations import carbon
 from compliance.findings import Finding, Status, lacking
@@ -57,7 +58,8 @@ def carbon_error(case: MolarCase) -> Iterator[Finding]:
         if finding.status is Status.PASS or is_run:
             yield finding
         elif is_run is False:
-            yield replace(finding, status=Status.WARN)
+            errors = (abs(number_of(one, "carbon_error_relative")) for one in case.calculation.intervals)
+            yield weighed(finding, survives_error(case, max(errors)))
         else:
             action = f"{finding.action} The check is optional; if the lab does not run it, say so."
             yield replace(

@@ -1,4 +1,4 @@
-"""The data in each averaging window are unbroken, and no channel is stuck."""
+"""The data in each averaging window are unbroken."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,26 +6,23 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from checks.cases import PROPANE, TEST, EmissionCase
+from checks.cases import PROPANE, TEST
 from checks.column_rules import (
     CONTINUITY_TAGS,
-    WATCHED_FOR_FREEZING,
     Validated,
-    held_for,
     longest_period,
     summary,
     validate_logs,
 )
 from checks.windows import needs_a_log
-from compliance.channels import FILTER_MASSES, FUEL_TOTALS, RUNNING_TOTALS
+from compliance.channels import FUEL_TOTALS, RUNNING_TOTALS
 from compliance.checking import AnyCase, check
 from compliance.expectations import ColumnRule
-from compliance.findings import Finding, Status, lacking
+from compliance.findings import Finding, lacking
 from compliance.judging import failed, judge_samples, passed
 from compliance.limits import Owner
 from compliance.procedures.calculation import IntervalResult
-from compliance.procedures.metering import is_running
-from compliance.steps import Need, Source
+from compliance.steps import Source
 from compliance.wording import amount, counted
 
 CITATION = "x.418, x.412(c)"
@@ -93,55 +90,6 @@ def _describe(case: AnyCase, one: Validated, rule: ColumnRule, rows: NDArray[np.
     finding = failed("data.continuity", "", f"{message} ({source}).", CITATION, "", source)
     text = f"at most {amount(limit, unit)}" if limit else "none"
     return replace(finding, value=value, unit=unit, limit=limit, limit_text=text, margin=limit - value)
-
-
-@check("data.frozen", TEST, batch=validate_logs)
-def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
-    """No gas, speed, torque or fuel flow that the result uses is stuck at one value."""
-    watched = [channel for channel in case.calculation.channels if channel in (*WATCHED_FOR_FREEZING, *FILTER_MASSES)]
-    still = {channel: need for channel in watched if (need := _never_moves(case, channel))}
-    if _never_moves(case, "fuel_time" if case.calculation.measurements.has("fuel_time") else "sample_time"):
-        # A fixed amount of fuel is usual where its time is what is measured.
-        totals = (channel for channel in FUEL_TOTALS if channel in case.calculation.channels)
-        still |= {channel: need for channel in totals if (need := _never_moves(case, channel))}
-    findings = [lacking("data.frozen", channel, [need]) for channel, need in still.items()]
-    for one in validated:
-        for rule, rows in one.broken("frozen"):
-            channel = rule.column.removesuffix("_held")
-            if channel not in still:
-                seconds = float(held_for(one.window.table.columns[channel][one.window.rows], one.window)[rows].max())
-                finding = replace(case.limits["data.frozen"], outside=Status.WARN).judge(
-                    "data.frozen",
-                    f"{channel}, {one.interval.label}",
-                    f"the time for which {channel} holds one value",
-                    seconds,
-                    "Check the instrument and its link to the logger; rerun the mode if it was stuck.",
-                    Source.at(one.window.table.file, one.window.lines_of(channel)[rows]),
-                )
-                findings.append(replace(finding, evidence=(one.evidence(rule),)))
-    if not validated:
-        findings.append(lacking("data.frozen", "all channels", [needs_a_log(case)]))
-    if not findings:
-        finding = passed("data.frozen", "all channels", "No channel is stuck.", case.limits["data.frozen"].authority)
-        findings.append(replace(finding, evidence=summary(validated, "frozen")))
-    yield from findings
-
-
-def _never_moves(case: EmissionCase, channel: str) -> Need | None:
-    tables = case.calculation.measurements.tables_of(channel)
-    action = "Supply the readings as they were logged."
-    if not tables:
-        return Need(channel, f"{channel} is a constant of the record, so nothing shows that it was measured.", action)
-    for table in tables:
-        values = table.columns[channel][np.isfinite(table.columns[channel])]
-        if len(values) > 1 and (values == values[0]).all():
-            return Need(channel, f"{channel} has one value throughout {table.file}.", action)
-    for phase in (
-        one.interval for one in case.calculation.intervals if one.interval.whole and channel not in FILTER_MASSES
-    ):
-        if phase.is_logged(channel) and not is_running(phase, channel):
-            return Need(channel, f"{channel} has one value throughout the {phase.label}.", action)
-    return None
 
 
 @check("data.total", TEST, PROPANE)

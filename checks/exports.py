@@ -4,27 +4,46 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from checks.cases import PART_1065, TEST, EmissionCase
+from checks.doubts import survives_error
 from compliance.channels import GAS_LABELS, GASES
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import passed
 from compliance.procedures.emission import key_of_correction
 from compliance.records.exports import CORRECTIONS
-from compliance.steps import Need, Origin, declared
+from compliance.steps import Floats, Need, Origin, declared
 from compliance.tables.choosing import Naming
 from compliance.wording import listed, quoted
+
+# Two columns agree if their means do, to this share.
+SAME_READINGS = 0.005
+# In percent of a result: the most that making two corrections in the wrong order comes to.
+WRONG_ORDER = 1
+
+
+def _differs(rival: Floats, chosen: Floats) -> bool:
+    """A column that holds one value throughout is an unused input, or a set point."""
+    rival, chosen = rival[np.isfinite(rival)], chosen[np.isfinite(chosen)]
+    if not (len(rival) and len(chosen)) or (len(rival) > 1 and np.ptp(rival) == 0 < np.ptp(chosen)):
+        return False
+    return bool(abs(rival.mean() - chosen.mean()) > SAME_READINGS * np.abs(chosen).mean())
 
 
 @check("data.columns")
 def rival_columns(case: AnyCase) -> Iterator[Finding]:
-    """A column that could also be a channel in use, such as speed_rpm beside speed, is pointed out."""
+    """A column that could also be a channel in use, such as speed_rpm beside speed, has the same readings."""
     for table in case.calculation.measurements.tables:
         for claim in (claim for claim in table.passed_over if claim.channel in case.calculation.channels):
             name, header = claim.channel, quoted(claim.column.header)
             message = f"Column {header} of {table.file} could also be {name}, and is not read."
             action = f"If it is the right one, map it in [columns] {name}; if not, list it under [data] ignore."
-            yield Finding("data.columns", Status.WARN, f"{name}, column {header}", message, action=action)
+            status, rival = Status.WARN, table.rivals.get(claim.column.header)
+            if rival is not None and _differs(rival, table.columns[name]):
+                status, message = Status.MISSING, f"{message} Its readings differ from those that are used."
+            yield Finding("data.columns", status, f"{name}, column {header}", message, action=action)
 
 
 @check("data.columns.name", TEST)
@@ -73,5 +92,6 @@ def _objection(case: EmissionCase, correction: str, gases: list[str]) -> tuple[S
     if correction == "humidity" and any(one["kh"].origin is not Origin.DECLARED for one in case.calculation.intervals):
         return Status.MISSING, "The rule makes no such correction for this engine."
     if correction in ("humidity", "dry_to_wet") and corrects_drift and set(gases) - set(case.record.corrected.drift):
-        return Status.WARN, "The correction for drift, which 1065.650(c)(1) puts first, is made after it."
+        status = Status.WARN if survives_error(case, WRONG_ORDER) else Status.MISSING
+        return status, "The correction for drift, which 1065.650(c)(1) puts first, is made after it."
     return None

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
+from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
 from checks.column_rules import Validated, summary, validate_logs
+from checks.doubts import lowest_standard, number_of, still_meets_standards, survives_error, weighed, weighted
 from compliance.channels import POSITIVE, RESULT_LABELS, USUAL_SENTINELS, Channel
 from compliance.checking import AnyCase, check
 from compliance.equations.humidity import saturation_pressure
@@ -19,13 +20,19 @@ from compliance.wording import amount, listed
 ACTION = "Check the unit and the sensor."
 # A dew point may read this far above the air's temperature, as the rule lets a thermometer be 2 °C off.
 THERMOMETER_ERROR = 2
+# The rule limits the air that the engine breathes, so these count even where no equation takes them.
+CELL_AIR = ("barometer", "intake_temperature", "ambient_temperature", "dilution_temperature")
+SMALL_BESIDE_STANDARD = 0.1
+# In percent of a result.
+NEGLIGIBLE = 2
 _OURS = str(Owner.DEFAULT)
 
 
 @check("data.plausible", TEST, VENTURI, PUMP, SUBSONIC, PROPANE, batch=validate_logs)
 def plausible(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
-    """Every value that the calculation uses is physically possible, and so is what follows from them."""
-    findings = [found for channel in case.calculation.channels if (found := _impossible(case, channel, validated))]
+    """Every value that the calculation uses, and the air's state, is physically possible; so is what follows."""
+    channels = dict.fromkeys((*case.calculation.channels, *filter(case.calculation.measurements.has, CELL_AIR)))
+    findings = [found for channel in channels if (found := _impossible(case, channel, validated))]
     if case.record.kind == TEST:
         findings += [*_impossible_modes(case), *_negative_results(case)]
     if not findings:
@@ -39,8 +46,9 @@ def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding
     limit = Limit("data.plausible", "", channel.dimension, *channel.possible, owner=Owner.DEFAULT)
     in_logs = [(one, rule, rows) for one in validated for rule, rows in one.broken("impossible") if rule.column == name]
     series = [samples.subset(rows) for one, _, rows in in_logs if (samples := one.interval.interval.samples(name))]
+    is_used = name in case.calculation.channels
     for interval in case.calculation.intervals:
-        if (samples := interval.interval.samples(name)) and not samples.logged:
+        if (samples := interval.interval.samples(name)) and not (samples.logged and is_used):
             series.append(samples.subset(np.isfinite(samples.values) & ~limit.holds(samples.values)))
     if not any(len(samples.values) for samples in series):
         return None
@@ -115,8 +123,16 @@ def _negative_results(case: EmissionCase) -> Iterator[Finding]:
             what = f"the share of the weighted {RESULT_LABELS[gas]} that is negative ({case.calculation.noun} {names})"
             action = "Check the analyzer's zero, and the background."
             finding = case.limits["data.negative"].judge("data.plausible", f"negative {gas}", what, share, action)
+            may_be_clean = case.record.engine.aftertreatment or PART_1065 in case.calculation.profile
             if finding.status is not Status.PASS:
-                yield finding
+                yield weighed(finding, _is_small(case, gas)) if may_be_clean else finding
+
+
+def _is_small(case: EmissionCase, gas: str) -> bool:
+    """Whether a zero that is off by the negative part matters little, beside the standard and to the verdict."""
+    negative = -weighted(case, (min(number_of(interval, gas), 0) for interval in case.calculation.intervals))
+    is_large = negative > SMALL_BESIDE_STANDARD * lowest_standard(case, gas)
+    return not is_large and still_meets_standards(case, **{gas: 2 * negative})
 
 
 @check("data.carbon_balance", TEST)
@@ -135,4 +151,14 @@ def carbon_balance(case: EmissionCase) -> Iterator[Finding]:
                 for key in ("data.carbon_balance", "data.carbon_balance.gross")
             ]
     if findings:
-        yield worst(findings)
+        finding = worst(findings)
+        yield weighed(finding, _hardly_counts(case)) if finding.status is Status.WARN else finding
+
+
+def _hardly_counts(case: EmissionCase) -> bool:
+    """Whether the intervals whose carbon is out of balance burn so little of the fuel that the results stand."""
+    intervals, limit = case.calculation.intervals, case.limits["data.carbon_balance"]
+    fuels = np.array([interval[interval.fuel_key].number for interval in intervals])
+    apart = np.abs(np.array([number_of(one, f"{one.fuel_key}_carbon_balance") for one in intervals]) - fuels)
+    error = 100 * weighted(case, np.where(limit.holds(100 * apart / fuels), 0, apart)) / weighted(case, fuels)
+    return error <= NEGLIGIBLE and survives_error(case, error)

@@ -39,8 +39,9 @@ def _of_different_lengths(interval: Interval) -> Finding:
     message = f"{capital(interval.label)} lasts {found}. The logs are taken to {'end' if joined else 'begin'} together"
     if agree[joined]:
         return passed("data.runs", interval.label, f"{message}, as their clocks do.", "")
-    status, ending = (Status.MISSING, ", though their clocks say otherwise.") if agree[other] else (Status.WARN, ".")
-    return Finding("data.runs", status, interval.label, message + ending, action="Check that none is cut short.")
+    ending = ", though their clocks say otherwise." if agree[other] else ", which nothing shows."
+    action = "Check that none is cut short. Export them on one clock, or for the same time."
+    return Finding("data.runs", Status.MISSING, interval.label, message + ending, action=action)
 
 
 @check("data.mode_end", TEST, when=MODAL)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import FLOW_WEIGHTED, PART_1065, TEST, TRANSIENT, EmissionCase
+from checks.cases import TEST, TRANSIENT, EmissionCase
 from compliance.channels import CHANNELS, GASES
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -79,19 +79,9 @@ def under_load(case: EmissionCase) -> Iterator[Finding]:
                 )
 
 
-@check("data.dropout.batch", TEST, when=FLOW_WEIGHTED)
+@check("data.dropout.batch", TEST)
 def batches(case: EmissionCase) -> Iterator[Finding]:
-    """Under Parts 86 and 89, no bag, average or filter of a loaded engine reads exactly zero."""
-    yield from _zero_batches(case)
-
-
-@check("data.dropout.samples", TEST, when=PART_1065)
-def batches_by_moles(case: EmissionCase) -> Iterator[Finding]:
-    """Under Part 1065 too, no bag, average or filter of a loaded engine reads exactly zero."""
-    yield from _zero_batches(case)
-
-
-def _zero_batches(case: EmissionCase) -> Iterator[Finding]:
+    """No bag, average or filter of a loaded engine reads exactly zero."""
     for one in (one for one in case.calculation.intervals if one.loaded):
         for channel in (name for name in (*MEASURED_GASES, "pm_mass") if name in case.calculation.channels):
             value = one.interval.value(channel)

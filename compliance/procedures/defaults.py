@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from compliance.findings import Status
 from compliance.limits import Limit, Owner, at_least, at_most, within
+from compliance.procedures.physical_limits import PHYSICAL_LIMITS
 from compliance.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, TIME
 
 _OURS = Owner.DEFAULT
@@ -13,10 +14,11 @@ _ADVICE = Status.WARN
 SPARK_IGNITION_ONLY = ("sampling.choke_ratio", "data.negative", "mode.power")
 
 FULL_LOAD_POWER = Limit(
-    "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=_OURS, outside=_ADVICE
+    "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=_OURS, outside=Status.MISSING
 )
 
 DEFAULT_LIMITS = [
+    *PHYSICAL_LIMITS,
     within(
         "data.carbon_balance.gross",
         "The same, beyond which a flow is in doubt",

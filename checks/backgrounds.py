@@ -1,0 +1,130 @@
+"""Backgrounds against what air holds, and each gas against its background."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.analyzer_settings import ranges_in_use
+from checks.cases import TEST, EmissionCase
+from checks.doubts import IF_RIGHT, block_means, objections_or_closest
+from compliance.channels import CHANNELS, GAS_LABELS
+from compliance.checking import check
+from compliance.findings import Finding, worst
+from compliance.procedures.emission import EngineInterval
+from compliance.procedures.ranges import RangeUse
+from compliance.tables.intervals import Interval
+from compliance.wording import amount
+
+# In ppmC. Air with less HC than its own methane has been through a catalyst or a scrubber, or is synthetic.
+CLEANED_AIR = 1.0
+# An engine can burn what its intake air holds, and that air is at most about this share of dilute exhaust.
+INTAKE_SHARE = 0.15
+# Stands in for the full scale of a range that the record does not give, in ppm.
+SOME_RANGE = 100
+
+
+def _used(case: EmissionCase, interval: Interval, channel: str) -> float:
+    return interval.value(channel).number if channel in case.calculation.channels else math.nan
+
+
+def _particulate(case: EmissionCase, interval: Interval) -> float:
+    """In µg/m³."""
+    grams = _used(case, interval, "pm_mass_background")
+    if math.isnan(grams):
+        grams = _used(case, interval, "pm_gross_background") - _used(case, interval, "pm_tare_background")
+    return float(1e6 * grams / np.float64(_used(case, interval, "pm_volume_background")))
+
+
+def _of_air(case: EmissionCase, interval: Interval, gas: str) -> Finding | None:
+    channel, limit = f"{gas}_background", case.limits[f"data.background.{gas}"]
+    if gas == "pm":
+        found, what, source = _particulate(case, interval), "the PM in a cubic metre of dilution air", None
+    else:
+        found, what = _used(case, interval, channel), f"the background {GAS_LABELS[gas]}"
+        source = case.source_of(interval.value(channel))
+    if math.isnan(found):
+        return None
+    if abs(_used(case, interval, "hc_background")) < CLEANED_AIR:
+        limit = replace(limit, low=-math.inf)
+    return limit.judge("data.background", gas, what, found, f"Check the reading and its unit. {IF_RIGHT}", source)
+
+
+@check("data.background", TEST)
+def dilution_air(case: EmissionCase) -> Iterator[Finding]:
+    """Each background is one that air can have: with its own methane and CO2, and with little else."""
+    intervals = [interval.interval for interval in case.calculation.intervals]
+    by_gas = (
+        [finding for interval in intervals if (finding := _of_air(case, interval, gas))]
+        for gas in ("hc", "ch4", "co", "co2", "nox", "n2o", "pm")
+    )
+    yield from objections_or_closest(worst(findings) for findings in by_gas if findings)
+
+
+def _against_background(case: EmissionCase, use: RangeUse, interval: EngineInterval) -> Finding | None:
+    samples, log = use.readings[interval], interval.interval.window_of(use.gas)
+    if not len(values := samples.present):
+        return None
+    lowest = float((block_means(values, log.period) if log and samples.logged else values).min())
+    background = float(np.nan_to_num(_used(case, interval.interval, f"{use.gas}_background")))
+    full_scale = use.full_scale if use.setting.range else max(SOME_RANGE, float(np.abs(values).max()))
+    unit = CHANNELS[use.gas].unit
+    beneath = f"its background of {amount(background, unit)}" if background else "zero"
+    return case.limits["data.below_background"].judge(
+        "data.below_background",
+        use.subject,
+        f"the share of full scale by which {GAS_LABELS[use.gas]} in {interval.label}, at {amount(lowest, unit)}, is "
+        f"under {beneath}",
+        100 * max((1 - INTAKE_SHARE) * background - lowest, 0) / full_scale,
+        "Check the sign, the unit and the zero of the readings, and of their background.",
+        samples.source(),
+    )
+
+
+@check("data.below_background", TEST)
+def below_background(case: EmissionCase) -> Iterator[Finding]:
+    """No gas reads further under its background, or under zero, than an analyzer's zero can be off."""
+    by_range = (
+        [finding for interval in use.readings if (finding := _against_background(case, use, interval))]
+        for use in ranges_in_use(case)
+    )
+    yield from objections_or_closest(worst(findings) for findings in by_range if findings)
+
+
+@check("data.methane", TEST)
+def methane_within_total(case: EmissionCase) -> Iterator[Finding]:
+    """Methane is a part of the total HC, in the sample and in its background."""
+    findings = []
+    for ending in ("", "_background"):
+        shares = {
+            # Under 1 ppmC both are mostly noise.
+            interval.label: 100 * _used(case, interval.interval, f"ch4{ending}") / max(total, 1)
+            for interval in case.calculation.intervals
+            if not math.isnan(total := _used(case, interval.interval, f"hc{ending}"))
+        }
+        if shares := {label: share for label, share in shares.items() if not math.isnan(share)}:
+            label = max(shares, key=lambda label: shares[label])
+            what, action = (
+                f"the share of ch4{ending} in hc{ending}, in {label},",
+                "Check both, and that both are in ppmC.",
+            )
+            findings.append(
+                case.limits["data.methane"].judge("data.methane", f"ch4{ending}", what, shares[label], action)
+            )
+    yield from objections_or_closest(findings)
+
+
+@check("data.filter_flow", TEST, when="pm")
+def filter_flow(case: EmissionCase) -> Iterator[Finding]:
+    """A PM filter's volume is one that a sampler can draw in the time."""
+    flows = {}
+    for interval in (interval.interval for interval in case.calculation.intervals):
+        seconds = max((log.run_duration for log in interval.logs), default=math.nan)
+        seconds = float(np.fmax(seconds, interval.value("sample_time").number))
+        if math.isfinite(flow := 60 * _used(case, interval, "pm_volume") / np.float64(seconds)):
+            flows[interval.label] = flow
+    if flows:
+        label = max(flows, key=lambda label: flows[label])
+        what, action = f"the mean flow through the filter of {label}", f"Check pm_volume and its unit. {IF_RIGHT}"
+        yield case.limits["data.filter_flow"].judge("data.filter_flow", "pm_volume", what, flows[label], action)

@@ -1,0 +1,168 @@
+"""Each analyzer really read the exhaust: by the size of its readings, and by how they follow the engine."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.analyzer_settings import ranges_in_use
+from checks.cases import MODAL, TEST, TRANSIENT, EmissionCase
+from checks.doubts import (
+    IF_RIGHT,
+    POLLUTANTS,
+    block_means,
+    brake_specific,
+    ignition_of,
+    number_of,
+    objections_or_closest,
+    output_of,
+    result_of,
+    still_meets_standards,
+)
+from compliance.channels import GAS_LABELS, RESULT_LABELS
+from compliance.checking import check
+from compliance.findings import Finding, Status, worst
+from compliance.limits import Limit
+from compliance.procedures import set_points
+from compliance.procedures.emission import EngineInterval
+from compliance.procedures.ranges import RangeUse
+from compliance.procedures.sums import series_of
+from compliance.tables.intervals import Interval
+
+# A mode counts as loaded from this share of the highest power.
+LOADED = 0.4
+# A mixture counts as richer than another with this many times its CO.
+RICHER = 1.5
+# A correlation needs this many means, and a power that varies by this share of its mean.
+FEWEST_MEANS, VARYING = 10, 0.2
+CHECK_THE_ANALYZER = "Check the column and its unit, and that the analyzer was sampling exhaust."
+
+
+def _tenfold_would_matter(case: EmissionCase, gas: str) -> bool:
+    """A spark-ignition engine with no catalyst fills its analyzers' ranges. Any other's HC seldom does."""
+    if ignition_of(case) == "spark" and not case.record.engine.aftertreatment:
+        return True
+    return gas != "hc" and not still_meets_standards(case, **{gas: 9 * max(result_of(case, gas), 0)})
+
+
+def _against_span_gas(case: EmissionCase, gas: str, uses: list[RangeUse]) -> Iterator[Finding]:
+    spans = [use.setting.span_gas.value for use in uses if use.setting.span_gas]
+    readings = [
+        np.abs(samples.present).max() for use in uses for samples in use.readings.values() if len(samples.present)
+    ]
+    if not (spans and readings):
+        return
+    share, what = 100 * max(readings) / min(spans), f"the largest reading of {GAS_LABELS[gas]}, of its span gas,"
+    if any(use.continuous for use in uses):
+        action = f"That is less than an analyzer's noise. {CHECK_THE_ANALYZER}"
+        yield case.limits["data.signal"].judge("data.signal", gas, what, share, action)
+    if (
+        gas in POLLUTANTS
+        and not all(use.setting.low_end_calibrated for use in uses)
+        and _tenfold_would_matter(case, gas)
+    ):
+        action = (
+            "The readings may be a tenth of the true ones. Check their unit and the range. If they are right, state "
+            "that the low end of the range is calibrated, or repeat the test on a lower range."
+        )
+        finding = case.limits["data.signal.tenth"].judge("data.signal", gas, what, share, action)
+        add = f"{uses[0].section}\nlow_end_calibrated = … # true or false"
+        yield finding if finding.status is Status.PASS else replace(finding, add=add)
+
+
+@check("data.signal", TEST)
+def signal(case: EmissionCase) -> Iterator[Finding]:
+    """No gas is so small beside its span gas that it may be in a wrong unit, or a tenth of the truth."""
+    by_gas: dict[str, list[RangeUse]] = {}
+    for use in ranges_in_use(case):
+        by_gas.setdefault(use.gas, []).append(use)
+    found = ([*_against_span_gas(case, gas, uses)] for gas, uses in by_gas.items())
+    yield from objections_or_closest(
+        next((finding for finding in findings if finding.status is not Status.PASS), findings[-1])
+        for findings in found
+        if findings
+    )
+
+
+def _least_emissions(case: EmissionCase, interval: EngineInterval) -> dict[str, Limit]:
+    engine, ignition = case.record.engine, ignition_of(case)
+    if engine.aftertreatment:
+        # No catalyst works until it is warm.
+        return {"nox": case.limits["data.cold_nox"]} if interval.interval.name == "cold" else {}
+    keys = {gas: f"data.engine_out.{ignition}.{gas}" for gas in POLLUTANTS}
+    if ignition == "spark" and engine.strokes == 2:
+        keys["nox"] = "data.engine_out.two_stroke.nox"
+    return {gas: case.limits[key] for gas, key in keys.items() if key in case.limits}
+
+
+@check("data.engine_out", TEST)
+def engine_out(case: EmissionCase) -> Iterator[Finding]:
+    """Under load, an engine emits what no engine of its kind can avoid without aftertreatment, or with it cold."""
+    intervals, by_gas = case.calculation.intervals, dict[str, list[Finding]]()
+    highest = np.fmax.reduce([output_of(interval) for interval in intervals], initial=0)
+    cure = IF_RIGHT if case.record.engine.aftertreatment else "If the engine has aftertreatment, say so in [engine]."
+    for interval in (interval for interval in intervals if output_of(interval) > LOADED * highest):
+        for gas, limit in _least_emissions(case, interval).items():
+            if math.isfinite(emitted := brake_specific(interval, gas)):
+                what, action = f"{RESULT_LABELS[gas]} in {interval.label}", f"{CHECK_THE_ANALYZER} {cure}"
+                by_gas.setdefault(gas, []).append(limit.judge("data.engine_out", gas, what, emitted, action))
+    yield from objections_or_closest(map(worst, by_gas.values()))
+
+
+def _per_fuel(mode: EngineInterval, gas: str) -> float:
+    return float(number_of(mode, gas) / np.float64(mode[mode.fuel_key].number))
+
+
+@check("data.dip", TEST, when=MODAL)
+def dips(case: EmissionCase) -> Iterator[Finding]:
+    """With no aftertreatment, no mode emits far less for its fuel than the modes beside it, at a like mixture."""
+    modes, findings = [mode for mode in case.calculation.intervals if not mode.idle], []
+    if case.record.engine.aftertreatment or case.calculation.cycle is None or len(modes) < 3:
+        return
+    is_spark = ignition_of(case) == "spark"
+    for place, mode in enumerate(modes):
+        beside = [*modes[max(place - 1, 0) : place], *modes[place + 1 : place + 2]]
+        mixtures = [_per_fuel(other, "co") for other in beside]
+        if is_spark and not min(mixtures) / RICHER <= _per_fuel(mode, "co") <= max(mixtures) * RICHER:
+            continue
+        for gas in ("hc", "nox") if is_spark else ("nox",):
+            if (usual := min(_per_fuel(other, gas) for other in beside)) > 0 and math.isfinite(_per_fuel(mode, gas)):
+                what = f"{GAS_LABELS[gas]} for the fuel burnt in {mode.label}, of that in the modes beside it,"
+                share, action = 100 * _per_fuel(mode, gas) / usual, f"Check that mode's readings and range. {IF_RIGHT}"
+                findings.append(case.limits["data.dip"].judge("data.dip", f"{gas}, {mode.label}", what, share, action))
+    yield from objections_or_closest(findings)
+
+
+def _correlation_with_power(phase: Interval, channel: str) -> float:
+    log = phase.window_of(channel)
+    if log is None or not log.table.is_log:
+        return math.nan
+    power = series_of(phase, log, set_points.output_of(phase)["power"])
+    load, readings = block_means(np.maximum(power, 0), log.period), block_means(log.values(channel), log.period)
+    known = np.isfinite(load) & np.isfinite(readings)
+    if known.sum() < FEWEST_MEANS or not load[known].std() > VARYING * load[known].mean():
+        return math.nan
+    return float(np.corrcoef(load[known], readings[known])[0, 1])
+
+
+@check("data.follows_load", TEST, when=TRANSIENT)
+def follows_load(case: EmissionCase) -> Iterator[Finding]:
+    """Through a phase, the fuel, the CO2 and any NOx that is not treated rise and fall with the power."""
+    channels = ["fuel_flow", "fuel_volume_flow"]
+    # A spark-ignition engine's raw exhaust has one mixture at any load.
+    if case.record.sampling == "dilute" or ignition_of(case) == "compression":
+        channels += ["co2"] if case.record.engine.aftertreatment else ["co2", "nox"]
+    yield from objections_or_closest(
+        case.limits["data.follows_load"].judge(
+            "data.follows_load",
+            f"{channel}, {phase.label}",
+            f"the correlation of {channel} with power in the {phase.label}",
+            correlation,
+            f"Check that it is the right column, of this run, and that its instrument was reading. {IF_RIGHT}",
+        )
+        for phase in case.calculation.intervals
+        for channel in channels
+        if channel in case.calculation.channels
+        and math.isfinite(correlation := _correlation_with_power(phase.interval, channel))
+    )

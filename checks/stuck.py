@@ -1,0 +1,97 @@
+"""No channel that a result uses is stuck at one value."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from checks.cases import TEST, EmissionCase
+from checks.column_rules import (
+    WATCHED_FOR_FREEZING,
+    Validated,
+    held_for,
+    summary,
+    validate_logs,
+)
+from checks.windows import needs_a_log
+from compliance.channels import FILTER_MASSES, FUEL_TOTALS, GASES
+from compliance.checking import check
+from compliance.findings import Finding, Status, lacking
+from compliance.judging import passed
+from compliance.procedures.metering import is_running
+from compliance.steps import Floats, Need, Source
+
+# A reading is at rest if the samples around it stay within this many of its last digit.
+NEARBY_SAMPLES, LAST_DIGITS = 10, 2
+
+
+@check("data.frozen", TEST, batch=validate_logs)
+def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
+    """No gas, speed, torque or fuel flow that the result uses is stuck at one value."""
+    watched = [channel for channel in case.calculation.channels if channel in (*WATCHED_FOR_FREEZING, *FILTER_MASSES)]
+    still = {channel: need for channel in watched if (need := _never_moves(case, channel))}
+    if _never_moves(case, "fuel_time" if case.calculation.measurements.has("fuel_time") else "sample_time"):
+        # A fixed amount of fuel is usual where its time is what is measured.
+        totals = (channel for channel in FUEL_TOTALS if channel in case.calculation.channels)
+        still |= {channel: need for channel in totals if (need := _never_moves(case, channel))}
+    findings = [lacking("data.frozen", channel, [need]) for channel, need in still.items()]
+    for one in validated:
+        for rule, rows in one.broken("frozen"):
+            channel = rule.column.removesuffix("_held")
+            if channel not in still:
+                findings.append(replace(_held(case, one, channel, rows), evidence=(one.evidence(rule),)))
+    if not validated:
+        findings.append(lacking("data.frozen", "all channels", [needs_a_log(case)]))
+    if not findings:
+        finding = passed("data.frozen", "all channels", "No channel is stuck.", case.limits["data.frozen"].authority)
+        findings.append(replace(finding, evidence=summary(validated, "frozen")))
+    yield from findings
+
+
+def _never_moves(case: EmissionCase, channel: str) -> Need | None:
+    tables = case.calculation.measurements.tables_of(channel)
+    action = "Supply the readings as they were logged."
+    if not tables:
+        return Need(channel, f"{channel} is a constant of the record, so nothing shows that it was measured.", action)
+    for table in tables:
+        values = table.columns[channel][np.isfinite(table.columns[channel])]
+        if len(values) > 1 and (values == values[0]).all():
+            return Need(channel, f"{channel} has one value throughout {table.file}.", action)
+    for phase in (
+        one.interval for one in case.calculation.intervals if one.interval.whole and channel not in FILTER_MASSES
+    ):
+        if phase.is_logged(channel) and not is_running(phase, channel):
+            return Need(channel, f"{channel} has one value throughout the {phase.label}.", action)
+    return None
+
+
+def _held(case: EmissionCase, log: Validated, channel: str, rows: NDArray[np.bool_]) -> Finding:
+    values = log.window.values(channel)
+    finding = case.limits["data.frozen"].judge(
+        "data.frozen",
+        f"{channel}, {log.interval.label}",
+        f"the time for which {channel} holds one value",
+        float(held_for(values, log.window)[rows].max()),
+        f"Check the instrument and its link to the logger, and rerun {log.interval.label}. If it was not stuck, "
+        "export more decimals, or record a deviation.",
+        Source.at(log.window.table.file, log.window.lines_of(channel)[rows]),
+    )
+    if _is_only_rounded(log, channel, values, rows):
+        message = f"{finding.message} Around that it moves only in its last digit, so it is at rest and not stuck."
+        return replace(finding, status=Status.WARN, message=message, action="")
+    return replace(finding, status=Status.MISSING)
+
+
+def _is_only_rounded(log: Validated, channel: str, values: Floats, held: NDArray[np.bool_]) -> bool:
+    """Whether a steady reading has too few decimals to show its noise, which its last digit's flicker then proves.
+
+    In a phase nothing is steady but a gas that the engine does not emit, which stays at its background.
+    """
+    interval, steps = log.interval.interval, np.abs(np.diff(log.window.table.columns[channel]))
+    slack = (LAST_DIGITS + 0.5) * steps[steps > 0].min(initial=np.inf)
+    if not interval.whole:
+        return bool(np.count_nonzero(np.diff(values)) > 1 and np.ptp(values) < slack)
+    background = interval.value(f"{channel}_background").number if channel in GASES else np.nan
+    around = np.convolve(held, np.ones(2 * NEARBY_SAMPLES + 1), "same") > 0
+    return channel in GASES and bool((np.abs(values[around] - np.nan_to_num(background)) < slack).all())

@@ -1,0 +1,25 @@
+"""The product's own limits on the data of calibrations and checks. Outside one, a record is in doubt."""
+
+from dataclasses import replace
+
+from compliance import units
+from compliance.findings import Status
+from compliance.limits import Limit, Owner, at_least, at_most, within
+from compliance.units import NUMBER, PERCENT, TEMPERATURE_DIFFERENCE
+
+_BOUNDS = (
+    at_most("reference.tolerance", "A reference's uncertainty, of the tolerance", 50, PERCENT),
+    at_most("reference.gas", "Uncertainty of a check's gas, where its value cancels", 2, PERCENT),
+    at_most("instrument.range", "Highest reference, of the full scale", 150, PERCENT),
+    Limit("cvs.air", "Inlet temperature of a CVS that draws only air", units.TEMPERATURE, 5, 60),
+    Limit("cvs.pdp.slip", "A pump's Vo at its highest Xo, of its Do", PERCENT, 50, 102),
+    at_least("cvs.propane.background", "Background HC, of which air's methane is part", 1.5, units.HYDROCARBONS),
+    within("analyzer.converter.no2", "A converter check's NOx against its NO, with no ozone", 10, PERCENT),
+    Limit("analyzer.converter.unreacted", "NO that the ozone leaves", PERCENT, 10, 90),
+    at_most("analyzer.leak.flow", "A sampling system's normal flow", 0.2, units.GAS_FLOW),
+    at_most("analyzer.leak.vacuum", "Absolute pressure at the start of a vacuum's decay", 90, units.PRESSURE),
+    within("analyzer.leak.warming", "Change of temperature during the decay", 5, TEMPERATURE_DIFFERENCE),
+    at_most("analyzer.leak.resolution", "Leak that one step of the gauge stands for", 0.05, PERCENT),
+    Limit("analyzer.response_factor.likely", "A FID's likely response to methane or ethane", NUMBER, 0.8, 1.35),
+)
+CALIBRATION_DEFAULTS = [replace(limit, owner=Owner.DEFAULT, outside=Status.MISSING) for limit in _BOUNDS]

@@ -10,10 +10,10 @@ from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.formats.workbooks import is_workbook
 from compliance.judging import passed
-from compliance.lab.headings import same
 from compliance.procedures.family_limits import family_limits, is_above
 from compliance.procedures.members import TRANSIENT, Member, Validity, kind_of_cycle, of_the_conduct
 from compliance.procedures.model import Classification
+from compliance.records.names import same
 from compliance.steps import Need, Source
 from compliance.summary import naming
 from compliance.wording import listed

@@ -13,11 +13,10 @@ from compliance.equations import instruments, results
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_value
 from compliance.lab.history import Past
-from compliance.procedures.departures import departure
 from compliance.procedures.part1065.analyzer_checks import recording
 from compliance.procedures.part1065.upkeep import SECTIONS
 from compliance.records.analyzer_checks import AnalyzerCheck, Quench
-from compliance.steps import Need, Origin, Source, Value, declared, default, step
+from compliance.steps import Need, Origin, Source, Value, step
 from compliance.upkeep import DRYERS, USUAL_PRINCIPLES
 
 
@@ -59,14 +58,6 @@ def _in_use(case: MolarCase, blank: Finding, name: str, gas: str, principle: str
         yield from _recorded_as_checked(case, blank, gas, found)
     elif past.record.quench:
         yield _quench_in_this_exhaust(case, blank, past.record.quench, found, past.entry.name)
-    elif name.endswith("-response") and {"ch4", "hc_cutter"} & set(case.calculation.channels):
-        key = f"fid_{name.replace('-', '_')}"
-        stated = getattr(case.record.method, key)
-        used = declared(key, stated, key=("method", key)) if stated else default(key, 1)
-        change = departure("difference", used, found["response_factor"])
-        limit = replace(case.limits["analyzer.response_factor"], outside=Status.MISSING)
-        action = f"Give [method] {key} as the check found it, {found['response_factor'].number:.3f}."
-        yield judge_value(limit, blank.id, blank.subject, f"the departure of {key} from {past.label}", change, action)
     elif name == "interference" and principle == "ndir" and gas in ("co", "co2") and past.record.declared:
         need = Need(
             name,

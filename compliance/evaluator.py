@@ -13,7 +13,7 @@ import numpy as np
 
 from compliance.bundle import Bundle
 from compliance.checking import Case, Registry, installed_checks, run_checks
-from compliance.errors import InputError
+from compliance.errors import InputError, without_paths
 from compliance.evaluation import Evaluation
 from compliance.findings import Verdict
 from compliance.lab.aftermath import aftermath_of
@@ -122,7 +122,8 @@ class Evaluator:
         except InputError as error:
             return Evaluation(bundle.record, record, errors=error.sentences)
         except Exception as error:
-            sentence = f"{bundle.record} could not be evaluated, by a fault of the program ({error!r}). Report it."
+            reason = without_paths(repr(error))
+            sentence = f"{bundle.record} could not be evaluated, by a fault of the program ({reason}). Report it."
             return Evaluation(bundle.record, record, errors=(sentence,))
         return Evaluation(bundle.record, record, case)
 

@@ -29,6 +29,8 @@ SPEED, TORQUE, FUEL, AIR = "speed [rpm]", "torque [N*m]", "fuel_flow [g/h]", "ai
 HC, CO, CO2, NOX, TIME = "hc [ppmC]", "co [ppm]", "co2 [ppm]", "nox [ppm]", "time [s]"
 HEADERS = {"hc": HC, "co": CO, "co2": CO2, "nox": NOX, "o2": "o2 [ppm]", "air_flow": AIR}
 
+REFERENCE = {"name": "Standard", "certificate": "SIM-1", "expires": date(2099, 1, 1), "uncertainty": "0.01 %"}
+
 
 class Outcome:
     def __init__(self, answer):
@@ -180,6 +182,8 @@ class Lab:
 
     def new(self, name, kind, table, keys, changes):
         common = {"kind": kind, "id": name, "procedure": "part90", "date": date(2008, 3, 5)}
+        if kind.endswith(("-calibration", "-check")) and "certificate" not in keys | changes:
+            common["reference"] = REFERENCE
         draft = Draft(self.folder / "records" / name / "record.toml")
         draft.path.unlink(missing_ok=True)
         draft.set(**merged(merged(common | ({} if table is None else {"data": {"file": "data.csv"}}), keys), changes))
@@ -225,9 +229,12 @@ class Lab:
 
     def instrument(self, measures, unit, full_scale, points, name="calibration", **changes):
         """`points` are (reference, reading) or (reference, reading, "yes") for idle."""
-        table = pd.DataFrame(
-            [(*point, "no")[:3] for point in points], columns=[f"reference [{unit}]", f"reading [{unit}]", "idle"]
-        )
+        # A reading that equals its reference to the last digit would look copied.
+        rows = [
+            (reference, reading * (1 + 1e-12) if reading and reading == reference else reading, (*idle, "no")[0])
+            for reference, reading, *idle in points
+        ]
+        table = pd.DataFrame(rows, columns=[f"reference [{unit}]", f"reading [{unit}]", "idle"])
         keys = {"instrument": "M-1", "measures": measures, "full_scale": full_scale and f"{full_scale} {unit}"}
         return self.new(name, "instrument-calibration", table, keys, changes)
 

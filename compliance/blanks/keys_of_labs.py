@@ -37,6 +37,12 @@ KEYS: Glossary = {
         "interval": set_up("How long a calibration lasts; never longer than the rule's", "d"),
         "verification_interval": set_up("How long a CVS's propane check lasts", "d"),
         "check_intervals": set_up("How long each of its analyzer checks lasts", "d"),
+        "venturis": set_up("The names of a CVS's venturis, if it has several"),
+        "calibrated": set_up("Part 1065: the days it was calibrated, at installation and after major maintenance"),
+        "optimized": set_up("Part 1065: the days on which a FID's response was optimized"),
+        "compensated": set_up("Whether an analyzer is continuously compensated for other gases (1065.309)"),
+        "converter_upstream": set_up("Whether the NO2-to-NO converter is upstream of this chiller"),
+        "verified_alarms": set_up("A dryer's alarms whose set points were verified, in the place of linearity"),
     },
     lab.Cylinder: {
         "serves": set_up("The ids of the analyzers that it is piped to"),
@@ -77,6 +83,7 @@ KEYS: Glossary = {
         "tunnel_pressure_held": set_up("Whether the tunnel's pressure is held as 1065.140(c)(2) asks"),
         "pm_dilution_verified": set_up("Whether PM is diluted as 1065.140(e) asks"),
         "proportional_by_design": set_up("Whether sampling is proportional by design, as 1065.545(c) allows"),
+        "gas_divider": set_up("Whether its analyzers are spanned or verified through a gas divider"),
         "equipment": set_up("The cell's equipment. Printed, and not judged"),
     },
     Equipment: {

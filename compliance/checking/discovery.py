@@ -12,6 +12,7 @@ from types import ModuleType
 
 from compliance.checking import own
 from compliance.checking.model import Check, Registry, fault
+from compliance.errors import without_paths
 from compliance.findings import Finding
 from compliance.records.kinds import KINDS
 
@@ -46,7 +47,7 @@ class _Provider:
             if not isinstance(found, Check | ModuleType):
                 raise TypeError("it is neither a check nor a module")
         except own.CRASHES as error:
-            self.refuse(repr(error), name)
+            self.refuse(without_paths(repr(error)), name)
             return
         members = list(vars(found).values()) if isinstance(found, ModuleType) else [found]
         yield from (member for member in members if isinstance(member, Check))

@@ -7,6 +7,7 @@ from typing import Any
 
 from compliance.checking import own
 from compliance.checking.model import AnyCase, Batch, Check, Registry, fault
+from compliance.errors import without_paths
 from compliance.findings import Finding, Status
 
 NEVER_WAIVED = ("standard", "claim", "deterioration.form", "record.void", "mode.load.allowance")
@@ -48,7 +49,7 @@ def _run(one: Check, case: AnyCase, answers: list[Any]) -> Iterator[Finding]:
             citation = own.cited(case.procedure.cite(finding.citation), one.package)
             yield replace(finding, status=Status(finding.status), citation=citation, check=one.id)
     except own.CRASHES as error:
-        crash = fault(one.id, case.record.id, f"The check crashed: {error!r}.")
+        crash = fault(one.id, case.record.id, f"The check crashed: {without_paths(repr(error))}.")
         yield replace(crash, citation=own.cited("", one.package), check=one.id)
 
 

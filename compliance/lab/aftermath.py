@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from compliance.findings import Status
-from compliance.lab.entries import Entry
+from compliance.lab.entries import Entry, precedes
 from compliance.lab.headings import Heading
 from compliance.lab.history import Past
 from compliance.lab.survey import Survey
 from compliance.lab.topics import Topic
-from compliance.lab.voiding import precedes
 from compliance.wording import counted, listed
 
 

@@ -13,16 +13,17 @@ from compliance.bundle import beside
 from compliance.channels import CHANNELS
 from compliance.records.analyzer_checks import CHECK_NAMES, AnalyzerCheck
 from compliance.records.base import Record
-from compliance.records.calibrations import Calibration
+from compliance.records.calibrations import Calibration, FlowCalibration, PropaneCheck
 from compliance.records.fields import When, parse_when, relative_file
 from compliance.records.form_files import FORM_FILE, has_a_records_name, is_form, is_workbook_name
 from compliance.records.kinds import KINDS, LAB, kind_in
+from compliance.records.lab import Lab
+from compliance.records.names import listed_as, same
 from compliance.records.parse import document_of
 from compliance.records.placeholders import is_placeholder
 from compliance.records.spelling import Spelled
 from compliance.records.toml_document import TomlDocument
 from compliance.records.toml_mending import QUOTES
-from compliance.records.words import letters
 
 RECORD_FILE = "record.toml"
 RECORD_FILES = (RECORD_FILE, FORM_FILE)
@@ -30,6 +31,8 @@ CALIBRATION_KINDS = frozenset(kind for kind, model in KINDS.items() if issubclas
 MAINTENANCE = "maintenance"
 INSTRUMENT_KINDS = CALIBRATION_KINDS | {MAINTENANCE}
 CVS_CALIBRATIONS = ("cfv-calibration", "pdp-calibration", "ssv-calibration")
+# How many of an instrument's earlier records a calibration is set against.
+MOST_PREDECESSORS = 12
 _LOOSE_KEY = re.compile(rf"^[ \t]*(\w+)\s*=\s*(\[[^\]]*|[{QUOTES}]?[^{QUOTES}#\n]*)", re.MULTILINE)
 
 
@@ -48,22 +51,24 @@ class Entry:
     files: tuple[str, ...]
     check: str | None = None
     is_a_record: bool = False
+    venturi: str | None = None
 
     def is_check(self, check: str, gas: str | None = None) -> bool:
         """Whether it could be this analyzer check, of this gas if one is named."""
         return self.check in (None, check) and (gas is None or self.measures in (None, gas))
 
     def is_of(self, instrument: str | None) -> bool:
-        """Whatever the letter case, so that a slip in typing it cannot hide a failure.
+        return same(self.instrument, instrument) if instrument else self.instrument is None
 
-        Maintenance only ever voids, so there the spaces and dashes do not matter either.
-        """
-        if self.kind == MAINTENANCE and self.instrument and instrument:
-            return self.resembles(instrument)
-        return (self.instrument or "").casefold() == (instrument or "").casefold()
+    def is_of_venturi(self, venturi: str | None) -> bool:
+        return same(self.venturi, venturi) if venturi else self.venturi is None
 
-    def resembles(self, instrument: str | None) -> bool:
-        return letters(self.instrument or "") == letters(instrument or "")
+    def meant(self, lab: Lab) -> tuple[str, ...]:
+        """The instruments that it could be of, if the lab does not list the one that it names."""
+        return lab.meant_by(self.instrument, self.when and self.when.day, self.measures) if self.instrument else ()
+
+    def could_be_of(self, instrument: str, lab: Lab) -> bool:
+        return lab.could_be_one(self.instrument or "", instrument) or bool(listed_as(instrument, self.meant(lab)))
 
 
 def loose_keys(name: str, content: bytes) -> tuple[dict[str, Any], bool]:
@@ -118,7 +123,9 @@ def peek(name: str, content: bytes) -> Entry | None:
     files = tuple(beside(name, file) for file in _files(keys))
     instrument, measures, check = (text_in(keys.get(key)) for key in ("instrument", "measures", "check"))
     check, measures = check if check in CHECK_NAMES else None, measures if measures in CHANNELS else None
-    return Entry(name, known_kind, instrument, when_in(keys), measures, files, check, bool(known_kind) or is_meant)
+    method = keys["method"] if isinstance(keys.get("method"), dict) else {}
+    is_a_record, venturi = bool(known_kind) or is_meant, text_in(method.get("venturi"))
+    return Entry(name, known_kind, instrument, when_in(keys), measures, files, check, is_a_record, venturi)
 
 
 def text_in(value: object) -> str | None:
@@ -134,12 +141,58 @@ def _files(keys: dict[str, Any]) -> Iterable[str]:
                 yield relative_file(file)
 
 
-def relevant(entries: Iterable[Entry], record: Record) -> list[Entry]:
-    """The records of the instruments that `record` relies on, and broken files that could be theirs."""
-    if not record.relies_on:
+def has_a_coefficient(record: Record) -> bool:
+    """Whether it finds a property of its instrument, which the next such record should find again."""
+    return isinstance(record, FlowCalibration) or (isinstance(record, AnalyzerCheck) and bool(record.response_factor))
+
+
+def instruments_behind(record: Record) -> tuple[str, ...]:
+    """Those whose records take part in this record's evaluation."""
+    return (record.instrument,) if isinstance(record, Calibration) and has_a_coefficient(record) else record.relies_on
+
+
+def relevant(entries: Iterable[Entry], record: Record, lab: Lab) -> list[Entry]:
+    """The records of the instruments behind `record`, and those that could be theirs."""
+    if not (names := instruments_behind(record)):
         return []
     # A day's slack, for records whose clocks have different offsets.
     last_day = record.date.day + timedelta(days=1)
-    names = (None, *record.relies_on)
-    chosen = [e for e in entries if any(map(e.resembles, names)) and (not e.when or e.when.day <= last_day)]
-    return [e for e in chosen if e.kind in (None, *CVS_CALIBRATIONS)] if isinstance(record, Calibration) else chosen
+    in_time = [entry for entry in entries if not entry.when or entry.when.day <= last_day]
+    if isinstance(record, Calibration) and has_a_coefficient(record):
+        own = [entry for entry in in_time if entry.is_of(record.instrument)]
+        return [*_predecessors(own, record), *(entry for entry in own if entry.kind == MAINTENANCE)]
+    typed = {entry.instrument for entry in in_time if entry.instrument}
+    alike = {None, *(name for name in typed if any(lab.could_be_one(name, own) for own in names))}
+    unlisted = set(filter(lab.lacks, typed))
+    chosen = [
+        entry
+        for entry in in_time
+        if entry.instrument in alike
+        or (entry.instrument in unlisted and any(entry.could_be_of(name, lab) for name in names))
+    ]
+    if isinstance(record, PropaneCheck):
+        return [entry for entry in chosen if entry.kind in (None, MAINTENANCE, *CVS_CALIBRATIONS)]
+    return chosen
+
+
+def _predecessors(entries: Iterable[Entry], record: Calibration) -> list[Entry]:
+    """Oldest first."""
+    topic = (record.kind, getattr(record, "check", None))
+    earlier = (
+        entry
+        for entry in entries
+        if (entry.kind, entry.check) == topic
+        and entry.is_of_venturi(record.method.venturi)
+        and precedes(entry.when, record.date)
+    )
+    return sorted(earlier, key=lambda entry: (str(entry.when), entry.name))[-MOST_PREDECESSORS:]
+
+
+def precedes(first: When | None, second: When | None) -> bool | None:
+    """None if their order cannot be told."""
+    if first is None or second is None:
+        return None
+    one, other = first.on_clock_of(second), second.on_clock_of(second)
+    if first.timed and second.timed:
+        return None if one == other else one < other
+    return None if one.date() == other.date() else one.date() < other.date()

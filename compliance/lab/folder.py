@@ -9,7 +9,7 @@ from pathlib import Path
 from compliance.bundle import Bundle, beside
 from compliance.errors import InputError
 from compliance.lab.disk import FilesOnDisk, can_be_read, read_file
-from compliance.lab.entries import RECORD_FILE, peek
+from compliance.lab.entries import RECORD_FILE, instruments_behind, peek
 from compliance.lab.finding import is_other_workbook, record_at, record_files
 from compliance.lab.headings import heading_of
 from compliance.lab.reading import read_record
@@ -44,7 +44,8 @@ class Folders:
         name, lab = record_path.as_posix(), self._lab_of(record_path)
         files = {name: read_file(record_path, f"{path}")}
         record = read_record(record_path.name, files[name])
-        shelf = self.shelf_in(lab.parent) if lab and (record.relies_on or isinstance(record, Family)) else Shelf({})
+        draws_on_others = instruments_behind(record) or isinstance(record, Family)
+        shelf = self.shelf_in(lab.parent) if lab and draws_on_others else Shelf({})
         wanted = list(dict.fromkeys(shelf.needed_by(name, record)))
         if lab:
             files[lab.as_posix()] = read_file(lab, f"{lab}")
@@ -129,7 +130,8 @@ class Folders:
                     records[path.as_posix()] = read_file(path, path.name)
                 except InputError:
                     records[path.as_posix()] = UNOPENED
-            self._shelves[lab] = Shelf(records)
+            described = read_file(lab / LAB_FILE, LAB_FILE) if can_be_read(lab / LAB_FILE) else b""
+            self._shelves[lab] = Shelf(records, described)
         return self._shelves[lab]
 
 

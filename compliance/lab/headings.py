@@ -7,7 +7,8 @@ from compliance.lab.entries import is_meant_as_a_record, loose_keys, text_in, wh
 from compliance.records.family import Family
 from compliance.records.fields import When
 from compliance.records.kinds import KINDS
-from compliance.records.words import folded, procedure_name
+from compliance.records.names import same
+from compliance.records.words import procedure_name
 
 TEST = "emission-test"
 
@@ -29,14 +30,6 @@ class Heading:
     @property
     def label(self) -> str:
         return self.id or self.name
-
-    def used(self, instrument: str) -> bool:
-        return any(same(instrument, one) for one in self.instruments)
-
-
-def same(one: str | None, other: str | None) -> bool:
-    """Whatever the letter case and the spaces, so that a slip in typing hides nothing."""
-    return bool(one and other and folded(one) == folded(other))
 
 
 def heading_of(name: str, content: bytes) -> Heading | None:

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 from compliance.bundle import Bundle
 from compliance.channels import GASES
 from compliance.errors import InputError
-from compliance.findings import Finding, Verdict
+from compliance.findings import Finding, Status, Verdict
 from compliance.lab.entries import MAINTENANCE, Entry, peek, relevant
 from compliance.lab.shelf import is_among_records
 from compliance.lab.voiding import Voiding, Work, voiding_of
+from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Record
-from compliance.records.calibrations import Calibration
+from compliance.records.calibrations import Calibration, InstrumentCalibration
 from compliance.records.fields import When
 from compliance.records.lab import Lab
 from compliance.records.maintenance import Maintenance
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from compliance.procedures.calculation import Calculation
 
 _WORST_FIRST = (Verdict.FAIL, Verdict.UNREADABLE, Verdict.INCOMPLETE, Verdict.PASS)
+# Where one of these is missing, a calibration's coefficients are not established.
+_OF_ITS_NUMBERS = ("data.inputs", "cvs.kv", "cvs.pdp", "cvs.ssv")
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,35 @@ class Past:
         return self.evaluation.verdict is Verdict.PASS
 
     @property
+    def failed(self) -> bool:
+        return self.evaluation.verdict is Verdict.FAIL
+
+    @property
+    def usable(self) -> bool:
+        """Whether a calculation may take its numbers. A doubt keeps a test from passing, and not from its results."""
+        if self.record is None or self.calculation is None:
+            return False
+        gaps = (gap for gap in self.evaluation.with_status(Status.MISSING) if any(map(gap.is_under, _OF_ITS_NUMBERS)))
+        faults = (*self.evaluation.with_status(Status.FAIL, Status.ERROR), *gaps)
+        return all(any(one.names(fault.id, fault.subject) for one in self.record.deviations) for fault in faults)
+
+    @property
+    def is_faulty(self) -> bool:
+        """Enough to count against an instrument that it may not be of."""
+        return self.failed or not self.usable
+
+    @property
+    def is_waived(self) -> bool:
+        return bool(self.evaluation.with_status(Status.WAIVED))
+
+    @property
+    def is_declared(self) -> bool:
+        """Whether it states a result, and has no readings to recompute that from."""
+        record = self.record
+        by_certificate = isinstance(record, InstrumentCalibration) and not record.data
+        return by_certificate or (isinstance(record, AnalyzerCheck) and record.declared is not None)
+
+    @property
     def label(self) -> str:
         label = f"{self.record.id} of {self.record.date}" if self.record else self.entry.name
         if self.taken_for:
@@ -80,7 +112,7 @@ class History:
     def _entries(self) -> list[Entry]:
         others = (name for name in self._bundle.files if name not in (self._bundle.record, self._bundle.lab))
         found = (peek(name, self._bundle.files[name]) for name in others if is_among_records(name, self._bundle.files))
-        return relevant(filter(None, found), self._record)
+        return relevant(filter(None, found), self._record, self._lab)
 
     @cached_property
     def works(self) -> list[Work]:
@@ -98,6 +130,16 @@ class History:
         """With None, the broken files that name no instrument."""
         own = (entry for entry in self._entries if entry.is_of(instrument))
         return [entry for entry in own if entry.kind != MAINTENANCE or instrument is None]
+
+    def strays(self) -> list[Past]:
+        """The calibrations and checks until now under a name that the lab does not list, which could be ours."""
+        dated = (entry for entry in self._entries if not entry.when or _not_after(entry.when, self._record.date))
+        return [self._past(entry) for entry in dated if entry.kind != MAINTENANCE and entry.meant(self._lab)]
+
+    def predecessors(self) -> list[Past]:
+        """Of a calibration, oldest first. Each is evaluated on its own data, and so does not reach further back."""
+        earlier = (entry for entry in self._entries if entry.kind != MAINTENANCE)
+        return [Past(entry, self._evaluate(self._bundle.part(entry.name, entry.files))) for entry in earlier]
 
     def named(self, name: str) -> Past | None:
         """The calibration record that has this name in the bundle."""
@@ -117,17 +159,21 @@ class History:
     def verification(self, instrument: str, venturi: str | None) -> Past | None:
         """A failed propane check stands until one passes. An incomplete one, or another venturi's, does not lift it."""
         latest = None
-
-        def applies(past: Past) -> bool:
-            its_own = past.record.method.venturi if past.record else None
-            return its_own in (None, venturi) or (venturi is None and not past.passed)
-
-        for past in self.backwards(instrument, ["propane-check"], applies):
+        for past in self.verifications(instrument, venturi):
             verdict = past.evaluation.verdict
             latest = past if latest is None or verdict is Verdict.FAIL else latest
             if verdict in (Verdict.PASS, Verdict.FAIL):
                 break
         return latest
+
+    def verifications(self, instrument: str, venturi: str | None) -> Iterator[Past]:
+        """The propane checks that bear on a venturi, latest first."""
+
+        def applies(past: Past) -> bool:
+            entry = past.entry
+            return entry.venturi is None or entry.is_of_venturi(venturi) or (venturi is None and not past.passed)
+
+        return self.backwards(instrument, ["propane-check"], applies)
 
     def backwards(self, instrument: str, kinds: Collection[str], applies: Callable[[Past], bool]) -> Iterator[Past]:
         """The deciding record first, then those before it. Of records whose order is unknown, the worst comes first."""
@@ -154,20 +200,21 @@ class History:
         yield from undated
 
     def _mistyped(self, instrument: str, kinds: Collection[str]) -> Iterator[Entry]:
-        """A record of "TORQUE 1" cannot vouch for TORQUE-1, but unless it passes it counts against it."""
+        """A record of "TORQUE 1" cannot vouch for TORQUE-1, but if it is at fault it counts against it."""
         channels = self._lab.instrument(instrument).channels
         # CO-21 is no slip for CO2-1.
         other_gases = set(GASES).difference(channels) if channels else set()
         for entry in (entry for entry in self._entries if entry.measures not in other_gases):
             alike = entry.instrument and self._lab.could_be_one(entry.instrument, instrument)
-            if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and not self._past(entry).passed:
+            if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and self._past(entry).is_faulty:
                 yield entry
 
     def _recompute(self, entry: Entry) -> Past:
         names = list(entry.files)
         try:
             record = parse_record(entry.name, self._bundle.files[entry.name])
-            names += [name for other in relevant(self._entries, record) for name in (other.name, *other.files)]
+            behind = relevant(self._entries, record, self._lab)
+            names += [name for other in behind for name in (other.name, *other.files)]
         except InputError:
             pass  # Evaluating it reports the same fault.
         voiding = voiding_of(entry, self.works, self._record.date, self._upkeep, self._lab)

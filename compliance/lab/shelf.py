@@ -12,7 +12,8 @@ from compliance.lab.headings import Heading, heading_of, members_of
 from compliance.records.base import Record
 from compliance.records.family import Family
 from compliance.records.form_files import is_workbook_name, may_be_a_record
-from compliance.records.parse import parse_record
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.parse import parse_lab, parse_record
 
 
 def is_among_records(name: str, files: Mapping[str, bytes]) -> bool:
@@ -25,13 +26,21 @@ def is_among_records(name: str, files: Mapping[str, bytes]) -> bool:
 class Shelf:
     """`records` holds the lab's forms and TOML files, but for `lab.toml`."""
 
-    def __init__(self, records: Mapping[str, bytes]) -> None:
+    def __init__(self, records: Mapping[str, bytes], lab_file: bytes = b"") -> None:
         self.records = records
+        self._lab_file = lab_file
 
     @classmethod
     def of(cls, bundle: Bundle) -> "Shelf":
         names = (name for name in bundle.files if name != bundle.lab and is_among_records(name, bundle.files))
-        return cls({name: bundle.files[name] for name in names})
+        return cls({name: bundle.files[name] for name in names}, bundle.files[bundle.lab] if bundle.lab else b"")
+
+    @cached_property
+    def _lab(self) -> Lab:
+        """If the file is at fault, the evaluation says so."""
+        with suppress(InputError):
+            return parse_lab(LAB_FILE, self._lab_file)
+        return Lab()
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -44,7 +53,7 @@ class Shelf:
     def needed_by(self, name: str, record: Record) -> Iterator[str]:
         """Its tables, its instruments' records and theirs; for a family, all that its tests need."""
         yield from (beside(name, file) for file in record.files)
-        for entry in relevant(self.entries, record):
+        for entry in relevant(self.entries, record, self._lab):
             yield from (entry.name, *entry.files)
         for member in members_of(record, self.headings) if isinstance(record, Family) else ():
             yield from self.with_its_needs(member.name)

@@ -73,9 +73,10 @@ def setting_of(inputs: Inputs[Record], sampler: str, interval: Interval) -> Sett
             return True
         lines = past.calculation.lines if isinstance(past.calculation, PumpCalculation) else ()
         other_speed = bool(lines) and speed.known and line_in(past) is None
-        venturis = {past.record.method.venturi, inputs.record.method.venturi}
+        venturi = inputs.record.method.venturi
         # Where only one of the two names its venturi they could be the same, which is enough for a failure to count.
-        return not other_speed and (len(venturis) == 1 or (None in venturis and not past.passed))
+        could_be = None in (venturi, past.entry.venturi) and past.is_faulty
+        return not other_speed and (past.entry.is_of_venturi(venturi) or could_be)
 
     past = inputs.history.deciding(sampler, kinds, applies)
     line = line_in(past) if past else None
@@ -134,7 +135,7 @@ def calibrated_flow(interval: Interval, setting: Setting, state: StandardState) 
     if setting.past is None:
         problem = f"{_LEAD}, but the lab has no earlier one of this CVS, venturi and pump speed."
         return _underived(problem, "Add the calibration to the lab, or correct [method] venturi.")
-    if not setting.past.passed:
+    if not setting.past.usable:
         problem = f"{_LEAD}, but the latest, {setting.past.label}, does not pass."
         return _underived(problem, "Check that record, and recalibrate if need be.")
     record = setting.past.entry.name

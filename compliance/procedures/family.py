@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from compliance.errors import InputError
-from compliance.lab.headings import same
 from compliance.limits import ROUNDING_NOISE
 from compliance.procedures import durability, emission
 from compliance.procedures.calculation import Calculation, Inputs
@@ -23,6 +22,7 @@ from compliance.procedures.standards import (
 from compliance.records.emission_test import POLLUTANTS
 from compliance.records.family import Family
 from compliance.records.lab import LAB_FILE
+from compliance.records.names import same
 from compliance.steps import Need, Value
 from compliance.tables.intervals import Measurements
 

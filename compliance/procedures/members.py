@@ -6,13 +6,14 @@ from enum import StrEnum
 from typing import TYPE_CHECKING
 
 from compliance.findings import Finding, Verdict, verdict_of
-from compliance.lab.headings import Heading, members_of, same
+from compliance.lab.headings import Heading, members_of
 from compliance.lab.shelf import Shelf
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.emission import EmissionCalculation
 from compliance.procedures.model import Cycle
 from compliance.records.emission_test import EmissionTest
 from compliance.records.family import Family
+from compliance.records.names import same
 
 if TYPE_CHECKING:
     from compliance.checking import Case

@@ -21,6 +21,7 @@ from compliance.records.fields import (
     quantity,
     split_quantity,
 )
+from compliance.records.names import same
 from compliance.records.particulars import Customer, Item, NamedCustomer
 from compliance.records.words import procedure_name
 from compliance.wording import part_of
@@ -83,6 +84,10 @@ class Deviation(Model):
     subject: Text
     reason: Text
     approved_by: Text
+    regulator_approval: Text | None = None
+
+    def names(self, finding_id: str, subject: str) -> bool:
+        return self.finding == finding_id and same(self.subject, subject)
 
 
 class Void(Model):

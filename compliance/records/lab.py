@@ -20,8 +20,8 @@ from compliance.records.fields import (
     Temperature,
     Text,
 )
+from compliance.records.names import differ_in_dashes, listed_as, nearest
 from compliance.records.particulars import Equipment
-from compliance.records.words import folded, letters
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
@@ -54,7 +54,7 @@ class Cylinder(InService):
     certificate: Text | None = None
 
     def is_piped_to(self, instrument: str) -> bool:
-        return instrument.casefold() in map(str.casefold, self.serves)
+        return listed_as(instrument, self.serves) is not None
 
 
 class Instrument(InService):
@@ -69,6 +69,12 @@ class Instrument(InService):
     interval: Duration | None = None
     verification_interval: Duration | None = None
     check_intervals: dict[CheckName, Duration] = Field(default_factory=dict)
+    venturis: Annotated[tuple[Text, ...], OneOrMany] = ()
+    calibrated: Annotated[tuple[Moment, ...], OneOrMany] = ()
+    optimized: Annotated[tuple[Moment, ...], OneOrMany] = ()
+    compensated: bool = False
+    converter_upstream: bool = False
+    verified_alarms: Annotated[tuple[Literal["chiller_temperature", "dryer_outlet_pressure"], ...], OneOrMany] = ()
 
     @property
     def is_a_cvs(self) -> bool:
@@ -133,6 +139,7 @@ class Cell(Export):
     tunnel_pressure_held: bool | None = None
     pm_dilution_verified: bool | None = None
     proportional_by_design: bool | None = None
+    gas_divider: bool | None = None
     equipment: Equipment = Field(default_factory=Equipment)
 
 
@@ -173,22 +180,37 @@ class Lab(Model):
         }
 
     def cell_called(self, name: str | None) -> str | None:
-        """Whatever the letter case and the spaces, so that a slip in typing cannot hide what a cell has corrected."""
-        alike = (one for one in self.cells if folded(one) == folded(name or ""))
-        return name if name in self.cells else next(alike, None)
+        return listed_as(name, self.cells)
+
+    def cell(self, name: str | None) -> Cell:
+        """A cell that is not listed declares nothing."""
+        return self.cells.get(self.cell_called(name) or "", Cell())
 
     def export_of(self, cell: str | None) -> Export:
-        return self.cells.get(self.cell_called(cell) or "", Export())
+        return self.cell(cell)
 
     def instrument(self, name: str) -> Instrument:
-        """An instrument that is not registered has an empty entry.
+        """An instrument that is not listed has an empty entry."""
+        return self.instruments.get(name) or self.instruments.get(listed_as(name, self.instruments) or "", Instrument())
 
-        A check asks for the entry of any but a CVS, which a slip in typing would therefore rid of its intervals.
-        """
-        alike = (one for known, one in self.instruments.items() if letters(known) == letters(name) and one.is_a_cvs)
-        return self.instruments.get(name) or next(alike, None) or Instrument()
+    def lacks(self, instrument: str) -> bool:
+        """Whether the lab lists its instruments, and this is none of them."""
+        return bool(self.instruments) and listed_as(instrument, self.instruments) is None
 
     def could_be_one(self, first: str, second: str) -> bool:
-        """Whether two names differ only as by a slip in typing, and are not those of two registered instruments."""
-        names = {first.casefold(), second.casefold()}
-        return letters(first) == letters(second) and len(names & set(map(str.casefold, self.instruments))) < 2
+        """Whether two names differ at most in their dashes, and are not those of two listed instruments."""
+        if not differ_in_dashes(first, second):
+            return False
+        return len({listed_as(name, self.instruments) for name in (first, second)} - {None}) < 2
+
+    def meant_by(self, name: str, day: date | None = None, channel: str | None = None) -> tuple[str, ...]:
+        """The instruments that a name which is not listed could stand for, in a record of that day and channel."""
+        if not self.lacks(name):
+            return ()
+        fitting = (
+            known
+            for known, entry in self.instruments.items()
+            if not (day and entry.last_used and entry.last_used.day < day)
+            and not (channel and entry.measures and channel not in (*entry.measures, *entry.channels))
+        )
+        return nearest(name, fitting)

@@ -7,6 +7,7 @@ import pytest
 
 from compliance.procedures import PROCEDURES
 from compliance.procedures.defaults import DEFAULT_LIMITS
+from compliance.procedures.physical_limits import PHYSICAL_LIMITS
 from tests.checks import probes
 from tests.checks.probes import BOTH, PROBES, TRIED
 
@@ -29,8 +30,10 @@ def test_every_limit_is_tried_on_both_sides():
         for one in PROCEDURES
         for key, limit in one.limits.items()
         for side in (True, False)
-        if one.name in BOTH or limit not in DEFAULT_LIMITS
+        if limit not in (PHYSICAL_LIMITS if one.name in BOTH else DEFAULT_LIMITS)
     }
+    tried_by_any = {(key, side) for _, key, side in TRIED}
+    assert {(limit.key, side) for limit in PHYSICAL_LIMITS for side in (True, False)} - tried_by_any == set()
     (common,) = (one.limits for one in PROCEDURES if one.name == "part1065")
     sharing = {one.name for one in PROCEDURES if one.limits.items() >= common.items()}
     tried_by_one = {(key, side) for name, key, side in TRIED if name in sharing and key in common}

@@ -176,7 +176,7 @@ def gap(lab, procedure, x):
     return lab.test(procedure, seconds=SECONDS).put(TIME, row_in(2) - 1 + x, row_in(2))
 
 
-@probe("data.frozen", "data.frozen", [29], [30], status="warn")
+@probe("data.frozen", "data.frozen", [29], [30], status="missing")
 def frozen(lab, procedure, x):
     return lab.test(procedure, seconds=SECONDS).put(CO, 31_000, range(row_in(2) - x, row_in(2)))
 
@@ -184,6 +184,13 @@ def frozen(lab, procedure, x):
 @probe("data.bsfc", "data.plausible", [100.1], [99.9])
 def efficiency(lab, procedure, x):
     return lab.test(procedure).put(FUEL, x * 2 * math.pi * 3600 * 21.2 / 60_000, 0)
+
+
+@probe("data.carbon_balance", "data.carbon_balance", [9.99, -9.99], [10.01, -10.01], status="missing")
+def carbon(lab, procedure, x):
+    draft = lab.test(procedure, "dilute")
+    balanced = [mode["results"]["fuel_flow"]["value"] for mode in draft.evaluate().json["intervals"]]
+    return draft.put(FUEL, np.array(balanced) / (1 + x / 100))
 
 
 @probe(
@@ -194,14 +201,14 @@ def efficiency(lab, procedure, x):
     status="missing",
     inside_status="warn",
 )
-@probe("data.carbon_balance", "data.carbon_balance", [9.99, -9.99], [10.01, -10.01], status="warn")
-def carbon(lab, procedure, x):
-    draft = lab.test(procedure, "dilute")
-    balanced = [mode["results"]["fuel_flow"]["value"] for mode in draft.evaluate().json["intervals"]]
-    return draft.put(FUEL, np.array(balanced) / (1 + x / 100))
+def carbon_at_idle(lab, procedure, x):
+    """So little of the fuel is burnt at idle that only a gross error there is more than a warning."""
+    draft = carbon(lab, procedure, 0)
+    idle = len(draft.table) - 1
+    return draft.put(FUEL, draft.table[FUEL][idle] / (1 + x / 100), idle).set(limits={"hc_nox": "30 g/kWh"})
 
 
-@probe("mode.power", "mode.power", [80.01, 124.99], [79.99, 125.01], status="warn")
+@probe("mode.power", "mode.power", [80.01, 124.99], [79.99, 125.01], status="missing")
 def full_power(lab, procedure, x):
     return lab.test(procedure, engine={"rated_power": f"{2 * math.pi * 3600 * 21.2 / 60_000 * 100 / x} kW"})
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from compliance.findings import Status
 from compliance.limits import Limit, Owner, at_least, at_most, within
+from compliance.procedures.calibration_defaults import CALIBRATION_DEFAULTS
 from compliance.procedures.physical_limits import PHYSICAL_LIMITS
 from compliance.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, TIME
 
@@ -18,6 +19,7 @@ FULL_LOAD_POWER = Limit(
 )
 
 DEFAULT_LIMITS = [
+    *CALIBRATION_DEFAULTS,
     *PHYSICAL_LIMITS,
     within(
         "data.carbon_balance.gross",

@@ -78,7 +78,7 @@ class Interval:
         unit = self.vocabulary[channel].unit
         samples, window = self.samples(channel), self.window_of(channel)
         if samples is None:
-            return Value.absent(channel, unit, need_channel(self.vocabulary[channel]))
+            return Value.absent(channel, unit, need_channel(self.vocabulary[channel], bool(self.windows)))
         if window is None:
             return replace(self.constants[channel].named(channel, "constants", channel), channel=channel)
         measured = (unit, Origin.MEASURED, samples.source(), channel)
@@ -162,10 +162,12 @@ _USUALLY_CONSTANT = (
 )
 
 
-def need_channel(channel: Channel) -> Need:
+def need_channel(channel: Channel, has_table: bool = True) -> Need:
     problem = f"There is no {channel.name} ({channel.label})."
+    constant = f'[constants]\n{channel.name} = "… {channel.example}"'
+    if not has_table:
+        return Need(channel.name, problem, "Add it to the constants.", constant)
     if any(part in channel.name for part in _USUALLY_CONSTANT):
-        add = f'[constants]\n{channel.name} = "… {channel.example}"'
-        return Need(channel.name, problem, "Add it to the table, or as a constant if it has one value.", add)
+        return Need(channel.name, problem, "Add it to the table, or as a constant if it has one value.", constant)
     add = f'[columns]\n{channel.name} = "its name in the table"' if channel.name in CHANNELS else ""
     return Need(channel.name, problem, "Add the column or, if the table calls it something else, map it.", add)

@@ -30,10 +30,11 @@ _SECONDS_IN = {
 
 @dataclass(frozen=True)
 class Signal:
-    """The file's own name and unit, "" if it has none."""
+    """The file's own name and unit, "" if it has none. It starts `shift` samples after its group."""
 
     name: str
     unit: str
+    shift: int = 0
 
 
 class Group(ABC):
@@ -43,7 +44,7 @@ class Group(ABC):
         self.name = name
         self.signals = tuple(signals)
         self.has_clock = has_clock
-        self._length = length
+        self.length = length
         self._place = f'{file}, group "{name}"'
         if len(self.signals) > MOST_SIGNALS:
             raise InputError(f"{self._place}, has over {MOST_SIGNALS:,} signals.", "Export only those that are needed.")
@@ -75,21 +76,21 @@ class Group(ABC):
 
     @contextmanager
     def _loading(self, count: int) -> Iterator[None]:
-        if self._length > sizes.MOST_ROWS:
+        if self.length > sizes.MOST_ROWS:
             raise InputError(
-                f"{self._place}, has {self._length:,} samples, and at most {sizes.MOST_ROWS:,} are read.",
+                f"{self._place}, has {self.length:,} samples, and at most {sizes.MOST_ROWS:,} are read.",
                 "Export only the test, or at a lower rate.",
             )
-        if self._length * count * np.float64().itemsize > sizes.MOST_BYTES:
+        if self.length * count * np.float64().itemsize > sizes.MOST_BYTES:
             raise InputError(
-                f"{self._place}: {count:,} signals of {self._length:,} samples are more than can be loaded.",
+                f"{self._place}: {count:,} signals of {self.length:,} samples are more than can be loaded.",
                 "Export only the test, or at a lower rate.",
             )
         with quietly(), refusing(f"{self._place}, is damaged.", EXPORT_AGAIN):
             yield
 
     def _whole(self, values: NDArray[Any]) -> NDArray[Any]:
-        if values.shape != (self._length,):
+        if values.shape != (self.length,):
             raise ValueError("samples are missing")
         return values
 

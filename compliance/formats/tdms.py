@@ -1,9 +1,10 @@
 """NI TDMS files."""
 
 import io
+import math
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from compliance.errors import InputError
 from compliance.formats import tdms_segments, tdms_timing
 from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal, missing_extra, unique_names
-from compliance.formats.tdms_timing import Timing
+from compliance.formats.tdms_timing import Timing, Waveform
 
 _DATA, _INDEX = b"TDSm", b"TDSh"
 _EPOCH = datetime(1904, 1, 1)
@@ -28,12 +29,17 @@ _KNOWN_SCALES = frozenset(
 
 @dataclass(frozen=True)
 class _Part:
-    """The channels of one TDMS group that have the same timing and length."""
+    """The channels of one TDMS group that have the same timing and length.
+
+    `shifts` has, by path, how many samples after its time channel a channel starts, if it starts at another time.
+    """
 
     name: str
     channels: list[Any]
     timing: Timing | None
     timing_changes: bool
+    length: int
+    shifts: Mapping[str, int]
     inherited: tuple[dict[str, Any], ...]
 
 
@@ -46,9 +52,9 @@ def read(file: str, content: bytes) -> Recording:
     if content.startswith(_INDEX):
         raise InputError(f"{file} is the index of a TDMS file, and holds no samples.", "Use the .tdms file beside it.")
     book = _open(file, content)
-    changing = tdms_segments.paths_that_change(content, tdms_timing.PROPERTIES)
-    parts = [part for group in book.groups() for part in _parts(book, group, changing)]
-    starts = (part.timing.start for part in parts if part.timing and len(part.channels[0]) and not part.timing_changes)
+    stated = tdms_segments.stated_properties(content, tdms_timing.PROPERTIES)
+    parts = [part for group in book.groups() for part in _parts(book, group, stated)]
+    starts = (part.timing.start for part in parts if part.timing and part.length and not part.timing_changes)
     zero = min((start for start in starts if start is not None), default=None)
     names = unique_names(part.name for part in parts)
     groups = tuple(_TdmsGroup(file, name, part, zero) for name, part in zip(names, parts, strict=True))
@@ -59,8 +65,8 @@ class _TdmsGroup(Group):
     def __init__(self, file: str, name: str, part: _Part, zero: int | None) -> None:
         self._part = part
         self._zero = zero
-        signals = (Signal(channel.name, _unit(channel)) for channel in part.channels)
-        super().__init__(file, name, signals, part.timing is not None, len(part.channels[0]))
+        signals = (Signal(channel.name, _unit(channel), part.shifts.get(channel.path, 0)) for channel in part.channels)
+        super().__init__(file, name, signals, part.timing is not None, part.length)
 
     def _seconds(self) -> NDArray[np.float64]:
         timing = self._part.timing
@@ -71,10 +77,19 @@ class _TdmsGroup(Group):
                 "Export it with a time channel.",
             )
         late = 0 if timing.start is None or self._zero is None else (timing.start - self._zero) / 10**6
-        return np.arange(self._length, dtype=np.float64) * timing.increment + (late + timing.offset)
+        return np.arange(self.length, dtype=np.float64) * timing.increment + (late + timing.offset)
 
     def _samples(self, indices: Sequence[int]) -> list[NDArray[Any]]:
-        return [self._values(self._part.channels[index]) for index in indices]
+        return [self._in_place(self._values(self._part.channels[n]), self.signals[n].shift) for n in indices]
+
+    def _in_place(self, values: NDArray[Any], shift: int) -> NDArray[Any]:
+        """Beside the samples of its time channel, and blank where it has none."""
+        if not shift:
+            return values
+        placed = np.full(self.length, "" if values.dtype == object else np.nan, dtype=values.dtype)
+        kept = values[max(0, -shift) : max(0, self.length - shift)]
+        placed[max(0, shift) :][: len(kept)] = kept
+        return placed
 
     def _values(self, channel: Any) -> NDArray[Any]:
         if not len(channel):
@@ -102,18 +117,42 @@ def _open(file: str, content: bytes) -> Any:
     return book
 
 
-def _parts(book: Any, group: Any, changing: set[str]) -> Iterator[_Part]:
+def _parts(book: Any, group: Any, stated: Mapping[str, Mapping[int, Mapping[str, Any]]]) -> Iterator[_Part]:
     """The first part keeps the group's name, and each other is named after its first channel as well."""
     channels = sorted(group.channels(), key=lambda channel: not len(channel))
-    has_time = any(map(tdms_timing.is_time_channel, channels))
+    waveforms = {channel.path: tdms_timing.waveform_of(channel, stated.get(channel.path, {})) for channel in channels}
+    clock = next(filter(tdms_timing.is_time_channel, channels), None)
+    by_clock = [channel for channel in channels if clock is not None and _yields(channel, waveforms[channel.path])]
+    shifts, paths_by_clock = _shifts(by_clock, waveforms, clock), {channel.path for channel in by_clock}
     alike: defaultdict[tuple[Timing | None, bool, int], list[Any]] = defaultdict(list)
     for channel in channels:
-        changes = channel.path in changing
-        timing = None if changes and has_time else tdms_timing.timing_of(channel, has_time)
-        alike[timing, changes and timing is not None, len(channel)].append(channel)
-    for position, ((timing, changes, _), members) in enumerate(alike.items()):
+        waveform = waveforms[channel.path]
+        timing = None if channel.path in paths_by_clock else waveform.timing
+        length = len(clock if clock is not None and channel.path in shifts else channel)
+        alike[timing, waveform.is_broken and timing is not None, length].append(channel)
+    for position, ((timing, changes, length), members) in enumerate(alike.items()):
         name = f"{group.name} ({members[0].name})" if position else group.name
-        yield _Part(name, members, timing, changes, (group.properties, book.properties))
+        yield _Part(name, members, timing, changes, length, shifts, (group.properties, book.properties))
+
+
+def _yields(channel: Any, waveform: Waveform) -> bool:
+    """Whether its group's time channel tells its times better than its own timing does."""
+    return waveform.timing is None or waveform.is_restated or tdms_timing.may_be_a_default(channel)
+
+
+def _shifts(channels: Sequence[Any], waveforms: Mapping[str, Waveform], clock: Any) -> dict[str, int]:
+    """A time channel that states no start begins when most of the channels do."""
+    timings = {
+        channel.path: timing
+        for channel in channels
+        if (timing := waveforms[channel.path].timing) and len(channel) and not tdms_timing.is_of_single_samples(channel)
+    }
+    if not timings:
+        return {}
+    usual, own = Counter(timings.values()).most_common(1)[0][0], timings.get(clock.path)
+    lead = own if own and math.isfinite(own.after(usual)) else usual
+    steps = {path: timing.after(lead) / timing.increment for path, timing in timings.items()}
+    return {path: round(step) for path, step in steps.items() if abs(step) > 0.5}
 
 
 def _unit(channel: Any) -> str:

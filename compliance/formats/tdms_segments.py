@@ -26,26 +26,24 @@ def has_partial_chunk(book: Any) -> bool:
     return any(segment.final_chunk_lengths_override is not None for segment in book._reader._segments)
 
 
-def paths_that_change(content: bytes, names: Collection[str]) -> set[str]:
-    """The channels for which one of these properties is given a second value after their first samples."""
+def stated_properties(content: bytes, names: Collection[str]) -> dict[str, dict[int, dict[str, Any]]]:
+    """For each channel, these properties as they stand from each sample on at which one is given a new value."""
     from nptdms.reader import TdmsReader
 
-    changing: set[str] = set()
-    stated: dict[tuple[str, str], str] = {}
-    started: set[str] = set()
+    stated: dict[str, dict[int, dict[str, Any]]] = {}
 
     class Watcher(TdmsReader):  # type: ignore[misc]
         def _read_segment_metadata(self, *arguments: Any) -> Any:
             segment, properties = super()._read_segment_metadata(*arguments)
             for path, pairs in (properties or {}).items():
-                for name, value in pairs:
-                    if name in names:
-                        if path in started and stated.get((path, name), repr(value)) != repr(value):
-                            changing.add(path)
-                        stated[path, name] = repr(value)
-            if segment.num_chunks:
-                started.update(entry.path for entry in segment.ordered_objects if entry.has_data)
+                so_far = stated.setdefault(path, {0: {}})
+                last = so_far[next(reversed(so_far))]
+                given = {name: value for name, value in pairs if name in names}
+                if any(name in last and repr(last[name]) != repr(value) for name, value in given.items()):
+                    so_far[self.object_metadata[path].num_values] = last | given
+                else:
+                    last |= given
             return segment, properties
 
     Watcher(io.BytesIO(content)).read_metadata()
-    return changing
+    return stated

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,21 +26,55 @@ class Timing:
     start: int | None
     """In microseconds since 1904, UTC."""
 
+    def after(self, other: "Timing") -> float:
+        """The seconds from the other's first sample to its own; NaN if only one of them has a time of day."""
+        if (self.start is None) != (other.start is None):
+            return math.nan
+        return ((self.start or 0) - (other.start or 0)) / 10**6 + self.offset - other.offset
 
-def timing_of(channel: Any, beside_time_channel: bool) -> Timing | None:
-    properties = channel.properties
+
+@dataclass(frozen=True)
+class Waveform:
+    """`timing` is that of the first sample. It `is_restated` by a later segment, and `is_broken` if not in step."""
+
+    timing: Timing | None
+    is_restated: bool
+    is_broken: bool
+
+
+def waveform_of(channel: Any, stated: Mapping[int, Mapping[str, Any]]) -> Waveform:
+    """`stated` has the timing's properties by the sample from which they hold."""
+    timings = {sample: _timing({**channel.properties, **properties}) for sample, properties in stated.items()}
+    first = timings.pop(0, None)
+    in_step = all(_is_in_step(first, later, sample) for sample, later in timings.items())
+    return Waveform(first, bool(timings), not in_step)
+
+
+def _is_in_step(first: Timing | None, later: Timing | None, sample: int) -> bool:
+    if first is None or later is None or later.increment != first.increment:
+        return False
+    return abs(later.after(first) / first.increment - sample) < 0.5
+
+
+def _timing(properties: Mapping[str, Any]) -> Timing | None:
     unit = seconds_in(str(properties.get("wf_xunit_string", "")))
     increment = float(properties.get("wf_increment", 0))
     if unit is None or not 0 < increment < math.inf or "freq" in str(properties.get("wf_xname", "")).lower():
-        return None
-    # LabVIEW states a timing for values that have none: a step of 1, or any step for a waveform of a single sample.
-    if beside_time_channel and (increment == 1 or properties.get("wf_samples") == 1):
         return None
     offset = float(properties.get("wf_start_offset", 0)) * unit
     start = _microseconds(properties["wf_start_time"]) if "wf_start_time" in properties else 0
     if abs(start) < _YEAR_IN_MICROSECONDS:  # LabVIEW counts a relative time from the start of its calendar.
         return Timing(increment * unit, offset + start / 10**6, None)
     return Timing(increment * unit, offset, start)
+
+
+def may_be_a_default(channel: Any) -> bool:
+    """LabVIEW states a timing for values that have none: a step of 1, or any step for a waveform of a single sample."""
+    return is_of_single_samples(channel) or float(channel.properties["wf_increment"]) == 1
+
+
+def is_of_single_samples(channel: Any) -> bool:
+    return bool(channel.properties.get("wf_samples") == 1)
 
 
 def is_time_channel(channel: Any) -> bool:

@@ -64,6 +64,10 @@ class Layout(ABC):
         """What the file itself says of a column of times."""
         return Clock()
 
+    def notes_on(self, column: Column) -> list[str]:
+        """What was done to a column in reading it, which the report must say."""
+        return []
+
     def rows(self) -> Iterator[tuple[int, list[Any]]]:
         """The rows below the headings, with their line numbers and without empty fields at their ends."""
         return iter(())

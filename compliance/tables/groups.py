@@ -13,7 +13,9 @@ from compliance.tables.cells import Cells
 from compliance.tables.clocks import Clock
 from compliance.tables.grid import Body, Layout, Request
 from compliance.tables.headers import Column, columns_of, simplified
+from compliance.wording import counted, quoted
 
+ALIGNED = "A signal is aligned by its own start"
 _CLOCK = Column(-1, "time", "time", "", "s")
 
 
@@ -24,6 +26,12 @@ class GroupLayout(Layout):
 
     def clock_of(self, column: Column) -> Clock:
         return self.clock if column is _CLOCK else Clock()
+
+    def notes_on(self, column: Column) -> list[str]:
+        if column is _CLOCK or not (shift := self.group.signals[column.index].shift):
+            return []
+        when = f"{counted(abs(shift), 'sample')} {'after' if shift > 0 else 'before'}"
+        return [f"{ALIGNED}: {quoted(column.header)} of {self.file} begins {when} its time channel."]
 
     def _read(self, request: Request) -> Body:
         signals = [column.index for column in request.columns.values() if column is not _CLOCK]

@@ -15,7 +15,7 @@ from compliance.wording import listed, part_of, quoted
 
 
 def open_tables(file: str, content: bytes, part: str | None = None) -> list[Layout]:
-    """Every sheet that is not hidden and has a header, every group, or just the `part` that is named."""
+    """Every sheet that is not hidden and has a header, every group with samples, or just the `part` that is named."""
     if is_workbook(content):
         return _sheets(file, content, part)
     if is_recording(content):
@@ -23,6 +23,7 @@ def open_tables(file: str, content: bytes, part: str | None = None) -> list[Layo
         groups = {group.name: group for group in recording.groups}
         names = [_named(file, part, list(groups), "group")] if part else list(groups)
         several = len(names) > 1
+        names = [name for name in names if groups[name].length] or names
         return [group_layout(part_of(file, name if several else part), recording, groups[name]) for name in names]
     if content.startswith((b"%PDF", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")):
         raise InputError(f"{file} is an archive or a PDF, not a table. Unpack it, or export the data as CSV.")

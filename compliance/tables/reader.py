@@ -114,6 +114,7 @@ def table_of(
     reading = _Reading(layout, wanted, choice, mark, sentinels, standard)
     claims, problems, notes = dict(choice.claims), list[str](), list[str]()
     for name, claim in choice.claims.items():
+        notes += layout.notes_on(claim.column)
         try:
             if name not in LABEL_CHANNELS and not _is_a_duration(claim, modes):
                 reading.add(claim, body.cells[name])

@@ -75,6 +75,39 @@ def test_timing_that_changes_is_not_taken_for_one_clock():
         groups_of(tdms(first, later))[0].seconds()
 
 
+@pytest.mark.parametrize("restated", [{"wf_start_time": NOON + 1}, {"wf_start_offset": 1.0}])
+def test_a_start_that_is_restated_in_step_is_one_clock(restated):
+    timing = {"wf_increment": 0.5, "wf_start_time": NOON, "wf_start_offset": 0.0}
+    recording = open_recording("run", tdms([channel("a", [1, 2], **timing)], [channel("a", [3], **timing | restated)]))
+    assert (recording.start, recording.groups[0].seconds().tolist()) == (datetime(2024, 3, 15, 12), [0, 0.5, 1])
+
+
+@pytest.mark.parametrize("restated", [{"wf_start_time": NOON + np.timedelta64(1500, "ms")}, {"wf_increment": 0.25}])
+def test_one_lost_sample_or_another_step_breaks_the_clock(restated):
+    timing = {"wf_increment": 0.5, "wf_start_time": NOON}
+    later = timing | {"wf_start_time": NOON + 1} | restated
+    with pytest.raises(InputError, match="timing changes"):
+        groups_of(tdms([channel("a", [1, 2], **timing)], [channel("a", [3], **later)]))[0].seconds()
+
+
+@pytest.mark.parametrize(
+    ("start", "values", "placed"),
+    [
+        ({"wf_start_time": NOON + 2}, [5, 6, 7, 8], [None, None, 5, 6]),
+        ({"wf_start_offset": 2.0}, [5, 6], [None, None, 5, 6]),
+        ({"wf_start_time": NOON - 1}, [5, 6, 7, 8], [6, 7, 8, None]),
+        ({"wf_start_time": NOON + 60}, [5, 6, 7, 8], [None] * 4),
+        ({"wf_start_time": NOON + np.timedelta64(30, "ms")}, [5, 6, 7, 8], [5, 6, 7, 8]),
+        ({"wf_start_time": UNSET}, [5, 6, 7, 8], [5, 6, 7, 8]),
+    ],
+)
+def test_beside_a_time_channel_a_waveform_keeps_its_own_start(start, values, placed):
+    timing = {"wf_increment": 1.0, "wf_start_time": NOON}
+    others = [channel("time", [0, 1, 2, 3]), *(channel(name, [1, 2, 3, 4], **timing) for name in ("speed", "torque"))]
+    (group,) = groups_of(tdms([channel("nox", values, **timing | start), *others]))
+    assert (columns(group)["nox"], columns(group)["speed"]) == (placed, [1, 2, 3, 4])
+
+
 def test_texts_timestamps_and_flags():
     stamps = NOON + np.array([100, 300], "timedelta64[ms]")
     (group,) = groups_of(tdms([channel("at", stamps), channel("mode", ["1", "é"]), channel("on", [True, False])]))

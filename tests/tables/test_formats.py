@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import xlwt
 
+from compliance.tables.proposal import inspect_table
 from tests.builders import CO, CO2, HC, NOX, SPEED, TIME
 from tests.formats.recording_files import channel, mdf, signal, tdms
 from tests.molar import judged
@@ -161,3 +162,21 @@ def test_groups_with_times_of_their_own_share_no_modes(draft):
     groups = {"Dyno": table.drop(columns=GASES), "Bench": table[[TIME, *GASES]]}
     logged = [channel(one, frame[one].to_numpy(), group) for group, frame in groups.items() for one in frame]
     assert "log.tdms [Bench] has no mode column" in saved(draft, "log.tdms", tdms(logged)).error()
+
+
+def test_an_empty_signal_does_not_make_a_recording_unreadable():
+    logged = [channel(name, [1.0, 2.0], unit_string=unit) for name, unit in (("time", "s"), ("speed", "rpm"))]
+    found = inspect_table("log.tdms", tdms([*logged, channel("o2", np.empty(0), unit_string="%")]))
+    assert (found.rows, [column.name for column in found.columns]) == (2, ["time", "speed"])
+
+
+def test_a_signal_that_starts_late_gives_the_same_result_and_a_note(draft):
+    clean, table = judged(draft), draft.table
+    late = {header: 3 if header == NOX else 0 for header in table}
+    logged = [
+        channel(header, table[header].to_numpy()[start:], wf_increment=1.0, wf_start_offset=float(start))
+        for header, start in late.items()
+    ]
+    found = judged(saved(draft, "log.tdms", tdms(logged)))
+    assert_same_outcome(found, clean)
+    assert any(note.endswith("begins 3 samples after its time channel.") for note in found.json["notes"])

@@ -12,8 +12,5 @@ def refusing(*sentences: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except BaseException as error:
-        # A panic in a library written in Rust is not an Exception, and its class cannot be imported.
-        if isinstance(error, Exception) or type(error).__name__ == "PanicException":
-            raise InputError(*sentences) from error
-        raise
+    except Exception as error:
+        raise InputError(*sentences) from error

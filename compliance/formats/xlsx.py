@@ -1,63 +1,194 @@
-"""The workbooks of Excel 2007 and later: values from calamine, and their meaning from a scan of the sheet."""
+"""The workbooks of Excel 2007 and later, through openpyxl."""
 
+import io
+import posixpath
+import re
+import zipfile
 from collections.abc import Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from datetime import date, time, timedelta
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import Any
 
-from compliance.formats.cells import NO_STORED_VALUE, Cell, Fault, Row
-from compliance.formats.number_formats import as_shown
-from compliance.formats.xlsx_package import Package
-from compliance.formats.xlsx_scan import Scan
+import openpyxl
+from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.styles.numbers import BUILTIN_FORMATS_MAX_SIZE
+from openpyxl.utils import range_boundaries
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, to_excel
+from openpyxl.utils.escape import unescape
+from openpyxl.worksheet.formula import ArrayFormula
 
-if TYPE_CHECKING:
-    from python_calamine import CalamineSheet, CalamineWorkbook
+from compliance import sizes
+from compliance.errors import InputError
+from compliance.formats.cells import NO_STORED_VALUE, Cell, Row, cell_name, column_letters, error_fault
+from compliance.formats.number_formats import Shown, as_shown, shown_by
+from compliance.formats.quiet import quietly
+
+_MAIN_PART = re.compile(r"(?i)(?:.*[/\\])?workbook\d*\.xml")
+# openpyxl looks for these only here, and without the first it would take 12.5 % for 0.125.
+_USUAL_PLACES = {"styles.xml": "xl/styles.xml", "sharedstrings.xml": "xl/sharedStrings.xml"}
+# openpyxl reports this setting as on in every workbook that does not state it.
+_CALCULATE_ON_OPENING = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_ROW_NUMBER = re.compile(rb'<(?:\w+:)?row r="(\d+)"')
+_OTHER_FILES = {
+    "xl/workbook.bin": ("is a binary workbook (.xlsb).", "Save it as .xlsx."),
+    "content.xml": ("is an OpenDocument file, such as .ods.", "Save it as .xlsx."),
+    "word/document.xml": ("is a Word document.", "Copy the table to a spreadsheet, and save it as .xlsx or CSV."),
+}
+_PLAIN_ZIP = ("is a zip archive, not an Excel workbook.", "Unpack it, or save the table as .xlsx or CSV.")
+
+# The cells that hold anything, by row (from 1) and column (from 0).
+Grid = dict[int, dict[int, Cell]]
 
 
 class XlsxBook:
     def __init__(self, file: str, content: bytes) -> None:
         self._file = file
-        self._package = Package(file, content)
-        self._paths = {sheet.name: sheet.path for sheet in self._package.sheets}
-        self._loaded: dict[str, tuple[Scan, CalamineSheet]] = {}
-        self.sheets = tuple(sheet.name for sheet in self._package.sheets)
-        self.hidden = frozenset(sheet.name for sheet in self._package.sheets if sheet.hidden)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            _require_unpacked_size(file, archive)
+            self._awaits_calculation = bool(_CALCULATE_ON_OPENING.search(_main_part(file, archive)))
+            _require_rows_in_order(archive)
+            self._content = _with_parts_in_place(content, archive)
+        self._values = self._open(data_only=True)
+        self._grids: dict[str, Grid] = {}
+        self.sheets = tuple(sheet.title for sheet in self._values.worksheets)
+        self.hidden = frozenset(sheet.title for sheet in self._values.worksheets if sheet.sheet_state != "visible")
 
     def rows(self, name: str) -> Iterator[Row]:
-        if name not in self._loaded:
-            self._loaded[name] = self._load(name)
-        scan, sheet = self._loaded[name]
-        stored = sheet.iter_rows()
-        margin: list[Cell] = [""] * (sheet.start[1] if sheet.start else 0)
-        uncalculated: list[tuple[int, range]] = []
-        for number in range(1, scan.height + 1):
-            cells = margin + cast(list[Cell], next(stored, []))
-            cells += [""] * (scan.width - len(cells))
-            self._apply_marks(scan, number, cells)
-            uncalculated += scan.uncalculated_ranges.get(number, [])
-            for _, columns in uncalculated:
-                cells[columns.start : columns.stop] = [NO_STORED_VALUE] * len(columns)
-            uncalculated = [(last, columns) for last, columns in uncalculated if last > number]
-            yield number, cells
+        if name not in self._grids:
+            with quietly():
+                self._grids[name] = self._read(name)
+        grid = self._grids[name]
+        columns = range(1 + max(map(max, grid.values()), default=0))
+        for number in sorted(grid):
+            yield number, [grid[number].get(column, "") for column in columns]
+
+    def _open(self, data_only: bool) -> openpyxl.Workbook:
+        with quietly():
+            return openpyxl.load_workbook(
+                io.BytesIO(self._content), read_only=True, data_only=data_only, keep_links=False
+            )
 
     @cached_property
-    def _values(self) -> "CalamineWorkbook":
-        from python_calamine import CalamineWorkbook
+    def _formulas(self) -> openpyxl.Workbook:
+        return self._open(data_only=False)
 
-        return CalamineWorkbook.from_filelike(self._package.without_styles())
+    def _read(self, name: str) -> Grid:
+        """A formula with no stored value looks like an empty cell. Only then are the formulas read too."""
+        grid: Grid = {}
+        extent, in_doubt = _Extent(f'{self._file}, sheet "{name}"'), set()
+        for cell in _cells_of(self._values[name]):
+            if cell.value is not None or cell.data_type == "e":
+                extent.include(cell.row, cell.column)
+                grid.setdefault(cell.row, {})[cell.column - 1] = self._value(cell)
+            if self._may_lack_its_value(cell):
+                in_doubt.add((cell.row, cell.column))
+        for cell in _cells_of(self._formulas[name]) if in_doubt else ():
+            if cell.data_type == "f" and (cell.row, cell.column) in in_doubt:
+                rows, columns = _filled_by(cell)
+                extent.include(rows[-1], columns[-1] + 1)
+                for row in rows:
+                    grid.setdefault(row, {}).update(dict.fromkeys(columns, NO_STORED_VALUE))
+        return grid
 
-    def _load(self, name: str) -> tuple[Scan, "CalamineSheet"]:
-        scan = Scan(f'{self._file}, sheet "{name}"', self._package)
-        with self._package.open(self._paths[name]) as stream:
-            scan.read(stream)
-        sheet = self._values.get_sheet_by_name(name)
-        if sheet.end and (sheet.end[0] >= scan.height or sheet.end[1] >= scan.width):
-            raise ValueError("the scan missed a cell")
-        return scan, sheet
+    def _may_lack_its_value(self, cell: Any) -> bool:
+        # XlsxWriter stores 0 for each formula, and asks that the workbook be calculated when it is opened.
+        if cell.value is None:
+            return cell.data_type not in ("str", "e")
+        return self._awaits_calculation and cell.value in (0, time.min) and cell.data_type != "b"
 
-    def _apply_marks(self, scan: Scan, number: int, cells: list[Cell]) -> None:
-        for column, mark in scan.marks.get(number, {}).items():
-            stored = cells[column]
-            if isinstance(mark, Fault):
-                cells[column] = mark
-            elif isinstance(stored, float):
-                cells[column] = as_shown(stored, mark, self._package.from_1904)
+    def _value(self, cell: Any) -> Cell:
+        value, epoch = cell.value, self._values.epoch
+        if cell.data_type == "e":
+            return error_fault(str(value or "")[:20])
+        if isinstance(value, str):
+            return unescape(value)
+        if isinstance(value, bool):
+            return value
+        shown = _shown(cell.style_array.numFmtId, cell.number_format)
+        if isinstance(value, date | time | timedelta):
+            if cell.number_format == "General":
+                return value
+            value = to_excel(value, epoch)
+        return as_shown(float(value), shown, epoch == CALENDAR_MAC_1904)
+
+
+class _Extent:
+    """Refuses a sheet before a stray cell can fill the memory with empty ones."""
+
+    def __init__(self, place: str) -> None:
+        self._place, self._height, self._width = place, 0, 0
+
+    def include(self, row: int, column: int) -> None:
+        self._height, self._width = max(self._height, row), max(self._width, column)
+        if column > sizes.MOST_COLUMNS:
+            raise InputError(
+                f"{self._place}: cell {cell_name(row, column - 1)} is beyond the {sizes.MOST_COLUMNS:,} columns that "
+                "are read.",
+                "Delete the columns that are not needed.",
+            )
+        if self._height * self._width > sizes.MOST_SHEET_CELLS:
+            raise InputError(
+                f"{self._place}: its content reaches row {self._height:,} and column {column_letters(self._width - 1)},"
+                f" which makes over {sizes.MOST_SHEET_CELLS:,} cells.",
+                "Delete any stray cells, or save the table as CSV.",
+            )
+
+
+@lru_cache(maxsize=1000)
+def _shown(format_id: int, code: str) -> Shown:
+    return shown_by(format_id, code if format_id >= BUILTIN_FORMATS_MAX_SIZE else None)
+
+
+def _cells_of(sheet: Any) -> Iterator[Any]:
+    # Some programs state too small a size, and openpyxl would stop there.
+    sheet.reset_dimensions()
+    for number, row in enumerate(sheet.iter_rows(), start=1):
+        if number > sizes.MOST_ROWS:
+            raise ValueError("no sheet has so many rows")
+        yield from (cell for cell in row if cell is not EMPTY_CELL)
+
+
+def _filled_by(formula: Any) -> tuple[range, range]:
+    """Rows from 1 and columns from 0. An array formula is written in the first of its cells only."""
+    cells = formula.value.ref if isinstance(formula.value, ArrayFormula) else formula.coordinate
+    left, top, right, bottom = (edge or 1 for edge in range_boundaries(cells))
+    return range(top, bottom + 1), range(left - 1, right)
+
+
+def _require_unpacked_size(file: str, archive: zipfile.ZipFile) -> None:
+    if sum(part.file_size for part in archive.infolist()) > sizes.MOST_UNPACKED_BYTES:
+        raise InputError(
+            f"{file} unpacks to over {sizes.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
+            "Save the table as CSV.",
+        )
+
+
+def _require_rows_in_order(archive: zipfile.ZipFile) -> None:
+    """Excel calls any other sheet damaged, but openpyxl would leave rows out and say nothing."""
+    for name in archive.namelist():
+        if any(int(row) <= int(above) for above, row in pairwise(_ROW_NUMBER.findall(archive.read(name)))):
+            raise ValueError("the rows are out of order")
+
+
+def _main_part(file: str, archive: zipfile.ZipFile) -> bytes:
+    names = archive.namelist()
+    if main := next(filter(_MAIN_PART.fullmatch, names), None):
+        return archive.read(main)
+    what, cure = next((words for part, words in _OTHER_FILES.items() if part in names), _PLAIN_ZIP)
+    raise InputError(f"{file} {what}", cure)
+
+
+def _with_parts_in_place(content: bytes, archive: zipfile.ZipFile) -> bytes:
+    """Some programs write no xl folder, or backslashes, or another letter case."""
+    names, moved = set(archive.namelist()), {}
+    for name in archive.namelist():
+        path = name.replace("\\", "/").lstrip("/")
+        moved |= dict.fromkeys({path, _USUAL_PLACES.get(posixpath.basename(path).lower(), path)} - names, name)
+    if not moved:
+        return content
+    copy = io.BytesIO(content)
+    with zipfile.ZipFile(copy, "a") as extended:
+        for path, name in moved.items():
+            extended.writestr(path, archive.read(name))
+    return copy.getvalue()

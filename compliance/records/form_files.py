@@ -16,7 +16,8 @@ KEYS_SHEET, DEFINED_NAME = "Record keys", "engine_compliance_form"
 # A form that was saved in a format that cannot be read must still be noticed.
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
-_LISTS_OF_SHEETS = ("xl/workbook.xml", "xl/workbook.bin", "content.xml")
+_LIST_OF_SHEETS = re.compile(r"(?i)(?:.*[/\\])?workbook\d*\.(?:xml|bin)|content\.xml")
+_USUAL_LIST = b"xl/workbook.xml"
 # A name follows a quote in XML, and its length or flags in a binary file. After a bracket, it is only cited.
 _MARKS = re.compile(
     rb'(?<=["\0\x01])(?<![\[\]]\0)(?:%b)'
@@ -72,7 +73,7 @@ def _list_of_sheets(file: IO[bytes]) -> bytes | None:
     # A damaged archive raises almost anything.
     with suppress(Exception), zipfile.ZipFile(file) as archive:
         for part in archive.infolist():
-            if part.filename.replace("\\", "/").lstrip("/").lower() in _LISTS_OF_SHEETS:
+            if _LIST_OF_SHEETS.fullmatch(part.filename):
                 with archive.open(part) as listed:
                     return listed.read(_MOST_READ)
     file.seek(0)
@@ -81,13 +82,13 @@ def _list_of_sheets(file: IO[bytes]) -> bytes | None:
 
 def _salvaged(head: bytes) -> bytes | None:
     """From a file that is cut short. Spreadsheet programs write the list of sheets near the start."""
-    start = head.find(_LISTS_OF_SHEETS[0].encode()) - _LOCAL_HEADER.size
+    start = head.find(_USUAL_LIST) - _LOCAL_HEADER.size
     while start >= 0:
         signature, name_size, extra_size = _LOCAL_HEADER.unpack_from(head, start)
-        if signature == _ZIP and name_size == len(_LISTS_OF_SHEETS[0]):
+        if signature == _ZIP and name_size == len(_USUAL_LIST):
             with suppress(zlib.error):
                 packed = head[start + _LOCAL_HEADER.size + name_size + extra_size :]
                 sheets = zlib.decompressobj(-zlib.MAX_WBITS).decompress(packed, _MOST_READ)
                 return sheets if _is_marked(sheets) or b"workbook>" in sheets else None
-        start = head.find(_LISTS_OF_SHEETS[0].encode(), start + _LOCAL_HEADER.size + 1) - _LOCAL_HEADER.size
+        start = head.find(_USUAL_LIST, start + _LOCAL_HEADER.size + 1) - _LOCAL_HEADER.size
     return None

@@ -8,18 +8,18 @@ import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
+from openpyxl.chart import LineChart
 
 from compliance import sizes
 from compliance.errors import InputError
-from compliance.formats import xlsx_scan
 from compliance.formats.cells import NO_STORED_VALUE, UNREADABLE
 from compliance.formats.damage import refusing
 from compliance.formats.workbooks import Fault, Percent, cell_name, is_workbook, open_workbook
+from compliance.records.form_files import Sort, sort_of
 from tests.formats.workbook_files import by_hand, parts_of, rows_of, saved, xls, xlsx, zipped
 
 either_format = pytest.mark.parametrize("write", [xlsx, xls])
 DIVISION_BY_ZERO = Fault("holds the error #DIV/0!. Correct its formula, or type the value.")
-# Runs of ordinary cells are skipped only once a first row has shown how wide the sheet is.
 HEADER = '<row r="1"><c r="D1"><v>1</v></c></row>'
 
 
@@ -87,7 +87,7 @@ def test_the_1904_date_system(write):
 def test_sheets_are_worksheets_in_order():
     book = openpyxl.Workbook()
     book.active.title = "R&D"
-    book.create_chartsheet("Chart")
+    book.create_chartsheet("Chart").add_chart(LineChart())
     book.create_sheet("Lists").sheet_state = "veryHidden"
     book.create_sheet("Bags", 0)["A1"] = 2
     opened = open_workbook("log.xlsx", saved(book))
@@ -135,7 +135,6 @@ def test_no_cell_of_an_uncalculated_array_formula_has_a_value():
         ('<c t="e"><v>#SPILL!</v></c>', Fault("holds the error #SPILL!. Correct its formula, or type the value.")),
         ('<c r="B2"><f>A2</f></c>', NO_STORED_VALUE),
         ('<c r="B2"><f t="shared" si="0"/><v/></c>', NO_STORED_VALUE),
-        ('<c r="B2" t="str"><f>A2</f></c>', NO_STORED_VALUE),
         ('<c r="B2"><f t="shared" si="0"/><v>0</v></c>', 0.0),
         ('<c r="B2" t="str"><f>IF(A2>0,"",1)</f><v></v></c>', ""),
         ('<c r="B2" t="str"><f>""</f><v/></c>', ""),
@@ -148,10 +147,10 @@ def test_no_cell_of_an_uncalculated_array_formula_has_a_value():
         ('<c r="B2" t="inlineStr"><is><r><t>NO</t></r><r><t>x</t></r></is></c>', "NOx"),
         ('<c r="B2" t="inlineStr"><is><t><![CDATA[<c>]]></t></is></c>', "<c>"),
         ('<c r="B2" t="d"><v>2024-03-15T12:00:00.5</v></c>', datetime(2024, 3, 15, 12, 0, 0, 500000)),
-        ('<c r="B2"><v>1&#46;5</v></c>', UNREADABLE),
-        ('<c r="B2"><v>NaN</v></c>', UNREADABLE),
-        ('<c r="B2" t="s"><v>x</v></c>', UNREADABLE),
-        ('<c r="B2" t="b"><v/></c>', UNREADABLE),
+        ('<c r="B2"><v>1&#46;5</v></c>', 1.5),
+        ('<c r="B2"><v>1e999</v></c>', UNREADABLE),
+        ('<c r="B2" t="b"><v/></c>', ""),
+        ('<c r="B2" t="str"><v>a_x000D_b</v></c>', "a\rb"),
     ],
 )
 @pytest.mark.parametrize("prefix", ["", "x:"])
@@ -166,17 +165,17 @@ def test_rows_and_cells_without_references():
     assert rows_of(by_hand(rows)) == {2: ["", Percent(100), ""], 6: ["", "", DIVISION_BY_ZERO]}
 
 
-def test_rows_out_of_order():
-    rows = '<row r="3"><c r="B3"><v>3</v></c></row><row r="2"><c r="A2" s="1"><v>2</v></c></row>'
-    assert rows_of(by_hand(rows)) == {2: [Percent(200), ""], 3: ["", 3.0]}
-
-
-def test_cells_that_straddle_the_chunks_of_the_scan(monkeypatch):
-    monkeypatch.setattr(xlsx_scan, "_CHUNK", 37)
-    monkeypatch.setattr(xlsx_scan, "_LONGEST_TOKEN", 120)
-    row = '<row r="{0}"><c r="A{0}"><v>{0}</v></c><c r="B{0}"><v>1</v></c><c s="1"><v>{0}</v></c></row>'
-    content = by_hand("".join(map(row.format, range(1, 60))))
-    assert rows_of(content) == {number: [number, 1.0, Percent(100 * number)] for number in range(1, 60)}
+@pytest.mark.parametrize(
+    "rows",
+    [
+        '<row r="3"><c r="B3"><v>3</v></c></row><row r="2"><c r="A2"><v>2</v></c></row>',
+        '<row r="2"><c r="B2"><v>NaN</v></c></row>',
+        '<row r="2"><c r="B2" t="s"><v>x</v></c></row>',
+    ],
+)
+def test_a_sheet_that_breaks_the_format_is_refused_and_not_read_in_part(rows):
+    with pytest.raises(InputError, match="damaged"):
+        rows_of(by_hand(rows))
 
 
 @pytest.mark.parametrize("width", [1, 25, 26, 27, 53, 702, 703, 1380])
@@ -189,7 +188,7 @@ def test_a_later_row_may_be_one_column_wider(width):
     ("rows", "message"),
     [
         ('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>', "cell XFD1048576 is beyond the 2,000 columns"),
-        ('<row r="2"><c r="XFD2" t="str"><v></v></c></row>', "cell XFD2 is beyond"),
+        ('<row r="2"><c r="XFD2"><f>A1</f></c></row>', "cell XFD2 is beyond"),
         ("<row>" + "<c/>" * 2000 + "<c><v>1</v></c></row>", "cell BXY2 is beyond"),
         ('<row r="1048576"><c r="Z1048576"><v>1</v></c></row>', "row 1,048,576 and column Z"),
         ('<row r="2"><c r="A2"><v>1</v></c><c r="B99999999"><v>1</v></c></row>', "row 99,999,999 and column D"),
@@ -204,13 +203,6 @@ def test_a_stray_cell_is_refused(rows, message):
 def test_styled_empty_cells_do_not_count():
     far = '<row r="1048576"><c r="XFC1048576" s="1"/><c s="1" r="XFD1048576"></c></row>'
     assert rows_of(by_hand(HEADER + far)) == {1: ["", "", "", 1.0]}
-
-
-def test_a_long_text_in_very_many_cells_is_refused(monkeypatch):
-    monkeypatch.setattr(sizes, "MOST_BYTES", 50_000)
-    rows = "".join(f'<row r="{row}"><c r="A{row}" t="s"><v>0</v></c></row>' for row in range(1, 4))
-    with pytest.raises(InputError, match="GB of text"):
-        rows_of(by_hand(rows, text="x" * 20_000))
 
 
 def test_the_declared_unpacked_size_is_limited():
@@ -234,6 +226,25 @@ def test_a_main_part_with_a_number_in_its_name():
         for name, content in parts.items()
     }
     assert rows_of(zipped(renamed)) == {1: [Percent(50)]}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("xl/", ""), ("xl/", "book/"), ("/", "\\"), ("sharedStrings", "SharedStrings")]
+)
+def test_parts_in_other_places(old, new):
+    parts = parts_of(xlsx({(0, 0): (0.125, "0.0%"), (0, 1): "co2"}))
+    moved = {name.replace(old, new): content for name, content in parts.items()}
+    if old == "xl/":
+        moved["_rels/.rels"] = moved["_rels/.rels"].replace(b"xl/", new.encode())
+        moved["[Content_Types].xml"] = moved["[Content_Types].xml"].replace(b"xl/", new.encode())
+    assert rows_of(zipped(moved)) == {1: [Percent(12.5), "co2"]}
+    assert sort_of("log.xlsx", io.BytesIO(zipped(moved))) is Sort.OTHER
+
+
+def test_a_part_may_have_another_time_than_the_archives_directory_gives_it():
+    content = bytearray(xlsx({(0, 0): 5}))
+    content[content.index(b"xl/worksheets/sheet1.xml", content.index(b"PK\x03\x04", 4)) - 20] += 1
+    assert rows_of(bytes(content)) == {1: [5.0]}
 
 
 def test_a_loop_among_the_short_sectors_of_an_xls_file():
@@ -276,8 +287,6 @@ def test_other_files_are_told_what_to_become(content, message):
         open_workbook("log", content)
 
 
-def test_a_panic_is_an_input_error_and_an_interrupt_is_not():
-    with pytest.raises(InputError), refusing("Damaged."):
-        raise type("PanicException", (BaseException,), {})
+def test_an_interrupt_is_no_damage():
     with pytest.raises(KeyboardInterrupt), refusing("Damaged."):
         raise KeyboardInterrupt

@@ -49,17 +49,18 @@ def parts_of(content):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _TEMPLATE = parts_of(xlsx({(0, 0): ("shared", "0.0%")}))
 
 
 def by_hand(rows, prefix="", calculated=True, text="shared"):
-    """A workbook with these rows. Style 1 is a percentage, and there is one shared text."""
+    """A workbook with these rows. Style 1 is a percentage, one text is shared, and its stated size is too small."""
     parts = dict(_TEMPLATE)
     parts["xl/worksheets/sheet1.xml"] = (
-        f'<{prefix}worksheet xmlns:x="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+        f'<{prefix}worksheet xmlns="{NAMESPACE}" xmlns:x="{NAMESPACE}"><{prefix}dimension ref="A1"/>'
         f"<{prefix}sheetData>{rows}</{prefix}sheetData></{prefix}worksheet>"
     )
-    parts["xl/sharedStrings.xml"] = f"<sst><si><t>{text}</t></si></sst>"
+    parts["xl/sharedStrings.xml"] = f'<sst xmlns="{NAMESPACE}"><si><t>{text}</t></si></sst>'
     if calculated:
         parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b' fullCalcOnLoad="1"', b"")
     return zipped(parts)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from compliance.cli.evaluations import print_findings
 from compliance.cli.terminal import heading, headline, print_errors, say
+from compliance.findings import Status
 from compliance.reports.evidence.release import product_version
 from compliance.reports.verification.outcome import Appearance, Difference, Outcome, Verification
-from compliance.wording import counted, utc_minute
+from compliance.wording import counted, listed, utc_minute
 
 if TYPE_CHECKING:
     from compliance.reports.approval import Approval
@@ -62,7 +63,7 @@ def print_verification(found: Verification) -> None:
         heading(f"{counted(len(found.differences), 'difference')} ({versions})")
         for difference in found.differences:
             say(_described(difference), 2, hang=2)
-    print_findings("Checks that the signing release lacked, with today's outcome", found.new_findings)
+    _print_changes(found)
     _print_content(found)
     if found.signatures:
         heading("Signatures")
@@ -73,6 +74,28 @@ def print_verification(found: Verification) -> None:
     if found.outcome.exit_status != 1:
         say()
         say("This judges the document, not the engine. It cannot show that the data were honest before signing.")
+
+
+def _print_changes(found: Verification) -> None:
+    """What has changed since the release that signed."""
+    if found.explained:
+        heading("Numbers that this release gives otherwise")
+    for reason in dict.fromkeys(one.reason for one in found.explained):
+        say(reason, 2)
+        for explained in (one for one in found.explained if one.reason == reason):
+            say(_described(explained.difference), 4, hang=2)
+    if found.changed_findings:
+        heading("Findings that today's checks change")
+    for change in found.changed_findings:
+        then, now = ((status or "absent").upper() for status in (change.signed, change.today))
+        say(f"{change.id}, {change.subject}: signed {then}, now {now}", 2, hang=2)
+        if change.message:
+            say(change.message, 4)
+    objections = [finding for finding in found.new_findings if finding.status is not Status.PASS]
+    print_findings("Findings that the signing release lacked, with today's outcome", objections)
+    if passed := dict.fromkeys(finding.id for finding in found.new_findings if finding.status is Status.PASS):
+        heading("New findings that pass")
+        say(listed(passed), 2)
 
 
 def _described(difference: Difference) -> str:
@@ -97,11 +120,10 @@ def _print_content(found: Verification) -> None:
         values = len(signed.results) + sum(len(one.results) for one in signed.intervals)
         files = counted(len(found.inputs), "file")
         compared = f"{counted(values, 'result')} and {counted(len(signed.findings), 'finding')}"
-        equal = "not all equal" if found.differences else "equal as far as repeated" if found.lacks_checks else "equal"
-        say(
-            f"Recomputed by release {product_version()} from {files}: {compared}, {equal}.",
-            2,
-        )
+        changes = found.differences or found.explained or found.changed_findings
+        equal = "not all equal" if changes else "equal as far as repeated" if found.lacks_checks else "equal"
+        say(f"Recomputed by release {product_version()} from {files}: {compared}, {equal}.", 2)
+        say(f"With today's checks, the verdict is {str(found.verdict_today).upper()}.", 2, "bold")
     if found.appearance is Appearance.CONFIRMED:
         say("The pages were drawn again, and are the same.", 2)
 

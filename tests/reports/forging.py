@@ -10,13 +10,18 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
 from compliance.checking import installed_checks
 from compliance.evaluator import Evaluator
+from compliance.lab.audit.archive import Scope, audit
 from compliance.lab.folder import Folders
-from compliance.reports.evidence.manifest import Imprint
+from compliance.reports.evidence.manifest import Imprint, Manifest
 from compliance.reports.evidence.packing import pack
+from compliance.reports.evidence.unpacking import Evidence
 from compliance.reports.pages import Report, print_html
 from compliance.reports.pdf import Attachment, render_pdf
 from compliance.reports.signatures.identity import own_identity
 from compliance.reports.signatures.signing import Signing, certify
+from compliance.reports.verification.outcome import Verification
+from compliance.reports.verification.recomputation import recompute
+from compliance.reports.verification.signed import SignedResult
 
 MANIFEST, RESULT = "report-manifest.json", "report-result.json"
 IMPRINT = Imprint.new()
@@ -57,6 +62,28 @@ class Forgery:
             rendered = replace(rendered, pdf=updated(rendered.pdf, change))
         path.write_bytes(certify(rendered, self.identity, Signing()))
         return path
+
+
+class Unsigned:
+    """A report's evidence alone, for the tests that are of no page or signature. `product` is what it claims."""
+
+    finding = Forgery.finding
+
+    def __init__(self, record, is_audit=False, **product):
+        registry = installed_checks()
+        bundle = Folders().whole(record)[0] if is_audit else Folders().load(record)[0]
+        evaluation = audit(bundle, Scope(), registry) if is_audit else Evaluator().evaluate([bundle])[0]
+        self.files = {one.name: one.content for one in pack(evaluation, registry, IMPRINT, False)}
+        self.manifest, self.result = json.loads(self.files[MANIFEST]), json.loads(self.files[RESULT])
+        self.manifest["product"] |= product
+        self.inputs = dict(bundle.files)
+
+    def verified(self):
+        manifest, suites = Manifest.model_validate(self.manifest), self.files["report-expectations.json"]
+        found = Verification("report.pdf", inputs=self.inputs)
+        signed = SignedResult.model_validate_json(json.dumps(self.result))
+        recompute(found, Evidence(manifest, self.inputs, b"", b"", suites), signed)
+        return found
 
 
 def updated(pdf, change):

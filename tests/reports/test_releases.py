@@ -17,6 +17,8 @@ from tests.reports.forging import Forgery
 
 pytestmark = pytest.mark.usefixtures("drawn_once")
 KEPT = Path(__file__).parent / "kept"
+# The only kept reports with a number that a correction, or a stricter finding, changes.
+OTHERWISE_TODAY = ("0.5.0/audit", "0.7.0/T-402")
 
 
 @check("own.witness")
@@ -36,7 +38,7 @@ def install(monkeypatch):
 
 
 @pytest.mark.parametrize("report", sorted(KEPT.glob("*/*.pdf")), ids=lambda path: f"{path.parent.name}/{path.name}")
-def test_a_kept_report_is_intact_and_its_results_are_equal(verify, run, report, tmp_path):
+def test_a_kept_report_is_intact_and_only_its_corrected_numbers_differ(verify, run, report, tmp_path):
     status, found = verify(report, "--trust", report.parent / "authorities.pem", "--extract", tmp_path / "restored")
     assert [(one["intact"], one["trusted"]) for one in found["signatures"]] == [(True, True)] * 2
     assert (found["recomputed"], found["differences"], found["absent_checks"]) == (True, [], [])
@@ -45,7 +47,10 @@ def test_a_kept_report_is_intact_and_its_results_are_equal(verify, run, report, 
     signed = json.loads((tmp_path / "restored" / "report-result.json").read_text())["results"]
     again = ("audit", "--from", "2026-03-01") if report.stem == "audit" else ("check",)
     today = json.loads(run(*again, tmp_path / "restored", "--json").stdout.splitlines()[-1])["results"]
-    assert {name: today[name]["value"] for name in signed} == pytest.approx({k: v["value"] for k, v in signed.items()})
+    expected = {name: result["value"] for name, result in signed.items()}
+    expected |= {one["name"]: one["recomputed"] for one in found["explained"] if one["name"] in signed}
+    assert {name: today[name]["value"] for name in signed} == pytest.approx(expected)
+    assert not found["explained"] or f"{report.parent.name}/{report.stem}" in OTHERWISE_TODAY
 
 
 def test_reports_are_kept():
@@ -53,6 +58,7 @@ def test_reports_are_kept():
     assert {path.name for path in (KEPT / "0.3.0").glob("*.pdf")} == {"T-201.pdf", "T-301.pdf"}
     assert {path.name for path in (KEPT / "0.4.0").glob("*.pdf")} == {"T-401.pdf", "SSV-4-0113.pdf"}
     assert {path.name for path in (KEPT / "0.5.0").glob("*.pdf")} == {"FAMILY-390B.pdf", "audit.pdf"}
+    assert {path.name for path in (KEPT / "0.7.0").glob("*.pdf")} == {"T-401.pdf", "T-402.pdf", "PROPANE-4-0326.pdf"}
 
 
 def test_a_check_that_the_signing_release_lacked_is_listed_apart(issue, verify, run, lab, install):

@@ -5,11 +5,11 @@ from enum import StrEnum
 from typing import Any
 
 from compliance.evaluation import JSON_FORMAT, finding_json
-from compliance.findings import Finding
+from compliance.findings import Finding, Status
 from compliance.reports.evidence.release import product_version
 from compliance.reports.evidence.unpacking import Evidence
 from compliance.reports.signatures.validation import Signature
-from compliance.reports.verification.signed import SignedResult
+from compliance.reports.verification.signed import SignedFinding, SignedResult
 
 
 class Outcome(StrEnum):
@@ -43,12 +43,37 @@ class Difference:
     unit: str = ""
 
 
+@dataclass(frozen=True)
+class Explained:
+    """A number of an earlier release that this one gives otherwise, and why."""
+
+    difference: Difference
+    reason: str
+
+
+@dataclass(frozen=True)
+class ChangedFinding:
+    """A status is None where that side has no such finding. `message` is today's."""
+
+    id: str
+    subject: str
+    signed: Status | None
+    today: Status | None
+    message: str
+
+    @classmethod
+    def of(cls, old: SignedFinding | None, new: SignedFinding | None) -> "ChangedFinding":
+        finding = old or new
+        assert finding is not None
+        return cls(finding.id, finding.subject, old and old.status, new and new.status, getattr(new, "message", ""))
+
+
 @dataclass
 class Verification:
     """Filled in as the report is examined. `refusal` is set by a fault that ends the examination.
 
     `contradictions` and `differences` make a report different; `doubts` leave it unconfirmed. `new_findings` are
-    today's outcomes of checks that the signing release lacked, and `absent_checks` those that only it had and
+    those of today that the signing release lacked, and `absent_checks` the checks that only it had and
     may have applied to this record or those behind it. With `lacks_checks` it had some, applied or not.
     """
 
@@ -60,6 +85,8 @@ class Verification:
     distrust: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     new_findings: list[Finding] = field(default_factory=list)
+    changed_findings: list[ChangedFinding] = field(default_factory=list)
+    explained: list[Explained] = field(default_factory=list)
     absent_checks: list[str] = field(default_factory=list)
     lacks_checks: bool = False
     details_differ: bool = False
@@ -114,8 +141,10 @@ class Verification:
             "versions": {"signed": manifest.product.version if manifest else None, "verifying": product_version()},
             "recomputed": self.recomputed,
             "differences": [asdict(difference) for difference in self.differences],
+            "explained": [asdict(one.difference) | {"reason": one.reason} for one in self.explained],
             "appearance": self.appearance.value,
             "new_findings": [finding_json(finding) for finding in self.new_findings],
+            "changed_findings": [asdict(finding) for finding in self.changed_findings],
             "absent_checks": self.absent_checks,
             "verdict_today": self.verdict_today,
             "extracted_to": self.extracted_to,

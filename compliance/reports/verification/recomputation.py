@@ -1,4 +1,4 @@
-"""Evaluating a report's inputs again, with the checks that both releases have."""
+"""Evaluating a report's inputs again."""
 
 import json
 from collections import Counter
@@ -20,7 +20,7 @@ from compliance.records.family import Family
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.release import code_digest, product_version
 from compliance.reports.evidence.unpacking import Evidence
-from compliance.reports.verification import comparison
+from compliance.reports.verification import comparison, earlier_release
 from compliance.reports.verification.outcome import Difference, Verification
 from compliance.reports.verification.signed import SignedFinding, SignedResult
 from compliance.wording import counted, listed
@@ -43,24 +43,42 @@ def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> 
         return None
     bundle = Bundle(manifest.record, found.inputs, manifest.lab)
     same_code = manifest.product.code == code_digest()
+    release = _release_of(manifest)
+    is_earlier = release < Version(product_version()) and not same_code
     # The same code had all of its own checks, whatever the manifest lists.
     ours = {one.id for one in installed.checks if same_code and one.run.__module__.startswith("checks.")}
-    shared = installed.only({*manifest.checks, *ours})
+    shared = installed if is_earlier else installed.only({*manifest.checks, *ours})
     evaluation = _evaluated(bundle, manifest, shared)
     if evaluation.errors:
-        _unreadable(found, manifest.product.version, evaluation.errors[0])
+        _unreadable(found, release, is_earlier, evaluation)
         return None
     found.verdict_today = evaluation.verdict.value
-    _name_absent_checks(found, manifest, signed, installed, evaluation)
+    known = {*(one.id for one in installed.checks), *(earlier_release.RETIRED_CHECKS if is_earlier else ())}
+    _name_absent_checks(found, manifest, signed, known, evaluation)
     today = SignedResult.model_validate_json(json.dumps(evaluation.to_json()))
-    details = _compare(found, signed, today, ours)
+    found.differences += comparison.in_identity(signed, today)
+    if is_earlier:
+        details = earlier_release.compare(found, signed, today, evaluation, release)
+    else:
+        details = _compare(found, signed, today, ours)
+    if found.differences and signed.verdict is not today.verdict:
+        found.differences.insert(0, Difference("verdict", signed.verdict.value, today.verdict.value))
+    details += comparison.in_the_rest(signed, today)
     details += comparison.in_json("expectation suites", json.loads(evidence.expectations_json), evaluation.suites)
     if details and not found.differences:
         found.details_differ = True
         found.doubts.append(_doubt(details))
-    if shared.partial or installed.failures:
+    if not is_earlier and (shared.partial or installed.failures):
         _add_new_checks(found, evaluation, _evaluated(bundle, manifest, installed))
     return evaluation
+
+
+def _release_of(manifest: Manifest) -> Version:
+    """What is no version gets none of the allowances of another release."""
+    try:
+        return Version(manifest.product.version)
+    except InvalidVersion:
+        return Version(product_version())
 
 
 def _evaluated(bundle: Bundle, manifest: Manifest, registry: Registry) -> Evaluation:
@@ -73,10 +91,9 @@ def _evaluated(bundle: Bundle, manifest: Manifest, registry: Registry) -> Evalua
 
 
 def _name_absent_checks(
-    found: Verification, manifest: Manifest, signed: SignedResult, installed: Registry, evaluation: Evaluation
+    found: Verification, manifest: Manifest, signed: SignedResult, known: set[str], evaluation: Evaluation
 ) -> None:
-    known = {"", *(one.id for one in installed.checks)}
-    used = {*manifest.checks_applied, *(finding.check for finding in signed.findings)} - known
+    used = {*manifest.checks_applied, *(finding.check for finding in signed.findings)} - known - {""}
     others = set(manifest.checks) - known - used
     found.lacks_checks = bool(used or others)
     if used:
@@ -99,13 +116,13 @@ def _described(check_id: str, signed: SignedResult) -> str:
     return cited(name, next(filter(None, map(package_in, citations)), ""))
 
 
-def _unreadable(found: Verification, version: str, error: str) -> None:
-    try:
-        later = Version(version) > Version(product_version())
-    except InvalidVersion:
-        later = False
-    if later:
-        found.doubts.append(f"This release cannot read the inputs; verify with {version} or later. {error}")
+def _unreadable(found: Verification, release: Version, is_earlier: bool, evaluation: Evaluation) -> None:
+    """Every stored record still opens, but a table that an earlier release misread may now be refused."""
+    error = evaluation.errors[0]
+    if release > Version(product_version()):
+        found.doubts.append(f"This release cannot read the inputs; verify with {release} or later. {error}")
+    elif is_earlier and evaluation.record:
+        found.doubts.append(f"Nothing was recomputed: today the verdict is UNREADABLE. {error}")
     else:
         found.contradictions.append(f"The inputs give no result. {error}")
 
@@ -117,9 +134,8 @@ def _compare(found: Verification, signed: SignedResult, today: SignedResult, exa
     """
     repeated = [finding for finding in signed.findings if finding.check not in found.absent_checks]
     details: list[Difference] = []
-    found.differences += comparison.in_identity(signed, today)
     for difference in comparison.in_results(signed, today):
-        # A later release may give a result that the signing one did not.
+        # Another build may give a result that the signing one did not.
         (details if difference.signed is None and not exact else found.differences).append(difference)
     for old, new in comparison.paired(repeated, today.findings):
         if changed := comparison.in_status(old, new):
@@ -129,9 +145,7 @@ def _compare(found: Verification, signed: SignedResult, today: SignedResult, exa
             binding = old.id.startswith("standard.") or (new.check in exact and not found.lacks_checks)
             (found.differences if binding else details).extend(comparison.in_numbers(old, new))
             details += comparison.in_wording(old, new)
-    if found.differences and signed.verdict is not today.verdict:
-        found.differences.insert(0, Difference("verdict", signed.verdict.value, today.verdict.value))
-    return [*details, *comparison.in_the_rest(signed, today)]
+    return details
 
 
 def _doubt(details: list[Difference]) -> str:

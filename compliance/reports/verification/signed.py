@@ -1,5 +1,7 @@
 """The result that a report embeds, as far as every release must be able to read it."""
 
+from typing import Any
+
 from pydantic import BaseModel, ConfigDict
 
 from compliance.findings import Status, Verdict
@@ -40,3 +42,8 @@ class SignedResult(_Part):
     results: dict[str, SignedValue]
     intervals: list[SignedInterval]
     findings: list[SignedFinding]
+
+    def listed(self, key: str) -> list[dict[str, Any]]:
+        """What only some kinds have, such as an audit's `records`."""
+        entries = (self.model_extra or {}).get(key)
+        return [entry for entry in entries if isinstance(entry, dict)] if isinstance(entries, list) else []

@@ -9,7 +9,7 @@ from typer.core import TyperCommand
 from compliance.cli import blank_commands, lab_commands, report_commands
 from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
 from compliance.cli.process import as_a_process
-from compliance.cli.streams import set_up_streams
+from compliance.cli.streams import output_errors, set_up_streams
 from compliance.progress import announce
 
 app = typer.Typer(
@@ -166,5 +166,5 @@ def demo(
 
 def main() -> None:
     set_up_streams()
-    with as_a_process():
+    with as_a_process(), output_errors():
         app(prog_name="compliance")

@@ -1,11 +1,16 @@
-"""Standard output and error in any encoding: on Windows, a pipe or a redirection has the local code page."""
+"""Standard output and error, which may be full or closed, or have a code page that lacks some symbols."""
 
 import codecs
 import io
+import os
 import re
 import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn
 
+NO_OUTPUT = 2
 _ERROR_HANDLER = "compliance.stand-ins"
 _STAND_INS = {
     **dict.fromkeys("−–—", "-"),
@@ -36,6 +41,35 @@ def set_up_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_ERROR_HANDLER)
+
+
+@contextmanager
+def output_errors() -> Iterator[None]:
+    """Output that was lost must not end in the exit status 1, which means that a test failed."""
+    if sys.stdout is None:
+        _give_up("Standard output is closed.")
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        _give_up(f"{error.filename or 'The output could not be written'}: {error.strerror or error}.")
+    except SystemExit as leaving:
+        # Typer and Rich answer a pipe that was closed, as by `head`, with 1.
+        if isinstance(leaving.__context__, BrokenPipeError):
+            _give_up("The output was cut short by the program that reads it.")
+        raise
+
+
+def _give_up(sentence: str) -> NoReturn:
+    with suppress(OSError):
+        print(f"Error: {sentence}", file=sys.stderr, flush=True)
+    # Python would try again to write what is left, and then exit with a status of its own.
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(NO_OUTPUT)
 
 
 def encodable(text: str, encoding: str) -> str:

@@ -69,10 +69,20 @@ class Exports:
             read = [table_of(layout, data, one, elsewhere, self.standard_celsius) for layout in layouts]
             self._require_mapped(_of_use(data.columns, vocabulary), read)
             tables += read
-        self._require_mapped(_of_use(record.columns, vocabulary), tables)
+        self._require_mapped(self._not_of_the_map(_of_use(record.columns, vocabulary), tables), tables)
         if isinstance(record, EmissionTest):
             self._require_the_cells_columns(record, tables)
         return self._labelled([one for data in record.data for one in by_shared_clock(_of(data, tables))])
+
+    def _not_of_the_map(self, mapping: Mapping[str, str], tables: Sequence[Table]) -> dict[str, str]:
+        """The record's [columns] serve its engine map too, whose names may differ from the log's."""
+        found = {channel for table in tables for channel in table.claims if _naming(table, channel) is Naming.RECORD}
+        if mapping.keys() - found and isinstance(self.record, EmissionTest) and (file := self.record.engine_map.file):
+            wanted = Wanted({name: CHANNELS[name] for name in ("time", "mode", "speed", "torque")}, mapping)
+            layouts = open_tables(file, self.bundle.beside_record(file), self.record.engine_map.sheet)
+            claims = (claim for layout in layouts for column in layout.columns for claim in wanted.claims(column))
+            found |= {claim.channel for claim in claims if claim.naming is Naming.RECORD}
+        return {channel: name for channel, name in mapping.items() if channel not in found}
 
     def _layouts(self, data: DataFile, wanted: Wanted) -> list[Layout]:
         content = self.bundle.beside_record(data.file)

@@ -260,6 +260,11 @@ def is_compound_unit(text: str) -> bool:
     return "/" in text and len(text) <= LONGEST_UNIT and _pint_expression(text, _ATOMS) is not None
 
 
+def is_road_speed(unit: str) -> bool:
+    """A cell that also tests vehicles may log their speed under the name of the engine's."""
+    return _compact(unit) in ("mph", "mi/h", "km/h", "km/hr", "kph", "kmh")
+
+
 def _normalised(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("Â", "").replace("º", "°").replace("˚", "°")).strip().lower()
     return text.replace("μ", "u").replace("−", "-").replace("**", "").replace("^", "")

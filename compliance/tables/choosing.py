@@ -14,7 +14,7 @@ from compliance.records.exports import Export
 from compliance.tables.grid import Layout
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import as_unit, endings, spellings, squeezed, unit_at_the_end
-from compliance.units import HYDROCARBONS, UnitError, is_compound_unit, states_carbon_basis
+from compliance.units import HYDROCARBONS, UnitError, is_compound_unit, is_road_speed, states_carbon_basis
 
 # Channels of which a test needs only one.
 _RIVALS = (
@@ -195,7 +195,10 @@ def channel_and_unit(layout: Layout, claim: Claim, wanted: Wanted) -> tuple[Chan
         try:
             named.dimension.conversion(offered[-1])
         except UnitError as error:
-            raise InputError(f"{where}: {error}. Correct the header, or state it in [units] {named.name}.") from None
+            cure = f"Correct the header, or state it in [units] {named.name}."
+            if not stated and is_of_another_quantity(offered[-1], named):
+                cure = f"Name the right column with [columns] {named.name}, or list this one under [data] ignore."
+            raise InputError(f"{where}: {error}. {cure}") from None
     if not _readable(named, in_table):
         readable = [*(_overruled(where, named, unit, stated) for unit in in_table), *readable]
     if named.dimension is HYDROCARBONS and any(
@@ -211,10 +214,19 @@ def channel_and_unit(layout: Layout, claim: Claim, wanted: Wanted) -> tuple[Chan
     return channel, next(referenced, readable[0])
 
 
+def is_of_another_quantity(unit: str, named: Channel) -> bool:
+    """Then the column is not the channel, whatever its name, and no stated unit can make it so."""
+    return not _readable(named, [unit]) and (_is_plainly_a_unit(unit) or is_road_speed(unit))
+
+
+def _is_plainly_a_unit(text: str) -> bool:
+    # One letter, as in "CO(L)" or "time [m]", may mean many things.
+    return (len(text) > 1 or text == "%") and (is_unit(text) or is_compound_unit(text))
+
+
 def _overruled(where: str, named: Channel, unit: str, stated: str) -> str:
     """What is left to agree with a stated unit of one that cannot be read, such as "ppmC3 wet"."""
-    # One letter, as in "CO(L)" or "time [m]", may mean many things.
-    if (len(unit) > 1 or unit == "%") and (is_unit(unit) or is_compound_unit(unit)):
+    if _is_plainly_a_unit(unit):
         raise InputError(
             f'{where}: the table gives "{unit}", which is no unit of {named.dimension.name}, but [units] gives '
             f'"{stated}". Map the right column, or correct its header.'

@@ -55,7 +55,9 @@ def _signs_of_a_header(rows: Sequence[Row], place: int) -> int:
 
 
 def _own_names(fields: list[str]) -> int:
-    return sum(map(_is_an_own_name, {column.name for column in columns_of(fields, []) if not is_number(column.name)}))
+    """A word that a row repeats, as LabVIEW's "Time", describes the columns and names none."""
+    names = Counter(column.name for column in columns_of(fields, []) if not is_number(column.name))
+    return sum(_is_an_own_name(name) for name, count in names.items() if count == 1)
 
 
 def _is_an_own_name(name: str) -> bool:

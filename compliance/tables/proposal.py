@@ -13,7 +13,7 @@ from compliance.formats.recordings import is_recording
 from compliance.records.exports import Export
 from compliance.tables import cells, clocks
 from compliance.tables.cells import Cells, Floats
-from compliance.tables.choosing import Claim, Naming, Wanted, channel_and_unit
+from compliance.tables.choosing import Claim, Naming, Wanted, channel_and_unit, is_of_another_quantity
 from compliance.tables.grid import Body, Layout, Request
 from compliance.tables.headers import Column, is_number, simplified
 from compliance.tables.hints import suggested
@@ -148,11 +148,17 @@ def _candidates(found: Sequence[_Found]) -> dict[tuple[str, str], list[_Found]]:
     for key, rivals in candidates.items():
         # A column that is mapped, or bears the channel's name, is the one. Elapsed seconds are finer than a clock.
         mapped = [one for one in rivals if one.claim and one.claim.naming is Naming.CELL]
+        rivals = [one for one in rivals if not _is_misnamed(one)] or rivals
         own = [one for one in rivals if simplified(one.column.name) == key[0]]
         elapsed = [one for one in rivals if key[0] == "time" and not clocks.is_clock(one.cells)]
         fitting = [one for one in own if key[0] in CHANNELS and _fits(one.column.unit, key[0])]
         candidates[key] = mapped or fitting or own or elapsed or rivals
     return candidates
+
+
+def _is_misnamed(one: _Found) -> bool:
+    channel = CHANNELS.get(one.claim.channel) if one.claim and one.claim.channel not in NOT_QUANTITIES else None
+    return channel is not None and is_of_another_quantity(one.column.unit, channel)
 
 
 def _fits(unit: str, channel: str) -> bool:
@@ -200,7 +206,7 @@ def _unit(one: _Found, wanted: Wanted) -> tuple[str, str] | None:
 
 
 def _lacks_unit(one: _Found, channel: str, wanted: Wanted) -> bool:
-    if channel in NOT_QUANTITIES or clocks.is_clock(one.cells):
+    if channel in NOT_QUANTITIES or clocks.is_clock(one.cells) or _is_misnamed(one):
         return False
     return _unit(one, wanted) is None if channel in CHANNELS else not one.column.unit
 
@@ -219,13 +225,16 @@ def _summarised(
     unit = _unit(one, wanted) if channel and channel not in NOT_QUANTITIES else None
     shown = one.column.unit or (unit[1] if unit else "")
     summary = ColumnSummary(one.column.name, shown, channel, group=one.layout.part if several else None)
+    if channel and _is_misnamed(one):
+        cure = "Map the right column, or list this one under [data] ignore."
+        summary = replace(summary, doubt=f'Column "{one.column.header}" is not in a unit of {channel}. {cure}')
     if isinstance(values, InputError):
         is_text = channel in (None, *NOT_QUANTITIES) and not one.cells.fault
         return replace(summary, problem="text" if is_text else str(values))
     if not len(present := values[np.isfinite(values)]):
         return replace(summary, blanks=len(values))
     readings = present[~np.isin(present, sentinels)]
-    doubt = _doubt(one.column, *unit, float(np.median(readings))) if unit and len(readings) else None
+    doubt = _doubt(one.column, *unit, float(np.median(readings))) if unit and len(readings) else summary.doubt
     low, high = float(present.min()), float(present.max())
     return replace(summary, minimum=low, maximum=high, blanks=len(values) - len(present), doubt=doubt)
 

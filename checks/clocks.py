@@ -8,9 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from checks.cases import PROPANE, TEST
-from checks.doubts import objections_or_closest
 from compliance.checking import AnyCase, check
-from compliance.findings import Finding, Status, worst
+from compliance.findings import Finding, Status, worst_of_each
 from compliance.lab.history import Past
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.emission_test import EmissionTest
@@ -91,5 +90,5 @@ def dated_logs(case: AnyCase) -> Iterator[Finding]:
     logs = (log for interval in case.calculation.intervals for log in interval.interval.logs)
     if starts := [(moment, log.table.file) for log in logs if (moment := _moment(case, log, 0))]:
         start, file = min(starts)
-        together = [*_against_each_other(case)]
-        yield from objections_or_closest([_against_record(case, file, start), *([worst(together)] if together else [])])
+        findings = [_against_record(case, file, start), *worst_of_each(_against_each_other(case))]
+        yield from (finding for finding in findings if finding.status is not Status.PASS)

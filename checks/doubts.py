@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import SPARK_IGNITION, EmissionCase
+from checks.cases import MODAL, SPARK_IGNITION, EmissionCase
 from compliance.findings import Finding, Status, worst
 from compliance.procedures.emission import EngineInterval
 from compliance.procedures.standards import PARTS, Comparison
@@ -32,7 +32,9 @@ def objections_or_closest(findings: Iterable[Finding]) -> Iterator[Finding]:
 def ignition_of(case: EmissionCase) -> str | None:
     if SPARK_IGNITION in case.calculation.profile:
         return "spark"
-    return case.procedure.ignition or case.record.engine.ignition
+    # Of the earlier parts, the one with modes that is not for spark ignition is for diesels.
+    of_the_part = case.procedure.ignition or ("compression" if MODAL in case.calculation.profile else None)
+    return of_the_part or case.record.engine.ignition
 
 
 def fuel_ratio(case: EmissionCase, symbol: str) -> Value | None:

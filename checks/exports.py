@@ -24,6 +24,12 @@ SAME_READINGS = 0.005
 WRONG_ORDER = 1
 
 
+def _readings(case: AnyCase, channel: str) -> Floats:
+    measurements = case.calculation.measurements
+    tables = measurements.tables_of(channel)
+    return np.concatenate([table.columns[channel] for table in tables] or [[measurements.constants[channel].value]])
+
+
 def _differs(rival: Floats, chosen: Floats) -> bool:
     """A column that holds one value throughout is an unused input, or a set point."""
     rival, chosen = rival[np.isfinite(rival)], chosen[np.isfinite(chosen)]
@@ -41,7 +47,7 @@ def rival_columns(case: AnyCase) -> Iterator[Finding]:
             message = f"Column {header} of {table.file} could also be {name}, and is not read."
             action = f"If it is the right one, map it in [columns] {name}; if not, list it under [data] ignore."
             status, rival = Status.WARN, table.rivals.get(claim.column.header)
-            if rival is not None and _differs(rival, table.columns[name]):
+            if rival is not None and _differs(rival, _readings(case, name)):
                 status, message = Status.MISSING, f"{message} Its readings differ from those that are used."
             yield Finding("data.columns", status, f"{name}, column {header}", message, action=action)
 

@@ -46,10 +46,6 @@ def test_erratic_emissions_may_dip_if_their_mean_is_high(lab):
     assert draft.status("analyzer.range.nox") == "pass"
 
 
-def test_low_bag_readings_are_only_advised_against(lab):
-    assert lab.test(sampling="dilute", analyzers={"nox": analyzer(1000)}).status("analyzer.range.nox") == "warn"
-
-
 def test_hang_up_is_asked_for(lab):
     assert lab.test(analyzers={"hc": analyzer(5000)}).status("analyzer.hang_up") == "missing"
 

@@ -266,13 +266,13 @@ def test_four_faults_are_spelled_out_and_the_rest_counted(lab):
 
 def test_a_torque_may_stand_still_only_at_idle(lab):
     draft = lab.short_test(seconds=120).put(TORQUE, [21.2] * 120 + [0.1] * 120)
-    assert draft.checked_by("data.frozen").statuses("data.frozen") == {"torque, mode 1": "warn"}
+    assert draft.checked_by("data.frozen").statuses("data.frozen") == {"torque, mode 1": "missing"}
 
 
 def test_in_a_phase_torque_may_rest_at_zero_and_a_gas_may_not(lab):
     draft = highway_log(lab, reference=(np.linspace(1000, 2000, 40), np.linspace(100, 400, 40)))
     outcome = draft.put(TORQUE, 0, range(35)).put(NOX, 0, range(35)).checked_by("data.frozen")
-    assert outcome.statuses("data.frozen") == {"nox, cold phase": "warn"}
+    assert outcome.statuses("data.frozen") == {"nox, cold phase": "missing"}
 
 
 def test_a_balance_that_is_refilled_inside_a_window_fails(lab):

@@ -224,7 +224,7 @@ def dated(table, start):
 BEGAN = datetime(2008, 3, 11, 9, 30)
 
 
-@doubt("data.clock", [14, -14], [14.01, -14.01])
+@doubt("data.clock", [14, -14], [14.01, -14.01], inside_status=None)
 def hours_apart(lab, procedure, x):
     draft = lab.test(seconds=120, date=BEGAN)
     return draft.save(dated(draft.table, BEGAN + timedelta(hours=x)))
@@ -237,6 +237,6 @@ def with_bench_log(draft, start, **options):
     return draft.set(data=[draft.keys["data"], {"file": "bench.csv", **options}])
 
 
-@doubt("data.clock.logs", [300, -300], [301, -301], finding="data.clock")
+@doubt("data.clock.logs", [300, -300], [301, -301], inside_status=None)
 def seconds_apart(lab, procedure, x):
     return with_bench_log(lab.test(seconds=120, date=BEGAN), BEGAN + timedelta(seconds=x))

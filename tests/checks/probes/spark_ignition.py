@@ -12,6 +12,7 @@ from tests.builders import (
     HC,
     MARINE_MODES,
     NOX,
+    SIX_MODES,
     SPEED,
     TIME,
     TORQUE,
@@ -187,8 +188,8 @@ def efficiency(lab, procedure, x):
 
 
 @probe("data.carbon_balance", "data.carbon_balance", [9.99, -9.99], [10.01, -10.01], status="missing")
-def carbon(lab, procedure, x):
-    draft = lab.test(procedure, "dilute")
+def carbon(lab, procedure, x, points=None):
+    draft = lab.test(procedure, "dilute", points=points)
     balanced = [mode["results"]["fuel_flow"]["value"] for mode in draft.evaluate().json["intervals"]]
     return draft.put(FUEL, np.array(balanced) / (1 + x / 100))
 
@@ -203,8 +204,8 @@ def carbon(lab, procedure, x):
 )
 def carbon_at_idle(lab, procedure, x):
     """So little of the fuel is burnt at idle that only a gross error there is more than a warning."""
-    draft = carbon(lab, procedure, 0)
-    idle = len(draft.table) - 1
+    *loaded, idling = MARINE_MODES if procedure == "part91" else SIX_MODES
+    draft, idle = carbon(lab, procedure, 0, [*loaded, replace(idling, fuel_flow=100)]), len(loaded)
     return draft.put(FUEL, draft.table[FUEL][idle] / (1 + x / 100), idle).set(limits={"hc_nox": "30 g/kWh"})
 
 

@@ -1,0 +1,186 @@
+"""Ordinary mistakes that physics shows, and honest data that look like them."""
+
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+
+from compliance.procedures import combustion
+from fixtures import simulate
+from tests import heavy, molar
+from tests.builders import CO, CO2, HC, NOX, TORQUE, analyzer
+from tests.checks.probes.physics import BEGAN, bags, dated, with_bench_log, with_methane
+from tests.heavy import quick
+
+
+@pytest.mark.parametrize(
+    ("h_c", "o_c", "published"),
+    [(4, 0, 50.0), (8 / 3, 0, 46.35), (18 / 8, 0, 44.4), (3, 0.5, 26.8), (4, 1, 19.9)],
+    ids=["methane", "propane", "octane", "ethanol", "methanol"],
+)
+def test_heating_values_are_those_of_the_handbooks(h_c, o_c, published):
+    assert combustion.heating_value(h_c, o_c) == pytest.approx(published, rel=0.025)
+
+
+@pytest.mark.parametrize("dry", [(), ("co", "co2"), ("hc", "co", "co2")])
+@pytest.mark.parametrize("point", simulate.SIX_MODES)
+def test_the_air_to_spare_is_that_which_the_simulated_engine_left(point, dry):
+    moles = simulate.exhaust_moles(point)
+    unused = (moles["o2"] + moles["nox"] / 2) / simulate.OXYGEN_IN_AIR / (sum(moles.values()) - moles["air"])
+    found = combustion.air_to_spare(simulate.raw_readings(point, dry), dry, 1.85, 0)
+    assert found == pytest.approx(unused, abs=0.001)
+
+
+def test_dry_gases_that_are_taken_for_wet_hold_too_much_carbon(lab):
+    assert quick(lab.test()).status("data.combustion") == "pass"
+    assert quick(lab.test().set(data={"dry": []})).status("data.combustion") == "missing"
+
+
+@pytest.mark.parametrize(
+    ("fuel", "subject"),
+    [
+        ({"h_c": 0.185}, "h_c"),
+        ({"h_c": 1.58}, "h_c"),
+        ({"o_c": 0.33}, "o_c"),
+        ({"type": "E10", "o_c": 0.0}, "o_c"),
+        ({"type": "Tier 3 E10", "o_c": 0.0033}, "o_c"),
+        ({"type": "E85", "h_c": 2.73, "o_c": 0.038}, "o_c"),
+        ({"type": "natural gas"}, "h_c"),
+        ({"type": "LPG"}, "h_c"),
+        ({"type": None, "h_c": 0.185}, "h_c"),
+        ({"density": "0.074 kg/L"}, "density"),
+        ({"density": "6.2 kg/L"}, "density"),
+    ],
+)
+def test_a_fuel_that_its_type_cannot_be(lab, fuel, subject):
+    draft = molar.steady(lab).set(fuel=fuel)
+    assert quick(draft).statuses("fuel.usual") == {subject: "missing"}
+
+
+@pytest.mark.parametrize(
+    "fuel",
+    [
+        {"type": "E10", "h_c": 1.92, "o_c": 0.03},
+        {"type": "E10", "h_c": None, "o_c": None},
+        {"type": "gasoline", "h_c": 1.93, "o_c": 0.033, "density": "6.2 lb/gal"},
+        {"type": "E15", "h_c": 1.95, "o_c": 0.05},
+        {"type": "E85", "h_c": 2.73, "o_c": 0.38},
+        {"type": "E100", "h_c": 3, "o_c": 0.5},
+        {"type": "natural gas", "h_c": 3.78, "o_c": 0.016},
+        {"type": "LPG", "h_c": 2.64},
+    ],
+)
+def test_the_fuels_of_table_2_of_1065_655_raise_no_doubt(lab, fuel):
+    assert quick(molar.steady(lab).set(fuel=fuel)).status("fuel.usual") in ("pass", None)
+
+
+def test_a_blend_whose_oxygen_is_left_to_the_default_is_asked_for_it(lab):
+    finding = quick(lab.test(edition="2005").set(fuel={"type": "E10", "o_c": None})).finding("fuel.usual")
+    assert (finding["status"], finding["add"]["lines"]) == ("missing", "[fuel]\no_c = …")
+
+
+def test_cleaned_dilution_air_may_lack_methane_and_co2(lab):
+    cleaned = {"hc_background": "0.1 ppmC", "ch4_background": "0.05 ppmC", "co2_background": "2 ppm"}
+    assert quick(with_methane(lab).set(constants=cleaned)).status("data.background") == "pass"
+
+
+def test_a_background_above_the_sample_of_one_mode(lab):
+    draft = lab.test(sampling="dilute", analyzers={"hc": analyzer(100, "ppmC")}, constants={"hc_background": "9 ppmC"})
+    assert quick(draft).status("data.below_background") == "pass"
+    assert quick(draft.put(HC, 4.0, 5)).statuses("data.below_background") == {"hc": "missing"}
+
+
+def test_a_blank_gas_is_left_to_the_check_of_blanks(lab):
+    outcome = quick(lab.test().put(NOX, None).put(TORQUE, None).put("power [kW]", 1.0))
+    assert outcome.verdict != "pass"
+    assert outcome.status("data.power") is outcome.status("data.efficiency") is None
+
+
+def test_an_analyzer_that_reads_air_needs_a_catalyst_to_explain_it(lab):
+    draft = lab.test().put(NOX, 0.3)
+    assert quick(draft).statuses("data.engine_out") == {"nox": "missing"}
+    assert quick(draft.set(engine={"aftertreatment": True})).status("data.engine_out") is None
+
+
+def test_low_nox_is_in_doubt_only_if_ten_times_as_much_would_fail(lab):
+    def status(factor):
+        draft = heavy.nonroad(lab, "raw-fuel", engine={"aftertreatment": True}, analyzers={"nox": analyzer(10_000)})
+        return quick(draft.scale(NOX, factor)).status("data.signal")
+
+    assert (status(0.5), status(0.02)) == ("missing", None)
+
+
+def test_a_richer_mixture_explains_a_mode_with_little_nox(lab):
+    draft = lab.test().put(NOX, 20.0, 1)
+    assert quick(draft).statuses("data.dip") == {"nox, mode 2": "missing"}
+    assert quick(draft.put(CO, 90_000.0, 1).put(CO2, 85_000.0, 1)).status("data.dip") == "pass"
+
+
+def test_a_phase_that_is_the_other_one_again(lab):
+    draft = heavy.highway_log(lab)
+    half = len(draft.table) // 2
+    noise = np.random.default_rng(1).normal(1, 0.01, 2 * half)
+    assert quick(draft.put(NOX, draft.table[NOX] * noise)).status("data.copied", "nox, cold phase") is None
+    draft.put(NOX, np.tile(draft.table[NOX][half:], 2))
+    assert quick(draft).status("data.copied", "nox, cold phase") == "missing"
+
+
+def test_bags_that_are_the_same_in_both_phases(lab):
+    assert quick(heavy.highway(lab)).status("data.copied") is None
+    assert quick(bags(lab)).statuses("data.copied") == {"cold phase, hot phase": "missing"}
+
+
+def test_a_regeneration_explains_unlike_phases(lab):
+    draft = bags(lab).put(heavy.WORK, 10.0, 0)
+    assert quick(draft).status("data.phases") == "missing"
+    factors = {"nox": {"upward": "0.01 g/bhp-hr", "downward": "-0.1 g/bhp-hr"}}
+    assert quick(draft.set(regeneration={"occurred": True, "factors": factors})).status("data.phases") is None
+
+
+@pytest.mark.parametrize(
+    ("recorded", "logged", "expected"),
+    [
+        (BEGAN, BEGAN + timedelta(minutes=4), None),
+        (BEGAN, BEGAN + timedelta(days=1), "missing"),
+        (BEGAN, BEGAN - timedelta(days=365), "missing"),
+        (BEGAN.date(), BEGAN.replace(hour=23, minute=58), None),
+        (BEGAN.date(), BEGAN + timedelta(days=2), "missing"),
+    ],
+)
+def test_a_log_s_dates_against_its_record_s(lab, recorded, logged, expected):
+    draft = lab.test(seconds=120, date=recorded)
+    assert quick(draft.save(dated(draft.table, logged))).status("data.clock") == expected
+
+
+@pytest.mark.parametrize(
+    ("day", "expected"), [(date(2008, 3, 11), None), (date(2008, 11, 3), None), (date(2008, 5, 3), "missing")]
+)
+def test_a_date_that_can_be_read_two_ways_must_fit_in_one_of_them(lab, day, expected):
+    draft = lab.test(seconds=120, date=day)
+    table = dated(draft.table, BEGAN)
+    assert (
+        quick(draft.save(table.assign(time=table.time.dt.strftime("%m/%d/%Y %H:%M:%S")))).status("data.clock")
+        == expected
+    )
+
+
+def test_a_clock_that_is_known_to_be_ahead(lab):
+    draft = with_bench_log(lab.test(seconds=120, date=BEGAN), BEGAN + timedelta(hours=1), clock_offset="1 h")
+    assert quick(draft).status("data.clock") is None
+
+
+@pytest.mark.parametrize(("hour", "expected"), [(14, None), (16, "missing")])
+def test_a_log_that_begins_after_the_leak_check_has_lapsed(example, hour, expected):
+    """The leak check is of 07:40, and the record of 09:30."""
+    draft = example.record("T-401")
+    draft.save(dated(draft.table, datetime(2026, 3, 10, hour)))
+    assert draft.checked_by("data.clock").status("data.clock") == expected
+
+
+def test_impossible_intake_air_fails_though_no_equation_takes_it(lab):
+    draft = molar.steady(lab, seconds=60, constants={"intake_temperature": None, "ambient_temperature": "25 degC"})
+    assert draft.put("intake_temperature [degC]", 298.0).status("data.plausible", "intake_temperature") == "fail"
+
+
+def test_a_bag_of_exactly_zero_under_part_90(lab):
+    assert quick(lab.test(sampling="dilute").put(NOX, 0, 1)).statuses("data.dropout") == {"nox, mode 2": "missing"}

@@ -34,14 +34,15 @@ def find_header(rows: Sequence[Row]) -> int | None:
     """Its place among the rows. It names most of the columns, and of several tables it heads the longest."""
     width = usual_width(rows)
     signs = {place: _signs_of_a_header(rows, place) for place, (_, fields) in enumerate(rows) if could_be_names(fields)}
-    plain_headers = {place for place, count in signs.items() if count > 1}
+    plain_headers = {place for place, count in signs.items() if count > 1 and not count_numbers(rows[place][1])}
+    numbers = max((count_numbers(fields) for _, fields in rows if len(fields) == width), default=0)
 
     def rank(place: int) -> tuple[int, ...]:
         fields = rows[place][1]
         names = len({field for field in fields if field and not is_number(field)})
         length = _rows_headed(rows, place, plain_headers) if place in plain_headers else 0
         numbers_below = sum(count_numbers(below) for _, below in rows[place + 1 : place + 2])
-        return 2 * names > width, length, len(fields) >= width, signs[place], names, numbers_below
+        return 2 * names > numbers, length, len(fields) >= width, signs[place], names, numbers_below
 
     return max(signs, key=rank, default=None)
 

@@ -62,6 +62,8 @@ X_Value\t{}\t{}\tComment
         ),
         ("Operator,Shift A\nBarometer,98.7\n{},{}\n1,2\n3,4\n", (",", 3, None)),
         ("Operator,Shift A\n{},{}\n1,2\n3,4\n", (",", 2, None)),
+        ("Cell,Operator,Shift\n,,,,{} [rpm],{} [Nm]\n,,,,1,2\n", (",", 2, None)),
+        ("step,a,b,{} [rpm],{} [Nm]\nRun,x,y,1,2\nIdle,Speed,Torque,1,2\nRun,x,y,1,2\nRun,x,y,1,2\n", (",", 1, None)),
         ("Cell:\t1\nRuns:\t12345\nRows:\t2\n{},{}\n1,2\n3,4\n", (",", 4, None)),
         ("{}, rpm;{}, Nm\n3600,5;21,2\n3601,5;21,3\n", (";", 1, None)),
         ("Engine, 8 kW\n{} {} oil\n3600,5 21,2 90,1\n3601,5 21,3 90,2\n", (" ", 2, None)),

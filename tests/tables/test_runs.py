@@ -173,7 +173,7 @@ def test_rows_of_statistics_are_no_repeated_modes(lab):
 
 @pytest.mark.parametrize(
     ("lost", "origin", "status"),
-    [(range(LENGTH - 5, LENGTH), 0, "missing"), (range(LENGTH - 5, LENGTH), 5000, "warn"), (range(5), 0, "pass")],
+    [(range(LENGTH - 5, LENGTH), 0, "missing"), (range(LENGTH - 5, LENGTH), 5000, "missing"), (range(5), 0, "pass")],
 )
 def test_logs_in_which_a_mode_lasts_differently(steady, lost, origin, status):
     bench = steady.table[[TIME, "mode", *GASES]].drop(index=lost)

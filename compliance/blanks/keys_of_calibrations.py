@@ -2,7 +2,7 @@
 
 from compliance.blanks.keys import OF_CHANNEL, OF_GAS, Glossary, each_run, one_off, set_up
 from compliance.records import analyzer_checks as checks
-from compliance.records import calibrations
+from compliance.records import calibrations, part1065_checks
 
 _NORMAL_FLOW = each_run("The system's flow in a test", "L/min")
 _NO_DRY = each_run("The response to dry NO span gas", "ppm")
@@ -92,7 +92,7 @@ KEYS: Glossary = {
         "low_flow": set_up("A leak check by the flow with the probe capped"),
         "span_dilution": set_up("A leak check by the dilution of span gas. Give only one of the leak tables"),
         "vacuum_decay": set_up("A leak check by the decay of a vacuum. Give only one of the leak tables"),
-        "interference": set_up("The response of a CO or CO2 analyzer to interfering gases"),
+        "interference": set_up("The response of an analyzer to interfering gases"),
         "quench": set_up("Quench of NO by water and CO2"),
         "co2_quench": set_up("Quench of NO by CO2"),
         "water_quench": set_up("Quench of NO by water, for an analyzer that measures wet"),
@@ -101,7 +101,12 @@ KEYS: Glossary = {
         "curve": set_up("The curve in use on one range, and the responses that it is judged by"),
         "response": set_up("Response times, one for each cycle from zero to span and back"),
         "response_factor": set_up("The FID's response to methane or ethane"),
-        "declared": each_run("A result that the lab judges itself. Reports mark it as declared"),
+        "nduv": set_up("An NDUV analyzer's reading of exhaust, beside a CLD's"),
+        "oxygen_blends": set_up("The FID's response to HC in the least, the mean and the most oxygen"),
+        "dryer": set_up("Humidified gas, before and after the dryer"),
+        "penetration": set_up("NO2 through the chiller, before and after it is saturated with water"),
+        "cutter": set_up("Methane and ethane through the cutter"),
+        "declared": each_run("A result that the lab judges itself. It is enough only where the rule has no number"),
     },
     checks.ConverterReadings: {
         "no_with_oxygen": each_run("NO mode, with oxygen added", "ppm"),
@@ -124,11 +129,14 @@ KEYS: Glossary = {
         "temperature_after": each_run("Temperature at the end", "degC"),
         "duration": each_run("The time between the two", "s"),
         "normal_flow": _NORMAL_FLOW,
+        "pressure_resolution": set_up("Left out, the pressures' last digit shows it", "kPa"),
     },
     checks.Interference: {
         "response": each_run("The analyzer's response to the interfering gas", "ppm"),
-        "expected": set_up("The mean CO that is expected at the standard", "ppm"),
+        "expected": set_up("The gas's mean that is expected at the standard", "ppm"),
         "range": _RANGE,
+        "co2": each_run("The CO2 in the interfering gas", "%"),
+        "water": each_run("The water in the interfering gas", "mol/mol"),
     },
     checks.OxygenInterference: {
         "check_gas": set_up("The HC in the interference gas", "ppmC"),
@@ -176,12 +184,53 @@ KEYS: Glossary = {
         "fall": each_run("Each cycle's fall time", "s"),
         "rise_delay": each_run("Each rise's time to 50 %", "s"),
         "fall_delay": each_run("Each fall's time to 50 %", "s"),
+        "step": set_up("The change of concentration", OF_GAS),
+        "range": _RANGE,
+        "compensated": set_up("Whether the signal was compensated for other gases, as under 1065.309"),
+        "water": each_run("The water in the span gas, if the signal is compensated for water", "mol/mol"),
     },
     checks.ResponseFactor: {
         "bottle": set_up("The gas's certified concentration", "ppmC"),
         "reading": each_run("The FID's reading on it", "ppmC"),
         "previous": each_run("The factor that the last check found"),
         "first": one_off("Whether this is the first check, which has no previous factor"),
+    },
+    part1065_checks.Nduv: {
+        "nduv": each_run("NOx by the NDUV analyzer", "ppm"),
+        "cld": each_run("NOx by the CLD", "ppm"),
+        "hc": each_run("HC by the FID", "ppmC"),
+        "hc_expected": set_up("The mean HC that is expected at the standard", "ppmC"),
+        "expected": set_up("The mean NOx that is expected at the standard", "ppm"),
+    },
+    part1065_checks.OxygenBlends: {
+        "span_gas": set_up("The gas that the FID was spanned with", "ppmC"),
+        "gases": set_up("The HC in each blend", "ppmC"),
+        "readings": each_run("The reading on each blend", "ppmC"),
+        "zeros": each_run("The readings on zero gas, before and after each blend", "ppmC"),
+        "spanned_at_mean": set_up("Whether the span gas has the mean oxygen, so that two blends are enough"),
+    },
+    part1065_checks.Dryer: {
+        "specified_dewpoint": set_up("The dew point that tests take for the dryer's outlet", "degC"),
+        "pressure": each_run("Absolute pressure in the dryer", "kPa"),
+        "inlet_dewpoint": each_run("The dew point of the gas that goes in", "degC"),
+        "outlet_dewpoint": each_run("The dew point of the gas that comes out", "degC"),
+        "outlet_pressure": each_run("Absolute pressure where that was read, if it is not the dryer's", "kPa"),
+    },
+    part1065_checks.Penetration: {
+        "no2_gas": set_up("The NO2 in the calibration gas", "ppm"),
+        "nox_before": each_run("The reading on it, before the system is saturated", "ppm"),
+        "nox_after": each_run("The reading on it straight after, not corrected for water", "ppm"),
+        "outlet_temperature": each_run("The temperature at the chiller's outlet", "degC"),
+        "outlet_pressure": each_run("Absolute pressure there", "kPa"),
+    },
+    part1065_checks.CutterReadings: {
+        "setup": set_up("The paragraph of 1065.365 that says how the FID was spanned"),
+        "ethane_reading": each_run("Ethane, read through the cutter", "ppmC"),
+        "ethane_gas": set_up("The ethane in the gas, for set-ups d and f", "ppmC"),
+        "ethane_bypass": each_run("Ethane, read past the cutter, for set-up e", "ppmC"),
+        "methane_reading": each_run("Methane, read through the cutter. Set-up d may leave it out", "ppmC"),
+        "methane_gas": set_up("The methane in the gas, for set-up d", "ppmC"),
+        "methane_bypass": each_run("Methane, read past the cutter, for set-ups e and f", "ppmC"),
     },
     checks.Declared: {"result": each_run("The lab's verdict"), "basis": each_run("What was done, and what was found")},
 }

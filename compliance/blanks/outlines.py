@@ -9,7 +9,7 @@ from compliance.blanks.parts import PARTS
 from compliance.channels import CHANNELS
 from compliance.procedures import editions_of
 from compliance.procedures.propane import TRACER_CHANNELS
-from compliance.records.analyzer_checks import TABLES
+from compliance.records.analyzer_checks import INTERFERED, TABLES
 from compliance.records.exports import Export
 from compliance.records.lab import Cell
 from compliance.records.maintenance import CALIBRATION
@@ -26,7 +26,14 @@ _OLDER_EVIDENCE = {
     "quench": ("co2_quench", "water_quench"),
     "oxygen-interference": ("oxygen",),
 }
-_MOLAR_EVIDENCE = {"quench": ("quench",), "oxygen-interference": ("declared",)}
+_MOLAR_EVIDENCE = {
+    "interference": ("interference", "nduv"),
+    "quench": ("quench",),
+    "oxygen-interference": ("oxygen_blends",),
+    "dryer": ("dryer",),
+    "no2-penetration": ("penetration",),
+    "cutter": ("cutter",),
+}
 
 
 def outline_of(choice: Choice) -> Outline:
@@ -124,22 +131,31 @@ def _analyzer_check(outline: Outline) -> None:
     own = _MOLAR_EVIDENCE if choice.is_molar else _OLDER_EVIDENCE
     tables = own.get(choice.check) or TABLES.get(choice.check, ("declared",))
     if choice.check == "interference" and choice.measures:
-        is_measured = choice.measures == "co" or (choice.measures == "co2" and choice.is_molar)
-        tables = ("interference",) if is_measured else ("declared",)
+        by_gas = (
+            dict.fromkeys(INTERFERED, "interference") | {"nox": "nduv"} if choice.is_molar else {"co": "interference"}
+        )
+        tables = (by_gas.get(choice.measures, "declared"),)
     outline.put(tables[0], {})
     outline.hide("", *_OF_TABLES, "constants", "method", *_EVIDENCE - set(tables))
     if choice.check in ("interference", "curve") and not choice.measures:
         outline.ask("", "measures")
     if tables[0] == "interference":
         basis, others_basis = ("expected", "range") if choice.is_molar else ("range", "expected")
-        outline.ask("interference", *[basis] * (choice.measures != "co2"))
+        if choice.measures not in ("co2", "n2o"):
+            outline.ask("interference", basis)
+        if choice.is_molar:
+            outline.ask("interference", *(("water",) if choice.measures == "co2" else ("co2", "water")))
         outline.hide("interference", others_basis)
-        outline.remarks["declared"] = "It takes the place of [interference] for a gas other than CO and CO2"
+        outline.remarks["nduv"] = "It takes the place of [interference] for NOx"
+    if choice.check == "response":
+        outline.ask("response", "step", "range")
+    if choice.check == "cutter":
+        outline.ask("cutter", "ethane_gas")
     if choice.check == "converter" and choice.is_molar:
         outline.ask("converter", "no_reference", "nox_reference")
     if choice.check == "leak":
         outline.remarks["date"] = "Give the time: a test's leak check is judged by it"
-    if tables[0] == "response_factor":
+    if tables[0] == "response_factor" and choice.is_molar:
         outline.ask("response_factor", "previous")
 
 

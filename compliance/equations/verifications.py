@@ -31,9 +31,9 @@ def offset(lowest: Numbers, slope: Ratio, intercept: Numbers) -> Numbers:
 
 
 @equation(
-    "1065.341(e)",
+    "1065.341(e)(2), (3)",
     "m = M/atoms·N·(x − x_bkgnd)/10^6",
-    Confidence.RECALLED,
+    _DERIVED,
     "1065.341 does not write out that propane's molar mass is divided by 3; it follows from a FID's reading per carbon "
     "atom. Nothing burns, so all of the flow counts as dilution air, and contamination cancels.",
     symbols="x x_bkgnd N M atoms",
@@ -50,8 +50,7 @@ def moles_of_flow(flow: MolesPerSecond, time: Seconds) -> Moles:
 @equation(
     "1065.644",
     "n_leak = V/8.314472·1000·(p2/(T2 + 273.15) − p1/(T1 + 273.15))/t",
-    Confidence.RECALLED,
-    "The leak rate of 1065.644 is recalled; it is the ideal-gas law.",
+    _DERIVED,
     symbols="V p1 T1 p2 T2 t",
 )
 def leak_rate(
@@ -86,7 +85,12 @@ def co2_quench(no_measured: Ppm, no_span: Ppm, co2_actual: Ppm, co2_span: Ppm, c
     return 100 * (no_measured / ((1 - co2_actual / co2_span) * no_span) - 1) * co2_expected / co2_actual
 
 
-@equation("1065.308(c)(2)", "samples = f·min(t_rise, t_fall)", symbols="f t_rise t_fall")
+@equation("1065.372(d)(6), (7)", "x = (x_NDUV − x_CLD)·x_HCexp/x_HC", symbols="x_NDUV x_CLD x_HC x_HCexp")
+def nduv_interference(nduv: Ppm, cld: Ppm, hc: Ppm, hc_expected: Ppm) -> Ppm:
+    return (nduv - cld) * hc_expected / hc
+
+
+@equation("1065.308(c)(1)", "samples = f·min(t_rise, t_fall)", symbols="f t_rise t_fall")
 def samples_in_a_step(rate: Numbers, rise: Seconds, fall: Seconds) -> Ratio:
     return rate * np.minimum(rise, fall)
 

@@ -17,6 +17,7 @@ from compliance.procedures.verifications import (
     leak,
     overflow_error,
     quench_by_water_and_co2,
+    response_factor,
     stated_in,
     verification_of,
 )
@@ -30,7 +31,7 @@ Checked = Inputs[AnalyzerCheck]
 INFRARED = ("co", "co2")
 # In ppm. From this range up, the limit on CO interference is a share of the range.
 HIGH_CO_RANGE = 300
-CHECKS = ("converter", "leak", "interference", "quench", "oxygen-interference", "hang-up", "curve")
+CHECKS = ("converter", "leak", "interference", "quench", "oxygen-interference", "hang-up", "curve", "methane-response")
 _LIMITS = (
     within("analyzer.converter.closing", "A converter check's closing NOx, against the opening NO", 5, PERCENT),
     at_most("analyzer.leak", "Vacuum-side leak, of the flow in use", 0.5, PERCENT),
@@ -161,6 +162,10 @@ def _curve(inputs: Checked, table: tables.CurveCheck) -> Iterator[Outcome]:
         yield Outcome("spread", spread, "points.analyzer.spread")
 
 
+def _response_factor(inputs: Checked, table: tables.ResponseFactor) -> Iterator[Outcome]:
+    yield Outcome("response_factor", response_factor(inputs.record))
+
+
 _BY_TABLE: ByTable = {
     "converter": _converter,
     "low_flow": leak,
@@ -173,6 +178,7 @@ _BY_TABLE: ByTable = {
     "oxygen": _oxygen,
     "hang_up": _hang_up,
     "curve": _curve,
+    "response_factor": _response_factor,
 }
 
 

@@ -24,6 +24,7 @@ class Outcome:
     name: str
     value: Value
     limit: str = ""
+    is_result: bool = True
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,16 +65,23 @@ def overflow_error(record: AnalyzerCheck) -> Value:
     return departure("overflow reading against the direct one", stated["overflow"], stated["direct"])
 
 
-def _in_moles(flow: Value) -> Value:
+def in_moles(flow: Value) -> Value:
     equation = molar.per_second if flow.unit == units.MOLAR_FLOW.unit else molar.flow_of_standard_flow
     return step(f"molar {flow.name.replace('_', ' ')}", equation, flow=flow)
 
 
 def leak(inputs: Inputs[AnalyzerCheck], table: tables.LowFlow | tables.VacuumDecay) -> Iterator[Outcome]:
     stated = stated_in(inputs.record)
-    normal = _in_moles(stated.pop("normal_flow"))
-    flow = _in_moles(stated["flow"]) if "flow" in stated else step("leak", verifications.leak_rate, **stated)
+    normal = in_moles(stated.pop("normal_flow"))
+    stated.pop("pressure_resolution", None)
+    flow = in_moles(stated["flow"]) if "flow" in stated else step("leak", verifications.leak_rate, **stated)
     yield Outcome("leak", step("leak, of the normal flow", instruments.share, part=flow, whole=normal), "analyzer.leak")
+
+
+def response_factor(record: AnalyzerCheck) -> Value:
+    """From a [response_factor] table."""
+    stated = stated_in(record)
+    return step("response factor", instruments.ratio, part=stated["reading"], whole=stated["bottle"])
 
 
 def quench_by_water_and_co2(record: AnalyzerCheck) -> tuple[Value, Value]:
@@ -105,7 +113,7 @@ def verification_of(
     ]
     return VerificationCalculation(
         measurements=Measurements((), {}, {}),
-        results={one.name: one.value for one in outcomes},
+        results={one.name: one.value for one in outcomes if one.is_result},
         profile=profile,
         judged=tuple(one for one in outcomes if one.limit),
     )

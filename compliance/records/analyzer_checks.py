@@ -23,6 +23,7 @@ from compliance.records.fields import (
     quantity,
     split_quantity,
 )
+from compliance.records.part1065_checks import CutterReadings, Dryer, Nduv, OxygenBlends, Penetration, Positive
 
 CheckName = Literal[
     "converter",
@@ -45,17 +46,21 @@ CHECK_NAMES: tuple[str, ...] = get_args(CheckName)
 TABLES = {
     "converter": ("converter",),
     "leak": ("low_flow", "span_dilution", "vacuum_decay"),
-    "interference": ("interference", "declared"),
+    "interference": ("interference", "nduv", "declared"),
     "quench": ("quench", "co2_quench", "water_quench"),
-    "oxygen-interference": ("oxygen", "declared"),
+    "oxygen-interference": ("oxygen", "oxygen_blends", "declared"),
+    "dryer": ("dryer", "declared"),
+    "no2-penetration": ("penetration", "declared"),
+    "cutter": ("cutter", "declared"),
     "hang-up": ("hang_up",),
     "curve": ("curve",),
     "response": ("response",),
     "methane-response": ("response_factor",),
     "ethane-response": ("response_factor",),
 }
+# The gases whose interference is read as a response to other gases. That of NOx is read beside a CLD.
+INTERFERED = ("co", "co2", "n2o", "ch4", "c2h6", "hc")
 
-Positive = Annotated[Quantity, quantity(units.CONCENTRATION, positive=True)]
 Water = Annotated[Quantity, quantity(units.MOLE_FRACTION, positive=True)]
 Times = Annotated[tuple[Duration, ...], OneOrMany]
 
@@ -104,6 +109,7 @@ class VacuumDecay(Model):
     temperature_after: Temperature
     duration: Duration
     normal_flow: Flow
+    pressure_resolution: Pressure | None = None
 
     @model_validator(mode="after")
     def _vacuum_decays(self) -> Self:
@@ -113,11 +119,16 @@ class VacuumDecay(Model):
 
 
 class Interference(Model):
-    """For CO, Part 1065 sets the response against `expected`, and the older parts against the `range`."""
+    """Part 1065 sets the response against `expected`, and the older parts against the `range`.
+
+    `co2` and `water` are what the test gas held.
+    """
 
     response: Concentration
     expected: Positive | None = None
     range: Positive | None = None
+    co2: Positive | None = None
+    water: Water | None = None
 
 
 class OxygenInterference(Model):
@@ -207,6 +218,10 @@ class Response(Model):
     fall: Times = Field(min_length=1)
     rise_delay: Times = ()
     fall_delay: Times = ()
+    step: PositiveReading | None = None
+    range: PositiveReading | None = None
+    compensated: bool = False
+    water: Water | None = None
 
 
 class ResponseFactor(Model):
@@ -239,6 +254,11 @@ class AnalyzerCheck(Calibration):
     curve: CurveCheck | None = None
     response: Response | None = None
     response_factor: ResponseFactor | None = None
+    nduv: Nduv | None = None
+    oxygen_blends: OxygenBlends | None = None
+    dryer: Dryer | None = None
+    penetration: Penetration | None = None
+    cutter: CutterReadings | None = None
     declared: Declared | None = None
 
     @property
@@ -254,8 +274,10 @@ class AnalyzerCheck(Calibration):
         if len(given) != 1 or not given <= set(allowed):
             choices = " or ".join(f"[{name}]" for name in allowed)
             raise ValueError(f'check = "{self.check}" takes one table of evidence, {choices}; give that one alone')
-        if self.interference and self.measures not in ("co", "co2"):
-            raise ValueError('[interference] needs measures = "co" or "co2"; any other gas has a [declared] result')
+        if self.interference and self.measures not in INTERFERED:
+            raise ValueError(f"[interference] needs measures as one of {', '.join(INTERFERED)}; NOx has [nduv]")
+        if self.nduv and self.measures not in (None, "nox"):
+            raise ValueError('[nduv] is for measures = "nox"; any other gas has [interference]')
         if self.curve and self.measures not in GASES:
             raise ValueError('[curve] needs the gas that it is for; add it, such as measures = "co"')
         return self

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from compliance.channels import GAS_LABELS
 from compliance.equations import instruments, results, verifications
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.departures import departure
-from compliance.procedures.part1065 import PROFILE_WORD
+from compliance.procedures.part1065 import PROFILE_WORD, sample_checks
 from compliance.procedures.verifications import (
     ByTable,
     Outcome,
@@ -15,11 +16,13 @@ from compliance.procedures.verifications import (
     leak,
     overflow_error,
     quench_by_water_and_co2,
+    response_factor,
     stated_in,
     verification_of,
 )
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.part1065_checks import Nduv, OxygenBlends
 from compliance.steps import Need, Value, declared, step
 
 
@@ -46,14 +49,35 @@ def _span_dilution(inputs: Inputs[AnalyzerCheck], table: tables.SpanDilution) ->
 
 def _interference(inputs: Inputs[AnalyzerCheck], table: tables.Interference) -> Iterator[Outcome]:
     stated = stated_in(inputs.record)
-    if inputs.record.measures == "co2":
-        yield Outcome("interference", stated["response"], "analyzer.interference.co2")
+    if (gas := inputs.record.measures) in ("co2", "n2o"):
+        yield Outcome("interference", stated["response"], f"analyzer.interference.{gas}")
         return
     expected = stated.get("expected") or Value.absent(
         "expected", "ppm", Need.key("interference", "expected", '"… ppm"')
     )
-    share = step("interference, of the CO at the standard", instruments.share, part=stated["response"], whole=expected)
-    yield Outcome("interference", share, "analyzer.interference.co")
+    name = f"interference, of the {GAS_LABELS[str(gas)]} at the standard"
+    share = step(name, instruments.share, part=stated["response"], whole=expected)
+    yield Outcome("interference", share, f"analyzer.interference.{'co' if gas == 'co' else 'hc'}")
+
+
+def _nduv(inputs: Inputs[AnalyzerCheck], table: Nduv) -> Iterator[Outcome]:
+    stated = stated_in(inputs.record)
+    expected = stated.pop("expected")
+    response = step("interference", verifications.nduv_interference, **stated)
+    share = step("interference, of the NOx at the standard", instruments.share, part=response, whole=expected)
+    yield from (Outcome("interference", share, "analyzer.interference.nox"), Outcome("response", response))
+
+
+def _oxygen(inputs: Inputs[AnalyzerCheck], table: OxygenBlends) -> Iterator[Outcome]:
+    gases, readings, zeros = (
+        [typed.named(key, "oxygen_blends", key) for typed in getattr(table, key)]
+        for key in ("gases", "readings", "zeros")
+    )
+    errors = [departure("oxygen interference", read, gas) for read, gas in zip(readings, gases, strict=True)]
+    yield Outcome("interference", max(errors, key=lambda error: abs(error.number)), "analyzer.oxygen")
+    farthest, span = max(zeros, key=lambda zero: abs(zero.number)), stated_in(inputs.record)["span_gas"]
+    share = step("farthest zero, of the span gas", instruments.share, part=farthest, whole=span)
+    yield Outcome("zero", share, "analyzer.oxygen.zero")
 
 
 def _quench(inputs: Inputs[AnalyzerCheck], table: tables.Quench) -> Iterator[Outcome]:
@@ -63,7 +87,11 @@ def _quench(inputs: Inputs[AnalyzerCheck], table: tables.Quench) -> Iterator[Out
 
 
 def _response(inputs: Inputs[AnalyzerCheck], table: tables.Response) -> Iterator[Outcome]:
-    times = {key: [one.named(key, "response", key) for one in typed] for key, typed in table if key != "rate" and typed}
+    times = {
+        key: [one.named(key, "response", key) for one in typed]
+        for key, typed in table
+        if isinstance(typed, tuple) and typed
+    }
     means = {
         key: step(f"mean {key.replace('_', ' ')} time", instruments.mean, values=values)
         for key, values in times.items()
@@ -72,6 +100,11 @@ def _response(inputs: Inputs[AnalyzerCheck], table: tables.Response) -> Iterator
     fewest = min(times["rise"], times["fall"], key=len)
     yield Outcome("cycles", step("number of cycles", instruments.count, values=fewest), "analyzer.response.cycles")
     yield recording(stated_in(inputs.record)["rate"], means["rise"], means["fall"])
+    if table.step:
+        stated = stated_in(inputs.record)
+        scale = stated.get("range") or Value.absent("range", "ppm", Need.key("response", "range", '"… ppm"'))
+        size = step("step, of the range", instruments.share, part=stated["step"], whole=scale)
+        yield Outcome("step", size, "analyzer.response.step")
     if "rise_delay" in means and "fall_delay" in means:
         yield Outcome(
             "delay", step("t50", verifications.midpoint, first=means["rise_delay"], second=means["fall_delay"])
@@ -82,7 +115,7 @@ FAST_ENOUGH = 5
 
 
 def recording(rate: Value, rise: Value, fall: Value) -> Outcome:
-    """Whether an analyzer is recorded often enough for its response (1065.308(c)(2))."""
+    """Whether an analyzer is recorded often enough for its response (1065.308(c))."""
     if rate.number >= FAST_ENOUGH * (1 - 1e-9):
         return Outcome("recording", rate, "analyzer.response.rate")
     samples = step("number of samples in a step", verifications.samples_in_a_step, rate=rate, rise=rise, fall=fall)
@@ -90,8 +123,7 @@ def recording(rate: Value, rise: Value, fall: Value) -> Outcome:
 
 
 def _response_factor(inputs: Inputs[AnalyzerCheck], table: tables.ResponseFactor) -> Iterator[Outcome]:
-    stated = stated_in(inputs.record)
-    factor = step("response factor", instruments.ratio, part=stated["reading"], whole=stated["bottle"])
+    factor = response_factor(inputs.record)
     yield Outcome("response_factor", factor)
     previous = Value.absent("previous", "", Need.key("response_factor", "previous", "… # or first = true"))
     if table.previous:
@@ -111,6 +143,11 @@ _BY_TABLE: ByTable = {
     "quench": _quench,
     "response": _response,
     "response_factor": _response_factor,
+    "nduv": _nduv,
+    "oxygen_blends": _oxygen,
+    "dryer": sample_checks.dryer,
+    "penetration": sample_checks.penetration,
+    "cutter": sample_checks.cutter,
 }
 
 

@@ -8,8 +8,10 @@ from compliance.units import (
     CONCENTRATION,
     FREQUENCY,
     HYDROCARBONS,
+    MOLE_FRACTION,
     NUMBER,
     PERCENT,
+    TEMPERATURE_DIFFERENCE,
     TIME,
 )
 
@@ -27,8 +29,14 @@ RULED = [
     at_least("cvs.pdp.points", "Pump points at each speed", 6, NUMBER, "1065.340(f)"),
     within("cvs.propane", "Recovered tracer against released", 2, PERCENT, "1065.341(e)(5)"),
     within("cvs.propane.pm", "The same, for a partial-flow system for PM alone", 5, PERCENT, "1065.341(g)(4)"),
-    at_most("cvs.propane.resolution", "Resolution of the weights, of the tracer used", 0.5, PERCENT, "1065.341(b)(1)"),
-    at_most("cvs.propane.contamination", "HC contamination before a propane check", 2, HYDROCARBONS, "1065.341(c)(7)"),
+    at_most(
+        "cvs.propane.resolution",
+        "Resolution of the weights, of the tracer used",
+        0.5,
+        PERCENT,
+        "1065.341(b)(1), (e)(4)",
+    ),
+    at_most("cvs.propane.contamination", "HC contamination before a propane check", 2, HYDROCARBONS, "1065.341(c)(6)"),
     at_least("analyzer.converter", "NO2 converter efficiency", 95, PERCENT, "1065.378(c)"),
     at_most("analyzer.converter.closing", "Its closing NOx, above the opening NO", 5, PERCENT, "1065.378(d)(3)"),
     at_most("analyzer.leak", "Leak, of the normal flow", 0.5, PERCENT, "1065.345(c), (e)", strict=True),
@@ -44,10 +52,43 @@ RULED = [
     within("analyzer.interference.co2", "Water's interference with CO2", 400, CONCENTRATION, "1065.350(c)"),
     within("analyzer.interference.co", "Interference with CO, of that at the standard", 2, PERCENT, "1065.355(c)"),
     within("analyzer.quench", "Quench of a CLD by water and CO2", 2, PERCENT, "1065.370(c)"),
-    at_most("analyzer.response", "Mean rise time, and mean fall time", 10, TIME, "1065.308(c)(1)"),
-    at_least("analyzer.response.samples", "Samples in a rise or a fall", 5, NUMBER, "1065.308(c)(2)"),
+    at_most("analyzer.response", "Mean rise time, and mean fall time", 10, TIME, "1065.308(c)"),
+    at_least("analyzer.response.samples", "Samples in a rise or a fall", 5, NUMBER, "1065.308(c)(1)"),
     at_least("analyzer.response.rate", "Or else the recording rate", 5, FREQUENCY, "1065.308(c)(2)"),
-    at_least("analyzer.response.cycles", "Zero-span cycles of a response check", 7, NUMBER, "1065.308(d)"),
+    at_least("analyzer.response.cycles", "Zero-span cycles of a response check", 7, NUMBER, "1065.308(d)(3)(viii)"),
+    at_least("analyzer.response.step", "Their step, of the analyzer's range", 20, PERCENT, "1065.308(d)(2)"),
+    within(
+        "analyzer.interference.nox", "Interference with an NDUV, of the NOx at the standard", 2, PERCENT, "1065.372(c)"
+    ),
+    within("analyzer.interference.n2o", "Interference with N2O", 1, CONCENTRATION, "1065.375(c)"),
+    within(
+        "analyzer.interference.hc",
+        "Interference with a hydrocarbon, of that at the standard",
+        2,
+        PERCENT,
+        "1065.366(c)",
+    ),
+    within("analyzer.oxygen", "Oxygen's interference with a FID", 2, PERCENT, "1065.362(d)(13), (14)"),
+    within("analyzer.oxygen.zero", "The zeros of that check, of the span gas", 0.5, PERCENT, "1065.362(d)(6) to (12)"),
+    at_most(
+        "analyzer.dryer",
+        "A dryer's dew point, above that specified",
+        2,
+        TEMPERATURE_DIFFERENCE,
+        "1065.342(d)(7)",
+        strict=True,
+    ),
+    at_most("analyzer.dryer.water", "Or else its water", 0.002, MOLE_FRACTION, "1065.342(d)(7)", strict=True),
+    at_least("analyzer.penetration", "NO2 through a chiller", 95, PERCENT, "1065.376(d)(3)"),
+    at_most(
+        "analyzer.cutter.advised",
+        "Ethane through a cutter, as recommended",
+        0.02,
+        NUMBER,
+        "1065.365(c)",
+        strict=True,
+        outside=Status.WARN,
+    ),
     within("analyzer.response_factor", "A FID's response factor, against the one before", 5, PERCENT, "1065.360(e)"),
 ]
 
@@ -62,4 +103,13 @@ DEFAULTS = [
     ),
     unruled(Limit("cvs.discharge", "A venturi's likely discharge coefficient", NUMBER, 0.8, 1.05)),
     unruled(at_least("analyzer.converter.ozonated", "NO that a converter check turns into NO2", 10, PERCENT)),
+    unruled(
+        at_least(
+            "analyzer.dryer.inlet", "A dryer check's inlet dew point, above its outlet's", 5, TEMPERATURE_DIFFERENCE
+        )
+    ),
+    unruled(at_most("analyzer.penetration.water", "Water that a chiller leaves", 0.03, MOLE_FRACTION)),
+    unruled(Limit("analyzer.penetration.likely", "A chiller check's NOx, of what was fed", PERCENT, 85, 105)),
+    unruled(Limit("analyzer.cutter.methane", "Methane that a cutter is likely to pass", NUMBER, 0.5, 1.05)),
+    unruled(Limit("analyzer.cutter.ethane", "Ethane that a cutter is likely to pass", NUMBER, -0.005, 0.25)),
 ]

@@ -12,8 +12,8 @@ from compliance.judging import judge_samples, judge_value
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.cvs_calibration import PumpCalculation, VenturiCalculation, line_limit
 from compliance.procedures.propane import recovery_limit
-from compliance.records.calibrations import FlowCalibration, Orifice, PropaneCheck
-from compliance.steps import Need, needs_of, step
+from compliance.records.calibrations import FlowCalibration, Orifice, PropaneCheck, Tracer
+from compliance.steps import Need, Value, declared, needs_of, step
 from compliance.wording import amount, counted, listed
 
 PropaneCase = Case[PropaneCheck, Calculation]
@@ -116,6 +116,31 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
                 given.cylinder_after.named("cylinder_after", "tracer", "cylinder_after"),
             )
             yield replace(finding, basis=weights, add='[tracer]\nbalance_resolution = "… g"' if finding.action else "")
+
+
+@check("cvs.propane.resolution", PROPANE, unless=PART_1065)
+def resolution(case: PropaneCase) -> Iterator[Finding]:
+    """So much tracer was released that the weights' last digit is small beside the tolerance."""
+    if last_digit := resolution_of(case.record.tracer):
+        tolerance = case.calculation.results["released"].number * recovery_limit(case).high / 100
+        what, action = (
+            "the resolution of the weights, of the tolerance,",
+            "Release more tracer, or weigh it more finely.",
+        )
+        limit, share = case.limits["reference.tolerance"], 100 * last_digit.number / tolerance
+        yield limit.judge(
+            "cvs.propane.resolution", case.record.instrument, what, share, action, case.source_of(last_digit)
+        )
+
+
+def resolution_of(tracer: Tracer) -> Value | None:
+    """None unless the cylinder was weighed."""
+    if not (tracer.cylinder_before and tracer.cylinder_after):
+        return None
+    if tracer.balance_resolution:
+        return tracer.balance_resolution.named("balance_resolution", "tracer", "balance_resolution")
+    typed = min(tracer.cylinder_before.last_digit, tracer.cylinder_after.last_digit)
+    return declared("last digit of the weights", typed, "g", ("tracer", "cylinder_before"))
 
 
 def choked(case: PropaneCase, orifice: Orifice) -> Finding:

@@ -7,7 +7,7 @@ import numpy as np
 
 from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
 from checks.contamination import on_its_side
-from checks.cvs import PropaneCase, choked
+from checks.cvs import PropaneCase, choked, resolution_of
 from checks.instruments import as_samples, lines_of
 from compliance.checking import Case, check
 from compliance.equations import instruments
@@ -16,7 +16,7 @@ from compliance.judging import judge_samples, judge_value
 from compliance.procedures.calculation import Calculation, IntervalResult
 from compliance.procedures.part1065.flow_meters import CriticalCalculation, SubsonicCalculation
 from compliance.records.calibrations import FlowCalibration
-from compliance.steps import Need, declared, needs_of, step
+from compliance.steps import Need, needs_of, step
 from compliance.wording import listed
 
 FlowCase = Case[FlowCalibration, Calculation]
@@ -77,19 +77,28 @@ def inlet_temperature(case: FlowCase) -> Iterator[Finding]:
     yield judge_samples(limit, limit.key, case.record.instrument, what, shares, action)
 
 
+@check("cvs.conduct", VENTURI, PUMP, SUBSONIC, when=PART_1065)
+def conduct(case: FlowCase) -> Iterator[Finding]:
+    """Where the record gives them, the leak behind the reference meter was small, and each point a mean of 30 s."""
+    subject = case.record.instrument
+    if case.record.leak:
+        leak = step("leak", instruments.magnitude, value=case.record.leak.named("leak", "leak"))
+        action = "Seal the leak, and calibrate again."
+        yield judge_value(case.limits["cvs.leak"], "cvs.leak", subject, "the leak, of the lowest flow,", leak, action)
+    if times := [samples for point in case.calculation.intervals if (samples := point.interval.samples("sample_time"))]:
+        what, action = "the time that a point was averaged", "Take each point again, for 30 s or more."
+        yield judge_samples(case.limits["cvs.sample_time"], "cvs.sample_time", subject, what, times, action)
+
+
 @check("cvs.propane.reference", PROPANE, when=PART_1065)
 def tracer(case: PropaneCase) -> Iterator[Finding]:
     """The tracer was weighed finely enough or metered by a choked orifice, and the HC system was clean."""
     given, subject = case.record.tracer, case.record.instrument
     if given.orifice:
         yield choked(case, given.orifice)
-    elif given.cylinder_before and given.cylinder_after:
+    elif resolution := resolution_of(given):
         limit, action = case.limits["cvs.propane.resolution"], "Release more tracer, or weigh it on a finer balance."
-        typed = min(given.cylinder_before.last_digit, given.cylinder_after.last_digit)
-        resolution = declared("last digit of the weights", typed, "g", ("tracer", "cylinder_before"))
-        if given.balance_resolution:
-            resolution = given.balance_resolution.named("balance_resolution", "tracer", "balance_resolution")
-        else:
+        if not given.balance_resolution:
             limit, action = replace(limit, outside=Status.MISSING), "Give the weights with all their digits."
         share = step("resolution", instruments.share, part=resolution, whole=case.calculation.results["released"])
         yield judge_value(limit, "cvs.propane.weighing", subject, "the resolution, of the tracer used,", share, action)
@@ -100,6 +109,4 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
         limit = on_its_side(limit, stated)
         yield judge_value(limit, finding_id, subject, "the reading on zero air", stated, action, case.source_of(stated))
     elif given.gas == "propane":
-        # It cancels from the recovered mass, so its absence leaves the check's outcome as it is.
-        unstated = lacking(finding_id, subject, [Need.key("tracer", "contamination", '"… ppmC"')], limit.authority)
-        yield replace(unstated, status=Status.WARN)
+        yield lacking(finding_id, subject, [Need.key("tracer", "contamination", '"… ppmC"')], limit.authority)

@@ -4,21 +4,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import ANALYZER, INSTRUMENT, PROPANE, PUMP, SUBSONIC, VENTURI
-from checks.instruments import limit_ending
 from compliance.checking import Case, check
-from compliance.findings import Finding, Status, lacking
+from compliance.findings import Finding, Status
 from compliance.judging import failed, passed
 from compliance.procedures.calculation import Calculation
 from compliance.records.calibrations import Calibration, InstrumentCalibration
-from compliance.records.fields import split_quantity
-from compliance.steps import Need
-from compliance.units import PERCENT
 from compliance.wording import listed
 
 
 @check("calibration.reference", INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE, ANALYZER)
 def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
-    """The reference standard is named, had not expired, and is as accurate as the rule asks."""
+    """The reference standard is named, and had not expired."""
     record, standard, finding_id = case.record, case.record.reference, "calibration.reference"
     if isinstance(record, InstrumentCalibration) and not record.data and standard is None:
         yield replace(
@@ -39,22 +35,3 @@ def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
         else:
             message = f"The reference standard is valid until {standard.expires.day}."
             yield replace(passed(f"{finding_id}.expiry", "reference", message, source=source), declared=True)
-    if standard and standard.uncertainty and (limit := case.limits.get(f"reference.{limit_ending(record)}")):
-        number, unit = split_quantity(standard.uncertainty)
-        what, action = "the reference's stated uncertainty", "Repeat against a better reference."
-        if PERCENT.accepts(unit.removesuffix("of reading").removesuffix("of point")):
-            yield replace(
-                limit.judge(
-                    f"{finding_id}.uncertainty",
-                    "reference",
-                    what,
-                    float(number),
-                    action,
-                    case.in_record("reference", "uncertainty"),
-                ),
-                declared=True,
-            )
-        else:
-            problem = f'The rule limits the uncertainty in percent of reading; the record has "{standard.uncertainty}".'
-            need = Need("uncertainty", problem, "Restate it.", '[reference]\nuncertainty = "… %"')
-            yield lacking(f"{finding_id}.uncertainty", "reference", [need], limit.authority)

@@ -9,6 +9,7 @@ from compliance.blanks.parts import PARTS
 from compliance.channels import CHANNELS, GASES, LABEL_CHANNELS
 from compliance.errors import InputError, suggest
 from compliance.procedures import PROCEDURES, editions_of
+from compliance.procedures.cvs_flow import CALIBRATION_KINDS
 from compliance.procedures.model import NO_CYCLE, Cycle, Procedure
 from compliance.procedures.part1065 import PROFILE_WORD
 from compliance.records.kinds import KINDS
@@ -26,7 +27,7 @@ _USUAL_CHECK = "converter"
 
 @dataclass(frozen=True)
 class Wishes:
-    """As typed. Each but `kind` is an option, and the record's key of the same name."""
+    """As typed. Each but `kind` is an option and, but for `cvs`, the record's key of the same name."""
 
     kind: str | None = None
     procedure: str | None = None
@@ -34,6 +35,7 @@ class Wishes:
     sampling: str | None = None
     check: str | None = None
     measures: str | None = None
+    cvs: str | None = None
 
     def stated(self) -> dict[str, str]:
         return {one.name: typed for one in fields(self) if (typed := getattr(self, one.name)) is not None}
@@ -49,6 +51,7 @@ class Choice:
     sampling: str = ""
     check: str = ""
     measures: str = ""
+    cvs: str = ""
 
     @property
     def cycle(self) -> Cycle | None:
@@ -88,10 +91,14 @@ def known_kind(typed: str | None, otherwise: str) -> str:
 def choose(wishes: Wishes) -> Choice:
     kind = known_kind(wishes.kind, "--like RECORD")
     keys = MODELS[kind].model_fields
-    for option in (option for option in wishes.stated() if option not in (*keys, "procedure")):
+    for option in (option for option in wishes.stated() if option not in (*keys, "procedure", "cvs")):
         kinds = [name for name, model in MODELS.items() if option in model.model_fields]
         raise InputError(f"--{option} is for {listed(kinds)}, not for {kind}. Leave it out.")
     procedure = _procedure(kind, wishes.procedure)
+    if wishes.cvs and kind != PROPANE:
+        raise InputError(f"--cvs is for {PROPANE}, not for {kind}. Leave it out.")
+    if kind == PROPANE:
+        return Choice(kind, procedure, cvs=_own(procedure, "cvs", wishes.cvs, "cfv", _samplers))
     if kind == TEST:
         usual = PARTS[procedure.name]
         cycle = _own(procedure, "cycle", wishes.cycle, usual.cycle, lambda one: (*one.cycles, NO_CYCLE))
@@ -138,6 +145,10 @@ def _channel(kind: str, typed: str | None) -> str:
         noun = "gas" if kind == ANALYZER else "channel"
         raise InputError(f'--measures: "{typed}" is not a known {noun}. {suggest(typed, known)}')
     return typed.lower()
+
+
+def _samplers(procedure: Procedure) -> Collection[str]:
+    return [sampler for sampler, kind in CALIBRATION_KINDS.items() if kind in procedure.calculators]
 
 
 def _checks(procedure: Procedure) -> Collection[str]:

@@ -16,7 +16,13 @@ GLOSSARY: Glossary = {
 }
 UNLISTED = each_run("")
 
-_POINT_COLUMNS = {"reference": "The reference's value", "reading": "The instrument's reading", "idle": "Idle points"}
+_POINT_COLUMNS = {
+    "reference": "The reference's value",
+    "reading": "The instrument's reading",
+    "idle": "Idle points",
+    "as_found": "The reading before an adjustment",
+    "as_left": "The reading after it",
+}
 
 
 def key_of(model: type[BaseModel], name: str) -> Key:

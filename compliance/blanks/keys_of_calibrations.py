@@ -36,6 +36,8 @@ KEYS: Glossary = {
         "engine_maximum": set_up("The most that the engine reaches, where a limit is a share of that", OF_CHANNEL),
         "certificate": set_up("An outside lab's certificate, in place of [data] and [reference]"),
         "system": set_up("The kind of instrument, where the channel does not imply its limits"),
+        "arm": set_up("The lever arm's length, if the references are the masses that hung from it", "m"),
+        "gravity": set_up("The local acceleration of gravity, for those masses", "m/s2"),
     },
     calibrations.Certificate: {
         "file": each_run("The certificate's file, relative to this record"),
@@ -44,12 +46,14 @@ KEYS: Glossary = {
         "issuer": set_up("The lab that issued it"),
         "number": each_run("Its number"),
         "covers": each_run("The lowest and the highest value that were tested", OF_CHANNEL),
+        "as_found": each_run("What it certifies of the instrument before any adjustment"),
     },
     calibrations.FlowCalibration: {
         "laminar_element": set_up(
             "The maker's curve of a laminar element, for lfe_pressure_drop, lfe_pressure and lfe_temperature in place "
             "of reference_flow"
         ),
+        "leak": each_run("The leak between the reference meter and the CVS's, of the lowest flow", "%"),
     },
     calibrations.LaminarElement: {
         "linear": set_up("The coefficient of the pressure drop"),

@@ -75,6 +75,9 @@ def _instrument(outline: Outline) -> None:
             other.basis == "engine_maximum" for rule in choice.procedure.accuracy for other in rule.otherwise
         )
         outline.hide("", "system", *["engine_maximum"] * (not by_engine))
+    if choice.measures not in ("", "torque"):
+        outline.hide("", "arm", "gravity")
+    outline.remarks["data.file"] = "A column as_found may hold the readings before an adjustment"
     outline.hide("method", "venturi")
     outline.offered["constants"] = ("intake_temperature", "barometer")
 
@@ -88,6 +91,8 @@ def _flow_meter(outline: Outline, *channels: str) -> None:
     outline.remarks["data"] = "It has a row for each point, with either cvs_pressure or cvs_depression"
     outline.ask("constants", "barometer")
     outline.offered["constants"] = ("barometer", *["intake_dewpoint"] * choice.is_molar)
+    if not choice.is_molar:
+        outline.hide("", "leak")
     if choice.procedure.states_reference_temperature:
         outline.ask("method", "standard_temperature")
 
@@ -115,10 +120,17 @@ def _propane(outline: Outline) -> None:
     outline.ask("tracer", "cylinder_before", "cylinder_after", "contamination" if choice.is_molar else "purity")
     outline.hide("tracer", *["contamination"] * (not choice.is_molar))
     outline.ask("constants", "sample_time", "hc", "hc_background", "cvs_pressure", "cvs_temperature")
-    outline.ask("constants", *["cvs_pressure_drop", "barometer", "intake_dewpoint"] * choice.is_molar)
+    if choice.cvs == "pdp":
+        outline.ask("constants", "barometer", "pump_speed", "cvs_outlet_head")
+        outline.hide("method", "venturi")
+    elif choice.is_molar:
+        outline.ask("constants", "cvs_pressure_drop")
+    if choice.is_molar:
+        outline.ask("constants", "barometer", "intake_dewpoint")
     outline.offered["constants"] = ("cvs_volume", "cvs_flow", "barometer", "pump_speed", "cvs_outlet_head")
     outline.remarks |= {
         "constants": "The CVS's volume comes from its readings and its calibration, or else is given",
+        **dict.fromkeys(["constants.pump_speed", "constants.cvs_outlet_head"], "A pump needs it, and the barometer"),
         "data": "A log may take the place of the constants",
     }
 

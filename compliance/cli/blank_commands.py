@@ -29,6 +29,7 @@ def new(
     measures: Annotated[
         str | None, typer.Option(metavar="CHANNEL", help="What the instrument measures, such as torque or co.")
     ] = None,
+    cvs: Annotated[str | None, typer.Option(metavar="TYPE", help="A propane check's CVS: cfv, pdp or ssv.")] = None,
     like: Annotated[
         Path | None, typer.Option(metavar="RECORD", help="Keep this record's set-up, and clear its readings.")
     ] = None,
@@ -55,7 +56,7 @@ def new(
     from compliance.lab.entries import INSTRUMENT_KINDS
 
     with input_errors():
-        blank = make_blank(Wishes(kind, procedure, cycle, sampling, check, measures), like)
+        blank = make_blank(Wishes(kind, procedure, cycle, sampling, check, measures, cvs), like)
         if output is None and not xlsx:
             _print_file(blank.text())
             return

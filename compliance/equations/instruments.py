@@ -1,12 +1,16 @@
 """Statistics and errors of instruments."""
 
+from typing import Annotated
+
 import numpy as np
 
 from compliance.equations.equation import (
     ZERO_CELSIUS,
     Celsius,
     Confidence,
+    Grams,
     Kelvin,
+    NewtonMetres,
     Numbers,
     Percent,
     Ppm,
@@ -55,6 +59,11 @@ def calibration_curve(signal: Numbers, coefficients: Series) -> Numbers:
 def converter_efficiency(a: Ppm, b: Ppm, c: Ppm, d: Ppm) -> Percent:
     """NOx mode with ozone on (a) and off (b); NO mode with oxygen only (c) and with ozone on (d)."""
     return 100 * (1 + (a - b) / (c - d))
+
+
+@equation("", "T = m/1000·g·L", symbols="m g L")
+def torque_of_weights(mass: Grams, gravity: Annotated[Numbers, "m/s²"], arm: Annotated[Numbers, "m"]) -> NewtonMetres:
+    return mass / 1000 * gravity * arm
 
 
 @equation("", "change = last − first")

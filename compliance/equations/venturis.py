@@ -82,8 +82,8 @@ def flow(discharge: Ratio, ideal: MolesPerSecond) -> MolesPerSecond:
     "1065.642(c)(2)",
     "n = n_Kv·√(M_cal/M_mix)",
     Confidence.RECALLED,
-    "The Kv method of 1065.642(c)(2) is recalled, and the rule's own example does not follow from its inputs. The "
-    "form used is algebraically that of the Cd method.",
+    "Of the Kv method of 1065.642(c)(2) only the symbols were read, and the rule's own example does not follow from "
+    "its inputs. The form used is algebraically that of the Cd method.",
     symbols="n_Kv M_cal M_mix",
 )
 def for_molar_mass(flow: MolesPerSecond, calibrated: GramsPerMole, molar_mass: GramsPerMole) -> MolesPerSecond:

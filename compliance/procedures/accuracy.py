@@ -1,8 +1,10 @@
 """An instrument's errors against its reference, on each basis that the procedure limits."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Self, TypeVar
 
 from compliance import units
 from compliance.channels import Channel
@@ -13,13 +15,19 @@ from compliance.limits import ROUNDING_NOISE
 from compliance.procedures.air import specific_humidity
 from compliance.procedures.calculation import Calculation, Inputs, IntervalResult
 from compliance.procedures.model import AccuracyRule
+from compliance.procedures.points import read_points
 from compliance.records.calibrations import InstrumentCalibration
 from compliance.steps import Need, Value, default, step
 from compliance.tables.intervals import Interval, Measurements
-from compliance.tables.loading import load_points
 
 # Table 2 gives analyzers a limit in ppm below this concentration.
 LOW_CONCENTRATION = 100
+STANDARD_GRAVITY = 9.80665
+AS_FOUND, AS_LEFT = "as_found", "as_left"
+
+# Each point's `reading` and `reference`.
+Pairs = Mapping[Interval, dict[str, Value]]
+C = TypeVar("C", bound="InstrumentCalculation")
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,7 @@ CURES = {
 @dataclass(frozen=True, eq=False, kw_only=True)
 class InstrumentCalculation(Calculation):
     comparisons: tuple[Comparison, ...]
+    as_found: Self | None = None
 
     def span(self, idle: bool) -> tuple[float, float]:
         """The references tested. Idle points, whose limits are looser, do not vouch for a loaded mode."""
@@ -70,26 +79,81 @@ def points_of(inputs: Inputs[InstrumentCalibration]) -> Measurements:
         raise InputError(
             f'{inputs.bundle.record}: the certificate "{record.certificate.file}" is empty. Save it again.'
         )
-    measured = replace(record.channel, alternatives=())
-    vocabulary = {name: replace(measured, name=name) for name in ("reference", "reading")}
+    # A column of these names that cannot be read is named among the unused.
+    with suppress(InputError):
+        return _read(inputs, ("reading", AS_FOUND, AS_LEFT))
+    mapped = [name for name in (AS_FOUND, AS_LEFT) if name in record.columns]
+    return _read(inputs, ("reading", *mapped))
+
+
+def _read(inputs: Inputs[InstrumentCalibration], readings: tuple[str, ...]) -> Measurements:
+    record = inputs.record
+    vocabulary = {name: replace(record.channel, name=name, alternatives=()) for name in ("reference", *readings)}
+    if record.arm:
+        vocabulary["reference"] = Channel("reference", "mass on the arm", units.MASS, example="kg")
     try:
-        measurements = load_points(inputs.exports, vocabulary | {"idle": Channel("idle", "idle", units.NUMBER)})
+        measurements = read_points(inputs.exports, vocabulary | {"idle": Channel("idle", "idle", units.NUMBER)})
     except InputError as error:
-        if record.full_scale or not record.channel.alternatives or "is not a unit of" not in str(error):
-            raise
-        hint = f"Or give the record a full_scale in the table's unit, which says how {record.measures} is measured."
-        raise InputError(*error.sentences, hint) from None
+        raise InputError(*error.sentences, *_hints(record, str(error))) from None
     for table in measurements.tables:
-        for name in vocabulary.keys() - table.columns.keys():
+        for name in {"reference", _as_left(measurements)} - table.columns.keys():
             raise InputError(
-                f'{table.file} has no {name} column. Add "{name} [{measured.example}]", or map it in [columns].'
+                f'{table.file} has no {name} column. Add "{name} [{vocabulary[name].example}]", or map it in [columns].'
             )
     return measurements
 
 
+def _hints(record: InstrumentCalibration, problem: str) -> Iterator[str]:
+    if "is not a unit of" not in problem:
+        return
+    if record.measures == "torque" and not record.arm:
+        yield 'If the references are masses on an arm, give its length, such as arm = "0.5 m".'
+    if record.channel.alternatives and not record.full_scale:
+        yield f"Or give the record a full_scale in the table's unit, which says how {record.measures} is measured."
+
+
+def _as_left(measurements: Measurements) -> str:
+    return AS_LEFT if measurements.has(AS_LEFT) and not measurements.has("reading") else "reading"
+
+
+def _reference(record: InstrumentCalibration, point: Interval) -> Value:
+    if not record.arm:
+        return point.value("reference")
+    gravity = (
+        record.gravity.named("gravity", "gravity") if record.gravity else default("gravity", STANDARD_GRAVITY, "m/s²")
+    )
+    given = {"mass": replace(point.value("reference"), name="mass"), "arm": record.arm.named("arm", "arm")}
+    return step("reference", instruments.torque_of_weights, gravity=gravity, **given)
+
+
+def as_left_and_found(
+    inputs: Inputs[InstrumentCalibration], compare: Callable[[Inputs[InstrumentCalibration], Measurements, Pairs], C]
+) -> C:
+    """A comparison of the readings with their references, and with it the same of any readings as found."""
+    measurements = points_of(inputs)
+
+    def pairs(column: str) -> Pairs:
+        return {
+            point: {"reading": point.value(column), "reference": _reference(inputs.record, point)}
+            for point in measurements.intervals.values()
+        }
+
+    found = (
+        {point: pair for point, pair in pairs(AS_FOUND).items() if pair["reading"].known}
+        if measurements.has(AS_FOUND)
+        else {}
+    )
+    as_left = compare(inputs, measurements, pairs(_as_left(measurements)))
+    return replace(as_left, as_found=compare(inputs, measurements, found)) if found else as_left
+
+
 def calculate(inputs: Inputs[InstrumentCalibration]) -> InstrumentCalculation:
-    measurements, rules = points_of(inputs), inputs.procedure.accuracy_rules(inputs.record.channel.name)
-    errors = {point: _errors(inputs, point, rules) for point in measurements.intervals.values()}
+    return as_left_and_found(inputs, _compare)
+
+
+def _compare(inputs: Inputs[InstrumentCalibration], measurements: Measurements, pairs: Pairs) -> InstrumentCalculation:
+    rules = inputs.procedure.accuracy_rules(inputs.record.channel.name)
+    errors = {point: _errors(inputs, point, pair, rules) for point, pair in pairs.items()}
     judged = [one for rule in rules for one in _shared_out(inputs, rule, errors)]
     points = {point: IntervalResult(point, results, {}) for point, results in errors.items()}
     comparisons = []
@@ -100,6 +164,14 @@ def calculate(inputs: Inputs[InstrumentCalibration]) -> InstrumentCalculation:
     return InstrumentCalculation(
         measurements=measurements, results={}, intervals=tuple(points.values()), comparisons=tuple(comparisons)
     )
+
+
+def allowed_error(inputs: Inputs[InstrumentCalibration], point: IntervalResult, rule: AccuracyRule) -> float:
+    """A rule's limit at one point, in the instrument's own unit."""
+    reference = point["reference"]
+    nudge = abs(reference.number) / 1000
+    nudged = {"reading": replace(reference, number=reference.number + nudge), "reference": reference}
+    return inputs.limits[rule.limit].high * nudge / _error(inputs, point.interval, nudged, rule).number
 
 
 def _applies(rule: AccuracyRule, point: Interval, reference: Value) -> bool:
@@ -128,24 +200,25 @@ def _shared_out(
         and not inputs.limits[rule.limit].holds(100 * errors[point]["error"].number / (sizes[point] or lowest))
     ]
     for point in outside:
-        errors[point][ERROR_NAMES[other.basis]] = _error(inputs, point, other)
+        errors[point][ERROR_NAMES[other.basis]] = _error(inputs, point, errors[point], other)
     yield rule, [point for point in chosen if point not in outside]
     yield other, outside
 
 
-def _errors(inputs: Inputs[InstrumentCalibration], point: Interval, rules: list[AccuracyRule]) -> dict[str, Value]:
-    pair = {"reading": point.value("reading"), "reference": point.value("reference")}
+def _errors(
+    inputs: Inputs[InstrumentCalibration], point: Interval, pair: dict[str, Value], rules: list[AccuracyRule]
+) -> dict[str, Value]:
     results = {**pair, "error": step("error", instruments.error, **pair)}
     for rule in sorted(rules, key=lambda rule: rule.basis == "full_scale"):
         undefined = rule.basis == "reading" and pair["reference"].number == 0
         unwanted = rule.points == "zero" and not _applies(rule, point, pair["reference"])
         if ERROR_NAMES[rule.basis] not in results and not undefined and not unwanted:
-            results[ERROR_NAMES[rule.basis]] = _error(inputs, point, rule)
+            results[ERROR_NAMES[rule.basis]] = _error(inputs, point, pair, rule)
     return results
 
 
-def _error(inputs: Inputs[InstrumentCalibration], point: Interval, rule: AccuracyRule) -> Value:
-    record, pair = inputs.record, {"reading": point.value("reading"), "reference": point.value("reference")}
+def _error(inputs: Inputs[InstrumentCalibration], point: Interval, read: dict[str, Value], rule: AccuracyRule) -> Value:
+    record, pair = inputs.record, {key: read[key] for key in ("reading", "reference")}
     name = ERROR_NAMES[rule.basis].replace("_", " ")
     if rule.basis in ("vapor_pressure", "humidity"):
         pair = {key: _as_vapor(record.channel.name, point, value) for key, value in pair.items()}

@@ -11,11 +11,11 @@ from compliance.procedures.calculation import Calculation, Inputs, IntervalResul
 from compliance.procedures.departures import departure
 from compliance.procedures.metering import at_temperature, restated, total_over_time
 from compliance.procedures.model import StandardState
+from compliance.procedures.points import read_points
 from compliance.records.calibrations import FlowCalibration, LaminarElement
 from compliance.records.lab import LAB_FILE
 from compliance.steps import Value, declared, default, needs_of, ruled, step
 from compliance.tables.intervals import Interval, Measurements
-from compliance.tables.loading import load_points
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,7 +44,7 @@ class PumpCalculation(Calculation):
 
 
 def line_limit(limits: Limits) -> Limit:
-    """The rule's limit on a pump's line or, where it has none, the product's advice."""
+    """The rule's limit on a pump's line or, where it has none, the product's own."""
     return limits.get("cvs.pdp") or limits["cvs.pdp.advised"]
 
 
@@ -140,7 +140,7 @@ def without_unchoked(
 
 
 def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
-    measurements = load_points(inputs.exports)
+    measurements = read_points(inputs.exports)
     points = []
     for point in measurements.intervals.values():
         readings = _readings(point, inputs)
@@ -170,7 +170,7 @@ def calculate_venturi(inputs: Inputs[FlowCalibration]) -> VenturiCalculation:
 
 
 def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:
-    return fitted_pump(inputs, load_points(inputs.exports), _readings)
+    return fitted_pump(inputs, read_points(inputs.exports), _readings)
 
 
 def fitted_pump(

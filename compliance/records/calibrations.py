@@ -25,6 +25,9 @@ from compliance.records.fields import (
 )
 
 OneTable = Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=1)]
+ACCELERATION = units.Dimension("acceleration", "m/s²", "m/s2", spellings={"m/s2": 1.0, "ft/s2": 0.3048})
+# From a mountain on the equator to the poles.
+GRAVITY_ON_EARTH = (9.77, 9.835)
 
 
 class ReferenceStandard(Model):
@@ -70,6 +73,7 @@ class Certificate(Model):
     issuer: Text | None = None
     number: Text | None = None
     covers: tuple[Text, Text] | None = None
+    as_found: Literal["pass", "fail"] | None = None
 
 
 def _in_measured_unit(typed: object, info: ValidationInfo) -> Quantity | None:
@@ -78,12 +82,16 @@ def _in_measured_unit(typed: object, info: ValidationInfo) -> Quantity | None:
 
 
 class InstrumentCalibration(Calibration):
+    """With an `arm`, the references are the masses that hung from it."""
+
     kind: Literal["instrument-calibration"]
     measures: ChannelName
     full_scale: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
     engine_maximum: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
     certificate: Certificate | None = None
     system: Literal["field-analyzer", "field-aerosol", "field-photoacoustic", "photoacoustic", "gc-ecd"] | None = None
+    arm: Length | None = None
+    gravity: Annotated[Quantity, quantity(ACCELERATION)] | None = None
 
     @property
     def channel(self) -> Channel:
@@ -115,6 +123,16 @@ class InstrumentCalibration(Calibration):
             raise ValueError(f"[certificate] covers: {error}") from None
         return self
 
+    @model_validator(mode="after")
+    def _weights_give_torque(self) -> Self:
+        if (self.arm and self.measures != "torque") or (self.gravity and not self.arm):
+            raise ValueError(
+                'arm and gravity are for weights on an arm, with measures = "torque"; add the arm, or remove them'
+            )
+        if self.gravity and not GRAVITY_ON_EARTH[0] <= self.gravity.value <= GRAVITY_ON_EARTH[1]:
+            raise ValueError("gravity is not that of a place on Earth; check the number and its unit")
+        return self
+
 
 class LaminarElement(Model):
     """The maker's curve, flow = offset + linear·Δp + quadratic·Δp², for air at `temperature`."""
@@ -136,6 +154,7 @@ class LaminarElement(Model):
 class FlowCalibration(Calibration):
     data: Annotated[OneTable, Field(min_length=1)]
     laminar_element: LaminarElement | None = None
+    leak: Annotated[Quantity, quantity(units.PERCENT)] | None = None
 
 
 class Geometry(Model):

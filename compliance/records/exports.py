@@ -11,7 +11,7 @@ from compliance import units
 from compliance.channels import CHANNELS, GASES
 from compliance.records.fields import ChannelName, Model, OneOrMany, Quantity, Text, one_of, parse_quantity
 
-POINT_COLUMNS = ("reference", "reading", "idle")
+POINT_COLUMNS = ("reference", "reading", "idle", "as_found", "as_left")
 ColumnName = Annotated[str, one_of([*CHANNELS, *POINT_COLUMNS], "channel")]
 Gas = Annotated[str, one_of(GASES, "gas")]
 Instant = Quantity | time | datetime

@@ -1,7 +1,7 @@
 """Part 1065's limits on calibrations and verifications, and the product's where it gives no number."""
 
 from compliance.findings import Status
-from compliance.limits import Limit, Owner, at_least, at_most, within
+from compliance.limits import Limit, at_least, at_most, within
 from compliance.procedures.defaults import unruled
 from compliance.procedures.part1065 import linearity
 from compliance.units import (
@@ -20,6 +20,10 @@ RULED = [
     at_least("linearity.points", "Reference values of a linearity check", 10, NUMBER, "1065.307(c)(6)"),
     at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 1, PERCENT, "1065.340(d)"),
     at_most("reference.analyzer", "Uncertainty of calibration gases", 1, PERCENT, "1065.750(a)(3)"),
+    at_most("reference.weights", "Uncertainty of a balance's or a scale's weights", 0.1, PERCENT, "1065.790"),
+    at_most("reference.tracer", "Uncertainty of the tracer's weighed mass", 0.5, PERCENT, "1065.341(b)(1), (e)(4)"),
+    at_most("cvs.leak", "Leak behind the reference meter", 0.3, PERCENT, "1065.340(f)(2), (g)(2), (h)(2)", strict=True),
+    at_least("cvs.sample_time", "Time that each point is averaged", 30, TIME, "1065.340(f)(6), (g)(6), (h)(6)"),
     within("cvs.inlet_temperature", "Absolute inlet temperature about its mean", 2, PERCENT, "1065.340(f) to (h)"),
     at_least("cvs.points", "Points of a venturi's calibration", 10, NUMBER, "1065.340(g), (h)"),
     at_most("cvs.kv", "Standard deviation of Cd or Kv, of its mean", 0.3, PERCENT, "1065.640(e)"),
@@ -93,14 +97,8 @@ RULED = [
 ]
 
 DEFAULTS = [
-    within(
-        "cvs.pdp.advised",
-        "Pump line against each point; the rule sets no limit",
-        0.5,
-        PERCENT,
-        outside=Status.WARN,
-        owner=Owner.DEFAULT,
-    ),
+    unruled(within("cvs.pdp.advised", "Pump line against each point; the rule sets no limit", 0.5, PERCENT)),
+    unruled(at_most("cvs.choke", "Pressure ratio at which a venturi can choke", 0.95, NUMBER)),
     unruled(Limit("cvs.discharge", "A venturi's likely discharge coefficient", NUMBER, 0.8, 1.05)),
     unruled(at_least("analyzer.converter.ozonated", "NO that a converter check turns into NO2", 10, PERCENT)),
     unruled(

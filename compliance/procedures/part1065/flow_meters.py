@@ -18,11 +18,11 @@ from compliance.procedures.cvs_calibration import (
 )
 from compliance.procedures.metering import restated
 from compliance.procedures.part1065 import PROFILE_WORD
+from compliance.procedures.points import read_points
 from compliance.records.base import Record
 from compliance.records.calibrations import FlowCalibration, Geometry, SubsonicCalibration, VenturiCalibration
 from compliance.steps import Need, Value, default, ruled, step
 from compliance.tables.intervals import Interval, Measurements
-from compliance.tables.loading import load_points
 
 # Of air with 0.0169 mol/mol of water, as in the rule's examples. It is within 1 % from dry air to 0.04 mol/mol.
 USUAL_MOLAR_MASS = 28.7805
@@ -94,7 +94,7 @@ def _readings(point: Interval, inputs: Inputs[FlowCalibration]) -> dict[str, Val
 
 
 def _points(inputs: Inputs[FlowCalibration]) -> Measurements:
-    return load_points(inputs.exports, MOLAR_MODE_CHANNELS)
+    return read_points(inputs.exports, MOLAR_MODE_CHANNELS)
 
 
 def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:
@@ -205,8 +205,8 @@ def _critical_point(
 def calculate_subsonic(inputs: Inputs[SubsonicCalibration]) -> SubsonicCalculation:
     measurements, shape, points = _points(inputs), _shape(inputs.record.geometry), []
     omitted = {str(number) for number in inputs.record.omit_points}
-    for name in sorted(omitted - measurements.intervals.keys()):
-        count = len(measurements.intervals)
+    count = len(measurements.tables[0].lines)
+    for name in sorted(omitted - {str(row + 1) for row in range(count)}):
         raise InputError(f"{inputs.in_record('omit_points')}: there is no point {name}. Number them 1 to {count}.")
     for point in measurements.intervals.values():
         read = _readings(point, inputs)

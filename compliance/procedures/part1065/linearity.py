@@ -8,12 +8,13 @@ from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.equations import instruments, transient, verifications
 from compliance.errors import InputError
 from compliance.limits import Limit, at_least, at_most
-from compliance.procedures.accuracy import InstrumentCalculation, points_of
+from compliance.procedures.accuracy import InstrumentCalculation, Pairs, as_left_and_found
 from compliance.procedures.calculation import Inputs, IntervalResult
 from compliance.procedures.defaults import unruled
 from compliance.procedures.part1065 import PROFILE_WORD
 from compliance.records.calibrations import InstrumentCalibration
 from compliance.steps import Value, step
+from compliance.tables.intervals import Measurements
 
 CITATION = "1065.307 Table 1"
 STATISTICS = {"offset": "offset, of max", "slope": "slope", "standard_error": "standard error, of max", "r2": "r²"}
@@ -105,15 +106,18 @@ class LinearityCalculation(InstrumentCalculation):
 
 
 def calculate(inputs: Inputs[InstrumentCalibration]) -> LinearityCalculation:
-    record, measurements = inputs.record, points_of(inputs)
+    return as_left_and_found(inputs, _compare)
+
+
+def _compare(inputs: Inputs[InstrumentCalibration], measurements: Measurements, pairs: Pairs) -> LinearityCalculation:
+    record = inputs.record
     system = system_of(record.channel.name)
     if record.system and system not in _STANDS_FOR.get(record.system, ("analyzer",)):
         where = inputs.in_record("system")
         raise InputError(f'{where}: "{record.system}" does not measure {record.measures}. Remove it.')
     system = record.system if record.system in SYSTEMS else system
     points = []
-    for point in measurements.intervals.values():
-        pair = {"reading": point.value("reading"), "reference": point.value("reference")}
+    for point, pair in pairs.items():
         absolute = {
             f"absolute_{role}": step(f"{role} in kelvin", instruments.in_kelvin, temperature=value)
             if value.unit == "°C"

@@ -91,7 +91,7 @@ def choke(case: Case[FlowCalibration, VenturiCalculation]) -> Iterator[Finding]:
         yield judge_samples(case.limits["cvs.choke"], "cvs.choke", case.record.instrument, what, series, action)
 
 
-@check("cvs.pdp.slip", PUMP)
+@check("cvs.slip", PUMP)
 def slip(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
     """A pump loses some of its volume as it works against pressure; it neither gains, nor loses most of it."""
     for line in (line for line in case.calculation.lines if line.intercept.known):
@@ -101,7 +101,7 @@ def slip(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
             "the line's Vo at the highest Xo, of its Do,",
             "Check the pressures, their signs and their units.",
         )
-        yield judge_value(case.limits["cvs.pdp.slip"], "cvs.pdp.slip", line.subject, what, share, action)
+        yield judge_value(case.limits["cvs.slip"], "cvs.slip", line.subject, what, share, action)
 
 
 @check("cvs.propane.background", PROPANE)

@@ -11,6 +11,7 @@ from compliance.checking import Case, check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_value
 from compliance.procedures.part1065.linearity import CITATION, FEW_POINTS, STATISTICS, SYSTEMS, LinearityCalculation
+from compliance.procedures.part1065.upkeep import FIELD_GRADE
 from compliance.records.calibrations import InstrumentCalibration
 from compliance.steps import Need, Source
 from compliance.wording import amount
@@ -51,7 +52,8 @@ def for_this_test(case: MolarCase) -> Iterator[Finding]:
         if not isinstance(calculation, LinearityCalculation) or not duty.past or not calculation.system:
             continue
         source = Source(duty.past.entry.name)
-        if calculation.system.startswith("field"):
+        may_be_field_grade = (case.procedure.part, case.record.engine.application) in FIELD_GRADE
+        if calculation.system.startswith("field") and not may_be_field_grade:
             message = f"{duty.past.label} is judged by the limits for field testing, which are wider."
             action = "Remove system from that record, so that it is judged as a laboratory's."
             yield Finding(

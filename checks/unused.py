@@ -34,8 +34,8 @@ def unused(case: AnyCase) -> Iterator[Finding]:
         readings = [column for column in columns if case.record.kind == INSTRUMENT and _may_be_readings(table, column)]
         if readings:
             action = (
-                'If it holds readings from before an adjustment, head it "as_found", with its unit. Give other readings '
-                "rows of their own. If it holds neither, ignore it."
+                'If it holds readings from before an adjustment, head it "as_found", with its unit. Give other '
+                "readings rows of their own. If it holds neither, ignore it."
             )
             yield _named(f"{ID}.readings", Status.MISSING, table, readings, action)
         if others := [column for column in columns if column not in readings]:

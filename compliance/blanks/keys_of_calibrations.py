@@ -29,6 +29,7 @@ KEYS: Glossary = {
         "fix": one_off("What was done"),
         "by": one_off("Who did it"),
         "date": one_off("When, like 2026-03-10"),
+        "recalibrate": one_off("Whether the cause calls for a new flow calibration"),
     },
     calibrations.InstrumentCalibration: {
         "measures": set_up("The channel, such as torque, fuel_flow or nox"),

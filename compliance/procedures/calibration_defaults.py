@@ -12,7 +12,7 @@ _BOUNDS = (
     at_most("reference.gas", "Uncertainty of a check's gas, where its value cancels", 2, PERCENT),
     at_most("instrument.range", "Highest reference, of the full scale", 150, PERCENT),
     Limit("cvs.air", "Inlet temperature of a CVS that draws only air", units.TEMPERATURE, 5, 60),
-    Limit("cvs.pdp.slip", "A pump's Vo at its highest Xo, of its Do", PERCENT, 50, 102),
+    Limit("cvs.slip", "A pump's Vo at its highest Xo, of its Do", PERCENT, 50, 102),
     at_least("cvs.propane.background", "Background HC, of which air's methane is part", 1.5, units.HYDROCARBONS),
     within("analyzer.converter.no2", "A converter check's NOx against its NO, with no ozone", 10, PERCENT),
     Limit("analyzer.converter.unreacted", "NO that the ozone leaves", PERCENT, 10, 90),

@@ -42,9 +42,8 @@ def read_points(exports: Exports, vocabulary: Vocabulary = COMMON_CHANNELS) -> M
 
 def cells_of(exports: Exports, table: Table) -> Mapping[Column, list[Any]]:
     """The first rows of every column, whether it is read or not. A recording has none."""
-    read = {claim.column for claim in table.claims.values()}
     content = exports.bundle.beside_record(table.data.file)
-    layouts = open_tables(table.data.file, content, read.__contains__, table.data.sheet)
+    layouts = open_tables(table.data.file, content, table.data.sheet)
     layout = next(layout for layout in layouts if layout.file == table.file)
     rows = dict(islice(layout.rows(), MOST_ROWS))
     fields = [rows[line] for line in table.lines if line in rows]

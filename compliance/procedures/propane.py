@@ -41,7 +41,8 @@ def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
 
 
 def recovery_limit(inputs: Inputs[PropaneCheck]) -> Limit:
-    for_pm_alone = inputs.lab.instrument(inputs.record.instrument).type == "pm-pfd"
+    sampler = inputs.lab.instrument(inputs.record.instrument)
+    for_pm_alone = sampler.type == "pm-pfd" and not sampler.is_a_cvs
     return inputs.limits["cvs.propane.pm" if for_pm_alone and "cvs.propane.pm" in inputs.limits else "cvs.propane"]
 
 

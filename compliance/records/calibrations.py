@@ -54,6 +54,7 @@ class CorrectiveAction(Model):
     fix: Text
     by: Text | None = None
     date: Moment | None = None
+    recalibrate: bool = False
 
 
 class Calibration(Record):

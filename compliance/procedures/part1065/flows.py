@@ -128,7 +128,7 @@ def calibrated_flow(
     inputs: Inputs[Record], interval: Interval, setting: cvs_flow.Setting, water: Value | None
 ) -> Value:
     name, past = "CVS flow", setting.past
-    meter = past.calculation if past and past.passed else None
+    meter = past.calculation if past and past.usable else None
     if past is None or not isinstance(meter, MeterCalculation):
         standard = cvs_flow.calibrated_flow(interval, setting, inputs.constants.state)
         return step(name, molar.flow_of_standard_flow, flow=standard)

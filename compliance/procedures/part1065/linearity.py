@@ -66,7 +66,7 @@ _NAMED = {
     "analyzer": GASES,
     "balance": ("pm_mass", "pm_tare", "pm_gross"),
     "dewpoint": ("intake_dewpoint", "weighing_dewpoint", "tare_dewpoint"),
-    "other-dewpoint": ("dilution_dewpoint",),
+    "other-dewpoint": ("dilution_dewpoint", "dryer_outlet_dewpoint"),
     "humidity": tuple(f"{air}_{form}" for air in ("intake", "dilution") for form in ("rh", "humidity", "water")),
 }
 _STANDS_FOR = {"field-aerosol": ("balance",), "field-photoacoustic": ("analyzer", "balance")}

@@ -33,7 +33,7 @@ def cycle_of_class(case: MolarCase) -> Iterator[Finding]:
 def _regression(case: MolarCase, following: Following) -> list[Finding]:
     if not any(value.known for value in following.lines.values()):
         return [lacking("cycle.regression", following.label, needs_of(following.lines.values()), CITATION)]
-    findings, action = [], f"Rerun {'the ' * (MODAL not in case.calculation.profile)}{following.label}."
+    findings, action = [], "Rerun all modes." if MODAL in case.calculation.profile else f"Rerun the {following.label}."
     for key, value in following.statistics.items():
         name, statistic = key.split(".")
         what = (

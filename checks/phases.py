@@ -14,7 +14,6 @@ from compliance.limits import Limit
 from compliance.procedures.departures import departure
 from compliance.procedures.emission import NEEDS_IGNITION
 from compliance.procedures.following import QUANTITIES, STATISTICS, given_work
-from compliance.procedures.set_points import declared_fact
 from compliance.procedures.transient import PhaseResult
 from compliance.steps import Need, Origin, Source, Value, needs_of, step
 from compliance.tables.windows import Window
@@ -106,6 +105,7 @@ def _clocked_soaks(case: TransientCase) -> Iterator[Value]:
 @check("cycle.regression", TEST, when=TRANSIENT, unless=PART_1065)
 def regression(case: TransientCase) -> Iterator[Finding]:
     """In each phase, the feedback's speed, torque and power lie close to a straight line on their references."""
+    maxima = case.calculation.engine.facts
     for phase in case.calculation.intervals if case.calculation.cycle else ():
         values = {(name, key): phase[f"{name}_{key}"] for name in QUANTITIES for key in STATISTICS}
         if not any(value.known for value in values.values()):
@@ -119,14 +119,12 @@ def regression(case: TransientCase) -> Iterator[Finding]:
                 continue
             what = f"the {STATISTICS[key]} of {name} on its reference ({value.remark})"
             if limit.dimension is PERCENT:
-                value = step(f"{value.name}, of the maximum", instruments.share, part=value, whole=_maximum(case, name))
+                value = step(
+                    f"{value.name}, of the maximum", instruments.share, part=value, whole=maxima[f"max_{name}"]
+                )
                 what += ", as a share of the mapped maximum,"
             source = values[name, key].source
             yield judge_value(limit, finding_id, phase.label, what, value, f"Rerun the {phase.label}.", source)
-
-
-def _maximum(case: TransientCase, quantity: str) -> Value:
-    return declared_fact(case.record.engine, f"max_{quantity}", "", "lbf*ft" if quantity == "torque" else "bhp")
 
 
 @check("cycle.work", TEST, when=TRANSIENT, unless=PART_1065)

@@ -135,8 +135,15 @@ def highway(lab, burn=DIESEL, dry=(), gases=GASES, pm=False, **changes):
 
 
 def trace(seconds):
-    """The simulated schedule, from its first load onward."""
-    return [values[30:] for values in model.schedule(seconds + 30)]
+    """Idle, load and motoring in turn. Only at its full length is it the diesel FTP."""
+    if seconds == model.PHASE_SECONDS:
+        return list(model.denormalized(model.published("ftp-diesel"), 112))
+    random, knots = np.random.default_rng(86), np.arange(0, seconds + 42, 12)
+    speed, torque = random.uniform(1100, 2200, len(knots)), random.uniform(-150, 480, len(knots))
+    idle = np.arange(len(knots)) % 11 < 3
+    speed[idle], torque[idle] = 800, 0
+    time = np.arange(30, seconds + 30)
+    return [np.interp(time, knots, speed).round(), np.maximum(np.interp(time, knots, torque), -60).round(1)]
 
 
 def highway_log(lab, seconds=100, flow=20.0, feedback=None, reference=None, dry=(), soak=1200, **changes):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fixtures import simulate_molar as model
-from fixtures.simulate_heavy import fuel_flow, kilowatts
+from fixtures.simulate_heavy import FULL_LOAD, denormalized, fuel_flow, kilowatts, published
 from tests.builders import FUEL, SPEED, TIME, TORQUE, as_log, merged
 
 WATER, TUNNEL = 0.01, 20.0
@@ -124,9 +124,20 @@ def ramped(lab, procedure, cycle, sampling="raw-air", **changes):
     return new_test(lab, procedure, f"{cycle}-ramped", sampling, log, changes)
 
 
+def made_up_schedule(seconds=120):
+    """Idle and load in turn, for tests that need no whole cycle."""
+    random, knots = np.random.default_rng(1039), np.arange(0, seconds + 9, 9)
+    speed, torque = random.uniform(30, 100, len(knots)), random.uniform(5, 100, len(knots))
+    idle = (np.arange(len(knots)) % 23 < 3) | (knots > seconds - 20)
+    speed[idle], torque[idle] = 0, 0
+    time = np.arange(seconds)
+    columns = {"speed [%]": np.interp(time, knots, speed), "torque [%]": np.interp(time, knots, torque)}
+    return pd.DataFrame(columns, index=pd.Index(time + 1, name="time [s]")).round().astype(int)
+
+
 def trace(seconds=120):
-    """It starts and ends at idle."""
-    return model.denormalized(model.normalized_schedule(seconds))
+    """It starts and ends at idle. Only at its full length is it the nonroad transient cycle."""
+    return denormalized(published("nonroad") if seconds == model.PHASE_SECONDS else made_up_schedule(seconds))
 
 
 def transient(lab, sampling="raw-air", seconds=120, feedback=None, soak=1200, reference=None, **changes):
@@ -141,7 +152,7 @@ def transient(lab, sampling="raw-air", seconds=120, feedback=None, soak=1200, re
     return new_test(lab, "part1039", "transient", sampling, log.reset_index(drop=True), changes)
 
 
-def with_map(draft, full_load=model.FULL_LOAD, **more):
+def with_map(draft, full_load=FULL_LOAD, **more):
     table = pd.DataFrame({SPEED: list(full_load), TORQUE: list(full_load.values())})
     table.to_csv(draft.path.parent / "map.csv", index=False)
     return draft.set(engine_map={"file": "map.csv", "barometer": "100 kPa"} | more)
@@ -159,7 +170,10 @@ def calibration(lab, name, kind, table, keys, changes):
 
 def linearity(lab, measures, unit, references, readings=None, name="linearity", **changes):
     table = pd.DataFrame(
-        {f"reference [{unit}]": references, f"reading [{unit}]": references if readings is None else readings}
+        {
+            f"reference [{unit}]": references,
+            f"reading [{unit}]": np.array(references) * (1 + 1e-12) if readings is None else readings,
+        }
     )
     return calibration(lab, name, "instrument-calibration", table, {"instrument": "M-1", "measures": measures}, changes)
 
@@ -193,7 +207,12 @@ def subsonic(lab, factors, name="venturi", **changes):
 
 def propane(lab, error=0.0, name="propane", **changes):
     """4.409562 g is 0.3 mol of carbon, which is 100 ppmC in 3000 mol."""
-    tracer = {"gas": "propane", "cylinder_before": "904.409562 g", "cylinder_after": "900.000000 g"}
+    tracer = {
+        "gas": "propane",
+        "cylinder_before": "904.409562 g",
+        "cylinder_after": "900.000000 g",
+        "contamination": "0.1 ppmC",
+    }
     constants = {"cvs_flow": "10 mol/s", "sample_time": "300 s", "hc": f"{103 + error} ppmC", "hc_background": "3 ppmC"}
     keys = {"instrument": "CVS-1", "tracer": tracer, "constants": constants}
     return calibration(lab, name, "propane-check", None, keys, changes)

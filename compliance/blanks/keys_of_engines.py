@@ -28,6 +28,7 @@ KEYS: Glossary = {
         "handheld": set_up("Whether it is for handheld equipment"),
         "governed": set_up("Whether a governor holds its speed"),
         "aftertreatment": set_up("Whether it has exhaust aftertreatment"),
+        "nox_aftertreatment": set_up("Whether the family depends on NOx aftertreatment, so that N2O must be measured"),
         "unmetered_air": set_up("Whether air bypasses the meter; if so, give bypass_air_flow"),
         "phase": set_up("The phase of the standards, where the model year leaves it open"),
         "small_volume": set_up("Whether the provisions for small volumes apply"),

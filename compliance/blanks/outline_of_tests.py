@@ -79,7 +79,7 @@ def _tables(outline: Outline) -> None:
     choice = outline.choice
     label = ("phase",) if _is_transient(choice) else () if choice.phases else ("mode",)
     channels = ["time", *label, "speed", "torque"]
-    channels += ["speed_ref", "torque_ref"] * (_is_transient(choice) and "schedule" not in choice.procedure.options)
+    channels += ["speed_ref", "torque_ref"] * (_is_transient(choice) and not _is_mapped(choice))
     channels += [*_FLOWS[choice.sampling], *GASES, *["o2"] * _reads_oxygen(choice)]
     if _has_cvs(choice):
         channels += ["cvs_pressure", *["cvs_pressure_drop"] * choice.is_molar, "cvs_temperature"]
@@ -181,8 +181,5 @@ def _reference(outline: Outline) -> None:
     if _is_mapped(choice):
         outline.put("engine_map.file", Sheet.of_channels("map.csv", ("speed", "torque")))
         outline.ask("engine_map", "barometer")
-    if _is_transient(choice) and "schedule" in choice.procedure.options:
-        outline.put("schedule.file", Sheet.headed("schedule.csv", ("time [s]", "speed [%]", "torque [%]")))
-        outline.ask("schedule", "source")
-    else:
+    if not _is_transient(choice):
         outline.hide("", "schedule")

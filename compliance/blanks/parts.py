@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from compliance.records.engine import IDLE_KEYS
+
 
 @dataclass(frozen=True)
 class Part:
@@ -27,15 +29,24 @@ class Part:
 _SPEEDS = ("rated_speed", "idle_speed")
 _SMALL_ENGINE = ("strokes", "handheld", "displacement", "rated_power", *_SPEEDS)
 _SMALL_OPTIONS = ("governed", "aftertreatment", "small_volume", "snowthrower", "winter_only")
-_OF_PART_1065 = ("family_power", "max_power", "max_torque", "test_torque", "enhanced_idle_speed", "governed")
+_OF_PART_1065 = (
+    "family_power",
+    "max_power",
+    "max_torque",
+    "test_torque",
+    "enhanced_idle_speed",
+    "governed",
+    "nox_aftertreatment",
+    "small_volume",
+)
 _MEASURED_FUEL = ("type", "h_c", "o_c")
 
 PARTS = {
     "part86": Part(
         cycle="ftp",
         sampling="dilute",
-        engine=("ignition", "aftertreatment", "max_power", "max_torque", "idle_speed"),
-        engine_options=("urban_bus", "over_14000_lb", "phase_out", "early_opt_in", "nmhc_option"),
+        engine=("ignition", "aftertreatment", "max_power", "max_torque", *_SPEEDS),
+        engine_options=("urban_bus", "over_14000_lb", "phase_out", "early_opt_in", "nmhc_option", *IDLE_KEYS),
         fuel=("type",),
         pollutants=("nmhc", "nox", "co", "pm"),
     ),
@@ -70,7 +81,7 @@ PARTS = {
         cycle="C1",
         sampling="dilute",
         engine=("aftertreatment", "ambient_sensitive", "constant_speed", "rated_power", *_SPEEDS),
-        engine_options=(*_OF_PART_1065, "intermediate_speed", "application", "hand_start"),
+        engine_options=(*_OF_PART_1065, "intermediate_speed", "application", "hand_start", *IDLE_KEYS),
         fuel=("type",),
         pollutants=("nmhc", "nox", "co", "pm"),
         applications=("generator-set", "other"),
@@ -79,7 +90,7 @@ PARTS = {
         cycle="E4",
         sampling="raw-fuel",
         engine=("application", "aftertreatment", "ambient_sensitive", "family_power", *_SPEEDS),
-        engine_options=_OF_PART_1065,
+        engine_options=(*_OF_PART_1065, "idle_torque", "minimum_torque"),
         fuel=("type",),
         pollutants=("hc_nox", "co"),
         applications=("outboard", "personal-watercraft", "sterndrive", "inboard", "high-performance"),
@@ -88,7 +99,7 @@ PARTS = {
         cycle="B",
         sampling="raw-fuel",
         engine=(*_SMALL_ENGINE, "ambient_sensitive", "max_torque"),
-        engine_options=(*_SMALL_OPTIONS, *_OF_PART_1065, "application", "idles"),
+        engine_options=(*_SMALL_OPTIONS, *_OF_PART_1065, "application", "idles", "approved_speed", "speed_approval"),
         fuel=_MEASURED_FUEL,
         pollutants=("hc_nox", "co"),
         engine_by_cycle={"A5": "idles", "B5": "idles"},

@@ -1,6 +1,8 @@
 """The work of a transient phase, and the statistics of how it followed its reference (86.1341)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +14,14 @@ from compliance.procedures.metering import total_over_time
 from compliance.procedures.set_points import output_of
 from compliance.procedures.sums import log_of, over_series, over_time, series_of
 from compliance.records.emission_test import EmissionTest
-from compliance.steps import Need, Origin, Source, Value, needs_of, step
+from compliance.steps import Need, Origin, Source, Value, needs_of, ruled, run_step, step
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval, sampled_channels
 from compliance.tables.windows import TIME_NOISE, Window
+
+if TYPE_CHECKING:
+    from compliance.procedures.part1065.mapping import MappedEngine
+    from compliance.procedures.part1065.references import Reference
 
 QUANTITIES = ("speed", "torque", "power")
 STATISTICS = {"slope": "slope", "intercept": "intercept", "error": "standard error", "r2": "r²"}
@@ -62,23 +68,44 @@ def given_work(interval: Interval) -> Value:
     return total_over_time(interval, "work", "sample_time")[0]
 
 
-def following(inputs: Inputs[EmissionTest], interval: Interval, work: Value) -> dict[str, Value]:
-    """Each statistic under a name such as "torque_slope", the reference work, and the work's departure from that."""
+def following(
+    inputs: Inputs[EmissionTest], interval: Interval, work: Value, engine: "MappedEngine", made: "Reference | None"
+) -> dict[str, Value]:
+    """Each statistic under a name such as "torque_slope", the reference work, and the work's departure from that.
+
+    The reference is the logged one, or else that `made` from the schedule.
+    """
     feedback, reference = output_of(interval), {name: interval.value(f"{name}_ref") for name in QUANTITIES[:2]}
     reference["power"] = step("reference power", results.power, **reference)
     logs = _one_log(interval, feedback["power"]), _one_log(interval, reference["power"])
-    if logs[0] is None or logs[1] is None:
+    if made and logs[1] is None:
+        reference = {"speed": made.speed, "torque": made.torque}
+        reference["power"] = step("reference power", results.power, **reference)
+    if logs[0] is None or not reference["power"].known or not (logs[1] or made):
         needs = (needs_of([feedback["power"], reference["power"]]) if interval.logs else []) or [NEEDS_ONE_LOG]
         names = [f"{quantity}_{statistic}" for quantity in QUANTITIES for statistic in STATISTICS]
         return {name: Value.absent(name, "", *needs) for name in (*names, "work_error")}
-    wanted = _integrated("reference work", interval, logs[1], reference)
-    error = departure("departure of work", work, wanted)
-    found = {"work_reference": wanted, "work_error": error}
     delay = inputs.record.method.feedback_delay
-    seconds = logs[1].whole_seconds
-    measured = _each_second(interval, logs[0], feedback, seconds + (delay.value if delay else 0))
-    asked = _each_second(interval, logs[1], reference, seconds)
-    omitted, needs = _omitted(inputs.record, interval, measured, asked, seconds)
+    lag = delay.value if delay else 0
+    if logs[1]:
+        wanted, seconds = _integrated("reference work", interval, logs[1], reference), logs[1].whole_seconds
+        asked = _each_second(interval, logs[1], reference, seconds)
+    else:
+        assert made is not None
+        asked = {"speed": made.speeds, "torque": made.torques, "power": results.power(made.speeds, made.torques)}
+        wanted, seconds = (
+            _work_each_second(interval, reference["power"], asked),
+            np.arange(len(made.speeds), dtype=float),
+        )
+        speeds = series_of(interval, logs[0], feedback["speed"])
+        misfits = [np.nansum((logs[0].at(speeds, seconds + lag + start) - made.speeds) ** 2) for start in made.starts]
+        seconds += made.starts[int(np.argmin(misfits))]
+    found = {"work_reference": wanted, "work_error": departure("departure of work", work, wanted)}
+    measured = _each_second(interval, logs[0], feedback, seconds + lag)
+    method = inputs.record.method
+    # A motoring torque that is made here is only a command to close the throttle, which no engine follows.
+    kinds = method.omit if logs[1] or "omit" in method.model_fields_set else ("motoring",)
+    omitted, needs = _omitted(kinds, lag, engine, interval, measured, asked, seconds)
     for name in QUANTITIES:
         how = ", one a second" + (f", with feedback taken {delay} later" if delay else "")
         how += f", after {omitted[name].sum()} are left out" if omitted[name].any() else ""
@@ -86,6 +113,14 @@ def following(inputs: Inputs[EmissionTest], interval: Interval, work: Value) -> 
         series = {"feedback": np.where(omitted[name], np.nan, measured[name]), "reference": asked[name]}
         found |= regressed(name, logs[0].source, pair | {"reference": reference[name]}, series, how)
     return found
+
+
+def _work_each_second(interval: Interval, power: Value, asked: dict[str, Floats]) -> Value:
+    shares = transient.share_before_crossing(asked["torque"])
+    share = Value("share before a crossing", float(shares.mean()), "", Origin.DERIVED, interval=interval.label)
+    inputs = {"power": power, "share": share, "duration": ruled("period of the schedule", 1, "s")}
+    numbers = {"power": asked["power"], "share": shares, "duration": 1.0}
+    return run_step("reference work", transient.work, inputs, numbers, source=Source("the schedule"))
 
 
 def regressed(
@@ -107,27 +142,30 @@ def _each_second(interval: Interval, log: Window, output: dict[str, Value], seco
 
 
 def _omitted(
-    test: EmissionTest, interval: Interval, measured: dict[str, Floats], asked: dict[str, Floats], seconds: Floats
+    kinds: Sequence[str],
+    lag: float,
+    engine: "MappedEngine",
+    interval: Interval,
+    measured: dict[str, Floats],
+    asked: dict[str, Floats],
+    seconds: Floats,
 ) -> tuple[dict[str, NDArray[np.bool_]], list[Need]]:
     """For each regression the points left out of it, and what the record lacks to tell them."""
-    engine, needs, points = test.engine, [], {"motoring": asked["torque"] < 0}
-    if "idle" in test.method.omit and engine.idle_speed and engine.max_torque:
-        band = NEAR_ZERO_TORQUE * engine.max_torque.value
-        at_idle = (asked["speed"] <= NEAR_IDLE_SPEED * engine.idle_speed.value) & (asked["torque"] == 0)
-        points["idle"] = at_idle & (np.abs(measured["torque"]) < band)
-    elif "idle" in test.method.omit:
-        keys = {"idle_speed": '"… rpm"', "max_torque": '"… lbf*ft"'}
-        needs += [Need.key("engine", key, example) for key, example in keys.items() if not getattr(engine, key)]
+    needs, points = [], {"motoring": asked["torque"] < 0}
+    if "idle" in kinds:
+        idle, most = engine.facts["idle_speed"], engine.facts["max_torque"]
+        at_idle = (asked["speed"] <= NEAR_IDLE_SPEED * idle.number) & (asked["torque"] == 0)
+        points["idle"] = at_idle & (np.abs(measured["torque"]) < NEAR_ZERO_TORQUE * most.number)
+        needs += needs_of([idle, most])
     throttle = interval.value("throttle")
-    if "full-throttle" in test.method.omit and (log := log_of(interval, throttle)):
-        delay = test.method.feedback_delay.value if test.method.feedback_delay else 0
-        wide_open = log.at(series_of(interval, log, throttle), seconds + delay) >= FULL_THROTTLE
+    if "full-throttle" in kinds and (log := log_of(interval, throttle)):
+        wide_open = log.at(series_of(interval, log, throttle), seconds + lag) >= FULL_THROTTLE
         points["full-throttle"] = wide_open & (measured["torque"] < asked["torque"])
-    elif "full-throttle" in test.method.omit:
+    elif "full-throttle" in kinds:
         problem = "Points at full throttle are to be left out, but no log has throttle."
         needs.append(Need("throttle", problem, "Add the column, or take full-throttle out of [method] omit."))
     omitted = {name: np.zeros(len(seconds), dtype=bool) for name in QUANTITIES}
-    for kind in points.keys() & set(test.method.omit):
+    for kind in points.keys() & set(kinds):
         for name in OMITTED_FROM[kind]:
             omitted[name] |= points[kind]
     return omitted, needs

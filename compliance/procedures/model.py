@@ -46,7 +46,7 @@ class Cycle:
 
     A transient cycle has `phases` and no modes. `load_channel` is what the modes' loads are shares of.
     A ramped-modal cycle is one phase of `segments`, each a mode with its seconds. `nominal_speed` takes the place of
-    the engine's rated speed.
+    the engine's rated speed. `unconfirmed` says what of the cycle was not found in print.
     """
 
     name: str
@@ -57,6 +57,11 @@ class Cycle:
     segments: tuple[tuple[float, Mode], ...] = ()
     nominal_speed: float | None = None
     constant_speed: bool = False
+    unconfirmed: str = ""
+
+    @property
+    def is_transient(self) -> bool:
+        return bool(self.phases) and not self.segments
 
     @property
     def interval_names(self) -> tuple[str, ...]:

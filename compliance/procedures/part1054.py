@@ -13,7 +13,7 @@ from compliance.procedures.defaults import FULL_LOAD_POWER
 from compliance.procedures.model import Band, Classification, Cycle, Durability, Mode, Standard, Tolerance
 from compliance.procedures.part1065 import classes
 from compliance.procedures.part1065.limits import SPARE
-from compliance.procedures.part1065.procedure import standard_setting
+from compliance.procedures.part1065.procedure import OPTIONS, standard_setting
 from compliance.procedures.part1065.references import UNMAPPED
 from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
@@ -52,7 +52,8 @@ LEAST_LIVES = {"I": 125, "II": 250, "III": 50, "IV": 50, "V": 50}
 def _cycle(name: str, share: float, idles: bool) -> Cycle:
     points = [*((share, load) for load in (100, 75, 50, 25, 10)), *[(None, 0)] * idles]
     weights = (0.09, 0.20, 0.29, 0.30, 0.07, 0.05) if idles else (0.09, 0.21, 0.31, 0.32, 0.07)
-    return replace(Cycle.of(name, points, {None: weights}), nominal_speed=3600, constant_speed=True)
+    doubt = "" if idles else f"The weights of cycle {name} are unconfirmed: they were not found in print."
+    return replace(Cycle.of(name, points, {None: weights}), nominal_speed=3600, constant_speed=True, unconfirmed=doubt)
 
 
 CYCLES = {
@@ -130,8 +131,9 @@ def classify(test: EmissionTest) -> Classification:
     whole_cc = results.round_decimal(engine.displacement.value, 0) if engine.displacement else None
     small = whole_cc is not None and whole_cc <= HANDHELD_UP_TO
     keys = {"model_year": "…", "displacement": '"… cc"'} | ({} if small else {"handheld": "… # true or false"})
-    handheld = bool(engine.handheld or small or (engine.snowthrower and engine.strokes == 2))
     two_modes = ISO_NAMES.get(test.cycle.upper(), test.cycle.upper()) == "C"
+    # 1054.101(d) leaves the choice to the maker, and the cycle that was run shows it.
+    handheld = bool(engine.handheld or small or (engine.snowthrower and engine.strokes == 2 and two_modes))
     found = Classification(tolerances="handheld" if two_modes else "governed" if engine.governed else "usual")
     if handheld or (engine.handheld is not None and whole_cc is not None):
         found = replace(found, cycles=("C",) if handheld else ("A", "B") if engine.idles else ("A5", "B5"))
@@ -189,6 +191,7 @@ PROCEDURE = standard_setting(
     title="Small nonroad spark-ignition engines",
     ignition="spark",
     cycles=CYCLES | {iso: CYCLES[name] for iso, name in ISO_NAMES.items()},
+    options=(*OPTIONS, "approved_speed", "speed_approval"),
     classify=classify,
     durability=DURABILITY,
     classified_by=("model_year", "displacement", "handheld", "rated_power", "strokes", "idles", "winter_only"),

@@ -20,6 +20,7 @@ from compliance.procedures.part86_standards import (
     standards_table,
 )
 from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import IDLE_KEYS
 from compliance.steps import Value
 from compliance.tables.intervals import Interval
 from compliance.upkeep import Upkeep
@@ -98,6 +99,10 @@ PROCEDURE = Procedure(
         "omit",
         "soak",
         "regeneration",
+        "file",
+        "sheet",
+        "schedule",
+        *(key for key in IDLE_KEYS if key != "high_idle_speed"),
     ),
     omissions=tuple(OMITTED_FROM),
     fuels=("gasoline", "diesel-1", "diesel-2", "natural-gas", "lpg", "methanol"),
@@ -122,12 +127,12 @@ PROCEDURE = Procedure(
     required=calibrations.REQUIRED
     | {
         "emission-test": (*emission.ALWAYS_REQUIRED, "sampling.flow", "sampling.cvs_temperature"),
-        "cycle": ("cycle.regression", "cycle.work", "cycle.soak"),
+        "cycle": ("cycle.reference", "cycle.regression", "cycle.work", "cycle.soak"),
         "pm": ("conditions",),
     },
     unchecked=calibrations.UNCHECKED
     | {
-        "emission-test": "that the reference speed and torque are the cycle's, for this engine's map; the cold soak "
+        "emission-test": "the mapping's procedure; the cold soak "
         "and the start; ambient limits; the test fuel's specification; the sampling system's construction and "
         "temperatures; the balance, and the meters of batch samples; leak, interference and quench checks "
         "and the expiry of gases, if the lab has no "

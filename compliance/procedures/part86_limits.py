@@ -16,6 +16,7 @@ from compliance.procedures.part86_standards import (
     CYCLE_NAMES,
     recalled_standards,
 )
+from compliance.procedures.part1065.cycle_limits import OF_ANY_REFERENCE
 from compliance.units import (
     DAYS,
     FILTER_MASS,
@@ -97,9 +98,6 @@ def _cycle_limits() -> Iterator[Limit]:
         yield Limit(
             f"cycle.work.{ignition}", f"{engine}: work, against the reference", PERCENT, *WORK[ignition], "86.1341-90"
         )
-        yield at_least(
-            f"data.window.{ignition}", f"{engine}: length of a phase", PHASE_SECONDS[ignition], TIME, "86.1333(a)"
-        )
         for key, (dimension, bounds) in statistics.items():
             quantity, statistic = key.split(".")
             title = f"{engine}: {STATISTICS[statistic]} of {quantity}{', of its maximum' * (dimension is PERCENT)}"
@@ -135,10 +133,18 @@ UNRULED = [
         "cycle.soak", "Soak between the phases, which the rule puts at 20 minutes", TIME, 1140, 1260, "86.007-11(a)(2)"
     ),
 ]
+DECLARED_SPEED = unruled(Limit("cycle.declared_speed", "A declared speed, of the map's", PERCENT, 97.5, 102.5))
 LIMITS = [
     *HEAVY_DEFAULTS,
     *(recalled(NAME, limit) for limit in RECALLED),
     *(replace(unruled(limit), key=f"{NAME}.{limit.key}") for limit in UNRULED),
+    *(
+        at_least(
+            f"{NAME}.data.window.{ignition}", f"{CYCLE_NAMES[ignition]}: length of a phase", seconds, TIME, "86.1333(a)"
+        )
+        for ignition, seconds in PHASE_SECONDS.items()
+    ),
+    *(replace(limit, key=f"{NAME}.{limit.key}") for limit in (*OF_ANY_REFERENCE, DECLARED_SPEED)),
     *analyzer_checks.limits({}),
     *recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, "86.1308-84(a)"),

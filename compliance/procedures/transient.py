@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
 from compliance.equations import results as equations
 from compliance.procedures import dilute_masses, emission, metering
 from compliance.procedures.air import air_of
@@ -12,16 +14,21 @@ from compliance.procedures.emission import EmissionCalculation, EngineInterval
 from compliance.procedures.following import following, work_of
 from compliance.procedures.fuels import fuel_by_carbon
 from compliance.procedures.model import Cycle
+from compliance.procedures.part1065.mapping import MappedEngine, at_rated_speed, mapped_engine, sweep_of
+from compliance.procedures.part1065.transients import Transient, own_schedule
+from compliance.procedures.schedules import FTP
 from compliance.procedures.standards import comparisons_of, in_unit
 from compliance.procedures.tunnel import tunnel_of
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Value, ruled, step
-from compliance.tables.intervals import Interval
+from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_phases
 from compliance.units import BRAKE_SPECIFIC, WORK
 from compliance.wording import listed
 
 FUELS = emission.fuel_results("fuel")
+# 86.1333(a)(1) puts the maximum test speed at 112 % of the diesel cycle. Before, 100 % could be the rated speed.
+DIESEL_FULL_SHARE, TEST_SPEED_ONLY_FROM = 112, 2010
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,32 +42,58 @@ class TransientCalculation(EmissionCalculation):
     noun: ClassVar[str] = "phase"
 
     intervals: tuple[PhaseResult, ...]
+    engine: MappedEngine
+    transient: Transient | None
 
 
 def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     test, cycle = inputs.record, emission.cycle_of(inputs)
     measurements = load_phases(inputs.exports, inputs.procedure.channels, inputs.limits["data.gap"].high)
     classification, found = emission.classified(inputs), measurements.intervals
+    engine = mapped_engine(test.engine, sweep_of(inputs, cycle))
+    transient = _ftp(inputs, engine, measurements) if cycle else None
+    engine = transient.engine if transient else engine
     if cycle is None:
-        phases = [_phase(inputs, interval, None) for interval in found.values()]
+        phases = [_phase(inputs, interval) for interval in found.values()]
     else:
         emission.require_some_interval(test, cycle, found)
         weights = zip(cycle.phases, cycle.weights[None], strict=True)
-        phases = [_phase(inputs, found[name], weight) for name, weight in weights if name in found]
+        phases = [
+            _of_the_cycle(inputs, _phase(inputs, found[name]), weight, engine, transient)
+            for name, weight in weights
+            if name in found
+        ]
     results = _weighted(cycle, phases) if cycle else {}
     return TransientCalculation(
         measurements=measurements,
-        results=results,
+        results=results | engine.results,
         intervals=tuple(phases),
         profile=(*emission.profile_of(inputs, cycle, phases), *classification.profile),
         notes=(*classification.notes, *emission.shared_notes(test, phases), *_notes(test)),
         cycle=cycle,
         classification=classification,
         comparisons=comparisons_of(inputs, classification, results) if cycle else (),
+        engine=engine,
+        transient=transient,
     )
 
 
-def _phase(inputs: Inputs[EmissionTest], interval: Interval, weight: float | None) -> PhaseResult:
+def _ftp(inputs: Inputs[EmissionTest], engine: MappedEngine, measurements: Measurements) -> Transient | None:
+    """Where the rule has had two ways to scale the diesel cycle's speeds, the one nearer to the test's mean speed."""
+    ignition, year, own = engine.declared.ignition, engine.declared.model_year, own_schedule(inputs)
+    if ignition is None:
+        return None
+    ways = [Transient(FTP[ignition], engine, own, DIESEL_FULL_SHARE if ignition == "compression" else 100)]
+    if (year or 0) < TEST_SPEED_ONLY_FROM:
+        ways.append(Transient(FTP[ignition], at_rated_speed(engine), own))
+    means = (
+        phase.value("speed_ref" if phase.has("speed_ref") else "speed") for phase in measurements.intervals.values()
+    )
+    logged = next((mean.number for mean in means if mean.known), np.nan)
+    return min(ways, key=lambda way: abs(way.speeds_of(way.published.points).mean() - logged))
+
+
+def _phase(inputs: Inputs[EmissionTest], interval: Interval) -> PhaseResult:
     test, air, tunnel = inputs.record, air_of(interval, "intake", inputs.constants), tunnel_of(inputs, interval)
     fuel = metering.fuel_burnt(interval, test.fuel, tunnel.time) if metering.measures_fuel(interval) else None
     found, work = dilute_masses.masses(inputs, interval, air, tunnel, fuel), work_of(interval)
@@ -72,10 +105,15 @@ def _phase(inputs: Inputs[EmissionTest], interval: Interval, weight: float | Non
     working = {"work_kwh": work, "vapor_pressure": air.vapor_pressure, "humidity": air.humidity, "kh": factor}
     if interval.has("cvs_temperature"):
         working["cvs_temperature"] = interval.value("cvs_temperature")
-    if weight is not None:
-        working["weight"] = replace(ruled("weighting factor", weight), interval=interval.label)
-        working |= following(inputs, interval, work)
     return PhaseResult(interval, results, working | found.working, found.notes)
+
+
+def _of_the_cycle(
+    inputs: Inputs[EmissionTest], phase: PhaseResult, weight: float, engine: MappedEngine, transient: Transient | None
+) -> PhaseResult:
+    working = {**phase.working, "weight": replace(ruled("weighting factor", weight), interval=phase.label)}
+    made = transient.followed_in(phase.interval) if transient else None
+    return replace(phase, working=working | following(inputs, phase.interval, phase["work_kwh"], engine, made))
 
 
 def _weighted(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:

@@ -73,6 +73,7 @@ class Engine(Model):
     handheld: bool | None = None
     governed: bool = False
     aftertreatment: bool = False
+    nox_aftertreatment: bool | None = None
     unmetered_air: bool | None = None
     phase: Annotated[Literal[1, 2], _DIGIT_IN_QUOTES] | None = None
     small_volume: bool = False

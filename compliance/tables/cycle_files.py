@@ -7,18 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.channels import CHANNELS
-from compliance.errors import InputError
+from compliance.errors import InputError, suggest
 from compliance.records.base import DataFile
+from compliance.records.cycles import EngineMap
 from compliance.steps import Source
 from compliance.tables import cells
 from compliance.tables.cells import Floats
+from compliance.tables.choosing import Naming
 from compliance.tables.exports import Exports
 from compliance.tables.grid import Request
 from compliance.tables.headers import Column, simplified
 from compliance.tables.layout import find_layout
-from compliance.tables.reader import read_table
+from compliance.tables.reader import Table, read_table
 from compliance.units import PERCENT
-from compliance.wording import line_in
+from compliance.wording import place
 
 # The words by which a schedule's columns are known.
 SCHEDULE_WORDS = {"time": ("time", "second", "seconds"), "speed": ("speed",), "torque": ("torque",)}
@@ -27,12 +29,14 @@ WIDEST_SHARES = (-100, 130)
 
 
 @dataclass(frozen=True)
-class TorqueCurve:
-    """Full-load torque by rising speed."""
+class MapRows:
+    """Every row of a map's file, in its order. `named` are those that the record calls the sweep."""
 
+    file: str
+    lines: NDArray[np.int64]
     speeds: Floats
     torques: Floats
-    source: Source
+    named: NDArray[np.intp] | None = None
 
 
 @dataclass(frozen=True)
@@ -49,23 +53,36 @@ def _stated_decimal(exports: Exports) -> Literal[".", ","] | None:
     return next((data.decimal for data in exports.record.data if data.decimal), None)
 
 
-def read_map(exports: Exports, file: str, sheet: str | None) -> TorqueCurve:
-    vocabulary = {name: CHANNELS[name] for name in ("speed", "torque")}
-    data = DataFile(file=file, sheet=sheet, decimal=_stated_decimal(exports))
-    record, content = exports.record, exports.bundle.beside_record(file)
-    table = read_table(data, content, vocabulary, record.columns, record.units, exports.cell)
-    file = table.file
-    for name in sorted(vocabulary.keys() - table.columns.keys()):
-        raise InputError(f'{file} has no {name} column. Add "{name} [{vocabulary[name].example}]".')
-    speeds, torques = table.columns["speed"], table.columns["torque"]
-    for row in np.flatnonzero(~((speeds > 0) & np.isfinite(torques))):
-        raise InputError(
-            f"{line_in(file, table.lines[row])}: a map needs a speed above zero and a torque. Fill them in."
-        )
-    if len(np.unique(speeds)) < 2 or torques.max() <= 0:
-        raise InputError(f"{file}: a map needs the full-load torque at two speeds or more. Export all of it.")
-    order = np.argsort(speeds, kind="stable")
-    return TorqueCurve(speeds[order], torques[order], Source.at(file, table.lines))
+def read_map(exports: Exports, keys: EngineMap) -> MapRows:
+    assert keys.file is not None
+    vocabulary = {name: CHANNELS[name] for name in ("speed", "torque", "mode") if name != "mode" or keys.mode}
+    record, content, decimal = exports.record, exports.bundle.beside_record(keys.file), _stated_decimal(exports)
+    data = DataFile(file=keys.file, sheet=keys.sheet, decimal=decimal, columns=keys.columns, units=keys.units)
+    mapping, units = dict(record.columns), dict(record.units)
+    for log in (log for log in record.data if log.file == keys.file):
+        mapping, units = mapping | log.columns, units | log.units
+    table = read_table(data, content, vocabulary, mapping, units, exports.cell)
+    for name in vocabulary:
+        claim = table.claims.get(name)
+        if name in keys.columns and not (claim and claim.naming is Naming.RECORD):
+            typed = keys.columns[name]
+            raise InputError(f'{table.file} has no column "{typed}" for {name}. {suggest(typed, table.headers)}')
+        if claim is None:
+            raise InputError(f'{table.file} has no {name} column. Name it with [engine_map.columns] {name} = "…".')
+    return MapRows(table.file, table.lines, table.columns["speed"], table.columns["torque"], _named_rows(table, keys))
+
+
+def _named_rows(table: Table, keys: EngineMap) -> NDArray[np.intp] | None:
+    if keys.lines is None and keys.mode is None:
+        return None
+    first, last = keys.lines or (0, table.lines[-1])
+    rows = np.flatnonzero((table.lines >= first) & (table.lines <= last))
+    if keys.mode:
+        rows = np.intersect1d(rows, table.rows_of([cells.mode_name(keys.mode)]))
+    if len(rows) < 2 or last > table.lines[-1]:
+        where = place(table.file, [(int(table.lines[0]), int(table.lines[-1]))])
+        raise InputError(f"{where}: the sweep that [engine_map] names is not among these. Correct its lines or mode.")
+    return rows
 
 
 def _roles(column: Column) -> list[str]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from compliance.findings import Status
-from compliance.limits import Limit, at_least, at_most, within
+from compliance.limits import Limit, Owner, at_least, at_most, within
 from compliance.procedures.defaults import unruled
 from compliance.procedures.following import STATISTICS
 from compliance.units import (
@@ -46,11 +46,31 @@ RULED = [
         "1065.510(f)(3)",
         outside=Status.MISSING,
     ),
+    Limit(
+        "cycle.declared_torque",
+        "A declared test torque, of the map's",
+        PERCENT,
+        95,
+        100,
+        "1065.510(f)(5)(ii)",
+        outside=Status.MISSING,
+    ),
+]
+# Part 86 has these too. A reference that is not the rule's fails; the numbers only allow for rounding and sampling.
+OF_ANY_REFERENCE = [
+    at_most("cycle.schedule", "A supplied schedule's departure from the rule's", 0.5, PERCENT, owner=Owner.DEFAULT),
+    at_most("cycle.reference.speed", "A logged reference speed's, of test speed", 1, PERCENT, owner=Owner.DEFAULT),
+    at_most("cycle.reference.load", "A logged reference torque's, of the maximum", 3, PERCENT, owner=Owner.DEFAULT),
+    unruled(Limit("cycle.reference.torque", "With no map, its full load, of max_torque", PERCENT, 90, 105)),
+    unruled(at_most("cycle.reference.least_torque", "A declared idle or minimum torque, of the maximum", 25, PERCENT)),
+    unruled(at_most("cycle.map.start", "A map's lowest speed, of the cycle's lowest under load", 105, PERCENT)),
+    unruled(Limit("cycle.maxima.mapped", "A declared maximum torque or power, of the map's", PERCENT, 90, 110)),
+    unruled(at_most("cycle.maxima.torque", "With no map, max_torque of the highest reference torque", 160, PERCENT)),
+    unruled(at_most("cycle.maxima.power", "With no map, max_power of the highest reference power", 130, PERCENT)),
 ]
 DEFAULTS = [
+    *OF_ANY_REFERENCE,
     unruled(within("cycle.shift", "Time shift of feedback", 5, TIME)),
     unruled(at_most("cycle.omitted", "Points left out for the throttle's position", 40, PERCENT)),
-    unruled(within("cycle.reference.speed", "A logged reference's ends, against idle and test speed", 6, PERCENT)),
-    unruled(Limit("cycle.reference.torque", "Its highest torque, of the mapped maximum", PERCENT, 90, 102)),
     unruled(within("mode.mean_speed", "Mean speed against its set point, where the rule has no limit", 25, PERCENT)),
 ]

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from compliance.channels import MOLAR_PHASE_CHANNELS, RESULT_LABELS, UNCORRECTED
 from compliance.equations import flows as flow_equations
 from compliance.equations import molar
@@ -14,19 +16,22 @@ from compliance.procedures.emission import EmissionCalculation, EngineInterval
 from compliance.procedures.modal import ModalCalculation, ModeResult, modes_of
 from compliance.procedures.model import Classification, Cycle
 from compliance.procedures.part1065 import carbon_error, gases, references
-from compliance.procedures.part1065.mapping import MappedEngine, mapped_engine
+from compliance.procedures.part1065.mapping import MappedEngine, is_constant_speed, mapped_engine, sweep_of
 from compliance.procedures.part1065.masses import mass_rates
+from compliance.procedures.part1065.pm_periods import pm_period
+from compliance.procedures.part1065.transients import Transient, own_schedule
 from compliance.procedures.part1065.validation import Following, follow
 from compliance.procedures.part1065.work import net_power, work_of
 from compliance.procedures.readings import Exhaust
+from compliance.procedures.schedules import NONROAD
 from compliance.procedures.set_points import SetPoints, output_of
 from compliance.procedures.standards import comparisons_of
 from compliance.procedures.sums import averaged, duration, logged_time
+from compliance.procedures.sweeps import Sweep
 from compliance.procedures.transient import PhaseResult, TransientCalculation
 from compliance.records.emission_test import EmissionTest
 from compliance.records.fields import parse_quantity
 from compliance.steps import Value, ruled, step
-from compliance.tables.cycle_files import read_schedule
 from compliance.tables.intervals import Measurements
 from compliance.tables.loading import load_phases, load_whole_cycle
 from compliance.tables.sampled import SampledInterval
@@ -34,6 +39,7 @@ from compliance.units import POWER
 from compliance.wording import capital
 
 Amounts = Mapping[str, Value]
+PM_SAMPLING = "all modes' PM sampling"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +47,7 @@ class MolarCalculation(EmissionCalculation):
     """`before_drift` has each interval's amounts without that correction; the same as after it, if none is made."""
 
     engine: MappedEngine
+    transient: Transient | None
     followings: tuple[Following, ...]
     before_drift: tuple[Amounts, ...]
     carbon_error: Value | None
@@ -62,16 +69,21 @@ class ContinuousCalculation(TransientCalculation, MolarCalculation):
 
 def calculate(inputs: Inputs[EmissionTest]) -> MolarCalculation:
     test, cycle = inputs.record, emission.cycle_of(inputs)
-    measurements, engine = _measurements(inputs, cycle), mapped_engine(inputs)
-    classification = emission.classified(_with_mapped_power(inputs, engine))
+    measurements, sweep = _measurements(inputs, cycle), sweep_of(inputs, cycle)
+    classification = emission.classified(_with_mapped_power(inputs, sweep))
+    engine = _engine(inputs, cycle, classification, sweep)
+    transient = Transient(NONROAD, engine, own_schedule(inputs)) if cycle and cycle.is_transient else None
     sampled = {name: SampledInterval.of(interval) for name, interval in measurements.intervals.items()}
     continuous = bool(cycle and cycle.phases)
-    found, followings = (_phases if continuous else _modes)(inputs, cycle, classification, engine, sampled)
+    if cycle and continuous:
+        found, followings = _phases(inputs, cycle, engine, transient, sampled)
+    else:
+        found, followings = _modes(inputs, cycle, classification, engine, sampled)
     before_drift = [_before_drift(inputs, one) for one in found]
     results = _composites(cycle, found, before_drift) if cycle else {}
     return (ContinuousCalculation if continuous else DiscreteCalculation)(
         measurements=measurements,
-        results=results,
+        results=results | engine.results,
         intervals=tuple(found),  # type: ignore[arg-type]
         profile=(*_profile(inputs, cycle, found), *classification.profile),
         notes=(
@@ -84,6 +96,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> MolarCalculation:
         classification=classification,
         comparisons=comparisons_of(inputs, classification, results) if cycle else (),
         engine=engine,
+        transient=transient,
         followings=tuple(followings),
         before_drift=tuple(before_drift),
         carbon_error=None
@@ -92,11 +105,21 @@ def calculate(inputs: Inputs[EmissionTest]) -> MolarCalculation:
     )
 
 
-def _with_mapped_power(inputs: Inputs[EmissionTest], engine: MappedEngine) -> Inputs[EmissionTest]:
+def _engine(
+    inputs: Inputs[EmissionTest], cycle: Cycle | None, classification: Classification, sweep: Sweep | None
+) -> MappedEngine:
+    """An engine that is subject to the transient cycle has that cycle's test speed for all (1065.610(a)(2))."""
+    owed = [cycle, *map(inputs.procedure.cycle_called, classification.cycles)]
+    top_share = NONROAD.points.speeds.max() if any(other and other.is_transient for other in owed) else 100
+    return mapped_engine(inputs.record.engine, sweep, is_constant_speed(inputs.record, cycle), float(top_share))
+
+
+def _with_mapped_power(inputs: Inputs[EmissionTest], sweep: Sweep | None) -> Inputs[EmissionTest]:
     """So that a map which contradicts the engine's power category is noticed."""
-    if engine.curve is None:
+    if sweep is None or sweep.fault:
         return inputs
-    test, power = inputs.record, parse_quantity(f"{engine.facts['max_power'].number:.3f} kW", POWER)
+    highest = np.max(equations.power(sweep.curve.speeds, sweep.curve.torques))
+    test, power = inputs.record, parse_quantity(f"{highest:.3f} kW", POWER)
     return replace(
         inputs, record=test.model_copy(update={"engine": test.engine.model_copy(update={"max_power": power})})
     )
@@ -104,7 +127,7 @@ def _with_mapped_power(inputs: Inputs[EmissionTest], engine: MappedEngine) -> In
 
 def _measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurements:
     test, gap = inputs.record, inputs.limits["data.gap"].high
-    if test.schedule.file and not (cycle and cycle.phases and not cycle.segments):
+    if test.schedule.file and not (cycle and cycle.is_transient):
         where = inputs.in_record("schedule", "file")
         raise InputError(
             f"{where}: a schedule is for a transient test; cycle {test.cycle} has its own table. Remove it."
@@ -135,14 +158,20 @@ def _modes(
     }
     pieces = [(interval, references.of_mode(interval, one)) for interval, one in wanted.items()]
     modes = [_mode(inputs, interval, one) for interval, one in wanted.items()]
-    return modes, [follow(inputs, cycle, engine, "all modes", pieces)]
+    followings = [follow(inputs, cycle, engine, "all modes", pieces)]
+    of_pm = {pm_period(interval): points for interval, points in wanted.items()}
+    if of_pm.keys() != wanted.keys():
+        pieces = [(interval, references.of_mode(interval, points)) for interval, points in of_pm.items()]
+        followings.append(follow(inputs, cycle, engine, PM_SAMPLING, pieces))
+    return modes, followings
 
 
 def _mode(inputs: Inputs[EmissionTest], interval: SampledInterval, wanted: SetPoints | None) -> ModeResult:
     exhaust, output = mass_rates(inputs, interval), {k: averaged(interval, v) for k, v in output_of(interval).items()}
     time = logged_time(interval, interval.clock) if interval.clock else interval.value("sample_time")
     fuels, errors, working = _fuel(inputs, interval, exhaust, time)
-    if wanted and wanted.mode.idle:
+    # Power counts at idle only against a declared load (1065.650(e)(2)).
+    if wanted and wanted.mode.idle and not wanted.values["torque_target"].number > 0:
         working["torque"] = output.pop("torque")
         output["power"] = replace(ruled("power at idle", 0, "kW"), interval=interval.label)
     else:
@@ -156,21 +185,18 @@ def _mode(inputs: Inputs[EmissionTest], interval: SampledInterval, wanted: SetPo
 
 def _phases(
     inputs: Inputs[EmissionTest],
-    cycle: Cycle | None,
-    classification: Classification,
+    cycle: Cycle,
     engine: MappedEngine,
+    transient: Transient | None,
     sampled: dict[str, SampledInterval],
 ) -> tuple[Sequence[EngineInterval], list[Following]]:
-    assert cycle is not None
-    file, sheet = inputs.record.schedule.file, inputs.record.schedule.sheet
-    scheduled = references.scheduled(read_schedule(inputs.exports, file, sheet), engine) if file else None
     phases, followings = [], []
     for name, weight in zip(cycle.phases, cycle.weights[None], strict=True):
         if interval := sampled.get(name):
-            reference = references.ramped(inputs, cycle, engine, interval) if cycle.segments else scheduled
-            followings.append(
-                follow(inputs, cycle, engine, interval.label, [(interval, reference or references.logged(interval))])
+            reference = (
+                transient.followed_in(interval) if transient else references.ramped(inputs, cycle, engine, interval)
             )
+            followings.append(follow(inputs, cycle, engine, interval.label, [(interval, reference)]))
             phases.append(_phase(inputs, interval, weight, work_of(interval, followings[-1], engine)))
     return phases, followings
 
@@ -258,6 +284,8 @@ def _profile(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequence[
 def _notes(test: EmissionTest, cycle: Cycle | None, followings: Sequence[Following]) -> Iterator[str]:
     for one in (one for one in followings if one.shift or one.counts):
         yield f"{capital(one.label)}, regression: {one.treatment}.{' Work has the same shift.' * bool(one.shift)}"
+    if cycle and cycle.unconfirmed:
+        yield cycle.unconfirmed
     if cycle and cycle.phases and test.method.sample_time:
         yield "[method] sample_time is for modes. A whole cycle is used from its first sample to its last."
     if cycle and not cycle.phases and test.method.feedback_delay:

@@ -10,18 +10,16 @@ from compliance.equations import duty_cycles, results
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.following import NEEDS_ONE_LOG
 from compliance.procedures.model import Classification, Cycle, Mode, Tolerance
-from compliance.procedures.part1065.mapping import NEEDS_A_MAP, MappedEngine
+from compliance.procedures.part1065.mapping import MappedEngine
 from compliance.procedures.set_points import SetPoints, absent_mode, output_of
 from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.steps import Need, Origin, Value, needs_of, ruled, step
 from compliance.tables.cells import Floats
-from compliance.tables.cycle_files import NormalizedCycle
 from compliance.tables.intervals import Interval
 from compliance.tables.sampled import SampledInterval
 
 RAMP_SECONDS = 20
-# 1065.510(c)(1): the share of full-load torque that stands for motoring.
-MOTORING = -40
 FROM_THE_ENGINE = "as the engine gave it at full load"
 UNMAPPED = "unmapped"
 
@@ -31,18 +29,24 @@ Seen = Callable[[Mode, str], Value | None]
 
 @dataclass(frozen=True)
 class Reference:
-    """One point a second. `speed` and `torque` stand for the points, and carry their source and their needs."""
+    """One point a second. `speed` and `torque` stand for the points, and carry their source and their needs.
+
+    `starts` are the seconds of a log at which the first point may lie.
+    """
 
     speeds: Floats
     torques: Floats
     speed: Value
     torque: Value
     rests_on: tuple[Value, ...] = ()
+    starts: tuple[float, ...] = (0,)
 
 
 def set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
     if mode.speed is None:
         return engine.facts["idle_speed"]
+    if cycle.nominal_speed and engine.declared.approved_speed:
+        return engine.declared.approved_speed.named("approved speed", "engine", "approved_speed")
     full = ruled("nominal speed", cycle.nominal_speed, "rpm") if cycle.nominal_speed else engine.facts[mode.speed_key]
     return step("set speed", results.set_point, full=full, share=ruled(f"share of {full.name}", mode.speed, "%"))
 
@@ -54,12 +58,14 @@ def full_load(inputs: Inputs[EmissionTest], cycle: Cycle, mode: Mode, engine: Ma
     name, stated = "full-load torque", inputs.record.engine.test_torque
     if (curve := engine.curve) and UNMAPPED not in inputs.procedure.traits:
         if cycle.constant_speed:
-            torque = float(curve.torques[np.argmax(curve.speeds * curve.torques)])
-            return Value(name, torque, "N·m", Origin.MEASURED, curve.source, remark="at its highest power")
+            return engine.facts["test_torque"]
         speed = set_speed(cycle, full, engine)
         torque = float(engine.torques_at(np.array([speed.number]))[0])
         if np.isnan(torque):
             return Value.absent(name, "N·m", *(speed.needs or [engine.beyond_the_map(speed.number)]))
+        if torque <= 0:
+            problem = f"The map has no torque at {speed.number:.0f} rpm, where the cycle asks for full load."
+            return Value.absent(name, "N·m", Need("map", problem, f"Check {mode.speed_key} and the map."))
         return Value(name, torque, "N·m", Origin.MEASURED, curve.source, remark=f"at {speed.number:.0f} rpm")
     if stated and mode.speed_key == "rated_speed":
         return stated.named(name, "engine", "test_torque")
@@ -69,8 +75,13 @@ def full_load(inputs: Inputs[EmissionTest], cycle: Cycle, mode: Mode, engine: Ma
     return replace(given, name=f"torque {FROM_THE_ENGINE}", samples=None)
 
 
-def _set_torque(mode: Mode, full: Value) -> Value:
-    return step("set torque", results.set_point, full=full, share=ruled("share of full load", mode.load, "%"))
+def _set_torque(mode: Mode, full: Value, engine: Engine) -> Value:
+    """A steady-state cycle idles in neutral, so the transmission's torque plays no part (1065.610(d)(3))."""
+    torque = step("set torque", results.set_point, full=full, share=ruled("share of full load", mode.load, "%"))
+    for key in ("idle_torque", "minimum_torque") if mode.idle else ("minimum_torque",):
+        if least := getattr(engine, key):
+            torque = step("set torque", duty_cycles.at_least, torque=torque, minimum=least.named(key, "engine", key))
+    return torque
 
 
 def _mean_of(interval: Interval, channel: str) -> Value | None:
@@ -94,7 +105,7 @@ def set_points(
     values = {
         "weight": ruled("weighting factor", cycle.weights[None][cycle.modes.index(mode)]),
         "speed_target": set_speed(cycle, mode, engine),
-        "torque_target": _set_torque(mode, full),
+        "torque_target": _set_torque(mode, full, engine.declared),
     }
     of_mode = inputs.procedure.tolerances.get(classification.tolerances)
     own = {key: replace(value, interval=f"mode {mode.name}") for key, value in values.items()}
@@ -107,7 +118,7 @@ def of_mode(interval: SampledInterval, wanted: SetPoints) -> Reference:
     return Reference(np.full(count, speed.number), np.full(count, torque.number), speed, torque, (wanted.full_load,))
 
 
-def _made(speeds: Floats, torques: Floats, how: str, rests_on: list[Value], lacks: list[Need]) -> Reference:
+def made_reference(speeds: Floats, torques: Floats, how: str, rests_on: list[Value], lacks: list[Need]) -> Reference:
     needs = frozenset([*needs_of(rests_on), *lacks])
     speed, torque = (
         Value(
@@ -141,34 +152,20 @@ def ramped(inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, int
 
     fulls = {mode.speed_key: full_load(inputs, cycle, mode, engine, seen) for mode in modes}
     speeds = [set_speed(cycle, mode, engine) for mode in modes]
-    torques = [_set_torque(mode, fulls[mode.speed_key]) for mode in modes]
+    torques = [_set_torque(mode, fulls[mode.speed_key], engine.declared) for mode in modes]
     corners = [second for start, length in zip(starts, lengths, strict=True) for second in (start, start + length)]
     speed, torque = (
         np.interp(np.arange(corners[-1]), corners, np.repeat([one.number for one in values], 2))
         for values in (speeds, torques)
     )
     rests_on = [*fulls.values(), *speeds * (not cycle.constant_speed)]
-    return _made(speed, torque, f"made from the table of cycle {cycle.name}", rests_on, [])
+    return made_reference(speed, torque, f"made from the table of cycle {cycle.name}", rests_on, [])
 
 
-def scheduled(schedule: NormalizedCycle, engine: MappedEngine) -> Reference:
-    idle, test_speed = engine.facts["idle_speed"], engine.facts["rated_speed"]
-    speeds = duty_cycles.reference_speed(schedule.speeds, idle.number, test_speed.number)
-    shares = np.where(schedule.motored, MOTORING, schedule.torques)
-    torques, lacks = np.full(len(speeds), np.nan), [NEEDS_A_MAP]
-    if engine.curve:
-        torques = np.where(shares == 0, 0, results.set_point(engine.torques_at(speeds), shares))
-        beyond = speeds[np.isnan(torques) & np.isfinite(speeds)]
-        lacks = [engine.beyond_the_map(beyond.max())] if len(beyond) else []
-    return _made(speeds, torques, f"made from {schedule.source} and the engine's map", [idle, test_speed], lacks)
-
-
-def logged(interval: SampledInterval) -> Reference:
+def logged(phase: Interval) -> Reference | None:
+    interval = phase if isinstance(phase, SampledInterval) else SampledInterval.of(phase)
     speed, torque, clock = interval.value("speed_ref"), interval.value("torque_ref"), interval.clock
     if clock is None or speed.samples is None or torque.samples is None:
-        problem = "No log has speed_ref and torque_ref, and the record has no schedule."
-        action = "Add the two columns; or the normalized schedule and the engine's map."
-        need = Need("reference", problem, action, '[schedule]\nfile = "…"\n[engine_map]\nfile = "…"')
-        return _made(np.array([]), np.array([]), "", [], [need])
+        return None
     seconds = clock.whole_seconds
     return Reference(clock.at(speed.samples, seconds), clock.at(torque.samples, seconds), speed, torque)

@@ -157,7 +157,7 @@ def _permitted(
     near_idle = np.abs(speed - asked["speed"]) < 0.02 * facts["rated_speed"].number
     return {
         "cranking": ((run.logged("cranking", shift) == 1) & (speed < facts["idle_speed"].number), QUANTITIES),
-        "motoring": (commanded_closed & (asked["torque"] < 0), ("torque", "power")),
+        "motoring": (commanded_closed & (asked["torque"] < 0) & run.cycle.is_transient, ("torque", "power")),
         "idle": (commanded_closed & idle & (np.abs(torque) < band), ("speed", "power")),
         "enhanced-idle": (closed & enhanced & (asked["torque"] > 0), ("speed", "power")),
         ON_REQUEST: (dragged & commanded_closed, QUANTITIES)
@@ -224,23 +224,29 @@ def _as_judged(value: Value, quantity: str, statistic: str, engine: MappedEngine
     return step(f"rounded {value.name}", results.rounded, result=value, decimals=ruled("decimals of the limit", 3))
 
 
-def _best_shift(run: _Run) -> float:
-    """The one, in steps of the log, at which feedback and reference go together best."""
-    clock, asked = run.pieces[0][0].clock, run.reference
-    if clock is None or not clock.period > 0:
-        return 0
-    stride = max(clock.period, FINEST_SHIFT)
-    reach = int(min(run.inputs.limits["cycle.shift"].high, 60) / stride + 1e-6)
+def _best_of(run: _Run, shifts: Sequence[float]) -> float:
+    """The first of those at which feedback and reference go together best."""
+    asked = run.reference
 
     def agreement(shift: float) -> float:
         got = run.feedback(shift)
         misfit = (
-            _mean((got[name] - asked[name]) ** 2) / np.var(asked[name][np.isfinite(asked[name])])
+            _mean((got[name] - asked[name]) ** 2) / np.float64(_mean((asked[name] - _mean(asked[name])) ** 2))
             for name in run.quantities
         )
         return -float(np.nan_to_num(sum(misfit), nan=np.inf))
 
-    return max((round(n * stride, 6) for n in sorted(range(-reach, reach + 1), key=abs)), key=agreement)
+    return max(shifts, key=agreement) if shifts[1:] else shifts[0]
+
+
+def _best_shift(run: _Run) -> float:
+    """In steps of the log."""
+    clock = run.pieces[0][0].clock
+    if clock is None or not clock.period > 0:
+        return 0
+    stride = max(clock.period, FINEST_SHIFT)
+    reach = int(min(run.inputs.limits["cycle.shift"].high, 60) / stride + 1e-6)
+    return _best_of(run, [round(n * stride, 6) for n in sorted(range(-reach, reach + 1), key=abs)])
 
 
 def _attempts(run: _Run) -> Iterator[Following]:
@@ -258,12 +264,12 @@ def _attempts(run: _Run) -> Iterator[Following]:
 
     if not run.cycle.phases:
         yield from at(0)
-    elif method.feedback_delay:
-        yield from at(method.feedback_delay.value)
-    else:
-        yield from at(0)
-        if shift := _best_shift(run):
-            yield from at(shift)
+        return
+    delay = method.feedback_delay.value if method.feedback_delay else 0
+    plainest = _best_of(run, [delay + start for start in run.pieces[0][1].starts])
+    yield from at(plainest)
+    if not method.feedback_delay and (shift := _best_shift(run)) != plainest:
+        yield from at(shift)
 
 
 def follow(inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, label: str, pieces: Pieces) -> Following:

@@ -170,7 +170,7 @@ def stabilization(lab, procedure, x):
 
 
 @probe("mode.power", "mode.power", [80.01, 124.99], [79.99, 125.01], DIESEL + MARINE, "missing")
-@probe("mode.power", "mode.power", [80.01, 124.99], [79.99, 125.01], SMALL, "warn")
+@probe("mode.power", "mode.power", [80.01, 124.99], [79.99, 125.01], SMALL, "missing")
 def full_power(lab, procedure, x):
     return steady(lab, procedure, engine={"rated_power": f"{(9998.6 if procedure in DIESEL else 799.22) / x} kW"})
 

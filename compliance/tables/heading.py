@@ -31,18 +31,19 @@ def usual_width(rows: Sequence[Row]) -> int:
 
 
 def find_header(rows: Sequence[Row]) -> int | None:
-    """Its place among the rows. It names most of the columns, and of several tables it heads the longest."""
-    width = usual_width(rows)
+    """Its place among the rows. It names most of the columns, and of several tables it heads the largest."""
+    width, numbers = usual_width(rows), [count_numbers(fields) for _, fields in rows]
+    in_a_row = max((count for (_, fields), count in zip(rows, numbers, strict=True) if len(fields) == width), default=0)
     signs = {place: _signs_of_a_header(rows, place) for place, (_, fields) in enumerate(rows) if could_be_names(fields)}
-    plain_headers = {place for place, count in signs.items() if count > 1 and not count_numbers(rows[place][1])}
-    numbers = max((count_numbers(fields) for _, fields in rows if len(fields) == width), default=0)
+    names = {place: len({field for field in rows[place][1] if field and not is_number(field)}) for place in signs}
+    possible = {place for place in signs if 2 * names[place] > in_a_row}
+    likely = {place for place in possible if not numbers[place]}
+    certain = {place for place in likely if signs[place] > 1}
 
     def rank(place: int) -> tuple[int, ...]:
-        fields = rows[place][1]
-        names = len({field for field in fields if field and not is_number(field)})
-        length = _rows_headed(rows, place, plain_headers) if place in plain_headers else 0
-        numbers_below = sum(count_numbers(below) for _, below in rows[place + 1 : place + 2])
-        return 2 * names > numbers, length, len(fields) >= width, signs[place], names, numbers_below
+        size = _numbers_headed(rows, numbers, place, certain if place in certain else likely)
+        fits, just_below = len(rows[place][1]) >= width, sum(numbers[place + 1 : place + 2])
+        return place in possible, place in certain, size, fits, signs[place], names[place], just_below
 
     return max(signs, key=rank, default=None)
 
@@ -66,16 +67,12 @@ def _is_an_own_name(name: str) -> bool:
     return squeezed(name) in _OWN_NAMES or any(channel and as_unit(ending, channel) for channel, ending in stems)
 
 
-def _rows_headed(rows: Sequence[Row], place: int, headers: set[int]) -> int:
-    """The rows with numbers, down to the next table. Headings that come again, as on each page, begin none."""
-    count, headings = 0, []
-    for below, (_, fields) in enumerate(rows[place:], start=place):
-        if not count:
-            headings.append(fields)
-        elif below in headers and fields not in headings:
-            break
-        count += below not in headers and any(map(is_number, fields))
-    return count
+def _numbers_headed(rows: Sequence[Row], numbers: Sequence[int], place: int, headers: set[int]) -> int:
+    """Down to the next table, and without keys that have one value each. Headings may come again, as on each page."""
+    first = next((below for below in range(place + 1, len(rows)) if numbers[below]), len(rows))
+    headings = [fields for _, fields in rows[place:first]]
+    end = min((below for below in headers if below > first and rows[below][1] not in headings), default=len(rows))
+    return sum(count for count in numbers[first:end] if count > 1)
 
 
 def units_row(rows: Sequence[Row], position: int) -> Row | None:

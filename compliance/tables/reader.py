@@ -18,6 +18,7 @@ from compliance.tables.choosing import Choice, Claim, Naming, Wanted, channel_an
 from compliance.tables.clocks import Clock
 from compliance.tables.grid import Layout, Request
 from compliance.tables.layout import find_layout
+from compliance.tables.splitting import DELIMITERS
 from compliance.units import STANDARD_CELSIUS
 from compliance.wording import amount, line_in, line_ranges, place, quoted
 
@@ -49,6 +50,7 @@ class Table:
     passed_over: tuple[Claim, ...] = ()
     notes: tuple[str, ...] = ()
     rivals: Mapping[str, Floats] = field(default_factory=dict)
+    delimiter: str = ""
     spans: tuple[tuple[float, float], ...] = ()
     is_timed: bool = False
     delayed_lines: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
@@ -134,8 +136,10 @@ def table_of(
         notes.append(f"The footer ({place(layout.file, line_ranges(body.footer))}) is not read as data.")
     headers = tuple(column.header for column in layout.columns)
     found = (reading.columns, reading.units, modes, claims, headers, reading.remarks)
-    rivals = dict(_rivals(reading, request, body.lines))
-    return Table(layout.file, body.lines, *found, data, reading.clock, choice.passed_over, tuple(notes), rivals)
+    rivals, delimiter = dict(_rivals(reading, request, body.lines)), DELIMITERS.get(layout.delimiter, "")
+    return Table(
+        layout.file, body.lines, *found, data, reading.clock, choice.passed_over, tuple(notes), rivals, delimiter
+    )
 
 
 def _rivals(reading: "_Reading", request: Request, lines: NDArray[np.int64]) -> Iterator[tuple[str, Floats]]:

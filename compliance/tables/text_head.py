@@ -64,7 +64,7 @@ class _Split:
 
     @property
     def fits(self) -> bool:
-        return len(self.header[1]) >= self.width > 1
+        return len(self.header[1]) >= self.width > 1 and sum(map(bool, self.header[1])) > 1
 
     @cached_property
     def numerals(self) -> tuple[int, int]:
@@ -93,7 +93,7 @@ def _best_split(file: str, head: Sequence[str]) -> _Split:
     """The one that leaves the numbers whole. A header that has a separator is never split on spaces."""
     present = [mark for mark in _SEPARATORS if any(mark in line for line in head)] or [","]
     splits = (_Split(mark, _head_rows(file, head, mark)) for mark in present)
-    separated = max(splits, key=lambda found: (found.numerals, any(found.numerals) or len(found.header[1])))
+    separated = max(splits, key=lambda found: (found.fits, found.numerals))
     single, padded = (_Split(spaces, _head_rows(file, head, spaces)) for spaces in SPACES)
     if not any(single.numerals) or (single.numerals, False) < (separated.numerals, separated.fits):
         return separated

@@ -66,7 +66,7 @@ def test_a_column_that_could_also_be_a_channel_is_pointed_out(lab):
     outcome = judged(draft.put("nox_ppm", 1).put("barometer_kPa", 90).put("power_kW", "off"))
     assert outcome.value("nox") == clean.value("nox")
     assert [(one["subject"], one["status"]) for one in outcome.findings("data.columns")] == [
-        ('nox, column "nox_ppm"', "missing"),
+        ('nox, column "nox_ppm"', "warn"),
         ('barometer, column "barometer_kPa"', "missing"),
     ]
 

@@ -9,7 +9,7 @@ from checks.cvs import PropaneCase
 from checks.flow_meters import FlowCase
 from checks.instruments import InstrumentCase, as_samples, lines_of
 from compliance import units
-from compliance.checking import Case, check
+from compliance.checking import AnyCase, Case, check
 from compliance.equations import humidity, instruments
 from compliance.findings import Finding, Status
 from compliance.judging import judge_samples, judge_value
@@ -26,6 +26,8 @@ _EXACT_WHEN_ROUND = (units.MASS, units.TEMPERATURE, units.VOLTAGE, units.CURRENT
 ROUND_DIGITS = 3
 # In ppmC: the methane in outdoor air.
 AIRS_METHANE = 1.9
+# In K.
+THERMOMETER_ERROR = 2
 
 
 @check("instrument.copied", INSTRUMENT)
@@ -37,7 +39,7 @@ def copied(case: InstrumentCase) -> Iterator[Finding]:
         return
     as_typed = dimension.conversion(case.calculation.measurements.stated_unit("reference")).undo
     digits = max(len(Decimal(f"{as_typed(size):.10g}").normalize().as_tuple().digits) for size in references)
-    if dimension not in _EXACT_WHEN_ROUND or digits > ROUND_DIGITS:
+    if dimension not in _EXACT_WHEN_ROUND or "dewpoint" in case.record.measures or digits > ROUND_DIGITS:
         message = (
             "Every reading equals its reference to the last digit, as it would if one column were the other's copy."
         )
@@ -61,25 +63,25 @@ def within_range(case: InstrumentCase) -> Iterator[Finding]:
 
 @check("cvs.air", VENTURI, PUMP, SUBSONIC)
 def air(case: FlowCase) -> Iterator[Finding]:
-    """A CVS was calibrated on air that a room can have: not far from its temperature, and not above saturation."""
+    """A CVS was calibrated on air not far from a room's temperature."""
     points, subject = tuple(p for p in case.calculation.intervals if p["temperature"].known), case.record.instrument
     if points:
         what, action = "the inlet temperature", "Check its unit. If the air was that warm or cold, say so in lab.toml."
         yield judge_samples(case.limits["cvs.air"], "cvs.air", subject, what, as_samples(points, "temperature"), action)
-    wet = [
-        point
-        for point in points
-        for value in ancestry(point.outputs)
-        if value.name.endswith(" vapor pressure")
-        and value.number > humidity.saturation_pressure(point["temperature"].number + 2)
-    ]
-    if wet:
-        message, action = (
-            "The air holds more water than it can at the inlet's temperature.",
-            "Check its humidity's unit.",
-        )
-        source = lines_of(case, wet)
-        yield Finding("cvs.air.humidity", Status.MISSING, subject, message, Owner.DEFAULT, source=source, action=action)
+
+
+@check("cvs.air.humidity", VENTURI, PUMP, SUBSONIC, PROPANE)
+def saturation(case: AnyCase) -> Iterator[Finding]:
+    """The air of a CVS's calibration or check holds no more water than it can."""
+    for point in case.calculation.intervals:
+        most = humidity.saturation_pressure(point.interval.value("cvs_temperature").number + THERMOMETER_ERROR)
+        if any(value.name.endswith(" vapor pressure") and value.number > most for value in ancestry(point.outputs)):
+            message = f"In {point.label}, the air holds more water than it can at the inlet's temperature."
+            action = "Check the humidity and its unit."
+            yield Finding(
+                "cvs.air.humidity", Status.MISSING, case.record.instrument, message, Owner.DEFAULT, action=action
+            )
+            return
 
 
 @check("cvs.choke", VENTURI)

@@ -19,6 +19,12 @@ def signs_of(record: AnalyzerCheck) -> Iterator[Outcome]:
             "NO left by the ozone", instruments.share, part=stated["no_with_ozone"], whole=stated["no_with_oxygen"]
         )
         yield Outcome("no_with_ozone", left, "analyzer.converter.unreacted")
+    if "no_reference" in stated and "nox_reference" in stated:
+        closing = departure("closing NOx, against the opening NO", stated["nox_reference"], stated["no_reference"])
+        yield Outcome("nox_reference", closing, "analyzer.converter.no2")
+    if "step" in stated and "range" in stated:
+        size = step("step, of the range", instruments.share, part=stated["step"], whole=stated["range"])
+        yield Outcome("step", size, "instrument.range")
     if "normal_flow" in stated:
         flow = step("normal flow", molar.standard_flow, flow=in_moles(stated["normal_flow"]))
         yield Outcome("normal_flow", flow, "analyzer.leak.flow")

@@ -60,16 +60,16 @@ def test_a_certificate_stands_in_as_declared(lab, result):
 
 @pytest.mark.parametrize(("expires", "status"), [(date(2008, 3, 5), "pass"), (date(2008, 3, 4), "fail")])
 def test_the_reference_must_not_have_expired(lab, expires, status):
-    reference = {"name": "Balance", "certificate": "1", "uncertainty": "0.1 g", "expires": expires}
+    reference = {"name": "Balance", "certificate": "1", "uncertainty": "0.1 %", "expires": expires}
     assert lab.instrument(*FUEL, [(1, 1)], reference=reference).status("calibration.reference") == status
 
 
 def test_an_unstated_reference_is_pointed_out(lab):
-    assert lab.instrument(*FUEL, [(1, 1)]).status("calibration.reference") == "warn"
+    assert lab.instrument(*FUEL, [(1, 1)], reference=None).status("calibration.reference") == "warn"
 
 
-def test_an_uncertainty_that_is_no_percentage_must_be_restated(lab):
-    draft = lab.venturi([1.6] * 8, reference={"uncertainty": "0.01 m3/min"})
+def test_an_uncertainty_in_a_unit_of_another_kind_must_be_restated(lab):
+    draft = lab.venturi([1.6] * 8, reference={"uncertainty": "0.01 kPa"})
     assert draft.checked_by().status("calibration.reference.uncertainty") == "missing"
 
 
@@ -88,7 +88,7 @@ def test_an_offset_at_zero_is_judged_where_the_rule_has_no_limit_of_its_own_ther
 
 @pytest.mark.parametrize(("name", "words"), [("Weights", "certificate is not"), (None, "name and certificate are not")])
 def test_what_a_reference_lacks_is_named(lab, name, words):
-    reference = {"name": name, "expires": date(2009, 1, 1), "uncertainty": "0.1 %"}
+    reference = {"name": name, "certificate": None, "expires": date(2009, 1, 1), "uncertainty": "0.1 %"}
     assert words in lab.converter(98, reference=reference).checked_by().finding("calibration.reference")["message"]
 
 

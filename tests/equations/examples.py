@@ -24,6 +24,8 @@ MOTORCYCLE = "40 CFR 86.544-90(d)(1)"
 
 # The equation, its arguments, the answer as printed, and where that comes from.
 EXAMPLES = [
+    (instruments.torque_of_weights, (20_000, 9.8, 0.5), "98.000", "20 kg × 9.8 m/s² × 0.5 m"),
+    (verifications.nduv_interference, (83, 80, 60, 20), "1.000", "(83 − 80) × 20/60"),
     (humidity.saturation_pressure, (9.5,), "1.186581", "40 CFR 1065.645(b)"),
     (humidity.saturation_pressure, (20,), "2.3371", "40 CFR 1065.645(c)"),
     (humidity.vapor_pressure_from_rh, (2.3371, 39.61), "0.92573", "2.3371 × 0.3961"),

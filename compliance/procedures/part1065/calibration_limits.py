@@ -113,7 +113,8 @@ DEFAULTS = [
             "analyzer.dryer.inlet", "A dryer check's inlet dew point, above its outlet's", 5, TEMPERATURE_DIFFERENCE
         )
     ),
-    unruled(at_most("analyzer.penetration.water", "Water that a chiller leaves", 0.03, MOLE_FRACTION)),
+    unruled(at_most("analyzer.dryer.left", "Water that a dryer may be said to leave", 0.03, MOLE_FRACTION)),
+    unruled(at_most("analyzer.dryer.wettest", "Water that a dryer check's gas can hold", 0.3, MOLE_FRACTION)),
     unruled(Limit("analyzer.penetration.likely", "A chiller check's NOx, of what was fed", PERCENT, 85, 105)),
     unruled(Limit("analyzer.cutter.methane", "Methane that a cutter is likely to pass", NUMBER, 0.5, 1.05)),
     unruled(Limit("analyzer.cutter.ethane", "Ethane that a cutter is likely to pass", NUMBER, -0.005, 0.25)),

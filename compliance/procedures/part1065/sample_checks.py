@@ -36,8 +36,10 @@ def dryer(inputs: Inputs[AnalyzerCheck], table: Dryer) -> Iterator[Outcome]:
         "inlet's dew point above the outlet's", instruments.change, first=dewpoint, last=stated["inlet_dewpoint"]
     )
     yield Outcome("drying", removed, "analyzer.dryer.inlet")
-    yield Outcome("inlet_water", _water("water at the inlet", stated["inlet_dewpoint"], pressure))
-    yield from (Outcome("outlet_water", outlet), Outcome("specified_water", specified))
+    inlet = _water("water at the inlet", stated["inlet_dewpoint"], pressure)
+    yield Outcome("inlet_water", inlet, "analyzer.dryer.wettest")
+    yield Outcome("specified_water", specified, "analyzer.dryer.left")
+    yield Outcome("outlet_water", outlet)
 
 
 def penetration(inputs: Inputs[AnalyzerCheck], table: Penetration) -> Iterator[Outcome]:
@@ -46,7 +48,7 @@ def penetration(inputs: Inputs[AnalyzerCheck], table: Penetration) -> Iterator[O
     dry = step("dry NOx", humidity.without_residual_water, reading=stated["nox_after"], water=water)
     share = step("NO2 penetration", instruments.share, part=dry, whole=stated["nox_before"])
     yield Outcome("penetration", share, "analyzer.penetration")
-    yield Outcome("water", water, "analyzer.penetration.water")
+    yield Outcome("water", water, "analyzer.dryer.left")
     read = step("NOx before, of the gas", instruments.share, part=stated["nox_before"], whole=stated["no2_gas"])
     yield Outcome("before", read, "analyzer.penetration.likely", is_result=False)
     yield Outcome("after", share, "analyzer.penetration.likely", is_result=False)

@@ -111,7 +111,7 @@ def pump_points(lab, procedure, x):
     return lab.pump([1] * x, procedure=procedure)
 
 
-@probe("cvs.pdp.advised", "cvs.scatter", [0.49], [0.51], status="warn", **OWN)
+@probe("cvs.pdp.advised", "cvs.scatter", [0.49], [0.51], status="missing", **OWN)
 def pump_line(lab, procedure, x):
     """The middle point of seven pulls the line a seventh of its way."""
     return lab.pump([1, 1, 1, 1 + x / 100 * 7 / 6, 1, 1, 1], procedure=procedure)

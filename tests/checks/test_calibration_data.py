@@ -1,0 +1,232 @@
+"""What a calibration's table and its reference say of it, besides its result."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests import bench, molar
+from tests.checks.probes.calibration_defaults import decay
+from tests.checks.probes.part1065_checks import dryer
+
+REFERENCES = np.arange(0.0, 201, 20)
+NOISE = np.array([0.01, 0.03, -0.02, 0.05, 0.04, 0.02, -0.03, 0.06, 0.01, 0.07, -0.01])
+
+
+def torque(lab, references=REFERENCES, **changes):
+    references = np.array(references, dtype=float)
+    return molar.linearity(lab, "torque", "N*m", references, references + NOISE[: len(references)], **changes)
+
+
+def with_rows(draft, *rows):
+    table = draft.table
+    return draft.save(pd.concat([table, pd.DataFrame(rows, columns=table.columns)]))
+
+
+def points(draft):
+    return len(draft.evaluate().json["intervals"])
+
+
+@pytest.mark.parametrize("statistic", ["mean", "sum", "std"])
+@pytest.mark.parametrize("decimals", [1, 3])
+def test_an_unlabelled_summary_does_not_make_up_ten_points(lab, statistic, decimals):
+    draft = torque(lab, [0, 20, 80, 100, 120, 140, 160, 180, 200])
+    outcome = with_rows(draft, draft.table.agg(statistic).round(decimals)).evaluate()
+    assert (outcome.status("instrument.accuracy.points"), outcome.status("data.unused")) == ("fail", "warn")
+
+
+def test_a_block_of_unlabelled_summaries_is_left_out(lab):
+    draft = lab.venturi([5, 5.001] * 5)
+    assert points(with_rows(draft, *draft.table.agg(["mean", "min", "max", "std"]).round(4).to_numpy())) == 10
+
+
+@pytest.mark.parametrize(
+    "references",
+    [
+        [0, 20, 40, 60, 80, 120, 140, 160, 180, 200, 100],
+        [0, 10, 25, 75, 90, 100, 50],
+        [0, 50, 100, 150, 0],
+        [0, 10, 20, 30],
+        [0, 10, 20, 30, 40, 100],
+        [50, 50, 50, 50],
+    ],
+)
+def test_an_honest_last_point_stays_though_it_equals_a_statistic(lab, references):
+    assert points(molar.linearity(lab, "speed", "rpm", references, references)) == len(references)
+
+
+@pytest.mark.parametrize("label", ["Max", "minimum", "Mean:", "Std. dev.", "TOTAL"])
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_labelled_summary_is_no_point_wherever_its_label_stands(lab, label, place):
+    draft = with_rows(torque(lab), [111, 90])
+    table = draft.table
+    table.insert(place, "remark", ["ok"] * 11 + [label])
+    outcome = draft.save(table).evaluate()
+    assert (outcome.verdict, len(outcome.json["intervals"])) == ("pass", 11)
+
+
+def test_words_that_name_points_leave_them_points(lab):
+    assert points(torque(lab).put("step", ["min", *["mid"] * 9, "max"])) == 11
+    assert points(torque(lab).put("read as", "mean")) == 11
+
+
+def test_a_row_with_only_the_largest_reading_is_no_point(lab):
+    draft = with_rows(torque(lab), [np.nan, 199.99]).put("remark", "max", 11)
+    assert draft.evaluate().verdict == "pass"
+
+
+def test_omitting_a_summary_row_by_its_number_does_no_harm(lab):
+    draft = molar.subsonic(lab, [1] * 10, omit_points=[11])
+    assert with_rows(draft, draft.table.mean()).evaluate().value("points") == 10
+
+
+def test_unused_numbers_are_named_and_other_columns_are_not(lab):
+    draft = torque(lab).put("point", range(1, 12)).put("at", "10:15").put("remark", "ok")
+    assert draft.status("data.unused") is None
+    outcome = draft.put("room [degC]", 21.5).put("error of reading [N*m]", 0.1).evaluate()
+    assert outcome.verdict == "pass"
+    assert '"room [degC]" and "error of reading [N*m]"' in outcome.finding("data.unused")["message"]
+
+
+def test_a_channel_that_no_step_reads_is_unused(lab):
+    assert (
+        "cvs_depression"
+        in lab.venturi([5] * 8).put("cvs_depression [kPa]", 2.5).evaluate().finding("data.unused")["message"]
+    )
+
+
+@pytest.mark.parametrize("header", ["reading down [N*m]", "before [N*m]", "as_found", "as_left [N*m]"])
+def test_more_readings_leave_a_doubt_until_they_are_accounted_for(lab, header):
+    draft = torque(lab).put(header, 1.06 * REFERENCES)
+    assert draft.status("data.unused.readings") == "missing"
+    assert draft.set(data={"ignore": [header]}).evaluate().verdict == "pass"
+
+
+@pytest.mark.parametrize(("procedure", "finding"), [("part1065", "slope"), ("part90", "reading")])
+@pytest.mark.parametrize(("factor", "status"), [(1.01, "pass"), (1.06, "warn")])
+def test_readings_as_found_are_judged_and_leave_the_verdict(lab, procedure, finding, factor, status):
+    outcome = torque(lab, procedure=procedure).put("As found [N*m]", factor * REFERENCES).evaluate()
+    assert (outcome.verdict, outcome.status("instrument.as_found")) == ("pass", status)
+    assert outcome.status(f"instrument.as_found.{finding}") == status
+
+
+def test_one_reading_as_found_shows_no_line(lab):
+    assert torque(lab).put("as_found [N*m]", 200.1, 10).status("instrument.as_found") is None
+
+
+def test_readings_as_left_are_the_readings(lab):
+    draft = torque(lab)
+    draft.save(draft.table.rename(columns={"reading [N*m]": "as left [N*m]"}))
+    assert draft.evaluate().verdict == "pass"
+    assert draft.scale("as left [N*m]", 1.03).evaluate().verdict == "fail"
+
+
+@pytest.mark.parametrize(("as_found", "status"), [("pass", "pass"), ("fail", "warn")])
+def test_a_certificate_may_state_how_the_instrument_was_found(lab, as_found, status):
+    certificate = {"file": "data.csv", "result": "pass", "due": date(2027, 3, 5), "as_found": as_found}
+    outcome = torque(lab).set(data=None, certificate=certificate).evaluate()
+    assert (outcome.verdict, outcome.status("instrument.as_found")) == ("pass", status)
+
+
+def weights(lab, gain=1.001, **changes):
+    """1 kg on half a metre is 4.903325 N·m under standard gravity."""
+    masses = np.arange(0.0, 41, 4)
+    table = pd.DataFrame({"reference [kg]": masses, "reading [N*m]": gain * 4.903325 * masses})
+    return torque(lab, **({"arm": "500 mm"} | changes)).save(table)
+
+
+def test_weights_on_an_arm_give_the_reference(lab):
+    outcome = weights(lab, gravity="9.79 m/s2").evaluate()
+    assert outcome.value("reference", 11) == pytest.approx(195.8)
+    assert (outcome.verdict, outcome.status("instrument.gravity")) == ("pass", None)
+
+
+@pytest.mark.parametrize(("gain", "status"), [(1.001, "warn"), (1.019, "missing")])
+def test_gravity_must_be_stated_where_it_could_decide(lab, gain, status):
+    assert weights(lab, gain).status("instrument.gravity") == status
+
+
+def test_masses_need_their_arm(lab):
+    assert 'arm = "0.5 m"' in weights(lab, arm=None).error()
+    assert "on Earth" in weights(lab, gravity="32.2 m/s2").error()
+    assert "weights on an arm" in weights(lab).set(measures="speed").error()
+
+
+@pytest.mark.parametrize(
+    ("measures", "unit", "references", "status"),
+    [
+        ("nox", "ppm", [0, 100, 200, 300, 400], "missing"),
+        ("intake_temperature", "degF", [50.02, 60.11, 70.04, 80.13], "missing"),
+        ("intake_temperature", "degF", [50, 60, 70, 80], None),
+        ("speed", "rpm", [1001, 2002, 3003, 4004], None),
+        ("nox", "ppm", [0, 100, 200, 300], None),
+    ],
+)
+def test_readings_that_equal_their_references_are_in_doubt(lab, measures, unit, references, status):
+    assert molar.linearity(lab, measures, unit, references, references).status("instrument.copied") == status
+
+
+def test_calibration_air_cannot_be_wetter_than_saturated(lab):
+    draft = molar.subsonic(lab, [1] * 10, constants={"barometer": "100 kPa", "intake_dewpoint": "8.6 degC"})
+    assert draft.status("cvs.air") == "pass"
+    assert draft.set(constants={"intake_dewpoint": "47.5 degC"}).status("cvs.air.humidity") == "missing"
+
+
+def test_a_clean_background_only_warns_where_air_would_pass_too(lab):
+    outcome = lab.propane(constants={"hc": "200.2 ppmC", "hc_background": "0.2 ppmC"}).evaluate()
+    assert (outcome.verdict, outcome.status("cvs.propane.background")) == ("pass", "warn")
+
+
+def test_too_little_tracer_cannot_be_weighed(lab):
+    tracer = {"cylinder_before": "1000.61 g", "cylinder_after": "1000.00 g"}
+    outcome = lab.propane(tracer=tracer, constants={"cvs_volume": "5 m3"}).evaluate()
+    assert (outcome.status("cvs.propane.recovery"), outcome.status("cvs.propane.resolution")) == ("pass", "missing")
+
+
+def thermometer(lab):
+    return lab.instrument("intake_temperature", "degC", None, [(0, 0.1), (20, 20.1), (40, 40.1)])
+
+
+def hygrometer(lab):
+    return lab.instrument("intake_dewpoint", "degC", None, [(5, 5.1), (10, 10.1), (20, 20.1)])
+
+
+def balance(lab):
+    return molar.verification(lab, "pm-balance", declared={"result": "pass", "basis": "By its maker"})
+
+
+def response(lab):
+    return molar.verification(lab, "response", response={"rate": "5 Hz", "rise": ["2 s"] * 7, "fall": ["2 s"] * 7})
+
+
+@pytest.mark.parametrize(
+    ("build", "good", "poor"),
+    [
+        (thermometer, "1.8 degF", "1.1 K"),
+        # At 5 °C, 3 % of the vapor pressure is 0.43 K.
+        (hygrometer, "0.21 K", "0.22 K"),
+        (torque, "1 % of reading (k=2)", "1.1 %"),
+        (torque, "2 N*m", "0.1 % FS"),
+        (lambda lab: lab.propane(), "1 %", "1.1 %"),
+        (molar.propane, "0.5 %", "0.6 %"),
+        (lambda lab: lab.venturi([5] * 8), "0.1 m3/min", "0.2 m3/min"),
+        (bench.leak, "0.025 L/min", "0.03 L/min"),
+        # A leak of 0.5 % would raise the pressure by 5.07 kPa.
+        (lambda lab: decay(lab, "part90", pressure_after="26.00 kPa"), "2.5 kPa", "2.6 kPa"),
+        (dryer, "1 K", "1.1 K"),
+        (balance, "5 ug", "6 ug"),
+        (bench.oxygen, "2 ppmC", "3 ppmC"),
+        (response, "0.1 s", "3 %"),
+    ],
+)
+def test_a_reference_is_set_against_the_tolerance(lab, build, good, poor):
+    draft = build(lab)
+    assert draft.set(reference={"uncertainty": good}).status("calibration.reference") == "pass"
+    assert draft.set(reference={"uncertainty": poor}).status("calibration.reference") == "missing"
+
+
+def test_a_certificate_has_no_points_to_set_a_reference_against(lab):
+    certificate = {"file": "data.csv", "result": "pass", "due": date(2027, 3, 5)}
+    draft = torque(lab, reference={"uncertainty": "1 N*m"}).set(data=None, certificate=certificate)
+    assert draft.evaluate().verdict == "pass"

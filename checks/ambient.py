@@ -1,34 +1,49 @@
-"""The air around an engine that is tested under Part 1065 (1065.520(b), 1065.530(j))."""
+"""The air around an engine that is tested under Part 1065 (1065.520(b), 1065.530(j), 1065.670)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from checks.cases import PART_1065, TEST, MolarCase
 from checks.conditions import through_the_test
-from compliance.channels import CHANNELS
+from compliance.channels import CHANNELS, HUMIDITY_FORMS
 from compliance.checking import check
-from compliance.equations import instruments
-from compliance.findings import Finding, Status, lacking
+from compliance.equations import humidity, instruments
+from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import extreme, judge_samples, judge_value
+from compliance.procedures.air import air_of, water_per_air
 from compliance.procedures.part1065.references import UNMAPPED
+from compliance.procedures.sums import samples_of
+from compliance.records.fields import Quantity
 from compliance.steps import Need, Value, step
-from compliance.tables.intervals import need_channel
+from compliance.tables.intervals import Interval, Samples, need_channel
+from compliance.units import MOLE_FRACTION, PERCENT, TEMPERATURE
 
 ACTION = "Bring the cell into range, and repeat the test."
 SENSITIVE = Need.key(
     "engine", "ambient_sensitive", "… # true if it is air-cooled, or its controls sense ambient temperature"
 )
+NEEDS_RANGE = Need(
+    "humidity",
+    "NOx is corrected with one humidity, and nothing shows that the air stayed near it.",
+    "Log the humidity, or state its lowest and its highest in the test.",
+    '[humidity]\nlowest = "… degC" # a dew point; or in %, g/kg or mmol/mol\nhighest = "… degC"',
+)
 
 
-def _at_the_start(case: MolarCase, channel: str) -> Value:
-    """The first reading of the first interval that has one."""
-    for samples in (samples for samples in through_the_test(case, channel) if len(samples.present)):
+def first_reading(channel: str, series: Iterable[Samples]) -> Value | None:
+    """That of the first series that has one."""
+    for samples in (samples for samples in series if len(samples.present)):
         first = samples.subset(np.arange(len(samples.values)) == np.isfinite(samples.values).argmax())
         value = extreme(f"first {channel}", CHANNELS[channel].unit, [first], np.abs)
         return value if value.source else replace(value, key=("constants", channel))
-    return Value.absent(channel, CHANNELS[channel].unit, need_channel(CHANNELS[channel]))
+    return None
+
+
+def _at_the_start(case: MolarCase, channel: str) -> Value:
+    first = first_reading(channel, through_the_test(case, channel))
+    return first or Value.absent(channel, CHANNELS[channel].unit, need_channel(CHANNELS[channel]))
 
 
 @check("conditions.ambient", TEST, when=PART_1065)
@@ -89,3 +104,47 @@ def pressure(case: MolarCase) -> Iterator[Finding]:
             action,
             case.source_of(mapped),
         )
+
+
+@check("conditions.humidity", TEST, when=PART_1065)
+def steady_humidity(case: MolarCase) -> Iterator[Finding]:
+    """Where NOx is corrected with a mean humidity, and not sample by sample, the humidity stayed near that mean."""
+    limit, findings = case.limits["conditions.humidity"], []
+    action = "Log the humidity through the test. If a mode's still moves as much, repeat it in steadier air."
+    for interval in (result.interval for result in case.calculation.intervals if result["kh"].equation):
+        water = air_of(interval, "intake", case.constants).water
+        if not any(interval.is_logged(f"intake_{form}") for form in HUMIDITY_FORMS):
+            for end in ("lowest", "highest"):
+                reading, mean = _water_at(case, interval, end), replace(water, samples=None)
+                difference = step("difference", instruments.error, reading=reading, reference=mean)
+                what = f"the {end} humidity, less that used in {interval.label},"
+                findings.append(judge_value(limit, limit.key, "intake air", what, difference, action))
+        elif not interval.whole:
+            samples = samples_of(interval, water)
+            what, departures = f"the humidity less its mean in {interval.label}", samples.values - water.number
+            findings.append(
+                judge_samples(limit, limit.key, "intake air", what, [samples.with_values(departures)], action)
+            )
+    if findings:
+        yield worst(findings)
+
+
+def _water_at(case: MolarCase, interval: Interval, end: str) -> Value:
+    """The lowest or the highest that the record states, in mol/mol."""
+    typed: Quantity | None = getattr(case.record.humidity, end)
+    if typed is None:
+        return Value.absent(end, MOLE_FRACTION.unit, NEEDS_RANGE)
+    stated, name = typed.named(f"{end} humidity", "humidity", end), f"{end} vapor pressure"
+    barometer = replace(interval.value("barometer"), samples=None)
+    if typed.dimension is MOLE_FRACTION:
+        return stated
+    if typed.dimension is TEMPERATURE:
+        vapor = step(name, humidity.saturation_pressure, temperature=stated)
+    elif typed.dimension is PERCENT:
+        temperature = replace(interval.value("intake_temperature"), samples=None)
+        saturation = step("saturation pressure", humidity.saturation_pressure, temperature=temperature)
+        vapor = step(name, humidity.vapor_pressure_from_rh, saturation=saturation, rh=stated)
+    else:
+        given = {"humidity": stated, "water_per_air": water_per_air(case.constants)}
+        vapor = step(name, humidity.vapor_pressure_from_humidity, barometer=barometer, **given)
+    return step(f"{end} water", humidity.water_fraction, vapor_pressure=vapor, barometer=barometer)

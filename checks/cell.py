@@ -21,11 +21,11 @@ REBUILD = "Correct the sampling system, and repeat the test."
 
 
 def cell_of(case: EmissionCase) -> Cell:
-    return case.lab.cells.get(case.record.cell or "", Cell())
+    return case.lab.cell(case.record.cell)
 
 
 def place_of(case: EmissionCase, key: str) -> Source | None:
-    return case.in_lab("cells", case.record.cell or "", key)
+    return case.in_lab("cells", case.lab.cell_called(case.record.cell) or "", key)
 
 
 def undeclared(case: EmissionCase, finding_id: str, subject: str, line: str, citation: str) -> Finding:

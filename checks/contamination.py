@@ -12,11 +12,12 @@ from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_value
 from compliance.limits import Limit
 from compliance.procedures.defaults import unruled
-from compliance.procedures.part1065.gases import contamination_of
+from compliance.procedures.part1065.gases import BACKGROUND_CONTAMINATION, contamination_of
 from compliance.records.fields import When
 from compliance.steps import Need, Value, ruled, step
 
 SECONDS_IN_A_DAY = 86_400
+OF_THE_BACKGROUND = "analyzer.contamination.background"
 
 
 def _flow_weighted(case: MolarCase, gas: str, specific: Value) -> Value:
@@ -53,14 +54,36 @@ def on_its_side(limit: Limit, contamination: Value) -> Limit:
     return limit if contamination.number >= 0 else unruled(replace(limit, low=-limit.high))
 
 
+def _of_each_system(case: MolarCase, gas: str, limit: Limit) -> Iterator[Finding]:
+    sample, background = (
+        contamination_of(case.record, gas, key) for key in ("contamination", BACKGROUND_CONTAMINATION)
+    )
+    for finding_id, reading, what, action in (
+        ("analyzer.contamination", sample, "the contamination", "Clean the probe and the line, and repeat the test."),
+        (OF_THE_BACKGROUND, background, "the background's contamination", "Purge that system, and repeat the test."),
+    ):
+        if reading:
+            yield judge_value(
+                on_its_side(limit, reading), finding_id, gas, what, reading, action, case.source_of(reading)
+            )
+    if sample and not background and f"{gas}_background" in case.calculation.channels:
+        section = f"[[analyzers.{gas}]] # any one range" if case.record.analyzers.of(gas)[1:] else f"[analyzers.{gas}]"
+        problem = f"The record has no contamination of the background system for {gas}; the sample line's stands in."
+        action = "Add the reading of its last fill and purge with zero gas."
+        need = Need(gas, problem, action, f'{section}\n{BACKGROUND_CONTAMINATION} = "… ppmC"')
+        yield lacking(OF_THE_BACKGROUND, gas, [need], "1065.520(g)(5)(iii)")
+
+
 @check("analyzer.contamination", TEST, when=PART_1065)
 def contamination(case: MolarCase) -> Iterator[Finding]:
-    """Within eight hours before the test, zero gas through the probe read little HC."""
+    """Within eight hours before the test, zero gas read little HC in the probe and in the background system."""
     finding_id, relative = "analyzer.contamination", case.limits["analyzer.contamination"]
     ranges = case.record.analyzers.hc
     section = "[[analyzers.hc]] # any one range" if ranges[1:] else "[analyzers.hc]"
     if (stated := contamination_of(case.record, "hc")) is None:
         lines = f'{section}\ncontamination = "… ppmC"\ncontamination_at = … # date and time'
+        if case.record.sampling == "dilute":
+            lines += f'\n{BACKGROUND_CONTAMINATION} = "… ppmC"'
         need = Need(
             "hc",
             "The record has no HC contamination, so none is subtracted.",
@@ -75,19 +98,9 @@ def contamination(case: MolarCase) -> Iterator[Finding]:
     limit = max([case.limits["analyzer.contamination.at_least"], *limits], key=lambda one: one.high)
     if len(limits) < len(means):
         limit = replace(limit, outside=Status.MISSING)
-    action = "Clean the probe and the line, and repeat the test."
     for gas in ("hc", "ch4", "c2h6", "hc_cutter"):
-        if reading := contamination_of(case.record, gas):
-            finding = judge_value(
-                on_its_side(limit, reading),
-                finding_id,
-                gas,
-                "the contamination",
-                reading,
-                action,
-                case.source_of(reading),
-            )
-            yield replace(finding, basis=(reading, *filter(None, means)))
+        for finding in _of_each_system(case, gas, limit):
+            yield replace(finding, basis=(*finding.basis, *filter(None, means)))
     blank = Finding(f"{finding_id}.age", Status.MISSING, "hc", "")
     if when := next((one.contamination_at for one in ranges if one.contamination_at), None):
         finding = judge_age(

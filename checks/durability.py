@@ -9,12 +9,12 @@ from compliance.channels import RESULT_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_value, passed
-from compliance.lab.headings import same
 from compliance.limits import at_least
 from compliance.procedures.durability import HOURS, SHORT_LIFE, Series, by_engine
 from compliance.procedures.family import useful_life
 from compliance.procedures.model import Durability
 from compliance.records.fields import Quantity, When
+from compliance.records.names import same
 from compliance.steps import Need, Source
 from compliance.wording import amount, listed
 

@@ -7,7 +7,7 @@ from checks.cases import PART_1065, TEST, MolarCase
 from compliance.channels import GASES
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
-from compliance.judging import failed, judge_value, passed
+from compliance.judging import judge_value, passed
 from compliance.procedures.departures import departure
 from compliance.procedures.part1065.filters import is_weighed_twice
 from compliance.procedures.part1065.fuels import composition_of
@@ -70,7 +70,7 @@ def alignment(case: MolarCase) -> Iterator[Finding]:
 
 @check("method.particulate", TEST, when=PART_1065)
 def particulate(case: MolarCase) -> Iterator[Finding]:
-    """PM is corrected for buoyancy, and the balance's zero, span and reference filters were in order."""
+    """PM is corrected for buoyancy."""
     if "pm" not in case.calculation.profile:
         return
     stated, finding_id, citation = case.record.particulate, "method.buoyancy", "1065.690"
@@ -92,22 +92,6 @@ def particulate(case: MolarCase) -> Iterator[Finding]:
         action = "Give pm_tare and pm_gross; or, if the lab's system has corrected it, say so."
         yield lacking(
             finding_id, "pm", [Need("pm", problem, action, "[particulate]\nbuoyancy_corrected = true")], citation
-        )
-    finding_id, citation, source = (
-        "calibration.current.weighing",
-        "1065.303, 1065.390",
-        case.in_record("particulate", "reference_check"),
-    )
-    message = f'The balance\'s zero, span and reference filters are declared a "{stated.reference_check}".'
-    if stated.reference_check is None:
-        example = '"…" # pass or fail: zero, span and reference filters, within 12 hours of each weighing'
-        yield lacking(finding_id, "pm", [Need.key("particulate", "reference_check", example)], citation)
-    elif stated.reference_check == "pass":
-        yield replace(passed(finding_id, "pm", message, citation, source), declared=True)
-    else:
-        yield replace(
-            failed(finding_id, "pm", message, citation, "Correct the cause, and repeat the test.", source),
-            declared=True,
         )
 
 

@@ -17,10 +17,10 @@ MOST_CHOICES = 16
 # Tables that are short enough to need no heading of their own.
 _INLINE = (
     *("data.columns", "data.units", "analyzers.*.curve", "fuel.mass_fractions", "catalyst.*"),
-    *("regeneration.factors.*", "instruments.*.check_intervals"),
+    *("regeneration.factors.*", "regeneration.modes.*.factors.*", "instruments.*.check_intervals"),
 )
 # Tables that hold nothing but tables, and so need no heading.
-_ONLY_TABLES = ("analyzers", "modes", "instruments", "cylinders", "cells", "policy.limits")
+_ONLY_TABLES = ("analyzers", "modes", "regeneration.modes", "instruments", "cylinders", "cells", "policy.limits")
 # The order in which a person fills a record in. Any other table comes at "".
 _ORDER = (
     *("engine", "fuel", "engine_map", "schedule", "reference", "data", "constants", "columns", "units", "method", ""),

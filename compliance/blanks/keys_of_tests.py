@@ -6,11 +6,19 @@ from compliance.channels import GAS_LABELS
 from compliance.records import emission_test as test
 from compliance.records.analyzers import AnalyzerRange, Analyzers, Curve
 from compliance.records.particulars import Conduct, Preparation, Verifications
+from compliance.records.sampling import Bags, ColdStart, HumidityRange, Particulate, Weighing
+
+_OF_A_SEGMENT = {
+    "occurred": each_run("Whether it regenerated in this test, or in this mode"),
+    "frequency": set_up("The fraction of tests, or of runs of this mode, in which it regenerates"),
+    "factors": set_up("For each pollutant that is judged: high and low, or else upward and downward"),
+}
 
 KEYS: Glossary = {
     test.EmissionTest: {
         "cycle": set_up("The duty cycle (none for a development run)"),
         "sampling": set_up("How the exhaust is sampled, and which flows are measured"),
+        "purpose": set_up("What the test is for; one for certification must measure greenhouse gases"),
         "cell": set_up("The test cell's name in lab.toml"),
         "modes": one_off(
             "A mode's times, if the log has no mode column; or which run of it counts. One table for each"
@@ -22,7 +30,7 @@ KEYS: Glossary = {
         "analyzers": set_up("Each gas analyzer's range, with its zero and span"),
         "deterioration": set_up(FACTORS),
         "catalyst": set_up("For an assigned factor with aftertreatment: what a new catalyst converts"),
-        "regeneration": set_up("For aftertreatment that regenerates less than once a test"),
+        "regeneration": set_up("For aftertreatment that regenerates less than once a test. One table for each kind"),
         "limits": set_up(FAMILY_LIMITS, OF_RESULTS),
         "claimed": one_off("What the lab reported, before deterioration, to be compared", OF_RESULTS),
         "preparation": each_run("How the engine was prepared. Printed, and not judged"),
@@ -31,15 +39,18 @@ KEYS: Glossary = {
         "engine_map": each_run("The engine's mapping"),
         "schedule": set_up("The transient cycle's reference"),
         "cutter": set_up("The nonmethane cutter ahead of the channel hc_cutter"),
-        "particulate": set_up("The weighing of PM filters"),
+        "particulate": set_up("The sampling and weighing of PM filters"),
+        "bags": each_run("How long after the end of the duty cycle its bags were read"),
+        "cold_start": set_up("The engine's temperatures just before the cold start, unless they are logged"),
+        "humidity": each_run("The intake air's range of humidity in the test, unless it is logged"),
     },
     test.EmissionMethod: {
         "sample_time": set_up("The last part of each mode that is averaged; by default the rule's", "s"),
-        "dryer_dewpoint": set_up("The water left in dry gases; left out, there is none", "degC"),
+        "dryer_dewpoint": set_up("The dew point behind the dryer, for the water left in dry gases", "degC"),
         "nox_humidity_correction": set_up("Whether NOx is corrected for humidity"),
         "co_conditioning_column": set_up("Whether dilute CO is read behind a conditioning column"),
         "fid_methanol_response": set_up("The FID's response to methanol, for methanol fuel"),
-        "fid_methane_response": set_up("The FID's response to methane; left out, 1"),
+        "fid_methane_response": set_up("The FID's response to methane; its check's is used where there is one"),
         "nmhc": set_up("How NMHC is found; left out, it is measured if methane is"),
         "dilution_factor": set_up("From CO2, CO and HC, or from CO2 alone"),
         "co_correction": set_up("The H/C in the conditioning column's correction"),
@@ -51,7 +62,7 @@ KEYS: Glossary = {
         "omit": set_up("The points left out of the regression"),
         "soak": each_run("The time between the phases, where no one clock shows it", "min"),
         "dryer_pressure": set_up("The dryer's absolute pressure; left out, the barometer's", "kPa"),
-        "fid_ethane_response": set_up("The FID's response to ethane; left out, 1"),
+        "fid_ethane_response": set_up("The FID's response to ethane; its check's is used where there is one"),
         "no_fraction": set_up("NO's share of NOx, from 0 to 1"),
         "dilution_air": set_up("How the amount of dilution air is found, for the background"),
         "carbon_balance": set_up("Whether the lab runs the optional carbon balance verification"),
@@ -71,7 +82,8 @@ KEYS: Glossary = {
         "span_after": each_run("Response to span gas after the test", OF_GAS),
         "hang_up": each_run("Response to zero gas through the probe after the test", OF_GAS),
         "contamination": each_run("Reading on zero gas through the probe before the test", OF_GAS),
-        "contamination_at": each_run("When that was read, like 2026-03-10T08:50:00"),
+        "background_contamination": each_run("The same for the background system: its last fill and purge", OF_GAS),
+        "contamination_at": each_run("When the first of these was read, like 2026-03-10T08:50:00"),
         "delay": set_up("The time by which the analyzer lags; 0 s if the log is aligned", "s"),
         "curve": set_up("A polynomial from the logged output to concentration"),
         "auto_ranging": set_up("Whether the analyzer changes range by itself"),
@@ -88,17 +100,45 @@ KEYS: Glossary = {
         "methane": set_up("The fraction of methane that gets through"),
         "ethane": set_up("The fraction of ethane that gets through"),
     },
-    test.Particulate: {
+    Particulate: {
         "media": set_up("The filters' material, for buoyancy"),
         "media_density": set_up("In place of media", "kg/m3"),
         "weight_density": set_up("The density of the balance's calibration weight", "kg/m3"),
         "buoyancy_corrected": set_up("Whether pm_mass is given, corrected, in place of pm_tare and pm_gross"),
-        "reference_check": each_run("The balance's zero, span and reference filters"),
+        "reference_check": each_run("The lab's own verdict on the balance's zero, span and reference filters"),
+        "minimum_dilution_ratio": each_run("The lowest overall dilution of PM in this test, unless its flows show it"),
+        "tare": each_run("The session in which the clean filters were weighed"),
+        "gross": each_run("The session in which the loaded filters were weighed"),
     },
+    Weighing: {
+        "room_in_range_since": each_run("Since when both rooms had been in range, like 2026-03-10T06:00:00"),
+        "zero_and_span_at": each_run("When the balance was last zeroed and spanned before the filters were weighed"),
+        "references_before_at": each_run("When the reference filters were weighed before them"),
+        "weighed_at": each_run("When the last of this test's filters was weighed"),
+        "references_after_at": each_run("When the reference filters were weighed after them"),
+        "reference_changes": each_run("Each reference filter's change, corrected for buoyancy", "ug"),
+        "discarded_reference": one_off("The special cause for which one reference filter was discarded"),
+    },
+    Bags: {
+        "zero_and_span_after": each_run("Until the analyzers of the bags were zeroed and spanned", "min"),
+        "samples_read_after": each_run("Until the last sample bag was read", "min"),
+        "backgrounds_read_after": each_run("Until the last background was read; 0 min if that was earlier", "min"),
+    },
+    ColdStart: {
+        "oil_temperature": each_run("The oil's temperature", "degC"),
+        "coolant_temperature": each_run("The coolant's temperature", "degC"),
+        "aftertreatment_temperature": each_run("The aftertreatment's temperature", "degC"),
+        "air_cooled": set_up("Whether the engine has no coolant"),
+    },
+    HumidityRange: {
+        "lowest": each_run("The lowest dew point, relative humidity or humidity", "degC"),
+        "highest": each_run("The highest", "degC"),
+    },
+    test.Segment: _OF_A_SEGMENT,
     test.Regeneration: {
-        "occurred": each_run("Whether it regenerated in this test"),
-        "frequency": set_up("The fraction of tests in which it regenerates"),
-        "factors": set_up("For each pollutant that is judged: high and low, or else upward and downward"),
+        **_OF_A_SEGMENT,
+        "name": set_up("The kind of regeneration, if there are several"),
+        "modes": set_up("In a discrete-mode test, one table for each mode, by its number"),
     },
     test.Regenerating: {
         "high": set_up("The emission in a test with a regeneration", OF_RESULTS),

@@ -26,9 +26,6 @@ from compliance.records.parse import document_of, parse_lab, parse_record, spell
 from compliance.records.placeholders import is_placeholder, placeholder
 from compliance.records.shapes import Shape
 
-# Asked for even where the original had none. To leave `occurred` out is to say that there was no regeneration.
-_ALWAYS_ASKED = {"regeneration": "occurred", "response_factor": "previous"}
-
 
 @dataclass(frozen=True)
 class Original:
@@ -61,9 +58,12 @@ class Original:
 def outline_like(original: Original, wishes: Wishes) -> Outline:
     outline = outline_of(_choice(original, wishes))
     outline.live = _cleared(Shape(MODELS[original.record.kind]), original.keys, keep=True)
-    for table, key in _ALWAYS_ASKED.items():
-        if table in outline.live:
-            outline.ask(table, key)
+    # These are asked for even where the original had none. To leave `occurred` out is to say that there was none.
+    if "response_factor" in outline.live:
+        outline.ask("response_factor", "previous")
+    for kind in outline.live.get("regeneration", ()):
+        for segment in kind.get("modes", {}).values() or [kind]:
+            segment["occurred"] = Asked()
     _add_sheets(outline.live, original)
     for advice_on_new_tables in ("data", "units"):
         outline.remarks.pop(advice_on_new_tables, None)
@@ -119,7 +119,10 @@ def _add_sheets(live: dict[str, Any], original: Original) -> None:
         for table, own in zip(live.get("data", []), record.data, strict=True)
     ]
     for key in (key for key in ("engine_map", "schedule") if "file" in live.get(key, ())):
-        tables.append((live[key], getattr(record, key), getattr(record, key).sheet, key, {}))
+        own = getattr(record, key)
+        tables.append(
+            (live[key], own, own.sheet, key, {**usual.columns, **record.columns, **getattr(own, "columns", {})})
+        )
     taken: set[str] = set()
     for table, own, named_sheet, role, mapping in tables:
         with suppress(InputError):

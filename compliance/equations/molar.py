@@ -113,6 +113,14 @@ def dilution_ratio(through_filter: CubicMetres, secondary: CubicMetres) -> Ratio
     return through_filter / np.where(through_filter > secondary, through_filter - secondary, np.nan)
 
 
+@equation("1065.390(d)", "m = e·P·N/(3600·n)", _DERIVED, symbols="e P n N")
+def expected_particulate(
+    standard: GramsPerKilowattHour, power: Kilowatts, flow: MolesPerSecond, sampled: Moles
+) -> Grams:
+    """On the filter of an engine that emits at its standard."""
+    return standard * power * sampled / (3600 * flow)
+
+
 @equation("1065.690(c)", "ρ_air = p·M_mix/(8.314472·(T + 273.15))", Confidence.RECALLED, symbols="p M_mix T")
 def air_density(pressure: Kilopascals, molar_mass: GramsPerMole, temperature: Celsius) -> KilogramsPerCubicMetre:
     return pressure * molar_mass / (GAS_CONSTANT * (temperature + ZERO_CELSIUS))

@@ -100,6 +100,11 @@ def regeneration_adjustment(average: Numbers, like_this_test: Numbers) -> Number
     return average - like_this_test
 
 
+@equation("", "W = A·P", symbols="A P")
+def rate_at_power(specific: GramsPerKilowattHour, power: Kilowatts) -> GramsPerHour:
+    return specific * power
+
+
 @equation("", "sum = a + b", symbols="a b")
 def total(first: Numbers, second: Numbers) -> Numbers:
     return first + second

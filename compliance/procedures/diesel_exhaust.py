@@ -57,11 +57,11 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
                 coefficient=_coefficients(gas)[1],
                 exhaust=volumes["dry" if gas in kept_dry else "wet"],
             )
-            for gas, concentration in with_nmhc(made_wet(readings, test.dry - kept_dry, factor), test).items()
+            for gas, concentration in with_nmhc(made_wet(readings, test.dry - kept_dry, factor), inputs).items()
         }
         converted = (test.dry - kept_dry) & readings.keys()
     else:
-        rates, converted = _by_mass(made_wet(readings, test.dry, factor), exhaust, test), test.dry & readings.keys()
+        rates, converted = _by_mass(made_wet(readings, test.dry, factor), exhaust, inputs), test.dry & readings.keys()
         working["exhaust_flow"] = exhaust
     return _completed(inputs, mode, exhaust, rates, working | ({"dry_to_wet": factor} if converted else {}))
 
@@ -85,7 +85,7 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
     ratio = step("fuel-air ratio", equations.fuel_air_ratio, h_c=h_c, **dry)
     dry_air = step("dry air flow", equations.air_of_fuel, fuel=fuel, fuel_air=ratio)
     exhaust = step("exhaust flow", equations.exhaust_mass_flow, dry_air=dry_air, humidity=air.humidity, fuel=fuel)
-    rates = _by_mass(made_wet(readings, test.dry, factor), exhaust, test)
+    rates = _by_mass(made_wet(readings, test.dry, factor), exhaust, inputs)
     return _completed(inputs, mode, exhaust, rates, {"fuel_air": ratio, "dry_to_wet": factor, "exhaust_flow": exhaust})
 
 
@@ -105,7 +105,7 @@ def _coefficients(gas: str) -> tuple[Value, Value]:
     return ruled(f"u of {label}", u, "g/(kg·ppm)"), ruled(f"w of {label}", w, "g/(m³·ppm)")
 
 
-def _by_mass(wet: dict[str, Value], exhaust: Value, test: EmissionTest) -> dict[str, Value]:
+def _by_mass(wet: dict[str, Value], exhaust: Value, inputs: Inputs[EmissionTest]) -> dict[str, Value]:
     equation = equations.mass_rate_by_mass_flow
     return {
         gas: step(
@@ -115,7 +115,7 @@ def _by_mass(wet: dict[str, Value], exhaust: Value, test: EmissionTest) -> dict[
             coefficient=_coefficients(gas)[0],
             exhaust=exhaust,
         )
-        for gas, value in with_nmhc(wet, test).items()
+        for gas, value in with_nmhc(wet, inputs).items()
     }
 
 

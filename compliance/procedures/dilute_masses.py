@@ -36,7 +36,7 @@ def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: T
             density=_density(inputs, kind, gas),
             volume=tunnel.volume,
         )
-        for gas, concentration in with_nmhc(gases.net(dilution), test).items()
+        for gas, concentration in with_nmhc(gases.net(dilution), inputs).items()
     }
     if "nmhc" not in emitted and kind and kind.family == "diesel":
         emitted["nmhc"], note = assumed_nmhc(emitted["hc"], test)

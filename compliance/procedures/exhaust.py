@@ -47,9 +47,9 @@ def _gases(test: EmissionTest) -> tuple[str, ...]:
     return (*MEASURED_GASES, "ch4") if wanted else MEASURED_GASES
 
 
-def _methane_removed(concentrations: dict[str, Value], test: EmissionTest) -> dict[str, Value]:
+def _methane_removed(concentrations: dict[str, Value], inputs: Inputs[EmissionTest]) -> dict[str, Value]:
     """The concentrations whose masses are wanted: NMHC in the place of methane, and no oxygen."""
-    return {gas: value for gas, value in with_nmhc(concentrations, test).items() if gas not in ("ch4", "o2")}
+    return {gas: value for gas, value in with_nmhc(concentrations, inputs).items() if gas not in ("ch4", "o2")}
 
 
 def _raw_factor(inputs: Inputs[EmissionTest], readings: dict[str, Value]) -> tuple[Value, Value]:
@@ -81,7 +81,7 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
             molar_mass=_molar_mass(inputs, gas),
             **flow,
         )
-        for gas, value in _methane_removed(wet, test).items()
+        for gas, value in _methane_removed(wet, inputs).items()
     }
     return Exhaust(rates, {"total_carbon": carbon} | ({"dry_to_wet": factor} if test.dry & readings.keys() else {}))
 
@@ -107,7 +107,7 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
         gas: step(
             rate_name(gas), equation, concentration=value, molar_mass=_molar_mass(inputs, gas), fuel_flow=fuel, **flow
         )
-        for gas, value in _methane_removed(wet, test).items()
+        for gas, value in _methane_removed(wet, inputs).items()
     }
     return Exhaust(rates, {"dry_to_wet": factor, **flow})
 
@@ -134,7 +134,7 @@ def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Va
         gas: step(
             rate_name(gas), dilute_exhaust.mass_rate, concentration=value, density=_density(inputs, gas), flow=flow
         )
-        for gas, value in _methane_removed(gases.net(dilution), test).items()
+        for gas, value in _methane_removed(gases.net(dilution), inputs).items()
     }
     return Exhaust(rates, gases.working | {"dilution_factor": dilution, "cvs_flow": flow})
 

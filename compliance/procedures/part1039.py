@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from compliance.channels import RESULT_LABELS
 from compliance.equations import results
-from compliance.equations.equation import Printed
-from compliance.limits import Limit, at_least, recalled
+from compliance.equations.equation import Confidence, Printed
+from compliance.limits import Limit, at_least
 from compliance.procedures import durability
 from compliance.procedures.defaults import FULL_LOAD_POWER, unruled
 from compliance.procedures.model import Classification, Cycle, Durability, Standard
@@ -19,7 +19,7 @@ from compliance.procedures.part1065.references import RAMP_SECONDS
 from compliance.procedures.part1065.validation import ON_REQUEST
 from compliance.procedures.standards import limits_text
 from compliance.records.emission_test import EmissionTest
-from compliance.records.engine import Engine
+from compliance.records.engine import IDLE_KEYS, Engine
 from compliance.steps import Need
 from compliance.units import PERCENT, TIME
 
@@ -65,7 +65,7 @@ LIMITS = [
         )
         for cycle in RAMPED
     ),
-    recalled(NAME, at_least("data.window.transient", "Length of a transient phase", 1238, TIME, "1039.510(a)")),
+    at_least(f"{NAME}.data.window.transient", "Length of a transient phase", 1238, TIME, "1039.510(a)"),
     unruled(
         Limit(
             f"{NAME}.cycle.soak",
@@ -108,7 +108,7 @@ def _apart(nox: str, co: str, pm: str) -> dict[str, str]:
     return {"nmhc": "0.19", "nox": nox, "co": co, "pm": pm}
 
 
-# Tables 1 to 3 of 1039.101, as in the 2015 edition.
+# Tables 1 to 3 of 1039.101; Table 1 as in the 2015 edition.
 CATEGORIES = (
     _small(0, "under 8 kW", "8.0", 10.5),
     _small(8, "8 to 19 kW", "6.6", 9.5),
@@ -184,7 +184,7 @@ def classify(test: EmissionTest) -> Classification:
 
 
 def _least_life(engine: Engine, category: Category) -> float:
-    """Table 4 of 1039.101, as in the 2015 edition."""
+    """Table 4 of 1039.101."""
     fast_and_constant = engine.constant_speed and engine.rated_speed and engine.rated_speed.value >= 3000
     if category.power >= 37:
         return 8000
@@ -203,7 +203,6 @@ def _in_doubt(engine: Engine, category: Category) -> Need | None:
     return Need("power", problem, action, '[engine]\nfamily_power = "… kW"')
 
 
-_REGENERATION = Printed("1039.525(b), (c)")
 PROCEDURE = standard_setting(
     PART,
     LIMITS,
@@ -213,7 +212,7 @@ PROCEDURE = standard_setting(
     title="Nonroad compression-ignition engines",
     ignition="compression",
     cycles=CYCLES | OTHER_NAMES,
-    options=(*OPTIONS, "schedule", "soak", "regeneration"),
+    options=(*OPTIONS, "schedule", "soak", "regeneration", "cold_start", *IDLE_KEYS),
     omissions=(*OMISSIONS, ON_REQUEST),
     classify=classify,
     durability=DURABILITY,
@@ -222,8 +221,12 @@ PROCEDURE = standard_setting(
     notes={
         "cold-start": "The equation of 1039.510(b) is an image that was not seen. Its weights, 0.05 cold and 0.95 hot, "
         "are those of the 2007 edition; that they weight mass and work apart is recalled.",
-        "cycle": "The standards, and cycles G2 and C1, are those of the 2015 edition; later ones were not seen.",
+        "cycle": "Table 1 of 1039.101 is now an image, and the appendices were not seen after 2015. So the standards "
+        "and the cycles are those of the 2015 edition. The caps and the useful lives are confirmed to June 2024.",
     },
-    paragraphs={"x.104(a)": "1039.525", "x.409": "1039.510(b)"},
-    printed={results.average_with_regeneration: _REGENERATION, results.regeneration_adjustment: _REGENERATION},
+    paragraphs={"x.104(a)": "1039.525(a), 1065.680", "x.409": "1039.510(b)"},
+    printed={
+        results.average_with_regeneration: Printed("1065.680(a)(4)", Confidence.DERIVED),
+        results.regeneration_adjustment: Printed("1065.680(a)(1), (2)", Confidence.DERIVED),
+    },
 )

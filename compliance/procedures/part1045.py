@@ -10,7 +10,7 @@ from compliance.procedures import durability
 from compliance.procedures.defaults import FULL_LOAD_POWER, unruled
 from compliance.procedures.model import Classification, Cycle, Durability, Standard
 from compliance.procedures.part1065 import classes
-from compliance.procedures.part1065.procedure import ramped, standard_setting
+from compliance.procedures.part1065.procedure import OPTIONS, ramped, standard_setting
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Need
 from compliance.units import BRAKE_SPECIFIC, SPEED, TIME
@@ -127,11 +127,12 @@ def _outside_the_tables(application: str, year: int, power: float) -> str:
 PROCEDURE = standard_setting(
     PART,
     LIMITS,
-    "that full load was at wide-open throttle; an idle torque other than zero",
+    "that full load was at wide-open throttle",
     traits=("modal", "transient", "regressed"),
     title="Spark-ignition propulsion marine engines",
     ignition="spark",
     cycles={E4.name: E4, "5-mode": E4, E4_RAMPED.name: E4_RAMPED},
+    options=(*OPTIONS, "idle_torque", "minimum_torque"),
     classify=classify,
     durability=DURABILITY,
     classified_by=("model_year", "family_power", "rated_power", "aftertreatment"),

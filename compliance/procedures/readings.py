@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from compliance.channels import RESULT_LABELS
 from compliance.equations import humidity, raw_exhaust, results
 from compliance.procedures.calculation import Inputs
+from compliance.procedures.measured_factors import fid_response
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Value, declared, default, ruled, step
 from compliance.tables.intervals import Interval
@@ -60,16 +61,10 @@ def basis_flag(name: str, holds: bool, test: EmissionTest) -> Value:
     return declared(name, int(holds), key=("data", "dry")) if test.dry else default(name, int(holds))
 
 
-def fid_response(test: EmissionTest, gas: str) -> Value:
-    name, key = f"FID {gas} response", f"fid_{gas}_response"
-    stated = getattr(test.method, key)
-    return declared(name, stated, key=("method", key)) if stated else default(name, 1)
-
-
-def with_nmhc(concentrations: dict[str, Value], test: EmissionTest) -> dict[str, Value]:
+def with_nmhc(concentrations: dict[str, Value], inputs: Inputs[EmissionTest]) -> dict[str, Value]:
     if "ch4" not in concentrations:
         return concentrations
-    hc, ch4, response = concentrations["hc"], concentrations["ch4"], fid_response(test, "methane")
+    hc, ch4, response = concentrations["hc"], concentrations["ch4"], fid_response(inputs, "methane")
     return concentrations | {"nmhc": step("NMHC", raw_exhaust.non_methane, hc=hc, ch4=ch4, response=response)}
 
 

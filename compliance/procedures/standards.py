@@ -9,6 +9,7 @@ from compliance.equations import results as equations
 from compliance.limits import Owner
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Classification, Standard
+from compliance.procedures.regeneration import NO_MODES, Weighting, adjustments_of
 from compliance.records.emission_test import EmissionTest
 from compliance.records.fields import Quantity, parse_quantity
 from compliance.steps import Need, Value, declared, ruled, step
@@ -102,11 +103,14 @@ def result_named(name: str, results: Mapping[str, Value], unit: str) -> Value:
 
 
 def comparisons_of(
-    inputs: Inputs[EmissionTest], classification: Classification, results: Mapping[str, Value]
+    inputs: Inputs[EmissionTest],
+    classification: Classification,
+    results: Mapping[str, Value],
+    modes: Weighting = NO_MODES,
 ) -> tuple[Comparison, ...]:
     """Against the standards or, where the engine is over one of them and meets the alternative, against that."""
     usual, other = (
-        tuple(compare(inputs, standard, classification, results) for standard in standards)
+        tuple(compare(inputs, standard, classification, results, modes) for standard in standards)
         for standards in (classification.standards, classification.alternative)
     )
     replaced = {one.standard.pollutant for one in other}
@@ -139,12 +143,16 @@ def unit_of(typed: Quantity, usual: str) -> str:
 
 
 def compare(
-    inputs: Inputs[EmissionTest], standard: Standard, classification: Classification, results: Mapping[str, Value]
+    inputs: Inputs[EmissionTest],
+    standard: Standard,
+    classification: Classification,
+    results: Mapping[str, Value],
+    modes: Weighting = NO_MODES,
 ) -> Comparison:
     test, standard, unit = inputs.record, _under_policy(inputs, standard), inputs.procedure.unit
     name, terms, adjustments, factors = standard.pollutant, [], [], []
     for gas in _deteriorated_apart(name, test, classification) if standard.deteriorated else (name,):
-        adjustments += (own := _regeneration(gas, test, unit))
+        adjustments += (own := adjustments_of(gas, test, unit, modes))
         term = _adjusted(gas, result_named(gas, results, unit), [one for one in own if one.known])
         if standard.deteriorated:
             factors.append(_factor(gas, name, test, classification, unit))
@@ -166,10 +174,12 @@ def fleet_comparison(
     return compare(inputs, Standard("hc_nox", limit, average.name, "x.104(a), (d)", True), classification, results)
 
 
-def official(inputs: Inputs[EmissionTest], name: str, results: Mapping[str, Value]) -> Value:
+def official(
+    inputs: Inputs[EmissionTest], name: str, results: Mapping[str, Value], modes: Weighting = NO_MODES
+) -> Value:
     """A result with its adjustment for regeneration."""
     unit = inputs.procedure.unit
-    return _adjusted(name, result_named(name, results, unit), _regeneration(name, inputs.record, unit))
+    return _adjusted(name, result_named(name, results, unit), adjustments_of(name, inputs.record, unit, modes))
 
 
 def _adjusted(name: str, result: Value, adjustments: list[Value]) -> Value:
@@ -204,32 +214,6 @@ def _rounded(inputs: Inputs[EmissionTest], standard: Standard, result: Value) ->
         return step(f"rounded {name}", equations.rounded, result=result, decimals=digits), count
     final = step(f"rounded {name}", equations.rounded_to_figures, result=result, figures=digits)
     return final, equations.decimals_for(final.number, count) if final.known else 0
-
-
-def _regeneration(pollutant: str, test: EmissionTest, unit: str) -> list[Value]:
-    """What is added for infrequent regeneration: a sum's own adjustment, or else those of its parts."""
-    if (stated := test.regeneration) is None:
-        return []
-    if pollutant not in stated.factors:
-        if any(part in stated.factors for part in PARTS.get(pollutant, ())):
-            return [one for part in PARTS[pollutant] for one in _regeneration(part, test, unit)]
-        need = Need.key("regeneration.factors", pollutant, f'{{ high = "… {unit}", low = "… {unit}" }}')
-        return [Value.absent(f"adjustment of {pollutant}", unit, need)]
-    given = {
-        key: typed.in_unit(unit, f"{key} {pollutant}", "regeneration", "factors", pollutant, key)
-        for key, typed in stated.factors[pollutant]
-        if typed
-    }
-    if "upward" in given:
-        return [given["downward" if stated.occurred else "upward"]]
-    frequency = Value.absent("frequency", "", Need.key("regeneration", "frequency", "… # the fraction of tests"))
-    if stated.frequency:
-        frequency = declared("frequency", stated.frequency, key=("regeneration", "frequency"))
-    average = step(f"average {pollutant}", equations.average_with_regeneration, **given, frequency=frequency)
-    alike = given["high" if stated.occurred else "low"]
-    return [
-        step(f"adjustment of {pollutant}", equations.regeneration_adjustment, average=average, like_this_test=alike)
-    ]
 
 
 def _deteriorated(result: Value, factor: Value) -> Value:

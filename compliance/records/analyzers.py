@@ -44,6 +44,7 @@ class AnalyzerRange(Model):
     span_after: Reading | None = None
     hang_up: Reading | None = None
     contamination: Reading | None = None
+    background_contamination: Reading | None = None
     contamination_at: Moment | None = None
     delay: Annotated[Quantity, quantity(units.TIME)] | None = None
     curve: Curve | None = None
@@ -100,11 +101,12 @@ class Analyzers(Model):
     @field_validator(*GASES)
     @classmethod
     def _one_contamination(cls, ranges: tuple[AnalyzerRange, ...], info: ValidationInfo) -> tuple[AnalyzerRange, ...]:
-        stated = {one.contamination.value for one in ranges if one.contamination}
-        if stated and CHANNELS[str(info.field_name)].dimension is not units.HYDROCARBONS:
-            raise ValueError("contamination is subtracted from hydrocarbons only; remove it")
-        if len(stated) > 1:
-            raise ValueError("the ranges give different contaminations; a sampling system has one")
+        for key in ("contamination", "background_contamination"):
+            stated = {typed.value for one in ranges if (typed := getattr(one, key))}
+            if stated and CHANNELS[str(info.field_name)].dimension is not units.HYDROCARBONS:
+                raise ValueError(f"{key} is subtracted from hydrocarbons only; remove it")
+            if len(stated) > 1:
+                raise ValueError(f"the ranges give different {key}s; a sampling system has one")
         return ranges
 
     @model_validator(mode="after")

@@ -10,11 +10,10 @@ from compliance.channels import RESULT_LABELS
 from compliance.records.analyzers import Analyzers
 from compliance.records.base import DataFile, Method, Record
 from compliance.records.cycles import EngineMap, Schedule
-from compliance.records.engine import Engine, Fuel
+from compliance.records.engine import IDLE_KEYS, Engine, Fuel
 from compliance.records.exports import Corrected, Export, ModeRun, with_defaults
 from compliance.records.fields import (
     BrakeSpecific,
-    Density,
     Duration,
     Model,
     OneOrMany,
@@ -25,8 +24,10 @@ from compliance.records.fields import (
     one_of,
     parse_quantity,
     quantity,
+    split_quantity,
 )
 from compliance.records.particulars import Conduct, Preparation, Verifications
+from compliance.records.sampling import Bags, ColdStart, HumidityRange, Particulate
 
 POLLUTANTS = (
     "hc",
@@ -80,20 +81,6 @@ class Cutter(Model):
     ethane: float = Field(ge=0, lt=0.25)
 
 
-class Particulate(Model):
-    media: Literal["ptfe-coated-glass", "ptfe-pmp-ring", "ptfe-ptfe-ring"] | None = None
-    media_density: Density | None = None
-    weight_density: Density | None = None
-    buoyancy_corrected: bool = False
-    reference_check: Literal["pass", "fail"] | None = None
-
-    @model_validator(mode="after")
-    def _is_solid(self) -> Self:
-        if any(given and not 500 <= given.value <= 23_000 for given in (self.media_density, self.weight_density)):
-            raise ValueError('a density is not that of a solid; write it like "8000 kg/m3"')
-        return self
-
-
 # The keys that only some procedures have, by their table.
 OPTIONS = {
     "method": (
@@ -114,19 +101,32 @@ OPTIONS = {
         "carbon_balance",
     ),
     "fuel": ("s_c", "n_c", "mass_fractions", "ethane"),
-    "engine": ("test_torque",),
+    "engine": ("test_torque", "approved_speed", "speed_approval", *IDLE_KEYS),
     "engine_map": ("file", "sheet"),
-    "": ("regeneration", "cutter", "particulate", "schedule"),
+    "": ("regeneration", "cutter", "particulate", "schedule", "purpose", "bags", "cold_start", "humidity"),
 }
+
+
+def _emission(typed: object) -> Quantity:
+    is_a_rate = units.MASS_FLOW.accepts(split_quantity(typed)[1])
+    return parse_quantity(typed, units.MASS_FLOW if is_a_rate else units.BRAKE_SPECIFIC)
+
+
+# A mode's may be a mass rate, as at idle it must.
+Emission = Annotated[Quantity, PlainValidator(_emission, json_schema_input_type=str)]
 
 
 class Regenerating(Model):
     """One pollutant's emission in a test with a regeneration and in one without; or the factors that follow."""
 
-    high: BrakeSpecific | None = None
-    low: BrakeSpecific | None = None
-    upward: BrakeSpecific | None = None
-    downward: BrakeSpecific | None = None
+    high: Emission | None = None
+    low: Emission | None = None
+    upward: Emission | None = None
+    downward: Emission | None = None
+
+    @property
+    def is_a_rate(self) -> bool:
+        return any(typed and typed.dimension is units.MASS_FLOW for _, typed in self)
 
     @property
     def falls_in_a_regeneration(self) -> bool:
@@ -140,15 +140,34 @@ class Regenerating(Model):
             raise ValueError("give high and low, or else upward and downward")
         if self.upward and self.downward and self.upward.value * self.downward.value > 0:
             raise ValueError("upward and downward have the same sign; both are added, so one is negative")
+        if len({typed.dimension.unit for _, typed in self if typed}) > 1:
+            raise ValueError("one is a mass rate and the other is not; give both in the same unit")
         return self
 
 
-class Regeneration(Model):
-    """`frequency` is the fraction of tests in which the aftertreatment regenerates."""
+class Segment(Model):
+    """A duty cycle, or one of its discrete modes. `frequency` is the fraction of them that have a regeneration."""
 
     occurred: bool = False
     frequency: float | None = Field(None, gt=0, lt=1)
-    factors: dict[Pollutant, Regenerating] = Field(min_length=1)
+    factors: dict[Pollutant, Regenerating] = Field(default_factory=dict)
+
+
+class Regeneration(Segment):
+    """One kind of regeneration. With `modes`, its own frequency serves those that state none."""
+
+    name: Text | None = None
+    modes: dict[Text, Segment] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _for_the_cycle_or_its_modes(self) -> Self:
+        if bool(self.factors) == bool(self.modes):
+            raise ValueError("give factors for the whole cycle, or else a table under modes for each discrete mode")
+        if self.modes and self.occurred:
+            raise ValueError("with modes, write occurred = true in each mode that regenerated, and not above them")
+        if any(given.is_a_rate for given in self.factors.values()):
+            raise ValueError("a whole cycle's factors are for each unit of work; write them in g/kWh or g/bhp-hr")
+        return self
 
 
 class Conversion(Model):
@@ -184,6 +203,7 @@ class EmissionTest(Record):
     kind: Literal["emission-test"]
     cycle: Text
     sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "raw-exhaust", "dilute"]
+    purpose: Literal["certification", "production-line", "other"] = "certification"
     cell: Text | None = None
     instruments: tuple[Text, ...] = ()
     data: Annotated[tuple[DataFile, ...], OneOrMany, Field(min_length=1)]
@@ -195,7 +215,7 @@ class EmissionTest(Record):
     analyzers: Analyzers = Field(default_factory=Analyzers)
     deterioration: Factors = Field(default_factory=dict)
     catalyst: dict[Pollutant, Conversion] = Field(default_factory=dict)
-    regeneration: Regeneration | None = None
+    regeneration: Annotated[tuple[Regeneration, ...], OneOrMany] = ()
     limits: FamilyLimits = Field(default_factory=dict)
     claimed: dict[ResultName, BrakeSpecific] = Field(default_factory=dict)
     preparation: Preparation = Field(default_factory=Preparation)
@@ -205,6 +225,16 @@ class EmissionTest(Record):
     schedule: Schedule = Field(default_factory=Schedule)
     cutter: Cutter | None = None
     particulate: Particulate = Field(default_factory=Particulate)
+    bags: Bags = Field(default_factory=Bags)
+    cold_start: ColdStart = Field(default_factory=ColdStart)
+    humidity: HumidityRange = Field(default_factory=HumidityRange)
+
+    @property
+    def has_aftertreatment(self) -> bool | None:
+        """None where nothing in the record says."""
+        if self.engine.aftertreatment or self.engine.nox_aftertreatment or self.regeneration or self.catalyst:
+            return True
+        return False if "aftertreatment" in self.engine.model_fields_set else None
 
     @property
     def files(self) -> tuple[str, ...]:

@@ -17,7 +17,6 @@ from compliance.procedures.part1065.emission_test import MolarCalculation
 from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
-from compliance.records.lab import Cell
 from compliance.steps import Value
 from compliance.wording import amount, capital, counted, listed
 
@@ -127,7 +126,7 @@ def _of_a_test(
     evaluation: Evaluation, case: AnyCase, test: EmissionTest, calculation: EmissionCalculation
 ) -> list[Topic]:
     engine, fuel, mapped = test.engine, test.fuel, test.engine_map
-    equipment = case.lab.cells.get(test.cell or "", Cell()).equipment
+    equipment = case.lab.cell(test.cell).equipment
     facts = calculation.engine.facts if isinstance(calculation, MolarCalculation) and mapped.file else {}
     from_map = {key: f"{amount(one.number, one.unit)}, from the map" for key, one in facts.items() if one.known}
     return [
@@ -245,8 +244,7 @@ def _validation(evaluation: Evaluation, test: EmissionTest, calculation: Emissio
     yield "Proportional sampling", proportional or unneeded
     yield "Drift", _tally(findings, "analyzer.drift")
     yield "Carbon balance", _tally(findings, "data.carbon_balance", "carbon.error") or "not run"
-    stated = test.particulate.reference_check
-    yield "PM reference media", test.verifications.pm_reference_media or (stated and f"declared a {stated}")
+    yield "PM reference media", test.verifications.pm_reference_media or _tally(findings, "method.weighing")
 
 
 def _formulas(values: Iterable[Value]) -> str:

@@ -3,7 +3,8 @@
 from compliance.equations import humidity, instruments, molar
 from compliance.procedures.batch_samples import BACKGROUND, of_the_sample
 from compliance.procedures.metering import restated
-from compliance.records.emission_test import EmissionTest, Particulate
+from compliance.records.emission_test import EmissionTest
+from compliance.records.sampling import Particulate
 from compliance.steps import Need, Value, ruled, step
 from compliance.tables.intervals import Interval
 
@@ -69,15 +70,27 @@ def _caught(test: EmissionTest, interval: Interval, ending: str) -> Value:
     return step(f"PM{ending} on the filter", instruments.change, first=first, last=last)
 
 
+def _volume(test: EmissionTest, interval: Interval, channel: str) -> Value:
+    return restated(of_the_sample(interval, channel), test)
+
+
+def through_the_filter(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
+    volume = _volume(test, interval, f"pm_volume{ending}")
+    return step(f"gas through the filter{ending}", molar.moles_of_volume, volume=volume)
+
+
+def sampler_dilution(test: EmissionTest, interval: Interval, ending: str = "") -> Value | None:
+    """The ratio by which the sampler dilutes what its probe draws, if it does."""
+    if not interval.has(f"pm_secondary_volume{ending}"):
+        return None
+    volume, secondary = (_volume(test, interval, f"{name}{ending}") for name in ("pm_volume", "pm_secondary_volume"))
+    return step(f"DR{ending}", molar.dilution_ratio, through_filter=volume, secondary=secondary)
+
+
 def per_mole(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
     """In the stream that the filter's probe is in, before any further dilution."""
-    volume = restated(of_the_sample(interval, f"pm_volume{ending}"), test)
-    sampled = step(f"gas through the filter{ending}", molar.moles_of_volume, volume=volume)
-    found = step(
-        f"PM{ending} per mole", molar.particulate_per_mole, caught=_caught(test, interval, ending), sampled=sampled
-    )
-    if not interval.has(f"pm_secondary_volume{ending}"):
-        return found
-    secondary = restated(of_the_sample(interval, f"pm_secondary_volume{ending}"), test)
-    ratio = step(f"DR{ending}", molar.dilution_ratio, through_filter=volume, secondary=secondary)
-    return step(f"PM{ending} per mole, before dilution", instruments.product, amount=found, factor=ratio)
+    caught, sampled = _caught(test, interval, ending), through_the_filter(test, interval, ending)
+    found = step(f"PM{ending} per mole", molar.particulate_per_mole, caught=caught, sampled=sampled)
+    if ratio := sampler_dilution(test, interval, ending):
+        return step(f"PM{ending} per mole, before dilution", instruments.product, amount=found, factor=ratio)
+    return found

@@ -8,15 +8,19 @@ import numpy as np
 from compliance.channels import CHANNELS
 from compliance.equations import corrections
 from compliance.procedures.batch_samples import BACKGROUND
+from compliance.procedures.calculation import Inputs
+from compliance.procedures.measured_factors import cutter_of, fid_response
 from compliance.procedures.ranges import smallest_holding
-from compliance.procedures.readings import MEASURED_GASES, fid_response
+from compliance.procedures.readings import MEASURED_GASES
 from compliance.records.analyzers import AnalyzerRange
 from compliance.records.emission_test import EmissionTest
+from compliance.records.fields import Quantity
 from compliance.steps import Need, Value, declared, default, ruled, step
 from compliance.tables.cells import phase_name
 from compliance.tables.intervals import Interval
 from compliance.wording import listed
 
+BACKGROUND_CONTAMINATION = "background_contamination"
 DRIFT_NEEDS = ("span_gas", "zero_after", "span_after")
 # What stands in for a value that is not recorded (1065.672(d)(5) to (7)).
 STAND_INS = {"zero_gas": None, "zero_before": "zero_gas", "span_before": "span_gas"}
@@ -79,10 +83,11 @@ def _of_its_range(test: EmissionTest, interval: Interval, gas: str, reading: Val
     }
 
 
-def contamination_of(test: EmissionTest, gas: str) -> Value | None:
+def contamination_of(test: EmissionTest, gas: str, key: str = "contamination") -> Value | None:
     for entry, one in enumerate(test.analyzers.of(gas)):
-        if one.contamination:
-            return one.contamination.named(f"{gas} contamination", "analyzers", gas, entry, "contamination")
+        typed: Quantity | None = getattr(one, key)
+        if typed:
+            return typed.named(f"{gas} {key.replace('_', ' ')}", "analyzers", gas, entry, key)
     return None
 
 
@@ -98,7 +103,9 @@ def corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: b
             value = step(f"{channel} after drift", corrections.drift_corrected, reading=value, **checks)
         else:
             value = step(f"{channel} before drift", corrections.before_drift_correction, corrected=value, **checks)
-    if initial := contamination_of(test, gas):
+    # Without the background system's own reading the test is incomplete, and the sample line's stands in.
+    own = contamination_of(test, gas, BACKGROUND_CONTAMINATION) if channel != gas else None
+    if initial := own or contamination_of(test, gas):
         value = step(
             f"{channel} after contamination", corrections.without_contamination, reading=value, contamination=initial
         )
@@ -106,35 +113,34 @@ def corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: b
 
 
 def made_wet(
-    test: EmissionTest, readings: Mapping[str, Value], left: Value, water: Value, ending: str = ""
+    inputs: Inputs[EmissionTest], readings: Mapping[str, Value], left: Value, water: Value, ending: str = ""
 ) -> dict[str, Value]:
     """With NMHC, methane and NMNEHC in the place of the readings that give them."""
     wet = {
         gas: step(f"wet {gas}{ending}", corrections.with_removed_water, reading=reading, left=left, water=water)
-        if gas in test.dry
+        if gas in inputs.record.dry
         else reading
         for gas, reading in readings.items()
     }
-    response = fid_response(test, "methane")
+    response = fid_response(inputs, "methane")
     if cut := wet.pop("hc_cutter", None):
-        wet |= _by_cutter(test, {"hc": wet["hc"], "cut": cut}, response, ending)
+        wet |= _by_cutter(inputs, {"hc": wet["hc"], "cut": cut}, response, ending)
     elif "ch4" in wet:
         wet["nmhc"] = step(f"nmhc{ending}", corrections.without_gas, hc=wet["hc"], gas=wet["ch4"], response=response)
     if ethane := wet.pop("c2h6", None):
-        response = fid_response(test, "ethane")
+        response = fid_response(inputs, "ethane")
         wet["nmnehc"] = step(f"nmnehc{ending}", corrections.without_gas, hc=wet["nmhc"], gas=ethane, response=response)
     return wet
 
 
-def _by_cutter(test: EmissionTest, read: dict[str, Value], response: Value, ending: str) -> dict[str, Value]:
-    if (cutter := test.cutter) is None:
-        lines = '[cutter]\nsetup = "…" # d, e or f of 1065.365\nmethane = … # what gets through\nethane = …'
-        need = Need("cutter", "The data have hc_cutter, but the record has no [cutter].", "Add it.", lines)
+def _by_cutter(inputs: Inputs[EmissionTest], read: dict[str, Value], response: Value, ending: str) -> dict[str, Value]:
+    if (cutter := cutter_of(inputs)) is None:
+        problem = "The data have hc_cutter, but no check of the cutter gives its penetration fractions."
+        need = Need("cutter", problem, "Add the cutter's check, with its readings, to the lab.")
         return {gas: Value.absent(f"{gas}{ending}", "ppmC", need) for gas in ("nmhc", "ch4")}
-    read |= {
-        gas: declared(f"{gas} penetration", getattr(cutter, gas), key=("cutter", gas)) for gas in ("methane", "ethane")
-    }
-    if cutter.setup == "e":
+    setup, penetrations = cutter
+    read |= penetrations
+    if setup == "e":
         nmhc = step(f"nmhc{ending}", corrections.nmhc_by_propane_cutter, **read)
         return {
             "nmhc": nmhc,

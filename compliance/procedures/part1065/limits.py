@@ -7,7 +7,9 @@ from compliance.limits import Limit, Owner, at_least, at_most, within
 from compliance.procedures.defaults import HEAVY_DEFAULTS, unruled
 from compliance.procedures.part1065 import calibration_limits, cycle_limits, upkeep
 from compliance.units import (
+    FILTER_MASS,
     HYDROCARBONS,
+    MOLE_FRACTION,
     NUMBER,
     PERCENT,
     PRESSURE,
@@ -55,7 +57,34 @@ OF_TESTS = [
     ),
     at_least("conditions.dilution_air", "Dilution air", 15, TEMPERATURE, "1065.140(a)", spare=SPARE),
     Limit("conditions.dilution_air.pm", "Dilution air for PM", TEMPERATURE, 20, 30, "1065.140(e)(1)", spare=SPARE),
-    Limit("conditions.weighing", "Balance room", TEMPERATURE, 21, 23, "1065.690", spare=SPARE),
+    Limit("conditions.weighing", "Balance room", TEMPERATURE, 21, 23, "1065.190(d)(1)", spare=SPARE),
+    at_least("weighing.room", "Time that the PM rooms were in range before a weighing", 3600, TIME, "1065.190(e)(1)"),
+    at_most("weighing.zero_and_span", "Age of the balance's zero and span", 12 * 3600, TIME, "1065.390(a)(2)"),
+    at_most("weighing.session", "Length of a weighing session", 80 * 3600, TIME, "1065.390(d)"),
+    at_least("weighing.references", "Reference filters", 2, NUMBER, "1065.390(d)(1)"),
+    within("weighing.change", "A reference filter's change, of the PM at the standard", 10, PERCENT, "1065.390(d)"),
+    within("weighing.change.at_least", "The same, if this is larger", 10, FILTER_MASS, "1065.390(d)"),
+    Limit("sampling.dilution_ratio", "Minimum overall dilution ratio of PM", NUMBER, 5, 7, "1065.140(e)(2), 1065.546"),
+    at_least("sampling.dilution_ratio.primary", "That of its first stage", 2, NUMBER, "1065.140(e)(2), 1065.546"),
+    Limit(
+        "conditions.cold_start",
+        "Oil, coolant and aftertreatment at a cold start",
+        TEMPERATURE,
+        20,
+        30,
+        "1065.530(a)(1)(i)",
+    ),
+    within(
+        "conditions.humidity",
+        "Intake humidity about a mean that corrects NOx",
+        0.0025,
+        MOLE_FRACTION,
+        "1065.670",
+        outside=Status.MISSING,
+        spare=SPARE,
+    ),
+    at_most("sampling.bags", "Time until bags are read, and their analyzers spanned", 1800, TIME, "1065.530(g)(3)"),
+    at_most("sampling.bags.background", "Time until backgrounds are read", 3600, TIME, "1065.530(g)(3)(iii)"),
     Limit("sampling.pm_temperature", "PM sample", TEMPERATURE, 42, 52, "1065.140(e)(4)", spare=SPARE),
     at_most("sampling.proportional", "Standard error of sample flow, of its mean", 3.5, PERCENT, "1065.545(a)"),
     within("sampling.steady", "Or each flow about its mean", 2.5, PERCENT, "1065.545(b)", spare=SPARE),
@@ -81,6 +110,23 @@ _OURS = [
     unruled(within("data.work", "Work as given against work as integrated", 2, PERCENT)),
     unruled(at_least("data.balance.air", "Excess air by the chemical balance, of the exhaust", -6, PERCENT)),
     unruled(within("sampling.pm_volume", "A filter's volume against its logged flow", 5, PERCENT)),
+    # The rule sets 9.5 °C, and only recommends a tolerance.
+    unruled(
+        Limit(
+            "conditions.weighing.dewpoint",
+            "Dew point of the PM rooms",
+            TEMPERATURE,
+            8.5,
+            10.5,
+            "1065.190(d)(2), (3)",
+            spare=SPARE,
+        )
+    ),
+    unruled(
+        at_most(
+            "sampling.dilution_ratio.stated", "A stated dilution ratio, of the most that its CO2 allows", 105, PERCENT
+        )
+    ),
     unruled(within("fuel.carbon_fraction", "A declared carbon fraction against the ratios'", 1, PERCENT)),
 ]
 _NOT_OF_THIS_PART = ("data.negative", "analyzer.setting.span", "cvs.propane.duration", "sampling.constant_flow")

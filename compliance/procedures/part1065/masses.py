@@ -11,7 +11,7 @@ from compliance.procedures import batch_samples, emission, metering
 from compliance.procedures.air import CELL_AIR, air_of
 from compliance.procedures.batch_samples import BACKGROUND
 from compliance.procedures.calculation import Inputs
-from compliance.procedures.part1065 import filters, flows, gases
+from compliance.procedures.part1065 import dilution_ratio, filters, flows, gases
 from compliance.procedures.part1065.chemistry import Balance, Stream, balance_of
 from compliance.procedures.part1065.fuels import composition_of, family_of
 from compliance.procedures.readings import Exhaust, assumed_nmhc, rate_name, water_behind_dryer
@@ -47,7 +47,7 @@ def _sampled(inputs: Inputs[EmissionTest], interval: SampledInterval, water: Val
     if test.sampling == "dilute":
         read = {gas: gases.corrected(test, interval, f"{gas}{BACKGROUND}", for_drift) for gas in names}
         its_water = air_of(interval, "dilution", inputs.constants, CELL_AIR).water
-        backgrounds = gases.made_wet(test, read, left, its_water, BACKGROUND)
+        backgrounds = gases.made_wet(inputs, read, left, its_water, BACKGROUND)
         dry_co2 = step("CO2 in dry dilution air", corrections.without_water, wet=backgrounds["co2"], water=its_water)
         dilution = Stream(its_water, dry_co2)
     fuel = composition_of(test.fuel).ratios | {"no_share": gases.no_share(test, inputs.procedure.ignition)}
@@ -89,12 +89,13 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
     else:
         fuel, carbon_fraction = metering.fuel_flow(interval, test.fuel), composition_of(test.fuel).carbon_fraction
         flow = flows.raw_flow(test, interval, found, air.water, fuel, carbon_fraction)
-    moving = rates_of(gases.made_wet(test, sampled.readings, sampled.left, found.water_share), flow, "")
+    moving = rates_of(gases.made_wet(inputs, sampled.readings, sampled.left, found.water_share), flow, "")
     rates = {gas: averaged(interval, rate) for gas, rate in moving.items()}
     working |= {"unsolved": _unsolved(interval, moving["co2"]), "gross_hc": rates["hc"]}
     working |= {"molar_flow": averaged(interval, flow), "combustion_air": _air_in(test, interval, sampled, flow)}
     if batch_samples.has_filter(interval):
         rates["pm"] = _particulate(test, interval, working["molar_flow"], "")
+        working |= dilution_ratio.minimum_ratios(test, interval, found, air.water, flow)
     if dilution_air:
         working["dilution_air"] = averaged(interval, dilution_air)
         holds_still = factor.samples is None and all(one.samples is None for one in sampled.backgrounds.values())

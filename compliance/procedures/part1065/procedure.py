@@ -40,12 +40,12 @@ from compliance.steps import Value, step
 from compliance.tables.intervals import Interval
 
 RAMPED = "ramped"
+GREENHOUSE_DECIMALS = {"co2": 0, "ch4": 3, "n2o": 3}
 OMISSIONS = ("motoring", "idle", "enhanced-idle", "closed-throttle", "full-throttle")
 OPTIONS = (
     *("nmhc", "pm_background_filter", "feedback_delay", "omit", "dryer_pressure", "fid_ethane_response", "no_fraction"),
     *("dilution_air", "carbon_balance", "s_c", "n_c", "mass_fractions", "ethane", "test_torque", "file", "cutter"),
-    "sheet",
-    "particulate",
+    *("sheet", "particulate", "purpose", "bags", "humidity"),
 )
 
 CONSTANTS = Constants(
@@ -60,6 +60,7 @@ CONDITIONS = (
     Condition("conditions.dilution_air.pm", "dilution_temperature", ("pm",)),
     Condition("sampling.pm_temperature", "pm_temperature", ("pm",)),
     Condition("conditions.weighing", "weighing_temperature", ("pm",)),
+    Condition("conditions.weighing.dewpoint", "weighing_dewpoint", ("pm",)),
 )
 DECLARATIONS = (
     Declaration(
@@ -72,8 +73,8 @@ DECLARATIONS = (
     Declaration(
         "sampling.pm_dilution",
         "pm_dilution_verified",
-        "PM is diluted 5 to 7 times at the least, and at least twice in the first stage, for 1.0 to 5.5 s",
-        "1065.140(e)",
+        "PM stays 1.0 to 5.5 s in the dilution system, and at least 0.50 s after its last stage",
+        "1065.140(e)(3)",
         ("pm",),
     ),
 )
@@ -97,25 +98,29 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "cycle": ("cycle.class", "cycle.reference"),
     "regressed": ("cycle.regression",),
     "by-mode": ("mode.speed",),
-    "cold-start": ("cycle.soak",),
+    "cold-start": ("cycle.soak", "conditions.cold_start"),
     "cvs": ("calibration.current.cvs", "calibration.current.propane"),
-    "pm": ("sampling.proportional", "method.buoyancy"),
+    "pm": ("sampling.proportional", "sampling.dilution_ratio", "method.buoyancy", "method.weighing"),
 }
 
-_CVS = "leaks, settling and sampling times, and the calibration of the sensors other than the reference flowmeter"
+_CVS = (
+    "settling times; leaks and sampling times, unless they are given; the calibration of the sensors other than the "
+    "reference flowmeter"
+)
 UNCHECKED = {
     "instrument-calibration": "the order of the points, and their 30 s means; accuracy, repeatability and noise "
     "(1065.305), which are optional",
-    "analyzer-check": "how the gases were made and humidified; the size of a response check's step",
+    "analyzer-check": "how the gases were made and humidified; the size of a response check's step, unless it is "
+    "given; a cutter's fractions as a function of water",
     **dict.fromkeys(["cfv-calibration", "pdp-calibration", "ssv-calibration"], _CVS),
     "propane-check": "the tracer's purity; a metered tracer's departure from an ideal gas; the traverse for mixing; "
-    "the fit across several venturis",
+    "a prediluted tracer; the fit across several venturis",
 }
 UNCHECKED_IN_A_TEST = (
-    "service accumulation, preconditioning, warm-up and the cold soak; the mapping's procedure; intake and exhaust "
+    "service accumulation, preconditioning and warm-up; the mapping's warm-up and sweep rate; intake and exhaust "
     "restriction; the test fuel's specification; the heating of lines, and the construction of probes; the rate of "
-    "control, and that 1 Hz values are means; that a humidity given as one value held still; the purity of "
-    "gases; the timing of the checks after the test; maintenance that has no record; crankcase and evaporative "
+    "control, and that 1 Hz values are means; the purity of gases; a separate room in which filters are "
+    "stabilized, beyond the time that is stated for it; maintenance that has no record; crankcase and evaporative "
     "emissions; not-to-exceed standards; the credits that a family limit above the standard needs"
 )
 
@@ -190,5 +195,8 @@ def standard_setting(
         unchecked=UNCHECKED | {"emission-test": f"{UNCHECKED_IN_A_TEST}; {unchecked}", "family": family.UNCHECKED},
         paragraphs=paragraphs | own.pop("paragraphs", {}),
         printed=printed | own.pop("printed", {}),
+        reported_decimals=own.pop(
+            "reported_decimals", {gas: (decimals, f"{part}.235(g)") for gas, decimals in GREENHOUSE_DECIMALS.items()}
+        ),
         **own,
     )

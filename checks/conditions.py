@@ -56,10 +56,11 @@ def temperature(case: EmissionCase) -> Iterator[Finding]:
 def atmosphere(case: EmissionCase) -> Iterator[Finding]:
     """The atmospheric factor f, from dry pressure and intake temperature, is in range in every mode."""
     limit, action = case.limits["conditions.atmosphere"], "Condition the intake air, or test on another day."
-    findings = [
-        judge_value(limit, "conditions.atmosphere", "f", f"the factor f in {mode.label}", mode["atmosphere"], action)
-        for mode in case.calculation.intervals
-    ]
+    lowest, findings = case.limits.get("conditions.atmosphere.lowest"), []
+    for mode in case.calculation.intervals:
+        factor = mode["atmosphere"]
+        applies = lowest if lowest and not lowest.holds(factor.number) else limit
+        findings.append(judge_value(applies, "conditions.atmosphere", "f", f"the factor f in {mode.label}", factor, action))
     yield worst(findings)
 
 

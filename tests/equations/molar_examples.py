@@ -35,6 +35,8 @@ EXAMPLES = [
     (instruments.weighted_sum, (pair(10, 2), pair(0.85, 0.15)), "8.80", "8.5 + 0.3"),
     (instruments.in_kelvin, (20,), "293.15", "by definition"),
     (instruments.product, (6.853, 6), "41.118", "1065.650(c)(4)"),
+    (results.rate_at_power, (0.04, 75), "3.00", "0.04 g/kWh × 75 kW"),
+    (molar.expected_particulate, (0.02, 36, 20, 50), "0.000500", "0.72 g/h in 72000 mol/h, times 50 mol"),
     (instruments.magnitude, (-2.5,), "2.5", "by definition"),
     (results.composite, (pair(2.25842, 0.063443), pair(4.5383, 0), pair(0.85, 0.15)), "0.5001", "1065.650(g)(2)"),
     (results.composite, (pair(10, -4), pair(2, 2), pair(0.5, 0.5)), "2.500", "(5 + 0)/2"),

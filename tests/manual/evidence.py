@@ -1,6 +1,7 @@
 """The tables of the page on validation, from the examples, cases and tolerances that the tests use."""
 
 import ast
+import csv
 import json
 from collections import Counter
 from typing import Any
@@ -68,6 +69,18 @@ def published() -> str:
         raise ValueError(f"The page has no column for {[*examples, *outputs]}.")
     header = ("Printed in 40 CFR", "Equal to the last digit", "Rounded in print", "Differ", "Answer not seen", "Test")
     return table(header, rows)
+
+
+def certified() -> str:
+    results = list(csv.DictReader(read(TESTS / "procedures/epa-certification/highway.csv").splitlines()))
+    families = {result["engine_family"] for result in results}
+    row = (
+        f"{len(results)} results of {len(families)} heavy-duty highway families",
+        "Each, at the decimals that EPA lists",
+        "Each passes, against the limit that EPA lists",
+        code("tests/procedures/test_certified.py"),
+    )
+    return table(("Certified by EPA", "Equal after deterioration", "Verdict", "Test"), [row])
 
 
 def atom_balances() -> str:

@@ -11,6 +11,7 @@ WRITERS = {
     "recalled-equations": readings.recalled_equations,
     "unconfirmed-limits": readings.unconfirmed_limits,
     "published": evidence.published,
+    "certified": evidence.certified,
     "atom-balances": evidence.atom_balances,
     "other-evidence": evidence.other_evidence,
 }

@@ -4,6 +4,7 @@ import pytest
 
 from tests import heavy, molar
 from tests.builders import NOX
+from tests.procedures.part1065.test_standards import with_results
 
 
 @pytest.mark.parametrize(("factor", "statuses"), [(1.0, ("pass", "pass")), (None, ("missing", None))])
@@ -45,3 +46,24 @@ def test_an_adjustment_for_regeneration_may_take_a_result_to_zero_and_no_lower(l
     draft = molar.steady(lab, "part1039", "D2")
     draft.scale(NOX, nox / draft.checked_by().value("nox")).set(regeneration={"occurred": True, "factors": factors})
     assert draft.checked_by("standard").status("standard.nox") == status
+
+
+@pytest.mark.parametrize(
+    ("procedure", "factors", "status"),
+    [
+        ("part1054", {"hc_nox": "1.9 g/kWh"}, "missing"),
+        ("part1054", {"hc_nox": "1.5 g/kWh"}, "warn"),
+        ("part1054", {"hc_nox": "9 g/kWh"}, "warn"),
+        ("part1054", {"hc_nox": None, "hc": "1.7 g/kWh", "nox": "1.2 g/kWh"}, "missing"),
+        ("part1054", {"hc_nox": None, "hc": "1.3 g/kWh", "nox": "1.2 g/kWh"}, "warn"),
+        ("part1054", {"hc_nox": 1.0, "hc": 2.5}, "missing"),
+        ("part1054", {"hc_nox": 1.0, "hc": 1.5}, "warn"),
+        ("part1045", {"hc_nox": 1.14}, "missing"),
+        ("part1045", {"hc_nox": 1.02}, "warn"),
+    ],
+)
+def test_a_factor_in_doubt_stands_only_if_the_verdict_is_the_same_without_it(lab, procedure, factors, status):
+    """HC is 3 and NOx 2 g/kWh, against 8.0 in Part 1054 and a family limit of 6.0 in Part 1045."""
+    limits = {"hc_nox": "6.0 g/kWh"} if procedure == "part1045" else {}
+    draft = with_results(molar.steady(lab, procedure, sampling="raw-exhaust", limits=limits), hc=3, nox=2)
+    assert draft.set(deterioration=factors).checked_by("deterioration").status("deterioration") == status

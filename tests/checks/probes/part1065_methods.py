@@ -34,8 +34,8 @@ def micrograms(lab, procedure, x):
 
 @probe("weighing.change", "method.weighing.change", [9.95, -9.95], [10.05, -10.05], DIESEL)
 def percent_of_the_pm_at_the_standard(lab, procedure, x):
-    """C1 weights this engine's power to 53.84 kW. At 0.02 g/kWh in 20 mol/s, 41.57 mol hold 621.7 µg."""
-    return weighed(lab, reference_changes=["0 ug", f"{x * 6.217} ug"])
+    """C1 weights this engine's power to 53.83 kW. At 0.02 g/kWh in 20 mol/s, 41.57 mol hold 621.6 µg."""
+    return weighed(lab, reference_changes=["0 ug", f"{x * 6.216} ug"])
 
 
 @probe("conditions.weighing.dewpoint", "conditions.weighing.dewpoint", [8.5, 10.5], [8.4, 10.6], DIESEL, "missing")
@@ -61,8 +61,8 @@ def primary(lab, procedure, x):
 
 @probe("sampling.dilution_ratio.stated", "sampling.dilution_ratio.stated", [104.5], [105.5], DIESEL, "missing")
 def stated(lab, procedure, x):
-    """Mode 1 burns 20.9 kg/h, which with no excess air makes STOICH mol/s of the tunnel's 20."""
-    return with_pm(steady(lab, procedure, sampling="dilute"), particulate={"minimum_dilution_ratio": x / 100 * 20 / STOICH})
+    """Mode 1 burns 21.85 kg/h, which with no excess air makes 3.268 mol/s of the tunnel's 20."""
+    return with_pm(steady(lab, procedure, sampling="dilute"), particulate={"minimum_dilution_ratio": x / 100 * 20 / 3.268})
 
 
 @probe("conditions.cold_start", ("conditions.cold_start", "oil"), [20, 30], [19.9, 30.1], DIESEL)

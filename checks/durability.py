@@ -1,21 +1,25 @@
 """Whether a family's deterioration factors rest on what its part asks for."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import FAMILY, FamilyCase
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
+from compliance.equations.results import round_decimal
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import judge_value, passed
 from compliance.limits import at_least
 from compliance.procedures.durability import HOURS, SHORT_LIFE, Series, by_engine
 from compliance.procedures.family import useful_life
 from compliance.procedures.model import Durability
+from compliance.procedures.standards import in_unit
 from compliance.records.fields import Quantity, When
 from compliance.records.names import same
 from compliance.steps import Need, Source
+from compliance.units import BRAKE_SPECIFIC
 from compliance.wording import amount, listed
 
 ID = "family.durability"
@@ -129,6 +133,29 @@ def same_hours(case: FamilyCase) -> Iterator[Finding]:
             yield limit.judge(finding_id, member.id, what, hours - due, action, Source(member.heading.name))
 
 
+def _against_the_durability_tests(case: FamilyCase) -> Iterator[Finding]:
+    """A declared factor is in doubt where the rise that an engine of the family showed would exceed the limit."""
+    calculation = case.calculation
+    for name, highest in calculation.worst.items():
+        comparison, by_serial = highest.comparison, defaultdict(list)
+        for member, aged in calculation.at_age.items():
+            serial = calculation.restated[member].record.engine.serial
+            by_serial[serial] += [test.measured.number for test in aged if test.standard.pollutant == name]
+        adds, measured = any(factor.unit for factor in comparison.factors), comparison.measured
+        for serial, results in by_serial.items():
+            first, most = results[0] if results else math.nan, max(results, default=math.nan)
+            risen = measured.number + most - first if adds or first <= 0 else measured.number * most / first
+            level = in_unit(name, replace(measured, number=risen), comparison.standard.unit, BRAKE_SPECIFIC)
+            if level.known and comparison.margin >= 0 and round_decimal(level.number, comparison.decimals) > comparison.standard.limit:
+                problem = (
+                    f"{RESULT_LABELS[name]} of engine {serial} rose from {amount(first, measured.unit)} to "
+                    f"{amount(most, measured.unit)}. With that rise, {highest.member.id} would be over its limit."
+                )
+                need = Need(name, problem, "Check the declared factor; if EPA has accepted it, record that in a deviation.")
+                yield lacking("family.deterioration.shown", name, [need])
+                break
+
+
 @check("family.deterioration", FAMILY)
 def factors(case: FamilyCase) -> Iterator[Finding]:
     """Each factor is derived by the part's method, or else is declared with its basis."""
@@ -151,6 +178,7 @@ def factors(case: FamilyCase) -> Iterator[Finding]:
     if family.durability and method is None:
         message = "This part's method is not known to this product, so no factor is derived from the durability tests."
         yield Finding(ID, Status.WARN, "all pollutants", message, action="Declare the factors in [deterioration].")
+        yield from _against_the_durability_tests(case)
     for name, given in family.deterioration.items():
         source = case.in_record("deterioration", name)
         if derived:

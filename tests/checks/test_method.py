@@ -105,7 +105,7 @@ def through_a_cutter(lab, check=True, **changes):
     """All methane gets through, and 2 % of the ethane: of 1000 ppmC, 412 through it are 400 of methane."""
     lab.register.set(instruments={"M-1": {"measures": "hc_cutter"}})
     if check:
-        molar.verification(lab, "cutter", cutter=CUTTER)
+        molar.verification(lab, "cutter", cutter={"setup": "d", "ethane_gas": "100 ppmC", "ethane_reading": "2 ppmC"})
     return steady(lab, sampling="raw-exhaust", instruments=["M-1"], **changes).put(HC, 1000.0).put(CUT, 412.0)
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from tests import heavy, molar
 from tests.builders import NOX
+from tests.families import Family
 from tests.procedures.part1065.test_standards import with_results
 
 
@@ -67,3 +68,12 @@ def test_a_factor_in_doubt_stands_only_if_the_verdict_is_the_same_without_it(lab
     limits = {"hc_nox": "6.0 g/kWh"} if procedure == "part1045" else {}
     draft = with_results(molar.steady(lab, procedure, sampling="raw-exhaust", limits=limits), hc=3, nox=2)
     assert draft.set(deterioration=factors).checked_by("deterioration").status("deterioration") == status
+
+
+@pytest.mark.parametrize("factor", ["0.1 g/kWh", 1.0])
+@pytest.mark.parametrize(("aged", "status"), [(3.3, None), (3.7, "missing")])
+def test_a_declared_factor_is_doubted_if_the_durability_tests_would_fail_the_family(lab, factor, aged, status):
+    """Engine B gives 3.5 against a standard of 4.0."""
+    family = Family(lab, "part89", deterioration={"nmhc_nox": factor}).age({100: 3.0, 4000: aged})
+    family.add(3.5, 100, "B")
+    assert family.evaluate().status("family.deterioration.shown", "nmhc_nox") == status

@@ -60,7 +60,9 @@ def atmosphere(case: EmissionCase) -> Iterator[Finding]:
     for mode in case.calculation.intervals:
         factor = mode["atmosphere"]
         applies = lowest if lowest and not lowest.holds(factor.number) else limit
-        findings.append(judge_value(applies, "conditions.atmosphere", "f", f"the factor f in {mode.label}", factor, action))
+        findings.append(
+            judge_value(applies, "conditions.atmosphere", "f", f"the factor f in {mode.label}", factor, action)
+        )
     yield worst(findings)
 
 

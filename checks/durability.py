@@ -146,12 +146,18 @@ def _against_the_durability_tests(case: FamilyCase) -> Iterator[Finding]:
             first, most = results[0] if results else math.nan, max(results, default=math.nan)
             risen = measured.number + most - first if adds or first <= 0 else measured.number * most / first
             level = in_unit(name, replace(measured, number=risen), comparison.standard.unit, BRAKE_SPECIFIC)
-            if level.known and comparison.margin >= 0 and round_decimal(level.number, comparison.decimals) > comparison.standard.limit:
+            if (
+                level.known
+                and comparison.margin >= 0
+                and round_decimal(level.number, comparison.decimals) > comparison.standard.limit
+            ):
                 problem = (
                     f"{RESULT_LABELS[name]} of engine {serial} rose from {amount(first, measured.unit)} to "
                     f"{amount(most, measured.unit)}. With that rise, {highest.member.id} would be over its limit."
                 )
-                need = Need(name, problem, "Check the declared factor; if EPA has accepted it, record that in a deviation.")
+                need = Need(
+                    name, problem, "Check the declared factor; if EPA has accepted it, record that in a deviation."
+                )
                 yield lacking("family.deterioration.shown", name, [need])
                 break
 

@@ -76,7 +76,7 @@ def judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Findin
         unconfirmed=not confirmed,
         basis=(comparison.final, *_behind_the_limit(case, name)),
     )
-    could_fall = any(stated.segment.occurred for stated in stated_in(case.record)) and not comparison.adjusted
+    could_fall = case.record.regenerated and not comparison.adjusted
     if comparison.adjustments and final < 0:
         message = f"{finding.message} An adjustment for regeneration cannot take a result below zero."
         return replace(finding, status=Status.MISSING, message=message, action="Check [regeneration].")

@@ -52,7 +52,14 @@ LIMITS = shared.limits(
     within("mode.load", "Load, of its set point", 5, PERCENT, "90.410(b)"),
     within("mode.load.light", "25 and 10 % load of a governed Phase 2 engine", 10, PERCENT, "90.410(b)"),
     within("mode.load.light.at_least", "The same, if this is larger", 0.27, TORQUE, "90.410(b)"),
-    at_least("conditions.atmosphere.lowest", "Atmospheric factor f, whose lower limit is confirmed", 0.96, NUMBER, "90.311(b)", strict=True),
+    at_least(
+        "conditions.atmosphere.lowest",
+        "Atmospheric factor f, whose lower limit is confirmed",
+        0.96,
+        NUMBER,
+        "90.311(b)",
+        strict=True,
+    ),
     at_most("mode.pause", "Pause between modes", 3600, TIME, "90.409(b)(11)"),
     Limit("analyzer.span_gas.highest", "Span gas, of the highest range used", PERCENT, 75, 100, "90.326(a)"),
 )

@@ -230,6 +230,10 @@ class EmissionTest(Record):
     humidity: HumidityRange = Field(default_factory=HumidityRange)
 
     @property
+    def regenerated(self) -> bool:
+        return any(segment.occurred for kind in self.regeneration for segment in (kind, *kind.modes.values()))
+
+    @property
     def has_aftertreatment(self) -> bool | None:
         """None where nothing in the record says."""
         if self.engine.aftertreatment or self.engine.nox_aftertreatment or self.regeneration or self.catalyst:

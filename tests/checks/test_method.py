@@ -60,7 +60,13 @@ def test_the_background_has_its_own_contamination(lab):
 def checked_fid(lab, factor, check="methane-response", previous=None, **changes):
     lab.register.set(instruments={"M-1": {"measures": "hc"}})
     readings = {"bottle": "100 ppmC", "reading": f"{100 * factor} ppmC", "previous": previous or factor}
-    reference = {"name": "Gas", "certificate": "C-1", "expires": "2027-01-01", "uncertainty": "1 %", "traceable_to": "NIST"}
+    reference = {
+        "name": "Gas",
+        "certificate": "C-1",
+        "expires": "2027-01-01",
+        "uncertainty": "1 %",
+        "traceable_to": "NIST",
+    }
     molar.verification(lab, check, check, response_factor=readings, reference=reference, **changes)
 
 

@@ -62,7 +62,10 @@ def test_an_adjustment_cannot_take_a_mode_below_zero(lab):
 
 
 def test_each_kind_of_regeneration_is_applied_by_itself(lab):
-    kinds = [{"name": "soot", "frequency": 0.1, "factors": PRINTED, "occurred": True}, {"frequency": 0.5, "factors": PRINTED}]
+    kinds = [
+        {"name": "soot", "frequency": 0.1, "factors": PRINTED, "occurred": True},
+        {"frequency": 0.5, "factors": PRINTED},
+    ]
     assert adjustments(transient(lab, regeneration=kinds)) == pytest.approx([-0.351, 0.195])
 
 
@@ -75,7 +78,9 @@ def test_a_regeneration_that_left_no_trace_may_not_decide_the_verdict(lab, nox, 
     assert outcome.status("deterioration.regeneration.occurred") == status
 
 
-@pytest.mark.parametrize(("high", "low", "status"), [("0.45 g/kWh", "0.1 g/kWh", None), ("90 g/h", "34 g/h", "missing")])
+@pytest.mark.parametrize(
+    ("high", "low", "status"), [("0.45 g/kWh", "0.1 g/kWh", None), ("90 g/h", "34 g/h", "missing")]
+)
 def test_the_same_holds_for_a_mode(lab, high, low, status):
     factors = {"nox": {"high": high, "low": low}, "nmhc_nox": {"high": high, "low": low}}
     outcome = judged(by_mode(lab, {"5": {"factors": factors, "occurred": True}}, nox=0.42))

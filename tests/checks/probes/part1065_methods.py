@@ -62,7 +62,9 @@ def primary(lab, procedure, x):
 @probe("sampling.dilution_ratio.stated", "sampling.dilution_ratio.stated", [104.5], [105.5], DIESEL, "missing")
 def stated(lab, procedure, x):
     """Mode 1 burns 21.85 kg/h, which with no excess air makes 3.268 mol/s of the tunnel's 20."""
-    return with_pm(steady(lab, procedure, sampling="dilute"), particulate={"minimum_dilution_ratio": x / 100 * 20 / 3.268})
+    return with_pm(
+        steady(lab, procedure, sampling="dilute"), particulate={"minimum_dilution_ratio": x / 100 * 20 / 3.268}
+    )
 
 
 @probe("conditions.cold_start", ("conditions.cold_start", "oil"), [20, 30], [19.9, 30.1], DIESEL)

@@ -109,7 +109,7 @@ class XlsxBook:
         if isinstance(value, date | time | timedelta):
             if cell.number_format == "General":
                 return value
-            value = to_excel(value, epoch)
+            value = to_excel(value, epoch)  # type: ignore[no-untyped-call]
         return as_shown(float(value), shown, epoch == CALENDAR_MAC_1904)
 
 
@@ -181,7 +181,7 @@ def _main_part(file: str, archive: zipfile.ZipFile) -> bytes:
 
 def _with_parts_in_place(content: bytes, archive: zipfile.ZipFile) -> bytes:
     """Some programs write no xl folder, or backslashes, or another letter case."""
-    names, moved = set(archive.namelist()), {}
+    names, moved = set(archive.namelist()), dict[str, str]()
     for name in archive.namelist():
         path = name.replace("\\", "/").lstrip("/")
         moved |= dict.fromkeys({path, _USUAL_PLACES.get(posixpath.basename(path).lower(), path)} - names, name)

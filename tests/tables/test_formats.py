@@ -2,6 +2,7 @@
 
 import io
 import json
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from tests.molar import judged
 from tests.tables.exports import LOG, assert_is_the_log, assert_same_outcome, read, refusal, rows_of, workbook
 
 GASES = [HC, CO, CO2, NOX]
+START = datetime(2008, 3, 11, 9, 30)
 NOTES = [["Cell 1"], ["Operator", "Shift 2"]]
 
 
@@ -113,7 +115,7 @@ def as_mdf(table, without=()):
         groups.append(
             [signal(parts(one)[0], frame[one].to_numpy()[kept], period * kept, unit=parts(one)[1]) for one in frame]
         )
-    return mdf(*groups, [signal("oil_level", [1, 2], [0, 300])], names=["Dyno", "Bench", "Slow"])
+    return mdf(*groups, [signal("oil_level", [1, 2], [0, 300])], names=["Dyno", "Bench", "Slow"], start=START)
 
 
 def as_tdms(table):
@@ -154,7 +156,7 @@ def test_a_mode_that_is_logged_only_when_it_changes_holds(draft):
     logged = [signal(parts(one)[0], table[one], table[TIME], unit=parts(one)[1]) for one in table.columns[2:]]
     assert SPEED in table.columns[2:]
     changes = [signal("mode", range(1, 7), range(0, 750, 125))]
-    assert_same_outcome(judged(saved(draft, "log.mf4", mdf(logged, changes))), clean)
+    assert_same_outcome(judged(saved(draft, "log.mf4", mdf(logged, changes, start=START))), clean)
 
 
 def test_groups_with_times_of_their_own_share_no_modes(draft):

@@ -80,11 +80,11 @@ def cold_against_hot(case: EmissionCase) -> Iterator[Finding]:
         return
     keys = {"fuel": "fuel", "fuel_carbon_balance": "fuel"}
     # A regeneration can fall in either phase, and takes fuel.
-    if case.record.regeneration and case.record.regeneration.occurred:
+    if case.record.regenerated:
         return
     for gas in POLLUTANTS:
         if max(brake_specific(phases[name], gas) for name in ("cold", "hot")) > SIZABLE * lowest_standard(case, gas):
-            keys[gas] = "nox" if gas == "nox" and not case.record.engine.aftertreatment else "gas"
+            keys[gas] = "nox" if gas == "nox" and not case.record.has_aftertreatment else "gas"
     findings = []
     for name, key in keys.items():
         cold, hot = (brake_specific(phases[phase], name) for phase in ("cold", "hot"))

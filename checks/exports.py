@@ -31,7 +31,7 @@ def _readings(case: AnyCase, channel: str) -> Floats:
 
 
 def _differs(rival: Floats, chosen: Floats) -> bool:
-    """A column that holds one value throughout is an unused input, or a set point."""
+    """A column that holds one value throughout, beside one that moves, is an unused input or a set point."""
     rival, chosen = rival[np.isfinite(rival)], chosen[np.isfinite(chosen)]
     if not (len(rival) and len(chosen)) or (len(rival) > 1 and np.ptp(rival) == 0 < np.ptp(chosen)):
         return False

@@ -41,7 +41,7 @@ CHECK_THE_ANALYZER = "Check the column and its unit, and that the analyzer was s
 
 def _tenfold_would_matter(case: EmissionCase, gas: str) -> bool:
     """A spark-ignition engine with no catalyst fills its analyzers' ranges. Any other's HC seldom does."""
-    if ignition_of(case) == "spark" and not case.record.engine.aftertreatment:
+    if ignition_of(case) == "spark" and not case.record.has_aftertreatment:
         return True
     return gas != "hc" and not still_meets_standards(case, **{gas: 9 * max(result_of(case, gas), 0)})
 
@@ -87,7 +87,7 @@ def signal(case: EmissionCase) -> Iterator[Finding]:
 
 def _least_emissions(case: EmissionCase, interval: EngineInterval) -> dict[str, Limit]:
     engine, ignition = case.record.engine, ignition_of(case)
-    if engine.aftertreatment:
+    if case.record.has_aftertreatment:
         # No catalyst works until it is warm.
         return {"nox": case.limits["data.cold_nox"]} if interval.interval.name == "cold" else {}
     keys = {gas: f"data.engine_out.{ignition}.{gas}" for gas in POLLUTANTS}
@@ -101,7 +101,7 @@ def engine_out(case: EmissionCase) -> Iterator[Finding]:
     """Under load, an engine emits what no engine of its kind can avoid without aftertreatment, or with it cold."""
     intervals, by_gas = case.calculation.intervals, dict[str, list[Finding]]()
     highest = np.fmax.reduce([output_of(interval) for interval in intervals], initial=0)
-    cure = IF_RIGHT if case.record.engine.aftertreatment else "If the engine has aftertreatment, say so in [engine]."
+    cure = IF_RIGHT if case.record.has_aftertreatment else "If the engine has aftertreatment, say so in [engine]."
     for interval in (interval for interval in intervals if output_of(interval) > LOADED * highest):
         for gas, limit in _least_emissions(case, interval).items():
             if math.isfinite(emitted := brake_specific(interval, gas)):
@@ -118,7 +118,7 @@ def _per_fuel(mode: EngineInterval, gas: str) -> float:
 def dips(case: EmissionCase) -> Iterator[Finding]:
     """With no aftertreatment, no mode emits far less for its fuel than the modes beside it, at a like mixture."""
     modes, findings = [mode for mode in case.calculation.intervals if not mode.idle], []
-    if case.record.engine.aftertreatment or case.calculation.cycle is None or len(modes) < 3:
+    if case.record.has_aftertreatment or case.calculation.cycle is None or len(modes) < 3:
         return
     is_spark = ignition_of(case) == "spark"
     for place, mode in enumerate(modes):
@@ -152,7 +152,7 @@ def follows_load(case: EmissionCase) -> Iterator[Finding]:
     channels = ["fuel_flow", "fuel_volume_flow"]
     # A spark-ignition engine's raw exhaust has one mixture at any load.
     if case.record.sampling == "dilute" or ignition_of(case) == "compression":
-        channels += ["co2"] if case.record.engine.aftertreatment else ["co2", "nox"]
+        channels += ["co2"] if case.record.has_aftertreatment else ["co2", "nox"]
     yield from objections_or_closest(
         case.limits["data.follows_load"].judge(
             "data.follows_load",

@@ -278,7 +278,8 @@ def ambient(lab, procedure, x):
     return lab.test(procedure, constants={"ambient_temperature": f"{x} degC"})
 
 
-@probe("conditions.atmosphere", "conditions.atmosphere", [0.9601, 1.0399], [0.96, 1.04], status="missing")
+@probe("conditions.atmosphere", "conditions.atmosphere", [0.9601, 1.0399], [1.04], status="missing")
+@probe("conditions.atmosphere", "conditions.atmosphere", [], [0.96], ["part91"], "missing")
 def atmosphere(lab, procedure, x):
     constants = {"barometer": f"{99 / x} kPa", "intake_humidity": "0 g/kg", "intake_temperature": "298 K"}
     return lab.test(procedure, constants=constants)

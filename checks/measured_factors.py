@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import PART_1065, TEST, EmissionCase
+from checks.owed import latest_check
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import passed
@@ -47,9 +48,13 @@ def response_factors(case: EmissionCase) -> Iterator[Finding]:
             subject, key = measured.instrument, f"[method] {key}"
             finding = _as_used(f"{finding_id}.use", subject, measured, factor, key, typed, RESPONSE_ROUNDING)
             yield replace(finding, citation=citation)
-        # Part 1065 asks for the check of every FID, so another finding says what is wrong with it.
-        if not of_part_1065 and not (measured and measured.passed):
-            problem = f"NMHC rests on the FID's response to {gas}, and no check that passed has measured it."
+        # Part 1065 asks for the check of every FID, so another finding says how it stands.
+        if of_part_1065:
+            continue
+        if measured:
+            yield latest_check(case, measured.instrument, f"{gas}-response", "hc")[0]
+        else:
+            problem = f"NMHC rests on the FID's response to {gas}, and no check has measured it."
             action = f'Keep an analyzer-check with check = "{gas}-response" for the FID that the test names.'
             action += f" On any fuel but natural gas, remove [method] fid_{gas}_response instead."
             yield lacking(finding_id, "hc", [Need("hc", problem, action)], citation)

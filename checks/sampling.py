@@ -11,10 +11,16 @@ from checks.conditions import in_the_windows, through_the_test
 from checks.tunnel import steady_inlet
 from compliance.channels import CHANNELS
 from compliance.checking import check
+from compliance.equations import transient
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.judging import failed, judge_samples, passed
+from compliance.limits import at_most
+from compliance.procedures.defaults import unruled
 from compliance.steps import Need
 from compliance.tables.intervals import Samples, need_channel
+from compliance.units import PERCENT
+
+EXHAUST_IN_THE_BACKGROUND = unruled(at_most("sampling.background.exhaust", "", 2, PERCENT, "x.420(c)(4)"))
 
 
 def _temperature(case: EmissionCase, finding_id: str, channel: str, limit_key: str) -> Finding:
@@ -166,3 +172,18 @@ def background(case: EmissionCase) -> Iterator[Finding]:
     ):
         if not shown or getattr(cell, key) is False:
             yield as_declared(case, finding_id, key, requirement, citation)
+
+
+@check("sampling.background.exhaust", TEST, when=SPARK_IGNITION)
+def background_without_exhaust(case: EmissionCase) -> Iterator[Finding]:
+    """Backgrounds that are given mode by mode do not rise and fall with the exhaust."""
+    modes, shares = [mode.interval for mode in case.calculation.intervals], []
+    # Exhaust at the probe moves both gases alike, where the room's own air moves only one.
+    for gas in ("co", "co2"):
+        read = np.array([[mode.value(name).number for name in (gas, f"{gas}_background")] for mode in modes])
+        if case.calculation.measurements.table_of(f"{gas}_background") and np.ptp(read[:, 0]) > 0:
+            shares.append(100 * float(transient.slope(read[:, 1], read[:, 0])))
+    if case.record.sampling == "dilute" and len(shares) == 2:
+        what = "the share of the dilute exhaust's CO and CO2 that the background follows from mode to mode"
+        action = "Check that the background probe is ahead of the exhaust, and that its line is purged."
+        yield EXHAUST_IN_THE_BACKGROUND.judge("sampling.background.exhaust", "background", what, min(shares), action)

@@ -20,7 +20,6 @@ class Measured:
     instrument: str
     record: AnalyzerCheck
     file: str
-    passed: bool
     results: dict[str, Value]
 
 
@@ -29,7 +28,7 @@ def measured_on(inputs: Inputs[EmissionTest], instrument: str, check: str, gas: 
     if not (past and past.calculation and isinstance(past.record, AnalyzerCheck)):
         return None
     results = {name: value.carried(past.entry.name) for name, value in past.calculation.results.items() if value.known}
-    return Measured(instrument, past.record, past.entry.name, past.passed, results)
+    return Measured(instrument, past.record, past.entry.name, results)
 
 
 def _checks_with(inputs: Inputs[EmissionTest], check: str, channel: str, result: str) -> Iterator[Measured]:

@@ -3,7 +3,7 @@
 import pytest
 
 from tests import molar
-from tests.builders import HC, Draft
+from tests.builders import CO, CO2, HC, Draft
 from tests.molar import judged, steady, transient
 from tests.procedures.test_part86 import bags
 
@@ -57,9 +57,9 @@ def test_the_background_has_its_own_contamination(lab):
     assert judged(draft).value("hc") == pytest.approx(lower.value("hc"))
 
 
-def checked_fid(lab, factor, check="methane-response", previous=None, **changes):
+def checked_fid(lab, factor, check="methane-response", **changes):
     lab.register.set(instruments={"M-1": {"measures": "hc"}})
-    readings = {"bottle": "100 ppmC", "reading": f"{100 * factor} ppmC", "previous": previous or factor}
+    readings = {"bottle": "100 ppmC", "reading": f"{100 * factor} ppmC", "previous": factor}
     reference = {
         "name": "Gas",
         "certificate": "C-1",
@@ -90,7 +90,7 @@ def test_so_is_its_response_to_ethane(lab):
     ("fuel", "typed", "check", "share", "status"),
     [
         ("natural-gas", None, {}, 0.45, "pass"),
-        ("natural-gas", None, {"previous": 1.3}, 0.45, "missing"),
+        ("natural-gas", None, {"void": {"reason": "Wrong gas.", "decided_by": "Manager"}}, 0.45, "fail"),
         ("natural-gas", None, None, 0.5, "missing"),
         ("natural-gas", 1.2, None, 0.4, "missing"),
         ("gasoline", None, {}, 0.5, None),
@@ -235,3 +235,10 @@ def test_humidity_may_move_where_no_mean_of_it_is_used(lab):
     assert logged.checked_by("conditions.humidity").status("conditions.humidity") is None
     uncorrected = steady(lab, method={"nox_humidity_correction": False})
     assert uncorrected.checked_by("conditions.humidity").status("conditions.humidity") is None
+
+
+@pytest.mark.parametrize(("co", "co2", "status"), [(0.019, 0.019, "pass"), (0.021, 0.021, "missing"), (0.05, 0, "pass")])
+def test_a_background_does_not_follow_the_exhaust(lab, co, co2, status):
+    draft = lab.test(sampling="dilute", constants={"co_background": None, "co2_background": None})
+    draft.put("co_background [ppm]", 1 + co * draft.table[CO]).put("co2_background [ppm]", 400 + co2 * draft.table[CO2])
+    assert draft.checked_by("sampling.background.exhaust").status("sampling.background.exhaust") == status

@@ -244,6 +244,7 @@ VOLTAGE = Dimension("voltage", "V", "V or mV", "volt")
 CURRENT = Dimension("current", "A", "A or mA", spellings={"a": 1.0, "ma": 1e-3, "ka": 1e3})
 FREQUENCY = Dimension("frequency", "Hz", "Hz", spellings={"hz": 1.0, "1/s": 1.0})
 LENGTH = Dimension("length", "m", "mm or in", "meter", atoms={"mm": "millimeter"})
+ACCELERATION = Dimension("acceleration", "m/s²", "m/s2", spellings={"m/s2": 1.0, "ft/s2": 0.3048})
 EXPANSION = Dimension(
     "thermal expansion", "1/K", "1/K or 1/degF", spellings={"1/k": 1.0, "1/degc": 1.0, "1/degf": 1.8, "%/k": 0.01}
 )

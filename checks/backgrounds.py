@@ -23,6 +23,8 @@ CLEANED_AIR = 1.0
 INTAKE_SHARE = 0.15
 # Stands in for the full scale of a range that the record does not give, in ppm.
 SOME_RANGE = 100
+# In ppmC. A larger range is no excuse for dilute exhaust that has lost the methane of its air.
+DILUTE_HC_RANGE = 25
 
 
 def _used(case: EmissionCase, interval: Interval, channel: str) -> float:
@@ -70,11 +72,13 @@ def _against_background(case: EmissionCase, use: RangeUse, interval: EngineInter
     background = float(np.nan_to_num(_used(case, interval.interval, f"{use.gas}_background")))
     full_scale = use.full_scale if use.setting.range else max(SOME_RANGE, float(np.abs(values).max()))
     unit = CHANNELS[use.gas].unit
+    if background and use.gas in ("hc", "ch4"):
+        full_scale = min(full_scale, DILUTE_HC_RANGE)
     beneath = f"its background of {amount(background, unit)}" if background else "zero"
     return case.limits["data.below_background"].judge(
         "data.below_background",
         use.subject,
-        f"the share of full scale by which {GAS_LABELS[use.gas]} in {interval.label}, at {amount(lowest, unit)}, is "
+        f"the share of {amount(full_scale, unit)} by which {GAS_LABELS[use.gas]} in {interval.label}, at {amount(lowest, unit)}, is "
         f"under {beneath}",
         100 * max((1 - INTAKE_SHARE) * background - lowest, 0) / full_scale,
         "Check the sign, the unit and the zero of the readings, and of their background.",

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from checks.cases import TEST, TRANSIENT, EmissionCase
-from checks.doubts import IF_RIGHT, POLLUTANTS, brake_specific, lowest_standard, objections_or_closest
+from checks.doubts import IF_RIGHT, POLLUTANTS, brake_specific, is_sizable, objections_or_closest
 from compliance.channels import GASES, RESULT_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -20,8 +20,6 @@ BATCH_READINGS = (*GASES, "pm_mass", "pm_tare", "pm_gross")
 FEEDBACK = (("speed", "speed_ref"), ("torque", "torque_ref"))
 # Fewer distinct values could agree by chance, as those of a coarse analyzer do.
 FEWEST_LEVELS = 10
-# A pollutant is compared between the phases from this share of its standard.
-SIZABLE = 0.1
 ACTION = "Measurements do not repeat digit for digit. Supply the readings as they were taken."
 
 
@@ -83,7 +81,7 @@ def cold_against_hot(case: EmissionCase) -> Iterator[Finding]:
     if case.record.regenerated:
         return
     for gas in POLLUTANTS:
-        if max(brake_specific(phases[name], gas) for name in ("cold", "hot")) > SIZABLE * lowest_standard(case, gas):
+        if is_sizable(case, gas, max(brake_specific(phases[name], gas) for name in ("cold", "hot"))):
             keys[gas] = "nox" if gas == "nox" and not case.record.has_aftertreatment else "gas"
     findings = []
     for name, key in keys.items():

@@ -16,6 +16,8 @@ from compliance.units import BRAKE_SPECIFIC
 IF_RIGHT = "If the data are right, record why in a deviation."
 # The results that rest on the HC analyzer.
 OF_HC = ("hc", "nmhc", "nmnehc", "thce", "nmhce")
+# Of a standard.
+SIZABLE = 0.1
 POLLUTANTS = ("hc", "co", "nox", "pm")
 
 
@@ -83,9 +85,9 @@ def _in_g_per_kwh(comparison: Comparison) -> float:
     return float(comparison.standard.limit) * BRAKE_SPECIFIC.conversion(comparison.standard.unit).scale
 
 
-def lowest_standard(case: EmissionCase, gas: str) -> float:
-    """In g/kWh; NaN for a gas that has none."""
-    return min(map(_in_g_per_kwh, comparisons_of(case, gas)), default=math.nan)
+def is_sizable(case: EmissionCase, gas: str, amount: float) -> bool:
+    """Whether so many g/kWh count beside a standard on the gas."""
+    return any(amount > SIZABLE * _in_g_per_kwh(comparison) for comparison in comparisons_of(case, gas))
 
 
 def still_meets_standards(case: EmissionCase, **added: float) -> bool:

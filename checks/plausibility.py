@@ -7,7 +7,7 @@ import numpy as np
 
 from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
 from checks.column_rules import Validated, summary, validate_logs
-from checks.doubts import lowest_standard, number_of, still_meets_standards, survives_error, weighed, weighted
+from checks.doubts import is_sizable, number_of, still_meets_standards, survives_error, weighed, weighted
 from compliance.channels import POSITIVE, RESULT_LABELS, USUAL_SENTINELS, Channel
 from compliance.checking import AnyCase, check
 from compliance.equations.humidity import saturation_pressure
@@ -22,7 +22,6 @@ ACTION = "Check the unit and the sensor."
 THERMOMETER_ERROR = 2
 # The rule limits the air that the engine breathes, so these count even where no equation takes them.
 CELL_AIR = ("barometer", "intake_temperature", "ambient_temperature", "dilution_temperature")
-SMALL_BESIDE_STANDARD = 0.1
 # In percent of a result.
 NEGLIGIBLE = 2
 _OURS = str(Owner.DEFAULT)
@@ -131,8 +130,7 @@ def _negative_results(case: EmissionCase) -> Iterator[Finding]:
 def _is_small(case: EmissionCase, gas: str) -> bool:
     """Whether a zero that is off by the negative part matters little, beside the standard and to the verdict."""
     negative = -weighted(case, (min(number_of(interval, gas), 0) for interval in case.calculation.intervals))
-    is_large = negative > SMALL_BESIDE_STANDARD * lowest_standard(case, gas)
-    return not is_large and still_meets_standards(case, **{gas: 2 * negative})
+    return not is_sizable(case, gas, negative) and still_meets_standards(case, **{gas: 2 * negative})
 
 
 @check("data.carbon_balance", TEST)

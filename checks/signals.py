@@ -14,6 +14,7 @@ from checks.doubts import (
     block_means,
     brake_specific,
     ignition_of,
+    is_sizable,
     number_of,
     objections_or_closest,
     output_of,
@@ -32,8 +33,8 @@ from compliance.tables.intervals import Interval
 
 # A mode counts as loaded from this share of the highest power.
 LOADED = 0.4
-# A mixture counts as richer than another with this many times its CO.
-RICHER = 1.5
+# Two mixtures differ if the CO or the NOx of one is this many times the other's.
+OTHER_MIXTURE = 1.5
 # A correlation needs this many means, and a power that varies by this share of its mean.
 FEWEST_MEANS, VARYING = 10, 0.2
 CHECK_THE_ANALYZER = "Check the column and its unit, and that the analyzer was sampling exhaust."
@@ -47,13 +48,15 @@ def _tenfold_would_matter(case: EmissionCase, gas: str) -> bool:
 
 
 def _against_span_gas(case: EmissionCase, gas: str, uses: list[RangeUse]) -> Iterator[Finding]:
-    spans = [use.setting.span_gas.value for use in uses if use.setting.span_gas]
-    readings = [
-        np.abs(samples.present).max() for use in uses for samples in use.readings.values() if len(samples.present)
+    shares = [
+        100 * np.abs(samples.present).max() / use.setting.span_gas.value
+        for use in uses
+        for samples in use.readings.values()
+        if use.setting.span_gas and len(samples.present)
     ]
-    if not (spans and readings):
+    if not shares:
         return
-    share, what = 100 * max(readings) / min(spans), f"the largest reading of {GAS_LABELS[gas]}, of its span gas,"
+    share, what = max(shares), f"the largest reading of {GAS_LABELS[gas]}, of its span gas,"
     if any(use.continuous for use in uses):
         action = f"That is less than an analyzer's noise. {CHECK_THE_ANALYZER}"
         yield case.limits["data.signal"].judge("data.signal", gas, what, share, action)
@@ -114,21 +117,25 @@ def _per_fuel(mode: EngineInterval, gas: str) -> float:
     return float(number_of(mode, gas) / np.float64(mode[mode.fuel_key].number))
 
 
+def _mixture_explains(mode: EngineInterval, beside: list[EngineInterval], gas: str) -> bool:
+    """In a spark-ignition engine a lean mode has little CO but more NOx, and another CO means another mixture."""
+    witness = "nox" if gas == "co" else "co"
+    own, others = _per_fuel(mode, witness), [_per_fuel(other, witness) for other in beside]
+    return own > max(others) * OTHER_MIXTURE or (gas != "co" and own < min(others) / OTHER_MIXTURE)
+
+
 @check("data.dip", TEST, when=MODAL)
 def dips(case: EmissionCase) -> Iterator[Finding]:
     """With no aftertreatment, no mode emits far less for its fuel than the modes beside it, at a like mixture."""
     modes, findings = [mode for mode in case.calculation.intervals if not mode.idle], []
-    if case.record.has_aftertreatment or case.calculation.cycle is None or len(modes) < 3:
+    if case.record.has_aftertreatment or len(modes) < 3:
         return
-    is_spark = ignition_of(case) == "spark"
-    for place, mode in enumerate(modes):
-        beside = [*modes[max(place - 1, 0) : place], *modes[place + 1 : place + 2]]
-        mixtures = [_per_fuel(other, "co") for other in beside]
-        if is_spark and not min(mixtures) / RICHER <= _per_fuel(mode, "co") <= max(mixtures) * RICHER:
-            continue
-        for gas in ("hc", "nox") if is_spark else ("nox",):
-            if (usual := min(_per_fuel(other, gas) for other in beside)) > 0 and math.isfinite(_per_fuel(mode, gas)):
-                what = f"{GAS_LABELS[gas]} for the fuel burnt in {mode.label}, of that in the modes beside it,"
+    for gas in (gas for gas in POLLUTANTS if is_sizable(case, gas, result_of(case, gas))):
+        for place, mode in enumerate(modes):
+            beside = [*modes[max(place - 1, 0) : place], *modes[place + 1 : place + 2]]
+            usual = min(_per_fuel(other, gas) for other in beside)
+            if usual > 0 and not (ignition_of(case) == "spark" and _mixture_explains(mode, beside, gas)):
+                what = f"{RESULT_LABELS[gas]} for the fuel burnt in {mode.label}, of that in the modes beside it,"
                 share, action = 100 * _per_fuel(mode, gas) / usual, f"Check that mode's readings and range. {IF_RIGHT}"
                 findings.append(case.limits["data.dip"].judge("data.dip", f"{gas}, {mode.label}", what, share, action))
     yield from objections_or_closest(findings)

@@ -13,10 +13,10 @@ from compliance.lab.audit.archive import AuditCalculation
 from compliance.procedures.family import FamilyCalculation
 from compliance.procedures.members import Validity
 from compliance.reports.verification import comparison
-from compliance.reports.verification.corrections import CORRECTIONS
+from compliance.reports.verification.corrections import CORRECTIONS, calibrations_used
 from compliance.reports.verification.outcome import ChangedFinding, Difference, Explained, Verification
 from compliance.reports.verification.signed import SignedFinding, SignedResult
-from compliance.steps import Origin, needs_of
+from compliance.steps import needs_of
 from compliance.wording import counted, listed
 
 # Built-in checks that an earlier release had. Any other that is absent is taken for a lab's own.
@@ -114,9 +114,7 @@ def _cases_behind(case: AnyCase) -> list[AnyCase]:
             if member.listed and member.case
             for behind in _cases_behind(member.case)
         ]
-    names = {value.source.file for value in calculation.values if value.origin is Origin.CALIBRATED and value.source}
-    pasts = filter(None, map(case.history.named, names))
-    return [case, *(past.evaluation.case for past in pasts if past.evaluation.case)]
+    return [case, *(past.evaluation.case for past in calibrations_used(case) if past.evaluation.case)]
 
 
 def _stricter(difference: Difference, case: AnyCase, signed: SignedResult) -> Iterator[str]:

@@ -81,7 +81,12 @@ def gauge(lab, procedure, x):
 
 
 @probe(
-    "analyzer.response_factor.likely", "analyzer.plausible", [0.8, 1.35], [0.79, 1.36], ["part86", "part1065"], **DOUBT
+    "analyzer.response_factor.likely",
+    "analyzer.plausible",
+    [0.8, 1.35],
+    [0.79, 1.36],
+    ["part90", "part91", "part1065"],
+    **DOUBT,
 )
 def response_factor(lab, procedure, x):
     factor = {"bottle": "100 ppmC", "reading": f"{100 * x} ppmC", "first": True}

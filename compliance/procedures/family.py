@@ -11,6 +11,7 @@ from compliance.procedures.calculation import Calculation, Inputs
 from compliance.procedures.durability import Aged, Derived, Series
 from compliance.procedures.members import Member, gather, kind_of_cycle
 from compliance.procedures.model import Classification
+from compliance.procedures.regeneration import Weighting, weighting_of
 from compliance.procedures.standards import (
     PARTS,
     Comparison,
@@ -117,7 +118,7 @@ def calculate(inputs: Inputs[Family]) -> FamilyCalculation:
         classification=classification,
         series=series,
         derived=derived,
-        at_age={one: _as_they_stand(restated[one]) for one in of_family},
+        at_age={one: _as_they_stand(one, restated[one]) for one in of_family},
         worst=worst,
     )
 
@@ -144,10 +145,14 @@ def _restated(inputs: Inputs[Family], case: "TestCase", member: Member, factors:
         case.calculation,
         results=results,
         classification=classification,
-        comparisons=comparisons_of(case, classification, results),
+        comparisons=comparisons_of(case, classification, results, _modes_of(member, case)),
         fleet_average=fleet_comparison(case, classification, results),
     )
     return replace(case, calculation=calculation)
+
+
+def _modes_of(member: Member, case: "TestCase") -> Weighting:
+    return weighting_of(case.calculation.intervals, member.heading.name)
 
 
 def _aged(members: list[Member], restated: Mapping[Member, "TestCase"]) -> Iterator[Aged]:
@@ -156,7 +161,9 @@ def _aged(members: list[Member], restated: Mapping[Member, "TestCase"]) -> Itera
         engine, cycle = case.record.engine, case.calculation.cycle
         if engine.hours and engine.serial and cycle:
             hours = engine.hours.in_unit("h", f"hours of {member.id}").carried(member.heading.name)
-            results = {name: official(case, name, case.calculation.results) for name in POLLUTANTS}
+            results = {
+                name: official(case, name, case.calculation.results, _modes_of(member, case)) for name in POLLUTANTS
+            }
             yield Aged(member.id, engine.serial, kind_of_cycle(cycle), hours, results)
 
 
@@ -201,10 +208,16 @@ def _derived(
                 yield name, Derived(name, (), absent, absent, 0)
 
 
-def _as_they_stand(case: "TestCase") -> tuple[Comparison, ...]:
+def _as_they_stand(member: Member, case: "TestCase") -> tuple[Comparison, ...]:
     calculation = case.calculation
     return tuple(
-        compare(case, replace(one.standard, deteriorated=False), calculation.classification, calculation.results)
+        compare(
+            case,
+            replace(one.standard, deteriorated=False),
+            calculation.classification,
+            calculation.results,
+            _modes_of(member, case),
+        )
         for one in calculation.comparisons
     )
 

@@ -8,8 +8,8 @@ from checks.cases import ANALYZER, PART_1065, TEST, EmissionCase
 from checks.duties import ID, Duty, among, duties_of
 from checks.owed import (
     analyzers_used,
-    had_a_leak_check,
-    highest_co2,
+    highest,
+    if_at_fault,
     latest_check,
     no_sampling_system,
     sampling_systems,
@@ -96,7 +96,7 @@ def _in_use(
 
 def _quench_in_this_exhaust(case: EmissionCase, blank: Finding, past: Past, record: AnalyzerCheck) -> Iterator[Finding]:
     """Quench is in proportion to CO2 and to water, so a check made for dilute exhaust may not hold for raw."""
-    co2, file = highest_co2(case), past.entry.name
+    co2, file = highest(case, "co2"), past.entry.name
     if not co2 or not past.calculation:
         return
     levels = {}
@@ -108,11 +108,11 @@ def _quench_in_this_exhaust(case: EmissionCase, blank: Finding, past: Past, reco
         factor = default("water for each ppm of CO2", WATER_PER_PPM_OF_CO2)
         water = replace(step("highest water", instruments.product, amount=co2, factor=factor), unit="mol/mol")
         levels = {"co2": (co2, record.quench.co2_expected), "water": (water, record.quench.water_expected)}
-    for key, (highest, checked) in levels.items():
-        if checked.value >= LEAST_QUENCH_GAS * highest.number or (key == "water" and "nox" in case.record.measured_dry):
+    for key, (most, checked) in levels.items():
+        if checked.value >= LEAST_QUENCH_GAS * most.number or (key == "water" and "nox" in case.record.measured_dry):
             continue
         level, found = checked.named("level checked").carried(file), past.calculation.results[f"{key}_quench"]
-        factor = step(f"{highest.name}, of that checked", instruments.ratio, part=highest, whole=level)
+        factor = step(f"{most.name}, of that checked", instruments.ratio, part=most, whole=level)
         quench = step(f"{found.name} in this test", instruments.product, amount=found.carried(file), factor=factor)
         limit = replace(case.limits[f"analyzer.quench.{key}"], outside=Status.MISSING)
         what, action = f"the {found.name}, at this test's CO2,", "Check the quench again, at the CO2 of this exhaust."
@@ -131,8 +131,5 @@ def leak(case: EmissionCase) -> Iterator[Finding]:
         if _made(case, name, "hang-up") and "hc" not in case.lab.instrument(name).measures:
             finding, past = latest_check(case, name, "hang-up")
             yield from [finding] * (past is not None)
-    # No other instrument needs a leak check of its own, but one that did not pass still counts.
     for name in (name for name in case.record.relies_on if name not in names):
-        if had_a_leak_check(case, name):
-            finding, past = latest_check(case, name, "leak")
-            yield from [finding] * bool(past and not past.passed)
+        yield from if_at_fault(case, name, "leak")

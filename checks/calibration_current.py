@@ -7,6 +7,7 @@ import numpy as np
 
 from checks.cases import ANALYZER, PART_1065, TEST, EmissionCase
 from checks.duties import BECOMES, ID, Duty, among, duties_of, levels, schedule
+from checks.measurements_owed import Owed, measurements_owed
 from checks.substitutes import or_its_substitute, substitute_for
 from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.checking import check
@@ -40,8 +41,8 @@ def instruments(case: EmissionCase) -> Iterator[Finding]:
         instead = or_its_substitute(finding, duty.past, substitute_for(case, duty.channel, duty.instrument))
         if not case.procedure.accuracy_rules(duty.channel):
             # The rule asks for no calibration of this channel, but one that failed, or may have, still counts.
-            counts = finding.status is Status.FAIL or bool(duty.past and duty.past.evaluation.errors)
-            yield from [replace(finding, citation="")] * counts
+            if finding.status in (Status.FAIL, Status.WAIVED) or (duty.past and duty.past.evaluation.errors):
+                yield replace(finding, citation="")
         elif instead is not finding:
             yield instead
         elif duty.past and (gap := _not_covered(duty, negatives_count=PART_1065 not in case.calculation.profile)):
@@ -82,21 +83,26 @@ def _not_covered(duty: Duty, negatives_count: bool) -> str:
 
 def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Finding]:
     unserved: dict[str, list[str]] = {}
-    for channel in case.calculation.channels:
+    owed = measurements_owed(case)
+    # Whether a timer is needed is for `owed` to say.
+    for channel in (*(channel for channel in case.calculation.channels if channel != "fuel_time"), *owed):
         needed = BECOMES.get(channel, channel)
         either = {channel, needed}
         if case.procedure.accuracy_rules(needed) and not served & either and not substitute_for(case, channel):
             unserved[needed] = [name for name, one in case.lab.instruments.items() if either & {*one.channels}]
     listing = [*case.record.relies_on, *(names[0] if len(names) == 1 else "…" for names in unserved.values() if names)]
     for needed, candidates in unserved.items():
-        problem = f"The record names no instrument that measures {needed}."
+        rule = owed.get(needed, Owed(CITATION))
+        problem = f"The record names no instrument that measures {needed}. {rule.otherwise}".strip()
         if candidates:
             add = f"instruments = [{', '.join(map(quoted, dict.fromkeys(listing)))}]"
             problem += f" The lab has {listed(candidates)}."
-            yield lacking(ID, needed, [Need(needed, problem, "Name the instruments that were used.", add)], CITATION)
+            yield lacking(
+                ID, needed, [Need(needed, problem, "Name the instruments that were used.", add)], rule.citation
+            )
         else:
             add = f'[instruments.{needed.upper().replace("_", "-")}-1]\nmeasures = "{needed}"'
-            yield replace(lacking(ID, needed, [Need(needed, problem, REGISTER, add)], CITATION), add_to=LAB_FILE)
+            yield replace(lacking(ID, needed, [Need(needed, problem, REGISTER, add)], rule.citation), add_to=LAB_FILE)
     if not served and not unserved:
         yield lacking(ID, "all instruments", [Need("instruments", "The record names no instrument.", REGISTER)])
 
@@ -104,7 +110,12 @@ def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Findin
 def _unregistered(case: EmissionCase) -> Iterator[Finding]:
     cvs = samplers(case)
     for name in case.record.relies_on:
-        if name not in cvs and not (case.lab.instrument(name).measures or case.lab.instrument(name).type):
+        listed_entry = case.lab.instrument(name)
+        if not listed_entry.in_use_on(day := case.record.date.day):
+            message = f"By its first_used or last_used in {LAB_FILE}, {name} was not in use on {day}."
+            action = "Name the instrument that was used, or correct those days."
+            yield Finding(f"{ID}.in_use", Status.MISSING, name, message, action=action)
+        if name not in cvs and not (listed_entry.measures or listed_entry.type or case.lab.lacks(name)):
             problem = f"{LAB_FILE} does not say what {name} measures."
             if case.bundle.lab is None:
                 problem = f"No {LAB_FILE} was found above the record, so nothing is known of {name}."
@@ -144,9 +155,9 @@ def converters(case: EmissionCase) -> Iterator[Finding]:
 def unreadable(case: EmissionCase) -> Iterator[Finding]:
     """No broken record in the lab, whose instrument cannot be made out, could be hiding a failed calibration."""
     for entry in case.history.entries_of(None):
-        finding_id, status = (ID, Status.MISSING) if entry.is_a_record else ("lab.unreadable", Status.WARN)
+        finding_id, source = ID if entry.is_a_record else "lab.unreadable", Source(entry.name)
         message = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
-        yield Finding(finding_id, status, entry.name, message, source=Source(entry.name), action="Mend or remove it.")
+        yield Finding(finding_id, Status.MISSING, entry.name, message, source=source, action="Mend it, or move it out.")
 
 
 @check("instrument.range", TEST)

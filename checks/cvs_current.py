@@ -8,6 +8,7 @@ from checks.duties import ID, schedule
 from compliance.checking import Case, check
 from compliance.findings import Finding, Status, lacking, worst, worst_of_each
 from compliance.judging import judge_samples, judge_value
+from compliance.lab.follow_up import follow_up
 from compliance.lab.history import Past
 from compliance.lab.standing import Schedule, standing
 from compliance.limits import Limit
@@ -41,9 +42,8 @@ def cvs(case: EmissionCase) -> Iterator[Finding]:
         settings = settings_of(case, name)
         yield calibration(case, name, settings)
         yield from _against_calibration(case, name, settings)
-        verification = deciding_verification(case, name)
-        yield verified(case, name, verification)
-        yield from verified_before_calibration(name, verification, settings, Status.WARN)
+        yield verified(case, name, deciding_verification(case, name))
+        yield from followed_up(case, name, settings)
 
 
 def unnamed(case: EmissionCase) -> Iterator[Finding]:
@@ -79,22 +79,23 @@ def verified(case: EmissionCase, name: str, verification: Past | None) -> Findin
     return standing(blank, "propane check", verification, case.record.date.day, due)
 
 
-def verified_before_calibration(
-    name: str, verification: Past | None, settings: dict[Interval, Setting], status: Status
-) -> Iterator[Finding]:
-    pasts = [setting.past for setting in settings.values()]
-    if verification and (newer := [one for one in pasts if one and _is_later(one, verification)]):
-        message = f"The propane check {verification.label} is older than the calibration {newer[0].label}."
-        action = "Verify the CVS with its new calibration."
-        yield Finding("cvs.verification", status, name, message, "x.424(b)", action=action)
-
-
-def _is_later(one: Past, other: Past) -> bool:
-    return bool(one.record and other.record and one.record.date.day > other.record.date.day)
+def followed_up(case: EmissionCase, name: str, settings: dict[Interval, Setting]) -> Iterator[Finding]:
+    calibrations = [setting.past for setting in settings.values() if setting.past]
+    return follow_up(case.history, name, case.record.method.venturi, calibrations)
 
 
 def deciding_verification(case: EmissionCase, name: str) -> Past | None:
     return case.history.verification(name, case.record.method.venturi)
+
+
+@check(f"{ID}.cvs.propane", PROPANE)
+def calibration_behind(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
+    """A propane check whose flow comes from the CVS's calibration is in doubt while that calibration is."""
+    run, name = case.calculation.intervals[0].interval, case.record.instrument
+    past = None if flow_is_given(run) else setting_of(case, name, run).past
+    if past and past.usable and not past.passed:
+        message = f"The flow comes from {past.label}, which does not pass: {worst(past.evaluation.findings).message}"
+        yield Finding(f"{ID}.cvs", Status.MISSING, name, message, action="Settle that record first.")
 
 
 @check(f"{ID}.range", PROPANE, unless=PART_1065)
@@ -116,7 +117,7 @@ def _against_calibration(
 def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval, setting: Setting) -> Iterator[Finding]:
     """By what sets the flow, a venturi's inlet pressure or a pump's Xo; and a given flow by what those should give."""
     flow = standard_flow(case, interval)
-    if setting.past is None or not setting.past.passed or not flow.known:
+    if setting.past is None or not setting.past.usable or not flow.known:
         return
     if not setting.points:
         yield which_pump_speed(name, setting.past)

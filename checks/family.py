@@ -15,7 +15,7 @@ from compliance.procedures.members import TRANSIENT, Member, Validity, kind_of_c
 from compliance.procedures.model import Classification
 from compliance.records.names import same
 from compliance.steps import Need, Source
-from compliance.summary import naming
+from compliance.summary import naming, resting_on
 from compliance.wording import listed
 
 OF_EACH_TEST = (
@@ -50,6 +50,11 @@ def _its_results(case: FamilyCase, member: Member) -> str:
     )
 
 
+def _is_over_a_limit(case: FamilyCase, member: Member) -> bool:
+    restated = case.calculation.restated.get(member)
+    return bool(restated and any(one.final.known and one.margin < 0 for one in restated.calculation.comparisons))
+
+
 @check("family.test", FAMILY)
 def tests(case: FamilyCase) -> Iterator[Finding]:
     """Each test that the family lists is in the lab, once, and is valid. An invalid one is reported, and not used."""
@@ -79,6 +84,9 @@ def _state(case: FamilyCase, member: Member) -> Finding:
         return _about(member, finding_id, Status.MISSING, message, "Mend that record.")
     if failures := _with_status(member, Status.FAIL):
         message = f"{member.id} is invalid, and is not used: {naming(failures)}.{_its_results(case, member)}"
+        if all(failure.id == "record.void" for failure in failures) and _is_over_a_limit(case, member):
+            action = "Nothing but its declaration makes it invalid. Record in a deviation who accepted that, and why."
+            return _about(member, f"{finding_id}.void", Status.MISSING, message, action)
         return _about(member, f"{finding_id}.invalid", Status.WARN, message, "Report it with the application.")
     if member.misfit:
         return _about(
@@ -101,7 +109,9 @@ def _state(case: FamilyCase, member: Member) -> Finding:
         return _about(
             member, finding_id, Status.WAIVED, f"{member.id} is valid by approved deviations: {naming(waived)}."
         )
-    return _about(member, finding_id, Status.PASS, f"{member.id} is valid.")
+    caveats = resting_on(member.evaluation)
+    finding = _about(member, finding_id, Status.PASS, f"{', '.join([f'{member.id} is valid', *caveats])}.")
+    return replace(finding, declared=bool(caveats))
 
 
 @check("family.unlisted", FAMILY)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from checks.cases import MAINTENANCE
 from compliance.checking import Case, check
-from compliance.errors import suggest
 from compliance.findings import Finding, Status
 from compliance.judging import passed
 from compliance.lab.voiding import VOIDED_BY_EXTENT
 from compliance.procedures.calculation import Calculation
 from compliance.records.lab import LAB_FILE
 from compliance.records.maintenance import CALIBRATION, PROPANE, Maintenance
+from compliance.records.names import did_you_mean, listed_as
 from compliance.upkeep import CHECK_TITLES
 from compliance.wording import listed
 
@@ -21,9 +21,9 @@ TITLES = {CALIBRATION: "calibration", PROPANE: "propane check", **CHECK_TITLES}
 def maintenance(case: Case[Maintenance, Calculation]) -> Iterator[Finding]:
     """The work is on a registered instrument, and the finding says what it voids."""
     record, registered = case.record, case.lab.instruments
-    if record.instrument.casefold() not in map(str.casefold, registered):
-        message = f"{LAB_FILE} has no instrument {record.instrument}, so the work may void nothing."
-        action = f"Correct the name, or register it. {suggest(record.instrument, registered)}".strip()
+    if not listed_as(record.instrument, registered):
+        message = f"{LAB_FILE} has no instrument {record.instrument}, so what the work voids is not known."
+        action = f"Correct the name, or register it. {did_you_mean(case.lab.meant_by(record.instrument))}".strip()
         source = case.in_record("instrument")
         yield Finding(
             "maintenance.instrument", Status.MISSING, record.instrument, message, action=action, source=source

@@ -1,21 +1,20 @@
 """Finding the analyzer check that decides for a test, under any part."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from checks.cases import ANALYZER, EmissionCase
 from checks.duties import ID, duties_of, schedule
-from compliance.channels import GASES
+from compliance.channels import GAS_LABELS, GASES
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import extreme
 from compliance.lab.history import Past
 from compliance.lab.standing import standing
-from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.lab import LAB_FILE
 from compliance.steps import Need, Value
-from compliance.upkeep import CHECK_TITLES, SAMPLING_SYSTEM
+from compliance.upkeep import CHECK_TITLES, DRYERS, SAMPLING_SYSTEM, USUAL_PRINCIPLES
 
 
 def _finding_id(name: str) -> str:
@@ -28,10 +27,10 @@ def analyzers_used(case: EmissionCase) -> list[tuple[str, str]]:
     return list(dict.fromkeys((duty.instrument, duty.channel) for duty in used))
 
 
-def highest_co2(case: EmissionCase) -> Value | None:
+def highest(case: EmissionCase, gas: str) -> Value | None:
     intervals = case.calculation.intervals
-    read = [samples for one in intervals if (samples := one.interval.samples("co2")) and len(samples.present)]
-    return extreme("highest CO2", "ppm", read, np.positive) if read else None
+    read = [samples for one in intervals if (samples := one.interval.samples(gas)) and len(samples.present)]
+    return extreme(f"highest {GAS_LABELS[gas]}", "ppm", read, np.positive) if read else None
 
 
 def latest_check(
@@ -48,9 +47,31 @@ def latest_check(
     subject = f"{instrument}, {gas}" if gas and len(set(registered.measures) & set(GASES)) > 1 else instrument
     blank = Finding(_finding_id(name), Status.MISSING, subject, "", case.procedure.upkeep.checks[name])
     holds = schedule(case, due or name, registered.check_interval(name))
-    finding = standing(blank, CHECK_TITLES[name], past, case.record.date.day, holds)
-    as_declared = past and isinstance(past.record, AnalyzerCheck) and past.record.declared is not None
-    return replace(finding, declared=bool(as_declared)), past
+    return standing(blank, CHECK_TITLES[name], past, case.record.date.day, holds), past
+
+
+def if_at_fault(case: EmissionCase, instrument: str, name: str, gas: str | None = None) -> Iterator[Finding]:
+    """A check that is not owed still counts if the lab made it, and it did not pass on its own."""
+    if any(entry.check == name for entry in case.history.entries_of(instrument)):
+        finding, past = latest_check(case, instrument, name, gas)
+        if past and is_at_fault(past):
+            yield finding
+
+
+def is_at_fault(past: Past) -> bool:
+    return not past.passed or bool(past.evaluation.with_status(Status.WAIVED))
+
+
+def principle_of(case: EmissionCase, instrument: str, gas: str) -> str:
+    return case.lab.instrument(instrument).principle or USUAL_PRINCIPLES.get(gas, "")
+
+
+def dried_gases(case: EmissionCase) -> frozenset[str]:
+    return case.record.measured_dry.intersection(case.calculation.channels, GASES)
+
+
+def dryers_used(case: EmissionCase) -> list[str]:
+    return named(case, *DRYERS) if dried_gases(case) else []
 
 
 def named(case: EmissionCase, *types: str) -> list[str]:

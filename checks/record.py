@@ -28,8 +28,8 @@ def edition(case: EmissionCase) -> Iterator[Finding]:
     in_force = edition_in_force(case.record)
     if in_force is not case.procedure:
         message = f'The record names edition "{case.procedure.edition}", but its date falls under "{in_force.edition}".'
-        action = "Check the edition: it changes the averaging window and the NOx result."
-        yield Finding("record.edition", Status.WARN, case.record.id, message, action=action)
+        action = "The edition changes the averaging window and the NOx result. Correct it, or say why in a deviation."
+        yield Finding("record.edition", Status.MISSING, case.record.id, message, action=action)
 
 
 @check("lab.policy")

@@ -4,15 +4,17 @@ from dataclasses import replace
 from typing import cast
 
 from checks.carbon import carbon_findings
-from checks.cases import PART_1065, EmissionCase, MolarCase
+from checks.cases import CVS, PART_1065, EmissionCase, MolarCase
 from checks.cvs_current import deciding_verification, verified
 from compliance.findings import Finding, Status, Verdict
 from compliance.lab.history import Past
+from compliance.lab.standing import IN_ITS_PLACE
 from compliance.procedures.cvs_flow import FLOW_CHANNELS
 from compliance.procedures.metering import FUEL_CHANNELS
 from compliance.procedures.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EXHAUST_FLOWS
 
-BY_PROPANE = (*AIR_FLOWS, *EXHAUST_FLOWS, *DILUTION_FLOWS, "pm_volume", "pm_secondary_volume", "pm_flow")
+PM_FLOWS = ("pm_volume", "pm_secondary_volume", "pm_flow")
+BY_PROPANE = (*AIR_FLOWS, *EXHAUST_FLOWS, *DILUTION_FLOWS, *PM_FLOWS)
 
 
 def _by_carbon(case: EmissionCase) -> tuple[str, ...]:
@@ -32,9 +34,16 @@ def substitute_for(case: EmissionCase, channel: str, instrument: str = "") -> st
             return "this test's carbon balance"
     if instrument and channel in BY_PROPANE:
         past = deciding_verification(case, instrument)
-        if past and verified(case, instrument, past).status is Status.PASS:
+        if past and verified(case, instrument, past).status is Status.PASS and _is_close_enough(case, channel, past):
             return f"the propane check {past.label}"
     return ""
+
+
+def _is_close_enough(case: EmissionCase, channel: str, verification: Past) -> bool:
+    """The wider limit of a partial-flow system for PM alone does not hold for a flow that a gas's mass rests on."""
+    assert verification.calculation
+    for_pm_alone = channel in PM_FLOWS or (channel in DILUTION_FLOWS and CVS not in case.calculation.profile)
+    return for_pm_alone or bool(case.limits["cvs.propane"].holds(verification.calculation.results["error"].number))
 
 
 def or_its_substitute(finding: Finding, past: Past | None, substitute: str) -> Finding:
@@ -45,5 +54,5 @@ def or_its_substitute(finding: Finding, past: Past | None, substitute: str) -> F
     in_doubt = past is not None and (past.evaluation.verdict is not Verdict.PASS or past.voiding is not None)
     if finding.status is Status.PASS or in_doubt or not substitute:
         return finding
-    message = f"{finding.message} In its place, {substitute} verifies the flow."
+    message = f"{finding.message} {IN_ITS_PLACE} {substitute} verifies the flow."
     return replace(Finding(finding.id, Status.PASS, finding.subject, message), citation="1065.303, 1065.307(g)")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from checks import cvs_current
 from checks.cases import CVS, INSTRUMENT, PART_1065, PROPANE, TEST, MolarCase
 from checks.duties import ID, schedule
+from checks.owed import is_at_fault
 from checks.substitutes import or_its_substitute, substitute_for
 from compliance.checking import Case, check
 from compliance.equations import cvs, instruments
@@ -54,10 +55,10 @@ def tunnel(case: MolarCase) -> Iterator[Finding]:
         past = cvs_current.deciding_verification(case, name)
         instead = substitute_for(case, "cvs_flow") or _linearity(case, name)
         yield or_its_substitute(cvs_current.verified(case, name, past), past, instead)
-        yield from cvs_current.verified_before_calibration(name, past, settings, Status.MISSING)
+        yield from cvs_current.followed_up(case, name, settings)
     # Another meter needs no propane check, but one that failed still counts.
     for name in (name for name in case.record.relies_on if name not in names):
-        if (past := cvs_current.deciding_verification(case, name)) and not past.passed:
+        if (past := cvs_current.deciding_verification(case, name)) and is_at_fault(past):
             yield cvs_current.verified(case, name, past)
 
 
@@ -114,7 +115,7 @@ def _bounded(interval: Interval, setting: Setting, flow: Value, water: Value | N
 def _in_range(
     case: Case[Record, Calculation], name: str, interval: Interval, setting: Setting, flow: Value, water: Value | None
 ) -> Iterator[Finding]:
-    if setting.past is None or not setting.past.passed or not flow.known:
+    if setting.past is None or not setting.past.usable or not flow.known:
         return
     if not setting.points and not isinstance(setting.past.calculation, SubsonicCalculation):
         yield cvs_current.which_pump_speed(name, setting.past)

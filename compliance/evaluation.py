@@ -9,7 +9,10 @@ from compliance.checking import AnyCase
 from compliance.expectations import suite_json
 from compliance.findings import Finding, Status, Verdict, verdict_of
 from compliance.limits import Owner
+from compliance.procedures.family import FamilyCalculation
+from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Record
+from compliance.records.calibrations import InstrumentCalibration
 from compliance.steps import Source, Value
 
 if TYPE_CHECKING:
@@ -40,6 +43,33 @@ class Evaluation:
         return [finding for status in statuses for finding in self.findings if finding.status is status]
 
     @property
+    def is_declared(self) -> bool:
+        """Whether its record states a result, and has no readings to recompute that from."""
+        record = self.record
+        by_certificate = isinstance(record, InstrumentCalibration) and not record.data
+        return by_certificate or (isinstance(record, AnalyzerCheck) and record.declared is not None)
+
+    @property
+    def rests_on(self) -> dict[str, list[str]]:
+        """The ids of the "waived" and the "declared" records among this one and those behind it, if there are any."""
+        if self.case is None:
+            return {}
+        record, calculation = self.case.record, self.case.calculation
+        waived = self.with_status(Status.WAIVED)
+        has_its_own = any(one.names(found.id, found.subject) for one in record.deviations for found in waived)
+        own = {"waived": has_its_own, "declared": self.is_declared}
+        standings = (finding for finding in self.findings if finding.is_under("calibration.current"))
+        behind = [past.evaluation.rests_on for past in self.case.history.cited_by(standings)]
+        if isinstance(calculation, FamilyCalculation):
+            behind += [member.evaluation.rests_on for member in calculation.members if member.counts]
+        ids = {kind: {name for other in behind for name in other.get(kind, ())} for kind in own}
+        return {
+            kind: sorted({*names, record.id} if own[kind] else names)
+            for kind, names in ids.items()
+            if names or own[kind]
+        }
+
+    @property
     def notes(self) -> list[str]:
         """The choices and the readings of the rule that bear on these results."""
         if self.case is None:
@@ -68,6 +98,7 @@ class Evaluation:
             "procedure": case.procedure.name if case else None,
             "edition": case.procedure.edition if case else None,
             "verdict": self.verdict.value,
+            **({"rests_on": rests_on} if (rests_on := self.rests_on) else {}),
             "results": _results(case.calculation.results) if case else {},
             "intervals": [{"name": one.interval.name, "results": _results(one.results)} for one in intervals],
             "findings": [finding_json(finding) for finding in self.findings],

@@ -15,8 +15,7 @@ from compliance.bundle import Bundle
 from compliance.checking import Case, Registry, installed_checks, run_checks
 from compliance.errors import InputError, without_paths
 from compliance.evaluation import Evaluation
-from compliance.findings import Verdict
-from compliance.lab.aftermath import aftermath_of
+from compliance.lab.aftermath import aftermath_of, casts_doubt
 from compliance.lab.entries import peek
 from compliance.lab.folder import Folders
 from compliance.lab.history import History, Past
@@ -29,11 +28,14 @@ from compliance.procedures.model import Procedure
 from compliance.progress import announce
 from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
+from compliance.records.fields import When
 from compliance.records.lab import Lab
 from compliance.thrift import thrift
 
 # Great Expectations costs the same for one log as for many, but all of a batch's tables are in memory at once.
 BATCH_SIZE = 50
+# The checks of a test whose outcome follows from the lab's other records.
+UPKEEP = ("calibration.current", "lab.name", "lab.unreadable")
 
 
 def evaluate_paths(
@@ -65,9 +67,9 @@ def evaluate_paths(
 
 
 def with_aftermath(evaluation: Evaluation, folders: Folders, surveyed: Callable[[Path], Survey]) -> Evaluation:
-    """For a calibration that failed, the lab's tests that this puts in doubt."""
+    """For a calibration that failed or was found out of tolerance, the lab's tests that this puts in doubt."""
     case = evaluation.case
-    if not (case and case.bundle.lab and isinstance(case.record, Calibration) and evaluation.verdict is Verdict.FAIL):
+    if not (case and case.bundle.lab and isinstance(case.record, Calibration) and casts_doubt(evaluation.findings)):
         return evaluation
     entry, lab = peek(case.bundle.record, case.bundle.files[case.bundle.record]), folders.lab_of(evaluation.path)
     with suppress(InputError):
@@ -104,10 +106,25 @@ class Evaluator:
             findings = iter(run_checks([one.case for one in calculated if one.case], self._registry))
         return [replace(one, findings=next(findings)) if one.case else one for one in calculated]
 
-    def _calculate(self, bundle: Bundle, imposed: Procedure | None) -> Evaluation:
+    def rehearse(self, bundle: Bundle, when: When) -> Evaluation:
+        """What the checks of its instruments would say of a test that is run again at another time."""
+        of_instruments = self._registry.only([one.id for one in self._registry.checks if one.id.startswith(UPKEEP)])
+        with np.errstate(all="ignore"):
+            evaluation = self._calculate(bundle, None, when)
+            if evaluation.case is None:
+                return evaluation
+            # The leak check is made just before a test, so its age is no obstacle.
+            limits = {key: limit for key, limit in evaluation.case.limits.items() if key != "interval.leak"}
+            return replace(
+                evaluation, findings=run_checks([replace(evaluation.case, limits=limits)], of_instruments)[0]
+            )
+
+    def _calculate(self, bundle: Bundle, imposed: Procedure | None, when: When | None = None) -> Evaluation:
         record = None
         try:
             record = read_record(bundle.record, bundle.files[bundle.record])
+            if when:
+                record = record.model_copy(update={"date": when, "deviations": ()})
             if not imposed:
                 require_known_choices(bundle.record, bundle.files[bundle.record])
             procedure = imposed or procedure_for(bundle.record, record)

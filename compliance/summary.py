@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from compliance.channels import UNCORRECTED
+from compliance.evaluation import Evaluation
 from compliance.findings import Finding, Status, worst
 from compliance.steps import Value
-from compliance.wording import listed
+from compliance.wording import counted, listed
 
 KIND_TITLES = {
     "emission-test": "Emission test",
@@ -33,7 +34,7 @@ STATUS_WORDS = {
 FAMILIES = {
     "Emission standards": ("standard", "averaging", "deterioration", "engine"),
     "Claimed results": ("claim",),
-    "Instrument accuracy": ("instrument", "calibration.current"),
+    "Instrument accuracy": ("instrument", "calibration.current", "calibration.change"),
     "CVS calibration": ("cvs", "calibration.current.cvs", "calibration.current.range"),
     "Propane recovery": ("cvs.propane", "calibration.current.propane"),
     "Reference standard": ("calibration.reference",),
@@ -76,6 +77,23 @@ class Gap:
 def before_drift(results: Mapping[str, Value]) -> dict[str, Value]:
     """By the name of the corrected result."""
     return {name.removesuffix(UNCORRECTED): value for name, value in results.items() if name.endswith(UNCORRECTED)}
+
+
+def caveats(evaluation: Evaluation) -> list[str]:
+    """What stands beside a verdict, so that it is not taken for a plain one."""
+    found = []
+    if waived := evaluation.with_status(Status.WAIVED):
+        found.append(f"with {counted(len(waived), 'approved deviation')}")
+    if evaluation.is_declared:
+        found.append("as declared")
+    return [*found, *resting_on(evaluation)]
+
+
+def resting_on(evaluation: Evaluation) -> list[str]:
+    """For example "resting on the declared DRYER-3 and BARO-1"."""
+    own = evaluation.record.id if evaluation.record else None
+    others = {kind: [name for name in ids if name != own] for kind, ids in evaluation.rests_on.items()}
+    return [f"resting on the {kind} {listed(ids)}" for kind, ids in others.items() if ids]
 
 
 def tally(findings: Iterable[Finding]) -> str:

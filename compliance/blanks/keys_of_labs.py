@@ -40,7 +40,7 @@ KEYS: Glossary = {
         "venturis": set_up("The names of a CVS's venturis, if it has several"),
         "calibrated": set_up("Part 1065: the days it was calibrated, at installation and after major maintenance"),
         "optimized": set_up("Part 1065: the days on which a FID's response was optimized"),
-        "compensated": set_up("Whether an analyzer is continuously compensated for other gases (1065.309)"),
+        "compensated_for": set_up("The gases, read by other detectors, that an analyzer is compensated for"),
         "converter_upstream": set_up("Whether the NO2-to-NO converter is upstream of this chiller"),
         "verified_alarms": set_up("A dryer's alarms whose set points were verified, in the place of linearity"),
     },

@@ -6,11 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from compliance.checking import own
+from compliance.checking.deviations import with_deviations
 from compliance.checking.model import AnyCase, Batch, Check, Registry, fault
 from compliance.errors import without_paths
 from compliance.findings import Finding, Status
-
-NEVER_WAIVED = ("standard", "claim", "deterioration.form", "record.void", "mode.load.allowance")
 
 
 def run_checks(cases: Sequence[AnyCase], registry: Registry) -> list[tuple[Finding, ...]]:
@@ -27,7 +26,7 @@ def run_checks(cases: Sequence[AnyCase], registry: Registry) -> list[tuple[Findi
     if registry.owes_required_findings:
         of_the_lab = {one.id for one in registry.checks if one.package}
         findings = [_completed(case, found, of_the_lab) for case, found in zip(cases, findings, strict=True)]
-    return [tuple(_waived(case, found)) for case, found in zip(cases, findings, strict=True)]
+    return [tuple(with_deviations(case, found)) for case, found in zip(cases, findings, strict=True)]
 
 
 def _run_batch(batch: Batch, cases: Sequence[AnyCase]) -> list[Any]:
@@ -60,30 +59,3 @@ def _completed(case: AnyCase, findings: list[Finding], of_the_lab: set[str]) -> 
             if not any(finding.is_under(required) and finding.check not in of_the_lab for finding in findings):
                 findings.append(fault(required, case.record.id, f"No check produced the required finding {required}."))
     return findings
-
-
-def _waived(case: AnyCase, findings: list[Finding]) -> list[Finding]:
-    for deviation in case.record.deviations:
-        named = (deviation.finding, deviation.subject.casefold())
-        matches = [n for n, finding in enumerate(findings) if (finding.id, finding.subject.casefold()) == named]
-        waivable = [n for n in matches if _can_be_waived(findings[n])]
-        if waivable:
-            finding = findings[waivable[0]]
-            message = f"{finding.message} Waived, approved by {deviation.approved_by}: {deviation.reason}"
-            findings[waivable[0]] = replace(finding, status=Status.WAIVED, message=message, action="", add="")
-        else:
-            reason = "that finding passes or cannot be waived" if matches else "no finding has that id and subject"
-            findings.append(
-                Finding(
-                    "record.deviation",
-                    Status.WARN,
-                    f"{deviation.finding}, {deviation.subject}",
-                    f"The deviation has no effect: {reason}.",
-                    action="Copy the id and the subject from the finding, or remove the deviation.",
-                )
-            )
-    return findings
-
-
-def _can_be_waived(finding: Finding) -> bool:
-    return finding.status in (Status.FAIL, Status.MISSING, Status.WARN) and not any(map(finding.is_under, NEVER_WAIVED))

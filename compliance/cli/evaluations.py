@@ -74,8 +74,7 @@ def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
 
 def print_verdict(evaluation: Evaluation) -> None:
     name = f"{evaluation.record.id}  ({evaluation.path})" if evaluation.record else evaluation.path
-    waived = len(evaluation.with_status(Status.WAIVED))
-    headline(evaluation.verdict, f"{name}  with {counted(waived, 'approved deviation')}" if waived else name)
+    headline(evaluation.verdict, f"{name}  {', '.join(summary.caveats(evaluation))}".strip())
 
 
 def print_totals(verdicts: list[Verdict]) -> None:

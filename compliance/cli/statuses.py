@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from compliance import summary
 from compliance.cli.terminal import heading, headline, say, table, width
 from compliance.lab.control import ControlChart
 from compliance.lab.due import Line
+from compliance.lab.standing import State
 from compliance.lab.status import LabStatus
 from compliance.wording import amount, figure
 
@@ -18,11 +20,19 @@ def print_status(status: LabStatus, written: Path | None) -> None:
     if status.lines:
         say()
         _print_lines(status.lines)
-    if remarks := [line for line in status.lines if line.remark and (line.record or line.check == "any")]:
+    if remarks := [
+        line for line in status.lines if line.remark and (line.record or line.check == "any" or line.state is State.DUE)
+    ]:
         heading("Why")
         for line in remarks:
-            record = f" ({line.record})" * bool(line.when)
-            say(f"{line.instrument}, {line.check}{record}: {line.remark}", 2, hang=2)
+            say(f"{line.instrument}, {line.check}: {line.remark}", 2, hang=2)
+    if status.rehearsals:
+        heading("Could a test pass on this day?")
+    for rehearsal in status.rehearsals:
+        answer = ", ".join(["yes" if rehearsal.could_pass else "no", *summary.resting_on(rehearsal.evaluation)])
+        say(f"One like {rehearsal.like.label}: {answer}.", 2, hang=2)
+        for message in dict.fromkeys(obstacle.message for obstacle in rehearsal.obstacles):
+            say(message, 4, hang=2)
     if status.failures:
         heading("Failed checks, and the tests since the last good one")
         for failure in status.failures:
@@ -41,7 +51,7 @@ def _print_lines(lines: Sequence[Line]) -> None:
         "Check": [one.check for one in lines],
         "Last record": [one.record or "" for one in lines],
         "Date": [(one.when or "")[:10] for one in lines],
-        "Result": [one.result or "" for one in lines],
+        "Result": [one.result_text for one in lines],
         "Due": [one.due_text for one in lines],
     }
     if width() < ROOM_FOR_IDS:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from compliance.findings import Status
+from compliance.findings import Finding, Status
 from compliance.lab.entries import Entry, precedes
 from compliance.lab.headings import Heading
 from compliance.lab.history import Past
@@ -33,7 +33,8 @@ class Aftermath:
         }[bool(last), bool(following)]
         count = counted(len(self.tests), "test") if self.tests else "No test"
         tests = listed(f"{one.label} ({one.when or 'no date'})" for one in self.tests)
-        lead = f"The {Topic.of(self.failed).title} {self.failed.label} failed."
+        outcome = "failed" if self.failed.failed else "found the instrument out of tolerance"
+        lead = f"The {Topic.of(self.failed).title} {self.failed.label} {outcome}."
         return f"{lead} {count} ran on {self.failed.entry.instrument} {when}{': ' * bool(tests)}{tests}."
 
     def to_json(self) -> dict[str, Any]:
@@ -49,10 +50,17 @@ class Aftermath:
         }
 
 
+def casts_doubt(findings: Iterable[Finding]) -> bool:
+    """Whether a calibration failed, or was out of tolerance as found. Being void says nothing of the instrument."""
+    return any(
+        finding.status is Status.FAIL or (finding.is_under("instrument.as_found") and finding.status is Status.WARN)
+        for finding in findings
+        if finding.id != "record.void"
+    )
+
+
 def aftermath_of(failed: Past, survey: Survey) -> Aftermath | None:
-    """None unless it failed. Being declared void says nothing of the instrument."""
-    failures = (one for one in failed.evaluation.with_status(Status.FAIL) if one.id != "record.void")
-    if failed.record is None or not any(failures):
+    if failed.record is None or not casts_doubt(failed.evaluation.findings):
         return None
     instrument, when, topic = failed.record.instrument, failed.record.date, Topic.of(failed)
     # If it is the failure that mistypes the name, the good checks are under the registered one.
@@ -64,7 +72,7 @@ def aftermath_of(failed: Past, survey: Survey) -> Aftermath | None:
         return next((one for one in pasts if one.passed and Topic.of(one).could_be(topic)), None)
 
     last = first_good(entry for entry in reversed(entries) if precedes(entry.when, when))
-    following = first_good(entry for entry in entries if precedes(when, entry.when))
+    following = failed if failed.passed else first_good(entry for entry in entries if precedes(when, entry.when))
     tests = (
         test
         for test in survey.tests_on(instrument)

@@ -1,15 +1,15 @@
 """Each check that an instrument owes, its latest record, and when it is due."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
-from enum import StrEnum
 from typing import Any
 
 from compliance.channels import CHANNELS, FILTER_MASSES, GASES
-from compliance.findings import Finding, Status, Verdict, worst
+from compliance.findings import Finding, Status
+from compliance.lab.follow_up import follow_up
 from compliance.lab.history import History, Past
-from compliance.lab.standing import Schedule, aged
+from compliance.lab.standing import Schedule, State, aged, state_of
 from compliance.lab.topics import ANALYZER, FLOW, INSTRUMENT, PROPANE, Topic
 from compliance.limits import Limits
 from compliance.procedures.cvs_flow import FLOW_CHANNELS
@@ -19,22 +19,11 @@ from compliance.records.lab import LAB_FILE, Cylinder, Instrument, Lab
 SOON = 7
 
 
-class State(StrEnum):
-    """Most urgent first."""
-
-    FAILED = "failed"
-    VOIDED = "voided"
-    OVERDUE = "overdue"
-    MISSING = "missing"
-    DUE = "due"
-    CURRENT = "current"
-
-
 @dataclass(frozen=True)
 class Line:
     """`due` is the last day that it holds; `interval` says whose interval that is, or why there is none.
 
-    `procedure` is the one that it was judged under.
+    `procedure` is the one that it was judged under. `rests_on` is as an evaluation has it.
     """
 
     instrument: str
@@ -47,6 +36,7 @@ class Line:
     interval: str = ""
     remark: str = ""
     procedure: str | None = None
+    rests_on: Mapping[str, list[str]] = field(default_factory=dict)
 
     @property
     def urgency(self) -> tuple[int, date]:
@@ -55,6 +45,10 @@ class Line:
     @property
     def due_text(self) -> str:
         return str(self.due) if self.due else self.interval
+
+    @property
+    def result_text(self) -> str:
+        return ", ".join(filter(None, (self.result, *self.rests_on)))
 
     def to_json(self) -> dict[str, Any]:
         keys = {"date" if key == "when" else key: given for key, given in vars(self).items()}
@@ -136,32 +130,46 @@ class Upkept:
         past, line = self._deciding(topic), Line(self.name, topic.title, State.MISSING, procedure=self.procedure.name)
         if past is None:
             return replace(line, remark="The lab has no record of one.")
-        evaluation, record = past.evaluation, past.record
-        line = replace(line, record=record.id if record else past.entry.name, result=evaluation.verdict.value)
+        evaluation, record, schedule = past.evaluation, past.record, self._schedule(topic)
+        blank = Finding("", Status.MISSING, self.name, "", f"Part {self.procedure.part}")
+        state, finding = state_of(blank, topic.title, self._as_placed(past), self.day, schedule)
+        if state is State.CURRENT and (owed := self._follow_up(topic)):
+            state, finding = State.MISSING, owed
+        line = replace(
+            line,
+            state=state,
+            record=record.id if record else past.entry.name,
+            result=evaluation.verdict.value,
+            remark="" if state in (State.CURRENT, State.OVERDUE) else finding.message,
+            rests_on=evaluation.rests_on,
+        )
         if record is None or evaluation.errors:
-            return replace(line, remark=" ".join(evaluation.errors[:1]))
-        line, gravest = replace(line, when=str(record.date)), worst(evaluation.findings)
-        if evaluation.verdict is Verdict.FAIL:
-            return replace(line, state=State.FAILED, remark=gravest.message)
+            return line
+        line = replace(line, when=str(record.date))
+        if state in (State.FAILED, State.VOIDED):
+            return line
+        if found := aged(blank, record, self.day, schedule):
+            whose = self.procedure.cite(found[0].citation) + ", unconfirmed" * found[0].unconfirmed
+            line, is_due = replace(line, due=found[1], interval=whose), _by_date(found[1], self.day) is State.DUE
+        elif each_test := self.limits.get(f"interval.{topic.check}"):
+            line = replace(line, interval=f"{each_test.high / 3600:g} h before each test")
+            is_due = record.date.day < self.day or not record.date.timed
+        else:
+            line, is_due = replace(line, interval="no interval"), False
+        return replace(line, state=State.DUE) if is_due and state is State.CURRENT else line
+
+    def _as_placed(self, past: Past) -> Past:
         voiding = past.voiding
         if voiding and any(map(voiding.entry.is_of, self.unplaced)) and not voiding.entry.is_of(self.name):
-            voiding = replace(voiding, doubt="No test shows which sampling system that instrument is on.")
-        if voiding and not voiding.doubt:
-            return replace(line, state=State.VOIDED, remark=f"Voided by {voiding.label}.")
-        blank = Finding("", Status.MISSING, "", "", f"Part {self.procedure.part}")
-        if found := aged(blank, record, self.day, self._schedule(topic)):
-            whose = self.procedure.cite(found[0].citation) + ", unconfirmed" * found[0].unconfirmed
-            line = replace(line, state=_by_date(found[1], self.day), due=found[1], interval=whose)
-        else:
-            each_test = self.limits.get(f"interval.{topic.check}")
-            words = f"{each_test.high / 3600:g} h before each test" if each_test else "no interval"
-            state = State.DUE if each_test and record.date.day < self.day else State.CURRENT
-            line = replace(line, state=state, interval=words)
-        if line.state is not State.OVERDUE and voiding:
-            return replace(line, state=State.MISSING, remark=f"Perhaps voided by {voiding.label}. {voiding.doubt}")
-        if line.state is not State.OVERDUE and not past.passed:
-            return replace(line, state=State.MISSING, remark=gravest.message)
-        return line
+            doubt = "No test shows which sampling system that instrument is on."
+            return replace(past, voiding=replace(voiding, doubt=doubt))
+        return past
+
+    def _follow_up(self, topic: Topic) -> Finding | None:
+        if topic.kind != PROPANE:
+            return None
+        calibration = self._deciding(Topic(FLOW, venturi=topic.venturi))
+        return next(follow_up(self.history, self.name, topic.venturi, [calibration] if calibration else []), None)
 
 
 def cylinder_line(name: str, cylinder: Cylinder, day: date) -> Line:

@@ -13,9 +13,8 @@ from compliance.findings import Finding, Status, Verdict
 from compliance.lab.entries import MAINTENANCE, Entry, peek, relevant
 from compliance.lab.shelf import is_among_records
 from compliance.lab.voiding import Voiding, Work, voiding_of
-from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Record
-from compliance.records.calibrations import Calibration, InstrumentCalibration
+from compliance.records.calibrations import Calibration
 from compliance.records.fields import When
 from compliance.records.lab import Lab
 from compliance.records.maintenance import Maintenance
@@ -75,17 +74,6 @@ class Past:
         return self.failed or not self.usable
 
     @property
-    def is_waived(self) -> bool:
-        return bool(self.evaluation.with_status(Status.WAIVED))
-
-    @property
-    def is_declared(self) -> bool:
-        """Whether it states a result, and has no readings to recompute that from."""
-        record = self.record
-        by_certificate = isinstance(record, InstrumentCalibration) and not record.data
-        return by_certificate or (isinstance(record, AnalyzerCheck) and record.declared is not None)
-
-    @property
     def label(self) -> str:
         label = f"{self.record.id} of {self.record.date}" if self.record else self.entry.name
         if self.taken_for:
@@ -106,7 +94,7 @@ class History:
         self._bundle = bundle
         self._record = record
         self._evaluate = evaluate
-        self._past = cache(self._recompute)
+        self.past = cache(self._recompute)
 
     @cached_property
     def _entries(self) -> list[Entry]:
@@ -134,7 +122,7 @@ class History:
     def strays(self) -> list[Past]:
         """The calibrations and checks until now under a name that the lab does not list, which could be ours."""
         dated = (entry for entry in self._entries if not entry.when or _not_after(entry.when, self._record.date))
-        return [self._past(entry) for entry in dated if entry.kind != MAINTENANCE and entry.meant(self._lab)]
+        return [self.past(entry) for entry in dated if entry.kind != MAINTENANCE and entry.meant(self._lab)]
 
     def predecessors(self) -> list[Past]:
         """Of a calibration, oldest first. Each is evaluated on its own data, and so does not reach further back."""
@@ -143,7 +131,7 @@ class History:
 
     def named(self, name: str) -> Past | None:
         """The calibration record that has this name in the bundle."""
-        return next((self._past(entry) for entry in self._entries if entry.name == name), None)
+        return next((self.past(entry) for entry in self._entries if entry.name == name), None)
 
     def cited_by(self, findings: Iterable[Finding]) -> list[Past]:
         """The calibration records that these findings rest on, each once."""
@@ -181,7 +169,7 @@ class History:
         entries += self._mistyped(instrument, kinds)
 
         def past_of(entry: Entry) -> Past:
-            return self._past(entry) if entry.is_of(instrument) else replace(self._past(entry), taken_for=instrument)
+            return self.past(entry) if entry.is_of(instrument) else replace(self.past(entry), taken_for=instrument)
 
         undated = list(filter(applies, (past_of(entry) for entry in entries if entry.when is None)))
         now = self._record.date
@@ -206,7 +194,7 @@ class History:
         other_gases = set(GASES).difference(channels) if channels else set()
         for entry in (entry for entry in self._entries if entry.measures not in other_gases):
             alike = entry.instrument and self._lab.could_be_one(entry.instrument, instrument)
-            if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and self._past(entry).is_faulty:
+            if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and self.past(entry).is_faulty:
                 yield entry
 
     def _recompute(self, entry: Entry) -> Past:

@@ -4,6 +4,7 @@ import calendar
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from enum import StrEnum
 
 from compliance.findings import Finding, Status, Verdict, worst
 from compliance.lab.history import Past
@@ -16,6 +17,19 @@ from compliance.units import DAYS
 
 SECONDS_IN_A_DAY = 86_400
 MOST_DAYS = 365_000
+# Leads the sentence by which a finding says that the rule accepts something else instead.
+IN_ITS_PLACE = "In its place,"
+
+
+class State(StrEnum):
+    """Most urgent first."""
+
+    FAILED = "failed"
+    VOIDED = "voided"
+    OVERDUE = "overdue"
+    MISSING = "missing"
+    DUE = "due"
+    CURRENT = "current"
 
 
 def a_month_after(day: date) -> date:
@@ -67,24 +81,29 @@ def aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) -
 
 def standing(blank: Finding, noun: str, past: Past | None, today: date, schedule: Schedule) -> Finding:
     """`blank` supplies the id, the subject and the citation; `noun` names the kind of check, as in "calibration"."""
+    return state_of(blank, noun, past, today, schedule)[1]
+
+
+def state_of(blank: Finding, noun: str, past: Past | None, today: date, schedule: Schedule) -> tuple[State, Finding]:
+    """The one judgment behind a line of the lab's status and a finding of a test."""
     if past is None:
         message = f"The lab has no {noun} of {blank.subject} on or before {today}."
-        return replace(blank, status=Status.MISSING, message=message, action=f"Add the {noun}'s record to the lab.")
+        action = f"Add the {noun}'s record to the lab."
+        return State.MISSING, replace(blank, status=Status.MISSING, message=message, action=action)
     evaluation, blank = past.evaluation, replace(blank, source=Source(past.entry.name))
-    lead = f"The {noun} {past.label}"
+    lead, redo = f"The {noun} {past.label}", f"Repeat the {noun}, and then the test."
     if evaluation.verdict is Verdict.UNREADABLE or past.record is None:
         message = f"{lead} cannot be read: {evaluation.errors[0]}"
-        return replace(blank, status=Status.MISSING, message=message, action="Mend that record.")
+        return State.MISSING, replace(blank, status=Status.MISSING, message=message, action="Mend that record.")
     gravest = worst(evaluation.findings)
-    redo = f"Correct the instrument, repeat the {noun}, and then the test."
-    if evaluation.verdict is Verdict.FAIL:
+    if past.failed:
         failure = replace(gravest, id=blank.id, subject=blank.subject, source=blank.source, evidence=(), basis=())
-        return replace(
-            failure, message=f"{lead} failed ({gravest.id}, {gravest.subject}): {gravest.message}", action=redo
-        )
+        message = f"{lead} failed ({gravest.id}, {gravest.subject}): {gravest.message}"
+        action = f"Correct the instrument, repeat the {noun}, and then the test."
+        return State.FAILED, replace(failure, message=message, action=action)
     if (voiding := past.voiding) and not voiding.doubt:
-        message, action = f"{lead} was voided by {voiding.label}.", f"Repeat the {noun}, and then the test."
-        return replace(blank, status=Status.FAIL, message=message, citation=voiding.citation, action=action)
+        message = f"{lead} was voided by {voiding.label}."
+        return State.VOIDED, replace(blank, status=Status.FAIL, message=message, citation=voiding.citation, action=redo)
     until = ""
     if found := aged(blank, past.record, today, schedule):
         blank, last_day = found
@@ -92,18 +111,40 @@ def standing(blank: Finding, noun: str, past: Past | None, today: date, schedule
         until = f", and holds until {last_day}{doubt}"
         if blank.status is not Status.PASS:
             message = f"{lead} lapsed after {last_day}{doubt}, before the test on {today}."
-            return replace(blank, message=message, action=blank.action or f"Repeat the {noun}, and then the test.")
-    if voiding:
+            return State.OVERDUE, replace(blank, message=message, action=blank.action or redo)
+    if in_doubt := _in_doubt(blank, lead, past):
+        return State.MISSING, in_doubt
+    blank = replace(blank, declared=evaluation.is_declared)
+    if gravest.status is Status.WAIVED:
+        message = f"{lead} passed only by a deviation: {gravest.message}"
+        return State.CURRENT, replace(blank, status=Status.WAIVED, message=message)
+    how = ""
+    if evaluation.is_declared:
+        how = " by an outside certificate" if isinstance(past.record, InstrumentCalibration) else " as declared"
+    advice = f" {gravest.message}" if gravest.status is Status.WARN else ""
+    return State.CURRENT, replace(blank, status=Status.PASS, message=f"{lead} passed{how}{until}.{advice}")
+
+
+def _in_doubt(blank: Finding, lead: str, past: Past) -> Finding | None:
+    if voiding := past.voiding:
         message = f"{lead} may have been voided by {voiding.label}. {voiding.doubt}"
         return Finding(
             blank.id, Status.MISSING, blank.subject, message, voiding.citation, source=blank.source, action=voiding.cure
         )
-    if evaluation.verdict is Verdict.INCOMPLETE:
-        message = f"{lead} is incomplete: {gravest.message}"
+    if not past.passed:
+        message = f"{lead} is incomplete: {worst(past.evaluation.findings).message}"
         return replace(blank, status=Status.MISSING, message=message, action="Complete that record.")
-    if gravest.status is Status.WAIVED:
-        return replace(blank, status=Status.WAIVED, message=f"{lead} passed only by a deviation: {gravest.message}")
-    by_certificate = isinstance(past.record, InstrumentCalibration) and not past.record.data
-    advice = f" {gravest.message}" if gravest.status is Status.WARN else ""
-    how = " by an outside certificate" if by_certificate else ""
-    return replace(blank, status=Status.PASS, message=f"{lead} passed{how}{until}.{advice}", declared=by_certificate)
+    # On its own data a calibration can pass without them. To vouch for a test, it must be traceable.
+    for untraced in (
+        found for found in past.evaluation.with_status(Status.WARN) if found.id == "calibration.reference"
+    ):
+        return replace(
+            blank,
+            id=f"{blank.id}.reference",
+            status=Status.MISSING,
+            message=f"{lead} cannot be traced. {untraced.message}",
+            action="Name the reference standard in that record.",
+            add=untraced.add,
+            add_to=past.entry.name,
+        )
+    return None

@@ -1,7 +1,7 @@
 """What is due in a lab on one day."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
@@ -13,25 +13,27 @@ from compliance.evaluator import Evaluator, limits_in, survey_of
 from compliance.findings import Verdict
 from compliance.lab.aftermath import Aftermath, aftermath_of
 from compliance.lab.control import ControlChart, charts_of
-from compliance.lab.due import Line, State, Upkept, cylinder_line, lacking_gases
-from compliance.lab.entries import MAINTENANCE, RECORD_FILE
+from compliance.lab.due import Line, Upkept, cylinder_line, lacking_gases
+from compliance.lab.entries import MAINTENANCE
 from compliance.lab.headings import TEST, Heading
 from compliance.lab.history import History, Past
 from compliance.lab.reading import lab_in
+from compliance.lab.rehearsal import STILL_SERVED, Rehearsal, rehearsals
+from compliance.lab.standing import State
 from compliance.lab.survey import Survey
 from compliance.procedures import PROCEDURES, edition_on
 from compliance.procedures.model import Procedure
 from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.records.lab import LAB_FILE
+from compliance.records.names import did_you_mean, listed_as
 from compliance.records.words import procedure_name
 from compliance.upkeep import SAMPLING_SYSTEM
+from compliance.wording import listed
 
 TODAYS_RULES = "part1065"
 # A failure that has since been mended is shown for this long.
 REMEMBERED = timedelta(days=365)
-# An instrument serves the procedure of each test that it ran within this time of its latest.
-STILL_SERVED = timedelta(days=90)
 
 
 class _Enquiry(Record):
@@ -53,18 +55,23 @@ class LabStatus:
     lines: tuple[Line, ...]
     failures: tuple[Aftermath, ...]
     charts: tuple[ControlChart, ...]
+    rehearsals: tuple[Rehearsal, ...]
 
     @property
     def verdict(self) -> Verdict:
         states = {line.state for line in self.lines}
         if states & {State.FAILED, State.VOIDED, State.OVERDUE}:
             return Verdict.FAIL
-        return Verdict.INCOMPLETE if State.MISSING in states or not states else Verdict.PASS
+        is_blocked = not all(rehearsal.could_pass for rehearsal in self.rehearsals)
+        return Verdict.INCOMPLETE if State.MISSING in states or not states or is_blocked else Verdict.PASS
 
     @property
     def tally(self) -> str:
         counts = {state: sum(line.state is state for line in self.lines) for state in State}
-        return ", ".join(f"{count} {state}" for state, count in counts.items() if count) or "no instrument is in use"
+        words = [f"{count} {state}" for state, count in counts.items() if count]
+        if blocked := [rehearsal.like.label for rehearsal in self.rehearsals if not rehearsal.could_pass]:
+            words.append(f"no test like {listed(blocked, 'or')} could pass")
+        return ", ".join(words) or "no instrument is in use"
 
     def to_json(self, path: str) -> dict[str, Any]:
         return {
@@ -74,6 +81,7 @@ class LabStatus:
             "date": str(self.day),
             "verdict": self.verdict.value,
             "checks": [line.to_json() for line in self.lines],
+            "tests": [rehearsal.to_json() for rehearsal in self.rehearsals],
             "tests_in_doubt": [one.to_json() for one in self.failures],
             "charts": [chart.to_json() for chart in self.charts],
             "errors": [],
@@ -92,7 +100,13 @@ def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = N
     pasts = {one.name: one.pasts for one in upkept}
     lines = _most_urgent(line for one in upkept for line in (*one.lines(), *lacking_gases(one, survey.lab)))
     lines += [cylinder_line(name, one, day) for name, one in survey.lab.cylinders.items() if one.in_use_on(day)]
-    lines += _strays(survey, [*survey.lab.instruments, *in_use], day)
+    lines += _strays(survey, in_use, day)
+    rehearsed = tuple(
+        rehearsal
+        for rehearsal in rehearsals(survey, evaluator, _evening(day))
+        if procedure is None or rehearsal.like.procedure == procedure_name(procedure)
+    )
+    lines = [_unless_made_up_for(line, rehearsed) for line in lines]
     standing = {line.record for line in lines}
     failures = (
         aftermath_of(past, survey)
@@ -106,36 +120,57 @@ def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = N
         tuple(sorted(lines, key=lambda line: (line.urgency, line.instrument))),
         tuple(filter(None, failures)),
         tuple(chart for name, own in pasts.items() for chart in charts_of(name, own)),
+        rehearsed,
     )
+
+
+def _evening(day: date) -> When:
+    return When(datetime.combine(day, time.max), timed=True)
+
+
+def _unless_made_up_for(line: Line, rehearsed: Sequence[Rehearsal]) -> Line:
+    """Part 1065 lets a test's carbon balance stand in for some checks of a flow."""
+    users = [rehearsal for rehearsal in rehearsed if rehearsal.uses(line.instrument)]
+    is_lacking = line.state in (State.OVERDUE, State.MISSING)
+    if is_lacking and users and all(user.has_a_substitute_for(line.instrument) for user in users):
+        remark = f"A test like {listed((user.like.label for user in users), 'or')} has a substitute for it."
+        return replace(line, state=State.DUE, remark=remark)
+    return line
 
 
 def _instruments(survey: Survey, day: date) -> Iterable[str]:
     """Those that are registered, that have a calibration, or that a recent test names."""
     entries = (one for one in survey.shelf.entries if one.kind != MAINTENANCE and not (one.when and one.when.day > day))
     run = (one for one in survey.shelf.headings if one.kind == TEST)
-    tests = (one for one in run if one.when and timedelta(0) <= day - one.when.day <= STILL_SERVED)
+    tests = (one for one in run if one.when and 0 <= (day - one.when.day).days <= STILL_SERVED)
     calibrated, used = (one.instrument for one in entries), (name for test in tests for name in test.instruments)
-    names: dict[str, str] = {}
-    for name in filter(None, (*survey.lab.instruments, *calibrated, *used)):
-        names.setdefault(name.casefold(), name)
-    return names.values()
+    names: list[str] = []
+    for name in dict.fromkeys(filter(None, (*survey.lab.instruments, *calibrated, *used))):
+        if not listed_as(name, names):
+            names.append(name)
+    return names
 
 
 def _unplaced(survey: Survey, names: Sequence[str]) -> list[str]:
     systems = [name for name in names if survey.lab.instrument(name).type == SAMPLING_SYSTEM]
-    placed = {name.casefold() for system in systems for test in survey.tests_on(system) for name in test.instruments}
-    return [name for name in names if name.casefold() not in placed and name not in systems]
+    placed = {name for system in systems for test in survey.tests_on(system) for name in test.instruments}
+    return [name for name in names if not listed_as(name, placed) and name not in systems]
 
 
 def _strays(survey: Survey, names: Sequence[str], day: date) -> Iterator[Line]:
-    """Records that could concern any instrument."""
+    """Records and cylinders whose instrument is not known."""
+    lab = survey.lab
     for entry in (one for one in survey.shelf.entries if not (one.when and one.when.day > day)):
-        if not entry.instrument and (entry.is_a_record or entry.name.endswith(RECORD_FILE)):
+        if not entry.instrument:
             remark = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
             yield Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark)
-        elif entry.kind == MAINTENANCE and entry.instrument and not any(map(entry.is_of, names)):
-            remark = f"{entry.name} names no instrument of the lab, so what it voids cannot be told."
+        elif entry.kind == MAINTENANCE and not listed_as(entry.instrument, [*lab.instruments, *names]):
+            remark = f"{entry.name} names no instrument of the lab. {did_you_mean(entry.meant(lab))}".strip()
             yield Line(entry.instrument, MAINTENANCE, State.MISSING, entry.name, remark=remark)
+    for name, cylinder in lab.cylinders.items():
+        for served in filter(lab.lacks, cylinder.serves if cylinder.in_use_on(day) else ()):
+            remark = f'It serves "{served}", which {LAB_FILE} does not list. {did_you_mean(lab.meant_by(served, day))}'
+            yield Line(name, "any", State.MISSING, remark=remark.strip())
 
 
 def _most_urgent(lines: Iterable[Line]) -> list[Line]:
@@ -150,7 +185,7 @@ def _served(tests: Sequence[Heading], pasts: Sequence[Past]) -> list[str]:
     """The procedures of its recent tests; or, if it has run none, that of its latest calibration."""
     known = {one.name for one in PROCEDURES}
     run = [(one.when.day, one.procedure) for one in tests if one.when and one.procedure and one.procedure in known]
-    recent = [name for day, name in reversed(run) if run[-1][0] - day <= STILL_SERVED]
+    recent = [name for day, name in reversed(run) if (run[-1][0] - day).days <= STILL_SERVED]
     calibrated = [past.record.procedure for past in pasts if past.record and past.record.procedure in known]
     return list(dict.fromkeys(recent)) or calibrated[-1:] or [TODAYS_RULES]
 
@@ -164,7 +199,7 @@ def _upkept(
     together = (name, *(tests[-1].instruments if tests else ()))
     if survey.lab.instrument(name).type == SAMPLING_SYSTEM:
         together = (name, *dict.fromkeys(other for test in tests for other in test.instruments), *unplaced)
-    evening = When(datetime.combine(day, time.max), timed=True)
+    evening = _evening(day)
     for procedure in (_in_force(one, day) for one in ([imposed] if imposed else _served(tests, pasts))):
         enquiry = _Enquiry.model_construct(kind="", id="", procedure=procedure.name, date=evening, instruments=together)
         recompute = partial(evaluator.calibration, procedure=procedure)

@@ -9,6 +9,7 @@ from compliance.lab.history import Past
 from compliance.procedures.cvs_calibration import PumpCalculation
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.names import same
 from compliance.upkeep import CHECK_TITLES
 from compliance.wording import amount
 
@@ -45,11 +46,9 @@ class Topic:
         return CVS_CALIBRATIONS if self.kind == FLOW else (self.kind or "",)
 
     def could_be(self, other: "Topic") -> bool:
-        words = zip(
-            (self.kind, self.check, self.channel, self.venturi),
-            (other.kind, other.check, other.channel, other.venturi),
-            strict=True,
-        )
+        words = zip((self.kind, self.check, self.channel), (other.kind, other.check, other.channel), strict=True)
+        if self.venturi and other.venturi and not same(self.venturi, other.venturi):
+            return False
         tolerance = SAME_PUMP_SPEED if self.kind == FLOW else SAME_RANGE
         alike = not (self.scale and other.scale) or math.isclose(self.scale, other.scale, rel_tol=tolerance)
         return alike and all(None in pair or pair[0] == pair[1] for pair in words)

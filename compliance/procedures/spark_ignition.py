@@ -85,6 +85,8 @@ ACCURACY = (
     AccuracyRule(FUEL, "accuracy.fuel.idle", "reading", "idle"),
     AccuracyRule(FUEL, "accuracy.fuel.full_scale", "full_scale", "loaded"),
     AccuracyRule(FUEL, "accuracy.fuel.full_scale.idle", "full_scale", "idle"),
+    # The timer's error is the flow's, in full, at the top of the range (x.417(b)).
+    AccuracyRule(("fuel_time",), "accuracy.fuel.full_scale", "reading"),
     AccuracyRule(AIR, "accuracy.air", "reading", "loaded"),
     AccuracyRule(AIR, "accuracy.air.idle", "reading", "idle"),
     AccuracyRule(AIR, "accuracy.air.full_scale", "full_scale", "loaded"),

@@ -72,7 +72,7 @@ class Instrument(InService):
     venturis: Annotated[tuple[Text, ...], OneOrMany] = ()
     calibrated: Annotated[tuple[Moment, ...], OneOrMany] = ()
     optimized: Annotated[tuple[Moment, ...], OneOrMany] = ()
-    compensated: bool = False
+    compensated_for: Annotated[tuple[Literal["water", "co2", "o2", "other"], ...], OneOrMany] = ()
     converter_upstream: bool = False
     verified_alarms: Annotated[tuple[Literal["chiller_temperature", "dryer_outlet_pressure"], ...], OneOrMany] = ()
 

@@ -26,6 +26,7 @@ class Vouching:
     date: str
     status: Status
     traceability: str
+    declared: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def _vouching(past: Past, standings: list[Finding]) -> Vouching:
     kind = (
         capital(CHECK_TITLES[record.check]) if isinstance(record, AnalyzerCheck) else summary.KIND_TITLES[record.kind]
     )
-    return Vouching(kind, record.id, due, str(record.date.day), status, _traced(record))
+    return Vouching(kind, record.id, due, str(record.date.day), status, _traced(record), past.evaluation.is_declared)
 
 
 def _traced(record: Calibration) -> str:

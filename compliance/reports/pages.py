@@ -115,6 +115,7 @@ def _html(report: Report, styles: str) -> str:
         evaluation=evaluation,
         verdict=evaluation.verdict.value,
         headline=headline_of(evaluation.to_json()),
+        resting_on=summary.resting_on,
         title=summary.KIND_TITLES[case.record.kind],
         families=summary.families(evaluation.findings),
         gaps=summary.gaps(evaluation.findings),

@@ -10,6 +10,7 @@ from compliance.reports.charts.over_time import control_figure
 from compliance.reports.evidence.release import product_version
 from compliance.reports.pages import with_fonts
 from compliance.reports.pdf import render_pdf
+from compliance.summary import resting_on
 
 FORMATS = (".html", ".pdf")
 
@@ -26,6 +27,7 @@ def status_page(status: LabStatus, target: Path) -> bytes:
         "status.html",
         {},
         status=status,
+        resting_on=resting_on,
         lab=status.survey.lab,
         charts=[control_figure(chart) for chart in status.charts],
         on_screen=on_screen,

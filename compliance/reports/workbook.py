@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from compliance import summary
 from compliance.checking import AnyCase
 from compliance.evaluation import Evaluation
-from compliance.findings import Status, Verdict
+from compliance.findings import Verdict
 from compliance.lab.audit.archive import AuditCalculation
 from compliance.procedures.family import FamilyCalculation
 from compliance.records.emission_test import EmissionTest
@@ -18,7 +18,7 @@ from compliance.reports.instruments import listed_instruments
 from compliance.reports.particulars import DECISION_RULE, NOT_STATED, topics
 from compliance.reports.sheets import Row, book_of
 from compliance.steps import Value, ancestry
-from compliance.wording import capital, counted, utc_minute
+from compliance.wording import capital, utc_minute
 from compliance.working import Step, distinct, step_of
 
 UNSIGNED = (
@@ -49,8 +49,8 @@ def workbook(evaluation: Evaluation, imprint: Imprint) -> bytes:
 
 
 def _summary(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Iterator[Row]:
-    record, waived = case.record, evaluation.with_status(Status.WAIVED)
-    remarks = ["void"] * bool(record.void) + [f"with {counted(len(waived), 'approved deviation')}"] * bool(waived)
+    record = case.record
+    remarks = ["void"] * bool(record.void) + summary.caveats(evaluation)
     yield summary.KIND_TITLES[record.kind], record.id
     yield "Verdict", ", ".join([evaluation.verdict.upper(), *remarks])
     yield "Checks", summary.tally(evaluation.findings)

@@ -238,9 +238,9 @@ def test_a_failed_propane_check_stands_until_a_later_one_passes(example, passing
     assert passing.status(f"{ID}.propane") == "fail"
 
 
-def test_a_cvs_needs_a_propane_check_and_is_advised_one_after_calibration(example, passing):
+def test_a_cvs_needs_a_propane_check_and_a_new_one_after_calibration(example, passing):
     example.venturi([1.621] * 12, instrument="CFV-1", date=date(2008, 3, 8))
-    assert passing.status("cvs.verification") == "warn"
+    assert passing.status("cvs.verification") == "missing"
     remove(example, "PROPANE-0305A")
     remove(example, "PROPANE-0305B")
     assert passing.status(f"{ID}.propane") == "missing"
@@ -291,6 +291,7 @@ def test_a_waived_calibration_shows_in_the_test(example, passing):
         "subject": "loaded points",
         "reason": "r",
         "approved_by": "a",
+        "regulator_approval": "Letter 12",
     }
     torque(example, "later", date(2008, 3, 10), BAD, deviations=[deviation])
     assert passing.status(ID, "TORQUE-1") == "waived"

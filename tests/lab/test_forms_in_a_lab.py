@@ -70,8 +70,8 @@ def about_the_form(test, name):
         ("late.xlsx", lambda: cut_short(failed()), ("calibration.current", "missing")),
         ("late.ods", as_ods, ("calibration.current", "missing")),
         ("late/record.xlsx", lambda: b"", ("calibration.current", "missing")),
-        ("late.xlsx", lambda: failed()[:200], ("lab.unreadable", "warn")),
-        ("locked.xlsx", lambda: b"\xd0\xcf\x11\xe0" + bytes(500), ("lab.unreadable", "warn")),
+        ("late.xlsx", lambda: failed()[:200], ("lab.unreadable", "missing")),
+        ("locked.xlsx", lambda: b"\xd0\xcf\x11\xe0" + bytes(500), ("lab.unreadable", "missing")),
     ],
 )
 def test_a_form_counts_even_when_it_is_broken(lab, speed_test, name, content, expected):

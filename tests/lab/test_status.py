@@ -45,8 +45,8 @@ def test_a_monthly_calibration_is_due_on_the_same_day_of_the_next_month(status, 
 
 
 def test_the_most_urgent_comes_first(status, lab):
-    lab.register.set(instruments={"NEVER": {"measures": "torque"}})
     days = {"LATER": 20, "SOONER": 15, "DUE": 1, "FAILED": 20, "VOIDED": 20}
+    lab.register.set(instruments={name: {"measures": "torque"} for name in ("NEVER", "OVERDUE", *days)})
     for name, day in days.items():
         torque(lab, name, date(2008, 3, day), BAD if name == "FAILED" else GOOD, name)
     torque(lab, "OVERDUE", date(2008, 1, 1), instrument="OVERDUE")

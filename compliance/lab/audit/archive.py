@@ -15,7 +15,7 @@ from compliance.checking import Case, Registry, run_checks
 from compliance.evaluation import Evaluation
 from compliance.evaluator import Evaluator, survey_of
 from compliance.findings import Verdict
-from compliance.lab.aftermath import Aftermath, aftermath_of
+from compliance.lab.aftermath import Aftermath, aftermath_of, casts_doubt
 from compliance.lab.audit.examining import Examined
 from compliance.lab.audit.reuse import Reuse, reuses
 from compliance.lab.audit.traces import Trace
@@ -124,7 +124,7 @@ def audit(
         for answer, heading in zip(answers, headings, strict=True):
             announce("Recomputing the records", len(every) + 1, len(headings))
             examined = answer.examined
-            aftermath = _aftermath(survey, heading) if examined.verdict is Verdict.FAIL else None
+            aftermath = _aftermath(survey, heading) if casts_doubt(examined.faults) else None
             every[heading.name] = Audited(heading, examined, scope.holds(heading.when), aftermath)
             traces += (Trace.stored(heading.name, readings, store) for readings in answer.readings)
             if watch:

@@ -1,10 +1,11 @@
 """Which verifications Part 1065 asks of a test's instruments, and how often (1065.303)."""
 
 from compliance.channels import CHANNELS, GASES, HUMIDITY_FORMS
-from compliance.limits import at_most
+from compliance.limits import at_least, at_most
+from compliance.procedures.defaults import unruled
 from compliance.procedures.metering import FUEL_CHANNELS
 from compliance.procedures.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EXHAUST_FLOWS
-from compliance.units import DAYS, TIME
+from compliance.units import DAYS, PERCENT, TIME
 from compliance.upkeep import CALIBRATIONS, DRYERS, SAMPLING_SYSTEM, Upkeep
 
 EIGHT_HOURS = 8 * 3600
@@ -13,6 +14,16 @@ LIMITS = [
     at_most("interval.185", "Age of exhaust flow's linearity, FID and cutter checks", 185, DAYS, "1065.303"),
     at_most("interval.370", "Age of other linearity checks, and of the balance's", 370, DAYS, "1065.303"),
     at_most("interval.leak", "Age of a leak check", EIGHT_HOURS, TIME, "1065.303, 1065.345(a)"),
+    # The rule asks for gases that are "representative" of a test's peaks.
+    unruled(
+        at_least(
+            "analyzer.converter.level",
+            "A converter check's NO and NO2, of a test's peak",
+            80,
+            PERCENT,
+            "1065.378(d)(3)",
+        )
+    ),
 ]
 # The channels whose instruments need a linearity check, if a test uses them. A CVS's own flow has its own checks.
 VERIFIED = (
@@ -22,6 +33,8 @@ VERIFIED = (
     *("cvs_temperature", "cvs_pressure", "cvs_depression", "cvs_pressure_drop", "cvs_outlet_head"),
     *("pm_mass", "pm_gross", "pm_volume", "pm_secondary_volume", "pm_flow", "pm_temperature", "gas_divider"),
     *("electrical_power", "current", "voltage"),
+    *("inlet_depression", "exhaust_back_pressure", "tunnel_gauge_pressure", "aftertreatment_temperature"),
+    *("chiller_temperature", "dryer_outlet_pressure", "dryer_outlet_dewpoint", "weighing_dewpoint"),
 )
 # By channel; by an analyzer's principle, where that decides; and by kind of check. One that is absent never lapses.
 SCHEDULE = {

@@ -1,0 +1,68 @@
+"""Judges simulated honest tests in the example lab, and lists each objection to one of them.
+
+Run `.venv/bin/python -m benchmarks.honest [COUNT]`. It exits with 1 if there is a false alarm.
+"""
+
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+
+from benchmarks.honest_tests import CELLS, HonestTest
+from benchmarks.logs import EXAMPLE_LAB
+from compliance.bundle import Bundle, beside
+from compliance.evaluation import Evaluation
+from compliance.evaluator import Evaluator
+from compliance.findings import Status
+from compliance.lab.folder import Folders
+
+COUNT, BATCH = 1000, 20
+# Of a standard.
+NEAR_ZERO = 0.02
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """An engine that is truly over a standard fails it, which is no false alarm."""
+
+    alarms: tuple[str, ...]
+    is_over: bool
+    is_near_zero: bool
+
+
+def _outcome(name: str, evaluation: Evaluation) -> Outcome:
+    found = [one for one in evaluation.findings if one.status in (Status.FAIL, Status.MISSING, Status.ERROR)]
+    over = [one for one in found if one.id.startswith("standard.") and one.status is Status.FAIL]
+    alarms = [*evaluation.errors, *(f"{one.id}: {one.message}" for one in found if one not in over)]
+    comparisons = evaluation.case.calculation.comparisons if evaluation.case else ()
+    is_near_zero = any(one.measured.number < NEAR_ZERO * float(one.standard.limit) for one in comparisons)
+    return Outcome(tuple(f"{name}, {alarm}" for alarm in alarms), bool(over), is_near_zero)
+
+
+def judge(example: str, seeds: Sequence[int]) -> list[Outcome]:
+    bundle = Folders().load(EXAMPLE_LAB / "tests" / example)[0]
+    made = (HonestTest(example, seed).files().items() for seed in seeds)
+    own_files = ({beside(bundle.record, name): content for name, content in files} for files in made)
+    evaluations = Evaluator().evaluate([Bundle(bundle.record, {**bundle.files, **own}, bundle.lab) for own in own_files])
+    return [_outcome(f"{example}, seed {seed}", found) for seed, found in zip(seeds, evaluations, strict=True)]
+
+
+def main(count: int) -> int:
+    batches = [
+        (example, range(place, count, len(CELLS))[start : start + BATCH])
+        for place, example in enumerate(CELLS)
+        for start in range(0, count // len(CELLS), BATCH)
+    ]
+    with ProcessPoolExecutor() as pool:
+        outcomes = [outcome for batch in pool.map(judge, *zip(*batches, strict=True)) for outcome in batch]
+    for alarm in (alarm for outcome in outcomes for alarm in outcome.alarms):
+        print(alarm)
+    alarmed = sum(bool(outcome.alarms) for outcome in outcomes)
+    print(f"{len(outcomes)} honest tests: {alarmed} with a false alarm.")
+    print(f"{sum(outcome.is_near_zero for outcome in outcomes)} have a result under 2 % of its standard.")
+    print(f"{sum(outcome.is_over for outcome in outcomes)} are truly over a standard, and fail it.")
+    return int(alarmed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else COUNT))

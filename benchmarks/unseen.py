@@ -1,0 +1,2 @@
+def why_unseen(place: str, kind: str, detail: str) -> str:
+    return ""

@@ -15,8 +15,8 @@ from fixtures.simulate_molar import CELL_WATER, CHILLED_WATER, MOLES_PER_CUBIC_M
 
 PPM = {"%": 1e4, "ppm": 1, "ppmC": 1}
 # Moles for a mole of the fuel's carbon, before any aftertreatment: the least and the most.
-PETROL = {"hc": (0.003, 0.012), "co": (0.05, 0.38), "nox": (0.001, 0.005)}
-DIESEL = {"hc": (0.0001, 0.001), "co": (0.0005, 0.005), "nox": (0.0012, 0.005)}
+PETROL = {"hc": (0.005, 0.014), "co": (0.05, 0.38), "nox": (0.001, 0.005)}
+DIESEL = {"hc": (0.0001, 0.001), "co": (0.0005, 0.005), "nox": (0.002, 0.005)}
 # In ppm of dry air. "hc" is what air holds beside its methane.
 AIR = {"hc": (0.1, 2), "ch4": (1.85, 2.4), "co": (0.05, 1.5), "co2": (400, 700), "nox": (0, 0.2), "n2o": (0.32, 0.35)}
 
@@ -54,6 +54,9 @@ class HonestTest:
         self.is_petrol = self.record["engine"]["ignition"] == "spark"
         self.is_treated = self.record["engine"].get("aftertreatment", False) or bool(self.random.random() < 0.5)
         self.record["engine"]["aftertreatment"] = self.is_treated
+        if self.record["procedure"] == "part1054":
+            # This cell has no analyzer for N2O, which a small-volume maker need not measure.
+            self.record["engine"]["small_volume"] = True
         self.headers = {header.partition(" [")[0]: header for header in self.log}
         if isinstance(ranges := self.record["analyzers"]["nox"], list):
             self.record["analyzers"]["nox"] = {key: value for key, value in ranges[0].items() if key != "modes"}
@@ -102,7 +105,7 @@ class HonestTest:
         load, cold, slip = np.clip(torque / torque.max(), 0, 1), self._cold(), {}
         for gas, bounds in (PETROL if self.is_petrol else DIESEL).items():
             # NOx forms under load; HC and CO are left at light load.
-            by_load = np.exp(self.random.uniform(0, 1.2) * (load - 1 if gas == "nox" else 0.5 - load))
+            by_load = np.exp(self.random.uniform(0, 0.9) * (load - 1 if gas == "nox" else 0.5 - load))
             left = self._between(0.001, 0.3) if self.is_treated else 1
             slip[gas] = self._between(*bounds) * by_load * self._by_mode(0.2) * (left + (1 - left) * cold)
         slip["co"] = np.minimum(slip["co"], 0.42)
@@ -123,12 +126,14 @@ class HonestTest:
         return readings(engine.exhaust(self.fuel, humid_air(2 * flow - tunnel["all"], CELL_WATER, self.air)))
 
     def _gases_within_range(self) -> dict[str, Any]:
-        """An engine that would go over the range of this cell's analyzers is made cleaner until it does not."""
+        """An engine that would go over the range of this cell's analyzers is made cleaner or thriftier until it does not."""
         slip, analyzers = self._slip(), self.record["analyzers"]
         while True:
             gases = self._gases(slip)
             over = [gas for gas in slip if gas in analyzers and gases[gas].max() > _ppm(analyzers[gas]["span_gas"])]
-            if not over:
+            if gases["co2"].max() > 0.98 * _ppm(analyzers["co2"]["span_gas"]):
+                self.fuel = 0.98 * self.fuel
+            elif not over:
                 return gases
             slip |= {gas: 0.9 * slip[gas] for gas in (*over, *["ch4"] * ("hc" in over))}
 
@@ -143,13 +148,14 @@ class HonestTest:
             # An analyzer is off by a little of its range, in sample and background alike, and has noise.
             offset, noise = self.random.uniform(-5e-4, 1e-3) * full_scale, self._between(1e-4, 2e-3) * full_scale
             read = true * self.random.normal(1, 0.004, len(true)) + self.random.normal(offset, noise, len(true))
-            decimals = int(self.random.integers(4, 7)) - int(np.log10(full_scale / PPM[unit])) - 1
+            # From decimals that barely show the noise, to two more.
+            decimals = int(self.random.integers(3)) - int(np.floor(np.log10(3 * noise / PPM[unit])))
             self.log[self.headers[gas]] = np.round(read / PPM[unit], decimals)
             if f"{gas}_background" in self.record["constants"]:
                 background = backgrounds[gas] + offset + self.random.normal(0, noise / 10)
                 self.record["constants"][f"{gas}_background"] = f"{background:.3f} {unit.replace('%', 'ppm')}"
             # Only the earlier parts ask for this statement.
-            if "modes" not in setting and self.record["procedure"] in ("part89", "part90"):
+            if self.record["procedure"] in ("part86", "part89", "part90"):
                 setting["low_end_calibrated"] = bool(true.min() < 0.16 * full_scale)
         if "fuel_flow" in self.headers:
             metered = self.fuel * self.random.normal(1, 0.004, len(self.log)) + self.random.normal(0, 1, len(self.log))

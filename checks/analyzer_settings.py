@@ -16,6 +16,12 @@ LOW_RANGE = 155
 ZERO_AND_SPAN = ("range", "span_gas", "zero_before", "span_before", "zero_after", "span_after")
 
 
+def zero_noise(case: EmissionCase, gas: str) -> float:
+    """How far from zero, in ppm, an analyzer can read when there is none of its gas; 0 where no range is stated."""
+    ranges = [setting.range.value for setting in case.record.analyzers.of(gas) if setting.range]
+    return max(ranges, default=0) * case.limits["data.below_background"].high / 100
+
+
 def ranges_in_use(case: EmissionCase) -> list[RangeUse]:
     return [use for gas in gases_used(case.calculation) for use in ranges_used(case.record, case.calculation, gas)]
 

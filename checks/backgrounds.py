@@ -75,11 +75,11 @@ def _against_background(case: EmissionCase, use: RangeUse, interval: EngineInter
     if background and use.gas in ("hc", "ch4"):
         full_scale = min(full_scale, DILUTE_HC_RANGE)
     beneath = f"its background of {amount(background, unit)}" if background else "zero"
+    reading = f"{GAS_LABELS[use.gas]} in {interval.label}, at {amount(lowest, unit)},"
     return case.limits["data.below_background"].judge(
         "data.below_background",
         use.subject,
-        f"the share of {amount(full_scale, unit)} by which {GAS_LABELS[use.gas]} in {interval.label}, at {amount(lowest, unit)}, is "
-        f"under {beneath}",
+        f"the share of {amount(full_scale, unit)} by which {reading} is under {beneath}",
         100 * max((1 - INTAKE_SHARE) * background - lowest, 0) / full_scale,
         "Check the sign, the unit and the zero of the readings, and of their background.",
         samples.source(),

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.channels import GASES
+from checks.analyzer_settings import zero_noise
+from checks.cases import TEST
+from compliance.channels import GAS_LABELS, GASES
 from compliance.checking import AnyCase
 from compliance.expectations import ColumnRule, Suite, Unexpected, validate
 from compliance.procedures.calculation import IntervalResult
@@ -74,6 +76,13 @@ def longest_period(case: AnyCase) -> float:
     return case.limits["data.rate"].high * (1 + case.limits["data.jitter"].high / 100)
 
 
+def possible(case: AnyCase, channel: str) -> tuple[float, float]:
+    low, high = case.procedure.channel(channel).possible
+    if case.record.kind == TEST and channel in GAS_LABELS:
+        low = min(low, -zero_noise(case, channel))
+    return low, high
+
+
 def held_for(values: Floats, window: Window) -> Floats:
     """For each sample, how long the stretch of equal values that it belongs to lasts."""
     starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
@@ -110,7 +119,7 @@ def _suite(case: AnyCase, channels: list[str]) -> Suite:
         ColumnRule("rate", "period", max_value=longest_period(case) + TIME_NOISE),
     ]
     for channel in channels:
-        low, high = (bound if math.isfinite(bound) else None for bound in case.procedure.channel(channel).possible)
+        low, high = (bound if math.isfinite(bound) else None for bound in possible(case, channel))
         if (low, high) != (None, None):
             rules.append(ColumnRule("impossible", channel, low, high))
         if channel in WATCHED_FOR_FREEZING:

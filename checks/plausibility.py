@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
-from checks.column_rules import Validated, summary, validate_logs
+from checks.column_rules import Validated, possible, summary, validate_logs
 from checks.doubts import is_sizable, number_of, still_meets_standards, survives_error, weighed, weighted
 from compliance.channels import POSITIVE, RESULT_LABELS, USUAL_SENTINELS, Channel
 from compliance.checking import AnyCase, check
@@ -42,7 +42,7 @@ def plausible(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
 
 def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding | None:
     channel = case.procedure.channel(name)
-    limit = Limit("data.plausible", "", channel.dimension, *channel.possible, owner=Owner.DEFAULT)
+    limit = Limit("data.plausible", "", channel.dimension, *possible(case, name), owner=Owner.DEFAULT)
     in_logs = [(one, rule, rows) for one in validated for rule, rows in one.broken("impossible") if rule.column == name]
     series = [samples.subset(rows) for one, _, rows in in_logs if (samples := one.interval.interval.samples(name))]
     is_used = name in case.calculation.channels
@@ -53,13 +53,13 @@ def _impossible(case: AnyCase, name: str, validated: list[Validated]) -> Finding
         return None
     finding = judge_samples(limit, "data.plausible", name, name, series, ACTION)
     value = finding.value or 0.0
-    possible = "above zero" if limit.low == POSITIVE and value < POSITIVE else limit.text
-    message = f"{name} is {amount(value, channel.unit)}, which is impossible; it can be {possible}."
+    bounds = "above zero" if limit.low == POSITIVE and value < POSITIVE else limit.text
+    message = f"{name} is {amount(value, channel.unit)}, which is impossible; it can be {bounds}."
     if typed := case.calculation.measurements.stated_unit(name):
         message += _likely_cause(channel, typed, value)
     evidence = tuple(one.evidence(rule) for one, rule, _ in in_logs)
     source = finding.source or case.in_record("constants", name)
-    return replace(finding, source=source, message=message, limit_text=possible, declared=False, evidence=evidence)
+    return replace(finding, source=source, message=message, limit_text=bounds, declared=False, evidence=evidence)
 
 
 def _likely_cause(channel: Channel, unit: str, value: float) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.analyzer_settings import ranges_in_use
+from checks.analyzer_settings import ranges_in_use, zero_noise
 from checks.cases import MODAL, TEST, TRANSIENT, EmissionCase
 from checks.doubts import (
     IF_RIGHT,
@@ -29,6 +29,7 @@ from compliance.procedures import set_points
 from compliance.procedures.emission import EngineInterval
 from compliance.procedures.ranges import RangeUse
 from compliance.procedures.sums import series_of
+from compliance.steps import Floats
 from compliance.tables.intervals import Interval
 
 # A mode counts as loaded from this share of the highest power.
@@ -37,6 +38,8 @@ LOADED = 0.4
 OTHER_MIXTURE = 1.5
 # A correlation needs this many means, and a power that varies by this share of its mean.
 FEWEST_MEANS, VARYING = 10, 0.2
+# Fewer readings could agree by chance.
+FEWEST_MODES = 5
 CHECK_THE_ANALYZER = "Check the column and its unit, and that the analyzer was sampling exhaust."
 
 
@@ -138,6 +141,34 @@ def dips(case: EmissionCase) -> Iterator[Finding]:
                 what = f"{RESULT_LABELS[gas]} for the fuel burnt in {mode.label}, of that in the modes beside it,"
                 share, action = 100 * _per_fuel(mode, gas) / usual, f"Check that mode's readings and range. {IF_RIGHT}"
                 findings.append(case.limits["data.dip"].judge("data.dip", f"{gas}, {mode.label}", what, share, action))
+    yield from objections_or_closest(findings)
+
+
+def _means(case: EmissionCase, channel: str) -> Floats:
+    """One for each mode, or for each 30 s of a phase."""
+    means = [
+        block_means(log.values(channel), log.period)
+        if interval.whole and interval.is_logged(channel) and (log := interval.window_of(channel))
+        else [interval.value(channel).number]
+        for interval in (one.interval for one in case.calculation.intervals)
+    ]
+    return np.concatenate(means)
+
+
+@check("data.flat", TEST, when="cycle")
+def flat(case: EmissionCase) -> Iterator[Finding]:
+    """No gas that the engine emits reads the same at every load, as it does if stuck with noise on its signal."""
+    # A spark-ignition engine's raw exhaust has one mixture at any load.
+    has_one_mixture = case.record.sampling != "dilute" and ignition_of(case) == "spark"
+    findings, first = [], case.calculation.intervals[0].interval
+    for gas in (gas for gas in ("hc", "co", "co2", "nox") if gas in case.calculation.channels):
+        means = _means(case, gas)
+        above_air = np.median(means) - np.nan_to_num(first.value(f"{gas}_background").number)
+        if len(means) >= FEWEST_MODES and above_air > zero_noise(case, gas) and not (has_one_mixture and gas == "co2"):
+            # The first of them is left out, as the analyzer may have stuck during it.
+            spread, what = 100 * np.ptp(means[1:]) / above_air, f"the spread of {GAS_LABELS[gas]} over the cycle"
+            action = f"{CHECK_THE_ANALYZER} {IF_RIGHT}"
+            findings.append(case.limits["data.flat"].judge("data.flat", gas, what, float(spread), action))
     yield from objections_or_closest(findings)
 
 

@@ -14,6 +14,7 @@ from checks.column_rules import (
     summary,
     validate_logs,
 )
+from checks.doubts import result_of, still_meets_standards, weighed
 from checks.windows import needs_a_log
 from compliance.channels import FILTER_MASSES, FUEL_TOTALS, GASES
 from compliance.checking import check
@@ -36,6 +37,8 @@ def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
         totals = (channel for channel in FUEL_TOTALS if channel in case.calculation.channels)
         still |= {channel: need for channel in totals if (need := _never_moves(case, channel))}
     findings = [lacking("data.frozen", channel, [need]) for channel, need in still.items()]
+    if "pm_mass" in still and _equal_by_chance(case):
+        findings = [weighed(finding, True) if finding.subject == "pm_mass" else finding for finding in findings]
     for one in validated:
         for rule, rows in one.broken("frozen"):
             channel = rule.column.removesuffix("_held")
@@ -47,6 +50,13 @@ def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
         finding = passed("data.frozen", "all channels", "No channel is stuck.", case.limits["data.frozen"].authority)
         findings.append(replace(finding, evidence=summary(validated, "frozen")))
     yield from findings
+
+
+def _equal_by_chance(case: EmissionCase) -> bool:
+    """Two filters of a very clean engine can gain the same, and ten times that would then change nothing."""
+    table = case.calculation.measurements.table_of("pm_mass")
+    pm = abs(result_of(case, "pm"))
+    return bool(table and len(table.lines) == 2 and still_meets_standards(case, pm=9 * pm))
 
 
 def _never_moves(case: EmissionCase, channel: str) -> Need | None:
@@ -84,14 +94,19 @@ def _held(case: EmissionCase, log: Validated, channel: str, rows: NDArray[np.boo
 
 
 def _is_only_rounded(log: Validated, channel: str, values: Floats, held: NDArray[np.bool_]) -> bool:
-    """Whether a steady reading has too few decimals to show its noise, which its last digit's flicker then proves.
+    """Whether a steady reading has too few decimals to show its noise.
 
-    In a phase nothing is steady but a gas that the engine does not emit, which stays at its background.
+    A gas that the engine does not emit stays at its background. In a mode any reading is steady, and the flicker of
+    its last digit since it settled shows that it is not stuck on its way there.
     """
-    interval, steps = log.interval.interval, np.abs(np.diff(log.window.table.columns[channel]))
+    interval, column = log.interval.interval, log.window.table.columns[channel]
+    steps = np.abs(np.diff(column))
     slack = (LAST_DIGITS + 0.5) * steps[steps > 0].min(initial=np.inf)
-    if not interval.whole:
-        return bool(np.count_nonzero(np.diff(values)) > 1 and np.ptp(values) < slack)
-    background = interval.value(f"{channel}_background").number if channel in GASES else np.nan
-    around = np.convolve(held, np.ones(2 * NEARBY_SAMPLES + 1), "same") > 0
-    return channel in GASES and bool((np.abs(values[around] - np.nan_to_num(background)) < slack).all())
+    if channel in GASES:
+        around = np.convolve(held, np.ones(2 * NEARBY_SAMPLES + 1))[NEARBY_SAMPLES:-NEARBY_SAMPLES] > 0
+        if (np.abs(values[around] - np.nan_to_num(interval.value(f"{channel}_background").number)) < slack).all():
+            return True
+    mode = column[log.window.run]
+    unsettled = np.flatnonzero(~(np.abs(mode - values[held][0]) < slack))
+    settled = mode[unsettled.max(initial=-1) + 1 :]
+    return not interval.whole and len(settled) >= len(values) and np.count_nonzero(np.diff(settled)) > 1

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
+from checks.analyzer_settings import zero_noise
 from checks.cases import TEST, TRANSIENT, EmissionCase
 from compliance.channels import CHANNELS, GASES
 from compliance.checking import check
@@ -59,9 +61,15 @@ def _resolution(case: EmissionCase, channel: str, levels: Floats) -> float:
     return float(np.diff(levels).min())
 
 
+def _beside_zeros(values: Floats) -> Floats:
+    """For each zero, the larger of the other readings just before and after it."""
+    others = pd.Series(np.abs(values)).mask(values == 0)
+    return np.fmax(others.ffill().to_numpy(), others.bfill().to_numpy())
+
+
 @check("data.dropout.phases", TEST, when=TRANSIENT)
 def under_load(case: EmissionCase) -> Iterator[Finding]:
-    """In a phase, where idle readings are low anyway, no logged gas reads exactly zero under load."""
+    """In a phase, where idle readings are low anyway, no logged gas drops to exactly zero under load."""
     for phase in (one.interval for one in case.calculation.intervals):
         for gas in (gas for gas in MEASURED_GASES if gas in case.calculation.channels):
             samples, log = phase.samples(gas), phase.window_of(gas)
@@ -69,7 +77,8 @@ def under_load(case: EmissionCase) -> Iterator[Finding]:
                 continue
             torque = series_of(phase, log, output_of(phase)["torque"])
             loaded = ~(torque <= UNDER_LOAD * np.max(torque, where=np.isfinite(torque), initial=0))
-            lost, levels = loaded & (samples.values == 0), np.unique(samples.subset(loaded).present)
+            lost = loaded & (samples.values == 0) & ~(_beside_zeros(samples.values) <= zero_noise(case, gas))
+            levels = np.unique(samples.subset(loaded).present)
             if lost.any() and len(levels) > 1 and np.median(levels) > STEPS_FROM_ZERO * np.diff(levels).min():
                 message = f"{gas} is exactly zero in {counted(int(lost.sum()), 'sample')}, with the engine under load."
                 action = f"Check the analyzer and its link to the logger; rerun the {phase.label}. {_IF_TRUE}"

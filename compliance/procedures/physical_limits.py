@@ -47,6 +47,7 @@ OF_ENGINES = [
     _engine_out("compression", "pm", "PM of a diesel", 0.003),
     _usual("data.cold_nox", "NOx of a cold start, with aftertreatment", BRAKE_SPECIFIC, low=0.003),
     _usual("data.dip", "A mode's emission for its fuel, of that of the modes beside it", PERCENT, low=20),
+    _usual("data.flat", "Spread of a gas over the cycle, of its usual reading", PERCENT, low=2),
     _usual("data.follows_load", "Correlation of a reading with power, in 30 s means", NUMBER, low=0.4),
     _usual("data.phases.fuel", "Fuel for the work done: the cold phase's, of the hot's", PERCENT, 92, 130),
     _usual("data.phases.gas", "The same for a pollutant", PERCENT, low=33),

@@ -43,7 +43,9 @@ def judge(example: str, seeds: Sequence[int]) -> list[Outcome]:
     bundle = Folders().load(EXAMPLE_LAB / "tests" / example)[0]
     made = (HonestTest(example, seed).files().items() for seed in seeds)
     own_files = ({beside(bundle.record, name): content for name, content in files} for files in made)
-    evaluations = Evaluator().evaluate([Bundle(bundle.record, {**bundle.files, **own}, bundle.lab) for own in own_files])
+    evaluations = Evaluator().evaluate(
+        [Bundle(bundle.record, {**bundle.files, **own}, bundle.lab) for own in own_files]
+    )
     return [_outcome(f"{example}, seed {seed}", found) for seed, found in zip(seeds, evaluations, strict=True)]
 
 

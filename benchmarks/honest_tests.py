@@ -91,7 +91,9 @@ class HonestTest:
         if "mode" in self.log:
             return 0
         seconds = self.stretch.groupby(self.stretch).cumcount().to_numpy()
-        return np.where(self.stretch == 0, 1, self.random.uniform(0.02, 0.5)) * np.exp(-seconds / self._between(60, 300))
+        return np.where(self.stretch == 0, 1, self.random.uniform(0.02, 0.5)) * np.exp(
+            -seconds / self._between(60, 300)
+        )
 
     def _fuel(self) -> Any:
         if self.is_petrol:

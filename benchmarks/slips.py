@@ -74,7 +74,9 @@ def of_table(content: bytes, other_files: Mapping[str, bytes]) -> Iterator[Slip]
         yield slip(header, "stuck", "", table.assign(**{header: column.where(table.index < early, column[early])}))
         noisy = (column[early] * np.random.default_rng(0).normal(1, 0.002, len(table))).round(6)
         if label is not None and len(table) > 50:
-            yield slip(header, "stuck", "with noise", table.assign(**{header: column.where(table.index < early, noisy)}))
+            yield slip(
+                header, "stuck", "with noise", table.assign(**{header: column.where(table.index < early, noisy)})
+            )
         if label is not None and _channel(header) != "time":
             second = label.dropna().unique()[1]
             changed = table.assign(**{header: column.where(label != second, column / 10)})

@@ -184,3 +184,43 @@ def test_impossible_intake_air_fails_though_no_equation_takes_it(lab):
 
 def test_a_bag_of_exactly_zero_under_part_90(lab):
     assert quick(lab.test(sampling="dilute").put(NOX, 0, 1)).statuses("data.dropout") == {"nox, mode 2": "missing"}
+
+
+def test_a_gas_that_is_stuck_with_noise_on_it(lab):
+    draft = heavy.highway_log(lab, seconds=300, analyzers={"nox": analyzer(100)})
+    assert quick(draft).status("data.flat") == "pass"
+    noise = np.random.default_rng(1).normal(0, 0.01, 600)
+    assert quick(draft.put(NOX, 8 + noise)).statuses("data.flat") == {"nox": "missing"}
+    # At its background it has no reason to move.
+    assert quick(draft.put(NOX, 0.15 + noise)).status("data.flat") == "pass"
+
+
+@pytest.mark.parametrize(("level", "expected"), [(0.3, None), (8, "missing")])
+def test_a_zero_among_readings_of_nearly_zero_is_no_dropout(lab, level, expected):
+    reference = (np.full(100, 1500.0), np.full(100, 300.0))
+    draft = heavy.highway_log(lab, reference=reference, analyzers={"nox": analyzer(100)})
+    draft.put(NOX, np.random.default_rng(1).normal(level, 0.1, 200).round(2)).put(NOX, 0.0, 50)
+    assert quick(draft).status("data.dropout.load") == expected
+
+
+@pytest.mark.parametrize(("ppm", "expected"), [(-1900, "pass"), (-2100, "fail")])
+def test_noise_about_zero_grows_with_the_range(lab, ppm, expected):
+    draft = lab.test(seconds=120, analyzers={"co": analyzer(10, "%")}).put(CO, ppm, 100)
+    assert draft.checked_by("data.plausible").status("data.plausible") == expected
+
+
+@pytest.mark.parametrize(("earlier", "expected"), [(8.1, "warn"), (12.0, "missing")])
+def test_a_reading_that_flickered_before_its_window_is_at_rest(lab, earlier, expected):
+    draft = lab.test(seconds=180)
+    rows = np.arange(len(draft.table))
+    readings = np.where(rows < 180, 8.0, 20 + rows % 2 / 10)
+    readings[[10, 30]] = earlier
+    assert draft.put(NOX, readings).checked_by("data.frozen").status("data.frozen", "nox, mode 1") == expected
+
+
+@pytest.mark.parametrize(("mass", "expected"), [(0.0003, "warn"), (0.3, "missing")])
+def test_two_filters_that_gained_the_same(example, mass, expected):
+    draft = example.record("T-301")
+    filters = f"phase,pm_mass [mg],pm_volume [m3]\ncold,{0.012 + mass},1.2\nhot,{0.012 + mass},1.2\n"
+    (draft.path.parent / "filters.csv").write_text(filters)
+    assert draft.checked_by("data.frozen").status("data.frozen", "pm_mass") == expected

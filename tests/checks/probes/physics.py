@@ -144,6 +144,11 @@ def dip(lab, procedure, x):
     return draft.put(NOX, draft.table[NOX][1] * x / 100, 1)
 
 
+@doubt("data.flat", [2.05], [1.95])
+def flat(lab, procedure, x):
+    return lab.test().put(NOX, 300.0).put(NOX, 300 + 3 * x, 2)
+
+
 @doubt("data.follows_load", [0.41], [0.39], "part86")
 def follows_load(lab, procedure, x):
     """Twenty blocks of 30 s. NOx is the load's wave, with so much of another at right angles to it."""

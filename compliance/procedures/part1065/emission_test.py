@@ -23,6 +23,7 @@ from compliance.procedures.part1065.transients import Transient, own_schedule
 from compliance.procedures.part1065.validation import Following, follow
 from compliance.procedures.part1065.work import net_power, work_of
 from compliance.procedures.readings import Exhaust
+from compliance.procedures.regeneration import weighting_of
 from compliance.procedures.schedules import NONROAD
 from compliance.procedures.set_points import SetPoints, output_of
 from compliance.procedures.standards import comparisons_of
@@ -94,7 +95,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> MolarCalculation:
         ),
         cycle=cycle,
         classification=classification,
-        comparisons=comparisons_of(inputs, classification, results) if cycle else (),
+        comparisons=comparisons_of(inputs, classification, results, weighting_of(found)) if cycle else (),
         engine=engine,
         transient=transient,
         followings=tuple(followings),

@@ -9,15 +9,15 @@ from compliance.channels import GASES
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding, lacking
-from compliance.judging import judge_value
+from compliance.judging import judge_value, passed
 from compliance.limits import Limit, at_most, within
 from compliance.procedures.defaults import unruled
-from compliance.procedures.measured_factors import measured_on
+from compliance.procedures.measured_factors import dryer_checks, water_at_the_dryers_check
 from compliance.procedures.readings import water_behind_dryer
 from compliance.steps import Need, Value, step
 from compliance.units import MOLE_FRACTION, PRESSURE, TEMPERATURE
 from compliance.upkeep import DRYERS
-from compliance.wording import listed
+from compliance.wording import amount, listed
 
 ID = "method.dryer"
 # The tolerance that 1065.342(d)(7) gives the check itself.
@@ -29,7 +29,7 @@ CHECK_IT = "Check the number and its unit. If they are right, keep a dryer check
 
 @check(ID, TEST)
 def dryer(case: EmissionCase) -> Iterator[Finding]:
-    """A test with a dryer lists its dry gases, and states a dew point that the cell and the dryer's check bear out."""
+    """A test with a dryer lists its dry gases, and a dew point that it states fits the cell and the dryer's check."""
     test, dryers = case.record, named(case, *DRYERS)
     if not test.measured_dry.intersection(GASES):
         if dryers or test.method.dryer_dewpoint:
@@ -45,9 +45,16 @@ def dryer(case: EmissionCase) -> Iterator[Finding]:
         for finding in _borne_out(case, dewpoint, dryers):
             yield replace(finding, source=case.source_of(dewpoint))
     elif PART_1065 in case.calculation.profile:
-        problem = "No dew point is stated for the dryer, so the dry gases are taken to hold no water at all."
-        need = Need("dryer", problem, "Add it to the record.", '[method]\ndryer_dewpoint = "… degC"')
-        yield lacking(ID, "dew point", [need], "1065.659")
+        yield _by_its_check(case)
+
+
+def _by_its_check(case: EmissionCase) -> Finding:
+    if water := water_at_the_dryers_check(case):
+        message = f"The dry gases hold {amount(water.number, water.unit)} of water, as the dryer's check measured."
+        return replace(passed(ID, "dew point", message, "1065.659", water.source), basis=(water,))
+    problem = "No dew point is stated or measured for the dryer, so the dry gases are taken to hold no water at all."
+    action = "Add it to the record, or keep a check of the dryer with its readings."
+    return lacking(ID, "dew point", [Need("dryer", problem, action, '[method]\ndryer_dewpoint = "… degC"')], "1065.659")
 
 
 def _borne_out(case: EmissionCase, dewpoint: Value, dryers: list[str]) -> Iterator[Finding]:
@@ -60,7 +67,7 @@ def _borne_out(case: EmissionCase, dewpoint: Value, dryers: list[str]) -> Iterat
     if typed := case.record.method.dryer_pressure:
         pressure = typed.named("pressure in the dryer", "method", "dryer_pressure")
         yield judge_value(LIKELY_PRESSURE, ID, "pressure", "the dryer's pressure", pressure, "Give it as absolute.")
-    checks = [found for name in dryers if (found := measured_on(case, name, "dryer"))]
+    checks = dryer_checks(case)
     waters = [
         found.results[key] for found in checks for key in ("outlet_water", "specified_water") if key in found.results
     ]

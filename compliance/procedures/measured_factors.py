@@ -1,4 +1,4 @@
-"""Factors that a test takes from the lab's latest check: the FID's responses, and a cutter's penetrations."""
+"""Factors that a test takes from the lab's latest check: a FID's responses, a cutter's fractions, a dryer's water."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ from compliance.procedures.part1065 import PROFILE_WORD
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.emission_test import EmissionTest
 from compliance.steps import Value, declared, default
+from compliance.upkeep import DRYERS
 
 PENETRATIONS = ("methane", "ethane")
 
@@ -59,6 +60,17 @@ def fid_response(inputs: Inputs[EmissionTest], gas: str) -> Value:
         return replace(measured.results["response_factor"], name=name)
     stated = getattr(inputs.record.method, key)
     return declared(name, stated, key=("method", key)) if stated else default(name, 1)
+
+
+def dryer_checks(inputs: Inputs[EmissionTest]) -> list[Measured]:
+    dryers = (name for name in inputs.record.relies_on if inputs.lab.instrument(name).type in DRYERS)
+    return [found for name in dryers if (found := measured_on(inputs, name, "dryer"))]
+
+
+def water_at_the_dryers_check(inputs: Inputs[EmissionTest]) -> Value | None:
+    """Of several dryers, the wettest, which gives the highest results."""
+    waters = (found.results["outlet_water"] for found in dryer_checks(inputs) if "outlet_water" in found.results)
+    return max(waters, key=lambda water: water.number, default=None)
 
 
 def cutter_check(inputs: Inputs[EmissionTest]) -> Measured | None:

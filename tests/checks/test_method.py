@@ -171,6 +171,14 @@ def test_a_dryers_dew_point_agrees_with_its_check(example, dewpoint, status):
     assert draft.checked_by("method.dryer").status("method.dryer") == status
 
 
+def test_without_a_dew_point_the_water_is_that_of_the_dryers_check(example):
+    """The check read 3.9 °C at the test's own pressure."""
+    draft = Draft(example.folder / "tests" / "T-401" / "record.toml")
+    stated = draft.set(method={"dryer_dewpoint": "3.9 degC"}).checked_by().value("co")
+    outcome = draft.set(method={"dryer_dewpoint": None}).checked_by("method.dryer")
+    assert (outcome.status("method.dryer"), outcome.value("co")) == ("pass", pytest.approx(stated, rel=1e-5))
+
+
 def test_a_dew_point_is_judged_without_the_cells_temperature(lab):
     draft = dried(lab, dryer_dewpoint="4 degC").set(constants={"intake_temperature": None})
     assert draft.checked_by("method.dryer").statuses("method.dryer") == {"dew point": "pass"}
@@ -237,7 +245,9 @@ def test_humidity_may_move_where_no_mean_of_it_is_used(lab):
     assert uncorrected.checked_by("conditions.humidity").status("conditions.humidity") is None
 
 
-@pytest.mark.parametrize(("co", "co2", "status"), [(0.019, 0.019, "pass"), (0.021, 0.021, "missing"), (0.05, 0, "pass")])
+@pytest.mark.parametrize(
+    ("co", "co2", "status"), [(0.019, 0.019, "pass"), (0.021, 0.021, "missing"), (0.05, 0, "pass")]
+)
 def test_a_background_does_not_follow_the_exhaust(lab, co, co2, status):
     draft = lab.test(sampling="dilute", constants={"co_background": None, "co2_background": None})
     draft.put("co_background [ppm]", 1 + co * draft.table[CO]).put("co2_background [ppm]", 400 + co2 * draft.table[CO2])

@@ -11,6 +11,7 @@ from compliance.procedures import batch_samples, emission, metering
 from compliance.procedures.air import CELL_AIR, air_of
 from compliance.procedures.batch_samples import BACKGROUND
 from compliance.procedures.calculation import Inputs
+from compliance.procedures.measured_factors import water_at_the_dryers_check
 from compliance.procedures.part1065 import dilution_ratio, filters, flows, gases
 from compliance.procedures.part1065.chemistry import Balance, Stream, balance_of
 from compliance.procedures.part1065.fuels import composition_of, family_of
@@ -41,7 +42,8 @@ class Sampled:
 def _sampled(inputs: Inputs[EmissionTest], interval: SampledInterval, water: Value, for_drift: bool) -> Sampled:
     test, names = inputs.record, gases.gases_read(inputs.record, interval)
     readings = {gas: gases.corrected(test, interval, gas, for_drift) for gas in names}
-    left, backgrounds = water_behind_dryer(test, interval), {}
+    checked = water_at_the_dryers_check(inputs) if test.dry and not test.method.dryer_dewpoint else None
+    left, backgrounds = checked or water_behind_dryer(test, interval), {}
     usual = default("CO2 in dry air", CO2_IN_DRY_AIR, "ppm")
     intake = dilution = Stream(water, interval.value("intake_co2") if interval.has("intake_co2") else usual)
     if test.sampling == "dilute":

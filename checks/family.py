@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks import standards
+from checks import declared_factors, standards
 from checks.cases import FAMILY, FamilyCase
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
@@ -24,8 +24,9 @@ OF_EACH_TEST = (
     standards.uncapped,
     standards.fleet_average,
     standards.scope,
-    standards.deterioration,
-    standards.regeneration,
+    declared_factors.deterioration,
+    declared_factors.catalyst,
+    declared_factors.regeneration,
 )
 
 

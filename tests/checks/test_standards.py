@@ -61,13 +61,54 @@ def test_an_adjustment_for_regeneration_may_take_a_result_to_zero_and_no_lower(l
         ("part1054", {"hc_nox": 1.0, "hc": 1.5}, "warn"),
         ("part1045", {"hc_nox": 1.14}, "missing"),
         ("part1045", {"hc_nox": 1.02}, "warn"),
+        ("part1054", {"hc_nox": 0.49}, "missing"),
+        # The wrong way up it is 1.67, and 5 becomes 8.3.
+        ("part1054", {"hc_nox": 0.6}, "missing"),
+        ("part1054", {"hc_nox": 0.63}, "warn"),
+        ("part1054", {"hc_nox": "-1.7 g/kWh"}, "missing"),
+        ("part1054", {"hc_nox": None, "hc": 0.55, "nox": 0.55}, "missing"),
+        ("part1054", {"hc_nox": None, "hc": 0.55, "nox": 1.0}, "warn"),
+        ("part1045", {"hc_nox": 0.9}, "missing"),
+        ("part1045", {"hc_nox": "-1.1 g/kWh"}, "missing"),
+        ("part1045", {"hc_nox": "-1.0 g/kWh"}, "warn"),
+        ("part1045", {"hc_nox": "0 g/kWh"}, None),
     ],
 )
-def test_a_factor_in_doubt_stands_only_if_the_verdict_is_the_same_without_it(lab, procedure, factors, status):
+def test_a_slip_in_a_factor_may_not_decide_the_verdict(lab, procedure, factors, status):
     """HC is 3 and NOx 2 g/kWh, against 8.0 in Part 1054 and a family limit of 6.0 in Part 1045."""
     limits = {"hc_nox": "6.0 g/kWh"} if procedure == "part1045" else {}
     draft = with_results(molar.steady(lab, procedure, sampling="raw-exhaust", limits=limits), hc=3, nox=2)
     assert draft.set(deterioration=factors).checked_by("deterioration").status("deterioration") == status
+
+
+@pytest.mark.parametrize(
+    ("factors", "status"),
+    [
+        ({"co": "1.6 g/kWh"}, None),
+        ({"co": "1.8 g/kWh"}, "missing"),
+        ({"co": 1.6}, None),
+        ({"nmhc_nox": "0.3 g/kWh"}, "warn"),
+        ({"nmhc_nox": "0.4 g/kWh"}, "missing"),
+    ],
+)
+def test_where_either_form_is_lawful_and_each_gas_has_its_own(lab, factors, status):
+    """At 50 kW, CO is 3 against 5.0, and NMHC+NOx is 4 against 4.7."""
+    draft = molar.steady(lab, "part1039", sampling="raw-exhaust", engine={"family_power": "50 kW"})
+    draft = with_results(draft, co=3, hc=0.2, nox=3.8).set(deterioration=None).set(deterioration=factors)
+    assert draft.checked_by("deterioration").status("deterioration") == status
+
+
+@pytest.mark.parametrize(("out", "converted", "status"), [(9, 3.1, None), (9, 2.9, "warn"), (30, 2.7, "missing")])
+def test_a_catalysts_conversion_fits_what_the_engine_emitted(lab, out, converted, status):
+    """With 27 of 30 g/kWh converted, the factor of HC is (30·1.4 − 27·0.8)/3 = 6.8, and HC+NOx is over 8.0."""
+    catalyst = {
+        "hc": {"engine_out": f"{out} g/kWh", "converted": f"{converted} g/kWh"},
+        "nox": {"engine_out": "1 g/kWh", "converted": "0.5 g/kWh"},
+    }
+    engine = {"aftertreatment": True, "small_volume": True}
+    draft = with_results(molar.steady(lab, sampling="raw-exhaust", engine=engine, catalyst=catalyst), hc=3, nox=0.1)
+    outcome = draft.set(deterioration={"hc_nox": "assigned"}).checked_by("deterioration.catalyst")
+    assert outcome.status("deterioration.catalyst") == status
 
 
 @pytest.mark.parametrize("factor", ["0.1 g/kWh", 1.0])

@@ -8,6 +8,7 @@ from compliance.procedures.part1065.fuels import DEFAULT_FUELS
 from compliance.procedures.part1065.references import UNMAPPED
 from compliance.records.emission_test import OPTIONS
 from compliance.records.engine import Engine
+from compliance.records.sampling import Weighing
 from compliance.wording import listed
 
 GASES = ("hc", "co", "co2", "nox")
@@ -30,7 +31,7 @@ def outline_test(outline: Outline) -> None:
     outline.choices |= {"cycle": (*procedure.cycles, NO_CYCLE), "sampling": procedure.samplings}
     for table, keys in OPTIONS.items():
         outline.hide(table, *(key for key in keys if key not in procedure.options))
-    for section in (_engine, _fuel, _tables, _constants, _method, _analyzers, _standards, _reference):
+    for section in (_engine, _fuel, _tables, _constants, _method, _sampling, _analyzers, _standards, _reference):
         section(outline)
 
 
@@ -80,7 +81,7 @@ def _tables(outline: Outline) -> None:
     label = ("phase",) if _is_transient(choice) else () if choice.phases else ("mode",)
     channels = ["time", *label, "speed", "torque"]
     channels += ["speed_ref", "torque_ref"] * (_is_transient(choice) and not _is_mapped(choice))
-    channels += [*_FLOWS[choice.sampling], *GASES, *["o2"] * _reads_oxygen(choice)]
+    channels += [*_FLOWS[choice.sampling], *_gases(choice)]
     if _has_cvs(choice):
         channels += ["cvs_pressure", *["cvs_pressure_drop"] * choice.is_molar, "cvs_temperature"]
         outline.remarks["data"] = _CVS_REMARK
@@ -96,8 +97,12 @@ def _tables(outline: Outline) -> None:
         outline.hide("data", "phase")
 
 
-def _reads_oxygen(choice: Choice) -> bool:
-    return choice.sampling == "raw-air-fuel" and choice.procedure.counts_oxygen
+def _gases(choice: Choice) -> tuple[str, ...]:
+    """A certification test under Part 1065 measures methane, and most of today's diesels need N2O too."""
+    oxygen = choice.sampling == "raw-air-fuel" and choice.procedure.counts_oxygen
+    methane = choice.is_molar and choice.cycle is not None
+    n2o = methane and choice.procedure.ignition == "compression"
+    return (*GASES, *["o2"] * oxygen, *["ch4"] * methane, *["n2o"] * n2o)
 
 
 def _conditions(choice: Choice) -> list[str]:
@@ -110,12 +115,12 @@ def _constants(outline: Outline) -> None:
     choice, weighs = outline.choice, _weighs_pm(outline.choice)
     needed = ["barometer", "intake_dewpoint"]
     if choice.sampling == "dilute":
-        needed += [*["dilution_dewpoint"] * choice.is_molar, *(f"{gas}_background" for gas in GASES)]
+        needed += [*["dilution_dewpoint"] * choice.is_molar, *(f"{gas}_background" for gas in _gases(choice))]
     if weighs and _has_cvs(choice):
         weights = ("pm_tare", "pm_gross") if choice.is_molar else ("pm_mass",)
         needed += [f"{channel}_background" for channel in (*weights, "pm_volume")]
     needed += [channel for channel in _conditions(choice) if channel.startswith("weighing")]
-    needed += ["weighing_dewpoint", "weighing_pressure", "tare_pressure"] * (weighs and choice.is_molar)
+    needed += ["weighing_pressure", "tare_pressure"] * (weighs and choice.is_molar)
     outline.ask("constants", *needed)
     outline.remarks["constants.intake_dewpoint"] = "Or else intake_rh or intake_humidity"
     outline.offered["constants"] = (*needed, "ambient_temperature")
@@ -141,27 +146,55 @@ def _method(outline: Outline) -> None:
         "carbon_balance": choice.sampling == "raw-fuel",
     }
     outline.hide("method", *(key for key in unused if unused[key]))
-    if choice.is_molar and _weighs_pm(choice):
-        outline.ask("particulate", "media", "weight_density", "reference_check")
+
+
+def _sampling(outline: Outline) -> None:
+    """What Part 1065 asks beside the logs."""
+    choice = outline.choice
+    if not choice.is_molar:
+        return
+    outline.ask("humidity", "lowest", "highest")
+    if choice.sampling == "dilute":
+        outline.ask("bags", "backgrounds_read_after")
+    else:
+        outline.ask("method", "dryer_dewpoint")
+        outline.remarks["method.dryer_dewpoint"] = "Not needed if no gas is dry, or if the dryer's check measured it"
+    if _is_transient(choice):
+        outline.ask("cold_start", "oil_temperature", "coolant_temperature", "aftertreatment_temperature")
+    else:
+        outline.hide("", "cold_start")
+    if _weighs_pm(choice):
+        outline.ask("particulate", "media", "weight_density", "minimum_dilution_ratio")
+        needed = [key for key in Weighing.model_fields if key != "discarded_reference"]
+        for session in ("tare", "gross"):
+            outline.ask(f"particulate.{session}", *needed)
     else:
         outline.hide("", "particulate")
+    outline.hide("regeneration", *(["modes"] if choice.phases else ["occurred", "factors"]))
 
 
 def _analyzers(outline: Outline) -> None:
     choice = outline.choice
-    for gas in (*GASES, *["o2"] * _reads_oxygen(choice)):
+    for gas in _gases(choice):
         outline.ask(f"analyzers.{gas}", "range", "span_gas", "zero_before", "span_before", "zero_after", "span_after")
         if choice.is_molar and choice.phases:
             outline.ask(f"analyzers.{gas}", "delay")
     if choice.is_molar:
-        outline.ask("analyzers.hc", "contamination", "contamination_at")
+        background = ["background_contamination"] * (choice.sampling == "dilute")
+        outline.ask("analyzers.hc", "contamination", *background, "contamination_at")
         outline.hide("analyzers.*", "hang_up", "auto_ranging", "erratic", "low_end_calibrated")
     else:
         outline.ask("analyzers.hc", *["hang_up"] * ("analyzer.hang_up" not in choice.procedure.advised))
         outline.hide("analyzers.*", "zero_gas", "contamination", "contamination_at")
-    outline.hide("analyzers.[!h]*", "hang_up", "contamination", "contamination_at")
+    outline.hide("analyzers.[!h]*", "hang_up", "*contamination*")
+    if not (choice.is_molar and choice.sampling == "dilute"):
+        outline.hide("analyzers.*", "background_contamination")
+    for gas in {"ch4", "n2o"}.intersection(_gases(choice)):
+        excused = "a small-volume manufacturer" + ", or without aftertreatment for NOx" * (gas == "n2o")
+        outline.remarks[f"analyzers.{gas}"] = f"Only a low-hour certification test needs it; not for {excused}"
     outline.offered["analyzers"] = GASES
     others = [gas for gas in ("ch4", "n2o", "c2h6", "hc_cutter") if gas in choice.procedure.channels]
+    others = [gas for gas in others if gas not in _gases(choice)]
     outline.remarks["analyzers.hc"] = f"Its options serve every gas. A table may be added for {listed(others, 'or')}"
 
 
@@ -170,7 +203,9 @@ def _standards(outline: Outline) -> None:
     outline.ask("deterioration", *part.pollutants)
     outline.ask("limits", *part.pollutants * part.needs_family_limit)
     singly = [gas for pollutant in part.pollutants for gas in pollutant.split("_")]
-    outline.offered |= dict.fromkeys(["deterioration", "limits", "regeneration.factors"], part.pollutants)
+    outline.offered |= dict.fromkeys(
+        ["deterioration", "limits", "regeneration.factors", "regeneration.modes.*.factors"], part.pollutants
+    )
     outline.offered |= {"claimed": (*singly, "co2", "bsfc"), "catalyst": singly}
     if not part.assigns_by_catalyst:
         outline.hide("", "catalyst")

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from datetime import date, time
 from typing import Any
 
+from pydantic import ValidationError
+
 from compliance.blanks.contents import MOST_CHOICES, Contents, Entry, sections_in_order
 from compliance.blanks.outline import Asked, Outline, Sheet
-from compliance.blanks.shapes import slots_of
 from compliance.records.placeholders import PLACEHOLDER, placeholder
 from compliance.wording import listed, printable, quoted
 
@@ -88,8 +89,12 @@ class _Writer:
         yield from self._table(entries)
 
     def _may_be_empty(self, table: Entry) -> bool:
-        model = table.slot.shape.model
-        return model is None or not any(slot.required for slot in slots_of(model))
+        try:
+            if model := table.slot.shape.model:
+                model.model_validate({})
+        except ValidationError:
+            return False
+        return True
 
     def _line(self, entry: Entry) -> Iterator[str]:
         name, remark = _key(entry.slot.name), self._comment(entry)

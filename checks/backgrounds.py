@@ -8,7 +8,7 @@ import numpy as np
 
 from checks.analyzer_settings import ranges_in_use
 from checks.cases import TEST, EmissionCase
-from checks.doubts import IF_RIGHT, block_means, objections_or_closest
+from checks.doubts import IF_RIGHT, block_means, objections_or_closest, rows_of
 from compliance.channels import CHANNELS, GAS_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, worst
@@ -103,18 +103,16 @@ def methane_within_total(case: EmissionCase) -> Iterator[Finding]:
     for ending in ("", "_background"):
         shares = {
             # Under 1 ppmC both are mostly noise.
-            interval.label: 100 * _used(case, interval.interval, f"ch4{ending}") / max(total, 1)
+            interval: 100 * _used(case, interval.interval, f"ch4{ending}") / max(total, 1)
             for interval in case.calculation.intervals
             if not math.isnan(total := _used(case, interval.interval, f"hc{ending}"))
         }
-        if shares := {label: share for label, share in shares.items() if not math.isnan(share)}:
-            label = max(shares, key=lambda label: shares[label])
-            what, action = (
-                f"the share of ch4{ending} in hc{ending}, in {label},",
-                "Check both, and that both are in ppmC.",
-            )
+        if shares := {interval: share for interval, share in shares.items() if not math.isnan(share)}:
+            most, channel = max(shares, key=lambda interval: shares[interval]), f"ch4{ending}"
+            what = f"the share of {channel} in hc{ending}, in {most.label},"
+            action, source = "Check both, and that both are in ppmC.", case.source_of(most.interval.value(channel))
             findings.append(
-                case.limits["data.methane"].judge("data.methane", f"ch4{ending}", what, shares[label], action)
+                case.limits["data.methane"].judge("data.methane", channel, what, shares[most], action, source)
             )
     yield from objections_or_closest(findings)
 
@@ -123,12 +121,13 @@ def methane_within_total(case: EmissionCase) -> Iterator[Finding]:
 def filter_flow(case: EmissionCase) -> Iterator[Finding]:
     """A PM filter's volume is one that a sampler can draw in the time."""
     flows = {}
-    for interval in (interval.interval for interval in case.calculation.intervals):
-        seconds = max((log.run_duration for log in interval.logs), default=math.nan)
-        seconds = float(np.fmax(seconds, interval.value("sample_time").number))
-        if math.isfinite(flow := 60 * _used(case, interval, "pm_volume") / np.float64(seconds)):
-            flows[interval.label] = flow
+    for one in case.calculation.intervals:
+        seconds = max((log.run_duration for log in one.interval.logs), default=math.nan)
+        seconds = float(np.fmax(seconds, one.interval.value("sample_time").number))
+        if math.isfinite(flow := 60 * _used(case, one.interval, "pm_volume") / np.float64(seconds)):
+            flows[one] = flow
     if flows:
-        label = max(flows, key=lambda label: flows[label])
-        what, action = f"the mean flow through the filter of {label}", f"Check pm_volume and its unit. {IF_RIGHT}"
-        yield case.limits["data.filter_flow"].judge("data.filter_flow", "pm_volume", what, flows[label], action)
+        most = max(flows, key=lambda interval: flows[interval])
+        what, action = f"the mean flow through the filter of {most.label}", f"Check pm_volume and its unit. {IF_RIGHT}"
+        source = rows_of(most, "pm_volume")
+        yield case.limits["data.filter_flow"].judge("data.filter_flow", "pm_volume", what, flows[most], action, source)

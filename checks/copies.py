@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from checks.cases import TEST, TRANSIENT, EmissionCase
-from checks.doubts import IF_RIGHT, POLLUTANTS, brake_specific, is_sizable, objections_or_closest
+from checks.doubts import IF_RIGHT, POLLUTANTS, brake_specific, is_sizable, objections_or_closest, rows_of
 from compliance.channels import GASES, RESULT_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -89,7 +89,6 @@ def cold_against_hot(case: EmissionCase) -> Iterator[Finding]:
         if hot > 0 and math.isfinite(cold):
             what = f"the cold phase's {RESULT_LABELS.get(name, name.replace('_', ' '))} for its work, of the hot one's,"
             action = f"Check that both phases are of this test, in one unit, and labelled rightly. {IF_RIGHT}"
-            findings.append(
-                case.limits[f"data.phases.{key}"].judge("data.phases", name, what, 100 * cold / hot, action)
-            )
+            limit, source = case.limits[f"data.phases.{key}"], rows_of(phases["cold"], name)
+            findings.append(limit.judge("data.phases", name, what, 100 * cold / hot, action, source))
     yield from objections_or_closest(findings)

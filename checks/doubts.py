@@ -10,7 +10,7 @@ from checks.cases import MODAL, SPARK_IGNITION, EmissionCase
 from compliance.findings import Finding, Status, worst
 from compliance.procedures.emission import EngineInterval
 from compliance.procedures.standards import PARTS, Comparison
-from compliance.steps import Floats, Origin, Value
+from compliance.steps import Floats, Origin, Source, Value
 from compliance.units import BRAKE_SPECIFIC
 
 IF_RIGHT = "If the data are right, record why in a deviation."
@@ -49,6 +49,12 @@ def fuel_ratio(case: EmissionCase, symbol: str) -> Value | None:
 def number_of(interval: EngineInterval, name: str) -> float:
     value = interval.get(name)
     return value.number if value else math.nan
+
+
+def rows_of(interval: EngineInterval, channel: str) -> Source | None:
+    """Where the channel stands; for one that is worked out, or a constant, the interval's first table."""
+    window = interval.interval.window_of(channel) or next(iter(interval.interval.windows), None)
+    return window.source if window else None
 
 
 def output_of(interval: EngineInterval) -> float:

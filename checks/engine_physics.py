@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from checks.cases import MODAL, PART_1065, TEST, EmissionCase, ModalCase
-from checks.doubts import IF_RIGHT, fuel_ratio, ignition_of, number_of, objections_or_closest, output_of
+from checks.doubts import IF_RIGHT, fuel_ratio, ignition_of, number_of, objections_or_closest, output_of, rows_of
 from compliance.checking import check
 from compliance.findings import Finding
 from compliance.limits import Limit
@@ -45,15 +45,15 @@ def _highest_efficiency(case: EmissionCase) -> Limit:
 def efficiency(case: EmissionCase) -> Iterator[Finding]:
     """The work done is a share of the fuel's heat that an engine of this kind can reach."""
     ratios = _fuel_ratios(case)
-    found = {interval.label: _efficiency(interval, *ratios) for interval in case.calculation.intervals}
-    found = {label: percent for label, percent in found.items() if percent > 0}
+    found = {interval: _efficiency(interval, *ratios) for interval in case.calculation.intervals}
+    found = {interval: percent for interval, percent in found.items() if percent > 0}
     if not found:
         return
-    label = max(found, key=lambda label: found[label])
-    least = case.limits["data.efficiency.least"]
-    limit = _highest_efficiency(case) if least.holds(found[label]) else least
+    best, least = max(found, key=lambda interval: found[interval]), case.limits["data.efficiency.least"]
+    limit = _highest_efficiency(case) if least.holds(found[best]) else least
     action = f"Check the units of torque, of the fuel and exhaust flows, and of CO2. {IF_RIGHT}"
-    yield limit.judge("data.efficiency", label, f"the brake efficiency in {label}, the best", found[label], action)
+    what = f"the brake efficiency in {best.label}, the best,"
+    yield limit.judge("data.efficiency", best.label, what, found[best], action, rows_of(best, "torque"))
 
 
 @check("data.combustion", TEST, when="raw", unless=PART_1065)
@@ -63,12 +63,13 @@ def carbon_against_air(case: EmissionCase) -> Iterator[Finding]:
     for interval in case.calculation.intervals:
         ppm = {gas: np.float64(interval.interval.value(gas).number) for gas in ("hc", "co", "co2")}
         if math.isfinite(share := combustion.air_to_spare(ppm, case.record.dry, *_fuel_ratios(case))):
-            spare[interval.label] = 100 * share
+            spare[interval] = 100 * share
     if spare:
-        label = min(spare, key=lambda label: spare[label])
+        least = min(spare, key=lambda interval: spare[interval])
         action = "Check which gases are listed as dry, their units, and the fuel."
-        subject, what = f"all {case.calculation.noun}s", f"the air to spare in {label}"
-        yield case.limits["data.combustion"].judge("data.combustion", subject, what, spare[label], action)
+        subject, what = f"all {case.calculation.noun}s", f"the air to spare in {least.label}"
+        source = rows_of(least, "co2")
+        yield case.limits["data.combustion"].judge("data.combustion", subject, what, spare[least], action, source)
 
 
 def _torques(interval: Interval) -> Floats:
@@ -125,21 +126,22 @@ def _powers(interval: Interval) -> tuple[float, float]:
 @check("data.power", TEST)
 def power_against_torque(case: EmissionCase) -> Iterator[Finding]:
     """Where power is given beside speed and torque, it is their product."""
-    intervals = (interval.interval for interval in case.calculation.intervals)
-    both = {one.label: _powers(one) for one in intervals if one.has("power") and one.has("torque")}
-    both = {label: powers for label, powers in both.items() if math.isfinite(sum(powers))}
+    intervals = case.calculation.intervals
+    both = {one: _powers(one.interval) for one in intervals if one.interval.has("power") and one.interval.has("torque")}
+    both = {interval: powers for interval, powers in both.items() if math.isfinite(sum(powers))}
     # Near idle a difference is set against a quarter of the highest power, since both are then mostly rounding.
     light_load = max((max(powers) for powers in both.values()), default=0) / 4
     yield from objections_or_closest(
         case.limits["data.power"].judge(
             "data.power",
-            label,
+            interval.label,
             f"the difference of speed times torque ({amount(product, 'kW')}) from power ({amount(logged, 'kW')})",
             float(100 * (product - logged) / np.float64(max(logged, light_load))),
             "Check the units of all three. If that column is another power, such as a corrected one, list it under "
             "[data] ignore.",
+            rows_of(interval, "power"),
         )
-        for label, (logged, product) in both.items()
+        for interval, (logged, product) in both.items()
     )
 
 

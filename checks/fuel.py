@@ -69,7 +69,8 @@ def composition(case: EmissionCase) -> Iterator[Finding]:
         if (ratio := fuel_ratio(case, label)) and ratio.origin is not Origin.RULE:
             limit = Limit("fuel.usual", "", NUMBER, *bounds, owner=Owner.DEFAULT, outside=Status.MISSING)
             action = f"Check the fuel's type, and take {key} from its analysis. {IF_RIGHT}"
-            finding = limit.judge(limit.key, key, f"the {label} of {name}", ratio.number, action, case.source_of(ratio))
+            source = case.source_of(ratio) or case.in_record("fuel")
+            finding = limit.judge(limit.key, key, f"the {label} of {name}", ratio.number, action, source)
             is_absent = finding.status is not Status.PASS and not ratio.key
             findings.append(replace(finding, add=f"[fuel]\n{key} = …") if is_absent else finding)
     if fuel.density:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.analyzer_settings import ranges_in_use, zero_noise
+from checks.analyzer_settings import place, ranges_in_use, zero_noise
 from checks.cases import MODAL, TEST, TRANSIENT, EmissionCase
 from checks.doubts import (
     IF_RIGHT,
@@ -19,6 +19,7 @@ from checks.doubts import (
     objections_or_closest,
     output_of,
     result_of,
+    rows_of,
     still_meets_standards,
 )
 from compliance.channels import GAS_LABELS, RESULT_LABELS
@@ -60,9 +61,10 @@ def _against_span_gas(case: EmissionCase, gas: str, uses: list[RangeUse]) -> Ite
     if not shares:
         return
     share, what = max(shares), f"the largest reading of {GAS_LABELS[gas]}, of its span gas,"
+    source = place(case, uses[0], "span_gas")
     if any(use.continuous for use in uses):
         action = f"That is less than an analyzer's noise. {CHECK_THE_ANALYZER}"
-        yield case.limits["data.signal"].judge("data.signal", gas, what, share, action)
+        yield case.limits["data.signal"].judge("data.signal", gas, what, share, action, source)
     if (
         gas in POLLUTANTS
         and not all(use.setting.low_end_calibrated for use in uses)
@@ -72,7 +74,7 @@ def _against_span_gas(case: EmissionCase, gas: str, uses: list[RangeUse]) -> Ite
             "The readings may be a tenth of the true ones. Check their unit and the range. If they are right, state "
             "that the low end of the range is calibrated, or repeat the test on a lower range."
         )
-        finding = case.limits["data.signal.tenth"].judge("data.signal", gas, what, share, action)
+        finding = case.limits["data.signal.tenth"].judge("data.signal", gas, what, share, action, source)
         add = f"{uses[0].section}\nlow_end_calibrated = … # true or false"
         yield finding if finding.status is Status.PASS else replace(finding, add=add)
 
@@ -112,7 +114,8 @@ def engine_out(case: EmissionCase) -> Iterator[Finding]:
         for gas, limit in _least_emissions(case, interval).items():
             if math.isfinite(emitted := brake_specific(interval, gas)):
                 what, action = f"{RESULT_LABELS[gas]} in {interval.label}", f"{CHECK_THE_ANALYZER} {cure}"
-                by_gas.setdefault(gas, []).append(limit.judge("data.engine_out", gas, what, emitted, action))
+                finding = limit.judge("data.engine_out", gas, what, emitted, action, rows_of(interval, gas))
+                by_gas.setdefault(gas, []).append(finding)
     yield from objections_or_closest(map(worst, by_gas.values()))
 
 
@@ -134,13 +137,14 @@ def dips(case: EmissionCase) -> Iterator[Finding]:
     if case.record.has_aftertreatment or len(modes) < 3:
         return
     for gas in (gas for gas in POLLUTANTS if is_sizable(case, gas, result_of(case, gas))):
-        for place, mode in enumerate(modes):
-            beside = [*modes[max(place - 1, 0) : place], *modes[place + 1 : place + 2]]
+        for n, mode in enumerate(modes):
+            beside = [*modes[max(n - 1, 0) : n], *modes[n + 1 : n + 2]]
             usual = min(_per_fuel(other, gas) for other in beside)
             if usual > 0 and not (ignition_of(case) == "spark" and _mixture_explains(mode, beside, gas)):
                 what = f"{RESULT_LABELS[gas]} for the fuel burnt in {mode.label}, of that in the modes beside it,"
                 share, action = 100 * _per_fuel(mode, gas) / usual, f"Check that mode's readings and range. {IF_RIGHT}"
-                findings.append(case.limits["data.dip"].judge("data.dip", f"{gas}, {mode.label}", what, share, action))
+                subject, source = f"{gas}, {mode.label}", rows_of(mode, gas)
+                findings.append(case.limits["data.dip"].judge("data.dip", subject, what, share, action, source))
     yield from objections_or_closest(findings)
 
 
@@ -160,15 +164,15 @@ def flat(case: EmissionCase) -> Iterator[Finding]:
     """No gas that the engine emits reads the same at every load, as it does if stuck with noise on its signal."""
     # A spark-ignition engine's raw exhaust has one mixture at any load.
     has_one_mixture = case.record.sampling != "dilute" and ignition_of(case) == "spark"
-    findings, first = [], case.calculation.intervals[0].interval
+    findings, first = [], case.calculation.intervals[0]
     for gas in (gas for gas in ("hc", "co", "co2", "nox") if gas in case.calculation.channels):
         means = _means(case, gas)
-        above_air = np.median(means) - np.nan_to_num(first.value(f"{gas}_background").number)
+        above_air = np.median(means) - np.nan_to_num(first.interval.value(f"{gas}_background").number)
         if len(means) >= FEWEST_MODES and above_air > zero_noise(case, gas) and not (has_one_mixture and gas == "co2"):
             # The first of them is left out, as the analyzer may have stuck during it.
             spread, what = 100 * np.ptp(means[1:]) / above_air, f"the spread of {GAS_LABELS[gas]} over the cycle"
-            action = f"{CHECK_THE_ANALYZER} {IF_RIGHT}"
-            findings.append(case.limits["data.flat"].judge("data.flat", gas, what, float(spread), action))
+            action, source = f"{CHECK_THE_ANALYZER} {IF_RIGHT}", rows_of(first, gas)
+            findings.append(case.limits["data.flat"].judge("data.flat", gas, what, float(spread), action, source))
     yield from objections_or_closest(findings)
 
 
@@ -198,6 +202,7 @@ def follows_load(case: EmissionCase) -> Iterator[Finding]:
             f"the correlation of {channel} with power in the {phase.label}",
             correlation,
             f"Check that it is the right column, of this run, and that its instrument was reading. {IF_RIGHT}",
+            rows_of(phase, channel),
         )
         for phase in case.calculation.intervals
         for channel in channels

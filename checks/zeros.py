@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from checks.analyzer_settings import zero_noise
 from checks.cases import TEST, TRANSIENT, EmissionCase
@@ -63,8 +62,9 @@ def _resolution(case: EmissionCase, channel: str, levels: Floats) -> float:
 
 def _beside_zeros(values: Floats) -> Floats:
     """For each zero, the larger of the other readings just before and after it."""
-    others = pd.Series(np.abs(values)).mask(values == 0)
-    return np.fmax(others.ffill().to_numpy(), others.bfill().to_numpy())
+    others = np.concatenate([[np.nan], np.abs(values[values != 0]), [np.nan]])
+    earlier = np.cumsum(values != 0)
+    return np.fmax(others[earlier], others[earlier + 1])
 
 
 @check("data.dropout.phases", TEST, when=TRANSIENT)

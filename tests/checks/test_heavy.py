@@ -116,7 +116,7 @@ def test_a_channel_may_stand_still_only_while_the_reference_does(lab):
     speed, torque = (np.append(np.full(40, values[0]), values) for values in trace(100))
     draft = highway_log(lab, reference=(speed, torque))
     assert draft.status("data.frozen") == "pass"
-    assert draft.put(NOX, 30, range(60, 100)).status("data.frozen", "nox, cold phase") == "warn"
+    assert draft.put(NOX, 30, range(60, 100)).status("data.frozen", "nox, cold phase") == "missing"
 
 
 @pytest.mark.parametrize(

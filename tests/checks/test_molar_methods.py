@@ -162,7 +162,7 @@ def test_in_a_phase_the_fuel_may_be_cut_but_no_gas_drops_out(lab):
 
 
 def test_a_zero_is_a_lost_sample_only_where_it_is_not_logged(lab):
-    bags = steady(lab, cycle="C").put(NOX, 0, [0]).checked_by("data.dropout.samples")
+    bags = steady(lab, cycle="C").put(NOX, 0, [0]).checked_by("data.dropout.batch")
     assert bags.statuses("data.dropout.batch") == {"nox, mode 1": "missing"}
-    log = steady(lab, cycle="C", seconds=60).put(NOX, 0).checked_by("data.dropout.samples")
+    log = steady(lab, cycle="C", seconds=60).put(NOX, 0).checked_by("data.dropout.batch")
     assert log.statuses("data.dropout.batch") == {}

@@ -57,7 +57,7 @@ def test_the_page_names_no_other_file(issue, lab):
 
 def test_the_workbook_has_results_findings_and_every_intermediate_value(issue, passing):
     book, expected = sheets(issue(passing.path, name="report.xlsx")), compliance.evaluate(passing.path)
-    assert ("Verdict", "PASS") in book["Summary"]
+    assert ("Verdict", "PASS, resting on the declared BARO-1105") in book["Summary"]
     assert {row[0]: row[1] for row in book["Results"][1:]} == pytest.approx(
         {name: one["value"] for name, one in expected["results"].items()}, rel=1e-15
     )

@@ -10,7 +10,8 @@ from tests.reports.keys import lab_key
 def test_a_json_report_is_the_evaluation(run, lab, tmp_path):
     draft = lab.propane(90)
     assert run("report", draft.path, "-o", tmp_path / "new" / "report.json").exit_code == 1
-    assert json.loads((tmp_path / "new" / "report.json").read_text()) == compliance.evaluate(draft.path)
+    within_the_lab = compliance.evaluate(draft.path) | {"path": "records/propane/record.toml"}
+    assert json.loads((tmp_path / "new" / "report.json").read_text()) == within_the_lab
 
 
 def test_a_file_is_replaced_only_by_force(run, lab, tmp_path):

@@ -256,9 +256,9 @@ def states_carbon_basis(unit: str) -> bool:
     return _compact(unit) in _CARBON_FRACTIONS or _compact(unit).endswith("mol/mol")
 
 
-def is_compound_unit(text: str) -> bool:
-    """Whether it is one known unit over another, such as mg/m3, whatever it measures."""
-    return "/" in text and len(text) <= LONGEST_UNIT and _pint_expression(text, _ATOMS) is not None
+def is_made_of_units(text: str) -> bool:
+    """Whether it is a known unit, or several such as mg/m3, whatever it measures."""
+    return len(text) <= LONGEST_UNIT and _pint_expression(text, _ATOMS) is not None
 
 
 def is_road_speed(unit: str) -> bool:

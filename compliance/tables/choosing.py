@@ -14,7 +14,7 @@ from compliance.records.exports import Export
 from compliance.tables.grid import Layout
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import as_unit, endings, spellings, squeezed, unit_at_the_end
-from compliance.units import HYDROCARBONS, UnitError, is_compound_unit, is_road_speed, states_carbon_basis
+from compliance.units import HYDROCARBONS, UnitError, is_made_of_units, is_road_speed, states_carbon_basis
 
 # Channels of which a test needs only one.
 _RIVALS = (
@@ -221,7 +221,7 @@ def is_of_another_quantity(unit: str, named: Channel) -> bool:
 
 def _is_plainly_a_unit(text: str) -> bool:
     # One letter, as in "CO(L)" or "time [m]", may mean many things.
-    return (len(text) > 1 or text == "%") and (is_unit(text) or is_compound_unit(text))
+    return (len(text) > 1 or text == "%") and (is_unit(text) or ("/" in text and is_made_of_units(text)))
 
 
 def _overruled(where: str, named: Channel, unit: str, stated: str) -> str:

@@ -11,6 +11,7 @@ from compliance.channels import CHANNELS, is_unit
 from compliance.records.exports import POINT_COLUMNS
 from compliance.tables.headers import Column, Row, begins_as_a_number, columns_of, count_numbers, is_number
 from compliance.tables.names import as_unit, endings, squeezed
+from compliance.units import is_made_of_units
 
 ROWS_SEARCHED, ROWS_SEARCHED_FOR_UNITS = 300, 8
 
@@ -51,7 +52,8 @@ def find_header(rows: Sequence[Row]) -> int | None:
 def _signs_of_a_header(rows: Sequence[Row], place: int) -> int:
     """How many units a row has, in it or below it, and how many channels it names."""
     header = rows[place][1]
-    in_it = sum(is_unit(column.header_unit) for column in columns_of(header, []) if column.header_unit)
+    units = [column.header_unit for column in columns_of(header, []) if column.header_unit]
+    in_it = sum(is_made_of_units(unit) or is_unit(unit) for unit in units)
     below = (_units_in(row, header) for row in rows[place + 1 : place + 3] if not _own_names(row[1]))
     return max([in_it, *below]) + _own_names(header)
 

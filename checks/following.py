@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from checks.cases import MODAL, PART_1065, TEST, ModalCase, MolarCase
+from checks.cases import MODAL, PART_1065, TEST, EmissionCase, ModalCase, MolarCase
 from checks.modes import band_of, judge_cycle, judge_held
 from checks.windows import allowing_jitter, jitter_of
 from compliance.checking import check
@@ -68,15 +68,20 @@ def validation(case: MolarCase) -> Iterator[Finding]:
     for following in case.calculation.followings:
         yield from _either(by_mode, _regression(case, following))
         if following.shift:
-            what, action = "the time shift of feedback", "So long a shift needs a reason; record it in a deviation."
-            yield case.limits["cycle.shift"].judge("cycle.shift", following.label, what, following.shift, action)
+            yield judge_shift(case, following.label, following.shift)
         if by_throttle := sum(following.counts.get(kind, 0) for kind in BY_THROTTLE):
-            what, share = (
-                "the share of points left out for the throttle",
-                100 * by_throttle / len(following.omitted["power"]),
-            )
-            action = "Check that throttle is the operator's demand, in percent."
-            yield case.limits["cycle.omitted"].judge("cycle.omitted", following.label, what, share, action)
+            yield judge_omitted(case, following.label, 100 * by_throttle / len(following.omitted["power"]))
+
+
+def judge_shift(case: EmissionCase, subject: str, seconds: float) -> Finding:
+    action = "So long a shift needs a reason; record it in a deviation."
+    return case.limits["cycle.shift"].judge("cycle.shift", subject, "the time shift of feedback", seconds, action)
+
+
+def judge_omitted(case: EmissionCase, subject: str, share: float) -> Finding:
+    what = "the share of points left out for the throttle"
+    action = "Check that throttle is the operator's demand, in percent."
+    return case.limits["cycle.omitted"].judge("cycle.omitted", subject, what, share, action)
 
 
 def _either(by_mode: list[Finding], regression: list[Finding]) -> list[Finding]:
@@ -100,8 +105,11 @@ def _either(by_mode: list[Finding], regression: list[Finding]) -> list[Finding]:
 def mean_speed(case: MolarCase) -> Iterator[Finding]:
     """Where the rule leaves speed to the governor or to the idling engine, its mean is still near the declared one."""
     calculation, limit = case.calculation, case.limits["mode.mean_speed"]
-    for one in calculation.intervals if calculation.cycle and calculation.cycle.constant_speed else ():
+    for one in calculation.intervals if calculation.cycle else ():
         if isinstance(one, ModeResult) and one.tolerance and one.tolerance.speed:
+            continue
+        # The regression may leave an idle mode's speed out.
+        if not (one.idle or (calculation.cycle and calculation.cycle.constant_speed)):
             continue
         wanted, speed = one.get("speed_target") or calculation.engine.facts["rated_speed"], one.interval.value("speed")
         off = departure("departure", replace(speed, samples=None), wanted)

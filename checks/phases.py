@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from checks.cases import PART_1065, TEST, TRANSIENT, TransientCase
 from checks.continuity import CITATION
+from checks.following import judge_omitted, judge_shift
 from checks.windows import judge_length
 from compliance.checking import check
 from compliance.equations import instruments
@@ -125,6 +126,16 @@ def regression(case: TransientCase) -> Iterator[Finding]:
                 what += ", as a share of the mapped maximum,"
             source = values[name, key].source
             yield judge_value(limit, finding_id, phase.label, what, value, f"Rerun the {phase.label}.", source)
+
+
+@check("cycle.allowances", TEST, when=TRANSIENT, unless=PART_1065)
+def allowances(case: TransientCase) -> Iterator[Finding]:
+    """The regression's time shift is short, and it leaves out few points for the throttle's position."""
+    for phase in case.calculation.intervals if case.calculation.cycle else ():
+        if delay := case.record.method.feedback_delay:
+            yield judge_shift(case, phase.label, delay.value)
+        if share := phase.get("omitted_by_throttle"):
+            yield judge_omitted(case, phase.label, share.number)
 
 
 @check("cycle.work", TEST, when=TRANSIENT, unless=PART_1065)

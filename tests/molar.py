@@ -158,6 +158,11 @@ def with_map(draft, full_load=FULL_LOAD, **more):
     return draft.set(engine_map={"file": "map.csv", "barometer": "100 kPa"} | more)
 
 
+def peaked_at(speed, high_idle=None):
+    """A map whose power and sum of squares both peak at one point."""
+    return {700: 200, speed - 0.01: 200, speed: 400, speed + 0.01: 100, high_idle or 1.2 * speed: 0}
+
+
 def with_pm(draft, **changes):
     table = draft.table.groupby("mode", as_index=False).size()[["mode"]]
     table.assign(**{"pm_mass [mg]": 0.1, "pm_volume [m3]": 1.0}).to_csv(draft.path.parent / "pm.csv", index=False)

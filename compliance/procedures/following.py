@@ -105,12 +105,16 @@ def following(
     method = inputs.record.method
     # A motoring torque that is made here is only a command to close the throttle, which no engine follows.
     kinds = method.omit if logs[1] or "omit" in method.model_fields_set else ("motoring",)
-    omitted, needs = _omitted(kinds, lag, engine, interval, measured, asked, seconds)
+    points, needs = _omitted(kinds, lag, engine, interval, measured, asked, seconds)
+    if "full-throttle" in points:
+        share = 100 * float(points["full-throttle"].mean())
+        found["omitted_by_throttle"] = Value("share of points", share, "%", Origin.DERIVED, interval=interval.label)
     for name in QUANTITIES:
+        omitted = np.any([mask & (name in OMITTED_FROM[kind]) for kind, mask in points.items()], axis=0)
         how = ", one a second" + (f", with feedback taken {delay} later" if delay else "")
-        how += f", after {omitted[name].sum()} are left out" if omitted[name].any() else ""
+        how += f", after {omitted.sum()} are left out" if omitted.any() else ""
         pair = {"feedback": replace(feedback[name], needs=frozenset(needs)) if needs else feedback[name]}
-        series = {"feedback": np.where(omitted[name], np.nan, measured[name]), "reference": asked[name]}
+        series = {"feedback": np.where(omitted, np.nan, measured[name]), "reference": asked[name]}
         found |= regressed(name, logs[0].source, pair | {"reference": reference[name]}, series, how)
     return found
 
@@ -150,7 +154,7 @@ def _omitted(
     asked: dict[str, Floats],
     seconds: Floats,
 ) -> tuple[dict[str, NDArray[np.bool_]], list[Need]]:
-    """For each regression the points left out of it, and what the record lacks to tell them."""
+    """The points of each kind that are left out, and what the record lacks to tell them."""
     needs, points = [], {"motoring": asked["torque"] < 0}
     if "idle" in kinds:
         idle, most = engine.facts["idle_speed"], engine.facts["max_torque"]
@@ -164,8 +168,4 @@ def _omitted(
     elif "full-throttle" in kinds:
         problem = "Points at full throttle are to be left out, but no log has throttle."
         needs.append(Need("throttle", problem, "Add the column, or take full-throttle out of [method] omit."))
-    omitted = {name: np.zeros(len(seconds), dtype=bool) for name in QUANTITIES}
-    for kind in points.keys() & set(kinds):
-        for name in OMITTED_FROM[kind]:
-            omitted[name] |= points[kind]
-    return omitted, needs
+    return {kind: mask for kind, mask in points.items() if kind in kinds}, needs

@@ -67,10 +67,10 @@ OF_ANY_REFERENCE = [
     unruled(Limit("cycle.maxima.mapped", "A declared maximum torque or power, of the map's", PERCENT, 90, 110)),
     unruled(at_most("cycle.maxima.torque", "With no map, max_torque of the highest reference torque", 160, PERCENT)),
     unruled(at_most("cycle.maxima.power", "With no map, max_power of the highest reference power", 130, PERCENT)),
+    unruled(within("cycle.shift", "Time shift of feedback", 5, TIME)),
+    unruled(at_most("cycle.omitted", "Points left out for the throttle's position", 40, PERCENT)),
 ]
 DEFAULTS = [
     *OF_ANY_REFERENCE,
-    unruled(within("cycle.shift", "Time shift of feedback", 5, TIME)),
-    unruled(at_most("cycle.omitted", "Points left out for the throttle's position", 40, PERCENT)),
     unruled(within("mode.mean_speed", "Mean speed against its set point, where the rule has no limit", 25, PERCENT)),
 ]

@@ -161,7 +161,7 @@ def _modes(
     modes = [_mode(inputs, interval, one) for interval, one in wanted.items()]
     followings = [follow(inputs, cycle, engine, "all modes", pieces)]
     of_pm = {pm_period(interval): points for interval, points in wanted.items()}
-    if of_pm.keys() != wanted.keys():
+    if of_pm.keys() != wanted.keys() and "regressed" in inputs.procedure.traits:
         pieces = [(interval, references.of_mode(interval, points)) for interval, points in of_pm.items()]
         followings.append(follow(inputs, cycle, engine, PM_SAMPLING, pieces))
     return modes, followings

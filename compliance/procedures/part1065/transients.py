@@ -12,6 +12,7 @@ from compliance.procedures.part1065.references import Reference, logged, made_re
 from compliance.procedures.schedules import PublishedCycle
 from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
+from compliance.steps import Need
 from compliance.tables.cells import Floats
 from compliance.tables.cycle_files import NormalizedCycle, read_schedule
 from compliance.tables.intervals import Interval
@@ -21,6 +22,11 @@ Mask = NDArray[np.bool_]
 MOTORING = -40
 # 1065.610(d)(3)(v)
 SECONDS_IN_NEUTRAL = 24
+NEEDS_A_REFERENCE = replace(
+    NEEDS_A_MAP,
+    problem="No log has speed_ref and torque_ref, and the record has no usable engine map.",
+    action="Add the engine's map, or the two columns.",
+)
 
 
 @dataclass(frozen=True)
@@ -40,15 +46,15 @@ class Transient:
         if self.own:
             return self.made_from(self.own)
         # A cell may log the schedule's first second at the start of the test, or one second after it.
-        return logged(phase) or replace(self.made_from(self.published.points), starts=(0, 1))
+        return logged(phase) or replace(self.made_from(self.published.points, NEEDS_A_REFERENCE), starts=(0, 1))
 
     def speeds_of(self, schedule: NormalizedCycle) -> Floats:
         idle, test_speed = (self.engine.facts[key].number for key in ("idle_speed", "rated_speed"))
         return np.asarray(duty_cycles.reference_speed(schedule.speeds * (100 / self.full_share), idle, test_speed))
 
-    def made_from(self, schedule: NormalizedCycle) -> Reference:
+    def made_from(self, schedule: NormalizedCycle, unmapped: Need = NEEDS_A_MAP) -> Reference:
         engine, speeds = self.engine, self.speeds_of(schedule)
-        torques, lacks = np.full(len(speeds), np.nan), [NEEDS_A_MAP]
+        torques, lacks = np.full(len(speeds), np.nan), [unmapped]
         if engine.curve:
             torques = reference_torques(schedule, engine.torques_at(speeds), engine.declared)
             beyond = speeds[np.isnan(torques) & np.isfinite(speeds)]

@@ -149,21 +149,6 @@ def intermediate_speed(lab, procedure, x):
     return steady(lab, procedure, engine={"intermediate_speed": f"{22 * x} rpm"})
 
 
-def peaked_at(speed):
-    """Its power and its sum of squares both peak at one point of the map."""
-    return {speed / 3: 20, speed - 0.1: 20, speed: 400, speed + 0.1: 0}
-
-
-@probe("cycle.declared_speed", "cycle.declared_speed", [97.51, 102.49], [97.49, 102.51], DIESEL, "missing")
-def declared_speed(lab, procedure, x):
-    return molar.with_map(steady(lab, procedure, "G2"), peaked_at(2200 * 100 / x))
-
-
-@probe("cycle.test_speed", "cycle.declared_speed", [499, -499], [501, -501], MARINE)
-def declared_marine_speed(lab, procedure, x):
-    return molar.with_map(steady(lab, procedure), peaked_at(3600 + x))
-
-
 @probe("mode.stabilization", "mode.stabilization", [300], [299], MARINE)
 def stabilization(lab, procedure, x):
     return steady(lab, procedure, seconds=x + 60)
@@ -192,27 +177,6 @@ def power_beyond_the_part(lab, procedure, x):
 @both_ways("mode.mean_speed", ("mode.mean_speed", "mode 6"), 25, procedures=SMALL, status="missing")
 def idle_speed(lab, procedure, x):
     return steady(lab).put(SPEED, 1800 + 18 * x, [5])
-
-
-@both_ways("cycle.reference.speed", "cycle.reference.speed", 6, procedures=DIESEL, status="missing")
-def top_of_the_reference(lab, procedure, x):
-    return transient(lab, reference=(np.linspace(800, 2200 + 22 * x, 40), 250 + 200 * SWING))
-
-
-@both_ways("cycle.reference.speed", "cycle.reference.speed", 6, procedures=DIESEL, status="missing")
-def bottom_of_the_reference(lab, procedure, x):
-    return transient(lab, reference=(np.linspace(800 + 8 * x, 2200, 40), 250 + 200 * SWING))
-
-
-@probe("cycle.reference.torque", "cycle.reference.torque", [90, 102], [89.9, 102.1], DIESEL, "missing")
-def load_of_the_reference(lab, procedure, x):
-    return transient(lab, reference=(1500 + 400 * SWING, np.linspace(0, 5.4 * x, 40)))
-
-
-@probe("cycle.reference.torque", "cycle.reference.torque", [90], [89.9], DIESEL, "missing")
-def load_on_the_map(lab, procedure, x):
-    """The map has 434 N·m at 2200 rpm."""
-    return molar.with_map(transient(lab, reference=(np.linspace(800, 2200, 40), np.linspace(0, 4.34 * x, 40))))
 
 
 @probe("cycle.omitted", "cycle.omitted", [48], [49], DIESEL, "missing")

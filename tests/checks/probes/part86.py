@@ -76,16 +76,16 @@ def period(lab, procedure, x):
     return highway_log(lab).scale(TIME, x)
 
 
-def phase_length(key, ignition, inside, outside):
+def phase_length(key, ignition, inside, outside, status="fail"):
     def build(lab, procedure, x):
         return highway(lab, engine={"ignition": ignition}, constants={"sample_time": f"{x} s"})
 
-    probe(key, "data.window", [inside], [outside], **UNCONFIRMED)(build)
+    probe(key, "data.window", [inside], [outside], PART_86, status)(build)
 
 
 phase_length("data.window.compression", "compression", 1199, 1198)
 phase_length("data.window.spark", "spark", 1167, 1166)
-phase_length("data.window.excess", "compression", 1222, 1224)
+phase_length("data.window.excess", "compression", 1222, 1224, "missing")
 
 
 @probe("cycle.soak", "cycle.soak", [1140, 1260], [1139, 1261], **UNCONFIRMED)

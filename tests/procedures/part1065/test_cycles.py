@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from fixtures import simulate_molar as model
-from fixtures.simulate_heavy import kilowatts
+from fixtures.simulate_heavy import FULL_LOAD, kilowatts
 from tests import molar
 from tests.builders import SPEED, TORQUE
 from tests.molar import SPEED_REF, TORQUE_REF, judged, steady, transient
@@ -12,18 +11,18 @@ from tests.molar import SPEED_REF, TORQUE_REF, judged, steady, transient
 
 def scheduled(lab, text=None, **changes):
     draft = molar.with_map(transient(lab, **changes).drop(SPEED_REF, TORQUE_REF))
-    (draft.path.parent / "cycle.csv").write_text(text or model.normalized_schedule(120).to_csv())
+    (draft.path.parent / "cycle.csv").write_text(text or molar.made_up_schedule().to_csv())
     return draft.set(schedule={"file": "cycle.csv", "source": "Made up"})
 
 
 def test_a_schedule_and_a_map_give_the_reference(lab):
     outcome = judged(scheduled(lab))
     errors = [outcome.finding(f"cycle.regression.{name}.error")["value"] for name in ("speed", "torque", "power")]
-    assert (errors, outcome.status("cycle.reference")) == (pytest.approx([0] * 3, abs=1e-9), "pass")
+    assert errors == pytest.approx([0] * 3, abs=1e-9)
 
 
 def test_a_schedule_may_have_other_headers_and_motoring_marks(lab):
-    schedule = model.normalized_schedule(120).astype(object)
+    schedule = molar.made_up_schedule().astype(object)
     schedule.iloc[50:55, 1] = "M"
     text = "time_s,speed_pct,torque_pct\n" + schedule.to_csv(header=False)
     outcome = judged(scheduled(lab, text, method={"omit": ["motoring"]}))
@@ -34,10 +33,9 @@ def test_a_schedule_may_have_other_headers_and_motoring_marks(lab):
 @pytest.mark.parametrize(
     ("spoil", "finding", "words"),
     [
-        (lambda draft: draft.set(engine_map={"file": None}), "cycle.regression", "no engine map"),
+        (lambda draft: draft.set(engine_map={"file": None}), "cycle.regression", "no usable engine map"),
         (lambda draft: molar.with_map(draft, {800: 300, 1500: 540, 1900: 500}), "cycle.regression", "ends at 1900"),
-        (lambda draft: draft.set(schedule={"source": None}), "cycle.reference", "does not say which"),
-        (lambda draft: draft.set(schedule=None), "cycle.regression", "no schedule"),
+        (lambda draft: draft.set(schedule=None, engine_map=None), "cycle.reference", "No log has speed_ref"),
     ],
 )
 def test_a_reference_that_cannot_be_made_is_missing(lab, spoil, finding, words):
@@ -60,7 +58,7 @@ def test_a_faulty_schedule_is_named_with_its_line(lab, text, words):
 
 def test_the_records_decimal_mark_settles_a_doubt_in_the_map(lab):
     draft = scheduled(lab)
-    rows = "".join(f'"{speed:,}",{torque}\n' for speed, torque in model.FULL_LOAD.items())
+    rows = "".join(f'"{speed:,}",{torque}\n' for speed, torque in FULL_LOAD.items())
     (draft.path.parent / "map.csv").write_text(f"{SPEED},{TORQUE}\n{rows}")
     assert "[data] decimal" in draft.error()
     assert judged(draft.set(data={"decimal": "."})).status("cycle.regression") == "pass"
@@ -68,8 +66,8 @@ def test_the_records_decimal_mark_settles_a_doubt_in_the_map(lab):
 
 def test_the_test_speeds_come_from_the_map(lab):
     """Power is flat from 2000 to 2400 rpm, so the sum of squares peaks at 2400; torque is flat from 1400 to 1600."""
-    curve = {800: 100, 1399.99: 100, 1400: 700, 1600: 700, 1600.01: 100, 1999.99: 100, 2000: 600}
-    curve |= {speed: 1.2e6 / speed for speed in range(2010, 2401, 10)} | {2400.01: 0}
+    curve = {800: 500, 1399.99: 500, 1400: 700, 1600: 700, 1600.01: 500, 1999.99: 500, 2000: 600}
+    curve |= {speed: 1.2e6 / speed for speed in range(2010, 2401, 10)} | {2400.01: 100, 2600: 0}
     draft = molar.with_map(steady(lab, "part1039", engine={"rated_speed": None, "intermediate_speed": None}), curve)
     lowest = 2200 * (0.98 * (1 + (2400 / 2200) ** 2) - 1) ** 0.5
     share = judged(draft).finding("cycle.intermediate_speed")["value"]

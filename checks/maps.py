@@ -59,7 +59,7 @@ def sweep(case: EmissionCase) -> Iterator[Finding]:
     message = f"The full-load sweep is {curve.source}: {counted(len(curve.speeds), 'row')}, from {span}."
     if engine.sweep.other_rows:
         message += f" It leaves out {counted(engine.sweep.other_rows, 'other row')}."
-    yield passed("cycle.map", "map", message, CITATION, curve.source)
+    yield passed("cycle.map", "map", f"{message} {engine.sweep.remark}".strip(), CITATION, curve.source)
     if (cycle := case.calculation.cycle) and not cycle.constant_speed:
         yield from _coverage(case, engine, curve)
 
@@ -87,6 +87,11 @@ def declared(case: EmissionCase) -> Iterator[Finding]:
     if cycle.constant_speed:
         yield from _test_torque(case, engine)
         return
+    if (idle := engine.measured.get("idle_speed")) and idle is not engine.facts["idle_speed"]:
+        share = step("share of the map's", instruments.share, part=engine.facts["idle_speed"], whole=idle)
+        limit, action = case.limits["cycle.declared_idle"], "Make the cycle from the warm idle speed, or correct it."
+        what = f"the declared idle_speed, against the {amount(idle.number, 'rpm')} at which the map's export idles,"
+        yield judge_value(limit, "cycle.declared_idle", "idle_speed", what, share, action, idle.source)
     modes = (*cycle.modes, *(mode for _, mode in cycle.segments))
     for key in sorted({"rated_speed", "high_idle_speed", *(mode.speed_key for mode in modes)} & engine.measured.keys()):
         if (stated := engine.facts[key]) is not (measured := engine.measured[key]):
@@ -145,4 +150,4 @@ def idle_load(case: EmissionCase) -> Iterator[Finding]:
         limit = case.limits["cycle.reference.least_torque"]
         what = "the declared load at idle, as a share of the maximum torque,"
         action = "Check it and its unit. If the engine does carry so much in use, record why in a deviation."
-        yield judge_value(limit, limit.key, "idle", what, share, action)
+        yield judge_value(limit, "cycle.reference.least_torque", "idle", what, share, action)

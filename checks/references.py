@@ -9,13 +9,15 @@ from checks.cases import PART_1065, TEST, MolarCase
 from checks.modes import judge_intermediate, share_of_rated
 from checks.power import highest_reference_power
 from compliance.checking import check
+from compliance.equations import instruments
 from compliance.findings import Finding, lacking
 from compliance.judging import judge_value, passed
+from compliance.procedures.model import Cycle
 from compliance.procedures.part1065.mapping import NEEDS_A_MAP
 from compliance.procedures.part1065.references import FROM_THE_ENGINE, UNMAPPED
 from compliance.procedures.part1065.validation import Following
 from compliance.records.fields import Quantity
-from compliance.steps import Need
+from compliance.steps import Need, Origin, Value, step
 
 
 @check("cycle.reference", TEST, when=PART_1065)
@@ -28,6 +30,8 @@ def reference(case: MolarCase) -> Iterator[Finding]:
         finding = _set_points(case, f"cycle {cycle.name}")
         message = f"{finding.message} {cycle.unconfirmed}".strip()
         yield replace(finding, message=message, unconfirmed=bool(cycle.unconfirmed))
+        if finding.declared and _has_intermediate_speed(cycle):
+            yield _peak_torque(case, finding.subject)
     for following in case.calculation.followings if cycle.phases else ():
         yield from _peak_power(case, following)
     if cycle.nominal_speed and (speed := case.record.engine.approved_speed):
@@ -48,6 +52,21 @@ def _set_points(case: MolarCase, subject: str) -> Finding:
         return lacking(finding_id, subject, [replace(NEEDS_A_MAP, problem=problem)], citation)
     message = "The set points are made from the cycle's table, and the full-load torque as it is declared or logged."
     return replace(passed(finding_id, subject, message, citation), declared=True)
+
+
+def _has_intermediate_speed(cycle: Cycle) -> bool:
+    return any(mode.speed_key == "intermediate_speed" for mode in (*cycle.modes, *(one for _, one in cycle.segments)))
+
+
+def _peak_torque(case: MolarCase, subject: str) -> Finding:
+    """Intermediate speed lies at or near the peak of torque, so its full load is about the maximum."""
+    facts, reference = case.calculation.engine.facts, case.calculation.followings[0].reference
+    there = reference["torque"][np.isclose(reference["speed"], facts["intermediate_speed"].number)]
+    highest = Value("full load at intermediate speed", float(there.max(initial=0)), "N·m", Origin.DERIVED)
+    share = step("load", instruments.share, part=highest, whole=facts["max_torque"])
+    limit, action = case.limits["cycle.reference.torque"], "Check max_torque, or add the engine's map."
+    what = "the full load at intermediate speed, as a share of max_torque,"
+    return judge_value(limit, "cycle.reference.torque", subject, what, share, action)
 
 
 def _approval(case: MolarCase, speed: Quantity) -> Finding:
@@ -73,6 +92,5 @@ def _peak_power(case: MolarCase, following: Following) -> Iterator[Finding]:
 def speeds(case: MolarCase) -> Iterator[Finding]:
     """Where the cycle has an intermediate speed, it is within its bounds on the maximum test speed."""
     cycle, facts = case.calculation.cycle, case.calculation.engine.facts
-    modes = (*cycle.modes, *(mode for _, mode in cycle.segments)) if cycle else ()
-    if any(mode.speed_key == "intermediate_speed" for mode in modes):
+    if cycle and _has_intermediate_speed(cycle):
         yield judge_intermediate(case, facts["intermediate_speed"], facts["rated_speed"])

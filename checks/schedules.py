@@ -23,7 +23,7 @@ ID = "cycle.reference"
 # A logged value may be the mean of the second around it.
 WITHIN_A_SECOND = np.linspace(-0.5, 0.5, 11)
 # In seconds, how early or late a logged reference may begin; and the steps, in percent of speed, of a fitted map.
-MOST_LAG, MAP_STEP = 5, 2
+MOST_LAG, MAP_STEP = 5, 1
 # Points from this normalized torque up show the full-load torque well.
 HEAVY_LOAD = 50
 
@@ -115,25 +115,34 @@ def _logged(case: TransientCase, transient: Transient, phase: PhaseResult, trace
         return _with_seconds(finding, ~limit.holds(off), 0)
 
     raised = engine.declared.enhanced_idle_speed
-    action = "Check rated_speed and idle_speed. If the cell ran another cycle, repeat the test."
+    idle, full_speed, as_logged = _implied_speeds(transient, seconds, trace)
+    action = (
+        f"Check rated_speed and idle_speed: the log is nearest to {amount(full_speed, 'rpm')} and "
+        f"{amount(idle, 'rpm')}. If the cell ran another cycle, repeat the test."
+    )
     yield judged(
         "speed", "speed", trace.speeds, speeds, np.maximum(speeds, raised.value if raised else 0), test_speed, action
     )
-    full_load = engine.torques_at(speeds) if engine.curve else _implied_map(transient, seconds, trace)
-    torques = reference_torques(rule, full_load, engine.declared)
-    if np.isnan(torques).any():
+    # Where the governor cuts in, a slightly other speed has quite another full load.
+    full_loads = (
+        engine.torques_at(np.array([speeds, as_logged])) if engine.curve else _implied_map(transient, seconds, trace)
+    )
+    torques = np.array([reference_torques(rule, full_load, engine.declared) for full_load in full_loads])
+    if np.isnan(torques[0]).any():
         yield lacking(f"{ID}.trace.torque", phase.label, [engine.beyond_the_map(speeds.max())], citation)
         return
     # The rule has several ways to find the torque of motoring, and lets the idle load stand for it (1065.512(b)(2)).
-    motored, unloaded = rule.motored | (rule.torques < 0), least_torque(transient.engine.declared)
-    low, high = np.where(motored, -most.number, torques), np.where(motored, unloaded, torques)
+    motored, unloaded = rule.motored | (rule.torques < 0), least_torque(engine.declared)
+    low = np.where(motored, -most.number, np.fmin.reduce(torques))
+    high = np.where(motored, unloaded, np.fmax.reduce(torques))
     action = (
         "Check the map, and state any curb_idle_torque, idle_torque or minimum_torque in [engine]. If the cell ran "
         "another cycle, repeat the test."
     )
     yield replace(judged("torque", "load", trace.torques, low, high, most, action), declared=engine.curve is None)
     if engine.curve is None:
-        peak = Value("highest full-load torque", full_load[rule.torques >= HEAVY_LOAD].max(), most.unit, Origin.DERIVED)
+        highest = full_loads[0, rule.torques >= HEAVY_LOAD].max()
+        peak = Value("highest full-load torque", highest, most.unit, Origin.DERIVED)
         share = step("load", instruments.share, part=peak, whole=most)
         what = "the highest full-load torque that torque_ref implies, as a share of max_torque,"
         action = "Check max_torque, or add the engine's map."
@@ -154,14 +163,26 @@ def _seconds_of_the_rule(logged_speeds: Floats, speeds: Floats) -> Floats:
     return np.asarray(seconds - min(np.arange(-10 * MOST_LAG, 10 * (spare + MOST_LAG) + 1) / 10, key=misfit))
 
 
+def _implied_speeds(transient: Transient, seconds: Floats, trace: Reference) -> tuple[float, float, Floats]:
+    """The idle speed and the test speed that explain a logged reference best, and the schedule's speeds with them."""
+    shares, known = transient.published.points.speeds / transient.full_share, np.isfinite(trace.speeds)
+    design = np.array([np.ones(len(seconds)), np.interp(seconds, np.arange(len(shares)), shares)]).T
+    idle, span = np.linalg.lstsq(design[known], trace.speeds[known], rcond=None)[0]
+    return idle, idle + span, idle + span * shares
+
+
 def _implied_map(transient: Transient, seconds: Floats, trace: Reference) -> Floats:
-    """At each point of the schedule, the torque of the one full-load curve that explains a logged reference best."""
+    """The full-load curve that explains a logged reference best: at the schedule's speeds, and half a step aside."""
     rule = transient.published.points
-    knots = np.arange(rule.speeds.min(), rule.speeds.max() + MAP_STEP, MAP_STEP)
+    knots = np.arange(np.floor(rule.speeds.min()), rule.speeds.max() + MAP_STEP, MAP_STEP)
     weights = np.maximum(1 - np.abs(rule.speeds[:, None] - knots) / MAP_STEP, 0)
     places = np.arange(len(rule.speeds))
     design = np.array([np.interp(seconds, places, column * rule.torques / 100) for column in weights.T]).T
     near_motoring = _around(seconds, (rule.motored | (rule.torques < 0)).astype(float)).max(axis=0) > 0
     unloaded = least_torque(transient.engine.declared)
     rows = ~near_motoring & (trace.torques > 1.01 * unloaded)
-    return np.asarray(weights @ np.linalg.lstsq(design[rows], trace.torques[rows], rcond=None)[0])
+    seen = design[rows].any(axis=0)
+    if not seen.any():
+        return np.zeros((1, len(places)))
+    curve = np.linalg.lstsq(design[rows][:, seen], trace.torques[rows], rcond=None)[0]
+    return np.array([np.interp(rule.speeds + MAP_STEP * off, knots[seen], curve) for off in (0, -0.5, 0.5)])

@@ -12,8 +12,8 @@ from compliance.tables.cycle_files import MapRows
 from compliance.tables.windows import Rows
 from compliance.wording import amount, line_in
 
-# Shares of the highest speed: what a sweep's speed may fall back, and the least that it covers.
-SPEED_NOISE, LEAST_SPAN = 0.01, 0.1
+# Shares of the highest speed: what a sweep's speed may fall back, its widest step, and the least that it covers.
+SPEED_NOISE, WIDEST_STEP, LEAST_SPAN = 0.01, 0.25, 0.1
 # Shares of the highest torque: what counts as no load, and as a load; and what other rows may have above the curve.
 NO_LOAD, LOADED, MOST_ABOVE = 0.02, 0.1, 0.1
 # Shares of it too: the deepest dip of a table that is a curve as it stands, and of any curve.
@@ -50,6 +50,7 @@ class Sweep:
     fault: str
     idle: float | None
     other_rows: int
+    remark: str
 
 
 def find_sweep(table: MapRows, constant_speed: bool) -> Sweep:
@@ -70,8 +71,8 @@ def find_sweep(table: MapRows, constant_speed: bool) -> Sweep:
     curve = TorqueCurve(speeds[rows], torques[rows], Source.at(table.file, table.lines[np.sort(rows)]))
     others = np.setdiff1d(running, rows)
     if constant_speed:
-        return Sweep(curve, "", None, len(others))
-    return Sweep(curve, _fault(table, curve, others), _warm_idle(table, curve, others), len(others))
+        return Sweep(curve, "", None, len(others), table.remark)
+    return Sweep(curve, _fault(table, curve, others), _warm_idle(table, curve, others), len(others), table.remark)
 
 
 def _by_speed(table: MapRows, rows: Rows) -> Rows:
@@ -96,10 +97,10 @@ def _likeliest(table: MapRows, rows: Rows) -> Rows:
 
 
 def _rising(speeds: Floats, rows: Rows) -> Iterator[Rows]:
-    """The stretches in which speed never falls back by more than its noise, each from its lowest to its highest."""
-    noise, starts, top = SPEED_NOISE * speeds[rows].max(), [], -np.inf
+    """The stretches in which speed neither falls back nor leaps, each from its lowest to its highest."""
+    highest, starts, top = speeds[rows].max(), [], speeds[rows[0]]
     for place, speed in enumerate(speeds[rows].tolist()):
-        if speed < top - noise:
+        if not -SPEED_NOISE <= (speed - top) / highest <= WIDEST_STEP:
             starts.append(place)
             top = speed
         top = max(top, speed)

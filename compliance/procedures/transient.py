@@ -50,7 +50,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     test, cycle = inputs.record, emission.cycle_of(inputs)
     measurements = load_phases(inputs.exports, inputs.procedure.channels, inputs.limits["data.gap"].high)
     classification, found = emission.classified(inputs), measurements.intervals
-    engine = mapped_engine(test.engine, sweep_of(inputs, cycle))
+    engine = mapped_engine(test.engine, sweep_of(inputs, cycle), english=True)
     transient = _ftp(inputs, engine, measurements) if cycle else None
     engine = transient.engine if transient else engine
     if cycle is None:

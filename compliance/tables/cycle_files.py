@@ -13,13 +13,14 @@ from compliance.records.cycles import EngineMap
 from compliance.steps import Source
 from compliance.tables import cells
 from compliance.tables.cells import Floats
-from compliance.tables.choosing import Naming
+from compliance.tables.choosing import Naming, Wanted
 from compliance.tables.exports import Exports
-from compliance.tables.grid import Request
+from compliance.tables.grid import Layout, Request
 from compliance.tables.headers import Column, simplified
+from compliance.tables.hints import suggested
 from compliance.tables.layout import find_layout
-from compliance.tables.reader import Table, read_table
-from compliance.units import PERCENT
+from compliance.tables.reader import Table, table_of, wanted_of
+from compliance.units import PERCENT, SPEED, is_road_speed
 from compliance.wording import place
 
 # The words by which a schedule's columns are known.
@@ -37,6 +38,7 @@ class MapRows:
     speeds: Floats
     torques: Floats
     named: NDArray[np.intp] | None = None
+    remark: str = ""
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,11 @@ def read_map(exports: Exports, keys: EngineMap) -> MapRows:
     mapping, units = dict(record.columns), dict(record.units)
     for log in (log for log in record.data if log.file == keys.file):
         mapping, units = mapping | log.columns, units | log.units
-    table = read_table(data, content, vocabulary, mapping, units, exports.cell)
+    wanted = wanted_of(data, vocabulary, mapping, units, exports.cell)
+    layout, remark = find_layout(keys.file, content, wanted, keys.sheet), ""
+    if "speed" not in keys.columns and (header := _instead_of_road_speed(layout, wanted)):
+        wanted, remark = replace(wanted, columns={**wanted.columns, "speed": header}), f'Its speed is "{header}".'
+    table = table_of(layout, data, wanted)
     for name in vocabulary:
         claim = table.claims.get(name)
         if name in keys.columns and not (claim and claim.naming is Naming.RECORD):
@@ -69,7 +75,24 @@ def read_map(exports: Exports, keys: EngineMap) -> MapRows:
             raise InputError(f'{table.file} has no column "{typed}" for {name}. {suggest(typed, table.headers)}')
         if claim is None:
             raise InputError(f'{table.file} has no {name} column. Name it with [engine_map.columns] {name} = "…".')
-    return MapRows(table.file, table.lines, table.columns["speed"], table.columns["torque"], _named_rows(table, keys))
+    named = _named_rows(table, keys)
+    return MapRows(table.file, table.lines, table.columns["speed"], table.columns["torque"], named, remark)
+
+
+def _instead_of_road_speed(layout: Layout, wanted: Wanted) -> str | None:
+    """A cell that also tests vehicles calls their speed "speed". Then the one column that names the engine serves."""
+    claimed = [claim.column for one in layout.columns for claim in wanted.claims(one) if claim.channel == "speed"]
+    if not claimed or not all(is_road_speed(column.unit) for column in claimed):
+        return None
+    speeds = [one for one in layout.columns if SPEED.accepts(one.unit) and suggested(one) == "speed"]
+    of_the_engine = [one for one in speeds if simplified(one.name).startswith("eng")]
+    if len(of_the_engine) == 1:
+        return of_the_engine[0].header
+    example = speeds[0].header if speeds else "…"
+    raise InputError(
+        f'{layout.place}: "{claimed[0].header}" is no engine speed. Name that with [engine_map.columns], as in speed = '
+        f'"{example}".'
+    )
 
 
 def _named_rows(table: Table, keys: EngineMap) -> NDArray[np.intp] | None:

@@ -33,6 +33,22 @@ def test_the_records_columns_serve_the_map_too(lab):
     assert judged(draft).status("cycle") == "pass"
 
 
+def test_the_engines_speed_is_taken_where_the_column_called_speed_is_a_vehicles(lab):
+    draft = exported(lab, columns={"torque": "Load_Cell"})
+    assert 'Its speed is "Eng_Speed (RPM)"' in judged(draft).finding("cycle.map")["message"]
+    export = draft.path.parent / "export.csv"
+    export.write_text(export.read_text().replace("Eng_Speed", "Dyno_Speed"))
+    assert '[engine_map.columns], as in speed = "Dyno_Speed (RPM)"' in draft.error()
+
+
+@pytest.mark.parametrize(("share", "status"), [(1, "pass"), (0.7, "missing")])
+def test_without_a_map_the_logged_load_at_intermediate_speed_is_held_to_the_maximum(lab, share, status):
+    draft = steady(lab, "part1039", seconds=60)
+    draft.put(TORQUE, draft.table[TORQUE][240:420] * share, range(240, 420))
+    outcome = judged(draft.put(TORQUE_REF, draft.table[TORQUE]))
+    assert (outcome.status("cycle.regression"), outcome.status("cycle.reference.torque")) == ("pass", status)
+
+
 def test_idle_speed_comes_from_the_export_unless_it_is_declared(lab):
     assert judged(exported(lab).set(engine={"idle_speed": None})).status("cycle") == "pass"
 

@@ -92,7 +92,7 @@ def test_a_clock_that_stands_still_shows_no_recording_rate(lab):
     draft = transient(lab, seconds=20, instruments=register(lab, M_1={"measures": "co"}))
     assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.response.use") == "pass"
     outcome = draft.put(TIME, 0).checked_by(f"{ID}.analyzers", "data.window.phases")
-    assert (outcome.status(f"{ID}.response.use"), outcome.status("data.window")) == (None, "missing")
+    assert (outcome.status(f"{ID}.response.use"), outcome.status("data.window")) == (None, "fail")
 
 
 @pytest.mark.parametrize(

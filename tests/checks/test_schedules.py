@@ -88,6 +88,18 @@ def test_a_logged_reference_that_is_not_the_rules_fails(lab, mapped, reference, 
     assert judged(with_map(draft) if mapped else draft).status(f"cycle.reference.trace.{name}") == "fail"
 
 
+def test_a_logged_torque_is_held_to_the_map_at_its_own_speed(lab):
+    """The cell took a test speed 0.8 % lower, so that its fastest points are further from the governor's cut."""
+    draft = with_map(transient(lab, reference=NRTC, engine={"rated_speed": "2218 rpm"}))
+    assert judged(draft).status("cycle.reference") == "pass"
+    found = judged(draft.set(engine={"rated_speed": "2250 rpm"})).finding("cycle.reference.trace.speed")
+    assert (found["status"], "nearest to 2200 rpm and 800 rpm" in found["action"]) == ("fail", True)
+
+
+def test_a_logged_reference_with_no_load_does_not_pass(lab):
+    assert judged(transient(lab, seconds=1238).put(TORQUE_REF, 0.0)).status("cycle.reference.torque") == "missing"
+
+
 def test_enhanced_idle_may_raise_a_logged_speed(lab):
     draft = transient(lab, reference=(np.maximum(NRTC[0], 1000), NRTC[1]))
     assert judged(draft).status("cycle.reference.trace.speed") == "fail"
@@ -152,7 +164,9 @@ def test_a_highway_engines_reference_is_made_from_its_map(lab, name, full_share,
     outcome = judged(draft)
     assert outcome.status("cycle") == "pass"
     assert outcome.finding("cycle.regression.torque.error")["value"] == pytest.approx(0, abs=1e-9)
-    assert judged(draft.scale(TORQUE, 0.8)).finding("cycle.work")["value"] == pytest.approx(-20, abs=0.5)
+    whole, eased = (one.finding("cycle.work") for one in (outcome, judged(draft.scale(TORQUE, 0.8))))
+    assert whole["value"] == pytest.approx(0, abs=1)
+    assert 100 + eased["value"] == pytest.approx(0.8 * (100 + whole["value"]))
 
 
 def with_loads(speeds, torques, **engine):

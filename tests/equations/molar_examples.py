@@ -144,5 +144,7 @@ EXAMPLES = [
     (statistics.error_through_zero, (pair(1, 3), pair(1, 2), 1.4), "22.36", "√(0.16 + 0.04) of 2"),
     (duty_cycles.sum_of_squares, (1.004, 0.9859), "1.98", "1065.610(a)(1)"),
     (duty_cycles.reference_speed, (85, 650, 2364), "2107", "1065.610(c)(1)"),
+    (duty_cycles.governed_test_speed, (2190, 2200, 800, 105), "2133", "1065.610(a)(2)"),
+    (duty_cycles.at_least, (12, 40), "40", "the declared minimum"),
     (duty_cycles.intermediate_speed, (1200, 2200), "1320", "60 % of 2200"),
 ]

@@ -37,7 +37,7 @@ def test_the_web_page_has_the_headline_and_names_its_readings(run, example, tmp_
 
 def test_a_signed_transient_report_is_recomputed(run, lab, tmp_path):
     pdf = tmp_path / "report.pdf"
-    assert run("report", highway_log(lab).path, "-o", pdf).exit_code == 3
+    assert run("report", highway_log(lab).path, "-o", pdf).exit_code == 1
     assert run("verify", pdf).exit_code == 0
 
 

@@ -23,7 +23,7 @@ def test_a_transient_report_shows_the_shift_the_omissions_and_the_drift(page, ex
     text = page(example.record("T-402"))
     words = [
         "Time shift of feedback 1 s 1 s",
-        "Points left out 127 idle 127 idle",
+        "Points left out 48 idle 48 idle",
         "Before and after the correction for drift",
         "Drift correction applied to",
         "Maximum torque 540 N·m, from the map",

@@ -64,6 +64,7 @@ OF_ANY_REFERENCE = [
     unruled(Limit("cycle.reference.torque", "With no map, its full load, of max_torque", PERCENT, 90, 105)),
     unruled(at_most("cycle.reference.least_torque", "A declared idle or minimum torque, of the maximum", 25, PERCENT)),
     unruled(at_most("cycle.map.start", "A map's lowest speed, of the cycle's lowest under load", 105, PERCENT)),
+    unruled(Limit("cycle.declared_idle", "A declared idle speed, of that in the map's export", PERCENT, 90, 110)),
     unruled(Limit("cycle.maxima.mapped", "A declared maximum torque or power, of the map's", PERCENT, 90, 110)),
     unruled(at_most("cycle.maxima.torque", "With no map, max_torque of the highest reference torque", 160, PERCENT)),
     unruled(at_most("cycle.maxima.power", "With no map, max_power of the highest reference power", 130, PERCENT)),

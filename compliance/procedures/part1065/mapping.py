@@ -72,16 +72,18 @@ def sweep_of(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Sweep | None:
 
 
 def mapped_engine(
-    engine: Engine, sweep: Sweep | None, constant_speed: bool = False, top_share: float = 100
+    engine: Engine, sweep: Sweep | None, constant_speed: bool = False, top_share: float = 100, english: bool = False
 ) -> MappedEngine:
     """A declared speed goes before the map's, as the rule allows. The map's maxima go before declared ones.
 
-    `top_share` is the highest normalized speed of any cycle that the engine is subject to.
+    `top_share` is the highest normalized speed of any cycle that the engine is subject to. A fact that is lacking is
+    asked for in SI or in `english` units.
     """
+    of_torque, of_power = ("lbf*ft", "bhp") if english else ("N*m", "kW")
     speeds = ("rated_speed", "intermediate_speed", "idle_speed", "high_idle_speed")
     facts = {key: declared_speed(engine, key) for key in speeds}
-    facts |= {key: declared_fact(engine, key, "N·m", "N*m") for key in ("max_torque", "test_torque")}
-    facts["max_power"] = declared_fact(engine, "max_power", "kW", "kW")
+    facts |= {key: declared_fact(engine, key, "N·m", of_torque) for key in ("max_torque", "test_torque")}
+    facts["max_power"] = declared_fact(engine, "max_power", "kW", of_power)
     if sweep is None or sweep.fault:
         lowered = _under_the_governor(facts["rated_speed"], facts, top_share)
         return MappedEngine(engine, facts, sweep, measured={"rated_speed": lowered} if lowered.equation else {})
@@ -102,9 +104,9 @@ def mapped_engine(
         take("test_torque", _of_the_map("maximum test torque", torque, "N·m", curve, remark))
         facts["rated_speed"] = facts["rated_speed"] if engine.rated_speed else test_speed
         return MappedEngine(engine, facts, sweep, curve, measured)
-    if sweep.idle and not engine.idle_speed:
-        idle = _of_the_map("warm idle speed", sweep.idle, "rpm", curve, "median of the rows at idle, beside the sweep")
-        facts["idle_speed"] = idle
+    if sweep.idle:
+        remark = "median of the rows at idle, beside the sweep"
+        take("idle_speed", _of_the_map("warm idle speed", sweep.idle, "rpm", curve, remark))
     if curve.high_idle or facts["high_idle_speed"].number < curve.speeds[-1]:
         speed = curve.high_idle or curve.speeds[-1]
         take("high_idle_speed", _of_the_map("high-idle speed", speed, "rpm", curve, "where its torque ends"))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fixtures.simulate_heavy import FULL_LOAD, published
+from fixtures.simulate_molar import mapping
 from tests import heavy, molar
 from tests.checks.probes import probe
 from tests.molar import peaked_at, steady, with_map
@@ -73,6 +74,13 @@ def load_at_idle(lab, procedure, x):
 @probe("cycle.map.start", "cycle.map.start", [105], [105.1], BOTH, "missing")
 def start_of_the_map(lab, procedure, x):
     return with_map(short(lab, procedure), {10 * x: 440} | {n: torque for n, torque in FULL_LOAD.items() if n > 1100})
+
+
+@probe("cycle.declared_idle", "cycle.declared_idle", [90.1, 109.9], [89.9, 110.1], BOTH, "missing")
+def declared_idle(lab, procedure, x):
+    draft = short(lab, procedure, engine={"idle_speed": f"{8 * x} rpm"})
+    mapping().to_csv(draft.path.parent / "map.csv")
+    return draft.set(engine_map={"file": "map.csv"})
 
 
 @probe("cycle.maxima.mapped", ("cycle.maxima", "max_torque"), [90, 110], [89.9, 110.1], BOTH, "missing")

@@ -127,7 +127,7 @@ ramped_length("C1", DIESEL, 1800)
 ramped_length("E4", MARINE, 1200)
 
 
-@probe("data.window.transient", "data.window", [1238], [1237], DIESEL, "missing")
+@probe("data.window.transient", "data.window", [1238], [1237], DIESEL)
 @probe("data.window.excess", "data.window", [1262], [1264], DIESEL, "missing")
 def phase_length(lab, procedure, x):
     return transient(lab, seconds=x)

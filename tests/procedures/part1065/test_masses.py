@@ -130,12 +130,13 @@ def test_a_ramped_cycle_is_one_interval(lab, procedure, cycle):
 
 def test_the_example_transient_test_gives_the_models_masses(example):
     outcome = judged(example.record("T-402").set(analyzers={gas: {"span_after": None} for gas in GASES}))
-    fuel = pd.read_csv(example.record("T-402").path.parent / "log.csv").query("phase == 'hot'")[FUEL].sum() / 3600
-    true = model.clean_diesel().grams(fuel)
+    fuel = pd.read_csv(example.record("T-402").path.parent / "log.csv").query("phase == 'hot'")[FUEL] / 3600
+    dirtier = model.dirtiness(len(fuel), cold=False)
+    true = {gas: grams.sum() for gas, grams in model.clean_diesel(dirtier).grams(fuel).items()}
     assert outcome.value("co2", "hot") == pytest.approx(true["co2"], rel=0.005)
     assert outcome.value("nox", "hot") == pytest.approx(true["nox"] * (9.953 * model.CELL_WATER + 0.832), rel=0.005)
     assert outcome.value("co", "hot") == pytest.approx(true["co"], rel=0.01)
-    assert outcome.value("pm", "hot") == pytest.approx(model.SOOT * fuel, rel=0.01)
+    assert outcome.value("pm", "hot") == pytest.approx(model.SOOT * (dirtier * fuel).sum(), rel=0.01)
 
 
 def test_cold_and_hot_are_weighted_in_mass_and_in_work(lab):

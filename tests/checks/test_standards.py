@@ -103,7 +103,7 @@ def test_a_catalysts_conversion_fits_what_the_engine_emitted(lab, out, converted
     """With 27 of 30 g/kWh converted, the factor of HC is (30·1.4 − 27·0.8)/3 = 6.8, and HC+NOx is over 8.0."""
     catalyst = {
         "hc": {"engine_out": f"{out} g/kWh", "converted": f"{converted} g/kWh"},
-        "nox": {"engine_out": "1 g/kWh", "converted": "0.5 g/kWh"},
+        "nox": {"engine_out": "0.2 g/kWh", "converted": "0.1 g/kWh"},
     }
     engine = {"aftertreatment": True, "small_volume": True}
     draft = with_results(molar.steady(lab, sampling="raw-exhaust", engine=engine, catalyst=catalyst), hc=3, nox=0.1)

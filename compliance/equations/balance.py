@@ -28,8 +28,9 @@ LEAST_CO2 = 1e-9
 _RECALLED, _DERIVED = Confidence.RECALLED, Confidence.DERIVED
 _BALANCE = "1065.655(c)(4)"
 _CHECKED = (
-    "The equations of the chemical balance, 1065.655(c)(4), are recalled. They return the water, dilution and flow of "
-    "exhaust that is built atom by atom. They are iterated until they settle to 1e-9, not to the rule's 1 %."
+    "The equations of the chemical balance, 1065.655(c)(4), are recalled; its constants are confirmed in print. They "
+    "return the water, dilution and flow of exhaust that is built atom by atom. They are iterated until they settle "
+    "to 1e-9, not to the rule's 1 %."
 )
 
 

@@ -63,7 +63,7 @@ def saturation_pressure_over_ice(temperature: Celsius) -> Kilopascals:
     "T = (207.98233 − 20.156028·L + 0.46778925·L² − 9.2288067e-6·L^3)"
     "/(1 − 0.13319669·L + 5.6577518e-3·L² − 7.5172865e-5·L^3) − 273.15; L = ln(1000·pv)",
     Confidence.RECALLED,
-    "The dew point's formula is recalled; it inverts the vapor pressure's to 0.01 K.",
+    "The dew point's formula is recalled; it gives the printed example, and inverts the vapor pressure's to 0.01 K.",
     symbols="pv",
 )
 def dewpoint(vapor_pressure: Kilopascals) -> Celsius:

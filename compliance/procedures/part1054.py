@@ -201,7 +201,10 @@ PROCEDURE = standard_setting(
     advised=("method.nox_humidity",),
     printed={
         results.catalyst_deterioration_factor: Printed(
-            "1054.245(c)(2)", Confidence.RECALLED, "The assigned factor with a catalyst is recalled; it is Part 90's."
+            "1054.245(c)(2)",
+            Confidence.RECALLED,
+            "The form of the assigned factor with a catalyst is recalled; it is Part 90's. Its symbols, and F of 1.0 "
+            "for NOx and 0.8 for HC and CO, are confirmed in print.",
         )
     },
 )

@@ -27,6 +27,12 @@ def _with_its_time(when: When) -> When:
     return when
 
 
+def _not_negative(wait: Quantity) -> Quantity:
+    if wait.value < 0:
+        raise ValueError(f'"{wait}" is negative; write "0 min" if it was done before the duty cycle ended')
+    return wait
+
+
 def _humidity(typed: object) -> Quantity:
     if units.TEMPERATURE.accepts(split_quantity(typed)[1]):
         return parse_quantity(typed, units.TEMPERATURE)
@@ -35,7 +41,7 @@ def _humidity(typed: object) -> Quantity:
 
 Instant = Annotated[Moment, AfterValidator(_with_its_time)]
 Humidity = Annotated[Quantity, PlainValidator(_humidity, json_schema_input_type=str)]
-Wait = Annotated[Quantity, quantity(units.TIME)]
+Wait = Annotated[Quantity, quantity(units.TIME), AfterValidator(_not_negative)]
 
 
 class Weighing(Model):

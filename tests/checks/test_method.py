@@ -215,6 +215,10 @@ def test_only_what_is_not_logged_needs_the_time_of_its_reading(lab):
     assert transient(lab).checked_by("sampling.bags").statuses("sampling.bags") == {}
 
 
+def test_a_time_until_bags_are_read_is_not_negative(lab):
+    assert 'write "0 min"' in steady(lab, bags={"samples_read_after": "-45 min"}).error()
+
+
 @pytest.mark.parametrize(
     ("highest", "status"),
     [

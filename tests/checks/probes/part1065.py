@@ -79,7 +79,7 @@ def leak_age(lab, procedure, x):
 
 def contaminated(lab, procedure, ppm, minutes=60, **changes):
     stated = {"contamination": f"{ppm} ppmC", "contamination_at": START - timedelta(minutes=minutes)}
-    return steady(lab, procedure, analyzers={"hc": stated}, **changes)
+    return steady(lab, procedure, analyzers={"hc": stated | {"background_contamination": "0 ppmC"}}, **changes)
 
 
 @probe("interval.contamination", "analyzer.contamination", [0, 480], [-1, 481], SMALL)
@@ -252,7 +252,8 @@ def alignment(lab, procedure, x):
 
 def condition(key, channel, unit, inside, outside):
     def build(lab, procedure, x):
-        return molar.with_pm(steady(lab, procedure, "D2", "dilute", constants={channel: f"{x} {unit}"}))
+        constants = {"weighing_dewpoint": "9.5 degC", channel: f"{x} {unit}"}
+        return molar.with_pm(steady(lab, procedure, "D2", "dilute", constants=constants))
 
     build.__name__ = channel
     subject = "at the start" if key in ("conditions.temperature", "conditions.pressure") else None

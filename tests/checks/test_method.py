@@ -57,6 +57,13 @@ def test_the_background_has_its_own_contamination(lab):
     assert judged(draft).value("hc") == pytest.approx(lower.value("hc"))
 
 
+@pytest.mark.parametrize(("sampling", "asked"), [("dilute", True), ("raw-exhaust", False)])
+def test_a_dilute_test_is_asked_for_both_contaminations_at_once(lab, sampling, asked):
+    draft = steady(lab, "part1039", sampling=sampling).set(analyzers={"hc": None})
+    finding = draft.checked_by("analyzer.contamination").finding("analyzer.contamination")
+    assert (finding["status"], "background_contamination" in finding["add"]["lines"]) == ("missing", asked)
+
+
 def checked_fid(lab, factor, check="methane-response", **changes):
     lab.register.set(instruments={"M-1": {"measures": "hc"}})
     readings = {"bottle": "100 ppmC", "reading": f"{100 * factor} ppmC", "previous": factor}

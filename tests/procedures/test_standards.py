@@ -120,7 +120,9 @@ def test_deterioration_forms(lab):
     ]:
         finding = lab.test(deterioration={"hc_nox": None} | factors).evaluate().finding("standard.hc_nox")
         assert (finding["status"], finding["value"]) == ("pass", round(expected, 1))
-    assert lab.test(deterioration={"hc_nox": 0.5}).status("deterioration") == "warn"
+    # The wrong way up, 0.5 is a factor of 2, which this engine would not pass with.
+    statuses = [lab.test(deterioration={"hc_nox": factor}).status("deterioration") for factor in (0.9, 0.5)]
+    assert statuses == ["warn", "missing"]
 
 
 def test_without_a_factor_a_result_is_missing_or_failed(lab):

@@ -4,28 +4,46 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from checks.cases import INSTRUMENT, PROPANE, PUMP, SUBSONIC, VENTURI
+import numpy as np
+
+from checks.cases import ANALYZER, INSTRUMENT, PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
 from checks.cvs import PropaneCase
-from checks.flow_meters import FlowCase
 from checks.instruments import InstrumentCase, as_samples, lines_of
+from checks.verifications import VerificationCase
 from compliance import units
 from compliance.checking import AnyCase, Case, check
 from compliance.equations import humidity, instruments
-from compliance.findings import Finding, Status
+from compliance.equations.cvs import STANDARD_PRESSURE
+from compliance.equations.equation import ZERO_CELSIUS
+from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples, judge_value
-from compliance.limits import Owner
+from compliance.limits import Limit, Owner
 from compliance.procedures.cvs_calibration import PumpCalculation, VenturiCalculation
 from compliance.procedures.propane import recovery_limit
+from compliance.procedures.verifications import stated_in
 from compliance.records.calibrations import FlowCalibration
-from compliance.steps import ancestry, step
-from compliance.wording import amount
+from compliance.records.lab import LAB_FILE
+from compliance.steps import Need, Source, ancestry, step
 
 FEWEST_COPIED = 4
 # A display of these can agree with round references to its last digit.
 _EXACT_WHEN_ROUND = (units.MASS, units.TEMPERATURE, units.VOLTAGE, units.CURRENT)
 ROUND_DIGITS = 3
-# In ppmC: the methane in outdoor air.
-AIRS_METHANE = 1.9
+_CAN_EXIST = {
+    units.TEMPERATURE: (-ZERO_CELSIUS, np.inf),
+    units.PRESSURE: (0, np.inf),
+    units.HUMIDITY: (0, np.inf),
+    units.PERCENT: (0, 100),
+    units.MOLE_FRACTION: (0, 1),
+    units.CONCENTRATION: (0, 1e6),
+    units.HYDROCARBONS: (0, 1e6),
+}
+# In °C.
+BOILING = 100
+# In ppm: what outdoor air holds of each tracer's channel, and what a cell's air may.
+IN_AIR = {"propane": (1.9, 3), "co2": (400, 600)}
+# In kPa: the lowest at which a test may be run, under 1065.520(b).
+THIN_AIR = 80
 # In K.
 THERMOMETER_ERROR = 2
 
@@ -39,15 +57,25 @@ def copied(case: InstrumentCase) -> Iterator[Finding]:
         return
     as_typed = dimension.conversion(case.calculation.measurements.stated_unit("reference")).undo
     digits = max(len(Decimal(f"{as_typed(size):.10g}").normalize().as_tuple().digits) for size in references)
-    if dimension not in _EXACT_WHEN_ROUND or "dewpoint" in case.record.measures or digits > ROUND_DIGITS:
-        message = (
-            "Every reading equals its reference to the last digit, as it would if one column were the other's copy."
-        )
-        action = "Enter what the instrument showed, with all its digits."
-        source = lines_of(case, points)
-        yield Finding(
-            "instrument.copied", Status.MISSING, "all points", message, Owner.DEFAULT, source=source, action=action
-        )
+    is_fine = "dewpoint" in case.record.measures or case.record.measures.startswith("pm_")
+    if dimension not in _EXACT_WHEN_ROUND or is_fine or digits > ROUND_DIGITS:
+        yield _as_copied("instrument.copied", lines_of(case, points))
+
+
+@check("analyzer.copied", ANALYZER)
+def copied_gases(case: VerificationCase) -> Iterator[Finding]:
+    """The readings on a curve's gases or on oxygen blends are not those gases' own values, every one."""
+    curve, blends = case.record.curve, case.record.oxygen_blends
+    if curve and curve.gases == curve.responses:
+        yield _as_copied("analyzer.copied", case.in_record("curve", "responses"))
+    if blends and [gas.value for gas in blends.gases] == [reading.value for reading in blends.readings]:
+        yield _as_copied("analyzer.copied", case.in_record("oxygen_blends", "readings"))
+
+
+def _as_copied(finding_id: str, source: Source) -> Finding:
+    message = "Every reading equals its reference to the last digit, as it would if the one were the other's copy."
+    action = "Enter what the instrument showed, with all its digits."
+    return Finding(finding_id, Status.MISSING, "all points", message, Owner.DEFAULT, source=source, action=action)
 
 
 @check("instrument.range", INSTRUMENT)
@@ -61,13 +89,61 @@ def within_range(case: InstrumentCase) -> Iterator[Finding]:
         yield judge_value(case.limits["instrument.range"], "instrument.range", "all points", what, share, action)
 
 
-@check("cvs.air", VENTURI, PUMP, SUBSONIC)
-def air(case: FlowCase) -> Iterator[Finding]:
-    """A CVS was calibrated on air not far from a room's temperature."""
-    points, subject = tuple(p for p in case.calculation.intervals if p["temperature"].known), case.record.instrument
-    if points:
+@check("instrument.possible", INSTRUMENT)
+def possible(case: InstrumentCase) -> Iterator[Finding]:
+    """Every reference can exist, and one other than zero is a value that the channel can have in a test."""
+    channel, action = case.record.channel, "Check measures, and the table's units and signs."
+    points = tuple(point for point in case.calculation.intervals if point["reference"].known)
+    references = np.array([point["reference"].number for point in points])
+    low, high = _CAN_EXIST.get(channel.dimension, (-np.inf, np.inf))
+    high = BOILING if "dewpoint" in channel.name else high
+    anywhere = Limit("instrument.possible", "", channel.dimension, low, high, owner=Owner.DEFAULT)
+    in_a_test = replace(anywhere, low=channel.possible[0], high=channel.possible[1])
+    if not anywhere.holds(references).all():
+        series = as_samples(points, "reference")
+        yield judge_samples(anywhere, anywhere.key, "all points", "the reference", series, action)
+    elif references.any() and not in_a_test.holds(references[references != 0]).any():
+        message = f"No reference is a value that the {channel.label} can have in a test, which is {in_a_test.text}."
+        source = lines_of(case, points)
+        yield Finding(anywhere.key, Status.MISSING, "all points", message, Owner.DEFAULT, source=source, action=action)
+
+
+@check("instrument.range.listed", INSTRUMENT, ANALYZER)
+def listed_range(case: AnyCase) -> Iterator[Finding]:
+    """The range that a record states, against which errors are set, is not far beyond those that the lab lists."""
+    record, instrument = case.record, case.lab.instrument(case.record.instrument)
+    if record.kind == INSTRUMENT:
+        channel, stated = record.channel.name, record.full_scale and record.full_scale.named("full_scale", "full_scale")
+    else:
+        channel, stated = record.measures or next(iter(instrument.measures), ""), stated_in(record).get("range")
+    # The ranges of a bench or a station may be listed for only one of its channels.
+    if stated and instrument.measures == (channel,) and (ranges := instrument.ranges(channel)):
+        share = 100 * stated.number / max(one.value for one in ranges)
+        what = f"{stated.name}, of the highest range in {LAB_FILE},"
+        action, source = f"Check it and its unit, or list that range in {LAB_FILE}.", case.source_of(stated)
+        yield case.limits["instrument.range"].judge("instrument.range.listed", stated.name, what, share, action, source)
+
+
+@check("instrument.barometer", INSTRUMENT)
+def barometer(case: InstrumentCase) -> Iterator[Finding]:
+    """A hygrometer's errors in g/kg come with the barometer, unless they would pass at a high altitude too."""
+    if case.calculation.measurements.has("barometer"):
+        return
+    for comparison in (one for one in case.calculation.comparisons if one.rule.basis == "humidity"):
+        limit, errors = case.limits[comparison.rule.limit], [p[comparison.error_name].number for p in comparison.points]
+        if any(limit.holds(error) and not limit.holds(error * STANDARD_PRESSURE / THIN_AIR) for error in errors):
+            problem = "There is no barometer, so that of sea level is used. The outcome depends on it."
+            need = Need("barometer", problem, "Add it.", '[constants]\nbarometer = "… kPa"')
+            yield lacking("instrument.barometer", "barometer", [need])
+
+
+@check("cvs.air", VENTURI, PUMP, SUBSONIC, PROPANE)
+def air(case: AnyCase) -> Iterator[Finding]:
+    """A CVS was calibrated or checked on air not far from a room's temperature."""
+    series = [samples for one in case.calculation.intervals if (samples := one.interval.samples("cvs_temperature"))]
+    if present := [samples.subset(np.isfinite(samples.values)) for samples in series if len(samples.present)]:
         what, action = "the inlet temperature", "Check its unit. If the air was that warm or cold, say so in lab.toml."
-        yield judge_samples(case.limits["cvs.air"], "cvs.air", subject, what, as_samples(points, "temperature"), action)
+        yield judge_samples(case.limits["cvs.air"], "cvs.air", case.record.instrument, what, present, action)
 
 
 @check("cvs.air.humidity", VENTURI, PUMP, SUBSONIC, PROPANE)
@@ -108,15 +184,27 @@ def slip(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
 
 @check("cvs.propane.background", PROPANE)
 def background(case: PropaneCase) -> Iterator[Finding]:
-    """A background that is below air's own methane is not what lets the recovery pass."""
-    run, limit = case.calculation.intervals[0], case.limits["cvs.propane.background"]
+    """A background that is below air's own methane or CO2 is not what lets the recovery pass."""
+    run, gas = case.calculation.intervals[0], case.record.tracer.gas
+    limit = case.limits["cvs.propane.background.co2" if gas == "co2" else "cvs.propane.background"]
     sample, stated, recovery = run["sample"].number, run["background"], case.calculation.results["recovery"].number
-    if case.record.tracer.gas != "propane" or not (recovery > 0 and stated.number < limit.low):
+    if gas not in IN_AIR or not (recovery > 0 and stated.number < limit.low):
         return
-    otherwise = recovery * (sample - AIRS_METHANE) / (sample - stated.number)
-    if recovery_limit(case).holds(otherwise - 100):
+    most, least = (recovery * (sample - usual) / (sample - stated.number) for usual in IN_AIR[gas])
+    if recovery_limit(case).holds(most - 100) and recovery_limit(case).holds(least - 100):
         limit = replace(limit, outside=Status.WARN)
     action = (
-        f"With air's methane, the recovery would be {amount(otherwise, '%', 4)}. Check the zero and the background."
+        f"With ordinary air's, the recovery would be {least:.1f} to {most:.1f} %. Check the zero and the background."
     )
     yield judge_value(limit, "cvs.propane.background", case.record.instrument, "the background", stated, action)
+
+
+@check("cvs.propane.impurity", PROPANE, when=PART_1065)
+def impurity(case: PropaneCase) -> Iterator[Finding]:
+    """The tracer is taken as pure. If its purity is stated, the recovery passes with that too."""
+    error, limit = case.calculation.results["error"].number, recovery_limit(case)
+    if (purity := case.record.tracer.purity) and limit.holds(error):
+        what, action = "the error of the recovery, were the impurity inert,", "Repeat the check with purer gas."
+        otherwise, source = 100 * (100 + error) / purity.value - 100, case.in_record("tracer", "purity")
+        doubt = replace(limit, outside=Status.MISSING)
+        yield doubt.judge("cvs.propane.purity", case.record.instrument, what, otherwise, action, source)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PART_1065, PROPANE, PUMP, VENTURI
+from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
 from checks.instruments import as_samples, lines_of
 from compliance.checking import Case, check
 from compliance.equations import instruments
@@ -62,6 +62,15 @@ def pump(case: Case[FlowCalibration, PumpCalculation]) -> Iterator[Finding]:
         needs = needs or [Need("pump_speed", "The pump speed is not above zero.", "Check it.")]
         yield lacking(of_line, case.record.instrument, needs, near.authority)
         yield lacking("cvs.pdp.points", case.record.instrument, needs, enough.authority)
+
+
+@check("cvs.leak", VENTURI, PUMP, SUBSONIC)
+def leak(case: Case[FlowCalibration, Calculation]) -> Iterator[Finding]:
+    """Where the record gives it, the leak behind the reference meter was small."""
+    if case.record.leak:
+        size = step("leak", instruments.magnitude, value=case.record.leak.named("leak", "leak"))
+        what, action = "the leak, of the lowest flow,", "Seal the leak, and calibrate again."
+        yield judge_value(case.limits["cvs.leak"], "cvs.leak", case.record.instrument, what, size, action)
 
 
 @check("cvs.propane", PROPANE)

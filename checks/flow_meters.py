@@ -5,16 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
+from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, TEST, VENTURI, MolarCase
 from checks.contamination import on_its_side
 from checks.cvs import PropaneCase, choked, resolution_of
+from checks.cvs_current import settings_of
 from checks.instruments import as_samples, lines_of
 from compliance.checking import Case, check
-from compliance.equations import instruments
-from compliance.findings import Finding, Status, lacking
+from compliance.equations import instruments, molar
+from compliance.findings import Finding, Status, lacking, worst_of_each
 from compliance.judging import judge_samples, judge_value
 from compliance.procedures.calculation import Calculation, IntervalResult
-from compliance.procedures.part1065.flow_meters import CriticalCalculation, SubsonicCalculation
+from compliance.procedures.cvs_flow import samplers
+from compliance.procedures.part1065.flow_meters import (
+    USUAL_MOLAR_MASS,
+    CriticalCalculation,
+    MeterCalculation,
+    SubsonicCalculation,
+    water_of,
+)
 from compliance.records.calibrations import FlowCalibration
 from compliance.steps import Need, needs_of, step
 from compliance.wording import listed
@@ -77,14 +85,25 @@ def inlet_temperature(case: FlowCase) -> Iterator[Finding]:
     yield judge_samples(limit, limit.key, case.record.instrument, what, shares, action)
 
 
-@check("cvs.conduct", VENTURI, PUMP, SUBSONIC, when=PART_1065)
-def conduct(case: FlowCase) -> Iterator[Finding]:
-    """Where the record gives them, the leak behind the reference meter was small, and each point a mean of 30 s."""
+@check("cvs.molar_mass", TEST, when=PART_1065)
+def molar_mass(case: MolarCase) -> Iterator[Finding]:
+    """Where a venturi's calibration took one molar mass for all air, the test's air was within 1 % of it."""
+    findings = []
+    for name in samplers(case):
+        for interval, setting in settings_of(case, name).items():
+            meter, water = setting.past and setting.past.calculation, water_of(case, interval)
+            if isinstance(meter, MeterCalculation) and not meter.knows_its_water and water and water.known:
+                error = 100 * (USUAL_MOLAR_MASS / float(molar.humid_air_molar_mass(water.number)) - 1)
+                what = f"the calibration's molar mass, against that of the air in {interval.label},"
+                action = "Add the air's humidity to the calibration."
+                findings.append(case.limits["cvs.molar_mass"].judge("cvs.molar_mass", name, what, error, action))
+    yield from worst_of_each(findings)
+
+
+@check("cvs.sample_time", VENTURI, PUMP, SUBSONIC, when=PART_1065)
+def sample_time(case: FlowCase) -> Iterator[Finding]:
+    """Where the record gives their times, each point is a mean of 30 s."""
     subject = case.record.instrument
-    if case.record.leak:
-        leak = step("leak", instruments.magnitude, value=case.record.leak.named("leak", "leak"))
-        action = "Seal the leak, and calibrate again."
-        yield judge_value(case.limits["cvs.leak"], "cvs.leak", subject, "the leak, of the lowest flow,", leak, action)
     if times := [samples for point in case.calculation.intervals if (samples := point.interval.samples("sample_time"))]:
         what, action = "the time that a point was averaged", "Take each point again, for 30 s or more."
         yield judge_samples(case.limits["cvs.sample_time"], "cvs.sample_time", subject, what, times, action)

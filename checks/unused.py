@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from checks.cases import INSTRUMENT, PROPANE, PUMP, SUBSONIC, VENTURI
+from checks.plausibility import CELL_AIR
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status
 from compliance.procedures.points import cells_of, holds_numbers
@@ -40,6 +41,15 @@ def unused(case: AnyCase) -> Iterator[Finding]:
             yield _named(f"{ID}.readings", Status.MISSING, table, readings, action)
         if others := [column for column in columns if column not in readings]:
             yield _named(ID, Status.WARN, table, others, "If it should be used, map it in [columns].")
+
+
+@check(f"{ID}.constants", INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE)
+def constants(case: AnyCase) -> Iterator[Finding]:
+    """Each constant of a calibration that is not used is named."""
+    used = {*_JUDGED, *CELL_AIR, *(value.channel for value in case.calculation.values)}
+    if names := [name for name in case.calculation.measurements.constants if name not in used]:
+        message = f"In [constants], {listed(names)} {'are' if len(names) > 1 else 'is'} not used."
+        yield Finding(ID, Status.WARN, "constants", message, source=case.in_record("constants", names[0]))
 
 
 def _unused_columns(case: AnyCase, table: Table) -> list[Column]:

@@ -11,7 +11,7 @@ from compliance.judging import judge_value
 from compliance.limits import Owner
 from compliance.procedures.part1065.upkeep import SECTIONS
 from compliance.procedures.plausible_readings import signs_of
-from compliance.procedures.verifications import VerificationCalculation
+from compliance.procedures.verifications import Outcome, VerificationCalculation
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.upkeep import CHECK_TITLES
 
@@ -40,6 +40,8 @@ _LINES = {
 _CURES = {
     "analyzer.leak.resolution": "Give the pressures with all their digits, or pressure_resolution; or wait longer "
     "(1065.345(e)(3)).",
+    "analyzer.leak.vacuum": "Give absolute pressures. Draw a vacuum, and take the second reading while it lasts.",
+    "analyzer.response.alike": "Check each time and its unit. If they are right, repeat the check.",
 }
 
 
@@ -48,16 +50,19 @@ def _id_and_action(record: AnalyzerCheck) -> tuple[str, str]:
     return f"analyzer.{record.check.replace('-', '_')}", action
 
 
+def _what(outcome: Outcome) -> str:
+    return f"the {outcome.value.name}{',' * (',' in outcome.value.name)}"
+
+
 def _judged(case: VerificationCase) -> Iterator[Finding]:
     record, (finding_id, action) = case.record, _id_and_action(case.record)
     for number, outcome in enumerate(case.calculation.judged):
         own_id = f"{finding_id}.{outcome.name}" if number else finding_id
-        what = f"the {outcome.value.name}{',' * (',' in outcome.value.name)}"
         source = case.in_record([*record.tables][-1 if number else 0])
         limit, cure = case.limits[outcome.limit], action
         if outcome.limit.startswith("points."):
             limit, cure = replace(limit, outside=Status.MISSING), "Check the curve at more gases, across the range."
-        yield judge_value(limit, own_id, record.instrument, what, outcome.value, cure, source)
+        yield judge_value(limit, own_id, record.instrument, _what(outcome), outcome.value, cure, source)
 
 
 def _readings_owed(case: VerificationCase) -> str:
@@ -122,9 +127,10 @@ def under_an_older_part(case: VerificationCase) -> Iterator[Finding]:
 
 @check("analyzer.plausible", ANALYZER)
 def plausible(case: VerificationCase) -> Iterator[Finding]:
-    """A converter, leak or response-factor check's readings fit each other, and could have shown a failure."""
-    for sign in signs_of(case.record):
-        what = f"the {sign.value.name}{',' * (',' in sign.value.name)}"
+    """An analyzer check's readings are possible, fit each other, and could have shown a failure."""
+    for table, sign in signs_of(case.record):
         action = _CURES.get(sign.limit, f"Check {sign.name} and its unit. If they are right, repeat the check.")
-        source = case.in_record(next(iter(case.record.tables)), sign.name)
-        yield judge_value(case.limits[sign.limit], "analyzer.plausible", sign.name, what, sign.value, action, source)
+        source = case.in_record(table, sign.name.split()[0])
+        yield judge_value(
+            case.limits[sign.limit], "analyzer.plausible", sign.name, _what(sign), sign.value, action, source
+        )

@@ -12,6 +12,7 @@ from compliance.procedures.verifications import (
     ByTable,
     Outcome,
     VerificationCalculation,
+    change_of_factor,
     converter_closing,
     converter_efficiency,
     leak,
@@ -42,6 +43,7 @@ _LIMITS = (
     within("analyzer.oxygen", "Oxygen's interference with a FID", 3, PERCENT, strict=True),
     within("analyzer.hang_up.overflow", "Hang-up before a test, of full scale", 2, PERCENT, strict=True),
     within("analyzer.curve.point", "A calibration curve at each gas, of that gas", 2, PERCENT),
+    within("analyzer.response_factor", "A FID's response factor, against the one before", 5, PERCENT),
 )
 
 
@@ -163,7 +165,10 @@ def _curve(inputs: Checked, table: tables.CurveCheck) -> Iterator[Outcome]:
 
 
 def _response_factor(inputs: Checked, table: tables.ResponseFactor) -> Iterator[Outcome]:
-    yield Outcome("response_factor", response_factor(inputs.record))
+    factor = response_factor(inputs.record)
+    yield Outcome("response_factor", factor)
+    if table.previous:
+        yield change_of_factor(factor, table)
 
 
 _BY_TABLE: ByTable = {

@@ -6,6 +6,7 @@ from typing import Any
 from compliance.limits import Limit, at_least, at_most, within
 from compliance.procedures import accuracy, analyzer_checks, cvs_calibration, family, propane
 from compliance.procedures.calculation import Calculation, Inputs, calculate_nothing
+from compliance.procedures.defaults import unruled
 from compliance.procedures.model import AccuracyRule
 from compliance.units import MASS, NUMBER, PERCENT
 
@@ -58,6 +59,7 @@ def cvs_limits(section: str) -> list[Limit]:
     at = section.format
     return [
         at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 0.5, PERCENT, at("(c)(4), (d)(3)")),
+        unruled(at_most("cvs.leak", "Leak behind the reference meter", 0.3, PERCENT, strict=True)),
         at_most("cvs.kv", "Standard deviation of Kv, of its mean", 0.3, PERCENT, at("(d)(7)(v)")),
         at_least("cvs.kv.points", "Choked venturi points", 8, NUMBER, at("(d)(7)(iv)")),
         within("cvs.pdp", "Pump line against each measured point", 0.5, PERCENT, at("(c)(9)")),

@@ -82,6 +82,7 @@ UPKEEP = Upkeep(
         "oxygen-interference": "89.319(d)",
         "hang-up": "89.411(d)(3), (e)(5)",
         "curve": LINEARITY,
+        "methane-response": "",
     },
     by_analyzer={("nox", "cld"): ("converter", "quench"), ("co", "ndir"): ("interference",)},
     by_type={SAMPLING_SYSTEM: ("leak",)},

@@ -49,6 +49,7 @@ UPKEEP = Upkeep(
         "oxygen-interference": "x.316(d)",
         "hang-up": "x.413(d)(3), (e)(5)",
         "curve": _CURVES,
+        "methane-response": "",
     },
     by_analyzer={
         ("nox", "cld"): ("converter", "quench"),

@@ -12,7 +12,7 @@ from compliance.procedures.departures import departure
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import TABLES, AnalyzerCheck
 from compliance.records.fields import Quantity
-from compliance.steps import Value, step
+from compliance.steps import Need, Value, declared, default, step
 from compliance.tables.intervals import Measurements
 from compliance.wording import listed
 
@@ -72,16 +72,33 @@ def in_moles(flow: Value) -> Value:
 
 def leak(inputs: Inputs[AnalyzerCheck], table: tables.LowFlow | tables.VacuumDecay) -> Iterator[Outcome]:
     stated = stated_in(inputs.record)
-    normal = in_moles(stated.pop("normal_flow"))
-    stated.pop("pressure_resolution", None)
-    flow = in_moles(stated["flow"]) if "flow" in stated else step("leak", verifications.leak_rate, **stated)
+    normal = in_moles(stated["normal_flow"])
+    if "flow" in stated:
+        flow = in_moles(stated["flow"])
+    else:
+        flow = leak_of_a_decay(inputs.record, stated["pressure_before"], stated["pressure_after"])
     yield Outcome("leak", step("leak, of the normal flow", instruments.share, part=flow, whole=normal), "analyzer.leak")
+
+
+def leak_of_a_decay(record: AnalyzerCheck, before: Value, after: Value) -> Value:
+    """From a [vacuum_decay] table, whose temperatures are optional (1065.345(e)(3))."""
+    stated = stated_in(record)
+    given = {key: stated.get(key) or default(key, 20, "°C") for key in ("temperature_before", "temperature_after")}
+    given |= {"volume": stated["volume"], "duration": stated["duration"]}
+    return step("leak", verifications.leak_rate, pressure_before=before, pressure_after=after, **given)
 
 
 def response_factor(record: AnalyzerCheck) -> Value:
     """From a [response_factor] table."""
     stated = stated_in(record)
     return step("response factor", instruments.ratio, part=stated["reading"], whole=stated["bottle"])
+
+
+def change_of_factor(factor: Value, table: tables.ResponseFactor) -> Outcome:
+    previous = Value.absent("previous", "", Need.key("response_factor", "previous", "… # or first = true"))
+    if table.previous:
+        previous = declared("previous", table.previous, key=("response_factor", "previous"))
+    return Outcome("change", departure("change of the response factor", factor, previous), "analyzer.response_factor")
 
 
 def quench_by_water_and_co2(record: AnalyzerCheck) -> tuple[Value, Value]:

@@ -61,8 +61,17 @@ TABLES = {
 # The gases whose interference is read as a response to other gases. That of NOx is read beside a CLD.
 INTERFERED = ("co", "co2", "n2o", "ch4", "c2h6", "hc")
 
-Water = Annotated[Quantity, quantity(units.MOLE_FRACTION, positive=True)]
 Times = Annotated[tuple[Duration, ...], OneOrMany]
+
+
+def _water(typed: object) -> Quantity:
+    water = parse_quantity(typed, units.MOLE_FRACTION, positive=True)
+    if water.value > 0.25:
+        raise ValueError(f'"{typed}" is over 0.25 mol/mol of water; check its unit')
+    return water
+
+
+Water = Annotated[Quantity, PlainValidator(_water, json_schema_input_type=str)]
 
 
 def _flow(typed: object) -> Quantity:
@@ -105,8 +114,8 @@ class VacuumDecay(Model):
     volume: Annotated[Quantity, quantity(units.GAS_VOLUME, positive=True)]
     pressure_before: Pressure
     pressure_after: Pressure
-    temperature_before: Temperature
-    temperature_after: Temperature
+    temperature_before: Temperature | None = None
+    temperature_after: Temperature | None = None
     duration: Duration
     normal_flow: Flow
     pressure_resolution: Pressure | None = None
@@ -115,6 +124,8 @@ class VacuumDecay(Model):
     def _vacuum_decays(self) -> Self:
         if self.pressure_after.value < self.pressure_before.value:
             raise ValueError("pressure_after is below pressure_before; give absolute pressures, not vacuums")
+        if (self.temperature_before is None) != (self.temperature_after is None):
+            raise ValueError("there is only one temperature; give temperature_before and temperature_after, or neither")
         return self
 
 
@@ -205,8 +216,6 @@ class Quench(Model):
     def _is_possible(self) -> Self:
         if self.co2_actual.value >= self.co2_span.value:
             raise ValueError("co2_actual, after blending, is not below co2_span; check whether they are swapped")
-        if max(self.water_measured.value, self.water_expected.value) > 0.25:
-            raise ValueError("a water content is over 0.25 mol/mol; check its unit")
         return self
 
 

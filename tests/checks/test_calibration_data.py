@@ -8,7 +8,7 @@ import pytest
 
 from tests import bench, molar
 from tests.checks.probes.calibration_defaults import decay
-from tests.checks.probes.part1065_checks import dryer
+from tests.checks.probes.part1065_checks import blends, dryer
 
 REFERENCES = np.arange(0.0, 201, 20)
 NOISE = np.array([0.01, 0.03, -0.02, 0.05, 0.04, 0.02, -0.03, 0.06, 0.01, 0.07, -0.01])
@@ -165,6 +165,106 @@ def test_masses_need_their_arm(lab):
 )
 def test_readings_that_equal_their_references_are_in_doubt(lab, measures, unit, references, status):
     assert molar.linearity(lab, measures, unit, references, references).status("instrument.copied") == status
+
+
+def test_a_balance_for_filters_never_agrees_to_its_last_digit(lab):
+    masses = [0, 50, 100, 150, 200]
+    assert molar.linearity(lab, "pm_mass", "mg", masses, masses).status("instrument.copied") == "missing"
+    assert molar.linearity(lab, "fuel_mass", "g", masses, masses).status("instrument.copied") is None
+
+
+def test_readings_that_equal_their_gases_are_in_doubt(lab):
+    draft = blends(lab)
+    assert draft.evaluate().verdict == "pass"
+    draft.set(oxygen_blends={"readings": draft.keys["oxygen_blends"]["gases"]})
+    assert draft.status("analyzer.copied") == "missing"
+    draft = bench.curve(lab)
+    assert draft.status("analyzer.copied") is None
+    draft.set(curve={"coefficients": [0, 1], "responses": draft.keys["curve"]["gases"]})
+    assert draft.status("analyzer.copied") == "missing"
+
+
+@pytest.mark.parametrize(
+    ("measures", "unit", "references", "status"),
+    [
+        ("intake_temperature", "degC", [0, 100, 200], None),
+        ("intake_temperature", "K", [10, 20, 40], "missing"),
+        ("intake_temperature", "K", [-10, 290, 320], "fail"),
+        ("intake_dewpoint", "degC", [0, 50, 150], "fail"),
+        ("intake_rh", "%", [20, 60, 110], "fail"),
+        ("barometer", "kPa", [0, 65, 130], None),
+        ("barometer", "kPa", [950, 1000, 1050], "missing"),
+        ("nox", "ppm", [0, -2, -4], "fail"),
+        ("nox", "%", [0, 250, 500], "fail"),
+        ("torque", "N*m", [0, -100, -200], None),
+        ("speed", "rpm", [0, -1000, -2000], "missing"),
+    ],
+)
+def test_references_must_be_possible(lab, measures, unit, references, status):
+    assert molar.linearity(lab, measures, unit, references).status("instrument.possible") == status
+
+
+def test_a_range_that_the_lab_does_not_list_cannot_hide_an_error(lab):
+    lab.register.set(instruments={"HC-1": {"measures": "hc", "full_scale": ["100 ppmC", "500 ppmC"]}})
+    draft = bench.hang_up(lab, ppm=15)
+    assert draft.evaluate().verdict == "fail"
+    outcome = draft.set(hang_up={"range": "500 ppmC3"}).evaluate()
+    assert (outcome.status("analyzer.hang_up"), outcome.status("instrument.range.listed")) == ("pass", "missing")
+
+
+@pytest.mark.parametrize(("full_scale", "status"), [("200 N*m", "pass"), ("2000 N*m", "missing")])
+def test_a_full_scale_is_set_against_the_register(lab, full_scale, status):
+    lab.register.set(instruments={"M-1": {"measures": "torque", "full_scale": "200 N*m"}})
+    assert torque(lab, full_scale=full_scale).status("instrument.range.listed") == status
+
+
+@pytest.mark.parametrize(("error", "barometer", "status"), [(0.3, None, None), (0.5, None, "missing"), (0.5, 99, None)])
+def test_the_barometer_must_be_stated_where_it_could_decide(lab, error, barometer, status):
+    """At 20 °C, half a degree of dew point is 0.46 g/kg at sea level, and 0.59 g/kg at 80 kPa."""
+    constants = {"barometer": f"{barometer} kPa"} if barometer else {}
+    points = [(5, 5.1), (10, 10.1), (20, 20 + error)]
+    outcome = lab.instrument(
+        "intake_dewpoint", "degC", None, points, procedure="part89", constants=constants
+    ).evaluate()
+    assert (outcome.status("instrument.accuracy"), outcome.status("instrument.barometer")) == ("pass", status)
+
+
+def test_an_unused_constant_is_named(lab):
+    assert lab.propane().status("data.unused") is None
+    outcome = lab.propane(constants={"cvs_flow": "12 m3/min"}).evaluate()
+    assert (outcome.verdict, outcome.finding("data.unused")["message"]) == (
+        "pass",
+        "In [constants], cvs_flow is not used.",
+    )
+
+
+def test_a_gross_leak_is_not_hidden_by_a_vacuum_that_is_long_gone(lab):
+    outcome = decay(lab, "part1065", volume="0.2 L", pressure_after="99.00 kPa", duration="10 min").evaluate()
+    assert (outcome.status("analyzer.leak"), outcome.verdict) == ("pass", "incomplete")
+
+
+def test_a_vacuums_temperatures_are_optional(lab):
+    draft = decay(lab, "part1065", pressure_after="29.053 kPa")
+    assert "or neither" in draft.set(vacuum_decay={"temperature_before": None}).error()
+    outcome = draft.set(vacuum_decay={"temperature_after": None}).evaluate()
+    assert (outcome.verdict, outcome.value("leak")) == ("pass", pytest.approx(0.4, rel=1e-3))
+
+
+def test_a_gas_cannot_be_mostly_water(lab):
+    readings = {"response": "10 ppm", "water": "0.4 mol/mol"}
+    assert "over 0.25 mol/mol" in molar.verification(lab, "interference", measures="co2", interference=readings).error()
+
+
+@pytest.mark.parametrize(("error", "purity", "status"), [(1, 99.5, "pass"), (1, 98, "missing"), (3, 99.5, None)])
+def test_an_impure_tracer_cannot_offset_a_flow_that_reads_high(lab, error, purity, status):
+    assert molar.propane(lab, error, tracer={"purity": f"{purity} %"}).status("cvs.propane.purity") == status
+
+
+def test_a_propane_check_is_run_on_a_rooms_air(lab):
+    lab.register.set(instruments={"CVS-1": {"type": "cfv"}})
+    lab.venturi([5] * 8, date=date(2008, 3, 1))
+    draft = lab.propane(constants={"cvs_volume": None, "cvs_pressure": "95 kPa", "cvs_temperature": "2.45 degC"})
+    assert draft.status("cvs.air") == "missing"
 
 
 def test_calibration_air_cannot_be_wetter_than_saturated(lab):

@@ -11,6 +11,7 @@ from compliance.procedures.verifications import (
     ByTable,
     Outcome,
     VerificationCalculation,
+    change_of_factor,
     converter_closing,
     converter_efficiency,
     leak,
@@ -23,7 +24,7 @@ from compliance.procedures.verifications import (
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.part1065_checks import Nduv, OxygenBlends
-from compliance.steps import Need, Value, declared, step
+from compliance.steps import Need, Value, step
 
 
 def _converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -> Iterator[Outcome]:
@@ -125,13 +126,8 @@ def recording(rate: Value, rise: Value, fall: Value) -> Outcome:
 def _response_factor(inputs: Inputs[AnalyzerCheck], table: tables.ResponseFactor) -> Iterator[Outcome]:
     factor = response_factor(inputs.record)
     yield Outcome("response_factor", factor)
-    previous = Value.absent("previous", "", Need.key("response_factor", "previous", "… # or first = true"))
-    if table.previous:
-        previous = declared("previous", table.previous, key=("response_factor", "previous"))
     if table.previous or not table.first:
-        yield Outcome(
-            "change", departure("change of the response factor", factor, previous), "analyzer.response_factor"
-        )
+        yield change_of_factor(factor, table)
 
 
 _BY_TABLE: ByTable = {

@@ -11,6 +11,7 @@ from compliance.units import (
     MOLE_FRACTION,
     NUMBER,
     PERCENT,
+    TEMPERATURE,
     TEMPERATURE_DIFFERENCE,
     TIME,
 )
@@ -37,6 +38,14 @@ RULED = [
     at_least("cvs.kv.points", "Critical-flow points that remain", 7, NUMBER, "1065.640(e)"),
     at_most("cvs.ssv", "Standard error of Cd, of the largest", 0.5, PERCENT, "1065.640(d)"),
     at_least("cvs.ssv.points", "Subsonic points that remain", 7, NUMBER, "1065.640(d)"),
+    within(
+        "cvs.molar_mass",
+        "A venturi's fixed molar mass against the air's",
+        1,
+        PERCENT,
+        "1065.640(c)(5)(v)",
+        outside=Status.MISSING,
+    ),
     at_least("cvs.pdp.points", "Pump points at each speed", 6, NUMBER, "1065.340(f)"),
     within("cvs.propane", "Recovered tracer against released", 2, PERCENT, "1065.341(e)(5)"),
     within("cvs.propane.pm", "The same, for a partial-flow system for PM alone", 5, PERCENT, "1065.341(g)(4)"),
@@ -105,6 +114,7 @@ RULED = [
 
 DEFAULTS = [
     unruled(within("cvs.pdp.advised", "Pump line against each point; the rule sets no limit", 0.5, PERCENT)),
+    unruled(at_least("cvs.propane.background.co2", "Background CO2, of which air's own is part", 300, CONCENTRATION)),
     unruled(at_most("cvs.choke", "Pressure ratio at which a venturi can choke", 0.95, NUMBER)),
     unruled(Limit("cvs.discharge", "A venturi's likely discharge coefficient", NUMBER, 0.8, 1.05)),
     unruled(at_least("analyzer.converter.ozonated", "NO that a converter check turns into NO2", 10, PERCENT)),
@@ -115,6 +125,11 @@ DEFAULTS = [
     ),
     unruled(at_most("analyzer.dryer.left", "Water that a dryer may be said to leave", 0.03, MOLE_FRACTION)),
     unruled(at_most("analyzer.dryer.wettest", "Water that a dryer check's gas can hold", 0.3, MOLE_FRACTION)),
+    unruled(at_least("analyzer.dryer.driest", "Dew point that a dryer can reach", -60, TEMPERATURE)),
+    unruled(at_least("analyzer.dryer.chiller", "The same, for a chiller, which would ice up", -1, TEMPERATURE)),
+    unruled(at_least("analyzer.oxygen.gases", "An oxygen check's strongest blend, of the span gas", 50, PERCENT)),
+    unruled(at_least("analyzer.response.shortest", "A rise or a fall through a sampling system", 0.05, TIME)),
+    unruled(at_least("analyzer.response.alike", "The shortest of them, of the longest", 20, PERCENT)),
     unruled(Limit("analyzer.penetration.likely", "A chiller check's NOx, of what was fed", PERCENT, 85, 105)),
     unruled(Limit("analyzer.cutter.methane", "Methane that a cutter is likely to pass", NUMBER, 0.5, 1.05)),
     unruled(Limit("analyzer.cutter.ethane", "Ethane that a cutter is likely to pass", NUMBER, -0.005, 0.25)),

@@ -113,8 +113,8 @@ UNCHECKED = {
     "analyzer-check": "how the gases were made and humidified; the size of a response check's step, unless it is "
     "given; a cutter's fractions as a function of water",
     **dict.fromkeys(["cfv-calibration", "pdp-calibration", "ssv-calibration"], _CVS),
-    "propane-check": "the tracer's purity; a metered tracer's departure from an ideal gas; the traverse for mixing; "
-    "a prediluted tracer; the fit across several venturis",
+    "propane-check": "the tracer's purity, unless it is given; a metered tracer's departure from an ideal gas; "
+    "the traverse for mixing; a prediluted tracer; the fit across several venturis",
 }
 UNCHECKED_IN_A_TEST = (
     "service accumulation, preconditioning and warm-up; the mapping's warm-up and sweep rate; intake and exhaust "

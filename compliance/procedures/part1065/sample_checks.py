@@ -36,6 +36,8 @@ def dryer(inputs: Inputs[AnalyzerCheck], table: Dryer) -> Iterator[Outcome]:
         "inlet's dew point above the outlet's", instruments.change, first=dewpoint, last=stated["inlet_dewpoint"]
     )
     yield Outcome("drying", removed, "analyzer.dryer.inlet")
+    is_a_chiller = inputs.lab.instrument(inputs.record.instrument).type == "chiller"
+    yield Outcome("dewpoint", dewpoint, f"analyzer.dryer.{'chiller' if is_a_chiller else 'driest'}", is_result=False)
     inlet = _water("water at the inlet", stated["inlet_dewpoint"], pressure)
     yield Outcome("inlet_water", inlet, "analyzer.dryer.wettest")
     yield Outcome("specified_water", specified, "analyzer.dryer.left")
@@ -49,6 +51,7 @@ def penetration(inputs: Inputs[AnalyzerCheck], table: Penetration) -> Iterator[O
     share = step("NO2 penetration", instruments.share, part=dry, whole=stated["nox_before"])
     yield Outcome("penetration", share, "analyzer.penetration")
     yield Outcome("water", water, "analyzer.dryer.left")
+    yield Outcome("temperature", stated["outlet_temperature"], "analyzer.dryer.chiller", is_result=False)
     read = step("NOx before, of the gas", instruments.share, part=stated["nox_before"], whole=stated["no2_gas"])
     yield Outcome("before", read, "analyzer.penetration.likely", is_result=False)
     yield Outcome("after", share, "analyzer.penetration.likely", is_result=False)

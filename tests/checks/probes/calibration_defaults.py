@@ -3,9 +3,10 @@
 import numpy as np
 
 from tests import bench, molar
-from tests.checks.probes import probe
+from tests.checks.probes import both_ways, probe
 
 DOUBT = {"status": "missing"}
+OLDER = ["part86", "part89", "part90", "part91"]
 
 
 @probe("reference.tolerance", "calibration.reference.tolerance", [50], [50.1], **DOUBT)
@@ -43,6 +44,50 @@ def background(lab, procedure, x):
     return lab.propane(procedure=procedure, constants={"hc": f"{196.2 + x} ppmC", "hc_background": f"{x} ppmC"})
 
 
+@probe("cvs.propane.background.co2", "cvs.propane.background", [300], [], inside_status=None, procedures=["part1065"])
+@probe("cvs.propane.background.co2", "cvs.propane.background", [], [299], procedures=["part1065"], **DOUBT)
+def background_co2(lab, procedure, x):
+    """4.409562 g of CO2 is 3340 ppm in 30 mol."""
+    readings = {"cvs_flow": "0.1 mol/s", "co2": f"{3340 + x} ppm", "co2_background": f"{x} ppm"}
+    return molar.propane(lab, tracer={"gas": "co2"}, constants=readings)
+
+
+@probe("analyzer.gas", "analyzer.plausible", [500_000], [500_100], **DOUBT)
+def any_gas(lab, procedure, x):
+    return bench.interference(lab, scale=x, procedure=procedure)
+
+
+def bubbler(lab, procedure, **changes):
+    return bench.quench(lab, procedure=procedure).set(water_quench=changes)
+
+
+@probe("analyzer.pressure", ("analyzer.plausible", "pressure"), [50], [49.9], **DOUBT)
+def bubbler_pressure(lab, procedure, x):
+    return bubbler(lab, procedure, pressure=f"{x} kPa")
+
+
+@probe("analyzer.quench.expected", ("analyzer.plausible", "co2_expected"), [500], [499], **DOUBT)
+def expected_co2(lab, procedure, x):
+    return bubbler(lab, procedure, co2_expected=f"{x} ppm")
+
+
+@probe("analyzer.quench.wet", ("analyzer.plausible", "no_wet"), [102.99], [103.01], **DOUBT)
+def wet_no(lab, procedure, x):
+    """Steam tables give 2.339 kPa at 20 °C."""
+    return bubbler(lab, procedure, no_wet=f"{4 * 0.97661 * x} ppm")
+
+
+@probe("cvs.leak", "cvs.leak", [0.299], [0.3], OLDER, **DOUBT)
+def leak_behind_the_meter(lab, procedure, x):
+    return lab.venturi([5] * 8, procedure=procedure, leak=f"{x} %")
+
+
+@both_ways("analyzer.response_factor", "analyzer.methane_response", 5, procedures=OLDER, **DOUBT)
+def change_of_factor(lab, procedure, x):
+    factor = {"bottle": "100 ppmC", "reading": f"{100 + x} ppmC", "previous": 1.0}
+    return molar.verification(lab, "methane-response", procedure=procedure, response_factor=factor)
+
+
 @probe("analyzer.converter.no2", ("analyzer.plausible", "nox_without_ozone"), [10, -10], [10.1, -10.1], **DOUBT)
 def no2_in_the_gas(lab, procedure, x):
     return lab.converter(98, procedure=procedure, converter={"nox_without_ozone": f"{120 + 1.2 * x} ppm"})
@@ -55,7 +100,7 @@ def unreacted(lab, procedure, x):
 
 def decay(lab, procedure, **changes):
     """At 20 °C, a rise of one atmosphere a minute in one litre is one standard litre a minute."""
-    readings = {"volume": "1 L", "pressure_before": "25.00 kPa", "pressure_after": "95.00 kPa", "duration": "1 min"}
+    readings = {"volume": "1 L", "pressure_before": "25.00 kPa", "pressure_after": "85.00 kPa", "duration": "1 min"}
     readings |= {"temperature_before": "20 degC", "temperature_after": "20 degC", "normal_flow": "10 L/min"}
     return bench.checked(lab, "leak", "BENCH-1", procedure=procedure, vacuum_decay=readings | changes)
 
@@ -65,9 +110,14 @@ def normal_flow(lab, procedure, x):
     return decay(lab, procedure, normal_flow=f"{x} L/min")
 
 
-@probe("analyzer.leak.vacuum", ("analyzer.plausible", "pressure_before"), [90], [90.1], **DOUBT)
+@probe("analyzer.leak.vacuum", ("analyzer.plausible", "pressure_after"), [90], [90.1], **DOUBT)
 def vacuum(lab, procedure, x):
-    return decay(lab, procedure, pressure_before=f"{x} kPa")
+    return decay(lab, procedure, pressure_after=f"{x} kPa")
+
+
+@probe("analyzer.leak.volume", ("analyzer.plausible", "volume"), [50], [49.9], **DOUBT)
+def volume(lab, procedure, x):
+    return decay(lab, procedure, volume=f"{x / 1000} L")
 
 
 @probe("analyzer.leak.warming", ("analyzer.plausible", "temperature_after"), [5, -5], [5.1, -5.1], **DOUBT)
@@ -75,7 +125,7 @@ def warming(lab, procedure, x):
     return decay(lab, procedure, temperature_after=f"{20 + x} degC")
 
 
-@probe("analyzer.leak.resolution", ("analyzer.plausible", "pressure_after"), [0.0499], [0.0501], **DOUBT)
+@probe("analyzer.leak.resolution", ("analyzer.plausible", "pressure_resolution"), [0.0499], [0.0501], **DOUBT)
 def gauge(lab, procedure, x):
     return decay(lab, procedure, pressure_resolution=f"{10.1325 * x} kPa")
 

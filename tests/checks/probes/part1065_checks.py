@@ -36,6 +36,22 @@ def wettest(lab, procedure, x):
     return dryer(lab, inlet=60, pressure=19.95 / x)
 
 
+@probe("analyzer.pressure", ("analyzer.plausible", "pressure"), [300], [300.1], **DOUBT)
+def dryer_pressure(lab, procedure, x):
+    return dryer(lab, pressure=x)
+
+
+@probe("analyzer.dryer.driest", "analyzer.dryer.dewpoint", [-60], [-60.1], **DOUBT)
+def driest(lab, procedure, x):
+    return dryer(lab, outlet=x)
+
+
+@probe("analyzer.dryer.chiller", "analyzer.dryer.dewpoint", [-1], [-1.1], **DOUBT)
+def coldest(lab, procedure, x):
+    lab.register.set(instruments={"M-1": {"type": "chiller"}})
+    return dryer(lab, outlet=x)
+
+
 def chiller(lab, percent=99, gas=100, pressure=81.35):
     """0.8135 kPa of water at 4 °C is 1 % of this pressure."""
     readings = {"no2_gas": f"{gas} ppm", "nox_before": "100 ppm", "nox_after": f"{0.99 * percent} ppm"}
@@ -79,6 +95,11 @@ def zeros(lab, procedure, x):
     return blends(lab, zero=x)
 
 
+@probe("analyzer.oxygen.gases", ("analyzer.plausible", "gases"), [50], [49.9], **DOUBT)
+def strongest_blend(lab, procedure, x):
+    return blends(lab).set(oxygen_blends={"span_gas": f"{30000 / x} ppmC"})
+
+
 @both_ways("analyzer.interference.nox", "analyzer.interference", 2, **OWN)
 def nduv(lab, procedure, x):
     """The exhaust has twice the HC that is expected, so half of the difference counts."""
@@ -119,6 +140,31 @@ def methane_through(lab, procedure, x):
 def size_of_step(lab, procedure, x):
     readings = {"rate": "5 Hz", "rise": ["2 s"] * 7, "fall": ["2 s"] * 7, "step": f"{x} ppm", "range": "100 ppm"}
     return molar.verification(lab, "response", response=readings)
+
+
+def response(lab, rise, fall):
+    times = {"rate": "5 Hz", "rise": [f"{rise} s"] * 7, "fall": [f"{fall} s"] * 7}
+    return molar.verification(lab, "response", response=times)
+
+
+@probe("analyzer.response.shortest", ("analyzer.plausible", "rise"), [0.05], [0.049], **DOUBT)
+def shortest(lab, procedure, x):
+    return response(lab, x, 0.1)
+
+
+@probe("analyzer.response.alike", ("analyzer.plausible", "rise and fall"), [20], [19.9], **DOUBT)
+def alike(lab, procedure, x):
+    return response(lab, 10, x / 10)
+
+
+@probe("cvs.molar_mass", "cvs.molar_mass", [0.999], [1.001], **DOUBT)
+def fixed_molar_mass(lab, procedure, x):
+    """Dry air is 28.96559 g/mol and water 18.01528, and the calibration took 28.7805."""
+    water = (28.96559 - 28.7805 / (1 + x / 100)) / (28.96559 - 18.01528)
+    lab.register.set(instruments={"CVS-1": {"type": "cfv"}})
+    molar.critical(lab, [1] * 10)
+    air = {"dilution_water": f"{water} mol/mol"}
+    return molar.steady(lab, sampling="dilute", instruments=["CVS-1"], constants=air)
 
 
 @probe("cvs.leak", "cvs.leak", [0.299], [0.3], **OWN)

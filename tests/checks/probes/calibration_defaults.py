@@ -79,7 +79,7 @@ def wet_no(lab, procedure, x):
 
 @probe("cvs.leak", "cvs.leak", [0.299], [0.3], OLDER, **DOUBT)
 def leak_behind_the_meter(lab, procedure, x):
-    return lab.venturi([5] * 8, procedure=procedure, leak=f"{x} %")
+    return lab.venturi([5] * 8, procedure=procedure, leak=f"{x} %", method={"standard_temperature": "20 degC"})
 
 
 @both_ways("analyzer.response_factor", "analyzer.methane_response", 5, procedures=OLDER, **DOUBT)

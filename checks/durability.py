@@ -137,7 +137,8 @@ def _against_the_durability_tests(case: FamilyCase) -> Iterator[Finding]:
     """A declared factor is in doubt where the rise that an engine of the family showed would exceed the limit."""
     calculation = case.calculation
     for name, highest in calculation.worst.items():
-        comparison, by_serial = highest.comparison, defaultdict(list)
+        comparison = highest.comparison
+        by_serial: dict[str | None, list[float]] = defaultdict(list)
         for member, aged in calculation.at_age.items():
             serial = calculation.restated[member].record.engine.serial
             by_serial[serial] += [test.measured.number for test in aged if test.standard.pollutant == name]

@@ -83,7 +83,7 @@ def _of_segment(pollutant: str, stated: Stated, unit: str) -> Value:
         need = Need.key(f"{table}.factors", pollutant, f'{{ high = "… {unit}", low = "… {unit}" }}')
         return Value.absent(name, unit, need)
     unit = "g/h" if segment.factors[pollutant].is_a_rate else unit
-    given = {
+    given: dict[str, Value] = {
         key: typed.in_unit(unit, f"{key} {pollutant}{stated.where}", *stated.key("factors", pollutant, key))
         for key, typed in segment.factors[pollutant]
         if typed

@@ -9,7 +9,6 @@ from checks.duties import ID, Duty, among, duties_of
 from checks.owed import (
     analyzers_used,
     highest,
-    if_at_fault,
     latest_check,
     no_sampling_system,
     sampling_systems,
@@ -36,12 +35,9 @@ LEAST_QUENCH_GAS, WATER_PER_PPM_OF_CO2 = 0.8, 0.9e-6
 @check(f"{ID}.checks", TEST, unless=PART_1065)
 def analyzers(case: EmissionCase) -> Iterator[Finding]:
     """Each analyzer's quench, interference, hang-up and curve checks passed, are in date, and suit this test."""
-    used = analyzers_used(case)
-    for instrument, gas in used:
+    for instrument, gas in analyzers_used(case):
         duties = [duty for duty in duties_of(case) if (duty.instrument, duty.channel) == (instrument, gas)]
-        # The one principle of a bench with several detectors must not excuse the others.
-        several = sum(name == instrument for name, _ in used) > 1
-        owed = case.procedure.upkeep.owed(gas, None if several else case.lab.instrument(instrument).principle)
+        owed = case.procedure.upkeep.owed(gas, case.lab.instrument(instrument).principle_for(gas))
         owed += case.procedure.upkeep.of_raw_exhaust * ("cvs" not in case.calculation.profile)
         for name in (name for name, its_gas in OF_GAS.items() if its_gas == gas):
             if name not in owed and not _made(case, instrument, name):
@@ -131,5 +127,3 @@ def leak(case: EmissionCase) -> Iterator[Finding]:
         if _made(case, name, "hang-up") and "hc" not in case.lab.instrument(name).measures:
             finding, past = latest_check(case, name, "hang-up")
             yield from [finding] * (past is not None)
-    for name in (name for name in case.record.relies_on if name not in names):
-        yield from if_at_fault(case, name, "leak")

@@ -13,7 +13,7 @@ from compliance.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples
-from compliance.lab.standing import standing
+from compliance.lab.standing import Schedule, standing
 from compliance.limits import Limit
 from compliance.procedures.accuracy import InstrumentCalculation
 from compliance.procedures.cvs_flow import samplers
@@ -25,6 +25,8 @@ from compliance.wording import amount, listed, quoted
 
 CITATION = "x.328, subpart D appendix A Table 2"
 RANGE_CITATIONS = dict.fromkeys(FUEL_CHANNELS, "x.417(b)") | dict.fromkeys(["air_flow", "air_volume_flow"], "x.416(a)")
+# Of the top of a calibration's span.
+NOISE_BELOW_ZERO = 0.02
 REGISTER = f"Register each instrument in {LAB_FILE}, name it under instruments in the record, and keep its calibration."
 
 
@@ -35,8 +37,7 @@ def instruments(case: EmissionCase) -> Iterator[Finding]:
     for duty in duties:
         blank = Finding(ID, Status.MISSING, duty.subject, "", CITATION)
         registered = case.lab.instrument(duty.instrument)
-        by_principle = registered.principle if registered.principle in case.procedure.calibrated_within else None
-        due = schedule(case, by_principle or duty.channel, registered.interval)
+        due = Schedule.of_a_calibration(case.procedure, case.limits, registered, duty.channel)
         finding = standing(blank, "calibration", duty.past, case.record.date.day, due)
         instead = or_its_substitute(finding, duty.past, substitute_for(case, duty.channel, duty.instrument))
         if not case.procedure.accuracy_rules(duty.channel):
@@ -58,7 +59,7 @@ def instruments(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _not_covered(duty: Duty, negatives_count: bool) -> str:
-    """Where negative readings are kept as noise about zero, a calibration from zero covers them."""
+    """A calibration from zero covers a gas's noise below zero, and any negative reading where the rule keeps those."""
     record, calculation = (duty.past.record, duty.past.calculation) if duty.past else (None, None)
     if not isinstance(record, InstrumentCalibration) or not isinstance(calculation, InstrumentCalculation):
         return ""
@@ -73,7 +74,7 @@ def _not_covered(duty: Duty, negatives_count: bool) -> str:
         span = calculation.span(mode.idle) if record.data else record.certified_span
         if span is None:
             return "does not say what it covers ([certificate] covers)"
-        noise = value < 0 and duty.channel in GASES and not negatives_count
+        noise = duty.channel in GASES and value < 0 and (not negatives_count or -value <= NOISE_BELOW_ZERO * span[1])
         if not Limit("", "", channel.dimension, *span).holds(0 if noise else value):
             low, high, used = (amount(number, channel.unit) for number in (*span, value))
             points = " with its loaded points" if span != calculation.span(idle=True) and record.data else ""

@@ -1,6 +1,6 @@
 """Finding the analyzer check that decides for a test, under any part."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from compliance.steps import Need, Value
 from compliance.upkeep import CHECK_TITLES, DRYERS, SAMPLING_SYSTEM, USUAL_PRINCIPLES
 
 
-def _finding_id(name: str) -> str:
+def finding_id_of(name: str) -> str:
     return f"{ID}.{name.replace('-', '_')}"
 
 
@@ -45,25 +45,13 @@ def latest_check(
     registered = case.lab.instrument(instrument)
     past = case.history.deciding(instrument, [ANALYZER], lambda past: past.entry.is_check(name, gas) and applies(past))
     subject = f"{instrument}, {gas}" if gas and len(set(registered.measures) & set(GASES)) > 1 else instrument
-    blank = Finding(_finding_id(name), Status.MISSING, subject, "", case.procedure.upkeep.checks[name])
+    blank = Finding(finding_id_of(name), Status.MISSING, subject, "", case.procedure.upkeep.checks[name])
     holds = schedule(case, due or name, registered.check_interval(name))
     return standing(blank, CHECK_TITLES[name], past, case.record.date.day, holds), past
 
 
-def if_at_fault(case: EmissionCase, instrument: str, name: str, gas: str | None = None) -> Iterator[Finding]:
-    """A check that is not owed still counts if the lab made it, and it did not pass on its own."""
-    if any(entry.check == name for entry in case.history.entries_of(instrument)):
-        finding, past = latest_check(case, instrument, name, gas)
-        if past and is_at_fault(past):
-            yield finding
-
-
-def is_at_fault(past: Past) -> bool:
-    return not past.passed or bool(past.evaluation.with_status(Status.WAIVED))
-
-
 def principle_of(case: EmissionCase, instrument: str, gas: str) -> str:
-    return case.lab.instrument(instrument).principle or USUAL_PRINCIPLES.get(gas, "")
+    return case.lab.instrument(instrument).principle_for(gas) or USUAL_PRINCIPLES.get(gas, "")
 
 
 def dried_gases(case: EmissionCase) -> frozenset[str]:
@@ -94,4 +82,4 @@ def no_sampling_system(case: EmissionCase) -> Finding:
 def unnamed(case: EmissionCase, name: str, what: str, entry: str, types: str) -> Finding:
     action = f"Register it in {LAB_FILE}, name it under instruments in the record, and keep its {CHECK_TITLES[name]}."
     need = Need(what, f"The record names no {what}.", action, f"[instruments.{entry}]\ntype = {types}")
-    return replace(lacking(_finding_id(name), what, [need], case.procedure.upkeep.checks[name]), add_to=LAB_FILE)
+    return replace(lacking(finding_id_of(name), what, [need], case.procedure.upkeep.checks[name]), add_to=LAB_FILE)

@@ -94,5 +94,5 @@ def _ratios(case: AnyCase, now: Calculation, before: Calculation) -> Iterator[tu
         yield "Cd times the throat's area", new_area / old_area
     else:
         for key, name in (("kv", "Kv"), ("response_factor", "the response factor")):
-            if key in now.results:
+            if key in now.results and key in before.results:
                 yield name, np.divide(now.results[key].number, before.results[key].number)

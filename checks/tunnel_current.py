@@ -7,7 +7,6 @@ from dataclasses import replace
 from checks import cvs_current
 from checks.cases import CVS, INSTRUMENT, PART_1065, PROPANE, TEST, MolarCase
 from checks.duties import ID, schedule
-from checks.owed import is_at_fault
 from checks.substitutes import or_its_substitute, substitute_for
 from compliance.checking import Case, check
 from compliance.equations import cvs, instruments
@@ -58,7 +57,8 @@ def tunnel(case: MolarCase) -> Iterator[Finding]:
         yield from cvs_current.followed_up(case, name, settings)
     # Another meter needs no propane check, but one that failed still counts.
     for name in (name for name in case.record.relies_on if name not in names):
-        if (past := cvs_current.deciding_verification(case, name)) and is_at_fault(past):
+        past = cvs_current.deciding_verification(case, name)
+        if past and (not past.passed or past.evaluation.with_status(Status.WAIVED)):
             yield cvs_current.verified(case, name, past)
 
 

@@ -9,7 +9,6 @@ from checks.duties import ID, duties_of
 from checks.owed import (
     dried_gases,
     dryers_used,
-    if_at_fault,
     latest_check,
     no_sampling_system,
     principle_of,
@@ -25,8 +24,6 @@ from compliance.lab.standing import IN_ITS_PLACE
 from compliance.limits import Limit
 from compliance.units import TEMPERATURE
 
-# A failure of one of these bears on any reading of its analyzer, whatever principle the lab has registered.
-OF_ANY_READING = ("converter", "quench", "interference", "cutter")
 OUTLET = "dryer_outlet_dewpoint"
 
 
@@ -50,18 +47,15 @@ def analyzers(case: MolarCase) -> Iterator[Finding]:
             yield latest_check(case, instrument, "pm-balance")[0]
         if channel not in GASES:
             continue
-        owed = _owed(case, channel, principle_of(case, instrument, channel))
-        for name in owed:
+        for name in _owed(case, channel, principle_of(case, instrument, channel)):
             finding, past = latest_check(case, instrument, name, channel)
             yield finding
             yield from in_use(case, instrument, channel, past, finding)
-        for name in (name for name in OF_ANY_READING if name not in owed):
-            yield from if_at_fault(case, instrument, name, channel)
 
 
 @check(f"{ID}.leak", TEST, when=PART_1065)
 def leak(case: MolarCase) -> Iterator[Finding]:
-    """The sampling system passed a leak check in the eight hours before the test, and no analyzer failed one."""
+    """The sampling system passed a leak check in the eight hours before the test."""
     if not (names := sampling_systems(case)):
         yield no_sampling_system(case)
     for name in names:
@@ -74,8 +68,6 @@ def leak(case: MolarCase) -> Iterator[Finding]:
             age = judge_age(case, "interval.leak", replace(finding, id=f"{ID}.leak"), what, past.record.date, action)
             finding = min(replace(age, source=finding.source), finding, key=lambda found: found.status.rank)
         yield finding
-    for name in (name for name in case.record.relies_on if name not in names):
-        yield from if_at_fault(case, name, "leak")
 
 
 @check(f"{ID}.dryer", TEST, when=PART_1065)
@@ -87,7 +79,6 @@ def dryer(case: MolarCase) -> Iterator[Finding]:
         listed = case.lab.instrument(name)
         if monitored := _monitored(case, name):
             yield monitored
-            yield from if_at_fault(case, name, "dryer")
         else:
             finding, past = latest_check(case, name, "dryer", due=str(listed.type))
             yield finding

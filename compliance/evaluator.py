@@ -26,6 +26,7 @@ from compliance.procedures import calculator_for, procedure_for, require_referen
 from compliance.procedures.calculation import Inputs
 from compliance.procedures.model import Procedure
 from compliance.progress import announce
+from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
 from compliance.records.fields import When
@@ -127,7 +128,9 @@ class Evaluator:
                 record = record.model_copy(update={"date": when, "deviations": ()})
             if not imposed:
                 require_known_choices(bundle.record, bundle.files[bundle.record])
-            procedure = imposed or procedure_for(bundle.record, record)
+            # A check that the imposed part does not have can still have failed under its own.
+            is_foreign = imposed and isinstance(record, AnalyzerCheck) and record.check not in imposed.upkeep.checks
+            procedure = imposed if imposed and not is_foreign else procedure_for(bundle.record, record)
             lab = lab_in(bundle)
             if isinstance(record, EmissionTest):
                 record = record.as_exported_by(lab.export_of(record.cell))

@@ -28,6 +28,15 @@ USUAL_PRINCIPLES = {
     "ch4": "gc-fid",
     "c2h6": "gc-fid",
 }
+# What each principle can read. One that is not here is a spectrometer, which can read many gases.
+READ_BY = {
+    "fid": ("hc", "hc_cutter", "ch4", "c2h6"),
+    "gc-fid": ("ch4", "c2h6"),
+    "gc-ecd": ("n2o",),
+    "cld": ("nox",),
+    "nduv": ("nox",),
+    "ndir": ("co", "co2", "n2o"),
+}
 SAMPLING_SYSTEM, DRYERS = "sampling-system", ("chiller", "membrane-dryer")
 # The calibration of an analyzer, of a CVS, and of any other instrument.
 OF_AN_ANALYZER, OF_A_CVS, OF_A_METER = "analyzer", "cvs", "meter"
@@ -52,5 +61,5 @@ class Upkeep:
     by_other_analyzer: tuple[str, ...] = ()
     of_raw_exhaust: tuple[str, ...] = ()
 
-    def owed(self, gas: str, principle: str | None) -> tuple[str, ...]:
+    def owed(self, gas: str, principle: str) -> tuple[str, ...]:
         return self.by_analyzer.get((gas, principle or USUAL_PRINCIPLES.get(gas, "")), self.by_other_analyzer)

@@ -59,6 +59,8 @@ class Family(Draft):
         scale = plain / result * (1 + 1e-12 * self.count)
         table = table.assign(**{output: table[output] * scale, NOX: table[NOX] * nox_share})
         engine = {"family": NAME, "serial": serial, "hours": None if hours is None else f"{hours} h"}
+        if self.procedure.startswith("part10"):
+            engine["small_volume"] = True  # So that it owes no methane.
         own = merged(keys, {"id": name, "date": self.first_day + timedelta(self.count), "engine": engine})
         self.set(**{key: [*self.keys.get(key, []), name] for key in under})
         return self.lab.new(name, "emission-test", table, own, changes)

@@ -86,7 +86,7 @@ def test_a_void_test_fails(passing):
 
 
 def test_an_edition_at_odds_with_the_date_is_pointed_out(lab):
-    assert lab.test(edition="2000").status("record.edition") == "warn"
+    assert lab.test(edition="2000").status("record.edition") == "missing"
 
 
 def test_policy_tightens_a_limit_and_owns_it(lab):

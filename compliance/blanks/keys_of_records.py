@@ -70,7 +70,7 @@ KEYS: Glossary = {
         "subject": one_off("The finding's subject, such as mode 5"),
         "reason": one_off("Why the rule was departed from"),
         "approved_by": one_off("Who approved it: somebody who did not do the work"),
-        "regulator_approval": one_off("The regulator's letter, which a failed calibration or verification needs"),
+        "regulator_approval": one_off("The number or date of the regulator's letter, which a failed check needs"),
     },
     Void: {"reason": one_off("Why it is void"), "decided_by": one_off("Who decided so")},
     Customer: {"name": set_up("The customer's name"), "contact": set_up("How to reach the customer")},

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
-from compliance.records.base import Deviation
+from compliance.procedures.family import FamilyCalculation
+from compliance.records.base import Deviation, Record
 from compliance.records.calibrations import Calibration
 from compliance.records.names import same_person
 
@@ -34,24 +35,33 @@ def _can_be_waived(finding: Finding) -> bool:
 
 def _refusal(case: AnyCase, deviation: Deviation, finding: Finding) -> Finding | None:
     behind = case.history.cited_by([finding])
-    records = [case.record, *(past.record for past in behind if past.record)]
-    for record in records:
+    for record in filter(None, (case.record, *(past.record for past in behind), *_tests_behind(case, finding))):
         fix = record.corrective_action if isinstance(record, Calibration) else None
         if any(same_person(deviation.approved_by, maker) for maker in (record.operator, fix and fix.by)):
             reason = f"{deviation.approved_by} did the work of {record.id}, and nobody approves their own"
             return _without_effect(deviation, reason, "Have somebody else approve it, and name them in approved_by.")
     is_a_verification = isinstance(case.record, Calibration) or finding.id.endswith(_VERIFIED_FOR_A_TEST)
-    has_failed = (is_a_verification and finding.status is Status.FAIL) or any(past.failed for past in behind)
-    if has_failed and not deviation.regulator_approval:
+    of_verifications = [finding] * is_a_verification + [found for past in behind for found in past.evaluation.findings]
+    if any(map(_is_a_failure, of_verifications)) and not deviation.cites_the_regulator:
         reason = "only the regulator can accept a calibration or a verification that failed"
-        action = "Repeat the work; or cite the regulator's letter in the deviation's regulator_approval."
+        action = "Repeat the work; or cite the regulator's letter, with its number or date, in regulator_approval."
         return _without_effect(deviation, reason, action)
     return None
 
 
+def _tests_behind(case: AnyCase, finding: Finding) -> list[Record | None]:
+    members = case.calculation.members if isinstance(case.calculation, FamilyCalculation) else ()
+    return [one.evaluation.record for one in members if finding.source and finding.source.file == one.heading.name]
+
+
+def _is_a_failure(finding: Finding) -> bool:
+    """Beyond a limit that is unconfirmed, a value is only missing, but it may well have failed."""
+    is_beyond = finding.status is Status.MISSING and finding.unconfirmed and (finding.margin or 0) < 0
+    return finding.status is Status.FAIL or is_beyond
+
+
 def _waived(finding: Finding, deviation: Deviation) -> Finding:
-    regulator = f" and by the regulator ({deviation.regulator_approval})" if deviation.regulator_approval else ""
-    message = f"{finding.message} Waived, approved by {deviation.approved_by}{regulator}: {deviation.reason}"
+    message = f"{finding.message} Waived, approved by {deviation.approvers}: {deviation.reason}"
     return replace(finding, status=Status.WAIVED, message=message, action="", add="")
 
 

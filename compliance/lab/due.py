@@ -96,19 +96,18 @@ class Upkept:
             yield from [Topic(FLOW)] * all(one.kind != FLOW for one in made)
             venturis = dict.fromkeys(one.venturi for one in made if one.kind in (FLOW, PROPANE) and one.venturi)
             yield from (Topic(PROPANE, venturi=venturi) for venturi in venturis or [None])
-        principle = None if self.gases[1:] else registered.principle
         for channel in (one for one in registered.channels if one not in FLOW_CHANNELS):
             ranges = [one.value for one in registered.ranges(channel)]
             if self.procedure.accuracy_rules(channel) or registered.interval:
                 yield from (Topic(INSTRUMENT, None, channel, scale) for scale in (ranges if ranges[1:] else [None]))
-            checks = upkeep.owed(channel, principle) if channel in GASES else ()
+            checks = upkeep.owed(channel, registered.principle_for(channel)) if channel in GASES else ()
             yield from (Topic(ANALYZER, check, channel if self.gases[1:] else None) for check in checks)
             if channel in FILTER_MASSES and "pm-balance" in upkeep.checks:
                 yield Topic(ANALYZER, "pm-balance")
         yield from (Topic(ANALYZER, check) for check in upkeep.by_type.get(registered.type or "", ()))
 
     def _schedule(self, topic: Topic) -> Schedule:
-        registered, within = self.registered, self.procedure.calibrated_within
+        registered = self.registered
         if topic.kind == FLOW:
             return Schedule(interval=registered.interval)
         if topic.kind == PROPANE:
@@ -117,8 +116,7 @@ class Upkept:
             subject = (registered.type or "") if topic.check == "dryer" else topic.check
             own = registered.check_interval(topic.check)
         else:
-            by_principle = registered.principle if registered.principle in within else None
-            subject, own = by_principle or topic.channel or "", registered.interval
+            return Schedule.of_a_calibration(self.procedure, self.limits, registered, topic.channel or "")
         return Schedule.of(self.procedure, self.limits, subject, own)
 
     def _deciding(self, topic: Topic) -> Past | None:

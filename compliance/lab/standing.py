@@ -12,6 +12,7 @@ from compliance.limits import Limit, Limits, Owner, at_most
 from compliance.procedures.model import Procedure
 from compliance.records.calibrations import Calibration, InstrumentCalibration
 from compliance.records.fields import Quantity
+from compliance.records.lab import Instrument
 from compliance.steps import Source
 from compliance.units import DAYS
 
@@ -51,6 +52,12 @@ class Schedule:
         """`subject` is a channel, a principle or a kind of check."""
         key = procedure.calibrated_within.get(subject)
         return cls(subject in procedure.calibrated_monthly, limits[key] if key else None, interval)
+
+    @classmethod
+    def of_a_calibration(cls, procedure: Procedure, limits: Limits, instrument: Instrument, channel: str) -> "Schedule":
+        principle = instrument.principle_for(channel)
+        subject = principle if principle in procedure.calibrated_within else channel
+        return cls.of(procedure, limits, subject, instrument.interval)
 
 
 def _age_limits(record: Calibration, schedule: Schedule, citation: str) -> Iterator[Limit]:

@@ -1,5 +1,6 @@
 """What every dated record has: identity, data files, constants, deviations."""
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
@@ -26,6 +27,7 @@ from compliance.records.particulars import Customer, Item, NamedCustomer
 from compliance.records.words import procedure_name
 from compliance.wording import part_of
 
+_REGULATOR = re.compile(r"\bEPA\b|Environmental Protection Agency")
 ProcedureName = Annotated[Text, BeforeValidator(procedure_name)]
 
 
@@ -85,6 +87,16 @@ class Deviation(Model):
     reason: Text
     approved_by: Text
     regulator_approval: Text | None = None
+
+    @property
+    def approvers(self) -> str:
+        return self.approved_by + f" and by the regulator ({self.regulator_approval})" * bool(self.regulator_approval)
+
+    @property
+    def cites_the_regulator(self) -> bool:
+        """An approval is cited by its number or its date, so "pending" is none."""
+        letter = self.regulator_approval or (self.approved_by if _REGULATOR.search(self.approved_by) else "")
+        return any(map(str.isdigit, letter))
 
     def names(self, finding_id: str, subject: str) -> bool:
         return self.finding == finding_id and same(self.subject, subject)

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from compliance.records.base import WithoutData
 from compliance.records.emission_test import Factors, FamilyLimits, Pollutant
 from compliance.records.fields import Duration, OneOrMany, Text
+from compliance.records.words import folded
 
 TestIds = Annotated[tuple[Text, ...], OneOrMany]
 
@@ -35,6 +36,6 @@ class Family(WithoutData):
     @model_validator(mode="after")
     def _each_test_once(self) -> Self:
         for key, ids in (("tests", self.tests), ("durability", self.durability)):
-            if len({one.casefold() for one in ids}) < len(ids):
+            if len(set(map(folded, ids))) < len(ids):
                 raise ValueError(f"{key} has an id twice; list each once")
         return self

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance.channels import CHANNELS, CVS_RATES, CVS_TOTALS
+from compliance.channels import CHANNELS, CVS_RATES, CVS_TOTALS, GASES
 from compliance.records.analyzer_checks import CheckName
 from compliance.records.base import parse_for_channel
 from compliance.records.exports import Export
@@ -22,6 +22,7 @@ from compliance.records.fields import (
 )
 from compliance.records.names import differ_in_dashes, listed_as, nearest
 from compliance.records.particulars import Equipment
+from compliance.upkeep import READ_BY
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
@@ -79,6 +80,10 @@ class Instrument(InService):
     @property
     def is_a_cvs(self) -> bool:
         return self.type in ("cfv", "pdp", "ssv") or not {*CVS_RATES, *CVS_TOTALS}.isdisjoint(self.measures)
+
+    def principle_for(self, channel: str) -> str:
+        """Empty unless its principle can read that gas: a bench's one word must not excuse its other detectors."""
+        return self.principle if self.principle and channel in READ_BY.get(self.principle, GASES) else ""
 
     def check_interval(self, check: str) -> Quantity | None:
         return next((interval for name, interval in self.check_intervals.items() if name == check), None)

@@ -17,6 +17,7 @@ from compliance.procedures.part1065.emission_test import MolarCalculation
 from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
+from compliance.records.words import folded
 from compliance.steps import Value
 from compliance.wording import amount, capital, counted, listed
 
@@ -114,10 +115,10 @@ def _general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
 
 def _deviations(record: Record, waived: list[Finding]) -> Iterator[str]:
     """A waiver that the record does not hold came with a calibration."""
-    left = {(finding.id, finding.subject.casefold()): finding for finding in waived}
+    left = {(finding.id, folded(finding.subject)): finding for finding in waived}
     for one in record.deviations:
-        effect = "" if left.pop((one.finding, one.subject.casefold()), None) else " (no effect)"
-        yield f"{one.finding}, {one.subject}{effect}, approved by {one.approved_by}: {one.reason}"
+        effect = "" if left.pop((one.finding, folded(one.subject)), None) else " (no effect)"
+        yield f"{one.finding}, {one.subject}{effect}, approved by {one.approvers}: {one.reason}"
     if left:
         yield f"In a calibration: {summary.naming(left.values())}"
 

@@ -38,9 +38,12 @@ def test_a_tracer_that_was_not_measured_gives_no_recovery(lab):
     assert (outcome.status("cvs.propane.recovery"), outcome.status("cvs.propane.weighing")) == ("missing", None)
 
 
-@pytest.mark.parametrize(("gas", "status"), [("propane", "warn"), ("co", None)])
+@pytest.mark.parametrize(("gas", "status"), [("propane", "missing"), ("co", None)])
 def test_contamination_is_asked_for_only_of_propane(lab, gas, status):
-    assert judged(molar.propane(lab, tracer={"gas": gas})).status("analyzer.contamination") == status
+    assert (
+        judged(molar.propane(lab, tracer={"gas": gas, "contamination": None})).status("analyzer.contamination")
+        == status
+    )
 
 
 def test_a_certificate_stands_in_for_a_linearity_check(lab):
@@ -69,11 +72,11 @@ def test_a_fid_needs_its_response_to_ethane_where_that_is_subtracted(lab, gas, s
     assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.ethane_response") == status
 
 
-@pytest.mark.parametrize(("principle", "status"), [("ndir", "missing"), ("ftir", "pass")])
-def test_a_declared_interference_does_not_serve_an_infrared_analyzer(lab, principle, status):
+@pytest.mark.parametrize("principle", ["ndir", "ftir"])
+def test_a_declared_interference_serves_no_co_analyzer(lab, principle):
     verification(lab, "interference", measures="co", declared=TRUSTED)
     draft = steady(lab, cycle="C", instruments=register(lab, M_1={"measures": "co", "principle": principle}))
-    assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.interference") == status
+    assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.interference") == "missing"
 
 
 def test_without_co2_a_quench_stands_as_it_was_checked(lab):
@@ -138,7 +141,7 @@ def test_a_pump_calibrated_at_two_speeds_needs_the_tests_own(lab):
     assert (finding["status"], finding["add"]["lines"]) == ("missing", '[constants]\npump_speed = "… rpm"')
 
 
-@pytest.mark.parametrize(("principle", "status"), [("ftir", "pass"), ("ndir", "fail")])
+@pytest.mark.parametrize(("principle", "status"), [("ftir", "pass"), ("ndir", "fail"), ("gc-ecd", "fail")])
 def test_an_ftirs_linearity_holds_for_370_days_and_anothers_for_35(lab, principle, status):
     molar.linearity(lab, "co", "%", range(11), date=CHECKED - timedelta(100))
     draft = steady(lab, cycle="C", instruments=register(lab, M_1={"measures": "co", "principle": principle}))
@@ -194,7 +197,9 @@ def test_a_carbon_balance_verifies_the_exhaust_meter_that_it_rests_on(lab):
 
 @pytest.mark.parametrize(("slope", "status"), [(1, "pass"), (1.03, "missing")])
 def test_a_linearity_check_that_passed_stands_in_for_the_propane_check_of_a_cvs(lab, slope, status):
-    molar.linearity(lab, "cvs_flow", "m3/min", np.arange(0, 50, 5), slope * np.arange(0, 50, 5), instrument="CVS-1")
+    molar.linearity(
+        lab, "cvs_flow", "m3/min", np.arange(0, 50, 5), slope * np.arange(0, 50, 5) + 0.01, instrument="CVS-1"
+    )
     assert in_a_tunnel(lab, "cfv").checked_by(f"{ID}.tunnel").status(f"{ID}.propane") == status
 
 

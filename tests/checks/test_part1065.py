@@ -22,7 +22,8 @@ def test_every_record_that_the_examples_rely_on_is_needed(example):
     findings = [
         one for name in ("T-401", "T-402") for one in judged(example.record(name)).findings("calibration.current")
     ]
-    passing = {(one["id"], one["subject"]) for one in findings if one["status"] == "pass"}
+    by_the_register = ("calibration.current.installation", "calibration.current.optimization")
+    passing = {(f["id"], f["subject"]) for f in findings if f["status"] == "pass" and f["id"] not in by_the_register}
     assert passing == {
         ("calibration.current.cvs", "SSV-4"),
         ("calibration.current.range", "SSV-4"),
@@ -52,7 +53,7 @@ def test_every_record_that_the_examples_rely_on_is_needed(example):
         ),
         ("CONVERTER-3-0303", {"date": date(2026, 2, 2)}, "calibration.current.converter", "fail"),
         ("METHANE-3-0113", {"date": date(2025, 9, 5)}, "calibration.current.methane_response", "fail"),
-        ("DRYER-3-0113", {"declared": {"result": "fail"}}, "calibration.current.dryer", "fail"),
+        ("DRYER-3-0113", {"dryer": {"outlet_dewpoint": "9 degC"}}, "calibration.current.dryer", "fail"),
         ("LEAK-3-0310", {"date": date(2026, 3, 10)}, "calibration.current.leak", "missing"),
         (
             "INTERFERENCE-CO-3-0113",

@@ -18,7 +18,7 @@ def test_an_impossible_count_has_no_unit_to_suspect(lab):
     assert (finding["status"], "rather than" in finding["message"]) == ("fail", False)
 
 
-@pytest.mark.parametrize(("edition", "status"), [("2005", None), ("2000", "warn")])
+@pytest.mark.parametrize(("edition", "status"), [("2005", None), ("2000", "missing")])
 def test_an_edition_that_is_not_in_force_is_pointed_out(lab, edition, status):
     assert lab.short_test(edition=edition).checked_by("record.edition").status("record.edition") == status
 

@@ -108,7 +108,7 @@ def test_a_record_with_little_in_it_still_gets_a_report(pages, lab, build):
 
 def test_deviations_and_voiding_show_beside_the_verdict(pages, lab):
     deviation = {"finding": "cvs.propane.recovery", "subject": "CVS-1", "reason": "Agreed.", "approved_by": "QA"}
-    draft = lab.propane(103, deviations=[deviation])
+    draft = lab.propane(103, deviations=[deviation | {"regulator_approval": "Letter 12"}])
     assert all("with approved deviations" in page.lower() for page in pages(draft.path, 0))
     assert all(
         "Verdict: FAIL, void" in page for page in pages(draft.set(void={"reason": "Leak.", "decided_by": "QA"}).path, 1)

@@ -11,14 +11,17 @@ from compliance.equations import cvs
 from compliance.findings import Finding, Status
 from compliance.lab.entries import precedes
 from compliance.lab.history import Past
+from compliance.lab.voiding import VOIDED_BY_EXTENT
 from compliance.limits import Limit
 from compliance.procedures.calculation import Calculation
 from compliance.procedures.cvs_calibration import PumpCalculation
 from compliance.procedures.part1065.flow_meters import SubsonicCalculation
+from compliance.procedures.verifications import in_moles, stated_in
 from compliance.records.fields import When
 from compliance.records.maintenance import CALIBRATION
 
 ID = "calibration.change"
+LIMITS = {"": "cvs.change", "leak": "analyzer.leak.change"}
 # Another part may ask for more points than a calibration has. That leaves what it found a fair guide.
 OF_COUNTS = (".points", ".taken")
 ACTION = (
@@ -29,13 +32,13 @@ ACTION = (
 
 @check(ID, VENTURI, PUMP, SUBSONIC, ANALYZER)
 def against_the_last(case: AnyCase) -> Iterator[Finding]:
-    """A CVS's flow and a FID's response factor are near the last ones, unless recorded work explains the change."""
+    """A CVS's flow, a FID's factor and a leak check's normal flow are near the last, unless work explains it."""
     earlier = [past for past in case.history.predecessors() if _is_a_guide(past) and not _worked_on_since(case, past)]
     if not earlier:
         return
-    of_a_fid = case.record.kind == ANALYZER
-    limit = replace(case.limits["analyzer.response_factor" if of_a_fid else "cvs.change"], outside=Status.MISSING)
-    if found := _last_change(case, case.calculation, _accepted(case, earlier, limit)):
+    key = LIMITS.get(getattr(case.record, "check", ""), "analyzer.response_factor")
+    limit = replace(case.limits[key], outside=Status.MISSING)
+    if found := _last_change(case, case, _accepted(case, earlier, limit), limit):
         last, name, change = found
         yield limit.judge(ID, case.record.instrument, f"the change of {name} since {last.label}", change, ACTION)
 
@@ -47,7 +50,11 @@ def _is_a_guide(past: Past) -> bool:
 
 def _worked_on_since(case: AnyCase, past: Past) -> bool:
     subject = past.entry.check or CALIBRATION
-    works = (work for _, work in case.history.works if work and (work.extent == "major" or subject in work.voids))
+    works = (
+        work
+        for _, work in case.history.works
+        if work and (work.extent == "major" or subject in (*work.voids, VOIDED_BY_EXTENT.get(work.extent)))
+    )
     days: list[When] = [*(work.date for work in works), *case.lab.instrument(case.record.instrument).optimized]
     return any(precedes(past.entry.when, when) and not precedes(case.record.date, when) for when in days)
 
@@ -56,21 +63,34 @@ def _accepted(case: AnyCase, oldest_first: Sequence[Past], limit: Limit) -> list
     """One that was itself in doubt is left out: it must not vouch for the same slip again, nor doubt a sound record."""
     accepted: list[Past] = []
     for past in oldest_first:
-        assert past.record and past.calculation
-        found = _last_change(case, past.calculation, accepted)
+        assert past.record and past.evaluation.case
+        found = _last_change(case, past.evaluation.case, accepted, limit)
         if not found or limit.holds(found[2]) or any(deviation.finding == ID for deviation in past.record.deviations):
             accepted.append(past)
     return accepted
 
 
-def _last_change(case: AnyCase, now: Calculation, oldest_first: Sequence[Past]) -> tuple[Past, str, float] | None:
-    """Against the latest that has something to compare: the largest change, in percent, and of what."""
+def _last_change(
+    case: AnyCase, now: AnyCase, oldest_first: Sequence[Past], limit: Limit
+) -> tuple[Past, str, float] | None:
+    """Against the latest that has something to compare: the change nearest the limit, in percent, and of what."""
     for past in reversed(oldest_first):
-        assert past.calculation
-        changes = [(name, 100 * (ratio - 1)) for name, ratio in _ratios(case, now, past.calculation)]
+        assert past.evaluation.case and past.calculation
+        ratios = [*_ratios(case, now.calculation, past.calculation), *_of_leak_checks(now, past.evaluation.case)]
+        changes = [(name, 100 * (ratio - 1)) for name, ratio in ratios]
         if known := [(name, float(change)) for name, change in changes if np.isfinite(change)]:
-            return past, *max(known, key=lambda pair: abs(pair[1]))
+            return past, *min(known, key=lambda pair: float(limit.margin(pair[1])))
     return None
+
+
+def _of_leak_checks(now: AnyCase, before: AnyCase) -> Iterator[tuple[str, float]]:
+    """A slip in either of these scales the leak, and no reading of the check itself contradicts it."""
+    if now.record.kind == ANALYZER:
+        new, old = stated_in(now.record), stated_in(before.record)
+        if "normal_flow" in new and "normal_flow" in old:
+            yield "the normal flow", np.divide(in_moles(new["normal_flow"]).number, in_moles(old["normal_flow"]).number)
+        if "volume" in new and "volume" in old:
+            yield "the volume", new["volume"].number / old["volume"].number
 
 
 def _ratios(case: AnyCase, now: Calculation, before: Calculation) -> Iterator[tuple[str, float]]:

@@ -21,6 +21,7 @@ from compliance.procedures.part1065.gases import no_share
 from compliance.procedures.readings import water_behind_dryer
 from compliance.records.analyzer_checks import AnalyzerCheck, ConverterReadings, Interference, Quench, Response
 from compliance.records.fields import Quantity
+from compliance.records.part1065_checks import Nduv
 from compliance.steps import Need, Origin, Source, Value, step
 from compliance.units import CONCENTRATION, MOLE_FRACTION
 from compliance.wording import amount
@@ -96,7 +97,7 @@ def in_use(case: MolarCase, instrument: str, gas: str, past: Past | None, standi
         yield from _interference_gases(use, record.interference)
         yield from _of_the_standard(use, use.stated("response", record.interference.response))
     elif record.nduv:
-        yield from _of_the_standard(use, use.found["response"])
+        yield from _of_the_standard(use, _at_this_tests_hc(use, record.nduv))
     elif record.dryer:
         yield from use.reaches("dryer", "water", use.found["inlet_water"], use.water, "1065.342(d)(2)")
     elif record.penetration:
@@ -109,6 +110,17 @@ def _of_the_standard(use: Use, response: Value) -> Iterator[Finding]:
         what = f"the interference, of this test's {GAS_LABELS[use.gas]} at the standard,"
         limit = use.case.limits[f"analyzer.interference.{use.gas}"]
         yield use.judge(limit, "use", what, share, "Use an analyzer with less interference.")
+
+
+def _at_this_tests_hc(use: Use, table: Nduv) -> Value:
+    """The check scaled its response to the HC that it expected (1065.372(d))."""
+    response, hc = use.found["response"], at_the_standard(use.case, "hc")
+    if hc is None or hc.number <= table.hc_expected.value:
+        return response
+    factor = step(
+        "HC, of that expected", instruments.ratio, part=hc, whole=use.stated("HC expected", table.hc_expected)
+    )
+    return step("response in this test", instruments.product, amount=response, factor=factor)
 
 
 def _interference_gases(use: Use, table: Interference) -> Iterator[Finding]:

@@ -35,8 +35,6 @@ from compliance.thrift import thrift
 
 # Great Expectations costs the same for one log as for many, but all of a batch's tables are in memory at once.
 BATCH_SIZE = 50
-# The checks of a test whose outcome follows from the lab's other records.
-UPKEEP = ("calibration.current", "lab.name", "lab.unreadable")
 
 
 def evaluate_paths(
@@ -108,17 +106,15 @@ class Evaluator:
         return [replace(one, findings=next(findings)) if one.case else one for one in calculated]
 
     def rehearse(self, bundle: Bundle, when: When) -> Evaluation:
-        """What the checks of its instruments would say of a test that is run again at another time."""
-        of_instruments = self._registry.only([one.id for one in self._registry.checks if one.id.startswith(UPKEEP)])
+        """A test as if it were run at another time, with no deviation and without the rules on its logs' columns."""
+        registry = self._registry.only([one.id for one in self._registry.checks if not one.batch])
         with np.errstate(all="ignore"):
             evaluation = self._calculate(bundle, None, when)
             if evaluation.case is None:
                 return evaluation
             # The leak check is made just before a test, so its age is no obstacle.
             limits = {key: limit for key, limit in evaluation.case.limits.items() if key != "interval.leak"}
-            return replace(
-                evaluation, findings=run_checks([replace(evaluation.case, limits=limits)], of_instruments)[0]
-            )
+            return replace(evaluation, findings=run_checks([replace(evaluation.case, limits=limits)], registry)[0])
 
     def _calculate(self, bundle: Bundle, imposed: Procedure | None, when: When | None = None) -> Evaluation:
         record = None

@@ -29,7 +29,7 @@ def print_status(status: LabStatus, written: Path | None) -> None:
     if status.rehearsals:
         heading("Could a test pass on this day?")
     for rehearsal in status.rehearsals:
-        answer = ", ".join(["yes" if rehearsal.could_pass else "no", *summary.resting_on(rehearsal.evaluation)])
+        answer = ", ".join([rehearsal.answer, *summary.resting_on(rehearsal.evaluation)])
         say(f"One like {rehearsal.like.label}: {answer}.", 2, hang=2)
         for message in dict.fromkeys(obstacle.message for obstacle in rehearsal.obstacles):
             say(message, 4, hang=2)

@@ -142,8 +142,10 @@ def _files(keys: dict[str, Any]) -> Iterable[str]:
 
 
 def has_a_coefficient(record: Record) -> bool:
-    """Whether it finds a property of its instrument, which the next such record should find again."""
-    return isinstance(record, FlowCalibration) or (isinstance(record, AnalyzerCheck) and bool(record.response_factor))
+    """Whether it gives a property of its instrument, which the next such record should find again."""
+    if isinstance(record, AnalyzerCheck):
+        return bool(record.response_factor or record.low_flow or record.vacuum_decay)
+    return isinstance(record, FlowCalibration)
 
 
 def instruments_behind(record: Record) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
-"""Whether a test could pass on a day: the checks of its instruments, run on an earlier test as if it were then."""
+"""Whether a test could pass on a day: what the lab's records would say of an earlier test, were it run then."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from compliance.bundle import Bundle
@@ -13,15 +13,18 @@ from compliance.lab.headings import TEST, Heading
 from compliance.lab.standing import IN_ITS_PLACE
 from compliance.lab.survey import Survey
 from compliance.records.fields import When
+from compliance.records.lab import LAB_FILE
 from compliance.records.names import listed_as, same
 
 # A set-up is still in use if it ran within this many days of the lab's latest test.
 STILL_SERVED = 90
+# The checks of a test whose outcome follows from the lab's other records.
+UPKEEP = ("calibration.current", "lab.name", "lab.unreadable")
 
 
 @dataclass(frozen=True)
 class Rehearsal:
-    """`evaluation` is that of the test `like`, on another day and with only the findings on its instruments."""
+    """`evaluation` is that of the test `like`, on another day and with only the findings that the lab decides."""
 
     like: Heading
     evaluation: Evaluation
@@ -29,6 +32,14 @@ class Rehearsal:
     @property
     def could_pass(self) -> bool:
         return self.evaluation.verdict is Verdict.PASS
+
+    @property
+    def after_a_leak_check(self) -> bool:
+        return bool(self.evaluation.case and "interval.leak" in self.evaluation.case.limits)
+
+    @property
+    def answer(self) -> str:
+        return "yes" + ", after a fresh leak check" * self.after_a_leak_check if self.could_pass else "no"
 
     @property
     def obstacles(self) -> list[Finding]:
@@ -46,6 +57,7 @@ class Rehearsal:
             "like": self.like.id,
             "path": self.like.name,
             "could_pass": self.could_pass,
+            "after_a_leak_check": self.after_a_leak_check,
             "obstacles": [finding_json(finding) for finding in self.obstacles],
             "rests_on": self.evaluation.rests_on,
         }
@@ -64,4 +76,10 @@ def rehearsals(survey: Survey, evaluator: Evaluator, now: When) -> Iterator[Rehe
             evaluation = evaluator.rehearse(Bundle(test.name, survey.bundle.files, survey.bundle.lab), now)
             if not evaluation.errors:
                 seen.add(set_up)
-                yield Rehearsal(test, evaluation)
+                yield Rehearsal(test, replace(evaluation, findings=tuple(filter(_is_the_labs, evaluation.findings))))
+
+
+def _is_the_labs(finding: Finding) -> bool:
+    """Whether it would come out the same for any engine: it is of an instrument's records, or of `lab.toml`."""
+    in_the_lab_file = LAB_FILE in (finding.add_to, finding.source and finding.source.file)
+    return finding.check.startswith(UPKEEP) or (in_the_lab_file and not finding.unconfirmed)

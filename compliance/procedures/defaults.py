@@ -39,6 +39,7 @@ DEFAULT_LIMITS = [
     at_most("data.negative", "Negative modes' share of a weighted result", 2, PERCENT, owner=_OURS),
     at_most("data.converter", "Highest possible converter efficiency", 105, PERCENT, owner=_OURS),
     within("cvs.flow", "A CVS's given flow against its calibration", 2, PERCENT, owner=_OURS),
+    Limit("analyzer.leak.change", "A leak check's normal flow against the last one's", PERCENT, -50, 100, owner=_OURS),
     within("cvs.change", "A CVS's calibration against its last one", 2, PERCENT, owner=_OURS, outside=Status.MISSING),
     at_least("data.bsfc", "Lowest possible fuel consumption of a loaded mode", 100, BRAKE_SPECIFIC, owner=_OURS),
     within("data.carbon_balance", "Fuel by carbon balance against measured", 10, PERCENT, owner=_OURS, outside=_ADVICE),

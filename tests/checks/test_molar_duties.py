@@ -39,10 +39,11 @@ def test_an_interference_gas_has_the_tests_co2_and_water(lab, gas, dried, expect
     assert (outcome.status(f"{ID}.interference.co2"), outcome.status(f"{ID}.interference.water")) == expected
 
 
-@pytest.mark.parametrize(("read", "status"), [("100.02 ppm", "pass"), ("101.9 ppm", "fail")])
-def test_an_nduvs_interference_is_of_this_tests_nox_at_the_standard(lab, read, status):
-    """0.40 g/kWh at 47 kW in 20 mol/s is 5.7 ppm, of which 1065.372 allows 2 %."""
-    verification(lab, "interference", measures="nox", nduv={"cld": "100 ppm", "nduv": read, "expected": "200 ppm"})
+@pytest.mark.parametrize(("read", "hc", "status"), [(100.02, 20, "pass"), (101.9, 20, "fail"), (100.5, 1, "fail")])
+def test_an_nduvs_interference_is_of_this_tests_gases_at_the_standard(lab, read, hc, status):
+    """At 47 kW in 20 mol/s the standards are 5.7 ppm of NOx, of which 1065.372 allows 2 %, and 9 ppmC of HC."""
+    readings = {"cld": "100 ppm", "nduv": f"{read} ppm", "hc": "20 ppmC", "hc_expected": f"{hc} ppmC"}
+    verification(lab, "interference", measures="nox", nduv=readings | {"expected": "200 ppm"})
     instruments = register(lab, M_1={"measures": "nox", "principle": "nduv"})
     draft = steady(lab, "part1039", "D2", "dilute", instruments=instruments)
     assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.interference.use") == status
@@ -172,10 +173,3 @@ def test_a_high_performance_engine_may_have_field_grade_analyzers(lab, applicati
     instruments = register(lab, M_1={"measures": "co"})
     draft = steady(lab, "part1045", instruments=instruments, engine={"application": application})
     assert draft.checked_by(f"{ID}.linearity").status(f"{ID}.field") == status
-
-
-@pytest.mark.parametrize(("reading", "status"), [(-0.9, "pass"), (-1.1, "missing")])
-def test_under_an_older_part_a_span_from_zero_covers_only_noise_below_it(lab, reading, status):
-    lab.instrument("nox", "ppm", 50, [(n, n) for n in range(0, 51, 5)])
-    draft = lab.short_test(instruments=register(lab, M_1={"measures": "nox"})).put(NOX, [40, reading])
-    assert draft.checked_by(ID).status(ID, "M-1") == status

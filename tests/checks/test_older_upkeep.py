@@ -83,12 +83,12 @@ def test_a_check_of_a_bench_with_several_gases_names_the_gas(lab, measures, subj
     assert (finding["subject"], finding["declared"]) == (subject, False)
 
 
-def test_under_an_older_part_a_gas_below_zero_is_outside_its_calibration(lab):
+def test_under_an_older_part_a_calibration_from_zero_covers_only_noise_below_it(lab):
     lab.register.set(instruments={"M-1": {"measures": "nox"}})
     lab.instrument("nox", "ppm", 1000, [(100 * n, 100 * n) for n in range(10)])
     draft = lab.short_test(instruments=["M-1"])
-    assert draft.put(NOX, [500, 0]).checked_by(ID).status(ID, "M-1") == "pass"
-    assert draft.put(NOX, [500, -1]).checked_by(ID).status(ID, "M-1") == "missing"
+    assert draft.put(NOX, [500, -17.9]).checked_by(ID).status(ID, "M-1") == "pass"
+    assert draft.put(NOX, [500, -18.1]).checked_by(ID).status(ID, "M-1") == "missing"
 
 
 @pytest.mark.parametrize(("lowest", "words"), [("no", "spans 200 g/h to 1000 g/h, but"), ("yes", "its loaded points")])

@@ -96,9 +96,9 @@ def test_a_misspelt_check_does_not_hide_a_failure(lab, typed, status):
     assert current(emission_test(lab, "part89", "HC-1"), "hang_up") == status
 
 
-@pytest.mark.parametrize(("measures", "status"), [(["nox"], None), (["co", "nox"], "missing")])
-def test_another_principle_excuses_only_an_analyzer_of_one_gas(lab, measures, status):
-    lab.register.set(instruments={"NOX-1": {"measures": measures, "principle": "ndir"}})
+@pytest.mark.parametrize(("principle", "status"), [("nduv", None), ("ndir", "missing")])
+def test_another_principle_excuses_only_a_gas_that_it_can_read(lab, principle, status):
+    lab.register.set(instruments={"NOX-1": {"measures": ["co", "nox"], "principle": principle}})
     assert current(emission_test(lab, "part90", "NOX-1"), "quench") == status
 
 

@@ -80,6 +80,16 @@ def test_a_fids_factor_is_held_to_the_last_one_whatever_its_record_says(lab, rea
     assert judged(draft).status(CHANGE) == status
 
 
+@pytest.mark.parametrize(("extent", "status"), [("minor", "missing"), ("sample-path", None)])
+def test_a_sample_lines_volume_changes_only_by_work_on_it(lab, extent, status):
+    readings = {"pressure_before": "25.00 kPa", "pressure_after": "26.00 kPa", "duration": "1 min"}
+    readings |= {"temperature_before": "20 degC", "temperature_after": "20 degC", "normal_flow": "10 L/min"}
+    bench.work(lab, "BENCH-1", extent, date(2008, 3, 2))
+    for day, volume in ((1, "2 L"), (3, "0.2 L")):
+        draft = bench.checked(lab, "leak", "BENCH-1", vacuum_decay=readings | {"volume": volume}, **on(day))
+    assert draft.status(CHANGE) == status
+
+
 def after(lab, procedure="part90"):
     lab.register.set(instruments={"CVS-1": {"measures": "cvs_flow", "type": "cfv"}})
     return judged(emission_test(lab, procedure, "CVS-1", sampling="dilute"))

@@ -48,6 +48,7 @@ def upset(lab, chance):
         lambda: lab.propane(chance.choice([100, 90]), instrument="CFV-1", date=day),
         lambda: lab.register.set(instruments={instrument.replace(" ", "-"): {"interval": "10 d"}}),
         lambda: lab.register.set(cylinders={"GAS-104": {"expires": day + timedelta(10)}}),
+        lambda: lab.register.set(cells={"Cell 1": {chance.choice(["no_condensation", "hc_line_heated"]): None}}),
     ]
     chance.choice(events)()
 
@@ -73,10 +74,17 @@ def test_a_propane_check_older_than_the_calibration_is_not_current(small, run):
     assert "One like T-101: no" in " ".join(run("status", small.folder, "--on", DAY).stdout.split())
 
 
+def test_a_cell_that_is_not_declared_stops_a_test_too(small, run):
+    small.register.set(cells={"Cell 1": {"complete_mixing": None}})
+    exit_status, answer = status_on(run, small, DAY)
+    assert (exit_status, [one["subject"] for one in answer["tests"][0]["obstacles"]]) == (3, ["complete mixing"])
+
+
 def test_a_check_that_the_carbon_balance_makes_up_for_is_only_due(example, run):
     shutil.rmtree(example.record("FUEL-4-0113").path.parent)
     exit_status, answer = status_on(run, example, "2026-03-11")
     assert (exit_status, [one["state"] for one in answer["checks"] if one["instrument"] == "FUEL-4"]) == (0, ["due"])
+    assert {(one["could_pass"], one["after_a_leak_check"]) for one in answer["tests"]} == {(True, True)}
 
 
 @pytest.mark.parametrize(("error", "in_doubt"), [(0.01, []), (0.72, [["T-101"]])])
@@ -86,6 +94,6 @@ def test_an_instrument_found_out_of_tolerance_puts_the_tests_before_in_doubt(sma
     draft.put("as_found [N*m]", [2.02, 12 + error, 27.02])
     assert draft.evaluate().verdict == "pass"
     doubts = status_on(run, small, "2008-03-21")[1]["tests_in_doubt"]
-    assert [[test["id"] for test in one["tests"]] for one in doubts] == in_doubt
+    assert [[test["id"] for test in one["tests"]] for one in doubts if one["tests"]] == in_doubt
     audit = json.loads(run("audit", small.folder, "--json", "--jobs", 1).stdout.splitlines()[-1])
     assert sum(one["id"] == "audit.failed_check" for one in audit["findings"]) == len(in_doubt)

@@ -309,9 +309,10 @@ def test_the_familys_model_year_goes_before_the_tests(lab):
 def test_an_invalid_test_is_reported_and_not_used(lab, under):
     family = declared(lab, 5.0)
     family.add(8.0, under=under, void=VOID)
-    outcome = family.evaluate()
+    assert faults(family.evaluate()) == {("family.test.void", "T2")}
+    outcome = family.waive("family.test.void", "T2").evaluate()
     assert outcome.verdict == "pass"
-    assert all(words in outcome.finding("family.test.invalid")["message"] for words in ("void", "10.0 (over 8.0)"))
+    assert all(words in outcome.finding("family.test.void")["message"] for words in ("void", "10.0 (over 8.0)"))
 
 
 def test_a_family_of_invalid_tests_does_not_pass(lab):

@@ -50,7 +50,8 @@ def shift(lab, procedure, x):
 
 def age(key, days, channel, unit, top, sampling):
     def build(lab, procedure, x):
-        lab.register.set(instruments={"M-1": {"measures": channel, "full_scale": f"{top} {unit}"}})
+        entry = {"measures": channel, "full_scale": f"{top} {unit}", "calibrated": date(2025, 1, 1)}
+        lab.register.set(instruments={"M-1": entry})
         molar.linearity(
             lab,
             channel,

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from tests import molar
+from tests import bench, molar
 from tests.builders import NOX
 from tests.checks.probes import probe
 
@@ -19,3 +19,9 @@ def converter_gas(lab, procedure, x):
     lab.converter(98, procedure="part1065", date=date(2026, 3, 5), converter=gas)
     lab.register.set(instruments={"NOX-1": {"measures": "nox"}})
     return molar.steady(lab, procedure, "C", instruments=["NOX-1"]).put(NOX, [13000 / x, 20])
+
+
+@probe("analyzer.leak.change", "calibration.change", [-49.9, 99.9], [-50.1, 100.1], status="missing")
+def normal_flow_since_the_last(lab, procedure, x):
+    bench.leak(lab, name="earlier", procedure=procedure, date=date(2008, 2, 1))
+    return bench.leak(lab, procedure=procedure).set(low_flow={"normal_flow": f"{10 + x / 10} L/min"})

@@ -64,7 +64,7 @@ def load(case: ModalCase) -> Iterator[Finding]:
         if (wanted := mode.set_points) and wanted.tolerance.load:
             finding = judge_held(case, mode, "mode.load", wanted.load_channel, wanted.tolerance.load)
             yield finding
-            waived = any((d.finding, d.subject.casefold()) == ("mode.load", mode.label) for d in case.record.deviations)
+            waived = any(deviation.names("mode.load", mode.label) for deviation in case.record.deviations)
             if waived and finding.status is Status.FAIL and finding.value is not None:
                 yield replace(_allowance(case, mode, wanted, finding.value), source=finding.source, basis=finding.basis)
     yield from _no_mode_judged(case, "mode.load", "load")

@@ -37,7 +37,7 @@ KEYS: Glossary = {
         "conduct": each_run("How the test was run, for the report"),
         "verifications": each_run("Dates and outcomes of other checks. Printed, and not judged"),
         "engine_map": each_run("The engine's mapping"),
-        "schedule": set_up("The transient cycle's reference"),
+        "schedule": set_up("Not needed: the rule's transient cycle is built in"),
         "cutter": set_up("The nonmethane cutter ahead of the channel hc_cutter"),
         "particulate": set_up("The sampling and weighing of PM filters"),
         "bags": each_run("How long after the end of the duty cycle its bags were read"),

@@ -1,4 +1,4 @@
-"""The channel that a column seems to hold, by the words in its name. Only `inspect` goes by this."""
+"""The channel that a column seems to hold, by the words in its name. No column of a log is read by this."""
 
 import re
 

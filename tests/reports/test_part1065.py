@@ -23,10 +23,10 @@ def test_a_transient_report_shows_the_shift_the_omissions_and_the_drift(page, ex
     text = page(example.record("T-402"))
     words = [
         "Time shift of feedback 1 s 1 s",
-        "Points left out 48 idle 48 idle",
+        "Points left out 47 idle 47 idle",
         "Before and after the correction for drift",
         "Drift correction applied to",
-        "Maximum torque 540 N·m, from the map",
+        "Maximum torque 540.6 N·m, from the map",
         "Power, hot phase",
         "Torque, cold phase: reference and feedback",
         "SSV-4-0113: Cd against the Reynolds number",

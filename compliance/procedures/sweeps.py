@@ -93,7 +93,7 @@ def _likeliest(table: MapRows, rows: Rows) -> Rows:
     stretches = [_at_full_load(table, stretch) for way in (rows[::-1], rows) for stretch in _rising(speeds, way)]
     found = [_by_speed(table, stretch) for stretch in stretches]
     areas = np.array([np.sum(np.diff(speeds[stretch]) * np.maximum(torques[stretch], 0)[1:]) for stretch in found])
-    return found[np.flatnonzero(areas >= REPEAT * areas.max())[-1]]
+    return found[int(np.flatnonzero(areas >= REPEAT * areas.max())[-1])]
 
 
 def _rising(speeds: Floats, rows: Rows) -> Iterator[Rows]:

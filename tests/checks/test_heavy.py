@@ -178,8 +178,9 @@ def test_idle_torque_of_the_6_mode_cycle_is_set_against_peak_torque(lab, peak, s
     assert quick(draft).status("mode.load", "mode 6") == status
 
 
-def test_no_deviation_covers_the_load_at_idle(lab):
-    deviation = {"finding": "mode.load", "subject": "mode 8", "reason": "Drag.", "approved_by": "The lab"}
+@pytest.mark.parametrize("subject", ["mode 8", "Mode8"])
+def test_no_deviation_covers_the_load_at_idle(lab, subject):
+    deviation = {"finding": "mode.load", "subject": subject, "reason": "Drag.", "approved_by": "The lab"}
     assert quick(nonroad(lab, deviations=[deviation]).put(TORQUE, 30, 7)).status("mode.load.allowance") == "fail"
 
 

@@ -139,11 +139,12 @@ def barometer(case: InstrumentCase) -> Iterator[Finding]:
 
 @check("cvs.air", VENTURI, PUMP, SUBSONIC, PROPANE)
 def air(case: AnyCase) -> Iterator[Finding]:
-    """A CVS was calibrated or checked on air not far from a room's temperature."""
+    """A CVS was calibrated on air not far from a room's temperature. For a propane check it may be heated."""
+    limit = replace(case.limits["cvs.air"], high=np.inf) if case.record.kind == PROPANE else case.limits["cvs.air"]
     series = [samples for one in case.calculation.intervals if (samples := one.interval.samples("cvs_temperature"))]
     if present := [samples.subset(np.isfinite(samples.values)) for samples in series if len(samples.present)]:
         what, action = "the inlet temperature", "Check its unit. If the air was that warm or cold, say so in lab.toml."
-        yield judge_samples(case.limits["cvs.air"], "cvs.air", case.record.instrument, what, present, action)
+        yield judge_samples(limit, "cvs.air", case.record.instrument, what, present, action)
 
 
 @check("cvs.air.humidity", VENTURI, PUMP, SUBSONIC, PROPANE)

@@ -103,7 +103,7 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
         limits["cvs.propane.duration"], "cvs.propane.duration", subject, "the release", run["duration"], action
     )
     if given.orifice:
-        yield choked(case, given.orifice)
+        yield from choked(case, given.orifice)
     elif given.cylinder_before and given.cylinder_after:
         typed = min(given.cylinder_before.last_digit, given.cylinder_after.last_digit)
         limit, what = limits["cvs.propane.weighing"], "the resolution of the weights"
@@ -152,9 +152,14 @@ def resolution_of(tracer: Tracer) -> Value | None:
     return declared("last digit of the weights", typed, "g", ("tracer", "cylinder_before"))
 
 
-def choked(case: PropaneCase, orifice: Orifice) -> Finding:
+def choked(case: PropaneCase, orifice: Orifice) -> Iterator[Finding]:
     barometer, limit = case.calculation.intervals[0].interval.value("barometer"), case.limits["cvs.propane.choke_ratio"]
     inlet = orifice.pressure.named("orifice inlet pressure", "tracer", "orifice", "pressure")
     ratio = step("pressure ratio", instruments.ratio, part=barometer, whole=inlet)
     what, action = "the barometer over the orifice's inlet pressure", "Raise the pressure until the orifice chokes."
-    return judge_value(limit, "cvs.propane.orifice", case.record.instrument, what, ratio, action)
+    yield judge_value(limit, "cvs.propane.orifice", case.record.instrument, what, ratio, action)
+    for key in ("calibration_temperature", "temperature"):
+        temperature = getattr(orifice, key).named(key, "tracer", "orifice", key)
+        what, action = f"the orifice's {key.replace('_', ' ')}", "Check it and its unit."
+        source = case.source_of(temperature)
+        yield judge_value(case.limits["cvs.air"], "cvs.air.orifice", key, what, temperature, action, source)

@@ -15,7 +15,7 @@ from compliance.equations import instruments, molar
 from compliance.findings import Finding, Status, lacking, worst_of_each
 from compliance.judging import judge_samples, judge_value
 from compliance.procedures.calculation import Calculation, IntervalResult
-from compliance.procedures.cvs_flow import samplers
+from compliance.procedures.cvs_flow import flow_is_given, samplers
 from compliance.procedures.part1065.flow_meters import (
     USUAL_MOLAR_MASS,
     CriticalCalculation,
@@ -92,7 +92,8 @@ def molar_mass(case: MolarCase) -> Iterator[Finding]:
     for name in samplers(case):
         for interval, setting in settings_of(case, name).items():
             meter, water = setting.past and setting.past.calculation, water_of(case, interval)
-            if isinstance(meter, MeterCalculation) and not meter.knows_its_water and water and water.known:
+            is_fixed = isinstance(meter, MeterCalculation) and not meter.knows_its_water
+            if is_fixed and water and water.known and not flow_is_given(interval):
                 error = 100 * (USUAL_MOLAR_MASS / float(molar.humid_air_molar_mass(water.number)) - 1)
                 what = f"the calibration's molar mass, against that of the air in {interval.label},"
                 action = "Add the air's humidity to the calibration."
@@ -114,7 +115,7 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
     """The tracer was weighed finely enough or metered by a choked orifice, and the HC system was clean."""
     given, subject = case.record.tracer, case.record.instrument
     if given.orifice:
-        yield choked(case, given.orifice)
+        yield from choked(case, given.orifice)
     elif resolution := resolution_of(given):
         limit, action = case.limits["cvs.propane.resolution"], "Release more tracer, or weigh it on a finer balance."
         if not given.balance_resolution:

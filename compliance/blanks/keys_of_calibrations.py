@@ -130,7 +130,7 @@ KEYS: Glossary = {
         "volume": set_up("The volume of the vacuum side", "L"),
         "pressure_before": each_run("Absolute pressure at the start", "kPa"),
         "pressure_after": each_run("Absolute pressure at the end", "kPa"),
-        "temperature_before": each_run("Temperature at the start", "degC"),
+        "temperature_before": each_run("Temperature at the start. Left out, both are 20 degC", "degC"),
         "temperature_after": each_run("Temperature at the end", "degC"),
         "duration": each_run("The time between the two", "s"),
         "normal_flow": _NORMAL_FLOW,

@@ -19,8 +19,9 @@ from compliance.tables.layout import open_tables
 from compliance.tables.loading import load_points
 from compliance.tables.reader import Table
 
+# A bare "std" may name a standard, so only its numbers can show it to be a summary.
 _STATISTIC = re.compile(
-    r"(average|avg|mean|median|total|sum|mittelwert|summe|σ|sd|std|(standard|std?)[. _]*dev(iation)?)s?( values?)?[.:]?"
+    r"(average|avg|mean|median|total|sum|mittelwert|summe|σ|sd|(standard|std?)[. _]*dev(iation)?)s?( values?)?[.:]?"
 )
 # These may also name a point, at an end of the range.
 _EXTREME = re.compile(r"(min|max)(imum)?( values?)?[.:]?")
@@ -28,6 +29,8 @@ _STATISTICS: tuple[Callable[..., Any], ...] = (np.mean, np.max, np.min, np.sum, 
 FEWEST_SUMMARIZED, MOST_ROWS = 3, 1000
 # The last of a few unevenly spaced points can be the sum of the others. It is never this many times the largest.
 LEAST_TOTAL = 3
+# Of a column's largest value: the coarsest that a summary is rounded to, unless the points are coarser still.
+COARSEST = 0.02
 
 
 def read_points(exports: Exports, vocabulary: Vocabulary = COMMON_CHANNELS) -> Measurements:
@@ -102,7 +105,19 @@ def _summarize(points: Floats, rows: Floats) -> bool:
     """Rows that repeat a point, as a return to zero does, or that continue the series, are points."""
     if not all(_is_a_statistic(points, row) for row in rows):
         return False
-    return not all((points == row).all(axis=1).any() or _is_in_series(points[:, 0], row[0]) for row in rows)
+    return not all(_is_among(points, row, points) or _is_in_series(points[:, 0], row[0]) for row in rows)
+
+
+def _last_digits(row: Floats) -> Floats:
+    exponents = (Decimal(str(value)).normalize().as_tuple().exponent for value in np.nan_to_num(row))
+    return np.array([10.0 ** min(int(exponent), 0) for exponent in exponents])
+
+
+def _is_among(candidates: Floats, row: Floats, points: Floats) -> bool:
+    """Within the row's rounding. Trailing zeros are lost, so a round number may be finer than it looks."""
+    finest = np.min([_last_digits(point) for point in points], axis=0)
+    digits = np.minimum(_last_digits(row), np.fmax(finest, COARSEST * np.abs(points).max(axis=0)))
+    return bool(np.isclose(candidates, row, rtol=1e-9, atol=digits / 2).all(axis=1).any())
 
 
 def _is_a_statistic(points: Floats, row: Floats) -> bool:
@@ -110,13 +125,9 @@ def _is_a_statistic(points: Floats, row: Floats) -> bool:
     points, row = points[:, known], row[known]
     if len(row) < 2:
         return False
-    digits = np.array([10.0 ** min(int(Decimal(str(value)).normalize().as_tuple().exponent), 0) for value in row])
     is_large = abs(row[0]) >= LEAST_TOTAL * np.abs(points[:, 0]).max()
-    return any(
-        np.isclose(statistic(points, axis=0), row, rtol=1e-9, atol=digits / 2).all()
-        for statistic in _STATISTICS
-        if statistic is not np.sum or is_large
-    )
+    statistics = [statistic(points, axis=0) for statistic in _STATISTICS if statistic is not np.sum or is_large]
+    return _is_among(np.array(statistics), row, points)
 
 
 def _is_in_series(settings: Floats, setting: float) -> bool:

@@ -50,10 +50,15 @@ def test_a_block_of_unlabelled_summaries_is_left_out(lab):
         [0, 10, 20, 30],
         [0, 10, 20, 30, 40, 100],
         [50, 50, 50, 50],
+        [1, 0.8, 0.6, 0.4, 0.2, 0],
     ],
 )
 def test_an_honest_last_point_stays_though_it_equals_a_statistic(lab, references):
     assert points(molar.linearity(lab, "speed", "rpm", references, references)) == len(references)
+
+
+def test_a_return_to_the_first_point_stays_though_it_is_the_least(lab):
+    assert points(molar.linearity(lab, "barometer", "kPa", [80, 90, 100, 80], [80.02, 90.01, 99.98, 80])) == 4
 
 
 @pytest.mark.parametrize("label", ["Max", "minimum", "Mean:", "Std. dev.", "TOTAL"])
@@ -69,6 +74,7 @@ def test_a_labelled_summary_is_no_point_wherever_its_label_stands(lab, label, pl
 def test_words_that_name_points_leave_them_points(lab):
     assert points(torque(lab).put("step", ["min", *["mid"] * 9, "max"])) == 11
     assert points(torque(lab).put("read as", "mean")) == 11
+    assert points(torque(lab).put("source", [*["weights"] * 10, "STD"])) == 11
 
 
 def test_a_row_with_only_the_largest_reading_is_no_point(lab):
@@ -260,11 +266,21 @@ def test_an_impure_tracer_cannot_offset_a_flow_that_reads_high(lab, error, purit
     assert molar.propane(lab, error, tracer={"purity": f"{purity} %"}).status("cvs.propane.purity") == status
 
 
-def test_a_propane_check_is_run_on_a_rooms_air(lab):
+def test_a_propane_check_is_not_run_on_freezing_air(lab):
     lab.register.set(instruments={"CVS-1": {"type": "cfv"}})
     lab.venturi([5] * 8, date=date(2008, 3, 1))
     draft = lab.propane(constants={"cvs_volume": None, "cvs_pressure": "95 kPa", "cvs_temperature": "2.45 degC"})
     assert draft.status("cvs.air") == "missing"
+
+
+@pytest.mark.parametrize("key", ["temperature", "calibration_temperature"])
+def test_an_orifice_is_at_a_rooms_temperature(lab, key):
+    orifice = {"flow": "1.2218 g/min", "calibration_pressure": "500 kPa", "pressure": "500 kPa"}
+    orifice |= {"temperature": "23 degC", "calibration_temperature": "23 degC"}
+    tracer = {"cylinder_before": None, "cylinder_after": None, "orifice": orifice}
+    draft = lab.propane(tracer=tracer, constants={"barometer": "100 kPa"})
+    assert draft.evaluate().verdict == "pass"
+    assert draft.set(tracer={"orifice": {key: "23 degF"}}).status("cvs.air.orifice", key) == "missing"
 
 
 def test_calibration_air_cannot_be_wetter_than_saturated(lab):

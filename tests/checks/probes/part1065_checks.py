@@ -163,8 +163,8 @@ def fixed_molar_mass(lab, procedure, x):
     water = (28.96559 - 28.7805 / (1 + x / 100)) / (28.96559 - 18.01528)
     lab.register.set(instruments={"CVS-1": {"type": "cfv"}})
     molar.critical(lab, [1] * 10)
-    air = {"dilution_water": f"{water} mol/mol"}
-    return molar.steady(lab, sampling="dilute", instruments=["CVS-1"], constants=air)
+    air = {"dilution_water": f"{water} mol/mol", "cvs_pressure": "98 kPa", "cvs_temperature": "310 K"}
+    return molar.steady(lab, cycle="C", sampling="dilute", instruments=["CVS-1"], constants=air).drop(molar.CVS)
 
 
 @probe("cvs.leak", "cvs.leak", [0.299], [0.3], **OWN)

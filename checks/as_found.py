@@ -8,6 +8,7 @@ from checks.cases import INSTRUMENT, PART_1065
 from checks.instruments import InstrumentCase
 from compliance.checking import check
 from compliance.findings import Finding, Status, verdict_of
+from compliance.procedures.accuracy import InstrumentCalculation
 from compliance.records.calibrations import ACCELERATION, GRAVITY_ON_EARTH
 from compliance.records.fields import parse_quantity
 from compliance.steps import Source
@@ -49,6 +50,7 @@ def gravity(case: InstrumentCase) -> Iterator[Finding]:
         record = case.record.model_copy(update={"gravity": parse_quantity(f"{extreme} m/s2", ACCELERATION)})
         elsewhere = replace(case, record=record)
         calculation = case.procedure.calculators[INSTRUMENT](elsewhere)
+        assert isinstance(calculation, InstrumentCalculation)
         verdicts.add(verdict_of(_of_readings(replace(elsewhere, calculation=calculation))))
     status, outcome = (Status.WARN, "is the same anywhere") if len(verdicts) == 1 else (Status.MISSING, "depends on it")
     message = f"The local gravity is not stated, so standard gravity is used. The outcome {outcome}."

@@ -13,7 +13,7 @@ from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples
 from compliance.procedures.accuracy import Comparison, InstrumentCalculation, is_idle
 from compliance.procedures.calculation import IntervalResult
-from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
+from compliance.records.calibrations import InstrumentCalibration
 from compliance.steps import Need, Source, needs_of
 from compliance.tables.intervals import Samples
 
@@ -116,11 +116,9 @@ def zero(case: InstrumentCase) -> Iterator[Finding]:
             )
 
 
-def limit_ending(record: Calibration) -> str:
+def limit_ending(record: InstrumentCalibration) -> str:
     """The ending of the keys of the limits on this calibration's points and reference."""
-    if isinstance(record, InstrumentCalibration):
-        return "analyzer" if record.channel.name in GASES else record.channel.name
-    return "flow" if isinstance(record, FlowCalibration) else ""
+    return "analyzer" if record.channel.name in GASES else record.channel.name
 
 
 @check("instrument.points", INSTRUMENT, unless=PART_1065)

@@ -8,7 +8,7 @@ from checks.plausibility import CELL_AIR
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status
 from compliance.procedures.points import cells_of, holds_numbers
-from compliance.steps import Source
+from compliance.steps import Source, needs_of
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import spellings
 from compliance.tables.reader import Table
@@ -45,7 +45,9 @@ def unused(case: AnyCase) -> Iterator[Finding]:
 
 @check(f"{ID}.constants", INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE)
 def constants(case: AnyCase) -> Iterator[Finding]:
-    """Each constant of a calibration that is not used is named."""
+    """Each constant of a calibration that is not used is named, once nothing else is lacking."""
+    if needs_of(case.calculation.results.values()):
+        return
     used = {*_JUDGED, *CELL_AIR, *(value.channel for value in case.calculation.values)}
     if names := [name for name in case.calculation.measurements.constants if name not in used]:
         message = f"In [constants], {listed(names)} {'are' if len(names) > 1 else 'is'} not used."

@@ -8,7 +8,7 @@ import pytest
 
 from tests import bench, molar
 from tests.checks.probes.calibration_defaults import decay
-from tests.checks.probes.part1065_checks import blends, dryer
+from tests.checks.probes.part1065_checks import blends, dryer, fixed_molar_mass
 
 REFERENCES = np.arange(0.0, 201, 20)
 NOISE = np.array([0.01, 0.03, -0.02, 0.05, 0.04, 0.02, -0.03, 0.06, 0.01, 0.07, -0.01])
@@ -237,6 +237,7 @@ def test_the_barometer_must_be_stated_where_it_could_decide(lab, error, baromete
 
 def test_an_unused_constant_is_named(lab):
     assert lab.propane().status("data.unused") is None
+    assert lab.propane(constants={"cvs_volume": None, "cvs_pressure": "95 kPa"}).status("data.unused") is None
     outcome = lab.propane(constants={"cvs_flow": "12 m3/min"}).evaluate()
     assert (outcome.verdict, outcome.finding("data.unused")["message"]) == (
         "pass",
@@ -281,6 +282,18 @@ def test_an_orifice_is_at_a_rooms_temperature(lab, key):
     draft = lab.propane(tracer=tracer, constants={"barometer": "100 kPa"})
     assert draft.evaluate().verdict == "pass"
     assert draft.set(tracer={"orifice": {key: "23 degF"}}).status("cvs.air.orifice", key) == "missing"
+
+
+def test_a_blank_temperature_leaves_its_steadiness_open(lab):
+    assert (
+        molar.critical(lab, [1] * 10).put("cvs_temperature [K]", None, [3]).status("cvs.inlet_temperature") == "missing"
+    )
+
+
+def test_a_calibration_that_knows_its_water_suits_any_air(lab):
+    draft = fixed_molar_mass(lab, "part1054", 1.1)
+    molar.critical(lab, [1] * 10, constants={"barometer": "100 kPa", "intake_dewpoint": "10 degC"})
+    assert draft.checked_by("cvs.molar_mass").findings("cvs.molar_mass") == []
 
 
 def test_calibration_air_cannot_be_wetter_than_saturated(lab):

@@ -1,5 +1,6 @@
 """What physics says of a calibration's own data. A slip of a unit or a column can leave its limits met."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
@@ -18,7 +19,9 @@ from compliance.equations.equation import ZERO_CELSIUS
 from compliance.findings import Finding, Status, lacking
 from compliance.judging import judge_samples, judge_value
 from compliance.limits import Limit, Owner
+from compliance.procedures.accuracy import AS_LEFT
 from compliance.procedures.cvs_calibration import PumpCalculation, VenturiCalculation
+from compliance.procedures.points import cells_of
 from compliance.procedures.propane import recovery_limit
 from compliance.procedures.verifications import stated_in
 from compliance.records.calibrations import FlowCalibration
@@ -29,6 +32,7 @@ FEWEST_COPIED = 4
 # A display of these can agree with round references to its last digit.
 _EXACT_WHEN_ROUND = (units.MASS, units.TEMPERATURE, units.VOLTAGE, units.CURRENT)
 ROUND_DIGITS = 3
+_FILTERS = ("pm_mass", "pm_tare", "pm_gross")
 _CAN_EXIST = {
     units.TEMPERATURE: (-ZERO_CELSIUS, np.inf),
     units.PRESSURE: (0, np.inf),
@@ -57,9 +61,17 @@ def copied(case: InstrumentCase) -> Iterator[Finding]:
         return
     as_typed = dimension.conversion(case.calculation.measurements.stated_unit("reference")).undo
     digits = max(len(Decimal(f"{as_typed(size):.10g}").normalize().as_tuple().digits) for size in references)
-    is_fine = "dewpoint" in case.record.measures or case.record.measures.startswith("pm_")
+    is_fine = "dewpoint" in case.record.measures or case.record.channel.name in _FILTERS
+    is_fine = is_fine or (dimension is units.TEMPERATURE and _read_to_hundredths(case))
     if dimension not in _EXACT_WHEN_ROUND or is_fine or digits > ROUND_DIGITS:
         yield _as_copied("instrument.copied", lines_of(case, points))
+
+
+def _read_to_hundredths(case: InstrumentCase) -> bool:
+    (table,) = case.calculation.measurements.tables
+    columns = [claim.column for name, claim in table.claims.items() if name in ("reading", AS_LEFT)]
+    cells = cells_of(case.exports, table)
+    return any(re.search(r"[.,]\d\d", str(cell)) for column in columns for cell in cells[column])
 
 
 @check("analyzer.copied", ANALYZER)

@@ -165,6 +165,7 @@ def test_masses_need_their_arm(lab):
         ("nox", "ppm", [0, 100, 200, 300, 400], "missing"),
         ("intake_temperature", "degF", [50.02, 60.11, 70.04, 80.13], "missing"),
         ("intake_temperature", "degF", [50, 60, 70, 80], None),
+        ("intake_temperature", "degF", ["50.00", "60.00", "70.00", "80.00"], "missing"),
         ("speed", "rpm", [1001, 2002, 3003, 4004], None),
         ("nox", "ppm", [0, 100, 200, 300], None),
     ],

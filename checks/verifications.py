@@ -6,7 +6,7 @@ from dataclasses import replace
 from checks.cases import ANALYZER, PART_1065
 from checks.converter import impossible_efficiency
 from compliance.checking import Case, check
-from compliance.findings import Finding, Status, worst_of_each
+from compliance.findings import Finding, Status, worst
 from compliance.judging import judge_value
 from compliance.limits import Owner
 from compliance.procedures.part1065.upkeep import SECTIONS
@@ -128,7 +128,9 @@ def under_an_older_part(case: VerificationCase) -> Iterator[Finding]:
 @check("analyzer.plausible", ANALYZER)
 def plausible(case: VerificationCase) -> Iterator[Finding]:
     """An analyzer check's readings are possible, fit each other, and could have shown a failure."""
-    yield from worst_of_each(_signs(case))
+    findings = list(_signs(case))
+    for subject in dict.fromkeys(finding.subject for finding in findings):
+        yield worst(finding for finding in findings if finding.subject == subject)
 
 
 def _signs(case: VerificationCase) -> Iterator[Finding]:

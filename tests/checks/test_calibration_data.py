@@ -258,6 +258,12 @@ def test_a_vacuums_temperatures_are_optional(lab):
     assert (outcome.verdict, outcome.value("leak")) == ("pass", pytest.approx(0.4, rel=1e-3))
 
 
+def test_each_doubted_reading_has_one_finding_of_its_own(lab):
+    outcome = bench.quench(lab).set(water_quench={"co2_expected": "15 ppm", "no_wet": "420 ppm"}).evaluate()
+    statuses = outcome.statuses("analyzer.plausible")
+    assert (statuses["co2_expected"], statuses["no_wet"], statuses["pressure"]) == ("missing", "missing", "pass")
+
+
 def test_a_gas_cannot_be_mostly_water(lab):
     readings = {"response": "10 ppm", "water": "0.4 mol/mol"}
     assert "over 0.25 mol/mol" in molar.verification(lab, "interference", measures="co2", interference=readings).error()

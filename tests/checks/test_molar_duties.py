@@ -5,7 +5,7 @@ from datetime import date, datetime
 import pytest
 
 from tests import bench, molar
-from tests.builders import NOX
+from tests.builders import CO2, NOX
 from tests.checks.test_molar_upkeep import CHECKED, ID, register
 from tests.molar import steady, transient, verification
 
@@ -173,3 +173,23 @@ def test_a_high_performance_engine_may_have_field_grade_analyzers(lab, applicati
     instruments = register(lab, M_1={"measures": "co"})
     draft = steady(lab, "part1045", instruments=instruments, engine={"application": application})
     assert draft.checked_by(f"{ID}.linearity").status(f"{ID}.field") == status
+
+
+def test_a_dry_gas_needs_a_dryer(lab):
+    assert steady(lab, cycle="C", **DRIED).checked_by(f"{ID}.dryer").statuses(f"{ID}.dryer") == {
+        "sample dryer": "missing"
+    }
+
+
+def test_without_co2_an_interference_gas_has_nothing_to_reach(lab):
+    readings = {"response": "5 ppm", "expected": "5 %", "co2": "1 %", "water": "0.2 mol/mol"}
+    verification(lab, "interference", measures="co", interference=readings)
+    draft = steady(lab, cycle="C", instruments=register(lab, M_1={"measures": "co"})).drop(CO2)
+    outcome = draft.checked_by(f"{ID}.analyzers", "data.inputs")
+    assert (outcome.status(f"{ID}.interference.co2"), outcome.status("data.inputs")) == (None, "missing")
+
+
+@pytest.mark.parametrize(("day", "status"), [(10, None), (9, "missing")])
+def test_an_instrument_that_was_put_away_serves_no_test(lab, day, status):
+    instruments = register(lab, M_1={"measures": "speed", "last_used": date(2026, 3, day)})
+    assert steady(lab, cycle="C", instruments=instruments).checked_by(ID).status(f"{ID}.in_use") == status

@@ -175,7 +175,8 @@ def test_a_quench_check_of_part_1065_serves_if_it_expected_enough_water(lab, wet
     ("registered", "failed", "passed", "status"),
     [
         (["1000 ppm"], 1000, 1000, "pass"),
-        (["1000 ppm"], 1000, 5000, "fail"),
+        (["1000 ppm"], 1000, 1400, "fail"),
+        (["1000 ppm"], 1000, 5000, "missing"),
         (["1000 ppm", "5000 ppm"], 1000, 5000, "fail"),
         (["1000 ppm", "5000 ppm"], 5000, 5000, None),
         (["1000 ppm", "5000 ppm"], 100, 5000, "fail"),

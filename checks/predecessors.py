@@ -99,7 +99,7 @@ def _ratios(case: AnyCase, now: Calculation, before: Calculation) -> Iterator[tu
         one_setting = case.limits["cvs.pdp.speed"].holds
         for line, old in ((line, old) for line in now.lines for old in before.lines):
             if one_setting(100 * (line.speed.number / old.speed.number - 1)):
-                middle = np.mean([point["correlation"].number for point in line.points])
+                middle = float(np.mean([point["correlation"].number for point in line.points]))
                 new_volume, old_volume = (
                     cvs.pump_line(intercept=fit.intercept.number, slip=fit.slip.number, correlation=middle)
                     for fit in (line, old)

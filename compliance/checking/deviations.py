@@ -37,7 +37,7 @@ def _refusal(case: AnyCase, deviation: Deviation, finding: Finding) -> Finding |
     behind = case.history.cited_by([finding])
     for record in filter(None, (case.record, *(past.record for past in behind), *_tests_behind(case, finding))):
         fix = record.corrective_action if isinstance(record, Calibration) else None
-        if any(same_person(deviation.approved_by, maker) for maker in (record.operator, fix and fix.by)):
+        if any(same_person(deviation.approved_by, maker) for maker in (record.operator, fix.by if fix else None)):
             reason = f"{deviation.approved_by} did the work of {record.id}, and nobody approves their own"
             return _without_effect(deviation, reason, "Have somebody else approve it, and name them in approved_by.")
     is_a_verification = isinstance(case.record, Calibration) or finding.id.endswith(_VERIFIED_FOR_A_TEST)

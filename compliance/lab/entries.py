@@ -65,7 +65,8 @@ class Entry:
 
     def meant(self, lab: Lab) -> tuple[str, ...]:
         """The instruments that it could be of, if the lab does not list the one that it names."""
-        return lab.meant_by(self.instrument, self.when and self.when.day, self.measures) if self.instrument else ()
+        day = self.when.day if self.when else None
+        return lab.meant_by(self.instrument, day, self.measures) if self.instrument else ()
 
     def could_be_of(self, instrument: str, lab: Lab) -> bool:
         return lab.could_be_one(self.instrument or "", instrument) or bool(listed_as(instrument, self.meant(lab)))

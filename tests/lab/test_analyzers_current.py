@@ -106,6 +106,8 @@ def test_another_principle_excuses_only_a_gas_that_it_can_read(lab, principle, s
 def test_a_declared_result_serves_only_where_the_rule_has_no_limit(lab, procedure, status):
     bench.checked(lab, "oxygen-interference", "HC-1", declared={"result": "pass", "basis": "Read alike"})
     assert current(emission_test(lab, procedure, "HC-1"), "oxygen_interference") == status
+    lab.policy("analyzer.oxygen", max="1 %")
+    assert current(emission_test(lab, procedure, "HC-1"), "oxygen_interference") == status
 
 
 @pytest.mark.parametrize(("used", "status"), [(800, "pass"), (790, "missing"), (100, "missing")])

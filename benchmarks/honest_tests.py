@@ -57,19 +57,19 @@ class HonestTest:
         if self.record["procedure"] == "part1054":
             # This cell has no analyzer for N2O, which a small-volume maker need not measure.
             self.record["engine"]["small_volume"] = True
-        self.headers = {header.partition(" [")[0]: header for header in self.log}
+        self.headers = {header.partition(" [")[0]: header for header in self.log.columns}
         if isinstance(ranges := self.record["analyzers"]["nox"], list):
             self.record["analyzers"]["nox"] = {key: value for key, value in ranges[0].items() if key != "modes"}
         self.air = {gas: self.random.uniform(*bounds) for gas, bounds in AIR.items()}
         self.air["hc"] += self.air["ch4"]
         # Each phase is a stretch of the log with no gap.
         self.stretch = (self.log.index.to_series().diff() > 60).cumsum()
-        self.fuel = self._fuel()
+        self.fuel, self.spare_air = self._fuel(), 0.01
 
     def files(self) -> dict[str, bytes]:
         self._write_gases(self._gases_within_range())
         self._vary_the_logger()
-        tables = {"log.csv": self.log} | {"filters.csv": self._weighed(filters) for filters in self.filters}
+        tables = {"log.csv": self.log} | ({"filters.csv": self._weighed(*self.filters)} if self.filters else {})
         files = {name: table.to_csv().encode() for name, table in tables.items()}
         return files | {"record.toml": tomli_w.dumps(self.record).encode()}
 
@@ -117,7 +117,7 @@ class HonestTest:
         fuel = self.record["fuel"]
         engine = Combustion(slip, fuel.get("h_c", 1.8), fuel.get("o_c", 0), no_share=1 if self.is_petrol else 0.75)
         if self.record["sampling"] != "dilute":
-            exhaust = engine.exhaust(self.fuel, engine.air_for(self.fuel, CELL_WATER, spare=0.01))
+            exhaust = engine.exhaust(self.fuel, engine.air_for(self.fuel, CELL_WATER, self.spare_air))
             return readings(exhaust, self.record["data"]["dry"], CHILLED_WATER)
         pressure, celsius = self._column("cvs_pressure"), self._column("cvs_temperature")
         if self.cell.kv:
@@ -128,16 +128,16 @@ class HonestTest:
         return readings(engine.exhaust(self.fuel, humid_air(2 * flow - tunnel["all"], CELL_WATER, self.air)))
 
     def _gases_within_range(self) -> dict[str, Any]:
-        """An engine that would go over the range of this cell's analyzers is made cleaner or thriftier until it does not."""
+        """An engine that would overrange this cell's analyzers is made cleaner or leaner until it does not."""
         slip, analyzers = self._slip(), self.record["analyzers"]
         while True:
             gases = self._gases(slip)
             over = [gas for gas in slip if gas in analyzers and gases[gas].max() > _ppm(analyzers[gas]["span_gas"])]
             if gases["co2"].max() > 0.98 * _ppm(analyzers["co2"]["span_gas"]):
-                self.fuel = 0.98 * self.fuel
+                self.fuel, self.spare_air = 0.98 * self.fuel, self.spare_air + 0.01
             elif not over:
                 return gases
-            slip |= {gas: 0.9 * slip[gas] for gas in (*over, *["ch4"] * ("hc" in over))}
+            slip |= {gas: 0.9 * slip[gas] for gas in slip if gas in over or (gas == "ch4" and "hc" in over)}
 
     def _write_gases(self, gases: dict[str, Any]) -> None:
         backgrounds = readings(humid_air(1, CELL_WATER, self.air))
@@ -145,8 +145,8 @@ class HonestTest:
         for gas, setting in self.record["analyzers"].items():
             full_scale, unit = _ppm(setting["range"]), self.headers[gas].partition("[")[2][:-1]
             delay = int(setting.get("delay", "0 s").split()[0])
-            true = pd.Series(gases[gas], self.log.index).groupby(self.stretch).shift(delay).bfill()
-            true = true.ewm(com=lag).mean().to_numpy()
+            delayed = pd.Series(gases[gas], self.log.index).groupby(self.stretch).shift(delay).bfill()
+            true = delayed.ewm(com=lag).mean().to_numpy()
             # An analyzer is off by a little of its range, in sample and background alike, and has noise.
             offset, noise = self.random.uniform(-5e-4, 1e-3) * full_scale, self._between(1e-4, 2e-3) * full_scale
             read = true * self.random.normal(1, 0.004, len(true)) + self.random.normal(offset, noise, len(true))

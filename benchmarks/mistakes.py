@@ -113,7 +113,9 @@ def main(tests: list[str]) -> int:
         if not trial.change
     }
     lowering = [trial for trial in trials if trial.change]
-    passed = [(why_unseen(trial.place, trial.kind, trial.detail), trial) for trial in lowering if trial.passed]
+    passed = [
+        (why_unseen(f"{trial.place}, {trial.kind} {trial.detail}".strip()), trial) for trial in lowering if trial.passed
+    ]
     for reason, trial in sorted(passed, key=lambda pair: pair[0]):
         print(f"{reason or 'FALSE PASS'}: {trial}")
     print(f"\n{len(harmless) + len(lowering)} mistakes, of which {len(lowering)} lower a regulated result by over 2 %.")

@@ -57,7 +57,7 @@ def _channel(header: str) -> str:
 
 def of_table(content: bytes, other_files: Mapping[str, bytes]) -> Iterator[Slip]:
     table = pd.read_csv(io.BytesIO(content))
-    headers = [header for header in table if _channel(header) not in LABELS]
+    headers = [header for header in table.columns if _channel(header) not in LABELS]
     label = next((table[name] for name in ("mode", "phase") if name in table), None)
 
     def slip(header: str, kind: str, detail: str, changed: pd.DataFrame) -> Slip:

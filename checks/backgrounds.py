@@ -11,7 +11,7 @@ from checks.cases import TEST, EmissionCase
 from checks.doubts import IF_RIGHT, block_means, objections_or_closest, rows_of
 from compliance.channels import CHANNELS, GAS_LABELS
 from compliance.checking import check
-from compliance.findings import Finding, worst
+from compliance.findings import Finding, worst, worst_of_each
 from compliance.procedures.emission import EngineInterval
 from compliance.procedures.ranges import RangeUse
 from compliance.tables.intervals import Interval
@@ -72,11 +72,20 @@ def _against_background(case: EmissionCase, use: RangeUse, interval: EngineInter
     background = float(np.nan_to_num(_used(case, interval.interval, f"{use.gas}_background")))
     full_scale = use.full_scale if use.setting.range else max(SOME_RANGE, float(np.abs(values).max()))
     unit = CHANNELS[use.gas].unit
+    limit = case.limits["data.below_background"]
     if background and use.gas in ("hc", "ch4"):
         full_scale = min(full_scale, DILUTE_HC_RANGE)
+        if use.setting.contamination and use.setting.background_contamination:
+            lowest -= use.setting.contamination.value
+            background -= use.setting.background_contamination.value
+    elif background and use.setting.zero_before and use.setting.zero_after:
+        # One zero serves the sample and its background, so only its drift can part them.
+        drift = 100 * abs(use.setting.zero_after.value - use.setting.zero_before.value) / full_scale
+        limit = case.limits["data.below_background.dilute"]
+        limit = replace(limit, high=limit.high + drift)
     beneath = f"its background of {amount(background, unit)}" if background else "zero"
     reading = f"{GAS_LABELS[use.gas]} in {interval.label}, at {amount(lowest, unit)},"
-    return case.limits["data.below_background"].judge(
+    return limit.judge(
         "data.below_background",
         use.subject,
         f"the share of {amount(full_scale, unit)} by which {reading} is under {beneath}",
@@ -94,6 +103,29 @@ def below_background(case: EmissionCase) -> Iterator[Finding]:
         for use in ranges_in_use(case)
     )
     yield from objections_or_closest(worst(findings) for findings in by_range if findings)
+
+
+@check("data.background.pm_volume", TEST, when="pm")
+def background_filter(case: EmissionCase) -> Iterator[Finding]:
+    """The background's filter has drawn enough air that its catch can be set against the sample's."""
+    intervals = [interval.interval for interval in case.calculation.intervals]
+    shares = {
+        one: _used(case, one, "pm_volume_background") / np.float64(_used(case, one, "pm_volume")) for one in intervals
+    }
+    yield from objections_or_closest(
+        worst_of_each(
+            case.limits["data.background.pm_volume"].judge(
+                "data.background.pm_volume",
+                "pm_volume_background",
+                f"the volume through the background's filter, of that through the filter of {interval.label},",
+                float(100 * share),
+                f"Check both volumes and their units. {IF_RIGHT}",
+                case.source_of(interval.value("pm_volume_background")),
+            )
+            for interval, share in shares.items()
+            if math.isfinite(share)
+        )
+    )
 
 
 @check("data.methane", TEST)

@@ -63,7 +63,7 @@ def copied(case: EmissionCase) -> Iterator[Finding]:
     for subject, other, own_samples, other_samples in _comparisons(case):
         if (share := _share_equal(own_samples, other_samples)) > case.limits[ID].high:
             what = f"the share of the changing samples of {subject} that equal {other}"
-            yield case.limits[ID].judge(ID, subject, what, share, ACTION, own_samples and own_samples.source())
+            yield case.limits[ID].judge(ID, subject, what, share, ACTION, own_samples.source() if own_samples else None)
     for first, second in combinations((interval.interval for interval in case.calculation.intervals), 2):
         if names := _equal_batches(case, first, second):
             message = f"{capital(first.label)} has the same {listed(names)} as {second.label}."

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import PART_1065, TEST, EmissionCase
+from checks.doubts import ignition_of
 from checks.owed import named
 from compliance.channels import GASES
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding, lacking
-from compliance.judging import judge_value, passed
+from compliance.judging import failed, judge_value, passed
 from compliance.limits import Limit, at_most, within
 from compliance.procedures.defaults import unruled
 from compliance.procedures.measured_factors import dryer_checks, water_at_the_dryers_check
@@ -24,6 +25,8 @@ ID = "method.dryer"
 ABOUT_ITS_CHECK = unruled(within(ID, "", 0.002, MOLE_FRACTION, "1065.342(d)(7)"))
 LIKELY_DEWPOINT = unruled(at_most(ID, "", 10, TEMPERATURE))
 LIKELY_PRESSURE = unruled(Limit(ID, "", PRESSURE, 50, 400))
+# In kW, by 1065.145(e)(2)(ii).
+SMALL_ENGINE = 19
 CHECK_IT = "Check the number and its unit. If they are right, keep a dryer check with its readings."
 
 
@@ -84,3 +87,15 @@ def _borne_out(case: EmissionCase, dewpoint: Value, dryers: list[str]) -> Iterat
         # A chiller below freezing would ice up.
         limit = replace(LIKELY_DEWPOINT, low=0) if dryers and dryers == named(case, "chiller") else LIKELY_DEWPOINT
         yield judge_value(limit, ID, "dew point", what, dewpoint, CHECK_IT)
+
+
+@check("method.dryer.hc", TEST, when=PART_1065)
+def hc_is_not_chilled(case: EmissionCase) -> Iterator[Finding]:
+    """HC is not read behind a chiller, in which that of a diesel, a two-stroke or a small engine would condense."""
+    engine, chillers = case.record.engine, named(case, "chiller")
+    is_large = engine.rated_power is not None and engine.rated_power.value > SMALL_ENGINE
+    may_be_chilled = ignition_of(case) == "spark" and engine.strokes == 4 and is_large
+    if "hc" in case.record.dry and chillers and chillers == named(case, *DRYERS) and not may_be_chilled:
+        message = f"HC is listed as dry, but this engine's may not be read behind a chiller such as {listed(chillers)}."
+        action = "If the FID is heated, take hc out of [data] dry. If it is behind a membrane dryer, name that."
+        yield failed("method.dryer.hc", "hc", message, "1065.145(e)(2)(ii)", action, case.in_record("data", "dry"))

@@ -165,7 +165,7 @@ def flat(case: EmissionCase) -> Iterator[Finding]:
     # A spark-ignition engine's raw exhaust has one mixture at any load.
     has_one_mixture = case.record.sampling != "dilute" and ignition_of(case) == "spark"
     findings, first = [], case.calculation.intervals[0]
-    for gas in (gas for gas in ("hc", "co", "co2", "nox") if gas in case.calculation.channels):
+    for gas in (gas for gas in ("hc", "ch4", "co", "co2", "nox") if gas in case.calculation.channels):
         means = _means(case, gas)
         above_air = np.median(means) - np.nan_to_num(first.interval.value(f"{gas}_background").number)
         if len(means) >= FEWEST_MODES and above_air > zero_noise(case, gas) and not (has_one_mixture and gas == "co2"):

@@ -14,7 +14,7 @@ from checks.column_rules import (
     summary,
     validate_logs,
 )
-from checks.doubts import result_of, still_meets_standards, weighed
+from checks.doubts import IF_RIGHT, result_of, still_meets_standards, weighed
 from checks.windows import needs_a_log
 from compliance.channels import FILTER_MASSES, FUEL_TOTALS, GASES
 from compliance.checking import check
@@ -25,6 +25,10 @@ from compliance.steps import Floats, Need, Source
 
 # A reading is at rest if the samples around it stay within this many of its last digit.
 NEARBY_SAMPLES, LAST_DIGITS = 10, 2
+OF_FLOW = (
+    *("cvs_flow", "cvs_temperature", "cvs_pressure", "cvs_depression", "cvs_pressure_drop", "pump_speed"),
+    *("air_flow", "air_volume_flow"),
+)
 
 
 @check("data.frozen", TEST, batch=validate_logs)
@@ -50,6 +54,22 @@ def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
         finding = passed("data.frozen", "all channels", "No channel is stuck.", case.limits["data.frozen"].authority)
         findings.append(replace(finding, evidence=summary(validated, "frozen")))
     yield from findings
+
+
+@check("data.frozen.flow", TEST)
+def flow_sensors(case: EmissionCase) -> Iterator[Finding]:
+    """No sensor of the CVS or the air flow that has noise holds one value for long, as a steady, coarse one may."""
+    for channel in (channel for channel in OF_FLOW if channel in case.calculation.channels):
+        for table in (table for table in case.calculation.measurements.tables_of(channel) if table.is_log):
+            changes = np.flatnonzero(np.diff(table.columns[channel], prepend=np.nan, append=np.nan) != 0)
+            lengths = np.diff(changes)
+            longest, limit = int(lengths.argmax()), case.limits["data.frozen.flow"]
+            share = 100 * lengths[longest] / len(table.lines)
+            if np.count_nonzero(lengths == 1) > max(len(lengths) / 2, NEARBY_SAMPLES) and not limit.holds(share):
+                what = f"the share of {table.file} in which {channel} holds one value"
+                source = Source.at(table.file, table.lines[changes[longest] : changes[longest + 1]])
+                action = f"Check the sensor and its link to the logger, and repeat the test. {IF_RIGHT}"
+                yield limit.judge("data.frozen.flow", channel, what, float(share), action, source)
 
 
 def _equal_by_chance(case: EmissionCase) -> bool:
@@ -109,4 +129,4 @@ def _is_only_rounded(log: Validated, channel: str, values: Floats, held: NDArray
     mode = column[log.window.run]
     unsettled = np.flatnonzero(~(np.abs(mode - values[held][0]) < slack))
     settled = mode[unsettled.max(initial=-1) + 1 :]
-    return not interval.whole and len(settled) >= len(values) and np.count_nonzero(np.diff(settled)) > 1
+    return not interval.whole and len(settled) >= len(values) and int(np.count_nonzero(np.diff(settled))) > 1

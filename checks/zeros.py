@@ -64,7 +64,8 @@ def _beside_zeros(values: Floats) -> Floats:
     """For each zero, the larger of the other readings just before and after it."""
     others = np.concatenate([[np.nan], np.abs(values[values != 0]), [np.nan]])
     earlier = np.cumsum(values != 0)
-    return np.fmax(others[earlier], others[earlier + 1])
+    larger: Floats = np.fmax(others[earlier], others[earlier + 1])
+    return larger
 
 
 @check("data.dropout.phases", TEST, when=TRANSIENT)

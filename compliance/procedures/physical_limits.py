@@ -62,14 +62,19 @@ OF_AIR = [
     _usual("data.background.nox", "NOx in dilution air", CONCENTRATION, high=1),
     _usual("data.background.n2o", "N2O in dilution air", CONCENTRATION, high=1),
     _usual("data.background.pm", "PM in a cubic metre of dilution air", FILTER_MASS, high=80),
+    _usual("data.background.pm_volume", "Air through the background's filter, of the sample's", PERCENT, low=25),
 ]
 OF_READINGS = [
     _usual("data.below_background", "A gas under its background, or under zero, of full scale", PERCENT, high=2),
+    _usual(
+        "data.below_background.dilute", "The same for dilute gases but HC, beyond the zero's drift", PERCENT, high=0.5
+    ),
     _usual("data.methane", "Methane, of the total HC", PERCENT, high=115),
     # An analyzer's own noise is more than this, so only a wrong unit gives less.
     _usual("data.signal", "Largest logged reading of a gas, of its span gas", PERCENT, low=0.02),
     _usual("data.signal.tenth", "Highest reading of a gas, of its span gas", PERCENT, low=11),
     _usual("data.filter_flow", "Mean flow through a PM filter", STANDARD_FLOW, high=0.4),
+    _usual("data.frozen.flow", "Share of a log in which a noisy sensor of flow holds one value", PERCENT, high=25),
     _usual("data.copied", "Changing samples that equal those of another mode, phase or channel", PERCENT, high=80),
     # No time zone is further from UTC.
     _usual("data.clock", "A log's dated start against its record's date", TIME, -14 * 3600, 14 * 3600),

@@ -171,6 +171,20 @@ def test_a_dryers_dew_point_is_stated_and_likely(lab, changes, doubted):
     assert {subject for subject, status in statuses.items() if status != "pass"} == doubted
 
 
+@pytest.mark.parametrize(
+    ("kind", "engine", "status"),
+    [
+        ("chiller", {"rated_power": "19 kW", "strokes": 4}, "fail"),
+        ("chiller", {"rated_power": "20 kW", "strokes": 2}, "fail"),
+        ("chiller", {"rated_power": "20 kW", "strokes": 4}, None),
+        ("membrane-dryer", {"rated_power": "19 kW", "strokes": 4}, None),
+    ],
+)
+def test_hc_behind_a_dryer(lab, kind, engine, status):
+    draft = dried(lab, kind, ("hc", "co", "co2")).set(engine=engine)
+    assert draft.checked_by("method.dryer.hc").status("method.dryer.hc") == status
+
+
 @pytest.mark.parametrize(("dewpoint", "status"), [(7.1, "pass"), (7.3, "missing"), (0.1, "pass"), (-0.3, "missing")])
 def test_a_dryers_dew_point_agrees_with_its_check(example, dewpoint, status):
     """The check has 0.0081 mol/mol; at 100.1 kPa, 0.0101 is a dew point of 7.2 °C, and 0.0061 one of 0 °C."""

@@ -224,3 +224,13 @@ def test_two_filters_that_gained_the_same(example, mass, expected):
     filters = f"phase,pm_mass [mg],pm_volume [m3]\ncold,{0.012 + mass},1.2\nhot,{0.012 + mass},1.2\n"
     (draft.path.parent / "filters.csv").write_text(filters)
     assert draft.checked_by("data.frozen").status("data.frozen", "pm_mass") == expected
+
+
+def test_a_contamination_that_takes_hc_under_its_background(example):
+    draft = example.record("T-402").set(analyzers={"hc": {"contamination": "1.5 ppmC"}})
+    assert draft.checked_by("data.below_background").statuses("data.below_background") == {"hc": "missing"}
+
+
+def test_a_coarse_sensor_of_flow_may_rest(lab):
+    draft = heavy.highway_log(lab).put(heavy.FLOW, np.minimum(18 + np.arange(200) // 10 / 10, 19.5))
+    assert quick(draft).status("data.frozen.flow") is None

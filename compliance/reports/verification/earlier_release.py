@@ -88,7 +88,8 @@ def _in_a_standard(
     without = today if finding is old else signed
     if any(one.id in ("standard", finding.id) and one.status is Status.MISSING for one in without.findings):
         return []
-    return [Difference(f"{finding.id}, {finding.subject}: value", old and old.value, new and new.value, finding.unit)]
+    then, now = (one.value if one else None for one in (old, new))
+    return [Difference(f"{finding.id}, {finding.subject}: value", then, now, finding.unit)]
 
 
 def _corrections(difference: Difference, case: AnyCase, release: Version) -> Iterator[str]:

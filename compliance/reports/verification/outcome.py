@@ -65,7 +65,8 @@ class ChangedFinding:
     def of(cls, old: SignedFinding | None, new: SignedFinding | None) -> "ChangedFinding":
         finding = old or new
         assert finding is not None
-        return cls(finding.id, finding.subject, old and old.status, new and new.status, getattr(new, "message", ""))
+        then, now = (one.status if one else None for one in (old, new))
+        return cls(finding.id, finding.subject, then, now, getattr(new, "message", ""))
 
 
 @dataclass

@@ -192,6 +192,25 @@ def below_zero(lab, procedure, x):
     return lab.test(analyzers={"nox": analyzer(1000)}).put(NOX, -10 * x, 5)
 
 
+@doubt("data.below_background.dilute", [0.49], [0.51], finding="data.below_background")
+def below_its_background(lab, procedure, x):
+    """The zero drifts by 0.2 % of the range, and the engine may have burnt 15 % of the background."""
+    draft = lab.test(sampling="dilute", constants={"nox_background": "1 ppm"})
+    ranges = {"range": "100 ppm", "zero_before": "0 ppm", "zero_after": "0.2 ppm"}
+    return draft.set(analyzers={"nox": ranges}).put(NOX, 0.85 - 0.2 - x, 5)
+
+
+@doubt("data.background.pm_volume", [25.1], [24.9], "part89")
+def background_volume(lab, procedure, x):
+    return heavy.nonroad(lab, pm=True).put("pm_volume_background [m3]", x / 100).put(heavy.PM_VOLUME, 1.0)
+
+
+@doubt("data.frozen.flow", [25], [26], "part86", inside_status=None)
+def stuck_cvs(lab, procedure, x):
+    rows = np.arange(200)
+    return heavy.highway_log(lab).put(heavy.FLOW, np.where(rows < 2 * x, 20.5, 20 + rows % 2 / 100))
+
+
 @doubt("data.methane", [114.9], [115.1], "part1039")
 def methane(lab, procedure, x):
     return with_methane(lab).put(HC, 10.0).put("ch4 [ppmC]", x / 10)

@@ -18,6 +18,8 @@ IF_RIGHT = "If the data are right, record why in a deviation."
 OF_HC = ("hc", "nmhc", "nmnehc", "thce", "nmhce")
 # Of a standard.
 SIZABLE = 0.1
+# In ppm.
+CO2_OF_AIR, TRACE_OF_CO2 = 700, 50
 POLLUTANTS = ("hc", "co", "nox", "pm")
 
 
@@ -76,6 +78,15 @@ def weighted(case: EmissionCase, amounts: Iterable[float]) -> float:
 
 def result_of(case: EmissionCase, gas: str) -> float:
     return weighted(case, (number_of(interval, gas) for interval in case.calculation.intervals))
+
+
+def read_no_exhaust(case: EmissionCase) -> bool:
+    """Whether CO2 stayed at that of air all through the test, as on a bench that was not sampling."""
+    over_air = [
+        interval.value("co2").number - np.nan_to_num(interval.value("co2_background").number, nan=CO2_OF_AIR)
+        for interval in (one.interval for one in case.calculation.intervals)
+    ]
+    return bool(np.fmax.reduce(over_air, initial=np.nan) < TRACE_OF_CO2)
 
 
 def comparisons_of(case: EmissionCase, gas: str) -> list[Comparison]:

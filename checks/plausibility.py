@@ -122,7 +122,7 @@ def _negative_results(case: EmissionCase) -> Iterator[Finding]:
             what = f"the share of the weighted {RESULT_LABELS[gas]} that is negative ({case.calculation.noun} {names})"
             action = "Check the analyzer's zero, and the background."
             finding = case.limits["data.negative"].judge("data.plausible", f"negative {gas}", what, share, action)
-            may_be_clean = case.record.has_aftertreatment or PART_1065 in case.calculation.profile
+            may_be_clean = gas != "co2" and (case.record.has_aftertreatment or PART_1065 in case.calculation.profile)
             if finding.status is not Status.PASS:
                 yield weighed(finding, _is_small(case, gas)) if may_be_clean else finding
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import TEST, EmissionCase
+from checks.doubts import read_no_exhaust
 from compliance.channels import RESULT_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
@@ -15,6 +16,11 @@ DEVELOPMENT_RUN = Need(
     "A development run has no weighted result and no standard.",
     "Name the cycle, if one was run.",
     'cycle = "…"',
+)
+NO_EXHAUST = Need(
+    "co2",
+    "The sample has no more CO2 than air has, so the gases are not those of the exhaust.",
+    "Check the unit of CO2, and that the bench was sampling.",
 )
 
 
@@ -40,6 +46,8 @@ def standards(case: EmissionCase) -> Iterator[Finding]:
                 action=question.action,
                 add=question.add,
             )
+        elif not fails_one and pollutant != "pm" and read_no_exhaust(case):
+            yield lacking(f"standard.{pollutant}", pollutant, [NO_EXHAUST], comparisons[0].standard.citation)
         else:
             yield worst(findings)
     for need in calculation.classification.needs:

@@ -234,3 +234,11 @@ def test_a_contamination_that_takes_hc_under_its_background(example):
 def test_a_coarse_sensor_of_flow_may_rest(lab):
     draft = heavy.highway_log(lab).put(heavy.FLOW, np.minimum(18 + np.arange(200) // 10 / 10, 19.5))
     assert quick(draft).status("data.frozen.flow") is None
+
+
+@pytest.mark.parametrize(("co2", "expected"), [(0.047, "missing"), (0.048, "pass")])
+def test_a_bench_that_read_only_air_meets_no_standard(example, co2, expected):
+    """The background is 425 ppm."""
+    draft = example.record("T-402").put("co2 [%]", co2)
+    statuses = draft.checked_by("standard").statuses("standard")
+    assert statuses == {"nmhc": expected, "nox": expected, "co": expected, "pm": "pass"}

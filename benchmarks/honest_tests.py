@@ -15,7 +15,7 @@ from fixtures.simulate_molar import CELL_WATER, CHILLED_WATER, MOLES_PER_CUBIC_M
 
 PPM = {"%": 1e4, "ppm": 1, "ppmC": 1}
 # Moles for a mole of the fuel's carbon, before any aftertreatment: the least and the most.
-PETROL = {"hc": (0.005, 0.014), "co": (0.05, 0.38), "nox": (0.001, 0.005)}
+PETROL = {"hc": (0.005, 0.014), "co": (0.12, 0.38), "nox": (0.001, 0.005)}
 DIESEL = {"hc": (0.0001, 0.001), "co": (0.0005, 0.005), "nox": (0.002, 0.005)}
 # In ppm of dry air. "hc" is what air holds beside its methane.
 AIR = {"hc": (0.1, 2), "ch4": (1.85, 2.4), "co": (0.05, 1.5), "co2": (400, 700), "nox": (0, 0.2), "n2o": (0.32, 0.35)}
@@ -100,7 +100,13 @@ class HonestTest:
             usual = np.array([point.fuel_flow for point in simulate.SIX_MODES])[self._column("mode") - 1]
         else:
             usual = simulate_heavy.fuel_flow(self._column("speed"), self._column("torque"))
-        return usual * self.random.uniform(0.88, 1.06) * self._by_mode(0.015) * (1 + 0.08 * self._cold())
+        return (
+            usual
+            * self.random.uniform(0.88, 1.06)
+            * (1.1 if self.is_petrol else 1)
+            * self._by_mode(0.015)
+            * (1 + 0.08 * self._cold())
+        )
 
     def _slip(self) -> dict[str, Any]:
         torque = self._column("torque")

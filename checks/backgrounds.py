@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.analyzer_settings import ranges_in_use
+from checks.analyzer_settings import ranges_in_use, zero_noise
 from checks.cases import TEST, EmissionCase
 from checks.doubts import IF_RIGHT, block_means, objections_or_closest, rows_of
 from compliance.channels import CHANNELS, GAS_LABELS
@@ -134,8 +134,8 @@ def methane_within_total(case: EmissionCase) -> Iterator[Finding]:
     findings = []
     for ending in ("", "_background"):
         shares = {
-            # Under 1 ppmC both are mostly noise.
-            interval: 100 * _used(case, interval.interval, f"ch4{ending}") / max(total, 1)
+            # Near the FID's zero, and under 1 ppmC, both are mostly noise.
+            interval: 100 * _used(case, interval.interval, f"ch4{ending}") / max(total, zero_noise(case, "hc"), 1)
             for interval in case.calculation.intervals
             if not math.isnan(total := _used(case, interval.interval, f"hc{ending}"))
         }

@@ -116,8 +116,8 @@ def _held(case: EmissionCase, log: Validated, channel: str, rows: NDArray[np.boo
 def _is_only_rounded(log: Validated, channel: str, values: Floats, held: NDArray[np.bool_]) -> bool:
     """Whether a steady reading has too few decimals to show its noise.
 
-    A gas that the engine does not emit stays at its background. In a mode any reading is steady, and the flicker of
-    its last digit since it settled shows that it is not stuck on its way there.
+    A gas that the engine does not emit stays at its background. In a mode any reading is steady. It is not stuck on
+    its way there if its last digit has flickered since it settled, or if the window's other samples have that mean.
     """
     interval, column = log.interval.interval, log.window.table.columns[channel]
     steps = np.abs(np.diff(column))
@@ -126,7 +126,9 @@ def _is_only_rounded(log: Validated, channel: str, values: Floats, held: NDArray
         around = np.convolve(held, np.ones(2 * NEARBY_SAMPLES + 1))[NEARBY_SAMPLES:-NEARBY_SAMPLES] > 0
         if (np.abs(values[around] - np.nan_to_num(interval.value(f"{channel}_background").number)) < slack).all():
             return True
-    mode = column[log.window.run]
+    mode, live = column[log.window.run], values[~held]
     unsettled = np.flatnonzero(~(np.abs(mode - values[held][0]) < slack))
     settled = mode[unsettled.max(initial=-1) + 1 :]
-    return not interval.whole and len(settled) >= len(values) and int(np.count_nonzero(np.diff(settled))) > 1
+    flickers = len(settled) >= len(values) and np.count_nonzero(np.diff(settled)) > 1
+    is_at_the_mean = 3 * len(live) >= len(values) and (np.abs(values[held] - live.mean()) < slack).all()
+    return not interval.whole and bool(flickers or is_at_the_mean)

@@ -97,7 +97,9 @@ class Draft:
 
     @property
     def table_path(self):
-        return self.path.parent / self.keys["data"]["file"]
+        """Of several, the first."""
+        data = self.keys["data"]
+        return self.path.parent / (data[0] if isinstance(data, list) else data)["file"]
 
     @property
     def table(self):

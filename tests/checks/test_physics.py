@@ -242,3 +242,11 @@ def test_a_bench_that_read_only_air_meets_no_standard(example, co2, expected):
     draft = example.record("T-402").put("co2 [%]", co2)
     statuses = draft.checked_by("standard").statuses("standard")
     assert statuses == {"nmhc": expected, "nox": expected, "co": expected, "pm": "pass"}
+
+
+@pytest.mark.parametrize(("held", "expected"), [(8.0, "warn"), (7.7, "missing")])
+def test_a_reading_that_rests_at_the_mean_of_its_window(lab, held, expected):
+    draft = lab.test(seconds=120)
+    readings = np.resize([7.6, 8.4, 8.1, 7.9, 8.0], len(draft.table))
+    readings[40:80] = held
+    assert draft.put(NOX, readings).checked_by("data.frozen").status("data.frozen", "nox, mode 1") == expected

@@ -21,6 +21,8 @@ from compliance.tables.intervals import Interval, Samples, need_channel
 from compliance.units import MOLE_FRACTION, PERCENT, TEMPERATURE
 
 ACTION = "Bring the cell into range, and repeat the test."
+# In kW, by 1065.125(c)(2).
+LARGE_ENGINE = 560
 SENSITIVE = Need.key(
     "engine", "ambient_sensitive", "… # true if it is air-cooled, or its controls sense ambient temperature"
 )
@@ -78,6 +80,19 @@ def temperature(case: MolarCase) -> Iterator[Finding]:
     else:
         need = Need(channel, f"This engine needs its {what} recorded throughout.", f"Log {channel}.")
         yield lacking(limit.key, "throughout", [need], limit.authority)
+
+
+@check("conditions.intake", TEST, when=PART_1065)
+def intake(case: MolarCase) -> Iterator[Finding]:
+    """The intake air stays in range, whatever the air around the engine does."""
+    engine, series = case.record.engine, through_the_test(case, "intake_temperature")
+    is_judged_as_ambient = engine.ambient_sensitive and not case.calculation.measurements.has("ambient_temperature")
+    if series and not is_judged_as_ambient:
+        power = engine.rated_power.value if engine.rated_power else case.calculation.engine.facts["max_power"].number
+        limit = case.limits["conditions.intake.large" if power > LARGE_ENGINE else "conditions.intake"]
+        action = "Bring the intake air into range, and repeat the test."
+        finding = judge_samples(limit, "conditions.intake", "intake air", "the intake temperature", series, action)
+        yield replace(finding, source=finding.source or case.in_record("constants", "intake_temperature"))
 
 
 @check("conditions.pressure", TEST, when=PART_1065)

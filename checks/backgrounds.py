@@ -84,11 +84,11 @@ def _against_background(case: EmissionCase, use: RangeUse, interval: EngineInter
         limit = case.limits["data.below_background.dilute"]
         limit = replace(limit, high=limit.high + drift)
     beneath = f"its background of {amount(background, unit)}" if background else "zero"
-    reading = f"{GAS_LABELS[use.gas]} in {interval.label}, at {amount(lowest, unit)},"
+    reading = f"{GAS_LABELS[use.gas]} in {interval.label} ({amount(lowest, unit)})"
     return limit.judge(
         "data.below_background",
         use.subject,
-        f"the share of {amount(full_scale, unit)} by which {reading} is under {beneath}",
+        f"any shortfall of {reading} from {beneath}, on a range of {amount(full_scale, unit)},",
         100 * max((1 - INTAKE_SHARE) * background - lowest, 0) / full_scale,
         "Check the sign, the unit and the zero of the readings, and of their background.",
         samples.source(),

@@ -62,6 +62,8 @@ def _lapsed_by(case: AnyCase, start: datetime) -> str:
     in_time = [moment for moment in done if limit.holds((began - moment).total_seconds())]
     if in_time and not limit.holds((start - min(in_time)).total_seconds()):
         return f"By then the leak check or the HC contamination reading was over {amount(limit.high / 3600, 'h')} old."
+    if any(start < moment <= began for moment in in_time):
+        return "By then the leak check or the HC contamination reading had yet to be made."
     return ""
 
 

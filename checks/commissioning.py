@@ -80,7 +80,7 @@ def _done(case: MolarCase, blank: Finding, key: str, days: Sequence[When]) -> Fi
     to_add = replace(blank, add=f"[instruments.{quoted(name)}]\n{key} = […]", add_to=LAB_FILE)
     if latest is None:
         message = f"{LAB_FILE} does not say when {name} was {key}, which the rule asks for at its installation."
-        return replace(to_add, message=message, action=f"Give each day on which it was {key}.")
+        return replace(to_add, message=message, action=f"Give each day on which the instrument was {key}.")
     for entry, work in case.history.works:
         is_major = work and work.extent == "major" and case.lab.could_be_one(work.instrument, name)
         if work and is_major and not precedes(entry.when, latest) and not precedes(case.record.date, entry.when):

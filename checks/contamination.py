@@ -69,7 +69,7 @@ def _of_each_system(case: MolarCase, gas: str, limit: Limit) -> Iterator[Finding
     if sample and not background and f"{gas}_background" in case.calculation.channels:
         section = f"[[analyzers.{gas}]] # any one range" if case.record.analyzers.of(gas)[1:] else f"[analyzers.{gas}]"
         problem = f"The record has no contamination of the background system for {gas}; the sample line's stands in."
-        action = "Add the reading of its last fill and purge with zero gas."
+        action = "Add the reading of the background system's last fill and purge with zero gas."
         need = Need(gas, problem, action, f'{section}\n{BACKGROUND_CONTAMINATION} = "… ppmC"')
         yield lacking(OF_THE_BACKGROUND, gas, [need], "1065.520(g)(5)(iii)")
 

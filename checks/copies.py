@@ -12,6 +12,7 @@ from compliance.channels import GASES, RESULT_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.limits import Owner
+from compliance.steps import Floats
 from compliance.tables.intervals import Interval, Samples
 from compliance.wording import capital, listed
 
@@ -27,8 +28,17 @@ def _share_equal(first: Samples | None, second: Samples | None) -> float:
     """In percent of the samples in which the first changes; NaN where that shows nothing."""
     if not (first and second and first.logged and second.logged):
         return math.nan
-    length = min(len(first.values), len(second.values))
-    own, other = first.values[:length], second.values[:length]
+    # A copy that was pasted some rows away has its peak as far away.
+    shift = int(first.values.argmax() - second.values.argmax()) if len(first.values) and len(second.values) else 0
+    unshifted = _share_in_step(first.values, second.values)
+    if not 0 < abs(shift) < min(len(first.values), len(second.values)) / 2:
+        return unshifted
+    return float(np.fmax(unshifted, _share_in_step(first.values[max(shift, 0) :], second.values[max(-shift, 0) :])))
+
+
+def _share_in_step(first: Floats, second: Floats) -> float:
+    length = min(len(first), len(second))
+    own, other = first[:length], second[:length]
     changes = np.flatnonzero(own[1:] != own[:-1]) + 1
     equal = changes[own[changes] == other[changes]]
     return 100 * len(equal) / len(changes) if len(np.unique(own[equal])) >= FEWEST_LEVELS else math.nan

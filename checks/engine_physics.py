@@ -98,7 +98,7 @@ def torque_against_size(case: EmissionCase) -> Iterator[Finding]:
         yield case.limits["data.mean_pressure"].judge(
             "data.mean_pressure",
             "displacement",
-            f"the mean effective pressure that gives {amount(torque, 'N*m')} from {engine.displacement}",
+            f"the mean effective pressure that gives {amount(torque, 'N·m')} from {engine.displacement}",
             pressure,
             f"Check the displacement and the unit of torque. {IF_RIGHT}",
             case.in_record("engine", "displacement"),

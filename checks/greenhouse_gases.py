@@ -52,7 +52,7 @@ def _measured(case: EmissionCase) -> Iterator[Finding]:
         elif is_needed:
             problem = f"A low-hour certification test must measure {label}, and this one gives no result for it."
             action = (
-                "Add its readings and its analyzer. If the test is not for certification, state its purpose; if the "
+                "Add the gas and its analyzer. If the test is not for certification, state its purpose; if the "
                 "manufacturer, and not only the family, is small-volume, state [engine] small_volume = true."
             )
             lines = f'[columns]\n{gas} = "its name in the table"'

@@ -9,6 +9,7 @@ from compliance.findings import Finding, Status
 from compliance.judging import failed, passed
 from compliance.procedures.calculation import Calculation
 from compliance.records.calibrations import Calibration, InstrumentCalibration
+from compliance.records.words import says_nothing
 from compliance.wording import listed
 
 
@@ -22,7 +23,7 @@ def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
         )
         return
     examples = {"name": '"…"', "certificate": '"…"', "expires": "…", "uncertainty": '"… %"'}
-    if absent := [key for key in examples if getattr(standard, key, None) is None]:
+    if absent := [key for key in examples if says_nothing(getattr(standard, key, None))]:
         add = "\n".join(["[reference]", *(f"{key} = {examples[key]}" for key in absent)])
         message = f"The reference standard's {listed(absent)} {'are' if len(absent) > 1 else 'is'} not stated."
         action = "Add them, so that the result can be traced."

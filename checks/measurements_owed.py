@@ -50,7 +50,7 @@ def _under_part_1065(case: EmissionCase) -> Iterator[tuple[str, Owed]]:
     }
     yield from ((channel, Owed(citation)) for channel, (is_owed, citation) in applies.items() if is_owed)
     if case.lab.cell(case.record.cell).gas_divider is not False:
-        yield "gas_divider", Owed("1065.303, 1065.307", "If the cell uses none, give it gas_divider = false.")
+        yield "gas_divider", Owed("1065.303, 1065.307", "If the cell uses none, say gas_divider = false in lab.toml.")
     # The chiller's temperature gives the dew point only where no sensor measures that.
     has_a_sensor = any(duty.channel == "dryer_outlet_dewpoint" for duty in duties_of(case))
     for dryer in map(case.lab.instrument, dryers_used(case)):

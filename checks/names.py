@@ -14,7 +14,7 @@ from compliance.procedures.cvs_flow import samplers
 from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
 from compliance.records.lab import LAB_FILE
-from compliance.records.names import did_you_mean, differ_in_dashes, listed_as, nearest
+from compliance.records.names import did_you_mean, differ_in_dashes, listed_as, nearest, same
 from compliance.steps import Source
 
 ID = "lab.name"
@@ -96,6 +96,7 @@ def in_cylinders(case: EmissionCase) -> Iterator[Finding]:
     for name, cylinder in case.lab.cylinders.items():
         for served in cylinder.serves if cylinder.in_use_on(day) else ():
             meant = case.lab.meant_by(served, day)
-            if any(listed_as(instrument, meant) for instrument in piped):
-                problem = f'The cylinder {name} serves "{served}", which {LAB_FILE} does not list.'
+            is_the_cell = same(served, case.record.cell) and case.lab.lacks(served)
+            if is_the_cell or any(listed_as(instrument, meant) for instrument in piped):
+                problem = f'The cylinder {name} serves "{served}", which is no instrument of {LAB_FILE}.'
                 yield _unlisted(served, problem, meant, case.in_lab("cylinders", name, "serves"))

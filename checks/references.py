@@ -17,6 +17,7 @@ from compliance.procedures.part1065.mapping import NEEDS_A_MAP
 from compliance.procedures.part1065.references import FROM_THE_ENGINE, UNMAPPED
 from compliance.procedures.part1065.validation import Following
 from compliance.records.fields import Quantity
+from compliance.records.words import says_nothing
 from compliance.steps import Need, Origin, Value, step
 
 
@@ -71,7 +72,7 @@ def _peak_torque(case: MolarCase, subject: str) -> Finding:
 
 def _approval(case: MolarCase, speed: Quantity) -> Finding:
     finding_id, subject, citation = "cycle.reference.approved_speed", "test speed", "1054.505(d)(1)"
-    if approval := case.record.engine.speed_approval:
+    if not says_nothing(approval := case.record.engine.speed_approval):
         message = f"The test speed of {speed} is declared to be approved: {approval}"
         source = case.in_record("engine", "speed_approval")
         return replace(passed(finding_id, subject, message, citation, source), declared=True)

@@ -40,7 +40,7 @@ OTHER_MIXTURE = 1.5
 # A correlation needs this many means, and a power that varies by this share of its mean.
 FEWEST_MEANS, VARYING = 10, 0.2
 # Fewer readings could agree by chance.
-FEWEST_MODES = 5
+FEWEST_MODES, MODES_IN_A_ROW = 5, 3
 CHECK_THE_ANALYZER = "Check the column and its unit, and that the analyzer was sampling exhaust."
 
 
@@ -148,31 +148,54 @@ def dips(case: EmissionCase) -> Iterator[Finding]:
     yield from objections_or_closest(findings)
 
 
-def _means(case: EmissionCase, channel: str) -> Floats:
-    """One for each mode, or for each 30 s of a phase."""
-    means = [
-        block_means(log.values(channel), log.period)
-        if interval.whole and interval.is_logged(channel) and (log := interval.window_of(channel))
-        else [interval.value(channel).number]
-        for interval in (one.interval for one in case.calculation.intervals)
-    ]
-    return np.concatenate(means)
+def _means(interval: Interval, channel: str) -> Floats:
+    """One for a mode, or one for each 30 s of a phase."""
+    if interval.whole and interval.is_logged(channel) and (log := interval.window_of(channel)):
+        return block_means(log.values(channel), log.period)
+    return np.array([interval.value(channel).number])
+
+
+def _stretches(case: EmissionCase, gas: str) -> Iterator[tuple[str, EngineInterval, Floats]]:
+    """Each few logged modes in a row, or each half of a transient phase: its name, where it begins, and its means."""
+    logged = [one for one in case.calculation.intervals if one.interval.is_logged(gas)]
+    if TRANSIENT in case.calculation.profile:
+        for phase in logged:
+            if (half := len(means := _means(phase.interval, gas)) // 2) >= FEWEST_MEANS:
+                yield f"the first half of the {phase.label}", phase, means[:half]
+                yield f"the second half of the {phase.label}", phase, means[half:]
+    for modes in zip(*(logged[n:] for n in range(MODES_IN_A_ROW)), strict=False):
+        means = np.array([mode.interval.value(gas).number for mode in modes])
+        yield f"{modes[0].label} to {modes[-1].label}", modes[0], means
+
+
+def _flat_in_part(case: EmissionCase, gas: str) -> Iterator[Finding]:
+    limit = case.limits["data.flat" if TRANSIENT in case.calculation.profile else "data.flat.modes"]
+    for name, first, means in _stretches(case, gas):
+        above_air = np.median(means) - np.nan_to_num(first.interval.value(f"{gas}_background").number)
+        if above_air > zero_noise(case, gas) and not limit.holds(spread := float(100 * np.ptp(means) / above_air)):
+            what, action = f"the spread of {GAS_LABELS[gas]} over {name}", f"{CHECK_THE_ANALYZER} {IF_RIGHT}"
+            yield limit.judge("data.flat", gas, what, spread, action, rows_of(first, gas))
 
 
 @check("data.flat", TEST, when="cycle")
 def flat(case: EmissionCase) -> Iterator[Finding]:
-    """No gas that the engine emits reads the same at every load, as it does if stuck with noise on its signal."""
+    """No gas that the engine emits reads the same at unlike loads, as it does if stuck with noise on its signal."""
     # A spark-ignition engine's raw exhaust has one mixture at any load.
     has_one_mixture = case.record.sampling != "dilute" and ignition_of(case) == "spark"
+    # Behind a warm catalyst, the FID may read only what its line gives off.
+    steady = {"ch4", *["co", "co2"] * has_one_mixture, *["hc"] * bool(case.record.has_aftertreatment)}
     findings, first = [], case.calculation.intervals[0]
     for gas in (gas for gas in ("hc", "ch4", "co", "co2", "nox") if gas in case.calculation.channels):
-        means = _means(case, gas)
+        means, own = np.concatenate([_means(one.interval, gas) for one in case.calculation.intervals]), []
         above_air = np.median(means) - np.nan_to_num(first.interval.value(f"{gas}_background").number)
         if len(means) >= FEWEST_MODES and above_air > zero_noise(case, gas) and not (has_one_mixture and gas == "co2"):
             # The first of them is left out, as the analyzer may have stuck during it.
             spread, what = 100 * np.ptp(means[1:]) / above_air, f"the spread of {GAS_LABELS[gas]} over the cycle"
             action, source = f"{CHECK_THE_ANALYZER} {IF_RIGHT}", rows_of(first, gas)
-            findings.append(case.limits["data.flat"].judge("data.flat", gas, what, float(spread), action, source))
+            own.append(case.limits["data.flat"].judge("data.flat", gas, what, float(spread), action, source))
+        if gas not in steady:
+            own += _flat_in_part(case, gas)
+        findings += [worst(own)] if own else []
     yield from objections_or_closest(findings)
 
 

@@ -48,6 +48,9 @@ def frozen(case: EmissionCase, validated: list[Validated]) -> Iterator[Finding]:
             channel = rule.column.removesuffix("_held")
             if channel not in still:
                 findings.append(replace(_held(case, one, channel, rows), evidence=(one.evidence(rule),)))
+        for rule, rows in one.unexpected.items():
+            if rule.tag == "frozen" and not rows.any():
+                findings += _held_between_readings(case, one, rule.column.removesuffix("_held"))
     if not validated:
         findings.append(lacking("data.frozen", "all channels", [needs_a_log(case)]))
     if not findings:
@@ -96,6 +99,33 @@ def _never_moves(case: EmissionCase, channel: str) -> Need | None:
     return None
 
 
+def _rerun(log: Validated) -> str:
+    return (
+        f"Check the instrument and its link to the logger, and rerun {log.interval.label}. If it was not stuck, "
+        "export more decimals, or record a deviation."
+    )
+
+
+def _held_between_readings(case: EmissionCase, log: Validated, channel: str) -> Iterator[Finding]:
+    """A link that lets a reading through now and then breaks each hold, but most samples still have the one value."""
+    values, limit = log.window.values(channel), case.limits["data.frozen"]
+    if 2 * np.count_nonzero(values[1:] == values[:-1]) < len(values):
+        return
+    usual = np.median(values)
+    held = values == usual
+    seconds = float(held.sum() * log.window.period)
+    if not 0.5 < held.mean() < 1 or limit.holds(seconds):
+        return
+    slack = (LAST_DIGITS + 0.5) * np.nanmin(np.diff(np.unique(log.window.table.columns[channel])))
+    background = log.interval.interval.value(f"{channel}_background").number if channel in GASES else 0
+    is_at_rest = min(abs(usual), abs(usual - np.nan_to_num(background))) < slack
+    if not is_at_rest and np.median(np.abs(values[~held] - usual)) > slack:
+        what = f"the time in all for which {channel} has one value, far from its other readings,"
+        source = Source.at(log.window.table.file, log.window.lines_of(channel)[held])
+        finding = limit.judge("data.frozen", f"{channel}, {log.interval.label}", what, seconds, _rerun(log), source)
+        yield replace(finding, status=Status.MISSING)
+
+
 def _held(case: EmissionCase, log: Validated, channel: str, rows: NDArray[np.bool_]) -> Finding:
     values = log.window.values(channel)
     finding = case.limits["data.frozen"].judge(
@@ -103,8 +133,7 @@ def _held(case: EmissionCase, log: Validated, channel: str, rows: NDArray[np.boo
         f"{channel}, {log.interval.label}",
         f"the time for which {channel} holds one value",
         float(held_for(values, log.window)[rows].max()),
-        f"Check the instrument and its link to the logger, and rerun {log.interval.label}. If it was not stuck, "
-        "export more decimals, or record a deviation.",
+        _rerun(log),
         Source.at(log.window.table.file, log.window.lines_of(channel)[rows]),
     )
     if _is_only_rounded(log, channel, values, rows):

@@ -72,7 +72,7 @@ def _readings_owed(case: VerificationCase) -> str:
         of_gas = {"nox": "nduv", "o2": ""}.get(record.measures or "", "interference")
         return of_gas if record.check == "interference" else _MOLAR_TABLES.get(record.check, "")
     table, key = _OLDER_TABLES[record.check]
-    return table if case.limits[key].owner is Owner.RULE and record.measures in (None, "co", "hc") else ""
+    return table if case.procedure.limits[key].owner is Owner.RULE and record.measures in (None, "co", "hc") else ""
 
 
 def _as_declared(case: VerificationCase, citation: str) -> Iterator[Finding]:

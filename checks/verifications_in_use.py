@@ -61,7 +61,8 @@ class Use:
         dimension = CONCENTRATION if key == "co2" else MOLE_FRACTION
         if checked is None:
             problem = f"{self.past.label} does not say how much {GAS_LABELS.get(key, key)} its gas held."
-            need = Need(key, problem, "Add it to that record.", f'[{table}]\n{key} = "… {dimension.unit}"')
+            action = "Add the gas's content to the check's record."
+            need = Need(key, problem, action, f'[{table}]\n{key} = "… {dimension.unit}"')
             finding = lacking(f"{self.standing.id}.{key}", self.standing.subject, [need], rule)
             yield replace(finding, add_to=self.past.entry.name)
         elif needed and needed.known:

@@ -38,7 +38,10 @@ def sessions(case: MolarCase) -> Iterator[Finding]:
         if absent := [f"{key} = {example}" for key, example in examples.items() if not getattr(session, key)]:
             problem = f"[particulate.{name}] does not say in full when and how the filters were weighed."
             need = Need(
-                name, problem, "Add that from the balance's log.", "\n".join([f"[particulate.{name}]", *absent])
+                name,
+                problem,
+                "Complete the weighing from the balance's log.",
+                "\n".join([f"[particulate.{name}]", *absent]),
             )
             yield lacking(ID, name, [need], "1065.190(e)(1), 1065.390")
             continue

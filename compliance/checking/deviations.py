@@ -8,10 +8,13 @@ from compliance.procedures.family import FamilyCalculation
 from compliance.records.base import Deviation, Record
 from compliance.records.calibrations import Calibration
 from compliance.records.names import same_person
+from compliance.records.words import letters, says_nothing
 
 NEVER_WAIVED = ("standard", "claim", "deterioration.form", "record.void", "mode.load.allowance")
 # These judge a calibration or a verification again, by the values of one test.
 _VERIFIED_FOR_A_TEST = (".use", ".engine")
+_ONESELF = ("self", "me", "myself", "same", "author", "operator")
+_SOMEBODY_ELSE = "Have somebody else approve it, and name them in approved_by."
 
 
 def with_deviations(case: AnyCase, findings: list[Finding]) -> list[Finding]:
@@ -34,12 +37,15 @@ def _can_be_waived(finding: Finding) -> bool:
 
 
 def _refusal(case: AnyCase, deviation: Deviation, finding: Finding) -> Finding | None:
+    if says_nothing(deviation.approved_by) or letters(deviation.approved_by) in _ONESELF:
+        reason = f'"{deviation.approved_by}" names no second person'
+        return _without_effect(deviation, reason, _SOMEBODY_ELSE)
     behind = case.history.cited_by([finding])
     for record in filter(None, (case.record, *(past.record for past in behind), *_tests_behind(case, finding))):
         fix = record.corrective_action if isinstance(record, Calibration) else None
         if any(same_person(deviation.approved_by, maker) for maker in (record.operator, fix.by if fix else None)):
             reason = f"{deviation.approved_by} did the work of {record.id}, and nobody approves their own"
-            return _without_effect(deviation, reason, "Have somebody else approve it, and name them in approved_by.")
+            return _without_effect(deviation, reason, _SOMEBODY_ELSE)
     is_a_verification = isinstance(case.record, Calibration) or finding.id.endswith(_VERIFIED_FOR_A_TEST)
     of_verifications = [finding] * is_a_verification + [found for past in behind for found in past.evaluation.findings]
     if any(map(_is_a_failure, of_verifications)) and not deviation.cites_the_regulator:

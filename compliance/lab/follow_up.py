@@ -6,6 +6,7 @@ from itertools import islice
 from compliance.findings import Finding, Status
 from compliance.lab.entries import MOST_PREDECESSORS, precedes
 from compliance.lab.history import History, Past
+from compliance.records.words import says_nothing
 from compliance.steps import Source
 
 CORRECTIVE_ACTION = (
@@ -51,6 +52,12 @@ def _calls_for_a_calibration(past: Past) -> bool:
     return bool(past.record and past.record.corrective_action and past.record.corrective_action.recalibrate)
 
 
+def _gives_a_cause(past: Past) -> bool:
+    action = past.record.corrective_action if past.record else None
+    is_corrected = action is not None and not (says_nothing(action.cause) or says_nothing(action.fix))
+    return is_corrected or bool(past.record and past.record.void)
+
+
 def _unexplained(history: History, sampler: str, latest_first: Sequence[Past]) -> Past | None:
     """The cause may be recorded with the failure, with a check up to the next that passed, or as maintenance."""
     repairs = [
@@ -60,7 +67,7 @@ def _unexplained(history: History, sampler: str, latest_first: Sequence[Past]) -
     for past in latest_first:
         if past.passed:
             explained, next_good = False, past.entry.when
-        explained = explained or bool(past.record and (past.record.corrective_action or past.record.void))
+        explained = explained or _gives_a_cause(past)
         if not explained and any(f.id == "cvs.propane.recovery" for f in past.evaluation.with_status(Status.FAIL)):
             orders = ((precedes(past.entry.when, repair.when), precedes(repair.when, next_good)) for repair in repairs)
             if all(False in order for order in orders):

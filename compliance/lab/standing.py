@@ -140,7 +140,7 @@ def _in_doubt(blank: Finding, lead: str, past: Past) -> Finding | None:
         )
     if not past.passed:
         message = f"{lead} is incomplete: {worst(past.evaluation.findings).message}"
-        return replace(blank, status=Status.MISSING, message=message, action="Complete that record.")
+        return replace(blank, status=Status.MISSING, message=message, action=f"Complete {past.entry.name}.")
     # On its own data a calibration can pass without them. To vouch for a test, it must be traceable.
     for untraced in (
         found for found in past.evaluation.with_status(Status.WARN) if found.id == "calibration.reference"

@@ -79,7 +79,8 @@ def _summaries(exports: Exports, table: Table, vocabulary: Vocabulary) -> set[in
     rest = [row for row in range(len(typed)) if row not in labelled]
     starts = range(max(FEWEST_SUMMARIZED, len(rest) - len(_STATISTICS)), len(rest))
     start = next((start for start in starts if _summarize(typed[rest[:start]], typed[rest[start:]])), len(rest))
-    return labelled | set(rest[start:])
+    above = start > FEWEST_SUMMARIZED and _summarize(typed[rest[1:start]], typed[rest[:1]])
+    return labelled | set(rest[start:]) | set(rest[:1] if above else ())
 
 
 def _as_typed(exports: Exports, table: Table, vocabulary: Vocabulary) -> Floats:

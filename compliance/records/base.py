@@ -28,6 +28,12 @@ from compliance.records.words import procedure_name
 from compliance.wording import part_of
 
 _REGULATOR = re.compile(r"\bEPA\b|Environmental Protection Agency")
+_NOT_GRANTED = re.compile(
+    r"(?i)\b(pending|requested|applied for|asked|await\w*|submitted|denied|refused|not|none|tbd)\b"
+)
+_A_RULE = re.compile(
+    r"(?i)40\s*C\.?F\.?R\.?|(part|§)\s*\d+(\.\d+)?(\(\w+\))*|\b(86|89|9[01]|10\d\d)\.\d+(-\d+)?(\(\w+\))*"
+)
 ProcedureName = Annotated[Text, BeforeValidator(procedure_name)]
 
 
@@ -94,9 +100,9 @@ class Deviation(Model):
 
     @property
     def cites_the_regulator(self) -> bool:
-        """An approval is cited by its number or its date, so "pending" is none."""
+        """An approval is cited by its number or its date, which neither a request's nor a paragraph of the rule is."""
         letter = self.regulator_approval or (self.approved_by if _REGULATOR.search(self.approved_by) else "")
-        return any(map(str.isdigit, letter))
+        return not _NOT_GRANTED.search(letter) and any(map(str.isdigit, _A_RULE.sub("", letter)))
 
     def names(self, finding_id: str, subject: str) -> bool:
         return self.finding == finding_id and same(self.subject, subject)

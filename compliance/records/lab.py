@@ -20,9 +20,9 @@ from compliance.records.fields import (
     Temperature,
     Text,
 )
-from compliance.records.names import differ_in_dashes, listed_as, nearest
+from compliance.records.names import differ_in_dashes, listed_as, nearest, of_its_kind
 from compliance.records.particulars import Equipment
-from compliance.upkeep import READ_BY
+from compliance.upkeep import READ_BY, USUAL_PRINCIPLES
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
@@ -84,6 +84,10 @@ class Instrument(InService):
     def principle_for(self, channel: str) -> str:
         """Empty unless its principle can read that gas: a bench's one word must not excuse its other detectors."""
         return self.principle if self.principle and channel in READ_BY.get(self.principle, GASES) else ""
+
+    @property
+    def principles(self) -> set[str]:
+        return {self.principle_for(channel) or USUAL_PRINCIPLES.get(channel, "") for channel in self.measures}
 
     def check_interval(self, check: str) -> Quantity | None:
         return next((interval for name, interval in self.check_intervals.items() if name == check), None)
@@ -212,10 +216,10 @@ class Lab(Model):
         """The instruments that a name which is not listed could stand for, in a record of that day and channel."""
         if not self.lacks(name):
             return ()
-        fitting = (
-            known
+        fitting = {
+            known: entry
             for known, entry in self.instruments.items()
             if not (day and entry.last_used and entry.last_used.day < day)
             and not (channel and entry.measures and channel not in (*entry.measures, *entry.channels))
-        )
-        return nearest(name, fitting)
+        }
+        return nearest(name, fitting) or of_its_kind(name, {known: one.principles for known, one in fitting.items()})

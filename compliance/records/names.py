@@ -1,7 +1,7 @@
 """Comparing the names of instruments, cells, venturis, records and people."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
 from functools import lru_cache
 
@@ -44,6 +44,13 @@ def _nearest(name: str, names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(known for known in names if words.intersection(_words(known)[:1]))
 
 
+def of_its_kind(name: str, kinds: Mapping[str, set[str]]) -> tuple[str, ...]:
+    """Those whose kind `name` has as a word, as "CLD-3" has that of "NOX-3"; those with its number, if any has it."""
+    words = set(_words(name))
+    found = tuple(known for known in kinds if words & kinds[known])
+    return tuple(known for known in found if words.intersection(_words(known))) or found
+
+
 def did_you_mean(meant: Iterable[str]) -> str:
     choices = listed(map(quoted, meant), "or")
     return f"Did you mean {choices}?" if choices else ""
@@ -59,7 +66,8 @@ def same_person(one: str, other: str | None) -> bool:
     share_a_word = any(len(word) > 1 and word in second for word in first)
     if share_a_word:
         return is_within(first, second) or is_within(second, first)
-    return bool(other and differ_in_dashes(one, other))
+    initials = ["".join(word[0] for word in words) if words[1:] else None for words in (first, second)]
+    return bool(other and (letters(one) in (letters(other), initials[1]) or letters(other) == initials[0]))
 
 
 def _words(name: str) -> list[str]:

@@ -10,6 +10,7 @@ W = TypeVar("W")
 
 _BETWEEN_WORDS = re.compile(r"[\s_\-\u2010-\u2015]+")
 _PART = re.compile(r"(?:(?:epa|title)?40,?c\.?f\.?r\.?|c\.?f\.?r\.?(?:40)?)?,?(?:part|pt\.?|§)?(\d+)")
+_NOTHING = re.compile(r"x*|tb[acd]|todo|na|no(ne|body)?|nil|unknown|pending|tofollow|not(yet)?(known|found|available)")
 
 
 @lru_cache(maxsize=4096)
@@ -25,6 +26,11 @@ def folded(text: str) -> str:
 def letters(name: str) -> str:
     """What is left of an instrument's name after any slip in its case, its spaces or its dashes."""
     return "".join(filter(str.isalnum, name.casefold()))
+
+
+def says_nothing(text: object) -> bool:
+    """Whether a key is absent, or holds only what is typed to get past it: "TBD", "n/a", "?"."""
+    return text is None or bool(_NOTHING.fullmatch(letters(str(text))))
 
 
 def known_word(typed: str, known: Iterable[W]) -> W | str:

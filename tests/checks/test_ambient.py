@@ -50,3 +50,13 @@ def test_a_condition_holds_in_every_mode(lab):
     """1065.140(b) asks for dilution air of at least 15 °C."""
     draft = molar.steady(lab, cycle="C", sampling="dilute").put("dilution_temperature [degC]", [25, 14])
     assert draft.checked_by("conditions.limits").status("conditions.dilution_air") == "fail"
+
+
+@pytest.mark.parametrize(
+    ("ambient", "sensitive", "status"), [("25 degC", True, "fail"), (None, False, "fail"), (None, True, None)]
+)
+def test_intake_air_that_grows_warm_is_judged_once(lab, ambient, sensitive, status):
+    constants = {"ambient_temperature": ambient, "intake_temperature": None}
+    draft = molar.steady(lab, cycle="C", engine={"ambient_sensitive": sensitive}, constants=constants)
+    draft.put("intake_temperature [degC]", [25, 38])
+    assert draft.checked_by("conditions.intake").status("conditions.intake") == status

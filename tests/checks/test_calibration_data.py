@@ -36,6 +36,12 @@ def test_an_unlabelled_summary_does_not_make_up_ten_points(lab, statistic, decim
     assert (outcome.status("instrument.accuracy.points"), outcome.status("data.unused")) == ("fail", "warn")
 
 
+def test_nor_does_a_mean_above_the_points(lab):
+    draft = torque(lab, [0, 20, 80, 100, 120, 140, 160, 180, 200])
+    table = with_rows(draft, draft.table.mean().round(3)).table
+    assert draft.save(table.iloc[np.roll(range(10), 1)]).status("instrument.accuracy.points") == "fail"
+
+
 def test_a_block_of_unlabelled_summaries_is_left_out(lab):
     draft = lab.venturi([5, 5.001] * 5)
     assert points(with_rows(draft, *draft.table.agg(["mean", "min", "max", "std"]).round(4).to_numpy())) == 10

@@ -194,6 +194,7 @@ def test_a_small_engine_may_run_at_a_speed_that_was_approved(lab):
     assert judged(draft).status("mode.speed") == "fail"
     outcome = judged(draft.set(engine={"approved_speed": "4200 rpm"}))
     assert (outcome.status("mode.speed"), outcome.status("cycle.reference")) == ("pass", "missing")
+    assert judged(draft.set(engine={"speed_approval": "pending"})).status("cycle.reference") == "missing"
     assert judged(draft.set(engine={"speed_approval": "Letter of 2026-01-05"})).status("cycle.reference") == "pass"
 
 

@@ -169,9 +169,9 @@ def test_a_clock_that_is_known_to_be_ahead(lab):
     assert quick(draft).status("data.clock") is None
 
 
-@pytest.mark.parametrize(("hour", "expected"), [(14, None), (16, "missing")])
-def test_a_log_that_begins_after_the_leak_check_has_lapsed(example, hour, expected):
-    """The leak check is of 07:40, and the record of 09:30."""
+@pytest.mark.parametrize(("hour", "expected"), [(7, "missing"), (9, None), (14, None), (16, "missing")])
+def test_a_log_must_begin_while_the_leak_check_holds(example, hour, expected):
+    """The leak check is of 07:40, the contamination reading of 08:50, and the record of 09:30."""
     draft = example.record("T-401")
     draft.save(dated(draft.table, datetime(2026, 3, 10, hour)))
     assert draft.checked_by("data.clock").status("data.clock") == expected
@@ -250,3 +250,30 @@ def test_a_reading_that_rests_at_the_mean_of_its_window(lab, held, expected):
     readings = np.resize([7.6, 8.4, 8.1, 7.9, 8.0], len(draft.table))
     readings[40:80] = held
     assert draft.put(NOX, readings).checked_by("data.frozen").status("data.frozen", "nox, mode 1") == expected
+
+
+@pytest.mark.parametrize(
+    ("held", "read", "expected"), [(8.0, 20.0, "missing"), (20.0, 20.1, None), (0.0, 20.0, None), (0.2, 20.0, None)]
+)
+def test_a_stuck_gas_that_lets_a_reading_through_now_and_then(lab, held, read, expected):
+    """The background is 0.15 ppm, and the last digit a tenth."""
+    draft = heavy.highway_log(lab)
+    rows = np.arange(len(draft.table))
+    draft.put(NOX, np.where(rows % 20, held, read + rows // 20 % 2 / 10))
+    assert draft.checked_by("data.frozen").status("data.frozen", "nox, hot phase") == expected
+
+
+@pytest.mark.parametrize(("since", "expected"), [(600, "missing"), (900, "missing"), (1100, "pass")])
+def test_a_gas_that_sticks_in_the_hot_phase_with_noise_on_it(lab, since, expected):
+    draft = heavy.highway_log(lab, seconds=600, analyzers={"nox": analyzer(100)})
+    rows = np.arange(1200)
+    readings = np.where(rows < since, 20 + rows // 30 % 2 * 10, 8) + np.random.default_rng(1).normal(0, 0.01, 1200)
+    assert quick(draft.put(NOX, readings)).status("data.flat") == expected
+
+
+@pytest.mark.parametrize("shift", [-7, 1])
+def test_a_copy_that_was_pasted_some_rows_away(lab, shift):
+    draft = heavy.highway_log(lab)
+    hot = np.random.default_rng(1).normal(20, 1, len(draft.table) // 2)
+    draft.put(NOX, np.concatenate([np.roll(hot, shift), hot]))
+    assert quick(draft).status("data.copied", "nox, cold phase") == "missing"

@@ -104,9 +104,10 @@ def test_another_principle_excuses_only_a_gas_that_it_can_read(lab, principle, s
 
 @pytest.mark.parametrize(("procedure", "status"), [("part90", "missing"), ("part89", "pass")])
 def test_a_declared_result_serves_only_where_the_rule_has_no_limit(lab, procedure, status):
-    bench.checked(lab, "oxygen-interference", "HC-1", declared={"result": "pass", "basis": "Read alike"})
+    declared = bench.checked(lab, "oxygen-interference", "HC-1", declared={"result": "pass", "basis": "Read alike"})
     assert current(emission_test(lab, procedure, "HC-1"), "oxygen_interference") == status
     lab.policy("analyzer.oxygen", max="1 %")
+    assert declared.status("analyzer.oxygen_interference.readings") == "missing"
     assert current(emission_test(lab, procedure, "HC-1"), "oxygen_interference") == status
 
 

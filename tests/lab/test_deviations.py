@@ -25,7 +25,14 @@ def waiver(finding, subject, by="Manager", **more):
         ("Manager", {}, "fail"),
         ("EPA", {}, "fail"),
         ("Manager", {"regulator_approval": "pending"}, "fail"),
+        ("Manager", {"regulator_approval": "Requested 2008-03-06"}, "fail"),
+        ("Manager", {"regulator_approval": "40 CFR 1065.10(c)(7)"}, "fail"),
+        ("Manager, per EPA's Part 90", {}, "fail"),
+        ("Manager", {"regulator_approval": "Letter 12, under 40 CFR 1065.10(c)(7)"}, "waived"),
         ("metrology technician", LETTER, "fail"),
+        ("M.T.", LETTER, "fail"),
+        ("TBD", LETTER, "fail"),
+        ("Self", LETTER, "fail"),
         ("Fitter", LETTER, "fail"),
     ],
 )
@@ -125,7 +132,7 @@ def test_a_principle_that_cannot_read_a_gas_excuses_no_check_of_it(lab, principl
     assert draft.checked_by(f"{ID}.analyzers").status(f"{ID}.converter") == status
 
 
-@pytest.mark.parametrize("reference", [None, {"certificate": None}])
+@pytest.mark.parametrize("reference", [None, {"certificate": None}, {"certificate": "n/a"}, {"name": "?"}])
 def test_a_check_that_cannot_be_traced_vouches_for_no_test(lab, reference):
     assert lab.converter(98, reference=reference).evaluate().verdict == "pass"
     finding = judged(emission_test(lab, "part90", "NOX-1")).finding(f"{ID}.converter")

@@ -85,6 +85,15 @@ def test_a_cylinder_that_serves_an_unlisted_name(lab, serves, last_used, status)
     assert judged(emission_test(lab, "part90", "NOX-1")).status(ID) == status
 
 
+@pytest.mark.parametrize(
+    ("serves", "status"), [("CLD-1", "missing"), ("CLD", "missing"), ("CLD-2", None), ("cell 1", "missing")]
+)
+def test_a_cylinder_that_serves_an_analyzer_s_principle_or_its_cell(lab, serves, status):
+    zero = {"serves": serves, "expires": date(2008, 2, 1)}
+    lab.register.set(instruments={"NOX-2": {"measures": "nox"}}, cylinders={"ZERO": zero})
+    assert judged(emission_test(lab, "part90", "NOX-1", cell="Cell 1")).status(ID, serves) == status
+
+
 def on_venturi(lab, name, **entry):
     lab.register.set(instruments={"CVS-1": {"measures": "cvs_flow", "type": "cfv", **entry}})
     return emission_test(lab, "part90", "CVS-1", sampling="dilute", method={"venturi": name})

@@ -101,6 +101,8 @@ def test_a_later_pass_does_not_explain_a_failed_propane_check(lab, procedure):
     lab.propane(**on(5))
     finding = after(lab, procedure).finding(f"{ID}.propane")
     assert (finding["id"], finding["status"]) == (f"{ID}.propane.cause", "missing")
+    failed.set(corrective_action=FIX | {"cause": "Unknown"})
+    assert after(lab, procedure).status(f"{ID}.propane.cause") == "missing"
     failed.set(corrective_action=FIX)
     assert after(lab, procedure).status(f"{ID}.propane.cause") is None
 

@@ -51,6 +51,8 @@ OF_TESTS = [
     Limit(
         "conditions.temperature", "Ambient temperature", TEMPERATURE, 20, 30, "1065.520(b), 1065.530(j)", spare=SPARE
     ),
+    Limit("conditions.intake", "Intake air", TEMPERATURE, 20, 30, "1065.125(c)", spare=SPARE),
+    Limit("conditions.intake.large", "The same, above 560 kW", TEMPERATURE, 20, 35, "1065.125(c)(2)", spare=SPARE),
     Limit("conditions.pressure", "Atmospheric pressure", PRESSURE, 80, 103.325, "1065.520(b)"),
     within(
         "conditions.pressure.map", "The same, against that of the engine's map", 5, PRESSURE_DIFFERENCE, "1065.520(b)"

@@ -262,10 +262,16 @@ def condition(key, channel, unit, inside, outside):
 
 
 condition("conditions.temperature", "ambient_temperature", "degC", [20, 30], [19.9, 30.1])
+condition("conditions.intake", "intake_temperature", "degC", [20, 30], [19.9, 30.1])
 condition("conditions.pressure", "barometer", "kPa", [80, 103.325], [79.99, 103.33])
 condition("conditions.dilution_air.pm", "dilution_temperature", "degC", [20, 30], [19.9, 30.1])
 condition("conditions.weighing", "weighing_temperature", "degC", [21, 23], [20.9, 23.1])
 condition("sampling.pm_temperature", "pm_temperature", "degC", [42, 52], [41.9, 52.1])
+
+
+@probe("conditions.intake.large", "conditions.intake", [20, 35], [19.9, 35.1], DIESEL)
+def intake_of_a_large_engine(lab, procedure, x):
+    return steady(lab, procedure, engine={"rated_power": "561 kW"}, constants={"intake_temperature": f"{x} degC"})
 
 
 @probe("conditions.dilution_air", "conditions.dilution_air", [15], [14.9], DIESEL)

@@ -95,6 +95,7 @@ engine_out("spark", "hc", HC, 0.5, lambda lab: lab.test())
 engine_out("spark", "co", CO, 1, lambda lab: lab.test())
 engine_out("spark", "nox", NOX, 0.2, lambda lab: lab.test())
 engine_out("two_stroke", "nox", NOX, 0.05, lambda lab: lab.test(engine={"strokes": 2}))
+engine_out("compression", "hc", HC, 0.005, lambda lab: heavy.nonroad(lab, "raw-fuel"), "part89")
 engine_out("compression", "co", CO, 0.03, lambda lab: heavy.nonroad(lab, "raw-fuel"), "part89")
 engine_out("compression", "nox", NOX, 0.5, lambda lab: heavy.nonroad(lab, "raw-fuel"), "part89")
 engine_out(
@@ -147,6 +148,11 @@ def dip(lab, procedure, x):
 @doubt("data.flat", [2.05], [1.95])
 def flat(lab, procedure, x):
     return lab.test().put(NOX, 300.0).put(NOX, 300 + 3 * x, 2)
+
+
+@doubt("data.flat.modes", [0.102], [0.098], finding="data.flat")
+def flat_modes(lab, procedure, x):
+    return lab.test(seconds=120).put(NOX, 300.0, range(240)).put(NOX, 300 + 3 * x, range(240, 360))
 
 
 @doubt("data.follows_load", [0.41], [0.39], "part86")

@@ -222,4 +222,5 @@ class Lab(Model):
             if not (day and entry.last_used and entry.last_used.day < day)
             and not (channel and entry.measures and channel not in (*entry.measures, *entry.channels))
         }
-        return nearest(name, fitting) or of_its_kind(name, {known: one.principles for known, one in fitting.items()})
+        by_principle = of_its_kind(name, {known: entry.principles for known, entry in fitting.items()})
+        return tuple(dict.fromkeys((*by_principle, *nearest(name, fitting))))

@@ -48,7 +48,7 @@ def of_its_kind(name: str, kinds: Mapping[str, set[str]]) -> tuple[str, ...]:
     """Those whose kind `name` has as a word, as "CLD-3" has that of "NOX-3"; those with its number, if any has it."""
     words = set(_words(name))
     found = tuple(known for known in kinds if words & kinds[known])
-    return tuple(known for known in found if words.intersection(_words(known))) or found
+    return tuple(known for known in found if any(map(str.isdigit, words.intersection(_words(known))))) or found
 
 
 def did_you_mean(meant: Iterable[str]) -> str:

@@ -1,7 +1,6 @@
 """The workbooks of Excel 2007 and later, through openpyxl."""
 
 import io
-import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
@@ -23,10 +22,9 @@ from compliance.errors import InputError
 from compliance.formats.cells import NO_STORED_VALUE, Cell, Row, cell_name, column_letters, error_fault
 from compliance.formats.number_formats import Shown, as_shown, shown_by
 from compliance.formats.quiet import quietly
+from compliance.formats.xlsx_parts import bare_copy
 
 _MAIN_PART = re.compile(r"(?i)(?:.*[/\\])?workbook\d*\.xml")
-# openpyxl looks for these only here, and without the first it would take 12.5 % for 0.125.
-_USUAL_PLACES = {"styles.xml": "xl/styles.xml", "sharedstrings.xml": "xl/sharedStrings.xml"}
 # openpyxl reports this setting as on in every workbook that does not state it.
 _CALCULATE_ON_OPENING = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _ROW_NUMBER = re.compile(rb'<(?:\w+:)?row r="(\d+)"')
@@ -48,7 +46,7 @@ class XlsxBook:
             _require_unpacked_size(file, archive)
             self._awaits_calculation = bool(_CALCULATE_ON_OPENING.search(_main_part(file, archive)))
             _require_rows_in_order(archive)
-            self._content = _with_parts_in_place(content, archive)
+            self._content = bare_copy(archive)
         self._values = self._open(data_only=True)
         self._grids: dict[str, Grid] = {}
         self.sheets = tuple(sheet.title for sheet in self._values.worksheets)
@@ -177,18 +175,3 @@ def _main_part(file: str, archive: zipfile.ZipFile) -> bytes:
         return archive.read(main)
     what, cure = next((words for part, words in _OTHER_FILES.items() if part in names), _PLAIN_ZIP)
     raise InputError(f"{file} {what}", cure)
-
-
-def _with_parts_in_place(content: bytes, archive: zipfile.ZipFile) -> bytes:
-    """Some programs write no xl folder, or backslashes, or another letter case."""
-    names, moved = set(archive.namelist()), dict[str, str]()
-    for name in archive.namelist():
-        path = name.replace("\\", "/").lstrip("/")
-        moved |= dict.fromkeys({path, _USUAL_PLACES.get(posixpath.basename(path).lower(), path)} - names, name)
-    if not moved:
-        return content
-    copy = io.BytesIO(content)
-    with zipfile.ZipFile(copy, "a") as extended:
-        for path, name in moved.items():
-            extended.writestr(path, archive.read(name))
-    return copy.getvalue()

@@ -149,6 +149,9 @@ def test_no_cell_of_an_uncalculated_array_formula_has_a_value():
         ('<c r="B2" t="d"><v>2024-03-15T12:00:00.5</v></c>', datetime(2024, 3, 15, 12, 0, 0, 500000)),
         ('<c r="B2"><v>1&#46;5</v></c>', 1.5),
         ('<c r="B2"><v>1e999</v></c>', UNREADABLE),
+        ('<c r="B2"><v>NaN</v></c>', UNREADABLE),
+        ('<c r="B2" s="0" t="n"><v>-INF</v></c>', UNREADABLE),
+        ('<c r="B2" t="str"><v>NaN</v></c>', "NaN"),
         ('<c r="B2" t="b"><v/></c>', ""),
         ('<c r="B2" t="str"><v>a_x000D_b</v></c>', "a\rb"),
     ],
@@ -169,7 +172,7 @@ def test_rows_and_cells_without_references():
     "rows",
     [
         '<row r="3"><c r="B3"><v>3</v></c></row><row r="2"><c r="A2"><v>2</v></c></row>',
-        '<row r="2"><c r="B2"><v>NaN</v></c></row>',
+        '<row r="2"><c r="B2"><v>1,5</v></c></row>',
         '<row r="2"><c r="B2" t="s"><v>x</v></c></row>',
     ],
 )
@@ -239,6 +242,26 @@ def test_parts_in_other_places(old, new):
         moved["[Content_Types].xml"] = moved["[Content_Types].xml"].replace(b"xl/", new.encode())
     assert rows_of(zipped(moved)) == {1: [Percent(12.5), "co2"]}
     assert sort_of("log.xlsx", io.BytesIO(zipped(moved))) is Sort.OTHER
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (rb'<family val="2"', b'<family val="34"'),
+        (rb"<fill>.*?</fill>", b"<fill/>"),
+        (rb'<color theme="1"', b'<color rgb="red"'),
+        (rb"<workbookView ", b'<workbookView WindowWidth="5" '),
+        (rb"<sheetView ", b'<sheetView synchVertical="1" '),
+        (rb'left="0.7"', b'left="0,7"'),
+        (rb"\d{4}-\d\d-\d\dT[\d:]+Z", b"3/10/2026 9:30"),
+        (rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006", rb"purl.oclc.org/ooxml/\1"),
+    ],
+)
+def test_what_other_programs_write_around_the_cells_does_not_matter(old, new):
+    parts = parts_of(xlsx({(0, 0): (0.125, "0.0%"), (0, 1): "co2"}))
+    changed = {name: re.sub(old, new, content) for name, content in parts.items()}
+    assert changed != parts
+    assert rows_of(zipped(changed)) == {1: [Percent(12.5), "co2"]}
 
 
 def test_a_part_may_have_another_time_than_the_archives_directory_gives_it():

@@ -1,0 +1,76 @@
+"""A copy of a workbook that holds only its cells and their number formats.
+
+openpyxl refuses a whole file for a font, a margin or a date of authorship that other programs write and Excel accepts.
+"""
+
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Mapping
+from xml.etree import ElementTree
+
+# openpyxl looks for these only here, and without the first it would take 12.5 % for 0.125.
+_USUAL_PLACES = {"styles.xml": "xl/styles.xml", "sharedstrings.xml": "xl/sharedStrings.xml"}
+_STRICT_NAMESPACES = {
+    b"purl.oclc.org/ooxml/spreadsheetml/main": b"schemas.openxmlformats.org/spreadsheetml/2006/main",
+    b"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
+}
+_ROOT = re.compile(rb"<(?:\w+:)?(\w+)[^>]*>")
+_ROOT_WITHIN = 10_000
+_UNUSED_ROOTS = (b"coreProperties", b"Properties", b"chartsheet")
+# By a part's root: the elements that stay, and their attributes.
+_KEPT: Mapping[bytes, Mapping[str, tuple[str, ...]]] = {
+    b"workbook": {"workbookPr": ("date1904",), "sheets": (), "sheet": ("name", "sheetId", "state", "id")},
+    b"styleSheet": {"numFmts": (), "numFmt": ("numFmtId", "formatCode"), "cellXfs": (), "xf": ("numFmtId",)},
+}
+_CELLS_BEGIN, _CELLS_END = (re.compile(rb"<%b(?:\w+:)?sheetData\s*>" % slash) for slash in (b"", b"/"))
+_NOT_FINITE = rb"v>)(?i:[-+]?(?:nan|inf|infinity))(?=<)"
+_NUMERIC_CELL = rb'<(?:\w+:)?c(?:\s+(?:t="n"|(?!t=)[\w:]+="[^"]*"))*\s*>\s*<(?:\w+:)?'
+
+
+def bare_copy(archive: zipfile.ZipFile) -> bytes:
+    """Some programs write no xl folder, or backslashes, or another letter case."""
+    names, parts = set(archive.namelist()), dict[str, bytes]()
+    for name in archive.namelist():
+        if part := _bare(archive.read(name)):
+            path = name.replace("\\", "/").lstrip("/")
+            others = {path, _USUAL_PLACES.get(posixpath.basename(path).lower(), path)} - names
+            parts |= dict.fromkeys((name, *others), part)
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as written:
+        for path, part in parts.items():
+            written.writestr(path, part)
+    return copy.getvalue()
+
+
+def _bare(part: bytes) -> bytes | None:
+    for strict, usual in _STRICT_NAMESPACES.items():
+        part = part.replace(strict, usual)
+    if not (root := _ROOT.search(part, 0, _ROOT_WITHIN)):
+        return part
+    if root[1] in _KEPT:
+        return bytes(ElementTree.tostring(_pruned(ElementTree.fromstring(part), _KEPT[root[1]])))
+    if root[1] == b"worksheet":
+        return _cells_alone(part, root.end())
+    return None if root[1] in _UNUSED_ROOTS else part
+
+
+def _pruned(element: ElementTree.Element, kept: Mapping[str, tuple[str, ...]]) -> ElementTree.Element:
+    wanted = kept.get(_local(element.tag), ())
+    copy = ElementTree.Element(element.tag, {key: text for key, text in element.items() if _local(key) in wanted})
+    copy.extend([_pruned(child, kept) for child in element if _local(child.tag) in kept])
+    return copy
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def _cells_alone(sheet: bytes, root_end: int) -> bytes:
+    if (begin := _CELLS_BEGIN.search(sheet)) and (end := _CELLS_END.search(sheet, begin.end())):
+        sheet = b"".join([sheet[:root_end], sheet[begin.start() : end.end()], sheet[sheet.rindex(b"</") :]])
+    if re.search(b"(" + _NOT_FINITE, sheet):
+        # openpyxl can take this one, and it then spoils only its own cell.
+        return re.sub(b"(" + _NUMERIC_CELL + _NOT_FINITE, rb"\g<1>1e999", sheet)
+    return sheet

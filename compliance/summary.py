@@ -44,7 +44,7 @@ FAMILIES = {
     "Analyzers": ("analyzer",),
     "Sampling system": ("sampling",),
     "Carbon balance": ("carbon",),
-    "Record and inputs": ("record", "lab", "method", "data", "maintenance"),
+    "Record and inputs": ("record", "lab", "method", "data", "fuel", "maintenance"),
     "The family's tests": ("family",),
     "Deterioration factors": ("family.durability", "family.deterioration"),
     "Across the records": ("audit",),

@@ -30,6 +30,10 @@ def print_issued(issued: "Issued") -> None:
     _print_written(issued.file, issued.signer)
     if issued.file.suffix.lower() != ".json":
         say(f"Report id: {issued.imprint.id}" + ("" if issued.signer else ". This form is not signed."))
+    if private := issued.private_inputs:
+        names = listed([*private[:3], *[f"{len(private) - 3} more"] * (len(private) > 3)])
+        say(f"A folder's path or your login name stands in {names}, which the report embeds unchanged.", style="bold")
+        say("To keep that private, take it out (in Excel, with Inspect Document), or use --digests-only.")
 
 
 def print_approval(approval: "Approval") -> None:

@@ -65,7 +65,8 @@ def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
             print_findings("Its effect", [one for one in evaluation.findings if one.id == "maintenance"])
         if verbose:
             print_findings("Passed", evaluation.with_status(Status.PASS))
-        if notes := evaluation.notes if verbose else case.calculation.remarks:
+        sweep = [one.message for one in evaluation.with_status(Status.PASS) if one.id == "cycle.map"]
+        if notes := evaluation.notes if verbose else [*sweep, *case.calculation.remarks]:
             heading("Notes")
             for note in notes:
                 say(note, 2)

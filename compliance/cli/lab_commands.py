@@ -46,6 +46,7 @@ def status(
     with input_errors(lab if as_json else None):
         day, (bundle, root) = _day("--on", on) or date.today(), Folders().whole(lab)
         if output:
+            from compliance.reports.evidence.outer_folders import Anonymized
             from compliance.reports.output import require_writable, write_whole
             from compliance.reports.status_page import require_known_format, status_page
 
@@ -53,7 +54,9 @@ def status(
             require_writable(output, [root / name for name in bundle.files], force)
         found = lab_status(lab, bundle, day, procedure)
         if output:
-            write_whole(output, status_page(found, output), replace=force)
+            shown = Anonymized(bundle, root, (root / bundle.record).parent).bundle
+            paged = found if shown is bundle else lab_status(lab, shown, day, procedure)
+            write_whole(output, status_page(paged, output), replace=force)
     if as_json:
         terminal.print_json(found.to_json(lab))
     else:

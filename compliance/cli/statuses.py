@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from textwrap import fill
 
 from compliance import summary
 from compliance.cli.terminal import heading, headline, say, table, width
@@ -12,7 +13,7 @@ from compliance.lab.status import LabStatus
 from compliance.wording import amount, figure
 
 STRIP, LATEST_POINTS = 41, 8
-ROOM_FOR_IDS = 100
+ROOM_FOR_IDS, ROOM_FOR_A_DATE = 100, 11
 
 
 def print_status(status: LabStatus, written: Path | None) -> None:
@@ -29,7 +30,8 @@ def print_status(status: LabStatus, written: Path | None) -> None:
     if status.rehearsals:
         heading("Could a test pass on this day?")
     for rehearsal in status.rehearsals:
-        answer = ", ".join([rehearsal.answer, *summary.resting_on(rehearsal.evaluation)])
+        caveats = summary.resting_on(rehearsal.evaluation) if rehearsal.could_pass else []
+        answer = ", ".join([rehearsal.answer, *caveats])
         say(f"One like {rehearsal.like.label}: {answer}.", 2, hang=2)
         for message in dict.fromkeys(obstacle.message for obstacle in rehearsal.obstacles):
             say(message, 4, hang=2)
@@ -51,8 +53,8 @@ def _print_lines(lines: Sequence[Line]) -> None:
         "Check": [one.check for one in lines],
         "Last record": [one.record or "" for one in lines],
         "Date": [(one.when or "")[:10] for one in lines],
-        "Result": [one.result_text for one in lines],
-        "Due": [one.due_text for one in lines],
+        "Result": [one.result_text.replace(", ", ",\n") for one in lines],
+        "Due": [fill(one.due_text, ROOM_FOR_A_DATE, break_long_words=False) for one in lines],
     }
     if width() < ROOM_FOR_IDS:
         del columns["Last record"]

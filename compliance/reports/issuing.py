@@ -17,6 +17,7 @@ from compliance.progress import announce
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.outer_folders import Anonymized
 from compliance.reports.evidence.packing import json_bytes, pack, require_portable
+from compliance.reports.evidence.private_inputs import private_inputs
 from compliance.reports.evidence.unpacking import EvidenceError, unpack
 from compliance.reports.headline import headline_of
 from compliance.reports.output import require_writable, write_whole
@@ -46,10 +47,13 @@ class Issuing:
 
 @dataclass(frozen=True)
 class Issued:
+    """`private_inputs` are embedded files that hold a path of this machine or the login name."""
+
     evaluation: Evaluation
     file: Path
     imprint: Imprint
     signer: Identity | None
+    private_inputs: tuple[str, ...] = ()
 
 
 def issue_report(
@@ -117,7 +121,8 @@ def issue(
         else:
             content = json_bytes(reported.to_json())
     write_whole(target, content, replace=force)
-    return Issued(evaluation, target, imprint, signer)
+    private = private_inputs(bundle.files) if signer and not options.digests_only else []
+    return Issued(evaluation, target, imprint, signer, tuple(map(source.revealed, private)))
 
 
 def _require_fitting(target: Path, suffix: str, options: Issuing) -> None:

@@ -128,8 +128,9 @@ def _of_a_test(
 ) -> list[Topic]:
     engine, fuel, mapped = test.engine, test.fuel, test.engine_map
     equipment = case.lab.cell(test.cell).equipment
-    facts = calculation.engine.facts if isinstance(calculation, MolarCalculation) and mapped.file else {}
+    facts = calculation.engine.facts if isinstance(calculation, MolarCalculation) and calculation.engine.curve else {}
     from_map = {key: f"{amount(one.number, one.unit)}, from the map" for key, one in facts.items() if one.known}
+    high_idle = from_map.get("high_idle_speed")
     return [
         _topic(
             "Procedures and equipment",
@@ -165,7 +166,7 @@ def _of_a_test(
                 ("Speed at maximum power", mapped.max_power_speed),
                 ("Maximum torque", from_map.get("max_torque", engine.max_torque)),
                 ("Speed at maximum torque", mapped.max_torque_speed),
-                ("No-load governed speed", mapped.governed_speed),
+                ("No-load governed speed", mapped.governed_speed or engine.high_idle_speed or high_idle),
                 ("Rated speed", engine.rated_speed or from_map.get("rated_speed")),
                 ("Test torque", mapped.test_torque or engine.test_torque),
                 ("Torque and power maps", _joined(mapped.file, mapped.maps)),

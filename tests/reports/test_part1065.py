@@ -27,6 +27,10 @@ def test_a_transient_report_shows_the_shift_the_omissions_and_the_drift(page, ex
         "Before and after the correction for drift",
         "Drift correction applied to",
         "Maximum torque 540.6 N·m, from the map",
+        "How the engine followed the cycle The full-load sweep is map.csv, lines 161-435",
+        "No-load governed speed 2397 rpm, from the map",
+        "From calibrations/METHANE-4-0113/record.toml: FID methane response = 1.02000.",
+        "Response check 2026-01-13 – PASS",
         "Power, hot phase",
         "Torque, cold phase: reference and feedback",
         "SSV-4-0113: Cd against the Reynolds number",
@@ -34,6 +38,25 @@ def test_a_transient_report_shows_the_shift_the_omissions_and_the_drift(page, ex
     ]
     assert [word for word in words if word not in text] == []
     assert not re.search(r"CFR (x|8[69]|9[01])\.", text)
+    assert "Other checks" not in text
+
+
+def test_check_names_the_sweep(run, example):
+    assert "The full-load sweep is map.csv, lines 161-435" in run("check", example.record("T-402").path).stdout
+
+
+def test_a_declared_maximum_is_not_credited_to_a_map_that_was_refused(page, example):
+    test = example.record("T-402")
+    test.set(engine={"max_torque": "500 N*m"}, engine_map={"lines": [2, 40]})
+    text = page(test)
+    assert "The map is not used" in text
+    assert "Maximum torque 500 N*m Speed" in text
+
+
+def test_status_breaks_no_word_and_gives_a_no_without_caveats(run, example):
+    said = run("status", example.folder, "--on", "2026-03-27").stdout
+    assert "aftertreatment" in said
+    assert "One like T-402: no.\n" in said
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,9 @@ from compliance.errors import without_paths
 from compliance.evaluator import Evaluator
 from compliance.lab.folder import Folders
 from compliance.reports.evidence.outer_folders import Anonymized
+from compliance.reports.evidence.private_inputs import private_inputs
 from tests.builders import Draft, Lab
+from tests.formats.workbook_files import parts_of, xlsx, zipped
 from tests.reports.keys import Holder
 
 pytestmark = pytest.mark.usefixtures("drawn_once")
@@ -101,6 +103,40 @@ def test_an_audit(run, verify, lab_with_a_table_outside, tmp_path, form):
     assert [Path(record["path"]).is_file() for record in records] == [True, True]
     assert (whole["results"]["unreadable"]["value"], private_words(report)) == (0, set())
     assert form != "pdf" or verify(report)[0] == 0
+
+
+@pytest.mark.parametrize("form", ["pdf", "html"])
+def test_a_status_page_that_quotes_an_unreadable_record(run, lab_with_a_table_outside, tmp_path, form):
+    lab, page = lab_with_a_table_outside, tmp_path / f"status.{form}"
+    broken = lab.propane().set(misspelt=1)
+    run("status", lab.folder, "--on", str(broken.keys["date"])[:10], "-o", page)
+    assert b"misspelt" in b"".join(unpacked(page.read_bytes()))
+    assert private_words(page) == set()
+
+
+def test_the_signer_is_told_of_an_input_that_spells_their_home(run, home, monkeypatch):
+    monkeypatch.setattr(Path, "home", lambda: home)
+    record = Lab(home / "lab").propane()
+
+    def is_told(*options):
+        said = " ".join(run("report", record.path, "-o", "report.pdf", "--force", *options).stdout.split())
+        return "record.toml, which the report embeds unchanged" in said
+
+    assert not is_told()
+    record.set(notes=f"Copied from {home / 'old'}")
+    assert (is_told(), is_told("--digests-only")) == (True, False)
+
+
+def test_a_workbook_that_notes_its_folder_or_the_login():
+    parts = parts_of(xlsx({(0, 0): 1}))
+    edits = {
+        "plain.xlsx": (b"", b""),
+        "folder.xlsx": (b"<bookViews>", b'<x15ac:absPath url="D:/cell/"/><bookViews>'),
+        "login.xlsx": (b"<dc:creator>", f"<dc:creator>{LOGIN}".encode()),
+        "author.xlsx": (b"<dc:creator>", b"<dc:creator>Test lab"),
+    }
+    files = {file: zipped({name: part.replace(*edit) for name, part in parts.items()}) for file, edit in edits.items()}
+    assert private_inputs(files) == ["folder.xlsx", "login.xlsx"]
 
 
 def test_the_tests_that_a_failed_calibration_puts_in_doubt(issue, lab_with_a_table_outside):

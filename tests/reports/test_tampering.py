@@ -165,6 +165,14 @@ def test_whatever_else_the_result_says_must_be_what_is_recomputed(forgery, verif
     assert (status, "differ in 5 details" in found["problems"][0]) == (3, True)
 
 
+def test_a_changed_message_is_quoted_where_it_differs(forgery, verify, tmp_path):
+    forgery.manifest["product"]["code"] = "another build"
+    forgery.finding("cvs.propane.recovery")["message"] += " All is well."
+    (problem, *_) = verify(forgery.sign(tmp_path / "report.pdf"))[1]["problems"]
+    assert 'message was "… ' in problem
+    assert 'All is well.", now "… ' in problem
+
+
 def swap_the_fonts(writer):
     fonts = writer.find_page_for_modification(0)[0].get_object()["/Resources"]["/Font"]
     first, second = fonts

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from itertools import starmap
+from itertools import starmap, zip_longest
 from textwrap import shorten
 
 from packaging.version import InvalidVersion, Version
@@ -25,7 +25,7 @@ from compliance.reports.verification.outcome import Difference, Verification
 from compliance.reports.verification.signed import SignedFinding, SignedResult
 from compliance.wording import counted, listed
 
-LONGEST_DETAIL = 120
+LONGEST_DETAIL, WORDS_BEFORE = 80, 4
 
 
 def require_consistent(found: Verification, signed: SignedResult) -> None:
@@ -149,11 +149,21 @@ def _compare(found: Verification, signed: SignedResult, today: SignedResult, exa
 
 
 def _doubt(details: list[Difference]) -> str:
-    def shown(value: object) -> str:
-        return "absent" if value is None else shorten(str(value), LONGEST_DETAIL, placeholder=" …")
-
-    first = "; ".join(f"{one.name} was {shown(one.signed)}, now {shown(one.recomputed)}" for one in details[:3])
+    first = "; ".join(map(_detail, details[:3]))
     return f"The signed and the recomputed result differ in {counted(len(details), 'detail')}: {first}."
+
+
+def _detail(difference: Difference) -> str:
+    """Of two long texts, from a little before the word at which they part."""
+    then, now = (str("absent" if one is None else one).split() for one in (difference.signed, difference.recomputed))
+    if then == now:
+        return difference.name
+    shared = next(n for n, (old, new) in enumerate(zip_longest(then, now)) if old != new)
+    start = max(0, shared - WORDS_BEFORE)
+    was, is_now = (
+        shorten("… " * bool(start) + " ".join(words[start:]), LONGEST_DETAIL, placeholder=" …") for words in (then, now)
+    )
+    return f'{difference.name} was "{was}", now "{is_now}"'
 
 
 def _may_follow_from_absent_check(old: SignedFinding | None, new: SignedFinding | None) -> bool:

@@ -60,6 +60,7 @@ def read_map(exports: Exports, keys: EngineMap) -> MapRows:
     vocabulary = {name: CHANNELS[name] for name in ("speed", "torque", "mode") if name != "mode" or keys.mode}
     record, content, decimal = exports.record, exports.bundle.beside_record(keys.file), _stated_decimal(exports)
     data = DataFile(file=keys.file, sheet=keys.sheet, decimal=decimal, columns=keys.columns, units=keys.units)
+    data = data.model_copy(update={"sentinels": tuple(one for log in record.data for one in log.sentinels)})
     mapping, units = dict(record.columns), dict(record.units)
     for log in (log for log in record.data if log.file == keys.file):
         mapping, units = mapping | log.columns, units | log.units

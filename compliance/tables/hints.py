@@ -66,7 +66,7 @@ def suggested(column: Column) -> str | None:
             fits = CHANNELS[name].for_unit(unit).dimension.accepts(unit)
             # Without a unit to confirm it, a one-letter hint such as "t" or "n" is too weak.
             plain = not column.unit and all(any(len(word) > 1 for word in words & set(g.split())) for g in groups)
-            if own.endswith(("_pct", "_percent")) and not fits:
+            if (own.endswith(("_pct", "_percent")) or "density" in words) and not fits:
                 continue
             if fits or plain or name == "mode" or (name == "time" and ":" in column.unit):
                 return name

@@ -155,15 +155,17 @@ def _doubt(details: list[Difference]) -> str:
 
 def _detail(difference: Difference) -> str:
     """Of two long texts, from a little before the word at which they part."""
-    then, now = (str("absent" if one is None else one).split() for one in (difference.signed, difference.recomputed))
+    then, now = (str(one).split() for one in (difference.signed, difference.recomputed))
     if then == now:
         return difference.name
     shared = next(n for n, (old, new) in enumerate(zip_longest(then, now)) if old != new)
     start = max(0, shared - WORDS_BEFORE)
-    was, is_now = (
-        shorten("… " * bool(start) + " ".join(words[start:]), LONGEST_DETAIL, placeholder=" …") for words in (then, now)
-    )
-    return f'{difference.name} was "{was}", now "{is_now}"'
+
+    def shown(value: object) -> str:
+        text = shorten(" ".join(["…"] * bool(start) + str(value).split()[start:]), LONGEST_DETAIL, placeholder=" …")
+        return "absent" if value is None else f'"{text}"' if isinstance(value, str) else text
+
+    return f"{difference.name} was {shown(difference.signed)}, now {shown(difference.recomputed)}"
 
 
 def _may_follow_from_absent_check(old: SignedFinding | None, new: SignedFinding | None) -> bool:

@@ -156,7 +156,8 @@ def air(case: AnyCase) -> Iterator[Finding]:
     series = [samples for one in case.calculation.intervals if (samples := one.interval.samples("cvs_temperature"))]
     if present := [samples.subset(np.isfinite(samples.values)) for samples in series if len(samples.present)]:
         what, action = "the inlet temperature", "Check its unit. If the air was that warm or cold, say so in lab.toml."
-        yield judge_samples(limit, "cvs.air", case.record.instrument, what, present, action)
+        finding = judge_samples(limit, "cvs.air", case.record.instrument, what, present, action)
+        yield replace(finding, source=finding.source or case.in_record("constants", "cvs_temperature"))
 
 
 @check("cvs.air.humidity", VENTURI, PUMP, SUBSONIC, PROPANE)

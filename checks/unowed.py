@@ -59,10 +59,16 @@ def _can_bear(case: EmissionCase, instrument: str, name: str, gas: str | None) -
     return name == "leak" or not checked or not checked.isdisjoint(case.calculation.channels)
 
 
+def _is_beyond_its_limit(past: Past, name: str) -> bool:
+    """Where the part's limit is unconfirmed, or only a default, a check that failed is merely incomplete."""
+    own = (found for found in past.evaluation.findings if found.is_under(f"analyzer.{name.replace('-', '_')}"))
+    return any(found.status is Status.MISSING and (found.margin or 0) < 0 for found in own)
+
+
 def _standing_fault(case: EmissionCase, instrument: str, name: str, gas: str | None) -> Past | None:
     """One that is merely incomplete is no fault, and lifts none."""
     for past in case.history.backwards(instrument, [ANALYZER], lambda past: past.entry.is_check(name, gas)):
-        if past.is_faulty or past.evaluation.with_status(Status.WAIVED):
+        if past.is_faulty or _is_beyond_its_limit(past, name) or past.evaluation.with_status(Status.WAIVED):
             return past
         if past.passed:
             break

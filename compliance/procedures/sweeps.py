@@ -126,6 +126,14 @@ def _at_full_load(table: MapRows, rows: Rows) -> Rows:
     return rows[first:end]
 
 
+def _beside_the_peak(curve: TorqueCurve) -> float:
+    """The usual torque on its higher side, as the governor may cut the other."""
+    peak = curve.torques.argmax()
+    away = np.arange(len(curve.speeds)) - peak
+    near = (np.abs(curve.speeds / curve.speeds[peak] - 1) <= NEAR) | (np.abs(away) == 1)
+    return max(float(np.median(curve.torques[side])) for side in (near & (away < 0), near & (away > 0)) if side.any())
+
+
 def _fault(table: MapRows, curve: TorqueCurve, others: Rows) -> str:
     speeds, torques, most = curve.speeds, curve.torques, curve.torques.max()
     if np.ptp(speeds) < LEAST_SPAN * speeds[-1]:
@@ -138,6 +146,10 @@ def _fault(table: MapRows, curve: TorqueCurve, others: Rows) -> str:
             f"at {amount(speeds[row], 'rpm')} they have {amount(torques[row], 'N·m')}, but at least "
             f"{amount(torques[row] + dips[row], 'N·m')} at both a lower and a higher speed"
         )
+    is_detailed = len(table.lines if table.named is None else speeds) >= FEWEST_ROWS
+    if is_detailed and most > OPENING * (beside := _beside_the_peak(curve)):
+        peak = amount(speeds[torques.argmax()], "rpm")
+        return f"at {peak} they leap to {amount(most, 'N·m')}, from about {amount(beside, 'N·m')}"
     nearby = [np.interp(table.speeds[others] * (1 + share), speeds, torques) for share in (-NEAR, 0, NEAR)]
     excess = table.torques[others] - np.max(nearby, axis=0)
     if np.count_nonzero(excess > MOST_ABOVE * most) > STRAY_ROWS * len(table.lines):

@@ -32,6 +32,12 @@ def test_a_failure_counts_once_under_any_part_and_on_any_instrument(lab, procedu
     assert found(lab, procedure, check) == [(instrument, "fail")]
 
 
+@pytest.mark.parametrize("instrument", ["NOX-1", "BENCH-1"])
+def test_so_does_a_value_beyond_a_limit_that_is_only_a_default(lab, instrument):
+    bench.leak(lab, 20, instrument)
+    assert found(lab, "part86", "leak") == [(instrument, "missing")]
+
+
 @pytest.mark.parametrize(("later", "expected"), [(0.1, []), (None, [("NOX-1", "fail")])])
 def test_only_a_later_pass_lifts_it(lab, later, expected):
     """A flow in the sample line of 1000 L/min is a doubt."""

@@ -77,11 +77,19 @@ def test_high_idle_is_where_torque_crosses_zero():
         ([ramp(760, 1200, 70), held(1205, 0, 3), ramp(1210, 2320, 180)], "at both a lower and a higher speed"),
         ([ramp(760, 1900, 190), held(1905, 0, 1), ramp(1910, 2320, 70)], "well above them"),
         ([held(2200, 434, 60), WARM_UP * [[1], [0.6]], IDLE], "well above them"),
+        ([ramp(760, 1900, 190), held(1905, 9999, 1), ramp(1910, 2320, 70)], "leap to"),
+        ([ramp(760, 1900, 190), ramp(1902, 1908, 3, 1.4), ramp(1910, 2320, 70)], "leap to"),
+        ([ramp(800, 1400, 4), held(1600, 5400, 1), ramp(1800, 2200, 3)], "leap to"),
         ([ramp(800, 2200, 4), ramp(2100, 900, 4, 0.3)] * 10, "for only"),
     ],
 )
 def test_rows_that_are_no_full_load_curve_are_refused(parts, words):
     assert words in swept(*parts).fault
+
+
+def test_a_peak_may_lie_where_the_governor_cuts_in():
+    rising, governed = np.linspace([800, 200], [2200, 500], 140).T, np.linspace([2201, 480], [2230, 0], 60).T
+    assert swept(rising, governed, noise=0).fault == ""
 
 
 def test_a_constant_speed_engine_is_mapped_by_raising_its_load():

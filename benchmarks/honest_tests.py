@@ -14,6 +14,8 @@ from fixtures import simulate, simulate_heavy, simulate_molar
 from fixtures.simulate_molar import CELL_WATER, CHILLED_WATER, MOLES_PER_CUBIC_METRE, Combustion, humid_air, readings
 
 PPM = {"%": 1e4, "ppm": 1, "ppmC": 1}
+# In g/h: a little under the range of the small engines' meter.
+FUEL_METER = 2930
 # Moles for a mole of the fuel's carbon, before any aftertreatment: the least and the most.
 PETROL = {"hc": (0.005, 0.014), "co": (0.12, 0.38), "nox": (0.001, 0.005)}
 DIESEL = {"hc": (0.0001, 0.001), "co": (0.0005, 0.005), "nox": (0.002, 0.005)}
@@ -134,12 +136,13 @@ class HonestTest:
         return readings(engine.exhaust(self.fuel, humid_air(2 * flow - tunnel["all"], CELL_WATER, self.air)))
 
     def _gases_within_range(self) -> dict[str, Any]:
-        """An engine that would overrange this cell's analyzers is made cleaner or leaner until it does not."""
+        """An engine that would overrange this cell's instruments is made cleaner or leaner until it does not."""
         slip, analyzers = self._slip(), self.record["analyzers"]
         while True:
             gases = self._gases(slip)
             over = [gas for gas in slip if gas in analyzers and gases[gas].max() > _ppm(analyzers[gas]["span_gas"])]
-            if gases["co2"].max() > 0.98 * _ppm(analyzers["co2"]["span_gas"]):
+            is_thirsty = self.is_petrol and self.fuel.max() > FUEL_METER
+            if is_thirsty or gases["co2"].max() > 0.98 * _ppm(analyzers["co2"]["span_gas"]):
                 self.fuel, self.spare_air = 0.98 * self.fuel, self.spare_air + 0.01
             elif not over:
                 return gases

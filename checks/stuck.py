@@ -76,10 +76,10 @@ def flow_sensors(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _equal_by_chance(case: EmissionCase) -> bool:
-    """Two filters of a very clean engine can gain the same, and ten times that would then change nothing."""
+    """Two filters of a very clean engine can gain the same, and a copy could hardly hide over twice the result."""
     table = case.calculation.measurements.table_of("pm_mass")
     pm = abs(result_of(case, "pm"))
-    return bool(table and len(table.lines) == 2 and still_meets_standards(case, pm=9 * pm))
+    return bool(table and len(table.lines) == 2 and still_meets_standards(case, pm=2 * pm))
 
 
 def _never_moves(case: EmissionCase, channel: str) -> Need | None:

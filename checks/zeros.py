@@ -6,7 +6,7 @@ import numpy as np
 
 from checks.analyzer_settings import zero_noise
 from checks.cases import TEST, TRANSIENT, EmissionCase
-from compliance.channels import CHANNELS, GASES
+from compliance.channels import CHANNELS, GAS_LABELS, GASES
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.judging import failed
@@ -43,13 +43,17 @@ def dropouts(case: EmissionCase) -> Iterator[Finding]:
             if not len(levels) and mode.loaded:
                 message = f"{channel} is exactly zero all through the window, with the engine under load."
                 yield Finding("data.dropout", Status.MISSING, subject, message, _OURS, source=source, action=action)
-            elif len(levels) and levels[0] > max(
-                np.median(levels) / 4, STEPS_FROM_ZERO * _resolution(case, channel, levels)
-            ):
+            elif len(levels) and levels[0] > _nearly_zero(case, channel, levels):
                 lowest = amount(levels[0], CHANNELS[channel].unit)
                 count = counted(int(zero.sum()), "sample")
                 message = f"{channel} is exactly zero in {count}, and otherwise at least {lowest}."
                 yield failed("data.dropout", subject, message, _OURS, action, source)
+
+
+def _nearly_zero(case: EmissionCase, channel: str, levels: Floats) -> float:
+    """A signal that comes so low could touch zero by its noise, which is well under what its zero can be off."""
+    noise = zero_noise(case, channel) / 4 if channel in GAS_LABELS else 0
+    return max(float(np.median(levels)) / 4, STEPS_FROM_ZERO * _resolution(case, channel, levels), noise)
 
 
 def _resolution(case: EmissionCase, channel: str, levels: Floats) -> float:

@@ -277,3 +277,10 @@ def test_a_copy_that_was_pasted_some_rows_away(lab, shift):
     hot = np.random.default_rng(1).normal(20, 1, len(draft.table) // 2)
     draft.put(NOX, np.concatenate([np.roll(hot, shift), hot]))
     assert quick(draft).status("data.copied", "nox, cold phase") == "missing"
+
+
+@pytest.mark.parametrize(("level", "expected"), [(0.4, None), (0.6, "fail")])
+def test_a_zero_in_a_mode_whose_gas_is_at_the_noise_of_its_range(lab, level, expected):
+    draft = lab.test(seconds=120, analyzers={"nox": analyzer(100)})
+    draft.put(NOX, level + np.arange(len(draft.table)) % 5 / 1000).put(NOX, 0.0, 50)
+    assert draft.checked_by("data.dropout").status("data.dropout") == expected

@@ -15,24 +15,26 @@ import tomli_w
 
 GASES = ("hc", "ch4", "co", "co2", "nox", "n2o")
 LABELS = ("mode", "phase", "idle", "point")
-# Units that labs mistake for each other. A slip keeps the number, and names another unit of its group.
-UNITS = [
-    ("ppm", "%", "ppb"),
-    ("ppmC", "ppmC3", "ppmC6", "%C"),
-    ("N*m", "lbf*ft", "lbf*in"),
-    ("kW", "bhp", "W"),
-    ("g/h", "kg/h", "lb/h", "g/s", "g/min"),
-    ("degC", "degF", "K"),
-    ("kPa", "mmHg", "inHg", "hPa", "psi", "inH2O"),
-    ("mg", "ug", "g"),
-    ("m3", "ft3", "L"),
-    ("m3/min", "scfm", "m3/h", "L/min"),
-    ("cc", "in3", "L"),
-    ("mm", "in"),
-    ("kg/m3", "kg/L"),
-    ("g/kWh", "g/bhp-hr"),
-    ("s", "min", "ms"),
+# Units that labs mistake for each other, with their sizes. Either the label is wrong, or the numbers are.
+UNITS: list[dict[str, float]] = [
+    {"ppm": 1, "%": 1e4, "ppb": 1e-3},
+    {"ppmC": 1, "ppmC3": 3, "ppmC6": 6, "%C": 1e4},
+    {"N*m": 1, "lbf*ft": 1.3558, "lbf*in": 0.11298},
+    {"kW": 1, "bhp": 0.7457, "W": 1e-3},
+    {"g/h": 1, "kg/h": 1000, "lb/h": 453.59, "g/s": 3600, "g/min": 60},
+    {"degC": 1, "degF": 5 / 9, "K": 1},
+    {"kPa": 1, "mmHg": 0.13332, "inHg": 3.3864, "hPa": 0.1, "psi": 6.8948, "inH2O": 0.24909},
+    {"mg": 1, "ug": 1e-3, "g": 1000},
+    {"m3": 1, "ft3": 0.028317, "L": 1e-3},
+    {"m3/min": 1, "scfm": 0.028317, "m3/h": 1 / 60, "L/min": 1e-3},
+    {"cc": 1, "in3": 16.387, "L": 1000},
+    {"mm": 1, "in": 25.4},
+    {"kg/m3": 1, "kg/L": 1000},
+    {"g/kWh": 1, "g/bhp-hr": 1.341},
+    {"s": 1, "min": 60, "ms": 1e-3},
 ]
+# What each scale reads at 0 °C.
+ZEROS = {"degF": 32, "K": 273.15}
 FACTORS = {"ten times": 10, "a tenth": 0.1, "sign": -1, "zero": 0}
 _QUANTITY = re.compile(r"(-?[\d.]+(?:e-?\d+)?) (\S+)")
 
@@ -47,8 +49,11 @@ class Slip:
     content: bytes
 
 
-def _other_units(unit: str) -> list[str]:
-    return [other for group in UNITS if unit in group for other in group if other != unit]
+def _other_units(unit: str, numbers: Any) -> Iterator[tuple[str, Any]]:
+    """Each other unit, and the same quantities in it."""
+    for sizes in (sizes for sizes in UNITS if unit in sizes):
+        for other in (other for other in sizes if other != unit):
+            yield other, (numbers - ZEROS.get(unit, 0)) * sizes[unit] / sizes[other] + ZEROS.get(other, 0)
 
 
 def _channel(header: str) -> str:
@@ -67,8 +72,10 @@ def of_table(content: bytes, other_files: Mapping[str, bytes]) -> Iterator[Slip]
         column = table[header]
         for kind, factor in FACTORS.items():
             yield slip(header, kind, "", table.assign(**{header: column * factor}))
-        for unit in _other_units(header.partition("[")[2].removesuffix("]")):
-            yield slip(header, "wrong unit", unit, table.rename(columns={header: f"{_channel(header)} [{unit}]"}))
+        for unit, converted in _other_units(header.partition("[")[2].removesuffix("]"), column):
+            labelled = table.rename(columns={header: f"{_channel(header)} [{unit}]"})
+            yield slip(header, "wrong unit", f"labelled {unit}", labelled)
+            yield slip(header, "wrong unit", f"really {unit}", table.assign(**{header: converted}))
         # From early on, so that the column as a whole still moves.
         early = len(table) // 50
         yield slip(header, "stuck", "", table.assign(**{header: column.where(table.index < early, column[early])}))
@@ -124,8 +131,9 @@ def of_record(content: bytes) -> Iterator[Slip]:
     for path, number, unit in numbers:
         for kind, factor in FACTORS.items() if number else ():
             yield slip(path, kind, "", {path: _typed(number * factor, unit)})
-        for other in _other_units(unit) if number else ():
-            yield slip(path, "wrong unit", other, {path: _typed(number, other)})
+        for other, converted in _other_units(unit, number) if number else ():
+            yield slip(path, "wrong unit", f"labelled {other}", {path: _typed(number, other)})
+            yield slip(path, "wrong unit", f"really {other}", {path: _typed(converted, unit)})
         yield slip(path, "left out", "", {path: None})
     for (path, number, unit), (next_path, next_number, next_unit) in pairwise(numbers):
         if path[:-1] == next_path[:-1] and unit == next_unit and number != next_number:

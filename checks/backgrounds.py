@@ -64,10 +64,9 @@ def dilution_air(case: EmissionCase) -> Iterator[Finding]:
     yield from objections_or_closest(worst(findings) for findings in by_gas if findings)
 
 
-def _against_background(case: EmissionCase, use: RangeUse, interval: EngineInterval) -> Finding | None:
+def _against_background(case: EmissionCase, use: RangeUse, interval: EngineInterval) -> Finding:
     samples, log = use.readings[interval], interval.interval.window_of(use.gas)
-    if not len(values := samples.present):
-        return None
+    values = samples.present
     lowest = float((block_means(values, log.period) if log and samples.logged else values).min())
     background = float(np.nan_to_num(_used(case, interval.interval, f"{use.gas}_background")))
     full_scale = use.full_scale if use.setting.range else max(SOME_RANGE, float(np.abs(values).max()))
@@ -98,10 +97,7 @@ def _against_background(case: EmissionCase, use: RangeUse, interval: EngineInter
 @check("data.below_background", TEST)
 def below_background(case: EmissionCase) -> Iterator[Finding]:
     """No gas reads further under its background, or under zero, than an analyzer's zero can be off."""
-    by_range = (
-        [finding for interval in use.readings if (finding := _against_background(case, use, interval))]
-        for use in ranges_in_use(case)
-    )
+    by_range = ([_against_background(case, use, interval) for interval in use.readings] for use in ranges_in_use(case))
     yield from objections_or_closest(worst(findings) for findings in by_range if findings)
 
 

@@ -18,7 +18,8 @@ def test_each_slip_is_of_its_kind():
     made = {(slip.kind, slip.detail): slip.content for slip in slips.of_table(table, {}) if slip.place == "nox"}
     assert made["a tenth", ""].split() == b"mode,nox [ppm],co [ppm]\n1,2,4\n2,3,5\n".split()
     assert made["swapped", "co"].split() == b"mode,nox [ppm],co [ppm]\n1,4,20\n2,5,30\n".split()
-    assert made["wrong unit", "%"].startswith(b"mode,nox [%],co")
+    assert made["wrong unit", "labelled %"].startswith(b"mode,nox [%],co")
+    assert made["wrong unit", "really %"].split() == b"mode,nox [ppm],co [ppm]\n1,0.002,4\n2,0.003,5\n".split()
     record = b'kind = "propane-check"\n[constants]\nhc = "10 ppmC"\n'
     assert b'hc = "-10 ppmC"' in next(slip.content for slip in slips.of_record(record) if slip.kind == "sign")
 

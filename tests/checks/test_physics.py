@@ -284,3 +284,8 @@ def test_a_zero_in_a_mode_whose_gas_is_at_the_noise_of_its_range(lab, level, exp
     draft = lab.test(seconds=120, analyzers={"nox": analyzer(100)})
     draft.put(NOX, level + np.arange(len(draft.table)) % 5 / 1000).put(NOX, 0.0, 50)
     assert draft.checked_by("data.dropout").status("data.dropout") == expected
+
+
+def test_a_gas_that_is_blank_in_one_mode_is_judged_in_the_others(lab):
+    draft = lab.test(analyzers={"nox": analyzer(1000)}).put(NOX, None, 0).put(NOX, -50.0, 5)
+    assert quick(draft).statuses("data.below_background") == {"nox": "missing"}

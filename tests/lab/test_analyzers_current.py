@@ -111,6 +111,13 @@ def test_a_declared_result_serves_only_where_the_rule_has_no_limit(lab, procedur
     assert current(emission_test(lab, procedure, "HC-1"), "oxygen_interference") == status
 
 
+def test_waiving_its_readings_does_not_make_a_declared_result_serve(lab):
+    declared = bench.checked(lab, "oxygen-interference", "HC-1", declared={"result": "pass", "basis": "Read alike"})
+    waiver = {"finding": "analyzer.oxygen_interference.readings", "subject": "HC-1", "reason": "The sheet is lost"}
+    assert declared.set(deviations=[waiver | {"approved_by": "Laboratory manager"}]).evaluate().verdict == "pass"
+    assert current(emission_test(lab, "part90", "HC-1"), "oxygen_interference") == "missing"
+
+
 @pytest.mark.parametrize(("used", "status"), [(800, "pass"), (790, "missing"), (100, "missing")])
 def test_interference_must_suit_the_range_used(lab, used, status):
     bench.interference(lab, 8, 1000)

@@ -119,7 +119,10 @@ class HonestTest:
             left = self._between(0.001, 0.3) if self.is_treated else 1
             slip[gas] = self._between(*bounds) * by_load * self._by_mode(0.2) * (left + (1 - left) * cold)
         slip["co"] = np.minimum(slip["co"], 0.42)
-        return slip | {"ch4": slip["hc"] * self.random.uniform(0.02, 0.5), "n2o": self._between(1e-6, 5e-5)}
+        return slip | {
+            "ch4": slip["hc"] * self.random.uniform(0.02, 0.6 if self.is_treated else 0.25),
+            "n2o": self._between(1e-6, 5e-5),
+        }
 
     def _gases(self, slip: dict[str, Any]) -> dict[str, Any]:
         fuel = self.record["fuel"]

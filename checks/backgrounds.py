@@ -8,11 +8,12 @@ import numpy as np
 
 from checks.analyzer_settings import ranges_in_use, zero_noise
 from checks.cases import TEST, EmissionCase
-from checks.doubts import IF_RIGHT, block_means, objections_or_closest, rows_of
+from checks.doubts import IF_RIGHT, block_means, objections_or_closest, result_of, rows_of
 from compliance.channels import CHANNELS, GAS_LABELS
 from compliance.checking import check
 from compliance.findings import Finding, worst, worst_of_each
 from compliance.procedures.emission import EngineInterval
+from compliance.procedures.part1065.fuels import family_named
 from compliance.procedures.ranges import RangeUse
 from compliance.tables.intervals import Interval
 from compliance.wording import amount
@@ -143,6 +144,21 @@ def methane_within_total(case: EmissionCase) -> Iterator[Finding]:
                 case.limits["data.methane"].judge("data.methane", channel, what, shares[most], action, source)
             )
     yield from objections_or_closest(findings)
+
+
+@check("data.methane.gasoline", TEST)
+def methane_of_gasoline(case: EmissionCase) -> Iterator[Finding]:
+    """With no catalyst, most of a gasoline engine's HC is not methane. A FID that reads as propane makes it seem so."""
+    is_gasoline = family_named(case.record.fuel.type) == "gasoline"
+    if is_gasoline and not case.record.has_aftertreatment and result_of(case, "hc") > 0 and result_of(case, "ch4") > 0:
+        yield case.limits["data.methane.gasoline"].judge(
+            "data.methane.gasoline",
+            "ch4",
+            "the mass of methane, of that of all HC,",
+            100 * result_of(case, "ch4") / result_of(case, "hc"),
+            f"Check that both are the right columns, and in ppmC. {IF_RIGHT}",
+            rows_of(case.calculation.intervals[0], "ch4"),
+        )
 
 
 @check("data.filter_flow", TEST, when="pm")

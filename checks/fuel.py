@@ -9,8 +9,7 @@ from checks.doubts import IF_RIGHT, fuel_ratio, objections_or_closest
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.limits import Limit, Owner
-from compliance.procedures.fuels import as_one_word
-from compliance.procedures.part1065.fuels import FAMILY_WORDS, Family
+from compliance.procedures.part1065.fuels import Family, family_named
 from compliance.steps import Origin
 from compliance.units import DENSITY, NUMBER
 
@@ -27,7 +26,7 @@ class Usual:
 
 
 # Wide enough for blends: gasoline to E25, diesel to pure biodiesel or paraffins, and gas with some CO2.
-USUAL: dict[Family, Usual] = {
+USUAL: dict[Family | None, Usual] = {
     "gasoline": Usual((1.65, 2.25), (0, 0.1), (0.68, 0.80)),
     "diesel": Usual((1.65, 2.2), (0, 0.13), (0.75, 0.92)),
     "lpg": Usual((2.3, 2.75), (0, 0.02), (0.48, 0.60)),
@@ -44,12 +43,12 @@ def oxygen_of_blend(ethanol: float) -> float:
 
 
 def usual_for(typed: str | None) -> Usual:
-    word = as_one_word(typed)
-    usual = next((USUAL[kind] for kind in USUAL if re.search(FAMILY_WORDS[kind], word)), ANY_FUEL)
+    usual = USUAL.get(family_named(typed), ANY_FUEL)
     if blend := re.search(r"(?i)\be[- ]?(100|[1-9]\d?)\b", typed or ""):
         ethanol = int(blend[1]) / 100
         # E85 is sold with as little as 51 % of ethanol, and a test fuel called E10 with 9.6 %.
         least, most = (0.6 if ethanol > 0.5 else 0.7) * ethanol, min(1.25 * ethanol, 1.05)
+        usual = USUAL["alcohol"] if ethanol > 0.25 else usual
         return replace(usual, o_c=(round(oxygen_of_blend(least), 4), round(oxygen_of_blend(most), 4)))
     return usual
 

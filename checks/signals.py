@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.analyzer_settings import place, ranges_in_use, zero_noise
-from checks.cases import MODAL, TEST, TRANSIENT, EmissionCase
+from checks.cases import MODAL, PART_1065, TEST, TRANSIENT, EmissionCase
 from checks.doubts import (
     IF_RIGHT,
     POLLUTANTS,
@@ -24,7 +24,7 @@ from checks.doubts import (
 )
 from compliance.channels import GAS_LABELS, RESULT_LABELS
 from compliance.checking import check
-from compliance.findings import Finding, Status, worst
+from compliance.findings import Finding, Status, worst, worst_of_each
 from compliance.limits import Limit
 from compliance.procedures import set_points
 from compliance.procedures.emission import EngineInterval
@@ -91,6 +91,34 @@ def signal(case: EmissionCase) -> Iterator[Finding]:
         for findings in found
         if findings
     )
+
+
+@check("data.zero_and_span", TEST, when=PART_1065)
+def zero_and_span(case: EmissionCase) -> Iterator[Finding]:
+    """Each zero and span response is near its gas. The rule corrects for any drift, and so for a mistyped one too."""
+    findings = []
+    for use in ranges_in_use(case):
+        if (span := use.setting.span_gas) is None:
+            continue
+        zero = use.setting.zero_gas.value if use.setting.zero_gas else 0
+        for key, gas in {
+            "zero_before": zero,
+            "zero_after": zero,
+            "span_before": span.value,
+            "span_after": span.value,
+        }.items():
+            if response := getattr(use.setting, key):
+                findings.append(
+                    case.limits["data.zero_and_span"].judge(
+                        "data.zero_and_span",
+                        use.subject,
+                        f"the error of {key} for {GAS_LABELS[use.gas]}, at {response}, as a share of the span gas,",
+                        100 * (response.value - gas) / span.value,
+                        f"Check the responses, the gases and their units. {IF_RIGHT}",
+                        place(case, use, key),
+                    )
+                )
+    yield from objections_or_closest(worst_of_each(findings))
 
 
 def _least_emissions(case: EmissionCase, interval: EngineInterval) -> dict[str, Limit]:

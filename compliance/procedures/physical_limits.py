@@ -72,6 +72,8 @@ OF_READINGS = [
         "data.below_background.dilute", "The same for dilute gases but HC, beyond the zero's drift", PERCENT, high=0.5
     ),
     _usual("data.methane", "Methane, of the total HC", PERCENT, high=115),
+    _usual("data.methane.gasoline", "The same by mass, on gasoline with no aftertreatment", PERCENT, high=40),
+    _usual("data.zero_and_span", "Error of a zero or span response, of the span gas", PERCENT, -15, 15),
     # An analyzer's own noise is more than this, so only a wrong unit gives less.
     _usual("data.signal", "Largest logged reading of a gas, of its span gas", PERCENT, low=0.02),
     _usual("data.signal.tenth", "Highest reading of a gas, of its span gas", PERCENT, low=11),

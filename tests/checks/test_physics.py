@@ -68,6 +68,8 @@ def test_a_fuel_that_its_type_cannot_be(lab, fuel, subject):
         {"type": "E100", "h_c": 3, "o_c": 0.5},
         {"type": "natural gas", "h_c": 3.78, "o_c": 0.016},
         {"type": "LPG", "h_c": 2.64},
+        {"type": "liquefied petroleum gas", "h_c": 2.64},
+        {"type": "E85 gasoline blend", "h_c": 2.73, "o_c": 0.38},
     ],
 )
 def test_the_fuels_of_table_2_of_1065_655_raise_no_doubt(lab, fuel):

@@ -46,6 +46,11 @@ FAMILY_WORDS: dict[Family, str] = {
     "alcohol": r"alcohol|anol|[em]\d\d",
 }
 
+
+def family_named(typed: str | None) -> Family | None:
+    return next((family for family, words in FAMILY_WORDS.items() if re.search(words, as_one_word(typed))), None)
+
+
 NOT_COVERED = Need(
     "fuel",
     "A carbon-free fuel, or a mixture with an H/C above 6, needs the balance of 1065.656, which is not implemented.",
@@ -54,7 +59,7 @@ NOT_COVERED = Need(
 
 
 def family_of(fuel: Fuel) -> Family | None:
-    named = next((family for family, words in FAMILY_WORDS.items() if re.search(words, as_one_word(fuel.type))), None)
+    named = family_named(fuel.type)
     oxygenated = _ratios(fuel)["o_c"].number > ALCOHOL_FROM
     return "alcohol" if oxygenated and named in (None, "gasoline") else named
 

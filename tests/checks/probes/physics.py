@@ -222,6 +222,18 @@ def methane(lab, procedure, x):
     return with_methane(lab).put(HC, 10.0).put("ch4 [ppmC]", x / 10)
 
 
+@doubt("data.methane.gasoline", [39.8], [40.2], "part1054")
+def methane_of_gasoline(lab, procedure, x):
+    """A mole of methane weighs 16.04 g, and one of HC 13.88 g."""
+    draft = molar.steady(lab)
+    return draft.put("ch4 [ppmC]", draft.table[HC] * x / 100 * 13.875 / 16.043)
+
+
+@doubt("data.zero_and_span", [-15, 15], [-15.1, 15.1], "part1054")
+def span_response(lab, procedure, x):
+    return molar.steady(lab, analyzers={"nox": molar.span(1000) | {"span_before": f"{1000 + 10 * x} ppm"}})
+
+
 @doubt("data.signal", [0.0201], [0.0199])
 def faint(lab, procedure, x):
     analyzers = {"nox": analyzer(1000, low_end_calibrated=True)}

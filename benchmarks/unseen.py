@@ -9,7 +9,7 @@ UNSEEN = {
     "a background that the air could have had": r"constants\.(hc|nox)_background, .*",
     "a contamination that the rule allows": r"analyzers\.hc\.(background_)?contamination, .*",
     "readings as of a cleaner engine": r"(nox|pm_mass), a tenth.*|hc, wrong unit really ppmC3",
-    "two gases of like size, swapped": r"co, swapped nox",
+    "two gases of like size, swapped": r"(co|ch4), swapped nox",
     "a sensor stuck with noise, where it could be steady": r"(cvs_temperature|ch4), stuck with noise",
     "the log of a like test": r"file, wrong file T-4\d\d",
 }

@@ -18,7 +18,6 @@ from compliance.wording import amount
 
 # In kW. No engine of Part 90 or Part 1054 is larger.
 SMALL_ENGINE = 30
-RPM_NM_PER_KW = 60_000 / (2 * math.pi)
 
 
 def _fuel_ratios(case: EmissionCase) -> tuple[float, float]:

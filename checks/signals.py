@@ -56,7 +56,7 @@ def _against_span_gas(case: EmissionCase, gas: str, uses: list[RangeUse]) -> Ite
         100 * np.abs(samples.present).max() / use.setting.span_gas.value
         for use in uses
         for samples in use.readings.values()
-        if use.setting.span_gas and len(samples.present)
+        if use.setting.span_gas
     ]
     if not shares:
         return
@@ -183,6 +183,10 @@ def _means(interval: Interval, channel: str) -> Floats:
     return np.array([interval.value(channel).number])
 
 
+def _above_air(interval: Interval, gas: str, means: Floats) -> np.float64:
+    return np.float64(np.median(means) - np.nan_to_num(interval.value(f"{gas}_background").number))
+
+
 def _stretches(case: EmissionCase, gas: str) -> Iterator[tuple[str, EngineInterval, Floats]]:
     """Each few logged modes in a row, or each half of a transient phase: its name, where it begins, and its means."""
     logged = [one for one in case.calculation.intervals if one.interval.is_logged(gas)]
@@ -199,7 +203,7 @@ def _stretches(case: EmissionCase, gas: str) -> Iterator[tuple[str, EngineInterv
 def _flat_in_part(case: EmissionCase, gas: str) -> Iterator[Finding]:
     limit = case.limits["data.flat" if TRANSIENT in case.calculation.profile else "data.flat.modes"]
     for name, first, means in _stretches(case, gas):
-        above_air = np.median(means) - np.nan_to_num(first.interval.value(f"{gas}_background").number)
+        above_air = _above_air(first.interval, gas, means)
         if above_air > zero_noise(case, gas) and not limit.holds(spread := float(100 * np.ptp(means) / above_air)):
             what, action = f"the spread of {GAS_LABELS[gas]} over {name}", f"{CHECK_THE_ANALYZER} {IF_RIGHT}"
             yield limit.judge("data.flat", gas, what, spread, action, rows_of(first, gas))
@@ -215,7 +219,7 @@ def flat(case: EmissionCase) -> Iterator[Finding]:
     findings, first = [], case.calculation.intervals[0]
     for gas in (gas for gas in ("hc", "ch4", "co", "co2", "nox") if gas in case.calculation.channels):
         means, own = np.concatenate([_means(one.interval, gas) for one in case.calculation.intervals]), []
-        above_air = np.median(means) - np.nan_to_num(first.interval.value(f"{gas}_background").number)
+        above_air = _above_air(first.interval, gas, means)
         if len(means) >= FEWEST_MODES and above_air > zero_noise(case, gas) and not (has_one_mixture and gas == "co2"):
             # The first of them is left out, as the analyzer may have stuck during it.
             spread, what = 100 * np.ptp(means[1:]) / above_air, f"the spread of {GAS_LABELS[gas]} over the cycle"

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Mapping
 
+from compliance.equations.balance import WATER_GAS_CONSTANT
+
 # Lower heating values in kJ/g. That of CO includes the hydrogen which comes with it in rich exhaust, 0.4 mol a mole.
 CARBON, HYDROGEN, OXYGEN, CARBON_MONOXIDE = 34.8, 93.9, -10.8, 13.5
-WATER_GAS_CONSTANT = 3.5
 INERT_PER_OXYGEN = 3.774
 
 

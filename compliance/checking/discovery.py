@@ -58,7 +58,10 @@ class _Provider:
 
 @cache
 def installed_checks() -> Registry:
-    """An entry point names a check, a module of checks or a package of such modules. The built-in ones come first."""
+    """All installed checks, in the order in which they run: the built-in ones by id, then each package's by id.
+
+    An entry point names a check, a module of checks or a package of such modules.
+    """
     found = (_Provider(entry, _package_of(entry)) for entry in entry_points(group=ENTRY_POINT_GROUP))
     providers = sorted(found, key=lambda one: (one.package, one.entry.name))
     if problem := _why_no_built_in_checks(providers):
@@ -77,7 +80,8 @@ def installed_checks() -> Registry:
         # A lab's module may import built-in checks, to build on them; those are not its own.
         if provider.package and not provider.failures and not any(checks[id(one)].package for one in provider.checks):
             provider.refuse("it defines no check")
-    return Registry(tuple(checks.values()), tuple(dict.fromkeys(f for one in providers for f in one.failures)))
+    ordered = sorted(checks.values(), key=lambda check: (check.package, check.id))
+    return Registry(tuple(ordered), tuple(dict.fromkeys(f for one in providers for f in one.failures)))
 
 
 def _package_of(entry: EntryPoint) -> str:

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.processes import Cost, cost_of
-from compliance.lab.audit.pool import cores
+from compliance.lab.audit.worker_pool import cores
 from fixtures.simulate_archive import write_archive
 
 FEW, MANY, RUNS = 100, 1000, 3

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from compliance.calculations.part1065.masses import mass_rates
 from compliance.checking import installed_checks
-from compliance.evaluator import Evaluator
-from compliance.lab.folder import Folders
-from compliance.procedures.part1065.masses import mass_rates
+from compliance.evaluation.evaluator import Evaluator
+from compliance.store.bundles import Folders
 from compliance.tables.sampled import SampledInterval
 from fixtures import simulate_molar as model
 

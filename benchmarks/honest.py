@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 from benchmarks.honest_tests import CELLS, HonestTest
 from benchmarks.logs import EXAMPLE_LAB
-from compliance.bundle import Bundle, beside
-from compliance.evaluation import Evaluation
-from compliance.evaluator import Evaluator
+from compliance.base.bundle import Bundle, beside
+from compliance.evaluation.evaluator import Evaluator
+from compliance.evaluation.result import Evaluation
 from compliance.findings import Status
-from compliance.lab.folder import Folders
+from compliance.store.bundles import Folders
 
 COUNT, BATCH = 1000, 20
 # Of a standard.

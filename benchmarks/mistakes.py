@@ -15,13 +15,13 @@ from itertools import islice
 from benchmarks import slips
 from benchmarks.logs import EXAMPLE_LAB
 from benchmarks.unseen import why_unseen
-from compliance.bundle import Bundle, beside
+from compliance.base.bundle import Bundle, beside
 from compliance.checking import installed_checks
-from compliance.evaluation import Evaluation
-from compliance.evaluator import Evaluator
+from compliance.evaluation.evaluator import Evaluator
+from compliance.evaluation.result import Evaluation
 from compliance.findings import Verdict
-from compliance.lab.folder import Folders
-from compliance.steps import Origin
+from compliance.quantities.values import Origin
+from compliance.store.bundles import Folders
 
 LOWERED = 0.98
 BATCH = 20

@@ -13,7 +13,7 @@ from pathlib import Path
 import xlsxwriter
 
 from benchmarks.processes import Cost, cost_of
-from compliance import sizes
+from compliance.base import size_limits
 
 RUNS, MOST_GROWTH, MOST_SECONDS_TO_REFUSE, MOST_MEGABYTES_TO_REFUSE = 3, 5, 5, 300
 USED = ["time [s]", "mode", "speed [rpm]", "torque [Nm]", "fuel_flow [kg/h]", "hc [ppmC]", "co [%]", "co2 [%]"]
@@ -62,13 +62,13 @@ FORMS = {
 
 def too_large(path: Path) -> None:
     with path.open("wb") as file:
-        file.truncate(sizes.MOST_BYTES + 1)
+        file.truncate(size_limits.MOST_BYTES + 1)
 
 
 def too_long(path: Path) -> None:
     with path.open("w") as file:
         file.write("time [s],mode,speed [rpm]\n")
-        file.writelines("1234567.8,1,3600.125\n" * 100_000 for _ in range(sizes.MOST_ROWS // 100_000 + 1))
+        file.writelines("1234567.8,1,3600.125\n" * 100_000 for _ in range(size_limits.MOST_ROWS // 100_000 + 1))
 
 
 def with_a_far_cell(path: Path) -> None:

@@ -1,13 +1,13 @@
 """Names for the kinds of record, and for the cases that checks receive."""
 
+from compliance.calculations.common.emission_results import EmissionCalculation
+from compliance.calculations.common.steady_state import ModalCalculation
+from compliance.calculations.common.transient import TransientCalculation
+from compliance.calculations.part1065 import PROFILE_WORD
+from compliance.calculations.part1065.emission_test import MolarCalculation
 from compliance.checking import Case
+from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.lab.audit.archive import AuditCalculation
-from compliance.procedures.emission import EmissionCalculation
-from compliance.procedures.family import FamilyCalculation
-from compliance.procedures.modal import ModalCalculation
-from compliance.procedures.part1065 import PROFILE_WORD
-from compliance.procedures.part1065.emission_test import MolarCalculation
-from compliance.procedures.transient import TransientCalculation
 from compliance.records.base import Record
 from compliance.records.emission_test import EmissionTest
 from compliance.records.family import Family

@@ -8,13 +8,14 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from compliance import expectations
+from compliance.actions import report as issuing
+from compliance.checking import expectations
 from compliance.cli import app
-from compliance.reports import issuing, pdf
-from compliance.reports.signatures import identity
-from compliance.reports.verification import appearance
-from tests.builders import Draft, Lab
+from compliance.reports import pdf
+from compliance.signing import identity
+from compliance.verification import appearance
 from tests.reports import forging
+from tests.support.builders import Draft, Lab
 
 EXAMPLE_LAB = Path(__file__).parent.parent / "fixtures" / "example-lab"
 LAYOUTS, ONE_IDENTITY = {}, cache(identity._new_identity)

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.builders import Draft
+from tests.support.builders import Draft
 
 CASES = Path(__file__).parent / "cases"
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from compliance import evaluator, expectations
-from compliance.checking import Registry, check, installed_checks
-from compliance.evaluator import Evaluator, evaluate_paths
-from compliance.expectations import ColumnRule
+from compliance.checking import Registry, check, expectations, installed_checks
+from compliance.checking.expectations import ColumnRule
+from compliance.evaluation import evaluator
+from compliance.evaluation.evaluator import Evaluator, evaluate_paths
 from compliance.findings import Finding, Status
-from compliance.lab.folder import Folders
-from tests.builders import HC, NOX, TORQUE
+from compliance.store.bundles import Folders
+from tests.support.builders import HC, NOX, TORQUE
 
 
 def evaluate_with(checks, *drafts):

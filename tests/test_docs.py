@@ -14,17 +14,17 @@ from typer.main import get_command
 from compliance import records
 from compliance.checking import Registry
 from compliance.cli import app
-from compliance.evaluator import Evaluator
+from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.audit.archive import Scope
-from compliance.lab.folder import Folders
 from compliance.records import base
 from compliance.records.kinds import KINDS
 from compliance.records.lab import Lab
 from compliance.reports.evidence import manifest
-from compliance.reports.signatures.validation import Signature, Timestamp
-from compliance.reports.verification.outcome import Difference, Verification
-from tests.manual.markdown import PAGES, ROOT, anchors, blocks, generated_names, links, read, regenerated, spans
-from tests.manual.writers import WRITERS
+from compliance.signing.validation import Signature, Timestamp
+from compliance.store.bundles import Folders
+from compliance.verification.outcome import Difference, Verification
+from tests.tools.manual.markdown import PAGES, ROOT, anchors, blocks, generated_names, links, read, regenerated, spans
+from tests.tools.manual.writers import WRITERS
 
 DOCS = {page.stem: read(page) for page in PAGES}
 WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
@@ -39,7 +39,7 @@ def examples(language, *pages):
 @pytest.mark.parametrize("page", [page for page in DOCS if generated_names(DOCS[page])])
 def test_what_is_generated_is_current(page):
     is_current = DOCS[page] == regenerated(DOCS[page], WRITERS)
-    assert is_current, "Write it again with: python -m tests.manual"
+    assert is_current, "Write it again with: python -m tests.tools.manual"
 
 
 def test_each_generated_block_stands_once():

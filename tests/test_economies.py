@@ -6,14 +6,15 @@ import sys
 import numpy as np
 import pytest
 
-from compliance import expectations
-from compliance.deferred import deferring
+from compliance.base.deferred import deferring
+from compliance.base.wording import line_ranges
+from compliance.checking import expectations
 from compliance.equations import instruments
-from compliance.evaluator import evaluate_paths
-from compliance.steps import Origin, Value, lightened, step
-from compliance.wording import line_ranges
-from tests.builders import NOX, TORQUE
+from compliance.evaluation.evaluator import evaluate_paths
+from compliance.quantities.steps import step
+from compliance.quantities.values import Origin, Value, lightened
 from tests.conftest import EXAMPLE_LAB
+from tests.support.builders import NOX, TORQUE
 
 LOADED = """
 import contextlib, io, sys

@@ -3,8 +3,8 @@
 import pint
 import pytest
 
-from compliance import units
-from compliance.unit_sizes import TEMPERATURE_SCALES, USUAL
+from compliance.quantities import units
+from compliance.quantities.unit_sizes import TEMPERATURE_SCALES, USUAL
 
 FACTORS = [
     (units.TIME, "min", 60),

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.manual.markdown import PAGES, blocks, read, spans
 from tests.reports.keys import PASSWORD, Holder, timestamp_authority, timestamp_server
+from tests.tools.manual.markdown import PAGES, blocks, read, spans
 
 # Why a command that the manual shows is not run here, and how each such command begins.
 NOT_RUN = {
@@ -34,8 +34,8 @@ NOT_RUN = {
         "~/compliance/bin/",
     ),
     "They are for Windows, and marked as untested": ("py -m venv", "& $HOME"),
-    "They write into the checkout; test_docs.py compares the tables": ("python -m tests.manual",),
-    "They take minutes": ("python -m tests.flips", "python -m benchmarks"),
+    "They write into the checkout; test_docs.py compares the tables": ("python -m tests.tools.manual",),
+    "They take minutes": ("python -m tests.tools.flips", "python -m benchmarks"),
 }
 EXCUSED = tuple(start for starts in NOT_RUN.values() for start in starts)
 PROGRAMS = ("compliance ", "./run ", "python ", "pip ", ".venv/", ".ci/")

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from compliance.checking.model import AnyCase
+from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.findings import Finding, Status
-from compliance.procedures.family import FamilyCalculation
 from compliance.records.base import Deviation, Record
 from compliance.records.calibrations import Calibration
 from compliance.records.names import same_person

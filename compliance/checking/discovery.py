@@ -10,9 +10,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-from compliance.checking import own
+from compliance.base.errors import without_paths
+from compliance.checking import plugins
 from compliance.checking.model import Check, Registry, fault
-from compliance.errors import without_paths
 from compliance.findings import Finding
 from compliance.records.kinds import KINDS
 
@@ -46,7 +46,7 @@ class _Provider:
             found = load()
             if not isinstance(found, Check | ModuleType):
                 raise TypeError("it is neither a check nor a module")
-        except own.CRASHES as error:
+        except plugins.CRASHES as error:
             self.refuse(without_paths(repr(error)), name)
             return
         members = list(vars(found).values()) if isinstance(found, ModuleType) else [found]
@@ -68,7 +68,7 @@ def installed_checks() -> Registry:
         return Registry((), (_failure(BUILT_IN, "", problem),))
     checks: dict[int, Check] = {}
     for provider in providers:
-        with own.printing_aside():
+        with plugins.printing_aside():
             provider.load()
         for one in provider.checks:
             if id(one) not in checks:
@@ -116,4 +116,4 @@ def _failure(name: str, package: str, problem: str) -> Finding:
     source = f"{name}, of the package {package}," if package else name
     failure = fault(LOAD_FAILURE, name, f"The checks in {source} could not be loaded: {problem}.")
     action = "Correct that package, or uninstall it." if package else failure.action
-    return replace(failure, citation=own.cited("", package), action=action, check=LOAD_FAILURE)
+    return replace(failure, citation=plugins.cited("", package), action=action, check=LOAD_FAILURE)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
+from compliance.calculations.common.calculation import Calculation
+from compliance.calculations.common.inputs import Inputs, R
 from compliance.findings import Finding, Status
-from compliance.procedures.calculation import Calculation, Inputs, R
 
 C = TypeVar("C", bound=Calculation, covariant=True)
 T = TypeVar("T")

@@ -5,10 +5,10 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from compliance.checking import own
+from compliance.base.errors import without_paths
+from compliance.checking import plugins
 from compliance.checking.deviations import with_deviations
 from compliance.checking.model import AnyCase, Batch, Check, Registry, fault
-from compliance.errors import without_paths
 from compliance.findings import Finding, Status
 
 
@@ -17,7 +17,7 @@ def run_checks(cases: Sequence[AnyCase], registry: Registry) -> list[tuple[Findi
     answers: dict[tuple[Batch, int], Any] = {}
     for one in registry.checks:
         chosen = [n for n, case in enumerate(cases) if one.applies_to(case)]
-        with own.printing_aside() if one.package else nullcontext():
+        with plugins.printing_aside() if one.package else nullcontext():
             if one.batch and (pending := [n for n in chosen if (one.batch, n) not in answers]):
                 answered = _run_batch(one.batch, [cases[n] for n in pending])
                 answers |= {(one.batch, n): answer for n, answer in zip(pending, answered, strict=True)}
@@ -33,23 +33,23 @@ def _run_batch(batch: Batch, cases: Sequence[AnyCase]) -> list[Any]:
     """An exception stands in for the answer of the case that caused it, so that the others go on."""
     try:
         return [answer for _, answer in zip(cases, batch(cases), strict=True)]
-    except own.CRASHES as error:
+    except plugins.CRASHES as error:
         return [error] if len(cases) == 1 else [_run_batch(batch, [case])[0] for case in cases]
 
 
 def _run(one: Check, case: AnyCase, answers: list[Any]) -> Iterator[Finding]:
     try:
         for answer in answers:
-            if isinstance(answer, own.CRASHES):
+            if isinstance(answer, plugins.CRASHES):
                 raise answer
         for finding in one.run(case, *answers):
             if one.package:
-                own.require_sound(finding)
-            citation = own.cited(case.procedure.cite(finding.citation), one.package)
+                plugins.require_sound(finding)
+            citation = plugins.cited(case.procedure.cite(finding.citation), one.package)
             yield replace(finding, status=Status(finding.status), citation=citation, check=one.id)
-    except own.CRASHES as error:
+    except plugins.CRASHES as error:
         crash = fault(one.id, case.record.id, f"The check crashed: {without_paths(repr(error))}.")
-        yield replace(crash, citation=own.cited("", one.package), check=one.id)
+        yield replace(crash, citation=plugins.cited("", one.package), check=one.id)
 
 
 def _completed(case: AnyCase, findings: list[Finding], of_the_lab: set[str]) -> list[Finding]:

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from compliance.base.progress import announce
 from compliance.cli import blank_commands, lab_commands, report_commands
 from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
 from compliance.cli.process import as_a_process
 from compliance.cli.streams import output_errors, set_up_streams
-from compliance.progress import announce
 
 app = typer.Typer(
     help="Checks engine emission tests and their calibrations against US EPA rules, and issues signed reports.\n\n"
@@ -55,7 +55,7 @@ def check(
 ) -> None:
     """Validate records and calculate their results."""
     from compliance.cli import evaluations, terminal
-    from compliance.evaluator import evaluate_paths
+    from compliance.evaluation.evaluator import evaluate_paths
     from compliance.findings import Verdict
 
     verdicts = []
@@ -92,10 +92,10 @@ def explain(
     """Show how a result or a finding was reached, back to the lines of the files."""
     from dataclasses import replace
 
-    from compliance import explanation
     from compliance.cli import explanations, terminal
-    from compliance.evaluator import Evaluator
-    from compliance.lab.folder import Folders
+    from compliance.evaluation.evaluator import Evaluator
+    from compliance.reports import explanation
+    from compliance.store.bundles import Folders
 
     with input_errors(record if as_json else None):
         bundle, root = Folders(lab).load(record)
@@ -119,8 +119,8 @@ def inspect(
 ) -> None:
     """Show how a data file is read, and propose a [columns] mapping."""
     from compliance.cli import inspection, terminal
-    from compliance.lab.disk import read_file
-    from compliance.tables.proposal import inspect_table
+    from compliance.store.files import read_file
+    from compliance.tables.propose_mapping import inspect_table
 
     with input_errors(table if as_json else None):
         saved = inspection.saved_mapping(table, cell, lab) if cell else None

@@ -9,20 +9,20 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from compliance import summary
-from compliance.bundle import Bundle
+from compliance.base.bundle import Bundle
+from compliance.base.errors import InputError
+from compliance.base.wording import counted, listed
 from compliance.checking import installed_checks
 from compliance.cli.terminal import heading, headline, print_json, say, table
-from compliance.errors import InputError
-from compliance.evaluation import Evaluation
+from compliance.evaluation.result import Evaluation
 from compliance.findings import Status, Verdict
 from compliance.lab.audit.archive import AuditCalculation, Audited, Scope, audit, audit_calculation
-from compliance.lab.folder import Folders
-from compliance.reports.audit_tables import CAUTION, commonest_gaps, topics_of
-from compliance.wording import counted, listed
+from compliance.reports import finding_groups
+from compliance.reports.views.audit import CAUTION, commonest_gaps, topics_of
+from compliance.store.bundles import Folders
 
 if TYPE_CHECKING:
-    from compliance.reports.issuing import Issuing
+    from compliance.actions.report import Issuing
 
 MOST_LISTED = 25
 
@@ -44,9 +44,9 @@ class Auditing:
         return self._print(self._run(self._bundle, self._scope))
 
     def report(self, target: Path, options: "Issuing", force: bool, ask_password: Callable[[], str] | None) -> Verdict:
+        from compliance.actions.report import issue
         from compliance.cli.documents import print_issued
         from compliance.reports.evidence.outer_folders import Anonymized
-        from compliance.reports.issuing import issue
 
         if target.resolve().is_relative_to(self._folder.resolve()):
             raise InputError(
@@ -104,7 +104,11 @@ def _print_audit(evaluation: Evaluation, calculation: AuditCalculation) -> None:
     if failed := [one for one in calculation.records if one.examined.verdict is Verdict.FAIL]:
         heading("Records that fail")
         for one in failed[:MOST_LISTED]:
-            say(f"{one.id}: {summary.naming(f for f in one.examined.faults if f.status is Status.FAIL)}", 2, hang=2)
+            say(
+                f"{one.id}: {finding_groups.naming(f for f in one.examined.faults if f.status is Status.FAIL)}",
+                2,
+                hang=2,
+            )
         _print_rest(len(failed))
     if crashed := [one.id for one in calculation.records if any(f.status is Status.ERROR for f in one.examined.faults)]:
         heading("Records on which a check crashed")

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from compliance.base.progress import pause
 from compliance.cli.options import Force, input_errors
-from compliance.progress import pause
 
 Kind = Annotated[
     str | None,
@@ -49,11 +49,11 @@ def new(
     With -o, its tables' headers are written beside it; a form has them on its sheets. It cannot pass until every
     placeholder is filled in or removed.
     """
-    from compliance.blanks.choice import LAB, Wishes
-    from compliance.blanks.making import make_blank
-    from compliance.blanks.saving import save_blank
+    from compliance.actions.new import save_blank
     from compliance.cli import terminal
-    from compliance.lab.entries import INSTRUMENT_KINDS
+    from compliance.records.preview import INSTRUMENT_KINDS
+    from compliance.scaffolds.making import make_blank
+    from compliance.scaffolds.request import LAB, Wishes
 
     with input_errors():
         blank = make_blank(Wishes(kind, procedure, cycle, sampling, check, measures, cvs), like)
@@ -83,10 +83,10 @@ def schema(
     force: Force = False,
 ) -> None:
     """Print a record's JSON Schema, for an editor."""
-    from compliance.blanks.choice import known_kind
-    from compliance.blanks.saving import save_schemas
-    from compliance.blanks.schemas import schema_text
+    from compliance.actions.new import save_schemas
     from compliance.cli import terminal
+    from compliance.scaffolds.request import known_kind
+    from compliance.scaffolds.schemas import schema_text
 
     with input_errors():
         if output is None:

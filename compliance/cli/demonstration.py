@@ -8,14 +8,14 @@ from importlib.resources.abc import Traversable
 from itertools import count
 from pathlib import Path
 
+from compliance.actions.report import issue_report
 from compliance.cli.documents import print_issued
 from compliance.cli.evaluations import print_evaluation, print_totals, print_verdict
 from compliance.cli.terminal import as_argument, heading, say
-from compliance.evaluator import evaluate_paths
+from compliance.evaluation.evaluator import evaluate_paths
 from compliance.findings import Verdict
-from compliance.lab.entries import RECORD_FILE
-from compliance.reports.issuing import issue_report
-from compliance.reports.output import require_writable, write_whole
+from compliance.records.preview import RECORD_FILE
+from compliance.store.atomic_write import require_writable, write_whole
 
 DEFAULT_FOLDER = "compliance-demo"
 REPORTED_TESTS = ("T-401", "T-102")

@@ -4,18 +4,18 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from compliance.base.wording import counted, listed, utc_minute
 from compliance.cli.evaluations import print_findings
 from compliance.cli.terminal import heading, headline, print_errors, say
 from compliance.findings import Status
 from compliance.reports.evidence.release import product_version
-from compliance.reports.verification.outcome import Appearance, Difference, Outcome, Verification
-from compliance.wording import counted, listed, utc_minute
+from compliance.verification.outcome import Appearance, Difference, Outcome, Verification
 
 if TYPE_CHECKING:
-    from compliance.reports.approval import Approval
-    from compliance.reports.issuing import Issued
-    from compliance.reports.signatures.identity import Identity
-    from compliance.reports.signatures.validation import Signature
+    from compliance.actions.report import Issued
+    from compliance.actions.sign import Approval
+    from compliance.signing.identity import Identity
+    from compliance.signing.validation import Signature
 
 SENTENCES = {
     Outcome.INTACT: "Unchanged since it was signed, by a trusted signer; its results and pages follow from its data.",

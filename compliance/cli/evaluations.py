@@ -2,18 +2,18 @@
 
 from collections import Counter
 
-from compliance import summary
-from compliance.channels import RESULT_LABELS, UNCORRECTED
+from compliance.base.wording import amount, capital, counted, figure
+from compliance.calculations.common.calculation import Calculation
+from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.cli.terminal import heading, headline, say, table
-from compliance.evaluation import Evaluation
+from compliance.evaluation.family.calculation import FamilyCalculation
+from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status, Verdict
-from compliance.procedures.calculation import Calculation
-from compliance.procedures.emission import EmissionCalculation
-from compliance.procedures.family import FamilyCalculation
-from compliance.records.form_files import is_workbook_name
+from compliance.quantities.channels import RESULT_LABELS, UNCORRECTED
 from compliance.records.lab import LAB_FILE
 from compliance.records.maintenance import Maintenance
-from compliance.wording import amount, capital, counted, figure
+from compliance.records.reading.form_files import is_workbook_name
+from compliance.reports import finding_groups
 
 LABELS = RESULT_LABELS | {
     "bsfc_carbon_balance": "BSFC by carbon balance",
@@ -47,9 +47,9 @@ def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
     for sentence in evaluation.errors:
         say(sentence, 2, wrap=False)
     if case := evaluation.case:
-        say(f"{summary.KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
+        say(f"{finding_groups.KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
         folded = " (--verbose lists the passes)" if not verbose and evaluation.with_status(Status.PASS) else ""
-        say(f"Checks: {summary.tally(evaluation.findings)}{folded}")
+        say(f"Checks: {finding_groups.tally(evaluation.findings)}{folded}")
         print_findings("Failures", evaluation.with_status(Status.FAIL, Status.ERROR))
         _print_gaps(evaluation)
         print_findings("Approved deviations", evaluation.with_status(Status.WAIVED))
@@ -75,7 +75,7 @@ def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
 
 def print_verdict(evaluation: Evaluation) -> None:
     name = f"{evaluation.record.id}  ({evaluation.path})" if evaluation.record else evaluation.path
-    headline(evaluation.verdict, f"{name}  {', '.join(summary.caveats(evaluation))}".strip())
+    headline(evaluation.verdict, f"{name}  {', '.join(finding_groups.caveats(evaluation))}".strip())
 
 
 def print_totals(verdicts: list[Verdict]) -> None:
@@ -99,7 +99,7 @@ def print_findings(title: str, findings: list[Finding], margins: bool = False) -
 
 
 def _print_gaps(evaluation: Evaluation) -> None:
-    gaps = summary.gaps(evaluation.findings)
+    gaps = finding_groups.gaps(evaluation.findings)
     if gaps:
         heading("Missing evidence")
     for number, gap in enumerate(gaps, start=1):
@@ -109,10 +109,10 @@ def _print_gaps(evaluation: Evaluation) -> None:
             say(f"{message} ({'; '.join(places)})" if places else message, 5)
         findings = tuple(finding for _, members in gap.entries for finding in members)
         rules = "; ".join(dict.fromkeys(finding.citation for finding in findings if finding.citation))
-        say(f"For: {summary.naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
-    for file, lines in summary.lines_to_add(evaluation.with_status(Status.MISSING)).items():
+        say(f"For: {finding_groups.naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
+    for file, lines in finding_groups.lines_to_add(evaluation.with_status(Status.MISSING)).items():
         if file != LAB_FILE and evaluation.case and is_workbook_name(evaluation.case.bundle.record):
-            from compliance.records.form_advice import as_rows
+            from compliance.records.reading.form_advice import as_rows
 
             heading("Rows to fill in on the form, or to add at its foot, with each … filled in")
             say(as_rows(lines), 2, wrap=False)
@@ -123,7 +123,7 @@ def _print_gaps(evaluation: Evaluation) -> None:
 
 def _print_results(calculation: Calculation) -> None:
     known = {name: value for name, value in calculation.results.items() if value.known}
-    before = summary.before_drift(known)
+    before = finding_groups.before_drift(known)
     if known:
         heading("Results, before deterioration" if isinstance(calculation, EmissionCalculation) else "Results")
         rows = [
@@ -143,7 +143,7 @@ def _print_results(calculation: Calculation) -> None:
 
 
 def _print_family(calculation: FamilyCalculation) -> None:
-    from compliance.reports.family_tables import entries
+    from compliance.reports.views.family import entries
 
     heading("Its tests")
     rows = []

@@ -4,12 +4,12 @@ import os
 from itertools import groupby
 from pathlib import Path
 
+from compliance.base.wording import capital
 from compliance.cli.evaluations import print_findings
 from compliance.cli.terminal import heading, say
 from compliance.equations.equation import Confidence
-from compliance.explanation import Explanation
-from compliance.wording import capital
-from compliance.working import Step
+from compliance.reports.derivation import Step
+from compliance.reports.explanation import Explanation
 
 FORMS = {Confidence.DERIVED: ", form reconstructed", Confidence.RECALLED: ", form recalled and unconfirmed"}
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from compliance.channels import CHANNELS
+from compliance.base.wording import amount, counted, line_ranges, listed, place, quoted
 from compliance.cli.terminal import heading, say, table
-from compliance.lab.disk import read_file
-from compliance.lab.folder import Folders
+from compliance.quantities.channels import CHANNELS
 from compliance.records.exports import Export
 from compliance.records.lab import LAB_FILE
-from compliance.records.parse import parse_lab
-from compliance.tables.proposal import ColumnSummary, Inspection
-from compliance.wording import amount, counted, line_ranges, listed, place, quoted
+from compliance.records.reading.parse import parse_lab
+from compliance.store.bundles import Folders
+from compliance.store.files import read_file
+from compliance.tables.propose_mapping import ColumnSummary, Inspection
 
 
 def saved_mapping(file: str, cell: str, lab: Path | None) -> Export:

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from compliance.base.errors import InputError
 from compliance.cli.options import AsJson, Force, input_errors
 from compliance.cli.report_commands import DigestsOnly, Key, Role, TimestampUrl, password_prompt
-from compliance.errors import InputError
 
 LabPath = Annotated[str, typer.Argument(metavar="LAB", help="The folder with lab.toml.")]
 
@@ -40,15 +40,15 @@ def status(
     Exit status: 0 all is current; 1 a check has failed, been voided or lapsed; 3 one is missing.
     """
     from compliance.cli import statuses, terminal
-    from compliance.lab.folder import Folders
     from compliance.lab.status import lab_status
+    from compliance.store.bundles import Folders
 
     with input_errors(lab if as_json else None):
         day, (bundle, root) = _day("--on", on) or date.today(), Folders().whole(lab)
         if output:
             from compliance.reports.evidence.outer_folders import Anonymized
-            from compliance.reports.output import require_writable, write_whole
             from compliance.reports.status_page import require_known_format, status_page
+            from compliance.store.atomic_write import require_writable, write_whole
 
             require_known_format(output)
             require_writable(output, [root / name for name in bundle.files], force)
@@ -90,8 +90,8 @@ def audit(
         period = _day("--from", first), _day("--to", last)
         auditing = Auditing(lab, *period, jobs, as_json)
         if output:
-            from compliance.reports.issuing import Issuing
-            from compliance.reports.signatures.signing import Signing
+            from compliance.actions.report import Issuing
+            from compliance.signing.pades import Signing
 
             options = Issuing(Signing(key, role, timestamp), digests_only)
             verdict = auditing.report(output, options, force, password_prompt(key))

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 
 UNUSABLE_INPUT = 2
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from compliance import progress
+from compliance.base import progress
 from compliance.cli.waiting import WaitingLine
 
 INTERRUPTED = 130

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from compliance.base.progress import announce, pause
 from compliance.cli.options import AsJson, Force, LabFolder, RecordPath, input_errors
-from compliance.progress import announce, pause
 
 ReportPath = Annotated[str, typer.Argument(metavar="FILE.pdf", help="A signed report.")]
 Key = Annotated[
@@ -78,9 +78,9 @@ def report(
 
     A failed or incomplete record gets a report too. The exit status is the verdict's.
     """
+    from compliance.actions.report import Issuing, issue_report
     from compliance.cli import documents, evaluations
-    from compliance.reports.issuing import Issuing, issue_report
-    from compliance.reports.signatures.signing import Signing
+    from compliance.signing.pades import Signing
 
     with input_errors():
         options = Issuing(Signing(key, role, timestamp), digests_only, replaces, reason)
@@ -107,8 +107,8 @@ def verify(
     a part is unconfirmed. It judges the document, not the engine.
     """
     from compliance.cli import documents, terminal
-    from compliance.reports.reading import read_pdf
-    from compliance.reports.verification.verifying import Verifying, verify_report
+    from compliance.reports.open_pdf import read_pdf
+    from compliance.verification.verifying import Verifying, verify_report
 
     given = Verifying(trust or (), inputs, templates, trust_timestamps or ())
     with input_errors(file if as_json else None):
@@ -138,10 +138,10 @@ def sign(
 
     The report is verified first. Exit status: 0 signed; 1 refused, being altered, unsigned or different.
     """
+    from compliance.actions.sign import approve_report
     from compliance.cli import documents
-    from compliance.reports.approval import approve_report
-    from compliance.reports.signatures.signing import Signing
-    from compliance.reports.verification.verifying import Verifying
+    from compliance.signing.pades import Signing
+    from compliance.verification.verifying import Verifying
 
     given = Verifying(trust or (), inputs, templates, trust_timestamps or ())
     with input_errors():

@@ -3,14 +3,15 @@
 import math
 from typing import Any
 
+from compliance.base.errors import InputError
 from compliance.checking import installed_checks
-from compliance.checking.own import cited
+from compliance.checking.plugins import cited
 from compliance.cli.terminal import heading, say, table
-from compliance.errors import InputError
-from compliance.limits import Limit
-from compliance.procedures import PROCEDURES, editions_of
-from compliance.procedures.model import Cycle, Mode, Procedure
+from compliance.findings.limit import Limit
+from compliance.parts import PROCEDURES, editions_of
 from compliance.records.words import procedure_name
+from compliance.rules.cycle import Cycle, Mode
+from compliance.rules.procedure import Procedure
 
 # A procedure may have both of these traits, though no one test has.
 SHAPES = {"modal", "transient"}

@@ -13,9 +13,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from compliance.base.progress import pause
+from compliance.base.wording import printable
 from compliance.cli.streams import encodable
-from compliance.progress import pause
-from compliance.wording import printable
 
 WIDEST = 110
 # Columns whose cells are copied into records.

@@ -4,8 +4,8 @@ import sys
 import threading
 from typing import TYPE_CHECKING
 
-from compliance.progress import Stage
-from compliance.wording import printable
+from compliance.base.progress import Stage
+from compliance.base.wording import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

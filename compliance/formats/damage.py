@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 
 
 @contextmanager

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance import sizes
-from compliance.errors import InputError
+from compliance.base import size_limits
+from compliance.base.errors import InputError
 from compliance.formats import mdf_records
 from compliance.formats.mdf_blocks import Contents, survey
 from compliance.formats.mdf_conversions import physical
@@ -39,9 +39,9 @@ def read(file: str, content: bytes) -> Recording:
     version = content[_VERSION].decode("ascii").strip(" \0")
     _refuse_unless_finished_mdf_4(file, content, version)
     contents = survey(content)
-    if contents.unpacked_bytes > sizes.MOST_BYTES:
+    if contents.unpacked_bytes > size_limits.MOST_BYTES:
         raise InputError(
-            f"{file} unpacks to over {sizes.MOST_BYTES // 2**30} GB, the most that is read.",
+            f"{file} unpacks to over {size_limits.MOST_BYTES // 2**30} GB, the most that is read.",
             "Export only the test, and the signals that are needed.",
         )
     try:

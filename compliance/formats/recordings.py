@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 from compliance.formats.damage import refusing
 from compliance.formats.quiet import quietly
 from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal, missing_extra

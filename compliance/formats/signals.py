@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance import sizes
-from compliance.errors import InputError
+from compliance.base import size_limits
+from compliance.base.errors import InputError
 from compliance.formats.damage import refusing
 from compliance.formats.quiet import quietly
 
-MOST_SIGNALS = 25 * sizes.MOST_COLUMNS
+MOST_SIGNALS = 25 * size_limits.MOST_COLUMNS
 EXPORT_AGAIN = "Copy or export it again from the program that recorded it."
 
 _SECONDS_IN = {
@@ -76,12 +76,12 @@ class Group(ABC):
 
     @contextmanager
     def _loading(self, count: int) -> Iterator[None]:
-        if self.length > sizes.MOST_ROWS:
+        if self.length > size_limits.MOST_ROWS:
             raise InputError(
-                f"{self._place}, has {self.length:,} samples, and at most {sizes.MOST_ROWS:,} are read.",
+                f"{self._place}, has {self.length:,} samples, and at most {size_limits.MOST_ROWS:,} are read.",
                 "Export only the test, or at a lower rate.",
             )
-        if self.length * count * np.float64().itemsize > sizes.MOST_BYTES:
+        if self.length * count * np.float64().itemsize > size_limits.MOST_BYTES:
             raise InputError(
                 f"{self._place}: {count:,} signals of {self.length:,} samples are more than can be loaded.",
                 "Export only the test, or at a lower rate.",

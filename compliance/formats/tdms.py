@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 from compliance.formats import tdms_segments, tdms_timing
 from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal, missing_extra, unique_names
 from compliance.formats.tdms_timing import Timing, Waveform

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from compliance.errors import InputError, suggest
+from compliance.base.errors import InputError, suggest
 from compliance.formats.cells import Cell, Fault, Percent, cell_name
 from compliance.formats.damage import refusing
 

@@ -4,8 +4,8 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from compliance import sizes
-from compliance.errors import InputError
+from compliance.base import size_limits
+from compliance.base.errors import InputError
 from compliance.formats.cells import NO_STORED_VALUE, Cell, Row, error_fault
 from compliance.formats.number_formats import Shown, as_shown, shown_by
 
@@ -49,9 +49,9 @@ class XlsBook:
 def _open(file: str, content: bytes) -> Any:
     import xlrd
 
-    if len(content) > sizes.MOST_UNPACKED_BYTES:
+    if len(content) > size_limits.MOST_UNPACKED_BYTES:
         raise InputError(
-            f"{file} is over {sizes.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
+            f"{file} is over {size_limits.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
             "Save the table as CSV.",
         )
     _check_short_streams(content)

@@ -17,8 +17,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904, to_excel
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet.formula import ArrayFormula
 
-from compliance import sizes
-from compliance.errors import InputError
+from compliance.base import size_limits
+from compliance.base.errors import InputError
 from compliance.formats.cells import NO_STORED_VALUE, Cell, Row, cell_name, column_letters, error_fault
 from compliance.formats.number_formats import Shown, as_shown, shown_by
 from compliance.formats.quiet import quietly
@@ -119,16 +119,16 @@ class _Extent:
 
     def include(self, row: int, column: int) -> None:
         self._height, self._width = max(self._height, row), max(self._width, column)
-        if column > sizes.MOST_COLUMNS:
+        if column > size_limits.MOST_COLUMNS:
             raise InputError(
-                f"{self._place}: cell {cell_name(row, column - 1)} is beyond the {sizes.MOST_COLUMNS:,} columns that "
-                "are read.",
+                f"{self._place}: cell {cell_name(row, column - 1)} is beyond the {size_limits.MOST_COLUMNS:,} "
+                "columns that are read.",
                 "Delete the columns that are not needed.",
             )
-        if self._height * self._width > sizes.MOST_SHEET_CELLS:
+        if self._height * self._width > size_limits.MOST_SHEET_CELLS:
             raise InputError(
                 f"{self._place}: its content reaches row {self._height:,} and column {column_letters(self._width - 1)},"
-                f" which makes over {sizes.MOST_SHEET_CELLS:,} cells.",
+                f" which makes over {size_limits.MOST_SHEET_CELLS:,} cells.",
                 "Delete any stray cells, or save the table as CSV.",
             )
 
@@ -142,7 +142,7 @@ def _cells_of(sheet: Any) -> Iterator[Any]:
     # Some programs state too small a size, and openpyxl would stop there.
     sheet.reset_dimensions()
     for number, row in enumerate(sheet.iter_rows(), start=1):
-        if number > sizes.MOST_ROWS:
+        if number > size_limits.MOST_ROWS:
             raise ValueError("no sheet has so many rows")
         yield from (cell for cell in row if cell is not EMPTY_CELL)
 
@@ -155,9 +155,9 @@ def _filled_by(formula: Any) -> tuple[range, range]:
 
 
 def _require_unpacked_size(file: str, archive: zipfile.ZipFile) -> None:
-    if sum(part.file_size for part in archive.infolist()) > sizes.MOST_UNPACKED_BYTES:
+    if sum(part.file_size for part in archive.infolist()) > size_limits.MOST_UNPACKED_BYTES:
         raise InputError(
-            f"{file} unpacks to over {sizes.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
+            f"{file} unpacks to over {size_limits.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
             "Save the table as CSV.",
         )
 

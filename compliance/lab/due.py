@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-from compliance.channels import CHANNELS, FILTER_MASSES, GASES
+from compliance.calculations.common.cvs_flow import FLOW_CHANNELS
 from compliance.findings import Finding, Status
-from compliance.lab.follow_up import follow_up
-from compliance.lab.history import History, Past
-from compliance.lab.standing import Schedule, State, aged, state_of
-from compliance.lab.topics import ANALYZER, FLOW, INSTRUMENT, PROPANE, Topic
-from compliance.limits import Limits
-from compliance.procedures.cvs_flow import FLOW_CHANNELS
-from compliance.procedures.model import Procedure
+from compliance.findings.limit import Limits
+from compliance.instruments.follow_up import follow_up
+from compliance.instruments.governing import History, Past
+from compliance.instruments.validity import Schedule, State, aged, state_of
+from compliance.lab.check_keys import ANALYZER, FLOW, INSTRUMENT, PROPANE, Topic
+from compliance.quantities.channels import CHANNELS, FILTER_MASSES, GASES
 from compliance.records.lab import LAB_FILE, Cylinder, Instrument, Lab
+from compliance.rules.procedure import Procedure
 
 SOON = 7
 

@@ -6,30 +6,30 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 
-from compliance.bundle import Bundle
-from compliance.errors import InputError
-from compliance.evaluation import JSON_FORMAT
-from compliance.evaluator import Evaluator, limits_in, survey_of
+from compliance.base.bundle import Bundle
+from compliance.base.errors import InputError
+from compliance.base.wording import listed
+from compliance.evaluation.evaluator import Evaluator, limits_in, survey_of
+from compliance.evaluation.load import lab_in
+from compliance.evaluation.result import JSON_FORMAT
 from compliance.findings import Verdict
-from compliance.lab.aftermath import Aftermath, aftermath_of
-from compliance.lab.control import ControlChart, charts_of
+from compliance.instruments.governing import History, Past
+from compliance.instruments.validity import State
+from compliance.lab.control_charts import ControlChart, charts_of
 from compliance.lab.due import Line, Upkept, cylinder_line, lacking_gases
-from compliance.lab.entries import MAINTENANCE
-from compliance.lab.headings import TEST, Heading
-from compliance.lab.history import History, Past
-from compliance.lab.reading import lab_in
-from compliance.lab.rehearsal import STILL_SERVED, Rehearsal, rehearsals
-from compliance.lab.standing import State
-from compliance.lab.survey import Survey
-from compliance.procedures import PROCEDURES, edition_on
-from compliance.procedures.model import Procedure
+from compliance.lab.lab_records import Survey
+from compliance.lab.readiness import STILL_SERVED, Rehearsal, rehearsals
+from compliance.lab.tests_in_doubt import Aftermath, aftermath_of
+from compliance.parts import PROCEDURES, edition_on
 from compliance.records.base import Record
 from compliance.records.fields import When
+from compliance.records.headings import TEST, Heading
 from compliance.records.lab import LAB_FILE
 from compliance.records.names import did_you_mean, listed_as
+from compliance.records.preview import MAINTENANCE
 from compliance.records.words import procedure_name
-from compliance.upkeep import SAMPLING_SYSTEM
-from compliance.wording import listed
+from compliance.rules.procedure import Procedure
+from compliance.rules.verification_schedule import SAMPLING_SYSTEM
 
 TODAYS_RULES = "part1065"
 # A failure that has since been mended is shown for this long.

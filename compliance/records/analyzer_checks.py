@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, PlainValidator, model_validator
 
-from compliance import units
-from compliance.channels import GASES
+from compliance.quantities import units
+from compliance.quantities.channels import GASES
 from compliance.records.analyzers import Curve, PositiveReading, Reading
 from compliance.records.base import DataFile
 from compliance.records.calibrations import Calibration

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from compliance import units
-from compliance.channels import CHANNELS, GASES
+from compliance.quantities import units
+from compliance.quantities.channels import CHANNELS, GASES
 from compliance.records.fields import Model, Moment, OneOrMany, Quantity, Text, quantity
 
 Reading = Annotated[Quantity, quantity(units.HYDROCARBONS)]

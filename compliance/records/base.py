@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field, PlainValidator, create_model, field_validator
 
-from compliance import units as dimensions
-from compliance.channels import CHANNELS, LABEL_CHANNELS, Channel
+from compliance.base.wording import part_of
+from compliance.quantities import units as dimensions
+from compliance.quantities.channels import CHANNELS, LABEL_CHANNELS, Channel
 from compliance.records.exports import ColumnName, Sentinels
 from compliance.records.fields import (
     ChannelName,
@@ -25,7 +26,6 @@ from compliance.records.fields import (
 from compliance.records.names import same
 from compliance.records.particulars import Customer, Item, NamedCustomer
 from compliance.records.words import procedure_name
-from compliance.wording import part_of
 
 _REGULATOR = re.compile(r"\bEPA\b|Environmental Protection Agency")
 _NOT_GRANTED = re.compile(

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
-from compliance import units
-from compliance.channels import CHANNELS, Channel
+from compliance.quantities import units
+from compliance.quantities.channels import CHANNELS, Channel
 from compliance.records.base import DataFile, Record, parse_for_channel
 from compliance.records.fields import (
     ChannelName,

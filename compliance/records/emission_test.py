@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from compliance import units
-from compliance.channels import RESULT_LABELS
+from compliance.quantities import units
+from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.analyzers import Analyzers
 from compliance.records.base import DataFile, Method, Record
 from compliance.records.cycles import EngineMap, Schedule

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from compliance import units
+from compliance.quantities import units
 from compliance.records.fields import (
     Density,
     Duration,

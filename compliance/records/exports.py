@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from compliance import units
-from compliance.channels import CHANNELS, GASES
+from compliance.quantities import units
+from compliance.quantities.channels import CHANNELS, GASES
 from compliance.records.fields import ChannelName, Model, OneOrMany, Quantity, Text, one_of, parse_quantity
 
 POINT_COLUMNS = ("reference", "reading", "idle", "as_found", "as_left")

@@ -10,13 +10,13 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, StringConstraints
 
-from compliance import units
-from compliance.channels import CHANNELS
-from compliance.errors import suggest
+from compliance.base.errors import suggest
+from compliance.quantities import units
+from compliance.quantities.channels import CHANNELS
+from compliance.quantities.units import Conversion, Dimension
+from compliance.quantities.values import Value, declared
 from compliance.records.dates import date_in
 from compliance.records.numbers import leading_number
-from compliance.steps import Value, declared
-from compliance.units import Conversion, Dimension
 
 
 class Model(BaseModel):

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance.channels import CHANNELS, CVS_RATES, CVS_TOTALS, GASES
+from compliance.quantities.channels import CHANNELS, CVS_RATES, CVS_TOTALS, GASES
 from compliance.records.analyzer_checks import CheckName
 from compliance.records.base import parse_for_channel
 from compliance.records.exports import Export
@@ -22,7 +22,7 @@ from compliance.records.fields import (
 )
 from compliance.records.names import differ_in_dashes, listed_as, nearest, of_its_kind
 from compliance.records.particulars import Equipment
-from compliance.upkeep import READ_BY, USUAL_PRINCIPLES
+from compliance.rules.verification_schedule import READ_BY, USUAL_PRINCIPLES
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")

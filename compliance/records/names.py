@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
 from functools import lru_cache
 
+from compliance.base.wording import listed, quoted
 from compliance.records.words import folded, letters
-from compliance.wording import listed, quoted
 
 _LOOK_ALIKE = str.maketrans("oil", "011")
 # The share of their characters that two names have in common, from which the one could be meant for the other.

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance import units
+from compliance.quantities import units
 from compliance.records.analyzers import PositiveReading, Reading
 from compliance.records.fields import Concentration, Model, Pressure, Quantity, Temperature, quantity
 

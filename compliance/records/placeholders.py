@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from compliance import units
+from compliance.quantities import units
 
 Location = tuple[str | int, ...]
 

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from compliance import units
-from compliance.channels import CHANNELS
+from compliance.quantities import units
+from compliance.quantities.channels import CHANNELS
 from compliance.records.base import parse_for_channel
 from compliance.records.fields import (
     Density,

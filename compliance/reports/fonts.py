@@ -9,11 +9,11 @@ from io import BytesIO
 from fontTools.ttLib import TTFont
 from markupsafe import Markup
 
-from compliance.decoding import decode
-from compliance.errors import InputError
-from compliance.records.form_files import is_form, is_workbook_name, may_be_a_record
-from compliance.records.parse import document_of
+from compliance.base.errors import InputError
+from compliance.formats.decoding import decode
 from compliance.records.placeholders import values_in
+from compliance.records.reading.form_files import is_form, is_workbook_name, may_be_a_record
+from compliance.records.reading.parse import document_of
 from compliance.reports.templating import asset
 
 FONTS = {"normal": "fonts/DejaVuSansCondensed.ttf", "bold": "fonts/DejaVuSansCondensed-Bold.ttf"}

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from compliance.channels import RESULT_LABELS, UNCORRECTED
-from compliance.wording import figure
+from compliance.base.wording import figure
+from compliance.quantities.channels import RESULT_LABELS, UNCORRECTED
 
 LABELS = RESULT_LABELS | {
     "bsfc_carbon_balance": "BSFC (carbon)",

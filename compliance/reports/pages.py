@@ -8,30 +8,31 @@ from html import unescape
 
 from markupsafe import Markup
 
-from compliance import summary
+from compliance.calculations.calibrations.instrument import InstrumentCalculation
+from compliance.calculations.part1065 import PROFILE_WORD
 from compliance.checking import AnyCase
-from compliance.evaluation import Evaluation
+from compliance.evaluation.family.calculation import FamilyCalculation
+from compliance.evaluation.family.members import of_the_conduct
+from compliance.evaluation.result import Evaluation
 from compliance.findings import Verdict
 from compliance.lab.audit.archive import AuditCalculation, audit_calculation
-from compliance.procedures.accuracy import InstrumentCalculation
-from compliance.procedures.family import FamilyCalculation
-from compliance.procedures.members import of_the_conduct
-from compliance.procedures.part1065 import PROFILE_WORD
-from compliance.reports import audit_tables, family_tables, fonts, templating
+from compliance.reports import finding_groups, fonts, templating
+from compliance.reports.branding import logo_address
 from compliance.reports.charts.calibrations import calibration_figures
 from compliance.reports.charts.cycles import cycle_figures
 from compliance.reports.charts.margins import margin_figures
 from compliance.reports.charts.over_time import durability_figures
 from compliance.reports.charts.plot import Figure, Plot
 from compliance.reports.charts.traces import trace_figures
+from compliance.reports.derivation import Step, walk
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.release import product_version
 from compliance.reports.headline import headline_of
-from compliance.reports.instruments import listed_instruments
-from compliance.reports.particulars import DECISION_RULE, topics
-from compliance.reports.signatures.signatory import Signatory
-from compliance.reports.stationery import logo_address
-from compliance.working import Step, walk
+from compliance.reports.signatory import Signatory
+from compliance.reports.views import audit as audit_tables
+from compliance.reports.views import family as family_tables
+from compliance.reports.views.instruments import listed_instruments
+from compliance.reports.views.particulars import DECISION_RULE, topics
 
 # Functions and not their modules, through which a lab's template could reach further.
 _OF_A_FAMILY = {name: getattr(family_tables, name) for name in ("entries", "results_of", "remarks_on", "evidence")}
@@ -115,10 +116,10 @@ def _html(report: Report, styles: str) -> str:
         evaluation=evaluation,
         verdict=evaluation.verdict.value,
         headline=headline_of(evaluation.to_json()),
-        resting_on=summary.resting_on,
-        title=summary.KIND_TITLES[case.record.kind],
-        families=summary.families(evaluation.findings),
-        gaps=summary.gaps(evaluation.findings),
+        resting_on=finding_groups.resting_on,
+        title=finding_groups.KIND_TITLES[case.record.kind],
+        families=finding_groups.families(evaluation.findings),
+        gaps=finding_groups.gaps(evaluation.findings),
         topics=topics(evaluation),
         instruments=listed_instruments(evaluation),
         decision_rule=DECISION_RULE,
@@ -130,10 +131,10 @@ def _html(report: Report, styles: str) -> str:
             "relied_on": _of_calibrations(case, evaluation),
             "durability": list(durability_figures(case.calculation)) if is_family else [],
         },
-        **({"package": _OF_A_FAMILY, "conduct": of_the_conduct, "tally": summary.tally} if is_family else {}),
+        **({"package": _OF_A_FAMILY, "conduct": of_the_conduct, "tally": finding_groups.tally} if is_family else {}),
         **({"audit": _OF_AN_AUDIT} if audit_calculation(evaluation) else {}),
         molar=PROFILE_WORD in case.calculation.profile,
-        before_drift=summary.before_drift(case.calculation.results),
+        before_drift=finding_groups.before_drift(case.calculation.results),
         working=_working(case),
         imprint=report.imprint,
         signatory=report.signatory,

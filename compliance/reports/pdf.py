@@ -12,8 +12,8 @@ from datetime import datetime
 from importlib.resources import as_file, files
 from typing import Any
 
-from compliance.errors import InputError
-from compliance.progress import announce
+from compliance.base.errors import InputError
+from compliance.base.progress import announce
 from compliance.reports.fonts import FONTS, font_faces
 from compliance.reports.templating import TEMPLATES, asset
 

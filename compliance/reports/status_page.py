@@ -3,14 +3,14 @@
 from html import unescape
 from pathlib import Path
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 from compliance.lab.status import LabStatus
 from compliance.reports import fonts, templating
 from compliance.reports.charts.over_time import control_figure
 from compliance.reports.evidence.release import product_version
+from compliance.reports.finding_groups import resting_on
 from compliance.reports.pages import with_fonts
 from compliance.reports.pdf import render_pdf
-from compliance.summary import resting_on
 
 FORMATS = (".html", ".pdf")
 

@@ -11,18 +11,19 @@ import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
-from compliance import summary, wording
-from compliance.channels import CHANNELS, RESULT_LABELS
-from compliance.decoding import decode
-from compliance.errors import InputError
+from compliance.base import wording
+from compliance.base.errors import InputError
+from compliance.calculations.common.calculation import IntervalResult
+from compliance.calculations.pre1065.cycle_regression import STATISTICS
 from compliance.findings import Status
-from compliance.procedures.calculation import IntervalResult
-from compliance.procedures.following import STATISTICS
-from compliance.procedures.part1065.upkeep import SECTIONS
+from compliance.formats.decoding import decode
+from compliance.parts.part1065.verification_schedule import SECTIONS
+from compliance.quantities.channels import CHANNELS, RESULT_LABELS
+from compliance.quantities.values import Value
 from compliance.records.lab import TEMPLATE_SUFFIXES
-from compliance.reports.particulars import NOT_STATED, SAMPLINGS, stated_rows
-from compliance.steps import Value
-from compliance.upkeep import CHECK_TITLES
+from compliance.reports import finding_groups
+from compliance.reports.views.particulars import NOT_STATED, SAMPLINGS, stated_rows
+from compliance.rules.verification_schedule import CHECK_TITLES
 
 TEMPLATES = "compliance.templates"
 PRODUCT_PREFIX = "product/"
@@ -107,7 +108,7 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
         "CHANNELS": CHANNELS,
         "SAMPLINGS": SAMPLINGS,
         "STATISTICS": STATISTICS,
-        "naming": summary.naming,
+        "naming": finding_groups.naming,
     }
     return environment
 

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from compliance.channels import GASES
+from compliance.base.errors import InputError
+from compliance.base.wording import amount, listed
 from compliance.equations.instruments import calibration_curve
 from compliance.equations.notation import numeral
-from compliance.errors import InputError
+from compliance.quantities.channels import GASES
+from compliance.quantities.units import HYDROCARBONS, VOLTAGE
 from compliance.records.analyzers import AnalyzerRange
 from compliance.records.emission_test import EmissionTest
 from compliance.tables.cells import phase_name
 from compliance.tables.reader import Table
 from compliance.tables.windows import shifted_earlier
-from compliance.units import HYDROCARBONS, VOLTAGE
-from compliance.wording import amount, listed
 
 
 def through_analyzers(record_name: str, test: EmissionTest, table: Table, gap: float) -> Table:

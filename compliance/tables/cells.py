@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.errors import InputError
-from compliance.wording import line_in
+from compliance.base.errors import InputError
+from compliance.base.wording import line_in
 
 Floats = NDArray[np.float64]
 Texts = NDArray[np.object_]

@@ -4,21 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from compliance.bundle import Bundle
-from compliance.channels import CHANNELS, COMMON_CHANNELS, LABEL_CHANNELS, Vocabulary
-from compliance.errors import InputError, suggest
+from compliance.base.bundle import Bundle
+from compliance.base.errors import InputError, suggest
 from compliance.formats.recordings import is_recording
+from compliance.quantities.channels import CHANNELS, COMMON_CHANNELS, LABEL_CHANNELS, Vocabulary
+from compliance.quantities.units import STANDARD_CELSIUS
 from compliance.records.base import DataFile, Record
 from compliance.records.emission_test import EmissionTest
 from compliance.records.exports import Export, ModeRun
 from compliance.records.fields import Quantity
 from compliance.tables.cells import phase_name
-from compliance.tables.choosing import Naming, Wanted, firmly_named, is_export_of
+from compliance.tables.column_mapping import Naming, Wanted, firmly_named, is_export_of
 from compliance.tables.grid import Layout
 from compliance.tables.labelling import by_shared_clock, by_stated_times
 from compliance.tables.layout import open_tables, the_sheet
 from compliance.tables.reader import Table, table_of, wanted_of
-from compliance.units import STANDARD_CELSIUS
 
 _OF_EACH_TABLE = {"time", *LABEL_CHANNELS}
 

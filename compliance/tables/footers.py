@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import Any
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.base.wording import line_in
 from compliance.tables.cells import BLANKS
 from compliance.tables.headers import begins_as_a_number, is_number
-from compliance.wording import line_in
 
 AnyRow = tuple[int, list[Any]]
 

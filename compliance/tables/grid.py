@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.base.wording import line_in
 from compliance.tables.cells import Cells, Sentinels
 from compliance.tables.clocks import Clock
 from compliance.tables.footers import DataRows
 from compliance.tables.headers import Column
-from compliance.wording import line_in
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.base.wording import counted, quoted
 from compliance.formats.recordings import Group, Recording
 from compliance.tables.cells import Cells
 from compliance.tables.clocks import Clock
 from compliance.tables.grid import Body, Layout, Request
 from compliance.tables.headers import Column, columns_of, simplified
-from compliance.wording import counted, quoted
 
 ALIGNED = "A signal is aligned by its own start"
 _CLOCK = Column(-1, "time", "time", "", "s")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from compliance.channels import is_unit
+from compliance.quantities.channels import is_unit
 
 LONGEST_NAME = 300
 

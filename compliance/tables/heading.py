@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from compliance.channels import CHANNELS, is_unit
+from compliance.quantities.channels import CHANNELS, is_unit
+from compliance.quantities.units import is_made_of_units
 from compliance.records.exports import POINT_COLUMNS
 from compliance.tables.headers import Column, Row, begins_as_a_number, columns_of, count_numbers, is_number
 from compliance.tables.names import as_unit, endings, squeezed
-from compliance.units import is_made_of_units
 
 ROWS_SEARCHED, ROWS_SEARCHED_FOR_UNITS = 300, 8
 

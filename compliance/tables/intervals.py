@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.channels import CHANNELS, RUNNING_TOTALS, Channel
+from compliance.quantities.channels import CHANNELS, RUNNING_TOTALS, Channel
+from compliance.quantities.values import Need, Origin, Source, Value
 from compliance.records.fields import Quantity
-from compliance.steps import Need, Origin, Source, Value
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
 from compliance.tables.windows import Window

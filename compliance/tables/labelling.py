@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.base.wording import amount
 from compliance.records.exports import Instant, ModeRun
 from compliance.records.fields import Quantity
 from compliance.tables.clocks import DAY, seconds_of_day
 from compliance.tables.reader import Table
 from compliance.tables.windows import TIME_NOISE
-from compliance.wording import amount
 
 
 def by_stated_times(record: str, table: Table, modes: Mapping[str, ModeRun]) -> Table:

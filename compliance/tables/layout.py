@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from compliance.errors import InputError, suggest
+from compliance.base.errors import InputError, suggest
+from compliance.base.wording import listed, part_of, quoted
 from compliance.formats.recordings import is_recording, open_recording
 from compliance.formats.workbooks import is_workbook, open_workbook
 from compliance.tables.grid import Layout
@@ -11,7 +12,6 @@ from compliance.tables.groups import group_layout
 from compliance.tables.headers import IsWanted, simplified
 from compliance.tables.sheets import sheet_layout
 from compliance.tables.text import text_layout
-from compliance.wording import listed, part_of, quoted
 
 
 def open_tables(file: str, content: bytes, part: str | None = None) -> list[Layout]:

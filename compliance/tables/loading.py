@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from compliance.channels import CHANNELS, COMMON_CHANNELS, FILTER_MASSES, GASES, HUMIDITY_FORMS, Vocabulary
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.base.wording import line_in, listed
+from compliance.quantities.channels import CHANNELS, COMMON_CHANNELS, FILTER_MASSES, GASES, HUMIDITY_FORMS, Vocabulary
 from compliance.records.emission_test import EmissionTest
 from compliance.tables.analyzers import longest_shift, through_analyzers
 from compliance.tables.exports import Exports
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.reader import Table
 from compliance.tables.windows import TIME_NOISE, Window, interval_windows
-from compliance.wording import line_in, listed
 
 _CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "air_molar_flow", "bypass_air_flow"}
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
-from compliance.channels import Channel
+from compliance.quantities.channels import Channel
 from compliance.tables.headers import LONGEST_NAME, Column, simplified
 
 MOST_WORDS_IN_A_UNIT = 4

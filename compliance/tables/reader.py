@@ -8,19 +8,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.channels import FLAG_CHANNELS, LABEL_CHANNELS, Vocabulary
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.base.wording import amount, line_in, line_ranges, place, quoted
+from compliance.quantities.channels import FLAG_CHANNELS, LABEL_CHANNELS, Vocabulary
+from compliance.quantities.units import STANDARD_CELSIUS
 from compliance.records.base import DataFile
 from compliance.records.exports import Export
 from compliance.tables import cells, clocks
 from compliance.tables.cells import Cells, Floats, Sentinels
-from compliance.tables.choosing import Choice, Claim, Naming, Wanted, channel_and_unit, choose, is_export_of
 from compliance.tables.clocks import Clock
+from compliance.tables.column_mapping import Choice, Claim, Naming, Wanted, channel_and_unit, choose, is_export_of
 from compliance.tables.grid import Layout, Request
 from compliance.tables.layout import find_layout
 from compliance.tables.splitting import DELIMITERS
-from compliance.units import STANDARD_CELSIUS
-from compliance.wording import amount, line_in, line_ranges, place, quoted
 
 NOT_QUANTITIES = (*LABEL_CHANNELS, *FLAG_CHANNELS)
 # A loosely named column of any other channel may be there by chance, and must not make its table unreadable.

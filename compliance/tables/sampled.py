@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from compliance.channels import RUNNING_TOTALS
-from compliance.steps import Value
+from compliance.quantities.channels import RUNNING_TOTALS
+from compliance.quantities.values import Value
 from compliance.tables.intervals import Interval
 from compliance.tables.windows import Window
 

@@ -5,7 +5,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 from compliance.tables.grid import trimmed
 from compliance.tables.headers import Row
 

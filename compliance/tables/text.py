@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance import sizes
-from compliance.decoding import END_OF_FILE, codec_of, encoding_name, text_stream
-from compliance.errors import InputError
+from compliance.base import size_limits
+from compliance.base.errors import InputError
+from compliance.formats.decoding import END_OF_FILE, codec_of, encoding_name, text_stream
 from compliance.tables import splitting
 from compliance.tables.cells import Cells, Floats, Texts, clear_marks, plain_numbers
 from compliance.tables.footers import MAY_BE_NO_DATA, DataRows
@@ -192,19 +192,19 @@ class TextLayout(Layout):
 def _next_lines(file: str, stream: io.TextIOWrapper) -> str:
     """Whole lines, and not ending inside quotes if a few more lines can close them."""
     text = stream.read(BLOCK)
-    rest = [] if text.endswith("\n") else [stream.readline(sizes.LONGEST_LINE)]
+    rest = [] if text.endswith("\n") else [stream.readline(size_limits.LONGEST_LINE)]
     quotes = text.count('"') + sum(line.count('"') for line in rest)
-    while quotes % 2 and len(rest) < ROWS_SEARCHED and (line := stream.readline(sizes.LONGEST_LINE)):
+    while quotes % 2 and len(rest) < ROWS_SEARCHED and (line := stream.readline(size_limits.LONGEST_LINE)):
         rest.append(line)
         quotes += line.count('"')
-    if any(len(line) >= sizes.LONGEST_LINE for line in rest):
-        raise sizes.too_long_a_line(file)
+    if any(len(line) >= size_limits.LONGEST_LINE for line in rest):
+        raise size_limits.too_long_a_line(file)
     return "".join([text, *rest])
 
 
 def text_layout(file: str, content: bytes) -> TextLayout:
-    step = sizes.LONGEST_LINE
-    sizes.require_text_size(file, (content[start : start + step] for start in range(0, len(content), step)))
+    step = size_limits.LONGEST_LINE
+    size_limits.require_text_size(file, (content[start : start + step] for start in range(0, len(content), step)))
     codec = codec_of(content)
     head = head_of(file, text_stream(content, codec))
     return TextLayout(

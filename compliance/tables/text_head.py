@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from compliance import sizes
-from compliance.decoding import END_OF_FILE
-from compliance.errors import InputError
+from compliance.base import size_limits
+from compliance.base.errors import InputError
+from compliance.formats.decoding import END_OF_FILE
 from compliance.tables import splitting
 from compliance.tables.grid import no_header
 from compliance.tables.headers import Column, Row
@@ -80,8 +80,8 @@ def head_of(file: str, stream: io.TextIOWrapper) -> Head:
     if position is None:
         raise no_header(file, not any(map(str.strip, head)))
     (header_line, header), (units_line, units) = rows[position], units_row(rows, position) or (None, [])
-    if len(header) > sizes.MOST_COLUMNS:
-        raise sizes.too_many_columns(file)
+    if len(header) > size_limits.MOST_COLUMNS:
+        raise size_limits.too_many_columns(file)
     spans = _aligned(head, rows[position:], delimiter) if delimiter in SPACES else ()
     if delimiter in SPACES and units_line and len(units) != len(header):
         units = _placed_units(file, units_line, splitting.under(spans, head[units_line - 1], delimiter))
@@ -120,9 +120,9 @@ def _rank_of_spaces(found: _Split) -> tuple[bool, ...]:
 
 def _first_lines(stream: io.TextIOWrapper) -> list[str]:
     head, size = [], 0
-    for line in islice(iter(lambda: stream.readline(2 * sizes.LONGEST_LINE), ""), ROWS_SEARCHED):
+    for line in islice(iter(lambda: stream.readline(2 * size_limits.LONGEST_LINE), ""), ROWS_SEARCHED):
         head.append(line.removesuffix("\n").removesuffix(END_OF_FILE))
-        if (size := size + len(line)) > 2 * sizes.LONGEST_LINE:
+        if (size := size + len(line)) > 2 * size_limits.LONGEST_LINE:
             break
     return head
 

@@ -10,12 +10,12 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.errors import InputError
-from compliance.steps import Source
+from compliance.base.errors import InputError
+from compliance.base.thrift import is_thrifty
+from compliance.base.wording import line_in
+from compliance.quantities.values import Source
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
-from compliance.thrift import is_thrifty
-from compliance.wording import line_in
 
 Rows = NDArray[np.intp]
 T = TypeVar("T", bound=np.generic)

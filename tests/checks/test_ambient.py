@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests import molar
+from tests.support import molar
 
 AMBIENT = "ambient_temperature [degC]"
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tests import heavy, molar
-from tests.builders import CO, CO2, HC, NOX, Lab, analyzer
+from tests.support import heavy, molar
+from tests.support.builders import CO, CO2, HC, NOX, Lab, analyzer
 
 
 def test_each_range_used_is_judged_and_an_unused_one_is_not(lab):

@@ -6,14 +6,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from checks import anomalies, audit, selection
+from checks.audit import anomalies, selection
+from checks.audit import records as audit
 from compliance.findings import Status, Verdict
 from compliance.lab.audit.archive import AuditCalculation, Audited, Scope
-from compliance.lab.audit.examining import Examined, Run
+from compliance.lab.audit.digest import Examined, Run
 from compliance.lab.audit.reuse import Reuse, SharedColumn
-from compliance.lab.headings import Heading
+from compliance.quantities.values import Source
 from compliance.records.fields import When
-from compliance.steps import Source
+from compliance.records.headings import Heading
 from compliance.tables.intervals import Measurements
 
 EIGHT = datetime(2026, 1, 6, 8)

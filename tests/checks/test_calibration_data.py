@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests import bench, molar
 from tests.checks.probes.calibration_defaults import decay
 from tests.checks.probes.part1065_checks import blends, dryer, fixed_molar_mass
+from tests.support import bench, molar
 
 REFERENCES = np.arange(0.0, 201, 20)
 NOISE = np.array([0.01, 0.03, -0.02, 0.05, 0.04, 0.02, -0.03, 0.06, 0.01, 0.07, -0.01])

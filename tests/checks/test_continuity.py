@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.builders import CO, CO2, FUEL, HC, NOX, SIX_MODES, SPEED, TIME, TORQUE, as_log, mode_table
-from tests.heavy import highway_log
+from tests.support.builders import CO, CO2, FUEL, HC, NOX, SIX_MODES, SPEED, TIME, TORQUE, as_log, mode_table
+from tests.support.heavy import highway_log
 
 
 @pytest.fixture

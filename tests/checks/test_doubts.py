@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from tests import heavy, molar
-from tests.builders import CO, FUEL, NOX, SPEED, analyzer
-from tests.heavy import quick
+from tests.support import heavy, molar
+from tests.support.builders import CO, FUEL, NOX, SPEED, analyzer
+from tests.support.heavy import quick
 
 
 def test_a_steady_reading_with_few_decimals_is_at_rest(lab):

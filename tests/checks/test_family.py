@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from tests.families import Family
+from tests.support.families import Family
 
 
 @pytest.mark.parametrize(("claimed", "status"), [("5.0 g/kWh", None), ("4.0 g/kWh", "warn")])

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from compliance.procedures import PROCEDURES
-from tests.builders import CO, HC, NOX, SPEED, TIME, TORQUE, analyzer
-from tests.heavy import FLOW, TORQUE_REF, highway, highway_log, nonroad, quick, trace
+from compliance.parts import PROCEDURES
+from tests.support.builders import CO, HC, NOX, SPEED, TIME, TORQUE, analyzer
+from tests.support.heavy import FLOW, TORQUE_REF, highway, highway_log, nonroad, quick, trace
 
 
 @pytest.mark.parametrize(("name", "others"), [("T-201", "86|90|91"), ("T-301", "90|91")])

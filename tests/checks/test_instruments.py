@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from checks.causes import likely_causes
+from checks.cvs.propane_causes import likely_causes
 
 FUEL = ("fuel_flow", "kg/h", 5)
 CERTIFICATE = {"file": "certificate.pdf", "result": "pass", "due": date(2009, 3, 5)}

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from compliance.findings import Status
-from compliance.judging import judge_samples
-from compliance.limits import Limit, Owner, within
+from compliance.findings.compare import judge_samples
+from compliance.findings.limit import Limit, Owner, within
+from compliance.quantities.units import PERCENT
 from compliance.records.lab import LimitPolicy
 from compliance.tables.intervals import Samples
-from compliance.units import PERCENT
 
 TWO_PERCENT = within("key", "Title", 2, PERCENT, "1065.1")
 

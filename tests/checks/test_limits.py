@@ -5,9 +5,9 @@ from pkgutil import iter_modules
 
 import pytest
 
-from compliance.procedures import PROCEDURES
-from compliance.procedures.defaults import DEFAULT_LIMITS
-from compliance.procedures.physical_limits import PHYSICAL_LIMITS
+from compliance.parts import PROCEDURES
+from compliance.parts.shared.default_limits import DEFAULT_LIMITS
+from compliance.parts.shared.physical_limits import PHYSICAL_LIMITS
 from tests.checks import probes
 from tests.checks.probes import BOTH, PROBES, TRIED
 

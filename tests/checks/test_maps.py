@@ -5,9 +5,9 @@ import pytest
 
 from fixtures import simulate_molar as model
 from fixtures.simulate_heavy import FULL_LOAD, kilowatts
-from tests import molar
-from tests.builders import SPEED, TORQUE
-from tests.molar import TORQUE_REF, judged, peaked_at, steady, with_map
+from tests.support import molar
+from tests.support.builders import SPEED, TORQUE
+from tests.support.molar import TORQUE_REF, judged, peaked_at, steady, with_map
 
 NAMES = {"speed": "Eng_Speed", "torque": "Load_Cell"}
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests import molar
-from tests.builders import CO, CO2, HC, Draft
-from tests.molar import judged, steady, transient
-from tests.procedures.test_part86 import bags
+from tests.calculations.test_part86 import bags
+from tests.support import molar
+from tests.support.builders import CO, CO2, HC, Draft
+from tests.support.molar import judged, steady, transient
 
 CH4, CUT = "ch4 [ppmC]", "hc_cutter [ppmC]"
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests import heavy, molar
-from tests.builders import SPEED, TIME, TORQUE
+from tests.support import heavy, molar
+from tests.support.builders import SPEED, TIME, TORQUE
 
 
 def test_a_modes_whole_length_is_reported(lab):

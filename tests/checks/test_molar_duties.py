@@ -4,10 +4,10 @@ from datetime import date, datetime
 
 import pytest
 
-from tests import bench, molar
-from tests.builders import CO2, NOX
 from tests.checks.test_molar_upkeep import CHECKED, ID, register
-from tests.molar import steady, transient, verification
+from tests.support import bench, molar
+from tests.support.builders import CO2, NOX
+from tests.support.molar import steady, transient, verification
 
 DRIED = {"data": {"dry": ["co", "nox"]}, "method": {"dryer_dewpoint": "4 degC"}}
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from tests import molar
-from tests.builders import FUEL, NOX, TORQUE
-from tests.molar import CVS, span, steady, transient
+from tests.support import molar
+from tests.support.builders import FUEL, NOX, TORQUE
+from tests.support.molar import CVS, span, steady, transient
 
 DRIFT = "analyzer.drift.results"
 STEADY_LOAD = (np.full(20, 6000 / math.pi), np.full(20, 500.0))

@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from tests import molar
-from tests.builders import CO2, FUEL, NOX, TIME
-from tests.molar import CVS, judged, steady, transient, verification
+from tests.support import molar
+from tests.support.builders import CO2, FUEL, NOX, TIME
+from tests.support.molar import CVS, judged, steady, transient, verification
 
 ID = "calibration.current"
 TRUSTED = {"result": "pass", "basis": "The maker's data."}

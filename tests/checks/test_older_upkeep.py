@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from tests import bench, molar
-from tests.builders import CO, CO2, FUEL, HC, NOX, SPEED, TORQUE, Lab, analyzer
+from tests.support import bench, molar
+from tests.support.builders import CO, CO2, FUEL, HC, NOX, SPEED, TORQUE, Lab, analyzer
 
 ID = "calibration.current"
 

@@ -5,9 +5,9 @@ from datetime import date
 
 import pytest
 
-from tests import molar
-from tests.builders import CO2, FUEL, NOX, SPEED, TIME, TORQUE
-from tests.molar import judged, span, steady, transient
+from tests.support import molar
+from tests.support.builders import CO2, FUEL, NOX, SPEED, TIME, TORQUE
+from tests.support.molar import judged, span, steady, transient
 
 
 @pytest.mark.parametrize("name", ["T-401", "T-402"])
@@ -197,7 +197,7 @@ def test_a_check_takes_the_evidence_of_its_own_kind(lab):
 def test_a_log_gives_the_same_result_in_blocks_as_whole(lab, monkeypatch):
     draft = transient(lab, "dilute")
     whole = judged(draft).json["results"]
-    monkeypatch.setattr("compliance.steps.BLOCK", 50)
+    monkeypatch.setattr("compliance.quantities.steps.BLOCK", 50)
     assert {name: one["value"] for name, one in judged(draft).json["results"].items()} == pytest.approx(
         {name: one["value"] for name, one in whole.items()}, rel=1e-8
     )

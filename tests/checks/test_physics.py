@@ -5,12 +5,12 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 
-from compliance.procedures import combustion
+from compliance.calculations.common import combustion
 from fixtures import simulate
-from tests import heavy, molar
-from tests.builders import CO, CO2, HC, NOX, TORQUE, analyzer
 from tests.checks.probes.physics import BEGAN, bags, dated, with_bench_log, with_methane
-from tests.heavy import quick
+from tests.support import heavy, molar
+from tests.support.builders import CO, CO2, HC, NOX, TORQUE, analyzer
+from tests.support.heavy import quick
 
 
 @pytest.mark.parametrize(

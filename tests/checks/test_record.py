@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.builders import HC, NOX
+from tests.support.builders import HC, NOX
 
 
 @pytest.mark.parametrize(("typed", "status"), [("2.1 %", "warn"), ("2 %", None), ("1.9 %", None)])

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.molar import judged, steady, transient
-from tests.procedures.part1065.test_standards import with_results
+from tests.calculations.part1065.test_standards import with_results
+from tests.support.molar import judged, steady, transient
 
 # C1 weights this engine's power to 53.83 kW. Mode 5 is 1500 rpm at 540 N·m, 84.82 kW, with a weight of 0.10.
 SHARE_OF_MODE_5 = 0.10 * 84.823 / 53.830

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from compliance.procedures.part1065.transients import reference_torques
-from compliance.procedures.schedules import FTP, NONROAD
+from compliance.cycles.files import NormalizedCycle
+from compliance.cycles.schedules import FTP, NONROAD
+from compliance.cycles.transient import reference_torques
+from compliance.quantities.values import Source
 from compliance.records.engine import Engine
-from compliance.steps import Source
-from compliance.tables.cycle_files import NormalizedCycle
 from fixtures.simulate_heavy import denormalized, friction, kilowatts, published
-from tests import heavy, molar
-from tests.builders import TORQUE
-from tests.molar import SPEED_REF, TORQUE_REF, transient, with_map
+from tests.support import heavy, molar
+from tests.support.builders import TORQUE
+from tests.support.molar import SPEED_REF, TORQUE_REF, transient, with_map
 
 NRTC = denormalized(published("nonroad"))
 ENGINE = {"rated_speed": "2200 rpm", "idle_speed": "800 rpm", "max_torque": "540 N*m"}

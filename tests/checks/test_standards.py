@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests import heavy, molar
-from tests.builders import NOX
-from tests.families import Family
-from tests.procedures.part1065.test_standards import with_results
+from tests.calculations.part1065.test_standards import with_results
+from tests.support import heavy, molar
+from tests.support.builders import NOX
+from tests.support.families import Family
 
 
 @pytest.mark.parametrize(("factor", "statuses"), [(1.0, ("pass", "pass")), (None, ("missing", None))])

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests import bench, molar
 from tests.checks.probes.part1065_checks import blends, dryer, nduv
+from tests.support import bench, molar
 
 PASSED = {"result": "pass", "basis": "As the maker describes"}
 

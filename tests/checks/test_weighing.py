@@ -4,8 +4,8 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from tests.builders import SPEED, TORQUE
-from tests.molar import judged, steady, transient, with_pm
+from tests.support.builders import SPEED, TORQUE
+from tests.support.molar import judged, steady, transient, with_pm
 
 START = datetime(2026, 3, 10, 9, 30)
 

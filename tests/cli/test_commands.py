@@ -7,7 +7,7 @@ import tomllib
 import pytest
 
 import compliance
-from tests.builders import NOX
+from tests.support.builders import NOX
 
 WITHOUT_PANGO = """
 import sys

@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 from compliance.equations import humidity
-from compliance.evaluator import Evaluator
-from compliance.lab.folder import Folders
-from compliance.steps import ancestry
-from tests.builders import FUEL, NOX, analyzer
+from compliance.evaluation.evaluator import Evaluator
+from compliance.quantities.values import ancestry
+from compliance.store.bundles import Folders
+from tests.support.builders import FUEL, NOX, analyzer
 
 
 @pytest.fixture

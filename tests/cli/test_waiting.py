@@ -10,12 +10,12 @@ from contextlib import suppress
 
 import pytest
 
-from compliance import progress
+from compliance.base import progress
 from compliance.checking import installed_checks
 from compliance.cli import main, waiting
-from compliance.evaluator import Evaluator
-from compliance.lab.audit import pool
-from compliance.lab.folder import Folders
+from compliance.evaluation.evaluator import Evaluator
+from compliance.lab.audit import worker_pool
+from compliance.store.bundles import Folders
 
 HIDE_CURSOR, SHOW_CURSOR, ERASE_LINE = "\x1b[?25l", "\x1b[?25h", "\x1b[2K"
 
@@ -121,7 +121,7 @@ def test_ctrl_c_ends_the_processes_of_an_audit_without_waiting_for_them(lab):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        list(pool.answers(bundles(), 1, installed_checks(), workers=2))
+        list(worker_pool.answers(bundles(), 1, installed_checks(), workers=2))
     assert [worker.exitcode for worker in workers] == [-signal.SIGTERM]
 
 

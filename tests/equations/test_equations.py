@@ -14,7 +14,8 @@ import compliance.equations
 from compliance.equations import balance, cvs, humidity, results, venturis
 from compliance.equations.equation import Equation
 from compliance.equations.notation import with_numbers
-from compliance.steps import Need, Value, declared, step
+from compliance.quantities.steps import step
+from compliance.quantities.values import Need, Value, declared
 from tests.equations import examples, molar_examples
 
 EXAMPLES = [*examples.EXAMPLES, *molar_examples.EXAMPLES]

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from compliance.calculations.part1065.fuels import composition_of
 from compliance.equations import (
     balance,
     carbon,
@@ -24,8 +25,7 @@ from compliance.equations import (
     venturis,
     verifications,
 )
-from compliance.procedures.part1065.fuels import composition_of
-from compliance.procedures.part1065.procedure import PROCEDURE
+from compliance.parts.part1065.procedure import PROCEDURE
 from compliance.records.engine import Fuel
 
 VECTORS = json.loads((Path(__file__).parent / "published-1065.json").read_text(encoding="utf-8"))

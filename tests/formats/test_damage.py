@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 from compliance.formats.recordings import open_recording
 from compliance.formats.workbooks import open_workbook
 from tests.formats.recording_files import channel, mdf, signal, tdms, unsorted_mdf

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta, timezone
 import numpy as np
 import pytest
 
-from compliance import sizes
-from compliance.errors import InputError
+from compliance.base import size_limits
+from compliance.base.errors import InputError
 from compliance.formats import mdf_records, signals
 from compliance.formats.recordings import Signal, is_recording, open_recording
 from tests.formats.recording_files import TIMES, columns, groups_of, mdf, patched, signal, unsorted_mdf
@@ -186,10 +186,10 @@ def test_limits(monkeypatch):
     with pytest.raises(InputError, match="unpacks to over 2 GB"):
         open_recording("run", patched(content, content.index(b"##DZ") + 32, "<Q", 2**40))
     (group,) = groups_of(content)
-    monkeypatch.setattr(sizes, "MOST_BYTES", 64)
+    monkeypatch.setattr(size_limits, "MOST_BYTES", 64)
     with pytest.raises(InputError, match="3 signals of 4 samples are more than can be loaded"):
         group.samples([0, 0, 0])
-    monkeypatch.setattr(sizes, "MOST_ROWS", 3)
+    monkeypatch.setattr(size_limits, "MOST_ROWS", 3)
     with pytest.raises(InputError, match="has 4 samples, and at most 3"):
         group.seconds()
     monkeypatch.setattr(signals, "MOST_SIGNALS", 0)

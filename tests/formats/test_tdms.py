@@ -4,7 +4,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 from compliance.formats.recordings import Signal, is_recording, open_recording
 from tests.formats.recording_files import channel, columns, groups_of, patched, tdms
 

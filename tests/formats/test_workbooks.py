@@ -10,12 +10,12 @@ import xlsxwriter
 import xlwt
 from openpyxl.chart import LineChart
 
-from compliance import sizes
-from compliance.errors import InputError
+from compliance.base import size_limits
+from compliance.base.errors import InputError
 from compliance.formats.cells import NO_STORED_VALUE, UNREADABLE
 from compliance.formats.damage import refusing
 from compliance.formats.workbooks import Fault, Percent, cell_name, is_workbook, open_workbook
-from compliance.records.form_files import Sort, sort_of
+from compliance.records.reading.form_files import Sort, sort_of
 from tests.formats.workbook_files import by_hand, parts_of, rows_of, saved, xls, xlsx, zipped
 
 either_format = pytest.mark.parametrize("write", [xlsx, xls])
@@ -210,7 +210,7 @@ def test_styled_empty_cells_do_not_count():
 
 def test_the_declared_unpacked_size_is_limited():
     content = bytearray(by_hand(HEADER))
-    struct.pack_into("<I", content, content.rindex(b"PK\x01\x02") + 24, sizes.MOST_UNPACKED_BYTES)
+    struct.pack_into("<I", content, content.rindex(b"PK\x01\x02") + 24, size_limits.MOST_UNPACKED_BYTES)
     with pytest.raises(InputError, match="unpacks to over 512 MB"):
         open_workbook("log.xlsx", bytes(content))
 

@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from tests import bench
-from tests.bench import ID, current, emission_test
-from tests.molar import judged
+from tests.support import bench
+from tests.support.bench import ID, current, emission_test
+from tests.support.molar import judged
 
 EVERY = ("HC-1", "CO-1", "NOX-1", "BENCH-1")
 CHECKS = ("leak", "interference", "quench", "oxygen_interference", "hang_up", "curve")

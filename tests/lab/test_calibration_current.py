@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import compliance
-from tests.builders import FUEL, SPEED, TORQUE, Draft, analyzer
-from tests.molar import judged
+from tests.support.builders import FUEL, SPEED, TORQUE, Draft, analyzer
+from tests.support.molar import judged
 
 GOOD = [(2, 2), (12, 12), (27, 27)]
 BAD = [(2, 2), (12, 13), (27, 27)]

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from tests.bench import ID, current, emission_test
-from tests.molar import judged
+from tests.support.bench import ID, current, emission_test
+from tests.support.molar import judged
 
 BEFORE, THE_DAY, AFTER = date(2008, 3, 10), date(2008, 3, 11), date(2008, 3, 12)
 

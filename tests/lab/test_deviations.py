@@ -5,10 +5,10 @@ from datetime import date
 
 import pytest
 
-from tests import bench, molar
-from tests.bench import ID, emission_test
-from tests.families import Family
-from tests.molar import judged
+from tests.support import bench, molar
+from tests.support.bench import ID, emission_test
+from tests.support.families import Family
+from tests.support.molar import judged
 
 LETTER = {"regulator_approval": "Letter of 2008-03-06"}
 

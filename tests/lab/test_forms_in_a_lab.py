@@ -6,13 +6,13 @@ from io import BytesIO
 
 import pytest
 
-from compliance.lab import disk
-from compliance.lab.folder import Folders
-from compliance.lab.shelf import Shelf
-from tests.blanks.forms import flat, typed
-from tests.builders import Draft
-from tests.families import Family, judged
+from compliance.records.index import Shelf
+from compliance.store import files
+from compliance.store.bundles import Folders
 from tests.records.sheets import form_of
+from tests.scaffolds.forms import flat, typed
+from tests.support.builders import Draft
+from tests.support.families import Family, judged
 
 KEYS = {"kind": "instrument-calibration", "id": "LATE", "date": "2008-03-10", "procedure": "part90"}
 KEYS |= {"instrument": "SPEED-1", "measures": "speed", "full_scale": "5000 rpm", "data.sheet": "Points"}
@@ -89,7 +89,7 @@ def test_other_workbooks_are_no_records_and_are_not_read(run, lab, speed_test, m
     calibration.set(data={"file": "../../data/record.xlsx"})
     assert not [name for name in Folders().load(speed_test.path)[0].files if ".xls" in name]
     bundle = Folders().whole(lab.folder)[0]
-    monkeypatch.setattr(disk, "read_file", None)
+    monkeypatch.setattr(files, "read_file", None)
     assert "data/record.xlsx" in bundle.files
     assert all(name.endswith(".toml") for name in Shelf.of(bundle).records)
     assert "is not a record" in run("check", lab.folder / "data" / "record.xlsx").output

@@ -4,9 +4,9 @@ from datetime import date, datetime
 
 import pytest
 
-from tests import bench
-from tests.bench import ID, current, emission_test, work
-from tests.molar import judged, transient
+from tests.support import bench
+from tests.support.bench import ID, current, emission_test, work
+from tests.support.molar import judged, transient
 
 POINTS = [(2, 2), (12, 12), (27, 27)]
 

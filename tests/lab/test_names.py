@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from compliance.records.names import nearest, same_person
-from tests import bench
-from tests.bench import current, emission_test
-from tests.molar import judged
+from tests.support import bench
+from tests.support.bench import current, emission_test
+from tests.support.molar import judged
 
 ID = "lab.name"
 LISTED = ["NOX-1", "NOX-3", "CFV-A", "TORQUE-1"]

@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from tests import bench, molar
-from tests.bench import ID, emission_test
-from tests.molar import judged
+from tests.support import bench, molar
+from tests.support.bench import ID, emission_test
+from tests.support.molar import judged
 
 CHANGE, FIX = "calibration.change", {"cause": "A cracked seal.", "fix": "Seal replaced."}
 

@@ -7,8 +7,8 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from tests import bench
-from tests.molar import judged
+from tests.support import bench
+from tests.support.molar import judged
 
 DAY = date(2008, 3, 11)
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from compliance.lab.folder import Folders
+from compliance.store.bundles import Folders
 
 
 @pytest.mark.skipif(os.name == "nt", reason="There it takes a real share.")

@@ -6,8 +6,8 @@ from datetime import date, datetime, timedelta
 import pytest
 from pypdf import PdfReader
 
-from checks.causes import likely_causes
-from tests import bench
+from checks.cvs.propane_causes import likely_causes
+from tests.support import bench
 
 GOOD, BAD = [(2, 2), (12, 12), (28, 28)], [(2, 2), (12, 13), (28, 28)]
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests import bench
-from tests.bench import ID, checked, emission_test
+from tests.support import bench
+from tests.support.bench import ID, checked, emission_test
 
 FAILED = {"declared": {"result": "fail", "basis": "Seen."}}
 

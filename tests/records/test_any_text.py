@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.evaluation.load import read_lab, read_record, require_known_choices
 from compliance.formats.workbooks import Percent
-from compliance.lab.entries import peek
-from compliance.lab.headings import heading_of
-from compliance.lab.reading import read_lab, read_record, require_known_choices
 from compliance.records.fields import parse_when, split_quantity
+from compliance.records.headings import heading_of
+from compliance.records.preview import peek
 from tests.conftest import EXAMPLE_LAB
 from tests.records.sheets import form_of
 

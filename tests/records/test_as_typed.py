@@ -5,11 +5,11 @@ from decimal import Decimal
 
 import pytest
 
-from compliance.errors import InputError
-from compliance.lab.entries import peek
-from compliance.lab.headings import heading_of
-from compliance.lab.reading import read_lab, read_record
+from compliance.base.errors import InputError
+from compliance.evaluation.load import read_lab, read_record
 from compliance.records.fields import parse_when, split_quantity
+from compliance.records.headings import heading_of
+from compliance.records.preview import peek
 
 TIDY = """kind = "emission-test"
 id = "T-1"

@@ -4,11 +4,11 @@ from datetime import date, datetime, time
 
 import pytest
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.evaluation.load import read_record
 from compliance.formats.workbooks import Percent
-from compliance.lab.reading import read_record
-from compliance.records.form_advice import as_rows
-from compliance.records.parse import document_of
+from compliance.records.reading.form_advice import as_rows
+from compliance.records.reading.parse import document_of
 from tests.records.sheets import form_of
 
 KEYS = {"kind": "emission-test", "id": "0001", "date": "2008-03-11", "procedure": "part90", "cycle": "B"}

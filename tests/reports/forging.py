@@ -9,19 +9,19 @@ from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
 from compliance.checking import installed_checks
-from compliance.evaluator import Evaluator
+from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.audit.archive import Scope, audit
-from compliance.lab.folder import Folders
 from compliance.reports.evidence.manifest import Imprint, Manifest
 from compliance.reports.evidence.packing import pack
 from compliance.reports.evidence.unpacking import Evidence
 from compliance.reports.pages import Report, print_html
 from compliance.reports.pdf import Attachment, render_pdf
-from compliance.reports.signatures.identity import own_identity
-from compliance.reports.signatures.signing import Signing, certify
-from compliance.reports.verification.outcome import Verification
-from compliance.reports.verification.recomputation import recompute
-from compliance.reports.verification.signed import SignedResult
+from compliance.signing.identity import own_identity
+from compliance.signing.pades import Signing, certify
+from compliance.store.bundles import Folders
+from compliance.verification.outcome import Verification
+from compliance.verification.recomputation import recompute
+from compliance.verification.signed import SignedResult
 
 MANIFEST, RESULT = "report-manifest.json", "report-result.json"
 IMPRINT = Imprint.new()

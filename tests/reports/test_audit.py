@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from tests.browser import opened
+from tests.support.browser import opened
 
 HOSTILE = "<img src=/x onerror=alert(1)>"
 

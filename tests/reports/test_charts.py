@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from compliance.reports.charts.plot import Axis, Plot
-from tests import molar
-from tests.builders import NOX, SPEED, TIME, TORQUE
+from tests.support import molar
+from tests.support.builders import NOX, SPEED, TIME, TORQUE
 
 
 class Chart:

@@ -4,9 +4,9 @@ import pytest
 
 from compliance.checking import Registry, check, installed_checks
 from compliance.findings import Finding, Status
-from compliance.reports.verification.corrections import Correction
-from tests.builders import NOX, Draft
+from compliance.verification.corrections import Correction
 from tests.reports.forging import Forgery, Unsigned
+from tests.support.builders import NOX, Draft
 
 pytestmark = pytest.mark.usefixtures("drawn_once")
 EARLIER = {"version": "0.7.0", "code": "an earlier build"}
@@ -23,9 +23,9 @@ def today(monkeypatch):
                 yield Finding("record.stricter", Status.FAIL, failing, "It will not do.")
 
         registry = Registry((*installed_checks().checks, stricter))
-        monkeypatch.setattr("compliance.reports.verification.recomputation.installed_checks", lambda: registry)
+        monkeypatch.setattr("compliance.verification.recomputation.installed_checks", lambda: registry)
         if corrections is not None:
-            monkeypatch.setattr("compliance.reports.verification.earlier_release.CORRECTIONS", corrections)
+            monkeypatch.setattr("compliance.verification.earlier_release.CORRECTIONS", corrections)
 
     return change
 

@@ -10,12 +10,12 @@ from pyhanko.pdf_utils import generic
 from pypdf import PdfReader
 
 import compliance
-from compliance.errors import InputError
-from compliance.reports import reading
+from compliance.base.errors import InputError
+from compliance.reports import open_pdf
 from compliance.reports.evidence import packing, unpacking
-from compliance.reports.evidence.folders import require_windows_names
-from tests.builders import NOX
+from compliance.verification.extraction import require_windows_names
 from tests.reports.forging import MANIFEST, RESULT, Forgery
+from tests.support.builders import NOX
 
 pytestmark = pytest.mark.usefixtures("drawn_once")
 
@@ -182,7 +182,7 @@ def test_a_manifest_of_a_later_format_is_unconfirmed(forgery, verify, tmp_path):
 def test_sizes_are_capped_when_reading(issue, verify, failed_check, monkeypatch):
     report = issue(failed_check)
     for module, cap, status in (
-        (reading, "MOST_PDF_BYTES", 2),
+        (open_pdf, "MOST_PDF_BYTES", 2),
         (unpacking, "MOST_JSON_BYTES", 1),
     ):
         with monkeypatch.context() as patch:

@@ -8,10 +8,10 @@ import pytest
 
 import compliance.equations
 from compliance.equations.equation import Equation
-from compliance.procedures import part86, part89
+from compliance.parts import part86, part89
 from compliance.reports.headline import headline_of
-from compliance.reports.verification.printed import squeezed
-from tests.heavy import highway_log
+from compliance.verification.printed import squeezed
+from tests.support.heavy import highway_log
 
 PAGE = (Path(__file__).parents[2] / "docs" / "parts-86-89.md").read_text(encoding="utf-8")
 

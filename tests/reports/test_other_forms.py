@@ -9,9 +9,9 @@ import pytest
 from pypdf import PdfReader
 
 import compliance
-from tests import tools
-from tests.builders import NOX
 from tests.reports.keys import serving
+from tests.support import programs
+from tests.support.builders import NOX
 
 HOSTILE = ["<script>document.title='ran'</script>", "{{ 7*7 }}", "=1+1", "[bold]x", "<r><t>x</t></r>", "<img src=/x>"]
 
@@ -29,7 +29,7 @@ def sheets(path):
 
 
 def test_a_browser_shows_the_page_and_loads_nothing_else(issue, hostile, tmp_path):
-    chromium, requests = tools.program("chromium", "chromium-browser", "google-chrome"), []
+    chromium, requests = programs.program("chromium", "chromium-browser", "google-chrome"), []
     page = issue(hostile.path, name="report.html").read_bytes()
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
     flags += " disable-sync no-pdf-header-footer no-proxy-server" + " no-sandbox" * (

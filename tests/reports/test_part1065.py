@@ -6,8 +6,8 @@ from html import unescape
 import numpy as np
 import pytest
 
-from tests import molar
 from tests.checks.probes import part1065_calibrations as probes
+from tests.support import molar
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from compliance.errors import InputError
+from compliance.base.errors import InputError
 from compliance.reports.pdf import render_pdf
-from tests.builders import FUEL, HC, TORQUE
+from tests.support.builders import FUEL, HC, TORQUE
 
 CASES = Path(__file__).parent.parent / "cases"
 

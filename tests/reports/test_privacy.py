@@ -14,16 +14,16 @@ from cryptography.hazmat.primitives.serialization import NoEncryption, pkcs12
 from pypdf import PdfReader
 from pypdf.generic import StreamObject
 
+from compliance.base.errors import without_paths
 from compliance.checking import Registry, check
 from compliance.checking.model import fault
-from compliance.errors import without_paths
-from compliance.evaluator import Evaluator
-from compliance.lab.folder import Folders
+from compliance.evaluation.evaluator import Evaluator
 from compliance.reports.evidence.outer_folders import Anonymized
 from compliance.reports.evidence.private_inputs import private_inputs
-from tests.builders import Draft, Lab
+from compliance.store.bundles import Folders
 from tests.formats.workbook_files import parts_of, xlsx, zipped
 from tests.reports.keys import Holder
+from tests.support.builders import Draft, Lab
 
 pytestmark = pytest.mark.usefixtures("drawn_once")
 LOGIN, HOST, SHARE = "qzlogin", "qzhost", "qzshare"
@@ -219,7 +219,7 @@ def test_paths_are_taken_out_of_what_an_exception_says(said, shown):
 
 def test_no_report_is_made_where_a_stray_module_hides_every_check(run, lab, home, monkeypatch):
     failure = fault("check.load", "checks", f"Python takes {home / 'checks.py'} for the built-in ones.")
-    monkeypatch.setattr("compliance.reports.issuing.installed_checks", lambda: Registry((), (failure,)))
+    monkeypatch.setattr("compliance.actions.report.installed_checks", lambda: Registry((), (failure,)))
     result = run("report", lab.propane().path, "-o", "report.json")
     assert (result.exit_code, "Python takes" in result.stderr, (home / "report.json").exists()) == (2, True, False)
 

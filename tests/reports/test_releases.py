@@ -33,7 +33,7 @@ WITH_WITNESS = Registry((*installed_checks().checks, witness))
 @pytest.fixture
 def install(monkeypatch):
     return lambda registry: monkeypatch.setattr(
-        "compliance.reports.verification.recomputation.installed_checks", lambda: registry
+        "compliance.verification.recomputation.installed_checks", lambda: registry
     )
 
 

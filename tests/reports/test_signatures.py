@@ -12,10 +12,10 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from PIL import Image
 from pypdf import PdfReader
 
-from compliance.reports.signatures import validation
-from compliance.reports.signatures.identity import own_identity
-from tests import tools
+from compliance.signing import validation
+from compliance.signing.identity import own_identity
 from tests.reports.keys import PASSWORD, TIME_STAMPING, Holder, lab_key, serving, timestamp_authority, timestamp_server
+from tests.support import programs
 
 pytestmark = pytest.mark.usefixtures("drawn_once")
 
@@ -45,7 +45,7 @@ def blocks(pdf):
 
 
 def test_verapdf_and_poppler_accept_a_report_with_two_signatures(issue, verify, run, lab, tmp_path, password):
-    verapdf, pdfsig = tools.program("verapdf"), tools.program("pdfsig")
+    verapdf, pdfsig = programs.program("verapdf"), programs.program("pdfsig")
     (key, root), (second, second_root) = lab_key(tmp_path, "rsa"), lab_key(tmp_path, name="Quality manager")
     approved = tmp_path / "approved.pdf"
     Image.new("RGBA", (300, 100), "navy").save(lab.folder / "logo.png")
@@ -232,7 +232,7 @@ with pkcs11.lib(sys.argv[1]).get_token(token_label="Lab token").open(user_pin="1
 
 
 def test_a_token_signs_with_rsa_and_ec(verify, failed_check, tmp_path, monkeypatch):
-    module, utility = tools.softhsm_module(), tools.program("softhsm2-util")
+    module, utility = programs.softhsm_module(), programs.program("softhsm2-util")
     (tmp_path / "tokens").mkdir()
     (tmp_path / "softhsm.conf").write_text(f"directories.tokendir = {tmp_path / 'tokens'}\n")
     monkeypatch.setenv("SOFTHSM2_CONF", str(tmp_path / "softhsm.conf"))

@@ -8,9 +8,9 @@ from fontTools.ttLib import TTFont
 from pyhanko.pdf_utils import generic
 
 from compliance.reports.pdf import render_pdf
-from compliance.reports.signatures import block
-from compliance.reports.signatures.identity import own_identity
-from compliance.reports.signatures.signing import Signing, approve, certify
+from compliance.signing import block
+from compliance.signing.identity import own_identity
+from compliance.signing.pades import Signing, approve, certify
 from tests.reports import forging
 from tests.reports.forging import Forgery, annotate, in_the_catalog, updated
 
@@ -56,7 +56,7 @@ def test_an_approval_does_not_launder_a_change(issue, verify, run, failed_check,
     report = issue(failed_check)
     report.write_bytes(updated(report.read_bytes(), change))
     assert (run("sign", report, "-o", tmp_path / "no.pdf").exit_code, (tmp_path / "no.pdf").exists()) == (1, False)
-    monkeypatch.setattr("compliance.reports.signatures.signing._require_valid", lambda *arguments, **keys: None)
+    monkeypatch.setattr("compliance.signing.pades._require_valid", lambda *arguments, **keys: None)
     report.write_bytes(approve(report.read_bytes(), own_identity(), Signing()))
     assert verify(report)[0] == 1
 

@@ -8,8 +8,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from compliance.channels import CHANNELS
-from compliance.errors import InputError
+from compliance.base.errors import InputError
+from compliance.quantities.channels import CHANNELS
 from compliance.records.base import DataFile
 from compliance.tables.reader import read_table
 

@@ -1,7 +1,7 @@
 import pytest
 
-from compliance.tables.proposal import inspect_table
-from tests.molar import judged, steady, with_map
+from compliance.tables.propose_mapping import inspect_table
+from tests.support.molar import judged, steady, with_map
 
 
 @pytest.mark.parametrize("sentinel", ["n/a", 9999])

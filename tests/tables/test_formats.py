@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import xlwt
 
-from compliance.tables.proposal import inspect_table
-from tests.builders import CO, CO2, HC, NOX, SPEED, TIME
+from compliance.tables.propose_mapping import inspect_table
 from tests.formats.recording_files import channel, mdf, signal, tdms
-from tests.molar import judged
+from tests.support.builders import CO, CO2, HC, NOX, SPEED, TIME
+from tests.support.molar import judged
 from tests.tables.exports import LOG, assert_is_the_log, assert_same_outcome, read, refusal, rows_of, workbook
 
 GASES = [HC, CO, CO2, NOX]

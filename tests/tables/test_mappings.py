@@ -5,9 +5,9 @@ import tomllib
 
 import pytest
 
-from tests import heavy, molar
-from tests.builders import CO, CO2, FUEL, HC, NOX, SPEED, TORQUE
-from tests.molar import judged
+from tests.support import heavy, molar
+from tests.support.builders import CO, CO2, FUEL, HC, NOX, SPEED, TORQUE
+from tests.support.molar import judged
 from tests.tables.exports import assert_same_outcome, workbook
 
 EXPORTED = {SPEED: "Eng_Speed", TORQUE: "Dyno Load [N*m]", NOX: "NOx_Raw_ppm"}

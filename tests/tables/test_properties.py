@@ -10,11 +10,11 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from compliance import units
-from compliance.errors import InputError
-from compliance.tables.proposal import inspect_table
-from tests.builders import CO, CO2, FUEL, HC, NOX, SPEED, TIME, TORQUE, TWO_MODES, Lab
-from tests.molar import judged
+from compliance.base.errors import InputError
+from compliance.quantities import units
+from compliance.tables.propose_mapping import inspect_table
+from tests.support.builders import CO, CO2, FUEL, HC, NOX, SPEED, TIME, TORQUE, TWO_MODES, Lab
+from tests.support.molar import judged
 from tests.tables.exports import CLEAN, assert_same_outcome, read
 
 LENGTH, WINDOW = 125, 120

@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from compliance.errors import InputError
-from compliance.tables.proposal import inspect_table
+from compliance.base.errors import InputError
+from compliance.tables.propose_mapping import inspect_table
 from compliance.tables.windows import shifted_earlier
 from tests.tables.exports import read
 

@@ -5,9 +5,9 @@ from datetime import datetime, time, timedelta
 import pandas as pd
 import pytest
 
-from tests import molar
-from tests.builders import CO, CO2, HC, NOX, TIME
-from tests.molar import judged
+from tests.support import molar
+from tests.support.builders import CO, CO2, HC, NOX, TIME
+from tests.support.molar import judged
 from tests.tables.exports import assert_same_outcome
 
 PERIOD, LENGTH = 1, 130

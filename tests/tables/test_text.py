@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from compliance import sizes
+from compliance.base import size_limits
 from compliance.tables import text
 from tests.tables.exports import BODY, CLEAN, HEADER, LOG, ROWS, assert_is_the_log, read, refusal
 
@@ -180,13 +180,13 @@ def test_a_duration_of_each_mode_makes_no_log():
     ("content", "words"),
     [
         (CLEAN + "1\n" * 2000, "has over 100 rows"),
-        (CLEAN + "1" * (2 * sizes.LONGEST_LINE), "has a line of over"),
-        ("mode" + ",a" * sizes.MOST_COLUMNS + "\n1" + ",1" * sizes.MOST_COLUMNS, "has over 2,000 columns"),
+        (CLEAN + "1" * (2 * size_limits.LONGEST_LINE), "has a line of over"),
+        ("mode" + ",a" * size_limits.MOST_COLUMNS + "\n1" + ",1" * size_limits.MOST_COLUMNS, "has over 2,000 columns"),
     ],
     ids=["rows", "line", "columns"],
 )
 def test_a_table_past_a_limit_is_refused(content, words, monkeypatch):
-    monkeypatch.setattr(sizes, "MOST_ROWS", 100)
+    monkeypatch.setattr(size_limits, "MOST_ROWS", 100)
     assert words in refusal(content)
 
 
@@ -197,12 +197,12 @@ def test_empty_columns_count_toward_no_limit():
 def test_a_file_past_the_size_limit_is_not_opened(lab, run):
     draft = lab.test()
     with draft.table_path.open("ab") as file:
-        file.truncate(sizes.MOST_BYTES + 1)
+        file.truncate(size_limits.MOST_BYTES + 1)
     assert draft.error().startswith("data.csv is over 2 GiB")
     assert '"verdict": "unreadable"' in run("audit", lab.folder, "--json").stdout.partition("\n")[0]
     assert '"kind": "audit"' in run("audit", lab.folder, "--json").stdout
     with draft.table_path.open("ab") as file:
-        file.truncate(sizes.MOST_BYTES)
+        file.truncate(size_limits.MOST_BYTES)
     assert draft.error().startswith("data.csv has a line of over")
     draft.table_path.unlink()
 

@@ -10,25 +10,25 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from compliance.bundle import Bundle
+from compliance.base.bundle import Bundle
+from compliance.base.progress import announce
+from compliance.calculations.common.calculation import Calculation
 from compliance.checking import Case, Registry, run_checks
-from compliance.evaluation import Evaluation
-from compliance.evaluator import Evaluator, survey_of
+from compliance.evaluation.evaluator import Evaluator, survey_of
+from compliance.evaluation.result import Evaluation
 from compliance.findings import Verdict
-from compliance.lab.aftermath import Aftermath, aftermath_of, casts_doubt
-from compliance.lab.audit.examining import Examined
+from compliance.instruments.governing import History
+from compliance.lab.audit.digest import Examined
 from compliance.lab.audit.reuse import Reuse, reuses
 from compliance.lab.audit.traces import Trace
-from compliance.lab.entries import peek
-from compliance.lab.headings import TEST, Heading
-from compliance.lab.history import History
-from compliance.lab.survey import Survey
-from compliance.procedures.calculation import Calculation
-from compliance.procedures.part1065.procedure import PROCEDURE
-from compliance.progress import announce
+from compliance.lab.lab_records import Survey
+from compliance.lab.tests_in_doubt import Aftermath, aftermath_of, casts_doubt
+from compliance.parts.part1065.procedure import PROCEDURE
+from compliance.quantities.values import Origin, Value
 from compliance.records.base import Record
 from compliance.records.fields import When
-from compliance.steps import Origin, Value
+from compliance.records.headings import TEST, Heading
+from compliance.records.preview import peek
 from compliance.tables.intervals import Measurements
 
 AUDIT = "audit"
@@ -108,7 +108,7 @@ def audit(
     bundle: Bundle, scope: Scope, registry: Registry, watch: Watcher | None = None, workers: int | None = None
 ) -> Evaluation:
     # The checks import this module, and one record has no use for processes.
-    from compliance.lab.audit import pool
+    from compliance.lab.audit import worker_pool
 
     evaluator = Evaluator(registry)
     survey = survey_of(bundle, evaluator)
@@ -120,7 +120,7 @@ def audit(
         traces: list[Trace] = []
         announce("Recomputing the records", 0, len(headings))
         bundles, tests = (survey.bundle_of(one.name) for one in headings), sum(one.kind == TEST for one in headings)
-        answers = stack.enter_context(closing(pool.answers(bundles, tests, registry, workers)))
+        answers = stack.enter_context(closing(worker_pool.answers(bundles, tests, registry, workers)))
         for answer, heading in zip(answers, headings, strict=True):
             announce("Recomputing the records", len(every) + 1, len(headings))
             examined = answer.examined

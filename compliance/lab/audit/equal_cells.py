@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from compliance.lab.audit.likeness import Likeness, half_a_digit
+from compliance.lab.audit.similarity import Likeness, half_a_digit
 from compliance.lab.audit.traces import Trace
 
 # An honest repeat's average falls about evenly within this share of the first.

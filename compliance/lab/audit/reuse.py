@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compliance.lab.audit import likeness
+from compliance.lab.audit import similarity
 from compliance.lab.audit.equal_cells import equal_cells, pairs_of_tables
 from compliance.lab.audit.fingerprints import Candidate, candidates
-from compliance.lab.audit.likeness import Likeness
+from compliance.lab.audit.similarity import Likeness
 from compliance.lab.audit.traces import LINES, TIME, Trace
-from compliance.steps import Source
+from compliance.quantities.values import Source
 
 BITS_OF_LOGS, BITS_OF_AVERAGES = 40, 30
 # Fewer values than this could be typed alike by two honest people.
@@ -71,9 +71,9 @@ def _confirmed(candidate: Candidate) -> Iterator[Reuse]:
     def compared(channel: str) -> Likeness:
         pair = first[channel][rows], second[channel][rows + offset]
         if not first.is_log:
-            return likeness.of_averages(*pair)
-        found = likeness.of_logs(pair[0][::stride], pair[1][::stride], moving)
-        if moving and (rounded := likeness.of_a_rounded_log(pair[0][::stride], pair[1][::stride])).bits:
+            return similarity.of_averages(*pair)
+        found = similarity.of_logs(pair[0][::stride], pair[1][::stride], moving)
+        if moving and (rounded := similarity.of_a_rounded_log(pair[0][::stride], pair[1][::stride])).bits:
             found = replace(rounded, bits=max(rounded.bits, found.bits))
         return Likeness(found.bits, np.repeat(found.rows, stride)[: len(rows)], found.scale, found.misfit)
 

@@ -8,9 +8,9 @@ from typing import IO
 
 import numpy as np
 
-from compliance.channels import GASES
-from compliance.procedures.emission import EmissionCalculation
-from compliance.procedures.part1065.flows import AIR_FLOWS, EXHAUST_FLOWS
+from compliance.calculations.common.emission_results import EmissionCalculation
+from compliance.calculations.part1065.flows import AIR_FLOWS, EXHAUST_FLOWS
+from compliance.quantities.channels import GASES
 from compliance.tables.cells import Floats
 
 # What carries the noise of one run. Set points and the weather may honestly be the same in two tests.

@@ -4,15 +4,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from compliance.base.wording import amount
+from compliance.calculations.calibrations.cvs_calibration import (
+    PumpCalculation,
+    PumpLine,
+    VenturiCalculation,
+    line_limit,
+)
+from compliance.calculations.calibrations.flow_meters import SubsonicCalculation
+from compliance.calculations.calibrations.instrument import InstrumentCalculation
+from compliance.calculations.calibrations.linearity import LinearityCalculation
+from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking import AnyCase
-from compliance.limits import Limit
-from compliance.procedures.accuracy import InstrumentCalculation
-from compliance.procedures.calculation import IntervalResult
-from compliance.procedures.cvs_calibration import PumpCalculation, PumpLine, VenturiCalculation, line_limit
-from compliance.procedures.part1065.flow_meters import SubsonicCalculation
-from compliance.procedures.part1065.linearity import LinearityCalculation
+from compliance.findings.limit import Limit
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Figure, Plot
-from compliance.wording import amount
 
 Points = list[tuple[float, float]]
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from compliance.base.wording import capital
+from compliance.calculations.part1065.cycle_regression import BASES, Following
+from compliance.calculations.part1065.emission_test import MolarCalculation
 from compliance.checking import AnyCase
-from compliance.procedures.part1065.emission_test import MolarCalculation
-from compliance.procedures.part1065.validation import BASES, Following
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, THIRD_WIDTH, Figure, Plot
-from compliance.wording import capital
 
 REGRESSION_HEIGHT, TRACE_HEIGHT = 172, 110
 REGRESSION = (

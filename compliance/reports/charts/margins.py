@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from compliance.channels import RESULT_LABELS
+from compliance.base.wording import amount, capital
+from compliance.calculations.calibrations.analyzer.shared import VerificationCalculation
+from compliance.calculations.calibrations.propane import recovery_limit
+from compliance.calculations.common.emission_results import EmissionCalculation
+from compliance.calculations.standards.comparison import Comparison
 from compliance.checking import AnyCase
-from compliance.limits import Limit
-from compliance.procedures.emission import EmissionCalculation
-from compliance.procedures.propane import recovery_limit
-from compliance.procedures.standards import Comparison
-from compliance.procedures.verifications import VerificationCalculation
+from compliance.findings.limit import Limit
+from compliance.quantities.channels import RESULT_LABELS
+from compliance.quantities.values import Value
 from compliance.records.calibrations import PropaneCheck
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Figure, Plot
-from compliance.steps import Value
-from compliance.wording import amount, capital
 
 HEIGHT = 62
 

@@ -6,11 +6,11 @@ from datetime import date
 
 import numpy as np
 
-from compliance.channels import RESULT_LABELS
-from compliance.lab.control import ControlChart
-from compliance.procedures.family import FamilyCalculation
+from compliance.base.wording import amount
+from compliance.evaluation.family.calculation import FamilyCalculation
+from compliance.lab.control_charts import ControlChart
+from compliance.quantities.channels import RESULT_LABELS
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Axis, Figure, Plot
-from compliance.wording import amount
 
 
 @dataclass(frozen=True)

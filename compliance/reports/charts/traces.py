@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from compliance.channels import CHANNELS
+from compliance.base.wording import amount, capital
 from compliance.checking import AnyCase
 from compliance.findings import Finding, Status
+from compliance.quantities.channels import CHANNELS
 from compliance.reports.charts.plot import FULL_WIDTH, LARGEST, Figure, Plot, Span
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
-from compliance.wording import amount, capital
 
 # The top leaves room for the windows' labels.
 HEIGHT, TOP = 92, 20

@@ -6,9 +6,9 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
-from compliance.bundle import stays_inside
+from compliance.base.bundle import stays_inside
 from compliance.lab.audit.archive import Scope
-from compliance.lab.restored import MANIFEST_FILE
+from compliance.store.extracted_report import MANIFEST_FILE
 
 MANIFEST_FORMAT = 1
 RESULT_FILE, EXPECTATIONS_FILE = "report-result.json", "report-expectations.json"

@@ -13,11 +13,11 @@ from contextlib import suppress
 from itertools import accumulate, count
 from pathlib import Path
 
-from compliance.bundle import Bundle, SettledFiles
-from compliance.errors import InputError
-from compliance.lab.reading import lab_in
-from compliance.lab.shelf import Shelf
-from compliance.records.parse import parse_record
+from compliance.base.bundle import Bundle, SettledFiles
+from compliance.base.errors import InputError
+from compliance.evaluation.load import lab_in
+from compliance.records.index import Shelf
+from compliance.records.reading.parse import parse_record
 from compliance.reports.evidence.manifest import Manifest
 
 _STAND_IN = re.compile(r"\bfolder-\d+\b")

@@ -6,12 +6,11 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from compliance.bundle import Bundle, stays_inside
+from compliance.base.bundle import Bundle, stays_inside
+from compliance.base.errors import InputError
 from compliance.checking import Registry
-from compliance.errors import InputError
-from compliance.evaluation import Evaluation
+from compliance.evaluation.result import Evaluation
 from compliance.lab.audit.archive import audit_calculation
-from compliance.lab.restored import MANIFEST_FILE
 from compliance.records.family import Family
 from compliance.reports.evidence import release
 from compliance.reports.evidence.manifest import (
@@ -29,7 +28,8 @@ from compliance.reports.evidence.manifest import (
     Product,
 )
 from compliance.reports.pdf import Attachment
-from compliance.reports.workbook import workbook
+from compliance.reports.workbooks.record import workbook
+from compliance.store.extracted_report import MANIFEST_FILE
 
 
 def json_bytes(content: Any) -> bytes:

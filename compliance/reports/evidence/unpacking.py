@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from compliance.lab.restored import MANIFEST_FILE
+from compliance.base.wording import listed
 from compliance.reports.evidence.manifest import (
     EXPECTATIONS_FILE,
     MANIFEST_FORMAT,
@@ -19,8 +19,8 @@ from compliance.reports.evidence.manifest import (
     Listed,
     Manifest,
 )
-from compliance.reports.reading import entry, members
-from compliance.wording import listed
+from compliance.reports.open_pdf import entry, members
+from compliance.store.extracted_report import MANIFEST_FILE
 
 
 class EvidenceError(Exception):

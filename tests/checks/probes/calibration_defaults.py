@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tests import bench, molar
 from tests.checks.probes import both_ways, probe
+from tests.support import bench, molar
 
 DOUBT = {"status": "missing"}
 OLDER = ["part86", "part89", "part90", "part91"]

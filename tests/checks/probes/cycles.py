@@ -4,9 +4,9 @@ import numpy as np
 
 from fixtures.simulate_heavy import FULL_LOAD, published
 from fixtures.simulate_molar import mapping
-from tests import heavy, molar
 from tests.checks.probes import probe
-from tests.molar import peaked_at, steady, with_map
+from tests.support import heavy, molar
+from tests.support.molar import peaked_at, steady, with_map
 
 DIESEL, MARINE, HIGHWAY = ["part1039"], ["part1045"], ["part86"]
 BOTH = DIESEL + HIGHWAY

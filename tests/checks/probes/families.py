@@ -1,7 +1,7 @@
 """The hours of durability tests. The useful lives are 250 h under Parts 90 and 1054, 350 h and 8000 h."""
 
 from tests.checks.probes import probe
-from tests.families import PARTS, Family
+from tests.support.families import PARTS, Family
 
 NEWER = ("part1039", "part1045", "part1054")
 ID = "family.durability"

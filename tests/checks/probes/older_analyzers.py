@@ -2,8 +2,8 @@
 
 from datetime import timedelta
 
-from tests import bench
 from tests.checks.probes import BOTH, probe
+from tests.support import bench
 
 RULED = ("part89", *BOTH)
 

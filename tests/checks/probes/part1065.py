@@ -6,10 +6,10 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from fixtures.simulate_molar import humid_air, readings
-from tests import molar
-from tests.builders import CO, CO2, FUEL, HC, SPEED, TORQUE, analyzer
 from tests.checks.probes import both_ways, probe
-from tests.molar import CVS, span, steady, transient
+from tests.support import molar
+from tests.support.builders import CO, CO2, FUEL, HC, SPEED, TORQUE, analyzer
+from tests.support.molar import CVS, span, steady, transient
 
 DIESEL, MARINE, SMALL = (["part1039"], ["part1045"], ["part1054"])
 START = datetime(2026, 3, 10, 9, 30)

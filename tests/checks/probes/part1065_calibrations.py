@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from tests import molar
 from tests.checks.probes import both_ways, probe
+from tests.support import molar
 
 OWN = {"procedures": ["part1065"]}
 REFERENCES = np.repeat(np.linspace(0, 100, 10), 2)

@@ -1,7 +1,7 @@
 """The limits of Part 1065 on dryers, chillers, cutters, interference and the conduct of a calibration."""
 
-from tests import molar
 from tests.checks.probes import both_ways, probe
+from tests.support import molar
 
 OWN = {"procedures": ["part1065"]}
 DOUBT = OWN | {"status": "missing"}

@@ -2,7 +2,7 @@
 
 from tests.checks.probes import both_ways, probe
 from tests.checks.test_weighing import weighed
-from tests.molar import CVS, WATER, steady, transient, with_pm
+from tests.support.molar import CVS, WATER, steady, transient, with_pm
 
 DIESEL = ["part1039"]
 

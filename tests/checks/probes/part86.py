@@ -5,10 +5,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from tests.builders import NOX, TIME, analyzer
 from tests.checks.probes import accuracy, both_ways, probe, spark_ignition
 from tests.checks.probes.part89 import calibrated
-from tests.heavy import KW_PER_HP, highway, highway_log, with_result
+from tests.support.builders import NOX, TIME, analyzer
+from tests.support.heavy import KW_PER_HP, highway, highway_log, with_result
 
 PART_86 = ["part86"]
 UNCONFIRMED = {"procedures": PART_86, "status": "missing"}

@@ -2,9 +2,9 @@
 
 from datetime import date, timedelta
 
-from tests.builders import CO, FUEL, NOX, SPEED, TIME, TORQUE, analyzer
 from tests.checks.probes import accuracy, both_ways, probe, spark_ignition
-from tests.heavy import highway, nonroad, with_result
+from tests.support.builders import CO, FUEL, NOX, SPEED, TIME, TORQUE, analyzer
+from tests.support.heavy import highway, nonroad, with_result
 
 PART_89, HEAVY = ["part89"], ["part86", "part89"]
 AT_20 = {"standard_temperature": "20 degC"}

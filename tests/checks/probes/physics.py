@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fixtures import simulate
-from tests import heavy, molar
-from tests.builders import CO, CO2, FUEL, HC, NOX, SPEED, TIME, TORQUE, analyzer
 from tests.checks.probes import probe
+from tests.support import heavy, molar
+from tests.support.builders import CO, CO2, FUEL, HC, NOX, SPEED, TIME, TORQUE, analyzer
 
 FULL_POWER = 2 * math.pi * 3600 * 21.2 / 60_000
 # In kJ/g: gasoline with an H/C of 1.85, diesel with 1.80, and what a gram of CO and its hydrogen leave unreleased.

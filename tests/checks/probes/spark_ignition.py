@@ -6,19 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from tests.builders import (
-    CO,
-    FUEL,
-    HC,
-    MARINE_MODES,
-    NOX,
-    SIX_MODES,
-    SPEED,
-    TIME,
-    TORQUE,
-    analyzer,
-)
 from tests.checks.probes import accuracy, both_ways, probe
+from tests.support.builders import CO, FUEL, HC, MARINE_MODES, NOX, SIX_MODES, SPEED, TIME, TORQUE, analyzer
 
 SECONDS = 125
 

@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from tests import bench, molar
-from tests.builders import NOX
 from tests.checks.probes import probe
+from tests.support import bench, molar
+from tests.support.builders import NOX
 
 
 @probe("cvs.change", "calibration.change", [1.99, -1.99], [2.01, -2.01], status="missing")

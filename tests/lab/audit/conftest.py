@@ -3,7 +3,7 @@ import json
 import pytest
 
 from fixtures.simulate_archive import write_archive
-from tests.builders import Lab, Outcome
+from tests.support.builders import Lab, Outcome
 
 
 class Audit(Outcome):

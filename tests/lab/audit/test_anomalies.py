@@ -7,8 +7,8 @@ from datetime import date, datetime
 import pandas as pd
 import pytest
 
-from tests import heavy
-from tests.builders import NOX, TIME
+from tests.support import heavy
+from tests.support.builders import NOX, TIME
 
 
 def copied(archive, name, as_name, **changes):

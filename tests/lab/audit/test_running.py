@@ -8,8 +8,8 @@ import pytest
 
 import compliance
 from compliance.checking import installed_checks
-from compliance.lab.audit import pool
-from compliance.lab.folder import Folders
+from compliance.lab.audit import worker_pool
+from compliance.store.bundles import Folders
 
 
 def snapshot(folder):
@@ -88,9 +88,9 @@ class Mortal:
 
 
 def test_only_the_record_that_kills_its_process_goes_without_an_answer(lab, monkeypatch):
-    monkeypatch.setattr(pool, "_pool", lambda workers: Mortal())
+    monkeypatch.setattr(worker_pool, "_pool", lambda workers: Mortal())
     names = ["a", "b", "fatal", *"cdefghijklm"]
     bundles = [Folders().load(lab.propane(name=name).path)[0] for name in names]
-    answers = [one.examined for one in pool.answers(bundles, 8, installed_checks(), workers=2)]
+    answers = [one.examined for one in worker_pool.answers(bundles, 8, installed_checks(), workers=2)]
     assert [one.verdict for one in answers] == ["incomplete" if name == "fatal" else "pass" for name in names]
     assert [(one.id, one.status) for one in answers[2].faults] == [("audit.worker", "error")]

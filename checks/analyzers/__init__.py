@@ -1,0 +1,1 @@
+"""Checks of the gas analyzers: zero, span, drift, range and verifications."""

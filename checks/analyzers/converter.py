@@ -1,0 +1,32 @@
+"""The efficiency of a NOx analyzer's converter."""
+
+from collections.abc import Iterator
+
+from checks.cases import ANALYZER, PART_1065
+from compliance.checking import AnyCase, check
+from compliance.findings import Finding
+from compliance.findings.compare import judge_value
+from compliance.quantities.values import Value
+
+
+@check("analyzer.converter", ANALYZER, unless=PART_1065)
+def converter(case: AnyCase) -> Iterator[Finding]:
+    """The NOx analyzer's converter turns enough of the NO2 into NO."""
+    if not case.record.converter:
+        return
+    limit, efficiency = case.limits["analyzer.converter"], case.calculation.results["efficiency"]
+    action = "Regenerate or replace the converter, and check it again."
+    yield judge_value(limit, "analyzer.converter", case.record.instrument, "converter efficiency", efficiency, action)
+    yield from impossible_efficiency(case, efficiency)
+
+
+def impossible_efficiency(case: AnyCase, efficiency: Value) -> Iterator[Finding]:
+    if not case.limits["data.converter"].holds(efficiency.number):
+        yield judge_value(
+            case.limits["data.converter"],
+            "data.plausible",
+            "converter",
+            "converter efficiency",
+            efficiency,
+            "Check the four readings.",
+        )

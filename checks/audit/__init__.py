@@ -1,0 +1,1 @@
+"""Checks across all the records of a lab."""

@@ -1,0 +1,178 @@
+"""The state of each instrument that a test relied on, on the day of the test."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checks.calibration_status.alternatives import or_its_substitute, substitute_for
+from checks.calibration_status.auxiliary_measurements import Owed, measurements_owed
+from checks.calibration_status.instrument_use import BECOMES, ID, Duty, among, duties_of, levels, schedule
+from checks.cases import ANALYZER, PART_1065, TEST, EmissionCase
+from compliance.base.wording import amount, listed, quoted
+from compliance.calculations.calibrations.instrument import InstrumentCalculation
+from compliance.calculations.common.cvs_flow import samplers
+from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
+from compliance.checking import check
+from compliance.findings import Finding, Status, lacking
+from compliance.findings.compare import judge_samples
+from compliance.findings.limit import Limit
+from compliance.instruments.validity import Schedule, standing
+from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
+from compliance.quantities.values import Need, Source
+from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.lab import LAB_FILE
+
+CITATION = "x.328, subpart D appendix A Table 2"
+RANGE_CITATIONS = dict.fromkeys(FUEL_CHANNELS, "x.417(b)") | dict.fromkeys(["air_flow", "air_volume_flow"], "x.416(a)")
+# Of the top of a calibration's span.
+NOISE_BELOW_ZERO = 0.02
+REGISTER = f"Register each instrument in {LAB_FILE}, name it under instruments in the record, and keep its calibration."
+
+
+@check(ID, TEST)
+def instruments(case: EmissionCase) -> Iterator[Finding]:
+    """For each channel used there is an instrument, whose latest calibration passed, is in date and spans the test."""
+    duties = duties_of(case)
+    for duty in duties:
+        blank = Finding(ID, Status.MISSING, duty.subject, "", CITATION)
+        registered = case.lab.instrument(duty.instrument)
+        due = Schedule.of_a_calibration(case.procedure, case.limits, registered, duty.channel)
+        finding = standing(blank, "calibration", duty.past, case.record.date.day, due)
+        instead = or_its_substitute(finding, duty.past, substitute_for(case, duty.channel, duty.instrument))
+        if not case.procedure.accuracy_rules(duty.channel):
+            # The rule asks for no calibration of this channel, but one that failed, or may have, still counts.
+            if finding.status in (Status.FAIL, Status.WAIVED) or (duty.past and duty.past.evaluation.errors):
+                yield replace(finding, citation="")
+        elif instead is not finding:
+            yield instead
+        elif duty.past and (gap := _not_covered(duty, negatives_count=PART_1065 not in case.calculation.profile)):
+            action = "Calibrate the range that the test used, over all the values that it used."
+            message = f"The calibration {duty.past.label} {gap}."
+            uncovered = replace(blank, message=message, action=action, source=finding.source)
+            # Two faults are two findings, so that a deviation for the one does not hide the other.
+            yield from [uncovered] if finding.status is Status.PASS else [finding, replace(uncovered, id=f"{ID}.span")]
+        else:
+            yield finding
+    yield from _without_instrument(case, {duty.channel for duty in duties})
+    yield from _unregistered(case)
+
+
+def _not_covered(duty: Duty, negatives_count: bool) -> str:
+    """A calibration from zero covers a gas's noise below zero, and any negative reading where the rule keeps those."""
+    record, calculation = (duty.past.record, duty.past.calculation) if duty.past else (None, None)
+    if not isinstance(record, InstrumentCalibration) or not isinstance(calculation, InstrumentCalculation):
+        return ""
+    channel = CHANNELS[duty.channel]
+    if record.channel.name != duty.channel:
+        return f"is of {record.channel.name}, not {duty.channel}"
+    if duty.full_scale and record.full_scale and not among(record.full_scale.value, [duty.full_scale]):
+        return f"is of the {record.full_scale} range, not the {amount(duty.full_scale, channel.unit)} range"
+    if record.full_scale is None and duty.has_other_ranges:
+        return "does not say which range it is of (full_scale)"
+    for mode, value in ((one, level) for one in duty.readings for level in levels(duty, one)):
+        span = calculation.span(mode.idle) if record.data else record.certified_span
+        if span is None:
+            return "does not say what it covers ([certificate] covers)"
+        noise = duty.channel in GASES and value < 0 and (not negatives_count or -value <= NOISE_BELOW_ZERO * span[1])
+        if not Limit("", "", channel.dimension, *span).holds(0 if noise else value):
+            low, high, used = (amount(number, channel.unit) for number in (*span, value))
+            points = " with its loaded points" if span != calculation.span(idle=True) and record.data else ""
+            return f"spans {low} to {high}{points}, but {mode.label} used {used}"
+    return ""
+
+
+def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Finding]:
+    unserved: dict[str, list[str]] = {}
+    owed = measurements_owed(case)
+    # Whether a timer is needed is for `owed` to say.
+    for channel in (*(channel for channel in case.calculation.channels if channel != "fuel_time"), *owed):
+        needed = BECOMES.get(channel, channel)
+        either = {channel, needed}
+        if case.procedure.accuracy_rules(needed) and not served & either and not substitute_for(case, channel):
+            unserved[needed] = [name for name, one in case.lab.instruments.items() if either & {*one.channels}]
+    listing = [*case.record.relies_on, *(names[0] if len(names) == 1 else "…" for names in unserved.values() if names)]
+    for needed, candidates in unserved.items():
+        rule = owed.get(needed, Owed(CITATION))
+        problem = f"The record names no instrument that measures {needed}. {rule.otherwise}".strip()
+        if candidates:
+            add = f"instruments = [{', '.join(map(quoted, dict.fromkeys(listing)))}]"
+            problem += f" The lab has {listed(candidates)}."
+            yield lacking(
+                ID, needed, [Need(needed, problem, "Name the instruments that were used.", add)], rule.citation
+            )
+        else:
+            add = f'[instruments.{needed.upper().replace("_", "-")}-1]\nmeasures = "{needed}"'
+            yield replace(lacking(ID, needed, [Need(needed, problem, REGISTER, add)], rule.citation), add_to=LAB_FILE)
+    if not served and not unserved:
+        yield lacking(ID, "all instruments", [Need("instruments", "The record names no instrument.", REGISTER)])
+
+
+def _unregistered(case: EmissionCase) -> Iterator[Finding]:
+    cvs = samplers(case)
+    for name in case.record.relies_on:
+        listed_entry = case.lab.instrument(name)
+        if not listed_entry.in_use_on(day := case.record.date.day):
+            message = f"By its first_used or last_used in {LAB_FILE}, {name} was not in use on {day}."
+            action = "Name the instrument that was used, or correct those days."
+            yield Finding(f"{ID}.in_use", Status.MISSING, name, message, action=action)
+        if name not in cvs and not (listed_entry.measures or listed_entry.type or case.lab.lacks(name)):
+            problem = f"{LAB_FILE} does not say what {name} measures."
+            if case.bundle.lab is None:
+                problem = f"No {LAB_FILE} was found above the record, so nothing is known of {name}."
+            need = Need(name, problem, REGISTER, f'[instruments.{quoted(name)}]\nmeasures = "…"')
+            yield replace(lacking(f"{ID}.register", name, [need], CITATION), add_to=LAB_FILE)
+
+
+@check(f"{ID}.engine", TEST)
+def for_this_engine(case: EmissionCase) -> Iterator[Finding]:
+    """An error that is limited in percent of the engine's maximum is small enough for the engine of this test."""
+    if not any(other.basis == "engine_maximum" for rule in case.procedure.accuracy for other in rule.otherwise):
+        return
+    for duty in duties_of(case):
+        calculation = duty.past.calculation if duty.past else None
+        if not isinstance(calculation, InstrumentCalculation) or not duty.past or not duty.readings:
+            continue
+        most = max(value for one in duty.readings for value in levels(duty, one))
+        for found in (one for one in calculation.comparisons if one.rule.basis == "engine_maximum" and one.points):
+            error = max((point["error"].number for point in found.points), key=abs)
+            what = f"the error in {duty.past.label}, of this engine's {amount(most, CHANNELS[duty.channel].unit)},"
+            action, source = "Use an instrument that suits so small an engine.", Source(duty.past.entry.name)
+            limit = case.limits[found.rule.limit]
+            yield limit.judge(f"{ID}.engine", duty.subject, what, 100 * error / np.float64(most), action, source)
+
+
+@check(f"{ID}.converter", TEST, unless=PART_1065)
+def converters(case: EmissionCase) -> Iterator[Finding]:
+    """Each NOx analyzer's converter passed its latest check, which is in date."""
+    for name in dict.fromkeys(duty.instrument for duty in duties_of(case) if duty.channel == "nox"):
+        past = case.history.deciding(name, [ANALYZER], lambda past: past.entry.is_check("converter", "nox"))
+        blank = Finding(f"{ID}.converter", Status.MISSING, name, "", CITATION)
+        due = schedule(case, "converter", case.lab.instrument(name).check_interval("converter"))
+        yield standing(blank, "converter check", past, case.record.date.day, due)
+
+
+@check("lab.unreadable", TEST)
+def unreadable(case: EmissionCase) -> Iterator[Finding]:
+    """No broken record in the lab, whose instrument cannot be made out, could be hiding a failed calibration."""
+    for entry in case.history.entries_of(None):
+        finding_id, source = ID if entry.is_a_record else "lab.unreadable", Source(entry.name)
+        message = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
+        yield Finding(finding_id, Status.MISSING, entry.name, message, source=source, action="Mend it, or move it out.")
+
+
+@check("instrument.range", TEST)
+def meter_range(case: EmissionCase) -> Iterator[Finding]:
+    """No reading is beyond its instrument's full scale."""
+    for duty in duties_of(case):
+        record = duty.past.record if duty.past else None
+        full_scale = duty.full_scale
+        if isinstance(record, InstrumentCalibration) and record.full_scale and record.channel.name == duty.channel:
+            full_scale = full_scale or record.full_scale.value
+        judged_as_analyzer = any(one.range for one in case.record.analyzers.of(duty.channel))
+        if full_scale and duty.readings and not judged_as_analyzer and duty.channel not in FUEL_TOTALS:
+            citation = RANGE_CITATIONS.get(duty.channel, CITATION)
+            limit = Limit("", "", CHANNELS[duty.channel].dimension, high=full_scale, citation=citation)
+            action = "Repeat the test with an instrument whose range covers it."
+            series = list(duty.readings.values())
+            yield judge_samples(limit, "instrument.range", duty.subject, CHANNELS[duty.channel].label, series, action)

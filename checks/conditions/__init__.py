@@ -1,0 +1,1 @@
+"""Checks of the air in the test cell, and of the engine's state before a test."""

@@ -1,0 +1,1 @@
+"""Checks of the calibration and verification of a constant-volume sampler (CVS)."""

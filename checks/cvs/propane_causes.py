@@ -1,0 +1,87 @@
+"""What may have made a propane check fail, likeliest first."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from checks.cases import PROPANE
+from compliance.base.wording import amount
+from compliance.calculations.calibrations.propane import recovery_limit
+from compliance.calculations.common.calculation import Calculation
+from compliance.checking import Case, check
+from compliance.findings import Finding, Status
+from compliance.records.calibrations import PropaneCheck
+
+# In percent. Calibration and mixing seldom err by more than this; a leak or a slip can.
+GROSS = 10
+
+
+@dataclass(frozen=True)
+class Cause:
+    """`low` and `high` say how well it explains a small and a gross error of that sign: 0 is not at all."""
+
+    text: str
+    low: tuple[int, int]
+    high: tuple[int, int]
+
+
+# The subjects are those of 1065.341. Their order is this product's reasoning from how each acts on the recovery.
+CAUSES = (
+    Cause("air leaks into the sample line or the bag, which dilutes the sample; leak-check them", (9, 9), (0, 0)),
+    Cause("tracer escapes before the tunnel; check the cylinder's hose and fittings", (6, 8), (0, 0)),
+    Cause(
+        "less flows than the CVS computes, as with a fouled or unchoked venturi or a worn pump; inspect it",
+        (0, 0),
+        (9, 5),
+    ),
+    Cause("air leaks into the tunnel between the probe and the flow meter; inspect the joints", (0, 0), (7, 9)),
+    Cause(
+        "the sample system is contaminated, or the background is read too low; overflow it with zero air",
+        (0, 0),
+        (6, 4),
+    ),
+    Cause("the analyzer's span or its span gas is off; calibrate it", (8, 4), (8, 3)),
+    Cause("the CVS's calibration or its pressure or temperature sensor is off; check them", (5, 3), (4, 2)),
+    Cause("the tracer is poorly mixed; traverse the tunnel with the probe", (4, 5), (5, 6)),
+    Cause("the piping disturbs the flow into the meter; inspect its entrance", (2, 1), (2, 1)),
+    Cause("a weight, a time or the software is wrong; check each entry", (3, 6), (3, 7)),
+)
+# Slips that multiply the recovery by a known factor, one way or the other.
+SLIPS = {
+    3: "HC is in ppmC3 on one side and in ppmC on the other; check its unit and the span gas",
+    60: "a flow or a time is in minutes on one side and in seconds or hours on the other; check their units",
+    35.315: "a volume is in cubic feet on one side and in cubic metres on the other; check its unit",
+    293.15 / 273.15: "the CVS's volume is at 0 °C on one side and at 20 °C on the other; check standard_temperature",
+}
+
+
+def likely_causes(recovery: float, tolerance: float) -> list[str]:
+    """A slip comes first if undoing it would leave the check well inside its limit."""
+    error = recovery - 100
+    fits = (
+        text
+        for factor, text in SLIPS.items()
+        if any(
+            abs(undone - 100) <= tolerance * (0.5 if factor < 2 else 1.5)
+            for undone in (recovery * factor, recovery / factor)
+        )
+    )
+    weights = {one.text: (one.high if error > 0 else one.low)[abs(error) > GROSS] for one in CAUSES}
+    return [*fits, *sorted((text for text, weight in weights.items() if weight), key=lambda text: -weights[text])]
+
+
+@check("cvs.propane.causes", PROPANE)
+def causes(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
+    """A recovery outside its limit lists its likely causes, in the order that the error's size and sign suggest."""
+    error, limit = case.calculation.results["error"].number, recovery_limit(case)
+    if math.isfinite(error) and not limit.holds(error):
+        found = likely_causes(100 + error, limit.high)
+        each = " ".join(f"({number}) {text[0].upper()}{text[1:]}." for number, text in enumerate(found, start=1))
+        yield Finding(
+            "cvs.propane.causes",
+            Status.WARN,
+            case.record.instrument,
+            f"The recovery is {amount(abs(error), '%', 3)} {'high' if error > 0 else 'low'}. Likeliest first: {each}",
+            "advice, after 40 CFR 1065.341",
+            evidence=tuple({"cause": text} for text in found),
+        )

@@ -1,0 +1,1 @@
+"""Checks that the engine ran the right cycle, and followed it."""

@@ -1,0 +1,1 @@
+"""Checks that a test's data are whole, unbroken and its own."""

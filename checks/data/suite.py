@@ -1,0 +1,170 @@
+"""The Great Expectations suite for the averaging windows of a log, which three checks share."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from checks.analyzers.settings import zero_noise
+from checks.cases import TEST
+from compliance.base.wording import line_ranges
+from compliance.calculations.common.calculation import IntervalResult
+from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
+from compliance.checking import AnyCase
+from compliance.checking.expectations import ColumnRule, Suite, Unexpected, validate
+from compliance.quantities.channels import GAS_LABELS, GASES
+from compliance.tables.cells import Floats
+from compliance.tables.reader import Table
+from compliance.tables.windows import TIME_NOISE, Window
+
+CONTINUITY_TAGS = ("blank", "order", "gap", "rate")
+REFERENCES = ("speed_ref", "torque_ref")
+WATCHED_FOR_FREEZING = (*GASES, "speed", "torque", "power", *FUEL_CHANNELS[:2])
+
+
+@dataclass(frozen=True)
+class Validated:
+    """One window, and the rows of it that break each rule."""
+
+    interval: IntervalResult
+    window: Window
+    suite: Suite
+    unexpected: Unexpected
+
+    def broken(self, *tags: str) -> Iterator[tuple[ColumnRule, NDArray[np.bool_]]]:
+        return ((rule, rows) for rule, rows in self.unexpected.items() if rule.tag in tags and rows.any())
+
+    def evidence(self, rule: ColumnRule) -> dict[str, Any]:
+        rows = self.unexpected[rule]
+        return {
+            "expectation": rule.expectation,
+            "kwargs": rule.arguments,
+            "success": not rows.any(),
+            "element_count": len(rows),
+            "unexpected_count": int(rows.sum()),
+            "file": self.window.table.file,
+            "lines": [
+                list(span) for span in line_ranges(self.window.lines_of(rule.column.removesuffix("_held"))[rows])
+            ],
+        }
+
+
+def summary(windows: Sequence[Validated], *tags: str) -> tuple[dict[str, Any], ...]:
+    """The evidence of rules that held: each expectation once, with the columns it ran on."""
+    columns: dict[tuple[str, str], dict[str, None]] = {}
+    for one in windows:
+        for rule in one.unexpected:
+            if rule.tag in tags:
+                columns.setdefault((one.window.table.file, rule.expectation), {})[rule.column] = None
+    return tuple(
+        {
+            "expectation": expectation,
+            "columns": list(names),
+            "success": True,
+            "element_count": sum(len(one.window.rows) for one in windows if one.window.table.file == file),
+            "unexpected_count": 0,
+            "file": file,
+        }
+        for (file, expectation), names in columns.items()
+    )
+
+
+def longest_period(case: AnyCase) -> float:
+    return case.limits["data.rate"].high * (1 + case.limits["data.jitter"].high / 100)
+
+
+def possible(case: AnyCase, channel: str) -> tuple[float, float]:
+    low, high = case.procedure.channel(channel).possible
+    if case.record.kind == TEST and channel in GAS_LABELS:
+        low = min(low, -zero_noise(case, channel))
+    return low, high
+
+
+def held_for(values: Floats, window: Window) -> Floats:
+    """For each sample, how long the stretch of equal values that it belongs to lasts."""
+    starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
+    lengths = np.diff(np.concatenate([starts, [len(values)]]))
+    seconds = window.times[starts + lengths - 1] - window.times[starts] + window.period
+    return np.repeat(np.where(lengths > 1, seconds, 0.0), lengths)
+
+
+def validate_logs(cases: Sequence[AnyCase]) -> list[list[Validated]]:
+    places, jobs = [], []
+    for n, case in enumerate(cases):
+        for interval in case.calculation.intervals:
+            for window in interval.interval.logs:
+                channels = _channels(case, window.table)
+                if channels:
+                    places.append((n, interval, window))
+                    jobs.append((_suite(case, channels), _Columns(interval, window)))
+    answers: list[list[Validated]] = [[] for _ in cases]
+    for (n, interval, window), (suite, _), unexpected in zip(places, jobs, validate(jobs), strict=True):
+        answers[n].append(Validated(interval, window, suite, unexpected))
+    return answers
+
+
+def _channels(case: AnyCase, table: Table) -> list[str]:
+    return sorted(channel for channel in case.calculation.channels if channel in table.columns)
+
+
+def _suite(case: AnyCase, channels: list[str]) -> Suite:
+    rules = [
+        *(ColumnRule("blank", channel) for channel in ("time", *channels)),
+        ColumnRule("order", "time_step", min_value=TIME_NOISE),
+        ColumnRule("gap", "time_step_in_periods", max_value=case.limits["data.gap"].high + TIME_NOISE),
+        ColumnRule("rate", "period"),
+        ColumnRule("rate", "period", max_value=longest_period(case) + TIME_NOISE),
+    ]
+    for channel in channels:
+        low, high = (bound if math.isfinite(bound) else None for bound in possible(case, channel))
+        if (low, high) != (None, None):
+            rules.append(ColumnRule("impossible", channel, low, high))
+        if channel in WATCHED_FOR_FREEZING:
+            rules.append(
+                ColumnRule("frozen", f"{channel}_held", max_value=case.limits["data.frozen"].high - TIME_NOISE)
+            )
+    return tuple(rules)
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """A window's channels, and what the suite derives from them."""
+
+    interval: IntervalResult
+    window: Window
+
+    def __getitem__(self, name: str) -> Floats:
+        window = self.window
+        match name:
+            case "time_step":
+                return window.steps
+            case "time_step_in_periods":
+                return window.steps / window.period
+            case "period":
+                return np.full(len(window.rows), window.period)
+        return self._held(name.removesuffix("_held")) if name.endswith("_held") else window.values(name)
+
+    def _held(self, channel: str) -> Floats:
+        values = self.window.values(channel)
+        held = held_for(values, self.window)
+        excused = (held <= _reference_held(self.interval, self.window)) | _may_rest(self.interval, channel, values)
+        return np.where(excused, 0.0, held)
+
+
+def _reference_held(interval: IntervalResult, window: Window) -> Floats:
+    """In a phase, nothing need move for as long as the reference does not."""
+    if not interval.interval.whole or not all(name in window.table.columns for name in REFERENCES):
+        return np.full(len(window.rows), -np.inf)
+    speed, torque = (held_for(window.values(name), window) for name in REFERENCES)
+    return np.minimum(speed, torque)
+
+
+def _may_rest(interval: IntervalResult, channel: str, values: Floats) -> NDArray[np.bool_] | bool:
+    """An idling engine gives no torque, and for parts of a phase it may take no fuel."""
+    if not interval.interval.whole:
+        return channel in ("torque", "power") and ("torque" not in interval.results or not values.any())
+    at_zero: NDArray[np.bool_] = values == 0
+    return at_zero & (channel not in (*GASES, "speed"))

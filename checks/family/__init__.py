@@ -1,0 +1,1 @@
+"""Checks of an engine family's tests and deterioration factors."""

@@ -1,0 +1,1 @@
+"""Checks of an instrument's calibration against its reference."""

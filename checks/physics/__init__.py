@@ -1,0 +1,1 @@
+"""Checks of a test's data against what engines, fuels and air can do."""

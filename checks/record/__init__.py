@@ -1,0 +1,1 @@
+"""Checks of what a record says about itself."""

@@ -1,0 +1,36 @@
+"""A `maintenance` record."""
+
+from collections.abc import Iterator
+
+from checks.cases import MAINTENANCE
+from compliance.base.wording import listed
+from compliance.calculations.common.calculation import Calculation
+from compliance.checking import Case, check
+from compliance.findings import Finding, Status
+from compliance.findings.compare import passed
+from compliance.instruments.maintenance import VOIDED_BY_EXTENT
+from compliance.records.lab import LAB_FILE
+from compliance.records.maintenance import CALIBRATION, PROPANE, Maintenance
+from compliance.records.names import did_you_mean, listed_as
+from compliance.rules.verification_schedule import CHECK_TITLES
+
+TITLES = {CALIBRATION: "calibration", PROPANE: "propane check", **CHECK_TITLES}
+
+
+@check("maintenance", MAINTENANCE)
+def maintenance(case: Case[Maintenance, Calculation]) -> Iterator[Finding]:
+    """The work is on a registered instrument, and the finding says what it voids."""
+    record, registered = case.record, case.lab.instruments
+    if not listed_as(record.instrument, registered):
+        message = f"{LAB_FILE} has no instrument {record.instrument}, so what the work voids is not known."
+        action = f"Correct the name, or register it. {did_you_mean(case.lab.meant_by(record.instrument))}".strip()
+        source = case.in_record("instrument")
+        yield Finding(
+            "maintenance.instrument", Status.MISSING, record.instrument, message, action=action, source=source
+        )
+    names = dict.fromkeys(filter(None, (VOIDED_BY_EXTENT.get(record.extent), *record.voids)))
+    voided = f"the {listed(TITLES[name] for name in names)} made before it" if names else "nothing"
+    if record.extent == "major":
+        voided = f"every calibration and check of {record.instrument} made before it"
+    citations = dict.fromkeys(case.procedure.upkeep.after.get(record.extent, {}).values())
+    yield passed("maintenance", record.instrument, f"This work voids {voided}.", ", ".join(citations))

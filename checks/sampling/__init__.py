@@ -1,0 +1,1 @@
+"""Checks of the sampling system, its filters and their weighing."""

@@ -1,0 +1,75 @@
+"""The minimum dilution ratio of a PM sample, at this engine's highest exhaust flow (1065.140(e)(2), 1065.546)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from checks.cases import PART_1065, TEST, MolarCase
+from compliance.calculations.common.emission_results import EngineInterval
+from compliance.calculations.part1065.dilution_ratio import CEILING, OVERALL, PRIMARY
+from compliance.calculations.part1065.filters import sampler_dilution
+from compliance.checking import check
+from compliance.equations import instruments
+from compliance.findings import Finding, lacking
+from compliance.findings.compare import judge_value
+from compliance.quantities.steps import step
+from compliance.quantities.values import Need, Value, declared
+
+ID = "sampling.dilution_ratio"
+ACTION = "Change the flow of the CVS or of the sampler's dilution air, and repeat the test."
+UNSHOWN = Need(
+    "pm",
+    "Nothing shows how much the PM was diluted at this engine's highest exhaust flow.",
+    "Log air_flow or dilution_flow beside a CVS, or give a partial-flow sampler's pm_secondary_volume; or state the "
+    "ratio that the lab found for this test.",
+    "[particulate]\nminimum_dilution_ratio = …",
+)
+
+
+def _least(intervals: list[EngineInterval], name: str) -> Value | None:
+    """If every interval has it. One that is absent comes first, so that what it needs is said."""
+    values = [value for interval in intervals if (value := interval.get(name))]
+    return min(values, key=lambda value: (value.known, value.number)) if len(values) == len(intervals) else None
+
+
+@check(ID, TEST, when=PART_1065)
+def dilution_ratio(case: MolarCase) -> Iterator[Finding]:
+    """At the highest exhaust flow, PM was diluted 5 to 7 times in all, and at least twice in the first stage."""
+    sampled = [interval for interval in case.calculation.intervals if interval.get("pm")]
+    if not sampled:
+        return
+    # Discrete modes are judged together, and each phase by itself.
+    groups = {phase.label: [phase] for phase in sampled} if sampled[0].interval.whole else {"all modes": sampled}
+    unshown = []
+    for subject, intervals in groups.items():
+        if (overall := _least(intervals, OVERALL)) and (primary := _least(intervals, PRIMARY)):
+            yield from _judged(case, subject, overall, primary)
+        else:
+            unshown += intervals
+    if case.record.particulate.minimum_dilution_ratio:
+        yield from _as_stated(case, sampled, case.record.particulate.minimum_dilution_ratio)
+    elif unshown:
+        yield lacking(ID, "pm", [UNSHOWN], case.limits[ID].authority)
+    if unshown and (ceiling := _least(unshown, CEILING)) and ceiling.number < case.limits[ID].low:
+        what = "the minimum dilution ratio by CO2, even if the engine had no excess air,"
+        yield judge_value(replace(case.limits[ID], high=math.inf), ID, "by CO2", what, ceiling, ACTION)
+
+
+def _judged(case: MolarCase, subject: str, overall: Value, primary: Value) -> Iterator[Finding]:
+    for key, what, ratio in ((ID, "overall", overall), (f"{ID}.primary", "primary", primary)):
+        yield judge_value(case.limits[key], key, subject, f"the minimum {what} dilution ratio", ratio, ACTION)
+
+
+def _as_stated(case: MolarCase, sampled: list[EngineInterval], ratio: float) -> Iterator[Finding]:
+    stated = declared("minimum dilution ratio", ratio, key=("particulate", "minimum_dilution_ratio"))
+    primary, source = stated, case.source_of(stated)
+    secondary = [found for result in sampled if (found := sampler_dilution(case.record, result.interval))]
+    if secondary and case.record.sampling == "dilute":
+        most = max(secondary, key=lambda value: value.number)
+        primary = step("that of the tunnel", instruments.ratio, part=stated, whole=most)
+    yield from (replace(finding, declared=True, source=source) for finding in _judged(case, "pm", stated, primary))
+    if ceiling := _least(sampled, CEILING):
+        share = step("share", instruments.share, part=stated, whole=ceiling)
+        what = "the stated ratio, of the most that the CO2 in the tunnel allows,"
+        action = "Check that it is this test's minimum, and not its mean."
+        yield judge_value(case.limits[f"{ID}.stated"], f"{ID}.stated", "pm", what, share, action, source)

@@ -1,0 +1,1 @@
+"""What every other package uses: errors, bundles, wording, progress and size limits."""

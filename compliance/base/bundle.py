@@ -1,0 +1,61 @@
+"""The inputs of one evaluation, read once. Evaluation sees nothing else: not the disk, and not the clock."""
+
+import hashlib
+import posixpath
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePath
+from types import MappingProxyType
+
+from compliance.base.errors import InputError
+
+
+def beside(record: str, file: str) -> str:
+    """The name in a bundle of a file that a record refers to."""
+    return posixpath.normpath(posixpath.join(posixpath.dirname(record), file))
+
+
+def stays_inside(name: str) -> bool:
+    """Whether a name from elsewhere is a plain relative one, which cannot lead out of its folder."""
+    plain = all(part not in ("", ".", "..") and part.lower() != ".git" for part in name.split("/"))
+    return plain and "\0" not in name and PurePath(name).parts == tuple(name.split("/")) and not PurePath(name).drive
+
+
+class SettledFiles(Mapping[str, bytes]):
+    """Files that are in order and cannot change, so that a bundle need not copy them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    """`files` maps relative POSIX names to bytes; `record` and `lab` are two of the names."""
+
+    record: str
+    files: Mapping[str, bytes]
+    lab: str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.files, SettledFiles):
+            object.__setattr__(self, "files", MappingProxyType(dict(sorted(self.files.items()))))
+
+    def __reduce__(self) -> tuple[type["Bundle"], tuple[str, dict[str, bytes], str | None]]:
+        """For the processes of an audit."""
+        return Bundle, (self.record, dict(self.files), self.lab)
+
+    @cached_property
+    def digests(self) -> Mapping[str, str]:
+        return {name: hashlib.sha256(content).hexdigest() for name, content in self.files.items()}
+
+    def beside_record(self, file: str) -> bytes:
+        name = beside(self.record, file)
+        if name not in self.files:
+            raise InputError(
+                f'{self.record}: the file "{file}" is not there, or cannot be opened. Put it beside the record, '
+                "or correct its name."
+            )
+        return self.files[name]
+
+    def part(self, record: str, others: Iterable[str]) -> "Bundle":
+        """The bundle of another record in this one."""
+        names = {record, self.lab or record, *others}
+        return Bundle(record, {name: self.files[name] for name in names if name in self.files}, self.lab)

@@ -1,0 +1,1 @@
+"""How the equations combine into the results of each kind of record."""

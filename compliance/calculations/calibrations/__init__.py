@@ -1,0 +1,1 @@
+"""The calculations of calibrations and verifications, a module for each kind."""

@@ -1,0 +1,1 @@
+"""The calculations of an `analyzer-check` record."""

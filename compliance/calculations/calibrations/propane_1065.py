@@ -1,0 +1,35 @@
+"""The propane check of a CVS or a partial-flow dilution system (1065.341)."""
+
+from compliance.calculations.calibrations.flow_meters import water_of
+from compliance.calculations.calibrations.propane import CARBON_ATOMS, TRACER_CHANNELS, duration_of, recovery_of
+from compliance.calculations.common.calculation import Calculation, IntervalResult
+from compliance.calculations.common.inputs import Inputs
+from compliance.calculations.part1065 import PROFILE_WORD
+from compliance.calculations.part1065.flows import tunnel_flow
+from compliance.equations import molar, verifications
+from compliance.quantities.channels import MOLAR_MODE_CHANNELS
+from compliance.quantities.steps import step
+from compliance.quantities.values import ruled
+from compliance.records.calibrations import PropaneCheck
+from compliance.tables.loading import load_run
+
+
+def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
+    record, gas = inputs.record, inputs.record.tracer.gas
+    measurements = load_run(inputs.exports, MOLAR_MODE_CHANNELS)
+    run, channel = measurements.intervals["run"], TRACER_CHANNELS[gas]
+    duration, flow = duration_of(run), tunnel_flow(inputs, run, water_of(inputs, run))
+    given = {
+        "sample": run.value(channel),
+        "background": run.value(f"{channel}_background"),
+        "moles": step("gas through the CVS", verifications.moles_of_flow, flow=flow, time=duration),
+        "molar_mass": ruled(f"M of {gas}", molar.MOLAR_MASSES[gas], "g/mol"),
+        "carbon_atoms": ruled("carbon atoms", CARBON_ATOMS[gas]),
+    }
+    density = ruled("density of the ideal gas", inputs.constants.densities[gas], "g/m³")
+    return Calculation(
+        measurements=measurements,
+        results=recovery_of(record, step("recovered mass", verifications.recovered_mass, **given), density, duration),
+        intervals=(IntervalResult(run, {}, given | {"duration": duration, "flow": flow}),),
+        profile=(PROFILE_WORD,),
+    )

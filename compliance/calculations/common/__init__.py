@@ -1,0 +1,1 @@
+"""The calculations that tests under every part share."""

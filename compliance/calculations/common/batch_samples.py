@@ -1,0 +1,88 @@
+"""Particulate from filters, methanol from impingers, and formaldehyde from DNPH samples."""
+
+import math
+from dataclasses import replace
+
+from compliance.calculations.common.fuel_and_air import is_running, restated
+from compliance.equations import batch_samples as equations
+from compliance.quantities.steps import step
+from compliance.quantities.values import Need, Value, declared, default
+from compliance.records.emission_test import EmissionTest
+from compliance.tables.intervals import Interval
+
+BACKGROUND = "_background"
+NO_BACKGROUND = "No background filter is used, so the dilution air's particulate is counted as the engine's."
+
+
+def has_filter(interval: Interval) -> bool:
+    return any(map(interval.has, ("pm_mass", "pm_volume", "pm_gross", "pm_tare")))
+
+
+def of_the_sample(interval: Interval, channel: str) -> Value:
+    """A mean would be wrong for a counter, and a window need not hold all of one's run."""
+    value = interval.value(channel)
+    if not is_running(interval, channel):
+        return value
+    problem = f"{channel} changes within {interval.label} ({value.source}), but a sample has only one."
+    need = Need(channel, problem, "Give each sample's own amount, in a table with a row for each.")
+    return replace(value, number=math.nan, needs=frozenset([need]))
+
+
+def _sampled_volume(interval: Interval, test: EmissionTest, ending: str) -> Value:
+    through_filter = restated(of_the_sample(interval, f"pm_volume{ending}"), test)
+    secondary = f"pm_secondary_volume{ending}"
+    if not interval.has(secondary):
+        return through_filter
+    air = restated(of_the_sample(interval, secondary), test)
+    return step("PM sample volume", equations.without_secondary_air, through_filter=through_filter, secondary=air)
+
+
+def particulate(
+    interval: Interval, test: EmissionTest, volume: Value, dilution_factor: Value
+) -> tuple[Value, tuple[str, ...]]:
+    """The mass, and notes on how it was reached."""
+    sampled = _sampled_volume(interval, test, "")
+    sample = step(
+        "PM in the sample", equations.filter_concentration, caught=of_the_sample(interval, "pm_mass"), volume=sampled
+    )
+    name = "PM in the dilution air"
+    notes: tuple[str, ...] = (NO_BACKGROUND,)
+    weighed = any(interval.has(f"pm_{part}{BACKGROUND}") for part in ("mass", "volume"))
+    if not test.method.pm_background_filter:
+        background = declared(name, 0, "g/m³", ("method", "pm_background_filter"))
+    elif interval.has("pm_secondary_volume") and not weighed:
+        background = default(name, 0, "g/m³")
+    else:
+        caught, drawn = of_the_sample(interval, f"pm_mass{BACKGROUND}"), _sampled_volume(interval, test, BACKGROUND)
+        background, notes = step(name, equations.filter_concentration, caught=caught, volume=drawn), ()
+    filters = {"sampled": sampled, "sample": sample, "background": background}
+    return step("PM", equations.particulate_mass, volume=volume, dilution_factor=dilution_factor, **filters), notes
+
+
+def _state(interval: Interval, compound: str, ending: str) -> Value:
+    return step(
+        f"T/(PB·V) of {compound}{ending}",
+        equations.sample_state,
+        temperature=interval.value(f"{compound}_temperature{ending}"),
+        barometer=interval.value("barometer"),
+        volume=of_the_sample(interval, f"{compound}_volume{ending}"),
+    )
+
+
+def oxygenates(interval: Interval, ending: str = "") -> dict[str, Value]:
+    """Their concentrations in the dilute exhaust or, with the ending of its channels, in the dilution air."""
+    methanol = step(
+        f"methanol{ending}",
+        equations.methanol,
+        impingers=[of_the_sample(interval, f"methanol_impinger_{n}{ending}") for n in (1, 2)],
+        reagents=[of_the_sample(interval, f"methanol_reagent_{n}{ending}") for n in (1, 2)],
+        state=_state(interval, "methanol", ending),
+    )
+    formaldehyde = step(
+        f"formaldehyde{ending}",
+        equations.formaldehyde,
+        derivative=of_the_sample(interval, f"formaldehyde_dnph{ending}"),
+        solution=of_the_sample(interval, f"formaldehyde_solution{ending}"),
+        state=_state(interval, "formaldehyde", ending),
+    )
+    return {"methanol": methanol, "formaldehyde": formaldehyde}

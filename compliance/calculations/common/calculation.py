@@ -1,0 +1,76 @@
+"""What goes into a procedure's calculation, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from compliance.calculations.common.inputs import Inputs
+from compliance.quantities.channels import CHANNELS
+from compliance.quantities.values import Value, ancestry
+from compliance.records.base import Record
+from compliance.tables.intervals import Interval, Measurements
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class IntervalResult:
+    """`results` are reported; `working` holds the intermediate values that checks and reports look at."""
+
+    interval: Interval
+    results: Mapping[str, Value]
+    working: Mapping[str, Value]
+
+    def __getitem__(self, name: str) -> Value:
+        return self.results[name] if name in self.results else self.working[name]
+
+    def get(self, name: str) -> Value | None:
+        return self.results.get(name) or self.working.get(name)
+
+    @property
+    def outputs(self) -> list[Value]:
+        return [*self.working.values(), *self.results.values()]
+
+    @property
+    def label(self) -> str:
+        return self.interval.label
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Calculation:
+    """Absent results stay in `results`, with their needs. `profile` selects the procedure's required findings."""
+
+    measurements: Measurements
+    results: Mapping[str, Value]
+    intervals: tuple[IntervalResult, ...] = ()
+    profile: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def outputs(self) -> list[Value]:
+        return [*self.results.values(), *(value for one in self.intervals for value in one.outputs)]
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """Its notes, and those on how its tables were read."""
+        return (*self.notes, *(note for table in self.measurements.tables for note in table.notes))
+
+    def more_json(self) -> dict[str, Any]:
+        """The keys that this kind of record has besides the usual."""
+        return {}
+
+    @cached_property
+    def values(self) -> list[Value]:
+        return ancestry(self.outputs())
+
+    @cached_property
+    def channels(self) -> tuple[str, ...]:
+        """The channels that the calculation really read."""
+        read = {value.channel for value in self.values}
+        return tuple(name for name in CHANNELS if name in read)
+
+
+def calculate_nothing(inputs: Inputs[Record]) -> Calculation:
+    """For a record that has no readings."""
+    return Calculation(measurements=Measurements((), {}, {}), results={})

@@ -1,0 +1,59 @@
+"""What goes into a calculation."""
+
+import posixpath
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from compliance.base.bundle import Bundle
+from compliance.findings.limit import Limits
+from compliance.quantities.values import Source, Value
+from compliance.records.base import Record
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.reading.parse import document_of
+from compliance.rules.constants import Constants
+from compliance.rules.procedure import Procedure
+from compliance.tables.exports import Exports
+
+if TYPE_CHECKING:
+    from compliance.evaluation.result import Evaluation
+    from compliance.instruments.governing import History
+
+R = TypeVar("R", bound=Record, covariant=True)
+
+
+@dataclass(frozen=True)
+class Inputs(Generic[R]):
+    """`limits` are the procedure's under the lab's policy; `loosened`, the keys that the policy tried to loosen."""
+
+    bundle: Bundle
+    record: R
+    procedure: Procedure
+    lab: Lab
+    limits: Limits
+    loosened: tuple[str, ...]
+    history: "History"
+    evaluate_others: "Callable[[Sequence[Bundle]], list[Evaluation]]"
+
+    @property
+    def constants(self) -> Constants:
+        return self.procedure.constants_for(self.record)
+
+    @property
+    def exports(self) -> Exports:
+        return Exports(self.bundle, self.record, self.lab.export_of(getattr(self.record, "cell", None)))
+
+    def in_record(self, *key: str, entry: int = 0) -> Source:
+        """Where the record has a key, such as ("constants", "barometer")."""
+        name = self.bundle.record
+        return document_of(posixpath.basename(name), self.bundle.files[name]).source(key, entry)
+
+    def source_of(self, value: Value) -> Source | None:
+        if not value.key:
+            return value.source
+        entry = next((part for part in value.key if isinstance(part, int)), 0)
+        key = [part for part in value.key if isinstance(part, str)]
+        return self.in_lab(*key[1:]) if key[0] == LAB_FILE else self.in_record(*key, entry=entry)
+
+    def in_lab(self, *key: str) -> Source | None:
+        return document_of(LAB_FILE, self.bundle.files[self.bundle.lab]).source(key) if self.bundle.lab else None

@@ -1,0 +1,93 @@
+"""Steps that run over every sample of a log, for quantities that do not hold still."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from compliance.base.wording import counted
+from compliance.equations import instruments
+from compliance.equations.equation import Equation
+from compliance.quantities.steps import run_step
+from compliance.quantities.values import Origin, Source, Value
+from compliance.tables.cells import Floats
+from compliance.tables.intervals import Interval, Samples, sampled_channels
+from compliance.tables.sampled import SampledInterval
+from compliance.tables.windows import Window
+
+
+def log_of(interval: Interval, value: Value, among: Collection[str] | None = None) -> Window | None:
+    """The log with whose samples a value moves, counting only the channels `among`."""
+    windows = (interval.window_of(name) for name in sampled_channels(value) if among is None or name in among)
+    return next((window for window in windows if window and window.table.is_log), None)
+
+
+def series_of(interval: Interval, log: Window, value: Value) -> Floats:
+    if value.samples is not None and isinstance(interval, SampledInterval) and log is interval.clock:
+        return value.samples
+    return np.broadcast_to(np.asarray(interval.on_rows_of(log.table.file, value), dtype=float), len(log.rows))
+
+
+def logged_time(interval: Interval, log: Window) -> Value:
+    seconds, remark = float(log.durations.sum()), "the time that its samples stand for"
+    return Value("logged time", seconds, "s", Origin.MEASURED, log.source, interval=interval.label, remark=remark)
+
+
+def duration(interval: Interval) -> Value:
+    """The sampling time as it is given or, failing that, as long as the log."""
+    if interval.has("sample_time") or not interval.logs:
+        return interval.value("sample_time")
+    return logged_time(interval, interval.logs[0])
+
+
+def over_series(
+    name: str,
+    equation: Equation[...],
+    source: Source,
+    inputs: Mapping[str, Value],
+    series: Mapping[str, Floats],
+    how: str,
+) -> Value:
+    """`series` has the samples that some of the inputs stand for. A sample that is blank in any is left out of all."""
+    present = reduce(np.logical_and, map(np.isfinite, series.values()))
+    taken, count = dict(series), int(np.count_nonzero(present))
+    if not 0 < count == len(present):
+        taken = {key: samples[present] if count else np.array([np.nan]) for key, samples in series.items()}
+    numbers = {key: given.number for key, given in inputs.items()} | taken
+    return run_step(name, equation, inputs, numbers, source=source, remark=f"{counted(count, 'sample')}{how}")
+
+
+def over_time(
+    name: str, equation: Equation[...], interval: Interval, log: Window, own: Mapping[str, Floats], **inputs: Value
+) -> Value:
+    """For an equation that takes each sample's `duration`. `own` has the series that follow from no step."""
+    period = Value("sampling period", log.period, "s", Origin.MEASURED, log.source, interval=interval.label)
+    series = {key: series_of(interval, log, value) for key, value in inputs.items() if key not in own and value.known}
+    return over_series(
+        name, equation, log.source, inputs | {"duration": period}, {**series, **own, "duration": log.durations}, ""
+    )
+
+
+def mean_over_time(interval: Interval, value: Value) -> Value:
+    log = log_of(interval, value)
+    return (
+        over_time(f"mean {value.name}", instruments.mean_over_time, interval, log, {}, values=value) if log else value
+    )
+
+
+def averaged(interval: SampledInterval, value: Value) -> Value:
+    """A phase's mean is over its samples. A mode holds still, so its value at the mean readings serves."""
+    if value.samples is None:
+        return value
+    if not interval.whole or interval.clock is None:
+        return replace(value, samples=None)
+    return over_time(f"mean {value.name}", instruments.mean_over_time, interval, interval.clock, {}, values=value)
+
+
+def samples_of(interval: Interval, value: Value) -> Samples:
+    """A value's own samples with their lines; or its one number."""
+    clock = interval.clock if isinstance(interval, SampledInterval) else None
+    if clock is None or value.samples is None:
+        return Samples(np.array([value.number]))
+    return Samples(value.samples, clock.table.file, clock.lines, logged=True)

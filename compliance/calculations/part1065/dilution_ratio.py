@@ -1,0 +1,64 @@
+"""How little the PM of one mode or phase was diluted, at its highest exhaust flow (1065.546)."""
+
+import numpy as np
+
+from compliance.calculations.common.integration import averaged
+from compliance.calculations.part1065 import filters, flows
+from compliance.calculations.part1065.chemical_balance import Balance
+from compliance.equations import balance, corrections, instruments
+from compliance.quantities.steps import run_step, step
+from compliance.quantities.values import Source, Value
+from compliance.records.emission_test import EmissionTest
+from compliance.tables.sampled import SampledInterval
+
+PRIMARY, OVERALL, CEILING = "primary_dilution", "overall_dilution", "most_dilution"
+
+
+def minimum_ratios(
+    test: EmissionTest, interval: SampledInterval, found: Balance, intake_water: Value, flow: Value
+) -> dict[str, Value]:
+    """Those that the data can show. The ceiling takes all of the engine's excess air for dilution air."""
+    sampler = filters.sampler_dilution(test, interval)
+    if test.sampling != "dilute":
+        if sampler is None:
+            return {}
+        # A partial-flow sampler holds its total flow, and draws exhaust in proportion to the engine's.
+        diluted = step("exhaust as diluted", instruments.product, amount=averaged(interval, flow), factor=sampler)
+        return dict.fromkeys((PRIMARY, OVERALL), _minimum("minimum dilution ratio", interval, flow, diluted))
+
+    def with_the_sampler(name: str, ratio: Value) -> Value:
+        return step(name, instruments.product, amount=ratio, factor=sampler) if sampler else ratio
+
+    air = step("dilution air with excess air", instruments.product, amount=flow, factor=found.dilution_share)
+    burnt = step("exhaust without excess air", corrections.without_background, total=flow, background=air)
+    ceiling = _minimum("minimum dilution ratio without excess air", interval, burnt, flow)
+    ratios = {CEILING: with_the_sampler("the same, overall", ceiling)}
+    if raw := _raw_exhaust(test, interval, found, intake_water, flow):
+        primary = _minimum("minimum dilution ratio in the tunnel", interval, raw, flow)
+        ratios |= {PRIMARY: primary, OVERALL: with_the_sampler("minimum overall dilution ratio", primary)}
+    return ratios
+
+
+def _raw_exhaust(
+    test: EmissionTest, interval: SampledInterval, found: Balance, intake_water: Value, dilute: Value
+) -> Value | None:
+    name = "raw exhaust flow"
+    if any(map(interval.has, flows.AIR_FLOWS)):
+        shares = {"intake": found.intake, "undiluted": found.undiluted, "wet": found.water_share}
+        air = flows.intake_flow(test, interval, intake_water)
+        return step(name, balance.exhaust_of_dilute, air=air, dilute=dilute, **shares)
+    if flows.dilution_air_method(test, interval) == "measured":
+        air = flows.dilution_flow(test, interval, found, intake_water, dilute)
+        return step(name, corrections.without_background, total=dilute, background=air)
+    return None
+
+
+def _minimum(name: str, interval: SampledInterval, raw: Value, dilute: Value) -> Value:
+    """A discrete mode's is that of its means, and a phase's that of its worst sample."""
+    shares = np.atleast_1d(np.divide(raw.at_each_sample, dilute.at_each_sample))
+    if not (interval.whole and interval.clock and len(shares) > 1 and np.isfinite(shares).any()):
+        return step(name, instruments.ratio, part=averaged(interval, dilute), whole=averaged(interval, raw))
+    given, worst = {"part": dilute, "whole": raw}, int(np.nanargmax(shares))
+    numbers = {key: np.broadcast_to(value.at_each_sample, shares.shape)[worst] for key, value in given.items()}
+    source = Source.at(interval.clock.table.file, [interval.clock.lines[worst]])
+    return run_step(name, instruments.ratio, given, numbers, source=source, remark="at the sample where it is least")

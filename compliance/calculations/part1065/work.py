@@ -1,0 +1,56 @@
+"""Power and work, with the moments at which they count as zero (1065.650(d), (e)(2))."""
+
+import numpy as np
+
+from compliance.calculations.common.integration import over_time
+from compliance.calculations.part1065.cycle_regression import Following, is_idle
+from compliance.calculations.pre1065.cycle_regression import NEEDS_ONE_LOG, given_work
+from compliance.cycles.engine_map import MappedEngine
+from compliance.cycles.set_points import output_of
+from compliance.equations import results
+from compliance.quantities.steps import step
+from compliance.quantities.values import Origin, Value, default
+from compliance.tables.cells import Floats
+from compliance.tables.sampled import SampledInterval
+from compliance.tables.windows import TIME_NOISE, Window
+
+
+def net_power(interval: SampledInterval) -> Value:
+    """Less simulated accessories, and zero while the engine is motored."""
+    metered = interval.has("accessory_power")
+    accessories = interval.value("accessory_power") if metered else default("accessories", 0, "kW")
+    return step("net power", results.net_power, shaft=output_of(interval)["power"], accessories=accessories)
+
+
+def _counts(interval: SampledInterval, clock: Window, following: Following, engine: MappedEngine) -> Floats:
+    """For each sample, 1 if its power counts. Feedback is shifted as it was for the regression."""
+    on_reference, length = clock.elapsed - following.shift, clock.durations.sum()
+    counts = (on_reference > -TIME_NOISE) & (on_reference < length - TIME_NOISE)
+    idle = is_idle(following.reference["speed"], following.reference["torque"], engine)
+    # One idle point alone does not count as idle.
+    idle &= np.append(idle[1:], False) | np.append(False, idle[:-1])[: len(idle)]
+    if idle.any():
+        counts &= np.interp(on_reference, np.arange(len(idle)), idle) < 1 - TIME_NOISE
+    if interval.is_logged("cranking"):
+        slow = ~(output_of(interval)["speed"].at_each_sample >= engine.facts["idle_speed"].number)
+        counts &= ~((interval.value("cranking").at_each_sample == 1) & slow)
+    return np.where(counts, 1.0, 0.0)
+
+
+def work_of(interval: SampledInterval, following: Following, engine: MappedEngine) -> Value:
+    """Integrated from a log where there is one, and else as it is given."""
+    power, clock = net_power(interval), interval.clock
+    if clock and all(value.samples is not None for value in output_of(interval).values()) and power.known:
+        counts = _counts(interval, clock, following, engine)
+        share = Value(
+            "share of samples that count",
+            float(counts.mean()),
+            "",
+            Origin.MEASURED,
+            clock.source,
+            interval=interval.label,
+        )
+        return over_time("work", results.work, interval, clock, {"counts": counts}, power=power, counts=share)
+    if interval.has("work") or not interval.logs:
+        return given_work(interval)
+    return Value.absent("work", "kWh", *(power.needs or [NEEDS_ONE_LOG]))

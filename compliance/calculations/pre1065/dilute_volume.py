@@ -1,0 +1,81 @@
+"""How much dilute exhaust went through the CVS while a mode or a phase was sampled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compliance.calculations.calibrations.cvs_calibration import inlet_pressure, standard_per_actual
+from compliance.calculations.common.cvs_flow import given_volume, standard_flow
+from compliance.calculations.common.fuel_and_air import from_temperature, is_running
+from compliance.calculations.common.inputs import Inputs
+from compliance.calculations.common.integration import duration, log_of, mean_over_time, series_of
+from compliance.equations import cvs
+from compliance.quantities.channels import CVS_RATES, CVS_TOTALS
+from compliance.quantities.steps import step
+from compliance.quantities.values import Value, ancestry, default
+from compliance.records.emission_test import EmissionTest
+from compliance.tables.cells import Floats
+from compliance.tables.intervals import Interval
+from compliance.tables.windows import Window
+
+TOTALS = (*CVS_TOTALS, "pump_revolutions")
+
+
+@dataclass(frozen=True)
+class LoggedFlow:
+    """The flow at each of a log's samples. `counted` marks one from the steps of a running total, which are coarse."""
+
+    mean: Value
+    log: Window
+    samples: Floats
+    counted: bool
+
+
+@dataclass(frozen=True)
+class Tunnel:
+    """All at 20 °C."""
+
+    volume: Value
+    time: Value
+    logged: LoggedFlow | None = None
+
+
+def tunnel_of(inputs: Inputs[EmissionTest], interval: Interval) -> Tunnel:
+    if amount := _amount(inputs, interval):
+        return Tunnel(amount, duration(interval) if interval.whole else interval.value("sample_time"))
+    flow, time = standard_flow(inputs, interval), duration(interval)
+    if not (interval.whole or interval.logs or interval.has("sample_time")):
+        # A mode's mass is divided by this time again.
+        time = default("sampling time", inputs.limits["data.window"].low, "s")
+    volume = step("Vmix", cvs.volume_of_flow, flow=mean_over_time(interval, flow), time=time)
+    return Tunnel(volume, time, _logged(interval, flow) if flow.known else None)
+
+
+def _logged(interval: Interval, flow: Value) -> LoggedFlow | None:
+    read = {value.channel for value in ancestry([flow])}
+    for channel in (name for name in TOTALS if name in read and is_running(interval, name)):
+        if (log := interval.window_of(channel)) and (total := interval.samples(channel)):
+            steps = np.gradient(total.values) / np.gradient(log.times)
+            usable = steps[np.isfinite(steps)]
+            return LoggedFlow(flow, log, series_of(interval, log, flow) * steps / (usable.sum() / len(usable)), True)
+    log = log_of(interval, flow)
+    return LoggedFlow(flow, log, series_of(interval, log, flow), False) if log else None
+
+
+def _amount(inputs: Inputs[EmissionTest], interval: Interval) -> Value | None:
+    """The volume, where it is known without a time and no logged flow says more."""
+    if any(map(interval.is_logged, CVS_RATES)) or any(is_running(interval, channel) for channel in TOTALS):
+        return None
+    if given := given_volume(interval, inputs.record):
+        return given[0]
+    if any(map(interval.has, CVS_RATES)) or interval.has("pump_speed") or not interval.has("pump_displacement"):
+        return None
+    state = inputs.constants.state
+    volume = step(
+        "Vmix",
+        cvs.pump_volume,
+        displacement=interval.value("pump_displacement"),
+        revolutions=interval.value("pump_revolutions"),
+        standard_per_actual=standard_per_actual(interval.value("cvs_temperature"), inlet_pressure(interval), state),
+    )
+    return from_temperature(volume, state.celsius)

@@ -1,0 +1,1 @@
+"""From a result to the figure that is compared with its standard."""

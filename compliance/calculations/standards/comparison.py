@@ -1,0 +1,263 @@
+"""Adjusting, deteriorating and rounding a result for comparison with its standard."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from compliance.calculations.common.inputs import Inputs
+from compliance.calculations.standards.regeneration import NO_MODES, Weighting, adjustments_of
+from compliance.equations import results as equations
+from compliance.findings.limit import Owner
+from compliance.quantities.channels import CHANNELS, RESULT_LABELS
+from compliance.quantities.steps import step
+from compliance.quantities.units import BRAKE_SPECIFIC, Dimension
+from compliance.quantities.values import Need, Value, declared, ruled
+from compliance.records.emission_test import EmissionTest
+from compliance.records.fields import Quantity, parse_quantity
+from compliance.rules.standards import Classification, Standard
+from compliance.tables.intervals import need_channel
+
+PARTS = {f"{hydrocarbons}_nox": (hydrocarbons, "nox") for hydrocarbons in ("hc", "nmhc", "nmhce", "nmnehc")}
+# The channel without which a test has no such result.
+MEASURED_BY = {"pm": "pm_mass", "nmhc": "ch4", "nmhce": "ch4", "ch4": "ch4"}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`final` is rounded to `decimals` and in the standard's unit. With `lacks`, it is before a factor that is needed.
+
+    `adjustments` are those for regeneration, which come before the factors.
+    """
+
+    standard: Standard
+    measured: Value
+    adjustments: tuple[Value, ...]
+    factors: tuple[Value, ...]
+    final: Value
+    decimals: int
+    lacks: frozenset[Need]
+
+    @property
+    def rounded(self) -> Decimal:
+        """`final` with the digits that it was rounded to. It must be known."""
+        return equations.round_decimal(self.final.number, self.decimals)
+
+    @property
+    def margin(self) -> Decimal:
+        return self.standard.limit - self.rounded
+
+    @property
+    def share_of_limit(self) -> float:
+        """Before rounding."""
+        return self.final.parents[0].number / float(self.standard.limit)
+
+    @property
+    def adjusted(self) -> bool:
+        """Whether every adjustment that is needed was applied."""
+        return all(adjustment.known for adjustment in self.adjustments)
+
+    @property
+    def deteriorated(self) -> bool:
+        """Whether every factor that is needed was applied."""
+        return all(factor.known for factor in self.factors)
+
+    @property
+    def adjustment_text(self) -> str:
+        return ", ".join(f"{one.number:+.4g} {one.unit}" if one.known else "missing" for one in self.adjustments)
+
+    @property
+    def factor_text(self) -> str:
+        if not self.deteriorated:
+            return "missing"
+        applied = (
+            f"+ {max(factor.number, 0):g} {factor.unit}" if factor.unit else f"× {max(factor.number, 1):.4g}"
+            for factor in self.factors
+        )
+        return ", ".join(applied) or "none"
+
+
+def decimals_of(limit: Decimal) -> int:
+    return max(0, -int(limit.as_tuple().exponent))
+
+
+def limits_text(limits: Mapping[str, str]) -> str:
+    """A row of a table of standards, such as "NOx 0.20, CO 15.5"."""
+    return ", ".join(f"{RESULT_LABELS[gas]} {limit}" for gas, limit in limits.items())
+
+
+def in_unit(name: str, value: Value, unit: str, dimension: Dimension) -> Value:
+    if unit == value.unit:
+        return value
+    scale = ruled(f"{value.unit} per {unit}", dimension.conversion(unit).scale / dimension.conversion(value.unit).scale)
+    return replace(step(name, equations.in_other_unit, result=value, scale=scale), unit=unit)
+
+
+def result_named(name: str, results: Mapping[str, Value], unit: str) -> Value:
+    """An absent one says what the test would need to give it."""
+    if name in results:
+        return results[name]
+    gas = PARTS.get(name, (name,))[0]
+    if gas in MEASURED_BY and (gas != "nmhce" or "thce" in results):
+        return Value.absent(name, unit, need_channel(CHANNELS[MEASURED_BY[gas]]))
+    problem = f"This test gives no weighted {RESULT_LABELS[name]}."
+    return Value.absent(name, unit, Need(name, problem, "Check the fuel's type, or remove the limit or the claim."))
+
+
+def comparisons_of(
+    inputs: Inputs[EmissionTest],
+    classification: Classification,
+    results: Mapping[str, Value],
+    modes: Weighting = NO_MODES,
+) -> tuple[Comparison, ...]:
+    """Against the standards or, where the engine is over one of them and meets the alternative, against that."""
+    usual, other = (
+        tuple(compare(inputs, standard, classification, results, modes) for standard in standards)
+        for standards in (classification.standards, classification.alternative)
+    )
+    replaced = {one.standard.pollutant for one in other}
+    over = any(one.final.known and one.margin < 0 for one in usual if one.standard.pollutant in replaced)
+    if over and all(one.final.known and one.margin >= 0 for one in other):
+        return (*other, *(one for one in usual if one.standard.pollutant not in replaced))
+    return usual
+
+
+def _under_policy(inputs: Inputs[EmissionTest], standard: Standard) -> Standard:
+    """A standard that rests on a recalled value, as the lab has confirmed or replaced it."""
+    limit = inputs.limits.get(standard.policy_key)
+    if limit is None or limit.owner is not Owner.LAB:
+        return standard
+    confirmed = replace(standard, doubt="", citation=limit.authority)
+    if (typed := inputs.lab.policy.limits[limit.key].max) is None:
+        return confirmed
+    replacement = parse_quantity(typed, BRAKE_SPECIFIC)
+    # "0.3" for 0.30 would round a result to one figure.
+    decimals = max(decimals_of(replacement.number), decimals_of(standard.limit))
+    return replace(
+        confirmed,
+        limit=equations.round_decimal(float(replacement.number), decimals),
+        unit=unit_of(replacement, standard.unit),
+    )
+
+
+def unit_of(typed: Quantity, usual: str) -> str:
+    return usual if typed.conversion == BRAKE_SPECIFIC.conversion(usual) else typed.unit
+
+
+def compare(
+    inputs: Inputs[EmissionTest],
+    standard: Standard,
+    classification: Classification,
+    results: Mapping[str, Value],
+    modes: Weighting = NO_MODES,
+) -> Comparison:
+    test, standard, unit = inputs.record, _under_policy(inputs, standard), inputs.procedure.unit
+    name, terms, adjustments, factors = standard.pollutant, [], [], []
+    for gas in _deteriorated_apart(name, test, classification) if standard.deteriorated else (name,):
+        adjustments += (own := adjustments_of(gas, test, unit, modes))
+        term = _adjusted(gas, result_named(gas, results, unit), [one for one in own if one.known])
+        if standard.deteriorated:
+            factors.append(_factor(gas, name, test, classification, unit))
+            term = _deteriorated(term, factors[-1])
+        terms.append(term)
+    whole = step(f"deteriorated {name}", equations.total, first=terms[0], second=terms[1]) if terms[1:] else terms[0]
+    final, decimals = _rounded(inputs, standard, in_unit(name, whole, standard.unit, BRAKE_SPECIFIC))
+    lacks = frozenset(need for factor in (*adjustments, *factors) for need in factor.needs)
+    measured = result_named(name, results, unit)
+    return Comparison(standard, measured, tuple(adjustments), tuple(factors), final, decimals, lacks)
+
+
+def fleet_comparison(
+    inputs: Inputs[EmissionTest], classification: Classification, results: Mapping[str, Value]
+) -> Comparison | None:
+    if (average := classification.fleet_average) is None:
+        return None
+    limit = equations.round_decimal(average.number, 2)
+    return compare(inputs, Standard("hc_nox", limit, average.name, "x.104(a), (d)", True), classification, results)
+
+
+def official(
+    inputs: Inputs[EmissionTest], name: str, results: Mapping[str, Value], modes: Weighting = NO_MODES
+) -> Value:
+    """A result with its adjustment for regeneration."""
+    unit = inputs.procedure.unit
+    return _adjusted(name, result_named(name, results, unit), adjustments_of(name, inputs.record, unit, modes))
+
+
+def _adjusted(name: str, result: Value, adjustments: list[Value]) -> Value:
+    for adjustment in adjustments:
+        result = step(f"{name} with regeneration", equations.total, first=result, second=adjustment)
+    return result
+
+
+def _deteriorated_apart(name: str, test: EmissionTest, classification: Classification) -> tuple[str, ...]:
+    """The parts of a sum, where each has a factor of its own; else the pollutant itself."""
+    parts, factors = PARTS.get(name, ()), {*test.deterioration, *classification.derived_factors}
+    given, combined = any(part in factors for part in parts), name in factors
+    if _assigned_by_part(name, test, classification):
+        return parts
+    apart = (given or not combined) if classification.separate_factors else (given and not combined)
+    return parts if parts and apart else (name,)
+
+
+def _assigned_by_part(name: str, test: EmissionTest, classification: Classification) -> bool:
+    assigned = classification.assigned_factors
+    by_part = name in PARTS and name not in assigned and PARTS[name][0] in assigned
+    return by_part and test.deterioration.get(name) == "assigned"
+
+
+def _rounded(inputs: Inputs[EmissionTest], standard: Standard, result: Value) -> tuple[Value, int]:
+    name, limits, by_figures = standard.pollutant, inputs.record.limits, inputs.procedure.rounds_to == "figures"
+    count = len(standard.limit.as_tuple().digits) if by_figures else decimals_of(standard.limit)
+    digits = ruled(f"{inputs.procedure.rounds_to} of the limit", count)
+    if name in limits and limits[name].number is standard.limit:
+        digits = declared(digits.name, count, key=("limits", name))
+    if not by_figures:
+        return step(f"rounded {name}", equations.rounded, result=result, decimals=digits), count
+    final = step(f"rounded {name}", equations.rounded_to_figures, result=result, figures=digits)
+    return final, equations.decimals_for(final.number, count) if final.known else 0
+
+
+def _deteriorated(result: Value, factor: Value) -> Value:
+    if not factor.known:
+        return result
+    if factor.unit:
+        return step(f"deteriorated {result.name}", equations.deteriorated_by_addition, result=result, increase=factor)
+    return step(f"deteriorated {result.name}", equations.deteriorated_by_factor, result=result, factor=factor)
+
+
+def _factor(pollutant: str, of_sum: str, test: EmissionTest, classification: Classification, unit: str) -> Value:
+    name = f"deterioration of {pollutant}"
+    if pollutant in classification.derived_factors:
+        return classification.derived_factors[pollutant]
+    given = test.deterioration.get(pollutant, "assigned" if _assigned_by_part(of_sum, test, classification) else None)
+    if isinstance(given, Quantity):
+        return given.in_unit(unit, name, "deterioration", pollutant)
+    if isinstance(given, float):
+        return declared(name, given, key=("deterioration", pollutant))
+    if given is None:
+        example = f'"… {unit}"' if classification.factor_form == "add" else "…"
+        return Value.absent(name, "", Need.key("deterioration", pollutant, example))
+    if pollutant not in classification.assigned_factors:
+        problem = f"The rule assigns this engine no deterioration factor for {pollutant}."
+        return Value.absent(name, "", Need(pollutant, problem, "Give the measured factor in [deterioration]."))
+    assigned = classification.assigned_factors[pollutant]
+    gases, retains = PARTS.get(pollutant, (pollutant,)), classification.catalyst_retains
+    if test.engine.aftertreatment and all(gas in retains for gas in gases):
+        return _with_catalyst(name, {gas: retains[gas] for gas in gases}, assigned, test)
+    return assigned
+
+
+def _with_catalyst(name: str, gases: Mapping[str, float], assigned: Value, test: EmissionTest) -> Value:
+    example = '{ engine_out = "… g/kWh", converted = "… g/kWh" }'
+    if needs := [Need.key("catalyst", gas, example) for gas in gases if gas not in test.catalyst]:
+        return Value.absent(name, "", *needs)
+    return step(
+        name,
+        equations.catalyst_deterioration_factor,
+        engine_out=[
+            test.catalyst[gas].engine_out.named(f"NE of {gas}", "catalyst", gas, "engine_out") for gas in gases
+        ],
+        converted=[test.catalyst[gas].converted.named(f"CC of {gas}", "catalyst", gas, "converted") for gas in gases],
+        retained=[ruled(f"F of {gas}", share) for gas, share in gases.items()],
+        engine_factor=assigned,
+    )

@@ -1,0 +1,194 @@
+"""Deriving a family's deterioration factors from its durability tests."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from compliance.calculations.standards.comparison import decimals_of
+from compliance.equations import durability as equations
+from compliance.equations import instruments
+from compliance.equations.results import decimals_for, round_decimal
+from compliance.findings import Status
+from compliance.findings.limit import Limit, at_least, at_most, unruled, within
+from compliance.quantities.steps import step
+from compliance.quantities.units import NUMBER, PERCENT, Dimension
+from compliance.quantities.values import Need, Value, ruled
+from compliance.records.words import folded
+from compliance.rules.standards import Durability, Standard
+
+# Tests within this share of the useful life of each other, or these hours, are of one point, and are averaged.
+ONE_POINT, ONE_SITTING = 0.01, 2
+# Part 1054 has rules of its own for useful lives up to these hours.
+SHORT_LIFE = 300
+HOURS = Dimension("time", "h", "h")
+SPACING = unruled(within("durability.spacing", "A test point from its even place, of the useful life", 10, PERCENT))
+
+BEYOND = unruled(at_most("durability.beyond", "Hours at the last point, of the useful life", 110, PERCENT))
+
+
+def low_hour(hours: float, citation: str, strict: bool = False) -> Limit:
+    """The newer parts give these hours as what is general, so a breach is no failure."""
+    key, title = "durability.low_hour", "Hours at the low-hour point"
+    return at_most(key, title, hours, HOURS, citation, strict=strict, outside=Status.MISSING)
+
+
+def limits(part: str, points: int, citation: str) -> list[Limit]:
+    """For a part that wants a test at the end of the useful life. It has exceptions, so a breach is no failure."""
+    return [
+        SPACING,
+        BEYOND,
+        at_least("durability.points", "Durability test points", points, NUMBER, citation, outside=Status.MISSING),
+        at_least(
+            f"part{part}.durability.end", "The last, of the useful life", 100, PERCENT, citation, outside=Status.MISSING
+        ),
+    ]
+
+
+@dataclass(frozen=True)
+class Aged:
+    """One durability test. `results` are its official ones: adjusted for regeneration, and not deteriorated."""
+
+    id: str
+    engine: str
+    cycle: str
+    hours: Value
+    results: Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Series:
+    """The tests through which one line is drawn, as points in the order of their hours."""
+
+    engine: str
+    cycle: str
+    points: tuple[tuple[Aged, ...], ...]
+
+    @property
+    def label(self) -> str:
+        return f"{self.engine}, cycle {self.cycle}"
+
+    @property
+    def tests(self) -> list[Aged]:
+        return [test for point in self.points for test in point]
+
+    @property
+    def last_hours(self) -> float:
+        """How far every engine of the last point was run."""
+        return min(own[-1].hours.number for own in by_engine(self.points[-1]))
+
+    @property
+    def hours(self) -> list[Value]:
+        return [_mean("hours", [test.hours for test in point]) for point in self.points]
+
+
+@dataclass(frozen=True)
+class Line:
+    """`hours` are those that the line takes the points to be at; `start` and `end` are its values."""
+
+    series: Series
+    hours: tuple[Value, ...]
+    results: tuple[Value, ...]
+    start: Value
+    end: Value
+    factor: Value
+
+
+@dataclass(frozen=True)
+class Derived:
+    pollutant: str
+    lines: tuple[Line, ...]
+    unrounded: Value
+    factor: Value
+    digits: int
+
+    @property
+    def text(self) -> str:
+        """With the digits that it was rounded to."""
+        if not self.factor.known:
+            return "missing"
+        decimals = self.digits if self.factor.unit else decimals_for(self.factor.number, self.digits)
+        rounded: Decimal = round_decimal(self.factor.number, decimals)
+        return f"+ {rounded:f} {self.factor.unit}" if self.factor.unit else f"× {rounded:f}"
+
+
+def _mean(name: str, values: Sequence[Value]) -> Value:
+    return values[0] if len(values) == 1 else step(f"mean {name}", instruments.mean, values=values)
+
+
+def by_engine(tests: Iterable[Aged]) -> list[list[Aged]]:
+    found: dict[str, list[Aged]] = {}
+    for test in tests:
+        found.setdefault(folded(test.engine), []).append(test)
+    return list(found.values())
+
+
+def _is_of(point: list[Aged], test: Aged, repeat: float, other_engine: float) -> bool:
+    own = [one for one in point if folded(one.engine) == folded(test.engine)]
+    return test.hours.number - (own or point)[0].hours.number <= (repeat if own else other_engine)
+
+
+def series_of(tests: Sequence[Aged], method: Durability, useful_life: Value) -> Iterator[Series]:
+    groups: dict[tuple[str, str], list[Aged]] = {}
+    for test in sorted(tests, key=lambda test: test.hours.number):
+        groups.setdefault(("" if method.pools_engines else folded(test.engine), test.cycle), []).append(test)
+    near = max(ONE_POINT * useful_life.number, ONE_SITTING)
+    for (_, cycle), members in groups.items():
+        points: list[list[Aged]] = []
+        for test in members:
+            if points and _is_of(points[-1], test, near, max(near, method.one_point)):
+                points[-1].append(test)
+            else:
+                points.append([test])
+        engines = " and ".join(own[0].engine for own in by_engine(members))
+        yield Series(f"engine {engines}", cycle, tuple(map(tuple, points)))
+
+
+def derive(
+    pollutant: str, standard: Standard, multiplies: bool, every: Sequence[Series], method: Durability, life: Value
+) -> Derived:
+    """Engines are averaged before rounding. Of several cycles, the one that gives the most is taken."""
+    lines = tuple(_line(pollutant, standard, multiplies, series, method, life) for series in every)
+    by_cycle = [
+        _mean(f"factor of {pollutant}", [line.factor for line in lines if line.series.cycle == cycle])
+        for cycle in dict.fromkeys(series.cycle for series in every)
+    ]
+    unrounded, name = max(by_cycle, key=lambda one: (not one.known, one.number)), f"deterioration of {pollutant}"
+    if multiplies:
+        digits = method.figures or len(standard.limit.as_tuple().digits) + 1
+        factor = step(name, equations.to_figures, ratio=unrounded, figures=ruled("figures", digits))
+    else:
+        digits = decimals_of(standard.limit) + 1
+        factor = step(name, equations.to_decimals, amount=unrounded, decimals=ruled("decimals", digits))
+    return Derived(pollutant, lines, unrounded, factor, digits)
+
+
+def _line(
+    pollutant: str, standard: Standard, multiplies: bool, series: Series, method: Durability, life: Value
+) -> Line:
+    hours, of = series.hours, f"{pollutant} of {series.label}"
+    results = [
+        _mean(pollutant, [_mean(pollutant, [test.results[pollutant] for test in own]) for own in by_engine(point)])
+        for point in series.points
+    ]
+    if len(by_engine(series.tests)) > 1:
+        decimals = ruled("decimals", decimals_of(standard.limit) + 1)
+        results = [step(one.name, equations.to_decimals, amount=one, decimals=decimals) for one in results]
+    if method.starts_at_zero:
+        hours[0] = ruled("hours of the low-hour point", 0, life.unit)
+    if method.pools_engines and len(hours) == 2:
+        hours[1] = life
+    start, end = (
+        step(f"{of}, {when}", equations.on_the_line, results=results, hours=hours, at=at)
+        for when, at in (("new", hours[0]), ("at the end of its life", life))
+    )
+    if len(hours) < 2:
+        need = Need("durability", f"There is only one test point of {series.label}.", "Add the others to durability.")
+        start = end = Value.absent(of, results[0].unit, need)
+    if multiplies and start.number <= 0:
+        problem = f"The line of {of} starts at or below zero, so it has no ratio."
+        start = Value.absent(of, start.unit, Need("durability", problem, "Check the durability tests."))
+    if multiplies:
+        factor = step(f"factor of {of}", instruments.ratio, part=end, whole=start)
+    else:
+        factor = step(f"factor of {of}", instruments.change, first=start, last=end)
+    return Line(series, tuple(hours), tuple(results), start, end, factor)

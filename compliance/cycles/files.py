@@ -1,0 +1,143 @@
+"""The two files from which a reference cycle is made: an engine's map, and a normalized schedule."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.base.errors import InputError, suggest
+from compliance.base.wording import place
+from compliance.quantities.channels import CHANNELS
+from compliance.quantities.units import PERCENT, SPEED, is_road_speed
+from compliance.quantities.values import Source
+from compliance.records.base import DataFile
+from compliance.records.cycles import EngineMap
+from compliance.tables import cells
+from compliance.tables.cells import Floats
+from compliance.tables.column_mapping import Naming, Wanted
+from compliance.tables.exports import Exports
+from compliance.tables.grid import Layout, Request
+from compliance.tables.headers import Column, simplified
+from compliance.tables.layout import find_layout
+from compliance.tables.name_hints import suggested
+from compliance.tables.reader import Table, table_of, wanted_of
+
+# The words by which a schedule's columns are known.
+SCHEDULE_WORDS = {"time": ("time", "second", "seconds"), "speed": ("speed",), "torque": ("torque",)}
+MOTORING_MARKS = ("m", "(a)", "a", "motoring")
+WIDEST_SHARES = (-100, 130)
+
+
+@dataclass(frozen=True)
+class MapRows:
+    """Every row of a map's file, in its order. `named` are those that the record calls the sweep."""
+
+    file: str
+    lines: NDArray[np.int64]
+    speeds: Floats
+    torques: Floats
+    named: NDArray[np.intp] | None = None
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class NormalizedCycle:
+    """One point a second, in percent. Where the engine is `motored`, the schedule gives no torque."""
+
+    speeds: Floats
+    torques: Floats
+    motored: NDArray[np.bool_]
+    source: Source
+
+
+def _stated_decimal(exports: Exports) -> Literal[".", ","] | None:
+    return next((data.decimal for data in exports.record.data if data.decimal), None)
+
+
+def read_map(exports: Exports, keys: EngineMap) -> MapRows:
+    assert keys.file is not None
+    vocabulary = {name: CHANNELS[name] for name in ("speed", "torque", "mode") if name != "mode" or keys.mode}
+    record, content, decimal = exports.record, exports.bundle.beside_record(keys.file), _stated_decimal(exports)
+    data = DataFile(file=keys.file, sheet=keys.sheet, decimal=decimal, columns=keys.columns, units=keys.units)
+    data = data.model_copy(update={"sentinels": tuple(one for log in record.data for one in log.sentinels)})
+    mapping, units = dict(record.columns), dict(record.units)
+    for log in (log for log in record.data if log.file == keys.file):
+        mapping, units = mapping | log.columns, units | log.units
+    wanted = wanted_of(data, vocabulary, mapping, units, exports.cell)
+    layout, remark = find_layout(keys.file, content, wanted, keys.sheet), ""
+    if "speed" not in keys.columns and (header := _instead_of_road_speed(layout, wanted)):
+        wanted, remark = replace(wanted, columns={**wanted.columns, "speed": header}), f'Its speed is "{header}".'
+    table = table_of(layout, data, wanted)
+    for name in vocabulary:
+        claim = table.claims.get(name)
+        if name in keys.columns and not (claim and claim.naming is Naming.RECORD):
+            typed = keys.columns[name]
+            raise InputError(f'{table.file} has no column "{typed}" for {name}. {suggest(typed, table.headers)}')
+        if claim is None:
+            raise InputError(f'{table.file} has no {name} column. Name it with [engine_map.columns] {name} = "…".')
+    named = _named_rows(table, keys)
+    return MapRows(table.file, table.lines, table.columns["speed"], table.columns["torque"], named, remark)
+
+
+def _instead_of_road_speed(layout: Layout, wanted: Wanted) -> str | None:
+    """A cell that also tests vehicles calls their speed "speed". Then the one column that names the engine serves."""
+    claimed = [claim.column for one in layout.columns for claim in wanted.claims(one) if claim.channel == "speed"]
+    if not claimed or not all(is_road_speed(column.unit) for column in claimed):
+        return None
+    speeds = [one for one in layout.columns if SPEED.accepts(one.unit) and suggested(one) == "speed"]
+    of_the_engine = [one for one in speeds if simplified(one.name).startswith("eng")]
+    if len(of_the_engine) == 1:
+        return of_the_engine[0].header
+    example = speeds[0].header if speeds else "…"
+    raise InputError(
+        f'{layout.place}: "{claimed[0].header}" is no engine speed. Name that with [engine_map.columns], as in speed = '
+        f'"{example}".'
+    )
+
+
+def _named_rows(table: Table, keys: EngineMap) -> NDArray[np.intp] | None:
+    if keys.lines is None and keys.mode is None:
+        return None
+    first, last = keys.lines or (0, table.lines[-1])
+    rows = np.flatnonzero((table.lines >= first) & (table.lines <= last))
+    if keys.mode:
+        rows = np.intersect1d(rows, table.rows_of([cells.mode_name(keys.mode)]))
+    if len(rows) < 2 or last > table.lines[-1]:
+        where = place(table.file, [(int(table.lines[0]), int(table.lines[-1]))])
+        raise InputError(f"{where}: the sweep that [engine_map] names is not among these. Correct its lines or mode.")
+    return rows
+
+
+def _roles(column: Column) -> list[str]:
+    words = simplified(column.name).split("_")
+    return [role for role, known in SCHEDULE_WORDS.items() if set(known) & set(words)]
+
+
+def read_schedule(exports: Exports, file: str, sheet: str | None) -> NormalizedCycle:
+    layout = find_layout(file, exports.bundle.beside_record(file), lambda column: bool(_roles(column)), sheet)
+    where, chosen = layout.place, {}
+    for role in SCHEDULE_WORDS:
+        found = [column for column in layout.columns if _roles(column) == [role]]
+        if len(found) != 1:
+            raise InputError(
+                f"{where}: {len(found)} columns could be the {role}. A schedule has three: time [s], speed [%] and "
+                "torque [%]."
+            )
+        chosen[role] = column = found[0]
+        in_percent = PERCENT.accepts(column.unit or column.name.replace(" ", "_").rpartition("_")[2])
+        if role != "time" and not in_percent:
+            raise InputError(f'{where}: "{column.header}" is not marked as normalized. Call it "{role} [%]".')
+    texts = dict(layout.read(Request(chosen)).cells)
+    motored = np.array([text.lower() in MOTORING_MARKS for text in texts["torque"].texts])
+    texts["torque"] = replace(texts["torque"], texts=np.where(motored, "0", texts["torque"].texts))
+    decimal = _stated_decimal(exports) or cells.decimal_mark(texts.values(), layout.delimiter)
+    numbers = {role: cells.numbers(column, decimal, "%") for role, column in texts.items()}
+    for role in ("speed", "torque"):
+        for row in np.flatnonzero(~((numbers[role] >= WIDEST_SHARES[0]) & (numbers[role] <= WIDEST_SHARES[1]))):
+            raise texts[role].reject(int(row), f"is no normalized {role}. Give it in percent.")
+    for row in np.flatnonzero(~np.isfinite(numbers["time"])):
+        raise texts["time"].reject(int(row), "is no time. Give the row its second.")
+    for row in np.flatnonzero(np.diff(numbers["time"]) != 1):
+        raise texts["time"].reject(int(row) + 1, "is not one second after the row before. Give each second one row.")
+    return NormalizedCycle(numbers["speed"], numbers["torque"], motored, Source.at(layout.file, texts["time"].lines))

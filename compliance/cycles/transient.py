@@ -1,0 +1,110 @@
+"""The reference of a transient cycle, from its normalized schedule and the engine's map (1065.512, 1065.610)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.calculations.common.inputs import Inputs
+from compliance.cycles.engine_map import NEEDS_A_MAP, MappedEngine
+from compliance.cycles.files import NormalizedCycle, read_schedule
+from compliance.cycles.references import Reference, logged, made_reference
+from compliance.cycles.schedules import PublishedCycle
+from compliance.equations import duty_cycles, results
+from compliance.quantities.values import Need
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
+from compliance.tables.cells import Floats
+from compliance.tables.intervals import Interval
+
+Mask = NDArray[np.bool_]
+# 1065.510(c)(1): the share of full-load torque that stands for motoring.
+MOTORING = -40
+# 1065.610(d)(3)(v)
+SECONDS_IN_NEUTRAL = 24
+NEEDS_A_REFERENCE = replace(
+    NEEDS_A_MAP,
+    problem="No log has speed_ref and torque_ref, and the record has no usable engine map.",
+    action="Add the engine's map, or the two columns.",
+)
+
+
+@dataclass(frozen=True)
+class Transient:
+    """The rule's cycle for one engine. `own` is the record's copy of it, if it has one.
+
+    `full_share` is the normalized speed that stands for the engine's `rated_speed`.
+    """
+
+    published: PublishedCycle
+    engine: MappedEngine
+    own: NormalizedCycle | None = None
+    full_share: float = 100
+
+    def followed_in(self, phase: Interval) -> Reference:
+        """The record's own schedule goes first, and then a logged reference. Checks compare both with the rule's."""
+        if self.own:
+            return self.made_from(self.own)
+        # A cell may log the schedule's first second at the start of the test, or one second after it.
+        return logged(phase) or replace(self.made_from(self.published.points, NEEDS_A_REFERENCE), starts=(0, 1))
+
+    def speeds_of(self, schedule: NormalizedCycle) -> Floats:
+        idle, test_speed = (self.engine.facts[key].number for key in ("idle_speed", "rated_speed"))
+        return np.asarray(duty_cycles.reference_speed(schedule.speeds * (100 / self.full_share), idle, test_speed))
+
+    def made_from(self, schedule: NormalizedCycle, unmapped: Need = NEEDS_A_MAP) -> Reference:
+        engine, speeds = self.engine, self.speeds_of(schedule)
+        torques, lacks = np.full(len(speeds), np.nan), [unmapped]
+        if engine.curve:
+            torques = reference_torques(schedule, engine.torques_at(speeds), engine.declared)
+            beyond = speeds[np.isnan(torques) & np.isfinite(speeds)]
+            lacks = [engine.beyond_the_map(beyond.max())] if len(beyond) else []
+        rests_on = [engine.facts["idle_speed"], engine.facts["rated_speed"]]
+        return made_reference(speeds, torques, f"made from {schedule.source} and the engine's map", rests_on, lacks)
+
+
+def own_schedule(inputs: Inputs[EmissionTest]) -> NormalizedCycle | None:
+    schedule = inputs.record.schedule
+    return read_schedule(inputs.exports, schedule.file, schedule.sheet) if schedule.file else None
+
+
+def load_in_drive(engine: Engine) -> float:
+    """The torque at warm idle, with the transmission's."""
+    return sum(torque.value for torque in (engine.idle_torque, engine.curb_idle_torque) if torque)
+
+
+def least_torque(engine: Engine) -> float:
+    """The highest of the loads that take the place of none."""
+    return max(load_in_drive(engine), engine.minimum_torque.value if engine.minimum_torque else 0)
+
+
+def reference_torques(schedule: NormalizedCycle, full_load: Floats, engine: Engine) -> Floats:
+    """From the full-load torque at each point, with the loads that are declared for idle and as a minimum."""
+    shares = np.where(schedule.motored, MOTORING, schedule.torques)
+    torques = np.where(shares == 0, 0, results.set_point(full_load, shares))
+    idle = (schedule.speeds == 0) & (shares == 0)
+    if engine.curb_idle_torque:
+        light = ~idle & (shares >= 0) & (torques <= load_in_drive(engine))
+        in_drive = _joined_to(idle | (light & (schedule.speeds <= 0)), light) | (idle & ~_in_neutral(idle, engine))
+        torques, idle = np.where(in_drive, load_in_drive(engine), torques), idle & ~in_drive
+    if engine.idle_torque:
+        torques = np.where(idle, engine.idle_torque.value, torques)
+    if engine.minimum_torque:
+        torques = np.where(shares >= 0, np.maximum(torques, engine.minimum_torque.value), torques)
+    return torques
+
+
+def _joined_to(anchors: Mask, points: Mask) -> Mask:
+    """Those of the points that an unbroken run of them joins to an anchor (1065.610(d)(3)(viii) to (x))."""
+    runs = np.cumsum(~(anchors | points))
+    return points & np.isin(runs, runs[anchors])
+
+
+def _in_neutral(idle: Mask, engine: Engine) -> Mask:
+    """At the start, and where the transmission shifts to neutral at rest (1065.610(d)(3)(v) and (vii))."""
+    seconds = np.arange(len(idle))
+    at_first = np.logical_and.accumulate(idle) & (seconds < SECONDS_IN_NEUTRAL)
+    if engine.neutral_when_stationary is None:
+        return at_first
+    in_drive_for = seconds - np.maximum.accumulate(np.where(idle & ~at_first, -1, seconds))
+    return at_first | (in_drive_for > engine.neutral_when_stationary.value)

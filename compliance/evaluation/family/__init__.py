@@ -1,0 +1,1 @@
+"""An engine family: its tests, its deterioration factors and its results."""

@@ -1,0 +1,68 @@
+"""Reading a record with the procedures at hand, so that a wrong choice among them is told with its other mistakes."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from compliance.base.bundle import Bundle
+from compliance.base.errors import suggest
+from compliance.parts import PROCEDURES, wrong_choices
+from compliance.records.base import Record
+from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds import KINDS
+from compliance.records.lab import Lab
+from compliance.records.placeholders import Location, is_placeholder
+from compliance.records.preview import text_in
+from compliance.records.reading.parse import document_of, parse_lab, parse_record, refusal, spelled_keys
+from compliance.records.shapes import shapes_in
+from compliance.records.words import procedure_name
+
+Problems = Iterator[tuple[Location, str]]
+
+
+def read_record(name: str, content: bytes) -> Record:
+    return parse_record(name, content, _wrong_choices)
+
+
+def require_known_choices(name: str, content: bytes) -> None:
+    """Apart from reading it, as a calibration may be recomputed under another procedure than its own."""
+    document = document_of(name, content)
+    if problems := list(_wrong_choices(spelled_keys(document))):
+        raise refusal(document, problems)
+
+
+def read_lab(name: str, content: bytes) -> Lab:
+    lab = parse_lab(name, content, _unknown_limits)
+    if problems := list(_unknown_limits({"policy": {"limits": lab.policy.limits}})):
+        raise refusal(document_of(name, content), problems)
+    return lab
+
+
+def lab_in(bundle: Bundle) -> Lab:
+    return read_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
+
+
+def _typed(keys: Mapping[str, Any], key: str) -> str:
+    return text_in(keys.get(key)) or ""
+
+
+def _wrong_choices(keys: Mapping[str, Any]) -> Problems:
+    """A kind or a sampling that no procedure has is left to the models."""
+    kind, cycle, sampling = (_typed(keys, key) for key in ("kind", "cycle", "sampling"))
+    is_a_test = KINDS.get(kind) is EmissionTest
+    problems = wrong_choices(
+        kind if kind in KINDS else "",
+        procedure_name(_typed(keys, "procedure")),
+        _typed(keys, "edition"),
+        cycle if is_a_test else "",
+        sampling if is_a_test and sampling in shapes_in(EmissionTest)["sampling"].choices else "",
+    )
+    return (((key,), f": {problem}") for key, problem in problems)
+
+
+def _unknown_limits(keys: Mapping[str, Any]) -> Problems:
+    policy = keys.get("policy")
+    limits = policy.get("limits") if isinstance(policy, dict) else None
+    if limits and isinstance(limits, dict):
+        known = {limit.key for one in PROCEDURES for limit in one.limits.values()}
+        for key in (key for key in limits if key not in known and not is_placeholder(key)):
+            yield ("policy", "limits", key), f" names no limit; `compliance rules` lists them. {suggest(key, known)}"

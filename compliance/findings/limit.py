@@ -1,0 +1,180 @@
+"""Limits with their owners, the one comparison that all checks use, and a lab's changes to them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from compliance.base.wording import amount, amount_beside, capital
+from compliance.findings import Finding, Status
+from compliance.quantities.units import Dimension
+from compliance.quantities.values import Source
+from compliance.records.fields import parse_quantity
+from compliance.records.lab import LAB_FILE, LimitPolicy
+
+# A value typed exactly on a limit must not fall outside it through binary rounding.
+ROUNDING_NOISE = 1e-9
+
+
+class Owner(StrEnum):
+    RULE = "rule"
+    DEFAULT = "product default"
+    LAB = "lab policy"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Bounds include their ends unless `strict`. An unconfirmed limit rests on a recalled fact.
+
+    `loosest` caps a default through which a lab could otherwise loosen a limit of the rule. `spare` is the
+    percentage of a series of samples that may lie outside.
+    """
+
+    key: str
+    title: str
+    dimension: Dimension
+    low: float = -math.inf
+    high: float = math.inf
+    citation: str = ""
+    owner: Owner = Owner.RULE
+    confirmed: bool = True
+    strict: bool = False
+    outside: Status = Status.FAIL
+    loosest: float = math.inf
+    spare: float = 0
+
+    @property
+    def unit(self) -> str:
+        return self.dimension.unit
+
+    @property
+    def authority(self) -> str:
+        if self.owner is Owner.RULE:
+            return self.citation
+        return f"{self.owner}, under {self.citation}" if self.citation else str(self.owner)
+
+    @property
+    def text(self) -> str:
+        low, high = amount(self.low, self.unit, 5), amount(self.high, self.unit, 5)
+        if math.isinf(self.low):
+            return f"{'under' if self.strict else 'at most'} {high}"
+        if math.isinf(self.high):
+            return f"{'over' if self.strict else 'at least'} {low}"
+        if self.low == -self.high:
+            return f"{'under ' * self.strict}±{high}"
+        if self.strict:
+            return f"over {low} and under {high}"
+        unit_shown = high.partition(" ")[2]
+        return f"{low.removesuffix(unit_shown).strip()} to {high}"
+
+    @property
+    def widened(self) -> tuple[float, float]:
+        """The bounds as inclusive ones, with room for binary rounding."""
+        outward = -ROUNDING_NOISE if self.strict else ROUNDING_NOISE
+        low, high = (outward * abs(bound) if math.isfinite(bound) else 0.0 for bound in (self.low, self.high))
+        return self.low - low, self.high + high
+
+    def holds(self, values: Any) -> Any:
+        """For a number or an array; NaN never holds."""
+        low, high = self.widened
+        return (values >= low) & (values <= high)
+
+    def margin(self, values: Any) -> Any:
+        return np.minimum(values - self.low, self.high - values)
+
+    def scaled(self, factor: float, dimension: Dimension) -> "Limit":
+        return replace(self, low=self.low * factor, high=self.high * factor, dimension=dimension)
+
+    def judge(
+        self, finding_id: str, subject: str, what: str, value: float, action: str = "", source: Source | None = None
+    ) -> Finding:
+        """`what` names the value in the message; `action` is shown only if it is outside."""
+        if not math.isfinite(value):
+            message = f"{capital(what)} cannot be determined from the data."
+            return Finding(finding_id, Status.MISSING, subject, message, self.authority, source=source, action=action)
+        bound = self.low if value - self.low < self.high - value else self.high
+        inside = bool(self.holds(value))
+        message = f"{capital(what)} is {amount_beside(value, bound, self.unit)}; the limit is {self.text}."
+        margin = float(self.margin(value))
+        finding = Finding(
+            finding_id,
+            Status.PASS if inside else self.outside,
+            subject,
+            message if self.confirmed else f"{message} This limit is unconfirmed.",
+            self.authority,
+            value=float(value),
+            unit=self.unit,
+            limit=bound,
+            limit_text=self.text,
+            margin=max(margin, 0.0) if inside else margin,
+            source=source,
+            action="" if inside else action,
+            unconfirmed=not self.confirmed,
+        )
+        return finding if inside or self.confirmed else self.to_confirm(finding)
+
+    def to_confirm(self, finding: Finding) -> Finding:
+        """What a value outside this limit amounts to, while the limit is unconfirmed."""
+        return replace(
+            finding,
+            status=Status.MISSING,
+            action="Check the limit against the regulation; then confirm or replace it in the lab's policy.",
+            add=f'[policy.limits."{self.key}"]\nconfirmed = true',
+            add_to=LAB_FILE,
+        )
+
+    def under_policy(self, policy: LimitPolicy) -> "tuple[Limit, bool]":
+        """The limit that applies in a lab, and whether the lab asked to loosen one that it may only tighten."""
+        low, high = (
+            parse_quantity(typed, self.dimension).value if typed is not None else bound
+            for typed, bound in ((policy.min, self.low), (policy.max, self.high))
+        )
+        if self.low == -self.high and policy.min is None:
+            low = -high
+        binding = self.owner is Owner.RULE and self.confirmed
+        lowest, highest = (self.low, self.high) if binding else (-math.inf, self.loosest)
+        refused = low < lowest or high > highest
+        low, high = max(low, lowest), min(high, highest)
+        if (low, high) == (self.low, self.high) and (self.confirmed or not policy.confirmed):
+            return self, refused
+        citation = f"{self.citation} ({policy.source})".strip() if policy.source else self.citation
+        return replace(self, low=low, high=high, owner=Owner.LAB, confirmed=True, citation=citation), refused
+
+    def tightened_by(self, policy: LimitPolicy) -> "Limit":
+        """Under a policy for the limit of this name in all procedures, which neither loosens nor confirms this one."""
+        binding = replace(self, owner=Owner.RULE, confirmed=True)
+        tightened, _ = binding.under_policy(policy)
+        return self if tightened is binding else tightened
+
+
+Limits = Mapping[str, Limit]
+
+
+def within(key: str, title: str, bound: float, dimension: Dimension, citation: str = "", **options: Any) -> Limit:
+    return Limit(key, title, dimension, -bound, bound, citation, **options)
+
+
+def at_most(key: str, title: str, bound: float, dimension: Dimension, citation: str = "", **options: Any) -> Limit:
+    return Limit(key, title, dimension, high=bound, citation=citation, **options)
+
+
+def at_least(key: str, title: str, bound: float, dimension: Dimension, citation: str = "", **options: Any) -> Limit:
+    return Limit(key, title, dimension, low=bound, citation=citation, **options)
+
+
+def recalled(procedure: str, limit: Limit) -> Limit:
+    """An unconfirmed limit, under a key of one procedure's own: confirming it must not loosen another's."""
+    return replace(limit, key=f"{procedure}.{limit.key}", confirmed=False)
+
+
+def by_name(procedure: str, limits: Iterable[Limit]) -> dict[str, Limit]:
+    """Under the names that the checks use, which are the same in every procedure."""
+    return {limit.key.removeprefix(f"{procedure}."): limit for limit in limits}
+
+
+def unruled(limit: Limit) -> Limit:
+    """A limit of ours on a matter that a part leaves open. No test fails on it alone."""
+    return replace(limit, owner=Owner.DEFAULT, outside=Status.MISSING)

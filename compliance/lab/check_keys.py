@@ -1,0 +1,63 @@
+"""What a calibration or a check is of. A later record of the same topic takes its place."""
+
+import math
+from dataclasses import dataclass
+
+from compliance.base.wording import amount
+from compliance.calculations.calibrations.cvs_calibration import PumpCalculation
+from compliance.instruments.governing import Past
+from compliance.quantities.channels import CHANNELS, FILTER_MASSES
+from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.names import same
+from compliance.records.preview import CVS_CALIBRATIONS
+from compliance.rules.verification_schedule import CHECK_TITLES
+
+INSTRUMENT, FLOW, PROPANE, ANALYZER = "instrument-calibration", "flow", "propane-check", "analyzer-check"
+SAME_RANGE, SAME_PUMP_SPEED = 1e-3, 0.05
+
+
+@dataclass(frozen=True)
+class Topic:
+    """None is "any". `scale` is an instrument's range, or a pump's speed."""
+
+    kind: str | None
+    check: str | None = None
+    channel: str | None = None
+    scale: float | None = None
+    venturi: str | None = None
+
+    @classmethod
+    def of(cls, past: Past) -> "Topic":
+        entry, record = past.entry, past.record
+        kind, channel, scale = FLOW if entry.kind in CVS_CALIBRATIONS else entry.kind, entry.measures, None
+        if isinstance(record, InstrumentCalibration):
+            channel, scale = record.channel.name, record.full_scale.value if record.full_scale else None
+        elif isinstance(record, AnalyzerCheck) and record.curve:
+            scale = record.curve.range.value
+        elif isinstance(past.calculation, PumpCalculation) and len(past.calculation.lines) == 1:
+            speed = past.calculation.lines[0].speed
+            scale = speed.number if speed.known else None
+        venturi = record.method.venturi if record else None
+        return cls(kind, entry.check, channel if channel in CHANNELS else None, scale, venturi)
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return CVS_CALIBRATIONS if self.kind == FLOW else (self.kind or "",)
+
+    def could_be(self, other: "Topic") -> bool:
+        words = zip((self.kind, self.check, self.channel), (other.kind, other.check, other.channel), strict=True)
+        if self.venturi and other.venturi and not same(self.venturi, other.venturi):
+            return False
+        tolerance = SAME_PUMP_SPEED if self.kind == FLOW else SAME_RANGE
+        alike = not (self.scale and other.scale) or math.isclose(self.scale, other.scale, rel_tol=tolerance)
+        return alike and all(None in pair or pair[0] == pair[1] for pair in words)
+
+    @property
+    def title(self) -> str:
+        noun = {INSTRUMENT: "calibration", FLOW: "flow calibration", PROPANE: "propane check"}.get(self.kind or "")
+        of = "balance " if self.channel in FILTER_MASSES else f"{CHANNELS[self.channel].label} " if self.channel else ""
+        parts = [of + (noun or CHECK_TITLES.get(self.check or "", "check")), self.venturi and f"venturi {self.venturi}"]
+        if self.scale:
+            parts.append(amount(self.scale, CHANNELS[self.channel].unit if self.channel else "rpm"))
+        return ", ".join(filter(None, parts))

@@ -1,0 +1,233 @@
+"""40 CFR Part 1039: nonroad compression-ignition engines, Tier 4."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from compliance.calculations.part1065.cycle_regression import ON_REQUEST
+from compliance.calculations.part1065.fuels import family_of
+from compliance.calculations.standards import durability
+from compliance.calculations.standards.comparison import limits_text
+from compliance.cycles.references import RAMP_SECONDS
+from compliance.equations import results
+from compliance.equations.equation import Confidence, Printed
+from compliance.findings.limit import Limit, at_least, unruled
+from compliance.parts.part89 import CYCLES as OF_PART_89
+from compliance.parts.part1065 import classification
+from compliance.parts.part1065.procedure import OMISSIONS, OPTIONS, ramped, standard_setting
+from compliance.parts.shared.default_limits import FULL_LOAD_POWER
+from compliance.quantities.channels import RESULT_LABELS
+from compliance.quantities.units import PERCENT, TIME
+from compliance.quantities.values import Need
+from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import IDLE_KEYS, Engine
+from compliance.rules.cycle import Cycle
+from compliance.rules.standards import Classification, Durability, Standard
+
+PART = "1039"
+NAME = f"part{PART}"
+FIRST_YEAR = 2015
+SMALL_BELOW, TRANSIENT_UP_TO = 19, 560
+HAND_START_PM = "0.60"
+
+# Appendix II keeps the modes and the weights of Part 89.
+_OLDER = {cycle.name: cycle for cycle in OF_PART_89}
+D2 = replace(_OLDER["5-mode"], name="D2", constant_speed=True)
+G2, C1 = replace(_OLDER["6-mode"], name="G2"), replace(_OLDER["8-mode"], name="C1")
+RAMPED = (
+    ramped(D2, (53, 1), (101, 5), (277, 2), (339, 4), (350, 3)),
+    ramped(G2, (41, 6), (135, 1), (112, 5), (337, 2), (518, 4), (494, 3), (43, 6)),
+    ramped(C1, (126, 8), (159, 5), (160, 7), (162, 6), (246, 1), (164, 4), (248, 2), (247, 3), (128, 8)),
+)
+TRANSIENT = Cycle("transient", (), {None: (0.05, 0.95)}, phases=("cold", "hot"))
+CYCLES = {cycle.name: cycle for cycle in (D2, G2, C1, *RAMPED, TRANSIENT)}
+OTHER_NAMES = {"5-mode": D2, "6-mode": G2, "8-mode": C1, "NRTC": TRANSIENT}
+
+DURABILITY = Durability(
+    "1039.245(c)",
+    "Part 1039 leaves the fit to engineering judgment. Each factor compares a least-squares line's values at the "
+    "useful life and at the low-hour test: their difference, or their ratio where the record says so (1039.240(c)). "
+    "Engines are averaged, and the factor is then rounded to one decimal or figure more than its limit has.",
+    life="1039.101(g)",
+    every_point="1039.240(a)",
+    form_is_chosen=True,
+)
+LIMITS = [
+    durability.low_hour(300, "1039.801", strict=True),
+    *durability.limits(PART, 3, "1039.245(c)")[:-1],
+    unruled(at_least("part1039.durability.end", "The last, of the useful life", 50, PERCENT)),
+    *(
+        at_least(
+            f"data.window.{cycle.name}",
+            f"Length of cycle {cycle.name}",
+            sum(seconds + RAMP_SECONDS for seconds, _ in cycle.segments) - RAMP_SECONDS,
+            TIME,
+            "40 CFR Part 1039, appendix II",
+        )
+        for cycle in RAMPED
+    ),
+    at_least(f"{NAME}.data.window.transient", "Length of a transient phase", 1238, TIME, "1039.510(a)"),
+    unruled(
+        Limit(
+            f"{NAME}.cycle.soak",
+            "Soak between the phases, which the rule puts at 20 minutes",
+            TIME,
+            1140,
+            1260,
+            "1039.510(b)",
+        )
+    ),
+    unruled(replace(FULL_LOAD_POWER, key=f"{NAME}.mode.power")),
+    classification.likely_power(PART, 90, 110),
+]
+
+
+@dataclass(frozen=True)
+class Category:
+    """From `power` whole kilowatts up. Each cap is the primary one, then that for 5 % of a maker's engines."""
+
+    power: int
+    label: str
+    limits: dict[str, str]
+    caps: dict[str, tuple[float, float]]
+    generator_set: bool | None = None
+
+
+def _small(power: int, label: str, co: str, cap: float) -> Category:
+    return Category(
+        power, label, {"nmhc_nox": "7.5", "co": co, "pm": "0.40"}, {"nmhc_nox": (cap, cap), "pm": (0.80, 0.80)}
+    )
+
+
+def _medium(power: int, label: str, co: str) -> Category:
+    return Category(
+        power, label, {"nmhc_nox": "4.7", "co": co, "pm": "0.03"}, {"nmhc_nox": (7.5, 7.5), "pm": (0.05, 0.30)}
+    )
+
+
+def _apart(nox: str, co: str, pm: str) -> dict[str, str]:
+    return {"nmhc": "0.19", "nox": nox, "co": co, "pm": pm}
+
+
+# Tables 1 to 3 of 1039.101; Table 1 as in the 2015 edition.
+CATEGORIES = (
+    _small(0, "under 8 kW", "8.0", 10.5),
+    _small(8, "8 to 19 kW", "6.6", 9.5),
+    _medium(19, "19 to 37 kW", "5.5"),
+    _medium(37, "37 to 56 kW", "5.0"),
+    Category(56, "56 to 75 kW", _apart("0.40", "5.0", "0.02"), {"nox": (0.80, 4.4), "pm": (0.04, 0.40)}),
+    Category(75, "75 to 130 kW", _apart("0.40", "5.0", "0.02"), {"nox": (0.80, 3.8), "pm": (0.04, 0.30)}),
+    Category(130, "130 to 560 kW", _apart("0.40", "3.5", "0.02"), {"nox": (0.80, 3.8), "pm": (0.04, 0.20)}),
+    Category(
+        561, "over 560 kW, generator set", _apart("0.67", "3.5", "0.03"), {"nox": (1.07, 3.5), "pm": (0.05, 0.10)}, True
+    ),
+    Category(561, "over 560 kW", _apart("3.5", "3.5", "0.04"), {"nox": (6.2, 6.2), "pm": (0.07, 0.10)}, False),
+)
+
+
+def _standards_table() -> Iterator[tuple[str, str]]:
+    for one in CATEGORIES:
+        caps = " and ".join(f"{RESULT_LABELS[gas]} {cap:g}" for gas, (cap, _) in one.caps.items())
+        yield f"Tier 4 from {FIRST_YEAR}, {one.label}", f"{limits_text(one.limits)}; family limits up to {caps}"
+    yield "Hand-start, air-cooled, direct injection, under 8 kW", f"PM {HAND_START_PM}"
+
+
+def _category(engine: Engine, kilowatts: float) -> Category:
+    whole, generator_set = results.round_decimal(kilowatts, 0), engine.application == "generator-set"
+    return [one for one in CATEGORIES if whole >= one.power and one.generator_set in (None, generator_set)][-1]
+
+
+def _cycles(test: EmissionTest, category: Category | None) -> Classification:
+    """An engine that is run on a variable-speed cycle is taken to be one, unless its record says otherwise."""
+    run = {name.lower(): cycle for name, cycle in (CYCLES | OTHER_NAMES).items()}.get(test.cycle.lower())
+    if run and run.constant_speed and test.engine.constant_speed is None:
+        return Classification(cycle_needs=(Need.key("engine", "constant_speed", "… # true or false"),))
+    if test.engine.constant_speed:
+        return Classification(cycles=("D2", "D2-ramped"))
+    if category is None:
+        return Classification()
+    small, transient = category.power < SMALL_BELOW, category.power <= TRANSIENT_UP_TO
+    return Classification(cycles=(*["G2", "G2-ramped"] * small, "C1", "C1-ramped", *["transient"] * transient))
+
+
+def classify(test: EmissionTest) -> Classification:
+    engine = test.engine
+    stated = engine.family_power or engine.rated_power or engine.max_power
+    category = _category(engine, stated.value) if stated else None
+    found = replace(_cycles(test, category), factor_form=None, separate_factors=True)
+    found = replace(found, least_life=_least_life(engine, category) if category else None)
+    keys = {"model_year": "…"} | ({} if category else {"rated_power": '"… kW"'})
+    if category and category.generator_set is not None:
+        keys["application"] = '"…" # generator-set or other'
+    if needs := classification.absent_keys(test, keys) + classification.other_ignition(test, PART, "compression"):
+        return classification.unclassed(test, PART, found, needs)
+    assert engine.model_year and category
+    hc = "nmnehc" if family_of(test.fuel) in ("natural-gas", "lpg") else "nmhc"
+    if engine.model_year < FIRST_YEAR:
+        problem = f"The standards before model year {FIRST_YEAR}, in 1039.102, are not in this product's tables."
+        wanted = [("nox", f"{hc}_nox"), (hc, f"{hc}_nox", "hc"), ("co",), ("pm",)]
+        return classification.uncovered(test, PART, replace(found, label=category.label), problem, wanted)
+    limits = category.limits | ({"pm": HAND_START_PM} if engine.hand_start and category is CATEGORIES[0] else {})
+    standards = [
+        Standard(gas.replace("nmhc", hc), Decimal(limit), "Tier 4 standard", "1039.101 Table 1", deteriorated=True)
+        for gas, limit in limits.items()
+    ]
+    caps = {gas.replace("nmhc", hc): both for gas, both in category.caps.items()}
+    typed = {gas: test.limits[gas].value for gas in caps if gas in test.limits}
+    above_primary = tuple(gas for gas, limit in typed.items() if caps[gas][0] < round(limit, 9) <= caps[gas][1])
+    found = replace(
+        found, label=f"Tier 4, {category.label}", uncapped=above_primary, superseded=_in_doubt(engine, category)
+    )
+    doubt = "The family limit is above its cap of {:g} g/kWh. Only 5 % of a maker's engines may be (1039.101(d)(2))."
+    found = replace(found, cap_doubts={gas: doubt.format(caps[gas][0]) for gas in above_primary})
+    judged = {gas: classification.cap(both[typed.get(gas, 0) > both[1]], "1039.101(d)") for gas, both in caps.items()}
+    return classification.judged_by(test, PART, found, standards, judged)
+
+
+def _least_life(engine: Engine, category: Category) -> float:
+    """Table 4 of 1039.101."""
+    fast_and_constant = engine.constant_speed and engine.rated_speed and engine.rated_speed.value >= 3000
+    if category.power >= 37:
+        return 8000
+    return 3000 if category.power < SMALL_BELOW or fast_and_constant else 5000
+
+
+def _in_doubt(engine: Engine, category: Category) -> Need | None:
+    if (
+        engine.family_power
+        or not engine.max_power
+        or _category(engine, engine.max_power.value).limits == category.limits
+    ):
+        return None
+    problem = f"The standards are those of the rated power, but the mapped {engine.max_power} falls under others."
+    action = "State the engine's nominal maximum power, by 1039.140."
+    return Need("power", problem, action, '[engine]\nfamily_power = "… kW"')
+
+
+PROCEDURE = standard_setting(
+    PART,
+    LIMITS,
+    "smoke; the engine's other cycle, if it needs both a steady-state and a transient one; how the regeneration "
+    "factors were found",
+    traits=("modal", "transient", "regressed"),
+    title="Nonroad compression-ignition engines",
+    ignition="compression",
+    cycles=CYCLES | OTHER_NAMES,
+    options=(*OPTIONS, "schedule", "soak", "regeneration", "cold_start", *IDLE_KEYS),
+    omissions=(*OMISSIONS, ON_REQUEST),
+    classify=classify,
+    durability=DURABILITY,
+    classified_by=("model_year", "family_power", "rated_power", "constant_speed", "hand_start"),
+    standards_table=tuple(_standards_table()),
+    notes={
+        "cold-start": "The equation of 1039.510(b) is an image that was not seen. Its weights, 0.05 cold and 0.95 hot, "
+        "are those of the 2007 edition; that they weight mass and work apart is recalled.",
+        "cycle": "Table 1 of 1039.101 is now an image, and the appendices were not seen after 2015. So the standards "
+        "and the cycles are those of the 2015 edition. The caps and the useful lives are confirmed to June 2024.",
+    },
+    paragraphs={"x.104(a)": "1039.525(a), 1065.680", "x.409": "1039.510(b)"},
+    printed={
+        results.average_with_regeneration: Printed("1065.680(a)(4)", Confidence.DERIVED),
+        results.regeneration_adjustment: Printed("1065.680(a)(1), (2)", Confidence.DERIVED),
+    },
+)

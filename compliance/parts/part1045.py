@@ -1,0 +1,143 @@
+"""40 CFR Part 1045: spark-ignition propulsion marine engines."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from compliance.calculations.standards import durability
+from compliance.equations import results
+from compliance.equations.equation import Printed
+from compliance.findings.limit import at_least, unruled, within
+from compliance.parts.part1065 import classification
+from compliance.parts.part1065.procedure import OPTIONS, ramped, standard_setting
+from compliance.parts.shared.default_limits import FULL_LOAD_POWER
+from compliance.quantities.units import BRAKE_SPECIFIC, SPEED, TIME
+from compliance.quantities.values import Need
+from compliance.records.emission_test import EmissionTest
+from compliance.rules.cycle import Cycle
+from compliance.rules.standards import Classification, Durability, Standard
+
+PART = "1045"
+FIRST_YEAR = 2010
+FLAT_UP_TO, CO_FALLS_UP_TO, WHOLE_KILOWATTS_ABOVE = 4.3, 40, 30
+# The first is from the definition in 1045.801.
+HIGH_PERFORMANCE_ABOVE, HIGHER_STANDARD_ABOVE = 373, 485
+OUTBOARDS, STERNDRIVES = ("outboard", "personal-watercraft"), ("sterndrive", "inboard")
+
+E4 = Cycle.of("E4", [(100, 100), (80, 71.6), (60, 46.5), (40, 25.3), (None, 0)], {None: (0.06, 0.14, 0.15, 0.25, 0.40)})
+E4_RAMPED = ramped(E4, (225, 5), (63, 1), (271, 4), (151, 2), (161, 3), (229, 5))
+
+DURABILITY = Durability(
+    "1045.245(b)",
+    "Each factor compares a least-squares line's values at the useful life and at the low-hour test: their ratio with "
+    "aftertreatment, else their difference (1045.240(c)). Engines are averaged, and the factor is then rounded to one "
+    "figure or decimal more than its limit has. Where the tests stop short of the useful life, HC and NOx each have "
+    "their own factor (1045.240(d)).",
+    life="1045.103(e), 1045.105(e)",
+    every_point="1045.240(a)",
+)
+LIMITS = [
+    durability.low_hour(30, "1045.801", strict=True),
+    *durability.limits(PART, 2, "1045.245(b)(1)"),
+    at_least("mode.stabilization", "Running in a mode before it is sampled", 300, TIME, "1045.505(a)(1)"),
+    at_least(f"data.window.{E4_RAMPED.name}", "Length of the ramped-modal cycle", 1200, TIME, "1045.505(a)(2)"),
+    within("cycle.test_speed", "A declared maximum test speed against the map's", 500, SPEED, "1045.501(f)"),
+    unruled(replace(FULL_LOAD_POWER, key="part1045.mode.power")),
+    # A family's power is the mean of engines of several ratings.
+    classification.likely_power(PART, 67, 150),
+]
+STANDARDS_TABLE = (
+    ("Outboard, personal watercraft", "HC+NOx 30.0 up to 4.3 kW, else 2.1 + 0.09·(151 + 557/P^0.9)"),
+    ("", "CO 500 − 5.0·P up to 40 kW, else 300"),
+    ("Their family limits, up to", "HC+NOx 81.0 up to 4.3 kW, else 6.0 + 0.25·(151 + 557/P^0.9), which is recalled"),
+    ("", "CO 650 − 5.0·P up to 40 kW, else 450"),
+    ("Sterndrive, inboard", "HC+NOx 5.0, CO 75.0; family limits up to 16.0 and 150"),
+    ("High-performance", "HC+NOx 16.0 up to 485 kW, else 22.0 (in 2010, 20.0 and 25.0); CO 350"),
+)
+NEEDS_APPLICATION = {"application": '"…" # outboard, personal-watercraft, sterndrive, inboard or high-performance'}
+
+
+def _outboard_limits(power: float, flat: str, a: float, b: float, co: float) -> tuple[Decimal, Decimal]:
+    combined = Decimal(flat) if power <= FLAT_UP_TO else results.round_decimal(results.marine_standard(power, a, b), 1)
+    return combined, results.round_decimal(results.marine_co_standard(min(power, CO_FALLS_UP_TO), co), 0)
+
+
+def classify(test: EmissionTest) -> Classification:
+    engine, stated = test.engine, test.engine.family_power or test.engine.rated_power
+    found = Classification(cycles=(E4.name, E4_RAMPED.name), factor_form="multiply" if engine.aftertreatment else "add")
+    needs = classification.absent_keys(test, {"model_year": "…"} | NEEDS_APPLICATION) + classification.other_ignition(
+        test, PART, "spark"
+    )
+    needs_power = Need.key("engine", "family_power", '"… kW" # the maximum power of the family, by 1045.140')
+    if stated is None and engine.application not in STERNDRIVES:
+        needs.append(needs_power)
+    if needs:
+        return classification.unclassed(test, PART, found, needs)
+    assert engine.model_year and engine.application
+    power = stated.value if stated else 0
+    power = float(results.round_decimal(power, 0 if power > WHOLE_KILOWATTS_ABOVE else 1))
+    combined = classification.hydrocarbons_with_nox(test)
+    found = replace(found, label=engine.application.replace("-", " ").capitalize())
+    if problem := _outside_the_tables(engine.application, engine.model_year, power):
+        return classification.uncovered(test, PART, found, problem, [(combined,), ("co",)])
+    citation, caps = "1045.105(a)", {}
+    of_high_performance = 50 if power > HIGHER_STANDARD_ABOVE else 150
+    lives = dict.fromkeys(OUTBOARDS, 350) | dict.fromkeys(STERNDRIVES, 480)
+    found = replace(found, least_life=lives.get(engine.application, of_high_performance))
+    if engine.application in STERNDRIVES:
+        limits = Decimal("5.0"), Decimal("75.0")
+        caps = {combined: classification.cap(16.0, "1045.105(b)"), "co": classification.cap(150, "1045.105(b)")}
+    elif engine.application in OUTBOARDS:
+        citation, limits = "1045.103(a)", _outboard_limits(power, "30.0", 0.09, 2.1, 500)
+        most, most_co = map(float, _outboard_limits(power, "81.0", 0.25, 6.0, 650))
+        caps = {
+            combined: classification.cap(most, "1045.103(b)(1)", power <= FLAT_UP_TO),
+            "co": classification.cap(most_co, "1045.103(b)(2)"),
+        }
+        family = test.limits.get(combined)
+        if (
+            family
+            and not caps[combined].confirmed
+            and not caps[combined].holds(family.in_unit(BRAKE_SPECIFIC.unit, "").number)
+        ):
+            doubt = f"The family limit is above {most:g} g/kWh, a cap whose formula is recalled and not confirmed."
+            found = replace(found, uncapped=(combined,), cap_doubts={combined: doubt})
+    else:
+        by_power = ("20.0", "25.0") if engine.model_year == FIRST_YEAR else ("16.0", "22.0")
+        limits = Decimal(by_power[power > HIGHER_STANDARD_ABOVE]), Decimal(350)
+    if engine.application not in STERNDRIVES and engine.family_power is None:
+        problem = "The standard follows from the family's maximum power, for which the rated power only stands in."
+        found = replace(found, superseded=replace(needs_power, problem=problem))
+    basis = "standard" if engine.application in STERNDRIVES else f"standard at {power:g} kW"
+    standards = [
+        Standard(gas, limit, basis, citation, deteriorated=True)
+        for gas, limit in zip((combined, "co"), limits, strict=True)
+    ]
+    return classification.judged_by(test, PART, found, standards, caps)
+
+
+def _outside_the_tables(application: str, year: int, power: float) -> str:
+    if year < FIRST_YEAR:
+        return f"Part 1045 has no standard before model year {FIRST_YEAR}."
+    if application == "high-performance" and power <= HIGH_PERFORMANCE_ABOVE:
+        return f"A high-performance engine is one above {HIGH_PERFORMANCE_ABOVE} kW (1045.801)."
+    if application not in (*OUTBOARDS, *STERNDRIVES, "high-performance"):
+        return f'Part 1045 has no standard for the application "{application}".'
+    return ""
+
+
+PROCEDURE = standard_setting(
+    PART,
+    LIMITS,
+    "that full load was at wide-open throttle",
+    traits=("modal", "transient", "regressed"),
+    title="Spark-ignition propulsion marine engines",
+    ignition="spark",
+    cycles={E4.name: E4, "5-mode": E4, E4_RAMPED.name: E4_RAMPED},
+    options=(*OPTIONS, "idle_torque", "minimum_torque"),
+    classify=classify,
+    durability=DURABILITY,
+    classified_by=("model_year", "family_power", "rated_power", "aftertreatment"),
+    standards_table=STANDARDS_TABLE,
+    advised=("method.nox_humidity",),
+    printed={results.marine_standard: Printed("1045.103(a)(2)")},
+)

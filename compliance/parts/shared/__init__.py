@@ -1,0 +1,1 @@
+"""The limits and requirements that several parts have in common."""

@@ -1,0 +1,75 @@
+"""The product's own limits, for matters on which the rules give no number. `lab.toml` may change them."""
+
+from compliance.findings import Status
+from compliance.findings.limit import Limit, Owner, at_least, at_most, unruled, within
+from compliance.parts.shared.calibration_defaults import CALIBRATION_DEFAULTS
+from compliance.parts.shared.physical_limits import PHYSICAL_LIMITS
+from compliance.quantities.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, TIME
+
+_OURS = Owner.DEFAULT
+_ADVICE = Status.WARN
+
+# Of the defaults below, those that Parts 86 and 89 lack, or have otherwise.
+SPARK_IGNITION_ONLY = ("sampling.choke_ratio", "data.negative", "mode.power")
+
+FULL_LOAD_POWER = Limit(
+    "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=_OURS, outside=Status.MISSING
+)
+
+DEFAULT_LIMITS = [
+    *CALIBRATION_DEFAULTS,
+    *PHYSICAL_LIMITS,
+    within(
+        "data.carbon_balance.gross",
+        "The same, beyond which a flow is in doubt",
+        25,
+        PERCENT,
+        owner=_OURS,
+        outside=Status.MISSING,
+    ),
+    at_least(
+        "points.other", "Calibration points, where the rule sets no number", 3, NUMBER, owner=_OURS, outside=_ADVICE
+    ),
+    at_most("data.gap", "Longest step between samples, in sampling periods", 1.5, NUMBER, owner=_OURS),
+    at_most("data.jitter", "Clock jitter allowed on the sampling period", 5, PERCENT, owner=_OURS, loosest=10),
+    at_most("data.frozen", "Time that a channel may hold one value", 30, TIME, owner=_OURS, strict=True),
+    within("data.total", "A running total about a straight line, of its change", 5, PERCENT, owner=_OURS),
+    at_most("data.negative", "Negative modes' share of a weighted result", 2, PERCENT, owner=_OURS),
+    at_most("data.converter", "Highest possible converter efficiency", 105, PERCENT, owner=_OURS),
+    within("cvs.flow", "A CVS's given flow against its calibration", 2, PERCENT, owner=_OURS),
+    Limit("analyzer.leak.change", "A leak check's normal flow against the last one's", PERCENT, -50, 100, owner=_OURS),
+    within("cvs.change", "A CVS's calibration against its last one", 2, PERCENT, owner=_OURS, outside=Status.MISSING),
+    at_least("data.bsfc", "Lowest possible fuel consumption of a loaded mode", 100, BRAKE_SPECIFIC, owner=_OURS),
+    within("data.carbon_balance", "Fuel by carbon balance against measured", 10, PERCENT, owner=_OURS, outside=_ADVICE),
+    FULL_LOAD_POWER,
+    at_most("claim", "A claim's difference, besides half a unit of its last digit", 0.5, PERCENT, owner=_OURS),
+    within("cvs.pdp.speed", "Pump speeds that count as one setting", 5, PERCENT, owner=_OURS),
+    within("sampling.constant_flow", "Probe flow about its mean in a mode", 5, PERCENT, "x.420(c)", owner=_OURS),
+    # An ideal nozzle chokes in air at 0.528. A venturi with a diffuser chokes higher, which a lab may state.
+    at_most(
+        "sampling.choke_ratio", "Sample venturi's outlet over inlet pressure", 0.528, NUMBER, "x.420(c)(5)", owner=_OURS
+    ),
+    at_most(
+        "cvs.propane.choke_ratio", "Barometer over the orifice's inlet pressure", 0.528, NUMBER, "x.424(e)", owner=_OURS
+    ),
+    Limit(
+        "cvs.propane.duration",
+        "Tracer release, which the rule puts at about five minutes",
+        TIME,
+        240,
+        600,
+        "x.424(e)(3)",
+        owner=_OURS,
+        outside=_ADVICE,
+    ),
+]
+
+
+# For Parts 86 and 89. A clean diesel's net HC or PM can be truly near zero, so a negative one is no failure.
+HEAVY_DEFAULTS = [
+    *(limit for limit in DEFAULT_LIMITS if limit.key not in SPARK_IGNITION_ONLY),
+    unruled(at_most("data.negative", "Negative intervals' share of a weighted result", 2, PERCENT)),
+    unruled(at_least("data.bsfc.likely", "Lowest likely fuel consumption under load", 140, BRAKE_SPECIFIC)),
+    unruled(within("analyzer.setting.span", "Span response before the test, of full scale", 2, PERCENT)),
+    unruled(within("sampling.fuel_temperature", "Fuel about its density's temperature", 3, TEMPERATURE_DIFFERENCE)),
+]

@@ -1,0 +1,1 @@
+"""Units, channels, and values that remember where they came from."""

@@ -1,0 +1,135 @@
+"""From a file's bytes to a record, or to sentences that say all that is wrong with it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from compliance.base.errors import InputError, suggest
+from compliance.records.base import Record
+from compliance.records.kinds import KINDS, LAB, kind_in
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.placeholders import UNREAD, Location, is_placeholder, open_values, unfilled
+from compliance.records.reading.document import Document, Mistake, path_of
+from compliance.records.reading.form_files import is_workbook_name
+from compliance.records.reading.spelling import Spelled
+from compliance.records.reading.toml_document import read_toml
+from compliance.records.shapes import Shape
+
+M = TypeVar("M", bound=BaseModel)
+# Finds problems in a record's keys that its model cannot see. Each follows its key's name.
+Judge = Callable[[Mapping[str, Any]], Iterable[tuple[Location, str]]]
+
+_EXPECTED = {
+    "model_type": "must be a table of keys",
+    "dict_type": "must be a table of keys",
+    "tuple_type": 'must be a list, written like ["first", "second"]',
+    "string_too_short": "is empty; fill it in or remove it",
+    "string_type": "must be text in quotes",
+    "bool_parsing": "must be true or false",
+    "bool_type": "must be true or false",
+}
+
+
+@lru_cache(maxsize=16)
+def document_of(name: str, content: bytes) -> Document:
+    """Remembered, since each finding that cites a key asks for it."""
+    if is_workbook_name(name):
+        # A TOML record has no use for the readers of workbooks.
+        from compliance.records.reading.form_document import read_form
+
+        return read_form(name, content)
+    return read_toml(name, content)
+
+
+def parse_record(name: str, content: bytes, also: Judge = lambda keys: ()) -> Record:
+    """What `also` finds is told with the record's other mistakes, and alone does not make it unreadable."""
+    document = document_of(name, content)
+    kind = kind_in(document.keys)
+    if kind == LAB:
+        if is_workbook_name(name):
+            raise InputError(f"{name}: a lab is described in {LAB_FILE}, and never in a form. Correct its kind.")
+        raise InputError(f"{name} describes a lab, not a test or a calibration. Name one of the lab's records.")
+    if isinstance(kind, str) and kind in KINDS:
+        return _validate(KINDS[kind], document, also)
+    keys = Spelled.of(Record, document.keys).keys
+    problems = [*_placeholders(keys), *also(keys)]
+    if not (is_placeholder(kind) or (kind is None and document.partial)):
+        typed = kind if isinstance(kind, str) else ""
+        problem = "is missing." if kind is None else f'"{typed}" is not known.'
+        problems.append((("kind",), f" {problem} {suggest(typed, KINDS)}"))
+    raise refusal(document, problems)
+
+
+@lru_cache(maxsize=8)
+def parse_lab(name: str, content: bytes, also: Judge = lambda keys: ()) -> Lab:
+    """Remembered, since each of a test's calibrations comes with the same file."""
+    return _validate(Lab, read_toml(name, content), also)
+
+
+def spelled_keys(document: Document) -> dict[str, Any]:
+    """As validation gets them."""
+    kind = kind_in(document.keys)
+    return Spelled.of(KINDS.get(kind, Record) if isinstance(kind, str) else Record, document.keys).keys
+
+
+def refusal(document: Document, problems: Iterable[tuple[Location, str]]) -> InputError:
+    """In the order of the file."""
+    mistakes: list[Mistake] = [*document.mistakes, *(document.mistake(*problem) for problem in problems)]
+    return InputError(*dict.fromkeys(one.sentence for one in sorted(mistakes, key=lambda one: one.line)))
+
+
+def _placeholders(keys: dict[str, Any]) -> list[tuple[Location, str]]:
+    return [(location, " still has its placeholder; fill it in or remove it.") for location in unfilled(keys)]
+
+
+def _validate(model: type[M], document: Document, also: Judge) -> M:
+    spelled = Spelled.of(model, document.keys)
+    problems = [*spelled.problems, *_placeholders(spelled.keys)]
+    try:
+        valid = model.model_validate(spelled.keys)
+        if not problems and not document.mistakes:
+            return valid
+    except ValidationError as error:
+        details, still_open = error.errors(), [location for location, _ in open_values(spelled.keys)]
+        own = (one for one in details if not _follows_from_another(one, details, still_open, document.partial))
+        problems += [(one["loc"], _problem(model, one)) for one in own]
+    raise refusal(document, [*problems, *also(spelled.keys)])
+
+
+def _follows_from_another(
+    detail: ErrorDetails, details: Sequence[ErrorDetails], still_open: Sequence[Location], partial: bool
+) -> bool:
+    location, kind = detail["loc"], detail["type"]
+    if kind == "extra_forbidden":
+        return detail["input"] is UNREAD or any(map(is_placeholder, location))
+    if kind == "missing":
+        return partial
+    if kind == "too_short":
+        # A list whose only entry is wrong is also reported as too short.
+        return any(other is not detail and _is_within(other["loc"], location) for other in details)
+    compares_keys = kind == "value_error" and isinstance(detail["input"], dict | list)
+    if compares_keys and (partial or any(_is_within(one, location) for one in still_open)):
+        return True
+    return any(_is_within(location, one) for one in still_open)
+
+
+def _is_within(inner: Location, outer: Location) -> bool:
+    return inner[: len(outer)] == outer
+
+
+def _problem(model: type[BaseModel], detail: ErrorDetails) -> str:
+    if detail["type"] == "extra_forbidden":
+        *table, key = path_of(detail["loc"]) or [""]
+        shape = Shape(model).at(table)
+        return f" is not a known key. {suggest(key, ((shape and shape.model) or model).model_fields)}"
+    if detail["type"] == "missing":
+        return " is missing. Add it."
+    if detail["type"] in _EXPECTED:
+        return f" {_EXPECTED[detail['type']]}."
+    problem = detail["msg"].removeprefix("Value error, ").replace("Tuple should", "It should")
+    typed = repr(detail["input"]) if isinstance(detail["input"], str) else detail["input"]
+    problem = problem.replace("Input should", f"{typed} should").replace(" after validation", "")
+    return f": {problem}{'' if problem.endswith(('.', '?')) else '.'}"

@@ -1,0 +1,59 @@
+"""Opening a PDF that anybody may have made, within bounds."""
+
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from pyhanko.pdf_utils.reader import PdfFileReader
+
+from compliance.base.errors import InputError
+from compliance.store.files import read_file
+
+MOST_PDF_BYTES = 640 * 2**20
+MOST_PAGES = 2000
+
+
+class TooLargeError(Exception):
+    pass
+
+
+def read_pdf(path: str) -> bytes:
+    file = Path(path)
+    try:
+        too_large = file.stat().st_size > MOST_PDF_BYTES
+    except (OSError, ValueError):
+        too_large = False  # Reading it says what is wrong.
+    if too_large:
+        raise InputError(f"{path} is over {MOST_PDF_BYTES // 2**20} MiB, which no report is. Check the path.")
+    pdf = read_file(file, path)
+    if b"%PDF-" not in pdf[:1024]:
+        raise InputError(f"{path} is not a PDF. Name a report that `compliance report` wrote.")
+    return pdf
+
+
+def opened(pdf: bytes) -> PdfFileReader:
+    """pyHanko bounds what each stream, and all together, may unpack to."""
+    return PdfFileReader(BytesIO(pdf))
+
+
+def entry(dictionary: Any, key: str, otherwise: Any = None) -> Any:
+    return dictionary[key] if key in dictionary else otherwise  # noqa: SIM401 (get() does not follow references)
+
+
+def members(dictionary: Any, key: str) -> list[Any]:
+    """The objects of an array that may be absent."""
+    return [one.get_object() for one in entry(dictionary, key, ())]
+
+
+def pages_of(root: Any) -> list[Any]:
+    pages: list[Any] = []
+    waiting = [root["/Pages"]]
+    for _ in range(2 * MOST_PAGES):
+        if not waiting:
+            return pages
+        node = waiting.pop().get_object()
+        if "/Kids" in node:
+            waiting += reversed(list(node["/Kids"]))
+        else:
+            pages.append(node)
+    raise TooLargeError(f"it has over {MOST_PAGES} pages")

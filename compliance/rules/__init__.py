@@ -1,0 +1,1 @@
+"""The types in which a part of the CFR is written down as data."""

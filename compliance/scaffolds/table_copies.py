@@ -1,0 +1,85 @@
+"""The tables of a record's copy: the original's headers, without its readings."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import PurePosixPath
+
+from compliance.base.errors import InputError
+from compliance.formats.workbooks import Percent, is_workbook
+from compliance.quantities.channels import CHANNELS
+from compliance.records.exports import POINT_COLUMNS
+from compliance.scaffolds.outline import Sheet
+from compliance.tables.grid import Layout
+from compliance.tables.headers import Column, simplified
+from compliance.tables.layout import find_layout
+from compliance.tables.text import TextLayout
+
+Rows = Sequence[Sequence[str | float]]
+
+
+def new_name(file: str, role: str, taken: set[str]) -> str:
+    """The original's, unless that has a number in it, which is likely to be its run's."""
+    own = PurePosixPath(file)
+    stem = own.stem if re.fullmatch(r"[A-Za-z][A-Za-z_ -]*", own.stem) else role
+    suffix = own.suffix if own.suffix.lower() in (".csv", ".tsv", ".txt", ".dat") else ".csv"
+    names = (f"{stem}{f'-{n}' * (n > 1)}{suffix}" for n in range(1, len(taken) + 2))
+    name = next(name for name in names if name.casefold() not in taken)
+    taken.add(name.casefold())
+    return name
+
+
+def header_copy(name: str, content: bytes, sheet: str | None, mapping: Mapping[str, str]) -> Sheet:
+    """Without the title rows above it, which tell of the original's run."""
+    layout = _layout(name, content, sheet, mapping)
+    headings = _headings(layout)
+    if not isinstance(layout, TextLayout):
+        return _as_csv(name, headings)
+    lines, first = layout.text.split("\n"), layout.header_line - 1
+    header = lines[first : first + 1 + sum(column.header.count("\n") for column in layout.columns)]
+    text = "\n".join([*header, *([lines[layout.units_line - 1]] if layout.units_line else []), ""])
+    return Sheet(name, _encoded(text), rows=headings)
+
+
+def whole_copy(name: str, content: bytes, sheet: str | None) -> Sheet:
+    """A text file stays as it is. Of a workbook, which may also hold readings, only the one sheet is taken."""
+    if not is_workbook(content):
+        return Sheet(name, content)
+    layout = _layout(name, content, sheet, {})
+    return _as_csv(name, [*_headings(layout), *([_plain(name, cell) for cell in row] for _, row in layout.rows())])
+
+
+def _layout(name: str, content: bytes, sheet: str | None, mapping: Mapping[str, str]) -> Layout:
+    known = {*CHANNELS, *POINT_COLUMNS, *map(simplified, mapping.values())}
+
+    def is_wanted(column: Column) -> bool:
+        return not known.isdisjoint(map(simplified, (column.name, column.header)))
+
+    layout = find_layout(name, content, is_wanted, sheet)
+    if not any(map(is_wanted, layout.columns)):
+        raise InputError(f"{name} has no header that names a channel.")
+    return layout
+
+
+def _headings(layout: Layout) -> Rows:
+    units = [[column.row_unit for column in layout.columns]] if layout.units_line else []
+    return [[column.header for column in layout.columns], *units]
+
+
+def _plain(name: str, cell: object) -> str | float:
+    plain = cell.number if isinstance(cell, Percent) else cell
+    if not isinstance(plain, str | float):
+        raise InputError(f"{name} has a cell that is neither a number nor text.")
+    return plain
+
+
+def _as_csv(name: str, rows: Rows) -> Sheet:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return Sheet(name, _encoded(text.getvalue()), rows=rows)
+
+
+def _encoded(text: str) -> bytes:
+    """Without the mark, a spreadsheet would not take it for UTF-8."""
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")

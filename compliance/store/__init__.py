@@ -1,0 +1,1 @@
+"""A lab's folder. No other package reads or writes it."""

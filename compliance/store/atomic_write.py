@@ -1,0 +1,58 @@
+"""Writing a file whole or not at all, and never over an input."""
+
+import os
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+
+from compliance.base.errors import InputError
+from compliance.base.progress import announce
+
+
+def require_writable(target: Path, inputs: Iterable[Path], force: bool) -> None:
+    try:
+        if not os.path.lexists(target):
+            return
+        if target.exists() and any(one.exists() and target.samefile(one) for one in inputs):
+            raise InputError(f"{target} is an input of this report, and is never overwritten. Choose another name.")
+        if target.is_dir():
+            raise InputError(f"{target} is a folder. Name a file.")
+    except OSError as error:
+        raise InputError(f"{target} cannot be written ({error.strerror}). Choose another place.") from None
+    if not force:
+        raise InputError(f"{target} exists. Choose another name, or add --force to replace it.")
+
+
+def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool = True) -> None:
+    """Without `replace`, a file that appeared meanwhile is kept, and that is an error."""
+    announce(f"Writing {target}")
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if replace:
+                draft.replace(target)
+            elif not _linked(draft, target):
+                raise InputError(f"{target} exists. Choose another name, or add --force to replace it.")
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        cure = "Check the folder and its free space."
+        if isinstance(error, PermissionError):
+            cure = "Close it if a program has it open, and check the folder's permissions."
+        raise InputError(f"{target} cannot be written ({error.strerror}). {cure}") from None
+
+
+def _linked(draft: Path, target: Path) -> bool:
+    try:
+        os.link(draft, target)
+    except OSError:
+        # Some shares have no hard links; there the test and the move cannot be one step.
+        if os.path.lexists(target):
+            return False
+        draft.replace(target)
+    return True

@@ -1,0 +1,155 @@
+"""Reading a record and all that it depends on from the disk into a bundle."""
+
+import os
+import posixpath
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
+
+from compliance.base.bundle import Bundle, beside
+from compliance.base.errors import InputError
+from compliance.base.size_limits import TooLargeError
+from compliance.evaluation.load import read_record
+from compliance.records.family import Family
+from compliance.records.headings import heading_of
+from compliance.records.index import Shelf
+from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
+from compliance.records.preview import RECORD_FILE, instruments_behind, peek
+from compliance.records.reading.parse import parse_lab
+from compliance.store.extracted_report import restored_lab, restored_record
+from compliance.store.files import FilesOnDisk, can_be_read, read_file
+from compliance.store.search import is_other_workbook, record_at, record_files
+
+# Stands in for a file, so that the evaluation reports a record that cannot be made out.
+UNOPENED = b"cannot be opened"
+
+
+class Folders:
+    """Reads bundles, looking through each lab's folder only once."""
+
+    def __init__(self, lab: str | os.PathLike[str] | None = None) -> None:
+        self._named_lab = None if lab is None else _absolute(lab)
+        self._shelves: dict[Path, Shelf] = {}
+        self.other_labs: list[Path] = []
+        self._stationery_of: dict[Path, list[str]] = {}
+
+    def load(self, path: str | os.PathLike[str], within: Path | None = None) -> tuple[Bundle, Path]:
+        """The bundle, and the folder that its names are relative to. With `within`, no table is read outside it."""
+        record_path = record_at(_absolute(path))
+        if record_path.suffix.lower() in (".csv", ".txt", ".tsv", ".pdf") or is_other_workbook(record_path):
+            raise InputError(
+                f"{path} is not a record. Name the record that refers to it, such as {RECORD_FILE}, or a form that "
+                "`compliance new KIND --xlsx` wrote."
+            )
+        name, lab = record_path.as_posix(), self._lab_of(record_path)
+        files = {name: read_file(record_path, f"{path}")}
+        record = read_record(record_path.name, files[name])
+        draws_on_others = instruments_behind(record) or isinstance(record, Family)
+        shelf = self.shelf_in(lab.parent) if lab and draws_on_others else Shelf({})
+        wanted = list(dict.fromkeys(shelf.needed_by(name, record)))
+        if lab:
+            files[lab.as_posix()] = read_file(lab, f"{lab}")
+            wanted += self._stationery(lab, files[lab.as_posix()])
+        for file in (file for file in wanted if file not in files):
+            try:
+                if file in shelf.records:
+                    files[file] = shelf.records[file]
+                elif within is None or Path(file).is_relative_to(_absolute(within)):
+                    files[file] = read_file(Path(file), posixpath.basename(file))
+            except InputError as error:
+                # Any other that cannot be read is left out; the evaluation says so, and what that means.
+                if isinstance(error, TooLargeError) and file in (beside(name, own) for own in record.files):
+                    raise
+        root, relative = _rooted([*files, *wanted], f"{path} and its lab are on different drives")
+        contents = {relative[file]: content for file, content in files.items()}
+        return Bundle(relative[name], contents, relative[lab.as_posix()] if lab else None), root
+
+    def whole(self, folder: str | os.PathLike[str], tables_of_tests: bool = True) -> tuple[Bundle, Path]:
+        """All the records below a lab's folder, whose tables are read only when they are wanted.
+
+        Its `record` is `lab.toml` or, without one, the first record.
+        """
+        top = _absolute(folder)
+        top = top.parent if top.name == LAB_FILE else top
+        if not os.path.isdir(top):  # noqa: PTH112
+            raise InputError(f"{folder} is not a folder. Name the lab's folder, which holds {LAB_FILE}.")
+        lab = self._lab_of(top / RECORD_FILE)
+        if lab and lab.parent != top:
+            raise InputError(f"{folder} is only a part of the lab {lab.parent}. Name that folder.")
+        shelf = self.shelf_in(top)
+        held = {
+            name: content for name, content in shelf.records.items() if heading_of(name, content) or peek(name, content)
+        }
+        if not held and not lab:
+            raise InputError(f"{folder} has neither {LAB_FILE} nor any record. Name the lab's folder.")
+        if tables_of_tests:
+            wanted = [file for name in held for file in shelf.own_files(name)]
+        else:
+            wanted = [file for entry in shelf.entries for file in entry.files]
+        if lab:
+            held[lab.as_posix()] = read_file(lab, f"{lab}")
+        wanted = [file for file in wanted if file not in held and can_be_read(Path(file))]
+        root, relative = _rooted([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
+        files = FilesOnDisk(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
+        lab_name = relative[lab.as_posix()] if lab else None
+        return Bundle(lab_name or relative[min(held)], files, lab_name), root
+
+    def lab_of(self, path: str) -> Path | None:
+        """The folder of the lab that a record, or a record's folder, is in."""
+        lab = self._lab_of(_absolute(path) / RECORD_FILE)
+        return lab.parent if lab else None
+
+    def _lab_of(self, record: Path) -> Path | None:
+        if self._named_lab is not None:
+            return self._named_lab if self._named_lab.name == LAB_FILE else self._named_lab / LAB_FILE
+        for folder in record.parents:
+            if restored_record(folder) == record:
+                return restored_lab(folder)
+            if os.path.lexists(folder / LAB_FILE):
+                return folder / LAB_FILE
+        return None
+
+    def _stationery(self, lab: Path, content: bytes) -> list[str]:
+        """The lab's logo and templates. If they or `lab.toml` are at fault, the report or the evaluation says so."""
+        if lab not in self._stationery_of:
+            found = self._stationery_of[lab] = []
+            with suppress(InputError, OSError):
+                described = parse_lab(lab.name, content)
+                found += [beside(lab.as_posix(), described.logo)] if described.logo else []
+                if described.templates:
+                    found += [
+                        one.as_posix() for one in template_files(Path(beside(lab.as_posix(), described.templates)))
+                    ]
+        return self._stationery_of[lab]
+
+    def shelf_in(self, lab: Path) -> Shelf:
+        if lab not in self._shelves:
+            records = {}
+            for path in record_files(lab, set(), self.other_labs):
+                try:
+                    records[path.as_posix()] = read_file(path, path.name)
+                except InputError:
+                    records[path.as_posix()] = UNOPENED
+            described = read_file(lab / LAB_FILE, LAB_FILE) if can_be_read(lab / LAB_FILE) else b""
+            self._shelves[lab] = Shelf(records, described)
+        return self._shelves[lab]
+
+
+def _rooted(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
+    """The folder that holds them all, and each one's name in it."""
+    # Not commonpath, which drops a slash of //server/share and that of C:/.
+    levels = zip(*(file.split("/")[:-1] for file in files), strict=False)
+    root = "".join(f"{names[0]}/" for names in takewhile(lambda names: len(set(names)) == 1, levels))
+    if not Path(root).is_absolute():
+        raise InputError(f"{problem}. Move the record into the lab.")
+    return Path(root), {file: file.removeprefix(root) for file in files}
+
+
+def _absolute(path: str | os.PathLike[str]) -> Path:
+    """Without following links, so that a linked record keeps the tables and the lab that are beside the link."""
+    return Path(os.path.abspath(path))  # noqa: PTH100
+
+
+def template_files(folder: Path) -> list[Path]:
+    children = (child for child in folder.iterdir() if not child.name.startswith("."))
+    return sorted(child for child in children if child.suffix.lower() in TEMPLATE_SUFFIXES)

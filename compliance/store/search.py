@@ -1,0 +1,67 @@
+"""Finding the files on a disk that are, or could be, records."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from compliance.base.errors import InputError
+from compliance.records.lab import LAB_FILE
+from compliance.records.preview import RECORD_FILE, RECORD_FILES
+from compliance.records.reading.form_files import Sort, is_workbook_name, sort_of
+from compliance.store.extracted_report import restored_record
+
+
+def record_at(path: Path) -> Path:
+    """The file that a record, or a record's folder, stands for."""
+    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where this returns False)
+        return path
+    if restored := restored_record(path):
+        return restored
+    found = records_in(path)
+    if len(found) > 1 and _sort_of(found[1]) is Sort.FORM:
+        raise InputError(f"{path} has both {' and '.join(RECORD_FILES)}. Name the one that you mean.")
+    return found[0] if found else path / RECORD_FILE
+
+
+def records_in(folder: Path) -> list[Path]:
+    """Those that a folder may stand for."""
+    named = (folder / name for name in RECORD_FILES)
+    return [path for path in named if os.path.lexists(path) and not is_other_workbook(path)]
+
+
+def is_other_workbook(path: Path) -> bool:
+    """Readings, a report or anything else that is plainly no form. Only its list of sheets is read."""
+    return is_workbook_name(path.name) and _sort_of(path) is Sort.OTHER
+
+
+def _sort_of(path: Path) -> Sort:
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return sort_of(path.name, file)
+    return sort_of(path.name, io.BytesIO())
+
+
+def record_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> Iterator[Path]:
+    """Skips hidden folders, and those that are another lab's. A folder that cannot be listed yields itself."""
+    visited.add(folder.resolve())
+    try:
+        children = sorted(child for child in folder.iterdir() if not child.name.startswith("."))
+        folders = [child for child in children if child.is_dir()]
+    except OSError:
+        yield folder
+        return
+    for child in children:
+        if child.suffix.lower() == ".toml":
+            yield from [child] * (child.name != LAB_FILE)
+        elif is_workbook_name(child.name) and child not in folders and not is_other_workbook(child):
+            yield child
+    for child in folders:
+        if child.resolve() in visited:
+            continue
+        if os.path.lexists(child / LAB_FILE):
+            other_labs.append(child)
+        else:
+            yield from record_files(child, visited, other_labs)

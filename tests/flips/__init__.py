@@ -1,1 +1,0 @@
-"""Proof that the tests notice a wrong comparison in a check: `python -m tests.flips --help`."""

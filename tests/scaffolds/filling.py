@@ -1,0 +1,58 @@
+"""Filling a new record in, as a user would."""
+
+import re
+import tomllib
+
+from compliance.parts import editions_of
+from compliance.records.placeholders import unfilled
+from compliance.scaffolds.making import make_blank
+from compliance.scaffolds.request import ANALYZER, MODELS, TEST, Wishes, procedures_with
+
+
+def every_wish():
+    """Each kind under each of its procedures, with each sampling, sort of cycle and check."""
+    for kind in MODELS:
+        yield Wishes(kind)
+        for name in procedures_with(kind):
+            procedure = editions_of(name)[-1]
+            if kind == TEST:
+                sorts = {cycle.phases: typed for typed, cycle in procedure.cycles.items() if cycle.phases}
+                yield from (Wishes(kind, name, cycle=cycle) for cycle in (*sorts.values(), "none"))
+                yield from (Wishes(kind, name, sampling=sampling) for sampling in procedure.samplings)
+            elif kind == ANALYZER and name in ("part90", "part1065"):
+                yield from (Wishes(kind, name, check=check) for check in procedure.upkeep.checks)
+            else:
+                yield Wishes(kind, name)
+
+
+def blank_text(kind=None, like=None, **options):
+    return make_blank(Wishes(kind, **options), like).text()
+
+
+def uncommented(text):
+    return re.sub(r'^# (?=[\w"…-]+ = |\[\S+\]$)', "", text, flags=re.MULTILINE)
+
+
+def keys_in(path):
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def at(keys, location):
+    for part in location:
+        # One table stands for a list of one.
+        keys = keys if part == 0 and isinstance(keys, dict) else keys[part]
+    return keys
+
+
+def filled(blank, source, **more):
+    """Only the blank's placeholders are filled, so what it does not ask for stays out. One that `source` lacks goes."""
+    for gas, ranges in source.get("analyzers", {}).items():
+        if isinstance(ranges, list):
+            blank["analyzers"][gas] = [blank["analyzers"][gas] | {"modes": one["modes"]} for one in ranges]
+    for location in reversed(list(unfilled(blank))):
+        *table, key = location[:-1] if isinstance(location[-1], int) else location
+        try:
+            at(blank, table)[key] = more[key] if key in more else at(source, (*table, key))
+        except KeyError:
+            at(blank, table).pop(key, None)
+    return blank

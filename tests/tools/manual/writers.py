@@ -1,0 +1,17 @@
+"""Which function writes each block that the manual marks as generated."""
+
+from tests.tools.manual import channels, checks, evidence, limits, readings
+
+WRITERS = {
+    "channels": channels.channels,
+    "checks": checks.checks,
+    "not-checked": checks.not_checked,
+    "limits": limits.limits,
+    "readings": readings.readings,
+    "recalled-equations": readings.recalled_equations,
+    "unconfirmed-limits": readings.unconfirmed_limits,
+    "published": evidence.published,
+    "certified": evidence.certified,
+    "atom-balances": evidence.atom_balances,
+    "other-evidence": evidence.other_evidence,
+}

@@ -3,8 +3,7 @@
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.common.steady_state import ModalCalculation
 from compliance.calculations.common.transient import TransientCalculation
-from compliance.calculations.part1065 import PROFILE_WORD
-from compliance.calculations.part1065.emission_test import MolarCalculation
+from compliance.calculations.part1065.emission_test import Part1065Calculation
 from compliance.checking import Case
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.lab.audit.archive import AuditCalculation
@@ -22,14 +21,9 @@ ANALYZER = "analyzer-check"
 MAINTENANCE = "maintenance"
 FAMILY = "family"
 
-# Words of a test's profile, which some checks are for.
-MODAL, TRANSIENT, SPARK_IGNITION, FLOW_WEIGHTED, CVS = "modal", "transient", "spark-ignition", "flow-weighted", "cvs"
-PUMP_NEEDS_EXCHANGER = "pump-needs-exchanger"
-PART_1065, REGRESSED = PROFILE_WORD, "regressed"
-
 EmissionCase = Case[EmissionTest, EmissionCalculation]
 AuditCase = Case[Record, AuditCalculation]
 FamilyCase = Case[Family, FamilyCalculation]
 ModalCase = Case[EmissionTest, ModalCalculation]
 TransientCase = Case[EmissionTest, TransientCalculation]
-MolarCase = Case[EmissionTest, MolarCalculation]
+Part1065Case = Case[EmissionTest, Part1065Calculation]

@@ -11,6 +11,6 @@ def evaluate(path: str | PathLike[str], lab: str | PathLike[str] | None = None) 
 
     Bad input raises nothing: the verdict is "unreadable", and "errors" says why.
     """
-    from compliance.evaluation.evaluator import evaluate_paths
+    from compliance.actions.check import check_records
 
-    return next(evaluate_paths([path], lab, thrifty=True)).to_json()
+    return next(check_records([path], lab)).to_json()

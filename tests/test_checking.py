@@ -6,11 +6,12 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from compliance.actions.check import check_records
 from compliance.checking import Registry, check, expectations, installed_checks
-from compliance.checking.expectations import ColumnRule
 from compliance.evaluation import evaluator
-from compliance.evaluation.evaluator import Evaluator, evaluate_paths
+from compliance.evaluation.evaluator import Evaluator
 from compliance.findings import Finding, Status
+from compliance.findings.column_rules import ColumnRule
 from compliance.store.bundles import Folders
 from tests.support.builders import HC, NOX, TORQUE
 
@@ -133,6 +134,9 @@ def test_a_run_validates_its_logs_together_and_each_calibration_once(example, pa
     validate_stack, parse_record = expectations._validate_stack, evaluator.read_record
     monkeypatch.setattr(expectations, "_validate_stack", lambda *job: stacks.append(1) or validate_stack(*job))
     monkeypatch.setattr(evaluator, "read_record", lambda *file: parsed.append(file[0]) or parse_record(*file))
-    evaluations = list(evaluate_paths([example.record("T-102").put(NOX, None, 100).path, "lost", passing.path]))
+    evaluations = [
+        checked.evaluation
+        for checked in check_records([example.record("T-102").put(NOX, None, 100).path, "lost", passing.path])
+    ]
     assert [one.verdict for one in evaluations] == ["fail", "unreadable", "pass"]
     assert (len(stacks), len(parsed)) == (1, len(set(parsed)))

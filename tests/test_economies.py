@@ -10,7 +10,6 @@ from compliance.base.deferred import deferring
 from compliance.base.wording import line_ranges
 from compliance.checking import expectations
 from compliance.equations import instruments
-from compliance.evaluation.evaluator import evaluate_paths
 from compliance.quantities.steps import step
 from compliance.quantities.values import Origin, Value, lightened
 from tests.conftest import EXAMPLE_LAB
@@ -56,12 +55,6 @@ def test_a_log_is_judged_the_same_a_column_at_a_time(passing, monkeypatch):
     monkeypatch.setattr(expectations.gc, "collect", lambda generation: 0)
     assert together.status("data.continuity", "mode 1") == "fail"
     assert passing.evaluate().json == together.json
-
-
-def test_thrift_changes_no_result():
-    path = EXAMPLE_LAB / "tests" / "T-401"
-    plain, thrifty = (next(evaluate_paths([path], thrifty=is_on)).to_json() for is_on in (False, True))
-    assert (thrifty["verdict"], thrifty) == ("pass", plain)
 
 
 def test_lightened_steps_keep_their_numbers_and_blank_only_the_samples_behind_them():

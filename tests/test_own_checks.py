@@ -162,18 +162,7 @@ def test_one_package_may_give_one_id_to_checks_of_two_kinds(site, run, lab):
     assert [one["subject"] for one in found if one["id"] in ("own.one", "check.load")] == ["propane-check"]
 
 
-def test_it_may_change_its_samples_and_read_those_of_any_step(site, run, example):
-    site.install("""
-import numpy as np
-from compliance.steps import ancestry
-
-@check("own.samples", "emission-test")
-def samples(case):
-    mode = case.calculation.intervals[0]
-    mode.interval.samples("speed").values[:] = 0
-    (rate,) = (one for one in ancestry([mode["nox"]]) if one.name == "nox after humidity")
-    is_whole = np.isfinite(rate.samples).all() and mode.interval.samples("speed").values.all()
-    yield Finding("own.samples", Status.WARN if is_whole else Status.FAIL, "samples", "Looked at.")
-""")
-    found = json.loads(run("check", example.record("T-401").path, "--json").stdout)["findings"]
-    assert [one["status"] for one in found if one["id"] == "own.samples"] == ["warn"]
+def test_it_cannot_change_the_samples_that_other_checks_judge(site, run, example):
+    site.install(one_check('case.calculation.intervals[0].interval.samples("speed").values[:] = 0; yield'))
+    errors = errors_in(run("check", example.record("T-401").path, "--json"))
+    assert ["read-only" in error["message"] for error in errors] == [True]

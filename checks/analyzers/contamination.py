@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.analyzers.drift_1065 import standard_for, weighted
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from compliance.calculations.part1065.gases import BACKGROUND_CONTAMINATION, contamination_of
 from compliance.checking import check
 from compliance.equations import molar
@@ -15,24 +15,25 @@ from compliance.quantities.channels import CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, ruled
 from compliance.records.fields import When
+from compliance.rules.traits import Trait
 
 SECONDS_IN_A_DAY = 86_400
 OF_THE_BACKGROUND = "analyzer.contamination.background"
 
 
-def _flow_weighted(case: MolarCase, gas: str, specific: Value) -> Value:
+def _flow_weighted(case: Part1065Case, gas: str, specific: Value) -> Value:
     """The cycle's mean concentration for a brake-specific emission."""
     molar_mass = ruled(f"M of {gas}", molar.MOLAR_MASSES[gas], "g/mol")
     given = {"power": weighted(case, "mean_power"), "flow": weighted(case, "molar_flow"), "molar_mass": molar_mass}
     return step(f"mean {gas} at {specific.name}", molar.expected_concentration, standard=specific, **given)
 
 
-def at_the_standard(case: MolarCase, gas: str) -> Value | None:
+def at_the_standard(case: Part1065Case, gas: str) -> Value | None:
     standard = standard_for(case, gas)
     return _flow_weighted(case, gas, standard[1]) if standard else None
 
 
-def judge_age(case: MolarCase, key: str, blank: Finding, what: str, when: When, action: str) -> Finding:
+def judge_age(case: Part1065Case, key: str, blank: Finding, what: str, when: When, action: str) -> Finding:
     """Against a limit of some hours. Without the time of day, only what is days old is certain."""
     limit, now = case.limits[key], case.record.date
     age = (now.on_clock_of(now) - when.on_clock_of(now)).total_seconds()
@@ -54,7 +55,7 @@ def on_its_side(limit: Limit, contamination: Value) -> Limit:
     return limit if contamination.number >= 0 else unruled(replace(limit, low=-limit.high))
 
 
-def _of_each_system(case: MolarCase, gas: str, limit: Limit) -> Iterator[Finding]:
+def _of_each_system(case: Part1065Case, gas: str, limit: Limit) -> Iterator[Finding]:
     sample, background = (
         contamination_of(case.record, gas, key) for key in ("contamination", BACKGROUND_CONTAMINATION)
     )
@@ -74,8 +75,8 @@ def _of_each_system(case: MolarCase, gas: str, limit: Limit) -> Iterator[Finding
         yield lacking(OF_THE_BACKGROUND, gas, [need], "1065.520(g)(5)(iii)")
 
 
-@check("analyzer.contamination", TEST, when=PART_1065)
-def contamination(case: MolarCase) -> Iterator[Finding]:
+@check("analyzer.contamination", TEST, when=Trait.PART_1065)
+def contamination(case: Part1065Case) -> Iterator[Finding]:
     """Within eight hours before the test, zero gas read little HC in the probe and in the background system."""
     finding_id, relative = "analyzer.contamination", case.limits["analyzer.contamination"]
     ranges = case.record.analyzers.hc

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from checks.cases import ANALYZER, PART_1065
+from checks.cases import ANALYZER
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding
 from compliance.findings.compare import judge_value
 from compliance.quantities.values import Value
+from compliance.rules.traits import Trait
 
 
-@check("analyzer.converter", ANALYZER, unless=PART_1065)
+@check("analyzer.converter", ANALYZER, unless=Trait.PART_1065)
 def converter(case: AnyCase) -> Iterator[Finding]:
     """The NOx analyzer's converter turns enough of the NO2 into NO."""
     if not case.record.converter:

@@ -20,7 +20,7 @@ GAS = f"{ID}.gas"
 @check(GAS, TEST)
 def cylinders(case: EmissionCase) -> Iterator[Finding]:
     """Each analyzer had a span gas, and no cylinder that served one, or the sampling system, was past its expiry."""
-    day, citation = case.record.date.day, case.procedure.upkeep.gases
+    day, citation = case.record.date.day, case.procedure.schedule.gases
     serving: dict[str, Cylinder] = {}
     for instrument, gas in analyzers_used(case):
         own = case.lab.cylinders_of(instrument, gas, day)

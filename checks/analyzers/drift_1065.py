@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from compliance.base.wording import amount
 from compliance.calculations.common.emission_results import absent_intervals, of_each
 from compliance.calculations.part1065.gases import drift_needs
@@ -16,6 +16,7 @@ from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Value, needs_of, ruled
+from compliance.rules.traits import Trait
 
 HYDROCARBONS = ("hc", "nmhc", "nmnehc")
 # The analyzers behind each result, where the test has them.
@@ -23,7 +24,7 @@ READ_BY = {"nmhc": ("hc", "ch4", "hc_cutter"), "nmnehc": ("hc", "ch4", "hc_cutte
 ACTION = "Warm up or service the analyzer, and repeat the test."
 
 
-def standard_for(case: MolarCase, gas: str) -> tuple[str, Value] | None:
+def standard_for(case: Part1065Case, gas: str) -> tuple[str, Value] | None:
     """The pollutant that is regulated of a gas, such as hc_nox of nox, and its lowest limit in g/kWh."""
     kinds = HYDROCARBONS if gas == "hc" else (gas,)
     found = [
@@ -34,7 +35,7 @@ def standard_for(case: MolarCase, gas: str) -> tuple[str, Value] | None:
     return min(found, key=lambda pair: pair[1].number, default=None)
 
 
-def weighted(case: MolarCase, name: str) -> Value:
+def weighted(case: Part1065Case, name: str) -> Value:
     intervals = case.calculation.intervals
     return step(
         f"weighted {name.replace('_', ' ')}",
@@ -44,7 +45,7 @@ def weighted(case: MolarCase, name: str) -> Value:
     )
 
 
-def _amounts(case: MolarCase, pollutant: str) -> tuple[list[Value], list[Value]]:
+def _amounts(case: Part1065Case, pollutant: str) -> tuple[list[Value], list[Value]]:
     """Each interval's, after the correction and before it."""
 
     def of(amounts: Sequence[Value]) -> Value:
@@ -57,7 +58,7 @@ def _amounts(case: MolarCase, pollutant: str) -> tuple[list[Value], list[Value]]
     )
 
 
-def _routes(case: MolarCase, pollutant: str, standard: Value | None) -> Iterator[tuple[str, Value, Value, Value]]:
+def _routes(case: Part1065Case, pollutant: str, standard: Value | None) -> Iterator[tuple[str, Value, Value, Value]]:
     """Of each way of judging, the worst: where it is, the change in percent, and the amount after and before."""
     calculation, floor = case.calculation, standard or ruled("no standard", 0, "g/kWh")
     intervals, (after, before) = calculation.intervals, _amounts(case, pollutant)
@@ -90,8 +91,8 @@ def _routes(case: MolarCase, pollutant: str, standard: Value | None) -> Iterator
         yield max(each, key=lambda route: (not route[1].known, abs(route[1].number)))
 
 
-@check("analyzer.drift.results", TEST, when=PART_1065)
-def drift(case: MolarCase) -> Iterator[Finding]:
+@check("analyzer.drift.results", TEST, when=Trait.PART_1065)
+def drift(case: Part1065Case) -> Iterator[Finding]:
     """Correcting for drift changes CO2 and each regulated gas by at most 4 %, of the result or of its standard."""
     limit, calculation = case.limits["analyzer.drift"], case.calculation
     for gas in ("hc", "nox", "co", "co2"):
@@ -124,7 +125,7 @@ def drift(case: MolarCase) -> Iterator[Finding]:
 
 
 def _judged(
-    case: MolarCase,
+    case: Part1065Case,
     finding_id: str,
     gas: str,
     routes: Sequence[tuple[str, str, Value, Value, Value]],

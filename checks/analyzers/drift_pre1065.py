@@ -14,7 +14,7 @@ from checks.analyzers.settings import (
     sampled_continuously,
     stated,
 )
-from checks.cases import PART_1065, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from compliance.calculations.common.ranges import RangeUse
 from compliance.checking import check
 from compliance.equations import instruments
@@ -23,6 +23,8 @@ from compliance.findings.compare import extreme, judge_value
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 
 
 def _share(case: EmissionCase, use: RangeUse, key: str) -> Value:
@@ -36,14 +38,14 @@ def _departure(case: EmissionCase, use: RangeUse, name: str, key: str, reference
     return step(name, instruments.percent_error, **{role: stated(case, use, one) for role, one in keys.items()})
 
 
-@check("analyzer.drift", TEST, unless=PART_1065)
+@check("analyzer.drift", TEST, unless=Trait.PART_1065)
 def drift(case: EmissionCase) -> Iterator[Finding]:
     """On each range used, the zero, the span, and the span less the zero hold from before the test to after it."""
     yield from no_gases(case, "analyzer.drift")
     for use in ranges_in_use(case):
         finding_id = f"analyzer.drift.{use.gas}"
         if needs := lacks(use, "range", *ZERO_AND_SPAN[2:]):
-            yield lacking(finding_id, use.subject, needs, "x.411(e)")
+            yield lacking(finding_id, use.subject, needs, case.cite(Topic.ANALYZER_DRIFT))
             continue
         zero = _departure(case, use, "drift of zero", "zero_after", "zero_before")
         span = _departure(case, use, "drift of span", "span_after", "span_before")
@@ -70,14 +72,14 @@ def drift(case: EmissionCase) -> Iterator[Finding]:
         yield from map(worst, by_id.values())
 
 
-@check("analyzer.span", TEST, unless=PART_1065)
+@check("analyzer.span", TEST, unless=Trait.PART_1065)
 def span(case: EmissionCase) -> Iterator[Finding]:
     """Before the test, each range read its zero and span gases truly, and the span gas suited the range."""
     uses = ranges_in_use(case)
     for use in uses:
         finding_id = f"analyzer.span.{use.gas}"
         if needs := lacks(use, *ZERO_AND_SPAN[:4]):
-            yield lacking(finding_id, use.subject, needs, "x.326")
+            yield lacking(finding_id, use.subject, needs, case.cite(Topic.ZERO_AND_SPAN))
             continue
         errors = {
             "zero": _share(case, use, "zero_before"),
@@ -111,7 +113,7 @@ def span(case: EmissionCase) -> Iterator[Finding]:
                 )
 
 
-@check("analyzer.span_gas", TEST, when=PART_1065)
+@check("analyzer.span_gas", TEST, when=Trait.PART_1065)
 def span_gas(case: EmissionCase) -> Iterator[Finding]:
     """Each range was spanned near its top, or near the highest reading on it."""
     for use in (use for use in ranges_in_use(case) if use.setting.span_gas):

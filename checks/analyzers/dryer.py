@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.calibration_status.required_checks import named
-from checks.cases import PART_1065, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from checks.physics.doubts import ignition_of
 from compliance.base.wording import amount, listed
 from compliance.calculations.common.gas_readings import water_behind_dryer
@@ -18,6 +18,7 @@ from compliance.quantities.channels import GASES
 from compliance.quantities.steps import step
 from compliance.quantities.units import MOLE_FRACTION, PRESSURE, TEMPERATURE
 from compliance.quantities.values import Need, Value
+from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import DRYERS
 
 ID = "method.dryer"
@@ -47,7 +48,7 @@ def dryer(case: EmissionCase) -> Iterator[Finding]:
         dewpoint = test.method.dryer_dewpoint.named("dew point after the dryer", "method", "dryer_dewpoint")
         for finding in _borne_out(case, dewpoint, dryers):
             yield replace(finding, source=case.source_of(dewpoint))
-    elif PART_1065 in case.calculation.profile:
+    elif Trait.PART_1065 in case.calculation.traits:
         yield _by_its_check(case)
 
 
@@ -89,7 +90,7 @@ def _borne_out(case: EmissionCase, dewpoint: Value, dryers: list[str]) -> Iterat
         yield judge_value(limit, ID, "dew point", what, dewpoint, CHECK_IT)
 
 
-@check("method.dryer.hc", TEST, when=PART_1065)
+@check("method.dryer.hc", TEST, when=Trait.PART_1065)
 def hc_is_not_chilled(case: EmissionCase) -> Iterator[Finding]:
     """HC is not read behind a chiller, in which that of a diesel, a two-stroke or a small engine would condense."""
     engine, chillers = case.record.engine, named(case, "chiller")

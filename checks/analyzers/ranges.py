@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.analyzers.settings import LOW_RANGE, lacks, no_gases, place, ranges_in_use, sampled_continuously, stated
-from checks.cases import PART_1065, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.analyzer.checks_pre1065 import INFRARED
 from compliance.calculations.common.ranges import RangeUse
@@ -17,6 +17,8 @@ from compliance.findings.compare import extreme, judge_samples, judge_value
 from compliance.quantities.channels import CHANNELS, GAS_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import needs_of
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 
 
 @check("analyzer.range", TEST)
@@ -53,11 +55,12 @@ def working_range(case: EmissionCase) -> Iterator[Finding]:
         elif needs := needs_of(value for mode in use.readings if (value := mode.get(use.gas))):
             yield lacking(finding_id, use.subject, needs, limit.authority)
         elif use.setting.low_end_calibrated is None or not sampled_continuously(case, use):
+            paragraph = case.procedure.citations.paragraphs[Topic.LOW_END_CALIBRATION]
             action = (
-                "State whether the range has the extra low-end calibration of x.314(c)(2); if not, use a lower one."
+                f"State whether the range has the extra low-end calibration of {paragraph}; if not, use a lower one."
             )
             add = f"{use.section}\nlow_end_calibrated = … # true or false"
-            yield replace(low, status=Status.MISSING, action=case.procedure.cite(action), add=add)
+            yield replace(low, status=Status.MISSING, action=action, add=add)
         else:
             yield low
 
@@ -89,7 +92,7 @@ def _excuse_for_low_readings(case: EmissionCase, use: RangeUse, of_gas: list[Ran
     return f"they give {amount(share, '%', 3)} of the mass" if case.limits["analyzer.range.share"].holds(share) else ""
 
 
-@check("analyzer.hang_up", TEST, unless=PART_1065)
+@check("analyzer.hang_up", TEST, unless=Trait.PART_1065)
 def hang_up(case: EmissionCase) -> Iterator[Finding]:
     """After the test, zero gas through the probe reads close to the analyzer's zero, on the lowest HC range used."""
     uses = [use for use in ranges_in_use(case) if use.gas == "hc"]

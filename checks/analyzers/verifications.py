@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.analyzers.converter import impossible_efficiency
-from checks.cases import ANALYZER, PART_1065
+from checks.cases import ANALYZER
 from compliance.calculations.calibrations.analyzer.plausibility import signs_of
 from compliance.calculations.calibrations.analyzer.shared import Outcome, VerificationCalculation
 from compliance.checking import Case, check
@@ -13,6 +13,7 @@ from compliance.findings.compare import judge_value
 from compliance.findings.limit import Owner
 from compliance.parts.part1065.verification_schedule import SECTIONS
 from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 VerificationCase = Case[AnalyzerCheck, VerificationCalculation]
@@ -68,7 +69,7 @@ def _judged(case: VerificationCase) -> Iterator[Finding]:
 def _readings_owed(case: VerificationCase) -> str:
     """The table that would show a declared result, if the rule prints a number for it."""
     record = case.record
-    if PART_1065 in case.calculation.profile:
+    if Trait.PART_1065 in case.calculation.traits:
         of_gas = {"nox": "nduv", "o2": ""}.get(record.measures or "", "interference")
         return of_gas if record.check == "interference" else _MOLAR_TABLES.get(record.check, "")
     table, key = _OLDER_TABLES[record.check]
@@ -99,7 +100,7 @@ def _as_declared(case: VerificationCase, citation: str) -> Iterator[Finding]:
         )
 
 
-@check("analyzer.verification", ANALYZER, when=PART_1065)
+@check("analyzer.verification", ANALYZER, when=Trait.PART_1065)
 def verification(case: VerificationCase) -> Iterator[Finding]:
     """A check of an analyzer, a dryer or a cutter meets its limits. Only one without a number may be declared."""
     record, citation = case.record, SECTIONS[case.record.check]
@@ -118,11 +119,11 @@ def verification(case: VerificationCase) -> Iterator[Finding]:
     yield from _as_declared(case, citation)
 
 
-@check("analyzer.limits", ANALYZER, unless=PART_1065)
+@check("analyzer.limits", ANALYZER, unless=Trait.PART_1065)
 def under_an_older_part(case: VerificationCase) -> Iterator[Finding]:
     """A leak, interference, quench, hang-up or curve check, and a converter's closing reading, meet their limits."""
     yield from (finding for finding in _judged(case) if finding.id != "analyzer.converter")
-    yield from _as_declared(case, case.procedure.upkeep.checks[case.record.check])
+    yield from _as_declared(case, case.procedure.schedule.checks[case.record.check])
 
 
 @check("analyzer.plausible", ANALYZER)

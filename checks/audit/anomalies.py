@@ -10,9 +10,10 @@ from compliance.base.bundle import beside
 from compliance.base.wording import amount, counted, listed
 from compliance.checking import check
 from compliance.findings import Finding, Status
-from compliance.lab.audit.archive import AUDIT, Audited
+from compliance.lab.audit.archive import Audited
 from compliance.lab.audit.digest import Run
 from compliance.lab.audit.reuse import Reuse
+from compliance.records.kinds import AUDIT
 from compliance.records.words import folded
 
 # More records than this that are all linked make one finding, and not one for each pair.

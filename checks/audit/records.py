@@ -7,9 +7,9 @@ from checks.cases import AuditCase
 from compliance.base.wording import counted
 from compliance.checking import check
 from compliance.findings import Finding, Status, Verdict
-from compliance.lab.audit.archive import AUDIT
 from compliance.quantities.values import Source
 from compliance.records.headings import TEST
+from compliance.records.kinds import AUDIT
 
 
 @check("audit.records", AUDIT)
@@ -65,19 +65,19 @@ def claims_and_calibrations(case: AuditCase) -> Iterator[Finding]:
 def failed_checks(case: AuditCase) -> Iterator[Finding]:
     """For each check that failed, the tests that ran on the instrument since its last good one."""
     for one in case.calculation.every.values():
-        aftermath = one.aftermath
+        in_doubt = one.in_doubt
         if (
-            aftermath
-            and aftermath.tests
-            and (one.in_period or any(case.calculation.scope.holds(test.when) for test in aftermath.tests))
+            in_doubt
+            and in_doubt.tests
+            and (one.in_period or any(case.calculation.scope.holds(test.when) for test in in_doubt.tests))
         ):
             yield Finding(
                 "audit.failed_check",
                 Status.WARN,
                 one.id,
-                aftermath.message,
+                in_doubt.message,
                 source=Source(one.heading.name),
                 action="Find out when the fault began, and whether it touched those tests.",
-                evidence=tuple({"record": test.label, "path": test.name} for test in aftermath.tests),
+                evidence=tuple({"record": test.label, "path": test.name} for test in in_doubt.tests),
                 records=(one.id,),
             )

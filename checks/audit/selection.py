@@ -8,8 +8,9 @@ from checks.cases import AuditCase
 from compliance.base.wording import listed
 from compliance.checking import check
 from compliance.findings import Finding
-from compliance.lab.audit.archive import AUDIT, Audited
+from compliance.lab.audit.archive import Audited
 from compliance.lab.audit.digest import Run
+from compliance.records.kinds import AUDIT
 from compliance.records.words import folded
 
 ID = "audit.selection"

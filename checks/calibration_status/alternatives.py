@@ -4,14 +4,15 @@ from dataclasses import replace
 from typing import cast
 
 from checks.calibration_status.cvs_pre1065 import deciding_verification, verified
-from checks.cases import CVS, PART_1065, EmissionCase, MolarCase
+from checks.cases import EmissionCase, Part1065Case
 from checks.data.carbon import carbon_findings
 from compliance.calculations.common.cvs_flow import FLOW_CHANNELS
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EXHAUST_FLOWS
 from compliance.findings import Finding, Status, Verdict
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import IN_ITS_PLACE
+from compliance.rules.traits import Trait
 
 PM_FLOWS = ("pm_volume", "pm_secondary_volume", "pm_flow")
 BY_PROPANE = (*AIR_FLOWS, *EXHAUST_FLOWS, *DILUTION_FLOWS, *PM_FLOWS)
@@ -26,32 +27,32 @@ def _by_carbon(case: EmissionCase) -> tuple[str, ...]:
 
 def substitute_for(case: EmissionCase, channel: str, instrument: str = "") -> str:
     """What verifies a channel instead, in words; or nothing."""
-    if PART_1065 not in case.calculation.profile:
+    if Trait.PART_1065 not in case.calculation.traits:
         return ""
     if channel in _by_carbon(case) and case.record.method.carbon_balance is not False:
-        statuses = {finding.status for finding in carbon_findings(cast(MolarCase, case))}
+        statuses = {finding.status for finding in carbon_findings(cast(Part1065Case, case))}
         if statuses == {Status.PASS}:
             return "this test's carbon balance"
     if instrument and channel in BY_PROPANE:
-        past = deciding_verification(case, instrument)
-        if past and verified(case, instrument, past).status is Status.PASS and _is_close_enough(case, channel, past):
-            return f"the propane check {past.label}"
+        prior = deciding_verification(case, instrument)
+        if prior and verified(case, instrument, prior).status is Status.PASS and _is_close_enough(case, channel, prior):
+            return f"the propane check {prior.label}"
     return ""
 
 
-def _is_close_enough(case: EmissionCase, channel: str, verification: Past) -> bool:
+def _is_close_enough(case: EmissionCase, channel: str, verification: PriorCalibration) -> bool:
     """The wider limit of a partial-flow system for PM alone does not hold for a flow that a gas's mass rests on."""
     assert verification.calculation
-    for_pm_alone = channel in PM_FLOWS or (channel in DILUTION_FLOWS and CVS not in case.calculation.profile)
+    for_pm_alone = channel in PM_FLOWS or (channel in DILUTION_FLOWS and Trait.CVS not in case.calculation.traits)
     return for_pm_alone or bool(case.limits["cvs.propane"].holds(verification.calculation.results["error"].number))
 
 
-def or_its_substitute(finding: Finding, past: Past | None, substitute: str) -> Finding:
+def or_its_substitute(finding: Finding, prior: PriorCalibration | None, substitute: str) -> Finding:
     """One that is absent or has lapsed can be made up for. One that failed, or might have, cannot.
 
     Nor can one that maintenance voided, as the substitute may be older than that work.
     """
-    in_doubt = past is not None and (past.evaluation.verdict is not Verdict.PASS or past.voiding is not None)
+    in_doubt = prior is not None and (prior.verdict is not Verdict.PASS or prior.voiding is not None)
     if finding.status is Status.PASS or in_doubt or not substitute:
         return finding
     message = f"{finding.message} {IN_ITS_PLACE} {substitute} verifies the flow."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.analyzers.contamination import judge_age
-from checks.calibration_status.instrument_use import ID, duties_of
+from checks.calibration_status.instrument_use import ID, instrument_uses
 from checks.calibration_status.required_checks import (
     dried_gases,
     dryers_used,
@@ -15,7 +15,7 @@ from checks.calibration_status.required_checks import (
     unnamed,
 )
 from checks.calibration_status.verifications_in_use import in_use
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
@@ -23,13 +23,14 @@ from compliance.findings.limit import Limit
 from compliance.instruments.validity import IN_ITS_PLACE
 from compliance.quantities.channels import FILTER_MASSES, GASES
 from compliance.quantities.units import TEMPERATURE
+from compliance.rules.traits import Trait
 
 OUTLET = "dryer_outlet_dewpoint"
 
 
-def _owed(case: MolarCase, gas: str, principle: str) -> list[str]:
-    owed, calculation = [*case.procedure.upkeep.owed(gas, principle)], case.calculation
-    if principle == "fid" and "raw" in calculation.profile:
+def _owed(case: Part1065Case, gas: str, principle: str) -> list[str]:
+    owed, calculation = [*case.procedure.schedule.checks_for(gas, principle)], case.calculation
+    if principle == "fid" and Trait.RAW in calculation.traits:
         owed.append("oxygen-interference")
     if (gas, principle) == ("hc", "fid") and "c2h6" in calculation.channels:
         owed.append("ethane-response")
@@ -38,40 +39,40 @@ def _owed(case: MolarCase, gas: str, principle: str) -> list[str]:
     return owed
 
 
-@check(f"{ID}.analyzers", TEST, when=PART_1065)
-def analyzers(case: MolarCase) -> Iterator[Finding]:
+@check(f"{ID}.analyzers", TEST, when=Trait.PART_1065)
+def analyzers(case: Part1065Case) -> Iterator[Finding]:
     """Each analyzer's converter, quench, interference, response and FID checks passed, are in date, and suit."""
-    used = (duty for duty in duties_of(case) if duty.channel in case.calculation.channels)
-    for instrument, channel in dict.fromkeys((duty.instrument, duty.channel) for duty in used):
+    used = (use for use in instrument_uses(case) if use.channel in case.calculation.channels)
+    for instrument, channel in dict.fromkeys((use.instrument, use.channel) for use in used):
         if channel in FILTER_MASSES:
             yield latest_check(case, instrument, "pm-balance")[0]
         if channel not in GASES:
             continue
         for name in _owed(case, channel, principle_of(case, instrument, channel)):
-            finding, past = latest_check(case, instrument, name, channel)
+            finding, prior = latest_check(case, instrument, name, channel)
             yield finding
-            yield from in_use(case, instrument, channel, past, finding)
+            yield from in_use(case, instrument, channel, prior, finding)
 
 
-@check(f"{ID}.leak", TEST, when=PART_1065)
-def leak(case: MolarCase) -> Iterator[Finding]:
+@check(f"{ID}.leak", TEST, when=Trait.PART_1065)
+def leak(case: Part1065Case) -> Iterator[Finding]:
     """The sampling system passed a leak check in the eight hours before the test."""
     if not (names := sampling_systems(case)):
         yield no_sampling_system(case)
     for name in names:
-        finding, past = latest_check(case, name, "leak")
-        if past and past.record and past.passed and "interval.leak" in case.limits:
+        finding, prior = latest_check(case, name, "leak")
+        if prior and prior.record and prior.passed and "interval.leak" in case.limits:
             what, action = (
-                f"the age of the leak check {past.label}",
+                f"the age of the leak check {prior.label}",
                 "Check for leaks within eight hours before a test.",
             )
-            age = judge_age(case, "interval.leak", replace(finding, id=f"{ID}.leak"), what, past.record.date, action)
+            age = judge_age(case, "interval.leak", replace(finding, id=f"{ID}.leak"), what, prior.record.date, action)
             finding = min(replace(age, source=finding.source), finding, key=lambda found: found.status.rank)
         yield finding
 
 
-@check(f"{ID}.dryer", TEST, when=PART_1065)
-def dryer(case: MolarCase) -> Iterator[Finding]:
+@check(f"{ID}.dryer", TEST, when=Trait.PART_1065)
+def dryer(case: Part1065Case) -> Iterator[Finding]:
     """A dryer was verified or monitored, and a chiller ahead of the NO2 converter lets NO2 through."""
     if dried_gases(case) and not dryers_used(case):
         yield unnamed(case, "dryer", "sample dryer", "DRYER-1", '"…" # chiller or membrane-dryer')
@@ -80,19 +81,19 @@ def dryer(case: MolarCase) -> Iterator[Finding]:
         if monitored := _monitored(case, name):
             yield monitored
         else:
-            finding, past = latest_check(case, name, "dryer", due=str(listed.type))
+            finding, prior = latest_check(case, name, "dryer", due=str(listed.type))
             yield finding
-            yield from in_use(case, name, "", past, finding)
+            yield from in_use(case, name, "", prior, finding)
         if listed.type == "chiller" and "nox" in dried_gases(case) and not listed.converter_upstream:
-            finding, past = latest_check(case, name, "no2-penetration")
+            finding, prior = latest_check(case, name, "no2-penetration")
             yield finding
-            yield from in_use(case, name, "", past, finding)
+            yield from in_use(case, name, "", prior, finding)
 
 
-def _monitored(case: MolarCase, name: str) -> Finding | None:
+def _monitored(case: Part1065Case, name: str) -> Finding | None:
     """By a calibrated sensor that the test logs throughout, and that stays at or below the dew point it assumes."""
     assumed, intervals = case.record.method.dryer_dewpoint, [one.interval for one in case.calculation.intervals]
-    has_a_sensor = any(duty.channel == OUTLET for duty in duties_of(case))
+    has_a_sensor = any(use.channel == OUTLET for use in instrument_uses(case))
     if not (assumed and has_a_sensor and all(interval.is_logged(OUTLET) for interval in intervals)):
         return None
     limit = Limit("", "", TEMPERATURE, high=assumed.value, citation="1065.342(e)", outside=Status.MISSING)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from checks.calibration_status import cvs_pre1065 as cvs_current
 from checks.calibration_status.alternatives import or_its_substitute, substitute_for
 from checks.calibration_status.instrument_use import ID, schedule
-from checks.cases import CVS, INSTRUMENT, PART_1065, PROPANE, TEST, MolarCase
+from checks.cases import INSTRUMENT, PROPANE, TEST, Part1065Case
 from compliance.calculations.calibrations.cvs_calibration import inlet_pressure
 from compliance.calculations.calibrations.flow_meters import (
     CriticalCalculation,
@@ -31,16 +31,17 @@ from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need, Value
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 
 Bounded = tuple[str, Value, float, float]
 
 
-@check(f"{ID}.tunnel", TEST, when=PART_1065)
-def tunnel(case: MolarCase) -> Iterator[Finding]:
+@check(f"{ID}.tunnel", TEST, when=Trait.PART_1065)
+def tunnel(case: Part1065Case) -> Iterator[Finding]:
     """The CVS is calibrated and used inside that range, and a propane check or its substitute verifies it."""
-    names = samplers(case) if CVS in case.calculation.profile else []
-    if CVS in case.calculation.profile:
+    names = samplers(case) if Trait.CVS in case.calculation.traits else []
+    if Trait.CVS in case.calculation.traits:
         yield from cvs_current.unnamed(case)
     for name in names:
         settings = cvs_current.settings_of(case, name)
@@ -52,25 +53,27 @@ def tunnel(case: MolarCase) -> Iterator[Finding]:
                 case, name, one.interval, settings[one.interval], one["flow"], one["exhaust_water"]
             )
         )
-        past = cvs_current.deciding_verification(case, name)
+        prior = cvs_current.deciding_verification(case, name)
         instead = substitute_for(case, "cvs_flow") or _linearity(case, name)
-        yield or_its_substitute(cvs_current.verified(case, name, past), past, instead)
+        yield or_its_substitute(cvs_current.verified(case, name, prior), prior, instead)
         yield from cvs_current.followed_up(case, name, settings)
     # Another meter needs no propane check, but one that failed still counts.
     for name in (name for name in case.record.relies_on if name not in names):
-        past = cvs_current.deciding_verification(case, name)
-        if past and (not past.passed or past.evaluation.with_status(Status.WAIVED)):
-            yield cvs_current.verified(case, name, past)
+        prior = cvs_current.deciding_verification(case, name)
+        if prior and (not prior.passed or prior.with_status(Status.WAIVED)):
+            yield cvs_current.verified(case, name, prior)
 
 
-def _linearity(case: MolarCase, name: str) -> str:
-    past = case.history.deciding(name, [INSTRUMENT], lambda past: past.entry.measures in (None, *FLOW_CHANNELS))
+def _linearity(case: Part1065Case, name: str) -> str:
+    prior = case.calibration_history.governing(
+        name, [INSTRUMENT], lambda prior: prior.entry.measures in (None, *FLOW_CHANNELS)
+    )
     blank, due = Finding(ID, Status.MISSING, name, ""), schedule(case, "cvs_flow", None)
-    holds = standing(blank, "", past, case.record.date.day, due).status is Status.PASS
-    return f"the linearity check {past.label}" if past and holds else ""
+    holds = standing(blank, "", prior, case.record.date.day, due).status is Status.PASS
+    return f"the linearity check {prior.label}" if prior and holds else ""
 
 
-@check(f"{ID}.tunnel.range", PROPANE, when=PART_1065)
+@check(f"{ID}.tunnel.range", PROPANE, when=Trait.PART_1065)
 def derived_flow(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
     """A propane check whose flow comes from the CVS's calibration stayed inside the calibrated range."""
     run, name = case.calculation.intervals[0], case.record.instrument
@@ -87,18 +90,18 @@ def _rise(interval: Interval) -> Value:
 
 def _bounded(interval: Interval, setting: Setting, flow: Value, water: Value | None) -> list[Bounded]:
     """What 1065.340 and 1065.640 confine each kind of meter by, with its least and its greatest."""
-    assert setting.past is not None
-    meter = setting.past.calculation
+    assert setting.prior is not None
+    meter = setting.prior.calculation
     if isinstance(meter, SubsonicCalculation):
         numbers, throat = [point["reynolds"].number for point in meter.kept], meter.coefficients["throat"]
         found = reynolds_number(
-            interval, flow, throat.carried(setting.past.entry.name), molar_mass_in(setting.past, meter, water)
+            interval, flow, throat.carried(setting.prior.entry.name), molar_mass_in(setting.prior, meter, water)
         )
         return [("Reynolds number", found, min(numbers), max(numbers))]
     if isinstance(meter, CriticalCalculation):
         if meter.setting != "ratio":
             problem = (
-                f"{setting.past.label} has no cvs_pressure_drop, so it does not show up to where the venturi chokes."
+                f"{setting.prior.label} has no cvs_pressure_drop, so it does not show up to where the venturi chokes."
             )
             return [("", Value.absent("r", "", Need("r", problem, "Add the drop from inlet to outlet to it.")), 0, 0)]
         return [("pressure ratio r", pressure_ratio(interval), -math.inf, meter.kept[-1]["ratio"].number)]
@@ -116,16 +119,16 @@ def _bounded(interval: Interval, setting: Setting, flow: Value, water: Value | N
 def _in_range(
     case: Case[Record, Calculation], name: str, interval: Interval, setting: Setting, flow: Value, water: Value | None
 ) -> Iterator[Finding]:
-    if setting.past is None or not setting.past.usable or not flow.known:
+    if setting.prior is None or not setting.prior.usable or not flow.known:
         return
-    if not setting.points and not isinstance(setting.past.calculation, SubsonicCalculation):
-        yield cvs_current.which_pump_speed(name, setting.past)
+    if not setting.points and not isinstance(setting.prior.calculation, SubsonicCalculation):
+        yield cvs_current.which_pump_speed(name, setting.prior)
         return
     if flow_is_given(interval) and (expected := calibrated_flow(case, interval, setting, water)).known:
         yield cvs_current.given_against_calibrated(
-            case, name, f"{interval.label} from that by {setting.past.label}", flow, expected
+            case, name, f"{interval.label} from that by {setting.prior.label}", flow, expected
         )
-    yield worst(_judged(name, interval, setting.past.label, *one) for one in _bounded(interval, setting, flow, water))
+    yield worst(_judged(name, interval, setting.prior.label, *one) for one in _bounded(interval, setting, flow, water))
 
 
 def _judged(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.calibration_status.instrument_use import ID, schedule
-from checks.cases import CVS, PART_1065, PROPANE, TEST, EmissionCase
+from checks.cases import PROPANE, TEST, EmissionCase
 from compliance.base.wording import listed
 from compliance.calculations.calibrations.cvs_calibration import inlet_pressure, pump_correlation
 from compliance.calculations.common.calculation import Calculation
@@ -24,17 +24,19 @@ from compliance.findings import Finding, Status, lacking, worst, worst_of_each
 from compliance.findings.compare import judge_samples, judge_value
 from compliance.findings.limit import Limit
 from compliance.instruments.follow_up import follow_up
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import Schedule, standing
 from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need, Value
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
 from compliance.records.lab import LAB_FILE
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 
 
-@check(f"{ID}.cvs", TEST, when=CVS, unless=PART_1065)
+@check(f"{ID}.cvs", TEST, when=Trait.CVS, unless=Trait.PART_1065)
 def cvs(case: EmissionCase) -> Iterator[Finding]:
     """The CVS's latest calibration and propane check passed, and the test stayed inside the calibrated range."""
     yield from unnamed(case)
@@ -49,7 +51,7 @@ def cvs(case: EmissionCase) -> Iterator[Finding]:
 def unnamed(case: EmissionCase) -> Iterator[Finding]:
     if not samplers(case):
         action = f"Register the CVS in {LAB_FILE}, name it under instruments in the record, and keep its records."
-        types = listed((name for name, kind in CALIBRATION_KINDS.items() if kind in case.procedure.calculators), "or")
+        types = listed((name for name, kind in CALIBRATION_KINDS.items() if kind in case.procedure.kinds), "or")
         need = Need(
             "cvs",
             "The record names no CVS.",
@@ -57,7 +59,7 @@ def unnamed(case: EmissionCase) -> Iterator[Finding]:
             f'[instruments.CVS-1]\nmeasures = "cvs_flow"\ntype = "…" # {types}',
         )
         for part in ("cvs", "propane"):
-            yield replace(lacking(f"{ID}.{part}", "cvs", [need], "x.425"), add_to=LAB_FILE)
+            yield replace(lacking(f"{ID}.{part}", "cvs", [need], case.cite(Topic.CVS_RECALIBRATION)), add_to=LAB_FILE)
 
 
 def settings_of(case: EmissionCase, name: str) -> dict[Interval, Setting]:
@@ -65,40 +67,43 @@ def settings_of(case: EmissionCase, name: str) -> dict[Interval, Setting]:
 
 
 def calibration(case: EmissionCase, name: str, settings: dict[Interval, Setting]) -> Finding:
-    blank = Finding(f"{ID}.cvs", Status.MISSING, name, "", "x.424, x.425")
-    pasts, due = [setting.past for setting in settings.values()], Schedule(interval=case.lab.instrument(name).interval)
-    finding = worst(standing(blank, "flow calibration", one, case.record.date.day, due) for one in pasts)
-    if None in pasts and case.history.entries_of(name):
+    blank = Finding(f"{ID}.cvs", Status.MISSING, name, "", case.cite(Topic.CVS_CALIBRATION))
+    priors, due = (
+        [setting.prior for setting in settings.values()],
+        Schedule(interval=case.lab.instrument(name).interval),
+    )
+    finding = worst(standing(blank, "flow calibration", one, case.record.date.day, due) for one in priors)
+    if None in priors and case.calibration_history.entries_of(name):
         return replace(finding, action=f"{finding.action} It must be of this [method] venturi, or pump speed.")
     return finding
 
 
-def verified(case: EmissionCase, name: str, verification: Past | None) -> Finding:
-    blank = Finding(f"{ID}.propane", Status.MISSING, name, "", "x.424(e), x.425")
+def verified(case: EmissionCase, name: str, verification: PriorCalibration | None) -> Finding:
+    blank = Finding(f"{ID}.propane", Status.MISSING, name, "", case.cite(Topic.PROPANE_SCHEDULE))
     due = schedule(case, "propane", case.lab.instrument(name).verification_interval)
     return standing(blank, "propane check", verification, case.record.date.day, due)
 
 
 def followed_up(case: EmissionCase, name: str, settings: dict[Interval, Setting]) -> Iterator[Finding]:
-    calibrations = [setting.past for setting in settings.values() if setting.past]
-    return follow_up(case.history, name, case.record.method.venturi, calibrations)
+    calibrations = [setting.prior for setting in settings.values() if setting.prior]
+    return follow_up(case.calibration_history, case.procedure, name, case.record.method.venturi, calibrations)
 
 
-def deciding_verification(case: EmissionCase, name: str) -> Past | None:
-    return case.history.verification(name, case.record.method.venturi)
+def deciding_verification(case: EmissionCase, name: str) -> PriorCalibration | None:
+    return case.calibration_history.verification(name, case.record.method.venturi)
 
 
 @check(f"{ID}.cvs.propane", PROPANE)
 def calibration_behind(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
     """A propane check whose flow comes from the CVS's calibration is in doubt while that calibration is."""
     run, name = case.calculation.intervals[0].interval, case.record.instrument
-    past = None if flow_is_given(run) else setting_of(case, name, run).past
-    if past and past.usable and not past.passed:
-        message = f"The flow comes from {past.label}, which does not pass: {worst(past.evaluation.findings).message}"
+    prior = None if flow_is_given(run) else setting_of(case, name, run).prior
+    if prior and prior.usable and not prior.passed:
+        message = f"The flow comes from {prior.label}, which does not pass: {worst(prior.findings).message}"
         yield Finding(f"{ID}.cvs", Status.MISSING, name, message, action="Settle that record first.")
 
 
-@check(f"{ID}.range", PROPANE, unless=PART_1065)
+@check(f"{ID}.range", PROPANE, unless=Trait.PART_1065)
 def derived_volume(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
     """A propane check whose volume comes from the CVS's calibration stayed inside the calibrated range."""
     run, name = case.calculation.intervals[0].interval, case.record.instrument
@@ -117,10 +122,10 @@ def _against_calibration(
 def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval, setting: Setting) -> Iterator[Finding]:
     """By what sets the flow, a venturi's inlet pressure or a pump's Xo; and a given flow by what those should give."""
     flow = standard_flow(case, interval)
-    if setting.past is None or not setting.past.usable or not flow.known:
+    if setting.prior is None or not setting.prior.usable or not flow.known:
         return
     if not setting.points:
-        yield which_pump_speed(name, setting.past)
+        yield which_pump_speed(name, setting.prior)
         return
     key, what = ("correlation", "Xo") if setting.line else ("pressure", "inlet pressure")
     value = pump_correlation(interval) if setting.line else inlet_pressure(interval)
@@ -130,23 +135,31 @@ def _comparisons(case: Case[Record, Calculation], name: str, interval: Interval,
         judged.append((f"{ID}.range.flow", "flow", "standard flow", at_temperature(flow, case.constants.state.celsius)))
     elif flow_is_given(interval):
         yield given_against_calibrated(
-            case, name, f"{interval.label} from that by {setting.past.label}", flow, expected
+            case, name, f"{interval.label} from that by {setting.prior.label}", flow, expected
         )
     for finding_id, key, what, value in judged:
         calibrated = [point[key].number for point in setting.points]
         dimension = Dimension(what, value.unit, "")
-        limit = Limit("", "", dimension, min(calibrated), max(calibrated), "x.424", outside=Status.MISSING)
+        limit = Limit(
+            "",
+            "",
+            dimension,
+            min(calibrated),
+            max(calibrated),
+            case.cite(Topic.CVS_CALIBRATED_RANGE),
+            outside=Status.MISSING,
+        )
         action = "Calibrate the CVS over the range that the test used."
         if key == "flow":
             action += " If it was inside, show that by recording its inlet pressure and temperature."
         samples = interval.sample_by_sample(value)
         what = f"the CVS's {what} in {interval.label}"
         finding = judge_samples(limit, finding_id, name, what, [samples], action, [value])
-        yield replace(finding, message=f"{finding.message} That is the range of {setting.past.label}.")
+        yield replace(finding, message=f"{finding.message} That is the range of {setting.prior.label}.")
 
 
-def which_pump_speed(name: str, past: Past) -> Finding:
-    problem = f"{past.label} covers several pump speeds, and the test does not say which it used."
+def which_pump_speed(name: str, prior: PriorCalibration) -> Finding:
+    problem = f"{prior.label} covers several pump speeds, and the test does not say which it used."
     return lacking(f"{ID}.range", name, [Need("pump_speed", problem, "Add it.", '[constants]\npump_speed = "… rpm"')])
 
 

@@ -12,7 +12,7 @@ from compliance.calculations.common.emission_results import EngineInterval
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.common.ranges import ranges_used, smallest_holding
 from compliance.findings import Verdict
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import Schedule
 from compliance.lab.check_keys import SAME_RANGE
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
@@ -26,7 +26,7 @@ BECOMES = {"power": "torque", "air_volume_flow": "air_flow"} | dict.fromkeys(FUE
 
 
 @dataclass(frozen=True)
-class Duty:
+class InstrumentUse:
     """One range of one instrument, the test's readings on it, and the calibration that decides for it."""
 
     instrument: str
@@ -35,7 +35,7 @@ class Duty:
     full_scale: float | None
     has_other_ranges: bool
     readings: dict[EngineInterval, Samples]
-    past: Past | None
+    prior: PriorCalibration | None
 
 
 def among(scale: float, scales: Iterable[float]) -> bool:
@@ -47,29 +47,29 @@ def schedule(case: EmissionCase, subject: str, interval: Quantity | None) -> Sch
     return Schedule.of(case.procedure, case.limits, subject, interval)
 
 
-def levels(duty: Duty, one: EngineInterval) -> list[float]:
+def levels(use: InstrumentUse, one: EngineInterval) -> list[float]:
     """What the instrument had to span in an interval: a mode's mean; a phase's mean and its peak."""
-    readings = duty.readings[one].present
-    if duty.channel in FUEL_TOTALS and np.ptp(readings) > 0:
+    readings = use.readings[one].present
+    if use.channel in FUEL_TOTALS and np.ptp(readings) > 0:
         return [float(np.ptp(readings))]
     return [float(readings.mean()), *[float(readings.max())] * one.interval.whole]
 
 
-def duties_of(case: EmissionCase) -> list[Duty]:
+def instrument_uses(case: EmissionCase) -> list[InstrumentUse]:
     return case.remembered(_all_duties)
 
 
-def _all_duties(case: EmissionCase) -> list[Duty]:
+def _all_duties(case: EmissionCase) -> list[InstrumentUse]:
     by_channel: dict[str, list[str]] = {}
     for instrument in case.record.relies_on:
         for channel in _channels_of(case, instrument):
             by_channel.setdefault(channel, []).append(instrument)
-    return [duty for channel, instruments in by_channel.items() for duty in _duties(case, channel, instruments)]
+    return [use for channel, instruments in by_channel.items() for use in _duties(case, channel, instruments)]
 
 
 def _channels_of(case: EmissionCase, instrument: str) -> tuple[str, ...]:
     """By the register or else by the instrument's records, so that a failure shows even without a register entry."""
-    in_records = (entry.measures for entry in case.history.entries_of(instrument))
+    in_records = (entry.measures for entry in case.calibration_history.entries_of(instrument))
     return case.lab.instrument(instrument).channels or tuple(
         dict.fromkeys(c for c in in_records if c and c in CHANNELS)
     )
@@ -103,7 +103,7 @@ def _by_range(
     return by_scale
 
 
-def _duties(case: EmissionCase, channel: str, instruments: list[str]) -> Iterator[Duty]:
+def _duties(case: EmissionCase, channel: str, instruments: list[str]) -> Iterator[InstrumentUse]:
     readings = _readings(case, channel)
     scales = {name: [scale.value for scale in case.lab.instrument(name).ranges(channel)] for name in instruments}
     by_scale = _by_range(case, channel, readings, [scale for of_one in scales.values() for scale in of_one])
@@ -116,28 +116,30 @@ def _duties(case: EmissionCase, channel: str, instruments: list[str]) -> Iterato
             parts = [name, *[channel] * (len(_channels_of(case, name)) > 1)]
             if scale and len(ranges) > 1:
                 parts.append(f"{amount(scale, CHANNELS[channel].unit)} range")
-            past = _deciding(case, name, channel, scale, known)
-            yield Duty(name, channel, ", ".join(parts), scale, len(known) > 1, on_it, past)
+            prior = _governing(case, name, channel, scale, known)
+            yield InstrumentUse(name, channel, ", ".join(parts), scale, len(known) > 1, on_it, prior)
 
 
-def _deciding(case: EmissionCase, instrument: str, channel: str, scale: float | None, known: set[float]) -> Past | None:
+def _governing(
+    case: EmissionCase, instrument: str, channel: str, scale: float | None, known: set[float]
+) -> PriorCalibration | None:
     """Only a record of another channel or range of this instrument is passed over, so a typing error hides nothing."""
     other_channels = set(_channels_of(case, instrument)) - {channel}
 
-    def applies(past: Past) -> bool:
-        record = past.record
+    def applies(prior: PriorCalibration) -> bool:
+        record = prior.record
         if not isinstance(record, InstrumentCalibration):
-            return past.entry.measures not in other_channels
+            return prior.entry.measures not in other_channels
         if other_channels & {record.channel.name, record.measures}:
             return False
         if not (scale and record.full_scale and record.channel.name == channel):
             return True
         return among(record.full_scale.value, [scale]) or not among(record.full_scale.value, known)
 
-    latest = case.history.deciding(instrument, [INSTRUMENT], applies)
+    latest = case.calibration_history.governing(instrument, [INSTRUMENT], applies)
     if case.procedure.accuracy_rules(channel):
         return latest
     # Here an incomplete calibration is no fault, so it must not lift a failure.
-    pasts = case.history.backwards(instrument, [INSTRUMENT], applies)
-    conclusive = next((past for past in pasts if past.evaluation.verdict is not Verdict.INCOMPLETE), None)
+    priors = case.calibration_history.backwards(instrument, [INSTRUMENT], applies)
+    conclusive = next((prior for prior in priors if prior.verdict is not Verdict.INCOMPLETE), None)
     return latest if conclusive is None or conclusive.passed else conclusive

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.calibration_status.required_checks import latest_check
-from checks.cases import PART_1065, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from compliance.calculations.common.measured_factors import (
     PENETRATIONS,
     Measured,
@@ -17,6 +17,7 @@ from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import passed
 from compliance.quantities.values import Need, Source, Value
+from compliance.rules.traits import Trait
 
 ID = "calibration.current"
 # Half a unit of the last decimal to which each is usually typed.
@@ -37,7 +38,7 @@ def _as_used(
 @check(f"{ID}.response_factors", TEST)
 def response_factors(case: EmissionCase) -> Iterator[Finding]:
     """The FID's response to methane or ethane comes from its latest check, and one that the record types agrees."""
-    of_part_1065, read = PART_1065 in case.calculation.profile, set(case.calculation.channels)
+    of_part_1065, read = Trait.PART_1065 in case.calculation.traits, set(case.calculation.channels)
     for gas, channels in (("methane", {"ch4", "hc_cutter"}), ("ethane", {"c2h6"})):
         if not (read & channels and takes_a_response(case)):
             continue
@@ -60,7 +61,7 @@ def response_factors(case: EmissionCase) -> Iterator[Finding]:
             yield lacking(finding_id, "hc", [Need("hc", problem, action)], citation)
 
 
-@check(f"{ID}.cutter.use", TEST, when=PART_1065)
+@check(f"{ID}.cutter.use", TEST, when=Trait.PART_1065)
 def cutter(case: EmissionCase) -> Iterator[Finding]:
     """A cutter's set-up and penetration fractions come from its latest check, and those that the record types agree."""
     if "hc_cutter" not in case.calculation.channels:

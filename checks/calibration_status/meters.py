@@ -7,8 +7,16 @@ import numpy as np
 
 from checks.calibration_status.alternatives import or_its_substitute, substitute_for
 from checks.calibration_status.auxiliary_measurements import Owed, measurements_owed
-from checks.calibration_status.instrument_use import BECOMES, ID, Duty, among, duties_of, levels, schedule
-from checks.cases import ANALYZER, PART_1065, TEST, EmissionCase
+from checks.calibration_status.instrument_use import (
+    BECOMES,
+    ID,
+    InstrumentUse,
+    among,
+    instrument_uses,
+    levels,
+    schedule,
+)
+from checks.cases import ANALYZER, TEST, EmissionCase
 from compliance.base.wording import amount, listed, quoted
 from compliance.calculations.calibrations.instrument import InstrumentCalculation
 from compliance.calculations.common.cvs_flow import samplers
@@ -22,9 +30,13 @@ from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.quantities.values import Need, Source
 from compliance.records.calibrations import InstrumentCalibration
 from compliance.records.lab import LAB_FILE
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 
-CITATION = "x.328, subpart D appendix A Table 2"
-RANGE_CITATIONS = dict.fromkeys(FUEL_CHANNELS, "x.417(b)") | dict.fromkeys(["air_flow", "air_volume_flow"], "x.416(a)")
+RANGE_TOPICS = {
+    **dict.fromkeys(FUEL_CHANNELS, Topic.FUEL_FLOW),
+    **dict.fromkeys(["air_flow", "air_volume_flow"], Topic.AIR_FLOW),
+}
 # Of the top of a calibration's span.
 NOISE_BELOW_ZERO = 0.02
 REGISTER = f"Register each instrument in {LAB_FILE}, name it under instruments in the record, and keep its calibration."
@@ -33,48 +45,48 @@ REGISTER = f"Register each instrument in {LAB_FILE}, name it under instruments i
 @check(ID, TEST)
 def instruments(case: EmissionCase) -> Iterator[Finding]:
     """For each channel used there is an instrument, whose latest calibration passed, is in date and spans the test."""
-    duties = duties_of(case)
-    for duty in duties:
-        blank = Finding(ID, Status.MISSING, duty.subject, "", CITATION)
-        registered = case.lab.instrument(duty.instrument)
-        due = Schedule.of_a_calibration(case.procedure, case.limits, registered, duty.channel)
-        finding = standing(blank, "calibration", duty.past, case.record.date.day, due)
-        instead = or_its_substitute(finding, duty.past, substitute_for(case, duty.channel, duty.instrument))
-        if not case.procedure.accuracy_rules(duty.channel):
+    uses = instrument_uses(case)
+    for use in uses:
+        blank = Finding(ID, Status.MISSING, use.subject, "", case.cite(Topic.CALIBRATION_SCHEDULE))
+        registered = case.lab.instrument(use.instrument)
+        due = Schedule.of_a_calibration(case.procedure, case.limits, registered, use.channel)
+        finding = standing(blank, "calibration", use.prior, case.record.date.day, due)
+        instead = or_its_substitute(finding, use.prior, substitute_for(case, use.channel, use.instrument))
+        if not case.procedure.accuracy_rules(use.channel):
             # The rule asks for no calibration of this channel, but one that failed, or may have, still counts.
-            if finding.status in (Status.FAIL, Status.WAIVED) or (duty.past and duty.past.evaluation.errors):
+            if finding.status in (Status.FAIL, Status.WAIVED) or (use.prior and use.prior.evaluation.errors):
                 yield replace(finding, citation="")
         elif instead is not finding:
             yield instead
-        elif duty.past and (gap := _not_covered(duty, negatives_count=PART_1065 not in case.calculation.profile)):
+        elif use.prior and (gap := _not_covered(use, negatives_count=Trait.PART_1065 not in case.calculation.traits)):
             action = "Calibrate the range that the test used, over all the values that it used."
-            message = f"The calibration {duty.past.label} {gap}."
+            message = f"The calibration {use.prior.label} {gap}."
             uncovered = replace(blank, message=message, action=action, source=finding.source)
             # Two faults are two findings, so that a deviation for the one does not hide the other.
             yield from [uncovered] if finding.status is Status.PASS else [finding, replace(uncovered, id=f"{ID}.span")]
         else:
             yield finding
-    yield from _without_instrument(case, {duty.channel for duty in duties})
+    yield from _without_instrument(case, {use.channel for use in uses})
     yield from _unregistered(case)
 
 
-def _not_covered(duty: Duty, negatives_count: bool) -> str:
+def _not_covered(use: InstrumentUse, negatives_count: bool) -> str:
     """A calibration from zero covers a gas's noise below zero, and any negative reading where the rule keeps those."""
-    record, calculation = (duty.past.record, duty.past.calculation) if duty.past else (None, None)
+    record, calculation = (use.prior.record, use.prior.calculation) if use.prior else (None, None)
     if not isinstance(record, InstrumentCalibration) or not isinstance(calculation, InstrumentCalculation):
         return ""
-    channel = CHANNELS[duty.channel]
-    if record.channel.name != duty.channel:
-        return f"is of {record.channel.name}, not {duty.channel}"
-    if duty.full_scale and record.full_scale and not among(record.full_scale.value, [duty.full_scale]):
-        return f"is of the {record.full_scale} range, not the {amount(duty.full_scale, channel.unit)} range"
-    if record.full_scale is None and duty.has_other_ranges:
+    channel = CHANNELS[use.channel]
+    if record.channel.name != use.channel:
+        return f"is of {record.channel.name}, not {use.channel}"
+    if use.full_scale and record.full_scale and not among(record.full_scale.value, [use.full_scale]):
+        return f"is of the {record.full_scale} range, not the {amount(use.full_scale, channel.unit)} range"
+    if record.full_scale is None and use.has_other_ranges:
         return "does not say which range it is of (full_scale)"
-    for mode, value in ((one, level) for one in duty.readings for level in levels(duty, one)):
+    for mode, value in ((one, level) for one in use.readings for level in levels(use, one)):
         span = calculation.span(mode.idle) if record.data else record.certified_span
         if span is None:
             return "does not say what it covers ([certificate] covers)"
-        noise = duty.channel in GASES and value < 0 and (not negatives_count or -value <= NOISE_BELOW_ZERO * span[1])
+        noise = use.channel in GASES and value < 0 and (not negatives_count or -value <= NOISE_BELOW_ZERO * span[1])
         if not Limit("", "", channel.dimension, *span).holds(0 if noise else value):
             low, high, used = (amount(number, channel.unit) for number in (*span, value))
             points = " with its loaded points" if span != calculation.span(idle=True) and record.data else ""
@@ -93,7 +105,7 @@ def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Findin
             unserved[needed] = [name for name, one in case.lab.instruments.items() if either & {*one.channels}]
     listing = [*case.record.relies_on, *(names[0] if len(names) == 1 else "…" for names in unserved.values() if names)]
     for needed, candidates in unserved.items():
-        rule = owed.get(needed, Owed(CITATION))
+        rule = owed.get(needed, Owed(case.cite(Topic.CALIBRATION_SCHEDULE)))
         problem = f"The record names no instrument that measures {needed}. {rule.otherwise}".strip()
         if candidates:
             add = f"instruments = [{', '.join(map(quoted, dict.fromkeys(listing)))}]"
@@ -121,7 +133,9 @@ def _unregistered(case: EmissionCase) -> Iterator[Finding]:
             if case.bundle.lab is None:
                 problem = f"No {LAB_FILE} was found above the record, so nothing is known of {name}."
             need = Need(name, problem, REGISTER, f'[instruments.{quoted(name)}]\nmeasures = "…"')
-            yield replace(lacking(f"{ID}.register", name, [need], CITATION), add_to=LAB_FILE)
+            yield replace(
+                lacking(f"{ID}.register", name, [need], case.cite(Topic.CALIBRATION_SCHEDULE)), add_to=LAB_FILE
+            )
 
 
 @check(f"{ID}.engine", TEST)
@@ -129,33 +143,35 @@ def for_this_engine(case: EmissionCase) -> Iterator[Finding]:
     """An error that is limited in percent of the engine's maximum is small enough for the engine of this test."""
     if not any(other.basis == "engine_maximum" for rule in case.procedure.accuracy for other in rule.otherwise):
         return
-    for duty in duties_of(case):
-        calculation = duty.past.calculation if duty.past else None
-        if not isinstance(calculation, InstrumentCalculation) or not duty.past or not duty.readings:
+    for use in instrument_uses(case):
+        calculation = use.prior.calculation if use.prior else None
+        if not isinstance(calculation, InstrumentCalculation) or not use.prior or not use.readings:
             continue
-        most = max(value for one in duty.readings for value in levels(duty, one))
+        most = max(value for one in use.readings for value in levels(use, one))
         for found in (one for one in calculation.comparisons if one.rule.basis == "engine_maximum" and one.points):
             error = max((point["error"].number for point in found.points), key=abs)
-            what = f"the error in {duty.past.label}, of this engine's {amount(most, CHANNELS[duty.channel].unit)},"
-            action, source = "Use an instrument that suits so small an engine.", Source(duty.past.entry.name)
+            what = f"the error in {use.prior.label}, of this engine's {amount(most, CHANNELS[use.channel].unit)},"
+            action, source = "Use an instrument that suits so small an engine.", Source(use.prior.entry.name)
             limit = case.limits[found.rule.limit]
-            yield limit.judge(f"{ID}.engine", duty.subject, what, 100 * error / np.float64(most), action, source)
+            yield limit.judge(f"{ID}.engine", use.subject, what, 100 * error / np.float64(most), action, source)
 
 
-@check(f"{ID}.converter", TEST, unless=PART_1065)
+@check(f"{ID}.converter", TEST, unless=Trait.PART_1065)
 def converters(case: EmissionCase) -> Iterator[Finding]:
     """Each NOx analyzer's converter passed its latest check, which is in date."""
-    for name in dict.fromkeys(duty.instrument for duty in duties_of(case) if duty.channel == "nox"):
-        past = case.history.deciding(name, [ANALYZER], lambda past: past.entry.is_check("converter", "nox"))
-        blank = Finding(f"{ID}.converter", Status.MISSING, name, "", CITATION)
+    for name in dict.fromkeys(use.instrument for use in instrument_uses(case) if use.channel == "nox"):
+        prior = case.calibration_history.governing(
+            name, [ANALYZER], lambda prior: prior.entry.is_check("converter", "nox")
+        )
+        blank = Finding(f"{ID}.converter", Status.MISSING, name, "", case.cite(Topic.CALIBRATION_SCHEDULE))
         due = schedule(case, "converter", case.lab.instrument(name).check_interval("converter"))
-        yield standing(blank, "converter check", past, case.record.date.day, due)
+        yield standing(blank, "converter check", prior, case.record.date.day, due)
 
 
 @check("lab.unreadable", TEST)
 def unreadable(case: EmissionCase) -> Iterator[Finding]:
     """No broken record in the lab, whose instrument cannot be made out, could be hiding a failed calibration."""
-    for entry in case.history.entries_of(None):
+    for entry in case.calibration_history.entries_of(None):
         finding_id, source = ID if entry.is_a_record else "lab.unreadable", Source(entry.name)
         message = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
         yield Finding(finding_id, Status.MISSING, entry.name, message, source=source, action="Mend it, or move it out.")
@@ -164,15 +180,15 @@ def unreadable(case: EmissionCase) -> Iterator[Finding]:
 @check("instrument.range", TEST)
 def meter_range(case: EmissionCase) -> Iterator[Finding]:
     """No reading is beyond its instrument's full scale."""
-    for duty in duties_of(case):
-        record = duty.past.record if duty.past else None
-        full_scale = duty.full_scale
-        if isinstance(record, InstrumentCalibration) and record.full_scale and record.channel.name == duty.channel:
+    for use in instrument_uses(case):
+        record = use.prior.record if use.prior else None
+        full_scale = use.full_scale
+        if isinstance(record, InstrumentCalibration) and record.full_scale and record.channel.name == use.channel:
             full_scale = full_scale or record.full_scale.value
-        judged_as_analyzer = any(one.range for one in case.record.analyzers.of(duty.channel))
-        if full_scale and duty.readings and not judged_as_analyzer and duty.channel not in FUEL_TOTALS:
-            citation = RANGE_CITATIONS.get(duty.channel, CITATION)
-            limit = Limit("", "", CHANNELS[duty.channel].dimension, high=full_scale, citation=citation)
+        judged_as_analyzer = any(one.range for one in case.record.analyzers.of(use.channel))
+        if full_scale and use.readings and not judged_as_analyzer and use.channel not in FUEL_TOTALS:
+            citation = case.cite(RANGE_TOPICS.get(use.channel, Topic.CALIBRATION_SCHEDULE))
+            limit = Limit("", "", CHANNELS[use.channel].dimension, high=full_scale, citation=citation)
             action = "Repeat the test with an instrument whose range covers it."
-            series = list(duty.readings.values())
-            yield judge_samples(limit, "instrument.range", duty.subject, CHANNELS[duty.channel].label, series, action)
+            series = list(use.readings.values())
+            yield judge_samples(limit, "instrument.range", use.subject, CHANNELS[use.channel].label, series, action)

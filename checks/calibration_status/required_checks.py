@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.calibration_status.instrument_use import ID, duties_of, schedule
+from checks.calibration_status.instrument_use import ID, instrument_uses, schedule
 from checks.cases import ANALYZER, EmissionCase
 from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import extreme
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import standing
 from compliance.quantities.channels import GAS_LABELS, GASES
 from compliance.quantities.values import Need, Value
 from compliance.records.lab import LAB_FILE
-from compliance.rules.verification_schedule import CHECK_TITLES, DRYERS, SAMPLING_SYSTEM, USUAL_PRINCIPLES
+from compliance.records.principles import USUAL_PRINCIPLES
+from compliance.rules.verification_schedule import CHECK_TITLES, DRYERS, SAMPLING_SYSTEM
 
 
 def finding_id_of(name: str) -> str:
@@ -23,8 +24,8 @@ def finding_id_of(name: str) -> str:
 
 def analyzers_used(case: EmissionCase) -> list[tuple[str, str]]:
     """Each instrument with the gas that the result took from it."""
-    used = (duty for duty in duties_of(case) if duty.channel in GASES and duty.channel in case.calculation.channels)
-    return list(dict.fromkeys((duty.instrument, duty.channel) for duty in used))
+    used = (use for use in instrument_uses(case) if use.channel in GASES and use.channel in case.calculation.channels)
+    return list(dict.fromkeys((use.instrument, use.channel) for use in used))
 
 
 def highest(case: EmissionCase, gas: str) -> Value | None:
@@ -39,15 +40,17 @@ def latest_check(
     name: str,
     gas: str | None = None,
     due: str = "",
-    applies: Callable[[Past], bool] = lambda past: True,
-) -> tuple[Finding, Past | None]:
+    applies: Callable[[PriorCalibration], bool] = lambda prior: True,
+) -> tuple[Finding, PriorCalibration | None]:
     """`due` is the subject under which the procedure has its interval, if that is not the check's name."""
     registered = case.lab.instrument(instrument)
-    past = case.history.deciding(instrument, [ANALYZER], lambda past: past.entry.is_check(name, gas) and applies(past))
+    prior = case.calibration_history.governing(
+        instrument, [ANALYZER], lambda prior: prior.entry.is_check(name, gas) and applies(prior)
+    )
     subject = f"{instrument}, {gas}" if gas and len(set(registered.measures) & set(GASES)) > 1 else instrument
-    blank = Finding(finding_id_of(name), Status.MISSING, subject, "", case.procedure.upkeep.checks[name])
+    blank = Finding(finding_id_of(name), Status.MISSING, subject, "", case.procedure.schedule.checks[name])
     holds = schedule(case, due or name, registered.check_interval(name))
-    return standing(blank, CHECK_TITLES[name], past, case.record.date.day, holds), past
+    return standing(blank, CHECK_TITLES[name], prior, case.record.date.day, holds), prior
 
 
 def principle_of(case: EmissionCase, instrument: str, gas: str) -> str:
@@ -72,7 +75,7 @@ def sampling_systems(case: EmissionCase) -> list[str]:
 
 
 def had_a_leak_check(case: EmissionCase, name: str) -> bool:
-    return any(entry.check == "leak" for entry in case.history.entries_of(name))
+    return any(entry.check == "leak" for entry in case.calibration_history.entries_of(name))
 
 
 def no_sampling_system(case: EmissionCase) -> Finding:
@@ -82,4 +85,4 @@ def no_sampling_system(case: EmissionCase) -> Finding:
 def unnamed(case: EmissionCase, name: str, what: str, entry: str, types: str) -> Finding:
     action = f"Register it in {LAB_FILE}, name it under instruments in the record, and keep its {CHECK_TITLES[name]}."
     need = Need(what, f"The record names no {what}.", action, f"[instruments.{entry}]\ntype = {types}")
-    return replace(lacking(finding_id_of(name), what, [need], case.procedure.upkeep.checks[name]), add_to=LAB_FILE)
+    return replace(lacking(finding_id_of(name), what, [need], case.procedure.schedule.checks[name]), add_to=LAB_FILE)

@@ -9,7 +9,7 @@ import numpy as np
 from checks.analyzers.contamination import at_the_standard
 from checks.calibration_status.instrument_use import ID
 from checks.calibration_status.required_checks import highest
-from checks.cases import MolarCase
+from checks.cases import Part1065Case
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.analyzer.checks_1065 import recording
 from compliance.calculations.common.gas_readings import water_behind_dryer
@@ -18,7 +18,7 @@ from compliance.equations import instruments, results
 from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import judge_value
 from compliance.findings.limit import Limit
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import GAS_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.units import CONCENTRATION, MOLE_FRACTION
@@ -37,22 +37,22 @@ DRY_ENOUGH = 0.010
 class Use:
     """A check that passed, and a test that relies on it for `gas`. `standing` is the test's finding on that check."""
 
-    case: MolarCase
+    case: Part1065Case
     instrument: str
     gas: str
-    past: Past
+    prior: PriorCalibration
     standing: Finding
 
     @cached_property
     def found(self) -> dict[str, Value]:
-        assert self.past.calculation
-        return {key: value.carried(self.past.entry.name) for key, value in self.past.calculation.results.items()}
+        assert self.prior.calculation
+        return {key: value.carried(self.prior.entry.name) for key, value in self.prior.calculation.results.items()}
 
     def stated(self, key: str, typed: Quantity) -> Value:
-        return typed.named(key).carried(self.past.entry.name)
+        return typed.named(key).carried(self.prior.entry.name)
 
     def judge(self, limit: Limit, ending: str, what: str, value: Value, action: str) -> Finding:
-        finding_id, source = f"{self.standing.id}.{ending}", Source(self.past.entry.name)
+        finding_id, source = f"{self.standing.id}.{ending}", Source(self.prior.entry.name)
         return judge_value(limit, finding_id, self.standing.subject, what, value, action, source)
 
     def reaches(
@@ -61,14 +61,14 @@ class Use:
         """Whether the check's gas held as much CO2 or water as the test's."""
         dimension = CONCENTRATION if key == "co2" else MOLE_FRACTION
         if checked is None:
-            problem = f"{self.past.label} does not say how much {GAS_LABELS.get(key, key)} its gas held."
+            problem = f"{self.prior.label} does not say how much {GAS_LABELS.get(key, key)} its gas held."
             action = "Add the gas's content to the check's record."
             need = Need(key, problem, action, f'[{table}]\n{key} = "… {dimension.unit}"')
             finding = lacking(f"{self.standing.id}.{key}", self.standing.subject, [need], rule)
-            yield replace(finding, add_to=self.past.entry.name)
+            yield replace(finding, add_to=self.prior.entry.name)
         elif needed and needed.known:
             limit = Limit("", "", dimension, low=needed.number, citation=rule, outside=Status.MISSING)
-            what = f"the {GAS_LABELS.get(key, key)} in the gas of {self.past.label}"
+            what = f"the {GAS_LABELS.get(key, key)} in the gas of {self.prior.label}"
             yield self.judge(limit, key, what, checked, "Repeat the check with as much as this test's sample has.")
 
     @property
@@ -83,11 +83,13 @@ class Use:
         return max(each, key=lambda water: water.number if water.known else -np.inf)
 
 
-def in_use(case: MolarCase, instrument: str, gas: str, past: Past | None, standing: Finding) -> Iterator[Finding]:
+def in_use(
+    case: Part1065Case, instrument: str, gas: str, prior: PriorCalibration | None, standing: Finding
+) -> Iterator[Finding]:
     """`gas` is empty for a dryer, which the wet exhaust reaches."""
-    if not (past and past.passed and isinstance(record := past.record, AnalyzerCheck)):
+    if not (prior and prior.passed and isinstance(record := prior.record, AnalyzerCheck)):
         return
-    use = Use(case, instrument, gas, past, standing)
+    use = Use(case, instrument, gas, prior, standing)
     if record.response:
         yield from _recorded_as_checked(use)
         yield from _compensated(use, record.response)
@@ -136,7 +138,7 @@ def _interference_gases(use: Use, table: Interference) -> Iterator[Finding]:
 def _converter_at_the_peak(use: Use, table: ConverterReadings) -> Iterator[Finding]:
     if table.no_reference and (peak := highest(use.case, "nox")) and peak.number > 0:
         share = step("NO, of the peak", instruments.share, part=use.stated("NO", table.no_reference), whole=peak)
-        what = f"the NO of {use.past.label}, of this test's peak NOx of {amount(peak.number, 'ppm')},"
+        what = f"the NO of {use.prior.label}, of this test's peak NOx of {amount(peak.number, 'ppm')},"
         action = "Check the converter again, with a gas near that peak."
         yield use.judge(use.case.limits["analyzer.converter.level"], "level", what, share, action)
     before, after = use.stated("NO", table.no_with_oxygen), use.stated("NO with ozone", table.no_with_ozone)
@@ -152,7 +154,7 @@ def _with_enough_no2(use: Use, checked: Value, rule: str, most: float = 1) -> It
         share = step(
             "NO2, of the peak", instruments.share, part=checked, whole=Value("NO2", expected, "ppm", Origin.DEFAULT)
         )
-        what = f"the NO2 of {use.past.label}, of the {amount(expected, 'ppm')} that this test calls for,"
+        what = f"the NO2 of {use.prior.label}, of the {amount(expected, 'ppm')} that this test calls for,"
         limit = replace(case.limits["analyzer.converter.level"], citation=rule)
         yield use.judge(limit, "no2", what, share, "Repeat the check with more NO2.")
 
@@ -181,7 +183,7 @@ def _compensated(use: Use, table: Response) -> Iterator[Finding]:
     is_excused = use.is_dry and use.water.number <= DRY_ENOUGH
     needed = [gas for gas in compensates if gas != "water" or not is_excused]
     if needed and not table.compensated:
-        problem = f"{use.instrument} is compensated for other gases, and {use.past.label} does not include that."
+        problem = f"{use.instrument} is compensated for other gases, and {use.prior.label} does not include that."
         need = Need("compensated", problem, "Check its response with those gases, and its compensation turned on.")
         yield lacking(f"{use.standing.id}.compensated", use.standing.subject, [need], "1065.309(a)")
     elif "water" in needed:

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from checks.conditions.air_pre1065 import through_the_test
 from compliance.calculations.common.humidity import air_of, water_per_air
 from compliance.calculations.common.integration import samples_of
 from compliance.checking import check
-from compliance.cycles.references import UNMAPPED
 from compliance.equations import humidity, instruments
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.findings.compare import extreme, judge_samples, judge_value
@@ -19,6 +18,7 @@ from compliance.quantities.steps import step
 from compliance.quantities.units import MOLE_FRACTION, PERCENT, TEMPERATURE
 from compliance.quantities.values import Need, Value
 from compliance.records.fields import Quantity
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval, Samples, need_channel
 
 ACTION = "Bring the cell into range, and repeat the test."
@@ -44,13 +44,13 @@ def first_reading(channel: str, series: Iterable[Samples]) -> Value | None:
     return None
 
 
-def _at_the_start(case: MolarCase, channel: str) -> Value:
+def _at_the_start(case: Part1065Case, channel: str) -> Value:
     first = first_reading(channel, through_the_test(case, channel))
     return first or Value.absent(channel, CHANNELS[channel].unit, need_channel(CHANNELS[channel]))
 
 
-@check("conditions.ambient", TEST, when=PART_1065)
-def temperature(case: MolarCase) -> Iterator[Finding]:
+@check("conditions.ambient", TEST, when=Trait.PART_1065)
+def temperature(case: Part1065Case) -> Iterator[Finding]:
     """Ambient temperature is in range at the start and, for an engine that is air-cooled or senses it, throughout."""
     limit, sensitive = case.limits["conditions.temperature"], case.record.engine.ambient_sensitive
     channel = (
@@ -83,8 +83,8 @@ def temperature(case: MolarCase) -> Iterator[Finding]:
         yield lacking(limit.key, "throughout", [need], limit.authority)
 
 
-@check("conditions.intake", TEST, when=PART_1065)
-def intake(case: MolarCase) -> Iterator[Finding]:
+@check("conditions.intake", TEST, when=Trait.PART_1065)
+def intake(case: Part1065Case) -> Iterator[Finding]:
     """The intake air stays in range, whatever the air around the engine does."""
     engine, series = case.record.engine, through_the_test(case, "intake_temperature")
     is_judged_as_ambient = engine.ambient_sensitive and not case.calculation.measurements.has("ambient_temperature")
@@ -96,13 +96,13 @@ def intake(case: MolarCase) -> Iterator[Finding]:
         yield replace(finding, source=finding.source or case.in_record("constants", "intake_temperature"))
 
 
-@check("conditions.pressure", TEST, when=PART_1065)
-def pressure(case: MolarCase) -> Iterator[Finding]:
+@check("conditions.pressure", TEST, when=Trait.PART_1065)
+def pressure(case: Part1065Case) -> Iterator[Finding]:
     """At the start, atmospheric pressure is in range, and near that at which the engine was mapped."""
     limit, first = case.limits["conditions.pressure"], _at_the_start(case, "barometer")
     what, action = "the atmospheric pressure at the start", "Test on another day, or condition the cell."
     yield judge_value(limit, limit.key, "at the start", what, first, action, case.source_of(first))
-    if case.calculation.cycle and UNMAPPED not in case.calculation.profile:
+    if case.calculation.cycle and Trait.UNMAPPED not in case.calculation.traits:
         mapped = Value.absent("barometer", "kPa", Need.key("engine_map", "barometer", '"… kPa"'))
         if stated := case.record.engine_map.barometer:
             mapped = stated.named("barometer of the map", "engine_map", "barometer")
@@ -122,8 +122,8 @@ def pressure(case: MolarCase) -> Iterator[Finding]:
         )
 
 
-@check("conditions.humidity", TEST, when=PART_1065)
-def steady_humidity(case: MolarCase) -> Iterator[Finding]:
+@check("conditions.humidity", TEST, when=Trait.PART_1065)
+def steady_humidity(case: Part1065Case) -> Iterator[Finding]:
     """Where NOx is corrected with a mean humidity, and not sample by sample, the humidity stayed near that mean."""
     limit, findings = case.limits["conditions.humidity"], []
     action = "Log the humidity through the test. If a mode's still moves as much, repeat it in steadier air."
@@ -145,7 +145,7 @@ def steady_humidity(case: MolarCase) -> Iterator[Finding]:
         yield worst(findings)
 
 
-def _water_at(case: MolarCase, interval: Interval, end: str) -> Value:
+def _water_at(case: Part1065Case, interval: Interval, end: str) -> Value:
     """The lowest or the highest that the record states, in mol/mol."""
     typed: Quantity | None = getattr(case.record.humidity, end)
     if typed is None:

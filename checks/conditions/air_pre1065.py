@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import FLOW_WEIGHTED, MODAL, PART_1065, SPARK_IGNITION, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from compliance.checking import check
 from compliance.findings import Finding, lacking, worst
 from compliance.findings.compare import judge_samples, judge_value
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Need
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Samples, need_channel
 
 
@@ -34,7 +35,7 @@ def in_the_windows(case: EmissionCase, channel: str) -> list[Samples]:
     return series[:1] if channel in case.calculation.measurements.constants else series
 
 
-@check("conditions.temperature", TEST, when=SPARK_IGNITION)
+@check("conditions.temperature", TEST, when=Trait.SPARK_IGNITION)
 def temperature(case: EmissionCase) -> Iterator[Finding]:
     """The air around the engine stays in range through the whole test. Without a reading, the intake's stands in."""
     limit = case.limits["conditions.temperature"]
@@ -52,7 +53,7 @@ def temperature(case: EmissionCase) -> Iterator[Finding]:
     yield lacking("conditions.temperature", "ambient", [need_channel(CHANNELS["intake_temperature"])], limit.authority)
 
 
-@check("conditions.atmosphere", TEST, when=MODAL, unless=PART_1065)
+@check("conditions.atmosphere", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
 def atmosphere(case: EmissionCase) -> Iterator[Finding]:
     """The atmospheric factor f, from dry pressure and intake temperature, is in range in every mode."""
     limit, action = case.limits["conditions.atmosphere"], "Condition the intake air, or test on another day."
@@ -66,7 +67,7 @@ def atmosphere(case: EmissionCase) -> Iterator[Finding]:
     yield worst(findings)
 
 
-@check("conditions.aspiration", TEST, when=FLOW_WEIGHTED)
+@check("conditions.aspiration", TEST, when=Trait.FLOW_WEIGHTED)
 def aspiration(case: EmissionCase) -> Iterator[Finding]:
     """Under Part 89 the record says how the engine breathes, which decides the form of the atmospheric factor."""
     if case.procedure.atmosphere_exponents and "aspiration" not in case.record.engine.model_fields_set:

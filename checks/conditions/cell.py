@@ -55,7 +55,7 @@ def as_declared(case: EmissionCase, finding_id: str, key: str, requirement: str,
 def declarations(case: EmissionCase) -> Iterator[Finding]:
     """Under Parts 89 and 1065, the cell is declared to be built as the part requires, where no data can show it."""
     for one in case.procedure.declarations:
-        if set(one.when) <= set(case.calculation.profile):
+        if set(one.when) <= set(case.calculation.traits):
             yield as_declared(case, one.finding, one.key, one.requirement, one.citation)
 
 
@@ -63,7 +63,7 @@ def declarations(case: EmissionCase) -> Iterator[Finding]:
 def conditions(case: EmissionCase) -> Iterator[Finding]:
     """Where the part limits them, the fuel, dilution air, sample lines and weighing room are in range."""
     for one in case.procedure.conditions:
-        if set(one.when) <= set(case.calculation.profile):
+        if set(one.when) <= set(case.calculation.traits):
             yield _condition(case, one)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from checks.conditions.air_1065 import first_reading
 from compliance.calculations.common.batch_samples import BACKGROUND
 from compliance.checking import check
@@ -12,14 +12,15 @@ from compliance.findings.compare import judge_value
 from compliance.quantities.channels import CHANNELS, GASES
 from compliance.quantities.values import Need, Value
 from compliance.records.fields import Quantity
+from compliance.rules.traits import Trait
 
 WITHOUT_IT = {"coolant": " # or air_cooled = true", "aftertreatment": " # or [engine] aftertreatment = false"}
 
 
-@check("conditions.cold_start", TEST, when=PART_1065)
-def cold_start(case: MolarCase) -> Iterator[Finding]:
+@check("conditions.cold_start", TEST, when=Trait.PART_1065)
+def cold_start(case: Part1065Case) -> Iterator[Finding]:
     """At a cold start under Part 1065, the oil, the coolant and the aftertreatment are at room temperature."""
-    if "cold-start" not in case.calculation.profile:
+    if Trait.COLD_START not in case.calculation.traits:
         return
     limit, stated = case.limits["conditions.cold_start"], case.record.cold_start
     cold = [phase.interval for phase in case.calculation.intervals if phase.interval.name == "cold"]
@@ -47,8 +48,8 @@ def cold_start(case: MolarCase) -> Iterator[Finding]:
             yield lacking(limit.key, part, [Need.key("cold_start", channel, example)], limit.authority)
 
 
-@check("sampling.bags", TEST, when=PART_1065)
-def bags(case: MolarCase) -> Iterator[Finding]:
+@check("sampling.bags", TEST, when=Trait.PART_1065)
+def bags(case: Part1065Case) -> Iterator[Finding]:
     """Gases that were not logged were read within 30 minutes of the cycle's end, and backgrounds within 60."""
     intervals = [result.interval for result in case.calculation.intervals]
     unlogged = {name for name in case.calculation.channels if not all(part.is_logged(name) for part in intervals)}

@@ -7,7 +7,7 @@ import numpy as np
 
 from checks.analyzers.contamination import on_its_side
 from checks.calibration_status.cvs_pre1065 import settings_of
-from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, TEST, VENTURI, MolarCase
+from checks.cases import PROPANE, PUMP, SUBSONIC, TEST, VENTURI, Part1065Case
 from checks.cvs.pre1065 import PropaneCase, choked, resolution_of
 from checks.instruments.accuracy import as_samples, lines_of
 from compliance.base.wording import listed
@@ -27,6 +27,7 @@ from compliance.findings.compare import judge_samples, judge_value
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, needs_of
 from compliance.records.calibrations import FlowCalibration
+from compliance.rules.traits import Trait
 
 FlowCase = Case[FlowCalibration, Calculation]
 
@@ -42,13 +43,13 @@ def _enough(case: FlowCase, key: str, finding_id: str, points: Sequence[Interval
     return lacking(finding_id, subject, needs, limit.authority) if needs and finding.status is Status.FAIL else finding
 
 
-@check("cvs.kv.taken", VENTURI, when=PART_1065)
+@check("cvs.kv.taken", VENTURI, when=Trait.PART_1065)
 def critical_points(case: Case[FlowCalibration, CriticalCalculation]) -> Iterator[Finding]:
     """A critical-flow venturi was calibrated at ten points or more, before any was dropped."""
     yield _enough(case, "cvs.points", "cvs.kv.taken", case.calculation.intervals, case.calculation.setting)
 
 
-@check("cvs.ssv", SUBSONIC, when=PART_1065)
+@check("cvs.ssv", SUBSONIC, when=Trait.PART_1065)
 def subsonic(case: Case[FlowCalibration, SubsonicCalculation]) -> Iterator[Finding]:
     """Over enough points, a subsonic venturi's Cd lies close to its curve in the Reynolds number."""
     calculation, what = case.calculation, "the standard error of Cd, of the largest Cd,"
@@ -63,7 +64,7 @@ def subsonic(case: Case[FlowCalibration, SubsonicCalculation]) -> Iterator[Findi
     yield _enough(case, "cvs.ssv.points", "cvs.ssv.points", calculation.kept, "reynolds")
 
 
-@check("cvs.discharge", VENTURI, SUBSONIC, when=PART_1065)
+@check("cvs.discharge", VENTURI, SUBSONIC, when=Trait.PART_1065)
 def discharge(case: FlowCase) -> Iterator[Finding]:
     """A venturi's mean Cd is near 1. If it is not, a unit or a diameter is wrong."""
     if known := [value for point in case.calculation.intervals if (value := point.get("cd")) and value.known]:
@@ -72,7 +73,7 @@ def discharge(case: FlowCase) -> Iterator[Finding]:
         yield judge_value(case.limits["cvs.discharge"], "cvs.discharge", case.record.instrument, what, mean, action)
 
 
-@check("cvs.inlet_temperature", VENTURI, PUMP, SUBSONIC, when=PART_1065)
+@check("cvs.inlet_temperature", VENTURI, PUMP, SUBSONIC, when=Trait.PART_1065)
 def inlet_temperature(case: FlowCase) -> Iterator[Finding]:
     """Through a CVS's calibration, its absolute inlet temperature stayed near its mean."""
     points, limit = case.calculation.intervals, case.limits["cvs.inlet_temperature"]
@@ -86,13 +87,13 @@ def inlet_temperature(case: FlowCase) -> Iterator[Finding]:
     yield judge_samples(limit, limit.key, case.record.instrument, what, shares, action)
 
 
-@check("cvs.molar_mass", TEST, when=PART_1065)
-def molar_mass(case: MolarCase) -> Iterator[Finding]:
+@check("cvs.molar_mass", TEST, when=Trait.PART_1065)
+def molar_mass(case: Part1065Case) -> Iterator[Finding]:
     """Where a venturi's calibration took one molar mass for all air, the test's air was within 1 % of it."""
     findings = []
     for name in samplers(case):
         for interval, setting in settings_of(case, name).items():
-            meter, water = setting.past and setting.past.calculation, water_of(case, interval)
+            meter, water = setting.prior and setting.prior.calculation, water_of(case, interval)
             is_fixed = isinstance(meter, MeterCalculation) and not meter.knows_its_water
             if is_fixed and water and water.known and not flow_is_given(interval):
                 error = 100 * (USUAL_MOLAR_MASS / float(molar.humid_air_molar_mass(water.number)) - 1)
@@ -102,7 +103,7 @@ def molar_mass(case: MolarCase) -> Iterator[Finding]:
     yield from worst_of_each(findings)
 
 
-@check("cvs.sample_time", VENTURI, PUMP, SUBSONIC, when=PART_1065)
+@check("cvs.sample_time", VENTURI, PUMP, SUBSONIC, when=Trait.PART_1065)
 def sample_time(case: FlowCase) -> Iterator[Finding]:
     """Where the record gives their times, each point is a mean of 30 s."""
     subject = case.record.instrument
@@ -111,7 +112,7 @@ def sample_time(case: FlowCase) -> Iterator[Finding]:
         yield judge_samples(case.limits["cvs.sample_time"], "cvs.sample_time", subject, what, times, action)
 
 
-@check("cvs.propane.reference", PROPANE, when=PART_1065)
+@check("cvs.propane.reference", PROPANE, when=Trait.PART_1065)
 def tracer(case: PropaneCase) -> Iterator[Finding]:
     """The tracer was weighed finely enough or metered by a choked orifice, and the HC system was clean."""
     given, subject = case.record.tracer, case.record.instrument

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
+from checks.cases import PROPANE, PUMP, SUBSONIC, VENTURI
 from checks.instruments.accuracy import as_samples, lines_of
 from compliance.base.wording import amount, counted, listed
 from compliance.calculations.calibrations.cvs_calibration import PumpCalculation, VenturiCalculation, line_limit
@@ -16,6 +16,7 @@ from compliance.findings.compare import judge_samples, judge_value
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, needs_of
 from compliance.records.calibrations import FlowCalibration, Orifice, PropaneCheck, Tracer
+from compliance.rules.traits import Trait
 
 PropaneCase = Case[PropaneCheck, Calculation]
 
@@ -85,7 +86,7 @@ def recovery(case: PropaneCase) -> Iterator[Finding]:
     yield judge_value(recovery_limit(case), "cvs.propane.recovery", case.record.instrument, what, error, action)
 
 
-@check("cvs.propane.tracer", PROPANE, unless=PART_1065)
+@check("cvs.propane.tracer", PROPANE, unless=Trait.PART_1065)
 def tracer(case: PropaneCase) -> Iterator[Finding]:
     """The tracer was pure, released for about five minutes, and weighed finely or metered by a choked orifice."""
     given, subject, limits = case.record.tracer, case.record.instrument, case.limits
@@ -128,7 +129,7 @@ def tracer(case: PropaneCase) -> Iterator[Finding]:
             yield replace(finding, basis=weights, add='[tracer]\nbalance_resolution = "… g"' if finding.action else "")
 
 
-@check("cvs.propane.resolution", PROPANE, unless=PART_1065)
+@check("cvs.propane.resolution", PROPANE, unless=Trait.PART_1065)
 def resolution(case: PropaneCase) -> Iterator[Finding]:
     """So much tracer was released that the weights' last digit is small beside the tolerance."""
     if last_digit := resolution_of(case.record.tracer):

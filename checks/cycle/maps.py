@@ -8,10 +8,9 @@ import numpy as np
 from checks.cases import TEST, EmissionCase
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.transient import TransientCalculation
-from compliance.calculations.part1065.emission_test import MolarCalculation
+from compliance.calculations.part1065.emission_test import Part1065Calculation
 from compliance.checking import check
 from compliance.cycles.engine_map import NEEDS_A_MAP, MappedEngine
-from compliance.cycles.references import UNMAPPED
 from compliance.cycles.set_points import declared_fact
 from compliance.cycles.sweeps import TorqueCurve
 from compliance.cycles.transient import least_torque
@@ -20,6 +19,7 @@ from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import failed, judge_value, passed
 from compliance.quantities.steps import step
 from compliance.quantities.values import Origin, Value
+from compliance.rules.traits import Trait
 from compliance.tables.cells import Floats
 
 CITATION = "1065.510"
@@ -27,14 +27,14 @@ CITATION = "1065.510"
 
 def _engine(case: EmissionCase) -> MappedEngine | None:
     calculation = case.calculation
-    return calculation.engine if isinstance(calculation, MolarCalculation | TransientCalculation) else None
+    return calculation.engine if isinstance(calculation, Part1065Calculation | TransientCalculation) else None
 
 
 def _reference(case: EmissionCase) -> tuple[Floats, Floats]:
     """The speeds and the torques of all the points that ask for a load."""
     calculation, pairs = case.calculation, [np.empty((2, 0))]
-    if isinstance(calculation, MolarCalculation):
-        pairs += [np.array([run.reference["speed"], run.reference["torque"]]) for run in calculation.followings]
+    if isinstance(calculation, Part1065Calculation):
+        pairs += [np.array([run.reference["speed"], run.reference["torque"]]) for run in calculation.regressions]
     elif isinstance(calculation, TransientCalculation) and calculation.transient:
         followed = (calculation.transient.followed_in(phase.interval) for phase in calculation.intervals)
         pairs += [np.array([reference.speeds, reference.torques]) for reference in followed]
@@ -83,7 +83,7 @@ def _coverage(case: EmissionCase, engine: MappedEngine, curve: TorqueCurve) -> I
 def declared(case: EmissionCase) -> Iterator[Finding]:
     """A declared speed or test torque is close to the one that the map gives."""
     cycle, engine = case.calculation.cycle, _engine(case)
-    if cycle is None or engine is None or UNMAPPED in case.calculation.profile:
+    if cycle is None or engine is None or Trait.UNMAPPED in case.calculation.traits:
         return
     if cycle.constant_speed:
         yield from _test_torque(case, engine)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import MODAL, PART_1065, REGRESSED, TEST, EmissionCase, ModalCase
+from checks.cases import TEST, EmissionCase, ModalCase
 from checks.data.suite import longest_period
 from checks.data.windows import judge_length, needs_a_log
 from compliance.base.wording import amount, listed
@@ -22,11 +22,13 @@ from compliance.quantities.steps import step
 from compliance.quantities.units import PERCENT, SPEED
 from compliance.quantities.values import Value
 from compliance.records.fields import Quantity
+from compliance.rules.citations import Topic
 from compliance.rules.cycle import MAKERS_BAND, Band
+from compliance.rules.traits import Trait
 from compliance.tables.windows import Rows, Window
 
 
-@check("cycle.class", TEST, when=MODAL)
+@check("cycle.class", TEST, when=Trait.MODAL)
 def cycle_of_class(case: ModalCase) -> Iterator[Finding]:
     """The cycle is one that the engine's class is tested on."""
     yield from judge_cycle(case)
@@ -38,18 +40,22 @@ def judge_cycle(case: EmissionCase) -> Iterator[Finding]:
         return
     subject, source = f"cycle {cycle.name}", case.in_record("cycle")
     if not found.cycles:
-        yield lacking("cycle.class", subject, found.cycle_needs or found.needs, "x.410(a)")
+        yield lacking("cycle.class", subject, found.cycle_needs or found.needs, case.cite(Topic.DUTY_CYCLE))
     elif cycle.name in found.cycles:
         message = f"{found.label or 'This engine'}: tested on cycle {listed(found.cycles, 'or')}."
-        yield replace(passed("cycle.class", subject, message, "x.410(a)", source), basis=found.rests_on)
+        yield replace(
+            passed("cycle.class", subject, message, case.cite(Topic.DUTY_CYCLE), source), basis=found.rests_on
+        )
     else:
         kind = found.label or "this kind"
         message = f"An engine of {kind} is tested on cycle {listed(found.cycles, 'or')}, not {cycle.name}."
         action = "Check the engine's data, or rerun on the right cycle."
-        yield replace(failed("cycle.class", subject, message, "x.410(a)", action, source), basis=found.rests_on)
+        yield replace(
+            failed("cycle.class", subject, message, case.cite(Topic.DUTY_CYCLE), action, source), basis=found.rests_on
+        )
 
 
-@check("mode.speed", TEST, when=MODAL, unless=REGRESSED)
+@check("mode.speed", TEST, when=Trait.MODAL, unless=Trait.REGRESSED)
 def speed(case: ModalCase) -> Iterator[Finding]:
     """Every sample of speed in a mode's window is within the tolerance of its set point; under Part 1054, 95 %."""
     for mode in case.calculation.intervals:
@@ -58,7 +64,7 @@ def speed(case: ModalCase) -> Iterator[Finding]:
     yield from _no_mode_judged(case, "mode.speed", "speed")
 
 
-@check("mode.load", TEST, when=MODAL, unless=PART_1065)
+@check("mode.load", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
 def load(case: ModalCase) -> Iterator[Finding]:
     """Every sample of load in a mode's window is within the tolerance of its share of full load."""
     for mode in case.calculation.intervals:
@@ -85,14 +91,21 @@ def _allowance(case: ModalCase, mode: ModeResult, wanted: SetPoints, farthest: f
 def _no_mode_judged(case: ModalCase, finding_id: str, aspect: str) -> Iterator[Finding]:
     if case.calculation.cycle and not any(getattr(mode.tolerance, aspect) for mode in case.calculation.intervals):
         message = f"The data have none of the modes whose {aspect} is judged."
-        yield Finding(finding_id, Status.MISSING, "all modes", message, "x.410(b)", action="Check the mode column.")
+        yield Finding(
+            finding_id,
+            Status.MISSING,
+            "all modes",
+            message,
+            case.cite(Topic.MODE_TOLERANCES),
+            action="Check the mode column.",
+        )
 
 
 def band_of(case: ModalCase, mode: ModeResult, channel: str, band: Band) -> tuple[Limit, Value, str]:
     """The limit on a channel's samples, the value that its width is a share of, and that width in words."""
     target = base = mode[f"{channel}_target"]
     if band is MAKERS_BAND:
-        relative = Limit("", "", SPEED, -100, 100, "x.410(b)")
+        relative = Limit("", "", SPEED, -100, 100, case.cite(Topic.MODE_TOLERANCES))
         base = declared_speed(case.record.engine, "idle_speed_tolerance")
     else:
         relative = case.limits[band.relative]
@@ -122,7 +135,7 @@ def judge_held(case: ModalCase, mode: ModeResult, finding_id: str, channel: str,
     return finding
 
 
-@check("data.window.mode", TEST, when=MODAL)
+@check("data.window.mode", TEST, when=Trait.MODAL)
 def whole_modes(case: ModalCase) -> Iterator[Finding]:
     """Where the rule sets a least length for a mode, the log shows speed and load held for that long, with no gap."""
     if (least := case.limits.get("data.window.mode")) is None:
@@ -155,7 +168,7 @@ def _held_rows(case: ModalCase, mode: ModeResult, log: Window) -> Rows:
     return log.run[max(np.flatnonzero(broken), default=-1) + 1 :]
 
 
-@check("cycle.intermediate_speed", TEST, when=MODAL, unless=PART_1065)
+@check("cycle.intermediate_speed", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
 def intermediate_speed(case: ModalCase) -> Iterator[Finding]:
     """Where the cycle has an intermediate speed, the one declared is within the rule's bounds on rated speed."""
     cycle, limit = case.calculation.cycle, case.limits.get("cycle.intermediate_speed")
@@ -177,7 +190,7 @@ def share_of_rated(power: Value, rated: Quantity) -> Value:
     return step("share of rated power", instruments.share, part=power, whole=whole)
 
 
-@check("mode.power", TEST, when=MODAL)
+@check("mode.power", TEST, when=Trait.MODAL)
 def full_power(case: ModalCase) -> Iterator[Finding]:
     """At full load and rated speed, the engine comes near its rated power. Every other load is a share of this one."""
     rated = case.record.engine.rated_power

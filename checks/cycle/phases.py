@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PART_1065, TEST, TRANSIENT, TransientCase
+from checks.cases import TEST, TransientCase
 from checks.cycle.regression_1065 import judge_omitted, judge_shift
-from checks.data.continuity import CITATION
 from checks.data.windows import judge_length
 from compliance.calculations.common.departures import departure
 from compliance.calculations.common.emission_results import NEEDS_IGNITION
+from compliance.calculations.common.regression import QUANTITIES, STATISTICS, given_work
 from compliance.calculations.common.transient import PhaseResult
-from compliance.calculations.pre1065.cycle_regression import QUANTITIES, STATISTICS, given_work
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding, lacking, worst
@@ -19,6 +18,8 @@ from compliance.findings.limit import Limit
 from compliance.quantities.steps import step
 from compliance.quantities.units import PERCENT
 from compliance.quantities.values import Need, Origin, Source, Value, needs_of
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 from compliance.tables.windows import Window
 
 
@@ -28,7 +29,7 @@ def _limit(case: TransientCase, family: str, *more: str) -> Limit | None:
     return next((case.limits[key] for key in keys if key in case.limits), None)
 
 
-@check("data.window.phases", TEST, when=TRANSIENT)
+@check("data.window.phases", TEST, when=Trait.TRANSIENT)
 def lengths(case: TransientCase) -> Iterator[Finding]:
     """Each phase of the cycle is there, and as long as the cycle."""
     calculation = case.calculation
@@ -36,7 +37,9 @@ def lengths(case: TransientCase) -> Iterator[Finding]:
     for name in calculation.cycle.phases if calculation.cycle else found:
         if name not in found:
             action = f"Run the {name} phase, or correct the phase column."
-            yield failed("data.window", f"{name} phase", f"The {name} phase is not in the data.", "x.409", action)
+            yield failed(
+                "data.window", f"{name} phase", f"The {name} phase is not in the data.", case.cite(Topic.PHASES), action
+            )
         elif limit := case.limits.get(f"data.window.{getattr(calculation.cycle, 'name', '')}") or _limit(
             case, "data.window"
         ):
@@ -56,7 +59,7 @@ def _lengths(case: TransientCase, phase: PhaseResult, least: Limit) -> Iterator[
             yield judge_value(limit, "data.window", label, f"the sampling time of the {label}", time, action)
 
 
-@check("cycle.soak", TEST, when=TRANSIENT)
+@check("cycle.soak", TEST, when=Trait.TRANSIENT)
 def soak(case: TransientCase) -> Iterator[Finding]:
     """The hot phase began about 20 minutes after the cold one ended, by one clock or as the record declares."""
     if case.calculation.cycle is None or case.calculation.cycle.segments:
@@ -104,20 +107,20 @@ def _clocked_soaks(case: TransientCase) -> Iterator[Value]:
             yield Value("soak", seconds, "s", Origin.MEASURED, Source.at(hot.table.file, lines))
 
 
-@check("cycle.regression", TEST, when=TRANSIENT, unless=PART_1065)
+@check("cycle.regression", TEST, when=Trait.TRANSIENT, unless=Trait.PART_1065)
 def regression(case: TransientCase) -> Iterator[Finding]:
     """In each phase, the feedback's speed, torque and power lie close to a straight line on their references."""
     maxima = case.calculation.engine.facts
     for phase in case.calculation.intervals if case.calculation.cycle else ():
         values = {(name, key): phase[f"{name}_{key}"] for name in QUANTITIES for key in STATISTICS}
         if not any(value.known for value in values.values()):
-            yield lacking("cycle.regression", phase.label, needs_of(values.values()), CITATION)
+            yield lacking("cycle.regression", phase.label, needs_of(values.values()), case.cite(Topic.DATA_LOGGING))
             continue
         for (name, key), value in values.items():
             finding_id = f"cycle.regression.{name}.{key}"
             limit = _limit(case, "cycle.regression", name, key, phase.interval.name)
             if limit is None:
-                yield lacking(finding_id, phase.label, [NEEDS_IGNITION], CITATION)
+                yield lacking(finding_id, phase.label, [NEEDS_IGNITION], case.cite(Topic.DATA_LOGGING))
                 continue
             what = f"the {STATISTICS[key]} of {name} on its reference ({value.remark})"
             if limit.dimension is PERCENT:
@@ -129,7 +132,7 @@ def regression(case: TransientCase) -> Iterator[Finding]:
             yield judge_value(limit, finding_id, phase.label, what, value, f"Rerun the {phase.label}.", source)
 
 
-@check("cycle.allowances", TEST, when=TRANSIENT, unless=PART_1065)
+@check("cycle.allowances", TEST, when=Trait.TRANSIENT, unless=Trait.PART_1065)
 def allowances(case: TransientCase) -> Iterator[Finding]:
     """The regression's time shift is short, and it leaves out few points for the throttle's position."""
     for phase in case.calculation.intervals if case.calculation.cycle else ():
@@ -139,7 +142,7 @@ def allowances(case: TransientCase) -> Iterator[Finding]:
             yield judge_omitted(case, phase.label, share.number)
 
 
-@check("cycle.work", TEST, when=TRANSIENT, unless=PART_1065)
+@check("cycle.work", TEST, when=Trait.TRANSIENT, unless=Trait.PART_1065)
 def work(case: TransientCase) -> Iterator[Finding]:
     """Each phase's work is close to that of its reference."""
     for phase in case.calculation.intervals if case.calculation.cycle else ():
@@ -149,10 +152,10 @@ def work(case: TransientCase) -> Iterator[Finding]:
                 limit, "cycle.work", phase.label, what, phase["work_error"], f"Rerun the {phase.label}.", source
             )
         else:
-            yield lacking("cycle.work", phase.label, [NEEDS_IGNITION], CITATION)
+            yield lacking("cycle.work", phase.label, [NEEDS_IGNITION], case.cite(Topic.DATA_LOGGING))
 
 
-@check("data.work", TEST, when=TRANSIENT)
+@check("data.work", TEST, when=Trait.TRANSIENT)
 def given_against_integrated(case: TransientCase) -> Iterator[Finding]:
     """Where a table gives a phase's work and a log gives its speed and torque, the two agree."""
     for phase in case.calculation.intervals:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from compliance.base.wording import amount
-from compliance.calculations.part1065.cycle_regression import Following
+from compliance.calculations.part1065.cycle_regression import CycleRegression
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding
@@ -15,21 +15,22 @@ from compliance.quantities.steps import step
 from compliance.quantities.units import POWER
 from compliance.quantities.values import Origin, Value
 from compliance.records.fields import parse_quantity
+from compliance.rules.traits import Trait
 
 
-def highest_reference_power(following: Following) -> Value:
+def highest_reference_power(following: CycleRegression) -> Value:
     powers = following.reference["power"]
     peak = float(max(powers[np.isfinite(powers)], default=np.nan))
     return Value("highest reference power", peak, "kW", Origin.DERIVED, interval=following.label)
 
 
-def _rules_at(case: MolarCase, power: Value) -> object:
+def _rules_at(case: Part1065Case, power: Value) -> object:
     engine = case.record.engine.model_copy(update={"family_power": parse_quantity(f"{power.number:.6f} kW", POWER)})
-    found = case.procedure.classify(case.record.model_copy(update={"engine": engine}))
+    found = case.procedure.standards.classify(case.record.model_copy(update={"engine": engine}))
     return found.cycles, [(one.pollutant, one.limit) for one in found.standards], found.family_limit_caps
 
 
-def _deciding_power(case: MolarCase) -> Value:
+def _deciding_power(case: Part1065Case) -> Value:
     engine = case.record.engine
     for key, typed in (("family_power", engine.family_power), ("rated_power", engine.rated_power)):
         if typed:
@@ -37,7 +38,7 @@ def _deciding_power(case: MolarCase) -> Value:
     return case.calculation.engine.facts["max_power"]
 
 
-def _witnesses(case: MolarCase, stated: Value) -> Iterator[tuple[str, Value]]:
+def _witnesses(case: Part1065Case, stated: Value) -> Iterator[tuple[str, Value]]:
     """A test may not have reached the engine's maximum, so what it shows counts only where that is higher."""
     calculation = case.calculation
     if rated := case.record.engine.rated_power:
@@ -45,14 +46,14 @@ def _witnesses(case: MolarCase, stated: Value) -> Iterator[tuple[str, Value]]:
     yield "mapped power", calculation.engine.facts["max_power"]
     seen = [
         *(one["mean_power"] for one in calculation.intervals),
-        *map(highest_reference_power, calculation.followings),
+        *map(highest_reference_power, calculation.regressions),
     ]
     if above := [power for power in seen if power.number > stated.number]:
         yield "power in the test", max(above, key=lambda power: power.number)
 
 
-@check("engine.power", TEST, when=PART_1065)
-def power(case: MolarCase) -> Iterator[Finding]:
+@check("engine.power", TEST, when=Trait.PART_1065)
+def power(case: Part1065Case) -> Iterator[Finding]:
     """Where the rated, mapped or measured power would give other standards, the declared power is close to it."""
     stated = _deciding_power(case)
     if case.calculation.cycle is None or not stated.known:

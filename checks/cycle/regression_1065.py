@@ -6,34 +6,38 @@ from typing import cast
 
 import numpy as np
 
-from checks.cases import MODAL, PART_1065, TEST, EmissionCase, ModalCase, MolarCase
+from checks.cases import TEST, EmissionCase, ModalCase, Part1065Case
 from checks.cycle.modes import band_of, judge_cycle, judge_held
 from checks.data.windows import allowing_jitter, jitter_of
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.departures import departure
+from compliance.calculations.common.regression import STATISTICS
 from compliance.calculations.common.steady_state import ModeResult
-from compliance.calculations.part1065.cycle_regression import BASES, BY_THROTTLE, Following
-from compliance.calculations.pre1065.cycle_regression import STATISTICS
+from compliance.calculations.part1065.cycle_regression import BASES, BY_THROTTLE, CycleRegression
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.findings.compare import failed, judge_value
 from compliance.quantities.values import Need, Source, needs_of
 from compliance.rules.cycle import Band
+from compliance.rules.traits import Trait
 
 CITATION = "1065.514"
 BASE_NAMES = {"idle_speed": "idle speed", "rated_speed": "maximum test speed"}
 
 
-@check("cycle.class.whole", TEST, when=PART_1065, unless=MODAL)
-def cycle_of_class(case: MolarCase) -> Iterator[Finding]:
+@check("cycle.class.whole", TEST, when=Trait.PART_1065, unless=Trait.MODAL)
+def cycle_of_class(case: Part1065Case) -> Iterator[Finding]:
     """A ramped-modal or transient cycle is one that the engine's class is tested on."""
     yield from judge_cycle(case)
 
 
-def _regression(case: MolarCase, following: Following) -> list[Finding]:
+def _regression(case: Part1065Case, following: CycleRegression) -> list[Finding]:
     if not any(value.known for value in following.lines.values()):
         return [lacking("cycle.regression", following.label, needs_of(following.lines.values()), CITATION)]
-    findings, action = [], "Rerun all modes." if MODAL in case.calculation.profile else f"Rerun the {following.label}."
+    findings, action = (
+        [],
+        "Rerun all modes." if Trait.MODAL in case.calculation.traits else f"Rerun the {following.label}.",
+    )
     for key, value in following.statistics.items():
         name, statistic = key.split(".")
         what = (
@@ -55,8 +59,8 @@ def _mode_by_mode(case: ModalCase, mode: ModeResult, band: Band) -> Iterator[Fin
         yield judge_value(limit, "mode.load.mean", mode.label, what, mode["torque"], f"Rerun {mode.label}.")
 
 
-@check("cycle.validation", TEST, when=PART_1065)
-def validation(case: MolarCase) -> Iterator[Finding]:
+@check("cycle.validation", TEST, when=Trait.PART_1065)
+def validation(case: Part1065Case) -> Iterator[Finding]:
     """Feedback lies close to a straight line on its reference. Under Part 1054, each mode may hold instead."""
     by_mode: list[Finding] = []
     for mode in case.calculation.intervals:
@@ -65,7 +69,7 @@ def validation(case: MolarCase) -> Iterator[Finding]:
                 yield judge_held(cast(ModalCase, case), mode, "mode.load.idle", "torque", band)
             else:
                 by_mode += _mode_by_mode(cast(ModalCase, case), mode, band)
-    for following in case.calculation.followings:
+    for following in case.calculation.regressions:
         yield from _either(by_mode, _regression(case, following))
         if following.shift:
             yield judge_shift(case, following.label, following.shift)
@@ -101,8 +105,8 @@ def _either(by_mode: list[Finding], regression: list[Finding]) -> list[Finding]:
     ]
 
 
-@check("mode.mean_speed", TEST, when=PART_1065)
-def mean_speed(case: MolarCase) -> Iterator[Finding]:
+@check("mode.mean_speed", TEST, when=Trait.PART_1065)
+def mean_speed(case: Part1065Case) -> Iterator[Finding]:
     """Where the rule leaves speed to the governor or to the idling engine, its mean is still near the declared one."""
     calculation, limit = case.calculation, case.limits["mode.mean_speed"]
     for one in calculation.intervals if calculation.cycle else ():
@@ -117,7 +121,7 @@ def mean_speed(case: MolarCase) -> Iterator[Finding]:
         yield judge_value(limit, "mode.mean_speed", one.label, "the mean speed, against its set point,", off, action)
 
 
-@check("mode.stabilization", TEST, when=MODAL)
+@check("mode.stabilization", TEST, when=Trait.MODAL)
 def stabilization(case: ModalCase) -> Iterator[Finding]:
     """Where the part asks for it, the engine ran in each mode for long enough before it was sampled."""
     limit = case.limits.get("mode.stabilization")

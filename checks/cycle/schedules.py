@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, TRANSIENT, TransientCase
+from checks.cases import TEST, TransientCase
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.emission_results import NEEDS_IGNITION
 from compliance.calculations.common.transient import PhaseResult
@@ -18,6 +18,7 @@ from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import failed, judge_value, passed
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Origin, Value, needs_of
+from compliance.rules.traits import Trait
 from compliance.tables.cells import Floats
 
 ID = "cycle.reference"
@@ -29,7 +30,7 @@ MOST_LAG, MAP_STEP = 5, 1
 HEAVY_LOAD = 50
 
 
-@check("cycle.reference.transient", TEST, when=TRANSIENT)
+@check("cycle.reference.transient", TEST, when=Trait.TRANSIENT)
 def transient_reference(case: TransientCase) -> Iterator[Finding]:
     """A transient reference is made here from the regulation's schedule, or agrees with it second by second."""
     cycle, transient = case.calculation.cycle, case.calculation.transient

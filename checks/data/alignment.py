@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import MODAL, TEST, EmissionCase, ModalCase
-from checks.data.continuity import CITATION
+from checks.cases import TEST, EmissionCase, ModalCase
 from compliance.base.wording import amount, capital, counted, listed
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import failed, passed
 from compliance.quantities.values import Need, Source
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 from compliance.tables.windows import TIME_NOISE, Window
 
@@ -44,7 +45,7 @@ def _of_different_lengths(interval: Interval) -> Finding:
     return Finding("data.runs", Status.MISSING, interval.label, message + ending, action=action)
 
 
-@check("data.mode_end", TEST, when=MODAL)
+@check("data.mode_end", TEST, when=Trait.MODAL)
 def lost_ends(case: ModalCase) -> Iterator[Finding]:
     """No mode is shorter than the others by just the time for which its log has a hole after it.
 
@@ -60,7 +61,9 @@ def lost_ends(case: ModalCase) -> Iterator[Finding]:
             if log.period / 2 < hole <= log.length and abs(lacks - hole) <= log.period / 2:
                 problem = f"{capital(one.label)} is {amount(hole, 's')} shorter than the others, and has no rows then."
                 action = f"Export the whole log, or rerun {one.label}. If the mode did end there, record a deviation."
-                finding = lacking("data.mode_end", one.label, [Need(one.label, problem, action)], CITATION)
+                finding = lacking(
+                    "data.mode_end", one.label, [Need(one.label, problem, action)], case.cite(Topic.DATA_LOGGING)
+                )
                 yield replace(finding, source=Source.at(table.file, log.lines[-1:]))
 
 
@@ -83,7 +86,9 @@ def stated_times(case: EmissionCase) -> Iterator[Finding]:
                     source, times = Source.at(log.table.file, [line]), (amount(t, "s", 8) for t in (first, last))
                     message = f"No data from {' to '.join(times)}, though that time is in {one.label} ({source})."
                     action = f"Rerun {one.label}{', or correct its times in [modes]' * log.table.is_timed}."
-                    yield failed("data.continuity.stated", one.label, message, CITATION, action, source)
+                    yield failed(
+                        "data.continuity.stated", one.label, message, case.cite(Topic.DATA_LOGGING), action, source
+                    )
 
 
 def _without_data(log: Window, from_its_start: bool) -> Iterator[tuple[float, float, int]]:

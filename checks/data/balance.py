@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from checks.analyzers.drift_1065 import standard_for
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from checks.conditions.cell import cell_of
 from compliance.base.wording import counted, listed
 from compliance.calculations.common.cvs_flow import FLOW_CHANNELS
@@ -17,14 +17,15 @@ from compliance.findings import Finding, Status, lacking, worst
 from compliance.findings.compare import failed, passed
 from compliance.quantities.channels import RESULT_LABELS, RUNNING_TOTALS
 from compliance.quantities.values import Need, ancestry, needs_of
+from compliance.rules.traits import Trait
 
 CITATION = "1065.655"
 ENGINE_FLOWS = (*AIR_FLOWS, *EXHAUST_FLOWS)
 TUNNEL_READINGS = (*FLOW_CHANNELS, "cvs_temperature", "cvs_pressure", "cvs_depression", "cvs_pressure_drop")
 
 
-@check("data.balance", TEST, when=PART_1065)
-def balance(case: MolarCase) -> Iterator[Finding]:
+@check("data.balance", TEST, when=Trait.PART_1065)
+def balance(case: Part1065Case) -> Iterator[Finding]:
     """The chemical balance converges on every sample, and finds no more CO2 than the air could have burnt."""
     intervals, subject = case.calculation.intervals, f"all {case.calculation.noun}s"
     if needs := needs_of(one["unsolved"] for one in intervals):
@@ -46,7 +47,7 @@ def balance(case: MolarCase) -> Iterator[Finding]:
     )
 
 
-def _unrecorded(case: MolarCase, one: EngineInterval) -> Iterator[Need]:
+def _unrecorded(case: Part1065Case, one: EngineInterval) -> Iterator[Need]:
     interval, action = one.interval, "Log it at 1 Hz or faster."
     for channel in dict.fromkeys(value.channel for value in ancestry([one["flow"]]) if value.channel):
         if channel not in (*ENGINE_FLOWS, *TUNNEL_READINGS, *FUEL_CHANNELS * interval.whole):
@@ -61,8 +62,8 @@ def _unrecorded(case: MolarCase, one: EngineInterval) -> Iterator[Need]:
             yield Need(channel, problem, "Log the flow itself; or, of a CVS, declare its heat_exchanger.")
 
 
-@check("data.recorded", TEST, when=PART_1065)
-def recorded(case: MolarCase) -> Iterator[Finding]:
+@check("data.recorded", TEST, when=Trait.PART_1065)
+def recorded(case: Part1065Case) -> Iterator[Finding]:
     """The flow that carries the emissions is logged, and does not come from fuel in a transient test."""
     intervals = case.calculation.intervals
     if needs := needs_of(one["flow"] for one in intervals) or [
@@ -73,14 +74,14 @@ def recorded(case: MolarCase) -> Iterator[Finding]:
         yield passed(
             "data.recorded", "flow", "The readings that give the flow are recorded as the rule asks.", "1065.202"
         )
-    if case.record.sampling == "raw-fuel" and "cold-start" in case.calculation.profile:
+    if case.record.sampling == "raw-fuel" and Trait.COLD_START in case.calculation.traits:
         message = "In a laboratory, exhaust flow may be found from fuel flow only in a steady-state test."
         action = "Measure intake air or exhaust flow, and repeat the test."
         yield failed("method.exhaust_flow", "raw-fuel", message, "1065.655(f)", action, case.in_record("sampling"))
 
 
-@check("data.negative", TEST, when=PART_1065)
-def negative(case: MolarCase) -> Iterator[Finding]:
+@check("data.negative", TEST, when=Trait.PART_1065)
+def negative(case: Part1065Case) -> Iterator[Finding]:
     """A negative mass, which counts as zero, is small beside the standard. A large one shows a wrong zero."""
     intervals = case.calculation.intervals
     for gas in ("hc", "nmhc", "nox", "co", "pm"):

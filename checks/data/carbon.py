@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from checks.physics.doubts import number_of, survives_error, weighed
 from compliance.calculations.common.emission_results import EngineInterval
 from compliance.checking import check
@@ -13,13 +13,14 @@ from compliance.findings.compare import judge_value
 from compliance.findings.limit import Limit
 from compliance.quantities.units import MASS, MASS_FLOW
 from compliance.quantities.values import Need
+from compliance.rules.traits import Trait
 
 ID, CITATION = "carbon.error", "1065.543"
 ACTION = "Look for a leak, and check the flow meters, the CO2 analyzer and the fuel's composition."
 OF_POWER = (("carbon.absolute", "carbon_error", MASS), ("carbon.rate", "carbon_error_rate", MASS_FLOW))
 
 
-def _of_interval(case: MolarCase, one: EngineInterval) -> Finding:
+def _of_interval(case: Part1065Case, one: EngineInterval) -> Finding:
     """Any one of three limits is enough. Without the mapped power, only the relative one can be tried."""
     routes: list[tuple[Limit, str]] = [(case.limits["carbon.relative"], "carbon_error_relative")]
     power = case.calculation.engine.facts["max_power"]
@@ -35,7 +36,7 @@ def _of_interval(case: MolarCase, one: EngineInterval) -> Finding:
     return finding
 
 
-def carbon_findings(case: MolarCase) -> list[Finding]:
+def carbon_findings(case: Part1065Case) -> list[Finding]:
     """Each interval's or, if one of them does not pass and the cycle's composite does, that alone."""
     findings = [_of_interval(case, one) for one in case.calculation.intervals if one.get("carbon_error")]
     composite, limit = case.calculation.carbon_error, case.limits["carbon.relative"]
@@ -46,8 +47,8 @@ def carbon_findings(case: MolarCase) -> list[Finding]:
     return findings
 
 
-@check(ID, TEST, when=PART_1065)
-def carbon_error(case: MolarCase) -> Iterator[Finding]:
+@check(ID, TEST, when=Trait.PART_1065)
+def carbon_error(case: Part1065Case) -> Iterator[Finding]:
     """The carbon in the exhaust is that of the fuel and the air: in every interval, or over the cycle."""
     findings, is_run = carbon_findings(case), case.record.method.carbon_balance
     if is_run and not findings:

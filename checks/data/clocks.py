@@ -11,7 +11,7 @@ from checks.cases import PROPANE, TEST
 from compliance.base.wording import amount
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status, worst_of_each
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.values import Source
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.emission_test import EmissionTest
@@ -53,9 +53,10 @@ def _lapsed_by(case: AnyCase, start: datetime) -> str:
         return ""
     readings = [setting.contamination_at for setting in case.record.analyzers.hc if setting.contamination_at]
     leaks = [
-        past.record.date
+        prior.record.date
         for instrument in case.record.instruments
-        if (past := case.history.deciding(instrument, ["analyzer-check"], _is_a_leak_check)) and past.record
+        if (prior := case.calibration_history.governing(instrument, ["analyzer-check"], _is_a_leak_check))
+        and prior.record
     ]
     done = [when.on_clock_of(case.record.date) for when in (*readings, *leaks) if when.timed]
     began = case.record.date.moment.replace(tzinfo=None)
@@ -67,8 +68,8 @@ def _lapsed_by(case: AnyCase, start: datetime) -> str:
     return ""
 
 
-def _is_a_leak_check(past: Past) -> bool:
-    return isinstance(past.record, AnalyzerCheck) and past.record.check == "leak"
+def _is_a_leak_check(prior: PriorCalibration) -> bool:
+    return isinstance(prior.record, AnalyzerCheck) and prior.record.check == "leak"
 
 
 def _against_each_other(case: AnyCase) -> Iterator[Finding]:

@@ -12,14 +12,14 @@ from checks.data.windows import needs_a_log
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking import AnyCase, check
-from compliance.checking.expectations import ColumnRule
 from compliance.findings import Finding, lacking
+from compliance.findings.column_rules import ColumnRule
 from compliance.findings.compare import failed, judge_samples, passed
 from compliance.findings.limit import Owner
 from compliance.quantities.channels import FUEL_TOTALS, RUNNING_TOTALS
 from compliance.quantities.values import Source
+from compliance.rules.citations import Topic
 
-CITATION = "x.418, x.412(c)"
 MOST_FAULTS_SPELLED_OUT = 4
 
 
@@ -31,13 +31,17 @@ def continuity(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
             suites = tuple(dict.fromkeys(one.suite for one in windows))
             yield replace(_judge(case, interval, windows), suites=suites)
     if not validated and case.record.kind == TEST:
-        yield lacking("data.continuity", f"all {case.calculation.noun}s", [needs_a_log(case)], CITATION)
+        yield lacking(
+            "data.continuity", f"all {case.calculation.noun}s", [needs_a_log(case)], case.cite(Topic.DATA_LOGGING)
+        )
 
 
 def _judge(case: AnyCase, interval: IntervalResult, windows: list[Validated]) -> Finding:
     faults = [(one, rule, rows) for one in windows for rule, rows in one.broken(*CONTINUITY_TAGS)]
     by_policy = any(case.limits[key].owner is Owner.LAB for key in ("data.rate", "data.jitter", "data.gap"))
-    citation = f"{Owner.LAB}, under {CITATION}" if by_policy else CITATION
+    citation = case.cite(Topic.DATA_LOGGING)
+    if by_policy:
+        citation = f"{Owner.LAB}, under {citation}"
     if not faults:
         window = max((one.window for one in windows), key=lambda window: window.period)
         longest = max(np.nanmax(one.window.steps) for one in windows)
@@ -81,7 +85,7 @@ def _describe(case: AnyCase, one: Validated, rule: ColumnRule, rows: NDArray[np.
             message = f"No data from {start} to {end}"
         message += f", and in {counted(count - 1, 'more place')}" if count > 1 else ""
     source = Source.at(table.file, lines)
-    finding = failed("data.continuity", "", f"{message} ({source}).", CITATION, "", source)
+    finding = failed("data.continuity", "", f"{message} ({source}).", case.cite(Topic.DATA_LOGGING), "", source)
     text = f"at most {amount(limit, unit)}" if limit else "none"
     return replace(finding, value=value, unit=unit, limit=limit, limit_text=text, margin=limit - value)
 

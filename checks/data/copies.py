@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from checks.cases import TEST, TRANSIENT, EmissionCase
+from checks.cases import TEST, EmissionCase
 from checks.physics.doubts import IF_RIGHT, POLLUTANTS, brake_specific, is_sizable, objections_or_closest, rows_of
 from compliance.base.wording import capital, listed
 from compliance.checking import check
@@ -14,6 +14,7 @@ from compliance.findings import Finding, Status
 from compliance.findings.limit import Owner
 from compliance.quantities.channels import GASES, RESULT_LABELS
 from compliance.quantities.values import Floats
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval, Samples
 
 ID = "data.copied"
@@ -67,7 +68,7 @@ def _equal_batches(case: EmissionCase, first: Interval, second: Interval) -> lis
     return [name for names in groups if names[1:] and all(read[n][0] == read[n][1] for n in names) for name in names]
 
 
-@check(ID, TEST, when="cycle")
+@check(ID, TEST, when=Trait.CYCLE)
 def copied(case: EmissionCase) -> Iterator[Finding]:
     """No gas repeats that of another mode, phase or analyzer digit for digit, and no feedback its reference."""
     for subject, other, own_samples, other_samples in _comparisons(case):
@@ -80,7 +81,7 @@ def copied(case: EmissionCase) -> Iterator[Finding]:
             yield Finding(ID, Status.MISSING, f"{first.label}, {second.label}", message, Owner.DEFAULT, action=ACTION)
 
 
-@check("data.phases", TEST, when=TRANSIENT)
+@check("data.phases", TEST, when=Trait.TRANSIENT)
 def cold_against_hot(case: EmissionCase) -> Iterator[Finding]:
     """For the work done, the cold phase takes about the hot one's fuel, and is not far the cleaner of the two."""
     phases = {phase.interval.name: phase for phase in case.calculation.intervals}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from checks.analyzers.settings import zero_noise
-from checks.cases import TEST, TRANSIENT, EmissionCase
+from checks.cases import TEST, EmissionCase
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.gas_readings import MEASURED_GASES
 from compliance.calculations.common.integration import series_of
@@ -15,6 +15,7 @@ from compliance.findings import Finding, Status
 from compliance.findings.compare import failed
 from compliance.findings.limit import Owner
 from compliance.quantities.channels import CHANNELS, GAS_LABELS, GASES
+from compliance.rules.traits import Trait
 from compliance.tables.cells import Floats
 
 METERED_FLOWS = ("fuel_flow", "fuel_volume_flow", "air_flow", "air_volume_flow")
@@ -72,7 +73,7 @@ def _beside_zeros(values: Floats) -> Floats:
     return larger
 
 
-@check("data.dropout.phases", TEST, when=TRANSIENT)
+@check("data.dropout.phases", TEST, when=Trait.TRANSIENT)
 def under_load(case: EmissionCase) -> Iterator[Finding]:
     """In a phase, where idle readings are low anyway, no logged gas drops to exactly zero under load."""
     for phase in (one.interval for one in case.calculation.intervals):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import PART_1065, PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
+from checks.cases import PROPANE, PUMP, SUBSONIC, TEST, VENTURI, EmissionCase
 from checks.data.suite import Validated, possible, summary, validate_logs
 from checks.physics.doubts import is_sizable, number_of, still_meets_standards, survives_error, weighed, weighted
 from compliance.base.wording import amount, listed
@@ -16,6 +16,7 @@ from compliance.findings import Finding, Status, worst
 from compliance.findings.compare import failed, judge_samples, judge_value, passed
 from compliance.findings.limit import Limit, Owner
 from compliance.quantities.channels import POSITIVE, RESULT_LABELS, USUAL_SENTINELS, Channel
+from compliance.rules.traits import Trait
 
 ACTION = "Check the unit and the sensor."
 # A dew point may read this far above the air's temperature, as the rule lets a thermometer be 2 °C off.
@@ -122,7 +123,9 @@ def _negative_results(case: EmissionCase) -> Iterator[Finding]:
             what = f"the share of the weighted {RESULT_LABELS[gas]} that is negative ({case.calculation.noun} {names})"
             action = "Check the analyzer's zero, and the background."
             finding = case.limits["data.negative"].judge("data.plausible", f"negative {gas}", what, share, action)
-            may_be_clean = gas != "co2" and (case.record.has_aftertreatment or PART_1065 in case.calculation.profile)
+            may_be_clean = gas != "co2" and (
+                case.record.has_aftertreatment or Trait.PART_1065 in case.calculation.traits
+            )
             if finding.status is not Status.PASS:
                 yield weighed(finding, _is_small(case, gas)) if may_be_clean else finding
 

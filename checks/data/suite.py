@@ -14,7 +14,8 @@ from compliance.base.wording import line_ranges
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.checking import AnyCase
-from compliance.checking.expectations import ColumnRule, Suite, Unexpected, validate
+from compliance.checking.expectations import Unexpected, validate
+from compliance.findings.column_rules import ColumnRule, Suite
 from compliance.quantities.channels import GAS_LABELS, GASES
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import MODAL, PART_1065, TEST, EmissionCase, ModalCase
+from checks.cases import TEST, EmissionCase, ModalCase
 from compliance.base.wording import listed
 from compliance.calculations.common.steady_state import ModeResult
 from compliance.checking import check
@@ -13,6 +13,8 @@ from compliance.findings import Finding, Status, lacking, worst
 from compliance.findings.compare import failed, judge_value, passed
 from compliance.findings.limit import Limit
 from compliance.quantities.values import Need, Source
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 from compliance.tables.reader import Table
 from compliance.tables.windows import Window
 
@@ -26,7 +28,7 @@ def needs_a_log(case: EmissionCase) -> Need:
     )
 
 
-@check("data.window", TEST, when=MODAL)
+@check("data.window", TEST, when=Trait.MODAL)
 def window(case: ModalCase) -> Iterator[Finding]:
     """Every mode of the cycle is in every table, and lasts at least as long as the averaging window."""
     limit, calculation = case.limits["data.window"], case.calculation
@@ -39,7 +41,11 @@ def window(case: ModalCase) -> Iterator[Finding]:
         if absent := [table.file for table in calculation.measurements.tables if table.file not in has_it]:
             message = f"Mode {name} is not in {listed(absent)}."
             yield failed(
-                "data.window", f"mode {name}", message, "x.410(a)", f"Run mode {name}, or correct the mode column."
+                "data.window",
+                f"mode {name}",
+                message,
+                case.cite(Topic.DUTY_CYCLE),
+                f"Run mode {name}, or correct the mode column.",
             )
         else:
             yield worst(_lengths(case, found[name]))
@@ -84,7 +90,7 @@ def extra_modes(case: EmissionCase) -> Iterator[Finding]:
         )
 
 
-@check("mode.order", TEST, when=MODAL)
+@check("mode.order", TEST, when=Trait.MODAL)
 def order(case: ModalCase) -> Iterator[Finding]:
     """Modes are first run in the cycle's order. A mode may be repeated later."""
     if case.calculation.cycle is None:
@@ -95,15 +101,22 @@ def order(case: ModalCase) -> Iterator[Finding]:
         run = list(dict.fromkeys(np.asarray(table.modes)[case.calculation.rows_in_intervals(table)]))
         if run != [name for name in wanted if name in run]:
             message = f"The modes were run in the order {', '.join(run)}."
-            yield failed("mode.order", "all modes", message, "x.409(b)", "Rerun the test in order.", Source(table.file))
+            yield failed(
+                "mode.order",
+                "all modes",
+                message,
+                case.cite(Topic.MODE_ORDER),
+                "Rerun the test in order.",
+                Source(table.file),
+            )
             return
     if logs:
-        yield passed("mode.order", "all modes", "The modes were run in order.", "x.409(b)")
+        yield passed("mode.order", "all modes", "The modes were run in order.", case.cite(Topic.MODE_ORDER))
     else:
-        yield lacking("mode.order", "all modes", [needs_a_log(case)], "x.409(b)")
+        yield lacking("mode.order", "all modes", [needs_a_log(case)], case.cite(Topic.MODE_ORDER))
 
 
-@check("mode.pause", TEST, when=MODAL, unless=PART_1065)
+@check("mode.pause", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
 def pause(case: ModalCase) -> Iterator[Finding]:
     """No pause between two modes is longer than the rule allows."""
     limit = case.limits["mode.pause"]

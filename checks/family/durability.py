@@ -34,7 +34,7 @@ def _needs_factors(case: FamilyCase) -> bool:
 @check(f"{ID}.useful_life", FAMILY)
 def long_enough(case: FamilyCase) -> Iterator[Finding]:
     """The useful life is no shorter than the least that the part allows this class."""
-    classification, method = case.calculation.classification, case.procedure.durability
+    classification, method = case.calculation.classification, case.procedure.standards.durability
     if not (classification and method and _needs_factors(case)):
         return
     life, finding_id = useful_life(case.record), f"{ID}.useful_life"
@@ -49,7 +49,7 @@ def long_enough(case: FamilyCase) -> Iterator[Finding]:
 @check(ID, FAMILY)
 def test_points(case: FamilyCase) -> Iterator[Finding]:
     """Each durability engine was tested new, at even intervals, and at the end of its useful life."""
-    method = case.procedure.durability
+    method = case.procedure.standards.durability
     if method is None or not _needs_factors(case):
         return
     for member in (one for one in case.calculation.members if one.counts and one.ages):
@@ -166,7 +166,7 @@ def _against_the_durability_tests(case: FamilyCase) -> Iterator[Finding]:
 @check("family.deterioration", FAMILY)
 def factors(case: FamilyCase) -> Iterator[Finding]:
     """Each factor is derived by the part's method, or else is declared with its basis."""
-    family, method, derived = case.record, case.procedure.durability, case.calculation.derived
+    family, method, derived = case.record, case.procedure.standards.durability, case.calculation.derived
     finding_id = "family.deterioration"
     for name, one in derived.items():
         assert method is not None
@@ -189,7 +189,7 @@ def factors(case: FamilyCase) -> Iterator[Finding]:
     for name, given in family.deterioration.items():
         source = case.in_record("deterioration", name)
         if derived:
-            number = given.in_unit(case.procedure.unit, name).number if isinstance(given, Quantity) else given
+            number = given.in_unit(case.procedure.standards.unit, name).number if isinstance(given, Quantity) else given
             own = derived[name].factor if name in derived else None
             agrees = (
                 own

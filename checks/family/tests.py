@@ -10,13 +10,14 @@ from compliance.base.wording import listed
 from compliance.calculations.standards.family_limits import family_limits, is_above
 from compliance.checking import check
 from compliance.evaluation.family.members import TRANSIENT, Member, Validity, kind_of_cycle, of_the_conduct
+from compliance.evaluation.result import resting_on
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.findings.compare import passed
+from compliance.findings.finding import naming
 from compliance.formats.workbooks import is_workbook
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need, Source
 from compliance.records.names import same
-from compliance.reports.finding_groups import naming, resting_on
 from compliance.rules.standards import Classification
 
 OF_EACH_TEST = (
@@ -239,7 +240,7 @@ def worst_case(case: FamilyCase) -> Iterator[Finding]:
 @check("family.standard.durability", FAMILY)
 def at_every_age(case: FamilyCase) -> Iterator[Finding]:
     """Each durability test of the family's own engines meets the limits, with no factor applied."""
-    method, finding_id = case.procedure.durability, "standard.durability"
+    method, finding_id = case.procedure.standards.durability, "standard.durability"
     citation = method.every_point if method else ""
     rivals: dict[str, list[Finding]] = {}
     for member, comparisons in case.calculation.at_age.items():

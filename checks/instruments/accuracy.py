@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import INSTRUMENT, PART_1065
+from checks.cases import INSTRUMENT
 from compliance.calculations.calibrations.instrument import Comparison, InstrumentCalculation, is_idle
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking import AnyCase, Case, check
@@ -15,6 +15,7 @@ from compliance.findings.compare import judge_samples
 from compliance.quantities.channels import GASES
 from compliance.quantities.values import Need, Source, needs_of
 from compliance.records.calibrations import InstrumentCalibration
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Samples
 
 InstrumentCase = Case[InstrumentCalibration, InstrumentCalculation]
@@ -68,7 +69,7 @@ def accuracy(case: InstrumentCase) -> Iterator[Finding]:
             action=action,
             declared=True,
         )
-    if not record.data or PART_1065 in case.calculation.profile:
+    if not record.data or Trait.PART_1065 in case.calculation.traits:
         return
     if not comparisons:
         problem = f"No accuracy limit for {record.channel.name} is checked under Part {case.procedure.part}."
@@ -121,7 +122,7 @@ def limit_ending(record: InstrumentCalibration) -> str:
     return "analyzer" if record.channel.name in GASES else record.channel.name
 
 
-@check("instrument.points", INSTRUMENT, unless=PART_1065)
+@check("instrument.points", INSTRUMENT, unless=Trait.PART_1065)
 def points(case: InstrumentCase) -> Iterator[Finding]:
     """The instrument was tried at enough points and, for an analyzer, over enough of its range."""
     family = limit_ending(case.record)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import INSTRUMENT, PART_1065
+from checks.cases import INSTRUMENT
 from checks.instruments import accuracy as instruments
 from checks.instruments import linearity
 from checks.instruments.accuracy import InstrumentCase
@@ -13,6 +13,7 @@ from compliance.findings import Finding, Status, verdict_of
 from compliance.quantities.values import Source
 from compliance.records.calibrations import ACCELERATION, GRAVITY_ON_EARTH
 from compliance.records.fields import parse_quantity
+from compliance.rules.traits import Trait
 
 ID = "instrument.as_found"
 REVIEW = "Review the tests that used this instrument since its last good calibration."
@@ -20,8 +21,8 @@ _NOT_OF_READINGS = ("instrument.accuracy.points", "instrument.accuracy.certifica
 
 
 def _of_readings(case: InstrumentCase) -> list[Finding]:
-    is_molar = PART_1065 in case.calculation.profile
-    checks = [linearity.linearity] if is_molar else [instruments.accuracy, instruments.zero]
+    is_part_1065 = Trait.PART_1065 in case.calculation.traits
+    checks = [linearity.linearity] if is_part_1065 else [instruments.accuracy, instruments.zero]
     return [finding for judging in checks for finding in judging.run(case) if finding.id not in _NOT_OF_READINGS]
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from checks.analyzers.verifications import VerificationCase
-from checks.cases import ANALYZER, INSTRUMENT, PART_1065, PROPANE, PUMP, SUBSONIC, VENTURI
+from checks.cases import ANALYZER, INSTRUMENT, PROPANE, PUMP, SUBSONIC, VENTURI
 from checks.cvs.pre1065 import PropaneCase
 from checks.instruments.accuracy import InstrumentCase, as_samples, lines_of
 from compliance.calculations.calibrations.analyzer.shared import stated_in
@@ -28,6 +28,7 @@ from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Source, ancestry
 from compliance.records.calibrations import FlowCalibration
 from compliance.records.lab import LAB_FILE
+from compliance.rules.traits import Trait
 
 FEWEST_COPIED = 4
 # A display of these can agree with round references to its last digit.
@@ -214,7 +215,7 @@ def background(case: PropaneCase) -> Iterator[Finding]:
     yield judge_value(limit, "cvs.propane.background", case.record.instrument, "the background", stated, action)
 
 
-@check("cvs.propane.impurity", PROPANE, when=PART_1065)
+@check("cvs.propane.impurity", PROPANE, when=Trait.PART_1065)
 def impurity(case: PropaneCase) -> Iterator[Finding]:
     """The tracer is taken as pure. If its purity is stated, the recovery passes with that too."""
     error, limit = case.calculation.results["error"].number, recovery_limit(case)

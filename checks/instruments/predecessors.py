@@ -9,13 +9,14 @@ from checks.cases import ANALYZER, PUMP, SUBSONIC, VENTURI
 from compliance.calculations.calibrations.analyzer.shared import in_moles, stated_in
 from compliance.calculations.calibrations.cvs_calibration import PumpCalculation
 from compliance.calculations.calibrations.flow_meters import SubsonicCalculation
-from compliance.calculations.common.calculation import Calculation
 from compliance.checking import AnyCase, check
 from compliance.equations import cvs
 from compliance.findings import Finding, Status
 from compliance.findings.limit import Limit
-from compliance.instruments.governing import Past
 from compliance.instruments.maintenance import VOIDED_BY_EXTENT
+from compliance.instruments.prior import Calculated, PriorCalibration
+from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.records.maintenance import CALIBRATION
 from compliance.records.preview import precedes
@@ -33,67 +34,71 @@ ACTION = (
 @check(ID, VENTURI, PUMP, SUBSONIC, ANALYZER)
 def against_the_last(case: AnyCase) -> Iterator[Finding]:
     """A CVS's flow, a FID's factor and a leak check's normal flow are near the last, unless work explains it."""
-    earlier = [past for past in case.history.predecessors() if _is_a_guide(past) and not _worked_on_since(case, past)]
+    earlier = [
+        prior
+        for prior in case.calibration_history.predecessors()
+        if _is_a_guide(prior) and not _worked_on_since(case, prior)
+    ]
     if not earlier:
         return
     key = LIMITS.get(getattr(case.record, "check", ""), "analyzer.response_factor")
     limit = replace(case.limits[key], outside=Status.MISSING)
-    if found := _last_change(case, case, _accepted(case, earlier, limit), limit):
+    if found := _last_change(case, case.record, case.calculation, _accepted(case, earlier, limit), limit):
         last, name, change = found
         yield limit.judge(ID, case.record.instrument, f"the change of {name} since {last.label}", change, ACTION)
 
 
-def _is_a_guide(past: Past) -> bool:
-    failures = past.evaluation.with_status(Status.FAIL)
-    return past.calculation is not None and all(failure.id.endswith(OF_COUNTS) for failure in failures)
+def _is_a_guide(prior: PriorCalibration) -> bool:
+    failures = prior.with_status(Status.FAIL)
+    return prior.calculation is not None and all(failure.id.endswith(OF_COUNTS) for failure in failures)
 
 
-def _worked_on_since(case: AnyCase, past: Past) -> bool:
-    subject = past.entry.check or CALIBRATION
+def _worked_on_since(case: AnyCase, prior: PriorCalibration) -> bool:
+    subject = prior.entry.check or CALIBRATION
     works = (
         work
-        for _, work in case.history.works
+        for _, work in case.calibration_history.works
         if work and (work.extent == "major" or subject in (*work.voids, VOIDED_BY_EXTENT.get(work.extent)))
     )
     days: list[When] = [*(work.date for work in works), *case.lab.instrument(case.record.instrument).optimized]
-    return any(precedes(past.entry.when, when) and not precedes(case.record.date, when) for when in days)
+    return any(precedes(prior.entry.when, when) and not precedes(case.record.date, when) for when in days)
 
 
-def _accepted(case: AnyCase, oldest_first: Sequence[Past], limit: Limit) -> list[Past]:
+def _accepted(case: AnyCase, oldest_first: Sequence[PriorCalibration], limit: Limit) -> list[PriorCalibration]:
     """One that was itself in doubt is left out: it must not vouch for the same slip again, nor doubt a sound record."""
-    accepted: list[Past] = []
-    for past in oldest_first:
-        assert past.record and past.evaluation.case
-        found = _last_change(case, past.evaluation.case, accepted, limit)
-        if not found or limit.holds(found[2]) or any(deviation.finding == ID for deviation in past.record.deviations):
-            accepted.append(past)
+    accepted: list[PriorCalibration] = []
+    for prior in oldest_first:
+        assert prior.record and prior.calculation
+        found = _last_change(case, prior.record, prior.calculation, accepted, limit)
+        if not found or limit.holds(found[2]) or any(deviation.finding == ID for deviation in prior.record.deviations):
+            accepted.append(prior)
     return accepted
 
 
 def _last_change(
-    case: AnyCase, now: AnyCase, oldest_first: Sequence[Past], limit: Limit
-) -> tuple[Past, str, float] | None:
+    case: AnyCase, record: Record, calculation: Calculated, oldest_first: Sequence[PriorCalibration], limit: Limit
+) -> tuple[PriorCalibration, str, float] | None:
     """Against the latest that has something to compare: the change nearest the limit, in percent, and of what."""
-    for past in reversed(oldest_first):
-        assert past.evaluation.case and past.calculation
-        ratios = [*_ratios(case, now.calculation, past.calculation), *_of_leak_checks(now, past.evaluation.case)]
+    for prior in reversed(oldest_first):
+        assert prior.record and prior.calculation
+        ratios = [*_ratios(case, calculation, prior.calculation), *_of_leak_checks(record, prior.record)]
         changes = [(name, 100 * (ratio - 1)) for name, ratio in ratios]
         if known := [(name, float(change)) for name, change in changes if np.isfinite(change)]:
-            return past, *min(known, key=lambda pair: float(limit.margin(pair[1])))
+            return prior, *min(known, key=lambda pair: float(limit.margin(pair[1])))
     return None
 
 
-def _of_leak_checks(now: AnyCase, before: AnyCase) -> Iterator[tuple[str, float]]:
+def _of_leak_checks(now: Record, before: Record) -> Iterator[tuple[str, float]]:
     """A slip in either of these scales the leak, and no reading of the check itself contradicts it."""
-    if now.record.kind == ANALYZER:
-        new, old = stated_in(now.record), stated_in(before.record)
+    if isinstance(now, AnalyzerCheck) and isinstance(before, AnalyzerCheck):
+        new, old = stated_in(now), stated_in(before)
         if "normal_flow" in new and "normal_flow" in old:
             yield "the normal flow", np.divide(in_moles(new["normal_flow"]).number, in_moles(old["normal_flow"]).number)
         if "volume" in new and "volume" in old:
             yield "the volume", new["volume"].number / old["volume"].number
 
 
-def _ratios(case: AnyCase, now: Calculation, before: Calculation) -> Iterator[tuple[str, float]]:
+def _ratios(case: AnyCase, now: Calculated, before: Calculated) -> Iterator[tuple[str, float]]:
     """A line is compared at the new points' mean, where it is best known."""
     if isinstance(now, PumpCalculation) and isinstance(before, PumpCalculation):
         one_setting = case.limits["cvs.pdp.speed"].holds

@@ -16,6 +16,7 @@ from compliance.calculations.part1065.fuels import family_named
 from compliance.checking import check
 from compliance.findings import Finding, worst, worst_of_each
 from compliance.quantities.channels import CHANNELS, GAS_LABELS
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 
 # In ppmC. Air with less HC than its own methane has been through a catalyst or a scrubber, or is synthetic.
@@ -102,7 +103,7 @@ def below_background(case: EmissionCase) -> Iterator[Finding]:
     yield from objections_or_closest(worst(findings) for findings in by_range if findings)
 
 
-@check("data.background.pm_volume", TEST, when="pm")
+@check("data.background.pm_volume", TEST, when=Trait.PM)
 def background_filter(case: EmissionCase) -> Iterator[Finding]:
     """The background's filter has drawn enough air that its catch can be set against the sample's."""
     intervals = [interval.interval for interval in case.calculation.intervals]
@@ -161,7 +162,7 @@ def methane_of_gasoline(case: EmissionCase) -> Iterator[Finding]:
         )
 
 
-@check("data.filter_flow", TEST, when="pm")
+@check("data.filter_flow", TEST, when=Trait.PM)
 def filter_flow(case: EmissionCase) -> Iterator[Finding]:
     """A PM filter's volume is one that a sampler can draw in the time."""
     flows = {}

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import MODAL, SPARK_IGNITION, EmissionCase
+from checks.cases import EmissionCase
 from compliance.calculations.common.emission_results import EngineInterval
 from compliance.calculations.standards.comparison import PARTS, Comparison
 from compliance.findings import Finding, Status, worst
 from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Floats, Origin, Source, Value
+from compliance.rules.traits import Trait
 
 IF_RIGHT = "If the data are right, record why in a deviation."
 # The results that rest on the HC analyzer.
@@ -34,10 +35,10 @@ def objections_or_closest(findings: Iterable[Finding]) -> Iterator[Finding]:
 
 
 def ignition_of(case: EmissionCase) -> str | None:
-    if SPARK_IGNITION in case.calculation.profile:
+    if Trait.SPARK_IGNITION in case.calculation.traits:
         return "spark"
     # Of the earlier parts, the one with modes that is not for spark ignition is for diesels.
-    of_the_part = case.procedure.ignition or ("compression" if MODAL in case.calculation.profile else None)
+    of_the_part = case.procedure.ignition or ("compression" if Trait.MODAL in case.calculation.traits else None)
     return of_the_part or case.record.engine.ignition
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import MODAL, PART_1065, TEST, EmissionCase, ModalCase
+from checks.cases import TEST, EmissionCase, ModalCase
 from checks.physics.doubts import (
     IF_RIGHT,
     fuel_ratio,
@@ -23,6 +23,7 @@ from compliance.cycles import set_points
 from compliance.findings import Finding
 from compliance.findings.limit import Limit
 from compliance.quantities.values import Floats
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 
 # In kW. No engine of Part 90 or Part 1054 is larger.
@@ -64,7 +65,7 @@ def efficiency(case: EmissionCase) -> Iterator[Finding]:
     yield limit.judge("data.efficiency", best.label, what, found[best], action, rows_of(best, "torque"))
 
 
-@check("data.combustion", TEST, when="raw", unless=PART_1065)
+@check("data.combustion", TEST, when=Trait.RAW, unless=Trait.PART_1065)
 def carbon_against_air(case: EmissionCase) -> Iterator[Finding]:
     """Raw exhaust holds no more CO and CO2 than its air could have made. Dry readings taken for wet ones hold more."""
     spare = {}
@@ -94,7 +95,7 @@ def _highest_torque(case: EmissionCase) -> float:
     return max(highest, default=math.nan)
 
 
-@check("data.torque", TEST, when="cycle")
+@check("data.torque", TEST, when=Trait.CYCLE)
 def torque_against_size(case: EmissionCase) -> Iterator[Finding]:
     """The highest torque suits the engine's displacement, which decides its standards, and its declared maximum."""
     engine, torque = case.record.engine, _highest_torque(case)
@@ -111,7 +112,7 @@ def torque_against_size(case: EmissionCase) -> Iterator[Finding]:
             f"Check the displacement and the unit of torque. {IF_RIGHT}",
             case.in_record("engine", "displacement"),
         )
-    if engine.max_torque and MODAL in case.calculation.profile:
+    if engine.max_torque and Trait.MODAL in case.calculation.traits:
         yield case.limits["data.torque"].judge(
             "data.torque",
             "max_torque",
@@ -153,7 +154,7 @@ def power_against_torque(case: EmissionCase) -> Iterator[Finding]:
     )
 
 
-@check("mode.idle_load", TEST, when=MODAL, unless=PART_1065)
+@check("mode.idle_load", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
 def idle_load(case: ModalCase) -> Iterator[Finding]:
     """An idle mode carries no load, also where the rule gives it no tolerance."""
     for mode in case.calculation.intervals:

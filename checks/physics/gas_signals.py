@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.analyzers.settings import place, ranges_in_use, zero_noise
-from checks.cases import MODAL, PART_1065, TEST, TRANSIENT, EmissionCase
+from checks.cases import TEST, EmissionCase
 from checks.physics.doubts import (
     IF_RIGHT,
     POLLUTANTS,
@@ -31,6 +31,7 @@ from compliance.findings import Finding, Status, worst, worst_of_each
 from compliance.findings.limit import Limit
 from compliance.quantities.channels import GAS_LABELS, RESULT_LABELS
 from compliance.quantities.values import Floats
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 
 # A mode counts as loaded from this share of the highest power.
@@ -93,7 +94,7 @@ def signal(case: EmissionCase) -> Iterator[Finding]:
     )
 
 
-@check("data.zero_and_span", TEST, when=PART_1065)
+@check("data.zero_and_span", TEST, when=Trait.PART_1065)
 def zero_and_span(case: EmissionCase) -> Iterator[Finding]:
     """Each zero and span response is near its gas. The rule corrects for any drift, and so for a mistyped one too."""
     findings = []
@@ -158,7 +159,7 @@ def _mixture_explains(mode: EngineInterval, beside: list[EngineInterval], gas: s
     return own > max(others) * OTHER_MIXTURE or (gas != "co" and own < min(others) / OTHER_MIXTURE)
 
 
-@check("data.dip", TEST, when=MODAL)
+@check("data.dip", TEST, when=Trait.MODAL)
 def dips(case: EmissionCase) -> Iterator[Finding]:
     """With no aftertreatment, no mode emits far less for its fuel than the modes beside it, at a like mixture."""
     modes, findings = [mode for mode in case.calculation.intervals if not mode.idle], []
@@ -190,7 +191,7 @@ def _above_air(interval: Interval, gas: str, means: Floats) -> np.float64:
 def _stretches(case: EmissionCase, gas: str) -> Iterator[tuple[str, EngineInterval, Floats]]:
     """Each few logged modes in a row, or each half of a transient phase: its name, where it begins, and its means."""
     logged = [one for one in case.calculation.intervals if one.interval.is_logged(gas)]
-    if TRANSIENT in case.calculation.profile:
+    if Trait.TRANSIENT in case.calculation.traits:
         for phase in logged:
             if (half := len(means := _means(phase.interval, gas)) // 2) >= FEWEST_MEANS:
                 yield f"the first half of the {phase.label}", phase, means[:half]
@@ -201,7 +202,7 @@ def _stretches(case: EmissionCase, gas: str) -> Iterator[tuple[str, EngineInterv
 
 
 def _flat_in_part(case: EmissionCase, gas: str) -> Iterator[Finding]:
-    limit = case.limits["data.flat" if TRANSIENT in case.calculation.profile else "data.flat.modes"]
+    limit = case.limits["data.flat" if Trait.TRANSIENT in case.calculation.traits else "data.flat.modes"]
     for name, first, means in _stretches(case, gas):
         above_air = _above_air(first.interval, gas, means)
         if above_air > zero_noise(case, gas) and not limit.holds(spread := float(100 * np.ptp(means) / above_air)):
@@ -209,7 +210,7 @@ def _flat_in_part(case: EmissionCase, gas: str) -> Iterator[Finding]:
             yield limit.judge("data.flat", gas, what, spread, action, rows_of(first, gas))
 
 
-@check("data.flat", TEST, when="cycle")
+@check("data.flat", TEST, when=Trait.CYCLE)
 def flat(case: EmissionCase) -> Iterator[Finding]:
     """No gas that the engine emits reads the same at unlike loads, as it does if stuck with noise on its signal."""
     # A spark-ignition engine's raw exhaust has one mixture at any load.
@@ -243,7 +244,7 @@ def _correlation_with_power(phase: Interval, channel: str) -> float:
     return float(np.corrcoef(load[known], readings[known])[0, 1])
 
 
-@check("data.follows_load", TEST, when=TRANSIENT)
+@check("data.follows_load", TEST, when=Trait.TRANSIENT)
 def follows_load(case: EmissionCase) -> Iterator[Finding]:
     """Through a phase, the fuel, the CO2 and any NOx that is not treated rise and fall with the power."""
     channels = ["fuel_flow", "fuel_volume_flow"]

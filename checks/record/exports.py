@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import PART_1065, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from checks.physics.doubts import survives_error
 from compliance.base.wording import listed, quoted
 from compliance.calculations.common.emission_results import key_of_correction
@@ -16,6 +16,7 @@ from compliance.findings.compare import passed
 from compliance.quantities.channels import GAS_LABELS, GASES
 from compliance.quantities.values import Floats, Need, Origin, declared
 from compliance.records.exports import CORRECTIONS
+from compliance.rules.traits import Trait
 from compliance.tables.column_mapping import Naming
 
 # Two columns agree if their means do, to this share.
@@ -92,7 +93,7 @@ def corrected_beforehand(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _objection(case: EmissionCase, correction: str, gases: list[str]) -> tuple[Status, str] | None:
-    corrects_drift = PART_1065 in case.calculation.profile
+    corrects_drift = Trait.PART_1065 in case.calculation.traits
     if correction == "drift" and not corrects_drift:
         return Status.MISSING, f"Part {case.procedure.part} calculates with the readings as they were."
     if correction == "humidity" and any(one["kh"].origin is not Origin.DECLARED for one in case.calculation.intervals):

@@ -32,5 +32,5 @@ def maintenance(case: Case[Maintenance, Calculation]) -> Iterator[Finding]:
     voided = f"the {listed(TITLES[name] for name in names)} made before it" if names else "nothing"
     if record.extent == "major":
         voided = f"every calibration and check of {record.instrument} made before it"
-    citations = dict.fromkeys(case.procedure.upkeep.after.get(record.extent, {}).values())
+    citations = dict.fromkeys(case.procedure.schedule.after.get(record.extent, {}).values())
     yield passed("maintenance", record.instrument, f"This work voids {voided}.", ", ".join(citations))

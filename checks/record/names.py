@@ -8,8 +8,8 @@ from checks.cases import TEST, EmissionCase
 from compliance.calculations.common.cvs_flow import samplers
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status
-from compliance.instruments.governing import Past
-from compliance.lab.check_keys import Topic
+from compliance.instruments.prior import PriorCalibration
+from compliance.lab.check_keys import CheckKey
 from compliance.quantities.values import Source
 from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
@@ -49,17 +49,19 @@ def own_names(case: AnyCase) -> Iterator[Finding]:
 
 def _venturis(case: AnyCase, sampler: str) -> list[str]:
     """By `lab.toml`, or else by the calibrations of the CVS."""
-    calibrated = (entry.venturi for entry in case.history.entries_of(sampler) if entry.kind in CVS_CALIBRATIONS)
+    calibrated = (
+        entry.venturi for entry in case.calibration_history.entries_of(sampler) if entry.kind in CVS_CALIBRATIONS
+    )
     return list(case.lab.instrument(sampler).venturis or dict.fromkeys(filter(None, calibrated)))
 
 
 @check(f"{ID}.records", TEST)
 def in_other_records(case: EmissionCase) -> Iterator[Finding]:
     """No calibration or check that would decide for this test, were it named rightly, has an unlisted name."""
-    for stray in case.history.strays():
+    for stray in case.calibration_history.strays():
         entry, meant = stray.entry, stray.entry.meant(case.lab)
         ours = [name for name in case.record.relies_on if listed_as(name, meant)]
-        if any(not _is_superseded(case, stray, name, Topic.of(stray)) for name in ours):
+        if any(not _is_superseded(case, stray, name, CheckKey.of(stray)) for name in ours):
             problem = f'{stray.label} names "{entry.instrument}", which {LAB_FILE} does not list.'
             yield _unlisted(str(entry.instrument), problem, meant, Source(entry.name))
     if venturi := case.record.method.venturi:
@@ -77,15 +79,17 @@ def _of_other_venturis(case: EmissionCase, sampler: str, venturi: str) -> Iterat
             return differ_in_dashes(entry.venturi, venturi)
         return listed_as(venturi, nearest(entry.venturi, known) or known) is not None
 
-    for entry in filter(could_be_ours, case.history.entries_of(sampler)):
-        stray = case.history.past(entry)
-        if not _is_superseded(case, stray, sampler, replace(Topic.of(stray), venturi=venturi)):
+    for entry in filter(could_be_ours, case.calibration_history.entries_of(sampler)):
+        stray = case.calibration_history.prior(entry)
+        if not _is_superseded(case, stray, sampler, replace(CheckKey.of(stray), venturi=venturi)):
             problem = f'{stray.label} names a venturi "{entry.venturi}".'
             yield _unlisted(str(entry.venturi), problem, [venturi], Source(entry.name))
 
 
-def _is_superseded(case: EmissionCase, stray: Past, instrument: str, topic: Topic) -> bool:
-    latest = case.history.deciding(instrument, topic.kinds, lambda past: Topic.of(past).could_be(topic))
+def _is_superseded(case: EmissionCase, stray: PriorCalibration, instrument: str, topic: CheckKey) -> bool:
+    latest = case.calibration_history.governing(
+        instrument, topic.kinds, lambda prior: CheckKey.of(prior).could_be(topic)
+    )
     return bool(latest and precedes(stray.entry.when, latest.entry.when))
 
 

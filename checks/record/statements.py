@@ -10,6 +10,7 @@ from compliance.parts import edition_in_force
 from compliance.quantities.units import states_carbon_basis
 from compliance.quantities.values import Need, Origin, needs_of
 from compliance.records.lab import LAB_FILE
+from compliance.rules.citations import Topic
 
 
 @check("record.void")
@@ -80,4 +81,4 @@ def nox_humidity(case: EmissionCase) -> Iterator[Finding]:
     if not optional and any(one["kh"].origin is Origin.DECLARED for one in case.calculation.intervals):
         problem = "The record turns off the humidity correction of NOx, which the rule requires of this engine."
         action = "Remove nox_humidity_correction. If the data are corrected already, add [corrected] humidity = true."
-        yield lacking("method.nox_humidity", "nox", [Need("nox", problem, action)], "x.419, x.426(a)")
+        yield lacking("method.nox_humidity", "nox", [Need("nox", problem, action)], case.cite(Topic.NOX_HUMIDITY))

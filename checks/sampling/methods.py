@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from compliance.base.wording import listed
 from compliance.calculations.common.departures import departure
 from compliance.calculations.part1065.filters import is_weighed_twice
@@ -13,17 +13,18 @@ from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import judge_value, passed
 from compliance.quantities.channels import GASES
 from compliance.quantities.values import Need
+from compliance.rules.traits import Trait
 
 
-@check("method.fuel", TEST, when=PART_1065)
-def fuel(case: MolarCase) -> Iterator[Finding]:
+@check("method.fuel", TEST, when=Trait.PART_1065)
+def fuel(case: Part1065Case) -> Iterator[Finding]:
     """The fuel's composition adds up and, where the part bars the default ratios, was measured."""
     stated, composition = case.record.fuel, composition_of(case.record.fuel)
     if stated.mass_fractions:
         total, source = 100 * sum(share for _, share in stated.mass_fractions), case.in_record("fuel", "mass_fractions")
         what, action = "the sum of the mass fractions", "Have the fuel analyzed again."
         yield case.limits["fuel.mass_fractions"].judge("method.fuel", "mass fractions", what, total, action, source)
-    elif "measured-fuel" in case.calculation.profile and (
+    elif Trait.MEASURED_FUEL in case.calculation.traits and (
         absent := [key for key in ("h_c", "o_c") if getattr(stated, key) is None]
     ):
         problem = f"[fuel] has no {listed(absent, 'or')}. This part takes no default for either ratio."
@@ -49,8 +50,8 @@ def fuel(case: MolarCase) -> Iterator[Finding]:
         )
 
 
-@check("method.alignment", TEST, when=PART_1065)
-def alignment(case: MolarCase) -> Iterator[Finding]:
+@check("method.alignment", TEST, when=Trait.PART_1065)
+def alignment(case: Part1065Case) -> Iterator[Finding]:
     """In a transient or ramped-modal test, each continuous gas is aligned in time with the flow."""
     whole = [one.interval for one in case.calculation.intervals if one.interval.whole]
     for gas in (gas for gas in GASES if gas in case.calculation.channels and any(one.is_logged(gas) for one in whole)):
@@ -68,10 +69,10 @@ def alignment(case: MolarCase) -> Iterator[Finding]:
             yield lacking("method.alignment", gas, [need], "1065.650(c)(1)")
 
 
-@check("method.particulate", TEST, when=PART_1065)
-def particulate(case: MolarCase) -> Iterator[Finding]:
+@check("method.particulate", TEST, when=Trait.PART_1065)
+def particulate(case: Part1065Case) -> Iterator[Finding]:
     """PM is corrected for buoyancy."""
-    if "pm" not in case.calculation.profile:
+    if Trait.PM not in case.calculation.traits:
         return
     stated, finding_id, citation = case.record.particulate, "method.buoyancy", "1065.690"
     if not {"pm_mass", "pm_mass_background"} & set(case.calculation.channels):
@@ -95,8 +96,8 @@ def particulate(case: MolarCase) -> Iterator[Finding]:
         )
 
 
-@check("method.field_test", TEST, when=PART_1065)
-def field_test(case: MolarCase) -> Iterator[Finding]:
+@check("method.field_test", TEST, when=Trait.PART_1065)
+def field_test(case: Part1065Case) -> Iterator[Finding]:
     """The test was run in a laboratory: the rules for field testing are not implemented."""
     stated = case.record.conduct.field_test
     if stated and stated.casefold().strip(" .") not in ("no", "none", "n/a", "not applicable"):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from compliance.calculations.common.emission_results import EngineInterval
 from compliance.calculations.part1065.dilution_ratio import CEILING, OVERALL, PRIMARY
 from compliance.calculations.part1065.filters import sampler_dilution
@@ -14,6 +14,7 @@ from compliance.findings import Finding, lacking
 from compliance.findings.compare import judge_value
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared
+from compliance.rules.traits import Trait
 
 ID = "sampling.dilution_ratio"
 ACTION = "Change the flow of the CVS or of the sampler's dilution air, and repeat the test."
@@ -32,8 +33,8 @@ def _least(intervals: list[EngineInterval], name: str) -> Value | None:
     return min(values, key=lambda value: (value.known, value.number)) if len(values) == len(intervals) else None
 
 
-@check(ID, TEST, when=PART_1065)
-def dilution_ratio(case: MolarCase) -> Iterator[Finding]:
+@check(ID, TEST, when=Trait.PART_1065)
+def dilution_ratio(case: Part1065Case) -> Iterator[Finding]:
     """At the highest exhaust flow, PM was diluted 5 to 7 times in all, and at least twice in the first stage."""
     sampled = [interval for interval in case.calculation.intervals if interval.get("pm")]
     if not sampled:
@@ -55,12 +56,12 @@ def dilution_ratio(case: MolarCase) -> Iterator[Finding]:
         yield judge_value(replace(case.limits[ID], high=math.inf), ID, "by CO2", what, ceiling, ACTION)
 
 
-def _judged(case: MolarCase, subject: str, overall: Value, primary: Value) -> Iterator[Finding]:
+def _judged(case: Part1065Case, subject: str, overall: Value, primary: Value) -> Iterator[Finding]:
     for key, what, ratio in ((ID, "overall", overall), (f"{ID}.primary", "primary", primary)):
         yield judge_value(case.limits[key], key, subject, f"the minimum {what} dilution ratio", ratio, ACTION)
 
 
-def _as_stated(case: MolarCase, sampled: list[EngineInterval], ratio: float) -> Iterator[Finding]:
+def _as_stated(case: Part1065Case, sampled: list[EngineInterval], ratio: float) -> Iterator[Finding]:
     stated = declared("minimum dilution ratio", ratio, key=("particulate", "minimum_dilution_ratio"))
     primary, source = stated, case.source_of(stated)
     secondary = [found for result in sampled if (found := sampler_dilution(case.record, result.interval))]

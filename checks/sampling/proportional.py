@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from checks.conditions.cell import REBUILD, as_declared, cell_of, place_of, undeclared
 from compliance.calculations.common.cvs_flow import samplers
 from compliance.calculations.common.departures import departure
@@ -20,12 +20,13 @@ from compliance.parts.part1065.limits import SPARE
 from compliance.quantities.channels import CHANNELS, GASES
 from compliance.quantities.steps import step
 from compliance.quantities.values import Source, Value, needs_of
+from compliance.rules.traits import Trait
 
 ID, CITATION = "sampling.proportional", "1065.545"
 
 
-@check(ID, TEST, when=PART_1065)
-def proportional(case: MolarCase) -> Iterator[Finding]:
+@check(ID, TEST, when=Trait.PART_1065)
+def proportional(case: Part1065Case) -> Iterator[Finding]:
     """Batch samples follow the total flow: by regression, by both flows holding still, or by the sampler's design."""
     intervals, read = case.calculation.intervals, [gas for gas in GASES if gas in case.calculation.channels]
     batches = {
@@ -46,7 +47,7 @@ def proportional(case: MolarCase) -> Iterator[Finding]:
             yield _by_design(case, channel, subject)
 
 
-def _by_design(case: MolarCase, channel: str, subject: str) -> Finding:
+def _by_design(case: Part1065Case, channel: str, subject: str) -> Finding:
     cell, requirement = cell_of(case), "batch sampling is proportional by its design"
     on_a_venturi = any(case.lab.instrument(name).type == "cfv" for name in samplers(case))
     if cell.sample_flow == "choked" and on_a_venturi and cell.proportional_by_design is None:
@@ -59,7 +60,7 @@ def _by_design(case: MolarCase, channel: str, subject: str) -> Finding:
     return replace(finding, message=message, action=f"Log {channel}; or, if an analysis shows it, declare that.")
 
 
-def _by_its_log(case: MolarCase, one: EngineInterval, channel: str, subject: str) -> Finding:
+def _by_its_log(case: Part1065Case, one: EngineInterval, channel: str, subject: str) -> Finding:
     sample, total = one.interval.value(channel), one["flow"]
     regressed = _regressed(case, one, sample, total, subject)
     if regressed.status is Status.PASS or not sample.number > 0:
@@ -81,7 +82,7 @@ def _by_its_log(case: MolarCase, one: EngineInterval, channel: str, subject: str
     return replace(regressed, message=f"{regressed.message} Nor do both flows hold still.")
 
 
-def _regressed(case: MolarCase, one: EngineInterval, sample: Value, total: Value, subject: str) -> Finding:
+def _regressed(case: Part1065Case, one: EngineInterval, sample: Value, total: Value, subject: str) -> Finding:
     """Through zero. If that does not hold, again without the points that lie farthest off."""
     limit, source = case.limits[ID], sample.source or Source("")
     inputs, series = (
@@ -113,8 +114,8 @@ def _steady(limit: Limit, one: EngineInterval, value: Value, subject: str, label
     return judge_samples(limit, ID, subject, f"the departure of the {label} from its mean", [shares], REBUILD)
 
 
-@check("sampling.pm_volume", TEST, when=PART_1065)
-def filter_volume(case: MolarCase) -> Iterator[Finding]:
+@check("sampling.pm_volume", TEST, when=Trait.PART_1065)
+def filter_volume(case: Part1065Case) -> Iterator[Finding]:
     """Where a filter's flow is logged, the volume that its PM is divided by agrees with that log."""
     limit, action = case.limits["sampling.pm_volume"], "Check the units of both, and which volume is this filter's."
     for one in case.calculation.intervals:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import SPARK_IGNITION, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from checks.conditions.air_pre1065 import in_the_windows, through_the_test
 from checks.conditions.cell import REBUILD, as_declared, cell_of, place_of, undeclared
 from checks.sampling.constant_flow import steady_inlet
@@ -17,9 +17,11 @@ from compliance.findings.limit import at_most, unruled
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.units import PERCENT
 from compliance.quantities.values import Need
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Samples, need_channel
 
-EXHAUST_IN_THE_BACKGROUND = unruled(at_most("sampling.background.exhaust", "", 2, PERCENT, "x.420(c)(4)"))
+EXHAUST_IN_THE_BACKGROUND = unruled(at_most("sampling.background.exhaust", "", 2, PERCENT))
 
 
 def _temperature(case: EmissionCase, finding_id: str, channel: str, limit_key: str) -> Finding:
@@ -38,7 +40,10 @@ def _temperature(case: EmissionCase, finding_id: str, channel: str, limit_key: s
 
 def _optionally_heated(case: EmissionCase, gas: str, limit_key: str) -> Finding:
     finding_id, channel, cell = f"sampling.{gas}_line", f"{gas}_line_temperature", cell_of(case)
-    heated, citation = getattr(cell, f"{gas}_line_heated"), "x.421(a)" if case.record.sampling == "dilute" else "x.415"
+    heated, citation = (
+        getattr(cell, f"{gas}_line_heated"),
+        case.cite(Topic.DILUTE_SAMPLE_LINES) if case.record.sampling == "dilute" else case.cite(Topic.RAW_SAMPLE_LINES),
+    )
     if heated is False:
         message = "The line is not heated, which the rule allows."
         source = place_of(case, f"{gas}_line_heated")
@@ -48,7 +53,7 @@ def _optionally_heated(case: EmissionCase, gas: str, limit_key: str) -> Finding:
     return undeclared(case, finding_id, CHANNELS[channel].label, f"{gas}_line_heated = … # true or false", citation)
 
 
-@check("sampling.lines", TEST, when=SPARK_IGNITION)
+@check("sampling.lines", TEST, when=Trait.SPARK_IGNITION)
 def lines(case: EmissionCase) -> Iterator[Finding]:
     """Raw exhaust is drawn through one probe, a heated HC line and a heated filter; heated lines are in range."""
     measurements = case.calculation.measurements
@@ -57,25 +62,39 @@ def lines(case: EmissionCase) -> Iterator[Finding]:
         continuous = (table := measurements.table_of("hc")) is not None and table.is_log
         yield _optionally_heated(case, "hc", "sampling.hc_line.dilute" if continuous else "sampling.hc_line")
         return
-    yield as_declared(case, "sampling.probe", "single_probe", "one probe takes the sample for all analyzers", "x.414")
+    yield as_declared(
+        case,
+        "sampling.probe",
+        "single_probe",
+        "one probe takes the sample for all analyzers",
+        case.cite(Topic.SAMPLE_PROBE),
+    )
     if cell_of(case).hc_line_heated is False:
-        yield as_declared(case, "sampling.hc_line", "hc_line_heated", "the HC line is heated", "x.415")
+        yield as_declared(
+            case, "sampling.hc_line", "hc_line_heated", "the HC line is heated", case.cite(Topic.RAW_SAMPLE_LINES)
+        )
     else:
         yield _temperature(case, "sampling.hc_line", "hc_line_temperature", "sampling.hc_line")
     if measurements.has("filter_temperature"):
         yield _temperature(case, "sampling.filter", "filter_temperature", "sampling.hc_line")
     if not measurements.has("filter_temperature") or cell_of(case).heated_filter is False:
-        yield as_declared(case, "sampling.filter", "heated_filter", "each heated line has a heated filter", "x.415")
+        yield as_declared(
+            case,
+            "sampling.filter",
+            "heated_filter",
+            "each heated line has a heated filter",
+            case.cite(Topic.RAW_SAMPLE_LINES),
+        )
 
 
-@check("sampling.air", TEST, when=SPARK_IGNITION)
+@check("sampling.air", TEST, when=Trait.SPARK_IGNITION)
 def intake_air(case: EmissionCase) -> Iterator[Finding]:
     """Where air flow is used, EPA was told the method, and air that bypasses the meter is counted."""
     if case.record.sampling != "raw-air-fuel":
         return
     requirement = "EPA was told before testing how air flow is measured"
-    yield as_declared(case, "sampling.air_method", "air_flow_method_reported", requirement, "x.416(a)")
-    finding_id, subject, citation = "sampling.air_bypass", "unmetered air", "x.416(b)"
+    yield as_declared(case, "sampling.air_method", "air_flow_method_reported", requirement, case.cite(Topic.AIR_FLOW))
+    finding_id, subject, citation = "sampling.air_bypass", "unmetered air", case.cite(Topic.UNMETERED_AIR)
     stated = case.record.engine.unmetered_air
     if case.calculation.measurements.has("bypass_air_flow"):
         yield passed(finding_id, subject, "Air that bypasses the meter is added to the metered air.", citation)
@@ -89,15 +108,15 @@ def intake_air(case: EmissionCase) -> Iterator[Finding]:
         )
 
 
-@check("sampling.tunnel", TEST, when=SPARK_IGNITION)
+@check("sampling.tunnel", TEST, when=Trait.SPARK_IGNITION)
 def tunnel(case: EmissionCase) -> Iterator[Finding]:
     """A CVS mixes completely, lets no water condense, and is cool enough at the probe and steady at its inlet."""
     if case.record.sampling != "dilute":
         return
     requirement = "exhaust and dilution air are completely mixed before the sample probe"
-    yield as_declared(case, "sampling.mixing", "complete_mixing", requirement, "x.420(c)(1), (3)")
+    yield as_declared(case, "sampling.mixing", "complete_mixing", requirement, case.cite(Topic.MIXING))
     requirement = "no water condenses in the dilution system"
-    yield as_declared(case, "sampling.condensation", "no_condensation", requirement, "x.421(b)(1)(i)")
+    yield as_declared(case, "sampling.condensation", "no_condensation", requirement, case.cite(Topic.CONDENSATION))
     yield _temperature(case, "sampling.tunnel", "tunnel_temperature", "sampling.tunnel")
     yield steady_inlet(case)
 
@@ -119,12 +138,12 @@ def _constant_flow(case: EmissionCase, finding_id: str, channel: str) -> Finding
     return judge_samples(case.limits["sampling.constant_flow"], finding_id, label, what, departures, REBUILD)
 
 
-@check("sampling.sample_flow", TEST, when=SPARK_IGNITION)
+@check("sampling.sample_flow", TEST, when=Trait.SPARK_IGNITION)
 def sample_flow(case: EmissionCase) -> Iterator[Finding]:
     """The dilute sample is drawn through a choked venturi, at constant flow, or with flow compensation."""
     if case.record.sampling != "dilute":
         return
-    finding_id, subject, citation = "sampling.sample_flow", CHANNELS["sample_flow"].label, "x.420(c)(5)"
+    finding_id, subject, citation = "sampling.sample_flow", CHANNELS["sample_flow"].label, case.cite(Topic.SAMPLE_FLOW)
     inlets, outlets = in_the_windows(case, "sample_venturi_inlet"), in_the_windows(case, "sample_venturi_outlet")
     stated, flows, shown = cell_of(case).sample_flow, in_the_windows(case, "sample_flow"), []
     if inlets and outlets:
@@ -154,26 +173,26 @@ def sample_flow(case: EmissionCase) -> Iterator[Finding]:
         yield replace(passed(finding_id, subject, message, citation, place_of(case, "sample_flow")), declared=True)
 
 
-@check("sampling.background", TEST, when=SPARK_IGNITION)
+@check("sampling.background", TEST, when=Trait.SPARK_IGNITION)
 def background(case: EmissionCase) -> Iterator[Finding]:
     """The dilution air is sampled before it meets the exhaust, in every mode, at constant flow."""
     if case.record.sampling != "dilute":
         return
     finding_id, cell, flows = "sampling.background", cell_of(case), in_the_windows(case, "background_flow")
     requirement = "the background probe is ahead of the exhaust"
-    yield as_declared(case, finding_id, "background_before_mixing", requirement, "x.420(c)(4)")
+    yield as_declared(case, finding_id, "background_before_mixing", requirement, case.cite(Topic.BACKGROUND_SAMPLE))
     constant = _constant_flow(case, finding_id, "background_flow")
     if shown := bool(flows) and _decisive(constant, flows):
         yield constant
     for key, requirement, citation in (
-        ("background_every_mode", "the background is sampled in every mode", "x.420(c)(4)"),
-        ("background_flow_constant", "the background probe's flow is constant", "x.420(c)(6)"),
+        ("background_every_mode", "the background is sampled in every mode", case.cite(Topic.BACKGROUND_SAMPLE)),
+        ("background_flow_constant", "the background probe's flow is constant", case.cite(Topic.BACKGROUND_FLOW)),
     ):
         if not shown or getattr(cell, key) is False:
             yield as_declared(case, finding_id, key, requirement, citation)
 
 
-@check("sampling.background.exhaust", TEST, when=SPARK_IGNITION)
+@check("sampling.background.exhaust", TEST, when=Trait.SPARK_IGNITION)
 def background_without_exhaust(case: EmissionCase) -> Iterator[Finding]:
     """Backgrounds that are given mode by mode do not rise and fall with the exhaust."""
     modes, shares = [mode.interval for mode in case.calculation.intervals], []
@@ -185,4 +204,5 @@ def background_without_exhaust(case: EmissionCase) -> Iterator[Finding]:
     if case.record.sampling == "dilute" and len(shares) == 2:
         what = "the share of the dilute exhaust's CO and CO2 that the background follows from mode to mode"
         action = "Check that the background probe is ahead of the exhaust, and that its line is purged."
-        yield EXHAUST_IN_THE_BACKGROUND.judge("sampling.background.exhaust", "background", what, min(shares), action)
+        limit = replace(EXHAUST_IN_THE_BACKGROUND, citation=case.cite(Topic.BACKGROUND_SAMPLE))
+        yield limit.judge("sampling.background.exhaust", "background", what, min(shares), action)

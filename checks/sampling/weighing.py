@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from checks.analyzers.drift_1065 import standard_for, weighted
-from checks.cases import PART_1065, TEST, MolarCase
+from checks.cases import TEST, Part1065Case
 from checks.conditions.air_pre1065 import in_the_windows
 from compliance.calculations.part1065 import filters
 from compliance.checking import check
@@ -19,6 +19,7 @@ from compliance.quantities.units import FILTER_MASS
 from compliance.quantities.values import Need, Value
 from compliance.records.fields import When
 from compliance.records.sampling import Weighing
+from compliance.rules.traits import Trait
 
 ID = "method.weighing"
 # In the order in which they happen. The balance may be zeroed and spanned again within a session.
@@ -27,10 +28,10 @@ ACTIONS = {"tare": "Repeat the test with other filters.", "gross": "Weigh the fi
 MICROGRAMS_IN_A_GRAM = 1e6
 
 
-@check(ID, TEST, when=PART_1065)
-def sessions(case: MolarCase) -> Iterator[Finding]:
+@check(ID, TEST, when=Trait.PART_1065)
+def sessions(case: Part1065Case) -> Iterator[Finding]:
     """Filters were weighed in a settled room, on a balance just spanned, between reference filters that held still."""
-    if "pm" not in case.calculation.profile:
+    if Trait.PM not in case.calculation.traits:
         return
     for name in ACTIONS:
         session: Weighing = getattr(case.record.particulate, name)
@@ -54,7 +55,7 @@ def _seconds(first: When, last: When) -> float:
     return (last.on_clock_of(last) - first.on_clock_of(last)).total_seconds()
 
 
-def _times(case: MolarCase, name: str, session: Weighing) -> Iterator[Finding]:
+def _times(case: Part1065Case, name: str, session: Weighing) -> Iterator[Finding]:
     settled, opened, weighed, closed, spanned = (getattr(session, key) for key in (*TIMES, "zero_and_span_at"))
     start = case.record.date
     after_the_start = _seconds(start, weighed) if start.timed else (weighed.day - start.day).days
@@ -74,7 +75,7 @@ def _times(case: MolarCase, name: str, session: Weighing) -> Iterator[Finding]:
         yield case.limits[f"weighing.{key}"].judge(f"{ID}.{key}", name, what, seconds, ACTIONS[name])
 
 
-def _at_the_standard(case: MolarCase) -> Value | None:
+def _at_the_standard(case: Part1065Case) -> Value | None:
     """The least net PM on any of the test's filters, were the engine at its standard."""
     if (standard := standard_for(case, "pm")) is None:
         return None
@@ -89,7 +90,7 @@ def _at_the_standard(case: MolarCase) -> Value | None:
     return min(masses, key=lambda mass: mass.number) if all(mass.known for mass in masses) else None
 
 
-def _allowed_change(case: MolarCase) -> Limit:
+def _allowed_change(case: Part1065Case) -> Limit:
     least = case.limits["weighing.change.at_least"]
     if (expected := case.remembered(_at_the_standard)) is None:
         return least
@@ -97,7 +98,7 @@ def _allowed_change(case: MolarCase) -> Limit:
     return max(least, relative, key=lambda limit: limit.high)
 
 
-def _references(case: MolarCase, name: str, session: Weighing) -> Iterator[Finding]:
+def _references(case: Part1065Case, name: str, session: Weighing) -> Iterator[Finding]:
     changes, action = [change.value for change in session.reference_changes], ACTIONS[name]
     yield case.limits["weighing.references"].judge(
         f"{ID}.references", name, "the number of reference filters", len(changes), action
@@ -113,8 +114,8 @@ def _references(case: MolarCase, name: str, session: Weighing) -> Iterator[Findi
         yield worst(findings)
 
 
-@check("conditions.weighing.tare", TEST, when=PART_1065)
-def room_at_the_tare(case: MolarCase) -> Iterator[Finding]:
+@check("conditions.weighing.tare", TEST, when=Trait.PART_1065)
+def room_at_the_tare(case: Part1065Case) -> Iterator[Finding]:
     """Where the room's temperature and dew point at the tare are given apart, they are in range too."""
     for channel, key in (
         ("tare_temperature", "conditions.weighing"),
@@ -125,8 +126,8 @@ def room_at_the_tare(case: MolarCase) -> Iterator[Finding]:
             yield judge_samples(case.limits[key], key, label, f"the {label}", series, ACTIONS["tare"])
 
 
-@check("calibration.current.weighing", TEST, when=PART_1065)
-def declared_verdict(case: MolarCase) -> Iterator[Finding]:
+@check("calibration.current.weighing", TEST, when=Trait.PART_1065)
+def declared_verdict(case: Part1065Case) -> Iterator[Finding]:
     """The lab's own verdict on the balance's zero, span and reference filters, where it gives one, is a pass."""
     if (stated := case.record.particulate.reference_check) is None:
         return

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from checks.cases import SPARK_IGNITION, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from compliance.base.wording import amount
 from compliance.calculations.standards.comparison import PARTS, Comparison, comparisons_of
 from compliance.calculations.standards.regeneration import Stated, stated_in, weighting_of, without_regenerations
@@ -14,6 +14,8 @@ from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.records.emission_test import Factor
 from compliance.records.fields import Quantity, parse_quantity
+from compliance.rules.citations import Topic
+from compliance.rules.traits import Trait
 
 FORM = "deterioration.form"
 IF_IT_FELL = "If the emission did fall, write 1."
@@ -52,7 +54,7 @@ class Doubt:
 
 
 def _addition(case: EmissionCase, number: float) -> Quantity:
-    return parse_quantity(f"{number} {case.procedure.unit}", BRAKE_SPECIFIC)
+    return parse_quantity(f"{number} {case.procedure.standards.unit}", BRAKE_SPECIFIC)
 
 
 def _of_a_multiplier(case: EmissionCase, name: str, given: float) -> Iterator[Doubt]:
@@ -60,7 +62,9 @@ def _of_a_multiplier(case: EmissionCase, name: str, given: float) -> Iterator[Do
     form, as_added = case.calculation.classification.factor_form, {name: _addition(case, given)}
     if given < 1 and form != "multiply":
         problem = f"The bare number {given:g} multiplies, and counts as 1. It may be an addition that lacks its unit."
-        yield Doubt(problem, f'Write it as "{given:g} {case.procedure.unit}" if it adds, or as 1.', finding_id=FORM)
+        yield Doubt(
+            problem, f'Write it as "{given:g} {case.procedure.standards.unit}" if it adds, or as 1.', finding_id=FORM
+        )
     elif given < LEAST_MULTIPLIER:
         problem = f"The factor {given:g} counts as 1, but no engine's emissions fall by over half as it ages."
         yield Doubt(problem, f"Check its decimal point. {IF_IT_FELL}")
@@ -69,20 +73,22 @@ def _of_a_multiplier(case: EmissionCase, name: str, given: float) -> Iterator[Do
         yield Doubt(f"The factor {given:g} is below 1, so 1 is applied.", action, ({name: 1 / given}, {**as_added}))
     elif given > 1 and form == "add":
         problem = f"The bare number {given:g} multiplies, but this engine's factors are added."
-        yield Doubt(problem, f'Write it with its unit, as "{given:g} {case.procedure.unit}".', ({**as_added},), FORM)
+        yield Doubt(
+            problem, f'Write it with its unit, as "{given:g} {case.procedure.standards.unit}".', ({**as_added},), FORM
+        )
 
 
 def _of_an_addition(case: EmissionCase, name: str, given: Quantity) -> Iterator[Doubt]:
     form, size = case.calculation.classification.factor_form, abs(float(given.number))
     action = "Write it as a bare number, which multiplies."
     if form == "multiply":
-        whose = "this part's factors" if SPARK_IGNITION in case.calculation.profile else "this engine's factors"
+        whose = "this part's factors" if Trait.SPARK_IGNITION in case.calculation.traits else "this engine's factors"
         yield Doubt(f"{given} is added (never less than zero), but {whose} multiply.", action, ({name: size},), FORM)
     elif form is None and size > 1:
         problem = f"{given} is added, but is of a multiplier's size."
         yield Doubt(problem, f"{action} If it adds, record that in a deviation.", ({name: size},), FORM, quiet=True)
     if given.value < 0:
-        action = f'Check its sign. If the emission did fall, write "0 {case.procedure.unit}".'
+        action = f'Check its sign. If the emission did fall, write "0 {case.procedure.standards.unit}".'
         positive = parse_quantity(f"{size} {given.unit}", BRAKE_SPECIFIC)
         yield Doubt(f"The addition {given} is negative, so nothing is added.", action, ({name: positive},))
 
@@ -117,7 +123,9 @@ def deterioration(case: EmissionCase) -> Iterator[Finding]:
     for name, found in doubts.items():
         findings = []
         for doubt in found:
-            finding = Finding(doubt.finding_id, Status.MISSING, name, doubt.problem, "x.104", action=doubt.action)
+            finding = Finding(
+                doubt.finding_id, Status.MISSING, name, doubt.problem, case.cite(Topic.STANDARDS), action=doubt.action
+            )
             readings = [*doubt.meant, *(_sharing_a_limit(changes, name) for changes in alike)]
             if not doubt.meant:
                 findings.append(finding)
@@ -137,7 +145,7 @@ def _sharing_a_limit(changes: Mapping[str, Factor | None], name: str) -> dict[st
 @check("deterioration.catalyst", TEST)
 def catalyst(case: EmissionCase) -> Iterator[Finding]:
     """An assigned factor does not rest on a catalyst that lets through far more than this engine emitted."""
-    results, unit = case.calculation.results, case.procedure.unit
+    results, unit = case.calculation.results, case.procedure.standards.unit
     for gas, stated in case.record.catalyst.items():
         before, converted = (typed.in_unit(unit, gas).number for typed in (stated.engine_out, stated.converted))
         emitted = results[gas].number if gas in results else math.nan
@@ -149,7 +157,7 @@ def catalyst(case: EmissionCase) -> Iterator[Finding]:
                 gas,
                 f"By [catalyst], a new engine emits {amount(before - converted, unit)} of {RESULT_LABELS[gas]}; this "
                 f"one emitted {amount(emitted, unit)}. The less is converted, the lower the assigned factor.",
-                "x.104",
+                case.cite(Topic.STANDARDS),
                 source=case.in_record("catalyst", gas),
                 action="Check engine_out and converted.",
             )
@@ -161,7 +169,7 @@ def _looks_unregenerated(case: EmissionCase, stated: Stated) -> bool:
     results, nearer_to_low = mode.results if mode else case.calculation.results, []
     for name, given in stated.segment.factors.items():
         if given.high and given.low and name in results:
-            unit = "g/h" if given.is_a_rate else case.procedure.unit
+            unit = "g/h" if given.is_a_rate else case.procedure.standards.unit
             output = mode["power"].number if mode and not given.is_a_rate else 1
             high, low = (typed.in_unit(unit, name).number * output for typed in (given.high, given.low))
             nearer_to_low.append(abs(results[name].number - low) < abs(results[name].number - high))
@@ -178,7 +186,15 @@ def regeneration(case: EmissionCase) -> Iterator[Finding]:
             action = "See whether the two are swapped; if they are right, record that in a deviation."
             source = case.in_record(*stated.path, "factors", name, entry=stated.entry)
             subject = f"{name}{stated.where}"
-            yield Finding(finding_id, Status.MISSING, subject, message, "x.104(a)", source=source, action=action)
+            yield Finding(
+                finding_id,
+                Status.MISSING,
+                subject,
+                message,
+                case.cite(Topic.REGENERATION),
+                source=source,
+                action=action,
+            )
     doubted = [
         stated for stated in stated_in(case.record) if stated.segment.occurred and _looks_unregenerated(case, stated)
     ]
@@ -190,7 +206,7 @@ def regeneration(case: EmissionCase) -> Iterator[Finding]:
                 Status.WARN if stands else Status.MISSING,
                 f"occurred{stated.where}",
                 "A regeneration is declared, but each result is nearer to that of a test without one.",
-                "x.104(a)",
+                case.cite(Topic.REGENERATION),
                 source=case.in_record(*stated.path, "occurred", entry=stated.entry),
                 action="Check occurred. If a regeneration did begin, record its evidence in a deviation.",
             )

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import FAMILY, PART_1065, TEST, EmissionCase, FamilyCase
+from checks.cases import FAMILY, TEST, EmissionCase, FamilyCase
 from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import passed
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need, Source
+from compliance.rules.traits import Trait
 
 ID = "method.greenhouse_gases"
 FIRST_MODEL_YEARS = {"ch4": 2012, "n2o": 2013}
@@ -61,7 +62,7 @@ def _measured(case: EmissionCase) -> Iterator[Finding]:
             yield lacking(ID, gas, [NEEDS_AFTERTREATMENT], citation)
 
 
-@check(ID, TEST, when=PART_1065)
+@check(ID, TEST, when=Trait.PART_1065)
 def greenhouse_gases(case: EmissionCase) -> Iterator[Finding]:
     """A low-hour certification test measures CH4 and, with NOx aftertreatment, N2O; a small-volume maker need not."""
     if _is_low_hour_certification(case):
@@ -72,7 +73,7 @@ def greenhouse_gases(case: EmissionCase) -> Iterator[Finding]:
 def of_emission_data(case: FamilyCase) -> Iterator[Finding]:
     """A test that a family certifies on has those gases, whatever purpose and hours its own record states."""
     for member, test in case.calculation.restated.items():
-        if member.certifies and member.counts and PART_1065 in test.calculation.profile:
+        if member.certifies and member.counts and Trait.PART_1065 in test.calculation.traits:
             for finding in (finding for finding in _measured(test) if finding.status is not Status.PASS):
                 subject, source = f"{finding.subject}, {member.id}", Source(member.heading.name)
                 yield replace(finding, id="family.greenhouse_gases", subject=subject, source=source, add_to=member.id)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from checks.cases import MODAL, TEST, EmissionCase
+from checks.cases import TEST, EmissionCase
 from compliance.calculations.standards.regeneration import rate_adjustment, stated_in
 from compliance.checking import check
 from compliance.findings import Finding, lacking
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need
+from compliance.rules.traits import Trait
 
 ID, CITATION = "method.regeneration", "1065.680(b)(1)"
 FOR_EACH_MODE = Need(
@@ -18,7 +19,7 @@ FOR_EACH_MODE = Need(
 )
 
 
-@check(ID, TEST, when=MODAL)
+@check(ID, TEST, when=Trait.MODAL)
 def by_mode(case: EmissionCase) -> Iterator[Finding]:
     """A discrete-mode test has regeneration factors for each mode, and none takes its mode's emission below zero."""
     if not all(kind.modes for kind in case.record.regeneration):

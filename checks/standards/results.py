@@ -10,6 +10,7 @@ from compliance.checking import check
 from compliance.findings import Finding, Status, lacking, worst
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need, Value
+from compliance.rules.citations import Topic
 
 DEVELOPMENT_RUN = Need(
     "cycle",
@@ -52,7 +53,7 @@ def standards(case: EmissionCase) -> Iterator[Finding]:
             yield worst(findings)
     for need in calculation.classification.needs:
         finding_id = f"standard.{need.subject}" if need.subject in RESULT_LABELS else "standard"
-        yield lacking(finding_id, need.subject, [need], "x.104")
+        yield lacking(finding_id, need.subject, [need], case.cite(Topic.STANDARDS))
 
 
 def judge(case: EmissionCase, finding_id: str, comparison: Comparison) -> Finding:

@@ -7,14 +7,16 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from compliance.actions.check import Checked, add_tests_in_doubt
 from compliance.actions.reissue import replaced_report
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.base.wording import listed
 from compliance.checking import installed_checks
-from compliance.evaluation.evaluator import Evaluator, survey_of, with_aftermath
+from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
-from compliance.lab.lab_records import Survey
+from compliance.lab.lab_records import LabRecords
+from compliance.lab.tests_in_doubt import TestsInDoubt
 from compliance.reports.branding import own_templates
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.outer_folders import Anonymized
@@ -54,6 +56,7 @@ class Issued:
     imprint: Imprint
     signer: Identity | None
     private_inputs: tuple[str, ...] = ()
+    in_doubt: TestsInDoubt | None = None
 
 
 def issue_report(
@@ -70,19 +73,19 @@ def issue_report(
     folders, evaluator = Folders(lab), Evaluator()
     source = Anonymized(*folders.load(record))
 
-    def survey(folder: Path) -> Survey:
-        return survey_of(Anonymized(*folders.whole(folder, tables_of_tests=False)).bundle, evaluator)
+    def lab_records(folder: Path) -> LabRecords:
+        return LabRecords(Anonymized(*folders.whole(folder, tables_of_tests=False)).bundle, evaluator)
 
-    def evaluate() -> Evaluation:
+    def evaluate() -> Checked:
         evaluation = replace(evaluator.evaluate([source.bundle])[0], path=record)
-        return with_aftermath(evaluation, folders, survey)
+        return add_tests_in_doubt(evaluation, folders, lab_records)
 
     return issue(source, evaluate, target, options, force, ask_password)
 
 
 def issue(
     source: Anonymized,
-    evaluate: Callable[[], Evaluation],
+    evaluate: Callable[[], Checked],
     target: Path,
     options: Issuing,
     force: bool,
@@ -102,7 +105,8 @@ def issue(
         # A key that was named is tried first, so that a wrong password shows at once.
         signer = stack.enter_context(unlocked(options.signing.key, ask_password)) if options.signing.key else None
         announce(f"Checking {source.revealed(bundle.record)}")
-        evaluation = evaluate()
+        checked = evaluate()
+        evaluation = checked.evaluation
         announce("Making the report")
         if evaluation.case is None:
             raise InputError(*map(source.revealed, evaluation.errors))
@@ -111,18 +115,19 @@ def issue(
         # The path as it was typed is for the terminal alone.
         imprint, reported = Imprint.new(replaces), replace(evaluation, path=bundle.record)
         if signer:
-            signed = replace(reported, aftermath=None)
-            report = Report(signed, imprint, own_templates(evaluation.case), signer.signatory, not options.digests_only)
+            report = Report(
+                reported, imprint, own_templates(evaluation.case), signer.signatory, not options.digests_only
+            )
             content = signed_pdf(report, signer, options.signing)
         elif suffix == ".html":
             content = _whole_web_page(Report(reported, imprint, own_templates(evaluation.case))).encode()
         elif suffix == ".xlsx":
             content = workbook(reported, imprint)
         else:
-            content = json_bytes(reported.to_json())
+            content = json_bytes(replace(checked, evaluation=reported).to_json())
     write_whole(target, content, replace=force)
     private = private_inputs(bundle.files) if signer and not options.digests_only else []
-    return Issued(evaluation, target, imprint, signer, tuple(map(source.revealed, private)))
+    return Issued(evaluation, target, imprint, signer, tuple(map(source.revealed, private)), checked.in_doubt)
 
 
 def _require_fitting(target: Path, suffix: str, options: Issuing) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import posixpath
+from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,14 @@ def stays_inside(name: str) -> bool:
 
 class SettledFiles(Mapping[str, bytes]):
     """Files that are in order and cannot change, so that a bundle need not copy them."""
+
+
+class IndexedFiles(SettledFiles):
+    """The files of a whole lab, of which the records are known without opening the rest."""
+
+    @abstractmethod
+    def is_held(self, name: str) -> bool:
+        """Whether the file is in memory, as every record and form is."""
 
 
 @dataclass(frozen=True, eq=False)

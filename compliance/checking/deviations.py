@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 from compliance.checking.model import AnyCase
-from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.findings import Finding, Status
-from compliance.records.base import Deviation, Record
+from compliance.records.base import Deviation
 from compliance.records.calibrations import Calibration
 from compliance.records.names import same_person
 from compliance.records.words import letters, says_nothing
@@ -40,24 +39,21 @@ def _refusal(case: AnyCase, deviation: Deviation, finding: Finding) -> Finding |
     if says_nothing(deviation.approved_by) or letters(deviation.approved_by) in _ONESELF:
         reason = f'"{deviation.approved_by}" names no second person'
         return _without_effect(deviation, reason, _SOMEBODY_ELSE)
-    behind = case.history.cited_by([finding])
-    for record in filter(None, (case.record, *(past.record for past in behind), *_tests_behind(case, finding))):
+    behind = case.calibration_history.cited_by([finding])
+    for record in filter(
+        None, (case.record, *(prior.record for prior in behind), *case.calculation.records_behind(finding))
+    ):
         fix = record.corrective_action if isinstance(record, Calibration) else None
         if any(same_person(deviation.approved_by, maker) for maker in (record.operator, fix.by if fix else None)):
             reason = f"{deviation.approved_by} did the work of {record.id}, and nobody approves their own"
             return _without_effect(deviation, reason, _SOMEBODY_ELSE)
     is_a_verification = isinstance(case.record, Calibration) or finding.id.endswith(_VERIFIED_FOR_A_TEST)
-    of_verifications = [finding] * is_a_verification + [found for past in behind for found in past.evaluation.findings]
+    of_verifications = [finding] * is_a_verification + [found for prior in behind for found in prior.findings]
     if any(map(_is_a_failure, of_verifications)) and not deviation.cites_the_regulator:
         reason = "only the regulator can accept a calibration or a verification that failed"
         action = "Repeat the work; or cite the regulator's letter, with its number or date, in regulator_approval."
         return _without_effect(deviation, reason, action)
     return None
-
-
-def _tests_behind(case: AnyCase, finding: Finding) -> list[Record | None]:
-    members = case.calculation.members if isinstance(case.calculation, FamilyCalculation) else ()
-    return [one.evaluation.record for one in members if finding.source and finding.source.file == one.heading.name]
 
 
 def _is_a_failure(finding: Finding) -> bool:

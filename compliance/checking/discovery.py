@@ -14,13 +14,13 @@ from compliance.base.errors import without_paths
 from compliance.checking import plugins
 from compliance.checking.model import Check, Registry, fault
 from compliance.findings import Finding
-from compliance.records.kinds import KINDS
+from compliance.records.kinds import AUDIT, KINDS
 
 PRODUCT = "engine-compliance"
 BUILT_IN = "checks"
 ENTRY_POINT_GROUP = "compliance.checks"
 LOAD_FAILURE = "check.load"
-KNOWN_KINDS = (*KINDS, "audit")
+KNOWN_KINDS = (*KINDS, AUDIT)
 
 
 @dataclass

@@ -3,7 +3,6 @@
 import gc
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.base.deferred import deferring
+from compliance.findings.column_rules import ColumnRule, Suite, suite_json
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -19,44 +19,13 @@ if TYPE_CHECKING:
 MOST_CELLS = 2_000_000
 
 
-@dataclass(frozen=True)
-class ColumnRule:
-    """Values are not null or, with a bound, between the bounds. `tag` says what breaking the rule means."""
-
-    tag: str
-    column: str
-    min_value: float | None = None
-    max_value: float | None = None
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        bounds = {"min_value": self.min_value, "max_value": self.max_value}
-        return {"column": self.column} | {key: bound for key, bound in bounds.items() if bound is not None}
-
-    @property
-    def expectation(self) -> str:
-        return (
-            "expect_column_values_to_be_between" if len(self.arguments) > 1 else "expect_column_values_to_not_be_null"
-        )
-
-
 class Columns(Protocol):
     """A frame, or anything that works out a column when it is asked for."""
 
     def __getitem__(self, name: str, /) -> Any: ...
 
 
-Suite = tuple[ColumnRule, ...]
 Unexpected = dict[ColumnRule, NDArray[np.bool_]]
-
-
-def suite_json(suite: Suite) -> dict[str, Any]:
-    """The arguments of `great_expectations.ExpectationSuite`. The suite that runs is made from the same."""
-    expectations = [
-        {"type": rule.expectation, "kwargs": rule.arguments, "meta": {"rule": n, "tag": rule.tag}}
-        for n, rule in enumerate(suite)
-    ]
-    return {"name": "averaging windows", "expectations": expectations}
 
 
 def validate(jobs: Sequence[tuple[Suite, Columns]]) -> list[Unexpected]:

@@ -8,6 +8,8 @@ from typing import Any, Generic, Self, TypeVar
 from compliance.calculations.common.calculation import Calculation
 from compliance.calculations.common.inputs import Inputs, R
 from compliance.findings import Finding, Status
+from compliance.parts.procedure import Procedure
+from compliance.rules.traits import Trait
 
 C = TypeVar("C", bound=Calculation, covariant=True)
 T = TypeVar("T")
@@ -17,6 +19,7 @@ T = TypeVar("T")
 class Case(Inputs[R], Generic[R, C]):
     """All that a check may look at."""
 
+    procedure: Procedure
     calculation: C
 
     @cached_property
@@ -40,7 +43,7 @@ class Check:
     """`run` takes a case and yields findings. With `batch`, it also takes that function's answer for the case.
 
     A batch function sees all the cases of a run at once, and is called once however many checks share it.
-    With `when`, it is only for cases whose profile has that word, and with `unless`, for those whose has not.
+    With `when`, it is only for cases that have this trait, and with `unless`, only for those that do not.
     `package` is the name and version of the distribution that a lab's own check came in, and is filled in on loading.
     """
 
@@ -49,25 +52,31 @@ class Check:
     kinds: tuple[str, ...]
     run: Callable[..., Iterable[Finding]]
     batch: Batch | None = None
-    when: str = ""
-    unless: str = ""
+    when: Trait | None = None
+    unless: Trait | None = None
     package: str = ""
 
     def applies_to(self, case: AnyCase) -> bool:
-        profile = case.calculation.profile
-        fits = self.when in ("", *profile) and self.unless not in profile
+        traits = case.calculation.traits
+        fits = self.when in (None, *traits) and self.unless not in traits
         return fits and (not self.kinds or case.record.kind in self.kinds)
 
 
 def check(
     check_id: str, *kinds: str, batch: Batch | None = None, when: str = "", unless: str = ""
 ) -> Callable[[Callable[..., Iterable[Finding]]], Check]:
-    """Make a function a check of these kinds of record, or of all. Its docstring's first paragraph is its summary."""
+    """Make a function a check of these kinds of record, or of all. Its docstring's first paragraph is its summary.
+
+    `when` and `unless` each take a `Trait`, or its text. An unknown one raises ValueError.
+    """
     if not isinstance(check_id, str):
         raise TypeError('a check needs an id, as in @check("own.operator")')
 
     def define(run: Callable[..., Iterable[Finding]]) -> Check:
-        return Check(check_id, " ".join((run.__doc__ or "").split("\n\n")[0].split()), kinds, run, batch, when, unless)
+        summary = " ".join((run.__doc__ or "").split("\n\n")[0].split())
+        return Check(
+            check_id, summary, kinds, run, batch, Trait(when) if when else None, Trait(unless) if unless else None
+        )
 
     return define
 

@@ -10,6 +10,7 @@ from compliance.checking import plugins
 from compliance.checking.deviations import with_deviations
 from compliance.checking.model import AnyCase, Batch, Check, Registry, fault
 from compliance.findings import Finding, Status
+from compliance.findings.limit import in_full
 
 
 def run_checks(cases: Sequence[AnyCase], registry: Registry) -> list[tuple[Finding, ...]]:
@@ -45,7 +46,7 @@ def _run(one: Check, case: AnyCase, answers: list[Any]) -> Iterator[Finding]:
         for finding in one.run(case, *answers):
             if one.package:
                 plugins.require_sound(finding)
-            citation = plugins.cited(case.procedure.cite(finding.citation), one.package)
+            citation = plugins.cited(in_full(finding.citation), one.package)
             yield replace(finding, status=Status(finding.status), citation=citation, check=one.id)
     except plugins.CRASHES as error:
         crash = fault(one.id, case.record.id, f"The check crashed: {without_paths(repr(error))}.")
@@ -54,7 +55,7 @@ def _run(one: Check, case: AnyCase, answers: list[Any]) -> Iterator[Finding]:
 
 def _completed(case: AnyCase, findings: list[Finding], of_the_lab: set[str]) -> list[Finding]:
     """A lab's own check cannot stand in for a built-in one that was silent."""
-    for word in (case.record.kind, *case.calculation.profile):
+    for word in (case.record.kind, *case.calculation.traits):
         for required in case.procedure.required.get(word, ()):
             if not any(finding.is_under(required) and finding.check not in of_the_lab for finding in findings):
                 findings.append(fault(required, case.record.id, f"No check produced the required finding {required}."))

@@ -54,17 +54,17 @@ def check(
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List the checks that pass, too.")] = False,
 ) -> None:
     """Validate records and calculate their results."""
+    from compliance.actions.check import check_records
     from compliance.cli import evaluations, terminal
-    from compliance.evaluation.evaluator import evaluate_paths
     from compliance.findings import Verdict
 
     verdicts = []
-    for evaluation in evaluate_paths(records, lab, thrifty=True):
-        verdicts.append(evaluation.verdict)
+    for checked in check_records(records, lab):
+        verdicts.append(checked.evaluation.verdict)
         if as_json:
-            terminal.print_json(evaluation.to_json())
+            terminal.print_json(checked.to_json())
         else:
-            evaluations.print_evaluation(evaluation, verbose)
+            evaluations.print_evaluation(checked.evaluation, verbose, checked.in_doubt)
     if len(verdicts) > 1 and not as_json:
         evaluations.print_totals(verdicts)
     raise typer.Exit(min(verdicts, key=list(Verdict).index).exit_status)

@@ -5,10 +5,10 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from compliance.actions.check import Checked
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.base.wording import counted, listed
@@ -16,8 +16,8 @@ from compliance.checking import installed_checks
 from compliance.cli.terminal import heading, headline, print_json, say, table
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Status, Verdict
+from compliance.findings.finding import naming
 from compliance.lab.audit.archive import AuditCalculation, Audited, Scope, audit, audit_calculation
-from compliance.reports import finding_groups
 from compliance.reports.views.audit import CAUTION, commonest_gaps, topics_of
 from compliance.store.bundles import Folders
 
@@ -54,7 +54,10 @@ class Auditing:
             )
         source = Anonymized(self._bundle, self._root, Path(os.path.abspath(self._folder)))  # noqa: PTH100
         scope = self._scope.model_copy(update={"other_labs": tuple(map(source.hidden, self._scope.other_labs))})
-        run = partial(self._run, source.bundle, scope, source.revealed)
+
+        def run() -> Checked:
+            return Checked(self._run(source.bundle, scope, source.revealed))
+
         issued = issue(source, run, target, options, force, ask_password)
         verdict = self._print(issued.evaluation)
         if not self._as_json:
@@ -68,7 +71,7 @@ class Auditing:
     def _run(self, bundle: Bundle, scope: Scope, real_name: Callable[[str], str] = str) -> Evaluation:
         def watch(record: Audited, line: str, total: int) -> None:
             if self._as_json and record.in_period:
-                doubt = {"tests_in_doubt": record.aftermath.to_json()} if record.aftermath else {}
+                doubt = {"tests_in_doubt": record.in_doubt.to_json()} if record.in_doubt else {}
                 print_json(json.loads(line) | {"path": self._path(real_name(record.heading.name))} | doubt)
 
         return replace(audit(bundle, scope, installed_checks(), watch, self._jobs), path=self._lab)
@@ -105,7 +108,7 @@ def _print_audit(evaluation: Evaluation, calculation: AuditCalculation) -> None:
         heading("Records that fail")
         for one in failed[:MOST_LISTED]:
             say(
-                f"{one.id}: {finding_groups.naming(f for f in one.examined.faults if f.status is Status.FAIL)}",
+                f"{one.id}: {naming(f for f in one.examined.faults if f.status is Status.FAIL)}",
                 2,
                 hang=2,
             )

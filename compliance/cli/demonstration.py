@@ -8,11 +8,11 @@ from importlib.resources.abc import Traversable
 from itertools import count
 from pathlib import Path
 
+from compliance.actions.check import check_records
 from compliance.actions.report import issue_report
 from compliance.cli.documents import print_issued
 from compliance.cli.evaluations import print_evaluation, print_totals, print_verdict
 from compliance.cli.terminal import as_argument, heading, say
-from compliance.evaluation.evaluator import evaluate_paths
 from compliance.findings import Verdict
 from compliance.records.preview import RECORD_FILE
 from compliance.store.atomic_write import require_writable, write_whole
@@ -60,7 +60,9 @@ def run_demo(folder: Path | None, force: bool) -> None:
         (path for path in records if path.parent.parent.name == "tests"),
         key=lambda path: path.parent.name != REPORTED_TESTS[0],
     )
-    evaluations = list(evaluate_paths([*tests, *(path for path in records if path not in tests)]))
+    evaluations = [
+        checked.evaluation for checked in check_records([*tests, *(path for path in records if path not in tests)])
+    ]
     heading("Its tests")
     for evaluation in evaluations[: len(tests)]:
         print_verdict(evaluation)

@@ -9,7 +9,10 @@ from compliance.cli.terminal import heading, headline, say, table
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status, Verdict
+from compliance.findings.finding import naming
+from compliance.lab.tests_in_doubt import TestsInDoubt
 from compliance.quantities.channels import RESULT_LABELS, UNCORRECTED
+from compliance.records.kinds import KIND_TITLES
 from compliance.records.lab import LAB_FILE
 from compliance.records.maintenance import Maintenance
 from compliance.records.reading.form_files import is_workbook_name
@@ -42,21 +45,21 @@ MODE_COLUMNS = (
 )
 
 
-def print_evaluation(evaluation: Evaluation, verbose: bool) -> None:
+def print_evaluation(evaluation: Evaluation, verbose: bool, in_doubt: TestsInDoubt | None = None) -> None:
     print_verdict(evaluation)
     for sentence in evaluation.errors:
         say(sentence, 2, wrap=False)
     if case := evaluation.case:
-        say(f"{finding_groups.KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
+        say(f"{KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
         folded = " (--verbose lists the passes)" if not verbose and evaluation.with_status(Status.PASS) else ""
         say(f"Checks: {finding_groups.tally(evaluation.findings)}{folded}")
         print_findings("Failures", evaluation.with_status(Status.FAIL, Status.ERROR))
         _print_gaps(evaluation)
         print_findings("Approved deviations", evaluation.with_status(Status.WAIVED))
         print_findings("To note", evaluation.with_status(Status.WARN))
-        if evaluation.aftermath:
+        if in_doubt:
             heading("Tests since the last good check")
-            say(evaluation.aftermath.message, 2)
+            say(in_doubt.message, 2)
         if isinstance(case.calculation, FamilyCalculation):
             _print_family(case.calculation)
         else:
@@ -109,7 +112,7 @@ def _print_gaps(evaluation: Evaluation) -> None:
             say(f"{message} ({'; '.join(places)})" if places else message, 5)
         findings = tuple(finding for _, members in gap.entries for finding in members)
         rules = "; ".join(dict.fromkeys(finding.citation for finding in findings if finding.citation))
-        say(f"For: {finding_groups.naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
+        say(f"For: {naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
     for file, lines in finding_groups.lines_to_add(evaluation.with_status(Status.MISSING)).items():
         if file != LAB_FILE and evaluation.case and is_workbook_name(evaluation.case.bundle.record):
             from compliance.records.reading.form_advice import as_rows

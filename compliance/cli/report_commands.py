@@ -85,7 +85,7 @@ def report(
     with input_errors():
         options = Issuing(Signing(key, role, timestamp), digests_only, replaces, reason)
         issued = issue_report(record, output, lab, options, force, password_prompt(key))
-    evaluations.print_evaluation(issued.evaluation, verbose=False)
+    evaluations.print_evaluation(issued.evaluation, verbose=False, in_doubt=issued.in_doubt)
     documents.print_issued(issued)
     raise typer.Exit(issued.evaluation.verdict.exit_status)
 

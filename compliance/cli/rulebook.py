@@ -9,9 +9,9 @@ from compliance.checking.plugins import cited
 from compliance.cli.terminal import heading, say, table
 from compliance.findings.limit import Limit
 from compliance.parts import PROCEDURES, editions_of
+from compliance.parts.procedure import Procedure
 from compliance.records.words import procedure_name
 from compliance.rules.cycle import Cycle, Mode
-from compliance.rules.procedure import Procedure
 
 # A procedure may have both of these traits, though no one test has.
 SHAPES = {"modal", "transient"}
@@ -44,8 +44,8 @@ def _procedure(procedure: Procedure) -> dict[str, Any]:
         "title": f"{procedure.label}: {procedure.title}",
         "limits": [_limit(procedure, limit) for _, limit in sorted(procedure.limits.items())],
         "cycles": [_cycle(cycle) for name, cycle in procedure.cycles.items() if name == cycle.name],
-        "unit": procedure.unit,
-        "standards": [{"engine": engine, "limits": limits} for engine, limits in procedure.standards_table],
+        "unit": procedure.standards.unit,
+        "standards": [{"engine": engine, "limits": limits} for engine, limits in procedure.standards.table],
     }
 
 
@@ -57,7 +57,7 @@ def _limit(procedure: Procedure, limit: Limit) -> dict[str, Any]:
         "max": limit.high if math.isfinite(limit.high) else None,
         "unit": limit.unit,
         "text": limit.text,
-        "citation": procedure.cite(limit.authority),
+        "citation": limit.authority,
         "confirmed": limit.confirmed,
     }
 

@@ -6,18 +6,18 @@ from textwrap import fill
 
 from compliance.base.wording import amount, figure
 from compliance.cli.terminal import heading, headline, say, table, width
+from compliance.evaluation.result import resting_on
 from compliance.instruments.validity import State
 from compliance.lab.control_charts import ControlChart
 from compliance.lab.due import Line
 from compliance.lab.status import LabStatus
-from compliance.reports import finding_groups
 
 STRIP, LATEST_POINTS = 41, 8
 ROOM_FOR_IDS, ROOM_FOR_A_DATE = 100, 11
 
 
 def print_status(status: LabStatus, written: Path | None) -> None:
-    headline(status.verdict, f"{status.survey.lab.name or 'The lab'}, on {status.day}: {status.tally}")
+    headline(status.verdict, f"{status.lab_records.lab.name or 'The lab'}, on {status.day}: {status.tally}")
     if status.lines:
         say()
         _print_lines(status.lines)
@@ -30,7 +30,7 @@ def print_status(status: LabStatus, written: Path | None) -> None:
     if status.rehearsals:
         heading("Could a test pass on this day?")
     for rehearsal in status.rehearsals:
-        caveats = finding_groups.resting_on(rehearsal.evaluation) if rehearsal.could_pass else []
+        caveats = resting_on(rehearsal.evaluation) if rehearsal.could_pass else []
         answer = ", ".join([rehearsal.answer, *caveats])
         say(f"One like {rehearsal.like.label}: {answer}.", 2, hang=2)
         for message in dict.fromkeys(obstacle.message for obstacle in rehearsal.obstacles):

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from compliance.base.wording import amount
-from compliance.calculations.common.inputs import Inputs
 from compliance.cycles.files import read_map
 from compliance.cycles.set_points import declared_fact, declared_speed
 from compliance.cycles.sweeps import Sweep, TorqueCurve, find_sweep
 from compliance.equations import duty_cycles, results, verifications
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Origin, Value, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.cycles import EngineMap
 from compliance.records.engine import Engine
 from compliance.rules.cycle import Cycle
 from compliance.tables.cells import Floats
+from compliance.tables.exports import Exports
 
 NEEDS_A_MAP = Need(
     "map",
@@ -61,15 +61,13 @@ class MappedEngine:
         return Need("map", problem, "Supply the whole map, or state [engine] high_idle_speed; and check rated_speed.")
 
 
-def is_constant_speed(test: EmissionTest, cycle: Cycle | None) -> bool:
-    return cycle.constant_speed if cycle else bool(test.engine.constant_speed)
+def is_constant_speed(engine: Engine, cycle: Cycle | None) -> bool:
+    return cycle.constant_speed if cycle else bool(engine.constant_speed)
 
 
-def sweep_of(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Sweep | None:
-    test = inputs.record
-    if test.engine_map.file is None:
-        return None
-    return find_sweep(read_map(inputs.exports, test.engine_map), is_constant_speed(test, cycle))
+def sweep_of(exports: Exports, engine_map: EngineMap, constant_speed: bool) -> Sweep | None:
+    """The full-load sweep in a record's map, if it names one."""
+    return None if engine_map.file is None else find_sweep(read_map(exports, engine_map), constant_speed)
 
 
 def mapped_engine(

@@ -6,24 +6,22 @@ from itertools import accumulate
 
 import numpy as np
 
-from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.pre1065.cycle_regression import NEEDS_ONE_LOG
 from compliance.cycles.engine_map import MappedEngine
 from compliance.cycles.set_points import SetPoints, absent_mode, output_of
 from compliance.equations import duty_cycles, results
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Origin, Value, needs_of, ruled
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
 from compliance.rules.cycle import Cycle, Mode, Tolerance
+from compliance.rules.rules import Rules
 from compliance.rules.standards import Classification
+from compliance.rules.traits import Trait
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval
 from compliance.tables.sampled import SampledInterval
 
 RAMP_SECONDS = 20
 FROM_THE_ENGINE = "as the engine gave it at full load"
-UNMAPPED = "unmapped"
 
 # The mean of a channel in a full-load mode, if the data have that channel.
 Seen = Callable[[Mode, str], Value | None]
@@ -53,12 +51,12 @@ def set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
     return step("set speed", results.set_point, full=full, share=ruled(f"share of {full.name}", mode.speed, "%"))
 
 
-def full_load(inputs: Inputs[EmissionTest], cycle: Cycle, mode: Mode, engine: MappedEngine, seen: Seen) -> Value:
+def full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, seen: Seen) -> Value:
     """The torque that a mode's load is a share of: from the map, the record, the logged reference, or the engine."""
     modes = cycle.modes or [one for _, one in cycle.segments]
     full = next(one for one in modes if one.load == 100 and one.speed_key == mode.speed_key)
-    name, stated = "full-load torque", inputs.record.engine.test_torque
-    if (curve := engine.curve) and UNMAPPED not in inputs.procedure.traits:
+    name, stated = "full-load torque", engine.declared.test_torque
+    if (curve := engine.curve) and Trait.UNMAPPED not in rules.traits:
         if cycle.constant_speed:
             return engine.facts["test_torque"]
         speed = set_speed(cycle, full, engine)
@@ -93,7 +91,7 @@ def _mean_of(interval: Interval, channel: str) -> Value | None:
 
 
 def set_points(
-    inputs: Inputs[EmissionTest],
+    rules: Rules,
     cycle: Cycle,
     mode: Mode,
     classification: Classification,
@@ -103,13 +101,13 @@ def set_points(
     def seen(full: Mode, channel: str) -> Value | None:
         return _mean_of(intervals[full.name], channel) if full.name in intervals else None
 
-    full = full_load(inputs, cycle, mode, engine, seen)
+    full = full_load(rules, cycle, mode, engine, seen)
     values = {
         "weight": ruled("weighting factor", cycle.weights[None][cycle.modes.index(mode)]),
         "speed_target": set_speed(cycle, mode, engine),
         "torque_target": _set_torque(mode, full, engine.declared),
     }
-    of_mode = inputs.procedure.tolerances.get(classification.tolerances)
+    of_mode = rules.tolerances.get(classification.tolerances)
     own = {key: replace(value, interval=f"mode {mode.name}") for key, value in values.items()}
     return SetPoints(mode, of_mode(mode) if of_mode else Tolerance(None, None), "torque", full, own)
 
@@ -136,7 +134,7 @@ def made_reference(speeds: Floats, torques: Floats, how: str, rests_on: list[Val
     return Reference(speeds, torques, speed, torque, tuple(rests_on))
 
 
-def ramped(inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, interval: SampledInterval) -> Reference:
+def ramped(rules: Rules, cycle: Cycle, engine: MappedEngine, interval: SampledInterval) -> Reference:
     """The ramps are straight between the denormalized points (1065.512(b)(5))."""
     lengths, modes = zip(*cycle.segments, strict=True)
     starts = [0, *accumulate(length + RAMP_SECONDS for length in lengths[:-1])]
@@ -152,7 +150,7 @@ def ramped(inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, int
         remark = f"median of seconds {starts[n]:g} to {starts[n] + lengths[n]:g}"
         return Value(channel, median, "N·m", Origin.MEASURED, clock.source, whole.channel, remark=remark)
 
-    fulls = {mode.speed_key: full_load(inputs, cycle, mode, engine, seen) for mode in modes}
+    fulls = {mode.speed_key: full_load(rules, cycle, mode, engine, seen) for mode in modes}
     speeds = [set_speed(cycle, mode, engine) for mode in modes]
     torques = [_set_torque(mode, fulls[mode.speed_key], engine.declared) for mode in modes]
     corners = [second for start, length in zip(starts, lengths, strict=True) for second in (start, start + length)]
@@ -171,3 +169,10 @@ def logged(phase: Interval) -> Reference | None:
         return None
     seconds = clock.whole_seconds
     return Reference(clock.at(speed.samples, seconds), clock.at(torque.samples, seconds), speed, torque)
+
+
+NEEDS_ONE_LOG = Need(
+    "log",
+    "Speed and torque, and their references, are not logged together, second by second.",
+    "Add a log with time, phase, speed, torque, speed_ref and torque_ref.",
+)

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from compliance.calculations.common.inputs import Inputs
 from compliance.equations import results as equations
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
 from compliance.rules.cycle import Cycle, Mode, Tolerance
+from compliance.rules.rules import Rules
 from compliance.rules.standards import Classification
 from compliance.tables.intervals import Interval, Measurements
 
@@ -53,10 +52,10 @@ def declared_speed(engine: Engine, key: str) -> Value:
 
 
 def set_points(
-    inputs: Inputs[EmissionTest], cycle: Cycle, mode: Mode, classification: Classification, measurements: Measurements
+    rules: Rules, engine: Engine, cycle: Cycle, mode: Mode, classification: Classification, measurements: Measurements
 ) -> SetPoints:
-    engine, channel = inputs.record.engine, cycle.load_channel
-    tolerance = inputs.procedure.tolerances[classification.tolerances](mode)
+    channel = cycle.load_channel
+    tolerance = rules.tolerances[classification.tolerances](mode)
     full_load = _full_load(engine, cycle, mode, measurements)
     values = {"weight": _weight(cycle, mode, classification)}
     if mode.speed is None:

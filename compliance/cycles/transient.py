@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.calculations.common.inputs import Inputs
 from compliance.cycles.engine_map import NEEDS_A_MAP, MappedEngine
 from compliance.cycles.files import NormalizedCycle, read_schedule
 from compliance.cycles.references import Reference, logged, made_reference
 from compliance.cycles.schedules import PublishedCycle
 from compliance.equations import duty_cycles, results
 from compliance.quantities.values import Need
-from compliance.records.emission_test import EmissionTest
+from compliance.records.cycles import Schedule
 from compliance.records.engine import Engine
 from compliance.tables.cells import Floats
+from compliance.tables.exports import Exports
 from compliance.tables.intervals import Interval
 
 Mask = NDArray[np.bool_]
@@ -63,9 +63,8 @@ class Transient:
         return made_reference(speeds, torques, f"made from {schedule.source} and the engine's map", rests_on, lacks)
 
 
-def own_schedule(inputs: Inputs[EmissionTest]) -> NormalizedCycle | None:
-    schedule = inputs.record.schedule
-    return read_schedule(inputs.exports, schedule.file, schedule.sheet) if schedule.file else None
+def own_schedule(exports: Exports, schedule: Schedule) -> NormalizedCycle | None:
+    return read_schedule(exports, schedule.file, schedule.sheet) if schedule.file else None
 
 
 def load_in_drive(engine: Engine) -> float:

@@ -1,1 +1,1 @@
-"""One pure function per equation, for numbers or NumPy arrays. "x." in a citation stands for the part."""
+"""One pure function for each equation, for numbers or NumPy arrays."""

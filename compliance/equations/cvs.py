@@ -6,6 +6,7 @@ import numpy as np
 
 from compliance.equations.dilute_exhaust import MOLAR_VOLUME
 from compliance.equations.equation import (
+    BY_PART,
     ZERO_CELSIUS,
     Celsius,
     Confidence,
@@ -35,7 +36,7 @@ PerRevolution: TypeAlias = Annotated[Numbers, "m³/rev"]
 MinutesPerRevolution: TypeAlias = Annotated[Numbers, "min/rev"]
 
 
-@equation("x.426(b)", "V20 = V·293.15/(T + 273.15)", Confidence.DERIVED, symbols="V T")
+@equation(BY_PART, "V20 = V·293.15/(T + 273.15)", Confidence.DERIVED, symbols="V T")
 def at_20_celsius(volume: Numbers, stated_at: Celsius) -> Numbers:
     """A standard volume or flow, restated from the lab's reference temperature."""
     return volume * STANDARD_TEMPERATURE / (stated_at + ZERO_CELSIUS)
@@ -46,12 +47,12 @@ def from_20_celsius(volume: Numbers, wanted_at: Celsius) -> Numbers:
     return volume * (wanted_at + ZERO_CELSIUS) / STANDARD_TEMPERATURE
 
 
-@equation("x.426(c)(1)", "V = 0.024065·n", Confidence.DERIVED, symbols="n")
+@equation(BY_PART, "V = 0.024065·n", Confidence.DERIVED, symbols="n")
 def volume_of_moles(moles: Annotated[Numbers, "mol"]) -> CubicMetres:
     return moles * MOLAR_VOLUME
 
 
-@equation("x.426(c)(1)", "Q = 0.024065·n", Confidence.DERIVED, symbols="n")
+@equation(BY_PART, "Q = 0.024065·n", Confidence.DERIVED, symbols="n")
 def flow_of_moles(molar_flow: Annotated[Numbers, "mol/min"]) -> CubicMetresPerMinute:
     return molar_flow * MOLAR_VOLUME
 
@@ -66,13 +67,13 @@ def volume_of_flow(flow: CubicMetresPerMinute, time: Seconds) -> CubicMetres:
     return flow * time / 60
 
 
-@equation("x.424(c)(7)(ii), (d)(7)(ii)", "P = PB − PPI", symbols="PB PPI")
+@equation(BY_PART, "P = PB − PPI", symbols="PB PPI")
 def inlet_pressure(barometer: Kilopascals, depression: Kilopascals) -> Kilopascals:
     return barometer - depression
 
 
 @equation(
-    "x.424(c)(7)(iii)",
+    BY_PART,
     "Pe = PB + PPO",
     reading="The pump's inlet pressure is PB − PPI and its outlet pressure PB + PPO; Part 91 misprints the first "
     "and Part 90 the second.",
@@ -82,12 +83,12 @@ def outlet_pressure(barometer: Kilopascals, head: Kilopascals) -> Kilopascals:
     return barometer + head
 
 
-@equation("x.424(d)(7)(ii)", "Kv = Qs·√(Tv + 273.15)/Pv", Confidence.DERIVED, symbols="Qs Tv Pv")
+@equation(BY_PART, "Kv = Qs·√(Tv + 273.15)/Pv", Confidence.DERIVED, symbols="Qs Tv Pv")
 def venturi_coefficient(flow: CubicMetresPerMinute, temperature: Celsius, pressure: Kilopascals) -> VenturiCoefficient:
     return flow * np.sqrt(temperature + ZERO_CELSIUS) / pressure
 
 
-@equation("x.424(d)(1)", "Qs = Kv·Pv/√(Tv + 273.15)", Confidence.DERIVED, symbols="Kv Tv Pv")
+@equation(BY_PART, "Qs = Kv·Pv/√(Tv + 273.15)", Confidence.DERIVED, symbols="Kv Tv Pv")
 def venturi_flow(kv: VenturiCoefficient, temperature: Celsius, pressure: Kilopascals) -> CubicMetresPerMinute:
     return kv * pressure / np.sqrt(temperature + ZERO_CELSIUS)
 
@@ -97,7 +98,7 @@ def pump_speed(revolutions: Ratio, time: Seconds) -> Rpm:
     return 60 * revolutions / time
 
 
-@equation("x.424(c)(7)(ii)", "r = (Pp/Ps)·Ts/(PTI + T0)", Confidence.DERIVED, symbols="PTI Pp Ts Ps T0")
+@equation(BY_PART, "r = (Pp/Ps)·Ts/(PTI + T0)", Confidence.DERIVED, symbols="PTI Pp Ts Ps T0")
 def standard_per_actual(
     temperature: Celsius,
     pressure: Kilopascals,
@@ -109,13 +110,13 @@ def standard_per_actual(
     return pressure / standard_pressure * standard_temperature / (temperature + zero)
 
 
-@equation("x.424(c)(7)(ii)", "Vo = Qs/(n·r)", Confidence.DERIVED, symbols="Qs n r")
+@equation(BY_PART, "Vo = Qs/(n·r)", Confidence.DERIVED, symbols="Qs n r")
 def pump_displacement(flow: CubicMetresPerMinute, speed: Rpm, standard_per_actual: Ratio) -> PerRevolution:
     return flow / (speed * standard_per_actual)
 
 
 @equation(
-    "x.424(c)(7)(iii)",
+    BY_PART,
     "Xo = (1/n)·√((Pe − Pp)/Pe)",
     Confidence.RECALLED,
     "The form of the pump's correlation function Xo is recalled; only its symbols were confirmed in the rule.",
@@ -125,13 +126,13 @@ def pump_correlation(speed: Rpm, inlet: Kilopascals, outlet: Kilopascals) -> Min
     return np.sqrt((outlet - inlet) / outlet) / speed
 
 
-@equation("x.424(c)(7)(iv)", "Vo = Do − M·Xo", symbols="Do M Xo")
+@equation(BY_PART, "Vo = Do − M·Xo", symbols="Do M Xo")
 def pump_line(intercept: PerRevolution, slip: CubicMetresPerMinute, correlation: MinutesPerRevolution) -> PerRevolution:
     return intercept - slip * correlation
 
 
 @equation(
-    "x.424(c)(7)(iv)",
+    BY_PART,
     "M = −Σ((Xo − X)·(Vo − V))/Σ((Xo − X)²); X = Σ(Xo)/count(Xo); V = Σ(Vo)/count(Vo)",
     Confidence.DERIVED,
     symbols="Xo Vo",
@@ -142,14 +143,14 @@ def pump_slip(correlations: MinutesPerRevolution, displacements: PerRevolution) 
     return -np.sum(spread * (displacements - np.mean(displacements))) / np.sum(spread**2)
 
 
-@equation("x.424(c)(7)(iv)", "Do = Σ(Vo)/count(Vo) + M·Σ(Xo)/count(Xo)", Confidence.DERIVED, symbols="Xo Vo M")
+@equation(BY_PART, "Do = Σ(Vo)/count(Vo) + M·Σ(Xo)/count(Xo)", Confidence.DERIVED, symbols="Xo Vo M")
 def pump_intercept(
     correlations: MinutesPerRevolution, displacements: PerRevolution, slip: CubicMetresPerMinute
 ) -> PerRevolution:
     return np.mean(displacements) + slip * np.mean(correlations)
 
 
-@equation("x.424(c)(3)", "Qs = Vo·n·r", Confidence.DERIVED, symbols="Vo n r")
+@equation(BY_PART, "Qs = Vo·n·r", Confidence.DERIVED, symbols="Vo n r")
 def pump_flow(displacement: Numbers, speed: Rpm, standard_per_actual: Ratio) -> CubicMetresPerMinute:
     """`displacement` is in m³ per revolution."""
     return displacement * speed * standard_per_actual
@@ -189,7 +190,7 @@ def air_viscosity(temperature: Celsius) -> Annotated[Numbers, "Pa·s"]:
 
 
 @equation(
-    "x.424(c)(7)(i), (d)(7)(i)",
+    BY_PART,
     "Qs = (A + B·Δp + C·Δp²)·r·(P/101.3)·293.15/(T + 273.15); "
     "r = ((T0 + 273.15)/(T + 273.15))^1.5·(T + 384.15)/(T0 + 384.15)",
     Confidence.DERIVED,
@@ -211,7 +212,7 @@ def laminar_element_flow(
     return actual * pressure / STANDARD_PRESSURE * STANDARD_TEMPERATURE / (temperature + ZERO_CELSIUS)
 
 
-@equation("x.424(e)(2)", "m = before − after", Confidence.DERIVED)
+@equation(BY_PART, "m = before − after", Confidence.DERIVED)
 def weighed_mass(before: Grams, after: Grams) -> Grams:
     return before - after
 
@@ -223,7 +224,7 @@ def tracer_mass_flow(flow: CubicMetresPerMinute, density: GramsPerCubicMetre, ca
 
 
 @equation(
-    "x.424(e)",
+    BY_PART,
     "m = G_cal·(P/P_cal)·√((T_cal + 273.15)/(T + 273.15))·t/3600",
     Confidence.DERIVED,
     symbols="G_cal P T P_cal T_cal t",
@@ -242,7 +243,7 @@ def orifice_mass(
 
 
 @equation(
-    "x.424(e)(4)",
+    BY_PART,
     "m = V·D·(C_D − C_B)/10^6",
     Confidence.DERIVED,
     "Propane's density, 610.9 g/m³, is per carbon atom and goes with ppmC. A dilution factor is not defined "
@@ -253,6 +254,6 @@ def recovered_mass(volume: CubicMetres, density: GramsPerCubicMetre, sample: Ppm
     return volume * density * (sample - background) / 1e6
 
 
-@equation("x.424(e)(5)", "recovery = 100·m_cvs/m_released", symbols="m_cvs m_released")
+@equation(BY_PART, "recovery = 100·m_cvs/m_released", symbols="m_cvs m_released")
 def recovery(recovered: Grams, released: Grams) -> Percent:
     return 100 * recovered / released

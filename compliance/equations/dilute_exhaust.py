@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from compliance.equations.equation import (
+    BY_PART,
     Confidence,
     CubicMetres,
     CubicMetresPerMinute,
@@ -31,13 +32,13 @@ _BORROWED = (
 )
 
 
-@equation("x.426(c)(1)", "D = M/0.024065", Confidence.DERIVED, symbols="M")
+@equation(BY_PART, "D = M/0.024065", Confidence.DERIVED, symbols="M")
 def density(molar_mass: GramsPerMole) -> GramsPerCubicMetre:
     return molar_mass / MOLAR_VOLUME
 
 
 @equation(
-    "x.426(d)",
+    BY_PART,
     "DF = 10^4·S/Σ(C)",
     Confidence.DERIVED,
     "The dilution factor's constant 13.4 goes with percent; with the rule's ppm it is 134000.",
@@ -100,13 +101,13 @@ def mass(concentration: Ppm, density: GramsPerCubicMetre, volume: CubicMetres) -
     return volume * density * concentration / 1e6
 
 
-@equation("x.426(b)", "C = C_D − C_B·(1 − 1/DF)", symbols="C_D C_B DF")
+@equation(BY_PART, "C = C_D − C_B·(1 − 1/DF)", symbols="C_D C_B DF")
 def net_concentration(sample: Ppm, background: Ppm, dilution_factor: Ratio) -> Ppm:
     return sample - background * (1 - 1 / dilution_factor)
 
 
 @equation(
-    "x.426(b)",
+    BY_PART,
     "W = 60·Q·D·C/10^6",
     reading="The printed dilute mass rate lacks the division by 10^6 that a concentration in ppm needs; it is applied.",
     symbols="C D Q",

@@ -38,6 +38,8 @@ MolesPerSecond: TypeAlias = Annotated[Numbers, "mol/s"]
 KilowattHours: TypeAlias = Annotated[Numbers, "kWh"]
 
 ZERO_CELSIUS = 273.15
+# In the place of a citation, for an equation that several parts share. Each part says where it prints it.
+BY_PART = "by part"
 
 
 class Confidence(StrEnum):
@@ -76,6 +78,10 @@ class Equation(Generic[P]):
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Any:
         return self.function(*args, **kwargs)
+
+    def printed_at(self, citation: str) -> Printed:
+        """The equation at this paragraph, with its own confidence and reading."""
+        return Printed(citation, self.confidence, self.reading)
 
     def require_unit(self, name: str, unit: str) -> None:
         wanted = self.input_units[name]

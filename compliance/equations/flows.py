@@ -4,6 +4,7 @@ from typing import Annotated
 
 from compliance.equations.dilute_exhaust import MOLAR_VOLUME
 from compliance.equations.equation import (
+    BY_PART,
     Celsius,
     Confidence,
     CubicMetresPerMinute,
@@ -21,7 +22,7 @@ from compliance.equations.equation import (
 DRY_AIR_MOLAR_MASS = 28.96559
 
 
-@equation("x.417(b)", "G = 3600·m/t", Confidence.DERIVED, symbols="m t")
+@equation(BY_PART, "G = 3600·m/t", Confidence.DERIVED, symbols="m t")
 def rate_of_mass(mass: Grams, time: Seconds) -> GramsPerHour:
     return 3600 * mass / time
 
@@ -31,30 +32,30 @@ def mass_of_rate(rate: GramsPerHour, time: Seconds) -> Grams:
     return rate * time / 3600
 
 
-@equation("x.417(b)", "m = V·ρ", Confidence.DERIVED, symbols="V ρ")
+@equation(BY_PART, "m = V·ρ", Confidence.DERIVED, symbols="V ρ")
 def fuel_mass(volume: Annotated[Numbers, "L"], density: GramsPerLitre) -> Grams:
     return volume * density
 
 
-@equation("x.417(b)", "G_fuel = Q·ρ", Confidence.DERIVED, symbols="Q ρ")
+@equation(BY_PART, "G_fuel = Q·ρ", Confidence.DERIVED, symbols="Q ρ")
 def fuel_flow_by_volume(flow: Annotated[Numbers, "L/h"], density: GramsPerLitre) -> GramsPerHour:
     return flow * density
 
 
-@equation("x.405", "ρ = ρ0/(1 + k·(T − T0))", Confidence.DERIVED, symbols="ρ0 k T T0")
+@equation(BY_PART, "ρ = ρ0/(1 + k·(T − T0))", Confidence.DERIVED, symbols="ρ0 k T T0")
 def fuel_density(
     density: GramsPerLitre, expansion: Annotated[Numbers, "1/K"], temperature: Celsius, stated_at: Celsius
 ) -> GramsPerLitre:
     return density / (1 + expansion * (temperature - stated_at))
 
 
-@equation("x.426", "R2 = 12.011/(12.011 + 1.008·α + 16.00·β)", Confidence.DERIVED, symbols="α β")
+@equation(BY_PART, "R2 = 12.011/(12.011 + 1.008·α + 16.00·β)", Confidence.DERIVED, symbols="α β")
 def carbon_fraction(h_c: Ratio, o_c: Ratio) -> Ratio:
     return 12.011 / (12.011 + 1.008 * h_c + 16.00 * o_c)
 
 
 @equation(
-    "x.426", "G_S = 12.011/(12.011 + 1.008·α)·HC + 0.429·CO + 0.273·CO2", Confidence.DERIVED, symbols="HC CO CO2 α"
+    BY_PART, "G_S = 12.011/(12.011 + 1.008·α)·HC + 0.429·CO + 0.273·CO2", Confidence.DERIVED, symbols="HC CO CO2 α"
 )
 def carbon_flow(hc: Numbers, co: Numbers, co2: Numbers, h_c: Ratio) -> Numbers:
     """From masses, or from mass rates."""
@@ -62,7 +63,7 @@ def carbon_flow(hc: Numbers, co: Numbers, co2: Numbers, h_c: Ratio) -> Numbers:
 
 
 @equation(
-    "x.426",
+    BY_PART,
     "F = G_S/R2",
     Confidence.DERIVED,
     "Fuel by carbon balance is the carbon over its mass fraction; the factor 1/273.15 that the twin equation in "
@@ -73,7 +74,7 @@ def fuel_flow_by_carbon(carbon: Numbers, carbon_fraction: Ratio) -> Numbers:
     return carbon / carbon_fraction
 
 
-@equation("x.419(b)", "G_dry = G_wet/(1 + H/1000)", Confidence.DERIVED, symbols="G_wet H")
+@equation(BY_PART, "G_dry = G_wet/(1 + H/1000)", Confidence.DERIVED, symbols="G_wet H")
 def dry_air_flow(wet: GramsPerHour, humidity: GramsPerKilogram) -> GramsPerHour:
     return wet / (1 + humidity / 1000)
 
@@ -83,6 +84,6 @@ def dry_air_flow_by_volume(flow: CubicMetresPerMinute, water: MoleFraction) -> G
     return 60 * flow * (1 - water) * DRY_AIR_MOLAR_MASS / MOLAR_VOLUME
 
 
-@equation("x.416(b)", "G_air = G_metered + G_bypass", Confidence.DERIVED, symbols="G_metered G_bypass")
+@equation(BY_PART, "G_air = G_metered + G_bypass", Confidence.DERIVED, symbols="G_metered G_bypass")
 def air_with_bypass(metered: GramsPerHour, bypass: GramsPerHour) -> GramsPerHour:
     return metered + bypass

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from compliance.equations.equation import (
+    BY_PART,
     ZERO_CELSIUS,
     Celsius,
     Confidence,
@@ -82,7 +83,7 @@ def vapor_pressure_from_fraction(water: MoleFraction, barometer: Kilopascals) ->
     return water * barometer
 
 
-@equation("x.426(f)", "pv = Pb·H/(c + H)", Confidence.DERIVED, symbols="H Pb c")
+@equation(BY_PART, "pv = Pb·H/(c + H)", Confidence.DERIVED, symbols="H Pb c")
 def vapor_pressure_from_humidity(
     humidity: GramsPerKilogram, barometer: Kilopascals, water_per_air: GramsPerKilogram
 ) -> Kilopascals:
@@ -95,7 +96,7 @@ def relative_humidity(vapor_pressure: Kilopascals, saturation: Kilopascals) -> P
 
 
 @equation(
-    "x.426(f)",
+    BY_PART,
     "H = c·pv/(Pb − pv)",
     Confidence.DERIVED,
     "Humidity uses 621.1, which goes with a vapor pressure; 6.211 goes with relative humidity in percent.",
@@ -113,7 +114,7 @@ def water_fraction(vapor_pressure: Kilopascals, barometer: Kilopascals) -> MoleF
     return vapor_pressure / barometer
 
 
-@equation("x.419(b), x.426(e)", "KH = 1/(1 − k·(H − H0))", symbols="H k H0")
+@equation(BY_PART, "KH = 1/(1 − k·(H − H0))", symbols="H k H0")
 def nox_factor_reciprocal(humidity: GramsPerKilogram, slope: Ratio, reference: GramsPerKilogram) -> Ratio:
     """Undefined from the pole upward, where the formula would turn NOx negative."""
     denominator = 1 - slope * (humidity - reference)
@@ -135,7 +136,7 @@ def nox_factor_with_temperature(humidity: GramsPerKilogram, temperature: Celsius
 
 
 @equation(
-    "x.419(b), x.426(e)",
+    BY_PART,
     "KH = 9.953·x + 0.832",
     reading="The H in KH = 9.953·H + 0.832 is a mole fraction, not g/kg. Part 1065 gives this formula to diesel "
     "engines, but Part 90 prints it from 2005 on, so it is used.",
@@ -151,7 +152,7 @@ def nox_factor_spark_ignition(water: MoleFraction) -> Ratio:
 
 
 @equation(
-    "x.311(b)",
+    BY_PART,
     "f = (99/(Pb − pv))^a·((T + 273.15)/298)^b",
     Confidence.RECALLED,
     "The formula of the atmospheric factor f is recalled, and has not been confirmed against the printed rule.",

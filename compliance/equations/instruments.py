@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from compliance.equations.equation import (
+    BY_PART,
     ZERO_CELSIUS,
     Celsius,
     Confidence,
@@ -31,9 +32,7 @@ def count(values: Series) -> Ratio:
     return float(len(values))
 
 
-@equation(
-    "x.424(d)(7)(iv)", "s = 100·√(Σ((y − m)²)/(count(y) − d))/|m|; m = Σ(y)/count(y)", Confidence.DERIVED, symbols="y d"
-)
+@equation(BY_PART, "s = 100·√(Σ((y − m)²)/(count(y) − d))/|m|; m = Σ(y)/count(y)", Confidence.DERIVED, symbols="y d")
 def relative_deviation(values: Series, lost_degrees: Ratio) -> Percent:
     """`lost_degrees` is 1 for the sample standard deviation, and 0 for the population's."""
     average = mean(values)
@@ -50,12 +49,12 @@ def percent_error(reading: Numbers, reference: Numbers, base: Numbers) -> Percen
     return 100 * (reading - reference) / np.abs(base)
 
 
-@equation("x.421(b)(4)(iii)", "c = Σ(a·y^i)", Confidence.DERIVED, symbols="y a")
+@equation(BY_PART, "c = Σ(a·y^i)", Confidence.DERIVED, symbols="y a")
 def calibration_curve(signal: Numbers, coefficients: Series) -> Numbers:
     return np.polynomial.polynomial.polyval(signal, coefficients)
 
 
-@equation("x.318(b)(11)", "efficiency = 100·(1 + (a − b)/(c − d))")
+@equation(BY_PART, "efficiency = 100·(1 + (a − b)/(c − d))")
 def converter_efficiency(a: Ppm, b: Ppm, c: Ppm, d: Ppm) -> Percent:
     """NOx mode with ozone on (a) and off (b); NO mode with oxygen only (c) and with ozone on (d)."""
     return 100 * (1 + (a - b) / (c - d))

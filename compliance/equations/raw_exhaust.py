@@ -3,6 +3,7 @@
 import numpy as np
 
 from compliance.equations.equation import (
+    BY_PART,
     Confidence,
     GramsPerHour,
     GramsPerMole,
@@ -15,24 +16,24 @@ from compliance.equations.equation import (
 MOST_ITERATIONS = 50
 
 
-@equation("x.419(b)", "M_HC = 12.01 + 1.008·α + 16.00·β", symbols="α β")
+@equation(BY_PART, "M_HC = 12.01 + 1.008·α + 16.00·β", symbols="α β")
 def hydrocarbon_molar_mass(h_c: Ratio, o_c: Ratio) -> GramsPerMole:
     """Per carbon atom."""
     return 12.01 + 1.008 * h_c + 16.00 * o_c
 
 
-@equation("x.419(b)", "dH2 = 0.5·α·dCO·(dCO + dCO2)/(dCO + 3·dCO2)", symbols="dCO dCO2 α")
+@equation(BY_PART, "dH2 = 0.5·α·dCO·(dCO + dCO2)/(dCO + 3·dCO2)", symbols="dCO dCO2 α")
 def dry_hydrogen(co: Ppm, co2: Ppm, h_c: Ratio) -> Ppm:
     return 0.5 * h_c * co * (co + co2) / (co + 3 * co2)
 
 
-@equation("x.419(b)", "K = 1/(1 + (0.5·α·(dCO + dCO2) − dH2)/10^6)", symbols="dCO dCO2 dH2 α")
+@equation(BY_PART, "K = 1/(1 + (0.5·α·(dCO + dCO2) − dH2)/10^6)", symbols="dCO dCO2 dH2 α")
 def dry_to_wet_factor(co: Ppm, co2: Ppm, h2: Ppm, h_c: Ratio) -> Ratio:
     return 1 / (1 + (0.5 * h_c * (co + co2) - h2) / 1e6)
 
 
 @equation(
-    "x.419(b)",
+    BY_PART,
     "K = 1/(1 + (0.5·α·(dCO + dCO2) − dH2)/10^6); dH2 = 0.5·α·dCO·(dCO + dCO2)/(dCO + 3·dCO2); dCO = CO/K^w_CO; "
     "dCO2 = CO2/K^w_CO2",
     Confidence.DERIVED,
@@ -49,18 +50,18 @@ def dry_to_wet_factor_solved(co: Ppm, co2: Ppm, co_is_wet: Ratio, co2_is_wet: Ra
     return np.where(np.abs(factor - previous) < 1e-12, factor, np.nan)
 
 
-@equation("x.419(b)", "wet = K·dry", symbols="dry K")
+@equation(BY_PART, "wet = K·dry", symbols="dry K")
 def to_wet(dry: Numbers, factor: Ratio) -> Numbers:
     return dry * factor
 
 
-@equation("x.419(b)", "dry = wet/K", symbols="wet K")
+@equation(BY_PART, "dry = wet/K", symbols="wet K")
 def to_dry(wet: Numbers, factor: Ratio) -> Numbers:
     return wet / factor
 
 
 @equation(
-    "x.419(b)",
+    BY_PART,
     "M_exh = (M_HC·HC + 28.01·CO + 44.01·CO2 + 46.01·NOx + 32.00·O2 + 2.016·H2)/10^6 + 18.01·(1 − K) "
     "+ 28.01·(K − (HC + CO + CO2 + NOx + O2 + H2)/10^6)",
     symbols="HC CO CO2 NOx O2 H2 K M_HC",
@@ -75,7 +76,7 @@ def exhaust_molar_mass(
 
 
 @equation(
-    "x.419(b)",
+    BY_PART,
     "W = (G_air + G_fuel)·(M/M_exh)·c/10^6",
     reading="No equation for the mass of CO2 in raw exhaust is printed; that for CO is used, with 44.01 g/mol.",
     symbols="c M G_air G_fuel M_exh",
@@ -91,13 +92,13 @@ def mass_rate_by_air_and_fuel(
     return (air_flow + fuel_flow) * molar_mass / exhaust_molar_mass * concentration / 1e6
 
 
-@equation("x.419(c)", "TC = CO + CO2 + HC", symbols="HC CO CO2")
+@equation(BY_PART, "TC = CO + CO2 + HC", symbols="HC CO CO2")
 def total_carbon(hc: Ppm, co: Ppm, co2: Ppm) -> Ppm:
     return co + co2 + hc
 
 
 @equation(
-    "x.419(c)",
+    BY_PART,
     "W = (M/M_F)·G_fuel·c/TC",
     reading="M_F, which the rule calls the fuel's molecular weight, is taken per carbon atom: only then does the "
     "carbon balance close. No equation for CO2 is printed; that for CO is used, with 44.01 g/mol.",

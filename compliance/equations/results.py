@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from compliance.equations.equation import (
+    BY_PART,
     Confidence,
     Grams,
     GramsPerHorsepowerHour,
@@ -24,17 +25,17 @@ from compliance.equations.equation import (
 )
 
 
-@equation("x.419(d), x.426(a)", "P = 2·π·speed·torque/60000")
+@equation(BY_PART, "P = 2·π·speed·torque/60000")
 def power(speed: Rpm, torque: NewtonMetres) -> Kilowatts:
     return 2 * math.pi * speed * torque / 60_000
 
 
-@equation("x.419(d), x.426(a)", "torque = 60000·P/(2·π·speed)", Confidence.DERIVED, symbols="P speed")
+@equation(BY_PART, "torque = 60000·P/(2·π·speed)", Confidence.DERIVED, symbols="P speed")
 def torque(power: Kilowatts, speed: Rpm) -> NewtonMetres:
     return 60_000 * power / (2 * math.pi * speed)
 
 
-@equation("x.419(b), (c), x.426(a)", "W_corrected = W·KH", symbols="W KH")
+@equation(BY_PART, "W_corrected = W·KH", symbols="W KH")
 def humidity_corrected(nox: Numbers, factor: Ratio) -> Numbers:
     """Of a mass, or of a mass rate."""
     return nox * factor
@@ -47,7 +48,7 @@ def brake_specific(mass_rate: GramsPerHour, power: Kilowatts) -> GramsPerKilowat
 
 
 @equation(
-    "x.419(d), (e), x.426(a)",
+    BY_PART,
     "A = Σ(W·WF)/Σ(P·WF)",
     reading="KH is applied mode by mode, although 91.426(a) prints it outside the sums. BSFC is weighted by WF, "
     "although 90.419(e) prints F in its denominator.",
@@ -115,7 +116,7 @@ def in_other_unit(result: Numbers, scale: Ratio) -> Numbers:
     return result / scale
 
 
-@equation("x.410(a)", "set = share·full/100", Confidence.DERIVED)
+@equation(BY_PART, "set = share·full/100", Confidence.DERIVED)
 def set_point(full: Numbers, share: Percent) -> Numbers:
     return full * share / 100
 
@@ -165,7 +166,7 @@ def decimals_for(number: float, figures: int) -> int:
 
 
 @equation(
-    "x.104",
+    BY_PART,
     "A_rounded = round(A, decimals)",
     Confidence.DERIVED,
     "The rule names no rounding for certification. The result is summed and deteriorated unrounded, then rounded "

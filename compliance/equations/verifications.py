@@ -4,6 +4,7 @@ import numpy as np
 
 from compliance.equations.cvs import GAS_CONSTANT
 from compliance.equations.equation import (
+    BY_PART,
     ZERO_CELSIUS,
     Celsius,
     Confidence,
@@ -101,7 +102,7 @@ def midpoint(first: Numbers, second: Numbers) -> Numbers:
 
 
 @equation(
-    "x.325(c)(1)",
+    BY_PART,
     "quench = 100·(1 − c·a/(d·a − d·b))·(a/b)",
     Confidence.DERIVED,
     "As printed, the quench by CO2 would be −100 % for a perfect analyzer; a/b is taken to scale the whole difference.",
@@ -113,7 +114,7 @@ def quench_by_dilution(co2_undiluted: Ppm, co2_diluted: Ppm, no_diluted: Ppm, no
 
 
 @equation(
-    "x.325(c)(2)",
+    BY_PART,
     "quench = 100·((D1 − AR)/D1)·(Wm/Z1); D1 = D·(1 − Z1/100); Wm = 0.9·A/10000; Z1 = 100·Pwb/GP",
     Confidence.DERIVED,
     symbols="D AR Pwb GP A",
@@ -125,6 +126,6 @@ def quench_by_bubbling(
     return 100 * (1 - no_wet / (no_dry * (1 - water))) * 0.9 * co2_expected / 1e6 / water
 
 
-@equation("x.316(d)", "interference = 100·(B − response)/B", symbols="B response")
+@equation(BY_PART, "interference = 100·(B − response)/B", symbols="B response")
 def oxygen_interference(check_gas: Ppm, reading: Ppm) -> Percent:
     return 100 * (check_gas - reading) / check_gas

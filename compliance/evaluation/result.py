@@ -3,29 +3,28 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from compliance.base.wording import listed
+from compliance.calculations.common.calculation import Calculation
 from compliance.checking import AnyCase
-from compliance.checking.expectations import suite_json
-from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.findings import Finding, Status, Verdict, verdict_of
+from compliance.findings.column_rules import suite_json
 from compliance.findings.limit import Owner
+from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.values import Source, Value
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Record
 from compliance.records.calibrations import InstrumentCalibration
-
-if TYPE_CHECKING:
-    from compliance.lab.tests_in_doubt import Aftermath
 
 JSON_FORMAT = 1
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """An unreadable record has `errors` and no `case`, and `record` only if its TOML was in order.
+    """The outcome for one record.
 
-    A failed check's `aftermath` comes from the lab around it, and so is in no signed report.
+    An unreadable one has `errors` and no `case`, and a `record` only if its TOML was in order.
     """
 
     path: str
@@ -33,7 +32,10 @@ class Evaluation:
     case: AnyCase | None = None
     findings: tuple[Finding, ...] = ()
     errors: tuple[str, ...] = ()
-    aftermath: "Aftermath | None" = None
+
+    @property
+    def calculation(self) -> Calculation | None:
+        return self.case.calculation if self.case else None
 
     @property
     def verdict(self) -> Verdict:
@@ -59,9 +61,8 @@ class Evaluation:
         has_its_own = any(one.names(found.id, found.subject) for one in record.deviations for found in waived)
         own = {"waived": has_its_own, "declared": self.is_declared}
         standings = (finding for finding in self.findings if finding.is_under("calibration.current"))
-        behind = [past.evaluation.rests_on for past in self.case.history.cited_by(standings)]
-        if isinstance(calculation, FamilyCalculation):
-            behind += [member.evaluation.rests_on for member in calculation.members if member.counts]
+        behind = [prior.evaluation.rests_on for prior in self.case.calibration_history.cited_by(standings)]
+        behind += [test.rests_on for test in calculation.evaluations_behind()]
         ids = {kind: {name for other in behind for name in other.get(kind, ())} for kind in own}
         return {
             kind: sorted({*names, record.id} if own[kind] else names)
@@ -78,8 +79,11 @@ class Evaluation:
         of_the_lab = (limit for limit in self.case.limits.values() if limit.owner is Owner.LAB)
         policy = [f"The lab's policy sets {limit.key} ({limit.title}): {limit.text}." for limit in of_the_lab]
         ran = [value.equation for value in calculation.values if value.known and value.equation]
-        readings = [*map(procedure.borrowing, ran), *(procedure.printing(one).reading for one in ran)]
-        of_procedure = [procedure.notes.get(word, "") for word in calculation.profile]
+        readings = [
+            *map(procedure.citations.borrowing, ran),
+            *(procedure.citations.printing(one).reading for one in ran),
+        ]
+        of_procedure = [procedure.citations.notes.get(trait, "") for trait in calculation.traits]
         return [note for note in dict.fromkeys([*policy, *calculation.remarks, *of_procedure, *readings]) if note]
 
     @property
@@ -105,8 +109,13 @@ class Evaluation:
             "notes": self.notes,
             "errors": list(self.errors),
             **(case.calculation.more_json() if case else {}),
-            **({"tests_in_doubt": self.aftermath.to_json()} if self.aftermath else {}),
         }
+
+
+def evaluation_of(prior: PriorCalibration) -> Evaluation:
+    """The whole evaluation of a calibration, of which the layers below know only a part."""
+    assert isinstance(prior.evaluation, Evaluation)
+    return prior.evaluation
 
 
 def _results(values: Mapping[str, Value]) -> dict[str, Any]:
@@ -143,3 +152,10 @@ def finding_json(finding: Finding) -> dict[str, Any]:
         "evidence": [dict(item) for item in finding.evidence],
         **({} if finding.records is None else {"records": list(finding.records)}),
     }
+
+
+def resting_on(evaluation: Evaluation) -> list[str]:
+    """For example "resting on the declared DRYER-3 and BARO-1"."""
+    own = evaluation.record.id if evaluation.record else None
+    others = {kind: [name for name in ids if name != own] for kind, ids in evaluation.rests_on.items()}
+    return [f"resting on the {kind} {listed(ids)}" for kind, ids in others.items() if ids]

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from compliance.base.wording import listed
+from compliance.findings.column_rules import Suite
 from compliance.quantities.values import Need, Source, Value
-
-if TYPE_CHECKING:
-    from compliance.checking.expectations import Suite
 
 
 class Status(StrEnum):
@@ -69,7 +68,7 @@ class Finding:
     unconfirmed: bool = False
     evidence: tuple[Mapping[str, Any], ...] = ()
     basis: tuple[Value, ...] = ()
-    suites: "tuple[Suite, ...]" = ()
+    suites: tuple[Suite, ...] = ()
     check: str = ""
     value_text: str = ""
     records: tuple[str, ...] | None = None
@@ -118,3 +117,14 @@ def verdict_of_statuses(given: Iterable[Status]) -> Verdict:
     if not statuses or statuses & {Status.MISSING, Status.ERROR}:
         return Verdict.INCOMPLETE
     return Verdict.PASS
+
+
+def naming(findings: Iterable[Finding]) -> str:
+    """For example "mode.speed (mode 1 and mode 2); data.frozen (all channels)"."""
+    subjects: dict[str, list[str]] = {}
+    for finding in findings:
+        subjects.setdefault(finding.id, []).append(finding.subject)
+    return "; ".join(
+        finding_id if finding_id.endswith(f".{listed(names)}") else f"{finding_id} ({listed(names)})"
+        for finding_id, names in subjects.items()
+    )

@@ -19,6 +19,12 @@ from compliance.records.lab import LAB_FILE, LimitPolicy
 ROUNDING_NOISE = 1e-9
 
 
+def in_full(citation: str) -> str:
+    """A citation as reports print it: "90.424(e)" becomes "40 CFR 90.424(e)"."""
+    part, dot, _ = citation.partition(".")
+    return f"40 CFR {citation}" if dot and part.isdigit() else citation
+
+
 class Owner(StrEnum):
     RULE = "rule"
     DEFAULT = "product default"
@@ -53,8 +59,10 @@ class Limit:
     @property
     def authority(self) -> str:
         if self.owner is Owner.RULE:
-            return self.citation
-        return f"{self.owner}, under {self.citation}" if self.citation else str(self.owner)
+            return in_full(self.citation)
+        if self.citation[:1] in ("", "("):
+            return f"{self.owner} {self.citation}".strip()
+        return f"{self.owner}, under {in_full(self.citation)}"
 
     @property
     def text(self) -> str:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from compliance.base import size_limits
 from compliance.base.errors import InputError
 from compliance.formats import mdf_records
-from compliance.formats.mdf_blocks import Contents, survey
+from compliance.formats.mdf_blocks import Contents, lab_records
 from compliance.formats.mdf_conversions import physical
 from compliance.formats.signals import Group, Recording, Signal, missing_extra, seconds_in, unique_names
 
@@ -38,7 +38,7 @@ def is_mdf(content: bytes) -> bool:
 def read(file: str, content: bytes) -> Recording:
     version = content[_VERSION].decode("ascii").strip(" \0")
     _refuse_unless_finished_mdf_4(file, content, version)
-    contents = survey(content)
+    contents = lab_records(content)
     if contents.unpacked_bytes > size_limits.MOST_BYTES:
         raise InputError(
             f"{file} unpacks to over {size_limits.MOST_BYTES // 2**30} GB, the most that is read.",

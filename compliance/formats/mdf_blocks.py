@@ -39,7 +39,7 @@ class Contents:
     """By the address of the data group."""
 
 
-def survey(content: bytes) -> Contents:
+def lab_records(content: bytes) -> Contents:
     """Raises ValueError or struct.error unless each link leads to a whole block of the right kind."""
     contents = Contents()
     seen: set[int] = set()

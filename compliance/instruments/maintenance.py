@@ -16,7 +16,7 @@ from compliance.rules.verification_schedule import (
     OF_A_METER,
     OF_AN_ANALYZER,
     SAMPLING_SYSTEM,
-    Upkeep,
+    VerificationSchedule,
 )
 
 Work = tuple[Entry, Maintenance | None]
@@ -41,7 +41,7 @@ class Voiding:
 
 
 def subject_of(entry: Entry) -> str:
-    """What a record vouches for, in the words of `Upkeep.after`."""
+    """What a record vouches for, in the words of `VerificationSchedule.after`."""
     if entry.kind in CVS_CALIBRATIONS:
         return OF_A_CVS
     if entry.kind == "propane-check":
@@ -49,7 +49,9 @@ def subject_of(entry: Entry) -> str:
     return entry.check or (OF_AN_ANALYZER if entry.measures in GASES else OF_A_METER)
 
 
-def voiding_of(entry: Entry, works: Iterable[Work], now: When, upkeep: Upkeep, lab: Lab) -> Voiding | None:
+def voiding_of(
+    entry: Entry, works: Iterable[Work], now: When, schedule: VerificationSchedule, lab: Lab
+) -> Voiding | None:
     """By work between `entry` and `now`; a certain one before a doubtful one."""
     found = []
     for logged, work in works:
@@ -68,7 +70,7 @@ def voiding_of(entry: Entry, works: Iterable[Work], now: When, upkeep: Upkeep, l
         if work is None:
             found.append(Voiding(logged, None, doubt="That record cannot be read.", cure="Mend it."))
             continue
-        subject, ties = subject_of(entry), upkeep.after.get(work.extent, {})
+        subject, ties = subject_of(entry), schedule.after.get(work.extent, {})
         paragraph = ties.get(subject) or (ties.get(entry.measures or "") if subject == OF_A_METER else None)
         citation = "the lab's judgment" if named_in(work, subject) else paragraph
         if None in order:

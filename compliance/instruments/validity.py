@@ -8,13 +8,13 @@ from enum import StrEnum
 
 from compliance.findings import Finding, Status, Verdict, worst
 from compliance.findings.limit import Limit, Limits, Owner, at_most
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.units import DAYS
 from compliance.quantities.values import Source
 from compliance.records.calibrations import Calibration, InstrumentCalibration
 from compliance.records.fields import Quantity
 from compliance.records.lab import Instrument
-from compliance.rules.procedure import Procedure
+from compliance.rules.rules import Rules
 
 SECONDS_IN_A_DAY = 86_400
 MOST_DAYS = 365_000
@@ -48,15 +48,15 @@ class Schedule:
     interval: Quantity | None = None
 
     @classmethod
-    def of(cls, procedure: Procedure, limits: Limits, subject: str, interval: Quantity | None) -> "Schedule":
+    def of(cls, procedure: Rules, limits: Limits, subject: str, interval: Quantity | None) -> "Schedule":
         """`subject` is a channel, a principle or a kind of check."""
-        key = procedure.calibrated_within.get(subject)
-        return cls(subject in procedure.calibrated_monthly, limits[key] if key else None, interval)
+        key = procedure.schedule.intervals.get(subject)
+        return cls(subject in procedure.schedule.monthly, limits[key] if key else None, interval)
 
     @classmethod
-    def of_a_calibration(cls, procedure: Procedure, limits: Limits, instrument: Instrument, channel: str) -> "Schedule":
+    def of_a_calibration(cls, procedure: Rules, limits: Limits, instrument: Instrument, channel: str) -> "Schedule":
         principle = instrument.principle_for(channel)
-        subject = principle if principle in procedure.calibrated_within else channel
+        subject = principle if principle in procedure.schedule.intervals else channel
         return cls.of(procedure, limits, subject, instrument.interval)
 
 
@@ -86,40 +86,42 @@ def aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) -
     return judged, record.date.day + timedelta(days=allowed)
 
 
-def standing(blank: Finding, noun: str, past: Past | None, today: date, schedule: Schedule) -> Finding:
+def standing(blank: Finding, noun: str, prior: PriorCalibration | None, today: date, schedule: Schedule) -> Finding:
     """`blank` supplies the id, the subject and the citation; `noun` names the kind of check, as in "calibration"."""
-    return state_of(blank, noun, past, today, schedule)[1]
+    return state_of(blank, noun, prior, today, schedule)[1]
 
 
-def state_of(blank: Finding, noun: str, past: Past | None, today: date, schedule: Schedule) -> tuple[State, Finding]:
+def state_of(
+    blank: Finding, noun: str, prior: PriorCalibration | None, today: date, schedule: Schedule
+) -> tuple[State, Finding]:
     """The one judgment behind a line of the lab's status and a finding of a test."""
-    if past is None:
+    if prior is None:
         message = f"The lab has no {noun} of {blank.subject} on or before {today}."
         action = f"Add the {noun}'s record to the lab."
         return State.MISSING, replace(blank, status=Status.MISSING, message=message, action=action)
-    evaluation, blank = past.evaluation, replace(blank, source=Source(past.entry.name))
-    lead, redo = f"The {noun} {past.label}", f"Repeat the {noun}, and then the test."
-    if evaluation.verdict is Verdict.UNREADABLE or past.record is None:
+    evaluation, blank = prior.evaluation, replace(blank, source=Source(prior.entry.name))
+    lead, redo = f"The {noun} {prior.label}", f"Repeat the {noun}, and then the test."
+    if prior.verdict is Verdict.UNREADABLE or prior.record is None:
         message = f"{lead} cannot be read: {evaluation.errors[0]}"
         return State.MISSING, replace(blank, status=Status.MISSING, message=message, action="Mend that record.")
-    gravest = worst(evaluation.findings)
-    if past.failed:
+    gravest = worst(prior.findings)
+    if prior.failed:
         failure = replace(gravest, id=blank.id, subject=blank.subject, source=blank.source, evidence=(), basis=())
         message = f"{lead} failed ({gravest.id}, {gravest.subject}): {gravest.message}"
         action = f"Correct the instrument, repeat the {noun}, and then the test."
         return State.FAILED, replace(failure, message=message, action=action)
-    if (voiding := past.voiding) and not voiding.doubt:
+    if (voiding := prior.voiding) and not voiding.doubt:
         message = f"{lead} was voided by {voiding.label}."
         return State.VOIDED, replace(blank, status=Status.FAIL, message=message, citation=voiding.citation, action=redo)
     until = ""
-    if found := aged(blank, past.record, today, schedule):
+    if found := aged(blank, prior.record, today, schedule):
         blank, last_day = found
         doubt = " (an unconfirmed interval)" * blank.unconfirmed
         until = f", and holds until {last_day}{doubt}"
         if blank.status is not Status.PASS:
             message = f"{lead} lapsed after {last_day}{doubt}, before the test on {today}."
             return State.OVERDUE, replace(blank, message=message, action=blank.action or redo)
-    if in_doubt := _in_doubt(blank, lead, past):
+    if in_doubt := _in_doubt(blank, lead, prior):
         return State.MISSING, in_doubt
     blank = replace(blank, declared=evaluation.is_declared)
     if gravest.status is Status.WAIVED:
@@ -127,24 +129,22 @@ def state_of(blank: Finding, noun: str, past: Past | None, today: date, schedule
         return State.CURRENT, replace(blank, status=Status.WAIVED, message=message)
     how = ""
     if evaluation.is_declared:
-        how = " by an outside certificate" if isinstance(past.record, InstrumentCalibration) else " as declared"
+        how = " by an outside certificate" if isinstance(prior.record, InstrumentCalibration) else " as declared"
     advice = f" {gravest.message}" if gravest.status is Status.WARN else ""
     return State.CURRENT, replace(blank, status=Status.PASS, message=f"{lead} passed{how}{until}.{advice}")
 
 
-def _in_doubt(blank: Finding, lead: str, past: Past) -> Finding | None:
-    if voiding := past.voiding:
+def _in_doubt(blank: Finding, lead: str, prior: PriorCalibration) -> Finding | None:
+    if voiding := prior.voiding:
         message = f"{lead} may have been voided by {voiding.label}. {voiding.doubt}"
         return Finding(
             blank.id, Status.MISSING, blank.subject, message, voiding.citation, source=blank.source, action=voiding.cure
         )
-    if not past.passed:
-        message = f"{lead} is incomplete: {worst(past.evaluation.findings).message}"
-        return replace(blank, status=Status.MISSING, message=message, action=f"Complete {past.entry.name}.")
+    if not prior.passed:
+        message = f"{lead} is incomplete: {worst(prior.findings).message}"
+        return replace(blank, status=Status.MISSING, message=message, action=f"Complete {prior.entry.name}.")
     # On its own data a calibration can pass without them. To vouch for a test, it must be traceable.
-    for untraced in (
-        found for found in past.evaluation.with_status(Status.WARN) if found.id == "calibration.reference"
-    ):
+    for untraced in (found for found in prior.with_status(Status.WARN) if found.id == "calibration.reference"):
         return replace(
             blank,
             id=f"{blank.id}.reference",
@@ -152,6 +152,6 @@ def _in_doubt(blank: Finding, lead: str, past: Past) -> Finding | None:
             message=f"{lead} cannot be traced. {untraced.message}",
             action="Name the reference standard in that record.",
             add=untraced.add,
-            add_to=past.entry.name,
+            add_to=prior.entry.name,
         )
     return None

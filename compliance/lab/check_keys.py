@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.cvs_calibration import PumpCalculation
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import CHANNELS, FILTER_MASSES
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.calibrations import InstrumentCalibration
@@ -18,7 +18,7 @@ SAME_RANGE, SAME_PUMP_SPEED = 1e-3, 0.05
 
 
 @dataclass(frozen=True)
-class Topic:
+class CheckKey:
     """None is "any". `scale` is an instrument's range, or a pump's speed."""
 
     kind: str | None
@@ -28,15 +28,15 @@ class Topic:
     venturi: str | None = None
 
     @classmethod
-    def of(cls, past: Past) -> "Topic":
-        entry, record = past.entry, past.record
+    def of(cls, prior: PriorCalibration) -> "CheckKey":
+        entry, record = prior.entry, prior.record
         kind, channel, scale = FLOW if entry.kind in CVS_CALIBRATIONS else entry.kind, entry.measures, None
         if isinstance(record, InstrumentCalibration):
             channel, scale = record.channel.name, record.full_scale.value if record.full_scale else None
         elif isinstance(record, AnalyzerCheck) and record.curve:
             scale = record.curve.range.value
-        elif isinstance(past.calculation, PumpCalculation) and len(past.calculation.lines) == 1:
-            speed = past.calculation.lines[0].speed
+        elif isinstance(prior.calculation, PumpCalculation) and len(prior.calculation.lines) == 1:
+            speed = prior.calculation.lines[0].speed
             scale = speed.number if speed.known else None
         venturi = record.method.venturi if record else None
         return cls(kind, entry.check, channel if channel in CHANNELS else None, scale, venturi)
@@ -45,7 +45,7 @@ class Topic:
     def kinds(self) -> tuple[str, ...]:
         return CVS_CALIBRATIONS if self.kind == FLOW else (self.kind or "",)
 
-    def could_be(self, other: "Topic") -> bool:
+    def could_be(self, other: "CheckKey") -> bool:
         words = zip((self.kind, self.check, self.channel), (other.kind, other.check, other.channel), strict=True)
         if self.venturi and other.venturi and not same(self.venturi, other.venturi):
             return False

@@ -9,7 +9,8 @@ from typing import Any
 
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.propane import recovery_limit
-from compliance.instruments.governing import Past
+from compliance.evaluation.result import evaluation_of
+from compliance.instruments.prior import PriorCalibration
 
 # An individuals chart: three standard deviations are 2.66 mean moving ranges.
 THREE_SIGMA = 2.66
@@ -76,24 +77,24 @@ class ControlChart:
         }
 
 
-def _points(pasts: Sequence[Past], name: str) -> tuple[Point, ...]:
+def _points(priors: Sequence[PriorCalibration], name: str) -> tuple[Point, ...]:
     return tuple(
-        Point(past.record.id, past.record.date.day, float(value.number), past.passed)
-        for past in pasts
-        if past.record and past.calculation and (value := past.calculation.results.get(name)) and value.known
+        Point(prior.record.id, prior.record.date.day, float(value.number), prior.passed)
+        for prior in priors
+        if prior.record and prior.calculation and (value := prior.calculation.results.get(name)) and value.known
     )
 
 
-def charts_of(instrument: str, pasts: Sequence[Past]) -> Iterator[ControlChart]:
-    """`pasts` are the instrument's records, oldest first. Each venturi has its own charts."""
-    readable = [past for past in pasts if past.record and past.evaluation.case and not past.record.void]
-    for venturi in dict.fromkeys(past.record.method.venturi for past in readable if past.record):
+def charts_of(instrument: str, priors: Sequence[PriorCalibration]) -> Iterator[ControlChart]:
+    """`priors` are the instrument's records, oldest first. Each venturi has its own charts."""
+    readable = [prior for prior in priors if prior.record and prior.calculation and not prior.record.void]
+    for venturi in dict.fromkeys(prior.record.method.venturi for prior in readable if prior.record):
         name = f"{instrument}, venturi {venturi}" if venturi else instrument
-        own = [past for past in readable if past.record and past.record.method.venturi == venturi]
-        latest = {past.entry.kind: past.evaluation.case for past in own}
+        own = [prior for prior in readable if prior.record and prior.record.method.venturi == venturi]
+        latest = {prior.entry.kind: evaluation_of(prior).case for prior in own}
         if (points := _points(own, "recovery")) and (case := latest["propane-check"]):
             limit = recovery_limit(case)
-            whose = f"{limit.text}, {case.procedure.cite(limit.authority)}"
+            whose = f"{limit.text}, {limit.authority}"
             yield ControlChart(name, "Propane recovery", "%", points, 100, 100 + limit.low, 100 + limit.high, whose)
         if (points := _points(own, "kv")) and (case := latest["cfv-calibration"]):
             limit, mean = case.limits["cvs.kv"], fmean([one.value for one in points if one.passed] or [points[0].value])
@@ -101,5 +102,5 @@ def charts_of(instrument: str, pasts: Sequence[Past]) -> Iterator[ControlChart]:
             band = (mean * (1 - limit.high / 100), mean * (1 + limit.high / 100))
             yield ControlChart(name, "Kv", case.calculation.results["kv"].unit, points, mean, *band, guide)
             if deviations := _points(own, "kv_deviation"):
-                whose = f"{limit.text}, {case.procedure.cite(limit.authority)}"
+                whose = f"{limit.text}, {limit.authority}"
                 yield ControlChart(name, "Standard deviation of Kv", "%", deviations, None, None, limit.high, whose)

@@ -9,7 +9,7 @@ from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation, finding_json
 from compliance.findings import Finding, Status, Verdict
 from compliance.instruments.validity import IN_ITS_PLACE
-from compliance.lab.lab_records import Survey
+from compliance.lab.lab_records import LabRecords
 from compliance.records.fields import When
 from compliance.records.headings import TEST, Heading
 from compliance.records.lab import LAB_FILE
@@ -19,7 +19,7 @@ from compliance.records.preview import loose_keys
 # A set-up is still in use if it ran within this many days of the lab's latest test.
 STILL_SERVED = 90
 # The checks of a test whose outcome follows from the lab's other records.
-UPKEEP = ("calibration.current", "lab.name", "lab.unreadable")
+SCHEDULE = ("calibration.current", "lab.name", "lab.unreadable")
 
 
 @dataclass(frozen=True)
@@ -63,17 +63,17 @@ class Rehearsal:
         }
 
 
-def rehearsals(survey: Survey, evaluator: Evaluator, now: When) -> Iterator[Rehearsal]:
+def rehearsals(lab_records: LabRecords, evaluator: Evaluator, now: When) -> Iterator[Rehearsal]:
     """One for each set-up in use: a procedure, a cycle and a set of instruments. Its nearest test stands for it."""
-    tests = (test for test in survey.shelf.headings if test.kind == TEST and test.instruments and not test.broken)
+    tests = (test for test in lab_records.index.headings if test.kind == TEST and test.instruments and not test.broken)
     away = {test: abs((test.when.day - now.day).days) for test in tests if test.when}
     nearest_first, seen = sorted(away, key=lambda test: (away[test], test.name)), set()
     for test in (test for test in nearest_first if away[test] - away[nearest_first[0]] <= STILL_SERVED):
-        keys, _ = loose_keys(test.name, survey.shelf.records[test.name])
+        keys, _ = loose_keys(test.name, lab_records.index.records[test.name])
         set_up = (test.procedure, str(keys.get("cycle")), frozenset(test.instruments))
-        in_use = all(survey.lab.instrument(name).in_use_on(now.day) for name in test.instruments)
+        in_use = all(lab_records.lab.instrument(name).in_use_on(now.day) for name in test.instruments)
         if in_use and set_up not in seen and "void" not in keys:
-            evaluation = evaluator.rehearse(Bundle(test.name, survey.bundle.files, survey.bundle.lab), now)
+            evaluation = evaluator.rehearse(Bundle(test.name, lab_records.bundle.files, lab_records.bundle.lab), now)
             if not evaluation.errors:
                 seen.add(set_up)
                 yield Rehearsal(test, replace(evaluation, findings=tuple(filter(_is_the_labs, evaluation.findings))))
@@ -82,4 +82,4 @@ def rehearsals(survey: Survey, evaluator: Evaluator, now: When) -> Iterator[Rehe
 def _is_the_labs(finding: Finding) -> bool:
     """Whether it would come out the same for any engine: it is of an instrument's records, or of `lab.toml`."""
     in_the_lab_file = LAB_FILE in (finding.add_to, finding.source and finding.source.file)
-    return finding.check.startswith(UPKEEP) or (in_the_lab_file and not finding.unconfirmed)
+    return finding.check.startswith(SCHEDULE) or (in_the_lab_file and not finding.unconfirmed)

@@ -9,18 +9,20 @@ from typing import Any
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
-from compliance.evaluation.evaluator import Evaluator, limits_in, survey_of
+from compliance.evaluation.evaluator import Evaluator, limits_in
 from compliance.evaluation.load import lab_in
 from compliance.evaluation.result import JSON_FORMAT
 from compliance.findings import Verdict
-from compliance.instruments.governing import History, Past
+from compliance.instruments.governing import CalibrationHistory
+from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import State
 from compliance.lab.control_charts import ControlChart, charts_of
 from compliance.lab.due import Line, Upkept, cylinder_line, lacking_gases
-from compliance.lab.lab_records import Survey
+from compliance.lab.lab_records import LabRecords
 from compliance.lab.readiness import STILL_SERVED, Rehearsal, rehearsals
-from compliance.lab.tests_in_doubt import Aftermath, aftermath_of
+from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
 from compliance.parts import PROCEDURES, edition_on
+from compliance.parts.procedure import Procedure
 from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.records.headings import TEST, Heading
@@ -28,7 +30,6 @@ from compliance.records.lab import LAB_FILE
 from compliance.records.names import did_you_mean, listed_as
 from compliance.records.preview import MAINTENANCE
 from compliance.records.words import procedure_name
-from compliance.rules.procedure import Procedure
 from compliance.rules.verification_schedule import SAMPLING_SYSTEM
 
 TODAYS_RULES = "part1065"
@@ -50,10 +51,10 @@ class _Enquiry(Record):
 class LabStatus:
     """`lines` are most urgent first."""
 
-    survey: Survey
+    lab_records: LabRecords
     day: date
     lines: tuple[Line, ...]
-    failures: tuple[Aftermath, ...]
+    failures: tuple[TestsInDoubt, ...]
     charts: tuple[ControlChart, ...]
     rehearsals: tuple[Rehearsal, ...]
 
@@ -93,33 +94,33 @@ def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = N
     evaluator = Evaluator()
     if bundle.lab is None:
         raise InputError(f"{folder} has no {LAB_FILE}, which lists the instruments. Name the lab's folder.")
-    survey = survey_of(bundle, evaluator)
-    in_use = [name for name in _instruments(survey, day) if survey.lab.instrument(name).in_use_on(day)]
-    unplaced = _unplaced(survey, in_use)
-    upkept = [one for name in in_use for one in _upkept(survey, evaluator, name, day, procedure, unplaced)]
-    pasts = {one.name: one.pasts for one in upkept}
-    lines = _most_urgent(line for one in upkept for line in (*one.lines(), *lacking_gases(one, survey.lab)))
-    lines += [cylinder_line(name, one, day) for name, one in survey.lab.cylinders.items() if one.in_use_on(day)]
-    lines += _strays(survey, in_use, day)
+    lab_records = LabRecords(bundle, evaluator)
+    in_use = [name for name in _instruments(lab_records, day) if lab_records.lab.instrument(name).in_use_on(day)]
+    unplaced = _unplaced(lab_records, in_use)
+    upkept = [one for name in in_use for one in _upkept(lab_records, evaluator, name, day, procedure, unplaced)]
+    priors = {one.name: one.priors for one in upkept}
+    lines = _most_urgent(line for one in upkept for line in (*one.lines(), *lacking_gases(one, lab_records.lab)))
+    lines += [cylinder_line(name, one, day) for name, one in lab_records.lab.cylinders.items() if one.in_use_on(day)]
+    lines += _strays(lab_records, in_use, day)
     rehearsed = tuple(
         rehearsal
-        for rehearsal in rehearsals(survey, evaluator, _evening(day))
+        for rehearsal in rehearsals(lab_records, evaluator, _evening(day))
         if procedure is None or rehearsal.like.procedure == procedure_name(procedure)
     )
     lines = [_unless_made_up_for(line, rehearsed) for line in lines]
     standing = {line.record for line in lines}
     failures = (
-        aftermath_of(past, survey)
-        for own in pasts.values()
-        for past in own
-        if past.record and (past.record.id in standing or day - past.record.date.day <= REMEMBERED)
+        find_tests_in_doubt(prior, lab_records)
+        for own in priors.values()
+        for prior in own
+        if prior.record and (prior.record.id in standing or day - prior.record.date.day <= REMEMBERED)
     )
     return LabStatus(
-        survey,
+        lab_records,
         day,
         tuple(sorted(lines, key=lambda line: (line.urgency, line.instrument))),
         tuple(filter(None, failures)),
-        tuple(chart for name, own in pasts.items() for chart in charts_of(name, own)),
+        tuple(chart for name, own in priors.items() for chart in charts_of(name, own)),
         rehearsed,
     )
 
@@ -138,29 +139,31 @@ def _unless_made_up_for(line: Line, rehearsed: Sequence[Rehearsal]) -> Line:
     return line
 
 
-def _instruments(survey: Survey, day: date) -> Iterable[str]:
+def _instruments(lab_records: LabRecords, day: date) -> Iterable[str]:
     """Those that are registered, that have a calibration, or that a recent test names."""
-    entries = (one for one in survey.shelf.entries if one.kind != MAINTENANCE and not (one.when and one.when.day > day))
-    run = (one for one in survey.shelf.headings if one.kind == TEST)
+    entries = (
+        one for one in lab_records.index.entries if one.kind != MAINTENANCE and not (one.when and one.when.day > day)
+    )
+    run = (one for one in lab_records.index.headings if one.kind == TEST)
     tests = (one for one in run if one.when and 0 <= (day - one.when.day).days <= STILL_SERVED)
     calibrated, used = (one.instrument for one in entries), (name for test in tests for name in test.instruments)
     names: list[str] = []
-    for name in dict.fromkeys(filter(None, (*survey.lab.instruments, *calibrated, *used))):
+    for name in dict.fromkeys(filter(None, (*lab_records.lab.instruments, *calibrated, *used))):
         if not listed_as(name, names):
             names.append(name)
     return names
 
 
-def _unplaced(survey: Survey, names: Sequence[str]) -> list[str]:
-    systems = [name for name in names if survey.lab.instrument(name).type == SAMPLING_SYSTEM]
-    placed = {name for system in systems for test in survey.tests_on(system) for name in test.instruments}
+def _unplaced(lab_records: LabRecords, names: Sequence[str]) -> list[str]:
+    systems = [name for name in names if lab_records.lab.instrument(name).type == SAMPLING_SYSTEM]
+    placed = {name for system in systems for test in lab_records.tests_on(system) for name in test.instruments}
     return [name for name in names if not listed_as(name, placed) and name not in systems]
 
 
-def _strays(survey: Survey, names: Sequence[str], day: date) -> Iterator[Line]:
+def _strays(lab_records: LabRecords, names: Sequence[str], day: date) -> Iterator[Line]:
     """Records and cylinders whose instrument is not known."""
-    lab = survey.lab
-    for entry in (one for one in survey.shelf.entries if not (one.when and one.when.day > day)):
+    lab = lab_records.lab
+    for entry in (one for one in lab_records.index.entries if not (one.when and one.when.day > day)):
         if not entry.instrument:
             remark = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
             yield Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark)
@@ -181,31 +184,35 @@ def _most_urgent(lines: Iterable[Line]) -> list[Line]:
     return list(found.values())
 
 
-def _served(tests: Sequence[Heading], pasts: Sequence[Past]) -> list[str]:
+def _served(tests: Sequence[Heading], priors: Sequence[PriorCalibration]) -> list[str]:
     """The procedures of its recent tests; or, if it has run none, that of its latest calibration."""
     known = {one.name for one in PROCEDURES}
     run = [(one.when.day, one.procedure) for one in tests if one.when and one.procedure and one.procedure in known]
     recent = [name for day, name in reversed(run) if (run[-1][0] - day).days <= STILL_SERVED]
-    calibrated = [past.record.procedure for past in pasts if past.record and past.record.procedure in known]
+    calibrated = [prior.record.procedure for prior in priors if prior.record and prior.record.procedure in known]
     return list(dict.fromkeys(recent)) or calibrated[-1:] or [TODAYS_RULES]
 
 
 def _upkept(
-    survey: Survey, evaluator: Evaluator, name: str, day: date, imposed: str | None, unplaced: list[str]
+    lab_records: LabRecords, evaluator: Evaluator, name: str, day: date, imposed: str | None, unplaced: list[str]
 ) -> Iterator[Upkept]:
-    tests = [test for test in survey.tests_on(name) if test.when and test.when.day <= day]
-    pasts = [past for past in survey.pasts_of(name) if not past.entry.when or past.entry.when.day <= day]
+    tests = [test for test in lab_records.tests_on(name) if test.when and test.when.day <= day]
+    priors = [prior for prior in lab_records.priors_of(name) if not prior.entry.when or prior.entry.when.day <= day]
     # Work on the instruments that it was used with can void a check of the sample path that they share.
     together = (name, *(tests[-1].instruments if tests else ()))
-    if survey.lab.instrument(name).type == SAMPLING_SYSTEM:
+    if lab_records.lab.instrument(name).type == SAMPLING_SYSTEM:
         together = (name, *dict.fromkeys(other for test in tests for other in test.instruments), *unplaced)
     evening = _evening(day)
-    for procedure in (_in_force(one, day) for one in ([imposed] if imposed else _served(tests, pasts))):
+    for procedure in (_in_force(one, day) for one in ([imposed] if imposed else _served(tests, priors))):
         enquiry = _Enquiry.model_construct(kind="", id="", procedure=procedure.name, date=evening, instruments=together)
         recompute = partial(evaluator.calibration, procedure=procedure)
-        history = History(survey.bundle, enquiry, recompute, procedure.upkeep, survey.lab)
-        limits, _ = limits_in(lab_in(survey.bundle), survey.bundle.lab or "", procedure)
-        yield Upkept(name, survey.lab.instrument(name), pasts, history, procedure, limits, day, unplaced)
+        calibration_history = CalibrationHistory(
+            lab_records.bundle, enquiry, recompute, procedure.schedule, lab_records.lab
+        )
+        limits, _ = limits_in(lab_in(lab_records.bundle), lab_records.bundle.lab or "", procedure)
+        yield Upkept(
+            name, lab_records.lab.instrument(name), priors, calibration_history, procedure, limits, day, unplaced
+        )
 
 
 def _in_force(name: str, day: date) -> Procedure:

@@ -1,22 +1,23 @@
 """The procedures, and the choice of one for a record."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Any
 
 from compliance.base.errors import InputError, suggest
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import Calculation
-from compliance.calculations.common.inputs import Inputs
-from compliance.parts import part86, part89, part90, part91, part1039, part1045, part1054
+from compliance.parts import part91, part1039, part1045, part1054
+from compliance.parts.part86 import procedure as part86
+from compliance.parts.part89 import procedure as part89
+from compliance.parts.part90 import procedure as part90
 from compliance.parts.part1065 import procedure as part1065
+from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import STANDARD_VOLUMES
 from compliance.quantities.units import GAS_FLOW
 from compliance.records.base import Record
 from compliance.records.calibrations import PropaneCheck
 from compliance.records.emission_test import EmissionTest
 from compliance.rules.cycle import NO_CYCLE
-from compliance.rules.procedure import Procedure
 
 PROCEDURES = (
     part86.PROCEDURE,
@@ -65,15 +66,15 @@ def wrong_choices(
     if editions and edition and edition not in (known := [one.edition for one in editions]):
         cure = f"Use one of {', '.join(known)}, or leave it out so that the date decides."
         yield "edition", f'{name} has no edition "{edition}". {cure}'
-    if editions and kind and kind not in editions[-1].calculators:
-        others = dict.fromkeys(one.name for one in PROCEDURES if kind in one.calculators)
+    if editions and kind and kind not in editions[-1].kinds:
+        others = dict.fromkeys(one.name for one in PROCEDURES if kind in one.kinds)
         editions = []
         yield "procedure", f"{name} has no {kind}. Use one of: {', '.join(others)}."
     cycles = {NO_CYCLE, *(word for one in editions or PROCEDURES for word in one.cycles)}
     if cycle and cycle.lower() not in map(str.lower, cycles):
         lacks = f"{name} has no" if editions else "no procedure has a"
         yield "cycle", f'{lacks} cycle "{cycle}". {suggest(cycle, cycles)}'
-    samplings = dict.fromkeys(word for one in editions for word in one.samplings)
+    samplings = dict.fromkeys(word for one in editions for word in one.accepts.samplings)
     if editions and sampling and sampling not in samplings:
         yield "sampling", f'{name} has no "{sampling}". Use one of: {", ".join(samplings)}.'
 
@@ -89,11 +90,10 @@ def procedure_for(file: str, record: Record) -> Procedure:
     return next(named, None) or edition_in_force(record)
 
 
-def calculator_for(file: str, record: Record, procedure: Procedure) -> Callable[[Inputs[Any]], Calculation]:
-    """`procedure` need not be the record's own."""
+def require_fitting(file: str, record: Record, procedure: Procedure) -> None:
+    """Refuse a record whose kind, cycle or sampling the procedure lacks. That need not be the record's own."""
     cycle, sampling = (record.cycle, record.sampling) if isinstance(record, EmissionTest) else ("", "")
     _refuse(file, wrong_choices(record.kind, procedure.name, cycle=cycle, sampling=sampling))
-    return procedure.calculators[record.kind]
 
 
 def require_reference_temperature(file: str, record: Record, calculation: Calculation) -> None:
@@ -102,7 +102,7 @@ def require_reference_temperature(file: str, record: Record, calculation: Calcul
     volumes = [channel for channel in standard if not calculation.measurements.states_reference(channel)]
     if isinstance(record, PropaneCheck) and (orifice := record.tracer.orifice) and orifice.flow.dimension is GAS_FLOW:
         volumes.append("the orifice's flow")
-    must_state = any(one.states_reference_temperature for one in PROCEDURES if one.name == record.procedure)
+    must_state = any(one.accepts.states_reference_temperature for one in PROCEDURES if one.name == record.procedure)
     if volumes and must_state and record.method.standard_temperature is None:
         raise InputError(
             f"{file}: [method] has no standard_temperature for {listed(volumes)}. {record.procedure} has volumes at "

@@ -6,23 +6,28 @@ from decimal import Decimal
 
 from compliance.calculations.part1065.cycle_regression import ON_REQUEST
 from compliance.calculations.part1065.fuels import family_of
-from compliance.calculations.standards import durability
 from compliance.calculations.standards.comparison import limits_text
 from compliance.cycles.references import RAMP_SECONDS
 from compliance.equations import results
 from compliance.equations.equation import Confidence, Printed
 from compliance.findings.limit import Limit, at_least, unruled
-from compliance.parts.part89 import CYCLES as OF_PART_89
+from compliance.parts.part89.procedure import CYCLES as OF_PART_89
 from compliance.parts.part1065 import classification
-from compliance.parts.part1065.procedure import OMISSIONS, OPTIONS, ramped, standard_setting
+from compliance.parts.part1065.citations import with_standards_of
+from compliance.parts.part1065.procedure import ACCEPTS, OMISSIONS, OPTIONS, ramped, standard_setting
+from compliance.parts.shared import durability_limits
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
+from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import PERCENT, TIME
 from compliance.quantities.values import Need
 from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import IDLE_KEYS, Engine
+from compliance.rules.citations import Topic
 from compliance.rules.cycle import Cycle
-from compliance.rules.standards import Classification, Durability, Standard
+from compliance.rules.record_keys import NewRecord
+from compliance.rules.standards import Classification, Durability, Standard, Standards
+from compliance.rules.traits import Trait
 
 PART = "1039"
 NAME = f"part{PART}"
@@ -53,8 +58,8 @@ DURABILITY = Durability(
     form_is_chosen=True,
 )
 LIMITS = [
-    durability.low_hour(300, "1039.801", strict=True),
-    *durability.limits(PART, 3, "1039.245(c)")[:-1],
+    durability_limits.low_hour(300, "1039.801", strict=True),
+    *durability_limits.limits(PART, 3, "1039.245(c)")[:-1],
     unruled(at_least("part1039.durability.end", "The last, of the useful life", 50, PERCENT)),
     *(
         at_least(
@@ -205,29 +210,49 @@ def _in_doubt(engine: Engine, category: Category) -> Need | None:
 
 
 PROCEDURE = standard_setting(
-    PART,
-    LIMITS,
-    "smoke; the engine's other cycle, if it needs both a steady-state and a transient one; how the regeneration "
-    "factors were found",
-    traits=("modal", "transient", "regressed"),
+    part=PART,
     title="Nonroad compression-ignition engines",
+    citations=with_standards_of(
+        PART,
+        paragraphs={Topic.REGENERATION: "1039.525(a), 1065.680", Topic.PHASES: "1039.510(b)"},
+        equations={
+            results.average_with_regeneration: Printed("1065.680(a)(4)", Confidence.DERIVED),
+            results.regeneration_adjustment: Printed("1065.680(a)(1), (2)", Confidence.DERIVED),
+        },
+        notes={
+            Trait.COLD_START: "The equation of 1039.510(b) is an image that was not seen. Its weights, 0.05 cold and "
+            "0.95 hot, are those of the 2007 edition; that they weight mass and work apart is recalled.",
+            Trait.CYCLE: "Table 1 of 1039.101 is now an image, and the appendices were not seen after 2015. So the "
+            "standards and the cycles are those of the 2015 edition. The caps and the useful lives are confirmed to "
+            "June 2024.",
+        },
+    ),
+    traits=(Trait.MODAL, Trait.TRANSIENT, Trait.REGRESSED),
+    accepts=replace(
+        ACCEPTS,
+        options=(*OPTIONS, "schedule", "soak", "regeneration", "cold_start", *IDLE_KEYS),
+        omissions=(*OMISSIONS, ON_REQUEST),
+    ),
+    new_record=NewRecord(
+        cycle="C1",
+        sampling="dilute",
+        engine=("aftertreatment", "ambient_sensitive", "constant_speed", "rated_power", *SPEEDS),
+        engine_options=(*OF_PART_1065, "intermediate_speed", "application", "hand_start", *IDLE_KEYS),
+        fuel=("type",),
+        pollutants=("nmhc", "nox", "co", "pm"),
+        applications=("generator-set", "other"),
+    ),
     ignition="compression",
     cycles=CYCLES | OTHER_NAMES,
-    options=(*OPTIONS, "schedule", "soak", "regeneration", "cold_start", *IDLE_KEYS),
-    omissions=(*OMISSIONS, ON_REQUEST),
-    classify=classify,
-    durability=DURABILITY,
-    classified_by=("model_year", "family_power", "rated_power", "constant_speed", "hand_start"),
-    standards_table=tuple(_standards_table()),
-    notes={
-        "cold-start": "The equation of 1039.510(b) is an image that was not seen. Its weights, 0.05 cold and 0.95 hot, "
-        "are those of the 2007 edition; that they weight mass and work apart is recalled.",
-        "cycle": "Table 1 of 1039.101 is now an image, and the appendices were not seen after 2015. So the standards "
-        "and the cycles are those of the 2015 edition. The caps and the useful lives are confirmed to June 2024.",
-    },
-    paragraphs={"x.104(a)": "1039.525(a), 1065.680", "x.409": "1039.510(b)"},
-    printed={
-        results.average_with_regeneration: Printed("1065.680(a)(4)", Confidence.DERIVED),
-        results.regeneration_adjustment: Printed("1065.680(a)(1), (2)", Confidence.DERIVED),
-    },
+    standards=Standards(
+        classify=classify,
+        classified_by=("model_year", "family_power", "rated_power", "constant_speed", "hand_start"),
+        table=tuple(_standards_table()),
+        durability=DURABILITY,
+    ),
+    limits=LIMITS,
+    unchecked=(
+        "smoke; the engine's other cycle, if it needs both a steady-state and a transient one; how the regeneration "
+        "factors were found"
+    ),
 )

@@ -3,18 +3,22 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from compliance.calculations.standards import durability
 from compliance.equations import results
 from compliance.equations.equation import Printed
 from compliance.findings.limit import at_least, unruled, within
 from compliance.parts.part1065 import classification
-from compliance.parts.part1065.procedure import OPTIONS, ramped, standard_setting
+from compliance.parts.part1065.citations import with_standards_of
+from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, ramped, standard_setting
+from compliance.parts.shared import durability_limits
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
+from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
 from compliance.quantities.units import BRAKE_SPECIFIC, SPEED, TIME
 from compliance.quantities.values import Need
 from compliance.records.emission_test import EmissionTest
 from compliance.rules.cycle import Cycle
-from compliance.rules.standards import Classification, Durability, Standard
+from compliance.rules.record_keys import NewRecord
+from compliance.rules.standards import Classification, Durability, Standard, Standards
+from compliance.rules.traits import Trait
 
 PART = "1045"
 FIRST_YEAR = 2010
@@ -36,8 +40,8 @@ DURABILITY = Durability(
     every_point="1045.240(a)",
 )
 LIMITS = [
-    durability.low_hour(30, "1045.801", strict=True),
-    *durability.limits(PART, 2, "1045.245(b)(1)"),
+    durability_limits.low_hour(30, "1045.801", strict=True),
+    *durability_limits.limits(PART, 2, "1045.245(b)(1)"),
     at_least("mode.stabilization", "Running in a mode before it is sampled", 300, TIME, "1045.505(a)(1)"),
     at_least(f"data.window.{E4_RAMPED.name}", "Length of the ramped-modal cycle", 1200, TIME, "1045.505(a)(2)"),
     within("cycle.test_speed", "A declared maximum test speed against the map's", 500, SPEED, "1045.501(f)"),
@@ -126,18 +130,29 @@ def _outside_the_tables(application: str, year: int, power: float) -> str:
 
 
 PROCEDURE = standard_setting(
-    PART,
-    LIMITS,
-    "that full load was at wide-open throttle",
-    traits=("modal", "transient", "regressed"),
+    part=PART,
     title="Spark-ignition propulsion marine engines",
+    citations=with_standards_of(PART, equations={results.marine_standard: Printed("1045.103(a)(2)")}),
+    traits=(Trait.MODAL, Trait.TRANSIENT, Trait.REGRESSED),
+    accepts=replace(ACCEPTS, options=(*OPTIONS, "idle_torque", "minimum_torque")),
+    new_record=NewRecord(
+        cycle="E4",
+        sampling="raw-fuel",
+        engine=("application", "aftertreatment", "ambient_sensitive", "family_power", *SPEEDS),
+        engine_options=(*OF_PART_1065, "idle_torque", "minimum_torque"),
+        fuel=("type",),
+        pollutants=("hc_nox", "co"),
+        applications=("outboard", "personal-watercraft", "sterndrive", "inboard", "high-performance"),
+    ),
     ignition="spark",
     cycles={E4.name: E4, "5-mode": E4, E4_RAMPED.name: E4_RAMPED},
-    options=(*OPTIONS, "idle_torque", "minimum_torque"),
-    classify=classify,
-    durability=DURABILITY,
-    classified_by=("model_year", "family_power", "rated_power", "aftertreatment"),
-    standards_table=STANDARDS_TABLE,
+    standards=Standards(
+        classify=classify,
+        classified_by=("model_year", "family_power", "rated_power", "aftertreatment"),
+        table=STANDARDS_TABLE,
+        durability=DURABILITY,
+    ),
+    limits=LIMITS,
     advised=("method.nox_humidity",),
-    printed={results.marine_standard: Printed("1045.103(a)(2)")},
+    unchecked=("that full load was at wide-open throttle"),
 )

@@ -5,21 +5,25 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from compliance.calculations.standards import durability
-from compliance.cycles.references import UNMAPPED
 from compliance.equations import results
 from compliance.equations.equation import Confidence, Printed
 from compliance.findings import Status
 from compliance.findings.limit import at_most, within
 from compliance.parts.part1065 import classification
+from compliance.parts.part1065.citations import with_standards_of
 from compliance.parts.part1065.limits import SPARE
-from compliance.parts.part1065.procedure import OPTIONS, standard_setting
+from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, standard_setting
+from compliance.parts.shared import durability_limits
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
+from compliance.parts.shared.engine_keys import MEASURED_FUEL, OF_PART_1065, SMALL_ENGINE, SMALL_OPTIONS
 from compliance.quantities.units import PERCENT, SPEED, TORQUE
 from compliance.quantities.values import Need, Value, ruled
 from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
 from compliance.rules.cycle import Band, Cycle, Mode, Tolerance
-from compliance.rules.standards import Classification, Durability, Standard
+from compliance.rules.record_keys import NewRecord
+from compliance.rules.standards import Classification, Durability, Standard, Standards
+from compliance.rules.traits import Trait
 
 PART = "1054"
 MOST_POWER, HANDHELD_UP_TO, SMALL_CLASS_I_BELOW = 19, 80, 100
@@ -77,13 +81,13 @@ DURABILITY = Durability(
     starts_at_zero=True,
 )
 LIMITS = [
-    durability.low_hour(24, "1054.801"),
+    durability_limits.low_hour(24, "1054.801"),
     replace(
-        durability.low_hour(15, "1054.801"),
+        durability_limits.low_hour(15, "1054.801"),
         key="durability.low_hour.short_life",
         title=f"The same, with a useful life up to {durability.SHORT_LIFE} h",
     ),
-    *durability.limits(PART, 3, "1054.245(b)(1)"),
+    *durability_limits.limits(PART, 3, "1054.245(b)(1)"),
     within(
         "durability.same_hours",
         "Another engine's hours, about those of the low-hour test",
@@ -185,27 +189,41 @@ def _assigned_factors(engine: Engine, row: EngineClass) -> Mapping[str, Value]:
 
 
 PROCEDURE = standard_setting(
-    PART,
-    LIMITS,
-    "that full load was at wide-open throttle; which of cycles A and B suits the equipment",
-    traits=("modal", "by-mode", UNMAPPED, "measured-fuel"),
+    part=PART,
     title="Small nonroad spark-ignition engines",
+    citations=with_standards_of(
+        PART,
+        equations={
+            results.catalyst_deterioration_factor: Printed(
+                "1054.245(c)(2)",
+                Confidence.RECALLED,
+                "The form of the assigned factor with a catalyst is recalled; it is Part 90's. Its symbols, and F of "
+                "1.0 for NOx and 0.8 for HC and CO, are confirmed in print.",
+            )
+        },
+    ),
+    traits=(Trait.MODAL, Trait.BY_MODE, Trait.UNMAPPED, Trait.MEASURED_FUEL),
+    accepts=replace(ACCEPTS, options=(*OPTIONS, "approved_speed", "speed_approval")),
+    new_record=NewRecord(
+        cycle="B",
+        sampling="raw-fuel",
+        engine=(*SMALL_ENGINE, "ambient_sensitive", "max_torque"),
+        engine_options=(*SMALL_OPTIONS, *OF_PART_1065, "application", "idles", "approved_speed", "speed_approval"),
+        fuel=MEASURED_FUEL,
+        pollutants=("hc_nox", "co"),
+        engine_by_cycle={"A5": "idles", "B5": "idles"},
+        applications=("marine-generator", "other"),
+    ),
     ignition="spark",
     cycles=CYCLES | {iso: CYCLES[name] for iso, name in ISO_NAMES.items()},
-    options=(*OPTIONS, "approved_speed", "speed_approval"),
-    classify=classify,
-    durability=DURABILITY,
-    classified_by=("model_year", "displacement", "handheld", "rated_power", "strokes", "idles", "winter_only"),
-    standards_table=tuple(_standards_table()),
-    reported_decimals={"co2": (0, "1054.235(g)"), "ch4": (3, "1054.235(g)"), "n2o": (3, "1054.235(g)")},
     tolerances={"usual": _usual, "governed": _governed, "handheld": _handheld},
+    standards=Standards(
+        classify=classify,
+        classified_by=("model_year", "displacement", "handheld", "rated_power", "strokes", "idles", "winter_only"),
+        table=tuple(_standards_table()),
+        durability=DURABILITY,
+    ),
+    limits=LIMITS,
     advised=("method.nox_humidity",),
-    printed={
-        results.catalyst_deterioration_factor: Printed(
-            "1054.245(c)(2)",
-            Confidence.RECALLED,
-            "The form of the assigned factor with a catalyst is recalled; it is Part 90's. Its symbols, and F of 1.0 "
-            "for NOx and 0.8 for HC and CO, are confirmed in print.",
-        )
-    },
+    unchecked="that full load was at wide-open throttle; which of cycles A and B suits the equipment",
 )

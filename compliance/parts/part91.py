@@ -1,22 +1,25 @@
 """40 CFR Part 91: outboard and personal-watercraft spark-ignition engines."""
 
-from datetime import date
-
-from compliance.calculations.calibrations.analyzer import checks_pre1065
-from compliance.calculations.pre1065 import spark_exhaust
+from compliance.calculations.pre1065 import nox_humidity
 from compliance.calculations.standards.family_limits import family_limits, superseded_by
 from compliance.equations.results import marine_standard
 from compliance.findings.limit import Limit, at_least, at_most, within
+from compliance.parts.procedure import Procedure
 from compliance.parts.shared import parts_90_91 as shared
+from compliance.parts.shared import pre1065
+from compliance.parts.shared.engine_keys import MEASURED_FUEL, SPEEDS
+from compliance.parts.shared.parts_90_91_citations import equations, paragraphs
 from compliance.quantities.steps import step
 from compliance.quantities.units import PERCENT, SPEED, TIME
 from compliance.quantities.values import Need, Value, ruled
 from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
+from compliance.rules.citations import Citations
 from compliance.rules.cycle import Band, Cycle, Mode, Tolerance
-from compliance.rules.procedure import Procedure
+from compliance.rules.record_keys import NewRecord
 from compliance.rules.requirements import AccuracyRule
-from compliance.rules.standards import Classification
+from compliance.rules.standards import Classification, Standards
+from compliance.rules.traits import Trait
 
 CYCLE = Cycle.of(
     "5-mode", [(100, 100), (80, 71.6), (60, 46.5), (40, 25.3), (None, 0)], {None: (0.06, 0.14, 0.15, 0.25, 0.40)}
@@ -37,11 +40,14 @@ AVERAGE_STANDARDS = {
 FLAT_BELOW = 4.3
 PART_1045_FROM = 2010
 
+PART = "91"
+TABLE_2 = shared.table_2(PART)
 LIMITS = shared.limits(
-    *checks_pre1065.limits(shared.CHECK_CITATIONS | {"analyzer.quench.water": "91.325(c)(2)"}),
-    within("accuracy.torque", "Torque, of reading", 5, PERCENT, shared.TABLE_2),
+    PART,
+    *pre1065.analyzer_limits(shared.check_citations(PART) | {"analyzer.quench.water": "91.325(c)(2)"}),
+    within("accuracy.torque", "Torque, of reading", 5, PERCENT, TABLE_2),
     within("accuracy.torque.weights", "Torque against calibration weights, of reading", 2, PERCENT, "91.306"),
-    within("accuracy.fuel", "Fuel, of reading", 1, PERCENT, shared.TABLE_2),
+    within("accuracy.fuel", "Fuel, of reading", 1, PERCENT, TABLE_2),
     within("accuracy.fuel.full_scale", "Fuel, of full scale", 2, PERCENT, "91.417(b)"),
     within("accuracy.fuel.full_scale.idle", "Fuel at idle, of full scale", 2, PERCENT, "91.417(b)"),
     within("mode.speed", "Speed, of its set point", 2, PERCENT, "91.410(b)"),
@@ -97,47 +103,58 @@ def classify(test: EmissionTest) -> Classification:
 
 PROCEDURE = Procedure(
     name="part91",
-    part="91",
+    part=PART,
+    title="Outboard and personal-watercraft spark-ignition engines",
     edition="2015",
     edition_title="2015 edition",
-    starts=date.min,
-    title="Outboard and personal-watercraft spark-ignition engines",
-    samplings=shared.SAMPLINGS,
+    citations=Citations(
+        parts=(PART,),
+        paragraphs=paragraphs(PART),
+        equations=equations(PART),
+        borrowed={
+            "90.104": "How Part 91 applies a deterioration factor was not read; it multiplies, and is never below 1, "
+            "as in 40 CFR 90.104."
+        },
+        notes={
+            Trait.CYCLE: "Mode 4 is at 25.3 % torque, as in 91.409(b)(5); Table 2 prints 25. Of the tolerance of 50 "
+            "rpm or 2 % in 91.410(b), only the 2 % is applied to load.",
+            **dict.fromkeys(
+                [Trait.RAW_FUEL, Trait.RAW_AIR_FUEL],
+                "The equations of 91.419 were not seen in print. They are taken from 90.419, without the fuel's oxygen "
+                "and the exhaust's O2, for which Part 91 defines no symbols.",
+            ),
+        },
+    ),
+    traits=shared.TRAITS,
+    accepts=shared.ACCEPTS,
+    new_record=NewRecord(
+        cycle="5-mode",
+        sampling="raw-fuel",
+        engine=("strokes", "rated_power", *SPEEDS),
+        engine_options=("family_power", "aftertreatment", "aspiration"),
+        fuel=MEASURED_FUEL,
+        pollutants=("hc_nox",),
+        needs_family_limit=True,
+    ),
     cycles={CYCLE.name: CYCLE},
     tolerances={"usual": _tolerance},
+    standards=Standards(
+        classify=classify,
+        classified_by=("model_year", "family_power", "rated_power"),
+        table=tuple(
+            (
+                f"Corporate average from {year}, 91.104(a)",
+                f"HC+NOx {flat:.2f} below {FLAT_BELOW} kW, else {a:.3f}·(151 + 557/P^0.9) + {b:.2f}",
+            )
+            for year, (flat, a, b) in AVERAGE_STANDARDS.items()
+        ),
+    ),
+    constants=shared.CONSTANTS,
+    atmosphere_exponents={"natural": (1.0, 0.7), "supercharged": (1.0, 0.7), "turbocharged": (0.7, 1.5)},
     limits=LIMITS,
     accuracy=(*shared.ACCURACY, AccuracyRule(("torque",), "accuracy.torque.weights", "reading", "loaded", "weights")),
-    calibrated_monthly=shared.CALIBRATED_MONTHLY,
-    calibrated_within=shared.CALIBRATED_WITHIN,
-    upkeep=shared.UPKEEP,
-    constants=shared.CONSTANTS,
-    mode_methods=spark_exhaust.METHODS,
-    traits=shared.TRAITS,
-    nox_factor=shared.RECIPROCAL_KH,
-    atmosphere_exponents={"natural": (1.0, 0.7), "supercharged": (1.0, 0.7), "turbocharged": (0.7, 1.5)},
-    classify=classify,
-    classified_by=("model_year", "family_power", "rated_power"),
-    standards_table=tuple(
-        (
-            f"Corporate average from {year}, 91.104(a)",
-            f"HC+NOx {flat:.2f} below {FLAT_BELOW} kW, else {a:.3f}·(151 + 557/P^0.9) + {b:.2f}",
-        )
-        for year, (flat, a, b) in AVERAGE_STANDARDS.items()
-    ),
-    calculators=shared.CALCULATORS,
+    schedule=shared.schedule(PART),
     required=shared.REQUIRED,
     unchecked=shared.UNCHECKED,
-    borrowed={
-        "90.104": "How Part 91 applies a deterioration factor was not read; it multiplies, and is never below 1, as "
-        "in 40 CFR 90.104."
-    },
-    notes={
-        "cycle": "Mode 4 is at 25.3 % torque, as in 91.409(b)(5); Table 2 prints 25. Of the tolerance of 50 rpm or "
-        "2 % in 91.410(b), only the 2 % is applied to load.",
-        **dict.fromkeys(
-            ["raw-fuel", "raw-air-fuel"],
-            "The equations of 91.419 were not seen in print. They are taken from 90.419, without the fuel's oxygen "
-            "and the exhaust's O2, for which Part 91 defines no symbols.",
-        ),
-    },
+    calculators=shared.calculators(nox_humidity.reciprocal_by_strokes),
 )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 
-from compliance.base.bundle import Bundle, beside
+from compliance.base.bundle import Bundle, IndexedFiles, beside
 from compliance.base.errors import InputError
 from compliance.records.base import Record
 from compliance.records.family import Family
@@ -13,17 +13,16 @@ from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.preview import Entry, peek, relevant
 from compliance.records.reading.form_files import is_workbook_name, may_be_a_record
 from compliance.records.reading.parse import parse_lab, parse_record
-from compliance.store.files import FilesOnDisk
 
 
 def is_among_records(name: str, files: Mapping[str, bytes]) -> bool:
     """A lab on disk holds every form, so that no other workbook need be opened to learn that it is none."""
     if not is_workbook_name(name):
         return name.lower().endswith(".toml")
-    return files.is_held(name) if isinstance(files, FilesOnDisk) else may_be_a_record(name, files[name])
+    return files.is_held(name) if isinstance(files, IndexedFiles) else may_be_a_record(name, files[name])
 
 
-class Shelf:
+class RecordIndex:
     """`records` holds the lab's forms and TOML files, but for `lab.toml`."""
 
     def __init__(self, records: Mapping[str, bytes], lab_file: bytes = b"") -> None:
@@ -31,7 +30,7 @@ class Shelf:
         self._lab_file = lab_file
 
     @classmethod
-    def of(cls, bundle: Bundle) -> "Shelf":
+    def of(cls, bundle: Bundle) -> "RecordIndex":
         names = (name for name in bundle.files if name != bundle.lab and is_among_records(name, bundle.files))
         return cls({name: bundle.files[name] for name in names}, bundle.files[bundle.lab] if bundle.lab else b"")
 

@@ -22,7 +22,7 @@ from compliance.records.fields import (
 )
 from compliance.records.names import differ_in_dashes, listed_as, nearest, of_its_kind
 from compliance.records.particulars import Equipment
-from compliance.rules.verification_schedule import READ_BY, USUAL_PRINCIPLES
+from compliance.records.principles import READ_BY, USUAL_PRINCIPLES
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")

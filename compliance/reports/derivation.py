@@ -7,6 +7,8 @@ from compliance.base.bundle import beside
 from compliance.base.wording import line_ranges
 from compliance.checking import AnyCase
 from compliance.equations.notation import clauses, numeral, with_numbers
+from compliance.evaluation.result import evaluation_of
+from compliance.findings.limit import in_full
 from compliance.quantities.values import Origin, Source, Value, ancestry
 from compliance.records.family import Family
 
@@ -77,7 +79,7 @@ def step_of(case: AnyCase, value: Value, record: str = "") -> Step:
         for name, one in value.inputs.items()
     }
     inputs = [_terms(case, value.inputs[name], symbol, record) for name, symbol in equation.symbols.items()]
-    printed = case.procedure.printing(equation)
+    printed = case.procedure.citations.printing(equation)
     if value.summed:
         numbers = [f"worked out over {value.remark} ({value.source}); inputs are shown at the mean readings"]
     else:
@@ -86,9 +88,9 @@ def step_of(case: AnyCase, value: Value, record: str = "") -> Step:
         _term(case, value, equation.formula.partition(" = ")[0], record),
         record,
         not isinstance(case.record, Family) and not any(one.interval for one in ancestry([value])),
-        case.procedure.cite(printed.citation),
+        in_full(printed.citation),
         printed.confidence if printed.citation else "",
-        tuple(filter(None, (case.procedure.borrowing(equation), printed.reading))),
+        tuple(filter(None, (case.procedure.citations.borrowing(equation), printed.reading))),
         tuple(clauses(equation)),
         tuple(numbers),
         tuple(term for terms in inputs for term in terms),
@@ -158,9 +160,13 @@ def walk(
             if wanted or value.interval in ("", interval):
                 # An interval may draw on another, as a set load does on the mode at full load.
                 yield from visit(of, parent, record, wanted or bool(value.interval))
-        past = of.history.named(value.source.file) if value.original and value.source and into_calibrations else None
-        if past and past.evaluation.case and value.original:
-            yield from visit(past.evaluation.case, value.original, past.entry.name, wanted=True)
+        prior = (
+            of.calibration_history.named(value.source.file)
+            if value.original and value.source and into_calibrations
+            else None
+        )
+        if prior and (prior_case := evaluation_of(prior).case) and value.original:
+            yield from visit(prior_case, value.original, prior.entry.name, wanted=True)
 
     steps: list[Step] = []
     for value in values:

@@ -8,7 +8,7 @@ from compliance.base.errors import InputError, suggest
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking import AnyCase
-from compliance.evaluation.result import JSON_FORMAT, Evaluation, finding_json, number_json, source_json
+from compliance.evaluation.result import JSON_FORMAT, Evaluation, evaluation_of, finding_json, number_json, source_json
 from compliance.findings import Finding
 from compliance.quantities.values import Need, Value, needs_of
 from compliance.reports.derivation import Step, Term, walk
@@ -56,7 +56,7 @@ def explain(evaluation: Evaluation, name: str, interval: str | None = None) -> E
         tuple(findings),
         tuple(walk(case, values, chosen.label if chosen else "")),
         () if findings else tuple(needs_of(values)),
-        tuple(past.evaluation for past in case.history.cited_by(findings)),
+        tuple(map(evaluation_of, case.calibration_history.cited_by(findings))),
     )
 
 
@@ -64,10 +64,10 @@ def _in_calibrations(evaluation: Evaluation, case: AnyCase, name: str) -> Explan
     """A finding, such as `cvs.kv`, of the calibrations that decide for a test."""
     findings: list[Finding] = []
     steps: list[Step] = []
-    for past in case.history.cited_by(evaluation.findings):
-        found, record = _findings(past.evaluation, name, None), past.entry.name
-        if found and past.evaluation.case:
-            steps += walk(past.evaluation.case, [value for finding in found for value in finding.basis], record=record)
+    for prior in case.calibration_history.cited_by(evaluation.findings):
+        calibration, record = evaluation_of(prior), prior.entry.name
+        if calibration.case and (found := _findings(calibration, name, None)):
+            steps += walk(calibration.case, [value for finding in found for value in finding.basis], record=record)
             findings += [_of_calibration(finding, record) for finding in found]
     if not findings:
         raise InputError(_unknown(evaluation, case, name))

@@ -4,24 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from compliance.base.wording import counted, listed
-from compliance.evaluation.result import Evaluation
+from compliance.base.wording import counted
+from compliance.evaluation.result import Evaluation, resting_on
 from compliance.findings import Finding, Status, worst
 from compliance.quantities.channels import UNCORRECTED
 from compliance.quantities.values import Value
 
-KIND_TITLES = {
-    "emission-test": "Emission test",
-    "instrument-calibration": "Instrument calibration",
-    "cfv-calibration": "Venturi (CFV) calibration",
-    "pdp-calibration": "Pump (PDP) calibration",
-    "ssv-calibration": "Subsonic venturi (SSV) calibration",
-    "propane-check": "CVS verification",
-    "analyzer-check": "Analyzer check",
-    "maintenance": "Maintenance",
-    "family": "Engine family",
-    "audit": "Audit",
-}
 STATUS_WORDS = {
     Status.FAIL: "failed",
     Status.ERROR: "crashed",
@@ -89,13 +77,6 @@ def caveats(evaluation: Evaluation) -> list[str]:
     return [*found, *resting_on(evaluation)]
 
 
-def resting_on(evaluation: Evaluation) -> list[str]:
-    """For example "resting on the declared DRYER-3 and BARO-1"."""
-    own = evaluation.record.id if evaluation.record else None
-    others = {kind: [name for name in ids if name != own] for kind, ids in evaluation.rests_on.items()}
-    return [f"resting on the {kind} {listed(ids)}" for kind, ids in others.items() if ids]
-
-
 def tally(findings: Iterable[Finding]) -> str:
     counts = Counter(finding.status for finding in findings)
     return ", ".join(f"{counts[status]} {word}" for status, word in STATUS_WORDS.items() if counts[status])
@@ -118,17 +99,6 @@ def gaps(findings: Iterable[Finding]) -> list[Gap]:
         Gap(action, tuple((message, tuple(members)) for message, members in entries.items()))
         for action, entries in grouped.items()
     ]
-
-
-def naming(findings: Iterable[Finding]) -> str:
-    """For example "mode.speed (mode 1 and mode 2); data.frozen (all channels)"."""
-    subjects: dict[str, list[str]] = {}
-    for finding in findings:
-        subjects.setdefault(finding.id, []).append(finding.subject)
-    return "; ".join(
-        finding_id if finding_id.endswith(f".{listed(names)}") else f"{finding_id} ({listed(names)})"
-        for finding_id, names in subjects.items()
-    )
 
 
 def lines_to_add(findings: Iterable[Finding]) -> dict[str, str]:

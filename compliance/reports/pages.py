@@ -9,13 +9,13 @@ from html import unescape
 from markupsafe import Markup
 
 from compliance.calculations.calibrations.instrument import InstrumentCalculation
-from compliance.calculations.part1065 import PROFILE_WORD
 from compliance.checking import AnyCase
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.family.members import of_the_conduct
-from compliance.evaluation.result import Evaluation
+from compliance.evaluation.result import Evaluation, evaluation_of, resting_on
 from compliance.findings import Verdict
 from compliance.lab.audit.archive import AuditCalculation, audit_calculation
+from compliance.records.kinds import KIND_TITLES
 from compliance.reports import finding_groups, fonts, templating
 from compliance.reports.branding import logo_address
 from compliance.reports.charts.calibrations import calibration_figures
@@ -33,6 +33,7 @@ from compliance.reports.views import audit as audit_tables
 from compliance.reports.views import family as family_tables
 from compliance.reports.views.instruments import listed_instruments
 from compliance.reports.views.particulars import DECISION_RULE, topics
+from compliance.rules.traits import Trait
 
 # Functions and not their modules, through which a lab's template could reach further.
 _OF_A_FAMILY = {name: getattr(family_tables, name) for name in ("entries", "results_of", "remarks_on", "evidence")}
@@ -116,8 +117,8 @@ def _html(report: Report, styles: str) -> str:
         evaluation=evaluation,
         verdict=evaluation.verdict.value,
         headline=headline_of(evaluation.to_json()),
-        resting_on=finding_groups.resting_on,
-        title=finding_groups.KIND_TITLES[case.record.kind],
+        resting_on=resting_on,
+        title=KIND_TITLES[case.record.kind],
         families=finding_groups.families(evaluation.findings),
         gaps=finding_groups.gaps(evaluation.findings),
         topics=topics(evaluation),
@@ -133,7 +134,7 @@ def _html(report: Report, styles: str) -> str:
         },
         **({"package": _OF_A_FAMILY, "conduct": of_the_conduct, "tally": finding_groups.tally} if is_family else {}),
         **({"audit": _OF_AN_AUDIT} if audit_calculation(evaluation) else {}),
-        molar=PROFILE_WORD in case.calculation.profile,
+        molar=Trait.PART_1065 in case.calculation.traits,
         before_drift=finding_groups.before_drift(case.calculation.results),
         working=_working(case),
         imprint=report.imprint,
@@ -149,9 +150,10 @@ def _of_calibrations(case: AnyCase, evaluation: Evaluation) -> list[Figure]:
     """The CVS's pictures, then the instruments' errors together."""
     figures: list[Figure] = []
     errors: dict[str, list[Plot]] = {}
-    for past in case.history.cited_by(evaluation.findings):
-        for figure in calibration_figures(past.evaluation.case) if past.evaluation.case else ():
-            if isinstance(past.calculation, InstrumentCalculation):
+    for prior in case.calibration_history.cited_by(evaluation.findings):
+        calibration = evaluation_of(prior).case
+        for figure in calibration_figures(calibration) if calibration else ():
+            if isinstance(prior.calculation, InstrumentCalculation):
                 errors.setdefault(figure.caption, []).extend(figure.plots)
             else:
                 figures.append(figure)

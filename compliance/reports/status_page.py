@@ -4,11 +4,11 @@ from html import unescape
 from pathlib import Path
 
 from compliance.base.errors import InputError
+from compliance.evaluation.result import resting_on
 from compliance.lab.status import LabStatus
 from compliance.reports import fonts, templating
 from compliance.reports.charts.over_time import control_figure
 from compliance.reports.evidence.release import product_version
-from compliance.reports.finding_groups import resting_on
 from compliance.reports.pages import with_fonts
 from compliance.reports.pdf import render_pdf
 
@@ -28,7 +28,7 @@ def status_page(status: LabStatus, target: Path) -> bytes:
         {},
         status=status,
         resting_on=resting_on,
-        lab=status.survey.lab,
+        lab=status.lab_records.lab,
         charts=[control_figure(chart) for chart in status.charts],
         on_screen=on_screen,
         styles=styles,
@@ -36,5 +36,5 @@ def status_page(status: LabStatus, target: Path) -> bytes:
     )
     if on_screen:
         return with_fonts(html, styles).encode()
-    fonts.require_glyphs(unescape(html), status.survey.bundle.files, "A record")
+    fonts.require_glyphs(unescape(html), status.lab_records.bundle.files, "A record")
     return render_pdf(html).pdf

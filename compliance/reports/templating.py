@@ -14,14 +14,14 @@ from markupsafe import Markup
 from compliance.base import wording
 from compliance.base.errors import InputError
 from compliance.calculations.common.calculation import IntervalResult
-from compliance.calculations.pre1065.cycle_regression import STATISTICS
+from compliance.calculations.common.regression import STATISTICS
 from compliance.findings import Status
+from compliance.findings.finding import naming
 from compliance.formats.decoding import decode
 from compliance.parts.part1065.verification_schedule import SECTIONS
 from compliance.quantities.channels import CHANNELS, RESULT_LABELS
 from compliance.quantities.values import Value
 from compliance.records.lab import TEMPLATE_SUFFIXES
-from compliance.reports import finding_groups
 from compliance.reports.views.particulars import NOT_STATED, SAMPLINGS, stated_rows
 from compliance.rules.verification_schedule import CHECK_TITLES
 
@@ -108,7 +108,7 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
         "CHANNELS": CHANNELS,
         "SAMPLINGS": SAMPLINGS,
         "STATISTICS": STATISTICS,
-        "naming": finding_groups.naming,
+        "naming": naming,
     }
     return environment
 

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from compliance.rules.traits import Trait
+
 
 @dataclass(frozen=True)
 class AccuracyRule:
@@ -23,19 +25,19 @@ class AccuracyRule:
 
 @dataclass(frozen=True)
 class Condition:
-    """A limit on a channel throughout a test whose profile has the words of `when`. A cell may declare its value."""
+    """A limit on a channel throughout a test that has the traits of `when`. A cell may declare its value."""
 
     limit: str
     channel: str
-    when: tuple[str, ...] = ()
+    when: tuple[Trait, ...] = ()
 
 
 @dataclass(frozen=True)
 class Declaration:
-    """What a test whose profile has the words of `when` needs of its cell. `key` is the cell's."""
+    """What a test that has the traits of `when` needs of its cell. `key` is the cell's."""
 
     finding: str
     key: str
     requirement: str
     citation: str
-    when: tuple[str, ...] = ()
+    when: tuple[Trait, ...] = ()

@@ -1,12 +1,14 @@
 """Emission standards, the class of engine that they apply to, and how a part derives deterioration factors."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Literal
 
 from compliance.findings.limit import Limit
 from compliance.quantities.values import Need, Value
+from compliance.records.emission_test import EmissionTest
+from compliance.rules.traits import Trait
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Classification:
     separate_factors: bool = False
     uncapped: tuple[str, ...] = ()
     cap_doubts: Mapping[str, str] = field(default_factory=dict)
-    profile: tuple[str, ...] = ()
+    traits: tuple[Trait, ...] = ()
     needs: tuple[Need, ...] = ()
     assigned_factors: Mapping[str, Value] = field(default_factory=dict)
     derived_factors: Mapping[str, Value] = field(default_factory=dict)
@@ -92,3 +94,24 @@ class Durability:
     one_point: float = 0
     figures: int | None = None
     form_is_chosen: bool = False
+
+
+def _unclassified(test: EmissionTest) -> Classification:
+    return Classification()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standards:
+    """How a part finds an engine's standards, and how it states a result."""
+
+    classify: Callable[[EmissionTest], Classification] = _unclassified
+    classified_by: tuple[str, ...] = ()
+    """The keys of [engine] that `classify` reads, which `explain` shows."""
+    table: tuple[tuple[str, str], ...] = ()
+    """Each class of engine with its limits, as `rules` and the manual print them."""
+    durability: Durability | None = None
+    unit: str = "g/kWh"
+    rounds_to: Literal["decimals", "figures"] = "decimals"
+    """Whether a result is rounded to the decimals of its standard, or to its significant figures."""
+    reported_decimals: Mapping[str, tuple[int, str]] = field(default_factory=dict)
+    """For a gas that has no standard, the decimals to which it is reported, with the paragraph."""

@@ -1,7 +1,9 @@
 """Which checks a part asks of analyzers and their sampling system, and which work on them voids a check."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from compliance.records.principles import USUAL_PRINCIPLES
 
 CHECK_TITLES = {
     "converter": "NO2 converter check",
@@ -19,47 +21,39 @@ CHECK_TITLES = {
     "hang-up": "hang-up check",
     "curve": "curve check",
 }
-USUAL_PRINCIPLES = {
-    "hc": "fid",
-    "hc_cutter": "fid",
-    "co": "ndir",
-    "co2": "ndir",
-    "nox": "cld",
-    "ch4": "gc-fid",
-    "c2h6": "gc-fid",
-}
-# What each principle can read. One that is not here is a spectrometer, which can read many gases.
-READ_BY = {
-    "fid": ("hc", "hc_cutter", "ch4", "c2h6"),
-    "gc-fid": ("ch4", "c2h6"),
-    "gc-ecd": ("n2o",),
-    "cld": ("nox",),
-    "nduv": ("nox",),
-    "ndir": ("co", "co2", "n2o"),
-}
 SAMPLING_SYSTEM, DRYERS = "sampling-system", ("chiller", "membrane-dryer")
 # The calibration of an analyzer, of a CVS, and of any other instrument.
 OF_AN_ANALYZER, OF_A_CVS, OF_A_METER = "analyzer", "cvs", "meter"
 CALIBRATIONS = (OF_AN_ANALYZER, OF_A_CVS, OF_A_METER)
 
 
-@dataclass(frozen=True)
-class Upkeep:
-    """`checks` has the paragraph of each check that the part can judge; it is empty where none is known.
+@dataclass(frozen=True, kw_only=True)
+class VerificationSchedule:
+    """The calibrations and checks that a part requires, how long each holds, and which maintenance voids it."""
 
-    `by_analyzer` is what an analyzer always owes, by its gas and principle, and `by_other_analyzer` what any other
-    does. `by_type` is the same for the types of `lab.toml`. `after` has, for each extent of maintenance, the
-    paragraphs that call for a check or a calibration again; a meter's may be under its channel. `gases` is the
-    paragraph that bars an expired gas. `of_raw_exhaust` is owed besides, where the exhaust is not diluted.
-    """
-
-    checks: Mapping[str, str]
-    by_analyzer: Mapping[tuple[str, str], tuple[str, ...]]
-    by_type: Mapping[str, tuple[str, ...]]
-    after: Mapping[str, Mapping[str, str]]
-    gases: str
+    checks: Mapping[str, str] = field(default_factory=dict)
+    """The paragraph of each analyzer check that the part can judge. It is empty where none is known."""
+    by_analyzer: Mapping[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
+    """The checks that an analyzer always needs, by its gas and principle."""
     by_other_analyzer: tuple[str, ...] = ()
+    by_type: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The checks that other instruments need, by their type in `lab.toml`."""
     of_raw_exhaust: tuple[str, ...] = ()
+    """The further checks that are needed where the exhaust is not diluted."""
+    monthly: frozenset[str] = frozenset()
+    """The channels and checks that lapse after a calendar month."""
+    intervals: Mapping[str, str] = field(default_factory=dict)
+    """By channel, principle or check, the key of the limit on its age. One that is in neither never lapses."""
+    after: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """By extent of maintenance, the paragraph that calls for each check again. A meter's may be under its channel."""
+    gases: str = ""
+    """The paragraph that bars an expired gas."""
 
-    def owed(self, gas: str, principle: str) -> tuple[str, ...]:
+    @property
+    def citations(self) -> list[str]:
+        after_maintenance = (citation for checks in self.after.values() for citation in checks.values())
+        return [*self.checks.values(), *after_maintenance, self.gases]
+
+    def checks_for(self, gas: str, principle: str) -> tuple[str, ...]:
+        """The checks that an analyzer of this gas and principle always needs."""
         return self.by_analyzer.get((gas, principle or USUAL_PRINCIPLES.get(gas, "")), self.by_other_analyzer)

@@ -86,7 +86,7 @@ class Contents:
         choice = self._outline.choice
         channel = entry.path[1] if entry.path[0] == "analyzers" else choice.measures
         own = CHANNELS[channel].example if channel else ""
-        by_record = {OF_GAS: own or "ppm", OF_CHANNEL: own, OF_RESULTS: choice.procedure.unit}
+        by_record = {OF_GAS: own or "ppm", OF_CHANNEL: own, OF_RESULTS: choice.procedure.standards.unit}
         return given.unit if given and given.unit else by_record.get(entry.slot.key.unit, entry.slot.key.unit)
 
     def choices(self, entry: Entry) -> list[object]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from compliance.base.wording import listed
-from compliance.reports.finding_groups import KIND_TITLES
+from compliance.records.kinds import KIND_TITLES
 from compliance.scaffolds.copy_setup import Original, outline_like
 from compliance.scaffolds.form_book import form_book
 from compliance.scaffolds.form_rows import rows_of, titles_of

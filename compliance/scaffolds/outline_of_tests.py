@@ -2,14 +2,13 @@
 
 from compliance.base.wording import listed
 from compliance.calculations.part1065.fuels import DEFAULT_FUELS
-from compliance.cycles.references import UNMAPPED
 from compliance.records.emission_test import OPTIONS
 from compliance.records.engine import Engine
 from compliance.records.sampling import Weighing
 from compliance.rules.cycle import NO_CYCLE
+from compliance.rules.traits import Trait
 from compliance.scaffolds.outline import Asked, Outline, Sheet
-from compliance.scaffolds.parts import PARTS
-from compliance.scaffolds.request import Choice
+from compliance.scaffolds.request import Choice, new_record_under
 
 GASES = ("hc", "co", "co2", "nox")
 _FLOWS = {
@@ -28,20 +27,20 @@ def outline_test(outline: Outline) -> None:
     choice, procedure = outline.choice, outline.choice.procedure
     outline.live |= {"cycle": choice.cycle_name, "sampling": choice.sampling}
     outline.ask("", "cell", "instruments")
-    outline.choices |= {"cycle": (*procedure.cycles, NO_CYCLE), "sampling": procedure.samplings}
+    outline.choices |= {"cycle": (*procedure.cycles, NO_CYCLE), "sampling": procedure.accepts.samplings}
     for table, keys in OPTIONS.items():
-        outline.hide(table, *(key for key in keys if key not in procedure.options))
+        outline.hide(table, *(key for key in keys if key not in procedure.accepts.options))
     for section in (_engine, _fuel, _tables, _constants, _method, _sampling, _analyzers, _standards, _reference):
         section(outline)
 
 
 def _weighs_pm(choice: Choice) -> bool:
-    return "pm" in PARTS[choice.procedure.name].pollutants
+    return "pm" in new_record_under(choice.procedure).pollutants
 
 
 def _has_cvs(choice: Choice) -> bool:
     """The older parts take PM from the whole exhaust in a CVS, even where they sample the gases raw."""
-    return choice.sampling == "dilute" or (_weighs_pm(choice) and not choice.is_molar)
+    return choice.sampling == "dilute" or (_weighs_pm(choice) and not choice.is_part_1065)
 
 
 def _is_transient(choice: Choice) -> bool:
@@ -49,17 +48,17 @@ def _is_transient(choice: Choice) -> bool:
 
 
 def _is_mapped(choice: Choice) -> bool:
-    return choice.is_molar and UNMAPPED not in choice.procedure.traits and choice.cycle is not None
+    return choice.is_part_1065 and Trait.UNMAPPED not in choice.procedure.traits and choice.cycle is not None
 
 
 def _engine(outline: Outline) -> None:
-    choice, part = outline.choice, PARTS[outline.choice.procedure.name]
+    choice, part = outline.choice, new_record_under(outline.choice.procedure)
     outline.ask("engine", *_IDENTITY, *part.engine)
     if entitling := part.engine_by_cycle.get(choice.cycle_name):
         outline.ask("engine", entitling)
     if choice.cycle and not _is_mapped(choice):
         outline.ask("engine", *(mode.speed_key for mode in choice.cycle.modes))
-    if choice.sampling == "raw-air-fuel" and "spark-ignition" in choice.procedure.traits:
+    if choice.sampling == "raw-air-fuel" and Trait.SPARK_IGNITION in choice.procedure.traits:
         outline.ask("engine", "unmetered_air")
     outline.hide("engine", *Engine.model_fields.keys() - {*outline.live["engine"], *_DESCRIPTION, *part.engine_options})
     outline.choices["engine.application"] = part.applications
@@ -67,12 +66,12 @@ def _engine(outline: Outline) -> None:
 
 def _fuel(outline: Outline) -> None:
     choice = outline.choice
-    outline.ask("fuel", *PARTS[choice.procedure.name].fuel)
-    if choice.procedure.fuels:
-        outline.choices["fuel.type"] = choice.procedure.fuels
-    elif choice.is_molar:
+    outline.ask("fuel", *new_record_under(choice.procedure).fuel)
+    if choice.procedure.accepts.fuels:
+        outline.choices["fuel.type"] = choice.procedure.accepts.fuels
+    elif choice.is_part_1065:
         outline.remarks["fuel.type"] = f"The rule has ratios for {', '.join(DEFAULT_FUELS)}"
-    if choice.is_molar:
+    if choice.is_part_1065:
         outline.hide("fuel", "nmhc_h_c")
 
 
@@ -83,14 +82,14 @@ def _tables(outline: Outline) -> None:
     channels += ["speed_ref", "torque_ref"] * (_is_transient(choice) and not _is_mapped(choice))
     channels += [*_FLOWS[choice.sampling], *_gases(choice)]
     if _has_cvs(choice):
-        channels += ["cvs_pressure", *["cvs_pressure_drop"] * choice.is_molar, "cvs_temperature"]
+        channels += ["cvs_pressure", *["cvs_pressure_drop"] * choice.is_part_1065, "cvs_temperature"]
         outline.remarks["data"] = _CVS_REMARK
-    channels += ["pm_flow"] * (_weighs_pm(choice) and choice.is_molar)
+    channels += ["pm_flow"] * (_weighs_pm(choice) and choice.is_part_1065)
     channels += ["intake_temperature", *(one for one in _conditions(choice) if not one.startswith("weighing"))]
     log = {"file": Sheet.of_channels("log.csv", dict.fromkeys(channels))}
     tables: list[dict[str, object]] = [{**log} if choice.sampling == "dilute" else {**log, "dry": Asked()}]
     if _weighs_pm(choice):
-        weights = ("pm_tare", "pm_gross") if choice.is_molar else ("pm_mass",)
+        weights = ("pm_tare", "pm_gross") if choice.is_part_1065 else ("pm_mass",)
         tables.append({"file": Sheet.of_channels("filters.csv", (*label, *weights, "pm_volume"))})
     outline.put("data", tables)
     if not _is_transient(choice):
@@ -100,7 +99,7 @@ def _tables(outline: Outline) -> None:
 def _gases(choice: Choice) -> tuple[str, ...]:
     """A certification test under Part 1065 measures methane, and most of today's diesels need N2O too."""
     oxygen = choice.sampling == "raw-air-fuel" and choice.procedure.counts_oxygen
-    methane = choice.is_molar and choice.cycle is not None
+    methane = choice.is_part_1065 and choice.cycle is not None
     n2o = methane and choice.procedure.ignition == "compression"
     return (*GASES, *["o2"] * oxygen, *["ch4"] * methane, *["n2o"] * n2o)
 
@@ -115,12 +114,12 @@ def _constants(outline: Outline) -> None:
     choice, weighs = outline.choice, _weighs_pm(outline.choice)
     needed = ["barometer", "intake_dewpoint"]
     if choice.sampling == "dilute":
-        needed += [*["dilution_dewpoint"] * choice.is_molar, *(f"{gas}_background" for gas in _gases(choice))]
+        needed += [*["dilution_dewpoint"] * choice.is_part_1065, *(f"{gas}_background" for gas in _gases(choice))]
     if weighs and _has_cvs(choice):
-        weights = ("pm_tare", "pm_gross") if choice.is_molar else ("pm_mass",)
+        weights = ("pm_tare", "pm_gross") if choice.is_part_1065 else ("pm_mass",)
         needed += [f"{channel}_background" for channel in (*weights, "pm_volume")]
     needed += [channel for channel in _conditions(choice) if channel.startswith("weighing")]
-    needed += ["weighing_pressure", "tare_pressure"] * (weighs and choice.is_molar)
+    needed += ["weighing_pressure", "tare_pressure"] * (weighs and choice.is_part_1065)
     outline.ask("constants", *needed)
     outline.remarks["constants.intake_dewpoint"] = "Or else intake_rh or intake_humidity"
     outline.offered["constants"] = (*needed, "ambient_temperature")
@@ -128,9 +127,9 @@ def _constants(outline: Outline) -> None:
 
 def _method(outline: Outline) -> None:
     choice, procedure = outline.choice, outline.choice.procedure
-    outline.choices["method.omit"] = procedure.omissions
-    outline.ask("method", *["standard_temperature"] * procedure.states_reference_temperature)
-    outline.ask("method", *["carbon_balance"] * (choice.is_molar and choice.sampling == "raw-air-fuel"))
+    outline.choices["method.omit"] = procedure.accepts.omissions
+    outline.ask("method", *["standard_temperature"] * procedure.accepts.states_reference_temperature)
+    outline.ask("method", *["carbon_balance"] * (choice.is_part_1065 and choice.sampling == "raw-air-fuel"))
     outline.remarks["method.carbon_balance"] = "It needs fuel_flow"
     unused = {
         "sample_time": bool(choice.phases),
@@ -139,10 +138,10 @@ def _method(outline: Outline) -> None:
         "dilution_air": choice.sampling != "dilute",
         "dilution_factor": not _has_cvs(choice),
         "pm_background_filter": not (_weighs_pm(choice) and _has_cvs(choice)),
-        "co_conditioning_column": choice.is_molar or not procedure.fuels or choice.sampling != "dilute",
+        "co_conditioning_column": choice.is_part_1065 or not procedure.accepts.fuels or choice.sampling != "dilute",
         "co_correction": choice.sampling != "dilute",
         "nox_humidity_form": choice.sampling == "dilute",
-        "fid_methanol_response": "methanol" not in procedure.fuels,
+        "fid_methanol_response": "methanol" not in procedure.accepts.fuels,
         "carbon_balance": choice.sampling == "raw-fuel",
     }
     outline.hide("method", *(key for key in unused if unused[key]))
@@ -151,7 +150,7 @@ def _method(outline: Outline) -> None:
 def _sampling(outline: Outline) -> None:
     """What Part 1065 asks beside the logs."""
     choice = outline.choice
-    if not choice.is_molar:
+    if not choice.is_part_1065:
         return
     outline.ask("humidity", "lowest", "highest")
     if choice.sampling == "dilute":
@@ -177,9 +176,9 @@ def _analyzers(outline: Outline) -> None:
     choice = outline.choice
     for gas in _gases(choice):
         outline.ask(f"analyzers.{gas}", "range", "span_gas", "zero_before", "span_before", "zero_after", "span_after")
-        if choice.is_molar and choice.phases:
+        if choice.is_part_1065 and choice.phases:
             outline.ask(f"analyzers.{gas}", "delay")
-    if choice.is_molar:
+    if choice.is_part_1065:
         background = ["background_contamination"] * (choice.sampling == "dilute")
         outline.ask("analyzers.hc", "contamination", *background, "contamination_at")
         outline.hide("analyzers.*", "hang_up", "auto_ranging", "erratic", "low_end_calibrated")
@@ -187,19 +186,19 @@ def _analyzers(outline: Outline) -> None:
         outline.ask("analyzers.hc", *["hang_up"] * ("analyzer.hang_up" not in choice.procedure.advised))
         outline.hide("analyzers.*", "zero_gas", "contamination", "contamination_at")
     outline.hide("analyzers.[!h]*", "hang_up", "*contamination*")
-    if not (choice.is_molar and choice.sampling == "dilute"):
+    if not (choice.is_part_1065 and choice.sampling == "dilute"):
         outline.hide("analyzers.*", "background_contamination")
     for gas in {"ch4", "n2o"}.intersection(_gases(choice)):
         excused = "a small-volume manufacturer" + ", or without aftertreatment for NOx" * (gas == "n2o")
         outline.remarks[f"analyzers.{gas}"] = f"Only a low-hour certification test needs it; not for {excused}"
     outline.offered["analyzers"] = GASES
-    others = [gas for gas in ("ch4", "n2o", "c2h6", "hc_cutter") if gas in choice.procedure.channels]
+    others = [gas for gas in ("ch4", "n2o", "c2h6", "hc_cutter") if gas in choice.procedure.accepts.channels]
     others = [gas for gas in others if gas not in _gases(choice)]
     outline.remarks["analyzers.hc"] = f"Its options serve every gas. A table may be added for {listed(others, 'or')}"
 
 
 def _standards(outline: Outline) -> None:
-    part = PARTS[outline.choice.procedure.name]
+    part = new_record_under(outline.choice.procedure)
     outline.ask("deterioration", *part.pollutants)
     outline.ask("limits", *part.pollutants * part.needs_family_limit)
     singly = [gas for pollutant in part.pollutants for gas in pollutant.split("_")]

@@ -13,8 +13,17 @@ from compliance.records.maintenance import PROPANE as PROPANE_CHECK
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.scaffolds.outline import Asked, Outline, Sheet
 from compliance.scaffolds.outline_of_tests import outline_test
-from compliance.scaffolds.parts import PARTS
-from compliance.scaffolds.request import ANALYZER, FAMILY, INSTRUMENT, LAB, MAINTENANCE, PROPANE, TEST, Choice
+from compliance.scaffolds.request import (
+    ANALYZER,
+    FAMILY,
+    INSTRUMENT,
+    LAB,
+    MAINTENANCE,
+    PROPANE,
+    TEST,
+    Choice,
+    new_record_under,
+)
 
 _EVIDENCE = {"declared", *(table for tables in TABLES.values() for table in tables)}
 _OF_TABLES = ("data", "columns", "units")
@@ -45,7 +54,7 @@ def outline_of(choice: Choice) -> Outline:
         outline.hide("", *["edition"] * (len(editions) == 1))
         outline.offered |= dict.fromkeys(["columns", "units", "data.columns", "data.units"], ("speed",))
         outline.offered["constants"] = ()
-        if not choice.procedure.states_reference_temperature:
+        if not choice.procedure.accepts.states_reference_temperature:
             outline.remarks["method.standard_temperature"] = "Left out, 20 degC"
     if choice.measures:
         outline.put("measures", choice.measures)
@@ -69,7 +78,7 @@ def _instrument(outline: Outline) -> None:
     if not choice.measures:
         outline.ask("units", *_POINT_HEADERS)
         outline.remarks["units"] = "Or remove these lines, and write the header like reference [N*m]"
-    if not choice.is_molar:
+    if not choice.is_part_1065:
         outline.remarks["data"] = "A column idle (yes or no) may mark the points at idle"
         by_engine = any(
             other.basis == "engine_maximum" for rule in choice.procedure.accuracy for other in rule.otherwise
@@ -85,21 +94,21 @@ def _instrument(outline: Outline) -> None:
 def _flow_meter(outline: Outline, *channels: str) -> None:
     choice = outline.choice
     _calibration(outline, "reference_flow")
-    inlet = "cvs_pressure" if choice.is_molar else "cvs_depression"
+    inlet = "cvs_pressure" if choice.is_part_1065 else "cvs_depression"
     columns = ("reference_flow", inlet, *channels, "cvs_temperature")
     outline.put("data.file", Sheet.of_channels("points.csv", columns))
     outline.remarks["data"] = "It has a row for each point, with either cvs_pressure or cvs_depression"
     outline.ask("constants", "barometer")
-    outline.offered["constants"] = ("barometer", *["intake_dewpoint"] * choice.is_molar)
-    if not choice.is_molar:
+    outline.offered["constants"] = ("barometer", *["intake_dewpoint"] * choice.is_part_1065)
+    if not choice.is_part_1065:
         outline.hide("", "leak")
-    if choice.procedure.states_reference_temperature:
+    if choice.procedure.accepts.states_reference_temperature:
         outline.ask("method", "standard_temperature")
 
 
 def _critical_venturi(outline: Outline) -> None:
-    _flow_meter(outline, *["cvs_pressure_drop"] * outline.choice.is_molar)
-    outline.hide("", *["geometry"] * (not outline.choice.is_molar))
+    _flow_meter(outline, *["cvs_pressure_drop"] * outline.choice.is_part_1065)
+    outline.hide("", *["geometry"] * (not outline.choice.is_part_1065))
 
 
 def _subsonic_venturi(outline: Outline) -> None:
@@ -116,16 +125,16 @@ def _propane(outline: Outline) -> None:
     choice = outline.choice
     _calibration(outline, "hc")
     outline.put("tracer.gas", "propane")
-    outline.choices["tracer.gas"] = TRACER_CHANNELS if choice.is_molar else choice.procedure.tracers
-    outline.ask("tracer", "cylinder_before", "cylinder_after", "contamination" if choice.is_molar else "purity")
-    outline.hide("tracer", *["contamination"] * (not choice.is_molar))
+    outline.choices["tracer.gas"] = TRACER_CHANNELS if choice.is_part_1065 else choice.procedure.accepts.tracers
+    outline.ask("tracer", "cylinder_before", "cylinder_after", "contamination" if choice.is_part_1065 else "purity")
+    outline.hide("tracer", *["contamination"] * (not choice.is_part_1065))
     outline.ask("constants", "sample_time", "hc", "hc_background", "cvs_pressure", "cvs_temperature")
     if choice.cvs == "pdp":
         outline.ask("constants", "barometer", "pump_speed", "cvs_outlet_head")
         outline.hide("method", "venturi")
-    elif choice.is_molar:
+    elif choice.is_part_1065:
         outline.ask("constants", "cvs_pressure_drop")
-    if choice.is_molar:
+    if choice.is_part_1065:
         outline.ask("constants", "barometer", "intake_dewpoint")
     outline.offered["constants"] = ("cvs_volume", "cvs_flow", "barometer", "pump_speed", "cvs_outlet_head")
     outline.remarks |= {
@@ -139,12 +148,14 @@ def _analyzer_check(outline: Outline) -> None:
     choice = outline.choice
     _calibration(outline)
     outline.put("check", choice.check)
-    outline.choices["check"] = choice.procedure.upkeep.checks
-    own = _MOLAR_EVIDENCE if choice.is_molar else _OLDER_EVIDENCE
+    outline.choices["check"] = choice.procedure.schedule.checks
+    own = _MOLAR_EVIDENCE if choice.is_part_1065 else _OLDER_EVIDENCE
     tables = own.get(choice.check) or TABLES.get(choice.check, ("declared",))
     if choice.check == "interference" and choice.measures:
         by_gas = (
-            dict.fromkeys(INTERFERED, "interference") | {"nox": "nduv"} if choice.is_molar else {"co": "interference"}
+            dict.fromkeys(INTERFERED, "interference") | {"nox": "nduv"}
+            if choice.is_part_1065
+            else {"co": "interference"}
         )
         tables = (by_gas.get(choice.measures, "declared"),)
     outline.put(tables[0], {})
@@ -152,10 +163,10 @@ def _analyzer_check(outline: Outline) -> None:
     if choice.check in ("interference", "curve") and not choice.measures:
         outline.ask("", "measures")
     if tables[0] == "interference":
-        basis, others_basis = ("expected", "range") if choice.is_molar else ("range", "expected")
+        basis, others_basis = ("expected", "range") if choice.is_part_1065 else ("range", "expected")
         if choice.measures not in ("co2", "n2o"):
             outline.ask("interference", basis)
-        if choice.is_molar:
+        if choice.is_part_1065:
             outline.ask("interference", *(("water",) if choice.measures == "co2" else ("co2", "water")))
         outline.hide("interference", others_basis)
         outline.remarks["nduv"] = "It takes the place of [interference] for NOx"
@@ -163,21 +174,21 @@ def _analyzer_check(outline: Outline) -> None:
         outline.ask("response", "step", "range")
     if choice.check == "cutter":
         outline.ask("cutter", "ethane_gas")
-    if choice.check == "converter" and choice.is_molar:
+    if choice.check == "converter" and choice.is_part_1065:
         outline.ask("converter", "no_reference", "nox_reference")
     if choice.check == "leak":
         outline.remarks["date"] = "Give the time: a test's leak check is judged by it"
-    if tables[0] == "response_factor" and choice.is_molar:
+    if tables[0] == "response_factor" and choice.is_part_1065:
         outline.ask("response_factor", "previous")
 
 
 def _maintenance(outline: Outline) -> None:
-    outline.choices["voids"] = (CALIBRATION, PROPANE_CHECK, *outline.choice.procedure.upkeep.checks)
+    outline.choices["voids"] = (CALIBRATION, PROPANE_CHECK, *outline.choice.procedure.schedule.checks)
     outline.remarks["date"] = "Give the time, if the instrument was also used or checked that day"
 
 
 def _family(outline: Outline) -> None:
-    part, method = PARTS[outline.choice.procedure.name], outline.choice.procedure.durability
+    part, method = new_record_under(outline.choice.procedure), outline.choice.procedure.standards.durability
     outline.ask("", "manufacturer", "useful_life", "engine_selection", "service_accumulation")
     outline.offered |= dict.fromkeys(["deterioration", "limits"], part.pollutants)
     if method:
@@ -201,7 +212,7 @@ def _lab(outline: Outline) -> None:
     outline.offered |= dict.fromkeys(["cells.*.columns", "cells.*.units"], ("speed",))
     others = (
         Cell.model_fields.keys() - {*_MOLAR_CELL, *Export.model_fields, "sample_flow", "equipment"}
-        if outline.choice.is_molar
+        if outline.choice.is_part_1065
         else _MOLAR_CELL
     )
     outline.hide("cells.*", *others)

@@ -8,15 +8,15 @@ from pydantic import BaseModel
 from compliance.base.errors import InputError, suggest
 from compliance.base.wording import listed, quoted
 from compliance.calculations.common.cvs_flow import CALIBRATION_KINDS
-from compliance.calculations.part1065 import PROFILE_WORD
 from compliance.parts import PROCEDURES, editions_of
+from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import CHANNELS, GASES, LABEL_CHANNELS
 from compliance.records.kinds import KINDS
 from compliance.records.lab import Lab
 from compliance.records.words import procedure_name
 from compliance.rules.cycle import NO_CYCLE, Cycle
-from compliance.rules.procedure import Procedure
-from compliance.scaffolds.parts import PARTS
+from compliance.rules.record_keys import NewRecord
+from compliance.rules.traits import Trait
 
 LAB, TEST, FAMILY, MAINTENANCE = "lab", "emission-test", "family", "maintenance"
 INSTRUMENT, ANALYZER, PROPANE = "instrument-calibration", "analyzer-check", "propane-check"
@@ -65,14 +65,19 @@ class Choice:
         return min((one.phases for one in cycles), default=())
 
     @property
-    def is_molar(self) -> bool:
+    def is_part_1065(self) -> bool:
         """Whether it is calculated as Part 1065 does."""
-        return PROFILE_WORD in self.procedure.traits
+        return Trait.PART_1065 in self.procedure.traits
+
+
+def new_record_under(procedure: Procedure) -> NewRecord:
+    assert procedure.new_record is not None, f"{procedure.name} has no tests"
+    return procedure.new_record
 
 
 def procedures_with(kind: str) -> list[str]:
     needed = TEST if kind == FAMILY else kind
-    return _names(lambda procedure: kind in (LAB, MAINTENANCE) or needed in procedure.calculators)
+    return _names(lambda procedure: kind in (LAB, MAINTENANCE) or needed in procedure.kinds)
 
 
 def _names(has: Callable[[Procedure], bool]) -> list[str]:
@@ -101,9 +106,9 @@ def choose(wishes: Wishes) -> Choice:
     if kind == PROPANE:
         return Choice(kind, procedure, cvs=_own(procedure, "cvs", wishes.cvs, "cfv", _samplers))
     if kind == TEST:
-        usual = PARTS[procedure.name]
+        usual = new_record_under(procedure)
         cycle = _own(procedure, "cycle", wishes.cycle, usual.cycle, lambda one: (*one.cycles, NO_CYCLE))
-        sampling = _own(procedure, "sampling", wishes.sampling, usual.sampling, lambda one: one.samplings)
+        sampling = _own(procedure, "sampling", wishes.sampling, usual.sampling, lambda one: one.accepts.samplings)
         return Choice(kind, procedure, cycle, sampling)
     check = _own(procedure, "check", wishes.check, _USUAL_CHECK, _checks) if kind == ANALYZER else ""
     return Choice(kind, procedure, check=check, measures=_channel(kind, wishes.measures))
@@ -149,8 +154,8 @@ def _channel(kind: str, typed: str | None) -> str:
 
 
 def _samplers(procedure: Procedure) -> Collection[str]:
-    return [sampler for sampler, kind in CALIBRATION_KINDS.items() if kind in procedure.calculators]
+    return [sampler for sampler, kind in CALIBRATION_KINDS.items() if kind in procedure.kinds]
 
 
 def _checks(procedure: Procedure) -> Collection[str]:
-    return procedure.upkeep.checks
+    return procedure.schedule.checks

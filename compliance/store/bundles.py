@@ -12,7 +12,7 @@ from compliance.base.size_limits import TooLargeError
 from compliance.evaluation.load import read_record
 from compliance.records.family import Family
 from compliance.records.headings import heading_of
-from compliance.records.index import Shelf
+from compliance.records.index import RecordIndex
 from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
 from compliance.records.preview import RECORD_FILE, instruments_behind, peek
 from compliance.records.reading.parse import parse_lab
@@ -29,7 +29,7 @@ class Folders:
 
     def __init__(self, lab: str | os.PathLike[str] | None = None) -> None:
         self._named_lab = None if lab is None else _absolute(lab)
-        self._shelves: dict[Path, Shelf] = {}
+        self._indexes: dict[Path, RecordIndex] = {}
         self.other_labs: list[Path] = []
         self._stationery_of: dict[Path, list[str]] = {}
 
@@ -45,15 +45,15 @@ class Folders:
         files = {name: read_file(record_path, f"{path}")}
         record = read_record(record_path.name, files[name])
         draws_on_others = instruments_behind(record) or isinstance(record, Family)
-        shelf = self.shelf_in(lab.parent) if lab and draws_on_others else Shelf({})
-        wanted = list(dict.fromkeys(shelf.needed_by(name, record)))
+        index = self.shelf_in(lab.parent) if lab and draws_on_others else RecordIndex({})
+        wanted = list(dict.fromkeys(index.needed_by(name, record)))
         if lab:
             files[lab.as_posix()] = read_file(lab, f"{lab}")
             wanted += self._stationery(lab, files[lab.as_posix()])
         for file in (file for file in wanted if file not in files):
             try:
-                if file in shelf.records:
-                    files[file] = shelf.records[file]
+                if file in index.records:
+                    files[file] = index.records[file]
                 elif within is None or Path(file).is_relative_to(_absolute(within)):
                     files[file] = read_file(Path(file), posixpath.basename(file))
             except InputError as error:
@@ -76,16 +76,16 @@ class Folders:
         lab = self._lab_of(top / RECORD_FILE)
         if lab and lab.parent != top:
             raise InputError(f"{folder} is only a part of the lab {lab.parent}. Name that folder.")
-        shelf = self.shelf_in(top)
+        index = self.shelf_in(top)
         held = {
-            name: content for name, content in shelf.records.items() if heading_of(name, content) or peek(name, content)
+            name: content for name, content in index.records.items() if heading_of(name, content) or peek(name, content)
         }
         if not held and not lab:
             raise InputError(f"{folder} has neither {LAB_FILE} nor any record. Name the lab's folder.")
         if tables_of_tests:
-            wanted = [file for name in held for file in shelf.own_files(name)]
+            wanted = [file for name in held for file in index.own_files(name)]
         else:
-            wanted = [file for entry in shelf.entries for file in entry.files]
+            wanted = [file for entry in index.entries for file in entry.files]
         if lab:
             held[lab.as_posix()] = read_file(lab, f"{lab}")
         wanted = [file for file in wanted if file not in held and can_be_read(Path(file))]
@@ -122,8 +122,8 @@ class Folders:
                     ]
         return self._stationery_of[lab]
 
-    def shelf_in(self, lab: Path) -> Shelf:
-        if lab not in self._shelves:
+    def shelf_in(self, lab: Path) -> RecordIndex:
+        if lab not in self._indexes:
             records = {}
             for path in record_files(lab, set(), self.other_labs):
                 try:
@@ -131,8 +131,8 @@ class Folders:
                 except InputError:
                     records[path.as_posix()] = UNOPENED
             described = read_file(lab / LAB_FILE, LAB_FILE) if can_be_read(lab / LAB_FILE) else b""
-            self._shelves[lab] = Shelf(records, described)
-        return self._shelves[lab]
+            self._indexes[lab] = RecordIndex(records, described)
+        return self._indexes[lab]
 
 
 def _rooted(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from compliance.base.bundle import SettledFiles
+from compliance.base.bundle import IndexedFiles
 from compliance.base.errors import InputError
 from compliance.base.size_limits import LONGEST_LINE, require_size, require_text_size
 from compliance.formats.recordings import is_recording
@@ -48,7 +48,7 @@ def _require_within_limits(path: Path, shown: str) -> None:
                 require_text_size(shown, iter(lambda: file.read(LONGEST_LINE), b""))
 
 
-class FilesOnDisk(SettledFiles):
+class FilesOnDisk(IndexedFiles):
     """For an archive that is too large to hold. A file that changes between two readings is an error."""
 
     def __init__(self, root: Path, held: Mapping[str, bytes], others: Iterable[str]) -> None:

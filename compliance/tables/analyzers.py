@@ -29,7 +29,7 @@ def longest_shift(test: EmissionTest, table: Table) -> float:
 
 
 def _through_curves(record_name: str, table: Table, gas: str, ranges: tuple[AnalyzerRange, ...]) -> Table:
-    """Each sample goes through its range's curve before any averaging, as x.421(b)(4)(iii) requires."""
+    """Each sample goes through its range's curve before any averaging, as 90.421(b)(4)(iii) requires."""
     signal = f"{gas}_signal"
     in_volts = signal in table.columns
     curved = [(one, one.curve) for one in ranges if one.curve]

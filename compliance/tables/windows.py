@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.base.errors import InputError
-from compliance.base.thrift import is_thrifty
 from compliance.base.wording import line_in
 from compliance.quantities.values import Source
 from compliance.tables.cells import Floats
@@ -54,9 +53,7 @@ class Window:
         return slice(self.rows[0], self.rows[-1] + 1) if is_unbroken else self.rows
 
     def part_of(self, column: NDArray[T]) -> NDArray[T]:
-        """Its rows of a whole column. Under thrift that is no copy, and so cannot be written to."""
-        if not is_thrifty():
-            return column[self.rows]
+        """Its rows of a whole column. That is seldom a copy, and so cannot be written to."""
         part = column[self._index]
         part.flags.writeable = False
         return part

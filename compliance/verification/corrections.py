@@ -9,7 +9,7 @@ from compliance.calculations.common.measured_factors import response_check
 from compliance.calculations.part1065.emission_test import ContinuousCalculation
 from compliance.checking import AnyCase
 from compliance.equations.duty_cycles import governed_test_speed
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Origin
 from compliance.records.emission_test import EmissionTest
@@ -44,10 +44,10 @@ class Correction:
         )
 
 
-def calibrations_used(case: AnyCase) -> list[Past]:
+def calibrations_used(case: AnyCase) -> list[PriorCalibration]:
     """Those whose numbers go into the record's own."""
     carried = (value.source for value in case.calculation.values if value.origin is Origin.CALIBRATED)
-    return list(filter(None, map(case.history.named, {source.file for source in carried if source})))
+    return list(filter(None, map(case.calibration_history.named, {source.file for source in carried if source})))
 
 
 def _has_another_fid_factor(case: AnyCase) -> bool:
@@ -80,7 +80,7 @@ def _map_has_more_than_a_sweep(case: AnyCase) -> bool:
 def _reaches_the_governor(case: AnyCase) -> bool:
     if not (test := _mapped_cycle(case)) or not (curve := test.engine.curve):
         return False
-    beyond_the_map = any((following.reference["speed"] > curve.speeds[-1]).any() for following in test.followings)
+    beyond_the_map = any((following.reference["speed"] > curve.speeds[-1]).any() for following in test.regressions)
     return beyond_the_map or test.engine.facts["rated_speed"].equation is governed_test_speed
 
 
@@ -110,7 +110,7 @@ def _has_a_summary_row(case: AnyCase) -> bool:
 
 
 def _spells_its_cvs_otherwise(case: AnyCase) -> bool:
-    for record in filter(None, (past.record for past in calibrations_used(case))):
+    for record in filter(None, (prior.record for prior in calibrations_used(case))):
         venturis = {record.method.venturi, case.record.method.venturi} - {None}
         if len(venturis) > 1 or record.instrument.casefold() not in map(str.casefold, case.record.relies_on):
             return True

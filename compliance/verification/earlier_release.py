@@ -9,7 +9,7 @@ from compliance.base.wording import counted, listed
 from compliance.checking import AnyCase
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.family.members import Validity
-from compliance.evaluation.result import Evaluation
+from compliance.evaluation.result import Evaluation, evaluation_of
 from compliance.findings import Status, Verdict
 from compliance.lab.audit.archive import AuditCalculation
 from compliance.quantities.channels import RESULT_LABELS
@@ -115,7 +115,7 @@ def _cases_behind(case: AnyCase) -> list[AnyCase]:
             if member.listed and member.case
             for behind in _cases_behind(member.case)
         ]
-    return [case, *(past.evaluation.case for past in calibrations_used(case) if past.evaluation.case)]
+    return [case, *(behind for prior in calibrations_used(case) if (behind := evaluation_of(prior).case))]
 
 
 def _stricter(difference: Difference, case: AnyCase, signed: SignedResult) -> Iterator[str]:

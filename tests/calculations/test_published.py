@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from compliance.actions.check import check_records
 from compliance.equations import cvs, diesel_exhaust, humidity, results
-from compliance.evaluation.evaluator import evaluate_paths
 from tests.support.builders import Lab
 
 VECTORS = json.loads((Path(__file__).parent / "published-86-89.json").read_text(encoding="utf-8"))["vectors"]
@@ -68,7 +68,8 @@ def light_duty_phase(given, folder):
     table = pd.DataFrame(
         [{"phase": "cold"} | {COLUMNS[key]: number for key, number in given.items() if key in COLUMNS}]
     )
-    (evaluation,) = evaluate_paths([Lab(folder).new("test", "emission-test", table, keys, {}).path])
+    (checked,) = check_records([Lab(folder).new("test", "emission-test", table, keys, {}).path])
+    evaluation = checked.evaluation
     calculation = evaluation.case.calculation
     steps, phase = {value.name: value.number for value in calculation.values}, calculation.intervals[0]
     found = {symbol: steps.get(name) for symbol, name in STEPS.items()}

@@ -6,7 +6,6 @@ from datetime import date
 import numpy as np
 import pytest
 
-from compliance.parts import PROCEDURES
 from tests.support.builders import CO, HC, NOX, SPEED, TIME, TORQUE, analyzer
 from tests.support.heavy import FLOW, TORQUE_REF, highway, highway_log, nonroad, quick, trace
 
@@ -17,16 +16,6 @@ def test_the_examples_pass_and_cite_their_own_part(example, name, others):
     assert {finding["status"] for finding in outcome.json["findings"]} == {"pass"}
     citations = " ".join(finding["citation"] for finding in outcome.json["findings"])
     assert not re.search(rf"\b(x|{others})\.\d|under *$", citations)
-
-
-def test_a_paragraph_of_parts_90_and_91_is_never_renumbered_for_another():
-    part86, part89, part90 = PROCEDURES[:3]
-    assert [one.cite("x.424(e)") for one in (part86, part89, part90)] == [
-        "40 CFR 86.1319-90",
-        "40 CFR 89.422(e)",
-        "40 CFR 90.424(e)",
-    ]
-    assert part86.cite("lab policy, under x.420(c) (Manual 4.2)") == "lab policy (Manual 4.2)"
 
 
 def statistic(outcome, name):

@@ -6,7 +6,7 @@ from pkgutil import iter_modules
 import pytest
 
 from compliance.parts import PROCEDURES
-from compliance.parts.shared.default_limits import DEFAULT_LIMITS
+from compliance.parts.shared.default_limits import DEFAULT_LIMITS, cited
 from compliance.parts.shared.physical_limits import PHYSICAL_LIMITS
 from tests.checks import probes
 from tests.checks.probes import BOTH, PROBES, TRIED
@@ -30,7 +30,7 @@ def test_every_limit_is_tried_on_both_sides():
         for one in PROCEDURES
         for key, limit in one.limits.items()
         for side in (True, False)
-        if limit not in (PHYSICAL_LIMITS if one.name in BOTH else DEFAULT_LIMITS)
+        if limit not in (PHYSICAL_LIMITS if one.name in BOTH else cited(DEFAULT_LIMITS, one.citations.paragraphs))
     }
     tried_by_any = {(key, side) for _, key, side in TRIED}
     assert {(limit.key, side) for limit in PHYSICAL_LIMITS for side in (True, False)} - tried_by_any == set()

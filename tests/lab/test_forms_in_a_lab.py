@@ -6,7 +6,7 @@ from io import BytesIO
 
 import pytest
 
-from compliance.records.index import Shelf
+from compliance.records.index import RecordIndex
 from compliance.store import files
 from compliance.store.bundles import Folders
 from tests.records.sheets import form_of
@@ -91,7 +91,7 @@ def test_other_workbooks_are_no_records_and_are_not_read(run, lab, speed_test, m
     bundle = Folders().whole(lab.folder)[0]
     monkeypatch.setattr(files, "read_file", None)
     assert "data/record.xlsx" in bundle.files
-    assert all(name.endswith(".toml") for name in Shelf.of(bundle).records)
+    assert all(name.endswith(".toml") for name in RecordIndex.of(bundle).records)
     assert "is not a record" in run("check", lab.folder / "data" / "record.xlsx").output
 
 

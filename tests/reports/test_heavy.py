@@ -8,7 +8,8 @@ import pytest
 
 import compliance.equations
 from compliance.equations.equation import Equation
-from compliance.parts import part86, part89
+from compliance.parts.part86 import procedure as part86
+from compliance.parts.part89 import procedure as part89
 from compliance.reports.headline import headline_of
 from compliance.verification.printed import squeezed
 from tests.support.heavy import highway_log
@@ -57,6 +58,9 @@ def test_the_manual_maps_every_equation_that_these_parts_cite():
     modules = {getattr(compliance.equations, module) for module, _ in named}
     equations = {one for module in modules for one in vars(module).values() if isinstance(one, Equation)}
     cited = {
-        one for one in equations for part in (part86, part89) if part.PROCEDURE.printing(one).citation.startswith("8")
+        one
+        for one in equations
+        for part in (part86, part89)
+        if part.PROCEDURE.citations.printing(one).citation.startswith("8")
     }
     assert {one.function.__name__ for one in cited - mapped} == set()

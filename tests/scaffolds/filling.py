@@ -18,9 +18,9 @@ def every_wish():
             if kind == TEST:
                 sorts = {cycle.phases: typed for typed, cycle in procedure.cycles.items() if cycle.phases}
                 yield from (Wishes(kind, name, cycle=cycle) for cycle in (*sorts.values(), "none"))
-                yield from (Wishes(kind, name, sampling=sampling) for sampling in procedure.samplings)
+                yield from (Wishes(kind, name, sampling=sampling) for sampling in procedure.accepts.samplings)
             elif kind == ANALYZER and name in ("part90", "part1065"):
-                yield from (Wishes(kind, name, check=check) for check in procedure.upkeep.checks)
+                yield from (Wishes(kind, name, check=check) for check in procedure.schedule.checks)
             else:
                 yield Wishes(kind, name)
 

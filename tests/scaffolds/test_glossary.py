@@ -2,7 +2,6 @@ from compliance.parts import editions_of
 from compliance.records.engine import Engine
 from compliance.scaffolds import copy_setup, keys_of_engines
 from compliance.scaffolds.glossary import GLOSSARY, UNLISTED
-from compliance.scaffolds.parts import PARTS
 from compliance.scaffolds.request import MODELS, TEST, procedures_with
 from compliance.scaffolds.shapes import Shape, slots_of
 from tests.conftest import EXAMPLE_LAB
@@ -36,7 +35,6 @@ def test_a_key_that_is_not_listed_is_cleared(monkeypatch):
 
 
 def test_each_part_offers_the_keys_that_it_classifies_by():
-    assert PARTS.keys() == set(procedures_with(TEST))
-    for name in PARTS:
+    for name in procedures_with(TEST):
         text = blank_text(TEST, procedure=name)
-        assert [key for key in editions_of(name)[-1].classified_by if f"{key} = " not in text] == []
+        assert [key for key in editions_of(name)[-1].standards.classified_by if f"{key} = " not in text] == []

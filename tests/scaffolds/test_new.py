@@ -104,7 +104,7 @@ def test_a_test_shows_no_option_that_its_procedure_refuses():
         blank = make_blank(wish)
         keys = tomllib.loads(uncommented(blank.text()))
         shown = {key for table, names in OPTIONS.items() for key in names if key in (keys[table] if table else keys)}
-        assert shown <= set(blank.outline.choice.procedure.options)
+        assert shown <= set(blank.outline.choice.procedure.accepts.options)
 
 
 @pytest.mark.parametrize(

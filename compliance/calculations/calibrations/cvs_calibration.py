@@ -1,4 +1,4 @@
-"""A venturi's coefficient and a pump's line (x.424(c), (d))."""
+"""A venturi's coefficient and a pump's line (90.424(c), (d))."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

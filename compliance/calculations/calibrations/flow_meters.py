@@ -17,13 +17,13 @@ from compliance.calculations.common.calculation import Calculation, IntervalResu
 from compliance.calculations.common.fuel_and_air import restated
 from compliance.calculations.common.humidity import CELL_AIR, air_of
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.part1065 import PROFILE_WORD
 from compliance.equations import cvs, instruments, molar, transient, venturis
-from compliance.quantities.channels import HUMIDITY_FORMS, MOLAR_MODE_CHANNELS
+from compliance.quantities.channels import HUMIDITY_FORMS, PART_1065_MODE_CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, default, ruled
 from compliance.records.base import Record
 from compliance.records.calibrations import FlowCalibration, Geometry, SubsonicCalibration, VenturiCalibration
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval, Measurements
 
 # Of air with 0.0169 mol/mol of water, as in the rule's examples. It is within 1 % from dry air to 0.04 mol/mol.
@@ -96,11 +96,11 @@ def _readings(point: Interval, inputs: Inputs[FlowCalibration]) -> dict[str, Val
 
 
 def _points(inputs: Inputs[FlowCalibration]) -> Measurements:
-    return read_points(inputs.exports, MOLAR_MODE_CHANNELS)
+    return read_points(inputs.exports, PART_1065_MODE_CHANNELS)
 
 
 def calculate_pump(inputs: Inputs[FlowCalibration]) -> PumpCalculation:
-    return replace(fitted_pump(inputs, _points(inputs), _readings), profile=(PROFILE_WORD,))
+    return replace(fitted_pump(inputs, _points(inputs), _readings), traits=(Trait.PART_1065,))
 
 
 def _shape(geometry: Geometry | None) -> dict[str, Value]:
@@ -181,7 +181,7 @@ def calculate_critical(inputs: Inputs[VenturiCalibration]) -> CriticalCalculatio
         measurements=measurements,
         results=results,
         intervals=tuple(points),
-        profile=(PROFILE_WORD,),
+        traits=(Trait.PART_1065,),
         notes=(*_water_notes(points), *[BY_INLET_PRESSURE] * (not has_drop)),
         kept=tuple(kept),
         dropped=tuple(dropped),
@@ -234,7 +234,7 @@ def calculate_subsonic(inputs: Inputs[SubsonicCalibration]) -> SubsonicCalculati
         measurements=measurements,
         results=results,
         intervals=tuple(points),
-        profile=(PROFILE_WORD,),
+        traits=(Trait.PART_1065,),
         notes=_water_notes(points),
         kept=tuple(kept),
         dropped=tuple(point for point in points if point.interval.name in omitted),

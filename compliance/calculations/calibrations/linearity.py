@@ -7,7 +7,6 @@ from compliance.base.errors import InputError
 from compliance.calculations.calibrations.instrument import InstrumentCalculation, Pairs, as_left_and_found
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.part1065 import PROFILE_WORD
 from compliance.equations import instruments, transient, verifications
 from compliance.findings.limit import Limit, at_least, at_most, unruled
 from compliance.quantities import units
@@ -15,6 +14,7 @@ from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value
 from compliance.records.calibrations import InstrumentCalibration
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Measurements
 
 CITATION = "1065.307 Table 1"
@@ -132,7 +132,7 @@ def _compare(inputs: Inputs[InstrumentCalibration], measurements: Measurements, 
         measurements=measurements,
         results=results,
         intervals=tuple(points),
-        profile=(PROFILE_WORD,),
+        traits=(Trait.PART_1065,),
         comparisons=(),
         system=system,
         sizes=sizes,

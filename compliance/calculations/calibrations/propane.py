@@ -1,4 +1,4 @@
-"""Verifying a CVS with a known mass of propane or CO (x.424(e))."""
+"""Verifying a CVS with a known mass of propane or CO (90.424(e))."""
 
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
@@ -22,8 +22,8 @@ CARBON_ATOMS = {"propane": 3, "co": 1, "co2": 1}
 
 def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
     record = inputs.record
-    if record.tracer.gas not in inputs.procedure.tracers:
-        choices = listed(inputs.procedure.tracers, "or")
+    if record.tracer.gas not in inputs.procedure.accepts.tracers:
+        choices = listed(inputs.procedure.accepts.tracers, "or")
         raise InputError(f"{inputs.in_record('tracer', 'gas')}: {inputs.procedure.name} verifies a CVS with {choices}.")
     measurements = load_run(inputs.exports)
     run = measurements.intervals["run"]

@@ -4,19 +4,19 @@ from compliance.calculations.calibrations.flow_meters import water_of
 from compliance.calculations.calibrations.propane import CARBON_ATOMS, TRACER_CHANNELS, duration_of, recovery_of
 from compliance.calculations.common.calculation import Calculation, IntervalResult
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.part1065 import PROFILE_WORD
 from compliance.calculations.part1065.flows import tunnel_flow
 from compliance.equations import molar, verifications
-from compliance.quantities.channels import MOLAR_MODE_CHANNELS
+from compliance.quantities.channels import PART_1065_MODE_CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import ruled
 from compliance.records.calibrations import PropaneCheck
+from compliance.rules.traits import Trait
 from compliance.tables.loading import load_run
 
 
 def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
     record, gas = inputs.record, inputs.record.tracer.gas
-    measurements = load_run(inputs.exports, MOLAR_MODE_CHANNELS)
+    measurements = load_run(inputs.exports, PART_1065_MODE_CHANNELS)
     run, channel = measurements.intervals["run"], TRACER_CHANNELS[gas]
     duration, flow = duration_of(run), tunnel_flow(inputs, run, water_of(inputs, run))
     given = {
@@ -31,5 +31,5 @@ def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
         measurements=measurements,
         results=recovery_of(record, step("recovered mass", verifications.recovered_mass, **given), density, duration),
         intervals=(IntervalResult(run, {}, given | {"duration": duration, "flow": flow}),),
-        profile=(PROFILE_WORD,),
+        traits=(Trait.PART_1065,),
     )

@@ -1,14 +1,17 @@
 """What goes into a procedure's calculation, and what comes out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from compliance.calculations.common.inputs import Inputs
+from compliance.findings import Finding
+from compliance.instruments.prior import Evaluated
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Value, ancestry
 from compliance.records.base import Record
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval, Measurements
 
 if TYPE_CHECKING:
@@ -40,12 +43,12 @@ class IntervalResult:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Calculation:
-    """Absent results stay in `results`, with their needs. `profile` selects the procedure's required findings."""
+    """Absent results stay in `results`, with their needs. `traits` selects the procedure's required findings."""
 
     measurements: Measurements
     results: Mapping[str, Value]
     intervals: tuple[IntervalResult, ...] = ()
-    profile: tuple[str, ...] = ()
+    traits: tuple[Trait, ...] = ()
     notes: tuple[str, ...] = ()
 
     def outputs(self) -> list[Value]:
@@ -55,6 +58,14 @@ class Calculation:
     def remarks(self) -> tuple[str, ...]:
         """Its notes, and those on how its tables were read."""
         return (*self.notes, *(note for table in self.measurements.tables for note in table.notes))
+
+    def records_behind(self, finding: Finding) -> list[Record]:
+        """The other records that this one is calculated from, and that a finding concerns. Only a family has any."""
+        return []
+
+    def evaluations_behind(self) -> Sequence[Evaluated]:
+        """The evaluations of the other records that its results come from."""
+        return ()
 
     def more_json(self) -> dict[str, Any]:
         """The keys that this kind of record has besides the usual."""

@@ -15,7 +15,7 @@ from compliance.calculations.common.calculation import IntervalResult
 from compliance.calculations.common.fuel_and_air import from_temperature, restated, total_over_time
 from compliance.calculations.common.inputs import Inputs
 from compliance.equations import cvs
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import CVS_RATES, CVS_TOTALS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value
@@ -31,13 +31,13 @@ CALIBRATION_KINDS = {"cfv": "cfv-calibration", "pdp": "pdp-calibration", "ssv": 
 class Setting:
     """The calibration that decides for one interval, with the line of its pump speed if it is a pump's."""
 
-    past: Past | None
+    prior: PriorCalibration | None
     line: PumpLine | None = None
 
     @property
     def points(self) -> tuple[IntervalResult, ...]:
         """Those that mark the calibrated range."""
-        calculation = self.past.calculation if self.past else None
+        calculation = self.prior.calculation if self.prior else None
         if isinstance(calculation, VenturiCalculation):
             return calculation.kept
         return self.line.points if self.line else ()
@@ -51,7 +51,7 @@ def samplers(inputs: Inputs[Record]) -> list[str]:
         if listed.type or listed.measures:
             if listed.is_a_cvs:
                 found.append(name)
-        elif inputs.history.kinds_of(name) & {*CALIBRATION_KINDS.values(), "propane-check"}:
+        elif inputs.calibration_history.kinds_of(name) & {*CALIBRATION_KINDS.values(), "propane-check"}:
             found.append(name)
     return found
 
@@ -62,30 +62,29 @@ def setting_of(inputs: Inputs[Record], sampler: str, interval: Interval) -> Sett
     kinds = [CALIBRATION_KINDS[listed.type]] if listed.type in CALIBRATION_KINDS else list(CALIBRATION_KINDS.values())
     speed = pump_speed(interval)
 
-    def line_in(past: Past) -> PumpLine | None:
-        if not isinstance(past.calculation, PumpCalculation):
+    def line_in(prior: PriorCalibration) -> PumpLine | None:
+        if not isinstance(prior.calculation, PumpCalculation):
             return None
         if not speed.known:
-            return past.calculation.lines[0] if len(past.calculation.lines) == 1 else None
+            return prior.calculation.lines[0] if len(prior.calculation.lines) == 1 else None
         near = inputs.limits["cvs.pdp.speed"].holds
-        return next((one for one in past.calculation.lines if near(100 * (speed.number / one.speed.number - 1))), None)
+        return next((one for one in prior.calculation.lines if near(100 * (speed.number / one.speed.number - 1))), None)
 
-    def applies(past: Past) -> bool:
-        if past.record is None:
+    def applies(prior: PriorCalibration) -> bool:
+        if prior.record is None:
             return True
-        lines = past.calculation.lines if isinstance(past.calculation, PumpCalculation) else ()
-        other_speed = bool(lines) and speed.known and line_in(past) is None
+        lines = prior.calculation.lines if isinstance(prior.calculation, PumpCalculation) else ()
+        other_speed = bool(lines) and speed.known and line_in(prior) is None
         venturi = inputs.record.method.venturi
         # Where only one of the two names its venturi they could be the same, which is enough for a failure to count.
-        could_be = None in (venturi, past.entry.venturi) and past.is_faulty
-        return not other_speed and (past.entry.is_of_venturi(venturi) or could_be)
+        could_be = None in (venturi, prior.entry.venturi) and prior.is_faulty
+        return not other_speed and (prior.entry.is_of_venturi(venturi) or could_be)
 
-    past = inputs.history.deciding(sampler, kinds, applies)
-    line = line_in(past) if past else None
-    if past and line:
-        of_its_speed = (f for f in past.evaluation.findings if not f.is_under("cvs.pdp") or f.subject == line.subject)
-        past = replace(past, evaluation=replace(past.evaluation, findings=tuple(of_its_speed)))
-    return Setting(past, line)
+    prior = inputs.calibration_history.governing(sampler, kinds, applies)
+    line = line_in(prior) if prior else None
+    if prior and line:
+        prior = replace(prior, pump_line=line.subject)
+    return Setting(prior, line)
 
 
 def flow_is_given(interval: Interval) -> bool:
@@ -134,14 +133,14 @@ def _underived(problem: str, action: str) -> Value:
 
 
 def calibrated_flow(interval: Interval, setting: Setting, state: StandardState) -> Value:
-    if setting.past is None:
+    if setting.prior is None:
         problem = f"{_LEAD}, but the lab has no earlier one of this CVS, venturi and pump speed."
         return _underived(problem, "Add the calibration to the lab, or correct [method] venturi.")
-    if not setting.past.usable:
-        problem = f"{_LEAD}, but the latest, {setting.past.label}, does not pass."
+    if not setting.prior.usable:
+        problem = f"{_LEAD}, but the latest, {setting.prior.label}, does not pass."
         return _underived(problem, "Check that record, and recalibrate if need be.")
-    record = setting.past.entry.name
-    if isinstance(calculation := setting.past.calculation, VenturiCalculation):
+    record = setting.prior.entry.name
+    if isinstance(calculation := setting.prior.calculation, VenturiCalculation):
         inlet = {"temperature": interval.value("cvs_temperature"), "pressure": inlet_pressure(interval)}
         flow = step("CVS flow", cvs.venturi_flow, kv=calculation.results["kv"].carried(record), **inlet)
         return from_temperature(flow, state.celsius)

@@ -7,7 +7,6 @@ from typing import ClassVar
 from compliance.base.errors import InputError
 from compliance.base.wording import capital, listed
 from compliance.calculations.common.calculation import Calculation, IntervalResult
-from compliance.calculations.common.humidity import Air
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.common.options import require_own_options
 from compliance.calculations.standards.comparison import PARTS, Comparison
@@ -23,8 +22,8 @@ from compliance.records.fields import Quantity
 from compliance.records.lab import LAB_FILE
 from compliance.rules.cycle import Cycle
 from compliance.rules.standards import Classification
+from compliance.rules.traits import Trait
 from compliance.tables.cells import phase_name
-from compliance.tables.intervals import Interval
 from compliance.tables.reader import Table
 from compliance.tables.windows import Rows
 
@@ -93,7 +92,9 @@ def cycle_of(inputs: Inputs[EmissionTest]) -> Cycle | None:
 
 def classified(inputs: Inputs[EmissionTest]) -> Classification:
     test, procedure = inputs.record, inputs.procedure
-    return replace(procedure.classify(test), rests_on=tuple(_engine_facts(test, procedure.classified_by)))
+    return replace(
+        procedure.standards.classify(test), rests_on=tuple(_engine_facts(test, procedure.standards.classified_by))
+    )
 
 
 def _engine_facts(test: EmissionTest, keys: tuple[str, ...]) -> Iterator[Value]:
@@ -105,8 +106,8 @@ def _engine_facts(test: EmissionTest, keys: tuple[str, ...]) -> Iterator[Value]:
             yield declared(key, given, key=("engine", key), remark=str(given).lower() * isinstance(given, bool))
 
 
-def nox_factor(inputs: Inputs[EmissionTest], interval: Interval, air: Air, working: Mapping[str, Value]) -> Value:
-    factor = inputs.procedure.nox_factor(inputs, interval, air, working)
+def applied_nox_factor(inputs: Inputs[EmissionTest], factor: Value) -> Value:
+    """The part's KH, or 1 where the record says that NOx is corrected already or is not to be."""
     set_by_the_rule = factor.known and factor.equation is None
     if inputs.record.corrected.humidity and not set_by_the_rule:
         return declared("KH", 1, key=key_of_correction(inputs, "humidity"), remark="applied before the export")
@@ -150,7 +151,7 @@ def require_some_interval(test: EmissionTest, cycle: Cycle, found: Collection[st
 
 
 def as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> Iterator[str]:
-    for name, (decimals, citation) in inputs.procedure.reported_decimals.items():
+    for name, (decimals, citation) in inputs.procedure.standards.reported_decimals.items():
         if name in results and (result := results[name]).known:
             rounded = equations.round_decimal(result.number, decimals)
             yield f"Rounded as {citation} asks, {RESULT_LABELS[name]} is reported as {rounded:f} {result.unit}."
@@ -186,16 +187,16 @@ def _with_sums(results: dict[str, Value]) -> dict[str, Value]:
     }
 
 
-def profile_of(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequence[EngineInterval]) -> tuple[str, ...]:
+def traits_of(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequence[EngineInterval]) -> tuple[Trait, ...]:
     sampling = inputs.record.sampling
     holds = {
-        "cycle": cycle is not None,
-        "raw": sampling != "dilute",
-        "cvs": any(one.get("dilution_factor") for one in found),
-        "pm": any(one.get("pm") for one in found),
-        "hc-or-nox-unlogged": not all(one.interval.is_logged(gas) for one in found for gas in ("hc", "nox")),
+        Trait.CYCLE: cycle is not None,
+        Trait.RAW: sampling != "dilute",
+        Trait.CVS: any(one.get("dilution_factor") for one in found),
+        Trait.PM: any(one.get("pm") for one in found),
+        Trait.HC_OR_NOX_UNLOGGED: not all(one.interval.is_logged(gas) for one in found for gas in ("hc", "nox")),
     }
-    return (sampling, *(word for word in holds if holds[word]), *inputs.procedure.traits)
+    return (Trait(sampling), *(trait for trait in holds if holds[trait]), *inputs.procedure.traits)
 
 
 def shared_notes(test: EmissionTest, intervals: Sequence[EngineInterval]) -> Iterator[str]:

@@ -122,7 +122,7 @@ def _density(interval: Interval, fuel: Fuel) -> Value:
 
 
 def dry_air_flow(interval: Interval, test: EmissionTest, air: Air) -> Value:
-    """All the air in the exhaust: that through the meter, and that which bypasses it (x.416(b))."""
+    """All the air in the exhaust: that through the meter, and that which bypasses it (90.416(b))."""
     if interval.has("air_volume_flow") and not interval.has("air_flow"):
         water = default("water", 0, "mol/mol") if test.dry & {"air_flow", "air_volume_flow"} else air.water
         volume = restated(interval.value("air_volume_flow"), test)

@@ -59,7 +59,7 @@ def type_needed(choices: tuple[str, ...]) -> Need:
 
 def fuel_kind(inputs: Inputs[EmissionTest]) -> FuelKind | None:
     """None under a part that does not tell fuels apart, and where it could be any of several families."""
-    typed, choices = inputs.record.fuel.type, inputs.procedure.fuels
+    typed, choices = inputs.record.fuel.type, inputs.procedure.accepts.fuels
     if not choices:
         return None
     if typed is None:

@@ -1,23 +1,20 @@
 """What goes into a calculation."""
 
 import posixpath
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from compliance.base.bundle import Bundle
 from compliance.findings.limit import Limits
+from compliance.instruments.governing import CalibrationHistory
 from compliance.quantities.values import Source, Value
 from compliance.records.base import Record
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.reading.parse import document_of
+from compliance.rules.citations import Topic
 from compliance.rules.constants import Constants
-from compliance.rules.procedure import Procedure
+from compliance.rules.rules import Rules
 from compliance.tables.exports import Exports
-
-if TYPE_CHECKING:
-    from compliance.evaluation.result import Evaluation
-    from compliance.instruments.governing import History
 
 R = TypeVar("R", bound=Record, covariant=True)
 
@@ -28,12 +25,11 @@ class Inputs(Generic[R]):
 
     bundle: Bundle
     record: R
-    procedure: Procedure
+    procedure: Rules
     lab: Lab
     limits: Limits
     loosened: tuple[str, ...]
-    history: "History"
-    evaluate_others: "Callable[[Sequence[Bundle]], list[Evaluation]]"
+    calibration_history: CalibrationHistory
 
     @property
     def constants(self) -> Constants:
@@ -42,6 +38,10 @@ class Inputs(Generic[R]):
     @property
     def exports(self) -> Exports:
         return Exports(self.bundle, self.record, self.lab.export_of(getattr(self.record, "cell", None)))
+
+    def cite(self, topic: Topic) -> str:
+        """The procedure's paragraph on a topic, or "" if it has none."""
+        return self.procedure.cite(topic)
 
     def in_record(self, *key: str, entry: int = 0) -> Source:
         """Where the record has a key, such as ("constants", "barometer")."""

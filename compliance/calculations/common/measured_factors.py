@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from compliance.calculations.common.fuels import kind_named
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.part1065 import PROFILE_WORD
 from compliance.quantities.values import Value, declared, default
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.emission_test import EmissionTest
+from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import DRYERS
 
 PENETRATIONS = ("methane", "ethane")
@@ -25,11 +25,15 @@ class Measured:
 
 
 def measured_on(inputs: Inputs[EmissionTest], instrument: str, check: str, gas: str | None = None) -> Measured | None:
-    past = inputs.history.deciding(instrument, ["analyzer-check"], lambda past: past.entry.is_check(check, gas))
-    if not (past and past.calculation and isinstance(past.record, AnalyzerCheck)):
+    prior = inputs.calibration_history.governing(
+        instrument, ["analyzer-check"], lambda prior: prior.entry.is_check(check, gas)
+    )
+    if not (prior and prior.calculation and isinstance(prior.record, AnalyzerCheck)):
         return None
-    results = {name: value.carried(past.entry.name) for name, value in past.calculation.results.items() if value.known}
-    return Measured(instrument, past.record, past.entry.name, results)
+    results = {
+        name: value.carried(prior.entry.name) for name, value in prior.calculation.results.items() if value.known
+    }
+    return Measured(instrument, prior.record, prior.entry.name, results)
 
 
 def _checks_with(inputs: Inputs[EmissionTest], check: str, channel: str, result: str) -> Iterator[Measured]:
@@ -45,7 +49,7 @@ def takes_a_response(inputs: Inputs[EmissionTest]) -> bool:
     """The older parts subtract methane as it is read, unless the fuel is natural gas (86.1342-94(d)(10))."""
     test, fuel = inputs.record, kind_named(inputs.record.fuel.type)
     on_gas = test.engine.nmhc_option or (fuel is not None and fuel.name == "natural-gas")
-    return PROFILE_WORD in inputs.procedure.traits or on_gas or test.method.fid_methane_response not in (None, 1)
+    return Trait.PART_1065 in inputs.procedure.traits or on_gas or test.method.fid_methane_response not in (None, 1)
 
 
 def response_check(inputs: Inputs[EmissionTest], gas: str) -> Measured | None:

@@ -10,10 +10,10 @@ def require_own_options(inputs: Inputs[EmissionTest]) -> None:
     test, procedure = inputs.record, inputs.procedure
     for table, keys in OPTIONS.items():
         stated = (getattr(test, table) if table else test).model_fields_set
-        for key in (key for key in keys if key in stated and key not in procedure.options):
+        for key in (key for key in keys if key in stated and key not in procedure.accepts.options):
             where = inputs.in_record(*filter(None, (table, key)))
             raise InputError(f"{where}: {procedure.name} has no option {key}. Remove it.")
-    for kind in (kind for kind in test.method.omit if kind not in procedure.omissions):
+    for kind in (kind for kind in test.method.omit if kind not in procedure.accepts.omissions):
         where = inputs.in_record("method", "omit")
         raise InputError(f'{where}: {procedure.name} lets no "{kind}" points be left out. Remove that word.')
     if test.method.co_conditioning_column and "co" in test.corrected.dry_to_wet:
@@ -21,9 +21,9 @@ def require_own_options(inputs: Inputs[EmissionTest]) -> None:
             f"{inputs.in_record('method', 'co_conditioning_column')}: CO is declared to be made wet already, and the "
             "correction for a conditioning column would do so again. Remove one of the two."
         )
-    if test.fuel.h_c and test.fuel.h_c > procedure.most_h_c:
+    if test.fuel.h_c and test.fuel.h_c > procedure.accepts.most_h_c:
         raise InputError(
             f"{inputs.in_record('fuel', 'h_c')}: [fuel] h_c: {test.fuel.h_c:g} should be less than or equal to "
-            f"{procedure.most_h_c:g}. Give the atomic ratio, such as 1.85."
+            f"{procedure.accepts.most_h_c:g}. Give the atomic ratio, such as 1.85."
         )
     fuel_kind(inputs)  # It refuses a fuel that the procedure does not have.

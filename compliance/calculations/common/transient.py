@@ -1,36 +1,11 @@
-"""A transient test: each phase's work and masses, their weighting, and the standards."""
+"""The phases of a transient or ramped-modal test, and the shape of its calculation."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
-from compliance.base.wording import listed
-from compliance.calculations.common import emission_results, fuel_and_air
 from compliance.calculations.common.emission_results import EmissionCalculation, EngineInterval
-from compliance.calculations.common.fuels import fuel_by_carbon
-from compliance.calculations.common.humidity import air_of
-from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.pre1065 import dilute_masses
-from compliance.calculations.pre1065.cycle_regression import following, work_of
-from compliance.calculations.pre1065.dilute_volume import tunnel_of
-from compliance.calculations.standards.comparison import comparisons_of, in_unit
-from compliance.cycles.engine_map import MappedEngine, at_rated_speed, mapped_engine, sweep_of
-from compliance.cycles.schedules import FTP
-from compliance.cycles.transient import Transient, own_schedule
-from compliance.equations import results as equations
-from compliance.quantities.steps import step
-from compliance.quantities.units import BRAKE_SPECIFIC, WORK
-from compliance.quantities.values import Value, ruled
-from compliance.records.emission_test import EmissionTest
-from compliance.rules.cycle import Cycle
-from compliance.tables.intervals import Interval, Measurements
-from compliance.tables.loading import load_phases
-
-FUELS = emission_results.fuel_results("fuel")
-# 86.1333(a)(1) puts the maximum test speed at 112 % of the diesel cycle. Before, 100 % could be the rated speed.
-DIESEL_FULL_SHARE, TEST_SPEED_ONLY_FROM = 112, 2010
+from compliance.cycles.engine_map import MappedEngine
+from compliance.cycles.transient import Transient
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,92 +21,3 @@ class TransientCalculation(EmissionCalculation):
     intervals: tuple[PhaseResult, ...]
     engine: MappedEngine
     transient: Transient | None
-
-
-def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
-    test, cycle = inputs.record, emission_results.cycle_of(inputs)
-    measurements = load_phases(inputs.exports, inputs.procedure.channels, inputs.limits["data.gap"].high)
-    classification, found = emission_results.classified(inputs), measurements.intervals
-    engine = mapped_engine(test.engine, sweep_of(inputs, cycle), english=True)
-    transient = _ftp(inputs, engine, measurements) if cycle else None
-    engine = transient.engine if transient else engine
-    if cycle is None:
-        phases = [_phase(inputs, interval) for interval in found.values()]
-    else:
-        emission_results.require_some_interval(test, cycle, found)
-        weights = zip(cycle.phases, cycle.weights[None], strict=True)
-        phases = [
-            _of_the_cycle(inputs, _phase(inputs, found[name]), weight, engine, transient)
-            for name, weight in weights
-            if name in found
-        ]
-    results = _weighted(cycle, phases) if cycle else {}
-    return TransientCalculation(
-        measurements=measurements,
-        results=results | engine.results,
-        intervals=tuple(phases),
-        profile=(*emission_results.profile_of(inputs, cycle, phases), *classification.profile),
-        notes=(*classification.notes, *emission_results.shared_notes(test, phases), *_notes(test)),
-        cycle=cycle,
-        classification=classification,
-        comparisons=comparisons_of(inputs, classification, results) if cycle else (),
-        engine=engine,
-        transient=transient,
-    )
-
-
-def _ftp(inputs: Inputs[EmissionTest], engine: MappedEngine, measurements: Measurements) -> Transient | None:
-    """Where the rule has had two ways to scale the diesel cycle's speeds, the one nearer to the test's mean speed."""
-    ignition, year, own = engine.declared.ignition, engine.declared.model_year, own_schedule(inputs)
-    if ignition is None:
-        return None
-    ways = [Transient(FTP[ignition], engine, own, DIESEL_FULL_SHARE if ignition == "compression" else 100)]
-    if (year or 0) < TEST_SPEED_ONLY_FROM:
-        ways.append(Transient(FTP[ignition], at_rated_speed(engine), own))
-    means = (
-        phase.value("speed_ref" if phase.has("speed_ref") else "speed") for phase in measurements.intervals.values()
-    )
-    logged = next((mean.number for mean in means if mean.known), np.nan)
-    return min(ways, key=lambda way: abs(way.speeds_of(way.published.points).mean() - logged))
-
-
-def _phase(inputs: Inputs[EmissionTest], interval: Interval) -> PhaseResult:
-    test, air, tunnel = inputs.record, air_of(interval, "intake", inputs.constants), tunnel_of(inputs, interval)
-    fuel = fuel_and_air.fuel_burnt(interval, test.fuel, tunnel.time) if fuel_and_air.measures_fuel(interval) else None
-    found, work = dilute_masses.masses(inputs, interval, air, tunnel, fuel), work_of(interval)
-    factor = emission_results.nox_factor(inputs, interval, air, found.working)
-    results = {"work": in_unit("work", work, "bhp-hr", WORK), **found.emitted}
-    results["nox"] = step("corrected NOx mass", equations.humidity_corrected, nox=results["nox"], factor=factor)
-    balanced = fuel_by_carbon("fuel by carbon balance", inputs, results)
-    results |= {"fuel": fuel or balanced, "fuel_carbon_balance": balanced}
-    working = {"work_kwh": work, "vapor_pressure": air.vapor_pressure, "humidity": air.humidity, "kh": factor}
-    if interval.has("cvs_temperature"):
-        working["cvs_temperature"] = interval.value("cvs_temperature")
-    return PhaseResult(interval, results, working | found.working, found.notes)
-
-
-def _of_the_cycle(
-    inputs: Inputs[EmissionTest], phase: PhaseResult, weight: float, engine: MappedEngine, transient: Transient | None
-) -> PhaseResult:
-    working = {**phase.working, "weight": replace(ruled("weighting factor", weight), interval=phase.label)}
-    made = transient.followed_in(phase.interval) if transient else None
-    return replace(phase, working=working | following(inputs, phase.interval, phase["work_kwh"], engine, made))
-
-
-def _weighted(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
-    results = emission_results.composites(
-        cycle, phases, emission_results.weighted_amounts("fuel"), equations.weighted_by_work, "work"
-    )
-    return results | {name: in_unit(name, results[name], "lb/bhp-hr", BRAKE_SPECIFIC) for name in FUELS}
-
-
-def _notes(test: EmissionTest) -> Iterator[str]:
-    system = "SI" if test.method.unit_system == "si" else "English"
-    yield f"Of the rule's English and SI constants, which differ by up to 0.1 %, the {system} ones are used."
-    if test.method.omit:
-        yield (
-            f"Points are left out of the regressions, but not of the work: {listed(test.method.omit)}. Which points "
-            "86.1341-90 allows was not seen; they are told as in 40 CFR 1065.514(d)."
-        )
-    if test.method.sample_time:
-        yield "[method] sample_time is for modes. A phase is used from its first sample to its last."

@@ -1,4 +1,1 @@
-"""40 CFR Part 1065: how engines are tested today, whichever part sets their standards."""
-
-# The word in the profile of every record that is calculated here.
-PROFILE_WORD = "part-1065"
+"""The calculations of a test under Part 1065."""

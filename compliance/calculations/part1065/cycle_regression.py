@@ -8,17 +8,16 @@ from numpy.typing import NDArray
 
 from compliance.base.wording import amount, listed
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.pre1065.cycle_regression import (
+from compliance.calculations.common.regression import (
     FULL_THROTTLE,
     NEAR_IDLE_SPEED,
     NEAR_ZERO_TORQUE,
-    NEEDS_ONE_LOG,
     QUANTITIES,
     STATISTICS,
     regressed,
 )
 from compliance.cycles.engine_map import MappedEngine
-from compliance.cycles.references import Reference
+from compliance.cycles.references import NEEDS_ONE_LOG, Reference
 from compliance.cycles.set_points import output_of
 from compliance.equations import instruments, results
 from compliance.quantities.steps import step
@@ -47,7 +46,7 @@ FINEST_SHIFT = 0.2
 
 
 @dataclass(frozen=True)
-class Following:
+class CycleRegression:
     """One regression of feedback on reference, a point a second.
 
     `statistics` go by keys such as "torque.slope", in the form that is judged; `lines` has them unrounded, by keys such
@@ -169,7 +168,7 @@ def _permitted(
     }
 
 
-def _regress(run: _Run, shift: float, kinds: Sequence[str], either: str) -> Following:
+def _regress(run: _Run, shift: float, kinds: Sequence[str], either: str) -> CycleRegression:
     asked, got = run.reference, run.feedback(shift)
     omitted = {name: np.zeros(len(asked["speed"]), dtype=bool) for name in QUANTITIES}
     counts = {}
@@ -210,7 +209,7 @@ def _regress(run: _Run, shift: float, kinds: Sequence[str], either: str) -> Foll
         for name in ("throttle", "cranking")
         if counts and run.has(name)
     ]
-    return Following(run.label, source, tuple(rests_on), asked, got, shift, omitted, counts, lines, statistics)
+    return CycleRegression(run.label, source, tuple(rests_on), asked, got, shift, omitted, counts, lines, statistics)
 
 
 def _mean(points: Floats) -> float:
@@ -250,14 +249,14 @@ def _best_shift(run: _Run) -> float:
     return _best_of(run, [round(n * stride, 6) for n in sorted(range(-reach, reach + 1), key=abs)])
 
 
-def _attempts(run: _Run) -> Iterator[Following]:
+def _attempts(run: _Run) -> Iterator[CycleRegression]:
     """The plainest first. What the record states is not varied."""
     method = run.inputs.record.method
-    choices: list[Sequence[str]] = [(), [kind for kind in run.inputs.procedure.omissions if kind != ON_REQUEST]]
+    choices: list[Sequence[str]] = [(), [kind for kind in run.inputs.procedure.accepts.omissions if kind != ON_REQUEST]]
     if "omit" in method.model_fields_set:
         choices = [method.omit]
 
-    def at(shift: float) -> Iterator[Following]:
+    def at(shift: float) -> Iterator[CycleRegression]:
         for kinds in choices:
             yield _regress(run, shift, kinds, "torque")
             if set(kinds) & set(BY_THROTTLE[:2]):
@@ -273,7 +272,9 @@ def _attempts(run: _Run) -> Iterator[Following]:
         yield from at(shift)
 
 
-def follow(inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, label: str, pieces: Pieces) -> Following:
+def follow(
+    inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, label: str, pieces: Pieces
+) -> CycleRegression:
     """The first attempt that no limit rules out, or else the first of all."""
     first = None
     for attempt in _attempts(_Run(inputs, cycle, engine, label, pieces)):

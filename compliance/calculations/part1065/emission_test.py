@@ -15,7 +15,7 @@ from compliance.calculations.common.integration import averaged, duration, logge
 from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, modes_of
 from compliance.calculations.common.transient import PhaseResult, TransientCalculation
 from compliance.calculations.part1065 import carbon_error, gases
-from compliance.calculations.part1065.cycle_regression import Following, follow
+from compliance.calculations.part1065.cycle_regression import CycleRegression, follow
 from compliance.calculations.part1065.masses import mass_rates
 from compliance.calculations.part1065.pm_periods import pm_period
 from compliance.calculations.part1065.work import net_power, work_of
@@ -30,7 +30,7 @@ from compliance.cycles.transient import Transient, own_schedule
 from compliance.equations import flows as flow_equations
 from compliance.equations import molar
 from compliance.equations import results as equations
-from compliance.quantities.channels import MOLAR_PHASE_CHANNELS, RESULT_LABELS, UNCORRECTED
+from compliance.quantities.channels import PART_1065_PHASE_CHANNELS, RESULT_LABELS, UNCORRECTED
 from compliance.quantities.steps import step
 from compliance.quantities.units import POWER
 from compliance.quantities.values import Value, ruled
@@ -38,6 +38,7 @@ from compliance.records.emission_test import EmissionTest
 from compliance.records.fields import parse_quantity
 from compliance.rules.cycle import Cycle
 from compliance.rules.standards import Classification
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Measurements
 from compliance.tables.loading import load_phases, load_whole_cycle
 from compliance.tables.sampled import SampledInterval
@@ -47,53 +48,60 @@ PM_SAMPLING = "all modes' PM sampling"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class MolarCalculation(EmissionCalculation):
+class Part1065Calculation(EmissionCalculation):
     """`before_drift` has each interval's amounts without that correction; the same as after it, if none is made."""
 
     engine: MappedEngine
     transient: Transient | None
-    followings: tuple[Following, ...]
+    regressions: tuple[CycleRegression, ...]
     before_drift: tuple[Amounts, ...]
     carbon_error: Value | None
 
     def outputs(self) -> list[Value]:
-        of_cycle = [value for one in self.followings for value in (*one.statistics.values(), *one.rests_on)]
+        of_cycle = [value for one in self.regressions for value in (*one.statistics.values(), *one.rests_on)]
         return [*super().outputs(), *of_cycle, *filter(None, [self.carbon_error])]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DiscreteCalculation(ModalCalculation, MolarCalculation):
+class DiscreteCalculation(ModalCalculation, Part1065Calculation):
     pass
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ContinuousCalculation(TransientCalculation, MolarCalculation):
+class ContinuousCalculation(TransientCalculation, Part1065Calculation):
     pass
 
 
-def calculate(inputs: Inputs[EmissionTest]) -> MolarCalculation:
+def calculate(inputs: Inputs[EmissionTest]) -> Part1065Calculation:
     test, cycle = inputs.record, emission_results.cycle_of(inputs)
-    measurements, sweep = _measurements(inputs, cycle), sweep_of(inputs, cycle)
+    measurements, sweep = (
+        _measurements(inputs, cycle),
+        sweep_of(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle)),
+    )
     classification = emission_results.classified(_with_mapped_power(inputs, sweep))
     engine = _engine(inputs, cycle, classification, sweep)
-    transient = Transient(NONROAD, engine, own_schedule(inputs)) if cycle and cycle.is_transient else None
+    transient = (
+        Transient(NONROAD, engine, own_schedule(inputs.exports, inputs.record.schedule))
+        if cycle and cycle.is_transient
+        else None
+    )
     sampled = {name: SampledInterval.of(interval) for name, interval in measurements.intervals.items()}
     continuous = bool(cycle and cycle.phases)
     if cycle and continuous:
-        found, followings = _phases(inputs, cycle, engine, transient, sampled)
+        found, regressions = _phases(inputs, cycle, engine, transient, sampled)
     else:
-        found, followings = _modes(inputs, cycle, classification, engine, sampled)
+        found, regressions = _modes(inputs, cycle, classification, engine, sampled)
     before_drift = [_before_drift(inputs, one) for one in found]
     results = _composites(cycle, found, before_drift) if cycle else {}
     return (ContinuousCalculation if continuous else DiscreteCalculation)(
         measurements=measurements,
         results=results | engine.results,
         intervals=tuple(found),  # type: ignore[arg-type]
-        profile=(*_profile(inputs, cycle, found), *classification.profile),
+        traits=(*_traits(inputs, cycle, found), *classification.traits),
         notes=(
             *classification.notes,
             *emission_results.shared_notes(test, found),
-            *_notes(test, cycle, followings),
+            *_notes(test, cycle, regressions),
             *emission_results.as_reported(inputs, results),
         ),
         cycle=cycle,
@@ -101,7 +109,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> MolarCalculation:
         comparisons=comparisons_of(inputs, classification, results, weighting_of(found)) if cycle else (),
         engine=engine,
         transient=transient,
-        followings=tuple(followings),
+        regressions=tuple(regressions),
         before_drift=tuple(before_drift),
         carbon_error=None
         if not cycle or emission_results.absent_intervals(cycle, found)
@@ -115,7 +123,7 @@ def _engine(
     """An engine that is subject to the transient cycle has that cycle's test speed for all (1065.610(a)(2))."""
     owed = [cycle, *map(inputs.procedure.cycle_called, classification.cycles)]
     top_share = NONROAD.points.speeds.max() if any(other and other.is_transient for other in owed) else 100
-    return mapped_engine(inputs.record.engine, sweep, is_constant_speed(inputs.record, cycle), float(top_share))
+    return mapped_engine(inputs.record.engine, sweep, is_constant_speed(inputs.record.engine, cycle), float(top_share))
 
 
 def _with_mapped_power(inputs: Inputs[EmissionTest], sweep: Sweep | None) -> Inputs[EmissionTest]:
@@ -137,9 +145,9 @@ def _measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurem
             f"{where}: a schedule is for a transient test; cycle {test.cycle} has its own table. Remove it."
         )
     if cycle and cycle.segments:
-        return load_whole_cycle(inputs.exports, MOLAR_PHASE_CHANNELS, cycle.phases[0], gap)
+        return load_whole_cycle(inputs.exports, PART_1065_PHASE_CHANNELS, cycle.phases[0], gap)
     measurements = (
-        load_phases(inputs.exports, MOLAR_PHASE_CHANNELS, gap) if cycle and cycle.phases else modes_of(inputs)
+        load_phases(inputs.exports, PART_1065_PHASE_CHANNELS, gap) if cycle and cycle.phases else modes_of(inputs)
     )
     if cycle:
         emission_results.require_some_interval(test, cycle, measurements.intervals)
@@ -152,22 +160,22 @@ def _modes(
     classification: Classification,
     engine: MappedEngine,
     sampled: dict[str, SampledInterval],
-) -> tuple[Sequence[EngineInterval], list[Following]]:
+) -> tuple[Sequence[EngineInterval], list[CycleRegression]]:
     if cycle is None:
         return [_mode(inputs, interval, None) for interval in sampled.values()], []
     wanted = {
-        sampled[mode.name]: references.set_points(inputs, cycle, mode, classification, engine, sampled)
+        sampled[mode.name]: references.set_points(inputs.procedure, cycle, mode, classification, engine, sampled)
         for mode in cycle.modes
         if mode.name in sampled
     }
     pieces = [(interval, references.of_mode(interval, one)) for interval, one in wanted.items()]
     modes = [_mode(inputs, interval, one) for interval, one in wanted.items()]
-    followings = [follow(inputs, cycle, engine, "all modes", pieces)]
+    regressions = [follow(inputs, cycle, engine, "all modes", pieces)]
     of_pm = {pm_period(interval): points for interval, points in wanted.items()}
-    if of_pm.keys() != wanted.keys() and "regressed" in inputs.procedure.traits:
+    if of_pm.keys() != wanted.keys() and Trait.REGRESSED in inputs.procedure.traits:
         pieces = [(interval, references.of_mode(interval, points)) for interval, points in of_pm.items()]
-        followings.append(follow(inputs, cycle, engine, PM_SAMPLING, pieces))
-    return modes, followings
+        regressions.append(follow(inputs, cycle, engine, PM_SAMPLING, pieces))
+    return modes, regressions
 
 
 def _mode(inputs: Inputs[EmissionTest], interval: SampledInterval, wanted: SetPoints | None) -> ModeResult:
@@ -193,16 +201,18 @@ def _phases(
     engine: MappedEngine,
     transient: Transient | None,
     sampled: dict[str, SampledInterval],
-) -> tuple[Sequence[EngineInterval], list[Following]]:
-    phases, followings = [], []
+) -> tuple[Sequence[EngineInterval], list[CycleRegression]]:
+    phases, regressions = [], []
     for name, weight in zip(cycle.phases, cycle.weights[None], strict=True):
         if interval := sampled.get(name):
             reference = (
-                transient.followed_in(interval) if transient else references.ramped(inputs, cycle, engine, interval)
+                transient.followed_in(interval)
+                if transient
+                else references.ramped(inputs.procedure, cycle, engine, interval)
             )
-            followings.append(follow(inputs, cycle, engine, interval.label, [(interval, reference)]))
-            phases.append(_phase(inputs, interval, weight, work_of(interval, followings[-1], engine)))
-    return phases, followings
+            regressions.append(follow(inputs, cycle, engine, interval.label, [(interval, reference)]))
+            phases.append(_phase(inputs, interval, weight, work_of(interval, regressions[-1], engine)))
+    return phases, regressions
 
 
 def _phase(inputs: Inputs[EmissionTest], interval: SampledInterval, weight: float, work: Value) -> PhaseResult:
@@ -269,24 +279,24 @@ def _composites(cycle: Cycle, found: Sequence[EngineInterval], before_drift: Seq
     return results
 
 
-def _profile(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequence[EngineInterval]) -> Iterator[str]:
+def _traits(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequence[EngineInterval]) -> Iterator[Trait]:
     sampling, continuous = inputs.record.sampling, bool(cycle and cycle.phases)
     holds = {
-        "cycle": cycle is not None,
-        "raw": sampling != "dilute",
-        "cvs": sampling == "dilute",
-        "pm": any(one.get("pm") for one in found),
-        "modal": not continuous,
-        "transient": continuous,
-        "cold-start": bool(cycle and cycle.phases[1:]),
-    } | {word: cycle is not None and word in inputs.procedure.traits for word in ("regressed", "by-mode")}
-    yield sampling
-    yield from (word for word, applies in holds.items() if applies)
-    yield from (word for word in inputs.procedure.traits if word not in holds)
+        Trait.CYCLE: cycle is not None,
+        Trait.RAW: sampling != "dilute",
+        Trait.CVS: sampling == "dilute",
+        Trait.PM: any(one.get("pm") for one in found),
+        Trait.MODAL: not continuous,
+        Trait.TRANSIENT: continuous,
+        Trait.COLD_START: bool(cycle and cycle.phases[1:]),
+    } | {trait: cycle is not None and trait in inputs.procedure.traits for trait in (Trait.REGRESSED, Trait.BY_MODE)}
+    yield Trait(sampling)
+    yield from (trait for trait, applies in holds.items() if applies)
+    yield from (trait for trait in inputs.procedure.traits if trait not in holds)
 
 
-def _notes(test: EmissionTest, cycle: Cycle | None, followings: Sequence[Following]) -> Iterator[str]:
-    for one in (one for one in followings if one.shift or one.counts):
+def _notes(test: EmissionTest, cycle: Cycle | None, regressions: Sequence[CycleRegression]) -> Iterator[str]:
+    for one in (one for one in regressions if one.shift or one.counts):
         yield f"{capital(one.label)}, regression: {one.treatment}.{' Work has the same shift.' * bool(one.shift)}"
     if cycle and cycle.unconfirmed:
         yield cycle.unconfirmed

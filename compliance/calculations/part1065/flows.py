@@ -11,7 +11,7 @@ from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.part1065.chemical_balance import Balance
 from compliance.equations import balance, corrections, instruments, molar, results, venturis
 from compliance.equations.flows import DRY_AIR_MOLAR_MASS
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, ruled
 from compliance.records.base import Record
@@ -118,23 +118,23 @@ def tunnel_flow(inputs: Inputs[Record], interval: Interval, water: Value | None)
     return step(name, molar.flow_of_standard_flow, flow=cvs_flow.standard_flow(inputs, interval))
 
 
-def molar_mass_in(past: Past, meter: MeterCalculation, water: Value | None) -> Value:
+def molar_mass_in(prior: PriorCalibration, meter: MeterCalculation, water: Value | None) -> Value:
     """A calibration that assumed one molar mass binds its tests to the same (1065.640(c)(5))."""
     if water and meter.knows_its_water:
         return step("M in the CVS", molar.humid_air_molar_mass, water=water)
-    return meter.coefficients["molar_mass"].carried(past.entry.name)
+    return meter.coefficients["molar_mass"].carried(prior.entry.name)
 
 
 def calibrated_flow(
     inputs: Inputs[Record], interval: Interval, setting: cvs_flow.Setting, water: Value | None
 ) -> Value:
-    name, past = "CVS flow", setting.past
-    meter = past.calculation if past and past.usable else None
-    if past is None or not isinstance(meter, MeterCalculation):
+    name, prior = "CVS flow", setting.prior
+    meter = prior.calculation if prior and prior.usable else None
+    if prior is None or not isinstance(meter, MeterCalculation):
         standard = cvs_flow.calibrated_flow(interval, setting, inputs.constants.state)
         return step(name, molar.flow_of_standard_flow, flow=standard)
-    own = {key: value.carried(past.entry.name) for key, value in meter.coefficients.items()}
-    molar_mass = molar_mass_in(past, meter, water)
+    own = {key: value.carried(prior.entry.name) for key, value in meter.coefficients.items()}
+    molar_mass = molar_mass_in(prior, meter, water)
     inlet = {"pressure": inlet_pressure(interval), "temperature": interval.value("cvs_temperature")}
     if isinstance(meter, SubsonicCalculation):
         ideal = flow_meters.subsonic_ideal_flow(interval, own, molar_mass)

@@ -5,18 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compliance.base.thrift import is_thrifty
 from compliance.calculations.common import batch_samples, emission_results, fuel_and_air
 from compliance.calculations.common.batch_samples import BACKGROUND
 from compliance.calculations.common.gas_readings import Exhaust, assumed_nmhc, rate_name, water_behind_dryer
-from compliance.calculations.common.humidity import CELL_AIR, air_of
+from compliance.calculations.common.humidity import CELL_AIR, Air, air_of
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.common.integration import averaged
 from compliance.calculations.common.measured_factors import water_at_the_dryers_check
 from compliance.calculations.part1065 import dilution_ratio, filters, flows, gases
 from compliance.calculations.part1065.chemical_balance import Balance, Stream, balance_of
 from compliance.calculations.part1065.fuels import composition_of, family_of
-from compliance.equations import balance, corrections, molar, results
+from compliance.equations import balance, corrections, humidity, molar, results
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Origin, Source, Value, default, lightened, ruled
@@ -63,7 +62,7 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
     test, air = inputs.record, air_of(interval, "intake", inputs.constants)
     sampled, factor = (
         _sampled(inputs, interval, air.water, for_drift),
-        emission_results.nox_factor(inputs, interval, air, {}),
+        _nox_factor(inputs, air),
     )
     found = sampled.balance
     working = {
@@ -116,10 +115,16 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
         notes.append(batch_samples.NO_BACKGROUND)
     working = {key: replace(value, samples=None) for key, value in working.items()} | {"flow": flow}
     emitted = {gas: rates[gas] for gas in emission_results.EMITTED if gas in rates}
-    if is_thrifty():
-        light = iter(lightened([*emitted.values(), *working.values()]))
-        emitted, working = {gas: next(light) for gas in emitted}, {key: next(light) for key in working}
+    light = iter(lightened([*emitted.values(), *working.values()]))
+    emitted, working = {gas: next(light) for gas in emitted}, {key: next(light) for key in working}
     return Exhaust(emitted, working, tuple(notes))
+
+
+def _nox_factor(inputs: Inputs[EmissionTest], air: Air) -> Value:
+    equation = (
+        humidity.nox_factor_spark_ignition if inputs.procedure.ignition == "spark" else humidity.nox_factor_linear
+    )
+    return emission_results.applied_nox_factor(inputs, step("KH", equation, water=air.water))
 
 
 def _particulate(test: EmissionTest, interval: SampledInterval, flow: Value, ending: str) -> Value:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from compliance.calculations.common.integration import over_time
-from compliance.calculations.part1065.cycle_regression import Following, is_idle
-from compliance.calculations.pre1065.cycle_regression import NEEDS_ONE_LOG, given_work
+from compliance.calculations.common.regression import given_work
+from compliance.calculations.part1065.cycle_regression import CycleRegression, is_idle
 from compliance.cycles.engine_map import MappedEngine
+from compliance.cycles.references import NEEDS_ONE_LOG
 from compliance.cycles.set_points import output_of
 from compliance.equations import results
 from compliance.quantities.steps import step
@@ -22,7 +23,7 @@ def net_power(interval: SampledInterval) -> Value:
     return step("net power", results.net_power, shaft=output_of(interval)["power"], accessories=accessories)
 
 
-def _counts(interval: SampledInterval, clock: Window, following: Following, engine: MappedEngine) -> Floats:
+def _counts(interval: SampledInterval, clock: Window, following: CycleRegression, engine: MappedEngine) -> Floats:
     """For each sample, 1 if its power counts. Feedback is shifted as it was for the regression."""
     on_reference, length = clock.elapsed - following.shift, clock.durations.sum()
     counts = (on_reference > -TIME_NOISE) & (on_reference < length - TIME_NOISE)
@@ -37,7 +38,7 @@ def _counts(interval: SampledInterval, clock: Window, following: Following, engi
     return np.where(counts, 1.0, 0.0)
 
 
-def work_of(interval: SampledInterval, following: Following, engine: MappedEngine) -> Value:
+def work_of(interval: SampledInterval, following: CycleRegression, engine: MappedEngine) -> Value:
     """Integrated from a log where there is one, and else as it is given."""
     power, clock = net_power(interval), interval.clock
     if clock and all(value.samples is not None for value in output_of(interval).values()) and power.known:

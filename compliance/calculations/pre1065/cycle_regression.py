@@ -2,15 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from compliance.calculations.common.departures import departure
-from compliance.calculations.common.fuel_and_air import total_over_time
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.common.integration import log_of, over_series, over_time, series_of
+from compliance.calculations.common.integration import log_of, over_time, series_of
+from compliance.calculations.common.regression import (
+    FULL_THROTTLE,
+    NEAR_IDLE_SPEED,
+    NEAR_ZERO_TORQUE,
+    QUANTITIES,
+    STATISTICS,
+    given_work,
+    regressed,
+)
+from compliance.cycles.engine_map import MappedEngine
+from compliance.cycles.references import NEEDS_ONE_LOG, Reference
 from compliance.cycles.set_points import output_of
 from compliance.equations import results, transient
 from compliance.quantities.steps import run_step, step
@@ -20,23 +29,10 @@ from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval, sampled_channels
 from compliance.tables.windows import TIME_NOISE, Window
 
-if TYPE_CHECKING:
-    from compliance.cycles.engine_map import MappedEngine
-    from compliance.cycles.references import Reference
-
-QUANTITIES = ("speed", "torque", "power")
-STATISTICS = {"slope": "slope", "intercept": "intercept", "error": "standard error", "r2": "r²"}
 # From this period down, the rule does not ask for the crossings of zero torque to be interpolated.
 FINE_PERIOD = 0.2
 # The points that each choice of [method] omit leaves out, and the regressions that they are left out of.
 OMITTED_FROM = {"motoring": ("torque", "power"), "idle": ("speed", "power"), "full-throttle": ("torque", "power")}
-NEAR_IDLE_SPEED, NEAR_ZERO_TORQUE, FULL_THROTTLE = 1.01, 0.02, 99.5
-
-NEEDS_ONE_LOG = Need(
-    "log",
-    "Speed and torque, and their references, are not logged together, second by second.",
-    "Add a log with time, phase, speed, torque, speed_ref and torque_ref.",
-)
 
 
 def _one_log(interval: Interval, power: Value) -> Window | None:
@@ -65,12 +61,8 @@ def work_of(interval: Interval) -> Value:
     return Value.absent("work", "kWh", *(output["power"].needs or [NEEDS_ONE_LOG]))
 
 
-def given_work(interval: Interval) -> Value:
-    return total_over_time(interval, "work", "sample_time")[0]
-
-
 def following(
-    inputs: Inputs[EmissionTest], interval: Interval, work: Value, engine: "MappedEngine", made: "Reference | None"
+    inputs: Inputs[EmissionTest], interval: Interval, work: Value, engine: MappedEngine, made: Reference | None
 ) -> dict[str, Value]:
     """Each statistic under a name such as "torque_slope", the reference work, and the work's departure from that.
 
@@ -128,20 +120,6 @@ def _work_each_second(interval: Interval, power: Value, asked: dict[str, Floats]
     return run_step("reference work", transient.work, inputs, numbers, source=Source("the schedule"))
 
 
-def regressed(
-    name: str, source: Source, pair: dict[str, Value], series: dict[str, Floats], how: str
-) -> dict[str, Value]:
-    slope = over_series(f"slope of {name}", transient.slope, source, pair, series, how)
-    intercept = over_series(f"intercept of {name}", transient.intercept, source, pair | {"slope": slope}, series, how)
-    line = pair | {"slope": slope, "intercept": intercept}
-    return {
-        f"{name}_slope": slope,
-        f"{name}_intercept": intercept,
-        f"{name}_error": over_series(f"standard error of {name}", transient.standard_error, source, line, series, how),
-        f"{name}_r2": over_series(f"r² of {name}", transient.determination, source, line, series, how),
-    }
-
-
 def _each_second(interval: Interval, log: Window, output: dict[str, Value], seconds: Floats) -> dict[str, Floats]:
     return {name: log.at(series_of(interval, log, value), seconds) for name, value in output.items()}
 
@@ -149,7 +127,7 @@ def _each_second(interval: Interval, log: Window, output: dict[str, Value], seco
 def _omitted(
     kinds: Sequence[str],
     lag: float,
-    engine: "MappedEngine",
+    engine: MappedEngine,
     interval: Interval,
     measured: dict[str, Floats],
     asked: dict[str, Floats],

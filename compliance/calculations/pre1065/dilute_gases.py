@@ -92,7 +92,7 @@ def wet_gases(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel
 def _correct_for_column(inputs: Inputs[EmissionTest], interval: Interval, kind: FuelKind | None, gases: Gases) -> None:
     test, rh = inputs.record, dilution_rh(interval, inputs.constants)
     if kind is None:
-        h_c = Value.absent("H/C", "", type_needed(inputs.procedure.fuels))
+        h_c = Value.absent("H/C", "", type_needed(inputs.procedure.accepts.fuels))
     elif kind.petroleum and test.method.co_correction == "fixed":
         h_c = ruled("H/C of the CO correction", COLUMN_H_C)
     elif test.fuel.h_c:

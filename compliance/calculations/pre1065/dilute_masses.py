@@ -87,7 +87,7 @@ def _require_options_of_the_fuel(inputs: Inputs[EmissionTest], kind: FuelKind | 
 def _dilution_factor(inputs: Inputs[EmissionTest], kind: FuelKind | None, samples: Mapping[str, Value]) -> Value:
     name = "undiluted CO2"
     if kind is None:
-        undiluted = Value.absent(name, "%", type_needed(inputs.procedure.fuels))
+        undiluted = Value.absent(name, "%", type_needed(inputs.procedure.accepts.fuels))
     elif kind.petroleum:
         undiluted = ruled(name, dilute_exhaust.PETROLEUM_CO2, "%")
     else:
@@ -109,7 +109,7 @@ def _density(inputs: Inputs[EmissionTest], kind: FuelKind | None, gas: str) -> V
         return ruled(f"{name}, as of gasoline", densities["gasoline"], "g/m³")
     if kind and kind.name in densities:
         return ruled(f"{name} of {kind.name}", densities[kind.name], "g/m³")
-    choices = tuple(one for one in inputs.procedure.fuels if kind is None or one.startswith(kind.name))
+    choices = tuple(one for one in inputs.procedure.accepts.fuels if kind is None or one.startswith(kind.name))
     return Value.absent(name, "g/m³", type_needed(choices))
 
 

@@ -1,4 +1,4 @@
-"""One mode's mass rates under Parts 90 and 91, from raw exhaust (x.419) or from a CVS (x.426)."""
+"""One mode's mass rates under Parts 90 and 91, from raw exhaust (90.419) or from a CVS (90.426)."""
 
 from compliance.calculations.common.cvs_flow import standard_flow
 from compliance.calculations.common.fuel_and_air import dry_air_flow

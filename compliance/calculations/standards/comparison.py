@@ -14,6 +14,7 @@ from compliance.quantities.units import BRAKE_SPECIFIC, Dimension
 from compliance.quantities.values import Need, Value, declared, ruled
 from compliance.records.emission_test import EmissionTest
 from compliance.records.fields import Quantity, parse_quantity
+from compliance.rules.citations import Topic
 from compliance.rules.standards import Classification, Standard
 from compliance.tables.intervals import need_channel
 
@@ -150,7 +151,7 @@ def compare(
     results: Mapping[str, Value],
     modes: Weighting = NO_MODES,
 ) -> Comparison:
-    test, standard, unit = inputs.record, _under_policy(inputs, standard), inputs.procedure.unit
+    test, standard, unit = inputs.record, _under_policy(inputs, standard), inputs.procedure.standards.unit
     name, terms, adjustments, factors = standard.pollutant, [], [], []
     for gas in _deteriorated_apart(name, test, classification) if standard.deteriorated else (name,):
         adjustments += (own := adjustments_of(gas, test, unit, modes))
@@ -172,14 +173,16 @@ def fleet_comparison(
     if (average := classification.fleet_average) is None:
         return None
     limit = equations.round_decimal(average.number, 2)
-    return compare(inputs, Standard("hc_nox", limit, average.name, "x.104(a), (d)", True), classification, results)
+    return compare(
+        inputs, Standard("hc_nox", limit, average.name, inputs.cite(Topic.FLEET_AVERAGE), True), classification, results
+    )
 
 
 def official(
     inputs: Inputs[EmissionTest], name: str, results: Mapping[str, Value], modes: Weighting = NO_MODES
 ) -> Value:
     """A result with its adjustment for regeneration."""
-    unit = inputs.procedure.unit
+    unit = inputs.procedure.standards.unit
     return _adjusted(name, result_named(name, results, unit), adjustments_of(name, inputs.record, unit, modes))
 
 
@@ -206,9 +209,13 @@ def _assigned_by_part(name: str, test: EmissionTest, classification: Classificat
 
 
 def _rounded(inputs: Inputs[EmissionTest], standard: Standard, result: Value) -> tuple[Value, int]:
-    name, limits, by_figures = standard.pollutant, inputs.record.limits, inputs.procedure.rounds_to == "figures"
+    name, limits, by_figures = (
+        standard.pollutant,
+        inputs.record.limits,
+        inputs.procedure.standards.rounds_to == "figures",
+    )
     count = len(standard.limit.as_tuple().digits) if by_figures else decimals_of(standard.limit)
-    digits = ruled(f"{inputs.procedure.rounds_to} of the limit", count)
+    digits = ruled(f"{inputs.procedure.standards.rounds_to} of the limit", count)
     if name in limits and limits[name].number is standard.limit:
         digits = declared(digits.name, count, key=("limits", name))
     if not by_figures:

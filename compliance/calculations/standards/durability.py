@@ -8,10 +8,8 @@ from compliance.calculations.standards.comparison import decimals_of
 from compliance.equations import durability as equations
 from compliance.equations import instruments
 from compliance.equations.results import decimals_for, round_decimal
-from compliance.findings import Status
-from compliance.findings.limit import Limit, at_least, at_most, unruled, within
 from compliance.quantities.steps import step
-from compliance.quantities.units import NUMBER, PERCENT, Dimension
+from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need, Value, ruled
 from compliance.records.words import folded
 from compliance.rules.standards import Durability, Standard
@@ -21,27 +19,6 @@ ONE_POINT, ONE_SITTING = 0.01, 2
 # Part 1054 has rules of its own for useful lives up to these hours.
 SHORT_LIFE = 300
 HOURS = Dimension("time", "h", "h")
-SPACING = unruled(within("durability.spacing", "A test point from its even place, of the useful life", 10, PERCENT))
-
-BEYOND = unruled(at_most("durability.beyond", "Hours at the last point, of the useful life", 110, PERCENT))
-
-
-def low_hour(hours: float, citation: str, strict: bool = False) -> Limit:
-    """The newer parts give these hours as what is general, so a breach is no failure."""
-    key, title = "durability.low_hour", "Hours at the low-hour point"
-    return at_most(key, title, hours, HOURS, citation, strict=strict, outside=Status.MISSING)
-
-
-def limits(part: str, points: int, citation: str) -> list[Limit]:
-    """For a part that wants a test at the end of the useful life. It has exceptions, so a breach is no failure."""
-    return [
-        SPACING,
-        BEYOND,
-        at_least("durability.points", "Durability test points", points, NUMBER, citation, outside=Status.MISSING),
-        at_least(
-            f"part{part}.durability.end", "The last, of the useful life", 100, PERCENT, citation, outside=Status.MISSING
-        ),
-    ]
 
 
 @dataclass(frozen=True)

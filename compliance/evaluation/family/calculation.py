@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from compliance.base.errors import InputError
 from compliance.calculations.common import emission_results
@@ -19,9 +19,12 @@ from compliance.calculations.standards.comparison import (
 )
 from compliance.calculations.standards.durability import Aged, Derived, Series
 from compliance.calculations.standards.regeneration import Weighting, weighting_of
-from compliance.evaluation.family.members import Member, gather, kind_of_cycle
+from compliance.evaluation.family.members import Evaluate, Member, TestCase, gather, kind_of_cycle
+from compliance.evaluation.result import Evaluation
+from compliance.findings import Finding
 from compliance.findings.limit import ROUNDING_NOISE
 from compliance.quantities.values import Need, Value
+from compliance.records.base import Record
 from compliance.records.emission_test import POLLUTANTS
 from compliance.records.family import Family
 from compliance.records.lab import LAB_FILE
@@ -29,16 +32,7 @@ from compliance.records.names import same
 from compliance.rules.standards import Classification
 from compliance.tables.intervals import Measurements
 
-if TYPE_CHECKING:
-    from compliance.evaluation.family.members import TestCase
-
 FACTOR = "deterioration_"
-REQUIRED = ("family.test", "family.unlisted", "standard")
-UNCHECKED = (
-    "that the engines tested are the family's worst configuration, on each of its fuels, and were aged as engines in "
-    "use are; that the useful life suits the equipment; smoke and not-to-exceed standards; production-line testing, "
-    "credits and evaporative emissions; and what each test's own report lists as not checked"
-)
 OWN_FACTORS = "A test's own [deterioration], [limits] and model year are set aside for the family's."
 
 
@@ -56,7 +50,7 @@ class FamilyCalculation(Calculation):
     """
 
     members: tuple[Member, ...]
-    restated: Mapping[Member, "TestCase"]
+    restated: Mapping[Member, TestCase]
     judged: tuple[Member, ...]
     classification: Classification | None
     series: tuple[Series, ...]
@@ -71,6 +65,13 @@ class FamilyCalculation(Calculation):
         own = {one.factor: one.text for one in self.derived.values()}
         return ", ".join(own[one] for one in comparison.factors if one in own) or comparison.factor_text
 
+    def records_behind(self, finding: Finding) -> list[Record]:
+        concerned = (test for test in self.members if finding.source and finding.source.file == test.heading.name)
+        return [test.evaluation.record for test in concerned if test.evaluation.record]
+
+    def evaluations_behind(self) -> list[Evaluation]:
+        return [member.evaluation for member in self.members if member.counts]
+
     def more_json(self) -> dict[str, Any]:
         tests = [
             {"id": one.id, "path": one.heading.name, "role": one.role, "validity": one.validity.value}
@@ -79,14 +80,14 @@ class FamilyCalculation(Calculation):
         return {"tests": tests, "worst_case": {name: one.member.id for name, one in self.worst.items()}}
 
 
-def calculate(inputs: Inputs[Family]) -> FamilyCalculation:
-    family, method = inputs.record, inputs.procedure.durability
+def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
+    family, method = inputs.record, inputs.procedure.standards.durability
     if inputs.bundle.lab is None:
         raise InputError(
             f"{inputs.bundle.record}: a family's tests are found in its lab, and no {LAB_FILE} is "
             "above it. Move it into the lab, or name that with --lab."
         )
-    members = gather(inputs)
+    members = gather(inputs, evaluate)
     plain = {one: _restated(inputs, one.case, one, {}) for one in members if one.case and not one.misfit}
     lead = next((plain[one] for one in members if one.counts and one.certifies), None)
     classification = lead.calculation.classification if lead else None
@@ -132,7 +133,7 @@ def useful_life(family: Family) -> Value:
     return Value.absent("useful life", "h", need)
 
 
-def _restated(inputs: Inputs[Family], case: "TestCase", member: Member, factors: Mapping[str, Value]) -> "TestCase":
+def _restated(inputs: Inputs[Family], case: TestCase, member: Member, factors: Mapping[str, Value]) -> TestCase:
     family = inputs.record
     engine = case.record.engine.model_copy(update={"model_year": family.model_year})
     declared = {} if factors else family.deterioration
@@ -153,11 +154,11 @@ def _restated(inputs: Inputs[Family], case: "TestCase", member: Member, factors:
     return replace(case, calculation=calculation)
 
 
-def _modes_of(member: Member, case: "TestCase") -> Weighting:
+def _modes_of(member: Member, case: TestCase) -> Weighting:
     return weighting_of(case.calculation.intervals, member.heading.name)
 
 
-def _aged(members: list[Member], restated: Mapping[Member, "TestCase"]) -> Iterator[Aged]:
+def _aged(members: list[Member], restated: Mapping[Member, TestCase]) -> Iterator[Aged]:
     for member in members:
         case = restated[member]
         engine, cycle = case.record.engine, case.calculation.cycle
@@ -174,7 +175,7 @@ def _low_hour(series: tuple[Series, ...], life: Value) -> set[str]:
     return {test.id for one in series for test in one.points[0] if test.hours.number <= life.number / 4}
 
 
-def _youngest(members: tuple[Member, ...], restated: Mapping[Member, "TestCase"]) -> set[str]:
+def _youngest(members: tuple[Member, ...], restated: Mapping[Member, TestCase]) -> set[str]:
     """The tests that are not known to come after another of their engine."""
     hours = {
         one: given.in_unit("h", "hours").number
@@ -193,7 +194,7 @@ def _youngest(members: tuple[Member, ...], restated: Mapping[Member, "TestCase"]
 def _derived(
     inputs: Inputs[Family], classification: Classification, series: tuple[Series, ...], life: Value
 ) -> Iterator[tuple[str, Derived]]:
-    method, form = inputs.procedure.durability, classification.factor_form
+    method, form = inputs.procedure.standards.durability, classification.factor_form
     assert method is not None
     # 1054.240(d) and 1045.240(d): each part of a sum has its own factor where the tests stop short of the useful life.
     short = not method.pools_engines and any(one.last_hours < life.number * (1 - ROUNDING_NOISE) for one in series)
@@ -210,7 +211,7 @@ def _derived(
                 yield name, Derived(name, (), absent, absent, 0)
 
 
-def _as_they_stand(member: Member, case: "TestCase") -> tuple[Comparison, ...]:
+def _as_they_stand(member: Member, case: TestCase) -> tuple[Comparison, ...]:
     calculation = case.calculation
     return tuple(
         compare(
@@ -224,7 +225,7 @@ def _as_they_stand(member: Member, case: "TestCase") -> tuple[Comparison, ...]:
     )
 
 
-def _worst(judged: tuple[Member, ...], restated: Mapping[Member, "TestCase"]) -> dict[str, Worst]:
+def _worst(judged: tuple[Member, ...], restated: Mapping[Member, TestCase]) -> dict[str, Worst]:
     """For each pollutant, the test that comes nearest to its limit, or furthest over it, before rounding."""
     found: dict[str, list[Worst]] = {}
     for member in judged:

@@ -1,25 +1,24 @@
 """A family's tests: finding them, and whether each is valid."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING
 
+from compliance.base.bundle import Bundle
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.common.inputs import Inputs
+from compliance.checking import Case
+from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Verdict, verdict_of
 from compliance.records.emission_test import EmissionTest
 from compliance.records.family import Family
 from compliance.records.headings import Heading, members_of
-from compliance.records.index import Shelf
+from compliance.records.index import RecordIndex
 from compliance.records.names import same
 from compliance.rules.cycle import Cycle
 
-if TYPE_CHECKING:
-    from compliance.checking import Case
-    from compliance.evaluation.result import Evaluation
-
-    TestCase = Case[EmissionTest, EmissionCalculation]
+TestCase = Case[EmissionTest, EmissionCalculation]
+Evaluate = Callable[[Sequence[Bundle]], list[Evaluation]]
 
 # These say what a test's result means for the engine, and nothing of how well the test was run.
 OF_THE_OUTCOME = ("standard", "averaging", "deterioration", "engine.scope", "claim")
@@ -36,7 +35,7 @@ def of_the_conduct(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if not any(map(finding.is_under, OF_THE_OUTCOME))]
 
 
-def validity_of(evaluation: "Evaluation") -> Validity:
+def validity_of(evaluation: Evaluation) -> Validity:
     verdict = verdict_of(of_the_conduct(evaluation.findings))
     return {Verdict.PASS: Validity.VALID, Verdict.FAIL: Validity.INVALID}.get(verdict, Validity.UNPROVEN)
 
@@ -54,7 +53,7 @@ class Member:
     """
 
     heading: Heading
-    evaluation: "Evaluation"
+    evaluation: Evaluation
     certifies: bool
     ages: bool
     misfit: str
@@ -68,7 +67,7 @@ class Member:
         return self.certifies or self.ages
 
     @property
-    def case(self) -> "TestCase | None":
+    def case(self) -> TestCase | None:
         case = self.evaluation.case
         return case if case and isinstance(case.calculation, EmissionCalculation) else None
 
@@ -86,12 +85,10 @@ class Member:
         return " and ".join(["emission data"] * self.certifies + ["durability"] * self.ages) or "not listed"
 
 
-def gather(inputs: Inputs[Family]) -> tuple[Member, ...]:
-    family, shelf = inputs.record, Shelf.of(inputs.bundle)
-    headings = sorted(members_of(family, shelf.headings), key=lambda one: (str(one.when or ""), one.label, one.name))
-    evaluations = inputs.evaluate_others(
-        [inputs.bundle.part(one.name, shelf.with_its_needs(one.name)) for one in headings]
-    )
+def gather(inputs: Inputs[Family], evaluate: Evaluate) -> tuple[Member, ...]:
+    family, index = inputs.record, RecordIndex.of(inputs.bundle)
+    headings = sorted(members_of(family, index.headings), key=lambda one: (str(one.when or ""), one.label, one.name))
+    evaluations = evaluate([inputs.bundle.part(one.name, index.with_its_needs(one.name)) for one in headings])
     return tuple(
         Member(
             heading,
@@ -104,7 +101,7 @@ def gather(inputs: Inputs[Family]) -> tuple[Member, ...]:
     )
 
 
-def _misfit(inputs: Inputs[Family], evaluation: "Evaluation") -> str:
+def _misfit(inputs: Inputs[Family], evaluation: Evaluation) -> str:
     case = evaluation.case
     if case is None or not isinstance(case.calculation, EmissionCalculation):
         return ""

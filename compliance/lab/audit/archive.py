@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
@@ -14,34 +14,43 @@ from compliance.base.bundle import Bundle
 from compliance.base.progress import announce
 from compliance.calculations.common.calculation import Calculation
 from compliance.checking import Case, Registry, run_checks
-from compliance.evaluation.evaluator import Evaluator, survey_of
+from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Verdict
-from compliance.instruments.governing import History
+from compliance.instruments.governing import CalibrationHistory
 from compliance.lab.audit.digest import Examined
 from compliance.lab.audit.reuse import Reuse, reuses
 from compliance.lab.audit.traces import Trace
-from compliance.lab.lab_records import Survey
-from compliance.lab.tests_in_doubt import Aftermath, aftermath_of, casts_doubt
-from compliance.parts.part1065.procedure import PROCEDURE
+from compliance.lab.lab_records import LabRecords
+from compliance.lab.tests_in_doubt import TestsInDoubt, casts_doubt, find_tests_in_doubt
+from compliance.parts.procedure import Procedure
 from compliance.quantities.values import Origin, Value
 from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.records.headings import TEST, Heading
+from compliance.records.kinds import AUDIT
 from compliance.records.preview import peek
+from compliance.rules.citations import NO_PARAGRAPH, Citations, Topic
 from compliance.tables.intervals import Measurements
 
-AUDIT = "audit"
-ANY_PROCEDURE = replace(
-    PROCEDURE,
+AUDIT_RULES = Procedure(
     name="all",
+    part="",
+    title="Each record under its own procedure",
     edition="",
+    edition_title="",
+    citations=Citations(parts=(), paragraphs=dict.fromkeys(Topic, NO_PARAGRAPH), equations={}),
+    calculators={},
     required={AUDIT: ("audit.records", "audit.duplicate", "audit.overlap", "audit.id", "audit.selection")},
     unchecked={
         AUDIT: "records and tests that were never put in the lab's folder; readings that were made up, or copied with "
         "enough noise added or at another sampling rate; and what each record's own report lists as not checked"
     },
 )
+
+
+class AuditRecord(Record):
+    """An audit's own identity. Nobody writes one: its id is the lab's name, and its date that of the latest record."""
 
 
 class Scope(BaseModel):
@@ -68,7 +77,7 @@ class Audited:
     heading: Heading
     examined: Examined
     in_period: bool
-    aftermath: Aftermath | None
+    in_doubt: TestsInDoubt | None
 
     @property
     def id(self) -> str:
@@ -111,21 +120,24 @@ def audit(
     from compliance.lab.audit import worker_pool
 
     evaluator = Evaluator(registry)
-    survey = survey_of(bundle, evaluator)
+    lab_records = LabRecords(bundle, evaluator)
     # An auditor's report is not on the stationery of the lab that it judges.
-    lab, headings = survey.lab.model_copy(update={"logo": None, "templates": None}), _headings(survey)
+    lab, headings = lab_records.lab.model_copy(update={"logo": None, "templates": None}), _headings(lab_records)
     every: dict[str, Audited] = {}
     with ExitStack() as stack:
         store = stack.enter_context(tempfile.TemporaryFile())
         traces: list[Trace] = []
         announce("Recomputing the records", 0, len(headings))
-        bundles, tests = (survey.bundle_of(one.name) for one in headings), sum(one.kind == TEST for one in headings)
+        bundles, tests = (
+            (lab_records.bundle_of(one.name) for one in headings),
+            sum(one.kind == TEST for one in headings),
+        )
         answers = stack.enter_context(closing(worker_pool.answers(bundles, tests, registry, workers)))
         for answer, heading in zip(answers, headings, strict=True):
             announce("Recomputing the records", len(every) + 1, len(headings))
             examined = answer.examined
-            aftermath = _aftermath(survey, heading) if casts_doubt(examined.faults) else None
-            every[heading.name] = Audited(heading, examined, scope.holds(heading.when), aftermath)
+            in_doubt = _tests_in_doubt(lab_records, heading) if casts_doubt(examined.faults) else None
+            every[heading.name] = Audited(heading, examined, scope.holds(heading.when), in_doubt)
             traces += (Trace.stored(heading.name, readings, store) for readings in answer.readings)
             if watch:
                 watch(every[heading.name], answer.line, len(headings))
@@ -141,23 +153,23 @@ def audit(
         reuses=found,
     )
     latest = max((one.when.day for one in headings if one.when), default=date.min)
-    when = When(datetime.combine(latest, datetime.min.time()), timed=False)
-    record = Record.model_construct(kind=AUDIT, id=lab.name or "lab", date=when, procedure=ANY_PROCEDURE.name)
-    history = History(Bundle("", {}), record, lambda part: Evaluation(part.record), ANY_PROCEDURE.upkeep, lab)
-    case = Case(bundle, record, ANY_PROCEDURE, lab, {}, (), history, evaluator.evaluate, calculation)
+    record = AuditRecord.model_validate(
+        {"kind": AUDIT, "id": lab.name or "lab", "date": latest, "procedure": AUDIT_RULES.name}
+    )
+    case = Case(bundle, record, AUDIT_RULES, lab, {}, (), CalibrationHistory.empty(record), calculation)
     own = replace(registry, checks=tuple(one for one in registry.checks if AUDIT in one.kinds))
     return Evaluation(bundle.record, record, case, run_checks([case], own)[0])
 
 
-def _headings(survey: Survey) -> list[Heading]:
+def _headings(lab_records: LabRecords) -> list[Heading]:
     """Oldest first. A broken file that could be an instrument's record is among them."""
-    found = {one.name: one for one in survey.shelf.headings}
-    for entry in survey.shelf.entries:
+    found = {one.name: one for one in lab_records.index.headings}
+    for entry in lab_records.index.entries:
         found.setdefault(entry.name, Heading(entry.name, None, None, entry.when, None, (), None, None, broken=True))
     return sorted(found.values(), key=lambda one: (str(one.when or ""), one.name))
 
 
-def _aftermath(survey: Survey, heading: Heading) -> Aftermath | None:
-    entry = peek(heading.name, survey.shelf.records[heading.name])
-    pasts = survey.pasts_of(entry.instrument) if entry and entry.instrument else []
-    return next((aftermath_of(past, survey) for past in pasts if past.entry.name == heading.name), None)
+def _tests_in_doubt(lab_records: LabRecords, heading: Heading) -> TestsInDoubt | None:
+    entry = peek(heading.name, lab_records.index.records[heading.name])
+    priors = lab_records.priors_of(entry.instrument) if entry and entry.instrument else []
+    return next((find_tests_in_doubt(prior, lab_records) for prior in priors if prior.entry.name == heading.name), None)

@@ -96,7 +96,7 @@ def _run(evaluation: Evaluation, case: AnyCase) -> Run:
         hours=engine.hours.value / 3600 if engine.hours else None,
         results=results,
         shares={one.standard.pollutant: one.share_of_limit for one in calculation.comparisons if one.final.known},
-        unit=case.procedure.unit,
+        unit=case.procedure.standards.unit,
         claimed=bool(test.claimed),
         sound=all(one.id == "record.void" for one in failures),
         void=test.void is not None,

@@ -1,20 +1,53 @@
 """Where Part 1065 has what the parts share: the paragraphs behind findings, and its print of each equation."""
 
+from collections.abc import Mapping
+
 from compliance.equations import cvs, humidity, instruments, results, transient
 from compliance.equations.equation import Confidence, Equation, Printed
+from compliance.rules.citations import NO_PARAGRAPH, Citations, Topic
+from compliance.rules.traits import Trait
 
 _DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
 
+# The part has no such requirement, or its paragraph has not been found in print.
+_UNCITED = [
+    Topic.STANDARDS,
+    Topic.REGENERATION,
+    Topic.FLEET_AVERAGE,
+    Topic.MODE_TOLERANCES,
+    Topic.AIR_FLOW,
+    Topic.UNMETERED_AIR,
+    Topic.FUEL_FLOW,
+    Topic.ZERO_AND_SPAN,
+    Topic.ANALYZER_DRIFT,
+    Topic.LOW_END_CALIBRATION,
+    Topic.SAMPLE_PROBE,
+    Topic.RAW_SAMPLE_LINES,
+    Topic.DILUTE_SAMPLE_LINES,
+    Topic.MIXING,
+    Topic.CONDENSATION,
+    Topic.PROPORTIONAL_SAMPLING,
+    Topic.SAMPLE_FLOW,
+    Topic.FLOW_COMPENSATION,
+    Topic.HEAT_EXCHANGER,
+    Topic.BACKGROUND_SAMPLE,
+    Topic.BACKGROUND_FLOW,
+    Topic.CVS_CALIBRATED_RANGE,
+    Topic.TRACER_RELEASE,
+]
 PARAGRAPHS = {
-    "x.328, subpart D appendix A Table 2": "1065.303",
-    "x.409": "1065.501(c)",
-    "x.409(b)": "1065.530(c)",
-    "x.410(a)": "1065.501(c)",
-    "x.418, x.412(c)": "1065.202",
-    "x.419, x.426(a)": "1065.670",
-    **dict.fromkeys(["x.424(b)", "x.424, x.425", "x.425"], "1065.340"),
-    "x.424(e)": "1065.341",
-    "x.424(e), x.425": "1065.303, 1065.341",
+    Topic.NOX_HUMIDITY: "1065.670",
+    Topic.DUTY_CYCLE: "1065.501(c)",
+    Topic.PHASES: "1065.501(c)",
+    Topic.MODE_ORDER: "1065.530(c)",
+    Topic.DATA_LOGGING: "1065.202",
+    Topic.CALIBRATION_SCHEDULE: "1065.303",
+    Topic.CVS_CALIBRATION: "1065.340",
+    Topic.CVS_RECALIBRATION: "1065.340",
+    Topic.CVS_VERIFICATION: "1065.340",
+    Topic.PROPANE_CHECK: "1065.341",
+    Topic.PROPANE_SCHEDULE: "1065.303, 1065.341",
+    **dict.fromkeys(_UNCITED, NO_PARAGRAPH),
 }
 
 _PUMP = (
@@ -50,9 +83,21 @@ PRINTED: dict[Equation[...], Printed] = {
 }
 
 
-def of_standards(part: str) -> tuple[dict[str, str], dict[Equation[...], Printed]]:
-    """The same, with where a standard-setting part has its cycles and its deterioration."""
-    cycles = dict.fromkeys(["x.410(a)", "x.410(b)"], f"{part}.505")
+CITATIONS = Citations(parts=("1065",), paragraphs=PARAGRAPHS, equations=PRINTED)
+
+
+def with_standards_of(
+    part: str,
+    paragraphs: Mapping[Topic, str] | None = None,
+    equations: Mapping[Equation[...], Printed] | None = None,
+    notes: Mapping[Trait, str] | None = None,
+) -> Citations:
+    """The citations of a standard-setting part: Part 1065's, its own usual sections, and then those given."""
+    cycles = dict.fromkeys([Topic.DUTY_CYCLE, Topic.MODE_TOLERANCES], f"{part}.505")
     ageing: list[Equation[...]] = [results.deteriorated_by_factor, results.deteriorated_by_addition]
-    aged = dict.fromkeys(ageing, Printed(f"{part}.240(c)"))
-    return PARAGRAPHS | cycles | {"x.104": f"{part}.240"}, PRINTED | aged
+    return Citations(
+        parts=(part, "1065"),
+        paragraphs={**PARAGRAPHS, **cycles, Topic.STANDARDS: f"{part}.240", **(paragraphs or {})},
+        equations={**PRINTED, **dict.fromkeys(ageing, Printed(f"{part}.240(c)")), **(equations or {})},
+        notes=notes or {},
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from compliance.calculations.pre1065.cycle_regression import STATISTICS
+from compliance.calculations.common.regression import STATISTICS
 from compliance.findings import Status
 from compliance.findings.limit import Limit, Owner, at_least, at_most, unruled, within
 from compliance.quantities.units import NUMBER, PERCENT, TIME

@@ -5,7 +5,8 @@ from dataclasses import replace
 from compliance.findings import Status
 from compliance.findings.limit import Limit, Owner, at_least, at_most, unruled, within
 from compliance.parts.part1065 import calibration_limits, cycle_limits, verification_schedule
-from compliance.parts.shared.default_limits import HEAVY_DEFAULTS
+from compliance.parts.part1065.citations import PARAGRAPHS
+from compliance.parts.shared.default_limits import HEAVY_DEFAULTS, cited
 from compliance.quantities.units import (
     FILTER_MASS,
     HYDROCARBONS,
@@ -139,7 +140,7 @@ _OURS = [
 ]
 _NOT_OF_THIS_PART = ("data.negative", "analyzer.setting.span", "cvs.propane.duration", "sampling.constant_flow")
 DEFAULTS = [
-    *(limit for limit in HEAVY_DEFAULTS if limit.key not in _NOT_OF_THIS_PART),
+    *(limit for limit in cited(HEAVY_DEFAULTS, PARAGRAPHS) if limit.key not in _NOT_OF_THIS_PART),
     *(
         replace(limit, key=f"{PREFIX}.{limit.key}")
         for limit in (*_OURS, *calibration_limits.DEFAULTS, *cycle_limits.DEFAULTS)

@@ -1,34 +1,29 @@
 """Part 1065 as calibrations name it, and as the parts that set standards build on it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from datetime import date
-from typing import Any
 
 from compliance.calculations.calibrations import flow_meters, linearity, propane_1065
 from compliance.calculations.calibrations.analyzer import checks_1065
 from compliance.calculations.calibrations.propane import CARBON_ATOMS
 from compliance.calculations.common import emission_results
 from compliance.calculations.common.calculation import calculate_nothing
-from compliance.calculations.common.humidity import Air
-from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.part1065 import PROFILE_WORD, emission_test
-from compliance.equations import humidity, molar
+from compliance.calculations.part1065 import emission_test
+from compliance.equations import molar
 from compliance.equations.flows import DRY_AIR_MOLAR_MASS
-from compliance.evaluation.family import calculation
 from compliance.findings.limit import Limit, by_name
 from compliance.parts.part1065 import citations, limits, verification_schedule
-from compliance.quantities.channels import MOLAR_MODE_CHANNELS
-from compliance.quantities.steps import step
-from compliance.quantities.values import Value
-from compliance.records.emission_test import EmissionTest
+from compliance.parts.procedure import Procedure
+from compliance.parts.shared import family
+from compliance.quantities.channels import PART_1065_MODE_CHANNELS
+from compliance.rules.citations import Citations
 from compliance.rules.constants import Constants, StandardState
-from compliance.rules.cycle import Cycle
-from compliance.rules.procedure import Procedure
+from compliance.rules.cycle import Cycle, Mode, Tolerance
+from compliance.rules.record_keys import Accepted, NewRecord
 from compliance.rules.requirements import AccuracyRule, Condition, Declaration
-from compliance.rules.standards import Classification
-from compliance.tables.intervals import Interval
+from compliance.rules.standards import Standards
+from compliance.rules.traits import Trait
 
 RAMPED = "ramped"
 GREENHOUSE_DECIMALS = {"co2": 0, "ch4": 3, "n2o": 3}
@@ -47,11 +42,11 @@ CONSTANTS = Constants(
 )
 
 CONDITIONS = (
-    Condition("conditions.dilution_air", "dilution_temperature", ("cvs",)),
-    Condition("conditions.dilution_air.pm", "dilution_temperature", ("pm",)),
-    Condition("sampling.pm_temperature", "pm_temperature", ("pm",)),
-    Condition("conditions.weighing", "weighing_temperature", ("pm",)),
-    Condition("conditions.weighing.dewpoint", "weighing_dewpoint", ("pm",)),
+    Condition("conditions.dilution_air", "dilution_temperature", (Trait.CVS,)),
+    Condition("conditions.dilution_air.pm", "dilution_temperature", (Trait.PM,)),
+    Condition("sampling.pm_temperature", "pm_temperature", (Trait.PM,)),
+    Condition("conditions.weighing", "weighing_temperature", (Trait.PM,)),
+    Condition("conditions.weighing.dewpoint", "weighing_dewpoint", (Trait.PM,)),
 )
 DECLARATIONS = (
     Declaration(
@@ -59,14 +54,14 @@ DECLARATIONS = (
         "tunnel_pressure_held",
         "the tunnel's pressure stays within 1.2 kPa of atmospheric",
         "1065.140(c)(2)",
-        ("cvs",),
+        (Trait.CVS,),
     ),
     Declaration(
         "sampling.pm_dilution",
         "pm_dilution_verified",
         "PM stays 1.0 to 5.5 s in the dilution system, and at least 0.50 s after its last stage",
         "1065.140(e)(3)",
-        ("pm",),
+        (Trait.PM,),
     ),
 )
 
@@ -80,18 +75,18 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "ssv-calibration": (*_OF_FLOW, "cvs.ssv.fit", "cvs.ssv.points", "cvs.ssv.taken"),
     "propane-check": (*_EVERY, "data.plausible", "cvs.propane.recovery"),
     "maintenance": ("maintenance",),
-    "family": calculation.REQUIRED,
+    "family": family.REQUIRED,
     "emission-test": (
         *emission_results.ALWAYS_REQUIRED,
         *("data.balance", "data.recorded", "conditions.temperature", "conditions.pressure", "analyzer.contamination"),
         "calibration.current.leak",
     ),
-    "cycle": ("cycle.class", "cycle.reference"),
-    "regressed": ("cycle.regression",),
-    "by-mode": ("mode.speed",),
-    "cold-start": ("cycle.soak", "conditions.cold_start"),
-    "cvs": ("calibration.current.cvs", "calibration.current.propane"),
-    "pm": ("sampling.proportional", "sampling.dilution_ratio", "method.buoyancy", "method.weighing"),
+    Trait.CYCLE: ("cycle.class", "cycle.reference"),
+    Trait.REGRESSED: ("cycle.regression",),
+    Trait.BY_MODE: ("mode.speed",),
+    Trait.COLD_START: ("cycle.soak", "conditions.cold_start"),
+    Trait.CVS: ("calibration.current.cvs", "calibration.current.propane"),
+    Trait.PM: ("sampling.proportional", "sampling.dilution_ratio", "method.buoyancy", "method.weighing"),
 }
 
 _CVS = (
@@ -117,24 +112,31 @@ UNCHECKED_IN_A_TEST = (
 )
 
 
-def _nox_factor(inputs: Inputs[EmissionTest], interval: Interval, air: Air, working: Mapping[str, Value]) -> Value:
-    spark = inputs.procedure.ignition == "spark"
-    return step("KH", humidity.nox_factor_spark_ignition if spark else humidity.nox_factor_linear, water=air.water)
-
+ACCEPTS = Accepted(
+    samplings=("raw-fuel", "raw-air", "raw-air-fuel", "raw-exhaust", "dilute"),
+    channels=PART_1065_MODE_CHANNELS,
+    options=OPTIONS,
+    omissions=OMISSIONS,
+    most_h_c=math.inf,
+)
 
 PROCEDURE = Procedure(
     name="part1065",
     part="1065",
+    title="Engine-testing procedures",
     edition="2024",
     edition_title="as amended to June 2024",
-    starts=date.min,
-    title="Engine-testing procedures",
-    samplings=("raw-fuel", "raw-air", "raw-air-fuel", "raw-exhaust", "dilute"),
-    cycles={},
-    channels=MOLAR_MODE_CHANNELS,
-    options=OPTIONS,
-    omissions=OMISSIONS,
-    most_h_c=math.inf,
+    citations=citations.CITATIONS,
+    traits=(Trait.PART_1065,),
+    accepts=ACCEPTS,
+    constants={"si": CONSTANTS},
+    limits=by_name(limits.PREFIX, limits.ALL),
+    accuracy=(AccuracyRule(verification_schedule.VERIFIED, "", "linearity"),),
+    schedule=verification_schedule.SCHEDULE,
+    conditions=CONDITIONS,
+    declarations=DECLARATIONS,
+    required=REQUIRED,
+    unchecked=UNCHECKED,
     calculators={
         "instrument-calibration": linearity.calculate,
         "analyzer-check": checks_1065.calculate,
@@ -144,22 +146,6 @@ PROCEDURE = Procedure(
         "propane-check": propane_1065.calculate,
         "maintenance": calculate_nothing,
     },
-    constants={"si": CONSTANTS},
-    nox_factor=_nox_factor,
-    classify=lambda test: Classification(),
-    classified_by=(),
-    standards_table=(),
-    limits=by_name(limits.PREFIX, limits.ALL),
-    accuracy=(AccuracyRule(verification_schedule.VERIFIED, "", "linearity"),),
-    calibrated_within=verification_schedule.SCHEDULE,
-    upkeep=verification_schedule.UPKEEP,
-    conditions=CONDITIONS,
-    declarations=DECLARATIONS,
-    traits=(PROFILE_WORD,),
-    required=REQUIRED,
-    unchecked=UNCHECKED,
-    paragraphs=citations.PARAGRAPHS,
-    printed=citations.PRINTED,
 )
 
 
@@ -172,27 +158,42 @@ def ramped(cycle: Cycle, *segments: tuple[float, int]) -> Cycle:
 
 
 def standard_setting(
-    part: str, own_limits: Iterable[Limit], unchecked: str, traits: tuple[str, ...], **own: Any
+    *,
+    part: str,
+    title: str,
+    citations: Citations,
+    traits: tuple[Trait, ...],
+    accepts: Accepted,
+    new_record: NewRecord,
+    ignition: str,
+    cycles: Mapping[str, Cycle],
+    standards: Standards,
+    limits: Iterable[Limit],
+    unchecked: str,
+    tolerances: Mapping[str, Callable[[Mode], Tolerance]] | None = None,
+    advised: tuple[str, ...] = (),
 ) -> Procedure:
-    """A part that sets cycles and standards, and leaves the rest to Part 1065."""
-    paragraphs, printed = citations.of_standards(part)
+    """The procedure of a part that sets cycles and standards, and leaves the rest to Part 1065.
+
+    `traits`, `limits` and `unchecked` add to those of Part 1065. `Rules` describes each argument.
+    """
+    greenhouse_gases = {gas: (decimals, f"{part}.235(g)") for gas, decimals in GREENHOUSE_DECIMALS.items()}
     return replace(
         PROCEDURE,
         name=f"part{part}",
         part=part,
+        title=title,
         edition_title="with Part 1065 as amended to June 2024",
-        calculators={
-            "emission-test": emission_test.calculate,
-            "family": calculation.calculate,
-            **PROCEDURE.calculators,
-        },
-        limits={**PROCEDURE.limits, **by_name(f"part{part}", own_limits)},
-        traits=(PROFILE_WORD, *traits),
-        unchecked=UNCHECKED | {"emission-test": f"{UNCHECKED_IN_A_TEST}; {unchecked}", "family": calculation.UNCHECKED},
-        paragraphs=paragraphs | own.pop("paragraphs", {}),
-        printed=printed | own.pop("printed", {}),
-        reported_decimals=own.pop(
-            "reported_decimals", {gas: (decimals, f"{part}.235(g)") for gas, decimals in GREENHOUSE_DECIMALS.items()}
-        ),
-        **own,
+        citations=citations,
+        traits=(Trait.PART_1065, *traits),
+        accepts=accepts,
+        new_record=new_record,
+        ignition=ignition,
+        cycles=cycles,
+        tolerances=tolerances or {},
+        standards=replace(standards, reported_decimals=standards.reported_decimals or greenhouse_gases),
+        limits={**PROCEDURE.limits, **by_name(f"part{part}", limits)},
+        advised=advised,
+        unchecked=UNCHECKED | {"emission-test": f"{UNCHECKED_IN_A_TEST}; {unchecked}", "family": family.UNCHECKED},
+        calculators={"emission-test": emission_test.calculate, **PROCEDURE.calculators},
     )

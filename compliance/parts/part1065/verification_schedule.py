@@ -5,7 +5,7 @@ from compliance.calculations.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EX
 from compliance.findings.limit import at_least, at_most, unruled
 from compliance.quantities.channels import CHANNELS, GASES, HUMIDITY_FORMS
 from compliance.quantities.units import DAYS, PERCENT, TIME
-from compliance.rules.verification_schedule import CALIBRATIONS, DRYERS, SAMPLING_SYSTEM, Upkeep
+from compliance.rules.verification_schedule import CALIBRATIONS, DRYERS, SAMPLING_SYSTEM, VerificationSchedule
 
 EIGHT_HOURS = 8 * 3600
 LIMITS = [
@@ -36,7 +36,7 @@ VERIFIED = (
     *("chiller_temperature", "dryer_outlet_pressure", "dryer_outlet_dewpoint", "weighing_dewpoint"),
 )
 # By channel; by an analyzer's principle, where that decides; and by kind of check. One that is absent never lapses.
-SCHEDULE = {
+INTERVALS = {
     **dict.fromkeys(CHANNELS, "interval.370"),
     **dict.fromkeys(EXHAUST_FLOWS, "interval.185"),
     **dict.fromkeys(GASES, "interval.35"),
@@ -61,7 +61,7 @@ SECTIONS = {
 }
 # The parts and applications whose engines may be tested with field-grade analyzers (1045.501(h)).
 FIELD_GRADE = (("1045", "high-performance"),)
-UPKEEP = Upkeep(
+SCHEDULE = VerificationSchedule(
     checks={name: f"1065.303, {section}" for name, section in SECTIONS.items()},
     by_analyzer={
         ("nox", "cld"): ("converter", "quench"),
@@ -77,5 +77,6 @@ UPKEEP = Upkeep(
         "sample-path": {"leak": "1065.303, 1065.345(a)"},
         "response": {"response": "1065.303, 1065.308(a)"},
     },
+    intervals=INTERVALS,
     gases="1065.750(b)",
 )

@@ -2,18 +2,51 @@
 
 from compliance.equations import batch_samples, cvs, dilute_exhaust, flows, humidity, instruments, raw_exhaust, results
 from compliance.equations.equation import Confidence, Equation, Printed
+from compliance.rules.citations import NO_PARAGRAPH, Citations, Topic
 
 CVS = "86.1319-90"
+SUMMARY = "EPA's summary of past standards"
 _DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
 
+# The part has no such requirement, or its paragraph has not been found in print.
+_UNCITED = [
+    Topic.FLEET_AVERAGE,
+    Topic.DUTY_CYCLE,
+    Topic.MODE_ORDER,
+    Topic.MODE_TOLERANCES,
+    Topic.CALIBRATION_SCHEDULE,
+    Topic.AIR_FLOW,
+    Topic.UNMETERED_AIR,
+    Topic.FUEL_FLOW,
+    Topic.ZERO_AND_SPAN,
+    Topic.LOW_END_CALIBRATION,
+    Topic.SAMPLE_PROBE,
+    Topic.RAW_SAMPLE_LINES,
+    Topic.DILUTE_SAMPLE_LINES,
+    Topic.MIXING,
+    Topic.CONDENSATION,
+    Topic.PROPORTIONAL_SAMPLING,
+    Topic.SAMPLE_FLOW,
+    Topic.FLOW_COMPENSATION,
+    Topic.HEAT_EXCHANGER,
+    Topic.BACKGROUND_SAMPLE,
+    Topic.BACKGROUND_FLOW,
+]
 PARAGRAPHS = {
-    "x.104": "86.004-28(c)(4)",
-    "x.104(a)": "86.004-28(i)",
-    "x.409": "86.1342-90(a)",
-    "x.411(e)": "86.1340-90",
-    "x.418, x.412(c)": "86.1341-90",
-    "x.419, x.426(a)": "86.1342-94(d)(8)",
-    **dict.fromkeys(["x.424", "x.424(b)", "x.424(e)", "x.424(e)(3)", "x.424, x.425", "x.424(e), x.425", "x.425"], CVS),
+    Topic.STANDARDS: "86.004-28(c)(4)",
+    Topic.REGENERATION: "86.004-28(i)",
+    Topic.NOX_HUMIDITY: "86.1342-94(d)(8)",
+    Topic.PHASES: "86.1342-90(a)",
+    Topic.DATA_LOGGING: "86.1341-90",
+    Topic.ANALYZER_DRIFT: "86.1340-90",
+    Topic.CVS_CALIBRATION: CVS,
+    Topic.CVS_CALIBRATED_RANGE: CVS,
+    Topic.CVS_RECALIBRATION: CVS,
+    Topic.CVS_VERIFICATION: CVS,
+    Topic.PROPANE_CHECK: CVS,
+    Topic.PROPANE_SCHEDULE: CVS,
+    Topic.TRACER_RELEASE: CVS,
+    **dict.fromkeys(_UNCITED, NO_PARAGRAPH),
 }
 
 _UNSEEN = (
@@ -86,3 +119,5 @@ PRINTED: dict[Equation[...], Printed] = {
         Printed(CVS, _DERIVED, f"{CVS} was not seen beyond its opening; it is taken to repeat 86.119-90 and 89.422."),
     ),
 }
+
+CITATIONS = Citations(parts=("86", "89"), other_sources=(SUMMARY,), paragraphs=PARAGRAPHS, equations=PRINTED)

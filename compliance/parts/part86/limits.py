@@ -4,15 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from compliance.calculations.calibrations.analyzer import checks_pre1065
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
-from compliance.calculations.pre1065.cycle_regression import STATISTICS
+from compliance.calculations.common.regression import STATISTICS
 from compliance.findings.limit import Limit, at_least, at_most, recalled, unruled, within
-from compliance.parts.part86.citations import CVS
+from compliance.parts.part86.citations import CVS, PARAGRAPHS
 from compliance.parts.part86.standards import CYCLE_NAMES, recalled_standards
 from compliance.parts.part1065.cycle_limits import OF_ANY_REFERENCE
 from compliance.parts.shared import pre1065
-from compliance.parts.shared.default_limits import HEAVY_DEFAULTS
+from compliance.parts.shared.default_limits import HEAVY_DEFAULTS, cited
 from compliance.parts.shared.pre1065 import ANALYZERS, TEMPERATURES
 from compliance.quantities.units import (
     DAYS,
@@ -133,7 +132,7 @@ UNRULED = [
 ]
 DECLARED_SPEED = unruled(Limit("cycle.declared_speed", "A declared speed, of the map's", PERCENT, 97.5, 102.5))
 LIMITS = [
-    *HEAVY_DEFAULTS,
+    *cited(HEAVY_DEFAULTS, PARAGRAPHS),
     *(recalled(NAME, limit) for limit in RECALLED),
     *(replace(unruled(limit), key=f"{NAME}.{limit.key}") for limit in UNRULED),
     *(
@@ -143,7 +142,7 @@ LIMITS = [
         for ignition, seconds in PHASE_SECONDS.items()
     ),
     *(replace(limit, key=f"{NAME}.{limit.key}") for limit in (*OF_ANY_REFERENCE, DECLARED_SPEED)),
-    *checks_pre1065.limits({}),
+    *pre1065.analyzer_limits({}),
     *recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, "86.1308-84(a)"),
     within("accuracy.torque", "Torque, of reading", 3, PERCENT, "86.1308-84(a)"),

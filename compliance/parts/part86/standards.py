@@ -8,12 +8,14 @@ from compliance.calculations.common.fuels import FuelKind, kind_named
 from compliance.calculations.standards.comparison import limits_text
 from compliance.calculations.standards.family_limits import family_limits, raised, superseded_by, with_family_limits
 from compliance.findings.limit import Limit, at_most, recalled
+from compliance.parts.part86.citations import SUMMARY
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import PER_HORSEPOWER_HOUR
 from compliance.quantities.values import Need
 from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
 from compliance.rules.standards import Classification, Standard
+from compliance.rules.traits import Trait
 
 UNIT = "g/bhp-hr"
 CLASSIFIED_BY = (
@@ -26,7 +28,6 @@ CLASSIFIED_BY = (
     "nmhc_option",
 )
 CYCLE_NAMES = {"compression": "Diesel", "spark": "Otto"}
-SUMMARY = "EPA's summary of past standards"
 AVERAGED = ("nox", "nmhc_nox", "nmhce_nox", "pm")
 OF_METHANOL = {"hc": "thce", "nmhc": "nmhce", "nmhc_nox": "nmhce_nox"}
 PART_1036_FROM = 2027
@@ -125,13 +126,13 @@ def classify(test: EmissionTest) -> Classification:
     engine, fuel = test.engine, kind_named(test.fuel.type)
     families = list(family_limits(test, "86.004-28(c)(4)", deteriorated=True, unit=UNIT))
     year, ignition = engine.model_year, engine.ignition
-    era = ("from-2007" if (year or test.date.day.year) >= 2007 else "before-2007",)
+    era = (Trait.FROM_2007 if (year or test.date.day.year) >= 2007 else Trait.BEFORE_2007,)
     if year is None or ignition is None or year < ROWS[ignition][0].first_year:
         return Classification(
             standards=tuple(families),
             needs=tuple(_unknowns(engine)),
             factor_form=None,
-            profile=era,
+            traits=era,
         )
     row = _row(engine, ignition, year, fuel)
     standards = list(_standards(row, engine, fuel, f"{year} standard"))
@@ -158,7 +159,7 @@ def classify(test: EmissionTest) -> Classification:
         },
         uncapped=raised((one for one in averaged if one.pollutant not in caps), families),
         superseded=superseded_by("1036", year) if year >= PART_1036_FROM else None,
-        profile=era,
+        traits=era,
     )
 
 

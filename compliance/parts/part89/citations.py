@@ -2,35 +2,52 @@
 
 from compliance.equations import batch_samples, cvs, dilute_exhaust, flows, humidity, instruments, raw_exhaust, results
 from compliance.equations.equation import Confidence, Equation, Printed
+from compliance.rules.citations import NO_PARAGRAPH, Citations, Topic
+from compliance.rules.traits import Trait
 
 TABLE_3 = "40 CFR Part 89, subpart D appendix A Table 3"
 LINEARITY = "89.319(c)(3), 89.320(c)(3), 89.321, 89.322(a)(3)"
 _DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
 
+# The part has no such requirement, or its paragraph has not been found in print.
+_UNCITED = [
+    Topic.REGENERATION,
+    Topic.FLEET_AVERAGE,
+    Topic.PHASES,
+    Topic.UNMETERED_AIR,
+    Topic.SAMPLE_PROBE,
+    Topic.RAW_SAMPLE_LINES,
+    Topic.DILUTE_SAMPLE_LINES,
+    Topic.MIXING,
+    Topic.CONDENSATION,
+    Topic.SAMPLE_FLOW,
+    Topic.BACKGROUND_SAMPLE,
+    Topic.BACKGROUND_FLOW,
+]
 PARAGRAPHS = {
-    "x.104": "89.120",
-    "x.314(c)(1)": "89.310(c)(1)",
-    "x.314(c)(2)": "89.310(c)(2)",
-    "x.326": "89.314",
-    "x.328, subpart D appendix A Table 2": TABLE_3,
-    "x.409(b)": "89.407(c)",
-    "x.410(a)": "89.410(a)",
-    "x.410(b)": "89.410(b)",
-    "x.411(e)": "89.408(e)",
-    "x.416(a)": "89.414",
-    "x.417(b)": "89.415",
-    "x.418, x.412(c)": "89.417, 89.409(c)",
-    "x.419, x.426(a)": "89.418(d), 89.424(b)(2)",
-    "x.420(c)": "89.419(a)",
-    "x.421(a)(1), (b)(1)": "89.419(a)(1)",
-    "x.421(b)(1)(ii)": "89.419(b)(1)(iii)",
-    "x.424": "89.422",
-    "x.424(b)": "89.422(b)",
-    "x.424(e)": "89.422(e)",
-    "x.424(e)(3)": "89.422(e)(3)",
-    "x.424, x.425": "89.422",
-    "x.424(e), x.425": "89.422(e)",
-    "x.425": "89.422",
+    Topic.STANDARDS: "89.120",
+    Topic.NOX_HUMIDITY: "89.418(d), 89.424(b)(2)",
+    Topic.DUTY_CYCLE: "89.410(a)",
+    Topic.MODE_ORDER: "89.407(c)",
+    Topic.MODE_TOLERANCES: "89.410(b)",
+    Topic.DATA_LOGGING: "89.417, 89.409(c)",
+    Topic.CALIBRATION_SCHEDULE: TABLE_3,
+    Topic.AIR_FLOW: "89.414",
+    Topic.FUEL_FLOW: "89.415",
+    Topic.ZERO_AND_SPAN: "89.314",
+    Topic.ANALYZER_DRIFT: "89.408(e)",
+    Topic.LOW_END_CALIBRATION: "89.310(c)(2)",
+    Topic.PROPORTIONAL_SAMPLING: "89.419(a)",
+    Topic.FLOW_COMPENSATION: "89.419(b)(1)(iii)",
+    Topic.HEAT_EXCHANGER: "89.419(a)(1)",
+    Topic.CVS_CALIBRATION: "89.422",
+    Topic.CVS_CALIBRATED_RANGE: "89.422",
+    Topic.CVS_RECALIBRATION: "89.422",
+    Topic.CVS_VERIFICATION: "89.422(b)",
+    Topic.PROPANE_CHECK: "89.422(e)",
+    Topic.PROPANE_SCHEDULE: "89.422(e)",
+    Topic.TRACER_RELEASE: "89.422(e)(3)",
+    **dict.fromkeys(_UNCITED, NO_PARAGRAPH),
 }
 
 _TWO_TEMPERATURES = (
@@ -107,3 +124,13 @@ PRINTED: dict[Equation[...], Printed] = {
     **dict.fromkeys([cvs.pump_flow, cvs.pump_volume], Printed("89.422(c)(3)", _DERIVED)),
     **dict.fromkeys([cvs.pump_slip, cvs.pump_intercept], Printed("89.422(c)(7)(iv)", _DERIVED)),
 }
+
+CITATIONS = Citations(
+    parts=("89", "86"),
+    paragraphs=PARAGRAPHS,
+    equations=PRINTED,
+    notes={
+        Trait.CYCLE: "89.410(b) does not say whether the engine's maximum, for the load's tolerance, is overall or at "
+        "the mode's speed; the second, which is stricter, is used. Idle torque is set against peak torque."
+    },
+)

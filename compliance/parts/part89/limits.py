@@ -3,13 +3,12 @@
 import math
 from dataclasses import replace
 
-from compliance.calculations.calibrations.analyzer import checks_pre1065
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS as FUEL
 from compliance.findings.limit import Limit, at_least, at_most, recalled, unruled, within
-from compliance.parts.part89.citations import LINEARITY, TABLE_3
+from compliance.parts.part89.citations import LINEARITY, PARAGRAPHS, TABLE_3
 from compliance.parts.part89.standards import recalled_standards
 from compliance.parts.shared import pre1065
-from compliance.parts.shared.default_limits import FULL_LOAD_POWER, HEAVY_DEFAULTS
+from compliance.parts.shared.default_limits import FULL_LOAD_POWER, HEAVY_DEFAULTS, cited
 from compliance.parts.shared.pre1065 import AIR, ANALYZERS, TEMPERATURES
 from compliance.quantities.units import (
     DAYS,
@@ -59,10 +58,10 @@ LIMITS = [
     *(
         # 89.317(k) limits the closing reading only from above.
         replace(limit, low=-math.inf) if limit.key == "analyzer.converter.closing" else limit
-        for limit in checks_pre1065.limits(_CHECK_CITATIONS)
+        for limit in pre1065.analyzer_limits(_CHECK_CITATIONS)
     ),
     at_most("interval.year", "Age of a CO interference check", 365, DAYS, "89.318(b)"),
-    *HEAVY_DEFAULTS,
+    *cited(HEAVY_DEFAULTS, PARAGRAPHS),
     # The rated power chooses the standard, so one that the data contradict is more than a warning.
     unruled(FULL_LOAD_POWER),
     *pre1065.cvs_limits("89.422{}"),

@@ -1,10 +1,14 @@
 """The product's own limits, for matters on which the rules give no number. `lab.toml` may change them."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
 from compliance.findings import Status
 from compliance.findings.limit import Limit, Owner, at_least, at_most, unruled, within
 from compliance.parts.shared.calibration_defaults import CALIBRATION_DEFAULTS
 from compliance.parts.shared.physical_limits import PHYSICAL_LIMITS
 from compliance.quantities.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, TIME
+from compliance.rules.citations import Topic
 
 _OURS = Owner.DEFAULT
 _ADVICE = Status.WARN
@@ -15,6 +19,14 @@ SPARK_IGNITION_ONLY = ("sampling.choke_ratio", "data.negative", "mode.power")
 FULL_LOAD_POWER = Limit(
     "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=_OURS, outside=Status.MISSING
 )
+
+# The paragraphs that ask for something, and leave its number to these defaults.
+_TOPICS = {
+    "sampling.constant_flow": Topic.PROPORTIONAL_SAMPLING,
+    "sampling.choke_ratio": Topic.SAMPLE_FLOW,
+    "cvs.propane.choke_ratio": Topic.PROPANE_CHECK,
+    "cvs.propane.duration": Topic.TRACER_RELEASE,
+}
 
 DEFAULT_LIMITS = [
     *CALIBRATION_DEFAULTS,
@@ -44,21 +56,16 @@ DEFAULT_LIMITS = [
     FULL_LOAD_POWER,
     at_most("claim", "A claim's difference, besides half a unit of its last digit", 0.5, PERCENT, owner=_OURS),
     within("cvs.pdp.speed", "Pump speeds that count as one setting", 5, PERCENT, owner=_OURS),
-    within("sampling.constant_flow", "Probe flow about its mean in a mode", 5, PERCENT, "x.420(c)", owner=_OURS),
+    within("sampling.constant_flow", "Probe flow about its mean in a mode", 5, PERCENT, owner=_OURS),
     # An ideal nozzle chokes in air at 0.528. A venturi with a diffuser chokes higher, which a lab may state.
-    at_most(
-        "sampling.choke_ratio", "Sample venturi's outlet over inlet pressure", 0.528, NUMBER, "x.420(c)(5)", owner=_OURS
-    ),
-    at_most(
-        "cvs.propane.choke_ratio", "Barometer over the orifice's inlet pressure", 0.528, NUMBER, "x.424(e)", owner=_OURS
-    ),
+    at_most("sampling.choke_ratio", "Sample venturi's outlet over inlet pressure", 0.528, NUMBER, owner=_OURS),
+    at_most("cvs.propane.choke_ratio", "Barometer over the orifice's inlet pressure", 0.528, NUMBER, owner=_OURS),
     Limit(
         "cvs.propane.duration",
         "Tracer release, which the rule puts at about five minutes",
         TIME,
         240,
         600,
-        "x.424(e)(3)",
         owner=_OURS,
         outside=_ADVICE,
     ),
@@ -73,3 +80,10 @@ HEAVY_DEFAULTS = [
     unruled(within("analyzer.setting.span", "Span response before the test, of full scale", 2, PERCENT)),
     unruled(within("sampling.fuel_temperature", "Fuel about its density's temperature", 3, TEMPERATURE_DIFFERENCE)),
 ]
+
+
+def cited(defaults: Iterable[Limit], paragraphs: Mapping[Topic, str]) -> list[Limit]:
+    """The defaults, each with the paragraph of a part that it serves, if there is one."""
+    return [
+        replace(limit, citation=paragraphs[_TOPICS[limit.key]]) if limit.key in _TOPICS else limit for limit in defaults
+    ]

@@ -1,15 +1,16 @@
 """What Parts 86, 89, 90 and 91 ask alike of every kind of record but a test."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from compliance.calculations.calibrations import cvs_calibration, instrument, propane
 from compliance.calculations.calibrations.analyzer import checks_pre1065
 from compliance.calculations.common.calculation import Calculation, calculate_nothing
 from compliance.calculations.common.inputs import Inputs
-from compliance.evaluation.family import calculation
 from compliance.findings.limit import Limit, at_least, at_most, unruled, within
-from compliance.quantities.units import MASS, NUMBER, PERCENT
+from compliance.parts.shared import family
+from compliance.quantities.units import CONCENTRATION, MASS, NUMBER, PERCENT
 from compliance.rules.requirements import AccuracyRule
 
 ANALYZERS = ("hc", "ch4", "co", "co2", "nox")
@@ -32,7 +33,6 @@ CALCULATORS: Mapping[str, Callable[[Inputs[Any]], Calculation]] = {
     "pdp-calibration": cvs_calibration.calculate_pump,
     "propane-check": propane.calculate,
     "maintenance": calculate_nothing,
-    "family": calculation.calculate,
 }
 
 _EVERY = ("calibration.reference", "data.inputs")
@@ -40,7 +40,7 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "instrument-calibration": (*_EVERY, "instrument.accuracy"),
     "analyzer-check": (*_EVERY, "analyzer"),
     "maintenance": ("maintenance",),
-    "family": calculation.REQUIRED,
+    "family": family.REQUIRED,
     "cfv-calibration": (*_EVERY, "data.plausible", "cvs.kv.deviation", "cvs.kv.points"),
     "pdp-calibration": (*_EVERY, "data.plausible", "cvs.pdp.line", "cvs.pdp.points"),
     "propane-check": (*_EVERY, "data.plausible", "cvs.propane.recovery", "cvs.propane.purity"),
@@ -52,7 +52,7 @@ UNCHECKED = {
     "analyzer-check": "how the gases were made and humidified; a converter's closing reading, unless it is given",
     "cfv-calibration": _CVS_SENSORS,
     "pdp-calibration": _CVS_SENSORS,
-    "family": calculation.UNCHECKED,
+    "family": family.UNCHECKED,
 }
 
 
@@ -69,4 +69,25 @@ def cvs_limits(section: str) -> list[Limit]:
         within("cvs.propane", "Recovered tracer against released", 2, PERCENT, at("(e)(6)")),
         at_least("cvs.propane.purity", "Tracer purity", 99.5, PERCENT, at("(e)(1)")),
         at_most("cvs.propane.weighing", "Resolution of the cylinder's weight", 0.01, MASS, at("(e)(2)")),
+    ]
+
+
+_ANALYZER_LIMITS = (
+    within("analyzer.converter.closing", "A converter check's closing NOx, against the opening NO", 5, PERCENT),
+    at_most("analyzer.leak", "Vacuum-side leak, of the flow in use", 0.5, PERCENT),
+    within("analyzer.interference.co.high", "CO response to wet CO2, of a range from 300 ppm", 1, PERCENT),
+    within("analyzer.interference.co.low", "The same, on a lower range", 3, CONCENTRATION),
+    within("analyzer.quench.co2", "Quench of NOx by CO2", 3, PERCENT),
+    within("analyzer.quench.water", "Quench of NOx by water", 3, PERCENT),
+    within("analyzer.oxygen", "Oxygen's interference with a FID", 3, PERCENT, strict=True),
+    within("analyzer.hang_up.overflow", "Hang-up before a test, of full scale", 2, PERCENT, strict=True),
+    within("analyzer.curve.point", "A calibration curve at each gas, of that gas", 2, PERCENT),
+    within("analyzer.response_factor", "A FID's response factor, against the one before", 5, PERCENT),
+)
+
+
+def analyzer_limits(citations: Mapping[str, str]) -> list[Limit]:
+    """A limit with no citation in a part is a default of the product there."""
+    return [
+        replace(one, citation=citations[one.key]) if one.key in citations else unruled(one) for one in _ANALYZER_LIMITS
     ]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from compliance.base.wording import capital
-from compliance.calculations.part1065.cycle_regression import BASES, Following
-from compliance.calculations.part1065.emission_test import MolarCalculation
+from compliance.calculations.part1065.cycle_regression import BASES, CycleRegression
+from compliance.calculations.part1065.emission_test import Part1065Calculation
 from compliance.checking import AnyCase
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, THIRD_WIDTH, Figure, Plot
 
@@ -19,9 +19,9 @@ REGRESSION = (
 
 def cycle_figures(case: AnyCase) -> Iterator[Figure]:
     calculation = case.calculation
-    if not isinstance(calculation, MolarCalculation):
+    if not isinstance(calculation, Part1065Calculation):
         return
-    for one in calculation.followings:
+    for one in calculation.regressions:
         drawn = [name for name in one.quantities if one.lines[f"{name}_slope"].known]
         if not drawn:
             continue
@@ -35,11 +35,13 @@ def cycle_figures(case: AnyCase) -> Iterator[Figure]:
         yield Figure(traces, caption + omitted)
 
 
-def _unit(following: Following, name: str) -> str:
+def _unit(following: CycleRegression, name: str) -> str:
     return following.lines[f"{name}_intercept"].unit
 
 
-def _regression(case: AnyCase, calculation: MolarCalculation, following: Following, name: str, width: int) -> Plot:
+def _regression(
+    case: AnyCase, calculation: Part1065Calculation, following: CycleRegression, name: str, width: int
+) -> Plot:
     reference, feedback, omitted = following.reference[name], following.feedback[name], following.omitted[name]
     ends = np.array([np.nanmin(reference), np.nanmax(reference)])
     slope, intercept = (case.limits[f"cycle.regression.{name}.{key}"] for key in ("slope", "intercept"))
@@ -61,7 +63,7 @@ def _regression(case: AnyCase, calculation: MolarCalculation, following: Followi
     return plot
 
 
-def _over_time(following: Following, name: str, noun: str) -> Plot:
+def _over_time(following: CycleRegression, name: str, noun: str) -> Plot:
     reference, feedback, omitted = following.reference[name], following.feedback[name], following.omitted[name]
     seconds = np.arange(len(reference), dtype=np.float64)
     plot = Plot.of(

@@ -16,7 +16,7 @@ from pathlib import Path
 from compliance.base.bundle import Bundle, SettledFiles
 from compliance.base.errors import InputError
 from compliance.evaluation.load import lab_in
-from compliance.records.index import Shelf
+from compliance.records.index import RecordIndex
 from compliance.records.reading.parse import parse_record
 from compliance.reports.evidence.manifest import Manifest
 
@@ -92,7 +92,7 @@ def _typed_files(bundle: Bundle) -> Iterator[str]:
     with suppress(InputError):
         lab = lab_in(bundle)
         yield from filter(None, (lab.logo, lab.templates))
-    for name in {bundle.record, *Shelf.of(bundle).records}:
+    for name in {bundle.record, *RecordIndex.of(bundle).records}:
         with suppress(InputError):
             yield from parse_record(name, bundle.files[name]).files
 

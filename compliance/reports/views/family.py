@@ -60,7 +60,7 @@ def results_of(member: Member) -> list[tuple[str, str, str]]:
     """Each weighted result's label, digits and unit. The part may say how it is rounded."""
     if (case := member.case) is None:
         return []
-    rounding = case.procedure.reported_decimals
+    rounding = case.procedure.standards.reported_decimals
     return [
         (
             RESULT_LABELS.get(name, name.replace("_", " ")),

@@ -7,11 +7,11 @@ from datetime import date, timedelta
 from compliance.base.wording import capital
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status, worst
-from compliance.instruments.governing import Past
+from compliance.instruments.prior import PriorCalibration
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
+from compliance.records.kinds import KIND_TITLES
 from compliance.records.lab import Instrument, Lab
-from compliance.reports import finding_groups
 from compliance.reports.views.particulars import NOT_STATED
 from compliance.rules.verification_schedule import CHECK_TITLES
 
@@ -41,13 +41,13 @@ def listed_instruments(evaluation: Evaluation) -> list[ListedInstrument]:
     if case is None or isinstance(case.record, Calibration):
         return []
     standings = [finding for finding in evaluation.findings if finding.is_under("calibration.current")]
-    pasts = case.history.cited_by(standings)
+    priors = case.calibration_history.cited_by(standings)
     return [
         ListedInstrument(
             name,
             case.lab.instrument(name),
             (
-                *(_vouching(past, standings) for past in pasts if past.entry.is_of(name)),
+                *(_vouching(prior, standings) for prior in priors if prior.entry.is_of(name)),
                 *_cylinders(case.lab, name, standings),
             ),
         )
@@ -66,25 +66,21 @@ def _cylinders(lab: Lab, instrument: str, standings: list[Finding]) -> Iterator[
             )
 
 
-def _vouching(past: Past, standings: list[Finding]) -> Vouching:
-    findings = [finding for finding in standings if finding.source and finding.source.file == past.entry.name]
-    record = past.record
+def _vouching(prior: PriorCalibration, standings: list[Finding]) -> Vouching:
+    findings = [finding for finding in standings if finding.source and finding.source.file == prior.entry.name]
+    record = prior.record
     if isinstance(record, FlowCalibration):
         # These name the test's own lines, as they judge whether it stayed inside the calibrated range.
         findings += [
-            one for one in standings if one.is_under("calibration.current.range") and past.entry.is_of(one.subject)
+            one for one in standings if one.is_under("calibration.current.range") and prior.entry.is_of(one.subject)
         ]
     status = worst(findings).status
     if record is None:
-        return Vouching("Unreadable record", past.entry.name, None, NOT_STATED, status, NOT_STATED)
+        return Vouching("Unreadable record", prior.entry.name, None, NOT_STATED, status, NOT_STATED)
     days = next((finding.limit for finding in findings if finding.unit == "days"), None)
     due = None if days is None else record.date.day + timedelta(days=days)
-    kind = (
-        capital(CHECK_TITLES[record.check])
-        if isinstance(record, AnalyzerCheck)
-        else finding_groups.KIND_TITLES[record.kind]
-    )
-    return Vouching(kind, record.id, due, str(record.date.day), status, _traced(record), past.evaluation.is_declared)
+    kind = capital(CHECK_TITLES[record.check]) if isinstance(record, AnalyzerCheck) else KIND_TITLES[record.kind]
+    return Vouching(kind, record.id, due, str(record.date.day), status, _traced(record), prior.evaluation.is_declared)
 
 
 def _traced(record: Calibration) -> str:

@@ -7,12 +7,13 @@ from pydantic import BaseModel
 
 from compliance.base.wording import amount, capital, counted, listed
 from compliance.calculations.common.emission_results import EmissionCalculation
-from compliance.calculations.part1065.emission_test import MolarCalculation
+from compliance.calculations.part1065.emission_test import Part1065Calculation
 from compliance.checking import AnyCase
 from compliance.equations import batch_samples, corrections, raw_exhaust
 from compliance.equations.results import assumed_non_methane
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
+from compliance.findings.finding import naming
 from compliance.quantities.channels import CHANNELS, GASES
 from compliance.quantities.values import Value
 from compliance.records.base import Record
@@ -20,6 +21,7 @@ from compliance.records.calibrations import Calibration
 from compliance.records.emission_test import EmissionTest
 from compliance.records.words import folded
 from compliance.reports import finding_groups
+from compliance.rules.traits import Trait
 
 NOT_STATED = "not stated"
 DECISION_RULE = (
@@ -120,7 +122,7 @@ def _deviations(record: Record, waived: list[Finding]) -> Iterator[str]:
         effect = "" if left.pop((one.finding, folded(one.subject)), None) else " (no effect)"
         yield f"{one.finding}, {one.subject}{effect}, approved by {one.approvers}: {one.reason}"
     if left:
-        yield f"In a calibration: {finding_groups.naming(left.values())}"
+        yield f"In a calibration: {naming(left.values())}"
 
 
 def _of_a_test(
@@ -128,7 +130,9 @@ def _of_a_test(
 ) -> list[Topic]:
     engine, fuel, mapped = test.engine, test.fuel, test.engine_map
     equipment = case.lab.cell(test.cell).equipment
-    facts = calculation.engine.facts if isinstance(calculation, MolarCalculation) and calculation.engine.curve else {}
+    facts = (
+        calculation.engine.facts if isinstance(calculation, Part1065Calculation) and calculation.engine.curve else {}
+    )
     from_map = {key: f"{amount(one.number, one.unit)}, from the map" for key, one in facts.items() if one.known}
     high_idle = from_map.get("high_idle_speed")
     return [
@@ -219,7 +223,7 @@ def _conduct(case: AnyCase, test: EmissionTest, calculation: EmissionCalculation
     yield "Idle speed", test.engine.idle_speed
     for stream in ("intake", "dilution"):
         measured = _air(case, *(name for name in CHANNELS if name.startswith(f"{stream}_")))
-        unused = stream == "dilution" and "cvs" not in calculation.profile
+        unused = stream == "dilution" and Trait.CVS not in calculation.traits
         yield f"{capital(stream)} air", "none: raw sampling" if unused else measured.replace(f"{stream} air ", "")
     yield "Cell air", _air(case, "barometer", "ambient_temperature")
     temperatures = test.conduct.engine_temperatures or _air(case, "coolant_temperature", "oil_temperature")
@@ -234,15 +238,15 @@ def _tally(findings: Iterable[Finding], *prefixes: str) -> str:
 
 
 def _validation(evaluation: Evaluation, test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
-    findings, raw = evaluation.findings, "cvs" not in calculation.profile
+    findings, raw = evaluation.findings, Trait.CVS not in calculation.traits
     held = _tally(findings, "mode.speed", "mode.load")
     regressed = _tally(findings, "cycle.regression", "cycle.work")
     of_modes = (
-        f"{'' if isinstance(calculation, MolarCalculation) else 'no regression in this part; '}tolerances: {held}"
+        f"{'' if isinstance(calculation, Part1065Calculation) else 'no regression in this part; '}tolerances: {held}"
     )
     yield "Cycle statistics", "; ".join(filter(None, (regressed, of_modes * bool(held))))
     proportional = _tally(findings, "sampling.sample_flow", "sampling.flow", "sampling.proportional")
-    unneeded = "none: raw sampling" if raw else "none: no batch sample" * isinstance(calculation, MolarCalculation)
+    unneeded = "none: raw sampling" if raw else "none: no batch sample" * isinstance(calculation, Part1065Calculation)
     yield "Proportional sampling", proportional or unneeded
     yield "Drift", _tally(findings, "analyzer.drift")
     yield "Carbon balance", _tally(findings, "data.carbon_balance", "carbon.error") or "not run"
@@ -283,7 +287,7 @@ def _calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterat
     by_the_cell = _applied("", test.corrected.gases("humidity"), calculation)
     yield "NOx humidity correction", by_the_cell or _formulas(mode["kh"] for mode in modes)
     of_older_parts = "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
-    by_1065 = isinstance(calculation, MolarCalculation)
+    by_1065 = isinstance(calculation, Part1065Calculation)
     yield "Balance method", "chemical balance, iterated to convergence" if by_1065 else of_older_parts
     yield "Brake-specific method", BRAKE_SPECIFIC_METHODS[calculation.noun] if results else "none: no cycle"
     yield (

@@ -132,14 +132,14 @@ def _factors(calculation: FamilyCalculation) -> Iterator[Row]:
 def _calibrations(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Instrument", "Kind", "Record", "Date", "Due", "Outcome", "Traceability", "For the tests"
     for one in tables.evidence(calculation):
-        past = one.vouching
+        prior = one.vouching
         yield (
             one.instrument,
-            past.kind,
-            past.id,
-            past.date,
-            past.due,
-            past.status,
-            past.traceability,
+            prior.kind,
+            prior.id,
+            prior.date,
+            prior.due,
+            prior.status,
+            prior.traceability,
             ", ".join(one.tests),
         )

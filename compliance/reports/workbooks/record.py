@@ -11,6 +11,7 @@ from compliance.formats.sheet_writer import Row, book_of
 from compliance.lab.audit.archive import AuditCalculation
 from compliance.quantities.values import Value, ancestry
 from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds import KIND_TITLES
 from compliance.reports import finding_groups
 from compliance.reports.derivation import Step, distinct, step_of
 from compliance.reports.evidence.manifest import Imprint
@@ -51,7 +52,7 @@ def workbook(evaluation: Evaluation, imprint: Imprint) -> bytes:
 def _summary(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Iterator[Row]:
     record = case.record
     remarks = ["void"] * bool(record.void) + finding_groups.caveats(evaluation)
-    yield finding_groups.KIND_TITLES[record.kind], record.id
+    yield KIND_TITLES[record.kind], record.id
     yield "Verdict", ", ".join([evaluation.verdict.upper(), *remarks])
     yield "Checks", finding_groups.tally(evaluation.findings)
     yield "Lab", (case.lab.name or NOT_STATED) + " (SIMULATED DATA)" * case.lab.simulated
@@ -147,8 +148,8 @@ def _instruments(evaluation: Evaluation) -> Iterator[Row]:
             one.id,
             *(text or NOT_STATED for text in (known.description, known.make, known.model, known.serial)),
         ]
-        for past in one.calibrations:
-            yield *identity, past.id, past.date, past.due or NOT_STATED, past.status, past.traceability
+        for prior in one.calibrations:
+            yield *identity, prior.id, prior.date, prior.due or NOT_STATED, prior.status, prior.traceability
         if not one.calibrations:
             yield *identity, *[NOT_STATED] * 5
 

@@ -5,15 +5,17 @@ from collections import defaultdict
 
 from compliance.base.wording import listed
 from compliance.parts import PROCEDURES
-from compliance.quantities.channels import CHANNELS, MOLAR_PHASE_CHANNELS, POSITIVE, Channel
+from compliance.quantities.channels import CHANNELS, PART_1065_PHASE_CHANNELS, POSITIVE, Channel
 from tests.tools.manual.markdown import code, paragraphs, table
 
 BACKGROUND = "_background"
 
 
 def channels() -> str:
-    vocabularies = {one.part: {*one.channels} for one in PROCEDURES if int(one.part) < 1000 or one.part == "1065"}
-    vocabularies["1065"] |= {*MOLAR_PHASE_CHANNELS}
+    vocabularies = {
+        one.part: {*one.accepts.channels} for one in PROCEDURES if int(one.part) < 1000 or one.part == "1065"
+    }
+    vocabularies["1065"] |= {*PART_1065_PHASE_CHANNELS}
     by_unit = {name for channel in CHANNELS.values() for name in channel.alternatives} - {"intake_rh", "dilution_rh"}
     groups: dict[tuple[str, ...], list[Channel]] = defaultdict(list)
     for name, channel in CHANNELS.items():

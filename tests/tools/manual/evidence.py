@@ -43,7 +43,7 @@ def _file(test: str) -> str:
 
 def published() -> str:
     newer = _json("equations/published-1065.json")
-    older = _json("procedures/published-86-89.json")["vectors"]
+    older = _json("calculations/published-86-89.json")["vectors"]
     examples = Counter(one["status"] for one in newer)
     outputs = Counter(output["status"] for one in older for output in one["outputs"])
     rows = [
@@ -72,7 +72,7 @@ def published() -> str:
 
 
 def certified() -> str:
-    results = list(csv.DictReader(read(TESTS / "procedures/epa-certification/highway.csv").splitlines()))
+    results = list(csv.DictReader(read(TESTS / "calculations/epa-certification/highway.csv").splitlines()))
     families = {result["engine_family"] for result in results}
     row = (
         f"{len(results)} results of {len(families)} heavy-duty highway families",

@@ -11,7 +11,7 @@ from compliance.cli import app
 from compliance.findings import Status
 from compliance.findings.limit import Limit
 from compliance.parts import PROCEDURES
-from compliance.rules.procedure import Procedure
+from compliance.parts.procedure import Procedure
 from tests.tools.manual.markdown import code, paragraphs, table
 
 Row = tuple[str, ...]
@@ -19,8 +19,8 @@ LIMIT_HEADER = ("Key", "Of", "Limit", "Set by", "Outside it")
 CYCLE_HEADER = ("Cycle", "Engines", "Modes or phases", "Weights")
 
 
-def cited(procedure: Procedure, citation: str) -> str:
-    return procedure.cite(citation).replace("40 CFR ", "")
+def cited(citation: str) -> str:
+    return citation.replace("40 CFR ", "")
 
 
 def _sections() -> dict[str, list[Procedure]]:
@@ -35,9 +35,9 @@ def _sections() -> dict[str, list[Procedure]]:
 
 
 def _limit(procedure: Procedure, limit: Limit) -> Row:
-    authority = cited(procedure, limit.authority)
+    authority = cited(limit.authority)
     if procedure.part in ("90", "91"):
-        authority = re.sub(rf"\b{procedure.part}\.(?=\d)", "x.", authority)
+        authority = re.sub(rf"\b{procedure.part}\.(?=\d)", "90/91.", authority)
     if not limit.confirmed:
         return code(limit.key), limit.title, limit.text, f"{authority} (unconfirmed)", Status.MISSING
     return code(limit.key), limit.title, limit.text, authority, limit.outside
@@ -52,7 +52,7 @@ def _tables(procedure: Procedure, described: dict[str, Any]) -> dict[Row, list[R
     return {
         LIMIT_HEADER: sorted(_limit(procedure, limit) for limit in procedure.limits.values()),
         CYCLE_HEADER: cycles,
-        ("Engine", f"Standards, {procedure.unit}"): [*procedure.standards_table],
+        ("Engine", f"Standards, {procedure.standards.unit}"): [*procedure.standards.table],
     }
 
 

@@ -7,7 +7,7 @@ from importlib import import_module
 from itertools import takewhile
 
 import compliance.equations
-from compliance.equations.equation import Confidence, Equation, Printed
+from compliance.equations.equation import BY_PART, Confidence, Equation, Printed
 from compliance.parts import PROCEDURES
 from tests.tools.manual.limits import cited
 from tests.tools.manual.markdown import code, paragraphs, table
@@ -24,21 +24,20 @@ def equations() -> list[Equation[...]]:
 
 
 def _group(part: str) -> str:
-    return {"86": "Part 86", "89": "Part 89", "90": TWINS, "91": TWINS, "x": TWINS, "": TWINS}.get(part, TODAYS)
+    return {"86": "Part 86", "89": "Part 89", "90": TWINS, "91": TWINS, "": TWINS}.get(part, TODAYS)
 
 
 def _printings() -> Iterator[tuple[str, Equation[...], Printed]]:
-    for equation in equations():
+    for equation in (equation for equation in equations() if equation.citation != BY_PART):
         part = equation.citation.partition(".")[0]
         # Where the part that it cites says its own of an equation, the equation's words are for those that borrow it.
-        borrowed = any(one.part == part and equation in one.printed for one in PROCEDURES)
+        borrowed = any(one.part == part and equation in one.citations.equations for one in PROCEDURES)
         own = Printed(equation.citation, equation.confidence, equation.reading)
         if not (borrowed and _group(part) == TODAYS):
             yield TWINS if borrowed else _group(part), equation, own
     for one in PROCEDURES:
-        for equation, printed in one.printed.items():
-            citation = printed.citation.replace("x.", f"{one.part}.")
-            yield _group(one.part), equation, Printed(citation, printed.confidence, printed.reading)
+        for equation, printed in one.citations.equations.items():
+            yield _group(one.part), equation, printed
 
 
 def _rows(group: str, recalled: bool) -> list[tuple[str, str]]:
@@ -52,7 +51,11 @@ def _rows(group: str, recalled: bool) -> list[tuple[str, str]]:
 
 def _notes(group: str) -> list[tuple[str, str]]:
     of_group = (one for one in PROCEDURES if _group(one.part) == group)
-    notes = ((f"Part {one.part}", note) for one in of_group for note in (*one.notes.values(), *one.borrowed.values()))
+    notes = (
+        (f"Part {one.part}", note)
+        for one in of_group
+        for note in (*one.citations.notes.values(), *one.citations.borrowed.values())
+    )
     return list(dict.fromkeys(notes))
 
 
@@ -70,7 +73,7 @@ def unconfirmed_limits() -> str:
     for one in PROCEDURES:
         for name, limit in one.limits.items():
             if not limit.confirmed:
-                keys[one.part, cited(one, limit.citation), name.partition(".")[0]][limit.key] = None
+                keys[one.part, cited(limit.citation), name.partition(".")[0]][limit.key] = None
     rows = [(part, citation, _summarized([*named])) for (part, citation, _), named in keys.items()]
     return table(("Part", "Citation", "Keys"), rows)
 

@@ -19,7 +19,6 @@ from compliance.calculations.calibrations.analyzer.shared import (
 )
 from compliance.calculations.common.departures import departure
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.part1065 import PROFILE_WORD
 from compliance.equations import instruments, results, verifications
 from compliance.quantities.channels import GAS_LABELS
 from compliance.quantities.steps import step
@@ -27,6 +26,7 @@ from compliance.quantities.values import Need, Value
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.part1065_checks import Nduv, OxygenBlends
+from compliance.rules.traits import Trait
 
 
 def _converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -> Iterator[Outcome]:
@@ -150,4 +150,4 @@ _BY_TABLE: ByTable = {
 
 
 def calculate(inputs: Inputs[AnalyzerCheck]) -> VerificationCalculation:
-    return verification_of(inputs, _BY_TABLE, (PROFILE_WORD,))
+    return verification_of(inputs, _BY_TABLE, (Trait.PART_1065,))

@@ -1,6 +1,6 @@
 """The checks of analyzers and their sampling system under Parts 86, 89, 90 and 91."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 from compliance.base.errors import InputError
@@ -20,9 +20,8 @@ from compliance.calculations.calibrations.analyzer.shared import (
 )
 from compliance.calculations.common.inputs import Inputs
 from compliance.equations import humidity, instruments, verifications
-from compliance.findings.limit import Limit, Limits, at_most, unruled, within
+from compliance.findings.limit import Limits
 from compliance.quantities.steps import step
-from compliance.quantities.units import CONCENTRATION, PERCENT
 from compliance.quantities.values import Need, Value, declared
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import AnalyzerCheck
@@ -33,23 +32,6 @@ INFRARED = ("co", "co2")
 # In ppm. From this range up, the limit on CO interference is a share of the range.
 HIGH_CO_RANGE = 300
 CHECKS = ("converter", "leak", "interference", "quench", "oxygen-interference", "hang-up", "curve", "methane-response")
-_LIMITS = (
-    within("analyzer.converter.closing", "A converter check's closing NOx, against the opening NO", 5, PERCENT),
-    at_most("analyzer.leak", "Vacuum-side leak, of the flow in use", 0.5, PERCENT),
-    within("analyzer.interference.co.high", "CO response to wet CO2, of a range from 300 ppm", 1, PERCENT),
-    within("analyzer.interference.co.low", "The same, on a lower range", 3, CONCENTRATION),
-    within("analyzer.quench.co2", "Quench of NOx by CO2", 3, PERCENT),
-    within("analyzer.quench.water", "Quench of NOx by water", 3, PERCENT),
-    within("analyzer.oxygen", "Oxygen's interference with a FID", 3, PERCENT, strict=True),
-    within("analyzer.hang_up.overflow", "Hang-up before a test, of full scale", 2, PERCENT, strict=True),
-    within("analyzer.curve.point", "A calibration curve at each gas, of that gas", 2, PERCENT),
-    within("analyzer.response_factor", "A FID's response factor, against the one before", 5, PERCENT),
-)
-
-
-def limits(citations: Mapping[str, str]) -> list[Limit]:
-    """A limit with no citation in a part is a default of the product there."""
-    return [replace(one, citation=citations[one.key]) if one.key in citations else unruled(one) for one in _LIMITS]
 
 
 def _converter(inputs: Checked, table: tables.ConverterReadings) -> Iterator[Outcome]:

@@ -16,6 +16,7 @@ from compliance.quantities.values import Need, Value, declared, default
 from compliance.records import analyzer_checks as tables
 from compliance.records.analyzer_checks import TABLES, AnalyzerCheck
 from compliance.records.fields import Quantity
+from compliance.rules.traits import Trait
 from compliance.tables.intervals import Measurements
 
 
@@ -116,13 +117,13 @@ def quench_by_water_and_co2(record: AnalyzerCheck) -> tuple[Value, Value]:
 
 
 def verification_of(
-    inputs: Inputs[AnalyzerCheck], by_table: ByTable, profile: tuple[str, ...] = ()
+    inputs: Inputs[AnalyzerCheck], by_table: ByTable, traits: tuple[Trait, ...] = ()
 ) -> VerificationCalculation:
     record, procedure = inputs.record, inputs.procedure
-    if record.check not in procedure.upkeep.checks:
+    if record.check not in procedure.schedule.checks:
         raise InputError(
             f'{inputs.in_record("check")}: {procedure.name} has no check = "{record.check}". It has '
-            f"{listed(procedure.upkeep.checks)}. If this one was made under another part, name that as its procedure."
+            f"{listed(procedure.schedule.checks)}. If this one was made under another part, name that as its procedure."
         )
     for name in (name for name in record.tables if name not in (*by_table, "declared")):
         own = listed((f"[{one}]" for one in TABLES[record.check] if one in (*by_table, "declared")), "or")
@@ -133,6 +134,6 @@ def verification_of(
     return VerificationCalculation(
         measurements=Measurements((), {}, {}),
         results={one.name: one.value for one in outcomes if one.is_result},
-        profile=profile,
+        traits=traits,
         judged=tuple(one for one in outcomes if one.limit),
     )

@@ -1,3 +1,5 @@
+"""The error for input that cannot be used, and helpers for its sentences."""
+
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,11 +8,16 @@ _ABSOLUTE_PATH = re.compile(r"""(?<![\w./\\])(?:[A-Za-z]:\\|[A-Za-z]:/|/|\\\\)[^
 
 
 class InputError(Exception):
-    """Input that cannot be used. Each sentence names the file, the place and the cure."""
+    """Input that cannot be used. Each sentence names the file, the place and the cure.
 
-    def __init__(self, *sentences: str) -> None:
+    `fields` names the arguments of the use case that are at fault, or that would cure it, such as "key" or "force".
+    The sentences never name a flag: the command line does that, from these.
+    """
+
+    def __init__(self, *sentences: str, fields: tuple[str, ...] = ()) -> None:
         super().__init__(" ".join(sentences))
         self.sentences = sentences
+        self.fields = fields
 
 
 def without_paths(text: str) -> str:

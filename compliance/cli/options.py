@@ -26,10 +26,13 @@ def input_errors(json_path: str | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        from compliance.base.wording import listed
         from compliance.cli import terminal
 
+        flags = [f"--{field.replace('_', '-')}" for field in error.fields]
+        sentences = [*error.sentences, f"See {listed(flags)}."] if flags else list(error.sentences)
         if json_path is None:
-            terminal.print_errors(error.sentences)
+            terminal.print_errors(sentences)
         else:
-            terminal.print_json({"format": 1, "path": json_path, "errors": list(error.sentences)})
+            terminal.print_json({"format": 1, "path": json_path, "errors": sentences})
         raise typer.Exit(UNUSABLE_INPUT) from None

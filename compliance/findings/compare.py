@@ -1,24 +1,43 @@
-"""Judging calculated values and series of samples against a limit."""
+"""Judging a calculated value, or a series of samples, against a limit."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any, Unpack
 
 import numpy as np
 
 from compliance.base.wording import amount, counted
-from compliance.findings import Finding, Status, lacking
+from compliance.findings.finding import Details, Finding, Status, failed, lacking, passed
 from compliance.findings.limit import Limit
 from compliance.quantities.values import Origin, Source, Value
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Samples
 
+__all__ = ["extreme", "failed", "judge_samples", "judge_value", "passed"]
+
 
 def judge_value(
-    limit: Limit, finding_id: str, subject: str, what: str, value: Value, action: str, source: Source | None = None
+    limit: Limit,
+    finding_id: str,
+    subject: str,
+    what: str,
+    value: Value,
+    action: str,
+    source: Source | None = None,
+    *,
+    remark: str = "",
+    **details: Unpack[Details],
 ) -> Finding:
+    """Compare a value with a limit, as `Limit.judge` does a number, and keep the value for `explain`.
+
+    A value that could not be calculated is `missing`, with what it needs and without the remark.
+    """
+    details.setdefault("basis", (value,))
     if value.needs:
-        return replace(lacking(finding_id, subject, value.needs, limit.authority), basis=(value,))
-    return replace(limit.judge(finding_id, subject, what, value.number, action, source or value.source), basis=(value,))
+        return lacking(finding_id, subject, value.needs, limit.authority, **details)
+    return limit.judge(
+        finding_id, subject, what, value.number, action, source or value.source, remark=remark, **details
+    )
 
 
 def judge_samples(
@@ -29,75 +48,65 @@ def judge_samples(
     series: Sequence[Samples],
     action: str,
     basis: Sequence[Value] = (),
+    *,
+    remark: str = "",
+    evidence: tuple[dict[str, Any], ...] = (),
 ) -> Finding:
-    """Every sample must hold, but for a limit's `spare`; a blank is no pass.
+    """Compare every sample with a limit. The finding gives the worst, and the lines of all that are outside.
 
-    The finding gives the worst, and the lines of all that do not.
+    A blank sample is never a pass. The limit's `spare` may allow a few samples to be outside.
     """
-    if limit.spare and (spared := _spared(limit, series)):
-        inside = [samples.subset(~mask) for samples, mask in zip(series, spared, strict=True)]
-        finding = judge_samples(limit, finding_id, subject, what, inside, action, basis)
-        left_out, share = counted(sum(map(np.count_nonzero, spared)), "reading"), amount(limit.spare, "%")
-        return replace(
-            finding, message=f"{finding.message} That leaves out {left_out} outside it, as up to {share} may be."
-        )
+    outside = [np.isfinite(samples.values) & ~limit.holds(samples.values) for samples in series]
+    count = sum(int(mask.sum()) for mask in outside)
+    if count and _are_few_enough(limit, series, outside):
+        inside = [samples.subset(~mask) for samples, mask in zip(series, outside, strict=True)]
+        spared = f"That leaves out {counted(count, 'reading')} outside it, as up to {amount(limit.spare, '%')} may be."
+        finding = judge_samples(limit, finding_id, subject, what, inside, action, basis, evidence=evidence)
+        return finding.with_remark(spared).with_remark(remark)
+
     values = np.concatenate([samples.values for samples in series] or [np.array([])])
     present = values[np.isfinite(values)]
     worst = float(present[np.argmin(limit.margin(present))]) if len(present) else np.nan
-    outside = [np.isfinite(samples.values) & ~limit.holds(samples.values) for samples in series]
-    count = sum(int(mask.sum()) for mask in outside)
-    at_worst = [samples.values == worst for samples in series]
-    what = f"{what}, at its worst," if len(present) > 1 else what
-    finding = limit.judge(finding_id, subject, what, worst, action, _lines(series, outside if count else at_worst))
-    finding = replace(finding, basis=tuple(basis))
+    if len(present) > 1:
+        what = f"{what}, at its worst,"
+    source = _locate(series, outside if count else [samples.values == worst for samples in series])
+    finding = limit.judge(finding_id, subject, what, worst, action, source, basis=tuple(basis), evidence=evidence)
     if count and len(present) > 1:
-        return replace(finding, message=f"{finding.message} Outside: {count} of {counted(len(present), 'reading')}.")
-    if finding.status is Status.PASS and len(present) < len(values):
-        return replace(
-            finding,
-            status=Status.MISSING,
-            message=f"{finding.message} But {len(values) - len(present)} of {len(values)} readings are blank.",
-            source=_lines(series, [~np.isfinite(samples.values) for samples in series]),
-            action="Supply the readings, or repeat the measurement.",
-        )
-    return replace(finding, declared=bool(series) and all(samples.file is None for samples in series))
+        finding = finding.with_remark(f"Outside: {count} of {counted(len(present), 'reading')}.")
+    elif finding.status is Status.PASS and len(present) < len(values):
+        blanks = f"But {len(values) - len(present)} of {len(values)} readings are blank."
+        finding = finding.as_missing(blanks, "Supply the readings, or repeat the measurement.")
+        finding = replace(finding, source=_locate(series, [~np.isfinite(samples.values) for samples in series]))
+    elif series and all(samples.file is None for samples in series):
+        finding = replace(finding, declared=True)
+    return finding.with_remark(remark)
 
 
-def _spared(limit: Limit, series: Sequence[Samples]) -> list[np.ndarray]:
-    """The samples outside a tolerance, if there are some, and few enough in each series."""
-    outside = [np.isfinite(samples.values) & ~limit.holds(samples.values) for samples in series]
-    few = all(100 * mask.sum() <= limit.spare * len(one.present) for one, mask in zip(series, outside, strict=True))
-    return outside if few and any(mask.any() for mask in outside) else []
+def _are_few_enough(limit: Limit, series: Sequence[Samples], outside: Sequence[np.ndarray]) -> bool:
+    return all(
+        100 * mask.sum() <= limit.spare * len(samples.present) for samples, mask in zip(series, outside, strict=True)
+    )
 
 
-def _lines(series: Sequence[Samples], masks: Sequence[np.ndarray]) -> Source | None:
+def _locate(series: Sequence[Samples], masks: Sequence[np.ndarray]) -> Source | None:
+    """Find the lines of the marked samples, in the first file that any series comes from."""
     file = next((samples.file for samples in series if samples.file), None)
     if file is None:
         return None
     lines = [
-        samples.lines[masks[n]]
-        for n, samples in enumerate(series)
+        samples.lines[mask]
+        for samples, mask in zip(series, masks, strict=True)
         if samples.file == file and samples.lines is not None
     ]
     return Source.at(file, np.concatenate(lines))
 
 
 def extreme(name: str, unit: str, series: Sequence[Samples], rank: Callable[[Floats], Floats]) -> Value:
-    """The sample that ranks highest, with its line. At least one must be there."""
+    """Find the sample that ranks highest, with its line. There must be at least one."""
     present = [samples.subset(np.isfinite(samples.values)) for samples in series if len(samples.present)]
     among = max(present, key=lambda samples: rank(samples.values).max())
     chosen = among.subset(np.arange(len(among.values)) == rank(among.values).argmax())
-    origin = Origin.MEASURED if chosen.file else Origin.DECLARED
-    return Value(
-        name, float(chosen.values[0]), unit, origin, chosen.source(), key=() if chosen.file else ("constants",)
-    )
-
-
-def passed(finding_id: str, subject: str, message: str, citation: str = "", source: Source | None = None) -> Finding:
-    return Finding(finding_id, Status.PASS, subject, message, citation, source=source)
-
-
-def failed(
-    finding_id: str, subject: str, message: str, citation: str, action: str, source: Source | None = None
-) -> Finding:
-    return Finding(finding_id, Status.FAIL, subject, message, citation, action=action, source=source)
+    number = float(chosen.values[0])
+    if chosen.file:
+        return Value(name, number, unit, Origin.MEASURED, chosen.source())
+    return Value(name, number, unit, Origin.DECLARED, chosen.source(), key=("constants",))

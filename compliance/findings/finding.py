@@ -1,17 +1,20 @@
-"""What a check says, and the verdict that follows."""
+"""Findings: what a check says about one subject, and the verdict that follows from them."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from compliance.base.wording import listed
 from compliance.findings.column_rules import Suite
 from compliance.quantities.values import Need, Source, Value
 
+MOST_NEEDS_SHOWN = 4
+
 
 class Status(StrEnum):
-    """Worst first."""
+    """The outcome of one finding, worst first."""
 
     FAIL = "fail"
     ERROR = "error"
@@ -26,7 +29,7 @@ class Status(StrEnum):
 
 
 class Verdict(StrEnum):
-    """Worst first."""
+    """The outcome of a whole record, worst first."""
 
     UNREADABLE = "unreadable"
     FAIL = "fail"
@@ -38,68 +41,128 @@ class Verdict(StrEnum):
         return {"pass": 0, "fail": 1, "unreadable": 2, "incomplete": 3}[self.value]
 
 
+class Details(TypedDict, total=False):
+    """The keyword arguments that every function which makes a finding takes. Each sets the field of that name."""
+
+    basis: tuple[Value, ...]
+    declared: bool
+    evidence: tuple[Mapping[str, Any], ...]
+    add: str
+    add_to: str
+
+
 @dataclass(frozen=True)
 class Finding:
-    """`id` and `subject` together name a finding, for instance in a deviation.
-
-    `limit` is the bound nearest to `value`, and `margin` the room left to it, negative when outside. `add` holds
-    TOML lines that would supply missing evidence, for the file that `add_to` names. `declared` marks a finding
-    that rests on somebody's statement, not on data. `basis` holds the values that were judged, for `explain`, and
-    `suites` the expectations that ran. `check` is filled in with the id of the check that made the finding.
-    `value_text` is a value that the rule rounds, with the digits that it was rounded to. An audit's finding has
-    the ids of the `records` that it concerns.
-    """
+    """What one check says about one subject."""
 
     id: str
+    """The requirement, such as "mode.speed". With the subject it names the finding, for instance in a deviation."""
     status: Status
     subject: str
+    """What was judged, such as "mode 3" or an instrument's id."""
     message: str
     citation: str = ""
     value: float | None = None
     unit: str = ""
     limit: float | None = None
+    """The bound that is nearest to the value."""
     limit_text: str = ""
     margin: float | None = None
+    """The room between the value and that bound. It is negative when the value is outside."""
     source: Source | None = None
+    """The file and lines in which to look."""
     action: str = ""
+    """What to do about a finding that is not a pass."""
     add: str = ""
+    """TOML lines that would supply the missing evidence."""
     add_to: str = "the record"
+    """The file in which those lines belong."""
     declared: bool = False
+    """Whether it rests on somebody's statement, and not on data."""
     unconfirmed: bool = False
+    """Whether its limit could not be confirmed against the printed rule."""
     evidence: tuple[Mapping[str, Any], ...] = ()
+    """Supporting entries for the JSON, such as the calibrations that it rests on."""
     basis: tuple[Value, ...] = ()
+    """The values that were judged, which `explain` follows back to the data."""
     suites: tuple[Suite, ...] = ()
+    """The column rules that Great Expectations ran for it."""
     check: str = ""
+    """The id of the check that made it. This is filled in when the check runs."""
     value_text: str = ""
+    """The value with exactly the digits that the rule rounds it to, where the rule does."""
     records: tuple[str, ...] | None = None
+    """In an audit, the ids of the records that it concerns."""
 
     def is_under(self, prefix: str) -> bool:
+        """Whether its id is the prefix, or extends it with a dot."""
         return f"{self.id}.".startswith(f"{prefix}.")
 
+    def with_remark(self, remark: str) -> "Finding":
+        """The same finding with a sentence, if there is one, added to its message."""
+        return replace(self, message=f"{self.message} {remark}") if remark else self
 
-def lacking(finding_id: str, subject: str, needs: Iterable[Need], citation: str = "") -> Finding:
-    """A `missing` finding for a check whose inputs are not there."""
+    def as_missing(self, remark: str, action: str, **details: Unpack[Details]) -> "Finding":
+        """The same measurement as `missing`, with the reason why it settles nothing and what to do about that."""
+        return replace(self.with_remark(remark), status=Status.MISSING, action=action, **details)
+
+
+def passed(
+    finding_id: str,
+    subject: str,
+    message: str,
+    citation: str = "",
+    source: Source | None = None,
+    **details: Unpack[Details],
+) -> Finding:
+    """Make a `pass` for a requirement that has no numerical limit."""
+    return Finding(finding_id, Status.PASS, subject, message, citation, source=source, **details)
+
+
+def failed(
+    finding_id: str,
+    subject: str,
+    message: str,
+    citation: str,
+    action: str,
+    source: Source | None = None,
+    **details: Unpack[Details],
+) -> Finding:
+    """Make a `fail` for a requirement that has no numerical limit."""
+    return Finding(finding_id, Status.FAIL, subject, message, citation, action=action, source=source, **details)
+
+
+def lacking(
+    finding_id: str,
+    subject: str,
+    needs: Iterable[Need],
+    citation: str = "",
+    source: Source | None = None,
+    **details: Unpack[Details],
+) -> Finding:
+    """Make a `missing` finding that says which inputs of a check are not there, and how to supply them."""
     wanted = sorted(set(needs))
-    shown = " ".join(need.problem for need in wanted[: 3 if len(wanted) > 4 else 4])
-    more = f" There are {len(wanted) - 3} more gaps." if len(wanted) > 4 else ""
-    return Finding(
-        finding_id,
-        Status.MISSING,
-        subject,
-        shown + more,
-        citation,
-        action=" ".join(dict.fromkeys(need.action for need in wanted)),
-        add="\n".join(dict.fromkeys(need.add for need in wanted if need.add)),
-    )
+    problems = [need.problem for need in wanted]
+    if len(problems) > MOST_NEEDS_SHOWN:
+        shown = MOST_NEEDS_SHOWN - 1
+        problems[shown:] = [f"There are {len(problems) - shown} more gaps."]
+    action = " ".join(dict.fromkeys(need.action for need in wanted))
+    details.setdefault("add", "\n".join(dict.fromkeys(need.add for need in wanted if need.add)))
+    message = " ".join(problems)
+    return Finding(finding_id, Status.MISSING, subject, message, citation, action=action, source=source, **details)
 
 
 def worst(findings: Iterable[Finding]) -> Finding:
-    """By status, then by the least margin."""
-    return min(findings, key=lambda f: (f.status.rank, f.margin if f.margin is not None else float("inf")))
+    """The finding with the worst status and, among those, the least margin."""
+    return min(findings, key=_severity)
+
+
+def _severity(finding: Finding) -> tuple[int, float]:
+    return finding.status.rank, math.inf if finding.margin is None else finding.margin
 
 
 def worst_of_each(findings: Iterable[Finding]) -> Iterator[Finding]:
-    """One for each id."""
+    """The worst finding of each id."""
     by_id: dict[str, list[Finding]] = {}
     for finding in findings:
         by_id.setdefault(finding.id, []).append(finding)
@@ -110,17 +173,18 @@ def verdict_of(findings: Iterable[Finding]) -> Verdict:
     return verdict_of_statuses(finding.status for finding in findings)
 
 
-def verdict_of_statuses(given: Iterable[Status]) -> Verdict:
-    statuses = set(given)
-    if Status.FAIL in statuses:
+def verdict_of_statuses(statuses: Iterable[Status]) -> Verdict:
+    """The verdict on findings of these statuses. No findings at all are never a pass."""
+    present = set(statuses)
+    if Status.FAIL in present:
         return Verdict.FAIL
-    if not statuses or statuses & {Status.MISSING, Status.ERROR}:
+    if not present or present & {Status.MISSING, Status.ERROR}:
         return Verdict.INCOMPLETE
     return Verdict.PASS
 
 
 def naming(findings: Iterable[Finding]) -> str:
-    """For example "mode.speed (mode 1 and mode 2); data.frozen (all channels)"."""
+    """Name findings in a sentence, as in "mode.speed (mode 1 and mode 2); data.frozen (all channels)"."""
     subjects: dict[str, list[str]] = {}
     for finding in findings:
         subjects.setdefault(finding.id, []).append(finding.subject)

@@ -1,15 +1,15 @@
-"""Limits with their owners, the one comparison that all checks use, and a lab's changes to them."""
+"""Limits: their bounds and owners, the comparison that all checks use, and what a lab's policy may change."""
 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from compliance.base.wording import amount, amount_beside, capital
-from compliance.findings import Finding, Status
+from compliance.findings.finding import Details, Finding, Status
 from compliance.quantities.units import Dimension
 from compliance.quantities.values import Source
 from compliance.records.fields import parse_quantity
@@ -20,12 +20,14 @@ ROUNDING_NOISE = 1e-9
 
 
 def in_full(citation: str) -> str:
-    """A citation as reports print it: "90.424(e)" becomes "40 CFR 90.424(e)"."""
+    """Write a citation as reports print it: "90.424(e)" becomes "40 CFR 90.424(e)"."""
     part, dot, _ = citation.partition(".")
     return f"40 CFR {citation}" if dot and part.isdigit() else citation
 
 
 class Owner(StrEnum):
+    """Who set a limit."""
+
     RULE = "rule"
     DEFAULT = "product default"
     LAB = "lab policy"
@@ -33,13 +35,10 @@ class Owner(StrEnum):
 
 @dataclass(frozen=True)
 class Limit:
-    """Bounds include their ends unless `strict`. An unconfirmed limit rests on a recalled fact.
-
-    `loosest` caps a default through which a lab could otherwise loosen a limit of the rule. `spare` is the
-    percentage of a series of samples that may lie outside.
-    """
+    """The bounds that a quantity must keep, and who set them."""
 
     key: str
+    """Its name in `case.limits` and in a lab's policy."""
     title: str
     dimension: Dimension
     low: float = -math.inf
@@ -47,10 +46,15 @@ class Limit:
     citation: str = ""
     owner: Owner = Owner.RULE
     confirmed: bool = True
+    """Whether it was read in the printed rule. Outside an unconfirmed limit, a value is only `missing`."""
     strict: bool = False
+    """Whether a value exactly on a bound is outside."""
     outside: Status = Status.FAIL
+    """The status of a value that is outside."""
     loosest: float = math.inf
+    """The highest that a lab may set a default through which it could otherwise loosen a limit of the rule."""
     spare: float = 0
+    """The percentage of a series of samples that may be outside."""
 
     @property
     def unit(self) -> str:
@@ -58,6 +62,7 @@ class Limit:
 
     @property
     def authority(self) -> str:
+        """What a finding cites for it: the rule's paragraph, or else its owner."""
         if self.owner is Owner.RULE:
             return in_full(self.citation)
         if self.citation[:1] in ("", "("):
@@ -66,13 +71,14 @@ class Limit:
 
     @property
     def text(self) -> str:
+        """The bounds in words, such as "at most 5 %"."""
         low, high = amount(self.low, self.unit, 5), amount(self.high, self.unit, 5)
         if math.isinf(self.low):
             return f"{'under' if self.strict else 'at most'} {high}"
         if math.isinf(self.high):
             return f"{'over' if self.strict else 'at least'} {low}"
         if self.low == -self.high:
-            return f"{'under ' * self.strict}±{high}"
+            return f"under ±{high}" if self.strict else f"±{high}"
         if self.strict:
             return f"over {low} and under {high}"
         unit_shown = high.partition(" ")[2]
@@ -86,46 +92,67 @@ class Limit:
         return self.low - low, self.high + high
 
     def holds(self, values: Any) -> Any:
-        """For a number or an array; NaN never holds."""
+        """Whether a number, or each number of an array, is inside. NaN never is."""
         low, high = self.widened
         return (values >= low) & (values <= high)
 
     def margin(self, values: Any) -> Any:
+        """The room to the nearer bound, which is negative outside."""
         return np.minimum(values - self.low, self.high - values)
 
     def scaled(self, factor: float, dimension: Dimension) -> "Limit":
+        """The same limit with both bounds multiplied, as when a percentage of full scale becomes a reading."""
         return replace(self, low=self.low * factor, high=self.high * factor, dimension=dimension)
 
     def judge(
-        self, finding_id: str, subject: str, what: str, value: float, action: str = "", source: Source | None = None
+        self,
+        finding_id: str,
+        subject: str,
+        what: str,
+        value: float,
+        action: str = "",
+        source: Source | None = None,
+        *,
+        remark: str = "",
+        **details: Unpack[Details],
     ) -> Finding:
-        """`what` names the value in the message; `action` is shown only if it is outside."""
+        """Compare a number with this limit. One that is not finite is `missing`.
+
+        `what` names the number in the message, and `remark` is a sentence to end the message with.
+        The `action`, and any lines to `add`, are shown only if it is not a pass.
+        """
         if not math.isfinite(value):
             message = f"{capital(what)} cannot be determined from the data."
-            return Finding(finding_id, Status.MISSING, subject, message, self.authority, source=source, action=action)
+            return Finding(
+                finding_id, Status.MISSING, subject, message, self.authority, source=source, action=action, **details
+            ).with_remark(remark)
         bound = self.low if value - self.low < self.high - value else self.high
-        inside = bool(self.holds(value))
         message = f"{capital(what)} is {amount_beside(value, bound, self.unit)}; the limit is {self.text}."
+        if not self.confirmed:
+            message += " This limit is unconfirmed."
         margin = float(self.margin(value))
         finding = Finding(
             finding_id,
-            Status.PASS if inside else self.outside,
+            self.outside,
             subject,
-            message if self.confirmed else f"{message} This limit is unconfirmed.",
+            message,
             self.authority,
             value=float(value),
             unit=self.unit,
             limit=bound,
             limit_text=self.text,
-            margin=max(margin, 0.0) if inside else margin,
+            margin=margin,
             source=source,
-            action="" if inside else action,
+            action=action,
             unconfirmed=not self.confirmed,
-        )
-        return finding if inside or self.confirmed else self.to_confirm(finding)
+            **details,
+        ).with_remark(remark)
+        if self.holds(value):
+            return replace(finding, status=Status.PASS, margin=max(margin, 0.0), action="", add="")
+        return finding if self.confirmed else self.to_confirm(finding)
 
     def to_confirm(self, finding: Finding) -> Finding:
-        """What a value outside this limit amounts to, while the limit is unconfirmed."""
+        """Turn a finding outside this unconfirmed limit into a request to confirm the limit."""
         return replace(
             finding,
             status=Status.MISSING,
@@ -152,7 +179,7 @@ class Limit:
         return replace(self, low=low, high=high, owner=Owner.LAB, confirmed=True, citation=citation), refused
 
     def tightened_by(self, policy: LimitPolicy) -> "Limit":
-        """Under a policy for the limit of this name in all procedures, which neither loosens nor confirms this one."""
+        """The limit under a policy written for all procedures. Such a policy neither loosens nor confirms it."""
         binding = replace(self, owner=Owner.RULE, confirmed=True)
         tightened, _ = binding.under_policy(policy)
         return self if tightened is binding else tightened
@@ -174,15 +201,15 @@ def at_least(key: str, title: str, bound: float, dimension: Dimension, citation:
 
 
 def recalled(procedure: str, limit: Limit) -> Limit:
-    """An unconfirmed limit, under a key of one procedure's own: confirming it must not loosen another's."""
+    """Mark a limit as unconfirmed. Its key gains the procedure's name, so that confirming it affects no other."""
     return replace(limit, key=f"{procedure}.{limit.key}", confirmed=False)
 
 
 def by_name(procedure: str, limits: Iterable[Limit]) -> dict[str, Limit]:
-    """Under the names that the checks use, which are the same in every procedure."""
+    """Index limits by the names that the checks use, which are the same in every procedure."""
     return {limit.key.removeprefix(f"{procedure}."): limit for limit in limits}
 
 
 def unruled(limit: Limit) -> Limit:
-    """A limit of ours on a matter that a part leaves open. No test fails on it alone."""
+    """Mark a limit as the product's default on a matter that a part leaves open. No test fails on it alone."""
     return replace(limit, owner=Owner.DEFAULT, outside=Status.MISSING)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from enum import Enum, auto
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field, PlainValidator, create_model, field_validator
@@ -118,7 +119,21 @@ class Method(Model):
     venturi: Text | None = None
 
 
+class Group(Enum):
+    """A group of kinds of record that are treated alike. `kinds_in` lists the kinds of a group."""
+
+    INSTRUMENT = auto()  # it concerns one instrument: a calibration, a verification or maintenance
+    CALIBRATION = auto()  # it shows whether its instrument is in order
+    FLOW_METER = auto()  # it calibrates the flow meter of a CVS
+
+
 class Record(Model):
+    """The keys that every kind of record has."""
+
+    title: ClassVar[str]
+    """What reports and forms call this kind of record."""
+    groups: ClassVar[tuple[Group, ...]] = ()
+
     kind: str
     id: Text
     date: Moment

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from compliance.records.family import Family
 from compliance.records.fields import When
 from compliance.records.kinds import KINDS
+from compliance.records.kinds.family import Family
 from compliance.records.names import same
 from compliance.records.preview import is_meant_as_a_record, loose_keys, text_in, when_in
 from compliance.records.words import procedure_name

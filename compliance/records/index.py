@@ -7,8 +7,8 @@ from functools import cached_property
 from compliance.base.bundle import Bundle, IndexedFiles, beside
 from compliance.base.errors import InputError
 from compliance.records.base import Record
-from compliance.records.family import Family
 from compliance.records.headings import Heading, heading_of, members_of
+from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.preview import Entry, peek, relevant
 from compliance.records.reading.form_files import is_workbook_name, may_be_a_record

@@ -6,7 +6,6 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from compliance.quantities.channels import CHANNELS, CVS_RATES, CVS_TOTALS, GASES
-from compliance.records.analyzer_checks import CheckName
 from compliance.records.base import parse_for_channel
 from compliance.records.exports import Export
 from compliance.records.fields import (
@@ -20,6 +19,8 @@ from compliance.records.fields import (
     Temperature,
     Text,
 )
+from compliance.records.kinds import FLOW_METER_KINDS
+from compliance.records.kinds.analyzer_check import CheckName
 from compliance.records.names import differ_in_dashes, listed_as, nearest, of_its_kind
 from compliance.records.particulars import Equipment
 from compliance.records.principles import READ_BY, USUAL_PRINCIPLES
@@ -79,7 +80,7 @@ class Instrument(InService):
 
     @property
     def is_a_cvs(self) -> bool:
-        return self.type in ("cfv", "pdp", "ssv") or not {*CVS_RATES, *CVS_TOTALS}.isdisjoint(self.measures)
+        return self.type in FLOW_METER_KINDS or not {*CVS_RATES, *CVS_TOTALS}.isdisjoint(self.measures)
 
     def principle_for(self, channel: str) -> str:
         """Empty unless its principle can read that gas: a bench's one word must not excuse its other detectors."""

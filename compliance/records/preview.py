@@ -11,11 +11,12 @@ from typing import Any
 
 from compliance.base.bundle import beside
 from compliance.quantities.channels import CHANNELS
-from compliance.records.analyzer_checks import CHECK_NAMES, AnalyzerCheck
-from compliance.records.base import Record
-from compliance.records.calibrations import Calibration, FlowCalibration, PropaneCheck
+from compliance.records.base import Group, Record
+from compliance.records.calibration import Calibration, FlowCalibration
 from compliance.records.fields import When, parse_when, relative_file
-from compliance.records.kinds import KINDS, LAB, kind_in
+from compliance.records.kinds import KINDS, LAB, kind_in, kinds_in
+from compliance.records.kinds.analyzer_check import CHECK_NAMES, AnalyzerCheck
+from compliance.records.kinds.propane_check import PropaneCheck
 from compliance.records.lab import Lab
 from compliance.records.names import listed_as, same
 from compliance.records.placeholders import is_placeholder
@@ -27,10 +28,10 @@ from compliance.records.reading.toml_mending import QUOTES
 
 RECORD_FILE = "record.toml"
 RECORD_FILES = (RECORD_FILE, FORM_FILE)
-CALIBRATION_KINDS = frozenset(kind for kind, model in KINDS.items() if issubclass(model, Calibration))
+CALIBRATION_KINDS = frozenset(kinds_in(Group.CALIBRATION))
 MAINTENANCE = "maintenance"
-INSTRUMENT_KINDS = CALIBRATION_KINDS | {MAINTENANCE}
-CVS_CALIBRATIONS = ("cfv-calibration", "pdp-calibration", "ssv-calibration")
+INSTRUMENT_KINDS = frozenset(kinds_in(Group.INSTRUMENT))
+CVS_CALIBRATIONS = kinds_in(Group.FLOW_METER)
 # How many of an instrument's earlier records a calibration is set against.
 MOST_PREDECESSORS = 12
 _LOOSE_KEY = re.compile(rf"^[ \t]*(\w+)\s*=\s*(\[[^\]]*|[{QUOTES}]?[^{QUOTES}#\n]*)", re.MULTILINE)

@@ -1,7 +1,8 @@
 """The keys of calibrations, propane checks and analyzer checks."""
 
-from compliance.records import analyzer_checks as checks
-from compliance.records import calibrations, part1065_checks
+from compliance.records import calibrations
+from compliance.records import part1065_checks
+from compliance.records.kinds import analyzer_check as checks
 from compliance.scaffolds.keys import OF_CHANNEL, OF_GAS, Glossary, each_run, one_off, set_up
 
 _NORMAL_FLOW = each_run("The system's flow in a test", "L/min")

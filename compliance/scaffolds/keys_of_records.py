@@ -4,8 +4,8 @@ from compliance.base.wording import capital
 from compliance.quantities.channels import CHANNELS
 from compliance.records.base import Constants, DataFile, Deviation, Method, Record, Void
 from compliance.records.exports import Corrected, ModeRun
-from compliance.records.family import Family
-from compliance.records.maintenance import Maintenance
+from compliance.records.kinds.family import Family
+from compliance.records.kinds.maintenance import Maintenance
 from compliance.records.particulars import Customer, Item
 from compliance.scaffolds.keys import OF_RESULTS, Glossary, each_run, one_off, set_up
 

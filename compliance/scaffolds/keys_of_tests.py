@@ -1,8 +1,8 @@
 """The keys of an `emission-test`."""
 
 from compliance.quantities.channels import GAS_LABELS
-from compliance.records import emission_test as test
 from compliance.records.analyzers import AnalyzerRange, Analyzers, Curve
+from compliance.records.kinds import emission_test as test
 from compliance.records.particulars import Conduct, Preparation, Verifications
 from compliance.records.sampling import Bags, ColdStart, HumidityRange, Particulate, Weighing
 from compliance.scaffolds.keys import OF_GAS, OF_RESULTS, Glossary, each_run, one_off, set_up

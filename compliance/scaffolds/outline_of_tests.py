@@ -2,8 +2,8 @@
 
 from compliance.base.wording import listed
 from compliance.calculations.part1065.fuels import DEFAULT_FUELS
-from compliance.records.emission_test import OPTIONS
 from compliance.records.engine import Engine
+from compliance.records.kinds.emission_test import OPTIONS
 from compliance.records.sampling import Weighing
 from compliance.rules.cycle import NO_CYCLE
 from compliance.rules.traits import Trait

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from compliance.calculations.calibrations.propane import TRACER_CHANNELS
 from compliance.parts import editions_of
 from compliance.quantities.channels import CHANNELS
-from compliance.records.analyzer_checks import INTERFERED, TABLES
 from compliance.records.exports import Export
+from compliance.records.kinds.analyzer_check import INTERFERED, TABLES
+from compliance.records.kinds.maintenance import CALIBRATION
+from compliance.records.kinds.maintenance import PROPANE as PROPANE_CHECK
 from compliance.records.lab import Cell
-from compliance.records.maintenance import CALIBRATION
-from compliance.records.maintenance import PROPANE as PROPANE_CHECK
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.scaffolds.outline import Asked, Outline, Sheet
 from compliance.scaffolds.outline_of_tests import outline_test

@@ -7,11 +7,10 @@ from pydantic import BaseModel
 
 from compliance.base.errors import InputError, suggest
 from compliance.base.wording import listed, quoted
-from compliance.calculations.common.cvs_flow import CALIBRATION_KINDS
 from compliance.parts import PROCEDURES, editions_of
 from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import CHANNELS, GASES, LABEL_CHANNELS
-from compliance.records.kinds import KINDS
+from compliance.records.kinds import FLOW_METER_KINDS, KINDS
 from compliance.records.lab import Lab
 from compliance.records.words import procedure_name
 from compliance.rules.cycle import NO_CYCLE, Cycle
@@ -154,7 +153,7 @@ def _channel(kind: str, typed: str | None) -> str:
 
 
 def _samplers(procedure: Procedure) -> Collection[str]:
-    return [sampler for sampler, kind in CALIBRATION_KINDS.items() if kind in procedure.kinds]
+    return [sampler for sampler, kind in FLOW_METER_KINDS.items() if kind in procedure.kinds]
 
 
 def _checks(procedure: Procedure) -> Collection[str]:

@@ -1,0 +1,43 @@
+"""The kinds of record. Each module of this package holds the model of one kind, and is found by itself.
+
+A model states its `kind`, its `title` and its `groups`. Every list of kinds is derived from those.
+"""
+
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Any, get_args
+
+from compliance.records.base import Group, Record
+from compliance.records.calibration import FlowCalibration
+from compliance.records.words import bare, known_word
+
+LAB = "lab"
+AUDIT = "audit"
+
+
+def _find_models() -> Iterator[tuple[str, type[Record]]]:
+    for module in iter_modules(__path__, f"{__name__}."):
+        for model in vars(import_module(module.name)).values():
+            if isinstance(model, type) and issubclass(model, Record) and model.__module__ == module.name:
+                (kind,) = get_args(model.model_fields["kind"].annotation)
+                yield kind, model
+
+
+KINDS: Mapping[str, type[Record]] = dict(_find_models())
+KIND_TITLES: Mapping[str, str] = {**{kind: model.title for kind, model in KINDS.items()}, AUDIT: "Audit"}
+FLOW_METER_KINDS: Mapping[str, str] = {
+    model.meter_type: kind for kind, model in KINDS.items() if issubclass(model, FlowCalibration)
+}
+"""By the `type` that lab.toml gives a CVS, such as "cfv", the kind of record that calibrates its flow meter."""
+
+
+def kinds_in(group: Group) -> tuple[str, ...]:
+    """The kinds of record that belong to a group, in alphabetical order."""
+    return tuple(kind for kind, model in KINDS.items() if group in model.groups)
+
+
+def kind_in(keys: Mapping[str, Any]) -> object:
+    """The kind that a file's keys state, in its usual spelling if it is a known one."""
+    typed = next((value for name, value in keys.items() if bare(name) == "kind"), None)
+    return known_word(typed, (*KINDS, LAB)) if isinstance(typed, str) else typed

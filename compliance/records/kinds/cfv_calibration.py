@@ -1,0 +1,13 @@
+"""The `cfv-calibration` record: the calibration of a CVS's critical-flow venturi."""
+
+from typing import Literal
+
+from compliance.records.calibration import FlowCalibration, Geometry
+
+
+class VenturiCalibration(FlowCalibration):
+    title = "Venturi (CFV) calibration"
+    meter_type = "cfv"
+
+    kind: Literal["cfv-calibration"]
+    geometry: Geometry | None = None

@@ -14,7 +14,7 @@ from compliance.formats.decoding import decode
 from compliance.records.placeholders import values_in
 from compliance.records.reading.form_files import is_form, is_workbook_name, may_be_a_record
 from compliance.records.reading.parse import document_of
-from compliance.reports.templating import asset
+from compliance.reports.templating import read_asset
 
 FONTS = {"normal": "fonts/DejaVuSansCondensed.ttf", "bold": "fonts/DejaVuSansCondensed-Bold.ttf"}
 
@@ -33,7 +33,7 @@ def inlined(file: str, text: str) -> str:
     from fontTools import subset
 
     options = subset.Options(hinting=False, drop_tables=[*subset.Options().drop_tables, "FFTM", "MATH"])
-    font, cutter, output = TTFont(BytesIO(asset(file)), recalcTimestamp=False), subset.Subsetter(options), BytesIO()
+    font, cutter, output = TTFont(BytesIO(read_asset(file)), recalcTimestamp=False), subset.Subsetter(options), BytesIO()
     cutter.populate(text=text + text.upper() + "".join(map(chr, range(32, 127))))
     cutter.subset(font)
     font.save(output)
@@ -42,7 +42,7 @@ def inlined(file: str, text: str) -> str:
 
 @cache
 def _advances(weight: str) -> dict[str, float]:
-    font = TTFont(BytesIO(asset(FONTS[weight])), lazy=True)
+    font = TTFont(BytesIO(read_asset(FONTS[weight])), lazy=True)
     metrics, em = font["hmtx"], font["head"].unitsPerEm
     return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
@@ -54,7 +54,7 @@ def text_width(text: str, weight: str) -> float:
 
 @cache
 def _printable() -> frozenset[int]:
-    first, *others = (frozenset(TTFont(BytesIO(asset(file)), lazy=True).getBestCmap()) for file in FONTS.values())
+    first, *others = (frozenset(TTFont(BytesIO(read_asset(file)), lazy=True).getBestCmap()) for file in FONTS.values())
     return first.intersection(*others)
 
 

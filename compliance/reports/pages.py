@@ -74,7 +74,7 @@ def _audit_page(report: Report, calculation: AuditCalculation) -> str:
     evaluation, case = report.evaluation, report.evaluation.case
     assert case is not None
     styles = templating.style_sheet({}, "report.css", "screen.css", "audit.css")
-    script = templating.asset("audit.js").decode().replace("\r\n", "\n")
+    script = templating.read_asset("audit.js").decode().replace("\r\n", "\n")
     html = templating.render(
         "audit_page.html",
         {},

@@ -1,21 +1,23 @@
-"""HTML to PDF/A, with WeasyPrint."""
+"""HTML to PDF/A. This is the only module that uses WeasyPrint."""
 
 import contextlib
 import io
 import logging
 import os
 import sys
+import threading
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from importlib.resources import as_file, files
 from typing import Any
 
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.reports.fonts import FONTS, font_faces
-from compliance.reports.templating import TEMPLATES, asset
+from compliance.reports.templating import TEMPLATES, read_asset
 
 ASSETS = "asset://report/"
 PRINT_FONTS = {weight: f"{ASSETS}{file}" for weight, file in FONTS.items()}
@@ -27,34 +29,44 @@ PANGO_COMMANDS = {
     "win32": "pacman -S mingw-w64-ucrt-x86_64-pango (in MSYS2)",
 }
 
+# WeasyPrint reports problems to one logger, and Fontconfig is set up through the environment. Both belong to the
+# whole process, so one PDF is drawn at a time.
+_WEASYPRINT_LOCK = threading.RLock()
+
 
 @dataclass(frozen=True)
 class Attachment:
+    """A file to embed in a PDF."""
+
     name: str
     content: bytes
     description: str
     relationship: str
+    """What the file is to the document, in PDF/A-3's words, such as "Source" or "Data"."""
     date: datetime
 
 
 @dataclass(frozen=True)
 class Box:
-    """A place for a signature: a page counted from 0, and left, bottom, right and top in points."""
+    """A place for a signature."""
 
     page: int
+    """Counted from 0."""
     corners: tuple[int, int, int, int]
+    """Left, bottom, right and top, in points."""
 
 
 @dataclass(frozen=True)
 class Rendered:
-    """`boxes` are by the name of their signature field."""
+    """A PDF that is not yet signed."""
 
     pdf: bytes
     boxes: Mapping[str, Box]
+    """By the name of their signature field."""
 
 
-class _Complaints(logging.Handler):
-    """WeasyPrint draws a box for a character that no font has, and leaves out a bad image; it only logs either."""
+class _ProblemLog(logging.Handler):
+    """Collects the problems that WeasyPrint only logs: a character that no font has, and an image left out."""
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
@@ -65,65 +77,80 @@ class _Complaints(logging.Handler):
             self.messages.append(record.getMessage())
 
 
+@cache
 def load_weasyprint() -> Any:
+    """Imports WeasyPrint. Raises InputError if Pango is not installed."""
     try:
         # Without Pango, the import prints a banner and raises OSError.
-        with contextlib.redirect_stdout(io.StringIO()):
+        with _WEASYPRINT_LOCK, contextlib.redirect_stdout(io.StringIO()):
             import weasyprint
     except OSError:
         command = PANGO_COMMANDS.get(sys.platform, PANGO_COMMANDS["linux"])
         raise InputError(
-            f"A PDF needs the Pango library, which was not found (`check` does not). Install it: {command}"
+            f"A PDF needs the Pango library, which was not found. Checking does not need it. Install it with: {command}"
         ) from None
     return weasyprint
 
 
-@contextlib.contextmanager
-def _without_system_fonts() -> Iterator[None]:
-    """So that the pages are the same on every machine, whatever fonts and font settings it has."""
-    before = os.environ.get("FONTCONFIG_FILE")
-    with as_file(files(TEMPLATES) / "fonts" / "fonts.conf") as empty:
-        os.environ["FONTCONFIG_FILE"] = str(empty)
+def _configure_without_system_fonts(weasyprint: Any) -> Any:
+    """An empty font configuration, so that the pages are the same whatever fonts and settings a machine has."""
+    with as_file(files(TEMPLATES) / "fonts" / "fonts.conf") as configuration:
+        # Fontconfig sees what putenv sets, and other threads see no change in os.environ.
+        os.putenv("FONTCONFIG_FILE", configuration)
         try:
-            yield
+            return weasyprint.text.fonts.FontConfiguration()
         finally:
-            if before is None:
-                del os.environ["FONTCONFIG_FILE"]
+            if "FONTCONFIG_FILE" in os.environ:
+                os.putenv("FONTCONFIG_FILE", os.environ["FONTCONFIG_FILE"])
             else:
-                os.environ["FONTCONFIG_FILE"] = before
+                os.unsetenv("FONTCONFIG_FILE")
 
 
-def _fetcher(weasyprint: Any) -> Any:
+def _make_fetcher(weasyprint: Any) -> Any:
     class ShippedFonts(weasyprint.urls.URLFetcher):  # type: ignore[misc]
         """Serves the product's fonts and what a page holds inline, and no other file or address."""
 
         def fetch(self, url: str, headers: object = None) -> Any:
             if url in PRINT_FONTS.values():
-                return weasyprint.urls.URLFetcherResponse(url, asset(url.removeprefix(ASSETS)), {})
+                return weasyprint.urls.URLFetcherResponse(url, read_asset(url.removeprefix(ASSETS)), {})
             return super().fetch(url, headers)
 
     return ShippedFonts(allowed_protocols={"data"}, fail_on_errors=True)
 
 
 def render_pdf(html: str, attachments: Sequence[Attachment] = ()) -> Rendered:
+    """Draws a page as PDF/A-3b. Raises InputError if any of it would be left out."""
     announce("Drawing the pages")
+    problems, logger = _ProblemLog(), logging.getLogger("weasyprint")
+    with _WEASYPRINT_LOCK:
+        logger.addHandler(problems)
+        try:
+            rendered = _draw(html, attachments)
+        finally:
+            logger.removeHandler(problems)
+    if problems.messages:
+        raise InputError(
+            f"The report cannot be drawn whole ({problems.messages[0][:200]}). Check the lab's logo and templates, "
+            "and spell unusual characters another way."
+        )
+    return rendered
+
+
+def _draw(html: str, attachments: Sequence[Attachment]) -> Rendered:
     weasyprint = load_weasyprint()
-    with _without_system_fonts():
-        fonts = weasyprint.text.fonts.FontConfiguration()
+    fonts = _configure_without_system_fonts(weasyprint)
+    fetcher = _make_fetcher(weasyprint)
     embedded = [
         weasyprint.Attachment(
-            file_obj=io.BytesIO(one.content),
-            name=one.name,
-            description=one.description,
-            relationship=one.relationship,
-            created=one.date,
-            modified=one.date,
+            file_obj=io.BytesIO(attachment.content),
+            name=attachment.name,
+            description=attachment.description,
+            relationship=attachment.relationship,
+            created=attachment.date,
+            modified=attachment.date,
         )
-        for one in attachments
+        for attachment in attachments
     ]
-    fetcher = _fetcher(weasyprint)
-    complaints, logger = _Complaints(), logging.getLogger("weasyprint")
-    logger.addHandler(complaints)
     try:
         # Pango crashes if it has no font at all, so they are loaded here, whatever the page asks for.
         faces = weasyprint.CSS(string=str(font_faces(PRINT_FONTS)), font_config=fonts, url_fetcher=fetcher)
@@ -136,33 +163,27 @@ def render_pdf(html: str, attachments: Sequence[Attachment] = ()) -> Rendered:
             f"The lab's templates or logo ask for a file or an address, and a report loads none ({address}). "
             "Remove it, or put it inline as a data: address."
         ) from None
-    finally:
-        logger.removeHandler(complaints)
-    if complaints.messages:
-        raise InputError(
-            f"The report cannot be drawn whole ({complaints.messages[0][:200]}). Check the lab's logo and templates, "
-            "and spell unusual characters another way."
-        )
-    return Rendered(pdf, dict(_boxes(document)))
+    return Rendered(pdf, dict(_find_signature_boxes(document)))
 
 
 def _finish(document: Any, pdf: Any) -> None:
-    for one in pdf.objects:
-        entries = getattr(one, "extra", {})
+    for pdf_object in pdf.objects:
+        entries = getattr(pdf_object, "extra", {})
         if "Interpolate" in entries:
             # PDF/A forbids it, and WeasyPrint asks for it, also for an image inside an SVG.
             entries["Interpolate"] = "false"
         if entries.get("Type") == "/EmbeddedFile":
             # WeasyPrint packs at zlib's slowest level, which takes most of the time for a long log.
-            one.stream, one.compress = [zlib.compress(b"".join(one.stream), level=3)], False
+            pdf_object.stream = [zlib.compress(b"".join(pdf_object.stream), level=3)]
+            pdf_object.compress = False
             entries["Filter"] = "/FlateDecode"
 
 
-def _boxes(document: Any) -> Iterator[tuple[str, Box]]:
+def _find_signature_boxes(document: Any) -> Iterator[tuple[str, Box]]:
     for number, page in enumerate(document.pages):
         for anchor, (left, top, right, bottom) in page.anchors.items():
             if anchor.startswith(SIGNATURE_ANCHOR):
-                a, b, c, d = (
-                    round(x * POINTS_IN_A_PIXEL) for x in (left, page.height - bottom, right, page.height - top)
-                )
-                yield anchor.removeprefix(SIGNATURE_ANCHOR), Box(number, (a, b, c, d))
+                # A page is laid out in pixels from its top, and a PDF counts points from its bottom.
+                pixels = (left, page.height - bottom, right, page.height - top)
+                left, bottom, right, top = (round(edge * POINTS_IN_A_PIXEL) for edge in pixels)
+                yield anchor.removeprefix(SIGNATURE_ANCHOR), Box(number, (left, bottom, right, top))

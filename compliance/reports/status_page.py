@@ -21,7 +21,18 @@ def require_known_format(target: Path) -> None:
 
 
 def status_page(status: LabStatus, target: Path) -> bytes:
-    on_screen = target.suffix.lower() == ".html"
+    return _render(status, target.suffix.lower() == ".html")
+
+
+def render_status_html(status: LabStatus) -> str:
+    return _render(status, on_screen=True).decode()
+
+
+def render_status_pdf(status: LabStatus) -> bytes:
+    return _render(status, on_screen=False)
+
+
+def _render(status: LabStatus, on_screen: bool) -> bytes:
     styles = templating.style_sheet({}, "report.css", *["screen.css"] * on_screen)
     html = templating.render(
         "status.html",

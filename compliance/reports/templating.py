@@ -31,14 +31,14 @@ _HARMLESS_TYPES = (str, Mapping, list, tuple, date)
 _HARMLESS_MODULES = ("jinja2.", "compliance.")
 
 
-def asset(name: str) -> bytes:
+def read_asset(name: str) -> bytes:
     return files(TEMPLATES).joinpath(name).read_bytes()
 
 
 def _product_template(name: str) -> str | None:
     name = name.removeprefix(PRODUCT_PREFIX)
     shipped = {one.name for one in files(TEMPLATES).iterdir() if one.name.endswith(TEMPLATE_SUFFIXES)}
-    return decode(asset(name))[0] if name in shipped else None
+    return decode(read_asset(name))[0] if name in shipped else None
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):

@@ -43,6 +43,11 @@ class Evaluator:
             findings = iter(run_checks([one.case for one in calculated if one.case], self._registry))
         return [replace(one, findings=next(findings)) if one.case else one for one in calculated]
 
+    def calculate(self, bundle: Bundle) -> Evaluation:
+        """Read and calculate a record without checking it. The evaluation has its case, and no findings."""
+        with np.errstate(all="ignore"):
+            return self._calculate(bundle, None)
+
     def rehearse(self, bundle: Bundle, when: When) -> Evaluation:
         """A test as if it were run at another time, with no deviation and without the rules on its logs' columns."""
         registry = self._registry.only([one.id for one in self._registry.checks if not one.batch])

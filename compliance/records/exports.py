@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS, GASES
+from compliance.records.dates import parse_clock_time
 from compliance.records.fields import ChannelName, Model, OneOrMany, Quantity, Text, one_of, parse_quantity
 
 POINT_COLUMNS = ("reference", "reading", "idle", "as_found", "as_left")
@@ -34,10 +35,8 @@ def _sentinel(typed: object) -> float | str:
 
 def _instant(typed: object) -> Instant:
     if isinstance(typed, str) and ":" in typed:
-        text = typed.strip().replace(",", ".")
-        text = f"0{text}" if text[1:2] == ":" else text
         try:
-            typed = datetime.fromisoformat(text) if "-" in text[:5] else time.fromisoformat(text)
+            typed = parse_clock_time(typed)
         except ValueError:
             raise ValueError(f'"{typed}" is not a time; write it like 09:30:00, or like "120 s"') from None
     if isinstance(typed, time | datetime):

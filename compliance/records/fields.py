@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -15,7 +14,8 @@ from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.units import Conversion, Dimension
 from compliance.quantities.values import Value, declared
-from compliance.records.dates import date_in
+from compliance.records.dates import When as When
+from compliance.records.dates import parse_when as parse_when
 from compliance.records.numbers import leading_number
 
 
@@ -94,38 +94,6 @@ class KnownWords:
 
 def one_of(known: Collection[str], noun: str) -> AfterValidator:
     return AfterValidator(KnownWords(known, noun))
-
-
-@dataclass(frozen=True)
-class When:
-    """A day on the lab's calendar, with the time of day if it was recorded."""
-
-    moment: datetime
-    timed: bool
-
-    @property
-    def day(self) -> date:
-        return self.moment.date()
-
-    def on_clock_of(self, other: "When") -> datetime:
-        """Offsets count only where both have one; otherwise both are taken as the lab's wall clock."""
-        both_have_offsets = self.moment.tzinfo and other.moment.tzinfo
-        return (self.moment.astimezone(other.moment.tzinfo) if both_have_offsets else self.moment).replace(tzinfo=None)
-
-    def __str__(self) -> str:
-        return self.moment.isoformat(" ", "minutes") if self.timed else self.day.isoformat()
-
-
-def parse_when(typed: object) -> When:
-    if isinstance(typed, str):
-        typed = date_in(typed) or typed
-    if isinstance(typed, date) and not 1900 <= typed.year <= 2999:
-        raise ValueError(f"the year {typed.year} cannot be right; write it like 2004-03-09")
-    if isinstance(typed, datetime):
-        return When(typed, timed=True)
-    if isinstance(typed, date):
-        return When(datetime.combine(typed, time.min), timed=False)
-    raise ValueError(f'"{typed}" is not a date; write it like 2004-03-09 or 2004-03-09T09:30:00')
 
 
 def relative_file(name: str) -> str:

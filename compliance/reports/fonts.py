@@ -33,7 +33,11 @@ def inlined(file: str, text: str) -> str:
     from fontTools import subset
 
     options = subset.Options(hinting=False, drop_tables=[*subset.Options().drop_tables, "FFTM", "MATH"])
-    font, cutter, output = TTFont(BytesIO(read_asset(file)), recalcTimestamp=False), subset.Subsetter(options), BytesIO()
+    font, cutter, output = (
+        TTFont(BytesIO(read_asset(file)), recalcTimestamp=False),
+        subset.Subsetter(options),
+        BytesIO(),
+    )
     cutter.populate(text=text + text.upper() + "".join(map(chr, range(32, 127))))
     cutter.subset(font)
     font.save(output)

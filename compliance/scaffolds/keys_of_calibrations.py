@@ -1,7 +1,6 @@
 """The keys of calibrations, propane checks and analyzer checks."""
 
-from compliance.records import calibrations
-from compliance.records import part1065_checks
+from compliance.records import calibrations, part1065_checks
 from compliance.records.kinds import analyzer_check as checks
 from compliance.scaffolds.keys import OF_CHANNEL, OF_GAS, Glossary, each_run, one_off, set_up
 

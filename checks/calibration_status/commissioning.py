@@ -82,7 +82,7 @@ def _done(case: Part1065Case, blank: Finding, key: str, days: Sequence[When]) ->
     if latest is None:
         message = f"{LAB_FILE} does not say when {name} was {key}, which the rule asks for at its installation."
         return replace(to_add, message=message, action=f"Give each day on which the instrument was {key}.")
-    for entry, work in case.calibration_history.works:
+    for entry, work in case.calibration_history.maintenance:
         is_major = work and work.extent == "major" and case.lab.could_be_one(work.instrument, name)
         if work and is_major and not precedes(entry.when, latest) and not precedes(case.record.date, entry.when):
             message = f"{name} is not shown to have been {key} after the maintenance {work.id} of {work.date}."

@@ -140,6 +140,6 @@ def _governing(
     if case.procedure.accuracy_rules(channel):
         return latest
     # Here an incomplete calibration is no fault, so it must not lift a failure.
-    priors = case.calibration_history.backwards(instrument, [INSTRUMENT], applies)
+    priors = case.calibration_history.list_latest_first(instrument, [INSTRUMENT], applies)
     conclusive = next((prior for prior in priors if prior.verdict is not Verdict.INCOMPLETE), None)
     return latest if conclusive is None or conclusive.passed else conclusive

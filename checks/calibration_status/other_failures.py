@@ -73,7 +73,7 @@ def _is_beyond_its_limit(prior: PriorCalibration, name: str) -> bool:
 
 def _standing_fault(case: EmissionCase, instrument: str, name: str, gas: str | None) -> PriorCalibration | None:
     """One that is merely incomplete is no fault, and lifts none."""
-    for prior in case.calibration_history.backwards(
+    for prior in case.calibration_history.list_latest_first(
         instrument, [ANALYZER], lambda prior: prior.entry.is_check(name, gas)
     ):
         if prior.is_faulty or _is_beyond_its_limit(prior, name) or prior.with_status(Status.WAIVED):

@@ -36,7 +36,7 @@ def against_the_last(case: AnyCase) -> Iterator[Finding]:
     """A CVS's flow, a FID's factor and a leak check's normal flow are near the last, unless work explains it."""
     earlier = [
         prior
-        for prior in case.calibration_history.predecessors()
+        for prior in case.calibration_history.list_predecessors()
         if _is_a_guide(prior) and not _worked_on_since(case, prior)
     ]
     if not earlier:
@@ -57,7 +57,7 @@ def _worked_on_since(case: AnyCase, prior: PriorCalibration) -> bool:
     subject = prior.entry.check or CALIBRATION
     works = (
         work
-        for _, work in case.calibration_history.works
+        for _, work in case.calibration_history.maintenance
         if work and (work.extent == "major" or subject in (*work.voids, VOIDED_BY_EXTENT.get(work.extent)))
     )
     days: list[When] = [*(work.date for work in works), *case.lab.instrument(case.record.instrument).optimized]

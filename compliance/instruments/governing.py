@@ -8,7 +8,7 @@ from itertools import groupby
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.findings import Finding, Verdict
-from compliance.instruments.maintenance import Work, voiding_of
+from compliance.instruments.maintenance import Work, find_voiding
 from compliance.instruments.prior import Evaluated, PriorCalibration
 from compliance.quantities.channels import GASES
 from compliance.records.base import Record
@@ -23,11 +23,16 @@ from compliance.rules.verification_schedule import VerificationSchedule
 _WORST_FIRST = (Verdict.FAIL, Verdict.UNREADABLE, Verdict.INCOMPLETE, Verdict.PASS)
 
 
-def _worst(priors: list[PriorCalibration]) -> PriorCalibration:
+def _pick_worst(priors: list[PriorCalibration]) -> PriorCalibration:
     return min(priors, key=lambda prior: _WORST_FIRST.index(prior.verdict))
 
 
 class CalibrationHistory:
+    """The calibrations, checks and maintenance of the instruments that one record relies on.
+
+    Each calibration is recomputed when it is first asked for. A history belongs to one evaluation.
+    """
+
     def __init__(
         self,
         bundle: Bundle,
@@ -36,7 +41,7 @@ class CalibrationHistory:
         schedule: VerificationSchedule,
         lab: Lab,
     ) -> None:
-        self._upkeep = schedule
+        self._schedule = schedule
         self._lab = lab
         self._bundle = bundle
         self._record = record
@@ -45,39 +50,41 @@ class CalibrationHistory:
 
     @classmethod
     def empty(cls, record: Record) -> "CalibrationHistory":
-        """For a record that relies on no instrument."""
+        """The history of a record that relies on no instrument."""
         return cls(Bundle("", {}), record, _nothing_to_evaluate, VerificationSchedule(), Lab())
 
     @cached_property
     def _entries(self) -> list[Entry]:
-        others = (name for name in self._bundle.files if name not in (self._bundle.record, self._bundle.lab))
-        found = (peek(name, self._bundle.files[name]) for name in others if is_among_records(name, self._bundle.files))
-        return relevant(filter(None, found), self._record, self._lab)
+        files = self._bundle.files
+        names = (name for name in files if name not in (self._bundle.record, self._bundle.lab))
+        entries = (peek(name, files[name]) for name in names if is_among_records(name, files))
+        return relevant(filter(None, entries), self._record, self._lab)
 
     @cached_property
-    def works(self) -> list[Work]:
-        """The maintenance of the record's instruments."""
-        found: list[Work] = []
-        for entry in (entry for entry in self._entries if entry.kind == MAINTENANCE and entry.instrument):
-            try:
-                record = parse_record(entry.name, self._bundle.files[entry.name])
-            except InputError:
-                record = None
-            found.append((entry, record if isinstance(record, Maintenance) else None))
-        return found
+    def maintenance(self) -> list[Work]:
+        """The work that was done on the record's instruments."""
+        entries = (entry for entry in self._entries if entry.kind == MAINTENANCE and entry.instrument)
+        return [(entry, self._read_maintenance(entry)) for entry in entries]
+
+    def _read_maintenance(self, entry: Entry) -> Maintenance | None:
+        try:
+            record = parse_record(entry.name, self._bundle.files[entry.name])
+        except InputError:
+            return None
+        return record if isinstance(record, Maintenance) else None
 
     def entries_of(self, instrument: str | None) -> list[Entry]:
-        """With None, the broken files that name no instrument."""
-        own = (entry for entry in self._entries if entry.is_of(instrument))
-        return [entry for entry in own if entry.kind != MAINTENANCE or instrument is None]
+        """An instrument's calibrations and checks or, for None, the broken files that name no instrument."""
+        entries = (entry for entry in self._entries if entry.is_of(instrument))
+        return [entry for entry in entries if entry.kind != MAINTENANCE or instrument is None]
 
     def strays(self) -> list[PriorCalibration]:
-        """The calibrations and checks until now under a name that the lab does not list, which could be ours."""
-        dated = (entry for entry in self._entries if not entry.when or _not_after(entry.when, self._record.date))
+        """Find the earlier calibrations that name an instrument which the lab does not list, and could be ours."""
+        dated = (entry for entry in self._entries if not entry.when or _is_not_after(entry.when, self._record.date))
         return [self.prior(entry) for entry in dated if entry.kind != MAINTENANCE and entry.meant(self._lab)]
 
-    def predecessors(self) -> list[PriorCalibration]:
-        """Of a calibration, oldest first. Each is evaluated on its own data, and so does not reach further back."""
+    def list_predecessors(self) -> list[PriorCalibration]:
+        """List a calibration's forerunners, oldest first. Each is evaluated on its own data, and no earlier one's."""
         earlier = (entry for entry in self._entries if entry.kind != MAINTENANCE)
         return [
             PriorCalibration(entry, self._evaluate(self._bundle.part(entry.name, entry.files))) for entry in earlier
@@ -98,59 +105,62 @@ class CalibrationHistory:
     def governing(
         self, instrument: str, kinds: Collection[str], applies: Callable[[PriorCalibration], bool]
     ) -> PriorCalibration | None:
-        return next(self.backwards(instrument, kinds, applies), None)
+        """Find the record of these kinds that decides for an instrument, among those for which `applies` is true."""
+        return next(self.list_latest_first(instrument, kinds, applies), None)
 
     def verification(self, instrument: str, venturi: str | None) -> PriorCalibration | None:
-        """A failed propane check stands until one passes. An incomplete one, or another venturi's, does not lift it."""
         latest = None
-        for prior in self.verifications(instrument, venturi):
-            verdict = prior.verdict
-            latest = prior if latest is None or verdict is Verdict.FAIL else latest
-            if verdict in (Verdict.PASS, Verdict.FAIL):
+        for prior in self.list_latest_first(
+            instrument,
+            ["propane-check"],
+            lambda p: p.entry.venturi is None or p.entry.is_of_venturi(venturi) or (venturi is None and not p.passed),
+        ):
+            latest = prior if latest is None or prior.failed else latest
+            if prior.passed or prior.failed:
                 break
         return latest
 
-    def verifications(self, instrument: str, venturi: str | None) -> Iterator[PriorCalibration]:
-        """The propane checks that bear on a venturi, latest first."""
-
-        def applies(prior: PriorCalibration) -> bool:
-            entry = prior.entry
-            return entry.venturi is None or entry.is_of_venturi(venturi) or (venturi is None and not prior.passed)
-
-        return self.backwards(instrument, ["propane-check"], applies)
-
-    def backwards(
+    def list_latest_first(
         self, instrument: str, kinds: Collection[str], applies: Callable[[PriorCalibration], bool]
     ) -> Iterator[PriorCalibration]:
-        """The deciding record first, then those before it. Of records whose order is unknown, the worst comes first."""
+        """List the deciding record, then those before it. Where their order is unknown, the worst comes first."""
         entries = [entry for entry in self.entries_of(instrument) if entry.kind in (None, *kinds)]
-        entries += self._mistyped(instrument, kinds)
+        entries += self._find_mistyped(instrument, kinds)
 
-        def prior_of(entry: Entry) -> PriorCalibration:
+        def recompute(entry: Entry) -> PriorCalibration:
             return self.prior(entry) if entry.is_of(instrument) else replace(self.prior(entry), taken_for=instrument)
 
-        undated = list(filter(applies, (prior_of(entry) for entry in entries if entry.when is None)))
+        undated = list(filter(applies, (recompute(entry) for entry in entries if entry.when is None)))
         now = self._record.date
-        dated = [(entry.when, entry) for entry in entries if entry.when and _not_after(entry.when, now)]
+        dated = [(entry.when, entry) for entry in entries if entry.when and _is_not_after(entry.when, now)]
         dated.sort(key=lambda pair: pair[0].on_clock_of(now), reverse=True)
         for day, group in groupby(dated, key=lambda pair: pair[0].on_clock_of(now).date()):
-            priors = [(when, prior) for when, entry in group if applies(prior := prior_of(entry))]
-            ordered = now.timed or day != now.day
+            priors = [(when, prior) for when, entry in group if applies(prior := recompute(entry))]
+            times_decide = now.timed or day != now.day
             while priors:
                 latest = max((when.on_clock_of(now) for when, _ in priors if when.timed), default=None)
-                rivals = [p for when, p in priors if not (ordered and when.timed) or when.on_clock_of(now) == latest]
-                chosen = _worst([*rivals, *undated])
+                rivals = [
+                    prior
+                    for when, prior in priors
+                    if not (times_decide and when.timed) or when.on_clock_of(now) == latest
+                ]
+                chosen = _pick_worst([*rivals, *undated])
                 yield chosen
                 priors = [(when, prior) for when, prior in priors if prior is not chosen]
                 undated = [prior for prior in undated if prior is not chosen]
         yield from undated
 
-    def _mistyped(self, instrument: str, kinds: Collection[str]) -> Iterator[Entry]:
-        """A record of "TORQUE 1" cannot vouch for TORQUE-1, but if it is at fault it counts against it."""
+    def _find_mistyped(self, instrument: str, kinds: Collection[str]) -> Iterator[Entry]:
+        """Find the faulty records under a name like the instrument's.
+
+        A record of "TORQUE 1" never counts for TORQUE-1, but if it is at fault it counts against it.
+        """
         channels = self._lab.instrument(instrument).channels
-        # CO-21 is no slip for CO2-1.
+        # CO-21 is not a typing error for CO2-1.
         other_gases = set(GASES).difference(channels) if channels else set()
-        for entry in (entry for entry in self._entries if entry.measures not in other_gases):
+        for entry in self._entries:
+            if entry.measures in other_gases:
+                continue
             alike = entry.instrument and self._lab.could_be_one(entry.instrument, instrument)
             if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and self.prior(entry).is_faulty:
                 yield entry
@@ -160,10 +170,10 @@ class CalibrationHistory:
         try:
             record = parse_record(entry.name, self._bundle.files[entry.name])
             behind = relevant(self._entries, record, self._lab)
-            names += [name for other in behind for name in (other.name, *other.files)]
+            names += [name for earlier in behind for name in (earlier.name, *earlier.files)]
         except InputError:
             pass  # Evaluating it reports the same fault.
-        voiding = voiding_of(entry, self.works, self._record.date, self._upkeep, self._lab)
+        voiding = find_voiding(entry, self.maintenance, self._record.date, self._schedule, self._lab)
         return PriorCalibration(entry, self._evaluate(self._bundle.part(entry.name, names)), voiding)
 
 
@@ -171,6 +181,6 @@ def _nothing_to_evaluate(bundle: Bundle) -> Evaluated:
     raise LookupError(f"{bundle.record} is not among the calibrations")
 
 
-def _not_after(when: When, now: When) -> bool:
+def _is_not_after(when: When, now: When) -> bool:
     moment = when.on_clock_of(now)
     return moment <= now.on_clock_of(now) if when.timed and now.timed else moment.date() <= now.day

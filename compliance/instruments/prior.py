@@ -11,11 +11,13 @@ from compliance.records.base import Record
 from compliance.records.calibrations import Calibration
 from compliance.records.preview import Entry
 
-# Where one of these is missing, a calibration's coefficients are not established.
-_OF_ITS_NUMBERS = ("data.inputs", "cvs.kv", "cvs.pdp", "cvs.ssv")
+# While one of these findings is missing, a calibration's coefficients are not established.
+_COEFFICIENT_FINDINGS = ("data.inputs", "cvs.kv", "cvs.pdp", "cvs.ssv")
 
 
 class Calculated(Protocol):
+    """What this package needs of a `Calculation`, which is made in a layer above it."""
+
     @property
     def results(self) -> Mapping[str, Value]: ...
 
@@ -44,6 +46,7 @@ class PriorCalibration:
     entry: Entry
     evaluation: Evaluated
     voiding: Voiding | None = None
+    """The maintenance since then that voids it, or may do so."""
     taken_for: str | None = None
     """The instrument whose name it seems to have mistyped."""
     pump_line: str | None = None
@@ -63,7 +66,9 @@ class PriorCalibration:
         findings = self.evaluation.findings
         if self.pump_line is None:
             return findings
-        return tuple(found for found in findings if not found.is_under("cvs.pdp") or found.subject == self.pump_line)
+        return tuple(
+            finding for finding in findings if not finding.is_under("cvs.pdp") or finding.subject == self.pump_line
+        )
 
     def with_status(self, *statuses: Status) -> list[Finding]:
         return [finding for status in statuses for finding in self.findings if finding.status is status]
@@ -85,13 +90,14 @@ class PriorCalibration:
         """Whether a calculation may take its numbers. A doubt keeps a test from passing, and not from its results."""
         if self.record is None or self.calculation is None:
             return False
-        gaps = (gap for gap in self.with_status(Status.MISSING) if any(map(gap.is_under, _OF_ITS_NUMBERS)))
+        gaps = (gap for gap in self.with_status(Status.MISSING) if any(map(gap.is_under, _COEFFICIENT_FINDINGS)))
         faults = (*self.with_status(Status.FAIL, Status.ERROR), *gaps)
-        return all(any(one.names(fault.id, fault.subject) for one in self.record.deviations) for fault in faults)
+        deviations = self.record.deviations
+        return all(any(deviation.names(fault.id, fault.subject) for deviation in deviations) for fault in faults)
 
     @property
     def is_faulty(self) -> bool:
-        """Enough to count against an instrument that it may not be of."""
+        """Whether it is bad enough to count against an instrument, even if it may be of another."""
         return self.failed or not self.usable
 
     @property

@@ -1,10 +1,11 @@
-"""Whether the record that decides for an instrument still vouches for it on the day of a test."""
+"""Whether the record that decides for an instrument is still valid on the day of a test."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
+from functools import partial
 
 from compliance.findings import Finding, Status, Verdict, worst
 from compliance.findings.limit import Limit, Limits, Owner, at_most
@@ -18,12 +19,12 @@ from compliance.rules.rules import Rules
 
 SECONDS_IN_A_DAY = 86_400
 MOST_DAYS = 365_000
-# Leads the sentence by which a finding says that the rule accepts something else instead.
+# These words begin the sentence in which a finding says that the rule accepts something else instead.
 IN_ITS_PLACE = "In its place,"
 
 
 class State(StrEnum):
-    """Most urgent first."""
+    """The state of a calibration or a check on one day, most urgent first."""
 
     FAILED = "failed"
     VOIDED = "voided"
@@ -33,23 +34,26 @@ class State(StrEnum):
     CURRENT = "current"
 
 
-def a_month_after(day: date) -> date:
-    """The same day of the next month or, if that month is too short, its last."""
+def add_a_month(day: date) -> date:
+    """Give the same day of the next month or, if that month is too short, its last."""
     year, month = day.year + day.month // 12, day.month % 12 + 1
     return date(year, month, min(day.day, calendar.monthrange(year, month)[1]))
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """How long a kind of check holds: by the procedure, a calendar month or `days`; by the lab, `interval`."""
+    """How long a kind of calibration or check stays valid. The shortest of these periods decides."""
 
     monthly: bool = False
+    """Whether the part lets it lapse after a calendar month."""
     days: Limit | None = None
+    """The part's limit on its age."""
     interval: Quantity | None = None
+    """The lab's own interval."""
 
     @classmethod
     def of(cls, procedure: Rules, limits: Limits, subject: str, interval: Quantity | None) -> "Schedule":
-        """`subject` is a channel, a principle or a kind of check."""
+        """The schedule of a channel, an analyzer's principle or a kind of check."""
         key = procedure.schedule.intervals.get(subject)
         return cls(subject in procedure.schedule.monthly, limits[key] if key else None, interval)
 
@@ -60,11 +64,31 @@ class Schedule:
         return cls.of(procedure, limits, subject, instrument.interval)
 
 
-def _age_limits(record: Calibration, schedule: Schedule, citation: str) -> Iterator[Limit]:
-    """In days, from the rule, the lab and an outside certificate."""
+@dataclass(frozen=True)
+class Expiry:
+    """The last day on which a calibration is valid."""
+
+    last_day: date
+    citation: str
+    """Whose interval that is."""
+    unconfirmed: bool
+
+
+@dataclass(frozen=True)
+class Validity:
+    """The one judgment behind a line of the lab's status and a finding of a test."""
+
+    state: State
+    finding: Finding
+    expiry: Expiry | None = None
+    """None if the calibration never lapses, or if it is absent, unreadable, failed or voided."""
+
+
+def _list_age_limits(record: Calibration, schedule: Schedule, citation: str) -> Iterator[Limit]:
+    """List the limits on a calibration's age in days: the rule's, the lab's and an outside certificate's."""
     day = record.date.day
     if schedule.monthly:
-        yield at_most("", "", (a_month_after(day) - day).days, DAYS, citation)
+        yield at_most("", "", (add_a_month(day) - day).days, DAYS, citation)
     if schedule.days:
         yield schedule.days
     if schedule.interval:
@@ -73,85 +97,147 @@ def _age_limits(record: Calibration, schedule: Schedule, citation: str) -> Itera
         yield at_most("", "", (record.certificate.due.day - day).days, DAYS, "the certificate")
 
 
-def aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) -> tuple[Finding, date] | None:
-    """By the limit on its age that it fares worst under, with the last day that this allows."""
-    age = (today - record.date.day).days
-    limits = _age_limits(record, schedule, blank.citation)
-    findings = [limit.judge(blank.id, blank.subject, "age", age, source=blank.source) for limit in limits]
-    if not findings:
+def judge_validity(
+    finding_id: str,
+    *,
+    subject: str,
+    title: str = "calibration",
+    calibration: PriorCalibration | None,
+    on: date,
+    schedule: Schedule,
+    citation: str = "",
+) -> Finding:
+    """Judge whether a calibration exists, passed, was not voided, and is in date on a day.
+
+    `title` is what the message calls it, such as "propane check".
+    """
+    return assess_validity(
+        finding_id, subject=subject, title=title, calibration=calibration, on=on, schedule=schedule, citation=citation
+    ).finding
+
+
+def assess_validity(
+    finding_id: str,
+    *,
+    subject: str,
+    title: str = "calibration",
+    calibration: PriorCalibration | None,
+    on: date,
+    schedule: Schedule,
+    citation: str = "",
+) -> Validity:
+    """Do as `judge_validity`, and also give the calibration's state and its expiry."""
+    if calibration is None:
+        message = f"The lab has no {title} of {subject} on or before {on}."
+        action = f"Add the {title}'s record to the lab."
+        return Validity(State.MISSING, Finding(finding_id, Status.MISSING, subject, message, citation, action=action))
+
+    source, named = Source(calibration.entry.name), f"The {title} {calibration.label}"
+    repeat, voiding = f"Repeat the {title}, and then the test.", calibration.voiding
+    report = partial(Finding, id=finding_id, subject=subject, citation=citation, source=source)
+    if calibration.verdict is Verdict.UNREADABLE or calibration.record is None:
+        message = f"{named} cannot be read: {calibration.evaluation.errors[0]}"
+        return Validity(State.MISSING, report(status=Status.MISSING, message=message, action="Correct that record."))
+    gravest = worst(calibration.findings)
+    if calibration.failed:
+        # The failure keeps its own value, limit and citation.
+        failure = replace(
+            gravest,
+            id=finding_id,
+            subject=subject,
+            message=f"{named} failed ({gravest.id}, {gravest.subject}): {gravest.message}",
+            action=f"Correct the instrument, repeat the {title}, and then the test.",
+            source=source,
+            evidence=(),
+            basis=(),
+        )
+        return Validity(State.FAILED, failure)
+    if voiding and not voiding.doubt:
+        message = f"{named} was voided by {voiding.label}."
+        voided = report(status=Status.FAIL, message=message, citation=voiding.citation, action=repeat)
+        return Validity(State.VOIDED, voided)
+
+    age, expiry, until = _judge_age(finding_id, subject, calibration.record, on, schedule, citation, source), None, ""
+    if age:
+        expiry = Expiry(calibration.record.date.day + timedelta(days=age.limit or 0), age.citation, age.unconfirmed)
+        last_day = f"{expiry.last_day} (an unconfirmed interval)" if age.unconfirmed else str(expiry.last_day)
+        if age.status is not Status.PASS:
+            message = f"{named} lapsed after {last_day}, before the test on {on}."
+            return Validity(State.OVERDUE, replace(age, message=message, action=age.action or repeat), expiry)
+        until = f", and holds until {last_day}"
+    if voiding:
+        message = f"{named} may have been voided by {voiding.label}. {voiding.doubt}"
+        doubt = report(status=Status.MISSING, message=message, citation=voiding.citation, action=voiding.cure)
+        return Validity(State.MISSING, doubt, expiry)
+    if age:
+        # From here on, the finding also gives the age, the limit on it and whose limit that is.
+        report = partial(replace, age)
+    finding = _judge_evidence(report, finding_id, calibration, named, until)
+    return Validity(State.MISSING if finding.status is Status.MISSING else State.CURRENT, finding, expiry)
+
+
+def _judge_age(
+    finding_id: str, subject: str, record: Calibration, on: date, schedule: Schedule, citation: str, source: Source
+) -> Finding | None:
+    """Judge the age in whole days, by the limit under which it fares worst. None if there is no limit."""
+    age = (on - record.date.day).days
+    limits = sorted(_list_age_limits(record, schedule, citation), key=lambda limit: limit.authority)
+    if not limits:
         return None
-    finding = worst(sorted(findings, key=lambda one: one.citation))
+    finding = worst(limit.judge(finding_id, subject, "age", age, source=source) for limit in limits)
     allowed = int(min(finding.limit or 0, MOST_DAYS))
-    judged = replace(finding, limit=allowed, margin=allowed - age, limit_text=f"at most {allowed} days")
-    return judged, record.date.day + timedelta(days=allowed)
+    return replace(finding, limit=allowed, margin=allowed - age, limit_text=f"at most {allowed} days")
+
+
+def _judge_evidence(
+    report: Callable[..., Finding], finding_id: str, calibration: PriorCalibration, named: str, until: str
+) -> Finding:
+    """Judge whether a calibration that is in date, and did not fail, is complete and traceable."""
+    gravest, file = worst(calibration.findings), calibration.entry.name
+    if not calibration.passed:
+        message = f"{named} is incomplete: {gravest.message}"
+        return report(status=Status.MISSING, message=message, action=f"Complete {file}.")
+    # A calibration can pass on its own data without naming its reference. A test needs it to be traceable.
+    warnings = calibration.with_status(Status.WARN)
+    if untraced := next((warning for warning in warnings if warning.id == "calibration.reference"), None):
+        return report(
+            id=f"{finding_id}.reference",
+            status=Status.MISSING,
+            message=f"{named} cannot be traced. {untraced.message}",
+            action="Name the reference standard in that record.",
+            add=untraced.add,
+            add_to=file,
+        )
+    declared = calibration.evaluation.is_declared
+    if gravest.status is Status.WAIVED:
+        message = f"{named} passed only by a deviation: {gravest.message}"
+        return report(status=Status.WAIVED, message=message, declared=declared)
+    how = ""
+    if declared:
+        how = " by an outside certificate" if isinstance(calibration.record, InstrumentCalibration) else " as declared"
+    advice = f" {gravest.message}" if gravest.status is Status.WARN else ""
+    return report(status=Status.PASS, message=f"{named} passed{how}{until}.{advice}", declared=declared)
+
+
+def aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) -> tuple[Finding, date] | None:
+    age = _judge_age(blank.id, blank.subject, record, today, schedule, blank.citation, Source(""))
+    return (age, record.date.day + timedelta(days=age.limit or 0)) if age else None
 
 
 def standing(blank: Finding, noun: str, prior: PriorCalibration | None, today: date, schedule: Schedule) -> Finding:
-    """`blank` supplies the id, the subject and the citation; `noun` names the kind of check, as in "calibration"."""
     return state_of(blank, noun, prior, today, schedule)[1]
 
 
 def state_of(
     blank: Finding, noun: str, prior: PriorCalibration | None, today: date, schedule: Schedule
 ) -> tuple[State, Finding]:
-    """The one judgment behind a line of the lab's status and a finding of a test."""
-    if prior is None:
-        message = f"The lab has no {noun} of {blank.subject} on or before {today}."
-        action = f"Add the {noun}'s record to the lab."
-        return State.MISSING, replace(blank, status=Status.MISSING, message=message, action=action)
-    evaluation, blank = prior.evaluation, replace(blank, source=Source(prior.entry.name))
-    lead, redo = f"The {noun} {prior.label}", f"Repeat the {noun}, and then the test."
-    if prior.verdict is Verdict.UNREADABLE or prior.record is None:
-        message = f"{lead} cannot be read: {evaluation.errors[0]}"
-        return State.MISSING, replace(blank, status=Status.MISSING, message=message, action="Mend that record.")
-    gravest = worst(prior.findings)
-    if prior.failed:
-        failure = replace(gravest, id=blank.id, subject=blank.subject, source=blank.source, evidence=(), basis=())
-        message = f"{lead} failed ({gravest.id}, {gravest.subject}): {gravest.message}"
-        action = f"Correct the instrument, repeat the {noun}, and then the test."
-        return State.FAILED, replace(failure, message=message, action=action)
-    if (voiding := prior.voiding) and not voiding.doubt:
-        message = f"{lead} was voided by {voiding.label}."
-        return State.VOIDED, replace(blank, status=Status.FAIL, message=message, citation=voiding.citation, action=redo)
-    until = ""
-    if found := aged(blank, prior.record, today, schedule):
-        blank, last_day = found
-        doubt = " (an unconfirmed interval)" * blank.unconfirmed
-        until = f", and holds until {last_day}{doubt}"
-        if blank.status is not Status.PASS:
-            message = f"{lead} lapsed after {last_day}{doubt}, before the test on {today}."
-            return State.OVERDUE, replace(blank, message=message, action=blank.action or redo)
-    if in_doubt := _in_doubt(blank, lead, prior):
-        return State.MISSING, in_doubt
-    blank = replace(blank, declared=evaluation.is_declared)
-    if gravest.status is Status.WAIVED:
-        message = f"{lead} passed only by a deviation: {gravest.message}"
-        return State.CURRENT, replace(blank, status=Status.WAIVED, message=message)
-    how = ""
-    if evaluation.is_declared:
-        how = " by an outside certificate" if isinstance(prior.record, InstrumentCalibration) else " as declared"
-    advice = f" {gravest.message}" if gravest.status is Status.WARN else ""
-    return State.CURRENT, replace(blank, status=Status.PASS, message=f"{lead} passed{how}{until}.{advice}")
-
-
-def _in_doubt(blank: Finding, lead: str, prior: PriorCalibration) -> Finding | None:
-    if voiding := prior.voiding:
-        message = f"{lead} may have been voided by {voiding.label}. {voiding.doubt}"
-        return Finding(
-            blank.id, Status.MISSING, blank.subject, message, voiding.citation, source=blank.source, action=voiding.cure
-        )
-    if not prior.passed:
-        message = f"{lead} is incomplete: {worst(prior.findings).message}"
-        return replace(blank, status=Status.MISSING, message=message, action=f"Complete {prior.entry.name}.")
-    # On its own data a calibration can pass without them. To vouch for a test, it must be traceable.
-    for untraced in (found for found in prior.with_status(Status.WARN) if found.id == "calibration.reference"):
-        return replace(
-            blank,
-            id=f"{blank.id}.reference",
-            status=Status.MISSING,
-            message=f"{lead} cannot be traced. {untraced.message}",
-            action="Name the reference standard in that record.",
-            add=untraced.add,
-            add_to=prior.entry.name,
-        )
-    return None
+    validity = assess_validity(
+        blank.id,
+        subject=blank.subject,
+        title=noun,
+        calibration=prior,
+        on=today,
+        schedule=schedule,
+        citation=blank.citation,
+    )
+    return validity.state, validity.finding

@@ -28,17 +28,20 @@ _STANDARD = re.compile(r"at most (\d+(?:\.\d+)?) (\S+)")
 
 @dataclass(frozen=True)
 class Headline:
-    """`results` and `standards` hold, by name, the cells that are printed one after the other."""
+    """The cells that a report prints one after the other."""
 
     verdict: str
     results: Mapping[str, tuple[str, str]]
+    """By the result's name: its label, and its value with the unit."""
     standards: Mapping[str, tuple[str, str, str, str, str]]
+    """By pollutant: its label, the final result, the standard with its unit, the margin and the status."""
 
 
 def headline_of(result: Mapping[str, Any]) -> Headline:
+    """Make the headline of an evaluation's JSON."""
     results = {
-        name: (LABELS.get(name, name.replace("_", " ").capitalize()), _amount(name, one["value"], one["unit"]))
-        for name, one in result["results"].items()
+        name: (LABELS.get(name, name.replace("_", " ").capitalize()), _format(name, value["value"], value["unit"]))
+        for name, value in result["results"].items()
         if not name.endswith(UNCORRECTED)
     }
     standards = {}
@@ -46,10 +49,12 @@ def headline_of(result: Mapping[str, Any]) -> Headline:
         pollutant = finding["id"].removeprefix("standard.")
         limit = _STANDARD.fullmatch(finding.get("limit_text") or "")
         if pollutant != finding["id"] and pollutant in RESULT_LABELS and limit and finding.get("value") is not None:
-            final = Decimal(f"{finding['value']:.{len(limit[1].partition('.')[2])}f}")
-            if _DIGITS.fullmatch(typed := str(finding.get("value_text"))) and float(typed) == finding["value"]:
-                final = Decimal(typed)
-            cells = (f"{final:f}", f"{limit[1]} {limit[2]}", f"{Decimal(limit[1]) - final:f}")
+            standard, unit = limit.groups()
+            decimals = len(standard.partition(".")[2])
+            final = Decimal(f"{finding['value']:.{decimals}f}")
+            if _DIGITS.fullmatch(rounded := str(finding.get("value_text"))) and float(rounded) == finding["value"]:
+                final = Decimal(rounded)
+            cells = (f"{final:f}", f"{standard} {unit}", f"{Decimal(standard) - final:f}")
             standards[pollutant] = (RESULT_LABELS[pollutant], *cells, finding["status"].upper())
     return Headline(verdict_line(result["verdict"]), results, standards)
 
@@ -58,5 +63,5 @@ def verdict_line(verdict: str) -> str:
     return f"Verdict: {verdict.upper()}"
 
 
-def _amount(name: str, number: float, unit: str) -> str:
+def _format(name: str, number: float, unit: str) -> str:
     return f"{number:.0f}" if name in _COUNTS else f"{figure(number, 5)} {unit}".strip()

@@ -14,7 +14,7 @@ MOST_PAGES = 2000
 
 
 class TooLargeError(Exception):
-    pass
+    """How a PDF exceeds what any report has, as a clause."""
 
 
 def read_pdf(path: str) -> bytes:
@@ -32,20 +32,20 @@ def read_pdf(path: str) -> bytes:
 
 
 def opened(pdf: bytes) -> PdfFileReader:
-    """pyHanko bounds what each stream, and all together, may unpack to."""
+    """Open a PDF. pyHanko bounds what each stream, and all together, may unpack to."""
     return PdfFileReader(BytesIO(pdf))
 
 
-def entry(dictionary: Any, key: str, otherwise: Any = None) -> Any:
-    return dictionary[key] if key in dictionary else otherwise  # noqa: SIM401 (get() does not follow references)
+def get_entry(dictionary: Any, key: str, default: Any = None) -> Any:
+    return dictionary[key] if key in dictionary else default  # noqa: SIM401 (get() does not follow references)
 
 
-def members(dictionary: Any, key: str) -> list[Any]:
-    """The objects of an array that may be absent."""
-    return [one.get_object() for one in entry(dictionary, key, ())]
+def get_array(dictionary: Any, key: str) -> list[Any]:
+    """Get the objects of an array, or none if it is absent."""
+    return [member.get_object() for member in get_entry(dictionary, key, ())]
 
 
-def pages_of(root: Any) -> list[Any]:
+def list_pages(root: Any) -> list[Any]:
     pages: list[Any] = []
     waiting = [root["/Pages"]]
     for _ in range(2 * MOST_PAGES):

@@ -16,38 +16,39 @@ class Signatory:
     issuer: str
     self_signed: bool
     fingerprint: str
+    """The certificate's SHA-256 digest."""
 
     @classmethod
     def of(cls, certificate: x509.Certificate) -> "Signatory":
         return cls(
-            name_in(certificate.subject),
-            _field(certificate.subject, "organization_name"),
-            name_in(certificate.issuer),
+            get_common_name(certificate.subject),
+            _get_attribute(certificate.subject, "organization_name"),
+            get_common_name(certificate.issuer),
             certificate.self_issued,
             certificate.sha256.hex(),
         )
 
 
-def valid_at(certificate: x509.Certificate, moment: datetime) -> bool:
+def is_valid_at(certificate: x509.Certificate, moment: datetime) -> bool:
     return bool(certificate.not_valid_before <= moment <= certificate.not_valid_after)
 
 
-def require_comparable(certificates: Iterable[x509.Certificate], source: str) -> None:
-    """RFC 4518 forbids some names, such as Hebrew mixed with Latin, and chains are built by comparing names."""
+def require_comparable_names(certificates: Iterable[x509.Certificate], source: str) -> None:
+    """Refuse a name that RFC 4518 cannot compare, such as Hebrew mixed with Latin: no chain could be built."""
     for certificate in certificates:
         try:
             _ = certificate.subject.hashable, certificate.issuer.hashable
         except ValueError as error:
             raise InputError(
-                f'{source}: the names in the certificate of "{name_in(certificate.subject)}" cannot be compared '
+                f'{source}: the names in the certificate of "{get_common_name(certificate.subject)}" cannot be compared '
                 f"({error}). Use a certificate with plainer names."
             ) from None
 
 
-def _field(name: x509.Name, key: str) -> str | None:
-    given = name.native.get(key)
-    return ", ".join(given) if isinstance(given, list) else given
+def _get_attribute(name: x509.Name, key: str) -> str | None:
+    value = name.native.get(key)
+    return ", ".join(value) if isinstance(value, list) else value
 
 
-def name_in(name: x509.Name) -> str:
-    return _field(name, "common_name") or name.human_friendly or "an unnamed signer"
+def get_common_name(name: x509.Name) -> str:
+    return _get_attribute(name, "common_name") or name.human_friendly or "an unnamed signer"

@@ -15,15 +15,17 @@ from compliance.reports.signatory import Signatory
 
 
 @dataclass(frozen=True)
-class Wording:
+class BlockText:
+    """What a block says, besides the time."""
+
     signatory: Signatory
     role: str
     timestamped: bool
 
 
-def drawn(writer: Any, wording: Wording, time: datetime, width: float, height: float) -> Any:
-    """A reference to the block, as a form in `writer`'s file."""
-    signatory = wording.signatory
+def draw_block(writer: Any, text: BlockText, time: datetime, width: float, height: float) -> Any:
+    """Add the block to `writer`'s file as a form, and return the reference to it."""
+    signatory = text.signatory
     html = templating.render(
         "signature.html",
         {},
@@ -34,9 +36,9 @@ def drawn(writer: Any, wording: Wording, time: datetime, width: float, height: f
         # A signer cannot respell these, and the block does without them.
         organization=signatory.organization if fonts.can_print(signatory.organization or "") else None,
         issuer=signatory.issuer if fonts.can_print(signatory.issuer) else "an authority",
-        role=wording.role,
+        role=text.role,
         time=utc_minute(time),
-        timestamped=wording.timestamped,
+        timestamped=text.timestamped,
     )
     return writer.import_page_as_xobject(opened(render_pdf(html).pdf))
 
@@ -51,10 +53,13 @@ class _Stamp:
 
 @dataclass(frozen=True, kw_only=True)
 class BlockStyle(TextStampStyle):
-    """pyHanko's own block has a font that is not embedded, which PDF/A forbids. It tells a text style the time."""
+    """Has pyHanko show our block, since its own has a font that is not embedded, which PDF/A forbids.
 
-    wording: Wording
+    It is a text style because pyHanko tells only those the time of signing.
+    """
+
+    text: BlockText
     timestamp_format: str = "%Y-%m-%dT%H:%M:%S%z"
 
     def create_stamp(self, writer: Any, box: Any, text_params: dict[str, str]) -> Any:
-        return _Stamp(drawn(writer, self.wording, datetime.fromisoformat(text_params["ts"]), box.width, box.height))
+        return _Stamp(draw_block(writer, self.text, datetime.fromisoformat(text_params["ts"]), box.width, box.height))

@@ -15,86 +15,68 @@ from compliance.base.errors import InputError
 from compliance.reports import fonts
 from compliance.reports.open_pdf import opened
 from compliance.reports.pdf import Box, Rendered
-from compliance.signing.block import BlockStyle, Wording
+from compliance.signing.block import BlockStyle, BlockText
 from compliance.signing.identity import Identity
-from compliance.signing.validation import Trust, examine_signatures, why_altered
+from compliance.signing.validation import Trust, describe_alterations, examine_signatures
 
 AUTHOR, APPROVER = "Author", "Approver"
 LONGEST_ROLE = 60
 TIMESTAMP_SECONDS = 15
+# In points.
+LEAST_BOX_WIDTH, LEAST_BOX_HEIGHT = 150, 45
 
 
 @dataclass(frozen=True)
-class Signing:
-    """How to sign. `key` is a PKCS#12 file or a PKCS#11 URI; without it, the user's own identity signs."""
-
-    key: str | None = None
+class SignatureOptions:
     role: str | None = None
+    """Shown in the signature's block. The default is "Author" or "Approver"."""
     timestamp_url: str | None = None
+    """The address of an RFC 3161 server."""
 
     def __post_init__(self) -> None:
         if self.role is not None and not (0 < len(self.role.strip()) <= LONGEST_ROLE and self.role.isprintable()):
-            raise InputError(f"--role must be one line of 1 to {LONGEST_ROLE} characters. Reword it.")
-        fonts.require_glyphs(self.role or "", {}, "--role")
-        if self.timestamp_url is not None and not _server(self.timestamp_url):
             raise InputError(
-                "--timestamp must be the address of an RFC 3161 server, starting with http:// or https://."
+                f"The role must be one line of 1 to {LONGEST_ROLE} characters. Reword it.", fields=("role",)
             )
-
-
-def _server(url: str) -> str | None:
-    """Without the user and password that the address may hold."""
-    try:
-        parts = urlsplit(url)
-    except ValueError:
-        return None
-    return parts.netloc.rpartition("@")[2] if parts.scheme in ("http", "https") and parts.hostname else None
-
-
-class _TimeStamper(HTTPTimeStamper):
-    async def async_timestamp(self, message_digest: Any, md_algorithm: Any) -> Any:
-        try:
-            token = await super().async_timestamp(message_digest, md_algorithm)
-            digest = token["content"]["signer_infos"][0]["digest_algorithm"]["algorithm"].native
-        except Exception as error:
-            cause = error.__cause__ or error
-            reason = getattr(cause, "message", None) or str(cause) or "it did not answer in time"
-            if isinstance(cause, ValueError) and not isinstance(cause, OSError):
-                reason = "it refused the request, or its answer is not one of RFC 3161"
+        if not fonts.can_print(self.role or ""):
             raise InputError(
-                f"The timestamp server {_server(self.url)} gave no timestamp ({reason[:200]}). Check its address and "
-                "the network, or leave out --timestamp."
-            ) from None
-        if digest in ("md5", "sha1"):
-            raise InputError(f"{_server(self.url)} signs its timestamps with {digest}, which is broken. Use another.")
-        return token
+                f'The report has no letters for the role "{self.role}". Spell it in Latin, Greek or Cyrillic.',
+                fields=("role",),
+            )
+        if self.timestamp_url is not None and not _parse_host(self.timestamp_url):
+            raise _timestamp_error("The address of an RFC 3161 timestamp server must start with http:// or https://.")
 
 
-def certify(rendered: Rendered, identity: Identity, signing: Signing) -> bytes:
-    """Both fields are made now, since a visible one that was added later would break the certification."""
+def certify(rendered: Rendered, identity: Identity, options: SignatureOptions) -> bytes:
+    """Sign a report as its author.
+
+    The approver's field is made now too, since a visible field that was added later would break the certification.
+    """
     writer = IncrementalPdfFileWriter(BytesIO(rendered.pdf))
-    for name in (AUTHOR, APPROVER):
-        box = _box(rendered.boxes, name)
-        append_signature_field(writer, SigFieldSpec(name, on_page=box.page, box=box.corners))
-    return _signed(writer, AUTHOR, identity, signing)
+    for field in (AUTHOR, APPROVER):
+        box = _require_box(rendered.boxes, field)
+        append_signature_field(writer, SigFieldSpec(field, on_page=box.page, box=box.corners))
+    return _sign(writer, AUTHOR, identity, options)
 
 
-def approve(pdf: bytes, identity: Identity, signing: Signing) -> bytes:
-    return _signed(IncrementalPdfFileWriter(BytesIO(pdf)), APPROVER, identity, signing)
+def approve(pdf: bytes, identity: Identity, options: SignatureOptions) -> bytes:
+    """Add the approver's signature to a certified report."""
+    return _sign(IncrementalPdfFileWriter(BytesIO(pdf)), APPROVER, identity, options)
 
 
-def _box(boxes: Mapping[str, Box], name: str) -> Box:
-    box = boxes.get(name)
-    if box is None or box.corners[2] - box.corners[0] < 150 or box.corners[3] - box.corners[1] < 45:
-        raise InputError(
-            f"The lab's templates leave no room for the {name.lower()}'s signature. Keep the \"signatures\" block, "
-            "with boxes of at least 55 mm by 16 mm."
-        )
-    return box
+def _require_box(boxes: Mapping[str, Box], field: str) -> Box:
+    if box := boxes.get(field):
+        left, bottom, right, top = box.corners
+        if right - left >= LEAST_BOX_WIDTH and top - bottom >= LEAST_BOX_HEIGHT:
+            return box
+    raise InputError(
+        f"The lab's templates leave no room for the {field.lower()}'s signature. Keep the \"signatures\" block, "
+        "with boxes of at least 55 mm by 16 mm."
+    )
 
 
-def _signed(writer: IncrementalPdfFileWriter, field: str, identity: Identity, signing: Signing) -> bytes:
-    role = (signing.role or field).strip()
+def _sign(writer: IncrementalPdfFileWriter, field: str, identity: Identity, options: SignatureOptions) -> bytes:
+    role = (options.role or field).strip()
     metadata = PdfSignatureMetadata(
         field_name=field,
         reason=role,
@@ -102,9 +84,9 @@ def _signed(writer: IncrementalPdfFileWriter, field: str, identity: Identity, si
         docmdp_permissions=MDPPerm.FILL_FORMS,
         subfilter=SigSeedSubFilter.PADES,
     )
-    timestamper = _TimeStamper(signing.timestamp_url, timeout=TIMESTAMP_SECONDS) if signing.timestamp_url else None
+    timestamper = _TimeStamper(options.timestamp_url, timeout=TIMESTAMP_SECONDS) if options.timestamp_url else None
     output = BytesIO()
-    style = BlockStyle(wording=Wording(identity.signatory, role, timestamped=bool(timestamper)))
+    style = BlockStyle(text=BlockText(identity.signatory, role, timestamped=bool(timestamper)))
     try:
         signer = PdfSigner(metadata, identity.signer, timestamper=timestamper, stamp_style=style)
         signer.sign_pdf(writer, existing_fields_only=True, output=output)
@@ -117,12 +99,58 @@ def _signed(writer: IncrementalPdfFileWriter, field: str, identity: Identity, si
 
 
 def _require_valid(pdf: bytes, identity: Identity, timestamped: bool) -> None:
-    reader = opened(pdf)
-    signatures = examine_signatures(reader, Trust([identity.certificate]))
-    if timestamped and not (signatures[-1].timestamp and signatures[-1].timestamp.intact):
-        raise InputError("The timestamp server's answer does not verify. Use another, or leave out --timestamp.")
-    if why_altered(signatures) or not signatures[-1].trusted:
+    signatures = examine_signatures(opened(pdf), Trust([identity.certificate]))
+    newest = signatures[-1]
+    if timestamped and not (newest.timestamp and newest.timestamp.intact):
+        raise _timestamp_error(
+            "The timestamp server's answer does not verify. Use another server, or sign without a timestamp."
+        )
+    if describe_alterations(signatures) or not newest.trusted:
         raise InputError(
             f"{identity.source} made a signature that does not verify. Check that the key belongs to the certificate, "
             "and that the certificate allows digital signatures."
         )
+
+
+class _TimeStamper(HTTPTimeStamper):
+    """Turns whatever goes wrong with the server into a sentence."""
+
+    async def async_timestamp(self, message_digest: Any, md_algorithm: Any) -> Any:
+        server = f"The timestamp server {_parse_host(self.url)}"
+        try:
+            token = await super().async_timestamp(message_digest, md_algorithm)
+            digest = token["content"]["signer_infos"][0]["digest_algorithm"]["algorithm"].native
+        except Exception as error:
+            cause = error.__cause__ or error
+            reason = getattr(cause, "message", None) or str(cause) or "it did not answer in time"
+            if isinstance(cause, ValueError) and not isinstance(cause, OSError):
+                reason = "it refused the request, or its answer does not follow RFC 3161"
+            raise _timestamp_error(
+                f"{server} gave no timestamp ({reason[:200]}). Check its address and the network, or sign without "
+                "a timestamp."
+            ) from None
+        if digest in ("md5", "sha1"):
+            raise _timestamp_error(f"{server} signs with {digest}, which is broken. Use another server.")
+        return token
+
+
+def _timestamp_error(sentence: str) -> InputError:
+    return InputError(sentence, fields=("timestamp",))
+
+
+def _parse_host(url: str) -> str | None:
+    """Return the host and port of an HTTP address, without the user and password that it may hold."""
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return None
+    return parts.netloc.rpartition("@")[2] if parts.scheme in ("http", "https") and parts.hostname else None
+
+
+@dataclass(frozen=True, init=False)
+class Signing(SignatureOptions):
+    key: str | None = None
+
+    def __init__(self, key: str | None = None, role: str | None = None, timestamp_url: str | None = None) -> None:
+        super().__init__(role, timestamp_url)
+        object.__setattr__(self, "key", key)

@@ -1,29 +1,28 @@
 """A key on a PKCS#11 token, named by a URI as in RFC 7512."""
 
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 from urllib.parse import unquote, unquote_to_bytes
 
 from asn1crypto import x509
-from pyhanko.sign import Signer
 
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
-from compliance.reports.signatory import require_comparable
+from compliance.reports.signatory import require_comparable_names
+from compliance.signing.identity import AskPassword, Identity
 
 SCHEME = "pkcs11:"
 EXAMPLE = '"pkcs11:token=Lab;object=signer?module-path=/path/to/module.so"'
 
-
-def shown(uri: str) -> str:
-    """Without its query, where a PIN may have been typed."""
-    return uri.partition("?")[0].partition("pin-value")[0]
+# A login to a token holds for the whole process, so a second thread could sign on the first one's PIN.
+_LOGIN = threading.Lock()
 
 
 @contextmanager
-def token_signer(uri: str, pin: Callable[[], str | None]) -> Iterator[Signer]:
-    """The token stays logged in until the block ends."""
+def open_token(uri: str, ask_password: AskPassword = None) -> Iterator[Identity]:
+    """Log in to the token until the block ends. Another thread that wants a token waits until then."""
     try:
         import pkcs11
         from pyhanko.sign.pkcs11 import PKCS11Signer
@@ -31,85 +30,101 @@ def token_signer(uri: str, pin: Callable[[], str | None]) -> Iterator[Signer]:
         raise InputError(
             'Signing with a token needs the pkcs11 extra. In the source folder, run: pip install ".[pkcs11]"'
         ) from None
-    name, parts = shown(uri), _attributes(uri)
-    label = unquote(parts["object"]) if "object" in parts else None
-    key_id = unquote_to_bytes(parts["id"]) if "id" in parts else None
-    try:
-        token = _token(pkcs11, name, parts)
-        on_its_own_pad = token.flags & pkcs11.TokenFlag.PROTECTED_AUTHENTICATION_PATH
-        secret = pkcs11.PROTECTED_AUTH if on_its_own_pad else pin()
-        if not secret:
-            raise InputError(f"{name} needs its PIN. Put it in COMPLIANCE_KEY_PASSWORD.")
-        session = token.open(user_pin=secret)
-    except (pkcs11.PinIncorrect, pkcs11.PinLenRange, pkcs11.PinInvalid):
-        raise InputError(f"{name}: the PIN is wrong. Mind that a token locks after a few wrong tries.") from None
-    except pkcs11.PKCS11Error as error:
-        raise InputError(f"{name} cannot be opened ({error!r}). Check module-path, and that the token is in.") from None
-    with session:
+    # Messages leave out the query, where a PIN may have been typed.
+    source = uri.partition("?")[0].partition("pin-value")[0]
+    attributes = _parse_uri(uri, source)
+    label = unquote(attributes["object"]) if "object" in attributes else None
+    wanted_id = unquote_to_bytes(attributes["id"]) if "id" in attributes else None
+    with _LOGIN, _log_in(pkcs11, source, attributes, ask_password) as session:
         try:
-            certificate, found_id, others = _certificate(pkcs11, session, name, label, key_id)
-            require_comparable([certificate, *others], name)
+            certificate, key_id, authorities = _find_certificate(pkcs11, session, source, label, wanted_id)
+            require_comparable_names([certificate, *authorities], source)
             signer = PKCS11Signer(
                 session,
                 signing_cert=certificate,
-                ca_chain=others,
-                key_id=found_id or None,
-                key_label=None if found_id else label,
+                ca_chain=authorities,
+                key_id=key_id or None,
+                key_label=None if key_id else label,
                 # Tokens commonly offer ECDSA only on a digest that was made outside them.
                 use_raw_mechanism=certificate.public_key.algorithm == "ec",
             )
-            _ = signer.signing_cert
+            identity = Identity(source, signer)
         except pkcs11.PKCS11Error as error:
-            raise InputError(f"{name} cannot sign ({error}). Put the key beside its certificate.") from None
-        yield signer
+            raise InputError(f"{source} cannot sign ({error}). Put the key beside its certificate.") from None
+        yield identity
 
 
-def _attributes(uri: str) -> dict[str, str]:
+def _parse_uri(uri: str, source: str) -> dict[str, str]:
     path, _, query = uri.removeprefix(SCHEME).partition("?")
-    parts = {key: value for key, _, value in (one.partition("=") for one in [*path.split(";"), *query.split("&")])}
-    if "pin-value" in parts or "pin-source" in parts:
-        raise InputError(f"{shown(uri)}: a command line is no place for a PIN. Put it in COMPLIANCE_KEY_PASSWORD.")
-    if not parts.get("module-path"):
-        raise InputError(f"{shown(uri)} does not name the token's library. Write the key like {EXAMPLE}.")
-    return parts
+    pairs = (attribute.partition("=") for attribute in [*path.split(";"), *query.split("&")])
+    attributes = {name: value for name, _, value in pairs}
+    if "pin-value" in attributes or "pin-source" in attributes:
+        raise InputError(
+            f"{source}: the name of a key is no place for a PIN. Give the PIN as the key's password.",
+            fields=("password",),
+        )
+    if not attributes.get("module-path"):
+        raise InputError(f"{source} does not name the token's library. Write the key like {EXAMPLE}.")
+    return attributes
 
 
-def _token(pkcs11: Any, name: str, parts: dict[str, str]) -> Any:
-    tokens = list(pkcs11.lib(unquote(parts["module-path"])).get_tokens(token_flags=pkcs11.TokenFlag.TOKEN_INITIALIZED))
-    chosen = [
+def _log_in(pkcs11: Any, source: str, attributes: dict[str, str], ask_password: AskPassword) -> Any:
+    try:
+        token = _find_token(pkcs11, source, attributes)
+        if token.flags & pkcs11.TokenFlag.PROTECTED_AUTHENTICATION_PATH:
+            # The PIN is typed on the token's own keypad.
+            return token.open(user_pin=pkcs11.PROTECTED_AUTH)
+        pin = ask_password() if ask_password else None
+        if not pin:
+            raise InputError(f"{source} needs its PIN. Give the PIN as the key's password.", fields=("password",))
+        return token.open(user_pin=pin)
+    except (pkcs11.PinIncorrect, pkcs11.PinLenRange, pkcs11.PinInvalid):
+        raise InputError(f"{source}: the PIN is wrong. Take care: a token locks after a few wrong tries.") from None
+    except pkcs11.PKCS11Error as error:
+        raise InputError(
+            f"{source} cannot be opened ({error!r}). Check module-path, and that the token is plugged in."
+        ) from None
+
+
+def _find_token(pkcs11: Any, source: str, attributes: dict[str, str]) -> Any:
+    library = pkcs11.lib(unquote(attributes["module-path"]))
+    tokens = list(library.get_tokens(token_flags=pkcs11.TokenFlag.TOKEN_INITIALIZED))
+    matches = [
         token
         for token in tokens
-        if unquote(parts.get("token", "")) in ("", token.label)
-        and unquote_to_bytes(parts.get("serial", "")) in (b"", token.serial)
+        if unquote(attributes.get("token", "")) in ("", token.label)
+        and unquote_to_bytes(attributes.get("serial", "")) in (b"", token.serial)
     ]
-    if len(chosen) != 1:
+    if len(matches) != 1:
         present = listed(f'"{token.label}"' for token in tokens) or "none"
-        raise InputError(f"{name} matches {len(chosen) or 'no'} tokens. Name one with token=; present: {present}.")
-    return chosen[0]
+        raise InputError(
+            f"{source} matches {len(matches) or 'no'} tokens. Name one with token=. The tokens present are: {present}."
+        )
+    return matches[0]
 
 
-def _certificate(
-    pkcs11: Any, session: Any, name: str, label: str | None, key_id: bytes | None
+def _find_certificate(
+    pkcs11: Any, session: Any, source: str, wanted_label: str | None, wanted_id: bytes | None
 ) -> tuple[x509.Certificate, bytes, list[x509.Certificate]]:
-    """The signer's certificate, the id that it shares with its key, and the token's authorities."""
+    """Find the signer's certificate, the id that it shares with its key, and the authorities on the token."""
     attribute, classes = pkcs11.Attribute, pkcs11.ObjectClass
-    keys = [(one.label, one.id) for one in list(session.get_objects({attribute.CLASS: classes.PRIVATE_KEY}))]
-    stored = [
-        (one[attribute.LABEL], one[attribute.ID], x509.Certificate.load(one[attribute.VALUE]))
-        for one in list(session.get_objects({attribute.CLASS: classes.CERTIFICATE}))
+    keys = [(key.label, key.id) for key in list(session.get_objects({attribute.CLASS: classes.PRIVATE_KEY}))]
+    certificates = [
+        (stored[attribute.LABEL], stored[attribute.ID], x509.Certificate.load(stored[attribute.VALUE]))
+        for stored in list(session.get_objects({attribute.CLASS: classes.CERTIFICATE}))
     ]
-    chosen = [
-        (certificate, its_id)
-        for its_label, its_id, certificate in stored
-        for key_label, of_key in keys
-        if (its_id == of_key and (its_id or its_label == key_label))
-        and label in (None, its_label, key_label)
-        and key_id in (None, its_id)
+    matches = [
+        (certificate, certificate_id)
+        for certificate_label, certificate_id, certificate in certificates
+        for key_label, key_id in keys
+        if (certificate_id == key_id and (certificate_id or certificate_label == key_label))
+        and wanted_label in (None, certificate_label, key_label)
+        and wanted_id in (None, certificate_id)
     ]
-    if len(chosen) != 1:
+    if len(matches) != 1:
         present = listed(f'"{key_label}"' for key_label, _ in keys) or "none"
         raise InputError(
-            f"{name} matches {len(chosen) or 'no'} keys that have a certificate. Name one with object=; "
-            f"the token's keys: {present}."
+            f"{source} matches {len(matches) or 'no'} keys that have a certificate. Name one with object=. "
+            f"The token's keys are: {present}."
         )
-    return *chosen[0], [certificate for *_, certificate in stored if certificate.ca]
+    return *matches[0], [certificate for *_, certificate in certificates if certificate.ca]

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 from asn1crypto import x509
@@ -19,7 +18,7 @@ from pyhanko_certvalidator import ValidationContext
 
 from compliance.base.errors import InputError
 from compliance.reports.open_pdf import TooLargeError
-from compliance.reports.signatory import Signatory, name_in, require_comparable, valid_at
+from compliance.reports.signatory import Signatory, get_common_name, is_valid_at, require_comparable_names
 
 SIGNING_USES = {"digital_signature", "non_repudiation"}
 MOST_SIGNATURES = 20
@@ -27,10 +26,12 @@ MOST_SIGNATURES = 20
 
 @dataclass(frozen=True)
 class Trust:
-    """`timestamps_only` vouch for timestamps, and never for a signer."""
+    """The certificates that the user trusts."""
 
     certificates: Sequence[x509.Certificate]
+    """Of signers, of their issuers, or of timestamp authorities."""
     timestamps_only: Sequence[x509.Certificate] = ()
+    """Trusted for timestamps, and never for a signer."""
 
 
 @dataclass(frozen=True)
@@ -43,106 +44,115 @@ class Timestamp:
 
 @dataclass(frozen=True)
 class Signature:
-    """`signed_at` is the signer's own clock, and `role` their own word. `expired` is as of now."""
+    """One signature of a PDF, as examined. The fields are the keys that `verify` prints in its JSON."""
 
     signer: str
     fingerprint: str
     self_signed: bool
     signed_at: str | None
+    """By the signer's own clock."""
     intact: bool
     trusted: bool
     expired: bool
+    """Whether the certificate, or its issuer's, has expired by now."""
     covers_whole_file: bool
     field: str
     role: str | None
+    """As the signer stated it."""
     issuer: str
     trusted_through: str | None
+    """The name in the trusted certificate at which the signer's chain ends."""
     timestamp: Timestamp | None
 
 
-def load_certificates(file: Path) -> list[x509.Certificate]:
+def parse_certificates(content: bytes, source: str) -> list[x509.Certificate]:
+    """Parse the content of a PEM or DER file. `source` names the file in messages."""
     try:
-        content = file.read_bytes()
-        found = load_pem_x509_certificates(content) if b"-----" in content else [load_der_x509_certificate(content)]
-    except OSError as error:
-        raise InputError(f"{file} cannot be opened ({error.strerror}). Check the path of the certificate.") from None
+        parsed = load_pem_x509_certificates(content) if b"-----" in content else [load_der_x509_certificate(content)]
     except ValueError:
-        raise InputError(f"{file} is not a certificate. Give --trust a PEM or DER certificate, not a key.") from None
-    certificates = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in found]
-    require_comparable(certificates, str(file))
+        raise InputError(
+            f"{source} is not a certificate. Name a PEM or DER certificate to trust, not a key.", fields=("trust",)
+        ) from None
+    certificates = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in parsed]
+    require_comparable_names(certificates, source)
     return certificates
 
 
-def examine_signatures(reader: PdfFileReader, trust: Trust) -> tuple[Signature, ...]:
-    """Oldest first. A damaged file can raise any exception."""
+def examine_signatures(reader: PdfFileReader, trust: Trust, now: datetime | None = None) -> tuple[Signature, ...]:
+    """Examine each signature, oldest first. A damaged file can raise any exception."""
     if len(reader.embedded_signatures) > MOST_SIGNATURES:
         raise TooLargeError(f"it has over {MOST_SIGNATURES} signatures")
-    return tuple(_examine(one, trust) for one in reader.embedded_regular_signatures)
+    now = now or datetime.now(UTC)
+    return tuple(_examine_signature(embedded, trust, now) for embedded in reader.embedded_regular_signatures)
 
 
-def why_altered(signatures: Sequence[Signature]) -> list[str]:
-    problems = [f"The file was changed after {one.signer} signed it." for one in signatures if not one.intact]
-    stamped = (one for one in signatures if one.timestamp and not one.timestamp.intact)
-    problems += [f"The timestamp on the signature of {one.signer} was changed, or is another's." for one in stamped]
+def describe_alterations(signatures: Sequence[Signature]) -> list[str]:
+    """Say how the file was changed after it was signed. The list is empty if it was not."""
+    problems = [
+        f"The file was changed after {signature.signer} signed it." for signature in signatures if not signature.intact
+    ]
+    problems += [
+        f"The timestamp on the signature of {signature.signer} was changed, or belongs to another signature."
+        for signature in signatures
+        if signature.timestamp and not signature.timestamp.intact
+    ]
     if not problems and not signatures[-1].covers_whole_file:
         problems.append("Something was added to the file after its last signature.")
     return problems
 
 
-def why_untrusted(signature: Signature) -> str:
-    name, stamp = signature.signer, signature.timestamp
-    if signature.expired and not (stamp and stamp.trusted):
-        lead = f"The certificate of {name}, or its issuer's, has expired"
-        if stamp:
-            cure = f"name {stamp.authority} with --trust-timestamps"
-            return f"{lead}. A timestamp could show that it was valid at signing: {cure}."
-        return f"{lead}, and no timestamp shows that it was valid at signing."
+def describe_distrust(signature: Signature) -> tuple[str, str | None]:
+    """Say why a signature is not trusted, and which field of the use case could change that."""
+    name, timestamp = signature.signer, signature.timestamp
+    if signature.expired and not (timestamp and timestamp.trusted):
+        expired = f"The certificate of {name}, or its issuer's, has expired"
+        if timestamp:
+            cure = f"name {timestamp.authority} as an authority that you trust for timestamps"
+            return f"{expired}. Its timestamp could show that it was valid at signing: {cure}.", "trust_timestamps"
+        return f"{expired}, and no timestamp shows that it was valid at signing.", None
+    when = " at the time of signing" if timestamp else ""
     return (
-        f"No trusted certificate vouches for {name} as a signer{' at the time of signing' if stamp else ''}. Get "
-        "theirs, or their issuer's, by a route that you trust, and name it with --trust."
-    )
+        f"No trusted certificate identifies {name} as a signer{when}. Get their certificate, or their issuer's, by a "
+        "route that you trust, and name it as trusted."
+    ), "trust"
 
 
-def _may_issue(certificate: x509.Certificate) -> bool:
-    """Old roots do not say that they are authorities; they only do not say otherwise."""
-    usage = certificate.key_usage_value
-    undeclared_root = certificate.self_issued and certificate.basic_constraints_value is None
-    return bool(certificate.ca or undeclared_root) and (usage is None or "key_cert_sign" in usage.native)
-
-
-def _context(trusted: Iterable[x509.Certificate], holder: x509.Certificate | None, moment: datetime) -> Any:
-    """pyHanko lets any trusted certificate issue others, for ever. Here a person's vouches only for itself."""
-    own = holder.sha256 if holder is not None else None
-    roots = [one for one in trusted if valid_at(one, moment) and (_may_issue(one) or one.sha256 == own)]
-    return ValidationContext(trust_roots=roots, moment=moment, allow_fetching=False)
-
-
-def _examine(embedded: EmbeddedPdfSignature, trust: Trust) -> Signature:
-    certificate, now = embedded.signer_cert, datetime.now(UTC)
-    # pyHanko insists on non-repudiation, which labs' certificates often lack, and asks nothing of a trusted one.
-    may_sign = not certificate.key_usage_value or bool(certificate.key_usage_value.native & SIGNING_USES)
+def _examine_signature(embedded: EmbeddedPdfSignature, trust: Trust, now: datetime) -> Signature:
+    certificate = embedded.signer_cert
     token = next(iter(extract_tst_data_iter(embedded.signer_info, signed=False)), None)
     stamped_at = token["encap_content_info"]["content"].parsed["gen_time"].native if token else now
-
     stamper = extract_certificate_info(token).signer_cert if token else None
 
-    def status_at(moment: datetime) -> Any:
-        signer = _context(trust.certificates, certificate, moment)
-        stamp = _context([*trust.certificates, *trust.timestamps_only], stamper, stamped_at)
-        return validate_pdf_signature(embedded, signer, stamp, key_usage_settings=KeyUsageConstraints(key_usage=set()))
+    def validate_at(moment: datetime) -> Any:
+        return validate_pdf_signature(
+            embedded,
+            _make_context(trust.certificates, certificate, moment),
+            _make_context([*trust.certificates, *trust.timestamps_only], stamper, stamped_at),
+            # pyHanko insists on non-repudiation, which labs' certificates often lack; `_may_sign` asks instead.
+            key_usage_settings=KeyUsageConstraints(key_usage=set()),
+        )
 
-    status = status_at(now)
-    timestamp = _timestamp(status.timestamp_validity)
+    status = validate_at(now)
+    timestamp = _examine_timestamp(status.timestamp_validity)
     judged_at = status.timestamp_validity.timestamp if timestamp and timestamp.trusted else now
     if judged_at != now:
-        status = status_at(judged_at)
+        status = validate_at(judged_at)
     only_signed_since = status.modification_level is not None and status.modification_level < ModificationLevel.OTHER
     intact = bool(status.intact and status.valid and status.docmdp_ok is not False and only_signed_since)
-    signatory, role = Signatory.of(certificate), embedded.sig_object.get("/Reason")
-    issuers = (
-        one for one in (*embedded.other_embedded_certs, *trust.certificates) if one.subject == certificate.issuer
+    trusted = bool(
+        intact
+        and _may_sign(certificate)
+        and status.trusted
+        and status.seed_value_ok
+        and is_valid_at(certificate, judged_at)
     )
-    trusted = bool(intact and may_sign and status.trusted and status.seed_value_ok and valid_at(certificate, judged_at))
+    issuer_expiries = [
+        issuer.not_valid_after
+        for issuer in (*embedded.other_embedded_certs, *trust.certificates)
+        if issuer.subject == certificate.issuer
+    ]
+    signatory = Signatory.of(certificate)
+    role = embedded.sig_object.get("/Reason")
     return Signature(
         signer=signatory.name,
         fingerprint=signatory.fingerprint,
@@ -150,21 +160,47 @@ def _examine(embedded: EmbeddedPdfSignature, trust: Trust) -> Signature:
         signed_at=status.signer_reported_dt.isoformat() if status.signer_reported_dt else None,
         intact=intact,
         trusted=trusted,
-        expired=min(certificate.not_valid_after, max((one.not_valid_after for one in issuers), default=now)) < now,
+        expired=min(certificate.not_valid_after, max(issuer_expiries, default=now)) < now,
         covers_whole_file=status.coverage is SignatureCoverageLevel.ENTIRE_FILE,
         field=str(embedded.field_name),
         role=str(role) if isinstance(role, str) else None,
         issuer=signatory.issuer,
-        trusted_through=name_in(status.validation_path.trust_anchor.authority.name) if trusted else None,
+        trusted_through=get_common_name(status.validation_path.trust_anchor.authority.name) if trusted else None,
         timestamp=timestamp,
     )
 
 
-def _timestamp(status: Any) -> Timestamp | None:
+def _examine_timestamp(status: Any) -> Timestamp | None:
     if status is None:
         return None
-    authority, intact = status.signing_cert, bool(status.intact and status.valid)
+    authority = status.signing_cert
+    intact = bool(status.intact and status.valid)
     purposes = authority.extended_key_usage_value
     may_stamp = purposes is not None and "time_stamping" in purposes.native
-    trusted = intact and status.trusted and may_stamp and valid_at(authority, status.timestamp)
-    return Timestamp(status.timestamp.isoformat(), name_in(authority.subject), intact, bool(trusted))
+    trusted = intact and status.trusted and may_stamp and is_valid_at(authority, status.timestamp)
+    return Timestamp(status.timestamp.isoformat(), get_common_name(authority.subject), intact, bool(trusted))
+
+
+def _make_context(trusted: Iterable[x509.Certificate], holder: x509.Certificate | None, moment: datetime) -> Any:
+    """Make a context in which an authority's certificate is a root, and a person's is good only for that person.
+
+    Left to itself, pyHanko lets any trusted certificate issue others, for ever.
+    """
+    holder_digest = holder.sha256 if holder is not None else None
+    roots = [
+        certificate
+        for certificate in trusted
+        if is_valid_at(certificate, moment) and (_may_issue(certificate) or certificate.sha256 == holder_digest)
+    ]
+    return ValidationContext(trust_roots=roots, moment=moment, allow_fetching=False)
+
+
+def _may_sign(certificate: x509.Certificate) -> bool:
+    return not certificate.key_usage_value or bool(certificate.key_usage_value.native & SIGNING_USES)
+
+
+def _may_issue(certificate: x509.Certificate) -> bool:
+    usage = certificate.key_usage_value
+    # An old root does not say that it is an authority; it only does not say otherwise.
+    is_old_root = certificate.self_issued and certificate.basic_constraints_value is None
+    return bool(certificate.ca or is_old_root) and (usage is None or "key_cert_sign" in usage.native)

@@ -1,8 +1,7 @@
 """Confirming a report's pages: by drawing them again or, failing that, by their text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
-from pathlib import Path
 
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.writer import PdfFileWriter
@@ -15,148 +14,158 @@ from compliance.records.reading.form_files import is_form
 from compliance.records.reading.parse import document_of
 from compliance.reports.branding import own_templates
 from compliance.reports.evidence.manifest import Manifest
-from compliance.reports.evidence.packing import this_product
-from compliance.reports.evidence.release import renderer_versions
+from compliance.reports.evidence.packing import describe_product
+from compliance.reports.evidence.release import product_version, read_renderer_versions
 from compliance.reports.headline import Headline
 from compliance.reports.open_pdf import opened
 from compliance.reports.pages import Report, print_html
 from compliance.reports.pdf import Rendered, load_weasyprint, render_pdf
 from compliance.reports.signatory import Signatory
-from compliance.signing import block
-from compliance.store.bundles import template_files
-from compliance.store.files import read_file
+from compliance.signing.block import BlockText, draw_block
 from compliance.verification import overlays, printed
-from compliance.verification.drawing import drawn_differently, same_drawing
+from compliance.verification.drawing import compare_drawings, is_same_drawing
 from compliance.verification.outcome import Appearance, Verification
 
 
 class NotDrawnError(Exception):
-    """Why the pages cannot be drawn again here."""
-
-
-def read_templates(folder: Path) -> dict[str, str]:
-    try:
-        return {file.name: decode(read_file(file, str(file)))[0] for file in template_files(folder)}
-    except OSError as error:
-        raise InputError(f"{folder} cannot be opened ({error.strerror}). Give --templates a folder.") from None
+    """Why the pages cannot be drawn again here, as a clause."""
 
 
 def confirm_pages(
-    found: Verification,
+    verification: Verification,
+    manifest: Manifest,
     pdf: bytes,
     reader: PdfFileReader,
     headline: Headline,
     evaluation: Evaluation | None,
-    vetted: dict[str, str],
+    allowed_templates: Mapping[str, str],
 ) -> None:
-    """`evaluation` is None if the results were not reproduced. `vetted` are the lab templates that the user allows."""
-    assert found.evidence is not None
-    manifest, blocks = found.evidence.manifest, overlays.blocks(reader)
+    """Set the verification's `appearance`, and add what is wrong with the pages.
+
+    `evaluation` is None if the results were not reproduced.
+    """
+    blocks = overlays.find_blocks(reader)
     problems = list(dict.fromkeys(overlays.forbidden(reader)))
-    why_not = None
+    why_not_drawn = None
     try:
-        rendered = _drawn_again(found, reader, evaluation, vetted)
-        ours = opened(rendered.pdf)
-        different = drawn_differently(reader, ours)
-        if different and (changes := _changes(found, manifest)):
-            raise NotDrawnError(f"they were drawn with {listed(changes)}")
-        problems += [f"Drawn again from its data, the report differs in {listed(different)}."] * bool(different)
-        problems += overlays.misplaced(blocks, rendered.boxes.values()) if not different else ()
-    except NotDrawnError as reason:
-        why_not = str(reason)
-    if why_not or problems:
-        problems += _in_the_text(found, manifest, pdf, headline, 1 + max((one.box.page for one in blocks), default=0))
+        rendered = _draw_again(verification, manifest, reader, evaluation, allowed_templates)
+        different_parts = compare_drawings(reader, opened(rendered.pdf))
+        if not different_parts:
+            problems += overlays.describe_misplaced(blocks, rendered.boxes.values())
+        elif changes := _list_software_changes(verification, manifest):
+            why_not_drawn = f"they were drawn with {listed(changes)}"
+        else:
+            problems.append(f"Drawn again from its data, the report differs in {listed(different_parts)}.")
+    except NotDrawnError as error:
+        why_not_drawn = str(error)
+
+    if why_not_drawn or problems:
+        summary_pages = 1 + max((block.box.page for block in blocks), default=0)
+        problems += _check_text(verification, manifest, pdf, headline, summary_pages)
     else:
-        found.doubts += _doubtful_blocks(found, reader, blocks)
-    found.contradictions += problems
-    found.appearance = Appearance.DIFFERENT if problems else Appearance.TEXT_ONLY if why_not else Appearance.CONFIRMED
-    if found.appearance is Appearance.TEXT_ONLY and not found.differences:
-        found.doubts.append(
-            f"The appearance of the pages is not confirmed: {why_not}. Their verdict and results agree as text, but "
-            "something drawn over them would not be noticed."
-        )
+        verification.doubts += _check_blocks(verification, reader, blocks)
+
+    if problems:
+        verification.appearance = Appearance.DIFFERENT
+        verification.contradictions += problems
+    elif why_not_drawn:
+        verification.appearance = Appearance.TEXT_ONLY
+        if not verification.differences:
+            verification.doubts.append(
+                f"The appearance of the pages is not confirmed: {why_not_drawn}. Their verdict and results agree as "
+                "text, but something drawn over them would not be noticed."
+            )
+    else:
+        verification.appearance = Appearance.CONFIRMED
 
 
-def _in_the_text(
-    found: Verification, manifest: Manifest, pdf: bytes, headline: Headline, summary: int
-) -> Iterator[str]:
-    pages = printed.page_texts(pdf)
-    yield from (f"The pages do not show {what}." for what in printed.lacking(pages, headline, summary))
-    if found.recomputed:
-        typed = [decode(content)[0] for name, content in found.inputs.items() if name.lower().endswith(".toml")]
-        typed += [document_of(*file).typed_text() for file in found.inputs.items() if is_form(*file)]
-        users_text = " ".join([*typed, manifest.report.model_dump_json()])
-        yield from (f'The pages also show "{line}".' for line in printed.other_verdicts(pages, headline, users_text))
-
-
-def _doubtful_blocks(found: Verification, reader: PdfFileReader, blocks: list[overlays.Block]) -> Iterator[str]:
-    """An approver may sign in another program, so a block that is not ours is a doubt and no contradiction."""
-    for signature, embedded in zip(found.signatures, reader.embedded_regular_signatures, strict=True):
-        wording = block.Wording(Signatory.of(embedded.signer_cert), signature.role or "", bool(signature.timestamp))
-        for shown in (one for one in blocks if one.field == signature.field):
-            if not _is_our_block(shown, wording, signature.signed_at):
-                yield (
-                    f"The block that shows the signature of {signature.signer} is not the one that this release draws. "
-                    "Go by the name, role and time listed here, not by the block."
-                )
-
-
-def _is_our_block(shown: overlays.Block, wording: block.Wording, signed_at: str | None) -> bool:
-    left, bottom, right, top = shown.box.corners
-    if signed_at is None or "/AP" not in shown.annotation or {"/MK", "/BS", "/Border"} & set(shown.annotation):
-        return False
-    try:
-        scratch = PdfFileWriter()  # type: ignore[no-untyped-call]
-        ours = block.drawn(scratch, wording, datetime.fromisoformat(signed_at), right - left, top - bottom)
-    except InputError:
-        return False
-    return same_drawing(dict(shown.annotation["/AP"].items()), {"/N": ours})
-
-
-def _drawn_again(
-    found: Verification, reader: PdfFileReader, evaluation: Evaluation | None, vetted: dict[str, str]
-) -> Rendered:
-    if evaluation is None or evaluation.case is None or found.evidence is None:
-        raise NotDrawnError("the results were not recomputed")
-    manifest = found.evidence.manifest
-    if manifest.product.version != this_product().version:
-        raise NotDrawnError(
-            f"they were drawn by release {manifest.product.version}, and this is {this_product().version}"
-        )
-    try:
-        templates = own_templates(evaluation.case)
-        # A template is a program, and could itself paint over the verdict. So an embedded one is never run.
-        if templates and templates != vetted:
-            cure = "read them, and name a copy with --templates" if not vetted else "those of --templates are others"
-            raise NotDrawnError(f"the lab's own templates drew them, and embedded templates are never run ({cure})")
-        signatory = Signatory.of(reader.embedded_regular_signatures[0].signer_cert)
-        return render_pdf(print_html(Report(evaluation, manifest.report, templates, signatory, manifest.embeds_inputs)))
-    except InputError as error:
-        if drawn_by_the_same_software(found, manifest):
-            found.contradictions.append(f"This release made the report, but cannot draw it. {error}")
-        raise NotDrawnError(f"they cannot be drawn here ({str(error).removesuffix('.')})") from None
-
-
-def drawn_by_the_same_software(found: Verification, manifest: Manifest) -> bool:
-    return _can_draw() and not _changes(found, manifest)
-
-
-def _can_draw() -> bool:
+def is_same_software(verification: Verification, manifest: Manifest) -> bool:
+    """Whether an honest report with this manifest must come out exactly the same here."""
     try:
         load_weasyprint()
     except InputError:
         return False
-    return True
+    return not _list_software_changes(verification, manifest)
 
 
-def _changes(found: Verification, manifest: Manifest) -> list[str]:
-    """All that could make honest pages come out otherwise here."""
-    theirs, ours = manifest.product, this_product()
-    changes = [f"another build of release {theirs.version}"] * (theirs.code != ours.code)
-    changes += ["other templates"] * (theirs.templates != ours.templates)
-    changes += ["checks that are not installed here"] * found.lacks_checks
-    changes += ["other details in the findings"] * found.details_differ
-    for name, version in renderer_versions().items():
-        if manifest.renderer.get(name) != version:
-            changes.append(f"{name} {manifest.renderer.get(name, 'unstated')} (here {version})")
+def _draw_again(
+    verification: Verification,
+    manifest: Manifest,
+    reader: PdfFileReader,
+    evaluation: Evaluation | None,
+    allowed_templates: Mapping[str, str],
+) -> Rendered:
+    if evaluation is None or evaluation.case is None:
+        raise NotDrawnError("the results were not recomputed")
+    if manifest.product.version != product_version():
+        raise NotDrawnError(f"they were drawn by release {manifest.product.version}, and this is {product_version()}")
+    try:
+        templates = own_templates(evaluation.case)
+        # A template is a program, and could itself paint over the verdict. So an embedded one is never run.
+        if templates and templates != allowed_templates:
+            verification.fields.append("templates")
+            cure = "those that you named are not the same" if allowed_templates else "read them, and name a copy"
+            raise NotDrawnError(f"the lab's own templates drew them, and embedded templates are never run ({cure})")
+        signatory = Signatory.of(reader.embedded_regular_signatures[0].signer_cert)
+        return render_pdf(print_html(Report(evaluation, manifest.report, templates, signatory, manifest.embeds_inputs)))
+    except InputError as error:
+        if is_same_software(verification, manifest):
+            verification.contradictions.append(f"This release made the report, but cannot draw it. {error}")
+        raise NotDrawnError(f"they cannot be drawn here ({str(error).removesuffix('.')})") from None
+
+
+def _list_software_changes(verification: Verification, manifest: Manifest) -> list[str]:
+    """List all that could make honest pages come out differently here."""
+    signing, installed = manifest.product, describe_product()
+    changes = []
+    if signing.code != installed.code:
+        changes.append(f"another build of release {signing.version}")
+    if signing.templates != installed.templates:
+        changes.append("other templates")
+    if verification.lacks_checks:
+        changes.append("checks that are not installed here")
+    if verification.details_differ:
+        changes.append("other details in the findings")
+    for library, version in read_renderer_versions().items():
+        if manifest.renderer.get(library) != version:
+            changes.append(f"{library} {manifest.renderer.get(library, 'unstated')} (here {version})")
     return changes
+
+
+def _check_text(
+    verification: Verification, manifest: Manifest, pdf: bytes, headline: Headline, summary_pages: int
+) -> Iterator[str]:
+    pages = printed.page_texts(pdf)
+    for omission in printed.lacking(pages, headline, summary_pages):
+        yield f"The pages do not show {omission}."
+    if verification.recomputed:
+        inputs = verification.inputs.items()
+        typed = [decode(content)[0] for name, content in inputs if name.lower().endswith(".toml")]
+        typed += [document_of(name, content).typed_text() for name, content in inputs if is_form(name, content)]
+        for line in printed.find_other_verdicts(pages, headline, " ".join([*typed, manifest.report.model_dump_json()])):
+            yield f'The pages also show "{line}".'
+
+
+def _check_blocks(verification: Verification, reader: PdfFileReader, blocks: list[overlays.Block]) -> Iterator[str]:
+    """Yield a doubt for each block that is not ours. It is no contradiction: an approver may use another program."""
+    for signature, embedded in zip(verification.signatures, reader.embedded_regular_signatures, strict=True):
+        text = BlockText(Signatory.of(embedded.signer_cert), signature.role or "", bool(signature.timestamp))
+        for block in blocks:
+            if block.field == signature.field and not is_our_block(block, text, signature.signed_at):
+                yield (
+                    f"The block that shows the signature of {signature.signer} is not the one that this release draws. "
+                    "Rely on the name, role and time listed here, not on the block."
+                )
+
+
+def is_our_block(block: overlays.Block, text: BlockText, signed_at: str | None) -> bool:
+    """Whether a block is drawn just as this release draws that text and time."""
+    left, bottom, right, top = block.box.corners
+    if signed_at is None or "/AP" not in block.annotation or {"/MK", "/BS", "/Border"} & set(block.annotation):
+        return False
+    try:
+        scratch = PdfFileWriter()  # type: ignore[no-untyped-call]
+        expected = draw_block(scratch, text, datetime.fromisoformat(signed_at), right - left, top - bottom)
+    except InputError:
+        return False
+    return is_same_drawing(dict(block.annotation["/AP"].items()), {"/N": expected})

@@ -19,35 +19,35 @@ from compliance.verification.outcome import Difference
 
 @dataclass(frozen=True)
 class Correction:
-    """`release` is the first to give the right number. `affects` is asked of a record as it is evaluated today.
-
-    `results` are words in the names of the numbers that change: "hc" stands for hc, hc_nox, hc_uncorrected and
-    standard.hc_nox, in any interval. With none, any number may change. Each of the others may move by the share
-    `others_within` of its size.
-    """
+    """A fault of earlier releases, and the numbers that mending it changes."""
 
     release: str
+    """The first release that gives the right number."""
     sentence: str
     affects: Callable[[AnyCase], bool]
+    """Whether the fault could touch a record, as that is evaluated today."""
     results: tuple[str, ...] = ()
+    """Words in the names of the numbers that change. With none, any number may change.
+
+    "hc" stands for hc, hc_nox, hc_uncorrected and standard.hc_nox, in any interval.
+    """
     others_within: float = 0
+    """The share of its size by which any other number may move."""
 
     def explains(self, difference: Difference) -> bool:
         if not self.results:
             return True
-        *_, last = words = re.split(r"[\W_]+", difference.name)
-        if last != "limit" and not set(words).isdisjoint(self.results):
+        words = re.split(r"[\W_]+", difference.name)
+        if words[-1] != "limit" and not set(words).isdisjoint(self.results):
             return True
-        then, now = difference.signed, difference.recomputed
-        return (
-            isinstance(then, float) and isinstance(now, float) and math.isclose(then, now, rel_tol=self.others_within)
-        )
+        old, new = difference.signed, difference.recomputed
+        return isinstance(old, float) and isinstance(new, float) and math.isclose(old, new, rel_tol=self.others_within)
 
 
-def calibrations_used(case: AnyCase) -> list[PriorCalibration]:
-    """Those whose numbers go into the record's own."""
-    carried = (value.source for value in case.calculation.values if value.origin is Origin.CALIBRATED)
-    return list(filter(None, map(case.calibration_history.named, {source.file for source in carried if source})))
+def find_calibrations_used(case: AnyCase) -> list[PriorCalibration]:
+    """Find the calibrations whose numbers go into the record's own."""
+    sources = (value.source for value in case.calculation.values if value.origin is Origin.CALIBRATED)
+    return list(filter(None, map(case.calibration_history.named, {source.file for source in sources if source})))
 
 
 def _has_another_fid_factor(case: AnyCase) -> bool:
@@ -60,37 +60,37 @@ def _has_another_fid_factor(case: AnyCase) -> bool:
     )
 
 
-def _mapped_cycle(case: AnyCase) -> ContinuousCalculation | None:
-    """Of a whole cycle, the reference decides which seconds of work count. Discrete modes do not depend on it."""
+def _get_mapped_test(case: AnyCase) -> ContinuousCalculation | None:
+    """Get the calculation of a continuous test with a map, whose reference decides which seconds of work count."""
     calculation = case.calculation
     return calculation if isinstance(calculation, ContinuousCalculation) and calculation.engine.sweep else None
 
 
 def _had_no_reference(case: AnyCase) -> bool:
-    test = _mapped_cycle(case)
+    test = _get_mapped_test(case)
     is_logged = all(map(case.calculation.measurements.has, ("speed_ref", "torque_ref")))
     return bool(test and test.transient and not test.transient.own and not is_logged)
 
 
 def _map_has_more_than_a_sweep(case: AnyCase) -> bool:
-    test = _mapped_cycle(case)
+    test = _get_mapped_test(case)
     return bool(test and (sweep := test.engine.sweep) and (sweep.other_rows or sweep.fault))
 
 
 def _reaches_the_governor(case: AnyCase) -> bool:
-    if not (test := _mapped_cycle(case)) or not (curve := test.engine.curve):
+    if not (test := _get_mapped_test(case)) or not (curve := test.engine.curve):
         return False
-    beyond_the_map = any((following.reference["speed"] > curve.speeds[-1]).any() for following in test.regressions)
+    beyond_the_map = any((regression.reference["speed"] > curve.speeds[-1]).any() for regression in test.regressions)
     return beyond_the_map or test.engine.facts["rated_speed"].equation is governed_test_speed
 
 
 def _has_a_test_torque(case: AnyCase) -> bool:
-    test = _mapped_cycle(case)
+    test = _get_mapped_test(case)
     return bool(test and test.cycle and test.cycle.constant_speed)
 
 
 def _could_be_split_on_spaces(case: AnyCase) -> bool:
-    """That happened only where it gave more of the names that were looked for."""
+    """Whether splitting a tab-separated header on spaces gives a name that the reader was looking for."""
     for table in case.calculation.measurements.tables:
         wanted = {*CHANNELS, *(claim.column.name.lower() for claim in table.claims.values())}
         names = (re.sub(r"[\[(].*?[\])]", "", header).lower().split() for header in table.headers)
@@ -110,7 +110,7 @@ def _has_a_summary_row(case: AnyCase) -> bool:
 
 
 def _spells_its_cvs_otherwise(case: AnyCase) -> bool:
-    for record in filter(None, (prior.record for prior in calibrations_used(case))):
+    for record in filter(None, (prior.record for prior in find_calibrations_used(case))):
         venturis = {record.method.venturi, case.record.method.venturi} - {None}
         if len(venturis) > 1 or record.instrument.casefold() not in map(str.casefold, case.record.relies_on):
             return True

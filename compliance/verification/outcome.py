@@ -6,10 +6,12 @@ from typing import Any
 
 from compliance.evaluation.result import JSON_FORMAT, finding_json
 from compliance.findings import Finding, Status
+from compliance.reports.evidence.manifest import EXPECTATIONS_FILE, RESULT_FILE, WORKBOOK_FILE
 from compliance.reports.evidence.release import product_version
 from compliance.reports.evidence.unpacking import Evidence
 from compliance.signing.validation import Signature
-from compliance.verification.signed import SignedFinding, SignedResult
+from compliance.store.extracted_report import MANIFEST_FILE
+from compliance.verification.signed import SignedResult
 
 
 class Outcome(StrEnum):
@@ -35,7 +37,7 @@ class Appearance(StrEnum):
 
 @dataclass(frozen=True)
 class Difference:
-    """Either side is None where it has no such thing."""
+    """Something that the signed and the recomputed result state differently. A side that lacks it is None."""
 
     name: str
     signed: float | str | None
@@ -45,7 +47,7 @@ class Difference:
 
 @dataclass(frozen=True)
 class Explained:
-    """A number of an earlier release that this one gives otherwise, and why."""
+    """A number of an earlier release that this one calculates differently, and why."""
 
     difference: Difference
     reason: str
@@ -53,51 +55,53 @@ class Explained:
 
 @dataclass(frozen=True)
 class ChangedFinding:
-    """A status is None where that side has no such finding. `message` is today's."""
+    """A finding of an earlier release whose status differs today. A side that lacks it is None."""
 
     id: str
     subject: str
     signed: Status | None
     today: Status | None
     message: str
-
-    @classmethod
-    def of(cls, old: SignedFinding | None, new: SignedFinding | None) -> "ChangedFinding":
-        finding = old or new
-        assert finding is not None
-        then, now = (one.status if one else None for one in (old, new))
-        return cls(finding.id, finding.subject, then, now, getattr(new, "message", ""))
+    """Today's."""
 
 
 @dataclass
 class Verification:
-    """Filled in as the report is examined. `refusal` is set by a fault that ends the examination.
-
-    `contradictions` and `differences` make a report different; `doubts` leave it unconfirmed. `new_findings` are
-    those of today that the signing release lacked, and `absent_checks` the checks that only it had and
-    may have applied to this record or those behind it. With `lacks_checks` it had some, applied or not.
-    """
+    """What is known of one report. It is filled in as the report is examined."""
 
     path: str
     signatures: tuple[Signature, ...] = ()
     refusal: Outcome | None = None
+    """Set by a fault that ends the examination."""
     contradictions: list[str] = field(default_factory=list)
+    """Sentences that make the report different."""
     differences: list[Difference] = field(default_factory=list)
+    """Numbers and statuses that make it different."""
     distrust: list[str] = field(default_factory=list)
+    """Sentences that make it untrusted."""
     doubts: list[str] = field(default_factory=list)
+    """Sentences that leave it unconfirmed."""
+    fields: list[str] = field(default_factory=list)
+    """The arguments of the use case that could settle the distrust or a doubt, such as "trust" or "inputs"."""
     new_findings: list[Finding] = field(default_factory=list)
+    """Today's findings that the signing release lacked."""
     changed_findings: list[ChangedFinding] = field(default_factory=list)
     explained: list[Explained] = field(default_factory=list)
     absent_checks: list[str] = field(default_factory=list)
+    """Checks that only the signer had, and that may have judged this record or those behind it."""
     lacks_checks: bool = False
+    """Whether the signer had any check that is not installed here, applied or not."""
     details_differ: bool = False
+    """Whether wording differs, or a number that may honestly do so."""
     verdict_today: str | None = None
     appearance: Appearance = Appearance.NOT_CHECKED
     evidence: Evidence | None = None
     signed: SignedResult | None = None
     inputs: dict[str, bytes] = field(default_factory=dict)
+    """Those embedded, or supplied with the right digest."""
     extracted_to: str | None = None
     errors: list[str] = field(default_factory=list)
+    """Why the files could not be extracted."""
 
     def refuse(self, outcome: Outcome, *problems: str) -> None:
         self.refusal = outcome
@@ -119,16 +123,30 @@ class Verification:
             return Outcome.DIFFERENT
         if self.distrust:
             return Outcome.UNTRUSTED
-        whole = bool(self.signatures) and self.recomputed and self.appearance is Appearance.CONFIRMED
-        return Outcome.INTACT if whole and not self.doubts else Outcome.UNCONFIRMED
+        is_confirmed = bool(self.signatures) and self.recomputed and self.appearance is Appearance.CONFIRMED
+        return Outcome.INTACT if is_confirmed and not self.doubts else Outcome.UNCONFIRMED
 
     @property
     def exit_status(self) -> int:
-        """`errors` are those of the extraction, which must not hide a report that is false."""
+        """The outcome's status, or 2 if the extraction failed, unless that would hide a false report."""
         return 2 if self.errors and self.outcome.exit_status != 1 else self.outcome.exit_status
 
+    def files(self) -> dict[str, bytes]:
+        """The files of a restored folder, by relative name. There are none unless signed evidence was found."""
+        if self.evidence is None:
+            return {}
+        files = {
+            MANIFEST_FILE: self.evidence.manifest_json,
+            RESULT_FILE: self.evidence.result_json,
+            EXPECTATIONS_FILE: self.evidence.expectations_json,
+        }
+        if self.evidence.workbook:
+            files[WORKBOOK_FILE] = self.evidence.workbook
+        return files | self.inputs
+
     def to_json(self) -> dict[str, Any]:
-        manifest, report = self.evidence.manifest if self.evidence else None, None
+        manifest = self.evidence.manifest if self.evidence else None
+        report = None
         if manifest and self.signed:
             of_record = {"record": self.signed.id, "kind": self.signed.kind, "verdict": self.signed.verdict.value}
             report = manifest.report.model_dump(mode="json", exclude={"certificate_file"}) | of_record
@@ -142,7 +160,7 @@ class Verification:
             "versions": {"signed": manifest.product.version if manifest else None, "verifying": product_version()},
             "recomputed": self.recomputed,
             "differences": [asdict(difference) for difference in self.differences],
-            "explained": [asdict(one.difference) | {"reason": one.reason} for one in self.explained],
+            "explained": [asdict(number.difference) | {"reason": number.reason} for number in self.explained],
             "appearance": self.appearance.value,
             "new_findings": [finding_json(finding) for finding in self.new_findings],
             "changed_findings": [asdict(finding) for finding in self.changed_findings],

@@ -7,10 +7,10 @@ from typing import Any
 
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from compliance.reports.open_pdf import entry, members, pages_of
+from compliance.reports.open_pdf import get_array, get_entry, list_pages
 from compliance.reports.pdf import Box
 
-ACTIVE = {
+ACTIVE_CONTENT = {
     "/OpenAction": "an action that runs on opening",
     "/AA": "an automatic action",
     "/OCProperties": "layers that can be hidden",
@@ -24,45 +24,49 @@ NO_ZOOM_OR_NO_ROTATE = 8 | 16
 
 @dataclass(frozen=True)
 class Block:
-    """A visible signature field, and its annotation. `field` is None if it holds no signature."""
+    """A visible signature field."""
 
     box: Box
     annotation: Any
     field: str | None
+    """The field's name, or None if it holds no signature."""
 
 
-def _annotations(reader: PdfFileReader) -> Iterator[tuple[int, Any]]:
-    for number, page in enumerate(pages_of(reader.root)):
-        yield from ((number, annotation) for annotation in members(page, "/Annots"))
+def _walk_annotations(reader: PdfFileReader) -> Iterator[tuple[int, Any]]:
+    for number, page in enumerate(list_pages(reader.root)):
+        yield from ((number, annotation) for annotation in get_array(page, "/Annots"))
 
 
 def _is_signature_field(annotation: Any) -> bool:
-    kind = entry(annotation, "/FT") or entry(entry(annotation, "/Parent", {}), "/FT")
-    plain = not {"/A", "/AA"} & set(annotation) and not entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
-    return bool(entry(annotation, "/Subtype") == "/Widget" and kind == "/Sig" and plain)
+    kind = get_entry(annotation, "/FT") or get_entry(get_entry(annotation, "/Parent", {}), "/FT")
+    plain = not {"/A", "/AA"} & set(annotation) and not get_entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
+    return bool(get_entry(annotation, "/Subtype") == "/Widget" and kind == "/Sig" and plain)
 
 
 def _is_link(annotation: Any) -> bool:
-    action = entry(annotation, "/A", {"/S": "/GoTo"})
+    action = get_entry(annotation, "/A", {"/S": "/GoTo"})
     harmless = action["/S"] in ("/GoTo", "/URI") and "/Next" not in action and not {"/AP", "/AA"} & set(annotation)
-    return bool(entry(annotation, "/Subtype") == "/Link" and harmless)
+    return bool(get_entry(annotation, "/Subtype") == "/Link" and harmless)
 
 
 def forbidden(reader: PdfFileReader) -> Iterator[str]:
+    """Describe each script, layer, annotation or drawing that no report may have."""
     root = reader.root
-    holders = [root, entry(root, "/Names", {}), entry(root, "/AcroForm", {}), *pages_of(root)]
-    yield from (f"The file has {what}." for key, what in ACTIVE.items() if any(key in holder for holder in holders))
-    signed = _signed_fields(reader)
-    for page, annotation in _annotations(reader):
+    holders = [root, get_entry(root, "/Names", {}), get_entry(root, "/AcroForm", {}), *list_pages(root)]
+    for key, description in ACTIVE_CONTENT.items():
+        if any(key in holder for holder in holders):
+            yield f"The file has {description}."
+    signed = _index_signed_fields(reader)
+    for page, annotation in _walk_annotations(reader):
         if _is_signature_field(annotation):
-            states = entry(annotation, "/AP", {})
+            states = get_entry(annotation, "/AP", {})
             drawings = [states[state] for state in states if re.sub(rb"%[^\r\n]*|\s", b"", states[state].data)]
-            if drawings and _field_of(annotation, signed) is None:
+            if drawings and _find_field(annotation, signed) is None:
                 yield f"Page {page + 1} shows a signature block that holds no signature."
-            if drawings and not (_has_area(members(annotation, "/Rect")) and all(map(_is_bounded, drawings))):
+            if drawings and not (_has_area(get_array(annotation, "/Rect")) and all(map(_is_bounded, drawings))):
                 yield f"A signature field on page {page + 1} has a drawing that is not kept within a box."
         elif not _is_link(annotation):
-            kind = str(entry(annotation, "/Subtype", "unnamed")).removeprefix("/")
+            kind = str(get_entry(annotation, "/Subtype", "unnamed")).removeprefix("/")
             yield f"Page {page + 1} has an annotation ({kind}) that is neither a plain link nor a signature field."
 
 
@@ -72,33 +76,34 @@ def _has_area(rectangle: list[Any]) -> bool:
 
 
 def _is_bounded(drawing: Any) -> bool:
-    """Some readers let a drawing with no bounding box, or one that is squashed flat, cover the whole page."""
-    matrix = [float(one) for one in members(drawing, "/Matrix")]
-    return "/BBox" in drawing and _has_area(members(drawing, "/BBox")) and matrix in ([], [1, 0, 0, 1, 0, 0])
+    """Whether a drawing has a bounding box that is not flat. Without one, some readers let it cover the page."""
+    matrix = [float(number) for number in get_array(drawing, "/Matrix")]
+    return "/BBox" in drawing and _has_area(get_array(drawing, "/BBox")) and matrix in ([], [1, 0, 0, 1, 0, 0])
 
 
-def _signed_fields(reader: PdfFileReader) -> dict[int, str]:
-    return {id(one.sig_field): str(one.field_name) for one in reader.embedded_regular_signatures}
+def _index_signed_fields(reader: PdfFileReader) -> dict[int, str]:
+    return {id(signature.sig_field): str(signature.field_name) for signature in reader.embedded_regular_signatures}
 
 
-def _field_of(annotation: Any, signed: dict[int, str]) -> str | None:
-    return signed.get(id(annotation)) or signed.get(id(entry(annotation, "/Parent")))
+def _find_field(annotation: Any, signed: dict[int, str]) -> str | None:
+    return signed.get(id(annotation)) or signed.get(id(get_entry(annotation, "/Parent")))
 
 
-def blocks(reader: PdfFileReader) -> list[Block]:
-    found, signed = [], _signed_fields(reader)
-    for page, annotation in _annotations(reader):
+def find_blocks(reader: PdfFileReader) -> list[Block]:
+    blocks = []
+    signed = _index_signed_fields(reader)
+    for page, annotation in _walk_annotations(reader):
         if _is_signature_field(annotation):
-            left, bottom, right, top = map(float, members(annotation, "/Rect"))
+            left, bottom, right, top = map(float, get_array(annotation, "/Rect"))
             if left != right or bottom != top:
                 box = Box(page, (round(left), round(bottom), round(right), round(top)))
-                found.append(Block(box, annotation, _field_of(annotation, signed)))
-    return found
+                blocks.append(Block(box, annotation, _find_field(annotation, signed)))
+    return blocks
 
 
-def misplaced(found: list[Block], reserved: Collection[Box]) -> Iterator[str]:
-    """A field whose drawing is bounded stays inside its rectangle, so one in its own box can cover nothing."""
-    boxes = [block.box for block in found]
+def describe_misplaced(blocks: list[Block], reserved: Collection[Box]) -> Iterator[str]:
+    """Describe each block that is not alone in a reserved box. A bounded drawing in such a box can cover nothing."""
+    boxes = [block.box for block in blocks]
     for box in dict.fromkeys(boxes):
         if box not in reserved or boxes.count(box) > 1:
             yield f"A signature field on page {box.page + 1} is not in a box of its own, and could cover the page."

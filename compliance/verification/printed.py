@@ -10,11 +10,12 @@ from compliance.reports.headline import Headline, verdict_line
 
 
 def squeezed(text: str) -> str:
-    """Where spaces fall in extracted text depends on the extractor."""
+    """Remove all white space, since where it falls in extracted text depends on the extractor."""
     return "".join(unicodedata.normalize("NFKC", text).split())
 
 
 def page_texts(pdf: bytes) -> list[str]:
+    """Extract the text of each page, without its spaces."""
     # Slow to import, and most reports are never read as text.
     from pypdf import PdfReader
 
@@ -22,19 +23,24 @@ def page_texts(pdf: bytes) -> list[str]:
 
 
 def lacking(pages: Sequence[str], headline: Headline, summary_pages: int) -> Iterator[str]:
-    """Each page has the verdict at its head, and the first has it again; the summary has the results."""
+    """Name what the pages should show, and do not.
+
+    Each page has the verdict at its head, and the first has it again. The summary has the results.
+    """
     verdict = squeezed(headline.verdict)
-    silent = [str(n) for n, text in enumerate(pages, start=1) if text.count(verdict) < (2 if n == 1 else 1)]
-    if silent or not pages:
-        yield f'"{headline.verdict}" in its place on page{"s" * (len(silent) > 1)} {listed(silent)}'
+    numbers = [str(number) for number, text in enumerate(pages, 1) if text.count(verdict) < (2 if number == 1 else 1)]
+    if numbers or not pages:
+        yield f'"{headline.verdict}" in its place on {"pages" if len(numbers) > 1 else "page"} {listed(numbers)}'
     summary = "".join(pages[:summary_pages])
     for cells in (*headline.standards.values(), *headline.results.values()):
         if squeezed("".join(cells)) not in summary:
             yield f'"{" ".join(cells)}"'
 
 
-def other_verdicts(pages: Sequence[str], headline: Headline, users_text: str) -> list[str]:
-    """But for one that the records or the reissue's reason quote."""
-    others = (line for verdict in Verdict if (line := verdict_line(verdict)) != headline.verdict)
+def find_other_verdicts(pages: Sequence[str], headline: Headline, users_text: str) -> list[str]:
+    """Find any other verdict on the pages, unless the records or the reason for a reissue quote it."""
+    other_lines = (line for verdict in Verdict if (line := verdict_line(verdict)) != headline.verdict)
     quoted = squeezed(users_text)
-    return [line for line in others if squeezed(line) not in quoted and any(squeezed(line) in text for text in pages)]
+    return [
+        line for line in other_lines if squeezed(line) not in quoted and any(squeezed(line) in text for text in pages)
+    ]

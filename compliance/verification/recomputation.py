@@ -1,8 +1,8 @@
-"""Evaluating a report's inputs again."""
+"""Evaluating a report's inputs again, and comparing the outcome with what was signed."""
 
 import json
 from collections import Counter
-from itertools import starmap, zip_longest
+from itertools import zip_longest
 from textwrap import shorten
 
 from packaging.version import InvalidVersion, Version
@@ -10,11 +10,10 @@ from packaging.version import InvalidVersion, Version
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.base.wording import counted, listed
-from compliance.checking import LOAD_FAILURE, Registry, installed_checks
+from compliance.checking import LOAD_FAILURE, Registry
 from compliance.checking.plugins import cited, package_in
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Finding, verdict_of_statuses
 from compliance.formats.recordings import lacking_reader
 from compliance.lab.audit.archive import audit
 from compliance.records.family import Family
@@ -23,65 +22,72 @@ from compliance.reports.evidence.release import code_digest, product_version
 from compliance.reports.evidence.unpacking import Evidence
 from compliance.verification import comparison, earlier_release
 from compliance.verification.outcome import Difference, Verification
-from compliance.verification.signed import SignedFinding, SignedResult
+from compliance.verification.signed import SignedResult
 
-LONGEST_DETAIL, WORDS_BEFORE = 80, 4
-
-
-def require_consistent(found: Verification, signed: SignedResult) -> None:
-    """Needs no inputs, so it holds for a report of digests only too."""
-    follows = verdict_of_statuses(finding.status for finding in signed.findings)
-    if follows is not signed.verdict:
-        found.contradictions.append(f"Its verdict is {signed.verdict}, but its own findings make it {follows}.")
+LONGEST_QUOTATION = 80
+WORDS_BEFORE_A_CHANGE = 4
 
 
-def recompute(found: Verification, evidence: Evidence, signed: SignedResult) -> Evaluation | None:
-    """The evaluation that the report must show, if its inputs can be evaluated."""
-    manifest, installed = evidence.manifest, installed_checks()
-    for lack in filter(None, starmap(lacking_reader, found.inputs.items())):
-        found.doubts.append(f"The results were not recomputed. {lack}")
-        return None
-    bundle = Bundle(manifest.record, found.inputs, manifest.lab)
-    same_code = manifest.product.code == code_digest()
-    release = _release_of(manifest)
-    is_earlier = release < Version(product_version()) and not same_code
+def recompute(
+    verification: Verification, evidence: Evidence, signed: SignedResult, installed: Registry
+) -> Evaluation | None:
+    """Evaluate the inputs, and add what differs to the verification.
+
+    Returns the evaluation that the pages must show, or None if the inputs cannot be evaluated.
+    """
+    for name, content in verification.inputs.items():
+        if problem := lacking_reader(name, content):
+            verification.doubts.append(f"The results were not recomputed. {problem}")
+            return None
+    manifest = evidence.manifest
+    bundle = Bundle(manifest.record, verification.inputs, manifest.lab)
+    is_same_code = manifest.product.code == code_digest()
+    release = _parse_release(manifest)
+    is_earlier = release < Version(product_version()) and not is_same_code
     # The same code had all of its own checks, whatever the manifest lists.
-    ours = {one.id for one in installed.checks if same_code and one.run.__module__.startswith("checks.")}
-    shared = installed if is_earlier else installed.only({*manifest.checks, *ours})
-    evaluation = _evaluated(bundle, manifest, shared)
-    if evaluation.errors:
-        _unreadable(found, release, is_earlier, evaluation)
+    unchanged = {check.id for check in installed.checks if is_same_code and check.run.__module__.startswith("checks.")}
+    registry = installed if is_earlier else installed.only({*manifest.checks, *unchanged})
+    evaluation = _evaluate(bundle, manifest, registry)
+    if evaluation.errors or evaluation.case is None:
+        _note_unreadable(verification, release, is_earlier, evaluation)
         return None
-    found.verdict_today = evaluation.verdict.value
-    known = {*(one.id for one in installed.checks), *(earlier_release.RETIRED_CHECKS if is_earlier else ())}
-    _name_absent_checks(found, manifest, signed, known, evaluation)
-    today = SignedResult.model_validate_json(json.dumps(evaluation.to_json()))
-    found.differences += comparison.in_identity(signed, today)
+
+    verification.verdict_today = evaluation.verdict.value
+    known_checks = {check.id for check in installed.checks}
     if is_earlier:
-        details = earlier_release.compare(found, signed, today, evaluation, release)
+        known_checks.update(earlier_release.RETIRED_CHECKS)
+    _note_absent_checks(verification, manifest, signed, known_checks, evaluation)
+
+    today = SignedResult.model_validate_json(json.dumps(evaluation.to_json()))
+    verification.differences += comparison.compare_identity(signed, today)
+    if is_earlier:
+        details = earlier_release.compare(verification, signed, today, evaluation.case, evaluation.findings, release)
     else:
-        details = _compare(found, signed, today, ours)
-    if found.differences and signed.verdict is not today.verdict:
-        found.differences.insert(0, Difference("verdict", signed.verdict.value, today.verdict.value))
-    details += comparison.in_the_rest(signed, today)
-    details += comparison.in_json("expectation suites", json.loads(evidence.expectations_json), evaluation.suites)
-    if details and not found.differences:
-        found.details_differ = True
-        found.doubts.append(_doubt(details))
-    if not is_earlier and (shared.partial or installed.failures):
-        _add_new_checks(found, evaluation, _evaluated(bundle, manifest, installed))
+        details = _compare_strictly(verification, signed, today, unchanged)
+    if verification.differences and signed.verdict is not today.verdict:
+        verification.differences.insert(0, Difference("verdict", signed.verdict.value, today.verdict.value))
+    details += comparison.compare_other_keys(signed, today)
+    details += comparison.compare_json("expectation suites", json.loads(evidence.expectations_json), evaluation.suites)
+    if details and not verification.differences:
+        verification.details_differ = True
+        verification.doubts.append(
+            f"The signed and the recomputed result differ in {counted(len(details), 'detail')}: "
+            f"{'; '.join(map(_describe_detail, details[:3]))}."
+        )
+    if not is_earlier and (registry.partial or installed.failures):
+        _note_new_findings(verification, evaluation, _evaluate(bundle, manifest, installed))
     return evaluation
 
 
-def _release_of(manifest: Manifest) -> Version:
-    """What is no version gets none of the allowances of another release."""
+def _parse_release(manifest: Manifest) -> Version:
+    """Parse the release that signed. What is no version counts as this release, and so gets no allowances."""
     try:
         return Version(manifest.product.version)
     except InvalidVersion:
         return Version(product_version())
 
 
-def _evaluated(bundle: Bundle, manifest: Manifest, registry: Registry) -> Evaluation:
+def _evaluate(bundle: Bundle, manifest: Manifest, registry: Registry) -> Evaluation:
     if manifest.audit is None:
         return Evaluator(registry).evaluate([bundle])[0]
     try:
@@ -90,104 +96,113 @@ def _evaluated(bundle: Bundle, manifest: Manifest, registry: Registry) -> Evalua
         return Evaluation(bundle.record, errors=error.sentences)
 
 
-def _name_absent_checks(
-    found: Verification, manifest: Manifest, signed: SignedResult, known: set[str], evaluation: Evaluation
+def _note_unreadable(verification: Verification, release: Version, is_earlier: bool, evaluation: Evaluation) -> None:
+    error = evaluation.errors[0]
+    if release > Version(product_version()):
+        verification.doubts.append(f"This release cannot read the inputs. Verify with {release} or later. {error}")
+    elif is_earlier and evaluation.record:
+        # Every stored record still opens, but a table that an earlier release misread may now be refused.
+        verification.doubts.append(f"Nothing was recomputed: today the verdict is UNREADABLE. {error}")
+    else:
+        verification.contradictions.append(f"The inputs give no result. {error}")
+
+
+def _note_absent_checks(
+    verification: Verification, manifest: Manifest, signed: SignedResult, known_checks: set[str], evaluation: Evaluation
 ) -> None:
-    used = {*manifest.checks_applied, *(finding.check for finding in signed.findings)} - known - {""}
-    others = set(manifest.checks) - known - used
-    found.lacks_checks = bool(used or others)
-    if used:
-        names = listed(_described(check_id, signed) for check_id in sorted(used))
-        found.doubts.append(f"A check that the report used is not installed here, so it was not repeated: {names}.")
+    applied = {*manifest.checks_applied, *(finding.check for finding in signed.findings)} - known_checks - {""}
+    only_installed = set(manifest.checks) - known_checks - applied
+    verification.lacks_checks = bool(applied or only_installed)
+    if applied:
+        names = listed(_describe_check(check_id, signed) for check_id in sorted(applied))
+        verification.doubts.append(
+            f"A check that the report used is not installed here, so it was not repeated: {names}."
+        )
     # The manifest does not say which checks judged the calibrations, or the tests of a family or an audit.
     record = evaluation.record
-    if others and (manifest.audit or isinstance(record, Family) or (record and record.relies_on)):
-        used |= others
-        found.doubts.append(
+    if only_installed and (manifest.audit or isinstance(record, Family) or (record and record.relies_on)):
+        applied |= only_installed
+        verification.doubts.append(
             "A check that may have judged the records behind the report is not installed here, so it was not "
-            f"repeated: {listed(sorted(others))}."
+            f"repeated: {listed(sorted(only_installed))}."
         )
-    found.absent_checks = sorted(used)
+    verification.absent_checks = sorted(applied)
 
 
-def _described(check_id: str, signed: SignedResult) -> str:
+def _describe_check(check_id: str, signed: SignedResult) -> str:
+    """Name a check, with the package that its findings cite."""
     name = "one that could not be loaded" if check_id == LOAD_FAILURE else check_id
-    citations = (str(getattr(one, "citation", "")) for one in signed.findings if one.check == check_id)
+    citations = (str(getattr(finding, "citation", "")) for finding in signed.findings if finding.check == check_id)
     return cited(name, next(filter(None, map(package_in, citations)), ""))
 
 
-def _unreadable(found: Verification, release: Version, is_earlier: bool, evaluation: Evaluation) -> None:
-    """Every stored record still opens, but a table that an earlier release misread may now be refused."""
-    error = evaluation.errors[0]
-    if release > Version(product_version()):
-        found.doubts.append(f"This release cannot read the inputs; verify with {release} or later. {error}")
-    elif is_earlier and evaluation.record:
-        found.doubts.append(f"Nothing was recomputed: today the verdict is UNREADABLE. {error}")
-    else:
-        found.contradictions.append(f"The inputs give no result. {error}")
+def _compare_strictly(
+    verification: Verification, signed: SignedResult, today: SignedResult, unchanged_checks: set[str]
+) -> list[Difference]:
+    """Add the differences of a report that is of no earlier release, and return the details that may honestly differ.
 
-
-def _compare(found: Verification, signed: SignedResult, today: SignedResult, exact: set[str]) -> list[Difference]:
-    """Adds the differences, and returns the details that may honestly differ.
-
-    `exact` are the checks whose code is known to be the same, so that their numbers must be.
+    The code of `unchanged_checks` is known to be that which signed, so their numbers must be the same.
     """
-    repeated = [finding for finding in signed.findings if finding.check not in found.absent_checks]
     details: list[Difference] = []
-    for difference in comparison.in_results(signed, today):
+    for difference in comparison.compare_results(signed, today):
         # Another build may give a result that the signing one did not.
-        (details if difference.signed is None and not exact else found.differences).append(difference)
-    for old, new in comparison.paired(repeated, today.findings):
-        if changed := comparison.in_status(old, new):
-            excused = found.lacks_checks and _may_follow_from_absent_check(old, new)
-            (details if excused else found.differences).append(changed)
+        if difference.signed is None and not unchanged_checks:
+            details.append(difference)
+        else:
+            verification.differences.append(difference)
+    repeated = [finding for finding in signed.findings if finding.check not in verification.absent_checks]
+    for pair in comparison.pair_findings(repeated, today.findings):
+        old, new = pair.old, pair.new
+        if change := comparison.compare_status(pair):
+            if verification.lacks_checks and _may_follow_from_absent_check(pair):
+                details.append(change)
+            else:
+                verification.differences.append(change)
         elif old and new:
-            binding = old.id.startswith("standard.") or (new.check in exact and not found.lacks_checks)
-            (found.differences if binding else details).extend(comparison.in_numbers(old, new))
-            details += comparison.in_wording(old, new)
+            if old.is_of_a_standard or (new.check in unchanged_checks and not verification.lacks_checks):
+                verification.differences += comparison.compare_numbers(old, new)
+            else:
+                details += comparison.compare_numbers(old, new)
+            details += comparison.compare_wording(old, new)
     return details
 
 
-def _doubt(details: list[Difference]) -> str:
-    first = "; ".join(map(_detail, details[:3]))
-    return f"The signed and the recomputed result differ in {counted(len(details), 'detail')}: {first}."
+def _may_follow_from_absent_check(pair: comparison.FindingPair) -> bool:
+    """Whether an absent check explains a change: a deviation waived that check, or it made another record worse."""
+    if pair.old is None:
+        return pair.id == "record.deviation"
+    is_of_another_record = pair.id.startswith(("calibration.current", "family.test", "audit.records"))
+    return is_of_another_record and pair.new is not None and pair.old.status.rank < pair.new.status.rank
 
 
-def _detail(difference: Difference) -> str:
-    """Of two long texts, from a little before the word at which they part."""
-    then, now = (str(one).split() for one in (difference.signed, difference.recomputed))
-    if then == now:
+def _describe_detail(difference: Difference) -> str:
+    """Quote both sides, from a little before the first word in which they differ."""
+    old_words, new_words = str(difference.signed).split(), str(difference.recomputed).split()
+    if old_words == new_words:
         return difference.name
-    shared = next(n for n, (old, new) in enumerate(zip_longest(then, now)) if old != new)
-    start = max(0, shared - WORDS_BEFORE)
+    first_change = next(index for index, (old, new) in enumerate(zip_longest(old_words, new_words)) if old != new)
+    start = max(0, first_change - WORDS_BEFORE_A_CHANGE)
 
-    def shown(value: object) -> str:
-        text = shorten(" ".join(["…"] * bool(start) + str(value).split()[start:]), LONGEST_DETAIL, placeholder=" …")
-        return "absent" if value is None else f'"{text}"' if isinstance(value, str) else text
+    def quote(value: float | str | None) -> str:
+        if value is None:
+            return "absent"
+        text = " ".join(str(value).split()[start:])
+        text = shorten(f"… {text}" if start else text, LONGEST_QUOTATION, placeholder=" …")
+        return f'"{text}"' if isinstance(value, str) else text
 
-    return f"{difference.name} was {shown(difference.signed)}, now {shown(difference.recomputed)}"
-
-
-def _may_follow_from_absent_check(old: SignedFinding | None, new: SignedFinding | None) -> bool:
-    """Such a check can have been waived by a deviation, or have made another record worse, and nothing else."""
-    if old is None:
-        return new is not None and new.id == "record.deviation"
-    of_another_record = old.id.startswith(("calibration.current", "family.test", "audit.records"))
-    return of_another_record and new is not None and old.status.rank < new.status.rank
+    return f"{difference.name} was {quote(difference.signed)}, now {quote(difference.recomputed)}"
 
 
-def _add_new_checks(found: Verification, compared: Evaluation, today: Evaluation) -> None:
-    def key(finding: Finding) -> tuple[str, str, str]:
-        return finding.id, finding.subject, finding.status
-
-    seen = Counter(map(key, compared.findings))
-    for finding in today.findings:
-        seen[key(finding)] -= 1
-        if seen[key(finding)] < 0:
-            found.new_findings.append(finding)
-    if found.new_findings:
-        found.verdict_today = today.verdict.value
-        found.doubts.append(
-            f"Checks that the signing release lacked give {counted(len(found.new_findings), 'finding')}, listed apart. "
-            f"With them, the verdict today is {today.verdict.upper()}."
+def _note_new_findings(verification: Verification, as_signed: Evaluation, with_all_checks: Evaluation) -> None:
+    unmatched = Counter((finding.id, finding.subject, finding.status) for finding in as_signed.findings)
+    for finding in with_all_checks.findings:
+        key = (finding.id, finding.subject, finding.status)
+        unmatched[key] -= 1
+        if unmatched[key] < 0:
+            verification.new_findings.append(finding)
+    if verification.new_findings:
+        verification.verdict_today = with_all_checks.verdict.value
+        verification.doubts.append(
+            f"Checks that the signing release lacked give {counted(len(verification.new_findings), 'finding')}, "
+            f"listed separately. With them, the verdict today is {with_all_checks.verdict.upper()}."
         )

@@ -7,21 +7,23 @@ from pydantic import BaseModel, ConfigDict
 from compliance.findings import Status, Verdict
 
 
-class _Part(BaseModel):
+class _Lenient(BaseModel):
+    """Keeps the keys that it does not know, so that they can be compared too."""
+
     model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False, strict=True, defer_build=True)
 
 
-class SignedValue(_Part):
+class SignedValue(_Lenient):
     value: float
     unit: str
 
 
-class SignedInterval(_Part):
+class SignedInterval(_Lenient):
     name: str
     results: dict[str, SignedValue]
 
 
-class SignedFinding(_Part):
+class SignedFinding(_Lenient):
     id: str
     subject: str
     status: Status
@@ -32,8 +34,12 @@ class SignedFinding(_Part):
     unit: str
     limit_text: str
 
+    @property
+    def is_of_a_standard(self) -> bool:
+        return self.id.startswith("standard.")
 
-class SignedResult(_Part):
+
+class SignedResult(_Lenient):
     id: str
     kind: str
     procedure: str
@@ -43,7 +49,7 @@ class SignedResult(_Part):
     intervals: list[SignedInterval]
     findings: list[SignedFinding]
 
-    def listed(self, key: str) -> list[dict[str, Any]]:
-        """What only some kinds have, such as an audit's `records`."""
+    def get_entries(self, key: str) -> list[dict[str, Any]]:
+        """Get a list that only some kinds of result have, such as an audit's `records`."""
         entries = (self.model_extra or {}).get(key)
         return [entry for entry in entries if isinstance(entry, dict)] if isinstance(entries, list) else []

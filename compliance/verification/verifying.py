@@ -1,28 +1,174 @@
-"""`verify`: the signatures first, then the evidence in the signed revision, then the pages."""
+"""Verifying a report: the signatures first, then the evidence in the signed revision, then the pages."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from asn1crypto import x509
 from pydantic import ValidationError
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.base.wording import listed
+from compliance.checking import Registry, installed_checks
+from compliance.findings import verdict_of_statuses
+from compliance.formats.decoding import decode
 from compliance.reports.evidence.manifest import MANIFEST_FORMAT, RESULT_FILE, Manifest
-from compliance.reports.evidence.unpacking import EvidenceError, LaterFormatError, NoEvidenceError, unpack
+from compliance.reports.evidence.unpacking import Evidence, EvidenceError, LaterFormatError, NoEvidenceError, unpack
 from compliance.reports.headline import headline_of
 from compliance.reports.open_pdf import TooLargeError, opened
-from compliance.signing.identity import own_certificates
-from compliance.signing.validation import Trust, examine_signatures, load_certificates, why_altered, why_untrusted
+from compliance.signing.own_key import find_own_certificates
+from compliance.signing.validation import (
+    Trust,
+    describe_alterations,
+    describe_distrust,
+    examine_signatures,
+    parse_certificates,
+)
+from compliance.store.bundles import template_files
+from compliance.store.files import read_file
 from compliance.verification import extraction
-from compliance.verification.appearance import confirm_pages, read_templates
-from compliance.verification.attached_workbook import confirm_workbook
+from compliance.verification.appearance import confirm_pages
 from compliance.verification.outcome import Difference, Outcome, Verification
-from compliance.verification.recomputation import recompute, require_consistent
+from compliance.verification.recomputation import recompute
 from compliance.verification.signed import SignedResult
+from compliance.verification.workbook import confirm_workbook
+
+MOST_NAMES_SHOWN = 5
+
+
+@dataclass
+class SuppliedInputs:
+    """The user's own copies of the inputs that a manifest lists."""
+
+    source: str
+    """Names their folder in messages."""
+    files: dict[str, bytes] = field(default_factory=dict)
+    """Those that have the digest which the manifest lists."""
+    changed: dict[str, str] = field(default_factory=dict)
+    """The digest of each that does not."""
+    absent: list[str] = field(default_factory=list)
+
+
+ReadInputs = Callable[[Manifest], SuppliedInputs]
+
+
+def verify_pdf(
+    pdf: bytes,
+    trust: Trust,
+    *,
+    path: str = "",
+    read_inputs: ReadInputs | None = None,
+    templates: Mapping[str, str] | None = None,
+    checks: Registry | None = None,
+) -> Verification:
+    """Verify a report. Whatever is wrong with it is in the answer; only `read_inputs` can raise an InputError.
+
+    `path` is only echoed. `templates` are a lab's own, by file name, which the user has read and allows to run.
+    `checks` default to those installed.
+    """
+    announce("Checking the signatures")
+    verification = Verification(path)
+    try:
+        reader = opened(pdf)
+        _check_signatures(verification, reader, trust)
+        if verification.refusal is None:
+            _check_content(verification, pdf, reader, read_inputs, templates or {}, checks or installed_checks())
+    except InputError:
+        raise
+    except NoEvidenceError as error:
+        verification.refuse(Outcome.FOREIGN, str(error))
+    except LaterFormatError as error:
+        verification.doubts.append(str(error))
+    except EvidenceError as error:
+        verification.refuse(Outcome.DIFFERENT, str(error))
+    except TooLargeError as error:
+        verification.refuse(Outcome.FOREIGN, f"The file is not a report of this product: {error}.")
+    except Exception as error:
+        # A damaged file can fail anywhere in a parser, with any exception.
+        reason = str(error)[:200] or type(error).__name__
+        if verification.signatures:
+            verification.refuse(Outcome.DIFFERENT, f"What was signed cannot be read as a report ({reason}).")
+        else:
+            verification.refuse(Outcome.ALTERED, f"The file is damaged or cut short ({reason}).")
+    # Also the point at which a Ctrl-C that a parser took for damage is heard.
+    announce("Finishing")
+    return verification
+
+
+def _check_signatures(verification: Verification, reader: PdfFileReader, trust: Trust) -> None:
+    if reader.encrypted:
+        verification.refuse(Outcome.FOREIGN, "The file is encrypted, which no report of this product is.")
+        return
+    signatures = verification.signatures = examine_signatures(reader, trust)
+    if not signatures:
+        verification.refuse(Outcome.UNSIGNED, "The file has no signature.")
+    elif alterations := describe_alterations(signatures):
+        verification.refuse(Outcome.ALTERED, *alterations)
+    else:
+        cures = dict(describe_distrust(signature) for signature in signatures if not signature.trusted)
+        verification.distrust += cures.keys()
+        verification.fields += dict.fromkeys(filter(None, cures.values()))
+
+
+def _check_content(
+    verification: Verification,
+    pdf: bytes,
+    reader: PdfFileReader,
+    read_inputs: ReadInputs | None,
+    templates: Mapping[str, str],
+    checks: Registry,
+) -> None:
+    revision = reader.get_historical_resolver(reader.embedded_regular_signatures[0].signed_revision)
+    evidence = verification.evidence = unpack(revision.root)
+    manifest = evidence.manifest
+    verification.inputs = dict(evidence.inputs)
+    signed = verification.signed = _parse_result(evidence)
+    if manifest.format > MANIFEST_FORMAT:
+        verification.doubts.append(
+            f"Its manifest has format {manifest.format}, and this release reads it as format {MANIFEST_FORMAT}."
+        )
+    # This needs no inputs, so it holds for a report of digests too.
+    verdict = verdict_of_statuses(finding.status for finding in signed.findings)
+    if verdict is not signed.verdict:
+        verification.contradictions.append(f"Its verdict is {signed.verdict}, but its own findings make it {verdict}.")
+    if read_inputs:
+        _add_supplied_inputs(verification, manifest, read_inputs(manifest))
+    elif not manifest.embeds_inputs:
+        verification.doubts.append(
+            "The report embeds only the digests of its inputs, so nothing was recomputed. Name the inputs' folder."
+        )
+        verification.fields.append("inputs")
+
+    announce("Recomputing")
+    evaluation = recompute(verification, evidence, signed, checks) if verification.has_all_inputs else None
+    reproduced = None if verification.differences else evaluation
+    headline = headline_of(signed.model_dump(mode="json"))
+    if verification.has_all_inputs and not verification.recomputed:
+        # A later release made it, and may label results that this one does not know.
+        headline = replace(headline, results={}, standards={})
+    confirm_pages(verification, manifest, pdf, reader, headline, reproduced, templates)
+    if reproduced is not None:
+        confirm_workbook(verification, evidence, reproduced)
+
+
+def _parse_result(evidence: Evidence) -> SignedResult:
+    try:
+        return SignedResult.model_validate_json(evidence.result_json)
+    except ValidationError as error:
+        raise EvidenceError(f"Its {RESULT_FILE} is not a result ({error.errors()[0]['msg']}).") from None
+
+
+def _add_supplied_inputs(verification: Verification, manifest: Manifest, supplied: SuppliedInputs) -> None:
+    verification.inputs = supplied.files | verification.inputs
+    for file in manifest.inputs:
+        if digest := supplied.changed.get(file.name):
+            verification.differences.append(Difference(f"SHA-256 of {file.name}", file.sha256, digest))
+    if supplied.absent:
+        names = supplied.absent[:MOST_NAMES_SHOWN]
+        if len(supplied.absent) > MOST_NAMES_SHOWN:
+            names.append(f"{len(supplied.absent) - MOST_NAMES_SHOWN} more")
+        verification.doubts.append(f"{supplied.source} lacks {listed(names)}, which the report rests on.")
 
 
 @dataclass(frozen=True)
@@ -36,47 +182,25 @@ class Verifying:
 
     @property
     def trusted_files(self) -> Sequence[Path]:
-        return self.trust or own_certificates()
+        return self.trust or find_own_certificates()
 
 
 def verify_report(path: str, pdf: bytes, given: Verifying, extract_to: Path | None = None) -> Verification:
-    """Raises InputError only for what the user supplied; whatever is wrong with the PDF is in the answer."""
-    trust = Trust(_certificates(given.trusted_files), _certificates(given.trust_timestamps))
-    vetted = read_templates(given.templates) if given.templates else {}
+    def load(files: Sequence[Path]) -> list[object]:
+        return [each for file in files for each in parse_certificates(read_file(file, str(file)), str(file))]
+
+    def read_inputs(manifest: Manifest) -> SuppliedInputs:
+        return SuppliedInputs(str(given.inputs), **vars(extraction.gather(manifest, given.inputs or Path())))
+
+    trust = Trust(load(given.trusted_files), load(given.trust_timestamps))
+    files = template_files(given.templates) if given.templates else []
+    templates = {file.name: decode(read_file(file, str(file)))[0] for file in files}
     if extract_to:
         extraction.require_empty(extract_to)
-    announce("Checking the signatures")
-    found = Verification(path)
-    try:
-        reader = opened(pdf)
-        if _signed_and_unchanged(found, reader, trust):
-            _examine_content(found, pdf, reader, given.inputs, vetted)
-    except InputError:
-        raise
-    except NoEvidenceError as error:
-        found.refuse(Outcome.FOREIGN, str(error))
-    except LaterFormatError as error:
-        found.doubts.append(str(error))
-    except EvidenceError as error:
-        found.refuse(Outcome.DIFFERENT, str(error))
-    except TooLargeError as error:
-        found.refuse(Outcome.FOREIGN, f"The file is not a report of this product: {error}.")
-    except Exception as error:
-        # A damaged file can fail anywhere in a parser, with any exception.
-        reason = str(error)[:200] or type(error).__name__
-        if found.signatures:
-            found.refuse(Outcome.DIFFERENT, f"What was signed cannot be read as a report ({reason}).")
-        else:
-            found.refuse(Outcome.ALTERED, f"The file is damaged or cut short ({reason}).")
-    # Also the point at which a Ctrl-C that a parser took for damage is heard.
-    announce("Finishing")
+    found = verify_pdf(pdf, trust, path=path, read_inputs=read_inputs if given.inputs else None, templates=templates)
     if extract_to:
         _extract(found, extract_to)
     return found
-
-
-def _certificates(files: Sequence[Path]) -> list[x509.Certificate]:
-    return [certificate for file in files for certificate in load_certificates(file)]
 
 
 def _extract(found: Verification, folder: Path) -> None:
@@ -90,55 +214,3 @@ def _extract(found: Verification, folder: Path) -> None:
     found.extracted_to = str(folder)
     if found.recomputed and not found.evidence.manifest.audit and not extraction.reads_back(found.inputs, folder):
         found.doubts.append(f"`check` does not take just the embedded files from {folder}, so its result may differ.")
-
-
-def _signed_and_unchanged(found: Verification, reader: PdfFileReader, trust: Trust) -> bool:
-    if reader.encrypted:
-        found.refuse(Outcome.FOREIGN, "The file is encrypted, which no report of this product is.")
-        return False
-    found.signatures = examine_signatures(reader, trust)
-    if not found.signatures:
-        found.refuse(Outcome.UNSIGNED, "The file has no signature.")
-    elif problems := why_altered(found.signatures):
-        found.refuse(Outcome.ALTERED, *problems)
-    else:
-        found.distrust += dict.fromkeys(why_untrusted(one) for one in found.signatures if not one.trusted)
-    return found.refusal is None
-
-
-def _examine_content(
-    found: Verification, pdf: bytes, reader: PdfFileReader, folder: Path | None, vetted: dict[str, str]
-) -> None:
-    revision = reader.get_historical_resolver(reader.embedded_regular_signatures[0].signed_revision)
-    evidence = found.evidence = unpack(revision.root)
-    manifest, found.inputs = evidence.manifest, dict(evidence.inputs)
-    try:
-        signed = found.signed = SignedResult.model_validate_json(evidence.result_json)
-    except ValidationError as error:
-        raise EvidenceError(f"Its {RESULT_FILE} is not a result ({error.errors()[0]['msg']}).") from None
-    if manifest.format > MANIFEST_FORMAT:
-        found.doubts.append(f"Its manifest has format {manifest.format}; this release reads it as {MANIFEST_FORMAT}.")
-    require_consistent(found, signed)
-    if folder:
-        _take_inputs(found, manifest, folder)
-    elif not manifest.embeds_inputs:
-        found.doubts.append("The report embeds digests only, so nothing was recomputed. Name the folder with --inputs.")
-    announce("Recomputing")
-    evaluation = recompute(found, evidence, signed) if found.has_all_inputs else None
-    headline = headline_of(signed.model_dump(mode="json"))
-    if found.has_all_inputs and not found.recomputed:
-        # A later release made it, and may label results that this one does not know.
-        headline = replace(headline, results={}, standards={})
-    confirm_pages(found, pdf, reader, headline, None if found.differences else evaluation, vetted)
-    confirm_workbook(found, evaluation)
-
-
-def _take_inputs(found: Verification, manifest: Manifest, folder: Path) -> None:
-    gathered = extraction.gather(manifest, folder)
-    found.inputs = gathered.files | found.inputs
-    for one in manifest.inputs:
-        if one.name in gathered.changed:
-            found.differences.append(Difference(f"SHA-256 of {one.name}", one.sha256, gathered.changed[one.name]))
-    if gathered.absent:
-        more = [f"{len(gathered.absent) - 5} more"] * (len(gathered.absent) > 5)
-        found.doubts.append(f"{folder} lacks {listed([*gathered.absent[:5], *more])}, which the report rests on.")

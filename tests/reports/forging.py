@@ -16,8 +16,8 @@ from compliance.reports.evidence.packing import pack
 from compliance.reports.evidence.unpacking import Evidence
 from compliance.reports.pages import Report, print_html
 from compliance.reports.pdf import Attachment, render_pdf
-from compliance.signing.identity import own_identity
-from compliance.signing.pades import Signing, certify
+from compliance.signing.own_key import load_own_identity
+from compliance.signing.pades import SignatureOptions, certify
 from compliance.store.bundles import Folders
 from compliance.verification.outcome import Verification
 from compliance.verification.recomputation import recompute
@@ -31,7 +31,7 @@ class Forgery:
     """Left as it is, it signs an honest report. The manifest's digests follow whatever is changed."""
 
     def __init__(self, record, registry=None, embed=True):
-        registry, self.identity, self.imprint = registry or installed_checks(), own_identity(), IMPRINT
+        registry, self.identity, self.imprint = registry or installed_checks(), load_own_identity(), IMPRINT
         evaluation = Evaluator(registry).evaluate([Folders().load(record)[0]])[0]
         self.html = print_html(Report(evaluation, self.imprint, {}, self.identity.signatory, embed))
         self.files = {one.name: one.content for one in pack(evaluation, registry, self.imprint, embed)}
@@ -60,7 +60,7 @@ class Forgery:
         rendered = render_pdf(self.html, attachments)
         for change in self.updates:
             rendered = replace(rendered, pdf=updated(rendered.pdf, change))
-        path.write_bytes(certify(rendered, self.identity, Signing()))
+        path.write_bytes(certify(rendered, self.identity, SignatureOptions()))
         return path
 
 
@@ -82,7 +82,7 @@ class Unsigned:
         manifest, suites = Manifest.model_validate(self.manifest), self.files["report-expectations.json"]
         found = Verification("report.pdf", inputs=self.inputs)
         signed = SignedResult.model_validate_json(json.dumps(self.result))
-        recompute(found, Evidence(manifest, self.inputs, b"", b"", suites), signed)
+        recompute(found, Evidence(manifest, self.inputs, b"", b"", suites), signed, installed_checks())
         return found
 
 

@@ -19,29 +19,30 @@ MOST_INPUT_BYTES = 512 * 2**20
 MOST_JSON_BYTES = 32 * 2**20
 
 
-def _plain(name: str) -> str:
+def _require_plain_name(name: str) -> str:
     if not stays_inside(name):
         raise ValueError(f'"{name}" is not a plain relative name')
     return name
 
 
-Name = Annotated[str, AfterValidator(_plain)]
+Name = Annotated[str, AfterValidator(_require_plain_name)]
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 
 
-class Part(BaseModel):
+class _Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="ignore", defer_build=True)
 
 
-class Replaced(Part):
-    """`sha256` is of the replaced PDF, if that was at hand."""
+class Replaced(_Model):
+    """The report that a reissue replaces."""
 
     id: str
     reason: str
     sha256: Digest | None = None
+    """Of the replaced PDF, if that was at hand."""
 
 
-class Imprint(Part):
+class Imprint(_Model):
     """What the pages say of the report itself, as against the record."""
 
     id: str
@@ -57,27 +58,30 @@ class Imprint(Part):
     @classmethod
     def new(cls, replaces: Replaced | None = None) -> "Imprint":
         now = datetime.now(UTC).replace(microsecond=0)
-        unique = f"R-{now:%Y%m%d}-{secrets.token_hex(5).upper()}"
-        return cls(id=unique, issued=now, replaces=replaces)
+        report_id = f"R-{now:%Y%m%d}-{secrets.token_hex(5).upper()}"
+        return cls(id=report_id, issued=now, replaces=replaces)
 
 
-class Product(Part):
+class Product(_Model):
+    """The software that made a report. `code` and `templates` are digests, which tell two builds apart."""
+
     name: str
     version: str
     code: str
     templates: str
 
 
-class Listed(Part):
-    """A file, and the name that it is attached under; None if only its digest is given."""
+class Listed(_Model):
+    """A file that the manifest lists."""
 
     name: Name
     size: int = Field(ge=0)
     sha256: Digest
     attachment: str | None
+    """The name under which it is attached, or None if only its digest is given."""
 
 
-class Manifest(Part):
+class Manifest(_Model):
     format: int = Field(ge=1)
     product: Product
     renderer: dict[str, str]
@@ -94,12 +98,12 @@ class Manifest(Part):
 
     @property
     def embeds_inputs(self) -> bool:
-        return all(one.attachment for one in self.inputs)
+        return all(file.attachment for file in self.inputs)
 
     @model_validator(mode="after")
-    def _names_one_folder(self) -> Self:
-        names = {one.name for one in self.inputs}
-        folders = {name[:n] for name in names for n, character in enumerate(name) if character == "/"}
+    def _require_distinct_names(self) -> Self:
+        names = {file.name for file in self.inputs}
+        folders = {name[:end] for name in names for end, character in enumerate(name) if character == "/"}
         if len(names) < len(self.inputs) or names & folders or (names | folders) & set(OWN_FILES):
             raise ValueError("two of its files have one name")
         if not {self.record, self.lab or self.record} <= names:

@@ -20,31 +20,34 @@ from compliance.records.index import RecordIndex
 from compliance.records.reading.parse import parse_record
 from compliance.reports.evidence.manifest import Manifest
 
-_STAND_IN = re.compile(r"\bfolder-\d+\b")
+STAND_IN = re.compile(r"\bfolder-\d+\b")
 
 
 class Anonymized:
-    """`bundle` has the same files, with the outer folders numbered. `top` is an audited folder, which may be no lab."""
+    """Holds a `bundle` of the same files, with numbers for the names of the outer folders.
+
+    `top` is an audited folder, which need not be a lab.
+    """
 
     def __init__(self, bundle: Bundle, root: Path, top: Path | None = None) -> None:
         self.root = root
-        self._stand_ins = _stand_ins(bundle, _outer_folders(bundle, top.relative_to(root) if top else None))
+        self._stand_ins = _choose_stand_ins(bundle, _list_outer_folders(bundle, top.relative_to(root) if top else None))
         self._real_names = {stand_in: posixpath.basename(folder) for folder, stand_in in self._stand_ins.items()}
         self.bundle = bundle
         if self._stand_ins:
-            files = _RenamedFiles(bundle.files, {self.hidden(name): name for name in bundle.files})
-            self.bundle = Bundle(self.hidden(bundle.record), files, bundle.lab and self.hidden(bundle.lab))
+            files = _RenamedFiles(bundle.files, {self._hide(name): name for name in bundle.files})
+            self.bundle = Bundle(self._hide(bundle.record), files, bundle.lab and self._hide(bundle.lab))
 
-    def hidden(self, name: str) -> str:
-        return "/".join(self._stand_ins.get(step, posixpath.basename(step)) for step in _steps(name))
+    def _hide(self, name: str) -> str:
+        return "/".join(self._stand_ins.get(prefix, posixpath.basename(prefix)) for prefix in _list_prefixes(name))
 
     def revealed(self, text: str) -> str:
-        """For the user's own eyes."""
-        return _STAND_IN.sub(lambda match: self._real_names.get(match[0], match[0]), text)
+        """Put the folders' real names back into a text that only the user will see."""
+        return STAND_IN.sub(lambda match: self._real_names.get(match[0], match[0]), text)
 
 
 class _RenamedFiles(SettledFiles):
-    """Reads nothing ahead, as an audit's files may be too many to hold."""
+    """Files under other names. None is read ahead, as an audit's files may be too many to hold."""
 
     def __init__(self, files: Mapping[str, bytes], real_names: Mapping[str, str]) -> None:
         self._files = files
@@ -63,32 +66,32 @@ class _RenamedFiles(SettledFiles):
         return len(self._real_names)
 
 
-def _steps(name: str) -> list[str]:
-    """For a/b/c, these are a, a/b and a/b/c."""
+def _list_prefixes(name: str) -> list[str]:
+    """List a, a/b and a/b/c for a/b/c."""
     return list(accumulate(name.split("/"), posixpath.join))
 
 
-def _outer_folders(bundle: Bundle, top: Path | None) -> list[str]:
-    """The lab's folder and those above it; and the same for a record that is not in the lab."""
+def _list_outer_folders(bundle: Bundle, top: Path | None) -> list[str]:
+    """List the lab's folder and those above it, and the same for a record that is not in the lab."""
     if top:
-        return _steps(top.as_posix()) if top.parts else []
-    around_the_lab = _steps(bundle.lab)[:-1] if bundle.lab else []
+        return _list_prefixes(top.as_posix()) if top.parts else []
+    around_the_lab = _list_prefixes(bundle.lab)[:-1] if bundle.lab else []
     if bundle.lab and bundle.record.startswith(bundle.lab.removesuffix(posixpath.basename(bundle.lab))):
         return around_the_lab
-    return list(dict.fromkeys([*around_the_lab, *_steps(bundle.record)[:-1]]))
+    return list(dict.fromkeys([*around_the_lab, *_list_prefixes(bundle.record)[:-1]]))
 
 
-def _stand_ins(bundle: Bundle, folders: list[str]) -> dict[str, str]:
-    """A folder that a record names, on the way to one of its tables, must keep its name."""
+def _choose_stand_ins(bundle: Bundle, folders: list[str]) -> dict[str, str]:
+    """Number the folders. One that a record names, on the way to one of its tables, must keep its name."""
     if not folders:
         return {}
-    typed = {part for file in _typed_files(bundle) for part in file.split("/")}
-    taken = {*typed, *(stand_in for name in bundle.files for stand_in in _STAND_IN.findall(name))}
+    named = {part for file in _list_named_files(bundle) for part in file.split("/")}
+    taken = {*named, *(stand_in for name in bundle.files for stand_in in STAND_IN.findall(name))}
     free = (name for number in count(1) if (name := f"folder-{number}") not in taken)
-    return {folder: next(free) for folder in folders if posixpath.basename(folder) not in typed}
+    return {folder: next(free) for folder in folders if posixpath.basename(folder) not in named}
 
 
-def _typed_files(bundle: Bundle) -> Iterator[str]:
+def _list_named_files(bundle: Bundle) -> Iterator[str]:
     with suppress(InputError):
         lab = lab_in(bundle)
         yield from filter(None, (lab.logo, lab.templates))
@@ -102,8 +105,8 @@ def located(manifest: Manifest, folder: Path) -> dict[str, Path]:
     real_names: dict[str, str] = {}
     for listed in manifest.inputs:
         parts = listed.name.split("/")
-        if listed.name in (manifest.record, manifest.lab) and any(map(_STAND_IN.fullmatch, parts)):
-            pattern = "/".join("*" if _STAND_IN.fullmatch(part) else glob.escape(part) for part in parts)
+        if listed.name in (manifest.record, manifest.lab) and any(map(STAND_IN.fullmatch, parts)):
+            pattern = "/".join("*" if STAND_IN.fullmatch(part) else glob.escape(part) for part in parts)
             if path := next((path for path in folder.glob(pattern) if _digest_of(path) == listed.sha256), None):
                 real_names |= zip(parts, path.relative_to(folder).parts, strict=True)
     return {

@@ -36,7 +36,7 @@ def json_bytes(content: Any) -> bytes:
     return (json.dumps(content, indent=2, allow_nan=False) + "\n").encode()
 
 
-def this_product() -> Product:
+def describe_product() -> Product:
     return Product(
         name=release.PRODUCT,
         version=release.product_version(),
@@ -45,38 +45,40 @@ def this_product() -> Product:
     )
 
 
-def attached_workbook(evaluation: Evaluation, imprint: Imprint) -> bytes | None:
-    """Only a family's package has one."""
+def make_attached_workbook(evaluation: Evaluation, imprint: Imprint) -> bytes | None:
+    """Write the workbook of a family's package. No other report has one."""
     return workbook(evaluation, imprint) if isinstance(evaluation.record, Family) else None
 
 
 def pack(evaluation: Evaluation, registry: Registry, imprint: Imprint, embed_inputs: bool) -> list[Attachment]:
+    """Make the files that a report embeds, with the manifest that lists them."""
     case = evaluation.case
-    assert case is not None
+    if case is None:
+        raise InputError(*evaluation.errors)
     bundle = case.bundle
-    own = {
+    own_files = {
         RESULT_FILE: json_bytes(replace(evaluation, path=bundle.record).to_json()),
         EXPECTATIONS_FILE: json_bytes(evaluation.suites),
     }
-    if any(len(content) > MOST_JSON_BYTES for content in own.values()):
+    if any(len(content) > MOST_JSON_BYTES for content in own_files.values()):
         raise InputError(f"{evaluation.path} has too many findings for a PDF. Write a .json report.")
-    if book := attached_workbook(evaluation, imprint):
-        own[WORKBOOK_FILE] = book
+    if book := make_attached_workbook(evaluation, imprint):
+        own_files[WORKBOOK_FILE] = book
     listed = {
         name: Listed(name=name, size=len(content), sha256=hashlib.sha256(content).hexdigest(), attachment=name)
-        for name, content in own.items()
+        for name, content in own_files.items()
     }
-    of_audit = audit_calculation(evaluation)
-    names = _attachment_names(bundle) if embed_inputs else {}
+    audit = audit_calculation(evaluation)
+    names = name_attachments(bundle) if embed_inputs else {}
     manifest = Manifest(
         format=MANIFEST_FORMAT,
-        product=this_product(),
-        renderer=release.renderer_versions(),
+        product=describe_product(),
+        renderer=release.read_renderer_versions(),
         report=imprint,
         record=bundle.record,
         lab=bundle.lab,
-        checks=tuple(sorted({one.id for one in registry.checks})),
-        checks_applied=tuple(sorted({one.id for one in registry.checks if one.applies_to(case)})),
+        checks=tuple(sorted({check.id for check in registry.checks})),
+        checks_applied=tuple(sorted({check.id for check in registry.checks if check.applies_to(case)})),
         inputs=tuple(
             Listed(name=name, size=len(content), sha256=bundle.digests[name], attachment=names.get(name))
             for name, content in bundle.files.items()
@@ -84,19 +86,21 @@ def pack(evaluation: Evaluation, registry: Registry, imprint: Imprint, embed_inp
         result=listed[RESULT_FILE],
         expectations=listed[EXPECTATIONS_FILE],
         workbook=listed.get(WORKBOOK_FILE),
-        audit=of_audit.scope if of_audit else None,
+        audit=audit.scope if audit else None,
     )
     described = [
         (MANIFEST_FILE, json_bytes(manifest.model_dump(mode="json")), "What is embedded, with digests", "Supplement"),
-        (RESULT_FILE, own[RESULT_FILE], "The verdict, results and findings", "Data"),
-        (EXPECTATIONS_FILE, own[EXPECTATIONS_FILE], "The Great Expectations suites that ran", "Supplement"),
-        *([(WORKBOOK_FILE, book, "The figures to enter in the application", "Data")] if book else []),
-        *((flat, bundle.files[name], name, "Source") for name, flat in names.items()),
+        (RESULT_FILE, own_files[RESULT_FILE], "The verdict, results and findings", "Data"),
+        (EXPECTATIONS_FILE, own_files[EXPECTATIONS_FILE], "The Great Expectations suites that ran", "Supplement"),
     ]
-    return [Attachment(*one, imprint.issued) for one in described]
+    if book:
+        described.append((WORKBOOK_FILE, book, "The figures to enter in the application", "Data"))
+    described += [(flat, bundle.files[name], name, "Source") for name, flat in names.items()]
+    return [Attachment(*file, imprint.issued) for file in described]
 
 
 def require_portable(bundle: Bundle, embed_inputs: bool) -> None:
+    """Refuse inputs that a report cannot hold, for their names, their number or their size."""
     for name in bundle.files:
         if not stays_inside(name) or name.partition("/")[0] in OWN_FILES or re.search("[\ud800-\udfff]", name):
             raise InputError(f"{name}: a report cannot hold a file of this name. Rename the file or its folder.")
@@ -105,12 +109,13 @@ def require_portable(bundle: Bundle, embed_inputs: bool) -> None:
     if embed_inputs and sum(map(len, bundle.files.values())) > MOST_INPUT_BYTES:
         raise InputError(
             f"{bundle.record}: its inputs are over {MOST_INPUT_BYTES // 2**20} MiB, more than a report embeds. "
-            "Use --digests-only, and keep the folder with the report."
+            "Keep the folder with the report, and embed only the digests.",
+            fields=("digests_only",),
         )
 
 
-def _attachment_names(bundle: Bundle) -> dict[str, str]:
-    """Flat, in ASCII and different in any letter case, so that every PDF reader can save them all into one folder."""
+def name_attachments(bundle: Bundle) -> dict[str, str]:
+    """Give each input a flat ASCII name, unique in any letter case, so that a PDF reader can save all in one folder."""
     names: dict[str, str] = {}
     taken = set(OWN_FILES)
     for number, name in enumerate(bundle.files, start=1):

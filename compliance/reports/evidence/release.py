@@ -34,50 +34,56 @@ def product_version() -> str:
     return version(PRODUCT)
 
 
-def _contents(folder: Traversable, prefix: str, suffixes: tuple[str, ...]) -> Iterator[tuple[str, bytes]]:
+def _walk_files(folder: Traversable, prefix: str, suffixes: tuple[str, ...]) -> Iterator[tuple[str, bytes]]:
     for child in sorted(folder.iterdir(), key=lambda child: child.name):
         # A wheel installs these two inside the package, and a checkout keeps them beside it.
         if child.is_dir() and f"{prefix}/{child.name}" not in ("compliance/example", "compliance/templates"):
-            yield from _contents(child, f"{prefix}/{child.name}", suffixes)
+            yield from _walk_files(child, f"{prefix}/{child.name}", suffixes)
         elif child.name.endswith(suffixes):
             yield f"{prefix}/{child.name}", child.read_bytes().replace(b"\r\n", b"\n")
 
 
-def _digest(packages: tuple[str, ...], suffixes: tuple[str, ...]) -> str:
+def _digest_packages(packages: tuple[str, ...], suffixes: tuple[str, ...]) -> str:
     digest = hashlib.sha256()
     for package in packages:
-        for name, content in _contents(files(package), package, suffixes):
+        for name, content in _walk_files(files(package), package, suffixes):
             digest.update(f"{name}\0{len(content)}\0".encode() + content)
     return digest.hexdigest()
 
 
 @cache
 def code_digest() -> str:
-    """Two builds can share a version number, but not this."""
-    return _digest(("compliance", "checks"), (".py",))
+    """The digest of the product's code. Two builds can share a version number, but not this."""
+    return _digest_packages(("compliance", "checks"), (".py",))
 
 
 @cache
 def templates_digest() -> str:
-    return _digest((TEMPLATES,), (*TEMPLATE_SUFFIXES, ".js", ".ttf", ".conf"))
+    return _digest_packages((TEMPLATES,), (*TEMPLATE_SUFFIXES, ".js", ".ttf", ".conf"))
 
 
-def renderer_versions() -> dict[str, str]:
-    """Raises InputError if Pango is not installed."""
+@cache
+def _read_package_versions() -> tuple[tuple[str, str], ...]:
+    return tuple((name, version(name)) for name in RENDERING_PACKAGES)
+
+
+def read_renderer_versions() -> dict[str, str]:
+    """Read the version of each library that shapes the pages. Raises InputError if Pango is not installed."""
+    # WeasyPrint has no public way to ask which libraries it loaded. A test fails if this one changes.
     libraries = load_weasyprint().text.ffi
     newest = 0
     # HarfBuzz is only asked whether it is at least a version, so the version is found digit by digit.
     for place in (10_000, 100, 1):
-        while newest // place % 100 < 99 and libraries.harfbuzz.hb_version_atleast(*_parts(newest + place)):
+        while newest // place % 100 < 99 and libraries.harfbuzz.hb_version_atleast(*_split_version(newest + place)):
             newest += place
-    return {name: version(name) for name in RENDERING_PACKAGES} | {
-        "pango": ".".join(map(str, _parts(libraries.pango.pango_version()))),
-        "harfbuzz": ".".join(map(str, _parts(newest))),
+    return dict(_read_package_versions()) | {
+        "pango": ".".join(map(str, _split_version(libraries.pango.pango_version()))),
+        "harfbuzz": ".".join(map(str, _split_version(newest))),
         "python": f"{sys.version_info.major}.{sys.version_info.minor} on {sys.platform} {platform.machine()}",
         "zlib": zlib.ZLIB_RUNTIME_VERSION,
         "subsetter": "harfbuzz" if libraries.harfbuzz_subset else "fonttools",
     }
 
 
-def _parts(number: int) -> tuple[int, int, int]:
+def _split_version(number: int) -> tuple[int, int, int]:
     return number // 10_000, number // 100 % 100, number % 100

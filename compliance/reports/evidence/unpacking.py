@@ -19,28 +19,29 @@ from compliance.reports.evidence.manifest import (
     Listed,
     Manifest,
 )
-from compliance.reports.open_pdf import entry, members
+from compliance.reports.open_pdf import get_array, get_entry
 from compliance.store.extracted_report import MANIFEST_FILE
 
 
 class EvidenceError(Exception):
-    """A sentence on evidence that contradicts its own manifest, or breaks its bounds."""
+    """The evidence contradicts its own manifest, or breaks its bounds. The message is a sentence."""
 
 
 class NoEvidenceError(EvidenceError):
-    pass
+    """The PDF has no manifest."""
 
 
 class LaterFormatError(EvidenceError):
-    pass
+    """Only a later release can read the manifest."""
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """`inputs` is empty in a report of digests only. The next three are JSON, as embedded."""
+    """The files that a report embeds, each found to match its manifest."""
 
     manifest: Manifest
     inputs: Mapping[str, bytes]
+    """Empty in a report of digests only."""
     manifest_json: bytes
     result_json: bytes
     expectations_json: bytes
@@ -48,81 +49,85 @@ class Evidence:
 
 
 def unpack(root: Any) -> Evidence:
-    """`root` is the catalog of the revision that was signed."""
-    streams = _attachments(root)
+    """Read the evidence from `root`, the catalog of the revision that was signed."""
+    streams = _find_attachments(root)
     if MANIFEST_FILE not in streams:
         raise NoEvidenceError(f"The file has no {MANIFEST_FILE}, so it is not a report of this product.")
-    manifest_json = _content(streams, MANIFEST_FILE, MOST_JSON_BYTES)
-    manifest = _manifest(manifest_json)
-    embedded = [one for one in manifest.inputs if one.attachment]
-    if sum(one.size for one in embedded) > MOST_INPUT_BYTES:
+    manifest_json = _decompress(streams, MANIFEST_FILE, MOST_JSON_BYTES)
+    manifest = _parse_manifest(manifest_json)
+    embedded = [file for file in manifest.inputs if file.attachment]
+    if sum(file.size for file in embedded) > MOST_INPUT_BYTES:
         raise EvidenceError(f"Its inputs are over {MOST_INPUT_BYTES // 2**20} MiB, more than a report embeds.")
     if embedded and not manifest.embeds_inputs:
         raise EvidenceError("Some of its inputs are embedded and some are not.")
-    own = filter(None, (manifest.result, manifest.expectations, manifest.workbook))
-    named = {MANIFEST_FILE, *(one.attachment for one in (*embedded, *own))}
-    if (unnamed := sorted(streams.keys() - named)) and manifest.format == MANIFEST_FORMAT:
-        raise EvidenceError(f"It embeds {listed(unnamed[:5])}, which its manifest does not list.")
-    result, expectations = (_checked(streams, one, MOST_JSON_BYTES) for one in (manifest.result, manifest.expectations))
+    own_files = filter(None, (manifest.result, manifest.expectations, manifest.workbook))
+    named = {MANIFEST_FILE, *(file.attachment for file in (*embedded, *own_files))}
+    if (unlisted := sorted(streams.keys() - named)) and manifest.format == MANIFEST_FORMAT:
+        raise EvidenceError(f"It embeds {listed(unlisted[:5])}, which its manifest does not list.")
+    result = _read_listed(streams, manifest.result, MOST_JSON_BYTES)
+    expectations = _read_listed(streams, manifest.expectations, MOST_JSON_BYTES)
     for name, content in ((MANIFEST_FILE, manifest_json), (RESULT_FILE, result), (EXPECTATIONS_FILE, expectations)):
         _require_plain_json(name, content)
-    inputs = {one.name: _checked(streams, one, MOST_INPUT_BYTES) for one in embedded}
-    workbook = _checked(streams, manifest.workbook, MOST_JSON_BYTES) if manifest.workbook else None
+    inputs = {file.name: _read_listed(streams, file, MOST_INPUT_BYTES) for file in embedded}
+    workbook = _read_listed(streams, manifest.workbook, MOST_JSON_BYTES) if manifest.workbook else None
     return Evidence(manifest, inputs, manifest_json, result, expectations, workbook)
 
 
-def _attachments(root: Any) -> dict[str, Any]:
-    """A reader may show a file under any of three names, and find it by two routes; they must all agree."""
-    tree = entry(entry(root, "/Names", {}), "/EmbeddedFiles", {})
-    entries = members(tree, "/Names")
+def _find_attachments(root: Any) -> dict[str, Any]:
+    """Find the attachments' streams.
+
+    A reader may show one under three names, and find it by two routes: all must agree.
+    """
+    tree = get_entry(get_entry(root, "/Names", {}), "/EmbeddedFiles", {})
+    entries = get_array(tree, "/Names")
     names, specs = [str(name) for name in entries[::2]], entries[1::2]
     if MANIFEST_FILE not in names:
         return {}
-    plain = all(
+    has_one_name = all(
         name == spec["/F"] == spec["/UF"] and set(spec["/EF"]) == {"/F"}
         for name, spec in zip(names, specs, strict=True)
     )
-    same = {id(spec) for spec in members(root, "/AF")} <= {id(spec) for spec in specs}
-    if not plain or not same or "/Kids" in tree or len(set(names)) < len(names):
+    routes_agree = {id(spec) for spec in get_array(root, "/AF")} <= {id(spec) for spec in specs}
+    if not has_one_name or not routes_agree or "/Kids" in tree or len(set(names)) < len(names):
         raise EvidenceError("Its attachments are listed ambiguously, so a PDF reader could show other files.")
     return {name: spec["/EF"]["/F"] for name, spec in zip(names, specs, strict=True)}
 
 
-def _content(streams: Mapping[str, Any], name: str, most: int) -> bytes:
+def _decompress(streams: Mapping[str, Any], name: str, most_bytes: int) -> bytes:
     stream = streams[name]
     packed = bytes(stream.encoded_data)
     if "/DecodeParms" in stream or stream.get("/Filter") not in (None, "/FlateDecode"):
-        raise EvidenceError(f"The attachment {name} is not packed as a report's are.")
-    content = zlib.decompressobj().decompress(packed, most + 1) if "/Filter" in stream else packed
-    if len(content) > most:
-        raise EvidenceError(f"The attachment {name} is larger than the {most:,} bytes that it may be.")
+        raise EvidenceError(f"The attachment {name} is not compressed in the way that a report's are.")
+    content = zlib.decompressobj().decompress(packed, most_bytes + 1) if "/Filter" in stream else packed
+    if len(content) > most_bytes:
+        raise EvidenceError(f"The attachment {name} is larger than the {most_bytes:,} bytes that it may be.")
     return content
 
 
-def _checked(streams: Mapping[str, Any], one: Listed, most: int) -> bytes:
-    if one.attachment is None or one.attachment not in streams:
-        raise EvidenceError(f"{one.name} is in the manifest, but is not embedded.")
-    content = _content(streams, one.attachment, min(one.size, most))
-    if len(content) != one.size or hashlib.sha256(content).hexdigest() != one.sha256:
-        raise EvidenceError(f"The embedded {one.name} is not the file whose digest the manifest gives.")
+def _read_listed(streams: Mapping[str, Any], file: Listed, most_bytes: int) -> bytes:
+    if file.attachment is None or file.attachment not in streams:
+        raise EvidenceError(f"{file.name} is in the manifest, but is not embedded.")
+    content = _decompress(streams, file.attachment, min(file.size, most_bytes))
+    if len(content) != file.size or hashlib.sha256(content).hexdigest() != file.sha256:
+        raise EvidenceError(f"The embedded {file.name} is not the file whose digest the manifest gives.")
     return content
 
 
 def _require_plain_json(name: str, content: bytes) -> None:
-    """Of a key that is given twice, one reader takes the first and another the last."""
+    """Refuse a key that is given twice, of which one reader takes the first and another the last."""
 
-    def once_each(pairs: list[tuple[str, Any]]) -> None:
+    def refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> None:
         if len(dict(pairs)) < len(pairs):
             raise ValueError("a key is given twice")
 
     try:
-        json.loads(content, object_pairs_hook=once_each)
+        json.loads(content, object_pairs_hook=refuse_repeated_keys)
     except (ValueError, RecursionError) as error:
         raise EvidenceError(f"Its {name} is not plain JSON ({error}).") from None
 
 
-def _manifest(content: bytes) -> Manifest:
-    """One of a later format is read as this format if it can be, so that claiming a later one hides nothing."""
+def _parse_manifest(content: bytes) -> Manifest:
+    """Parse the manifest as this format if at all possible, so that claiming a later format hides nothing."""
     try:
         return Manifest.model_validate_json(content)
     except ValidationError as error:
@@ -132,6 +137,6 @@ def _manifest(content: bytes) -> Manifest:
     except (ValueError, KeyError, TypeError, RecursionError):
         claimed = None
     if isinstance(claimed, int) and claimed > MANIFEST_FORMAT and detail["type"] != "value_error":
-        raise LaterFormatError(f"Its manifest has format {claimed}, which this release cannot read. Use a later one.")
+        raise LaterFormatError(f"Its manifest has format {claimed}, which only a later release can read.")
     place = ".".join(map(str, detail["loc"])) or "the whole"
     raise EvidenceError(f"Its manifest is not valid ({place}: {detail['msg'].removeprefix('Value error, ')}).")

@@ -133,7 +133,7 @@ def _of_the_map(name: str, number: float, unit: str, curve: TorqueCurve, remark:
 def _middle_of_peak(name: str, curve: TorqueCurve, values: Floats, of: str) -> Value:
     first, second = (
         _of_the_map(f"{word} speed", speed, "rpm", curve, f"at 98 % of the peak of {of}")
-        for word, speed in zip(("lowest", "highest"), duty_cycles.around_the_peak(curve.speeds, values), strict=True)
+        for word, speed in zip(("lowest", "highest"), duty_cycles.speeds_near_peak(curve.speeds, values), strict=True)
     )
     return step(name, verifications.midpoint, first=first, second=second)
 

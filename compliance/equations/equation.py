@@ -46,8 +46,11 @@ class Confidence(StrEnum):
     """How sure a fact of the regulation is."""
 
     READ = "read"
+    """It was read in the printed rule."""
     DERIVED = "derived"
+    """It follows from what was read, or from physics."""
     RECALLED = "recalled"
+    """It could not be confirmed against the printed rule."""
 
 
 @dataclass(frozen=True)
@@ -61,20 +64,27 @@ class Printed:
 
 @dataclass(frozen=True, eq=False)
 class Equation(Generic[P]):
-    """`reading` says how a misprint or a silence of the rule was resolved; reports show it if the equation ran.
-
-    An empty `citation` marks plain physics or arithmetic. A `unit` of None is that of the first input.
-    `symbols` gives each input's symbol in `formula`, whose notation `notation.py` describes.
-    """
+    """A function with its citation, formula and units. It is called like the function, and has its docstring."""
 
     function: Callable[P, Any]
     citation: str
+    """Its paragraph; BY_PART if each part has its own; or "" for plain physics and arithmetic."""
     formula: str
+    """What a report prints, in the notation that `notation.py` describes."""
     confidence: Confidence
     reading: str
+    """How a misprint or a silence of the rule was resolved. A report shows it if the equation ran."""
     unit: str | None
+    """The unit of its result, or None if that is the unit of its first input."""
     input_units: Mapping[str, str | None]
     symbols: Mapping[str, str]
+    """Each input's symbol in the formula."""
+
+    def __post_init__(self) -> None:
+        # This is functools.update_wrapper for a frozen object, so that help() and doctest find the function.
+        for name in ("__module__", "__name__", "__qualname__", "__doc__"):
+            object.__setattr__(self, name, getattr(self.function, name))
+        object.__setattr__(self, "__wrapped__", self.function)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> Any:
         return self.function(*args, **kwargs)
@@ -84,24 +94,28 @@ class Equation(Generic[P]):
         return Printed(citation, self.confidence, self.reading)
 
     def require_unit(self, name: str, unit: str) -> None:
+        """Raise TypeError unless the input of this name may be in this unit."""
         wanted = self.input_units[name]
         if wanted is not None and wanted != unit.replace("ppmC", "ppm"):
             raise TypeError(f"{self.function.__name__} takes {name} in {wanted!r}, not {unit!r}")
 
 
 def equation(
-    citation: str, formula: str, confidence: Confidence = Confidence.READ, reading: str = "", symbols: str = ""
+    *, citation: str = "", formula: str, symbols: str = "", confidence: Confidence = Confidence.READ, reading: str = ""
 ) -> Callable[[Callable[P, Any]], Equation[P]]:
-    """Make a function an `Equation`; its units are those of its annotations.
+    """Make a function an `Equation`, whose units are those of its annotations.
 
     `symbols` lists the inputs' symbols in order, unless the formula uses their names.
     """
 
     def describe(function: Callable[P, Any]) -> Equation[P]:
-        hints = get_type_hints(function, include_extras=True)
-        units = {name: next((x for x in get_args(hint) if isinstance(x, str)), None) for name, hint in hints.items()}
-        unit = units.pop("return")
-        named = dict(zip(units, symbols.split() or units, strict=True))
-        return Equation(function, citation, formula, confidence, reading, unit, units, named)
+        units = {name: _unit_of(hint) for name, hint in get_type_hints(function, include_extras=True).items()}
+        result_unit = units.pop("return")
+        symbol_of = dict(zip(units, symbols.split() or units, strict=True))
+        return Equation(function, citation, formula, confidence, reading, result_unit, units, symbol_of)
 
     return describe
+
+
+def _unit_of(hint: object) -> str | None:
+    return next((argument for argument in get_args(hint) if isinstance(argument, str)), None)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from compliance.equations.equation import Equation
 
-Given = float | Sequence[float]
+Operand = float | Sequence[float]
 
 DIGITS = 7
 MOST_TYPED_DIGITS = 10
@@ -18,7 +18,7 @@ _SYMBOL = re.compile(r"(?<![\w.])[A-Za-zα-ωΔ][A-Za-z0-9_]*")
 
 
 def numeral(number: float) -> str:
-    """Seven significant digits, but all of a number that was plainly typed with a few more."""
+    """A number as a formula shows it: seven significant digits, or all of one that was typed with a few more."""
     if not math.isfinite(number):
         return "?"
     typed = f"{number:z.{MOST_TYPED_DIGITS}g}"
@@ -26,42 +26,45 @@ def numeral(number: float) -> str:
 
 
 def clauses(equation: Equation[...]) -> list[str]:
+    """The formula's own clause, and then those of its helpers."""
     return equation.formula.split("; ")
 
 
 def with_numbers(
-    equation: Equation[...], inputs: Mapping[str, Given], result: float, written: Callable[[float], str] = numeral
+    equation: Equation[...], inputs: Mapping[str, Operand], result: float, write: Callable[[float], str] = numeral
 ) -> list[str]:
     """Each clause, with numbers in the place of the inputs' symbols."""
     sides = [clause.split(" = ", 1) for clause in clauses(equation)]
-    given: dict[str, Given] = {sides[0][0]: result} | {equation.symbols[name]: one for name, one in inputs.items()}
-    return [f"{left} = {_filled(_expanded(right, given, written), given, written)}" for left, right in sides]
+    operands: dict[str, Operand] = {sides[0][0]: result} | {
+        equation.symbols[name]: operand for name, operand in inputs.items()
+    }
+    return [f"{left} = {_fill_in(_expand_sums(right, operands, write), operands, write)}" for left, right in sides]
 
 
-def _filled(expression: str, given: Mapping[str, Given], written: Callable[[float], str]) -> str:
+def _fill_in(expression: str, operands: Mapping[str, Operand], write: Callable[[float], str]) -> str:
     def number_of(symbol: re.Match[str]) -> str:
-        number = given.get(symbol[0])
+        number = operands.get(symbol[0])
         if number is None or isinstance(number, Sequence):
             return symbol[0]
-        return f"(−{written(-number)})" if number < 0 else written(number)
+        return f"(−{write(-number)})" if number < 0 else write(number)
 
     return _SYMBOL.sub(number_of, expression)
 
 
-def _expanded(expression: str, given: Mapping[str, Given], written: Callable[[float], str]) -> str:
-    series = {symbol: numbers for symbol, numbers in given.items() if isinstance(numbers, Sequence)}
-    expression = re.sub(r"count\((\w+)\)", lambda found: str(len(series[found[1]])), expression)
+def _expand_sums(expression: str, operands: Mapping[str, Operand], write: Callable[[float], str]) -> str:
+    series = {symbol: numbers for symbol, numbers in operands.items() if isinstance(numbers, Sequence)}
+    expression = re.sub(r"count\((\w+)\)", lambda match: str(len(series[match[1]])), expression)
     while (start := expression.find("Σ(")) >= 0:
-        end = _closing(expression, start + 1)
+        end = _find_closing_bracket(expression, start + 1)
         terms = (
-            _filled(expression[start + 2 : end], {"i": i, **dict(zip(series, numbers, strict=True))}, written)
+            _fill_in(expression[start + 2 : end], {"i": i, **dict(zip(series, numbers, strict=True))}, write)
             for i, numbers in enumerate(zip(*series.values(), strict=True))
         )
         expression = f"{expression[:start]}({' + '.join(terms)}){expression[end + 1 :]}"
     return expression
 
 
-def _closing(expression: str, opening: int) -> int:
+def _find_closing_bracket(expression: str, opening: int) -> int:
     depth = 0
     for position in range(opening, len(expression)):
         depth += {"(": 1, ")": -1}.get(expression[position], 0)

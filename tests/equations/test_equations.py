@@ -1,10 +1,12 @@
-"""Each equation against a published example, or against arithmetic that is written out beside it."""
+"""Each equation's doctest, the formula that a report prints for it, and how a step runs it."""
 
+import doctest
 import math
 import pkgutil
+import pydoc
 import re
 from dataclasses import replace
-from decimal import Decimal
+from functools import wraps
 from importlib import import_module
 
 import numpy as np
@@ -12,22 +14,70 @@ import pytest
 
 import compliance.equations
 from compliance.equations import balance, cvs, humidity, results, venturis
-from compliance.equations.equation import Equation
+from compliance.equations.equation import BY_PART, Equation
 from compliance.equations.notation import with_numbers
+from compliance.parts import PROCEDURES
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared
-from tests.equations import examples, molar_examples
 
-EXAMPLES = [*examples.EXAMPLES, *molar_examples.EXAMPLES]
+MODULES = [
+    import_module(module.name)
+    for module in pkgutil.iter_modules(compliance.equations.__path__, "compliance.equations.")
+]
+EQUATIONS = list(
+    dict.fromkeys(member for module in MODULES for member in vars(module).values() if isinstance(member, Equation))
+)
 OF_PART_90 = {"slope": declared("k", 0.0329), "reference": declared("H0", 10.71, "g/kg")}
 
 
-@pytest.mark.parametrize(
-    ("equation", "arguments", "printed", "source"), EXAMPLES, ids=[row[0].function.__name__ for row in EXAMPLES]
-)
-def test_equation_gives_the_printed_digits(equation, arguments, printed, source):
-    half_a_digit = float(Decimal(1).scaleb(Decimal(printed).as_tuple().exponent)) / 2
-    assert equation(*arguments) == pytest.approx(float(printed), abs=half_a_digit), source
+def full_name(equation):
+    return f"{equation.__module__.rpartition('.')[2]}.{equation.__name__}"
+
+
+def run_examples(equation):
+    """Run an equation's doctest, and return the arguments of each of its calls."""
+    calls = []
+
+    def recording(*arguments):
+        calls.append(arguments)
+        return equation(*arguments)
+
+    names = vars(import_module(equation.__module__)) | {equation.__name__: recording}
+    examples = doctest.DocTestParser().get_doctest(equation.__doc__ or "", names, full_name(equation), None, None)
+    failures = []
+    doctest.DocTestRunner(verbose=False).run(examples, out=failures.append)
+    assert not failures, "".join(failures)
+    assert calls, f"The docstring of {full_name(equation)} has no example that calls it."
+    return calls
+
+
+@pytest.mark.parametrize("equation", EQUATIONS, ids=full_name)
+def test_the_example_in_the_docstring_holds(equation):
+    run_examples(equation)
+
+
+def test_an_equation_with_no_example_or_a_wrong_one_is_noticed():
+    def weighed_mass(before, after):
+        return before - after
+
+    with pytest.raises(AssertionError, match="has no example"):
+        run_examples(replace(cvs.weighed_mass, function=wraps(cvs.weighed_mass, ["__module__"], [])(weighed_mass)))
+    with pytest.raises(AssertionError, match="Failed example"):
+        run_examples(
+            replace(cvs.weighed_mass, function=wraps(cvs.weighed_mass, updated=[])(lambda *masses: sum(masses)))
+        )
+
+
+def test_doctest_and_help_find_an_equations_docstring():
+    assert "compliance.equations.cvs.recovery" in [test.name for test in doctest.DocTestFinder().find(cvs)]
+    assert "Share of the released tracer gas" in pydoc.render_doc(cvs.recovery)
+
+
+def test_an_equation_that_parts_share_says_where_part_90_has_it():
+    citations = [rules.citations for rules in PROCEDURES if rules.part == "90"][-1]
+    for equation in EQUATIONS:
+        if equation.citation == BY_PART:
+            assert f"Part 90 has it in {citations.printing(equation).citation}." in " ".join(equation.__doc__.split())
 
 
 def worked_out(clauses):
@@ -40,27 +90,18 @@ def worked_out(clauses):
     return known[symbol]
 
 
-@pytest.mark.parametrize(
-    ("equation", "arguments"), [row[:2] for row in EXAMPLES], ids=[row[0].function.__name__ for row in EXAMPLES]
-)
-def test_the_printed_formula_is_the_arithmetic_that_runs(equation, arguments):
-    inputs = {name: np.asarray(one).tolist() for name, one in zip(equation.symbols, arguments, strict=True)}
-    result = float(equation(*arguments))
-    assert worked_out(with_numbers(equation, inputs, result, repr)) == pytest.approx(result, rel=1e-9)
+@pytest.mark.parametrize("equation", EQUATIONS, ids=full_name)
+def test_the_printed_formula_is_the_arithmetic_that_runs(equation):
+    for arguments in run_examples(equation):
+        inputs = {name: np.asarray(value).tolist() for name, value in zip(equation.symbols, arguments, strict=True)}
+        result = float(equation(*arguments))
+        assert worked_out(with_numbers(equation, inputs, result, repr)) == pytest.approx(result, rel=1e-9)
 
 
 def test_numbers_take_the_place_of_symbols_in_a_sum():
     inputs = {"mass_rates": [100, -2.5], "powers": [2 / 3, 0], "weights": [0.9, 0.1]}
     assert with_numbers(results.weighted, inputs, 0) == ["A = (100·0.9 + (−2.5)·0.1)/(0.6666667·0.9 + 0·0.1)"]
     assert with_numbers(cvs.weighed_mass, {"before": 10006.109, "after": 1e4}, 0) == ["m = 10006.109 − 10000"]
-
-
-def test_every_equation_has_an_example():
-    names = pkgutil.iter_modules(compliance.equations.__path__, "compliance.equations.")
-    defined = {
-        one for module in names for one in vars(import_module(module.name)).values() if isinstance(one, Equation)
-    }
-    assert {one.function.__name__ for one in defined - {row[0] for row in EXAMPLES}} == set()
 
 
 @pytest.mark.parametrize(
@@ -121,7 +162,7 @@ def test_a_discharge_coefficient_that_does_not_settle_is_undefined():
 
 def test_a_chemical_balance_that_is_cut_short_is_undefined(monkeypatch):
     air = {"dilution_water": 0.012, "intake_water": 0.017, "dilution_co2": 0.00037, "intake_co2": 0.00037}
-    fuel = {"h_c": 1.8, "o_c": 0.05, "s_c": 0, "n_c": 0, "no_share": 0.8, "oxygen": 0.2059, "left": 0.0086}
+    fuel = {"h_c": 1.8, "o_c": 0.05, "s_c": 0, "n_c": 0, "no_share": 0.8, "oxygen": 0.2059, "dryer_water": 0.0086}
     given = air | fuel | {"co2": 24_980, "co": 29, "hc": 46, "nox": 62}
     # The example of 1065.655(c)(3).
     assert balance.solve({"co2", "co", "nox"}, given).dilution == pytest.approx(0.851, abs=0.002)

@@ -61,7 +61,9 @@ def standard_per_actual(pascals, kelvin):
 def pump_in_use(g):
     speed = 60 * g.f_nPDP
     volume = cvs.pump_line(g.a0, -60 * g.a1, cvs.pump_correlation(speed, g.p_in, g.p_out))
-    exact, cut = (cvs.pump_flow(one, speed, standard_per_actual(g.p_in, g.T_in)) for one in (volume, 0.06383))
+    exact, cut = (
+        cvs.pump_flow(displacement, speed, standard_per_actual(g.p_in, g.T_in)) for displacement in (volume, 0.06383)
+    )
     moles = molar.flow_of_standard_flow
     return {"V_rev": volume, "n": moles(exact), "n_with_Vrev_0_06383": moles(cut)}
 
@@ -122,7 +124,7 @@ def steady_state(g):
 def atomic_ratios(g):
     fractions = {"c": g.w_C, "h": g.w_H, "o": g.w_O, "s": g.w_S, "n": g.w_N}
     ratios = composition_of(Fuel(mass_fractions=fractions)).ratios.values()
-    return dict(zip(("alpha", "beta", "gamma", "delta"), (one.number for one in ratios), strict=True))
+    return dict(zip(("alpha", "beta", "gamma", "delta"), (ratio.number for ratio in ratios), strict=True))
 
 
 def background(seconds):
@@ -185,7 +187,7 @@ CALCULATIONS = {
         for name, share in {"A": 25, "B": 50, "C": 75, "D": 15}.items()
     },
     "610-sum-of-squares": lambda g: {
-        f"s{n}": one for n, one in enumerate(duty_cycles.sum_of_squares(g.f_norm, g.P_norm), start=1)
+        f"s{n}": squares for n, squares in enumerate(duty_cycles.sum_of_squares(g.f_norm, g.P_norm), start=1)
     },
     "640-ref-from-std-volume": only("n_ref", lambda g: molar.flow_of_standard_flow(60 * g.V_stdref)),
     "640-ref-from-mass": only("n_ref", lambda g: molar.flow_of_mass_flow(HOUR * g.m_ref, g.M_mix)),
@@ -298,7 +300,7 @@ def name_of(vector):
 
 @pytest.mark.parametrize("vector", VECTORS, ids=name_of)
 def test_worked_example(vector):
-    given = {name: one["value"] for name, one in vector["inputs"].items()}
+    given = {name: entry["value"] for name, entry in vector["inputs"].items()}
     arrays = {name: np.array(value) for name, value in given.items() if isinstance(value, list)}
     found = CALCULATIONS[vector["id"]](SimpleNamespace(**given | arrays))
     assert (vector["id"] in MISPRINTED) == (vector["status"] in ("misprint", "unresolved"))

@@ -79,9 +79,9 @@ def balance_of(
     oxygen = step("O2 in the intake air", balance.oxygen_in_air, dry_co2=intake.co2, water=intake.water)
     read = {gas: readings[gas] for gas in MEASURED_GASES}
     dried &= read.keys()
-    last = _solved(dried, {**read, **waters, **co2, **fuel, "oxygen": oxygen, "left": left}, label)
+    last = _solved(dried, {**read, **waters, **co2, **fuel, "oxygen": oxygen, "dryer_water": left}, label)
     dry = {
-        gas: step(f"dry {gas}", balance.dry_of_dried, reading=reading, left=left, water=last["water"])
+        gas: step(f"dry {gas}", balance.dry_of_dried, reading=reading, dryer_water=left, water=last["water"])
         if gas in dried
         else step(f"dry {gas}", balance.dry_of_wet, reading=reading, water=last["water"])
         for gas, reading in read.items()

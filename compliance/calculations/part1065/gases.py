@@ -118,7 +118,7 @@ def made_wet(
 ) -> dict[str, Value]:
     """With NMHC, methane and NMNEHC in the place of the readings that give them."""
     wet = {
-        gas: step(f"wet {gas}{ending}", corrections.with_removed_water, reading=reading, left=left, water=water)
+        gas: step(f"wet {gas}{ending}", corrections.with_removed_water, reading=reading, dryer_water=left, water=water)
         if gas in inputs.record.dry
         else reading
         for gas, reading in readings.items()

@@ -68,7 +68,7 @@ def test_the_masses_of_any_exhaust_are_recovered(lab, rich, sampling, seed):
 
 def test_the_balance_of_the_rules_own_example():
     """1065.655(c)(5), whose inputs are recalled; the answers were iterated to the end apart from the product."""
-    given = {"co2": 24_980, "co": 29.0, "nox": 62.0, "hc": 46, "left": 0.008601, "no_share": 50 / 62}
+    given = {"co2": 24_980, "co": 29.0, "nox": 62.0, "hc": 46, "dryer_water": 0.008601, "no_share": 50 / 62}
     given |= {"h_c": 1.8, "o_c": 0.05, "s_c": 0.0003, "n_c": 0.0001, "intake_water": 0.01693, "dilution_water": 0.01187}
     given |= {"intake_co2": 375e-6 * 0.98307, "dilution_co2": 375e-6 * 0.98813, "oxygen": 0.209445 * 0.98307}
     found = balance.solve({"co2", "co", "nox"}, {key: np.float64(value) for key, value in given.items()})

@@ -1,49 +1,42 @@
 """The text of a file as editors, spreadsheets and test cells save it, with "\\n" line ends."""
 
-import codecs
 import io
 
+import chardet
+
 END_OF_FILE = "\x1a"
-_MARKED = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
+# Left to choose among all encodings, chardet misreads "°C".
+_ENCODINGS = {
+    "ascii": "UTF-8",
+    "utf-8": "UTF-8",
+    "utf-8-sig": "UTF-8",
+    "utf-16": "UTF-16",
+    "utf-16-le": "UTF-16",
+    "utf-16-be": "UTF-16",
+    "utf-32": "UTF-32",
+    "cp1252": "Windows-1252",
 }
-_CHUNK = 2**22
+
+
+def detect_codec(content: bytes) -> str:
+    """Python's name for a file's encoding. What is no text gets one too, and its reader then says what is wrong."""
+    # A logger may pad its file with zeros, which are no part of the text.
+    length = max(1, len(content.rstrip(b"\0\x1a")))
+    detected = chardet.detect(content, include_encodings=_ENCODINGS, max_bytes=length, compat_names=False)
+    return detected["encoding"] or "cp1252"
 
 
 def decode(content: bytes) -> tuple[str, str]:
-    """The whole text, and its encoding's name."""
-    codec = codec_of(content)
-    return text_stream(content, codec).read().removesuffix(END_OF_FILE), encoding_name(codec)
+    """Returns the whole text, and the name of its encoding."""
+    codec = detect_codec(content)
+    return open_text(content, codec).read().removesuffix(END_OF_FILE), encoding_name(codec)
 
 
-def text_stream(content: bytes, codec: str) -> io.TextIOWrapper:
-    """For a file that is too large to hold a second time."""
+def open_text(content: bytes, codec: str) -> io.TextIOWrapper:
+    """Opens the text as a stream, for a file that is too large to hold a second time."""
     return io.TextIOWrapper(io.BytesIO(content), codec, errors="replace")
 
 
 def encoding_name(codec: str) -> str:
-    return "Windows-1252" if codec == "cp1252" else "-".join(codec.upper().split("-")[:2])
-
-
-def codec_of(content: bytes) -> str:
-    for mark, codec in _MARKED.items():
-        if content.startswith(mark):
-            return codec
-    for codec, high_bytes in (("utf-16-le", content[1:200:2]), ("utf-16-be", content[0:200:2])):
-        if high_bytes and high_bytes.count(0) > 0.9 * len(high_bytes):
-            return codec
-    return "utf-8" if content.isascii() or _is_utf8(content) else "cp1252"
-
-
-def _is_utf8(content: bytes) -> bool:
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for start in range(0, len(content), _CHUNK):
-            decoder.decode(content[start : start + _CHUNK], final=start + _CHUNK >= len(content))
-    except UnicodeDecodeError:
-        return False
-    return True
+    """The name by which users know an encoding."""
+    return _ENCODINGS[codec]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from compliance.base import size_limits
 from compliance.base.errors import InputError
-from compliance.formats.decoding import END_OF_FILE, codec_of, encoding_name, text_stream
+from compliance.formats.decoding import END_OF_FILE, detect_codec, encoding_name, open_text
 from compliance.tables import splitting
 from compliance.tables.cells import Cells, Floats, Texts, clear_marks, plain_numbers
 from compliance.tables.footers import MAY_BE_NO_DATA, DataRows
@@ -67,7 +67,7 @@ class TextLayout(Layout):
 
     def _blocks(self) -> Iterator[Block]:
         """The lines below the headings, each block with the number of its first."""
-        stream, first = text_stream(self.content, self.codec), self.last_heading_line + 1
+        stream, first = open_text(self.content, self.codec), self.last_heading_line + 1
         in_headings = self.header_line + sum(column.header.count("\n") for column in self.columns)
         first = max(first, in_headings + 1)
         for _ in range(first - 1):
@@ -205,8 +205,8 @@ def _next_lines(file: str, stream: io.TextIOWrapper) -> str:
 def text_layout(file: str, content: bytes) -> TextLayout:
     step = size_limits.LONGEST_LINE
     size_limits.require_text_size(file, (content[start : start + step] for start in range(0, len(content), step)))
-    codec = codec_of(content)
-    head = head_of(file, text_stream(content, codec))
+    codec = detect_codec(content)
+    head = head_of(file, open_text(content, codec))
     return TextLayout(
         file=file, format="text", encoding=encoding_name(codec), content=content, codec=codec, **vars(head)
     )

@@ -22,13 +22,13 @@ with contextlib.redirect_stdout(io.StringIO()):
     app(sys.argv[1:], standalone_mode=False)
 print(*sys.modules)
 """
-SLOW = {"pandas", "pint", "great_expectations", "weasyprint", "pyhanko", "multiprocessing"}
+SLOW = {"pandas", "great_expectations", "weasyprint", "pyhanko", "multiprocessing"}
 
 
 @pytest.mark.parametrize(
     ("arguments", "unused"),
     [
-        (["--help"], {*SLOW, "numpy", "pydantic"}),
+        (["--help"], {*SLOW, "numpy", "pint", "pydantic"}),
         (["check", EXAMPLE_LAB / "calibrations" / "PROPANE-4-0325"], SLOW),
     ],
 )

@@ -1,16 +1,19 @@
 """Units as labs spell them, converted once, at the edge, to the one unit that each dimension has inside."""
 
 import re
+import threading
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
-from compliance.quantities.unit_sizes import TEMPERATURE_SCALES, size_of
+import platformdirs
 
 ZERO_CELSIUS, STANDARD_CELSIUS = 273.15, 20.0
 LONGEST_UNIT = 60
+# Pint fills its tables as it is used, and not safely for two threads.
+_PINT_LOCK = threading.Lock()
 
 
 class UnitError(ValueError):
@@ -310,16 +313,32 @@ def _plain_conversion(dimension: Dimension, unit: str) -> Conversion | None:
     expression = _pint_expression(unit, atoms) or _pint_expression(unit.replace(" ", ""), atoms)
     if dimension.pint_unit is None or expression is None:
         return None
-    size = size_of(expression, dimension.pint_unit)
-    return None if size is None else Conversion(size)
+    with _PINT_LOCK:
+        size = _load_registry().Quantity(f"1.0*{expression}")
+        return (
+            Conversion(float(size.m_as(dimension.pint_unit))) if size.is_compatible_with(dimension.pint_unit) else None
+        )
+
+
+@cache
+def _load_registry() -> Any:
+    """Loads pint's units. Its cache saves a fifth of a calibration's check, but nothing depends on it."""
+    import pint
+
+    try:
+        return pint.UnitRegistry(cache_folder=platformdirs.user_cache_path("engine-compliance", appauthor=False))
+    except Exception:
+        # The folder cannot be written, or holds a file that another process has not finished.
+        return pint.UnitRegistry()
 
 
 def _temperature_conversion(unit: str, absolute: bool) -> Conversion | None:
     name = _TEMPERATURES.get(re.sub(r"°|deg(rees?)?", "", _compact(unit)))
     if name is None:
         return None
-    degree, zero = TEMPERATURE_SCALES[name]
-    return Conversion(degree, zero if absolute else 0.0)
+    with _PINT_LOCK:
+        zero, hundred = (float(_load_registry().Quantity(degrees, name).m_as("degC")) for degrees in (0.0, 100.0))
+    return Conversion(round((hundred - zero) / 100, 14), zero if absolute else 0.0)
 
 
 def _pint_expression(unit: str, atoms: Mapping[str, str]) -> str | None:

@@ -1,10 +1,9 @@
 """Factors are those of NIST Special Publication 811, appendix B."""
 
-import pint
+import platformdirs
 import pytest
 
 from compliance.quantities import units
-from compliance.quantities.unit_sizes import TEMPERATURE_SCALES, USUAL
 
 FACTORS = [
     (units.TIME, "min", 60),
@@ -102,12 +101,14 @@ def test_no_spelling_is_unknown_to_pint():
     assert accepted == metric | {"lb", "lbs", "lbm", "pound", "pounds", "oz"}
 
 
-def test_each_kept_size_is_the_one_that_pint_gives():
-    quantity = pint.UnitRegistry().Quantity
-    for unit, sizes in USUAL.items():
-        for expression, size in sizes.items():
-            asked = quantity(f"1.0*{expression}")
-            assert size == (pytest.approx(asked.m_as(unit), rel=1e-14) if asked.is_compatible_with(unit) else None)
-    for name, (degree, zero) in TEMPERATURE_SCALES.items():
-        for reading in (0.0, 500.0):
-            assert reading * degree + zero == pytest.approx(quantity(reading, name).m_as("degC"), abs=1e-10)
+@pytest.mark.parametrize("fault", ["cannot be made", "is cut short"])
+def test_units_are_converted_whatever_the_state_of_pints_cache(fault, tmp_path, monkeypatch):
+    folder = tmp_path / "home" / "cache"
+    monkeypatch.setattr(platformdirs, "user_cache_path", lambda *_, **__: folder)
+    load_registry = units._load_registry.__wrapped__
+    if fault == "cannot be made":
+        folder.parent.touch()
+    else:
+        load_registry()
+        assert [file.write_bytes(file.read_bytes()[:100]) for file in folder.glob("*.pickle")]
+    assert load_registry().Quantity("1 pound").m_as("gram") == pytest.approx(453.59237)

@@ -1,6 +1,4 @@
 import gc
-import hashlib
-import pickle
 import shutil
 from functools import cache
 from pathlib import Path
@@ -9,7 +7,6 @@ import pytest
 from typer.testing import CliRunner
 
 from compliance.actions import report as issuing
-from compliance.checking import expectations
 from compliance.cli import app
 from compliance.reports import pdf
 from compliance.signing import identity
@@ -22,23 +19,6 @@ LAYOUTS, ONE_IDENTITY = {}, cache(identity._new_identity)
 
 # Laying out a page makes many short-lived objects; at the usual threshold, collecting them takes a fifth of the time.
 gc.set_threshold(300_000, 10, 10)
-
-
-@pytest.fixture(autouse=True, scope="session")
-def each_column_is_validated_once():
-    """Many tests share most of a log. Great Expectations still runs on every rule and column that differs."""
-    answers, validate = {}, expectations._validate_stack
-
-    def remembered(suite, frame):
-        digests = {name: hashlib.sha256(pickle.dumps(frame[name].to_numpy())).digest() for name in frame}
-        keys = {rule: (rule, digests.get(rule.column)) for rule in suite}
-        if new := tuple(rule for rule in suite if keys[rule] not in answers):
-            answers.update((keys[rule], rows) for rule, rows in validate(new, frame).items())
-        return {rule: answers[keys[rule]].copy() for rule in suite}
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(expectations, "_validate_stack", remembered)
-        yield
 
 
 @pytest.fixture(autouse=True)

@@ -28,32 +28,39 @@ NEEDS_A_MAP = Need(
 
 @dataclass(frozen=True)
 class MappedEngine:
-    """`facts` go by their keys in [engine]. `measured` has them as the map gives them, whatever is declared.
-
-    A `sweep` that is no full-load curve leaves the engine with no `curve`.
-    """
+    """An engine with its test speeds and its maxima."""
 
     declared: Engine
     facts: Mapping[str, Value]
+    """The speeds, torques and power that the test uses, under their keys in [engine]."""
     sweep: Sweep | None = None
     curve: TorqueCurve | None = None
+    """The full-load curve, or None if there is no sweep or the sweep is no such curve."""
     measured: Mapping[str, Value] = field(default_factory=dict)
+    """The facts as the map gives them, whatever is declared."""
 
     @property
     def results(self) -> dict[str, Value]:
-        found = self.measured.get("max_test_speed")
-        return {"max_test_speed": found} if found and found.known else {}
+        speed = self.measured.get("max_test_speed")
+        return {"max_test_speed": speed} if speed and speed.known else {}
 
     def torques_at(self, speeds: Floats) -> Floats:
-        """Below the map its first torque holds (1065.512(b)(2)). Above it, torque falls to none at high idle."""
-        assert self.curve is not None
-        mapped, torques, high_idle = self.curve.speeds, self.curve.torques, self.facts["high_idle_speed"]
+        """The full-load torque at each speed, or NaN where the map does not give it.
+
+        Below the map its first torque holds (1065.512(b)(2)). Above it, torque falls to zero at high idle.
+        """
+        if self.curve is None:
+            return np.full(np.shape(speeds), np.nan)
+        mapped, torques = self.curve.speeds, self.curve.torques
+        high_idle = self.facts["high_idle_speed"]
         if high_idle.number > mapped[-1]:
             mapped, torques = np.append(mapped, high_idle.number), np.append(torques, 0)
         return np.maximum(np.interp(speeds, mapped, torques, right=0 if high_idle.known else np.nan), 0)
 
     def beyond_the_map(self, speed: float) -> Need:
-        assert self.curve is not None
+        """What the record needs, for a cycle that asks for load at a speed that the map does not reach."""
+        if self.curve is None:
+            return NEEDS_A_MAP
         problem = (
             f"The cycle asks for load at {amount(speed, 'rpm')}, but the sweep of {self.curve.source.file} ends at "
             f"{amount(self.curve.speeds[-1], 'rpm')}."
@@ -67,16 +74,19 @@ def is_constant_speed(engine: Engine, cycle: Cycle | None) -> bool:
 
 def sweep_of(exports: Exports, engine_map: EngineMap, constant_speed: bool) -> Sweep | None:
     """The full-load sweep in a record's map, if it names one."""
-    return None if engine_map.file is None else find_sweep(read_map(exports, engine_map), constant_speed)
+    if engine_map.file is None:
+        return None
+    return find_sweep(read_map(exports, engine_map.file, engine_map), constant_speed)
 
 
 def mapped_engine(
     engine: Engine, sweep: Sweep | None, constant_speed: bool = False, top_share: float = 100, english: bool = False
 ) -> MappedEngine:
-    """A declared speed goes before the map's, as the rule allows. The map's maxima go before declared ones.
+    """Find an engine's test speeds and maxima, from what is declared and from its map.
 
-    `top_share` is the highest normalized speed of any cycle that the engine is subject to. A fact that is lacking is
-    asked for in SI or in `english` units.
+    A declared speed goes before the map's, as the rule allows. The map's maxima go before declared ones. `top_share` is
+    the highest normalized speed of any cycle that the engine is subject to. A fact that is lacking is asked for in SI
+    or in `english` units.
     """
     of_torque, of_power = ("lbf*ft", "bhp") if english else ("N*m", "kW")
     speeds = ("rated_speed", "intermediate_speed", "idle_speed", "high_idle_speed")
@@ -84,9 +94,10 @@ def mapped_engine(
     facts |= {key: declared_fact(engine, key, "N·m", of_torque) for key in ("max_torque", "test_torque")}
     facts["max_power"] = declared_fact(engine, "max_power", "kW", of_power)
     if sweep is None or sweep.fault:
-        lowered = _under_the_governor(facts["rated_speed"], facts, top_share)
+        lowered = _limit_by_governor(facts["rated_speed"], facts, top_share)
         return MappedEngine(engine, facts, sweep, measured={"rated_speed": lowered} if lowered.equation else {})
-    curve, measured = sweep.curve, {}
+    curve = sweep.curve
+    measured = {}
 
     def take(key: str, value: Value) -> None:
         measured[key] = value
@@ -94,31 +105,32 @@ def mapped_engine(
 
     powers = results.power(curve.speeds, curve.torques)
     for key, values in (("max_torque", curve.torques), ("max_power", powers)):
-        facts[key] = _of_the_map(key, values.max(), facts[key].unit, curve, "its highest")
-    at_most_power = measured["power_speed"] = _middle_of_peak("speed at maximum power", curve, powers, "power")
+        facts[key] = _read_from_map(key, values.max(), facts[key].unit, curve, "its highest")
+    at_most_power = measured["power_speed"] = _find_peak_speed("speed at maximum power", curve, powers, "power")
     squares = duty_cycles.sum_of_squares(curve.speeds / at_most_power.number, powers / powers.max())
-    test_speed = _middle_of_peak("maximum test speed", curve, squares, "the sum of squares")
+    test_speed = _find_peak_speed("maximum test speed", curve, squares, "the sum of squares")
     if constant_speed:
-        torque, remark = np.interp(test_speed.number, curve.speeds, curve.torques), f"at {test_speed.number:.0f} rpm"
-        take("test_torque", _of_the_map("maximum test torque", torque, "N·m", curve, remark))
+        torque = np.interp(test_speed.number, curve.speeds, curve.torques)
+        remark = f"at {test_speed.number:.0f} rpm"
+        take("test_torque", _read_from_map("maximum test torque", torque, "N·m", curve, remark))
         facts["rated_speed"] = facts["rated_speed"] if engine.rated_speed else test_speed
         return MappedEngine(engine, facts, sweep, curve, measured)
     if sweep.idle:
         remark = "median of the rows at idle, beside the sweep"
-        take("idle_speed", _of_the_map("warm idle speed", sweep.idle, "rpm", curve, remark))
+        take("idle_speed", _read_from_map("warm idle speed", sweep.idle, "rpm", curve, remark))
     if curve.high_idle or facts["high_idle_speed"].number < curve.speeds[-1]:
         speed = curve.high_idle or curve.speeds[-1]
-        take("high_idle_speed", _of_the_map("high-idle speed", speed, "rpm", curve, "where its torque ends"))
-    measured["max_test_speed"] = _under_the_governor(test_speed, facts, top_share)
+        take("high_idle_speed", _read_from_map("high-idle speed", speed, "rpm", curve, "where its torque ends"))
+    measured["max_test_speed"] = _limit_by_governor(test_speed, facts, top_share)
     take("rated_speed", measured["max_test_speed"])
-    at_peak_torque = _middle_of_peak("speed at peak torque", curve, curve.torques, "torque")
+    at_peak_torque = _find_peak_speed("speed at peak torque", curve, curve.torques, "torque")
     bounded = {"at_peak_torque": at_peak_torque, "test_speed": facts["rated_speed"]}
     take("intermediate_speed", step("intermediate speed", duty_cycles.intermediate_speed, **bounded))
     return MappedEngine(engine, facts, sweep, curve, measured)
 
 
 def at_rated_speed(engine: MappedEngine) -> MappedEngine:
-    """For a cycle whose 100 % is the speed of maximum power, and not the maximum test speed."""
+    """The engine as a cycle sees it whose 100 % is the speed of maximum power, and not the maximum test speed."""
     if engine.curve is None:
         return engine
     measured = {"rated_speed": engine.measured["power_speed"]}
@@ -126,19 +138,19 @@ def at_rated_speed(engine: MappedEngine) -> MappedEngine:
     return replace(engine, facts=facts, measured={**engine.measured, **measured})
 
 
-def _of_the_map(name: str, number: float, unit: str, curve: TorqueCurve, remark: str) -> Value:
+def _read_from_map(name: str, number: float, unit: str, curve: TorqueCurve, remark: str) -> Value:
     return Value(name, float(number), unit, Origin.MEASURED, curve.source, remark=remark)
 
 
-def _middle_of_peak(name: str, curve: TorqueCurve, values: Floats, of: str) -> Value:
+def _find_peak_speed(name: str, curve: TorqueCurve, values: Floats, quantity: str) -> Value:
     first, second = (
-        _of_the_map(f"{word} speed", speed, "rpm", curve, f"at 98 % of the peak of {of}")
+        _read_from_map(f"{word} speed", speed, "rpm", curve, f"at 98 % of the peak of {quantity}")
         for word, speed in zip(("lowest", "highest"), duty_cycles.speeds_near_peak(curve.speeds, values), strict=True)
     )
     return step(name, verifications.midpoint, first=first, second=second)
 
 
-def _under_the_governor(test_speed: Value, facts: Mapping[str, Value], top_share: float) -> Value:
+def _limit_by_governor(test_speed: Value, facts: Mapping[str, Value], top_share: float) -> Value:
     if top_share <= 100 or not facts["high_idle_speed"].known:
         return test_speed
     return step(

@@ -31,23 +31,25 @@ WIDEST_SHARES = (-100, 130)
 
 @dataclass(frozen=True)
 class MapRows:
-    """Every row of a map's file, in its order. `named` are those that the record calls the sweep."""
+    """Every row of a map's file, in its order."""
 
     file: str
     lines: NDArray[np.int64]
     speeds: Floats
     torques: Floats
     named: NDArray[np.intp] | None = None
+    """The rows that the record calls the sweep, if it does."""
     remark: str = ""
 
 
 @dataclass(frozen=True)
 class NormalizedCycle:
-    """One point a second, in percent. Where the engine is `motored`, the schedule gives no torque."""
+    """A cycle's speeds and torques in percent, with a point for each second."""
 
     speeds: Floats
     torques: Floats
     motored: NDArray[np.bool_]
+    """The points at which the engine is motored, for which the schedule gives no torque."""
     source: Source
 
 
@@ -55,19 +57,25 @@ def _stated_decimal(exports: Exports) -> Literal[".", ","] | None:
     return next((data.decimal for data in exports.record.data if data.decimal), None)
 
 
-def read_map(exports: Exports, keys: EngineMap) -> MapRows:
-    assert keys.file is not None
+def read_map(exports: Exports, file: str, keys: EngineMap) -> MapRows:
+    """Read the speeds and torques of a map's file, as the record's [engine_map] describes it."""
     vocabulary = {name: CHANNELS[name] for name in ("speed", "torque", "mode") if name != "mode" or keys.mode}
-    record, content, decimal = exports.record, exports.bundle.beside_record(keys.file), _stated_decimal(exports)
-    data = DataFile(file=keys.file, sheet=keys.sheet, decimal=decimal, columns=keys.columns, units=keys.units)
-    data = data.model_copy(update={"sentinels": tuple(one for log in record.data for one in log.sentinels)})
+    record = exports.record
+    content = exports.bundle.beside_record(file)
+    decimal = _stated_decimal(exports)
+    data = DataFile(file=file, sheet=keys.sheet, decimal=decimal, columns=keys.columns, units=keys.units)
+    data = data.model_copy(update={"sentinels": tuple(sentinel for log in record.data for sentinel in log.sentinels)})
     mapping, units = dict(record.columns), dict(record.units)
-    for log in (log for log in record.data if log.file == keys.file):
-        mapping, units = mapping | log.columns, units | log.units
+    for log in record.data:
+        if log.file == file:
+            mapping |= log.columns
+            units |= log.units
     wanted = wanted_of(data, vocabulary, mapping, units, exports.cell)
-    layout, remark = find_layout(keys.file, content, wanted, keys.sheet), ""
-    if "speed" not in keys.columns and (header := _instead_of_road_speed(layout, wanted)):
-        wanted, remark = replace(wanted, columns={**wanted.columns, "speed": header}), f'Its speed is "{header}".'
+    layout = find_layout(file, content, wanted, keys.sheet)
+    remark = ""
+    if "speed" not in keys.columns and (header := _find_engine_speed(layout, wanted)):
+        wanted = replace(wanted, columns={**wanted.columns, "speed": header})
+        remark = f'Its speed is "{header}".'
     table = table_of(layout, data, wanted)
     for name in vocabulary:
         claim = table.claims.get(name)
@@ -76,17 +84,17 @@ def read_map(exports: Exports, keys: EngineMap) -> MapRows:
             raise InputError(f'{table.file} has no column "{typed}" for {name}. {suggest(typed, table.headers)}')
         if claim is None:
             raise InputError(f'{table.file} has no {name} column. Name it with [engine_map.columns] {name} = "…".')
-    named = _named_rows(table, keys)
+    named = _find_named_rows(table, keys)
     return MapRows(table.file, table.lines, table.columns["speed"], table.columns["torque"], named, remark)
 
 
-def _instead_of_road_speed(layout: Layout, wanted: Wanted) -> str | None:
-    """A cell that also tests vehicles calls their speed "speed". Then the one column that names the engine serves."""
-    claimed = [claim.column for one in layout.columns for claim in wanted.claims(one) if claim.channel == "speed"]
+def _find_engine_speed(layout: Layout, wanted: Wanted) -> str | None:
+    """Find the header of the engine's speed, in a cell that also tests vehicles and calls their speed `speed`."""
+    claimed = [claim.column for column in layout.columns for claim in wanted.claims(column) if claim.channel == "speed"]
     if not claimed or not all(is_road_speed(column.unit) for column in claimed):
         return None
-    speeds = [one for one in layout.columns if SPEED.accepts(one.unit) and suggested(one) == "speed"]
-    of_the_engine = [one for one in speeds if simplified(one.name).startswith("eng")]
+    speeds = [column for column in layout.columns if SPEED.accepts(column.unit) and suggested(column) == "speed"]
+    of_the_engine = [column for column in speeds if simplified(column.name).startswith("eng")]
     if len(of_the_engine) == 1:
         return of_the_engine[0].header
     example = speeds[0].header if speeds else "…"
@@ -96,7 +104,7 @@ def _instead_of_road_speed(layout: Layout, wanted: Wanted) -> str | None:
     )
 
 
-def _named_rows(table: Table, keys: EngineMap) -> NDArray[np.intp] | None:
+def _find_named_rows(table: Table, keys: EngineMap) -> NDArray[np.intp] | None:
     if keys.lines is None and keys.mode is None:
         return None
     first, last = keys.lines or (0, table.lines[-1])
@@ -109,22 +117,24 @@ def _named_rows(table: Table, keys: EngineMap) -> NDArray[np.intp] | None:
     return rows
 
 
-def _roles(column: Column) -> list[str]:
+def _list_roles(column: Column) -> list[str]:
     words = simplified(column.name).split("_")
     return [role for role, known in SCHEDULE_WORDS.items() if set(known) & set(words)]
 
 
 def read_schedule(exports: Exports, file: str, sheet: str | None) -> NormalizedCycle:
-    layout = find_layout(file, exports.bundle.beside_record(file), lambda column: bool(_roles(column)), sheet)
-    where, chosen = layout.place, {}
+    """Read a record's own copy of a normalized schedule."""
+    layout = find_layout(file, exports.bundle.beside_record(file), lambda column: bool(_list_roles(column)), sheet)
+    where = layout.place
+    chosen = {}
     for role in SCHEDULE_WORDS:
-        found = [column for column in layout.columns if _roles(column) == [role]]
-        if len(found) != 1:
+        candidates = [column for column in layout.columns if _list_roles(column) == [role]]
+        if len(candidates) != 1:
             raise InputError(
-                f"{where}: {len(found)} columns could be the {role}. A schedule has three: time [s], speed [%] and "
+                f"{where}: {len(candidates)} columns could be the {role}. A schedule has three: time [s], speed [%] and "
                 "torque [%]."
             )
-        chosen[role] = column = found[0]
+        chosen[role] = column = candidates[0]
         in_percent = PERCENT.accepts(column.unit or column.name.replace(" ", "_").rpartition("_")[2])
         if role != "time" and not in_percent:
             raise InputError(f'{where}: "{column.header}" is not marked as normalized. Call it "{role} [%]".')
@@ -134,10 +144,12 @@ def read_schedule(exports: Exports, file: str, sheet: str | None) -> NormalizedC
     decimal = _stated_decimal(exports) or cells.decimal_mark(texts.values(), layout.delimiter)
     numbers = {role: cells.numbers(column, decimal, "%") for role, column in texts.items()}
     for role in ("speed", "torque"):
-        for row in np.flatnonzero(~((numbers[role] >= WIDEST_SHARES[0]) & (numbers[role] <= WIDEST_SHARES[1]))):
-            raise texts[role].reject(int(row), f"is no normalized {role}. Give it in percent.")
-    for row in np.flatnonzero(~np.isfinite(numbers["time"])):
-        raise texts["time"].reject(int(row), "is no time. Give the row its second.")
-    for row in np.flatnonzero(np.diff(numbers["time"]) != 1):
-        raise texts["time"].reject(int(row) + 1, "is not one second after the row before. Give each second one row.")
+        outside = ~((numbers[role] >= WIDEST_SHARES[0]) & (numbers[role] <= WIDEST_SHARES[1]))
+        if outside.any():
+            raise texts[role].reject(int(outside.argmax()), f"is no normalized {role}. Give it in percent.")
+    if (untimed := ~np.isfinite(numbers["time"])).any():
+        raise texts["time"].reject(int(untimed.argmax()), "is no time. Give the row its second.")
+    if (uneven := np.diff(numbers["time"]) != 1).any():
+        problem = "is not one second after the row before. Give each second one row."
+        raise texts["time"].reject(int(uneven.argmax()) + 1, problem)
     return NormalizedCycle(numbers["speed"], numbers["torque"], motored, Source.at(layout.file, texts["time"].lines))

@@ -22,24 +22,29 @@ from compliance.tables.sampled import SampledInterval
 
 RAMP_SECONDS = 20
 FROM_THE_ENGINE = "as the engine gave it at full load"
+NEEDS_ONE_LOG = Need(
+    "log",
+    "Speed and torque, and their references, are not logged together, second by second.",
+    "Add a log with time, phase, speed, torque, speed_ref and torque_ref.",
+)
 
 # The mean of a channel in a full-load mode, if the data have that channel.
-Seen = Callable[[Mode, str], Value | None]
+ReadFullLoad = Callable[[Mode, str], Value | None]
 
 
 @dataclass(frozen=True)
 class Reference:
-    """One point a second. `speed` and `torque` stand for the points, and carry their source and their needs.
-
-    `starts` are the seconds of a log at which the first point may lie.
-    """
+    """The speeds and torques that an engine is asked for, with a point for each second."""
 
     speeds: Floats
     torques: Floats
     speed: Value
+    """The value that stands for `speeds` in a step, with their source and their needs."""
     torque: Value
+    """The same for `torques`."""
     rests_on: tuple[Value, ...] = ()
     starts: tuple[float, ...] = (0,)
+    """The seconds of a log at which the first point may lie."""
 
 
 def set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
@@ -51,11 +56,12 @@ def set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
     return step("set speed", results.set_point, full=full, share=ruled(f"share of {full.name}", mode.speed, "%"))
 
 
-def full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, seen: Seen) -> Value:
-    """The torque that a mode's load is a share of: from the map, the record, the logged reference, or the engine."""
-    modes = cycle.modes or [one for _, one in cycle.segments]
-    full = next(one for one in modes if one.load == 100 and one.speed_key == mode.speed_key)
-    name, stated = "full-load torque", engine.declared.test_torque
+def full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, read_full_load: ReadFullLoad) -> Value:
+    """Find the torque that a mode's load is a share of: from the map, the record, the reference or the engine."""
+    modes = cycle.modes or [segment for _, segment in cycle.segments]
+    full = next(candidate for candidate in modes if candidate.load == 100 and candidate.speed_key == mode.speed_key)
+    name = "full-load torque"
+    stated = engine.declared.test_torque
     if (curve := engine.curve) and Trait.UNMAPPED not in rules.traits:
         if cycle.constant_speed:
             return engine.facts["test_torque"]
@@ -69,14 +75,14 @@ def full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, seen
         return Value(name, torque, "N·m", Origin.MEASURED, curve.source, remark=f"at {speed.number:.0f} rpm")
     if stated and mode.speed_key == "rated_speed":
         return stated.named(name, "engine", "test_torque")
-    if logged := seen(full, "torque_ref"):
+    if logged := read_full_load(full, "torque_ref"):
         return replace(logged, samples=None)
-    given = seen(full, "torque") or Value.absent(name, "N·m", absent_mode(full))
-    return replace(given, name=f"torque {FROM_THE_ENGINE}", samples=None)
+    measured = read_full_load(full, "torque") or Value.absent(name, "N·m", absent_mode(full))
+    return replace(measured, name=f"torque {FROM_THE_ENGINE}", samples=None)
 
 
-def _set_torque(mode: Mode, full: Value, engine: Engine) -> Value:
-    """A steady-state cycle idles in neutral, so the transmission's torque plays no part (1065.610(d)(3))."""
+def _find_set_torque(mode: Mode, full: Value, engine: Engine) -> Value:
+    """Find a mode's set torque. It idles in neutral, so the transmission's torque plays no part (1065.610(d)(3))."""
     torque = step("set torque", results.set_point, full=full, share=ruled("share of full load", mode.load, "%"))
     for key in ("idle_torque", "minimum_torque") if mode.idle else ("minimum_torque",):
         if least := getattr(engine, key):
@@ -84,7 +90,7 @@ def _set_torque(mode: Mode, full: Value, engine: Engine) -> Value:
     return torque
 
 
-def _mean_of(interval: Interval, channel: str) -> Value | None:
+def _read_mean(interval: Interval, channel: str) -> Value | None:
     if channel == "torque":
         return output_of(interval)["torque"]
     return interval.value(channel) if interval.has(channel) else None
@@ -98,27 +104,31 @@ def set_points(
     engine: MappedEngine,
     intervals: dict[str, SampledInterval],
 ) -> SetPoints:
-    def seen(full: Mode, channel: str) -> Value | None:
-        return _mean_of(intervals[full.name], channel) if full.name in intervals else None
+    """Find the weight and the set points of a discrete mode under Part 1065."""
 
-    full = full_load(rules, cycle, mode, engine, seen)
+    def read_full_load(full: Mode, channel: str) -> Value | None:
+        return _read_mean(intervals[full.name], channel) if full.name in intervals else None
+
+    full = full_load(rules, cycle, mode, engine, read_full_load)
     values = {
         "weight": ruled("weighting factor", cycle.weights[None][cycle.modes.index(mode)]),
         "speed_target": set_speed(cycle, mode, engine),
-        "torque_target": _set_torque(mode, full, engine.declared),
+        "torque_target": _find_set_torque(mode, full, engine.declared),
     }
-    of_mode = rules.tolerances.get(classification.tolerances)
-    own = {key: replace(value, interval=f"mode {mode.name}") for key, value in values.items()}
-    return SetPoints(mode, of_mode(mode) if of_mode else Tolerance(None, None), "torque", full, own)
+    tolerance_of = rules.tolerances.get(classification.tolerances)
+    labelled = {key: replace(value, interval=f"mode {mode.name}") for key, value in values.items()}
+    return SetPoints(mode, tolerance_of(mode) if tolerance_of else Tolerance(None, None), "torque", full, labelled)
 
 
 def of_mode(interval: SampledInterval, wanted: SetPoints) -> Reference:
+    """Make the reference of a discrete mode, which holds its set points for each second of its log."""
     count = len(interval.clock.whole_seconds) if interval.clock else 0
     speed, torque = wanted.values["speed_target"], wanted.values["torque_target"]
     return Reference(np.full(count, speed.number), np.full(count, torque.number), speed, torque, (wanted.full_load,))
 
 
 def made_reference(speeds: Floats, torques: Floats, how: str, rests_on: list[Value], lacks: list[Need]) -> Reference:
+    """Wrap calculated points as a reference. It is absent if what it `rests_on` is, or if it `lacks` anything."""
     needs = frozenset([*needs_of(rests_on), *lacks])
     speed, torque = (
         Value(
@@ -135,44 +145,43 @@ def made_reference(speeds: Floats, torques: Floats, how: str, rests_on: list[Val
 
 
 def ramped(rules: Rules, cycle: Cycle, engine: MappedEngine, interval: SampledInterval) -> Reference:
-    """The ramps are straight between the denormalized points (1065.512(b)(5))."""
+    """Make the reference of a ramped-modal cycle, with straight ramps between its modes (1065.512(b)(5))."""
     lengths, modes = zip(*cycle.segments, strict=True)
     starts = [0, *accumulate(length + RAMP_SECONDS for length in lengths[:-1])]
 
-    def seen(full: Mode, channel: str) -> Value | None:
-        whole, clock, n = _mean_of(interval, channel), interval.clock, modes.index(full)
+    def read_full_load(full: Mode, channel: str) -> Value | None:
+        whole = _read_mean(interval, channel)
+        clock = interval.clock
+        start, length = starts[modes.index(full)], lengths[modes.index(full)]
         if whole is None or whole.samples is None or clock is None:
             return whole and replace(whole, number=np.nan, needs=whole.needs or frozenset([NEEDS_ONE_LOG]))
-        rows = (clock.elapsed >= starts[n]) & (clock.elapsed < starts[n] + lengths[n]) & np.isfinite(whole.samples)
+        rows = (clock.elapsed >= start) & (clock.elapsed < start + length) & np.isfinite(whole.samples)
         if not rows.any():
             return None
         median = float(np.median(whole.samples[rows]))
-        remark = f"median of seconds {starts[n]:g} to {starts[n] + lengths[n]:g}"
+        remark = f"median of seconds {start:g} to {start + length:g}"
         return Value(channel, median, "N·m", Origin.MEASURED, clock.source, whole.channel, remark=remark)
 
-    fulls = {mode.speed_key: full_load(rules, cycle, mode, engine, seen) for mode in modes}
+    fulls = {mode.speed_key: full_load(rules, cycle, mode, engine, read_full_load) for mode in modes}
     speeds = [set_speed(cycle, mode, engine) for mode in modes]
-    torques = [_set_torque(mode, fulls[mode.speed_key], engine.declared) for mode in modes]
+    torques = [_find_set_torque(mode, fulls[mode.speed_key], engine.declared) for mode in modes]
     corners = [second for start, length in zip(starts, lengths, strict=True) for second in (start, start + length)]
     speed, torque = (
-        np.interp(np.arange(corners[-1]), corners, np.repeat([one.number for one in values], 2))
+        np.interp(np.arange(corners[-1]), corners, np.repeat([value.number for value in values], 2))
         for values in (speeds, torques)
     )
-    rests_on = [*fulls.values(), *speeds * (not cycle.constant_speed)]
+    rests_on = list(fulls.values())
+    if not cycle.constant_speed:
+        rests_on += speeds
     return made_reference(speed, torque, f"made from the table of cycle {cycle.name}", rests_on, [])
 
 
 def logged(phase: Interval) -> Reference | None:
+    """Read the reference that the cell logged, if it logged both speed and torque."""
     interval = phase if isinstance(phase, SampledInterval) else SampledInterval.of(phase)
-    speed, torque, clock = interval.value("speed_ref"), interval.value("torque_ref"), interval.clock
+    speed, torque = interval.value("speed_ref"), interval.value("torque_ref")
+    clock = interval.clock
     if clock is None or speed.samples is None or torque.samples is None:
         return None
     seconds = clock.whole_seconds
     return Reference(clock.at(speed.samples, seconds), clock.at(torque.samples, seconds), speed, torque)
-
-
-NEEDS_ONE_LOG = Need(
-    "log",
-    "Speed and torque, and their references, are not logged together, second by second.",
-    "Add a log with time, phase, speed, torque, speed_ref and torque_ref.",
-)

@@ -16,13 +16,16 @@ from compliance.tables.intervals import Interval, Measurements
 
 @dataclass(frozen=True)
 class SetPoints:
-    """`values` has the weight and the targets. `full_load` is what the load, in `load_channel`, is a share of."""
+    """What a cycle asks of one discrete mode."""
 
     mode: Mode
     tolerance: Tolerance
     load_channel: str
+    """Whether the load is set as a torque or as a power."""
     full_load: Value
+    """What the load is a share of."""
     values: Mapping[str, Value]
+    """The mode's weight and its targets."""
 
 
 def absent_mode(mode: Mode) -> Need:
@@ -40,7 +43,7 @@ def output_of(interval: Interval) -> dict[str, Value]:
 
 
 def declared_fact(engine: Engine, key: str, unit: str, example: str) -> Value:
-    """`example` is the unit in which a record that lacks it is asked for it."""
+    """Read a key of [engine]. A record that lacks it is asked for it in the unit `example`."""
     if typed := getattr(engine, key):
         named: Value = typed.named(key, "engine", key)
         return named
@@ -54,28 +57,32 @@ def declared_speed(engine: Engine, key: str) -> Value:
 def set_points(
     rules: Rules, engine: Engine, cycle: Cycle, mode: Mode, classification: Classification, measurements: Measurements
 ) -> SetPoints:
+    """Find the weight and the set points of a mode under Part 89, 90 or 91."""
     channel = cycle.load_channel
     tolerance = rules.tolerances[classification.tolerances](mode)
-    full_load = _full_load(engine, cycle, mode, measurements)
-    values = {"weight": _weight(cycle, mode, classification)}
+    full_load = _find_full_load(engine, cycle, mode, measurements)
+    values = {"weight": _find_weight(cycle, mode, classification)}
     if mode.speed is None:
         values["speed_target"] = declared_speed(engine, "idle_speed")
     else:
-        full, share = declared_speed(engine, mode.speed_key), mode.speed_key.replace("_", " ")
-        values["speed_target"] = step(
-            "set speed", equations.set_point, full=full, share=ruled(f"share of {share}", mode.speed, "%")
-        )
+        full = declared_speed(engine, mode.speed_key)
+        share = ruled(f"share of {mode.speed_key.replace('_', ' ')}", mode.speed, "%")
+        values["speed_target"] = step("set speed", equations.set_point, full=full, share=share)
     if mode.speed is not None or tolerance.load:
         load = ruled("share of full load", mode.load, "%")
         values[f"{channel}_target"] = step(f"set {channel}", equations.set_point, full=full_load, share=load)
-    own = {key: replace(value, interval=f"mode {mode.name}") for key, value in values.items()}
-    return SetPoints(mode, tolerance, channel, full_load, own)
+    labelled = {key: replace(value, interval=f"mode {mode.name}") for key, value in values.items()}
+    return SetPoints(mode, tolerance, channel, full_load, labelled)
 
 
-def _full_load(engine: Engine, cycle: Cycle, mode: Mode, measurements: Measurements) -> Value:
-    """That seen at the mode's speed. Idle is set against peak torque: the last full-load mode's, if it is at that."""
-    full = [one for one in cycle.modes if one.load == 100]
-    source = full[-1] if mode.idle else next(one for one in full if one.speed_key == mode.speed_key)
+def _find_full_load(engine: Engine, cycle: Cycle, mode: Mode, measurements: Measurements) -> Value:
+    """Find the full load that was measured at the mode's speed.
+
+    Idle is set against peak torque. That is the last full-load mode's, unless there is only one such mode and the
+    record declares the peak.
+    """
+    full = [candidate for candidate in cycle.modes if candidate.load == 100]
+    source = full[-1] if mode.idle else next(candidate for candidate in full if candidate.speed_key == mode.speed_key)
     if mode.idle and len(full) == 1 and engine.max_torque:
         return engine.max_torque.named("max_torque", "engine", "max_torque")
     if source.name not in measurements.intervals:
@@ -83,7 +90,7 @@ def _full_load(engine: Engine, cycle: Cycle, mode: Mode, measurements: Measureme
     return output_of(measurements.intervals[source.name])[cycle.load_channel]
 
 
-def _weight(cycle: Cycle, mode: Mode, classification: Classification) -> Value:
+def _find_weight(cycle: Cycle, mode: Mode, classification: Classification) -> Value:
     if weights := cycle.weights.get(None) or cycle.weights.get(classification.weighting):
         return ruled("weighting factor", weights[cycle.modes.index(mode)])
     problem = f"The weights of cycle {cycle.name} depend on the engine's phase, which is not known."

@@ -12,17 +12,23 @@ from compliance.quantities.values import Source
 from compliance.tables.cells import Floats
 from compliance.tables.windows import Rows
 
-# Shares of the highest speed: what a sweep's speed may fall back, its widest step, and the least that it covers.
-SPEED_NOISE, WIDEST_STEP, LEAST_SPAN = 0.01, 0.25, 0.1
-# Shares of the highest torque: what counts as no load, and as a load; and what other rows may have above the curve.
-NO_LOAD, LOADED, MOST_ABOVE = 0.02, 0.1, 0.1
-# Shares of it too: the deepest dip of a table that is a curve as it stands, and of any curve.
-SMOOTH, DEEPEST_DIP = 0.05, 0.3
-# Speeds within this share of each other are near. While torque is this many times higher nearby, the throttle opens.
-NEAR, OPENING = 0.03, 1.25
-# A later sweep replaces an earlier one if it has this share of its area.
-REPEAT = 0.95
-FEWEST_ROWS, FEWEST_IDLE_ROWS, STRAY_ROWS = 8, 10, 0.01
+# Shares of the highest speed.
+SPEED_NOISE = 0.01  # what a sweep's speed may fall back
+WIDEST_STEP = 0.25  # its widest step from row to row
+LEAST_SPAN = 0.1  # the least that it covers
+# Shares of the highest torque.
+NO_LOAD = 0.02  # what counts as no load
+LOADED = 0.1  # what counts as a load
+MOST_ABOVE = 0.1  # what other rows may have above the curve
+SMOOTH = 0.05  # the deepest dip of a table that is a curve as it stands
+DEEPEST_DIP = 0.3  # the deepest dip of any curve
+
+NEAR = 0.03  # Speeds within this share of each other are near.
+OPENING = 1.25  # While torque is this many times higher nearby, the throttle is still opening.
+REPEAT = 0.95  # A later sweep replaces an earlier one if it has this share of its area.
+STRAY_ROWS = 0.01  # This share of the rows may lie well above the curve.
+FEWEST_ROWS = 8
+FEWEST_IDLE_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -37,46 +43,59 @@ class TorqueCurve:
     def high_idle(self) -> float | None:
         """The speed at which the governor has taken away all the torque, if the curve goes so far."""
         peak = int(self.torques.argmax())
-        for row in peak + np.flatnonzero(self.torques[peak:] <= 0)[:1]:
+        if (row := _find_fuel_cut(self.torques)) is not None:
             return float(np.interp(0, self.torques[[row, row - 1]], self.speeds[[row, row - 1]]))
         return float(self.speeds[-1]) if self.torques[-1] <= NO_LOAD * self.torques[peak] else None
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """`fault` says why the rows are no full-load curve, if they are none. `idle` is the export's warm idle speed."""
+    """The rows of a map's export that are taken for its full-load sweep."""
 
     curve: TorqueCurve
     fault: str
+    """Why the rows are no full-load curve, or "" if they are one."""
     idle: float | None
+    """The warm idle speed, if the export shows it."""
     other_rows: int
     remark: str
 
 
 def find_sweep(table: MapRows, constant_speed: bool) -> Sweep:
+    """Find the full-load sweep among a map's rows, which may also hold idling, warm-up and earlier sweeps."""
     speeds, torques = table.speeds, table.torques
     running = np.flatnonzero((speeds > 0) & np.isfinite(torques))
     offered = running if table.named is None else np.intersect1d(running, table.named)
     if len(np.unique(speeds[offered])) < 2 or torques[offered].max() <= 0:
         raise InputError(f"{table.file}: a map needs the full-load torque at two speeds or more. Export all of it.")
-    rows = _by_speed(table, offered)
+    rows = _sort_by_speed(table, offered)
     if constant_speed:
         # Its governor holds the speed through every load, so only the outline of its points is at full load.
         rows = rows[(_dips(torques[rows]) == 0) & (torques[rows] >= -NO_LOAD * torques[rows].max())]
     elif table.named is None:
-        rows = _likeliest(table, offered)
+        rows = _choose_sweep_rows(table, offered)
     beside = slice(max(rows.min() - 1, 0), rows.max() + 2)
-    for line in table.lines[beside][~np.isfinite(speeds + torques)[beside]]:
-        raise InputError(f"{line_in(table.file, line)}: a map needs a speed and a torque. Fill them in.")
+    incomplete = table.lines[beside][~np.isfinite(speeds + torques)[beside]]
+    if len(incomplete):
+        raise InputError(f"{line_in(table.file, incomplete[0])}: a map needs a speed and a torque. Fill them in.")
     curve = TorqueCurve(speeds[rows], torques[rows], Source.at(table.file, table.lines[np.sort(rows)]))
     others = np.setdiff1d(running, rows)
     if constant_speed:
         return Sweep(curve, "", None, len(others), table.remark)
-    return Sweep(curve, _fault(table, curve, others), _warm_idle(table, curve, others), len(others), table.remark)
+    return Sweep(
+        curve, _describe_fault(table, curve, others), _find_warm_idle(table, curve, others), len(others), table.remark
+    )
 
 
-def _by_speed(table: MapRows, rows: Rows) -> Rows:
+def _sort_by_speed(table: MapRows, rows: Rows) -> Rows:
     return rows[np.argsort(table.speeds[rows], kind="stable")]
+
+
+def _find_fuel_cut(torques: Floats) -> int | None:
+    """Find the first row from the peak on that has no torque."""
+    peak = int(torques.argmax())
+    unloaded = torques[peak:] <= 0
+    return peak + int(unloaded.argmax()) if unloaded.any() else None
 
 
 def _dips(torques: Floats) -> Floats:
@@ -85,20 +104,27 @@ def _dips(torques: Floats) -> Floats:
     return dips
 
 
-def _likeliest(table: MapRows, rows: Rows) -> Rows:
-    """The stretch with the most area under its torque. Of those about equal, a rising one, and the latest."""
-    speeds, torques, ordered = table.speeds, table.torques, _by_speed(table, rows)
+def _choose_sweep_rows(table: MapRows, rows: Rows) -> Rows:
+    """Choose the stretch with the most area under its torque. Of those about equal, take a rising one, the latest."""
+    speeds, torques = table.speeds, table.torques
+    ordered = _sort_by_speed(table, rows)
     if _dips(torques[ordered]).max() <= SMOOTH * torques[rows].max():
-        return _at_full_load(table, ordered)
-    stretches = [_at_full_load(table, stretch) for way in (rows[::-1], rows) for stretch in _rising(speeds, way)]
-    found = [_by_speed(table, stretch) for stretch in stretches]
-    areas = np.array([np.sum(np.diff(speeds[stretch]) * np.maximum(torques[stretch], 0)[1:]) for stretch in found])
-    return found[int(np.flatnonzero(areas >= REPEAT * areas.max())[-1])]
+        return _trim_to_full_load(table, ordered)
+    stretches = [
+        _trim_to_full_load(table, stretch)
+        for way in (rows[::-1], rows)
+        for stretch in _find_rising_stretches(speeds, way)
+    ]
+    candidates = [_sort_by_speed(table, stretch) for stretch in stretches]
+    areas = np.array([np.sum(np.diff(speeds[stretch]) * np.maximum(torques[stretch], 0)[1:]) for stretch in candidates])
+    return candidates[int(np.flatnonzero(areas >= REPEAT * areas.max())[-1])]
 
 
-def _rising(speeds: Floats, rows: Rows) -> Iterator[Rows]:
-    """The stretches in which speed neither falls back nor leaps, each from its lowest to its highest."""
-    highest, starts, top = speeds[rows].max(), [], speeds[rows[0]]
+def _find_rising_stretches(speeds: Floats, rows: Rows) -> Iterator[Rows]:
+    """Find the stretches in which speed neither falls back nor leaps, each from its lowest to its highest."""
+    highest = speeds[rows].max()
+    top = speeds[rows[0]]
+    starts = []
     for place, speed in enumerate(speeds[rows].tolist()):
         if not -SPEED_NOISE <= (speed - top) / highest <= WIDEST_STEP:
             starts.append(place)
@@ -109,33 +135,35 @@ def _rising(speeds: Floats, rows: Rows) -> Iterator[Rows]:
         yield climb[len(climb) - 1 - speeds[climb][::-1].argmin() :]
 
 
-def _at_full_load(table: MapRows, rows: Rows) -> Rows:
-    """Without the rows before the throttle was open, and those after the governor or the throttle shut the fuel off."""
+def _trim_to_full_load(table: MapRows, rows: Rows) -> Rows:
+    """Drop the rows before the throttle was open, and those after the governor or the throttle shut the fuel off."""
     speeds, torques = table.speeds[rows], table.torques[rows]
     peak = int(torques.argmax())
-    most, reached = torques[peak], np.maximum.accumulate(speeds)
+    most = torques[peak]
+    reached = np.maximum.accumulate(speeds)
     first = 0
     for row in range(min(peak, np.searchsorted(reached, speeds[torques >= LOADED * most].min(initial=np.inf) * 1.1))):
         nearby = torques[row : np.searchsorted(reached, speeds[row] * (1 + NEAR), side="right")]
         if torques[row] < LOADED * most or nearby.max(initial=0) > OPENING * torques[row]:
             first = row + 1
     end = len(rows)
-    for row in peak + np.flatnonzero(torques[peak:] <= 0)[:1]:
-        is_governed = torques[row] >= -NO_LOAD * most or torques[row - 1] <= LOADED * most
-        end = max(row + is_governed, peak + 1)
+    if (cut := _find_fuel_cut(torques)) is not None:
+        is_governed = torques[cut] >= -NO_LOAD * most or torques[cut - 1] <= LOADED * most
+        end = max(cut + 1 if is_governed else cut, peak + 1)
     return rows[first:end]
 
 
-def _beside_the_peak(curve: TorqueCurve) -> float:
-    """The usual torque on its higher side, as the governor may cut the other."""
+def _torque_beside_peak(curve: TorqueCurve) -> float:
+    """The usual torque beside the peak, on its higher side, as the governor may cut the other."""
     peak = curve.torques.argmax()
     away = np.arange(len(curve.speeds)) - peak
     near = (np.abs(curve.speeds / curve.speeds[peak] - 1) <= NEAR) | (np.abs(away) == 1)
     return max(float(np.median(curve.torques[side])) for side in (near & (away < 0), near & (away > 0)) if side.any())
 
 
-def _fault(table: MapRows, curve: TorqueCurve, others: Rows) -> str:
-    speeds, torques, most = curve.speeds, curve.torques, curve.torques.max()
+def _describe_fault(table: MapRows, curve: TorqueCurve, others: Rows) -> str:
+    speeds, torques = curve.speeds, curve.torques
+    most = torques.max()
     if np.ptp(speeds) < LEAST_SPAN * speeds[-1]:
         return f"their speed goes only from {amount(speeds[0], 'rpm')} to {amount(speeds[-1], 'rpm')}"
     if table.named is None and len(speeds) < min(FEWEST_ROWS, len(others)):
@@ -147,7 +175,7 @@ def _fault(table: MapRows, curve: TorqueCurve, others: Rows) -> str:
             f"{amount(torques[row] + dips[row], 'N·m')} at both a lower and a higher speed"
         )
     is_detailed = len(table.lines if table.named is None else speeds) >= FEWEST_ROWS
-    if is_detailed and most > OPENING * (beside := _beside_the_peak(curve)):
+    if is_detailed and most > OPENING * (beside := _torque_beside_peak(curve)):
         peak = amount(speeds[torques.argmax()], "rpm")
         return f"at {peak} they leap to {amount(most, 'N·m')}, from about {amount(beside, 'N·m')}"
     nearby = [np.interp(table.speeds[others] * (1 + share), speeds, torques) for share in (-NEAR, 0, NEAR)]
@@ -161,8 +189,9 @@ def _fault(table: MapRows, curve: TorqueCurve, others: Rows) -> str:
     return ""
 
 
-def _warm_idle(table: MapRows, curve: TorqueCurve, others: Rows) -> float | None:
-    """A sweep begins at about 95 % of it (1065.510(b)(4))."""
-    speeds, unloaded = table.speeds[others], np.abs(table.torques[others]) <= NO_LOAD * curve.torques.max()
+def _find_warm_idle(table: MapRows, curve: TorqueCurve, others: Rows) -> float | None:
+    """Find the warm idle speed among the other rows. A sweep begins at about 95 % of it (1065.510(b)(4))."""
+    speeds = table.speeds[others]
+    unloaded = np.abs(table.torques[others]) <= NO_LOAD * curve.torques.max()
     idling = speeds[unloaded & (np.abs(speeds / curve.speeds[0] - 1) < 0.15)]
     return float(np.median(idling)) if len(idling) >= FEWEST_IDLE_ROWS else None

@@ -31,18 +31,20 @@ NEEDS_A_REFERENCE = replace(
 
 @dataclass(frozen=True)
 class Transient:
-    """The rule's cycle for one engine. `own` is the record's copy of it, if it has one.
-
-    `full_share` is the normalized speed that stands for the engine's `rated_speed`.
-    """
+    """The rule's transient cycle, for one engine."""
 
     published: PublishedCycle
     engine: MappedEngine
     own: NormalizedCycle | None = None
+    """The record's own copy of the schedule, if it has one."""
     full_share: float = 100
+    """The normalized speed that stands for the engine's `rated_speed`."""
 
     def followed_in(self, phase: Interval) -> Reference:
-        """The record's own schedule goes first, and then a logged reference. Checks compare both with the rule's."""
+        """The reference of a phase: from the record's own schedule, or else as logged, or else from the rule's.
+
+        Checks compare the first two with the rule's.
+        """
         if self.own:
             return self.made_from(self.own)
         # A cell may log the schedule's first second at the start of the test, or one second after it.
@@ -53,8 +55,11 @@ class Transient:
         return np.asarray(duty_cycles.reference_speed(schedule.speeds * (100 / self.full_share), idle, test_speed))
 
     def made_from(self, schedule: NormalizedCycle, unmapped: Need = NEEDS_A_MAP) -> Reference:
-        engine, speeds = self.engine, self.speeds_of(schedule)
-        torques, lacks = np.full(len(speeds), np.nan), [unmapped]
+        """The reference that a schedule gives this engine. `unmapped` is what it needs if there is no map."""
+        engine = self.engine
+        speeds = self.speeds_of(schedule)
+        torques = np.full(len(speeds), np.nan)
+        lacks = [unmapped]
         if engine.curve:
             torques = reference_torques(schedule, engine.torques_at(speeds), engine.declared)
             beyond = speeds[np.isnan(torques) & np.isfinite(speeds)]
@@ -78,14 +83,17 @@ def least_torque(engine: Engine) -> float:
 
 
 def reference_torques(schedule: NormalizedCycle, full_load: Floats, engine: Engine) -> Floats:
-    """From the full-load torque at each point, with the loads that are declared for idle and as a minimum."""
+    """Denormalize a schedule's torques, with the loads that are declared for idle and as a minimum."""
     shares = np.where(schedule.motored, MOTORING, schedule.torques)
     torques = np.where(shares == 0, 0, results.set_point(full_load, shares))
     idle = (schedule.speeds == 0) & (shares == 0)
     if engine.curb_idle_torque:
         light = ~idle & (shares >= 0) & (torques <= load_in_drive(engine))
-        in_drive = _joined_to(idle | (light & (schedule.speeds <= 0)), light) | (idle & ~_in_neutral(idle, engine))
-        torques, idle = np.where(in_drive, load_in_drive(engine), torques), idle & ~in_drive
+        in_drive = _is_joined_to(idle | (light & (schedule.speeds <= 0)), light) | (
+            idle & ~_is_in_neutral(idle, engine)
+        )
+        torques = np.where(in_drive, load_in_drive(engine), torques)
+        idle = idle & ~in_drive
     if engine.idle_torque:
         torques = np.where(idle, engine.idle_torque.value, torques)
     if engine.minimum_torque:
@@ -93,14 +101,14 @@ def reference_torques(schedule: NormalizedCycle, full_load: Floats, engine: Engi
     return torques
 
 
-def _joined_to(anchors: Mask, points: Mask) -> Mask:
-    """Those of the points that an unbroken run of them joins to an anchor (1065.610(d)(3)(viii) to (x))."""
+def _is_joined_to(anchors: Mask, points: Mask) -> Mask:
+    """Whether an unbroken run of the points joins each of them to an anchor (1065.610(d)(3)(viii) to (x))."""
     runs = np.cumsum(~(anchors | points))
     return points & np.isin(runs, runs[anchors])
 
 
-def _in_neutral(idle: Mask, engine: Engine) -> Mask:
-    """At the start, and where the transmission shifts to neutral at rest (1065.610(d)(3)(v) and (vii))."""
+def _is_in_neutral(idle: Mask, engine: Engine) -> Mask:
+    """Whether each point is in neutral: at the start, or after a time at rest (1065.610(d)(3)(v) and (vii))."""
     seconds = np.arange(len(idle))
     at_first = np.logical_and.accumulate(idle) & (seconds < SECONDS_IN_NEUTRAL)
     if engine.neutral_when_stationary is None:

@@ -167,8 +167,8 @@ def carbon(
 
 @equation(
     citation=_BALANCE,
-    formula="x_int = ((α/2 − β + 2 + 2·γ)·(x_Ccombdry − x_THCdry) − (x_COdry − (2 − s)·x_NOxdry + "
-    "x_H2dry))/(2·x_O2int)",
+    formula="x_int = ((α/2 − β + 2 + 2·γ)·(x_Ccombdry − x_THCdry) − (x_COdry − (2 − s)·x_NOxdry + x_H2dry))"
+    "/(2·x_O2int)",
     symbols="x_Ccombdry x_THCdry x_COdry x_NOxdry x_H2dry x_O2int s α β γ",
     confidence=Confidence.RECALLED,
     reading=_CHECKED,
@@ -222,8 +222,8 @@ def water(
 
 @equation(
     citation=_BALANCE,
-    formula="x_raw = ((α/2 + β + δ)·(x_Ccombdry − x_THCdry) + 2·x_THCdry + x_COdry − (1 − s)·x_NOxdry + "
-    "x_H2dry)/2 + x_int",
+    formula="x_raw = ((α/2 + β + δ)·(x_Ccombdry − x_THCdry) + 2·x_THCdry + x_COdry − (1 − s)·x_NOxdry + x_H2dry)/2 "
+    "+ x_int",
     symbols="x_Ccombdry x_THCdry x_COdry x_NOxdry x_H2dry x_int s α β δ",
     confidence=Confidence.RECALLED,
     reading=_CHECKED,

@@ -362,9 +362,9 @@ def air_viscosity(temperature: Celsius) -> Annotated[Numbers, "Pa·s"]:
     "r = ((T0 + 273.15)/(T + 273.15))^1.5·(T + 384.15)/(T0 + 384.15)",
     symbols="Δp A B C T P T0",
     confidence=Confidence.DERIVED,
-    reading="The rule leaves reference flow to the meter's maker. "
-    "The laminar element's curve is taken to give actual flow "
-    "at the viscosity of its stated temperature, and is corrected for viscosity, pressure and temperature.",
+    reading="The rule leaves reference flow to the meter's maker. The laminar element's curve is taken to give actual"
+    " flow at the viscosity of its stated temperature, and is corrected for viscosity, pressure and "
+    "temperature.",
 )
 def laminar_element_flow(
     pressure_drop: Kilopascals,

@@ -63,9 +63,8 @@ def wet_exhaust_volume_flow(air: CubicMetresPerMinute, water: MoleFraction, fuel
 
 @equation(
     citation="89.418(b)(2)",
-    formula="F = 4.77·(12.011 + 1.008·α)/138.18/(10^6/X − c/2 − h + α·(1 − h)/4 − 0.75·α·c·(1 − h)/(3.5·(1 − "
-    "h) − 2.5·c)); "
-    "c = CO/X; h = HC/X; X = CO2 + CO + HC",
+    formula="F = 4.77·(12.011 + 1.008·α)/138.18/(10^6/X − c/2 − h + α·(1 − h)/4 "
+    "− 0.75·α·c·(1 − h)/(3.5·(1 − h) − 2.5·c)); c = CO/X; h = HC/X; X = CO2 + CO + HC",
     symbols="HC CO CO2 α",
     confidence=Confidence.RECALLED,
     reading="The equations of 89.418(b)(2) could not be confirmed against the printed rule. The fuel-air ratio is "

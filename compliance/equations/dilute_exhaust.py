@@ -136,9 +136,9 @@ def background_co_behind_column(co: Ppm, rh: Percent) -> Ppm:
     formula="CO2e = 10^6·44.010/(12.011 + 1.008·α + 16.00·β)·M/(D·Vmix)",
     symbols="M Vmix D α β",
     confidence=Confidence.DERIVED,
-    reading="The estimate of CO2 from fuel is printed with a 453.6 that is for pounds, and with Vmix twice; "
-    "here the fuel is "
-    "in grams, and Vmix divides once. The estimate holds no background, so none is subtracted from it.",
+    reading="The estimate of CO2 from fuel is printed with a 453.6 that is for pounds, and with Vmix twice. Here the "
+    "fuel is in grams, and Vmix divides once. The estimate holds no background, so none is subtracted from "
+    "it.",
 )
 def co2_from_fuel(fuel: Grams, volume: CubicMetres, density: GramsPerCubicMetre, h_c: Ratio, o_c: Ratio) -> Ppm:
     """CO2 in dilute exhaust, estimated from the mass of fuel.

@@ -129,9 +129,8 @@ def carbon_flow(hc: Numbers, co: Numbers, co2: Numbers, h_c: Ratio) -> Numbers:
     formula="F = G_S/R2",
     symbols="G_S R2",
     confidence=Confidence.DERIVED,
-    reading="Fuel by carbon balance is the carbon over its mass fraction; "
-    "the factor 1/273.15 that the twin equation in "
-    "40 CFR 89.424(f) prints is left out.",
+    reading="Fuel by carbon balance is the carbon divided by its mass fraction. The same equation in 40 CFR 89.424(f)"
+    " is printed with a factor of 1/273.15, which is left out.",
 )
 def fuel_flow_by_carbon(carbon: Numbers, carbon_fraction: Ratio) -> Numbers:
     """Fuel that holds this carbon, as a mass or a mass rate.

@@ -58,8 +58,8 @@ def saturation_pressure(temperature: Celsius) -> Kilopascals:
 
 @equation(
     citation="1065.645(a)(2)",
-    formula="p = 10^(−9.096853·(1/r − 1) − 3.566506·log10(1/r) + 0.876812·(1 − r) − 0.2138602); r = (T + "
-    "273.15)/273.16",
+    formula="p = 10^(−9.096853·(1/r − 1) − 3.566506·log10(1/r) + 0.876812·(1 − r) − 0.2138602); "
+    "r = (T + 273.15)/273.16",
     symbols="T",
     confidence=Confidence.RECALLED,
     reading="The vapor pressure over ice is recalled; its coefficients agree with Goff's in other publications.",

@@ -58,8 +58,7 @@ def dry_to_wet_factor(co: Ppm, co2: Ppm, h2: Ppm, h_c: Ratio) -> Ratio:
 @equation(
     citation=BY_PART,
     formula="K = 1/(1 + (0.5·α·(dCO + dCO2) − dH2)/10^6); dH2 = 0.5·α·dCO·(dCO + dCO2)/(dCO + 3·dCO2); "
-    "dCO = CO/K^w_CO; "
-    "dCO2 = CO2/K^w_CO2",
+    "dCO = CO/K^w_CO; dCO2 = CO2/K^w_CO2",
     symbols="CO CO2 w_CO w_CO2 α",
     confidence=Confidence.DERIVED,
     reading="The rule gives K from dry CO and CO2. At least one was measured wet, "

@@ -19,7 +19,11 @@ def has_filter(interval: Interval) -> bool:
 
 
 def of_the_sample(interval: Interval, channel: str) -> Value:
-    """A mean would be wrong for a counter, and a window need not hold all of one's run."""
+    """Read an amount of which a sample has only one, such as the mass on its filter.
+
+    It is absent if the channel changes within the interval: a mean would be wrong for a counter, and a window need not
+    hold all of a counter's run.
+    """
     value = interval.value(channel)
     if not is_running(interval, channel):
         return value
@@ -28,7 +32,7 @@ def of_the_sample(interval: Interval, channel: str) -> Value:
     return replace(value, number=math.nan, needs=frozenset([need]))
 
 
-def _sampled_volume(interval: Interval, test: EmissionTest, ending: str) -> Value:
+def _calculate_sample_volume(interval: Interval, test: EmissionTest, ending: str) -> Value:
     through_filter = restated(of_the_sample(interval, f"pm_volume{ending}"), test)
     secondary = f"pm_secondary_volume{ending}"
     if not interval.has(secondary):
@@ -40,8 +44,8 @@ def _sampled_volume(interval: Interval, test: EmissionTest, ending: str) -> Valu
 def particulate(
     interval: Interval, test: EmissionTest, volume: Value, dilution_factor: Value
 ) -> tuple[Value, tuple[str, ...]]:
-    """The mass, and notes on how it was reached."""
-    sampled = _sampled_volume(interval, test, "")
+    """Calculate an interval's particulate mass under Part 86 or 89, with notes on how it was reached."""
+    sampled = _calculate_sample_volume(interval, test, "")
     sample = step(
         "PM in the sample", equations.filter_concentration, caught=of_the_sample(interval, "pm_mass"), volume=sampled
     )
@@ -53,13 +57,15 @@ def particulate(
     elif interval.has("pm_secondary_volume") and not weighed:
         background = default(name, 0, "g/m³")
     else:
-        caught, drawn = of_the_sample(interval, f"pm_mass{BACKGROUND}"), _sampled_volume(interval, test, BACKGROUND)
-        background, notes = step(name, equations.filter_concentration, caught=caught, volume=drawn), ()
+        caught = of_the_sample(interval, f"pm_mass{BACKGROUND}")
+        drawn = _calculate_sample_volume(interval, test, BACKGROUND)
+        background = step(name, equations.filter_concentration, caught=caught, volume=drawn)
+        notes = ()
     filters = {"sampled": sampled, "sample": sample, "background": background}
     return step("PM", equations.particulate_mass, volume=volume, dilution_factor=dilution_factor, **filters), notes
 
 
-def _state(interval: Interval, compound: str, ending: str) -> Value:
+def _calculate_sample_state(interval: Interval, compound: str, ending: str) -> Value:
     return step(
         f"T/(PB·V) of {compound}{ending}",
         equations.sample_state,
@@ -70,19 +76,19 @@ def _state(interval: Interval, compound: str, ending: str) -> Value:
 
 
 def oxygenates(interval: Interval, ending: str = "") -> dict[str, Value]:
-    """Their concentrations in the dilute exhaust or, with the ending of its channels, in the dilution air."""
+    """Calculate methanol and formaldehyde in the dilute exhaust or, with `ending` BACKGROUND, in the dilution air."""
     methanol = step(
         f"methanol{ending}",
         equations.methanol,
-        impingers=[of_the_sample(interval, f"methanol_impinger_{n}{ending}") for n in (1, 2)],
-        reagents=[of_the_sample(interval, f"methanol_reagent_{n}{ending}") for n in (1, 2)],
-        state=_state(interval, "methanol", ending),
+        impingers=[of_the_sample(interval, f"methanol_impinger_{number}{ending}") for number in (1, 2)],
+        reagents=[of_the_sample(interval, f"methanol_reagent_{number}{ending}") for number in (1, 2)],
+        state=_calculate_sample_state(interval, "methanol", ending),
     )
     formaldehyde = step(
         f"formaldehyde{ending}",
         equations.formaldehyde,
         derivative=of_the_sample(interval, f"formaldehyde_dnph{ending}"),
         solution=of_the_sample(interval, f"formaldehyde_solution{ending}"),
-        state=_state(interval, "formaldehyde", ending),
+        state=_calculate_sample_state(interval, "formaldehyde", ending),
     )
     return {"methanol": methanol, "formaldehyde": formaldehyde}

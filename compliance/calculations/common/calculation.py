@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from compliance.calculations.common.inputs import Inputs
 from compliance.findings import Finding
@@ -14,17 +14,16 @@ from compliance.records.base import Record
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval, Measurements
 
-if TYPE_CHECKING:
-    pass
-
 
 @dataclass(frozen=True, eq=False)
 class IntervalResult:
-    """`results` are reported; `working` holds the intermediate values that checks and reports look at."""
+    """What was calculated for one mode, phase or calibration point."""
 
     interval: Interval
     results: Mapping[str, Value]
+    """The values that are reported."""
     working: Mapping[str, Value]
+    """The intermediate values that checks and reports look at."""
 
     def __getitem__(self, name: str) -> Value:
         return self.results[name] if name in self.results else self.working[name]
@@ -43,16 +42,19 @@ class IntervalResult:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Calculation:
-    """Absent results stay in `results`, with their needs. `traits` selects the procedure's required findings."""
+    """What was calculated for one record. It is complete before any check runs."""
 
     measurements: Measurements
     results: Mapping[str, Value]
+    """The record's results. One that cannot be had is here too, absent, with what it needs."""
     intervals: tuple[IntervalResult, ...] = ()
     traits: tuple[Trait, ...] = ()
+    """The facts about the record that decide which checks apply and which findings are required."""
     notes: tuple[str, ...] = ()
 
     def outputs(self) -> list[Value]:
-        return [*self.results.values(), *(value for one in self.intervals for value in one.outputs)]
+        """The values from which all the others can be reached."""
+        return [*self.results.values(), *(value for interval in self.intervals for value in interval.outputs)]
 
     @property
     def remarks(self) -> tuple[str, ...]:
@@ -73,6 +75,7 @@ class Calculation:
 
     @cached_property
     def values(self) -> list[Value]:
+        """Every value of the calculation, inputs first."""
         return ancestry(self.outputs())
 
     @cached_property
@@ -83,5 +86,5 @@ class Calculation:
 
 
 def calculate_nothing(inputs: Inputs[Record]) -> Calculation:
-    """For a record that has no readings."""
+    """Return an empty calculation, for a record that has no readings."""
     return Calculation(measurements=Measurements((), {}, {}), results={})

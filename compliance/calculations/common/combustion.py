@@ -5,7 +5,10 @@ from collections.abc import Collection, Mapping
 from compliance.equations.balance import WATER_GAS_CONSTANT
 
 # Lower heating values in kJ/g. That of CO includes the hydrogen which comes with it in rich exhaust, 0.4 mol a mole.
-CARBON, HYDROGEN, OXYGEN, CARBON_MONOXIDE = 34.8, 93.9, -10.8, 13.5
+CARBON = 34.8
+HYDROGEN = 93.9
+OXYGEN = -10.8
+CARBON_MONOXIDE = 13.5
 INERT_PER_OXYGEN = 3.774
 
 
@@ -16,7 +19,7 @@ def heating_value(h_c: float, o_c: float) -> float:
 
 
 def heat_released(fuel: float, hc: float, co: float, h_c: float, o_c: float) -> float:
-    """In kWh from grams, or in kW from g/h: the fuel's heat, less that which leaves unburnt."""
+    """The fuel's heat less that which leaves unburnt, in kWh from grams or in kW from g/h."""
     return ((fuel - hc) * heating_value(h_c, o_c) - co * CARBON_MONOXIDE) / 3600
 
 

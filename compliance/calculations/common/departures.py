@@ -6,5 +6,5 @@ from compliance.quantities.values import Value
 
 
 def departure(name: str, reading: Value, reference: Value) -> Value:
-    """In percent of the reference."""
+    """The difference of a value from its reference, in percent of the reference."""
     return step(name, instruments.percent_error, reading=reading, reference=reference, base=reference)

@@ -15,8 +15,9 @@ from compliance.equations import results as equations
 from compliance.equations.equation import Equation
 from compliance.quantities.channels import GAS_LABELS, RESULT_LABELS
 from compliance.quantities.steps import step
-from compliance.quantities.values import Need, Value, declared
+from compliance.quantities.values import Need, Value, declared, ruled
 from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.records.exports import CORRECTIONS, ModeRun
 from compliance.records.fields import Quantity
 from compliance.records.lab import LAB_FILE
@@ -44,10 +45,12 @@ ALWAYS_REQUIRED = (
 
 @dataclass(frozen=True, eq=False)
 class EngineInterval(IntervalResult):
-    """A mode, whose amounts are rates, or a phase. The class says what it calls its fuel and the engine's output."""
+    """A mode, whose amounts are rates, or a phase, whose amounts are masses."""
 
     fuel_key: ClassVar[str]
+    """The name of its fuel among its values."""
     output_key: ClassVar[str]
+    """The name of the engine's power or work among its values."""
 
     notes: tuple[str, ...]
 
@@ -61,53 +64,61 @@ class EngineInterval(IntervalResult):
 
     @property
     def balanced_fuel(self) -> Value | None:
+        """The fuel by carbon balance, if the way of sampling gives it."""
         return self.get(f"{self.fuel_key}_carbon_balance")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EmissionCalculation(Calculation):
-    """`intervals` are the cycle's modes or phases that the data have; `noun` says which."""
+    """The calculation of an emission test."""
 
     noun: ClassVar[str]
+    """Whether its intervals are each called a mode or a phase."""
 
     intervals: tuple[EngineInterval, ...]
+    """The cycle's modes or phases that the data have."""
     cycle: Cycle | None
+    """The duty cycle, or None for a development run."""
     classification: Classification
     comparisons: tuple[Comparison, ...]
     fleet_average: Comparison | None = None
 
     def rows_in_intervals(self, table: Table) -> Rows:
         """A table's rows that belong to any of these intervals, in any of their runs."""
-        return table.rows_of([one.interval.name for one in self.intervals])
+        return table.rows_of([result.interval.name for result in self.intervals])
 
     def outputs(self) -> list[Value]:
         return [*super().outputs(), *(comparison.final for comparison in self.comparisons)]
 
 
 def cycle_of(inputs: Inputs[EmissionTest]) -> Cycle | None:
-    """The record's cycle, once its options are known to be the procedure's."""
+    """Find the record's cycle, and refuse any option that its procedure does not have."""
     require_own_options(inputs)
     return inputs.procedure.cycle_called(inputs.record.cycle)
 
 
 def classified(inputs: Inputs[EmissionTest]) -> Classification:
-    test, procedure = inputs.record, inputs.procedure
-    return replace(
-        procedure.standards.classify(test), rests_on=tuple(_engine_facts(test, procedure.standards.classified_by))
-    )
+    """Find the engine's class and its standards, with the declared facts that they rest on."""
+    standards = inputs.procedure.standards
+    facts = tuple(_read_engine_facts(inputs.record.engine, standards.classified_by))
+    return replace(standards.classify(inputs.record), rests_on=facts)
 
 
-def _engine_facts(test: EmissionTest, keys: tuple[str, ...]) -> Iterator[Value]:
-    for key in (key for key in keys if key in test.engine.model_fields_set):
-        given = getattr(test.engine, key)
-        if isinstance(given, Quantity):
-            yield given.named(key, "engine", key)
-        elif isinstance(given, int):
-            yield declared(key, given, key=("engine", key), remark=str(given).lower() * isinstance(given, bool))
+def _read_engine_facts(engine: Engine, keys: tuple[str, ...]) -> Iterator[Value]:
+    for key in keys:
+        if key not in engine.model_fields_set:
+            continue
+        fact = getattr(engine, key)
+        if isinstance(fact, Quantity):
+            yield fact.named(key, "engine", key)
+        elif isinstance(fact, bool):
+            yield declared(key, fact, key=("engine", key), remark=str(fact).lower())
+        elif isinstance(fact, int):
+            yield declared(key, fact, key=("engine", key))
 
 
 def applied_nox_factor(inputs: Inputs[EmissionTest], factor: Value) -> Value:
-    """The part's KH, or 1 where the record says that NOx is corrected already or is not to be."""
+    """Choose the part's KH, or 1 if the record says that NOx is corrected already or is not to be."""
     set_by_the_rule = factor.known and factor.equation is None
     if inputs.record.corrected.humidity and not set_by_the_rule:
         return declared("KH", 1, key=key_of_correction(inputs, "humidity"), remark="applied before the export")
@@ -117,40 +128,48 @@ def applied_nox_factor(inputs: Inputs[EmissionTest], factor: Value) -> Value:
 
 
 def key_of_correction(inputs: Inputs[EmissionTest], correction: str) -> tuple[str, ...]:
-    """Where it is declared: in the record, or under the record's cell."""
+    """Find the key that declares a correction to be made already: in the record, or under its cell in lab.toml."""
     cell = inputs.lab.cell_called(inputs.record.cell) or ""
     in_lab = () if correction in inputs.record.corrected.model_fields_set else (LAB_FILE, "cells", cell)
     return (*in_lab, "corrected", correction)
 
 
 def of_each(intervals: Sequence[EngineInterval], name: str) -> list[Value]:
-    """A value that at least one of the intervals has; it is absent from any other."""
-    unit = next(value.unit for one in intervals if (value := one.get(name)))
-    action = "Add its readings, or correct the column that says which rows are whose."
+    """Collect one value from each interval. At least one must have it, and it is absent for any that does not."""
+    unit = next(value.unit for result in intervals if (value := result.get(name)))
+    action = "Add its readings, or correct the column that says which mode or phase each row belongs to."
     return [
-        one.get(name) or Value.absent(name, unit, Need(name, f"The data of {one.label} give no {name}.", action))
-        for one in intervals
+        result.get(name) or Value.absent(name, unit, Need(name, f"The data of {result.label} give no {name}.", action))
+        for result in intervals
     ]
 
 
-def absent_intervals(cycle: Cycle, found: Sequence[EngineInterval]) -> list[Need]:
-    names = [name for name in cycle.interval_names if all(name != one.interval.name for one in found)]
+def absent_intervals(cycle: Cycle, intervals: Sequence[EngineInterval]) -> list[Need]:
+    """Find the cycle's modes or phases that the data do not have."""
+    names = [name for name in cycle.interval_names if all(name != result.interval.name for result in intervals)]
     if cycle.modes:
         return [absent_mode(mode) for mode in cycle.modes if mode.name in names]
     action = "Run it, or correct the phase column."
     return [Need(f"{name} phase", f"The {name} phase is not in the data.", action) for name in names]
 
 
-def require_some_interval(test: EmissionTest, cycle: Cycle, found: Collection[str]) -> None:
-    if not any(name in found for name in cycle.interval_names):
-        noun, cure = "modes", f"Number them 1 to {len(cycle.modes)}, as in the cycle."
-        if cycle.phases:
-            noun, cure = "phases", f"Call them {listed(cycle.phases)}."
-        files = listed(data.file for data in test.data)
-        raise InputError(f"{files}: the {noun} are called {listed(list(found)[:8])}. {cure}")
+def require_some_interval(test: EmissionTest, cycle: Cycle, names: Collection[str]) -> None:
+    """Refuse data in which no mode or phase has a name that the cycle knows."""
+    if any(name in names for name in cycle.interval_names):
+        return
+    files = listed(data.file for data in test.data)
+    called = listed(list(names)[:8])
+    if cycle.phases:
+        raise InputError(f"{files}: the phases are called {called}. Call them {listed(cycle.phases)}.")
+    raise InputError(f"{files}: the modes are called {called}. Number them 1 to {len(cycle.modes)}, as in the cycle.")
+
+
+def weighting_factor(weight: float, label: str) -> Value:
+    return replace(ruled("weighting factor", weight), interval=label)
 
 
 def as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> Iterator[str]:
+    """Describe each result that has no standard, rounded as its part asks."""
     for name, (decimals, citation) in inputs.procedure.standards.reported_decimals.items():
         if name in results and (result := results[name]).known:
             rounded = equations.round_decimal(result.number, decimals)
@@ -158,6 +177,7 @@ def as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> I
 
 
 def fuel_results(fuel: str) -> dict[str, str]:
+    """The names of the two results for fuel consumption, each with the amount of the intervals that it weights."""
     return {"bsfc": fuel, "bsfc_carbon_balance": f"{fuel}_carbon_balance"}
 
 
@@ -167,54 +187,63 @@ def weighted_amounts(fuel: str) -> dict[str, str]:
 
 
 def composites(
-    cycle: Cycle, found: Sequence[EngineInterval], amounts: Mapping[str, str], equation: Equation[...], output: str
+    cycle: Cycle, intervals: Sequence[EngineInterval], amounts: Mapping[str, str], equation: Equation[...], output: str
 ) -> dict[str, Value]:
-    """The equation takes the `amounts`, each interval's `output`, and the weights."""
-    absent, results = absent_intervals(cycle, found), {}
+    """Weight the intervals into a cycle's results, with the sums such as HC+NOx.
+
+    `amounts` names each result with the amount that it weights. The equation takes those, each interval's `output`,
+    and the weights. If an interval of the cycle is absent, so is every result.
+    """
+    absent = absent_intervals(cycle, intervals)
+    results = {}
     for name, amount in amounts.items():
-        if any(amount in one.results for one in found):
-            columns = (of_each(found, key) for key in (amount, output, "weight"))
+        if any(amount in interval.results for interval in intervals):
+            columns = (of_each(intervals, key) for key in (amount, output, "weight"))
             result = step(name, equation, **dict(zip(equation.symbols, columns, strict=True)))
             results[name] = Value.absent(name, result.unit, *absent) if absent else result
-    return _with_sums(results)
+    for name, (first, second) in PARTS.items():
+        if first in results:
+            results[name] = step(name, equations.total, first=results[first], second=results[second])
+    return results
 
 
-def _with_sums(results: dict[str, Value]) -> dict[str, Value]:
-    return results | {
-        name: step(name, equations.total, first=results[first], second=results[second])
-        for name, (first, second) in PARTS.items()
-        if first in results
-    }
-
-
-def traits_of(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequence[EngineInterval]) -> tuple[Trait, ...]:
+def list_traits(
+    inputs: Inputs[EmissionTest], cycle: Cycle | None, intervals: Sequence[EngineInterval], more: Mapping[Trait, bool]
+) -> tuple[Trait, ...]:
+    """List a test's traits. `more` says whether each of some others holds, and overrides the part's own."""
     sampling = inputs.record.sampling
     holds = {
         Trait.CYCLE: cycle is not None,
         Trait.RAW: sampling != "dilute",
-        Trait.CVS: any(one.get("dilution_factor") for one in found),
-        Trait.PM: any(one.get("pm") for one in found),
-        Trait.HC_OR_NOX_UNLOGGED: not all(one.interval.is_logged(gas) for one in found for gas in ("hc", "nox")),
+        Trait.PM: any(result.get("pm") for result in intervals),
+        **more,
     }
-    return (Trait(sampling), *(trait for trait in holds if holds[trait]), *inputs.procedure.traits)
+    of_the_part = [trait for trait in inputs.procedure.traits if trait not in holds]
+    return (Trait(sampling), *(trait for trait, applies in holds.items() if applies), *of_the_part)
 
 
 def shared_notes(test: EmissionTest, intervals: Sequence[EngineInterval]) -> Iterator[str]:
-    for one in intervals:
-        named = next((run for name, run in test.modes.items() if phase_name(name) == one.interval.name), ModeRun())
-        for window in (window for window in one.interval.windows if window.runs > 1):
-            used = f"the record names run {window.number}, which" if named.run else "the last run"
-            reason = f" The reason given: {named.reason}" if named.reason else ""
-            yield f"{capital(one.label)} was run {window.runs} times; {used} is used ({window.source}).{reason}"
+    """Describe how the data were used: which runs, what was done to the readings, and each interval's own notes."""
+    for result in intervals:
+        yield from _describe_repeated_runs(test, result)
     for gas, label in GAS_LABELS.items():
         ranges = test.analyzers.of(gas)
-        if test.shift_of(gas) and (delay := next((one.delay for one in ranges if one.delay), None)):
+        if test.shift_of(gas) and (delay := next((setting.delay for setting in ranges if setting.delay), None)):
             yield f"Logged {label} is shifted {delay} earlier, for its analyzer's delay."
-        if any(one.curve for one in ranges):
+        if any(setting.curve for setting in ranges):
             yield f"Each {label} reading goes through the record's calibration curve before it is averaged."
             yield f"The background, zero and span of {label} are taken as concentrations already."
     for correction, done in CORRECTIONS.items():
-        logged = (gas for gas in test.corrected.gases(correction) if any(one.interval.has(gas) for one in intervals))
-        if labels := listed(GAS_LABELS[gas] for gas in logged):
-            yield f"The export is declared to have {labels} {done} already, so that is not done again."
-    yield from dict.fromkeys(note for one in intervals for note in one.notes)
+        gases = test.corrected.gases(correction)
+        if labels := [GAS_LABELS[gas] for gas in gases if any(result.interval.has(gas) for result in intervals)]:
+            yield f"The export is declared to have {listed(labels)} {done} already, so that is not done again."
+    yield from dict.fromkeys(note for result in intervals for note in result.notes)
+
+
+def _describe_repeated_runs(test: EmissionTest, result: EngineInterval) -> Iterator[str]:
+    named = next((run for name, run in test.modes.items() if phase_name(name) == result.interval.name), ModeRun())
+    for window in result.interval.windows:
+        if window.runs > 1:
+            used = f"the record names run {window.number}, which" if named.run else "the last run"
+            reason = f" The reason given: {named.reason}" if named.reason else ""
+            yield f"{capital(result.label)} was run {window.runs} times; {used} is used ({window.source}).{reason}"

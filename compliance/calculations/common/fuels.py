@@ -15,12 +15,14 @@ from compliance.records.emission_test import EmissionTest
 
 @dataclass(frozen=True)
 class FuelKind:
-    """`h_c` is the ratio that the rule assumes, if it does; `spellings` are other names, in letters and digits."""
+    """A fuel that Part 86 or 89 names."""
 
     name: str
     family: Literal["gasoline", "diesel", "gaseous", "methanol"]
     h_c: float | None = None
+    """The H/C ratio that the rule assumes, if it does."""
     spellings: str = ""
+    """A regular expression for its other names, in letters and digits."""
 
     @property
     def petroleum(self) -> bool:
@@ -28,9 +30,11 @@ class FuelKind:
 
 
 # The names of the fuels that Part 1065 also has, as `as_one_word` leaves them.
-DIESEL_1, DIESEL_2 = (f"(no)?{n}d?diesel|diesel(no)?{n}d?|(type)?{n}d" for n in (1, 2))
-NATURAL_GAS, LPG = "naturalgas|[cl]?ng", "lpg|propane|liqu[ei]fiedpetroleumgas"
-# Enough for all but the density of HC.
+DIESEL_1 = "(no)?1d?diesel|diesel(no)?1d?|(type)?1d"
+DIESEL_2 = "(no)?2d?diesel|diesel(no)?2d?|(type)?2d"
+NATURAL_GAS = "naturalgas|[cl]?ng"
+LPG = "lpg|propane|liqu[ei]fiedpetroleumgas"
+# A diesel fuel of no stated grade is enough for all but the density of HC.
 SOME_DIESEL = FuelKind("diesel", "diesel")
 FUELS = (
     FuelKind("gasoline", "gasoline", 1.85, "petrol|indolene"),
@@ -49,7 +53,7 @@ def as_one_word(typed: str | None) -> str:
 
 def kind_named(typed: str | None) -> FuelKind | None:
     word = as_one_word(typed)
-    return next((one for one in FUELS if word and re.fullmatch(f"{one.name}|{one.spellings}", word)), None)
+    return next((kind for kind in FUELS if word and re.fullmatch(f"{kind.name}|{kind.spellings}", word)), None)
 
 
 def type_needed(choices: tuple[str, ...]) -> Need:
@@ -58,8 +62,12 @@ def type_needed(choices: tuple[str, ...]) -> Need:
 
 
 def fuel_kind(inputs: Inputs[EmissionTest]) -> FuelKind | None:
-    """None under a part that does not tell fuels apart, and where it could be any of several families."""
-    typed, choices = inputs.record.fuel.type, inputs.procedure.accepts.fuels
+    """Find the kind of the record's fuel, and refuse one that its part does not have.
+
+    It is None under a part that does not tell fuels apart, and where the fuel could be of several families.
+    """
+    typed = inputs.record.fuel.type
+    choices = inputs.procedure.accepts.fuels
     if not choices:
         return None
     if typed is None:
@@ -72,7 +80,9 @@ def fuel_kind(inputs: Inputs[EmissionTest]) -> FuelKind | None:
 
 
 def fuel_ratios(inputs: Inputs[EmissionTest]) -> dict[str, Value]:
-    fuel, kind = inputs.record.fuel, fuel_kind(inputs)
+    """Find the fuel's H/C and O/C: as declared, or else as the rule assumes them."""
+    fuel = inputs.record.fuel
+    kind = fuel_kind(inputs)
     h_c = Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
     if fuel.h_c:
         h_c = declared("H/C", fuel.h_c, key=("fuel", "h_c"))
@@ -87,11 +97,11 @@ def fuel_ratios(inputs: Inputs[EmissionTest]) -> dict[str, Value]:
 
 
 def fuel_by_carbon(name: str, inputs: Inputs[EmissionTest], emitted: Mapping[str, Value]) -> Value:
-    """From masses, or from mass rates."""
-    ratios, stated = fuel_ratios(inputs), inputs.record.fuel.carbon_fraction
+    """Calculate the fuel from the carbon in the exhaust, as a mass or a mass rate."""
+    ratios = fuel_ratios(inputs)
     gases = {gas: emitted[gas] for gas in ("hc", "co", "co2")}
     carbon = step("carbon", flows.carbon_flow, **gases, h_c=ratios["h_c"])
-    if stated:
+    if stated := inputs.record.fuel.carbon_fraction:
         fraction = declared("R2", stated, key=("fuel", "carbon_fraction"))
     else:
         fraction = step("R2", flows.carbon_fraction, **ratios)

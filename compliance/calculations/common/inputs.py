@@ -21,14 +21,16 @@ R = TypeVar("R", bound=Record, covariant=True)
 
 @dataclass(frozen=True)
 class Inputs(Generic[R]):
-    """`limits` are the procedure's under the lab's policy; `loosened`, the keys that the policy tried to loosen."""
+    """A record, with all that its calculation may look at."""
 
     bundle: Bundle
     record: R
     procedure: Rules
     lab: Lab
     limits: Limits
+    """The procedure's limits, under the lab's policy."""
     loosened: tuple[str, ...]
+    """The keys of the limits that the policy tried to loosen."""
     calibration_history: CalibrationHistory
 
     @property
@@ -49,6 +51,7 @@ class Inputs(Generic[R]):
         return document_of(posixpath.basename(name), self.bundle.files[name]).source(key, entry)
 
     def source_of(self, value: Value) -> Source | None:
+        """Where a value was read or declared."""
         if not value.key:
             return value.source
         entry = next((part for part in value.key if isinstance(part, int)), 0)
@@ -56,4 +59,5 @@ class Inputs(Generic[R]):
         return self.in_lab(*key[1:]) if key[0] == LAB_FILE else self.in_record(*key, entry=entry)
 
     def in_lab(self, *key: str) -> Source | None:
+        """Where lab.toml has a key, if there is such a file."""
         return document_of(LAB_FILE, self.bundle.files[self.bundle.lab]).source(key) if self.bundle.lab else None

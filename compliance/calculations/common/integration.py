@@ -24,6 +24,7 @@ def log_of(interval: Interval, value: Value, among: Collection[str] | None = Non
 
 
 def series_of(interval: Interval, log: Window, value: Value) -> Floats:
+    """A value at each sample of a log."""
     if value.samples is not None and isinstance(interval, SampledInterval) and log is interval.clock:
         return value.samples
     return np.broadcast_to(np.asarray(interval.on_rows_of(log.table.file, value), dtype=float), len(log.rows))
@@ -49,35 +50,55 @@ def over_series(
     series: Mapping[str, Floats],
     how: str,
 ) -> Value:
-    """`series` has the samples that some of the inputs stand for. A sample that is blank in any is left out of all."""
+    """Run an equation over whole series of samples, for which some of its inputs stand.
+
+    A sample that is blank in any series is left out of all. `how` ends the remark that counts the samples.
+    """
     present = reduce(np.logical_and, map(np.isfinite, series.values()))
-    taken, count = dict(series), int(np.count_nonzero(present))
+    count = int(np.count_nonzero(present))
+    taken = dict(series)
     if not 0 < count == len(present):
         taken = {key: samples[present] if count else np.array([np.nan]) for key, samples in series.items()}
-    numbers = {key: given.number for key, given in inputs.items()} | taken
+    numbers = {key: value.number for key, value in inputs.items()} | taken
     return run_step(name, equation, inputs, numbers, source=source, remark=f"{counted(count, 'sample')}{how}")
 
 
 def over_time(
-    name: str, equation: Equation[...], interval: Interval, log: Window, own: Mapping[str, Floats], **inputs: Value
+    name: str,
+    equation: Equation[...],
+    interval: Interval,
+    log: Window,
+    ready_series: Mapping[str, Floats],
+    **inputs: Value,
 ) -> Value:
-    """For an equation that takes each sample's `duration`. `own` has the series that follow from no step."""
+    """Run an equation that takes each sample's `duration` over a log.
+
+    `ready_series` has the samples of the inputs that follow from no step.
+    """
     period = Value("sampling period", log.period, "s", Origin.MEASURED, log.source, interval=interval.label)
-    series = {key: series_of(interval, log, value) for key, value in inputs.items() if key not in own and value.known}
+    series = {
+        key: series_of(interval, log, value) for key, value in inputs.items() if key not in ready_series and value.known
+    }
     return over_series(
-        name, equation, log.source, inputs | {"duration": period}, {**series, **own, "duration": log.durations}, ""
+        name,
+        equation,
+        log.source,
+        inputs | {"duration": period},
+        {**series, **ready_series, "duration": log.durations},
+        "",
     )
 
 
 def mean_over_time(interval: Interval, value: Value) -> Value:
+    """Average a value over the log with which it moves, if there is one."""
     log = log_of(interval, value)
-    return (
-        over_time(f"mean {value.name}", instruments.mean_over_time, interval, log, {}, values=value) if log else value
-    )
+    if log is None:
+        return value
+    return over_time(f"mean {value.name}", instruments.mean_over_time, interval, log, {}, values=value)
 
 
 def averaged(interval: SampledInterval, value: Value) -> Value:
-    """A phase's mean is over its samples. A mode holds still, so its value at the mean readings serves."""
+    """Average a value over a phase's samples. A mode holds still, so its value at the mean readings serves."""
     if value.samples is None:
         return value
     if not interval.whole or interval.clock is None:
@@ -86,7 +107,7 @@ def averaged(interval: SampledInterval, value: Value) -> Value:
 
 
 def samples_of(interval: Interval, value: Value) -> Samples:
-    """A value's own samples with their lines; or its one number."""
+    """A value's samples with their lines, or its one number if it has no samples."""
     clock = interval.clock if isinstance(interval, SampledInterval) else None
     if clock is None or value.samples is None:
         return Samples(np.array([value.number]))

@@ -7,15 +7,18 @@ from compliance.records.emission_test import OPTIONS, EmissionTest
 
 
 def require_own_options(inputs: Inputs[EmissionTest]) -> None:
+    """Refuse an option, a fuel or a combination of them that the record's procedure does not have."""
     test, procedure = inputs.record, inputs.procedure
     for table, keys in OPTIONS.items():
         stated = (getattr(test, table) if table else test).model_fields_set
-        for key in (key for key in keys if key in stated and key not in procedure.accepts.options):
-            where = inputs.in_record(*filter(None, (table, key)))
-            raise InputError(f"{where}: {procedure.name} has no option {key}. Remove it.")
-    for kind in (kind for kind in test.method.omit if kind not in procedure.accepts.omissions):
-        where = inputs.in_record("method", "omit")
-        raise InputError(f'{where}: {procedure.name} lets no "{kind}" points be left out. Remove that word.')
+        for key in keys:
+            if key in stated and key not in procedure.accepts.options:
+                where = inputs.in_record(table, key) if table else inputs.in_record(key)
+                raise InputError(f"{where}: {procedure.name} has no option {key}. Remove it.")
+    for kind in test.method.omit:
+        if kind not in procedure.accepts.omissions:
+            where = inputs.in_record("method", "omit")
+            raise InputError(f'{where}: {procedure.name} lets no "{kind}" points be left out. Remove that word.')
     if test.method.co_conditioning_column and "co" in test.corrected.dry_to_wet:
         raise InputError(
             f"{inputs.in_record('method', 'co_conditioning_column')}: CO is declared to be made wet already, and the "

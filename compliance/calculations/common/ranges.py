@@ -17,12 +17,14 @@ from compliance.tables.intervals import Samples
 
 @dataclass(frozen=True)
 class RangeUse:
-    """`setting` is empty for readings that no range of the record accounts for."""
+    """The readings of a test that were taken on one range of an analyzer."""
 
     gas: str
     subject: str
     section: str
+    """The heading of the range's table in the record."""
     setting: AnalyzerRange
+    """The range. It is empty for readings that no range of the record accounts for."""
     readings: Mapping[EngineInterval, Samples]
 
     @property
@@ -48,35 +50,44 @@ def gases_used(calculation: EmissionCalculation) -> list[str]:
 
 
 def ranges_used(test: EmissionTest, calculation: EmissionCalculation, gas: str) -> list[RangeUse]:
-    """A range that lists a mode has all of it; elsewhere the analyzer is taken to have chosen the lowest that fits."""
+    """Find the ranges on which a gas was read, each with its readings."""
     ranges = test.analyzers.of(gas)
-    free = [one for one in ranges if not one.modes]
-    readings: dict[AnalyzerRange | None, dict[EngineInterval, Samples]] = {one: {} for one in (*ranges, None)}
+    uses = []
+    for setting, readings in _assign_readings(ranges, calculation, gas).items():
+        if not readings:
+            continue
+        subject = gas
+        section = f"[analyzers.{gas}]"
+        if setting is None and ranges:
+            subject += f", {calculation.noun} {', '.join(mode.interval.name for mode in readings)}"
+            section = f"[{section}]"
+        elif setting and len(ranges) > 1:
+            subject += f", {setting.range} range"
+            section = f"[{section}] # the {setting.range} range"
+            if sum(candidate.range == setting.range for candidate in ranges) > 1:
+                subject += f", {calculation.noun} {', '.join(setting.modes)}"
+        uses.append(RangeUse(gas, subject, section, setting or AnalyzerRange(), readings))
+    return uses
+
+
+def _assign_readings(
+    ranges: Sequence[AnalyzerRange], calculation: EmissionCalculation, gas: str
+) -> dict[AnalyzerRange | None, dict[EngineInterval, Samples]]:
+    """Give a range all of each mode that it lists. Elsewhere the analyzer is taken to choose the lowest that fits."""
+    automatic = [setting for setting in ranges if not setting.modes]
+    readings: dict[AnalyzerRange | None, dict[EngineInterval, Samples]] = {setting: {} for setting in (*ranges, None)}
     for mode in calculation.intervals:
         samples = mode.interval.samples(gas)
         if samples is None or not len(samples.present):
             continue
-        listed = [one for one in ranges if mode.interval.name in map(phase_name, one.modes)]
-        if listed or len(free) < 2:
-            readings[next(iter(listed or free), None)][mode] = samples
+        listing = [setting for setting in ranges if mode.interval.name in map(phase_name, setting.modes)]
+        if listing or len(automatic) < 2:
+            readings[next(iter(listing or automatic), None)][mode] = samples
             continue
-        scales = {one: one.range.value for one in free if one.range}
+        scales = {setting: setting.range.value for setting in automatic if setting.range}
         chosen = smallest_holding(list(scales.values()), samples.values)
-        for one, scale in scales.items():
-            if (on_it := (chosen == scale) & np.isfinite(samples.values)).any():
-                readings[one][mode] = samples.subset(on_it)
-    uses = []
-    for setting, found in readings.items():
-        subject, section = gas, f"[analyzers.{gas}]"
-        if setting is None and ranges:
-            subject, section = (
-                f"{gas}, {calculation.noun} {', '.join(mode.interval.name for mode in found)}",
-                f"[{section}]",
-            )
-        elif setting and len(ranges) > 1:
-            subject, section = f"{gas}, {setting.range} range", f"[{section}] # the {setting.range} range"
-            if sum(one.range == setting.range for one in ranges) > 1:
-                subject += f", {calculation.noun} {', '.join(setting.modes)}"
-        if found:
-            uses.append(RangeUse(gas, subject, section, setting or AnalyzerRange(), found))
-    return uses
+        for setting, scale in scales.items():
+            on_range = (chosen == scale) & np.isfinite(samples.values)
+            if on_range.any():
+                readings[setting][mode] = samples.subset(on_range)
+    return readings

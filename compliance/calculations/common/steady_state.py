@@ -1,11 +1,12 @@
 """The modes of a steady-state test, and the shape of its calculation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from compliance.calculations.common.emission_results import EmissionCalculation, EngineInterval
 from compliance.calculations.common.inputs import Inputs
 from compliance.cycles.set_points import SetPoints
+from compliance.quantities.values import Value, ruled
 from compliance.records.emission_test import EmissionTest
 from compliance.rules.cycle import Mode, Tolerance
 from compliance.tables.intervals import Measurements
@@ -14,12 +15,13 @@ from compliance.tables.loading import load_modes
 
 @dataclass(frozen=True, eq=False)
 class ModeResult(EngineInterval):
-    """`set_points` is None in a development run."""
+    """What was calculated for one discrete mode."""
 
     fuel_key: ClassVar[str] = "fuel_flow"
     output_key: ClassVar[str] = "power"
 
     set_points: SetPoints | None
+    """What the cycle asks of the mode, or None in a development run."""
 
     @property
     def mode(self) -> Mode | None:
@@ -40,12 +42,20 @@ class ModeResult(EngineInterval):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ModalCalculation(EmissionCalculation):
+    """The calculation of a test in discrete modes."""
+
     noun: ClassVar[str] = "mode"
 
     intervals: tuple[ModeResult, ...]
 
 
 def modes_of(inputs: Inputs[EmissionTest]) -> Measurements:
+    """Load the modes of a test, each with the window of rows that is averaged."""
     test = inputs.record
     window = max(inputs.limits["data.window"].low, test.method.sample_time.value if test.method.sample_time else 0)
     return load_modes(inputs.exports, inputs.procedure.accepts.channels, window, inputs.limits["data.gap"].high)
+
+
+def power_at_idle(label: str) -> Value:
+    """The power of an idle mode, which counts as zero."""
+    return replace(ruled("power at idle", 0, "kW"), interval=label)

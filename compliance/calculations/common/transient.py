@@ -10,14 +10,19 @@ from compliance.cycles.transient import Transient
 
 @dataclass(frozen=True, eq=False)
 class PhaseResult(EngineInterval):
+    """What was calculated for one phase, or for a whole ramped-modal cycle."""
+
     fuel_key: ClassVar[str] = "fuel"
     output_key: ClassVar[str] = "work_kwh"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TransientCalculation(EmissionCalculation):
+    """The calculation of a test whose phases are sampled whole."""
+
     noun: ClassVar[str] = "phase"
 
     intervals: tuple[PhaseResult, ...]
     engine: MappedEngine
     transient: Transient | None
+    """The published transient cycle for this engine, if the test follows one."""

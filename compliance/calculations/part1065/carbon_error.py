@@ -16,7 +16,7 @@ from compliance.tables.sampled import SampledInterval
 CARBON_IN_DEF = 0.065
 
 
-def _carbon_rates(exhaust: Exhaust) -> dict[str, Value]:
+def _calculate_carbon_rates(exhaust: Exhaust) -> dict[str, Value]:
     air, co2 = exhaust.working["combustion_air"], exhaust.working["intake_air_co2"]
     gases = {gas: exhaust.emitted[gas] for gas in ("co2", "co", "hc")}
     return {
@@ -27,18 +27,18 @@ def _carbon_rates(exhaust: Exhaust) -> dict[str, Value]:
 
 def fuel_by_carbon(test: EmissionTest, exhaust: Exhaust) -> Value:
     fraction = composition_of(test.fuel).carbon_fraction
-    return step("fuel flow by carbon balance", carbon.fuel_burnt, fraction=fraction, **_carbon_rates(exhaust))
+    return step("fuel flow by carbon balance", carbon.fuel_burnt, fraction=fraction, **_calculate_carbon_rates(exhaust))
 
 
 def errors_of(
     test: EmissionTest, interval: SampledInterval, exhaust: Exhaust, fuel: Value, time: Value
 ) -> tuple[dict[str, Value], dict[str, Value]]:
-    """The three errors that are reported, and the masses that their composite needs."""
+    """Calculate the three errors of the carbon balance that are reported, and the masses that their composite needs."""
     streams = {"masses": [fuel], "fractions": [composition_of(test.fuel).carbon_fraction]}
     if interval.has("def_flow"):
         streams["masses"].append(averaged(interval, interval.value("def_flow")))
         streams["fractions"].append(ruled("w_C of DEF", CARBON_IN_DEF))
-    rates = _carbon_rates(exhaust) | {"fluids": step("carbon in the fluids", carbon.in_fluids, **streams)}
+    rates = _calculate_carbon_rates(exhaust) | {"fluids": step("carbon in the fluids", carbon.in_fluids, **streams)}
     rate = step("carbon error rate", carbon.absolute_error, **rates)
     relative = step(
         "relative carbon error", carbon.relative_error, error=rate, fluids=rates["fluids"], air=rates["air"]
@@ -56,10 +56,13 @@ def errors_of(
 
 
 def composite_error(intervals: Sequence[EngineInterval]) -> Value | None:
-    if len(intervals) < 2 or not all(one.get("carbon_error") and one.get("weight") for one in intervals):
+    """Calculate a cycle's composite error, if it has several intervals and each has an error of its own."""
+    if len(intervals) < 2 or not all(result.get("carbon_error") and result.get("weight") for result in intervals):
         return None
     prescribed = ruled("prescribed length", 1, "s")
-    times = [replace(prescribed, interval=one.label) if one.interval.whole else one["time"] for one in intervals]
+    times = [
+        replace(prescribed, interval=result.label) if result.interval.whole else result["time"] for result in intervals
+    ]
     columns = {"errors": "carbon_error", "fluids": "carbon_of_fluids", "air": "carbon_of_air", "weights": "weight"}
-    given = {role: of_each(intervals, name) for role, name in columns.items()}
-    return step("composite carbon error", carbon.composite_error, times=times, **given)
+    operands = {role: of_each(intervals, name) for role, name in columns.items()}
+    return step("composite carbon error", carbon.composite_error, times=times, **operands)

@@ -15,15 +15,16 @@ UNKNOWNS = {"water": "x_H2Oexhdry", "dilution": "x_dil/exhdry", "intake": "x_int
 
 @dataclass(frozen=True)
 class Stream:
-    """Air that goes into the exhaust. Its CO2 is in ppm of dry air."""
+    """Air that goes into the exhaust."""
 
     water: Value
     co2: Value
+    """Its CO2, in ppm of dry air."""
 
 
 @dataclass(frozen=True)
 class Balance:
-    """Moles for each mole of dry exhaust, but for the two shares, which are of wet exhaust."""
+    """The solved balance, in moles for each mole of dry exhaust. The two shares are of wet exhaust."""
 
     water: Value
     carbon: Value
@@ -35,14 +36,15 @@ class Balance:
     intake_co2: Value
 
 
-def _solved(dried: frozenset[str], given: Mapping[str, Value], label: str) -> dict[str, Value]:
-    needs = frozenset(needs_of(given.values()))
-    numbers = {key: np.float64(value.number) for key, value in given.items()}
+def _solve(dried: frozenset[str], inputs: Mapping[str, Value], label: str) -> dict[str, Value]:
+    """Solve for the UNKNOWNS at the mean readings, and at each sample where the readings are logged."""
+    needs = frozenset(needs_of(inputs.values()))
+    numbers = {key: np.float64(value.number) for key, value in inputs.items()}
     at_means = balance.solve(dried, numbers)
     if not needs and np.isnan(at_means.water):
         problem = f"The chemical balance does not converge at the mean readings of {label}."
         needs = frozenset([Need(f"balance, {label}", problem, "Check the gases' units, and which are listed as dry.")])
-    moving = {key: value.samples for key, value in given.items() if value.samples is not None and not needs}
+    moving = {key: value.samples for key, value in inputs.items() if value.samples is not None and not needs}
     samples = (
         in_blocks(lambda **block: balance.solve(dried, block), numbers, moving) if moving else [None] * len(UNKNOWNS)
     )
@@ -64,13 +66,13 @@ def _solved(dried: frozenset[str], given: Mapping[str, Value], label: str) -> di
 def balance_of(
     readings: Mapping[str, Value],
     dried: frozenset[str],
-    left: Value,
+    dryer_water: Value,
     intake: Stream,
     dilution: Stream,
     fuel: Mapping[str, Value],
     label: str,
 ) -> Balance:
-    """`left` is the water behind the dryer. `fuel` has the atomic ratios, and the `no_share` of its NOx."""
+    """Solve the chemical balance. `fuel` has the atomic ratios, and the `no_share` of the NOx."""
     waters = {"intake_water": intake.water, "dilution_water": dilution.water}
     co2 = {
         f"{name}_co2": step(f"CO2 in the {name} air", balance.co2_in_air, dry=stream.co2, water=stream.water)
@@ -79,9 +81,9 @@ def balance_of(
     oxygen = step("O2 in the intake air", balance.oxygen_in_air, dry_co2=intake.co2, water=intake.water)
     read = {gas: readings[gas] for gas in MEASURED_GASES}
     dried &= read.keys()
-    last = _solved(dried, {**read, **waters, **co2, **fuel, "oxygen": oxygen, "dryer_water": left}, label)
+    last = _solve(dried, {**read, **waters, **co2, **fuel, "oxygen": oxygen, "dryer_water": dryer_water}, label)
     dry = {
-        gas: step(f"dry {gas}", balance.dry_of_dried, reading=reading, dryer_water=left, water=last["water"])
+        gas: step(f"dry {gas}", balance.dry_of_dried, reading=reading, dryer_water=dryer_water, water=last["water"])
         if gas in dried
         else step(f"dry {gas}", balance.dry_of_wet, reading=reading, water=last["water"])
         for gas, reading in read.items()

@@ -1,24 +1,25 @@
-"""How closely an engine followed its reference, with the time shift and the omissions that 1065.514 permits."""
+"""Cycle validation under 1065.514: the regression of feedback on reference, with its time shift and omitted points."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from compliance.base.wording import amount, listed
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.common.regression import (
     FULL_THROTTLE,
-    NEAR_IDLE_SPEED,
     NEAR_ZERO_TORQUE,
     QUANTITIES,
     STATISTICS,
+    is_idle,
     regressed,
+    with_power,
 )
 from compliance.cycles.engine_map import MappedEngine
 from compliance.cycles.references import NEEDS_ONE_LOG, Reference
 from compliance.cycles.set_points import output_of
+from compliance.cycles.transient import Mask
 from compliance.equations import instruments, results
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Origin, Source, Value, needs_of, ruled
@@ -27,7 +28,6 @@ from compliance.rules.cycle import Cycle
 from compliance.tables.cells import Floats
 from compliance.tables.sampled import SampledInterval
 
-Mask = NDArray[np.bool_]
 Traces = Mapping[str, Floats]
 Pieces = Sequence[tuple[SampledInterval, Reference]]
 
@@ -47,11 +47,7 @@ FINEST_SHIFT = 0.2
 
 @dataclass(frozen=True)
 class CycleRegression:
-    """One regression of feedback on reference, a point a second.
-
-    `statistics` go by keys such as "torque.slope", in the form that is judged; `lines` has them unrounded, by keys such
-    as "torque_slope". `omitted` marks the points left out of each quantity, and `counts` says how many of each kind.
-    """
+    """One regression of feedback on reference, with a point for each second."""
 
     label: str
     source: Source | None
@@ -59,10 +55,15 @@ class CycleRegression:
     reference: Traces
     feedback: Traces
     shift: float
+    """The seconds by which feedback is taken later than its reference."""
     omitted: Mapping[str, Mask]
+    """For each quantity, the points that are left out."""
     counts: Mapping[str, int]
+    """How many points of each kind are left out."""
     lines: Mapping[str, Value]
+    """The statistics unrounded, under keys such as "torque_slope"."""
     statistics: Mapping[str, Value]
+    """The statistics in the form of their limits, under keys such as "torque.slope"."""
 
     @property
     def quantities(self) -> list[str]:
@@ -70,16 +71,11 @@ class CycleRegression:
 
     @property
     def treatment(self) -> str:
+        """The time shift and the omissions, in words."""
         shift = f"feedback is taken {amount(abs(self.shift), 's')} {'later' if self.shift > 0 else 'earlier'}"
         kinds = listed(f"{count} {kind}" for kind, count in self.counts.items())
         left_out = f"points left out: {kinds}" if kinds else "no point left out"
         return f"{shift if self.shift else 'no time shift'}; {left_out}"
-
-
-def is_idle(speeds: Floats, torques: Floats, engine: MappedEngine) -> Mask:
-    """Of reference points: 0 % speed and 0 % torque."""
-    idle: Mask = (speeds <= NEAR_IDLE_SPEED * engine.facts["idle_speed"].number) & (torques == 0)
-    return idle
 
 
 @dataclass(frozen=True)
@@ -98,38 +94,42 @@ class _Run:
 
     @property
     def reference(self) -> Traces:
-        speed = np.concatenate([one.speeds for _, one in self.pieces])
-        torque = np.concatenate([one.torques for _, one in self.pieces])
-        return {"speed": speed, "torque": torque, "power": results.power(speed, torque)}
+        speeds = np.concatenate([reference.speeds for _, reference in self.pieces])
+        torques = np.concatenate([reference.torques for _, reference in self.pieces])
+        return with_power(speeds, torques)
 
     def logged(self, channel: str, shift: float) -> Floats:
-        """At each reference point; blank where the channel is not logged."""
+        """A channel at each reference point, or blanks where it is not logged."""
         parts = []
         for interval, reference in self.pieces:
             value = output_of(interval)[channel] if channel in QUANTITIES else interval.value(channel)
             seconds = (np.arange(len(reference.speeds)) + shift).astype(np.float64)
-            known = interval.clock and value.samples is not None
-            parts.append(
-                interval.clock.at(value.at_each_sample, seconds) if known and interval.clock else seconds * np.nan
-            )
+            if interval.clock and value.samples is not None:
+                parts.append(interval.clock.at(value.samples, seconds))
+            else:
+                parts.append(np.full(len(seconds), np.nan))
         return np.concatenate(parts)
 
     def feedback(self, shift: float) -> Traces:
-        speed, torque = self.logged("speed", shift), self.logged("torque", shift)
-        return {"speed": speed, "torque": torque, "power": results.power(speed, torque)}
+        return with_power(self.logged("speed", shift), self.logged("torque", shift))
 
     def has(self, channel: str) -> bool:
         return all(interval.is_logged(channel) for interval, _ in self.pieces)
 
     def throttle(self, shift: float) -> Floats | None:
-        """One that never moves shows nothing."""
+        """The throttle at each reference point, or None if it is not logged or never moves."""
         throttle = self.logged("throttle", shift) if self.has("throttle") else np.array([])
         return throttle if len(np.unique(throttle[np.isfinite(throttle)])) > 1 else None
 
     def needs(self, kinds: Sequence[str]) -> list[Need]:
-        outputs = [output_of(interval)[name] for interval, _ in self.pieces for name in QUANTITIES[:2]]
-        wanted = [getattr(one, name) for _, one in self.pieces for name in QUANTITIES[:2] if name in self.quantities]
-        needs = needs_of([*outputs, *wanted]) or [NEEDS_ONE_LOG] * any(value.samples is None for value in outputs)
+        """What the record lacks for a regression that leaves out these kinds of point."""
+        outputs = [output_of(interval)[name] for interval, _ in self.pieces for name in ("speed", "torque")]
+        wanted = [reference.torque for _, reference in self.pieces]
+        if "speed" in self.quantities:
+            wanted += [reference.speed for _, reference in self.pieces]
+        needs = needs_of([*outputs, *wanted])
+        if not needs and any(value.samples is None for value in outputs):
+            needs.append(NEEDS_ONE_LOG)
         if "omit" in self.inputs.record.method.model_fields_set:
             if (by_throttle := [kind for kind in kinds if kind in BY_THROTTLE]) and self.throttle(0) is None:
                 problem = f"{listed(by_throttle).capitalize()} points are to be left out, but no logged throttle moves."
@@ -139,40 +139,50 @@ class _Run:
         return needs
 
 
-def _permitted(
-    run: _Run, asked: Traces, got: Traces, shift: float, either: str
+def _find_omittable_points(
+    run: _Run, reference: Traces, feedback: Traces, shift: float, throttle_omits: str
 ) -> dict[str, tuple[Mask, tuple[str, ...]]]:
-    """Table 1 of 1065.514, and 1039.505(d): each kind's points, and the quantities that they are left out of."""
-    engine, facts, throttle = run.inputs.record.engine, run.engine.facts, run.throttle(shift)
-    speed, torque, never = got["speed"], got["torque"], np.zeros(len(got["speed"]), dtype=bool)
-    closed, wide_open = (never, never) if throttle is None else (throttle <= CLOSED_THROTTLE, throttle >= FULL_THROTTLE)
-    commanded_closed = ~never if throttle is None else closed
-    band, idle = NEAR_ZERO_TORQUE * facts["max_torque"].number, is_idle(asked["speed"], asked["torque"], run.engine)
-    over = (speed > asked["speed"]) | (torque > asked["torque"])
-    under = (speed < asked["speed"]) | (torque < asked["torque"])
-    not_far_over = (speed <= 1.02 * asked["speed"]) | (torque <= asked["torque"] + band)
-    not_far_under = (speed >= 0.98 * asked["speed"]) | (torque >= asked["torque"] - band)
-    enhanced = asked["speed"] < (engine.enhanced_idle_speed.value if engine.enhanced_idle_speed else 0)
-    dragged = idle & (torque > 0) & (torque <= 0.05 * facts["max_torque"].number) & (not run.cycle.phases[1:])
-    near_idle = np.abs(speed - asked["speed"]) < 0.02 * facts["rated_speed"].number
+    """Find each kind's points, and the quantities that they may be left out of (Table 1 of 1065.514, 1039.505(d)).
+
+    `throttle_omits` says whether a point at closed or full throttle loses its speed or its torque.
+    """
+    engine = run.inputs.record.engine
+    facts = run.engine.facts
+    speed, torque = feedback["speed"], feedback["torque"]
+    throttle = run.throttle(shift)
+    if throttle is None:
+        closed = wide_open = np.zeros(len(speed), dtype=bool)
+        commanded_closed = ~closed
+    else:
+        closed = commanded_closed = throttle <= CLOSED_THROTTLE
+        wide_open = throttle >= FULL_THROTTLE
+    band = NEAR_ZERO_TORQUE * facts["max_torque"].number
+    idle = is_idle(reference, run.engine)
+    over = (speed > reference["speed"]) | (torque > reference["torque"])
+    under = (speed < reference["speed"]) | (torque < reference["torque"])
+    not_far_over = (speed <= 1.02 * reference["speed"]) | (torque <= reference["torque"] + band)
+    not_far_under = (speed >= 0.98 * reference["speed"]) | (torque >= reference["torque"] - band)
+    enhanced = reference["speed"] < (engine.enhanced_idle_speed.value if engine.enhanced_idle_speed else 0)
+    dragged = idle & (torque > 0) & (torque <= 0.05 * facts["max_torque"].number) & (len(run.cycle.phases) < 2)
+    near_idle = np.abs(speed - reference["speed"]) < 0.02 * facts["rated_speed"].number
     return {
         "cranking": ((run.logged("cranking", shift) == 1) & (speed < facts["idle_speed"].number), QUANTITIES),
-        "motoring": (commanded_closed & (asked["torque"] < 0) & run.cycle.is_transient, ("torque", "power")),
+        "motoring": (commanded_closed & (reference["torque"] < 0) & run.cycle.is_transient, ("torque", "power")),
         "idle": (commanded_closed & idle & (np.abs(torque) < band), ("speed", "power")),
-        "enhanced-idle": (closed & enhanced & (asked["torque"] > 0), ("speed", "power")),
+        "enhanced-idle": (closed & enhanced & (reference["torque"] > 0), ("speed", "power")),
         ON_REQUEST: (dragged & commanded_closed, QUANTITIES)
         if engine.governed
-        else (dragged & near_idle, QUANTITIES[1:]),
-        "closed-throttle": (closed & over & not_far_over, (either, "power")),
-        "full-throttle": (wide_open & under & not_far_under, (either, "power")),
+        else (dragged & near_idle, ("torque", "power")),
+        "closed-throttle": (closed & over & not_far_over, (throttle_omits, "power")),
+        "full-throttle": (wide_open & under & not_far_under, (throttle_omits, "power")),
     }
 
 
-def _regress(run: _Run, shift: float, kinds: Sequence[str], either: str) -> CycleRegression:
-    asked, got = run.reference, run.feedback(shift)
-    omitted = {name: np.zeros(len(asked["speed"]), dtype=bool) for name in QUANTITIES}
+def _regress(run: _Run, shift: float, kinds: Sequence[str], throttle_omits: str) -> CycleRegression:
+    reference, feedback = run.reference, run.feedback(shift)
+    omitted = {name: np.zeros(len(reference["speed"]), dtype=bool) for name in QUANTITIES}
     counts = {}
-    for kind, (points, names) in _permitted(run, asked, got, shift, either).items():
+    for kind, (points, names) in _find_omittable_points(run, reference, feedback, shift, throttle_omits).items():
         # The speed or the torque of a point goes, never both, unless one kind says so.
         points = points & ~omitted["power"]
         if kind in ("cranking", *kinds) and points.any() and set(names) & set(run.quantities):
@@ -185,9 +195,9 @@ def _regress(run: _Run, shift: float, kinds: Sequence[str], either: str) -> Cycl
     statistics: dict[str, Value] = {}
     of_interval = run.label if len(run.pieces) == 1 else ""
     for name in run.quantities:
-        series = {"feedback": np.where(omitted[name], np.nan, got[name]), "reference": asked[name]}
+        series = {"feedback": np.where(omitted[name], np.nan, feedback[name]), "reference": reference[name]}
         unit = {"speed": "rpm", "torque": "N·m", "power": "kW"}[name]
-        remarks = {"feedback": "", "reference": run.pieces[0][1].torque.remark * bool(of_interval)}
+        remarks = {"feedback": "", "reference": run.pieces[0][1].torque.remark if of_interval else ""}
         pair = {
             role: Value(
                 f"mean {role} {name}",
@@ -201,15 +211,21 @@ def _regress(run: _Run, shift: float, kinds: Sequence[str], either: str) -> Cycl
             for role, points in series.items()
         }
         lines |= regressed(name, source or Source(""), pair, series, ", one a second")
-        statistics |= {f"{name}.{key}": _as_judged(lines[f"{name}_{key}"], name, key, run.engine) for key in STATISTICS}
-    rests_on = [value for _, one in run.pieces for value in (one.speed, one.torque, *one.rests_on) if value.known]
+        statistics |= {
+            f"{name}.{key}": _express_as_limit(lines[f"{name}_{key}"], name, key, run.engine) for key in STATISTICS
+        }
+    rests_on = [
+        value for _, piece in run.pieces for value in (piece.speed, piece.torque, *piece.rests_on) if value.known
+    ]
     rests_on += [
         interval.value(name)
         for interval, _ in run.pieces
         for name in ("throttle", "cranking")
         if counts and run.has(name)
     ]
-    return CycleRegression(run.label, source, tuple(rests_on), asked, got, shift, omitted, counts, lines, statistics)
+    return CycleRegression(
+        run.label, source, tuple(rests_on), reference, feedback, shift, omitted, counts, lines, statistics
+    )
 
 
 def _mean(points: Floats) -> float:
@@ -217,71 +233,80 @@ def _mean(points: Floats) -> float:
     return float(present.mean()) if len(present) else np.nan
 
 
-def _as_judged(value: Value, quantity: str, statistic: str, engine: MappedEngine) -> Value:
-    """Slopes and r² are rounded to the digits of their limits (1065.514(e)). Percentages never are (1065.20(e)(7))."""
+def _express_as_limit(value: Value, quantity: str, statistic: str, engine: MappedEngine) -> Value:
+    """Express a statistic as its limit is: as a percentage, or rounded to the limit's digits (1065.514(e)).
+
+    A percentage is never rounded (1065.20(e)(7)).
+    """
     if base := BASES[quantity].get(statistic):
         return step(f"{value.name}, of {base}", instruments.share, part=value, whole=engine.facts[base])
     return step(f"rounded {value.name}", results.rounded, result=value, decimals=ruled("decimals of the limit", 3))
 
 
-def _best_of(run: _Run, shifts: Sequence[float]) -> float:
-    """The first of those at which feedback and reference go together best."""
-    asked = run.reference
+def _choose_shift(run: _Run, shifts: Sequence[float]) -> float:
+    """Choose the first of the shifts at which feedback agrees best with the reference."""
+    reference = run.reference
 
     def agreement(shift: float) -> float:
-        got = run.feedback(shift)
+        feedback = run.feedback(shift)
         misfit = (
-            _mean((got[name] - asked[name]) ** 2) / np.float64(_mean((asked[name] - _mean(asked[name])) ** 2))
+            _mean((feedback[name] - reference[name]) ** 2)
+            / np.float64(_mean((reference[name] - _mean(reference[name])) ** 2))
             for name in run.quantities
         )
         return -float(np.nan_to_num(sum(misfit), nan=np.inf))
 
-    return max(shifts, key=agreement) if shifts[1:] else shifts[0]
+    return max(shifts, key=agreement) if len(shifts) > 1 else shifts[0]
 
 
-def _best_shift(run: _Run) -> float:
-    """In steps of the log."""
+def _search_shift(run: _Run) -> float:
+    """Search all the permitted shifts, in steps of the log's period and from the smallest up."""
     clock = run.pieces[0][0].clock
     if clock is None or not clock.period > 0:
         return 0
     stride = max(clock.period, FINEST_SHIFT)
     reach = int(min(run.inputs.limits["cycle.shift"].high, 60) / stride + 1e-6)
-    return _best_of(run, [round(n * stride, 6) for n in sorted(range(-reach, reach + 1), key=abs)])
+    return _choose_shift(run, [round(strides * stride, 6) for strides in sorted(range(-reach, reach + 1), key=abs)])
 
 
-def _attempts(run: _Run) -> Iterator[CycleRegression]:
-    """The plainest first. What the record states is not varied."""
+def _try_treatments(run: _Run) -> Iterator[CycleRegression]:
+    """Regress with each permitted shift and set of omissions, the plainest first. What the record states is kept."""
     method = run.inputs.record.method
     choices: list[Sequence[str]] = [(), [kind for kind in run.inputs.procedure.accepts.omissions if kind != ON_REQUEST]]
     if "omit" in method.model_fields_set:
         choices = [method.omit]
 
-    def at(shift: float) -> Iterator[CycleRegression]:
+    def regress_at(shift: float) -> Iterator[CycleRegression]:
         for kinds in choices:
             yield _regress(run, shift, kinds, "torque")
-            if set(kinds) & set(BY_THROTTLE[:2]):
+            if set(kinds) & {"closed-throttle", "full-throttle"}:
                 yield _regress(run, shift, kinds, "speed")
 
     if not run.cycle.phases:
-        yield from at(0)
+        yield from regress_at(0)
         return
     delay = method.feedback_delay.value if method.feedback_delay else 0
-    plainest = _best_of(run, [delay + start for start in run.pieces[0][1].starts])
-    yield from at(plainest)
-    if not method.feedback_delay and (shift := _best_shift(run)) != plainest:
-        yield from at(shift)
+    plainest = _choose_shift(run, [delay + start for start in run.pieces[0][1].starts])
+    yield from regress_at(plainest)
+    if not method.feedback_delay and (shift := _search_shift(run)) != plainest:
+        yield from regress_at(shift)
 
 
 def follow(
     inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, label: str, pieces: Pieces
 ) -> CycleRegression:
-    """The first attempt that no limit rules out, or else the first of all."""
-    first = None
-    for attempt in _attempts(_Run(inputs, cycle, engine, label, pieces)):
-        first = first or attempt
-        judged = attempt.statistics.items()
-        inside = [inputs.limits[f"cycle.regression.{key}"].holds(value.number) for key, value in judged if value.known]
-        if all(inside) and (inside or attempt is first):
+    """Regress the intervals as one series, with the plainest treatment that meets every limit, or else the plainest."""
+
+    def compare_with_limits(regression: CycleRegression) -> list[bool]:
+        known = {key: value.number for key, value in regression.statistics.items() if value.known}
+        return [bool(inputs.limits[f"cycle.regression.{key}"].holds(number)) for key, number in known.items()]
+
+    attempts = _try_treatments(_Run(inputs, cycle, engine, label, pieces))
+    plainest = next(attempts)
+    if all(compare_with_limits(plainest)):
+        return plainest
+    for attempt in attempts:
+        inside = compare_with_limits(attempt)
+        if inside and all(inside):
             return attempt
-    assert first is not None
-    return first
+    return plainest

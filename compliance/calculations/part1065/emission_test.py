@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypedDict
 
 import numpy as np
 
@@ -12,14 +13,14 @@ from compliance.calculations.common.emission_results import EmissionCalculation,
 from compliance.calculations.common.gas_readings import Exhaust
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.common.integration import averaged, duration, logged_time
-from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, modes_of
+from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, modes_of, power_at_idle
 from compliance.calculations.common.transient import PhaseResult, TransientCalculation
 from compliance.calculations.part1065 import carbon_error, gases
 from compliance.calculations.part1065.cycle_regression import CycleRegression, follow
 from compliance.calculations.part1065.masses import mass_rates
 from compliance.calculations.part1065.pm_periods import pm_period
 from compliance.calculations.part1065.work import net_power, work_of
-from compliance.calculations.standards.comparison import comparisons_of
+from compliance.calculations.standards.comparison import Comparison, comparisons_of
 from compliance.calculations.standards.regeneration import weighting_of
 from compliance.cycles import references
 from compliance.cycles.engine_map import MappedEngine, is_constant_speed, mapped_engine, sweep_of
@@ -33,7 +34,7 @@ from compliance.equations import results as equations
 from compliance.quantities.channels import PART_1065_PHASE_CHANNELS, RESULT_LABELS, UNCORRECTED
 from compliance.quantities.steps import step
 from compliance.quantities.units import POWER
-from compliance.quantities.values import Value, ruled
+from compliance.quantities.values import Value
 from compliance.records.emission_test import EmissionTest
 from compliance.records.fields import parse_quantity
 from compliance.rules.cycle import Cycle
@@ -49,80 +50,106 @@ PM_SAMPLING = "all modes' PM sampling"
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Part1065Calculation(EmissionCalculation):
-    """`before_drift` has each interval's amounts without that correction; the same as after it, if none is made."""
+    """What Part 1065 adds to the calculation of a test, whether of discrete modes or of whole cycles."""
 
+    engine: MappedEngine
+    transient: Transient | None
+    regressions: tuple[CycleRegression, ...]
+    before_drift: tuple[Amounts, ...]
+    """Each interval's amounts without drift correction. They are its own results if no correction is made."""
+    carbon_error: Value | None
+    """The composite error of the carbon balance."""
+
+    def outputs(self) -> list[Value]:
+        outputs = super().outputs()
+        for regression in self.regressions:
+            outputs += [*regression.statistics.values(), *regression.rests_on]
+        if self.carbon_error:
+            outputs.append(self.carbon_error)
+        return outputs
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DiscreteCalculation(ModalCalculation, Part1065Calculation):
+    """A test in discrete modes. It serves both the checks of modes and those of Part 1065."""
+
+    intervals: tuple[ModeResult, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ContinuousCalculation(TransientCalculation, Part1065Calculation):
+    """A transient or ramped-modal test. It serves both the checks of phases and those of Part 1065."""
+
+    intervals: tuple[PhaseResult, ...]
+
+
+class _SharedFields(TypedDict):
+    """The fields that are calculated alike for modes and for phases."""
+
+    measurements: Measurements
+    results: Mapping[str, Value]
+    traits: tuple[Trait, ...]
+    notes: tuple[str, ...]
+    cycle: Cycle | None
+    classification: Classification
+    comparisons: tuple[Comparison, ...]
     engine: MappedEngine
     transient: Transient | None
     regressions: tuple[CycleRegression, ...]
     before_drift: tuple[Amounts, ...]
     carbon_error: Value | None
 
-    def outputs(self) -> list[Value]:
-        of_cycle = [value for one in self.regressions for value in (*one.statistics.values(), *one.rests_on)]
-        return [*super().outputs(), *of_cycle, *filter(None, [self.carbon_error])]
 
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class DiscreteCalculation(ModalCalculation, Part1065Calculation):
-    pass
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ContinuousCalculation(TransientCalculation, Part1065Calculation):
-    pass
-
-
-def calculate(inputs: Inputs[EmissionTest]) -> Part1065Calculation:
-    test, cycle = inputs.record, emission_results.cycle_of(inputs)
-    measurements, sweep = (
-        _measurements(inputs, cycle),
-        sweep_of(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle)),
-    )
+def calculate(inputs: Inputs[EmissionTest]) -> DiscreteCalculation | ContinuousCalculation:
+    """Calculate a test under Part 1065."""
+    test = inputs.record
+    cycle = emission_results.cycle_of(inputs)
+    measurements = _load_measurements(inputs, cycle)
+    sweep = sweep_of(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
     classification = emission_results.classified(_with_mapped_power(inputs, sweep))
-    engine = _engine(inputs, cycle, classification, sweep)
-    transient = (
-        Transient(NONROAD, engine, own_schedule(inputs.exports, inputs.record.schedule))
-        if cycle and cycle.is_transient
-        else None
-    )
+    engine = _map_engine(inputs, cycle, classification, sweep)
+    transient = None
+    if cycle and cycle.is_transient:
+        transient = Transient(NONROAD, engine, own_schedule(inputs.exports, test.schedule))
     sampled = {name: SampledInterval.of(interval) for name, interval in measurements.intervals.items()}
-    continuous = bool(cycle and cycle.phases)
-    if cycle and continuous:
-        found, regressions = _phases(inputs, cycle, engine, transient, sampled)
-    else:
-        found, regressions = _modes(inputs, cycle, classification, engine, sampled)
-    before_drift = [_before_drift(inputs, one) for one in found]
-    results = _composites(cycle, found, before_drift) if cycle else {}
-    return (ContinuousCalculation if continuous else DiscreteCalculation)(
-        measurements=measurements,
-        results=results | engine.results,
-        intervals=tuple(found),  # type: ignore[arg-type]
-        traits=(*_traits(inputs, cycle, found), *classification.traits),
-        notes=(
-            *classification.notes,
-            *emission_results.shared_notes(test, found),
-            *_notes(test, cycle, regressions),
-            *emission_results.as_reported(inputs, results),
-        ),
-        cycle=cycle,
-        classification=classification,
-        comparisons=comparisons_of(inputs, classification, results, weighting_of(found)) if cycle else (),
-        engine=engine,
-        transient=transient,
-        regressions=tuple(regressions),
-        before_drift=tuple(before_drift),
-        carbon_error=None
-        if not cycle or emission_results.absent_intervals(cycle, found)
-        else carbon_error.composite_error(found),
-    )
+
+    def combine(intervals: Sequence[EngineInterval], regressions: Sequence[CycleRegression]) -> _SharedFields:
+        before_drift = tuple(_calculate_before_drift(inputs, result) for result in intervals)
+        results = _calculate_composites(cycle, intervals, before_drift) if cycle else {}
+        is_complete = cycle is not None and not emission_results.absent_intervals(cycle, intervals)
+        return _SharedFields(
+            measurements=measurements,
+            results=results | engine.results,
+            traits=(*_list_traits(inputs, cycle, intervals), *classification.traits),
+            notes=(
+                *classification.notes,
+                *emission_results.shared_notes(test, intervals),
+                *_list_notes(test, cycle, regressions),
+                *emission_results.as_reported(inputs, results),
+            ),
+            cycle=cycle,
+            classification=classification,
+            comparisons=comparisons_of(inputs, classification, results, weighting_of(intervals)) if cycle else (),
+            engine=engine,
+            transient=transient,
+            regressions=tuple(regressions),
+            before_drift=before_drift,
+            carbon_error=carbon_error.composite_error(intervals) if is_complete else None,
+        )
+
+    if cycle and cycle.phases:
+        phases, regressions = _calculate_phases(inputs, cycle, engine, transient, sampled)
+        return ContinuousCalculation(intervals=tuple(phases), **combine(phases, regressions))
+    modes, regressions = _calculate_modes(inputs, cycle, classification, engine, sampled)
+    return DiscreteCalculation(intervals=tuple(modes), **combine(modes, regressions))
 
 
-def _engine(
+def _map_engine(
     inputs: Inputs[EmissionTest], cycle: Cycle | None, classification: Classification, sweep: Sweep | None
 ) -> MappedEngine:
-    """An engine that is subject to the transient cycle has that cycle's test speed for all (1065.610(a)(2))."""
-    owed = [cycle, *map(inputs.procedure.cycle_called, classification.cycles)]
-    top_share = NONROAD.points.speeds.max() if any(other and other.is_transient for other in owed) else 100
+    """Find the engine's test speeds. One that must run the transient cycle has its speed for all (1065.610(a)(2))."""
+    cycles = [cycle, *map(inputs.procedure.cycle_called, classification.cycles)]
+    top_share = NONROAD.points.speeds.max() if any(required and required.is_transient for required in cycles) else 100
     return mapped_engine(inputs.record.engine, sweep, is_constant_speed(inputs.record.engine, cycle), float(top_share))
 
 
@@ -137,8 +164,9 @@ def _with_mapped_power(inputs: Inputs[EmissionTest], sweep: Sweep | None) -> Inp
     )
 
 
-def _measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurements:
-    test, gap = inputs.record, inputs.limits["data.gap"].high
+def _load_measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurements:
+    test = inputs.record
+    gap = inputs.limits["data.gap"].high
     if test.schedule.file and not (cycle and cycle.is_transient):
         where = inputs.in_record("schedule", "file")
         raise InputError(
@@ -146,30 +174,31 @@ def _measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurem
         )
     if cycle and cycle.segments:
         return load_whole_cycle(inputs.exports, PART_1065_PHASE_CHANNELS, cycle.phases[0], gap)
-    measurements = (
-        load_phases(inputs.exports, PART_1065_PHASE_CHANNELS, gap) if cycle and cycle.phases else modes_of(inputs)
-    )
+    if cycle and cycle.phases:
+        measurements = load_phases(inputs.exports, PART_1065_PHASE_CHANNELS, gap)
+    else:
+        measurements = modes_of(inputs)
     if cycle:
         emission_results.require_some_interval(test, cycle, measurements.intervals)
     return measurements
 
 
-def _modes(
+def _calculate_modes(
     inputs: Inputs[EmissionTest],
     cycle: Cycle | None,
     classification: Classification,
     engine: MappedEngine,
     sampled: dict[str, SampledInterval],
-) -> tuple[Sequence[EngineInterval], list[CycleRegression]]:
+) -> tuple[list[ModeResult], list[CycleRegression]]:
     if cycle is None:
-        return [_mode(inputs, interval, None) for interval in sampled.values()], []
+        return [_calculate_mode(inputs, interval, None) for interval in sampled.values()], []
     wanted = {
         sampled[mode.name]: references.set_points(inputs.procedure, cycle, mode, classification, engine, sampled)
         for mode in cycle.modes
         if mode.name in sampled
     }
-    pieces = [(interval, references.of_mode(interval, one)) for interval, one in wanted.items()]
-    modes = [_mode(inputs, interval, one) for interval, one in wanted.items()]
+    pieces = [(interval, references.of_mode(interval, points)) for interval, points in wanted.items()]
+    modes = [_calculate_mode(inputs, interval, points) for interval, points in wanted.items()]
     regressions = [follow(inputs, cycle, engine, "all modes", pieces)]
     of_pm = {pm_period(interval): points for interval, points in wanted.items()}
     if of_pm.keys() != wanted.keys() and Trait.REGRESSED in inputs.procedure.traits:
@@ -178,14 +207,15 @@ def _modes(
     return modes, regressions
 
 
-def _mode(inputs: Inputs[EmissionTest], interval: SampledInterval, wanted: SetPoints | None) -> ModeResult:
-    exhaust, output = mass_rates(inputs, interval), {k: averaged(interval, v) for k, v in output_of(interval).items()}
+def _calculate_mode(inputs: Inputs[EmissionTest], interval: SampledInterval, wanted: SetPoints | None) -> ModeResult:
+    exhaust = mass_rates(inputs, interval)
+    output = {name: averaged(interval, value) for name, value in output_of(interval).items()}
     time = logged_time(interval, interval.clock) if interval.clock else interval.value("sample_time")
-    fuels, errors, working = _fuel(inputs, interval, exhaust, time)
+    fuels, errors, working = _calculate_fuel(inputs, interval, exhaust, time)
     # Power counts at idle only against a declared load (1065.650(e)(2)).
     if wanted and wanted.mode.idle and not wanted.values["torque_target"].number > 0:
         working["torque"] = output.pop("torque")
-        output["power"] = replace(ruled("power at idle", 0, "kW"), interval=interval.label)
+        output["power"] = power_at_idle(interval.label)
     else:
         output["power"] = averaged(interval, net_power(interval))
     results = output | exhaust.emitted | {f"fuel_flow{ending}": fuel for ending, fuel in fuels.items()} | errors
@@ -195,13 +225,13 @@ def _mode(inputs: Inputs[EmissionTest], interval: SampledInterval, wanted: SetPo
     return ModeResult(interval, results, working, exhaust.notes, wanted)
 
 
-def _phases(
+def _calculate_phases(
     inputs: Inputs[EmissionTest],
     cycle: Cycle,
     engine: MappedEngine,
     transient: Transient | None,
     sampled: dict[str, SampledInterval],
-) -> tuple[Sequence[EngineInterval], list[CycleRegression]]:
+) -> tuple[list[PhaseResult], list[CycleRegression]]:
     phases, regressions = [], []
     for name, weight in zip(cycle.phases, cycle.weights[None], strict=True):
         if interval := sampled.get(name):
@@ -211,28 +241,31 @@ def _phases(
                 else references.ramped(inputs.procedure, cycle, engine, interval)
             )
             regressions.append(follow(inputs, cycle, engine, interval.label, [(interval, reference)]))
-            phases.append(_phase(inputs, interval, weight, work_of(interval, regressions[-1], engine)))
+            phases.append(_calculate_phase(inputs, interval, weight, work_of(interval, regressions[-1], engine)))
     return phases, regressions
 
 
-def _phase(inputs: Inputs[EmissionTest], interval: SampledInterval, weight: float, work: Value) -> PhaseResult:
-    exhaust, time = mass_rates(inputs, interval), _length(interval)
-    fuels, errors, working = _fuel(inputs, interval, exhaust, time)
+def _calculate_phase(
+    inputs: Inputs[EmissionTest], interval: SampledInterval, weight: float, work: Value
+) -> PhaseResult:
+    exhaust = mass_rates(inputs, interval)
+    time = _find_duration(interval)
+    fuels, errors, working = _calculate_fuel(inputs, interval, exhaust, time)
     rates = exhaust.emitted | {f"fuel{ending}": fuel for ending, fuel in fuels.items()}
     working |= {
         "work_kwh": work,
         "mean_power": step("mean power", molar.mean_power, work=work, time=time),
-        "weight": replace(ruled("weighting factor", weight), interval=interval.label),
+        "weight": emission_results.weighting_factor(weight, interval.label),
     }
-    return PhaseResult(interval, {"work": work} | _masses(rates, time) | errors, working, exhaust.notes)
+    return PhaseResult(interval, {"work": work} | _calculate_masses(rates, time) | errors, working, exhaust.notes)
 
 
-def _length(interval: SampledInterval) -> Value:
-    """A log's own, so that mass and work cover the same time."""
+def _find_duration(interval: SampledInterval) -> Value:
+    """Find a phase's duration. That of its log goes first, so that mass and work cover the same time."""
     return logged_time(interval, interval.clock) if interval.clock else duration(interval)
 
 
-def _masses(rates: Amounts, time: Value) -> dict[str, Value]:
+def _calculate_masses(rates: Amounts, time: Value) -> dict[str, Value]:
     return {
         name: step(
             f"{RESULT_LABELS.get(name, name.replace('_', ' '))} mass", flow_equations.mass_of_rate, rate=rate, time=time
@@ -241,14 +274,16 @@ def _masses(rates: Amounts, time: Value) -> dict[str, Value]:
     }
 
 
-def _fuel(
+def _calculate_fuel(
     inputs: Inputs[EmissionTest], interval: SampledInterval, exhaust: Exhaust, time: Value
 ) -> tuple[dict[str, Value], dict[str, Value], dict[str, Value]]:
-    """Fuel flows by the ending of their names; the carbon balance's errors; and the interval's working values."""
-    test, working = inputs.record, exhaust.working | {"time": time}
+    """Calculate fuel flows under the endings of their names, the carbon balance's errors, and the working values."""
+    test = inputs.record
+    working = exhaust.working | {"time": time}
     measured = averaged(interval, fuel_and_air.fuel_flow(interval, test.fuel))
-    for channel in (one.channel for one in inputs.procedure.conditions if interval.has(one.channel)):
-        working[channel] = replace(interval.value(channel), samples=None)
+    for condition in inputs.procedure.conditions:
+        if interval.has(condition.channel):
+            working[condition.channel] = replace(interval.value(condition.channel), samples=None)
     if test.sampling == "raw-fuel":
         return {"": measured}, {}, working
     balanced = carbon_error.fuel_by_carbon(test, exhaust)
@@ -258,46 +293,57 @@ def _fuel(
     return {"": measured, "_carbon_balance": balanced}, errors, working | masses
 
 
-def _before_drift(inputs: Inputs[EmissionTest], one: EngineInterval) -> Amounts:
-    test, interval = inputs.record, one.interval
+def _calculate_before_drift(inputs: Inputs[EmissionTest], result: EngineInterval) -> Amounts:
+    test = inputs.record
+    interval = result.interval
     if all(gases.drift_needs(test, interval, gas) for gas in gases.gases_read(test, interval)):
-        return one.results
+        return result.results
     uncorrected = SampledInterval.of(interval, f"{interval.label} before drift correction")
     rates = mass_rates(inputs, uncorrected, for_drift=False).emitted
-    return _masses(rates, _length(uncorrected)) if interval.whole else rates
+    return _calculate_masses(rates, _find_duration(uncorrected)) if interval.whole else rates
 
 
-def _composites(cycle: Cycle, found: Sequence[EngineInterval], before_drift: Sequence[Amounts]) -> dict[str, Value]:
-    amounts, output = emission_results.weighted_amounts(found[0].fuel_key), found[0].output_key
-    results = emission_results.composites(cycle, found, amounts, equations.composite, output)
-    if all(amounts is one.results for amounts, one in zip(before_drift, found, strict=True)):
+def _calculate_composites(
+    cycle: Cycle, intervals: Sequence[EngineInterval], before_drift: Sequence[Amounts]
+) -> dict[str, Value]:
+    """Weight the intervals, and each gas once more without drift correction if any was made."""
+    names = emission_results.weighted_amounts(intervals[0].fuel_key)
+    output = intervals[0].output_key
+    results = emission_results.composites(cycle, intervals, names, equations.composite, output)
+    if all(amounts is interval.results for amounts, interval in zip(before_drift, intervals, strict=True)):
         return results
-    weighting = {"works": emission_results.of_each(found, output), "weights": emission_results.of_each(found, "weight")}
-    for gas in (gas for gas in emission_results.EMITTED if gas != "pm" and gas in results and results[gas].known):
-        name, masses = f"{gas}{UNCORRECTED}", [amounts[gas] for amounts in before_drift]
-        results[name] = step(name, equations.composite, masses=masses, **weighting)
+    works = emission_results.of_each(intervals, output)
+    weights = emission_results.of_each(intervals, "weight")
+    for gas in emission_results.EMITTED:
+        if gas != "pm" and gas in results and results[gas].known:
+            name = f"{gas}{UNCORRECTED}"
+            masses = [amounts[gas] for amounts in before_drift]
+            results[name] = step(name, equations.composite, masses=masses, works=works, weights=weights)
     return results
 
 
-def _traits(inputs: Inputs[EmissionTest], cycle: Cycle | None, found: Sequence[EngineInterval]) -> Iterator[Trait]:
-    sampling, continuous = inputs.record.sampling, bool(cycle and cycle.phases)
+def _list_traits(
+    inputs: Inputs[EmissionTest], cycle: Cycle | None, intervals: Sequence[EngineInterval]
+) -> tuple[Trait, ...]:
+    phases = cycle.phases if cycle else ()
     holds = {
-        Trait.CYCLE: cycle is not None,
-        Trait.RAW: sampling != "dilute",
-        Trait.CVS: sampling == "dilute",
-        Trait.PM: any(one.get("pm") for one in found),
-        Trait.MODAL: not continuous,
-        Trait.TRANSIENT: continuous,
-        Trait.COLD_START: bool(cycle and cycle.phases[1:]),
-    } | {trait: cycle is not None and trait in inputs.procedure.traits for trait in (Trait.REGRESSED, Trait.BY_MODE)}
-    yield Trait(sampling)
-    yield from (trait for trait, applies in holds.items() if applies)
-    yield from (trait for trait in inputs.procedure.traits if trait not in holds)
+        Trait.CVS: inputs.record.sampling == "dilute",
+        Trait.MODAL: not phases,
+        Trait.TRANSIENT: bool(phases),
+        Trait.COLD_START: len(phases) > 1,
+        Trait.REGRESSED: cycle is not None and Trait.REGRESSED in inputs.procedure.traits,
+        Trait.BY_MODE: cycle is not None and Trait.BY_MODE in inputs.procedure.traits,
+    }
+    return emission_results.list_traits(inputs, cycle, intervals, holds)
 
 
-def _notes(test: EmissionTest, cycle: Cycle | None, regressions: Sequence[CycleRegression]) -> Iterator[str]:
-    for one in (one for one in regressions if one.shift or one.counts):
-        yield f"{capital(one.label)}, regression: {one.treatment}.{' Work has the same shift.' * bool(one.shift)}"
+def _list_notes(test: EmissionTest, cycle: Cycle | None, regressions: Sequence[CycleRegression]) -> Iterator[str]:
+    for regression in regressions:
+        note = f"{capital(regression.label)}, regression: {regression.treatment}."
+        if regression.shift:
+            yield f"{note} Work has the same shift."
+        elif regression.counts:
+            yield note
     if cycle and cycle.unconfirmed:
         yield cycle.unconfirmed
     if cycle and cycle.phases and test.method.sample_time:

@@ -22,28 +22,31 @@ def has_background(test: EmissionTest, interval: Interval) -> bool:
     return weighed and test.method.pm_background_filter
 
 
-def _densities(stated: Particulate) -> dict[str, Value]:
+def _find_densities(stated: Particulate) -> dict[str, Value]:
     needs_media = Need.key("particulate", "media", f'"…" # {", ".join(MEDIA_DENSITIES)}; or give media_density')
-    found = {
+    densities = {
         "media": Value.absent("density of the filter", "g/L", needs_media),
         "weight": Value.absent("density of the weight", "g/L", Need.key("particulate", "weight_density", '"… kg/m3"')),
     }
     if stated.media:
-        found["media"] = ruled(f"density of {stated.media}", MEDIA_DENSITIES[stated.media], "g/L")
-    for role in found:
+        densities["media"] = ruled(f"density of {stated.media}", MEDIA_DENSITIES[stated.media], "g/L")
+    for role in densities:
         if typed := getattr(stated, f"{role}_density"):
-            found[role] = typed.named(f"{role} density", "particulate", f"{role}_density")
-    return found
+            densities[role] = typed.named(f"{role} density", "particulate", f"{role}_density")
+    return densities
 
 
-def _air_at_the_balance(interval: Interval, weighing: str) -> Value:
-    """The room's temperature and dew point are held, so one reading may serve both weighings. Its pressure is not."""
+def _calculate_air_density(interval: Interval, weighing: str) -> Value:
+    """Calculate the density of the air at a weighing.
 
-    def held(form: str) -> Value:
+    The room's temperature and dew point are controlled, so one reading may serve both weighings. Its pressure is not.
+    """
+
+    def read_room(form: str) -> Value:
         return interval.value(f"{weighing}_{form}" if interval.has(f"{weighing}_{form}") else f"weighing_{form}")
 
     pressure = interval.value(f"{weighing}_pressure")
-    vapor = step(f"{weighing} vapor pressure", humidity.saturation_pressure, temperature=held("dewpoint"))
+    vapor = step(f"{weighing} vapor pressure", humidity.saturation_pressure, temperature=read_room("dewpoint"))
     water = step(f"{weighing} water", humidity.water_fraction, vapor_pressure=vapor, barometer=pressure)
     molar_mass = step(f"M of {weighing} air", molar.humid_air_molar_mass, water=water)
     return step(
@@ -51,11 +54,11 @@ def _air_at_the_balance(interval: Interval, weighing: str) -> Value:
         molar.air_density,
         pressure=pressure,
         molar_mass=molar_mass,
-        temperature=held("temperature"),
+        temperature=read_room("temperature"),
     )
 
 
-def _caught(test: EmissionTest, interval: Interval, ending: str) -> Value:
+def _calculate_filter_gain(test: EmissionTest, interval: Interval, ending: str) -> Value:
     if not is_weighed_twice(interval, ending):
         return of_the_sample(interval, f"pm_mass{ending}")
     first, last = (
@@ -63,20 +66,21 @@ def _caught(test: EmissionTest, interval: Interval, ending: str) -> Value:
             f"{channel} after buoyancy",
             molar.buoyancy_corrected,
             weighed=of_the_sample(interval, channel),
-            air=_air_at_the_balance(interval, weighing),
-            **_densities(test.particulate),
+            air=_calculate_air_density(interval, weighing),
+            **_find_densities(test.particulate),
         )
         for channel, weighing in ((f"pm_tare{ending}", "tare"), (f"pm_gross{ending}", "weighing"))
     )
     return step(f"PM{ending} on the filter", instruments.change, first=first, last=last)
 
 
-def _volume(test: EmissionTest, interval: Interval, channel: str) -> Value:
+def _read_volume(test: EmissionTest, interval: Interval, channel: str) -> Value:
     return restated(of_the_sample(interval, channel), test)
 
 
 def through_the_filter(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
-    volume = _volume(test, interval, f"pm_volume{ending}")
+    """The moles of gas that went through the filter."""
+    volume = _read_volume(test, interval, f"pm_volume{ending}")
     return step(f"gas through the filter{ending}", molar.moles_of_volume, volume=volume)
 
 
@@ -84,14 +88,17 @@ def sampler_dilution(test: EmissionTest, interval: Interval, ending: str = "") -
     """The ratio by which the sampler dilutes what its probe draws, if it does."""
     if not interval.has(f"pm_secondary_volume{ending}"):
         return None
-    volume, secondary = (_volume(test, interval, f"{name}{ending}") for name in ("pm_volume", "pm_secondary_volume"))
+    volume, secondary = (
+        _read_volume(test, interval, f"{name}{ending}") for name in ("pm_volume", "pm_secondary_volume")
+    )
     return step(f"DR{ending}", molar.dilution_ratio, through_filter=volume, secondary=secondary)
 
 
 def per_mole(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
-    """In the stream that the filter's probe is in, before any further dilution."""
-    caught, sampled = _caught(test, interval, ending), through_the_filter(test, interval, ending)
-    found = step(f"PM{ending} per mole", molar.particulate_per_mole, caught=caught, sampled=sampled)
+    """Calculate the PM in each mole of the stream that the filter's probe is in, before any further dilution."""
+    caught = _calculate_filter_gain(test, interval, ending)
+    sampled = through_the_filter(test, interval, ending)
+    at_filter = step(f"PM{ending} per mole", molar.particulate_per_mole, caught=caught, sampled=sampled)
     if ratio := sampler_dilution(test, interval, ending):
-        return step(f"PM{ending} per mole, before dilution", instruments.product, amount=found, factor=ratio)
-    return found
+        return step(f"PM{ending} per mole, before dilution", instruments.product, amount=at_filter, factor=ratio)
+    return at_filter

@@ -60,12 +60,14 @@ NOT_COVERED = Need(
 
 
 def family_of(fuel: Fuel) -> Family | None:
+    """The family of a fuel, by its name and its oxygen."""
     named = family_named(fuel.type)
-    oxygenated = _ratios(fuel)["o_c"].number > ALCOHOL_FROM
+    oxygenated = _find_ratios(fuel)["o_c"].number > ALCOHOL_FROM
     return "alcohol" if oxygenated and named in (None, "gasoline") else named
 
 
-def _ratios(fuel: Fuel) -> dict[str, Value]:
+def _find_ratios(fuel: Fuel) -> dict[str, Value]:
+    """Find a fuel's atomic ratios: from its mass fractions, or else as declared, or else from the rule's table."""
     if fractions := fuel.mass_fractions:
         stated = {
             element: declared(f"mass fraction of {element.upper()}", share, key=("fuel", "mass_fractions", element))
@@ -81,27 +83,28 @@ def _ratios(fuel: Fuel) -> dict[str, Value]:
             )
             for key, label in RATIOS.items()
         }
-    found = {key: default(label, 0) for key, label in RATIOS.items()}
-    found["h_c"] = Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
-    if name := next(
-        (name for name, one in DEFAULT_FUELS.items() if re.fullmatch(one.spellings, as_one_word(fuel.type))), None
-    ):
-        found |= {key: ruled(f"{RATIOS[key]} of {name}", getattr(DEFAULT_FUELS[name], key)) for key in ("h_c", "o_c")}
+    ratios = {key: default(label, 0) for key, label in RATIOS.items()}
+    ratios["h_c"] = Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
+    for name, tabled in DEFAULT_FUELS.items():
+        if re.fullmatch(tabled.spellings, as_one_word(fuel.type)):
+            ratios |= {"h_c": ruled(f"H/C of {name}", tabled.h_c), "o_c": ruled(f"O/C of {name}", tabled.o_c)}
+            break
     typed = {key: getattr(fuel, key) for key in RATIOS if getattr(fuel, key) is not None}
-    return found | {key: declared(RATIOS[key], ratio, key=("fuel", key)) for key, ratio in typed.items()}
+    return ratios | {key: declared(RATIOS[key], ratio, key=("fuel", key)) for key, ratio in typed.items()}
 
 
 @dataclass(frozen=True)
 class Composition:
-    """`carbon_fraction` is the one that is used: as declared, or else `by_ratios`."""
+    """A fuel's atomic ratios and its mass fraction of carbon."""
 
     ratios: dict[str, Value]
     carbon_fraction: Value
+    """The fraction that is used: as declared, or else `by_ratios`."""
     by_ratios: Value
 
 
 def composition_of(fuel: Fuel) -> Composition:
-    ratios = _ratios(fuel)
+    ratios = _find_ratios(fuel)
     if family_of(fuel) == "carbon-free" or ratios["h_c"].number > MOST_H_C:
         ratios["h_c"] = Value.absent("H/C", "", NOT_COVERED)
     by_ratios = step("w_C", molar.carbon_fraction, **ratios)

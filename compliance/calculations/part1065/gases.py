@@ -28,85 +28,98 @@ STAND_INS = {"zero_gas": None, "zero_before": "zero_gas", "span_before": "span_g
 
 
 def gases_read(test: EmissionTest, interval: Interval) -> list[str]:
-    """Methane is read through the cutter if the record describes one, and else directly."""
+    """List the gas channels that are used. Methane is read through the cutter if the record describes one."""
     through_cutter = test.cutter or (interval.has("hc_cutter") and not interval.has("ch4"))
     methane = "hc_cutter" if through_cutter else "ch4"
-    wanted = test.method.nmhc == "measured" or (test.method.nmhc is None and (test.cutter or interval.has(methane)))
-    optional = ["c2h6", "n2o"] if wanted else ["n2o"]
-    return [*MEASURED_GASES, *[methane] * bool(wanted), *filter(interval.has, optional)]
+    channels = list(MEASURED_GASES)
+    if test.method.nmhc == "measured" or (test.method.nmhc is None and (test.cutter or interval.has(methane))):
+        channels.append(methane)
+        if interval.has("c2h6"):
+            channels.append("c2h6")
+    if interval.has("n2o"):
+        channels.append("n2o")
+    return channels
 
 
 def ranges_in(test: EmissionTest, interval: Interval, gas: str) -> list[AnalyzerRange]:
-    """The one that lists this interval, or else those among which the analyzer chose."""
+    """Find the analyzer's range that lists this interval, or else those among which the analyzer chose."""
     ranges = test.analyzers.of(gas)
-    listing = [one for one in ranges if interval.name in map(phase_name, one.modes)]
-    return listing or [one for one in ranges if not one.modes]
+    listing = [setting for setting in ranges if interval.name in map(phase_name, setting.modes)]
+    return listing or [setting for setting in ranges if not setting.modes]
 
 
 def drift_needs(test: EmissionTest, interval: Interval, gas: str) -> list[Need]:
-    needs, several = [], len(test.analyzers.of(gas)) > 1
-    for one in ranges_in(test, interval, gas) or [AnalyzerRange()]:
-        if absent := [key for key in DRIFT_NEEDS if getattr(one, key) is None]:
-            where = f", {one.range} range" if several and one.range else f" in {interval.label}" * several
-            section = f"[[analyzers.{gas}]] # {where.lstrip(', ')}" if several else f"[analyzers.{gas}]"
-            lines = "\n".join(f'{key} = "… {CHANNELS[gas].example}"' for key in absent)
-            lack = "its drift cannot be judged" if gas in test.corrected.drift else "it is not corrected for drift"
-            problem = f"The record has no {listed(absent, 'or')} for {gas}{where}, so {lack}."
-            action = "Add each analyzer's range, and its zero and span responses before and after the test."
-            needs.append(Need(gas, problem, action, f"{section}\n{lines}"))
+    """List what the record lacks for a gas to be corrected for drift."""
+    needs = []
+    for setting in ranges_in(test, interval, gas) or [AnalyzerRange()]:
+        absent = [key for key in DRIFT_NEEDS if getattr(setting, key) is None]
+        if not absent:
+            continue
+        where = ""
+        section = f"[analyzers.{gas}]"
+        if len(test.analyzers.of(gas)) > 1:
+            where = f", {setting.range} range" if setting.range else f" in {interval.label}"
+            section = f"[{section}] # {where.lstrip(', ')}"
+        lines = "\n".join(f'{key} = "… {CHANNELS[gas].example}"' for key in absent)
+        lack = "its drift cannot be judged" if gas in test.corrected.drift else "it is not corrected for drift"
+        problem = f"The record has no {listed(absent, 'or')} for {gas}{where}, so {lack}."
+        action = "Add each analyzer's range, and its zero and span responses before and after the test."
+        needs.append(Need(gas, problem, action, f"{section}\n{lines}"))
     return needs
 
 
-def _zero_and_span(test: EmissionTest, gas: str, one: AnalyzerRange) -> dict[str, Value]:
-    entry, found = test.analyzers.of(gas).index(one), {}
+def _read_zero_and_span(test: EmissionTest, gas: str, setting: AnalyzerRange) -> dict[str, Value]:
+    entry = test.analyzers.of(gas).index(setting)
+    responses = {}
     for key in (*DRIFT_NEEDS, *STAND_INS):
-        if typed := getattr(one, key):
-            found[key] = replace(typed.named(key, "analyzers", gas, entry, key), unit=CHANNELS[gas].unit)
+        if typed := getattr(setting, key):
+            responses[key] = replace(typed.named(key, "analyzers", gas, entry, key), unit=CHANNELS[gas].unit)
         else:
-            found[key] = found.get(STAND_INS[key] or "") or default(key, 0, CHANNELS[gas].unit)
-    return found
+            responses[key] = responses.get(STAND_INS[key] or "") or default(key, 0, CHANNELS[gas].unit)
+    return responses
 
 
-def _of_its_range(test: EmissionTest, interval: Interval, gas: str, reading: Value) -> dict[str, Value]:
-    """Where the analyzer changed range by itself, each sample has the zero and span of its own."""
+def _choose_zero_and_span(test: EmissionTest, interval: Interval, gas: str, reading: Value) -> dict[str, Value]:
+    """Choose the zero and span of a reading's range; of each sample's, if the analyzer changed range by itself."""
     ranges = ranges_in(test, interval, gas)
-    checks = [_zero_and_span(test, gas, one) for one in ranges]
+    checks = [_read_zero_and_span(test, gas, setting) for setting in ranges]
     if len(ranges) == 1:
         return checks[0]
-    scales = [one.range.value for one in ranges if one.range]
+    scales = [setting.range.value for setting in ranges if setting.range]
     at_mean = checks[scales.index(smallest_holding(scales, np.array([reading.number]))[0])]
     if reading.samples is None:
         return at_mean
     chosen = np.argmax(smallest_holding(scales, reading.samples)[:, None] == np.array(scales), axis=1)
     return {
-        key: replace(value, samples=np.array([one[key].number for one in checks])[chosen])
+        key: replace(value, samples=np.array([responses[key].number for responses in checks])[chosen])
         for key, value in at_mean.items()
     }
 
 
 def contamination_of(test: EmissionTest, gas: str, key: str = "contamination") -> Value | None:
-    for entry, one in enumerate(test.analyzers.of(gas)):
-        typed: Quantity | None = getattr(one, key)
+    for entry, setting in enumerate(test.analyzers.of(gas)):
+        typed: Quantity | None = getattr(setting, key)
         if typed:
             return typed.named(f"{gas} {key.replace('_', ' ')}", "analyzers", gas, entry, key)
     return None
 
 
 def corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: bool) -> Value:
-    """For drift and for contamination, on the basis on which it was read.
+    """Read a gas and correct it for contamination and, if `for_drift`, for drift. It stays dry or wet as it was read.
 
     A correction for drift that the cell made is undone where the reading is wanted without it.
     """
-    gas, value = channel.removesuffix(BACKGROUND), interval.value(channel)
+    gas = channel.removesuffix(BACKGROUND)
+    value = interval.value(channel)
     if for_drift != (gas in test.corrected.drift) and not drift_needs(test, interval, gas):
-        checks = _of_its_range(test, interval, gas, value)
+        checks = _choose_zero_and_span(test, interval, gas, value)
         if for_drift:
             value = step(f"{channel} after drift", corrections.drift_corrected, reading=value, **checks)
         else:
             value = step(f"{channel} before drift", corrections.before_drift_correction, corrected=value, **checks)
     # Without the background system's own reading the test is incomplete, and the sample line's stands in.
-    own = contamination_of(test, gas, BACKGROUND_CONTAMINATION) if channel != gas else None
-    if initial := own or contamination_of(test, gas):
+    of_background = contamination_of(test, gas, BACKGROUND_CONTAMINATION) if channel != gas else None
+    if initial := of_background or contamination_of(test, gas):
         value = step(
             f"{channel} after contamination", corrections.without_contamination, reading=value, contamination=initial
         )
@@ -114,18 +127,20 @@ def corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: b
 
 
 def made_wet(
-    inputs: Inputs[EmissionTest], readings: Mapping[str, Value], left: Value, water: Value, ending: str = ""
+    inputs: Inputs[EmissionTest], readings: Mapping[str, Value], dryer_water: Value, water: Value, ending: str = ""
 ) -> dict[str, Value]:
-    """With NMHC, methane and NMNEHC in the place of the readings that give them."""
+    """Convert readings to a wet basis, with NMHC, methane and NMNEHC in the place of those that give them."""
     wet = {
-        gas: step(f"wet {gas}{ending}", corrections.with_removed_water, reading=reading, dryer_water=left, water=water)
+        gas: step(
+            f"wet {gas}{ending}", corrections.with_removed_water, reading=reading, dryer_water=dryer_water, water=water
+        )
         if gas in inputs.record.dry
         else reading
         for gas, reading in readings.items()
     }
     response = fid_response(inputs, "methane")
     if cut := wet.pop("hc_cutter", None):
-        wet |= _by_cutter(inputs, {"hc": wet["hc"], "cut": cut}, response, ending)
+        wet |= _calculate_by_cutter(inputs, {"hc": wet["hc"], "cut": cut}, response, ending)
     elif "ch4" in wet:
         wet["nmhc"] = step(f"nmhc{ending}", corrections.without_gas, hc=wet["hc"], gas=wet["ch4"], response=response)
     if ethane := wet.pop("c2h6", None):
@@ -134,7 +149,9 @@ def made_wet(
     return wet
 
 
-def _by_cutter(inputs: Inputs[EmissionTest], read: dict[str, Value], response: Value, ending: str) -> dict[str, Value]:
+def _calculate_by_cutter(
+    inputs: Inputs[EmissionTest], read: dict[str, Value], response: Value, ending: str
+) -> dict[str, Value]:
     if (cutter := cutter_of(inputs)) is None:
         problem = "The data have hc_cutter, but no check of the cutter gives its penetration fractions."
         need = Need("cutter", problem, "Add the cutter's check, with its readings, to the lab.")

@@ -24,145 +24,170 @@ from compliance.tables.sampled import SampledInterval
 
 CO2_IN_DRY_AIR = 375
 # 1065.650(c)(6): below this much ethane in the fuel, in ppm, unmeasured NMNEHC is this share of NMHC.
-LITTLE_ETHANE, WITHOUT_ETHANE = 10_000, 0.95
+LITTLE_ETHANE = 10_000
+WITHOUT_ETHANE = 0.95
 
 
 @dataclass(frozen=True)
-class Sampled:
+class SampledGases:
     """An interval's exhaust before any mass is worked out. Gases are corrected, but not yet made wet."""
 
     readings: Mapping[str, Value]
     backgrounds: Mapping[str, Value]
-    left: Value
+    dryer_water: Value
     intake: Stream
     dilution: Stream
     balance: Balance
 
 
-def _sampled(inputs: Inputs[EmissionTest], interval: SampledInterval, water: Value, for_drift: bool) -> Sampled:
-    test, names = inputs.record, gases.gases_read(inputs.record, interval)
+def _read_gases(
+    inputs: Inputs[EmissionTest], interval: SampledInterval, intake_water: Value, for_drift: bool
+) -> SampledGases:
+    test = inputs.record
+    names = gases.gases_read(test, interval)
     readings = {gas: gases.corrected(test, interval, gas, for_drift) for gas in names}
     checked = water_at_the_dryers_check(inputs) if test.dry and not test.method.dryer_dewpoint else None
-    left, backgrounds = checked or water_behind_dryer(test, interval), {}
-    usual = default("CO2 in dry air", CO2_IN_DRY_AIR, "ppm")
-    intake = dilution = Stream(water, interval.value("intake_co2") if interval.has("intake_co2") else usual)
+    dryer_water = checked or water_behind_dryer(test, interval)
+    usual_co2 = default("CO2 in dry air", CO2_IN_DRY_AIR, "ppm")
+    intake = dilution = Stream(intake_water, interval.value("intake_co2") if interval.has("intake_co2") else usual_co2)
+    backgrounds = {}
     if test.sampling == "dilute":
         read = {gas: gases.corrected(test, interval, f"{gas}{BACKGROUND}", for_drift) for gas in names}
-        its_water = air_of(interval, "dilution", inputs.constants, CELL_AIR).water
-        backgrounds = gases.made_wet(inputs, read, left, its_water, BACKGROUND)
-        dry_co2 = step("CO2 in dry dilution air", corrections.without_water, wet=backgrounds["co2"], water=its_water)
-        dilution = Stream(its_water, dry_co2)
+        water = air_of(interval, "dilution", inputs.constants, CELL_AIR).water
+        backgrounds = gases.made_wet(inputs, read, dryer_water, water, BACKGROUND)
+        dry_co2 = step("CO2 in dry dilution air", corrections.without_water, wet=backgrounds["co2"], water=water)
+        dilution = Stream(water, dry_co2)
     fuel = composition_of(test.fuel).ratios | {"no_share": gases.no_share(test, inputs.procedure.ignition)}
-    found = balance_of(readings, test.dry, left, intake, dilution, fuel, interval.label)
-    return Sampled(readings, backgrounds, left, intake, dilution, found)
+    solved = balance_of(readings, test.dry, dryer_water, intake, dilution, fuel, interval.label)
+    return SampledGases(readings, backgrounds, dryer_water, intake, dilution, solved)
 
 
 def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drift: bool = True) -> Exhaust:
-    """NOx is corrected for humidity. Of `working`, only "flow" keeps its samples."""
-    test, air = inputs.record, air_of(interval, "intake", inputs.constants)
-    sampled, factor = (
-        _sampled(inputs, interval, air.water, for_drift),
-        _nox_factor(inputs, air),
+    """Calculate an interval's mean mass rates, with NOx corrected for humidity.
+
+    To save memory, of the working values only "flow" keeps its samples.
+    """
+    test = inputs.record
+    air = air_of(interval, "intake", inputs.constants)
+    sampled = _read_gases(inputs, interval, air.water, for_drift)
+    solved = sampled.balance
+    nox_factor = _calculate_nox_factor(inputs, air)
+    dilution_air = None
+    if test.sampling == "dilute":
+        flow = flows.tunnel_flow(inputs, interval, solved.water_share)
+        dilution_air = flows.dilution_flow(test, interval, solved, air.water, flow)
+    else:
+        fuel = fuel_and_air.fuel_flow(interval, test.fuel)
+        flow = flows.raw_flow(test, interval, solved, air.water, fuel, composition_of(test.fuel).carbon_fraction)
+
+    moving = _calculate_gas_rates(
+        gases.made_wet(inputs, sampled.readings, sampled.dryer_water, solved.water_share), flow, nox_factor, ""
     )
-    found = sampled.balance
+    rates = {gas: averaged(interval, rate) for gas, rate in moving.items()}
     working = {
         "vapor_pressure": air.vapor_pressure,
         "intake_water": air.water,
-        "kh": factor,
-        "exhaust_water": found.water_share,
-        "dilution_share": found.dilution_share,
-        "intake_air_co2": found.intake_co2,
+        "kh": nox_factor,
+        "exhaust_water": solved.water_share,
+        "dilution_share": solved.dilution_share,
+        "intake_air_co2": solved.intake_co2,
+        "unsolved": _count_unsolved(interval, moving["co2"]),
+        "gross_hc": rates["hc"],
+        "molar_flow": averaged(interval, flow),
+        "combustion_air": _calculate_intake_air(test, interval, sampled, flow),
     }
-
-    def rates_of(wet: Mapping[str, Value], flow: Value, ending: str) -> dict[str, Value]:
-        nox = step(f"nox{ending} after humidity", results.humidity_corrected, nox=wet["nox"], factor=factor)
-        return {
-            gas: step(
-                f"{rate_name(gas)}{' of the background' * bool(ending)}",
-                molar.mass_rate,
-                concentration=concentration,
-                molar_mass=ruled(f"M of {RESULT_LABELS[gas]}", molar.MOLAR_MASSES[gas], "g/mol"),
-                flow=flow,
-            )
-            for gas, concentration in {**wet, "nox": nox}.items()
-        }
-
-    dilution_air = None
-    if test.sampling == "dilute":
-        flow = flows.tunnel_flow(inputs, interval, found.water_share)
-        dilution_air = flows.dilution_flow(test, interval, found, air.water, flow)
-    else:
-        fuel, carbon_fraction = fuel_and_air.fuel_flow(interval, test.fuel), composition_of(test.fuel).carbon_fraction
-        flow = flows.raw_flow(test, interval, found, air.water, fuel, carbon_fraction)
-    moving = rates_of(gases.made_wet(inputs, sampled.readings, sampled.left, found.water_share), flow, "")
-    rates = {gas: averaged(interval, rate) for gas, rate in moving.items()}
-    working |= {"unsolved": _unsolved(interval, moving["co2"]), "gross_hc": rates["hc"]}
-    working |= {"molar_flow": averaged(interval, flow), "combustion_air": _air_in(test, interval, sampled, flow)}
     if batch_samples.has_filter(interval):
-        rates["pm"] = _particulate(test, interval, working["molar_flow"], "")
-        working |= dilution_ratio.minimum_ratios(test, interval, found, air.water, flow)
+        rates["pm"] = _calculate_pm_rate(test, interval, working["molar_flow"], "")
+        working |= dilution_ratio.minimum_ratios(test, interval, solved, air.water, flow)
+
     if dilution_air:
-        working["dilution_air"] = averaged(interval, dilution_air)
-        holds_still = factor.samples is None and all(one.samples is None for one in sampled.backgrounds.values())
-        of_the_air = rates_of(sampled.backgrounds, working["dilution_air"] if holds_still else dilution_air, BACKGROUND)
+        mean_air = working["dilution_air"] = averaged(interval, dilution_air)
+        holds_still = all(value.samples is None for value in (nox_factor, *sampled.backgrounds.values()))
+        backgrounds = _calculate_gas_rates(
+            sampled.backgrounds, mean_air if holds_still else dilution_air, nox_factor, BACKGROUND
+        )
         if "pm" in rates and filters.has_background(test, interval):
-            of_the_air["pm"] = _particulate(test, interval, working["dilution_air"], BACKGROUND)
-        for gas, rate in of_the_air.items():
-            given = {"total": rates[gas], "background": averaged(interval, rate)}
-            rates[gas] = step(f"net {rate_name(gas)}", corrections.without_background, **given)
-    rates, notes = _with_hydrocarbons(test, rates)
+            backgrounds["pm"] = _calculate_pm_rate(test, interval, mean_air, BACKGROUND)
+        for gas, rate in backgrounds.items():
+            operands = {"total": rates[gas], "background": averaged(interval, rate)}
+            rates[gas] = step(f"net {rate_name(gas)}", corrections.without_background, **operands)
+    rates, notes = _complete_hydrocarbons(test, rates)
     if dilution_air and "pm" in rates and not filters.has_background(test, interval):
         notes.append(batch_samples.NO_BACKGROUND)
+
     working = {key: replace(value, samples=None) for key, value in working.items()} | {"flow": flow}
     emitted = {gas: rates[gas] for gas in emission_results.EMITTED if gas in rates}
     light = iter(lightened([*emitted.values(), *working.values()]))
-    emitted, working = {gas: next(light) for gas in emitted}, {key: next(light) for key in working}
-    return Exhaust(emitted, working, tuple(notes))
+    return Exhaust({gas: next(light) for gas in emitted}, {key: next(light) for key in working}, tuple(notes))
 
 
-def _nox_factor(inputs: Inputs[EmissionTest], air: Air) -> Value:
+def _name_rate(gas: str, ending: str) -> str:
+    return f"{rate_name(gas)} of the background" if ending else rate_name(gas)
+
+
+def _calculate_gas_rates(wet: Mapping[str, Value], flow: Value, nox_factor: Value, ending: str) -> dict[str, Value]:
+    nox = step(f"nox{ending} after humidity", results.humidity_corrected, nox=wet["nox"], factor=nox_factor)
+    return {
+        gas: step(
+            _name_rate(gas, ending),
+            molar.mass_rate,
+            concentration=concentration,
+            molar_mass=ruled(f"M of {RESULT_LABELS[gas]}", molar.MOLAR_MASSES[gas], "g/mol"),
+            flow=flow,
+        )
+        for gas, concentration in {**wet, "nox": nox}.items()
+    }
+
+
+def _calculate_nox_factor(inputs: Inputs[EmissionTest], air: Air) -> Value:
     equation = (
         humidity.nox_factor_spark_ignition if inputs.procedure.ignition == "spark" else humidity.nox_factor_linear
     )
     return emission_results.applied_nox_factor(inputs, step("KH", equation, water=air.water))
 
 
-def _particulate(test: EmissionTest, interval: SampledInterval, flow: Value, ending: str) -> Value:
+def _calculate_pm_rate(test: EmissionTest, interval: SampledInterval, flow: Value, ending: str) -> Value:
     per_mole = replace(filters.per_mole(test, interval, ending), samples=None)
-    return step(f"PM rate{' of the background' * bool(ending)}", molar.particulate_rate, per_mole=per_mole, flow=flow)
+    return step(_name_rate("pm", ending), molar.particulate_rate, per_mole=per_mole, flow=flow)
 
 
-def _unsolved(interval: SampledInterval, rate: Value) -> Value:
-    """The samples that have every reading, and yet no mass."""
-    name, clock = "samples that do not converge", interval.clock
+def _count_unsolved(interval: SampledInterval, rate: Value) -> Value:
+    """Count the samples that have every reading, and yet no mass."""
+    name = "samples that do not converge"
+    clock = interval.clock
     if rate.needs:
         return Value.absent(name, "", *rate.needs)
     if rate.samples is None or clock is None or not (lost := ~np.isfinite(rate.samples)).any():
         return Value(name, 0, "", Origin.DERIVED, interval=interval.label)
-    for samples in (value.samples for value in interval.read.values() if value.samples is not None):
-        lost &= np.isfinite(samples)
+    for value in interval.read.values():
+        if value.samples is not None:
+            lost &= np.isfinite(value.samples)
     source = Source.at(clock.table.file, clock.lines[lost])
     return Value(name, int(lost.sum()), "", Origin.DERIVED, source, interval=interval.label)
 
 
-def _air_in(test: EmissionTest, interval: SampledInterval, sampled: Sampled, flow: Value) -> Value:
-    """The air whose CO2 is in the net mass of CO2. A background by chemical balance takes out that of excess air."""
-    found, dilute = sampled.balance, test.sampling == "dilute"
+def _calculate_intake_air(test: EmissionTest, interval: SampledInterval, sampled: SampledGases, flow: Value) -> Value:
+    """Calculate the air whose CO2 is in the net mass of CO2.
+
+    A background that is found by the chemical balance has taken out the CO2 of the excess air already.
+    """
+    solved = sampled.balance
+    dilute = test.sampling == "dilute"
     method = flows.dilution_air_method(test, interval) if dilute else ""
     if test.sampling in ("raw-air", "raw-air-fuel") or method == "intake-air":
         return averaged(interval, flows.intake_flow(test, interval, sampled.intake.water))
     if method == "measured":
-        dilution_air = flows.dilution_flow(test, interval, found, sampled.intake.water, flow)
+        dilution_air = flows.dilution_flow(test, interval, solved, sampled.intake.water, flow)
         return averaged(
             interval, step("intake air", corrections.without_background, total=flow, background=dilution_air)
         )
-    excess = default("excess air, which counts as background", 0, "mol/mol") if dilute else found.dilution
-    given = {"exhaust": flow, "wet": found.water_share, "dilution": excess, "intake": found.intake}
-    return averaged(interval, step("intake air", balance.air_of_exhaust, **given))
+    excess = default("excess air, which counts as background", 0, "mol/mol") if dilute else solved.dilution
+    operands = {"exhaust": flow, "wet": solved.water_share, "dilution": excess, "intake": solved.intake}
+    return averaged(interval, step("intake air", balance.air_of_exhaust, **operands))
 
 
-def _with_hydrocarbons(test: EmissionTest, rates: dict[str, Value]) -> tuple[dict[str, Value], list[str]]:
-    """1065.650(c)(5) and (6)."""
+def _complete_hydrocarbons(test: EmissionTest, rates: dict[str, Value]) -> tuple[dict[str, Value], list[str]]:
+    """Cap NMHC, and assume NMHC and NMNEHC where they are not measured (1065.650(c)(5), (6))."""
     notes = []
     if "nmhc" in rates:
         rates["nmhc"] = step("NMHC rate, capped", corrections.capped_nmhc, nmhc=rates["nmhc"], hc=rates["hc"])

@@ -3,10 +3,9 @@
 import numpy as np
 
 from compliance.calculations.common.integration import over_time
-from compliance.calculations.common.regression import given_work
-from compliance.calculations.part1065.cycle_regression import CycleRegression, is_idle
+from compliance.calculations.common.regression import find_unintegrated_work, is_idle
+from compliance.calculations.part1065.cycle_regression import CycleRegression
 from compliance.cycles.engine_map import MappedEngine
-from compliance.cycles.references import NEEDS_ONE_LOG
 from compliance.cycles.set_points import output_of
 from compliance.equations import results
 from compliance.quantities.steps import step
@@ -17,17 +16,20 @@ from compliance.tables.windows import TIME_NOISE, Window
 
 
 def net_power(interval: SampledInterval) -> Value:
-    """Less simulated accessories, and zero while the engine is motored."""
+    """Calculate the shaft power less that of simulated accessories, which is zero while the engine is motored."""
     metered = interval.has("accessory_power")
     accessories = interval.value("accessory_power") if metered else default("accessories", 0, "kW")
     return step("net power", results.net_power, shaft=output_of(interval)["power"], accessories=accessories)
 
 
-def _counts(interval: SampledInterval, clock: Window, following: CycleRegression, engine: MappedEngine) -> Floats:
-    """For each sample, 1 if its power counts. Feedback is shifted as it was for the regression."""
-    on_reference, length = clock.elapsed - following.shift, clock.durations.sum()
+def _mark_counted_samples(
+    interval: SampledInterval, clock: Window, regression: CycleRegression, engine: MappedEngine
+) -> Floats:
+    """Mark each sample with 1 if its power counts, and else 0. Feedback is shifted as it was for the regression."""
+    on_reference = clock.elapsed - regression.shift
+    length = clock.durations.sum()
     counts = (on_reference > -TIME_NOISE) & (on_reference < length - TIME_NOISE)
-    idle = is_idle(following.reference["speed"], following.reference["torque"], engine)
+    idle = is_idle(regression.reference, engine)
     # One idle point alone does not count as idle.
     idle &= np.append(idle[1:], False) | np.append(False, idle[:-1])[: len(idle)]
     if idle.any():
@@ -38,11 +40,12 @@ def _counts(interval: SampledInterval, clock: Window, following: CycleRegression
     return np.where(counts, 1.0, 0.0)
 
 
-def work_of(interval: SampledInterval, following: CycleRegression, engine: MappedEngine) -> Value:
-    """Integrated from a log where there is one, and else as it is given."""
-    power, clock = net_power(interval), interval.clock
+def work_of(interval: SampledInterval, regression: CycleRegression, engine: MappedEngine) -> Value:
+    """Calculate a phase's work from its log or, failing that, take it as the data state it."""
+    power = net_power(interval)
+    clock = interval.clock
     if clock and all(value.samples is not None for value in output_of(interval).values()) and power.known:
-        counts = _counts(interval, clock, following, engine)
+        counts = _mark_counted_samples(interval, clock, regression, engine)
         share = Value(
             "share of samples that count",
             float(counts.mean()),
@@ -52,6 +55,4 @@ def work_of(interval: SampledInterval, following: CycleRegression, engine: Mappe
             interval=interval.label,
         )
         return over_time("work", results.work, interval, clock, {"counts": counts}, power=power, counts=share)
-    if interval.has("work") or not interval.logs:
-        return given_work(interval)
-    return Value.absent("work", "kWh", *(power.needs or [NEEDS_ONE_LOG]))
+    return find_unintegrated_work(interval, power)

@@ -40,7 +40,9 @@ DRY_BY_VOLUME = frozenset(["nox", "co", "co2"])
 
 
 def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
-    test, readings = inputs.record, _readings(inputs, mode)
+    """Calculate a mode's mass rates from its measured air and fuel, by volume if the air was metered by volume."""
+    test = inputs.record
+    readings = _read_gases(inputs, mode)
     dry_air = dry_air_flow(mode, test, air)
     ratio = step("fuel-air ratio", instruments.ratio, part=fuel, whole=dry_air)
     h_c = fuel_ratios(inputs)["h_c"]
@@ -49,26 +51,32 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
     working = {"air_flow": dry_air, "fuel_air": ratio}
     if mode.has("air_volume_flow") and not mode.has("air_flow") and not mode.has("bypass_air_flow"):
         kept_dry = test.dry & DRY_BY_VOLUME
-        volumes = _exhaust_volumes(test, mode, air, fuel)
+        volumes = _calculate_volume_flows(test, mode, air, fuel)
         rates = {
             gas: step(
                 rate_name(gas),
                 equations.mass_rate_by_volume_flow,
                 concentration=concentration,
-                coefficient=_coefficients(gas)[1],
+                coefficient=_find_coefficients(gas)[1],
                 exhaust=volumes["dry" if gas in kept_dry else "wet"],
             )
             for gas, concentration in with_nmhc(made_wet(readings, test.dry - kept_dry, factor), inputs).items()
         }
         converted = (test.dry - kept_dry) & readings.keys()
     else:
-        rates, converted = _by_mass(made_wet(readings, test.dry, factor), exhaust, inputs), test.dry & readings.keys()
+        rates = _calculate_by_mass_flow(made_wet(readings, test.dry, factor), exhaust, inputs)
+        converted = test.dry & readings.keys()
         working["exhaust_flow"] = exhaust
-    return _completed(inputs, mode, exhaust, rates, working | ({"dry_to_wet": factor} if converted else {}))
+    if converted:
+        working["dry_to_wet"] = factor
+    return _complete(inputs, mode, exhaust, rates, working)
 
 
 def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
-    test, readings, h_c = inputs.record, _readings(inputs, mode), fuel_ratios(inputs)["h_c"]
+    """Calculate a mode's mass rates from its measured fuel, and the fuel-air ratio that its exhaust shows."""
+    test = inputs.record
+    readings = _read_gases(inputs, mode)
+    h_c = fuel_ratios(inputs)["h_c"]
     factor = step(
         "Kw",
         equations.dry_to_wet_factor_by_carbon,
@@ -86,17 +94,17 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
     ratio = step("fuel-air ratio", equations.fuel_air_ratio, h_c=h_c, **dry)
     dry_air = step("dry air flow", equations.air_of_fuel, fuel=fuel, fuel_air=ratio)
     exhaust = step("exhaust flow", equations.exhaust_mass_flow, dry_air=dry_air, humidity=air.humidity, fuel=fuel)
-    rates = _by_mass(made_wet(readings, test.dry, factor), exhaust, inputs)
-    return _completed(inputs, mode, exhaust, rates, {"fuel_air": ratio, "dry_to_wet": factor, "exhaust_flow": exhaust})
+    rates = _calculate_by_mass_flow(made_wet(readings, test.dry, factor), exhaust, inputs)
+    return _complete(inputs, mode, exhaust, rates, {"fuel_air": ratio, "dry_to_wet": factor, "exhaust_flow": exhaust})
 
 
-def _readings(inputs: Inputs[EmissionTest], mode: Interval) -> dict[str, Value]:
+def _read_gases(inputs: Inputs[EmissionTest], mode: Interval) -> dict[str, Value]:
     gases = (*MEASURED_GASES, "ch4") if measures_methane(inputs, mode) else MEASURED_GASES
     return {gas: reading(mode, gas, inputs.record) for gas in gases}
 
 
-def _coefficients(gas: str) -> tuple[Value, Value]:
-    """Per mass and per volume of exhaust."""
+def _find_coefficients(gas: str) -> tuple[Value, Value]:
+    """Find a gas's u and w, which are per mass and per volume of exhaust."""
     label = RESULT_LABELS[gas]
     if gas == "ch4":
         molar_mass = default(f"M of {label}", METHANE_MOLAR_MASS, "g/mol")
@@ -106,21 +114,21 @@ def _coefficients(gas: str) -> tuple[Value, Value]:
     return ruled(f"u of {label}", u, "g/(kg·ppm)"), ruled(f"w of {label}", w, "g/(m³·ppm)")
 
 
-def _by_mass(wet: dict[str, Value], exhaust: Value, inputs: Inputs[EmissionTest]) -> dict[str, Value]:
+def _calculate_by_mass_flow(wet: dict[str, Value], exhaust: Value, inputs: Inputs[EmissionTest]) -> dict[str, Value]:
     equation = equations.mass_rate_by_mass_flow
     return {
         gas: step(
             rate_name(gas),
             equation,
             concentration=value,
-            coefficient=_coefficients(gas)[0],
+            coefficient=_find_coefficients(gas)[0],
             exhaust=exhaust,
         )
         for gas, value in with_nmhc(wet, inputs).items()
     }
 
 
-def _exhaust_volumes(test: EmissionTest, mode: Interval, air: Air, fuel: Value) -> dict[str, Value]:
+def _calculate_volume_flows(test: EmissionTest, mode: Interval, air: Air, fuel: Value) -> dict[str, Value]:
     flows = {"air": at_temperature(restated(mode.value("air_volume_flow"), test), 0), "fuel": fuel}
     none = default("water", 0, "mol/mol")
     counted, left_out = (none, air.water) if test.dry & {"air_flow", "air_volume_flow"} else (air.water, none)
@@ -130,10 +138,10 @@ def _exhaust_volumes(test: EmissionTest, mode: Interval, air: Air, fuel: Value) 
     }
 
 
-def _completed(
+def _complete(
     inputs: Inputs[EmissionTest], mode: Interval, exhaust: Value, rates: dict[str, Value], working: dict[str, Value]
 ) -> Exhaust:
-    """With NMHC where it is assumed, and particulate where the whole exhaust also goes through a CVS."""
+    """Add NMHC where it is assumed, and particulate where the whole exhaust also goes through a CVS."""
     notes: list[str] = []
     if "nmhc" not in rates:
         rates["nmhc"], note = assumed_nmhc(rates["hc"], inputs.record)
@@ -143,6 +151,7 @@ def _completed(
         flow = mean_flow(tunnel)
         dilution = step("dilution factor", equations.dilution_by_flows, cvs_flow=flow, exhaust=exhaust)
         mass, remarks = batch_samples.particulate(mode, inputs.record, tunnel.volume, dilution)
-        rates["pm"], working = rate_of("pm", mass, tunnel), working | {"cvs_flow": flow, "dilution_factor": dilution}
+        rates["pm"] = rate_of("pm", mass, tunnel)
+        working = working | {"cvs_flow": flow, "dilution_factor": dilution}
         notes += remarks
     return Exhaust(rates, working, tuple(notes))

@@ -25,10 +25,11 @@ COLUMN_H_C = 1.85
 
 @dataclass
 class Gases:
-    """A CO2 that is estimated from fuel has no background."""
+    """The concentrations of one interval, which each correction changes in place."""
 
     samples: dict[str, Value]
     backgrounds: dict[str, Value]
+    """Those in the dilution air. A CO2 that is estimated from fuel has none."""
     working: dict[str, Value] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -38,15 +39,19 @@ class Gases:
         return cls(samples, {gas: reading(interval, f"{gas}_background", test) for gas in names})
 
     def net(self, dilution_factor: Value) -> dict[str, Value]:
+        """The concentrations less their backgrounds."""
         net = dict(self.samples)
         for gas, background in self.backgrounds.items():
-            given = {"sample": self.samples[gas], "background": background, "dilution_factor": dilution_factor}
-            net[gas] = step(f"net {gas}", dilute_exhaust.net_concentration, **given)
+            operands = {"sample": self.samples[gas], "background": background, "dilution_factor": dilution_factor}
+            net[gas] = step(f"net {gas}", dilute_exhaust.net_concentration, **operands)
         return net
 
 
 def make_wet(inputs: Inputs[EmissionTest], gases: Gases, dry: frozenset[str], intake: Air, dilution: Air) -> None:
-    test, h_c, humidity = inputs.record, fuel_ratios(inputs)["h_c"], dilution.humidity
+    """Convert the `dry` gases to a wet basis, in the sample and in the background."""
+    test = inputs.record
+    h_c = fuel_ratios(inputs)["h_c"]
+    humidity = dilution.humidity
     carbon = {gas: gases.samples[gas] for gas in ("hc", "co", "co2")}
     flags = {f"{gas}_is_dry": basis_flag(f"{gas} is dry", gas in dry, test) for gas in carbon}
     if inputs.procedure.kw_counts_intake:
@@ -64,33 +69,39 @@ def make_wet(inputs: Inputs[EmissionTest], gases: Gases, dry: frozenset[str], in
 
 
 def wet_gases(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: Tunnel, fuel: Value | None) -> Gases:
-    """Under Parts 86 and 89. A logged gas is corrected sample by sample, then weighted by the flow.
+    """Read and correct an interval's gases under Part 86 or 89. `fuel` is the mass that was measured.
 
-    `fuel` is the mass that was measured.
+    A logged gas is corrected sample by sample, and then weighted by the flow.
     """
-    test, kind = inputs.record, fuel_kind(inputs)
+    test = inputs.record
+    kind = fuel_kind(inputs)
     from_fuel = fuel is not None and not interval.has("co2")
     read = [gas for gas in MEASURED_GASES if not (gas == "co2" and from_fuel)]
-    read += ["ch4"] * measures_methane(inputs, interval)
+    if measures_methane(inputs, interval):
+        read.append("ch4")
     gases = Gases.read(interval, read, test)
     if fuel is not None and from_fuel:
         density = ruled("density of CO2", inputs.constants.densities["co2"], "g/m³")
-        given = {"fuel": fuel, "volume": tunnel.volume, "density": density, **fuel_ratios(inputs)}
-        gases.samples["co2"] = step("CO2 from fuel", dilute_exhaust.co2_from_fuel, **given)
+        operands = {"fuel": fuel, "volume": tunnel.volume, "density": density, **fuel_ratios(inputs)}
+        gases.samples["co2"] = step("CO2 from fuel", dilute_exhaust.co2_from_fuel, **operands)
         gases.notes.append("The data have no CO2, so it is estimated from the measured fuel.")
-    if dry := test.dry & set(read) - ({"co"} if test.method.co_conditioning_column else set()):
+    dry = test.dry.intersection(read)
+    if test.method.co_conditioning_column:
+        dry -= {"co"}
+    if dry:
         make_wet(inputs, gases, dry, air, air_of(interval, "dilution", inputs.constants, CELL_AIR))
     if test.method.co_conditioning_column:
         _correct_for_column(inputs, interval, kind, gases)
     if kind and kind.family == "methanol":
         _take_out_methanol(test, interval, gases)
-    gases.notes += _stand_in([*gases.backgrounds.values()])
-    gases.samples = {gas: _flow_weighted(interval, value, tunnel) for gas, value in gases.samples.items()}
+    gases.notes += _describe_stand_ins([*gases.backgrounds.values()])
+    gases.samples = {gas: _weight_by_flow(interval, value, tunnel) for gas, value in gases.samples.items()}
     return gases
 
 
 def _correct_for_column(inputs: Inputs[EmissionTest], interval: Interval, kind: FuelKind | None, gases: Gases) -> None:
-    test, rh = inputs.record, dilution_rh(interval, inputs.constants)
+    test = inputs.record
+    rh = dilution_rh(interval, inputs.constants)
     if kind is None:
         h_c = Value.absent("H/C", "", type_needed(inputs.procedure.accepts.fuels))
     elif kind.petroleum and test.method.co_correction == "fixed":
@@ -110,18 +121,18 @@ def _correct_for_column(inputs: Inputs[EmissionTest], interval: Interval, kind: 
 
 
 def _take_out_methanol(test: EmissionTest, interval: Interval, gases: Gases) -> None:
-    name, key = "FID methanol response", "fid_methanol_response"
-    stated = test.method.fid_methanol_response
-    response = (
-        declared(name, stated, key=("method", key)) if stated else Value.absent(name, "", Need.key("method", key, "…"))
-    )
-    for found, ending in ((gases.samples, ""), (gases.backgrounds, batch_samples.BACKGROUND)):
-        found |= batch_samples.oxygenates(interval, ending)
-        given = {"fid": found["hc"], "methanol": found["methanol"], "response": response}
-        found["hc"] = step(f"hc{ending} without methanol", batch_equations.without_methanol, **given)
+    name = "FID methanol response"
+    if stated := test.method.fid_methanol_response:
+        response = declared(name, stated, key=("method", "fid_methanol_response"))
+    else:
+        response = Value.absent(name, "", Need.key("method", "fid_methanol_response", "…"))
+    for concentrations, ending in ((gases.samples, ""), (gases.backgrounds, batch_samples.BACKGROUND)):
+        concentrations |= batch_samples.oxygenates(interval, ending)
+        operands = {"fid": concentrations["hc"], "methanol": concentrations["methanol"], "response": response}
+        concentrations["hc"] = step(f"hc{ending} without methanol", batch_equations.without_methanol, **operands)
 
 
-def _stand_in(backgrounds: list[Value]) -> list[str]:
+def _describe_stand_ins(backgrounds: list[Value]) -> list[str]:
     read = {value.channel for value in ancestry(backgrounds)}
     return [
         f"There is no dilution_temperature, so {name} stands in for the dilution air's."
@@ -130,12 +141,15 @@ def _stand_in(backgrounds: list[Value]) -> list[str]:
     ]
 
 
-def _flow_weighted(interval: Interval, concentration: Value, tunnel: Tunnel) -> Value:
+def _weight_by_flow(interval: Interval, concentration: Value, tunnel: Tunnel) -> Value:
     log = log_of(interval, concentration, among=GASES)
     if log is None:
         return concentration
-    flow, own = default("constant flow", 1, "m³/min"), {}
+    flow = default("constant flow", 1, "m³/min")
+    series = {}
     if tunnel.logged and tunnel.logged.log is log:
-        flow, own = tunnel.logged.mean, {"flow": tunnel.logged.samples}
-    name, equation = f"flow-weighted {concentration.name}", dilute_exhaust.flow_weighted_mean
-    return over_time(name, equation, interval, log, own, concentration=concentration, flow=flow)
+        flow = tunnel.logged.mean
+        series["flow"] = tunnel.logged.samples
+    name = f"flow-weighted {concentration.name}"
+    equation = dilute_exhaust.flow_weighted_mean
+    return over_time(name, equation, interval, log, series, concentration=concentration, flow=flow)

@@ -31,17 +31,19 @@ EQUIVALENTS = {"thce": "hc", "nmhce": "nmhc"}
 
 
 def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: Tunnel, fuel: Value | None) -> Exhaust:
-    """`fuel` is the mass that was measured."""
-    test, kind = inputs.record, fuel_kind(inputs)
+    """Calculate the masses in an interval's dilute exhaust. `fuel` is the mass that was measured."""
+    test = inputs.record
+    kind = fuel_kind(inputs)
     _require_options_of_the_fuel(inputs, kind)
     gases = wet_gases(inputs, interval, air, tunnel, fuel)
-    dilution, notes = _dilution_factor(inputs, kind, gases.samples), gases.notes
+    dilution = _calculate_dilution_factor(inputs, kind, gases.samples)
+    notes = gases.notes
     emitted = {
         gas: step(
             f"{RESULT_LABELS[gas]} mass",
             dilute_exhaust.mass,
             concentration=concentration,
-            density=_density(inputs, kind, gas),
+            density=_find_density(inputs, kind, gas),
             volume=tunnel.volume,
         )
         for gas, concentration in with_nmhc(gases.net(dilution), inputs).items()
@@ -50,7 +52,7 @@ def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: T
         emitted["nmhc"], note = assumed_nmhc(emitted["hc"], test)
         notes.append(note)
     if "methanol" in emitted:
-        emitted |= _equivalents(emitted)
+        emitted |= _calculate_equivalents(emitted)
     if batch_samples.has_filter(interval):
         emitted["pm"], remarks = batch_samples.particulate(interval, test, tunnel.volume, dilution)
         notes += remarks
@@ -58,13 +60,14 @@ def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: T
 
 
 def mode_rates(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel_flow: Value) -> Exhaust:
+    """Calculate a mode's mass rates from its dilute exhaust."""
     tunnel = tunnel_of(inputs, mode)
     metered = measures_fuel(mode)
     fuel = step("fuel in the sampling time", flows.mass_of_rate, rate=fuel_flow, time=tunnel.time) if metered else None
-    found = masses(inputs, mode, air, tunnel, fuel)
-    rates = {gas: rate_of(gas, mass, tunnel) for gas, mass in found.emitted.items()}
-    working = {name: value for name, value in found.working.items() if name != "cvs_volume"}
-    return Exhaust(rates, working | {"cvs_flow": mean_flow(tunnel)}, found.notes)
+    exhaust = masses(inputs, mode, air, tunnel, fuel)
+    rates = {gas: rate_of(gas, mass, tunnel) for gas, mass in exhaust.emitted.items()}
+    working = {name: value for name, value in exhaust.working.items() if name != "cvs_volume"}
+    return Exhaust(rates, working | {"cvs_flow": mean_flow(tunnel)}, exhaust.notes)
 
 
 def rate_of(gas: str, mass: Value, tunnel: Tunnel) -> Value:
@@ -84,7 +87,9 @@ def _require_options_of_the_fuel(inputs: Inputs[EmissionTest], kind: FuelKind | 
             )
 
 
-def _dilution_factor(inputs: Inputs[EmissionTest], kind: FuelKind | None, samples: Mapping[str, Value]) -> Value:
+def _calculate_dilution_factor(
+    inputs: Inputs[EmissionTest], kind: FuelKind | None, samples: Mapping[str, Value]
+) -> Value:
     name = "undiluted CO2"
     if kind is None:
         undiluted = Value.absent(name, "%", type_needed(inputs.procedure.accepts.fuels))
@@ -98,22 +103,23 @@ def _dilution_factor(inputs: Inputs[EmissionTest], kind: FuelKind | None, sample
     return step("dilution factor", dilute_exhaust.dilution_factor, undiluted=undiluted, carbon=carbon)
 
 
-def _density(inputs: Inputs[EmissionTest], kind: FuelKind | None, gas: str) -> Value:
-    name, densities = f"density of {RESULT_LABELS[gas]}", inputs.constants.densities
+def _find_density(inputs: Inputs[EmissionTest], kind: FuelKind | None, gas: str) -> Value:
+    name = f"density of {RESULT_LABELS[gas]}"
+    densities = inputs.constants.densities
     if gas not in ("hc", "nmhc"):
         return ruled(name, densities[gas], "g/m³")
     if kind and kind.family == "gaseous":
         per_mole = ruled("moles in a cubic metre", inputs.constants.moles_per_cubic_metre, "mol/m³")
-        return step(name, dilute_exhaust.gaseous_fuel_density, h_c=_h_c_of(inputs, gas), per_molar_mass=per_mole)
+        return step(name, dilute_exhaust.gaseous_fuel_density, h_c=_find_h_c(inputs, gas), per_molar_mass=per_mole)
     if kind and (kind.family == "methanol" or inputs.record.method.optional_hc_density):
         return ruled(f"{name}, as of gasoline", densities["gasoline"], "g/m³")
     if kind and kind.name in densities:
         return ruled(f"{name} of {kind.name}", densities[kind.name], "g/m³")
-    choices = tuple(one for one in inputs.procedure.accepts.fuels if kind is None or one.startswith(kind.name))
+    choices = tuple(fuel for fuel in inputs.procedure.accepts.fuels if kind is None or fuel.startswith(kind.name))
     return Value.absent(name, "g/m³", type_needed(choices))
 
 
-def _h_c_of(inputs: Inputs[EmissionTest], gas: str) -> Value:
+def _find_h_c(inputs: Inputs[EmissionTest], gas: str) -> Value:
     if gas == "hc":
         return fuel_ratios(inputs)["h_c"]
     if stated := inputs.record.fuel.nmhc_h_c:
@@ -121,7 +127,7 @@ def _h_c_of(inputs: Inputs[EmissionTest], gas: str) -> Value:
     return Value.absent("H/C of NMHC", "", Need.key("fuel", "nmhc_h_c", "… # H/C of the fuel less its methane"))
 
 
-def _equivalents(emitted: Mapping[str, Value]) -> dict[str, Value]:
+def _calculate_equivalents(emitted: Mapping[str, Value]) -> dict[str, Value]:
     oxygenates = {name: emitted[name] for name in OXYGENATES}
     return {
         name: step(RESULT_LABELS[name], batch_equations.hydrocarbon_equivalent, hc=emitted[hc], **oxygenates)

@@ -23,17 +23,18 @@ TOTALS = (*CVS_TOTALS, "pump_revolutions")
 
 @dataclass(frozen=True)
 class LoggedFlow:
-    """The flow at each of a log's samples. `counted` marks one from the steps of a running total, which are coarse."""
+    """The flow of the CVS at each of a log's samples."""
 
     mean: Value
     log: Window
     samples: Floats
     counted: bool
+    """Whether it comes from the steps of a running total, which are coarse."""
 
 
 @dataclass(frozen=True)
 class Tunnel:
-    """All at 20 °C."""
+    """The dilute exhaust of one interval, at 20 °C, and the time in which it passed."""
 
     volume: Value
     time: Value
@@ -41,19 +42,22 @@ class Tunnel:
 
 
 def tunnel_of(inputs: Inputs[EmissionTest], interval: Interval) -> Tunnel:
-    if amount := _amount(inputs, interval):
+    if amount := _find_stated_volume(inputs, interval):
         return Tunnel(amount, duration(interval) if interval.whole else interval.value("sample_time"))
-    flow, time = standard_flow(inputs, interval), duration(interval)
+    flow = standard_flow(inputs, interval)
+    time = duration(interval)
     if not (interval.whole or interval.logs or interval.has("sample_time")):
         # A mode's mass is divided by this time again.
         time = default("sampling time", inputs.limits["data.window"].low, "s")
     volume = step("Vmix", cvs.volume_of_flow, flow=mean_over_time(interval, flow), time=time)
-    return Tunnel(volume, time, _logged(interval, flow) if flow.known else None)
+    return Tunnel(volume, time, _find_logged_flow(interval, flow) if flow.known else None)
 
 
-def _logged(interval: Interval, flow: Value) -> LoggedFlow | None:
+def _find_logged_flow(interval: Interval, flow: Value) -> LoggedFlow | None:
     read = {value.channel for value in ancestry([flow])}
-    for channel in (name for name in TOTALS if name in read and is_running(interval, name)):
+    for channel in TOTALS:
+        if channel not in read or not is_running(interval, channel):
+            continue
         if (log := interval.window_of(channel)) and (total := interval.samples(channel)):
             steps = np.gradient(total.values) / np.gradient(log.times)
             usable = steps[np.isfinite(steps)]
@@ -62,12 +66,12 @@ def _logged(interval: Interval, flow: Value) -> LoggedFlow | None:
     return LoggedFlow(flow, log, series_of(interval, log, flow), False) if log else None
 
 
-def _amount(inputs: Inputs[EmissionTest], interval: Interval) -> Value | None:
-    """The volume, where it is known without a time and no logged flow says more."""
+def _find_stated_volume(inputs: Inputs[EmissionTest], interval: Interval) -> Value | None:
+    """Find the volume, where it is known without a time and no logged flow says more."""
     if any(map(interval.is_logged, CVS_RATES)) or any(is_running(interval, channel) for channel in TOTALS):
         return None
-    if given := given_volume(interval, inputs.record):
-        return given[0]
+    if stated := given_volume(interval, inputs.record):
+        return stated[0]
     if any(map(interval.has, CVS_RATES)) or interval.has("pump_speed") or not interval.has("pump_displacement"):
         return None
     state = inputs.constants.state

@@ -19,15 +19,15 @@ def reciprocal_by_strokes(
     inputs: Inputs[EmissionTest], mode: Interval, air: Air, working: Mapping[str, Value]
 ) -> Value:
     """KH under Part 91, and under Part 90 before July 2005."""
-    return _if_four_stroke(inputs.record, reciprocal_nox_factor(air, inputs.constants, "spark"))
+    return _choose_by_strokes(inputs.record, reciprocal_nox_factor(air, inputs.constants, "spark"))
 
 
 def linear_by_strokes(inputs: Inputs[EmissionTest], mode: Interval, air: Air, working: Mapping[str, Value]) -> Value:
     """KH under Part 90 from July 2005."""
-    return _if_four_stroke(inputs.record, step("KH", humidity.nox_factor_linear, water=air.water))
+    return _choose_by_strokes(inputs.record, step("KH", humidity.nox_factor_linear, water=air.water))
 
 
-def _if_four_stroke(test: EmissionTest, factor: Value) -> Value:
+def _choose_by_strokes(test: EmissionTest, factor: Value) -> Value:
     if test.engine.strokes is None:
         return Value.absent("KH", "", Need.key("engine", "strokes", "… # 2 or 4"))
     return ruled("KH of a two-stroke engine", 1) if test.engine.strokes == 2 else factor
@@ -46,5 +46,5 @@ def of_a_nonroad_diesel(inputs: Inputs[EmissionTest], mode: Interval, air: Air, 
         return reciprocal_nox_factor(air, inputs.constants, "compression")
     problem = "The KH in humidity and temperature needs the fuel-air ratio, which a dilute test does not give."
     unknown = Value.absent("fuel-air ratio", "", Need("KH", problem, "Remove [method] nox_humidity_form."))
-    given = {"temperature": mode.value("intake_temperature"), "fuel_air": working.get("fuel_air", unknown)}
-    return step("KH", humidity.nox_factor_with_temperature, humidity=air.humidity, **given)
+    operands = {"temperature": mode.value("intake_temperature"), "fuel_air": working.get("fuel_air", unknown)}
+    return step("KH", humidity.nox_factor_with_temperature, humidity=air.humidity, **operands)

@@ -28,7 +28,7 @@ MOLAR_MASSES = {"co": 28.01, "co2": 44.01, "nox": 46.01}
 USUAL_H_C = 1.85
 
 
-def _hydrocarbon_ratios(inputs: Inputs[EmissionTest], gas: str) -> dict[str, Value]:
+def _find_hydrocarbon_ratios(inputs: Inputs[EmissionTest], gas: str) -> dict[str, Value]:
     fuel = inputs.record.fuel
     ratios = fuel_ratios(inputs)
     if gas == "nmhc" and fuel.nmhc_h_c:
@@ -36,27 +36,31 @@ def _hydrocarbon_ratios(inputs: Inputs[EmissionTest], gas: str) -> dict[str, Val
     return ratios if inputs.procedure.counts_oxygen else ratios | {"o_c": ruled("O/C", 0)}
 
 
-def _molar_mass(inputs: Inputs[EmissionTest], gas: str) -> Value:
+def _find_molar_mass(inputs: Inputs[EmissionTest], gas: str) -> Value:
     if gas in MOLAR_MASSES:
         return ruled(f"M of {GAS_LABELS[gas]}", MOLAR_MASSES[gas], "g/mol")
-    return step("M_HC", raw_exhaust.hydrocarbon_molar_mass, **_hydrocarbon_ratios(inputs, gas))
+    return step("M_HC", raw_exhaust.hydrocarbon_molar_mass, **_find_hydrocarbon_ratios(inputs, gas))
 
 
-def _gases(test: EmissionTest) -> tuple[str, ...]:
-    """Methane is read only for a result that needs it, so that an unused column asks for no calibration."""
+def _list_gases(test: EmissionTest) -> tuple[str, ...]:
+    """List the gases that are read.
+
+    Methane is left out unless a result needs it, so that it asks for no calibration.
+    """
     wanted = test.engine.nmhc_option or {"nmhc", "nmhc_nox"} & {*test.limits, *test.claimed}
     return (*MEASURED_GASES, "ch4") if wanted else MEASURED_GASES
 
 
-def _methane_removed(concentrations: dict[str, Value], inputs: Inputs[EmissionTest]) -> dict[str, Value]:
-    """The concentrations whose masses are wanted: NMHC in the place of methane, and no oxygen."""
+def _remove_methane(concentrations: dict[str, Value], inputs: Inputs[EmissionTest]) -> dict[str, Value]:
+    """Keep the concentrations whose masses are wanted: NMHC in the place of methane, and no oxygen."""
     return {gas: value for gas, value in with_nmhc(concentrations, inputs).items() if gas not in ("ch4", "o2")}
 
 
-def _raw_factor(inputs: Inputs[EmissionTest], readings: dict[str, Value]) -> tuple[Value, Value]:
-    """K, and the dry hydrogen that goes with it."""
+def _calculate_dry_to_wet(inputs: Inputs[EmissionTest], readings: dict[str, Value]) -> tuple[Value, Value]:
+    """Calculate K, and the dry hydrogen that goes with it."""
     test = inputs.record
-    carbon, h_c = {gas: readings[gas] for gas in ("co", "co2")}, fuel_ratios(inputs)["h_c"]
+    carbon = {gas: readings[gas] for gas in ("co", "co2")}
+    h_c = fuel_ratios(inputs)["h_c"]
     if test.dry >= carbon.keys():
         hydrogen = step("dry H2", raw_exhaust.dry_hydrogen, h_c=h_c, **carbon)
         return step("K", raw_exhaust.dry_to_wet_factor, h2=hydrogen, h_c=h_c, **carbon), hydrogen
@@ -68,30 +72,35 @@ def _raw_factor(inputs: Inputs[EmissionTest], readings: dict[str, Value]) -> tup
 
 
 def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+    """Calculate a mode's mass rates by the fuel flow method of 90.419(c)."""
     test = inputs.record
-    readings = {gas: reading(mode, gas, test) for gas in _gases(test)}
-    factor, _ = _raw_factor(inputs, readings)
+    readings = {gas: reading(mode, gas, test) for gas in _list_gases(test)}
+    factor, _ = _calculate_dry_to_wet(inputs, readings)
     wet = made_wet(readings, test.dry, factor)
     carbon = step("total carbon", raw_exhaust.total_carbon, hc=wet["hc"], co=wet["co"], co2=wet["co2"])
-    flow = {"fuel_flow": fuel, "fuel_molar_mass": _molar_mass(inputs, "hc"), "total_carbon": carbon}
+    flow = {"fuel_flow": fuel, "fuel_molar_mass": _find_molar_mass(inputs, "hc"), "total_carbon": carbon}
     rates = {
         gas: step(
             rate_name(gas),
             raw_exhaust.mass_rate_by_fuel,
             concentration=value,
-            molar_mass=_molar_mass(inputs, gas),
+            molar_mass=_find_molar_mass(inputs, gas),
             **flow,
         )
-        for gas, value in _methane_removed(wet, inputs).items()
+        for gas, value in _remove_methane(wet, inputs).items()
     }
-    return Exhaust(rates, {"total_carbon": carbon} | ({"dry_to_wet": factor} if test.dry & readings.keys() else {}))
+    working = {"total_carbon": carbon}
+    if test.dry & readings.keys():
+        working["dry_to_wet"] = factor
+    return Exhaust(rates, working)
 
 
 def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+    """Calculate a mode's mass rates by the air and fuel flow method of 90.419(b)."""
     test = inputs.record
-    gases = (*_gases(test), "o2") if inputs.procedure.counts_oxygen else _gases(test)
+    gases = (*_list_gases(test), "o2") if inputs.procedure.counts_oxygen else _list_gases(test)
     readings = {gas: reading(mode, gas, test) for gas in gases}
-    factor, dry_hydrogen = _raw_factor(inputs, readings)
+    factor, dry_hydrogen = _calculate_dry_to_wet(inputs, readings)
     wet = made_wet(readings, test.dry, factor)
     molar_mass = step(
         "M_exh",
@@ -99,32 +108,38 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
         o2=wet.get("o2", ruled("O2", 0, "ppm")),
         h2=step("wet H2", raw_exhaust.to_wet, dry=dry_hydrogen, factor=factor),
         factor=factor,
-        hc_molar_mass=_molar_mass(inputs, "hc"),
+        hc_molar_mass=_find_molar_mass(inputs, "hc"),
         **{gas: wet[gas] for gas in MEASURED_GASES},
     )
     flow = {"air_flow": dry_air_flow(mode, test, air), "exhaust_molar_mass": molar_mass}
     equation = raw_exhaust.mass_rate_by_air_and_fuel
     rates = {
         gas: step(
-            rate_name(gas), equation, concentration=value, molar_mass=_molar_mass(inputs, gas), fuel_flow=fuel, **flow
+            rate_name(gas),
+            equation,
+            concentration=value,
+            molar_mass=_find_molar_mass(inputs, gas),
+            fuel_flow=fuel,
+            **flow,
         )
-        for gas, value in _methane_removed(wet, inputs).items()
+        for gas, value in _remove_methane(wet, inputs).items()
     }
     return Exhaust(rates, {"dry_to_wet": factor, **flow})
 
 
-def _density(inputs: Inputs[EmissionTest], gas: str) -> Value:
+def _find_density(inputs: Inputs[EmissionTest], gas: str) -> Value:
     if gas not in MOLAR_MASSES:
-        ratios = _hydrocarbon_ratios(inputs, gas)
+        ratios = _find_hydrocarbon_ratios(inputs, gas)
         if (ratios["h_c"].number, ratios["o_c"].number) != (USUAL_H_C, 0):
-            return step("density of HC", dilute_exhaust.density, molar_mass=_molar_mass(inputs, gas))
+            return step("density of HC", dilute_exhaust.density, molar_mass=_find_molar_mass(inputs, gas))
         gas = "hc"
     return ruled(f"density of {GAS_LABELS[gas]}", inputs.constants.densities[gas], "g/m³")
 
 
 def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+    """Calculate a mode's mass rates from its dilute exhaust, by 90.426."""
     test = inputs.record
-    gases = Gases.read(mode, _gases(test), test)
+    gases = Gases.read(mode, _list_gases(test), test)
     if dry := test.dry.intersection(gases.samples):
         make_wet(inputs, gases, dry, air, air_of(mode, "dilution", inputs.constants))
     undiluted = ruled("undiluted CO2", dilute_exhaust.PETROLEUM_CO2, "%")
@@ -133,9 +148,9 @@ def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Va
     flow = standard_flow(inputs, mode)
     rates = {
         gas: step(
-            rate_name(gas), dilute_exhaust.mass_rate, concentration=value, density=_density(inputs, gas), flow=flow
+            rate_name(gas), dilute_exhaust.mass_rate, concentration=value, density=_find_density(inputs, gas), flow=flow
         )
-        for gas, value in _methane_removed(gases.net(dilution), inputs).items()
+        for gas, value in _remove_methane(gases.net(dilution), inputs).items()
     }
     return Exhaust(rates, gases.working | {"dilution_factor": dilution, "cvs_flow": flow})
 

@@ -1,7 +1,6 @@
 """A steady-state test under Part 89, 90 or 91: each mode's power and mass rates, their weighting, and the standards."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 
 from compliance.calculations.common import emission_results, fuel_and_air
@@ -9,8 +8,9 @@ from compliance.calculations.common.fuels import fuel_by_carbon
 from compliance.calculations.common.gas_readings import Exhaust
 from compliance.calculations.common.humidity import Air, air_of
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, modes_of
+from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, modes_of, power_at_idle
 from compliance.calculations.pre1065.nox_humidity import NoxFactor
+from compliance.calculations.pre1065.traits import list_traits
 from compliance.calculations.standards.comparison import comparisons_of, fleet_comparison
 from compliance.cycles.set_points import SetPoints, output_of, set_points
 from compliance.equations import humidity
@@ -22,7 +22,6 @@ from compliance.tables.intervals import Interval
 
 WEIGHTED = emission_results.weighted_amounts("fuel_flow")
 
-
 ModeMethod = Callable[[Inputs[EmissionTest], Interval, Air, Value], Exhaust]
 
 
@@ -30,10 +29,11 @@ def calculate(
     inputs: Inputs[EmissionTest], mode_methods: Mapping[str, ModeMethod], nox_factor: NoxFactor
 ) -> ModalCalculation:
     """Calculate a test with the part's method for each way of sampling, and its form of KH."""
-    test, cycle = inputs.record, emission_results.cycle_of(inputs)
+    test = inputs.record
+    cycle = emission_results.cycle_of(inputs)
     measurements = modes_of(inputs)
     classification = emission_results.classified(inputs)
-    calculate_mode = partial(_mode, inputs, mode_methods[test.sampling], nox_factor)
+    calculate_mode = partial(_calculate_mode, inputs, mode_methods[test.sampling], nox_factor)
     results: dict[str, Value] = {}
     if cycle is None:
         modes = [calculate_mode(interval, None) for interval in measurements.intervals.values()]
@@ -51,11 +51,11 @@ def calculate(
         measurements=measurements,
         results=results,
         intervals=tuple(modes),
-        traits=(*emission_results.traits_of(inputs, cycle, modes), *classification.traits),
+        traits=(*list_traits(inputs, cycle, modes), *classification.traits),
         notes=(
             *classification.notes,
             *emission_results.shared_notes(test, modes),
-            *_notes(inputs),
+            *_list_notes(inputs),
             *emission_results.as_reported(inputs, results),
         ),
         cycle=cycle,
@@ -65,20 +65,22 @@ def calculate(
     )
 
 
-def _mode(
+def _calculate_mode(
     inputs: Inputs[EmissionTest],
     method: ModeMethod,
     nox_factor: NoxFactor,
     interval: Interval,
     wanted: SetPoints | None,
 ) -> ModeResult:
-    test, idle = inputs.record, wanted is not None and wanted.mode.idle
-    air, fuel = air_of(interval, "intake", inputs.constants), fuel_and_air.fuel_flow(interval, test.fuel)
-    found = method(inputs, interval, air, fuel)
-    factor = emission_results.applied_nox_factor(inputs, nox_factor(inputs, interval, air, found.working))
+    test = inputs.record
+    idle = wanted is not None and wanted.mode.idle
+    air = air_of(interval, "intake", inputs.constants)
+    fuel = fuel_and_air.fuel_flow(interval, test.fuel)
+    exhaust = method(inputs, interval, air, fuel)
+    factor = emission_results.applied_nox_factor(inputs, nox_factor(inputs, interval, air, exhaust.working))
     output = output_of(interval)
-    at_idle = {"speed": output["speed"], "power": replace(ruled("power at idle", 0, "kW"), interval=interval.label)}
-    results = (at_idle if idle else output) | found.emitted | {"fuel_flow": fuel}
+    at_idle = {"speed": output["speed"], "power": power_at_idle(interval.label)}
+    results = (at_idle if idle else output) | exhaust.emitted | {"fuel_flow": fuel}
     results["nox"] = step("corrected NOx rate", equations.humidity_corrected, nox=results["nox"], factor=factor)
     if test.sampling != "raw-fuel":
         results["fuel_flow_carbon_balance"] = fuel_by_carbon("fuel flow by carbon balance", inputs, results)
@@ -90,21 +92,22 @@ def _mode(
         "vapor_pressure": air.vapor_pressure,
         "humidity": air.humidity,
         "kh": factor,
-        "atmosphere": _atmosphere(inputs, interval, air),
+        "atmosphere": _calculate_atmospheric_factor(inputs, interval, air),
     }
-    if "dilution_factor" in found.working and interval.has("cvs_temperature"):
+    if "dilution_factor" in exhaust.working and interval.has("cvs_temperature"):
         working["cvs_temperature"] = interval.value("cvs_temperature")
-    for channel in (one.channel for one in inputs.procedure.conditions):
+    for condition in inputs.procedure.conditions:
+        channel = condition.channel
         # A reading that is judged needs its instrument, like one that is calculated with.
         if interval.has(channel) and inputs.procedure.accuracy_rules(channel):
             working[channel] = interval.value(channel)
     if wanted and idle and wanted.tolerance.load:
         working["torque"] = output["torque"]
-    working |= {**found.working, **(wanted.values if wanted else {})}
-    return ModeResult(interval, results, working, found.notes, wanted)
+    working |= {**exhaust.working, **(wanted.values if wanted else {})}
+    return ModeResult(interval, results, working, exhaust.notes, wanted)
 
 
-def _atmosphere(inputs: Inputs[EmissionTest], interval: Interval, air: Air) -> Value:
+def _calculate_atmospheric_factor(inputs: Inputs[EmissionTest], interval: Interval, air: Air) -> Value:
     pressure_exponent, temperature_exponent = inputs.procedure.atmosphere_exponents[inputs.record.engine.aspiration]
     return step(
         "atmospheric factor",
@@ -117,7 +120,7 @@ def _atmosphere(inputs: Inputs[EmissionTest], interval: Interval, air: Air) -> V
     )
 
 
-def _notes(inputs: Inputs[EmissionTest]) -> Iterator[str]:
+def _list_notes(inputs: Inputs[EmissionTest]) -> Iterator[str]:
     test = inputs.record
     if inputs.procedure.accepts.fuels:
         if test.method.co_conditioning_column and test.sampling != "dilute":

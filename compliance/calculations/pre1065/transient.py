@@ -15,6 +15,7 @@ from compliance.calculations.pre1065 import dilute_masses
 from compliance.calculations.pre1065.cycle_regression import following, work_of
 from compliance.calculations.pre1065.dilute_volume import tunnel_of
 from compliance.calculations.pre1065.nox_humidity import reciprocal_by_ignition
+from compliance.calculations.pre1065.traits import list_traits
 from compliance.calculations.standards.comparison import comparisons_of, in_unit
 from compliance.cycles.engine_map import MappedEngine, at_rated_speed, is_constant_speed, mapped_engine, sweep_of
 from compliance.cycles.schedules import FTP
@@ -22,45 +23,47 @@ from compliance.cycles.transient import Transient, own_schedule
 from compliance.equations import results as equations
 from compliance.quantities.steps import step
 from compliance.quantities.units import BRAKE_SPECIFIC, WORK
-from compliance.quantities.values import Value, ruled
+from compliance.quantities.values import Value
 from compliance.records.emission_test import EmissionTest
 from compliance.rules.cycle import Cycle
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_phases
 
 FUELS = emission_results.fuel_results("fuel")
-
-
-# 86.1333(a)(1) puts the maximum test speed at 112 % of the diesel cycle. Before, 100 % could be the rated speed.
-DIESEL_FULL_SHARE, TEST_SPEED_ONLY_FROM = 112, 2010
+# 86.1333(a)(1) puts the maximum test speed at 112 % of the diesel cycle.
+DIESEL_FULL_SHARE = 112
+# Before this model year, 100 % could be the rated speed.
+TEST_SPEED_ONLY_FROM = 2010
 
 
 def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
-    test, cycle = inputs.record, emission_results.cycle_of(inputs)
+    """Calculate a test under Part 86."""
+    test = inputs.record
+    cycle = emission_results.cycle_of(inputs)
     measurements = load_phases(inputs.exports, inputs.procedure.accepts.channels, inputs.limits["data.gap"].high)
-    classification, found = emission_results.classified(inputs), measurements.intervals
-    engine = mapped_engine(
-        test.engine, sweep_of(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle)), english=True
-    )
-    transient = _ftp(inputs, engine, measurements) if cycle else None
+    intervals = measurements.intervals
+    classification = emission_results.classified(inputs)
+    sweep = sweep_of(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
+    engine = mapped_engine(test.engine, sweep, english=True)
+    transient = _scale_ftp(inputs, engine, measurements) if cycle else None
     engine = transient.engine if transient else engine
     if cycle is None:
-        phases = [_phase(inputs, interval) for interval in found.values()]
+        phases = [_calculate_phase(inputs, interval) for interval in intervals.values()]
     else:
-        emission_results.require_some_interval(test, cycle, found)
+        emission_results.require_some_interval(test, cycle, intervals)
         weights = zip(cycle.phases, cycle.weights[None], strict=True)
         phases = [
-            _of_the_cycle(inputs, _phase(inputs, found[name]), weight, engine, transient)
+            _validate_phase(inputs, _calculate_phase(inputs, intervals[name]), weight, engine, transient)
             for name, weight in weights
-            if name in found
+            if name in intervals
         ]
-    results = _weighted(cycle, phases) if cycle else {}
+    results = _weight_phases(cycle, phases) if cycle else {}
     return TransientCalculation(
         measurements=measurements,
         results=results | engine.results,
         intervals=tuple(phases),
-        traits=(*emission_results.traits_of(inputs, cycle, phases), *classification.traits),
-        notes=(*classification.notes, *emission_results.shared_notes(test, phases), *_notes(test)),
+        traits=(*list_traits(inputs, cycle, phases), *classification.traits),
+        notes=(*classification.notes, *emission_results.shared_notes(test, phases), *_list_notes(test)),
         cycle=cycle,
         classification=classification,
         comparisons=comparisons_of(inputs, classification, results) if cycle else (),
@@ -69,18 +72,15 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     )
 
 
-def _ftp(inputs: Inputs[EmissionTest], engine: MappedEngine, measurements: Measurements) -> Transient | None:
-    """Where the rule has had two ways to scale the diesel cycle's speeds, the one nearer to the test's mean speed."""
-    ignition, year, own = (
-        engine.declared.ignition,
-        engine.declared.model_year,
-        own_schedule(inputs.exports, inputs.record.schedule),
-    )
+def _scale_ftp(inputs: Inputs[EmissionTest], engine: MappedEngine, measurements: Measurements) -> Transient | None:
+    """Scale the FTP to the engine. Where the rule has had two ways, take the one nearer to the test's mean speed."""
+    ignition = engine.declared.ignition
+    supplied = own_schedule(inputs.exports, inputs.record.schedule)
     if ignition is None:
         return None
-    ways = [Transient(FTP[ignition], engine, own, DIESEL_FULL_SHARE if ignition == "compression" else 100)]
-    if (year or 0) < TEST_SPEED_ONLY_FROM:
-        ways.append(Transient(FTP[ignition], at_rated_speed(engine), own))
+    ways = [Transient(FTP[ignition], engine, supplied, DIESEL_FULL_SHARE if ignition == "compression" else 100)]
+    if (engine.declared.model_year or 0) < TEST_SPEED_ONLY_FROM:
+        ways.append(Transient(FTP[ignition], at_rated_speed(engine), supplied))
     means = (
         phase.value("speed_ref" if phase.has("speed_ref") else "speed") for phase in measurements.intervals.values()
     )
@@ -88,43 +88,48 @@ def _ftp(inputs: Inputs[EmissionTest], engine: MappedEngine, measurements: Measu
     return min(ways, key=lambda way: abs(way.speeds_of(way.published.points).mean() - logged))
 
 
-def _phase(inputs: Inputs[EmissionTest], interval: Interval) -> PhaseResult:
-    test, air, tunnel = inputs.record, air_of(interval, "intake", inputs.constants), tunnel_of(inputs, interval)
+def _calculate_phase(inputs: Inputs[EmissionTest], interval: Interval) -> PhaseResult:
+    test = inputs.record
+    air = air_of(interval, "intake", inputs.constants)
+    tunnel = tunnel_of(inputs, interval)
     fuel = fuel_and_air.fuel_burnt(interval, test.fuel, tunnel.time) if fuel_and_air.measures_fuel(interval) else None
-    found, work = dilute_masses.masses(inputs, interval, air, tunnel, fuel), work_of(interval)
+    exhaust = dilute_masses.masses(inputs, interval, air, tunnel, fuel)
+    work = work_of(interval)
     factor = emission_results.applied_nox_factor(inputs, reciprocal_by_ignition(inputs, air))
-    results = {"work": in_unit("work", work, "bhp-hr", WORK), **found.emitted}
+    results = {"work": in_unit("work", work, "bhp-hr", WORK), **exhaust.emitted}
     results["nox"] = step("corrected NOx mass", equations.humidity_corrected, nox=results["nox"], factor=factor)
     balanced = fuel_by_carbon("fuel by carbon balance", inputs, results)
     results |= {"fuel": fuel or balanced, "fuel_carbon_balance": balanced}
     working = {"work_kwh": work, "vapor_pressure": air.vapor_pressure, "humidity": air.humidity, "kh": factor}
     if interval.has("cvs_temperature"):
         working["cvs_temperature"] = interval.value("cvs_temperature")
-    return PhaseResult(interval, results, working | found.working, found.notes)
+    return PhaseResult(interval, results, working | exhaust.working, exhaust.notes)
 
 
-def _of_the_cycle(
+def _validate_phase(
     inputs: Inputs[EmissionTest], phase: PhaseResult, weight: float, engine: MappedEngine, transient: Transient | None
 ) -> PhaseResult:
-    working = {**phase.working, "weight": replace(ruled("weighting factor", weight), interval=phase.label)}
+    """Add to a phase its weight and the statistics of its cycle validation."""
+    working = {**phase.working, "weight": emission_results.weighting_factor(weight, phase.label)}
     made = transient.followed_in(phase.interval) if transient else None
     return replace(phase, working=working | following(inputs, phase.interval, phase["work_kwh"], engine, made))
 
 
-def _weighted(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
+def _weight_phases(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
     results = emission_results.composites(
         cycle, phases, emission_results.weighted_amounts("fuel"), equations.weighted_by_work, "work"
     )
     return results | {name: in_unit(name, results[name], "lb/bhp-hr", BRAKE_SPECIFIC) for name in FUELS}
 
 
-def _notes(test: EmissionTest) -> Iterator[str]:
+def _list_notes(test: EmissionTest) -> Iterator[str]:
     system = "SI" if test.method.unit_system == "si" else "English"
     yield f"Of the rule's English and SI constants, which differ by up to 0.1 %, the {system} ones are used."
     if test.method.omit:
         yield (
             f"Points are left out of the regressions, but not of the work: {listed(test.method.omit)}. Which points "
-            "86.1341-90 allows was not seen; they are told as in 40 CFR 1065.514(d)."
+            "86.1341-90 allows to be left out could not be confirmed against the printed rule, so they are chosen as "
+            "in 40 CFR 1065.514(d)."
         )
     if test.method.sample_time:
         yield "[method] sample_time is for modes. A phase is used from its first sample to its last."

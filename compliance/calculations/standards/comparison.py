@@ -18,6 +18,7 @@ from compliance.rules.citations import Topic
 from compliance.rules.standards import Classification, Standard
 from compliance.tables.intervals import need_channel
 
+# Each sum that a standard can be set on, with its two parts.
 PARTS = {f"{hydrocarbons}_nox": (hydrocarbons, "nox") for hydrocarbons in ("hc", "nmhc", "nmhce", "nmnehc")}
 # The channel without which a test has no such result.
 MEASURED_BY = {"pm": "pm_mass", "nmhc": "ch4", "nmhce": "ch4", "ch4": "ch4"}
@@ -25,18 +26,19 @@ MEASURED_BY = {"pm": "pm_mass", "nmhc": "ch4", "nmhce": "ch4", "ch4": "ch4"}
 
 @dataclass(frozen=True)
 class Comparison:
-    """`final` is rounded to `decimals` and in the standard's unit. With `lacks`, it is before a factor that is needed.
-
-    `adjustments` are those for regeneration, which come before the factors.
-    """
+    """A result, made ready for comparison with its standard."""
 
     standard: Standard
     measured: Value
     adjustments: tuple[Value, ...]
+    """The adjustments for regeneration, which are made before deterioration."""
     factors: tuple[Value, ...]
+    """The deterioration factors: one, or one for each part of a sum."""
     final: Value
+    """The figure that is compared, in the standard's unit and rounded to `decimals`."""
     decimals: int
     lacks: frozenset[Need]
+    """What is needed for any adjustment or factor that could not be applied to `final`."""
 
     @property
     def rounded(self) -> Decimal:
@@ -49,7 +51,7 @@ class Comparison:
 
     @property
     def share_of_limit(self) -> float:
-        """Before rounding."""
+        """The figure before it is rounded, as a share of the limit."""
         return self.final.parents[0].number / float(self.standard.limit)
 
     @property
@@ -64,7 +66,10 @@ class Comparison:
 
     @property
     def adjustment_text(self) -> str:
-        return ", ".join(f"{one.number:+.4g} {one.unit}" if one.known else "missing" for one in self.adjustments)
+        return ", ".join(
+            f"{adjustment.number:+.4g} {adjustment.unit}" if adjustment.known else "missing"
+            for adjustment in self.adjustments
+        )
 
     @property
     def factor_text(self) -> str:
@@ -87,6 +92,7 @@ def limits_text(limits: Mapping[str, str]) -> str:
 
 
 def in_unit(name: str, value: Value, unit: str, dimension: Dimension) -> Value:
+    """Convert a value to another unit of its dimension, as a step."""
     if unit == value.unit:
         return value
     scale = ruled(f"{value.unit} per {unit}", dimension.conversion(unit).scale / dimension.conversion(value.unit).scale)
@@ -94,7 +100,7 @@ def in_unit(name: str, value: Value, unit: str, dimension: Dimension) -> Value:
 
 
 def result_named(name: str, results: Mapping[str, Value], unit: str) -> Value:
-    """An absent one says what the test would need to give it."""
+    """Find a result. If the test has none of this name, it is absent, and says what would supply it."""
     if name in results:
         return results[name]
     gas = PARTS.get(name, (name,))[0]
@@ -110,20 +116,22 @@ def comparisons_of(
     results: Mapping[str, Value],
     modes: Weighting = NO_MODES,
 ) -> tuple[Comparison, ...]:
-    """Against the standards or, where the engine is over one of them and meets the alternative, against that."""
-    usual, other = (
+    """Compare results with the usual standards or, if they exceed those and meet the alternative, with that."""
+    usual, alternative = (
         tuple(compare(inputs, standard, classification, results, modes) for standard in standards)
         for standards in (classification.standards, classification.alternative)
     )
-    replaced = {one.standard.pollutant for one in other}
-    over = any(one.final.known and one.margin < 0 for one in usual if one.standard.pollutant in replaced)
-    if over and all(one.final.known and one.margin >= 0 for one in other):
-        return (*other, *(one for one in usual if one.standard.pollutant not in replaced))
+    pollutants = {comparison.standard.pollutant for comparison in alternative}
+    replaceable = [comparison for comparison in usual if comparison.standard.pollutant in pollutants]
+    others = [comparison for comparison in usual if comparison.standard.pollutant not in pollutants]
+    exceeds_usual = any(comparison.final.known and comparison.margin < 0 for comparison in replaceable)
+    if exceeds_usual and all(comparison.final.known and comparison.margin >= 0 for comparison in alternative):
+        return (*alternative, *others)
     return usual
 
 
-def _under_policy(inputs: Inputs[EmissionTest], standard: Standard) -> Standard:
-    """A standard that rests on a recalled value, as the lab has confirmed or replaced it."""
+def _apply_policy(inputs: Inputs[EmissionTest], standard: Standard) -> Standard:
+    """Return a standard that rests on a recalled value as the lab has confirmed or replaced it."""
     limit = inputs.limits.get(standard.policy_key)
     if limit is None or limit.owner is not Owner.LAB:
         return standard
@@ -141,6 +149,7 @@ def _under_policy(inputs: Inputs[EmissionTest], standard: Standard) -> Standard:
 
 
 def unit_of(typed: Quantity, usual: str) -> str:
+    """The unit of a typed limit, in its usual spelling if it is the usual unit."""
     return usual if typed.conversion == BRAKE_SPECIFIC.conversion(usual) else typed.unit
 
 
@@ -151,17 +160,25 @@ def compare(
     results: Mapping[str, Value],
     modes: Weighting = NO_MODES,
 ) -> Comparison:
-    test, standard, unit = inputs.record, _under_policy(inputs, standard), inputs.procedure.standards.unit
-    name, terms, adjustments, factors = standard.pollutant, [], [], []
-    for gas in _deteriorated_apart(name, test, classification) if standard.deteriorated else (name,):
-        adjustments += (own := adjustments_of(gas, test, unit, modes))
-        term = _adjusted(gas, result_named(gas, results, unit), [one for one in own if one.known])
+    """Adjust one result for regeneration, deteriorate it, and round it as its standard asks."""
+    test = inputs.record
+    unit = inputs.procedure.standards.unit
+    standard = _apply_policy(inputs, standard)
+    name = standard.pollutant
+    gases = _split_for_deterioration(name, test, classification) if standard.deteriorated else (name,)
+    terms, adjustments, factors = [], [], []
+    for gas in gases:
+        of_gas = adjustments_of(gas, test, unit, modes)
+        adjustments += of_gas
+        term = _adjust(gas, result_named(gas, results, unit), [adjustment for adjustment in of_gas if adjustment.known])
         if standard.deteriorated:
-            factors.append(_factor(gas, name, test, classification, unit))
-            term = _deteriorated(term, factors[-1])
+            factors.append(_find_factor(gas, name, test, classification, unit))
+            term = _deteriorate(term, factors[-1])
         terms.append(term)
-    whole = step(f"deteriorated {name}", equations.total, first=terms[0], second=terms[1]) if terms[1:] else terms[0]
-    final, decimals = _rounded(inputs, standard, in_unit(name, whole, standard.unit, BRAKE_SPECIFIC))
+    whole = terms[0]
+    if len(terms) > 1:
+        whole = step(f"deteriorated {name}", equations.total, first=terms[0], second=terms[1])
+    final, decimals = _round(inputs, standard, in_unit(name, whole, standard.unit, BRAKE_SPECIFIC))
     lacks = frozenset(need for factor in (*adjustments, *factors) for need in factor.needs)
     measured = result_named(name, results, unit)
     return Comparison(standard, measured, tuple(adjustments), tuple(factors), final, decimals, lacks)
@@ -170,6 +187,7 @@ def compare(
 def fleet_comparison(
     inputs: Inputs[EmissionTest], classification: Classification, results: Mapping[str, Value]
 ) -> Comparison | None:
+    """Compare HC+NOx with the fleet's average standard, if the engine has one."""
     if (average := classification.fleet_average) is None:
         return None
     limit = equations.round_decimal(average.number, 2)
@@ -181,39 +199,39 @@ def fleet_comparison(
 def official(
     inputs: Inputs[EmissionTest], name: str, results: Mapping[str, Value], modes: Weighting = NO_MODES
 ) -> Value:
-    """A result with its adjustment for regeneration."""
+    """Calculate an official result: one that is adjusted for regeneration, and not yet deteriorated."""
     unit = inputs.procedure.standards.unit
-    return _adjusted(name, result_named(name, results, unit), adjustments_of(name, inputs.record, unit, modes))
+    return _adjust(name, result_named(name, results, unit), adjustments_of(name, inputs.record, unit, modes))
 
 
-def _adjusted(name: str, result: Value, adjustments: list[Value]) -> Value:
+def _adjust(name: str, result: Value, adjustments: list[Value]) -> Value:
     for adjustment in adjustments:
         result = step(f"{name} with regeneration", equations.total, first=result, second=adjustment)
     return result
 
 
-def _deteriorated_apart(name: str, test: EmissionTest, classification: Classification) -> tuple[str, ...]:
-    """The parts of a sum, where each has a factor of its own; else the pollutant itself."""
-    parts, factors = PARTS.get(name, ()), {*test.deterioration, *classification.derived_factors}
-    given, combined = any(part in factors for part in parts), name in factors
-    if _assigned_by_part(name, test, classification):
+def _split_for_deterioration(name: str, test: EmissionTest, classification: Classification) -> tuple[str, ...]:
+    """Return the parts of a sum if each has a factor of its own, and else the pollutant itself."""
+    parts = PARTS.get(name, ())
+    if _is_assigned_by_part(name, test, classification):
         return parts
-    apart = (given or not combined) if classification.separate_factors else (given and not combined)
+    factors = {*test.deterioration, *classification.derived_factors}
+    for_a_part = any(part in factors for part in parts)
+    for_the_sum = name in factors
+    apart = (for_a_part or not for_the_sum) if classification.separate_factors else (for_a_part and not for_the_sum)
     return parts if parts and apart else (name,)
 
 
-def _assigned_by_part(name: str, test: EmissionTest, classification: Classification) -> bool:
+def _is_assigned_by_part(name: str, test: EmissionTest, classification: Classification) -> bool:
     assigned = classification.assigned_factors
     by_part = name in PARTS and name not in assigned and PARTS[name][0] in assigned
     return by_part and test.deterioration.get(name) == "assigned"
 
 
-def _rounded(inputs: Inputs[EmissionTest], standard: Standard, result: Value) -> tuple[Value, int]:
-    name, limits, by_figures = (
-        standard.pollutant,
-        inputs.record.limits,
-        inputs.procedure.standards.rounds_to == "figures",
-    )
+def _round(inputs: Inputs[EmissionTest], standard: Standard, result: Value) -> tuple[Value, int]:
+    name = standard.pollutant
+    limits = inputs.record.limits
+    by_figures = inputs.procedure.standards.rounds_to == "figures"
     count = len(standard.limit.as_tuple().digits) if by_figures else decimals_of(standard.limit)
     digits = ruled(f"{inputs.procedure.standards.rounds_to} of the limit", count)
     if name in limits and limits[name].number is standard.limit:
@@ -224,7 +242,7 @@ def _rounded(inputs: Inputs[EmissionTest], standard: Standard, result: Value) ->
     return final, equations.decimals_for(final.number, count) if final.known else 0
 
 
-def _deteriorated(result: Value, factor: Value) -> Value:
+def _deteriorate(result: Value, factor: Value) -> Value:
     if not factor.known:
         return result
     if factor.unit:
@@ -232,29 +250,32 @@ def _deteriorated(result: Value, factor: Value) -> Value:
     return step(f"deteriorated {result.name}", equations.deteriorated_by_factor, result=result, factor=factor)
 
 
-def _factor(pollutant: str, of_sum: str, test: EmissionTest, classification: Classification, unit: str) -> Value:
+def _find_factor(pollutant: str, of_sum: str, test: EmissionTest, classification: Classification, unit: str) -> Value:
     name = f"deterioration of {pollutant}"
     if pollutant in classification.derived_factors:
         return classification.derived_factors[pollutant]
-    given = test.deterioration.get(pollutant, "assigned" if _assigned_by_part(of_sum, test, classification) else None)
-    if isinstance(given, Quantity):
-        return given.in_unit(unit, name, "deterioration", pollutant)
-    if isinstance(given, float):
-        return declared(name, given, key=("deterioration", pollutant))
-    if given is None:
+    stated = test.deterioration.get(
+        pollutant, "assigned" if _is_assigned_by_part(of_sum, test, classification) else None
+    )
+    if isinstance(stated, Quantity):
+        return stated.in_unit(unit, name, "deterioration", pollutant)
+    if isinstance(stated, float):
+        return declared(name, stated, key=("deterioration", pollutant))
+    if stated is None:
         example = f'"… {unit}"' if classification.factor_form == "add" else "…"
         return Value.absent(name, "", Need.key("deterioration", pollutant, example))
     if pollutant not in classification.assigned_factors:
         problem = f"The rule assigns this engine no deterioration factor for {pollutant}."
         return Value.absent(name, "", Need(pollutant, problem, "Give the measured factor in [deterioration]."))
     assigned = classification.assigned_factors[pollutant]
-    gases, retains = PARTS.get(pollutant, (pollutant,)), classification.catalyst_retains
+    gases = PARTS.get(pollutant, (pollutant,))
+    retains = classification.catalyst_retains
     if test.engine.aftertreatment and all(gas in retains for gas in gases):
-        return _with_catalyst(name, {gas: retains[gas] for gas in gases}, assigned, test)
+        return _allow_for_catalyst(name, {gas: retains[gas] for gas in gases}, assigned, test)
     return assigned
 
 
-def _with_catalyst(name: str, gases: Mapping[str, float], assigned: Value, test: EmissionTest) -> Value:
+def _allow_for_catalyst(name: str, gases: Mapping[str, float], assigned: Value, test: EmissionTest) -> Value:
     example = '{ engine_out = "… g/kWh", converted = "… g/kWh" }'
     if needs := [Need.key("catalyst", gas, example) for gas in gases if gas not in test.catalyst]:
         return Value.absent(name, "", *needs)

@@ -15,7 +15,8 @@ from compliance.records.words import folded
 from compliance.rules.standards import Durability, Standard
 
 # Tests within this share of the useful life of each other, or these hours, are of one point, and are averaged.
-ONE_POINT, ONE_SITTING = 0.01, 2
+ONE_POINT = 0.01
+ONE_SITTING = 2
 # Part 1054 has rules of its own for useful lives up to these hours.
 SHORT_LIFE = 300
 HOURS = Dimension("time", "h", "h")
@@ -23,13 +24,14 @@ HOURS = Dimension("time", "h", "h")
 
 @dataclass(frozen=True)
 class Aged:
-    """One durability test. `results` are its official ones: adjusted for regeneration, and not deteriorated."""
+    """One durability test."""
 
     id: str
     engine: str
     cycle: str
     hours: Value
     results: Mapping[str, Value]
+    """Its official results, which are adjusted for regeneration and not deteriorated."""
 
 
 @dataclass(frozen=True)
@@ -51,36 +53,42 @@ class Series:
     @property
     def last_hours(self) -> float:
         """How far every engine of the last point was run."""
-        return min(own[-1].hours.number for own in by_engine(self.points[-1]))
+        return min(tests[-1].hours.number for tests in by_engine(self.points[-1]))
 
     @property
     def hours(self) -> list[Value]:
-        return [_mean("hours", [test.hours for test in point]) for point in self.points]
+        return [_average("hours", [test.hours for test in point]) for point in self.points]
 
 
 @dataclass(frozen=True)
 class Line:
-    """`hours` are those that the line takes the points to be at; `start` and `end` are its values."""
+    """The least-squares line through one pollutant's results, and the deterioration factor that it gives."""
 
     series: Series
     hours: tuple[Value, ...]
+    """The hours at which the line takes its points to be."""
     results: tuple[Value, ...]
     start: Value
+    """Its value at the first point."""
     end: Value
+    """Its value at the end of the useful life."""
     factor: Value
 
 
 @dataclass(frozen=True)
 class Derived:
+    """One pollutant's deterioration factor, with the lines that it comes from."""
+
     pollutant: str
     lines: tuple[Line, ...]
     unrounded: Value
     factor: Value
     digits: int
+    """The decimals of an additive factor, or the significant figures of a multiplicative one."""
 
     @property
     def text(self) -> str:
-        """With the digits that it was rounded to."""
+        """The factor with its sign, at the digits that it was rounded to."""
         if not self.factor.known:
             return "missing"
         decimals = self.digits if self.factor.unit else decimals_for(self.factor.number, self.digits)
@@ -88,23 +96,26 @@ class Derived:
         return f"+ {rounded:f} {self.factor.unit}" if self.factor.unit else f"× {rounded:f}"
 
 
-def _mean(name: str, values: Sequence[Value]) -> Value:
+def _average(name: str, values: Sequence[Value]) -> Value:
     return values[0] if len(values) == 1 else step(f"mean {name}", instruments.mean, values=values)
 
 
 def by_engine(tests: Iterable[Aged]) -> list[list[Aged]]:
-    found: dict[str, list[Aged]] = {}
+    groups: dict[str, list[Aged]] = {}
     for test in tests:
-        found.setdefault(folded(test.engine), []).append(test)
-    return list(found.values())
+        groups.setdefault(folded(test.engine), []).append(test)
+    return list(groups.values())
 
 
-def _is_of(point: list[Aged], test: Aged, repeat: float, other_engine: float) -> bool:
-    own = [one for one in point if folded(one.engine) == folded(test.engine)]
-    return test.hours.number - (own or point)[0].hours.number <= (repeat if own else other_engine)
+def _belongs_to(point: list[Aged], test: Aged, same_engine_hours: float, other_engine_hours: float) -> bool:
+    repeated = [earlier for earlier in point if folded(earlier.engine) == folded(test.engine)]
+    if repeated:
+        return test.hours.number - repeated[0].hours.number <= same_engine_hours
+    return test.hours.number - point[0].hours.number <= other_engine_hours
 
 
 def series_of(tests: Sequence[Aged], method: Durability, useful_life: Value) -> Iterator[Series]:
+    """Group tests into a series for each cycle and, unless the part pools them, for each engine."""
     groups: dict[tuple[str, str], list[Aged]] = {}
     for test in sorted(tests, key=lambda test: test.hours.number):
         groups.setdefault(("" if method.pools_engines else folded(test.engine), test.cycle), []).append(test)
@@ -112,24 +123,25 @@ def series_of(tests: Sequence[Aged], method: Durability, useful_life: Value) -> 
     for (_, cycle), members in groups.items():
         points: list[list[Aged]] = []
         for test in members:
-            if points and _is_of(points[-1], test, near, max(near, method.one_point)):
+            if points and _belongs_to(points[-1], test, near, max(near, method.one_point)):
                 points[-1].append(test)
             else:
                 points.append([test])
-        engines = " and ".join(own[0].engine for own in by_engine(members))
+        engines = " and ".join(of_engine[0].engine for of_engine in by_engine(members))
         yield Series(f"engine {engines}", cycle, tuple(map(tuple, points)))
 
 
 def derive(
-    pollutant: str, standard: Standard, multiplies: bool, every: Sequence[Series], method: Durability, life: Value
+    pollutant: str, standard: Standard, multiplies: bool, all_series: Sequence[Series], method: Durability, life: Value
 ) -> Derived:
-    """Engines are averaged before rounding. Of several cycles, the one that gives the most is taken."""
-    lines = tuple(_line(pollutant, standard, multiplies, series, method, life) for series in every)
+    """Derive a pollutant's factor. Engines are averaged before rounding; of several cycles, the highest counts."""
+    lines = tuple(_fit_line(pollutant, standard, multiplies, series, method, life) for series in all_series)
     by_cycle = [
-        _mean(f"factor of {pollutant}", [line.factor for line in lines if line.series.cycle == cycle])
-        for cycle in dict.fromkeys(series.cycle for series in every)
+        _average(f"factor of {pollutant}", [line.factor for line in lines if line.series.cycle == cycle])
+        for cycle in dict.fromkeys(series.cycle for series in all_series)
     ]
-    unrounded, name = max(by_cycle, key=lambda one: (not one.known, one.number)), f"deterioration of {pollutant}"
+    unrounded = max(by_cycle, key=lambda mean: (not mean.known, mean.number))
+    name = f"deterioration of {pollutant}"
     if multiplies:
         digits = method.figures or len(standard.limit.as_tuple().digits) + 1
         factor = step(name, equations.to_figures, ratio=unrounded, figures=ruled("figures", digits))
@@ -139,33 +151,36 @@ def derive(
     return Derived(pollutant, lines, unrounded, factor, digits)
 
 
-def _line(
+def _fit_line(
     pollutant: str, standard: Standard, multiplies: bool, series: Series, method: Durability, life: Value
 ) -> Line:
-    hours, of = series.hours, f"{pollutant} of {series.label}"
+    hours = series.hours
+    subject = f"{pollutant} of {series.label}"
     results = [
-        _mean(pollutant, [_mean(pollutant, [test.results[pollutant] for test in own]) for own in by_engine(point)])
+        _average(
+            pollutant, [_average(pollutant, [test.results[pollutant] for test in tests]) for tests in by_engine(point)]
+        )
         for point in series.points
     ]
     if len(by_engine(series.tests)) > 1:
         decimals = ruled("decimals", decimals_of(standard.limit) + 1)
-        results = [step(one.name, equations.to_decimals, amount=one, decimals=decimals) for one in results]
+        results = [step(result.name, equations.to_decimals, amount=result, decimals=decimals) for result in results]
     if method.starts_at_zero:
         hours[0] = ruled("hours of the low-hour point", 0, life.unit)
     if method.pools_engines and len(hours) == 2:
         hours[1] = life
     start, end = (
-        step(f"{of}, {when}", equations.on_the_line, results=results, hours=hours, at=at)
+        step(f"{subject}, {when}", equations.on_the_line, results=results, hours=hours, at=at)
         for when, at in (("new", hours[0]), ("at the end of its life", life))
     )
     if len(hours) < 2:
         need = Need("durability", f"There is only one test point of {series.label}.", "Add the others to durability.")
-        start = end = Value.absent(of, results[0].unit, need)
+        start = end = Value.absent(subject, results[0].unit, need)
     if multiplies and start.number <= 0:
-        problem = f"The line of {of} starts at or below zero, so it has no ratio."
-        start = Value.absent(of, start.unit, Need("durability", problem, "Check the durability tests."))
+        problem = f"The line of {subject} starts at or below zero, so it has no ratio."
+        start = Value.absent(subject, start.unit, Need("durability", problem, "Check the durability tests."))
     if multiplies:
-        factor = step(f"factor of {of}", instruments.ratio, part=end, whole=start)
+        factor = step(f"factor of {subject}", instruments.ratio, part=end, whole=start)
     else:
-        factor = step(f"factor of {of}", instruments.change, first=start, last=end)
+        factor = step(f"factor of {subject}", instruments.change, first=start, last=end)
     return Line(series, tuple(hours), tuple(results), start, end, factor)

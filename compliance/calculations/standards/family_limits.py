@@ -12,6 +12,7 @@ from compliance.rules.standards import Standard
 
 
 def family_limits(test: EmissionTest, citation: str, deteriorated: bool, unit: str = "g/kWh") -> Iterator[Standard]:
+    """Read the record's [limits] as standards."""
     for pollutant, typed in test.limits.items():
         yield Standard(pollutant, typed.number, "family emission limit", citation, deteriorated, unit_of(typed, unit))
 
@@ -24,19 +25,23 @@ def is_above(family: Standard, standard: Standard) -> bool:
 def with_family_limits(
     standards: list[Standard], families: Iterable[Standard], averaged: Collection[Standard], only: str
 ) -> tuple[Standard, ...]:
-    """A family limit replaces its standard. Where the rule may not let it, the standard is judged as well.
+    """Replace each standard by its family limit. Where the rule may not allow that, the standard is judged as well.
 
     A limit may be above the standards that are `averaged`; `only` names those to the reader.
     """
     declared = list(families)
-    judged = [one for one in standards if all(one.pollutant != family.pollutant for family in declared)]
+    limited = {family.pollutant for family in declared}
+    judged = [standard for standard in standards if standard.pollutant not in limited]
     for family in declared:
         replaced = [standard for standard in standards if standard.pollutant == family.pollutant]
-        judged += [one for old in replaced for one in _replacing(old, family, old in averaged, only)] or [family]
+        for standard in replaced:
+            judged += _replace_standard(standard, family, standard in averaged, only)
+        if not replaced:
+            judged.append(family)
     return tuple(judged)
 
 
-def _replacing(standard: Standard, family: Standard, averaged: bool, only: str) -> list[Standard]:
+def _replace_standard(standard: Standard, family: Standard, averaged: bool, only: str) -> list[Standard]:
     family = replace(family, deteriorated=standard.deteriorated, question=standard.question)
     name = standard.pollutant
     if not averaged and is_above(family, standard):
@@ -58,7 +63,9 @@ def raised(standards: Iterable[Standard], families: Iterable[Standard]) -> tuple
     """The pollutants whose family limit is above their standard."""
     declared = {family.pollutant: family for family in families}
     return tuple(
-        one.pollutant for one in standards if one.pollutant in declared and is_above(declared[one.pollutant], one)
+        standard.pollutant
+        for standard in standards
+        if standard.pollutant in declared and is_above(declared[standard.pollutant], standard)
     )
 
 

@@ -20,6 +20,7 @@ class Stated:
 
     kind: Regeneration
     entry: int
+    """The kind's place among the record's [[regeneration]] tables."""
     mode: str = ""
 
     @property
@@ -33,14 +34,19 @@ class Stated:
     @property
     def where(self) -> str:
         """What follows a pollutant's name, to tell it from those of other kinds and modes."""
-        kind = self.kind.name or (f"regeneration {self.entry + 1}" if self.entry else "")
-        return "".join(f", {part}" for part in (kind, f"mode {self.mode}" if self.mode else "") if part)
+        words = ""
+        if self.kind.name:
+            words = f", {self.kind.name}"
+        elif self.entry:
+            words = f", regeneration {self.entry + 1}"
+        return f"{words}, mode {self.mode}" if self.mode else words
 
     def key(self, *names: str) -> tuple[str | int, ...]:
         return ("regeneration", self.entry, *self.path[1:], *names)
 
 
 def stated_in(test: EmissionTest) -> Iterator[Stated]:
+    """List each set of factors that a record states."""
     for entry, kind in enumerate(test.regeneration):
         yield from (Stated(kind, entry, mode) for mode in kind.modes or [""])
 
@@ -49,62 +55,69 @@ def without_regenerations(test: EmissionTest, segments: Iterable[Stated]) -> tup
     """The record's tables, as they would be had these segments not regenerated."""
     kinds = list(test.regeneration)
     for stated in segments:
-        kind, quiet = kinds[stated.entry], {"occurred": False}
+        kind = kinds[stated.entry]
+        quiet = {"occurred": False}
         modes = {"modes": kind.modes | {stated.mode: stated.segment.model_copy(update=quiet)}}
         kinds[stated.entry] = kind.model_copy(update=modes if stated.mode else quiet)
     return tuple(kinds)
 
 
 def weighting_of(intervals: Iterable[IntervalResult], carried_from: str = "") -> Weighting:
-    """`carried_from` is the test's record, where another's calculation uses them."""
-    return {
-        mode.interval.name: (power.carried(carried_from), weight.carried(carried_from))
-        if carried_from
-        else (power, weight)
-        for mode in intervals
-        if not mode.interval.whole and (power := mode.get("power")) and (weight := mode.get("weight"))
-    }
+    """Collect each discrete mode's power and weight. `carried_from` names their record, if another one uses them."""
+    weighting = {}
+    for mode in intervals:
+        if not mode.interval.whole and (power := mode.get("power")) and (weight := mode.get("weight")):
+            if carried_from:
+                power, weight = power.carried(carried_from), weight.carried(carried_from)
+            weighting[mode.interval.name] = (power, weight)
+    return weighting
 
 
 def adjustments_of(pollutant: str, test: EmissionTest, unit: str, weighting: Weighting) -> list[Value]:
-    """One for each kind of regeneration; for a sum that has no factors of its own, one for each of its parts."""
-    found = []
+    """Calculate an adjustment for each kind of regeneration. A sum with no factors of its own takes its parts'."""
+    adjustments = []
+    parts = pollutant.split("_")
     for entry, kind in enumerate(test.regeneration):
-        given = {name for segment in (kind, *kind.modes.values()) for name in segment.factors}
-        parts = pollutant.split("_")
-        for name in parts if pollutant not in given and given.intersection(parts) else (pollutant,):
-            whole = Stated(kind, entry)
-            found.append(_over_modes(name, whole, weighting) if kind.modes else _of_segment(name, whole, unit))
-    return found
+        with_factors = {name for segment in (kind, *kind.modes.values()) for name in segment.factors}
+        names = parts if pollutant not in with_factors and with_factors.intersection(parts) else [pollutant]
+        for name in names:
+            if kind.modes:
+                adjustments.append(_weight_mode_adjustments(name, Stated(kind, entry), weighting))
+            else:
+                adjustments.append(_calculate_segment_adjustment(name, Stated(kind, entry), unit))
+    return adjustments
 
 
-def _of_segment(pollutant: str, stated: Stated, unit: str) -> Value:
-    segment, name, table = stated.segment, f"adjustment of {pollutant}{stated.where}", ".".join(stated.path)
+def _calculate_segment_adjustment(pollutant: str, stated: Stated, unit: str) -> Value:
+    segment = stated.segment
+    name = f"adjustment of {pollutant}{stated.where}"
+    table = ".".join(stated.path)
     if pollutant not in segment.factors:
         need = Need.key(f"{table}.factors", pollutant, f'{{ high = "… {unit}", low = "… {unit}" }}')
         return Value.absent(name, unit, need)
     unit = "g/h" if segment.factors[pollutant].is_a_rate else unit
-    given: dict[str, Value] = {
+    factors: dict[str, Value] = {
         key: typed.in_unit(unit, f"{key} {pollutant}{stated.where}", *stated.key("factors", pollutant, key))
         for key, typed in segment.factors[pollutant]
         if typed
     }
-    if "upward" in given:
-        return given["downward" if segment.occurred else "upward"]
+    if "upward" in factors:
+        return factors["downward" if segment.occurred else "upward"]
     frequency = Value.absent("frequency", "", Need.key(table, "frequency", "… # the fraction of tests"))
     for source in (Stated(stated.kind, stated.entry), stated):
         if source.segment.frequency:
             frequency = declared("frequency", source.segment.frequency, key=source.key("frequency"))
     average = step(
-        f"average {pollutant}{stated.where}", equations.average_with_regeneration, **given, frequency=frequency
+        f"average {pollutant}{stated.where}", equations.average_with_regeneration, **factors, frequency=frequency
     )
-    alike = given["high" if segment.occurred else "low"]
+    alike = factors["high" if segment.occurred else "low"]
     return step(name, equations.regeneration_adjustment, average=average, like_this_test=alike)
 
 
 def rate_adjustment(pollutant: str, stated: Stated, power: Value) -> Value:
-    """What is added to one mode's mass rate."""
-    name, factor = f"adjustment of the {pollutant} rate{stated.where}", _of_segment(pollutant, stated, "g/kWh")
+    """Calculate what is added to one mode's mass rate."""
+    name = f"adjustment of the {pollutant} rate{stated.where}"
+    factor = _calculate_segment_adjustment(pollutant, stated, "g/kWh")
     if factor.unit == "g/h":
         return factor
     if power.number <= 0:
@@ -115,7 +128,7 @@ def rate_adjustment(pollutant: str, stated: Stated, power: Value) -> Value:
     return step(name, equations.rate_at_power, specific=factor, power=power)
 
 
-def _over_modes(pollutant: str, whole: Stated, weighting: Weighting) -> Value:
+def _weight_mode_adjustments(pollutant: str, whole: Stated, weighting: Weighting) -> Value:
     name = f"adjustment of {pollutant}{whole.where}"
     if not weighting or whole.kind.modes.keys() - weighting.keys():
         problem = "[regeneration] has factors for a mode that this test does not have."

@@ -13,6 +13,8 @@ from compliance.quantities.values import Source
 
 @dataclass(frozen=True)
 class PublishedCycle:
+    """A normalized cycle that the regulation prints, and the file of this package that holds it."""
+
     file: str
     title: str
     citation: str

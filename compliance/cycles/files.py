@@ -131,8 +131,8 @@ def read_schedule(exports: Exports, file: str, sheet: str | None) -> NormalizedC
         candidates = [column for column in layout.columns if _list_roles(column) == [role]]
         if len(candidates) != 1:
             raise InputError(
-                f"{where}: {len(candidates)} columns could be the {role}. A schedule has three: time [s], speed [%] and "
-                "torque [%]."
+                f"{where}: {len(candidates)} columns could be the {role}. A schedule has three: time [s], speed [%] "
+                "and torque [%]."
             )
         chosen[role] = column = candidates[0]
         in_percent = PERCENT.accepts(column.unit or column.name.replace(" ", "_").rpartition("_")[2])

@@ -242,7 +242,7 @@ def test_the_report_names_the_form_of_kh(lab):
     factor = 1 / (1 + (0.309 * 0.04 - 0.0266) * (7 - 10.71) + (0.00954 - 0.209 * 0.04) * 0.15)
     assert second.value("nox") == pytest.approx(first.value("nox") * factor / KH)
     assert "form in humidity alone" in notes(first)
-    assert "form in humidity, intake temperature" in notes(second)
+    assert "form with humidity, intake temperature" in notes(second)
     assert quick(nonroad(lab, method=chosen)).value("nox") is None
 
 

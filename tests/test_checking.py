@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from checks.data import suite as data_suite
 from compliance.actions.check import check_records
 from compliance.checking import Registry, check, expectations, installed_checks
 from compliance.evaluation import evaluator
@@ -131,12 +132,12 @@ def test_an_evaluation_sees_only_its_bundle(example, passing):
 
 def test_a_run_validates_its_logs_together_and_each_calibration_once(example, passing, monkeypatch):
     stacks, parsed = [], []
-    validate_stack, parse_record = expectations._validate_stack, evaluator.read_record
-    monkeypatch.setattr(expectations, "_validate_stack", lambda *job: stacks.append(1) or validate_stack(*job))
+    validate, parse_record = data_suite.validate, evaluator.read_record
+    monkeypatch.setattr(data_suite, "validate", lambda jobs: stacks.append(len(jobs)) or validate(jobs))
     monkeypatch.setattr(evaluator, "read_record", lambda *file: parsed.append(file[0]) or parse_record(*file))
     evaluations = [
         checked.evaluation
         for checked in check_records([example.record("T-102").put(NOX, None, 100).path, "lost", passing.path])
     ]
     assert [one.verdict for one in evaluations] == ["fail", "unreadable", "pass"]
-    assert (len(stacks), len(parsed)) == (1, len(set(parsed)))
+    assert (len([count for count in stacks if count]), len(parsed)) == (1, len(set(parsed)))

@@ -8,7 +8,11 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from compliance.checking import ENTRY_POINT_GROUP, installed_checks
+import compliance.checking
+import compliance.findings
+from compliance.checking import check
+from compliance.checking.discovery import ENTRY_POINT_GROUP, installed_checks
+from compliance.records.base import Group
 
 PACKAGE = Path(__file__).parent / "own_package"
 PROJECT = tomllib.loads((PACKAGE / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -98,7 +102,8 @@ def test_verify_names_one_that_judged_only_a_calibration_behind_the_report(site,
         ("@check\ndef one(case): ...", "lab_checks", "a check needs an id"),
         (one_check("return []", '"cvs.propane"'), "lab_checks", "already the id of a built-in check"),
         (one_check("return []", '"check.load"'), "lab_checks", "cannot have the id"),
-        (one_check("return []", '"own.one", "propane"'), "lab_checks", "'propane', which is no kind of record"),
+        (one_check("return []", '"own.one", "propane"'), "lab_checks", 'Did you mean "propane-check"?'),
+        (one_check("return []", '"own.one", when="transeint"'), "lab_checks", 'Did you mean "transient"?'),
     ],
 )
 def test_a_package_that_cannot_be_loaded_is_named_and_nothing_passes(site, run, lab, source, target, problem):
@@ -142,7 +147,7 @@ def test_leaving_it_out_does_not_lift_the_required_findings(site):
     site.install()
     ids = {one.id for one in installed_checks().checks}
     registries = [installed_checks().only(ids - {left_out}) for left_out in ("own.notes", "cvs.propane")]
-    assert [(one.partial, one.owes_required_findings) for one in registries] == [(True, True), (True, False)]
+    assert [(one.partial, one.enforces_required) for one in registries] == [(True, True), (True, False)]
 
 
 def test_a_module_that_hides_the_built_in_checks_is_named(site, run, lab, tmp_path, monkeypatch):
@@ -166,3 +171,14 @@ def test_it_cannot_change_the_samples_that_other_checks_judge(site, run, example
     site.install(one_check('case.calculation.intervals[0].interval.samples("speed").values[:] = 0; yield'))
     errors = errors_in(run("check", example.record("T-401").path, "--json"))
     assert ["read-only" in error["message"] for error in errors] == [True]
+
+
+def test_what_a_lab_may_import():
+    assert compliance.checking.__all__ == ["Trait", "check", "judge_value", "step"]
+    assert compliance.findings.__all__ == ["Finding", "Status"]
+    assert ENTRY_POINT_GROUP == "compliance.checks"
+
+
+def test_a_group_stands_for_its_kinds():
+    kinds = check("own.one", Group.FLOW_METER, "propane-check")(lambda case: []).kinds
+    assert kinds == ("cfv-calibration", "pdp-calibration", "ssv-calibration", "propane-check")

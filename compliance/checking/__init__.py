@@ -1,20 +1,19 @@
-"""What a check is, how checks are found, and how they are run so that silence is never a pass."""
+"""What a check is, how checks are found, and how they are run so that silence is never a pass.
 
-from compliance.checking.deviations import NEVER_WAIVED
-from compliance.checking.discovery import ENTRY_POINT_GROUP, LOAD_FAILURE, installed_checks
-from compliance.checking.model import AnyCase, Batch, Case, Check, Registry, check
-from compliance.checking.running import run_checks
+The names here are those that a lab's own check may import.
+"""
 
-__all__ = [
-    "ENTRY_POINT_GROUP",
-    "LOAD_FAILURE",
-    "NEVER_WAIVED",
-    "AnyCase",
-    "Batch",
-    "Case",
-    "Check",
-    "Registry",
-    "check",
-    "installed_checks",
-    "run_checks",
-]
+from compliance.checking.discovery import ENTRY_POINT_GROUP as ENTRY_POINT_GROUP
+from compliance.checking.discovery import LOAD_FAILURE as LOAD_FAILURE
+from compliance.checking.discovery import installed_checks as installed_checks
+from compliance.checking.model import AnyCase as AnyCase
+from compliance.checking.model import Case as Case
+from compliance.checking.model import Check as Check
+from compliance.checking.model import Registry as Registry
+from compliance.checking.model import check
+from compliance.checking.running import run_checks as run_checks
+from compliance.findings.compare import judge_value
+from compliance.quantities.steps import step
+from compliance.rules.traits import Trait
+
+__all__ = ["Trait", "check", "judge_value", "step"]

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
+from compliance.base.errors import suggest
 from compliance.calculations.common.calculation import Calculation
 from compliance.calculations.common.inputs import Inputs, R
 from compliance.findings import Finding, Status
 from compliance.parts.procedure import Procedure
+from compliance.records.base import Group
+from compliance.records.kinds import AUDIT, KINDS, kinds_in
 from compliance.rules.traits import Trait
 
 C = TypeVar("C", bound=Calculation, covariant=True)
@@ -17,7 +20,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Case(Inputs[R], Generic[R, C]):
-    """All that a check may look at."""
+    """All that a check may look at: one record, its inputs, its part's rules, and what was calculated from them."""
 
     procedure: Procedure
     calculation: C
@@ -26,11 +29,11 @@ class Case(Inputs[R], Generic[R, C]):
     def _answers(self) -> dict[object, Any]:
         return {}
 
-    def remembered(self, question: Callable[[Self], T]) -> T:
-        """For what several checks work out alike."""
-        if question not in self._answers:
-            self._answers[question] = question(self)
-        answer: T = self._answers[question]
+    def remembered(self, function: Callable[[Self], T]) -> T:
+        """Call a function of this case once, however many checks ask for its answer."""
+        if function not in self._answers:
+            self._answers[function] = function(self)
+        answer: T = self._answers[function]
         return answer
 
 
@@ -40,21 +43,23 @@ Batch = Callable[[Sequence[AnyCase]], Sequence[Any]]
 
 @dataclass(frozen=True)
 class Check:
-    """`run` takes a case and yields findings. With `batch`, it also takes that function's answer for the case.
-
-    A batch function sees all the cases of a run at once, and is called once however many checks share it.
-    With `when`, it is only for cases that have this trait, and with `unless`, only for those that do not.
-    `package` is the name and version of the distribution that a lab's own check came in, and is filled in on loading.
-    """
+    """A function that judges a case, and the records that it applies to. `check` makes one."""
 
     id: str
     summary: str
+    """What it requires, in a sentence. `compliance rules` and the manual print it."""
     kinds: tuple[str, ...]
+    """The kinds of record that it judges. With none, it judges all."""
     run: Callable[..., Iterable[Finding]]
+    """Takes the case, and the answer of `batch` for that case if there is one, and yields findings."""
     batch: Batch | None = None
+    """Prepares all the cases of a run together. It is called once, however many checks share it."""
     when: Trait | None = None
+    """A trait that a case must have."""
     unless: Trait | None = None
+    """A trait that a case must not have."""
     package: str = ""
+    """For a lab's own check, the name and version of its distribution. This is filled in on loading."""
 
     def applies_to(self, case: AnyCase) -> bool:
         traits = case.calculation.traits
@@ -63,47 +68,65 @@ class Check:
 
 
 def check(
-    check_id: str, *kinds: str, batch: Batch | None = None, when: str = "", unless: str = ""
+    check_id: str, *kinds: str | Group, batch: Batch | None = None, when: Trait | str = "", unless: Trait | str = ""
 ) -> Callable[[Callable[..., Iterable[Finding]]], Check]:
     """Make a function a check of these kinds of record, or of all. Its docstring's first paragraph is its summary.
 
-    `when` and `unless` each take a `Trait`, or its text. An unknown one raises ValueError.
+    A `Group` stands for all its kinds. `when` and `unless` each take a `Trait`, or its text.
+    An unknown kind or trait raises ValueError, because such a check would never run.
     """
     if not isinstance(check_id, str):
         raise TypeError('a check needs an id, as in @check("own.operator")')
+    record_kinds = tuple(kind for name in kinds for kind in _expand_kind(name))
+    required = Trait(when) if when else None
+    excluded = Trait(unless) if unless else None
 
     def define(run: Callable[..., Iterable[Finding]]) -> Check:
         summary = " ".join((run.__doc__ or "").split("\n\n")[0].split())
-        return Check(
-            check_id, summary, kinds, run, batch, Trait(when) if when else None, Trait(unless) if unless else None
-        )
+        return Check(check_id, summary, record_kinds, run, batch, required, excluded)
 
     return define
 
 
+def _expand_kind(name: str | Group) -> tuple[str, ...]:
+    if isinstance(name, Group):
+        return kinds_in(name)
+    if name not in (*KINDS, AUDIT):
+        raise ValueError(f'"{name}" is not a kind of record. {suggest(str(name), (*KINDS, AUDIT))}')
+    return (name,)
+
+
 @dataclass(frozen=True)
 class Registry:
-    """A `partial` registry leaves out something that is installed; with `has_built_in`, only what a lab added."""
+    """The checks that an evaluation runs."""
 
     checks: tuple[Check, ...]
     failures: tuple[Finding, ...] = ()
+    """An `error` for each module of checks that could not be loaded. Every record gets them."""
     partial: bool = False
+    """Whether it leaves out anything that is installed."""
     has_built_in: bool = False
+    """Whether, though it is partial, it leaves out only checks that a lab added."""
 
     @property
-    def owes_required_findings(self) -> bool:
-        """One that lacks built-in checks is that of an earlier release, which today's requirements do not bind."""
+    def enforces_required(self) -> bool:
+        """Whether a required finding that no check produced is an error.
+
+        It is not when `verify` runs only the checks of an earlier release, which today's requirements do not bind.
+        """
         return self.has_built_in or not self.partial
 
     def only(self, ids: Collection[str]) -> "Registry":
-        left_out = [one for one in self.checks if one.id not in ids]
+        """The registry of these checks alone. Leaving out a lab's own check lifts no requirement."""
+        left_out = [check for check in self.checks if check.id not in ids]
         return Registry(
-            tuple(one for one in self.checks if one.id in ids),
+            tuple(check for check in self.checks if check.id in ids),
             partial=bool(left_out or self.failures or self.partial),
-            has_built_in=self.owes_required_findings and all(one.package for one in left_out),
+            has_built_in=self.enforces_required and all(check.package for check in left_out),
         )
 
 
 def fault(finding_id: str, subject: str, message: str) -> Finding:
+    """Make the finding for a check that crashed, could not be loaded, or was silent."""
     action = "This is a fault of the program or of a check, not of the test. Report it, with the record."
     return Finding(finding_id, Status.ERROR, subject, message, action=action)

@@ -1,10 +1,8 @@
-"""What sets a lab's own checks apart: their findings name their package, and their slips are contained."""
+"""What sets a lab's own checks apart: their findings name their package, and their mistakes are contained."""
 
 import json
 import math
 import re
-import sys
-from contextlib import AbstractContextManager, redirect_stdout
 
 from compliance.findings import Finding, Status
 
@@ -13,26 +11,21 @@ CRASHES = (Exception, SystemExit)
 _TEXTS = ("id", "subject", "message", "citation", "unit", "limit_text", "action", "add", "add_to", "value_text")
 
 
-def printing_aside() -> AbstractContextManager[object]:
-    """Under --json, standard output holds nothing else."""
-    return redirect_stdout(sys.stderr)
-
-
 def cited(citation: str, package: str) -> str:
-    """The package owns the check's limits, so it is named wherever a citation is."""
+    """Add the name of a lab's package to a citation, since the package owns the check's limits."""
     if not package:
         return citation
     return f"{citation} (package {package})" if citation else f"package {package}"
 
 
 def package_in(citation: str) -> str:
-    """The package that `cited` named, or ""."""
+    """Find the package that `cited` added to a citation, or ""."""
     named = re.search(r"(?:^|\()package (\S+ [^\s)]+)\)?$", citation)
     return named[1] if named else ""
 
 
 def require_sound(finding: object) -> None:
-    """Raises for a finding that no report could hold, and for a pass of a value that is not a number."""
+    """Raise for a finding that no report could hold, and for a pass of a value that is not a number."""
     if not isinstance(finding, Finding):
         raise TypeError(f"it yielded a {type(finding).__name__}, not a Finding")
     for name in _TEXTS:

@@ -1,14 +1,14 @@
-"""Findings, the limits behind them, and the comparisons that make them."""
+"""Findings, the limits behind them, and the comparisons that make them.
 
-from compliance.findings.finding import (
-    Finding,
-    Status,
-    Verdict,
-    lacking,
-    verdict_of,
-    verdict_of_statuses,
-    worst,
-    worst_of_each,
-)
+The names here are those that a lab's own check may import.
+"""
 
-__all__ = ["Finding", "Status", "Verdict", "lacking", "verdict_of", "verdict_of_statuses", "worst", "worst_of_each"]
+from compliance.findings.finding import Finding, Status
+from compliance.findings.finding import Verdict as Verdict
+from compliance.findings.finding import lacking as lacking
+from compliance.findings.finding import verdict_of as verdict_of
+from compliance.findings.finding import verdict_of_statuses as verdict_of_statuses
+from compliance.findings.finding import worst as worst
+from compliance.findings.finding import worst_of_each as worst_of_each
+
+__all__ = ["Finding", "Status"]

@@ -6,9 +6,10 @@ from typing import Any
 
 @dataclass(frozen=True)
 class ColumnRule:
-    """Values are not null or, with a bound, between the bounds. `tag` says what breaking the rule means."""
+    """A rule that a column's values are between its bounds or, if it has none, are not null."""
 
     tag: str
+    """What breaking the rule means, such as "gap" or "frozen"."""
     column: str
     min_value: float | None = None
     max_value: float | None = None
@@ -31,7 +32,7 @@ Suite = tuple[ColumnRule, ...]
 def suite_json(suite: Suite) -> dict[str, Any]:
     """The arguments of `great_expectations.ExpectationSuite`. The suite that runs is made from the same."""
     expectations = [
-        {"type": rule.expectation, "kwargs": rule.arguments, "meta": {"rule": n, "tag": rule.tag}}
-        for n, rule in enumerate(suite)
+        {"type": rule.expectation, "kwargs": rule.arguments, "meta": {"rule": index, "tag": rule.tag}}
+        for index, rule in enumerate(suite)
     ]
     return {"name": "averaging windows", "expectations": expectations}

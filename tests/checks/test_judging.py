@@ -53,7 +53,9 @@ def test_a_finding_has_the_nearer_bound(value, nearest):
     assert (finding.limit, finding.limit_text, finding.margin) == (nearest, "1 to 3 %", 0.5)
 
 
-@pytest.mark.parametrize(("owner", "authority"), [(Owner.RULE, "1065.1"), (Owner.LAB, "lab policy, under 1065.1")])
+@pytest.mark.parametrize(
+    ("owner", "authority"), [(Owner.RULE, "40 CFR 1065.1"), (Owner.LAB, "lab policy, under 40 CFR 1065.1")]
+)
 def test_a_limit_names_its_owner(owner, authority):
     assert within("key", "Title", 2, PERCENT, "1065.1", owner=owner).authority == authority
 

@@ -2,36 +2,29 @@ import json
 
 import pytest
 
-from tests.reports.forging import Forgery
-
 
 @pytest.fixture
 def verify(run):
     """The exit status, and what --json prints."""
 
-    def of(*arguments):
+    def call(*arguments):
         result = run("verify", *arguments, "--json")
         return result.exit_code, json.loads(result.stdout)
 
-    return of
+    return call
 
 
 @pytest.fixture
 def issue(run, tmp_path):
-    def of(record, *options, name="report.pdf"):
+    def call(record, *options, name="report.pdf"):
         result = run("report", record, "-o", tmp_path / name, "--force", *options)
         assert result.exit_code in (0, 1, 3), result.output
         return tmp_path / name
 
-    return of
+    return call
 
 
 @pytest.fixture
 def failed_check(lab):
     """A short report's record: a propane check that recovers 90 %."""
     return lab.propane(90).path
-
-
-@pytest.fixture
-def forgery(failed_check):
-    return Forgery(failed_check)

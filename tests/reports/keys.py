@@ -1,4 +1,4 @@
-"""Signing keys and a timestamp server, made afresh for each test."""
+"""Signing keys and a timestamp server, made afresh for each run."""
 
 import asyncio
 import threading
@@ -14,6 +14,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
 from pyhanko.sign.timestamps import DummyTimeStamper
+
+from compliance.signing.identity import open_key
 
 PASSWORD = "pass wörd"
 ALGORITHMS = {
@@ -58,6 +60,17 @@ class Holder:
         path.write_bytes(self.certificate.public_bytes(Encoding.PEM))
         return path
 
+    def identity(self):
+        archive = pkcs12.serialize_key_and_certificates(
+            b"lab", self.key, self.certificate, self.chain, serialization.NoEncryption()
+        )
+        return open_key(archive, "The test's key")
+
+    @property
+    def public(self):
+        """The certificate, as the product holds one."""
+        return asn1_x509.Certificate.load(self.certificate.public_bytes(Encoding.DER))
+
     def key_bytes(self, encoding=Encoding.DER):
         return self.key.private_bytes(encoding, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
 
@@ -99,8 +112,7 @@ def serving(answer):
 
 
 def timestamp_server(authority, change=lambda request: None, digest=None):
-    certificate = asn1_x509.Certificate.load(authority.certificate.public_bytes(Encoding.DER))
-    stamper = DummyTimeStamper(certificate, keys.PrivateKeyInfo.load(authority.key_bytes()), override_md=digest)
+    stamper = DummyTimeStamper(authority.public, keys.PrivateKeyInfo.load(authority.key_bytes()), override_md=digest)
 
     def answer(path, body):
         request = tsp.TimeStampReq.load(body)

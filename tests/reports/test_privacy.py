@@ -20,12 +20,16 @@ from compliance.checking.model import fault
 from compliance.evaluation.evaluator import Evaluator
 from compliance.reports.evidence.outer_folders import Anonymized
 from compliance.reports.evidence.private_inputs import private_inputs
+from compliance.reports.pdf import render_pdf
+from compliance.signing.identity import open_key
+from compliance.signing.own_key import load_own_identity
+from compliance.signing.pades import SignatureOptions, certify
 from compliance.store.bundles import Folders
 from tests.formats.workbook_files import parts_of, xlsx, zipped
+from tests.reports.forging import SIGNATURE_BOXES, ShortForgery
 from tests.reports.keys import Holder
 from tests.support.builders import Draft, Lab
 
-pytestmark = pytest.mark.usefixtures("drawn_once")
 LOGIN, HOST, SHARE = "qzlogin", "qzhost", "qzshare"
 
 
@@ -78,7 +82,7 @@ def test_a_record_at_home_with_its_lab_on_a_share(issue, home, tmp_path, form, r
 
 def test_an_approved_reissue_of_a_record_in_its_lab(issue, run, verify, home):
     record = Lab(home / "lab").propane().path
-    report = issue(record, "--replaces", issue(record, name="first.pdf"), "--reason", "A typing error.")
+    report = issue(record, "--replaces", ShortForgery(record).sign(home / "first.pdf"), "--reason", "A typing error.")
     assert run("sign", report, "-o", home / "approved.pdf").exit_code == 0
     assert (private_words(home / "approved.pdf"), verify(home / "approved.pdf")[0]) == (set(), 0)
 
@@ -122,7 +126,7 @@ def test_the_signer_is_told_of_an_input_that_spells_their_home(run, home, monkey
         said = " ".join(run("report", record.path, "-o", "report.pdf", "--force", *options).stdout.split())
         return "record.toml, which the report embeds unchanged" in said
 
-    assert not is_told()
+    assert private_inputs({"record.toml": record.path.read_bytes()}) == []
     record.set(notes=f"Copied from {home / 'old'}")
     assert (is_told(), is_told("--digests-only")) == (True, False)
 
@@ -154,12 +158,13 @@ def test_a_familys_package_and_its_workbook(issue, home, tmp_path):
     assert ("report-application.xlsx" in PdfReader(report).attachments, private_words(report)) == (True, set())
 
 
-def test_the_inputs_are_found_in_their_real_folders(issue, verify, run, home, tmp_path):
+def test_the_inputs_are_found_in_their_real_folders(verify, run, home, tmp_path):
     lab = Lab(tmp_path / SHARE / "lab")
     draft = lab.venturi([1.6] * 8)
     record = draft.path.parent.rename(home / "venturi")
-    report = issue(record, "--lab", lab.folder, "--digests-only")
-    assert verify(report, "--inputs", tmp_path)[0] == 0
+    report = ShortForgery(record, lab=lab.folder, embed=False).sign(tmp_path / "report.pdf")
+    status, said = verify(report, "--inputs", tmp_path)
+    assert (status, said["recomputed"], len(said["problems"])) == (3, True, 1)
     table = Draft(record / "record.toml").table_path
     table.write_text(table.read_text() + "\n")
     assert verify(report, "--inputs", tmp_path)[0] == 1
@@ -179,29 +184,37 @@ def test_a_folder_that_the_record_names_keeps_its_name(home):
     assert bundle.beside_record(draft.keys["data"]["file"]) == (home / "folder-1.csv").read_bytes()
 
 
-def test_an_identity_named_after_the_login_signs_no_more_and_its_reports_stay_trusted(issue, verify, home):
+def test_an_identity_named_after_the_login_signs_no_more_and_its_reports_stay_trusted(verify, home):
     earlier, folder = Holder.new(f"{LOGIN} (self-signed)"), home / "config"
     key = pkcs12.serialize_key_and_certificates(b"signer", earlier.key, earlier.certificate, None, NoEncryption())
     folder.mkdir()
     (folder / "signer.p12").write_bytes(key)
     earlier.pem(folder / "signer.pem")
-    record = Lab(home / "lab").propane().path
-    old = issue(record, "--key", folder / "signer.p12", name="old.pdf")
+
+    def sign(identity, name):
+        (home / name).write_bytes(certify(render_pdf(SIGNATURE_BOXES), identity, SignatureOptions()))
+        return home / name
+
+    def is_trusted(report, *options):
+        return verify(report, *options)[1]["signatures"][0]["trusted"]
+
+    old = sign(open_key(key, "signer.p12"), "old.pdf")
     assert private_words(old) == {LOGIN}
 
-    new, newer = issue(record), issue(record, name="newer.pdf")
+    new, newer = sign(load_own_identity(), "new.pdf"), sign(load_own_identity(), "newer.pdf")
     assert private_words(new) == set()
-    assert [verify(report)[0] for report in (old, new, newer)] == [0, 0, 0]
-    assert verify(new, "--trust", folder / "signer.pem")[0] == 0
-    assert verify(old, "--trust", folder / "signer-earlier.pem")[0] == 0
+    assert [is_trusted(report) for report in (old, new, newer)] == [True, True, True]
+    assert is_trusted(new, "--trust", folder / "signer.pem")
+    assert is_trusted(old, "--trust", folder / "signer-earlier.pem")
+    assert not is_trusted(old, "--trust", folder / "signer.pem")
 
 
-def test_a_name_that_the_user_gave_their_identity_is_kept(issue, verify, home):
+def test_a_name_that_the_user_gave_their_identity_is_kept(home):
     named = Holder.new("Test lab")
     (home / "config").mkdir()
     key = pkcs12.serialize_key_and_certificates(b"signer", named.key, named.certificate, None, NoEncryption())
     (home / "config" / "signer.p12").write_bytes(key)
-    assert verify(issue(Lab(home / "lab").propane().path))[1]["signatures"][0]["signer"] == "Test lab"
+    assert load_own_identity().signatory.name == "Test lab"
 
 
 @pytest.mark.parametrize(

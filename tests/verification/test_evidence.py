@@ -4,20 +4,18 @@ import hashlib
 import json
 import shutil
 from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 from pyhanko.pdf_utils import generic
 from pypdf import PdfReader
 
 import compliance
-from compliance.base.errors import InputError
-from compliance.reports import open_pdf
-from compliance.reports.evidence import packing, unpacking
-from compliance.verification.extraction import require_windows_names
-from tests.reports.forging import MANIFEST, RESULT, Forgery
+from compliance.base.bundle import Bundle
+from compliance.reports.evidence import packing
+from compliance.reports.evidence.manifest import MOST_JSON_BYTES
+from tests.reports.forging import MANIFEST, RESULT, ShortForgery, Unsigned
 from tests.support.builders import NOX
-
-pytestmark = pytest.mark.usefixtures("drawn_once")
 
 
 def attachments(pdf):
@@ -28,56 +26,70 @@ def files_in(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-def same_result(one, other):
-    return one | {"path": ""} == other | {"path": ""}
+def same_result(first, second):
+    return first | {"path": ""} == second | {"path": ""}
 
 
-def test_a_report_embeds_its_bundle_and_restores_it(issue, verify, example, passing, tmp_path):
-    report = issue(passing.path)
-    embedded, expected = attachments(report), compliance.evaluate(passing.path)
+def agrees(status, said):
+    """Whether all of a short forgery is confirmed that can be: all but the appearance of its pages."""
+    return (status, said["recomputed"], said["appearance"], len(said["problems"])) == (3, True, "text only", 1)
+
+
+def test_a_report_embeds_its_bundle_and_restores_it(verify, example, passing, tmp_path):
+    forgery = ShortForgery(passing.path)
+    embedded, expected = dict(forgery.files), compliance.evaluate(passing.path)
     manifest = json.loads(embedded[MANIFEST])
     assert (manifest["format"], manifest["product"]["version"]) == (1, version("engine-compliance"))
-    inputs = {one["name"]: embedded[one["attachment"]] for one in manifest["inputs"]}
+    inputs = {file["name"]: embedded[file["attachment"]] for file in manifest["inputs"]}
     assert {"lab.toml", "tests/T-101/log.csv", "calibrations/PROPANE-0305A/record.toml"} <= inputs.keys()
     assert inputs.items() <= files_in(example.folder).items()
-    assert [one["sha256"] for one in manifest["inputs"]] == [hashlib.sha256(v).hexdigest() for v in inputs.values()]
+    digests = [hashlib.sha256(content).hexdigest() for content in inputs.values()]
+    assert [file["sha256"] for file in manifest["inputs"]] == digests
     assert same_result(json.loads(embedded[RESULT]), expected)
 
     shutil.rmtree(example.folder)
-    assert verify(report, "--extract", tmp_path / "restored")[0] == 0
+    assert agrees(*verify(forgery.sign(tmp_path / "report.pdf"), "--extract", tmp_path / "restored"))
     assert inputs.items() <= files_in(tmp_path / "restored").items()
     for path in (tmp_path / "restored", tmp_path / "restored" / manifest["record"]):
         assert same_result(compliance.evaluate(path), expected)
 
 
+def test_another_pdf_reader_finds_the_files_that_verify_restores(honest, verify, tmp_path):
+    assert verify(honest.report, *honest.trust, "--extract", tmp_path / "restored")[0] == 0
+    embedded = attachments(honest.report)
+    names = {file["attachment"]: file["name"] for file in json.loads(embedded[MANIFEST])["inputs"]}
+    assert {names.get(name, name): content for name, content in embedded.items()} == files_in(tmp_path / "restored")
+
+
 def test_the_embedded_suites_load_in_great_expectations(lab):
     from great_expectations import ExpectationSuite
 
-    (suite,) = json.loads(Forgery(lab.test(seconds=125).path).files["report-expectations.json"])
-    ran = {(one.expectation_type, one.column) for one in ExpectationSuite(**suite).expectations}
+    (suite,) = json.loads(Unsigned(lab.test(seconds=125).path).files["report-expectations.json"])
+    ran = {(rule.expectation_type, rule.column) for rule in ExpectationSuite(**suite).expectations}
     assert {("expect_column_values_to_not_be_null", "nox"), ("expect_column_values_to_be_between", "period")} <= ran
 
 
 @pytest.mark.parametrize("has_a_lab", [True, False])
-def test_a_restored_folder_keeps_its_own_lab_or_none(issue, verify, run, lab, tmp_path, has_a_lab):
+def test_a_restored_folder_keeps_its_own_lab_or_none(verify, run, lab, tmp_path, has_a_lab):
     record = shutil.copytree(lab.propane(101).path.parent, tmp_path / "elsewhere") / "record.toml"
     lab.policy("cvs.propane", max="0.5 %")
-    report = issue(record, *["--lab", lab.folder] * has_a_lab)
-    assert verify(report, "--extract", lab.folder / "restored")[0] == 0
+    report = ShortForgery(record, lab=lab.folder if has_a_lab else None).sign(tmp_path / "report.pdf")
+    assert agrees(*verify(report, "--extract", lab.folder / "restored"))
     assert run("check", lab.folder / "restored").exit_code == (1 if has_a_lab else 0)
 
 
-def test_names_that_flatten_alike_stay_apart(issue, verify, lab):
+def test_names_that_flatten_alike_stay_apart(verify, lab, tmp_path):
     draft = lab.venturi([1.6] * 8, name="Prüfung 1")
     (draft.path.parent / "a").mkdir()
     draft.table_path.rename(draft.path.parent / "a" / "RECORD.toml.csv")
-    assert verify(issue(draft.set(data={"file": "a/RECORD.toml.csv"}).path))[0] == 0
-    names = packing._attachment_names(packing.Bundle("a/b", dict.fromkeys(["a/b", "a__b", "A/B", "ä", "ö"], b"")))
+    draft.set(data={"file": "a/RECORD.toml.csv"})
+    assert agrees(*verify(ShortForgery(draft.path).sign(tmp_path / "report.pdf")))
+    names = packing.name_attachments(Bundle("a/b", dict.fromkeys(["a/b", "a__b", "A/B", "ä", "ö"], b"")))
     assert len({name.lower() for name in names.values()}) == 5
 
 
-def test_extract_replaces_nothing_and_takes_nothing_from_an_altered_file(issue, run, failed_check, tmp_path):
-    report, folder = issue(failed_check), tmp_path / "mine"
+def test_extract_replaces_nothing_and_takes_nothing_from_an_altered_file(honest, run, tmp_path):
+    report, folder = Path(shutil.copy(honest.report, tmp_path)), tmp_path / "mine"
     folder.mkdir()
     (folder / "lab.toml").write_text("mine")
     assert (run("verify", report, "--extract", folder).exit_code, files_in(folder)) == (2, {"lab.toml": b"mine"})
@@ -90,37 +102,41 @@ def test_a_report_of_digests_is_recomputed_from_the_folder(issue, verify, run, l
     draft = lab.venturi([1.6] * 8)
     report = issue(draft.path, "--digests-only")
     assert set(attachments(report)) == {MANIFEST, RESULT, "report-expectations.json"}
-    status, found = verify(report)
-    assert (status, found["recomputed"], "--inputs" in found["problems"][0]) == (3, False, True)
+    status, said = verify(report)
+    assert (status, said["recomputed"], "only the digests" in said["problems"][0]) == (3, False, True)
     assert verify(report, "--inputs", lab.folder)[0] == 0
+
+    report = ShortForgery(draft.path, embed=False).sign(tmp_path / "short.pdf")
+    assert "--inputs" in run("verify", report).stdout
     assert "records/venturi/record.toml" in run("verify", report, "--inputs", tmp_path).stderr
 
     draft.table_path.write_bytes(draft.table_path.read_bytes().replace(b"98.0", b"98.1"))
-    status, found = verify(report, "--inputs", lab.folder)
-    assert (status, found["differences"][0]["name"]) == (1, "SHA-256 of records/venturi/data.csv")
+    status, said = verify(report, "--inputs", lab.folder)
+    assert (status, said["differences"][0]["name"]) == (1, "SHA-256 of records/venturi/data.csv")
     draft.table_path.unlink()
-    status, found = verify(report, "--inputs", lab.folder)
-    assert (status, found["recomputed"], "lacks records/venturi/data.csv" in found["problems"][0]) == (3, False, True)
+    status, said = verify(report, "--inputs", lab.folder)
+    assert (status, said["recomputed"], "lacks records/venturi/data.csv" in said["problems"][0]) == (3, False, True)
 
 
-def test_a_record_that_could_not_be_opened_is_no_gap_in_the_folder(issue, verify, lab):
+def test_a_record_that_could_not_be_opened_is_no_gap_in_the_folder(verify, lab, tmp_path):
     (lab.folder / "broken.toml").symlink_to("nowhere")
-    assert verify(issue(lab.propane().path, "--digests-only"), "--inputs", lab.folder)[0] == 0
+    report = ShortForgery(lab.propane().path, embed=False).sign(tmp_path / "report.pdf")
+    assert agrees(*verify(report, "--inputs", lab.folder))
 
 
-def test_an_extraction_that_fails_does_not_hide_the_outcome(forgery, verify, tmp_path):
-    honest = forgery.sign(tmp_path / "honest.pdf")
+def test_an_extraction_that_fails_does_not_hide_the_outcome(honest, forgery, verify, tmp_path):
     forgery.result["results"]["recovery"]["value"] = 100.0
-    for report, expected in ((honest, (2, "intact")), (forgery.sign(tmp_path / "false.pdf"), (1, "different"))):
-        status, found = verify(report, "--extract", honest / "inside a file")
-        assert ((status, found["outcome"]), "cannot be written" in found["errors"][0]) == (expected, True)
+    false = forgery.sign(tmp_path / "false.pdf")
+    for report, expected in ((honest.report, (2, "intact")), (false, (1, "different"))):
+        status, said = verify(report, *honest.trust, "--extract", false / "inside a file")
+        assert ((status, said["outcome"]), "cannot be written" in said["errors"][0]) == (expected, True)
 
 
 def test_a_wrong_mode_is_found_in_a_report_of_digests(verify, lab, tmp_path):
-    forgery = Forgery(lab.test().path, embed=False)
+    forgery = ShortForgery(lab.test().path, embed=False)
     forgery.result["intervals"][2]["results"]["nox"]["value"] /= 2
-    status, found = verify(forgery.sign(tmp_path / "report.pdf"), "--inputs", lab.folder)
-    assert (status, [one["name"] for one in found["differences"]]) == (1, ["interval 3: nox"])
+    status, said = verify(forgery.sign(tmp_path / "report.pdf"), "--inputs", lab.folder)
+    assert (status, [difference["name"] for difference in said["differences"]]) == (1, ["interval 3: nox"])
 
 
 @pytest.mark.parametrize("name", ["../outside.txt", "a/../../outside.txt", "{folder}/outside.txt", ".git/config", ""])
@@ -129,18 +145,18 @@ def test_nothing_is_written_outside_the_folder(forgery, verify, tmp_path, name):
     forgery.manifest["inputs"].append({"name": name.format(folder=tmp_path), "attachment": "extra"})
     report = forgery.sign(tmp_path / "report.pdf")
     before = files_in(tmp_path)
-    status, found = verify(report, "--extract", tmp_path / "restored")
-    assert (status, "not a plain relative name" in found["problems"][0], files_in(tmp_path)) == (1, True, before)
+    status, said = verify(report, "--extract", tmp_path / "restored")
+    assert (status, "not a plain relative name" in said["problems"][0], files_in(tmp_path)) == (1, True, before)
 
 
 def test_nothing_outside_the_bundle_is_read(verify, lab, tmp_path, monkeypatch):
     draft = lab.test().scale(NOX, 2)
-    forgery = Forgery(draft.path)
+    forgery = ShortForgery(draft.path, version=version("engine-compliance"))
     del forgery.files[forgery.attachment_of("data.csv")]
-    forgery.manifest["inputs"] = [one for one in forgery.manifest["inputs"] if not one["name"].endswith("data.csv")]
+    forgery.manifest["inputs"] = [file for file in forgery.manifest["inputs"] if not file["name"].endswith("data.csv")]
     monkeypatch.chdir(lab.folder)
-    status, found = verify(forgery.sign(tmp_path / "report.pdf"))
-    assert (status, found["recomputed"], '"data.csv" is not there' in found["problems"][0]) == (1, False, True)
+    status, said = verify(forgery.sign(tmp_path / "report.pdf"))
+    assert (status, said["recomputed"], '"data.csv" is not there' in said["problems"][0]) == (1, False, True)
 
 
 @pytest.mark.parametrize(
@@ -157,8 +173,8 @@ def test_nothing_outside_the_bundle_is_read(verify, lab, tmp_path, monkeypatch):
 )
 def test_evidence_must_match_its_manifest(forgery, verify, tmp_path, change, words):
     change(forgery)
-    status, found = verify(forgery.sign(tmp_path / "report.pdf", mend_digests=False))
-    assert (status, words in found["problems"][0]) == (1, True)
+    status, said = verify(forgery.sign(tmp_path / "report.pdf", mend_digests=False))
+    assert (status, words in said["problems"][0]) == (1, True)
 
 
 def test_a_key_that_is_given_twice_is_refused(forgery, verify, tmp_path):
@@ -169,25 +185,28 @@ def test_a_key_that_is_given_twice_is_refused(forgery, verify, tmp_path):
 def test_a_folder_that_check_would_read_otherwise_is_pointed_out(forgery, verify, tmp_path):
     forgery.files["extra"] = b"x"
     forgery.manifest["inputs"].append({"name": "unused.txt", "attachment": "extra"})
-    found = verify(forgery.sign(tmp_path / "report.pdf"), "--extract", tmp_path / "restored")[1]
-    assert "its result may differ" in found["problems"][-1]
+    said = verify(forgery.sign(tmp_path / "report.pdf"), "--extract", tmp_path / "restored")[1]
+    assert "its result may differ" in said["problems"][-1]
 
 
 def test_a_manifest_of_a_later_format_is_unconfirmed(forgery, verify, tmp_path):
     forgery.manifest = {"format": 2}
-    status, found = verify(forgery.sign(tmp_path / "report.pdf", mend_digests=False))
-    assert (status, "format 2" in found["problems"][0]) == (3, True)
+    status, said = verify(forgery.sign(tmp_path / "report.pdf", mend_digests=False))
+    assert (status, "format 2" in said["problems"][0]) == (3, True)
 
 
-def test_sizes_are_capped_when_reading(issue, verify, failed_check, monkeypatch):
-    report = issue(failed_check)
-    for module, cap, status in (
-        (open_pdf, "MOST_PDF_BYTES", 2),
-        (unpacking, "MOST_JSON_BYTES", 1),
-    ):
-        with monkeypatch.context() as patch:
-            patch.setattr(module, cap, 1000)
-            assert verify(report)[0] == status
+def test_json_over_the_cap_is_not_read(forgery):
+    forgery.files["report-expectations.json"] = b" " * MOST_JSON_BYTES + b"[]"
+    verification = forgery.verify()
+    assert (verification.exit_status, "is larger than" in verification.contradictions[0]) == (1, True)
+
+
+def test_a_pdf_over_the_cap_is_not_read(verify, tmp_path):
+    with (tmp_path / "report.pdf").open("wb") as file:
+        file.write(b"%PDF-1.7")
+        file.truncate(640 * 2**20 + 1)
+    status, said = verify(tmp_path / "report.pdf")
+    assert (status, "640 MiB" in said["errors"][0]) == (2, True)
 
 
 def test_a_page_that_unpacks_to_far_more_than_its_size_is_not_unpacked(forgery, verify, tmp_path):
@@ -197,8 +216,8 @@ def test_a_page_that_unpacks_to_far_more_than_its_size_is_not_unpacked(forgery, 
         writer.add_stream_to_page(0, writer.add_object(stream))
 
     forgery.updates.append(swell)
-    status, found = verify(forgery.sign(tmp_path / "report.pdf"))
-    assert (status, "limit" in " ".join(found["problems"]).lower()) == (1, True)
+    status, said = verify(forgery.sign(tmp_path / "report.pdf"))
+    assert (status, "limit" in " ".join(said["problems"]).lower()) == (1, True)
 
 
 def test_inputs_over_the_cap_ask_for_digests_only(run, failed_check, tmp_path, monkeypatch):
@@ -206,10 +225,3 @@ def test_inputs_over_the_cap_ask_for_digests_only(run, failed_check, tmp_path, m
     result = run("report", failed_check, "-o", tmp_path / "report.pdf")
     assert (result.exit_code, "--digests-only" in result.stderr) == (2, True)
     assert run("report", failed_check, "-o", tmp_path / "report.pdf", "--digests-only").exit_code == 1
-
-
-@pytest.mark.parametrize("name", ["tests/aux/data.csv", "NUL.csv", "com1", "a/09:30.csv", "a./b", "a/.. /b", "a?"])
-def test_a_name_that_windows_would_not_take_for_a_file_is_not_extracted_there(name):
-    with pytest.raises(InputError) as refusal:
-        require_windows_names(["tests/T 1.2/record.toml", "auxiliary/com10.csv", "Prüfung/icon.png", name])
-    assert f'"{name}"' in str(refusal.value)

@@ -1,0 +1,49 @@
+from types import SimpleNamespace
+
+import pytest
+from typer.testing import CliRunner
+
+from compliance.cli import app
+from compliance.reports.pdf import render_pdf
+from tests.reports.conftest import failed_check, issue, verify  # noqa: F401
+from tests.reports.forging import Forgery, ShortForgery
+from tests.support.builders import Lab
+
+
+@pytest.fixture(scope="session")
+def honest(tmp_path_factory):
+    """A failed propane check, reported and approved by the commands. No test may change these files."""
+    folder = tmp_path_factory.mktemp("honest")
+    record, report, approved = Lab(folder / "lab").propane(90).path, folder / "report.pdf", folder / "approved.pdf"
+    runner = CliRunner(env={"COMPLIANCE_CONFIG_DIR": str(folder / "config")})
+    assert runner.invoke(app, ["report", str(record), "-o", str(report)]).exit_code == 1
+    assert runner.invoke(app, ["sign", str(report), "-o", str(approved)]).exit_code == 0
+    return SimpleNamespace(report=report, approved=approved, trust=("--trust", folder / "config" / "signer.pem"))
+
+
+@pytest.fixture(scope="session")
+def drawn_forgery(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("forgery")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("COMPLIANCE_CONFIG_DIR", str(folder / "config"))
+        forgery = Forgery(Lab(folder / "lab").propane(90).path)
+    forgery.rendered = render_pdf(forgery.html())
+    return forgery
+
+
+@pytest.fixture
+def full_forgery(drawn_forgery):
+    """Of a failed propane check, with the product's own pages."""
+    return drawn_forgery.copy()
+
+
+@pytest.fixture
+def forgery(failed_check):  # noqa: F811
+    """Of a failed propane check, with one short page."""
+    return ShortForgery(failed_check)
+
+
+@pytest.fixture
+def install(monkeypatch):
+    """Sets the checks that the `verify` command finds installed."""
+    return lambda checks: monkeypatch.setattr("compliance.verification.verifying.installed_checks", lambda: checks)

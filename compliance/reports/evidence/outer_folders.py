@@ -35,10 +35,10 @@ class Anonymized:
         self._real_names = {stand_in: posixpath.basename(folder) for folder, stand_in in self._stand_ins.items()}
         self.bundle = bundle
         if self._stand_ins:
-            files = _RenamedFiles(bundle.files, {self._hide(name): name for name in bundle.files})
-            self.bundle = Bundle(self._hide(bundle.record), files, bundle.lab and self._hide(bundle.lab))
+            files = _RenamedFiles(bundle.files, {self.hidden(name): name for name in bundle.files})
+            self.bundle = Bundle(self.hidden(bundle.record), files, bundle.lab and self._hide(bundle.lab))
 
-    def _hide(self, name: str) -> str:
+    def hidden(self, name: str) -> str:
         return "/".join(self._stand_ins.get(prefix, posixpath.basename(prefix)) for prefix in _list_prefixes(name))
 
     def revealed(self, text: str) -> str:

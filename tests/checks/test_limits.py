@@ -14,13 +14,11 @@ from tests.checks.probes import BOTH, PROBES, TRIED
 for module in iter_modules(probes.__path__):
     import_module(f"{probes.__name__}.{module.name}")
 
-BY_COLUMN_RULES = ("data", "data.continuity", "data.frozen", "data.plausible")
-
 
 @pytest.mark.parametrize(("procedure", "key", "finding", "build", "x", "expected"), PROBES)
 def test_limit(lab, procedure, key, finding, build, x, expected):
     finding_id, subject = finding if isinstance(finding, tuple) else (finding, None)
-    outcome = build(lab, procedure, x).evaluate(column_rules=finding_id in BY_COLUMN_RULES)
+    outcome = build(lab, procedure, x).evaluate()
     assert outcome.status(finding_id, subject) == expected
 
 

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
@@ -10,12 +11,13 @@ import pandas as pd
 import tomli_w
 
 import compliance
+from compliance.base.errors import InputError
 from compliance.checking import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.store.bundles import Folders
 from fixtures import simulate
+from tests.support.outcomes import EmissionOutcome, Outcome, calculate, check_with, require_no_crash
 
-WORST_FIRST = ["fail", "error", "missing", "waived", "warn", "pass"]
 SIX_MODES = simulate.SIX_MODES
 TWO_MODES = (SIX_MODES[0], SIX_MODES[-1])
 MARINE_MODES = (
@@ -30,41 +32,6 @@ HC, CO, CO2, NOX, TIME = "hc [ppmC]", "co [ppm]", "co2 [ppm]", "nox [ppm]", "tim
 HEADERS = {"hc": HC, "co": CO, "co2": CO2, "nox": NOX, "o2": "o2 [ppm]", "air_flow": AIR}
 
 REFERENCE = {"name": "Standard", "certificate": "SIM-1", "expires": date(2099, 1, 1), "uncertainty": "0.01 %"}
-
-
-class Outcome:
-    def __init__(self, answer):
-        self.json = answer
-        self.verdict = answer["verdict"]
-
-    def findings(self, prefix, subject=None):
-        assert not self.json["errors"]
-        under = [f for f in self.json["findings"] if f"{f['id']}.".startswith(f"{prefix}.")]
-        return [finding for finding in under if subject in (None, finding["subject"])]
-
-    def finding(self, prefix, subject=None):
-        """The worst under an id."""
-        return min(self.findings(prefix, subject), key=lambda finding: WORST_FIRST.index(finding["status"]))
-
-    def status(self, prefix, subject=None):
-        return self.finding(prefix, subject)["status"] if self.findings(prefix, subject) else None
-
-    def statuses(self, prefix):
-        """By subject, where each has one finding."""
-        by_subject = {finding["subject"]: finding["status"] for finding in self.findings(prefix)}
-        assert len(by_subject) == len(self.findings(prefix))
-        return by_subject
-
-    def value(self, name, interval=None):
-        assert not self.json["errors"]
-        of = self.json if interval is None else next(i for i in self.json["intervals"] if i["name"] == str(interval))
-        return of["results"][name]["value"] if name in of["results"] else None
-
-
-def without_a_crash(answer):
-    assert not [finding for finding in answer["findings"] if finding["status"] == "error"]
-    assert "fault of the program" not in " ".join(answer["errors"])
-    return Outcome(answer)
 
 
 def merged(keys, changes):
@@ -123,18 +90,21 @@ class Draft:
         return self.save(self.table.drop(columns=list(columns), index=list(rows)))
 
     def evaluate(self, column_rules=True):
-        """The column rules take most of a log's time, so a test that is about something else leaves them out."""
-        if column_rules:
-            return without_a_crash(compliance.evaluate(self.path))
-        checks = installed_checks().checks
-        return without_a_crash(self.evaluation_by(*(one.id for one in checks if not one.batch)).to_json())
+        if self._is_an_emission_test:
+            with suppress(InputError):
+                return EmissionOutcome(calculate(self.path))
+        return Outcome(require_no_crash(compliance.evaluate(self.path)))
+
+    @property
+    def _is_an_emission_test(self):
+        return self.path.is_file() and b'"emission-test"' in self.path.read_bytes()
 
     def checked_by(self, *ids):
         """Of an emission test's own checks, only these. The calibrations that it relies on still get theirs."""
         checks = installed_checks().checks
-        assert set(ids) <= {one.id for one in checks}
-        others = (one.id for one in checks if "emission-test" not in one.kinds and not one.batch)
-        return without_a_crash(self.evaluation_by(*ids, *others).to_json())
+        assert set(ids) <= {check.id for check in checks}
+        others = (check.id for check in checks if "emission-test" not in check.kinds and not check.batch)
+        return Outcome(require_no_crash(check_with(installed_checks().only([*ids, *others]), calculate(self.path))))
 
     def evaluation_by(self, *ids):
         return Evaluator(installed_checks().only(ids)).evaluate([Folders().load(self.path)[0]])[0]

@@ -7,10 +7,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from compliance.checking import installed_checks
-from compliance.evaluation.evaluator import Evaluator
-from compliance.store.bundles import Folders
 from tests.support import heavy, molar
-from tests.support.builders import NOX, TORQUE, Draft, Lab, Outcome, merged
+from tests.support.builders import NOX, TORQUE, Draft, Lab, merged
+from tests.support.outcomes import Outcome, require_no_crash
 
 NAME = "FAMILY-1"
 LOW_CO = replace(molar.GASOLINE, slip=molar.GASOLINE.slip | {"co": 0.05})
@@ -26,10 +25,12 @@ PARTS = {
 }
 
 
-def judged(draft):
+def judged(draft, *more):
     """By the family's checks, and so few of a test's that one with no calibrations is valid."""
-    ids = [one.id for one in installed_checks().checks if one.id.startswith(("family", "record.void", "data.inputs"))]
-    return Outcome(Evaluator(installed_checks().only(ids)).evaluate([Folders().load(draft.path)[0]])[0].to_json())
+    ids = [
+        check.id for check in installed_checks().checks if check.id.startswith(("family", "record.void", "data.inputs"))
+    ]
+    return Outcome(require_no_crash(draft.evaluation_by(*ids, *more).to_json()))
 
 
 @cache
@@ -76,7 +77,8 @@ class Family(Draft):
         return self.set(deviations=[*self.keys.get("deviations", []), deviation])
 
     def evaluate(self, column_rules=False):
-        outcome = judged(self)
-        assert not [finding for finding in outcome.json["findings"] if finding["status"] == "error"]
-        assert "fault of the program" not in " ".join(outcome.json["errors"])
-        return outcome
+        return judged(self)
+
+    def checked_by(self, *ids):
+        """With these checks of its tests besides."""
+        return judged(self, *ids)

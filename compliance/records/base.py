@@ -5,9 +5,17 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
-from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field, PlainValidator, create_model, field_validator
+from pydantic import (
+    AliasChoices,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    WithJsonSchema,
+    create_model,
+    field_validator,
+)
 
-from compliance.base.wording import part_of
+from compliance.base.wording import capital, part_of
 from compliance.quantities import units as dimensions
 from compliance.quantities.channels import CHANNELS, LABEL_CHANNELS, Channel
 from compliance.records.exports import ColumnName, Sentinels
@@ -20,13 +28,16 @@ from compliance.records.fields import (
     Quantity,
     Temperature,
     Text,
+    one_off,
     parse_quantity,
+    per_run,
     quantity,
+    setup,
     split_quantity,
 )
-from compliance.records.names import same
+from compliance.records.names import is_same_name
 from compliance.records.particulars import Customer, Item, NamedCustomer
-from compliance.records.words import procedure_name
+from compliance.records.words import normalize_procedure
 
 _REGULATOR = re.compile(r"\bEPA\b|Environmental Protection Agency")
 _NOT_GRANTED = re.compile(
@@ -35,25 +46,32 @@ _NOT_GRANTED = re.compile(
 _A_RULE = re.compile(
     r"(?i)40\s*C\.?F\.?R\.?|(part|§)\s*\d+(\.\d+)?(\(\w+\))*|\b(86|89|9[01]|10\d\d)\.\d+(-\d+)?(\(\w+\))*"
 )
-ProcedureName = Annotated[Text, BeforeValidator(procedure_name)]
+_TEXT_OR_NUMBER = WithJsonSchema({"type": ["string", "number"]})
+ProcedureName = Annotated[Text, BeforeValidator(normalize_procedure)]
 
 
 class _Constants(Model):
+    """`[constants]`: a key for each channel."""
+
     # Built once, here. Deferred, its many fields would be built again inside each kind of record.
     model_config = ConfigDict(defer_build=False)
 
     def given(self) -> Iterator[tuple[str, Quantity]]:
+        """The constants that the record states, each with its channel's name."""
         for name, typed in self:
             if typed is not None:
                 yield CHANNELS[name].for_unit(typed.unit).name, typed
 
 
 def parse_for_channel(typed: object, channel: Channel, positive: bool = False) -> Quantity:
+    """Reads a quantity in any unit that the channel can have."""
     return parse_quantity(typed, channel.for_unit(split_quantity(typed)[1]).dimension, positive)
 
 
-def _constant(channel: Channel) -> Any:
-    return Annotated[Any, PlainValidator(lambda typed: parse_for_channel(typed, channel))], None
+def _declare_constant(channel: Channel) -> Any:
+    validator = PlainValidator(lambda typed: parse_for_channel(typed, channel))
+    annotation = Annotated[Any, validator, _TEXT_OR_NUMBER]
+    return annotation, per_run(capital(channel.label), unit=channel.example, default=None)
 
 
 if TYPE_CHECKING:
@@ -62,26 +80,37 @@ else:
     Constants = create_model(
         "Constants",
         __base__=_Constants,
-        **{name: _constant(channel) for name, channel in CHANNELS.items() if name not in ("time", *LABEL_CHANNELS)},
+        **{
+            name: _declare_constant(channel)
+            for name, channel in CHANNELS.items()
+            if name not in ("time", *LABEL_CHANNELS)
+        },
     )
 
 
 class DataFile(Model):
-    """`columns` and `units` here hold for this file alone, and go before the record's own.
+    """`[data]`: one table of readings. Its own `columns` and `units` go before the record's."""
 
-    `phase` is that of all its rows, for a transient test that has a file for each.
-    """
-
-    file: FileName
-    sheet: Text | None = Field(None, validation_alias=AliasChoices("sheet", "group"))
-    phase: Literal["cold", "hot"] | None = None
-    dry: tuple[ChannelName, ...] = ()
-    ignore: tuple[Text, ...] = ()
-    decimal: Literal[".", ","] | None = None
-    sentinels: Sentinels = ()
-    clock_offset: Annotated[Quantity, quantity(dimensions.TIME)] | None = None
-    columns: dict[ColumnName, Text] = Field(default_factory=dict)
-    units: dict[ColumnName, Text] = Field(default_factory=dict)
+    file: FileName = per_run("The table's file, relative to this record")
+    sheet: Text | None = setup(
+        "The workbook's sheet or the recording's group, if the file has several",
+        default=None,
+        validation_alias=AliasChoices("sheet", "group"),
+    )
+    phase: Literal["cold", "hot"] | None = setup(
+        "The phase of all its rows, if each phase has its own file", default=None
+    )
+    dry: tuple[ChannelName, ...] = setup(
+        'The gases and air flows on a dry basis, like ["co", "co2"]; [] if all are wet', default=()
+    )
+    ignore: tuple[Text, ...] = setup("Columns to skip, although they are named after channels", default=())
+    decimal: Literal[".", ","] | None = setup("The decimal mark, if the numbers leave it in doubt", default=None)
+    sentinels: Sentinels = setup("The numbers or words that stand for a missing reading, like [-9999]", default=())
+    clock_offset: Annotated[Quantity, quantity(dimensions.TIME)] | None = per_run(
+        "How far this log's clock is ahead of the times in [modes]", unit="s", default=None
+    )
+    columns: dict[ColumnName, Text] = setup("Like [columns], for this file alone", default_factory=dict)
+    units: dict[ColumnName, Text] = setup("Like [units], for this file alone", default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -89,34 +118,43 @@ class DataFile(Model):
 
 
 class Deviation(Model):
-    finding: Text = Field(validation_alias=AliasChoices("finding", "id"))
-    subject: Text
-    reason: Text
-    approved_by: Text
-    regulator_approval: Text | None = None
+    finding: Text = one_off(
+        "The finding's id, as `compliance check` prints it", validation_alias=AliasChoices("finding", "id")
+    )
+    subject: Text = one_off("The finding's subject, such as mode 5")
+    reason: Text = one_off("Why the lab departed from the rule")
+    approved_by: Text = one_off("Who approved the deviation. It must not be the operator")
+    regulator_approval: Text | None = one_off(
+        "The number or date of EPA's letter. A failed check is waived only with one", default=None
+    )
 
     @property
     def approvers(self) -> str:
-        return self.approved_by + f" and by the regulator ({self.regulator_approval})" * bool(self.regulator_approval)
+        if self.regulator_approval:
+            return f"{self.approved_by} and by the regulator ({self.regulator_approval})"
+        return self.approved_by
 
     @property
     def cites_the_regulator(self) -> bool:
-        """An approval is cited by its number or its date, which neither a request's nor a paragraph of the rule is."""
+        """Whether it gives the number or date of EPA's approval. A request, or a paragraph of the rule, is none."""
         letter = self.regulator_approval or (self.approved_by if _REGULATOR.search(self.approved_by) else "")
         return not _NOT_GRANTED.search(letter) and any(map(str.isdigit, _A_RULE.sub("", letter)))
 
     def names(self, finding_id: str, subject: str) -> bool:
-        return self.finding == finding_id and same(self.subject, subject)
+        """Whether it is about this finding."""
+        return self.finding == finding_id and is_same_name(self.subject, subject)
 
 
 class Void(Model):
-    reason: Text
-    decided_by: Text
+    reason: Text = one_off("Why the record is void")
+    decided_by: Text = one_off("Who decided to void it")
 
 
 class Method(Model):
-    standard_temperature: Temperature | None = None
-    venturi: Text | None = None
+    standard_temperature: Temperature | None = setup(
+        "The temperature at which standard volumes and flows are stated", unit="degC", default=None
+    )
+    venturi: Text | None = setup("The name of the venturi, if the CVS has several", default=None)
 
 
 class Group(Enum):
@@ -134,39 +172,53 @@ class Record(Model):
     """What reports and forms call this kind of record."""
     groups: ClassVar[tuple[Group, ...]] = ()
 
-    kind: str
-    id: Text
-    date: Moment
-    procedure: ProcedureName
-    edition: Text | None = None
-    operator: Text | None = None
-    notes: Text | None = None
-    location: Text | None = None
-    authorized_by: Text | None = Field(None, validation_alias=AliasChoices("authorized_by", "authorised_by"))
-    measurement_uncertainty: Text | None = None
-    customer: NamedCustomer = Field(default_factory=Customer)
-    item: Item = Field(default_factory=Item)
-    data: Annotated[tuple[DataFile, ...], OneOrMany] = ()
-    constants: Constants = Field(default_factory=Constants)
-    columns: dict[ColumnName, Text] = Field(default_factory=dict)
-    units: dict[ColumnName, Text] = Field(default_factory=dict)
-    method: Method = Field(default_factory=Method)
-    deviations: tuple[Deviation, ...] = ()
-    void: Void | None = None
+    kind: str = setup("The kind of record")
+    id: Text = per_run("The lab's own name for this record")
+    date: Moment = per_run("When the work began, like 2026-03-10 or 2026-03-10T09:30:00")
+    procedure: ProcedureName = setup("The part of 40 CFR that the record is judged by")
+    edition: Text | None = setup("The edition of that part. Left out, the date decides", default=None)
+    operator: Text | None = per_run("Who did the work", default=None)
+    notes: Text | None = one_off("Remarks for the report", default=None)
+    location: Text | None = setup("Where the work was done, if not at the lab's address", default=None)
+    authorized_by: Text | None = per_run(
+        "Who authorizes the report", default=None, validation_alias=AliasChoices("authorized_by", "authorised_by")
+    )
+    measurement_uncertainty: Text | None = setup("The lab's statement of uncertainty, for the report", default=None)
+    customer: NamedCustomer = setup("Whom the work was done for", default_factory=Customer)
+    item: Item = per_run(
+        "The engine or instrument as it came to the lab. Printed, and not judged", default_factory=Item
+    )
+    data: Annotated[tuple[DataFile, ...], OneOrMany] = setup(
+        "A table of readings. `compliance inspect FILE` shows how it is read", default=()
+    )
+    constants: Constants = per_run(
+        "Channels that have one value throughout, and so need no column", default_factory=Constants
+    )
+    columns: dict[ColumnName, Text] = setup(
+        "The names of the columns that are not called after their channels", default_factory=dict
+    )
+    units: dict[ColumnName, Text] = setup("The units of the columns whose headers state none", default_factory=dict)
+    method: Method = setup("How the measurement was made", default_factory=Method)
+    deviations: tuple[Deviation, ...] = one_off(
+        "An approved departure from the rule. Each waives one finding", default=()
+    )
+    void: Void | None = one_off("Declares the record void, so that it fails", default=None)
 
     @field_validator("data")
     @classmethod
-    def _each_file_once(cls, files: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
+    def _require_each_file_once(cls, files: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
         if len({data.label for data in files}) < len(files):
             raise ValueError("a file is listed twice; list each once")
         return files
 
     @property
     def files(self) -> tuple[str, ...]:
+        """The files that it names, relative to itself."""
         return tuple(dict.fromkeys(data.file for data in self.data))
 
     @property
     def dry(self) -> frozenset[str]:
+        """The channels whose readings are on a dry basis."""
         return frozenset(channel for data in self.data for channel in data.dry)
 
     @property
@@ -182,5 +234,5 @@ class WithoutData(Record):
 
     @field_validator(*unused, mode="before")
     @classmethod
-    def _is_left_out(cls, given: object) -> object:
+    def _refuse_readings(cls, typed: object) -> object:
         raise ValueError("this kind of record has no readings; remove the table")

@@ -1,4 +1,4 @@
-"""The records that show an instrument, an analyzer or a CVS to be in order."""
+"""What the records share that show an instrument, an analyzer or a CVS to be in order."""
 
 from typing import Annotated, ClassVar, Self
 
@@ -14,7 +14,10 @@ from compliance.records.fields import (
     Quantity,
     Temperature,
     Text,
+    one_off,
+    per_run,
     quantity,
+    setup,
     split_quantity,
 )
 
@@ -22,17 +25,17 @@ OneTable = Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=1)]
 
 
 class ReferenceStandard(Model):
-    """What the instrument was compared with. `uncertainty` is a percentage, or a quantity in any unit."""
+    """`[reference]`: what the instrument was compared with."""
 
-    name: Text | None = None
-    certificate: Text | None = None
-    expires: Moment | None = None
-    uncertainty: Text | None = None
-    traceable_to: Text | None = None
+    name: Text | None = setup("The name of the reference standard", default=None)
+    certificate: Text | None = setup("The number of the standard's certificate", default=None)
+    expires: Moment | None = setup("The day that certificate expires, like 2026-11-30", default=None)
+    uncertainty: Text | None = setup("The standard's uncertainty, in percent or in any unit", unit="%", default=None)
+    traceable_to: Text | None = setup("The institute to which the standard is traceable, such as NIST", default=None)
 
     @field_validator("uncertainty")
     @classmethod
-    def _has_a_unit(cls, typed: str) -> str:
+    def _require_unit(cls, typed: str) -> str:
         text = typed.removeprefix("±").removeprefix("+/-").strip()
         number, unit = split_quantity(text)
         if not unit or number <= 0:
@@ -41,56 +44,80 @@ class ReferenceStandard(Model):
 
 
 class CorrectiveAction(Model):
-    cause: Text
-    fix: Text
-    by: Text | None = None
-    date: Moment | None = None
-    recalibrate: bool = False
+    cause: Text = one_off("What was wrong")
+    fix: Text = one_off("What was done to correct it")
+    by: Text | None = one_off("Who made the correction", default=None)
+    date: Moment | None = one_off("When the correction was made, like 2026-03-10", default=None)
+    recalibrate: bool = one_off("Whether the cause calls for a new flow calibration", default=False)
 
 
 class Calibration(Record):
+    """A calibration or a verification of one instrument."""
+
     groups = (Group.INSTRUMENT, Group.CALIBRATION)
 
-    instrument: Text
-    cell: Text | None = None
+    instrument: Text = setup("The instrument's id in lab.toml")
+    cell: Text | None = setup("The test cell's name", default=None)
     data: OneTable = ()
-    reference: ReferenceStandard | None = None
-    corrective_action: CorrectiveAction | None = None
+    reference: ReferenceStandard | None = setup(
+        "The reference standard that the instrument was compared with", default=None
+    )
+    corrective_action: CorrectiveAction | None = one_off(
+        "What was done about a failed calibration or check", default=None
+    )
+
+    @property
+    def has_a_coefficient(self) -> bool:
+        """Whether it measures a property of its instrument, which the next such record should find again."""
+        return False
 
 
 class LaminarElement(Model):
     """The maker's curve, flow = offset + linear·Δp + quadratic·Δp², for air at `temperature`."""
 
-    linear: float = Field(gt=0)
-    quadratic: float = 0.0
-    offset: float = 0.0
-    flow_unit: Text
-    pressure_unit: Text
-    temperature: Temperature
+    linear: float = setup("The coefficient of the pressure drop", gt=0)
+    quadratic: float = setup("The coefficient of the square of the pressure drop", default=0.0)
+    offset: float = setup("The constant term of the curve", default=0.0)
+    flow_unit: Text = setup("The curve's unit of actual flow, such as cfm")
+    pressure_unit: Text = setup("The curve's unit of pressure drop, such as inH2O")
+    temperature: Temperature = setup("The temperature at which the curve holds", unit="degC")
 
     @field_validator("flow_unit", "pressure_unit")
     @classmethod
-    def _known_unit(cls, unit: str, info: ValidationInfo) -> str:
-        (units.GAS_FLOW if info.field_name == "flow_unit" else units.PRESSURE_DIFFERENCE).conversion(unit)
+    def _require_known_unit(cls, unit: str, info: ValidationInfo) -> str:
+        dimension = units.GAS_FLOW if info.field_name == "flow_unit" else units.PRESSURE_DIFFERENCE
+        dimension.conversion(unit)
         return unit
 
 
 class FlowCalibration(Calibration):
+    """A calibration of a CVS's flow meter against a reference meter."""
+
     groups = (*Calibration.groups, Group.FLOW_METER)
     meter_type: ClassVar[str]
     """The `type` that lab.toml gives a CVS with this flow meter."""
 
     data: Annotated[OneTable, Field(min_length=1)]
-    laminar_element: LaminarElement | None = None
-    leak: Annotated[Quantity, quantity(units.PERCENT)] | None = None
+    laminar_element: LaminarElement | None = setup(
+        "The maker's curve of a laminar flow element. With it, give lfe_pressure_drop, lfe_pressure and "
+        "lfe_temperature in place of reference_flow",
+        default=None,
+    )
+    leak: Annotated[Quantity, quantity(units.PERCENT)] | None = per_run(
+        "The leak between the reference meter and the CVS, in percent of the lowest flow", unit="%", default=None
+    )
+
+    @property
+    def has_a_coefficient(self) -> bool:
+        return True
 
 
 class Geometry(Model):
-    throat_diameter: Length
-    inlet_diameter: Length
+    throat_diameter: Length = setup("The diameter of the venturi's throat", unit="mm")
+    inlet_diameter: Length = setup("The diameter of the venturi's inlet", unit="mm")
 
     @model_validator(mode="after")
-    def _narrows(self) -> Self:
+    def _require_narrower_throat(self) -> Self:
         if self.throat_diameter.value >= self.inlet_diameter.value:
             raise ValueError("throat_diameter is not below inlet_diameter; check whether they are swapped")
         return self

@@ -2,38 +2,54 @@
 
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from compliance.records.exports import ColumnName
-from compliance.records.fields import FileName, Model, Pressure, Text
+from compliance.records.fields import (
+    FileName,
+    Model,
+    Pressure,
+    Text,
+    one_off,
+    per_run,
+    setup,
+)
 
 
 class Schedule(Model):
     """The cell's own copy of a normalized transient cycle."""
 
-    file: FileName | None = None
-    sheet: Text | None = None
-    source: Text | None = None
+    file: FileName | None = per_run(
+        "The cell's own copy of the normalized cycle, to be compared with the rule's", default=None
+    )
+    sheet: Text | None = setup("The cycle's sheet, if the file is a workbook with several", default=None)
+    source: Text | None = setup("Where that copy came from. Printed, and not judged", default=None)
 
 
 class EngineMap(Model):
-    """`lines` or `mode` name the rows of the sweep. The keys after `barometer` are only for the report."""
+    """The engine's mapping. The keys after `barometer` are only printed in the report."""
 
-    file: FileName | None = None
-    sheet: Text | None = None
-    columns: dict[ColumnName, Text] = Field(default_factory=dict)
-    units: dict[ColumnName, Text] = Field(default_factory=dict)
-    lines: tuple[int, ...] | None = None
-    mode: Text | None = None
-    barometer: Pressure | None = None
-    max_power_speed: Text | None = None
-    max_torque_speed: Text | None = None
-    governed_speed: Text | None = None
-    test_torque: Text | None = None
-    maps: Text | None = None
+    file: FileName | None = per_run(
+        "The cell's export of the mapping, or a table of speed and full-load torque", default=None
+    )
+    sheet: Text | None = setup("The map's sheet, if the file is a workbook with several", default=None)
+    columns: dict[ColumnName, Text] = setup("This file's own names for speed and torque", default_factory=dict)
+    units: dict[ColumnName, Text] = setup(
+        "The units of speed and torque, if this file states none", default_factory=dict
+    )
+    lines: tuple[int, ...] | None = one_off(
+        "The first and the last line of the sweep. Left out, the sweep is searched for", default=None
+    )
+    mode: Text | None = setup("What the file's mode column calls the sweep, in place of lines", default=None)
+    barometer: Pressure | None = per_run("The barometric pressure during the mapping", unit="kPa", default=None)
+    max_power_speed: Text | None = per_run("The speed of maximum power, for the report", default=None)
+    max_torque_speed: Text | None = per_run("The speed of maximum torque, for the report", default=None)
+    governed_speed: Text | None = per_run("The governed speed, for the report", default=None)
+    test_torque: Text | None = per_run("The maximum test torque, for the report", default=None)
+    maps: Text | None = per_run("Where the maps are kept", default=None)
 
     @model_validator(mode="after")
-    def _names_a_sweep(self) -> Self:
+    def _require_a_sweep(self) -> Self:
         if self.lines is not None and not (len(self.lines) == 2 and 0 < self.lines[0] < self.lines[1]):
             raise ValueError("lines are the first and the last of the sweep; write them like [266, 622]")
         if self.file is None and self.model_fields_set & {"columns", "units", "lines", "mode"}:

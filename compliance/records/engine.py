@@ -1,8 +1,8 @@
 """`[engine]` and `[fuel]`: what was tested, from which a procedure finds the standards."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, WithJsonSchema, model_validator
 
 from compliance.quantities import units
 from compliance.records.fields import (
@@ -15,7 +15,9 @@ from compliance.records.fields import (
     Temperature,
     Text,
     Torque,
+    per_run,
     quantity,
+    setup,
 )
 
 Application = Literal[
@@ -38,98 +40,146 @@ IDLE_KEYS = (
     "neutral_when_stationary",
 )
 _DIGIT_IN_QUOTES = BeforeValidator(lambda typed: int(typed) if typed in ("1", "2", "3", "4") else typed)
-_NATURALLY_ASPIRATED = BeforeValidator(lambda typed: "natural" if str(typed).lower()[:7] == "natural" else typed)
+_Aspiration = Literal["natural", "supercharged", "turbocharged"]
+# "Naturally aspirated" is read too.
+Aspiration = Annotated[
+    _Aspiration,
+    BeforeValidator(lambda typed: "natural" if str(typed).lower().startswith("natural") else typed),
+    WithJsonSchema({"anyOf": [{"enum": list(get_args(_Aspiration))}, {"type": "string", "pattern": "^natural"}]}),
+]
 
 
-def _not_negative(torque: Quantity) -> Quantity:
+def _refuse_negative_load(torque: Quantity) -> Quantity:
     if torque.value < 0:
         raise ValueError(f'"{torque}" is a load on the engine, so it must not be below zero')
     return torque
 
 
-_IdleLoad = Annotated[Quantity, quantity(units.TORQUE), AfterValidator(_not_negative)]
+_IdleLoad = Annotated[Quantity, quantity(units.TORQUE), AfterValidator(_refuse_negative_load)]
 
 
 class Engine(Model):
-    manufacturer: Text | None = None
-    family: Text | None = None
-    model: Text | None = None
-    serial: Text | None = None
-    model_year: int | None = Field(None, ge=1900, le=2999)
-    hours: Annotated[Quantity, quantity(units.TIME)] | None = None
-    ignition: Literal["spark", "compression"] | None = None
-    strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = None
-    aspiration: Annotated[Literal["natural", "supercharged", "turbocharged"], _NATURALLY_ASPIRATED] = "natural"
-    valves: Literal["side", "overhead"] | None = None
-    displacement: Annotated[Quantity, quantity(units.DISPLACEMENT, positive=True)] | None = None
-    rated_power: Power | None = None
-    family_power: Power | None = None
-    max_power: Power | None = None
-    max_torque: Torque | None = None
-    test_torque: Torque | None = None
-    rated_speed: Speed | None = None
-    intermediate_speed: Speed | None = None
-    idle_speed: Speed | None = None
-    handheld: bool | None = None
-    governed: bool = False
-    aftertreatment: bool = False
-    nox_aftertreatment: bool | None = None
-    unmetered_air: bool | None = None
-    phase: Annotated[Literal[1, 2], _DIGIT_IN_QUOTES] | None = None
-    small_volume: bool = False
-    annual_production: int | None = Field(None, gt=0)
-    snowthrower: bool = False
-    winter_only: bool = False
-    nmhc_option: bool = False
-    idle_speed_tolerance: Speed | None = None
-    constant_speed: bool | None = None
-    marine_propulsion: bool | None = None
-    tier: Annotated[Literal[1, 2, 3], _DIGIT_IN_QUOTES] | None = None
-    urban_bus: bool = False
-    over_14000_lb: bool = False
-    phase_out: bool = False
-    early_opt_in: bool = False
-    application: Application | None = None
-    idles: bool = True
-    hand_start: bool = False
-    ambient_sensitive: bool | None = None
-    enhanced_idle_speed: Speed | None = None
-    high_idle_speed: Speed | None = None
-    idle_torque: _IdleLoad | None = None
-    minimum_torque: _IdleLoad | None = None
-    automatic_transmission: bool = False
-    curb_idle_torque: _IdleLoad | None = None
-    neutral_when_stationary: Duration | None = None
-    approved_speed: Speed | None = None
-    speed_approval: Text | None = None
+    manufacturer: Text | None = setup("The engine's manufacturer", default=None)
+    family: Text | None = setup("The name of the engine family", default=None)
+    model: Text | None = setup("The engine's model", default=None)
+    serial: Text | None = setup("The engine's serial number", default=None)
+    model_year: int | None = setup("The engine's model year, like 2026", default=None, ge=1900, le=2999)
+    hours: Annotated[Quantity, quantity(units.TIME)] | None = per_run(
+        "The hours that the engine had run when the test began", unit="h", default=None
+    )
+    ignition: Literal["spark", "compression"] | None = setup("The engine's type of ignition", default=None)
+    strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = setup("The number of strokes in a cycle", default=None)
+    aspiration: Aspiration = setup("How the engine is aspirated, for the atmospheric factor", default="natural")
+    valves: Literal["side", "overhead"] | None = setup(
+        "The valve layout, for assigned factors and the side-valve standard", default=None
+    )
+    displacement: Annotated[Quantity, quantity(units.DISPLACEMENT, positive=True)] | None = setup(
+        "The engine's displacement", unit="cc", default=None
+    )
+    rated_power: Power | None = setup("The engine's rated power", unit="kW", default=None)
+    family_power: Power | None = setup("The family's power, on which the standards depend", unit="kW", default=None)
+    max_power: Power | None = setup("The mapped maximum power", unit="kW", default=None)
+    max_torque: Torque | None = setup("The mapped maximum torque", unit="N*m", default=None)
+    test_torque: Torque | None = setup(
+        "The declared test torque at constant speed, or the full load if there is no map", unit="N*m", default=None
+    )
+    rated_speed: Speed | None = setup("The rated speed, or the maximum test speed", unit="rpm", default=None)
+    intermediate_speed: Speed | None = setup("The intermediate test speed", unit="rpm", default=None)
+    idle_speed: Speed | None = setup("The engine's idle speed", unit="rpm", default=None)
+    handheld: bool | None = setup("Whether the engine is for handheld equipment", default=None)
+    governed: bool = setup("Whether a governor holds the engine's speed", default=False)
+    aftertreatment: bool = setup("Whether the engine has exhaust aftertreatment", default=False)
+    nox_aftertreatment: bool | None = setup(
+        "Whether the family depends on NOx aftertreatment, so that N2O must be measured", default=None
+    )
+    unmetered_air: bool | None = setup(
+        "Whether any air bypasses the air meter. If so, give bypass_air_flow", default=None
+    )
+    phase: Annotated[Literal[1, 2], _DIGIT_IN_QUOTES] | None = setup(
+        "The phase of the standards, if the model year leaves it open", default=None
+    )
+    small_volume: bool = setup("Whether the provisions for small-volume manufacturers or families apply", default=False)
+    annual_production: int | None = setup("How many engines of the family are made in a year", default=None, gt=0)
+    snowthrower: bool = setup(
+        "Whether it is a two-stroke for snowthrowers, which may take the handheld standards", default=False
+    )
+    winter_only: bool = setup("Whether the option for engines used only in winter is taken", default=False)
+    nmhc_option: bool = setup("Whether the NMHC option for natural gas is taken", default=False)
+    idle_speed_tolerance: Speed | None = setup(
+        "The manufacturer's tolerance on the idle speed", unit="rpm", default=None
+    )
+    constant_speed: bool | None = setup("Whether it is a constant-speed engine", default=None)
+    marine_propulsion: bool | None = setup("Whether the engine propels a vessel", default=None)
+    tier: Annotated[Literal[1, 2, 3], _DIGIT_IN_QUOTES] | None = setup(
+        "The tier of the standards, if it is not that of the model year", default=None
+    )
+    urban_bus: bool = setup("Whether the engine is for urban buses", default=False)
+    over_14000_lb: bool = setup("Whether the engine is sold only for vehicles over 14,000 lb", default=False)
+    phase_out: bool = setup("Whether the engine keeps the earlier standards in 2007 to 2009", default=False)
+    early_opt_in: bool = setup("Whether it is an Otto-cycle engine that takes the later standard early", default=False)
+    application: Application | None = setup("What the engine is used in, if the standards depend on that", default=None)
+    idles: bool = setup("Whether the engine is designed to idle", default=True)
+    hand_start: bool = setup("Whether it is a hand-start, air-cooled, direct-injection diesel", default=False)
+    ambient_sensitive: bool | None = setup(
+        "Whether the engine is air-cooled, or senses ambient temperature", default=None
+    )
+    enhanced_idle_speed: Speed | None = setup(
+        "The enhanced idle speed, for omitting points from the regression", unit="rpm", default=None
+    )
+    high_idle_speed: Speed | None = setup(
+        "The governed speed at no load, if the map stops short of it", unit="rpm", default=None
+    )
+    idle_torque: _IdleLoad | None = setup("The declared load at idle, as from accessories", unit="N*m", default=None)
+    minimum_torque: _IdleLoad | None = setup("The declared minimum load in use, at any speed", unit="N*m", default=None)
+    automatic_transmission: bool = setup(
+        "Whether it is mainly for vehicles with an automatic transmission", default=False
+    )
+    curb_idle_torque: _IdleLoad | None = setup(
+        "The transmission's load at idle in drive (CITT); zero for a manual one", unit="N*m", default=None
+    )
+    neutral_when_stationary: Duration | None = setup(
+        "The time at rest after which the transmission shifts to neutral", unit="s", default=None
+    )
+    approved_speed: Speed | None = setup(
+        "A test speed that EPA approved in place of 3060 or 3600 rpm", unit="rpm", default=None
+    )
+    speed_approval: Text | None = setup("EPA's approval of that speed: its date and reference", default=None)
 
 
 class MassFractions(Model):
-    c: float = Field(gt=0, le=1)
-    h: float = Field(gt=0, le=1)
-    o: float = Field(0, ge=0, le=1)
-    s: float = Field(0, ge=0, le=1)
-    n: float = Field(0, ge=0, le=1)
+    c: float = setup("The mass fraction of carbon", gt=0, le=1)
+    h: float = setup("The mass fraction of hydrogen", gt=0, le=1)
+    o: float = setup("The mass fraction of oxygen", default=0, ge=0, le=1)
+    s: float = setup("The mass fraction of sulfur", default=0, ge=0, le=1)
+    n: float = setup("The mass fraction of nitrogen", default=0, ge=0, le=1)
 
 
 class Fuel(Model):
-    type: Text | None = None
-    conformity: Text | None = None
-    h_c: float | None = Field(None, gt=0, le=1e6)
-    o_c: float | None = Field(None, ge=0, le=1.1)
-    s_c: float | None = Field(None, ge=0, le=0.1)
-    n_c: float | None = Field(None, ge=0, le=1e6)
-    mass_fractions: MassFractions | None = None
-    ethane: Annotated[Quantity, quantity(units.CONCENTRATION)] | None = None
-    nmhc_h_c: float | None = Field(None, gt=0, le=4)
-    carbon_fraction: float | None = Field(None, gt=0, lt=1)
-    oil_ratio: Text | None = None
-    density: Density | None = None
-    density_temperature: Temperature | None = None
-    expansion: Annotated[Quantity, quantity(units.EXPANSION, positive=True)] | None = None
+    type: Text | None = setup("The type of fuel", default=None)
+    conformity: Text | None = setup("The specification that the fuel meets", default=None)
+    h_c: float | None = setup("The atomic ratio of hydrogen to carbon", default=None, gt=0, le=1e6)
+    o_c: float | None = setup("The atomic ratio of oxygen to carbon", default=None, ge=0, le=1.1)
+    s_c: float | None = setup("The atomic ratio of sulfur to carbon", default=None, ge=0, le=0.1)
+    n_c: float | None = setup("The atomic ratio of nitrogen to carbon", default=None, ge=0, le=1e6)
+    mass_fractions: MassFractions | None = setup(
+        "The composition by mass, in place of the atomic ratios; o, s and n may be added", default=None
+    )
+    ethane: Annotated[Quantity, quantity(units.CONCENTRATION)] | None = setup(
+        "The ethane in a gaseous fuel, for NMNEHC that is not measured", unit="%", default=None
+    )
+    nmhc_h_c: float | None = setup("The H/C ratio of a gaseous fuel without its methane", default=None, gt=0, le=4)
+    carbon_fraction: float | None = setup("The measured mass fraction of carbon", default=None, gt=0, lt=1)
+    oil_ratio: Text | None = setup("A two-stroke's ratio of fuel to oil", default=None)
+    density: Density | None = setup("The fuel's density, if its flow is metered by volume", unit="kg/L", default=None)
+    density_temperature: Temperature | None = setup(
+        "The temperature at which that density holds", unit="degC", default=None
+    )
+    expansion: Annotated[Quantity, quantity(units.EXPANSION, positive=True)] | None = setup(
+        "The fuel's coefficient of thermal expansion", unit="1/K", default=None
+    )
 
     @model_validator(mode="after")
-    def _one_composition(self) -> Self:
+    def _require_one_composition(self) -> Self:
         if self.mass_fractions and self.model_fields_set & {"h_c", "o_c", "s_c", "n_c", "carbon_fraction"}:
             raise ValueError("give mass_fractions, or else the ratios such as h_c, but not both")
         return self

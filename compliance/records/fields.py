@@ -1,25 +1,70 @@
-"""The building blocks of records: quantities with units, dates, file names."""
+"""The building blocks of records: how a key is declared, and the types of quantities, dates and file names."""
 
 import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import StrEnum, auto
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    StringConstraints,
+    WithJsonSchema,
+)
 
 from compliance.base.errors import suggest
 from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.units import Conversion, Dimension
 from compliance.quantities.values import Value, declared
-from compliance.records.dates import When as When
-from compliance.records.dates import parse_when as parse_when
+from compliance.records.dates import When, parse_when
 from compliance.records.numbers import leading_number
+
+# The units that depend on the record. A new record proposes the actual one.
+OF_GAS = "that of the gas"
+OF_CHANNEL = "that of the channel"
+OF_RESULTS = "that of the standards"
+
+
+class InACopy(StrEnum):
+    """What becomes of a key when a record is copied for the next run.
+
+    A value is kept only if its key and every table around it are `KEPT`. A plain pydantic `Field` is `ASKED`.
+    """
+
+    KEPT = auto()
+    ASKED = auto()
+    DROPPED = auto()
+
+
+def setup(description: str, unit: str = "", **field: Any) -> Any:
+    """Declares a key that is part of the set-up, so that a copy of the record keeps its value.
+
+    `unit` is the one that a new record proposes. The other arguments are those of pydantic's `Field`.
+    """
+    return Field(description=description, json_schema_extra={"unit": unit, "in_a_copy": InACopy.KEPT}, **field)
+
+
+def per_run(description: str, unit: str = "", **field: Any) -> Any:
+    """Declares a key that changes with each run, so that a copy of the record asks for it again."""
+    return Field(description=description, json_schema_extra={"unit": unit, "in_a_copy": InACopy.ASKED}, **field)
+
+
+def one_off(description: str, unit: str = "", **field: Any) -> Any:
+    """Declares a key that only the odd run has, so that a copy of the record leaves it out."""
+    return Field(description=description, json_schema_extra={"unit": unit, "in_a_copy": InACopy.DROPPED}, **field)
 
 
 class Model(BaseModel):
+    """A table of a record. Each of its keys is declared with `setup`, `per_run` or `one_off`."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
     )
@@ -27,7 +72,7 @@ class Model(BaseModel):
 
 @dataclass(frozen=True)
 class Quantity:
-    """A number and unit as typed. `value` is in the dimension's own unit."""
+    """A number and its unit, as they were typed."""
 
     number: Decimal
     unit: str
@@ -36,6 +81,7 @@ class Quantity:
 
     @property
     def value(self) -> float:
+        """The number in the dimension's own unit."""
         return float(self.conversion.apply(float(self.number)))
 
     @property
@@ -44,7 +90,7 @@ class Quantity:
         return float(Decimal(1).scaleb(int(self.number.as_tuple().exponent))) * self.conversion.scale
 
     def named(self, name: str, *key: str | int) -> Value:
-        """`key` is where the record has it; a number in it counts among [[repeated]] tables."""
+        """This quantity as a declared value. `key` is its place in the record; a number counts [[repeated]] tables."""
         converted = (self.conversion.scale, self.conversion.offset) != (1, 0)
         return declared(name, self.value, self.dimension.unit, key, f"given as {self}" if converted else "")
 
@@ -58,10 +104,11 @@ class Quantity:
 
 
 def split_quantity(typed: object) -> tuple[Decimal, str]:
-    found = leading_number(str(typed)) if isinstance(typed, str | int | float) else None
-    if found is None:
+    """Splits what was typed into its number and its unit."""
+    parts = leading_number(str(typed)) if isinstance(typed, str | int | float) else None
+    if parts is None:
         raise ValueError(f'"{typed}" is not a number with a unit; write it like "98.7 kPa"')
-    number, unit = found
+    number, unit = parts
     if not math.isfinite(float(number)) or abs(number) > 10**15:
         raise ValueError(f'"{typed}" is too large; check the number')
     return number, unit
@@ -78,11 +125,14 @@ def parse_quantity(typed: object, dimension: Dimension, positive: bool = False) 
 
 
 def quantity(dimension: Dimension, positive: bool = False) -> PlainValidator:
+    """The validator of a key that holds a quantity of this dimension."""
     return PlainValidator(lambda typed: parse_quantity(typed, dimension, positive), json_schema_input_type=str)
 
 
 @dataclass(frozen=True, eq=False)
 class KnownWords:
+    """A validator that refuses any other word, and suggests the nearest known one."""
+
     known: Collection[str]
     noun: str
 
@@ -97,25 +147,36 @@ def one_of(known: Collection[str], noun: str) -> AfterValidator:
 
 
 def relative_file(name: str) -> str:
+    """Returns a file's path with forward slashes, and refuses an absolute one."""
     posix = name.replace("\\", "/")
     if posix.startswith("/") or re.match(r"[A-Za-z]:", posix) or "\0" in posix:
-        own = posix.rpartition("/")[2].replace("\0", "") or "data.csv"
+        bare_name = posix.rpartition("/")[2].replace("\0", "") or "data.csv"
         raise ValueError(
             f'"{name}" must be a path relative to the record, so that the folder can be moved. Put the file beside '
-            f'the record, and name it as "{own}"'
+            f'the record, and name it as "{bare_name}"'
         )
     return posix
 
 
-def _as_list(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
+def _as_list(typed: Any) -> Any:
+    return typed if isinstance(typed, list | tuple) else [typed]
 
 
+# Marks a list whose only item may be written without brackets.
 OneOrMany = BeforeValidator(_as_list)
 
-Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Text = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1),
+    WithJsonSchema({"type": ["string", "number"], "minLength": 1}),
+]
 FileName = Annotated[Text, AfterValidator(relative_file)]
-Moment = Annotated[When, PlainValidator(parse_when, json_schema_input_type=str)]
+Moment = Annotated[
+    When,
+    PlainValidator(parse_when),
+    # JSON has no dates: an editor hands one over as text, and a TOML library as a type of its own.
+    WithJsonSchema({"not": {"type": ["number", "boolean", "array", "object"]}, "pattern": r"^\s*\d{4}-?\d\d-?\d\d"}),
+]
 ChannelName = Annotated[str, one_of(CHANNELS, "channel")]
 
 Duration = Annotated[Quantity, quantity(units.TIME, positive=True)]
@@ -129,3 +190,7 @@ Mass = Annotated[Quantity, quantity(units.MASS, positive=True)]
 Temperature = Annotated[Quantity, quantity(units.TEMPERATURE)]
 Pressure = Annotated[Quantity, quantity(units.PRESSURE, positive=True)]
 BrakeSpecific = Annotated[Quantity, quantity(units.BRAKE_SPECIFIC)]
+
+
+# Old names, until their users are renamed.
+__all__ = ["When", "parse_when"]

@@ -1,5 +1,6 @@
 """`lab.toml`: who the lab is, its instruments, its gas cylinders, its cells and its policy."""
 
+from contextlib import suppress
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -18,28 +19,33 @@ from compliance.records.fields import (
     Quantity,
     Temperature,
     Text,
+    one_of,
+    setup,
 )
 from compliance.records.kinds import FLOW_METER_KINDS
 from compliance.records.kinds.analyzer_check import CheckName
-from compliance.records.names import differ_in_dashes, listed_as, nearest, of_its_kind
+from compliance.records.names import differ_only_in_dashes, find_by_principle, find_listed_name, find_nearest_names
 from compliance.records.particulars import Equipment
 from compliance.records.principles import READ_BY, USUAL_PRINCIPLES
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
-InstrumentType = Literal["cfv", "pdp", "ssv", "pfd", "pm-pfd", "sampling-system", "chiller", "membrane-dryer"]
+_OTHER_TYPES = ("pfd", "pm-pfd", "sampling-system", "chiller", "membrane-dryer")
+InstrumentType = Annotated[str, one_of((*FLOW_METER_KINDS, *_OTHER_TYPES), "type of instrument")]
 Principle = Literal["fid", "ndir", "cld", "nduv", "ftir", "laser", "photoacoustic", "gc-fid", "gc-ecd"]
 
 
 class InService(Model):
-    first_used: Moment | None = None
-    last_used: Moment | None = None
+    """The days between which an instrument or a cylinder was in use."""
+
+    first_used: Moment | None = setup("The first day in use, like 2026-01-13", default=None)
+    last_used: Moment | None = setup("The last day in use", default=None)
 
     def in_use_on(self, day: date) -> bool:
         return not (self.first_used and day < self.first_used.day) and not (self.last_used and day > self.last_used.day)
 
     @model_validator(mode="after")
-    def _starts_before_it_ends(self) -> Self:
+    def _require_dates_in_order(self) -> Self:
         if self.first_used and self.last_used and self.last_used.day < self.first_used.day:
             raise ValueError("last_used is before first_used; check both")
         return self
@@ -48,42 +54,64 @@ class InService(Model):
 class Cylinder(InService):
     """A cylinder of analytical gas, and the analyzers that it is piped to."""
 
-    serves: Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)]
-    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = ()
-    purpose: Literal["span", "zero", "other"] = "span"
-    expires: Moment
-    contents: Text | None = None
-    certificate: Text | None = None
+    serves: Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)] = setup(
+        "The ids of the analyzers that the cylinder is piped to"
+    )
+    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = setup(
+        "The gases that it is for, if an analyzer reads several", default=()
+    )
+    purpose: Literal["span", "zero", "other"] = setup("What the gas is used for", default="span")
+    expires: Moment = setup("The day the cylinder's certificate expires, like 2026-11-30")
+    contents: Text | None = setup("What the cylinder holds", default=None)
+    certificate: Text | None = setup("The number of the cylinder's certificate", default=None)
 
     def is_piped_to(self, instrument: str) -> bool:
-        return listed_as(instrument, self.serves) is not None
+        return find_listed_name(instrument, self.serves) is not None
 
 
 class Instrument(InService):
-    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = ()
-    full_scale: Annotated[tuple[Text, ...], OneOrMany] = ()
-    type: InstrumentType | None = None
-    principle: Principle | None = None
-    description: Text | None = None
-    make: Text | None = None
-    model: Text | None = None
-    serial: Text | None = None
-    interval: Duration | None = None
-    verification_interval: Duration | None = None
-    check_intervals: dict[CheckName, Duration] = Field(default_factory=dict)
-    venturis: Annotated[tuple[Text, ...], OneOrMany] = ()
-    calibrated: Annotated[tuple[Moment, ...], OneOrMany] = ()
-    optimized: Annotated[tuple[Moment, ...], OneOrMany] = ()
-    compensated_for: Annotated[tuple[Literal["water", "co2", "o2", "other"], ...], OneOrMany] = ()
-    converter_upstream: bool = False
-    verified_alarms: Annotated[tuple[Literal["chiller_temperature", "dryer_outlet_pressure"], ...], OneOrMany] = ()
+    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = setup(
+        "The channels that it measures, such as torque or nox; cvs_flow for a CVS", default=()
+    )
+    full_scale: Annotated[tuple[Text, ...], OneOrMany] = setup(
+        "The full scale of each range, with its unit", default=()
+    )
+    type: InstrumentType | None = setup("The type of a CVS, a sampling system or a dryer", default=None)
+    principle: Principle | None = setup("How an analyzer measures, if that is unusual for its gas", default=None)
+    description: Text | None = setup("What the instrument is", default=None)
+    make: Text | None = setup("The instrument's manufacturer", default=None)
+    model: Text | None = setup("The instrument's model", default=None)
+    serial: Text | None = setup("The instrument's serial number", default=None)
+    interval: Duration | None = setup(
+        "How long a calibration stays valid. It cannot extend the rule's interval", unit="d", default=None
+    )
+    verification_interval: Duration | None = setup("How long a CVS's propane check stays valid", unit="d", default=None)
+    check_intervals: dict[CheckName, Duration] = setup(
+        "How long each of an analyzer's checks stays valid", unit="d", default_factory=dict
+    )
+    venturis: Annotated[tuple[Text, ...], OneOrMany] = setup(
+        "The names of a CVS's venturis, if it has several", default=()
+    )
+    calibrated: Annotated[tuple[Moment, ...], OneOrMany] = setup(
+        "Part 1065: the days it was calibrated, at installation and after major maintenance", default=()
+    )
+    optimized: Annotated[tuple[Moment, ...], OneOrMany] = setup(
+        "Part 1065: the days on which a FID's response was optimized", default=()
+    )
+    compensated_for: Annotated[tuple[Literal["water", "co2", "o2", "other"], ...], OneOrMany] = setup(
+        "The gases, read by other detectors, that an analyzer is compensated for", default=()
+    )
+    converter_upstream: bool = setup("Whether the NO2-to-NO converter is upstream of this chiller", default=False)
+    verified_alarms: Annotated[tuple[Literal["chiller_temperature", "dryer_outlet_pressure"], ...], OneOrMany] = setup(
+        "A dryer's alarms whose set points were verified, in place of a linearity check", default=()
+    )
 
     @property
     def is_a_cvs(self) -> bool:
         return self.type in FLOW_METER_KINDS or not {*CVS_RATES, *CVS_TOTALS}.isdisjoint(self.measures)
 
     def principle_for(self, channel: str) -> str:
-        """Empty unless its principle can read that gas: a bench's one word must not excuse its other detectors."""
+        """Its stated principle if that can read this gas, and else "". A bench has several kinds of detector."""
         return self.principle if self.principle and channel in READ_BY.get(self.principle, GASES) else ""
 
     @property
@@ -95,25 +123,23 @@ class Instrument(InService):
 
     def ranges(self, channel: str) -> list[Quantity]:
         """The full scales that are in a unit of `channel`."""
-        found = []
+        scales = []
         for typed in self.full_scale:
-            try:
-                found.append(parse_for_channel(typed, CHANNELS[channel], positive=True))
-            except ValueError:
-                continue
-        return [scale for scale in found if scale.dimension is CHANNELS[channel].dimension]
+            with suppress(ValueError):
+                scales.append(parse_for_channel(typed, CHANNELS[channel], positive=True))
+        return [scale for scale in scales if scale.dimension is CHANNELS[channel].dimension]
 
     @property
     def channels(self) -> tuple[str, ...]:
-        """What it measures, with a channel whose full scale is in another dimension replaced by that one's."""
-        found = []
+        """The channels that it measures. The unit of a full scale decides between alternatives, such as mass and volume."""
+        channels = []
         for name in self.measures:
             candidates = (name, *CHANNELS[name].alternatives)
-            found.append(next((candidate for candidate in candidates if self.ranges(candidate)), name))
-        return tuple(found)
+            channels.append(next((candidate for candidate in candidates if self.ranges(candidate)), name))
+        return tuple(channels)
 
     @model_validator(mode="after")
-    def _ranges_fit_what_it_measures(self) -> Self:
+    def _require_fitting_units(self) -> Self:
         for typed in self.full_scale:
             problems = []
             for name in self.measures:
@@ -127,91 +153,128 @@ class Instrument(InService):
 
 
 class Cell(Export):
-    """How a cell exports, and how its sampling system is built. A key left out is not declared, and never a pass."""
+    """How a cell exports, and how its sampling system is built. A key that is left out never counts as a pass."""
 
-    single_probe: bool | None = None
-    hc_line_heated: bool | None = None
-    hc_line_temperature: Temperature | None = None
-    nox_line_heated: bool | None = None
-    nox_line_temperature: Temperature | None = None
-    heated_filter: bool | None = None
-    air_flow_method_reported: bool | None = None
-    integrated_hc_and_nox: bool | None = None
-    complete_mixing: bool | None = None
-    no_condensation: bool | None = None
-    tunnel_temperature: Temperature | None = None
-    heat_exchanger: bool | None = None
-    flow_compensation: bool | None = None
-    sample_flow: Literal["choked", "constant", "compensated", "uncontrolled"] | None = None
-    background_before_mixing: bool | None = None
-    background_every_mode: bool | None = None
-    background_flow_constant: bool | None = None
-    tunnel_pressure_held: bool | None = None
-    pm_dilution_verified: bool | None = None
-    proportional_by_design: bool | None = None
-    gas_divider: bool | None = None
-    equipment: Equipment = Field(default_factory=Equipment)
+    single_probe: bool | None = setup("Raw: whether one probe serves all the analyzers", default=None)
+    hc_line_heated: bool | None = setup("Whether the HC line is heated", default=None)
+    hc_line_temperature: Temperature | None = setup(
+        "The HC line's temperature, if it is not logged", unit="degC", default=None
+    )
+    nox_line_heated: bool | None = setup("Whether the NOx line is heated", default=None)
+    nox_line_temperature: Temperature | None = setup(
+        "The NOx line's temperature, if it is not logged", unit="degC", default=None
+    )
+    heated_filter: bool | None = setup("Raw: whether the sample goes through a heated filter", default=None)
+    air_flow_method_reported: bool | None = setup(
+        "Raw: whether the method of measuring air flow was reported", default=None
+    )
+    integrated_hc_and_nox: bool | None = setup(
+        "Dilute: whether HC and NOx that are not logged are measured continuously", default=None
+    )
+    complete_mixing: bool | None = setup(
+        "Dilute: whether exhaust and air are completely mixed ahead of the probe", default=None
+    )
+    no_condensation: bool | None = setup("Dilute: whether the system keeps water from condensing", default=None)
+    tunnel_temperature: Temperature | None = setup(
+        "Dilute: the temperature at the HC probe, if it is not logged", unit="degC", default=None
+    )
+    heat_exchanger: bool | None = setup("Dilute: whether the CVS has a heat exchanger", default=None)
+    flow_compensation: bool | None = setup("Dilute: whether the CVS has flow compensation", default=None)
+    sample_flow: Literal["choked", "constant", "compensated", "uncontrolled"] | None = setup(
+        "Dilute: how the sample's flow is controlled", default=None
+    )
+    background_before_mixing: bool | None = setup(
+        "Dilute: whether the background is sampled ahead of the exhaust's entry", default=None
+    )
+    background_every_mode: bool | None = setup("Dilute: whether the background is sampled in every mode", default=None)
+    background_flow_constant: bool | None = setup("Dilute: whether the background's flow is constant", default=None)
+    tunnel_pressure_held: bool | None = setup(
+        "Whether the tunnel's pressure is held as 1065.140(c)(2) requires", default=None
+    )
+    pm_dilution_verified: bool | None = setup("Whether PM is diluted as 1065.140(e) requires", default=None)
+    proportional_by_design: bool | None = setup(
+        "Whether sampling is proportional by design, as 1065.545(c) allows", default=None
+    )
+    gas_divider: bool | None = setup(
+        "Whether the analyzers are spanned or verified through a gas divider", default=None
+    )
+    equipment: Equipment = setup("The cell's equipment. Printed, and not judged", default_factory=Equipment)
 
 
 class LimitPolicy(Model):
-    """Bounds are quantities, or bare numbers for a count or a ratio."""
+    """The lab's own version of a limit. A bound is a quantity, or a bare number for a count or a ratio."""
 
-    min: Text | None = None
-    max: Text | None = None
-    confirmed: bool = False
-    source: Text | None = None
+    min: Text | None = setup("The lower bound, with its unit", default=None)
+    max: Text | None = setup("The upper bound, with its unit. For a ± limit, it sets both sides", default=None)
+    confirmed: bool = setup("Whether the lab has checked an unconfirmed limit against the printed rule", default=False)
+    source: Text | None = setup("The document that lays down the lab's limit", default=None)
 
 
 class Policy(Model):
-    limits: dict[str, LimitPolicy] = Field(default_factory=dict)
-    standard_deviation: Literal["sample", "population"] = "sample"
-    drop_unchoked_points: bool = True
+    limits: dict[str, LimitPolicy] = setup(
+        "A limit that the lab tightens, confirms or replaces, under its key in `compliance rules`", default_factory=dict
+    )
+    standard_deviation: Literal["sample", "population"] = setup(
+        "Whether standard deviations divide by n - 1 or by n", default="sample"
+    )
+    drop_unchoked_points: bool = setup("Whether a venturi calibration's unchoked points are dropped", default=True)
 
 
 class Lab(Model):
-    kind: Literal["lab"] = "lab"
-    name: Text | None = None
-    address: Text | None = None
-    accreditation: Text | None = None
-    logo: FileName | None = None
-    templates: FileName | None = None
-    simulated: bool = False
-    instruments: dict[str, Instrument] = Field(default_factory=dict)
-    cylinders: dict[str, Cylinder] = Field(default_factory=dict)
-    cells: dict[str, Cell] = Field(default_factory=dict)
-    policy: Policy = Field(default_factory=Policy)
+    kind: Literal["lab"] = setup("The kind of file", default="lab")
+    name: Text | None = setup("The lab's name, for its reports", default=None)
+    address: Text | None = setup("The lab's address", default=None)
+    accreditation: Text | None = setup("The lab's accreditation", default=None)
+    logo: FileName | None = setup("An image for the lab's reports, relative to this file", default=None)
+    templates: FileName | None = setup(
+        "A folder of the lab's own report templates, relative to this file", default=None
+    )
+    simulated: bool = setup("Whether to mark every page of the reports as simulated", default=False)
+    instruments: dict[str, Instrument] = setup(
+        "An instrument, under the id that records name it by. Write one table for each", default_factory=dict
+    )
+    cylinders: dict[str, Cylinder] = setup(
+        "A cylinder of analytical gas, under its id. Write one table for each", default_factory=dict
+    )
+    cells: dict[str, Cell] = setup(
+        "A test cell's exports and sampling system, under the cell's name. `check` asks for what it needs",
+        default_factory=dict,
+    )
+    policy: Policy = setup("The lab's own choices, where the rules leave one", default_factory=Policy)
 
     def cylinders_of(self, instrument: str, gas: str, day: date) -> dict[str, Cylinder]:
-        """Those that served an analyzer of this gas on that day."""
+        """The cylinders that served an analyzer of this gas on that day."""
         return {
-            name: one
-            for name, one in self.cylinders.items()
-            if one.in_use_on(day) and one.is_piped_to(instrument) and gas in (one.measures or [gas])
+            name: cylinder
+            for name, cylinder in self.cylinders.items()
+            if cylinder.in_use_on(day) and cylinder.is_piped_to(instrument) and gas in (cylinder.measures or [gas])
         }
 
     def cell_called(self, name: str | None) -> str | None:
-        return listed_as(name, self.cells)
+        return find_listed_name(name, self.cells)
 
     def cell(self, name: str | None) -> Cell:
-        """A cell that is not listed declares nothing."""
+        """The cell of this name. One that is not listed declares nothing."""
         return self.cells.get(self.cell_called(name) or "", Cell())
 
     def export_of(self, cell: str | None) -> Export:
         return self.cell(cell)
 
     def instrument(self, name: str) -> Instrument:
-        """An instrument that is not listed has an empty entry."""
-        return self.instruments.get(name) or self.instruments.get(listed_as(name, self.instruments) or "", Instrument())
+        """The instrument of this id. One that is not listed has an empty entry."""
+        return self.instruments.get(name) or self.instruments.get(
+            find_listed_name(name, self.instruments) or "", Instrument()
+        )
 
     def lacks(self, instrument: str) -> bool:
         """Whether the lab lists its instruments, and this is none of them."""
-        return bool(self.instruments) and listed_as(instrument, self.instruments) is None
+        return bool(self.instruments) and find_listed_name(instrument, self.instruments) is None
 
     def could_be_one(self, first: str, second: str) -> bool:
         """Whether two names differ at most in their dashes, and are not those of two listed instruments."""
-        if not differ_in_dashes(first, second):
+        if not differ_only_in_dashes(first, second):
             return False
-        return len({listed_as(name, self.instruments) for name in (first, second)} - {None}) < 2
+        return len({find_listed_name(name, self.instruments) for name in (first, second)} - {None}) < 2
 
     def meant_by(self, name: str, day: date | None = None, channel: str | None = None) -> tuple[str, ...]:
         """The instruments that a name which is not listed could stand for, in a record of that day and channel."""
@@ -223,5 +286,5 @@ class Lab(Model):
             if not (day and entry.last_used and entry.last_used.day < day)
             and not (channel and entry.measures and channel not in (*entry.measures, *entry.channels))
         }
-        by_principle = of_its_kind(name, {known: entry.principles for known, entry in fitting.items()})
-        return tuple(dict.fromkeys((*by_principle, *nearest(name, fitting))))
+        by_principle = find_by_principle(name, {known: entry.principles for known, entry in fitting.items()})
+        return tuple(dict.fromkeys((*by_principle, *find_nearest_names(name, fitting))))

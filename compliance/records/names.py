@@ -6,69 +6,91 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 
 from compliance.base.wording import listed, quoted
-from compliance.records.words import folded, letters
+from compliance.records.words import fold_name, strip_punctuation
 
 _LOOK_ALIKE = str.maketrans("oil", "011")
-# The share of their characters that two names have in common, from which the one could be meant for the other.
+# If two names have this share of their characters in common, either could be a slip for the other.
 _CLOSE = 0.6
 
 
-def same(one: str | None, other: str | None) -> bool:
-    """Letter case and spaces make no other name."""
-    return bool(one and other and folded(one) == folded(other))
+def is_same_name(first: str | None, second: str | None) -> bool:
+    """Whether two names are the same, but for letter case and spaces."""
+    return bool(first and second and fold_name(first) == fold_name(second))
 
 
-def differ_in_dashes(one: str, other: str) -> bool:
-    """Or not at all."""
-    return letters(one) == letters(other)
+def differ_only_in_dashes(first: str, second: str) -> bool:
+    """Whether two names are the same, but for letter case, spaces, dashes and other punctuation."""
+    return strip_punctuation(first) == strip_punctuation(second)
 
 
-def listed_as(name: str | None, names: Iterable[str]) -> str | None:
-    alike = [known for known in names if same(known, name)]
+def find_listed_name(name: str | None, names: Iterable[str]) -> str | None:
+    """Finds the spelling under which a name is listed, if it is."""
+    alike = [known for known in names if is_same_name(known, name)]
     return name if name in alike else next(iter(alike), None)
 
 
-def nearest(name: str, names: Iterable[str]) -> tuple[str, ...]:
-    """Those that `name` is most like, if it is like any."""
-    return _nearest(name, tuple(names))
+def find_nearest_names(name: str, names: Iterable[str]) -> tuple[str, ...]:
+    """Finds the names that `name` is most like, if it is like any."""
+    return _find_nearest(name, tuple(names))
 
 
 @lru_cache(maxsize=4096)
-def _nearest(name: str, names: tuple[str, ...]) -> tuple[str, ...]:
-    typed = letters(name).translate(_LOOK_ALIKE)
-    shares = {known: SequenceMatcher(None, typed, letters(known).translate(_LOOK_ALIKE)).ratio() for known in names}
+def _find_nearest(name: str, names: tuple[str, ...]) -> tuple[str, ...]:
+    typed = strip_punctuation(name).translate(_LOOK_ALIKE)
+    shares = {
+        known: SequenceMatcher(None, typed, strip_punctuation(known).translate(_LOOK_ALIKE)).ratio() for known in names
+    }
     best = max(shares.values(), default=0)
     if best >= _CLOSE:
         return tuple(known for known in names if shares[known] == best)
-    words = set(_words(name))
-    return tuple(known for known in names if words.intersection(_words(known)[:1]))
+    words = set(_split_words(name))
+    return tuple(known for known in names if words.intersection(_split_words(known)[:1]))
 
 
-def of_its_kind(name: str, kinds: Mapping[str, set[str]]) -> tuple[str, ...]:
-    """Those whose kind `name` has as a word, as "CLD-3" has that of "NOX-3"; those with its number, if any has it."""
-    words = set(_words(name))
-    found = tuple(known for known in kinds if words & kinds[known])
-    return tuple(known for known in found if any(map(str.isdigit, words.intersection(_words(known))))) or found
+def find_by_principle(name: str, principles: Mapping[str, set[str]]) -> tuple[str, ...]:
+    """Finds the analyzers whose principle is a word of `name`: "CLD-3" could mean the analyzer listed as "NOX-3".
+
+    If some of them also share a number with `name`, only those are returned.
+    """
+    words = set(_split_words(name))
+    analyzers = tuple(known for known in principles if words & principles[known])
+    numbers = set(filter(str.isdigit, words))
+    return tuple(known for known in analyzers if numbers.intersection(_split_words(known))) or analyzers
 
 
-def did_you_mean(meant: Iterable[str]) -> str:
-    choices = listed(map(quoted, meant), "or")
+def did_you_mean(names: Iterable[str]) -> str:
+    """The question that offers these names, or "" if there is none."""
+    choices = listed(map(quoted, names), "or")
     return f"Did you mean {choices}?" if choices else ""
 
 
-def same_person(one: str, other: str | None) -> bool:
-    """Also where one of the two is shorter, has initials, or is in another order: "Lee, A." is "Ann Lee (QA)"."""
-    first, second = _words(one), _words(other or "")
-
-    def is_within(part: list[str], whole: list[str]) -> bool:
-        return all(any(word in (full, full[0]) or word[0] == full for full in whole) for word in part)
-
-    share_a_word = any(len(word) > 1 and word in second for word in first)
-    if share_a_word:
-        return is_within(first, second) or is_within(second, first)
-    initials = ["".join(word[0] for word in words) if words[1:] else None for words in (first, second)]
-    return bool(other and (letters(one) in (letters(other), initials[1]) or letters(other) == initials[0]))
+def is_same_person(first: str, second: str | None) -> bool:
+    """Whether two names could be one person's, with words left out, shortened or reordered: "Lee, A." and "A. Lee"."""
+    if not second:
+        return False
+    first_words, second_words = _split_words(first), _split_words(second)
+    if any(len(word) > 1 and word in second_words for word in first_words):
+        return _is_within(first_words, second_words) or _is_within(second_words, first_words)
+    return strip_punctuation(first) in (strip_punctuation(second), _initials(second_words)) or strip_punctuation(
+        second
+    ) == _initials(first_words)
 
 
-def _words(name: str) -> list[str]:
+def _is_within(part: list[str], whole: list[str]) -> bool:
+    return all(any(word in (full, full[0]) or word[0] == full for full in whole) for word in part)
+
+
+def _initials(words: list[str]) -> str | None:
+    return "".join(word[0] for word in words) if len(words) > 1 else None
+
+
+def _split_words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name.casefold())
+
+
+# Old names, until their users are renamed.
+same = is_same_name
+same_person = is_same_person
+differ_in_dashes = differ_only_in_dashes
+listed_as = find_listed_name
+nearest = find_nearest_names

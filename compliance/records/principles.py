@@ -11,7 +11,7 @@ USUAL_PRINCIPLES = {
 }
 
 
-# What each principle can read. One that is not here is a spectrometer, which can read many gases.
+# The gases that each principle can read. Any other principle is a spectrometer's, which can read many gases.
 READ_BY = {
     "fid": ("hc", "hc_cutter", "ch4", "c2h6"),
     "gc-fid": ("ch4", "c2h6"),

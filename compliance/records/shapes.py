@@ -1,4 +1,4 @@
-"""What each key of a model holds, as far as typing it goes."""
+"""What each key of a model holds: a table, a list, one of some words, or a plain value."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,19 +13,23 @@ from compliance.records.fields import KnownWords, OneOrMany
 
 @dataclass(frozen=True)
 class Shape:
-    """A table has a `model`, or else keys of the user's choice (or from `names`) that each hold a `member`.
-
-    A list has `items`. `holds` is the type of a plain value, which may also be one of `other_words`.
-    """
+    """What a key holds. That of a list is the shape of its items, with `items` set."""
 
     model: type[BaseModel] | None = None
+    """The model of a table with fixed keys."""
     member: "Shape | None" = None
+    """What each key holds, in a table whose keys the user names."""
     names: tuple[object, ...] = ()
+    """The names that those keys may have, if not any."""
     items: int = 0
+    """0 if it is not a list, 1 for a list of any length, and otherwise the list's length."""
     takes_one: bool = False
+    """Whether a list's only item may be written without brackets."""
     choices: tuple[object, ...] = ()
-    other_words: tuple[object, ...] = ()
     holds: object = None
+    """The type of a plain value that has no `choices`."""
+    other_words: tuple[object, ...] = ()
+    """Words that may stand in place of such a value."""
 
     @property
     def is_table(self) -> bool:
@@ -36,10 +40,11 @@ class Shape:
         return self.holds in (int, float)
 
     def at(self, path: Sequence[str | int]) -> "Shape | None":
-        """That of a key inside this table."""
+        """The shape of a key inside this table, or None if it has no such key."""
         shape: Shape | None = self
-        for name in (part for part in path if isinstance(part, str)):
-            shape = shape and (shapes_in(shape.model).get(name) if shape.model else shape.member)
+        for name in path:
+            if shape and isinstance(name, str):
+                shape = shapes_in(shape.model).get(name) if shape.model else shape.member
         return shape
 
 
@@ -50,33 +55,30 @@ def spellings_of(model: type[BaseModel], name: str) -> tuple[str, ...]:
 
 @cache
 def shapes_in(model: type[BaseModel]) -> Mapping[str, Shape]:
-    """By each name that a key may be written under."""
+    """The shapes of a model's keys, by each name that a key may be written under."""
     return {
-        spelling: _shape(field.annotation, field.metadata)
+        spelling: _find_shape(field.annotation, field.metadata)
         for name, field in model.model_fields.items()
         for spelling in (name, *spellings_of(model, name))
     }
 
 
-def in_order(words: KnownWords) -> list[str]:
-    return sorted(words.known) if isinstance(words.known, set | frozenset) else list(words.known)
-
-
-def _shape(annotation: Any, metadata: Sequence[Any] = ()) -> Shape:
+def _find_shape(annotation: Any, metadata: Sequence[Any] = ()) -> Shape:
     origin, arguments = get_origin(annotation), get_args(annotation)
     for validator in metadata:
         if isinstance(validator, AfterValidator) and isinstance(validator.func, KnownWords):
-            return Shape(choices=tuple(in_order(validator.func)))
+            words = validator.func.known
+            return Shape(choices=tuple(sorted(words) if isinstance(words, set | frozenset) else words))
     if origin is Annotated:
-        return _shape(arguments[0], (*arguments[1:], *metadata))
+        return _find_shape(arguments[0], (*arguments[1:], *metadata))
     if origin in (Union, UnionType):
-        first, *others = (_shape(one) for one in arguments if one is not NoneType)
-        return replace(first, other_words=tuple(word for one in others for word in one.choices))
+        first, *others = (_find_shape(option) for option in arguments if option is not NoneType)
+        return replace(first, other_words=tuple(word for shape in others for word in shape.choices))
     if origin is tuple:
         items = 1 if ... in arguments else len(arguments)
-        return replace(_shape(arguments[0]), items=items, takes_one=OneOrMany in metadata)
+        return replace(_find_shape(arguments[0]), items=items, takes_one=OneOrMany in metadata)
     if origin is dict:
-        return Shape(member=_shape(arguments[1]), names=_shape(arguments[0]).choices)
+        return Shape(member=_find_shape(arguments[1]), names=_find_shape(arguments[0]).choices)
     if origin is Literal or annotation is bool:
         return Shape(choices=arguments or (True, False))
     is_model = isinstance(annotation, type) and issubclass(annotation, BaseModel)

@@ -14,37 +14,49 @@ _NOTHING = re.compile(r"x*|tb[acd]|todo|na|no(ne|body)?|nil|unknown|pending|tofo
 
 
 @lru_cache(maxsize=4096)
-def bare(word: str) -> str:
+def normalize_word(word: str) -> str:
+    """A word without its letter case, spaces, dashes and underscores."""
     return _BETWEEN_WORDS.sub("", unicodedata.normalize("NFKC", word).casefold())
 
 
-def folded(text: str) -> str:
+def fold_name(text: str) -> str:
+    """A text without its letter case and spaces."""
     return "".join(text.casefold().split())
 
 
 @lru_cache(maxsize=4096)
-def letters(name: str) -> str:
-    """What is left of an instrument's name after any slip in its case, its spaces or its dashes."""
+def strip_punctuation(name: str) -> str:
+    """The letters and digits of a name, in lower case."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 
 def says_nothing(text: object) -> bool:
     """Whether a key is absent, or holds only what is typed to get past it: "TBD", "n/a", "?"."""
-    return text is None or bool(_NOTHING.fullmatch(letters(str(text))))
+    return text is None or bool(_NOTHING.fullmatch(strip_punctuation(str(text))))
 
 
-def known_word(typed: str, known: Iterable[W]) -> W | str:
+def match_known_word(typed: str, known: Iterable[W]) -> W | str:
     """The known word that was meant, or else what was typed."""
-    words, wanted = tuple(known), bare(typed)
-    return typed if typed in words else next((word for word in words if bare(str(word)) == wanted), typed)
+    words = tuple(known)
+    wanted = normalize_word(typed)
+    return typed if typed in words else next((word for word in words if normalize_word(str(word)) == wanted), typed)
 
 
-def procedure_name(typed: object) -> str:
-    """The same for "part90", "Part 90", "40 CFR Part 90" and 90."""
-    part = _PART.fullmatch(bare(str(typed)))
+def normalize_procedure(typed: object) -> str:
+    """The usual spelling of a procedure: "part90" for "Part 90", "40 CFR Part 90" and 90."""
+    part = _PART.fullmatch(normalize_word(str(typed)))
     return f"part{part[1]}" if part else "".join(str(typed).lower().split())
 
 
-def cycle_name(typed: str) -> str:
-    """For "Cycle B", "5 mode" and "G2 ramped". Procedures take a cycle in any letter case."""
+def normalize_cycle(typed: str) -> str:
+    """The usual spelling of a cycle typed like "Cycle B" or "5 mode". Its letter case is left as it is."""
     return _BETWEEN_WORDS.sub("-", re.sub(r"(?i)^cycle\s+", "", unicodedata.normalize("NFKC", typed).strip()))
+
+
+# Old names, until their users are renamed.
+bare = normalize_word
+folded = fold_name
+letters = strip_punctuation
+procedure_name = normalize_procedure
+cycle_name = normalize_cycle
+known_word = match_known_word

@@ -1,17 +1,17 @@
 """The keys that an outline shows, in order, each with its unit, choices and description."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
 from compliance.quantities.channels import CHANNELS
+from compliance.records.fields import OF_CHANNEL, OF_GAS, OF_RESULTS
+from compliance.records.keys import Key, describe_member, keys_of
 from compliance.records.placeholders import PLACEHOLDER
-from compliance.scaffolds.glossary import member_description
-from compliance.scaffolds.keys import OF_CHANNEL, OF_GAS, OF_RESULTS
+from compliance.records.shapes import Shape
 from compliance.scaffolds.outline import Asked, Outline
 from compliance.scaffolds.request import MODELS
-from compliance.scaffolds.shapes import Slot, slots_of
 
 MOST_CHOICES = 16
 # Tables that are short enough to need no heading of their own.
@@ -31,11 +31,12 @@ _ORDER = (
 
 @dataclass(frozen=True)
 class Entry:
-    """A key at its place in the record. `given` is None where it is only offered."""
+    """A key at its place in a new record."""
 
     path: tuple[str, ...]
-    slot: Slot
+    key: Key
     given: Any
+    """Its value, or `Asked`, or None if the key is only offered."""
 
     @property
     def dotted(self) -> str:
@@ -43,7 +44,7 @@ class Entry:
 
     @property
     def is_section(self) -> bool:
-        return self.slot.shape.is_table and not any(fnmatchcase(self.dotted, pattern) for pattern in _INLINE)
+        return self.key.shape.is_table and not any(fnmatchcase(self.dotted, pattern) for pattern in _INLINE)
 
     @property
     def has_only_tables(self) -> bool:
@@ -58,49 +59,58 @@ def sections_in_order(entries: Iterable[Entry]) -> list[Entry]:
 
 
 class Contents:
+    """An outline laid over its model: the entries that a new record shows, table by table."""
+
     def __init__(self, outline: Outline) -> None:
         self._outline = outline
 
     def top(self) -> list[Entry]:
-        return self._entries((), slots_of(MODELS[self._outline.choice.kind]), self._outline.live)
+        return self._list_entries((), keys_of(MODELS[self._outline.choice.kind]), self._outline.live)
 
     def inside(self, table: Entry, given: Mapping[str, Any] | None) -> list[Entry]:
-        shape, key = table.slot.shape, table.slot.key
-        offered = next((v for path, v in self._outline.offered.items() if fnmatchcase(table.dotted, path)), None)
+        """The entries of a table. `given` is what it holds, or None if the table is only offered."""
+        shape = table.key.shape
+        offers = self._outline.offered
+        offered = next((offers[pattern] for pattern in offers if fnmatchcase(table.dotted, pattern)), None)
+        names = dict.fromkeys([*(given or ()), *(offered or ())])
         if shape.model:
-            slots = {slot.name: slot for slot in slots_of(shape.model)}
-            names = slots if offered is None else dict.fromkeys([*(given or ()), *offered])
-            return self._entries(table.path, [slots[name] for name in names], given)
-        assert shape.member
-        if offered is None:
-            members = [Slot(name, shape.member, key) for name in given or [PLACEHOLDER]]
+            known = {key.name: key for key in keys_of(shape.model)}
+            keys = [known[name] for name in (known if offered is None else names)]
+        elif offered is None:
+            keys = [_make_member(table.key, name, table.key.description) for name in names or [PLACEHOLDER]]
         else:
-            described = {
-                name: replace(key, description=member_description(name)) for name in (*(given or ()), *offered)
-            }
-            members = [Slot(name, shape.member, one) for name, one in described.items()]
-        return self._entries(table.path, members, given)
+            keys = [_make_member(table.key, name, describe_member(name)) for name in names]
+        return self._list_entries(table.path, keys, given)
 
     def unit(self, entry: Entry, given: Asked | None = None) -> str:
-        """The one that a placeholder proposes."""
+        """The unit that a placeholder proposes."""
         choice = self._outline.choice
         channel = entry.path[1] if entry.path[0] == "analyzers" else choice.measures
-        own = CHANNELS[channel].example if channel else ""
-        by_record = {OF_GAS: own or "ppm", OF_CHANNEL: own, OF_RESULTS: choice.procedure.standards.unit}
-        return given.unit if given and given.unit else by_record.get(entry.slot.key.unit, entry.slot.key.unit)
+        unit = CHANNELS[channel].example if channel else ""
+        by_record = {OF_GAS: unit or "ppm", OF_CHANNEL: unit, OF_RESULTS: choice.procedure.standards.unit}
+        return given.unit if given and given.unit else by_record.get(entry.key.unit, entry.key.unit)
 
     def choices(self, entry: Entry) -> list[object]:
-        return list(self._outline.choices.get(entry.dotted, entry.slot.shape.choices))
+        return list(self._outline.choices.get(entry.dotted, entry.key.shape.choices))
 
     def remark(self, entry: Entry) -> str:
         return self._outline.remarks.get(entry.dotted, "")
 
-    def _entries(self, path: tuple[str, ...], slots: Iterable[Slot], given: Mapping[str, Any] | None) -> list[Entry]:
-        """The live ones first, and then those that their table needs."""
+    def _list_entries(self, path: tuple[str, ...], keys: Iterable[Key], given: Mapping[str, Any] | None) -> list[Entry]:
+        """The entries to show: first the live ones, then those that their table requires, then the rest."""
         entries = []
-        for slot in slots:
-            value = None if given is None else given.get(slot.name, Asked() if slot.required else None)
-            entry = Entry((*path, slot.name), slot, {} if isinstance(value, Asked) and slot.shape.is_table else value)
+        for key in keys:
+            value = None
+            if given is not None:
+                value = given.get(key.name, Asked() if key.required else None)
+            if isinstance(value, Asked) and key.shape.is_table:
+                value = {}
+            entry = Entry((*path, key.name), key, value)
             if value is not None or self._outline.shows(entry.dotted):
                 entries.append(entry)
-        return sorted(entries, key=lambda entry: (entry.given is None, entry.given is None and not entry.slot.required))
+        return sorted(entries, key=lambda entry: (entry.given is None, entry.given is None and not entry.key.required))
+
+
+def _make_member(table: Key, name: str, description: str) -> Key:
+    """A key of a table whose keys the user names."""
+    return Key(name, table.shape.member or Shape(), description, table.unit)

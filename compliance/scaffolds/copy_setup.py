@@ -1,5 +1,6 @@
 """A record's set-up without its readings."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,19 +10,19 @@ from compliance.base.errors import InputError
 from compliance.formats.workbooks import is_workbook
 from compliance.records.base import Record
 from compliance.records.exports import Export
-from compliance.records.fields import split_quantity
+from compliance.records.fields import InACopy, split_quantity
+from compliance.records.keys import keys_of
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.lab import LAB_FILE
 from compliance.records.placeholders import is_placeholder, placeholder
-from compliance.records.preview import RECORD_FILE
 from compliance.records.reading.form_files import may_be_a_record
-from compliance.records.reading.parse import document_of, parse_lab, parse_record, spelled_keys
+from compliance.records.reading.parse import parse_lab, parse_record, read_document, spell_keys
 from compliance.records.shapes import Shape
-from compliance.scaffolds.keys import Fate
+from compliance.records.summary import RECORD_FILE
 from compliance.scaffolds.outline import Asked, Outline
-from compliance.scaffolds.outlines import outline_of
-from compliance.scaffolds.request import MODELS, Choice, Wishes, choose
-from compliance.scaffolds.shapes import slots_of
-from compliance.scaffolds.table_copies import header_copy, new_name, whole_copy
+from compliance.scaffolds.outlines import make_outline
+from compliance.scaffolds.request import MODELS, Choice, Request, choose
+from compliance.scaffolds.table_copies import choose_name, copy_header, copy_table
 from compliance.store.bundles import Folders
 from compliance.store.files import read_file
 from compliance.store.search import record_at
@@ -29,17 +30,19 @@ from compliance.store.search import record_at
 
 @dataclass(frozen=True)
 class Original:
+    """A record that is being copied, with its keys as they were typed."""
+
     path: Path
     record: Record
     keys: dict[str, Any]
 
     @classmethod
-    def at(cls, named: Path) -> "Original":
+    def read(cls, named: Path) -> "Original":
         path = record_at(named)
         content = read_file(path.absolute(), str(named))
         if not may_be_a_record(path.as_posix(), content):
             raise InputError(f"{named} is not a record. Name a form, a file like {RECORD_FILE}, or its folder.")
-        return cls(path, parse_record(str(path), content), spelled_keys(document_of(str(path), content)))
+        return cls(path, parse_record(str(path), content), spell_keys(read_document(str(path), content)))
 
     @property
     def exports(self) -> Export:
@@ -55,9 +58,10 @@ class Original:
         return [self.path, *(self.path.parent / file for file in self.record.files)]
 
 
-def outline_like(original: Original, wishes: Wishes) -> Outline:
-    outline = outline_of(_choice(original, wishes))
-    outline.live = _cleared(Shape(MODELS[original.record.kind]), original.keys, keep=True)
+def outline_like(original: Original, request: Request) -> Outline:
+    """The outline of a copy: the original's set-up is kept, and its readings are asked for."""
+    outline = make_outline(_choose_as_in(original, request))
+    outline.live = _clear(Shape(MODELS[original.record.kind]), original.keys, keep=True)
     # These are asked for even where the original had none. To leave `occurred` out is to say that there was none.
     if "response_factor" in outline.live:
         outline.ask("response_factor", "previous")
@@ -70,38 +74,38 @@ def outline_like(original: Original, wishes: Wishes) -> Outline:
     return outline
 
 
-def _choice(original: Original, wishes: Wishes) -> Choice:
-    own = Wishes(**{option: getattr(original.record, option, None) for option in vars(wishes)})
-    for option, typed in wishes.stated().items():
-        if typed.lower() != own.stated().get(option, "").lower():
-            has = f'{option} = "{own.stated()[option]}"' if option in own.stated() else f"no {option}"
-            raise InputError(f'{original.path} has {has}, and --like keeps that. Leave out "{typed}".')
+def _choose_as_in(original: Original, request: Request) -> Choice:
+    """The original's own choices. A request may repeat them, but not change them."""
+    recorded = Request(**{name: getattr(original.record, name, None) for name in vars(request)})
+    stated = recorded.stated()
+    for name, typed in request.stated().items():
+        if typed.lower() != stated.get(name, "").lower():
+            has = f'{name} = "{stated[name]}"' if name in stated else f"no {name}"
+            raise InputError(f'{original.path} has {has}, and a copy keeps that. Leave out "{typed}".')
     try:
-        return replace(choose(replace(own, measures=None)), measures=own.measures or "")
+        return replace(choose(replace(recorded, measures=None)), measures=recorded.measures or "")
     except InputError as error:
-        raise InputError(*(f"{original.path}: {sentence.removeprefix('--')}" for sentence in error.sentences)) from None
+        raise InputError(*(f"{original.path}: {sentence}" for sentence in error.sentences)) from None
 
 
-def _cleared(shape: Shape, given: Any, keep: bool) -> Any:
-    if isinstance(given, list):
-        return [_cleared(shape, one, keep) for one in given] if given or keep else Asked()
+def _clear(shape: Shape, value: Any, keep: bool) -> Any:
+    """Copies a value, with `Asked` in place of whatever in it changes with each run."""
+    if isinstance(value, list):
+        return [_clear(shape, item, keep) for item in value] if value or keep else Asked()
     if shape.member:
-        return {name: _cleared(shape.member, one, keep) for name, one in given.items()}
+        return {name: _clear(shape.member, member, keep) for name, member in value.items()}
     if not shape.model:
-        return given if keep else Asked(_unit_of(given))
+        return value if keep else Asked(_unit_of(value))
     # A customer may be given by its name alone.
-    table = given if isinstance(given, dict) else {"name": given}
-    return {
-        slot.name: _cleared(slot.shape, table[spelling], keep and slot.key.fate is Fate.KEPT)
-        for slot in slots_of(shape.model)
-        for spelling in slot.spellings
-        if spelling in table and slot.key.fate is not Fate.DROPPED and table[spelling] != _nothing(slot.shape)
-    }
-
-
-def _nothing(shape: Shape) -> object:
-    """An empty list of tables has no heading to write."""
-    return [] if shape.is_table else None
+    table = value if isinstance(value, dict) else {"name": value}
+    copy = {}
+    for key in keys_of(shape.model):
+        inside = next((table[name] for name in key.spellings if name in table), None)
+        # An empty list of tables has no heading to write.
+        is_absent = inside is None or (key.shape.is_table and inside == [])
+        if not is_absent and key.in_a_copy is not InACopy.DROPPED:
+            copy[key.name] = _clear(key.shape, inside, keep and key.in_a_copy is InACopy.KEPT)
+    return copy
 
 
 def _unit_of(typed: object) -> str:
@@ -112,24 +116,28 @@ def _unit_of(typed: object) -> str:
 
 
 def _add_sheets(live: dict[str, Any], original: Original) -> None:
-    """Where the original's table cannot be read, or is a recording, the copy's file stays a placeholder."""
-    record, usual = original.record, original.exports
-    tables = [
-        (table, own, own.sheet or usual.sheet, "data", {**usual.columns, **record.columns, **own.columns})
-        for table, own in zip(live.get("data", []), record.data, strict=True)
-    ]
-    for key in (key for key in ("engine_map", "schedule") if "file" in live.get(key, ())):
-        own = getattr(record, key)
-        tables.append(
-            (live[key], own, own.sheet, key, {**usual.columns, **record.columns, **getattr(own, "columns", {})})
-        )
+    """Gives the copy its own tables. One that cannot be read, or is a recording, stays a placeholder."""
+    record = original.record
+    exports = original.exports
     taken: set[str] = set()
-    for table, own, named_sheet, role, mapping in tables:
+
+    def add(table: dict[str, Any], role: str, file: str, sheet: str | None, columns: Mapping[str, str]) -> None:
         with suppress(InputError):
-            content = read_file(original.path.parent / own.file, own.file)
-            sheet = named_sheet if is_workbook(content) else None
-            name = new_name(f"{sheet.lower()}.csv" if sheet else own.file, role, taken)
-            # A schedule is the rule's published table, and no reading.
-            is_kept = role == "schedule"
-            table["file"] = whole_copy(name, content, sheet) if is_kept else header_copy(name, content, sheet, mapping)
+            content = read_file(original.path.parent / file, file)
+            if not is_workbook(content):
+                sheet = None
+            name = choose_name(f"{sheet.lower()}.csv" if sheet else file, role, taken)
+            if role == "schedule":
+                # A schedule is the rule's published table, and holds no readings.
+                table["file"] = copy_table(name, content, sheet)
+            else:
+                table["file"] = copy_header(name, content, sheet, {**exports.columns, **record.columns, **columns})
             table.pop("sheet", None)
+
+    for table, data in zip(live.get("data", []), record.data, strict=True):
+        add(table, "data", data.file, data.sheet or exports.sheet, data.columns)
+    if isinstance(record, EmissionTest):
+        if file := record.engine_map.file:
+            add(live["engine_map"], "engine_map", file, record.engine_map.sheet, record.engine_map.columns)
+        if file := record.schedule.file:
+            add(live["schedule"], "schedule", file, record.schedule.sheet, {})

@@ -14,7 +14,9 @@ from compliance.scaffolds.outline import Sheet
 
 _WIDTHS = {"What": 64, KEY: 33, "Need": 9, UNIT: 9, VALUE: 27}
 _KEY, _NEED, _UNIT, _VALUE = range(1, len(_WIDTHS))
-_SIDE_BY_SIDE, _NARROWER, _SPARE_ROWS = 3, 15, 12
+_FEWEST_VALUE_COLUMNS = 3
+_EXTRA_COLUMN_WIDTH = 15
+_SPARE_ROWS = 12
 LISTS_SHEET = "(lists)"
 _OTHER_KEYS = Heading("Other keys, such as those that `compliance check` asks for. Add rows as you need them")
 _LINES = {"border": 1, "border_color": "#BFBFBF", "valign": "top", "text_wrap": True}
@@ -35,7 +37,10 @@ _STYLES: Mapping[str, Mapping[str, object]] = {
 }
 
 
-def form_book(title: str, advice: Sequence[str], rows: Sequence[Heading | Field], titles: Mapping[Sheet, str]) -> bytes:
+def write_form(
+    title: str, advice: Sequence[str], rows: Sequence[Heading | Field], titles: Mapping[Sheet, str]
+) -> bytes:
+    """Writes a form as the bytes of an .xlsx file. `titles` has the tables that go on sheets of their own."""
     import xlsxwriter
 
     output = BytesIO()
@@ -77,8 +82,8 @@ def _lay_out_pages(sheet: Any, headings_row: int) -> None:
     sheet.set_footer("&L&F, &A&R&P of &N")
 
 
-def _height(text: str, width: int) -> int:
-    """Not every program makes a row as high as its wrapped text."""
+def _estimate_height(text: str, width: int) -> int:
+    """The height of a row of wrapped text, which not every program works out by itself."""
     return min(LINE_HEIGHT * max(len(textwrap.wrap(text, width)), 1), HIGHEST_ROW - 4)
 
 
@@ -87,25 +92,26 @@ class _KeysSheet:
         self._sheet = sheet
         self._styles = styles
         self._rows = rows
-        self._values = max(_SIDE_BY_SIDE, *(len(row.values) for row in rows if isinstance(row, Field)))
+        self._values = max(_FEWEST_VALUE_COLUMNS, *(len(row.values) for row in rows if isinstance(row, Field)))
         self._last = _VALUE + self._values - 1
-        self._widths = _WIDTHS | {f"{VALUE} {n}": _NARROWER for n in range(2, self._values + 1)}
+        self._widths = _WIDTHS | {f"{VALUE} {number}": _EXTRA_COLUMN_WIDTH for number in range(2, self._values + 1)}
         self.lists: dict[tuple[str, ...], int] = {}
 
     def write(self, title: str, advice: Sequence[str]) -> None:
-        sheet, top = self._sheet, len(advice) + 1
+        sheet = self._sheet
+        top = len(advice) + 1
         sheet.write_string(0, 0, title, self._styles["title"])
         for y, paragraph in enumerate(advice, start=1):
-            self._across(y, paragraph, "advice")
+            self._write_across(y, paragraph, "advice")
         for x, (heading, width) in enumerate(self._widths.items()):
             sheet.set_column(x, x, width, self._styles["unused"] if x else None)
             sheet.write_string(top, x, heading, self._styles["headings"])
         spare = Field("", "", "", "", ("",), repeats=True)
         for y, row in enumerate((*self._rows, _OTHER_KEYS, *[spare] * _SPARE_ROWS), start=top + 1):
             if isinstance(row, Heading):
-                self._across(y, row.description, "minor" if row.is_minor else "section")
+                self._write_across(y, row.description, "minor" if row.is_minor else "section")
             else:
-                self._field(y, row)
+                self._write_field(y, row)
         area = (top + 1, _VALUE, y, self._last)
         unfilled = {"type": "text", "criteria": "begins with", "value": PLACEHOLDER}
         sheet.conditional_format(*area, unfilled | {"format": self._styles["unfilled"]})
@@ -115,12 +121,12 @@ class _KeysSheet:
         sheet.hide_gridlines(2)
         _lay_out_pages(sheet, top)
 
-    def _across(self, y: int, text: str, style: str) -> None:
+    def _write_across(self, y: int, text: str, style: str) -> None:
         self._sheet.merge_range(y, 0, y, self._last, "", self._styles[style])
         write_text(self._sheet, y, 0, text, self._styles[style])
-        self._sheet.set_row(y, _height(text, sum(self._widths.values())) + 4)
+        self._sheet.set_row(y, _estimate_height(text, sum(self._widths.values())) + 4)
 
-    def _field(self, y: int, field: Field) -> None:
+    def _write_field(self, y: int, field: Field) -> None:
         cells = {
             0: (field.description, "what" if field.key else "input"),
             _KEY: (field.key, "aside" if field.key and PLACEHOLDER not in field.key else "input"),
@@ -133,15 +139,19 @@ class _KeysSheet:
             write_text(self._sheet, y, x, text, self._styles[style])
         widths = list(self._widths.values())
         # A row whose height is not set grows with what is typed into it.
-        if (height := max(_height(text, widths[x]) for x, (text, _) in cells.items())) > LINE_HEIGHT:
+        if (height := max(_estimate_height(text, widths[x]) for x, (text, _) in cells.items())) > LINE_HEIGHT:
             self._sheet.set_row(y, height)
         if len(field.choices) > 1:
-            self._offer(y, field, _VALUE + len(values) - 1)
+            self._offer_choices(y, field, _VALUE + len(values) - 1)
 
-    def _offer(self, y: int, field: Field, last: int) -> None:
+    def _offer_choices(self, y: int, field: Field, last: int) -> None:
         from xlsxwriter.utility import xl_range_abs
 
         row = self.lists.setdefault(field.choices, len(self.lists))
         source = f"='{LISTS_SHEET}'!{xl_range_abs(row, 0, row, len(field.choices) - 1)}"
-        doubt = {"error_type": "warning", "error_message": "That is not on the list.", "show_error": not field.several}
-        self._sheet.data_validation(y, _VALUE, y, last, {"validate": "list", "source": source, **doubt})
+        warning = {
+            "error_type": "warning",
+            "error_message": "That is not on the list.",
+            "show_error": not field.several,
+        }
+        self._sheet.data_validation(y, _VALUE, y, last, {"validate": "list", "source": source, **warning})

@@ -1,4 +1,4 @@
-"""What a new record will show, before it is put into words."""
+"""What a new record will show, before it is written as TOML or as a form."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from compliance.quantities.channels import CHANNELS
+from compliance.scaffolds.conventions import Keys
 from compliance.scaffolds.request import Choice
 
 
@@ -18,40 +19,43 @@ class Asked:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A table that goes with the record. It stands where its file's name goes, which depends on where that is.
-
-    `content` is that of its file. With `rows`, it can be a sheet of a form instead.
-    """
+    """A table that goes with a new record. In an outline, it stands in the place of its file's name."""
 
     name: str
     content: bytes
+    """The content of its file."""
     columns: str = ""
+    """Its header line, to show where no file is written."""
     rows: Sequence[Sequence[str | float]] = ()
+    """Its cells, if it can be a sheet of a form."""
 
     @classmethod
-    def headed(cls, name: str, headers: Iterable[str]) -> "Sheet":
-        row = ",".join(headers := list(headers))
-        return cls(name, f"{row}\n".encode(), row, [headers])
+    def with_headers(cls, name: str, units: dict[str, str]) -> "Sheet":
+        """An empty table with a column for each name in `units`."""
+        headers = [f"{column} [{unit}]" if unit else column for column, unit in units.items()]
+        line = ",".join(headers)
+        return cls(name, f"{line}\n".encode(), line, [headers])
 
     @classmethod
     def of_channels(cls, name: str, channels: Iterable[str]) -> "Sheet":
-        return cls.headed(name, (f"{one} [{unit}]" if (unit := CHANNELS[one].example) else one for one in channels))
+        return cls.with_headers(name, {channel: CHANNELS[channel].example for channel in channels})
 
 
 @dataclass
 class Outline:
-    """`live` has the lines that are not commented out, nested as in the record.
-
-    The rest are by a key's dotted path. `hidden` may have wildcards. `offered` has the keys to show of a table that
-    could hold a great many, and `remarks` a sentence to add to a comment.
-    """
+    """How a new record departs from its model, which by itself asks for the required keys and offers all others."""
 
     choice: Choice
     live: dict[str, Any] = field(default_factory=dict)
+    """The keys that are not commented out, nested as in the record."""
     hidden: set[str] = field(default_factory=set)
+    """The dotted keys that are not offered. They may have wildcards."""
     choices: dict[str, Collection[object]] = field(default_factory=dict)
+    """By dotted key, the values that the part allows."""
     offered: dict[str, Collection[str]] = field(default_factory=dict)
+    """By dotted table, the keys to show of the great many that it could hold."""
     remarks: dict[str, str] = field(default_factory=dict)
+    """By dotted key, a sentence to add to its description."""
 
     def put(self, path: str, value: object) -> None:
         *tables, name = path.split(".")
@@ -60,18 +64,24 @@ class Outline:
             inside = inside.setdefault(table, {})
         inside[name] = value
 
-    def ask(self, table: str, *names: str) -> None:
+    def ask(self, *names: str, table: str = "") -> None:
         for name in names:
-            self.put(f"{table}.{name}".lstrip("."), Asked())
+            self.put(f"{table}.{name}" if table else name, Asked())
 
-    def hide(self, table: str, *names: str) -> None:
-        self.hidden.update(f"{table}.{name}".lstrip(".") for name in names)
+    def hide(self, *names: str, table: str = "") -> None:
+        self.hidden.update(f"{table}.{name}" if table else name for name in names)
+
+    def apply(self, keys: Keys) -> None:
+        self.ask(*keys.ask)
+        self.hide(*keys.hide)
 
     def shows(self, path: str) -> bool:
         return not any(fnmatchcase(path, pattern) for pattern in self.hidden)
 
 
-def sheets_in(given: object) -> list[Sheet]:
-    if isinstance(given, dict | list):
-        return [sheet for one in (given.values() if isinstance(given, dict) else given) for sheet in sheets_in(one)]
-    return [given] if isinstance(given, Sheet) else []
+def sheets_in(value: object) -> list[Sheet]:
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        return [sheet for member in value for sheet in sheets_in(member)]
+    return [value] if isinstance(value, Sheet) else []

@@ -1,141 +1,125 @@
-"""What each kind of record needs and accepts."""
+"""What a new record of each kind asks for. A kind with no outline here takes that of the model it derives from."""
 
 from collections.abc import Callable
 
-from compliance.calculations.calibrations.propane import TRACER_CHANNELS
 from compliance.parts import editions_of
 from compliance.quantities.channels import CHANNELS
-from compliance.records.exports import Export
-from compliance.records.kinds.analyzer_check import INTERFERED, TABLES
-from compliance.records.kinds.maintenance import CALIBRATION
-from compliance.records.kinds.maintenance import PROPANE as PROPANE_CHECK
-from compliance.records.lab import Cell
+from compliance.records.calibration import Calibration, FlowCalibration
+from compliance.records.kinds import LAB
+from compliance.records.kinds.analyzer_check import TABLES, AnalyzerCheck
+from compliance.records.kinds.cfv_calibration import VenturiCalibration
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.kinds.family import Family
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.records.kinds.maintenance import CALIBRATION, PROPANE, Maintenance
+from compliance.records.kinds.pdp_calibration import PumpCalibration
+from compliance.records.kinds.propane_check import PropaneCheck
+from compliance.records.kinds.ssv_calibration import SubsonicCalibration
+from compliance.records.lab import Lab
 from compliance.records.placeholders import PLACEHOLDER
+from compliance.scaffolds.conventions import Keys
 from compliance.scaffolds.outline import Asked, Outline, Sheet
 from compliance.scaffolds.outline_of_tests import outline_test
-from compliance.scaffolds.request import (
-    ANALYZER,
-    FAMILY,
-    INSTRUMENT,
-    LAB,
-    MAINTENANCE,
-    PROPANE,
-    TEST,
-    Choice,
-    new_record_under,
-)
+from compliance.scaffolds.request import MODELS, Choice
 
 _EVIDENCE = {"declared", *(table for tables in TABLES.values() for table in tables)}
-_OF_TABLES = ("data", "columns", "units")
-_MOLAR_CELL = ("tunnel_pressure_held", "pm_dilution_verified", "proportional_by_design")
-_POINT_HEADERS = ("reference", "reading")
-# The tables of a check that the older parts and Part 1065 each have their own for. The first is the usual one.
-_OLDER_EVIDENCE = {
-    "interference": ("interference",),
-    "quench": ("co2_quench", "water_quench"),
-    "oxygen-interference": ("oxygen",),
-}
-_MOLAR_EVIDENCE = {
-    "interference": ("interference", "nduv"),
-    "quench": ("quench",),
-    "oxygen-interference": ("oxygen_blends",),
-    "dryer": ("dryer",),
-    "no2-penetration": ("penetration",),
-    "cutter": ("cutter",),
-}
+_POINT_COLUMNS = ("reference", "reading")
 
 
-def outline_of(choice: Choice) -> Outline:
+def make_outline(choice: Choice) -> Outline:
     outline = Outline(choice, {"kind": choice.kind})
     if choice.kind != LAB:
-        outline.put("procedure", choice.procedure.name)
-        editions = [one.edition for one in editions_of(choice.procedure.name)]
-        outline.choices["edition"] = editions
-        outline.hide("", *["edition"] * (len(editions) == 1))
-        outline.offered |= dict.fromkeys(["columns", "units", "data.columns", "data.units"], ("speed",))
-        outline.offered["constants"] = ()
-        if not choice.procedure.accepts.states_reference_temperature:
-            outline.remarks["method.standard_temperature"] = "Left out, 20 degC"
-    if choice.measures:
-        outline.put("measures", choice.measures)
-    if choice.kind in _BY_KIND:
-        _BY_KIND[choice.kind](outline)
+        _outline_record(outline)
+    nearest = next((model for model in MODELS[choice.kind].__mro__ if model in _BY_MODEL), None)
+    if nearest:
+        _BY_MODEL[nearest](outline)
     return outline
 
 
-def _calibration(outline: Outline, *offered_columns: str) -> None:
-    outline.ask("reference", "name", "certificate", "expires", "uncertainty")
-    outline.hide("data", "phase", "dry", "columns", "units")
-    outline.offered |= dict.fromkeys(["columns", "units"], offered_columns)
+def _outline_record(outline: Outline) -> None:
+    procedure = outline.choice.procedure
+    outline.put("procedure", procedure.name)
+    if outline.choice.measures:
+        outline.put("measures", outline.choice.measures)
+    outline.choices["edition"] = [edition.edition for edition in editions_of(procedure.name)]
+    if len(outline.choices["edition"]) == 1:
+        outline.hide("edition")
+    outline.offered |= dict.fromkeys(["columns", "units", "data.columns", "data.units"], ("speed",))
+    outline.offered["constants"] = ()
+    if not procedure.accepts.states_reference_temperature:
+        outline.remarks["method.standard_temperature"] = "Left out, 20 degC"
 
 
-def _instrument(outline: Outline) -> None:
+def _outline_calibration(outline: Outline, columns: tuple[str, ...] = _POINT_COLUMNS) -> None:
+    outline.ask("name", "certificate", "expires", "uncertainty", table="reference")
+    outline.hide("phase", "dry", "columns", "units", table="data")
+    outline.offered |= dict.fromkeys(["columns", "units"], columns)
+
+
+def _outline_instrument(outline: Outline) -> None:
     choice = outline.choice
-    _calibration(outline, *_POINT_HEADERS)
-    outline.ask("", "full_scale")
+    _outline_calibration(outline)
+    outline.apply(choice.conventions.of_an_instrument)
+    outline.ask("full_scale")
     unit = CHANNELS[choice.measures].example if choice.measures else ""
-    outline.put("data.file", Sheet.headed("points.csv", (f"{one} [{unit}]" if unit else one for one in _POINT_HEADERS)))
+    outline.put("data.file", Sheet.with_headers("points.csv", dict.fromkeys(_POINT_COLUMNS, unit)))
     if not choice.measures:
-        outline.ask("units", *_POINT_HEADERS)
+        outline.ask(*_POINT_COLUMNS, table="units")
         outline.remarks["units"] = "Or remove these lines, and write the header like reference [N*m]"
     if not choice.is_part_1065:
         outline.remarks["data"] = "A column idle (yes or no) may mark the points at idle"
-        by_engine = any(
-            other.basis == "engine_maximum" for rule in choice.procedure.accuracy for other in rule.otherwise
-        )
-        outline.hide("", "system", *["engine_maximum"] * (not by_engine))
+        bases = {fallback.basis for rule in choice.procedure.accuracy for fallback in rule.otherwise}
+        if "engine_maximum" not in bases:
+            outline.hide("engine_maximum")
     if choice.measures not in ("", "torque"):
-        outline.hide("", "arm", "gravity")
+        outline.hide("arm", "gravity")
     outline.remarks["data.file"] = "A column as_found may hold the readings before an adjustment"
-    outline.hide("method", "venturi")
+    outline.hide("method.venturi")
     outline.offered["constants"] = ("intake_temperature", "barometer")
 
 
-def _flow_meter(outline: Outline, *channels: str) -> None:
+def _outline_flow_meter(outline: Outline, *channels: str) -> None:
     choice = outline.choice
-    _calibration(outline, "reference_flow")
-    inlet = "cvs_pressure" if choice.is_part_1065 else "cvs_depression"
-    columns = ("reference_flow", inlet, *channels, "cvs_temperature")
+    _outline_calibration(outline, ("reference_flow",))
+    outline.apply(choice.conventions.of_a_flow_meter)
+    columns = ("reference_flow", choice.conventions.meter_inlet, *channels, "cvs_temperature")
     outline.put("data.file", Sheet.of_channels("points.csv", columns))
     outline.remarks["data"] = "It has a row for each point, with either cvs_pressure or cvs_depression"
-    outline.ask("constants", "barometer")
-    outline.offered["constants"] = ("barometer", *["intake_dewpoint"] * choice.is_part_1065)
-    if not choice.is_part_1065:
-        outline.hide("", "leak")
+    outline.ask("constants.barometer")
+    outline.offered["constants"] = choice.conventions.air_constants
     if choice.procedure.accepts.states_reference_temperature:
-        outline.ask("method", "standard_temperature")
+        outline.ask("method.standard_temperature")
 
 
-def _critical_venturi(outline: Outline) -> None:
-    _flow_meter(outline, *["cvs_pressure_drop"] * outline.choice.is_part_1065)
-    outline.hide("", *["geometry"] * (not outline.choice.is_part_1065))
+def _outline_critical_venturi(outline: Outline) -> None:
+    conventions = outline.choice.conventions
+    _outline_flow_meter(outline, *conventions.venturi_channels)
+    outline.apply(conventions.of_a_critical_venturi)
 
 
-def _subsonic_venturi(outline: Outline) -> None:
-    _flow_meter(outline, "cvs_pressure_drop")
+def _outline_subsonic_venturi(outline: Outline) -> None:
+    _outline_flow_meter(outline, "cvs_pressure_drop")
     outline.put("geometry", {})
 
 
-def _pump(outline: Outline) -> None:
-    _flow_meter(outline, "pump_speed", "cvs_outlet_head")
-    outline.hide("method", "venturi")
+def _outline_pump(outline: Outline) -> None:
+    _outline_flow_meter(outline, "pump_speed", "cvs_outlet_head")
+    outline.hide("method.venturi")
 
 
-def _propane(outline: Outline) -> None:
+def _outline_propane_check(outline: Outline) -> None:
     choice = outline.choice
-    _calibration(outline, "hc")
+    _outline_calibration(outline, ("hc",))
     outline.put("tracer.gas", "propane")
-    outline.choices["tracer.gas"] = TRACER_CHANNELS if choice.is_part_1065 else choice.procedure.accepts.tracers
-    outline.ask("tracer", "cylinder_before", "cylinder_after", "contamination" if choice.is_part_1065 else "purity")
-    outline.hide("tracer", *["contamination"] * (not choice.is_part_1065))
-    outline.ask("constants", "sample_time", "hc", "hc_background", "cvs_pressure", "cvs_temperature")
-    if choice.cvs == "pdp":
-        outline.ask("constants", "barometer", "pump_speed", "cvs_outlet_head")
-        outline.hide("method", "venturi")
-    elif choice.is_part_1065:
-        outline.ask("constants", "cvs_pressure_drop")
-    if choice.is_part_1065:
-        outline.ask("constants", "barometer", "intake_dewpoint")
+    outline.choices["tracer.gas"] = choice.procedure.accepts.tracers
+    outline.ask("cylinder_before", "cylinder_after", table="tracer")
+    outline.ask("sample_time", "hc", "hc_background", "cvs_pressure", "cvs_temperature", table="constants")
+    if choice.cvs == PumpCalibration.meter_type:
+        outline.ask("barometer", "pump_speed", "cvs_outlet_head", table="constants")
+        outline.hide("method.venturi")
+    else:
+        outline.ask(*choice.conventions.venturi_channels, table="constants")
+    outline.apply(choice.conventions.of_a_propane_check)
     outline.offered["constants"] = ("cvs_volume", "cvs_flow", "barometer", "pump_speed", "cvs_outlet_head")
     outline.remarks |= {
         "constants": "The CVS's volume comes from its readings and its calibration, or else is given",
@@ -144,90 +128,86 @@ def _propane(outline: Outline) -> None:
     }
 
 
-def _analyzer_check(outline: Outline) -> None:
+def _outline_analyzer_check(outline: Outline) -> None:
     choice = outline.choice
-    _calibration(outline)
+    _outline_calibration(outline, ())
     outline.put("check", choice.check)
     outline.choices["check"] = choice.procedure.schedule.checks
-    own = _MOLAR_EVIDENCE if choice.is_part_1065 else _OLDER_EVIDENCE
-    tables = own.get(choice.check) or TABLES.get(choice.check, ("declared",))
-    if choice.check == "interference" and choice.measures:
-        by_gas = (
-            dict.fromkeys(INTERFERED, "interference") | {"nox": "nduv"}
-            if choice.is_part_1065
-            else {"co": "interference"}
-        )
-        tables = (by_gas.get(choice.measures, "declared"),)
-    outline.put(tables[0], {})
-    outline.hide("", *_OF_TABLES, "constants", "method", *_EVIDENCE - set(tables))
+    tables = _list_evidence(choice)
+    usual = tables[0]
+    outline.put(usual, {})
+    outline.hide("data", "columns", "units", "constants", "method", *_EVIDENCE - set(tables))
+    outline.apply(choice.conventions.of_a_check.get(usual, Keys()))
     if choice.check in ("interference", "curve") and not choice.measures:
-        outline.ask("", "measures")
-    if tables[0] == "interference":
-        basis, others_basis = ("expected", "range") if choice.is_part_1065 else ("range", "expected")
+        outline.ask("measures")
+    if usual == "interference":
+        # The limits for CO2 and N2O are fixed concentrations, and a CO2 analyzer is tested with water alone.
         if choice.measures not in ("co2", "n2o"):
-            outline.ask("interference", basis)
-        if choice.is_part_1065:
-            outline.ask("interference", *(("water",) if choice.measures == "co2" else ("co2", "water")))
-        outline.hide("interference", others_basis)
+            outline.ask(choice.conventions.interference_basis, table="interference")
+        if choice.measures == "co2":
+            outline.live["interference"].pop("co2", None)
         outline.remarks["nduv"] = "It takes the place of [interference] for NOx"
-    if choice.check == "response":
-        outline.ask("response", "step", "range")
-    if choice.check == "cutter":
-        outline.ask("cutter", "ethane_gas")
-    if choice.check == "converter" and choice.is_part_1065:
-        outline.ask("converter", "no_reference", "nox_reference")
-    if choice.check == "leak":
+    elif choice.check == "response":
+        outline.ask("response.step", "response.range")
+    elif choice.check == "cutter":
+        outline.ask("cutter.ethane_gas")
+    elif choice.check == "leak":
         outline.remarks["date"] = "Give the time: a test's leak check is judged by it"
-    if tables[0] == "response_factor" and choice.is_part_1065:
-        outline.ask("response_factor", "previous")
 
 
-def _maintenance(outline: Outline) -> None:
-    outline.choices["voids"] = (CALIBRATION, PROPANE_CHECK, *outline.choice.procedure.schedule.checks)
+def _list_evidence(choice: Choice) -> tuple[str, ...]:
+    """The tables that can hold the readings of an analyzer check. The first is the usual one."""
+    if choice.check == "interference" and choice.measures:
+        return (choice.conventions.interference_tables.get(choice.measures, "declared"),)
+    return choice.conventions.evidence.get(choice.check) or TABLES.get(choice.check, ("declared",))
+
+
+def _outline_maintenance(outline: Outline) -> None:
+    outline.choices["voids"] = (CALIBRATION, PROPANE, *outline.choice.procedure.schedule.checks)
     outline.remarks["date"] = "Give the time, if the instrument was also used or checked that day"
 
 
-def _family(outline: Outline) -> None:
-    part, method = new_record_under(outline.choice.procedure), outline.choice.procedure.standards.durability
-    outline.ask("", "manufacturer", "useful_life", "engine_selection", "service_accumulation")
+def _outline_family(outline: Outline) -> None:
+    part = outline.choice.new_record
+    durability = outline.choice.procedure.standards.durability
+    outline.ask("manufacturer", "useful_life", "engine_selection", "service_accumulation")
     outline.offered |= dict.fromkeys(["deterioration", "limits"], part.pollutants)
-    if method:
-        outline.ask("", "durability")
+    if durability:
+        outline.ask("durability")
         outline.remarks["durability"] = "Or else declare the factors in [deterioration]"
     else:
-        outline.ask("", "deterioration_basis")
-        outline.ask("deterioration", *part.pollutants)
-        outline.hide("", "durability")
-    outline.hide("", *["multiplicative"] * (not (method and method.form_is_chosen)))
-    outline.hide("", "item")
-    outline.ask("limits", *part.pollutants * part.needs_family_limit)
+        outline.ask("deterioration_basis")
+        outline.ask(*part.pollutants, table="deterioration")
+        outline.hide("durability")
+    if not (durability and durability.form_is_chosen):
+        outline.hide("multiplicative")
+    if part.needs_family_limit:
+        outline.ask(*part.pollutants, table="limits")
+    outline.hide("item")
     outline.choices["multiplicative"] = part.pollutants
 
 
-def _lab(outline: Outline) -> None:
-    outline.ask("", "name", "address")
+def _outline_lab(outline: Outline) -> None:
+    outline.ask("name", "address")
     outline.put("instruments", {PLACEHOLDER: {"description": Asked(), "measures": Asked()}})
     outline.put("cylinders", {PLACEHOLDER: {"contents": Asked()}})
     outline.offered["instruments.*.check_intervals"] = ("leak",)
     outline.offered |= dict.fromkeys(["cells.*.columns", "cells.*.units"], ("speed",))
-    others = (
-        Cell.model_fields.keys() - {*_MOLAR_CELL, *Export.model_fields, "sample_flow", "equipment"}
-        if outline.choice.is_part_1065
-        else _MOLAR_CELL
-    )
-    outline.hide("cells.*", *others)
+    outline.apply(outline.choice.conventions.of_a_lab)
     outline.remarks["cells"] = "Other parts have other keys"
 
 
-_BY_KIND: dict[str, Callable[[Outline], None]] = {
-    TEST: outline_test,
-    INSTRUMENT: _instrument,
-    "cfv-calibration": _critical_venturi,
-    "pdp-calibration": _pump,
-    "ssv-calibration": _subsonic_venturi,
-    PROPANE: _propane,
-    ANALYZER: _analyzer_check,
-    MAINTENANCE: _maintenance,
-    FAMILY: _family,
-    LAB: _lab,
+_BY_MODEL: dict[type, Callable[[Outline], None]] = {
+    Calibration: _outline_calibration,
+    FlowCalibration: _outline_flow_meter,
+    EmissionTest: outline_test,
+    InstrumentCalibration: _outline_instrument,
+    VenturiCalibration: _outline_critical_venturi,
+    PumpCalibration: _outline_pump,
+    SubsonicCalibration: _outline_subsonic_venturi,
+    PropaneCheck: _outline_propane_check,
+    AnalyzerCheck: _outline_analyzer_check,
+    Maintenance: _outline_maintenance,
+    Family: _outline_family,
+    Lab: _outline_lab,
 }

@@ -19,38 +19,42 @@ from compliance.tables.text import TextLayout
 Rows = Sequence[Sequence[str | float]]
 
 
-def new_name(file: str, role: str, taken: set[str]) -> str:
-    """The original's, unless that has a number in it, which is likely to be its run's."""
-    own = PurePosixPath(file)
-    stem = own.stem if re.fullmatch(r"[A-Za-z][A-Za-z_ -]*", own.stem) else role
-    suffix = own.suffix if own.suffix.lower() in (".csv", ".tsv", ".txt", ".dat") else ".csv"
-    names = (f"{stem}{f'-{n}' * (n > 1)}{suffix}" for n in range(1, len(taken) + 2))
+def choose_name(file: str, role: str, taken: set[str]) -> str:
+    """Names a copy's table after the original's, unless that name has a number, which is likely its run's."""
+    original = PurePosixPath(file)
+    stem = original.stem if re.fullmatch(r"[A-Za-z][A-Za-z_ -]*", original.stem) else role
+    suffix = original.suffix if original.suffix.lower() in (".csv", ".tsv", ".txt", ".dat") else ".csv"
+    names = [f"{stem}{suffix}", *(f"{stem}-{number}{suffix}" for number in range(2, len(taken) + 2))]
     name = next(name for name in names if name.casefold() not in taken)
     taken.add(name.casefold())
     return name
 
 
-def header_copy(name: str, content: bytes, sheet: str | None, mapping: Mapping[str, str]) -> Sheet:
-    """Without the title rows above it, which tell of the original's run."""
-    layout = _layout(name, content, sheet, mapping)
+def copy_header(name: str, content: bytes, sheet: str | None, mapping: Mapping[str, str]) -> Sheet:
+    """Copies a table's header, without the title rows above it, which are about the original's run."""
+    layout = _read_layout(name, content, sheet, mapping)
     headings = _headings(layout)
     if not isinstance(layout, TextLayout):
         return _as_csv(name, headings)
-    lines, first = layout.text.split("\n"), layout.header_line - 1
+    lines = layout.text.split("\n")
+    first = layout.header_line - 1
     header = lines[first : first + 1 + sum(column.header.count("\n") for column in layout.columns)]
-    text = "\n".join([*header, *([lines[layout.units_line - 1]] if layout.units_line else []), ""])
-    return Sheet(name, _encoded(text), rows=headings)
+    if layout.units_line:
+        header.append(lines[layout.units_line - 1])
+    return Sheet(name, _encode("\n".join([*header, ""])), rows=headings)
 
 
-def whole_copy(name: str, content: bytes, sheet: str | None) -> Sheet:
-    """A text file stays as it is. Of a workbook, which may also hold readings, only the one sheet is taken."""
+def copy_table(name: str, content: bytes, sheet: str | None) -> Sheet:
+    """Copies a whole table. Of a workbook, which may also hold readings, only the one sheet is taken."""
     if not is_workbook(content):
         return Sheet(name, content)
-    layout = _layout(name, content, sheet, {})
-    return _as_csv(name, [*_headings(layout), *([_plain(name, cell) for cell in row] for _, row in layout.rows())])
+    layout = _read_layout(name, content, sheet, {})
+    return _as_csv(
+        name, [*_headings(layout), *([_read_plain_cell(name, cell) for cell in row] for _, row in layout.rows())]
+    )
 
 
-def _layout(name: str, content: bytes, sheet: str | None, mapping: Mapping[str, str]) -> Layout:
+def _read_layout(name: str, content: bytes, sheet: str | None, mapping: Mapping[str, str]) -> Layout:
     known = {*CHANNELS, *POINT_COLUMNS, *map(simplified, mapping.values())}
 
     def is_wanted(column: Column) -> bool:
@@ -67,7 +71,7 @@ def _headings(layout: Layout) -> Rows:
     return [[column.header for column in layout.columns], *units]
 
 
-def _plain(name: str, cell: object) -> str | float:
+def _read_plain_cell(name: str, cell: object) -> str | float:
     plain = cell.number if isinstance(cell, Percent) else cell
     if not isinstance(plain, str | float):
         raise InputError(f"{name} has a cell that is neither a number nor text.")
@@ -77,9 +81,9 @@ def _plain(name: str, cell: object) -> str | float:
 def _as_csv(name: str, rows: Rows) -> Sheet:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
-    return Sheet(name, _encoded(text.getvalue()), rows=rows)
+    return Sheet(name, _encode(text.getvalue()), rows=rows)
 
 
-def _encoded(text: str) -> bytes:
-    """Without the mark, a spreadsheet would not take it for UTF-8."""
+def _encode(text: str) -> bytes:
+    """Encodes a CSV file. Without a byte-order mark, a spreadsheet would not take it for UTF-8."""
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from compliance.base.errors import InputError
 from compliance.evaluation.load import read_lab, read_record, require_known_choices
 from compliance.formats.workbooks import Percent
-from compliance.records.fields import parse_when, split_quantity
-from compliance.records.headings import heading_of
-from compliance.records.preview import peek
+from compliance.records.dates import parse_when
+from compliance.records.fields import split_quantity
+from compliance.records.summary import summarize_instrument_record, summarize_record
 from tests.conftest import EXAMPLE_LAB
 from tests.records.sheets import form_of
 
@@ -47,8 +47,8 @@ def read_in_every_way(content, name="record.toml"):
         except InputError as error:
             assert error.sentences
             assert all(one.startswith(name) for one in error.sentences)
-    peek(name, content)
-    heading_of(name, content)
+    summarize_instrument_record(name, content)
+    summarize_record(name, content)
 
 
 @SEEDED

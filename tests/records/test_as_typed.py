@@ -7,9 +7,9 @@ import pytest
 
 from compliance.base.errors import InputError
 from compliance.evaluation.load import read_lab, read_record
-from compliance.records.fields import parse_when, split_quantity
-from compliance.records.headings import heading_of
-from compliance.records.preview import peek
+from compliance.records.dates import parse_when
+from compliance.records.fields import split_quantity
+from compliance.records.summary import summarize_instrument_record, summarize_record
 
 TIDY = """kind = "emission-test"
 id = "T-1"
@@ -237,7 +237,7 @@ Check = "Oxygen Interference"
 @pytest.mark.parametrize("rest", ["", "notes = not quoted"])
 def test_a_look_at_a_file_finds_what_the_parser_would(rest):
     content = (CHECK + rest).encode()
-    entry, heading = peek("c.toml", content), heading_of("c.toml", content)
+    entry, heading = summarize_instrument_record("c.toml", content), summarize_record("c.toml", content)
     assert (entry.kind, entry.instrument, entry.measures) == ("analyzer-check", "NOX-1", "nox")
     assert (entry.check, str(entry.when)) == ("oxygen-interference", "2004-03-19")
     assert (heading.id, heading.procedure, heading.broken) == ("C-1", "part90", bool(rest))

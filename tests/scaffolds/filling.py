@@ -4,29 +4,30 @@ import re
 import tomllib
 
 from compliance.parts import editions_of
-from compliance.records.placeholders import unfilled
-from compliance.scaffolds.making import make_blank
-from compliance.scaffolds.request import ANALYZER, MODELS, TEST, Wishes, procedures_with
+from compliance.records.kinds import TEST
+from compliance.records.placeholders import find_placeholders
+from compliance.scaffolds.request import ANALYZER_CHECK, MODELS, Request, procedures_with
+from compliance.scaffolds.scaffold import make_scaffold
 
 
 def every_wish():
     """Each kind under each of its procedures, with each sampling, sort of cycle and check."""
     for kind in MODELS:
-        yield Wishes(kind)
+        yield Request(kind)
         for name in procedures_with(kind):
             procedure = editions_of(name)[-1]
             if kind == TEST:
                 sorts = {cycle.phases: typed for typed, cycle in procedure.cycles.items() if cycle.phases}
-                yield from (Wishes(kind, name, cycle=cycle) for cycle in (*sorts.values(), "none"))
-                yield from (Wishes(kind, name, sampling=sampling) for sampling in procedure.accepts.samplings)
-            elif kind == ANALYZER and name in ("part90", "part1065"):
-                yield from (Wishes(kind, name, check=check) for check in procedure.schedule.checks)
+                yield from (Request(kind, name, cycle=cycle) for cycle in (*sorts.values(), "none"))
+                yield from (Request(kind, name, sampling=sampling) for sampling in procedure.accepts.samplings)
+            elif kind == ANALYZER_CHECK and name in ("part90", "part1065"):
+                yield from (Request(kind, name, check=check) for check in procedure.schedule.checks)
             else:
-                yield Wishes(kind, name)
+                yield Request(kind, name)
 
 
 def blank_text(kind=None, like=None, **options):
-    return make_blank(Wishes(kind, **options), like).text()
+    return make_scaffold(Request(kind, **options), like).text()
 
 
 def uncommented(text):
@@ -49,7 +50,7 @@ def filled(blank, source, **more):
     for gas, ranges in source.get("analyzers", {}).items():
         if isinstance(ranges, list):
             blank["analyzers"][gas] = [blank["analyzers"][gas] | {"modes": one["modes"]} for one in ranges]
-    for location in reversed(list(unfilled(blank))):
+    for location in reversed(list(find_placeholders(blank))):
         *table, key = location[:-1] if isinstance(location[-1], int) else location
         try:
             at(blank, table)[key] = more[key] if key in more else at(source, (*table, key))

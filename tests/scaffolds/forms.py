@@ -7,8 +7,8 @@ from datetime import date
 import openpyxl
 
 from compliance.actions.new import save_blank
-from compliance.scaffolds.making import make_blank
-from compliance.scaffolds.request import Wishes
+from compliance.scaffolds.request import Request
+from compliance.scaffolds.scaffold import make_scaffold
 from tests.support.builders import Draft
 
 KEY, UNIT, VALUE = 2, 4, 5
@@ -47,8 +47,8 @@ class Form:
     def twin_of(cls, draft, path):
         """A new form with all that a TOML record and its tables hold."""
         keys = draft.keys
-        wishes = Wishes(**{option: keys.get(option) for option in vars(Wishes())})
-        form = cls(save_blank(make_blank(wishes), path, force=False, as_form=True).record)
+        wishes = Request(**{option: keys.get(option) for option in vars(Request())})
+        form = cls(save_blank(make_scaffold(wishes), path, force=False, as_form=True).record)
         for row in form.sheet.iter_rows(min_col=VALUE):
             for cell in (cell for cell in row if cell.value == "…"):
                 cell.value = None

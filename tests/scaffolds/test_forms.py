@@ -8,13 +8,14 @@ import pytest
 
 from compliance.base.errors import InputError
 from compliance.evaluation.load import read_record
-from compliance.records.placeholders import unfilled
-from compliance.records.reading.parse import document_of, spelled_keys
+from compliance.records.kinds import LAB
+from compliance.records.placeholders import find_placeholders
+from compliance.records.reading.parse import read_document, spell_keys
 from compliance.records.reading.toml_document import read_toml
-from compliance.scaffolds.form_rows import Field, rows_of
-from compliance.scaffolds.making import make_blank
-from compliance.scaffolds.request import LAB, MODELS, Wishes
-from compliance.scaffolds.toml import toml_of
+from compliance.scaffolds.form_rows import Field, list_rows
+from compliance.scaffolds.request import MODELS, Request
+from compliance.scaffolds.scaffold import make_scaffold
+from compliance.scaffolds.toml import write_toml
 from tests.records.sheets import form_of
 from tests.scaffolds.filling import every_wish, keys_in, uncommented
 from tests.scaffolds.forms import Form, flat, gist
@@ -60,8 +61,8 @@ def test_a_copy_of_a_form_is_that_of_its_twin(run, shared_example, saved_by_libr
     assert (tmp_path / "b" / "log.csv").read_bytes() == (tmp_path / "a" / "log.csv").read_bytes()
     assert [path.name for path in (tmp_path / "c").iterdir()] == ["record.xlsx"]
     copies = [keys_in(tmp_path / "a" / "record.toml"), keys_in(tmp_path / "b" / "record.toml")]
-    copies.append(spelled_keys(document_of("record.xlsx", (tmp_path / "c" / "record.xlsx").read_bytes())))
-    asked = [{tuple(part for part in at if isinstance(part, str)) for at in unfilled(keys)} for keys in copies]
+    copies.append(spell_keys(read_document("record.xlsx", (tmp_path / "c" / "record.xlsx").read_bytes())))
+    asked = [{tuple(part for part in at if isinstance(part, str)) for at in find_placeholders(keys)} for keys in copies]
     assert asked[0] == asked[1] == asked[2]
     assert [one["range"] for one in copies[2]["analyzers"]["nox"]] == ["50 ppm", "10 ppm"]
     assert copies[2]["analyzers"]["nox"][1]["modes"] == ["4", "5", "6"]
@@ -82,16 +83,16 @@ def test_a_copy_takes_the_header_of_a_sheet_and_asks_for_a_recording(run, lab, t
 
 def test_a_form_offers_every_key_that_the_toml_does():
     for wish in (wish for wish in every_wish() if wish.kind != LAB and wish.procedure in (None, "part90", "part1039")):
-        outline = make_blank(wish).outline
-        in_toml = read_toml("", uncommented("\n".join(toml_of(outline, {}))).encode()).keys
-        in_form = {row.key for row in rows_of(outline, {}) if isinstance(row, Field)}
+        outline = make_scaffold(wish).outline
+        in_toml = read_toml("", uncommented("\n".join(write_toml(outline, {}))).encode()).keys
+        in_form = {row.key for row in list_rows(outline, {}) if isinstance(row, Field)}
         assert {key for key, _, _ in flat(in_toml)} <= in_form
 
 
 @pytest.mark.parametrize("kind", sorted(MODELS.keys() - {LAB}))
 def test_a_new_form_has_no_fault_but_its_placeholders(kind):
     with pytest.raises(InputError) as raised:
-        read_record("f.xlsx", make_blank(Wishes(kind)).form({}))
+        read_record("f.xlsx", make_scaffold(Request(kind)).form({}))
     assert all(", cell E" in one and "still has its placeholder" in one for one in raised.value.sentences)
 
 

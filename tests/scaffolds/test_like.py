@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 import tomli_w
 
-from compliance.records.placeholders import is_placeholder, unfilled
+from compliance.records.placeholders import find_placeholders, is_placeholder
 from tests.conftest import EXAMPLE_LAB
 from tests.scaffolds.filling import at, blank_text, filled, keys_in
 from tests.support.builders import Draft
@@ -71,7 +71,7 @@ def test_a_copy_of_any_example_is_unfilled_and_has_all_its_keys():
     by_shape = {(*keys, keys.get("check")): path for path in EXAMPLE_LAB.glob("*/*/*.toml") if (keys := keys_in(path))}
     for path in by_shape.values():
         copy = like(path)
-        assert {("id",), ("date",)} <= set(unfilled(copy))
+        assert {("id",), ("date",)} <= set(find_placeholders(copy))
         assert keys_in(path).keys() - copy.keys() <= {"corrective_action", "notes", "deviations", "void"}
 
 
@@ -112,7 +112,7 @@ def test_a_table_that_is_gone_leaves_a_placeholder(run, lab):
 @pytest.mark.parametrize(
     ("name", "more", "message"),
     [
-        ("tests/T-101", ["family"], 'has kind = "emission-test", and --like keeps that'),
+        ("tests/T-101", ["family"], 'has kind = "emission-test", and a copy keeps that'),
         ("tests/T-101", ["--procedure", "part91"], 'has procedure = "part90"'),
         ("tests/T-101/log.csv", [], "is not a record"),
         ("tests/T-999", [], "does not exist"),

@@ -5,11 +5,13 @@ import pytest
 import tomli_w
 
 from compliance.base.errors import InputError
-from compliance.records.emission_test import OPTIONS
-from compliance.records.placeholders import PLACEHOLDER, is_placeholder, unfilled
+from compliance.parts import editions_of
+from compliance.records.kinds import LAB, TEST
+from compliance.records.kinds.emission_test import OPTIONS
+from compliance.records.placeholders import PLACEHOLDER, find_placeholders, is_placeholder
 from compliance.records.reading.parse import parse_lab, parse_record
-from compliance.scaffolds.making import make_blank
-from compliance.scaffolds.request import LAB, MODELS, Wishes
+from compliance.scaffolds.request import MODELS, Request, procedures_with
+from compliance.scaffolds.scaffold import make_scaffold
 from tests.scaffolds.filling import at, blank_text, every_wish, filled, keys_in, uncommented
 from tests.support.builders import Draft
 
@@ -22,7 +24,7 @@ def texts_in(given):
 
 def test_every_blank_is_toml_whose_placeholders_are_all_recognized():
     for wish in every_wish():
-        keys = tomllib.loads(uncommented(make_blank(wish).text()))
+        keys = tomllib.loads(uncommented(make_scaffold(wish).text()))
         assert keys["kind"] == wish.kind
         assert {text for text in set(texts_in(keys)) if PLACEHOLDER in text and not is_placeholder(text)} == set()
 
@@ -40,7 +42,7 @@ def test_an_unfilled_record_has_only_its_placeholders_named(kind):
 
 def test_any_one_placeholder_keeps_a_passing_record_from_being_read(shared_example):
     passing = shared_example.record("T-101")
-    locations = list(unfilled(tomllib.loads(blank_text(like=passing.path))))
+    locations = list(find_placeholders(tomllib.loads(blank_text(like=passing.path))))
     assert len(locations) > 30
     for *table, key in locations:
         keys = passing.keys
@@ -68,7 +70,7 @@ def test_filled_in_it_passes(run, shared_example, name):
     """With no key and no column but those that it asks for."""
     original, folder = shared_example.record(name), shared_example.folder / ".new" / name
     source = original.keys
-    options = [word for key in list(vars(Wishes()))[1:] if key in source for word in (f"--{key}", source[key])]
+    options = [word for key in list(vars(Request()))[1:] if key in source for word in (f"--{key}", source[key])]
     assert run("new", source["kind"], *options, "-o", folder).exit_code == 0
     (folder / "record.toml").write_text(tomli_w.dumps(filled(keys_in(folder / "record.toml"), source)))
     for table in folder.glob("*.csv"):
@@ -101,7 +103,7 @@ def test_a_lab_filled_in_is_read():
 
 def test_a_test_shows_no_option_that_its_procedure_refuses():
     for wish in (wish for wish in every_wish() if wish.sampling == "dilute"):
-        blank = make_blank(wish)
+        blank = make_scaffold(wish)
         keys = tomllib.loads(uncommented(blank.text()))
         shown = {key for table, names in OPTIONS.items() for key in names if key in (keys[table] if table else keys)}
         assert shown <= set(blank.outline.choice.procedure.accepts.options)
@@ -134,21 +136,27 @@ def test_it_shows_what_fits_the_choice(options, has, lacks):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("", "Name a kind, or give --like RECORD"),
+        ("", "Name a kind, or a record to copy"),
         ("emision-test", 'Did you mean "emission-test"?'),
         ("test", 'Did you mean "emission-test"?'),
         ("emission-test --procedure part1045x", 'Did you mean "part1045"?'),
         ("emission-test --procedure part1065", "part1065 has no emission-test. Use one of: part86,"),
         ("ssv-calibration --procedure part90", "part90 has no ssv-calibration"),
-        ("emission-test --cycle C1", "or give --procedure part1039."),
+        ("emission-test --cycle C1", "or choose the procedure part1039"),
         ("emission-test --sampling diluted", 'Did you mean "dilute"?'),
-        ("analyzer-check --check hang-up", "or give --procedure part86,"),
+        ("analyzer-check --check hang-up", "or choose the procedure part86,"),
         ("analyzer-check --check leek", 'Did you mean "leak"?'),
         ("instrument-calibration --measures torq", 'Did you mean "torque"?'),
-        ("family --cycle A", "--cycle is for emission-test, not for family"),
+        ("family --cycle A", '"cycle" is for emission-test, not for family'),
     ],
 )
 def test_wrong_usage_is_explained(run, words, message):
     result = run("new", *words.split())
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_each_part_offers_the_keys_that_it_classifies_by():
+    for name in procedures_with(TEST):
+        text = blank_text(TEST, procedure=name)
+        assert [key for key in editions_of(name)[-1].standards.classified_by if f"{key} = " not in text] == []

@@ -10,10 +10,12 @@ from typing import Any, get_args
 
 from compliance.records.base import Group, Record
 from compliance.records.calibration import FlowCalibration
-from compliance.records.words import bare, known_word
+from compliance.records.words import match_known_word, normalize_word
 
 LAB = "lab"
 AUDIT = "audit"
+TEST = "emission-test"
+MAINTENANCE = "maintenance"
 
 
 def _find_models() -> Iterator[tuple[str, type[Record]]]:
@@ -37,7 +39,11 @@ def kinds_in(group: Group) -> tuple[str, ...]:
     return tuple(kind for kind, model in KINDS.items() if group in model.groups)
 
 
+INSTRUMENT_KINDS = frozenset(kinds_in(Group.INSTRUMENT))
+CVS_CALIBRATIONS = kinds_in(Group.FLOW_METER)
+
+
 def kind_in(keys: Mapping[str, Any]) -> object:
     """The kind that a file's keys state, in its usual spelling if it is a known one."""
-    typed = next((value for name, value in keys.items() if bare(name) == "kind"), None)
-    return known_word(typed, (*KINDS, LAB)) if isinstance(typed, str) else typed
+    typed = next((value for name, value in keys.items() if normalize_word(name) == "kind"), None)
+    return match_known_word(typed, (*KINDS, LAB)) if isinstance(typed, str) else typed

@@ -10,6 +10,7 @@ from compliance.records.analyzers import Curve, PositiveReading, Reading
 from compliance.records.base import DataFile
 from compliance.records.calibration import Calibration
 from compliance.records.fields import (
+    OF_GAS,
     ChannelName,
     Concentration,
     Duration,
@@ -19,8 +20,11 @@ from compliance.records.fields import (
     Quantity,
     Temperature,
     Text,
+    one_off,
     parse_quantity,
+    per_run,
     quantity,
+    setup,
     split_quantity,
 )
 from compliance.records.part1065_checks import CutterReadings, Dryer, Nduv, OxygenBlends, Penetration, Positive
@@ -64,64 +68,72 @@ INTERFERED = ("co", "co2", "n2o", "ch4", "c2h6", "hc")
 Times = Annotated[tuple[Duration, ...], OneOrMany]
 
 
-def _water(typed: object) -> Quantity:
+def _parse_water(typed: object) -> Quantity:
     water = parse_quantity(typed, units.MOLE_FRACTION, positive=True)
     if water.value > 0.25:
         raise ValueError(f'"{typed}" is over 0.25 mol/mol of water; check its unit')
     return water
 
 
-Water = Annotated[Quantity, PlainValidator(_water, json_schema_input_type=str)]
+Water = Annotated[Quantity, PlainValidator(_parse_water, json_schema_input_type=str)]
 
 
-def _flow(typed: object) -> Quantity:
-    molar = units.MOLAR_FLOW.accepts(split_quantity(typed)[1])
-    flow = parse_quantity(typed, units.MOLAR_FLOW if molar else units.GAS_FLOW)
+def _parse_flow(typed: object) -> Quantity:
+    is_molar = units.MOLAR_FLOW.accepts(split_quantity(typed)[1])
+    flow = parse_quantity(typed, units.MOLAR_FLOW if is_molar else units.GAS_FLOW)
     if flow.value < 0:
         raise ValueError(f'"{typed}" is below zero; a flow cannot be')
     return flow
 
 
-Flow = Annotated[Quantity, PlainValidator(_flow, json_schema_input_type=str)]
+Flow = Annotated[Quantity, PlainValidator(_parse_flow, json_schema_input_type=str)]
 
 
 class ConverterReadings(Model):
-    no_with_oxygen: Concentration
-    no_with_ozone: Concentration
-    nox_with_ozone: Concentration
-    nox_without_ozone: Concentration
-    no_reference: Positive | None = None
-    nox_reference: Positive | None = None
+    no_with_oxygen: Concentration = per_run("The reading in NO mode, with oxygen added", unit="ppm")
+    no_with_ozone: Concentration = per_run("The reading in NO mode, with the ozonator on", unit="ppm")
+    nox_with_ozone: Concentration = per_run("The reading in NOx mode, with the ozonator on", unit="ppm")
+    nox_without_ozone: Concentration = per_run("The reading in NOx mode, with the ozonator off", unit="ppm")
+    no_reference: Positive | None = per_run("The opening reading in NO mode, with no oxygen", unit="ppm", default=None)
+    nox_reference: Positive | None = per_run(
+        "The closing reading in NOx mode, with no oxygen", unit="ppm", default=None
+    )
 
     @model_validator(mode="after")
-    def _ozone_consumed_some_no(self) -> Self:
+    def _require_no_consumed(self) -> Self:
         if self.no_with_ozone.value >= self.no_with_oxygen.value:
             raise ValueError("no_with_ozone is not below no_with_oxygen; check whether they are swapped")
         return self
 
 
 class LowFlow(Model):
-    flow: Flow
-    normal_flow: Flow
+    flow: Flow = per_run("The flow that leaks in with the probe capped", unit="L/min")
+    normal_flow: Flow = per_run("The sampling system's flow during a test", unit="L/min")
 
 
 class SpanDilution(Model):
-    direct: PositiveReading
-    overflow: PositiveReading
+    direct: PositiveReading = per_run("The reading on span gas at the analyzer's port", unit=OF_GAS)
+    overflow: PositiveReading = per_run("The reading on the same gas, overflowing the probe", unit=OF_GAS)
 
 
 class VacuumDecay(Model):
-    volume: Annotated[Quantity, quantity(units.GAS_VOLUME, positive=True)]
-    pressure_before: Pressure
-    pressure_after: Pressure
-    temperature_before: Temperature | None = None
-    temperature_after: Temperature | None = None
-    duration: Duration
-    normal_flow: Flow
-    pressure_resolution: Pressure | None = None
+    volume: Annotated[Quantity, quantity(units.GAS_VOLUME, positive=True)] = setup(
+        "The volume of the system's vacuum side", unit="L"
+    )
+    pressure_before: Pressure = per_run("The absolute pressure at the start", unit="kPa")
+    pressure_after: Pressure = per_run("The absolute pressure at the end", unit="kPa")
+    temperature_before: Temperature | None = per_run(
+        "The temperature at the start. Left out, both temperatures are 20 degC", unit="degC", default=None
+    )
+    temperature_after: Temperature | None = per_run("The temperature at the end", unit="degC", default=None)
+    duration: Duration = per_run("The time between the two pressure readings", unit="s")
+    normal_flow: Flow = per_run("The sampling system's flow during a test", unit="L/min")
+    pressure_resolution: Pressure | None = setup(
+        "The gauge's resolution. Left out, the last digit of the pressures", unit="kPa", default=None
+    )
 
     @model_validator(mode="after")
-    def _vacuum_decays(self) -> Self:
+    def _require_decay(self) -> Self:
         if self.pressure_after.value < self.pressure_before.value:
             raise ValueError("pressure_after is below pressure_before; give absolute pressures, not vacuums")
         if (self.temperature_before is None) != (self.temperature_after is None):
@@ -130,159 +142,186 @@ class VacuumDecay(Model):
 
 
 class Interference(Model):
-    """Part 1065 sets the response against `expected`, and the older parts against the `range`.
+    """An analyzer's response to interfering gases."""
 
-    `co2` and `water` are what the test gas held.
-    """
-
-    response: Concentration
-    expected: Positive | None = None
-    range: Positive | None = None
-    co2: Positive | None = None
-    water: Water | None = None
+    response: Concentration = per_run("The analyzer's response to the interfering gas", unit="ppm")
+    expected: Positive | None = setup(
+        "The mean concentration expected at the emission standard (Part 1065)", unit="ppm", default=None
+    )
+    range: Positive | None = setup("The full scale of the analyzer's range (earlier parts)", unit=OF_GAS, default=None)
+    co2: Positive | None = per_run("The CO2 in the interfering gas", unit="%", default=None)
+    water: Water | None = per_run("The water in the interfering gas", unit="mol/mol", default=None)
 
 
 class OxygenInterference(Model):
-    check_gas: PositiveReading
-    reading: PositiveReading
+    check_gas: PositiveReading = setup("The HC in the interference gas", unit="ppmC")
+    reading: PositiveReading = per_run("The analyzer's reading on the interference gas", unit="ppmC")
 
 
 class HangUp(Model):
     """Zero gas at the analyzer's port or from a bag (`direct`), and through the probe and its line."""
 
-    method: Literal["overflow", "bag"] = "overflow"
-    range: PositiveReading
-    direct: Reading
-    through_probe: Reading
+    method: Literal["overflow", "bag"] = setup("How the zero gas was introduced", default="overflow")
+    range: PositiveReading = setup("The full scale of the analyzer's range", unit="ppmC")
+    direct: Reading = per_run("The reading on zero gas at the analyzer's port, or from a bag", unit="ppmC")
+    through_probe: Reading = per_run("The reading on zero gas through the probe and its line", unit="ppmC")
 
 
 class CurveCheck(Curve):
     """The curve in use on one range, with the analyzer's output (in `input`) on each gas (in `output`)."""
 
-    range: PositiveReading
-    gases: tuple[Annotated[float, Field(ge=0)], ...]
-    responses: tuple[float, ...]
+    coefficients: tuple[float, ...] = per_run("The curve's coefficients, lowest power first", min_length=2)
+    range: PositiveReading = setup("The full scale of the analyzer's range", unit=OF_GAS)
+    gases: tuple[Annotated[float, Field(ge=0)], ...] = setup(
+        "Each calibration gas's concentration, as a number in the unit of output"
+    )
+    responses: tuple[float, ...] = per_run("The analyzer's response to each gas, as a number in the unit of input")
 
     @model_validator(mode="after")
-    def _can_be_judged(self) -> Self:
+    def _require_enough_gases(self) -> Self:
         if len(self.gases) != len(self.responses):
             raise ValueError(
                 f"there are {len(self.gases)} gases but {len(self.responses)} responses; give one for each"
             )
         if len(set(self.gases)) <= len(self.coefficients):
-            raise ValueError("a curve fits so few gases whatever they read; give more gases than coefficients")
+            raise ValueError("with so few gases, the curve would fit any readings; give more gases than coefficients")
         return self
 
 
 class CarbonDioxideQuench(Model):
-    co2_undiluted: Positive
-    co2_diluted: Positive
-    no_undiluted: Positive
-    no_diluted: Positive
+    co2_undiluted: Positive = per_run("The CO2 reading on the undiluted CO2 span gas", unit="%")
+    co2_diluted: Positive = per_run("The CO2 reading when that gas is diluted with NO span gas", unit="%")
+    no_undiluted: Positive = per_run("The NO reading with the CO2 shut off", unit="ppm")
+    no_diluted: Positive = per_run("The NO reading when the NO span gas is diluted with the CO2", unit="ppm")
 
     @model_validator(mode="after")
-    def _is_diluted(self) -> Self:
+    def _require_dilution(self) -> Self:
         if self.co2_diluted.value >= self.co2_undiluted.value:
             raise ValueError("co2_diluted is not below co2_undiluted; check whether they are swapped")
         return self
 
 
 class WaterQuench(Model):
-    no_dry: Positive
-    no_wet: Positive
-    bubbler_temperature: Temperature
-    pressure: Pressure
-    co2_expected: Positive
+    no_dry: Positive = per_run("The response to dry NO span gas", unit="ppm")
+    no_wet: Positive = per_run("The response to the same gas, humidified", unit="ppm")
+    bubbler_temperature: Temperature = per_run("The temperature of the bubbler's water", unit="degC")
+    pressure: Pressure = per_run("The analyzer's absolute operating pressure", unit="kPa")
+    co2_expected: Positive = setup("The most CO2 that is expected in a test", unit="%")
 
     @model_validator(mode="after")
-    def _bubbles_through_water(self) -> Self:
+    def _require_liquid_water(self) -> Self:
         if not 0 < self.bubbler_temperature.value < 60 or not 20 < self.pressure.value < 300:
             raise ValueError("no bubbler runs at this temperature and pressure; check their units")
         return self
 
 
 class Quench(Model):
-    no_dry: Positive
-    no_wet: Positive
-    water_measured: Water
-    water_expected: Water
-    no_span: Positive
-    no_measured: Positive
-    co2_span: Positive
-    co2_actual: Positive
-    co2_expected: Positive
+    no_dry: Positive = per_run("The response to dry NO span gas", unit="ppm")
+    no_wet: Positive = per_run("The response to the same gas, humidified", unit="ppm")
+    water_measured: Water = per_run("The water in the humidified gas", unit="mol/mol")
+    water_expected: Water = setup("The most water that is expected in a test", unit="mol/mol")
+    no_span: Positive = setup("The NO span gas that goes into the divider", unit="ppm")
+    no_measured: Positive = per_run("The NO response to the blend of NO and CO2", unit="ppm")
+    co2_span: Positive = setup("The CO2 span gas that goes into the divider", unit="%")
+    co2_actual: Positive = per_run("The CO2 in the blend", unit="%")
+    co2_expected: Positive = setup("The most CO2 that is expected in a test", unit="%")
 
     @model_validator(mode="after")
-    def _is_possible(self) -> Self:
+    def _require_dilution(self) -> Self:
         if self.co2_actual.value >= self.co2_span.value:
             raise ValueError("co2_actual, after blending, is not below co2_span; check whether they are swapped")
         return self
 
 
 class Response(Model):
-    """One time for each zero-span cycle. `rate` is the lower of the rates of updating and of recording."""
+    """The rise and fall times of an analyzer, with one of each for each cycle from zero to span and back."""
 
-    rate: Annotated[Quantity, quantity(units.FREQUENCY, positive=True)]
-    rise: Times = Field(min_length=1)
-    fall: Times = Field(min_length=1)
-    rise_delay: Times = ()
-    fall_delay: Times = ()
-    step: PositiveReading | None = None
-    range: PositiveReading | None = None
-    compensated: bool = False
-    water: Water | None = None
+    rate: Annotated[Quantity, quantity(units.FREQUENCY, positive=True)] = setup(
+        "The analyzer's update rate or the recording rate, whichever is lower", unit="Hz"
+    )
+    rise: Times = per_run("The rise time in each cycle", unit="s", min_length=1)
+    fall: Times = per_run("The fall time in each cycle", unit="s", min_length=1)
+    rise_delay: Times = per_run("The time to 50 % of the rise, in each cycle", unit="s", default=())
+    fall_delay: Times = per_run("The time to 50 % of the fall, in each cycle", unit="s", default=())
+    step: PositiveReading | None = setup("The size of the step in concentration", unit=OF_GAS, default=None)
+    range: PositiveReading | None = setup("The full scale of the analyzer's range", unit=OF_GAS, default=None)
+    compensated: bool = setup("Whether the signal was compensated for other gases, as under 1065.309", default=False)
+    water: Water | None = per_run(
+        "The water in the span gas, if the signal is compensated for water", unit="mol/mol", default=None
+    )
 
 
 class ResponseFactor(Model):
-    bottle: PositiveReading
-    reading: PositiveReading
-    previous: float | None = Field(None, gt=0)
-    first: bool = False
+    bottle: PositiveReading = setup("The gas's certified concentration", unit="ppmC")
+    reading: PositiveReading = per_run("The FID's reading on that gas", unit="ppmC")
+    previous: float | None = per_run("The response factor that the previous check found", default=None, gt=0)
+    first: bool = one_off("Whether this is the first check, which has no previous factor", default=False)
 
 
 class Declared(Model):
-    result: Literal["pass", "fail"]
-    basis: Text
+    result: Literal["pass", "fail"] = per_run("The lab's own verdict")
+    basis: Text = per_run("What was done, and what was found")
 
 
 class AnalyzerCheck(Calibration):
     title = "Analyzer check"
 
     kind: Literal["analyzer-check"]
-    check: CheckName
-    measures: ChannelName | None = None
+    check: CheckName = setup("Which check this is. Each has its own table of readings")
+    measures: ChannelName | None = setup(
+        "The gas, such as co. It is needed if the instrument reads several", default=None
+    )
     data: Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=0)] = ()
-    converter: ConverterReadings | None = None
-    low_flow: LowFlow | None = None
-    span_dilution: SpanDilution | None = None
-    vacuum_decay: VacuumDecay | None = None
-    interference: Interference | None = None
-    quench: Quench | None = None
-    co2_quench: CarbonDioxideQuench | None = None
-    water_quench: WaterQuench | None = None
-    oxygen: OxygenInterference | None = None
-    hang_up: HangUp | None = None
-    curve: CurveCheck | None = None
-    response: Response | None = None
-    response_factor: ResponseFactor | None = None
-    nduv: Nduv | None = None
-    oxygen_blends: OxygenBlends | None = None
-    dryer: Dryer | None = None
-    penetration: Penetration | None = None
-    cutter: CutterReadings | None = None
-    declared: Declared | None = None
+    converter: ConverterReadings | None = setup("The readings of the NO2 converter check", default=None)
+    low_flow: LowFlow | None = setup("A leak check by the flow with the probe capped", default=None)
+    span_dilution: SpanDilution | None = setup(
+        "A leak check by the dilution of span gas. Give only one of the leak tables", default=None
+    )
+    vacuum_decay: VacuumDecay | None = setup(
+        "A leak check by the decay of a vacuum. Give only one of the leak tables", default=None
+    )
+    interference: Interference | None = setup("The response of an analyzer to interfering gases", default=None)
+    quench: Quench | None = setup("The readings of the check of NO quench by water and CO2", default=None)
+    co2_quench: CarbonDioxideQuench | None = setup("The readings of the check of NO quench by CO2", default=None)
+    water_quench: WaterQuench | None = setup(
+        "The readings of the check of NO quench by water, for an analyzer that measures wet", default=None
+    )
+    oxygen: OxygenInterference | None = setup("The FID's response to an oxygen interference gas", default=None)
+    hang_up: HangUp | None = setup("The FID's response to zero gas, direct and through the probe", default=None)
+    curve: CurveCheck | None = setup(
+        "The calibration curve of one range, and the responses that it is judged by", default=None
+    )
+    response: Response | None = setup("Response times, one for each cycle from zero to span and back", default=None)
+    response_factor: ResponseFactor | None = setup("The FID's response to methane or ethane", default=None)
+    nduv: Nduv | None = setup("An NDUV analyzer's reading of exhaust, beside a CLD's", default=None)
+    oxygen_blends: OxygenBlends | None = setup(
+        "The FID's response to HC in the least, the mean and the most oxygen", default=None
+    )
+    dryer: Dryer | None = setup("The dew points of humidified gas before and after the sample dryer", default=None)
+    penetration: Penetration | None = setup(
+        "NO2 read through the chiller, before and after it is saturated with water", default=None
+    )
+    cutter: CutterReadings | None = setup("Methane and ethane read through the nonmethane cutter", default=None)
+    declared: Declared | None = per_run(
+        "A result that the lab judges itself. It is enough only if the rule sets no numerical limit", default=None
+    )
 
     @property
     def tables(self) -> dict[str, Model]:
+        """The tables of evidence that the record has, by name."""
         names = dict.fromkeys(name for names in TABLES.values() for name in names)
         return {name: table for name in names if (table := getattr(self, name))}
 
+    @property
+    def has_a_coefficient(self) -> bool:
+        return bool(self.response_factor or self.low_flow or self.vacuum_decay)
+
     @model_validator(mode="after")
-    def _has_its_evidence(self) -> Self:
+    def _require_evidence(self) -> Self:
         # [water_quench] is an addition to [co2_quench], for an analyzer that measures wet.
         allowed = [name for name in TABLES.get(self.check, ("declared",)) if name != "water_quench"]
-        given = self.tables.keys() - ({"water_quench"} if self.co2_quench else set())
-        if len(given) != 1 or not given <= set(allowed):
+        stated = self.tables.keys() - ({"water_quench"} if self.co2_quench else set())
+        if len(stated) != 1 or not stated <= set(allowed):
             choices = " or ".join(f"[{name}]" for name in allowed)
             raise ValueError(f'check = "{self.check}" takes one table of evidence, {choices}; give that one alone')
         if self.interference and self.measures not in INTERFERED:

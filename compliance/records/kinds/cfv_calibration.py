@@ -3,6 +3,7 @@
 from typing import Literal
 
 from compliance.records.calibration import FlowCalibration, Geometry
+from compliance.records.fields import setup
 
 
 class VenturiCalibration(FlowCalibration):
@@ -10,4 +11,4 @@ class VenturiCalibration(FlowCalibration):
     meter_type = "cfv"
 
     kind: Literal["cfv-calibration"]
-    geometry: Geometry | None = None
+    geometry: Geometry | None = setup("The venturi's size, to judge Cd in place of Kv", default=None)

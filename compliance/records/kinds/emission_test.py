@@ -13,6 +13,7 @@ from compliance.records.cycles import EngineMap, Schedule
 from compliance.records.engine import IDLE_KEYS, Engine, Fuel
 from compliance.records.exports import Corrected, Export, ModeRun, with_defaults
 from compliance.records.fields import (
+    OF_RESULTS,
     BrakeSpecific,
     Duration,
     Model,
@@ -22,8 +23,11 @@ from compliance.records.fields import (
     Temperature,
     Text,
     one_of,
+    one_off,
     parse_quantity,
+    per_run,
     quantity,
+    setup,
     split_quantity,
 )
 from compliance.records.particulars import Conduct, Preparation, Verifications
@@ -50,35 +54,71 @@ Factor = float | Quantity | Literal["assigned"]
 
 
 class EmissionMethod(Method):
-    sample_time: Duration | None = None
-    dryer_dewpoint: Temperature | None = None
-    nox_humidity_correction: bool = True
-    co_conditioning_column: bool = False
-    fid_methanol_response: float | None = Field(None, gt=0)
-    fid_methane_response: float | None = Field(None, gt=0.5, lt=1.5)
-    nmhc: Literal["measured", "assumed", "thc"] | None = None
-    dilution_factor: Literal["carbon", "co2"] = "carbon"
-    co_correction: Literal["fixed", "measured-h-c"] = "fixed"
-    nox_humidity_form: Literal["humidity", "humidity-temperature"] = "humidity"
-    pm_background_filter: bool = True
-    optional_hc_density: bool = False
-    unit_system: Literal["english", "si"] = "english"
-    feedback_delay: Annotated[Quantity, quantity(units.TIME)] | None = None
-    omit: Annotated[tuple[Omission, ...], OneOrMany] = ()
-    soak: Duration | None = None
-    dryer_pressure: Pressure | None = None
-    fid_ethane_response: float | None = Field(None, gt=0.5, lt=1.5)
-    no_fraction: float | None = Field(None, ge=0, le=1)
-    dilution_air: Literal["balance", "measured", "intake-air"] | None = None
-    carbon_balance: bool | None = None
+    sample_time: Duration | None = setup(
+        "The time at the end of each mode that is averaged. Left out, the rule's", unit="s", default=None
+    )
+    dryer_dewpoint: Temperature | None = setup(
+        "The dew point behind the dryer, for the water left in dry gases", unit="degC", default=None
+    )
+    nox_humidity_correction: bool = setup("Whether NOx is corrected for humidity", default=True)
+    co_conditioning_column: bool = setup("Whether dilute CO is read behind a conditioning column", default=False)
+    fid_methanol_response: float | None = setup(
+        "The FID's response factor for methanol, with methanol fuel", default=None, gt=0
+    )
+    fid_methane_response: float | None = setup(
+        "The FID's response factor for methane. The result of its check is used if there is one",
+        default=None,
+        gt=0.5,
+        lt=1.5,
+    )
+    nmhc: Literal["measured", "assumed", "thc"] | None = setup(
+        "How NMHC is found. Left out, it is measured if methane is", default=None
+    )
+    dilution_factor: Literal["carbon", "co2"] = setup(
+        "Whether the dilution factor counts all the carbon (CO2, CO and HC), or CO2 alone", default="carbon"
+    )
+    co_correction: Literal["fixed", "measured-h-c"] = setup(
+        "Which H/C ratio the correction for the conditioning column uses", default="fixed"
+    )
+    nox_humidity_form: Literal["humidity", "humidity-temperature"] = setup(
+        "The form of the NOx humidity factor; the second is for raw sampling", default="humidity"
+    )
+    pm_background_filter: bool = setup("Whether a background filter was used", default=True)
+    optional_hc_density: bool = setup("Whether the HC of diesel fuel takes the density of gasoline's", default=False)
+    unit_system: Literal["english", "si"] = setup(
+        "Which of the rule's two sets of constants is used", default="english"
+    )
+    feedback_delay: Annotated[Quantity, quantity(units.TIME)] | None = setup(
+        "The time by which speed and torque lag their reference", unit="s", default=None
+    )
+    omit: Annotated[tuple[Omission, ...], OneOrMany] = setup(
+        "The kinds of point to leave out of the cycle's regression", default=()
+    )
+    soak: Duration | None = per_run(
+        "The time between the phases, if they are not logged on one clock", unit="min", default=None
+    )
+    dryer_pressure: Pressure | None = setup(
+        "The dryer's absolute pressure. Left out, the barometer's", unit="kPa", default=None
+    )
+    fid_ethane_response: float | None = setup(
+        "The FID's response factor for ethane. The result of its check is used if there is one",
+        default=None,
+        gt=0.5,
+        lt=1.5,
+    )
+    no_fraction: float | None = setup("NO's share of NOx, from 0 to 1", default=None, ge=0, le=1)
+    dilution_air: Literal["balance", "measured", "intake-air"] | None = setup(
+        "How the amount of dilution air is found, for the background", default=None
+    )
+    carbon_balance: bool | None = setup("Whether the lab runs the optional carbon balance verification", default=None)
 
 
 class Cutter(Model):
     """A nonmethane cutter: the paragraph of 1065.365 that it was set up by, and what gets through it."""
 
-    setup: Literal["d", "e", "f"]
-    methane: float = Field(gt=0.5, lt=1.5)
-    ethane: float = Field(ge=0, lt=0.25)
+    setup: Literal["d", "e", "f"] = setup("The paragraph of 1065.365 by which the cutter was set up")
+    methane: float = setup("The fraction of methane that gets through the cutter", gt=0.5, lt=1.5)
+    ethane: float = setup("The fraction of ethane that gets through the cutter", ge=0, lt=0.25)
 
 
 # The keys that only some procedures have, by their table.
@@ -107,22 +147,26 @@ OPTIONS = {
 }
 
 
-def _emission(typed: object) -> Quantity:
+def _parse_emission(typed: object) -> Quantity:
     is_a_rate = units.MASS_FLOW.accepts(split_quantity(typed)[1])
     return parse_quantity(typed, units.MASS_FLOW if is_a_rate else units.BRAKE_SPECIFIC)
 
 
-# A mode's may be a mass rate, as at idle it must.
-Emission = Annotated[Quantity, PlainValidator(_emission, json_schema_input_type=str)]
+# A mode's emission may be a mass rate. At idle, where no work is done, it must be.
+Emission = Annotated[Quantity, PlainValidator(_parse_emission, json_schema_input_type=str)]
 
 
 class Regenerating(Model):
     """One pollutant's emission in a test with a regeneration and in one without; or the factors that follow."""
 
-    high: Emission | None = None
-    low: Emission | None = None
-    upward: Emission | None = None
-    downward: Emission | None = None
+    high: Emission | None = setup("The emission in a test with a regeneration", unit=OF_RESULTS, default=None)
+    low: Emission | None = setup("The emission in a test without a regeneration", unit=OF_RESULTS, default=None)
+    upward: Emission | None = setup(
+        "The factor that is added to a test without a regeneration", unit=OF_RESULTS, default=None
+    )
+    downward: Emission | None = setup(
+        "The factor that is added to a test with a regeneration", unit=OF_RESULTS, default=None
+    )
 
     @property
     def is_a_rate(self) -> bool:
@@ -130,12 +174,13 @@ class Regenerating(Model):
 
     @property
     def falls_in_a_regeneration(self) -> bool:
+        """Whether the emission is lower with a regeneration than without."""
         if self.high and self.low:
             return self.high.value < self.low.value
         return bool(self.upward and self.downward and self.upward.value < self.downward.value)
 
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
+    def _require_one_form(self) -> Self:
         if self.model_fields_set not in ({"high", "low"}, {"upward", "downward"}):
             raise ValueError("give high and low, or else upward and downward")
         if self.upward and self.downward and self.upward.value * self.downward.value > 0:
@@ -146,26 +191,32 @@ class Regenerating(Model):
 
 
 class Segment(Model):
-    """A duty cycle, or one of its discrete modes. `frequency` is the fraction of them that have a regeneration."""
+    """A duty cycle, or one of its discrete modes, with its adjustment for regeneration."""
 
-    occurred: bool = False
-    frequency: float | None = Field(None, gt=0, lt=1)
-    factors: dict[Pollutant, Regenerating] = Field(default_factory=dict)
+    occurred: bool = per_run("Whether a regeneration occurred in this test, or in this mode", default=False)
+    frequency: float | None = setup(
+        "The fraction of tests, or of runs of this mode, that have a regeneration", default=None, gt=0, lt=1
+    )
+    factors: dict[Pollutant, Regenerating] = setup(
+        "For each pollutant that is judged: high and low, or else upward and downward", default_factory=dict
+    )
 
 
 class Regeneration(Segment):
-    """One kind of regeneration. With `modes`, its own frequency serves those that state none."""
+    """One kind of regeneration. With `modes`, its frequency serves each mode that states none."""
 
-    name: Text | None = None
-    modes: dict[Text, Segment] = Field(default_factory=dict)
+    name: Text | None = setup("The name of this kind of regeneration, if there are several", default=None)
+    modes: dict[Text, Segment] = setup(
+        "In a discrete-mode test, one table for each mode, by its number", default_factory=dict
+    )
 
     @model_validator(mode="after")
-    def _for_the_cycle_or_its_modes(self) -> Self:
+    def _require_cycle_or_modes(self) -> Self:
         if bool(self.factors) == bool(self.modes):
             raise ValueError("give factors for the whole cycle, or else a table under modes for each discrete mode")
         if self.modes and self.occurred:
             raise ValueError("with modes, write occurred = true in each mode that regenerated, and not above them")
-        if any(given.is_a_rate for given in self.factors.values()):
+        if any(factor.is_a_rate for factor in self.factors.values()):
             raise ValueError("a whole cycle's factors are for each unit of work; write them in g/kWh or g/bhp-hr")
         return self
 
@@ -173,17 +224,17 @@ class Regeneration(Segment):
 class Conversion(Model):
     """A new engine's emission of one gas before the catalyst, and how much of it the catalyst converts."""
 
-    engine_out: BrakeSpecific
-    converted: BrakeSpecific
+    engine_out: BrakeSpecific = setup("A new engine's emission ahead of the catalyst", unit=OF_RESULTS)
+    converted: BrakeSpecific = setup("How much of that emission the catalyst converts", unit=OF_RESULTS)
 
     @model_validator(mode="after")
-    def _converts_only_a_part(self) -> Self:
+    def _require_partial_conversion(self) -> Self:
         if not 0 <= self.converted.value < self.engine_out.value:
             raise ValueError("converted must be at least zero and less than engine_out")
         return self
 
 
-def _factor(typed: object) -> Factor:
+def _parse_factor(typed: object) -> Factor:
     if typed == "assigned":
         return "assigned"
     try:
@@ -195,7 +246,7 @@ def _factor(typed: object) -> Factor:
     return number
 
 
-Factors = dict[Pollutant, Annotated[Factor, PlainValidator(_factor, json_schema_input_type=float | str)]]
+Factors = dict[Pollutant, Annotated[Factor, PlainValidator(_parse_factor, json_schema_input_type=float | str)]]
 FamilyLimits = dict[Pollutant, Annotated[Quantity, quantity(units.BRAKE_SPECIFIC, positive=True)]]
 
 
@@ -203,33 +254,69 @@ class EmissionTest(Record):
     title = "Emission test"
 
     kind: Literal["emission-test"]
-    cycle: Text
-    sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "raw-exhaust", "dilute"]
-    purpose: Literal["certification", "production-line", "other"] = "certification"
-    cell: Text | None = None
-    instruments: tuple[Text, ...] = ()
+    cycle: Text = setup("The duty cycle (none for a development run)")
+    sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "raw-exhaust", "dilute"] = setup(
+        "How the exhaust is sampled, and which flows are measured"
+    )
+    purpose: Literal["certification", "production-line", "other"] = setup(
+        "What the test is for. A certification test must measure greenhouse gases", default="certification"
+    )
+    cell: Text | None = setup("The test cell's name in lab.toml", default=None)
+    instruments: tuple[Text, ...] = setup(
+        "The ids in lab.toml of every instrument used, including the sampling system and the CVS", default=()
+    )
     data: Annotated[tuple[DataFile, ...], OneOrMany, Field(min_length=1)]
-    modes: dict[Text, ModeRun] = Field(default_factory=dict)
-    corrected: Corrected = Field(default_factory=Corrected)
-    engine: Engine = Field(default_factory=Engine)
-    fuel: Fuel = Field(default_factory=Fuel)
+    modes: dict[Text, ModeRun] = one_off(
+        "A mode's times, if the log has no mode column; or which run of it counts. One table for each",
+        default_factory=dict,
+    )
+    corrected: Corrected = setup(
+        "Corrections that the cell made before it exported. They are not made again", default_factory=Corrected
+    )
+    engine: Engine = setup(
+        "The tested engine. Its class and its standards follow from these keys", default_factory=Engine
+    )
+    fuel: Fuel = setup("The test fuel", default_factory=Fuel)
     method: EmissionMethod = Field(default_factory=EmissionMethod)
-    analyzers: Analyzers = Field(default_factory=Analyzers)
-    deterioration: Factors = Field(default_factory=dict)
-    catalyst: dict[Pollutant, Conversion] = Field(default_factory=dict)
-    regeneration: Annotated[tuple[Regeneration, ...], OneOrMany] = ()
-    limits: FamilyLimits = Field(default_factory=dict)
-    claimed: dict[ResultName, BrakeSpecific] = Field(default_factory=dict)
-    preparation: Preparation = Field(default_factory=Preparation)
-    conduct: Conduct = Field(default_factory=Conduct)
-    verifications: Verifications = Field(default_factory=Verifications)
-    engine_map: EngineMap = Field(default_factory=EngineMap)
-    schedule: Schedule = Field(default_factory=Schedule)
-    cutter: Cutter | None = None
-    particulate: Particulate = Field(default_factory=Particulate)
-    bags: Bags = Field(default_factory=Bags)
-    cold_start: ColdStart = Field(default_factory=ColdStart)
-    humidity: HumidityRange = Field(default_factory=HumidityRange)
+    analyzers: Analyzers = setup("Each gas analyzer's range, with its zero and span", default_factory=Analyzers)
+    deterioration: Factors = setup(
+        'Deterioration factors: a number multiplies (1.2), a quantity adds ("0.02 g/kWh"), or "assigned"',
+        default_factory=dict,
+    )
+    catalyst: dict[Pollutant, Conversion] = setup(
+        "For an assigned factor with aftertreatment: what a new catalyst converts", default_factory=dict
+    )
+    regeneration: Annotated[tuple[Regeneration, ...], OneOrMany] = setup(
+        "For aftertreatment that regenerates less than once a test. One table for each kind", default=()
+    )
+    limits: FamilyLimits = setup(
+        "Family emission limits. Their decimals, as typed, set the rounding", unit=OF_RESULTS, default_factory=dict
+    )
+    claimed: dict[ResultName, BrakeSpecific] = one_off(
+        "The results that the lab reported, before deterioration, to compare with those calculated",
+        unit=OF_RESULTS,
+        default_factory=dict,
+    )
+    preparation: Preparation = per_run(
+        "How the engine was prepared. Printed, and not judged", default_factory=Preparation
+    )
+    conduct: Conduct = per_run("How the test was run, for the report", default_factory=Conduct)
+    verifications: Verifications = per_run(
+        "Dates and outcomes of other checks. Printed, and not judged", default_factory=Verifications
+    )
+    engine_map: EngineMap = per_run("The engine's map of full-load torque against speed", default_factory=EngineMap)
+    schedule: Schedule = setup(
+        "The cell's copy of the transient cycle. It is optional, since the rule's is built in", default_factory=Schedule
+    )
+    cutter: Cutter | None = setup("The nonmethane cutter ahead of the channel hc_cutter", default=None)
+    particulate: Particulate = setup("The sampling and weighing of PM filters", default_factory=Particulate)
+    bags: Bags = per_run("How long after the end of the duty cycle its bags were read", default_factory=Bags)
+    cold_start: ColdStart = setup(
+        "The engine's temperatures just before the cold start, unless they are logged", default_factory=ColdStart
+    )
+    humidity: HumidityRange = per_run(
+        "The intake air's range of humidity in the test, unless it is logged", default_factory=HumidityRange
+    )
 
     @property
     def regenerated(self) -> bool:
@@ -237,7 +324,7 @@ class EmissionTest(Record):
 
     @property
     def has_aftertreatment(self) -> bool | None:
-        """None where nothing in the record says."""
+        """Whether the engine has aftertreatment, or None if nothing in the record says."""
         if self.engine.aftertreatment or self.engine.nox_aftertreatment or self.regeneration or self.catalyst:
             return True
         return False if "aftertreatment" in self.engine.model_fields_set else None
@@ -252,17 +339,17 @@ class EmissionTest(Record):
 
     @property
     def measured_dry(self) -> frozenset[str]:
-        """Also those that the cell has made wet since."""
+        """The channels that were measured dry, including those that the cell converted to wet."""
         return super().dry.union(self.corrected.dry_to_wet)
 
     def shift_of(self, gas: str) -> float:
         """The seconds by which a logged gas has yet to be shifted earlier."""
-        delays = (one.delay.value for one in self.analyzers.of(gas) if one.delay)
+        delays = (used.delay.value for used in self.analyzers.of(gas) if used.delay)
         return 0.0 if gas in self.corrected.alignment else next(delays, 0.0)
 
     def as_exported_by(self, cell: Export) -> Self:
-        """With what its cell declares of its exports, where the record does not say."""
-        data = tuple(with_defaults(one, dry=cell.dry) for one in self.data) if cell.dry else self.data
+        """This record, with what its cell declares of its exports wherever the record itself does not say."""
+        data = tuple(with_defaults(file, dry=cell.dry) for file in self.data) if cell.dry else self.data
         return self.model_copy(
             update={"data": data, "corrected": with_defaults(self.corrected, **dict(cell.corrected))}
         )

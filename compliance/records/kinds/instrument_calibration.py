@@ -9,6 +9,7 @@ from compliance.quantities.channels import CHANNELS, Channel
 from compliance.records.base import parse_for_channel
 from compliance.records.calibration import Calibration
 from compliance.records.fields import (
+    OF_CHANNEL,
     ChannelName,
     FileName,
     Length,
@@ -17,7 +18,9 @@ from compliance.records.fields import (
     Quantity,
     Text,
     parse_quantity,
+    per_run,
     quantity,
+    setup,
 )
 
 ACCELERATION = units.Dimension("acceleration", "m/s²", "m/s2", spellings={"m/s2": 1.0, "ft/s2": 0.3048})
@@ -28,35 +31,52 @@ GRAVITY_ON_EARTH = (9.77, 9.835)
 
 
 class Certificate(Model):
-    """An outside lab's result. `covers` is the lowest and the highest value that it tested."""
+    """`[certificate]`: an outside lab's result."""
 
-    file: FileName
-    result: Literal["pass", "fail"]
-    due: Moment
-    issuer: Text | None = None
-    number: Text | None = None
-    covers: tuple[Text, Text] | None = None
-    as_found: Literal["pass", "fail"] | None = None
+    file: FileName = per_run("The certificate's file, relative to this record")
+    result: Literal["pass", "fail"] = per_run("The result that the certificate states")
+    due: Moment = per_run("The day the next calibration is due, like 2027-03-10")
+    issuer: Text | None = setup("The lab that issued the certificate", default=None)
+    number: Text | None = per_run("The certificate's number", default=None)
+    covers: tuple[Text, Text] | None = per_run(
+        "The lowest and the highest value that were tested", unit=OF_CHANNEL, default=None
+    )
+    as_found: Literal["pass", "fail"] | None = per_run(
+        "The result that it states for the instrument before any adjustment", default=None
+    )
 
 
-def _in_measured_unit(typed: object, info: ValidationInfo) -> Quantity | None:
+def _parse_in_measured_unit(typed: object, info: ValidationInfo) -> Quantity | None:
     measures = info.data.get("measures")
     return parse_for_channel(typed, CHANNELS[measures], positive=True) if measures else None
 
 
-class InstrumentCalibration(Calibration):
-    """With an `arm`, the references are the masses that hung from it."""
+InMeasuredUnit = Annotated[Quantity | None, PlainValidator(_parse_in_measured_unit, json_schema_input_type=str | float)]
 
+
+class InstrumentCalibration(Calibration):
     title = "Instrument calibration"
 
     kind: Literal["instrument-calibration"]
-    measures: ChannelName
-    full_scale: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
-    engine_maximum: Annotated[Quantity | None, PlainValidator(_in_measured_unit)] = None
-    certificate: Certificate | None = None
-    system: Literal["field-analyzer", "field-aerosol", "field-photoacoustic", "photoacoustic", "gc-ecd"] | None = None
-    arm: Length | None = None
-    gravity: Annotated[Quantity, quantity(ACCELERATION)] | None = None
+    measures: ChannelName = setup("The channel that the instrument measures, such as torque, fuel_flow or nox")
+    full_scale: InMeasuredUnit = setup(
+        "The full scale, with its unit. Each range has its own record", unit=OF_CHANNEL, default=None
+    )
+    engine_maximum: InMeasuredUnit = setup(
+        "The engine's maximum, for a limit that is a percentage of it", unit=OF_CHANNEL, default=None
+    )
+    certificate: Certificate | None = setup(
+        "An outside lab's certificate, in place of [data] and [reference]", default=None
+    )
+    system: Literal["field-analyzer", "field-aerosol", "field-photoacoustic", "photoacoustic", "gc-ecd"] | None = setup(
+        "The type of instrument, if its limits differ from the usual ones for its channel", default=None
+    )
+    arm: Length | None = setup(
+        "The lever arm's length, if the references are the masses that hung from it", unit="m", default=None
+    )
+    gravity: Annotated[Quantity, quantity(ACCELERATION)] | None = setup(
+        "The local acceleration of gravity, for masses on a lever arm", unit="m/s2", default=None
+    )
 
     @property
     def channel(self) -> Channel:
@@ -69,13 +89,14 @@ class InstrumentCalibration(Calibration):
 
     @property
     def certified_span(self) -> tuple[float, float] | None:
+        """The lowest and the highest value that the certificate covers, in the channel's own unit."""
         if not self.certificate or not self.certificate.covers:
             return None
         low, high = sorted(parse_quantity(typed, self.channel.dimension).value for typed in self.certificate.covers)
         return low, high
 
     @model_validator(mode="after")
-    def _has_evidence(self) -> Self:
+    def _require_evidence(self) -> Self:
         if not self.data and not self.certificate:
             raise ValueError("there is neither a [data] table nor a [certificate]; add one")
         if self.engine_maximum and self.engine_maximum.dimension is not self.channel.dimension:
@@ -89,7 +110,7 @@ class InstrumentCalibration(Calibration):
         return self
 
     @model_validator(mode="after")
-    def _weights_give_torque(self) -> Self:
+    def _require_torque_for_an_arm(self) -> Self:
         if (self.arm and self.measures != "torque") or (self.gravity and not self.arm):
             raise ValueError(
                 'arm and gravity are for weights on an arm, with measures = "torque"; add the arm, or remove them'

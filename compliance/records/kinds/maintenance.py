@@ -1,26 +1,39 @@
-"""The `maintenance` record: work on an instrument, after which some of its checks no longer vouch for it."""
+"""The `maintenance` record: work on an instrument, which may void its earlier calibrations and checks."""
 
 from typing import Annotated, Literal
 
 from compliance.records.base import Group, WithoutData
-from compliance.records.fields import ChannelName, OneOrMany, Text, one_of
+from compliance.records.fields import (
+    ChannelName,
+    OneOrMany,
+    Text,
+    one_of,
+    per_run,
+    setup,
+)
 from compliance.records.kinds.analyzer_check import CHECK_NAMES
 
-# What an instrument can have besides its analyzer checks: its own calibration, or a CVS's, and a propane check.
-CALIBRATION, PROPANE = "calibration", "propane"
+# What maintenance can void besides an analyzer check: the instrument's calibration, and a CVS's propane check.
+CALIBRATION = "calibration"
+PROPANE = "propane"
 Extent = Literal["major", "sample-path", "response", "minor"]
 Voidable = Annotated[str, one_of([CALIBRATION, PROPANE, *CHECK_NAMES], "calibration or check")]
 
 
 class Maintenance(WithoutData):
-    """`voids` is what the lab holds to be void, besides what the rule ties to the `extent`."""
-
     title = "Maintenance"
     groups = (Group.INSTRUMENT,)
 
     kind: Literal["maintenance"]
-    instrument: Text
-    measures: ChannelName | None = None
-    work: Text
-    extent: Extent
-    voids: Annotated[tuple[Voidable, ...], OneOrMany] = ()
+    instrument: Text = setup("The instrument's id in lab.toml")
+    measures: ChannelName | None = setup(
+        "The one channel that the work affects, if the instrument has several", default=None
+    )
+    work: Text = per_run("What was done")
+    extent: Extent = per_run(
+        "What the work voids. major: every calibration and check; sample-path (a filter or line was opened): the leak"
+        " check; response: the response check; minor: nothing"
+    )
+    voids: Annotated[tuple[Voidable, ...], OneOrMany] = per_run(
+        "Any other calibrations or checks that the lab considers void after this work", default=()
+    )

@@ -15,12 +15,14 @@ from compliance.records.fields import (
     Quantity,
     Temperature,
     parse_quantity,
+    per_run,
     quantity,
+    setup,
     split_quantity,
 )
 
 
-def _mass_or_volume_flow(typed: Any) -> Quantity:
+def _parse_mass_or_volume_flow(typed: Any) -> Quantity:
     by_volume = units.GAS_FLOW.accepts(split_quantity(typed)[1])
     return parse_quantity(typed, units.GAS_FLOW if by_volume else units.MASS_FLOW, positive=True)
 
@@ -28,24 +30,38 @@ def _mass_or_volume_flow(typed: Any) -> Quantity:
 class Orifice(Model):
     """A critical orifice: its tracer flow at the calibration's inlet conditions, and those of this run."""
 
-    flow: Annotated[Quantity, PlainValidator(_mass_or_volume_flow)]
-    calibration_pressure: Pressure
-    calibration_temperature: Temperature
-    pressure: Pressure
-    temperature: Temperature
+    flow: Annotated[Quantity, PlainValidator(_parse_mass_or_volume_flow, json_schema_input_type=str)] = setup(
+        "The orifice's calibrated flow, by mass or by standard volume", unit="g/min"
+    )
+    calibration_pressure: Pressure = setup("The absolute inlet pressure when the orifice was calibrated", unit="kPa")
+    calibration_temperature: Temperature = setup("The inlet temperature when the orifice was calibrated", unit="degC")
+    pressure: Pressure = per_run("The absolute inlet pressure in this check", unit="kPa")
+    temperature: Temperature = per_run("The inlet temperature in this check", unit="degC")
 
 
 class Tracer(Model):
-    gas: Literal["propane", "co", "co2"]
-    purity: Annotated[Quantity, quantity(units.PERCENT, positive=True)] | None = None
-    cylinder_before: Mass | None = None
-    cylinder_after: Mass | None = None
-    balance_resolution: Mass | None = None
-    contamination: Annotated[Quantity, quantity(units.HYDROCARBONS)] | None = None
-    orifice: Orifice | None = None
+    gas: Literal["propane", "co", "co2"] = setup(
+        "The tracer gas. Propane is read in the channel hc, and any other gas in its own"
+    )
+    purity: Annotated[Quantity, quantity(units.PERCENT, positive=True)] | None = setup(
+        "The gas's purity, from the cylinder's certificate", unit="%", default=None
+    )
+    cylinder_before: Mass | None = per_run(
+        "The cylinder's weight before the release, with every digit shown", unit="g", default=None
+    )
+    cylinder_after: Mass | None = per_run("The cylinder's weight after the release", unit="g", default=None)
+    balance_resolution: Mass | None = setup(
+        "The balance's resolution. Left out, the last digit of the weights", unit="g", default=None
+    )
+    contamination: Annotated[Quantity, quantity(units.HYDROCARBONS)] | None = per_run(
+        "The HC reading on zero air before the check", unit="ppmC", default=None
+    )
+    orifice: Orifice | None = setup(
+        "A critical orifice that meters the tracer, in place of the weights. It needs the barometer", default=None
+    )
 
     @model_validator(mode="after")
-    def _is_possible(self) -> Self:
+    def _require_one_possible_release(self) -> Self:
         if self.purity and self.purity.value > 100:
             raise ValueError("purity is above 100 %; copy it from the cylinder's certificate")
         if self.orifice and (self.cylinder_before or self.cylinder_after):
@@ -59,7 +75,7 @@ class PropaneCheck(Calibration):
     title = "CVS verification"
 
     kind: Literal["propane-check"]
-    tracer: Tracer
+    tracer: Tracer = setup("The gas that was released into the CVS")
 
     @property
     def relies_on(self) -> tuple[str, ...]:

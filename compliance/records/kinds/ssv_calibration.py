@@ -5,15 +5,17 @@ from typing import Annotated, Literal
 from compliance.records.calibration import FlowCalibration, Geometry
 from compliance.records.fields import (
     OneOrMany,
+    one_off,
+    setup,
 )
 
 
 class SubsonicCalibration(FlowCalibration):
-    """`omit_points` are numbered from 1, in the table's order."""
-
     title = "Subsonic venturi (SSV) calibration"
     meter_type = "ssv"
 
     kind: Literal["ssv-calibration"]
-    geometry: Geometry | None = None
-    omit_points: Annotated[tuple[int, ...], OneOrMany] = ()
+    geometry: Geometry | None = setup("The venturi's size", default=None)
+    omit_points: Annotated[tuple[int, ...], OneOrMany] = one_off(
+        "The points to leave out of the fit, numbered from 1 in the table's order", default=()
+    )

@@ -12,23 +12,31 @@ from compliance.records.reading.toml_document import read_toml
 _REMARK = re.compile(r'(?:"[^"]*"|[^"#])*#\s*(.*)')
 
 
-def as_rows(lines: str) -> str:
-    rows, heading = [(KEY, VALUE)], ""
+def reword_as_form_rows(lines: str) -> str:
+    """Rewrites lines of TOML as two columns, of keys and of the values to type in a form."""
+    rows = [(KEY, VALUE)]
+    heading = ""
     for line in filter(None, lines.splitlines()):
         if line.startswith("["):
             heading = line
             continue
-        remark = f" ({found[1].replace('true or false', f'{YES} or {NO}')})" if (found := _REMARK.match(line)) else ""
-        rows += [(key, typed + remark) for key, typed in _flat((), read_toml("", f"{heading}\n{line}".encode()).keys)]
+        remark = f" ({found[1].replace('true or false', f'{YES} or {NO}')})" if (match := _REMARK.match(line)) else ""
+        rows += [
+            (key, typed + remark) for key, typed in _flatten((), read_toml("", f"{heading}\n{line}".encode()).keys)
+        ]
     width = max(len(key) for key, _ in rows)
     return "\n".join(f"{key:{width}}  {typed}" for key, typed in rows)
 
 
-def _flat(path: tuple[str, ...], given: Any) -> Iterator[tuple[str, str]]:
-    if isinstance(given, list) and given and isinstance(given[0], dict):
-        given = given[0]
-    if isinstance(given, dict):
-        for name, inside in given.items():
-            yield from _flat((*path, name), inside)
+def _flatten(path: tuple[str, ...], value: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = value[0]
+    if isinstance(value, dict):
+        for name, inside in value.items():
+            yield from _flatten((*path, name), inside)
     else:
-        yield dotted(path), typed_as(given)
+        yield dotted(path), typed_as(value)
+
+
+# Old names, until their users are renamed.
+as_rows = reword_as_form_rows

@@ -1,7 +1,7 @@
 """A form's keys. Each row of its first sheet has a dotted key and a value; repeated tables stand side by side."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
@@ -17,9 +17,9 @@ from compliance.records.kinds import KINDS, kind_in
 from compliance.records.placeholders import UNREAD, Location
 from compliance.records.reading.document import Document, Mistake, dotted, entry_of, key_parts, path_of
 from compliance.records.reading.form_files import KEYS_SHEET
-from compliance.records.reading.form_values import NO, YES, CellError, value_of
+from compliance.records.reading.form_values import NO, YES, CellError, read_cell
 from compliance.records.shapes import Shape, shapes_in
-from compliance.records.words import bare, known_word
+from compliance.records.words import match_known_word, normalize_word
 
 KEY, UNIT, VALUE = "Key", "Unit", "Value"
 ROWS_ABOVE_THE_HEADINGS, MOST_ROWS = 20, 10_000
@@ -37,17 +37,18 @@ Rows = Sequence[tuple[int, list[Cell]]]
 
 @dataclass
 class FormDocument(Document):
-    """`cells` has the row and column of each key's value, by its path and its entry among repeated tables."""
+    """The keys of a workbook form."""
 
     sheet: str = KEYS_SHEET
     cells: dict[tuple[Path, int], tuple[int, int]] = field(default_factory=dict)
+    """The row and column of each value, by its key's path and its entry among repeated tables."""
 
     def source(self, path: Sequence[str], entry: int = 0) -> Source:
-        cell = self._cell(path, entry)
+        cell = self._find_cell(path, entry)
         return Source.at(part_of(self.name, self.sheet), cell[:1] if cell else ())
 
     def place_of(self, location: Location) -> str:
-        cell = self._cell(path_of(location), entry_of(location))
+        cell = self._find_cell(path_of(location), entry_of(location))
         return self.at(*cell) if cell else part_of(self.name, self.sheet)
 
     def at(self, row: int, column: int) -> str:
@@ -56,13 +57,13 @@ class FormDocument(Document):
     def label(self, path: Sequence[str]) -> str:
         return dotted(path)
 
-    def cure(self, problem: str) -> str:
+    def reword(self, problem: str) -> str:
         for in_toml, in_a_form in _IN_A_FORM.items():
             problem = problem.replace(in_toml, in_a_form)
         return problem
 
-    def _cell(self, path: Sequence[str], entry: int) -> tuple[int, int] | None:
-        wanted = ((tuple(path[:depth]), one) for depth in range(len(path), 0, -1) for one in (entry, 0))
+    def _find_cell(self, path: Sequence[str], entry: int) -> tuple[int, int] | None:
+        wanted = ((tuple(path[:depth]), index) for depth in range(len(path), 0, -1) for index in (entry, 0))
         return next((self.cells[key] for key in wanted if key in self.cells), None)
 
 
@@ -75,28 +76,29 @@ class _Columns:
 
     @classmethod
     def under(cls, headings: list[Cell]) -> "_Columns | None":
-        names = [bare(one) if isinstance(one, str) else "" for one in headings]
-        values = tuple(index for index, name in enumerate(names) if re.fullmatch(rf"{bare(VALUE)}\d*", name))
-        if bare(KEY) not in names or not values:
+        names = [normalize_word(cell) if isinstance(cell, str) else "" for cell in headings]
+        values = tuple(index for index, name in enumerate(names) if re.fullmatch(rf"{normalize_word(VALUE)}\d*", name))
+        if normalize_word(KEY) not in names or not values:
             return None
-        unit = names.index(bare(UNIT)) if bare(UNIT) in names else None
-        return cls(names.index(bare(KEY)), unit, values, frozenset(index for index, name in enumerate(names) if name))
+        unit = names.index(normalize_word(UNIT)) if normalize_word(UNIT) in names else None
+        return cls(
+            names.index(normalize_word(KEY)), unit, values, frozenset(index for index, name in enumerate(names) if name)
+        )
 
 
 @dataclass(frozen=True)
 class _Row:
-    """`given` has the cells that are filled in, by their column."""
-
     number: int
     typed_path: Path
     unit: Cell
-    given: dict[int, Cell]
+    values: dict[int, Cell]
+    """The cells under Value that are filled in, by their column."""
 
 
 def read_form(name: str, content: bytes) -> FormDocument:
     file = PurePath(name).name
     try:
-        sheet, columns, rows = _sheet_of_keys(file, content)
+        sheet, columns, rows = _find_sheet_of_keys(file, content)
     except InputError as error:
         return FormDocument(name, mistakes=[Mistake(0, str(error).replace(file, name, 1))], partial=True)
     document = FormDocument(name, sheet=sheet)
@@ -106,22 +108,22 @@ def read_form(name: str, content: bytes) -> FormDocument:
 
 
 @lru_cache(maxsize=16)
-def _sheet_of_keys(file: str, content: bytes) -> tuple[str, _Columns, Rows]:
+def _find_sheet_of_keys(file: str, content: bytes) -> tuple[str, _Columns, Rows]:
     workbook = open_workbook(file, content)
     named = [sheet for sheet in workbook.sheets if sheet.startswith(KEYS_SHEET)]
     if len(named) > 1:
         sheets = listed(map(quoted, named))
         raise InputError(f"{file} has the sheets {sheets}, but a form holds one record. Give each its own workbook.")
     for sheet in named or workbook.sheets:
-        if found := _below_the_headings(file, workbook, sheet):
-            return sheet, *found
+        if table := _read_below_headings(file, workbook, sheet):
+            return sheet, *table
     raise InputError(
-        f'{file} has no sheet "{KEYS_SHEET}" with the headings {KEY} and {VALUE}. Restore them, or write the form '
-        "again with `compliance new KIND --xlsx`."
+        f'{file} has no sheet "{KEYS_SHEET}" with the headings {KEY} and {VALUE}. Restore them, or start from a '
+        "new form."
     )
 
 
-def _below_the_headings(file: str, workbook: Workbook, sheet: str) -> tuple[_Columns, Rows] | None:
+def _read_below_headings(file: str, workbook: Workbook, sheet: str) -> tuple[_Columns, Rows] | None:
     rows = workbook.rows(sheet)
     columns = next(filter(None, (_Columns.under(cells) for _, cells in islice(rows, ROWS_ABOVE_THE_HEADINGS))), None)
     below = list(islice(rows, MOST_ROWS + 1)) if columns else []
@@ -141,86 +143,90 @@ class _Reader:
         self._filled_at: dict[tuple[Path, int], int] = {}
 
     def read(self, cells: Rows) -> None:
-        rows = [row for number, of_row in cells if (row := self._row(number, of_row))]
-        kind = kind_in({row.typed_path[0]: cell for row in rows for cell in row.given.values()})
+        rows = [row for number, of_row in cells if (row := self._read_row(number, of_row))]
+        kind = kind_in({row.typed_path[0]: cell for row in rows for cell in row.values.values()})
         top = Shape(KINDS.get(str(kind), Record))
-        placed = [(row, *_resolved(top, row.typed_path)) for row in rows]
+        placed = [(row, *_resolve_path(top, row.typed_path)) for row in rows]
         used: dict[Path, set[int]] = {}
         for row, path, _, repeated in placed:
-            used.setdefault(path[:repeated], set()).update(row.given)
+            used.setdefault(path[:repeated], set()).update(row.values)
         for row, path, shape, repeated in placed:
             if repeated:
                 for entry, column in enumerate(sorted(used[path[:repeated]]) or self._columns.values[:1]):
-                    self._take(row, [column], path, shape, repeated, entry)
+                    self._store(row, [column], path, shape, repeated, entry)
             else:
-                self._take(row, self._columns.values, path, shape, 0, 0)
+                self._store(row, self._columns.values, path, shape, 0, 0)
 
     def _note(self, row: int, column: int, sentence: str) -> None:
         self._document.mistakes.append(Mistake(row, f"{self._document.at(row, column)}: {sentence}"))
 
-    def _row(self, number: int, cells: list[Cell]) -> _Row | None:
+    def _read_row(self, number: int, cells: list[Cell]) -> _Row | None:
         columns = self._columns
         filled = {index: cell for index, cell in enumerate(cells) if not _is_empty(cell)}
-        for index in (index for index in filled if index not in columns.headed and index > columns.key):
-            self._note(number, index, f'it stands under no heading. Head its column "{VALUE} 4" or "Remarks".')
-        key, given = filled.get(columns.key), {index: filled[index] for index in columns.values if index in filled}
+        for index in filled:
+            if index not in columns.headed and index > columns.key:
+                self._note(number, index, f'it stands under no heading. Head its column "{VALUE} 4" or "Remarks".')
+        key = filled.get(columns.key)
+        values = {index: filled[index] for index in columns.values if index in filled}
         unit = "" if columns.unit is None else filled.get(columns.unit, "")
         if columns.unit is not None and (not isinstance(unit, str) or re.match(r"[-+.,\d]+( |$)", unit.strip())):
             self._note(number, columns.unit, f"this is no unit. A number goes under {VALUE}.")
-            given = dict.fromkeys(given or columns.values[:1], UNREAD)
+            values = dict.fromkeys(values or columns.values[:1], UNREAD)
         path = tuple(key_parts(key)) if isinstance(key, str) else ()
-        if given and not path:
+        if values and not path:
             self._document.partial = True
-            self._note(number, min(given), f"this value has no key. Type it under {KEY}, or clear the cell.")
-        return _Row(number, path, unit, given) if path else None
+            self._note(number, min(values), f"this value has no key. Type it under {KEY}, or clear the cell.")
+        return _Row(number, path, unit, values) if path else None
 
-    def _take(self, row: _Row, columns: Sequence[int], path: Path, shape: Shape, repeated: int, entry: int) -> None:
-        """`repeated` is how much of `path` names a repeated table."""
-        filled = [column for column in columns if column in row.given]
+    def _store(self, row: _Row, columns: Sequence[int], path: Path, shape: Shape, repeated: int, entry: int) -> None:
+        """Stores a row's value under its key. `repeated` is how much of `path` names a repeated table."""
+        filled = [column for column in columns if column in row.values]
         cell = (row.number, (filled or columns)[0])
         for depth in range(1, len(path) + 1):
             self._document.cells.setdefault((path[:depth], entry), cell)
         if not filled:
             return
-        value, earlier = self._value(row, filled, path, shape), self._filled_at.setdefault((path, entry), row.number)
-        table = _table_of(self._document.keys, path, repeated, entry)
+        value = self._read_value(row, filled, path, shape)
+        earlier = self._filled_at.setdefault((path, entry), row.number)
+        table = _find_table(self._document.keys, path, repeated, entry)
         if table is None or path[-1] in table:
-            other = f"in row {earlier}" if earlier != row.number else "in another form"
-            self._note(*cell, f"{dotted(path)} is also given {other}. Clear one.")
+            where = f"in row {earlier}" if earlier != row.number else "in another form"
+            self._note(*cell, f"{dotted(path)} is also given {where}. Clear one.")
             value = UNREAD
         self._document.cells[path, entry] = cell
         if table is not None:
             table[path[-1]] = value
 
-    def _value(self, row: _Row, columns: Sequence[int], path: Path, shape: Shape) -> object:
+    def _read_value(self, row: _Row, columns: Sequence[int], path: Path, shape: Shape) -> object:
         values: list[Any] = []
         for column in columns:
             try:
                 if values and not shape.items:
                     raise CellError(" takes one value. Clear the others in its row.")
-                if row.given[column] is UNREAD:
+                if row.values[column] is UNREAD:
                     return UNREAD
-                values.append(value_of(row.given[column], str(row.unit).strip(), path, shape))
+                values.append(read_cell(row.values[column], str(row.unit).strip(), path, shape))
             except CellError as error:
                 self._note(row.number, column, f"{dotted(path)}{error}")
                 return UNREAD
         return [item for items in values for item in items] if shape.items else values[0]
 
 
-def _resolved(top: Shape, typed: Path) -> tuple[Path, Shape, int]:
+def _resolve_path(top: Shape, typed: Path) -> tuple[Path, Shape, int]:
     """The path as the models spell it, its shape, and how much of it names a repeated table."""
     path: Path = ()
-    shape, repeated = top, 0
+    shape = top
+    repeated = 0
     for name in typed:
         if shape.is_table and shape.items:
             repeated = len(path)
-        path += (str(known_word(name, shapes_in(shape.model) if shape.model else shape.names)),)
+        path += (str(match_known_word(name, shapes_in(shape.model) if shape.model else shape.names)),)
         shape = shape.at(path[-1:]) or Shape()
     return path, shape, repeated
 
 
-def _table_of(keys: dict[str, Any], path: Path, repeated: int, entry: int) -> dict[str, Any] | None:
-    """None if a value stands where one of the key's tables would."""
+def _find_table(keys: dict[str, Any], path: Path, repeated: int, entry: int) -> dict[str, Any] | None:
+    """Finds or adds the table that holds a key. Returns None if a value stands in that table's place."""
     table = keys
     for depth, name in enumerate(path[:-1], start=1):
         inside = table.setdefault(name, [] if depth == repeated else {})
@@ -234,12 +240,8 @@ def _table_of(keys: dict[str, Any], path: Path, repeated: int, entry: int) -> di
 
 
 def _name_own_sheets(keys: dict[str, Any], file: str) -> None:
-    """A sheet with no file is the form's own, whatever the form is called by now."""
-    for table in _tables_in(keys):
-        if "sheet" in table:
-            table.setdefault("file", file)
-
-
-def _tables_in(keys: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    for given in keys.values():
-        yield from (one for one in (given if isinstance(given, list) else [given]) if isinstance(one, dict))
+    """Gives the form's own name as the file of each table that names only a sheet."""
+    for value in keys.values():
+        for table in value if isinstance(value, list) else [value]:
+            if isinstance(table, dict) and "sheet" in table:
+                table.setdefault("file", file)

@@ -12,7 +12,8 @@ from typing import IO
 
 FORM_FILE = "record.xlsx"
 # A form has both marks, and either is enough: a user may rename the sheet, and a program may drop the defined name.
-KEYS_SHEET, DEFINED_NAME = "Record keys", "engine_compliance_form"
+KEYS_SHEET = "Record keys"
+DEFINED_NAME = "engine_compliance_form"
 # A form that was saved in a format that cannot be read must still be noticed.
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
@@ -23,11 +24,13 @@ _MARKS = re.compile(
     rb'(?<=["\0\x01])(?<![\[\]]\0)(?:%b)'
     % b"|".join(re.escape(mark.encode(code)) for mark in (KEYS_SHEET, DEFINED_NAME) for code in ("ascii", "utf-16-le"))
 )
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MOST_READ, _LOCAL_HEADER = 2**18, struct.Struct("<4s22xHH")
+_ZIP = b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
+_MOST_READ = 2**18
+_LOCAL_HEADER = struct.Struct("<4s22xHH")
 
 
-class Sort(Enum):
+class WorkbookType(Enum):
     FORM = auto()
     OTHER = auto()
     TOO_DAMAGED_TO_TELL = auto()
@@ -41,35 +44,40 @@ def has_a_records_name(name: str) -> bool:
     return posixpath.splitext(posixpath.basename(name))[0] == posixpath.splitext(FORM_FILE)[0]
 
 
-def sort_of(name: str, file: IO[bytes]) -> Sort:
+def classify_workbook(name: str, file: IO[bytes]) -> WorkbookType:
+    """Tells whether a file is a form, from its name and its list of sheets."""
     if not is_workbook_name(name) or posixpath.basename(name).startswith("~$"):
-        return Sort.OTHER
+        return WorkbookType.OTHER
     head = file.read(len(_ZIP))
     if head == _ZIP:
-        sheets = _list_of_sheets(file)
-        return Sort.TOO_DAMAGED_TO_TELL if sheets is None else Sort.FORM if _is_marked(sheets) else Sort.OTHER
+        sheets = _read_list_of_sheets(file)
+        if sheets is None:
+            return WorkbookType.TOO_DAMAGED_TO_TELL
+        return WorkbookType.FORM if _is_marked(sheets) else WorkbookType.OTHER
     head += file.read(_MOST_READ)
     if head.startswith(_OLE):
+        if _is_marked(head):
+            return WorkbookType.FORM
         # An xlsx in this container has a password.
         is_locked = name.lower().endswith((".xlsx", ".xlsm"))
-        return Sort.FORM if _is_marked(head) else Sort.TOO_DAMAGED_TO_TELL if is_locked else Sort.OTHER
+        return WorkbookType.TOO_DAMAGED_TO_TELL if is_locked else WorkbookType.OTHER
     is_an_export = name.lower().endswith(".xls") or (b"\n" in head and b"\0" not in head)
-    return Sort.OTHER if is_an_export and not has_a_records_name(name) else Sort.TOO_DAMAGED_TO_TELL
+    return WorkbookType.OTHER if is_an_export and not has_a_records_name(name) else WorkbookType.TOO_DAMAGED_TO_TELL
 
 
 def is_form(name: str, content: bytes) -> bool:
-    return sort_of(name, io.BytesIO(content)) is Sort.FORM
+    return classify_workbook(name, io.BytesIO(content)) is WorkbookType.FORM
 
 
 def may_be_a_record(name: str, content: bytes) -> bool:
-    return name.lower().endswith(".toml") or sort_of(name, io.BytesIO(content)) is not Sort.OTHER
+    return name.lower().endswith(".toml") or classify_workbook(name, io.BytesIO(content)) is not WorkbookType.OTHER
 
 
 def _is_marked(sheets: bytes) -> bool:
     return bool(_MARKS.search(sheets))
 
 
-def _list_of_sheets(file: IO[bytes]) -> bytes | None:
+def _read_list_of_sheets(file: IO[bytes]) -> bytes | None:
     # A damaged archive raises almost anything.
     with suppress(Exception), zipfile.ZipFile(file) as archive:
         for part in archive.infolist():
@@ -77,11 +85,11 @@ def _list_of_sheets(file: IO[bytes]) -> bytes | None:
                 with archive.open(part) as listed:
                     return listed.read(_MOST_READ)
     file.seek(0)
-    return _salvaged(file.read(_MOST_READ))
+    return _salvage_list_of_sheets(file.read(_MOST_READ))
 
 
-def _salvaged(head: bytes) -> bytes | None:
-    """From a file that is cut short. Spreadsheet programs write the list of sheets near the start."""
+def _salvage_list_of_sheets(head: bytes) -> bytes | None:
+    """Reads the list of sheets of a file that is cut short. Spreadsheet programs write it near the start."""
     start = head.find(_USUAL_LIST) - _LOCAL_HEADER.size
     while start >= 0:
         signature, name_size, extra_size = _LOCAL_HEADER.unpack_from(head, start)
@@ -92,3 +100,8 @@ def _salvaged(head: bytes) -> bytes | None:
                 return sheets if _is_marked(sheets) or b"workbook>" in sheets else None
         start = head.find(_USUAL_LIST, start + _LOCAL_HEADER.size + 1) - _LOCAL_HEADER.size
     return None
+
+
+# Old names, until their users are renamed.
+Sort = WorkbookType
+sort_of = classify_workbook

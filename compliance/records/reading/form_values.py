@@ -6,7 +6,8 @@ from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatchcase
 
 from compliance.formats.workbooks import Cell, Fault, Percent
-from compliance.records.fields import Quantity, When
+from compliance.records.dates import When
+from compliance.records.fields import Quantity
 from compliance.records.numbers import leading_number
 from compliance.records.placeholders import is_placeholder
 from compliance.records.shapes import Shape
@@ -20,25 +21,25 @@ _EXACT_DIGITS = 15
 
 
 class CellError(ValueError):
-    """Its sentence follows the name of the cell's key."""
+    """A cell that cannot be used. Its sentence follows the name of the cell's key."""
 
 
-def value_of(cell: Cell, unit: str, path: Sequence[str], shape: Shape) -> object:
-    """Text but for a date, since the models read every other value from text."""
+def read_cell(cell: Cell, unit: str, path: Sequence[str], shape: Shape) -> object:
+    """Reads a cell as a date, a text or a list of texts. The models read every other value from text."""
     if isinstance(cell, datetime) and shape.holds is When:
         return cell.date() if cell.time() == time.min else cell
     if isinstance(cell, date) and shape.holds is When:
         return cell
     if isinstance(cell, str) and shape.items:
-        return [_with_unit(item, unit) for item in _items(cell.strip(), shape)]
-    text = _with_unit(_text(cell, unit, path, shape), unit)
+        return [_add_unit(item, unit) for item in _split_items(cell.strip(), shape)]
+    text = _add_unit(_read_text(cell, unit, path, shape), unit)
     return [text] if shape.items else text
 
 
 def typed_as(value: object) -> str:
-    """What to type for a value."""
+    """What a user types in a form for a value."""
     if isinstance(value, list):
-        return _joined([typed_as(one) for one in value]) or NONE
+        return _join_items([typed_as(item) for item in value]) or NONE
     if isinstance(value, bool):
         return YES if value else NO
     if isinstance(value, datetime):
@@ -46,17 +47,20 @@ def typed_as(value: object) -> str:
     return str(value)
 
 
-def _joined(items: Sequence[str]) -> str:
-    return "; ".join(items) + ";" * (len(items) == 1 and "," in items[0])
+def _join_items(items: Sequence[str]) -> str:
+    if len(items) == 1 and "," in items[0]:
+        # Without a semicolon, its comma would be read as the end of an item.
+        return f"{items[0]};"
+    return "; ".join(items)
 
 
-def _text(cell: Cell, unit: str, path: Sequence[str], shape: Shape) -> str:
+def _read_text(cell: Cell, unit: str, path: Sequence[str], shape: Shape) -> str:
     if isinstance(cell, Fault):
         raise CellError(f" {cell.problem}")
     if isinstance(cell, date | time | timedelta):
         raise CellError(f" has been made a date or a time by the spreadsheet. {_AS_TEXT}")
     if isinstance(cell, str):
-        return _unquoted(cell)
+        return _unquote(cell)
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, Percent):
@@ -69,25 +73,25 @@ def _text(cell: Cell, unit: str, path: Sequence[str], shape: Shape) -> str:
     return f"{cell:.{_EXACT_DIGITS}g}"
 
 
-def _unquoted(text: str) -> str:
-    """A value may be pasted from a TOML record."""
+def _unquote(text: str) -> str:
+    """Removes the quotes of a value that was pasted from a TOML record."""
     return match[1] if (match := _IN_QUOTES.fullmatch(text.strip())) else text.strip()
 
 
-def _items(text: str, shape: Shape) -> Iterable[str]:
+def _split_items(text: str, shape: Shape) -> Iterable[str]:
     text = text[1:-1] if text.startswith("[") and text.endswith("]") else text
     if shape.choices and text.lower() == NONE:
         return []
     if "\n" in text or ";" in text:
-        return filter(None, map(_unquoted, re.split("[;\n]", text)))
+        return filter(None, map(_unquote, re.split("[;\n]", text)))
     # A pair of texts is a pair of quantities, such as a certificate's lowest and highest value.
     if (shape.holds in (float, Quantity) or shape.items > 1) and re.search(r"\d,\d", text):
-        raise CellError(": its commas could mark decimals or part the numbers. Put a semicolon after each number.")
-    return filter(None, map(_unquoted, text.split(",")))
+        raise CellError(": its commas could mark decimals or separate the numbers. Put a semicolon after each number.")
+    return filter(None, map(_unquote, text.split(",")))
 
 
-def _with_unit(text: str, unit: str) -> str:
-    """A unit that is typed after the number goes before the row's."""
+def _add_unit(text: str, unit: str) -> str:
+    """Adds the row's unit to a number, unless a unit was typed after the number."""
     if not unit or is_placeholder(text):
         return text
     try:

@@ -11,7 +11,7 @@ from compliance.base.errors import InputError, suggest
 from compliance.records.base import Record
 from compliance.records.kinds import KINDS, LAB, kind_in
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.placeholders import UNREAD, Location, is_placeholder, open_values, unfilled
+from compliance.records.placeholders import UNREAD, Location, find_open_values, find_placeholders, is_placeholder
 from compliance.records.reading.document import Document, Mistake, path_of
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.reading.spelling import Spelled
@@ -19,8 +19,8 @@ from compliance.records.reading.toml_document import read_toml
 from compliance.records.shapes import Shape
 
 M = TypeVar("M", bound=BaseModel)
-# Finds problems in a record's keys that its model cannot see. Each follows its key's name.
-Judge = Callable[[Mapping[str, Any]], Iterable[tuple[Location, str]]]
+# Finds problems in a record's keys that its model cannot see. Each problem follows its key's name.
+ProblemFinder = Callable[[Mapping[str, Any]], Iterable[tuple[Location, str]]]
 
 _EXPECTED = {
     "model_type": "must be a table of keys",
@@ -33,9 +33,10 @@ _EXPECTED = {
 }
 
 
+# Cached, since each finding that cites a key asks for it.
 @lru_cache(maxsize=16)
-def document_of(name: str, content: bytes) -> Document:
-    """Remembered, since each finding that cites a key asks for it."""
+def read_document(name: str, content: bytes) -> Document:
+    """Reads a TOML file or a form, without validating it."""
     if is_workbook_name(name):
         # A TOML record has no use for the readers of workbooks.
         from compliance.records.reading.form_document import read_form
@@ -44,59 +45,66 @@ def document_of(name: str, content: bytes) -> Document:
     return read_toml(name, content)
 
 
-def parse_record(name: str, content: bytes, also: Judge = lambda keys: ()) -> Record:
-    """What `also` finds is told with the record's other mistakes, and alone does not make it unreadable."""
-    document = document_of(name, content)
+def parse_record(name: str, content: bytes, find_problems: ProblemFinder = lambda keys: ()) -> Record:
+    """Reads a record, or raises an InputError that lists all its mistakes.
+
+    What `find_problems` finds is listed with them, but is not by itself a reason to refuse the record.
+    """
+    document = read_document(name, content)
     kind = kind_in(document.keys)
     if kind == LAB:
         if is_workbook_name(name):
-            raise InputError(f"{name}: a lab is described in {LAB_FILE}, and never in a form. Correct its kind.")
+            raise InputError(f"{name}: a lab is described in {LAB_FILE}, and never in a form. Correct the form's kind.")
         raise InputError(f"{name} describes a lab, not a test or a calibration. Name one of the lab's records.")
     if isinstance(kind, str) and kind in KINDS:
-        return _validate(KINDS[kind], document, also)
+        return _validate(KINDS[kind], document, find_problems)
     keys = Spelled.of(Record, document.keys).keys
-    problems = [*_placeholders(keys), *also(keys)]
+    problems = [*_find_placeholders(keys), *find_problems(keys)]
     if not (is_placeholder(kind) or (kind is None and document.partial)):
         typed = kind if isinstance(kind, str) else ""
         problem = "is missing." if kind is None else f'"{typed}" is not known.'
         problems.append((("kind",), f" {problem} {suggest(typed, KINDS)}"))
-    raise refusal(document, problems)
+    raise build_input_error(document, problems)
 
 
+# Cached, since each of a test's calibrations comes with the same file.
 @lru_cache(maxsize=8)
-def parse_lab(name: str, content: bytes, also: Judge = lambda keys: ()) -> Lab:
-    """Remembered, since each of a test's calibrations comes with the same file."""
-    return _validate(Lab, read_toml(name, content), also)
+def parse_lab(name: str, content: bytes, find_problems: ProblemFinder = lambda keys: ()) -> Lab:
+    """Reads `lab.toml`, in the same way."""
+    return _validate(Lab, read_toml(name, content), find_problems)
 
 
-def spelled_keys(document: Document) -> dict[str, Any]:
-    """As validation gets them."""
+def spell_keys(document: Document) -> dict[str, Any]:
+    """A document's keys as the models spell them."""
     kind = kind_in(document.keys)
     return Spelled.of(KINDS.get(kind, Record) if isinstance(kind, str) else Record, document.keys).keys
 
 
-def refusal(document: Document, problems: Iterable[tuple[Location, str]]) -> InputError:
-    """In the order of the file."""
-    mistakes: list[Mistake] = [*document.mistakes, *(document.mistake(*problem) for problem in problems)]
-    return InputError(*dict.fromkeys(one.sentence for one in sorted(mistakes, key=lambda one: one.line)))
+def build_input_error(document: Document, problems: Iterable[tuple[Location, str]]) -> InputError:
+    """The error that lists a document's mistakes and these problems, in the order of the file."""
+    mistakes: list[Mistake] = [*document.mistakes, *(document.describe_mistake(*problem) for problem in problems)]
+    mistakes.sort(key=lambda mistake: mistake.line)
+    return InputError(*dict.fromkeys(mistake.sentence for mistake in mistakes))
 
 
-def _placeholders(keys: dict[str, Any]) -> list[tuple[Location, str]]:
-    return [(location, " still has its placeholder; fill it in or remove it.") for location in unfilled(keys)]
+def _find_placeholders(keys: dict[str, Any]) -> list[tuple[Location, str]]:
+    return [(location, " still has its placeholder; fill it in or remove it.") for location in find_placeholders(keys)]
 
 
-def _validate(model: type[M], document: Document, also: Judge) -> M:
+def _validate(model: type[M], document: Document, find_problems: ProblemFinder) -> M:
     spelled = Spelled.of(model, document.keys)
-    problems = [*spelled.problems, *_placeholders(spelled.keys)]
+    problems = [*spelled.problems, *_find_placeholders(spelled.keys)]
     try:
         valid = model.model_validate(spelled.keys)
         if not problems and not document.mistakes:
             return valid
     except ValidationError as error:
-        details, still_open = error.errors(), [location for location, _ in open_values(spelled.keys)]
-        own = (one for one in details if not _follows_from_another(one, details, still_open, document.partial))
-        problems += [(one["loc"], _problem(model, one)) for one in own]
-    raise refusal(document, [*problems, *also(spelled.keys)])
+        details = error.errors()
+        still_open = [location for location, _ in find_open_values(spelled.keys)]
+        for detail in details:
+            if not _follows_from_another(detail, details, still_open, document.partial):
+                problems.append((detail["loc"], _describe_problem(model, detail)))
+    raise build_input_error(document, [*problems, *find_problems(spelled.keys)])
 
 
 def _follows_from_another(
@@ -109,18 +117,18 @@ def _follows_from_another(
         return partial
     if kind == "too_short":
         # A list whose only entry is wrong is also reported as too short.
-        return any(other is not detail and _is_within(other["loc"], location) for other in details)
+        return any(inner is not detail and _is_within(inner["loc"], location) for inner in details)
     compares_keys = kind == "value_error" and isinstance(detail["input"], dict | list)
-    if compares_keys and (partial or any(_is_within(one, location) for one in still_open)):
+    if compares_keys and (partial or any(_is_within(place, location) for place in still_open)):
         return True
-    return any(_is_within(location, one) for one in still_open)
+    return any(_is_within(location, place) for place in still_open)
 
 
 def _is_within(inner: Location, outer: Location) -> bool:
     return inner[: len(outer)] == outer
 
 
-def _problem(model: type[BaseModel], detail: ErrorDetails) -> str:
+def _describe_problem(model: type[BaseModel], detail: ErrorDetails) -> str:
     if detail["type"] == "extra_forbidden":
         *table, key = path_of(detail["loc"]) or [""]
         shape = Shape(model).at(table)
@@ -133,3 +141,9 @@ def _problem(model: type[BaseModel], detail: ErrorDetails) -> str:
     typed = repr(detail["input"]) if isinstance(detail["input"], str) else detail["input"]
     problem = problem.replace("Input should", f"{typed} should").replace(" after validation", "")
     return f": {problem}{'' if problem.endswith(('.', '?')) else '.'}"
+
+
+# Old names, until their users are renamed.
+document_of = read_document
+refusal = build_input_error
+spelled_keys = spell_keys

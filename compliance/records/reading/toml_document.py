@@ -10,15 +10,18 @@ from typing import Any
 
 from compliance.base.wording import printable, quoted
 from compliance.quantities.values import Source
-from compliance.records.placeholders import UNREAD, is_placeholder, values_in
+from compliance.records.placeholders import UNREAD, is_placeholder, walk_values
 from compliance.records.reading.document import Document, Mistake, key_parts
 from compliance.records.reading.toml_mending import COMMENT_OR_LONG_TEXT, QUOTES, STRAIGHT, toml_text
-from compliance.records.words import bare
+from compliance.records.words import normalize_word
 
-MOST_BAD_LINES, LONGEST_ECHO = 25, 70
-DEEPEST, MOST_BITS = 30, 1000
+MOST_BAD_LINES = 25
+LONGEST_ECHO = 70
+DEEPEST = 30
+MOST_BITS = 1000
 _HOW = 'A record has one key = value on each line, with text and quantities in quotes, such as barometer = "98.7 kPa".'
 _TOKEN = re.compile(rf"{COMMENT_OR_LONG_TEXT}|{STRAIGHT}|[\[\]{{}}\n]")
+_NESTING = {"[": 1, "{": 1, "]": -1, "}": -1}
 _NEXT_STATEMENT = re.compile(r"[ \t]*(?:[\w.-]+[ \t]*=|\[+[A-Za-z][^\]\n]*\])")
 _ASSIGNMENT = re.compile(r"""((?:"[^"\n]*"|[^="\n])+)=(.*)""", re.DOTALL)
 _NEARLY_A_HEADING = re.compile(r"(\[*)\s*([\w.-]+)\s*\]*\s*(?:#.*)?")
@@ -26,27 +29,31 @@ _NEARLY_A_HEADING = re.compile(r"(\[*)\s*([\w.-]+)\s*\]*\s*(?:#.*)?")
 
 @dataclass
 class TomlDocument(Document):
-    """A `broken` one is not valid TOML."""
+    """The keys of a TOML file."""
 
     text: str = ""
     broken: bool = False
+    """Whether the text is not valid TOML."""
 
     def source(self, path: Sequence[str], entry: int = 0) -> Source:
-        depth, lines = self._nearest(path, entry, str)
+        depth, lines = self._find_nearest(path, entry, str)
         if depth < len(path):
-            depth, lines = max((depth, lines), self._nearest(path, entry, bare), key=lambda found: found[0])
+            depth, lines = max(
+                (depth, lines), self._find_nearest(path, entry, normalize_word), key=lambda match: match[0]
+            )
         return Source.at(self.name, lines)
 
     def label(self, path: Sequence[str]) -> str:
         return f"[{'.'.join(path[:-1])}] {path[-1]}" if len(path) > 1 else "".join(path)
 
-    def cure(self, problem: str) -> str:
+    def reword(self, problem: str) -> str:
         return problem
 
-    def _nearest(self, path: Sequence[str], entry: int, spelled: Callable[[str], str]) -> tuple[int, list[int]]:
+    def _find_nearest(self, path: Sequence[str], entry: int, spelled: Callable[[str], str]) -> tuple[int, list[int]]:
         wanted = [*map(spelled, path)]
-        depth, lines, entries_seen = 0, [], 0
-        for number, here, is_entry in _keys_by_line(self.text, spelled):
+        depth = entries_seen = 0
+        lines: list[int] = []
+        for number, here, is_entry in _list_keys_by_line(self.text, spelled):
             if here and here == wanted[: len(here)]:
                 entries_seen += is_entry
                 if len(here) > depth and entries_seen in (0, entry + 1):
@@ -55,16 +62,17 @@ class TomlDocument(Document):
 
 
 @lru_cache(maxsize=32)
-def _keys_by_line(text: str, spelled: Callable[[str], str]) -> list[tuple[int, list[str], bool]]:
+def _list_keys_by_line(text: str, spelled: Callable[[str], str]) -> list[tuple[int, list[str], bool]]:
     """Each key's and heading's whole path, and whether it heads one of [[repeated]] tables."""
-    found, table = [], []
+    paths = []
+    table: list[str] = []
     for number, line in enumerate(text.split("\n"), start=1):
         if header := re.match(r"\s*(\[+)([^\]]+)\]", line):
             table = [*map(spelled, key_parts(header[2]))]
-            found.append((number, table, header[1] == "[["))
+            paths.append((number, table, header[1] == "[["))
         elif key := re.match(r"([^=#]+)=", line):
-            found.append((number, [*table, *map(spelled, key_parts(key[1]))], False))
-    return found
+            paths.append((number, [*table, *map(spelled, key_parts(key[1]))], False))
+    return paths
 
 
 def read_toml(name: str, content: bytes) -> TomlDocument:
@@ -74,41 +82,48 @@ def read_toml(name: str, content: bytes) -> TomlDocument:
     except (ValueError, RecursionError) as error:
         salvage = _Salvage(document)
         salvage.read()
-        document.broken, is_explained = True, document.mistakes or salvage.has_placeholders
+        document.broken = True
+        is_explained = document.mistakes or salvage.has_placeholders
         if len(document.mistakes) > MOST_BAD_LINES or not is_explained:
-            document.keys, document.partial = {}, True
+            document.keys = {}
+            document.partial = True
             document.mistakes = [Mistake(0, f"{name} is not valid TOML: {error}. {_HOW}")]
     return document
 
 
-def _statements(text: str) -> Iterator[tuple[int, str]]:
-    """Each with its first line. A list may run over several lines; one that is left open ends before the next key."""
-    start, line, depth = 0, 1, 0
+def _split_statements(text: str) -> Iterator[tuple[int, str]]:
+    """Yields each statement with its first line. A list that is left open ends before the next key."""
+    start = depth = 0
+    line = 1
     for token in _TOKEN.finditer(f"{text}\n"):
-        depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
+        depth += _NESTING.get(token[0], 0)
         if token[0] == "\n" and (depth <= 0 or token.end() > len(text) or _NEXT_STATEMENT.match(text, token.end())):
             statement = text[start : token.end()]
             if statement.strip():
                 yield line, statement.strip(" \t\n")
-            start, line, depth = token.end(), line + statement.count("\n"), 0
+            start = token.end()
+            line += statement.count("\n")
+            depth = 0
 
 
 def _load(text: str) -> dict[str, Any]:
-    """Also refuses what Python could not so much as print."""
+    """Parses TOML, and refuses a value that is too long or too deep for Python to print."""
     keys = tomllib.loads(text)
-    for location, given in values_in(keys):
-        if len(location) > DEEPEST or (isinstance(given, int) and given.bit_length() > MOST_BITS):
+    for location, value in walk_values(keys):
+        if len(location) > DEEPEST or (isinstance(value, int) and value.bit_length() > MOST_BITS):
             raise ValueError("a value is too long, or nested too deeply")
     return keys
 
 
-def _loaded(statement: str) -> dict[str, Any] | None:
+def _try_load(statement: str) -> dict[str, Any] | None:
     with suppress(ValueError, RecursionError):
         return _load(statement)
     return None
 
 
 class _Salvage:
+    """Reads invalid TOML one statement at a time, and notes each mistake."""
+
     def __init__(self, document: TomlDocument) -> None:
         self._document = document
         self._table = document.keys
@@ -117,31 +132,33 @@ class _Salvage:
         self.has_placeholders = False
 
     def read(self) -> None:
-        for line, statement in _statements(self._document.text):
+        for line, statement in _split_statements(self._document.text):
             if len(self._document.mistakes) > MOST_BAD_LINES:
                 return
             before_comment = statement.partition("#")[0].strip()
             if statement.startswith("[") or (before_comment.endswith("]") and "=" not in before_comment):
-                self._heading(line, statement)
+                self._read_heading(line, statement)
             elif before_comment:
-                self._key(line, statement)
+                self._read_key(line, statement)
 
     def _note(self, line: int, sentence: str) -> None:
         self._document.mistakes.append(Mistake(line, f"{Source.at(self._document.name, [line])}: {sentence}"))
 
     def _refuse(self, line: int, statement: str, cure: str) -> None:
         shown = printable(statement.partition("\n")[0].partition("  #")[0].strip())
-        self._note(line, f"{shown[:LONGEST_ECHO]}{'…' * (len(shown) > LONGEST_ECHO)} is not valid TOML. {cure}")
+        if len(shown) > LONGEST_ECHO:
+            shown = f"{shown[:LONGEST_ECHO]}…"
+        self._note(line, f"{shown} is not valid TOML. {cure}")
 
-    def _heading(self, line: int, statement: str) -> None:
-        if _loaded(statement) is None:
+    def _read_heading(self, line: int, statement: str) -> None:
+        if _try_load(statement) is None:
             self._refuse(line, statement, "A table's heading stands alone on its line, like [analyzers.nox].")
             heading = _NEARLY_A_HEADING.fullmatch(statement)
         else:
             heading = re.match(r"(\[+)(.*?)\]+\s*(?:#|$)", statement)
         path = key_parts(heading[2]) if heading else []
-        table = _table_at(self._document.keys, path, bool(heading and heading[1] == "[[")) if path else None
-        if table is None and _loaded(statement) is not None:
+        table = _find_table(self._document.keys, path, bool(heading and heading[1] == "[[")) if path else None
+        if table is None and _try_load(statement) is not None:
             self._note(line, f"{'.'.join(path)} is given twice, in two forms. Keep one.")
         self._document.partial |= table is None
         self._table = {} if table is None else table
@@ -150,27 +167,29 @@ class _Salvage:
             first = self._headed[id(table)]
             self._note(line, f"[{'.'.join(path)}] is on line {first} already. Put its keys under that one heading.")
 
-    def _key(self, line: int, statement: str) -> None:
+    def _read_key(self, line: int, statement: str) -> None:
         assignment = _ASSIGNMENT.fullmatch(statement)
         key, typed = assignment.groups() if assignment else (re.split(r"[\s:]", statement)[0], "")
-        value = (_loaded(f"value = {typed}") or {}).get("value", UNREAD)
+        value = (_try_load(f"value = {typed}") or {}).get("value", UNREAD)
         plain = typed.partition("#")[0].strip()
         if is_placeholder(plain):
             # The lines that `check` proposes leave the quotes off where a number or a date goes.
             value = plain
             self.has_placeholders = True
-        elif _loaded(statement) is None:
-            self._refuse(line, statement, _cure(key.strip(), plain, value is not UNREAD) if assignment else _HOW)
+        elif _try_load(statement) is None:
+            self._refuse(
+                line, statement, _suggest_cure(key.strip(), plain, value is not UNREAD) if assignment else _HOW
+            )
         *tables, name = key_parts(key) or [""]
-        table = _table_at(self._table, tables, is_new=False)
+        table = _find_table(self._table, tables, is_new=False)
         if table is not None and table.get(name, UNREAD) is UNREAD:
             table[name] = value
         elif assignment and not self._is_repeated and len(tables) <= DEEPEST:
             self._note(line, f"{key.strip()} is given twice. Keep one.")
 
 
-def _table_at(table: dict[str, Any], path: Sequence[str], is_new: bool) -> dict[str, Any] | None:
-    """None if something else has its name. `is_new` adds one to [[repeated]] tables."""
+def _find_table(table: dict[str, Any], path: Sequence[str], is_new: bool) -> dict[str, Any] | None:
+    """Finds or adds a table, or returns None if a value has its name. `is_new` adds a [[repeated]] table."""
     if len(path) > DEEPEST:
         return None
     for depth, name in enumerate(path, start=1):
@@ -189,7 +208,7 @@ def _table_at(table: dict[str, Any], path: Sequence[str], is_new: bool) -> dict[
     return table
 
 
-def _cure(key: str, typed: str, value_is_valid: bool) -> str:
+def _suggest_cure(key: str, typed: str, value_is_valid: bool) -> str:
     if value_is_valid:
         return "A key has only letters, digits, _ and -, unless it is in quotes."
     if not typed:

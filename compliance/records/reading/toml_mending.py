@@ -22,20 +22,21 @@ _SUSPECT = re.compile(rf"[\\{_DOUBLE}{_SINGLE}\u2000-\u200b\u202f\ufeff]")
 
 
 def toml_text(content: bytes) -> str:
-    """Every line stays where it was. Pasted lines often carry no-break spaces, which TOML does not take for spaces."""
+    """Decodes a file, and mends its quotes, backslashes and spaces. Every line keeps its number."""
     text = decode(content)[0].replace("\N{NO-BREAK SPACE}", " ")
     if fenced := _FENCED.fullmatch(text):
         text = fenced[1] + fenced[2]
     if not _SUSPECT.search(text):
         return text
-    return _ODD_SPACES.sub(lambda piece: " " if piece[1] else piece[0], _PIECE.sub(_mended, text))
+    return _ODD_SPACES.sub(lambda piece: " " if piece[1] else piece[0], _PIECE.sub(_mend_text, text))
 
 
-def _mended(piece: re.Match[str]) -> str:
+def _mend_text(piece: re.Match[str]) -> str:
     text = piece["text"]
     if text is None or text[0] == text[-1] == "'":
         return piece[0]
-    inside, escape = text[1:-1], _ESCAPE_IN_A_PATH if piece["path"] else _ESCAPE
+    inside = text[1:-1]
+    escape = _ESCAPE_IN_A_PATH if piece["path"] else _ESCAPE
     if text[0] not in f'"{_DOUBLE}' or "\\" in escape.sub("", inside):
         inside = inside.replace("\\", "\\\\").replace('"', '\\"')
     return f'{piece["path"] or ""}"{inside}"'

@@ -7,8 +7,8 @@ import pytest
 from compliance.base.errors import InputError
 from compliance.evaluation.load import read_record
 from compliance.formats.workbooks import Percent
-from compliance.records.reading.form_advice import as_rows
-from compliance.records.reading.parse import document_of
+from compliance.records.reading.form_advice import reword_as_form_rows
+from compliance.records.reading.parse import read_document
 from tests.records.sheets import form_of
 
 KEYS = {"kind": "emission-test", "id": "0001", "date": "2008-03-11", "procedure": "part90", "cycle": "B"}
@@ -118,7 +118,7 @@ def test_its_own_sheets_follow_its_name_and_an_export_keeps_its_own():
 
 
 def test_a_source_is_the_keys_row():
-    form = document_of("f.xlsx", form_with(("notes",), ("constants.barometer", "kPa", "98.7")))
+    form = read_document("f.xlsx", form_with(("notes",), ("constants.barometer", "kPa", "98.7")))
     source = form.source(["constants", "barometer"])
     assert (source.file, source.lines) == ("f.xlsx [Record keys]", ((3, 3),))
 
@@ -127,7 +127,7 @@ def test_advice_is_given_as_rows():
     lines = (
         'useful_life = "… h"\n\n[engine]\nhandheld = … # true or false\n\n[catalyst]\nhc = { converted = "… g/kWh" }'
     )
-    assert [row.split(maxsplit=1) for row in as_rows(lines).splitlines()] == [
+    assert [row.split(maxsplit=1) for row in reword_as_form_rows(lines).splitlines()] == [
         ["Key", "Value"],
         ["useful_life", "… h"],
         ["engine.handheld", "… (yes or no)"],

@@ -1,0 +1,94 @@
+"""Choosing the other records that take part in a record's evaluation."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Protocol
+
+from compliance.records.calibration import Calibration
+from compliance.records.dates import When, precedes
+from compliance.records.kinds import CVS_CALIBRATIONS, MAINTENANCE, TEST
+from compliance.records.kinds.family import Family
+from compliance.records.kinds.propane_check import PropaneCheck
+from compliance.records.lab import Lab
+from compliance.records.names import is_same_name
+from compliance.records.summary import RecordSummary
+
+# How many of an instrument's earlier records a calibration is compared with.
+MOST_PREDECESSORS = 12
+
+
+class UsesInstruments(Protocol):
+    """A record, or a question about some instruments at some time."""
+
+    @property
+    def date(self) -> When: ...
+
+    @property
+    def relies_on(self) -> tuple[str, ...]: ...
+
+
+def list_related_instruments(record: UsesInstruments) -> tuple[str, ...]:
+    """The instruments whose records take part in this record's evaluation."""
+    if isinstance(record, Calibration) and record.has_a_coefficient:
+        return (record.instrument,)
+    return record.relies_on
+
+
+def find_related_records(summaries: Iterable[RecordSummary], record: UsesInstruments, lab: Lab) -> list[RecordSummary]:
+    """Finds the records of the instruments behind `record`, and those that could be theirs."""
+    if not (instruments := list_related_instruments(record)):
+        return []
+    # A day's slack, for records whose clocks have different offsets.
+    last_day = record.date.day + timedelta(days=1)
+    in_time = [summary for summary in summaries if not summary.when or summary.when.day <= last_day]
+    if isinstance(record, Calibration) and record.has_a_coefficient:
+        history = [summary for summary in in_time if summary.is_of(record.instrument)]
+        return [*_find_predecessors(history, record), *(summary for summary in history if summary.kind == MAINTENANCE)]
+    named = {summary.instrument for summary in in_time if summary.instrument}
+    alike = {None, *(name for name in named if any(lab.could_be_one(name, wanted) for wanted in instruments))}
+    unlisted = set(filter(lab.lacks, named))
+    related = [
+        summary
+        for summary in in_time
+        if summary.instrument in alike
+        or (summary.instrument in unlisted and any(summary.could_be_of(wanted, lab) for wanted in instruments))
+    ]
+    if isinstance(record, PropaneCheck):
+        return [summary for summary in related if summary.kind in (None, MAINTENANCE, *CVS_CALIBRATIONS)]
+    return related
+
+
+def _find_predecessors(history: Iterable[RecordSummary], record: Calibration) -> list[RecordSummary]:
+    """The latest earlier records of the same calibration or check, oldest first."""
+    earlier = (
+        summary
+        for summary in history
+        if summary.kind == record.kind
+        and summary.check == getattr(record, "check", None)
+        and summary.is_of_venturi(record.method.venturi)
+        and precedes(summary.when, record.date)
+    )
+    return sorted(earlier, key=lambda summary: (str(summary.when), summary.name))[-MOST_PREDECESSORS:]
+
+
+def find_family_tests(family: Family, summaries: list[RecordSummary]) -> list[RecordSummary]:
+    """Finds the tests that a family lists, and every other test that is or could be of the family."""
+    tests = [
+        summary
+        for summary in summaries
+        if summary.kind == TEST or (summary.kind is None and (summary.family or summary.broken))
+    ]
+    listed = [test for test in tests if any(is_same_name(test.id, wanted) for wanted in family.listed)]
+
+    def could_belong(test: RecordSummary) -> bool:
+        if test.family:
+            return is_same_name(test.family, family.name)
+        return (test.broken and test.kind == TEST) or any(is_same_name(test.serial, member.serial) for member in listed)
+
+    return [test for test in tests if test in listed or could_belong(test)]
+
+
+# Old names, until their users are renamed.
+relevant = find_related_records
+instruments_behind = list_related_instruments
+members_of = find_family_tests

@@ -16,7 +16,7 @@ from compliance.records.fields import (
     one_off,
     per_run,
     quantity,
-    setup,
+    set_up,
 )
 
 Reading = Annotated[Quantity, quantity(units.HYDROCARBONS)]
@@ -26,9 +26,9 @@ PositiveReading = Annotated[Quantity, quantity(units.HYDROCARBONS, positive=True
 class Curve(Model):
     """A polynomial, lowest power first, from the analyzer's output in `input` to concentration in `output`."""
 
-    coefficients: tuple[float, ...] = setup("The polynomial's coefficients, lowest power first", min_length=2)
-    input: Text = setup("The unit of the analyzer's output, such as V")
-    output: Text = setup("The unit of concentration, such as ppm")
+    coefficients: tuple[float, ...] = set_up("The polynomial's coefficients, lowest power first", min_length=2)
+    input: Text = set_up("The unit of the analyzer's output, such as V")
+    output: Text = set_up("The unit of concentration, such as ppm")
 
     @field_validator("input")
     @classmethod
@@ -45,10 +45,10 @@ class Curve(Model):
 
 
 class AnalyzerRange(Model):
-    range: PositiveReading | None = setup("The full scale of the range", unit=OF_GAS, default=None)
-    modes: tuple[Text, ...] = setup("The modes or phases read on this range, if there are several", default=())
-    span_gas: PositiveReading | None = setup("The span gas's concentration", unit=OF_GAS, default=None)
-    zero_gas: Reading | None = setup("The zero gas's concentration. Left out, 0", unit=OF_GAS, default=None)
+    range: PositiveReading | None = set_up("The full scale of the range", unit=OF_GAS, default=None)
+    modes: tuple[Text, ...] = set_up("The modes or phases read on this range, if there are several", default=())
+    span_gas: PositiveReading | None = set_up("The span gas's concentration", unit=OF_GAS, default=None)
+    zero_gas: Reading | None = set_up("The zero gas's concentration. Left out, 0", unit=OF_GAS, default=None)
     zero_before: Reading | None = per_run("The response to zero gas before the test", unit=OF_GAS, default=None)
     span_before: Reading | None = per_run("The response to span gas before the test", unit=OF_GAS, default=None)
     zero_after: Reading | None = per_run("The response to zero gas after the test", unit=OF_GAS, default=None)
@@ -65,13 +65,13 @@ class AnalyzerRange(Model):
     contamination_at: Moment | None = per_run(
         "When the first such reading was taken, like 2026-03-10T08:50:00", default=None
     )
-    delay: Annotated[Quantity, quantity(units.TIME)] | None = setup(
+    delay: Annotated[Quantity, quantity(units.TIME)] | None = set_up(
         "The time by which the analyzer lags; 0 s if the log is aligned", unit="s", default=None
     )
-    curve: Curve | None = setup("A polynomial from the logged output to concentration", default=None)
-    auto_ranging: bool = setup("Whether the analyzer changes range by itself", default=False)
+    curve: Curve | None = set_up("A polynomial from the logged output to concentration", default=None)
+    auto_ranging: bool = set_up("Whether the analyzer changes range by itself", default=False)
     erratic: bool = one_off("Whether erratic emissions explain the readings that are low in the range", default=False)
-    low_end_calibrated: bool | None = setup("Whether the low end of the range is calibrated", default=None)
+    low_end_calibrated: bool | None = set_up("Whether the low end of the range is calibrated", default=None)
 
     def stated_units(self) -> list[str]:
         """The units of all the concentrations that it states."""
@@ -83,7 +83,7 @@ Ranges = Annotated[tuple[AnalyzerRange, ...], OneOrMany]
 
 
 def _declare_analyzer(gas: str) -> Any:
-    return setup(f"{GAS_LABELS[gas]} analyzer. For several ranges, write [[analyzers.{gas}]] once for each", default=())
+    return set_up(f"{GAS_LABELS[gas]} analyzer. For several ranges, write [[analyzers.{gas}]] once for each", default=())
 
 
 class Analyzers(Model):

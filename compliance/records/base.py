@@ -32,7 +32,7 @@ from compliance.records.fields import (
     parse_quantity,
     per_run,
     quantity,
-    setup,
+    set_up,
     split_quantity,
 )
 from compliance.records.names import is_same_name
@@ -92,25 +92,25 @@ class DataFile(Model):
     """`[data]`: one table of readings. Its own `columns` and `units` go before the record's."""
 
     file: FileName = per_run("The table's file, relative to this record")
-    sheet: Text | None = setup(
+    sheet: Text | None = set_up(
         "The workbook's sheet or the recording's group, if the file has several",
         default=None,
         validation_alias=AliasChoices("sheet", "group"),
     )
-    phase: Literal["cold", "hot"] | None = setup(
+    phase: Literal["cold", "hot"] | None = set_up(
         "The phase of all its rows, if each phase has its own file", default=None
     )
-    dry: tuple[ChannelName, ...] = setup(
+    dry: tuple[ChannelName, ...] = set_up(
         'The gases and air flows on a dry basis, like ["co", "co2"]; [] if all are wet', default=()
     )
-    ignore: tuple[Text, ...] = setup("Columns to skip, although they are named after channels", default=())
-    decimal: Literal[".", ","] | None = setup("The decimal mark, if the numbers leave it in doubt", default=None)
-    sentinels: Sentinels = setup("The numbers or words that stand for a missing reading, like [-9999]", default=())
+    ignore: tuple[Text, ...] = set_up("Columns to skip, although they are named after channels", default=())
+    decimal: Literal[".", ","] | None = set_up("The decimal mark, if the numbers leave it in doubt", default=None)
+    sentinels: Sentinels = set_up("The numbers or words that stand for a missing reading, like [-9999]", default=())
     clock_offset: Annotated[Quantity, quantity(dimensions.TIME)] | None = per_run(
         "How far this log's clock is ahead of the times in [modes]", unit="s", default=None
     )
-    columns: dict[ColumnName, Text] = setup("Like [columns], for this file alone", default_factory=dict)
-    units: dict[ColumnName, Text] = setup("Like [units], for this file alone", default_factory=dict)
+    columns: dict[ColumnName, Text] = set_up("Like [columns], for this file alone", default_factory=dict)
+    units: dict[ColumnName, Text] = set_up("Like [units], for this file alone", default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -151,10 +151,10 @@ class Void(Model):
 
 
 class Method(Model):
-    standard_temperature: Temperature | None = setup(
+    standard_temperature: Temperature | None = set_up(
         "The temperature at which standard volumes and flows are stated", unit="degC", default=None
     )
-    venturi: Text | None = setup("The name of the venturi, if the CVS has several", default=None)
+    venturi: Text | None = set_up("The name of the venturi, if the CVS has several", default=None)
 
 
 class Group(Enum):
@@ -172,33 +172,33 @@ class Record(Model):
     """What reports and forms call this kind of record."""
     groups: ClassVar[tuple[Group, ...]] = ()
 
-    kind: str = setup("The kind of record")
+    kind: str = set_up("The kind of record")
     id: Text = per_run("The lab's own name for this record")
     date: Moment = per_run("When the work began, like 2026-03-10 or 2026-03-10T09:30:00")
-    procedure: ProcedureName = setup("The part of 40 CFR that the record is judged by")
-    edition: Text | None = setup("The edition of that part. Left out, the date decides", default=None)
+    procedure: ProcedureName = set_up("The part of 40 CFR that the record is judged by")
+    edition: Text | None = set_up("The edition of that part. Left out, the date decides", default=None)
     operator: Text | None = per_run("Who did the work", default=None)
     notes: Text | None = one_off("Remarks for the report", default=None)
-    location: Text | None = setup("Where the work was done, if not at the lab's address", default=None)
+    location: Text | None = set_up("Where the work was done, if not at the lab's address", default=None)
     authorized_by: Text | None = per_run(
         "Who authorizes the report", default=None, validation_alias=AliasChoices("authorized_by", "authorised_by")
     )
-    measurement_uncertainty: Text | None = setup("The lab's statement of uncertainty, for the report", default=None)
-    customer: NamedCustomer = setup("Whom the work was done for", default_factory=Customer)
+    measurement_uncertainty: Text | None = set_up("The lab's statement of uncertainty, for the report", default=None)
+    customer: NamedCustomer = set_up("Whom the work was done for", default_factory=Customer)
     item: Item = per_run(
         "The engine or instrument as it came to the lab. Printed, and not judged", default_factory=Item
     )
-    data: Annotated[tuple[DataFile, ...], OneOrMany] = setup(
+    data: Annotated[tuple[DataFile, ...], OneOrMany] = set_up(
         "A table of readings. `compliance inspect FILE` shows how it is read", default=()
     )
     constants: Constants = per_run(
         "Channels that have one value throughout, and so need no column", default_factory=Constants
     )
-    columns: dict[ColumnName, Text] = setup(
+    columns: dict[ColumnName, Text] = set_up(
         "The names of the columns that are not called after their channels", default_factory=dict
     )
-    units: dict[ColumnName, Text] = setup("The units of the columns whose headers state none", default_factory=dict)
-    method: Method = setup("How the measurement was made", default_factory=Method)
+    units: dict[ColumnName, Text] = set_up("The units of the columns whose headers state none", default_factory=dict)
+    method: Method = set_up("How the measurement was made", default_factory=Method)
     deviations: tuple[Deviation, ...] = one_off(
         "An approved departure from the rule. Each waives one finding", default=()
     )

@@ -17,7 +17,7 @@ from compliance.records.fields import (
     one_off,
     per_run,
     quantity,
-    setup,
+    set_up,
     split_quantity,
 )
 
@@ -27,11 +27,11 @@ OneTable = Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=1)]
 class ReferenceStandard(Model):
     """`[reference]`: what the instrument was compared with."""
 
-    name: Text | None = setup("The name of the reference standard", default=None)
-    certificate: Text | None = setup("The number of the standard's certificate", default=None)
-    expires: Moment | None = setup("The day that certificate expires, like 2026-11-30", default=None)
-    uncertainty: Text | None = setup("The standard's uncertainty, in percent or in any unit", unit="%", default=None)
-    traceable_to: Text | None = setup("The institute to which the standard is traceable, such as NIST", default=None)
+    name: Text | None = set_up("The name of the reference standard", default=None)
+    certificate: Text | None = set_up("The number of the standard's certificate", default=None)
+    expires: Moment | None = set_up("The day that certificate expires, like 2026-11-30", default=None)
+    uncertainty: Text | None = set_up("The standard's uncertainty, in percent or in any unit", unit="%", default=None)
+    traceable_to: Text | None = set_up("The institute to which the standard is traceable, such as NIST", default=None)
 
     @field_validator("uncertainty")
     @classmethod
@@ -56,10 +56,10 @@ class Calibration(Record):
 
     groups = (Group.INSTRUMENT, Group.CALIBRATION)
 
-    instrument: Text = setup("The instrument's id in lab.toml")
-    cell: Text | None = setup("The test cell's name", default=None)
+    instrument: Text = set_up("The instrument's id in lab.toml")
+    cell: Text | None = set_up("The test cell's name", default=None)
     data: OneTable = ()
-    reference: ReferenceStandard | None = setup(
+    reference: ReferenceStandard | None = set_up(
         "The reference standard that the instrument was compared with", default=None
     )
     corrective_action: CorrectiveAction | None = one_off(
@@ -75,12 +75,12 @@ class Calibration(Record):
 class LaminarElement(Model):
     """The maker's curve, flow = offset + linear·Δp + quadratic·Δp², for air at `temperature`."""
 
-    linear: float = setup("The coefficient of the pressure drop", gt=0)
-    quadratic: float = setup("The coefficient of the square of the pressure drop", default=0.0)
-    offset: float = setup("The constant term of the curve", default=0.0)
-    flow_unit: Text = setup("The curve's unit of actual flow, such as cfm")
-    pressure_unit: Text = setup("The curve's unit of pressure drop, such as inH2O")
-    temperature: Temperature = setup("The temperature at which the curve holds", unit="degC")
+    linear: float = set_up("The coefficient of the pressure drop", gt=0)
+    quadratic: float = set_up("The coefficient of the square of the pressure drop", default=0.0)
+    offset: float = set_up("The constant term of the curve", default=0.0)
+    flow_unit: Text = set_up("The curve's unit of actual flow, such as cfm")
+    pressure_unit: Text = set_up("The curve's unit of pressure drop, such as inH2O")
+    temperature: Temperature = set_up("The temperature at which the curve holds", unit="degC")
 
     @field_validator("flow_unit", "pressure_unit")
     @classmethod
@@ -98,7 +98,7 @@ class FlowCalibration(Calibration):
     """The `type` that lab.toml gives a CVS with this flow meter."""
 
     data: Annotated[OneTable, Field(min_length=1)]
-    laminar_element: LaminarElement | None = setup(
+    laminar_element: LaminarElement | None = set_up(
         "The maker's curve of a laminar flow element. With it, give lfe_pressure_drop, lfe_pressure and "
         "lfe_temperature in place of reference_flow",
         default=None,
@@ -113,8 +113,8 @@ class FlowCalibration(Calibration):
 
 
 class Geometry(Model):
-    throat_diameter: Length = setup("The diameter of the venturi's throat", unit="mm")
-    inlet_diameter: Length = setup("The diameter of the venturi's inlet", unit="mm")
+    throat_diameter: Length = set_up("The diameter of the venturi's throat", unit="mm")
+    inlet_diameter: Length = set_up("The diameter of the venturi's inlet", unit="mm")
 
     @model_validator(mode="after")
     def _require_narrower_throat(self) -> Self:

@@ -12,7 +12,7 @@ from compliance.records.fields import (
     Text,
     one_off,
     per_run,
-    setup,
+    set_up,
 )
 
 
@@ -22,8 +22,8 @@ class Schedule(Model):
     file: FileName | None = per_run(
         "The cell's own copy of the normalized cycle, to be compared with the rule's", default=None
     )
-    sheet: Text | None = setup("The cycle's sheet, if the file is a workbook with several", default=None)
-    source: Text | None = setup("Where that copy came from. Printed, and not judged", default=None)
+    sheet: Text | None = set_up("The cycle's sheet, if the file is a workbook with several", default=None)
+    source: Text | None = set_up("Where that copy came from. Printed, and not judged", default=None)
 
 
 class EngineMap(Model):
@@ -32,15 +32,15 @@ class EngineMap(Model):
     file: FileName | None = per_run(
         "The cell's export of the mapping, or a table of speed and full-load torque", default=None
     )
-    sheet: Text | None = setup("The map's sheet, if the file is a workbook with several", default=None)
-    columns: dict[ColumnName, Text] = setup("This file's own names for speed and torque", default_factory=dict)
-    units: dict[ColumnName, Text] = setup(
+    sheet: Text | None = set_up("The map's sheet, if the file is a workbook with several", default=None)
+    columns: dict[ColumnName, Text] = set_up("This file's own names for speed and torque", default_factory=dict)
+    units: dict[ColumnName, Text] = set_up(
         "The units of speed and torque, if this file states none", default_factory=dict
     )
     lines: tuple[int, ...] | None = one_off(
         "The first and the last line of the sweep. Left out, the sweep is searched for", default=None
     )
-    mode: Text | None = setup("What the file's mode column calls the sweep, in place of lines", default=None)
+    mode: Text | None = set_up("What the file's mode column calls the sweep, in place of lines", default=None)
     barometer: Pressure | None = per_run("The barometric pressure during the mapping", unit="kPa", default=None)
     max_power_speed: Text | None = per_run("The speed of maximum power, for the report", default=None)
     max_torque_speed: Text | None = per_run("The speed of maximum torque, for the report", default=None)

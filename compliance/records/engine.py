@@ -17,7 +17,7 @@ from compliance.records.fields import (
     Torque,
     per_run,
     quantity,
-    setup,
+    set_up,
 )
 
 Application = Literal[
@@ -59,122 +59,122 @@ _IdleLoad = Annotated[Quantity, quantity(units.TORQUE), AfterValidator(_refuse_n
 
 
 class Engine(Model):
-    manufacturer: Text | None = setup("The engine's manufacturer", default=None)
-    family: Text | None = setup("The name of the engine family", default=None)
-    model: Text | None = setup("The engine's model", default=None)
-    serial: Text | None = setup("The engine's serial number", default=None)
-    model_year: int | None = setup("The engine's model year, like 2026", default=None, ge=1900, le=2999)
+    manufacturer: Text | None = set_up("The engine's manufacturer", default=None)
+    family: Text | None = set_up("The name of the engine family", default=None)
+    model: Text | None = set_up("The engine's model", default=None)
+    serial: Text | None = set_up("The engine's serial number", default=None)
+    model_year: int | None = set_up("The engine's model year, like 2026", default=None, ge=1900, le=2999)
     hours: Annotated[Quantity, quantity(units.TIME)] | None = per_run(
         "The hours that the engine had run when the test began", unit="h", default=None
     )
-    ignition: Literal["spark", "compression"] | None = setup("The engine's type of ignition", default=None)
-    strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = setup("The number of strokes in a cycle", default=None)
-    aspiration: Aspiration = setup("How the engine is aspirated, for the atmospheric factor", default="natural")
-    valves: Literal["side", "overhead"] | None = setup(
+    ignition: Literal["spark", "compression"] | None = set_up("The engine's type of ignition", default=None)
+    strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = set_up("The number of strokes in a cycle", default=None)
+    aspiration: Aspiration = set_up("How the engine is aspirated, for the atmospheric factor", default="natural")
+    valves: Literal["side", "overhead"] | None = set_up(
         "The valve layout, for assigned factors and the side-valve standard", default=None
     )
-    displacement: Annotated[Quantity, quantity(units.DISPLACEMENT, positive=True)] | None = setup(
+    displacement: Annotated[Quantity, quantity(units.DISPLACEMENT, positive=True)] | None = set_up(
         "The engine's displacement", unit="cc", default=None
     )
-    rated_power: Power | None = setup("The engine's rated power", unit="kW", default=None)
-    family_power: Power | None = setup("The family's power, on which the standards depend", unit="kW", default=None)
-    max_power: Power | None = setup("The mapped maximum power", unit="kW", default=None)
-    max_torque: Torque | None = setup("The mapped maximum torque", unit="N*m", default=None)
-    test_torque: Torque | None = setup(
+    rated_power: Power | None = set_up("The engine's rated power", unit="kW", default=None)
+    family_power: Power | None = set_up("The family's power, on which the standards depend", unit="kW", default=None)
+    max_power: Power | None = set_up("The mapped maximum power", unit="kW", default=None)
+    max_torque: Torque | None = set_up("The mapped maximum torque", unit="N*m", default=None)
+    test_torque: Torque | None = set_up(
         "The declared test torque at constant speed, or the full load if there is no map", unit="N*m", default=None
     )
-    rated_speed: Speed | None = setup("The rated speed, or the maximum test speed", unit="rpm", default=None)
-    intermediate_speed: Speed | None = setup("The intermediate test speed", unit="rpm", default=None)
-    idle_speed: Speed | None = setup("The engine's idle speed", unit="rpm", default=None)
-    handheld: bool | None = setup("Whether the engine is for handheld equipment", default=None)
-    governed: bool = setup("Whether a governor holds the engine's speed", default=False)
-    aftertreatment: bool = setup("Whether the engine has exhaust aftertreatment", default=False)
-    nox_aftertreatment: bool | None = setup(
+    rated_speed: Speed | None = set_up("The rated speed, or the maximum test speed", unit="rpm", default=None)
+    intermediate_speed: Speed | None = set_up("The intermediate test speed", unit="rpm", default=None)
+    idle_speed: Speed | None = set_up("The engine's idle speed", unit="rpm", default=None)
+    handheld: bool | None = set_up("Whether the engine is for handheld equipment", default=None)
+    governed: bool = set_up("Whether a governor holds the engine's speed", default=False)
+    aftertreatment: bool = set_up("Whether the engine has exhaust aftertreatment", default=False)
+    nox_aftertreatment: bool | None = set_up(
         "Whether the family depends on NOx aftertreatment, so that N2O must be measured", default=None
     )
-    unmetered_air: bool | None = setup(
+    unmetered_air: bool | None = set_up(
         "Whether any air bypasses the air meter. If so, give bypass_air_flow", default=None
     )
-    phase: Annotated[Literal[1, 2], _DIGIT_IN_QUOTES] | None = setup(
+    phase: Annotated[Literal[1, 2], _DIGIT_IN_QUOTES] | None = set_up(
         "The phase of the standards, if the model year leaves it open", default=None
     )
-    small_volume: bool = setup("Whether the provisions for small-volume manufacturers or families apply", default=False)
-    annual_production: int | None = setup("How many engines of the family are made in a year", default=None, gt=0)
-    snowthrower: bool = setup(
+    small_volume: bool = set_up("Whether the provisions for small-volume manufacturers or families apply", default=False)
+    annual_production: int | None = set_up("How many engines of the family are made in a year", default=None, gt=0)
+    snowthrower: bool = set_up(
         "Whether it is a two-stroke for snowthrowers, which may take the handheld standards", default=False
     )
-    winter_only: bool = setup("Whether the option for engines used only in winter is taken", default=False)
-    nmhc_option: bool = setup("Whether the NMHC option for natural gas is taken", default=False)
-    idle_speed_tolerance: Speed | None = setup(
+    winter_only: bool = set_up("Whether the option for engines used only in winter is taken", default=False)
+    nmhc_option: bool = set_up("Whether the NMHC option for natural gas is taken", default=False)
+    idle_speed_tolerance: Speed | None = set_up(
         "The manufacturer's tolerance on the idle speed", unit="rpm", default=None
     )
-    constant_speed: bool | None = setup("Whether it is a constant-speed engine", default=None)
-    marine_propulsion: bool | None = setup("Whether the engine propels a vessel", default=None)
-    tier: Annotated[Literal[1, 2, 3], _DIGIT_IN_QUOTES] | None = setup(
+    constant_speed: bool | None = set_up("Whether it is a constant-speed engine", default=None)
+    marine_propulsion: bool | None = set_up("Whether the engine propels a vessel", default=None)
+    tier: Annotated[Literal[1, 2, 3], _DIGIT_IN_QUOTES] | None = set_up(
         "The tier of the standards, if it is not that of the model year", default=None
     )
-    urban_bus: bool = setup("Whether the engine is for urban buses", default=False)
-    over_14000_lb: bool = setup("Whether the engine is sold only for vehicles over 14,000 lb", default=False)
-    phase_out: bool = setup("Whether the engine keeps the earlier standards in 2007 to 2009", default=False)
-    early_opt_in: bool = setup("Whether it is an Otto-cycle engine that takes the later standard early", default=False)
-    application: Application | None = setup("What the engine is used in, if the standards depend on that", default=None)
-    idles: bool = setup("Whether the engine is designed to idle", default=True)
-    hand_start: bool = setup("Whether it is a hand-start, air-cooled, direct-injection diesel", default=False)
-    ambient_sensitive: bool | None = setup(
+    urban_bus: bool = set_up("Whether the engine is for urban buses", default=False)
+    over_14000_lb: bool = set_up("Whether the engine is sold only for vehicles over 14,000 lb", default=False)
+    phase_out: bool = set_up("Whether the engine keeps the earlier standards in 2007 to 2009", default=False)
+    early_opt_in: bool = set_up("Whether it is an Otto-cycle engine that takes the later standard early", default=False)
+    application: Application | None = set_up("What the engine is used in, if the standards depend on that", default=None)
+    idles: bool = set_up("Whether the engine is designed to idle", default=True)
+    hand_start: bool = set_up("Whether it is a hand-start, air-cooled, direct-injection diesel", default=False)
+    ambient_sensitive: bool | None = set_up(
         "Whether the engine is air-cooled, or senses ambient temperature", default=None
     )
-    enhanced_idle_speed: Speed | None = setup(
+    enhanced_idle_speed: Speed | None = set_up(
         "The enhanced idle speed, for omitting points from the regression", unit="rpm", default=None
     )
-    high_idle_speed: Speed | None = setup(
+    high_idle_speed: Speed | None = set_up(
         "The governed speed at no load, if the map stops short of it", unit="rpm", default=None
     )
-    idle_torque: _IdleLoad | None = setup("The declared load at idle, as from accessories", unit="N*m", default=None)
-    minimum_torque: _IdleLoad | None = setup("The declared minimum load in use, at any speed", unit="N*m", default=None)
-    automatic_transmission: bool = setup(
+    idle_torque: _IdleLoad | None = set_up("The declared load at idle, as from accessories", unit="N*m", default=None)
+    minimum_torque: _IdleLoad | None = set_up("The declared minimum load in use, at any speed", unit="N*m", default=None)
+    automatic_transmission: bool = set_up(
         "Whether it is mainly for vehicles with an automatic transmission", default=False
     )
-    curb_idle_torque: _IdleLoad | None = setup(
+    curb_idle_torque: _IdleLoad | None = set_up(
         "The transmission's load at idle in drive (CITT); zero for a manual one", unit="N*m", default=None
     )
-    neutral_when_stationary: Duration | None = setup(
+    neutral_when_stationary: Duration | None = set_up(
         "The time at rest after which the transmission shifts to neutral", unit="s", default=None
     )
-    approved_speed: Speed | None = setup(
+    approved_speed: Speed | None = set_up(
         "A test speed that EPA approved in place of 3060 or 3600 rpm", unit="rpm", default=None
     )
-    speed_approval: Text | None = setup("EPA's approval of that speed: its date and reference", default=None)
+    speed_approval: Text | None = set_up("EPA's approval of that speed: its date and reference", default=None)
 
 
 class MassFractions(Model):
-    c: float = setup("The mass fraction of carbon", gt=0, le=1)
-    h: float = setup("The mass fraction of hydrogen", gt=0, le=1)
-    o: float = setup("The mass fraction of oxygen", default=0, ge=0, le=1)
-    s: float = setup("The mass fraction of sulfur", default=0, ge=0, le=1)
-    n: float = setup("The mass fraction of nitrogen", default=0, ge=0, le=1)
+    c: float = set_up("The mass fraction of carbon", gt=0, le=1)
+    h: float = set_up("The mass fraction of hydrogen", gt=0, le=1)
+    o: float = set_up("The mass fraction of oxygen", default=0, ge=0, le=1)
+    s: float = set_up("The mass fraction of sulfur", default=0, ge=0, le=1)
+    n: float = set_up("The mass fraction of nitrogen", default=0, ge=0, le=1)
 
 
 class Fuel(Model):
-    type: Text | None = setup("The type of fuel", default=None)
-    conformity: Text | None = setup("The specification that the fuel meets", default=None)
-    h_c: float | None = setup("The atomic ratio of hydrogen to carbon", default=None, gt=0, le=1e6)
-    o_c: float | None = setup("The atomic ratio of oxygen to carbon", default=None, ge=0, le=1.1)
-    s_c: float | None = setup("The atomic ratio of sulfur to carbon", default=None, ge=0, le=0.1)
-    n_c: float | None = setup("The atomic ratio of nitrogen to carbon", default=None, ge=0, le=1e6)
-    mass_fractions: MassFractions | None = setup(
+    type: Text | None = set_up("The type of fuel", default=None)
+    conformity: Text | None = set_up("The specification that the fuel meets", default=None)
+    h_c: float | None = set_up("The atomic ratio of hydrogen to carbon", default=None, gt=0, le=1e6)
+    o_c: float | None = set_up("The atomic ratio of oxygen to carbon", default=None, ge=0, le=1.1)
+    s_c: float | None = set_up("The atomic ratio of sulfur to carbon", default=None, ge=0, le=0.1)
+    n_c: float | None = set_up("The atomic ratio of nitrogen to carbon", default=None, ge=0, le=1e6)
+    mass_fractions: MassFractions | None = set_up(
         "The composition by mass, in place of the atomic ratios; o, s and n may be added", default=None
     )
-    ethane: Annotated[Quantity, quantity(units.CONCENTRATION)] | None = setup(
+    ethane: Annotated[Quantity, quantity(units.CONCENTRATION)] | None = set_up(
         "The ethane in a gaseous fuel, for NMNEHC that is not measured", unit="%", default=None
     )
-    nmhc_h_c: float | None = setup("The H/C ratio of a gaseous fuel without its methane", default=None, gt=0, le=4)
-    carbon_fraction: float | None = setup("The measured mass fraction of carbon", default=None, gt=0, lt=1)
-    oil_ratio: Text | None = setup("A two-stroke's ratio of fuel to oil", default=None)
-    density: Density | None = setup("The fuel's density, if its flow is metered by volume", unit="kg/L", default=None)
-    density_temperature: Temperature | None = setup(
+    nmhc_h_c: float | None = set_up("The H/C ratio of a gaseous fuel without its methane", default=None, gt=0, le=4)
+    carbon_fraction: float | None = set_up("The measured mass fraction of carbon", default=None, gt=0, lt=1)
+    oil_ratio: Text | None = set_up("A two-stroke's ratio of fuel to oil", default=None)
+    density: Density | None = set_up("The fuel's density, if its flow is metered by volume", unit="kg/L", default=None)
+    density_temperature: Temperature | None = set_up(
         "The temperature at which that density holds", unit="degC", default=None
     )
-    expansion: Annotated[Quantity, quantity(units.EXPANSION, positive=True)] | None = setup(
+    expansion: Annotated[Quantity, quantity(units.EXPANSION, positive=True)] | None = set_up(
         "The fuel's coefficient of thermal expansion", unit="1/K", default=None
     )
 

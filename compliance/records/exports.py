@@ -19,7 +19,7 @@ from compliance.records.fields import (
     one_of,
     one_off,
     parse_quantity,
-    setup,
+    set_up,
 )
 
 # The columns of a calibration's table of points, with their descriptions.
@@ -81,14 +81,14 @@ StatedTime = Annotated[Instant, PlainValidator(_parse_instant, json_schema_input
 class Corrected(Model):
     """The corrections that the cell's computer made before it exported. A background follows its gas."""
 
-    drift: Annotated[tuple[Gas, ...], OneOrMany, BeforeValidator(_expand_true_or_false)] = setup(
+    drift: Annotated[tuple[Gas, ...], OneOrMany, BeforeValidator(_expand_true_or_false)] = set_up(
         "The gases that the cell has corrected for drift", default=()
     )
-    humidity: bool = setup("Whether the cell has corrected NOx for humidity", default=False)
-    dry_to_wet: Annotated[tuple[Gas, ...], OneOrMany, BeforeValidator(_expand_false)] = setup(
+    humidity: bool = set_up("Whether the cell has corrected NOx for humidity", default=False)
+    dry_to_wet: Annotated[tuple[Gas, ...], OneOrMany, BeforeValidator(_expand_false)] = set_up(
         "The gases that were measured dry, and are exported wet", default=()
     )
-    alignment: Annotated[tuple[Gas, ...], OneOrMany, BeforeValidator(_expand_true_or_false)] = setup(
+    alignment: Annotated[tuple[Gas, ...], OneOrMany, BeforeValidator(_expand_true_or_false)] = set_up(
         "The gases that the cell has shifted for their analyzer's delay", default=()
     )
 
@@ -119,18 +119,18 @@ class ModeRun(Model):
 class Export(Model):
     """What holds for all of a cell's exports. A record's own keys go before these."""
 
-    columns: dict[ColumnName, Text] = setup(
+    columns: dict[ColumnName, Text] = set_up(
         "The names of the cell's columns that are not called after their channels", default_factory=dict
     )
-    units: dict[ColumnName, Text] = setup(
+    units: dict[ColumnName, Text] = set_up(
         "The units of the cell's columns whose headers state none", default_factory=dict
     )
-    ignore: tuple[Text, ...] = setup("Columns to skip, although they are named after channels", default=())
-    decimal: Literal[".", ","] | None = setup("The decimal mark of the cell's exports", default=None)
-    sentinels: Sentinels = setup("The numbers or words that stand for a missing reading, like [-9999]", default=())
-    sheet: Text | None = setup("The sheet that holds the log, if the cell exports workbooks", default=None)
-    dry: tuple[ChannelName, ...] = setup("The gases and air flows that the cell exports on a dry basis", default=())
-    corrected: Corrected = setup(
+    ignore: tuple[Text, ...] = set_up("Columns to skip, although they are named after channels", default=())
+    decimal: Literal[".", ","] | None = set_up("The decimal mark of the cell's exports", default=None)
+    sentinels: Sentinels = set_up("The numbers or words that stand for a missing reading, like [-9999]", default=())
+    sheet: Text | None = set_up("The sheet that holds the log, if the cell exports workbooks", default=None)
+    dry: tuple[ChannelName, ...] = set_up("The gases and air flows that the cell exports on a dry basis", default=())
+    corrected: Corrected = set_up(
         "Corrections that the cell makes before it exports. They are not made again", default_factory=Corrected
     )
 

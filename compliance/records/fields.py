@@ -44,7 +44,7 @@ class InACopy(StrEnum):
     DROPPED = auto()
 
 
-def setup(description: str, unit: str = "", **field: Any) -> Any:
+def set_up(description: str, unit: str = "", **field: Any) -> Any:
     """Declares a key that is part of the set-up, so that a copy of the record keeps its value.
 
     `unit` is the one that a new record proposes. The other arguments are those of pydantic's `Field`.
@@ -63,7 +63,7 @@ def one_off(description: str, unit: str = "", **field: Any) -> Any:
 
 
 class Model(BaseModel):
-    """A table of a record. Each of its keys is declared with `setup`, `per_run` or `one_off`."""
+    """A table of a record. Each of its keys is declared with `set_up`, `per_run` or `one_off`."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True

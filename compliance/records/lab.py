@@ -20,7 +20,7 @@ from compliance.records.fields import (
     Temperature,
     Text,
     one_of,
-    setup,
+    set_up,
 )
 from compliance.records.kinds import FLOW_METER_KINDS
 from compliance.records.kinds.analyzer_check import CheckName
@@ -38,8 +38,8 @@ Principle = Literal["fid", "ndir", "cld", "nduv", "ftir", "laser", "photoacousti
 class InService(Model):
     """The days between which an instrument or a cylinder was in use."""
 
-    first_used: Moment | None = setup("The first day in use, like 2026-01-13", default=None)
-    last_used: Moment | None = setup("The last day in use", default=None)
+    first_used: Moment | None = set_up("The first day in use, like 2026-01-13", default=None)
+    last_used: Moment | None = set_up("The last day in use", default=None)
 
     def in_use_on(self, day: date) -> bool:
         return not (self.first_used and day < self.first_used.day) and not (self.last_used and day > self.last_used.day)
@@ -54,55 +54,55 @@ class InService(Model):
 class Cylinder(InService):
     """A cylinder of analytical gas, and the analyzers that it is piped to."""
 
-    serves: Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)] = setup(
+    serves: Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)] = set_up(
         "The ids of the analyzers that the cylinder is piped to"
     )
-    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = setup(
+    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = set_up(
         "The gases that it is for, if an analyzer reads several", default=()
     )
-    purpose: Literal["span", "zero", "other"] = setup("What the gas is used for", default="span")
-    expires: Moment = setup("The day the cylinder's certificate expires, like 2026-11-30")
-    contents: Text | None = setup("What the cylinder holds", default=None)
-    certificate: Text | None = setup("The number of the cylinder's certificate", default=None)
+    purpose: Literal["span", "zero", "other"] = set_up("What the gas is used for", default="span")
+    expires: Moment = set_up("The day the cylinder's certificate expires, like 2026-11-30")
+    contents: Text | None = set_up("What the cylinder holds", default=None)
+    certificate: Text | None = set_up("The number of the cylinder's certificate", default=None)
 
     def is_piped_to(self, instrument: str) -> bool:
         return find_listed_name(instrument, self.serves) is not None
 
 
 class Instrument(InService):
-    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = setup(
+    measures: Annotated[tuple[ChannelName, ...], OneOrMany] = set_up(
         "The channels that it measures, such as torque or nox; cvs_flow for a CVS", default=()
     )
-    full_scale: Annotated[tuple[Text, ...], OneOrMany] = setup(
+    full_scale: Annotated[tuple[Text, ...], OneOrMany] = set_up(
         "The full scale of each range, with its unit", default=()
     )
-    type: InstrumentType | None = setup("The type of a CVS, a sampling system or a dryer", default=None)
-    principle: Principle | None = setup("How an analyzer measures, if that is unusual for its gas", default=None)
-    description: Text | None = setup("What the instrument is", default=None)
-    make: Text | None = setup("The instrument's manufacturer", default=None)
-    model: Text | None = setup("The instrument's model", default=None)
-    serial: Text | None = setup("The instrument's serial number", default=None)
-    interval: Duration | None = setup(
+    type: InstrumentType | None = set_up("The type of a CVS, a sampling system or a dryer", default=None)
+    principle: Principle | None = set_up("How an analyzer measures, if that is unusual for its gas", default=None)
+    description: Text | None = set_up("What the instrument is", default=None)
+    make: Text | None = set_up("The instrument's manufacturer", default=None)
+    model: Text | None = set_up("The instrument's model", default=None)
+    serial: Text | None = set_up("The instrument's serial number", default=None)
+    interval: Duration | None = set_up(
         "How long a calibration stays valid. It cannot extend the rule's interval", unit="d", default=None
     )
-    verification_interval: Duration | None = setup("How long a CVS's propane check stays valid", unit="d", default=None)
-    check_intervals: dict[CheckName, Duration] = setup(
+    verification_interval: Duration | None = set_up("How long a CVS's propane check stays valid", unit="d", default=None)
+    check_intervals: dict[CheckName, Duration] = set_up(
         "How long each of an analyzer's checks stays valid", unit="d", default_factory=dict
     )
-    venturis: Annotated[tuple[Text, ...], OneOrMany] = setup(
+    venturis: Annotated[tuple[Text, ...], OneOrMany] = set_up(
         "The names of a CVS's venturis, if it has several", default=()
     )
-    calibrated: Annotated[tuple[Moment, ...], OneOrMany] = setup(
+    calibrated: Annotated[tuple[Moment, ...], OneOrMany] = set_up(
         "Part 1065: the days it was calibrated, at installation and after major maintenance", default=()
     )
-    optimized: Annotated[tuple[Moment, ...], OneOrMany] = setup(
+    optimized: Annotated[tuple[Moment, ...], OneOrMany] = set_up(
         "Part 1065: the days on which a FID's response was optimized", default=()
     )
-    compensated_for: Annotated[tuple[Literal["water", "co2", "o2", "other"], ...], OneOrMany] = setup(
+    compensated_for: Annotated[tuple[Literal["water", "co2", "o2", "other"], ...], OneOrMany] = set_up(
         "The gases, read by other detectors, that an analyzer is compensated for", default=()
     )
-    converter_upstream: bool = setup("Whether the NO2-to-NO converter is upstream of this chiller", default=False)
-    verified_alarms: Annotated[tuple[Literal["chiller_temperature", "dryer_outlet_pressure"], ...], OneOrMany] = setup(
+    converter_upstream: bool = set_up("Whether the NO2-to-NO converter is upstream of this chiller", default=False)
+    verified_alarms: Annotated[tuple[Literal["chiller_temperature", "dryer_outlet_pressure"], ...], OneOrMany] = set_up(
         "A dryer's alarms whose set points were verified, in place of a linearity check", default=()
     )
 
@@ -131,7 +131,7 @@ class Instrument(InService):
 
     @property
     def channels(self) -> tuple[str, ...]:
-        """The channels that it measures. The unit of a full scale decides between alternatives, such as mass and volume."""
+        """Its channels. The unit of a full scale decides between alternatives, such as mass and volume."""
         channels = []
         for name in self.measures:
             candidates = (name, *CHANNELS[name].alternatives)
@@ -155,92 +155,92 @@ class Instrument(InService):
 class Cell(Export):
     """How a cell exports, and how its sampling system is built. A key that is left out never counts as a pass."""
 
-    single_probe: bool | None = setup("Raw: whether one probe serves all the analyzers", default=None)
-    hc_line_heated: bool | None = setup("Whether the HC line is heated", default=None)
-    hc_line_temperature: Temperature | None = setup(
+    single_probe: bool | None = set_up("Raw: whether one probe serves all the analyzers", default=None)
+    hc_line_heated: bool | None = set_up("Whether the HC line is heated", default=None)
+    hc_line_temperature: Temperature | None = set_up(
         "The HC line's temperature, if it is not logged", unit="degC", default=None
     )
-    nox_line_heated: bool | None = setup("Whether the NOx line is heated", default=None)
-    nox_line_temperature: Temperature | None = setup(
+    nox_line_heated: bool | None = set_up("Whether the NOx line is heated", default=None)
+    nox_line_temperature: Temperature | None = set_up(
         "The NOx line's temperature, if it is not logged", unit="degC", default=None
     )
-    heated_filter: bool | None = setup("Raw: whether the sample goes through a heated filter", default=None)
-    air_flow_method_reported: bool | None = setup(
+    heated_filter: bool | None = set_up("Raw: whether the sample goes through a heated filter", default=None)
+    air_flow_method_reported: bool | None = set_up(
         "Raw: whether the method of measuring air flow was reported", default=None
     )
-    integrated_hc_and_nox: bool | None = setup(
+    integrated_hc_and_nox: bool | None = set_up(
         "Dilute: whether HC and NOx that are not logged are measured continuously", default=None
     )
-    complete_mixing: bool | None = setup(
+    complete_mixing: bool | None = set_up(
         "Dilute: whether exhaust and air are completely mixed ahead of the probe", default=None
     )
-    no_condensation: bool | None = setup("Dilute: whether the system keeps water from condensing", default=None)
-    tunnel_temperature: Temperature | None = setup(
+    no_condensation: bool | None = set_up("Dilute: whether the system keeps water from condensing", default=None)
+    tunnel_temperature: Temperature | None = set_up(
         "Dilute: the temperature at the HC probe, if it is not logged", unit="degC", default=None
     )
-    heat_exchanger: bool | None = setup("Dilute: whether the CVS has a heat exchanger", default=None)
-    flow_compensation: bool | None = setup("Dilute: whether the CVS has flow compensation", default=None)
-    sample_flow: Literal["choked", "constant", "compensated", "uncontrolled"] | None = setup(
+    heat_exchanger: bool | None = set_up("Dilute: whether the CVS has a heat exchanger", default=None)
+    flow_compensation: bool | None = set_up("Dilute: whether the CVS has flow compensation", default=None)
+    sample_flow: Literal["choked", "constant", "compensated", "uncontrolled"] | None = set_up(
         "Dilute: how the sample's flow is controlled", default=None
     )
-    background_before_mixing: bool | None = setup(
+    background_before_mixing: bool | None = set_up(
         "Dilute: whether the background is sampled ahead of the exhaust's entry", default=None
     )
-    background_every_mode: bool | None = setup("Dilute: whether the background is sampled in every mode", default=None)
-    background_flow_constant: bool | None = setup("Dilute: whether the background's flow is constant", default=None)
-    tunnel_pressure_held: bool | None = setup(
+    background_every_mode: bool | None = set_up("Dilute: whether the background is sampled in every mode", default=None)
+    background_flow_constant: bool | None = set_up("Dilute: whether the background's flow is constant", default=None)
+    tunnel_pressure_held: bool | None = set_up(
         "Whether the tunnel's pressure is held as 1065.140(c)(2) requires", default=None
     )
-    pm_dilution_verified: bool | None = setup("Whether PM is diluted as 1065.140(e) requires", default=None)
-    proportional_by_design: bool | None = setup(
+    pm_dilution_verified: bool | None = set_up("Whether PM is diluted as 1065.140(e) requires", default=None)
+    proportional_by_design: bool | None = set_up(
         "Whether sampling is proportional by design, as 1065.545(c) allows", default=None
     )
-    gas_divider: bool | None = setup(
+    gas_divider: bool | None = set_up(
         "Whether the analyzers are spanned or verified through a gas divider", default=None
     )
-    equipment: Equipment = setup("The cell's equipment. Printed, and not judged", default_factory=Equipment)
+    equipment: Equipment = set_up("The cell's equipment. Printed, and not judged", default_factory=Equipment)
 
 
 class LimitPolicy(Model):
     """The lab's own version of a limit. A bound is a quantity, or a bare number for a count or a ratio."""
 
-    min: Text | None = setup("The lower bound, with its unit", default=None)
-    max: Text | None = setup("The upper bound, with its unit. For a ± limit, it sets both sides", default=None)
-    confirmed: bool = setup("Whether the lab has checked an unconfirmed limit against the printed rule", default=False)
-    source: Text | None = setup("The document that lays down the lab's limit", default=None)
+    min: Text | None = set_up("The lower bound, with its unit", default=None)
+    max: Text | None = set_up("The upper bound, with its unit. For a ± limit, it sets both sides", default=None)
+    confirmed: bool = set_up("Whether the lab has checked an unconfirmed limit against the printed rule", default=False)
+    source: Text | None = set_up("The document that lays down the lab's limit", default=None)
 
 
 class Policy(Model):
-    limits: dict[str, LimitPolicy] = setup(
+    limits: dict[str, LimitPolicy] = set_up(
         "A limit that the lab tightens, confirms or replaces, under its key in `compliance rules`", default_factory=dict
     )
-    standard_deviation: Literal["sample", "population"] = setup(
+    standard_deviation: Literal["sample", "population"] = set_up(
         "Whether standard deviations divide by n - 1 or by n", default="sample"
     )
-    drop_unchoked_points: bool = setup("Whether a venturi calibration's unchoked points are dropped", default=True)
+    drop_unchoked_points: bool = set_up("Whether a venturi calibration's unchoked points are dropped", default=True)
 
 
 class Lab(Model):
-    kind: Literal["lab"] = setup("The kind of file", default="lab")
-    name: Text | None = setup("The lab's name, for its reports", default=None)
-    address: Text | None = setup("The lab's address", default=None)
-    accreditation: Text | None = setup("The lab's accreditation", default=None)
-    logo: FileName | None = setup("An image for the lab's reports, relative to this file", default=None)
-    templates: FileName | None = setup(
+    kind: Literal["lab"] = set_up("The kind of file", default="lab")
+    name: Text | None = set_up("The lab's name, for its reports", default=None)
+    address: Text | None = set_up("The lab's address", default=None)
+    accreditation: Text | None = set_up("The lab's accreditation", default=None)
+    logo: FileName | None = set_up("An image for the lab's reports, relative to this file", default=None)
+    templates: FileName | None = set_up(
         "A folder of the lab's own report templates, relative to this file", default=None
     )
-    simulated: bool = setup("Whether to mark every page of the reports as simulated", default=False)
-    instruments: dict[str, Instrument] = setup(
+    simulated: bool = set_up("Whether to mark every page of the reports as simulated", default=False)
+    instruments: dict[str, Instrument] = set_up(
         "An instrument, under the id that records name it by. Write one table for each", default_factory=dict
     )
-    cylinders: dict[str, Cylinder] = setup(
+    cylinders: dict[str, Cylinder] = set_up(
         "A cylinder of analytical gas, under its id. Write one table for each", default_factory=dict
     )
-    cells: dict[str, Cell] = setup(
+    cells: dict[str, Cell] = set_up(
         "A test cell's exports and sampling system, under the cell's name. `check` asks for what it needs",
         default_factory=dict,
     )
-    policy: Policy = setup("The lab's own choices, where the rules leave one", default_factory=Policy)
+    policy: Policy = set_up("The lab's own choices, where the rules leave one", default_factory=Policy)
 
     def cylinders_of(self, instrument: str, gas: str, day: date) -> dict[str, Cylinder]:
         """The cylinders that served an analyzer of this gas on that day."""

@@ -4,12 +4,12 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from compliance.records.fields import Model, Moment, Text, per_run, setup
+from compliance.records.fields import Model, Moment, Text, per_run, set_up
 
 
 class Customer(Model):
-    name: Text | None = setup("The customer's name", default=None)
-    contact: Text | None = setup("How to reach the customer", default=None)
+    name: Text | None = set_up("The customer's name", default=None)
+    contact: Text | None = set_up("How to reach the customer", default=None)
 
 
 NamedCustomer = Annotated[
@@ -29,11 +29,11 @@ class Item(Model):
 
 
 class Equipment(Model):
-    dynamometer: Text | None = setup("A description of the dynamometer", default=None)
-    probes: Text | None = setup("A description of the sample probes", default=None)
-    dilution: Text | None = setup("A description of the dilution system", default=None)
-    lines: Text | None = setup("A description of the sample lines", default=None)
-    storage_media: Text | None = setup("A description of the bags and filters", default=None)
+    dynamometer: Text | None = set_up("A description of the dynamometer", default=None)
+    probes: Text | None = set_up("A description of the sample probes", default=None)
+    dilution: Text | None = set_up("A description of the dilution system", default=None)
+    lines: Text | None = set_up("A description of the sample lines", default=None)
+    storage_media: Text | None = set_up("A description of the bags and filters", default=None)
 
 
 class Preparation(Model):

@@ -19,7 +19,7 @@ from compliance.records.fields import (
     parse_quantity,
     per_run,
     quantity,
-    setup,
+    set_up,
     split_quantity,
 )
 
@@ -72,16 +72,16 @@ class Weighing(Model):
 
 
 class Particulate(Model):
-    media: Literal["ptfe-coated-glass", "ptfe-pmp-ring", "ptfe-ptfe-ring"] | None = setup(
+    media: Literal["ptfe-coated-glass", "ptfe-pmp-ring", "ptfe-ptfe-ring"] | None = set_up(
         "The filters' material, for the buoyancy correction", default=None
     )
-    media_density: Density | None = setup(
+    media_density: Density | None = set_up(
         "The density of the filters' material, in place of media", unit="kg/m3", default=None
     )
-    weight_density: Density | None = setup(
+    weight_density: Density | None = set_up(
         "The density of the balance's calibration weight", unit="kg/m3", default=None
     )
-    buoyancy_corrected: bool = setup(
+    buoyancy_corrected: bool = set_up(
         "Whether pm_mass is given, already corrected, in place of pm_tare and pm_gross", default=False
     )
     reference_check: Literal["pass", "fail"] | None = per_run(
@@ -118,7 +118,7 @@ class ColdStart(Model):
     aftertreatment_temperature: Temperature | None = per_run(
         "The aftertreatment's temperature", unit="degC", default=None
     )
-    air_cooled: bool = setup("Whether the engine has no coolant", default=False)
+    air_cooled: bool = set_up("Whether the engine has no coolant", default=False)
 
 
 class HumidityRange(Model):

@@ -64,7 +64,7 @@ def outline_like(original: Original, request: Request) -> Outline:
     outline.live = _clear(Shape(MODELS[original.record.kind]), original.keys, keep=True)
     # These are asked for even where the original had none. To leave `occurred` out is to say that there was none.
     if "response_factor" in outline.live:
-        outline.ask("response_factor", "previous")
+        outline.ask("response_factor.previous")
     for kind in outline.live.get("regeneration", ()):
         for segment in kind.get("modes", {}).values() or [kind]:
             segment["occurred"] = Asked()

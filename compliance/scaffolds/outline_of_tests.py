@@ -115,7 +115,7 @@ def _outline_engine(outline: Outline) -> None:
         outline.ask(*(mode.speed_key for mode in choice.cycle.modes), table="engine")
     if choice.sampling == "raw-air-fuel" and Trait.SPARK_IGNITION in choice.procedure.traits:
         outline.ask("engine.unmetered_air")
-    outline.hide(*_list_part_specific_keys().difference(part.engine_options), table="engine")
+    outline.hide(*_list_part_specific_keys().difference(outline.live["engine"], part.engine_options), table="engine")
     outline.choices["engine.application"] = part.applications
 
 

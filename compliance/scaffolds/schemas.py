@@ -88,7 +88,7 @@ def _adapt_value(schema: JsonSchemaValue, shape: Shape) -> JsonSchemaValue:
 
 
 def _join(options: list[JsonSchemaValue]) -> JsonSchemaValue:
-    """Joins the forms of a key. A table is merged with its other form, or an editor would mark all of it for one key."""
+    """Joins the forms of a key. Under anyOf, an editor would mark a whole table for one bad key, so that is merged."""
     if len(options) == 1:
         return options[0]
     table, alternative = options

@@ -10,7 +10,7 @@ from pydantic import Field
 from compliance.parts import editions_of
 from compliance.records.base import Group
 from compliance.records.calibration import FlowCalibration
-from compliance.records.fields import InACopy, Length, Model, Text, setup
+from compliance.records.fields import InACopy, Length, Model, Text, set_up
 from compliance.records.keys import keys_of, list_keys
 from compliance.records.kinds import FLOW_METER_KINDS, KIND_TITLES, KINDS, kinds_in
 from compliance.records.kinds.emission_test import EmissionTest
@@ -57,7 +57,7 @@ class UltrasonicCalibration(FlowCalibration):
     meter_type = "ufm"
 
     kind: Literal["ufm-calibration"]
-    path_length: Length | None = setup("The length of the sound's path", unit="mm", default=None)
+    path_length: Length | None = set_up("The length of the sound's path", unit="mm", default=None)
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ from compliance.records.fields import (
     parse_quantity,
     per_run,
     quantity,
-    setup,
+    set_up,
     split_quantity,
 )
 from compliance.records.part1065_checks import CutterReadings, Dryer, Nduv, OxygenBlends, Penetration, Positive
@@ -117,7 +117,7 @@ class SpanDilution(Model):
 
 
 class VacuumDecay(Model):
-    volume: Annotated[Quantity, quantity(units.GAS_VOLUME, positive=True)] = setup(
+    volume: Annotated[Quantity, quantity(units.GAS_VOLUME, positive=True)] = set_up(
         "The volume of the system's vacuum side", unit="L"
     )
     pressure_before: Pressure = per_run("The absolute pressure at the start", unit="kPa")
@@ -128,7 +128,7 @@ class VacuumDecay(Model):
     temperature_after: Temperature | None = per_run("The temperature at the end", unit="degC", default=None)
     duration: Duration = per_run("The time between the two pressure readings", unit="s")
     normal_flow: Flow = per_run("The sampling system's flow during a test", unit="L/min")
-    pressure_resolution: Pressure | None = setup(
+    pressure_resolution: Pressure | None = set_up(
         "The gauge's resolution. Left out, the last digit of the pressures", unit="kPa", default=None
     )
 
@@ -145,24 +145,24 @@ class Interference(Model):
     """An analyzer's response to interfering gases."""
 
     response: Concentration = per_run("The analyzer's response to the interfering gas", unit="ppm")
-    expected: Positive | None = setup(
+    expected: Positive | None = set_up(
         "The mean concentration expected at the emission standard (Part 1065)", unit="ppm", default=None
     )
-    range: Positive | None = setup("The full scale of the analyzer's range (earlier parts)", unit=OF_GAS, default=None)
+    range: Positive | None = set_up("The full scale of the analyzer's range (earlier parts)", unit=OF_GAS, default=None)
     co2: Positive | None = per_run("The CO2 in the interfering gas", unit="%", default=None)
     water: Water | None = per_run("The water in the interfering gas", unit="mol/mol", default=None)
 
 
 class OxygenInterference(Model):
-    check_gas: PositiveReading = setup("The HC in the interference gas", unit="ppmC")
+    check_gas: PositiveReading = set_up("The HC in the interference gas", unit="ppmC")
     reading: PositiveReading = per_run("The analyzer's reading on the interference gas", unit="ppmC")
 
 
 class HangUp(Model):
     """Zero gas at the analyzer's port or from a bag (`direct`), and through the probe and its line."""
 
-    method: Literal["overflow", "bag"] = setup("How the zero gas was introduced", default="overflow")
-    range: PositiveReading = setup("The full scale of the analyzer's range", unit="ppmC")
+    method: Literal["overflow", "bag"] = set_up("How the zero gas was introduced", default="overflow")
+    range: PositiveReading = set_up("The full scale of the analyzer's range", unit="ppmC")
     direct: Reading = per_run("The reading on zero gas at the analyzer's port, or from a bag", unit="ppmC")
     through_probe: Reading = per_run("The reading on zero gas through the probe and its line", unit="ppmC")
 
@@ -171,8 +171,8 @@ class CurveCheck(Curve):
     """The curve in use on one range, with the analyzer's output (in `input`) on each gas (in `output`)."""
 
     coefficients: tuple[float, ...] = per_run("The curve's coefficients, lowest power first", min_length=2)
-    range: PositiveReading = setup("The full scale of the analyzer's range", unit=OF_GAS)
-    gases: tuple[Annotated[float, Field(ge=0)], ...] = setup(
+    range: PositiveReading = set_up("The full scale of the analyzer's range", unit=OF_GAS)
+    gases: tuple[Annotated[float, Field(ge=0)], ...] = set_up(
         "Each calibration gas's concentration, as a number in the unit of output"
     )
     responses: tuple[float, ...] = per_run("The analyzer's response to each gas, as a number in the unit of input")
@@ -206,7 +206,7 @@ class WaterQuench(Model):
     no_wet: Positive = per_run("The response to the same gas, humidified", unit="ppm")
     bubbler_temperature: Temperature = per_run("The temperature of the bubbler's water", unit="degC")
     pressure: Pressure = per_run("The analyzer's absolute operating pressure", unit="kPa")
-    co2_expected: Positive = setup("The most CO2 that is expected in a test", unit="%")
+    co2_expected: Positive = set_up("The most CO2 that is expected in a test", unit="%")
 
     @model_validator(mode="after")
     def _require_liquid_water(self) -> Self:
@@ -219,12 +219,12 @@ class Quench(Model):
     no_dry: Positive = per_run("The response to dry NO span gas", unit="ppm")
     no_wet: Positive = per_run("The response to the same gas, humidified", unit="ppm")
     water_measured: Water = per_run("The water in the humidified gas", unit="mol/mol")
-    water_expected: Water = setup("The most water that is expected in a test", unit="mol/mol")
-    no_span: Positive = setup("The NO span gas that goes into the divider", unit="ppm")
+    water_expected: Water = set_up("The most water that is expected in a test", unit="mol/mol")
+    no_span: Positive = set_up("The NO span gas that goes into the divider", unit="ppm")
     no_measured: Positive = per_run("The NO response to the blend of NO and CO2", unit="ppm")
-    co2_span: Positive = setup("The CO2 span gas that goes into the divider", unit="%")
+    co2_span: Positive = set_up("The CO2 span gas that goes into the divider", unit="%")
     co2_actual: Positive = per_run("The CO2 in the blend", unit="%")
-    co2_expected: Positive = setup("The most CO2 that is expected in a test", unit="%")
+    co2_expected: Positive = set_up("The most CO2 that is expected in a test", unit="%")
 
     @model_validator(mode="after")
     def _require_dilution(self) -> Self:
@@ -236,23 +236,23 @@ class Quench(Model):
 class Response(Model):
     """The rise and fall times of an analyzer, with one of each for each cycle from zero to span and back."""
 
-    rate: Annotated[Quantity, quantity(units.FREQUENCY, positive=True)] = setup(
+    rate: Annotated[Quantity, quantity(units.FREQUENCY, positive=True)] = set_up(
         "The analyzer's update rate or the recording rate, whichever is lower", unit="Hz"
     )
     rise: Times = per_run("The rise time in each cycle", unit="s", min_length=1)
     fall: Times = per_run("The fall time in each cycle", unit="s", min_length=1)
     rise_delay: Times = per_run("The time to 50 % of the rise, in each cycle", unit="s", default=())
     fall_delay: Times = per_run("The time to 50 % of the fall, in each cycle", unit="s", default=())
-    step: PositiveReading | None = setup("The size of the step in concentration", unit=OF_GAS, default=None)
-    range: PositiveReading | None = setup("The full scale of the analyzer's range", unit=OF_GAS, default=None)
-    compensated: bool = setup("Whether the signal was compensated for other gases, as under 1065.309", default=False)
+    step: PositiveReading | None = set_up("The size of the step in concentration", unit=OF_GAS, default=None)
+    range: PositiveReading | None = set_up("The full scale of the analyzer's range", unit=OF_GAS, default=None)
+    compensated: bool = set_up("Whether the signal was compensated for other gases, as under 1065.309", default=False)
     water: Water | None = per_run(
         "The water in the span gas, if the signal is compensated for water", unit="mol/mol", default=None
     )
 
 
 class ResponseFactor(Model):
-    bottle: PositiveReading = setup("The gas's certified concentration", unit="ppmC")
+    bottle: PositiveReading = set_up("The gas's certified concentration", unit="ppmC")
     reading: PositiveReading = per_run("The FID's reading on that gas", unit="ppmC")
     previous: float | None = per_run("The response factor that the previous check found", default=None, gt=0)
     first: bool = one_off("Whether this is the first check, which has no previous factor", default=False)
@@ -267,41 +267,41 @@ class AnalyzerCheck(Calibration):
     title = "Analyzer check"
 
     kind: Literal["analyzer-check"]
-    check: CheckName = setup("Which check this is. Each has its own table of readings")
-    measures: ChannelName | None = setup(
+    check: CheckName = set_up("Which check this is. Each has its own table of readings")
+    measures: ChannelName | None = set_up(
         "The gas, such as co. It is needed if the instrument reads several", default=None
     )
     data: Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=0)] = ()
-    converter: ConverterReadings | None = setup("The readings of the NO2 converter check", default=None)
-    low_flow: LowFlow | None = setup("A leak check by the flow with the probe capped", default=None)
-    span_dilution: SpanDilution | None = setup(
+    converter: ConverterReadings | None = set_up("The readings of the NO2 converter check", default=None)
+    low_flow: LowFlow | None = set_up("A leak check by the flow with the probe capped", default=None)
+    span_dilution: SpanDilution | None = set_up(
         "A leak check by the dilution of span gas. Give only one of the leak tables", default=None
     )
-    vacuum_decay: VacuumDecay | None = setup(
+    vacuum_decay: VacuumDecay | None = set_up(
         "A leak check by the decay of a vacuum. Give only one of the leak tables", default=None
     )
-    interference: Interference | None = setup("The response of an analyzer to interfering gases", default=None)
-    quench: Quench | None = setup("The readings of the check of NO quench by water and CO2", default=None)
-    co2_quench: CarbonDioxideQuench | None = setup("The readings of the check of NO quench by CO2", default=None)
-    water_quench: WaterQuench | None = setup(
+    interference: Interference | None = set_up("The response of an analyzer to interfering gases", default=None)
+    quench: Quench | None = set_up("The readings of the check of NO quench by water and CO2", default=None)
+    co2_quench: CarbonDioxideQuench | None = set_up("The readings of the check of NO quench by CO2", default=None)
+    water_quench: WaterQuench | None = set_up(
         "The readings of the check of NO quench by water, for an analyzer that measures wet", default=None
     )
-    oxygen: OxygenInterference | None = setup("The FID's response to an oxygen interference gas", default=None)
-    hang_up: HangUp | None = setup("The FID's response to zero gas, direct and through the probe", default=None)
-    curve: CurveCheck | None = setup(
+    oxygen: OxygenInterference | None = set_up("The FID's response to an oxygen interference gas", default=None)
+    hang_up: HangUp | None = set_up("The FID's response to zero gas, direct and through the probe", default=None)
+    curve: CurveCheck | None = set_up(
         "The calibration curve of one range, and the responses that it is judged by", default=None
     )
-    response: Response | None = setup("Response times, one for each cycle from zero to span and back", default=None)
-    response_factor: ResponseFactor | None = setup("The FID's response to methane or ethane", default=None)
-    nduv: Nduv | None = setup("An NDUV analyzer's reading of exhaust, beside a CLD's", default=None)
-    oxygen_blends: OxygenBlends | None = setup(
+    response: Response | None = set_up("Response times, one for each cycle from zero to span and back", default=None)
+    response_factor: ResponseFactor | None = set_up("The FID's response to methane or ethane", default=None)
+    nduv: Nduv | None = set_up("An NDUV analyzer's reading of exhaust, beside a CLD's", default=None)
+    oxygen_blends: OxygenBlends | None = set_up(
         "The FID's response to HC in the least, the mean and the most oxygen", default=None
     )
-    dryer: Dryer | None = setup("The dew points of humidified gas before and after the sample dryer", default=None)
-    penetration: Penetration | None = setup(
+    dryer: Dryer | None = set_up("The dew points of humidified gas before and after the sample dryer", default=None)
+    penetration: Penetration | None = set_up(
         "NO2 read through the chiller, before and after it is saturated with water", default=None
     )
-    cutter: CutterReadings | None = setup("Methane and ethane read through the nonmethane cutter", default=None)
+    cutter: CutterReadings | None = set_up("Methane and ethane read through the nonmethane cutter", default=None)
     declared: Declared | None = per_run(
         "A result that the lab judges itself. It is enough only if the rule sets no numerical limit", default=None
     )

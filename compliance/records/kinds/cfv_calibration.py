@@ -3,7 +3,7 @@
 from typing import Literal
 
 from compliance.records.calibration import FlowCalibration, Geometry
-from compliance.records.fields import setup
+from compliance.records.fields import set_up
 
 
 class VenturiCalibration(FlowCalibration):
@@ -11,4 +11,4 @@ class VenturiCalibration(FlowCalibration):
     meter_type = "cfv"
 
     kind: Literal["cfv-calibration"]
-    geometry: Geometry | None = setup("The venturi's size, to judge Cd in place of Kv", default=None)
+    geometry: Geometry | None = set_up("The venturi's size, to judge Cd in place of Kv", default=None)

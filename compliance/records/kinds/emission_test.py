@@ -27,7 +27,7 @@ from compliance.records.fields import (
     parse_quantity,
     per_run,
     quantity,
-    setup,
+    set_up,
     split_quantity,
 )
 from compliance.records.particulars import Conduct, Preparation, Verifications
@@ -54,71 +54,71 @@ Factor = float | Quantity | Literal["assigned"]
 
 
 class EmissionMethod(Method):
-    sample_time: Duration | None = setup(
+    sample_time: Duration | None = set_up(
         "The time at the end of each mode that is averaged. Left out, the rule's", unit="s", default=None
     )
-    dryer_dewpoint: Temperature | None = setup(
+    dryer_dewpoint: Temperature | None = set_up(
         "The dew point behind the dryer, for the water left in dry gases", unit="degC", default=None
     )
-    nox_humidity_correction: bool = setup("Whether NOx is corrected for humidity", default=True)
-    co_conditioning_column: bool = setup("Whether dilute CO is read behind a conditioning column", default=False)
-    fid_methanol_response: float | None = setup(
+    nox_humidity_correction: bool = set_up("Whether NOx is corrected for humidity", default=True)
+    co_conditioning_column: bool = set_up("Whether dilute CO is read behind a conditioning column", default=False)
+    fid_methanol_response: float | None = set_up(
         "The FID's response factor for methanol, with methanol fuel", default=None, gt=0
     )
-    fid_methane_response: float | None = setup(
+    fid_methane_response: float | None = set_up(
         "The FID's response factor for methane. The result of its check is used if there is one",
         default=None,
         gt=0.5,
         lt=1.5,
     )
-    nmhc: Literal["measured", "assumed", "thc"] | None = setup(
+    nmhc: Literal["measured", "assumed", "thc"] | None = set_up(
         "How NMHC is found. Left out, it is measured if methane is", default=None
     )
-    dilution_factor: Literal["carbon", "co2"] = setup(
+    dilution_factor: Literal["carbon", "co2"] = set_up(
         "Whether the dilution factor counts all the carbon (CO2, CO and HC), or CO2 alone", default="carbon"
     )
-    co_correction: Literal["fixed", "measured-h-c"] = setup(
+    co_correction: Literal["fixed", "measured-h-c"] = set_up(
         "Which H/C ratio the correction for the conditioning column uses", default="fixed"
     )
-    nox_humidity_form: Literal["humidity", "humidity-temperature"] = setup(
+    nox_humidity_form: Literal["humidity", "humidity-temperature"] = set_up(
         "The form of the NOx humidity factor; the second is for raw sampling", default="humidity"
     )
-    pm_background_filter: bool = setup("Whether a background filter was used", default=True)
-    optional_hc_density: bool = setup("Whether the HC of diesel fuel takes the density of gasoline's", default=False)
-    unit_system: Literal["english", "si"] = setup(
+    pm_background_filter: bool = set_up("Whether a background filter was used", default=True)
+    optional_hc_density: bool = set_up("Whether the HC of diesel fuel takes the density of gasoline's", default=False)
+    unit_system: Literal["english", "si"] = set_up(
         "Which of the rule's two sets of constants is used", default="english"
     )
-    feedback_delay: Annotated[Quantity, quantity(units.TIME)] | None = setup(
+    feedback_delay: Annotated[Quantity, quantity(units.TIME)] | None = set_up(
         "The time by which speed and torque lag their reference", unit="s", default=None
     )
-    omit: Annotated[tuple[Omission, ...], OneOrMany] = setup(
+    omit: Annotated[tuple[Omission, ...], OneOrMany] = set_up(
         "The kinds of point to leave out of the cycle's regression", default=()
     )
     soak: Duration | None = per_run(
         "The time between the phases, if they are not logged on one clock", unit="min", default=None
     )
-    dryer_pressure: Pressure | None = setup(
+    dryer_pressure: Pressure | None = set_up(
         "The dryer's absolute pressure. Left out, the barometer's", unit="kPa", default=None
     )
-    fid_ethane_response: float | None = setup(
+    fid_ethane_response: float | None = set_up(
         "The FID's response factor for ethane. The result of its check is used if there is one",
         default=None,
         gt=0.5,
         lt=1.5,
     )
-    no_fraction: float | None = setup("NO's share of NOx, from 0 to 1", default=None, ge=0, le=1)
-    dilution_air: Literal["balance", "measured", "intake-air"] | None = setup(
+    no_fraction: float | None = set_up("NO's share of NOx, from 0 to 1", default=None, ge=0, le=1)
+    dilution_air: Literal["balance", "measured", "intake-air"] | None = set_up(
         "How the amount of dilution air is found, for the background", default=None
     )
-    carbon_balance: bool | None = setup("Whether the lab runs the optional carbon balance verification", default=None)
+    carbon_balance: bool | None = set_up("Whether the lab runs the optional carbon balance verification", default=None)
 
 
 class Cutter(Model):
     """A nonmethane cutter: the paragraph of 1065.365 that it was set up by, and what gets through it."""
 
-    setup: Literal["d", "e", "f"] = setup("The paragraph of 1065.365 by which the cutter was set up")
-    methane: float = setup("The fraction of methane that gets through the cutter", gt=0.5, lt=1.5)
-    ethane: float = setup("The fraction of ethane that gets through the cutter", ge=0, lt=0.25)
+    setup: Literal["d", "e", "f"] = set_up("The paragraph of 1065.365 by which the cutter was set up")
+    methane: float = set_up("The fraction of methane that gets through the cutter", gt=0.5, lt=1.5)
+    ethane: float = set_up("The fraction of ethane that gets through the cutter", ge=0, lt=0.25)
 
 
 # The keys that only some procedures have, by their table.
@@ -159,12 +159,12 @@ Emission = Annotated[Quantity, PlainValidator(_parse_emission, json_schema_input
 class Regenerating(Model):
     """One pollutant's emission in a test with a regeneration and in one without; or the factors that follow."""
 
-    high: Emission | None = setup("The emission in a test with a regeneration", unit=OF_RESULTS, default=None)
-    low: Emission | None = setup("The emission in a test without a regeneration", unit=OF_RESULTS, default=None)
-    upward: Emission | None = setup(
+    high: Emission | None = set_up("The emission in a test with a regeneration", unit=OF_RESULTS, default=None)
+    low: Emission | None = set_up("The emission in a test without a regeneration", unit=OF_RESULTS, default=None)
+    upward: Emission | None = set_up(
         "The factor that is added to a test without a regeneration", unit=OF_RESULTS, default=None
     )
-    downward: Emission | None = setup(
+    downward: Emission | None = set_up(
         "The factor that is added to a test with a regeneration", unit=OF_RESULTS, default=None
     )
 
@@ -194,10 +194,10 @@ class Segment(Model):
     """A duty cycle, or one of its discrete modes, with its adjustment for regeneration."""
 
     occurred: bool = per_run("Whether a regeneration occurred in this test, or in this mode", default=False)
-    frequency: float | None = setup(
+    frequency: float | None = set_up(
         "The fraction of tests, or of runs of this mode, that have a regeneration", default=None, gt=0, lt=1
     )
-    factors: dict[Pollutant, Regenerating] = setup(
+    factors: dict[Pollutant, Regenerating] = set_up(
         "For each pollutant that is judged: high and low, or else upward and downward", default_factory=dict
     )
 
@@ -205,8 +205,8 @@ class Segment(Model):
 class Regeneration(Segment):
     """One kind of regeneration. With `modes`, its frequency serves each mode that states none."""
 
-    name: Text | None = setup("The name of this kind of regeneration, if there are several", default=None)
-    modes: dict[Text, Segment] = setup(
+    name: Text | None = set_up("The name of this kind of regeneration, if there are several", default=None)
+    modes: dict[Text, Segment] = set_up(
         "In a discrete-mode test, one table for each mode, by its number", default_factory=dict
     )
 
@@ -224,8 +224,8 @@ class Regeneration(Segment):
 class Conversion(Model):
     """A new engine's emission of one gas before the catalyst, and how much of it the catalyst converts."""
 
-    engine_out: BrakeSpecific = setup("A new engine's emission ahead of the catalyst", unit=OF_RESULTS)
-    converted: BrakeSpecific = setup("How much of that emission the catalyst converts", unit=OF_RESULTS)
+    engine_out: BrakeSpecific = set_up("A new engine's emission ahead of the catalyst", unit=OF_RESULTS)
+    converted: BrakeSpecific = set_up("How much of that emission the catalyst converts", unit=OF_RESULTS)
 
     @model_validator(mode="after")
     def _require_partial_conversion(self) -> Self:
@@ -254,15 +254,15 @@ class EmissionTest(Record):
     title = "Emission test"
 
     kind: Literal["emission-test"]
-    cycle: Text = setup("The duty cycle (none for a development run)")
-    sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "raw-exhaust", "dilute"] = setup(
+    cycle: Text = set_up("The duty cycle (none for a development run)")
+    sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "raw-exhaust", "dilute"] = set_up(
         "How the exhaust is sampled, and which flows are measured"
     )
-    purpose: Literal["certification", "production-line", "other"] = setup(
+    purpose: Literal["certification", "production-line", "other"] = set_up(
         "What the test is for. A certification test must measure greenhouse gases", default="certification"
     )
-    cell: Text | None = setup("The test cell's name in lab.toml", default=None)
-    instruments: tuple[Text, ...] = setup(
+    cell: Text | None = set_up("The test cell's name in lab.toml", default=None)
+    instruments: tuple[Text, ...] = set_up(
         "The ids in lab.toml of every instrument used, including the sampling system and the CVS", default=()
     )
     data: Annotated[tuple[DataFile, ...], OneOrMany, Field(min_length=1)]
@@ -270,26 +270,26 @@ class EmissionTest(Record):
         "A mode's times, if the log has no mode column; or which run of it counts. One table for each",
         default_factory=dict,
     )
-    corrected: Corrected = setup(
+    corrected: Corrected = set_up(
         "Corrections that the cell made before it exported. They are not made again", default_factory=Corrected
     )
-    engine: Engine = setup(
+    engine: Engine = set_up(
         "The tested engine. Its class and its standards follow from these keys", default_factory=Engine
     )
-    fuel: Fuel = setup("The test fuel", default_factory=Fuel)
+    fuel: Fuel = set_up("The test fuel", default_factory=Fuel)
     method: EmissionMethod = Field(default_factory=EmissionMethod)
-    analyzers: Analyzers = setup("Each gas analyzer's range, with its zero and span", default_factory=Analyzers)
-    deterioration: Factors = setup(
+    analyzers: Analyzers = set_up("Each gas analyzer's range, with its zero and span", default_factory=Analyzers)
+    deterioration: Factors = set_up(
         'Deterioration factors: a number multiplies (1.2), a quantity adds ("0.02 g/kWh"), or "assigned"',
         default_factory=dict,
     )
-    catalyst: dict[Pollutant, Conversion] = setup(
+    catalyst: dict[Pollutant, Conversion] = set_up(
         "For an assigned factor with aftertreatment: what a new catalyst converts", default_factory=dict
     )
-    regeneration: Annotated[tuple[Regeneration, ...], OneOrMany] = setup(
+    regeneration: Annotated[tuple[Regeneration, ...], OneOrMany] = set_up(
         "For aftertreatment that regenerates less than once a test. One table for each kind", default=()
     )
-    limits: FamilyLimits = setup(
+    limits: FamilyLimits = set_up(
         "Family emission limits. Their decimals, as typed, set the rounding", unit=OF_RESULTS, default_factory=dict
     )
     claimed: dict[ResultName, BrakeSpecific] = one_off(
@@ -305,13 +305,13 @@ class EmissionTest(Record):
         "Dates and outcomes of other checks. Printed, and not judged", default_factory=Verifications
     )
     engine_map: EngineMap = per_run("The engine's map of full-load torque against speed", default_factory=EngineMap)
-    schedule: Schedule = setup(
+    schedule: Schedule = set_up(
         "The cell's copy of the transient cycle. It is optional, since the rule's is built in", default_factory=Schedule
     )
-    cutter: Cutter | None = setup("The nonmethane cutter ahead of the channel hc_cutter", default=None)
-    particulate: Particulate = setup("The sampling and weighing of PM filters", default_factory=Particulate)
+    cutter: Cutter | None = set_up("The nonmethane cutter ahead of the channel hc_cutter", default=None)
+    particulate: Particulate = set_up("The sampling and weighing of PM filters", default_factory=Particulate)
     bags: Bags = per_run("How long after the end of the duty cycle its bags were read", default_factory=Bags)
-    cold_start: ColdStart = setup(
+    cold_start: ColdStart = set_up(
         "The engine's temperatures just before the cold start, unless they are logged", default_factory=ColdStart
     )
     humidity: HumidityRange = per_run(

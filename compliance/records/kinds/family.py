@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from compliance.records.base import WithoutData
-from compliance.records.fields import OF_RESULTS, Duration, OneOrMany, Text, per_run, setup
+from compliance.records.fields import OF_RESULTS, Duration, OneOrMany, Text, per_run, set_up
 from compliance.records.kinds.emission_test import Factors, FamilyLimits, Pollutant
 from compliance.records.words import fold_name
 
@@ -16,13 +16,13 @@ class Family(WithoutData):
     title = "Engine family"
 
     kind: Literal["family"]
-    name: Text = setup("The family's name, as in its tests' [engine] family")
-    manufacturer: Text | None = setup("The manufacturer of the family's engines", default=None)
+    name: Text = set_up("The family's name, as in its tests' [engine] family")
+    manufacturer: Text | None = set_up("The manufacturer of the family's engines", default=None)
     model_year: int = per_run("The model year of the application, which sets the standards", ge=1900, le=2999)
-    useful_life: Duration | None = setup("The family's useful life", unit="h", default=None)
+    useful_life: Duration | None = set_up("The family's useful life", unit="h", default=None)
     tests: TestIds = per_run("The ids of its emission-data tests", min_length=1)
     durability: TestIds = per_run("The ids of the tests from which deterioration factors are derived", default=())
-    multiplicative: Annotated[tuple[Pollutant, ...], OneOrMany] = setup(
+    multiplicative: Annotated[tuple[Pollutant, ...], OneOrMany] = set_up(
         "The pollutants whose derived factor multiplies; the other factors add", default=()
     )
     deterioration_basis: Text | None = per_run("Where the declared deterioration factors come from", default=None)
@@ -34,7 +34,7 @@ class Family(WithoutData):
         'Deterioration factors: a number multiplies (1.2), a quantity adds ("0.02 g/kWh"), or "assigned"',
         default_factory=dict,
     )
-    limits: FamilyLimits = setup(
+    limits: FamilyLimits = set_up(
         "Family emission limits. Their decimals, as typed, set the rounding", unit=OF_RESULTS, default_factory=dict
     )
 

@@ -20,7 +20,7 @@ from compliance.records.fields import (
     parse_quantity,
     per_run,
     quantity,
-    setup,
+    set_up,
 )
 
 ACCELERATION = units.Dimension("acceleration", "m/s²", "m/s2", spellings={"m/s2": 1.0, "ft/s2": 0.3048})
@@ -36,7 +36,7 @@ class Certificate(Model):
     file: FileName = per_run("The certificate's file, relative to this record")
     result: Literal["pass", "fail"] = per_run("The result that the certificate states")
     due: Moment = per_run("The day the next calibration is due, like 2027-03-10")
-    issuer: Text | None = setup("The lab that issued the certificate", default=None)
+    issuer: Text | None = set_up("The lab that issued the certificate", default=None)
     number: Text | None = per_run("The certificate's number", default=None)
     covers: tuple[Text, Text] | None = per_run(
         "The lowest and the highest value that were tested", unit=OF_CHANNEL, default=None
@@ -58,23 +58,23 @@ class InstrumentCalibration(Calibration):
     title = "Instrument calibration"
 
     kind: Literal["instrument-calibration"]
-    measures: ChannelName = setup("The channel that the instrument measures, such as torque, fuel_flow or nox")
-    full_scale: InMeasuredUnit = setup(
+    measures: ChannelName = set_up("The channel that the instrument measures, such as torque, fuel_flow or nox")
+    full_scale: InMeasuredUnit = set_up(
         "The full scale, with its unit. Each range has its own record", unit=OF_CHANNEL, default=None
     )
-    engine_maximum: InMeasuredUnit = setup(
+    engine_maximum: InMeasuredUnit = set_up(
         "The engine's maximum, for a limit that is a percentage of it", unit=OF_CHANNEL, default=None
     )
-    certificate: Certificate | None = setup(
+    certificate: Certificate | None = set_up(
         "An outside lab's certificate, in place of [data] and [reference]", default=None
     )
-    system: Literal["field-analyzer", "field-aerosol", "field-photoacoustic", "photoacoustic", "gc-ecd"] | None = setup(
+    system: Literal["field-analyzer", "field-aerosol", "field-photoacoustic", "photoacoustic", "gc-ecd"] | None = set_up(
         "The type of instrument, if its limits differ from the usual ones for its channel", default=None
     )
-    arm: Length | None = setup(
+    arm: Length | None = set_up(
         "The lever arm's length, if the references are the masses that hung from it", unit="m", default=None
     )
-    gravity: Annotated[Quantity, quantity(ACCELERATION)] | None = setup(
+    gravity: Annotated[Quantity, quantity(ACCELERATION)] | None = set_up(
         "The local acceleration of gravity, for masses on a lever arm", unit="m/s2", default=None
     )
 

@@ -9,7 +9,7 @@ from compliance.records.fields import (
     Text,
     one_of,
     per_run,
-    setup,
+    set_up,
 )
 from compliance.records.kinds.analyzer_check import CHECK_NAMES
 
@@ -25,8 +25,8 @@ class Maintenance(WithoutData):
     groups = (Group.INSTRUMENT,)
 
     kind: Literal["maintenance"]
-    instrument: Text = setup("The instrument's id in lab.toml")
-    measures: ChannelName | None = setup(
+    instrument: Text = set_up("The instrument's id in lab.toml")
+    measures: ChannelName | None = set_up(
         "The one channel that the work affects, if the instrument has several", default=None
     )
     work: Text = per_run("What was done")

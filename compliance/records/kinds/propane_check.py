@@ -17,7 +17,7 @@ from compliance.records.fields import (
     parse_quantity,
     per_run,
     quantity,
-    setup,
+    set_up,
     split_quantity,
 )
 
@@ -30,33 +30,33 @@ def _parse_mass_or_volume_flow(typed: Any) -> Quantity:
 class Orifice(Model):
     """A critical orifice: its tracer flow at the calibration's inlet conditions, and those of this run."""
 
-    flow: Annotated[Quantity, PlainValidator(_parse_mass_or_volume_flow, json_schema_input_type=str)] = setup(
+    flow: Annotated[Quantity, PlainValidator(_parse_mass_or_volume_flow, json_schema_input_type=str)] = set_up(
         "The orifice's calibrated flow, by mass or by standard volume", unit="g/min"
     )
-    calibration_pressure: Pressure = setup("The absolute inlet pressure when the orifice was calibrated", unit="kPa")
-    calibration_temperature: Temperature = setup("The inlet temperature when the orifice was calibrated", unit="degC")
+    calibration_pressure: Pressure = set_up("The absolute inlet pressure when the orifice was calibrated", unit="kPa")
+    calibration_temperature: Temperature = set_up("The inlet temperature when the orifice was calibrated", unit="degC")
     pressure: Pressure = per_run("The absolute inlet pressure in this check", unit="kPa")
     temperature: Temperature = per_run("The inlet temperature in this check", unit="degC")
 
 
 class Tracer(Model):
-    gas: Literal["propane", "co", "co2"] = setup(
+    gas: Literal["propane", "co", "co2"] = set_up(
         "The tracer gas. Propane is read in the channel hc, and any other gas in its own"
     )
-    purity: Annotated[Quantity, quantity(units.PERCENT, positive=True)] | None = setup(
+    purity: Annotated[Quantity, quantity(units.PERCENT, positive=True)] | None = set_up(
         "The gas's purity, from the cylinder's certificate", unit="%", default=None
     )
     cylinder_before: Mass | None = per_run(
         "The cylinder's weight before the release, with every digit shown", unit="g", default=None
     )
     cylinder_after: Mass | None = per_run("The cylinder's weight after the release", unit="g", default=None)
-    balance_resolution: Mass | None = setup(
+    balance_resolution: Mass | None = set_up(
         "The balance's resolution. Left out, the last digit of the weights", unit="g", default=None
     )
     contamination: Annotated[Quantity, quantity(units.HYDROCARBONS)] | None = per_run(
         "The HC reading on zero air before the check", unit="ppmC", default=None
     )
-    orifice: Orifice | None = setup(
+    orifice: Orifice | None = set_up(
         "A critical orifice that meters the tracer, in place of the weights. It needs the barometer", default=None
     )
 
@@ -75,7 +75,7 @@ class PropaneCheck(Calibration):
     title = "CVS verification"
 
     kind: Literal["propane-check"]
-    tracer: Tracer = setup("The gas that was released into the CVS")
+    tracer: Tracer = set_up("The gas that was released into the CVS")
 
     @property
     def relies_on(self) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from compliance.records.calibration import FlowCalibration, Geometry
 from compliance.records.fields import (
     OneOrMany,
     one_off,
-    setup,
+    set_up,
 )
 
 
@@ -15,7 +15,7 @@ class SubsonicCalibration(FlowCalibration):
     meter_type = "ssv"
 
     kind: Literal["ssv-calibration"]
-    geometry: Geometry | None = setup("The venturi's size", default=None)
+    geometry: Geometry | None = set_up("The venturi's size", default=None)
     omit_points: Annotated[tuple[int, ...], OneOrMany] = one_off(
         "The points to leave out of the fit, numbered from 1 in the table's order", default=()
     )

@@ -20,7 +20,7 @@ def reword_as_form_rows(lines: str) -> str:
         if line.startswith("["):
             heading = line
             continue
-        remark = f" ({found[1].replace('true or false', f'{YES} or {NO}')})" if (match := _REMARK.match(line)) else ""
+        remark = f" ({match[1].replace('true or false', f'{YES} or {NO}')})" if (match := _REMARK.match(line)) else ""
         rows += [
             (key, typed + remark) for key, typed in _flatten((), read_toml("", f"{heading}\n{line}".encode()).keys)
         ]

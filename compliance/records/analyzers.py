@@ -83,7 +83,9 @@ Ranges = Annotated[tuple[AnalyzerRange, ...], OneOrMany]
 
 
 def _declare_analyzer(gas: str) -> Any:
-    return set_up(f"{GAS_LABELS[gas]} analyzer. For several ranges, write [[analyzers.{gas}]] once for each", default=())
+    return set_up(
+        f"{GAS_LABELS[gas]} analyzer. For several ranges, write [[analyzers.{gas}]] once for each", default=()
+    )
 
 
 class Analyzers(Model):

@@ -54,7 +54,7 @@ class CorrectiveAction(Model):
 class Calibration(Record):
     """A calibration or a verification of one instrument."""
 
-    groups = (Group.INSTRUMENT, Group.CALIBRATION)
+    groups: ClassVar[tuple[Group, ...]] = (Group.INSTRUMENT, Group.CALIBRATION)
 
     instrument: Text = set_up("The instrument's id in lab.toml")
     cell: Text | None = set_up("The test cell's name", default=None)

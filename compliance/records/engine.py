@@ -68,7 +68,9 @@ class Engine(Model):
         "The hours that the engine had run when the test began", unit="h", default=None
     )
     ignition: Literal["spark", "compression"] | None = set_up("The engine's type of ignition", default=None)
-    strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = set_up("The number of strokes in a cycle", default=None)
+    strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = set_up(
+        "The number of strokes in a cycle", default=None
+    )
     aspiration: Aspiration = set_up("How the engine is aspirated, for the atmospheric factor", default="natural")
     valves: Literal["side", "overhead"] | None = set_up(
         "The valve layout, for assigned factors and the side-valve standard", default=None
@@ -98,7 +100,9 @@ class Engine(Model):
     phase: Annotated[Literal[1, 2], _DIGIT_IN_QUOTES] | None = set_up(
         "The phase of the standards, if the model year leaves it open", default=None
     )
-    small_volume: bool = set_up("Whether the provisions for small-volume manufacturers or families apply", default=False)
+    small_volume: bool = set_up(
+        "Whether the provisions for small-volume manufacturers or families apply", default=False
+    )
     annual_production: int | None = set_up("How many engines of the family are made in a year", default=None, gt=0)
     snowthrower: bool = set_up(
         "Whether it is a two-stroke for snowthrowers, which may take the handheld standards", default=False
@@ -117,7 +121,9 @@ class Engine(Model):
     over_14000_lb: bool = set_up("Whether the engine is sold only for vehicles over 14,000 lb", default=False)
     phase_out: bool = set_up("Whether the engine keeps the earlier standards in 2007 to 2009", default=False)
     early_opt_in: bool = set_up("Whether it is an Otto-cycle engine that takes the later standard early", default=False)
-    application: Application | None = set_up("What the engine is used in, if the standards depend on that", default=None)
+    application: Application | None = set_up(
+        "What the engine is used in, if the standards depend on that", default=None
+    )
     idles: bool = set_up("Whether the engine is designed to idle", default=True)
     hand_start: bool = set_up("Whether it is a hand-start, air-cooled, direct-injection diesel", default=False)
     ambient_sensitive: bool | None = set_up(
@@ -130,7 +136,9 @@ class Engine(Model):
         "The governed speed at no load, if the map stops short of it", unit="rpm", default=None
     )
     idle_torque: _IdleLoad | None = set_up("The declared load at idle, as from accessories", unit="N*m", default=None)
-    minimum_torque: _IdleLoad | None = set_up("The declared minimum load in use, at any speed", unit="N*m", default=None)
+    minimum_torque: _IdleLoad | None = set_up(
+        "The declared minimum load in use, at any speed", unit="N*m", default=None
+    )
     automatic_transmission: bool = set_up(
         "Whether it is mainly for vehicles with an automatic transmission", default=False
     )

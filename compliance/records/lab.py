@@ -85,7 +85,9 @@ class Instrument(InService):
     interval: Duration | None = set_up(
         "How long a calibration stays valid. It cannot extend the rule's interval", unit="d", default=None
     )
-    verification_interval: Duration | None = set_up("How long a CVS's propane check stays valid", unit="d", default=None)
+    verification_interval: Duration | None = set_up(
+        "How long a CVS's propane check stays valid", unit="d", default=None
+    )
     check_intervals: dict[CheckName, Duration] = set_up(
         "How long each of an analyzer's checks stays valid", unit="d", default_factory=dict
     )

@@ -3,7 +3,7 @@
 A model states its `kind`, its `title` and its `groups`. Every list of kinds is derived from those.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any, get_args
@@ -18,15 +18,18 @@ TEST = "emission-test"
 MAINTENANCE = "maintenance"
 
 
-def _find_models() -> Iterator[tuple[str, type[Record]]]:
+def _find_models() -> dict[str, type[Record]]:
+    models: dict[str, type[Record]] = {}
     for module in iter_modules(__path__, f"{__name__}."):
         for model in vars(import_module(module.name)).values():
             if isinstance(model, type) and issubclass(model, Record) and model.__module__ == module.name:
                 (kind,) = get_args(model.model_fields["kind"].annotation)
-                yield kind, model
+                if models.setdefault(kind, model) is not model:
+                    raise ValueError(f'Both {models[kind].__module__} and {module.name} declare the kind "{kind}".')
+    return models
 
 
-KINDS: Mapping[str, type[Record]] = dict(_find_models())
+KINDS: Mapping[str, type[Record]] = _find_models()
 KIND_TITLES: Mapping[str, str] = {**{kind: model.title for kind, model in KINDS.items()}, AUDIT: "Audit"}
 FLOW_METER_KINDS: Mapping[str, str] = {
     model.meter_type: kind for kind, model in KINDS.items() if issubclass(model, FlowCalibration)

@@ -68,8 +68,8 @@ class InstrumentCalibration(Calibration):
     certificate: Certificate | None = set_up(
         "An outside lab's certificate, in place of [data] and [reference]", default=None
     )
-    system: Literal["field-analyzer", "field-aerosol", "field-photoacoustic", "photoacoustic", "gc-ecd"] | None = set_up(
-        "The type of instrument, if its limits differ from the usual ones for its channel", default=None
+    system: Literal["field-analyzer", "field-aerosol", "field-photoacoustic", "photoacoustic", "gc-ecd"] | None = (
+        set_up("The type of instrument, if its limits differ from the usual ones for its channel", default=None)
     )
     arm: Length | None = set_up(
         "The lever arm's length, if the references are the masses that hung from it", unit="m", default=None

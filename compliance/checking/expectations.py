@@ -1,22 +1,26 @@
-"""Running column rules with Great Expectations, on many frames at the cost of one."""
+"""Running column rules with Great Expectations.
 
-import gc
+An expectation costs about as much on a million rows as on ten. So all columns that are held to the same bounds, in
+however many logs, are stacked and validated as one.
+"""
+
 import os
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.base.deferred import deferring
 from compliance.findings.column_rules import ColumnRule, Suite, suite_json
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-# A rule costs the same alone as in company, so long logs are stacked a few columns at a time, to spare the memory.
-MOST_CELLS = 2_000_000
+# To spare the memory, a stack is closed once it has this many cells.
+MOST_CELLS = 1_000_000
+_STACK = "stack"
+# Great Expectations has one context and one active batch for the whole process.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Columns(Protocol):
@@ -26,67 +30,80 @@ class Columns(Protocol):
 
 
 Unexpected = dict[ColumnRule, NDArray[np.bool_]]
+_Place = tuple[int, ColumnRule]
+"""The index of a job, and a rule of its suite."""
 
 
 def validate(jobs: Sequence[tuple[Suite, Columns]]) -> list[Unexpected]:
-    """For each frame, which rows break each rule. Frames that share a suite are stacked and validated together."""
-    answers: list[Unexpected] = [{} for _ in jobs]
-    for suite in dict.fromkeys(suite for suite, _ in jobs):
-        members = [n for n, (other, _) in enumerate(jobs) if other == suite]
-        lengths = [len(jobs[n][1][suite[0].column]) for n in members]
-        if not all(lengths):
+    """Finds, for each suite and its columns, the rows that break each rule. Any thread may call it."""
+    if not jobs:
+        return []
+    alike: dict[ColumnRule, list[_Place]] = {}
+    for job, (suite, _) in enumerate(jobs):
+        for rule in suite:
+            alike.setdefault(replace(rule, tag="", column=_STACK), []).append((job, rule))
+    unexpected: dict[_Place, NDArray[np.bool_]] = {}
+    with _ONE_AT_A_TIME:
+        batches = _define_batches()
+        for rule, places in alike.items():
+            for stack in _stack_columns(places, jobs):
+                unexpected.update(zip(stack, _validate_stack(batches, rule, list(stack.values())), strict=True))
+    return [{rule: unexpected[job, rule] for rule in _sort_by_column(suite)} for job, (suite, _) in enumerate(jobs)]
+
+
+def _sort_by_column(suite: Suite) -> list[ColumnRule]:
+    columns = [rule.column for rule in suite]
+    return sorted(suite, key=lambda rule: columns.index(rule.column))
+
+
+def _stack_columns(places: Sequence[_Place], jobs: Sequence[tuple[Suite, Columns]]) -> Iterator[dict[_Place, Any]]:
+    stack, cells = {}, 0
+    for job, rule in places:
+        stack[job, rule] = column = jobs[job][1][rule.column]
+        if not len(column):
             raise ValueError("an empty frame would pass every expectation")
-        names = list(dict.fromkeys(rule.column for rule in suite))
-        at_once = max(1, MOST_CELLS // sum(lengths))
-        for start in range(0, len(names), at_once):
-            stack = {name: np.concatenate([jobs[n][1][name] for n in members]) for name in names[start:][:at_once]}
-            rules = tuple(rule for rule in suite if rule.column in stack)
-            for rule, unexpected in _validate_stack(rules, _frame(stack)).items():
-                for n, rows in zip(members, np.split(unexpected, np.cumsum(lengths)[:-1]), strict=True):
-                    answers[n][rule] = rows
-            if at_once < len(names):
-                # A validation leaves its frame in a cycle, whose size the collector does not see.
-                gc.collect(1)
-    return answers
+        cells += len(column)
+        if cells >= MOST_CELLS:
+            yield stack
+            stack, cells = {}, 0
+    if stack:
+        yield stack
 
 
-def _frame(columns: Mapping[str, NDArray[Any]]) -> "DataFrame":
+def _validate_stack(batches: Any, rule: ColumnRule, columns: Sequence[Any]) -> list[NDArray[np.bool_]]:
+    from great_expectations.core import ExpectationSuite
     from pandas import DataFrame
 
-    return DataFrame(columns, copy=False)
+    frame = DataFrame({_STACK: np.concatenate(columns)}, copy=False)
+    batch = batches.get_batch({"dataframe": frame})
+    (expectation,) = ExpectationSuite(**suite_json((rule,))).expectations
+    unexpected = np.zeros(len(frame), dtype=bool)
+    # Listing the rows doubles the cost, even when there are none.
+    if not batch.validate(expectation, result_format="BOOLEAN_ONLY").success:
+        result = batch.validate(expectation, result_format="COMPLETE")
+        # An expectation that could not run raises nothing: it comes back unsuccessful, with no rows.
+        if not (rows := result.result.get("unexpected_index_list")):
+            raise RuntimeError(f"{rule.expectation} did not run: {result.exception_info}")
+        unexpected[rows] = True
+    return np.split(unexpected, np.cumsum([len(column) for column in columns])[:-1])
+
+
+def _define_batches() -> Any:
+    """Replaces the data source, which would otherwise keep every metric that it has ever computed."""
+    asset = _load_context().data_sources.add_or_update_pandas("logs").add_dataframe_asset("windows")
+    return asset.add_batch_definition_whole_dataframe("all")
 
 
 @cache
-def _batch_definition() -> Any:
+def _load_context() -> Any:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    # These take a third of its import, and serve only the tests of distributions and their charts.
-    with deferring("scipy.stats", "altair"):
-        import great_expectations as gx
-        from great_expectations.execution_engine import pandas_execution_engine
+    import great_expectations as gx
+    from great_expectations.execution_engine import pandas_execution_engine
 
-    # It would hash every frame twice, for a fingerprint that nothing reads; the manifest has the files' own digests.
+    # It would spend most of a long log's validation on a fingerprint that nothing reads. This setting is not a
+    # documented one, so a test shows that it still works.
     pandas_execution_engine.HASH_THRESHOLD = 0
 
     context: Any = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = {"globally": False}
-    asset = context.data_sources.add_pandas("logs").add_dataframe_asset("windows")
-    return asset.add_batch_definition_whole_dataframe("all")
-
-
-def _validate_stack(suite: Suite, frame: "DataFrame") -> Unexpected:
-    batch = _batch_definition().get_batch({"dataframe": frame})
-    from great_expectations.core import ExpectationSuite
-
-    outcome = batch.validate(ExpectationSuite(**suite_json(suite)), result_format="COMPLETE")
-    found: Unexpected = {}
-    for result in outcome.results:
-        rule = suite[result.expectation_config.meta["rule"]]
-        rows = result.result.get("unexpected_index_list")
-        # An expectation that could not run raises nothing: it comes back unsuccessful, with no rows.
-        if rows is None or bool(rows) == result.success:
-            raise RuntimeError(f"{rule.expectation} did not run on {rule.column}: {result.exception_info}")
-        found[rule] = np.zeros(len(frame), dtype=bool)
-        found[rule][rows] = True
-    if found.keys() != set(suite):
-        raise RuntimeError("Great Expectations did not answer every expectation")
-    return found
+    return context

@@ -14,8 +14,11 @@ from benchmarks.processes import Cost, cost_of
 from compliance.lab.audit.worker_pool import cores
 from fixtures.simulate_archive import write_archive
 
-FEW, MANY, RUNS = 100, 1000, 3
-MOST_OVER_PANDAS, MOST_OVER_FEW, MOST_MEGABYTES = 30, 12, 1000
+FEW, MANY = 100, 1000
+RUNS = 3
+MOST_OVER_PANDAS = 30
+MOST_OVER_FEW = 12
+MOST_MEGABYTES = 1000
 READ_TABLES = """
 import pathlib, sys, pandas
 for table in pathlib.Path(sys.argv[1]).glob("tests/*/*.csv"):
@@ -23,14 +26,14 @@ for table in pathlib.Path(sys.argv[1]).glob("tests/*/*.csv"):
 """
 
 
-def audited(lab: Path, tests: int) -> Cost:
+def time_audit(lab: Path, tests: int) -> Cost:
     output = lab.with_suffix(".jsonl")
     cost = cost_of(output, "-m", "compliance", "audit", lab, "--json")
     # Line by line, since a child's peak starts from this process's own.
     with output.open(encoding="utf-8") as lines:
         computed = sum("nox" in (last := json.loads(line))["results"] for line in lines)
     assert computed == tests and last["kind"] == "audit"
-    assert not [one for one in last["findings"] if one["records"]], "an honest test was flagged"
+    assert not [finding for finding in last["findings"] if finding["records"]], "an honest test was flagged"
     return cost
 
 
@@ -39,19 +42,19 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         few, many = (write_archive(Path(folder, str(tests)), tests) for tests in (FEW, MANY))
         rounds = [
-            (cost_of(Path(folder, "read"), "-c", READ_TABLES, many), audited(few, FEW), audited(many, MANY))
+            (cost_of(Path(folder, "read"), "-c", READ_TABLES, many), time_audit(few, FEW), time_audit(many, MANY))
             for _ in range(RUNS)
         ]
     medians = []
     names = (f"pandas, {MANY} tables", f"audit, {FEW} tests", f"audit, {MANY} tests")
     for name, costs in zip(names, zip(*rounds, strict=True), strict=True):
-        seconds = [one.seconds for one in costs]
+        seconds = [cost.seconds for cost in costs]
         medians.append(statistics.median(seconds))
         print(f"{name:>20}: {medians[-1]:.1f} s, from {min(seconds):.1f} to {max(seconds):.1f}")
     figures = {
         "times pandas": (medians[2] / medians[0], MOST_OVER_PANDAS),
         f"times {FEW} tests": (medians[2] / medians[1], MOST_OVER_FEW),
-        "MB in the largest process": (max(one.megabytes for *_, one in rounds), MOST_MEGABYTES),
+        "MB in the largest process": (max(cost.megabytes for *_, cost in rounds), MOST_MEGABYTES),
     }
     for name, (figure, target) in figures.items():
         print(f"{figure:.1f} {name}: the target of {target} is {'met' if figure <= target else 'missed'}.")

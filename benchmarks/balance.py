@@ -20,7 +20,8 @@ from compliance.store.bundles import Folders
 from compliance.tables.sampled import SampledInterval
 from fixtures import simulate_molar as model
 
-SIZES, RATE = (12_000, 288_000), 10
+SIZES = (12_000, 288_000)
+RATE = 10
 # Each size is run for this long, so that a moment of load on the machine does not set the median.
 SECONDS = 5
 TARGET = 0.6
@@ -45,9 +46,11 @@ nox_background = "0 ppm"
 
 
 def write_record(folder: Path, samples: int) -> tuple[Path, float]:
-    """Every reading moves, the humidity too, and fuel is cut in a tenth of the samples. Gives the true CO in g/h."""
-    random, engine = np.random.default_rng(samples), model.Combustion()
-    fuel, flow = np.maximum(random.uniform(-2400, 22_000, samples), 0), random.uniform(19, 21, samples)
+    """Writes a test in which every reading moves and fuel is sometimes cut. Returns it and its true CO in g/h."""
+    random = np.random.default_rng(samples)
+    engine = model.Combustion()
+    fuel = np.maximum(random.uniform(-2400, 22_000, samples), 0)
+    flow = random.uniform(19, 21, samples)
     exhaust = engine.exhaust(fuel, model.humid_air(1 + fuel / 5000, model.CELL_WATER))
     gases = model.readings(model.diluted(exhaust, flow, model.CELL_WATER), ("co", "co2"), model.CHILLED_WATER)
     columns = {
@@ -69,7 +72,8 @@ def microseconds_a_sample(samples: int) -> list[float]:
         record, true_co = write_record(Path(folder), samples)
         (evaluation,) = Evaluator(installed_checks().only([])).evaluate([Folders().load(record)[0]])
     assert evaluation.case is not None, evaluation.errors
-    phase, costs = evaluation.case.calculation.measurements.intervals["hot"], []
+    phase = evaluation.case.calculation.measurements.intervals["hot"]
+    costs = []
     end = time.perf_counter() + SECONDS
     while (start := time.perf_counter()) < end:
         exhaust = mass_rates(evaluation.case, SampledInterval.of(phase))

@@ -16,14 +16,15 @@ from compliance.evaluation.result import Evaluation
 from compliance.findings import Status
 from compliance.store.bundles import Folders
 
-COUNT, BATCH = 1000, 20
-# Of a standard.
+COUNT = 1000
+BATCH = 20
+# As a share of a standard.
 NEAR_ZERO = 0.02
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """An engine that is truly over a standard fails it, which is no false alarm."""
+    """How an honest test fared. An engine that is truly over a standard fails it, which is no false alarm."""
 
     alarms: tuple[str, ...]
     is_over: bool
@@ -31,22 +32,26 @@ class Outcome:
 
 
 def _outcome(name: str, evaluation: Evaluation) -> Outcome:
-    found = [one for one in evaluation.findings if one.status in (Status.FAIL, Status.MISSING, Status.ERROR)]
-    over = [one for one in found if one.id.startswith("standard.") and one.status is Status.FAIL]
-    alarms = [*evaluation.errors, *(f"{one.id}: {one.message}" for one in found if one not in over)]
+    alarms = list(evaluation.errors)
+    is_over = False
+    for finding in evaluation.findings:
+        if finding.status is Status.FAIL and finding.id.startswith("standard."):
+            is_over = True
+        elif finding.status in (Status.FAIL, Status.MISSING, Status.ERROR):
+            alarms.append(f"{finding.id}: {finding.message}")
     comparisons = evaluation.case.calculation.comparisons if evaluation.case else ()
-    is_near_zero = any(one.measured.number < NEAR_ZERO * float(one.standard.limit) for one in comparisons)
-    return Outcome(tuple(f"{name}, {alarm}" for alarm in alarms), bool(over), is_near_zero)
+    is_near_zero = any(result.measured.number < NEAR_ZERO * float(result.standard.limit) for result in comparisons)
+    return Outcome(tuple(f"{name}, {alarm}" for alarm in alarms), is_over, is_near_zero)
 
 
 def judge(example: str, seeds: Sequence[int]) -> list[Outcome]:
     bundle = Folders().load(EXAMPLE_LAB / "tests" / example)[0]
-    made = (HonestTest(example, seed).files().items() for seed in seeds)
-    own_files = ({beside(bundle.record, name): content for name, content in files} for files in made)
-    evaluations = Evaluator().evaluate(
-        [Bundle(bundle.record, {**bundle.files, **own}, bundle.lab) for own in own_files]
-    )
-    return [_outcome(f"{example}, seed {seed}", found) for seed, found in zip(seeds, evaluations, strict=True)]
+    bundles = []
+    for seed in seeds:
+        files = {beside(bundle.record, name): content for name, content in HonestTest(example, seed).files().items()}
+        bundles.append(Bundle(bundle.record, {**bundle.files, **files}, bundle.lab))
+    evaluations = zip(seeds, Evaluator().evaluate(bundles), strict=True)
+    return [_outcome(f"{example}, seed {seed}", evaluation) for seed, evaluation in evaluations]
 
 
 def main(count: int) -> int:

@@ -25,10 +25,12 @@ AIR = {"hc": (0.1, 2), "ch4": (1.85, 2.4), "co": (0.05, 1.5), "co2": (400, 700),
 
 @dataclass(frozen=True)
 class Cell:
-    """`run` gives the tables of an example test with fresh noise, and `kv` is that of a critical-flow venturi."""
+    """A simulated test cell."""
 
     run: Callable[[int], tuple[pd.DataFrame, ...]]
+    """Gives the tables of an example test with fresh noise."""
     kv: float = 0
+    """The coefficient of its critical-flow venturi, if it has one."""
     pm_in_air: float = 0  # mg/m³
 
 
@@ -47,10 +49,11 @@ def _ppm(quantity: str) -> float:
 
 
 class HonestTest:
-    """Half of the engines have aftertreatment, which leaves from a third down to a thousandth of each pollutant."""
+    """A simulated test. Half of the engines have aftertreatment, which leaves 0.1 to 30 % of each pollutant."""
 
     def __init__(self, example: str, seed: int) -> None:
-        self.cell, self.random = CELLS[example], np.random.default_rng(seed)
+        self.cell = CELLS[example]
+        self.random = np.random.default_rng(seed)
         self.record: dict[str, Any] = tomllib.loads((EXAMPLE_LAB / "tests" / example / "record.toml").read_text())
         self.log, *self.filters = self.cell.run(seed)
         self.is_petrol = self.record["engine"]["ignition"] == "spark"
@@ -66,7 +69,8 @@ class HonestTest:
         self.air["hc"] += self.air["ch4"]
         # Each phase is a stretch of the log with no gap.
         self.stretch = (self.log.index.to_series().diff() > 60).cumsum()
-        self.fuel, self.spare_air = self._fuel(), 0.01
+        self.fuel = self._fuel()
+        self.spare_air = 0.01
 
     def files(self) -> dict[str, bytes]:
         self._write_gases(self._gases_within_range())
@@ -112,7 +116,9 @@ class HonestTest:
 
     def _slip(self) -> dict[str, Any]:
         torque = self._column("torque")
-        load, cold, slip = np.clip(torque / torque.max(), 0, 1), self._cold(), {}
+        load = np.clip(torque / torque.max(), 0, 1)
+        cold = self._cold()
+        slip = {}
         for gas, bounds in (PETROL if self.is_petrol else DIESEL).items():
             # NOx forms under load; HC and CO are left at light load.
             by_load = np.exp(self.random.uniform(0, 0.9) * (load - 1 if gas == "nox" else 0.5 - load))
@@ -140,27 +146,33 @@ class HonestTest:
 
     def _gases_within_range(self) -> dict[str, Any]:
         """An engine that would overrange this cell's instruments is made cleaner or leaner until it does not."""
-        slip, analyzers = self._slip(), self.record["analyzers"]
+        slip = self._slip()
+        analyzers = self.record["analyzers"]
         while True:
             gases = self._gases(slip)
             over = [gas for gas in slip if gas in analyzers and gases[gas].max() > _ppm(analyzers[gas]["span_gas"])]
             is_thirsty = self.is_petrol and self.fuel.max() > FUEL_METER
             if is_thirsty or gases["co2"].max() > 0.98 * _ppm(analyzers["co2"]["span_gas"]):
-                self.fuel, self.spare_air = 0.98 * self.fuel, self.spare_air + 0.01
+                self.fuel = 0.98 * self.fuel
+                self.spare_air += 0.01
             elif not over:
                 return gases
             slip |= {gas: 0.9 * slip[gas] for gas in slip if gas in over or (gas == "ch4" and "hc" in over)}
 
     def _write_gases(self, gases: dict[str, Any]) -> None:
         backgrounds = readings(humid_air(1, CELL_WATER, self.air))
-        lag = self.random.uniform(0.1, 2) * ("mode" not in self.log)
+        lag = self.random.uniform(0.1, 2)
+        if "mode" in self.log:
+            lag = 0
         for gas, setting in self.record["analyzers"].items():
-            full_scale, unit = _ppm(setting["range"]), self.headers[gas].partition("[")[2][:-1]
+            full_scale = _ppm(setting["range"])
+            unit = self.headers[gas].partition("[")[2][:-1]
             delay = int(setting.get("delay", "0 s").split()[0])
             delayed = pd.Series(gases[gas], self.log.index).groupby(self.stretch).shift(delay).bfill()
             true = delayed.ewm(com=lag).mean().to_numpy()
             # An analyzer is off by a little of its range, in sample and background alike, and has noise.
-            offset, noise = self.random.uniform(-5e-4, 1e-3) * full_scale, self._between(1e-4, 2e-3) * full_scale
+            offset = self.random.uniform(-5e-4, 1e-3) * full_scale
+            noise = self._between(1e-4, 2e-3) * full_scale
             read = true * self.random.normal(1, 0.004, len(true)) + self.random.normal(offset, noise, len(true))
             # From decimals that barely show the noise, to two more.
             decimals = int(self.random.integers(3)) - int(np.floor(np.log10(3 * noise / PPM[unit])))

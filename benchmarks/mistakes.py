@@ -29,7 +29,7 @@ BATCH = 20
 
 @dataclass(frozen=True)
 class Trial:
-    """`change` is that of the regulated result which fell most, in percent."""
+    """One mistake in one test, and whether the test still passed."""
 
     test: str
     file: str
@@ -37,6 +37,7 @@ class Trial:
     kind: str
     detail: str
     change: float = 0
+    """That of the regulated result which fell most, in percent."""
     passed: bool = False
 
     def __str__(self) -> str:
@@ -46,7 +47,7 @@ class Trial:
 def shares_of_limits(evaluation: Evaluation) -> dict[str, float]:
     """Each deteriorated result over its limit, so that a wrong factor or a wrong class counts too."""
     comparisons = evaluation.case.calculation.comparisons if evaluation.case else ()
-    return {found.standard.pollutant: found.share_of_limit for found in comparisons if found.final.known}
+    return {result.standard.pollutant: result.share_of_limit for result in comparisons if result.final.known}
 
 
 def slips_of(bundle: Bundle, file: str) -> Iterator[slips.Slip]:
@@ -71,24 +72,29 @@ def files_behind_results(clean: Evaluation) -> set[str]:
 
 
 def hunt(test: str) -> list[Trial]:
-    bundle, checks = Folders().load(EXAMPLE_LAB / "tests" / test)[0], installed_checks()
-    judge = Evaluator()
+    bundle = Folders().load(EXAMPLE_LAB / "tests" / test)[0]
+    checks = installed_checks()
+    evaluator = Evaluator()
     # Most mistakes lower nothing, which the calculation alone shows.
     calculator = Evaluator(checks.only([check.id for check in checks.checks if check.kinds != ("emission-test",)]))
-    (clean,) = judge.evaluate([bundle])
+    (clean,) = evaluator.evaluate([bundle])
     if clean.verdict is not Verdict.PASS:
         return []
-    honest, counting, trials = shares_of_limits(clean), files_behind_results(clean), []
-    for file in (file for file in bundle.files if file.endswith((".csv", "record.toml"))):
+    honest = shares_of_limits(clean)
+    counting = files_behind_results(clean)
+    trials = []
+    for file in bundle.files:
+        if not file.endswith((".csv", "record.toml")):
+            continue
         remaining = slips_of(bundle, file)
         while batch := list(islice(remaining, BATCH)):
             changes = [0.0] * len(batch)
             spoilt = [Bundle(bundle.record, {**bundle.files, file: slip.content}, bundle.lab) for slip in batch]
             if file in counting:
-                changes = [_fall(honest, shares_of_limits(found)) for found in calculator.evaluate(spoilt)]
+                changes = [_fall(honest, shares_of_limits(evaluation)) for evaluation in calculator.evaluate(spoilt)]
             lowering = [place for place, change in enumerate(changes) if change]
-            verdicts = zip(lowering, judge.evaluate([spoilt[place] for place in lowering]), strict=True)
-            passing = {place for place, found in verdicts if found.verdict is Verdict.PASS}
+            verdicts = zip(lowering, evaluator.evaluate([spoilt[place] for place in lowering]), strict=True)
+            passing = {place for place, evaluation in verdicts if evaluation.verdict is Verdict.PASS}
             name = posixpath.relpath(file, posixpath.dirname(bundle.record)).removeprefix("../../")
             trials += [
                 Trial(test, name, slip.place, slip.kind, slip.detail, changes[place], place in passing)

@@ -15,14 +15,17 @@ import xlsxwriter
 from benchmarks.processes import Cost, cost_of
 from compliance.base import size_limits
 
-RUNS, MOST_GROWTH, MOST_SECONDS_TO_REFUSE, MOST_MEGABYTES_TO_REFUSE = 3, 5, 5, 300
+RUNS = 3
+MOST_GROWTH = 5
+MOST_SECONDS_TO_REFUSE = 5
+MOST_MEGABYTES_TO_REFUSE = 300
 USED = ["time [s]", "mode", "speed [rpm]", "torque [Nm]", "fuel_flow [kg/h]", "hc [ppmC]", "co [%]", "co2 [%]"]
 RECORD = (
     'kind = "emission-test"\nid = "T"\ndate = 2008-03-11\nprocedure = "part90"\ncycle = "B"\nsampling = "raw-fuel"\n'
 )
 READ = """
 import pathlib, sys
-from compliance.channels import CHANNELS
+from compliance.quantities.channels import CHANNELS
 from compliance.records.base import DataFile
 from compliance.tables.reader import read_table
 print(len(read_table(DataFile(file="log"), pathlib.Path(sys.argv[1]).read_bytes(), CHANNELS, {}, {}).lines))
@@ -30,13 +33,18 @@ print(len(read_table(DataFile(file="log"), pathlib.Path(sys.argv[1]).read_bytes(
 
 
 def rows_of(count: int, unused: int) -> Iterator[list[str]]:
-    yield [*USED, *(f"Aux {n} [V]" for n in range(unused))]
-    rest = [[f"{1 + (7919 * row + 31 * n) % 9973 / 7:.4f}" for n in range(len(USED) - 2 + unused)] for row in range(97)]
+    yield [*USED, *(f"Aux {column} [V]" for column in range(unused))]
+    rest = [
+        [f"{1 + (7919 * row + 31 * column) % 9973 / 7:.4f}" for column in range(len(USED) - 2 + unused)]
+        for row in range(97)
+    ]
     for row in range(count):
         yield [f"{row / 10}", f"{1 + 6 * row // count}", *rest[row % len(rest)]]
 
 
-def text(line_of: Callable[[list[str]], str], unused: int = 22, encoding: str = "utf-8") -> Callable[[Path, int], None]:
+def text_writer(
+    line_of: Callable[[list[str]], str], unused: int = 22, encoding: str = "utf-8"
+) -> Callable[[Path, int], None]:
     def write(path: Path, count: int) -> None:
         with path.open("w", encoding=encoding) as file:
             file.writelines(f"{line_of(row)}\n" for row in rows_of(count, unused))
@@ -44,7 +52,7 @@ def text(line_of: Callable[[list[str]], str], unused: int = 22, encoding: str = 
     return write
 
 
-def workbook(path: Path, count: int) -> None:
+def write_workbook(path: Path, count: int) -> None:
     with xlsxwriter.Workbook(path, {"constant_memory": True, "strings_to_numbers": True}) as book:
         sheet = book.add_worksheet()
         for number, row in enumerate(rows_of(count, 22)):
@@ -52,26 +60,26 @@ def workbook(path: Path, count: int) -> None:
 
 
 FORMS = {
-    "commas, 30 columns": (text(",".join), 1_000_000),
-    "decimal commas in UTF-16": (text(lambda row: ";".join(row).replace(".", ","), encoding="utf-16"), 400_000),
-    "every cell in quotes": (text(lambda row: ",".join(f'"{cell}"' for cell in row)), 400_000),
-    "1,000 unused columns": (text(",".join, unused=1000), 40_000),
-    "xlsx, 30 columns": (workbook, 100_000),
+    "commas, 30 columns": (text_writer(",".join), 1_000_000),
+    "decimal commas in UTF-16": (text_writer(lambda row: ";".join(row).replace(".", ","), encoding="utf-16"), 400_000),
+    "every cell in quotes": (text_writer(lambda row: ",".join(f'"{cell}"' for cell in row)), 400_000),
+    "1,000 unused columns": (text_writer(",".join, unused=1000), 40_000),
+    "xlsx, 30 columns": (write_workbook, 100_000),
 }
 
 
-def too_large(path: Path) -> None:
+def write_too_large(path: Path) -> None:
     with path.open("wb") as file:
         file.truncate(size_limits.MOST_BYTES + 1)
 
 
-def too_long(path: Path) -> None:
+def write_too_long(path: Path) -> None:
     with path.open("w") as file:
         file.write("time [s],mode,speed [rpm]\n")
         file.writelines("1234567.8,1,3600.125\n" * 100_000 for _ in range(size_limits.MOST_ROWS // 100_000 + 1))
 
 
-def with_a_far_cell(path: Path) -> None:
+def write_far_cell(path: Path) -> None:
     with xlsxwriter.Workbook(path) as book:
         sheet = book.add_worksheet()
         sheet.write_row(0, 0, USED)
@@ -79,10 +87,10 @@ def with_a_far_cell(path: Path) -> None:
 
 
 REFUSED: dict[str, Callable[[Path], None]] = {
-    "over 2 GiB": too_large,
-    "over 20 million rows": too_long,
-    "over 2,000 columns": lambda path: text(",".join, unused=2100)(path, 20_000),
-    "a sheet with one far cell": with_a_far_cell,
+    "over 2 GiB": write_too_large,
+    "over 20 million rows": write_too_long,
+    "over 2,000 columns": lambda path: text_writer(",".join, unused=2100)(path, 20_000),
+    "a sheet with one far cell": write_far_cell,
 }
 
 
@@ -91,7 +99,8 @@ def median_cost(output: Path, *arguments: str | Path) -> Cost:
 
 
 def grows_in_proportion(folder: Path, name: str) -> bool:
-    (write, rows), log, output = FORMS[name], folder / "log", folder / "output"
+    write, rows = FORMS[name]
+    log, output = folder / "log", folder / "output"
     costs = []
     for count in (rows // 4, rows):
         write(log, count)

@@ -41,19 +41,22 @@ _QUANTITY = re.compile(r"(-?[\d.]+(?:e-?\d+)?) (\S+)")
 
 @dataclass(frozen=True)
 class Slip:
-    """`place` is the channel or the key, and `kind` the mistake's name in the manual."""
+    """One mistake, and the file that it leaves."""
 
     place: str
+    """The channel or the key."""
     kind: str
+    """The mistake's name in the manual."""
     detail: str
     content: bytes
 
 
 def _other_units(unit: str, numbers: Any) -> Iterator[tuple[str, Any]]:
     """Each other unit, and the same quantities in it."""
-    for sizes in (sizes for sizes in UNITS if unit in sizes):
-        for other in (other for other in sizes if other != unit):
-            yield other, (numbers - ZEROS.get(unit, 0)) * sizes[unit] / sizes[other] + ZEROS.get(other, 0)
+    for sizes in UNITS:
+        for other_unit, size in sizes.items():
+            if unit in sizes and other_unit != unit:
+                yield other_unit, (numbers - ZEROS.get(unit, 0)) * sizes[unit] / size + ZEROS.get(other_unit, 0)
 
 
 def _channel(header: str) -> str:
@@ -90,8 +93,8 @@ def of_table(content: bytes, other_files: Mapping[str, bytes]) -> Iterator[Slip]
             yield slip(header, "a tenth in one mode or phase", str(second), changed)
     for first, second in combinations(headers, 2):
         yield slip(first, "swapped", _channel(second), table.assign(**{first: table[second], second: table[first]}))
-    for name, other in other_files.items():
-        yield Slip("file", "wrong file", name, other)
+    for name, other_content in other_files.items():
+        yield Slip("file", "wrong file", name, other_content)
 
 
 Path = tuple[str | int, ...]
@@ -103,8 +106,8 @@ def _numbers(keys: Any, path: Path = ()) -> Iterator[tuple[Path, float, str]]:
             yield from _numbers(value, (*path, key))
     elif isinstance(keys, int | float) and not isinstance(keys, bool):
         yield path, keys, ""
-    elif isinstance(keys, str) and (found := _QUANTITY.fullmatch(keys)):
-        yield path, float(found[1]), found[2]
+    elif isinstance(keys, str) and (quantity := _QUANTITY.fullmatch(keys)):
+        yield path, float(quantity[1]), quantity[2]
 
 
 def _typed(number: float, unit: str) -> float | str:
@@ -129,11 +132,12 @@ def of_record(content: bytes) -> Iterator[Slip]:
 
     numbers = [*_numbers(keys)]
     for path, number, unit in numbers:
-        for kind, factor in FACTORS.items() if number else ():
-            yield slip(path, kind, "", {path: _typed(number * factor, unit)})
-        for other, converted in _other_units(unit, number) if number else ():
-            yield slip(path, "wrong unit", f"labelled {other}", {path: _typed(number, other)})
-            yield slip(path, "wrong unit", f"really {other}", {path: _typed(converted, unit)})
+        if number:
+            for kind, factor in FACTORS.items():
+                yield slip(path, kind, "", {path: _typed(number * factor, unit)})
+            for other_unit, converted in _other_units(unit, number):
+                yield slip(path, "wrong unit", f"labelled {other_unit}", {path: _typed(number, other_unit)})
+                yield slip(path, "wrong unit", f"really {other_unit}", {path: _typed(converted, unit)})
         yield slip(path, "left out", "", {path: None})
     for (path, number, unit), (next_path, next_number, next_unit) in pairwise(numbers):
         if path[:-1] == next_path[:-1] and unit == next_unit and number != next_number:

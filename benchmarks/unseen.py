@@ -1,4 +1,4 @@
-"""The mistakes that leave a test as an honest one could be, as docs/mistakes.md lists them."""
+"""The mistakes that leave a test as an honest one could be, as docs/reference/mistakes.md lists them."""
 
 import re
 

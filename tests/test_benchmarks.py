@@ -1,4 +1,4 @@
-"""A few cases of the benchmarks that docs/mistakes.md reports, so that they keep running."""
+"""A few cases of the benchmarks that docs/reference/mistakes.md reports, so that they keep running."""
 
 import pytest
 
@@ -25,6 +25,6 @@ def test_each_slip_is_of_its_kind():
 
 
 def test_the_manual_lists_what_the_benchmark_excuses():
-    manual = (EXAMPLE_LAB.parents[1] / "docs" / "mistakes.md").read_text(encoding="utf-8").lower()
+    manual = (EXAMPLE_LAB.parents[1] / "docs/reference/mistakes.md").read_text(encoding="utf-8").lower()
     assert [reason for reason in UNSEEN if reason.lower() not in manual] == []
     assert not why_unseen("torque, ten times")

@@ -36,6 +36,7 @@ class Validated:
     unexpected: Unexpected
 
     def broken(self, *tags: str) -> Iterator[tuple[ColumnRule, NDArray[np.bool_]]]:
+        """The rules with these tags that some row breaks, each with those rows."""
         return ((rule, rows) for rule, rows in self.unexpected.items() if rule.tag in tags and rows.any())
 
     def evidence(self, rule: ColumnRule) -> dict[str, Any]:
@@ -56,16 +57,18 @@ class Validated:
 def summary(windows: Sequence[Validated], *tags: str) -> tuple[dict[str, Any], ...]:
     """The evidence of rules that held: each expectation once, with the columns it ran on."""
     columns: dict[tuple[str, str], dict[str, None]] = {}
-    for one in windows:
-        for rule in one.unexpected:
+    for validated in windows:
+        for rule in validated.unexpected:
             if rule.tag in tags:
-                columns.setdefault((one.window.table.file, rule.expectation), {})[rule.column] = None
+                columns.setdefault((validated.window.table.file, rule.expectation), {})[rule.column] = None
     return tuple(
         {
             "expectation": expectation,
             "columns": list(names),
             "success": True,
-            "element_count": sum(len(one.window.rows) for one in windows if one.window.table.file == file),
+            "element_count": sum(
+                len(validated.window.rows) for validated in windows if validated.window.table.file == file
+            ),
             "unexpected_count": 0,
             "file": file,
         }
@@ -74,10 +77,12 @@ def summary(windows: Sequence[Validated], *tags: str) -> tuple[dict[str, Any], .
 
 
 def longest_period(case: AnyCase) -> float:
+    """The longest sampling period in s that the rule allows, with the allowance for jitter."""
     return case.limits["data.rate"].high * (1 + case.limits["data.jitter"].high / 100)
 
 
 def possible(case: AnyCase, channel: str) -> tuple[float, float]:
+    """The lowest and highest reading that a channel can have, allowing for an analyzer's noise at zero."""
     low, high = case.procedure.channel(channel).possible
     if case.record.kind == TEST and channel in GAS_LABELS:
         low = min(low, -zero_noise(case, channel))
@@ -93,25 +98,27 @@ def held_for(values: Floats, window: Window) -> Floats:
 
 
 def validate_logs(cases: Sequence[AnyCase]) -> list[list[Validated]]:
-    places, jobs = [], []
-    for n, case in enumerate(cases):
+    """Validates the windows of all the cases together, and returns those of each case."""
+    places = []
+    jobs = []
+    for index, case in enumerate(cases):
         for interval in case.calculation.intervals:
             for window in interval.interval.logs:
-                channels = _channels(case, window.table)
+                channels = _logged_channels(case, window.table)
                 if channels:
-                    places.append((n, interval, window))
-                    jobs.append((_suite(case, channels), _Columns(interval, window)))
+                    places.append((index, interval, window))
+                    jobs.append((_build_suite(case, channels), _Columns(interval, window)))
     answers: list[list[Validated]] = [[] for _ in cases]
-    for (n, interval, window), (suite, _), unexpected in zip(places, jobs, validate(jobs), strict=True):
-        answers[n].append(Validated(interval, window, suite, unexpected))
+    for (index, interval, window), (suite, _), unexpected in zip(places, jobs, validate(jobs), strict=True):
+        answers[index].append(Validated(interval, window, suite, unexpected))
     return answers
 
 
-def _channels(case: AnyCase, table: Table) -> list[str]:
+def _logged_channels(case: AnyCase, table: Table) -> list[str]:
     return sorted(channel for channel in case.calculation.channels if channel in table.columns)
 
 
-def _suite(case: AnyCase, channels: list[str]) -> Suite:
+def _build_suite(case: AnyCase, channels: list[str]) -> Suite:
     rules = [
         *(ColumnRule("blank", channel) for channel in ("time", *channels)),
         ColumnRule("order", "time_step", min_value=TIME_NOISE),
@@ -156,7 +163,7 @@ class _Columns:
 
 
 def _reference_held(interval: IntervalResult, window: Window) -> Floats:
-    """In a phase, nothing need move for as long as the reference does not."""
+    """For each sample of a phase, how long the reference stands still. Nothing else need move for that long."""
     if not interval.interval.whole or not all(name in window.table.columns for name in REFERENCES):
         return np.full(len(window.rows), -np.inf)
     speed, torque = (held_for(window.values(name), window) for name in REFERENCES)
@@ -164,7 +171,7 @@ def _reference_held(interval: IntervalResult, window: Window) -> Floats:
 
 
 def _may_rest(interval: IntervalResult, channel: str, values: Floats) -> NDArray[np.bool_] | bool:
-    """An idling engine gives no torque, and for parts of a phase it may take no fuel."""
+    """Where a channel may stand still: an idling engine gives no torque, and in a phase it may take no fuel."""
     if not interval.interval.whole:
         return channel in ("torque", "power") and ("torque" not in interval.results or not values.any())
     at_zero: NDArray[np.bool_] = values == 0

@@ -13,7 +13,7 @@ from compliance.base.errors import InputError
 
 
 def beside(record: str, file: str) -> str:
-    """The name in a bundle of a file that a record refers to."""
+    """Returns the name, in a bundle, of a file that a record refers to."""
     return posixpath.normpath(posixpath.join(posixpath.dirname(record), file))
 
 
@@ -37,18 +37,21 @@ class IndexedFiles(SettledFiles):
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
-    """`files` maps relative POSIX names to bytes; `record` and `lab` are two of the names."""
+    """A record with every file that its evaluation needs."""
 
     record: str
+    """The name of the record among the files."""
     files: Mapping[str, bytes]
+    """The contents, by relative POSIX name."""
     lab: str | None = None
+    """The name of lab.toml among the files, if the record has a lab."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.files, SettledFiles):
             object.__setattr__(self, "files", MappingProxyType(dict(sorted(self.files.items()))))
 
     def __reduce__(self) -> tuple[type["Bundle"], tuple[str, dict[str, bytes], str | None]]:
-        """For the processes of an audit."""
+        """Lets a bundle be sent to the worker processes of an audit."""
         return Bundle, (self.record, dict(self.files), self.lab)
 
     @cached_property
@@ -56,6 +59,7 @@ class Bundle:
         return {name: hashlib.sha256(content).hexdigest() for name, content in self.files.items()}
 
     def beside_record(self, file: str) -> bytes:
+        """Returns the content of a file that the record refers to."""
         name = beside(self.record, file)
         if name not in self.files:
             raise InputError(

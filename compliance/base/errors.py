@@ -21,12 +21,15 @@ class InputError(Exception):
 
 
 def without_paths(text: str) -> str:
-    """For what an exception says, which can end up in a report. Of a Python file, the name is kept."""
+    """Takes this computer's paths out of an exception's text, which can end up in a report.
 
-    def shortened(path: re.Match[str]) -> str:
+    The name of a Python file is kept.
+    """
+
+    def shorten(path: re.Match[str]) -> str:
         return re.split(r"[/\\]", path[0])[-1] if path[0].endswith(".py") else "…"
 
-    return _ABSOLUTE_PATH.sub(shortened, text)
+    return _ABSOLUTE_PATH.sub(shorten, text)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

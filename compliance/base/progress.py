@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Stage:
-    """With a `total`, it is `done` of so many."""
+    """What is being done, and how many of its `total` steps are `done` if they can be counted."""
 
     doing: str
     done: int = 0
@@ -21,6 +21,7 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 @contextmanager
 def heard_by(listener: Listener) -> Iterator[None]:
+    """Sends the announcements made inside the block, by this thread only, to the listener."""
     token = _listener.set(listener)
     try:
         yield
@@ -29,11 +30,12 @@ def heard_by(listener: Listener) -> Iterator[None]:
 
 
 def announce(doing: str, done: int = 0, total: int | None = None) -> None:
+    """Tells the listener, if there is one, what is being done."""
     if listener := _listener.get():
         listener(Stage(doing, done, total))
 
 
 def pause() -> None:
-    """Before anything is printed or asked. It lasts until the next announcement."""
+    """Hides the progress until the next announcement, so that something can be printed or asked."""
     if listener := _listener.get():
         listener(None)

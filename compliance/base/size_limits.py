@@ -15,11 +15,13 @@ MOST_SHEET_CELLS = 25_000_000
 
 
 class TooLargeError(InputError):
-    pass
+    """A file that is past one of the limits."""
 
 
 def too_many_columns(file: str) -> TooLargeError:
-    return TooLargeError(f"{file} has over {MOST_COLUMNS:,} columns, more than is read. Export fewer channels.")
+    return TooLargeError(
+        f"{file} has over {MOST_COLUMNS:,} columns, which is more than can be read. Export fewer channels."
+    )
 
 
 def too_long_a_line(file: str) -> TooLargeError:
@@ -29,28 +31,34 @@ def too_long_a_line(file: str) -> TooLargeError:
 def require_size(file: str, size: int) -> None:
     if size > MOST_BYTES:
         raise TooLargeError(
-            f"{file} is over {MOST_BYTES // 2**30} GiB, more than is read. Export only the test, or fewer channels."
+            f"{file} is over {MOST_BYTES // 2**30} GiB, which is more than can be read. Export only the test, or fewer "
+            "channels."
         )
 
 
 def require_text_size(file: str, chunks: Iterable[bytes]) -> None:
-    """Looks at a text table in chunks of LONGEST_LINE bytes, and holds one at a time."""
+    """Refuses a text table with too many rows or columns. It is given in chunks of LONGEST_LINE bytes."""
     feeds = returns = 0
     for chunk in chunks:
-        in_chunk = [int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == end)) for end in b"\n\r"]
-        if not any(in_chunk) and len(chunk) >= LONGEST_LINE:
+        new_feeds, new_returns = (int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == end)) for end in b"\n\r")
+        lines = max(new_feeds, new_returns)
+        if not lines and len(chunk) >= LONGEST_LINE:
             raise too_long_a_line(file)
-        if max(in_chunk) * MOST_COLUMNS < len(chunk) and _is_too_wide(chunk.splitlines()):
+        if lines * MOST_COLUMNS < len(chunk) and _is_too_wide(chunk.splitlines()):
             raise too_many_columns(file)
-        feeds, returns = feeds + in_chunk[0], returns + in_chunk[1]
-        # The header, titles and a footer are no rows.
+        feeds += new_feeds
+        returns += new_returns
+        # The allowance is for the titles, the header and a footer.
         if max(feeds, returns) > MOST_ROWS + 1000:
             raise TooLargeError(
-                f"{file} has over {MOST_ROWS:,} rows, more than is read. Export only the test, or at a lower rate."
+                f"{file} has over {MOST_ROWS:,} rows, which is more than can be read. Export only the test, or at a "
+                "lower rate."
             )
 
 
 def _is_too_wide(lines: list[bytes]) -> bool:
-    """By commas only where nothing else separates, since they may be decimal marks."""
+    """Whether the longest line has too many columns. Commas count last, since they may be decimal marks."""
     line = max(lines, key=len).rstrip(b",;\t\0 ")
-    return (max(map(line.count, (b";", b"\t", b"|"))) or line.count(b",") // (1 + (b'"' in line))) > MOST_COLUMNS
+    commas_per_column = 2 if b'"' in line else 1
+    separators = max(map(line.count, (b";", b"\t", b"|"))) or line.count(b",") // commas_per_column
+    return separators > MOST_COLUMNS

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import Any, SupportsInt, cast
 
-MOST_LINE_RANGES, FEW_LINES = 6, 8
+MOST_LINE_RANGES = 6
+FEW_LINES = 8
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def figure(number: float, digits: int = 4) -> str:
-    """`digits` significant figures without an exponent; whole digits are never dropped."""
+    """A number to `digits` significant figures, without an exponent. Whole digits are never dropped."""
     if not math.isfinite(number):
         return "blank"
     if number == 0:
@@ -46,16 +47,18 @@ def utc_minute(moment: datetime) -> str:
 
 
 def listed(words: Iterable[str], conjunction: str = "and") -> str:
+    """Words as a list in a sentence: "a, b and c"."""
     *first, last = [*words] or [""]
     return f"{', '.join(first)} {conjunction} {last}" if first else last
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 mode", "2 modes"."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def quoted(text: str) -> str:
-    """As a TOML string or key."""
+    """Text in quotes, as a TOML string or key."""
     return json.dumps(text, ensure_ascii=False)
 
 
@@ -64,10 +67,11 @@ def capital(text: str) -> str:
 
 
 def line_ranges(lines: Iterable[int]) -> tuple[tuple[int, int], ...]:
-    if hasattr(lines, "nonzero") and len(many := cast(Any, lines)) > FEW_LINES:
+    """Gathers line numbers, in any order, into the first and last line of each unbroken range."""
+    if hasattr(lines, "nonzero") and len(array := cast(Any, lines)) > FEW_LINES:
         # An array. Of lines that follow each other, only the first and the last need a look.
-        breaks = (many[1:] - many[:-1] != 1).nonzero()[0]
-        runs = sorted(zip(many[[0, *breaks + 1]].tolist(), many[[*breaks, -1]].tolist(), strict=True))
+        breaks = (array[1:] - array[:-1] != 1).nonzero()[0]
+        runs = sorted(zip(array[[0, *breaks + 1]].tolist(), array[[*breaks, -1]].tolist(), strict=True))
     else:
         runs = sorted((int(line), int(line)) for line in lines)
     ranges = runs[:1]
@@ -85,13 +89,14 @@ def part_of(file: str, part: str | None) -> str:
 
 
 def place(file: str, ranges: Sequence[tuple[int, int]]) -> str:
-    """For example "data.csv, lines 4-9, 12"."""
+    """A file with some ranges of its lines, such as "data.csv, lines 4-9, 12"."""
     if not ranges:
         return file
     spans = [str(first) if first == last else f"{first}-{last}" for first, last in ranges[:MOST_LINE_RANGES]]
     more = " and more" if len(ranges) > MOST_LINE_RANGES else ""
     noun = "row" if re.search(r"(?i)\.xls[xm]? \[.*\]$", file) else "line"
-    noun += "" if len(ranges) == 1 and ranges[0][0] == ranges[0][1] else "s"
+    if len(ranges) > 1 or ranges[0][0] != ranges[0][1]:
+        noun += "s"
     return f"{file}, {noun} {', '.join(spans)}{more}"
 
 
@@ -100,5 +105,5 @@ def line_in(file: str, line: SupportsInt) -> str:
 
 
 def printable(text: str) -> str:
-    """Without the control characters by which a user's text could move a cursor or reorder what is shown."""
+    """Text without the control characters that could move a cursor or reorder what is shown."""
     return _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text.replace("\t", " "))

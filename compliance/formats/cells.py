@@ -13,9 +13,10 @@ class Percent:
 
 @dataclass(frozen=True)
 class Fault:
-    """A cell whose value cannot be known. The problem completes a sentence that begins "cell B7"."""
+    """A cell whose value cannot be known."""
 
     problem: str
+    """Completes a sentence that begins "cell B7"."""
 
 
 Cell = str | float | bool | datetime | date | time | timedelta | Percent | Fault

@@ -7,7 +7,8 @@ from compliance.base.errors import InputError
 
 
 @contextmanager
-def refusing(*sentences: str) -> Iterator[None]:
+def refuse_if_damaged(*sentences: str) -> Iterator[None]:
+    """Raises an InputError of these sentences in place of any other exception in the block."""
     try:
         yield
     except InputError:

@@ -1,4 +1,4 @@
-"""ASAM MDF 4 files."""
+"""Reading ASAM MDF 4 files."""
 
 import html
 import re
@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from compliance.base import size_limits
 from compliance.base.errors import InputError
 from compliance.formats import mdf_records
-from compliance.formats.mdf_blocks import Contents, lab_records
-from compliance.formats.mdf_conversions import physical
+from compliance.formats.mdf_blocks import Contents, check_blocks
+from compliance.formats.mdf_conversions import to_physical
 from compliance.formats.signals import Group, Recording, Signal, missing_extra, seconds_in, unique_names
 
 _FINISHED, _UNFINISHED = b"MDF     ", b"UnFinMF "
@@ -38,10 +38,10 @@ def is_mdf(content: bytes) -> bool:
 def read(file: str, content: bytes) -> Recording:
     version = content[_VERSION].decode("ascii").strip(" \0")
     _refuse_unless_finished_mdf_4(file, content, version)
-    contents = lab_records(content)
+    contents = check_blocks(content)
     if contents.unpacked_bytes > size_limits.MOST_BYTES:
         raise InputError(
-            f"{file} unpacks to over {size_limits.MOST_BYTES // 2**30} GB, the most that is read.",
+            f"{file} unpacks to over {size_limits.MOST_BYTES // 2**30} GB, which is more than can be read.",
             "Export only the test, and the signals that are needed.",
         )
     try:
@@ -50,22 +50,25 @@ def read(file: str, content: bytes) -> Recording:
         raise missing_extra(file, "mdf") from error
     for group in book.groups:
         _check_length(group, contents)
-    members = _by_master(book)
+    members = _group_by_master(book)
     names = unique_names(book.groups[master].channel_group.acq_name or "" for master in members)
     groups = [_MdfGroup(file, name, book, *entry) for name, entry in zip(names, members.items(), strict=True)]
-    return Recording(f"MDF {version}", _start(book.header), tuple(group for group in groups if group.signals))
+    return Recording(f"MDF {version}", _start_time(book.header), tuple(group for group in groups if group.signals))
 
 
 class _MdfGroup(Group):
     def __init__(self, file: str, name: str, book: Any, master: int, addresses: list[Address]) -> None:
         self._book = book
-        self._clock = next((at for at in addresses if at[0] == master and _is_clock(self._channel(at))), None)
+        self._clock = next(
+            (address for address in addresses if address[0] == master and _is_clock(self._channel(address))), None
+        )
         self._addresses = [address for address in addresses if address != self._clock]
         signals = (Signal(channel.name, _unit(channel)) for channel in map(self._channel, self._addresses))
         super().__init__(file, name, signals, self._clock is not None, book.groups[master].channel_group.cycles_nr)
 
     def _seconds(self) -> NDArray[np.float64]:
-        assert self._clock
+        if self._clock is None:
+            raise self._no_clock()
         (ticks,) = self._load([self._clock])
         return np.asarray(ticks * seconds_in(_unit(self._channel(self._clock))), dtype=np.float64)
 
@@ -81,14 +84,16 @@ class _MdfGroup(Group):
                 raise self._unusable(channel.name, "is an array or a structure, not one number or text for each sample")
         loaded = {}
         for group in {group for group, _ in addresses}:
-            raw = mdf_records.raw_values(self._book, group, [index for owner, index in addresses if owner == group])
+            raw = mdf_records.read_raw_values(
+                self._book, group, [index for owner, index in addresses if owner == group]
+            )
             for index in list(raw):
-                loaded[group, index] = self._physical(self._channel((group, index)), *raw.pop(index))
+                loaded[group, index] = self._convert(self._channel((group, index)), *raw.pop(index))
         return [loaded[address] for address in addresses]
 
-    def _physical(self, channel: Any, raw: NDArray[Any], invalid: NDArray[np.bool_]) -> NDArray[Any]:
+    def _convert(self, channel: Any, raw: NDArray[Any], invalid: NDArray[np.bool_]) -> NDArray[Any]:
         try:
-            values = physical(raw, channel.conversion)
+            values = to_physical(raw, channel.conversion)
         except Exception as error:
             raise self._unusable(channel.name, "has a conversion that cannot be applied") from error
         values[invalid] = "" if values.dtype == object else np.nan
@@ -120,8 +125,8 @@ def _check_length(group: Any, contents: Contents) -> None:
         raise ValueError("the number of records is not as stated")
 
 
-def _by_master(book: Any) -> dict[int, list[Address]]:
-    """The channels on each channel group's master. A file stored by column has one master for several groups."""
+def _group_by_master(book: Any) -> dict[int, list[Address]]:
+    """Groups the channels by their master's channel group. A file stored by column has one master for several."""
     members: defaultdict[int, list[Address]] = defaultdict(list)
     for index, group in enumerate(book.groups):
         layout = group.channel_group
@@ -137,7 +142,7 @@ def _is_clock(channel: Any) -> bool:
 
 
 def _unit(channel: Any) -> str:
-    """A channel's own unit overrides its conversion's. Either may be a piece of XML."""
+    """A channel's unit, or else its conversion's. Either may be a piece of XML."""
     unit = str(channel.unit or (channel.conversion and channel.conversion.unit) or "")
     if unit.startswith("<") and unit.endswith(">"):
         text = re.search(r"<TX>([^<]*)", unit)
@@ -145,7 +150,7 @@ def _unit(channel: Any) -> str:
     return unit
 
 
-def _start(header: Any) -> datetime | None:
+def _start_time(header: Any) -> datetime | None:
     if not header.abs_time:
         return None
     has_offsets = header.time_flags & _OFFSETS_VALID and not header.time_flags & _LOCAL_TIME

@@ -34,19 +34,21 @@ _RECORDS_LINK = ("DG", 2)
 
 @dataclass
 class Contents:
+    """The sizes that the blocks of a file add up to."""
+
     unpacked_bytes: int = 0
     record_bytes: Counter[int] = field(default_factory=Counter)
     """By the address of the data group."""
 
 
-def lab_records(content: bytes) -> Contents:
-    """Raises ValueError or struct.error unless each link leads to a whole block of the right kind."""
+def check_blocks(content: bytes) -> Contents:
+    """Follows every link, and raises ValueError or struct.error unless it leads to a whole block of its kind."""
     contents = Contents()
     seen: set[int] = set()
     pending = [(_FIRST_BLOCK, "HD", 0)]
     while pending:
         address, expected, data_group = pending.pop()
-        kind, links, size = _block(content, address, expected)
+        kind, links, size = _read_block(content, address, expected)
         if address in seen:
             if kind in _SHARED:
                 continue
@@ -57,13 +59,13 @@ def lab_records(content: bytes) -> Contents:
             if _holds_records(content, address, kind):
                 contents.record_bytes[data_group] += size
         for index, link in enumerate(links):
-            if link and (kinds := _followed(content, kind, index, link)):
+            if link and (kinds := _kinds_linked(content, kind, index, link)):
                 inherited = 0 if kind == "DG" else data_group
                 pending.append((link, kinds, address if (kind, index) == _RECORDS_LINK else inherited))
     return contents
 
 
-def _block(content: bytes, address: int, expected: str) -> tuple[str, tuple[int, ...], int]:
+def _read_block(content: bytes, address: int, expected: str) -> tuple[str, tuple[int, ...], int]:
     """A block's kind, its links, and the unpacked size of what follows them."""
     mark, kind, length, count = _HEADER.unpack_from(content, address)
     size = length - _HEADER.size - 8 * count
@@ -79,7 +81,8 @@ def _holds_records(content: bytes, address: int, kind: str) -> bool:
     return (content[packed : packed + 2].decode() if kind == "DZ" else kind) in ("DT", "DV")
 
 
-def _followed(content: bytes, kind: str, index: int, link: int) -> str:
+def _kinds_linked(content: bytes, kind: str, index: int, link: int) -> str:
+    """The kinds of block that a link may lead to, or "" if it is not followed."""
     if (kind, index) == _SIGNAL_DATA_LINK and content[link : link + 4] in (b"##CG", b"##CN", b"##AT", b"##EV"):
         return ""  # It refers to a block that another owns.
     known = _LINKS.get(kind, ())

@@ -14,39 +14,39 @@ _NONE, _FORMULA, _RANGE_TO_VALUE, _VALUE_TO_TEXT, _RANGE_TO_TEXT = 0, 3, 6, 7, 8
 _TEXT_TO_VALUE, _TEXT_TO_TEXT, _BITS_TO_TEXT = 9, 10, 11
 
 
-def physical(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
-    """Floats, or an object array of str."""
+def to_physical(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
+    """Converts raw values to floats, or to an object array of texts."""
     kind = conversion.conversion_type if conversion else _NONE
     if raw.dtype == object:
         if kind in (_TEXT_TO_VALUE, _TEXT_TO_TEXT):
-            return _plain(conversion.convert(np.array([text.encode() for text in raw], dtype=bytes)))
+            return _to_floats_or_texts(conversion.convert(np.array([text.encode() for text in raw], dtype=bytes)))
         return raw
     if kind == _NONE:
         return raw.astype(np.float64)
     if kind == _FORMULA:
-        return _by_formula(raw.astype(np.float64), conversion.formula)
+        return _convert_by_formula(raw.astype(np.float64), conversion.formula)
     if kind == _RANGE_TO_VALUE:
-        return _by_ranges(raw, conversion)
+        return _convert_by_ranges(raw, conversion)
     if kind in (_VALUE_TO_TEXT, _RANGE_TO_TEXT):
-        return _by_labels(raw, conversion)
+        return _convert_by_labels(raw, conversion)
     if kind == _BITS_TO_TEXT:
-        return _plain(conversion.convert(raw))
+        return _to_floats_or_texts(conversion.convert(raw))
     if kind > _RANGE_TO_TEXT:
         raise ValueError("no conversion of numbers")
-    return np.where(np.isnan(raw), np.nan, _plain(conversion.convert(raw.astype(np.float64))))
+    return np.where(np.isnan(raw), np.nan, _to_floats_or_texts(conversion.convert(raw.astype(np.float64))))
 
 
-def _plain(values: NDArray[Any]) -> NDArray[Any]:
+def _to_floats_or_texts(values: NDArray[Any]) -> NDArray[Any]:
     if values.dtype.kind == "S":
-        return np.array([_text(value) for value in values.tolist()], dtype=object)
+        return np.array([_decode_label(value) for value in values.tolist()], dtype=object)
     return values.astype(np.float64)
 
 
-def _text(label: bytes | None) -> str:
+def _decode_label(label: bytes | None) -> str:
     return (label or b"").decode(errors="replace")
 
 
-def _by_formula(raw: NDArray[np.float64], formula: str) -> NDArray[np.float64]:
+def _convert_by_formula(raw: NDArray[np.float64], formula: str) -> NDArray[np.float64]:
     from numexpr import evaluate  # type: ignore[import-untyped]
 
     names = dict.fromkeys(("X", "X1", "x", "x1"), raw)
@@ -54,24 +54,24 @@ def _by_formula(raw: NDArray[np.float64], formula: str) -> NDArray[np.float64]:
 
 
 def _within(raw: NDArray[Any], conversion: Any, index: int) -> NDArray[np.bool_]:
-    """A range includes its upper end for whole numbers only."""
+    """Which samples are in a range. It includes its upper end for whole numbers only."""
     lower, upper = conversion[f"lower_{index}"], conversion[f"upper_{index}"]
     below = raw < upper if raw.dtype.kind == "f" and lower != upper else raw <= upper
     return np.asarray((raw >= lower) & below)
 
 
-def _by_ranges(raw: NDArray[Any], conversion: Any) -> NDArray[np.float64]:
+def _convert_by_ranges(raw: NDArray[Any], conversion: Any) -> NDArray[np.float64]:
     values = np.where(np.isnan(raw), np.nan, conversion.default)
     for index in reversed(range(conversion.val_param_nr // 3)):
         values[_within(raw, conversion, index)] = conversion[f"phys_{index}"]
     return values
 
 
-def _by_labels(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
-    """Where a table has a scale beside its labels, the channel is a number, and a label such as "Error" is none."""
+def _convert_by_labels(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
+    """Converts by a table of labels. If it has a scale too, the channel is a number, and a label is a blank."""
     parts = [
-        (chosen, _text(meaning) if isinstance(meaning, bytes | None) else physical(raw[chosen], meaning))
-        for chosen, meaning in _meanings(raw, conversion)
+        (chosen, _decode_label(meaning) if isinstance(meaning, bytes | None) else to_physical(raw[chosen], meaning))
+        for chosen, meaning in _match_entries(raw, conversion)
     ]
     scaled = [(chosen, part) for chosen, part in parts if not isinstance(part, str) and part.dtype != object]
     values = np.full(len(raw), np.nan) if scaled else np.full(len(raw), "", dtype=object)
@@ -80,7 +80,7 @@ def _by_labels(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
     return values
 
 
-def _meanings(raw: NDArray[Any], conversion: Any) -> Iterator[tuple[NDArray[np.intp], Any]]:
+def _match_entries(raw: NDArray[Any], conversion: Any) -> Iterator[tuple[NDArray[np.intp], Any]]:
     """For each entry of a table and then its default, the samples that it decides and its label or scale."""
     by_value = conversion.conversion_type == _VALUE_TO_TEXT
     undecided = ~np.isnan(raw)

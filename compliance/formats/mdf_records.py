@@ -5,6 +5,7 @@ offsets that a file states.
 """
 
 import io
+import logging
 import struct
 from collections.abc import Sequence
 from typing import Any
@@ -14,8 +15,10 @@ from numpy.typing import NDArray
 
 _VARIABLE_LENGTH = 1
 _VIRTUAL = (3, 6)
-_WHOLE_NUMBERS, _FLOATS = range(4), (4, 5)
-_SIGNED, _BIG_ENDIAN = (2, 3), (1, 3, 5)
+_WHOLE_NUMBERS = range(4)
+_FLOATS = (4, 5)
+_SIGNED = (2, 3)
+_BIG_ENDIAN = (1, 3, 5)
 _ENCODINGS = {6: "latin-1", 7: "utf-8", 8: "utf-16-le", 9: "utf-16-be"}
 _ALL_INVALID, _HAS_INVALIDATION_BIT = 1, 2
 _FRAGMENT_BYTES = 16 * 2**20
@@ -24,7 +27,10 @@ Raw = tuple[NDArray[Any], NDArray[np.bool_]]
 
 
 def load(content: bytes) -> Any:
+    """Opens a file with asammdf, in memory."""
     from asammdf.blocks.mdf_v4 import MDF4
+
+    logging.getLogger("asammdf").disabled = True
 
     class InMemory(MDF4):
         """Keeps no temporary file, so that none is left behind and nothing needs closing."""
@@ -59,7 +65,7 @@ def is_scalar(channel: Any) -> bool:
     return not channel.component_addr and (is_number or channel.data_type in _ENCODINGS)
 
 
-def raw_values(book: Any, group_index: int, indices: Sequence[int]) -> dict[int, Raw]:
+def read_raw_values(book: Any, group_index: int, indices: Sequence[int]) -> dict[int, Raw]:
     """By channel, its raw values and which of them are invalid. The group's records are read once."""
     group = book.groups[group_index]
     length = group.channel_group.cycles_nr
@@ -69,10 +75,12 @@ def raw_values(book: Any, group_index: int, indices: Sequence[int]) -> dict[int,
     if length and record_bytes(group):
         for fragment in book._load_data(group):
             records = np.frombuffer(fragment.data, np.uint8).reshape(-1, record_bytes(group))
-            for index, found in parts.items():
+            for index, channel_parts in parts.items():
                 channel = group.channels[index]
-                found.append((_values(channel, records), _invalid(group, channel, fragment, records)))
-    return {index: _joined(book, group, index, parts.pop(index)) for index in list(parts)}
+                channel_parts.append(
+                    (_extract_values(channel, records), _find_invalid(group, channel, fragment, records))
+                )
+    return {index: _join_fragments(book, group, index, parts.pop(index)) for index in list(parts)}
 
 
 def _check_layout(group: Any, channel: Any) -> None:
@@ -90,8 +98,8 @@ def _check_layout(group: Any, channel: Any) -> None:
         raise ValueError("no such float")
 
 
-def _values(channel: Any, records: NDArray[np.uint8]) -> NDArray[Any]:
-    """Numbers, or for a text channel each record's bytes."""
+def _extract_values(channel: Any, records: NDArray[np.uint8]) -> NDArray[Any]:
+    """Takes a channel's numbers out of the records, or for a text channel each record's bytes."""
     if channel.channel_type in _VIRTUAL:
         return np.empty(0)
     size = -(-(channel.bit_offset + channel.bit_count) // 8)
@@ -109,7 +117,7 @@ def _values(channel: Any, records: NDArray[np.uint8]) -> NDArray[Any]:
     return np.asarray((at_top.view(np.int64) if channel.data_type in _SIGNED else at_top) >> (64 - channel.bit_count))
 
 
-def _invalid(group: Any, channel: Any, fragment: Any, records: NDArray[np.uint8]) -> NDArray[np.bool_]:
+def _find_invalid(group: Any, channel: Any, fragment: Any, records: NDArray[np.uint8]) -> NDArray[np.bool_]:
     layout = group.channel_group
     if channel.flags & _ALL_INVALID or not (channel.flags & _HAS_INVALIDATION_BIT and layout.invalidation_bytes_nr):
         return np.full(len(records), bool(channel.flags & _ALL_INVALID))
@@ -121,7 +129,7 @@ def _invalid(group: Any, channel: Any, fragment: Any, records: NDArray[np.uint8]
     return np.asarray(flags[:, byte] >> bit & 1, dtype=bool)
 
 
-def _joined(book: Any, group: Any, index: int, parts: list[Raw]) -> Raw:
+def _join_fragments(book: Any, group: Any, index: int, parts: list[Raw]) -> Raw:
     channel = group.channels[index]
     length = group.channel_group.cycles_nr
     invalid = np.concatenate([flags for _, flags in parts]) if parts else np.zeros(length, bool)
@@ -134,14 +142,14 @@ def _joined(book: Any, group: Any, index: int, parts: list[Raw]) -> Raw:
         return values, invalid
     heap = book._load_signal_data(group=group, index=index) if channel.channel_type == _VARIABLE_LENGTH else None
     texts = (
-        "" if skipped else _text(stored.tobytes(), heap, _ENCODINGS[channel.data_type])
+        "" if skipped else _decode_text(stored.tobytes(), heap, _ENCODINGS[channel.data_type])
         for stored, skipped in zip(values, invalid, strict=True)
     )
     return np.fromiter(texts, object, len(values)), invalid
 
 
-def _text(stored: bytes, heap: bytes | None, encoding: str) -> str:
-    """A record holds either the text, or where it is in the channel's heap."""
+def _decode_text(stored: bytes, heap: bytes | None, encoding: str) -> str:
+    """Decodes a text. A record holds either the text, or its place in the channel's heap."""
     if heap is not None:
         offset = int.from_bytes(stored, "little")
         (size,) = struct.unpack_from("<I", heap, offset)

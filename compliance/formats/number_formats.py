@@ -9,6 +9,8 @@ from compliance.formats.cells import UNREADABLE, Cell, Fault, Percent
 
 
 class Shown(Enum):
+    """How a cell's format shows a number."""
+
     NUMBER = auto()
     PERCENT = auto()
     SOMETIMES_PERCENT = auto()
@@ -45,6 +47,7 @@ def shown_by(format_id: int, code: str | None) -> Shown:
 
 
 def as_shown(number: float, shown: Shown, from_1904: bool) -> Cell:
+    """What a stored number means, given how it is shown."""
     if not math.isfinite(number):
         return UNREADABLE
     if shown is Shown.NUMBER:

@@ -1,22 +1,15 @@
-"""Keeps a library from printing, logging and warning."""
+"""Keeps the libraries that read files from warning. The readers report what is wrong with a file themselves."""
 
-import io
-import logging
-import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 
-# These settings belong to the whole process, and two threads would restore them in the wrong order.
-_ONE_AT_A_TIME = threading.RLock()
+import numpy as np
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    with _ONE_AT_A_TIME, redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
-        before = logging.root.manager.disable
-        logging.disable()
-        try:
-            yield
-        finally:
-            logging.disable(before)
+def silence_warnings() -> Iterator[None]:
+    # The filters belong to the whole process, so this one is narrow, and is left in place for the other threads.
+    warnings.filterwarnings("ignore", module=r"(asammdf|nptdms|openpyxl)\b")
+    with np.errstate(all="ignore"):
+        yield

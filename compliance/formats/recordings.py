@@ -3,8 +3,8 @@
 from importlib.util import find_spec
 
 from compliance.base.errors import InputError
-from compliance.formats.damage import refusing
-from compliance.formats.quiet import quietly
+from compliance.formats.damage import refuse_if_damaged
+from compliance.formats.quiet import silence_warnings
 from compliance.formats.signals import EXPORT_AGAIN, Group, Recording, Signal, missing_extra
 
 __all__ = ["Group", "Recording", "Signal", "is_recording", "lacking_reader", "open_recording"]
@@ -20,7 +20,7 @@ def is_recording(content: bytes) -> bool:
 
 
 def lacking_reader(file: str, content: bytes) -> InputError | None:
-    """Says what to install, if this is a recording whose optional reader is not there."""
+    """Returns the error that says what to install, if this is a recording whose optional reader is missing."""
     if not is_recording(content):
         return None
     from compliance.formats import mdf
@@ -34,7 +34,7 @@ def open_recording(file: str, content: bytes) -> Recording:
 
     if not is_recording(content):
         raise InputError(f"{file} is neither an MDF nor a TDMS file.", EXPORT_AGAIN)
-    with quietly(), refusing(f"{file} is damaged or cut short.", EXPORT_AGAIN):
+    with silence_warnings(), refuse_if_damaged(f"{file} is damaged or cut short.", EXPORT_AGAIN):
         recording = mdf.read(file, content) if mdf.is_mdf(content) else tdms.read(file, content)
     if not recording.groups:
         raise InputError(f"{file} holds no signals.", EXPORT_AGAIN)

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from compliance.base import size_limits
 from compliance.base.errors import InputError
-from compliance.formats.damage import refusing
-from compliance.formats.quiet import quietly
+from compliance.formats.damage import refuse_if_damaged
+from compliance.formats.quiet import silence_warnings
 
 MOST_SIGNALS = 25 * size_limits.MOST_COLUMNS
 EXPORT_AGAIN = "Copy or export it again from the program that recorded it."
@@ -30,11 +30,13 @@ _SECONDS_IN = {
 
 @dataclass(frozen=True)
 class Signal:
-    """The file's own name and unit, "" if it has none. It starts `shift` samples after its group."""
+    """One channel of a recording, as the file describes it."""
 
     name: str
     unit: str
+    """Empty if the file gives none."""
     shift: int = 0
+    """How many samples after its group it starts."""
 
 
 class Group(ABC):
@@ -51,17 +53,15 @@ class Group(ABC):
 
     def seconds(self) -> NDArray[np.float64]:
         """The timestamps as recorded, counted from the recording's start."""
-        if not self.has_clock:
-            raise InputError(f"{self._place}, has no clock.", "Name the signal that holds its time.")
-        with self._loading(1):
-            return self._whole(self._seconds())
+        with self._guard_loading(1):
+            return self._require_whole(self._seconds())
 
     def samples(self, indices: Sequence[int]) -> list[NDArray[Any]]:
         """For each index into `signals`, physical values (NaN where invalid) or texts ("" where invalid)."""
         if not indices:
             return []
-        with self._loading(len(indices)):
-            return [self._whole(values) for values in self._samples(indices)]
+        with self._guard_loading(len(indices)):
+            return [self._require_whole(values) for values in self._samples(indices)]
 
     @abstractmethod
     def _seconds(self) -> NDArray[np.float64]: ...
@@ -69,13 +69,16 @@ class Group(ABC):
     @abstractmethod
     def _samples(self, indices: Sequence[int]) -> list[NDArray[Any]]: ...
 
+    def _no_clock(self) -> InputError:
+        return InputError(f"{self._place}, has no clock.", "Name the signal that holds its time.")
+
     def _unusable(self, signal: str, problem: str) -> InputError:
         return InputError(
             f'{self._place}: signal "{signal}" {problem}.', "Use another signal, or export it as plain physical values."
         )
 
     @contextmanager
-    def _loading(self, count: int) -> Iterator[None]:
+    def _guard_loading(self, count: int) -> Iterator[None]:
         if self.length > size_limits.MOST_ROWS:
             raise InputError(
                 f"{self._place}, has {self.length:,} samples, and at most {size_limits.MOST_ROWS:,} are read.",
@@ -86,10 +89,10 @@ class Group(ABC):
                 f"{self._place}: {count:,} signals of {self.length:,} samples are more than can be loaded.",
                 "Export only the test, or at a lower rate.",
             )
-        with quietly(), refusing(f"{self._place}, is damaged.", EXPORT_AGAIN):
+        with silence_warnings(), refuse_if_damaged(f"{self._place}, is damaged.", EXPORT_AGAIN):
             yield
 
-    def _whole(self, values: NDArray[Any]) -> NDArray[Any]:
+    def _require_whole(self, values: NDArray[Any]) -> NDArray[Any]:
         if values.shape != (self.length,):
             raise ValueError("samples are missing")
         return values
@@ -97,14 +100,15 @@ class Group(ABC):
 
 @dataclass(frozen=True)
 class Recording:
-    """`start` is the wall-clock time of second 0.
+    """An MDF or TDMS file."""
+
+    format: str
+    start: datetime | None
+    """The wall-clock time of second 0.
 
     It is the lab's local time where an MDF file states that or its offset. It is UTC for any other MDF file, and for
     TDMS, which stores no zone; so are the texts of TDMS timestamp channels.
     """
-
-    format: str
-    start: datetime | None
     groups: tuple[Group, ...]
 
 
@@ -117,8 +121,8 @@ def unique_names(names: Iterable[str]) -> list[str]:
     """Names that can be typed, and that differ by more than letter case: the second "CAN" is "CAN 2"."""
     counts: dict[str, int] = {}
     unique = []
-    for position, given in enumerate(names, 1):
-        typed = "".join(letter if letter.isprintable() and letter not in '"\\' else " " for letter in given)
+    for position, recorded in enumerate(names, 1):
+        typed = "".join(letter if letter.isprintable() and letter not in '"\\' else " " for letter in recorded)
         name = base = " ".join(typed.split()) or f"group {position}"
         while name.casefold() in counts:
             counts[base.casefold()] += 1

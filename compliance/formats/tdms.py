@@ -1,6 +1,7 @@
-"""NI TDMS files."""
+"""Reading NI TDMS files."""
 
 import io
+import logging
 import math
 import re
 from collections import Counter, defaultdict
@@ -29,10 +30,7 @@ _KNOWN_SCALES = frozenset(
 
 @dataclass(frozen=True)
 class _Part:
-    """The channels of one TDMS group that have the same timing and length.
-
-    `shifts` has, by path, how many samples after its time channel a channel starts, if it starts at another time.
-    """
+    """The channels of one TDMS group that have the same timing and length."""
 
     name: str
     channels: list[Any]
@@ -40,7 +38,9 @@ class _Part:
     timing_changes: bool
     length: int
     shifts: Mapping[str, int]
+    """By path, how many samples after its time channel a channel starts, if it starts at another time."""
     inherited: tuple[dict[str, Any], ...]
+    """The properties of its group and of its file."""
 
 
 def is_tdms(content: bytes) -> bool:
@@ -53,7 +53,7 @@ def read(file: str, content: bytes) -> Recording:
         raise InputError(f"{file} is the index of a TDMS file, and holds no samples.", "Use the .tdms file beside it.")
     book = _open(file, content)
     stated = tdms_segments.stated_properties(content, tdms_timing.PROPERTIES)
-    parts = [part for group in book.groups() for part in _parts(book, group, stated)]
+    parts = [part for group in book.groups() for part in _split_group(book, group, stated)]
     starts = (part.timing.start for part in parts if part.timing and part.length and not part.timing_changes)
     zero = min((start for start in starts if start is not None), default=None)
     names = unique_names(part.name for part in parts)
@@ -70,7 +70,8 @@ class _TdmsGroup(Group):
 
     def _seconds(self) -> NDArray[np.float64]:
         timing = self._part.timing
-        assert timing
+        if timing is None:
+            raise self._no_clock()
         if self._part.timing_changes:
             raise InputError(
                 f"{self._place}: its waveform timing changes within the file, so the time of each sample is not known.",
@@ -80,10 +81,12 @@ class _TdmsGroup(Group):
         return np.arange(self.length, dtype=np.float64) * timing.increment + (late + timing.offset)
 
     def _samples(self, indices: Sequence[int]) -> list[NDArray[Any]]:
-        return [self._in_place(self._values(self._part.channels[n]), self.signals[n].shift) for n in indices]
+        return [
+            self._align(self._read_values(self._part.channels[index]), self.signals[index].shift) for index in indices
+        ]
 
-    def _in_place(self, values: NDArray[Any], shift: int) -> NDArray[Any]:
-        """Beside the samples of its time channel, and blank where it has none."""
+    def _align(self, values: NDArray[Any], shift: int) -> NDArray[Any]:
+        """Puts a signal's samples beside those of its time channel, with blanks where it has none."""
         if not shift:
             return values
         placed = np.full(self.length, "" if values.dtype == object else np.nan, dtype=values.dtype)
@@ -91,7 +94,7 @@ class _TdmsGroup(Group):
         placed[max(0, shift) :][: len(kept)] = kept
         return placed
 
-    def _values(self, channel: Any) -> NDArray[Any]:
+    def _read_values(self, channel: Any) -> NDArray[Any]:
         if not len(channel):
             return np.empty(0)
         if not all(map(_can_scale, (channel.properties, *self._part.inherited))):
@@ -107,8 +110,10 @@ class _TdmsGroup(Group):
 def _open(file: str, content: bytes) -> Any:
     try:
         from nptdms import TdmsFile
+        from nptdms.log import log_manager
     except ImportError as error:
         raise missing_extra(file, "tdms") from error
+    log_manager.set_level(logging.CRITICAL)
     if not tdms_segments.is_whole(content):
         raise InputError(f"{file} is cut short, or was not closed when the recording ended.", EXPORT_AGAIN)
     book = TdmsFile.open(io.BytesIO(content), raw_timestamps=True)
@@ -117,13 +122,16 @@ def _open(file: str, content: bytes) -> Any:
     return book
 
 
-def _parts(book: Any, group: Any, stated: Mapping[str, Mapping[int, Mapping[str, Any]]]) -> Iterator[_Part]:
-    """The first part keeps the group's name, and each other is named after its first channel as well."""
+def _split_group(book: Any, group: Any, stated: Mapping[str, Mapping[int, Mapping[str, Any]]]) -> Iterator[_Part]:
+    """Splits a group by timing and length. The first part keeps its name, and the rest add their first channel's."""
     channels = sorted(group.channels(), key=lambda channel: not len(channel))
-    waveforms = {channel.path: tdms_timing.waveform_of(channel, stated.get(channel.path, {})) for channel in channels}
+    waveforms = {channel.path: tdms_timing.read_waveform(channel, stated.get(channel.path, {})) for channel in channels}
     clock = next(filter(tdms_timing.is_time_channel, channels), None)
-    by_clock = [channel for channel in channels if clock is not None and _yields(channel, waveforms[channel.path])]
-    shifts, paths_by_clock = _shifts(by_clock, waveforms, clock), {channel.path for channel in by_clock}
+    by_clock = [
+        channel for channel in channels if clock is not None and _is_timed_by_clock(channel, waveforms[channel.path])
+    ]
+    shifts = _find_shifts(by_clock, waveforms, clock)
+    paths_by_clock = {channel.path for channel in by_clock}
     alike: defaultdict[tuple[Timing | None, bool, int], list[Any]] = defaultdict(list)
     for channel in channels:
         waveform = waveforms[channel.path]
@@ -135,13 +143,13 @@ def _parts(book: Any, group: Any, stated: Mapping[str, Mapping[int, Mapping[str,
         yield _Part(name, members, timing, changes, length, shifts, (group.properties, book.properties))
 
 
-def _yields(channel: Any, waveform: Waveform) -> bool:
+def _is_timed_by_clock(channel: Any, waveform: Waveform) -> bool:
     """Whether its group's time channel tells its times better than its own timing does."""
     return waveform.timing is None or waveform.is_restated or tdms_timing.may_be_a_default(channel)
 
 
-def _shifts(channels: Sequence[Any], waveforms: Mapping[str, Waveform], clock: Any) -> dict[str, int]:
-    """A time channel that states no start begins when most of the channels do."""
+def _find_shifts(channels: Sequence[Any], waveforms: Mapping[str, Waveform], clock: Any) -> dict[str, int]:
+    """Finds the channels that start apart from their time channel. If that states no start, it is the usual one."""
     timings = {
         channel.path: timing
         for channel in channels
@@ -149,8 +157,9 @@ def _shifts(channels: Sequence[Any], waveforms: Mapping[str, Waveform], clock: A
     }
     if not timings:
         return {}
-    usual, own = Counter(timings.values()).most_common(1)[0][0], timings.get(clock.path)
-    lead = own if own and math.isfinite(own.after(usual)) else usual
+    usual = Counter(timings.values()).most_common(1)[0][0]
+    clock_timing = timings.get(clock.path)
+    lead = clock_timing if clock_timing and math.isfinite(clock_timing.after(usual)) else usual
     steps = {path: timing.after(lead) / timing.increment for path, timing in timings.items()}
     return {path: round(step) for path, step in steps.items() if abs(step) > 0.5}
 
@@ -160,7 +169,7 @@ def _unit(channel: Any) -> str:
 
 
 def _can_scale(properties: dict[str, Any]) -> bool:
-    """npTDMS gives the raw values for a scale that it does not know."""
+    """Whether npTDMS knows the scale. For one that it does not know, it gives the raw values."""
     if properties.get("NI_Scaling_Status") == "scaled":
         return True
     kinds = {kind for name, kind in properties.items() if _SCALE_TYPE.match(name)}

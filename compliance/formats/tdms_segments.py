@@ -38,11 +38,11 @@ def stated_properties(content: bytes, names: Collection[str]) -> dict[str, dict[
             for path, pairs in (properties or {}).items():
                 so_far = stated.setdefault(path, {0: {}})
                 last = so_far[next(reversed(so_far))]
-                given = {name: value for name, value in pairs if name in names}
-                if any(name in last and repr(last[name]) != repr(value) for name, value in given.items()):
-                    so_far[self.object_metadata[path].num_values] = last | given
+                restated = {name: value for name, value in pairs if name in names}
+                if any(name in last and repr(last[name]) != repr(value) for name, value in restated.items()):
+                    so_far[self.object_metadata[path].num_values] = last | restated
                 else:
-                    last |= given
+                    last |= restated
             return segment, properties
 
     Watcher(io.BytesIO(content)).read_metadata()

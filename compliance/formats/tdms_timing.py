@@ -21,29 +21,34 @@ _TIME_NAME = re.compile(
 
 @dataclass(frozen=True)
 class Timing:
+    """The seconds between a waveform's samples, and when it starts."""
+
     increment: float
     offset: float
     start: int | None
     """In microseconds since 1904, UTC."""
 
-    def after(self, other: "Timing") -> float:
-        """The seconds from the other's first sample to its own; NaN if only one of them has a time of day."""
-        if (self.start is None) != (other.start is None):
+    def after(self, earlier: "Timing") -> float:
+        """The seconds from another waveform's first sample to its own; NaN if only one of them has a time of day."""
+        if (self.start is None) != (earlier.start is None):
             return math.nan
-        return ((self.start or 0) - (other.start or 0)) / 10**6 + self.offset - other.offset
+        return ((self.start or 0) - (earlier.start or 0)) / 10**6 + self.offset - earlier.offset
 
 
 @dataclass(frozen=True)
 class Waveform:
-    """`timing` is that of the first sample. It `is_restated` by a later segment, and `is_broken` if not in step."""
+    """A channel's timing throughout a file."""
 
     timing: Timing | None
+    """That of the first sample."""
     is_restated: bool
+    """Whether a later segment states another."""
     is_broken: bool
+    """Whether a later one is out of step with the first."""
 
 
-def waveform_of(channel: Any, stated: Mapping[int, Mapping[str, Any]]) -> Waveform:
-    """`stated` has the timing's properties by the sample from which they hold."""
+def read_waveform(channel: Any, stated: Mapping[int, Mapping[str, Any]]) -> Waveform:
+    """Works out a channel's timing. `stated` has its properties, by the sample from which they hold."""
     timings = {sample: _timing({**channel.properties, **properties}) for sample, properties in stated.items()}
     first = timings.pop(0, None)
     in_step = all(_is_in_step(first, later, sample) for sample, later in timings.items())
@@ -69,7 +74,7 @@ def _timing(properties: Mapping[str, Any]) -> Timing | None:
 
 
 def may_be_a_default(channel: Any) -> bool:
-    """LabVIEW states a timing for values that have none: a step of 1, or any step for a waveform of a single sample."""
+    """Whether LabVIEW may have made the timing up: a step of 1, or any step for single samples."""
     return is_of_single_samples(channel) or float(channel.properties["wf_increment"]) == 1
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from compliance.base.errors import InputError, suggest
 from compliance.formats.cells import Cell, Fault, Percent, cell_name
-from compliance.formats.damage import refusing
+from compliance.formats.damage import refuse_if_damaged
 
 if TYPE_CHECKING:
     from compliance.formats.xls import XlsBook
@@ -31,7 +31,7 @@ class Workbook:
         """Each row that is not empty: its number from 1, and its cells from column A to the sheet's last column."""
         if sheet not in self.sheets:
             raise InputError(f'{self._file} has no sheet "{sheet}".', suggest(sheet, self.sheets))
-        with refusing(f'{self._file}, sheet "{sheet}", is damaged.', _CURE):
+        with refuse_if_damaged(f'{self._file}, sheet "{sheet}", is damaged.', _CURE):
             for number, cells in self._book.rows(sheet):
                 if any(cell != "" for cell in cells):
                     yield number, cells
@@ -48,7 +48,7 @@ def open_workbook(file: str, content: bytes) -> Workbook:
 
     if not is_workbook(content):
         raise InputError(f"{file} is not an Excel workbook.", _CURE)
-    with refusing(f"{file} is damaged or cut short.", _CURE):
+    with refuse_if_damaged(f"{file} is damaged or cut short.", _CURE):
         book = XlsBook(file, content) if content.startswith(_OLE) else XlsxBook(file, content)
     if not book.sheets:
         raise InputError(f"{file} has no worksheet.", _CURE)

@@ -15,6 +15,8 @@ _WRITTEN_BY_XLWT = b"\x5c\x00\x70\x00None    "
 
 
 class XlsBook:
+    """An .xls file, through xlrd."""
+
     def __init__(self, file: str, content: bytes) -> None:
         self._book = _open(file, content)
         self._empty_text: Cell = NO_STORED_VALUE if _WRITTEN_BY_XLWT in content else ""
@@ -51,7 +53,7 @@ def _open(file: str, content: bytes) -> Any:
 
     if len(content) > size_limits.MOST_UNPACKED_BYTES:
         raise InputError(
-            f"{file} is over {size_limits.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
+            f"{file} is over {size_limits.MOST_UNPACKED_BYTES // 2**20} MB, which is too large for a workbook.",
             "Save the table as CSV.",
         )
     _check_short_streams(content)
@@ -66,13 +68,14 @@ def _open(file: str, content: bytes) -> Any:
 
 
 def _check_short_streams(content: bytes) -> None:
-    """xlrd would follow a loop among the sectors of a small workbook until the memory is full."""
+    """Refuses a loop among the sectors of a small workbook, which xlrd would follow until the memory is full."""
     from xlrd.compdoc import CompDoc
 
     container = CompDoc(content, logfile=io.StringIO())
     for entry in container.dirlist:
         if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
-            sector, seen = entry.first_SID, set()
+            sector = entry.first_SID
+            seen = set()
             while sector >= 0:
                 if sector in seen:
                     raise ValueError("the sectors form a loop")

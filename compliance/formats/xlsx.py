@@ -21,8 +21,8 @@ from compliance.base import size_limits
 from compliance.base.errors import InputError
 from compliance.formats.cells import NO_STORED_VALUE, Cell, Row, cell_name, column_letters, error_fault
 from compliance.formats.number_formats import Shown, as_shown, shown_by
-from compliance.formats.quiet import quietly
-from compliance.formats.xlsx_parts import bare_copy
+from compliance.formats.quiet import silence_warnings
+from compliance.formats.xlsx_parts import copy_cells_and_formats
 
 _MAIN_PART = re.compile(r"(?i)(?:.*[/\\])?workbook\d*\.xml")
 # openpyxl reports this setting as on in every workbook that does not state it.
@@ -40,13 +40,15 @@ Grid = dict[int, dict[int, Cell]]
 
 
 class XlsxBook:
+    """An .xlsx or .xlsm file."""
+
     def __init__(self, file: str, content: bytes) -> None:
         self._file = file
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _require_unpacked_size(file, archive)
-            self._awaits_calculation = bool(_CALCULATE_ON_OPENING.search(_main_part(file, archive)))
+            self._awaits_calculation = bool(_CALCULATE_ON_OPENING.search(_read_main_part(file, archive)))
             _require_rows_in_order(archive)
-            self._content = bare_copy(archive)
+            self._content = copy_cells_and_formats(archive)
         self._values = self._open(data_only=True)
         self._grids: dict[str, Grid] = {}
         self.sheets = tuple(sheet.title for sheet in self._values.worksheets)
@@ -54,7 +56,7 @@ class XlsxBook:
 
     def rows(self, name: str) -> Iterator[Row]:
         if name not in self._grids:
-            with quietly():
+            with silence_warnings():
                 self._grids[name] = self._read(name)
         grid = self._grids[name]
         columns = range(1 + max(map(max, grid.values()), default=0))
@@ -62,7 +64,7 @@ class XlsxBook:
             yield number, [grid[number].get(column, "") for column in columns]
 
     def _open(self, data_only: bool) -> openpyxl.Workbook:
-        with quietly():
+        with silence_warnings():
             return openpyxl.load_workbook(
                 io.BytesIO(self._content), read_only=True, data_only=data_only, keep_links=False
             )
@@ -72,16 +74,19 @@ class XlsxBook:
         return self._open(data_only=False)
 
     def _read(self, name: str) -> Grid:
-        """A formula with no stored value looks like an empty cell. Only then are the formulas read too."""
+        """Reads a sheet. A formula with no stored value looks like an empty cell, so then the formulas are read too."""
         grid: Grid = {}
-        extent, in_doubt = _Extent(f'{self._file}, sheet "{name}"'), set()
-        for cell in _cells_of(self._values[name]):
+        extent = _Extent(f'{self._file}, sheet "{name}"')
+        in_doubt = set()
+        for cell in _iterate_cells(self._values[name]):
             if cell.value is not None or cell.data_type == "e":
                 extent.include(cell.row, cell.column)
                 grid.setdefault(cell.row, {})[cell.column - 1] = self._value(cell)
             if self._may_lack_its_value(cell):
                 in_doubt.add((cell.row, cell.column))
-        for cell in _cells_of(self._formulas[name]) if in_doubt else ():
+        if not in_doubt:
+            return grid
+        for cell in _iterate_cells(self._formulas[name]):
             if cell.data_type == "f" and (cell.row, cell.column) in in_doubt:
                 rows, columns = _filled_by(cell)
                 extent.include(rows[-1], columns[-1] + 1)
@@ -96,7 +101,8 @@ class XlsxBook:
         return self._awaits_calculation and cell.value in (0, time.min) and cell.data_type != "b"
 
     def _value(self, cell: Any) -> Cell:
-        value, epoch = cell.value, self._values.epoch
+        value = cell.value
+        epoch = self._values.epoch
         if cell.data_type == "e":
             return error_fault(str(value or "")[:20])
         if isinstance(value, str):
@@ -115,10 +121,12 @@ class _Extent:
     """Refuses a sheet before a stray cell can fill the memory with empty ones."""
 
     def __init__(self, place: str) -> None:
-        self._place, self._height, self._width = place, 0, 0
+        self._place = place
+        self._height = self._width = 0
 
     def include(self, row: int, column: int) -> None:
-        self._height, self._width = max(self._height, row), max(self._width, column)
+        self._height = max(self._height, row)
+        self._width = max(self._width, column)
         if column > size_limits.MOST_COLUMNS:
             raise InputError(
                 f"{self._place}: cell {cell_name(row, column - 1)} is beyond the {size_limits.MOST_COLUMNS:,} "
@@ -138,7 +146,7 @@ def _shown(format_id: int, code: str) -> Shown:
     return shown_by(format_id, code if format_id >= BUILTIN_FORMATS_MAX_SIZE else None)
 
 
-def _cells_of(sheet: Any) -> Iterator[Any]:
+def _iterate_cells(sheet: Any) -> Iterator[Any]:
     # Some programs state too small a size, and openpyxl would stop there.
     sheet.reset_dimensions()
     for number, row in enumerate(sheet.iter_rows(), start=1):
@@ -148,7 +156,7 @@ def _cells_of(sheet: Any) -> Iterator[Any]:
 
 
 def _filled_by(formula: Any) -> tuple[range, range]:
-    """Rows from 1 and columns from 0. An array formula is written in the first of its cells only."""
+    """The rows (from 1) and columns (from 0) that a formula fills. An array formula is in its first cell only."""
     cells = formula.value.ref if isinstance(formula.value, ArrayFormula) else formula.coordinate
     left, top, right, bottom = (edge or 1 for edge in range_boundaries(cells))
     return range(top, bottom + 1), range(left - 1, right)
@@ -157,19 +165,19 @@ def _filled_by(formula: Any) -> tuple[range, range]:
 def _require_unpacked_size(file: str, archive: zipfile.ZipFile) -> None:
     if sum(part.file_size for part in archive.infolist()) > size_limits.MOST_UNPACKED_BYTES:
         raise InputError(
-            f"{file} unpacks to over {size_limits.MOST_UNPACKED_BYTES // 2**20} MB, the most for a workbook.",
+            f"{file} unpacks to over {size_limits.MOST_UNPACKED_BYTES // 2**20} MB, which is too large for a workbook.",
             "Save the table as CSV.",
         )
 
 
 def _require_rows_in_order(archive: zipfile.ZipFile) -> None:
-    """Excel calls any other sheet damaged, but openpyxl would leave rows out and say nothing."""
+    """Refuses rows that are out of order, as Excel does. Openpyxl would leave some out and say nothing."""
     for name in archive.namelist():
         if any(int(row) <= int(above) for above, row in pairwise(_ROW_NUMBER.findall(archive.read(name)))):
             raise ValueError("the rows are out of order")
 
 
-def _main_part(file: str, archive: zipfile.ZipFile) -> bytes:
+def _read_main_part(file: str, archive: zipfile.ZipFile) -> bytes:
     names = archive.namelist()
     if main := next(filter(_MAIN_PART.fullmatch, names), None):
         return archive.read(main)

@@ -29,14 +29,15 @@ _NOT_FINITE = rb"v>)(?i:[-+]?(?:nan|inf|infinity))(?=<)"
 _NUMERIC_CELL = rb'<(?:\w+:)?c(?:\s+(?:t="n"|(?!t=)[\w:]+="[^"]*"))*\s*>\s*<(?:\w+:)?'
 
 
-def bare_copy(archive: zipfile.ZipFile) -> bytes:
-    """Some programs write no xl folder, or backslashes, or another letter case."""
-    names, parts = set(archive.namelist()), dict[str, bytes]()
+def copy_cells_and_formats(archive: zipfile.ZipFile) -> bytes:
+    """Makes the copy, with each part also under its usual name: some programs spell the paths otherwise."""
+    names = set(archive.namelist())
+    parts: dict[str, bytes] = {}
     for name in archive.namelist():
-        if part := _bare(archive.read(name)):
+        if part := _strip_part(archive.read(name)):
             path = name.replace("\\", "/").lstrip("/")
-            others = {path, _USUAL_PLACES.get(posixpath.basename(path).lower(), path)} - names
-            parts |= dict.fromkeys((name, *others), part)
+            aliases = {path, _USUAL_PLACES.get(posixpath.basename(path).lower(), path)} - names
+            parts |= dict.fromkeys((name, *aliases), part)
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as written:
         for path, part in parts.items():
@@ -44,30 +45,30 @@ def bare_copy(archive: zipfile.ZipFile) -> bytes:
     return copy.getvalue()
 
 
-def _bare(part: bytes) -> bytes | None:
+def _strip_part(part: bytes) -> bytes | None:
     for strict, usual in _STRICT_NAMESPACES.items():
         part = part.replace(strict, usual)
     if not (root := _ROOT.search(part, 0, _ROOT_WITHIN)):
         return part
     if root[1] in _KEPT:
-        return bytes(ElementTree.tostring(_pruned(ElementTree.fromstring(part), _KEPT[root[1]])))
+        return bytes(ElementTree.tostring(_prune(ElementTree.fromstring(part), _KEPT[root[1]])))
     if root[1] == b"worksheet":
-        return _cells_alone(part, root.end())
+        return _keep_cells(part, root.end())
     return None if root[1] in _UNUSED_ROOTS else part
 
 
-def _pruned(element: ElementTree.Element, kept: Mapping[str, tuple[str, ...]]) -> ElementTree.Element:
-    wanted = kept.get(_local(element.tag), ())
-    copy = ElementTree.Element(element.tag, {key: text for key, text in element.items() if _local(key) in wanted})
-    copy.extend([_pruned(child, kept) for child in element if _local(child.tag) in kept])
+def _prune(element: ElementTree.Element, kept: Mapping[str, tuple[str, ...]]) -> ElementTree.Element:
+    wanted = kept.get(_local_name(element.tag), ())
+    copy = ElementTree.Element(element.tag, {key: text for key, text in element.items() if _local_name(key) in wanted})
+    copy.extend([_prune(child, kept) for child in element if _local_name(child.tag) in kept])
     return copy
 
 
-def _local(name: str) -> str:
+def _local_name(name: str) -> str:
     return name.rpartition("}")[2]
 
 
-def _cells_alone(sheet: bytes, root_end: int) -> bytes:
+def _keep_cells(sheet: bytes, root_end: int) -> bytes:
     if (begin := _CELLS_BEGIN.search(sheet)) and (end := _CELLS_END.search(sheet, begin.end())):
         sheet = b"".join([sheet[:root_end], sheet[begin.start() : end.end()], sheet[sheet.rindex(b"</") :]])
     if re.search(b"(" + _NOT_FINITE, sheet):

@@ -19,17 +19,17 @@ USUAL_SENTINELS = (-999, -999.9, -999.99, -9999, -9999.9, -99_999, -999_999, -32
 
 @dataclass(frozen=True)
 class Channel:
-    """`possible` bounds what physics allows, with room for noise about zero; it is not a limit of any rule.
-
-    `alternatives` are the channels that a column of this name becomes when its unit is of their dimension.
-    """
+    """A quantity that a table or `[constants]` can hold."""
 
     name: str
     label: str
     dimension: Dimension
     possible: tuple[float, float] = (-math.inf, math.inf)
+    """What physics allows, with room for noise about zero. It is not a limit of any rule."""
     example: str = ""
+    """A usual unit, for messages."""
     alternatives: tuple[str, ...] = ()
+    """The channels that a column of this name becomes when its unit is of their dimension."""
 
     @property
     def unit(self) -> str:
@@ -41,15 +41,20 @@ class Channel:
     def likely_unit(self, number: float) -> str | None:
         """Of the units that labs mistake for each other, the one in which a number is a usual reading."""
         low, high = self.possible
-        values = {u: self.dimension.conversion(u).apply(number) for u in _OFTEN_MISTAKEN if self.dimension.accepts(u)}
+        values = {
+            unit: self.dimension.conversion(unit).apply(number)
+            for unit in _OFTEN_MISTAKEN
+            if self.dimension.accepts(unit)
+        }
         possible = [unit for unit, value in values.items() if low <= value <= high]
         if self.dimension is units.PRESSURE and low <= _USUAL_PRESSURE <= high:
             possible.sort(key=lambda unit: abs(values[unit] - _USUAL_PRESSURE))
         return next(iter(possible), None)
 
     def for_unit(self, unit: str) -> "Channel":
-        others = (CHANNELS[name] for name in self.alternatives)
-        return next((channel for channel in (self, *others) if channel.dimension.accepts(unit)), self)
+        """This channel, or the alternative to it that has the unit."""
+        alternatives = (CHANNELS[name] for name in self.alternatives)
+        return next((channel for channel in (self, *alternatives) if channel.dimension.accepts(unit)), self)
 
 
 GAS_LABELS = {
@@ -131,7 +136,9 @@ def _gauge(name: str, label: str, possible: tuple[float, float]) -> Channel:
 
 
 def _with_background(*channels: Channel) -> list[Channel]:
-    of_the_air = (replace(one, name=f"{one.name}_background", label=f"background {one.label}") for one in channels)
+    of_the_air = (
+        replace(channel, name=f"{channel.name}_background", label=f"background {channel.label}") for channel in channels
+    )
     return [*channels, *of_the_air]
 
 
@@ -211,7 +218,7 @@ _PARTICULATE = [
     Channel("weighing_rh", "weighing room relative humidity", units.PERCENT, (0, 100), "%"),
     Channel("reference_filter_change", "mean change of the reference filters", units.FILTER_MASS, example="ug"),
 ]
-_FOLLOWING = [
+_CYCLE_REFERENCES = [
     Channel("speed_ref", "reference speed", units.SPEED, (0, 30_000), "rpm"),
     Channel("torque_ref", "reference torque", units.TORQUE, (-50_000, 50_000), "N*m"),
     Channel("throttle", "throttle", units.PERCENT, (-5, 105), "%"),
@@ -219,14 +226,18 @@ _FOLLOWING = [
 _TRANSIENT = [
     Channel("phase", "phase", units.NUMBER),
     Channel("work", "work", units.WORK, (0, 1000), "bhp-hr"),
-    *_FOLLOWING,
+    *_CYCLE_REFERENCES,
     *_with_background(
         *(
             channel
-            for n in (1, 2)
+            for number in (1, 2)
             for channel in (
-                Channel(f"methanol_impinger_{n}", f"methanol in impinger {n}", units.SOLUTION, (0, 8e5), "ug/ml"),
-                Channel(f"methanol_reagent_{n}", f"reagent in impinger {n}", units.REAGENT, (POSITIVE, 2000), "ml"),
+                Channel(
+                    f"methanol_impinger_{number}", f"methanol in impinger {number}", units.SOLUTION, (0, 8e5), "ug/ml"
+                ),
+                Channel(
+                    f"methanol_reagent_{number}", f"reagent in impinger {number}", units.REAGENT, (POSITIVE, 2000), "ml"
+                ),
             )
         ),
         *_drawn_through_liquid("methanol"),
@@ -235,7 +246,7 @@ _TRANSIENT = [
         *_drawn_through_liquid("formaldehyde"),
     ),
 ]
-_BY_MOLES = [
+_PART_1065_ONLY = [
     *_gas("n2o", units.CONCENTRATION, (-10, 10_000), "ppm"),
     *_gas("c2h6", units.HYDROCARBONS, (-20, 300_000), "ppmC"),
     *_gas("hc_cutter", units.HYDROCARBONS, (-20, 300_000), "ppmC"),
@@ -287,7 +298,7 @@ _BY_MOLES = [
     Channel("voltage", "voltage", units.VOLTAGE, example="V"),
     Channel("gas_divider", "gas divider's share of span gas", units.PERCENT, (0, 100), "%"),
 ]
-_ALL = [*_COMMON, *_PARTICULATE, *_TRANSIENT, *_BY_MOLES]
+_ALL = [*_COMMON, *_PARTICULATE, *_TRANSIENT, *_PART_1065_ONLY]
 CHANNELS = {channel.name: channel for channel in _ALL}
 
 # A record reads only its own vocabulary, so that a column which it has no use for cannot make it unreadable.
@@ -304,16 +315,16 @@ _FLOWS_AT_REST = {
 
 def _vocabulary(*channels: Channel, without: str = "", lowest: Mapping[str, float] | None = None) -> dict[str, Channel]:
     return {
-        one.name: one.from_below((lowest or {}).get(one.name, one.possible[0]))
-        for one in channels
-        if one.name != without
+        channel.name: channel.from_below((lowest or {}).get(channel.name, channel.possible[0]))
+        for channel in channels
+        if channel.name != without
     }
 
 
 COMMON_CHANNELS = _vocabulary(*_COMMON)
 MODAL_CHANNELS = _vocabulary(*_COMMON, *_PARTICULATE)
 TRANSIENT_CHANNELS = _vocabulary(*_COMMON, *_PARTICULATE, *_TRANSIENT, without="mode", lowest=_AT_REST)
-_OF_PART_1065 = (*_COMMON, *_PARTICULATE, *_FOLLOWING, *_BY_MOLES)
+_OF_PART_1065 = (*_COMMON, *_PARTICULATE, *_CYCLE_REFERENCES, *_PART_1065_ONLY)
 PART_1065_MODE_CHANNELS = _vocabulary(*_OF_PART_1065)
 PART_1065_PHASE_CHANNELS = _vocabulary(
     *_OF_PART_1065, CHANNELS["phase"], CHANNELS["work"], without="mode", lowest=_AT_REST | _FLOWS_AT_REST

@@ -10,26 +10,28 @@ from typing import Any
 
 import platformdirs
 
-ZERO_CELSIUS, STANDARD_CELSIUS = 273.15, 20.0
+ZERO_CELSIUS = 273.15
+STANDARD_CELSIUS = 20.0
 LONGEST_UNIT = 60
 # Pint fills its tables as it is used, and not safely for two threads.
 _PINT_LOCK = threading.Lock()
 
 
 class UnitError(ValueError):
-    pass
+    """A unit that is missing, or is not one of the dimension."""
 
 
 @dataclass(frozen=True)
 class Conversion:
-    """With a `reference`, the unit is of standard volumes at that many °C, and `scale` gives them at 20 °C."""
+    """From a unit as it was written to its dimension's own."""
 
     scale: float
     offset: float = 0.0
     reference: float | None = None
+    """For a unit of standard volumes, their temperature in °C. `scale` then gives them at 20 °C."""
 
     def to_standard(self, celsius: float) -> "Conversion":
-        """Gives such volumes at another temperature."""
+        """The conversion that gives standard volumes at another temperature."""
         if self.reference is None:
             return self
         return replace(self, scale=self.scale * (celsius + ZERO_CELSIUS) / (STANDARD_CELSIUS + ZERO_CELSIUS))
@@ -47,29 +49,34 @@ class Dimension:
 
     name: str
     unit: str
+    """The unit that it has inside the product."""
     examples: str
+    """Units to offer in an error message."""
     pint_unit: str | None = None
     spellings: Mapping[str, float] = field(default_factory=dict)
+    """The size of each unit that does not go through pint."""
     atoms: Mapping[str, str] = field(default_factory=dict)
+    """Pint's names for words that are units only of this dimension."""
     takes_reference: bool = False
+    """Whether a unit may state the temperature of its standard volume, as "Nm3" does."""
 
     def conversion(self, unit: str) -> Conversion:
-        found = _conversion(self, unit) if self.accepts(unit) else None
-        if found is None:
+        conversion = _conversion(self, unit) if self.accepts(unit) else None
+        if conversion is None:
             problem = f'"{unit}" is not a unit of {self.name}' if unit.strip() else "the unit is missing"
             raise UnitError(f"{problem}; use one such as {self.examples}")
-        return found
+        return conversion
 
     def accepts(self, unit: str) -> bool:
         return len(unit) <= LONGEST_UNIT and _conversion(self, unit) is not None
 
 
-def _spelled(**groups: str) -> dict[str, str]:
+def _map_spellings(**groups: str) -> dict[str, str]:
     return {spelling: pint_name for pint_name, spellings in groups.items() for spelling in spellings.split()}
 
 
 # A closed list, because pint alone reads "Nm" as a yarn count and "rpm" through radians.
-_ATOMS = _spelled(
+_ATOMS = _map_spellings(
     second="s sec secs second seconds",
     millisecond="ms msec millisecond milliseconds",
     microsecond="us usec",
@@ -154,7 +161,7 @@ _AT_REFERENCE = re.compile(
     r"(?:(?:\s*[,;]|\s+and)\s*(\d+(?:[.,]\d+)?)\s*([^)]+))?\)?"
 )
 _PRESSURE_WORDS = ("pa", "hpa", "kpa", "mbar", "bar", "psi", "inhg", "mmhg", "inh2o")
-_TEMPERATURES = _spelled(degC="c oc celsius", degF="f of fahrenheit", degR="r rankine", kelvin="k kelvin")
+_TEMPERATURES = _map_spellings(degC="c oc celsius", degF="f of fahrenheit", degR="r rankine", kelvin="k kelvin")
 _FRACTIONS = (
     {"ppb": 1e-3, "mmol/mol": 1e3, "mol/mol": 1e6}
     | dict.fromkeys(["ppm", "ppmv", "ppm(v)", "ppmvol", "volppm", "umol/mol"], 1.0)
@@ -169,7 +176,7 @@ _CARBON_FRACTIONS = (
 
 
 def _marked_pressures(*endings: str) -> dict[str, str]:
-    """Such as "kPa abs" or "psig"."""
+    """Spellings of pressures such as "kPa abs" or "psig"."""
     return {f"{word}{ending}": _ATOMS[word] for word in _PRESSURE_WORDS for ending in endings}
 
 
@@ -255,7 +262,7 @@ NUMBER = Dimension("plain number", "", "none", spellings=dict.fromkeys(["", "1",
 
 
 def states_carbon_basis(unit: str) -> bool:
-    """False for a bare "ppm" or "%", which may count carbon atoms or propane molecules."""
+    """Whether an HC unit says what it counts. A bare "ppm" or "%" may be of carbon atoms or of propane."""
     return _compact(unit) in _CARBON_FRACTIONS or _compact(unit).endswith("mol/mol")
 
 
@@ -265,41 +272,46 @@ def is_made_of_units(text: str) -> bool:
 
 
 def is_road_speed(unit: str) -> bool:
-    """A cell that also tests vehicles may log their speed under the name of the engine's."""
+    """Whether it is a vehicle's speed, which a cell may log under the name of the engine's."""
     return _compact(unit) in ("mph", "mi/h", "km/h", "km/hr", "kph", "kmh")
 
 
-def _normalised(unit: str) -> str:
+def _normalize(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("Â", "").replace("º", "°").replace("˚", "°")).strip().lower()
     return text.replace("μ", "u").replace("−", "-").replace("**", "").replace("^", "")
 
 
 def _compact(unit: str) -> str:
-    return re.sub(r"(?<=[a-z%])-(?=[a-z%])", "", re.sub(r"[\s._]", "", _normalised(unit)))
+    return re.sub(r"(?<=[a-z%])-(?=[a-z%])", "", re.sub(r"[\s._]", "", _normalize(unit)))
 
 
 @lru_cache(maxsize=100_000)
 def _conversion(dimension: Dimension, unit: str) -> Conversion | None:
-    return _plain_conversion(dimension, unit) or (_referenced(dimension, unit) if dimension.takes_reference else None)
+    return _plain_conversion(dimension, unit) or (
+        _referenced_conversion(dimension, unit) if dimension.takes_reference else None
+    )
 
 
-def _referenced(dimension: Dimension, unit: str) -> Conversion | None:
-    """A normal volume, which is at 0 °C, or any volume with its conditions, as in "scfm @ 60 degF"."""
-    text, celsius = _normalised(unit), None
+def _referenced_conversion(dimension: Dimension, unit: str) -> Conversion | None:
+    """Reads a normal volume, which is at 0 °C, or any volume with its conditions, as in "scfm @ 60 degF"."""
+    text = _normalize(unit)
+    celsius = None
     if stated := _AT_REFERENCE.fullmatch(text):
-        text, celsius = stated[1], _stated(TEMPERATURE, stated[2], stated[3])
-        pressure = _stated(PRESSURE, stated[4], stated[5]) if stated[4] else 101.325
+        text = stated[1]
+        celsius = _read_condition(TEMPERATURE, stated[2], stated[3])
+        pressure = _read_condition(PRESSURE, stated[4], stated[5]) if stated[4] else 101.325
         if not (0 <= round(celsius, 6) <= 30 and 101.25 <= pressure <= 101.36):
             return None
     if normal := _NORMAL_VOLUME.fullmatch(text):
-        text, celsius = "".join(filter(None, normal.groups())), celsius or 0.0
+        text = "".join(filter(None, normal.groups()))
+        celsius = celsius or 0.0
     plain = _plain_conversion(dimension, text)
     if plain is None or celsius is None:
         return None
     return Conversion(plain.scale * (STANDARD_CELSIUS + ZERO_CELSIUS) / (celsius + ZERO_CELSIUS), reference=celsius)
 
 
-def _stated(dimension: Dimension, digits: str, unit: str) -> float:
+def _read_condition(dimension: Dimension, digits: str, unit: str) -> float:
     conversion = _conversion(dimension, unit)
     return float(conversion.apply(float(digits.replace(",", "."))) if conversion else "nan")
 
@@ -342,8 +354,8 @@ def _temperature_conversion(unit: str, absolute: bool) -> Conversion | None:
 
 
 def _pint_expression(unit: str, atoms: Mapping[str, str]) -> str | None:
-    """Everything after a slash divides, so that "g/kW-hr" is read as labs mean it."""
-    text = re.sub(r"\b(mm|cm|in)[\s._]*(hg|h2o|wc)\b", r"\1\2", _normalised(unit).replace('"', "in"))
+    """Rewrites a unit in pint's names. All after a slash divides, so that "g/kW-hr" is read as labs mean it."""
+    text = re.sub(r"\b(mm|cm|in)[\s._]*(hg|h2o|wc)\b", r"\1\2", _normalize(unit).replace('"', "in"))
     text = re.sub(r"\b(k?g|lb)[\s._-]mol", r"\1mol", re.sub(r"\sper\s", "/", text))
     text = re.sub(r"[\s*·⋅.]+([a-z]+)-1\b", r"/\1", text)
     factors: list[str] = []

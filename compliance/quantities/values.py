@@ -16,6 +16,8 @@ Floats = NDArray[np.float64]
 
 
 class Origin(StrEnum):
+    """Where a number comes from."""
+
     MEASURED = "measured"
     DECLARED = "declared"
     DERIVED = "derived"
@@ -26,6 +28,8 @@ class Origin(StrEnum):
 
 @dataclass(frozen=True)
 class Source:
+    """A file, and the ranges of its lines from which a number was read."""
+
     file: str
     lines: tuple[tuple[int, int], ...] = ()
 
@@ -39,12 +43,13 @@ class Source:
 
 @dataclass(frozen=True, order=True)
 class Need:
-    """Something that a record lacks. `add` holds the TOML lines that would supply it."""
+    """Something that a record lacks, and how to supply it."""
 
     subject: str
     problem: str
     action: str
     add: str = ""
+    """The TOML lines that would supply it."""
 
     @classmethod
     def key(cls, section: str, key: str, example: str) -> "Need":
@@ -53,11 +58,7 @@ class Need:
 
 @dataclass(frozen=True, eq=False)
 class Value:
-    """`interval` labels the one mode or point that a value belongs to, and `remark` says how it was read.
-
-    `key` is where the record declares it. `original` is the step behind a value that was carried from another record.
-    With `samples`, it moves through a log, and `number` is what it comes to at the mean readings.
-    """
+    """A number with its unit and its origin. It is NaN, and has `needs`, if it could not be had."""
 
     name: str
     number: float
@@ -69,10 +70,15 @@ class Value:
     inputs: Mapping[str, "Value | tuple[Value, ...]"] = field(default_factory=dict)
     needs: frozenset[Need] = frozenset()
     interval: str = ""
+    """The label of the one mode, phase or point that it belongs to."""
     remark: str = ""
+    """How it was read."""
     key: tuple[str | int, ...] = ()
+    """Where the record declares it."""
     original: "Value | None" = None
+    """The step behind a value that was carried from another record."""
     samples: Floats | None = None
+    """Its value at each row of a log. `number` is then what it comes to at the mean readings."""
 
     @classmethod
     def absent(cls, name: str, unit: str, *needs: Need) -> "Value":
@@ -89,11 +95,12 @@ class Value:
 
     @property
     def at_each_sample(self) -> Any:
+        """Its samples, or its one number if it does not move."""
         return self.number if self.samples is None else self.samples
 
     @property
     def parents(self) -> "list[Value]":
-        return _each(self.inputs.values())
+        return flatten_inputs(self.inputs.values())
 
     def carried(self, record: str) -> "Value":
         """A value of `record` as an input to another's calculation, whose channels are not this one's."""
@@ -101,8 +108,9 @@ class Value:
         return Value(self.name, self.number, self.unit, Origin.CALIBRATED, source, needs=self.needs, original=self)
 
 
-def _each(inputs: Iterable[Value | tuple[Value, ...]]) -> list[Value]:
-    return [value for given in inputs for value in (given if isinstance(given, tuple) else (given,))]
+def flatten_inputs(inputs: Iterable[Value | tuple[Value, ...]]) -> list[Value]:
+    """The inputs of a step as one flat list."""
+    return [value for entry in inputs for value in (entry if isinstance(entry, tuple) else (entry,))]
 
 
 def ancestry(values: Iterable[Value]) -> list[Value]:
@@ -119,33 +127,41 @@ def _visit(values: Iterable[Value], seen: dict[Value, None]) -> None:
             seen[value] = None
 
 
-def lightened(values: Sequence[Value]) -> list[Value]:
-    """The same, without the memory that the samples of the steps behind them take. Those are left blank."""
-    light: dict[Value, Value] = {}
-    for value in ancestry(values):
+def lightened(results: Sequence[Value]) -> list[Value]:
+    """Returns the results, with the samples of the intermediate steps behind them dropped.
+
+    This is the one rule for keeping samples: readings and results keep theirs, and every step keeps its number. A long
+    log would otherwise be held once for each step. Dropped samples read as NaN, so that nothing can pass on them.
+    """
+    copies: dict[Value, Value] = {}
+    for value in ancestry(results):
         inputs = {
-            key: light[given] if isinstance(given, Value) else tuple(light[one] for one in given)
-            for key, given in value.inputs.items()
+            key: copies[entry] if isinstance(entry, Value) else tuple(copies[member] for member in entry)
+            for key, entry in value.inputs.items()
         }
         samples = value.samples
-        if samples is not None and value.origin is Origin.DERIVED and value not in values:
+        if samples is not None and value.origin is Origin.DERIVED and value not in results:
             samples = np.broadcast_to(np.nan, len(samples))
         is_same = samples is value.samples and inputs == value.inputs
-        light[value] = value if is_same else replace(value, inputs=inputs, samples=samples)
-    return [light[value] for value in values]
+        copies[value] = value if is_same else replace(value, inputs=inputs, samples=samples)
+    return [copies[result] for result in results]
 
 
 def needs_of(values: Iterable[Value]) -> list[Need]:
+    """All that some values lack, each need once."""
     return sorted({need for value in values for need in value.needs})
 
 
 def declared(name: str, number: float, unit: str = "", key: tuple[str | int, ...] = (), remark: str = "") -> Value:
+    """A number that a record states."""
     return Value(name, number, unit, Origin.DECLARED, key=key, remark=remark)
 
 
 def default(name: str, number: float, unit: str = "") -> Value:
+    """A number that is assumed because the record states none."""
     return Value(name, number, unit, Origin.DEFAULT)
 
 
 def ruled(name: str, number: float, unit: str = "") -> Value:
+    """A number that the rule itself gives."""
     return Value(name, number, unit, Origin.RULE)

@@ -27,19 +27,16 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z0-9/]*[!?]?|Err:\d+")
 _SENTINEL_TOLERANCE = 1e-7
 
 
-def _grouped(thousands: str, decimal: str) -> re.Pattern[str]:
+def _grouped_number(thousands: str, decimal: str) -> re.Pattern[str]:
     return re.compile(rf"[-+]?[1-9]\d{{0,2}}([{thousands} '\u2019\u00a0\u202f]\d{{3}})+([{decimal}]\d*)?")
 
 
-_GROUPED = {".": _grouped(",", "."), ",": _grouped(".", ",")}
+_GROUPED = {".": _grouped_number(",", "."), ",": _grouped_number(".", ",")}
 
 
 @dataclass(frozen=True)
 class Cells:
-    """Each cell is in `values` if it came as a number, and else in `texts`.
-
-    `mark` is the decimal mark by which the values were read from text. `fault` tells of a cell with no value at all.
-    """
+    """The cells of one column. Each is in `values` if it came as a number, and else in `texts`."""
 
     file: str
     header: str
@@ -47,18 +44,22 @@ class Cells:
     values: Floats
     texts: Texts
     mark: str | None = None
+    """The decimal mark by which the values were read from text."""
     fault: str | None = None
+    """The message about a cell that has no value at all, such as a failed formula."""
 
     @classmethod
     def of(cls, file: str, header: str, lines: NDArray[np.int64], parts: Sequence[Floats | Texts]) -> Self:
-        """From stretches of numbers and of text. The array that would hold nothing takes no memory."""
+        """Joins stretches of numbers and of text. An array that would hold nothing takes no memory."""
 
-        def joined(kind: str, blank: NDArray[np.float64 | np.object_]) -> NDArray:  # type: ignore[type-arg]
+        def join(kind: str, blank: NDArray[np.float64 | np.object_]) -> NDArray:  # type: ignore[type-arg]
             if not any(part.dtype.kind == kind for part in parts):
                 return np.broadcast_to(blank, len(lines))
-            return np.concatenate([p if p.dtype.kind == kind else np.broadcast_to(blank, len(p)) for p in parts])
+            return np.concatenate(
+                [part if part.dtype.kind == kind else np.broadcast_to(blank, len(part)) for part in parts]
+            )
 
-        return cls(file, header, lines, joined("f", np.array(np.nan)), joined("O", np.array("", dtype=object)))
+        return cls(file, header, lines, join("f", np.array(np.nan)), join("O", np.array("", dtype=object)))
 
     @property
     def written(self) -> NDArray[np.intp]:
@@ -68,6 +69,7 @@ class Cells:
         return np.flatnonzero(self.texts != "")
 
     def reject(self, row: int | np.intp, problem: str) -> InputError:
+        """Makes the error about one cell. The problem completes a sentence that begins with its text."""
         text = self.texts[row] or ("" if np.isnan(self.values[row]) else f"{self.values[row]:.12g}")
         shown = text if len(text) <= 40 else f"{text[:40]}…"
         return InputError(f'{line_in(self.file, self.lines[row])}, column "{self.header}": "{shown}" {problem}')
@@ -77,17 +79,17 @@ class Cells:
             raise InputError(self.fault)
 
     def without(self, sentinels: Sentinels) -> "Cells":
-        """With a blank for each cell that stands for "no reading"."""
+        """The same cells, with a blank for each that stands for "no reading"."""
         if not sentinels:
             return self
-        texts, rows = self.texts, self.written
-        if marked := [text for text in set(texts[rows]) if _is_sentinel(text, sentinels)]:
+        texts = self.texts
+        if marked := [text for text in set(texts[self.written]) if _is_sentinel(text, sentinels)]:
             texts = np.where(np.isin(texts, marked), "", texts)
-        return replace(self, values=_blanked(self.values, sentinels), texts=texts)
+        return replace(self, values=_blank_sentinels(self.values, sentinels), texts=texts)
 
 
 def _is_sentinel(text: str, sentinels: Sentinels) -> bool:
-    if text.casefold() in (one.casefold() for one in sentinels if isinstance(one, str)):
+    if text.casefold() in (sentinel.casefold() for sentinel in sentinels if isinstance(sentinel, str)):
         return True
     try:
         return not _EITHER_MARK.fullmatch(text) and float(text.replace(",", ".")) in sentinels
@@ -95,9 +97,10 @@ def _is_sentinel(text: str, sentinels: Sentinels) -> bool:
         return False
 
 
-def _blanked(values: Floats, sentinels: Sentinels) -> Floats:
-    for number in (one for one in sentinels if not isinstance(one, str)):
-        values = np.where(np.abs(values - number) <= _SENTINEL_TOLERANCE * abs(number), np.nan, values)
+def _blank_sentinels(values: Floats, sentinels: Sentinels) -> Floats:
+    for sentinel in sentinels:
+        if not isinstance(sentinel, str):
+            values = np.where(np.abs(values - sentinel) <= _SENTINEL_TOLERANCE * abs(sentinel), np.nan, values)
     return values
 
 
@@ -123,7 +126,9 @@ def decimal_mark(columns: Collection[Cells], delimiter: str) -> str:
     if len(shown) != 1:
         # A point alone is a decimal one, unless the table is of a kind that usually has decimal commas.
         doubtful = ".," if shown or delimiter == ";" else ","
-        for cells in (cells for cells in columns if not clear_mark(cells)):
+        for cells in columns:
+            if clear_mark(cells):
+                continue
             for row in cells.written:
                 if _EITHER_MARK.fullmatch(text := cells.texts[row].rstrip(" %")) and text[-4] in doubtful:
                     cure = 'State which mark is the decimal one: [data] decimal = ","'
@@ -131,8 +136,8 @@ def decimal_mark(columns: Collection[Cells], delimiter: str) -> str:
     return next(iter(shown), ".")
 
 
-def plain_numbers(texts: Texts, decimal: str) -> Floats | None:
-    """If all of them are blank, or numbers with no other mark."""
+def parse_plain_numbers(texts: Texts, decimal: str) -> Floats | None:
+    """Parses the texts if each is blank or a number with no mark but the decimal one. Otherwise gives None."""
     if _NOT_OF_A_NUMBER[decimal].search("".join(texts)):
         return None
     try:
@@ -141,8 +146,8 @@ def plain_numbers(texts: Texts, decimal: str) -> Floats | None:
         return None
 
 
-def _number(text: str) -> float:
-    """NaN for what is none. Python alone would also take 1_000, and the digits of any script."""
+def _parse_number(text: str) -> float:
+    """Parses a number, or gives NaN. Python alone would also take 1_000, and the digits of any script."""
     try:
         return float(text) if text.isascii() and "_" not in text else np.nan
     except ValueError:
@@ -150,22 +155,25 @@ def _number(text: str) -> float:
 
 
 def numbers(cells: Cells, decimal: str, unit: str = "", sentinels: Sentinels = ()) -> Floats:
-    """A cell may repeat its column's `unit`, as a spreadsheet does with percentages."""
+    """Parses a column. A cell may repeat the column's `unit`, as a spreadsheet does with percentages."""
     cells.require_values()
     values = np.where(np.isinf(cells.values), np.nan, cells.values)
     if len(rows := cells.written):
         # A column that was pasted from elsewhere may have the other mark.
-        mark, ending = clear_mark(cells) or decimal, "%" if re.search("(?i)%|pct|percent", unit) else unit
-        texts = [_plain(text.removesuffix(unit).removesuffix(ending).strip(), mark) for text in cells.texts[rows]]
-        found = np.array([_number(text) for text in texts])
-        for row in rows[np.isnan(found)]:
+        mark = clear_mark(cells) or decimal
+        ending = "%" if re.search("(?i)%|pct|percent", unit) else unit
+        texts = [
+            _to_plain_numeral(text.removesuffix(unit).removesuffix(ending).strip(), mark) for text in cells.texts[rows]
+        ]
+        parsed = np.array([_parse_number(text) for text in texts])
+        for row in rows[np.isnan(parsed)]:
             if cells.texts[row].lower() not in BLANKS:
-                raise cells.reject(row, _no_number(cells.texts[row]))
-        values[rows] = np.where(np.isinf(found), np.nan, found)
-    return _blanked(values, sentinels)
+                raise cells.reject(row, _explain_non_number(cells.texts[row]))
+        values[rows] = np.where(np.isinf(parsed), np.nan, parsed)
+    return _blank_sentinels(values, sentinels)
 
 
-def _no_number(text: str) -> str:
+def _explain_non_number(text: str) -> str:
     if _SPREADSHEET_ERROR.fullmatch(text):
         return "is a spreadsheet's error, not a number. Correct its formula, and export the table again."
     if any(map(str.isdigit, text)):
@@ -173,7 +181,7 @@ def _no_number(text: str) -> str:
     return 'is not a number. Correct it or, if it stands for "no reading", list it in [data] sentinels.'
 
 
-def _plain(text: str, decimal: str) -> str:
+def _to_plain_numeral(text: str, decimal: str) -> str:
     text = text.replace("−", "-")
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub(rf"[^-+\d{decimal}]", "", text)
@@ -189,8 +197,11 @@ def mode_name(text: str) -> str:
     number = re.fullmatch(r"(?:m(?:ode)?[\s_#:-]*)?\+?0*(\d+)(?:[.,]0*)?", text, re.IGNORECASE)
     if number:
         return number[1]
-    if re.fullmatch(r"\+?\d(?:[.,]\d+)?[eE][-+]?\d{1,3}", text) and (n := float(text.replace(",", "."))).is_integer():
-        return str(int(n))
+    if (
+        re.fullmatch(r"\+?\d(?:[.,]\d+)?[eE][-+]?\d{1,3}", text)
+        and (scientific := float(text.replace(",", "."))).is_integer()
+    ):
+        return str(int(scientific))
     return "" if text.lower() in BLANKS else text
 
 
@@ -200,26 +211,28 @@ def phase_name(text: str) -> str:
     return word[1].lower() if word else mode_name(text)
 
 
-def _distinct(cells: Cells) -> tuple[NDArray[np.intp], list[str]]:
+def _index_distinct(cells: Cells) -> tuple[NDArray[np.intp], list[str]]:
     """Each row's place among the column's different texts, with its numbers as text too."""
     cells.require_values()
     texts = {text: place for place, text in enumerate(dict.fromkeys(cells.texts))}
     places = np.fromiter(map(texts.__getitem__, cells.texts), np.intp, len(cells.texts))
     is_number = ~np.isnan(cells.values)
-    found, among_them = np.unique(cells.values[is_number], return_inverse=True)
+    values, among_them = np.unique(cells.values[is_number], return_inverse=True)
     places[is_number] = len(texts) + among_them
-    return places, [*texts, *(f"{one:.12g}" for one in found)]
+    return places, [*texts, *(f"{value:.12g}" for value in values)]
 
 
 def interval_names(cells: Cells, label_channel: str) -> Texts:
-    places, texts = _distinct(cells)
+    """Each row's mode or phase, or "" for a row outside any."""
+    places, texts = _index_distinct(cells)
     name_of = phase_name if label_channel == "phase" else mode_name
     return np.array([name_of(text) for text in texts], dtype=object)[places]
 
 
 def flags(cells: Cells) -> Floats:
-    places, texts = _distinct(cells)
+    """Parses a column of yes and no as 1 and 0."""
+    places, texts = _index_distinct(cells)
     values: Floats = np.array([_FLAGS.get(mode_name(text).lower() or text, np.nan) for text in texts])[places]
-    for row in np.flatnonzero(np.isnan(values)):
-        raise cells.reject(row, "is neither yes nor no. Write one of the two.")
+    if (unknown := np.isnan(values)).any():
+        raise cells.reject(np.argmax(unknown), "is neither yes nor no. Write one of the two.")
     return values

@@ -1,15 +1,16 @@
 """A log's time column as seconds: from clock times, from dates with times, or from a spreadsheet's days."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
+from compliance.records.dates import parse_date_in_order, to_24_hours
 from compliance.tables.cells import BLANKS, Cells, Floats
 
-DAY, HOUR = 86_400, 3600
+DAY = 86_400
+HOUR = 3600
 SPREADSHEET_EPOCH = date(1899, 12, 30)
 # From 1927 to 2173. Any other number of days is time elapsed, or a time of day.
 SPREADSHEET_DATES = (10_000, 100_000)
@@ -19,22 +20,21 @@ _TIME = r"(\d{1,3}):([0-5]?\d):([0-5]?\d)(?:[.,](\d+)|:(\d{3}))?(?:\s?([ap])\.?m
 _CLOCK = re.compile(f"(?:0 days )?{_TIME}", re.IGNORECASE | re.ASCII)
 _WITHIN_THE_HOUR = re.compile(r"([0-5]?\d):([0-5]\d[.,]\d+)", re.ASCII)
 _DATED = re.compile(rf"(\d{{1,4}}[-./ ]\w{{1,3}}[-./ ]\d{{1,4}})[T,_ ]+{_TIME}(?: UTC| GMT)?", re.IGNORECASE | re.ASCII)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NO_TIME = "is not a time. Use seconds, hh:mm:ss or 2004-03-09 09:30:00 throughout."
 
 
 @dataclass(frozen=True)
 class Clock:
-    """What second 0 of a log is: its time of day in seconds, and its `day`, as far as the log tells them.
-
-    A clock that `counts` is written as seconds, or in another unit of time. A `shared` one is a whole recording's.
-    `days` are the dates that the first row can be read as: 03/04/2026 may be in March or in April.
-    """
+    """What second 0 of a log is, as far as the log tells."""
 
     counts: bool = True
+    """Whether the log writes its time as seconds, or in another unit of time."""
     of_day: float | None = None
+    """The time of day, in seconds."""
     days: tuple[date, ...] = ()
+    """The dates that the first row can be read as: 03/04/2026 may be in March or in April."""
     shared: bool = False
+    """Whether it is the clock of a whole recording."""
 
     @property
     def day(self) -> date | None:
@@ -53,22 +53,25 @@ def is_clock(cells: Cells) -> bool:
     return ":" in next(iter(cells.texts[cells.written[:1]]), "")
 
 
-def clock_seconds(cells: Cells) -> tuple[Floats, Clock]:
-    """All of a column is in the form of its first time."""
+def parse_clock(cells: Cells) -> tuple[Floats, Clock]:
+    """Parses a column of clock times or dates, which must all be in the form of the first."""
     cells.require_values()
-    for row in np.flatnonzero(np.isfinite(cells.values)):
-        raise cells.reject(row, _NO_TIME)
+    if (is_number := np.isfinite(cells.values)).any():
+        raise cells.reject(np.argmax(is_number), _NO_TIME)
     rows = [row for row in cells.written.tolist() if cells.texts[row].lower() not in BLANKS]
-    first, seconds = cells.texts[rows[0]], np.full(len(cells.lines), np.nan)
+    first = cells.texts[rows[0]]
+    seconds = np.full(len(cells.lines), np.nan)
     if _CLOCK.fullmatch(first):
-        found = [_of_day(*_match(_CLOCK, cells, row).groups()) for row in rows]
-        seconds[rows], clock = _unwrapped(np.array(found), DAY), Clock(counts=False, of_day=0)
+        times = [_parse_time_of_day(*_match(_CLOCK, cells, row).groups()) for row in rows]
+        seconds[rows] = _unwrap(np.array(times), DAY)
+        clock = Clock(counts=False, of_day=0)
     elif _WITHIN_THE_HOUR.fullmatch(first):
         parts = (_match(_WITHIN_THE_HOUR, cells, row).groups() for row in rows)
-        found = [int(minute) * 60 + float(second.replace(",", ".")) for minute, second in parts]
-        seconds[rows], clock = _unwrapped(np.array(found), HOUR), Clock(counts=False)
+        times = [int(minute) * 60 + float(second.replace(",", ".")) for minute, second in parts]
+        seconds[rows] = _unwrap(np.array(times), HOUR)
+        clock = Clock(counts=False)
     else:
-        seconds[rows], clock = _iso(cells, rows) or _dated(cells, rows)
+        seconds[rows], clock = _parse_iso(cells, rows) or _parse_dated(cells, rows)
     return seconds, clock
 
 
@@ -78,24 +81,26 @@ def _match(form: re.Pattern[str], cells: Cells, row: int) -> re.Match[str]:
     raise cells.reject(row, _NO_TIME)
 
 
-def _of_day(hour: str, minute: str, second: str, decimals: str | None, milli: str | None, half: str | None) -> float:
-    hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
-    return hours * HOUR + int(minute) * 60 + float(f"{second}.{decimals or milli or 0}")
+def _parse_time_of_day(
+    hour: str, minute: str, second: str, decimals: str | None, milli: str | None, half: str | None
+) -> float:
+    return to_24_hours(int(hour), half) * HOUR + int(minute) * 60 + float(f"{second}.{decimals or milli or 0}")
 
 
-def _unwrapped(seconds: Floats, turn: float) -> Floats:
-    """A drop of over half a turn is the clock's coming round, as at midnight."""
+def _unwrap(seconds: Floats, turn: float) -> Floats:
+    """Counts on where the clock comes round, as at midnight. That is any drop of over half a turn."""
     unwrapped: Floats = seconds + turn * np.cumsum(np.diff(seconds, prepend=seconds[:1]) < -turn / 2)
     return unwrapped
 
 
-def _iso(cells: Cells, rows: list[int]) -> tuple[Floats, Clock] | None:
-    seconds, first = np.empty(len(rows)), None
-    for n, row in enumerate(rows):
+def _parse_iso(cells: Cells, rows: list[int]) -> tuple[Floats, Clock] | None:
+    seconds = np.empty(len(rows))
+    first = None
+    for position, row in enumerate(rows):
         try:
             moment = datetime.fromisoformat(cells.texts[row])
             first = first or moment
-            seconds[n] = (moment - first).total_seconds()
+            seconds[position] = (moment - first).total_seconds()
         except (ValueError, TypeError):
             if first and not _DATED.fullmatch(cells.texts[row]):
                 raise cells.reject(row, _NO_TIME) from None
@@ -103,13 +108,16 @@ def _iso(cells: Cells, rows: list[int]) -> tuple[Floats, Clock] | None:
     return (seconds, Clock.starting(first)) if first else None
 
 
-def _dated(cells: Cells, rows: list[int]) -> tuple[Floats, Clock]:
-    """Which of day and month comes first matters only where the date changes, and then it is the next day."""
-    of_day, places, dates = np.empty(len(rows)), np.empty(len(rows), dtype=np.intp), dict[str, int]()
-    for n, row in enumerate(rows):
+def _parse_dated(cells: Cells, rows: list[int]) -> tuple[Floats, Clock]:
+    """Parses dates with times. Day and month are told apart only where the date changes, to the next day."""
+    of_day = np.empty(len(rows))
+    places = np.empty(len(rows), dtype=np.intp)
+    dates: dict[str, int] = {}
+    for position, row in enumerate(rows):
         day, *parts = _match(_DATED, cells, row).groups()
-        of_day[n], places[n] = _of_day(*parts), dates.setdefault(day, len(dates))
-    readings = [[_date(text, order) for text in dates] for order in ("dmy", "mdy", "ymd")]
+        of_day[position] = _parse_time_of_day(*parts)
+        places[position] = dates.setdefault(day, len(dates))
+    readings = [[parse_date_in_order(text, order) for text in dates] for order in ("dmy", "mdy", "ymd")]
     whole = [[day.toordinal() for day in days if day] for days in readings if all(days)]
     if not whole:
         place = max(days.index(None) for days in readings)
@@ -119,27 +127,20 @@ def _dated(cells: Cells, rows: list[int]) -> tuple[Floats, Clock]:
     return np.round((days[places] - days[0]) * DAY + of_day - of_day[0], 6), Clock(False, float(of_day[0]), firsts)
 
 
-def _date(text: str, order: str) -> date | None:
-    parts = dict(zip(order, re.split(r"[-./ ]", text.lower()), strict=True))
-    with suppress(ValueError):
-        month = _MONTHS.index(parts["m"]) + 1 if parts["m"] in _MONTHS else int(parts["m"])
-        if len(parts["y"]) in (2, 4):
-            return date(int(parts["y"]) + 2000 * (len(parts["y"]) == 2), month, int(parts["d"]))
-    return None
-
-
-def day_seconds(cells: Cells, days: Floats) -> tuple[Floats, Clock]:
-    """From a spreadsheet's dates, or its fractions of a day."""
-    seconds, present = days * DAY, np.isfinite(days)
+def convert_days(cells: Cells, days: Floats) -> tuple[Floats, Clock]:
+    """Converts a spreadsheet's dates, or its fractions of a day, to seconds."""
+    seconds = days * DAY
+    present = np.isfinite(days)
     if not present.any():
         return seconds, Clock()
     first = float(days[present][0])
-    elapsed, noise = (days[present] - first) * DAY, _last_digit(days[present])
-    elapsed = _on_its_grid(_unwrapped(elapsed, DAY) if first < 1 else elapsed, noise)
+    elapsed = (days[present] - first) * DAY
+    noise = _last_digit(days[present])
+    elapsed = _snap_to_period(_unwrap(elapsed, DAY) if first < 1 else elapsed, noise)
     if len(elapsed) > 1 and 0 <= np.median(np.diff(elapsed)) <= 2 * noise:
         problem = "is too coarse for the log's rate. Export the days with 8 decimals, or as a date and time."
         raise cells.reject(np.argmax(present), problem)
-    of_day = float(_on_its_grid(np.array([first % 1 * DAY]), noise)[0])
+    of_day = float(_snap_to_period(np.array([first % 1 * DAY]), noise)[0])
     if SPREADSHEET_DATES[0] <= first <= SPREADSHEET_DATES[1]:
         seconds[present] = elapsed
         return seconds, Clock(False, of_day, (SPREADSHEET_EPOCH + timedelta(days=int(first)),))
@@ -148,14 +149,18 @@ def day_seconds(cells: Cells, days: Floats) -> tuple[Floats, Clock]:
 
 
 def _last_digit(days: Floats) -> float:
-    """In seconds, and a little more."""
-    decimals = next((n for n in range(5, 10) if np.abs(np.round(days, n) - days).max() < 10.0 ** -(n + 2)), 10)
+    """A little more than the last decimal of the days, in seconds."""
+    decimals = next(
+        (digits for digits in range(5, 10) if np.abs(np.round(days, digits) - days).max() < 10.0 ** -(digits + 2)), 10
+    )
     return 1.01 * DAY * 10.0**-decimals
 
 
-def _on_its_grid(seconds: Floats, noise: float) -> Floats:
-    """No decimals of a day come to whole seconds. Times within their last digit of a usual period are put on it."""
-    for period in (period for period in _USUAL_PERIODS if period > 2 * noise):
+def _snap_to_period(seconds: Floats, noise: float) -> Floats:
+    """Rounds times to a usual period if all are within their last digit of it. No decimal of a day is 1 s."""
+    for period in _USUAL_PERIODS:
+        if period <= 2 * noise:
+            break
         nearest: Floats = np.round(np.round(seconds / period) * period, 6)
         if np.abs(nearest - seconds).max() <= noise:
             return nearest

@@ -16,8 +16,8 @@ from compliance.records.fields import Quantity
 from compliance.tables.cells import phase_name
 from compliance.tables.column_mapping import Naming, Wanted, firmly_named, is_export_of
 from compliance.tables.grid import Layout
-from compliance.tables.labelling import by_shared_clock, by_stated_times
-from compliance.tables.layout import open_tables, the_sheet
+from compliance.tables.labelling import label_by_shared_clock, label_by_stated_times
+from compliance.tables.layout import choose_sheet, open_tables
 from compliance.tables.reader import Table, table_of, wanted_of
 
 _OF_EACH_TABLE = {"time", *LABEL_CHANNELS}
@@ -25,6 +25,8 @@ _OF_EACH_TABLE = {"time", *LABEL_CHANNELS}
 
 @dataclass(frozen=True)
 class Exports:
+    """The files that a test cell exported for one record, and what is needed to read them."""
+
     bundle: Bundle
     record: Record
     cell: Export
@@ -41,8 +43,8 @@ class Exports:
     @cached_property
     def constants(self) -> dict[str, Quantity]:
         return {
-            name: replace(given, conversion=given.conversion.to_standard(self.standard_celsius))
-            for name, given in self.record.constants.given()
+            name: replace(quantity, conversion=quantity.conversion.to_standard(self.standard_celsius))
+            for name, quantity in self.record.constants.given()
         }
 
     @cached_property
@@ -58,39 +60,46 @@ class Exports:
         return {name: mode.run for name, mode in self.modes.items() if mode.run}
 
     def tables(self, vocabulary: Vocabulary) -> list[Table]:
+        """Reads every table of the record, with its rows given their modes."""
         record = self.record
-        wanted = [wanted_of(data, vocabulary, record.columns, record.units, self.cell) for data in record.data]
-        opened = [(data, one, self._layouts(data, one)) for data, one in zip(record.data, wanted, strict=True)]
-        firm = [(data.phase, firmly_named(layout, one)) for data, one, layouts in opened for layout in layouts]
+        opened = []
+        for data in record.data:
+            wanted = wanted_of(data, vocabulary, record.columns, record.units, self.cell)
+            opened.append((data, wanted, self._open_layouts(data, wanted)))
+        firm = [(data.phase, firmly_named(layout, wanted)) for data, wanted, layouts in opened for layout in layouts]
         tables: list[Table] = []
-        for data, one, layouts in opened:
+        for data, wanted, layouts in opened:
             of_its_phase = (names for phase, names in firm if None in (phase, data.phase) or phase == data.phase)
             elsewhere = set(self.constants).union(*of_its_phase) - _OF_EACH_TABLE
-            read = [table_of(layout, data, one, elsewhere, self.standard_celsius) for layout in layouts]
-            self._require_mapped(_of_use(data.columns, vocabulary), read)
+            read = [table_of(layout, data, wanted, elsewhere, self.standard_celsius) for layout in layouts]
+            self._require_mapped(_drop_other_parts(data.columns, vocabulary), read)
             tables += read
-        self._require_mapped(self._not_of_the_map(_of_use(record.columns, vocabulary), tables), tables)
+        self._require_mapped(self._still_unmapped(_drop_other_parts(record.columns, vocabulary), tables), tables)
         if isinstance(record, EmissionTest):
             self._require_the_cells_columns(record, tables)
-        return self._labelled([one for data in record.data for one in by_shared_clock(_of(data, tables))])
+        return self._label_tables(
+            [table for data in record.data for table in label_by_shared_clock(_tables_from(data, tables))]
+        )
 
-    def _not_of_the_map(self, mapping: Mapping[str, str], tables: Sequence[Table]) -> dict[str, str]:
-        """The record's [columns] serve its engine map too, whose names may differ from the log's."""
-        found = {channel for table in tables for channel in table.claims if _naming(table, channel) is Naming.RECORD}
-        if mapping.keys() - found and isinstance(self.record, EmissionTest) and (file := self.record.engine_map.file):
+    def _still_unmapped(self, mapping: Mapping[str, str], tables: Sequence[Table]) -> dict[str, str]:
+        """The part of a mapping that is not yet accounted for. It may name columns of the engine map too."""
+        mapped = {channel for table in tables for channel in table.claims if _naming(table, channel) is Naming.RECORD}
+        if mapping.keys() - mapped and isinstance(self.record, EmissionTest) and (file := self.record.engine_map.file):
             wanted = Wanted({name: CHANNELS[name] for name in ("time", "mode", "speed", "torque")}, mapping)
             layouts = open_tables(file, self.bundle.beside_record(file), self.record.engine_map.sheet)
             claims = (claim for layout in layouts for column in layout.columns for claim in wanted.claims(column))
-            found |= {claim.channel for claim in claims if claim.naming is Naming.RECORD}
-        return {channel: name for channel, name in mapping.items() if channel not in found}
+            mapped |= {claim.channel for claim in claims if claim.naming is Naming.RECORD}
+        return {channel: name for channel, name in mapping.items() if channel not in mapped}
 
-    def _layouts(self, data: DataFile, wanted: Wanted) -> list[Layout]:
+    def _open_layouts(self, data: DataFile, wanted: Wanted) -> list[Layout]:
         content = self.bundle.beside_record(data.file)
         layouts = open_tables(data.file, content, data.sheet)
         if not is_recording(content):
             usual = [layout for layout in layouts if layout.part and layout.part == self.cell.sheet]
-            return usual or [the_sheet(data.file, layouts, wanted)]
-        claimed = [{claim.channel for column in one.columns for claim in wanted.claims(column)} for one in layouts]
+            return usual or [choose_sheet(data.file, layouts, wanted)]
+        claimed = [
+            {claim.channel for column in layout.columns for claim in wanted.claims(column)} for layout in layouts
+        ]
         useful = [layout for layout, channels in zip(layouts, claimed, strict=True) if channels - {"time"}]
         if not useful:
             raise InputError(
@@ -99,7 +108,7 @@ class Exports:
         return useful
 
     def _require_mapped(self, mapping: Mapping[str, str], tables: Sequence[Table]) -> None:
-        """A mapped name that no table has is a typing error, and must not leave the channel to another column."""
+        """Refuses a mapped name that no table has, since a typing error must not leave the channel to another."""
         headers = [header for table in tables for header in table.headers]
         for channel, name in mapping.items():
             if not any(_naming(table, channel) is Naming.RECORD for table in tables):
@@ -109,18 +118,24 @@ class Exports:
                 )
 
     def _require_the_cells_columns(self, test: EmissionTest, tables: Sequence[Table]) -> None:
-        """What a cell declares of its export says nothing of a reading from anywhere else."""
-        for key, channel, cure in self._taken_from_the_cell(test):
-            others = (one for one in tables if channel in one.claims and not self._holds_for(one, channel, key))
-            for source in [*(table.file for table in others), *["[constants]"] * (channel in self.constants)]:
+        """Refuses to apply what a cell declares of its export to a reading from anywhere else."""
+        for key, channel, cure in self._list_cell_declarations(test):
+            sources = [
+                table.file for table in tables if channel in table.claims and not self._holds_for(table, channel, key)
+            ]
+            if channel in self.constants:
+                sources.append("[constants]")
+            if sources:
                 raise InputError(
                     f'{self.name}: cell "{test.cell}" declares {key} for {channel}, but here {channel} is from '
-                    f"{source}, and not from the cell's own column. Say what holds for this test, with {cure}."
+                    f"{sources[0]}, and not from the cell's own column. Say what holds for this test, with {cure}."
                 )
 
-    def _taken_from_the_cell(self, test: EmissionTest) -> Iterator[tuple[str, str, str]]:
-        for key in (key for key, _ in test.corrected if key not in test.corrected.model_fields_set):
-            yield from ((key, gas, f"[corrected] {key}") for gas in test.corrected.gases(key))
+    def _list_cell_declarations(self, test: EmissionTest) -> Iterator[tuple[str, str, str]]:
+        """Each declaration that the test leaves to its cell: the key, the channel, and where the test could say it."""
+        for key, _ in test.corrected:
+            if key not in test.corrected.model_fields_set:
+                yield from ((key, gas, f"[corrected] {key}") for gas in test.corrected.gases(key))
         if not all("dry" in data.model_fields_set for data in test.data):
             yield from (("dry", channel, "dry under each [[data]]") for channel in self.cell.dry)
 
@@ -131,7 +146,7 @@ class Exports:
             return _naming(table, channel) is Naming.CELL
         return is_export_of(self.cell, table.claims)
 
-    def _labelled(self, tables: list[Table]) -> list[Table]:
+    def _label_tables(self, tables: list[Table]) -> list[Table]:
         modes = self.modes
         if not any(mode.start is not None for mode in modes.values()):
             return tables
@@ -140,24 +155,24 @@ class Exports:
                 f"{self.name}: [modes] has start and end times, but no log lacks a mode column. Remove the times, or "
                 "list that column under [data] ignore."
             )
-        return [self._timed(table, modes) if table.is_log and table.modes is None else table for table in tables]
+        return [self._label_table(table, modes) if table.is_log and table.modes is None else table for table in tables]
 
-    def _timed(self, table: Table, modes: Mapping[str, ModeRun]) -> Table:
-        own = {
+    def _label_table(self, table: Table, modes: Mapping[str, ModeRun]) -> Table:
+        timed = {
             name: mode for name, mode in modes.items() if mode.start is not None and table.data.phase in (None, name)
         }
-        return by_stated_times(self.name, table, own) if own else table
+        return label_by_stated_times(self.name, table, timed) if timed else table
 
 
 def _naming(table: Table, channel: str) -> Naming | None:
     return table.claims[channel].naming if channel in table.claims else None
 
 
-def _of(data: DataFile, tables: Sequence[Table]) -> list[Table]:
+def _tables_from(data: DataFile, tables: Sequence[Table]) -> list[Table]:
     return [table for table in tables if table.data is data]
 
 
-def _of_use(mapping: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, str]:
-    """`inspect` knows no procedure, so what it proposes may name a channel that only another part reads."""
+def _drop_other_parts(mapping: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, str]:
+    """A mapping without the channels that only other parts read, which `inspect` may have proposed."""
     of_other_parts = CHANNELS.keys() - COMMON_CHANNELS.keys() - vocabulary.keys()
     return {channel: name for channel, name in mapping.items() if channel not in of_other_parts}

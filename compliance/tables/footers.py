@@ -23,7 +23,7 @@ _COMMENT = re.compile(r"#(?![A-Z][A-Z0-9/]*[!?]?$|#)")
 _RULE = re.compile(r"[-=_*]+")
 
 
-class _Sort(Enum):
+class _RowKind(Enum):
     DATA = auto()
     REMARK = auto()
     SUMMARY = auto()
@@ -45,34 +45,35 @@ class DataRows:
         self._headings = headings
         self._numeric = numeric
         self._blanks = {*BLANKS, *blanks} - {""}
-        self._held: list[tuple[_Sort, AnyRow]] = []
+        self._held: list[tuple[_RowKind, AnyRow]] = []
         self._labels: set[str] = set()
         self._previous: list[Any] = []
 
-    def among(self, rows: Iterable[AnyRow]) -> Iterator[AnyRow]:
-        """The rows have no empty fields at their ends, and at least one field."""
+    def select(self, rows: Iterable[AnyRow]) -> Iterator[AnyRow]:
+        """Yields the rows of data. The rows given have at least one field, and no empty ones at their ends."""
         for line, fields in rows:
             if self._held or len(fields) == 1 or not is_number(fields[0]):
                 if fields in self._headings or self._is_comment(line, fields) or self._is_lead_in(fields):
                     continue
-                if (sort := self._sort(line, fields)) is not _Sort.DATA:
-                    self._held.append((sort, (line, fields)))
+                if (kind := self._classify(line, fields)) is not _RowKind.DATA:
+                    self._held.append((kind, (line, fields)))
                     continue
-                yield from self.released()
+                yield from self.release()
             self._previous = fields
             yield line, fields
 
-    def released(self) -> list[AnyRow]:
-        """The rows that were held back, now that data follow them."""
-        held, self._held = self._held, []
-        for sort, (line, fields) in held:
-            if sort is _Sort.SUMMARY:
+    def release(self) -> list[AnyRow]:
+        """Returns the rows that were held back, now that data follow them."""
+        held = self._held
+        self._held = []
+        for kind, (line, fields) in held:
+            if kind is _RowKind.SUMMARY:
                 raise self._refusal(line, fields, "is a summary, but more data follow it. Remove the row.")
-            self._labels.add(str(_first(fields)[1]))
+            self._labels.add(str(_first_filled(fields)[1]))
         return [row for _, row in held]
 
-    def saw(self, fields: list[str]) -> None:
-        """A row of data that was read some other way."""
+    def note_row(self, fields: list[str]) -> None:
+        """Takes note of a row of data that was read some other way."""
         self._previous = fields
 
     @property
@@ -80,16 +81,16 @@ class DataRows:
         return [line for _, (line, _) in self._held]
 
     def _refusal(self, line: int, fields: list[Any], problem: str) -> InputError:
-        return InputError(f'{line_in(self._file, line)}: "{_first(fields)[1]}" {problem}')
+        return InputError(f'{line_in(self._file, line)}: "{_first_filled(fields)[1]}" {problem}')
 
-    def _read_in(self, fields: list[Any]) -> list[Any]:
+    def _numeric_cells(self, fields: list[Any]) -> list[Any]:
         return [fields[index] for index in self._numeric if index < len(fields) and fields[index] != ""]
 
     def _is_comment(self, line: int, fields: list[Any]) -> bool:
-        """A first column that is not read may well number the points as #1 and #2."""
+        """Whether a row is a comment. A first column that is not read may well number the points as #1 and #2."""
         if not (isinstance(fields[0], str) and _COMMENT.match(fields[0])):
             return False
-        read = self._read_in(fields)
+        read = self._numeric_cells(fields)
         if not read or not all(map(begins_as_a_number, read)):
             return True
         if self._previous and not str(self._previous[0]).startswith("#"):
@@ -97,40 +98,40 @@ class DataRows:
         return False
 
     def _is_lead_in(self, fields: list[Any]) -> bool:
-        """Between the headings and the data: a rule, a title, or the columns' types below their units."""
+        """Whether a row between the headings and the data is a ruled line, a title or the columns' types."""
         if self._previous or any(map(begins_as_a_number, fields)):
             return False
         is_of_types = len(self._headings) > 1 and len(fields) > 1 and self._blanks.isdisjoint(map(str.lower, fields))
         return is_of_types or all(map(_RULE.fullmatch, fields)) or len(fields) == 1 < len(self._headings[0])
 
-    def _sort(self, line: int, fields: list[Any]) -> _Sort:
+    def _classify(self, line: int, fields: list[Any]) -> _RowKind:
         if not self._previous:
-            self._labels.add(str(_first(fields)[1]))
-            return _Sort.DATA
-        index, first = _first(fields)
+            self._labels.add(str(_first_filled(fields)[1]))
+            return _RowKind.DATA
+        index, first = _first_filled(fields)
         above = self._previous[index] if index < len(self._previous) else ""
         if not isinstance(first, str) or first in self._labels:
-            return _Sort.DATA
-        if _BESIDE_A_SUMMARY.fullmatch(first) and any(sort is not _Sort.REMARK for sort, _ in self._held):
-            return _Sort.REMARK
+            return _RowKind.DATA
+        if _BESIDE_A_SUMMARY.fullmatch(first) and any(kind is not _RowKind.REMARK for kind, _ in self._held):
+            return _RowKind.REMARK
         if is_number(first):
             is_a_stamp = len(fields) == 1 and ":" in first and ":" not in str(above)
-            return _Sort.REMARK if is_a_stamp else _Sort.DATA
+            return _RowKind.REMARK if is_a_stamp else _RowKind.DATA
         if above != "" and not is_number(above) and _SUMMARY.fullmatch(first):
             is_repeated = any(held[index : index + 1] == [first] for _, (_, held) in self._held)
-            return _Sort.DATA if is_repeated else _Sort.LABEL
+            return _RowKind.DATA if is_repeated else _RowKind.LABEL
         if _SUMMARY.fullmatch(first) or (index in self._numeric and _BEGINS_AS_A_SUMMARY.match(first)):
-            return _Sort.SUMMARY
+            return _RowKind.SUMMARY
         if self._is_remark(fields) or (index in self._numeric and _BESIDE_A_SUMMARY.fullmatch(first)):
-            return _Sort.REMARK
+            return _RowKind.REMARK
         if is_number(above) and _BEGINS_AS_A_SUMMARY.match(first):
             raise self._refusal(line, fields, "could be a summary or a row of data. Remove the row, or number it.")
-        return _Sort.DATA
+        return _RowKind.DATA
 
     def _is_remark(self, fields: list[Any]) -> bool:
         if len(fields) == 1 < len(self._headings[0]):
             return True
-        read = self._read_in(fields)
+        read = self._numeric_cells(fields)
         numbers = sum(map(begins_as_a_number, read))
         # Cells that say the same, such as "n/a", are readings that failed.
         words = {str(cell).lower() for cell in read}
@@ -138,5 +139,5 @@ class DataRows:
         return not have_failed and (not numbers or (numbers < len(read) and 2 * numbers < len(self._numeric)))
 
 
-def _first(fields: list[Any]) -> tuple[int, Any]:
+def _first_filled(fields: list[Any]) -> tuple[int, Any]:
     return next((index, field) for index, field in enumerate(fields) if field != "")

@@ -28,27 +28,29 @@ class Request:
 
 @dataclass(frozen=True)
 class Body:
-    """`footer` has the lines after the data that were passed over."""
+    """The cells that were asked for, with the line of each row."""
 
     lines: NDArray[np.int64]
     cells: Mapping[str, Cells]
     footer: tuple[int, ...] = ()
+    """The lines after the data that were passed over."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layout(ABC):
-    """`file` names it in messages, and `part` is its sheet or group. A recording's `header_line` is 0.
-
-    `tables_above` has, by their lines, other headers with rows of their own, which were passed over as titles.
-    """
+    """A table whose header has been found, and whose columns can be read."""
 
     file: str
+    """Its name in messages."""
     format: str
     columns: tuple[Column, ...]
     header_line: int = 0
+    """0 for a recording."""
     units_line: int | None = None
     tables_above: Mapping[int, tuple[Column, ...]] = field(default_factory=dict)
+    """By their lines, other headers with rows of their own, which were passed over as titles."""
     part: str | None = None
+    """Its sheet or group."""
     encoding: str = ""
     delimiter: str = ""
 
@@ -85,12 +87,14 @@ class Layout(ABC):
 
     def _data_rows(self, request: Request) -> DataRows:
         headings = [[column.header for column in self.columns]]
-        headings += [trimmed([column.row_unit for column in self.columns])] * bool(self.units_line)
-        blanks = [one.lower() for one in request.sentinels if isinstance(one, str)]
+        if self.units_line:
+            headings.append(trim_row([column.row_unit for column in self.columns]))
+        blanks = [sentinel.lower() for sentinel in request.sentinels if isinstance(sentinel, str)]
         return DataRows(self.file, headings, [request.columns[key].index for key in request.numeric], blanks)
 
 
-def trimmed(fields: list[Any]) -> list[Any]:
+def trim_row(fields: list[Any]) -> list[Any]:
+    """Removes the empty fields at the end of a row, in place, and returns it."""
     while fields and fields[-1] == "":
         fields.pop()
     return fields

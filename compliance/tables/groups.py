@@ -13,7 +13,7 @@ from compliance.formats.recordings import Group, Recording
 from compliance.tables.cells import Cells
 from compliance.tables.clocks import Clock
 from compliance.tables.grid import Body, Layout, Request
-from compliance.tables.headers import Column, columns_of, simplified
+from compliance.tables.headers import Column, parse_columns, simplified
 
 ALIGNED = "A signal is aligned by its own start"
 _CLOCK = Column(-1, "time", "time", "", "s")
@@ -35,33 +35,34 @@ class GroupLayout(Layout):
 
     def _read(self, request: Request) -> Body:
         signals = [column.index for column in request.columns.values() if column is not _CLOCK]
-        found, faults = self._samples(signals)
+        samples, faults = self._load_signals(signals)
         if _CLOCK in request.columns.values():
-            found[_CLOCK.index] = self.group.seconds()
-        lines = np.arange(1, max(map(len, found.values()), default=0) + 1)
-        if faults and not found:
+            samples[_CLOCK.index] = self.group.seconds()
+        lines = np.arange(1, max(map(len, samples.values()), default=0) + 1)
+        if faults and not samples:
             raise InputError(*faults.values())
-        blank, cells = np.full(len(lines), np.nan), {}
+        blank = np.full(len(lines), np.nan)
+        cells = {}
         for key, column in request.columns.items():
-            read = Cells.of(self.file, column.header, lines, [found.get(column.index, blank)])
+            read = Cells.of(self.file, column.header, lines, [samples.get(column.index, blank)])
             cells[key] = replace(read, fault=faults.get(column.index))
         return Body(lines, cells)
 
-    def _samples(self, signals: list[int]) -> tuple[dict[int, NDArray[Any]], dict[int, str]]:
+    def _load_signals(self, signals: list[int]) -> tuple[dict[int, NDArray[Any]], dict[int, str]]:
         """The signals that can be read, and what is wrong with each of the others."""
         with suppress(InputError):
             return dict(zip(signals, self.group.samples(signals), strict=True)), {}
-        found, faults = {}, {}
+        samples, faults = {}, {}
         for index in signals:
             try:
-                found[index] = self.group.samples([index])[0]
+                samples[index] = self.group.samples([index])[0]
             except InputError as error:
                 faults[index] = str(error)
-        return found, faults
+        return samples, faults
 
 
 def group_layout(file: str, recording: Recording, group: Group) -> GroupLayout:
-    columns = columns_of([one.name for one in group.signals], [one.unit for one in group.signals])
+    columns = parse_columns([signal.name for signal in group.signals], [signal.unit for signal in group.signals])
     if group.has_clock:
         columns = (_CLOCK, *(column for column in columns if simplified(column.name) != _CLOCK.name))
     clock = replace(Clock.starting(recording.start) if recording.start else Clock(), counts=True, shared=True)

@@ -17,14 +17,19 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Column:
-    """`also_called` has it as the other rows of names head it. A mapping may use those names."""
+    """A column as its table heads it."""
 
     index: int
     header: str
+    """The whole text of its heading."""
     name: str
+    """The heading without a unit in brackets."""
     header_unit: str
+    """The unit in those brackets."""
     row_unit: str
+    """The unit in the row of units."""
     also_called: tuple["Column", ...] = ()
+    """The column as other rows of names head it. A mapping may use those names."""
 
     @property
     def unit(self) -> str:
@@ -50,7 +55,7 @@ def simplified(name: str) -> str:
 
 
 def is_number(field: object) -> bool:
-    """Or a time. What a workbook holds as anything but text counts too."""
+    """Whether a field is a number or a time. What a workbook holds as anything but text counts too."""
     return not isinstance(field, str) or bool(_NUMBER_OR_TIME.fullmatch(field))
 
 
@@ -62,11 +67,12 @@ def count_numbers(fields: Iterable[object]) -> int:
     return sum(map(is_number, fields))
 
 
-def columns_of(header: list[str], units: list[str]) -> tuple[Column, ...]:
+def parse_columns(header: list[str], units: list[str]) -> tuple[Column, ...]:
     columns = []
     for index, text in enumerate(header):
         match = _UNIT_IN_HEADER.fullmatch(text) if text.endswith(("]", ")")) and len(text) <= LONGEST_NAME else None
-        name, unit = (match[1], match[2] or match[3] or "") if match else (text, "")
+        name = match[1] if match else text
+        unit = (match[2] or match[3] or "") if match else ""
         below = units[index] if index < len(units) else ""
         if below[:1] + below[-1:] in ("[]", "()"):
             below = below[1:-1]

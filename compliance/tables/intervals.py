@@ -43,7 +43,7 @@ class Samples:
 
 @dataclass(frozen=True, eq=False)
 class Interval:
-    """`whole` marks one whose logs are used from start to end, as a phase's are."""
+    """A mode, a phase, a calibration point or a run, with its rows in each table."""
 
     name: str
     label: str
@@ -51,6 +51,7 @@ class Interval:
     constants: Mapping[str, Quantity]
     vocabulary: Mapping[str, Channel]
     whole: bool = False
+    """Whether its logs are used from start to end, as a phase's are."""
 
     @property
     def logs(self) -> list[Window]:
@@ -76,13 +77,15 @@ class Interval:
     def value(self, channel: str) -> Value:
         """The mean of the samples that are there; blanks are for the continuity check to judge."""
         unit = self.vocabulary[channel].unit
-        samples, window = self.samples(channel), self.window_of(channel)
+        samples = self.samples(channel)
+        window = self.window_of(channel)
         if samples is None:
             return Value.absent(channel, unit, need_channel(self.vocabulary[channel], bool(self.windows)))
         if window is None:
             return replace(self.constants[channel].named(channel, "constants", channel), channel=channel)
         measured = (unit, Origin.MEASURED, samples.source(), channel)
-        if not (count := len(present := samples.present)):
+        present = samples.present
+        if not (count := len(present)):
             need = Need(
                 f"{channel}, {self.label}",
                 f"{channel} is blank in {self.label} ({samples.source()}).",
@@ -91,43 +94,52 @@ class Interval:
             return Value(channel, np.nan, *measured, needs=frozenset([need]), interval=self.label)
         with np.errstate(over="ignore"):
             mean = float(np.mean(present))
-        remark = ", ".join([*[f"mean of {count} samples"] * (count > 1), *window.table.readings[channel]])
+        remarks = [f"mean of {count} samples"] if count > 1 else []
+        remark = ", ".join([*remarks, *window.table.readings[channel]])
         return Value(channel, mean, *measured, interval=self.label, remark=remark)
 
     def sample_by_sample(self, value: Value) -> Samples:
-        """A value's steps run again on each row of the log that it comes from; a value from no log stays one number."""
-        found = (samples for channel in sampled_channels(value) if (samples := self.samples(channel)))
-        lead = min(found, key=lambda samples: (not samples.logged, samples.file is None), default=Samples(np.array([])))
+        """Runs a value's steps again on each row of its log. A value from no log stays one number."""
+        sources = (samples for channel in sampled_channels(value) if (samples := self.samples(channel)))
+        lead = min(
+            sources, key=lambda samples: (not samples.logged, samples.file is None), default=Samples(np.array([]))
+        )
         return lead.with_values(np.atleast_1d(self.on_rows_of(lead.file, value)))
 
     def on_rows_of(self, file: str | None, value: Value) -> Any:
-        """The same for one table's rows. What comes from elsewhere, or is a sum over them already, is one number."""
+        """Runs a value's steps again on one table's rows. What is from elsewhere, or is a sum, stays one number."""
         if value.equation and not value.summed and sampled_channels(value):
-            return value.equation(**{key: self._on_rows(file, given) for key, given in value.inputs.items()})
+            return value.equation(**{key: self._on_rows(file, entry) for key, entry in value.inputs.items()})
         samples = self.samples(value.channel) if value.channel and value.channel not in RUNNING_TOTALS else None
         return samples.values if samples and samples.file == file else value.number
 
-    def _on_rows(self, file: str | None, given: Value | tuple[Value, ...]) -> Any:
-        if isinstance(given, Value):
-            return self.on_rows_of(file, given)
-        return np.array(np.broadcast_arrays(*(self.on_rows_of(file, one) for one in given)))
+    def _on_rows(self, file: str | None, entry: Value | tuple[Value, ...]) -> Any:
+        if isinstance(entry, Value):
+            return self.on_rows_of(file, entry)
+        return np.array(np.broadcast_arrays(*(self.on_rows_of(file, member) for member in entry)))
 
 
 def sampled_channels(value: Value) -> list[str]:
     """The channels with whose samples a value moves."""
     if value.channel:
         return [] if value.channel in RUNNING_TOTALS else [value.channel]
-    return [] if value.summed else [*dict.fromkeys(c for parent in value.parents for c in sampled_channels(parent))]
+    return (
+        []
+        if value.summed
+        else [*dict.fromkeys(channel for parent in value.parents for channel in sampled_channels(parent))]
+    )
 
 
 @dataclass(frozen=True)
 class Measurements:
+    """All that a record measured."""
+
     tables: tuple[Table, ...]
     constants: Mapping[str, Quantity]
     intervals: Mapping[str, Interval]
 
     def tables_of(self, channel: str) -> list[Table]:
-        """Several, where each phase has a file of its own."""
+        """The tables that hold a channel: several, where each phase has a file of its own."""
         return [table for table in self.tables if channel in table.columns]
 
     def table_of(self, channel: str) -> Table | None:
@@ -163,6 +175,7 @@ _USUALLY_CONSTANT = (
 
 
 def need_channel(channel: Channel, has_table: bool = True) -> Need:
+    """Says that a record lacks a channel, and how to add it."""
     problem = f"There is no {channel.name} ({channel.label})."
     constant = f'[constants]\n{channel.name} = "… {channel.example}"'
     if not has_table:

@@ -16,15 +16,17 @@ from compliance.tables.reader import Table
 from compliance.tables.windows import TIME_NOISE
 
 
-def by_stated_times(record: str, table: Table, modes: Mapping[str, ModeRun]) -> Table:
-    """From `start` to `end`, both included. A row at which one mode ends and the next starts is the next one's."""
-    time, spans = table.columns["time"], {}
+def label_by_stated_times(record: str, table: Table, modes: Mapping[str, ModeRun]) -> Table:
+    """Labels the rows from each mode's `start` to its `end`. A row at both an end and a start is the later's."""
+    time = table.columns["time"]
+    spans = {}
     if not np.isfinite(time).any():
         raise InputError(f"{table.file}: the time column is empty. Export it again.")
     for name, mode in modes.items():
         if mode.start is not None and mode.end is not None:
             where = f"{record}: [modes.{name}]"
-            spans[name] = start, end = _on_its_clock(where, table, mode.start), _on_its_clock(where, table, mode.end)
+            start, end = (_to_log_seconds(where, table, instant) for instant in (mode.start, mode.end))
+            spans[name] = (start, end)
             if end <= start:
                 raise InputError(f"{where} ends at {mode.end}, which is not after its start. Correct one of them.")
     ordered = sorted(spans, key=lambda name: spans[name])
@@ -38,14 +40,15 @@ def by_stated_times(record: str, table: Table, modes: Mapping[str, ModeRun]) -> 
     return replace(table, modes=labels, spans=tuple(spans.values()), is_timed=True, notes=(*table.notes, note))
 
 
-def _on_its_clock(where: str, table: Table, instant: Instant) -> float:
-    clock, time = table.clock, table.columns["time"]
+def _to_log_seconds(where: str, table: Table, instant: Instant) -> float:
+    clock = table.clock
+    time = table.columns["time"]
     first = float(time[np.isfinite(time)][0])
     offset = table.data.clock_offset.value if table.data.clock_offset else 0
     if isinstance(instant, Quantity):
         return instant.value + offset + (0 if clock.counts else first)
     if clock.of_day is None:
-        raise InputError(f'{where} gives a time of day, but {table.file} has none. Give it on that clock, as "120 s".')
+        raise InputError(f'{where} gives a time of day, but {table.file} has none. Give it in seconds, as "120 s".')
     seconds = seconds_of_day(instant.time() if isinstance(instant, datetime) else instant) + offset - clock.of_day
     if isinstance(instant, datetime) and clock.day:
         return seconds + (instant.date() - clock.day).days * DAY
@@ -56,16 +59,17 @@ def _on_its_clock(where: str, table: Table, instant: Instant) -> float:
 
 
 def _rows_between(where: str, table: Table, start: float, end: float) -> slice:
-    """Rows with a blank time stay in their mode, for the continuity check to find."""
+    """The rows from one time to another. Those with a blank time stay in, for the continuity check to find."""
     time = table.columns["time"]
     inside = (time >= start - TIME_NOISE) & (time <= end + TIME_NOISE)
     if not len(rows := np.flatnonzero(inside)):
-        runs = " to ".join(amount(float(one), "s", 8) for one in (np.nanmin(time), np.nanmax(time)))
+        runs = " to ".join(amount(float(seconds), "s", 8) for seconds in (np.nanmin(time), np.nanmax(time)))
         if table.clock.of_day:
             runs += f", where 0 s is {timedelta(seconds=round(table.clock.of_day))}"
         raise InputError(f"{where}: {table.file} has no row in that time; its clock runs from {runs}. Correct it.")
     between = slice(rows[0], rows[-1] + 1)
-    for row in np.flatnonzero(~inside[between] & np.isfinite(time[between])):
+    if (outside := ~inside[between] & np.isfinite(time[between])).any():
+        row = np.argmax(outside)
         raise InputError(
             f"{where}: the clock of {table.file} jumps at line {table.lines[rows[0] + row]}, and comes back to these "
             "times. Add a mode column, or export the test with one clock."
@@ -73,20 +77,22 @@ def _rows_between(where: str, table: Table, start: float, end: float) -> slice:
     return between
 
 
-def by_shared_clock(groups: Sequence[Table]) -> list[Table]:
-    """The groups of a recording have one time axis, so that the modes which one of them logs are those of all."""
+def label_by_shared_clock(groups: Sequence[Table]) -> list[Table]:
+    """Gives all groups of a recording the modes that one of them logs, since they have one time axis."""
     labelled = [table for table in groups if table.clock.shared and table.modes is not None]
     if len(labelled) != 1 or len(groups) == 1:
         return list(groups)
     lead = labelled[0]
-    found = [_following(table, lead) if table.clock.shared and table is not lead else table for table in groups]
-    return [table for table in found if table is not lead or len(lead.columns) > 1]
+    tables = [_copy_modes(table, lead) if table.clock.shared and table is not lead else table for table in groups]
+    return [table for table in tables if table is not lead or len(lead.columns) > 1]
 
 
-def _following(table: Table, lead: Table) -> Table:
-    """A mode holds until the next is logged, or for one step after its last row if it is logged all along."""
+def _copy_modes(table: Table, lead: Table) -> Table:
+    """Labels a table by another's modes. The last lasts one more step if it is logged all along, else to the end."""
     timed = np.isfinite(lead.columns["time"])
-    clock, modes, time = lead.columns["time"][timed], np.asarray(lead.modes)[timed], table.columns["time"]
+    clock = lead.columns["time"][timed]
+    modes = np.asarray(lead.modes)[timed]
+    time = table.columns["time"]
     if not len(clock) or (np.diff(clock) < 0).any():
         raise InputError(f"{lead.file}: its clock is blank or runs back, so it cannot give {table.file} its modes.")
     latest = np.searchsorted(clock, time + TIME_NOISE) - 1

@@ -17,11 +17,11 @@ from compliance.tables.text import text_layout
 def open_tables(file: str, content: bytes, part: str | None = None) -> list[Layout]:
     """Every sheet that is not hidden and has a header, every group with samples, or just the `part` that is named."""
     if is_workbook(content):
-        return _sheets(file, content, part)
+        return _open_sheets(file, content, part)
     if is_recording(content):
         recording = open_recording(file, content)
         groups = {group.name: group for group in recording.groups}
-        names = [_named(file, part, list(groups), "group")] if part else list(groups)
+        names = [_find_name(file, part, list(groups), "group")] if part else list(groups)
         several = len(names) > 1
         names = [name for name in names if groups[name].length] or names
         return [group_layout(part_of(file, name if several else part), recording, groups[name]) for name in names]
@@ -33,14 +33,14 @@ def open_tables(file: str, content: bytes, part: str | None = None) -> list[Layo
 
 
 def find_layout(file: str, content: bytes, is_wanted: IsWanted, sheet: str | None = None) -> Layout:
-    """The one table of a text file or a workbook."""
+    """Opens the one table of a text file or a workbook."""
     if is_recording(content):
         raise InputError(f"{file} is a recording, which is read only under [data]. Export this table as CSV.")
-    return the_sheet(file, open_tables(file, content, sheet), is_wanted)
+    return choose_sheet(file, open_tables(file, content, sheet), is_wanted)
 
 
-def the_sheet(file: str, layouts: Sequence[Layout], is_wanted: IsWanted) -> Layout:
-    """The only one that has a wanted column."""
+def choose_sheet(file: str, layouts: Sequence[Layout], is_wanted: IsWanted) -> Layout:
+    """Chooses the only sheet that has a wanted column."""
     if len(layouts) == 1:
         return layouts[0]
     useful = [layout for layout in layouts if any(map(is_wanted, layout.columns))] or layouts
@@ -52,23 +52,27 @@ def the_sheet(file: str, layouts: Sequence[Layout], is_wanted: IsWanted) -> Layo
     return useful[0]
 
 
-def _sheets(file: str, content: bytes, part: str | None) -> list[Layout]:
+def _open_sheets(file: str, content: bytes, part: str | None) -> list[Layout]:
     workbook = open_workbook(file, content)
     if part:
-        return [sheet_layout(part_of(file, part), workbook, _named(file, part, workbook.sheets, "sheet"))]
-    found: list[Layout] = []
-    for sheet in (sheet for sheet in workbook.sheets if sheet not in workbook.hidden):
+        return [sheet_layout(part_of(file, part), workbook, _find_name(file, part, workbook.sheets, "sheet"))]
+    layouts: list[Layout] = []
+    for sheet in workbook.sheets:
+        if sheet in workbook.hidden:
+            continue
         # A sheet that cannot be read at all is an error, since it might have been the one.
         next(workbook.rows(sheet), None)
         with suppress(InputError):
-            found.append(sheet_layout(part_of(file, sheet), workbook, sheet))
-    if not found:
+            layouts.append(sheet_layout(part_of(file, sheet), workbook, sheet))
+    if not layouts:
         raise InputError(f"{file} has no sheet with a header row. A table starts with a row of names, such as mode.")
-    return found
+    return layouts
 
 
-def _named(file: str, typed: str, names: Sequence[str], noun: str) -> str:
-    alike = [name for name in names if name == typed] or [one for one in names if simplified(one) == simplified(typed)]
+def _find_name(file: str, typed: str, names: Sequence[str], noun: str) -> str:
+    alike = [name for name in names if name == typed] or [
+        name for name in names if simplified(name) == simplified(typed)
+    ]
     if len(alike) != 1:
         raise InputError(f'{file} has no {noun} "{typed}". {suggest(typed, names)}')
     return alike[0]

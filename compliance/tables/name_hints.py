@@ -55,9 +55,10 @@ HINTS: dict[str, tuple[str, ...]] = {
 
 
 def suggested(column: Column) -> str | None:
-    own = simplified(column.name)
-    if own in (*CHANNELS, *POINT_COLUMNS):
-        return own
+    """Suggests the channel that a column holds, if its name hints at one."""
+    simple_name = simplified(column.name)
+    if simple_name in (*CHANNELS, *POINT_COLUMNS):
+        return simple_name
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", column.name)
     words = set(re.split(r"[^a-z0-9]+", spaced.lower()))
     for name, groups in HINTS.items():
@@ -65,8 +66,10 @@ def suggested(column: Column) -> str | None:
             unit = column.unit or unit_at_the_end(column, CHANNELS[name]) or ""
             fits = CHANNELS[name].for_unit(unit).dimension.accepts(unit)
             # Without a unit to confirm it, a one-letter hint such as "t" or "n" is too weak.
-            plain = not column.unit and all(any(len(word) > 1 for word in words & set(g.split())) for g in groups)
-            if (own.endswith(("_pct", "_percent")) or "density" in words) and not fits:
+            plain = not column.unit and all(
+                any(len(word) > 1 for word in words & set(group.split())) for group in groups
+            )
+            if (simple_name.endswith(("_pct", "_percent")) or "density" in words) and not fits:
                 continue
             if fits or plain or name == "mode" or (name == "time" and ":" in column.unit):
                 return name

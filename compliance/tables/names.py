@@ -14,27 +14,27 @@ _BREAK = re.compile(r"[\s_,/]+")
 
 @lru_cache(maxsize=20_000)
 def squeezed(name: str) -> str:
-    """The same for "fuel_flow", "FuelFlow" and "Fuel.Flow"."""
+    """A name without its case and separators: the same for "fuel_flow", "FuelFlow" and "Fuel.Flow"."""
     return re.sub(r"^#|[\s_.\u200b\ufeff-]+", "", unicodedata.normalize("NFKC", name).lower())
 
 
 def spellings(column: Column) -> tuple[str, ...]:
-    """Its name, with and without its unit."""
+    """A column's simplified name, with and without its unit."""
     return simplified(column.header), simplified(column.name), simplified(f"{column.name} [{column.unit}]")
 
 
 def endings(name: str) -> Iterator[tuple[str, str]]:
     """Each way of cutting a name into a stem and an ending, the longest ending first."""
     breaks = list(_BREAK.finditer(name))[-MOST_WORDS_IN_A_UNIT:] if len(name) <= LONGEST_NAME else []
-    return ((name[: one.start()], name[one.end() :]) for one in breaks if one.start() and one.end() < len(name))
+    return ((name[: cut.start()], name[cut.end() :]) for cut in breaks if cut.start() and cut.end() < len(name))
 
 
 def as_unit(ending: str, channel: Channel) -> str | None:
-    """In a name, an underscore may stand for a slash."""
+    """Reads the end of a name as a unit of the channel. An underscore may stand for a slash."""
     for text in (ending, re.sub(r"(?i)^in[\s_]+", "", ending)):
         spelled = re.sub(r"(?i)[\s_]per[\s_]", "/", text)
         for unit in (spelled, "/".join(spelled.rsplit("_", 1))):
-            if (found := channel.for_unit(unit)).unit and found.dimension.accepts(unit):
+            if (alternative := channel.for_unit(unit)).unit and alternative.dimension.accepts(unit):
                 return unit
     return None
 

@@ -1,6 +1,6 @@
 """How a table is read without a record, and which channels its columns seem to hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -14,7 +14,7 @@ from compliance.quantities.channels import CHANNELS, USUAL_SENTINELS
 from compliance.records.exports import Export
 from compliance.tables import cells, clocks
 from compliance.tables.cells import Cells, Floats
-from compliance.tables.column_mapping import Claim, Naming, Wanted, channel_and_unit, is_of_another_quantity
+from compliance.tables.column_mapping import Claim, Naming, Wanted, is_of_another_quantity, resolve_unit
 from compliance.tables.grid import Body, Layout, Request
 from compliance.tables.headers import Column, is_number, simplified
 from compliance.tables.layout import open_tables
@@ -25,25 +25,25 @@ from compliance.tables.splitting import DELIMITERS
 
 @dataclass(frozen=True)
 class ColumnSummary:
-    """`channel` is the proposal; `problem`, why the column cannot be read as numbers; `doubt`, why they look wrong."""
+    """What `inspect` says of one column."""
 
     name: str
     unit: str
     channel: str | None
+    """The channel that is proposed for it."""
     minimum: float | None = None
     maximum: float | None = None
     blanks: int = 0
     problem: str | None = None
+    """Why it cannot be read as numbers."""
     doubt: str | None = None
+    """Why its numbers look wrong."""
     group: str | None = None
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """`mapping` is the proposed `[columns]`; `questions`, the channels for which several columns could serve.
-
-    `sentinels` are numbers in the channels that usually stand for "no reading". `periods` are in s, by table.
-    """
+    """What `inspect` says of a file."""
 
     path: str
     encoding: str
@@ -54,79 +54,102 @@ class Inspection:
     rows: int
     columns: list[ColumnSummary]
     mapping: dict[str, str]
+    """The proposed `[columns]`."""
     needs_unit: list[str]
     questions: dict[str, list[str]]
+    """The channels for which several columns could serve, with their headers."""
     file_format: str = "text"
     sheet: str | None = None
     other_sheets: list[str] = field(default_factory=list)
     footer: list[int] = field(default_factory=list)
     sentinels: list[float] = field(default_factory=list)
+    """Numbers in the channels that usually stand for "no reading"."""
     periods: dict[str, float] = field(default_factory=dict)
+    """The sampling period of each table, in s."""
 
     def to_json(self) -> dict[str, Any]:
         return {"format": 1, **asdict(self), "errors": []}
 
 
 @dataclass(frozen=True, eq=False)
-class _Found:
-    """A column with its cells. `claim` is what a record would make of it, or else what its name suggests."""
+class _Entry:
+    """A column with its cells."""
 
     layout: Layout
     column: Column
     cells: Cells
     claim: Claim | None
+    """What a record would make of it, or else what its name suggests."""
 
 
 def inspect_table(path: str, content: bytes, sheet: str | None = None, cell: Export | None = None) -> Inspection:
-    """With a `cell`, as its saved mapping reads the table."""
+    """Reads a file without a record, and proposes a mapping. With a `cell`, it starts from that cell's mapping."""
     wanted = Wanted(CHANNELS, cell=cell or Export())
     layouts = open_tables(path, content, sheet)
-    others: list[Layout] = []
+    other_sheets: list[str] = []
     if not is_recording(content):
-        best = max(
-            layouts, key=lambda one: (one.part == wanted.cell.sheet, sum(bool(_claim(c, wanted)) for c in one.columns))
-        )
-        layouts, others = [best], [one for one in layouts if one is not best]
-    bodies = [_read(layout, wanted) for layout in layouts]
-    found = [one for layout, body in zip(layouts, bodies, strict=True) for one in _found(layout, body, wanted)]
-    first, candidates = layouts[0], _candidates(found)
-    decimal = wanted.cell.decimal or _decimal(found, first.delimiter)
+        best = max(layouts, key=lambda layout: _rank_sheet(layout, wanted))
+        other_sheets = [layout.part for layout in layouts if layout is not best and layout.part]
+        layouts = [best]
+    bodies = [_read_all(layout, wanted) for layout in layouts]
+    entries = [
+        _Entry(layout, column, body.cells[str(column.index)], _propose_claim(column, wanted))
+        for layout, body in zip(layouts, bodies, strict=True)
+        for column in layout.columns
+        if column.header
+    ]
+    first = layouts[0]
+    candidates = _find_candidates(entries)
+    decimal = wanted.cell.decimal or _find_decimal_mark(entries, first.delimiter)
     chosen = {rivals[0]: channel for (channel, _), rivals in candidates.items() if len(rivals) == 1}
-    values = {one: _values(one, decimal, wanted) for one in found}
-    sentinels = [n for n in USUAL_SENTINELS if any(_holds(values[one], n) for one in chosen if chosen[one] != "time")]
+    values = {entry: _parse_values(entry, decimal, wanted) for entry in entries}
+    readings = [values[entry] for entry, channel in chosen.items() if channel != "time"]
+    sentinels = [number for number in USUAL_SENTINELS if any(_holds(column, number) for column in readings)]
+    unitless = [channel for entry, channel in chosen.items() if _lacks_unit(entry, channel, wanted)]
     return Inspection(
-        path,
-        first.encoding,
-        DELIMITERS.get(first.delimiter, ""),
-        decimal,
-        first.header_line,
-        first.units_line,
-        max(len(body.lines) for body in bodies),
-        [_summarised(one, values[one], chosen.get(one), wanted, sentinels, len(layouts) > 1) for one in found],
-        {channel: name for one, channel in chosen.items() if (name := _to_map(one, channel, found))},
-        list(dict.fromkeys(channel for one, channel in chosen.items() if _lacks_unit(one, channel, wanted))),
-        {channel: [one.column.header for one in rivals] for (channel, _), rivals in candidates.items() if rivals[1:]},
-        first.format,
-        None if is_recording(content) else first.part,
-        [one.part for one in others if one.part],
-        list(bodies[0].footer),
-        sentinels,
-        {
-            one.layout.file: step
-            for one in chosen
-            if chosen[one] == "time" and (step := _period(one, values[one], wanted))
+        path=path,
+        encoding=first.encoding,
+        delimiter=DELIMITERS.get(first.delimiter, ""),
+        decimal=decimal,
+        header_line=first.header_line,
+        units_line=first.units_line,
+        rows=max(len(body.lines) for body in bodies),
+        columns=[
+            _summarize(entry, values[entry], chosen.get(entry), wanted, sentinels, len(layouts) > 1)
+            for entry in entries
+        ],
+        mapping={channel: name for entry, channel in chosen.items() if (name := _name_to_map(entry, channel, entries))},
+        needs_unit=list(dict.fromkeys(unitless)),
+        questions={
+            channel: [entry.column.header for entry in rivals]
+            for (channel, _), rivals in candidates.items()
+            if len(rivals) > 1
+        },
+        file_format=first.format,
+        sheet=None if is_recording(content) else first.part,
+        other_sheets=other_sheets,
+        footer=list(bodies[0].footer),
+        sentinels=sentinels,
+        periods={
+            entry.layout.file: period
+            for entry, channel in chosen.items()
+            if channel == "time" and (period := _find_period(entry, values[entry], wanted))
         },
     )
 
 
-def _claim(column: Column, wanted: Wanted) -> Claim | None:
+def _rank_sheet(layout: Layout, wanted: Wanted) -> tuple[bool, int]:
+    return layout.part == wanted.cell.sheet, sum(bool(_propose_claim(column, wanted)) for column in layout.columns)
+
+
+def _propose_claim(column: Column, wanted: Wanted) -> Claim | None:
     if claims := wanted.claims(column):
         return claims[0]
     channel = None if wanted.ignores(column) else suggested(column)
     return Claim(channel, column, Naming.RECORD) if channel else None
 
 
-def _read(layout: Layout, wanted: Wanted) -> Body:
+def _read_all(layout: Layout, wanted: Wanted) -> Body:
     named = {str(column.index): column for column in layout.columns if column.header}
     _, row = next(layout.rows(), (0, []))
     plain = {str(index) for index, cell in enumerate(row) if is_number(cell) and ":" not in str(cell)}
@@ -134,48 +157,44 @@ def _read(layout: Layout, wanted: Wanted) -> Body:
     return layout.read(request)
 
 
-def _found(layout: Layout, body: Body, wanted: Wanted) -> Iterator[_Found]:
-    for column in (column for column in layout.columns if column.header):
-        yield _Found(layout, column, body.cells[str(column.index)], _claim(column, wanted))
-
-
-def _candidates(found: Sequence[_Found]) -> dict[tuple[str, str], list[_Found]]:
-    """By channel and, for the clock, by table."""
-    candidates: dict[tuple[str, str], list[_Found]] = {}
-    for one in found:
-        if one.claim:
-            candidates.setdefault((one.claim.channel, one.layout.file * (one.claim.channel == "time")), []).append(one)
+def _find_candidates(entries: Sequence[_Entry]) -> dict[tuple[str, str], list[_Entry]]:
+    """The columns that could be each channel. Each table has its own clock, so the key names the table too."""
+    candidates: dict[tuple[str, str], list[_Entry]] = {}
+    for entry in entries:
+        if entry.claim:
+            table = entry.layout.file if entry.claim.channel == "time" else ""
+            candidates.setdefault((entry.claim.channel, table), []).append(entry)
     for key, rivals in candidates.items():
         # A column that is mapped, or bears the channel's name, is the one. Elapsed seconds are finer than a clock.
-        mapped = [one for one in rivals if one.claim and one.claim.naming is Naming.CELL]
-        rivals = [one for one in rivals if not _is_misnamed(one)] or rivals
-        own = [one for one in rivals if simplified(one.column.name) == key[0]]
-        elapsed = [one for one in rivals if key[0] == "time" and not clocks.is_clock(one.cells)]
-        fitting = [one for one in own if key[0] in CHANNELS and _fits(one.column.unit, key[0])]
-        candidates[key] = mapped or fitting or own or elapsed or rivals
+        mapped = [entry for entry in rivals if entry.claim and entry.claim.naming is Naming.CELL]
+        rivals = [entry for entry in rivals if not _is_misnamed(entry)] or rivals
+        same_name = [entry for entry in rivals if simplified(entry.column.name) == key[0]]
+        elapsed = [entry for entry in rivals if key[0] == "time" and not clocks.is_clock(entry.cells)]
+        fitting = [entry for entry in same_name if key[0] in CHANNELS and _fits(entry.column.unit, key[0])]
+        candidates[key] = mapped or fitting or same_name or elapsed or rivals
     return candidates
 
 
-def _is_misnamed(one: _Found) -> bool:
-    channel = CHANNELS.get(one.claim.channel) if one.claim and one.claim.channel not in NOT_QUANTITIES else None
-    return channel is not None and is_of_another_quantity(one.column.unit, channel)
+def _is_misnamed(entry: _Entry) -> bool:
+    channel = CHANNELS.get(entry.claim.channel) if entry.claim and entry.claim.channel not in NOT_QUANTITIES else None
+    return channel is not None and is_of_another_quantity(entry.column.unit, channel)
 
 
 def _fits(unit: str, channel: str) -> bool:
     return CHANNELS[channel].for_unit(unit).dimension.accepts(unit)
 
 
-def _decimal(found: Sequence[_Found], delimiter: str) -> str:
-    """A doubt in a column that no record would read is no error."""
-    of_channels = [one.cells for one in found if one.claim and one.claim.channel not in NOT_QUANTITIES]
-    return cells.decimal_mark(of_channels or [one.cells for one in found], delimiter)
+def _find_decimal_mark(entries: Sequence[_Entry], delimiter: str) -> str:
+    """The table's decimal mark. A doubt in a column that no record would read is no error."""
+    of_channels = [entry.cells for entry in entries if entry.claim and entry.claim.channel not in NOT_QUANTITIES]
+    return cells.decimal_mark(of_channels or [entry.cells for entry in entries], delimiter)
 
 
-def _values(one: _Found, decimal: str, wanted: Wanted) -> Floats | InputError:
+def _parse_values(entry: _Entry, decimal: str, wanted: Wanted) -> Floats | InputError:
     try:
-        if clocks.is_clock(one.cells):
-            return clocks.clock_seconds(one.cells)[0]
-        return cells.numbers(one.cells, decimal, one.column.unit, wanted.cell.sentinels)
+        if clocks.is_clock(entry.cells):
+            return clocks.parse_clock(entry.cells)[0]
+        return cells.numbers(entry.cells, decimal, entry.column.unit, wanted.cell.sentinels)
     except InputError as error:
         return error
 
@@ -184,65 +203,72 @@ def _holds(values: Floats | InputError, number: float) -> bool:
     return not isinstance(values, InputError) and bool(np.isclose(values, number, rtol=1e-7, atol=0).any())
 
 
-def _to_map(one: _Found, channel: str, found: Sequence[_Found]) -> str | None:
-    """With its unit, if another column has the same name."""
-    name = simplified(one.column.name)
-    if one.claim and one.claim.naming is Naming.CELL:
+def _name_to_map(entry: _Entry, channel: str, entries: Sequence[_Entry]) -> str | None:
+    """The name to put in `[columns]`, if one is needed. It has the unit if another column has the same name."""
+    name = simplified(entry.column.name)
+    if entry.claim and entry.claim.naming is Naming.CELL:
         return None
-    if one.column.qualifier:
-        return one.column.header
-    if sum(simplified(other.column.name) == name for other in found if other.layout is one.layout) > 1:
-        return f"{one.column.name} [{one.column.unit}]" if one.column.row_unit else one.column.header
-    return None if name == channel else one.column.name
+    if entry.column.qualifier:
+        return entry.column.header
+    if sum(simplified(rival.column.name) == name for rival in entries if rival.layout is entry.layout) > 1:
+        return f"{entry.column.name} [{entry.column.unit}]" if entry.column.row_unit else entry.column.header
+    return None if name == channel else entry.column.name
 
 
-def _unit(one: _Found, wanted: Wanted) -> tuple[str, str] | None:
+def _find_unit(entry: _Entry, wanted: Wanted) -> tuple[str, str] | None:
     """The channel that the column is in its unit, and that unit."""
     with suppress(InputError):
-        if one.claim and one.claim.channel in CHANNELS:
-            channel, unit = channel_and_unit(one.layout, one.claim, wanted)
+        if entry.claim and entry.claim.channel in CHANNELS:
+            channel, unit = resolve_unit(entry.layout, entry.claim, wanted)
             return channel.name, unit
     return None
 
 
-def _lacks_unit(one: _Found, channel: str, wanted: Wanted) -> bool:
-    if channel in NOT_QUANTITIES or clocks.is_clock(one.cells) or _is_misnamed(one):
+def _lacks_unit(entry: _Entry, channel: str, wanted: Wanted) -> bool:
+    if channel in NOT_QUANTITIES or clocks.is_clock(entry.cells) or _is_misnamed(entry):
         return False
-    return _unit(one, wanted) is None if channel in CHANNELS else not one.column.unit
+    return _find_unit(entry, wanted) is None if channel in CHANNELS else not entry.column.unit
 
 
-def _period(one: _Found, values: Floats | InputError, wanted: Wanted) -> float | None:
-    unit = ("time", "s") if clocks.is_clock(one.cells) else _unit(one, wanted)
+def _find_period(entry: _Entry, values: Floats | InputError, wanted: Wanted) -> float | None:
+    unit = ("time", "s") if clocks.is_clock(entry.cells) else _find_unit(entry, wanted)
     if isinstance(values, InputError) or unit is None:
         return None
     steps = np.diff(values) * CHANNELS["time"].dimension.conversion(unit[1]).scale
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else None
 
 
-def _summarised(
-    one: _Found, values: Floats | InputError, channel: str | None, wanted: Wanted, sentinels: list[float], several: bool
+def _summarize(
+    entry: _Entry,
+    values: Floats | InputError,
+    channel: str | None,
+    wanted: Wanted,
+    sentinels: list[float],
+    several: bool,
 ) -> ColumnSummary:
-    unit = _unit(one, wanted) if channel and channel not in NOT_QUANTITIES else None
-    shown = one.column.unit or (unit[1] if unit else "")
-    summary = ColumnSummary(one.column.name, shown, channel, group=one.layout.part if several else None)
-    if channel and _is_misnamed(one):
+    unit = _find_unit(entry, wanted) if channel and channel not in NOT_QUANTITIES else None
+    shown = entry.column.unit or (unit[1] if unit else "")
+    summary = ColumnSummary(entry.column.name, shown, channel, group=entry.layout.part if several else None)
+    if channel and _is_misnamed(entry):
         cure = "Map the right column, or list this one under [data] ignore."
-        summary = replace(summary, doubt=f'Column "{one.column.header}" is not in a unit of {channel}. {cure}')
+        summary = replace(summary, doubt=f'Column "{entry.column.header}" is not in a unit of {channel}. {cure}')
     if isinstance(values, InputError):
-        is_text = channel in (None, *NOT_QUANTITIES) and not one.cells.fault
+        is_text = channel in (None, *NOT_QUANTITIES) and not entry.cells.fault
         return replace(summary, problem="text" if is_text else str(values))
     if not len(present := values[np.isfinite(values)]):
         return replace(summary, blanks=len(values))
     readings = present[~np.isin(present, sentinels)]
-    doubt = _doubt(one.column, *unit, float(np.median(readings))) if unit and len(readings) else summary.doubt
+    doubt = (
+        _describe_doubt(entry.column, *unit, float(np.median(readings))) if unit and len(readings) else summary.doubt
+    )
     low, high = float(present.min()), float(present.max())
     return replace(summary, minimum=low, maximum=high, blanks=len(values) - len(present), doubt=doubt)
 
 
-def _doubt(column: Column, name: str, unit: str, usual: float) -> str | None:
+def _describe_doubt(column: Column, name: str, unit: str, usual: float) -> str | None:
     channel = CHANNELS[name]
     low, high = channel.possible
     if usual == 0 or low <= channel.dimension.conversion(unit).apply(usual) <= high:
         return None
-    likely = f" It would be possible in {other}." if (other := channel.likely_unit(usual)) else ""
+    likely = f" It would be possible in {likely_unit}." if (likely_unit := channel.likely_unit(usual)) else ""
     return f'Column "{column.header}" reads about {amount(usual, unit)}, which is impossible for {name}.{likely}'

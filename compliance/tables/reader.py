@@ -17,7 +17,7 @@ from compliance.records.exports import Export
 from compliance.tables import cells, clocks
 from compliance.tables.cells import Cells, Floats, Sentinels
 from compliance.tables.clocks import Clock
-from compliance.tables.column_mapping import Choice, Claim, Naming, Wanted, channel_and_unit, choose, is_export_of
+from compliance.tables.column_mapping import Choice, Claim, Naming, Wanted, choose_columns, is_export_of, resolve_unit
 from compliance.tables.grid import Layout, Request
 from compliance.tables.layout import find_layout
 from compliance.tables.splitting import DELIMITERS
@@ -29,37 +29,40 @@ _OF_EVERY_TEST = ("time", "speed", "torque", "fuel_flow", "hc", "co", "co2", "no
 
 @dataclass(frozen=True)
 class Table:
-    """`units` holds each channel's unit as the file or the record states it, and `claims` its column.
-
-    `modes` holds each row's mode or phase, and `spans` their first and last seconds if those are from elsewhere:
-    from the record if it `is_timed`, or from another group of its recording.
-    `readings` says of each channel which column it is, and what was done to it on the way.
-    `rivals` has, by their headers, the numbers of the columns `passed_over` that can be read, in their channels' units.
-    """
+    """A table that has been read: its channels, in the units that they have inside the product."""
 
     file: str
     lines: NDArray[np.int64]
     columns: Mapping[str, Floats]
     units: Mapping[str, str]
+    """Each channel's unit as the file or the record states it."""
     modes: NDArray[np.object_] | None
+    """Each row's mode or phase."""
     claims: Mapping[str, Claim]
+    """Each channel's column."""
     headers: tuple[str, ...]
     readings: Mapping[str, tuple[str, ...]]
+    """For each channel, which column it is and what was done to it on the way."""
     data: DataFile
     clock: Clock = field(default_factory=Clock)
     passed_over: tuple[Claim, ...] = ()
+    """The columns that could have been a channel which is read from elsewhere."""
     notes: tuple[str, ...] = ()
     rivals: Mapping[str, Floats] = field(default_factory=dict)
+    """By header, the numbers of those columns, if they can be read, in their channels' units."""
     delimiter: str = ""
     spans: tuple[tuple[float, float], ...] = ()
+    """The first and last second of each mode, if those are from the record or from another group of a recording."""
     is_timed: bool = False
+    """Whether the modes are from the start and end times in the record."""
     delayed_lines: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
+    """For a channel that was shifted in time, the line that each of its samples is from."""
 
     def lines_of(self, channel: str) -> NDArray[np.int64]:
         return self.delayed_lines.get(channel, self.lines)
 
     def rows_of(self, names: Collection[str]) -> NDArray[np.intp]:
-        """Those of these modes or phases."""
+        """The rows of these modes or phases."""
         if self.modes is None:
             return np.array([], dtype=np.intp)
         starts, lengths = self._stretches
@@ -79,6 +82,7 @@ class Table:
 def wanted_of(
     data: DataFile, vocabulary: Vocabulary, mapping: Mapping[str, str], units: Mapping[str, str], cell: Export
 ) -> Wanted:
+    """What to look for in a data file, whose own mapping and units go before the record's."""
     return Wanted(vocabulary, {**mapping, **data.columns}, {**units, **data.units}, data.ignore, cell)
 
 
@@ -90,7 +94,7 @@ def read_table(
     stated_units: Mapping[str, str],
     cell: Export | None = None,
 ) -> Table:
-    """A file that is one table, and stands alone."""
+    """Reads a file that is one table, and stands alone."""
     wanted = wanted_of(data, vocabulary, mapping, stated_units, cell or Export())
     return table_of(find_layout(data.file, content, wanted, data.sheet), data, wanted)
 
@@ -98,8 +102,8 @@ def read_table(
 def table_of(
     layout: Layout, data: DataFile, wanted: Wanted, elsewhere: Collection[str] = (), standard: float = STANDARD_CELSIUS
 ) -> Table:
-    """`standard` is the temperature in °C at which the record has its standard volumes."""
-    choice = choose(layout, wanted, elsewhere)
+    """Reads the wanted channels of a table. `standard` is the record's temperature of standard volumes, in °C."""
+    choice = choose_columns(layout, wanted, elsewhere)
     if not choice.claims:
         raise InputError(
             f"{layout.place}: no column is a known channel. Map the columns in [columns], or under the test's cell in "
@@ -108,13 +112,15 @@ def table_of(
     numeric = [name for name in choice.claims if name not in NOT_QUANTITIES]
     decimal = data.decimal or (wanted.cell.decimal if is_export_of(wanted.cell, choice.claims) else None)
     sentinels = (*data.sentinels, *wanted.cell.sentinels)
-    request = Request({name: one.column for name, one in choice.claims.items()}, numeric, decimal, sentinels)
+    request = Request({name: claim.column for name, claim in choice.claims.items()}, numeric, decimal, sentinels)
     body = layout.read(request)
     mark = decimal or cells.decimal_mark([body.cells[name] for name in numeric], layout.delimiter)
     labels = (cells.interval_names(body.cells[name], name) for name in LABEL_CHANNELS if name in choice.claims)
     modes = next(labels, None)
     reading = _Reading(layout, wanted, choice, mark, sentinels, standard)
-    claims, problems, notes = dict(choice.claims), list[str](), list[str]()
+    claims = dict(choice.claims)
+    problems: list[str] = []
+    notes: list[str] = []
     for name, claim in choice.claims.items():
         notes += layout.notes_on(claim.column)
         try:
@@ -128,27 +134,37 @@ def table_of(
     for line, columns in layout.tables_above.items():
         if len({column.name for column in columns if wanted(column)}) < 2:
             continue
-        other = f"{line_in(layout.file, line)}: another table begins here, above the one that is read."
-        (notes if "time" in reading.columns else problems).append(f"{other} Give each table a file of its own.")
+        problem = f"{line_in(layout.file, line)}: another table begins here, above the one that is read."
+        (notes if "time" in reading.columns else problems).append(f"{problem} Give each table a file of its own.")
     if problems:
         raise InputError(*problems)
     if body.footer:
         notes.append(f"The footer ({place(layout.file, line_ranges(body.footer))}) is not read as data.")
-    headers = tuple(column.header for column in layout.columns)
-    found = (reading.columns, reading.units, modes, claims, headers, reading.remarks)
-    rivals, delimiter = dict(_rivals(reading, request, body.lines)), DELIMITERS.get(layout.delimiter, "")
     return Table(
-        layout.file, body.lines, *found, data, reading.clock, choice.passed_over, tuple(notes), rivals, delimiter
+        file=layout.file,
+        lines=body.lines,
+        columns=reading.columns,
+        units=reading.units,
+        modes=modes,
+        claims=claims,
+        headers=tuple(column.header for column in layout.columns),
+        readings=reading.remarks,
+        data=data,
+        clock=reading.clock,
+        passed_over=choice.passed_over,
+        notes=tuple(notes),
+        rivals=dict(_read_rivals(reading, request, body.lines)),
+        delimiter=DELIMITERS.get(layout.delimiter, ""),
     )
 
 
-def _rivals(reading: "_Reading", request: Request, lines: NDArray[np.int64]) -> Iterator[tuple[str, Floats]]:
-    """They are read apart, so that what is wrong in them cannot make the table unreadable."""
+def _read_rivals(reading: "_Reading", request: Request, lines: NDArray[np.int64]) -> Iterator[tuple[str, Floats]]:
+    """Reads the columns that were passed over, each apart, so that its faults cannot make the table unreadable."""
     claims = [claim for claim in reading.choice.passed_over if claim.channel not in (*NOT_QUANTITIES, "time")]
     for claim in claims:
         with suppress(InputError):
             body = reading.layout.read(replace(request, columns={**request.columns, "rival": claim.column}))
-            channel, unit = channel_and_unit(reading.layout, claim, Wanted(reading.wanted.vocabulary))
+            channel, unit = resolve_unit(reading.layout, claim, Wanted(reading.wanted.vocabulary))
             if channel.name == claim.channel and np.array_equal(body.lines, lines):
                 numbers = cells.numbers(body.cells["rival"], reading.decimal, unit, reading.sentinels)
                 yield (
@@ -158,13 +174,15 @@ def _rivals(reading: "_Reading", request: Request, lines: NDArray[np.int64]) -> 
 
 
 def _is_a_duration(claim: Claim, modes: NDArray[np.object_] | None) -> bool:
-    """A column such as time_s does not make a log of a table that has one row for each mode."""
+    """Whether a column such as time_s is a duration, in a table that has one row for each mode."""
     is_loose_time = claim.channel == "time" and claim.naming is Naming.LOOSE
     return is_loose_time and modes is not None and len(modes) < 2 * len(set(modes))
 
 
 @dataclass
 class _Reading:
+    """The channels of a table, as they are converted one by one."""
+
     layout: Layout
     wanted: Wanted
     choice: Choice
@@ -176,29 +194,29 @@ class _Reading:
     units: dict[str, str] = field(default_factory=dict)
     remarks: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
-    def add(self, claim: Claim, found: Cells) -> None:
+    def add(self, claim: Claim, column: Cells) -> None:
         name = claim.channel
         self.remarks[name] = (f"column {quoted(claim.column.header)}",)
         if name == "time":
             self.clock = self.layout.clock_of(claim.column)
         if name in FLAG_CHANNELS:
-            self.columns[name] = cells.flags(found)
-        elif name == "time" and clocks.is_clock(found):
-            self.columns[name], self.clock = clocks.clock_seconds(found)
+            self.columns[name] = cells.flags(column)
+        elif name == "time" and clocks.is_clock(column):
+            self.columns[name], self.clock = clocks.parse_clock(column)
         else:
-            self._add_quantity(claim, found)
+            self._add_quantity(claim, column)
 
-    def _add_quantity(self, claim: Claim, found: Cells) -> None:
-        found.require_values()
-        channel, unit = channel_and_unit(self.layout, claim, self.wanted)
+    def _add_quantity(self, claim: Claim, column: Cells) -> None:
+        column.require_values()
+        channel, unit = resolve_unit(self.layout, claim, self.wanted)
         name = channel.name
         if name in self.columns or (name != claim.channel and name in self.choice.claims):
             raise InputError(f"{self.layout.place}: two columns hold {name}. Keep one.")
         conversion = channel.dimension.conversion(unit).to_standard(self.standard)
-        numbers = cells.numbers(found, self.decimal, unit, self.sentinels)
+        numbers = cells.numbers(column, self.decimal, unit, self.sentinels)
         is_converted = (conversion.scale, conversion.offset) != (1, 0)
         if name == "time" and conversion.scale == clocks.DAY:
-            self.columns[name], self.clock = clocks.day_seconds(found, numbers)
+            self.columns[name], self.clock = clocks.convert_days(column, numbers)
         else:
             with np.errstate(over="ignore"):
                 self.columns[name] = conversion.apply(numbers) if is_converted else numbers
@@ -206,4 +224,6 @@ class _Reading:
         remark = f"converted from {unit}"
         if conversion.reference is not None:
             remark += f", and from {amount(conversion.reference, '°C')} to {amount(self.standard, '°C')}"
-        self.remarks[name] = (*self.remarks[claim.channel], *[remark] * is_converted)
+        self.remarks[name] = self.remarks[claim.channel]
+        if is_converted:
+            self.remarks[name] += (remark,)

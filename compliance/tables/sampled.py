@@ -13,7 +13,10 @@ from compliance.tables.windows import Window
 
 @dataclass(frozen=True, eq=False)
 class SampledInterval(Interval):
+    """An interval whose values carry their samples, at the times of its fastest log."""
+
     read: dict[str, Value] = field(default_factory=dict)
+    """The values that have been asked for so far, by channel."""
 
     @classmethod
     def of(cls, interval: Interval, label: str = "") -> "SampledInterval":
@@ -31,7 +34,8 @@ class SampledInterval(Interval):
         return self.read[channel]
 
     def _with_samples(self, mean: Value, channel: str) -> Value:
-        log, clock = self.window_of(channel), self.clock
+        log = self.window_of(channel)
+        clock = self.clock
         if log is None or clock is None or not log.table.is_log or channel in RUNNING_TOTALS or not mean.known:
             return mean
         values = log.values(channel)

@@ -10,9 +10,9 @@ import numpy as np
 from compliance.formats.workbooks import Cell, Fault, Percent, Workbook, cell_name
 from compliance.tables.cells import Cells
 from compliance.tables.footers import AnyRow
-from compliance.tables.grid import Body, Layout, Request, no_header, trimmed
+from compliance.tables.grid import Body, Layout, Request, no_header, trim_row
 from compliance.tables.headers import Column
-from compliance.tables.heading import ROWS_SEARCHED, find_header, headed_columns, tables_above, units_row
+from compliance.tables.heading import ROWS_SEARCHED, find_header, find_units_row, headed_columns, tables_above
 
 # A time of day that has passed midnight comes with a date at the start of the spreadsheet's calendar.
 LAST_YEAR_OF_NO_DATE = 1904
@@ -24,39 +24,41 @@ class SheetLayout(Layout):
     part: str
 
     def rows(self) -> Iterator[AnyRow]:
-        return (row for row in _rows(self.workbook, self.part) if row[0] > self.last_heading_line)
+        return (row for row in _read_rows(self.workbook, self.part) if row[0] > self.last_heading_line)
 
     def _read(self, request: Request) -> Body:
-        data, indices = self._data_rows(request), [column.index for column in request.columns.values()]
-        lines, columns = [], [list[Cell]() for _ in indices]
-        for line, cells in data.among(self.rows()):
+        data = self._data_rows(request)
+        indices = [column.index for column in request.columns.values()]
+        lines = []
+        columns: list[list[Cell]] = [[] for _ in indices]
+        for line, cells in data.select(self.rows()):
             lines.append(line)
             for index, column in zip(indices, columns, strict=True):
                 column.append(cells[index] if index < len(cells) else "")
-        found = zip(request.columns.items(), columns, strict=True)
+        requested = zip(request.columns.items(), columns, strict=True)
         numbered = np.array(lines, dtype=np.int64)
-        cells_by_key = {key: self._cells(column, numbered, held, request) for (key, column), held in found}
+        cells_by_key = {key: self._make_cells(column, numbered, held, request) for (key, column), held in requested}
         return Body(numbered, cells_by_key, tuple(data.footer))
 
-    def _cells(self, column: Column, lines: np.ndarray, held: list[Cell], request: Request) -> Cells:
-        excused = [one for one in request.sentinels if isinstance(one, str) and one.startswith("#")]
+    def _make_cells(self, column: Column, lines: np.ndarray, held: list[Cell], request: Request) -> Cells:
+        excused = [sentinel for sentinel in request.sentinels if isinstance(sentinel, str) and sentinel.startswith("#")]
         faults = (
             f'{self.file}, column "{column.header}": cell {cell_name(lines[row], column.index)} {cell.problem}'
             for row, cell in enumerate(held)
             if isinstance(cell, Fault) and not any(error in cell.problem for error in excused)
         )
         values = np.array([cell if type(cell) is float else np.nan for cell in held], dtype=np.float64)
-        texts = np.array(["" if type(cell) is float else _text(cell) for cell in held], dtype=object)
+        texts = np.array(["" if type(cell) is float else _to_text(cell) for cell in held], dtype=object)
         return Cells(self.file, column.header, lines, values, texts, fault=next(faults, None))
 
 
-def _rows(workbook: Workbook, sheet: str) -> Iterator[AnyRow]:
+def _read_rows(workbook: Workbook, sheet: str) -> Iterator[AnyRow]:
     for line, cells in workbook.rows(sheet):
-        if stripped := trimmed([cell.strip() if type(cell) is str else cell for cell in cells]):
+        if stripped := trim_row([cell.strip() if type(cell) is str else cell for cell in cells]):
             yield line, stripped
 
 
-def _text(cell: Cell) -> str:
+def _to_text(cell: Cell) -> str:
     match cell:
         case Fault():
             return ""
@@ -70,23 +72,25 @@ def _text(cell: Cell) -> str:
         case datetime():
             return cell.isoformat(" ") if cell.year > LAST_YEAR_OF_NO_DATE else cell.time().isoformat()
         case date():
-            return _text(datetime.combine(cell, time.min))
+            return _to_text(datetime.combine(cell, time.min))
         case timedelta():
             minutes, seconds = divmod(round(cell.total_seconds(), 6), 60)
             return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return str(cell)
 
 
-def _in_head(cell: Cell) -> str:
-    """A cell with no value may well be a number's, and must not make its row look like one of names or units."""
-    return "0" if isinstance(cell, Fault | Percent) else _text(cell)
+def _to_head_text(cell: Cell) -> str:
+    """A cell as the search for the header sees it. One with no value may be a number's, so it counts as one."""
+    return "0" if isinstance(cell, Fault | Percent) else _to_text(cell)
 
 
 def sheet_layout(file: str, workbook: Workbook, sheet: str) -> SheetLayout:
-    rows = [(line, list(map(_in_head, cells))) for line, cells in islice(_rows(workbook, sheet), ROWS_SEARCHED)]
+    rows = [
+        (line, list(map(_to_head_text, cells))) for line, cells in islice(_read_rows(workbook, sheet), ROWS_SEARCHED)
+    ]
     if (position := find_header(rows)) is None:
         raise no_header(file, not rows)
-    units_line, units = units_row(rows, position) or (None, [])
+    units_line, units = find_units_row(rows, position) or (None, [])
     return SheetLayout(
         file=file,
         format="workbook",

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 
 from compliance.base.errors import InputError
-from compliance.tables.grid import trimmed
+from compliance.tables.grid import trim_row
 from compliance.tables.headers import Row
 
 # Two spaces stand for two or more, in a table whose names and cells have single ones in them.
@@ -24,41 +24,43 @@ Span = tuple[int, int]
 
 
 def split(file: str, lines: Sequence[str], delimiter: str, first: int = 1, strict: bool = True) -> Iterator[Row]:
-    """The rows that hold anything, without spaces around their fields or empty fields at their ends."""
+    """Yields the rows that hold anything, without spaces around their fields or empty fields at their ends."""
     if delimiter in SPACES:
-        rows: Iterable[Row] = enumerate((_spaced(line, delimiter) for line in lines), start=first)
+        rows: Iterable[Row] = enumerate((_split_on_spaces(line, delimiter) for line in lines), start=first)
     else:
-        rows = _delimited(file, lines, delimiter, first, strict)
+        rows = _split_on_delimiter(file, lines, delimiter, first, strict)
     for line, fields in rows:
-        if trimmed(stripped := list(map(str.strip, fields))):
+        if trim_row(stripped := list(map(str.strip, fields))):
             yield line, stripped
 
 
-def _spaced(line: str, delimiter: str) -> list[str]:
+def _split_on_spaces(line: str, delimiter: str) -> list[str]:
     return [quoted or bare for quoted, bare in _SPACED[delimiter].findall(line)]
 
 
-def with_two_word_cells(line: str) -> list[str]:
-    """For a row of single spaces that has more fields than its header."""
-    return _spaced(_TWO_WORDS.sub(r'"\g<0>"', line), " ")
+def split_keeping_pairs(line: str) -> list[str]:
+    """Splits a line on single spaces, but keeps cells such as "Mode 3" or a date and time whole."""
+    return _split_on_spaces(_TWO_WORDS.sub(r'"\g<0>"', line), " ")
 
 
-def spans(line: str, delimiter: str) -> list[Span]:
+def find_spans(line: str, delimiter: str) -> list[Span]:
     return [match.span() for match in _SPACED[delimiter].finditer(line)]
 
 
-def under(header: Sequence[Span], line: str, delimiter: str) -> list[str] | None:
-    """A row's fields by the name that each stands under; None unless each stands under one name of its own."""
-    fields, starts, ends = [""] * len(header), [left for left, _ in header], [right for _, right in header]
-    for (start, end), field in zip(spans(line, delimiter), _spaced(line, delimiter), strict=True):
+def place_under(header: Sequence[Span], line: str, delimiter: str) -> list[str] | None:
+    """Places a row's fields under the header's names. Gives None unless each stands under one name of its own."""
+    fields = [""] * len(header)
+    starts = [left for left, _ in header]
+    ends = [right for _, right in header]
+    for (start, end), field in zip(find_spans(line, delimiter), _split_on_spaces(line, delimiter), strict=True):
         first, beyond = bisect_right(ends, start), bisect_left(starts, end)
         if beyond - first != 1 or fields[first]:
             return None
         fields[first] = field
-    return trimmed(fields)
+    return trim_row(fields)
 
 
-def _delimited(file: str, lines: Sequence[str], delimiter: str, first: int, strict: bool) -> Iterator[Row]:
+def _split_on_delimiter(file: str, lines: Sequence[str], delimiter: str, first: int, strict: bool) -> Iterator[Row]:
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     line = 0
     try:

@@ -13,13 +13,13 @@ from compliance.base import size_limits
 from compliance.base.errors import InputError
 from compliance.formats.decoding import END_OF_FILE, detect_codec, encoding_name, open_text
 from compliance.tables import splitting
-from compliance.tables.cells import Cells, Floats, Texts, clear_marks, plain_numbers
+from compliance.tables.cells import Cells, Floats, Texts, clear_marks, parse_plain_numbers
 from compliance.tables.footers import MAY_BE_NO_DATA, DataRows
 from compliance.tables.grid import Body, Layout, Request
 from compliance.tables.headers import Row, is_number
 from compliance.tables.heading import ROWS_SEARCHED
 from compliance.tables.splitting import SPACES, Span, split
-from compliance.tables.text_head import SAMPLED_ROWS, head_of
+from compliance.tables.text_head import SAMPLED_ROWS, read_head
 
 # In characters.
 BLOCK = 2**21
@@ -32,48 +32,52 @@ Part = tuple[NDArray[np.int64], dict[str, Floats | Texts]]
 
 @dataclass(frozen=True, kw_only=True)
 class TextLayout(Layout):
-    """`text` is the head of the file. `spans` has where the names stand, if spaces align the cells under them."""
+    """A text table."""
 
     content: bytes
     codec: str
     text: str
+    """The first lines of the file."""
     spans: tuple[Span, ...] = ()
+    """Where the names stand, if spaces align the cells under them."""
 
     def rows(self) -> Iterator[Row]:
-        for first, lines in self._blocks():
+        for first, lines in self._read_blocks():
             yield from split(self.file, lines, self.delimiter, first)
 
     def _read(self, request: Request) -> Body:
-        mark, data = request.decimal or self._mark_of_first_rows(request), self._data_rows(request)
+        mark = request.decimal or self._mark_of_first_rows(request)
+        data = self._data_rows(request)
         parts: list[Part] = []
         recent: dict[int, str] = {}
-        for first, lines in self._blocks():
-            if mark and (regular := self._at_once(first, lines, request, mark)):
-                parts += [self._one_by_one(data.released(), recent, request, mark), regular]
-                data.saw(lines[-1].split(self.delimiter))
+        for first, lines in self._read_blocks():
+            if mark and (regular := self._read_at_once(first, lines, request, mark)):
+                parts += [self._read_one_by_one(data.release(), recent, request, mark), regular]
+                data.note_row(lines[-1].split(self.delimiter))
             else:
                 recent = dict(enumerate(lines, start=first))
-                rows = data.among(split(self.file, lines, self.delimiter, first))
-                parts.append(self._one_by_one(rows, recent, request, mark))
-        return self._joined(parts, request, mark, data)
+                rows = data.select(split(self.file, lines, self.delimiter, first))
+                parts.append(self._read_one_by_one(rows, recent, request, mark))
+        return self._join_parts(parts, request, mark, data)
 
-    def _joined(self, parts: list[Part], request: Request, mark: str | None, data: DataRows) -> Body:
+    def _join_parts(self, parts: list[Part], request: Request, mark: str | None, data: DataRows) -> Body:
         parts = [part for part in parts if len(part[0])]
-        lines, cells = np.concatenate([np.array([], dtype=np.int64), *(lines for lines, _ in parts)]), {}
+        lines = np.concatenate([np.array([], dtype=np.int64), *(lines for lines, _ in parts)])
+        cells = {}
         for key, column in request.columns.items():
-            found = Cells.of(self.file, column.header, lines, [columns.pop(key) for _, columns in parts])
-            cells[key] = replace(found, mark=mark) if mark and np.isfinite(found.values).any() else found
+            joined = Cells.of(self.file, column.header, lines, [columns.pop(key) for _, columns in parts])
+            cells[key] = replace(joined, mark=mark) if mark and np.isfinite(joined.values).any() else joined
         return Body(lines, cells, tuple(data.footer))
 
-    def _blocks(self) -> Iterator[Block]:
+    def _read_blocks(self) -> Iterator[Block]:
         """The lines below the headings, each block with the number of its first."""
-        stream, first = open_text(self.content, self.codec), self.last_heading_line + 1
+        stream = open_text(self.content, self.codec)
         in_headings = self.header_line + sum(column.header.count("\n") for column in self.columns)
-        first = max(first, in_headings + 1)
+        first = max(self.last_heading_line, in_headings) + 1
         for _ in range(first - 1):
             stream.readline()
         lines: list[str] = []
-        while text := _next_lines(self.file, stream):
+        while text := _read_block(self.file, stream):
             lines += text.rstrip(f"{END_OF_FILE}\0").removesuffix("\n").split("\n")
             if len(lines) > TAIL and not any('"' in line for line in lines[-TAIL:]):
                 ready, lines = lines[:-TAIL], lines[-TAIL:]
@@ -97,8 +101,8 @@ class TextLayout(Layout):
             return "."
         return marks[0] if len(marks) == 1 else None
 
-    def _at_once(self, first: int, lines: list[str], request: Request, mark: str) -> Part | None:
-        """By pandas, if the block is so regular that this cannot differ from reading its rows one by one."""
+    def _read_at_once(self, first: int, lines: list[str], request: Request, mark: str) -> Part | None:
+        """Reads a block with pandas, if it is so regular that this cannot differ from reading its rows one by one."""
         if len(lines) <= TAIL or not request.numeric or mark == self.delimiter:
             return None
         text = "\n".join(["", *lines, ""])
@@ -122,15 +126,15 @@ class TextLayout(Layout):
         )
         if len(frame) != len(lines) or any(frame[indices[key]].dtype.kind not in "fi" for key in request.numeric):
             return None
-        found: dict[str, Floats | Texts] = {key: frame[indices[key]].to_numpy(np.float64) for key in request.numeric}
-        if not np.logical_or.reduce([np.isfinite(values) for values in found.values()]).all():
+        columns: dict[str, Floats | Texts] = {key: frame[indices[key]].to_numpy(np.float64) for key in request.numeric}
+        if not np.logical_or.reduce([np.isfinite(values) for values in columns.values()]).all():
             return None
-        for key in indices.keys() - found.keys():
-            found[key] = np.array(list(map(str.strip, frame[indices[key]].tolist())), dtype=object)
-        return np.arange(first, first + len(lines)), found
+        for key in indices.keys() - columns.keys():
+            columns[key] = np.array(list(map(str.strip, frame[indices[key]].tolist())), dtype=object)
+        return np.arange(first, first + len(lines)), columns
 
     def _is_regular(self, lines: list[str], text: str, encoded: bytes) -> bool:
-        """`text` has a line feed on either side of each line."""
+        """Whether all lines are plain rows of the header's width. `text` has a line feed on either side of each."""
         characters = np.frombuffer(encoded, np.uint8)
         feeds = np.flatnonzero(characters == ord("\n"))
         begin_with_digits = characters[feeds[:-1] + 1].tobytes().isdigit()
@@ -146,39 +150,45 @@ class TextLayout(Layout):
             return False
         return not beyond or all(map(str.endswith, lines, repeat(self.delimiter * beyond)))
 
-    def _one_by_one(self, rows: Iterable[Row], written: dict[int, str], request: Request, mark: str | None) -> Part:
-        width, indices = len(self.columns), [column.index for column in request.columns.values()]
-        lines, chosen = [], []
+    def _read_one_by_one(
+        self, rows: Iterable[Row], written: dict[int, str], request: Request, mark: str | None
+    ) -> Part:
+        width = len(self.columns)
+        indices = [column.index for column in request.columns.values()]
+        lines = []
+        chosen = []
         for line, fields in rows:
             if len(fields) != width:
                 is_suspect = width - 1 not in indices and self._lacks_a_separator(line, written)
-                fields = self._as_wide_as_the_header(line, fields, written.get(line, ""), is_suspect)
+                fields = self._fit_to_header(line, fields, written.get(line, ""), is_suspect)
             lines.append(line)
             chosen.append([fields[index] for index in indices])
-        table, found = np.array(chosen, dtype=object).reshape(len(lines), len(indices)), {}
-        for n, key in enumerate(request.columns):
-            values = plain_numbers(table[:, n], mark) if mark and lines and key in request.numeric else None
-            found[key] = table[:, n].copy() if values is None else values
-        return np.array(lines, dtype=np.int64), found
+        table = np.array(chosen, dtype=object).reshape(len(lines), len(indices))
+        columns = {}
+        for position, key in enumerate(request.columns):
+            values = (
+                parse_plain_numbers(table[:, position], mark) if mark and lines and key in request.numeric else None
+            )
+            columns[key] = table[:, position].copy() if values is None else values
+        return np.array(lines, dtype=np.int64), columns
 
     def _lacks_a_separator(self, line: int, written: dict[int, str]) -> bool:
-        """A row may leave off its empty ends. But where the rows around it end in a number, it may have lost a cell."""
-        before, own, after = (written.get(line + step, "").split(self.delimiter) for step in (-1, 0, 1))
+        """Whether a short row may have lost a cell: its neighbours are whole, and the one above ends in a number."""
+        before, fields, after = (written.get(line + step, "").split(self.delimiter) for step in (-1, 0, 1))
         width = len(self.columns)
-        return 1 < len(own) < width <= min(len(before), len(after)) and is_number(before[width - 1].strip())
+        return 1 < len(fields) < width <= min(len(before), len(after)) and is_number(before[width - 1].strip())
 
-    def _as_wide_as_the_header(self, line: int, fields: list[str], written: str, is_suspect: bool) -> list[str]:
-        width, cure = (
-            len(self.columns),
-            "Name every column; if numbers have decimal commas, save the file with semicolons.",
-        )
+    def _fit_to_header(self, line: int, fields: list[str], written: str, is_suspect: bool) -> list[str]:
+        width = len(self.columns)
+        cure = "Name every column; if numbers have decimal commas, save the file with semicolons."
         if self.delimiter in SPACES:
             cure = "Spaces do not show which cell is which. Fill every cell, or save the file with commas or tabs."
-            if len(fields) > width and len(joined := splitting.with_two_word_cells(written)) == width:
+            if len(fields) > width and len(joined := splitting.split_keeping_pairs(written)) == width:
                 return joined
-            placed = splitting.under(self.spans, written, self.delimiter) if written else None
+            placed = splitting.place_under(self.spans, written, self.delimiter) if written else None
         elif is_suspect:
-            placed, cure = None, "Add the separator that is lacking, where its cell belongs."
+            placed = None
+            cure = "Add the separator that is lacking, where its cell belongs."
         else:
             placed = fields
         if placed is None or len(fields) > width:
@@ -189,8 +199,8 @@ class TextLayout(Layout):
         return placed + [""] * (width - len(placed))
 
 
-def _next_lines(file: str, stream: io.TextIOWrapper) -> str:
-    """Whole lines, and not ending inside quotes if a few more lines can close them."""
+def _read_block(file: str, stream: io.TextIOWrapper) -> str:
+    """Reads a block of whole lines, which does not end inside quotes if a few more lines can close them."""
     text = stream.read(BLOCK)
     rest = [] if text.endswith("\n") else [stream.readline(size_limits.LONGEST_LINE)]
     quotes = text.count('"') + sum(line.count('"') for line in rest)
@@ -206,7 +216,7 @@ def text_layout(file: str, content: bytes) -> TextLayout:
     step = size_limits.LONGEST_LINE
     size_limits.require_text_size(file, (content[start : start + step] for start in range(0, len(content), step)))
     codec = detect_codec(content)
-    head = head_of(file, open_text(content, codec))
+    head = read_head(file, open_text(content, codec))
     return TextLayout(
         file=file, format="text", encoding=encoding_name(codec), content=content, codec=codec, **vars(head)
     )

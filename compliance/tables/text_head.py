@@ -17,9 +17,9 @@ from compliance.tables.heading import (
     ROWS_SEARCHED,
     could_be_names,
     find_header,
+    find_units_row,
     headed_columns,
     tables_above,
-    units_row,
     usual_width,
 )
 from compliance.tables.splitting import DELIMITERS, SPACES, Span, split
@@ -34,6 +34,8 @@ _ENCLOSED = re.compile(r'"[^"]*"|\[[^\]]{0,60}\]|\([^)]{0,60}\)')
 
 @dataclass(frozen=True)
 class Head:
+    """What the first lines of a text table show. The fields are those of `TextLayout`."""
+
     columns: tuple[Column, ...]
     header_line: int
     units_line: int | None
@@ -69,32 +71,36 @@ class _Split:
     @cached_property
     def numerals(self) -> tuple[int, int]:
         """How much of the text is left as whole numbers: in rows with several, as titles seldom are, and in all."""
-        found = [list(filter(_NUMERAL.fullmatch, fields)) for _, fields in self.rows if len(fields) > 1]
-        return sum(len("".join(row)) for row in found if len(row) > 1), sum(len("".join(row)) for row in found)
+        numerals = [list(filter(_NUMERAL.fullmatch, fields)) for _, fields in self.rows if len(fields) > 1]
+        return sum(len("".join(row)) for row in numerals if len(row) > 1), sum(len("".join(row)) for row in numerals)
 
 
-def head_of(file: str, stream: io.TextIOWrapper) -> Head:
-    head = _first_lines(stream)
-    chosen = _best_split(file, head)
-    delimiter, rows, position = chosen.delimiter, chosen.rows, chosen.position
+def read_head(file: str, stream: io.TextIOWrapper) -> Head:
+    head = _read_first_lines(stream)
+    chosen = _choose_split(file, head)
+    delimiter = chosen.delimiter
+    rows = chosen.rows
+    position = chosen.position
     if position is None:
         raise no_header(file, not any(map(str.strip, head)))
-    (header_line, header), (units_line, units) = rows[position], units_row(rows, position) or (None, [])
+    header_line, header = rows[position]
+    units_line, units = find_units_row(rows, position) or (None, [])
     if len(header) > size_limits.MOST_COLUMNS:
         raise size_limits.too_many_columns(file)
-    spans = _aligned(head, rows[position:], delimiter) if delimiter in SPACES else ()
+    spans = _find_aligned_spans(head, rows[position:], delimiter) if delimiter in SPACES else ()
     if delimiter in SPACES and units_line and len(units) != len(header):
-        units = _placed_units(file, units_line, splitting.under(spans, head[units_line - 1], delimiter))
-    columns, above = headed_columns(rows, position, units), tables_above(rows, position)
+        units = _require_placed_units(file, units_line, splitting.place_under(spans, head[units_line - 1], delimiter))
+    columns = headed_columns(rows, position, units)
+    above = tables_above(rows, position)
     return Head(columns, header_line, units_line, above, delimiter, "\n".join(head), spans)
 
 
-def _best_split(file: str, head: Sequence[str]) -> _Split:
-    """The one that leaves the numbers whole. A header that has a separator is never split on spaces."""
+def _choose_split(file: str, head: Sequence[str]) -> _Split:
+    """Chooses the delimiter that leaves the numbers whole. A header with a separator is never split on spaces."""
     present = [mark for mark in _SEPARATORS if any(mark in line for line in head)] or [","]
-    splits = (_Split(mark, _head_rows(file, head, mark)) for mark in present)
-    separated = max(splits, key=lambda found: (found.fits, found.numerals))
-    single, padded = (_Split(spaces, _head_rows(file, head, spaces)) for spaces in SPACES)
+    splits = (_Split(mark, _split_head(file, head, mark)) for mark in present)
+    separated = max(splits, key=lambda candidate: (candidate.fits, candidate.numerals))
+    single, padded = (_Split(spaces, _split_head(file, head, spaces)) for spaces in SPACES)
     if not any(single.numerals) or (single.numerals, False) < (separated.numerals, separated.fits):
         return separated
     spaced = max(padded, single, key=_rank_of_spaces)
@@ -111,15 +117,23 @@ def _best_split(file: str, head: Sequence[str]) -> _Split:
     return separated if mark else spaced
 
 
-def _rank_of_spaces(found: _Split) -> tuple[bool, ...]:
-    """Single spaces also split the names and cells that have one. Several may leave two numbers in one cell."""
-    line, header = found.header
-    cells = (cell for below, fields in found.rows if below > line and len(fields) == found.width for cell in fields)
-    return found.width > 1, found.fits, len(header) == found.width, not any(map(_TWO_NUMERALS.search, cells))
+def _rank_of_spaces(candidate: _Split) -> tuple[bool, ...]:
+    """Ranks a split on spaces. Single ones also cut names, and several may leave two numbers in one cell."""
+    line, header = candidate.header
+    cells = (
+        cell for below, fields in candidate.rows if below > line and len(fields) == candidate.width for cell in fields
+    )
+    return (
+        candidate.width > 1,
+        candidate.fits,
+        len(header) == candidate.width,
+        not any(map(_TWO_NUMERALS.search, cells)),
+    )
 
 
-def _first_lines(stream: io.TextIOWrapper) -> list[str]:
-    head, size = [], 0
+def _read_first_lines(stream: io.TextIOWrapper) -> list[str]:
+    head = []
+    size = 0
     for line in islice(iter(lambda: stream.readline(2 * size_limits.LONGEST_LINE), ""), ROWS_SEARCHED):
         head.append(line.removesuffix("\n").removesuffix(END_OF_FILE))
         if (size := size + len(line)) > 2 * size_limits.LONGEST_LINE:
@@ -127,27 +141,31 @@ def _first_lines(stream: io.TextIOWrapper) -> list[str]:
     return head
 
 
-def _head_rows(file: str, head: Sequence[str], delimiter: str) -> list[Row]:
-    """Of the comments, only the last before the data is kept, as some programs write the header as one."""
+def _split_head(file: str, head: Sequence[str], delimiter: str) -> list[Row]:
+    """Splits the first lines. Comments are left out, but for the last before the data, which may be the header."""
     is_comment = [line.lstrip('" ').startswith("# ") for line in head]
     lines = [line.replace("# ", "  ", 1) if comment else line for line, comment in zip(head, is_comment, strict=True)]
     rows = list(split(file, lines, delimiter, strict=False))
-    first = next((n for n, (line, _) in enumerate(rows) if not is_comment[line - 1]), len(rows))
+    first = next((position for position, (line, _) in enumerate(rows) if not is_comment[line - 1]), len(rows))
     is_header = 0 < first < len(rows) and not could_be_names(rows[first][1])
     kept = {line for line, _ in rows[max(0, first - 2) : first]} if is_header else set()
     return [(line, fields) for line, fields in rows if line in kept or not is_comment[line - 1]]
 
 
-def _aligned(head: Sequence[str], rows: Sequence[Row], delimiter: str) -> tuple[Span, ...]:
+def _find_aligned_spans(head: Sequence[str], rows: Sequence[Row], delimiter: str) -> tuple[Span, ...]:
     """Where the names stand, if the table is padded and the cells of every whole row stand under theirs."""
     (header_line, header), *below = rows
-    spans = splitting.spans(head[header_line - 1], delimiter)
+    spans = splitting.find_spans(head[header_line - 1], delimiter)
     whole = [(head[line - 1], fields) for line, fields in below[:SAMPLED_ROWS] if len(fields) == len(header)]
     padded = any("  " in line for line, _ in whole)
-    return tuple(spans) if padded and all(splitting.under(spans, line, delimiter) == f for line, f in whole) else ()
+    return (
+        tuple(spans)
+        if padded and all(splitting.place_under(spans, line, delimiter) == fields for line, fields in whole)
+        else ()
+    )
 
 
-def _placed_units(file: str, line: int, units: list[str] | None) -> list[str]:
+def _require_placed_units(file: str, line: int, units: list[str] | None) -> list[str]:
     if units is None:
         raise InputError(
             f"{file}, line {line}: spaces do not show which unit belongs to which column. Write - for a column that "

@@ -29,22 +29,24 @@ MOST_REPEATS = 3
 
 @dataclass(frozen=True)
 class Window:
-    """The rows that are averaged. `run` is the whole of the mode's run of that `number`, of which `runs` were found.
-
-    `length` is the time in s that the rows should cover, and `gap` the longest step, in periods, that is no gap.
-    """
+    """The rows of one table that are averaged for a mode, or that make up a phase."""
 
     table: Table
     rows: Rows
     run: Rows
+    """All the rows of the mode's run."""
     runs: int = 1
+    """How many runs of the mode were found."""
     length: float = 0.0
+    """The time in s that the rows should cover."""
     gap: float = math.inf
+    """The longest step, in sampling periods, that is no gap."""
     number: int = 1
+    """Which of the runs this is, from 1."""
 
     @property
     def counts_runs(self) -> bool:
-        """One row of bag readings, or a stretch between stated times, is taken to be of the run that counts."""
+        """Whether its table shows how often the mode ran. One row of bags, or a stated time, does not."""
         return self.runs > 1 or (self.table.is_log and not self.table.is_timed)
 
     @cached_property
@@ -53,7 +55,7 @@ class Window:
         return slice(self.rows[0], self.rows[-1] + 1) if is_unbroken else self.rows
 
     def part_of(self, column: NDArray[T]) -> NDArray[T]:
-        """Its rows of a whole column. That is seldom a copy, and so cannot be written to."""
+        """Takes its rows of a whole column. They are seldom a copy, and so cannot be written to."""
         part = column[self._index]
         part.flags.writeable = False
         return part
@@ -129,7 +131,7 @@ class Window:
 
     @property
     def whole_seconds(self) -> Floats:
-        """From 0, one for each second that the rows stand for."""
+        """The whole seconds, from 0, that the rows stand for."""
         return np.arange(int(np.clip(np.nan_to_num(self.durations.sum() + 0.5), 0, LONGEST_RUN)), dtype=float)
 
 
@@ -137,37 +139,38 @@ _HOW_LABELLED = {"mode": "numbers the modes", "phase": 'says "cold" or "hot"'}
 _FIRST = {"mode": "1", "phase": "cold"}
 
 
-def interval_windows(
+def find_windows(
     table: Table, noun: str, length: Callable[[str], float], gap: float, named: Mapping[str, int]
 ) -> dict[str, Window]:
-    """Each mode's or phase's window, in order of first appearance: the last `length` s of its `named` or last run."""
+    """Finds each mode's or phase's window: the last `length` seconds of its `named` run, or else its last run."""
     if table.modes is None:
-        by_time = f' Or give the record their times, as [modes.{_FIRST[noun]}] start = "0 s", end = "179 s".'
-        raise InputError(
-            f"{table.file} has no {noun} column. Add one that {_HOW_LABELLED[noun]}, or name it with [columns] {noun}."
-            + by_time * table.is_log
-        )
+        cure = f"Add one that {_HOW_LABELLED[noun]}, or name it with [columns] {noun}."
+        if table.is_log:
+            cure += f' Or give the record their times, as [modes.{_FIRST[noun]}] start = "0 s", end = "179 s".'
+        raise InputError(f"{table.file} has no {noun} column. {cure}")
     labelled = np.flatnonzero(table.modes != "")
     if not len(labelled):
         raise InputError(f"{table.file}: the {noun} column is empty. Fill it in, so that it {_HOW_LABELLED[noun]}.")
     if not table.is_log:
-        return _one_row_each(table, noun, named)
-    names, time = table.modes[labelled], table.columns["time"]
+        return _find_single_rows(table, noun, named)
+    names = table.modes[labelled]
+    time = table.columns["time"]
     runs: dict[str, list[Rows]] = {}
     for stretch in np.split(labelled, np.flatnonzero(names[1:] != names[:-1]) + 1):
         name = table.modes[stretch[0]]
-        runs.setdefault(name, []).extend(_runs_in(time, stretch, length(name)))
+        runs.setdefault(name, []).extend(_split_runs(time, stretch, length(name)))
     windows = {}
-    for name, found in runs.items():
-        number = min(named.get(name, len(found)), len(found))
-        run = found[number - 1]
-        windows[name] = Window(table, _last_part(time, run, length(name)), run, len(found), length(name), gap, number)
+    for name, of_mode in runs.items():
+        number = min(named.get(name, len(of_mode)), len(of_mode))
+        run = of_mode[number - 1]
+        windows[name] = Window(table, _last_part(time, run, length(name)), run, len(of_mode), length(name), gap, number)
     return windows
 
 
-def _runs_in(time: Floats, stretch: Rows, length: float) -> list[Rows]:
-    """The rows after some with no mode are a run of their own if they fill a window alone. If not, that is a gap."""
-    runs, end = [], len(stretch)
+def _split_runs(time: Floats, stretch: Rows, length: float) -> list[Rows]:
+    """Splits a mode into runs at rows with no mode. Rows after those that cannot fill a window follow a gap."""
+    runs = []
+    end = len(stretch)
     for start in np.flatnonzero(np.diff(stretch) > 2)[::-1] + 1:
         times = time[stretch[start:end]]
         times = times[np.isfinite(times)]
@@ -179,7 +182,7 @@ def _runs_in(time: Floats, stretch: Rows, length: float) -> list[Rows]:
 
 
 def _last_part(time: Floats, run: Rows, length: float) -> Rows:
-    """Cut by position, where most timestamps agree, so that a stray one stays on its own side of the cut."""
+    """The last `length` seconds of a run. It is cut where most timestamps agree, so a stray one cannot move it."""
     times = time[run]
     if not np.isfinite(times).any():
         return run
@@ -189,7 +192,7 @@ def _last_part(time: Floats, run: Rows, length: float) -> Rows:
     return run[cut:]
 
 
-def _one_row_each(table: Table, noun: str, named: Mapping[str, int]) -> dict[str, Window]:
+def _find_single_rows(table: Table, noun: str, named: Mapping[str, int]) -> dict[str, Window]:
     runs: dict[str, list[int]] = {}
     for row, name in enumerate(np.asarray(table.modes)):
         if not name:
@@ -213,12 +216,13 @@ def _one_row_each(table: Table, noun: str, named: Mapping[str, int]) -> dict[str
     return windows
 
 
-def shifted_earlier(time: Floats, values: Floats, delay: float, gap: float) -> tuple[Floats, Rows]:
-    """What the channel read `delay` s later, and in which row; blank where that is in a gap or past the log's end.
+def shift_earlier(time: Floats, values: Floats, delay: float, gap: float) -> tuple[Floats, Rows]:
+    """Finds what a channel read `delay` s later, and in which row. It is blank in a gap or past the log's end.
 
     `gap` is the longest step, in sampling periods, across which two samples may be interpolated.
     """
-    shifted, taken_from = np.full(len(values), np.nan), np.arange(len(values))
+    shifted = np.full(len(values), np.nan)
+    taken_from = np.arange(len(values))
     timed = np.flatnonzero(np.isfinite(time))
     resets = np.flatnonzero(np.diff(time[timed]) <= 0) + 1
     for start, end in pairwise([0, *resets.tolist(), len(timed)]):
@@ -228,7 +232,8 @@ def shifted_earlier(time: Floats, values: Floats, delay: float, gap: float) -> t
         clock, readings = time[rows], values[rows]
         wanted = clock + delay
         after = np.clip(np.searchsorted(clock, wanted - TIME_NOISE), 1, len(rows) - 1)
-        then, later, first, second = clock[after - 1], clock[after], readings[after - 1], readings[after]
+        then, later = clock[after - 1], clock[after]
+        first, second = readings[after - 1], readings[after]
         step = later - then
         share = (wanted - then) / step
         between = first + share * (second - first)

@@ -205,6 +205,13 @@ def test_no_temporary_file_is_kept(monkeypatch, tmp_path):
     assert columns(groups[0]) == {"a": [1, 2]}
 
 
+def test_records_are_unpacked_in_fragments(monkeypatch):
+    """It takes a private setting of asammdf, without which a long recording would be unpacked whole."""
+    monkeypatch.setattr(mdf_records, "_FRAGMENT_BYTES", 32)
+    book = mdf_records.load(mdf([SPEED]))
+    assert [len(fragment.data) for fragment in book._load_data(book.groups[0])] == [32, 32]
+
+
 def test_a_missing_extra_is_named(monkeypatch):
     content = mdf([SPEED])
     monkeypatch.setitem(sys.modules, "asammdf.blocks.mdf_v4", None)

@@ -13,7 +13,7 @@ from openpyxl.chart import LineChart
 from compliance.base import size_limits
 from compliance.base.errors import InputError
 from compliance.formats.cells import NO_STORED_VALUE, UNREADABLE
-from compliance.formats.damage import refusing
+from compliance.formats.damage import refuse_if_damaged
 from compliance.formats.workbooks import Fault, Percent, cell_name, is_workbook, open_workbook
 from compliance.records.reading.form_files import Sort, sort_of
 from tests.formats.workbook_files import by_hand, parts_of, rows_of, saved, xls, xlsx, zipped
@@ -311,5 +311,5 @@ def test_other_files_are_told_what_to_become(content, message):
 
 
 def test_an_interrupt_is_no_damage():
-    with pytest.raises(KeyboardInterrupt), refusing("Damaged."):
+    with pytest.raises(KeyboardInterrupt), refuse_if_damaged("Damaged."):
         raise KeyboardInterrupt

@@ -5,7 +5,7 @@ import pytest
 
 from compliance.base.errors import InputError
 from compliance.tables.propose_mapping import inspect_table
-from compliance.tables.windows import shifted_earlier
+from compliance.tables.windows import shift_earlier
 from tests.tables.exports import read
 
 CLEAN = "time [s],mode,speed [rpm],co2 [%]\n0,1,3600.5,12.25\n1,1,3601,12.5\n"
@@ -116,8 +116,8 @@ def test_no_damage_to_a_table_gives_a_traceback():
 
 def test_a_delay_interpolates_between_samples_but_not_across_a_gap():
     time, readings = np.array([0.0, 1, 2, 3, 6, 7]), np.array([0.0, 10, 20, 30, 60, 70])
-    np.testing.assert_allclose(shifted_earlier(time, readings, 1.5, 1.5)[0], [15, 25, np.nan, np.nan, np.nan, np.nan])
-    np.testing.assert_allclose(shifted_earlier(time, readings, 1, 1.5)[0], [10, 20, 30, np.nan, 70, np.nan])
+    np.testing.assert_allclose(shift_earlier(time, readings, 1.5, 1.5)[0], [15, 25, np.nan, np.nan, np.nan, np.nan])
+    np.testing.assert_allclose(shift_earlier(time, readings, 1, 1.5)[0], [10, 20, 30, np.nan, 70, np.nan])
 
 
 def test_inspect_proposes_by_name_and_unit():

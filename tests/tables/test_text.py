@@ -101,9 +101,9 @@ def test_the_size_of_a_block_changes_nothing(form, monkeypatch):
 
 
 def test_a_regular_block_is_read_at_once(monkeypatch):
-    counts, one_by_one = [], text.TextLayout._one_by_one
+    counts, one_by_one = [], text.TextLayout._read_one_by_one
     monkeypatch.setattr(
-        text.TextLayout, "_one_by_one", lambda *given: counts.append(len((part := one_by_one(*given))[0])) or part
+        text.TextLayout, "_read_one_by_one", lambda *given: counts.append(len((part := one_by_one(*given))[0])) or part
     )
     read(CONTINENTAL)
     assert sum(counts) == text.TAIL

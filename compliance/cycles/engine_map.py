@@ -72,14 +72,14 @@ def is_constant_speed(engine: Engine, cycle: Cycle | None) -> bool:
     return cycle.constant_speed if cycle else bool(engine.constant_speed)
 
 
-def sweep_of(exports: Exports, engine_map: EngineMap, constant_speed: bool) -> Sweep | None:
+def read_sweep(exports: Exports, engine_map: EngineMap, constant_speed: bool) -> Sweep | None:
     """The full-load sweep in a record's map, if it names one."""
     if engine_map.file is None:
         return None
     return find_sweep(read_map(exports, engine_map.file, engine_map), constant_speed)
 
 
-def mapped_engine(
+def map_engine(
     engine: Engine, sweep: Sweep | None, constant_speed: bool = False, top_share: float = 100, english: bool = False
 ) -> MappedEngine:
     """Find an engine's test speeds and maxima, from what is declared and from its map.

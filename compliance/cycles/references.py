@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from compliance.cycles.engine_map import MappedEngine
-from compliance.cycles.set_points import SetPoints, absent_mode, output_of
+from compliance.cycles.set_points import SetPoints, need_mode, output_of
 from compliance.equations import duty_cycles, results
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Origin, Value, needs_of, ruled
@@ -47,7 +47,7 @@ class Reference:
     """The seconds of a log at which the first point may lie."""
 
 
-def set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
+def find_set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
     if mode.speed is None:
         return engine.facts["idle_speed"]
     if cycle.nominal_speed and engine.declared.approved_speed:
@@ -56,7 +56,7 @@ def set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
     return step("set speed", results.set_point, full=full, share=ruled(f"share of {full.name}", mode.speed, "%"))
 
 
-def full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, read_full_load: ReadFullLoad) -> Value:
+def find_full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, read_full_load: ReadFullLoad) -> Value:
     """Find the torque that a mode's load is a share of: from the map, the record, the reference or the engine."""
     modes = cycle.modes or [segment for _, segment in cycle.segments]
     full = next(candidate for candidate in modes if candidate.load == 100 and candidate.speed_key == mode.speed_key)
@@ -65,7 +65,7 @@ def full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, read
     if (curve := engine.curve) and Trait.UNMAPPED not in rules.traits:
         if cycle.constant_speed:
             return engine.facts["test_torque"]
-        speed = set_speed(cycle, full, engine)
+        speed = find_set_speed(cycle, full, engine)
         torque = float(engine.torques_at(np.array([speed.number]))[0])
         if np.isnan(torque):
             return Value.absent(name, "N·m", *(speed.needs or [engine.beyond_the_map(speed.number)]))
@@ -77,7 +77,7 @@ def full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, read
         return stated.named(name, "engine", "test_torque")
     if logged := read_full_load(full, "torque_ref"):
         return replace(logged, samples=None)
-    measured = read_full_load(full, "torque") or Value.absent(name, "N·m", absent_mode(full))
+    measured = read_full_load(full, "torque") or Value.absent(name, "N·m", need_mode(full))
     return replace(measured, name=f"torque {FROM_THE_ENGINE}", samples=None)
 
 
@@ -96,7 +96,7 @@ def _read_mean(interval: Interval, channel: str) -> Value | None:
     return interval.value(channel) if interval.has(channel) else None
 
 
-def set_points(
+def find_set_points(
     rules: Rules,
     cycle: Cycle,
     mode: Mode,
@@ -109,10 +109,10 @@ def set_points(
     def read_full_load(full: Mode, channel: str) -> Value | None:
         return _read_mean(intervals[full.name], channel) if full.name in intervals else None
 
-    full = full_load(rules, cycle, mode, engine, read_full_load)
+    full = find_full_load(rules, cycle, mode, engine, read_full_load)
     values = {
         "weight": ruled("weighting factor", cycle.weights[None][cycle.modes.index(mode)]),
-        "speed_target": set_speed(cycle, mode, engine),
+        "speed_target": find_set_speed(cycle, mode, engine),
         "torque_target": _find_set_torque(mode, full, engine.declared),
     }
     tolerance_of = rules.tolerances.get(classification.tolerances)
@@ -120,14 +120,14 @@ def set_points(
     return SetPoints(mode, tolerance_of(mode) if tolerance_of else Tolerance(None, None), "torque", full, labelled)
 
 
-def of_mode(interval: SampledInterval, wanted: SetPoints) -> Reference:
+def make_mode_reference(interval: SampledInterval, wanted: SetPoints) -> Reference:
     """Make the reference of a discrete mode, which holds its set points for each second of its log."""
     count = len(interval.clock.whole_seconds) if interval.clock else 0
     speed, torque = wanted.values["speed_target"], wanted.values["torque_target"]
     return Reference(np.full(count, speed.number), np.full(count, torque.number), speed, torque, (wanted.full_load,))
 
 
-def made_reference(speeds: Floats, torques: Floats, how: str, rests_on: list[Value], lacks: list[Need]) -> Reference:
+def make_reference(speeds: Floats, torques: Floats, how: str, rests_on: list[Value], lacks: list[Need]) -> Reference:
     """Wrap calculated points as a reference. It is absent if what it `rests_on` is, or if it `lacks` anything."""
     needs = frozenset([*needs_of(rests_on), *lacks])
     speed, torque = (
@@ -144,7 +144,7 @@ def made_reference(speeds: Floats, torques: Floats, how: str, rests_on: list[Val
     return Reference(speeds, torques, speed, torque, tuple(rests_on))
 
 
-def ramped(rules: Rules, cycle: Cycle, engine: MappedEngine, interval: SampledInterval) -> Reference:
+def make_ramped_reference(rules: Rules, cycle: Cycle, engine: MappedEngine, interval: SampledInterval) -> Reference:
     """Make the reference of a ramped-modal cycle, with straight ramps between its modes (1065.512(b)(5))."""
     lengths, modes = zip(*cycle.segments, strict=True)
     starts = [0, *accumulate(length + RAMP_SECONDS for length in lengths[:-1])]
@@ -162,8 +162,8 @@ def ramped(rules: Rules, cycle: Cycle, engine: MappedEngine, interval: SampledIn
         remark = f"median of seconds {start:g} to {start + length:g}"
         return Value(channel, median, "N·m", Origin.MEASURED, clock.source, whole.channel, remark=remark)
 
-    fulls = {mode.speed_key: full_load(rules, cycle, mode, engine, read_full_load) for mode in modes}
-    speeds = [set_speed(cycle, mode, engine) for mode in modes]
+    fulls = {mode.speed_key: find_full_load(rules, cycle, mode, engine, read_full_load) for mode in modes}
+    speeds = [find_set_speed(cycle, mode, engine) for mode in modes]
     torques = [_find_set_torque(mode, fulls[mode.speed_key], engine.declared) for mode in modes]
     corners = [second for start, length in zip(starts, lengths, strict=True) for second in (start, start + length)]
     speed, torque = (
@@ -173,7 +173,7 @@ def ramped(rules: Rules, cycle: Cycle, engine: MappedEngine, interval: SampledIn
     rests_on = list(fulls.values())
     if not cycle.constant_speed:
         rests_on += speeds
-    return made_reference(speed, torque, f"made from the table of cycle {cycle.name}", rests_on, [])
+    return make_reference(speed, torque, f"made from the table of cycle {cycle.name}", rests_on, [])
 
 
 def logged(phase: Interval) -> Reference | None:

@@ -28,7 +28,7 @@ class SetPoints:
     """The mode's weight and its targets."""
 
 
-def absent_mode(mode: Mode) -> Need:
+def need_mode(mode: Mode) -> Need:
     return Need(f"mode {mode.name}", f"Mode {mode.name} is not in the data.", "Run it, or correct the mode column.")
 
 
@@ -54,7 +54,7 @@ def declared_speed(engine: Engine, key: str) -> Value:
     return declared_fact(engine, key, "rpm", "rpm")
 
 
-def set_points(
+def find_set_points(
     rules: Rules, engine: Engine, cycle: Cycle, mode: Mode, classification: Classification, measurements: Measurements
 ) -> SetPoints:
     """Find the weight and the set points of a mode under Part 89, 90 or 91."""
@@ -86,7 +86,7 @@ def _find_full_load(engine: Engine, cycle: Cycle, mode: Mode, measurements: Meas
     if mode.idle and len(full) == 1 and engine.max_torque:
         return engine.max_torque.named("max_torque", "engine", "max_torque")
     if source.name not in measurements.intervals:
-        return Value.absent(cycle.load_channel, CHANNELS[cycle.load_channel].unit, absent_mode(source))
+        return Value.absent(cycle.load_channel, CHANNELS[cycle.load_channel].unit, need_mode(source))
     return output_of(measurements.intervals[source.name])[cycle.load_channel]
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from compliance.cycles.engine_map import NEEDS_A_MAP, MappedEngine
 from compliance.cycles.files import NormalizedCycle, read_schedule
-from compliance.cycles.references import Reference, logged, made_reference
+from compliance.cycles.references import Reference, logged, make_reference
 from compliance.cycles.schedules import PublishedCycle
 from compliance.equations import duty_cycles, results
 from compliance.quantities.values import Need
@@ -65,10 +65,10 @@ class Transient:
             beyond = speeds[np.isnan(torques) & np.isfinite(speeds)]
             lacks = [engine.beyond_the_map(beyond.max())] if len(beyond) else []
         rests_on = [engine.facts["idle_speed"], engine.facts["rated_speed"]]
-        return made_reference(speeds, torques, f"made from {schedule.source} and the engine's map", rests_on, lacks)
+        return make_reference(speeds, torques, f"made from {schedule.source} and the engine's map", rests_on, lacks)
 
 
-def own_schedule(exports: Exports, schedule: Schedule) -> NormalizedCycle | None:
+def read_supplied_schedule(exports: Exports, schedule: Schedule) -> NormalizedCycle | None:
     return read_schedule(exports, schedule.file, schedule.sheet) if schedule.file else None
 
 

@@ -306,11 +306,11 @@ def expected_raw_exhaust_flow(
     symbols="α β γ δ",
     confidence=Confidence.DERIVED,
 )
-def carbon_fraction(h_c: Ratio, o_c: Ratio, s_c: Ratio, n_c: Ratio) -> Ratio:
+def carbon_mass_fraction(h_c: Ratio, o_c: Ratio, s_c: Ratio, n_c: Ratio) -> Ratio:
     """Mass fraction of carbon in a fuel, from its atomic ratios.
 
     Example of 1065.655(d):
-    >>> f"{carbon_fraction(1.8, 0.05, 0.0003, 0.0001):.4f}"
+    >>> f"{carbon_mass_fraction(1.8, 0.05, 0.0003, 0.0001):.4f}"
     '0.8206'
     """
     carbon, hydrogen, oxygen, sulfur, nitrogen = ATOMIC_MASSES.values()

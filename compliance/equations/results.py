@@ -161,11 +161,11 @@ def net_power(shaft: Kilowatts, accessories: Kilowatts) -> Kilowatts:
 
 
 @equation(citation="1065.650(d)", formula="W = Σ(P·k·Δt)/3600", symbols="P k Δt")
-def work(power: Kilowatts, counts: Ratio, duration: Seconds) -> KilowattHours:
+def counted_work(power: Kilowatts, counts: Ratio, duration: Seconds) -> KilowattHours:
     """Work over a log. `counts` is 0 while the engine is cranked or its reference is idle with no load, and else 1.
 
     By hand, 36 kW for 10 s:
-    >>> f"{work(np.array([36, 72]), np.array([1, 0]), np.array([10, 10])):.4f}"
+    >>> f"{counted_work(np.array([36, 72]), np.array([1, 0]), np.array([10, 10])):.4f}"
     '0.1000'
     """
     return np.sum(power * counts * duration) / 3600

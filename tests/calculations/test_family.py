@@ -17,7 +17,11 @@ CATALYST = {"engine": {"aftertreatment": True}}
 
 
 def faults(outcome):
-    return {(f["id"], f["subject"]) for f in outcome.json["findings"] if f["status"] in ("fail", "missing")}
+    return {
+        (finding["id"], finding["subject"])
+        for finding in outcome.json["findings"]
+        if finding["status"] in ("fail", "missing")
+    }
 
 
 def declared(lab, *results, **changes):

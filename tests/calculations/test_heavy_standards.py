@@ -7,8 +7,10 @@ from tests.support.heavy import highway, nonroad, quick, with_result
 
 def limits(draft):
     """As "nox 9.2, co 11.4*", where a star marks one that is unconfirmed."""
-    findings = [one for one in quick(draft).findings("standard") if one["limit_text"]]
-    return {f"{one['subject']} {one['limit_text'].split()[2]}{'*' * one['unconfirmed']}" for one in findings}
+    findings = [finding for finding in quick(draft).findings("standard") if finding["limit_text"]]
+    return {
+        f"{finding['subject']} {finding['limit_text'].split()[2]}{'*' * finding['unconfirmed']}" for finding in findings
+    }
 
 
 TIER_1 = "nox 9.2, hc 1.3, co 11.4, pm 0.54"
@@ -105,7 +107,7 @@ def test_model_years(lab, year, engine, fuel, expected):
 )
 def test_a_highway_engine_outside_the_table_is_no_pass(lab, engine):
     findings = quick(highway(lab, engine=engine)).findings("standard")
-    assert [one["status"] for one in findings if one["id"] == "standard"] == ["missing"]
+    assert [finding["status"] for finding in findings if finding["id"] == "standard"] == ["missing"]
 
 
 def judged(draft, name, result):

@@ -67,7 +67,7 @@ def test_each_fuel_gives_its_true_masses(lab, fuel, h_c, ignition, dry):
     for name in (*WITH_METHANE, "nmhc", "pm"):
         assert outcome.value(name) == pytest.approx(per_bhp_hr(grams[name]), rel=0.005), name
     assert outcome.value("bsfc") == pytest.approx(per_bhp_hr(PHASE_FUEL) / 453.6, rel=0.005)
-    assert {one["unit"] for one in outcome.json["results"].values()} == {"g/bhp-hr", "lb/bhp-hr"}
+    assert {result["unit"] for result in outcome.json["results"].values()} == {"g/bhp-hr", "lb/bhp-hr"}
 
 
 def on_methanol(lab, **changes):

@@ -36,7 +36,7 @@ def assert_true_masses(outcome, within, cycle="8-mode", names=GASES):
 
 
 def results(outcome):
-    return {name: one["value"] for name, one in outcome.json["results"].items()}
+    return {name: result["value"] for name, result in outcome.json["results"].items()}
 
 
 @pytest.mark.parametrize("cycle", model.MODES)

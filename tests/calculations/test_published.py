@@ -158,7 +158,7 @@ CALCULATIONS = {
 
 @pytest.mark.parametrize("vector", VECTORS, ids=lambda vector: vector["id"])
 def test_worked_example(vector, tmp_path):
-    given = {name: one["value"] for name, one in (vector["inputs"] | vector.get("constants", {})).items()}
+    given = {name: entry["value"] for name, entry in (vector["inputs"] | vector.get("constants", {})).items()}
     found = CALCULATIONS[vector["id"]](given, tmp_path)
     for output in vector["outputs"]:
         name, published = output["name"], output["published"]

@@ -6,7 +6,11 @@ from tests.support.builders import HC, TWO_MODES
 
 
 def limits(outcome):
-    return {f["id"].removeprefix("standard."): f["limit"] for f in outcome.findings("standard") if f["limit"]}
+    return {
+        finding["id"].removeprefix("standard."): finding["limit"]
+        for finding in outcome.findings("standard")
+        if finding["limit"]
+    }
 
 
 def engine(cc, year, handheld=False, **more):

@@ -243,7 +243,7 @@ CALCULATIONS = {
     "650-composite-prescribed": only("e", lambda g: results.composite(g.m, g.W, g.WF)),
     "650-composite-mass-work": only("e", lambda g: results.composite(g.m / g.t, g.W / g.t, g.WF)),
     "650-composite-rate-power": only("e", lambda g: results.composite(g.m, g.P, g.WF)),
-    "655-carbon-fraction": only("w_C", lambda g: molar.carbon_fraction(g.alpha, g.beta, g.gamma, g.delta)),
+    "655-carbon-fraction": only("w_C", lambda g: molar.carbon_mass_fraction(g.alpha, g.beta, g.gamma, g.delta)),
     "655-atomic-ratios": atomic_ratios,
     "655-default-fuels": lambda g: {name: composition_of(Fuel(type=name)).carbon_fraction.number for name in vars(g)},
     "655-exhaust-from-intake": only(

@@ -18,7 +18,7 @@ def has_filter(interval: Interval) -> bool:
     return any(map(interval.has, ("pm_mass", "pm_volume", "pm_gross", "pm_tare")))
 
 
-def of_the_sample(interval: Interval, channel: str) -> Value:
+def read_sample_amount(interval: Interval, channel: str) -> Value:
     """Read an amount of which a sample has only one, such as the mass on its filter.
 
     It is absent if the channel changes within the interval: a mean would be wrong for a counter, and a window need not
@@ -33,21 +33,24 @@ def of_the_sample(interval: Interval, channel: str) -> Value:
 
 
 def _calculate_sample_volume(interval: Interval, test: EmissionTest, ending: str) -> Value:
-    through_filter = restated(of_the_sample(interval, f"pm_volume{ending}"), test)
+    through_filter = restated(read_sample_amount(interval, f"pm_volume{ending}"), test)
     secondary = f"pm_secondary_volume{ending}"
     if not interval.has(secondary):
         return through_filter
-    air = restated(of_the_sample(interval, secondary), test)
+    air = restated(read_sample_amount(interval, secondary), test)
     return step("PM sample volume", equations.without_secondary_air, through_filter=through_filter, secondary=air)
 
 
-def particulate(
+def calculate_particulate(
     interval: Interval, test: EmissionTest, volume: Value, dilution_factor: Value
 ) -> tuple[Value, tuple[str, ...]]:
     """Calculate an interval's particulate mass under Part 86 or 89, with notes on how it was reached."""
     sampled = _calculate_sample_volume(interval, test, "")
     sample = step(
-        "PM in the sample", equations.filter_concentration, caught=of_the_sample(interval, "pm_mass"), volume=sampled
+        "PM in the sample",
+        equations.filter_concentration,
+        caught=read_sample_amount(interval, "pm_mass"),
+        volume=sampled,
     )
     name = "PM in the dilution air"
     notes: tuple[str, ...] = (NO_BACKGROUND,)
@@ -57,7 +60,7 @@ def particulate(
     elif interval.has("pm_secondary_volume") and not weighed:
         background = default(name, 0, "g/m³")
     else:
-        caught = of_the_sample(interval, f"pm_mass{BACKGROUND}")
+        caught = read_sample_amount(interval, f"pm_mass{BACKGROUND}")
         drawn = _calculate_sample_volume(interval, test, BACKGROUND)
         background = step(name, equations.filter_concentration, caught=caught, volume=drawn)
         notes = ()
@@ -71,24 +74,24 @@ def _calculate_sample_state(interval: Interval, compound: str, ending: str) -> V
         equations.sample_state,
         temperature=interval.value(f"{compound}_temperature{ending}"),
         barometer=interval.value("barometer"),
-        volume=of_the_sample(interval, f"{compound}_volume{ending}"),
+        volume=read_sample_amount(interval, f"{compound}_volume{ending}"),
     )
 
 
-def oxygenates(interval: Interval, ending: str = "") -> dict[str, Value]:
+def calculate_oxygenates(interval: Interval, ending: str = "") -> dict[str, Value]:
     """Calculate methanol and formaldehyde in the dilute exhaust or, with `ending` BACKGROUND, in the dilution air."""
     methanol = step(
         f"methanol{ending}",
         equations.methanol,
-        impingers=[of_the_sample(interval, f"methanol_impinger_{number}{ending}") for number in (1, 2)],
-        reagents=[of_the_sample(interval, f"methanol_reagent_{number}{ending}") for number in (1, 2)],
+        impingers=[read_sample_amount(interval, f"methanol_impinger_{number}{ending}") for number in (1, 2)],
+        reagents=[read_sample_amount(interval, f"methanol_reagent_{number}{ending}") for number in (1, 2)],
         state=_calculate_sample_state(interval, "methanol", ending),
     )
     formaldehyde = step(
         f"formaldehyde{ending}",
         equations.formaldehyde,
-        derivative=of_the_sample(interval, f"formaldehyde_dnph{ending}"),
-        solution=of_the_sample(interval, f"formaldehyde_solution{ending}"),
+        derivative=read_sample_amount(interval, f"formaldehyde_dnph{ending}"),
+        solution=read_sample_amount(interval, f"formaldehyde_solution{ending}"),
         state=_calculate_sample_state(interval, "formaldehyde", ending),
     )
     return {"methanol": methanol, "formaldehyde": formaldehyde}

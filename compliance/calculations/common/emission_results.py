@@ -10,7 +10,7 @@ from compliance.calculations.common.calculation import Calculation, IntervalResu
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.common.options import require_own_options
 from compliance.calculations.standards.comparison import PARTS, Comparison
-from compliance.cycles.set_points import absent_mode
+from compliance.cycles.set_points import need_mode
 from compliance.equations import results as equations
 from compliance.equations.equation import Equation
 from compliance.quantities.channels import GAS_LABELS, RESULT_LABELS
@@ -91,7 +91,7 @@ class EmissionCalculation(Calculation):
         return [*super().outputs(), *(comparison.final for comparison in self.comparisons)]
 
 
-def cycle_of(inputs: Inputs[EmissionTest]) -> Cycle | None:
+def find_cycle(inputs: Inputs[EmissionTest]) -> Cycle | None:
     """Find the record's cycle, and refuse any option that its procedure does not have."""
     require_own_options(inputs)
     return inputs.procedure.cycle_called(inputs.record.cycle)
@@ -117,7 +117,7 @@ def _read_engine_facts(engine: Engine, keys: tuple[str, ...]) -> Iterator[Value]
             yield declared(key, fact, key=("engine", key))
 
 
-def applied_nox_factor(inputs: Inputs[EmissionTest], factor: Value) -> Value:
+def choose_nox_factor(inputs: Inputs[EmissionTest], factor: Value) -> Value:
     """Choose the part's KH, or 1 if the record says that NOx is corrected already or is not to be."""
     set_by_the_rule = factor.known and factor.equation is None
     if inputs.record.corrected.humidity and not set_by_the_rule:
@@ -148,7 +148,7 @@ def absent_intervals(cycle: Cycle, intervals: Sequence[EngineInterval]) -> list[
     """Find the cycle's modes or phases that the data do not have."""
     names = [name for name in cycle.interval_names if all(name != result.interval.name for result in intervals)]
     if cycle.modes:
-        return [absent_mode(mode) for mode in cycle.modes if mode.name in names]
+        return [need_mode(mode) for mode in cycle.modes if mode.name in names]
     action = "Run it, or correct the phase column."
     return [Need(f"{name} phase", f"The {name} phase is not in the data.", action) for name in names]
 
@@ -168,7 +168,7 @@ def weighting_factor(weight: float, label: str) -> Value:
     return replace(ruled("weighting factor", weight), interval=label)
 
 
-def as_reported(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> Iterator[str]:
+def describe_rounded_results(inputs: Inputs[EmissionTest], results: Mapping[str, Value]) -> Iterator[str]:
     """Describe each result that has no standard, rounded as its part asks."""
     for name, (decimals, citation) in inputs.procedure.standards.reported_decimals.items():
         if name in results and (result := results[name]).known:
@@ -186,7 +186,7 @@ def weighted_amounts(fuel: str) -> dict[str, str]:
     return {name: name for name in EMITTED} | fuel_results(fuel)
 
 
-def composites(
+def calculate_composites(
     cycle: Cycle, intervals: Sequence[EngineInterval], amounts: Mapping[str, str], equation: Equation[...], output: str
 ) -> dict[str, Value]:
     """Weight the intervals into a cycle's results, with the sums such as HC+NOx.
@@ -222,7 +222,7 @@ def list_traits(
     return (Trait(sampling), *(trait for trait, applies in holds.items() if applies), *of_the_part)
 
 
-def shared_notes(test: EmissionTest, intervals: Sequence[EngineInterval]) -> Iterator[str]:
+def describe_data_handling(test: EmissionTest, intervals: Sequence[EngineInterval]) -> Iterator[str]:
     """Describe how the data were used: which runs, what was done to the readings, and each interval's own notes."""
     for result in intervals:
         yield from _describe_repeated_runs(test, result)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from compliance.calculations.common.humidity import Air
-from compliance.calculations.common.integration import duration, mean_over_time
+from compliance.calculations.common.integration import average_over_log, duration
 from compliance.equations import cvs, flows, instruments
 from compliance.quantities.channels import FUEL_TOTALS
 from compliance.quantities.steps import step
@@ -87,7 +87,7 @@ def measures_fuel(interval: Interval) -> bool:
     return any(map(interval.has, FUEL_CHANNELS))
 
 
-def fuel_flow(interval: Interval, fuel: Fuel) -> Value:
+def calculate_fuel_flow(interval: Interval, fuel: Fuel) -> Value:
     """Calculate the mass flow of fuel, from the first of FUEL_CHANNELS that the interval has."""
     source = next((channel for channel in FUEL_CHANNELS if interval.has(channel)), "fuel_flow")
     if source == "fuel_flow":
@@ -104,11 +104,13 @@ def fuel_flow(interval: Interval, fuel: Fuel) -> Value:
     return step("fuel flow", flows.rate_of_mass, mass=mass, time=time)
 
 
-def fuel_burnt(interval: Interval, fuel: Fuel, time: Value) -> Value:
+def calculate_fuel_mass(interval: Interval, fuel: Fuel, time: Value) -> Value:
     """Calculate the mass of fuel over a whole phase. Fuel that was weighed needs no time."""
     source = next(filter(interval.has, FUEL_CHANNELS), "fuel_mass")
     if source not in FUEL_TOTALS:
-        return step("fuel", flows.mass_of_rate, rate=mean_over_time(interval, fuel_flow(interval, fuel)), time=time)
+        return step(
+            "fuel", flows.mass_of_rate, rate=average_over_log(interval, calculate_fuel_flow(interval, fuel)), time=time
+        )
     amount, _ = total_over_time(interval, source, "sample_time")
     if source == "fuel_mass":
         return amount
@@ -130,7 +132,7 @@ def _find_density(interval: Interval, fuel: Fuel) -> Value:
     )
 
 
-def dry_air_flow(interval: Interval, test: EmissionTest, air: Air) -> Value:
+def calculate_dry_air_flow(interval: Interval, test: EmissionTest, air: Air) -> Value:
     """Calculate the dry air in the exhaust: that through the meter, and that which bypasses it (90.416(b))."""
     if interval.has("air_volume_flow") and not interval.has("air_flow"):
         water = default("water", 0, "mol/mol") if test.dry & {"air_flow", "air_volume_flow"} else air.water

@@ -56,12 +56,12 @@ def kind_named(typed: str | None) -> FuelKind | None:
     return next((kind for kind in FUELS if word and re.fullmatch(f"{kind.name}|{kind.spellings}", word)), None)
 
 
-def type_needed(choices: tuple[str, ...]) -> Need:
+def need_fuel_type(choices: tuple[str, ...]) -> Need:
     problem = f"[fuel] type does not say which of {', '.join(choices)} the fuel is."
     return Need("fuel type", problem, "State it.", f'[fuel]\ntype = "…" # {", ".join(choices)}')
 
 
-def fuel_kind(inputs: Inputs[EmissionTest]) -> FuelKind | None:
+def find_fuel_kind(inputs: Inputs[EmissionTest]) -> FuelKind | None:
     """Find the kind of the record's fuel, and refuse one that its part does not have.
 
     It is None under a part that does not tell fuels apart, and where the fuel could be of several families.
@@ -79,10 +79,10 @@ def fuel_kind(inputs: Inputs[EmissionTest]) -> FuelKind | None:
     return kind
 
 
-def fuel_ratios(inputs: Inputs[EmissionTest]) -> dict[str, Value]:
+def find_fuel_ratios(inputs: Inputs[EmissionTest]) -> dict[str, Value]:
     """Find the fuel's H/C and O/C: as declared, or else as the rule assumes them."""
     fuel = inputs.record.fuel
-    kind = fuel_kind(inputs)
+    kind = find_fuel_kind(inputs)
     h_c = Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
     if fuel.h_c:
         h_c = declared("H/C", fuel.h_c, key=("fuel", "h_c"))
@@ -96,9 +96,9 @@ def fuel_ratios(inputs: Inputs[EmissionTest]) -> dict[str, Value]:
     return {"h_c": h_c, "o_c": o_c}
 
 
-def fuel_by_carbon(name: str, inputs: Inputs[EmissionTest], emitted: Mapping[str, Value]) -> Value:
+def calculate_fuel_by_carbon(name: str, inputs: Inputs[EmissionTest], emitted: Mapping[str, Value]) -> Value:
     """Calculate the fuel from the carbon in the exhaust, as a mass or a mass rate."""
-    ratios = fuel_ratios(inputs)
+    ratios = find_fuel_ratios(inputs)
     gases = {gas: emitted[gas] for gas in ("hc", "co", "co2")}
     carbon = step("carbon", flows.carbon_flow, **gases, h_c=ratios["h_c"])
     if stated := inputs.record.fuel.carbon_fraction:

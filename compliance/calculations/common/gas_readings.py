@@ -42,7 +42,7 @@ def water_behind_dryer(test: EmissionTest, interval: Interval) -> Value:
     return step(name, humidity.water_fraction, vapor_pressure=vapor, barometer=pressure)
 
 
-def reading(interval: Interval, channel: str, test: EmissionTest) -> Value:
+def read_concentration(interval: Interval, channel: str, test: EmissionTest) -> Value:
     """Read a concentration. One that was measured dry is corrected for the water that the dryer left."""
     read = interval.value(channel)
     if test.method.dryer_dewpoint is None or channel.removesuffix("_background") not in test.dry:
@@ -56,7 +56,7 @@ def rate_name(gas: str) -> str:
     return f"{RESULT_LABELS[gas]} rate"
 
 
-def made_wet(readings: dict[str, Value], dry: Collection[str], factor: Value) -> dict[str, Value]:
+def convert_to_wet(readings: dict[str, Value], dry: Collection[str], factor: Value) -> dict[str, Value]:
     """Convert the readings of the `dry` gases to a wet basis."""
     return {
         gas: step(f"wet {read.name}", raw_exhaust.to_wet, dry=read, factor=factor) if gas in dry else read
@@ -69,7 +69,7 @@ def basis_flag(name: str, holds: bool, test: EmissionTest) -> Value:
     return declared(name, int(holds), key=("data", "dry")) if test.dry else default(name, int(holds))
 
 
-def with_nmhc(concentrations: dict[str, Value], inputs: Inputs[EmissionTest]) -> dict[str, Value]:
+def add_nmhc(concentrations: dict[str, Value], inputs: Inputs[EmissionTest]) -> dict[str, Value]:
     """Add NMHC to the concentrations, if methane is among them."""
     if "ch4" not in concentrations:
         return concentrations
@@ -83,7 +83,7 @@ def measures_methane(inputs: Inputs[EmissionTest], interval: Interval) -> bool:
     return chosen == "measured" or (chosen is None and interval.has("ch4"))
 
 
-def assumed_nmhc(hc: Value, test: EmissionTest) -> tuple[Value, str]:
+def assume_nmhc(hc: Value, test: EmissionTest) -> tuple[Value, str]:
     """Take NMHC as a share of THC where methane is not measured, with a note that says so."""
     share = ASSUMED_NMHC[test.method.nmhc or "assumed"]
     stated = declared("NMHC share", share, key=("method", "nmhc")) if test.method.nmhc else ruled("NMHC share", share)

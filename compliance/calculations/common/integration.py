@@ -17,7 +17,7 @@ from compliance.tables.sampled import SampledInterval
 from compliance.tables.windows import Window
 
 
-def log_of(interval: Interval, value: Value, among: Collection[str] | None = None) -> Window | None:
+def find_log(interval: Interval, value: Value, among: Collection[str] | None = None) -> Window | None:
     """The log with whose samples a value moves, counting only the channels `among`."""
     windows = (interval.window_of(name) for name in sampled_channels(value) if among is None or name in among)
     return next((window for window in windows if window and window.table.is_log), None)
@@ -63,7 +63,7 @@ def over_series(
     return run_step(name, equation, inputs, numbers, source=source, remark=f"{counted(count, 'sample')}{how}")
 
 
-def over_time(
+def run_over_log(
     name: str,
     equation: Equation[...],
     interval: Interval,
@@ -89,21 +89,21 @@ def over_time(
     )
 
 
-def mean_over_time(interval: Interval, value: Value) -> Value:
+def average_over_log(interval: Interval, value: Value) -> Value:
     """Average a value over the log with which it moves, if there is one."""
-    log = log_of(interval, value)
+    log = find_log(interval, value)
     if log is None:
         return value
-    return over_time(f"mean {value.name}", instruments.mean_over_time, interval, log, {}, values=value)
+    return run_over_log(f"mean {value.name}", instruments.mean_over_time, interval, log, {}, values=value)
 
 
-def averaged(interval: SampledInterval, value: Value) -> Value:
+def average_over_interval(interval: SampledInterval, value: Value) -> Value:
     """Average a value over a phase's samples. A mode holds still, so its value at the mean readings serves."""
     if value.samples is None:
         return value
     if not interval.whole or interval.clock is None:
         return replace(value, samples=None)
-    return over_time(f"mean {value.name}", instruments.mean_over_time, interval, interval.clock, {}, values=value)
+    return run_over_log(f"mean {value.name}", instruments.mean_over_time, interval, interval.clock, {}, values=value)
 
 
 def samples_of(interval: Interval, value: Value) -> Samples:

@@ -1,7 +1,7 @@
 """Refusing an option of a test that its procedure does not have, so that none is silently ignored."""
 
 from compliance.base.errors import InputError
-from compliance.calculations.common.fuels import fuel_kind
+from compliance.calculations.common.fuels import find_fuel_kind
 from compliance.calculations.common.inputs import Inputs
 from compliance.records.emission_test import OPTIONS, EmissionTest
 
@@ -29,4 +29,4 @@ def require_own_options(inputs: Inputs[EmissionTest]) -> None:
             f"{inputs.in_record('fuel', 'h_c')}: [fuel] h_c: {test.fuel.h_c:g} should be less than or equal to "
             f"{procedure.accepts.most_h_c:g}. Give the atomic ratio, such as 1.85."
         )
-    fuel_kind(inputs)  # It refuses a fuel that the procedure does not have.
+    find_fuel_kind(inputs)  # It refuses a fuel that the procedure does not have.

@@ -44,9 +44,7 @@ def find_unintegrated_work(interval: Interval, power: Value) -> Value:
     return Value.absent("work", "kWh", *(power.needs or [NEEDS_ONE_LOG]))
 
 
-def regressed(
-    name: str, source: Source, pair: dict[str, Value], series: dict[str, Floats], how: str
-) -> dict[str, Value]:
+def regress(name: str, source: Source, pair: dict[str, Value], series: dict[str, Floats], how: str) -> dict[str, Value]:
     """Regress one quantity's feedback on its reference, giving its STATISTICS under keys such as "torque_slope".
 
     `pair` has the two values that stand for the `series`.

@@ -49,7 +49,7 @@ class ModalCalculation(EmissionCalculation):
     intervals: tuple[ModeResult, ...]
 
 
-def modes_of(inputs: Inputs[EmissionTest]) -> Measurements:
+def load_test_modes(inputs: Inputs[EmissionTest]) -> Measurements:
     """Load the modes of a test, each with the window of rows that is averaged."""
     test = inputs.record
     window = max(inputs.limits["data.window"].low, test.method.sample_time.value if test.method.sample_time else 0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compliance.calculations.common.emission_results import EngineInterval, of_each
 from compliance.calculations.common.gas_readings import Exhaust
-from compliance.calculations.common.integration import averaged
+from compliance.calculations.common.integration import average_over_interval
 from compliance.calculations.part1065.fuels import composition_of
 from compliance.equations import carbon, flows
 from compliance.quantities.steps import step
@@ -25,18 +25,18 @@ def _calculate_carbon_rates(exhaust: Exhaust) -> dict[str, Value]:
     }
 
 
-def fuel_by_carbon(test: EmissionTest, exhaust: Exhaust) -> Value:
+def calculate_fuel_by_carbon(test: EmissionTest, exhaust: Exhaust) -> Value:
     fraction = composition_of(test.fuel).carbon_fraction
     return step("fuel flow by carbon balance", carbon.fuel_burnt, fraction=fraction, **_calculate_carbon_rates(exhaust))
 
 
-def errors_of(
+def calculate_errors(
     test: EmissionTest, interval: SampledInterval, exhaust: Exhaust, fuel: Value, time: Value
 ) -> tuple[dict[str, Value], dict[str, Value]]:
     """Calculate the three errors of the carbon balance that are reported, and the masses that their composite needs."""
     streams = {"masses": [fuel], "fractions": [composition_of(test.fuel).carbon_fraction]}
     if interval.has("def_flow"):
-        streams["masses"].append(averaged(interval, interval.value("def_flow")))
+        streams["masses"].append(average_over_interval(interval, interval.value("def_flow")))
         streams["fractions"].append(ruled("w_C of DEF", CARBON_IN_DEF))
     rates = _calculate_carbon_rates(exhaust) | {"fluids": step("carbon in the fluids", carbon.in_fluids, **streams)}
     rate = step("carbon error rate", carbon.absolute_error, **rates)
@@ -55,7 +55,7 @@ def errors_of(
     return reported, {"carbon_of_fluids": fluids, "carbon_of_air": air}
 
 
-def composite_error(intervals: Sequence[EngineInterval]) -> Value | None:
+def calculate_composite_error(intervals: Sequence[EngineInterval]) -> Value | None:
     """Calculate a cycle's composite error, if it has several intervals and each has an error of its own."""
     if len(intervals) < 2 or not all(result.get("carbon_error") and result.get("weight") for result in intervals):
         return None

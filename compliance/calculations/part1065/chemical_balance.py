@@ -63,7 +63,7 @@ def _solve(dried: frozenset[str], inputs: Mapping[str, Value], label: str) -> di
     }
 
 
-def balance_of(
+def solve_balance(
     readings: Mapping[str, Value],
     dried: frozenset[str],
     dryer_water: Value,

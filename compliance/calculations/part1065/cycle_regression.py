@@ -13,7 +13,7 @@ from compliance.calculations.common.regression import (
     QUANTITIES,
     STATISTICS,
     is_idle,
-    regressed,
+    regress,
     with_power,
 )
 from compliance.cycles.engine_map import MappedEngine
@@ -210,7 +210,7 @@ def _regress(run: _Run, shift: float, kinds: Sequence[str], throttle_omits: str)
             )
             for role, points in series.items()
         }
-        lines |= regressed(name, source or Source(""), pair, series, ", one a second")
+        lines |= regress(name, source or Source(""), pair, series, ", one a second")
         statistics |= {
             f"{name}.{key}": _express_as_limit(lines[f"{name}_{key}"], name, key, run.engine) for key in STATISTICS
         }
@@ -292,7 +292,7 @@ def _try_treatments(run: _Run) -> Iterator[CycleRegression]:
         yield from regress_at(shift)
 
 
-def follow(
+def regress_cycle(
     inputs: Inputs[EmissionTest], cycle: Cycle, engine: MappedEngine, label: str, pieces: Pieces
 ) -> CycleRegression:
     """Regress the intervals as one series, with the plainest treatment that meets every limit, or else the plainest."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compliance.calculations.common.integration import averaged
+from compliance.calculations.common.integration import average_over_interval
 from compliance.calculations.part1065 import filters, flows
 from compliance.calculations.part1065.chemical_balance import Balance
 from compliance.equations import balance, corrections, instruments
@@ -16,7 +16,7 @@ OVERALL = "overall_dilution"
 CEILING = "most_dilution"
 
 
-def minimum_ratios(
+def calculate_minimum_ratios(
     test: EmissionTest, interval: SampledInterval, solved: Balance, intake_water: Value, flow: Value
 ) -> dict[str, Value]:
     """Calculate the minimum dilution ratios that the data can show.
@@ -28,7 +28,9 @@ def minimum_ratios(
         if sampler is None:
             return {}
         # A partial-flow sampler holds its total flow, and draws exhaust in proportion to the engine's.
-        diluted = step("exhaust as diluted", instruments.product, amount=averaged(interval, flow), factor=sampler)
+        diluted = step(
+            "exhaust as diluted", instruments.product, amount=average_over_interval(interval, flow), factor=sampler
+        )
         return dict.fromkeys((PRIMARY, OVERALL), _find_minimum("minimum dilution ratio", interval, flow, diluted))
 
     def with_the_sampler(name: str, ratio: Value) -> Value:
@@ -62,7 +64,12 @@ def _find_minimum(name: str, interval: SampledInterval, raw: Value, dilute: Valu
     """Find the least ratio of dilute to raw flow: at a discrete mode's means, or at a phase's worst sample."""
     shares = np.atleast_1d(np.divide(raw.at_each_sample, dilute.at_each_sample))
     if not (interval.whole and interval.clock and len(shares) > 1 and np.isfinite(shares).any()):
-        return step(name, instruments.ratio, part=averaged(interval, dilute), whole=averaged(interval, raw))
+        return step(
+            name,
+            instruments.ratio,
+            part=average_over_interval(interval, dilute),
+            whole=average_over_interval(interval, raw),
+        )
     operands = {"part": dilute, "whole": raw}
     worst = int(np.nanargmax(shares))
     numbers = {key: np.broadcast_to(value.at_each_sample, shares.shape)[worst] for key, value in operands.items()}

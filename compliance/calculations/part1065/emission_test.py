@@ -12,22 +12,22 @@ from compliance.calculations.common import emission_results, fuel_and_air
 from compliance.calculations.common.emission_results import EmissionCalculation, EngineInterval
 from compliance.calculations.common.gas_readings import Exhaust
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.common.integration import averaged, duration, logged_time
-from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, modes_of, power_at_idle
+from compliance.calculations.common.integration import average_over_interval, duration, logged_time
+from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, load_test_modes, power_at_idle
 from compliance.calculations.common.transient import PhaseResult, TransientCalculation
 from compliance.calculations.part1065 import carbon_error, gases
-from compliance.calculations.part1065.cycle_regression import CycleRegression, follow
+from compliance.calculations.part1065.cycle_regression import CycleRegression, regress_cycle
 from compliance.calculations.part1065.masses import mass_rates
-from compliance.calculations.part1065.pm_periods import pm_period
-from compliance.calculations.part1065.work import net_power, work_of
+from compliance.calculations.part1065.pm_periods import find_pm_period
+from compliance.calculations.part1065.work import calculate_net_power, calculate_work
 from compliance.calculations.standards.comparison import Comparison, comparisons_of
 from compliance.calculations.standards.regeneration import weighting_of
 from compliance.cycles import references
-from compliance.cycles.engine_map import MappedEngine, is_constant_speed, mapped_engine, sweep_of
+from compliance.cycles.engine_map import MappedEngine, is_constant_speed, map_engine, read_sweep
 from compliance.cycles.schedules import NONROAD
 from compliance.cycles.set_points import SetPoints, output_of
 from compliance.cycles.sweeps import Sweep
-from compliance.cycles.transient import Transient, own_schedule
+from compliance.cycles.transient import Transient, read_supplied_schedule
 from compliance.equations import flows as flow_equations
 from compliance.equations import molar
 from compliance.equations import results as equations
@@ -103,14 +103,14 @@ class _SharedFields(TypedDict):
 def calculate(inputs: Inputs[EmissionTest]) -> DiscreteCalculation | ContinuousCalculation:
     """Calculate a test under Part 1065."""
     test = inputs.record
-    cycle = emission_results.cycle_of(inputs)
+    cycle = emission_results.find_cycle(inputs)
     measurements = _load_measurements(inputs, cycle)
-    sweep = sweep_of(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
+    sweep = read_sweep(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
     classification = emission_results.classified(_with_mapped_power(inputs, sweep))
     engine = _map_engine(inputs, cycle, classification, sweep)
     transient = None
     if cycle and cycle.is_transient:
-        transient = Transient(NONROAD, engine, own_schedule(inputs.exports, test.schedule))
+        transient = Transient(NONROAD, engine, read_supplied_schedule(inputs.exports, test.schedule))
     sampled = {name: SampledInterval.of(interval) for name, interval in measurements.intervals.items()}
 
     def combine(intervals: Sequence[EngineInterval], regressions: Sequence[CycleRegression]) -> _SharedFields:
@@ -123,9 +123,9 @@ def calculate(inputs: Inputs[EmissionTest]) -> DiscreteCalculation | ContinuousC
             traits=(*_list_traits(inputs, cycle, intervals), *classification.traits),
             notes=(
                 *classification.notes,
-                *emission_results.shared_notes(test, intervals),
+                *emission_results.describe_data_handling(test, intervals),
                 *_list_notes(test, cycle, regressions),
-                *emission_results.as_reported(inputs, results),
+                *emission_results.describe_rounded_results(inputs, results),
             ),
             cycle=cycle,
             classification=classification,
@@ -134,7 +134,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> DiscreteCalculation | ContinuousC
             transient=transient,
             regressions=tuple(regressions),
             before_drift=before_drift,
-            carbon_error=carbon_error.composite_error(intervals) if is_complete else None,
+            carbon_error=carbon_error.calculate_composite_error(intervals) if is_complete else None,
         )
 
     if cycle and cycle.phases:
@@ -150,7 +150,7 @@ def _map_engine(
     """Find the engine's test speeds. One that must run the transient cycle has its speed for all (1065.610(a)(2))."""
     cycles = [cycle, *map(inputs.procedure.cycle_called, classification.cycles)]
     top_share = NONROAD.points.speeds.max() if any(required and required.is_transient for required in cycles) else 100
-    return mapped_engine(inputs.record.engine, sweep, is_constant_speed(inputs.record.engine, cycle), float(top_share))
+    return map_engine(inputs.record.engine, sweep, is_constant_speed(inputs.record.engine, cycle), float(top_share))
 
 
 def _with_mapped_power(inputs: Inputs[EmissionTest], sweep: Sweep | None) -> Inputs[EmissionTest]:
@@ -177,7 +177,7 @@ def _load_measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Mea
     if cycle and cycle.phases:
         measurements = load_phases(inputs.exports, PART_1065_PHASE_CHANNELS, gap)
     else:
-        measurements = modes_of(inputs)
+        measurements = load_test_modes(inputs)
     if cycle:
         emission_results.require_some_interval(test, cycle, measurements.intervals)
     return measurements
@@ -193,23 +193,23 @@ def _calculate_modes(
     if cycle is None:
         return [_calculate_mode(inputs, interval, None) for interval in sampled.values()], []
     wanted = {
-        sampled[mode.name]: references.set_points(inputs.procedure, cycle, mode, classification, engine, sampled)
+        sampled[mode.name]: references.find_set_points(inputs.procedure, cycle, mode, classification, engine, sampled)
         for mode in cycle.modes
         if mode.name in sampled
     }
-    pieces = [(interval, references.of_mode(interval, points)) for interval, points in wanted.items()]
+    pieces = [(interval, references.make_mode_reference(interval, points)) for interval, points in wanted.items()]
     modes = [_calculate_mode(inputs, interval, points) for interval, points in wanted.items()]
-    regressions = [follow(inputs, cycle, engine, "all modes", pieces)]
-    of_pm = {pm_period(interval): points for interval, points in wanted.items()}
+    regressions = [regress_cycle(inputs, cycle, engine, "all modes", pieces)]
+    of_pm = {find_pm_period(interval): points for interval, points in wanted.items()}
     if of_pm.keys() != wanted.keys() and Trait.REGRESSED in inputs.procedure.traits:
-        pieces = [(interval, references.of_mode(interval, points)) for interval, points in of_pm.items()]
-        regressions.append(follow(inputs, cycle, engine, PM_SAMPLING, pieces))
+        pieces = [(interval, references.make_mode_reference(interval, points)) for interval, points in of_pm.items()]
+        regressions.append(regress_cycle(inputs, cycle, engine, PM_SAMPLING, pieces))
     return modes, regressions
 
 
 def _calculate_mode(inputs: Inputs[EmissionTest], interval: SampledInterval, wanted: SetPoints | None) -> ModeResult:
     exhaust = mass_rates(inputs, interval)
-    output = {name: averaged(interval, value) for name, value in output_of(interval).items()}
+    output = {name: average_over_interval(interval, value) for name, value in output_of(interval).items()}
     time = logged_time(interval, interval.clock) if interval.clock else interval.value("sample_time")
     fuels, errors, working = _calculate_fuel(inputs, interval, exhaust, time)
     # Power counts at idle only against a declared load (1065.650(e)(2)).
@@ -217,7 +217,7 @@ def _calculate_mode(inputs: Inputs[EmissionTest], interval: SampledInterval, wan
         working["torque"] = output.pop("torque")
         output["power"] = power_at_idle(interval.label)
     else:
-        output["power"] = averaged(interval, net_power(interval))
+        output["power"] = average_over_interval(interval, calculate_net_power(interval))
     results = output | exhaust.emitted | {f"fuel_flow{ending}": fuel for ending, fuel in fuels.items()} | errors
     if not results["power"].number <= 0:
         results["bsfc"] = step("bsfc", equations.brake_specific, mass_rate=fuels[""], power=results["power"])
@@ -238,10 +238,10 @@ def _calculate_phases(
             reference = (
                 transient.followed_in(interval)
                 if transient
-                else references.ramped(inputs.procedure, cycle, engine, interval)
+                else references.make_ramped_reference(inputs.procedure, cycle, engine, interval)
             )
-            regressions.append(follow(inputs, cycle, engine, interval.label, [(interval, reference)]))
-            phases.append(_calculate_phase(inputs, interval, weight, work_of(interval, regressions[-1], engine)))
+            regressions.append(regress_cycle(inputs, cycle, engine, interval.label, [(interval, reference)]))
+            phases.append(_calculate_phase(inputs, interval, weight, calculate_work(interval, regressions[-1], engine)))
     return phases, regressions
 
 
@@ -280,23 +280,23 @@ def _calculate_fuel(
     """Calculate fuel flows under the endings of their names, the carbon balance's errors, and the working values."""
     test = inputs.record
     working = exhaust.working | {"time": time}
-    measured = averaged(interval, fuel_and_air.fuel_flow(interval, test.fuel))
+    measured = average_over_interval(interval, fuel_and_air.calculate_fuel_flow(interval, test.fuel))
     for condition in inputs.procedure.conditions:
         if interval.has(condition.channel):
             working[condition.channel] = replace(interval.value(condition.channel), samples=None)
     if test.sampling == "raw-fuel":
         return {"": measured}, {}, working
-    balanced = carbon_error.fuel_by_carbon(test, exhaust)
+    balanced = carbon_error.calculate_fuel_by_carbon(test, exhaust)
     if not fuel_and_air.measures_fuel(interval) and test.sampling != "raw-air-fuel":
         return {"": balanced, "_carbon_balance": balanced}, {}, working
-    errors, masses = carbon_error.errors_of(test, interval, exhaust, measured, time)
+    errors, masses = carbon_error.calculate_errors(test, interval, exhaust, measured, time)
     return {"": measured, "_carbon_balance": balanced}, errors, working | masses
 
 
 def _calculate_before_drift(inputs: Inputs[EmissionTest], result: EngineInterval) -> Amounts:
     test = inputs.record
     interval = result.interval
-    if all(gases.drift_needs(test, interval, gas) for gas in gases.gases_read(test, interval)):
+    if all(gases.drift_needs(test, interval, gas) for gas in gases.list_gases(test, interval)):
         return result.results
     uncorrected = SampledInterval.of(interval, f"{interval.label} before drift correction")
     rates = mass_rates(inputs, uncorrected, for_drift=False).emitted
@@ -309,7 +309,7 @@ def _calculate_composites(
     """Weight the intervals, and each gas once more without drift correction if any was made."""
     names = emission_results.weighted_amounts(intervals[0].fuel_key)
     output = intervals[0].output_key
-    results = emission_results.composites(cycle, intervals, names, equations.composite, output)
+    results = emission_results.calculate_composites(cycle, intervals, names, equations.composite, output)
     if all(amounts is interval.results for amounts, interval in zip(before_drift, intervals, strict=True)):
         return results
     works = emission_results.of_each(intervals, output)

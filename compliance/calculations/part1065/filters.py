@@ -1,6 +1,6 @@
 """Particulate from weighed filters (1065.650(c)(3), (4), 1065.690)."""
 
-from compliance.calculations.common.batch_samples import BACKGROUND, of_the_sample
+from compliance.calculations.common.batch_samples import BACKGROUND, read_sample_amount
 from compliance.calculations.common.fuel_and_air import restated
 from compliance.equations import humidity, instruments, molar
 from compliance.quantities.steps import step
@@ -60,12 +60,12 @@ def _calculate_air_density(interval: Interval, weighing: str) -> Value:
 
 def _calculate_filter_gain(test: EmissionTest, interval: Interval, ending: str) -> Value:
     if not is_weighed_twice(interval, ending):
-        return of_the_sample(interval, f"pm_mass{ending}")
+        return read_sample_amount(interval, f"pm_mass{ending}")
     first, last = (
         step(
             f"{channel} after buoyancy",
             molar.buoyancy_corrected,
-            weighed=of_the_sample(interval, channel),
+            weighed=read_sample_amount(interval, channel),
             air=_calculate_air_density(interval, weighing),
             **_find_densities(test.particulate),
         )
@@ -75,7 +75,7 @@ def _calculate_filter_gain(test: EmissionTest, interval: Interval, ending: str) 
 
 
 def _read_volume(test: EmissionTest, interval: Interval, channel: str) -> Value:
-    return restated(of_the_sample(interval, channel), test)
+    return restated(read_sample_amount(interval, channel), test)
 
 
 def through_the_filter(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
@@ -94,7 +94,7 @@ def sampler_dilution(test: EmissionTest, interval: Interval, ending: str = "") -
     return step(f"DR{ending}", molar.dilution_ratio, through_filter=volume, secondary=secondary)
 
 
-def per_mole(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
+def calculate_pm_per_mole(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
     """Calculate the PM in each mole of the stream that the filter's probe is in, before any further dilution."""
     caught = _calculate_filter_gain(test, interval, ending)
     sampled = through_the_filter(test, interval, ending)

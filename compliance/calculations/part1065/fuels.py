@@ -107,6 +107,6 @@ def composition_of(fuel: Fuel) -> Composition:
     ratios = _find_ratios(fuel)
     if family_of(fuel) == "carbon-free" or ratios["h_c"].number > MOST_H_C:
         ratios["h_c"] = Value.absent("H/C", "", NOT_COVERED)
-    by_ratios = step("w_C", molar.carbon_fraction, **ratios)
+    by_ratios = step("w_C", molar.carbon_mass_fraction, **ratios)
     stated = declared("w_C", fuel.carbon_fraction, key=("fuel", "carbon_fraction")) if fuel.carbon_fraction else None
     return Composition(ratios, stated or by_ratios, by_ratios)

@@ -27,7 +27,7 @@ DRIFT_NEEDS = ("span_gas", "zero_after", "span_after")
 STAND_INS = {"zero_gas": None, "zero_before": "zero_gas", "span_before": "span_gas"}
 
 
-def gases_read(test: EmissionTest, interval: Interval) -> list[str]:
+def list_gases(test: EmissionTest, interval: Interval) -> list[str]:
     """List the gas channels that are used. Methane is read through the cutter if the record describes one."""
     through_cutter = test.cutter or (interval.has("hc_cutter") and not interval.has("ch4"))
     methane = "hc_cutter" if through_cutter else "ch4"
@@ -41,7 +41,7 @@ def gases_read(test: EmissionTest, interval: Interval) -> list[str]:
     return channels
 
 
-def ranges_in(test: EmissionTest, interval: Interval, gas: str) -> list[AnalyzerRange]:
+def find_ranges(test: EmissionTest, interval: Interval, gas: str) -> list[AnalyzerRange]:
     """Find the analyzer's range that lists this interval, or else those among which the analyzer chose."""
     ranges = test.analyzers.of(gas)
     listing = [setting for setting in ranges if interval.name in map(phase_name, setting.modes)]
@@ -51,7 +51,7 @@ def ranges_in(test: EmissionTest, interval: Interval, gas: str) -> list[Analyzer
 def drift_needs(test: EmissionTest, interval: Interval, gas: str) -> list[Need]:
     """List what the record lacks for a gas to be corrected for drift."""
     needs = []
-    for setting in ranges_in(test, interval, gas) or [AnalyzerRange()]:
+    for setting in find_ranges(test, interval, gas) or [AnalyzerRange()]:
         absent = [key for key in DRIFT_NEEDS if getattr(setting, key) is None]
         if not absent:
             continue
@@ -81,7 +81,7 @@ def _read_zero_and_span(test: EmissionTest, gas: str, setting: AnalyzerRange) ->
 
 def _choose_zero_and_span(test: EmissionTest, interval: Interval, gas: str, reading: Value) -> dict[str, Value]:
     """Choose the zero and span of a reading's range; of each sample's, if the analyzer changed range by itself."""
-    ranges = ranges_in(test, interval, gas)
+    ranges = find_ranges(test, interval, gas)
     checks = [_read_zero_and_span(test, gas, setting) for setting in ranges]
     if len(ranges) == 1:
         return checks[0]
@@ -104,7 +104,7 @@ def contamination_of(test: EmissionTest, gas: str, key: str = "contamination") -
     return None
 
 
-def corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: bool) -> Value:
+def read_corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: bool) -> Value:
     """Read a gas and correct it for contamination and, if `for_drift`, for drift. It stays dry or wet as it was read.
 
     A correction for drift that the cell made is undone where the reading is wanted without it.
@@ -126,7 +126,7 @@ def corrected(test: EmissionTest, interval: Interval, channel: str, for_drift: b
     return value
 
 
-def made_wet(
+def convert_to_wet(
     inputs: Inputs[EmissionTest], readings: Mapping[str, Value], dryer_water: Value, water: Value, ending: str = ""
 ) -> dict[str, Value]:
     """Convert readings to a wet basis, with NMHC, methane and NMNEHC in the place of those that give them."""

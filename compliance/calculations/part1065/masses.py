@@ -7,13 +7,13 @@ import numpy as np
 
 from compliance.calculations.common import batch_samples, emission_results, fuel_and_air
 from compliance.calculations.common.batch_samples import BACKGROUND
-from compliance.calculations.common.gas_readings import Exhaust, assumed_nmhc, rate_name, water_behind_dryer
+from compliance.calculations.common.gas_readings import Exhaust, assume_nmhc, rate_name, water_behind_dryer
 from compliance.calculations.common.humidity import CELL_AIR, Air, air_of
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.common.integration import averaged
+from compliance.calculations.common.integration import average_over_interval
 from compliance.calculations.common.measured_factors import water_at_the_dryers_check
 from compliance.calculations.part1065 import dilution_ratio, filters, flows, gases
-from compliance.calculations.part1065.chemical_balance import Balance, Stream, balance_of
+from compliance.calculations.part1065.chemical_balance import Balance, Stream, solve_balance
 from compliance.calculations.part1065.fuels import composition_of, family_of
 from compliance.equations import balance, corrections, humidity, molar, results
 from compliance.quantities.channels import RESULT_LABELS
@@ -44,21 +44,21 @@ def _read_gases(
     inputs: Inputs[EmissionTest], interval: SampledInterval, intake_water: Value, for_drift: bool
 ) -> SampledGases:
     test = inputs.record
-    names = gases.gases_read(test, interval)
-    readings = {gas: gases.corrected(test, interval, gas, for_drift) for gas in names}
+    names = gases.list_gases(test, interval)
+    readings = {gas: gases.read_corrected(test, interval, gas, for_drift) for gas in names}
     checked = water_at_the_dryers_check(inputs) if test.dry and not test.method.dryer_dewpoint else None
     dryer_water = checked or water_behind_dryer(test, interval)
     usual_co2 = default("CO2 in dry air", CO2_IN_DRY_AIR, "ppm")
     intake = dilution = Stream(intake_water, interval.value("intake_co2") if interval.has("intake_co2") else usual_co2)
     backgrounds = {}
     if test.sampling == "dilute":
-        read = {gas: gases.corrected(test, interval, f"{gas}{BACKGROUND}", for_drift) for gas in names}
+        read = {gas: gases.read_corrected(test, interval, f"{gas}{BACKGROUND}", for_drift) for gas in names}
         water = air_of(interval, "dilution", inputs.constants, CELL_AIR).water
-        backgrounds = gases.made_wet(inputs, read, dryer_water, water, BACKGROUND)
+        backgrounds = gases.convert_to_wet(inputs, read, dryer_water, water, BACKGROUND)
         dry_co2 = step("CO2 in dry dilution air", corrections.without_water, wet=backgrounds["co2"], water=water)
         dilution = Stream(water, dry_co2)
     fuel = composition_of(test.fuel).ratios | {"no_share": gases.no_share(test, inputs.procedure.ignition)}
-    solved = balance_of(readings, test.dry, dryer_water, intake, dilution, fuel, interval.label)
+    solved = solve_balance(readings, test.dry, dryer_water, intake, dilution, fuel, interval.label)
     return SampledGases(readings, backgrounds, dryer_water, intake, dilution, solved)
 
 
@@ -77,13 +77,13 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
         flow = flows.tunnel_flow(inputs, interval, solved.water_share)
         dilution_air = flows.dilution_flow(test, interval, solved, air.water, flow)
     else:
-        fuel = fuel_and_air.fuel_flow(interval, test.fuel)
+        fuel = fuel_and_air.calculate_fuel_flow(interval, test.fuel)
         flow = flows.raw_flow(test, interval, solved, air.water, fuel, composition_of(test.fuel).carbon_fraction)
 
     moving = _calculate_gas_rates(
-        gases.made_wet(inputs, sampled.readings, sampled.dryer_water, solved.water_share), flow, nox_factor, ""
+        gases.convert_to_wet(inputs, sampled.readings, sampled.dryer_water, solved.water_share), flow, nox_factor, ""
     )
-    rates = {gas: averaged(interval, rate) for gas, rate in moving.items()}
+    rates = {gas: average_over_interval(interval, rate) for gas, rate in moving.items()}
     working = {
         "vapor_pressure": air.vapor_pressure,
         "intake_water": air.water,
@@ -93,15 +93,15 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
         "intake_air_co2": solved.intake_co2,
         "unsolved": _count_unsolved(interval, moving["co2"]),
         "gross_hc": rates["hc"],
-        "molar_flow": averaged(interval, flow),
+        "molar_flow": average_over_interval(interval, flow),
         "combustion_air": _calculate_intake_air(test, interval, sampled, flow),
     }
     if batch_samples.has_filter(interval):
         rates["pm"] = _calculate_pm_rate(test, interval, working["molar_flow"], "")
-        working |= dilution_ratio.minimum_ratios(test, interval, solved, air.water, flow)
+        working |= dilution_ratio.calculate_minimum_ratios(test, interval, solved, air.water, flow)
 
     if dilution_air:
-        mean_air = working["dilution_air"] = averaged(interval, dilution_air)
+        mean_air = working["dilution_air"] = average_over_interval(interval, dilution_air)
         holds_still = all(value.samples is None for value in (nox_factor, *sampled.backgrounds.values()))
         backgrounds = _calculate_gas_rates(
             sampled.backgrounds, mean_air if holds_still else dilution_air, nox_factor, BACKGROUND
@@ -109,7 +109,7 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
         if "pm" in rates and filters.has_background(test, interval):
             backgrounds["pm"] = _calculate_pm_rate(test, interval, mean_air, BACKGROUND)
         for gas, rate in backgrounds.items():
-            operands = {"total": rates[gas], "background": averaged(interval, rate)}
+            operands = {"total": rates[gas], "background": average_over_interval(interval, rate)}
             rates[gas] = step(f"net {rate_name(gas)}", corrections.without_background, **operands)
     rates, notes = _complete_hydrocarbons(test, rates)
     if dilution_air and "pm" in rates and not filters.has_background(test, interval):
@@ -143,11 +143,11 @@ def _calculate_nox_factor(inputs: Inputs[EmissionTest], air: Air) -> Value:
     equation = (
         humidity.nox_factor_spark_ignition if inputs.procedure.ignition == "spark" else humidity.nox_factor_linear
     )
-    return emission_results.applied_nox_factor(inputs, step("KH", equation, water=air.water))
+    return emission_results.choose_nox_factor(inputs, step("KH", equation, water=air.water))
 
 
 def _calculate_pm_rate(test: EmissionTest, interval: SampledInterval, flow: Value, ending: str) -> Value:
-    per_mole = replace(filters.per_mole(test, interval, ending), samples=None)
+    per_mole = replace(filters.calculate_pm_per_mole(test, interval, ending), samples=None)
     return step(_name_rate("pm", ending), molar.particulate_rate, per_mole=per_mole, flow=flow)
 
 
@@ -175,15 +175,15 @@ def _calculate_intake_air(test: EmissionTest, interval: SampledInterval, sampled
     dilute = test.sampling == "dilute"
     method = flows.dilution_air_method(test, interval) if dilute else ""
     if test.sampling in ("raw-air", "raw-air-fuel") or method == "intake-air":
-        return averaged(interval, flows.intake_flow(test, interval, sampled.intake.water))
+        return average_over_interval(interval, flows.intake_flow(test, interval, sampled.intake.water))
     if method == "measured":
         dilution_air = flows.dilution_flow(test, interval, solved, sampled.intake.water, flow)
-        return averaged(
+        return average_over_interval(
             interval, step("intake air", corrections.without_background, total=flow, background=dilution_air)
         )
     excess = default("excess air, which counts as background", 0, "mol/mol") if dilute else solved.dilution
     operands = {"exhaust": flow, "wet": solved.water_share, "dilution": excess, "intake": solved.intake}
-    return averaged(interval, step("intake air", balance.air_of_exhaust, **operands))
+    return average_over_interval(interval, step("intake air", balance.air_of_exhaust, **operands))
 
 
 def _complete_hydrocarbons(test: EmissionTest, rates: dict[str, Value]) -> tuple[dict[str, Value], list[str]]:
@@ -192,7 +192,7 @@ def _complete_hydrocarbons(test: EmissionTest, rates: dict[str, Value]) -> tuple
     if "nmhc" in rates:
         rates["nmhc"] = step("NMHC rate, capped", corrections.capped_nmhc, nmhc=rates["nmhc"], hc=rates["hc"])
     else:
-        rates["nmhc"], note = assumed_nmhc(rates["hc"], test)
+        rates["nmhc"], note = assume_nmhc(rates["hc"], test)
         notes.append(note)
     if "nmnehc" not in rates and family_of(test.fuel) in ("natural-gas", "lpg"):
         share = WITHOUT_ETHANE if test.fuel.ethane and 0 <= test.fuel.ethane.value < LITTLE_ETHANE else 1.0

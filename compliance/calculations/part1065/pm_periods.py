@@ -13,7 +13,7 @@ FLOWING = 0.1
 SAME_PERIOD = 0.05
 
 
-def pm_period(mode: SampledInterval) -> SampledInterval:
+def find_pm_period(mode: SampledInterval) -> SampledInterval:
     """The mode with the rows of its filter's loading; the mode itself, if those are the rows of its gases."""
     if mode.clock is None or not mode.has("pm_volume"):
         return mode

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compliance.calculations.common.integration import over_time
+from compliance.calculations.common.integration import run_over_log
 from compliance.calculations.common.regression import find_unintegrated_work, is_idle
 from compliance.calculations.part1065.cycle_regression import CycleRegression
 from compliance.cycles.engine_map import MappedEngine
@@ -15,7 +15,7 @@ from compliance.tables.sampled import SampledInterval
 from compliance.tables.windows import TIME_NOISE, Window
 
 
-def net_power(interval: SampledInterval) -> Value:
+def calculate_net_power(interval: SampledInterval) -> Value:
     """Calculate the shaft power less that of simulated accessories, which is zero while the engine is motored."""
     metered = interval.has("accessory_power")
     accessories = interval.value("accessory_power") if metered else default("accessories", 0, "kW")
@@ -40,9 +40,9 @@ def _mark_counted_samples(
     return np.where(counts, 1.0, 0.0)
 
 
-def work_of(interval: SampledInterval, regression: CycleRegression, engine: MappedEngine) -> Value:
+def calculate_work(interval: SampledInterval, regression: CycleRegression, engine: MappedEngine) -> Value:
     """Calculate a phase's work from its log or, failing that, take it as the data state it."""
-    power = net_power(interval)
+    power = calculate_net_power(interval)
     clock = interval.clock
     if clock and all(value.samples is not None for value in output_of(interval).values()) and power.known:
         counts = _mark_counted_samples(interval, clock, regression, engine)
@@ -54,5 +54,7 @@ def work_of(interval: SampledInterval, regression: CycleRegression, engine: Mapp
             clock.source,
             interval=interval.label,
         )
-        return over_time("work", results.work, interval, clock, {"counts": counts}, power=power, counts=share)
+        return run_over_log(
+            "work", results.counted_work, interval, clock, {"counts": counts}, power=power, counts=share
+        )
     return find_unintegrated_work(interval, power)

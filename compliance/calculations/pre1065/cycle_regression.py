@@ -7,7 +7,7 @@ import numpy as np
 
 from compliance.calculations.common.departures import departure
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.common.integration import log_of, over_time, series_of
+from compliance.calculations.common.integration import find_log, run_over_log, series_of
 from compliance.calculations.common.regression import (
     FULL_THROTTLE,
     NEAR_ZERO_TORQUE,
@@ -15,7 +15,7 @@ from compliance.calculations.common.regression import (
     STATISTICS,
     find_unintegrated_work,
     is_idle,
-    regressed,
+    regress,
     with_power,
 )
 from compliance.cycles.engine_map import MappedEngine
@@ -39,7 +39,7 @@ OMITTED_FROM = {"motoring": ("torque", "power"), "idle": ("speed", "power"), "fu
 def _find_power_log(interval: Interval, power: Value) -> Window | None:
     """Find the one log that has all the channels of a power, if there is one."""
     windows = [interval.window_of(channel) for channel in sampled_channels(power)]
-    return log_of(interval, power) if power.known and all(window is windows[0] for window in windows) else None
+    return find_log(interval, power) if power.known and all(window is windows[0] for window in windows) else None
 
 
 def _integrate_work(name: str, interval: Interval, log: Window, output: dict[str, Value]) -> Value:
@@ -49,10 +49,10 @@ def _integrate_work(name: str, interval: Interval, log: Window, output: dict[str
     share = Value(
         "share before a crossing", float(shares.mean()), "", Origin.MEASURED, log.source, interval=interval.label
     )
-    return over_time(name, transient.work, interval, log, {"share": shares}, power=output["power"], share=share)
+    return run_over_log(name, transient.work, interval, log, {"share": shares}, power=output["power"], share=share)
 
 
-def work_of(interval: Interval) -> Value:
+def calculate_work(interval: Interval) -> Value:
     """Calculate a phase's work from its log or, failing that, take it as the data state it."""
     output = output_of(interval)
     if log := _find_power_log(interval, output["power"]):
@@ -60,7 +60,7 @@ def work_of(interval: Interval) -> Value:
     return find_unintegrated_work(interval, output["power"])
 
 
-def following(
+def regress_phase(
     inputs: Inputs[EmissionTest], interval: Interval, work: Value, engine: MappedEngine, made: Reference | None
 ) -> dict[str, Value]:
     """Regress a phase's feedback on the logged reference, or else on the one `made` from the schedule.
@@ -106,7 +106,7 @@ def following(
             how += f", after {omitted.sum()} are left out"
         pair = {"feedback": replace(feedback[name], needs=frozenset(needs)) if needs else feedback[name]}
         series = {"feedback": np.where(omitted, np.nan, measured[name]), "reference": asked[name]}
-        values |= regressed(name, feedback_log.source, pair | {"reference": reference[name]}, series, how)
+        values |= regress(name, feedback_log.source, pair | {"reference": reference[name]}, series, how)
     return values
 
 
@@ -156,7 +156,7 @@ def _find_omitted_points(
         points["idle"] = is_idle(asked, engine) & (np.abs(measured["torque"]) < NEAR_ZERO_TORQUE * max_torque.number)
         needs += needs_of([engine.facts["idle_speed"], max_torque])
     throttle = interval.value("throttle")
-    if "full-throttle" in kinds and (log := log_of(interval, throttle)):
+    if "full-throttle" in kinds and (log := find_log(interval, throttle)):
         wide_open = log.at(series_of(interval, log, throttle), seconds + lag) >= FULL_THROTTLE
         points["full-throttle"] = wide_open & (measured["torque"] < asked["torque"])
     elif "full-throttle" in kinds:

@@ -1,19 +1,19 @@
 """One mode's mass rates from raw exhaust under Part 89 (89.416, 89.418)."""
 
 from compliance.calculations.common import batch_samples
-from compliance.calculations.common.fuel_and_air import at_temperature, dry_air_flow, restated
-from compliance.calculations.common.fuels import fuel_ratios
+from compliance.calculations.common.fuel_and_air import at_temperature, calculate_dry_air_flow, restated
+from compliance.calculations.common.fuels import find_fuel_ratios
 from compliance.calculations.common.gas_readings import (
     CARBON_GASES,
     MEASURED_GASES,
     Exhaust,
-    assumed_nmhc,
+    add_nmhc,
+    assume_nmhc,
     basis_flag,
-    made_wet,
+    convert_to_wet,
     measures_methane,
     rate_name,
-    reading,
-    with_nmhc,
+    read_concentration,
 )
 from compliance.calculations.common.humidity import Air
 from compliance.calculations.common.inputs import Inputs
@@ -43,9 +43,9 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
     """Calculate a mode's mass rates from its measured air and fuel, by volume if the air was metered by volume."""
     test = inputs.record
     readings = _read_gases(inputs, mode)
-    dry_air = dry_air_flow(mode, test, air)
+    dry_air = calculate_dry_air_flow(mode, test, air)
     ratio = step("fuel-air ratio", instruments.ratio, part=fuel, whole=dry_air)
-    h_c = fuel_ratios(inputs)["h_c"]
+    h_c = find_fuel_ratios(inputs)["h_c"]
     factor = step("Kw", equations.dry_to_wet_factor_by_flows, fuel_air=ratio, h_c=h_c, humidity=air.humidity)
     exhaust = step("exhaust flow", equations.exhaust_mass_flow, dry_air=dry_air, humidity=air.humidity, fuel=fuel)
     working = {"air_flow": dry_air, "fuel_air": ratio}
@@ -60,11 +60,11 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
                 coefficient=_find_coefficients(gas)[1],
                 exhaust=volumes["dry" if gas in kept_dry else "wet"],
             )
-            for gas, concentration in with_nmhc(made_wet(readings, test.dry - kept_dry, factor), inputs).items()
+            for gas, concentration in add_nmhc(convert_to_wet(readings, test.dry - kept_dry, factor), inputs).items()
         }
         converted = (test.dry - kept_dry) & readings.keys()
     else:
-        rates = _calculate_by_mass_flow(made_wet(readings, test.dry, factor), exhaust, inputs)
+        rates = _calculate_by_mass_flow(convert_to_wet(readings, test.dry, factor), exhaust, inputs)
         converted = test.dry & readings.keys()
         working["exhaust_flow"] = exhaust
     if converted:
@@ -76,7 +76,7 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
     """Calculate a mode's mass rates from its measured fuel, and the fuel-air ratio that its exhaust shows."""
     test = inputs.record
     readings = _read_gases(inputs, mode)
-    h_c = fuel_ratios(inputs)["h_c"]
+    h_c = find_fuel_ratios(inputs)["h_c"]
     factor = step(
         "Kw",
         equations.dry_to_wet_factor_by_carbon,
@@ -94,13 +94,13 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
     ratio = step("fuel-air ratio", equations.fuel_air_ratio, h_c=h_c, **dry)
     dry_air = step("dry air flow", equations.air_of_fuel, fuel=fuel, fuel_air=ratio)
     exhaust = step("exhaust flow", equations.exhaust_mass_flow, dry_air=dry_air, humidity=air.humidity, fuel=fuel)
-    rates = _calculate_by_mass_flow(made_wet(readings, test.dry, factor), exhaust, inputs)
+    rates = _calculate_by_mass_flow(convert_to_wet(readings, test.dry, factor), exhaust, inputs)
     return _complete(inputs, mode, exhaust, rates, {"fuel_air": ratio, "dry_to_wet": factor, "exhaust_flow": exhaust})
 
 
 def _read_gases(inputs: Inputs[EmissionTest], mode: Interval) -> dict[str, Value]:
     gases = (*MEASURED_GASES, "ch4") if measures_methane(inputs, mode) else MEASURED_GASES
-    return {gas: reading(mode, gas, inputs.record) for gas in gases}
+    return {gas: read_concentration(mode, gas, inputs.record) for gas in gases}
 
 
 def _find_coefficients(gas: str) -> tuple[Value, Value]:
@@ -124,7 +124,7 @@ def _calculate_by_mass_flow(wet: dict[str, Value], exhaust: Value, inputs: Input
             coefficient=_find_coefficients(gas)[0],
             exhaust=exhaust,
         )
-        for gas, value in with_nmhc(wet, inputs).items()
+        for gas, value in add_nmhc(wet, inputs).items()
     }
 
 
@@ -144,13 +144,13 @@ def _complete(
     """Add NMHC where it is assumed, and particulate where the whole exhaust also goes through a CVS."""
     notes: list[str] = []
     if "nmhc" not in rates:
-        rates["nmhc"], note = assumed_nmhc(rates["hc"], inputs.record)
+        rates["nmhc"], note = assume_nmhc(rates["hc"], inputs.record)
         notes.append(note)
     if batch_samples.has_filter(mode):
         tunnel = tunnel_of(inputs, mode)
         flow = mean_flow(tunnel)
         dilution = step("dilution factor", equations.dilution_by_flows, cvs_flow=flow, exhaust=exhaust)
-        mass, remarks = batch_samples.particulate(mode, inputs.record, tunnel.volume, dilution)
+        mass, remarks = batch_samples.calculate_particulate(mode, inputs.record, tunnel.volume, dilution)
         rates["pm"] = rate_of("pm", mass, tunnel)
         working = working | {"cvs_flow": flow, "dilution_factor": dilution}
         notes += remarks

@@ -5,12 +5,18 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from compliance.calculations.common import batch_samples
-from compliance.calculations.common.fuels import FuelKind, fuel_kind, fuel_ratios, type_needed
-from compliance.calculations.common.gas_readings import MEASURED_GASES, basis_flag, made_wet, measures_methane, reading
+from compliance.calculations.common.fuels import FuelKind, find_fuel_kind, find_fuel_ratios, need_fuel_type
+from compliance.calculations.common.gas_readings import (
+    MEASURED_GASES,
+    basis_flag,
+    convert_to_wet,
+    measures_methane,
+    read_concentration,
+)
 from compliance.calculations.common.humidity import CELL_AIR, Air, air_of, dilution_rh
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.common.integration import log_of, over_time
-from compliance.calculations.pre1065.dilute_volume import Tunnel
+from compliance.calculations.common.integration import find_log, run_over_log
+from compliance.calculations.pre1065.dilute_volume import DiluteVolume
 from compliance.equations import batch_samples as batch_equations
 from compliance.equations import dilute_exhaust
 from compliance.quantities.channels import GASES
@@ -35,8 +41,8 @@ class Gases:
 
     @classmethod
     def read(cls, interval: Interval, names: Collection[str], test: EmissionTest) -> Self:
-        samples = {gas: reading(interval, gas, test) for gas in names}
-        return cls(samples, {gas: reading(interval, f"{gas}_background", test) for gas in names})
+        samples = {gas: read_concentration(interval, gas, test) for gas in names}
+        return cls(samples, {gas: read_concentration(interval, f"{gas}_background", test) for gas in names})
 
     def net(self, dilution_factor: Value) -> dict[str, Value]:
         """The concentrations less their backgrounds."""
@@ -50,7 +56,7 @@ class Gases:
 def make_wet(inputs: Inputs[EmissionTest], gases: Gases, dry: frozenset[str], intake: Air, dilution: Air) -> None:
     """Convert the `dry` gases to a wet basis, in the sample and in the background."""
     test = inputs.record
-    h_c = fuel_ratios(inputs)["h_c"]
+    h_c = find_fuel_ratios(inputs)["h_c"]
     humidity = dilution.humidity
     carbon = {gas: gases.samples[gas] for gas in ("hc", "co", "co2")}
     flags = {f"{gas}_is_dry": basis_flag(f"{gas} is dry", gas in dry, test) for gas in carbon}
@@ -64,17 +70,19 @@ def make_wet(inputs: Inputs[EmissionTest], gases: Gases, dry: frozenset[str], in
         factor = step("Kw", dilute_exhaust.dry_to_wet_factor_by_dilution_air, h_c=h_c, humidity=humidity, **co2)
     of_the_air = step("background Kw", dilute_exhaust.background_dry_to_wet_factor, humidity=humidity)
     gases.working["dry_to_wet"] = factor
-    gases.samples = made_wet(gases.samples, dry, factor)
-    gases.backgrounds = made_wet(gases.backgrounds, dry, of_the_air)
+    gases.samples = convert_to_wet(gases.samples, dry, factor)
+    gases.backgrounds = convert_to_wet(gases.backgrounds, dry, of_the_air)
 
 
-def wet_gases(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: Tunnel, fuel: Value | None) -> Gases:
+def read_wet_gases(
+    inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: DiluteVolume, fuel: Value | None
+) -> Gases:
     """Read and correct an interval's gases under Part 86 or 89. `fuel` is the mass that was measured.
 
     A logged gas is corrected sample by sample, and then weighted by the flow.
     """
     test = inputs.record
-    kind = fuel_kind(inputs)
+    kind = find_fuel_kind(inputs)
     from_fuel = fuel is not None and not interval.has("co2")
     read = [gas for gas in MEASURED_GASES if not (gas == "co2" and from_fuel)]
     if measures_methane(inputs, interval):
@@ -82,7 +90,7 @@ def wet_gases(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel
     gases = Gases.read(interval, read, test)
     if fuel is not None and from_fuel:
         density = ruled("density of CO2", inputs.constants.densities["co2"], "g/m³")
-        operands = {"fuel": fuel, "volume": tunnel.volume, "density": density, **fuel_ratios(inputs)}
+        operands = {"fuel": fuel, "volume": tunnel.volume, "density": density, **find_fuel_ratios(inputs)}
         gases.samples["co2"] = step("CO2 from fuel", dilute_exhaust.co2_from_fuel, **operands)
         gases.notes.append("The data have no CO2, so it is estimated from the measured fuel.")
     dry = test.dry.intersection(read)
@@ -103,11 +111,11 @@ def _correct_for_column(inputs: Inputs[EmissionTest], interval: Interval, kind: 
     test = inputs.record
     rh = dilution_rh(interval, inputs.constants)
     if kind is None:
-        h_c = Value.absent("H/C", "", type_needed(inputs.procedure.accepts.fuels))
+        h_c = Value.absent("H/C", "", need_fuel_type(inputs.procedure.accepts.fuels))
     elif kind.petroleum and test.method.co_correction == "fixed":
         h_c = ruled("H/C of the CO correction", COLUMN_H_C)
     elif test.fuel.h_c:
-        h_c = fuel_ratios(inputs)["h_c"]
+        h_c = find_fuel_ratios(inputs)["h_c"]
     else:
         h_c = Value.absent("H/C", "", Need.key("fuel", "h_c", "…"))
     sample = {"co": gases.samples["co"], "co2": gases.samples["co2"]}
@@ -127,7 +135,7 @@ def _take_out_methanol(test: EmissionTest, interval: Interval, gases: Gases) -> 
     else:
         response = Value.absent(name, "", Need.key("method", "fid_methanol_response", "…"))
     for concentrations, ending in ((gases.samples, ""), (gases.backgrounds, batch_samples.BACKGROUND)):
-        concentrations |= batch_samples.oxygenates(interval, ending)
+        concentrations |= batch_samples.calculate_oxygenates(interval, ending)
         operands = {"fid": concentrations["hc"], "methanol": concentrations["methanol"], "response": response}
         concentrations["hc"] = step(f"hc{ending} without methanol", batch_equations.without_methanol, **operands)
 
@@ -141,8 +149,8 @@ def _describe_stand_ins(backgrounds: list[Value]) -> list[str]:
     ]
 
 
-def _weight_by_flow(interval: Interval, concentration: Value, tunnel: Tunnel) -> Value:
-    log = log_of(interval, concentration, among=GASES)
+def _weight_by_flow(interval: Interval, concentration: Value, tunnel: DiluteVolume) -> Value:
+    log = find_log(interval, concentration, among=GASES)
     if log is None:
         return concentration
     flow = default("constant flow", 1, "m³/min")
@@ -152,4 +160,4 @@ def _weight_by_flow(interval: Interval, concentration: Value, tunnel: Tunnel) ->
         series["flow"] = tunnel.logged.samples
     name = f"flow-weighted {concentration.name}"
     equation = dilute_exhaust.flow_weighted_mean
-    return over_time(name, equation, interval, log, series, concentration=concentration, flow=flow)
+    return run_over_log(name, equation, interval, log, series, concentration=concentration, flow=flow)

@@ -5,19 +5,19 @@ from collections.abc import Mapping
 from compliance.base.errors import InputError
 from compliance.calculations.common import batch_samples
 from compliance.calculations.common.fuel_and_air import measures_fuel
-from compliance.calculations.common.fuels import FuelKind, fuel_kind, fuel_ratios, type_needed
+from compliance.calculations.common.fuels import FuelKind, find_fuel_kind, find_fuel_ratios, need_fuel_type
 from compliance.calculations.common.gas_readings import (
     ASSUMED_NMHC,
     CARBON_GASES,
     Exhaust,
-    assumed_nmhc,
+    add_nmhc,
+    assume_nmhc,
     rate_name,
-    with_nmhc,
 )
 from compliance.calculations.common.humidity import Air
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.pre1065.dilute_gases import wet_gases
-from compliance.calculations.pre1065.dilute_volume import Tunnel, tunnel_of
+from compliance.calculations.pre1065.dilute_gases import read_wet_gases
+from compliance.calculations.pre1065.dilute_volume import DiluteVolume, tunnel_of
 from compliance.equations import batch_samples as batch_equations
 from compliance.equations import cvs, dilute_exhaust, flows
 from compliance.quantities.channels import RESULT_LABELS
@@ -30,12 +30,14 @@ OXYGENATES = ("methanol", "formaldehyde")
 EQUIVALENTS = {"thce": "hc", "nmhce": "nmhc"}
 
 
-def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: Tunnel, fuel: Value | None) -> Exhaust:
+def calculate_masses(
+    inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: DiluteVolume, fuel: Value | None
+) -> Exhaust:
     """Calculate the masses in an interval's dilute exhaust. `fuel` is the mass that was measured."""
     test = inputs.record
-    kind = fuel_kind(inputs)
+    kind = find_fuel_kind(inputs)
     _require_options_of_the_fuel(inputs, kind)
-    gases = wet_gases(inputs, interval, air, tunnel, fuel)
+    gases = read_wet_gases(inputs, interval, air, tunnel, fuel)
     dilution = _calculate_dilution_factor(inputs, kind, gases.samples)
     notes = gases.notes
     emitted = {
@@ -46,15 +48,15 @@ def masses(inputs: Inputs[EmissionTest], interval: Interval, air: Air, tunnel: T
             density=_find_density(inputs, kind, gas),
             volume=tunnel.volume,
         )
-        for gas, concentration in with_nmhc(gases.net(dilution), inputs).items()
+        for gas, concentration in add_nmhc(gases.net(dilution), inputs).items()
     }
     if "nmhc" not in emitted and kind and kind.family == "diesel":
-        emitted["nmhc"], note = assumed_nmhc(emitted["hc"], test)
+        emitted["nmhc"], note = assume_nmhc(emitted["hc"], test)
         notes.append(note)
     if "methanol" in emitted:
         emitted |= _calculate_equivalents(emitted)
     if batch_samples.has_filter(interval):
-        emitted["pm"], remarks = batch_samples.particulate(interval, test, tunnel.volume, dilution)
+        emitted["pm"], remarks = batch_samples.calculate_particulate(interval, test, tunnel.volume, dilution)
         notes += remarks
     return Exhaust(emitted, gases.working | {"dilution_factor": dilution, "cvs_volume": tunnel.volume}, tuple(notes))
 
@@ -64,17 +66,17 @@ def mode_rates(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel_flow
     tunnel = tunnel_of(inputs, mode)
     metered = measures_fuel(mode)
     fuel = step("fuel in the sampling time", flows.mass_of_rate, rate=fuel_flow, time=tunnel.time) if metered else None
-    exhaust = masses(inputs, mode, air, tunnel, fuel)
+    exhaust = calculate_masses(inputs, mode, air, tunnel, fuel)
     rates = {gas: rate_of(gas, mass, tunnel) for gas, mass in exhaust.emitted.items()}
     working = {name: value for name, value in exhaust.working.items() if name != "cvs_volume"}
     return Exhaust(rates, working | {"cvs_flow": mean_flow(tunnel)}, exhaust.notes)
 
 
-def rate_of(gas: str, mass: Value, tunnel: Tunnel) -> Value:
+def rate_of(gas: str, mass: Value, tunnel: DiluteVolume) -> Value:
     return step(rate_name(gas), flows.rate_of_mass, mass=mass, time=tunnel.time)
 
 
-def mean_flow(tunnel: Tunnel) -> Value:
+def mean_flow(tunnel: DiluteVolume) -> Value:
     return step("CVS flow", cvs.flow_of_volume, volume=tunnel.volume, time=tunnel.time)
 
 
@@ -92,11 +94,11 @@ def _calculate_dilution_factor(
 ) -> Value:
     name = "undiluted CO2"
     if kind is None:
-        undiluted = Value.absent(name, "%", type_needed(inputs.procedure.accepts.fuels))
+        undiluted = Value.absent(name, "%", need_fuel_type(inputs.procedure.accepts.fuels))
     elif kind.petroleum:
         undiluted = ruled(name, dilute_exhaust.PETROLEUM_CO2, "%")
     else:
-        ratios = fuel_ratios(inputs) | ({"o_c": ruled("O/C", 0)} if kind.family == "gaseous" else {})
+        ratios = find_fuel_ratios(inputs) | ({"o_c": ruled("O/C", 0)} if kind.family == "gaseous" else {})
         undiluted = step(name, dilute_exhaust.undiluted_co2, **ratios)
     counted = ("co2",) if inputs.record.method.dilution_factor == "co2" else (*CARBON_GASES, *OXYGENATES)
     carbon = [samples[gas] for gas in counted if gas in samples]
@@ -116,12 +118,12 @@ def _find_density(inputs: Inputs[EmissionTest], kind: FuelKind | None, gas: str)
     if kind and kind.name in densities:
         return ruled(f"{name} of {kind.name}", densities[kind.name], "g/m³")
     choices = tuple(fuel for fuel in inputs.procedure.accepts.fuels if kind is None or fuel.startswith(kind.name))
-    return Value.absent(name, "g/m³", type_needed(choices))
+    return Value.absent(name, "g/m³", need_fuel_type(choices))
 
 
 def _find_h_c(inputs: Inputs[EmissionTest], gas: str) -> Value:
     if gas == "hc":
-        return fuel_ratios(inputs)["h_c"]
+        return find_fuel_ratios(inputs)["h_c"]
     if stated := inputs.record.fuel.nmhc_h_c:
         return declared("H/C of NMHC", stated, key=("fuel", "nmhc_h_c"))
     return Value.absent("H/C of NMHC", "", Need.key("fuel", "nmhc_h_c", "… # H/C of the fuel less its methane"))

@@ -8,7 +8,7 @@ from compliance.calculations.calibrations.cvs_calibration import inlet_pressure,
 from compliance.calculations.common.cvs_flow import given_volume, standard_flow
 from compliance.calculations.common.fuel_and_air import from_temperature, is_running
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.common.integration import duration, log_of, mean_over_time, series_of
+from compliance.calculations.common.integration import average_over_log, duration, find_log, series_of
 from compliance.equations import cvs
 from compliance.quantities.channels import CVS_RATES, CVS_TOTALS
 from compliance.quantities.steps import step
@@ -33,7 +33,7 @@ class LoggedFlow:
 
 
 @dataclass(frozen=True)
-class Tunnel:
+class DiluteVolume:
     """The dilute exhaust of one interval, at 20 °C, and the time in which it passed."""
 
     volume: Value
@@ -41,16 +41,16 @@ class Tunnel:
     logged: LoggedFlow | None = None
 
 
-def tunnel_of(inputs: Inputs[EmissionTest], interval: Interval) -> Tunnel:
+def tunnel_of(inputs: Inputs[EmissionTest], interval: Interval) -> DiluteVolume:
     if amount := _find_stated_volume(inputs, interval):
-        return Tunnel(amount, duration(interval) if interval.whole else interval.value("sample_time"))
+        return DiluteVolume(amount, duration(interval) if interval.whole else interval.value("sample_time"))
     flow = standard_flow(inputs, interval)
     time = duration(interval)
     if not (interval.whole or interval.logs or interval.has("sample_time")):
         # A mode's mass is divided by this time again.
         time = default("sampling time", inputs.limits["data.window"].low, "s")
-    volume = step("Vmix", cvs.volume_of_flow, flow=mean_over_time(interval, flow), time=time)
-    return Tunnel(volume, time, _find_logged_flow(interval, flow) if flow.known else None)
+    volume = step("Vmix", cvs.volume_of_flow, flow=average_over_log(interval, flow), time=time)
+    return DiluteVolume(volume, time, _find_logged_flow(interval, flow) if flow.known else None)
 
 
 def _find_logged_flow(interval: Interval, flow: Value) -> LoggedFlow | None:
@@ -62,7 +62,7 @@ def _find_logged_flow(interval: Interval, flow: Value) -> LoggedFlow | None:
             steps = np.gradient(total.values) / np.gradient(log.times)
             usable = steps[np.isfinite(steps)]
             return LoggedFlow(flow, log, series_of(interval, log, flow) * steps / (usable.sum() / len(usable)), True)
-    log = log_of(interval, flow)
+    log = find_log(interval, flow)
     return LoggedFlow(flow, log, series_of(interval, log, flow), False) if log else None
 
 

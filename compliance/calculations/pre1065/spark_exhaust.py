@@ -1,17 +1,17 @@
 """One mode's mass rates under Parts 90 and 91, from raw exhaust (90.419) or from a CVS (90.426)."""
 
 from compliance.calculations.common.cvs_flow import standard_flow
-from compliance.calculations.common.fuel_and_air import dry_air_flow
-from compliance.calculations.common.fuels import fuel_ratios
+from compliance.calculations.common.fuel_and_air import calculate_dry_air_flow
+from compliance.calculations.common.fuels import find_fuel_ratios
 from compliance.calculations.common.gas_readings import (
     CARBON_GASES,
     MEASURED_GASES,
     Exhaust,
+    add_nmhc,
     basis_flag,
-    made_wet,
+    convert_to_wet,
     rate_name,
-    reading,
-    with_nmhc,
+    read_concentration,
 )
 from compliance.calculations.common.humidity import Air, air_of
 from compliance.calculations.common.inputs import Inputs
@@ -30,7 +30,7 @@ USUAL_H_C = 1.85
 
 def _find_hydrocarbon_ratios(inputs: Inputs[EmissionTest], gas: str) -> dict[str, Value]:
     fuel = inputs.record.fuel
-    ratios = fuel_ratios(inputs)
+    ratios = find_fuel_ratios(inputs)
     if gas == "nmhc" and fuel.nmhc_h_c:
         ratios["h_c"] = declared("H/C of NMHC", fuel.nmhc_h_c, key=("fuel", "nmhc_h_c"))
     return ratios if inputs.procedure.counts_oxygen else ratios | {"o_c": ruled("O/C", 0)}
@@ -53,14 +53,14 @@ def _list_gases(test: EmissionTest) -> tuple[str, ...]:
 
 def _remove_methane(concentrations: dict[str, Value], inputs: Inputs[EmissionTest]) -> dict[str, Value]:
     """Keep the concentrations whose masses are wanted: NMHC in the place of methane, and no oxygen."""
-    return {gas: value for gas, value in with_nmhc(concentrations, inputs).items() if gas not in ("ch4", "o2")}
+    return {gas: value for gas, value in add_nmhc(concentrations, inputs).items() if gas not in ("ch4", "o2")}
 
 
 def _calculate_dry_to_wet(inputs: Inputs[EmissionTest], readings: dict[str, Value]) -> tuple[Value, Value]:
     """Calculate K, and the dry hydrogen that goes with it."""
     test = inputs.record
     carbon = {gas: readings[gas] for gas in ("co", "co2")}
-    h_c = fuel_ratios(inputs)["h_c"]
+    h_c = find_fuel_ratios(inputs)["h_c"]
     if test.dry >= carbon.keys():
         hydrogen = step("dry H2", raw_exhaust.dry_hydrogen, h_c=h_c, **carbon)
         return step("K", raw_exhaust.dry_to_wet_factor, h2=hydrogen, h_c=h_c, **carbon), hydrogen
@@ -71,12 +71,12 @@ def _calculate_dry_to_wet(inputs: Inputs[EmissionTest], readings: dict[str, Valu
     return factor, step("dry H2", raw_exhaust.dry_hydrogen, h_c=h_c, **carbon)
 
 
-def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+def calculate_by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
     """Calculate a mode's mass rates by the fuel flow method of 90.419(c)."""
     test = inputs.record
-    readings = {gas: reading(mode, gas, test) for gas in _list_gases(test)}
+    readings = {gas: read_concentration(mode, gas, test) for gas in _list_gases(test)}
     factor, _ = _calculate_dry_to_wet(inputs, readings)
-    wet = made_wet(readings, test.dry, factor)
+    wet = convert_to_wet(readings, test.dry, factor)
     carbon = step("total carbon", raw_exhaust.total_carbon, hc=wet["hc"], co=wet["co"], co2=wet["co2"])
     flow = {"fuel_flow": fuel, "fuel_molar_mass": _find_molar_mass(inputs, "hc"), "total_carbon": carbon}
     rates = {
@@ -95,13 +95,13 @@ def by_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: V
     return Exhaust(rates, working)
 
 
-def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+def calculate_by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
     """Calculate a mode's mass rates by the air and fuel flow method of 90.419(b)."""
     test = inputs.record
     gases = (*_list_gases(test), "o2") if inputs.procedure.counts_oxygen else _list_gases(test)
-    readings = {gas: reading(mode, gas, test) for gas in gases}
+    readings = {gas: read_concentration(mode, gas, test) for gas in gases}
     factor, dry_hydrogen = _calculate_dry_to_wet(inputs, readings)
-    wet = made_wet(readings, test.dry, factor)
+    wet = convert_to_wet(readings, test.dry, factor)
     molar_mass = step(
         "M_exh",
         raw_exhaust.exhaust_molar_mass,
@@ -111,7 +111,7 @@ def by_air_and_fuel_flow(inputs: Inputs[EmissionTest], mode: Interval, air: Air,
         hc_molar_mass=_find_molar_mass(inputs, "hc"),
         **{gas: wet[gas] for gas in MEASURED_GASES},
     )
-    flow = {"air_flow": dry_air_flow(mode, test, air), "exhaust_molar_mass": molar_mass}
+    flow = {"air_flow": calculate_dry_air_flow(mode, test, air), "exhaust_molar_mass": molar_mass}
     equation = raw_exhaust.mass_rate_by_air_and_fuel
     rates = {
         gas: step(
@@ -136,7 +136,7 @@ def _find_density(inputs: Inputs[EmissionTest], gas: str) -> Value:
     return ruled(f"density of {GAS_LABELS[gas]}", inputs.constants.densities[gas], "g/m³")
 
 
-def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
+def calculate_by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Value) -> Exhaust:
     """Calculate a mode's mass rates from its dilute exhaust, by 90.426."""
     test = inputs.record
     gases = Gases.read(mode, _list_gases(test), test)
@@ -155,4 +155,8 @@ def by_dilution(inputs: Inputs[EmissionTest], mode: Interval, air: Air, fuel: Va
     return Exhaust(rates, gases.working | {"dilution_factor": dilution, "cvs_flow": flow})
 
 
-METHODS = {"raw-fuel": by_fuel_flow, "raw-air-fuel": by_air_and_fuel_flow, "dilute": by_dilution}
+METHODS = {
+    "raw-fuel": calculate_by_fuel_flow,
+    "raw-air-fuel": calculate_by_air_and_fuel_flow,
+    "dilute": calculate_by_dilution,
+}

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 from compliance.calculations.common import emission_results, fuel_and_air
-from compliance.calculations.common.fuels import fuel_by_carbon
+from compliance.calculations.common.fuels import calculate_fuel_by_carbon
 from compliance.calculations.common.gas_readings import Exhaust
 from compliance.calculations.common.humidity import Air, air_of
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, modes_of, power_at_idle
+from compliance.calculations.common.steady_state import ModalCalculation, ModeResult, load_test_modes, power_at_idle
 from compliance.calculations.pre1065.nox_humidity import NoxFactor
 from compliance.calculations.pre1065.traits import list_traits
 from compliance.calculations.standards.comparison import comparisons_of, fleet_comparison
-from compliance.cycles.set_points import SetPoints, output_of, set_points
+from compliance.cycles.set_points import SetPoints, find_set_points, output_of
 from compliance.equations import humidity
 from compliance.equations import results as equations
 from compliance.quantities.steps import step
@@ -30,8 +30,8 @@ def calculate(
 ) -> ModalCalculation:
     """Calculate a test with the part's method for each way of sampling, and its form of KH."""
     test = inputs.record
-    cycle = emission_results.cycle_of(inputs)
-    measurements = modes_of(inputs)
+    cycle = emission_results.find_cycle(inputs)
+    measurements = load_test_modes(inputs)
     classification = emission_results.classified(inputs)
     calculate_mode = partial(_calculate_mode, inputs, mode_methods[test.sampling], nox_factor)
     results: dict[str, Value] = {}
@@ -41,12 +41,12 @@ def calculate(
         emission_results.require_some_interval(test, cycle, measurements.intervals)
         modes = [
             calculate_mode(
-                interval, set_points(inputs.procedure, test.engine, cycle, mode, classification, measurements)
+                interval, find_set_points(inputs.procedure, test.engine, cycle, mode, classification, measurements)
             )
             for mode in cycle.modes
             if (interval := measurements.intervals.get(mode.name))
         ]
-        results = emission_results.composites(cycle, modes, WEIGHTED, equations.weighted, "power")
+        results = emission_results.calculate_composites(cycle, modes, WEIGHTED, equations.weighted, "power")
     return ModalCalculation(
         measurements=measurements,
         results=results,
@@ -54,9 +54,9 @@ def calculate(
         traits=(*list_traits(inputs, cycle, modes), *classification.traits),
         notes=(
             *classification.notes,
-            *emission_results.shared_notes(test, modes),
+            *emission_results.describe_data_handling(test, modes),
             *_list_notes(inputs),
-            *emission_results.as_reported(inputs, results),
+            *emission_results.describe_rounded_results(inputs, results),
         ),
         cycle=cycle,
         classification=classification,
@@ -75,15 +75,15 @@ def _calculate_mode(
     test = inputs.record
     idle = wanted is not None and wanted.mode.idle
     air = air_of(interval, "intake", inputs.constants)
-    fuel = fuel_and_air.fuel_flow(interval, test.fuel)
+    fuel = fuel_and_air.calculate_fuel_flow(interval, test.fuel)
     exhaust = method(inputs, interval, air, fuel)
-    factor = emission_results.applied_nox_factor(inputs, nox_factor(inputs, interval, air, exhaust.working))
+    factor = emission_results.choose_nox_factor(inputs, nox_factor(inputs, interval, air, exhaust.working))
     output = output_of(interval)
     at_idle = {"speed": output["speed"], "power": power_at_idle(interval.label)}
     results = (at_idle if idle else output) | exhaust.emitted | {"fuel_flow": fuel}
     results["nox"] = step("corrected NOx rate", equations.humidity_corrected, nox=results["nox"], factor=factor)
     if test.sampling != "raw-fuel":
-        results["fuel_flow_carbon_balance"] = fuel_by_carbon("fuel flow by carbon balance", inputs, results)
+        results["fuel_flow_carbon_balance"] = calculate_fuel_by_carbon("fuel flow by carbon balance", inputs, results)
     if test.sampling == "dilute" and not fuel_and_air.measures_fuel(interval):
         results["fuel_flow"] = results["fuel_flow_carbon_balance"]
     if not idle and not results["power"].number <= 0:

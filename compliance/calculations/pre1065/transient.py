@@ -7,19 +7,19 @@ import numpy as np
 
 from compliance.base.wording import listed
 from compliance.calculations.common import emission_results, fuel_and_air
-from compliance.calculations.common.fuels import fuel_by_carbon
+from compliance.calculations.common.fuels import calculate_fuel_by_carbon
 from compliance.calculations.common.humidity import air_of
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.common.transient import PhaseResult, TransientCalculation
 from compliance.calculations.pre1065 import dilute_masses
-from compliance.calculations.pre1065.cycle_regression import following, work_of
+from compliance.calculations.pre1065.cycle_regression import calculate_work, regress_phase
 from compliance.calculations.pre1065.dilute_volume import tunnel_of
 from compliance.calculations.pre1065.nox_humidity import reciprocal_by_ignition
 from compliance.calculations.pre1065.traits import list_traits
 from compliance.calculations.standards.comparison import comparisons_of, in_unit
-from compliance.cycles.engine_map import MappedEngine, at_rated_speed, is_constant_speed, mapped_engine, sweep_of
+from compliance.cycles.engine_map import MappedEngine, at_rated_speed, is_constant_speed, map_engine, read_sweep
 from compliance.cycles.schedules import FTP
-from compliance.cycles.transient import Transient, own_schedule
+from compliance.cycles.transient import Transient, read_supplied_schedule
 from compliance.equations import results as equations
 from compliance.quantities.steps import step
 from compliance.quantities.units import BRAKE_SPECIFIC, WORK
@@ -39,12 +39,12 @@ TEST_SPEED_ONLY_FROM = 2010
 def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     """Calculate a test under Part 86."""
     test = inputs.record
-    cycle = emission_results.cycle_of(inputs)
+    cycle = emission_results.find_cycle(inputs)
     measurements = load_phases(inputs.exports, inputs.procedure.accepts.channels, inputs.limits["data.gap"].high)
     intervals = measurements.intervals
     classification = emission_results.classified(inputs)
-    sweep = sweep_of(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
-    engine = mapped_engine(test.engine, sweep, english=True)
+    sweep = read_sweep(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
+    engine = map_engine(test.engine, sweep, english=True)
     transient = _scale_ftp(inputs, engine, measurements) if cycle else None
     engine = transient.engine if transient else engine
     if cycle is None:
@@ -63,7 +63,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
         results=results | engine.results,
         intervals=tuple(phases),
         traits=(*list_traits(inputs, cycle, phases), *classification.traits),
-        notes=(*classification.notes, *emission_results.shared_notes(test, phases), *_list_notes(test)),
+        notes=(*classification.notes, *emission_results.describe_data_handling(test, phases), *_list_notes(test)),
         cycle=cycle,
         classification=classification,
         comparisons=comparisons_of(inputs, classification, results) if cycle else (),
@@ -75,7 +75,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
 def _scale_ftp(inputs: Inputs[EmissionTest], engine: MappedEngine, measurements: Measurements) -> Transient | None:
     """Scale the FTP to the engine. Where the rule has had two ways, take the one nearer to the test's mean speed."""
     ignition = engine.declared.ignition
-    supplied = own_schedule(inputs.exports, inputs.record.schedule)
+    supplied = read_supplied_schedule(inputs.exports, inputs.record.schedule)
     if ignition is None:
         return None
     ways = [Transient(FTP[ignition], engine, supplied, DIESEL_FULL_SHARE if ignition == "compression" else 100)]
@@ -92,13 +92,17 @@ def _calculate_phase(inputs: Inputs[EmissionTest], interval: Interval) -> PhaseR
     test = inputs.record
     air = air_of(interval, "intake", inputs.constants)
     tunnel = tunnel_of(inputs, interval)
-    fuel = fuel_and_air.fuel_burnt(interval, test.fuel, tunnel.time) if fuel_and_air.measures_fuel(interval) else None
-    exhaust = dilute_masses.masses(inputs, interval, air, tunnel, fuel)
-    work = work_of(interval)
-    factor = emission_results.applied_nox_factor(inputs, reciprocal_by_ignition(inputs, air))
+    fuel = (
+        fuel_and_air.calculate_fuel_mass(interval, test.fuel, tunnel.time)
+        if fuel_and_air.measures_fuel(interval)
+        else None
+    )
+    exhaust = dilute_masses.calculate_masses(inputs, interval, air, tunnel, fuel)
+    work = calculate_work(interval)
+    factor = emission_results.choose_nox_factor(inputs, reciprocal_by_ignition(inputs, air))
     results = {"work": in_unit("work", work, "bhp-hr", WORK), **exhaust.emitted}
     results["nox"] = step("corrected NOx mass", equations.humidity_corrected, nox=results["nox"], factor=factor)
-    balanced = fuel_by_carbon("fuel by carbon balance", inputs, results)
+    balanced = calculate_fuel_by_carbon("fuel by carbon balance", inputs, results)
     results |= {"fuel": fuel or balanced, "fuel_carbon_balance": balanced}
     working = {"work_kwh": work, "vapor_pressure": air.vapor_pressure, "humidity": air.humidity, "kh": factor}
     if interval.has("cvs_temperature"):
@@ -112,11 +116,11 @@ def _validate_phase(
     """Add to a phase its weight and the statistics of its cycle validation."""
     working = {**phase.working, "weight": emission_results.weighting_factor(weight, phase.label)}
     made = transient.followed_in(phase.interval) if transient else None
-    return replace(phase, working=working | following(inputs, phase.interval, phase["work_kwh"], engine, made))
+    return replace(phase, working=working | regress_phase(inputs, phase.interval, phase["work_kwh"], engine, made))
 
 
 def _weight_phases(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:
-    results = emission_results.composites(
+    results = emission_results.calculate_composites(
         cycle, phases, emission_results.weighted_amounts("fuel"), equations.weighted_by_work, "work"
     )
     return results | {name: in_unit(name, results[name], "lb/bhp-hr", BRAKE_SPECIFIC) for name in FUELS}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from compliance.calculations.common.inputs import Inputs
-from compliance.calculations.standards.regeneration import NO_MODES, Weighting, adjustments_of
+from compliance.calculations.standards.regeneration import NO_MODES, Weighting, calculate_adjustments
 from compliance.equations import results as equations
 from compliance.findings.limit import Owner
 from compliance.quantities.channels import CHANNELS, RESULT_LABELS
@@ -99,7 +99,7 @@ def in_unit(name: str, value: Value, unit: str, dimension: Dimension) -> Value:
     return replace(step(name, equations.in_other_unit, result=value, scale=scale), unit=unit)
 
 
-def result_named(name: str, results: Mapping[str, Value], unit: str) -> Value:
+def find_result(name: str, results: Mapping[str, Value], unit: str) -> Value:
     """Find a result. If the test has none of this name, it is absent, and says what would supply it."""
     if name in results:
         return results[name]
@@ -168,9 +168,9 @@ def compare(
     gases = _split_for_deterioration(name, test, classification) if standard.deteriorated else (name,)
     terms, adjustments, factors = [], [], []
     for gas in gases:
-        of_gas = adjustments_of(gas, test, unit, modes)
+        of_gas = calculate_adjustments(gas, test, unit, modes)
         adjustments += of_gas
-        term = _adjust(gas, result_named(gas, results, unit), [adjustment for adjustment in of_gas if adjustment.known])
+        term = _adjust(gas, find_result(gas, results, unit), [adjustment for adjustment in of_gas if adjustment.known])
         if standard.deteriorated:
             factors.append(_find_factor(gas, name, test, classification, unit))
             term = _deteriorate(term, factors[-1])
@@ -180,7 +180,7 @@ def compare(
         whole = step(f"deteriorated {name}", equations.total, first=terms[0], second=terms[1])
     final, decimals = _round(inputs, standard, in_unit(name, whole, standard.unit, BRAKE_SPECIFIC))
     lacks = frozenset(need for factor in (*adjustments, *factors) for need in factor.needs)
-    measured = result_named(name, results, unit)
+    measured = find_result(name, results, unit)
     return Comparison(standard, measured, tuple(adjustments), tuple(factors), final, decimals, lacks)
 
 
@@ -201,7 +201,7 @@ def official(
 ) -> Value:
     """Calculate an official result: one that is adjusted for regeneration, and not yet deteriorated."""
     unit = inputs.procedure.standards.unit
-    return _adjust(name, result_named(name, results, unit), adjustments_of(name, inputs.record, unit, modes))
+    return _adjust(name, find_result(name, results, unit), calculate_adjustments(name, inputs.record, unit, modes))
 
 
 def _adjust(name: str, result: Value, adjustments: list[Value]) -> Value:

@@ -73,7 +73,7 @@ def weighting_of(intervals: Iterable[IntervalResult], carried_from: str = "") ->
     return weighting
 
 
-def adjustments_of(pollutant: str, test: EmissionTest, unit: str, weighting: Weighting) -> list[Value]:
+def calculate_adjustments(pollutant: str, test: EmissionTest, unit: str, weighting: Weighting) -> list[Value]:
     """Calculate an adjustment for each kind of regeneration. A sum with no factors of its own takes its parts'."""
     adjustments = []
     parts = pollutant.split("_")

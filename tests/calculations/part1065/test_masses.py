@@ -306,7 +306,7 @@ def test_a_tunnels_flow_comes_from_its_calibration(lab, kind):
 def test_a_test_that_needs_what_is_not_implemented_is_incomplete(example, fuel, finding):
     outcome = judged(example.record("T-401").set(fuel=fuel))
     assert outcome.verdict == "incomplete"
-    assert any(finding in one["message"] for one in outcome.json["findings"] if one["status"] == "missing")
+    assert any(finding in gap["message"] for gap in outcome.json["findings"] if gap["status"] == "missing")
 
 
 def test_n2o_has_its_own_molar_mass(lab):

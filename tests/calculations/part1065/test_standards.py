@@ -8,7 +8,11 @@ from tests.support.molar import judged, steady, transient
 
 def limits_of(draft):
     outcome = judged(draft)
-    return {f["id"].removeprefix("standard."): f["limit"] for f in outcome.findings("standard") if f.get("limit")}
+    return {
+        finding["id"].removeprefix("standard."): finding["limit"]
+        for finding in outcome.findings("standard")
+        if finding.get("limit")
+    }
 
 
 def with_results(draft, **wanted):

@@ -11,6 +11,6 @@ def evaluate(path: str | PathLike[str], lab: str | PathLike[str] | None = None) 
 
     Bad input raises nothing: the verdict is "unreadable", and "errors" says why.
     """
-    from compliance.actions.check import check_records
+    from compliance.actions.check import check_record
 
-    return next(check_records([path], lab)).to_json()
+    return check_record(path, lab).to_json()

@@ -1,4 +1,4 @@
-"""The use case `check`: records on disk are validated and calculated."""
+"""The use case `check`: records are validated and calculated."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
 from operator import length_hint
-from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+from compliance.actions.files import AnyPath, Records, load_record, name_of
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
@@ -25,52 +25,70 @@ from compliance.store.bundles import Folders
 
 @dataclass(frozen=True)
 class Checked:
-    """A record's evaluation. For a calibration that failed, it comes with the lab's tests that this puts in doubt."""
+    """A record's evaluation, with what it means for the rest of its lab."""
 
     evaluation: Evaluation
     in_doubt: TestsInDoubt | None = None
+    """The tests that a failed calibration puts in doubt. A bundle lacks the lab's tests, so it never has this."""
 
     def to_json(self) -> dict[str, Any]:
-        in_doubt = {"tests_in_doubt": self.in_doubt.to_json()} if self.in_doubt else {}
-        return self.evaluation.to_json() | in_doubt
+        return self.evaluation.to_json(self.in_doubt.to_model() if self.in_doubt else None)
 
 
-def check_records(paths: Iterable[str | PathLike[str]], lab: str | PathLike[str] | None = None) -> Iterator[Checked]:
+def check_record(record: Records, lab: AnyPath | None = None) -> Checked:
+    """Check one record. Bad input raises nothing: its verdict is "unreadable"."""
+    return next(check_records([record], lab))
+
+
+def check_records(records: Iterable[Records], lab: AnyPath | None = None) -> Iterator[Checked]:
     """Check each record, in order. A bad record does not stop the others."""
-    folders, evaluator, remaining = Folders(lab), Evaluator(), iter(paths)
-    done, total = 0, length_hint(paths)
+    folders = Folders(lab)
+    evaluator = Evaluator()
+    total = length_hint(records)
+    done = 0
 
     @cache
-    def records_in(folder: Path) -> LabRecords:
+    def read_lab_records(folder: Path) -> LabRecords:
         return LabRecords(folders.whole(folder, tables_of_tests=False)[0], evaluator)
 
-    def tell(path: str) -> None:
-        announce(*(("Checking the records", done, total) if total > 1 else (f"Checking {path}",)))
+    def announce_record(record: Records) -> None:
+        if total > 1:
+            announce("Checking the records", done, total)
+        else:
+            announce(f"Checking {name_of(record)}")
 
-    while batch := [fspath(path) for path in islice(remaining, BATCH_SIZE)]:
-        loaded: list[Bundle | Evaluation] = []
-        for path in batch:
-            tell(path)
+    remaining = iter(records)
+    while batch := list(islice(remaining, BATCH_SIZE)):
+        loaded: list[Bundle | InputError] = []
+        for record in batch:
+            announce_record(record)
             try:
-                loaded.append(folders.load(path)[0])
+                loaded.append(load_record(record, folders)[0])
             except InputError as error:
-                loaded.append(Evaluation(path, errors=error.sentences))
+                loaded.append(error)
         evaluations = iter(evaluator.evaluate([bundle for bundle in loaded if isinstance(bundle, Bundle)]))
-        for path, outcome in zip(batch, loaded, strict=True):
+        for record, outcome in zip(batch, loaded, strict=True):
             done += 1
-            tell(path)
-            if isinstance(outcome, Bundle):
-                yield add_tests_in_doubt(replace(next(evaluations), path=path), folders, records_in)
+            announce_record(record)
+            if isinstance(outcome, InputError):
+                yield Checked(Evaluation.unreadable(name_of(record), outcome))
             else:
-                yield Checked(outcome)
+                yield add_tests_in_doubt(record, next(evaluations), folders, read_lab_records)
 
 
-def add_tests_in_doubt(evaluation: Evaluation, folders: Folders, records_in: Callable[[Path], LabRecords]) -> Checked:
+def add_tests_in_doubt(
+    record: Records, evaluation: Evaluation, folders: Folders, read_lab_records: Callable[[Path], LabRecords]
+) -> Checked:
     """Add the tests in doubt to a calibration that failed, or that found its instrument out of tolerance."""
+    evaluation = replace(evaluation, path=name_of(record))
     case = evaluation.case
-    if case and case.bundle.lab and isinstance(case.record, Calibration) and casts_doubt(evaluation.findings):
-        entry, lab = peek(case.bundle.record, case.bundle.files[case.bundle.record]), folders.lab_of(evaluation.path)
-        with suppress(InputError):
-            if entry and lab:
-                return Checked(evaluation, find_tests_in_doubt(PriorCalibration(entry, evaluation), records_in(lab)))
+    if isinstance(record, Bundle) or case is None or case.bundle.lab is None:
+        return Checked(evaluation)
+    if isinstance(case.record, Calibration) and casts_doubt(evaluation.findings):
+        entry = peek(case.bundle.record, case.bundle.files[case.bundle.record])
+        lab = folders.lab_of(evaluation.path)
+        if entry and lab:
+            with suppress(InputError):
+                failed = PriorCalibration(entry, evaluation)
+                return Checked(evaluation, find_tests_in_doubt(failed, read_lab_records(lab)))
     return Checked(evaluation)

@@ -1,4 +1,4 @@
-"""Writing a new record with its tables and its schema, and never over readings."""
+"""The use case `new`: a record to fill in, with its tables and its schema. It is never saved over readings."""
 
 import os
 from collections.abc import Iterable
@@ -9,14 +9,16 @@ from pathlib import Path
 from compliance.base.errors import InputError
 from compliance.formats.workbooks import open_workbook
 from compliance.records.lab import LAB_FILE
-from compliance.records.preview import RECORD_FILE, RECORD_FILES
+from compliance.records.preview import INSTRUMENT_KINDS, RECORD_FILE, RECORD_FILES
 from compliance.records.reading.form_files import FORM_FILE, KEYS_SHEET, WORKBOOK_SUFFIXES, is_form
 from compliance.scaffolds.form_book import LISTS_SHEET
-from compliance.scaffolds.making import Blank
-from compliance.scaffolds.request import LAB, MODELS, known_kind
+from compliance.scaffolds.making import Blank, make_blank
+from compliance.scaffolds.outline import Sheet
+from compliance.scaffolds.request import LAB, Wishes
 from compliance.scaffolds.schemas import schema_text
 from compliance.store.atomic_write import require_writable, write_whole
-from compliance.store.files import read_file
+from compliance.store.bundles import absolute_path
+from compliance.store.files import has_content, read_file
 from compliance.store.search import records_in
 from compliance.tables.layout import find_layout
 
@@ -26,21 +28,69 @@ _NOT_FOLDERS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".pdf", ".json", ".html
 
 @dataclass
 class Saved:
-    """`kept` has a sentence for each file that was there already and is left as it is."""
+    """What became of a new record's files."""
 
     record: Path
     in_a_lab: bool
     written: list[Path] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)
+    """A sentence for each file that was there already, and is left as it is."""
+
+
+@dataclass(frozen=True)
+class NewRecord:
+    """A record to fill in, which is not yet saved."""
+
+    blank: Blank
+
+    @property
+    def is_lab(self) -> bool:
+        return self.blank.kind == LAB
+
+    @property
+    def is_of_an_instrument(self) -> bool:
+        return self.blank.kind in INSTRUMENT_KINDS
+
+    @property
+    def has_tables(self) -> bool:
+        return bool(self.blank.sheets)
+
+    def text(self) -> bytes:
+        """The record alone, as TOML."""
+        return self.blank.text().encode()
+
+    def files(self, as_form: bool = False) -> dict[str, bytes]:
+        """The record, as TOML or as a workbook form, and the tables that go beside it; by file name."""
+        if as_form:
+            _require_form_exists(self.blank.kind)
+        names = _name_tables(self.blank, "", as_form)
+        tables = {name: sheet.content for sheet, name in names.items()}
+        if as_form:
+            return {FORM_FILE: self.blank.form(names), **tables}
+        return {LAB_FILE if self.is_lab else RECORD_FILE: self.blank.text(names).encode(), **tables}
+
+
+def make_record(
+    kind: str | None = None,
+    *,
+    procedure: str | None = None,
+    cycle: str | None = None,
+    sampling: str | None = None,
+    check: str | None = None,
+    measures: str | None = None,
+    cvs: str | None = None,
+    like: Path | None = None,
+) -> NewRecord:
+    """Make a record of this kind, or one with the set-up of the record at `like` and without its readings."""
+    return NewRecord(make_blank(Wishes(kind, procedure, cycle, sampling, check, measures, cvs), like))
 
 
 def save_blank(blank: Blank, output: Path, force: bool, as_form: bool = False) -> Saved:
-    """`output` may also ask for a form, by its suffix."""
+    """Save a new record in a folder, or under a .toml or .xlsx name. The latter also asks for a form."""
     as_form = as_form or (output.suffix.lower() == ".xlsx" and not os.path.isdir(output))  # noqa: PTH112
     record = _form_path(blank.kind, output) if as_form else _record_path(blank.kind, output)
     # Records that share a folder must not share a table.
-    prefix = "" if record.name in RECORD_FILES else f"{record.stem}-"
-    names = {sheet: f"{prefix}{sheet.name}" for sheet in blank.sheets if not (as_form and sheet in blank.titles)}
+    names = _name_tables(blank, "" if record.name in RECORD_FILES else f"{record.stem}-", as_form)
     for target in (record, *map(record.with_name, names.values())):
         _require_no_input(target, blank.inputs)
     _require_only_record(record)
@@ -48,12 +98,13 @@ def save_blank(blank: Blank, output: Path, force: bool, as_form: bool = False) -
         _require_no_readings(record)
     require_writable(record, (), force)
 
-    folder = Path(os.path.abspath(record.parent))  # noqa: PTH100 (a lab is found without following links)
-    lab = folder if blank.kind == LAB else _lab_around(folder)
-    saved, files = Saved(record, in_a_lab=lab is not None), {}
+    folder = absolute_path(record.parent)
+    lab = folder if blank.kind == LAB else _find_lab_around(folder)
+    saved = Saved(record, in_a_lab=lab is not None)
+    files = {}
     for sheet, name in names.items():
         table = record.with_name(name)
-        if _holds(table, sheet.content):
+        if has_content(table, sheet.content):
             continue
         if _has_rows(table):
             _require_usable(table, blank.inputs, force)
@@ -63,42 +114,36 @@ def save_blank(blank: Blank, output: Path, force: bool, as_form: bool = False) -
             files[table] = sheet.content
 
     if as_form:
-        text = blank.form(names)
+        record_content = blank.form(names)
     else:
         schema = (lab or folder) / SCHEMA_FOLDER / f"{blank.kind}.json"
-        files |= {_as_typed(schema, output): described} if (described := _schema(blank, schema, force, saved)) else {}
+        schema_content = schema_text(blank.kind).encode()
+        if not has_content(schema, schema_content):
+            if force or not os.path.lexists(schema):
+                files[schema if output.is_absolute() else Path(os.path.relpath(schema))] = schema_content
+            else:
+                saved.kept.append(
+                    f"Kept {schema}, which is not this release's. `compliance schema` can write it again."
+                )
         link = Path(os.path.relpath(schema, folder)).as_posix()
-        text = blank.text(names, link if link.startswith("../") else f"./{link}").encode()
+        record_content = blank.text(names, link if link.startswith("../") else f"./{link}").encode()
 
     # The record goes last, so that it never names a file that could not be written.
-    for path, content in {**files, record: text}.items():
+    for path, content in {**files, record: record_content}.items():
         write_whole(path, content, replace=force)
     saved.written = [record, *files]
     return saved
 
 
-def _schema(blank: Blank, path: Path, force: bool, saved: Saved) -> bytes | None:
-    """None if it is not to be written."""
-    described = schema_text(blank.kind).encode()
-    if _holds(path, described):
-        return None
-    if force or not os.path.lexists(path):
-        return described
-    saved.kept.append(f"Kept {path}, which is not this release's. `compliance schema` can write it again.")
-    return None
+def _name_tables(blank: Blank, prefix: str, as_form: bool) -> dict[Sheet, str]:
+    """The file name of each table. A form has most of its tables on its own sheets."""
+    return {sheet: f"{prefix}{sheet.name}" for sheet in blank.sheets if not (as_form and sheet in blank.titles)}
 
 
-def save_schemas(kind: str | None, folder: Path, force: bool) -> list[Path]:
-    if folder.suffix.lower() == ".json":
-        raise InputError(f"-o takes a folder, not {folder}. Each schema is named after its kind.")
-    kinds = MODELS if kind is None else [known_kind(kind, "")]
-    files = {folder / f"{one}.json": schema_text(one).encode() for one in kinds}
-    changed = [path for path, content in files.items() if not _holds(path, content)]
-    for path in changed:
-        require_writable(path, (), force)
-    for path in changed:
-        write_whole(path, files[path], replace=force)
-    return list(files)
+def _require_form_exists(kind: str) -> None:
+    if kind == LAB:
+        sentence = f"A lab is described in {LAB_FILE}, and has no form. Name its folder, and do not ask for a workbook."
+        raise InputError(sentence, fields=("as_form",))
 
 
 def _record_path(kind: str, output: Path) -> Path:
@@ -115,8 +160,7 @@ def _record_path(kind: str, output: Path) -> Path:
 
 
 def _form_path(kind: str, output: Path) -> Path:
-    if kind == LAB:
-        raise InputError(f"A lab is described in {LAB_FILE}, and has no form. Leave out --xlsx, and name its folder.")
+    _require_form_exists(kind)
     if os.path.isdir(output):  # noqa: PTH112
         return output / FORM_FILE
     if output.suffix.lower() == ".xlsx":
@@ -129,14 +173,16 @@ def _form_path(kind: str, output: Path) -> Path:
 
 
 def _require_only_record(record: Path) -> None:
-    """A folder stands for one record."""
-    for other in records_in(record.parent) if record.name in RECORD_FILES else ():
-        if other.name != record.name:
-            raise InputError(f"{other} is that folder's record already. Choose another folder, or name a file.")
+    """Refuse a second record for a folder, since a folder stands for one."""
+    if record.name not in RECORD_FILES:
+        return
+    for existing in records_in(record.parent):
+        if existing.name != record.name:
+            raise InputError(f"{existing} is that folder's record already. Choose another folder, or name a file.")
 
 
 def _require_no_readings(form: Path) -> None:
-    """Even --force replaces only a form whose tables are still empty."""
+    """Refuse to replace a form, even by force, unless its tables are still empty."""
     if not os.path.isfile(form):  # noqa: PTH113
         return
     content = read_file(form, str(form))
@@ -149,40 +195,31 @@ def _require_no_readings(form: Path) -> None:
     raise InputError(f"{form} exists and may hold readings, so it is never replaced. Choose another name.")
 
 
-def _lab_around(folder: Path) -> Path | None:
-    return next((one for one in (folder, *folder.parents) if os.path.lexists(one / LAB_FILE)), None)
-
-
-def _as_typed(path: Path, output: Path) -> Path:
-    return path if output.is_absolute() else Path(os.path.relpath(path))
+def _find_lab_around(folder: Path) -> Path | None:
+    return next((above for above in (folder, *folder.parents) if os.path.lexists(above / LAB_FILE)), None)
 
 
 def _require_no_input(target: Path, inputs: Iterable[Path]) -> None:
-    """Also one that is not there now, since the original would then take the copy's table for its own."""
-    for one in inputs:
-        same = os.path.realpath(one) == os.path.realpath(target)
+    """Refuse a file of the original, even an absent one: the original would take the copy's table for its own."""
+    for file in inputs:
+        is_same = os.path.realpath(file) == os.path.realpath(target)
         with suppress(OSError):
-            same = same or target.samefile(one)
-        if same:
+            is_same = is_same or target.samefile(file)
+        if is_same:
             raise InputError(f"{target} belongs to the original, and is never overwritten. Choose another place.")
 
 
 def _require_usable(table: Path, inputs: Iterable[Path], force: bool) -> None:
     content = read_file(table, str(table))
-    if any(_holds(one, content) for one in inputs):
+    if any(has_content(file, content) for file in inputs):
         raise InputError(f"{table} holds the original's readings. Move it away, or choose another place.")
     if not force:
-        raise InputError(f"{table} exists and has rows. Choose another place, or add --force to keep it and use it.")
-
-
-def _holds(path: Path, content: bytes) -> bool:
-    with suppress(InputError):
-        return read_file(path, path.name) == content
-    return False
+        sentence = f"{table} exists and has rows. Choose another place, or ask for it to be kept and used."
+        raise InputError(sentence, fields=("force",))
 
 
 def _has_rows(table: Path, sheet: str | None = None) -> bool:
-    """A file that cannot be made out as a table may still be somebody's readings."""
+    """Whether a file may hold somebody's readings. One that cannot be made out as a table may."""
     if not os.path.isfile(table):  # noqa: PTH113
         return False
     content = read_file(table, str(table))

@@ -1,14 +1,25 @@
-"""From a record on disk to a report on disk."""
+"""The use case `report`: a record becomes a signed PDF, a web page, a workbook or JSON."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from markupsafe import Markup
-
 from compliance.actions.check import Checked, add_tests_in_doubt
-from compliance.actions.reissue import replaced_report
+from compliance.actions.files import (
+    AnyPath,
+    FileInMemory,
+    Records,
+    load_record,
+    name_of,
+    paths_among,
+    paths_in,
+    read_pdf,
+)
+from compliance.actions.keys import Signing
+from compliance.actions.lab_templates import require_complete_page, require_verifiable_pdf
+from compliance.actions.save import Destination, Document
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.base.wording import listed
@@ -18,166 +29,187 @@ from compliance.evaluation.result import Evaluation
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt
 from compliance.reports.branding import own_templates
-from compliance.reports.evidence.manifest import Imprint
+from compliance.reports.evidence.manifest import Imprint, Replaced
 from compliance.reports.evidence.outer_folders import Anonymized
 from compliance.reports.evidence.packing import json_bytes, pack, require_portable
 from compliance.reports.evidence.private_inputs import private_inputs
-from compliance.reports.evidence.unpacking import EvidenceError, unpack
-from compliance.reports.headline import headline_of
+from compliance.reports.evidence.unpacking import unpack
 from compliance.reports.open_pdf import opened
 from compliance.reports.pages import Report, print_html, web_page
-from compliance.reports.pdf import Rendered, render_pdf
+from compliance.reports.pdf import render_pdf
 from compliance.reports.workbooks.record import workbook
-from compliance.signing.identity import AskPassword, Identity, key_files, unlocked
-from compliance.signing.pades import Signing, certify
-from compliance.store.atomic_write import require_writable, write_whole
+from compliance.signing.identity import Identity
+from compliance.signing.pades import certify
 from compliance.store.bundles import Folders
-from compliance.verification import overlays, printed
 
 FORMATS = (".pdf", ".html", ".xlsx", ".json")
 
 
 @dataclass(frozen=True)
-class Issuing:
-    """`replaces` is an earlier report's file or id."""
+class ReportOptions:
+    """How a report is issued."""
 
     signing: Signing = field(default_factory=Signing)
     digests_only: bool = False
-    replaces: str | None = None
+    """Whether a PDF embeds only the digests of its inputs."""
+    replaces: str | Path | FileInMemory | None = None
+    """The report that this one replaces: its id as text, or its PDF."""
     reason: str | None = None
+    """Why that report is replaced."""
 
 
 @dataclass(frozen=True)
-class Issued:
-    """`private_inputs` are embedded files that hold a path of this machine or the login name."""
+class IssuedReport:
+    """A report that has been made, and is not yet saved."""
 
+    document: Document
     evaluation: Evaluation
-    file: Path
+    in_doubt: TestsInDoubt | None
     imprint: Imprint
     signer: Identity | None
-    private_inputs: tuple[str, ...] = ()
-    in_doubt: TestsInDoubt | None = None
+    """None unless it is a PDF."""
+    private_inputs: tuple[str, ...]
+    """The embedded files that hold a path of this machine or the user's login name."""
+
+
+def make_report(
+    record: Records,
+    suffix: str = ".pdf",
+    options: ReportOptions | None = None,
+    lab: AnyPath | None = None,
+    destination: Destination | None = None,
+) -> IssuedReport:
+    """Check a record and make its report, whatever the verdict. An unreadable record raises InputError."""
+    options = options or ReportOptions()
+    require_suitable_options(suffix, options)
+    folders = Folders(lab)
+    evaluator = Evaluator()
+    bundle, root = load_record(record, folders)
+    source = Anonymized(bundle, root or Path())
+
+    def read_lab_records(folder: Path) -> LabRecords:
+        return LabRecords(Anonymized(*folders.whole(folder, tables_of_tests=False)).bundle, evaluator)
+
+    def check() -> Checked:
+        return add_tests_in_doubt(record, evaluator.evaluate([source.bundle])[0], folders, read_lab_records)
+
+    return issue_report(source, paths_in(bundle, root), check, suffix, options, destination)
 
 
 def issue_report(
-    record: str,
-    target: Path,
-    lab: Path | None = None,
-    options: Issuing | None = None,
-    force: bool = False,
-    ask_password: AskPassword = None,
-) -> Issued:
-    """Raises InputError, and writes nothing, if the record is unreadable or the report cannot be made whole."""
-    options = options or Issuing()
-    _require_fitting(target, target.suffix.lower(), options)
-    folders, evaluator = Folders(lab), Evaluator()
-    source = Anonymized(*folders.load(record))
-
-    def lab_records(folder: Path) -> LabRecords:
-        return LabRecords(Anonymized(*folders.whole(folder, tables_of_tests=False)).bundle, evaluator)
-
-    def evaluate() -> Checked:
-        evaluation = replace(evaluator.evaluate([source.bundle])[0], path=record)
-        return add_tests_in_doubt(evaluation, folders, lab_records)
-
-    return issue(source, evaluate, target, options, force, ask_password)
-
-
-def issue(
     source: Anonymized,
-    evaluate: Callable[[], Checked],
-    target: Path,
-    options: Issuing,
-    force: bool,
-    ask_password: AskPassword,
-) -> Issued:
-    """`evaluate` may take long, so all else that can be wrong is found out first."""
-    bundle, suffix = source.bundle, target.suffix.lower()
-    _require_fitting(target, suffix, options)
-    if not (installed := installed_checks()).checks:
-        raise InputError(*(failure.message for failure in installed.failures))
+    inputs: Sequence[Path],
+    check: Callable[[], Checked],
+    suffix: str,
+    options: ReportOptions,
+    destination: Destination | None,
+) -> IssuedReport:
+    """Make the report of what `check` returns. That may take long, so all else that can be wrong is found first."""
+    bundle = source.bundle
+    suffix = suffix.lower()
+    signing = options.signing
+    registry = installed_checks()
+    if not registry.checks:
+        raise InputError(*(failure.message for failure in registry.failures))
     if suffix == ".pdf":
         require_portable(bundle, not options.digests_only)
-    inputs = [*(source.root / source.revealed(name) for name in bundle.files), *key_files(options.signing.key)]
-    require_writable(target, [*inputs, *([Path(options.replaces)] if options.replaces else [])], force)
-    replaces = replaced_report(options.replaces, options.reason)
+    earlier_report = None if isinstance(options.replaces, str) else options.replaces
+    inputs = (*inputs, *signing.files, *paths_among(earlier_report))
+    if destination:
+        destination.require_writable(inputs)
+    replaced = _identify_replaced(options)
     with ExitStack() as stack:
         # A key that was named is tried first, so that a wrong password shows at once.
-        signer = stack.enter_context(unlocked(options.signing.key, ask_password)) if options.signing.key else None
+        signer = stack.enter_context(signing.unlock()) if signing.key else None
         announce(f"Checking {source.revealed(bundle.record)}")
-        checked = evaluate()
-        evaluation = checked.evaluation
+        checked = check()
         announce("Making the report")
-        if evaluation.case is None:
-            raise InputError(*map(source.revealed, evaluation.errors))
+        case = checked.evaluation.case
+        if case is None:
+            raise InputError(*map(source.revealed, checked.evaluation.errors), fields=checked.evaluation.error_fields)
+        # The path as it was given stays out of the report.
+        reported = replace(checked.evaluation, path=bundle.record)
         if suffix == ".pdf":
-            signer = signer or stack.enter_context(unlocked(None))
-        # The path as it was typed is for the terminal alone.
-        imprint, reported = Imprint.new(replaces), replace(evaluation, path=bundle.record)
+            signer = signer or stack.enter_context(signing.unlock())
+        imprint = Imprint.new(replaced)
         if signer:
-            report = Report(
-                reported, imprint, own_templates(evaluation.case), signer.signatory, not options.digests_only
-            )
-            content = signed_pdf(report, signer, options.signing)
+            report = Report(reported, imprint, own_templates(case), signer.signatory, not options.digests_only)
+            content = _make_pdf(report, signer, signing)
         elif suffix == ".html":
-            content = _whole_web_page(Report(reported, imprint, own_templates(evaluation.case))).encode()
+            content = _make_web_page(Report(reported, imprint, own_templates(case)))
         elif suffix == ".xlsx":
             content = workbook(reported, imprint)
         else:
             content = json_bytes(replace(checked, evaluation=reported).to_json())
-    write_whole(target, content, replace=force)
     private = private_inputs(bundle.files) if signer and not options.digests_only else []
-    return Issued(evaluation, target, imprint, signer, tuple(map(source.revealed, private)), checked.in_doubt)
+    return IssuedReport(
+        Document(content, inputs),
+        checked.evaluation,
+        checked.in_doubt,
+        imprint,
+        signer,
+        tuple(map(source.revealed, private)),
+    )
 
 
-def _require_fitting(target: Path, suffix: str, options: Issuing) -> None:
+def require_suitable_options(suffix: str, options: ReportOptions) -> None:
+    """Refuse an unknown format, and any option that the format has no place for."""
+    suffix = suffix.lower()
     if suffix not in FORMATS:
-        raise InputError(f"{target}: a report is a {listed(FORMATS, 'or')} file. End the name with one of those.")
-    signing = options.signing
-    of_a_pdf = {
-        "--key": signing.key,
-        "--role": signing.role,
-        "--timestamp": signing.timestamp_url,
-        "--digests-only": options.digests_only,
+        sentence = f"A report is a {listed(FORMATS, 'or')} file. End the name with one of those."
+        raise InputError(sentence, fields=("output",))
+    pdf_options = {
+        "key": options.signing.key,
+        "role": options.signing.role,
+        "timestamp": options.signing.timestamp_url,
+        "digests_only": options.digests_only,
     }
-    if suffix != ".pdf" and (given := [option for option, value in of_a_pdf.items() if value]):
-        raise InputError(f"{target}: only a PDF is signed. Leave out {listed(given)}, or write a .pdf file.")
+    if suffix != ".pdf" and (fields := tuple(name for name, value in pdf_options.items() if value)):
+        sentence = (
+            f"A {suffix} report is not signed: only a PDF is signed. Write one, or leave out what is for signing."
+        )
+        raise InputError(sentence, fields=fields)
     if suffix == ".json" and options.replaces:
-        raise InputError(f"{target}: JSON has no place for a reissue. Leave out --replaces, or write a .pdf file.")
+        sentence = "JSON has no place for a reissue. Write a .pdf file, or leave out the report that it replaces."
+        raise InputError(sentence, fields=("replaces",))
 
 
-def signed_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
+def _identify_replaced(options: ReportOptions) -> Replaced | None:
+    earlier = options.replaces
+    if earlier is None and options.reason is None:
+        return None
+    reason = _clean(options.reason or "")
+    if earlier is None or not name_of(earlier).strip() or not reason:
+        sentence = "A reissue names the report that it replaces, and why. Give both."
+        raise InputError(sentence, fields=("replaces", "reason"))
+    if isinstance(earlier, str):
+        return Replaced(id=_clean(earlier), reason=reason)
+    pdf = read_pdf(earlier)
+    try:
+        report_id = unpack(opened(pdf).root).manifest.report.id
+    except Exception:
+        # A damaged file can fail anywhere in the parser, with any exception.
+        sentence = f"{name_of(earlier)} has no report id that can be read. Give the id in place of the file."
+        raise InputError(sentence, fields=("replaces",)) from None
+    return Replaced(id=report_id, reason=reason, sha256=hashlib.sha256(pdf).hexdigest())
+
+
+def _clean(text: str) -> str:
+    """A console may hand over bytes that are not text, and JSON could not hold those."""
+    return text.strip().encode(errors="replace").decode()
+
+
+def _make_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
     attachments = pack(report.evaluation, installed_checks(), report.imprint, report.embeds_inputs)
     rendered = render_pdf(print_html(report), attachments)
     if report.templates:
-        _require_verifiable(report, rendered)
+        require_verifiable_pdf(report.evaluation, rendered)
     announce("Signing")
-    return certify(rendered, signer, signing)
+    return certify(rendered, signer, signing.options)
 
 
-def _whole_web_page(report: Report) -> str:
+def _make_web_page(report: Report) -> bytes:
     page = web_page(report)
     if report.templates:
-        _require_headline(report, [printed.squeezed(Markup(page.partition("</head>")[2]).striptags())], 1)
-    return page
-
-
-def _require_headline(report: Report, pages: list[str], summary_pages: int) -> None:
-    if lacking := list(printed.lacking(pages, headline_of(report.evaluation.to_json()), summary_pages)):
-        raise InputError(
-            f"The lab's templates leave out {listed(lacking[:3])}. A report has the verdict on every page, and the "
-            "results ahead of the signatures; keep the product's blocks for those."
-        )
-
-
-def _require_verifiable(report: Report, rendered: Rendered) -> None:
-    """`verify` would take a report for doctored if a lab's templates left out what it looks for."""
-    summary_pages = 1 + max((box.page for box in rendered.boxes.values()), default=0)
-    _require_headline(report, printed.page_texts(rendered.pdf), summary_pages)
-    reader = opened(rendered.pdf)
-    for problem in overlays.forbidden(reader):
-        raise InputError(f"The lab's templates add what `verify` refuses. {problem} Remove it.")
-    try:
-        unpack(reader.root)
-    except EvidenceError as error:
-        raise InputError(f"The lab's templates attach a file to the report. {error} Remove it.") from None
+        require_complete_page(report.evaluation, page)
+    return page.encode()

@@ -1,43 +1,56 @@
-"""`sign`: an approver's signature, added only to a report that verifies."""
+"""The use case `sign`: an approver's signature is added to a report, if that verifies."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
+from compliance.actions.files import File, FileInMemory, name_of, paths_among, read_pdf
+from compliance.actions.keys import Signing
+from compliance.actions.report_inputs import locate_inputs
+from compliance.actions.save import Destination, Document
+from compliance.actions.verify import VerifyOptions, verify_report
 from compliance.base.errors import InputError
-from compliance.reports.evidence.outer_folders import located
-from compliance.reports.open_pdf import read_pdf
-from compliance.signing.identity import AskPassword, Identity, key_files, unlocked
-from compliance.signing.pades import APPROVER, Signing, approve
-from compliance.store.atomic_write import require_writable, write_whole
+from compliance.signing.identity import Identity
+from compliance.signing.pades import APPROVER, approve
 from compliance.verification.outcome import Verification
-from compliance.verification.verifying import Verifying, verify_report
 
 
 @dataclass(frozen=True)
 class Approval:
-    """`verification` is of the report as it came. `signer` is None if it was refused, and nothing was written."""
+    """The outcome of asking for a report to be approved."""
 
     verification: Verification
-    file: Path
-    signer: Identity | None
+    """That of the report as it came."""
+    signer: Identity
+    document: Document | None
+    """The PDF with both signatures, or None if the report was refused."""
 
 
 def approve_report(
-    path: str, target: Path, signing: Signing, given: Verifying, force: bool = False, ask_password: AskPassword = None
+    report: File,
+    signing: Signing | None = None,
+    options: VerifyOptions | None = None,
+    destination: Destination | None = None,
 ) -> Approval:
-    if target.suffix.lower() != ".pdf":
-        raise InputError(f"{target}: a signed report is a PDF. End the name with .pdf.")
-    pdf = read_pdf(path)
-    require_writable(
-        target, [Path(path), *key_files(signing.key), *given.trusted_files, *given.trust_timestamps], force
-    )
-    with unlocked(signing.key, ask_password) as signer:
-        found = verify_report(path, pdf, given)
-        if found.outcome.exit_status == 1:
-            return Approval(found, target, None)
-        if approver := next((one.signer for one in found.signatures if one.field == APPROVER), None):
-            raise InputError(f"{path} is already approved, by {approver}. Sign the copy that only its author signed.")
-        if given.inputs and found.evidence:
-            require_writable(target, located(found.evidence.manifest, given.inputs).values(), force)
-        write_whole(target, approve(pdf, signer, signing), replace=force)
-    return Approval(found, target, signer)
+    """Verify a report, and sign it unless it is altered, unsigned or different."""
+    signing = signing or Signing()
+    options = options or VerifyOptions()
+    if destination and destination.path.suffix.lower() != ".pdf":
+        raise InputError(f"{destination.path}: a signed report is a PDF. End the name with .pdf.")
+    # It is read only once, so that what is signed is what was verified.
+    pdf = FileInMemory(name_of(report), read_pdf(report))
+    inputs = [*paths_among(report, *options.trusted_certificates, *options.trust_timestamps), *signing.files]
+    if destination:
+        destination.require_writable(inputs)
+    with signing.unlock() as signer:
+        verification = verify_report(pdf, options)
+        if verification.outcome.exit_status == 1:
+            return Approval(verification, signer, None)
+        for signature in verification.signatures:
+            if signature.field == APPROVER:
+                raise InputError(
+                    f"{pdf.name} is already approved, by {signature.signer}. Sign the copy that only its author signed."
+                )
+        if options.inputs and verification.evidence:
+            inputs += locate_inputs(verification.evidence.manifest, options.inputs).values()
+            if destination:
+                destination.require_writable(inputs)
+        return Approval(verification, signer, Document(approve(pdf.content, signer, signing.options), tuple(inputs)))

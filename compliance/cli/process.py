@@ -21,7 +21,10 @@ LIBRARY_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "PYDANTIC_DISABLE_PLUGINS": "__
 
 
 class _Watch:
-    """A library may swallow Ctrl-C or call it an error, which must not end up as a finding in a report."""
+    """Shows progress, and raises a Ctrl-C again at each stage.
+
+    A library may swallow Ctrl-C or call it an error, which must not end up as a finding in a report.
+    """
 
     def __init__(self) -> None:
         self.line = WaitingLine()
@@ -38,11 +41,16 @@ class _Watch:
 
 
 @contextmanager
-def as_a_process() -> Iterator[None]:
-    watch, thresholds, handler = _Watch(), gc.get_threshold(), signal.getsignal(signal.SIGINT)
+def managed_process() -> Iterator[None]:
+    """Tune the process for one command, show its progress, and end it cleanly on Ctrl-C."""
+    watch = _Watch()
+    thresholds = gc.get_threshold()
+    handler = signal.getsignal(signal.SIGINT)
     gc.set_threshold(*(FOR_ONE_REPORT if sys.argv[1:2] == ["report"] else COLLECTOR_THRESHOLDS))
-    os.environ.update({name: os.environ.get(name, value) for name, value in LIBRARY_SETTINGS.items()})
-    if listens := handler is signal.default_int_handler and threading.current_thread() is threading.main_thread():
+    for name, value in LIBRARY_SETTINGS.items():
+        os.environ.setdefault(name, value)
+    listens = handler is signal.default_int_handler and threading.current_thread() is threading.main_thread()
+    if listens:
         signal.signal(signal.SIGINT, watch.interrupt)
     try:
         with progress.heard_by(watch.hear):

@@ -7,8 +7,9 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import NoReturn
+from contextlib import contextmanager, redirect_stdout, suppress
+from contextvars import ContextVar
+from typing import NoReturn, TextIO
 
 NO_OUTPUT = 2
 _ERROR_HANDLER = "compliance.stand-ins"
@@ -35,9 +36,28 @@ _LOWERED = str.maketrans(_RAISED, "0123456789+-")
 _BEYOND_ASCII = re.compile(f"[{_RAISED}]+|[^\x00-\x7f]")
 
 
+_output: ContextVar[TextIO] = ContextVar("output")
+
+
+def standard_output() -> TextIO:
+    """The stream for the command's own output."""
+    return _output.get(sys.stdout)
+
+
+@contextmanager
+def divert_stray_output() -> Iterator[None]:
+    """Send to standard error whatever a library or a lab's own check prints, so that it cannot spoil the JSON."""
+    token = _output.set(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _output.reset(token)
+
+
 def set_up_streams() -> None:
-    """For what is not printed through `terminal`, such as help and usage errors."""
-    codecs.register_error(_ERROR_HANDLER, _instead)
+    """Give stand-ins to the symbols in what is not printed through `terminal`, such as help and usage errors."""
+    codecs.register_error(_ERROR_HANDLER, _replace_unencodable)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_ERROR_HANDLER)
@@ -45,7 +65,7 @@ def set_up_streams() -> None:
 
 @contextmanager
 def output_errors() -> Iterator[None]:
-    """Output that was lost must not end in the exit status 1, which means that a test failed."""
+    """End with the exit status 2 if output is lost. Python's own 1 would mean that a test failed."""
     if sys.stdout is None:
         _give_up("Standard output is closed.")
     try:
@@ -55,9 +75,9 @@ def output_errors() -> Iterator[None]:
             sys.stdout.flush()
     except OSError as error:
         _give_up(f"{error.filename or 'The output could not be written'}: {error.strerror or error}.")
-    except SystemExit as leaving:
+    except SystemExit as exit_request:
         # Typer and Rich answer a pipe that was closed, as by `head`, with 1.
-        if isinstance(leaving.__context__, BrokenPipeError):
+        if isinstance(exit_request.__context__, BrokenPipeError):
             _give_up("The output was cut short by the program that reads it.")
         raise
 
@@ -73,12 +93,12 @@ def _give_up(sentence: str) -> NoReturn:
 
 
 def encodable(text: str, encoding: str) -> str:
-    """With a plain stand-in for each symbol that the encoding lacks, and an escape for any other such character."""
+    """The text with a plain stand-in, or else an escape, for each character that the encoding lacks."""
 
-    def shown(found: re.Match[str]) -> str:
-        return found[0] if _fits(found[0], encoding) else _stand_in(found[0], text[found.end() : found.end() + 1])
+    def spell(match: re.Match[str]) -> str:
+        return match[0] if _fits(match[0], encoding) else _stand_in(match[0], text[match.end() : match.end() + 1])
 
-    return text if _fits(text, encoding) else _BEYOND_ASCII.sub(shown, text)
+    return text if _fits(text, encoding) else _BEYOND_ASCII.sub(spell, text)
 
 
 def _fits(text: str, encoding: str) -> bool:
@@ -89,20 +109,22 @@ def _fits(text: str, encoding: str) -> bool:
     return True
 
 
-def _stand_in(symbol: str, following: str) -> str:
+def _stand_in(symbol: str, next_character: str) -> str:
     if symbol[0] in _RAISED:
         return f"^{symbol.translate(_LOWERED)}"
     if symbol in _STAND_INS:
-        return _STAND_INS[symbol] + " " * (symbol in "√Σ" and following.isalnum())
+        is_function = symbol in "√Σ" and next_character.isalnum()
+        return f"{_STAND_INS[symbol]} " if is_function else _STAND_INS[symbol]
     if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(symbol, "")):
-        return (greek[2].lower() if greek[1] == "SMALL" else greek[2].title()) + "_" * following.isalnum()
+        letter = greek[2].lower() if greek[1] == "SMALL" else greek[2].title()
+        return f"{letter}_" if next_character.isalnum() else letter
     if unicodedata.category(symbol) == "Zs":
         return " "
     # As TOML writes it, so that a name still matches when it is copied into a record.
     return f"\\u{ord(symbol):04x}" if ord(symbol) <= 0xFFFF else f"\\U{ord(symbol):08x}"
 
 
-def _instead(error: UnicodeError) -> tuple[str, int]:
+def _replace_unencodable(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     return encodable(error.object[error.start : error.end], "ascii"), error.end

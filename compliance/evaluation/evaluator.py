@@ -29,19 +29,25 @@ BATCH_SIZE = 50
 
 
 class Evaluator:
-    """Evaluates bundles, and remembers each calibration that it has recomputed for them."""
+    """Evaluates bundles, and remembers each calibration that it has recomputed for them.
+
+    It is made for one job and then dropped. Threads do not share one.
+    """
 
     def __init__(self, registry: Registry | None = None) -> None:
         self._registry = registry or installed_checks()
         self._calibrations: dict[object, Evaluation] = {}
 
     def evaluate(self, bundles: Sequence[Bundle], procedure: Procedure | None = None) -> list[Evaluation]:
-        """`procedure` replaces the records' own."""
+        """Calculate and check each record, under `procedure` in place of its own if that is given."""
         # Impossible input gives NaN or infinity, which the checks report; a warning would add nothing.
         with np.errstate(all="ignore"):
             calculated = [self._calculate(bundle, procedure) for bundle in bundles]
-            findings = iter(run_checks([one.case for one in calculated if one.case], self._registry))
-        return [replace(one, findings=next(findings)) if one.case else one for one in calculated]
+            cases = [evaluation.case for evaluation in calculated if evaluation.case]
+            findings = iter(run_checks(cases, self._registry))
+        return [
+            replace(evaluation, findings=next(findings)) if evaluation.case else evaluation for evaluation in calculated
+        ]
 
     def calculate(self, bundle: Bundle) -> Evaluation:
         """Read and calculate a record without checking it. The evaluation has its case, and no findings."""
@@ -49,8 +55,8 @@ class Evaluator:
             return self._calculate(bundle, None)
 
     def rehearse(self, bundle: Bundle, when: When) -> Evaluation:
-        """A test as if it were run at another time, with no deviation and without the rules on its logs' columns."""
-        registry = self._registry.only([one.id for one in self._registry.checks if not one.batch])
+        """Evaluate a test as if it were run at another time, with no deviation and without checking its logs."""
+        registry = self._registry.only([check.id for check in self._registry.checks if not check.batch])
         with np.errstate(all="ignore"):
             evaluation = self._calculate(bundle, None, when)
             if evaluation.case is None:
@@ -73,7 +79,7 @@ class Evaluator:
             lab = lab_in(bundle)
             if isinstance(record, EmissionTest):
                 record = record.as_exported_by(lab.export_of(record.cell))
-            limits, loosened = limits_in(lab, bundle.lab or "", procedure)
+            limits, loosened = apply_lab_policy(lab, bundle.lab or "", procedure)
             calibration_history = CalibrationHistory(
                 bundle, record, lambda part: self.calibration(part, procedure), procedure.schedule, lab
             )
@@ -86,7 +92,7 @@ class Evaluator:
             case = Case(bundle, record, procedure, lab, limits, loosened, calibration_history, calculation)
             require_reference_temperature(bundle.record, record, case.calculation)
         except InputError as error:
-            return Evaluation(bundle.record, record, errors=error.sentences)
+            return Evaluation.unreadable(bundle.record, error, record)
         except Exception as error:
             reason = without_paths(repr(error))
             sentence = f"{bundle.record} could not be evaluated, by a fault of the program ({reason}). Report it."
@@ -94,14 +100,17 @@ class Evaluator:
         return Evaluation(bundle.record, record, case)
 
     def calibration(self, bundle: Bundle, procedure: Procedure | None) -> Evaluation:
+        """The evaluation of a calibration that another record rests on. It is computed only once."""
         key = (procedure, bundle.record, *bundle.digests.items())
         if key not in self._calibrations:
             self._calibrations[key] = self.evaluate([bundle], procedure)[0]
         return self._calibrations[key]
 
 
-def limits_in(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, Limit], tuple[str, ...]]:
-    limits, loosened = dict(procedure.limits), []
+def apply_lab_policy(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, Limit], tuple[str, ...]]:
+    """The procedure's limits as the lab's policy sets them, and the keys of those that it tried to loosen."""
+    limits = dict(procedure.limits)
+    loosened = []
     names = {limit.key: name for name, limit in limits.items()}
     # A procedure's own key goes first, so that a policy for all procedures can tighten what it sets.
     for key, policy in sorted(lab.policy.limits.items(), key=lambda pair: pair[0] not in names):
@@ -109,7 +118,8 @@ def limits_in(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, 
         try:
             if key in names:
                 limits[names[key]], refused = limits[names[key]].under_policy(policy)
-                loosened += [names[key]] * refused
+                if refused:
+                    loosened.append(names[key])
             elif key in limits:
                 limits[key] = limits[key].tightened_by(policy)
         except ValueError as error:

@@ -24,7 +24,10 @@ def read_record(name: str, content: bytes) -> Record:
 
 
 def require_known_choices(name: str, content: bytes) -> None:
-    """Apart from reading it, as a calibration may be recomputed under another procedure than its own."""
+    """Refuse a procedure, edition, cycle or sampling that does not exist.
+
+    This is apart from reading the record, since a calibration may be recomputed under another procedure than its own.
+    """
     document = document_of(name, content)
     if problems := list(_wrong_choices(spelled_keys(document))):
         raise refusal(document, problems)
@@ -38,21 +41,22 @@ def read_lab(name: str, content: bytes) -> Lab:
 
 
 def lab_in(bundle: Bundle) -> Lab:
+    """The bundle's `lab.toml`, or an empty lab if it has none."""
     return read_lab(bundle.lab, bundle.files[bundle.lab]) if bundle.lab else Lab()
 
 
-def _typed(keys: Mapping[str, Any], key: str) -> str:
+def _text_of(keys: Mapping[str, Any], key: str) -> str:
     return text_in(keys.get(key)) or ""
 
 
 def _wrong_choices(keys: Mapping[str, Any]) -> Problems:
-    """A kind or a sampling that no procedure has is left to the models."""
-    kind, cycle, sampling = (_typed(keys, key) for key in ("kind", "cycle", "sampling"))
+    """The choices that the record's procedure lacks. A kind or a sampling that none has is left to the models."""
+    kind, cycle, sampling = (_text_of(keys, key) for key in ("kind", "cycle", "sampling"))
     is_a_test = KINDS.get(kind) is EmissionTest
     problems = wrong_choices(
         kind if kind in KINDS else "",
-        procedure_name(_typed(keys, "procedure")),
-        _typed(keys, "edition"),
+        procedure_name(_text_of(keys, "procedure")),
+        _text_of(keys, "edition"),
         cycle if is_a_test else "",
         sampling if is_a_test and sampling in shapes_in(EmissionTest)["sampling"].choices else "",
     )
@@ -63,6 +67,8 @@ def _unknown_limits(keys: Mapping[str, Any]) -> Problems:
     policy = keys.get("policy")
     limits = policy.get("limits") if isinstance(policy, dict) else None
     if limits and isinstance(limits, dict):
-        known = {limit.key for one in PROCEDURES for limit in one.limits.values()}
-        for key in (key for key in limits if key not in known and not is_placeholder(key)):
-            yield ("policy", "limits", key), f" names no limit; `compliance rules` lists them. {suggest(key, known)}"
+        known = {limit.key for procedure in PROCEDURES for limit in procedure.limits.values()}
+        for key in limits:
+            if key not in known and not is_placeholder(key):
+                problem = f" names no limit; `compliance rules` lists them. {suggest(key, known)}"
+                yield ("policy", "limits", key), problem

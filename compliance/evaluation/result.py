@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Final
 
+from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import Calculation
 from compliance.checking import AnyCase
+from compliance.evaluation.output import DoubtJson, FindingJson, ResultJson
 from compliance.findings import Finding, Status, Verdict, verdict_of
 from compliance.findings.column_rules import suite_json
 from compliance.findings.limit import Owner
@@ -17,21 +19,27 @@ from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Record
 from compliance.records.calibrations import InstrumentCalibration
 
-JSON_FORMAT = 1
+JSON_FORMAT: Final = 1
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The outcome for one record.
-
-    An unreadable one has `errors` and no `case`, and a `record` only if its TOML was in order.
-    """
+    """The outcome for one record."""
 
     path: str
     record: Record | None = None
+    """None if the record's own file could not be read."""
     case: AnyCase | None = None
+    """What the checks looked at. An unreadable record has none."""
     findings: tuple[Finding, ...] = ()
     errors: tuple[str, ...] = ()
+    """Why the record is unreadable, if it is."""
+    error_fields: tuple[str, ...] = ()
+    """The arguments of the use case that would cure the errors, as in `InputError.fields`."""
+
+    @classmethod
+    def unreadable(cls, path: str, error: InputError, record: Record | None = None) -> "Evaluation":
+        return cls(path, record, errors=error.sentences, error_fields=error.fields)
 
     @property
     def calculation(self) -> Calculation | None:
@@ -42,6 +50,7 @@ class Evaluation:
         return Verdict.UNREADABLE if self.errors else verdict_of(self.findings)
 
     def with_status(self, *statuses: Status) -> list[Finding]:
+        """The findings that have these statuses, in the order of the statuses."""
         return [finding for status in statuses for finding in self.findings if finding.status is status]
 
     @property
@@ -56,60 +65,73 @@ class Evaluation:
         """The ids of the "waived" and the "declared" records among this one and those behind it, if there are any."""
         if self.case is None:
             return {}
-        record, calculation = self.case.record, self.case.calculation
+        record = self.case.record
+        ids: dict[str, set[str]] = {"waived": set(), "declared": set()}
         waived = self.with_status(Status.WAIVED)
-        has_its_own = any(one.names(found.id, found.subject) for one in record.deviations for found in waived)
-        own = {"waived": has_its_own, "declared": self.is_declared}
-        standings = (finding for finding in self.findings if finding.is_under("calibration.current"))
-        behind = [prior.evaluation.rests_on for prior in self.case.calibration_history.cited_by(standings)]
-        behind += [test.rests_on for test in calculation.evaluations_behind()]
-        ids = {kind: {name for other in behind for name in other.get(kind, ())} for kind in own}
-        return {
-            kind: sorted({*names, record.id} if own[kind] else names)
-            for kind, names in ids.items()
-            if names or own[kind]
-        }
+        if any(deviation.names(finding.id, finding.subject) for deviation in record.deviations for finding in waived):
+            ids["waived"].add(record.id)
+        if self.is_declared:
+            ids["declared"].add(record.id)
+        of_calibrations = (finding for finding in self.findings if finding.is_under("calibration.current"))
+        calibrations = [prior.evaluation for prior in self.case.calibration_history.cited_by(of_calibrations)]
+        for evaluation in (*calibrations, *self.case.calculation.evaluations_behind()):
+            for kind, names in evaluation.rests_on.items():
+                ids[kind].update(names)
+        return {kind: sorted(names) for kind, names in ids.items() if names}
 
     @property
     def notes(self) -> list[str]:
         """The choices and the readings of the rule that bear on these results."""
         if self.case is None:
             return []
-        procedure, calculation = self.case.procedure, self.case.calculation
-        of_the_lab = (limit for limit in self.case.limits.values() if limit.owner is Owner.LAB)
-        policy = [f"The lab's policy sets {limit.key} ({limit.title}): {limit.text}." for limit in of_the_lab]
-        ran = [value.equation for value in calculation.values if value.known and value.equation]
-        readings = [
-            *map(procedure.citations.borrowing, ran),
-            *(procedure.citations.printing(one).reading for one in ran),
+        citations, calculation = self.case.procedure.citations, self.case.calculation
+        lab_limits = (limit for limit in self.case.limits.values() if limit.owner is Owner.LAB)
+        equations = [value.equation for value in calculation.values if value.known and value.equation]
+        notes = [
+            *(f"The lab's policy sets {limit.key} ({limit.title}): {limit.text}." for limit in lab_limits),
+            *calculation.remarks,
+            *(citations.notes.get(trait, "") for trait in calculation.traits),
+            *(citations.borrowing(equation) for equation in equations),
+            *(citations.printing(equation).reading for equation in equations),
         ]
-        of_procedure = [procedure.citations.notes.get(trait, "") for trait in calculation.traits]
-        return [note for note in dict.fromkeys([*policy, *calculation.remarks, *of_procedure, *readings]) if note]
+        return [note for note in dict.fromkeys(notes) if note]
 
     @property
     def suites(self) -> list[dict[str, Any]]:
         """The Great Expectations suites that ran on the record's logs."""
-        return [suite_json(suite) for suite in dict.fromkeys(one for f in self.findings for one in f.suites)]
+        suites = dict.fromkeys(suite for finding in self.findings for suite in finding.suites)
+        return [suite_json(suite) for suite in suites]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self, tests_in_doubt: DoubtJson | None = None) -> dict[str, Any]:
+        """The result as `ResultJson` describes it."""
         case = self.case
-        intervals = [one for one in case.calculation.intervals if one.results] if case else []
-        return {
+        keys: dict[str, Any] = {
             "format": JSON_FORMAT,
             "path": self.path,
             "id": self.record.id if self.record else None,
             "kind": self.record.kind if self.record else None,
             "procedure": case.procedure.name if case else None,
             "edition": case.procedure.edition if case else None,
-            "verdict": self.verdict.value,
-            **({"rests_on": rests_on} if (rests_on := self.rests_on) else {}),
-            "results": _results(case.calculation.results) if case else {},
-            "intervals": [{"name": one.interval.name, "results": _results(one.results)} for one in intervals],
-            "findings": [finding_json(finding) for finding in self.findings],
+            "verdict": self.verdict,
+            "results": {},
+            "intervals": [],
+            "findings": [_finding_keys(finding) for finding in self.findings],
             "notes": self.notes,
-            "errors": list(self.errors),
-            **(case.calculation.more_json() if case else {}),
+            "errors": self.errors,
         }
+        if case:
+            keys["results"] = _result_keys(case.calculation.results)
+            keys["intervals"] = [
+                {"name": mode.interval.name, "results": _result_keys(mode.results)}
+                for mode in case.calculation.intervals
+                if mode.results
+            ]
+            keys |= case.calculation.more_json()
+        if rests_on := self.rests_on:
+            keys["rests_on"] = rests_on
+        if tests_in_doubt:
+            keys["tests_in_doubt"] = tests_in_doubt
+        return ResultJson.model_validate(keys).to_json()
 
 
 def evaluation_of(prior: PriorCalibration) -> Evaluation:
@@ -118,23 +140,40 @@ def evaluation_of(prior: PriorCalibration) -> Evaluation:
     return prior.evaluation
 
 
-def _results(values: Mapping[str, Value]) -> dict[str, Any]:
-    return {name: {"value": float(value.number), "unit": value.unit} for name, value in values.items() if value.known}
+def resting_on(evaluation: Evaluation) -> list[str]:
+    """Phrases that name the other records behind a verdict, such as "resting on the declared DRYER-3 and BARO-1"."""
+    record_id = evaluation.record.id if evaluation.record else None
+    phrases = []
+    for kind, ids in evaluation.rests_on.items():
+        if other_ids := [name for name in ids if name != record_id]:
+            phrases.append(f"resting on the {kind} {listed(other_ids)}")
+    return phrases
 
 
 def number_json(number: float | None) -> float | None:
+    """A number as JSON can hold it: NaN and infinity become null."""
     return float(number) if number is not None and math.isfinite(number) else None
 
 
 def source_json(source: Source | None) -> dict[str, Any]:
-    return {"file": source.file if source else None, "lines": [list(span) for span in source.lines] if source else []}
+    if source is None:
+        return {"file": None, "lines": []}
+    return {"file": source.file, "lines": [list(span) for span in source.lines]}
 
 
 def finding_json(finding: Finding) -> dict[str, Any]:
-    return {
+    return FindingJson.model_validate(_finding_keys(finding)).to_json()
+
+
+def _result_keys(values: Mapping[str, Value]) -> dict[str, Any]:
+    return {name: {"value": float(value.number), "unit": value.unit} for name, value in values.items() if value.known}
+
+
+def _finding_keys(finding: Finding) -> dict[str, Any]:
+    keys = {
         "id": finding.id,
         "check": finding.check,
-        "status": finding.status.value,
+        "status": finding.status,
         "subject": finding.subject,
         "citation": finding.citation,
         "message": finding.message,
@@ -147,15 +186,10 @@ def finding_json(finding: Finding) -> dict[str, Any]:
         **source_json(finding.source),
         "action": finding.action,
         "add": {"to": finding.add_to, "lines": finding.add} if finding.add else None,
-        "declared": finding.declared,
-        "unconfirmed": finding.unconfirmed,
-        "evidence": [dict(item) for item in finding.evidence],
-        **({} if finding.records is None else {"records": list(finding.records)}),
+        "declared": bool(finding.declared),
+        "unconfirmed": bool(finding.unconfirmed),
+        "evidence": [dict(row) for row in finding.evidence],
     }
-
-
-def resting_on(evaluation: Evaluation) -> list[str]:
-    """For example "resting on the declared DRYER-3 and BARO-1"."""
-    own = evaluation.record.id if evaluation.record else None
-    others = {kind: [name for name in ids if name != own] for kind, ids in evaluation.rests_on.items()}
-    return [f"resting on the {kind} {listed(ids)}" for kind, ids in others.items() if ids]
+    if finding.records is not None:
+        keys["records"] = [str(record_id) for record_id in finding.records]
+    return keys

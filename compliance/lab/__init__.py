@@ -1,1 +1,1 @@
-"""The archive around a record: finding calibrations, and which of them decides."""
+"""Questions about many records at once: what is due, which tests are in doubt, and the audit."""

@@ -1,4 +1,4 @@
-"""What a calibration or a check is of. A later record of the same topic takes its place."""
+"""What a calibration or a check is of. A later record with the same key takes its place."""
 
 import math
 from dataclasses import dataclass
@@ -13,26 +13,37 @@ from compliance.records.names import same
 from compliance.records.preview import CVS_CALIBRATIONS
 from compliance.rules.verification_schedule import CHECK_TITLES
 
-INSTRUMENT, FLOW, PROPANE, ANALYZER = "instrument-calibration", "flow", "propane-check", "analyzer-check"
-SAME_RANGE, SAME_PUMP_SPEED = 1e-3, 0.05
+INSTRUMENT = "instrument-calibration"
+PROPANE = "propane-check"
+ANALYZER = "analyzer-check"
+# Any kind of calibration of a CVS's flow meter.
+FLOW = "flow"
+NOUNS = {INSTRUMENT: "calibration", FLOW: "flow calibration", PROPANE: "propane check"}
+# Two ranges, or two speeds of a pump, are the same within these shares.
+SAME_RANGE = 1e-3
+SAME_PUMP_SPEED = 0.05
 
 
 @dataclass(frozen=True)
 class CheckKey:
-    """None is "any". `scale` is an instrument's range, or a pump's speed."""
+    """What a calibration or a check is of. A field that is None matches anything."""
 
     kind: str | None
     check: str | None = None
     channel: str | None = None
     scale: float | None = None
+    """An instrument's range, or a pump's speed."""
     venturi: str | None = None
 
     @classmethod
     def of(cls, prior: PriorCalibration) -> "CheckKey":
         entry, record = prior.entry, prior.record
-        kind, channel, scale = FLOW if entry.kind in CVS_CALIBRATIONS else entry.kind, entry.measures, None
+        kind = FLOW if entry.kind in CVS_CALIBRATIONS else entry.kind
+        channel = entry.measures
+        scale = None
         if isinstance(record, InstrumentCalibration):
-            channel, scale = record.channel.name, record.full_scale.value if record.full_scale else None
+            channel = record.channel.name
+            scale = record.full_scale.value if record.full_scale else None
         elif isinstance(record, AnalyzerCheck) and record.curve:
             scale = record.curve.range.value
         elif isinstance(prior.calculation, PumpCalculation) and len(prior.calculation.lines) == 1:
@@ -55,9 +66,14 @@ class CheckKey:
 
     @property
     def title(self) -> str:
-        noun = {INSTRUMENT: "calibration", FLOW: "flow calibration", PROPANE: "propane check"}.get(self.kind or "")
-        of = "balance " if self.channel in FILTER_MASSES else f"{CHANNELS[self.channel].label} " if self.channel else ""
-        parts = [of + (noun or CHECK_TITLES.get(self.check or "", "check")), self.venturi and f"venturi {self.venturi}"]
+        noun = NOUNS.get(self.kind or "") or CHECK_TITLES.get(self.check or "", "check")
+        if self.channel in FILTER_MASSES:
+            noun = f"balance {noun}"
+        elif self.channel:
+            noun = f"{CHANNELS[self.channel].label} {noun}"
+        parts = [noun]
+        if self.venturi:
+            parts.append(f"venturi {self.venturi}")
         if self.scale:
             parts.append(amount(self.scale, CHANNELS[self.channel].unit if self.channel else "rpm"))
-        return ", ".join(filter(None, parts))
+        return ", ".join(parts)

@@ -15,6 +15,7 @@ from compliance.instruments.prior import PriorCalibration
 # An individuals chart: three standard deviations are 2.66 mean moving ranges.
 THREE_SIGMA = 2.66
 FEWEST_FOR_CONTROL = 6
+# This many points that all rise, or all fall, are a trend.
 RUN = 7
 
 
@@ -28,7 +29,7 @@ class Point:
 
 @dataclass(frozen=True)
 class ControlChart:
-    """`low` and `high` are the limits, and `limits` says whose they are."""
+    """One result of an instrument's checks over time, between its limits."""
 
     instrument: str
     title: str
@@ -38,28 +39,31 @@ class ControlChart:
     low: float | None
     high: float
     limits: str
+    """The limits in words, and who sets them."""
 
     @property
     def control(self) -> tuple[float, float] | None:
         """The scatter that the earlier good points lead one to expect."""
-        values = [one.value for one in self.points[:-1] if one.passed]
+        values = [point.value for point in self.points[:-1] if point.passed]
         if len(values) < FEWEST_FOR_CONTROL:
             return None
-        reach = THREE_SIGMA * fmean(abs(later - earlier) for earlier, later in pairwise(values))
-        return (fmean(values) - reach, fmean(values) + reach) if reach else None
+        spread = THREE_SIGMA * fmean(abs(later - earlier) for earlier, later in pairwise(values))
+        return (fmean(values) - spread, fmean(values) + spread) if spread else None
 
     @property
     def signals(self) -> list[str]:
-        """Advice, and no failure."""
-        last, values, found = self.points[-1], [one.value for one in self.points[-RUN:]], []
+        """What the chart warns of. These are advice, and never a failure."""
+        last = self.points[-1]
+        values = [point.value for point in self.points[-RUN:]]
+        signals = []
         if last.passed and not (self.low or 0) <= last.value <= self.high:
-            found.append(f"{last.id} is outside the band")
+            signals.append(f"{last.id} is outside the band")
         if (control := self.control) and not control[0] <= last.value <= control[1]:
-            found.append(f"{last.id} is outside the scatter of the points before it")
+            signals.append(f"{last.id} is outside the scatter of the points before it")
         steps = {(later > earlier) - (later < earlier) for earlier, later in pairwise(values)}
         if len(values) == RUN and steps in ({1}, {-1}):
-            found.append(f"the last {RUN} points all {'rise' if steps == {1} else 'fall'}")
-        return found
+            signals.append(f"the last {RUN} points all {'rise' if steps == {1} else 'fall'}")
+        return signals
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -72,12 +76,13 @@ class ControlChart:
             "control": self.control,
             "signals": self.signals,
             "points": [
-                {"id": one.id, "date": str(one.day), "value": one.value, "passed": one.passed} for one in self.points
+                {"id": point.id, "date": str(point.day), "value": point.value, "passed": point.passed}
+                for point in self.points
             ],
         }
 
 
-def _points(priors: Sequence[PriorCalibration], name: str) -> tuple[Point, ...]:
+def _collect_points(priors: Sequence[PriorCalibration], name: str) -> tuple[Point, ...]:
     return tuple(
         Point(prior.record.id, prior.record.date.day, float(value.number), prior.passed)
         for prior in priors
@@ -85,22 +90,27 @@ def _points(priors: Sequence[PriorCalibration], name: str) -> tuple[Point, ...]:
     )
 
 
-def charts_of(instrument: str, priors: Sequence[PriorCalibration]) -> Iterator[ControlChart]:
-    """`priors` are the instrument's records, oldest first. Each venturi has its own charts."""
+def make_charts(instrument: str, priors: Sequence[PriorCalibration]) -> Iterator[ControlChart]:
+    """The charts of an instrument's records, which come oldest first. Each venturi has its own."""
     readable = [prior for prior in priors if prior.record and prior.calculation and not prior.record.void]
     for venturi in dict.fromkeys(prior.record.method.venturi for prior in readable if prior.record):
         name = f"{instrument}, venturi {venturi}" if venturi else instrument
-        own = [prior for prior in readable if prior.record and prior.record.method.venturi == venturi]
-        latest = {prior.entry.kind: evaluation_of(prior).case for prior in own}
-        if (points := _points(own, "recovery")) and (case := latest["propane-check"]):
+        of_venturi = [prior for prior in readable if prior.record and prior.record.method.venturi == venturi]
+        latest = {prior.entry.kind: evaluation_of(prior).case for prior in of_venturi}
+        if (points := _collect_points(of_venturi, "recovery")) and (case := latest["propane-check"]):
             limit = recovery_limit(case)
-            whose = f"{limit.text}, {limit.authority}"
-            yield ControlChart(name, "Propane recovery", "%", points, 100, 100 + limit.low, 100 + limit.high, whose)
-        if (points := _points(own, "kv")) and (case := latest["cfv-calibration"]):
-            limit, mean = case.limits["cvs.kv"], fmean([one.value for one in points if one.passed] or [points[0].value])
+            limit_text = f"{limit.text}, {limit.authority}"
+            yield ControlChart(
+                name, "Propane recovery", "%", points, 100, 100 + limit.low, 100 + limit.high, limit_text
+            )
+        if (points := _collect_points(of_venturi, "kv")) and (case := latest["cfv-calibration"]):
+            limit = case.limits["cvs.kv"]
+            mean = fmean([point.value for point in points if point.passed] or [points[0].value])
             guide = f"the mean ± {amount(limit.high, '%')}, as a guide: the rule does not limit a change of Kv"
             band = (mean * (1 - limit.high / 100), mean * (1 + limit.high / 100))
             yield ControlChart(name, "Kv", case.calculation.results["kv"].unit, points, mean, *band, guide)
-            if deviations := _points(own, "kv_deviation"):
-                whose = f"{limit.text}, {limit.authority}"
-                yield ControlChart(name, "Standard deviation of Kv", "%", deviations, None, None, limit.high, whose)
+            if deviations := _collect_points(of_venturi, "kv_deviation"):
+                limit_text = f"{limit.text}, {limit.authority}"
+                yield ControlChart(
+                    name, "Standard deviation of Kv", "%", deviations, None, None, limit.high, limit_text
+                )

@@ -1,4 +1,4 @@
-"""Each check that an instrument owes, its latest record, and when it is due."""
+"""Each check that an instrument needs, its latest record, and when it is due."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -6,38 +6,42 @@ from datetime import date
 from typing import Any
 
 from compliance.calculations.common.cvs_flow import FLOW_CHANNELS
-from compliance.findings import Finding, Status
+from compliance.findings import Finding
 from compliance.findings.limit import Limits, in_full
-from compliance.instruments.follow_up import follow_up
 from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.prior import PriorCalibration
-from compliance.instruments.validity import Schedule, State, aged, state_of
+from compliance.instruments.propane_checks import find_propane_check, judge_follow_up
+from compliance.instruments.validity import Schedule, State, assess_validity
 from compliance.lab.check_keys import ANALYZER, FLOW, INSTRUMENT, PROPANE, CheckKey
 from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import CHANNELS, FILTER_MASSES, GASES
 from compliance.records.lab import LAB_FILE, Cylinder, Instrument, Lab
 
-SOON = 7
+# A check is shown as due from this many days before it lapses.
+DAYS_OF_NOTICE = 7
 
 
 @dataclass(frozen=True)
 class Line:
-    """`due` is the last day that it holds; `interval` says whose interval that is, or why there is none.
-
-    `procedure` is the one that it was judged under. `rests_on` is as an evaluation has it.
-    """
+    """One line of a lab's status: the state of one check of one instrument, or of a gas cylinder."""
 
     instrument: str
     check: str
     state: State
     record: str | None = None
+    """The id of the record that decides."""
     when: str | None = None
     result: str | None = None
+    """That record's verdict."""
     due: date | None = None
+    """The last day on which the check holds."""
     interval: str = ""
+    """Who sets the interval, or why there is none."""
     remark: str = ""
     procedure: str | None = None
+    """The procedure that it was judged under."""
     rests_on: Mapping[str, list[str]] = field(default_factory=dict)
+    """As in `Evaluation.rests_on`."""
 
     @property
     def urgency(self) -> tuple[int, date]:
@@ -52,138 +56,172 @@ class Line:
         return ", ".join(filter(None, (self.result, *self.rests_on)))
 
     def to_json(self) -> dict[str, Any]:
-        keys = {"date" if key == "when" else key: given for key, given in vars(self).items()}
-        return keys | {"state": self.state.value, "due": self.due and str(self.due)}
-
-
-def _by_date(due: date, day: date) -> State:
-    return State.OVERDUE if due < day else State.DUE if (due - day).days <= SOON else State.CURRENT
+        return {
+            "instrument": self.instrument,
+            "check": self.check,
+            "state": self.state.value,
+            "record": self.record,
+            "date": self.when,
+            "result": self.result,
+            "due": str(self.due) if self.due else None,
+            "interval": self.interval,
+            "remark": self.remark,
+            "procedure": self.procedure,
+            "rests_on": self.rests_on,
+        }
 
 
 @dataclass(frozen=True)
-class Upkept:
-    """One instrument on one day, under the procedure that it serves. `priors` are all its records until then.
-
-    `unplaced` are the instruments that no test ties to a sampling system, so that their upkeep may concern any.
-    """
+class InstrumentOnDay:
+    """One instrument on one day, under a procedure that it serves."""
 
     name: str
     registered: Instrument
     priors: list[PriorCalibration]
+    """All its calibrations and checks until that day."""
     calibration_history: CalibrationHistory
     procedure: Procedure
     limits: Limits
     day: date
     unplaced: Collection[str]
-
-    def lines(self) -> Iterator[Line]:
-        owed = list(self._owed())
-        for key in (CheckKey.of(prior) for prior in reversed(self.priors)):
-            known = key.check in (None, *self.procedure.schedule.checks)
-            if known and not any(key.could_be(other) for other in owed):
-                owed.append(key)
-        if not owed and not (self.registered.measures or self.registered.type):
-            remark = f"{LAB_FILE} does not say what it measures, and the lab has no record of it."
-            return iter([Line(self.name, "any", State.MISSING, remark=remark)])
-        return map(self._line, owed)
+    """The instruments that no test ties to a sampling system, so that work on them may concern any."""
 
     @property
     def gases(self) -> list[str]:
         return [channel for channel in self.registered.channels if channel in GASES]
 
-    def _owed(self) -> Iterator[CheckKey]:
-        registered, schedule, made = self.registered, self.procedure.schedule, list(map(CheckKey.of, self.priors))
+    def judge_checks(self) -> list[Line]:
+        """A line for each check that the instrument needs, and for each other that it has had."""
+        keys = list(self._list_required_checks())
+        for prior in reversed(self.priors):
+            key = CheckKey.of(prior)
+            is_in_procedure = key.check in (None, *self.procedure.schedule.checks)
+            if is_in_procedure and not any(key.could_be(listed) for listed in keys):
+                keys.append(key)
+        if not keys and not (self.registered.measures or self.registered.type):
+            remark = f"{LAB_FILE} does not say what it measures, and the lab has no record of it."
+            return [Line(self.name, "any", State.MISSING, remark=remark)]
+        return [self._judge_check(key) for key in keys]
+
+    def find_missing_span_gases(self, lab: Lab) -> Iterator[Line]:
+        if not self.procedure.schedule.gases:
+            return
+        for gas in self.gases:
+            cylinders = lab.cylinders_of(self.name, gas, self.day).values()
+            if not any(cylinder.purpose == "span" for cylinder in cylinders):
+                check = f"{CHANNELS[gas].label} span gas"
+                remark = f"No cylinder in {LAB_FILE} serves it."
+                yield Line(self.name, check, State.MISSING, remark=remark, procedure=self.procedure.name)
+
+    def _list_required_checks(self) -> Iterator[CheckKey]:
+        registered, schedule = self.registered, self.procedure.schedule
         if registered.is_a_cvs:
-            yield from [CheckKey(FLOW)] * all(one.kind != FLOW for one in made)
-            venturis = dict.fromkeys(one.venturi for one in made if one.kind in (FLOW, PROPANE) and one.venturi)
-            yield from (CheckKey(PROPANE, venturi=venturi) for venturi in venturis or [None])
-        for channel in (one for one in registered.channels if one not in FLOW_CHANNELS):
-            ranges = [one.value for one in registered.ranges(channel)]
+            recorded = [CheckKey.of(prior) for prior in self.priors]
+            if not any(key.kind == FLOW for key in recorded):
+                yield CheckKey(FLOW)
+            venturis = dict.fromkeys(key.venturi for key in recorded if key.kind in (FLOW, PROPANE) and key.venturi)
+            for venturi in venturis or [None]:
+                yield CheckKey(PROPANE, venturi=venturi)
+        for channel in registered.channels:
+            if channel in FLOW_CHANNELS:
+                continue
             if self.procedure.accuracy_rules(channel) or registered.interval:
-                yield from (CheckKey(INSTRUMENT, None, channel, scale) for scale in (ranges if ranges[1:] else [None]))
-            checks = schedule.checks_for(channel, registered.principle_for(channel)) if channel in GASES else ()
-            yield from (CheckKey(ANALYZER, check, channel if self.gases[1:] else None) for check in checks)
+                ranges = [full_scale.value for full_scale in registered.ranges(channel)]
+                for scale in ranges if len(ranges) > 1 else [None]:
+                    yield CheckKey(INSTRUMENT, None, channel, scale)
+            if channel in GASES:
+                for check in schedule.checks_for(channel, registered.principle_for(channel)):
+                    yield CheckKey(ANALYZER, check, channel if len(self.gases) > 1 else None)
             if channel in FILTER_MASSES and "pm-balance" in schedule.checks:
                 yield CheckKey(ANALYZER, "pm-balance")
-        yield from (CheckKey(ANALYZER, check) for check in schedule.by_type.get(registered.type or "", ()))
+        for check in schedule.by_type.get(registered.type or "", ()):
+            yield CheckKey(ANALYZER, check)
 
-    def _schedule(self, key: CheckKey) -> Schedule:
+    def _find_schedule(self, key: CheckKey) -> Schedule:
         registered = self.registered
         if key.kind == FLOW:
             return Schedule(interval=registered.interval)
         if key.kind == PROPANE:
-            subject, own = "propane", registered.verification_interval
-        elif key.check:
+            return Schedule.of(self.procedure, self.limits, "propane", registered.verification_interval)
+        if key.check:
             subject = (registered.type or "") if key.check == "dryer" else key.check
-            own = registered.check_interval(key.check)
-        else:
-            return Schedule.of_a_calibration(self.procedure, self.limits, registered, key.channel or "")
-        return Schedule.of(self.procedure, self.limits, subject, own)
+            return Schedule.of(self.procedure, self.limits, subject, registered.check_interval(key.check))
+        return Schedule.of_a_calibration(self.procedure, self.limits, registered, key.channel or "")
 
-    def _governing(self, key: CheckKey) -> PriorCalibration | None:
+    def _find_governing(self, key: CheckKey) -> PriorCalibration | None:
         if key.kind == PROPANE:
-            return self.calibration_history.verification(self.name, key.venturi)
+            return find_propane_check(self.calibration_history, self.name, key.venturi)
         return self.calibration_history.governing(self.name, key.kinds, lambda prior: CheckKey.of(prior).could_be(key))
 
-    def _line(self, key: CheckKey) -> Line:
-        prior, line = self._governing(key), Line(self.name, key.title, State.MISSING, procedure=self.procedure.name)
+    def _judge_check(self, key: CheckKey) -> Line:
+        line = Line(self.name, key.title, State.MISSING, procedure=self.procedure.name)
+        prior = self._find_governing(key)
         if prior is None:
             return replace(line, remark="The lab has no record of one.")
-        evaluation, record, schedule = prior.evaluation, prior.record, self._schedule(key)
-        blank = Finding("", Status.MISSING, self.name, "", f"Part {self.procedure.part}")
-        state, finding = state_of(blank, key.title, self._as_placed(prior), self.day, schedule)
-        if state is State.CURRENT and (owed := self._follow_up(key)):
-            state, finding = State.MISSING, owed
+        validity = assess_validity(
+            "",
+            subject=self.name,
+            title=key.title,
+            calibration=self._doubt_unplaced_work(prior),
+            on=self.day,
+            schedule=self._find_schedule(key),
+            citation=f"Part {self.procedure.part}",
+        )
+        state, finding = validity.state, validity.finding
+        if state is State.CURRENT and (follow_up := self._judge_follow_up(key)):
+            state, finding = State.MISSING, follow_up
+        record = prior.record
         line = replace(
             line,
             state=state,
             record=record.id if record else prior.entry.name,
             result=prior.verdict.value,
             remark="" if state in (State.CURRENT, State.OVERDUE) else finding.message,
-            rests_on=evaluation.rests_on,
+            rests_on=prior.evaluation.rests_on,
         )
-        if record is None or evaluation.errors:
+        if record is None or prior.evaluation.errors:
             return line
         line = replace(line, when=str(record.date))
         if state in (State.FAILED, State.VOIDED):
             return line
-        if found := aged(blank, record, self.day, schedule):
-            whose = in_full(found[0].citation) + ", unconfirmed" * found[0].unconfirmed
-            line, is_due = replace(line, due=found[1], interval=whose), _by_date(found[1], self.day) is State.DUE
-        elif each_test := self.limits.get(f"interval.{key.check}"):
-            line = replace(line, interval=f"{each_test.high / 3600:g} h before each test")
+        is_due = False
+        if expiry := validity.expiry:
+            citation = in_full(expiry.citation)
+            interval = f"{citation}, unconfirmed" if expiry.unconfirmed else citation
+            line = replace(line, due=expiry.last_day, interval=interval)
+            is_due = _state_by_date(expiry.last_day, self.day) is State.DUE
+        elif before_each_test := self.limits.get(f"interval.{key.check}"):
+            line = replace(line, interval=f"{before_each_test.high / 3600:g} h before each test")
             is_due = record.date.day < self.day or not record.date.timed
         else:
-            line, is_due = replace(line, interval="no interval"), False
+            line = replace(line, interval="no interval")
         return replace(line, state=State.DUE) if is_due and state is State.CURRENT else line
 
-    def _as_placed(self, prior: PriorCalibration) -> PriorCalibration:
+    def _doubt_unplaced_work(self, prior: PriorCalibration) -> PriorCalibration:
+        """Work on an instrument that may be on another sampling system puts a check in doubt, and does not void it."""
         voiding = prior.voiding
         if voiding and any(map(voiding.entry.is_of, self.unplaced)) and not voiding.entry.is_of(self.name):
             doubt = "No test shows which sampling system that instrument is on."
             return replace(prior, voiding=replace(voiding, doubt=doubt))
         return prior
 
-    def _follow_up(self, key: CheckKey) -> Finding | None:
+    def _judge_follow_up(self, key: CheckKey) -> Finding | None:
+        """A finding if a propane check should have followed the CVS's calibration, and has not."""
         if key.kind != PROPANE:
             return None
-        calibration = self._governing(CheckKey(FLOW, venturi=key.venturi))
-        return next(
-            follow_up(
-                self.calibration_history, self.procedure, self.name, key.venturi, [calibration] if calibration else []
-            ),
-            None,
-        )
+        calibration = self._find_governing(CheckKey(FLOW, venturi=key.venturi))
+        calibrations = [calibration] if calibration else []
+        findings = judge_follow_up(self.calibration_history, self.procedure, self.name, key.venturi, calibrations)
+        return next(iter(findings), None)
 
 
-def cylinder_line(name: str, cylinder: Cylinder, day: date) -> Line:
+def judge_cylinder(name: str, cylinder: Cylinder, day: date) -> Line:
     check = f"{cylinder.purpose} gas of {', '.join(cylinder.serves)}"
     due = cylinder.expires.day
-    return Line(name, check, _by_date(due, day), record=cylinder.certificate, due=due, interval="its expiry")
+    return Line(name, check, _state_by_date(due, day), record=cylinder.certificate, due=due, interval="its expiry")
 
 
-def lacking_gases(one: Upkept, lab: Lab) -> Iterator[Line]:
-    for gas in one.gases if one.procedure.schedule.gases else ():
-        if not any(cylinder.purpose == "span" for cylinder in lab.cylinders_of(one.name, gas, one.day).values()):
-            check, remark = f"{CHANNELS[gas].label} span gas", f"No cylinder in {LAB_FILE} serves it."
-            yield Line(one.name, check, State.MISSING, remark=remark, procedure=one.procedure.name)
+def _state_by_date(due: date, day: date) -> State:
+    if due < day:
+        return State.OVERDUE
+    return State.DUE if (due - day).days <= DAYS_OF_NOTICE else State.CURRENT

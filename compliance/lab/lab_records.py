@@ -13,7 +13,7 @@ from compliance.records.reading.parse import parse_lab
 
 
 class LabRecords:
-    """`bundle` holds all of the lab's records. Each is recomputed, under its own procedure, when it is asked for."""
+    """All of a lab's records. Each is recomputed, under its own procedure, when it is asked for."""
 
     def __init__(self, bundle: Bundle, evaluator: Evaluator) -> None:
         self.bundle = bundle
@@ -27,19 +27,25 @@ class LabRecords:
         return parse_lab(self.bundle.lab, self.bundle.files[self.bundle.lab]) if self.bundle.lab else Lab()
 
     def bundle_of(self, name: str) -> Bundle:
+        """The bundle of one record, with all that it needs."""
         return self.bundle.part(name, self.index.with_its_needs(name))
 
     def tests_on(self, instrument: str) -> list[Heading]:
-        """Oldest first."""
-        every = (one for one in self.index.headings if one.kind in (TEST, None))
-        tests = (one for one in every if any(self.lab.could_be_one(instrument, name) for name in one.instruments))
-        known = {entry.name for entry in self.index.entries if entry.instrument}
-        return sorted((one for one in tests if one.name not in known), key=lambda one: (str(one.when or ""), one.name))
+        """The tests that ran on an instrument, oldest first. A broken file that could be one is among them."""
+        of_instruments = {entry.name for entry in self.index.entries if entry.instrument}
+        tests = [
+            test
+            for test in self.index.headings
+            if test.kind in (TEST, None)
+            and test.name not in of_instruments
+            and any(self.lab.could_be_one(instrument, name) for name in test.instruments)
+        ]
+        return sorted(tests, key=lambda test: (str(test.when or ""), test.name))
 
     def entries_of(self, *names: str) -> list[Entry]:
         """An instrument's calibrations and checks, oldest first."""
-        own = (entry for entry in self.index.entries if any(map(entry.is_of, names)) and entry.kind != MAINTENANCE)
-        return sorted(own, key=lambda entry: (str(entry.when or ""), entry.name))
+        entries = (entry for entry in self.index.entries if any(map(entry.is_of, names)) and entry.kind != MAINTENANCE)
+        return sorted(entries, key=lambda entry: (str(entry.when or ""), entry.name))
 
     def _prior(self, entry: Entry) -> PriorCalibration:
         return PriorCalibration(entry, self._evaluator.calibration(self.bundle_of(entry.name), None))

@@ -17,17 +17,19 @@ from compliance.records.names import listed_as, same
 from compliance.records.preview import loose_keys
 
 # A set-up is still in use if it ran within this many days of the lab's latest test.
-STILL_SERVED = 90
+DAYS_IN_USE = 90
 # The checks of a test whose outcome follows from the lab's other records.
-SCHEDULE = ("calibration.current", "lab.name", "lab.unreadable")
+CHECKS_OF_THE_LAB = ("calibration.current", "lab.name", "lab.unreadable")
 
 
 @dataclass(frozen=True)
 class Rehearsal:
-    """`evaluation` is that of the test `like`, on another day and with only the findings that the lab decides."""
+    """An earlier test, judged as if it were run on another day."""
 
     like: Heading
+    """The earlier test."""
     evaluation: Evaluation
+    """It has only the findings that the lab's records decide."""
 
     @property
     def could_pass(self) -> bool:
@@ -39,7 +41,9 @@ class Rehearsal:
 
     @property
     def answer(self) -> str:
-        return "yes" + ", after a fresh leak check" * self.after_a_leak_check if self.could_pass else "no"
+        if not self.could_pass:
+            return "no"
+        return "yes, after a fresh leak check" if self.after_a_leak_check else "yes"
 
     @property
     def obstacles(self) -> list[Finding]:
@@ -49,8 +53,10 @@ class Rehearsal:
         return listed_as(instrument, self.like.instruments) is not None
 
     def has_a_substitute_for(self, instrument: str) -> bool:
-        own = (found for found in self.evaluation.findings if same(found.subject.partition(",")[0], instrument))
-        return self.could_pass and any(IN_ITS_PLACE in finding.message for finding in own)
+        return self.could_pass and any(
+            same(finding.subject.partition(",")[0], instrument) and IN_ITS_PLACE in finding.message
+            for finding in self.evaluation.findings
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -63,23 +69,30 @@ class Rehearsal:
         }
 
 
-def rehearsals(lab_records: LabRecords, evaluator: Evaluator, now: When) -> Iterator[Rehearsal]:
-    """One for each set-up in use: a procedure, a cycle and a set of instruments. Its nearest test stands for it."""
-    tests = (test for test in lab_records.index.headings if test.kind == TEST and test.instruments and not test.broken)
-    away = {test: abs((test.when.day - now.day).days) for test in tests if test.when}
-    nearest_first, seen = sorted(away, key=lambda test: (away[test], test.name)), set()
-    for test in (test for test in nearest_first if away[test] - away[nearest_first[0]] <= STILL_SERVED):
+def rehearse_tests(lab_records: LabRecords, evaluator: Evaluator, now: When) -> Iterator[Rehearsal]:
+    """Rehearse the nearest test of each set-up in use: a procedure, a cycle and a set of instruments."""
+    days_away = {
+        test: abs((test.when.day - now.day).days)
+        for test in lab_records.index.headings
+        if test.kind == TEST and test.instruments and test.when and not test.broken
+    }
+    nearest = min(days_away.values(), default=0)
+    rehearsed = set()
+    for test in sorted(days_away, key=lambda test: (days_away[test], test.name)):
+        if days_away[test] - nearest > DAYS_IN_USE:
+            break
         keys, _ = loose_keys(test.name, lab_records.index.records[test.name])
         set_up = (test.procedure, str(keys.get("cycle")), frozenset(test.instruments))
         in_use = all(lab_records.lab.instrument(name).in_use_on(now.day) for name in test.instruments)
-        if in_use and set_up not in seen and "void" not in keys:
+        if in_use and set_up not in rehearsed and "void" not in keys:
             evaluation = evaluator.rehearse(Bundle(test.name, lab_records.bundle.files, lab_records.bundle.lab), now)
             if not evaluation.errors:
-                seen.add(set_up)
-                yield Rehearsal(test, replace(evaluation, findings=tuple(filter(_is_the_labs, evaluation.findings))))
+                rehearsed.add(set_up)
+                findings = tuple(filter(_is_decided_by_the_lab, evaluation.findings))
+                yield Rehearsal(test, replace(evaluation, findings=findings))
 
 
-def _is_the_labs(finding: Finding) -> bool:
+def _is_decided_by_the_lab(finding: Finding) -> bool:
     """Whether it would come out the same for any engine: it is of an instrument's records, or of `lab.toml`."""
     in_the_lab_file = LAB_FILE in (finding.add_to, finding.source and finding.source.file)
-    return finding.check.startswith(SCHEDULE) or (in_the_lab_file and not finding.unconfirmed)
+    return finding.check.startswith(CHECKS_OF_THE_LAB) or (in_the_lab_file and not finding.unconfirmed)

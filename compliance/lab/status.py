@@ -9,21 +9,20 @@ from typing import Any
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
-from compliance.evaluation.evaluator import Evaluator, limits_in
+from compliance.evaluation.evaluator import Evaluator, apply_lab_policy
 from compliance.evaluation.load import lab_in
 from compliance.evaluation.result import JSON_FORMAT
 from compliance.findings import Verdict
 from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import State
-from compliance.lab.control_charts import ControlChart, charts_of
-from compliance.lab.due import Line, Upkept, cylinder_line, lacking_gases
+from compliance.lab.control_charts import ControlChart, make_charts
+from compliance.lab.due import InstrumentOnDay, Line, judge_cylinder
 from compliance.lab.lab_records import LabRecords
-from compliance.lab.readiness import STILL_SERVED, Rehearsal, rehearsals
+from compliance.lab.readiness import DAYS_IN_USE, Rehearsal, rehearse_tests
 from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
 from compliance.parts import PROCEDURES, edition_on
 from compliance.parts.procedure import Procedure
-from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.records.headings import TEST, Heading
 from compliance.records.lab import LAB_FILE
@@ -37,23 +36,22 @@ TODAYS_RULES = "part1065"
 REMEMBERED = timedelta(days=365)
 
 
-class _Enquiry(Record):
-    """Stands in for a test at the end of the day."""
+@dataclass(frozen=True)
+class _InstrumentsAt:
+    """The instruments whose calibration history is wanted, and the time up to which it counts."""
 
-    instruments: tuple[str, ...]
-
-    @property
-    def relies_on(self) -> tuple[str, ...]:
-        return self.instruments
+    relies_on: tuple[str, ...]
+    date: When
 
 
 @dataclass(frozen=True)
 class LabStatus:
-    """`lines` are most urgent first."""
+    """The state of a lab's instruments on one day."""
 
     lab_records: LabRecords
     day: date
     lines: tuple[Line, ...]
+    """Most urgent first."""
     failures: tuple[TestsInDoubt, ...]
     charts: tuple[ControlChart, ...]
     rehearsals: tuple[Rehearsal, ...]
@@ -83,55 +81,67 @@ class LabStatus:
             "verdict": self.verdict.value,
             "checks": [line.to_json() for line in self.lines],
             "tests": [rehearsal.to_json() for rehearsal in self.rehearsals],
-            "tests_in_doubt": [one.to_json() for one in self.failures],
+            "tests_in_doubt": [failure.to_model().to_json() for failure in self.failures],
             "charts": [chart.to_json() for chart in self.charts],
             "errors": [],
         }
 
 
-def lab_status(folder: str, bundle: Bundle, day: date, procedure: str | None = None) -> LabStatus:
-    """`bundle` holds the whole lab, and `folder` is what the user called it."""
-    evaluator = Evaluator()
+def compute_status(folder: str, bundle: Bundle, day: date, procedure: str | None = None) -> LabStatus:
+    """The status of the lab that `bundle` holds whole. `folder` is what an error calls the lab."""
     if bundle.lab is None:
         raise InputError(f"{folder} has no {LAB_FILE}, which lists the instruments. Name the lab's folder.")
+    evaluator = Evaluator()
     lab_records = LabRecords(bundle, evaluator)
-    in_use = [name for name in _instruments(lab_records, day) if lab_records.lab.instrument(name).in_use_on(day)]
-    unplaced = _unplaced(lab_records, in_use)
-    upkept = [one for name in in_use for one in _upkept(lab_records, evaluator, name, day, procedure, unplaced)]
-    priors = {one.name: one.priors for one in upkept}
-    lines = _most_urgent(line for one in upkept for line in (*one.lines(), *lacking_gases(one, lab_records.lab)))
-    lines += [cylinder_line(name, one, day) for name, one in lab_records.lab.cylinders.items() if one.in_use_on(day)]
-    lines += _strays(lab_records, in_use, day)
-    rehearsed = tuple(
+    lab = lab_records.lab
+    names = [name for name in _list_instruments(lab_records, day) if lab.instrument(name).in_use_on(day)]
+    unplaced = _find_unplaced(lab_records, names)
+    instruments = [
+        instrument
+        for name in names
+        for instrument in _gather_instrument(lab_records, evaluator, name, day, procedure, unplaced)
+    ]
+
+    lines: list[Line] = []
+    for instrument in instruments:
+        lines += instrument.judge_checks()
+        lines += instrument.find_missing_span_gases(lab)
+    lines = _keep_most_urgent(lines)
+    lines += [
+        judge_cylinder(name, cylinder, day) for name, cylinder in lab.cylinders.items() if cylinder.in_use_on(day)
+    ]
+    lines += _find_unknown_instruments(lab_records, names, day)
+    rehearsals = tuple(
         rehearsal
-        for rehearsal in rehearsals(lab_records, evaluator, _evening(day))
+        for rehearsal in rehearse_tests(lab_records, evaluator, _end_of(day))
         if procedure is None or rehearsal.like.procedure == procedure_name(procedure)
     )
-    lines = [_unless_made_up_for(line, rehearsed) for line in lines]
-    standing = {line.record for line in lines}
+    lines = [_allow_for_substitute(line, rehearsals) for line in lines]
+    lines.sort(key=lambda line: (line.urgency, line.instrument))
+
+    priors_by_name = {instrument.name: instrument.priors for instrument in instruments}
+    governing_ids = {line.record for line in lines}
     failures = (
         find_tests_in_doubt(prior, lab_records)
-        for own in priors.values()
-        for prior in own
-        if prior.record and (prior.record.id in standing or day - prior.record.date.day <= REMEMBERED)
+        for priors in priors_by_name.values()
+        for prior in priors
+        if prior.record and (prior.record.id in governing_ids or day - prior.record.date.day <= REMEMBERED)
     )
-    return LabStatus(
-        lab_records,
-        day,
-        tuple(sorted(lines, key=lambda line: (line.urgency, line.instrument))),
-        tuple(filter(None, failures)),
-        tuple(chart for name, own in priors.items() for chart in charts_of(name, own)),
-        rehearsed,
-    )
+    charts = (chart for name, priors in priors_by_name.items() for chart in make_charts(name, priors))
+    return LabStatus(lab_records, day, tuple(lines), tuple(filter(None, failures)), tuple(charts), rehearsals)
 
 
-def _evening(day: date) -> When:
+def _end_of(day: date) -> When:
     return When(datetime.combine(day, time.max), timed=True)
 
 
-def _unless_made_up_for(line: Line, rehearsed: Sequence[Rehearsal]) -> Line:
-    """Part 1065 lets a test's carbon balance stand in for some checks of a flow."""
-    users = [rehearsal for rehearsal in rehearsed if rehearsal.uses(line.instrument)]
+def _is_after(when: When | None, day: date) -> bool:
+    return when is not None and when.day > day
+
+
+def _allow_for_substitute(line: Line, rehearsals: Sequence[Rehearsal]) -> Line:
+    """Make a lapsed or missing check only due, where Part 1065 lets each test's carbon balance stand in for it."""
+    users = [rehearsal for rehearsal in rehearsals if rehearsal.uses(line.instrument)]
     is_lacking = line.state in (State.OVERDUE, State.MISSING)
     if is_lacking and users and all(user.has_a_substitute_for(line.instrument) for user in users):
         remark = f"A test like {listed((user.like.label for user in users), 'or')} has a substitute for it."
@@ -139,31 +149,39 @@ def _unless_made_up_for(line: Line, rehearsed: Sequence[Rehearsal]) -> Line:
     return line
 
 
-def _instruments(lab_records: LabRecords, day: date) -> Iterable[str]:
-    """Those that are registered, that have a calibration, or that a recent test names."""
-    entries = (
-        one for one in lab_records.index.entries if one.kind != MAINTENANCE and not (one.when and one.when.day > day)
-    )
-    run = (one for one in lab_records.index.headings if one.kind == TEST)
-    tests = (one for one in run if one.when and 0 <= (day - one.when.day).days <= STILL_SERVED)
-    calibrated, used = (one.instrument for one in entries), (name for test in tests for name in test.instruments)
+def _list_instruments(lab_records: LabRecords, day: date) -> list[str]:
+    """The instruments that are registered, that have a calibration, or that a recent test names."""
+    calibrated = [
+        entry.instrument
+        for entry in lab_records.index.entries
+        if entry.kind != MAINTENANCE and not _is_after(entry.when, day)
+    ]
+    used = [
+        name
+        for test in lab_records.index.headings
+        if test.kind == TEST and test.when and 0 <= (day - test.when.day).days <= DAYS_IN_USE
+        for name in test.instruments
+    ]
     names: list[str] = []
-    for name in dict.fromkeys(filter(None, (*lab_records.lab.instruments, *calibrated, *used))):
-        if not listed_as(name, names):
+    for name in dict.fromkeys((*lab_records.lab.instruments, *calibrated, *used)):
+        if name and not listed_as(name, names):
             names.append(name)
     return names
 
 
-def _unplaced(lab_records: LabRecords, names: Sequence[str]) -> list[str]:
+def _find_unplaced(lab_records: LabRecords, names: Sequence[str]) -> list[str]:
+    """The instruments that no test ties to a sampling system."""
     systems = [name for name in names if lab_records.lab.instrument(name).type == SAMPLING_SYSTEM]
     placed = {name for system in systems for test in lab_records.tests_on(system) for name in test.instruments}
     return [name for name in names if not listed_as(name, placed) and name not in systems]
 
 
-def _strays(lab_records: LabRecords, names: Sequence[str], day: date) -> Iterator[Line]:
-    """Records and cylinders whose instrument is not known."""
+def _find_unknown_instruments(lab_records: LabRecords, names: Sequence[str], day: date) -> Iterator[Line]:
+    """A line for each record and each cylinder whose instrument is not known."""
     lab = lab_records.lab
-    for entry in (one for one in lab_records.index.entries if not (one.when and one.when.day > day)):
+    for entry in lab_records.index.entries:
+        if _is_after(entry.when, day):
+            continue
         if not entry.instrument:
             remark = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
             yield Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark)
@@ -171,52 +189,58 @@ def _strays(lab_records: LabRecords, names: Sequence[str], day: date) -> Iterato
             remark = f"{entry.name} names no instrument of the lab. {did_you_mean(entry.meant(lab))}".strip()
             yield Line(entry.instrument, MAINTENANCE, State.MISSING, entry.name, remark=remark)
     for name, cylinder in lab.cylinders.items():
-        for served in filter(lab.lacks, cylinder.serves if cylinder.in_use_on(day) else ()):
+        if not cylinder.in_use_on(day):
+            continue
+        for served in filter(lab.lacks, cylinder.serves):
             remark = f'It serves "{served}", which {LAB_FILE} does not list. {did_you_mean(lab.meant_by(served, day))}'
             yield Line(name, "any", State.MISSING, remark=remark.strip())
 
 
-def _most_urgent(lines: Iterable[Line]) -> list[Line]:
-    """One line for each check, though several procedures ask for it."""
-    found: dict[tuple[str, str], Line] = {}
+def _keep_most_urgent(lines: Iterable[Line]) -> list[Line]:
+    """Keep one line for each check, though several procedures ask for it."""
+    by_check: dict[tuple[str, str], Line] = {}
     for line in sorted(lines, key=lambda line: line.urgency):
-        found.setdefault((line.instrument, line.check), line)
-    return list(found.values())
+        by_check.setdefault((line.instrument, line.check), line)
+    return list(by_check.values())
 
 
-def _served(tests: Sequence[Heading], priors: Sequence[PriorCalibration]) -> list[str]:
-    """The procedures of its recent tests; or, if it has run none, that of its latest calibration."""
-    known = {one.name for one in PROCEDURES}
-    run = [(one.when.day, one.procedure) for one in tests if one.when and one.procedure and one.procedure in known]
-    recent = [name for day, name in reversed(run) if (run[-1][0] - day).days <= STILL_SERVED]
+def _find_procedures_served(tests: Sequence[Heading], priors: Sequence[PriorCalibration]) -> list[str]:
+    """The procedures of an instrument's recent tests; or, if it has run none, that of its latest calibration."""
+    known = {procedure.name for procedure in PROCEDURES}
+    runs = [
+        (test.when.day, test.procedure) for test in tests if test.when and test.procedure and test.procedure in known
+    ]
+    if runs:
+        last_day = runs[-1][0]
+        return list(dict.fromkeys(name for day, name in reversed(runs) if (last_day - day).days <= DAYS_IN_USE))
     calibrated = [prior.record.procedure for prior in priors if prior.record and prior.record.procedure in known]
-    return list(dict.fromkeys(recent)) or calibrated[-1:] or [TODAYS_RULES]
+    return [calibrated[-1] if calibrated else TODAYS_RULES]
 
 
-def _upkept(
+def _gather_instrument(
     lab_records: LabRecords, evaluator: Evaluator, name: str, day: date, imposed: str | None, unplaced: list[str]
-) -> Iterator[Upkept]:
+) -> Iterator[InstrumentOnDay]:
+    """The instrument with its records, once for each procedure that it serves."""
+    bundle = lab_records.bundle
+    registered = lab_records.lab.instrument(name)
     tests = [test for test in lab_records.tests_on(name) if test.when and test.when.day <= day]
-    priors = [prior for prior in lab_records.priors_of(name) if not prior.entry.when or prior.entry.when.day <= day]
+    priors = [prior for prior in lab_records.priors_of(name) if not _is_after(prior.entry.when, day)]
     # Work on the instruments that it was used with can void a check of the sample path that they share.
-    together = (name, *(tests[-1].instruments if tests else ()))
-    if lab_records.lab.instrument(name).type == SAMPLING_SYSTEM:
-        together = (name, *dict.fromkeys(other for test in tests for other in test.instruments), *unplaced)
-    evening = _evening(day)
-    for procedure in (_in_force(one, day) for one in ([imposed] if imposed else _served(tests, priors))):
-        enquiry = _Enquiry.model_construct(kind="", id="", procedure=procedure.name, date=evening, instruments=together)
+    if registered.type == SAMPLING_SYSTEM:
+        used_with = (*dict.fromkeys(instrument for test in tests for instrument in test.instruments), *unplaced)
+    else:
+        used_with = tests[-1].instruments if tests else ()
+    instruments = _InstrumentsAt((name, *used_with), _end_of(day))
+    for procedure_served in [imposed] if imposed else _find_procedures_served(tests, priors):
+        procedure = _find_edition(procedure_served, day)
         recompute = partial(evaluator.calibration, procedure=procedure)
-        calibration_history = CalibrationHistory(
-            lab_records.bundle, enquiry, recompute, procedure.schedule, lab_records.lab
-        )
-        limits, _ = limits_in(lab_in(lab_records.bundle), lab_records.bundle.lab or "", procedure)
-        yield Upkept(
-            name, lab_records.lab.instrument(name), priors, calibration_history, procedure, limits, day, unplaced
-        )
+        history = CalibrationHistory(bundle, instruments, recompute, procedure.schedule, lab_records.lab)
+        limits, _ = apply_lab_policy(lab_in(bundle), bundle.lab or "", procedure)
+        yield InstrumentOnDay(name, registered, priors, history, procedure, limits, day, unplaced)
 
 
-def _in_force(name: str, day: date) -> Procedure:
+def _find_edition(name: str, day: date) -> Procedure:
     try:
         return edition_on(procedure_name(name), day)
     except ValueError as error:
-        raise InputError(f"--procedure: {error}") from None
+        raise InputError(str(error), fields=("procedure",)) from None

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from compliance.base.wording import counted, listed
+from compliance.evaluation.output import DoubtedTestJson, DoubtJson
 from compliance.findings import Finding, Status
 from compliance.instruments.prior import PriorCalibration
 from compliance.lab.check_keys import CheckKey
@@ -15,39 +15,46 @@ from compliance.records.preview import Entry, precedes
 
 @dataclass(frozen=True)
 class TestsInDoubt:
-    """`tests` ran on the instrument between its last good check and its next, if it has had either."""
+    """The tests that ran on an instrument around a calibration or check that failed."""
 
     failed: PriorCalibration
     last_good: PriorCalibration | None
     next_good: PriorCalibration | None
     tests: tuple[Heading, ...]
+    """Those between the last good check and the next, as far as it has had either."""
 
     @property
     def message(self) -> str:
-        last, following = (prior and prior.label for prior in (self.last_good, self.next_good))
-        when = {
-            (True, True): f"between its last good check ({last}) and the next ({following})",
-            (True, False): f"since its last good check ({last})",
-            (False, True): f"before it first passed ({following})",
-            (False, False): "with no good check at all",
-        }[bool(last), bool(following)]
-        count = counted(len(self.tests), "test") if self.tests else "No test"
-        tests = listed(f"{one.label} ({one.when or 'no date'})" for one in self.tests)
+        if self.last_good and self.next_good:
+            when = f"between its last good check ({self.last_good.label}) and the next ({self.next_good.label})"
+        elif self.last_good:
+            when = f"since its last good check ({self.last_good.label})"
+        elif self.next_good:
+            when = f"before it first passed ({self.next_good.label})"
+        else:
+            when = "with no good check at all"
         outcome = "failed" if self.failed.failed else "found the instrument out of tolerance"
         lead = f"The {CheckKey.of(self.failed).title} {self.failed.label} {outcome}."
-        return f"{lead} {count} ran on {self.failed.entry.instrument} {when}{': ' * bool(tests)}{tests}."
+        instrument = self.failed.entry.instrument
+        if not self.tests:
+            return f"{lead} No test ran on {instrument} {when}."
+        tests = listed(f"{test.label} ({test.when or 'no date'})" for test in self.tests)
+        return f"{lead} {counted(len(self.tests), 'test')} ran on {instrument} {when}: {tests}."
 
-    def to_json(self) -> dict[str, Any]:
+    def to_model(self) -> DoubtJson:
         def id_of(prior: PriorCalibration | None) -> str | None:
             return prior.record.id if prior and prior.record else None
 
-        return {
-            "check": id_of(self.failed),
-            "instrument": self.failed.entry.instrument,
-            "last_good": id_of(self.last_good),
-            "next_good": id_of(self.next_good),
-            "tests": [{"id": one.id, "path": one.name, "date": one.when and str(one.when)} for one in self.tests],
-        }
+        return DoubtJson(
+            check=id_of(self.failed),
+            instrument=self.failed.entry.instrument,
+            last_good=id_of(self.last_good),
+            next_good=id_of(self.next_good),
+            tests=[
+                DoubtedTestJson(id=test.id, path=test.name, date=str(test.when) if test.when else None)
+                for test in self.tests
+            ],
+        )
 
 
 def casts_doubt(findings: Iterable[Finding]) -> bool:
@@ -60,23 +67,26 @@ def casts_doubt(findings: Iterable[Finding]) -> bool:
 
 
 def find_tests_in_doubt(failed: PriorCalibration, lab_records: LabRecords) -> TestsInDoubt | None:
+    """The tests that a calibration puts in doubt, or None if it casts no doubt."""
     if failed.record is None or not casts_doubt(failed.findings):
         return None
-    instrument, when, key = failed.record.instrument, failed.record.date, CheckKey.of(failed)
+    instrument = failed.record.instrument
+    when = failed.record.date
+    key = CheckKey.of(failed)
     # If it is the failure that mistypes the name, the good checks are under the registered one.
     registered = (name for name in lab_records.lab.instruments if lab_records.lab.could_be_one(name, instrument))
     entries = lab_records.entries_of(instrument, *registered)
 
-    def first_good(nearest_first: Iterable[Entry]) -> PriorCalibration | None:
+    def find_good(nearest_first: Iterable[Entry]) -> PriorCalibration | None:
         priors = map(lab_records.prior, nearest_first)
-        return next((one for one in priors if one.passed and CheckKey.of(one).could_be(key)), None)
+        return next((prior for prior in priors if prior.passed and CheckKey.of(prior).could_be(key)), None)
 
-    last = first_good(entry for entry in reversed(entries) if precedes(entry.when, when))
-    following = failed if failed.passed else first_good(entry for entry in entries if precedes(when, entry.when))
+    last_good = find_good(entry for entry in reversed(entries) if precedes(entry.when, when))
+    next_good = failed if failed.passed else find_good(entry for entry in entries if precedes(when, entry.when))
     tests = (
         test
         for test in lab_records.tests_on(instrument)
-        if not (last and precedes(test.when, last.entry.when))
-        and not (following and precedes(following.entry.when, test.when))
+        if not (last_good and precedes(test.when, last_good.entry.when))
+        and not (next_good and precedes(next_good.entry.when, test.when))
     )
-    return TestsInDoubt(failed, last, following, tuple(tests))
+    return TestsInDoubt(failed, last_good, next_good, tuple(tests))

@@ -10,21 +10,22 @@ from compliance.base.progress import announce
 
 
 def require_writable(target: Path, inputs: Iterable[Path], force: bool) -> None:
+    """Refuse a target that is an input or a folder and, without `force`, any that exists."""
     try:
         if not os.path.lexists(target):
             return
-        if target.exists() and any(one.exists() and target.samefile(one) for one in inputs):
+        if target.exists() and any(file.exists() and target.samefile(file) for file in inputs):
             raise InputError(f"{target} is an input of this report, and is never overwritten. Choose another name.")
         if target.is_dir():
             raise InputError(f"{target} is a folder. Name a file.")
     except OSError as error:
         raise InputError(f"{target} cannot be written ({error.strerror}). Choose another place.") from None
     if not force:
-        raise InputError(f"{target} exists. Choose another name, or add --force to replace it.")
+        raise _exists_error(target)
 
 
 def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool = True) -> None:
-    """Without `replace`, a file that appeared meanwhile is kept, and that is an error."""
+    """Write a file in one step. Without `replace`, a file that appeared meanwhile is kept, and that is an error."""
     announce(f"Writing {target}")
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
@@ -36,8 +37,8 @@ def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool =
                 os.fsync(file.fileno())
             if replace:
                 draft.replace(target)
-            elif not _linked(draft, target):
-                raise InputError(f"{target} exists. Choose another name, or add --force to replace it.")
+            elif not _move_if_free(draft, target):
+                raise _exists_error(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
@@ -47,7 +48,11 @@ def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool =
         raise InputError(f"{target} cannot be written ({error.strerror}). {cure}") from None
 
 
-def _linked(draft: Path, target: Path) -> bool:
+def _exists_error(target: Path) -> InputError:
+    return InputError(f"{target} exists. Choose another name, or ask for it to be replaced.", fields=("force",))
+
+
+def _move_if_free(draft: Path, target: Path) -> bool:
     try:
         os.link(draft, target)
     except OSError:

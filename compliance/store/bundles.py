@@ -10,6 +10,7 @@ from compliance.base.bundle import Bundle, beside
 from compliance.base.errors import InputError
 from compliance.base.size_limits import TooLargeError
 from compliance.evaluation.load import read_record
+from compliance.formats.decoding import decode
 from compliance.records.family import Family
 from compliance.records.headings import heading_of
 from compliance.records.index import RecordIndex
@@ -28,55 +29,63 @@ class Folders:
     """Reads bundles, looking through each lab's folder only once."""
 
     def __init__(self, lab: str | os.PathLike[str] | None = None) -> None:
-        self._named_lab = None if lab is None else _absolute(lab)
+        """`lab` is the lab of every record. By default, each record's lab is the nearest above it."""
+        self._named_lab = None if lab is None else absolute_path(lab)
         self._indexes: dict[Path, RecordIndex] = {}
+        self._branding_files: dict[Path, list[str]] = {}
+        # The folders that were left out so far, as each has a lab.toml of its own.
         self.other_labs: list[Path] = []
-        self._stationery_of: dict[Path, list[str]] = {}
 
     def load(self, path: str | os.PathLike[str], within: Path | None = None) -> tuple[Bundle, Path]:
-        """The bundle, and the folder that its names are relative to. With `within`, no table is read outside it."""
-        record_path = record_at(_absolute(path))
+        """Read a record's bundle, and return it with the folder that its names are relative to.
+
+        With `within`, no table is read outside that folder.
+        """
+        record_path = record_at(absolute_path(path))
         if record_path.suffix.lower() in (".csv", ".txt", ".tsv", ".pdf") or is_other_workbook(record_path):
             raise InputError(
-                f"{path} is not a record. Name the record that refers to it, such as {RECORD_FILE}, or a form that "
-                "`compliance new KIND --xlsx` wrote."
+                f"{path} is not a record. Name the record that refers to it, such as {RECORD_FILE}, or a workbook form "
+                "that `compliance new` wrote."
             )
-        name, lab = record_path.as_posix(), self._lab_of(record_path)
+        name = record_path.as_posix()
+        lab = self._find_lab_file(record_path)
         files = {name: read_file(record_path, f"{path}")}
         record = read_record(record_path.name, files[name])
         draws_on_others = instruments_behind(record) or isinstance(record, Family)
-        index = self.shelf_in(lab.parent) if lab and draws_on_others else RecordIndex({})
+        index = self._read_index(lab.parent) if lab and draws_on_others else RecordIndex({})
         wanted = list(dict.fromkeys(index.needed_by(name, record)))
         if lab:
             files[lab.as_posix()] = read_file(lab, f"{lab}")
-            wanted += self._stationery(lab, files[lab.as_posix()])
-        for file in (file for file in wanted if file not in files):
+            wanted += self._find_branding(lab, files[lab.as_posix()])
+        for file in wanted:
+            if file in files:
+                continue
             try:
                 if file in index.records:
                     files[file] = index.records[file]
-                elif within is None or Path(file).is_relative_to(_absolute(within)):
+                elif within is None or Path(file).is_relative_to(absolute_path(within)):
                     files[file] = read_file(Path(file), posixpath.basename(file))
             except InputError as error:
                 # Any other that cannot be read is left out; the evaluation says so, and what that means.
-                if isinstance(error, TooLargeError) and file in (beside(name, own) for own in record.files):
+                if isinstance(error, TooLargeError) and file in (beside(name, table) for table in record.files):
                     raise
-        root, relative = _rooted([*files, *wanted], f"{path} and its lab are on different drives")
+        root, relative = _find_root([*files, *wanted], f"{path} and its lab are on different drives")
         contents = {relative[file]: content for file, content in files.items()}
         return Bundle(relative[name], contents, relative[lab.as_posix()] if lab else None), root
 
     def whole(self, folder: str | os.PathLike[str], tables_of_tests: bool = True) -> tuple[Bundle, Path]:
-        """All the records below a lab's folder, whose tables are read only when they are wanted.
+        """Read all the records below a lab's folder. Their tables are read only when they are wanted.
 
-        Its `record` is `lab.toml` or, without one, the first record.
+        The bundle's `record` is `lab.toml` or, without one, the first record.
         """
-        top = _absolute(folder)
+        top = absolute_path(folder)
         top = top.parent if top.name == LAB_FILE else top
         if not os.path.isdir(top):  # noqa: PTH112
             raise InputError(f"{folder} is not a folder. Name the lab's folder, which holds {LAB_FILE}.")
-        lab = self._lab_of(top / RECORD_FILE)
+        lab = self._find_lab_file(top / RECORD_FILE)
         if lab and lab.parent != top:
             raise InputError(f"{folder} is only a part of the lab {lab.parent}. Name that folder.")
-        index = self.shelf_in(top)
+        index = self._read_index(top)
         held = {
             name: content for name, content in index.records.items() if heading_of(name, content) or peek(name, content)
         }
@@ -89,17 +98,17 @@ class Folders:
         if lab:
             held[lab.as_posix()] = read_file(lab, f"{lab}")
         wanted = [file for file in wanted if file not in held and can_be_read(Path(file))]
-        root, relative = _rooted([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
+        root, relative = _find_root([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
         files = FilesOnDisk(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
         lab_name = relative[lab.as_posix()] if lab else None
         return Bundle(lab_name or relative[min(held)], files, lab_name), root
 
     def lab_of(self, path: str) -> Path | None:
         """The folder of the lab that a record, or a record's folder, is in."""
-        lab = self._lab_of(_absolute(path) / RECORD_FILE)
+        lab = self._find_lab_file(absolute_path(path) / RECORD_FILE)
         return lab.parent if lab else None
 
-    def _lab_of(self, record: Path) -> Path | None:
+    def _find_lab_file(self, record: Path) -> Path | None:
         if self._named_lab is not None:
             return self._named_lab if self._named_lab.name == LAB_FILE else self._named_lab / LAB_FILE
         for folder in record.parents:
@@ -109,20 +118,20 @@ class Folders:
                 return folder / LAB_FILE
         return None
 
-    def _stationery(self, lab: Path, content: bytes) -> list[str]:
+    def _find_branding(self, lab: Path, content: bytes) -> list[str]:
         """The lab's logo and templates. If they or `lab.toml` are at fault, the report or the evaluation says so."""
-        if lab not in self._stationery_of:
-            found = self._stationery_of[lab] = []
+        if lab not in self._branding_files:
+            names = self._branding_files[lab] = []
             with suppress(InputError, OSError):
-                described = parse_lab(lab.name, content)
-                found += [beside(lab.as_posix(), described.logo)] if described.logo else []
-                if described.templates:
-                    found += [
-                        one.as_posix() for one in template_files(Path(beside(lab.as_posix(), described.templates)))
-                    ]
-        return self._stationery_of[lab]
+                settings = parse_lab(lab.name, content)
+                if settings.logo:
+                    names.append(beside(lab.as_posix(), settings.logo))
+                if settings.templates:
+                    folder = Path(beside(lab.as_posix(), settings.templates))
+                    names += [template.as_posix() for template in template_files(folder)]
+        return self._branding_files[lab]
 
-    def shelf_in(self, lab: Path) -> RecordIndex:
+    def _read_index(self, lab: Path) -> RecordIndex:
         if lab not in self._indexes:
             records = {}
             for path in record_files(lab, set(), self.other_labs):
@@ -130,12 +139,12 @@ class Folders:
                     records[path.as_posix()] = read_file(path, path.name)
                 except InputError:
                     records[path.as_posix()] = UNOPENED
-            described = read_file(lab / LAB_FILE, LAB_FILE) if can_be_read(lab / LAB_FILE) else b""
-            self._indexes[lab] = RecordIndex(records, described)
+            lab_toml = read_file(lab / LAB_FILE, LAB_FILE) if can_be_read(lab / LAB_FILE) else b""
+            self._indexes[lab] = RecordIndex(records, lab_toml)
         return self._indexes[lab]
 
 
-def _rooted(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
+def _find_root(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
     """The folder that holds them all, and each one's name in it."""
     # Not commonpath, which drops a slash of //server/share and that of C:/.
     levels = zip(*(file.split("/")[:-1] for file in files), strict=False)
@@ -145,9 +154,18 @@ def _rooted(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
     return Path(root), {file: file.removeprefix(root) for file in files}
 
 
-def _absolute(path: str | os.PathLike[str]) -> Path:
-    """Without following links, so that a linked record keeps the tables and the lab that are beside the link."""
+def absolute_path(path: str | os.PathLike[str]) -> Path:
+    """The path from the root. Links are not followed, so a linked record keeps the tables and lab beside the link."""
     return Path(os.path.abspath(path))  # noqa: PTH100
+
+
+def read_templates(folder: Path) -> dict[str, str]:
+    """The text of the templates in a folder, by file name."""
+    try:
+        return {file.name: decode(read_file(file, str(file)))[0] for file in template_files(folder)}
+    except OSError as error:
+        sentence = f"{folder} cannot be opened ({error.strerror}). Name a folder of templates."
+        raise InputError(sentence, fields=("templates",)) from None
 
 
 def template_files(folder: Path) -> list[Path]:

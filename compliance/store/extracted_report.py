@@ -1,4 +1,4 @@
-"""A folder that `verify --extract` restored. Its manifest says which file is the record, and which the lab."""
+"""A folder that was extracted from a report. Its manifest says which file is the record, and which the lab."""
 
 import json
 from pathlib import Path
@@ -9,14 +9,14 @@ MANIFEST_FILE = "report-manifest.json"
 
 
 def restored_record(folder: Path) -> Path | None:
-    return _named(folder, "record")
+    return _read_manifest_path(folder, "record")
 
 
 def restored_lab(folder: Path) -> Path | None:
-    return _named(folder, "lab")
+    return _read_manifest_path(folder, "lab")
 
 
-def _named(folder: Path, key: str) -> Path | None:
+def _read_manifest_path(folder: Path, key: str) -> Path | None:
     try:
         name = json.loads((folder / MANIFEST_FILE).read_bytes())[key]
     except (OSError, ValueError, KeyError, TypeError, RecursionError):

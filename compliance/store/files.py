@@ -17,6 +17,7 @@ LOOKED_AT_FIRST = 32 * 2**20
 
 
 def read_file(path: Path, shown: str) -> bytes:
+    """Read a file that is within the size limits. `shown` is what an error calls it."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{shown} is not a file. Check the path.")
@@ -29,6 +30,13 @@ def read_file(path: Path, shown: str) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{shown} cannot be opened ({reason}). Check the path and its permissions.") from None
+
+
+def has_content(path: Path, content: bytes) -> bool:
+    """Whether a file is there, and holds just this."""
+    with suppress(InputError):
+        return read_file(path, path.name) == content
+    return False
 
 
 def can_be_read(path: Path) -> bool:
@@ -49,7 +57,7 @@ def _require_within_limits(path: Path, shown: str) -> None:
 
 
 class FilesOnDisk(IndexedFiles):
-    """For an archive that is too large to hold. A file that changes between two readings is an error."""
+    """The files of an archive that is too large to hold. A file that changes between two readings is an error."""
 
     def __init__(self, root: Path, held: Mapping[str, bytes], others: Iterable[str]) -> None:
         self._root = root
@@ -59,10 +67,10 @@ class FilesOnDisk(IndexedFiles):
     def __getitem__(self, name: str) -> bytes:
         if name in self._held:
             return self._held[name]
-        known = self._digests[name]
+        earlier_digest = self._digests[name]
         content = read_file(self._root / name, name)
         digest = hashlib.sha256(content).digest()
-        if known not in (None, digest):
+        if earlier_digest not in (None, digest):
             raise InputError(f"{name} changed while the lab was being read. Run the command again.")
         self._digests[name] = digest
         return content

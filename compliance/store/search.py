@@ -19,20 +19,20 @@ def record_at(path: Path) -> Path:
         return path
     if restored := restored_record(path):
         return restored
-    found = records_in(path)
-    if len(found) > 1 and _sort_of(found[1]) is Sort.FORM:
+    records = records_in(path)
+    if len(records) > 1 and _sort_of(records[1]) is Sort.FORM:
         raise InputError(f"{path} has both {' and '.join(RECORD_FILES)}. Name the one that you mean.")
-    return found[0] if found else path / RECORD_FILE
+    return records[0] if records else path / RECORD_FILE
 
 
 def records_in(folder: Path) -> list[Path]:
-    """Those that a folder may stand for."""
+    """The record files that a folder may stand for."""
     named = (folder / name for name in RECORD_FILES)
     return [path for path in named if os.path.lexists(path) and not is_other_workbook(path)]
 
 
 def is_other_workbook(path: Path) -> bool:
-    """Readings, a report or anything else that is plainly no form. Only its list of sheets is read."""
+    """Whether a file is a workbook of readings, or any other that is not a form. Only its list of sheets is read."""
     return is_workbook_name(path.name) and _sort_of(path) is Sort.OTHER
 
 
@@ -45,7 +45,10 @@ def _sort_of(path: Path) -> Sort:
 
 
 def record_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> Iterator[Path]:
-    """Skips hidden folders, and those that are another lab's. A folder that cannot be listed yields itself."""
+    """The files below a folder that could be records, and any folder that cannot be listed.
+
+    Hidden folders are skipped. So are those of other labs, which are added to `other_labs`.
+    """
     visited.add(folder.resolve())
     try:
         children = sorted(child for child in folder.iterdir() if not child.name.startswith("."))
@@ -55,7 +58,8 @@ def record_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> It
         return
     for child in children:
         if child.suffix.lower() == ".toml":
-            yield from [child] * (child.name != LAB_FILE)
+            if child.name != LAB_FILE:
+                yield child
         elif is_workbook_name(child.name) and child not in folders and not is_other_workbook(child):
             yield child
     for child in folders:

@@ -102,7 +102,8 @@ def test_a_finding_shows_its_limit_and_its_arithmetic(explain, lab, passing):
     text = explain(passing, "analyzer.drift.co")
     assert "error = 100·(2241 − 2250)/|2500|" in text
     assert "Kv = 9.1385·√(24.3 + 273.15)/97.1" in explain(passing, "cvs.kv")
-    assert "CFV-0211/record.toml (cvs.air, cvs.kv.deviation" in explain(passing, "calibration.current.cvs")
+    offered = explain(passing, "calibration.current.cvs").rpartition("CFV-0211/record.toml (")[2].partition(")")[0]
+    assert {"cvs.air", "cvs.kv.deviation"} <= set(offered.split(", "))
 
 
 def test_a_result_that_cannot_be_had_says_what_it_lacks(explain, lab):

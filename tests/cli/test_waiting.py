@@ -121,7 +121,7 @@ def test_ctrl_c_ends_the_processes_of_an_audit_without_waiting_for_them(lab):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        list(worker_pool.answers(bundles(), 1, installed_checks(), workers=2))
+        list(worker_pool.recompute_records(bundles(), 1, installed_checks(), workers=2))
     assert [worker.exitcode for worker in workers] == [-signal.SIGTERM]
 
 

@@ -2,8 +2,8 @@
 
 import tempfile
 from collections import Counter
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Generator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -18,8 +18,8 @@ from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Verdict
 from compliance.instruments.governing import CalibrationHistory
-from compliance.lab.audit.digest import Examined
-from compliance.lab.audit.reuse import Reuse, reuses
+from compliance.lab.audit.digest import Answer, Examined
+from compliance.lab.audit.reuse import Reuse, find_reuses
 from compliance.lab.audit.traces import Trace
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt, casts_doubt, find_tests_in_doubt
@@ -33,6 +33,8 @@ from compliance.records.preview import peek
 from compliance.rules.citations import NO_PARAGRAPH, Citations, Topic
 from compliance.tables.intervals import Measurements
 
+# The date of the audit of a lab that has no dated record. No record may be earlier.
+EARLIEST_DAY = date(1900, 1, 1)
 AUDIT_RULES = Procedure(
     name="all",
     part="",
@@ -63,7 +65,7 @@ class Scope(BaseModel):
     other_labs: tuple[str, ...] = ()
 
     def holds(self, when: When | None) -> bool:
-        """A record whose date cannot be read could be of any period."""
+        """Whether a date is in the period. A record whose date cannot be read could be of any."""
         return when is None or (self.first_day or date.min) <= when.day <= (self.last_day or date.max)
 
     @property
@@ -74,6 +76,8 @@ class Scope(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class Audited:
+    """One record of an audit."""
+
     heading: Heading
     examined: Examined
     in_period: bool
@@ -86,90 +90,99 @@ class Audited:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AuditCalculation(Calculation):
-    """`every` has the records of all dates, by name, as one in the period may repeat one outside it."""
+    """What an audit's checks look at."""
 
     scope: Scope
     every: dict[str, Audited]
+    """The records of all dates, by file name, since one in the period may repeat one outside it."""
     reuses: tuple[Reuse, ...]
 
     @property
     def records(self) -> list[Audited]:
-        return [one for one in self.every.values() if one.in_period]
+        """The records of the period."""
+        return [record for record in self.every.values() if record.in_period]
 
     def more_json(self) -> dict[str, Any]:
         records = [
-            {"id": one.heading.id, "path": one.heading.name, "verdict": one.examined.verdict.value}
-            for one in self.records
+            {"id": record.heading.id, "path": record.heading.name, "verdict": record.examined.verdict}
+            for record in self.records
         ]
         return {"scope": self.scope.model_dump(mode="json"), "records": records}
 
 
 def audit_calculation(evaluation: Evaluation) -> AuditCalculation | None:
-    calculation = evaluation.case.calculation if evaluation.case else None
+    """The calculation of an evaluation that is an audit, or else None."""
+    calculation = evaluation.calculation
     return calculation if isinstance(calculation, AuditCalculation) else None
 
 
-# Called for each record as it is done, with its JSON and the number of records in all.
-Watcher = Callable[[Audited, str, int], None]
-
-
 def audit(
-    bundle: Bundle, scope: Scope, registry: Registry, watch: Watcher | None = None, workers: int | None = None
+    bundle: Bundle,
+    scope: Scope,
+    registry: Registry,
+    on_record: Callable[[Audited, str], None] | None = None,
+    workers: int | None = None,
 ) -> Evaluation:
-    # The checks import this module, and one record has no use for processes.
-    from compliance.lab.audit import worker_pool
+    """Recompute all the records in a lab's bundle, and run the audit's checks across them.
 
-    evaluator = Evaluator(registry)
-    lab_records = LabRecords(bundle, evaluator)
-    # An auditor's report is not on the stationery of the lab that it judges.
-    lab, headings = lab_records.lab.model_copy(update={"logo": None, "templates": None}), _headings(lab_records)
-    every: dict[str, Audited] = {}
-    with ExitStack() as stack:
-        store = stack.enter_context(tempfile.TemporaryFile())
-        traces: list[Trace] = []
-        announce("Recomputing the records", 0, len(headings))
-        bundles, tests = (
-            (lab_records.bundle_of(one.name) for one in headings),
-            sum(one.kind == TEST for one in headings),
-        )
-        answers = stack.enter_context(closing(worker_pool.answers(bundles, tests, registry, workers)))
+    `on_record` is called for each record as it is done, with the text of its JSON.
+    """
+    lab_records = LabRecords(bundle, Evaluator(registry))
+    # An auditor's report does not carry the logo or the templates of the lab that it judges.
+    lab = lab_records.lab.model_copy(update={"logo": None, "templates": None})
+    headings = _list_records(lab_records)
+    audited: dict[str, Audited] = {}
+    traces: list[Trace] = []
+    announce("Recomputing the records", 0, len(headings))
+    with tempfile.TemporaryFile() as store, closing(_recompute(lab_records, headings, registry, workers)) as answers:
         for answer, heading in zip(answers, headings, strict=True):
-            announce("Recomputing the records", len(every) + 1, len(headings))
-            examined = answer.examined
-            in_doubt = _tests_in_doubt(lab_records, heading) if casts_doubt(examined.faults) else None
-            every[heading.name] = Audited(heading, examined, scope.holds(heading.when), in_doubt)
+            announce("Recomputing the records", len(audited) + 1, len(headings))
+            in_doubt = _find_tests_in_doubt(lab_records, heading) if casts_doubt(answer.examined.faults) else None
+            audited[heading.name] = Audited(heading, answer.examined, scope.holds(heading.when), in_doubt)
             traces += (Trace.stored(heading.name, readings, store) for readings in answer.readings)
-            if watch:
-                watch(every[heading.name], answer.line, len(headings))
+            if on_record:
+                on_record(audited[heading.name], answer.line)
         announce("Comparing the logs")
-        found = tuple(reuses(traces))
-    verdicts = Counter(one.examined.verdict.value for one in every.values() if one.in_period)
-    counts = {"records": verdicts.total(), **{verdict.value: verdicts[verdict.value] for verdict in reversed(Verdict)}}
+        reuses = tuple(find_reuses(traces))
+
+    verdicts = Counter(record.examined.verdict for record in audited.values() if record.in_period)
+    counts = {"records": verdicts.total(), **{verdict.value: verdicts[verdict] for verdict in reversed(Verdict)}}
     calculation = AuditCalculation(
         measurements=Measurements((), {}, {}),
         results={name: Value(name, count, "", Origin.DERIVED) for name, count in counts.items()},
         scope=scope,
-        every=every,
-        reuses=found,
+        every=audited,
+        reuses=reuses,
     )
-    latest = max((one.when.day for one in headings if one.when), default=date.min)
+    latest = max((heading.when.day for heading in headings if heading.when), default=EARLIEST_DAY)
     record = AuditRecord.model_validate(
         {"kind": AUDIT, "id": lab.name or "lab", "date": latest, "procedure": AUDIT_RULES.name}
     )
     case = Case(bundle, record, AUDIT_RULES, lab, {}, (), CalibrationHistory.empty(record), calculation)
-    own = replace(registry, checks=tuple(one for one in registry.checks if AUDIT in one.kinds))
-    return Evaluation(bundle.record, record, case, run_checks([case], own)[0])
+    audit_checks = replace(registry, checks=tuple(check for check in registry.checks if AUDIT in check.kinds))
+    return Evaluation(bundle.record, record, case, run_checks([case], audit_checks)[0])
 
 
-def _headings(lab_records: LabRecords) -> list[Heading]:
-    """Oldest first. A broken file that could be an instrument's record is among them."""
-    found = {one.name: one for one in lab_records.index.headings}
+def _recompute(
+    lab_records: LabRecords, headings: list[Heading], registry: Registry, workers: int | None
+) -> Generator[Answer, None, None]:
+    # The checks import this module, and checking one record has no use for processes.
+    from compliance.lab.audit.worker_pool import recompute_records
+
+    bundles = (lab_records.bundle_of(heading.name) for heading in headings)
+    tests = sum(heading.kind == TEST for heading in headings)
+    return recompute_records(bundles, tests, registry, workers)
+
+
+def _list_records(lab_records: LabRecords) -> list[Heading]:
+    """The lab's records, oldest first. A broken file that could be an instrument's record is among them."""
+    by_name = {heading.name: heading for heading in lab_records.index.headings}
     for entry in lab_records.index.entries:
-        found.setdefault(entry.name, Heading(entry.name, None, None, entry.when, None, (), None, None, broken=True))
-    return sorted(found.values(), key=lambda one: (str(one.when or ""), one.name))
+        by_name.setdefault(entry.name, Heading(entry.name, None, None, entry.when, None, (), None, None, broken=True))
+    return sorted(by_name.values(), key=lambda heading: (str(heading.when or ""), heading.name))
 
 
-def _tests_in_doubt(lab_records: LabRecords, heading: Heading) -> TestsInDoubt | None:
+def _find_tests_in_doubt(lab_records: LabRecords, heading: Heading) -> TestsInDoubt | None:
     entry = peek(heading.name, lab_records.index.records[heading.name])
     priors = lab_records.priors_of(entry.instrument) if entry and entry.instrument else []
     return next((find_tests_in_doubt(prior, lab_records) for prior in priors if prior.entry.name == heading.name), None)

@@ -13,7 +13,7 @@ from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.family.members import kind_of_cycle, of_the_conduct
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status, Verdict
-from compliance.lab.audit.traces import Readings, readings_of
+from compliance.lab.audit.traces import Readings, collect_readings
 from compliance.records.emission_test import POLLUTANTS, EmissionTest
 from compliance.records.family import Family
 from compliance.records.words import folded
@@ -25,104 +25,129 @@ PHASE_LENGTHS = ("data.window.spark", "data.window.compression", "data.window.tr
 
 @dataclass(frozen=True)
 class Run:
-    """A test as an event. `engine` is the same for tests that repeat each other, and None if it has no serial.
-
-    `results` are before deterioration, in `unit`; `shares` has how much of its limit each then takes.
-    It is `sound` if no check of its conduct failed, though it may be declared void.
-    """
+    """What an audit compares of one test."""
 
     cell: str | None
     seconds: float
+    """How long the engine ran, at the least."""
     engine: tuple[str, ...] | None
+    """The same for tests that repeat each other. None if the engine has no serial number."""
     hours: float | None
     results: Mapping[str, float]
+    """Before deterioration, in `unit`."""
     shares: Mapping[str, float]
+    """How much of its limit each result takes after deterioration."""
     unit: str
     claimed: bool
     sound: bool
+    """Whether no check of its conduct failed, though it may be declared void."""
     void: bool
 
 
 @dataclass(frozen=True)
 class Examined:
-    """`faults` are the findings that do not pass. `submits` has the ids that a family lists or accounts for."""
+    """What an audit keeps of one record's evaluation."""
 
     name: str
     verdict: Verdict
     errors: tuple[str, ...] = ()
     faults: tuple[Finding, ...] = ()
+    """The findings that do not pass."""
     run: Run | None = None
     submits: tuple[str, ...] = ()
+    """The ids of the tests that a family lists or accounts for."""
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`line` is the record's JSON. It and the `readings` are large, and are not kept."""
+    """What a worker sends back for one record. Only `examined` is small enough to keep."""
 
     examined: Examined
     line: str
+    """The record's JSON."""
     readings: tuple[Readings, ...] = ()
 
 
 def examine(evaluator: Evaluator, bundles: Sequence[Bundle]) -> list[Answer]:
-    return [answer_of(evaluation) for evaluation in evaluator.evaluate(bundles)]
+    return [summarize(evaluation) for evaluation in evaluator.evaluate(bundles)]
 
 
-def answer_of(evaluation: Evaluation) -> Answer:
+def summarize(evaluation: Evaluation) -> Answer:
     case, record = evaluation.case, evaluation.record
-    faults = (
-        replace(one, basis=(), suites=(), evidence=()) for one in evaluation.findings if one.status is not Status.PASS
+    faults = tuple(
+        replace(finding, basis=(), suites=(), evidence=())
+        for finding in evaluation.findings
+        if finding.status is not Status.PASS
     )
-    examined = Examined(evaluation.path, evaluation.verdict, evaluation.errors, tuple(faults))
+    examined = Examined(evaluation.path, evaluation.verdict, evaluation.errors, faults)
     line = json.dumps(evaluation.to_json(), allow_nan=False)
     if isinstance(record, Family):
-        return Answer(replace(examined, submits=(*record.listed, *(one.subject for one in record.deviations))), line)
+        submits = (*record.listed, *(deviation.subject for deviation in record.deviations))
+        return Answer(replace(examined, submits=submits), line)
     if case and isinstance(case.calculation, EmissionCalculation):
-        return Answer(replace(examined, run=_run(evaluation, case)), line, tuple(readings_of(case.calculation)))
+        run = _summarize_test(evaluation, case)
+        return Answer(replace(examined, run=run), line, tuple(collect_readings(case.calculation)))
     return Answer(examined, line)
 
 
-def _run(evaluation: Evaluation, case: AnyCase) -> Run:
+def _summarize_test(evaluation: Evaluation, case: AnyCase) -> Run:
     test: EmissionTest = case.record
     calculation: EmissionCalculation = case.calculation
     engine, cycle = test.engine, calculation.cycle
-    alike = (engine.serial, engine.family, test.fuel.type, test.procedure)
-    results = {name: float(one.number) for name, one in calculation.results.items() if name in POLLUTANTS and one.known}
-    failures = [one for one in of_the_conduct(evaluation.findings) if one.status is Status.FAIL]
+    identity = None
+    if engine.serial and cycle:
+        names = (engine.serial, engine.family, test.fuel.type, test.procedure)
+        identity = (*(folded(name or "") for name in names), kind_of_cycle(cycle))
+    failures = [finding for finding in of_the_conduct(evaluation.findings) if finding.status is Status.FAIL]
     return Run(
         cell=test.cell,
-        seconds=_seconds(calculation) or _least_seconds(case),
-        engine=(*(folded(one or "") for one in alike), kind_of_cycle(cycle)) if engine.serial and cycle else None,
+        seconds=_measured_seconds(calculation) or _least_seconds(case),
+        engine=identity,
         hours=engine.hours.value / 3600 if engine.hours else None,
-        results=results,
-        shares={one.standard.pollutant: one.share_of_limit for one in calculation.comparisons if one.final.known},
+        results={
+            name: float(value.number)
+            for name, value in calculation.results.items()
+            if name in POLLUTANTS and value.known
+        },
+        shares={
+            comparison.standard.pollutant: comparison.share_of_limit
+            for comparison in calculation.comparisons
+            if comparison.final.known
+        },
         unit=case.procedure.standards.unit,
         claimed=bool(test.claimed),
-        sound=all(one.id == "record.void" for one in failures),
+        sound=all(finding.id == "record.void" for finding in failures),
         void=test.void is not None,
     )
 
 
-def _seconds(calculation: EmissionCalculation) -> float:
+def _measured_seconds(calculation: EmissionCalculation) -> float:
     """How long the engine ran, at the least: by the logs' clocks, or by the time that each mode was sampled."""
     spans: dict[tuple[str, ...], float] = {}
-    for table in (one for one in calculation.measurements.tables if one.is_log):
+    for table in calculation.measurements.tables:
+        if not table.is_log:
+            continue
         rows = calculation.rows_in_intervals(table)
         times = table.columns["time"][rows]
-        if len(times := times[np.isfinite(times)]):
-            lead = times[0] - np.nanmin(table.columns["time"])
+        times = times[np.isfinite(times)]
+        if len(times):
+            seconds = float(np.diff(times).clip(0).sum())
+            warm_up = float(times[0] - np.nanmin(table.columns["time"]))
+            if warm_up <= LONGEST_LEAD:
+                seconds += warm_up
             # Files of the same modes run side by side, and those of different phases one after the other.
             names = tuple(sorted(set(np.asarray(table.modes)[rows])))
-            spans[names] = max(spans.get(names, 0), float(np.diff(times).clip(0).sum() + lead * (lead <= LONGEST_LEAD)))
+            spans[names] = max(spans.get(names, 0), seconds)
     if spans:
         by_themselves = all(len(names) == 1 for names in spans)
         return sum(spans.values()) if by_themselves else max(spans.values())
-    sampled = (one.interval.value("sample_time") for one in calculation.intervals if one.interval.has("sample_time"))
-    return sum(one.number for one in sampled if one.known)
+    intervals = (mode.interval for mode in calculation.intervals)
+    sample_times = (interval.value("sample_time") for interval in intervals if interval.has("sample_time"))
+    return sum(time.number for time in sample_times if time.known)
 
 
 def _least_seconds(case: AnyCase) -> float:
-    """Bag readings have no clock, but each phase takes its cycle's time."""
+    """The time that the phases of its cycle take, for bag readings, which have no clock."""
     lengths = [case.limits[key].low for key in PHASE_LENGTHS if key in case.limits]
     phases = len(case.calculation.intervals) if case.calculation.noun == "phase" else 0
     return phases * min(lengths, default=0)

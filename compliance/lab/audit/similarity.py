@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from compliance.tables.cells import Floats
 
-WINDOW, STEP = 40, 20
+WINDOW = 40
+STEP = 20
 FEWEST_REVERSALS = 6
 LEAST_NOISE_OVER_MISFIT = 1.5
 MOST_SELF_LIKENESS = 0.8
@@ -29,12 +30,15 @@ _TRIMMED_BEND = 0.61 * 6**0.5
 
 @dataclass(frozen=True)
 class Likeness:
-    """`rows` marks those that agree. `scale` takes the first column to the second, and `misfit` is what is left."""
+    """How strong the evidence is that two columns hold the same readings."""
 
     bits: float
     rows: NDArray[np.bool_]
+    """Which rows agree."""
     scale: float = 1.0
+    """The factor that takes the first column to the second."""
     misfit: float = 0.0
+    """The share by which they then differ."""
 
 
 def _resolution(column: Floats, windows: Floats) -> Floats:
@@ -57,7 +61,7 @@ def _noise(windows: Floats) -> tuple[Floats, Floats]:
 
 
 def _repeats_itself(windows: Floats) -> NDArray[np.bool_]:
-    """A hunting governor or an electrical hum is alike in any two tests."""
+    """Which windows are periodic. A hunting governor or an electrical hum is alike in any two tests."""
     steps = np.diff(windows)
     steps = np.clip(steps, *np.quantile(steps, [0.05, 0.95], axis=1, keepdims=True))
     steps -= steps.mean(axis=1, keepdims=True)
@@ -70,24 +74,26 @@ def _repeats_itself(windows: Floats) -> NDArray[np.bool_]:
     return repeats
 
 
-def of_logs(first: Floats, second: Floats, moving: bool) -> Likeness:
-    """The two are aligned already. Each window has a scale and an offset of its own."""
+def compare_logs(first: Floats, second: Floats, moving: bool) -> Likeness:
+    """Compare two columns of logs that are aligned already. Each window has a scale and an offset of its own."""
     rows = np.zeros(len(first), dtype=bool)
     if len(first) < WINDOW:
         return Likeness(0, rows)
     starts = np.unique([*range(0, len(first) - WINDOW, STEP), len(first) - WINDOW])
     x, y = (sliding_window_view(column, WINDOW)[starts] for column in (first, second))
-    dx, dy = (one - one.mean(axis=1, keepdims=True) for one in (x, y))
+    dx, dy = (windows - windows.mean(axis=1, keepdims=True) for windows in (x, y))
     slope = (dx * dy).sum(axis=1) / (dx**2).sum(axis=1)
     misfit = (dy - slope[:, None] * dx).std(axis=1)
     (turns_x, noise_x), (turns_y, noise_y) = _noise(x), _noise(y)
-    scale, turns = dy.std(axis=1) / dx.std(axis=1), np.minimum(turns_x, turns_y)
+    scale = dy.std(axis=1) / dx.std(axis=1)
+    turns = np.minimum(turns_x, turns_y)
     noise = np.minimum(noise_x * scale, noise_y)
     alike = np.flatnonzero((slope > 0) & (turns >= FEWEST_REVERSALS) & (noise > LEAST_NOISE_OVER_MISFIT * misfit))
     if not len(alike):
         return Likeness(0, rows)
     digits = _resolution(first, x[alike]) * scale[alike], _resolution(second, y[alike])
-    floor, level = np.maximum(misfit[alike], np.maximum(*digits) / 12**0.5), np.abs(y[alike]).mean(axis=1)
+    floor = np.maximum(misfit[alike], np.maximum(*digits) / 12**0.5)
+    level = np.abs(y[alike]).mean(axis=1)
     holds = noise[alike] > floor
     if moving:
         holds &= (misfit[alike] <= 0.4 * np.add(*digits)) & (floor <= FINEST_HONEST_REPEAT * level)
@@ -104,8 +110,8 @@ def of_logs(first: Floats, second: Floats, moving: bool) -> Likeness:
     return Likeness(bits, rows, float(ratio), float(np.median(misfit[alike] / level)))
 
 
-def of_a_rounded_log(first: Floats, second: Floats) -> Likeness:
-    """Whether one is the other, scaled and then rounded to far fewer digits. Any noise of its own would show."""
+def compare_rounded_logs(first: Floats, second: Floats) -> Likeness:
+    """Test whether one column is the other, scaled and then rounded to far fewer digits. Its own noise would show."""
     rows = np.isfinite(first) & np.isfinite(second)
     nothing = Likeness(0, rows & False)
     x, y = first[rows], second[rows]
@@ -113,7 +119,7 @@ def of_a_rounded_log(first: Floats, second: Floats) -> Likeness:
     if count < 2 * WINDOW:
         return nothing
     scale = float(x @ y / (x @ x))
-    digits = [_resolution(one, one[:count].reshape(-1, WINDOW)) for one in (scale * x, y)]
+    digits = [_resolution(column, column[:count].reshape(-1, WINDOW)) for column in (scale * x, y)]
     fine, coarse = np.minimum(*digits), np.maximum(*digits)
     misfit = np.abs(y - scale * x)[:count].reshape(-1, WINDOW)
     telling = (coarse > 10 * fine) & (np.ptp(y[:count].reshape(-1, WINDOW), axis=1) > 5 * coarse)
@@ -124,17 +130,19 @@ def of_a_rounded_log(first: Floats, second: Floats) -> Likeness:
 
 
 def half_a_digit(values: Floats) -> Floats:
+    """Half a unit of the last digit that each value was written with."""
     exponents = (int(Decimal(f"{value:.12g}").normalize().as_tuple().exponent) for value in values)
     return np.array([10.0**exponent / 2 for exponent in exponents])
 
 
-def of_averages(first: Floats, second: Floats) -> Likeness:
-    """Whether one scale takes each reading to the other's, to its last digit."""
+def compare_averages(first: Floats, second: Floats) -> Likeness:
+    """Test whether one scale takes each reading to the other's, to its last digit."""
     rows = np.isfinite(first) & np.isfinite(second) & (first > 0) & (second > 0)
     if rows.sum() < 2:
         return Likeness(0, rows & False)
     x, y = first[rows], second[rows]
-    ratios, width = y / x, half_a_digit(x) / x + half_a_digit(y) / y
+    ratios = y / x
+    width = half_a_digit(x) / x + half_a_digit(y) / y
     if (ratios * (1 - width)).max() > (ratios * (1 + width)).min():
         return Likeness(0, rows & False)
     # The finest reading only sets the scale.

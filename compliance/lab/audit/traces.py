@@ -16,21 +16,24 @@ from compliance.tables.cells import Floats
 # What carries the noise of one run. Set points and the weather may honestly be the same in two tests.
 OF_THE_EXHAUST = (*GASES, "fuel_flow", "fuel_volume_flow", *AIR_FLOWS, *EXHAUST_FLOWS)
 COMPARED = (*OF_THE_EXHAUST, "speed", "torque", "power", "cvs_flow", "cvs_molar_flow")
-LINES, TIME = "lines", "time"
+LINES = "lines"
+TIME = "time"
 
 
 @dataclass(frozen=True)
 class Readings:
-    """One table of a test. `period` is NaN if it is not a log. A `moving` log follows a transient or ramped cycle."""
+    """The compared columns of one table of a test."""
 
     file: str
     period: float
+    """The time between rows, or NaN if it is not a log."""
     moving: bool
+    """Whether it follows a transient or a ramped cycle."""
     columns: Mapping[str, Floats]
 
 
-def readings_of(calculation: EmissionCalculation) -> Iterator[Readings]:
-    moving = any(one.interval.whole for one in calculation.intervals)
+def collect_readings(calculation: EmissionCalculation) -> Iterator[Readings]:
+    moving = any(mode.interval.whole for mode in calculation.intervals)
     for table in calculation.measurements.tables:
         columns = {name: table.columns[name] for name in (*COMPARED, TIME) if name in table.columns}
         steps = np.diff(columns[TIME]) if table.is_log else np.array([])
@@ -41,24 +44,29 @@ def readings_of(calculation: EmissionCalculation) -> Iterator[Readings]:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`owner` is the name of the record. `places` has where each column starts in the file."""
+    """Readings that have been put in the temporary file. Indexing by a channel reads its column back."""
 
     owner: str
+    """The file name of the test's record."""
     file: str
     period: float
     moving: bool
     rows: int
     digest: bytes
     places: Mapping[str, int]
+    """Where each column starts in `store`."""
     store: IO[bytes]
 
     @classmethod
     def stored(cls, owner: str, readings: Readings, store: IO[bytes]) -> "Trace":
-        places, digest = {}, hashlib.sha256()
+        places = {}
+        digest = hashlib.sha256()
         for name, values in readings.columns.items():
             places[name] = store.seek(0, os.SEEK_END)
-            store.write(content := np.asarray(values, dtype=np.float64).tobytes())
-            digest.update(content if name in COMPARED else b"")
+            content = np.asarray(values, dtype=np.float64).tobytes()
+            store.write(content)
+            if name in COMPARED:
+                digest.update(content)
         rows = len(readings.columns[LINES])
         return cls(owner, readings.file, readings.period, readings.moving, rows, digest.digest(), places, store)
 

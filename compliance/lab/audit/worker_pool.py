@@ -1,9 +1,11 @@
 """Recomputing an archive's records on all cores, in order, with only a few batches in memory."""
 
 import gc
+import math
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
@@ -11,13 +13,15 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from multiprocessing.context import SpawnContext, SpawnProcess
+from typing import Any
 
 from compliance.base.bundle import Bundle
 from compliance.checking import Registry, installed_checks
 from compliance.evaluation.evaluator import BATCH_SIZE, Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
-from compliance.lab.audit.digest import Answer, answer_of, examine
+from compliance.lab.audit.digest import Answer, examine, summarize
 
 # A process takes seconds to start, and this many tests take no longer.
 FEWEST_FOR_A_PROCESS = 20
@@ -25,28 +29,29 @@ MOST_BATCH_BYTES = 24 * 2**20
 
 
 def cores() -> int:
+    """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def answers(
+def recompute_records(
     bundles: Iterable[Bundle], tests: int, registry: Registry, workers: int | None = None
 ) -> Generator[Answer, None, None]:
-    """`tests` is how many of the bundles are tests, which take nearly all the time."""
+    """Answer each bundle, in order. `tests` is how many of the bundles are tests, which take nearly all the time."""
     workers = workers or min(cores(), tests // FEWEST_FOR_A_PROCESS)
     if workers < 2:
         evaluator = Evaluator(registry)
-        for batch in _batches(bundles, BATCH_SIZE):
+        for batch in _make_batches(bundles, BATCH_SIZE):
             yield from examine(evaluator, batch)
         return
-    ids = frozenset(one.id for one in registry.checks) if registry.partial else None
-    batches = _batches(bundles, min(BATCH_SIZE, max(1, -(-tests // (2 * workers)))))
+    ids = frozenset(check.id for check in registry.checks) if registry.partial else None
+    batches = _make_batches(bundles, min(BATCH_SIZE, max(1, math.ceil(tests / (2 * workers)))))
     # Windows allows no more processes than this in a pool.
-    while unanswered := (yield from _until_one_dies(batches, min(workers, 60), ids)):
+    while unanswered := (yield from _answer_in_pool(batches, min(workers, 60), ids)):
         for batch in unanswered:
-            yield from _singly(batch, ids)
+            yield from _answer_singly(batch, ids)
 
 
-def _batches(bundles: Iterable[Bundle], most: int) -> Iterator[list[Bundle]]:
+def _make_batches(bundles: Iterable[Bundle], most: int) -> Iterator[list[Bundle]]:
     batch: list[Bundle] = []
     size = 0
     for bundle in bundles:
@@ -55,37 +60,50 @@ def _batches(bundles: Iterable[Bundle], most: int) -> Iterator[list[Bundle]]:
         if len(batch) == most or size > MOST_BATCH_BYTES:
             yield batch
             batch, size = [], 0
-    yield from [batch] * bool(batch)
+    if batch:
+        yield batch
+
+
+class _Workers(SpawnContext):
+    """Starts the processes of one pool and keeps hold of them, to tell them from those of another thread's audit."""
+
+    def __init__(self) -> None:
+        self.processes: list[SpawnProcess] = []
+
+    def Process(self, *arguments: Any, **options: Any) -> SpawnProcess:  # type: ignore[override]
+        self.processes.append(SpawnProcess(*arguments, **options))
+        return self.processes[-1]
 
 
 @contextmanager
 def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
-    """Cut short, as by Ctrl-C, it does not wait for the batches that are under way."""
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_prepare)
+    """A pool that, if it is cut short as by Ctrl-C, does not wait for the batches that are under way."""
+    context = _Workers()
+    pool = ProcessPoolExecutor(workers, context, initializer=_prepare_worker)
     try:
         yield pool
     except BaseException:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
+        for process in context.processes:
+            if process.is_alive():
+                process.terminate()
         raise
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 def _submit(pool: ProcessPoolExecutor, batch: Sequence[Bundle], ids: frozenset[str] | None) -> Future[list[Answer]]:
-    """A process that starts here is deaf to Ctrl-C even during its imports, where it would print a traceback."""
+    """Submit a batch. A process that starts here ignores Ctrl-C even in its imports, and prints no traceback."""
     with ExitStack() as stack:
         if hasattr(signal, "pthread_sigmask"):
             before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
-        return pool.submit(_examine, batch, ids)
+        return pool.submit(_examine_in_worker, batch, ids)
 
 
-def _until_one_dies(
+def _answer_in_pool(
     batches: Iterator[list[Bundle]], workers: int, ids: frozenset[str] | None
 ) -> Generator[Answer, None, list[list[Bundle]]]:
-    """Returns the batches that were under way when a process died."""
+    """Answer until a process dies, and then return the batches that were under way."""
     waiting: deque[list[Bundle]] = deque()
     futures: deque[Future[list[Answer]]] = deque()
     try:
@@ -102,8 +120,8 @@ def _until_one_dies(
         return list(waiting)
 
 
-def _singly(batch: Sequence[Bundle], ids: frozenset[str] | None) -> Iterator[Answer]:
-    """So that only the record that kills its process goes without an answer."""
+def _answer_singly(batch: Sequence[Bundle], ids: frozenset[str] | None) -> Iterator[Answer]:
+    """Answer one record at a time, so that only the record that kills its process goes without an answer."""
     remaining = deque(batch)
     while remaining:
         with _pool(1) as pool:
@@ -115,27 +133,29 @@ def _singly(batch: Sequence[Bundle], ids: frozenset[str] | None) -> Iterator[Ans
                 name = remaining.popleft().record
                 message = "The process that was recomputing this record died, perhaps for want of memory."
                 died = Finding("audit.worker", Status.ERROR, name, message, action="Run `compliance check` on it.")
-                yield answer_of(Evaluation(name, findings=(died,)))
+                yield summarize(Evaluation(name, findings=(died,)))
 
 
-def _prepare() -> None:
+def _prepare_worker() -> None:
     # The main process alone answers Ctrl-C. Each record makes many small objects, and few cycles.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(50_000, 5, 5)
+    # What a lab's own check prints must not get into the parent's output.
+    sys.stdout = sys.stderr
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
 
 
 def _end_with_the_parent() -> None:
-    """One that is killed outright cannot end its workers, which would wait for ever."""
+    """End this worker when its parent ends. A parent that is killed cannot do that, and it would wait for ever."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
 
 
 @cache
-def _evaluator(ids: frozenset[str] | None) -> Evaluator:
+def _worker_evaluator(ids: frozenset[str] | None) -> Evaluator:
     return Evaluator(installed_checks() if ids is None else installed_checks().only(ids))
 
 
-def _examine(batch: Sequence[Bundle], ids: frozenset[str] | None) -> list[Answer]:
-    return examine(_evaluator(ids), batch)
+def _examine_in_worker(batch: Sequence[Bundle], ids: frozenset[str] | None) -> list[Answer]:
+    return examine(_worker_evaluator(ids), batch)

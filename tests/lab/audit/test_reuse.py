@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from compliance.lab.audit.reuse import reuses
+from compliance.lab.audit.reuse import find_reuses
 from compliance.lab.audit.traces import LINES, Readings, Trace
 from fixtures.simulate_archive import honest_log
 
@@ -27,7 +27,7 @@ def found(*tables, moving=False):
             columns = {name: table[name].to_numpy(float) for name in table} | {LINES: np.arange(len(table)) + 2.0}
             period = table["time"].diff().median() if "time" in table else np.nan
             traces.append(Trace.stored(number, Readings("data.csv", period, moving, columns), store))
-        return reuses(traces)
+        return find_reuses(traces)
 
 
 def spliced(source, columns, rows, at):

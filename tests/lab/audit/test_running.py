@@ -91,6 +91,6 @@ def test_only_the_record_that_kills_its_process_goes_without_an_answer(lab, monk
     monkeypatch.setattr(worker_pool, "_pool", lambda workers: Mortal())
     names = ["a", "b", "fatal", *"cdefghijklm"]
     bundles = [Folders().load(lab.propane(name=name).path)[0] for name in names]
-    answers = [one.examined for one in worker_pool.answers(bundles, 8, installed_checks(), workers=2)]
+    answers = [one.examined for one in worker_pool.recompute_records(bundles, 8, installed_checks(), workers=2)]
     assert [one.verdict for one in answers] == ["incomplete" if name == "fatal" else "pass" for name in names]
     assert [(one.id, one.status) for one in answers[2].faults] == [("audit.worker", "error")]

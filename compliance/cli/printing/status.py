@@ -12,8 +12,11 @@ from compliance.lab.control_charts import ControlChart
 from compliance.lab.due import Line
 from compliance.lab.status import LabStatus
 
-STRIP, LATEST_POINTS = 41, 8
-ROOM_FOR_IDS, ROOM_FOR_A_DATE = 100, 11
+LATEST_POINTS = 8
+# Widths, in characters.
+STRIP = 41
+ROOM_FOR_IDS = 100
+ROOM_FOR_A_DATE = 11
 
 
 def print_status(status: LabStatus, written: Path | None) -> None:
@@ -48,13 +51,13 @@ def print_status(status: LabStatus, written: Path | None) -> None:
 
 def _print_lines(lines: Sequence[Line]) -> None:
     columns = {
-        "State": [one.state.value for one in lines],
-        "Instrument": [one.instrument for one in lines],
-        "Check": [one.check for one in lines],
-        "Last record": [one.record or "" for one in lines],
-        "Date": [(one.when or "")[:10] for one in lines],
-        "Result": [one.result_text.replace(", ", ",\n") for one in lines],
-        "Due": [fill(one.due_text, ROOM_FOR_A_DATE, break_long_words=False) for one in lines],
+        "State": [line.state.value for line in lines],
+        "Instrument": [line.instrument for line in lines],
+        "Check": [line.check for line in lines],
+        "Last record": [line.record or "" for line in lines],
+        "Date": [(line.when or "")[:10] for line in lines],
+        "Result": [line.result_text.replace(", ", ",\n") for line in lines],
+        "Due": [fill(line.due_text, ROOM_FOR_A_DATE, break_long_words=False) for line in lines],
     }
     if width() < ROOM_FOR_IDS:
         del columns["Last record"]
@@ -63,7 +66,7 @@ def _print_lines(lines: Sequence[Line]) -> None:
 
 
 def _print_chart(chart: ControlChart) -> None:
-    """The latest points, each as a mark between the limits."""
+    """Print the latest points, each as a mark between the limits."""
     heading(f"{chart.instrument}: {chart.title}, {chart.unit}")
     low = chart.low or 0
     reach = (chart.high - low) / 2 or 1

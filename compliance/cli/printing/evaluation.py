@@ -5,6 +5,7 @@ from collections import Counter
 from compliance.base.wording import amount, capital, counted, figure
 from compliance.calculations.common.calculation import Calculation
 from compliance.calculations.common.emission_results import EmissionCalculation
+from compliance.cli.options import add_flags
 from compliance.cli.terminal import heading, headline, say, table
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
@@ -47,7 +48,7 @@ MODE_COLUMNS = (
 
 def print_evaluation(evaluation: Evaluation, verbose: bool, in_doubt: TestsInDoubt | None = None) -> None:
     print_verdict(evaluation)
-    for sentence in evaluation.errors:
+    for sentence in add_flags(evaluation.errors, evaluation.error_fields):
         say(sentence, 2, wrap=False)
     if case := evaluation.case:
         say(f"{KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
@@ -65,11 +66,14 @@ def print_evaluation(evaluation: Evaluation, verbose: bool, in_doubt: TestsInDou
         else:
             _print_results(case.calculation)
         if isinstance(case.record, Maintenance) and not verbose:
-            print_findings("Its effect", [one for one in evaluation.findings if one.id == "maintenance"])
+            print_findings("Its effect", [finding for finding in evaluation.findings if finding.id == "maintenance"])
         if verbose:
             print_findings("Passed", evaluation.with_status(Status.PASS))
-        sweep = [one.message for one in evaluation.with_status(Status.PASS) if one.id == "cycle.map"]
-        if notes := evaluation.notes if verbose else [*sweep, *case.calculation.remarks]:
+            notes = evaluation.notes
+        else:
+            of_the_map = [passed.message for passed in evaluation.with_status(Status.PASS) if passed.id == "cycle.map"]
+            notes = [*of_the_map, *case.calculation.remarks]
+        if notes:
             heading("Notes")
             for note in notes:
                 say(note, 2)
@@ -83,7 +87,8 @@ def print_verdict(evaluation: Evaluation) -> None:
 
 def print_totals(verdicts: list[Verdict]) -> None:
     counts = Counter(verdicts)
-    say(f"{counted(len(verdicts), 'record')}: " + ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]))
+    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+    say(f"{counted(len(verdicts), 'record')}: {tally}")
 
 
 def print_findings(title: str, findings: list[Finding], margins: bool = False) -> None:
@@ -125,21 +130,23 @@ def _print_gaps(evaluation: Evaluation) -> None:
 
 
 def _print_results(calculation: Calculation) -> None:
-    known = {name: value for name, value in calculation.results.items() if value.known}
-    before = finding_groups.before_drift(known)
-    if known:
+    results = {name: value for name, value in calculation.results.items() if value.known}
+    uncorrected = finding_groups.before_drift(results)
+    if results:
         heading("Results, before deterioration" if isinstance(calculation, EmissionCalculation) else "Results")
-        rows = [
-            (
-                LABELS.get(name, name.replace("_", " ")),
-                amount(v.number, "", 5) if not v.unit else figure(v.number, 5),
-                v.unit,
-                *[figure(before[name].number, 5) if name in before else ""] * bool(before),
-            )
-            for name, v in known.items()
-            if not name.endswith(UNCORRECTED)
-        ]
-        table(["", "Value", "Unit", *["Before drift correction"] * bool(before)], rows, numeric=[1, 3])
+        headers = ["", "Value", "Unit"]
+        if uncorrected:
+            headers.append("Before drift correction")
+        rows = []
+        for name, value in results.items():
+            if name.endswith(UNCORRECTED):
+                continue
+            number = figure(value.number, 5) if value.unit else amount(value.number, "", 5)
+            row = [LABELS.get(name, name.replace("_", " ")), number, value.unit]
+            if uncorrected:
+                row.append(figure(uncorrected[name].number, 5) if name in uncorrected else "")
+            rows.append(row)
+        table(headers, rows, numeric=[1, 3])
     if isinstance(calculation, EmissionCalculation):
         _print_standards(calculation)
         _print_modes(calculation)
@@ -150,56 +157,59 @@ def _print_family(calculation: FamilyCalculation) -> None:
 
     heading("Its tests")
     rows = []
-    for one in calculation.members:
-        hours = one.case.record.engine.hours if one.case else None
-        rows.append(
-            (one.id, str(one.heading.when or ""), one.heading.serial or "", str(hours or ""), one.role, one.validity)
-        )
+    for test in calculation.members:
+        hours = test.case.record.engine.hours if test.case else None
+        day = str(test.heading.when or "")
+        rows.append((test.id, day, test.heading.serial or "", str(hours or ""), test.role, test.validity))
     table(["Test", "Date", "Engine", "Hours", "Role", "Validity"], rows, numeric=[3])
-    if worst := [one for one in entries(calculation) if one.worst]:
+    figures = [
+        (entry.pollutant, entry.test, entry.measured, entry.factor, entry.final, entry.limit, entry.unit, entry.basis)
+        for entry in entries(calculation)
+        if entry.worst
+    ]
+    if figures:
         heading("The worst case against the standards")
-        figures = (
-            (one.pollutant, one.test, one.measured, one.factor, one.final, one.limit, one.unit, one.basis)
-            for one in worst
-        )
-        table(
-            ["", "Test", "Measured", "Deterioration", "Result", "Limit", "Unit", "Basis"], figures, numeric=[2, 3, 4, 5]
-        )
+        headers = ["", "Test", "Measured", "Deterioration", "Result", "Limit", "Unit", "Basis"]
+        table(headers, figures, numeric=[2, 3, 4, 5])
 
 
 def _print_standards(calculation: EmissionCalculation) -> None:
     rows = [
         (
-            RESULT_LABELS[one.standard.pollutant],
-            one.factor_text,
-            f"{one.rounded:f}",
-            f"{one.standard.limit:f}",
-            f"{one.margin:f}",
-            one.standard.unit,
-            one.standard.basis,
+            RESULT_LABELS[comparison.standard.pollutant],
+            comparison.factor_text,
+            f"{comparison.rounded:f}",
+            f"{comparison.standard.limit:f}",
+            f"{comparison.margin:f}",
+            comparison.standard.unit,
+            comparison.standard.basis,
         )
-        for one in calculation.comparisons
-        if one.final.known
+        for comparison in calculation.comparisons
+        if comparison.final.known
     ]
     if rows:
         heading("Against the standards")
         table(["", "Deterioration", "Result", "Limit", "Margin", "Unit", "Basis"], rows, numeric=[1, 2, 3, 4])
-    if adjusted := [one for one in calculation.comparisons if one.adjustments]:
-        each = (f"{RESULT_LABELS[one.standard.pollutant]} {one.adjustment_text}" for one in adjusted)
-        say(f"Added first, for regeneration: {'; '.join(each)}.", 1)
+    adjustments = [
+        f"{RESULT_LABELS[comparison.standard.pollutant]} {comparison.adjustment_text}"
+        for comparison in calculation.comparisons
+        if comparison.adjustments
+    ]
+    if adjustments:
+        say(f"Added first, for regeneration: {'; '.join(adjustments)}.", 1)
 
 
 def _print_modes(calculation: EmissionCalculation) -> None:
-    modes = calculation.intervals
-    units = {name: v.unit for name in MODE_COLUMNS for mode in modes if (v := mode.results.get(name)) and v.known}
+    modes = [
+        (mode.interval.name, {name: value for name, value in mode.results.items() if value.known})
+        for mode in calculation.intervals
+    ]
+    units = {name: results[name].unit for name in MODE_COLUMNS for _, results in modes if name in results}
     if units:
         heading(f"{capital(calculation.noun)}s")
         rows = [
-            [
-                mode.interval.name,
-                *(figure(v.number) if (v := mode.results.get(name)) and v.known else "-" for name in units),
-            ]
-            for mode in modes
+            [mode, *(figure(results[name].number) if name in results else "-" for name in units)]
+            for mode, results in modes
         ]
         headers = [capital(calculation.noun), *(f"{LABELS.get(name, name)}\n{unit}" for name, unit in units.items())]
         table(headers, rows, numeric=range(len(headers)))

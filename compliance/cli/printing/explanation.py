@@ -1,21 +1,20 @@
 """An explanation for a person: the findings, then each step from the result back to the files."""
 
-import os
 from itertools import groupby
 from pathlib import Path
 
+from compliance.actions.explain import ExplainedResult
 from compliance.base.wording import capital
-from compliance.cli.evaluations import print_findings
+from compliance.cli.printing.evaluation import print_findings
 from compliance.cli.terminal import heading, say
 from compliance.equations.equation import Confidence
 from compliance.reports.derivation import Step
-from compliance.reports.explanation import Explanation
 
 FORMS = {Confidence.DERIVED: ", form reconstructed", Confidence.RECALLED: ", form recalled and unconfirmed"}
 
 
-def print_explanation(explanation: Explanation, root: Path) -> None:
-    """`root` is the folder that the bundle's names are relative to."""
+def print_explanation(explained: ExplainedResult) -> None:
+    explanation = explained.explanation
     evaluation = explanation.evaluation
     assert evaluation.case is not None
     record, procedure = evaluation.case.record, evaluation.case.procedure
@@ -39,13 +38,14 @@ def print_explanation(explanation: Explanation, root: Path) -> None:
             say(reading, 2)
     if explanation.calibrations:
         heading("To follow a calibration, explain one of its findings")
-    for one in explanation.calibrations:
-        ids = ", ".join(dict.fromkeys(finding.id for finding in one.findings if finding.basis or finding.source))
-        say(f"{_shown(root / one.path)}{f'  ({ids})' if ids else ''}", 2, wrap=False)
+    for calibration in explanation.calibrations:
+        path = _shorten(explained.root / calibration.path)
+        ids = dict.fromkeys(finding.id for finding in calibration.findings if finding.basis or finding.source)
+        say(f"{path}  ({', '.join(ids)})" if ids else str(path), 2, wrap=False)
 
 
-def _shown(path: Path) -> str:
-    return str(path.relative_to(Path.cwd())) if path.is_relative_to(Path.cwd()) else os.fspath(path)
+def _shorten(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
 def _print_step(step: Step) -> None:
@@ -57,6 +57,9 @@ def _print_step(step: Step) -> None:
     say(f"derived by {step.citation or 'plain arithmetic'}{FORMS.get(Confidence(step.confidence or 'read'), '')}", 4)
     for clauses in (step.formula, step.numbers):
         for position, clause in enumerate(clauses):
-            say(f"where {clause}" if position else clause, 6 if position else 4, hang=4)
+            if position == 0:
+                say(clause, 4, hang=4)
+            else:
+                say(f"where {clause}", 6, hang=4)
     for term in step.inputs:
         say(term.described(result.interval), 6, "dim", hang=4)

@@ -1,0 +1,34 @@
+"""`compliance check`."""
+
+from typing import Annotated
+
+import typer
+
+from compliance.cli.options import AsJson, LabFolder
+
+
+def check(
+    records: Annotated[list[str], typer.Argument(metavar="RECORD...", help="Record files, or their folders.")],
+    lab: LabFolder = None,
+    as_json: AsJson = False,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List the checks that pass, too.")] = False,
+) -> None:
+    """Validate records and calculate their results.
+
+    With several records, the exit status is that of the worst.
+    """
+    from compliance.actions.check import check_records
+    from compliance.cli.printing.evaluation import print_evaluation, print_totals
+    from compliance.cli.terminal import print_json
+    from compliance.findings import Verdict
+
+    verdicts = []
+    for checked in check_records(records, lab):
+        verdicts.append(checked.evaluation.verdict)
+        if as_json:
+            print_json(checked.to_json())
+        else:
+            print_evaluation(checked.evaluation, verbose, checked.in_doubt)
+    if len(verdicts) > 1 and not as_json:
+        print_totals(verdicts)
+    raise typer.Exit(min(verdicts, key=list(Verdict).index).exit_status)

@@ -1,0 +1,50 @@
+"""`compliance status`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from compliance.cli.options import AsJson, Force, LabPath, input_errors, parse_day
+
+
+def status(
+    lab: LabPath,
+    on: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The day, such as 2026-03-09. By default, today.")
+    ] = None,
+    procedure: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The part whose intervals apply. By default, those of each instrument's recent tests."
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="An .html or .pdf page, with control charts.")
+    ] = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show each instrument's last check and when it is due, most urgent first.
+
+    The exit status is 0 if every check is current; 1 if one has failed, been voided or lapsed; and 3 if one is missing.
+    """
+    from compliance.actions.save import Destination, save_document
+    from compliance.actions.status import find_status, make_status_page
+    from compliance.cli.printing.status import print_status
+    from compliance.cli.terminal import print_json
+
+    with input_errors(lab if as_json else None):
+        day = parse_day(on, "day")
+        if output:
+            destination = Destination(output, force)
+            page = make_status_page(lab, output.suffix, day, procedure, destination)
+            save_document(page.document, destination)
+            lab_status = page.status
+        else:
+            lab_status = find_status(lab, day, procedure)
+    if as_json:
+        print_json(lab_status.to_json(lab))
+    else:
+        print_status(lab_status, output)
+    raise typer.Exit(lab_status.verdict.exit_status)

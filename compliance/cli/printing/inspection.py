@@ -1,0 +1,82 @@
+"""What `inspect` prints."""
+
+from collections.abc import Iterator
+
+from compliance.base.wording import amount, counted, line_ranges, listed, place, quoted
+from compliance.cli.terminal import heading, say, table
+from compliance.quantities.channels import CHANNELS
+from compliance.records.lab import LAB_FILE
+from compliance.tables.propose_mapping import ColumnSummary, Inspection
+
+
+def print_inspection(inspection: Inspection, cell: str | None) -> None:
+    say(inspection.path, style="bold", wrap=False)
+    for sentence in _describe_file(inspection):
+        say(sentence)
+    say("")
+    headers = ["Column", "Unit", "Lowest", "Highest", "Blanks", "Channel"]
+    if any(column.group for column in inspection.columns):
+        rows = [(column.group or "", *_column_row(column)) for column in inspection.columns]
+        table(["Group", *headers], rows, numeric=[3, 4, 5])
+    else:
+        table(headers, map(_column_row, inspection.columns), numeric=[2, 3, 4])
+    for column in inspection.columns:
+        for remark in (column.problem, column.doubt):
+            if remark and remark != "text":
+                say(remark)
+    if blocks := list(_propose_toml(inspection, cell)):
+        if not cell:
+            say(f"With --cell NAME, the mapping is proposed for {LAB_FILE}, where it serves every export of that cell.")
+        heading(f"Proposed for {LAB_FILE if cell else 'the record'}; check each line")
+        say("\n\n".join(blocks), wrap=False)
+    elif any(column.channel for column in inspection.columns):
+        say("\nThe columns that are recognised need no mapping.")
+    else:
+        say('\nNo column was recognised. Map each by hand, as in [columns] speed = "its name".')
+
+
+def _describe_file(inspection: Inspection) -> Iterator[str]:
+    if inspection.encoding:
+        yield f'{inspection.encoding}, separated by {inspection.delimiter}, decimal mark "{inspection.decimal}".'
+    elif inspection.sheet:
+        yield f"A workbook; this is sheet {quoted(inspection.sheet)}."
+    else:
+        samples = counted(inspection.rows, "sample")
+        yield f"A recording in {inspection.file_format}, with up to {samples} of each signal."
+    if inspection.other_sheets:
+        yield f"It also has {listed(map(quoted, inspection.other_sheets))}; --sheet shows another."
+    if inspection.header_line:
+        units = f", units on line {inspection.units_line}" if inspection.units_line else ""
+        yield f"Header on line {inspection.header_line}{units}; {counted(inspection.rows, 'row')}."
+    if inspection.footer:
+        yield f"{place('A footer', line_ranges(inspection.footer))}, is not read."
+    for name, period in inspection.periods.items():
+        yield f"{name if len(inspection.periods) > 1 else 'It'} has a row every {amount(period, 's')}."
+
+
+def _column_row(column: ColumnSummary) -> tuple[str, ...]:
+    if column.problem:
+        ends = ["text", "text"]
+    else:
+        ends = ["-" if end is None else amount(end, "", 5) for end in (column.minimum, column.maximum)]
+    return column.name, column.unit, *ends, str(column.blanks or ""), column.channel or ""
+
+
+def _propose_toml(inspection: Inspection, cell: str | None) -> Iterator[str]:
+    file_keys = [f"sheet = {quoted(inspection.sheet)}"] if inspection.sheet and inspection.other_sheets else []
+    if inspection.sentinels:
+        sentinels = ", ".join(f"{number:g}" for number in inspection.sentinels)
+        file_keys.append(f"sentinels = [{sentinels}] # if they mean no reading")
+    columns = [f"{channel} = {quoted(name)}" for channel, name in inspection.mapping.items()]
+    columns += [
+        f"# {channel} = {listed(map(quoted, names), 'or')}? Choose one."
+        for channel, names in inspection.questions.items()
+    ]
+    examples = {
+        name: f" # such as {CHANNELS[name].example}" if name in CHANNELS else "" for name in inspection.needs_unit
+    }
+    units = [f'{name} = "…"{example}' for name, example in examples.items()]
+    prefix = f"cells.{quoted(cell)}." if cell else ""
+    for name, lines in ((prefix[:-1] or "data", file_keys), (f"{prefix}columns", columns), (f"{prefix}units", units)):
+        if lines:
+            yield "\n".join([f"[{name}]", *lines])

@@ -1,0 +1,54 @@
+"""What the terminal says of a report that was written or approved."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from compliance.base.wording import listed
+from compliance.cli.terminal import say
+
+if TYPE_CHECKING:
+    from compliance.actions.report import IssuedReport
+    from compliance.actions.sign import Approval
+    from compliance.signing.identity import Identity
+
+MOST_NAMED = 3
+
+
+def print_issued(issued: "IssuedReport", file: Path) -> None:
+    _print_written(file, issued.signer)
+    if file.suffix.lower() != ".json":
+        say(f"Report id: {issued.imprint.id}" + ("" if issued.signer else ". This form is not signed."))
+    if issued.private_inputs:
+        names = list(issued.private_inputs[:MOST_NAMED])
+        if unnamed := issued.private_inputs[MOST_NAMED:]:
+            names.append(f"{len(unnamed)} more")
+        say(
+            f"A folder's path or your login name is in {listed(names)}, which the report embeds unchanged.",
+            style="bold",
+        )
+        say("To keep that private, take it out (in Excel, with Inspect Document), or use --digests-only.")
+
+
+def print_approval(approval: "Approval", file: Path) -> None:
+    say()
+    if approval.document is None:
+        say("Not signed: only a report that verifies can be approved. Nothing was written.", style="bold")
+        return
+    _print_written(file, approval.signer)
+    fingerprints = [signature.fingerprint for signature in approval.verification.signatures]
+    if approval.signer.signatory.fingerprint in fingerprints:
+        say("The author signed with this same certificate, which `verify` points out.")
+    if approval.verification.outcome.exit_status != 0:
+        say("Not all of the report could be confirmed here; read the above before you pass it on.")
+
+
+def _print_written(file: Path, signer: "Identity | None") -> None:
+    if signer is None:
+        say(f"Wrote {file}.", style="bold", wrap=False)
+        return
+    say(f"Wrote {file}, signed by {signer.signatory.name}.", style="bold", wrap=False)
+    if signer.signatory.self_signed:
+        say("The signature is self-signed: no authority vouches for the signer.")
+    if signer.certificate_file:
+        say(f"Its certificate is {signer.certificate_file}", wrap=False)
+        say("Give that to whoever verifies the report, for --trust. To sign as the lab, use --key.")

@@ -1,0 +1,153 @@
+"""What the terminal says of a report that was verified."""
+
+from datetime import datetime
+
+from compliance.base.wording import counted, listed, utc_minute
+from compliance.cli.options import flag_of
+from compliance.cli.printing.evaluation import print_findings
+from compliance.cli.terminal import heading, headline, print_errors, say
+from compliance.findings import Status
+from compliance.reports.evidence.release import product_version
+from compliance.signing.validation import Signature
+from compliance.verification.outcome import Appearance, Difference, Outcome, Verification
+
+SENTENCES = {
+    Outcome.INTACT: "Unchanged since it was signed, by a trusted signer; its results and pages follow from its data.",
+    Outcome.UNTRUSTED: "Unchanged since it was signed, but a signer is not trusted.",
+    Outcome.UNCONFIRMED: "Unchanged since it was signed, but a part could not be confirmed.",
+    Outcome.DIFFERENT: "What was signed does not follow from the report's data. Do not rely on it.",
+    Outcome.ALTERED: "This is not the file that was signed. Do not rely on it.",
+}
+# What each option of `verify` takes, for a report that could be confirmed with it.
+CURES = {
+    "trust": "name a certificate that you trust",
+    "trust_timestamps": "name a timestamp authority that you trust",
+    "inputs": "name the folder of the input files",
+    "templates": "name a copy of the lab's templates",
+}
+
+
+def print_verification(verification: Verification) -> None:
+    headline(verification.outcome, verification.path)
+    for sentence in (
+        SENTENCES.get(verification.outcome),
+        *verification.contradictions,
+        *verification.distrust,
+        *verification.doubts,
+    ):
+        if sentence:
+            say(sentence, 2)
+    for field in dict.fromkeys(verification.fields):
+        say(f"To {CURES[field]}, use {flag_of(field)}.", 2)
+    if verification.differences and verification.evidence:
+        versions = (
+            f"signed by release {verification.evidence.manifest.product.version}, recomputed by {product_version()}"
+        )
+        heading(f"{counted(len(verification.differences), 'difference')} ({versions})")
+        for difference in verification.differences:
+            say(_describe_difference(difference), 2, hang=2)
+    _print_changes(verification)
+    _print_content(verification)
+    if verification.signatures:
+        heading("Signatures")
+    for signature in verification.signatures:
+        _print_signature(signature)
+    if len({signature.fingerprint for signature in verification.signatures}) < len(verification.signatures):
+        say("The author and the approver used the same certificate.", 2)
+    if verification.outcome.exit_status != 1:
+        say()
+        say("This judges the document, not the engine. It cannot show that the data were honest before signing.")
+
+
+def _print_changes(verification: Verification) -> None:
+    """Print what has changed since the release that signed."""
+    if verification.explained:
+        heading("Numbers that this release gives otherwise")
+    for reason in dict.fromkeys(explained.reason for explained in verification.explained):
+        say(reason, 2)
+        for explained in verification.explained:
+            if explained.reason == reason:
+                say(_describe_difference(explained.difference), 4, hang=2)
+    if verification.changed_findings:
+        heading("Findings that today's checks change")
+    for change in verification.changed_findings:
+        then, now = ((status or "absent").upper() for status in (change.signed, change.today))
+        say(f"{change.id}, {change.subject}: signed {then}, now {now}", 2, hang=2)
+        if change.message:
+            say(change.message, 4)
+    objections = [finding for finding in verification.new_findings if finding.status is not Status.PASS]
+    print_findings("Findings that the signing release lacked, with today's outcome", objections)
+    if passed := dict.fromkeys(finding.id for finding in verification.new_findings if finding.status is Status.PASS):
+        heading("New findings that pass")
+        say(listed(passed), 2)
+
+
+def _describe_difference(difference: Difference) -> str:
+    def show(value: float | str | None) -> str:
+        if isinstance(value, float):
+            return f"{value:.12g} {difference.unit}".strip()
+        return "absent" if value is None else value
+
+    return f"{difference.name}: signed {show(difference.signed)}, now {show(difference.recomputed)}"
+
+
+def _print_content(verification: Verification) -> None:
+    if verification.evidence is None or verification.signed is None:
+        return
+    manifest, signed = verification.evidence.manifest, verification.signed
+    heading(f"Report {manifest.report.id}")
+    say(f"Of {signed.id} ({signed.kind}); it states the verdict {signed.verdict.upper()}.", 2)
+    say(f"Issued {utc_minute(manifest.report.issued)}, by release {manifest.product.version}.", 2)
+    if replaced := manifest.report.replaces:
+        say(f"It replaces {replaced.id}: {replaced.reason}", 2)
+    if verification.recomputed:
+        values = len(signed.results) + sum(len(interval.results) for interval in signed.intervals)
+        files = counted(len(verification.inputs), "file")
+        compared = f"{counted(values, 'result')} and {counted(len(signed.findings), 'finding')}"
+        if verification.differences or verification.explained or verification.changed_findings:
+            equal = "not all equal"
+        elif verification.lacks_checks:
+            equal = "equal as far as repeated"
+        else:
+            equal = "equal"
+        say(f"Recomputed by release {product_version()} from {files}: {compared}, {equal}.", 2)
+        say(f"With today's checks, the verdict is {str(verification.verdict_today).upper()}.", 2, "bold")
+    if verification.appearance is Appearance.CONFIRMED:
+        say("The pages were drawn again, and are the same.", 2)
+
+
+def _format_time(moment: str) -> str:
+    parsed = datetime.fromisoformat(moment)
+    return utc_minute(parsed) if parsed.tzinfo and 1 < parsed.year < 9999 else moment
+
+
+def _print_signature(signature: Signature) -> None:
+    when = f", at {_format_time(signature.signed_at)} by their own clock" if signature.signed_at else ""
+    say(f"Signed by {signature.signer}{f' as {signature.role}' if signature.role else ''}{when}.", 2)
+    if stamp := signature.timestamp:
+        caveat = "" if stamp.trusted else "; that authority is not trusted, so the time is not relied on"
+        say(f"Timestamped {_format_time(stamp.time)} by {stamp.authority}{caveat}.", 4)
+    certificate = "Self-signed certificate" if signature.self_signed else f"Certificate from {signature.issuer}"
+    say(f"{certificate}, SHA-256 {signature.fingerprint}", 4)
+    if signature.trusted:
+        say(f"Trusted through the certificate of {signature.trusted_through}.", 4)
+    if signature.trusted and signature.expired:
+        say("It has since expired, but was valid at the timestamp.", 4)
+
+
+def print_extraction(verification: Verification) -> None:
+    say()
+    if verification.errors:
+        print_errors(verification.errors)
+    elif verification.extracted_to is None:
+        say("Nothing was extracted: the file has no evidence that its signature covers.", style="bold")
+    elif not verification.has_all_inputs:
+        folder = verification.extracted_to
+        say(f"Extracted the manifest and result, but not all the inputs, to {folder}", style="bold", wrap=False)
+    else:
+        say(
+            f"Restored {counted(len(verification.inputs), 'input')} to {verification.extracted_to}",
+            style="bold",
+            wrap=False,
+        )
+        say(f"To repeat the calculation: compliance check {verification.extracted_to}", wrap=False)

@@ -1,0 +1,154 @@
+"""The JSON of a result: what `compliance check` prints, and what a report embeds. Its schema is published."""
+
+import json
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, SkipValidation
+
+from compliance.findings import Status, Verdict
+
+
+class JsonModel(BaseModel):
+    """A part of the JSON. A field with a default is a key that is left out where it does not apply."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_enum_values=True, defer_build=True)
+
+    def to_json(self) -> dict[str, Any]:
+        return self.model_dump(exclude_unset=True)
+
+
+class QuantityJson(JsonModel):
+    """A calculated number with its unit."""
+
+    value: float = Field(description="The number, unrounded.")
+    unit: str = Field(description="Its unit. It is empty for a count or a ratio.")
+
+
+class IntervalJson(JsonModel):
+    """The results of one mode, phase or calibration point."""
+
+    name: str = Field(description="The number of the mode or point, or the name of the phase.")
+    results: dict[str, QuantityJson] = Field(description="Its results, by name.")
+
+
+class AdditionJson(JsonModel):
+    """Lines of TOML that would supply missing evidence."""
+
+    to: str = Field(description='Where they go: "the record" or "lab.toml".')
+    lines: str = Field(description="The lines, with a placeholder for each value.")
+
+
+class FindingJson(JsonModel):
+    """What one check found about one subject."""
+
+    id: str = Field(description='What was judged, such as "cvs.kv". With the subject, it names the finding.')
+    check: str = Field(description="The id of the check that made the finding. It is empty if no check did.")
+    status: Status = Field(description="The outcome.")
+    subject: str = Field(description="The mode, channel, instrument or record that was judged.")
+    citation: str = Field(description="The paragraph of the CFR, or whatever else sets the requirement.")
+    message: str = Field(description="What was found, for a person. Its wording may change in any release.")
+    value: float | None = Field(description="The number that was judged, if there is one.")
+    value_text: str = Field(description="The value with the digits that the rule rounds it to, if the rule does.")
+    unit: str = Field(description="The unit of the value, the limit and the margin.")
+    limit: float | None = Field(description="The bound that is nearest to the value.")
+    limit_text: str = Field(description="The whole limit, in words.")
+    margin: float | None = Field(description="The room left to the limit. It is negative outside the limit.")
+    file: str | None = Field(description="The file that holds the data which were judged.")
+    lines: list[list[int]] = Field(description="The first and the last line of each stretch of those data.")
+    action: str = Field(description="What to do next.")
+    add: AdditionJson | None = Field(description="The lines that would supply the evidence, if it is missing.")
+    declared: bool = Field(description="Whether the finding rests on somebody's statement, and not on readings.")
+    unconfirmed: bool = Field(description="Whether the limit could not be confirmed against the printed rule.")
+    evidence: SkipValidation[list[dict[Any, Any]]] = Field(description="Rows of detail. Each check has its own keys.")
+    records: list[str] = Field(default_factory=list, description="In an audit, the ids of the records concerned.")
+
+
+class RestsOnJson(JsonModel):
+    """The records, among this one and those behind it, that were not simply recomputed and passed."""
+
+    waived: list[str] = Field(default_factory=list, description="The ids of those with an approved deviation.")
+    declared: list[str] = Field(default_factory=list, description="The ids of those with a result but no readings.")
+
+
+class FamilyTestJson(JsonModel):
+    """A test of an engine family."""
+
+    id: str = Field(description="The test's id.")
+    path: str = Field(description="Its record file, within the lab.")
+    role: str = Field(description="What the family uses it for.")
+    validity: str = Field(description="Whether the test is valid.")
+
+
+class ScopeJson(JsonModel):
+    """What an audit covers."""
+
+    first_day: str | None = Field(description="The first day of the period, such as 2026-03-09, if one was given.")
+    last_day: str | None = Field(description="The last day of the period, if one was given.")
+    other_labs: list[str] = Field(description="The folders that were left out, as each has a lab.toml of its own.")
+
+
+class AuditedRecordJson(JsonModel):
+    """A record that an audit recomputed."""
+
+    id: str | None = Field(description="The record's id, if that can be read.")
+    path: str = Field(description="Its file, within the lab.")
+    verdict: Verdict = Field(description="Its verdict.")
+
+
+class DoubtedTestJson(JsonModel):
+    """A test that ran on an instrument which may have been at fault."""
+
+    id: str | None = Field(description="The test's id, if that can be read.")
+    path: str = Field(description="Its record file, within the lab.")
+    date: str | None = Field(description="Its date, with the time if the record gives one.")
+
+
+class DoubtJson(JsonModel):
+    """The tests that a failed calibration or check puts in doubt."""
+
+    check: str | None = Field(description="The id of the calibration or check that failed.")
+    instrument: str | None = Field(description="The instrument's name.")
+    last_good: str | None = Field(description="The id of the last such check that passed before it.")
+    next_good: str | None = Field(description="The id of the first such check that passed after it.")
+    tests: list[DoubtedTestJson] = Field(description="The tests that ran on the instrument between those two.")
+
+
+class ResultJson(JsonModel):
+    """The outcome for one record, or for an audit. A later release may add keys."""
+
+    format: Literal[1] = Field(description="The version of this layout.")
+    path: str = Field(description="The record's path, as it was given.")
+    id: str | None = Field(description="The record's id, if the record can be read.")
+    kind: str | None = Field(description='The kind of record, such as "emission-test", or "audit".')
+    procedure: str | None = Field(description='The part that it was judged under, such as "part1054".')
+    edition: str | None = Field(description="The edition of that part.")
+    verdict: Verdict = Field(description="The outcome as a whole.")
+    rests_on: RestsOnJson = Field(
+        default_factory=RestsOnJson, description="The deviations and declarations that the verdict rests on, if any."
+    )
+    results: dict[str, QuantityJson] = Field(description="The results, by name. A test's are before deterioration.")
+    intervals: list[IntervalJson] = Field(description="The results of each mode, phase or calibration point.")
+    findings: list[FindingJson] = Field(description="What the checks found.")
+    notes: list[str] = Field(description="The choices, and the readings of the rule, that bear on the results.")
+    errors: list[str] = Field(description="Why the record is unreadable, if it is.")
+    tests: list[FamilyTestJson] = Field(default_factory=list, description="For a family, its tests.")
+    worst_case: dict[str, str] = Field(
+        default_factory=dict, description="For a family, the id of the worst test for each pollutant."
+    )
+    scope: ScopeJson | None = Field(default=None, description="For an audit, what it covers.")
+    records: list[AuditedRecordJson] = Field(default_factory=list, description="For an audit, the period's records.")
+    tests_in_doubt: DoubtJson | None = Field(
+        default=None, description="For a calibration or check in a lab, if it failed or was out of tolerance as found."
+    )
+
+
+def result_schema_text() -> str:
+    """The JSON Schema of a result."""
+    schema = ResultJson.model_json_schema()
+    # A reader that validates against this schema must go on working when a later release adds a key.
+    for model in (schema, *schema["$defs"].values()):
+        model.pop("additionalProperties", None)
+        if "title" in model:
+            model["title"] = model["title"].removesuffix("Json")
+    heading = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return json.dumps(heading | schema, indent=2, ensure_ascii=False) + "\n"

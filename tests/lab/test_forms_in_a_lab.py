@@ -55,7 +55,7 @@ def speed_test(lab):
 
 def about_the_form(test, name):
     findings = test.evaluate(column_rules=False).json["findings"]
-    return {(one["id"], one["status"]) for one in findings if one["file"] == name}
+    return {(finding["id"], finding["status"]) for finding in findings if finding["file"] == name}
 
 
 @pytest.mark.parametrize(

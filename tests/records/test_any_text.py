@@ -46,7 +46,7 @@ def read_in_every_way(content, name="record.toml"):
             read(name, content)
         except InputError as error:
             assert error.sentences
-            assert all(one.startswith(name) for one in error.sentences)
+            assert all(sentence.startswith(name) for sentence in error.sentences)
     summarize_instrument_record(name, content)
     summarize_record(name, content)
 

@@ -200,19 +200,19 @@ def test_every_sort_of_error_comes_at_once_in_the_files_order():
         14: "rated_speed",
     }
     found = sentences(content)
-    assert [int(one.split(":")[0].split()[-1]) for one in found] == [*expected, 26]
+    assert [int(sentence.split(":")[0].split()[-1]) for sentence in found] == [*expected, 26]
     assert all(words in sentence for words, sentence in zip(expected.values(), found, strict=False))
 
 
 def test_an_unknown_procedure_does_not_make_a_known_cycle_wrong(lab):
     assert len(sentences(changed("part90", "part9O", "98.7 kPa", "98.7"))) == 2
     errors = lab.test().set(procedure="part9O", cycle="Z").evaluate().json["errors"]
-    assert [("line" in one, "procedure" in one) for one in errors] == [(True, True)] * 2
+    assert [("line" in sentence, "procedure" in sentence) for sentence in errors] == [(True, True)] * 2
 
 
 def test_a_labs_errors_come_at_once():
     text = 'name = A lab\n[instruments.A]\nmeasures = "NOx"\ninterval = "…"\ntype = "CFW"\n[policy.limits."cvs.kw"]\n'
-    assert [one.split(":")[0] for one in sentences(text.encode(), read_lab)] == [
+    assert [sentence.split(":")[0] for sentence in sentences(text.encode(), read_lab)] == [
         f"r.toml, line {n}" for n in (1, 4, 5, 6)
     ]
 
@@ -220,8 +220,8 @@ def test_a_labs_errors_come_at_once():
 def test_a_lab_as_typed():
     text = 'Kind = “Lab”\ntemplates = "forms\\tests\\"\n[Instruments.a-1]\nMeasures = "CO2"\ntype = "Sampling System"\n'
     lab = read_lab("lab.toml", text.encode("utf-16"))
-    own = lab.instruments["a-1"]
-    assert (lab.templates, own.measures, own.type) == ("forms/tests/", ("co2",), "sampling-system")
+    instrument = lab.instruments["a-1"]
+    assert (lab.templates, instrument.measures, instrument.type) == ("forms/tests/", ("co2",), "sampling-system")
 
 
 CHECK = """Kind = “Analyzer Check”

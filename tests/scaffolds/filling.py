@@ -10,7 +10,7 @@ from compliance.scaffolds.request import ANALYZER_CHECK, MODELS, Request, proced
 from compliance.scaffolds.scaffold import make_scaffold
 
 
-def every_wish():
+def every_request():
     """Each kind under each of its procedures, with each sampling, sort of cycle and check."""
     for kind in MODELS:
         yield Request(kind)
@@ -26,7 +26,7 @@ def every_wish():
                 yield Request(kind, name)
 
 
-def blank_text(kind=None, like=None, **options):
+def scaffold_text(kind=None, like=None, **options):
     return make_scaffold(Request(kind, **options), like).text()
 
 
@@ -45,15 +45,15 @@ def at(keys, location):
     return keys
 
 
-def filled(blank, source, **more):
+def filled(scaffold, source, **more):
     """Only the blank's placeholders are filled, so what it does not ask for stays out. One that `source` lacks goes."""
     for gas, ranges in source.get("analyzers", {}).items():
         if isinstance(ranges, list):
-            blank["analyzers"][gas] = [blank["analyzers"][gas] | {"modes": one["modes"]} for one in ranges]
-    for location in reversed(list(find_placeholders(blank))):
+            scaffold["analyzers"][gas] = [scaffold["analyzers"][gas] | {"modes": used["modes"]} for used in ranges]
+    for location in reversed(list(find_placeholders(scaffold))):
         *table, key = location[:-1] if isinstance(location[-1], int) else location
         try:
-            at(blank, table)[key] = more[key] if key in more else at(source, (*table, key))
+            at(scaffold, table)[key] = more[key] if key in more else at(source, (*table, key))
         except KeyError:
-            at(blank, table).pop(key, None)
-    return blank
+            at(scaffold, table).pop(key, None)
+    return scaffold

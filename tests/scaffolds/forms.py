@@ -47,8 +47,8 @@ class Form:
     def twin_of(cls, draft, path):
         """A new form with all that a TOML record and its tables hold."""
         keys = draft.keys
-        wishes = Request(**{option: keys.get(option) for option in vars(Request())})
-        form = cls(save_blank(make_scaffold(wishes), path, force=False, as_form=True).record)
+        request = Request(**{option: keys.get(option) for option in vars(Request())})
+        form = cls(save_blank(make_scaffold(request), path, force=False, as_form=True).record)
         for row in form.sheet.iter_rows(min_col=VALUE):
             for cell in (cell for cell in row if cell.value == "…"):
                 cell.value = None
@@ -97,5 +97,7 @@ class Form:
 def gist(draft):
     """All of an evaluation but the places and the words that name them."""
     answer = draft.evaluate(column_rules=False).json
-    findings = [(one["id"], one["subject"], one["status"], one["value"]) for one in answer["findings"]]
+    findings = [
+        (finding["id"], finding["subject"], finding["status"], finding["value"]) for finding in answer["findings"]
+    ]
     return answer["errors"], answer["verdict"], answer["results"], answer["intervals"], findings

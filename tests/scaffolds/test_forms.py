@@ -17,7 +17,7 @@ from compliance.scaffolds.request import MODELS, Request
 from compliance.scaffolds.scaffold import make_scaffold
 from compliance.scaffolds.toml import write_toml
 from tests.records.sheets import form_of
-from tests.scaffolds.filling import every_wish, keys_in, uncommented
+from tests.scaffolds.filling import every_request, keys_in, uncommented
 from tests.scaffolds.forms import Form, flat, gist
 from tests.support.builders import Draft
 from tests.support.programs import program
@@ -64,7 +64,7 @@ def test_a_copy_of_a_form_is_that_of_its_twin(run, shared_example, saved_by_libr
     copies.append(spell_keys(read_document("record.xlsx", (tmp_path / "c" / "record.xlsx").read_bytes())))
     asked = [{tuple(part for part in at if isinstance(part, str)) for at in find_placeholders(keys)} for keys in copies]
     assert asked[0] == asked[1] == asked[2]
-    assert [one["range"] for one in copies[2]["analyzers"]["nox"]] == ["50 ppm", "10 ppm"]
+    assert [used["range"] for used in copies[2]["analyzers"]["nox"]] == ["50 ppm", "10 ppm"]
     assert copies[2]["analyzers"]["nox"][1]["modes"] == ["4", "5", "6"]
     assert (copies[2]["engine"]["serial"], copies[2]["engine"]["rated_power"]) == ("0001", "8.0 kW")
     assert openpyxl.load_workbook(tmp_path / "c" / "record.xlsx")["Log"].max_row == 1
@@ -82,8 +82,12 @@ def test_a_copy_takes_the_header_of_a_sheet_and_asks_for_a_recording(run, lab, t
 
 
 def test_a_form_offers_every_key_that_the_toml_does():
-    for wish in (wish for wish in every_wish() if wish.kind != LAB and wish.procedure in (None, "part90", "part1039")):
-        outline = make_scaffold(wish).outline
+    for request in (
+        request
+        for request in every_request()
+        if request.kind != LAB and request.procedure in (None, "part90", "part1039")
+    ):
+        outline = make_scaffold(request).outline
         in_toml = read_toml("", uncommented("\n".join(write_toml(outline, {}))).encode()).keys
         in_form = {row.key for row in list_rows(outline, {}) if isinstance(row, Field)}
         assert {key for key, _, _ in flat(in_toml)} <= in_form
@@ -93,7 +97,9 @@ def test_a_form_offers_every_key_that_the_toml_does():
 def test_a_new_form_has_no_fault_but_its_placeholders(kind):
     with pytest.raises(InputError) as raised:
         read_record("f.xlsx", make_scaffold(Request(kind)).form({}))
-    assert all(", cell E" in one and "still has its placeholder" in one for one in raised.value.sentences)
+    assert all(
+        ", cell E" in sentence and "still has its placeholder" in sentence for sentence in raised.value.sentences
+    )
 
 
 def test_values_are_text_and_choices_are_offered(run, lab, tmp_path):
@@ -101,11 +107,11 @@ def test_values_are_text_and_choices_are_offered(run, lab, tmp_path):
     assert run("new", "--like", original.path, "-o", tmp_path / "f.xlsx").exit_code == 0
     form = Form(tmp_path / "f.xlsx")
     cells = [form.cell(key) for key in ("location", "customer.name", "id")]
-    assert [(one.value, one.data_type, one.number_format) for one in cells] == [
+    assert [(cell.value, cell.data_type, cell.number_format) for cell in cells] == [
         (value, "s", "@") for value in ("=1+1", "<r>Acme</r>", "…")
     ]
     (choices,) = (
-        one for one in form.sheet.data_validations.dataValidation if form.cell("data.decimal").coordinate in one
+        rule for rule in form.sheet.data_validations.dataValidation if form.cell("data.decimal").coordinate in rule
     )
     sheet, area = choices.formula1.split("!")
     assert [cell.value for cell in form.book[sheet.strip("'")][area.replace("$", "")][0]] == [".", ","]

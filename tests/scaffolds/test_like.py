@@ -7,7 +7,7 @@ import tomli_w
 
 from compliance.records.placeholders import find_placeholders, is_placeholder
 from tests.conftest import EXAMPLE_LAB
-from tests.scaffolds.filling import at, blank_text, filled, keys_in
+from tests.scaffolds.filling import at, filled, keys_in, scaffold_text
 from tests.support.builders import Draft
 
 
@@ -16,7 +16,7 @@ def alone(name, folder):
 
 
 def like(path):
-    return tomllib.loads(blank_text(like=path))
+    return tomllib.loads(scaffold_text(like=path))
 
 
 def test_the_set_up_is_kept_and_the_run_is_cleared(tmp_path):
@@ -39,7 +39,7 @@ def test_the_set_up_is_kept_and_the_run_is_cleared(tmp_path):
     assert copy["engine"] == original["engine"] | {"hours": "… h"}
     responses = dict.fromkeys(["zero_before", "span_before", "zero_after", "span_after", "hang_up"], "… ppmC")
     assert copy["analyzers"]["hc"] == {"range": "100 ppmC", "span_gas": "90 ppmC", "delay": "2 s"} | responses
-    assert [one["modes"] for one in copy["analyzers"]["nox"]] == [[1, 2, 3], [4, 5, 6]]
+    assert [used["modes"] for used in copy["analyzers"]["nox"]] == [[1, 2, 3], [4, 5, 6]]
     assert copy["constants"]["barometer"] == "… inHg"
     asked = [copy["id"], copy["date"], copy["authorized_by"], copy["data"]["file"], copy["conduct"]["field_test"]]
     assert all(map(is_placeholder, [*asked, *copy["constants"].values()]))

@@ -12,26 +12,26 @@ from compliance.records.placeholders import PLACEHOLDER, find_placeholders, is_p
 from compliance.records.reading.parse import parse_lab, parse_record
 from compliance.scaffolds.request import MODELS, Request, procedures_with
 from compliance.scaffolds.scaffold import make_scaffold
-from tests.scaffolds.filling import at, blank_text, every_wish, filled, keys_in, uncommented
+from tests.scaffolds.filling import at, every_request, filled, keys_in, scaffold_text, uncommented
 from tests.support.builders import Draft
 
 
 def texts_in(given):
     if isinstance(given, dict | list):
-        return [text for one in (given.values() if isinstance(given, dict) else given) for text in texts_in(one)]
+        return [text for member in (given.values() if isinstance(given, dict) else given) for text in texts_in(member)]
     return [given] if isinstance(given, str) else []
 
 
-def test_every_blank_is_toml_whose_placeholders_are_all_recognized():
-    for wish in every_wish():
-        keys = tomllib.loads(uncommented(make_scaffold(wish).text()))
-        assert keys["kind"] == wish.kind
+def test_every_new_record_is_toml_whose_placeholders_are_all_recognized():
+    for request in every_request():
+        keys = tomllib.loads(uncommented(make_scaffold(request).text()))
+        assert keys["kind"] == request.kind
         assert {text for text in set(texts_in(keys)) if PLACEHOLDER in text and not is_placeholder(text)} == set()
 
 
 @pytest.mark.parametrize("kind", MODELS)
 def test_an_unfilled_record_has_only_its_placeholders_named(kind):
-    text = blank_text(kind)
+    text = scaffold_text(kind)
     with pytest.raises(InputError) as raised:
         (parse_lab if kind == LAB else parse_record)("a.toml", text.encode())
     named = [int(sentence.split("line ")[1].partition(":")[0]) for sentence in raised.value.sentences]
@@ -42,7 +42,7 @@ def test_an_unfilled_record_has_only_its_placeholders_named(kind):
 
 def test_any_one_placeholder_keeps_a_passing_record_from_being_read(shared_example):
     passing = shared_example.record("T-101")
-    locations = list(find_placeholders(tomllib.loads(blank_text(like=passing.path))))
+    locations = list(find_placeholders(tomllib.loads(scaffold_text(like=passing.path))))
     assert len(locations) > 30
     for *table, key in locations:
         keys = passing.keys
@@ -54,7 +54,7 @@ def test_any_one_placeholder_keeps_a_passing_record_from_being_read(shared_examp
 def test_a_record_with_its_placeholders_removed_does_not_pass(run, lab):
     for kind in MODELS.keys() - {LAB}:
         path = lab.folder / f"{kind}.toml"
-        path.write_text(tomli_w.dumps(filled(tomllib.loads(blank_text(kind)), {}, id="A", date="2026-03-10")))
+        path.write_text(tomli_w.dumps(filled(tomllib.loads(scaffold_text(kind)), {}, id="A", date="2026-03-10")))
         assert run("check", path).exit_code == 2
 
 
@@ -80,19 +80,21 @@ def test_filled_in_it_passes(run, shared_example, name):
         columns = {header.split()[0]: header for header in reversed(logged.columns)}
         logged[[columns[header.split()[0]] for header in pd.read_csv(table)]].to_csv(table, index=False)
     outcome = Draft(folder / "record.toml").evaluate()
-    assert [one["message"] for one in outcome.json["findings"] if one["status"] in ("missing", "fail")] == []
+    assert [
+        finding["message"] for finding in outcome.json["findings"] if finding["status"] in ("missing", "fail")
+    ] == []
     assert outcome.verdict == "pass"
 
 
 def test_maintenance_filled_in_passes(shared_example):
     work = {"id": "M-1", "date": "2026-03-20T10:00:00", "instrument": "NOX-3", "work": "Dusted", "extent": "minor"}
     draft = Draft(shared_example.folder / ".new" / "maintenance.toml")
-    assert draft.set(**filled(tomllib.loads(blank_text("maintenance")), work)).evaluate().verdict == "pass"
+    assert draft.set(**filled(tomllib.loads(scaffold_text("maintenance")), work)).evaluate().verdict == "pass"
 
 
 def test_a_lab_filled_in_is_read():
     text = (
-        blank_text(LAB)
+        scaffold_text(LAB)
         .replace('measures = ["…"]', 'measures = ["co"]')
         .replace('expires = "…"', "expires = 2027-01-31")
     )
@@ -102,11 +104,11 @@ def test_a_lab_filled_in_is_read():
 
 
 def test_a_test_shows_no_option_that_its_procedure_refuses():
-    for wish in (wish for wish in every_wish() if wish.sampling == "dilute"):
-        blank = make_scaffold(wish)
-        keys = tomllib.loads(uncommented(blank.text()))
+    for request in (request for request in every_request() if request.sampling == "dilute"):
+        scaffold = make_scaffold(request)
+        keys = tomllib.loads(uncommented(scaffold.text()))
         shown = {key for table, names in OPTIONS.items() for key in names if key in (keys[table] if table else keys)}
-        assert shown <= set(blank.outline.choice.procedure.accepts.options)
+        assert shown <= set(scaffold.outline.choice.procedure.accepts.options)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +130,7 @@ def test_a_test_shows_no_option_that_its_procedure_refuses():
     ],
 )
 def test_it_shows_what_fits_the_choice(options, has, lacks):
-    text = blank_text(**options)
+    text = scaffold_text(**options)
     assert [word for word in has if word not in text] == []
     assert [word for word in lacks if word in text] == []
 
@@ -158,5 +160,5 @@ def test_wrong_usage_is_explained(run, words, message):
 
 def test_each_part_offers_the_keys_that_it_classifies_by():
     for name in procedures_with(TEST):
-        text = blank_text(TEST, procedure=name)
+        text = scaffold_text(TEST, procedure=name)
         assert [key for key in editions_of(name)[-1].standards.classified_by if f"{key} = " not in text] == []

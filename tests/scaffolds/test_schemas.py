@@ -51,7 +51,9 @@ def test_every_record_that_is_read_fits_its_schema():
 def test_every_table_is_closed_and_every_key_described(kind):
     tables = [part for part in parts_of(validator(kind).schema) if "properties" in part]
     assert all(table["additionalProperties"] is False for table in tables)
-    assert [key for table in tables for key, one in table["properties"].items() if not one.get("description")] == []
+    assert [
+        key for table in tables for key, schema in table["properties"].items() if not schema.get("description")
+    ] == []
     assert "$ref" not in schema_text(kind)
 
 

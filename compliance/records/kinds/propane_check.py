@@ -5,9 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import PlainValidator, model_validator
 
 from compliance.quantities import units
-from compliance.records.calibration import (
-    Calibration,
-)
+from compliance.records.calibration import Calibration
 from compliance.records.fields import (
     Mass,
     Model,

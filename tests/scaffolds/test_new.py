@@ -138,17 +138,17 @@ def test_it_shows_what_fits_the_choice(options, has, lacks):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("", "Name a kind, or a record to copy"),
+        ("", "Name a kind, or a record to copy (--like)."),
         ("emision-test", 'Did you mean "emission-test"?'),
         ("test", 'Did you mean "emission-test"?'),
-        ("emission-test --procedure part1045x", 'Did you mean "part1045"?'),
+        ("emission-test --procedure part1045x", 'Did you mean "part1045" (--procedure)?'),
         ("emission-test --procedure part1065", "part1065 has no emission-test. Use one of: part86,"),
         ("ssv-calibration --procedure part90", "part90 has no ssv-calibration"),
         ("emission-test --cycle C1", "or choose the procedure part1039"),
-        ("emission-test --sampling diluted", 'Did you mean "dilute"?'),
+        ("emission-test --sampling diluted", 'Did you mean "dilute" (--sampling)?'),
         ("analyzer-check --check hang-up", "or choose the procedure part86,"),
-        ("analyzer-check --check leek", 'Did you mean "leak"?'),
-        ("instrument-calibration --measures torq", 'Did you mean "torque"?'),
+        ("analyzer-check --check leek", 'Did you mean "leak" (--check)?'),
+        ("instrument-calibration --measures torq", 'Did you mean "torque" (--measures)?'),
         ("family --cycle A", '"cycle" is for emission-test, not for family'),
     ],
 )

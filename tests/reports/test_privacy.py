@@ -26,7 +26,7 @@ from compliance.signing.own_key import load_own_identity
 from compliance.signing.pades import SignatureOptions, certify
 from compliance.store.bundles import Folders
 from tests.formats.workbook_files import parts_of, xlsx, zipped
-from tests.reports.forging import SIGNATURE_BOXES, ShortForgery
+from tests.reports.forging import IMPRINT, SIGNATURE_BOXES, ShortForgery
 from tests.reports.keys import Holder
 from tests.support.builders import Draft, Lab
 
@@ -84,7 +84,8 @@ def test_an_approved_reissue_of_a_record_in_its_lab(issue, run, verify, home):
     record = Lab(home / "lab").propane().path
     report = issue(record, "--replaces", ShortForgery(record).sign(home / "first.pdf"), "--reason", "A typing error.")
     assert run("sign", report, "-o", home / "approved.pdf").exit_code == 0
-    assert (private_words(home / "approved.pdf"), verify(home / "approved.pdf")[0]) == (set(), 0)
+    status, said = verify(home / "approved.pdf")
+    assert (private_words(home / "approved.pdf"), status, said["report"]["replaces"]["id"]) == (set(), 0, IMPRINT.id)
 
 
 @pytest.fixture

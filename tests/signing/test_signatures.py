@@ -2,19 +2,24 @@
 
 import os
 import re
-import stat
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 from PIL import Image
 from pypdf import PdfReader
+from typer.testing import CliRunner
 
 from compliance.base.errors import InputError
+from compliance.cli import app
+from compliance.reports.evidence.unpacking import unpack
 from compliance.reports.open_pdf import opened
 from compliance.reports.pdf import render_pdf
 from compliance.signing.identity import open_key
@@ -23,9 +28,10 @@ from compliance.signing.pades import SignatureOptions, certify
 from compliance.signing.tokens import open_token
 from compliance.signing.validation import Trust, describe_distrust, examine_signatures, parse_certificates
 from compliance.verification.verifying import verify_pdf
-from tests.reports.forging import SIGNATURE_BOXES, ShortForgery
+from tests.reports.forging import SIGNATURE_BOXES, ShortForgery, sign_unchecked
 from tests.reports.keys import PASSWORD, TIME_STAMPING, Holder, lab_key, serving, timestamp_authority, timestamp_server
 from tests.support import programs
+from tests.support.builders import Lab
 
 EIGHT_YEARS_ON = datetime.now(UTC) + timedelta(days=8 * 365)
 
@@ -68,58 +74,83 @@ def blocks(pdf):
     return [" ".join(page.extract_xform_text(field.get_object()["/AP"]["/N"]).split()) for field in page["/Annots"]]
 
 
-def test_verapdf_and_poppler_accept_a_report_with_two_signatures(
-    issue, verify, run, lab, tmp_path, password, authority
-):
-    verapdf, pdfsig = programs.program("verapdf"), programs.program("pdfsig")
-    (key, root), (second, second_root) = lab_key(tmp_path, "rsa"), lab_key(tmp_path, name="Quality manager")
-    approved = tmp_path / "approved.pdf"
+@pytest.fixture(scope="module")
+def lab_signed(tmp_path_factory, authority):
+    """A short report with a chart and a logo, which the commands signed and approved with a lab's keys."""
+    folder = tmp_path_factory.mktemp("signed")
+    lab, report, approved = Lab(folder / "lab"), folder / "report.pdf", folder / "approved.pdf"
+    (key, root), (second_key, second_root) = lab_key(folder, "rsa"), lab_key(folder, name="Quality office")
     Image.new("RGBA", (300, 100), "navy").save(lab.folder / "logo.png")
     lab.register.set(logo="logo.png")
+    record = lab.venturi([1.6] * 8).path
+    runner = CliRunner(env={"COMPLIANCE_CONFIG_DIR": str(folder / "config"), "COMPLIANCE_KEY_PASSWORD": PASSWORD})
     with timestamp_server(authority) as url:
-        # A short report that has a chart.
-        report = issue(lab.venturi([1.6] * 7 + [1.7]).path, "--key", key, "--timestamp", url)
-        assert run("sign", report, "-o", approved, "--key", second, "--timestamp", url).exit_code == 0
-    assert verify(approved, "--trust", root, "--trust", second_root)[0] == 0
-    said = subprocess.run([pdfsig, "-nocert", approved], capture_output=True, text=True).stdout
+        reporting, approving = (
+            runner.invoke(app, [*map(str, words), "--timestamp", url], catch_exceptions=False)
+            for words in (
+                ("report", record, "-o", report, "--key", key, "--role", "Test <engineer>"),
+                ("sign", report, "-o", approved, "--key", second_key),
+            )
+        )
+    return SimpleNamespace(
+        folder=folder,
+        report=report,
+        approved=approved,
+        roots=(root, second_root),
+        reporting=reporting,
+        approving=approving,
+    )
+
+
+def test_verapdf_and_poppler_accept_a_report_with_two_signatures(lab_signed):
+    verapdf, pdfsig = programs.program("verapdf"), programs.program("pdfsig")
+    said = subprocess.run([pdfsig, "-nocert", lab_signed.approved], capture_output=True, text=True).stdout
     assert (said.count("Signature is Valid"), said.count("ETSI.CAdES.detached")) == (2, 2)
     assert "- Total document signed" in said.partition("Signature #2")[2]
     # In so short a run, Java's optimizing compiler only costs time.
     environment = os.environ | {"JAVA_OPTS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"}
-    words = [verapdf, "-f", "3b", "--format", "text", report, approved]
+    words = [verapdf, "-f", "3b", "--format", "text", lab_signed.report, lab_signed.approved]
     said = subprocess.run(words, env=environment, capture_output=True, text=True).stdout
     assert re.findall(r"^(PASS|FAIL)", said, re.MULTILINE) == ["PASS", "PASS"]
 
 
-def test_each_signature_has_a_block_with_name_role_and_time(issue, verify, run, failed_check, tmp_path, password):
-    (key, root), (second, second_root) = lab_key(tmp_path), lab_key(tmp_path, name="Quality office")
-    report, approved = issue(failed_check, "--key", key, "--role", "Test <engineer>"), tmp_path / "approved.pdf"
-    result = run("sign", report, "-o", approved, "--key", second)
-    assert (result.exit_code, "UNTRUSTED" in result.stdout) == (0, True)
-    author, approver = blocks(approved)
+def test_each_signature_has_a_block_with_name_role_and_time(lab_signed):
+    author, approver = blocks(lab_signed.approved)
     assert re.match(r"Test lab Role: Test <engineer> Digitally signed 2\d{3}-\d\d-\d\d \d\d:\d\d UTC", author)
     assert approver.startswith("Quality office Role: Approver Digitally signed")
-    assert approved.read_bytes().startswith(report.read_bytes())
-    for file, expected in ((root, [True, False]), (second_root, [False, True])):
-        trust = Trust(parse_certificates(file.read_bytes(), file.name))
-        assert [signature.trusted for signature in examine_signatures(opened(approved.read_bytes()), trust)] == expected
-    assert verify(approved, "--trust", root)[1]["outcome"] == "untrusted"
-    status, said = verify(approved, "--trust", root, "--trust", second_root)
+
+
+def test_signing_with_a_labs_key_makes_no_identity(lab_signed):
+    assert (lab_signed.reporting.exit_code, "self-signed" in lab_signed.reporting.stdout) == (0, False)
+    assert not (lab_signed.folder / "config").exists()
+
+
+def test_both_signers_must_be_trusted(lab_signed, verify):
+    pdf = lab_signed.approved.read_bytes()
+    for root, expected in zip(lab_signed.roots, ([True, False], [False, True]), strict=True):
+        trust = Trust(parse_certificates(root.read_bytes(), root.name))
+        assert [signature.trusted for signature in examine_signatures(opened(pdf), trust)] == expected
+    status, said = verify(lab_signed.approved, "--trust", lab_signed.roots[0], "--trust", lab_signed.roots[1])
     assert (status, [signature["role"] for signature in said["signatures"]]) == (0, ["Test <engineer>", "Approver"])
+
+
+def test_one_untrusted_signer_of_two_makes_a_report_untrusted(failed_check):
+    forgery, approver = ShortForgery(failed_check), Holder.new("Quality office")
+    pdf = sign_unchecked(forgery.pdf(), approver.identity(), "Approver")
+    certificates = [forgery.identity.certificate, approver.public]
+    outcomes = [
+        verify_pdf(pdf, Trust(trusted)).outcome for trusted in (certificates[:1], certificates[1:], certificates)
+    ]
+    assert outcomes == ["untrusted", "untrusted", "unconfirmed"]
+
+
+def test_an_approval_is_appended_once_and_overwrites_nothing(lab_signed, run, tmp_path):
+    report, approved = (Path(shutil.copy(file, tmp_path)) for file in (lab_signed.report, lab_signed.approved))
+    assert (lab_signed.approving.exit_code, "UNTRUSTED" in lab_signed.approving.stdout) == (0, True)
+    assert approved.read_bytes().startswith(report.read_bytes())
     assert "already approved" in run("sign", approved, "-o", tmp_path / "third.pdf").stderr
     assert "is an input" in run("sign", report, "-o", report, "--force").stderr
     assert "--force" in run("sign", report, "-o", approved).stderr
-
-
-def test_the_identity_is_made_once_for_this_user_alone(run, lab, tmp_path, config_folder):
-    result = run("report", lab.propane().path, "-o", tmp_path / "report.pdf")
-    assert "self-signed" in result.stdout
-    assert str(config_folder / "signer.pem") in result.stdout
-    assert load_own_identity().signatory == load_own_identity().signatory
-    assert run("verify", tmp_path / "report.pdf").exit_code == 0
-    if os.name == "posix":
-        modes = [stat.S_IMODE(path.stat().st_mode) for path in (config_folder, config_folder / "signer.p12")]
-        assert modes == [0o700, 0o600]
 
 
 def test_threads_that_sign_at_once_share_one_new_identity(sign, config_folder):
@@ -146,11 +177,6 @@ def test_a_labs_key_is_trusted_through_its_chain(sign, tmp_path, algorithm):
     pdf = sign(open_key(key.read_bytes(), key.name, lambda: PASSWORD))
     (signature,) = examine_signatures(opened(pdf), Trust(parse_certificates(root.read_bytes(), root.name)))
     assert (signature.trusted, signature.self_signed, signature.trusted_through) == (True, False, "Test root")
-
-
-def test_signing_with_a_labs_key_makes_no_identity(run, lab, tmp_path, password, config_folder):
-    result = run("report", lab.propane().path, "-o", tmp_path / "report.pdf", "--key", lab_key(tmp_path)[0])
-    assert (result.exit_code, "self-signed" in result.stdout, config_folder.exists()) == (0, False, False)
 
 
 def test_only_the_command_takes_a_password_from_the_environment(tmp_path, password):
@@ -258,7 +284,7 @@ def test_a_changed_timestamp_is_an_alteration(sign, authority):
     assert (changes, verification.outcome, "timestamp" in verification.contradictions[0]) == (1, "altered", True)
 
 
-def test_a_token_signs_with_rsa_and_ec(issue, refused, run, verify, failed_check, tmp_path, monkeypatch):
+def test_a_token_signs_with_rsa_and_ec(issue, refused, run, failed_check, tmp_path, monkeypatch):
     """The token's library reads its settings once in a process, so this is the only test that loads it."""
     import pkcs11
     from pkcs11.util.x509 import decode_x509_certificate
@@ -288,8 +314,11 @@ def test_a_token_signs_with_rsa_and_ec(issue, refused, run, verify, failed_check
     assert "matches 2 keys" in refused("--key", uri(""))
     report, approved = issue(failed_check, "--key", uri(";object=rsa")), tmp_path / "approved.pdf"
     assert run("sign", report, "-o", approved, "--key", uri(";id=%02")).exit_code == 0
-    status, said = verify(approved, "--trust", root.pem(tmp_path / "root.pem"))
-    assert (status, [signature["signer"] for signature in said["signatures"]]) == (0, ["On the token", "Also"])
+    signatures = examine_signatures(opened(approved.read_bytes()), Trust([root.public]))
+    assert [(signature.signer, signature.trusted) for signature in signatures] == [
+        ("On the token", True),
+        ("Also", True),
+    ]
     monkeypatch.setenv("COMPLIANCE_KEY_PASSWORD", "0000")
     assert "PIN is wrong" in refused("--key", uri(";object=rsa"))
 
@@ -319,8 +348,8 @@ def test_a_reissue_names_the_report_that_it_replaces(issue, verify, run, refused
     first = ShortForgery(failed_check).sign(tmp_path / "first.pdf")
     first_id = verify(first)[1]["report"]["id"]
     second = issue(failed_check, "--replaces", first, "--reason", "The <b>customer</b> was misnamed.")
-    status, said = verify(second)
-    assert (status, said["report"]["replaces"]["id"], said["report"]["id"] == first_id) == (0, first_id, False)
+    imprint = unpack(opened(second.read_bytes()).root).manifest.report
+    assert (imprint.replaces.id, imprint.id == first_id) == (first_id, False)
     page = " ".join(PdfReader(second).pages[0].extract_text().split())
     assert f"replaces report {first_id}. Reason: The <b>customer</b> was misnamed." in page
     assert (

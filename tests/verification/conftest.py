@@ -15,10 +15,13 @@ def honest(tmp_path_factory):
     """A failed propane check, reported and approved by the commands. No test may change these files."""
     folder = tmp_path_factory.mktemp("honest")
     record, report, approved = Lab(folder / "lab").propane(90).path, folder / "report.pdf", folder / "approved.pdf"
-    runner = CliRunner(env={"COMPLIANCE_CONFIG_DIR": str(folder / "config")})
-    assert runner.invoke(app, ["report", str(record), "-o", str(report)]).exit_code == 1
+    config = folder / "config"
+    runner = CliRunner(env={"COMPLIANCE_CONFIG_DIR": str(config)})
+    reporting = runner.invoke(app, ["report", str(record), "-o", str(report)])
+    assert reporting.exit_code == 1
     assert runner.invoke(app, ["sign", str(report), "-o", str(approved)]).exit_code == 0
-    return SimpleNamespace(report=report, approved=approved, trust=("--trust", folder / "config" / "signer.pem"))
+    trust = ("--trust", config / "signer.pem")
+    return SimpleNamespace(report=report, approved=approved, config=config, trust=trust, printed=reporting.stdout)
 
 
 @pytest.fixture(scope="session")

@@ -12,8 +12,7 @@ from pypdf import PdfReader
 
 import compliance
 from compliance.base.bundle import Bundle
-from compliance.reports.evidence import packing
-from compliance.reports.evidence.manifest import MOST_JSON_BYTES
+from compliance.reports.evidence import packing, unpacking
 from tests.reports.forging import MANIFEST, RESULT, ShortForgery, Unsigned
 from tests.support.builders import NOX
 
@@ -102,11 +101,11 @@ def test_a_report_of_digests_is_recomputed_from_the_folder(issue, verify, run, l
     draft = lab.venturi([1.6] * 8)
     report = issue(draft.path, "--digests-only")
     assert set(attachments(report)) == {MANIFEST, RESULT, "report-expectations.json"}
-    status, said = verify(report)
-    assert (status, said["recomputed"], "only the digests" in said["problems"][0]) == (3, False, True)
     assert verify(report, "--inputs", lab.folder)[0] == 0
 
     report = ShortForgery(draft.path, embed=False).sign(tmp_path / "short.pdf")
+    status, said = verify(report)
+    assert (status, said["recomputed"], "only the digests" in said["problems"][0]) == (3, False, True)
     assert "--inputs" in run("verify", report).stdout
     assert "records/venturi/record.toml" in run("verify", report, "--inputs", tmp_path).stderr
 
@@ -195,8 +194,8 @@ def test_a_manifest_of_a_later_format_is_unconfirmed(forgery, verify, tmp_path):
     assert (status, "format 2" in said["problems"][0]) == (3, True)
 
 
-def test_json_over_the_cap_is_not_read(forgery):
-    forgery.files["report-expectations.json"] = b" " * MOST_JSON_BYTES + b"[]"
+def test_json_over_the_cap_is_not_read(forgery, monkeypatch):
+    monkeypatch.setattr(unpacking, "MOST_JSON_BYTES", 1000)
     verification = forgery.verify()
     assert (verification.exit_status, "is larger than" in verification.contradictions[0]) == (1, True)
 
@@ -224,4 +223,4 @@ def test_inputs_over_the_cap_ask_for_digests_only(run, failed_check, tmp_path, m
     monkeypatch.setattr(packing, "MOST_INPUT_BYTES", 100)
     result = run("report", failed_check, "-o", tmp_path / "report.pdf")
     assert (result.exit_code, "--digests-only" in result.stderr) == (2, True)
-    assert run("report", failed_check, "-o", tmp_path / "report.pdf", "--digests-only").exit_code == 1
+    packing.require_portable(Bundle("record.toml", {"record.toml": bytes(101)}), embed_inputs=False)

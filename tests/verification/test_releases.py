@@ -29,18 +29,17 @@ def list_new_findings(verification):
     return [(finding.id, finding.status) for finding in verification.new_findings]
 
 
-def test_a_check_that_the_signing_release_lacked_is_listed_apart(issue, verify, lab, install):
-    report = issue(lab.propane().path)
+def test_a_check_that_the_signing_release_lacked_leaves_the_pages_confirmed(full_forgery):
+    verification = full_forgery.verify(WITH_WITNESS)
+    assert (verification.outcome, verification.differences, verification.appearance) == ("unconfirmed", [], "confirmed")
+
+
+def test_its_findings_are_listed_apart(lab, verify, run, install, tmp_path):
+    report = ShortForgery(lab.propane().path).sign(tmp_path / "report.pdf")
     install(WITH_WITNESS)
     status, said = verify(report)
-    assert (status, said["outcome"], said["differences"], said["appearance"]) == (3, "unconfirmed", [], "confirmed")
     assert [(finding["id"], finding["status"]) for finding in said["new_findings"]] == [("own.witness", "fail")]
-    assert (said["report"]["verdict"], said["verdict_today"]) == ("pass", "fail")
-
-
-def test_the_terminal_shows_a_new_finding_under_its_own_heading(forgery, run, install, tmp_path):
-    report = forgery.sign(tmp_path / "report.pdf")
-    install(WITH_WITNESS)
+    assert (status, said["report"]["verdict"], said["verdict_today"]) == (3, "pass", "fail")
     assert "FAIL  own.witness" in run("verify", report).stdout.partition("signing release lacked, with")[2]
 
 

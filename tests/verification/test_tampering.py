@@ -1,5 +1,8 @@
 """Changes after signing, and lies before it."""
 
+import os
+import stat
+
 import pytest
 
 from compliance.reports.evidence.release import product_version
@@ -28,10 +31,16 @@ ANOTHER_RELEASE = {
 }
 
 
-def test_an_honest_report_is_intact_with_one_signature_or_two(honest, verify):
-    for report, count in ((honest.report, 1), (honest.approved, 2)):
-        status, said = verify(report, *honest.trust)
-        assert (status, said["outcome"], len(said["signatures"])) == (0, "intact", count)
+def test_the_users_own_identity_is_made_once_kept_private_and_trusted(honest, verify, monkeypatch):
+    assert ("self-signed" in honest.printed, str(honest.config / "signer.pem") in honest.printed) == (True, True)
+    monkeypatch.setenv("COMPLIANCE_CONFIG_DIR", str(honest.config))
+    status, said = verify(honest.approved)
+    assert (status, said["outcome"]) == (0, "intact")
+    fingerprints = [signature["fingerprint"] for signature in said["signatures"]]
+    assert fingerprints == [load_own_identity().signatory.fingerprint] * 2
+    if os.name == "posix":
+        modes = [stat.S_IMODE(path.stat().st_mode) for path in (honest.config, honest.config / "signer.p12")]
+        assert modes == [0o700, 0o600]
 
 
 def test_a_short_forgery_that_tells_no_lie_has_only_its_appearance_in_doubt(forgery):

@@ -1,34 +1,15 @@
 """Opening a PDF that anybody may have made, within bounds."""
 
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from compliance.base.errors import InputError
-from compliance.store.files import read_file
-
-MOST_PDF_BYTES = 640 * 2**20
 MOST_PAGES = 2000
 
 
 class TooLargeError(Exception):
     """How a PDF exceeds what any report has, as a clause."""
-
-
-def read_pdf(path: str) -> bytes:
-    file = Path(path)
-    try:
-        too_large = file.stat().st_size > MOST_PDF_BYTES
-    except (OSError, ValueError):
-        too_large = False  # Reading it says what is wrong.
-    if too_large:
-        raise InputError(f"{path} is over {MOST_PDF_BYTES // 2**20} MiB, which no report is. Check the path.")
-    pdf = read_file(file, path)
-    if b"%PDF-" not in pdf[:1024]:
-        raise InputError(f"{path} is not a PDF. Name a report that `compliance report` wrote.")
-    return pdf
 
 
 def opened(pdf: bytes) -> PdfFileReader:

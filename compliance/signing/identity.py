@@ -1,8 +1,7 @@
 """Who signs: a private key with its certificate."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -102,26 +101,3 @@ def _decrypt(content: bytes, password: str | None) -> pkcs12.PKCS12KeyAndCertifi
 
 
 def _new_identity() -> None: ...
-
-
-def key_files(key: str | None) -> list[Path]:
-    from compliance.signing.own_key import list_own_files
-
-    return list_own_files() if key is None else [Path(key)]
-
-
-@contextmanager
-def unlocked(key: str | None, ask_password: AskPassword = None) -> Iterator[Identity]:
-    from compliance.signing import own_key, tokens
-    from compliance.store.files import read_file
-
-    def ask() -> str | None:
-        return os.environ.get("COMPLIANCE_KEY_PASSWORD") or (ask_password or str)()
-
-    if key is None:
-        yield own_key.load_own_identity(ask)
-    elif key.startswith(tokens.SCHEME):
-        with tokens.open_token(key, ask) as identity:
-            yield identity
-    else:
-        yield open_key(read_file(Path(key), key), key, ask)

@@ -145,12 +145,3 @@ def _parse_host(url: str) -> str | None:
     except ValueError:
         return None
     return parts.netloc.rpartition("@")[2] if parts.scheme in ("http", "https") and parts.hostname else None
-
-
-@dataclass(frozen=True, init=False)
-class Signing(SignatureOptions):
-    key: str | None = None
-
-    def __init__(self, key: str | None = None, role: str | None = None, timestamp_url: str | None = None) -> None:
-        super().__init__(role, timestamp_url)
-        object.__setattr__(self, "key", key)

@@ -1,8 +1,7 @@
 """Verifying a report: the signatures first, then the evidence in the signed revision, then the pages."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from pydantic import ValidationError
 from pyhanko.pdf_utils.reader import PdfFileReader
@@ -12,22 +11,16 @@ from compliance.base.progress import announce
 from compliance.base.wording import listed
 from compliance.checking import Registry, installed_checks
 from compliance.findings import verdict_of_statuses
-from compliance.formats.decoding import decode
 from compliance.reports.evidence.manifest import MANIFEST_FORMAT, RESULT_FILE, Manifest
 from compliance.reports.evidence.unpacking import Evidence, EvidenceError, LaterFormatError, NoEvidenceError, unpack
 from compliance.reports.headline import headline_of
 from compliance.reports.open_pdf import TooLargeError, opened
-from compliance.signing.own_key import find_own_certificates
 from compliance.signing.validation import (
     Trust,
     describe_alterations,
     describe_distrust,
     examine_signatures,
-    parse_certificates,
 )
-from compliance.store.bundles import template_files
-from compliance.store.files import read_file
-from compliance.verification import extraction
 from compliance.verification.appearance import confirm_pages
 from compliance.verification.outcome import Difference, Outcome, Verification
 from compliance.verification.recomputation import recompute
@@ -169,48 +162,3 @@ def _add_supplied_inputs(verification: Verification, manifest: Manifest, supplie
         if len(supplied.absent) > MOST_NAMES_SHOWN:
             names.append(f"{len(supplied.absent) - MOST_NAMES_SHOWN} more")
         verification.doubts.append(f"{supplied.source} lacks {listed(names)}, which the report rests on.")
-
-
-@dataclass(frozen=True)
-class Verifying:
-    """What the user supplies: the certificates to trust, the inputs' folder, and vetted copies of a lab's templates."""
-
-    trust: Sequence[Path] = ()
-    inputs: Path | None = None
-    templates: Path | None = None
-    trust_timestamps: Sequence[Path] = ()
-
-    @property
-    def trusted_files(self) -> Sequence[Path]:
-        return self.trust or find_own_certificates()
-
-
-def verify_report(path: str, pdf: bytes, given: Verifying, extract_to: Path | None = None) -> Verification:
-    def load(files: Sequence[Path]) -> list[object]:
-        return [each for file in files for each in parse_certificates(read_file(file, str(file)), str(file))]
-
-    def read_inputs(manifest: Manifest) -> SuppliedInputs:
-        return SuppliedInputs(str(given.inputs), **vars(extraction.gather(manifest, given.inputs or Path())))
-
-    trust = Trust(load(given.trusted_files), load(given.trust_timestamps))
-    files = template_files(given.templates) if given.templates else []
-    templates = {file.name: decode(read_file(file, str(file)))[0] for file in files}
-    if extract_to:
-        extraction.require_empty(extract_to)
-    found = verify_pdf(pdf, trust, path=path, read_inputs=read_inputs if given.inputs else None, templates=templates)
-    if extract_to:
-        _extract(found, extract_to)
-    return found
-
-
-def _extract(found: Verification, folder: Path) -> None:
-    if found.evidence is None:
-        return
-    try:
-        extraction.restore(found.evidence, found.inputs, folder)
-    except InputError as error:
-        found.errors += error.sentences
-        return
-    found.extracted_to = str(folder)
-    if found.recomputed and not found.evidence.manifest.audit and not extraction.reads_back(found.inputs, folder):
-        found.doubts.append(f"`check` does not take just the embedded files from {folder}, so its result may differ.")

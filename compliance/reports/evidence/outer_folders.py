@@ -4,8 +4,6 @@ A bundle's names start at the folder that holds all of its files. That is above 
 logo lies outside it.
 """
 
-import glob
-import hashlib
 import posixpath
 import re
 from collections.abc import Iterator, Mapping
@@ -18,7 +16,6 @@ from compliance.base.errors import InputError
 from compliance.evaluation.load import lab_in
 from compliance.records.index import RecordIndex
 from compliance.records.reading.parse import parse_record
-from compliance.reports.evidence.manifest import Manifest
 
 STAND_IN = re.compile(r"\bfolder-\d+\b")
 
@@ -36,7 +33,7 @@ class Anonymized:
         self.bundle = bundle
         if self._stand_ins:
             files = _RenamedFiles(bundle.files, {self.hidden(name): name for name in bundle.files})
-            self.bundle = Bundle(self.hidden(bundle.record), files, bundle.lab and self._hide(bundle.lab))
+            self.bundle = Bundle(self.hidden(bundle.record), files, bundle.lab and self.hidden(bundle.lab))
 
     def hidden(self, name: str) -> str:
         return "/".join(self._stand_ins.get(prefix, posixpath.basename(prefix)) for prefix in _list_prefixes(name))
@@ -98,26 +95,3 @@ def _list_named_files(bundle: Bundle) -> Iterator[str]:
     for name in {bundle.record, *RecordIndex.of(bundle).records}:
         with suppress(InputError):
             yield from parse_record(name, bundle.files[name]).files
-
-
-def located(manifest: Manifest, folder: Path) -> dict[str, Path]:
-    """Where each input should be below `folder`. The numbered folders are those that hold the record and the lab."""
-    real_names: dict[str, str] = {}
-    for listed in manifest.inputs:
-        parts = listed.name.split("/")
-        if listed.name in (manifest.record, manifest.lab) and any(map(STAND_IN.fullmatch, parts)):
-            pattern = "/".join("*" if STAND_IN.fullmatch(part) else glob.escape(part) for part in parts)
-            if path := next((path for path in folder.glob(pattern) if _digest_of(path) == listed.sha256), None):
-                real_names |= zip(parts, path.relative_to(folder).parts, strict=True)
-    return {
-        listed.name: folder.joinpath(*(real_names.get(part, part) for part in listed.name.split("/")))
-        for listed in manifest.inputs
-    }
-
-
-def _digest_of(path: Path) -> str | None:
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-    return None

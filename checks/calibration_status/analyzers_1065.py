@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.analyzers.contamination import judge_age
-from checks.calibration_status.instrument_use import ID, instrument_uses
+from checks.calibration_status.instrument_use import ID, list_instrument_uses
 from checks.calibration_status.required_checks import (
-    dried_gases,
-    dryers_used,
-    latest_check,
-    no_sampling_system,
-    principle_of,
+    find_principle,
+    judge_latest_check,
+    list_dried_gases,
+    list_dryers,
+    report_no_sampling_system,
+    report_unnamed,
     sampling_systems,
-    unnamed,
 )
-from checks.calibration_status.verifications_in_use import in_use
-from checks.cases import TEST, Part1065Case
+from checks.calibration_status.verifications_in_use import judge_for_test
+from checks.cases import Part1065Case
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
@@ -28,72 +28,72 @@ from compliance.rules.traits import Trait
 OUTLET = "dryer_outlet_dewpoint"
 
 
-def _owed(case: Part1065Case, gas: str, principle: str) -> list[str]:
-    owed, calculation = [*case.procedure.schedule.checks_for(gas, principle)], case.calculation
+def _list_required_checks(case: Part1065Case, gas: str, principle: str) -> list[str]:
+    calculation = case.calculation
+    required = list(case.procedure.schedule.checks_for(gas, principle))
     if principle == "fid" and Trait.RAW in calculation.traits:
-        owed.append("oxygen-interference")
+        required.append("oxygen-interference")
     if (gas, principle) == ("hc", "fid") and "c2h6" in calculation.channels:
-        owed.append("ethane-response")
-    if any(one.interval.whole and one.interval.is_logged(gas) for one in calculation.intervals):
-        owed.append("response")
-    return owed
+        required.append("ethane-response")
+    if any(result.interval.whole and result.interval.is_logged(gas) for result in calculation.intervals):
+        required.append("response")
+    return required
 
 
-@check(f"{ID}.analyzers", TEST, when=Trait.PART_1065)
-def analyzers(case: Part1065Case) -> Iterator[Finding]:
+@check(f"{ID}.analyzers", "emission-test", when=Trait.PART_1065)
+def check_analyzers(case: Part1065Case) -> Iterator[Finding]:
     """Each analyzer's converter, quench, interference, response and FID checks passed, are in date, and suit."""
-    used = (use for use in instrument_uses(case) if use.channel in case.calculation.channels)
+    used = (use for use in list_instrument_uses(case) if use.channel in case.calculation.channels)
     for instrument, channel in dict.fromkeys((use.instrument, use.channel) for use in used):
         if channel in FILTER_MASSES:
-            yield latest_check(case, instrument, "pm-balance")[0]
+            yield judge_latest_check(case, instrument, "pm-balance")[0]
         if channel not in GASES:
             continue
-        for name in _owed(case, channel, principle_of(case, instrument, channel)):
-            finding, prior = latest_check(case, instrument, name, channel)
+        for name in _list_required_checks(case, channel, find_principle(case, instrument, channel)):
+            finding, prior = judge_latest_check(case, instrument, name, channel)
             yield finding
-            yield from in_use(case, instrument, channel, prior, finding)
+            yield from judge_for_test(case, instrument, channel, prior, finding)
 
 
-@check(f"{ID}.leak", TEST, when=Trait.PART_1065)
-def leak(case: Part1065Case) -> Iterator[Finding]:
+@check(f"{ID}.leak", "emission-test", when=Trait.PART_1065)
+def check_leak_check(case: Part1065Case) -> Iterator[Finding]:
     """The sampling system passed a leak check in the eight hours before the test."""
     if not (names := sampling_systems(case)):
-        yield no_sampling_system(case)
+        yield report_no_sampling_system(case)
     for name in names:
-        finding, prior = latest_check(case, name, "leak")
+        finding, prior = judge_latest_check(case, name, "leak")
         if prior and prior.record and prior.passed and "interval.leak" in case.limits:
-            what, action = (
-                f"the age of the leak check {prior.label}",
-                "Check for leaks within eight hours before a test.",
-            )
+            what = f"the age of the leak check {prior.label}"
+            action = "Check for leaks within eight hours before a test."
             age = judge_age(case, "interval.leak", replace(finding, id=f"{ID}.leak"), what, prior.record.date, action)
-            finding = min(replace(age, source=finding.source), finding, key=lambda found: found.status.rank)
+            finding = replace(age, source=finding.source) if age.status.rank <= finding.status.rank else finding
         yield finding
 
 
-@check(f"{ID}.dryer", TEST, when=Trait.PART_1065)
-def dryer(case: Part1065Case) -> Iterator[Finding]:
+@check(f"{ID}.dryer", "emission-test", when=Trait.PART_1065)
+def check_dryers(case: Part1065Case) -> Iterator[Finding]:
     """A dryer was verified or monitored, and a chiller ahead of the NO2 converter lets NO2 through."""
-    if dried_gases(case) and not dryers_used(case):
-        yield unnamed(case, "dryer", "sample dryer", "DRYER-1", '"…" # chiller or membrane-dryer')
-    for name in dryers_used(case):
-        listed = case.lab.instrument(name)
-        if monitored := _monitored(case, name):
+    if list_dried_gases(case) and not list_dryers(case):
+        yield report_unnamed(case, "dryer", "sample dryer", "DRYER-1", '"…" # chiller or membrane-dryer')
+    for name in list_dryers(case):
+        dryer = case.lab.instrument(name)
+        if monitored := _judge_outlet_sensor(case, name):
             yield monitored
         else:
-            finding, prior = latest_check(case, name, "dryer", due=str(listed.type))
+            finding, prior = judge_latest_check(case, name, "dryer", scheduled_as=str(dryer.type))
             yield finding
-            yield from in_use(case, name, "", prior, finding)
-        if listed.type == "chiller" and "nox" in dried_gases(case) and not listed.converter_upstream:
-            finding, prior = latest_check(case, name, "no2-penetration")
+            yield from judge_for_test(case, name, "", prior, finding)
+        if dryer.type == "chiller" and "nox" in list_dried_gases(case) and not dryer.converter_upstream:
+            finding, prior = judge_latest_check(case, name, "no2-penetration")
             yield finding
-            yield from in_use(case, name, "", prior, finding)
+            yield from judge_for_test(case, name, "", prior, finding)
 
 
-def _monitored(case: Part1065Case, name: str) -> Finding | None:
-    """By a calibrated sensor that the test logs throughout, and that stays at or below the dew point it assumes."""
-    assumed, intervals = case.record.method.dryer_dewpoint, [one.interval for one in case.calculation.intervals]
-    has_a_sensor = any(use.channel == OUTLET for use in instrument_uses(case))
+def _judge_outlet_sensor(case: Part1065Case, name: str) -> Finding | None:
+    """Judge a dryer by the calibrated sensor at its outlet, if the test logs one throughout. It then needs no check."""
+    assumed = case.record.method.dryer_dewpoint
+    intervals = [result.interval for result in case.calculation.intervals]
+    has_a_sensor = any(use.channel == OUTLET for use in list_instrument_uses(case))
     if not (assumed and has_a_sensor and all(interval.is_logged(OUTLET) for interval in intervals)):
         return None
     limit = Limit("", "", TEMPERATURE, high=assumed.value, citation="1065.342(e)", outside=Status.MISSING)

@@ -5,18 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.calibration_status.alternatives import or_its_substitute, substitute_for
-from checks.calibration_status.auxiliary_measurements import Owed, measurements_owed
+from checks.calibration_status.alternatives import accept_substitute, find_substitute
+from checks.calibration_status.auxiliary_measurements import Requirement, list_auxiliary_measurements
 from checks.calibration_status.instrument_use import (
     BECOMES,
     ID,
     InstrumentUse,
-    among,
-    instrument_uses,
-    levels,
-    schedule,
+    is_among,
+    list_instrument_uses,
+    list_levels,
 )
-from checks.cases import ANALYZER, TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.base.wording import amount, listed, quoted
 from compliance.calculations.calibrations.instrument import InstrumentCalculation
 from compliance.calculations.common.cvs_flow import samplers
@@ -25,7 +24,7 @@ from compliance.checking import check
 from compliance.findings import Finding, Status, lacking
 from compliance.findings.compare import judge_samples
 from compliance.findings.limit import Limit
-from compliance.instruments.validity import Schedule, standing
+from compliance.instruments.validity import Schedule, judge_validity
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.quantities.values import Need, Source
 from compliance.records.calibrations import InstrumentCalibration
@@ -37,52 +36,65 @@ RANGE_TOPICS = {
     **dict.fromkeys(FUEL_CHANNELS, Topic.FUEL_FLOW),
     **dict.fromkeys(["air_flow", "air_volume_flow"], Topic.AIR_FLOW),
 }
-# Of the top of a calibration's span.
+# How far below zero a gas may read by noise alone, as a share of the top of its calibration's span.
 NOISE_BELOW_ZERO = 0.02
 REGISTER = f"Register each instrument in {LAB_FILE}, name it under instruments in the record, and keep its calibration."
 
 
-@check(ID, TEST)
-def instruments(case: EmissionCase) -> Iterator[Finding]:
+@check(ID, "emission-test")
+def check_instruments(case: EmissionCase) -> Iterator[Finding]:
     """For each channel used there is an instrument, whose latest calibration passed, is in date and spans the test."""
-    uses = instrument_uses(case)
+    uses = list_instrument_uses(case)
     for use in uses:
-        blank = Finding(ID, Status.MISSING, use.subject, "", case.cite(Topic.CALIBRATION_SCHEDULE))
-        registered = case.lab.instrument(use.instrument)
-        due = Schedule.of_a_calibration(case.procedure, case.limits, registered, use.channel)
-        finding = standing(blank, "calibration", use.prior, case.record.date.day, due)
-        instead = or_its_substitute(finding, use.prior, substitute_for(case, use.channel, use.instrument))
-        if not case.procedure.accuracy_rules(use.channel):
-            # The rule asks for no calibration of this channel, but one that failed, or may have, still counts.
-            if finding.status in (Status.FAIL, Status.WAIVED) or (use.prior and use.prior.evaluation.errors):
-                yield replace(finding, citation="")
-        elif instead is not finding:
-            yield instead
-        elif use.prior and (gap := _not_covered(use, negatives_count=Trait.PART_1065 not in case.calculation.traits)):
-            action = "Calibrate the range that the test used, over all the values that it used."
-            message = f"The calibration {use.prior.label} {gap}."
-            uncovered = replace(blank, message=message, action=action, source=finding.source)
+        yield from _judge_calibration(case, use)
+    yield from _report_unmeasured(case, {use.channel for use in uses})
+    yield from _judge_register(case)
+
+
+def _judge_calibration(case: EmissionCase, use: InstrumentUse) -> Iterator[Finding]:
+    citation = case.cite(Topic.CALIBRATION_SCHEDULE)
+    is_required = bool(case.procedure.accuracy_rules(use.channel))
+    schedule = Schedule.of_a_calibration(case.procedure, case.limits, case.lab.instrument(use.instrument), use.channel)
+    finding = judge_validity(
+        ID, subject=use.subject, calibration=use.prior, on=case.record.date.day, schedule=schedule, citation=citation
+    )
+    if not is_required:
+        # The rule asks for no calibration of this channel, but one that failed, or may have, still counts.
+        if finding.status in (Status.FAIL, Status.WAIVED) or (use.prior and use.prior.evaluation.errors):
+            yield replace(finding, citation="")
+        return
+    substituted = accept_substitute(finding, use.prior, find_substitute(case, use.channel, use.instrument))
+    if substituted is not finding:
+        yield substituted
+    elif use.prior and (gap := _describe_gap(use, negatives_count=Trait.PART_1065 not in case.calculation.traits)):
+        finding_id = ID
+        if finding.status is not Status.PASS:
             # Two faults are two findings, so that a deviation for the one does not hide the other.
-            yield from [uncovered] if finding.status is Status.PASS else [finding, replace(uncovered, id=f"{ID}.span")]
-        else:
             yield finding
-    yield from _without_instrument(case, {use.channel for use in uses})
-    yield from _unregistered(case)
+            finding_id = f"{ID}.span"
+        message = f"The calibration {use.prior.label} {gap}."
+        action = "Calibrate the range that the test used, over all the values that it used."
+        yield Finding(finding_id, Status.MISSING, use.subject, message, citation, source=finding.source, action=action)
+    else:
+        yield finding
 
 
-def _not_covered(use: InstrumentUse, negatives_count: bool) -> str:
-    """A calibration from zero covers a gas's noise below zero, and any negative reading where the rule keeps those."""
+def _describe_gap(use: InstrumentUse, negatives_count: bool) -> str:
+    """Say how a calibration falls short of what the test used. Empty if it covers all of it.
+
+    A calibration from zero covers a gas's noise below zero and, unless `negatives_count`, any negative reading.
+    """
     record, calculation = (use.prior.record, use.prior.calculation) if use.prior else (None, None)
     if not isinstance(record, InstrumentCalibration) or not isinstance(calculation, InstrumentCalculation):
         return ""
     channel = CHANNELS[use.channel]
     if record.channel.name != use.channel:
         return f"is of {record.channel.name}, not {use.channel}"
-    if use.full_scale and record.full_scale and not among(record.full_scale.value, [use.full_scale]):
+    if use.full_scale and record.full_scale and not is_among(record.full_scale.value, [use.full_scale]):
         return f"is of the {record.full_scale} range, not the {amount(use.full_scale, channel.unit)} range"
     if record.full_scale is None and use.has_other_ranges:
         return "does not say which range it is of (full_scale)"
-    for mode, value in ((one, level) for one in use.readings for level in levels(use, one)):
+    for mode, value in ((mode, level) for mode in use.readings for level in list_levels(use, mode)):
         span = calculation.span(mode.idle) if record.data else record.certified_span
         if span is None:
             return "does not say what it covers ([certificate] covers)"
@@ -94,18 +106,20 @@ def _not_covered(use: InstrumentUse, negatives_count: bool) -> str:
     return ""
 
 
-def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Finding]:
+def _report_unmeasured(case: EmissionCase, served: set[str]) -> Iterator[Finding]:
     unserved: dict[str, list[str]] = {}
-    owed = measurements_owed(case)
-    # Whether a timer is needed is for `owed` to say.
-    for channel in (*(channel for channel in case.calculation.channels if channel != "fuel_time"), *owed):
+    auxiliary = list_auxiliary_measurements(case)
+    # A fuel timer is needed only where it is among the auxiliary measurements.
+    for channel in (*(channel for channel in case.calculation.channels if channel != "fuel_time"), *auxiliary):
         needed = BECOMES.get(channel, channel)
         either = {channel, needed}
-        if case.procedure.accuracy_rules(needed) and not served & either and not substitute_for(case, channel):
-            unserved[needed] = [name for name, one in case.lab.instruments.items() if either & {*one.channels}]
+        if case.procedure.accuracy_rules(needed) and not served & either and not find_substitute(case, channel):
+            unserved[needed] = [
+                name for name, instrument in case.lab.instruments.items() if either & {*instrument.channels}
+            ]
     listing = [*case.record.relies_on, *(names[0] if len(names) == 1 else "…" for names in unserved.values() if names)]
     for needed, candidates in unserved.items():
-        rule = owed.get(needed, Owed(case.cite(Topic.CALIBRATION_SCHEDULE)))
+        rule = auxiliary.get(needed, Requirement(case.cite(Topic.CALIBRATION_SCHEDULE)))
         problem = f"The record names no instrument that measures {needed}. {rule.otherwise}".strip()
         if candidates:
             add = f"instruments = [{', '.join(map(quoted, dict.fromkeys(listing)))}]"
@@ -115,77 +129,66 @@ def _without_instrument(case: EmissionCase, served: set[str]) -> Iterator[Findin
             )
         else:
             add = f'[instruments.{needed.upper().replace("_", "-")}-1]\nmeasures = "{needed}"'
-            yield replace(lacking(ID, needed, [Need(needed, problem, REGISTER, add)], rule.citation), add_to=LAB_FILE)
+            yield lacking(ID, needed, [Need(needed, problem, REGISTER, add)], rule.citation, add_to=LAB_FILE)
     if not served and not unserved:
         yield lacking(ID, "all instruments", [Need("instruments", "The record names no instrument.", REGISTER)])
 
 
-def _unregistered(case: EmissionCase) -> Iterator[Finding]:
+def _judge_register(case: EmissionCase) -> Iterator[Finding]:
     cvs = samplers(case)
     for name in case.record.relies_on:
-        listed_entry = case.lab.instrument(name)
-        if not listed_entry.in_use_on(day := case.record.date.day):
+        registered = case.lab.instrument(name)
+        if not registered.in_use_on(day := case.record.date.day):
             message = f"By its first_used or last_used in {LAB_FILE}, {name} was not in use on {day}."
             action = "Name the instrument that was used, or correct those days."
             yield Finding(f"{ID}.in_use", Status.MISSING, name, message, action=action)
-        if name not in cvs and not (listed_entry.measures or listed_entry.type or case.lab.lacks(name)):
+        if name not in cvs and not (registered.measures or registered.type or case.lab.lacks(name)):
             problem = f"{LAB_FILE} does not say what {name} measures."
             if case.bundle.lab is None:
                 problem = f"No {LAB_FILE} was found above the record, so nothing is known of {name}."
             need = Need(name, problem, REGISTER, f'[instruments.{quoted(name)}]\nmeasures = "…"')
-            yield replace(
-                lacking(f"{ID}.register", name, [need], case.cite(Topic.CALIBRATION_SCHEDULE)), add_to=LAB_FILE
-            )
+            yield lacking(f"{ID}.register", name, [need], case.cite(Topic.CALIBRATION_SCHEDULE), add_to=LAB_FILE)
 
 
-@check(f"{ID}.engine", TEST)
-def for_this_engine(case: EmissionCase) -> Iterator[Finding]:
+@check(f"{ID}.engine", "emission-test")
+def check_error_for_engine(case: EmissionCase) -> Iterator[Finding]:
     """An error that is limited in percent of the engine's maximum is small enough for the engine of this test."""
-    if not any(other.basis == "engine_maximum" for rule in case.procedure.accuracy for other in rule.otherwise):
+    if not any(band.basis == "engine_maximum" for rule in case.procedure.accuracy for band in rule.otherwise):
         return
-    for use in instrument_uses(case):
+    for use in list_instrument_uses(case):
         calculation = use.prior.calculation if use.prior else None
         if not isinstance(calculation, InstrumentCalculation) or not use.prior or not use.readings:
             continue
-        most = max(value for one in use.readings for value in levels(use, one))
-        for found in (one for one in calculation.comparisons if one.rule.basis == "engine_maximum" and one.points):
-            error = max((point["error"].number for point in found.points), key=abs)
+        most = max(level for mode in use.readings for level in list_levels(use, mode))
+        for comparison in calculation.comparisons:
+            if comparison.rule.basis != "engine_maximum" or not comparison.points:
+                continue
+            error = max((point["error"].number for point in comparison.points), key=abs)
             what = f"the error in {use.prior.label}, of this engine's {amount(most, CHANNELS[use.channel].unit)},"
             action, source = "Use an instrument that suits so small an engine.", Source(use.prior.entry.name)
-            limit = case.limits[found.rule.limit]
+            limit = case.limits[comparison.rule.limit]
             yield limit.judge(f"{ID}.engine", use.subject, what, 100 * error / np.float64(most), action, source)
 
 
-@check(f"{ID}.converter", TEST, unless=Trait.PART_1065)
-def converters(case: EmissionCase) -> Iterator[Finding]:
-    """Each NOx analyzer's converter passed its latest check, which is in date."""
-    for name in dict.fromkeys(use.instrument for use in instrument_uses(case) if use.channel == "nox"):
-        prior = case.calibration_history.governing(
-            name, [ANALYZER], lambda prior: prior.entry.is_check("converter", "nox")
-        )
-        blank = Finding(f"{ID}.converter", Status.MISSING, name, "", case.cite(Topic.CALIBRATION_SCHEDULE))
-        due = schedule(case, "converter", case.lab.instrument(name).check_interval("converter"))
-        yield standing(blank, "converter check", prior, case.record.date.day, due)
-
-
-@check("lab.unreadable", TEST)
-def unreadable(case: EmissionCase) -> Iterator[Finding]:
+@check("lab.unreadable", "emission-test")
+def check_unreadable_records(case: EmissionCase) -> Iterator[Finding]:
     """No broken record in the lab, whose instrument cannot be made out, could be hiding a failed calibration."""
     for entry in case.calibration_history.entries_of(None):
-        finding_id, source = ID if entry.is_a_record else "lab.unreadable", Source(entry.name)
+        finding_id = ID if entry.is_a_record else "lab.unreadable"
+        action = "Correct that file, or move it out of the lab's folder."
         message = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
-        yield Finding(finding_id, Status.MISSING, entry.name, message, source=source, action="Mend it, or move it out.")
+        yield Finding(finding_id, Status.MISSING, entry.name, message, source=Source(entry.name), action=action)
 
 
-@check("instrument.range", TEST)
-def meter_range(case: EmissionCase) -> Iterator[Finding]:
+@check("instrument.range", "emission-test")
+def check_meter_range(case: EmissionCase) -> Iterator[Finding]:
     """No reading is beyond its instrument's full scale."""
-    for use in instrument_uses(case):
+    for use in list_instrument_uses(case):
         record = use.prior.record if use.prior else None
         full_scale = use.full_scale
         if isinstance(record, InstrumentCalibration) and record.full_scale and record.channel.name == use.channel:
             full_scale = full_scale or record.full_scale.value
-        judged_as_analyzer = any(one.range for one in case.record.analyzers.of(use.channel))
+        judged_as_analyzer = any(setting.range for setting in case.record.analyzers.of(use.channel))
         if full_scale and use.readings and not judged_as_analyzer and use.channel not in FUEL_TOTALS:
             citation = case.cite(RANGE_TOPICS.get(use.channel, Topic.CALIBRATION_SCHEDULE))
             limit = Limit("", "", CHANNELS[use.channel].dimension, high=full_scale, citation=citation)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from checks.cases import PROPANE
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.propane import recovery_limit
 from compliance.calculations.common.calculation import Calculation
@@ -12,17 +11,19 @@ from compliance.checking import Case, check
 from compliance.findings import Finding, Status
 from compliance.records.calibrations import PropaneCheck
 
-# In percent. Calibration and mixing seldom err by more than this; a leak or a slip can.
+# In percent. Calibration and mixing seldom err by more than this; a leak or a wrong entry can.
 GROSS = 10
 
 
 @dataclass(frozen=True)
 class Cause:
-    """`low` and `high` say how well it explains a small and a gross error of that sign: 0 is not at all."""
+    """A possible cause, with how well it explains a small and a gross error, from 0 (not at all) to 9."""
 
     text: str
     low: tuple[int, int]
+    """Its weights where too little was recovered."""
     high: tuple[int, int]
+    """Its weights where too much was."""
 
 
 # The subjects are those of 1065.341. Their order is this product's reasoning from how each acts on the recovery.
@@ -46,8 +47,8 @@ CAUSES = (
     Cause("the piping disturbs the flow into the meter; inspect its entrance", (2, 1), (2, 1)),
     Cause("a weight, a time or the software is wrong; check each entry", (3, 6), (3, 7)),
 )
-# Slips that multiply the recovery by a known factor, one way or the other.
-SLIPS = {
+# Mix-ups of units that multiply the recovery by a known factor, one way or the other.
+MIX_UPS = {
     3: "HC is in ppmC3 on one side and in ppmC on the other; check its unit and the span gas",
     60: "a flow or a time is in minutes on one side and in seconds or hours on the other; check their units",
     35.315: "a volume is in cubic feet on one side and in cubic metres on the other; check its unit",
@@ -56,32 +57,34 @@ SLIPS = {
 
 
 def likely_causes(recovery: float, tolerance: float) -> list[str]:
-    """A slip comes first if undoing it would leave the check well inside its limit."""
+    """List the causes of a recovery in percent, likeliest first. A mix-up of units that fits it comes before all."""
     error = recovery - 100
-    fits = (
-        text
-        for factor, text in SLIPS.items()
-        if any(
-            abs(undone - 100) <= tolerance * (0.5 if factor < 2 else 1.5)
-            for undone in (recovery * factor, recovery / factor)
-        )
-    )
-    weights = {one.text: (one.high if error > 0 else one.low)[abs(error) > GROSS] for one in CAUSES}
-    return [*fits, *sorted((text for text, weight in weights.items() if weight), key=lambda text: -weights[text])]
+    mix_ups = [text for factor, text in MIX_UPS.items() if _is_explained_by(factor, recovery, tolerance)]
+    weights = {}
+    for cause in CAUSES:
+        small, gross = cause.high if error > 0 else cause.low
+        weights[cause.text] = gross if abs(error) > GROSS else small
+    return [*mix_ups, *sorted((text for text, weight in weights.items() if weight), key=lambda text: -weights[text])]
 
 
-@check("cvs.propane.causes", PROPANE)
-def causes(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
+def _is_explained_by(factor: float, recovery: float, tolerance: float) -> bool:
+    """Whether undoing a factor leaves the recovery near 100 %. A small factor could fit by chance, so must fit well."""
+    allowed = tolerance * (0.5 if factor < 2 else 1.5)
+    return any(abs(undone - 100) <= allowed for undone in (recovery * factor, recovery / factor))
+
+
+@check("cvs.propane.causes", "propane-check")
+def check_causes(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
     """A recovery outside its limit lists its likely causes, in the order that the error's size and sign suggest."""
     error, limit = case.calculation.results["error"].number, recovery_limit(case)
     if math.isfinite(error) and not limit.holds(error):
-        found = likely_causes(100 + error, limit.high)
-        each = " ".join(f"({number}) {text[0].upper()}{text[1:]}." for number, text in enumerate(found, start=1))
+        causes = likely_causes(100 + error, limit.high)
+        numbered = " ".join(f"({number}) {text[0].upper()}{text[1:]}." for number, text in enumerate(causes, start=1))
         yield Finding(
             "cvs.propane.causes",
             Status.WARN,
             case.record.instrument,
-            f"The recovery is {amount(abs(error), '%', 3)} {'high' if error > 0 else 'low'}. Likeliest first: {each}",
+            f"The recovery is {amount(abs(error), '%', 3)} {'high' if error > 0 else 'low'}. Likeliest first: {numbered}",
             "advice, after 40 CFR 1065.341",
-            evidence=tuple({"cause": text} for text in found),
+            evidence=tuple({"cause": text} for text in causes),
         )

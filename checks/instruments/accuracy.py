@@ -1,4 +1,4 @@
-"""An instrument against its reference."""
+"""An instrument's accuracy against its reference: by its certificate or, before Part 1065, point by point."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import INSTRUMENT
 from compliance.calculations.calibrations.instrument import Comparison, InstrumentCalculation, is_idle
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking import AnyCase, Case, check
@@ -39,20 +38,24 @@ ERRORS = {
 }
 
 
-def as_samples(points: tuple[IntervalResult, ...], name: str) -> list[Samples]:
-    """One value of each calibration point, with the point's line."""
-    windows = [point.interval.windows[0] for point in points]
-    return [Samples(np.array([p[name].number]), w.table.file, w.lines) for p, w in zip(points, windows, strict=True)]
+def sample_points(points: tuple[IntervalResult, ...], name: str) -> list[Samples]:
+    """Take one value of each calibration point, with the point's line in its table."""
+    series = []
+    for point in points:
+        window = point.interval.windows[0]
+        series.append(Samples(np.array([point[name].number]), window.table.file, window.lines))
+    return series
 
 
-def lines_of(case: AnyCase, points: Iterable[IntervalResult]) -> Source:
+def locate_points(case: AnyCase, points: Iterable[IntervalResult]) -> Source:
+    """Find the lines of the calibration's table that hold these points."""
     return Source.at(
         case.calculation.measurements.tables[0].file, (point.interval.windows[0].lines[0] for point in points)
     )
 
 
-@check("instrument.accuracy", INSTRUMENT)
-def accuracy(case: InstrumentCase) -> Iterator[Finding]:
+@check("instrument.accuracy", "instrument-calibration")
+def check_accuracy(case: InstrumentCase) -> Iterator[Finding]:
     """Each point meets every limit that the procedure sets: of reading, of full scale or absolute, loaded and idle."""
     record, comparisons = case.record, case.calculation.comparisons
     if record.certificate:
@@ -73,10 +76,14 @@ def accuracy(case: InstrumentCase) -> Iterator[Finding]:
         return
     if not comparisons:
         problem = f"No accuracy limit for {record.channel.name} is checked under Part {case.procedure.part}."
-        yield lacking("instrument.accuracy", record.channel.name, [Need("measures", problem, "Check measures.")])
+        yield lacking(
+            "instrument.accuracy",
+            record.channel.name,
+            [Need("measures", problem, "Check what the record says that it measures.")],
+        )
         return
     judged = [comparison for comparison in comparisons if comparison.points]
-    yield from (_judge(case, comparison) for comparison in judged)
+    yield from (_judge_errors(case, comparison) for comparison in judged)
     loaded = (point for comparison in judged if comparison.rule.points != "idle" for point in comparison.points)
     if not any(point["reference"].number for point in loaded):
         need = Need(
@@ -85,7 +92,7 @@ def accuracy(case: InstrumentCase) -> Iterator[Finding]:
         yield lacking("instrument.accuracy", POINTS["loaded"], [need])
 
 
-def _judge(case: InstrumentCase, comparison: Comparison) -> Finding:
+def _judge_errors(case: InstrumentCase, comparison: Comparison) -> Finding:
     rule, limit = comparison.rule, case.limits[comparison.rule.limit]
     finding_id, subject = f"instrument.accuracy.{rule.name or rule.basis}", POINTS[rule.points]
     errors = [point[comparison.error_name] for point in comparison.points]
@@ -94,15 +101,17 @@ def _judge(case: InstrumentCase, comparison: Comparison) -> Finding:
     if math.isfinite(rule.up_to) and case.record.full_scale is None:
         # The narrowest of the bands that depend on the full scale stands in.
         limit = replace(limit, outside=Status.MISSING)
-    series = as_samples(comparison.points, comparison.error_name)
+    series = sample_points(comparison.points, comparison.error_name)
     return judge_samples(limit, finding_id, subject, ERRORS[rule.basis], series, ADJUST, errors)
 
 
-@check("instrument.zero", INSTRUMENT)
-def zero(case: InstrumentCase) -> Iterator[Finding]:
+@check("instrument.zero", "instrument-calibration")
+def check_zero(case: InstrumentCase) -> Iterator[Finding]:
     """A percentage of reading sets no limit at zero, so there the error allowed at the lowest other point is used."""
     comparisons = case.calculation.comparisons
-    for comparison in () if any(one.rule.points == "zero" for one in comparisons) else comparisons:
+    if any(comparison.rule.points == "zero" for comparison in comparisons):
+        return
+    for comparison in comparisons:
         if comparison.zeros and comparison.points and not comparison.rule.name:
             lowest = min(abs(point["reference"].number) for point in comparison.points)
             limit = case.limits[comparison.rule.limit].scaled(lowest / 100, case.record.channel.dimension)
@@ -111,7 +120,7 @@ def zero(case: InstrumentCase) -> Iterator[Finding]:
                 "instrument.zero",
                 POINTS[comparison.rule.points],
                 "the reading at zero",
-                as_samples(comparison.zeros, "error"),
+                sample_points(comparison.zeros, "error"),
                 "Nothing shows that low readings are accurate. Set the zero, and calibrate again.",
                 [point["error"] for point in comparison.zeros],
             )
@@ -122,24 +131,25 @@ def limit_ending(record: InstrumentCalibration) -> str:
     return "analyzer" if record.channel.name in GASES else record.channel.name
 
 
-@check("instrument.points", INSTRUMENT, unless=Trait.PART_1065)
-def points(case: InstrumentCase) -> Iterator[Finding]:
+@check("instrument.points", "instrument-calibration", unless=Trait.PART_1065)
+def check_points(case: InstrumentCase) -> Iterator[Finding]:
     """The instrument was tried at enough points and, for an analyzer, over enough of its range."""
-    family = limit_ending(case.record)
-    if case.record.data:
-        ruled = case.limits.get(f"points.{family}")
-        limit = replace(ruled, outside=Status.MISSING) if ruled else case.limits["points.other"]
-        loaded = [point for point in case.calculation.intervals if point["error"].known and not is_idle(point.interval)]
-        references = {point["reference"].number for point in loaded} - ({0.0} if family == "torque" else set())
-        source = lines_of(case, loaded)
-        what, action = "the number of different references", "Calibrate at more points, evenly spaced over the range."
-        yield limit.judge("instrument.points", "all points", what, len(references), action, source)
-        spread, full_scale = case.limits.get(f"points.{family}.spread"), case.record.full_scale
-        if spread and full_scale and (gases := references - {0.0}):
-            what, share = (
-                "the share of the range that the gases span",
-                100 * (max(gases) - min(gases)) / full_scale.value,
-            )
-            yield replace(spread, outside=Status.MISSING).judge(
-                "instrument.points.spread", "all points", what, share, action, source
-            )
+    if not case.record.data:
+        return
+    ending = limit_ending(case.record)
+    ruled = case.limits.get(f"points.{ending}")
+    limit = replace(ruled, outside=Status.MISSING) if ruled else case.limits["points.other"]
+    loaded = [point for point in case.calculation.intervals if point["error"].known and not is_idle(point.interval)]
+    references = {point["reference"].number for point in loaded}
+    nonzero = references - {0.0}
+    # The rules count a dynamometer's weights, and no weight at all is not one of them.
+    count = len(nonzero if ending == "torque" else references)
+    action, source = "Calibrate at more points, evenly spaced over the range.", locate_points(case, loaded)
+    yield limit.judge("instrument.points", "all points", "the number of different references", count, action, source)
+
+    spread, full_scale = case.limits.get(f"points.{ending}.spread"), case.record.full_scale
+    if spread and full_scale and nonzero:
+        share = 100 * (max(nonzero) - min(nonzero)) / full_scale.value
+        what = "the share of the range that the gases span"
+        limit = replace(spread, outside=Status.MISSING)
+        yield limit.judge("instrument.points.spread", "all points", what, share, action, source)

@@ -1,26 +1,23 @@
 """The reference standard that a calibration or a check was made against."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from checks.cases import ANALYZER, INSTRUMENT, PROPANE, PUMP, SUBSONIC, VENTURI
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import Calculation
 from compliance.checking import Case, check
 from compliance.findings import Finding, Status
 from compliance.findings.compare import failed, passed
+from compliance.records.base import Group
 from compliance.records.calibrations import Calibration, InstrumentCalibration
 from compliance.records.words import says_nothing
 
 
-@check("calibration.reference", INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE, ANALYZER)
-def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
+@check("calibration.reference", Group.CALIBRATION)
+def check_reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
     """The reference standard is named, and had not expired."""
     record, standard, finding_id = case.record, case.record.reference, "calibration.reference"
     if isinstance(record, InstrumentCalibration) and not record.data and standard is None:
-        yield replace(
-            passed(finding_id, "reference", "The outside lab's certificate covers its reference."), declared=True
-        )
+        yield passed(finding_id, "reference", "The outside lab's certificate covers its reference.", declared=True)
         return
     examples = {"name": '"…"', "certificate": '"…"', "expires": "…", "uncertainty": '"… %"'}
     if absent := [key for key in examples if says_nothing(getattr(standard, key, None))]:
@@ -35,4 +32,4 @@ def reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
             yield failed(f"{finding_id}.expiry", "reference", message, "", "Repeat against a valid reference.", source)
         else:
             message = f"The reference standard is valid until {standard.expires.day}."
-            yield replace(passed(f"{finding_id}.expiry", "reference", message, source=source), declared=True)
+            yield passed(f"{finding_id}.expiry", "reference", message, source=source, declared=True)

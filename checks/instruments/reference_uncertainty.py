@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from checks.cases import ANALYZER, INSTRUMENT, PROPANE, PUMP, SUBSONIC, VENTURI
 from checks.instruments.accuracy import limit_ending
 from compliance.calculations.calibrations.analyzer.plausibility import leak_of_a_rise
-from compliance.calculations.calibrations.analyzer.shared import VerificationCalculation, stated_in
-from compliance.calculations.calibrations.instrument import allowed_error
-from compliance.calculations.calibrations.linearity import SYSTEMS, LinearityCalculation
+from compliance.calculations.calibrations.analyzer.shared import VerificationCalculation, read_quantities
+from compliance.calculations.calibrations.instrument_pre1065 import allowed_error
+from compliance.calculations.calibrations.linearity import LinearityCalculation
 from compliance.calculations.calibrations.propane import recovery_limit
 from compliance.checking import AnyCase, Case, check
 from compliance.findings import Finding, Status, lacking, worst
@@ -17,11 +16,12 @@ from compliance.quantities import units
 from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need, default
 from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.base import Group
 from compliance.records.fields import split_quantity
 
 ID, SUBJECT = "calibration.reference", "reference"
 _WITHOUT_EFFECT = re.compile(r"[\s,(]*k\s*=\s*[\d.]+\)?|\s*(of\s+)?(reading|rdg|point|value)\b", re.IGNORECASE)
-# In these the gas's own value is a result's base. In the others it cancels.
+# The results of these checks rest on the gas's own value. In the others it cancels.
 _BY_THE_GAS = ("methane-response", "ethane-response", "oxygen-interference", "curve", "cutter")
 # In g: what a reference filter may change by, under 1065.390(d).
 FILTER_TOLERANCE = 1e-5
@@ -29,20 +29,21 @@ FILTER_TOLERANCE = 1e-5
 
 @dataclass(frozen=True)
 class Scale:
-    """What the reference gives, and in percent of that the `tolerance`, or the key of a `limit` on its uncertainty.
-
-    Only an uncertainty in the form that the rule limits can fail: in percent or, `by_size`, in a unit.
-    """
+    """What a reference's uncertainty is set against."""
 
     dimension: Dimension
     size: float
+    """What the reference gives, to turn an uncertainty in a unit into percent."""
     tolerance: float = 100
+    """The tolerance that the reference must resolve, in percent of that size."""
     limit: str = ""
+    """The key of a limit on the uncertainty itself, which goes before the tolerance."""
     by_size: bool = False
+    """Whether that limit is on an uncertainty in a unit, and not in percent. Only one in that form can fail."""
 
 
-@check(f"{ID}.uncertainty", INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE, ANALYZER)
-def uncertainty(case: AnyCase) -> Iterator[Finding]:
+@check(f"{ID}.uncertainty", "instrument-calibration", Group.FLOW_METER, "propane-check", "analyzer-check")
+def check_uncertainty(case: AnyCase) -> Iterator[Finding]:
     """The reference is as accurate as the rule asks or, where it is silent, twice as accurate as the tolerance."""
     standard = case.record.reference
     if not standard or not standard.uncertainty:
@@ -50,10 +51,16 @@ def uncertainty(case: AnyCase) -> Iterator[Finding]:
     number, typed_unit = split_quantity(standard.uncertainty)
     unit = _WITHOUT_EFFECT.sub("", typed_unit)
     is_relative = units.PERCENT.accepts(unit) and "rh" not in unit.lower()
-    by_kind = {INSTRUMENT: _of_an_instrument, PROPANE: _of_a_tracer, ANALYZER: _of_a_check}
-    scales = [scale for scale in by_kind.get(case.record.kind, _of_a_flow_meter)(case) if is_relative or scale.size > 0]
+    by_kind = {
+        "instrument-calibration": _scale_instrument,
+        "propane-check": _scale_tracer,
+        "analyzer-check": _scale_analyzer_check,
+    }
+    scales = [
+        scale for scale in by_kind.get(case.record.kind, _scale_flow_meter)(case) if is_relative or scale.size > 0
+    ]
     if fitting := [scale for scale in scales if is_relative or scale.dimension.accepts(unit)]:
-        yield worst(_judged(case, scale, float(number), None if is_relative else unit) for scale in fitting)
+        yield worst(_judge_uncertainty(case, scale, float(number), None if is_relative else unit) for scale in fitting)
     elif scales:
         problem = f'The uncertainty, "{standard.uncertainty}", cannot be set against the tolerance.'
         action = f"Restate it in percent of reading, or in a unit such as {scales[0].dimension.examples}."
@@ -62,7 +69,7 @@ def uncertainty(case: AnyCase) -> Iterator[Finding]:
         )
 
 
-def _judged(case: AnyCase, scale: Scale, number: float, unit: str | None) -> Finding:
+def _judge_uncertainty(case: AnyCase, scale: Scale, number: float, unit: str | None) -> Finding:
     percent = number if unit is None else 100 * number * scale.dimension.conversion(unit).scale / scale.size
     action, source = "Repeat against a better reference.", case.in_record("reference", "uncertainty")
     if scale.limit:
@@ -70,38 +77,38 @@ def _judged(case: AnyCase, scale: Scale, number: float, unit: str | None) -> Fin
         if (unit is not None) != scale.by_size:
             limit = replace(limit, outside=Status.MISSING)
         what = "the reference's stated uncertainty"
-        finding = limit.judge(f"{ID}.uncertainty", SUBJECT, what, percent, action, source)
-    else:
-        what, share = "the reference's stated uncertainty, of the tolerance,", 100 * percent / scale.tolerance
-        finding = case.limits["reference.tolerance"].judge(f"{ID}.tolerance", SUBJECT, what, share, action, source)
-    return replace(finding, declared=True)
+        return limit.judge(f"{ID}.uncertainty", SUBJECT, what, percent, action, source, declared=True)
+    what, share = "the reference's stated uncertainty, of the tolerance,", 100 * percent / scale.tolerance
+    limit = case.limits["reference.tolerance"]
+    return limit.judge(f"{ID}.tolerance", SUBJECT, what, share, action, source, declared=True)
 
 
-def _least(case: AnyCase, name: str) -> float:
+def _find_least(case: AnyCase, name: str) -> float:
     sizes = (abs(point[name].number) for point in case.calculation.intervals)
     return min((size for size in sizes if size > 0), default=0)
 
 
-def _of_a_flow_meter(case: AnyCase) -> list[Scale]:
-    return [Scale(units.GAS_FLOW, _least(case, "flow"), limit="reference.flow")]
+def _scale_flow_meter(case: AnyCase) -> list[Scale]:
+    return [Scale(units.GAS_FLOW, _find_least(case, "flow"), limit="reference.flow")]
 
 
-def _of_a_tracer(case: AnyCase) -> list[Scale]:
+def _scale_tracer(case: AnyCase) -> list[Scale]:
     released = case.calculation.results["released"].number
     if "reference.tracer" in case.limits and not case.record.tracer.orifice:
         return [Scale(units.MASS, released, limit="reference.tracer", by_size=True)]
     return [Scale(units.MASS, released, recovery_limit(case).high)]
 
 
-def _of_an_instrument(case: AnyCase) -> list[Scale]:
+def _scale_instrument(case: AnyCase) -> list[Scale]:
     calculation, dimension = case.calculation, case.record.channel.dimension
     system = calculation.system if isinstance(calculation, LinearityCalculation) else None
     key = "reference.weights" if system in ("balance", "scale") else f"reference.{limit_ending(case.record)}"
     if key in case.limits:
-        return [Scale(dimension, _least(case, "reference"), limit=key)]
+        return [Scale(dimension, _find_least(case, "reference"), limit=key)]
     if system:
         sizes = [abs(point["absolute_reference"].number) for point in calculation.intervals if point["error"].known]
-        return [Scale(dimension, max(sizes), 100 * SYSTEMS[system].slope)] if sizes else []
+        slope_tolerance = round(case.procedure.limits[f"linearity.{system}.slope"].high - 1, 3)
+        return [Scale(dimension, max(sizes), 100 * slope_tolerance)] if sizes else []
     return [
         Scale(dimension, size, 100 * allowed / size)
         for comparison in calculation.comparisons
@@ -110,8 +117,8 @@ def _of_an_instrument(case: AnyCase) -> list[Scale]:
     ]
 
 
-def _of_a_check(case: Case[AnalyzerCheck, VerificationCalculation]) -> list[Scale]:
-    record, stated = case.record, stated_in(case.record)
+def _scale_analyzer_check(case: Case[AnalyzerCheck, VerificationCalculation]) -> list[Scale]:
+    record, stated = case.record, read_quantities(case.record)
     if record.check == "pm-balance":
         return [Scale(units.MASS, 0, limit="reference.weights"), Scale(units.MASS, FILTER_TOLERANCE)]
     if record.check == "dryer":

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from checks.cases import INSTRUMENT, PROPANE, PUMP, SUBSONIC, VENTURI
 from checks.data.plausibility import CELL_AIR
 from compliance.base.wording import listed, quoted
-from compliance.calculations.calibrations.points import cells_of, holds_numbers
+from compliance.calculations.calibrations.points import holds_numbers, read_cells
 from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status
 from compliance.quantities.values import Source, needs_of
+from compliance.records.base import Group
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import spellings
 from compliance.tables.reader import Table
@@ -21,30 +21,34 @@ _OF_READINGS = re.compile(r"reading|indicat|found|left|received|before|after")
 _DERIVED = re.compile(r"err|dev|diff|tol|limit|%_of|corr")
 
 
-@check(ID, INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE)
-def unused(case: AnyCase) -> Iterator[Finding]:
+@check(ID, Group.CALIBRATION)
+def check_unused_columns(case: AnyCase) -> Iterator[Finding]:
     """Each column of numbers and each summary row that is not used is named. More readings must be accounted for."""
     points = case.calculation.intervals
     for table in case.calculation.measurements.tables:
         of_points = {line for point in points for window in point.interval.windows for line in window.lines}
         if summaries := sorted(set(table.lines) - of_points):
             source = Source.at(table.file, summaries)
-            message = f"A summary of the other rows, such as their mean, is no point, and is not used ({source})."
+            message = f"A summary of the other rows, such as their mean, is not a calibration point, and is not used ({source})."
             yield Finding(ID, Status.WARN, "summary rows", message, source=source)
-        columns = _unused_columns(case, table)
-        readings = [column for column in columns if case.record.kind == INSTRUMENT and _may_be_readings(table, column)]
+        columns = _list_unused_columns(case, table)
+        readings = [
+            column
+            for column in columns
+            if case.record.kind == "instrument-calibration" and _may_be_readings(table, column)
+        ]
         if readings:
             action = (
                 'If it holds readings from before an adjustment, head it "as_found", with its unit. Give other '
                 "readings rows of their own. If it holds neither, ignore it."
             )
-            yield _named(f"{ID}.readings", Status.MISSING, table, readings, action)
-        if others := [column for column in columns if column not in readings]:
-            yield _named(ID, Status.WARN, table, others, "If it should be used, map it in [columns].")
+            yield _report_columns(f"{ID}.readings", Status.MISSING, table, readings, action)
+        if remaining := [column for column in columns if column not in readings]:
+            yield _report_columns(ID, Status.WARN, table, remaining, "If it should be used, map it in [columns].")
 
 
-@check(f"{ID}.constants", INSTRUMENT, VENTURI, PUMP, SUBSONIC, PROPANE)
-def constants(case: AnyCase) -> Iterator[Finding]:
+@check(f"{ID}.constants", Group.CALIBRATION)
+def check_unused_constants(case: AnyCase) -> Iterator[Finding]:
     """Each constant of a calibration that is not used is named, once nothing else is lacking."""
     if needs_of(case.calculation.results.values()):
         return
@@ -54,14 +58,14 @@ def constants(case: AnyCase) -> Iterator[Finding]:
         yield Finding(ID, Status.WARN, "constants", message, source=case.in_record("constants", names[0]))
 
 
-def _unused_columns(case: AnyCase, table: Table) -> list[Column]:
+def _list_unused_columns(case: AnyCase, table: Table) -> list[Column]:
     used = {*_JUDGED, *(value.channel for value in case.calculation.values)}
     # A column's channel can change with its unit, as a flow's does in moles.
     read = {claim.column for name, claim in table.claims.items() if name in used or name not in table.columns}
     ignored = {simplified(name) for name in (*table.data.ignore, *case.exports.cell.ignore)}
     return [
         column
-        for column, cells in cells_of(case.exports, table).items()
+        for column, cells in read_cells(case.exports, table).items()
         if column not in read and ignored.isdisjoint(spellings(column)) and holds_numbers(cells)
     ]
 
@@ -72,7 +76,7 @@ def _may_be_readings(table: Table, column: Column) -> bool:
     return (column.unit in units or is_as_found) and bool(_OF_READINGS.search(name)) and not _DERIVED.search(name)
 
 
-def _named(finding_id: str, status: Status, table: Table, columns: list[Column], action: str) -> Finding:
+def _report_columns(finding_id: str, status: Status, table: Table, columns: list[Column], action: str) -> Finding:
     headers = [column.header or f"column {column.index + 1}" for column in columns]
     message = f"The numbers under {listed(map(quoted, headers))} in {table.file} are not used."
     add = f"[data]\nignore = [{', '.join(map(quoted, headers))}]" if status is Status.MISSING else ""

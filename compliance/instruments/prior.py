@@ -62,6 +62,10 @@ class PriorCalibration:
         return self.evaluation.calculation
 
     @property
+    def results(self) -> Mapping[str, Value]:
+        return self.calculation.results if self.calculation else {}
+
+    @property
     def findings(self) -> tuple[Finding, ...]:
         findings = self.evaluation.findings
         if self.pump_line is None:

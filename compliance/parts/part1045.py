@@ -134,7 +134,11 @@ PROCEDURE = standard_setting(
     title="Spark-ignition propulsion marine engines",
     citations=with_standards_of(PART, equations={results.marine_standard: Printed("1045.103(a)(2)")}),
     traits=(Trait.MODAL, Trait.TRANSIENT, Trait.REGRESSED),
-    accepts=replace(ACCEPTS, options=(*OPTIONS, "idle_torque", "minimum_torque")),
+    accepts=replace(
+        ACCEPTS,
+        options=(*OPTIONS, "idle_torque", "minimum_torque"),
+        field_analyzers_for=("high-performance",),  # 1045.501(h)
+    ),
     new_record=NewRecord(
         cycle="E4",
         sampling="raw-fuel",

@@ -21,6 +21,8 @@ class Accepted:
     """The fuels that its equations tell apart. With none, any fuel is taken by its composition."""
     most_h_c: float = 4.1
     tracers: tuple[str, ...] = ("propane", "co")
+    field_analyzers_for: tuple[str, ...] = ()
+    """The applications whose engines may be tested with analyzers that meet only the limits for field testing."""
     states_reference_temperature: bool = False
     """Whether a record with a standard volume must say at which temperature that is."""
 

@@ -26,7 +26,8 @@ _STATISTIC = re.compile(
 # These may also name a point, at an end of the range.
 _EXTREME = re.compile(r"(min|max)(imum)?( values?)?[.:]?")
 _STATISTICS: tuple[Callable[..., Any], ...] = (np.mean, np.max, np.min, np.sum, np.std, partial(np.std, ddof=1))
-FEWEST_SUMMARIZED, MOST_ROWS = 3, 1000
+FEWEST_SUMMARIZED = 3
+MOST_ROWS = 1000
 # The last of a few unevenly spaced points can be the sum of the others. It is never this many times the largest.
 LEAST_TOTAL = 3
 # Of a column's largest value: the coarsest that a summary is rounded to, unless the points are coarser still.
@@ -34,17 +35,17 @@ COARSEST = 0.02
 
 
 def read_points(exports: Exports, vocabulary: Vocabulary = COMMON_CHANNELS) -> Measurements:
-    """Without the rows that summarize others. The rest keep their numbers."""
+    """Read a calibration's points, without any row that summarizes others. The points keep their row numbers."""
     measurements = load_points(exports, vocabulary)
-    summaries = {row for table in measurements.tables for row in _summaries(exports, table, vocabulary)}
+    summaries = {row for table in measurements.tables for row in _find_summaries(exports, table, vocabulary)}
     points = {
         name: point for name, point in measurements.intervals.items() if point.windows[0].rows[0] not in summaries
     }
     return replace(measurements, intervals=points)
 
 
-def cells_of(exports: Exports, table: Table) -> Mapping[Column, list[Any]]:
-    """The first rows of every column, whether it is read or not. A recording has none."""
+def read_cells(exports: Exports, table: Table) -> Mapping[Column, list[Any]]:
+    """Read the first rows of every column, whether it is used or not. A binary recording has no cells."""
     content = exports.bundle.beside_record(table.data.file)
     layouts = open_tables(table.data.file, content, table.data.sheet)
     layout = next(layout for layout in layouts if layout.file == table.file)
@@ -56,17 +57,18 @@ def cells_of(exports: Exports, table: Table) -> Mapping[Column, list[Any]]:
 
 
 def holds_numbers(cells: list[Any]) -> bool:
-    """Not merely the rows' own numbers, dates or times."""
+    """Whether a column holds numbers that are not merely row numbers, dates or times."""
     texts = [str(cell).strip() for cell in cells if cell != "" and is_number(cell)]
     numbers = [text.removesuffix(".0") for text in texts if not re.search(r"\d[:/-]\d", text)]
     counts_rows = len(numbers) > 1 and numbers == [str(row + 1) for row in range(len(numbers))]
     return bool(numbers) and not counts_rows
 
 
-def _summaries(exports: Exports, table: Table, vocabulary: Vocabulary) -> set[int]:
-    typed = _as_typed(exports, table, {**CHANNELS, **vocabulary})
+def _find_summaries(exports: Exports, table: Table, vocabulary: Vocabulary) -> set[int]:
+    """Find the rows that summarize the others: by a label such as "mean" or, at either end, by their numbers."""
+    typed = _restore_units(exports, table, {**CHANNELS, **vocabulary})
     words = [
-        [str(cell).strip().lower() for cell in row] for row in zip(*cells_of(exports, table).values(), strict=True)
+        [str(cell).strip().lower() for cell in row] for row in zip(*read_cells(exports, table).values(), strict=True)
     ]
     statistics, extremes = (
         [row for row, cells in enumerate(words) if any(map(label.fullmatch, cells))] for label in (_STATISTIC, _EXTREME)
@@ -75,16 +77,16 @@ def _summaries(exports: Exports, table: Table, vocabulary: Vocabulary) -> set[in
     # A word that most rows have, such as "mean", says how each point was read.
     if len(plain) < FEWEST_SUMMARIZED or not typed.size:
         return set()
-    labelled = {*statistics, *(row for row in extremes if not _extends(typed[plain], typed[row]))}
+    labelled = {*statistics, *(row for row in extremes if not _extends_range(typed[plain], typed[row]))}
     rest = [row for row in range(len(typed)) if row not in labelled]
     starts = range(max(FEWEST_SUMMARIZED, len(rest) - len(_STATISTICS)), len(rest))
-    start = next((start for start in starts if _summarize(typed[rest[:start]], typed[rest[start:]])), len(rest))
-    above = start > FEWEST_SUMMARIZED and _summarize(typed[rest[1:start]], typed[rest[:1]])
-    return labelled | set(rest[start:]) | set(rest[:1] if above else ())
+    start = next((start for start in starts if _are_summaries(typed[rest[:start]], typed[rest[start:]])), len(rest))
+    first_is_a_summary = start > FEWEST_SUMMARIZED and _are_summaries(typed[rest[1:start]], typed[rest[:1]])
+    return {*labelled, *rest[start:], rest[0]} if first_is_a_summary else {*labelled, *rest[start:]}
 
 
-def _as_typed(exports: Exports, table: Table, vocabulary: Vocabulary) -> Floats:
-    """A row for each of the table's, in the table's own units. The column with the most different values is first."""
+def _restore_units(exports: Exports, table: Table, vocabulary: Vocabulary) -> Floats:
+    """Restore a table's numbers to the units that they were typed in. The most varied column comes first."""
     columns = [
         vocabulary[name].dimension.conversion(table.units[name]).to_standard(exports.standard_celsius).undo(values)
         for name, values in table.columns.items()
@@ -94,7 +96,7 @@ def _as_typed(exports: Exports, table: Table, vocabulary: Vocabulary) -> Floats:
     return np.array([[float(f"{value:.12g}") for value in values] for values in columns]).T
 
 
-def _extends(points: Floats, row: Floats) -> bool:
+def _extends_range(points: Floats, row: Floats) -> bool:
     """Whether a row is complete, and lies beyond the points by more than its rounding."""
     if np.isnan(row).any() and not np.isnan(points).any():
         return False
@@ -102,8 +104,8 @@ def _extends(points: Floats, row: Floats) -> bool:
     return bool(beyond) and not _is_a_statistic(points, row)
 
 
-def _summarize(points: Floats, rows: Floats) -> bool:
-    """Rows that repeat a point, as a return to zero does, or that continue the series, are points."""
+def _are_summaries(points: Floats, rows: Floats) -> bool:
+    """Whether rows summarize the points. A row that repeats a point, or continues their series, is itself a point."""
     if not all(_is_a_statistic(points, row) for row in rows):
         return False
     return not all(_is_among(points, row, points) or _is_in_series(points[:, 0], row[0]) for row in rows)
@@ -115,7 +117,7 @@ def _last_digits(row: Floats) -> Floats:
 
 
 def _is_among(candidates: Floats, row: Floats, points: Floats) -> bool:
-    """Within the row's rounding. Trailing zeros are lost, so a round number may be finer than it looks."""
+    """Whether a row equals a candidate, within its rounding. A round number may have lost its trailing zeros."""
     finest = np.min([_last_digits(point) for point in points], axis=0)
     digits = np.minimum(_last_digits(row), np.fmax(finest, COARSEST * np.abs(points).max(axis=0)))
     return bool(np.isclose(candidates, row, rtol=1e-9, atol=digits / 2).all(axis=1).any())
@@ -132,7 +134,7 @@ def _is_a_statistic(points: Floats, row: Floats) -> bool:
 
 
 def _is_in_series(settings: Floats, setting: float) -> bool:
-    """Whether the settings are spaced alike from either end with it, and it stands no nearer to one than others do."""
+    """Whether a setting completes a symmetric series, and is no nearer to its neighbors than the others are."""
     steps, without = np.diff(np.unique([*settings, setting])), np.diff(np.unique(settings))
     if len(steps) == len(without) or not len(without):
         return False

@@ -1,7 +1,12 @@
 """The propane check of a CVS or a partial-flow dilution system (1065.341)."""
 
-from compliance.calculations.calibrations.flow_meters import water_of
-from compliance.calculations.calibrations.propane import CARBON_ATOMS, TRACER_CHANNELS, duration_of, recovery_of
+from compliance.calculations.calibrations.flow_meter_1065 import water_in_air
+from compliance.calculations.calibrations.propane import (
+    CARBON_ATOMS,
+    TRACER_CHANNELS,
+    calculate_recovery,
+    release_duration,
+)
 from compliance.calculations.common.calculation import Calculation, IntervalResult
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.part1065.flows import tunnel_flow
@@ -18,8 +23,9 @@ def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
     record, gas = inputs.record, inputs.record.tracer.gas
     measurements = load_run(inputs.exports, PART_1065_MODE_CHANNELS)
     run, channel = measurements.intervals["run"], TRACER_CHANNELS[gas]
-    duration, flow = duration_of(run), tunnel_flow(inputs, run, water_of(inputs, run))
-    given = {
+    duration = release_duration(run)
+    flow = tunnel_flow(inputs, run, water_in_air(inputs, run))
+    sampled = {
         "sample": run.value(channel),
         "background": run.value(f"{channel}_background"),
         "moles": step("gas through the CVS", verifications.moles_of_flow, flow=flow, time=duration),
@@ -29,7 +35,9 @@ def calculate(inputs: Inputs[PropaneCheck]) -> Calculation:
     density = ruled("density of the ideal gas", inputs.constants.densities[gas], "g/m³")
     return Calculation(
         measurements=measurements,
-        results=recovery_of(record, step("recovered mass", verifications.recovered_mass, **given), density, duration),
-        intervals=(IntervalResult(run, {}, given | {"duration": duration, "flow": flow}),),
+        results=calculate_recovery(
+            record, step("recovered mass", verifications.recovered_mass, **sampled), density, duration
+        ),
+        intervals=(IntervalResult(run, {}, sampled | {"duration": duration, "flow": flow}),),
         traits=(Trait.PART_1065,),
     )

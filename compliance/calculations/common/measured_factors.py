@@ -15,16 +15,19 @@ PENETRATIONS = ("methane", "ethane")
 
 
 @dataclass(frozen=True)
-class Measured:
-    """An instrument's latest check. `results` are carried, and are only those that it could calculate."""
+class MeasuredFactors:
+    """An instrument's latest check, as a test takes its factors from it."""
 
     instrument: str
     record: AnalyzerCheck
     file: str
     results: dict[str, Value]
+    """Those of its results that could be calculated, each with the check's record as its source."""
 
 
-def measured_on(inputs: Inputs[EmissionTest], instrument: str, check: str, gas: str | None = None) -> Measured | None:
+def _find_check(
+    inputs: Inputs[EmissionTest], instrument: str, check: str, gas: str | None = None
+) -> MeasuredFactors | None:
     prior = inputs.calibration_history.governing(
         instrument, ["analyzer-check"], lambda prior: prior.entry.is_check(check, gas)
     )
@@ -33,32 +36,38 @@ def measured_on(inputs: Inputs[EmissionTest], instrument: str, check: str, gas: 
     results = {
         name: value.carried(prior.entry.name) for name, value in prior.calculation.results.items() if value.known
     }
-    return Measured(instrument, prior.record, prior.entry.name, results)
+    return MeasuredFactors(instrument, prior.record, prior.entry.name, results)
 
 
-def _checks_with(inputs: Inputs[EmissionTest], check: str, channel: str, result: str) -> Iterator[Measured]:
-    """Of the test's instruments that measure this channel, or that the lab has not registered."""
+def _list_checks(inputs: Inputs[EmissionTest], check: str, channel: str, result: str) -> Iterator[MeasuredFactors]:
+    """List the latest checks that have this result, of the instruments that measure this channel or may do so."""
     for instrument in inputs.record.relies_on:
         if channel in (inputs.lab.instrument(instrument).channels or [channel]):
-            found = measured_on(inputs, instrument, check, channel)
-            if found and result in found.results:
-                yield found
+            measured = _find_check(inputs, instrument, check, channel)
+            if measured and result in measured.results:
+                yield measured
 
 
-def takes_a_response(inputs: Inputs[EmissionTest]) -> bool:
-    """The older parts subtract methane as it is read, unless the fuel is natural gas (86.1342-94(d)(10))."""
+def needs_response_factor(inputs: Inputs[EmissionTest]) -> bool:
+    """Whether a test's NMHC depends on a response factor of the FID.
+
+    The earlier parts subtract methane as it is read, unless the fuel is natural gas (86.1342-94(d)(10)).
+    """
     test, fuel = inputs.record, kind_named(inputs.record.fuel.type)
     on_gas = test.engine.nmhc_option or (fuel is not None and fuel.name == "natural-gas")
     return Trait.PART_1065 in inputs.procedure.traits or on_gas or test.method.fid_methane_response not in (None, 1)
 
 
-def response_check(inputs: Inputs[EmissionTest], gas: str) -> Measured | None:
-    """Of several FIDs, that with the lowest factor, which leaves the most NMHC."""
-    found = _checks_with(inputs, f"{gas}-response", "hc", "response_factor") if takes_a_response(inputs) else ()
-    return min(found, key=lambda measured: measured.results["response_factor"].number, default=None)
+def response_check(inputs: Inputs[EmissionTest], gas: str) -> MeasuredFactors | None:
+    """Find the check of the FID's response to a gas. Of several FIDs the lowest counts, as it leaves the most NMHC."""
+    if not needs_response_factor(inputs):
+        return None
+    checks = _list_checks(inputs, f"{gas}-response", "hc", "response_factor")
+    return min(checks, key=lambda measured: measured.results["response_factor"].number, default=None)
 
 
 def fid_response(inputs: Inputs[EmissionTest], gas: str) -> Value:
+    """The FID's response factor for a gas: as last measured, or else as the record states it, or else 1."""
     name, key = f"FID {gas} response", f"fid_{gas}_response"
     if measured := response_check(inputs, gas):
         return replace(measured.results["response_factor"], name=name)
@@ -66,24 +75,26 @@ def fid_response(inputs: Inputs[EmissionTest], gas: str) -> Value:
     return declared(name, stated, key=("method", key)) if stated else default(name, 1)
 
 
-def dryer_checks(inputs: Inputs[EmissionTest]) -> list[Measured]:
+def dryer_checks(inputs: Inputs[EmissionTest]) -> list[MeasuredFactors]:
     dryers = (name for name in inputs.record.relies_on if inputs.lab.instrument(name).type in DRYERS)
-    return [found for name in dryers if (found := measured_on(inputs, name, "dryer"))]
+    return [measured for name in dryers if (measured := _find_check(inputs, name, "dryer"))]
 
 
 def water_at_the_dryers_check(inputs: Inputs[EmissionTest]) -> Value | None:
-    """Of several dryers, the wettest, which gives the highest results."""
-    waters = (found.results["outlet_water"] for found in dryer_checks(inputs) if "outlet_water" in found.results)
+    """The water that the dryer left in its check. Of several the wettest counts, as it gives the highest results."""
+    waters = (
+        measured.results["outlet_water"] for measured in dryer_checks(inputs) if "outlet_water" in measured.results
+    )
     return max(waters, key=lambda water: water.number, default=None)
 
 
-def cutter_check(inputs: Inputs[EmissionTest]) -> Measured | None:
-    return next(_checks_with(inputs, "cutter", "hc_cutter", "ethane_penetration"), None)
+def find_cutter_check(inputs: Inputs[EmissionTest]) -> MeasuredFactors | None:
+    return next(_list_checks(inputs, "cutter", "hc_cutter", "ethane_penetration"), None)
 
 
 def cutter_of(inputs: Inputs[EmissionTest]) -> tuple[str, dict[str, Value]] | None:
-    """Its set-up, and the fraction of methane and of ethane that gets through."""
-    if (measured := cutter_check(inputs)) and measured.record.cutter:
+    """The cutter's set-up, and the fraction of methane and of ethane that gets through."""
+    if (measured := find_cutter_check(inputs)) and measured.record.cutter:
         return measured.record.cutter.setup, {gas: measured.results[f"{gas}_penetration"] for gas in PENETRATIONS}
     if cutter := inputs.record.cutter:
         return cutter.setup, {

@@ -1,8 +1,8 @@
 """Part 1065's limits on calibrations and verifications, and the product's where it gives no number."""
 
-from compliance.calculations.calibrations import linearity
 from compliance.findings import Status
 from compliance.findings.limit import Limit, at_least, at_most, unruled, within
+from compliance.parts.part1065 import linearity_limits
 from compliance.quantities.units import (
     CONCENTRATION,
     FREQUENCY,
@@ -16,7 +16,7 @@ from compliance.quantities.units import (
 )
 
 RULED = [
-    *linearity.limits(),
+    *linearity_limits.LIMITS,
     at_least("linearity.points", "Reference values of a linearity check", 10, NUMBER, "1065.307(c)(6)"),
     at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 1, PERCENT, "1065.340(d)"),
     at_most("reference.analyzer", "Uncertainty of calibration gases", 1, PERCENT, "1065.750(a)(3)"),

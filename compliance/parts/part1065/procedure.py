@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
-from compliance.calculations.calibrations import flow_meters, linearity, propane_1065
+from compliance.calculations.calibrations import cfv_1065, linearity, pdp_1065, propane_1065, ssv
 from compliance.calculations.calibrations.analyzer import checks_1065
 from compliance.calculations.calibrations.propane import CARBON_ATOMS
 from compliance.calculations.common import emission_results
@@ -140,9 +140,9 @@ PROCEDURE = Procedure(
     calculators={
         "instrument-calibration": linearity.calculate,
         "analyzer-check": checks_1065.calculate,
-        "cfv-calibration": flow_meters.calculate_critical,
-        "pdp-calibration": flow_meters.calculate_pump,
-        "ssv-calibration": flow_meters.calculate_subsonic,
+        "cfv-calibration": cfv_1065.calculate,
+        "pdp-calibration": pdp_1065.calculate,
+        "ssv-calibration": ssv.calculate,
         "propane-check": propane_1065.calculate,
         "maintenance": calculate_nothing,
     },

@@ -59,8 +59,6 @@ SECTIONS = {
     "cutter": "1065.365",
     "pm-balance": "1065.390",
 }
-# The parts and applications whose engines may be tested with field-grade analyzers (1045.501(h)).
-FIELD_GRADE = (("1045", "high-performance"),)
 SCHEDULE = VerificationSchedule(
     checks={name: f"1065.303, {section}" for name, section in SECTIONS.items()},
     by_analyzer={

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from compliance.calculations.calibrations import cvs_calibration, instrument, propane
+from compliance.calculations.calibrations import cfv_pre1065, instrument_pre1065, pdp_pre1065, propane_pre1065
 from compliance.calculations.calibrations.analyzer import checks_pre1065
 from compliance.calculations.common.calculation import Calculation, calculate_nothing
 from compliance.calculations.common.inputs import Inputs
@@ -27,11 +27,11 @@ HUMIDITY_IN_GRAMS = (
 )
 
 CALCULATORS: Mapping[str, Callable[[Inputs[Any]], Calculation]] = {
-    "instrument-calibration": instrument.calculate,
+    "instrument-calibration": instrument_pre1065.calculate,
     "analyzer-check": checks_pre1065.calculate,
-    "cfv-calibration": cvs_calibration.calculate_venturi,
-    "pdp-calibration": cvs_calibration.calculate_pump,
-    "propane-check": propane.calculate,
+    "cfv-calibration": cfv_pre1065.calculate,
+    "pdp-calibration": pdp_pre1065.calculate,
+    "propane-check": propane_pre1065.calculate,
     "maintenance": calculate_nothing,
 }
 

@@ -7,15 +7,15 @@ from compliance.calculations.calibrations.analyzer.shared import (
     ByTable,
     Outcome,
     VerificationCalculation,
-    change_of_factor,
-    converter_closing,
+    calculate_check,
+    calculate_closing,
+    calculate_factor_change,
+    calculate_leak,
     converter_efficiency,
-    leak,
     overflow_error,
     quench_by_water_and_co2,
+    read_quantities,
     response_factor,
-    stated_in,
-    verification_of,
 )
 from compliance.calculations.common.departures import departure
 from compliance.calculations.common.inputs import Inputs
@@ -28,15 +28,18 @@ from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.part1065_checks import Nduv, OxygenBlends
 from compliance.rules.traits import Trait
 
+# In Hz. An analyzer that is recorded this often needs no count of its samples (1065.308(c)(2)).
+FAST_ENOUGH = 5
 
-def _converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -> Iterator[Outcome]:
+
+def _calculate_converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -> Iterator[Outcome]:
     yield Outcome("efficiency", converter_efficiency(table), "analyzer.converter")
     closing, opening = (
-        stated_in(inputs.record).get(key) or Value.absent(key, "ppm", Need.key("converter", key, '"… ppm"'))
+        read_quantities(inputs.record).get(key) or Value.absent(key, "ppm", Need.key("converter", key, '"… ppm"'))
         for key in ("nox_reference", "no_reference")
     )
-    yield converter_closing(closing, opening)
-    before, after = (stated_in(inputs.record)[key] for key in ("no_with_oxygen", "no_with_ozone"))
+    yield calculate_closing(closing, opening)
+    before, after = (read_quantities(inputs.record)[key] for key in ("no_with_oxygen", "no_with_ozone"))
     made = step("NO2 made", instruments.change, first=after, last=before)
     yield Outcome(
         "ozonated",
@@ -45,13 +48,13 @@ def _converter(inputs: Inputs[AnalyzerCheck], table: tables.ConverterReadings) -
     )
 
 
-def _span_dilution(inputs: Inputs[AnalyzerCheck], table: tables.SpanDilution) -> Iterator[Outcome]:
+def _calculate_span_dilution(inputs: Inputs[AnalyzerCheck], table: tables.SpanDilution) -> Iterator[Outcome]:
     error = overflow_error(inputs.record)
     yield Outcome("error", error, "analyzer.leak.span" if error.number <= 0 else "analyzer.leak.span.high")
 
 
-def _interference(inputs: Inputs[AnalyzerCheck], table: tables.Interference) -> Iterator[Outcome]:
-    stated = stated_in(inputs.record)
+def _calculate_interference(inputs: Inputs[AnalyzerCheck], table: tables.Interference) -> Iterator[Outcome]:
+    stated = read_quantities(inputs.record)
     if (gas := inputs.record.measures) in ("co2", "n2o"):
         yield Outcome("interference", stated["response"], f"analyzer.interference.{gas}")
         return
@@ -63,35 +66,37 @@ def _interference(inputs: Inputs[AnalyzerCheck], table: tables.Interference) -> 
     yield Outcome("interference", share, f"analyzer.interference.{'co' if gas == 'co' else 'hc'}")
 
 
-def _nduv(inputs: Inputs[AnalyzerCheck], table: Nduv) -> Iterator[Outcome]:
-    stated = stated_in(inputs.record)
+def _calculate_nduv(inputs: Inputs[AnalyzerCheck], table: Nduv) -> Iterator[Outcome]:
+    stated = read_quantities(inputs.record)
     expected = stated.pop("expected")
     response = step("interference", verifications.nduv_interference, **stated)
     share = step("interference, of the NOx at the standard", instruments.share, part=response, whole=expected)
-    yield from (Outcome("interference", share, "analyzer.interference.nox"), Outcome("response", response))
+    yield Outcome("interference", share, "analyzer.interference.nox")
+    yield Outcome("response", response)
 
 
-def _oxygen(inputs: Inputs[AnalyzerCheck], table: OxygenBlends) -> Iterator[Outcome]:
+def _calculate_oxygen(inputs: Inputs[AnalyzerCheck], table: OxygenBlends) -> Iterator[Outcome]:
     gases, readings, zeros = (
         [typed.named(key, "oxygen_blends", key) for typed in getattr(table, key)]
         for key in ("gases", "readings", "zeros")
     )
     errors = [departure("oxygen interference", read, gas) for read, gas in zip(readings, gases, strict=True)]
     yield Outcome("interference", max(errors, key=lambda error: abs(error.number)), "analyzer.oxygen")
-    farthest, span = max(zeros, key=lambda zero: abs(zero.number)), stated_in(inputs.record)["span_gas"]
+    farthest, span = max(zeros, key=lambda zero: abs(zero.number)), read_quantities(inputs.record)["span_gas"]
     share = step("farthest zero, of the span gas", instruments.share, part=farthest, whole=span)
     yield Outcome("zero", share, "analyzer.oxygen.zero")
 
 
-def _quench(inputs: Inputs[AnalyzerCheck], table: tables.Quench) -> Iterator[Outcome]:
+def _calculate_quench(inputs: Inputs[AnalyzerCheck], table: tables.Quench) -> Iterator[Outcome]:
     water, co2 = quench_by_water_and_co2(inputs.record)
     yield Outcome("quench", step("quench", results.total, first=water, second=co2), "analyzer.quench")
-    yield from (Outcome("water_quench", water), Outcome("co2_quench", co2))
+    yield Outcome("water_quench", water)
+    yield Outcome("co2_quench", co2)
 
 
-def _response(inputs: Inputs[AnalyzerCheck], table: tables.Response) -> Iterator[Outcome]:
+def _calculate_response(inputs: Inputs[AnalyzerCheck], table: tables.Response) -> Iterator[Outcome]:
     times = {
-        key: [one.named(key, "response", key) for one in typed]
+        key: [time.named(key, "response", key) for time in typed]
         for key, typed in table
         if isinstance(typed, tuple) and typed
     }
@@ -102,9 +107,9 @@ def _response(inputs: Inputs[AnalyzerCheck], table: tables.Response) -> Iterator
     yield from (Outcome(key, means[key], "analyzer.response") for key in ("rise", "fall"))
     fewest = min(times["rise"], times["fall"], key=len)
     yield Outcome("cycles", step("number of cycles", instruments.count, values=fewest), "analyzer.response.cycles")
-    yield recording(stated_in(inputs.record)["rate"], means["rise"], means["fall"])
+    yield calculate_recording(read_quantities(inputs.record)["rate"], means["rise"], means["fall"])
     if table.step:
-        stated = stated_in(inputs.record)
+        stated = read_quantities(inputs.record)
         scale = stated.get("range") or Value.absent("range", "ppm", Need.key("response", "range", '"… ppm"'))
         size = step("step, of the range", instruments.share, part=stated["step"], whole=scale)
         yield Outcome("step", size, "analyzer.response.step")
@@ -114,40 +119,37 @@ def _response(inputs: Inputs[AnalyzerCheck], table: tables.Response) -> Iterator
         )
 
 
-FAST_ENOUGH = 5
-
-
-def recording(rate: Value, rise: Value, fall: Value) -> Outcome:
-    """Whether an analyzer is recorded often enough for its response (1065.308(c))."""
+def calculate_recording(rate: Value, rise: Value, fall: Value) -> Outcome:
+    """Give the measure of whether an analyzer is recorded often enough for its response (1065.308(c))."""
     if rate.number >= FAST_ENOUGH * (1 - 1e-9):
         return Outcome("recording", rate, "analyzer.response.rate")
     samples = step("number of samples in a step", verifications.samples_in_a_step, rate=rate, rise=rise, fall=fall)
     return Outcome("recording", samples, "analyzer.response.samples")
 
 
-def _response_factor(inputs: Inputs[AnalyzerCheck], table: tables.ResponseFactor) -> Iterator[Outcome]:
+def _calculate_response_factor(inputs: Inputs[AnalyzerCheck], table: tables.ResponseFactor) -> Iterator[Outcome]:
     factor = response_factor(inputs.record)
     yield Outcome("response_factor", factor)
     if table.previous or not table.first:
-        yield change_of_factor(factor, table)
+        yield calculate_factor_change(factor, table)
 
 
 _BY_TABLE: ByTable = {
-    "converter": _converter,
-    "low_flow": leak,
-    "vacuum_decay": leak,
-    "span_dilution": _span_dilution,
-    "interference": _interference,
-    "quench": _quench,
-    "response": _response,
-    "response_factor": _response_factor,
-    "nduv": _nduv,
-    "oxygen_blends": _oxygen,
-    "dryer": sample_system.dryer,
-    "penetration": sample_system.penetration,
-    "cutter": sample_system.cutter,
+    "converter": _calculate_converter,
+    "low_flow": calculate_leak,
+    "vacuum_decay": calculate_leak,
+    "span_dilution": _calculate_span_dilution,
+    "interference": _calculate_interference,
+    "quench": _calculate_quench,
+    "response": _calculate_response,
+    "response_factor": _calculate_response_factor,
+    "nduv": _calculate_nduv,
+    "oxygen_blends": _calculate_oxygen,
+    "dryer": sample_system.calculate_dryer,
+    "penetration": sample_system.calculate_penetration,
+    "cutter": sample_system.calculate_cutter,
 }
 
 
 def calculate(inputs: Inputs[AnalyzerCheck]) -> VerificationCalculation:
-    return verification_of(inputs, _BY_TABLE, (Trait.PART_1065,))
+    return calculate_check(inputs, _BY_TABLE, (Trait.PART_1065,))

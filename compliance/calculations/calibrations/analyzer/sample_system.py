@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from compliance.calculations.calibrations.analyzer.shared import Outcome, stated_in
+from compliance.calculations.calibrations.analyzer.shared import Outcome, read_quantities
 from compliance.calculations.common.inputs import Inputs
 from compliance.equations import humidity, instruments
 from compliance.quantities.steps import step
@@ -16,9 +16,9 @@ def _water(name: str, dewpoint: Value, pressure: Value) -> Value:
     return step(name, humidity.water_fraction, vapor_pressure=vapor, barometer=pressure)
 
 
-def dryer(inputs: Inputs[AnalyzerCheck], table: Dryer) -> Iterator[Outcome]:
-    """Either the dew point or the water may meet its limit (1065.342(d)(7))."""
-    stated = stated_in(inputs.record)
+def calculate_dryer(inputs: Inputs[AnalyzerCheck], table: Dryer) -> Iterator[Outcome]:
+    """Calculate a dryer's check. Either the dew point or the water may meet its limit (1065.342(d)(7))."""
+    stated = read_quantities(inputs.record)
     pressure, dewpoint = stated["pressure"], stated["outlet_dewpoint"]
     outlet = _water("water at the outlet", dewpoint, stated.get("outlet_pressure", pressure))
     specified = _water("water specified", stated["specified_dewpoint"], pressure)
@@ -45,8 +45,8 @@ def dryer(inputs: Inputs[AnalyzerCheck], table: Dryer) -> Iterator[Outcome]:
     yield Outcome("outlet_water", outlet)
 
 
-def penetration(inputs: Inputs[AnalyzerCheck], table: Penetration) -> Iterator[Outcome]:
-    stated = stated_in(inputs.record)
+def calculate_penetration(inputs: Inputs[AnalyzerCheck], table: Penetration) -> Iterator[Outcome]:
+    stated = read_quantities(inputs.record)
     water = _water("water at the outlet", stated["outlet_temperature"], stated["outlet_pressure"])
     dry = step("dry NOx", humidity.without_residual_water, reading=stated["nox_after"], water=water)
     share = step("NO2 penetration", instruments.share, part=dry, whole=stated["nox_before"])
@@ -58,8 +58,8 @@ def penetration(inputs: Inputs[AnalyzerCheck], table: Penetration) -> Iterator[O
     yield Outcome("after", share, "analyzer.penetration.likely", is_result=False)
 
 
-def cutter(inputs: Inputs[AnalyzerCheck], table: CutterReadings) -> Iterator[Outcome]:
-    stated = stated_in(inputs.record)
+def calculate_cutter(inputs: Inputs[AnalyzerCheck], table: CutterReadings) -> Iterator[Outcome]:
+    stated = read_quantities(inputs.record)
     methane, ethane = (
         step(f"{gas} penetration", instruments.ratio, part=stated[f"{gas}_reading"], whole=stated[basis])
         if f"{gas}_reading" in stated

@@ -22,24 +22,28 @@ from compliance.tables.intervals import Measurements
 
 @dataclass(frozen=True)
 class Outcome:
-    """A result by its name, and the key of its limit if it is judged."""
+    """One value that an analyzer check gives."""
 
     name: str
     value: Value
     limit: str = ""
+    """The key of its limit, if it is judged."""
     is_result: bool = True
+    """Whether it is reported as a result, and not only judged."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class VerificationCalculation(Calculation):
     judged: tuple[Outcome, ...]
+    """The outcomes that have a limit."""
 
 
+# For each table that a part can judge, the function that calculates it.
 ByTable = Mapping[str, Callable[[Inputs[AnalyzerCheck], Any], Iterator[Outcome]]]
 
 
-def stated_in(record: AnalyzerCheck, name: str = "") -> dict[str, Value]:
-    """The quantities of the table of this name, or of the record's first."""
+def read_quantities(record: AnalyzerCheck, name: str = "") -> dict[str, Value]:
+    """Read the quantities of the record's table of this name, or of its first table."""
     name = name or next(iter(record.tables))
     return {key: typed.named(key, name, key) for key, typed in record.tables[name] if isinstance(typed, Quantity)}
 
@@ -56,48 +60,48 @@ def converter_efficiency(converter: tables.ConverterReadings) -> Value:
     )
 
 
-def converter_closing(closing: Value, opening: Value) -> Outcome:
+def calculate_closing(closing: Value, opening: Value) -> Outcome:
     return Outcome(
         "closing", departure("closing NOx over the opening NO", closing, opening), "analyzer.converter.closing"
     )
 
 
 def overflow_error(record: AnalyzerCheck) -> Value:
-    """From a [span_dilution] table."""
-    stated = stated_in(record)
+    """The error of span gas that overflows the probe, from a [span_dilution] table."""
+    stated = read_quantities(record)
     return departure("overflow reading against the direct one", stated["overflow"], stated["direct"])
 
 
-def in_moles(flow: Value) -> Value:
+def to_molar_flow(flow: Value) -> Value:
     equation = molar.per_second if flow.unit == units.MOLAR_FLOW.unit else molar.flow_of_standard_flow
     return step(f"molar {flow.name.replace('_', ' ')}", equation, flow=flow)
 
 
-def leak(inputs: Inputs[AnalyzerCheck], table: tables.LowFlow | tables.VacuumDecay) -> Iterator[Outcome]:
-    stated = stated_in(inputs.record)
-    normal = in_moles(stated["normal_flow"])
+def calculate_leak(inputs: Inputs[AnalyzerCheck], table: tables.LowFlow | tables.VacuumDecay) -> Iterator[Outcome]:
+    stated = read_quantities(inputs.record)
+    normal = to_molar_flow(stated["normal_flow"])
     if "flow" in stated:
-        flow = in_moles(stated["flow"])
+        flow = to_molar_flow(stated["flow"])
     else:
         flow = leak_of_a_decay(inputs.record, stated["pressure_before"], stated["pressure_after"])
     yield Outcome("leak", step("leak, of the normal flow", instruments.share, part=flow, whole=normal), "analyzer.leak")
 
 
 def leak_of_a_decay(record: AnalyzerCheck, before: Value, after: Value) -> Value:
-    """From a [vacuum_decay] table, whose temperatures are optional (1065.345(e)(3))."""
-    stated = stated_in(record)
-    given = {key: stated.get(key) or default(key, 20, "°C") for key in ("temperature_before", "temperature_after")}
-    given |= {"volume": stated["volume"], "duration": stated["duration"]}
-    return step("leak", verifications.leak_rate, pressure_before=before, pressure_after=after, **given)
+    """The leak rate from a [vacuum_decay] table, whose temperatures are optional (1065.345(e)(3))."""
+    stated = read_quantities(record)
+    conditions = {key: stated.get(key) or default(key, 20, "°C") for key in ("temperature_before", "temperature_after")}
+    conditions |= {"volume": stated["volume"], "duration": stated["duration"]}
+    return step("leak", verifications.leak_rate, pressure_before=before, pressure_after=after, **conditions)
 
 
 def response_factor(record: AnalyzerCheck) -> Value:
-    """From a [response_factor] table."""
-    stated = stated_in(record)
+    """A FID's response factor, from a [response_factor] table."""
+    stated = read_quantities(record)
     return step("response factor", instruments.ratio, part=stated["reading"], whole=stated["bottle"])
 
 
-def change_of_factor(factor: Value, table: tables.ResponseFactor) -> Outcome:
+def calculate_factor_change(factor: Value, table: tables.ResponseFactor) -> Outcome:
     previous = Value.absent("previous", "", Need.key("response_factor", "previous", "… # or first = true"))
     if table.previous:
         previous = declared("previous", table.previous, key=("response_factor", "previous"))
@@ -105,9 +109,9 @@ def change_of_factor(factor: Value, table: tables.ResponseFactor) -> Outcome:
 
 
 def quench_by_water_and_co2(record: AnalyzerCheck) -> tuple[Value, Value]:
-    """From a [quench] table."""
+    """The quench by water and that by CO2, from a [quench] table."""
     water, co2 = (
-        step(name, equation, **{key: stated_in(record)[key] for key in equation.symbols})
+        step(name, equation, **{key: read_quantities(record)[key] for key in equation.symbols})
         for name, equation in (
             ("quench by water", verifications.water_quench),
             ("quench by CO2", verifications.co2_quench),
@@ -116,24 +120,28 @@ def quench_by_water_and_co2(record: AnalyzerCheck) -> tuple[Value, Value]:
     return water, co2
 
 
-def verification_of(
+def calculate_check(
     inputs: Inputs[AnalyzerCheck], by_table: ByTable, traits: tuple[Trait, ...] = ()
 ) -> VerificationCalculation:
+    """Calculate each table of an analyzer check. A check or a table that the part does not have is refused."""
     record, procedure = inputs.record, inputs.procedure
     if record.check not in procedure.schedule.checks:
         raise InputError(
             f'{inputs.in_record("check")}: {procedure.name} has no check = "{record.check}". It has '
             f"{listed(procedure.schedule.checks)}. If this one was made under another part, name that as its procedure."
         )
-    for name in (name for name in record.tables if name not in (*by_table, "declared")):
-        own = listed((f"[{one}]" for one in TABLES[record.check] if one in (*by_table, "declared")), "or")
-        raise InputError(f"{inputs.in_record(name)}: {procedure.name} has no limit for [{name}]. Give {own}.")
-    outcomes = [
-        one for name, table in record.tables.items() if name in by_table for one in by_table[name](inputs, table)
-    ]
+    accepted = (*by_table, "declared")
+    outcomes: list[Outcome] = []
+    for name in record.tables:
+        if name not in accepted:
+            choices = listed((f"[{choice}]" for choice in TABLES[record.check] if choice in accepted), "or")
+            raise InputError(f"{inputs.in_record(name)}: {procedure.name} has no limit for [{name}]. Give {choices}.")
+    for name, table in record.tables.items():
+        if name in by_table:
+            outcomes += by_table[name](inputs, table)
     return VerificationCalculation(
         measurements=Measurements((), {}, {}),
-        results={one.name: one.value for one in outcomes if one.is_result},
+        results={outcome.name: outcome.value for outcome in outcomes if outcome.is_result},
         traits=traits,
-        judged=tuple(one for one in outcomes if one.limit),
+        judged=tuple(outcome for outcome in outcomes if outcome.limit),
     )

@@ -94,7 +94,7 @@ def _describe_gap(use: InstrumentUse, negatives_count: bool) -> str:
         return f"is of the {record.full_scale} range, not the {amount(use.full_scale, channel.unit)} range"
     if record.full_scale is None and use.has_other_ranges:
         return "does not say which range it is of (full_scale)"
-    for mode, value in ((mode, level) for mode in use.readings for level in list_levels(use, mode)):
+    for mode, value in ((result, level) for result in use.readings for level in list_levels(use, result)):
         span = calculation.span(mode.idle) if record.data else record.certified_span
         if span is None:
             return "does not say what it covers ([certificate] covers)"

@@ -81,7 +81,7 @@ def _find_calibration_used(case: PropaneCase) -> MeterUse | None:
 
 
 def _find_resolution(tracer: Tracer) -> Value | None:
-    """Find the resolution of the cylinder's weights: as stated, or else their last digit. None if it was not weighed."""
+    """Find the resolution of the weights: as stated, or else their last digit. None unless the tracer was weighed."""
     if not (tracer.cylinder_before and tracer.cylinder_after):
         return None
     if tracer.balance_resolution:

@@ -68,7 +68,7 @@ def likely_causes(recovery: float, tolerance: float) -> list[str]:
 
 
 def _is_explained_by(factor: float, recovery: float, tolerance: float) -> bool:
-    """Whether undoing a factor leaves the recovery near 100 %. A small factor could fit by chance, so must fit well."""
+    """Whether undoing a factor leaves the recovery near 100 %. A small one must fit closely, as it may by chance."""
     allowed = tolerance * (0.5 if factor < 2 else 1.5)
     return any(abs(undone - 100) <= allowed for undone in (recovery * factor, recovery / factor))
 

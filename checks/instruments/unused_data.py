@@ -29,7 +29,7 @@ def check_unused_columns(case: AnyCase) -> Iterator[Finding]:
         of_points = {line for point in points for window in point.interval.windows for line in window.lines}
         if summaries := sorted(set(table.lines) - of_points):
             source = Source.at(table.file, summaries)
-            message = f"A summary of the other rows, such as their mean, is not a calibration point, and is not used ({source})."
+            message = f"A summary of the other rows, such as their mean, is not used as a point ({source})."
             yield Finding(ID, Status.WARN, "summary rows", message, source=source)
         columns = _list_unused_columns(case, table)
         readings = [

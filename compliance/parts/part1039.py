@@ -14,7 +14,7 @@ from compliance.findings.limit import Limit, at_least, unruled
 from compliance.parts.part89.procedure import CYCLES as OF_PART_89
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
-from compliance.parts.part1065.procedure import ACCEPTS, OMISSIONS, OPTIONS, ramped, standard_setting
+from compliance.parts.part1065.procedure import ACCEPTS, OMISSIONS, OPTIONS, build_on_part_1065, make_ramped
 from compliance.parts.shared import durability_limits
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
@@ -32,7 +32,9 @@ from compliance.rules.traits import Trait
 PART = "1039"
 NAME = f"part{PART}"
 FIRST_YEAR = 2015
-SMALL_BELOW, TRANSIENT_UP_TO = 19, 560
+# In kW.
+SMALL_BELOW = 19
+TRANSIENT_UP_TO = 560
 HAND_START_PM = "0.60"
 
 # Appendix II keeps the modes and the weights of Part 89.
@@ -40,9 +42,9 @@ _OLDER = {cycle.name: cycle for cycle in OF_PART_89}
 D2 = replace(_OLDER["5-mode"], name="D2", constant_speed=True)
 G2, C1 = replace(_OLDER["6-mode"], name="G2"), replace(_OLDER["8-mode"], name="C1")
 RAMPED = (
-    ramped(D2, (53, 1), (101, 5), (277, 2), (339, 4), (350, 3)),
-    ramped(G2, (41, 6), (135, 1), (112, 5), (337, 2), (518, 4), (494, 3), (43, 6)),
-    ramped(C1, (126, 8), (159, 5), (160, 7), (162, 6), (246, 1), (164, 4), (248, 2), (247, 3), (128, 8)),
+    make_ramped(D2, (53, 1), (101, 5), (277, 2), (339, 4), (350, 3)),
+    make_ramped(G2, (41, 6), (135, 1), (112, 5), (337, 2), (518, 4), (494, 3), (43, 6)),
+    make_ramped(C1, (126, 8), (159, 5), (160, 7), (162, 6), (246, 1), (164, 4), (248, 2), (247, 3), (128, 8)),
 )
 TRANSIENT = Cycle("transient", (), {None: (0.05, 0.95)}, phases=("cold", "hot"))
 CYCLES = {cycle.name: cycle for cycle in (D2, G2, C1, *RAMPED, TRANSIENT)}
@@ -89,13 +91,17 @@ LIMITS = [
 
 @dataclass(frozen=True)
 class Category:
-    """From `power` whole kilowatts up. Each cap is the primary one, then that for 5 % of a maker's engines."""
+    """A range of engine power, with its Tier 4 standards."""
 
     power: int
+    """Where it begins, in whole kilowatts."""
     label: str
     limits: dict[str, str]
+    """In g/kWh, as text, because their decimals decide the rounding."""
     caps: dict[str, tuple[float, float]]
+    """The highest family limits: the primary one, then that for 5 % of a maker's engines."""
     generator_set: bool | None = None
+    """Whether it is for generator sets, where the rule tells them apart."""
 
 
 def _small(power: int, label: str, co: str, cap: float) -> Category:
@@ -110,7 +116,7 @@ def _medium(power: int, label: str, co: str) -> Category:
     )
 
 
-def _apart(nox: str, co: str, pm: str) -> dict[str, str]:
+def _with_separate_nox(nox: str, co: str, pm: str) -> dict[str, str]:
     return {"nmhc": "0.19", "nox": nox, "co": co, "pm": pm}
 
 
@@ -120,29 +126,43 @@ CATEGORIES = (
     _small(8, "8 to 19 kW", "6.6", 9.5),
     _medium(19, "19 to 37 kW", "5.5"),
     _medium(37, "37 to 56 kW", "5.0"),
-    Category(56, "56 to 75 kW", _apart("0.40", "5.0", "0.02"), {"nox": (0.80, 4.4), "pm": (0.04, 0.40)}),
-    Category(75, "75 to 130 kW", _apart("0.40", "5.0", "0.02"), {"nox": (0.80, 3.8), "pm": (0.04, 0.30)}),
-    Category(130, "130 to 560 kW", _apart("0.40", "3.5", "0.02"), {"nox": (0.80, 3.8), "pm": (0.04, 0.20)}),
+    Category(56, "56 to 75 kW", _with_separate_nox("0.40", "5.0", "0.02"), {"nox": (0.80, 4.4), "pm": (0.04, 0.40)}),
+    Category(75, "75 to 130 kW", _with_separate_nox("0.40", "5.0", "0.02"), {"nox": (0.80, 3.8), "pm": (0.04, 0.30)}),
+    Category(130, "130 to 560 kW", _with_separate_nox("0.40", "3.5", "0.02"), {"nox": (0.80, 3.8), "pm": (0.04, 0.20)}),
     Category(
-        561, "over 560 kW, generator set", _apart("0.67", "3.5", "0.03"), {"nox": (1.07, 3.5), "pm": (0.05, 0.10)}, True
+        561,
+        "over 560 kW, generator set",
+        _with_separate_nox("0.67", "3.5", "0.03"),
+        {"nox": (1.07, 3.5), "pm": (0.05, 0.10)},
+        True,
     ),
-    Category(561, "over 560 kW", _apart("3.5", "3.5", "0.04"), {"nox": (6.2, 6.2), "pm": (0.07, 0.10)}, False),
+    Category(
+        561, "over 560 kW", _with_separate_nox("3.5", "3.5", "0.04"), {"nox": (6.2, 6.2), "pm": (0.07, 0.10)}, False
+    ),
 )
 
 
-def _standards_table() -> Iterator[tuple[str, str]]:
-    for one in CATEGORIES:
-        caps = " and ".join(f"{RESULT_LABELS[gas]} {cap:g}" for gas, (cap, _) in one.caps.items())
-        yield f"Tier 4 from {FIRST_YEAR}, {one.label}", f"{limits_text(one.limits)}; family limits up to {caps}"
+def _tabulate_standards() -> Iterator[tuple[str, str]]:
+    for category in CATEGORIES:
+        caps = " and ".join(f"{RESULT_LABELS[gas]} {cap:g}" for gas, (cap, _) in category.caps.items())
+        yield (
+            f"Tier 4 from {FIRST_YEAR}, {category.label}",
+            f"{limits_text(category.limits)}; family limits up to {caps}",
+        )
     yield "Hand-start, air-cooled, direct injection, under 8 kW", f"PM {HAND_START_PM}"
 
 
-def _category(engine: Engine, kilowatts: float) -> Category:
-    whole, generator_set = results.round_decimal(kilowatts, 0), engine.application == "generator-set"
-    return [one for one in CATEGORIES if whole >= one.power and one.generator_set in (None, generator_set)][-1]
+def _find_category(engine: Engine, kilowatts: float) -> Category:
+    whole = results.round_decimal(kilowatts, 0)
+    generator_set = engine.application == "generator-set"
+    return [
+        category
+        for category in CATEGORIES
+        if whole >= category.power and category.generator_set in (None, generator_set)
+    ][-1]
 
 
-def _cycles(test: EmissionTest, category: Category | None) -> Classification:
+def _find_cycles(test: EmissionTest, category: Category | None) -> Classification:
     """An engine that is run on a variable-speed cycle is taken to be one, unless its record says otherwise."""
     run = {name.lower(): cycle for name, cycle in (CYCLES | OTHER_NAMES).items()}.get(test.cycle.lower())
     if run and run.constant_speed and test.engine.constant_speed is None:
@@ -151,65 +171,77 @@ def _cycles(test: EmissionTest, category: Category | None) -> Classification:
         return Classification(cycles=("D2", "D2-ramped"))
     if category is None:
         return Classification()
-    small, transient = category.power < SMALL_BELOW, category.power <= TRANSIENT_UP_TO
-    return Classification(cycles=(*["G2", "G2-ramped"] * small, "C1", "C1-ramped", *["transient"] * transient))
+    cycles = ["G2", "G2-ramped"] if category.power < SMALL_BELOW else []
+    cycles += ["C1", "C1-ramped"]
+    if category.power <= TRANSIENT_UP_TO:
+        cycles.append("transient")
+    return Classification(cycles=tuple(cycles))
 
 
-def classify(test: EmissionTest) -> Classification:
+def classify(test: EmissionTest, mapped_power: float | None = None) -> Classification:
     engine = test.engine
-    stated = engine.family_power or engine.rated_power or engine.max_power
-    category = _category(engine, stated.value) if stated else None
-    found = replace(_cycles(test, category), factor_form=None, separate_factors=True)
-    found = replace(found, least_life=_least_life(engine, category) if category else None)
-    keys = {"model_year": "…"} | ({} if category else {"rated_power": '"… kW"'})
+    power = classification.deciding_power(engine, mapped_power)
+    category = None if power is None else _find_category(engine, power)
+    least_life = _least_life(engine, category) if category else None
+    engine_class = replace(_find_cycles(test, category), factor_form=None, separate_factors=True, least_life=least_life)
+    keys = {"model_year": "…"}
+    if category is None:
+        keys["rated_power"] = '"… kW"'
     if category and category.generator_set is not None:
         keys["application"] = '"…" # generator-set or other'
-    if needs := classification.absent_keys(test, keys) + classification.other_ignition(test, PART, "compression"):
-        return classification.unclassed(test, PART, found, needs)
-    assert engine.model_year and category
+    needs = classification.ask_for_keys(test, keys) + classification.object_to_ignition(test, PART, "compression")
+    if needs or engine.model_year is None or category is None:
+        return classification.leave_unclassified(test, PART, engine_class, needs)
     hc = "nmnehc" if family_of(test.fuel) in ("natural-gas", "lpg") else "nmhc"
     if engine.model_year < FIRST_YEAR:
         problem = f"The standards before model year {FIRST_YEAR}, in 1039.102, are not in this product's tables."
         wanted = [("nox", f"{hc}_nox"), (hc, f"{hc}_nox", "hc"), ("co",), ("pm",)]
-        return classification.uncovered(test, PART, replace(found, label=category.label), problem, wanted)
+        return classification.use_stated_limits(
+            test, PART, replace(engine_class, label=category.label), problem, wanted
+        )
     limits = category.limits | ({"pm": HAND_START_PM} if engine.hand_start and category is CATEGORIES[0] else {})
     standards = [
         Standard(gas.replace("nmhc", hc), Decimal(limit), "Tier 4 standard", "1039.101 Table 1", deteriorated=True)
         for gas, limit in limits.items()
     ]
-    caps = {gas.replace("nmhc", hc): both for gas, both in category.caps.items()}
-    typed = {gas: test.limits[gas].value for gas in caps if gas in test.limits}
-    above_primary = tuple(gas for gas, limit in typed.items() if caps[gas][0] < round(limit, 9) <= caps[gas][1])
-    found = replace(
-        found, label=f"Tier 4, {category.label}", uncapped=above_primary, superseded=_in_doubt(engine, category)
+    caps, cap_doubts = {}, {}
+    for name, (primary, alternate) in category.caps.items():
+        gas = name.replace("nmhc", hc)
+        family_limit = test.limits[gas].value if gas in test.limits else 0
+        caps[gas] = classification.cap(alternate if family_limit > alternate else primary, "1039.101(d)")
+        if primary < round(family_limit, 9) <= alternate:
+            cap_doubts[gas] = (
+                f"The family limit is above its cap of {primary:g} g/kWh. Only 5 % of a maker's engines may be "
+                "(1039.101(d)(2))."
+            )
+    engine_class = replace(
+        engine_class,
+        label=f"Tier 4, {category.label}",
+        uncapped=tuple(cap_doubts),
+        cap_doubts=cap_doubts,
+        superseded=_question_power(engine, category, classification.max_power(engine, mapped_power)),
     )
-    doubt = "The family limit is above its cap of {:g} g/kWh. Only 5 % of a maker's engines may be (1039.101(d)(2))."
-    found = replace(found, cap_doubts={gas: doubt.format(caps[gas][0]) for gas in above_primary})
-    judged = {gas: classification.cap(both[typed.get(gas, 0) > both[1]], "1039.101(d)") for gas, both in caps.items()}
-    return classification.judged_by(test, PART, found, standards, judged)
+    return classification.assign_standards(test, PART, engine_class, standards, caps)
 
 
 def _least_life(engine: Engine, category: Category) -> float:
-    """Table 4 of 1039.101."""
+    """The shortest useful life in hours, by Table 4 of 1039.101."""
     fast_and_constant = engine.constant_speed and engine.rated_speed and engine.rated_speed.value >= 3000
     if category.power >= 37:
         return 8000
     return 3000 if category.power < SMALL_BELOW or fast_and_constant else 5000
 
 
-def _in_doubt(engine: Engine, category: Category) -> Need | None:
-    if (
-        engine.family_power
-        or not engine.max_power
-        or _category(engine, engine.max_power.value).limits == category.limits
-    ):
+def _question_power(engine: Engine, category: Category, max_power: float | None) -> Need | None:
+    """Ask for the family's power, if the rated and the maximum power fall under different standards."""
+    if engine.family_power or max_power is None or _find_category(engine, max_power).limits == category.limits:
         return None
-    problem = f"The standards are those of the rated power, but the mapped {engine.max_power} falls under others."
+    problem = f"The standards are those of the rated power, but the mapped {max_power:g} kW falls under others."
     action = "State the engine's nominal maximum power, by 1039.140."
     return Need("power", problem, action, '[engine]\nfamily_power = "… kW"')
 
 
-PROCEDURE = standard_setting(
+PROCEDURE = build_on_part_1065(
     part=PART,
     title="Nonroad compression-ignition engines",
     citations=with_standards_of(
@@ -220,11 +252,12 @@ PROCEDURE = standard_setting(
             results.regeneration_adjustment: Printed("1065.680(a)(1), (2)", Confidence.DERIVED),
         },
         notes={
-            Trait.COLD_START: "The equation of 1039.510(b) is an image that was not seen. Its weights, 0.05 cold and "
-            "0.95 hot, are those of the 2007 edition; that they weight mass and work apart is recalled.",
-            Trait.CYCLE: "Table 1 of 1039.101 is now an image, and the appendices were not seen after 2015. So the "
-            "standards and the cycles are those of the 2015 edition. The caps and the useful lives are confirmed to "
-            "June 2024.",
+            Trait.COLD_START: "The equation of 1039.510(b) is printed as an image, and could not be confirmed. Its "
+            "weights, 0.05 cold and 0.95 hot, are those of the 2007 edition. That they weight mass and work separately "
+            "is recalled, and unconfirmed.",
+            Trait.CYCLE: "The standards and the cycles are those of the 2015 edition. Table 1 of 1039.101 is now "
+            "printed as an image, and no later text of it or of the appendices could be confirmed. The caps and the "
+            "useful lives are confirmed to June 2024.",
         },
     ),
     traits=(Trait.MODAL, Trait.TRANSIENT, Trait.REGRESSED),
@@ -247,7 +280,7 @@ PROCEDURE = standard_setting(
     standards=Standards(
         classify=classify,
         classified_by=("model_year", "family_power", "rated_power", "constant_speed", "hand_start"),
-        table=tuple(_standards_table()),
+        table=tuple(_tabulate_standards()),
         durability=DURABILITY,
     ),
     limits=LIMITS,

@@ -8,7 +8,7 @@ from compliance.equations.equation import Printed
 from compliance.findings.limit import at_least, unruled, within
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
-from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, ramped, standard_setting
+from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, build_on_part_1065, make_ramped
 from compliance.parts.shared import durability_limits
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
@@ -22,13 +22,17 @@ from compliance.rules.traits import Trait
 
 PART = "1045"
 FIRST_YEAR = 2010
-FLAT_UP_TO, CO_FALLS_UP_TO, WHOLE_KILOWATTS_ABOVE = 4.3, 40, 30
-# The first is from the definition in 1045.801.
-HIGH_PERFORMANCE_ABOVE, HIGHER_STANDARD_ABOVE = 373, 485
-OUTBOARDS, STERNDRIVES = ("outboard", "personal-watercraft"), ("sterndrive", "inboard")
+# In kW.
+FLAT_UP_TO = 4.3
+CO_FALLS_UP_TO = 40
+WHOLE_KILOWATTS_ABOVE = 30
+HIGH_PERFORMANCE_ABOVE = 373  # 1045.801
+HIGHER_STANDARD_ABOVE = 485
+OUTBOARDS = ("outboard", "personal-watercraft")
+STERNDRIVES = ("sterndrive", "inboard")
 
 E4 = Cycle.of("E4", [(100, 100), (80, 71.6), (60, 46.5), (40, 25.3), (None, 0)], {None: (0.06, 0.14, 0.15, 0.25, 0.40)})
-E4_RAMPED = ramped(E4, (225, 5), (63, 1), (271, 4), (151, 2), (161, 3), (229, 5))
+E4_RAMPED = make_ramped(E4, (225, 5), (63, 1), (271, 4), (151, 2), (161, 3), (229, 5))
 
 DURABILITY = Durability(
     "1045.245(b)",
@@ -61,32 +65,34 @@ NEEDS_APPLICATION = {"application": '"…" # outboard, personal-watercraft, ster
 
 
 def _outboard_limits(power: float, flat: str, a: float, b: float, co: float) -> tuple[Decimal, Decimal]:
+    """The HC+NOx and the CO of 1045.103 at this power, from the constants of a standard or of a cap."""
     combined = Decimal(flat) if power <= FLAT_UP_TO else results.round_decimal(results.marine_standard(power, a, b), 1)
     return combined, results.round_decimal(results.marine_co_standard(min(power, CO_FALLS_UP_TO), co), 0)
 
 
-def classify(test: EmissionTest) -> Classification:
-    engine, stated = test.engine, test.engine.family_power or test.engine.rated_power
-    found = Classification(cycles=(E4.name, E4_RAMPED.name), factor_form="multiply" if engine.aftertreatment else "add")
-    needs = classification.absent_keys(test, {"model_year": "…"} | NEEDS_APPLICATION) + classification.other_ignition(
-        test, PART, "spark"
+def classify(test: EmissionTest, mapped_power: float | None = None) -> Classification:
+    engine = test.engine
+    stated = engine.family_power or engine.rated_power
+    engine_class = Classification(
+        cycles=(E4.name, E4_RAMPED.name), factor_form="multiply" if engine.aftertreatment else "add"
     )
+    needs = classification.ask_for_keys(test, {"model_year": "…"} | NEEDS_APPLICATION)
+    needs += classification.object_to_ignition(test, PART, "spark")
     needs_power = Need.key("engine", "family_power", '"… kW" # the maximum power of the family, by 1045.140')
     if stated is None and engine.application not in STERNDRIVES:
         needs.append(needs_power)
-    if needs:
-        return classification.unclassed(test, PART, found, needs)
-    assert engine.model_year and engine.application
+    if needs or engine.model_year is None or engine.application is None:
+        return classification.leave_unclassified(test, PART, engine_class, needs)
     power = stated.value if stated else 0
     power = float(results.round_decimal(power, 0 if power > WHOLE_KILOWATTS_ABOVE else 1))
     combined = classification.hydrocarbons_with_nox(test)
-    found = replace(found, label=engine.application.replace("-", " ").capitalize())
-    if problem := _outside_the_tables(engine.application, engine.model_year, power):
-        return classification.uncovered(test, PART, found, problem, [(combined,), ("co",)])
+    engine_class = replace(engine_class, label=engine.application.replace("-", " ").capitalize())
+    if problem := _explain_no_standard(engine.application, engine.model_year, power):
+        return classification.use_stated_limits(test, PART, engine_class, problem, [(combined,), ("co",)])
     citation, caps = "1045.105(a)", {}
     of_high_performance = 50 if power > HIGHER_STANDARD_ABOVE else 150
     lives = dict.fromkeys(OUTBOARDS, 350) | dict.fromkeys(STERNDRIVES, 480)
-    found = replace(found, least_life=lives.get(engine.application, of_high_performance))
+    engine_class = replace(engine_class, least_life=lives.get(engine.application, of_high_performance))
     if engine.application in STERNDRIVES:
         limits = Decimal("5.0"), Decimal("75.0")
         caps = {combined: classification.cap(16.0, "1045.105(b)"), "co": classification.cap(150, "1045.105(b)")}
@@ -104,22 +110,22 @@ def classify(test: EmissionTest) -> Classification:
             and not caps[combined].holds(family.in_unit(BRAKE_SPECIFIC.unit, "").number)
         ):
             doubt = f"The family limit is above {most:g} g/kWh, a cap whose formula is recalled and not confirmed."
-            found = replace(found, uncapped=(combined,), cap_doubts={combined: doubt})
+            engine_class = replace(engine_class, uncapped=(combined,), cap_doubts={combined: doubt})
     else:
-        by_power = ("20.0", "25.0") if engine.model_year == FIRST_YEAR else ("16.0", "22.0")
-        limits = Decimal(by_power[power > HIGHER_STANDARD_ABOVE]), Decimal(350)
+        lower, higher = ("20.0", "25.0") if engine.model_year == FIRST_YEAR else ("16.0", "22.0")
+        limits = Decimal(higher if power > HIGHER_STANDARD_ABOVE else lower), Decimal(350)
     if engine.application not in STERNDRIVES and engine.family_power is None:
         problem = "The standard follows from the family's maximum power, for which the rated power only stands in."
-        found = replace(found, superseded=replace(needs_power, problem=problem))
+        engine_class = replace(engine_class, superseded=replace(needs_power, problem=problem))
     basis = "standard" if engine.application in STERNDRIVES else f"standard at {power:g} kW"
     standards = [
         Standard(gas, limit, basis, citation, deteriorated=True)
         for gas, limit in zip((combined, "co"), limits, strict=True)
     ]
-    return classification.judged_by(test, PART, found, standards, caps)
+    return classification.assign_standards(test, PART, engine_class, standards, caps)
 
 
-def _outside_the_tables(application: str, year: int, power: float) -> str:
+def _explain_no_standard(application: str, year: int, power: float) -> str:
     if year < FIRST_YEAR:
         return f"Part 1045 has no standard before model year {FIRST_YEAR}."
     if application == "high-performance" and power <= HIGH_PERFORMANCE_ABOVE:
@@ -129,7 +135,7 @@ def _outside_the_tables(application: str, year: int, power: float) -> str:
     return ""
 
 
-PROCEDURE = standard_setting(
+PROCEDURE = build_on_part_1065(
     part=PART,
     title="Spark-ignition propulsion marine engines",
     citations=with_standards_of(PART, equations={results.marine_standard: Printed("1045.103(a)(2)")}),
@@ -158,5 +164,5 @@ PROCEDURE = standard_setting(
     ),
     limits=LIMITS,
     advised=("method.nox_humidity",),
-    unchecked=("that full load was at wide-open throttle"),
+    unchecked="that full load was at wide-open throttle",
 )

@@ -12,7 +12,7 @@ from compliance.findings.limit import at_most, within
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
 from compliance.parts.part1065.limits import SPARE
-from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, standard_setting
+from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, build_on_part_1065
 from compliance.parts.shared import durability_limits
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import MEASURED_FUEL, OF_PART_1065, SMALL_ENGINE, SMALL_OPTIONS
@@ -26,7 +26,9 @@ from compliance.rules.standards import Classification, Durability, Standard, Sta
 from compliance.rules.traits import Trait
 
 PART = "1054"
-MOST_POWER, HANDHELD_UP_TO, SMALL_CLASS_I_BELOW = 19, 80, 100
+MOST_POWER = 19  # kW
+HANDHELD_UP_TO = 80  # cc
+SMALL_CLASS_I_BELOW = 100  # cc
 MARINE_GENERATOR_CO = "5.0"
 # F of 1054.245(c)(2).
 CATALYST_RETAINS = {"hc": 0.8, "nmhc": 0.8, "co": 0.8, "nox": 1.0}
@@ -34,14 +36,16 @@ CATALYST_RETAINS = {"hc": 0.8, "nmhc": 0.8, "co": 0.8, "nox": 1.0}
 
 @dataclass(frozen=True)
 class EngineClass:
-    """`displacement` is the least, in whole cubic centimetres."""
+    """A class of engine, with its standards in g/kWh."""
 
     name: str
     displacement: int
+    """Where it begins, in whole cubic centimetres."""
     first_year: int
     hc_nox: str
     co: str
     cap: float
+    """The highest family limit on HC+NOx."""
 
 
 NONHANDHELD = (EngineClass("I", 0, 2012, "10.0", "610", 16.1), EngineClass("II", 225, 2011, "8.0", "610", 12.1))
@@ -54,18 +58,20 @@ SMALL_CLASS_I_CAP = 40.0
 LEAST_LIVES = {"I": 125, "II": 250, "III": 50, "IV": 50, "V": 50}
 
 
-def _cycle(name: str, share: float, idles: bool) -> Cycle:
-    points = [*((share, load) for load in (100, 75, 50, 25, 10)), *[(None, 0)] * idles]
+def _make_cycle(name: str, share: float, idles: bool) -> Cycle:
+    points: list[tuple[float | None, float]] = [(share, load) for load in (100, 75, 50, 25, 10)]
+    if idles:
+        points.append((None, 0))
     weights = (0.09, 0.20, 0.29, 0.30, 0.07, 0.05) if idles else (0.09, 0.21, 0.31, 0.32, 0.07)
     doubt = "" if idles else f"The weights of cycle {name} are unconfirmed: they were not found in print."
     return replace(Cycle.of(name, points, {None: weights}), nominal_speed=3600, constant_speed=True, unconfirmed=doubt)
 
 
 CYCLES = {
-    "A": _cycle("A", 85, idles=True),
-    "B": _cycle("B", 100, idles=True),
-    "A5": _cycle("A5", 85, idles=False),
-    "B5": _cycle("B5", 100, idles=False),
+    "A": _make_cycle("A", 85, idles=True),
+    "B": _make_cycle("B", 100, idles=True),
+    "A5": _make_cycle("A5", 85, idles=False),
+    "B5": _make_cycle("B5", 100, idles=False),
     "C": replace(Cycle.of("C", [(100, 100), (None, 0)], {None: (0.85, 0.15)}), constant_speed=True),
 }
 ISO_NAMES = {"G1": "A", "G2": "B", "G3": "C"}
@@ -108,30 +114,30 @@ LIMITS = [
 ]
 
 
-def _usual(mode: Mode) -> Tolerance:
+def _usual_tolerance(mode: Mode) -> Tolerance:
     if mode.idle:
         return Tolerance(None, Band("mode.load.idle", basis="full load"))
     return Tolerance(Band("mode.speed"), Band("mode.load", "mode.load.at_least"))
 
 
-def _governed(mode: Mode) -> Tolerance:
-    return _usual(mode) if mode.load == 100 else replace(_usual(mode), speed=None)
+def _governed_tolerance(mode: Mode) -> Tolerance:
+    return _usual_tolerance(mode) if mode.load == 100 else replace(_usual_tolerance(mode), speed=None)
 
 
-def _handheld(mode: Mode) -> Tolerance:
+def _handheld_tolerance(mode: Mode) -> Tolerance:
     return Tolerance(None if mode.idle else Band("mode.speed.handheld"), None)
 
 
-def _standards_table() -> Iterator[tuple[str, str]]:
+def _tabulate_standards() -> Iterator[tuple[str, str]]:
     for kind, rows in (("nonhandheld", NONHANDHELD), ("handheld", HANDHELD)):
-        for one in rows:
-            title = f"Class {one.name}, {kind}, from {one.displacement} cc and {one.first_year}"
-            yield title, f"HC+NOx {one.hc_nox}, CO {one.co}; family limit up to {one.cap:g}"
+        for row in rows:
+            title = f"Class {row.name}, {kind}, from {row.displacement} cc and {row.first_year}"
+            yield title, f"HC+NOx {row.hc_nox}, CO {row.co}; family limit up to {row.cap:g}"
     yield f"Class I under {SMALL_CLASS_I_BELOW} cc", f"family limit up to {SMALL_CLASS_I_CAP}"
     yield "Nonhandheld marine generator", f"CO {MARINE_GENERATOR_CO}"
 
 
-def classify(test: EmissionTest) -> Classification:
+def classify(test: EmissionTest, mapped_power: float | None = None) -> Classification:
     engine = test.engine
     whole_cc = results.round_decimal(engine.displacement.value, 0) if engine.displacement else None
     small = whole_cc is not None and whole_cc <= HANDHELD_UP_TO
@@ -139,17 +145,20 @@ def classify(test: EmissionTest) -> Classification:
     two_modes = ISO_NAMES.get(test.cycle.upper(), test.cycle.upper()) == "C"
     # 1054.101(d) leaves the choice to the maker, and the cycle that was run shows it.
     handheld = bool(engine.handheld or small or (engine.snowthrower and engine.strokes == 2 and two_modes))
-    found = Classification(tolerances="handheld" if two_modes else "governed" if engine.governed else "usual")
-    if handheld or (engine.handheld is not None and whole_cc is not None):
-        found = replace(found, cycles=("C",) if handheld else ("A", "B") if engine.idles else ("A5", "B5"))
-    if needs := classification.absent_keys(test, keys) + classification.other_ignition(test, PART, "spark"):
-        return classification.unclassed(test, PART, found, needs)
-    assert engine.model_year and whole_cc is not None
-    row = [one for one in (HANDHELD if handheld else NONHANDHELD) if whole_cc >= one.displacement][-1]
-    found = replace(found, label=f"Class {row.name}", least_life=LEAST_LIVES[row.name])
+    tolerances = "governed" if engine.governed else "usual"
+    engine_class = Classification(tolerances="handheld" if two_modes else tolerances)
+    if handheld:
+        engine_class = replace(engine_class, cycles=("C",))
+    elif engine.handheld is not None and whole_cc is not None:
+        engine_class = replace(engine_class, cycles=("A", "B") if engine.idles else ("A5", "B5"))
+    needs = classification.ask_for_keys(test, keys) + classification.object_to_ignition(test, PART, "spark")
+    if needs or engine.model_year is None or whole_cc is None:
+        return classification.leave_unclassified(test, PART, engine_class, needs)
+    row = [row for row in (HANDHELD if handheld else NONHANDHELD) if whole_cc >= row.displacement][-1]
+    engine_class = replace(engine_class, label=f"Class {row.name}", least_life=LEAST_LIVES[row.name])
     combined = classification.hydrocarbons_with_nox(test)
-    if problem := _outside_the_tables(engine, row):
-        return classification.uncovered(test, PART, found, problem, [(combined,), ("co",)])
+    if problem := _explain_no_standard(row, engine.model_year, classification.deciding_power(engine, mapped_power)):
+        return classification.use_stated_limits(test, PART, engine_class, problem, [(combined,), ("co",)])
     citation = "1054.103" if handheld else "1054.105"
     marine = engine.application == "marine-generator" and not handheld
     limits = {} if engine.winter_only else {combined: row.hc_nox}
@@ -158,27 +167,35 @@ def classify(test: EmissionTest) -> Classification:
         for pollutant, limit in (limits | {"co": MARINE_GENERATOR_CO if marine else row.co}).items()
     ]
     cap = SMALL_CLASS_I_CAP if row.name == "I" and whole_cc < SMALL_CLASS_I_BELOW else row.cap
-    found = replace(
-        found,
+    engine_class = replace(
+        engine_class,
         assigned_factors=_assigned_factors(engine, row),
         catalyst_retains={gas: share for gas, share in CATALYST_RETAINS.items() if (gas, row.name) != ("nox", "II")},
-        notes=("The engine is declared winter-only, so only CO is judged (1054.101(c)).",) * engine.winter_only,
+        notes=("The engine is declared winter-only, so only CO is judged (1054.101(c)).",)
+        if engine.winter_only
+        else (),
     )
-    return classification.judged_by(test, PART, found, standards, {combined: classification.cap(cap, f"{citation}(b)")})
+    return classification.assign_standards(
+        test, PART, engine_class, standards, {combined: classification.cap(cap, f"{citation}(b)")}
+    )
 
 
-def _outside_the_tables(engine: Engine, row: EngineClass) -> str:
-    powers = [power.value for power in (engine.family_power or engine.rated_power or engine.max_power,) if power]
-    if any(results.round_decimal(power, 1) > MOST_POWER for power in powers):
+def _explain_no_standard(row: EngineClass, year: int, power: float | None) -> str:
+    if power is not None and results.round_decimal(power, 1) > MOST_POWER:
         return f"Part 1054 has standards for engines up to {MOST_POWER} kW."
-    if (engine.model_year or 0) < row.first_year:
+    if year < row.first_year:
         return f"Part 1054 has no standard for Class {row.name} before model year {row.first_year}."
     return ""
 
 
 def _assigned_factors(engine: Engine, row: EngineClass) -> Mapping[str, Value]:
-    """1054.245(c)(1), before any allowance for a catalyst."""
-    hc, nox = (1.1, 1.1) if engine.strokes == 2 else (1.4, 1.0) if row.name == "II" else (1.5, 1.5)
+    """The deterioration factors of 1054.245(c)(1), before any allowance for a catalyst."""
+    if engine.strokes == 2:
+        hc, nox = 1.1, 1.1
+    elif row.name == "II":
+        hc, nox = 1.4, 1.0
+    else:
+        hc, nox = 1.5, 1.5
     factors = {"hc": hc, "nmhc": hc, "nox": nox, "co": 1.1}
     need = None if engine.strokes else Need.key("engine", "strokes", "… # 2 or 4")
     if not engine.small_volume:
@@ -188,7 +205,7 @@ def _assigned_factors(engine: Engine, row: EngineClass) -> Mapping[str, Value]:
     return {gas: Value.absent(names[gas], "", need) if need else ruled(names[gas], factors[gas]) for gas in factors}
 
 
-PROCEDURE = standard_setting(
+PROCEDURE = build_on_part_1065(
     part=PART,
     title="Small nonroad spark-ignition engines",
     citations=with_standards_of(
@@ -216,11 +233,11 @@ PROCEDURE = standard_setting(
     ),
     ignition="spark",
     cycles=CYCLES | {iso: CYCLES[name] for iso, name in ISO_NAMES.items()},
-    tolerances={"usual": _usual, "governed": _governed, "handheld": _handheld},
+    tolerances={"usual": _usual_tolerance, "governed": _governed_tolerance, "handheld": _handheld_tolerance},
     standards=Standards(
         classify=classify,
         classified_by=("model_year", "displacement", "handheld", "rated_power", "strokes", "idles", "winter_only"),
-        table=tuple(_standards_table()),
+        table=tuple(_tabulate_standards()),
         durability=DURABILITY,
     ),
     limits=LIMITS,

@@ -79,8 +79,9 @@ def average_standard(engine: Engine) -> Value | None:
     return step(name, marine_standard, power=stated, a=ruled("A", a), b=ruled("B", b, "g/kWh"))
 
 
-def classify(test: EmissionTest) -> Classification:
-    engine, average = test.engine, average_standard(test.engine)
+def classify(test: EmissionTest, mapped_power: float | None = None) -> Classification:
+    engine = test.engine
+    average = average_standard(engine)
     needs = []
     if "hc_nox" not in test.limits:
         problem = "Part 91 judges an engine against its family emission limit (91.104(c)), and the record has none."
@@ -112,16 +113,16 @@ PROCEDURE = Procedure(
         paragraphs=paragraphs(PART),
         equations=equations(PART),
         borrowed={
-            "90.104": "How Part 91 applies a deterioration factor was not read; it multiplies, and is never below 1, "
-            "as in 40 CFR 90.104."
+            "90.104": "How Part 91 applies a deterioration factor could not be confirmed against the printed rule. As "
+            "in 40 CFR 90.104, the factor multiplies the result, and is never below 1."
         },
         notes={
             Trait.CYCLE: "Mode 4 is at 25.3 % torque, as in 91.409(b)(5); Table 2 prints 25. Of the tolerance of 50 "
             "rpm or 2 % in 91.410(b), only the 2 % is applied to load.",
             **dict.fromkeys(
                 [Trait.RAW_FUEL, Trait.RAW_AIR_FUEL],
-                "The equations of 91.419 were not seen in print. They are taken from 90.419, without the fuel's oxygen "
-                "and the exhaust's O2, for which Part 91 defines no symbols.",
+                "The equations of 91.419 could not be confirmed against the printed rule. They are taken from 90.419, "
+                "without the fuel's oxygen and the exhaust's O2, for which Part 91 defines no symbols.",
             ),
         },
     ),
@@ -155,6 +156,4 @@ PROCEDURE = Procedure(
     accuracy=(*shared.ACCURACY, AccuracyRule(("torque",), "accuracy.torque.weights", "reading", "loaded", "weights")),
     schedule=shared.schedule(PART),
     required=shared.REQUIRED,
-    unchecked=shared.UNCHECKED,
-    calculators=shared.calculators(nox_humidity.reciprocal_by_strokes),
-)
+).with_kinds(shared.kinds(nox_humidity.reciprocal_by_strokes))

@@ -12,7 +12,9 @@ class Accepted:
     """The choices that a part has. A record that makes any other is refused, so that none is silently ignored."""
 
     samplings: tuple[str, ...] = ()
+    """The values of a test's `sampling`."""
     channels: Vocabulary = field(default_factory=lambda: COMMON_CHANNELS)
+    """The channels that a test's tables may have."""
     options: tuple[str, ...] = ()
     """Those of a test's optional keys that only some parts have."""
     omissions: tuple[str, ...] = ()
@@ -20,7 +22,9 @@ class Accepted:
     fuels: tuple[str, ...] = ()
     """The fuels that its equations tell apart. With none, any fuel is taken by its composition."""
     most_h_c: float = 4.1
+    """The highest ratio of hydrogen to carbon atoms in a fuel."""
     tracers: tuple[str, ...] = ("propane", "co")
+    """The gases with which a CVS may be verified."""
     field_analyzers_for: tuple[str, ...] = ()
     """The applications whose engines may be tested with analyzers that meet only the limits for field testing."""
     states_reference_temperature: bool = False
@@ -44,7 +48,9 @@ class NewRecord:
     engine_by_cycle: Mapping[str, str] = field(default_factory=dict)
     """For a cycle that only some engines may run, the key that entitles an engine to it."""
     applications: tuple[str, ...] = ()
+    """The values of [engine] application that it tells apart."""
     needs_family_limit: bool = False
+    """Whether an engine is judged only against its family emission limit."""
     assigns_by_catalyst: bool = False
     """Whether its assigned deterioration factors depend on the engine's catalyst."""
 

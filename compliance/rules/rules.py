@@ -26,8 +26,10 @@ class Rules:
     name: str
     """What a record gives as its `procedure`, such as "part1054"."""
     part: str
+    """Its number in the CFR, such as "1054"."""
     title: str
     edition: str
+    """What a record may give as its `edition`, such as "2005"."""
     edition_title: str
     starts: date = date.min
     """The first day on which this edition governs a record that names none."""
@@ -42,6 +44,7 @@ class Rules:
     """The ignition of all its engines, where Part 1065's equations depend on that."""
 
     cycles: Mapping[str, Cycle] = field(default_factory=dict)
+    """By each name that a record may give as its `cycle`."""
     tolerances: Mapping[str, Callable[[Mode], Tolerance]] = field(default_factory=dict)
     """The tolerances of a mode, under the name that a `Classification` picks."""
     standards: Standards = field(default_factory=Standards)
@@ -56,7 +59,9 @@ class Rules:
     """By aspiration, the exponents of pressure and of temperature in the atmospheric factor f."""
 
     limits: Limits = field(default_factory=dict)
+    """By the names that the checks use."""
     accuracy: tuple[AccuracyRule, ...] = ()
+    """The limits on instruments. A test needs a calibration of each channel that has one."""
     schedule: VerificationSchedule = field(default_factory=VerificationSchedule)
     conditions: tuple[Condition, ...] = ()
     declarations: tuple[Declaration, ...] = ()
@@ -64,24 +69,24 @@ class Rules:
     """The drift limits that are reported in a finding of their own, each with the last word of its id."""
     advised: tuple[str, ...] = ()
     """The ids of the checks that the part only recommends, so that a record needs no evidence for them."""
-    required: Mapping[str, tuple[str, ...]]
+    required: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """By kind of record or by trait, the ids of the findings that must be produced. Silence is an error."""
-    unchecked: Mapping[str, str]
+    unchecked: Mapping[str, str] = field(default_factory=dict)
     """By kind of record, the requirements that no check covers. Each report lists them."""
 
     def __post_init__(self) -> None:
-        for trait in self._named_traits():
+        for trait in self._list_traits():
             Trait(trait)
-        for citation in self._cited():
+        for citation in self._list_citations():
             self.citations.require_own(citation)
 
-    def _named_traits(self) -> Iterator[str]:
+    def _list_traits(self) -> Iterator[str]:
         yield from self.traits
         yield from (trait for condition in self.conditions for trait in condition.when)
         yield from (trait for declaration in self.declarations for trait in declaration.when)
         yield from self.required.keys() - {*KINDS, AUDIT}
 
-    def _cited(self) -> Iterator[str]:
+    def _list_citations(self) -> Iterator[str]:
         yield from (limit.citation for limit in self.limits.values())
         yield from (declaration.citation for declaration in self.declarations)
         yield from self.schedule.citations

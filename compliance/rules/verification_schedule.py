@@ -21,7 +21,9 @@ CHECK_TITLES = {
     "hang-up": "hang-up check",
     "curve": "curve check",
 }
-SAMPLING_SYSTEM, DRYERS = "sampling-system", ("chiller", "membrane-dryer")
+# Types of instrument in `lab.toml`.
+SAMPLING_SYSTEM = "sampling-system"
+DRYERS = ("chiller", "membrane-dryer")
 # The calibration of an analyzer, of a CVS, and of any other instrument.
 OF_AN_ANALYZER, OF_A_CVS, OF_A_METER = "analyzer", "cvs", "meter"
 CALIBRATIONS = (OF_AN_ANALYZER, OF_A_CVS, OF_A_METER)
@@ -36,6 +38,7 @@ class VerificationSchedule:
     by_analyzer: Mapping[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
     """The checks that an analyzer always needs, by its gas and principle."""
     by_other_analyzer: tuple[str, ...] = ()
+    """The checks of an analyzer that is not listed there."""
     by_type: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The checks that other instruments need, by their type in `lab.toml`."""
     of_raw_exhaust: tuple[str, ...] = ()
@@ -43,7 +46,7 @@ class VerificationSchedule:
     monthly: frozenset[str] = frozenset()
     """The channels and checks that lapse after a calendar month."""
     intervals: Mapping[str, str] = field(default_factory=dict)
-    """By channel, principle or check, the key of the limit on its age. One that is in neither never lapses."""
+    """By channel, principle or check, the key of the limit on its age. What is in neither of these never lapses."""
     after: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """By extent of maintenance, the paragraph that calls for each check again. A meter's may be under its channel."""
     gases: str = ""

@@ -1,6 +1,6 @@
 """What Parts 1039, 1045 and 1054 do alike in finding an engine's standards."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from compliance.base.wording import listed
@@ -11,6 +11,7 @@ from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import BRAKE_SPECIFIC, PERCENT
 from compliance.quantities.values import Need
 from compliance.records.emission_test import EmissionTest
+from compliance.records.engine import Engine
 from compliance.rules.standards import Classification, Standard
 
 NEEDS_FUEL_TYPE = Need(
@@ -26,13 +27,29 @@ NEEDS_THCE = Need(
 )
 
 
-def absent_keys(test: EmissionTest, examples: Mapping[str, str]) -> list[Need]:
+def ask_for_keys(test: EmissionTest, examples: Mapping[str, str]) -> list[Need]:
+    """Ask for each of these keys of [engine] that the record lacks, with an example of its value."""
     return [Need.key("engine", key, example) for key, example in examples.items() if getattr(test.engine, key) is None]
 
 
-def other_ignition(test: EmissionTest, part: str, ignition: str) -> list[Need]:
-    problem = f"Part {part} covers {ignition}-ignition engines only."
-    return [Need("engine", problem, "Check the procedure.")] * (test.engine.ignition not in (None, ignition))
+def object_to_ignition(test: EmissionTest, part: str, ignition: str) -> list[Need]:
+    """Object to an engine that is stated to have another ignition than the part covers."""
+    if test.engine.ignition in (None, ignition):
+        return []
+    return [Need("engine", f"Part {part} covers {ignition}-ignition engines only.", "Check the procedure.")]
+
+
+def max_power(engine: Engine, mapped_power: float | None) -> float | None:
+    """An engine's maximum power in kW: by its map, or else as the record states it."""
+    if mapped_power is None and engine.max_power:
+        return engine.max_power.value
+    return mapped_power
+
+
+def deciding_power(engine: Engine, mapped_power: float | None) -> float | None:
+    """The power in kW that decides the standards: the family's, or else the rated, or else the maximum."""
+    stated = engine.family_power or engine.rated_power
+    return stated.value if stated else max_power(engine, mapped_power)
 
 
 def hydrocarbons_with_nox(test: EmissionTest) -> str:
@@ -40,61 +57,74 @@ def hydrocarbons_with_nox(test: EmissionTest) -> str:
     return "nmhc_nox" if family_of(test.fuel) == "natural-gas" else "hc_nox"
 
 
-def _families(test: EmissionTest, part: str) -> list[Standard]:
+def _read_family_limits(test: EmissionTest, part: str) -> list[Standard]:
     return list(family_limits(test, f"{part}.240(a)", deteriorated=True))
 
 
-def _fuel_needs(test: EmissionTest) -> list[Need]:
+def _list_fuel_needs(test: EmissionTest) -> list[Need]:
     return {None: [NEEDS_FUEL_TYPE], "alcohol": [NEEDS_THCE]}.get(family_of(test.fuel), [])
 
 
-def unclassed(test: EmissionTest, part: str, found: Classification, needs: Sequence[Need]) -> Classification:
-    """Without its class, an engine is judged only on the limits that its record gives."""
-    return replace(found, standards=tuple(_families(test, part)), needs=(*needs, *_fuel_needs(test)))
-
-
-def uncovered(
-    test: EmissionTest, part: str, found: Classification, problem: str, wanted: Sequence[Sequence[str]]
+def leave_unclassified(
+    test: EmissionTest, part: str, engine_class: Classification, needs: Sequence[Need]
 ) -> Classification:
-    """For an engine that no row of the tables is for. Of each group in `wanted`, the record must give one limit."""
-
-    def requests() -> Iterator[Need]:
-        for choices in (choices for choices in wanted if not test.limits.keys() & set(choices)):
-            action = "Check the engine's data. If they are right, give the limits that apply to it."
-            asked = f"[limits] has no {listed(choices, 'or')}."
-            yield Need(choices[0], f"{problem} {asked}", action, f'[limits]\n{choices[0]} = "… g/kWh"')
-
-    found = unclassed(test, part, found, list(requests()))
-    standards = tuple(replace(one, basis="limit that the record gives") for one in found.standards)
+    """Give an engine whose class is not known only the limits that its record states."""
     return replace(
-        found, standards=standards, notes=(*found.notes, f"{problem} Only the record's [limits] are judged.")
+        engine_class, standards=tuple(_read_family_limits(test, part)), needs=(*needs, *_list_fuel_needs(test))
     )
 
 
-def judged_by(
+def use_stated_limits(
+    test: EmissionTest, part: str, engine_class: Classification, problem: str, wanted: Sequence[Sequence[str]]
+) -> Classification:
+    """Give an engine that no row of the tables covers the limits that its record states.
+
+    Of each group of pollutants in `wanted`, the record must state a limit for one.
+    """
+    action = "Check the engine's data. If they are right, give the limits that apply to it."
+    needs = [
+        Need(group[0], f"{problem} [limits] has no {listed(group, 'or')}.", action, f'[limits]\n{group[0]} = "… g/kWh"')
+        for group in wanted
+        if test.limits.keys().isdisjoint(group)
+    ]
+    engine_class = leave_unclassified(test, part, engine_class, needs)
+    standards = tuple(replace(standard, basis="limit that the record gives") for standard in engine_class.standards)
+    return replace(
+        engine_class,
+        standards=standards,
+        notes=(*engine_class.notes, f"{problem} Only the record's [limits] are judged."),
+    )
+
+
+def assign_standards(
     test: EmissionTest,
     part: str,
-    found: Classification,
+    engine_class: Classification,
     standards: Sequence[Standard],
     caps: Mapping[str, Limit],
 ) -> Classification:
-    """Only a standard that has a cap can be averaged. On alcohol, none of hydrocarbons can be judged."""
-    needs = _fuel_needs(test)
-    own = [one for one in standards if NEEDS_THCE not in needs or "hc" not in one.pollutant]
-    averaged = [one for one in own if one.pollutant in caps]
+    """Give an engine its standards, with the record's family limits in their place where they may be.
+
+    Only a standard that has a cap can be replaced by a family limit. On alcohol fuel, hydrocarbons cannot be judged.
+    """
+    needs = _list_fuel_needs(test)
+    judged = [standard for standard in standards if NEEDS_THCE not in needs or "hc" not in standard.pollutant]
+    averaged = [standard for standard in judged if standard.pollutant in caps]
     only = listed(RESULT_LABELS[name] for name in caps) or "none of this engine's standards"
     return replace(
-        found,
-        standards=with_family_limits(own, _families(test, part), averaged, only),
-        family_limit_caps={name: cap for name, cap in caps.items() if name not in found.uncapped},
-        needs=(*found.needs, *needs),
+        engine_class,
+        standards=with_family_limits(judged, _read_family_limits(test, part), averaged, only),
+        family_limit_caps={name: cap for name, cap in caps.items() if name not in engine_class.uncapped},
+        needs=(*engine_class.needs, *needs),
     )
 
 
 def likely_power(part: str, low: float, high: float) -> Limit:
+    """The product's limit on how far the stated power may be from a measured one that gives other standards."""
     title = "The power that decides the standards, of one that would give others"
     return unruled(Limit(f"part{part}.engine.power", title, PERCENT, low, high))
 
 
 def cap(limit: float, citation: str, confirmed: bool = True) -> Limit:
+    """The highest family emission limit that a part allows, in g/kWh."""
     return at_most("standard.family_limit", "", limit, BRAKE_SPECIFIC, citation, confirmed=confirmed)

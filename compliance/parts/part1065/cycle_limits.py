@@ -11,8 +11,8 @@ from compliance.quantities.units import NUMBER, PERCENT, TIME
 REGRESSION = {"speed": (0.950, 10, 5, 0.970), "torque": (0.830, 2, 10, 0.850), "power": (0.830, 2, 10, 0.910)}
 
 
-def _regression(name: str, slope: float, intercept: float, error: float, r2: float) -> list[Limit]:
-    found = {
+def _list_regression_limits(name: str, slope: float, intercept: float, error: float, r2: float) -> list[Limit]:
+    limits = {
         "slope": Limit("", "", NUMBER, slope, 1.030),
         "intercept": within("", f", of {'idle speed' if name == 'speed' else 'its maximum'}", intercept, PERCENT),
         "error": at_most("", f", of {'maximum test speed' if name == 'speed' else 'its maximum'}", error, PERCENT),
@@ -25,12 +25,12 @@ def _regression(name: str, slope: float, intercept: float, error: float, r2: flo
             title=f"{name.title()}: {STATISTICS[key]}{limit.title}",
             citation="1065.514 Table 2",
         )
-        for key, limit in found.items()
+        for key, limit in limits.items()
     ]
 
 
 RULED = [
-    *(limit for name, bounds in REGRESSION.items() for limit in _regression(name, *bounds)),
+    *(limit for name, bounds in REGRESSION.items() for limit in _list_regression_limits(name, *bounds)),
     Limit("cycle.intermediate_speed", "Intermediate speed, of maximum test speed", PERCENT, 60, 75, "1065.610(c)(3)"),
     Limit(
         "cycle.declared_speed",

@@ -1,10 +1,10 @@
-"""Part 1065's own limits, and the product's where it gives no number."""
+"""Part 1065's limits on a test, and the product's where it gives no number."""
 
 from dataclasses import replace
 
 from compliance.findings import Status
 from compliance.findings.limit import Limit, Owner, at_least, at_most, unruled, within
-from compliance.parts.part1065 import calibration_limits, cycle_limits, verification_schedule
+from compliance.parts.part1065 import cycle_limits, verification_schedule
 from compliance.parts.part1065.citations import PARAGRAPHS
 from compliance.parts.shared.default_limits import HEAVY_DEFAULTS, cited
 from compliance.quantities.units import (
@@ -105,7 +105,7 @@ OF_TESTS = [
     Limit("fuel.mass_fractions", "Sum of a fuel's mass fractions", PERCENT, 99.5, 100.5, "1065.655(e)(1)(i)"),
 ]
 
-_OURS = [
+_DEFAULTS_OF_TESTS = [
     at_most(
         "data.negative",
         "Negative intervals' share of a weighted result",
@@ -141,9 +141,6 @@ _OURS = [
 _NOT_OF_THIS_PART = ("data.negative", "analyzer.setting.span", "cvs.propane.duration", "sampling.constant_flow")
 DEFAULTS = [
     *(limit for limit in cited(HEAVY_DEFAULTS, PARAGRAPHS) if limit.key not in _NOT_OF_THIS_PART),
-    *(
-        replace(limit, key=f"{PREFIX}.{limit.key}")
-        for limit in (*_OURS, *calibration_limits.DEFAULTS, *cycle_limits.DEFAULTS)
-    ),
+    *(replace(limit, key=f"{PREFIX}.{limit.key}") for limit in (*_DEFAULTS_OF_TESTS, *cycle_limits.DEFAULTS)),
 ]
-ALL = [*DEFAULTS, *calibration_limits.RULED, *cycle_limits.RULED, *verification_schedule.LIMITS, *OF_TESTS]
+ALL = [*DEFAULTS, *cycle_limits.RULED, *verification_schedule.LIMITS, *OF_TESTS]

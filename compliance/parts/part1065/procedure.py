@@ -4,18 +4,14 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
-from compliance.calculations.calibrations import cfv_1065, linearity, pdp_1065, propane_1065, ssv
-from compliance.calculations.calibrations.analyzer import checks_1065
 from compliance.calculations.calibrations.propane import CARBON_ATOMS
-from compliance.calculations.common import emission_results
-from compliance.calculations.common.calculation import calculate_nothing
-from compliance.calculations.part1065 import emission_test
 from compliance.equations import molar
 from compliance.equations.flows import DRY_AIR_MOLAR_MASS
 from compliance.findings.limit import Limit, by_name
 from compliance.parts.part1065 import citations, limits, verification_schedule
+from compliance.parts.part1065.kinds import EMISSION_TEST, KINDS
 from compliance.parts.procedure import Procedure
-from compliance.parts.shared import family
+from compliance.parts.shared.kinds import FAMILY
 from compliance.quantities.channels import PART_1065_MODE_CHANNELS
 from compliance.rules.citations import Citations
 from compliance.rules.constants import Constants, StandardState
@@ -65,22 +61,8 @@ DECLARATIONS = (
     ),
 )
 
-_EVERY = ("calibration.reference", "data.inputs")
-_OF_FLOW = (*_EVERY, "data.plausible", "cvs.inlet_temperature")
+# The findings that a test with each trait must get, besides those of every test.
 REQUIRED: dict[str, tuple[str, ...]] = {
-    "instrument-calibration": (*_EVERY, "instrument.accuracy"),
-    "analyzer-check": (*_EVERY, "analyzer"),
-    "cfv-calibration": (*_OF_FLOW, "cvs.kv.deviation", "cvs.kv.points", "cvs.kv.taken"),
-    "pdp-calibration": (*_OF_FLOW, "cvs.pdp.points"),
-    "ssv-calibration": (*_OF_FLOW, "cvs.ssv.fit", "cvs.ssv.points", "cvs.ssv.taken"),
-    "propane-check": (*_EVERY, "data.plausible", "cvs.propane.recovery"),
-    "maintenance": ("maintenance",),
-    "family": family.REQUIRED,
-    "emission-test": (
-        *emission_results.ALWAYS_REQUIRED,
-        *("data.balance", "data.recorded", "conditions.temperature", "conditions.pressure", "analyzer.contamination"),
-        "calibration.current.leak",
-    ),
     Trait.CYCLE: ("cycle.class", "cycle.reference"),
     Trait.REGRESSED: ("cycle.regression",),
     Trait.BY_MODE: ("mode.speed",),
@@ -89,35 +71,13 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     Trait.PM: ("sampling.proportional", "sampling.dilution_ratio", "method.buoyancy", "method.weighing"),
 }
 
-_CVS = (
-    "settling times; leaks and sampling times, unless they are given; the calibration of the sensors other than the "
-    "reference flowmeter"
-)
-UNCHECKED = {
-    "instrument-calibration": "the order of the points, and their 30 s means; accuracy, repeatability and noise "
-    "(1065.305), which are optional",
-    "analyzer-check": "how the gases were made and humidified; the size of a response check's step, unless it is "
-    "given; a cutter's fractions as a function of water",
-    **dict.fromkeys(["cfv-calibration", "pdp-calibration", "ssv-calibration"], _CVS),
-    "propane-check": "the tracer's purity, unless it is given; a metered tracer's departure from an ideal gas; "
-    "the traverse for mixing; a prediluted tracer; the fit across several venturis",
-}
-UNCHECKED_IN_A_TEST = (
-    "service accumulation, preconditioning and warm-up; the mapping's warm-up and sweep rate; intake and exhaust "
-    "restriction; the test fuel's specification; the heating of lines, and the construction of probes; the rate of "
-    "control, and that 1 Hz values are means; the purity of gases; a separate room in which filters are "
-    "stabilized, beyond the time that is stated for it; maintenance that has no record; crankcase and evaporative "
-    "emissions; not-to-exceed standards; the credits that a family limit above the standard needs; the linearity of "
-    "sensors that only the engine's maker specifies, and of transmission and axle oil temperatures"
-)
-
-
 ACCEPTS = Accepted(
     samplings=("raw-fuel", "raw-air", "raw-air-fuel", "raw-exhaust", "dilute"),
     channels=PART_1065_MODE_CHANNELS,
     options=OPTIONS,
     omissions=OMISSIONS,
     most_h_c=math.inf,
+    tracers=("propane", "co", "co2"),
 )
 
 PROCEDURE = Procedure(
@@ -136,28 +96,18 @@ PROCEDURE = Procedure(
     conditions=CONDITIONS,
     declarations=DECLARATIONS,
     required=REQUIRED,
-    unchecked=UNCHECKED,
-    calculators={
-        "instrument-calibration": linearity.calculate,
-        "analyzer-check": checks_1065.calculate,
-        "cfv-calibration": cfv_1065.calculate,
-        "pdp-calibration": pdp_1065.calculate,
-        "ssv-calibration": ssv.calculate,
-        "propane-check": propane_1065.calculate,
-        "maintenance": calculate_nothing,
-    },
-)
+).with_kinds(KINDS)
 
 
-def ramped(cycle: Cycle, *segments: tuple[float, int]) -> Cycle:
-    """A discrete-mode cycle's ramped-modal twin. Each segment is its seconds, and the number of its mode."""
+def make_ramped(cycle: Cycle, *segments: tuple[float, int]) -> Cycle:
+    """Make the ramped-modal form of a discrete-mode cycle. A segment is its seconds and its mode's number."""
     steady = tuple((seconds, cycle.modes[number - 1]) for seconds, number in segments)
     return replace(
         cycle, name=f"{cycle.name}-{RAMPED}", modes=(), weights={None: (1.0,)}, phases=(RAMPED,), segments=steady
     )
 
 
-def standard_setting(
+def build_on_part_1065(
     *,
     part: str,
     title: str,
@@ -173,11 +123,12 @@ def standard_setting(
     tolerances: Mapping[str, Callable[[Mode], Tolerance]] | None = None,
     advised: tuple[str, ...] = (),
 ) -> Procedure:
-    """The procedure of a part that sets cycles and standards, and leaves the rest to Part 1065.
+    """Make the procedure of a part that sets cycles and standards, and leaves the rest to Part 1065.
 
     `traits`, `limits` and `unchecked` add to those of Part 1065. `Rules` describes each argument.
     """
     greenhouse_gases = {gas: (decimals, f"{part}.235(g)") for gas, decimals in GREENHOUSE_DECIMALS.items()}
+    test = replace(EMISSION_TEST, unchecked=f"{EMISSION_TEST.unchecked}; {unchecked}")
     return replace(
         PROCEDURE,
         name=f"part{part}",
@@ -194,6 +145,4 @@ def standard_setting(
         standards=replace(standards, reported_decimals=standards.reported_decimals or greenhouse_gases),
         limits={**PROCEDURE.limits, **by_name(f"part{part}", limits)},
         advised=advised,
-        unchecked=UNCHECKED | {"emission-test": f"{UNCHECKED_IN_A_TEST}; {unchecked}", "family": family.UNCHECKED},
-        calculators={"emission-test": emission_test.calculate, **PROCEDURE.calculators},
-    )
+    ).with_kinds({"emission-test": test, "family": FAMILY})

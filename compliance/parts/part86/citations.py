@@ -49,14 +49,14 @@ PARAGRAPHS = {
     **dict.fromkeys(_UNCITED, NO_PARAGRAPH),
 }
 
-_UNSEEN = (
-    "Of 86.1342-90(a) to (h) only one line was seen. Their equations are taken from 40 CFR 86.144-94, whose worked "
-    "examples they reproduce."
+_UNCONFIRMED = (
+    "Only one line of 86.1342-90(a) to (h) could be confirmed against the printed rule. Their equations are taken from "
+    "40 CFR 86.144-94, whose worked examples they reproduce."
 )
 
 
 def _as_in_light_duty(paragraph: str) -> Printed:
-    return Printed(f"86.1342-90{paragraph}", _DERIVED, _UNSEEN)
+    return Printed(f"86.1342-90{paragraph}", _DERIVED, _UNCONFIRMED)
 
 
 PRINTED: dict[Equation[...], Printed] = {
@@ -116,7 +116,12 @@ PRINTED: dict[Equation[...], Printed] = {
             cvs.recovery,
             instruments.relative_deviation,
         ],
-        Printed(CVS, _DERIVED, f"{CVS} was not seen beyond its opening; it is taken to repeat 86.119-90 and 89.422."),
+        Printed(
+            CVS,
+            _DERIVED,
+            f"Only the opening of {CVS} could be confirmed against the printed rule. The rest is taken to repeat "
+            "86.119-90 and 89.422.",
+        ),
     ),
 }
 

@@ -8,7 +8,7 @@ from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.common.regression import STATISTICS
 from compliance.findings.limit import Limit, at_least, at_most, recalled, unruled, within
 from compliance.parts.part86.citations import CVS, PARAGRAPHS
-from compliance.parts.part86.standards import CYCLE_NAMES, recalled_standards
+from compliance.parts.part86.standards import CYCLE_NAMES, list_recalled_standards
 from compliance.parts.part1065.cycle_limits import OF_ANY_REFERENCE
 from compliance.parts.shared import pre1065
 from compliance.parts.shared.default_limits import HEAVY_DEFAULTS, cited
@@ -30,7 +30,8 @@ from compliance.quantities.units import (
 from compliance.rules.requirements import AccuracyRule
 
 NAME = "part86"
-FOOT_POUND, HORSEPOWER = 1.3558179483314004, 0.7456998715822701
+FOOT_POUND = 1.3558179483314004  # N·m
+HORSEPOWER = 0.7456998715822701  # kW
 
 # By the dynamometer's full scale, the band that torque may meet instead; both in ft-lb.
 TORQUE_BANDS = {"small": (550, 2.5), "medium": (1050, 5), "large": (math.inf, 10)}
@@ -97,7 +98,9 @@ def _cycle_limits() -> Iterator[Limit]:
         )
         for key, (dimension, bounds) in statistics.items():
             quantity, statistic = key.split(".")
-            title = f"{engine}: {STATISTICS[statistic]} of {quantity}{', of its maximum' * (dimension is PERCENT)}"
+            title = f"{engine}: {STATISTICS[statistic]} of {quantity}"
+            if dimension is PERCENT:
+                title += ", of its maximum"
             for phase, (low, high) in zip(("hot", "cold") if bounds[1:] else ("",), bounds, strict=True):
                 name = ".".join(filter(None, ("cycle.regression", ignition, key, phase)))
                 yield Limit(name, f"{title}, {phase}" if phase else title, dimension, low, high, "86.1341-90")
@@ -113,7 +116,7 @@ RECALLED = [
     within("drift.bags", "Zero and span drift, bags, of full scale", 2, PERCENT, "86.1340-90"),
     at_most("analyzer.hang_up", "HC hang-up, of full scale", 2, PERCENT, "86.1340-90", strict=True),
 ]
-# Where subpart N was not seen, nothing may pass unexamined, so these stand in. The lab's policy may change them.
+# These stand in for paragraphs of subpart N that could not be confirmed in print. The lab's policy may change them.
 UNRULED = [
     within("accuracy.analyzer", "Analyzers, of reading", 2, PERCENT),
     within("accuracy.fuel", "Fuel, of reading", 2, PERCENT),
@@ -143,7 +146,7 @@ LIMITS = [
     ),
     *(replace(limit, key=f"{NAME}.{limit.key}") for limit in (*OF_ANY_REFERENCE, DECLARED_SPEED)),
     *pre1065.analyzer_limits({}),
-    *recalled_standards(),
+    *list_recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, "86.1308-84(a)"),
     within("accuracy.torque", "Torque, of reading", 3, PERCENT, "86.1308-84(a)"),
     *(

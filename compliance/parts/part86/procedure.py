@@ -8,8 +8,8 @@ from compliance.equations.batch_samples import CUBIC_FOOT, MILLIMETRE_OF_MERCURY
 from compliance.findings.limit import by_name
 from compliance.parts.part86 import citations
 from compliance.parts.part86.limits import ACCURACY, LIMITS, NAME
-from compliance.parts.part86.standards import CLASSIFIED_BY, UNIT, classify, standards_table
-from compliance.parts.procedure import Procedure
+from compliance.parts.part86.standards import CLASSIFIED_BY, UNIT, classify, tabulate_standards
+from compliance.parts.procedure import KindRules, Procedure
 from compliance.parts.shared import pre1065
 from compliance.parts.shared.engine_keys import SPEEDS
 from compliance.parts.shared.pre1065 import ANALYZERS
@@ -82,6 +82,16 @@ SCHEDULE = VerificationSchedule(
     },
 )
 
+EMISSION_TEST = KindRules(
+    transient.calculate,
+    required=(*emission_results.ALWAYS_REQUIRED, "sampling.flow", "sampling.cvs_temperature"),
+    unchecked="the mapping's procedure; the cold soak and the start; ambient limits; the test fuel's specification; "
+    "the sampling system's construction and temperatures; the balance, and the meters of batch samples; leak, "
+    "interference and quench checks and the expiry of gases, if the lab has no record of them; the CVS's methanol "
+    "check; smoke, idle CO, and the supplemental and not-to-exceed tests; the credits that a family limit above the "
+    "standard needs",
+)
+
 PROCEDURE = Procedure(
     name=NAME,
     part="86",
@@ -122,7 +132,7 @@ PROCEDURE = Procedure(
     standards=Standards(
         classify=classify,
         classified_by=CLASSIFIED_BY,
-        table=tuple(standards_table()),
+        table=tuple(tabulate_standards()),
         unit=UNIT,
         rounds_to="figures",
     ),
@@ -133,21 +143,8 @@ PROCEDURE = Procedure(
     schedule=SCHEDULE,
     conditions=CONDITIONS,
     advised=("analyzer.hang_up",),
-    required=pre1065.REQUIRED
-    | {
-        "emission-test": (*emission_results.ALWAYS_REQUIRED, "sampling.flow", "sampling.cvs_temperature"),
+    required={
         Trait.CYCLE: ("cycle.reference", "cycle.regression", "cycle.work", "cycle.soak"),
         Trait.PM: ("conditions",),
     },
-    unchecked=pre1065.UNCHECKED
-    | {
-        "emission-test": "the mapping's procedure; the cold soak "
-        "and the start; ambient limits; the test fuel's specification; the sampling system's construction and "
-        "temperatures; the balance, and the meters of batch samples; leak, interference and quench checks "
-        "and the expiry of gases, if the lab has no "
-        "record of them; the CVS's "
-        "methanol check; smoke, idle CO, and the supplemental and not-to-exceed tests; the credits that a family "
-        "limit above the standard needs"
-    },
-    calculators={"emission-test": transient.calculate, **pre1065.CALCULATORS},
-)
+).with_kinds({"emission-test": EMISSION_TEST, **pre1065.KINDS})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from compliance.calculations.common.emission_results import NEEDS_IGNITION
 from compliance.calculations.common.fuels import FuelKind, kind_named
@@ -35,13 +36,16 @@ PART_1036_FROM = 2027
 
 @dataclass(frozen=True)
 class Row:
-    """`heavier` replaces limits for engines of vehicles over 14,000 lb only; a star marks what is recalled."""
+    """The standards from one model year on."""
 
     first_year: int
     citation: str
     limits: dict[str, str]
+    """As text, because their digits decide the rounding. A star marks an unconfirmed value."""
     heavier: dict[str, str] = field(default_factory=dict)
+    """Those that replace them for an engine that is used only in vehicles over 14,000 lb."""
     caps: dict[str, float] = field(default_factory=dict)
+    """The highest family limits."""
 
 
 def _diesel(year: int, nox: str, pm: str = "", citation: str = SUMMARY) -> Row:
@@ -91,21 +95,24 @@ OPTION_YEARS = {
 }
 
 
-def _key(pollutant: str, limit: str) -> str:
+def _name_policy_key(pollutant: str, limit: str) -> str:
     return f"standard.{'bus' if pollutant == 'pm' else 'heavier'}.{pollutant}_{limit.rstrip('*').replace('.', '_')}"
 
 
-def recalled_standards() -> Iterator[Limit]:
+def list_recalled_standards() -> Iterator[Limit]:
     starred = [("pm", limit, f"an urban bus from {year}") for year, limit in URBAN_BUS_PM.items()]
     starred += [
         (gas, limit, "an Otto engine over 14,000 lb, to 1997") for gas, limit in ROWS["spark"][0].heavier.items()
     ]
-    for gas, limit, engine in (one for one in starred if one[1].endswith("*")):
-        title, bound = f"{RESULT_LABELS[gas]} of {engine}", float(limit.rstrip("*"))
-        yield recalled("part86", at_most(_key(gas, limit), title, bound, PER_HORSEPOWER_HOUR, SUMMARY))
+    for gas, limit, engine in starred:
+        if limit.endswith("*"):
+            title = f"{RESULT_LABELS[gas]} of {engine}"
+            yield recalled(
+                "part86", at_most(_name_policy_key(gas, limit), title, float(limit[:-1]), PER_HORSEPOWER_HOUR, SUMMARY)
+            )
 
 
-def standards_table() -> Iterator[tuple[str, str]]:
+def tabulate_standards() -> Iterator[tuple[str, str]]:
     named = [(CYCLE_NAMES[ignition], row) for ignition, rows in ROWS.items() for row in rows]
     for name, row in (
         *named,
@@ -122,7 +129,7 @@ def standards_table() -> Iterator[tuple[str, str]]:
     yield "*", "recalled, and unconfirmed"
 
 
-def classify(test: EmissionTest) -> Classification:
+def classify(test: EmissionTest, mapped_power: float | None = None) -> Classification:
     engine, fuel = test.engine, kind_named(test.fuel.type)
     families = list(family_limits(test, "86.004-28(c)(4)", deteriorated=True, unit=UNIT))
     year, ignition = engine.model_year, engine.ignition
@@ -130,40 +137,42 @@ def classify(test: EmissionTest) -> Classification:
     if year is None or ignition is None or year < ROWS[ignition][0].first_year:
         return Classification(
             standards=tuple(families),
-            needs=tuple(_unknowns(engine)),
+            needs=tuple(_list_unknowns(engine)),
             factor_form=None,
             traits=era,
         )
-    row = _row(engine, ignition, year, fuel)
-    standards = list(_standards(row, engine, fuel, f"{year} standard"))
+    row = _find_row(engine, ignition, year, fuel)
+    standards = list(_list_standards(row, engine, fuel, f"{year} standard"))
     averaged = [
-        one
-        for one in standards
-        if one.pollutant in AVERAGED or (ignition == "spark" and year >= 2008 and one.pollutant != "co")
+        standard
+        for standard in standards
+        if standard.pollutant in AVERAGED or (ignition == "spark" and year >= 2008 and standard.pollutant != "co")
     ]
     caps = {_measured_as(gas, fuel): cap for gas, cap in row.caps.items()}
     alternative: tuple[Standard, ...] = ()
     if ignition == "compression" and "nmhc_nox" in row.limits and not test.limits.keys() - {"pm", "co"}:
         alternative = tuple(
-            _standards(replace(row, limits=DIESEL_ALTERNATIVE), engine, fuel, f"{year} alternative standard")
+            _list_standards(replace(row, limits=DIESEL_ALTERNATIVE), engine, fuel, f"{year} alternative standard")
         )
+    label = f"{CYCLE_NAMES[ignition]}-cycle heavy-duty engine"
+    otto_form: Literal["multiply", "add"] = "multiply" if engine.aftertreatment else "add"
     return Classification(
-        label=f"{CYCLE_NAMES[ignition]}-cycle heavy-duty engine{', urban bus' * engine.urban_bus}",
+        label=f"{label}, urban bus" if engine.urban_bus else label,
         standards=with_family_limits(standards, families, averaged, "NOx, NMHC+NOx and PM"),
         alternative=alternative,
-        needs=tuple(_unusable_options(engine, ignition, year)),
-        factor_form=None if ignition == "compression" else "multiply" if engine.aftertreatment else "add",
+        needs=tuple(_object_to_options(engine, ignition, year)),
+        factor_form=None if ignition == "compression" else otto_form,
         family_limit_caps={
             gas: at_most("standard.family_limit", "", cap, PER_HORSEPOWER_HOUR, row.citation)
             for gas, cap in caps.items()
         },
-        uncapped=raised((one for one in averaged if one.pollutant not in caps), families),
+        uncapped=raised((standard for standard in averaged if standard.pollutant not in caps), families),
         superseded=superseded_by("1036", year) if year >= PART_1036_FROM else None,
         traits=era,
     )
 
 
-def _unknowns(engine: Engine) -> Iterator[Need]:
+def _list_unknowns(engine: Engine) -> Iterator[Need]:
     if engine.model_year is None:
         yield Need.key("engine", "model_year", "…")
     if engine.ignition is None:
@@ -175,29 +184,29 @@ def _unknowns(engine: Engine) -> Iterator[Need]:
         yield Need("engine", problem, "Check the model year.")
 
 
-def _takes(option: str, engine: Engine, ignition: str, year: int) -> bool:
+def _takes_option(option: str, engine: Engine, ignition: str, year: int) -> bool:
     return getattr(engine, option) and year in OPTION_YEARS[option].get(ignition, ())
 
 
-def _unusable_options(engine: Engine, ignition: str, year: int) -> Iterator[Need]:
+def _object_to_options(engine: Engine, ignition: str, year: int) -> Iterator[Need]:
     for option in OPTION_YEARS:
-        if getattr(engine, option) and not _takes(option, engine, ignition, year):
+        if getattr(engine, option) and not _takes_option(option, engine, ignition, year):
             yield Need(
                 option, f"{CYCLE_NAMES[ignition]}-cycle engines of {year} have no {option} option.", "Remove it."
             )
 
 
-def _row(engine: Engine, ignition: str, year: int, fuel: FuelKind | None) -> Row:
+def _find_row(engine: Engine, ignition: str, year: int, fuel: FuelKind | None) -> Row:
     *_, before, row = [ROWS[ignition][0], *(row for row in ROWS[ignition] if year >= row.first_year)]
     natural_gas = fuel is not None and fuel.name == "natural-gas"
     if ignition == "spark":
-        if _takes("phase_out", engine, ignition, year):
+        if _takes_option("phase_out", engine, ignition, year):
             return replace(before, citation="86.008-10(f)(1)")
-        if _takes("early_opt_in", engine, ignition, year):
+        if _takes_option("early_opt_in", engine, ignition, year):
             return OTTO_EARLY
         return OTTO_NATURAL_GAS if natural_gas and row.first_year == OTTO_NATURAL_GAS.first_year else row
     limits = dict(row.limits)
-    if _takes("phase_out", engine, ignition, year):
+    if _takes_option("phase_out", engine, ignition, year):
         limits = {"nmhc_nox": before.limits["nmhc_nox"], "co": limits["co"], "pm": limits["pm"]}
         return Row(year, "86.007-11(g)(1)", limits, caps={**before.caps, "pm": row.caps["pm"]})
     if natural_gas and "hc" in limits and (year >= 1997 or (year >= 1994 and engine.nmhc_option)):
@@ -211,7 +220,7 @@ def _measured_as(pollutant: str, fuel: FuelKind | None) -> str:
     return OF_METHANOL.get(pollutant, pollutant) if fuel and fuel.family == "methanol" else pollutant
 
 
-def _standards(row: Row, engine: Engine, fuel: FuelKind | None, basis: str) -> Iterator[Standard]:
+def _list_standards(row: Row, engine: Engine, fuel: FuelKind | None, basis: str) -> Iterator[Standard]:
     of_row = {"basis": basis, "citation": row.citation, "deteriorated": True, "unit": UNIT}
     for gas, limit in (row.limits | (row.heavier if engine.over_14000_lb else {})).items():
-        yield Standard.tabled(_measured_as(gas, fuel), limit, _key(gas, limit), **of_row)
+        yield Standard.tabled(_measured_as(gas, fuel), limit, _name_policy_key(gas, limit), **of_row)

@@ -55,8 +55,8 @@ _TWO_TEMPERATURES = (
     "20 °C before a density is applied to it."
 )
 _PARTICULATE = (
-    "Part 89 prints no equation for the mass of particulate; 89.112(c) refers to California's procedure, which was not "
-    "seen. Each mode's is calculated as in 40 CFR 86.1343-88(b)."
+    "Part 89 prints no equation for the mass of particulate; 89.112(c) refers to California's procedure, which could "
+    "not be confirmed in print. Each mode's mass is calculated as in 40 CFR 86.1343-88(b)."
 )
 _MASS = (
     "89.424 prints densities in kg/m³ for masses in grams, and divides CO2, which it has in percent, by 10^6. Here "
@@ -76,14 +76,15 @@ PRINTED: dict[Equation[...], Printed] = {
     humidity.nox_factor_reciprocal: Printed(
         "89.418(d)",
         _RECALLED,
-        "The KH of 89.418(d) is an image that was not seen, and its form is unresolved. The form in humidity alone, "
+        "The KH of 89.418(d) is printed as an image, and its form could not be confirmed. The form in humidity alone, "
         "1/(1 − 0.0182·(H − 10.71)), is used: it is printed in 86.1342-94(d)(8)(iii), and recalled as Part 89's from "
         "1998.",
     ),
     humidity.atmospheric_factor: Printed(
         "89.331(b)",
         _RECALLED,
-        "The atmospheric factor f of 89.331(b) is an image that was not seen; it is taken from 30 CFR 7.87(a)(3).",
+        "The atmospheric factor f of 89.331(b) is printed as an image, and could not be confirmed. It is taken "
+        "from 30 CFR 7.87(a)(3).",
     ),
     dilute_exhaust.dilution_factor: Printed(
         "89.424(d)(5)",
@@ -130,7 +131,8 @@ CITATIONS = Citations(
     paragraphs=PARAGRAPHS,
     equations=PRINTED,
     notes={
-        Trait.CYCLE: "89.410(b) does not say whether the engine's maximum, for the load's tolerance, is overall or at "
-        "the mode's speed; the second, which is stricter, is used. Idle torque is set against peak torque."
+        Trait.CYCLE: "89.410(b) limits the load in percent of the engine's maximum, and does not say whether that is "
+        "the overall maximum or the one at the mode's speed. The second is used, as it is stricter. Idle torque is "
+        "compared with peak torque."
     },
 )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS as FUEL
 from compliance.findings.limit import Limit, at_least, at_most, recalled, unruled, within
 from compliance.parts.part89.citations import LINEARITY, PARAGRAPHS, TABLE_3
-from compliance.parts.part89.standards import recalled_standards
+from compliance.parts.part89.standards import list_recalled_standards
 from compliance.parts.shared import pre1065
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER, HEAVY_DEFAULTS, cited
 from compliance.parts.shared.pre1065 import AIR, ANALYZERS, TEMPERATURES
@@ -26,7 +26,10 @@ NAME = "part89"
 
 
 def _of_engine_maximum(channels: tuple[str, ...], of_reading: str, of_maximum: str) -> AccuracyRule:
-    """A reading is at most the engine's maximum, so an error that is small enough of the one is so of the other."""
+    """Make a rule on the error in percent of the engine's maximum.
+
+    No reading exceeds that maximum, so a point that meets the limit in percent of its reading needs none stated.
+    """
     return AccuracyRule(
         channels, of_reading, "reading", otherwise=(AccuracyRule(channels, of_maximum, "engine_maximum"),)
     )
@@ -36,7 +39,11 @@ ACCURACY = (
     AccuracyRule(("speed",), "accuracy.speed", "reading"),
     _of_engine_maximum(("torque",), "accuracy.torque", "accuracy.torque.of_maximum"),
     _of_engine_maximum((*FUEL, *AIR), "accuracy.flow.of_maximum", "accuracy.flow.of_maximum"),
-    _of_engine_maximum(("exhaust_back_pressure", "inlet_depression"), *["accuracy.restriction.of_maximum"] * 2),
+    _of_engine_maximum(
+        ("exhaust_back_pressure", "inlet_depression"),
+        "accuracy.restriction.of_maximum",
+        "accuracy.restriction.of_maximum",
+    ),
     AccuracyRule((*TEMPERATURES, "tunnel_temperature"), "accuracy.temperature", "absolute"),
     AccuracyRule(("exhaust_temperature",), "accuracy.exhaust_temperature", "absolute"),
     AccuracyRule(("barometer",), "accuracy.barometer", "reading"),
@@ -65,7 +72,7 @@ LIMITS = [
     # The rated power chooses the standard, so one that the data contradict is more than a warning.
     unruled(FULL_LOAD_POWER),
     *pre1065.cvs_limits("89.422{}"),
-    *recalled_standards(),
+    *list_recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, TABLE_3),
     within("accuracy.torque", "Torque, of reading", 2, PERCENT, TABLE_3),
     within("accuracy.torque.of_maximum", "Or torque, of the engine's maximum", 1, PERCENT, TABLE_3),

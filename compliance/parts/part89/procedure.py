@@ -11,8 +11,8 @@ from compliance.findings.limit import by_name
 from compliance.parts.part89 import citations
 from compliance.parts.part89.citations import LINEARITY
 from compliance.parts.part89.limits import ACCURACY, LIMITS, NAME
-from compliance.parts.part89.standards import CLASSIFIED_BY, classify, standards_table
-from compliance.parts.procedure import Procedure
+from compliance.parts.part89.standards import CLASSIFIED_BY, classify, tabulate_standards
+from compliance.parts.procedure import KindRules, Procedure
 from compliance.parts.shared import pre1065
 from compliance.parts.shared.engine_keys import SPEEDS
 from compliance.quantities.channels import MODAL_CHANNELS
@@ -123,15 +123,8 @@ DECLARATIONS = (
     ),
 )
 
-REQUIRED = pre1065.REQUIRED | {
-    "emission-test": (
-        *emission_results.ALWAYS_REQUIRED,
-        "conditions.atmosphere",
-        "conditions.fuel",
-        "sampling.hc_line",
-        "sampling.nox_line",
-        "calibration.current.leak",
-    ),
+# The findings that a test with each trait must get, besides those of every test.
+REQUIRED: dict[str, tuple[str, ...]] = {
     Trait.CYCLE: ("cycle.class", "mode.speed", "mode.load", "mode.order"),
     Trait.RAW: ("sampling.filter",),
     Trait.CVS: ("sampling.mixing", "sampling.flow", "sampling.cvs_temperature", "conditions.dilution_air"),
@@ -149,6 +142,22 @@ MODE_METHODS = {
     "raw-air-fuel": diesel_exhaust.by_air_and_fuel_flow,
     "dilute": dilute_masses.mode_rates,
 }
+
+EMISSION_TEST = KindRules(
+    partial(steady_state.calculate, mode_methods=MODE_METHODS, nox_factor=of_a_nonroad_diesel),
+    required=(
+        *emission_results.ALWAYS_REQUIRED,
+        "conditions.atmosphere",
+        "conditions.fuel",
+        "sampling.hc_line",
+        "sampling.nox_line",
+        "calibration.current.leak",
+    ),
+    unchecked="service accumulation, warm-up, and the preconditioning of a repeated mode; the throttle's position; the "
+    "test fuel's specification; response checks; that a leak check came just before the test; the gauges behind the "
+    "infrared analyzers; that raw CO and CO2 are read dry; the purity of gases; the timing of the checks after the "
+    "test; the construction of probes and tunnel; the sampling and weighing of particulate; smoke",
+)
 
 PROCEDURE = Procedure(
     name=NAME,
@@ -179,7 +188,7 @@ PROCEDURE = Procedure(
     standards=Standards(
         classify=classify,
         classified_by=CLASSIFIED_BY,
-        table=tuple(standards_table()),
+        table=tuple(tabulate_standards()),
         rounds_to="figures",
         reported_decimals={"co2": (0, "89.407(d)(1)")},
     ),
@@ -193,16 +202,4 @@ PROCEDURE = Procedure(
     drift_findings={"drift.difference": "difference", "drift.span": "test", "drift.zero": "test"},
     advised=("analyzer.hang_up",),
     required=REQUIRED,
-    unchecked=pre1065.UNCHECKED
-    | {
-        "emission-test": "service accumulation, warm-up, and the preconditioning of a repeated mode; the throttle's "
-        "position; the test fuel's specification; response checks; that a leak check came just before the test; "
-        "the gauges behind the infrared analyzers; that raw CO and CO2 are read dry; the "
-        "purity of gases; the timing of the checks after the test; the construction of probes and tunnel; the "
-        "sampling and weighing of particulate; smoke"
-    },
-    calculators={
-        "emission-test": partial(steady_state.calculate, mode_methods=MODE_METHODS, nox_factor=of_a_nonroad_diesel),
-        **pre1065.CALCULATORS,
-    },
-)
+).with_kinds({"emission-test": EMISSION_TEST, **pre1065.KINDS})

@@ -18,16 +18,20 @@ from compliance.rules.standards import Classification, Standard
 CLASSIFIED_BY = ("model_year", "rated_power", "tier", "aftertreatment", "constant_speed", "marine_propulsion")
 CITATION = "89.112(a)"
 AVERAGED = ("nox", "nmhc_nox", "pm")
-SMALL_BELOW, UNDETERIORATED_FROM = 19, 37
+# In kW.
+SMALL_BELOW = 19
+UNDETERIORATED_FROM = 37
 
 
 @dataclass(frozen=True)
 class Category:
-    """From `power` kW up. Each tier has its first model year and its limits; a star marks what is recalled."""
+    """A range of engine power, with the standards of its tiers."""
 
     power: float
+    """Where it begins, in kW."""
     label: str
     tiers: tuple[tuple[str, dict[str, str]], ...]
+    """Each tier's first model year and its limits. A star marks an unconfirmed value."""
 
     def first_year(self, tier: int) -> int:
         return int(self.tiers[tier - 1][0].rstrip("*"))
@@ -38,7 +42,8 @@ def _limits(nmhc_nox: str, co: str, pm: str) -> dict[str, str]:
 
 
 _TIER_1 = {"nox": "9.2", "hc": "1.3", "co": "11.4", "pm": "0.54"}
-_TIER_2, _TIER_3 = _limits("6.4*", "3.5*", "0.20"), ("2006*", _limits("4.0", "3.5", "0.20*"))
+_TIER_2 = _limits("6.4*", "3.5*", "0.20")
+_TIER_3 = ("2006*", _limits("4.0", "3.5", "0.20*"))
 CATEGORIES = (
     Category(0, "under 8 kW", (("2000", _limits("10.5", "8.0", "1.0")), ("2005", _limits("7.5", "8.0", "0.80")))),
     Category(8, "8 to 19 kW", (("2000", _limits("9.5", "6.6", "0.80")), ("2005", _limits("7.5", "6.6", "0.80")))),
@@ -70,38 +75,40 @@ CATEGORIES = (
 PART_1039_FROM = {0: 2008, 37: 2012, 130: 2011}
 
 
-def _rows() -> Iterator[tuple[Category, int, str, dict[str, str]]]:
-    return ((one, tier, *row) for one in CATEGORIES for tier, row in enumerate(one.tiers, start=1))
+def _list_tiers() -> Iterator[tuple[Category, int, str, dict[str, str]]]:
+    return ((category, tier, *row) for category in CATEGORIES for tier, row in enumerate(category.tiers, start=1))
 
 
-def _key(category: Category, tier: int, pollutant: str) -> str:
+def _name_policy_key(category: Category, tier: int, pollutant: str) -> str:
     return f"standard.{category.power:.0f}kw.tier{tier}.{pollutant}"
 
 
-def recalled_standards() -> Iterator[Limit]:
-    for category, tier, _, limits in _rows():
+def list_recalled_standards() -> Iterator[Limit]:
+    for category, tier, _, limits in _list_tiers():
         for gas, limit in limits.items():
             if limit.endswith("*"):
                 title = f"{RESULT_LABELS[gas]} {limit[:-1]} of Tier {tier}, {category.label}"
                 bound = float(limit.rstrip("*"))
-                yield recalled("part89", at_most(_key(category, tier, gas), title, bound, BRAKE_SPECIFIC, CITATION))
+                yield recalled(
+                    "part89", at_most(_name_policy_key(category, tier, gas), title, bound, BRAKE_SPECIFIC, CITATION)
+                )
 
 
-def standards_table() -> Iterator[tuple[str, str]]:
-    for category, tier, year, limits in _rows():
+def tabulate_standards() -> Iterator[tuple[str, str]]:
+    for category, tier, year, limits in _list_tiers():
         yield f"{category.label}, Tier {tier} from {year}", limits_text(limits)
     yield "*", "recalled, and unconfirmed"
 
 
-def classify(test: EmissionTest) -> Classification:
+def classify(test: EmissionTest, mapped_power: float | None = None) -> Classification:
     engine = test.engine
-    found = replace(_cycles(test), factor_form="multiply" if engine.aftertreatment else "add")
-    unjudged = replace(found, standards=tuple(family_limits(test, "89.120(d)", deteriorated=True)))
+    engine_class = replace(_find_cycles(test), factor_form="multiply" if engine.aftertreatment else "add")
+    unjudged = replace(engine_class, standards=tuple(family_limits(test, "89.120(d)", deteriorated=True)))
     if engine.rated_power is None or engine.model_year is None or engine.ignition == "spark":
-        return replace(unjudged, needs=tuple(_unknowns(engine)))
+        return replace(unjudged, needs=tuple(_list_unknowns(engine)))
     power, year = engine.rated_power.value, engine.model_year
-    category = [one for one in CATEGORIES if power >= one.power][-1]
-    by_year = sum(year >= category.first_year(n + 1) for n in range(len(category.tiers)))
+    category = [category for category in CATEGORIES if power >= category.power][-1]
+    by_year = sum(year >= category.first_year(tier) for tier in range(1, len(category.tiers) + 1))
     tier = engine.tier or by_year
     if not 0 < tier <= len(category.tiers):
         problem = f"Part 89 has no {f'Tier {tier}' if tier else f'standard in {year}'} for engines of {category.label}."
@@ -109,30 +116,34 @@ def classify(test: EmissionTest) -> Classification:
             unjudged, needs=(Need("engine", problem, "Check the model year, the rated power and the tier."),)
         )
     deteriorated = tier > 1 or power < UNDETERIORATED_FROM or engine.aftertreatment
-    caveat = "" if engine.tier else _recalled_years(category)
+    caveat = "" if engine.tier else _describe_recalled_years(category)
     of_tier = {"basis": f"Tier {tier} standard", "citation": CITATION, "deteriorated": deteriorated, "caveat": caveat}
     limits = category.tiers[tier - 1][1]
-    standards = [Standard.tabled(gas, limit, _key(category, tier, gas), **of_tier) for gas, limit in limits.items()]
-    averaged = [one for one in standards if one.pollutant in AVERAGED]
+    standards = [
+        Standard.tabled(gas, limit, _name_policy_key(category, tier, gas), **of_tier) for gas, limit in limits.items()
+    ]
+    averaged = [standard for standard in standards if standard.pollutant in AVERAGED]
     families = list(family_limits(test, "89.120(d)", deteriorated))
     return replace(
-        found,
+        engine_class,
         label=f"Tier {tier}, {category.label}",
         standards=with_family_limits(standards, families, averaged, "NOx, NMHC+NOx and PM"),
         separate_factors=engine.aftertreatment,
         uncapped=raised(averaged, families),
-        superseded=_superseded(power, year, tier, by_year),
+        superseded=_question_tier(power, year, tier, by_year),
         notes=(caveat,) if caveat else (),
     )
 
 
-def _recalled_years(category: Category) -> str:
-    starts = [f"Tier {n} in {year[:-1]}" for n, (year, _) in enumerate(category.tiers, start=1) if year.endswith("*")]
+def _describe_recalled_years(category: Category) -> str:
+    starts = [
+        f"Tier {tier} in {year[:-1]}" for tier, (year, _) in enumerate(category.tiers, start=1) if year.endswith("*")
+    ]
     how = "is recalled, not confirmed; [engine] tier overrides it"
     return f"The tier follows from the model year. That this power begins {listed(starts)} {how}." if starts else ""
 
 
-def _unknowns(engine: Engine) -> Iterator[Need]:
+def _list_unknowns(engine: Engine) -> Iterator[Need]:
     if engine.model_year is None:
         yield Need.key("engine", "model_year", "…")
     if engine.rated_power is None:
@@ -141,7 +152,7 @@ def _unknowns(engine: Engine) -> Iterator[Need]:
         yield Need("engine", "Part 89 covers compression-ignition engines only.", "Check the procedure.")
 
 
-def _superseded(power: float, year: int, tier: int, by_year: int) -> Need | None:
+def _question_tier(power: float, year: int, tier: int, by_year: int) -> Need | None:
     if year >= [first for lowest, first in PART_1039_FROM.items() if power >= lowest][-1]:
         return superseded_by("1039", year)
     if tier < by_year:
@@ -150,7 +161,7 @@ def _superseded(power: float, year: int, tier: int, by_year: int) -> Need | None
     return None
 
 
-def _cycles(test: EmissionTest) -> Classification:
+def _find_cycles(test: EmissionTest) -> Classification:
     """Any engine but a marine one may take the 8-mode cycle. Another cycle needs the record to say why."""
     engine, run = test.engine, test.cycle.lower()
     if engine.marine_propulsion:

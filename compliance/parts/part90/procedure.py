@@ -6,7 +6,7 @@ from datetime import date
 from compliance.calculations.pre1065 import nox_humidity
 from compliance.findings import Status
 from compliance.findings.limit import Limit, at_least, at_most, unruled, within
-from compliance.parts.part90.standards import CLASSIFIED_BY, classify, standards_table
+from compliance.parts.part90.standards import CLASSIFIED_BY, classify, tabulate_standards
 from compliance.parts.procedure import Procedure
 from compliance.parts.shared import durability_limits, pre1065
 from compliance.parts.shared import parts_90_91 as shared
@@ -100,7 +100,10 @@ EDITION_2000 = Procedure(
         parts=(PART,),
         paragraphs=paragraphs(PART),
         equations=equations(PART),
-        borrowed={"90.426": "The equations of 90.426 were not seen in print; they are taken to equal those of 91.426."},
+        borrowed={
+            "90.426": "The equations of 90.426 could not be confirmed against the printed rule. They are taken to equal "
+            "those of 91.426."
+        },
     ),
     traits=shared.TRAITS,
     accepts=shared.ACCEPTS,
@@ -118,7 +121,7 @@ EDITION_2000 = Procedure(
     standards=Standards(
         classify=classify,
         classified_by=CLASSIFIED_BY,
-        table=tuple(standards_table()),
+        table=tuple(tabulate_standards()),
         durability=DURABILITY,
     ),
     constants=shared.CONSTANTS,
@@ -128,9 +131,7 @@ EDITION_2000 = Procedure(
     accuracy=shared.ACCURACY,
     schedule=shared.schedule(PART, "oxygen-interference"),
     required=shared.REQUIRED,
-    unchecked=shared.UNCHECKED,
-    calculators=shared.calculators(nox_humidity.reciprocal_by_strokes),
-)
+).with_kinds(shared.kinds(nox_humidity.reciprocal_by_strokes))
 
 EDITION_2005 = replace(
     EDITION_2000,
@@ -138,5 +139,4 @@ EDITION_2005 = replace(
     edition_title="as amended from July 2005",
     starts=date(2005, 7, 13),
     limits=LIMITS | _window(120, "90.418, 90.409(b)(8)"),
-    calculators=shared.calculators(nox_humidity.linear_by_strokes),
-)
+).with_kinds(shared.kinds(nox_humidity.linear_by_strokes))

@@ -57,7 +57,8 @@ PHASE_2 = {
 CLASS_I_TRANSITION = range(2004, 2008)
 SMALL_VOLUME_PHASE_2 = {"I": 2010, "II": 2010, "III": 2008, "IV": 2008, "V": 2010}
 SIDE_VALVE_CLASS_II = {"hc_nox": "24.0", "nmhc_nox": "22.0"}
-SIDE_VALVE_FROM, SIDE_VALVE_MOST_PRODUCTION = 2010, 1000
+SIDE_VALVE_FROM = 2010
+SIDE_VALVE_MOST_PRODUCTION = 1000
 FAMILY_LIMIT_CAPS = {"I-A": 94, "I-B": 50, "I": 32.2, "II": 26.8, "III": 336, "IV": 275, "V": 186}
 PART_1054_FROM = {"I-A": 2012, "I-B": 2012, "I": 2012, "II": 2011, "III": 2010, "IV": 2010, "V": 2010}
 
@@ -76,7 +77,7 @@ _WHICH_PHASE = Need(
 )
 
 
-def standards_table() -> Iterator[tuple[str, str]]:
+def tabulate_standards() -> Iterator[tuple[str, str]]:
     def text(limits: Mapping[str, str]) -> str:
         return "; ".join(f"{RESULT_LABELS[gas]} {row.replace(' ', ', ')}" for gas, row in limits.items())
 
@@ -89,30 +90,32 @@ def standards_table() -> Iterator[tuple[str, str]]:
     yield "Highest Phase 2 family limit, 90.203(f)", f"HC+NOx by class: {caps}"
 
 
-def classify(test: EmissionTest) -> Classification:
+def classify(test: EmissionTest, mapped_power: float | None = None) -> Classification:
     engine = test.engine
-    if needs := tuple(_unknowns(engine)):
-        return _without_standards(test, needs)
-    assert engine.model_year and engine.displacement
+    needs = tuple(_list_unknowns(engine))
+    if needs or engine.model_year is None or engine.displacement is None:
+        return _leave_unclassified(test, needs)
     year = engine.model_year
     handheld = bool(engine.handheld or (engine.snowthrower and engine.strokes == 2))
     whole_cc = round_decimal(engine.displacement.value, 0)
     name = next(name for name, start in (HANDHELD_CLASSES if handheld else NONHANDHELD_CLASSES) if whole_cc >= start)
-    phases = _phases(engine, name, year)
+    phases = _find_phases(engine, name, year)
     if not phases:
         problem = f"Phase {engine.phase} is not open to a Class {name} engine of model year {year}."
         action = "Correct the phase; or, for a small-volume family that may stay in Phase 1, say so."
-        return _without_standards(test, (Need("phase", problem, action, "[engine]\nsmall_volume = true"),))
+        return _leave_unclassified(test, (Need("phase", problem, action, "[engine]\nsmall_volume = true"),))
     # Phase 1 had no Classes I-A and I-B; that its Class I covered them is recalled, not confirmed.
-    doubt = (
-        ""
-        if name in PHASE_1 or phases == (2,)
-        else "That Phase 1 puts so small an engine in this class is unconfirmed."
-    )
-    name = "I" if doubt else name
-    standards = [standard for phase in phases for standard in _standards(test, name, phase, year)]
-    standards = [replace(s, doubt=doubt, question=_WHICH_PHASE if len(phases) > 1 else None) for s in standards]
-    averaged = [one for one in standards if one.deteriorated and one.pollutant in ("hc_nox", "nmhc_nox")]
+    doubt = ""
+    if name not in PHASE_1 and phases != (2,):
+        name = "I"
+        doubt = "That Phase 1 puts so small an engine in this class is unconfirmed."
+    standards = [standard for phase in phases for standard in _list_standards(test, name, phase, year)]
+    standards = [
+        replace(standard, doubt=doubt, question=_WHICH_PHASE if len(phases) > 1 else None) for standard in standards
+    ]
+    averaged = [
+        standard for standard in standards if standard.deteriorated and standard.pollutant in ("hc_nox", "nmhc_nox")
+    ]
     families = family_limits(test, "90.3, 90.104(e)", deteriorated=2 in phases)
     cap = at_most("standard.family_limit", "", FAMILY_LIMIT_CAPS[name], BRAKE_SPECIFIC, "90.203(f)")
     phase_text = f"Phase {' or '.join(map(str, phases))}"
@@ -122,17 +125,19 @@ def classify(test: EmissionTest) -> Classification:
         weighting=phase_text,
         tolerances="governed" if engine.governed and phases == (2,) and name in SIX_MODE_CLASSES else "usual",
         standards=with_family_limits(standards, families, averaged, "Phase 2 HC+NOx"),
-        needs=tuple(_unusable_options(test, name, phases)),
+        needs=tuple(_object_to_options(test, name, phases)),
         assigned_factors=_assigned_factors(engine, name),
         least_life=LEAST_LIVES.get(name, 50),
         catalyst_retains=CATALYST_RETAINS,
         family_limit_caps={"hc_nox": cap} if phases == (2,) else {},
         superseded=superseded_by("1054", year) if year >= PART_1054_FROM[name] else None,
-        notes=("The engine is declared winter-only, so only CO is judged (90.103(a)(5)).",) * engine.winter_only,
+        notes=("The engine is declared winter-only, so only CO is judged (90.103(a)(5)).",)
+        if engine.winter_only
+        else (),
     )
 
 
-def _unknowns(engine: Engine) -> Iterator[Need]:
+def _list_unknowns(engine: Engine) -> Iterator[Need]:
     if engine.model_year is None:
         yield Need.key("engine", "model_year", "…")
     if engine.displacement is None:
@@ -149,7 +154,7 @@ def _unknowns(engine: Engine) -> Iterator[Need]:
             yield Need("engine", f"Part 90 {reason}.", "Check the engine's data, and the procedure.")
 
 
-def _without_standards(test: EmissionTest, needs: tuple[Need, ...]) -> Classification:
+def _leave_unclassified(test: EmissionTest, needs: tuple[Need, ...]) -> Classification:
     phase = test.engine.phase
     return Classification(
         weighting=f"Phase {phase}" if phase else None,
@@ -158,7 +163,7 @@ def _without_standards(test: EmissionTest, needs: tuple[Need, ...]) -> Classific
     )
 
 
-def _phases(engine: Engine, name: str, year: int) -> tuple[int, ...]:
+def _find_phases(engine: Engine, name: str, year: int) -> tuple[int, ...]:
     """The phases that the engine can be in; none if the record states one that it cannot."""
     open_to_phase_2 = year >= PHASE_2[name][0]
     in_transition = name == "I" and year in CLASS_I_TRANSITION
@@ -178,13 +183,13 @@ def _takes_nmhc_option(test: EmissionTest, name: str) -> bool:
     return test.engine.nmhc_option and natural_gas and "nmhc_nox" in PHASE_2[name][1]
 
 
-def _unusable_options(test: EmissionTest, name: str, phases: tuple[int, ...]) -> Iterator[Need]:
+def _object_to_options(test: EmissionTest, name: str, phases: tuple[int, ...]) -> Iterator[Need]:
     if test.engine.nmhc_option and not (phases == (2,) and _takes_nmhc_option(test, name)):
         problem = 'The NMHC+NOx option is for Phase 2 engines of Classes I, I-B and II with fuel type "natural-gas".'
         yield Need("nmhc_option", problem, "Remove nmhc_option, or correct the fuel's type.")
 
 
-def _standards(test: EmissionTest, name: str, phase: int, year: int) -> Iterator[Standard]:
+def _list_standards(test: EmissionTest, name: str, phase: int, year: int) -> Iterator[Standard]:
     engine, citation = test.engine, "90.103(a)"
     if phase == 1:
         limits = PHASE_1[name]

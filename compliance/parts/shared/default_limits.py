@@ -10,14 +10,11 @@ from compliance.parts.shared.physical_limits import PHYSICAL_LIMITS
 from compliance.quantities.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, TIME
 from compliance.rules.citations import Topic
 
-_OURS = Owner.DEFAULT
-_ADVICE = Status.WARN
-
 # Of the defaults below, those that Parts 86 and 89 lack, or have otherwise.
 SPARK_IGNITION_ONLY = ("sampling.choke_ratio", "data.negative", "mode.power")
 
 FULL_LOAD_POWER = Limit(
-    "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=_OURS, outside=Status.MISSING
+    "mode.power", "Full-load power, of the rated power", PERCENT, 80, 125, owner=Owner.DEFAULT, outside=Status.MISSING
 )
 
 # The paragraphs that ask for something, and leave its number to these defaults.
@@ -36,43 +33,73 @@ DEFAULT_LIMITS = [
         "The same, beyond which a flow is in doubt",
         25,
         PERCENT,
-        owner=_OURS,
+        owner=Owner.DEFAULT,
         outside=Status.MISSING,
     ),
     at_least(
-        "points.other", "Calibration points, where the rule sets no number", 3, NUMBER, owner=_OURS, outside=_ADVICE
+        "points.other",
+        "Calibration points, where the rule sets no number",
+        3,
+        NUMBER,
+        owner=Owner.DEFAULT,
+        outside=Status.WARN,
     ),
-    at_most("data.gap", "Longest step between samples, in sampling periods", 1.5, NUMBER, owner=_OURS),
-    at_most("data.jitter", "Clock jitter allowed on the sampling period", 5, PERCENT, owner=_OURS, loosest=10),
-    at_most("data.frozen", "Time that a channel may hold one value", 30, TIME, owner=_OURS, strict=True),
-    within("data.total", "A running total about a straight line, of its change", 5, PERCENT, owner=_OURS),
-    at_most("data.negative", "Negative modes' share of a weighted result", 2, PERCENT, owner=_OURS),
-    at_most("data.converter", "Highest possible converter efficiency", 105, PERCENT, owner=_OURS),
-    within("cvs.flow", "A CVS's given flow against its calibration", 2, PERCENT, owner=_OURS),
-    Limit("analyzer.leak.change", "A leak check's normal flow against the last one's", PERCENT, -50, 100, owner=_OURS),
-    within("cvs.change", "A CVS's calibration against its last one", 2, PERCENT, owner=_OURS, outside=Status.MISSING),
-    at_least("data.bsfc", "Lowest possible fuel consumption of a loaded mode", 100, BRAKE_SPECIFIC, owner=_OURS),
-    within("data.carbon_balance", "Fuel by carbon balance against measured", 10, PERCENT, owner=_OURS, outside=_ADVICE),
+    at_most("data.gap", "Longest step between samples, in sampling periods", 1.5, NUMBER, owner=Owner.DEFAULT),
+    at_most("data.jitter", "Clock jitter allowed on the sampling period", 5, PERCENT, owner=Owner.DEFAULT, loosest=10),
+    at_most("data.frozen", "Time that a channel may hold one value", 30, TIME, owner=Owner.DEFAULT, strict=True),
+    within("data.total", "A running total about a straight line, of its change", 5, PERCENT, owner=Owner.DEFAULT),
+    at_most("data.negative", "Negative modes' share of a weighted result", 2, PERCENT, owner=Owner.DEFAULT),
+    at_most("data.converter", "Highest possible converter efficiency", 105, PERCENT, owner=Owner.DEFAULT),
+    within("cvs.flow", "A CVS's given flow against its calibration", 2, PERCENT, owner=Owner.DEFAULT),
+    Limit(
+        "analyzer.leak.change",
+        "A leak check's normal flow against the last one's",
+        PERCENT,
+        -50,
+        100,
+        owner=Owner.DEFAULT,
+    ),
+    within(
+        "cvs.change",
+        "A CVS's calibration against its last one",
+        2,
+        PERCENT,
+        owner=Owner.DEFAULT,
+        outside=Status.MISSING,
+    ),
+    at_least(
+        "data.bsfc", "Lowest possible fuel consumption of a loaded mode", 100, BRAKE_SPECIFIC, owner=Owner.DEFAULT
+    ),
+    within(
+        "data.carbon_balance",
+        "Fuel by carbon balance against measured",
+        10,
+        PERCENT,
+        owner=Owner.DEFAULT,
+        outside=Status.WARN,
+    ),
     FULL_LOAD_POWER,
-    at_most("claim", "A claim's difference, besides half a unit of its last digit", 0.5, PERCENT, owner=_OURS),
-    within("cvs.pdp.speed", "Pump speeds that count as one setting", 5, PERCENT, owner=_OURS),
-    within("sampling.constant_flow", "Probe flow about its mean in a mode", 5, PERCENT, owner=_OURS),
+    at_most("claim", "A claim's difference, besides half a unit of its last digit", 0.5, PERCENT, owner=Owner.DEFAULT),
+    within("cvs.pdp.speed", "Pump speeds that count as one setting", 5, PERCENT, owner=Owner.DEFAULT),
+    within("sampling.constant_flow", "Probe flow about its mean in a mode", 5, PERCENT, owner=Owner.DEFAULT),
     # An ideal nozzle chokes in air at 0.528. A venturi with a diffuser chokes higher, which a lab may state.
-    at_most("sampling.choke_ratio", "Sample venturi's outlet over inlet pressure", 0.528, NUMBER, owner=_OURS),
-    at_most("cvs.propane.choke_ratio", "Barometer over the orifice's inlet pressure", 0.528, NUMBER, owner=_OURS),
+    at_most("sampling.choke_ratio", "Sample venturi's outlet over inlet pressure", 0.528, NUMBER, owner=Owner.DEFAULT),
+    at_most(
+        "cvs.propane.choke_ratio", "Barometer over the orifice's inlet pressure", 0.528, NUMBER, owner=Owner.DEFAULT
+    ),
     Limit(
         "cvs.propane.duration",
         "Tracer release, which the rule puts at about five minutes",
         TIME,
         240,
         600,
-        owner=_OURS,
-        outside=_ADVICE,
+        owner=Owner.DEFAULT,
+        outside=Status.WARN,
     ),
 ]
 
 
-# For Parts 86 and 89. A clean diesel's net HC or PM can be truly near zero, so a negative one is no failure.
+# For Parts 86, 89 and 1065. A clean diesel's net HC or PM can be truly near zero, so a negative one is no failure.
 HEAVY_DEFAULTS = [
     *(limit for limit in DEFAULT_LIMITS if limit.key not in SPARK_IGNITION_ONLY),
     unruled(at_most("data.negative", "Negative intervals' share of a weighted result", 2, PERCENT)),
@@ -83,7 +110,7 @@ HEAVY_DEFAULTS = [
 
 
 def cited(defaults: Iterable[Limit], paragraphs: Mapping[Topic, str]) -> list[Limit]:
-    """The defaults, each with the paragraph of a part that it serves, if there is one."""
+    """Give each default the paragraph of a part that it serves, if there is one."""
     return [
         replace(limit, citation=paragraphs[_TOPICS[limit.key]]) if limit.key in _TOPICS else limit for limit in defaults
     ]

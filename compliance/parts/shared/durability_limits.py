@@ -6,19 +6,17 @@ from compliance.findings.limit import Limit, at_least, at_most, unruled, within
 from compliance.quantities.units import NUMBER, PERCENT
 
 SPACING = unruled(within("durability.spacing", "A test point from its even place, of the useful life", 10, PERCENT))
-
-
 BEYOND = unruled(at_most("durability.beyond", "Hours at the last point, of the useful life", 110, PERCENT))
 
 
 def low_hour(hours: float, citation: str, strict: bool = False) -> Limit:
-    """The newer parts give these hours as what is general, so a breach is no failure."""
+    """The most hours before the low-hour test. The rules give them only as what is usual, so more is no failure."""
     key, title = "durability.low_hour", "Hours at the low-hour point"
     return at_most(key, title, hours, HOURS, citation, strict=strict, outside=Status.MISSING)
 
 
 def limits(part: str, points: int, citation: str) -> list[Limit]:
-    """For a part that wants a test at the end of the useful life. It has exceptions, so a breach is no failure."""
+    """The limits of a part that wants a test at the end of the useful life. It has exceptions, so none can fail."""
     return [
         SPACING,
         BEYOND,

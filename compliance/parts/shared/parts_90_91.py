@@ -7,7 +7,7 @@ from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS as FUEL
 from compliance.calculations.pre1065 import spark_exhaust, steady_state
 from compliance.calculations.pre1065.nox_humidity import NoxFactor
 from compliance.findings.limit import Limit, at_least, at_most, within
-from compliance.parts.procedure import Calculator
+from compliance.parts.procedure import KindRules
 from compliance.parts.shared import pre1065
 from compliance.parts.shared.default_limits import DEFAULT_LIMITS, cited
 from compliance.parts.shared.parts_90_91_citations import paragraphs
@@ -33,7 +33,7 @@ def table_2(part: str) -> str:
     return f"{part}.328, subpart D appendix A Table 2"
 
 
-def _curves(part: str) -> str:
+def _cite_curves(part: str) -> str:
     return f"{part}.316(c), {part}.317(c), {part}.318(c), {part}.320(a)"
 
 
@@ -59,7 +59,7 @@ def schedule(part: str, *also_monthly: str) -> VerificationSchedule:
             "quench": f"{part}.325(c)",
             "oxygen-interference": f"{part}.316(d)",
             "hang-up": f"{part}.413(d)(3), (e)(5)",
-            "curve": _curves(part),
+            "curve": _cite_curves(part),
             "methane-response": "",
         },
         by_analyzer={
@@ -83,6 +83,7 @@ def schedule(part: str, *also_monthly: str) -> VerificationSchedule:
 
 
 def check_citations(part: str) -> dict[str, str]:
+    """The paragraph of each limit on an analyzer check that both parts print."""
     return {
         "analyzer.converter.closing": f"{part}.318(b), {part}.319",
         "analyzer.leak": f"{part}.324(a)",
@@ -92,7 +93,7 @@ def check_citations(part: str) -> dict[str, str]:
         "analyzer.quench.co2": f"{part}.325(c)(1)",
         "analyzer.oxygen": f"{part}.316(d)",
         "analyzer.hang_up.overflow": f"{part}.413(d)(3)",
-        "analyzer.curve.point": _curves(part),
+        "analyzer.curve.point": _cite_curves(part),
     }
 
 
@@ -123,7 +124,8 @@ ACCURACY = (
 )
 
 
-def limits(part: str, *own: Limit) -> dict[str, Limit]:
+def limits(part: str, *of_this_part: Limit) -> dict[str, Limit]:
+    """The limits that both parts have, with those of this part alone."""
     table = table_2(part)
     shared = [
         *cited(DEFAULT_LIMITS, paragraphs(part)),
@@ -149,13 +151,13 @@ def limits(part: str, *own: Limit) -> dict[str, Limit]:
             f"{part}.319(c), subpart D appendix A Table 2",
         ),
         at_least("points.torque", "Torque calibration weights", 3, NUMBER, f"{part}.305(b)(2), {part}.306"),
-        at_least("points.analyzer", "Analyzer calibration points", 6, NUMBER, _curves(part)),
+        at_least("points.analyzer", "Analyzer calibration points", 6, NUMBER, _cite_curves(part)),
         at_least(
             "points.analyzer.spread",
             "Share of the range that they span",
             64,
             PERCENT,
-            _curves(part),
+            _cite_curves(part),
         ),
         at_most(
             "reference.torque", "Uncertainty of calibration weights", 0.5, PERCENT, f"{part}.305(b)(2), {part}.306"
@@ -216,31 +218,31 @@ def limits(part: str, *own: Limit) -> dict[str, Limit]:
             f"{part}.405",
         ),
     ]
-    return {limit.key: limit for limit in (*shared, *own)}
+    return {limit.key: limit for limit in (*shared, *of_this_part)}
 
 
-def calculators(nox_factor: NoxFactor) -> dict[str, Calculator]:
-    test = partial(steady_state.calculate, mode_methods=spark_exhaust.METHODS, nox_factor=nox_factor)
-    return {"emission-test": test, **pre1065.CALCULATORS}
+def kinds(nox_factor: NoxFactor) -> dict[str, KindRules]:
+    """The kinds of record, for an edition that corrects NOx by this factor."""
+    test = KindRules(
+        partial(steady_state.calculate, mode_methods=spark_exhaust.METHODS, nox_factor=nox_factor),
+        required=(
+            *emission_results.ALWAYS_REQUIRED,
+            "conditions.temperature",
+            "conditions.atmosphere",
+            "calibration.current.leak",
+        ),
+        unchecked="service accumulation, warm-up, thermal stability and stalls; the test fuel's specification; the "
+        "FID's optimization; the purity of gases; that a leak check came just before the test; the timing of the "
+        "checks after it; the construction of probes; the credits that a family limit above the standard needs",
+    )
+    return {"emission-test": test, **pre1065.KINDS}
 
 
 TRAITS = (Trait.MODAL, Trait.SPARK_IGNITION)
-REQUIRED = pre1065.REQUIRED | {
-    "emission-test": (
-        *emission_results.ALWAYS_REQUIRED,
-        "conditions.temperature",
-        "conditions.atmosphere",
-        "calibration.current.leak",
-    ),
+# The findings that a test with each trait must get, besides those of every test.
+REQUIRED: dict[str, tuple[str, ...]] = {
     Trait.CYCLE: ("cycle.class", "mode.speed", "mode.load", "mode.order"),
     Trait.RAW_FUEL: ("sampling.probe", "sampling.hc_line", "sampling.filter"),
     Trait.RAW_AIR_FUEL: ("sampling.probe", "sampling.hc_line", "sampling.filter", "sampling.air_bypass"),
     Trait.DILUTE: ("sampling.mixing", "sampling.sample_flow", "sampling.background", "sampling.cvs_temperature"),
-}
-
-UNCHECKED = pre1065.UNCHECKED | {
-    "emission-test": "service accumulation, warm-up, thermal stability and stalls; the test fuel's specification; "
-    "the FID's optimization; the purity of gases; that a leak check came just before the test; the timing of the "
-    "checks after it; the "
-    "construction of probes; the credits that a family limit above the standard needs",
 }

@@ -1,15 +1,13 @@
 """What Parts 86, 89, 90 and 91 ask alike of every kind of record but a test."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from compliance.calculations.calibrations import cfv_pre1065, instrument_pre1065, pdp_pre1065, propane_pre1065
 from compliance.calculations.calibrations.analyzer import checks_pre1065
-from compliance.calculations.common.calculation import Calculation, calculate_nothing
-from compliance.calculations.common.inputs import Inputs
 from compliance.findings.limit import Limit, at_least, at_most, unruled, within
-from compliance.parts.shared import family
+from compliance.parts.procedure import KindRules
+from compliance.parts.shared.kinds import FAMILY, MAINTENANCE, OF_ANY_CALIBRATION, OF_CVS_READINGS
 from compliance.quantities.units import CONCENTRATION, MASS, NUMBER, PERCENT
 from compliance.rules.requirements import AccuracyRule
 
@@ -26,49 +24,49 @@ HUMIDITY_IN_GRAMS = (
     ),
 )
 
-CALCULATORS: Mapping[str, Callable[[Inputs[Any]], Calculation]] = {
-    "instrument-calibration": instrument_pre1065.calculate,
-    "analyzer-check": checks_pre1065.calculate,
-    "cfv-calibration": cfv_pre1065.calculate,
-    "pdp-calibration": pdp_pre1065.calculate,
-    "propane-check": propane_pre1065.calculate,
-    "maintenance": calculate_nothing,
-}
-
-_EVERY = ("calibration.reference", "data.inputs")
-REQUIRED: dict[str, tuple[str, ...]] = {
-    "instrument-calibration": (*_EVERY, "instrument.accuracy"),
-    "analyzer-check": (*_EVERY, "analyzer"),
-    "maintenance": ("maintenance",),
-    "family": family.REQUIRED,
-    "cfv-calibration": (*_EVERY, "data.plausible", "cvs.kv.deviation", "cvs.kv.points"),
-    "pdp-calibration": (*_EVERY, "data.plausible", "cvs.pdp.line", "cvs.pdp.points"),
-    "propane-check": (*_EVERY, "data.plausible", "cvs.propane.recovery", "cvs.propane.purity"),
-}
-
 _CVS_SENSORS = "warm-up and settling times, and the tolerances of the sensors other than the reference flowmeter"
-UNCHECKED = {
-    "instrument-calibration": "the even spacing of the points; an analyzer's precision and noise",
-    "analyzer-check": "how the gases were made and humidified; a converter's closing reading, unless it is given",
-    "cfv-calibration": _CVS_SENSORS,
-    "pdp-calibration": _CVS_SENSORS,
-    "family": family.UNCHECKED,
+# The limits of these kinds are cited differently by each part, so they come from the functions below.
+KINDS = {
+    "instrument-calibration": KindRules(
+        instrument_pre1065.calculate,
+        required=(*OF_ANY_CALIBRATION, "instrument.accuracy"),
+        unchecked="the even spacing of the points; an analyzer's precision and noise",
+    ),
+    "analyzer-check": KindRules(
+        checks_pre1065.calculate,
+        required=(*OF_ANY_CALIBRATION, "analyzer"),
+        unchecked="how the gases were made and humidified; a converter's closing reading, unless it is given",
+    ),
+    "cfv-calibration": KindRules(
+        cfv_pre1065.calculate, required=(*OF_CVS_READINGS, "cvs.kv.deviation", "cvs.kv.points"), unchecked=_CVS_SENSORS
+    ),
+    "pdp-calibration": KindRules(
+        pdp_pre1065.calculate, required=(*OF_CVS_READINGS, "cvs.pdp.line", "cvs.pdp.points"), unchecked=_CVS_SENSORS
+    ),
+    "propane-check": KindRules(
+        propane_pre1065.calculate, required=(*OF_CVS_READINGS, "cvs.propane.recovery", "cvs.propane.purity")
+    ),
+    "maintenance": MAINTENANCE,
+    "family": FAMILY,
 }
 
 
 def cvs_limits(section: str) -> list[Limit]:
-    """`section` has {} where the paragraph goes, if the part's paragraphs are known to run parallel."""
-    at = section.format
+    """The limits on a CVS's calibration and verification.
+
+    `section` is the part's section on them. It has {} where the paragraph goes, if that is known to be the usual one.
+    """
+    cite = section.format
     return [
-        at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 0.5, PERCENT, at("(c)(4), (d)(3)")),
+        at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 0.5, PERCENT, cite("(c)(4), (d)(3)")),
         unruled(at_most("cvs.leak", "Leak behind the reference meter", 0.3, PERCENT, strict=True)),
-        at_most("cvs.kv", "Standard deviation of Kv, of its mean", 0.3, PERCENT, at("(d)(7)(v)")),
-        at_least("cvs.kv.points", "Choked venturi points", 8, NUMBER, at("(d)(7)(iv)")),
-        within("cvs.pdp", "Pump line against each measured point", 0.5, PERCENT, at("(c)(9)")),
-        at_least("cvs.pdp.points", "Pump points at each speed", 6, NUMBER, at("(c)(6)")),
-        within("cvs.propane", "Recovered tracer against released", 2, PERCENT, at("(e)(6)")),
-        at_least("cvs.propane.purity", "Tracer purity", 99.5, PERCENT, at("(e)(1)")),
-        at_most("cvs.propane.weighing", "Resolution of the cylinder's weight", 0.01, MASS, at("(e)(2)")),
+        at_most("cvs.kv", "Standard deviation of Kv, of its mean", 0.3, PERCENT, cite("(d)(7)(v)")),
+        at_least("cvs.kv.points", "Choked venturi points", 8, NUMBER, cite("(d)(7)(iv)")),
+        within("cvs.pdp", "Pump line against each measured point", 0.5, PERCENT, cite("(c)(9)")),
+        at_least("cvs.pdp.points", "Pump points at each speed", 6, NUMBER, cite("(c)(6)")),
+        within("cvs.propane", "Recovered tracer against released", 2, PERCENT, cite("(e)(6)")),
+        at_least("cvs.propane.purity", "Tracer purity", 99.5, PERCENT, cite("(e)(1)")),
+        at_most("cvs.propane.weighing", "Resolution of the cylinder's weight", 0.01, MASS, cite("(e)(2)")),
     ]
 
 
@@ -87,7 +85,8 @@ _ANALYZER_LIMITS = (
 
 
 def analyzer_limits(citations: Mapping[str, str]) -> list[Limit]:
-    """A limit with no citation in a part is a default of the product there."""
+    """The limits on analyzer checks, with a part's citations. One that it does not cite is a default of the product."""
     return [
-        replace(one, citation=citations[one.key]) if one.key in citations else unruled(one) for one in _ANALYZER_LIMITS
+        replace(limit, citation=citations[limit.key]) if limit.key in citations else unruled(limit)
+        for limit in _ANALYZER_LIMITS
     ]

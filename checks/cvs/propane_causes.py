@@ -68,7 +68,7 @@ def likely_causes(recovery: float, tolerance: float) -> list[str]:
 
 
 def _is_explained_by(factor: float, recovery: float, tolerance: float) -> bool:
-    """Whether undoing a factor leaves the recovery near 100 %. A small one must fit closely, as it may by chance."""
+    """Whether undoing a factor leaves the recovery near 100 %. A small factor must fit more closely."""
     allowed = tolerance * (0.5 if factor < 2 else 1.5)
     return any(abs(undone - 100) <= allowed for undone in (recovery * factor, recovery / factor))
 
@@ -80,11 +80,12 @@ def check_causes(case: Case[PropaneCheck, Calculation]) -> Iterator[Finding]:
     if math.isfinite(error) and not limit.holds(error):
         causes = likely_causes(100 + error, limit.high)
         numbered = " ".join(f"({number}) {text[0].upper()}{text[1:]}." for number, text in enumerate(causes, start=1))
+        side = "high" if error > 0 else "low"
         yield Finding(
             "cvs.propane.causes",
             Status.WARN,
             case.record.instrument,
-            f"The recovery is {amount(abs(error), '%', 3)} {'high' if error > 0 else 'low'}. Likeliest first: {numbered}",
+            f"The recovery is {amount(abs(error), '%', 3)} {side}. Likeliest first: {numbered}",
             "advice, after 40 CFR 1065.341",
             evidence=tuple({"cause": text} for text in causes),
         )

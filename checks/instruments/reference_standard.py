@@ -9,10 +9,11 @@ from compliance.findings import Finding, Status
 from compliance.findings.compare import failed, passed
 from compliance.records.base import Group
 from compliance.records.calibrations import Calibration, InstrumentCalibration
+from compliance.records.kinds import kinds_in
 from compliance.records.words import says_nothing
 
 
-@check("calibration.reference", Group.CALIBRATION)
+@check("calibration.reference", *kinds_in(Group.CALIBRATION))
 def check_reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
     """The reference standard is named, and had not expired."""
     record, standard, finding_id = case.record, case.record.reference, "calibration.reference"

@@ -33,7 +33,8 @@ def _is_a_cvs(inputs: Inputs[Record], name: str) -> bool:
 
 def find_meter_use(inputs: Inputs[Record], sampler: str, interval: Interval) -> MeterUse | None:
     """Find the calibration that decides for a CVS in an interval. Each venturi and each pump speed has its own."""
-    meter_type, venturi = inputs.lab.instrument(sampler).type, inputs.record.method.venturi
+    meter_type = inputs.lab.instrument(sampler).type or ""
+    venturi = inputs.record.method.venturi
     kinds = [FLOW_METER_KINDS[meter_type]] if meter_type in FLOW_METER_KINDS else list(FLOW_METER_KINDS.values())
 
     def applies(prior: PriorCalibration) -> bool:

@@ -70,7 +70,7 @@ EMISSION_TEST = KindRules(
         "restriction; the test fuel's specification; the heating of lines, and the construction of probes; the rate of "
         "control, and that 1 Hz values are means; the purity of gases; a separate room in which filters are "
         "stabilized, beyond the time that is stated for it; maintenance that has no record; crankcase and evaporative "
-        "emissions; not-to-exceed standards; the credits that a family limit above the standard needs; the linearity of "
-        "sensors that only the engine's maker specifies, and of transmission and axle oil temperatures"
+        "emissions; not-to-exceed standards; the credits that a family limit above the standard needs; the linearity "
+        "of sensors that only the engine's maker specifies, and of transmission and axle oil temperatures"
     ),
 )

@@ -101,8 +101,8 @@ EDITION_2000 = Procedure(
         paragraphs=paragraphs(PART),
         equations=equations(PART),
         borrowed={
-            "90.426": "The equations of 90.426 could not be confirmed against the printed rule. They are taken to equal "
-            "those of 91.426."
+            "90.426": "The equations of 90.426 could not be confirmed against the printed rule. They are taken to "
+            "equal those of 91.426."
         },
     ),
     traits=shared.TRAITS,

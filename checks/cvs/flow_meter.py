@@ -16,7 +16,6 @@ from compliance.quantities.steps import step
 from compliance.quantities.values import ancestry, needs_of
 from compliance.records.base import Group
 from compliance.records.calibrations import FlowCalibration
-from compliance.records.kinds import kinds_in
 from compliance.rules.traits import Trait
 
 FlowCase = Case[FlowCalibration, Calculation]
@@ -38,7 +37,7 @@ def judge_point_count(
     return lacking(finding_id, subject, needs, limit.authority) if needs and finding.status is Status.FAIL else finding
 
 
-@check("cvs.leak", *kinds_in(Group.FLOW_METER))
+@check("cvs.leak", Group.FLOW_METER)
 def check_leak(case: FlowCase) -> Iterator[Finding]:
     """Where the record gives it, the leak behind the reference meter was small."""
     if case.record.leak:
@@ -47,7 +46,7 @@ def check_leak(case: FlowCase) -> Iterator[Finding]:
         yield judge_value(case.limits["cvs.leak"], "cvs.leak", case.record.instrument, what, size, action)
 
 
-@check("cvs.discharge", *kinds_in(Group.FLOW_METER), when=Trait.PART_1065)
+@check("cvs.discharge", Group.FLOW_METER, when=Trait.PART_1065)
 def check_discharge_coefficient(case: FlowCase) -> Iterator[Finding]:
     """A venturi's mean Cd is near 1. If it is not, a unit or a diameter is wrong."""
     if known := [value for point in case.calculation.intervals if (value := point.get("cd")) and value.known]:
@@ -56,7 +55,7 @@ def check_discharge_coefficient(case: FlowCase) -> Iterator[Finding]:
         yield judge_value(case.limits["cvs.discharge"], "cvs.discharge", case.record.instrument, what, mean, action)
 
 
-@check("cvs.inlet_temperature", *kinds_in(Group.FLOW_METER), when=Trait.PART_1065)
+@check("cvs.inlet_temperature", Group.FLOW_METER, when=Trait.PART_1065)
 def check_inlet_temperature(case: FlowCase) -> Iterator[Finding]:
     """Through a CVS's calibration, its absolute inlet temperature stayed near its mean."""
     points, limit = case.calculation.intervals, case.limits["cvs.inlet_temperature"]
@@ -70,7 +69,7 @@ def check_inlet_temperature(case: FlowCase) -> Iterator[Finding]:
     yield judge_samples(limit, limit.key, case.record.instrument, what, shares, action)
 
 
-@check("cvs.sample_time", *kinds_in(Group.FLOW_METER), when=Trait.PART_1065)
+@check("cvs.sample_time", Group.FLOW_METER, when=Trait.PART_1065)
 def check_sample_time(case: FlowCase) -> Iterator[Finding]:
     """Where the record gives their times, each point is a mean of 30 s."""
     subject = case.record.instrument
@@ -79,7 +78,7 @@ def check_sample_time(case: FlowCase) -> Iterator[Finding]:
         yield judge_samples(case.limits["cvs.sample_time"], "cvs.sample_time", subject, what, times, action)
 
 
-@check("cvs.air", *kinds_in(Group.FLOW_METER), "propane-check")
+@check("cvs.air", Group.FLOW_METER, "propane-check")
 def check_air_temperature(case: AnyCase) -> Iterator[Finding]:
     """A CVS was calibrated on air not far from a room's temperature. For a propane check it may be heated."""
     limit = (
@@ -92,7 +91,7 @@ def check_air_temperature(case: AnyCase) -> Iterator[Finding]:
         yield replace(finding, source=finding.source or case.in_record("constants", "cvs_temperature"))
 
 
-@check("cvs.air.humidity", *kinds_in(Group.FLOW_METER), "propane-check")
+@check("cvs.air.humidity", Group.FLOW_METER, "propane-check")
 def check_air_humidity(case: AnyCase) -> Iterator[Finding]:
     """The air of a CVS's calibration or check holds no more water than it can."""
     for point in case.calculation.intervals:

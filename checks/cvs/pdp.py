@@ -41,9 +41,8 @@ def check_lines(case: PumpCase) -> Iterator[Finding]:
 @check("cvs.slip", "pdp-calibration")
 def check_slip(case: PumpCase) -> Iterator[Finding]:
     """A pump loses some of its volume as it works against pressure; it neither gains, nor loses most of it."""
-    for line in case.calculation.lines:
-        if not line.intercept.known:
-            continue
+    fitted = [line for line in case.calculation.lines if line.intercept.known]
+    for line in fitted:
         hardest = max(line.points, key=lambda point: point["correlation"].number)
         share = step("Vo, of Do", instruments.share, part=hardest["fitted"], whole=line.intercept)
         what, action = (

@@ -16,7 +16,6 @@ from compliance.instruments.prior import Calculated, PriorCalibration
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Group, Record
 from compliance.records.fields import When
-from compliance.records.kinds import kinds_in
 from compliance.records.maintenance import CALIBRATION
 from compliance.records.preview import precedes
 
@@ -37,7 +36,7 @@ class Change(NamedTuple):
     percent: float
 
 
-@check(ID, *kinds_in(Group.FLOW_METER), "analyzer-check")
+@check(ID, Group.FLOW_METER, "analyzer-check")
 def check_change(case: AnyCase) -> Iterator[Finding]:
     """A CVS's flow, a FID's factor and a leak check's normal flow are near the last, unless work explains it."""
     earlier = [

@@ -9,11 +9,10 @@ from compliance.findings import Finding, Status
 from compliance.findings.compare import failed, passed
 from compliance.records.base import Group
 from compliance.records.calibrations import Calibration, InstrumentCalibration
-from compliance.records.kinds import kinds_in
 from compliance.records.words import says_nothing
 
 
-@check("calibration.reference", *kinds_in(Group.CALIBRATION))
+@check("calibration.reference", Group.CALIBRATION)
 def check_reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
     """The reference standard is named, and had not expired."""
     record, standard, finding_id = case.record, case.record.reference, "calibration.reference"

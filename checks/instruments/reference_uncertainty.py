@@ -18,7 +18,6 @@ from compliance.quantities.values import Need, default
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Group
 from compliance.records.fields import split_quantity
-from compliance.records.kinds import kinds_in
 
 ID, SUBJECT = "calibration.reference", "reference"
 _WITHOUT_EFFECT = re.compile(r"[\s,(]*k\s*=\s*[\d.]+\)?|\s*(of\s+)?(reading|rdg|point|value)\b", re.IGNORECASE)
@@ -43,7 +42,7 @@ class Scale:
     """Whether that limit is on an uncertainty in a unit, and not in percent. Only one in that form can fail."""
 
 
-@check(f"{ID}.uncertainty", "instrument-calibration", *kinds_in(Group.FLOW_METER), "propane-check", "analyzer-check")
+@check(f"{ID}.uncertainty", "instrument-calibration", Group.FLOW_METER, "propane-check", "analyzer-check")
 def check_uncertainty(case: AnyCase) -> Iterator[Finding]:
     """The reference is as accurate as the rule asks or, where it is silent, twice as accurate as the tolerance."""
     standard = case.record.reference

@@ -10,7 +10,6 @@ from compliance.checking import AnyCase, check
 from compliance.findings import Finding, Status
 from compliance.quantities.values import Source, needs_of
 from compliance.records.base import Group
-from compliance.records.kinds import kinds_in
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import spellings
 from compliance.tables.reader import Table
@@ -22,7 +21,7 @@ _OF_READINGS = re.compile(r"reading|indicat|found|left|received|before|after")
 _DERIVED = re.compile(r"err|dev|diff|tol|limit|%_of|corr")
 
 
-@check(ID, *kinds_in(Group.CALIBRATION))
+@check(ID, Group.CALIBRATION)
 def check_unused_columns(case: AnyCase) -> Iterator[Finding]:
     """Each column of numbers and each summary row that is not used is named. More readings must be accounted for."""
     points = case.calculation.intervals
@@ -48,7 +47,7 @@ def check_unused_columns(case: AnyCase) -> Iterator[Finding]:
             yield _report_columns(ID, Status.WARN, table, remaining, "If it should be used, map it in [columns].")
 
 
-@check(f"{ID}.constants", *kinds_in(Group.CALIBRATION))
+@check(f"{ID}.constants", Group.CALIBRATION)
 def check_unused_constants(case: AnyCase) -> Iterator[Finding]:
     """Each constant of a calibration that is not used is named, once nothing else is lacking."""
     if needs_of(case.calculation.results.values()):

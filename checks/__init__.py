@@ -1,1 +1,1 @@
-"""The rules, one module per subject. Every `Check` in a module of this package is found by itself."""
+"""The built-in checks, in a folder for each subject. Every `Check` in a module of this package is found by itself."""

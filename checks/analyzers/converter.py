@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from checks.cases import ANALYZER
-from compliance.checking import AnyCase, check
+from compliance.checking import check
+from compliance.checking.model import AnyCase
 from compliance.findings import Finding
 from compliance.findings.compare import judge_value
 from compliance.quantities.values import Value
@@ -11,23 +12,17 @@ from compliance.rules.traits import Trait
 
 
 @check("analyzer.converter", ANALYZER, unless=Trait.PART_1065)
-def converter(case: AnyCase) -> Iterator[Finding]:
+def check_converter(case: AnyCase) -> Iterator[Finding]:
     """The NOx analyzer's converter turns enough of the NO2 into NO."""
     if not case.record.converter:
         return
     limit, efficiency = case.limits["analyzer.converter"], case.calculation.results["efficiency"]
     action = "Regenerate or replace the converter, and check it again."
     yield judge_value(limit, "analyzer.converter", case.record.instrument, "converter efficiency", efficiency, action)
-    yield from impossible_efficiency(case, efficiency)
+    yield from report_impossible_efficiency(case, efficiency)
 
 
-def impossible_efficiency(case: AnyCase, efficiency: Value) -> Iterator[Finding]:
-    if not case.limits["data.converter"].holds(efficiency.number):
-        yield judge_value(
-            case.limits["data.converter"],
-            "data.plausible",
-            "converter",
-            "converter efficiency",
-            efficiency,
-            "Check the four readings.",
-        )
+def report_impossible_efficiency(case: AnyCase, efficiency: Value) -> Iterator[Finding]:
+    limit, action = case.limits["data.converter"], "Check the four readings."
+    if not limit.holds(efficiency.number):
+        yield judge_value(limit, "data.plausible", "converter", "converter efficiency", efficiency, action)

@@ -1,34 +1,38 @@
-"""An `analyzer-check` record."""
+"""An `analyzer-check` record: a leak, interference, response or other verification meets its limits."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.analyzers.converter import impossible_efficiency
+from checks.analyzers.converter import report_impossible_efficiency
 from checks.cases import ANALYZER
 from compliance.calculations.calibrations.analyzer.plausibility import signs_of
 from compliance.calculations.calibrations.analyzer.shared import Outcome, VerificationCalculation
-from compliance.checking import Case, check
-from compliance.findings import Finding, Status, worst
+from compliance.checking import check
+from compliance.checking.model import Case
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
+from compliance.findings.finding import failed, lacking, passed, worst
 from compliance.findings.limit import Owner
 from compliance.parts.part1065.verification_schedule import SECTIONS
+from compliance.quantities.values import Need
 from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 VerificationCase = Case[AnalyzerCheck, VerificationCalculation]
 
-_MOLAR_TABLES = {
+# By check, the record's table that holds its readings; before Part 1065, also the key of its limit.
+_TABLES_1065 = {
     "oxygen-interference": "oxygen_blends",
     "dryer": "dryer",
     "no2-penetration": "penetration",
     "cutter": "cutter",
 }
-_OLDER_TABLES = {
+_TABLES_PRE1065 = {
     "interference": ("interference", "analyzer.interference.co.low"),
     "oxygen-interference": ("oxygen", "analyzer.oxygen"),
 }
-_LINES = {
+_LINES_TO_ADD = {
     "interference": 'response = "… ppm"',
     "nduv": 'nduv = "… ppm"\ncld = "… ppm"\nhc = "… ppmC"\nhc_expected = "… ppmC"\nexpected = "… ppm"',
     "oxygen": 'check_gas = "… ppmC"\nreading = "… ppmC"',
@@ -38,7 +42,7 @@ _LINES = {
     'outlet_pressure = "… kPa"',
     "cutter": 'setup = "…" # d, e or f of 1065.365\nethane_reading = "… ppmC"\nethane_gas = "… ppmC"',
 }
-_CURES = {
+_ACTIONS = {
     "analyzer.leak.resolution": "Give the pressures with all their digits, or pressure_resolution; or wait longer "
     "(1065.345(e)(3)).",
     "analyzer.leak.vacuum": "Give absolute pressures. Draw a vacuum, and take the second reading while it lasts.",
@@ -46,98 +50,96 @@ _CURES = {
 }
 
 
-def _id_and_action(record: AnalyzerCheck) -> tuple[str, str]:
-    action = f"Find and correct the cause; repeat the {CHECK_TITLES[record.check]}."
-    return f"analyzer.{record.check.replace('-', '_')}", action
-
-
-def _what(outcome: Outcome) -> str:
-    return f"the {outcome.value.name}{',' * (',' in outcome.value.name)}"
-
-
-def _judged(case: VerificationCase) -> Iterator[Finding]:
-    record, (finding_id, action) = case.record, _id_and_action(case.record)
-    for number, outcome in enumerate(case.calculation.judged):
-        own_id = f"{finding_id}.{outcome.name}" if number else finding_id
-        source = case.in_record([*record.tables][-1 if number else 0])
-        limit, cure = case.limits[outcome.limit], action
-        if outcome.limit.startswith("points."):
-            limit, cure = replace(limit, outside=Status.MISSING), "Check the curve at more gases, across the range."
-        yield judge_value(limit, own_id, record.instrument, _what(outcome), outcome.value, cure, source)
-
-
-def _readings_owed(case: VerificationCase) -> str:
-    """The table that would show a declared result, if the rule prints a number for it."""
-    record = case.record
-    if Trait.PART_1065 in case.calculation.traits:
-        of_gas = {"nox": "nduv", "o2": ""}.get(record.measures or "", "interference")
-        return of_gas if record.check == "interference" else _MOLAR_TABLES.get(record.check, "")
-    table, key = _OLDER_TABLES[record.check]
-    return table if case.procedure.limits[key].owner is Owner.RULE and record.measures in (None, "co", "hc") else ""
-
-
-def _as_declared(case: VerificationCase, citation: str) -> Iterator[Finding]:
-    record, (finding_id, action) = case.record, _id_and_action(case.record)
-    if not record.declared:
-        return
-    result, title = record.declared.result, CHECK_TITLES[record.check]
-    finding = Finding(
-        finding_id,
-        Status.PASS if result == "pass" else Status.FAIL,
-        record.instrument,
-        f'The {title} is declared a "{result}", and is not recomputed. Its basis: {record.declared.basis}',
-        citation,
-        source=case.in_record("declared", "result"),
-        action="" if result == "pass" else action,
-        declared=True,
-    )
-    yield finding
-    if result == "pass" and (table := _readings_owed(case)):
-        message = f"The rule judges the {title} by its readings, and the record has none."
-        action, add = f"Replace [declared] with [{table}].", f"[{table}]\n{_LINES[table]}"
-        yield Finding(
-            f"{finding_id}.readings", Status.MISSING, record.instrument, message, citation, action=action, add=add
-        )
-
-
 @check("analyzer.verification", ANALYZER, when=Trait.PART_1065)
-def verification(case: VerificationCase) -> Iterator[Finding]:
-    """A check of an analyzer, a dryer or a cutter meets its limits. Only one without a number may be declared."""
-    record, citation = case.record, SECTIONS[case.record.check]
-    for finding in _judged(case):
-        # 1065.309 repeats these limits of 1065.308 under the same paragraphs.
-        compensated = record.response and record.response.compensated
-        yield replace(finding, citation=finding.citation.replace(".308", ".309")) if compensated else finding
-    if efficiency := case.calculation.results.get("efficiency"):
-        yield from impossible_efficiency(case, efficiency)
-    if factor := case.calculation.results.get("response_factor") if not case.calculation.judged else None:
+def check_verification_1065(case: VerificationCase) -> Iterator[Finding]:
+    """A check of an analyzer, a dryer or a cutter meets its limits.
+
+    It may be declared a pass, without readings, only where the rule prints no number for it.
+    """
+    record, calculation, citation = case.record, case.calculation, SECTIONS[case.record.check]
+    for finding in _judge_outcomes(case):
+        if record.response and record.response.compensated:
+            # 1065.309 repeats these limits of 1065.308 under the same paragraphs.
+            finding = replace(finding, citation=finding.citation.replace(".308", ".309"))
+        yield finding
+    if efficiency := calculation.results.get("efficiency"):
+        yield from report_impossible_efficiency(case, efficiency)
+    if not calculation.judged and (factor := calculation.results.get("response_factor")):
         message = f"The response factor is {factor.number:.4f}. It is declared the first, so nothing limits it."
-        finding_id, source = _id_and_action(record)[0], case.in_record("response_factor", "first")
-        yield Finding(
-            finding_id, Status.PASS, record.instrument, message, citation, source=source, declared=True, basis=(factor,)
+        source = case.in_record("response_factor", "first")
+        yield passed(
+            _name_finding(record), record.instrument, message, citation, source, declared=True, basis=(factor,)
         )
-    yield from _as_declared(case, citation)
+    yield from _judge_declared_result(case, citation)
 
 
 @check("analyzer.limits", ANALYZER, unless=Trait.PART_1065)
-def under_an_older_part(case: VerificationCase) -> Iterator[Finding]:
+def check_verification_pre1065(case: VerificationCase) -> Iterator[Finding]:
     """A leak, interference, quench, hang-up or curve check, and a converter's closing reading, meet their limits."""
-    yield from (finding for finding in _judged(case) if finding.id != "analyzer.converter")
-    yield from _as_declared(case, case.procedure.schedule.checks[case.record.check])
+    yield from (finding for finding in _judge_outcomes(case) if finding.id != "analyzer.converter")
+    yield from _judge_declared_result(case, case.procedure.schedule.checks[case.record.check])
 
 
 @check("analyzer.plausible", ANALYZER)
-def plausible(case: VerificationCase) -> Iterator[Finding]:
+def check_readings_are_plausible(case: VerificationCase) -> Iterator[Finding]:
     """An analyzer check's readings are possible, fit each other, and could have shown a failure."""
-    findings = list(_signs(case))
-    for subject in dict.fromkeys(finding.subject for finding in findings):
-        yield worst(finding for finding in findings if finding.subject == subject)
-
-
-def _signs(case: VerificationCase) -> Iterator[Finding]:
+    by_subject: dict[str, list[Finding]] = {}
     for table, sign in signs_of(case.record):
-        action = _CURES.get(sign.limit, f"Check {sign.name} and its unit. If they are right, repeat the check.")
-        source = case.in_record(table, sign.name.split()[0])
-        yield judge_value(
-            case.limits[sign.limit], "analyzer.plausible", sign.name, _what(sign), sign.value, action, source
-        )
+        action = _ACTIONS.get(sign.limit, f"Check {sign.name} and its unit. If they are right, repeat the check.")
+        limit, source = case.limits[sign.limit], case.in_record(table, sign.name.split()[0])
+        finding = judge_value(limit, "analyzer.plausible", sign.name, _describe(sign), sign.value, action, source)
+        by_subject.setdefault(sign.name, []).append(finding)
+    yield from map(worst, by_subject.values())
+
+
+def _name_finding(record: AnalyzerCheck) -> str:
+    return f"analyzer.{record.check.replace('-', '_')}"
+
+
+def _ask_to_repeat(record: AnalyzerCheck) -> str:
+    return f"Find and correct the cause; repeat the {CHECK_TITLES[record.check]}."
+
+
+def _describe(outcome: Outcome) -> str:
+    name = outcome.value.name
+    return f"the {name}," if "," in name else f"the {name}"
+
+
+def _judge_outcomes(case: VerificationCase) -> Iterator[Finding]:
+    """Judge each calculated outcome. The first is the check's main result, and has the plain id."""
+    record, tables = case.record, list(case.record.tables)
+    for index, outcome in enumerate(case.calculation.judged):
+        finding_id = f"{_name_finding(record)}.{outcome.name}" if index else _name_finding(record)
+        source = case.in_record(tables[-1] if index else tables[0])
+        limit, action = case.limits[outcome.limit], _ask_to_repeat(record)
+        if outcome.limit.startswith("points."):
+            limit = replace(limit, outside=Status.MISSING)
+            action = "Check the curve at more gases, across the range."
+        yield judge_value(limit, finding_id, record.instrument, _describe(outcome), outcome.value, action, source)
+
+
+def _judge_declared_result(case: VerificationCase, citation: str) -> Iterator[Finding]:
+    record = case.record
+    if not record.declared:
+        return
+    finding_id, result, title = _name_finding(record), record.declared.result, CHECK_TITLES[record.check]
+    message = f'The {title} is declared a "{result}", and is not recomputed. Its basis: {record.declared.basis}'
+    source = case.in_record("declared", "result")
+    if result != "pass":
+        yield failed(finding_id, record.instrument, message, citation, _ask_to_repeat(record), source, declared=True)
+        return
+    yield passed(finding_id, record.instrument, message, citation, source, declared=True)
+    if table := _find_required_table(case):
+        problem = f"The rule judges the {title} by its readings, and the record has none."
+        need = Need(table, problem, f"Replace [declared] with [{table}].", f"[{table}]\n{_LINES_TO_ADD[table]}")
+        yield lacking(f"{finding_id}.readings", record.instrument, [need], citation)
+
+
+def _find_required_table(case: VerificationCase) -> str:
+    """Name the table of readings that must replace a declared result, or return "" if the rule prints no number."""
+    record = case.record
+    if Trait.PART_1065 in case.calculation.traits:
+        of_gas = {"nox": "nduv", "o2": ""}.get(record.measures or "", "interference")
+        return of_gas if record.check == "interference" else _TABLES_1065.get(record.check, "")
+    table, key = _TABLES_PRE1065[record.check]
+    return table if case.procedure.limits[key].owner is Owner.RULE and record.measures in (None, "co", "hc") else ""

@@ -1,9 +1,11 @@
 """Repeated tests of one engine, of which only the better were submitted."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from statistics import median
+from typing import NamedTuple
 
-from checks.audit.anomalies import MOST_NAMED, anomaly, or_none, tests_of
+from checks.audit.anomalies import MOST_NAMED, Anomaly, list_tests, report_anomalies
 from checks.cases import AuditCase
 from compliance.base.wording import listed
 from compliance.checking import check
@@ -18,31 +20,51 @@ ID = "audit.selection"
 HOURS_OF_A_REPEAT = 12
 # Where a better test was left out too, the others must be worse by this factor.
 CLEARLY_WORSE = 1.05
-WITHOUT_A_LIMIT = ("hc_nox", "nmhc_nox", "nox")
-Test = tuple[Audited, Run]
+RANKED_WITHOUT_A_LIMIT = ("hc_nox", "nmhc_nox", "nox")
 
 
-def _repeats(case: AuditCase) -> Iterator[list[Test]]:
-    """The sound tests of one engine, on one cycle and fuel, at about the same hours."""
-    engines: dict[tuple[str, ...], list[Test]] = {}
-    for one, run in tests_of(case):
+class Repeat(NamedTuple):
+    record: Audited
+    run: Run
+
+
+@check(ID, AUDIT)
+def check_selection(case: AuditCase) -> Iterable[Finding]:
+    """Where an engine was tested several times, those submitted are not just the best.
+
+    A test is submitted if a family lists it; or, where none lists any of them, if it has claimed results.
+    """
+    in_families = {folded(name) for record in case.calculation.every.values() for name in record.examined.submits}
+    anomalies = filter(None, (_find_selection(tests, in_families) for tests in _group_repeats(case)))
+    if_none = "No engine has only the best of its repeated tests submitted."
+    return report_anomalies(ID, anomalies, "Ask why those were left out.", if_none)
+
+
+def _group_repeats(case: AuditCase) -> Iterator[list[Repeat]]:
+    """Group the valid tests of one engine, on one cycle and fuel, at about the same hours."""
+    engines: dict[tuple[str, ...], list[Repeat]] = {}
+    for record, run in list_tests(case):
         if run.engine and run.sound and run.results:
-            engines.setdefault(run.engine, []).append((one, run))
+            engines.setdefault(run.engine, []).append(Repeat(record, run))
     for tests in engines.values():
-        ages: list[list[Test]] = []
-        for test in sorted((test for test in tests if test[1].hours is not None), key=lambda test: test[1].hours or 0):
-            if not ages or (test[1].hours or 0) - (ages[-1][-1][1].hours or 0) > HOURS_OF_A_REPEAT:
-                ages.append([])
-            ages[-1].append(test)
-        # One that does not state its hours is taken to be of the new engine.
-        yield [*(ages[0] if ages else ()), *(test for test in tests if test[1].hours is None)]
-        yield from ages[1:]
+        aged = [(test.run.hours, test) for test in tests if test.run.hours is not None]
+        groups: list[list[Repeat]] = []
+        previous_hours = -math.inf
+        for hours, test in sorted(aged, key=lambda pair: pair[0]):
+            if hours - previous_hours > HOURS_OF_A_REPEAT:
+                groups.append([])
+            groups[-1].append(test)
+            previous_hours = hours
+        youngest, *older = groups or [[]]
+        # A test that does not state its hours is taken to be of the new engine.
+        yield youngest + [test for test in tests if test.run.hours is None]
+        yield from older
 
 
-def _yardstick(runs: Sequence[Run]) -> tuple[str, float] | None:
-    """The result whose spread takes the most of its limit, and the share of that limit that one unit of it takes.
+def _choose_ranking(runs: Sequence[Run]) -> tuple[str, float] | None:
+    """Choose the result whose spread takes the most of its limit, with the share of that limit that one unit takes.
 
-    All the tests are ranked by this one, whatever factors and limits each record states.
+    All the tests are ranked by this result, whatever factors and limits each record states.
     """
     common = [name for name in runs[0].results if all(run.results.get(name, 0) > 0 for run in runs)]
     weights = {name: max(run.shares.get(name, 0) / run.results[name] for run in runs) for name in common}
@@ -50,47 +72,41 @@ def _yardstick(runs: Sequence[Run]) -> tuple[str, float] | None:
     def spread(name: str) -> float:
         return weights[name] * (max(run.results[name] for run in runs) - min(run.results[name] for run in runs))
 
-    limited = [name for name in common if weights[name]]
-    name = max(limited, key=spread) if limited else next((one for one in WITHOUT_A_LIMIT if one in common), None)
-    return (name, weights[name]) if name else None
+    fallback = next((name for name in RANKED_WITHOUT_A_LIMIT if name in common), None)
+    chosen = max((name for name in common if weights[name]), key=spread) if any(weights.values()) else fallback
+    return (chosen, weights[chosen]) if chosen else None
 
 
-@check(ID, AUDIT)
-def best_of_several(case: AuditCase) -> Iterable[Finding]:
-    """Where an engine was tested several times, those submitted are not just the best.
+def _find_selection(tests: list[Repeat], in_families: set[str]) -> Anomaly | None:
+    by_family = [test for test in tests if folded(test.record.id) in in_families]
+    by_claim = [test for test in tests if test.run.claimed]
+    submitted = [test for test in by_family or by_claim if not test.run.void]
+    left_out = [test for test in tests if test not in submitted]
+    if not (submitted and left_out and (ranking := _choose_ranking([test.run for test in tests]))):
+        return None
+    name, weight = ranking
+    highest = max(test.run.results[name] for test in submitted)
+    unreported = [test.run.results[name] for test in left_out]
+    hides_an_excess = weight * highest <= 1 < weight * max(unreported)
+    if not (highest < min(unreported) or CLEARLY_WORSE * highest < median(unreported) or hides_an_excess):
+        return None
 
-    A test is submitted if a family lists it; or, where none lists any of them, if it has claimed results.
-    """
-    in_families = {folded(name) for one in case.calculation.every.values() for name in one.examined.submits}
-    found = (finding for tests in _repeats(case) for finding in _chosen(tests, in_families))
-    return or_none(ID, found, "No engine has only the best of its repeated tests submitted.")
-
-
-def _chosen(tests: list[Test], in_families: set[str]) -> Iterator[Finding]:
-    by_family = [test for test in tests if folded(test[0].id) in in_families]
-    submitted = [test for test in by_family or [test for test in tests if test[1].claimed] if not test[1].void]
-    others = [test for test in tests if test not in submitted]
-    if not (submitted and others and (yardstick := _yardstick([run for _, run in tests]))):
-        return
-    name, weight = yardstick
-    highest, left_out = max(run.results[name] for _, run in submitted), [run.results[name] for _, run in others]
-    hides_an_excess = weight * highest <= 1 < weight * max(left_out)
-    if not (highest < min(left_out) or CLEARLY_WORSE * highest < median(left_out) or hides_an_excess):
-        return
-
-    def result(run: Run) -> str:
+    def format_result(run: Run) -> str:
         return f"{name} {run.results[name]:.4g} {run.unit}"
 
-    def named(some: list[Test]) -> str:
-        return listed(f"{one.id} ({result(run)}{', declared void' * run.void})" for one, run in some[:MOST_NAMED])
+    def name_tests(some: list[Repeat]) -> str:
+        return listed(
+            f"{record.id} ({format_result(run)}{', declared void' if run.void else ''})"
+            for record, run in some[:MOST_NAMED]
+        )
 
     message = (
-        f"Engine {tests[0][0].heading.serial} was tested {len(tests)} times, and no check of a test's conduct failed. "
-        f"{'Listed in a family' if by_family else 'Reported with claimed results'}: {named(submitted)}. "
-        f"Left out, with a higher result among them: {named(others)}."
+        f"Engine {tests[0].record.heading.serial} was tested {len(tests)} times, and no check of a test's conduct "
+        f"failed. {'Listed in a family' if by_family else 'Reported with claimed results'}: {name_tests(submitted)}. "
+        f"Left out, with a higher result among them: {name_tests(left_out)}."
     )
-    evidence = (
-        {"test": one.id, "result": result(run), "submitted": (one, run) in submitted, "void": run.void}
-        for one, run in tests
-    )
-    yield from anomaly(ID, [one for one, _ in (*submitted, *others)], message, "Ask why those were left out.", evidence)
+    evidence = [
+        {"test": record.id, "result": format_result(run), "submitted": (record, run) in submitted, "void": run.void}
+        for record, run in tests
+    ]
+    return Anomaly([test.record for test in (*submitted, *left_out)], message, evidence)

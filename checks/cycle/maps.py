@@ -15,43 +15,25 @@ from compliance.cycles.set_points import declared_fact
 from compliance.cycles.sweeps import TorqueCurve
 from compliance.cycles.transient import least_torque
 from compliance.equations import duty_cycles, instruments, results
-from compliance.findings import Finding, Status, lacking
-from compliance.findings.compare import failed, judge_value, passed
+from compliance.findings import Finding
+from compliance.findings.compare import judge_value
+from compliance.findings.finding import failed, lacking, passed
 from compliance.quantities.steps import step
-from compliance.quantities.values import Origin, Value
+from compliance.quantities.values import Floats, Need, Origin, Value
 from compliance.rules.traits import Trait
-from compliance.tables.cells import Floats
 
 CITATION = "1065.510"
 
 
-def _engine(case: EmissionCase) -> MappedEngine | None:
-    calculation = case.calculation
-    return calculation.engine if isinstance(calculation, Part1065Calculation | TransientCalculation) else None
-
-
-def _reference(case: EmissionCase) -> tuple[Floats, Floats]:
-    """The speeds and the torques of all the points that ask for a load."""
-    calculation, pairs = case.calculation, [np.empty((2, 0))]
-    if isinstance(calculation, Part1065Calculation):
-        pairs += [np.array([run.reference["speed"], run.reference["torque"]]) for run in calculation.regressions]
-    elif isinstance(calculation, TransientCalculation) and calculation.transient:
-        followed = (calculation.transient.followed_in(phase.interval) for phase in calculation.intervals)
-        pairs += [np.array([reference.speeds, reference.torques]) for reference in followed]
-    speeds, torques = np.concatenate(pairs, axis=1)
-    loaded = (speeds > 0) & (torques > 0)
-    return speeds[loaded], torques[loaded]
-
-
 @check("cycle.map", TEST)
-def sweep(case: EmissionCase) -> Iterator[Finding]:
+def check_map(case: EmissionCase) -> Iterator[Finding]:
     """The map's file holds a sweep at full load, from the cycle's lowest speed to beyond the engine's peak power."""
-    engine = _engine(case)
+    engine = _find_engine(case)
     if engine is None or engine.sweep is None:
         return
     curve, keys = engine.sweep.curve, case.record.engine_map
-    rows = "The rows that the record names" if keys.lines or keys.mode else "The rows that are most like a sweep"
     if engine.sweep.fault:
+        rows = "The rows that the record names" if keys.lines or keys.mode else "The rows that are most like a sweep"
         message = f"{rows} ({curve.source}) are no full-load curve: {engine.sweep.fault}. The map is not used."
         action = "Supply the export of the mapping, or name its sweep with [engine_map] lines or mode."
         yield failed("cycle.map", "map", message, CITATION, action, curve.source)
@@ -60,33 +42,53 @@ def sweep(case: EmissionCase) -> Iterator[Finding]:
     message = f"The full-load sweep is {curve.source}: {counted(len(curve.speeds), 'row')}, from {span}."
     if engine.sweep.other_rows:
         message += f" It leaves out {counted(engine.sweep.other_rows, 'other row')}."
-    yield passed("cycle.map", "map", f"{message} {engine.sweep.remark}".strip(), CITATION, curve.source)
+    yield passed("cycle.map", "map", message, CITATION, curve.source).with_remark(engine.sweep.remark)
     if (cycle := case.calculation.cycle) and not cycle.constant_speed:
-        yield from _coverage(case, engine, curve)
+        yield from _judge_coverage(case, engine, curve)
 
 
-def _coverage(case: EmissionCase, engine: MappedEngine, curve: TorqueCurve) -> Iterator[Finding]:
-    speeds, torques = _reference(case)
-    for lowest in np.sort(speeds[torques > least_torque(engine.declared)])[:1]:
+def _find_engine(case: EmissionCase) -> MappedEngine | None:
+    calculation = case.calculation
+    return calculation.engine if isinstance(calculation, Part1065Calculation | TransientCalculation) else None
+
+
+def _list_loaded_points(case: EmissionCase) -> tuple[Floats, Floats]:
+    """List the speeds and the torques of all the reference points that ask for a load."""
+    calculation, pairs = case.calculation, [np.empty((2, 0))]
+    if isinstance(calculation, Part1065Calculation):
+        pairs += [np.array([run.reference["speed"], run.reference["torque"]]) for run in calculation.regressions]
+    elif isinstance(calculation, TransientCalculation) and calculation.transient:
+        references = (calculation.transient.followed_in(phase.interval) for phase in calculation.intervals)
+        pairs += [np.array([reference.speeds, reference.torques]) for reference in references]
+    speeds, torques = np.concatenate(pairs, axis=1)
+    loaded = (speeds > 0) & (torques > 0)
+    return speeds[loaded], torques[loaded]
+
+
+def _judge_coverage(case: EmissionCase, engine: MappedEngine, curve: TorqueCurve) -> Iterator[Finding]:
+    speeds, torques = _list_loaded_points(case)
+    above_idle_load = speeds[torques > least_torque(engine.declared)]
+    if len(above_idle_load):
+        lowest = above_idle_load.min()
         what = f"the sweep's lowest speed, as a share of the cycle's lowest under load ({amount(lowest, 'rpm')}),"
         share, action = 100 * curve.speeds[0] / lowest, "Supply the whole map, which begins at 95 % of idle speed."
         yield case.limits["cycle.map.start"].judge("cycle.map.start", "map", what, share, action, curve.source)
     powers = results.power(curve.speeds, curve.torques)
     if powers[-1] >= duty_cycles.NEAR_THE_PEAK * powers.max() and engine.declared.rated_speed is None:
-        message = "The sweep ends at its highest power, so it may stop short of the maximum test speed."
+        problem = "The sweep ends at its highest power, so it may stop short of the maximum test speed."
         action = "Supply the whole map or, if the engine cannot safely run faster, declare its test speed."
-        add = '[engine]\nrated_speed = "… rpm"'
-        yield Finding("cycle.map.end", Status.MISSING, "map", message, "1065.510(b)(5)", action=action, add=add)
+        need = Need("map", problem, action, '[engine]\nrated_speed = "… rpm"')
+        yield lacking("cycle.map.end", "map", [need], "1065.510(b)(5)")
 
 
 @check("cycle.declared", TEST)
-def declared(case: EmissionCase) -> Iterator[Finding]:
+def check_declared_speeds(case: EmissionCase) -> Iterator[Finding]:
     """A declared speed or test torque is close to the one that the map gives."""
-    cycle, engine = case.calculation.cycle, _engine(case)
+    cycle, engine = case.calculation.cycle, _find_engine(case)
     if cycle is None or engine is None or Trait.UNMAPPED in case.calculation.traits:
         return
     if cycle.constant_speed:
-        yield from _test_torque(case, engine)
+        yield from _judge_test_torque(case, engine)
         return
     if (idle := engine.measured.get("idle_speed")) and idle is not engine.facts["idle_speed"]:
         share = step("share of the map's", instruments.share, part=engine.facts["idle_speed"], whole=idle)
@@ -95,19 +97,25 @@ def declared(case: EmissionCase) -> Iterator[Finding]:
         yield judge_value(limit, "cycle.declared_idle", "idle_speed", what, share, action, idle.source)
     modes = (*cycle.modes, *(mode for _, mode in cycle.segments))
     for key in sorted({"rated_speed", "high_idle_speed", *(mode.speed_key for mode in modes)} & engine.measured.keys()):
-        if (stated := engine.facts[key]) is not (measured := engine.measured[key]):
-            limit = case.limits["cycle.declared_speed"]
-            against = step("share of the map's", instruments.share, part=stated, whole=measured)
-            if key == "rated_speed" and "cycle.test_speed" in case.limits:
-                limit = case.limits["cycle.test_speed"]
-                against = step("difference", instruments.error, reading=stated, reference=measured)
-            whose = "map's" if engine.curve else "governor's"
-            what = f"the declared {key}, against the {whose} {amount(measured.number, 'rpm', 5)},"
-            action = f"Make the cycle from that speed, or correct {key}."
-            yield judge_value(limit, "cycle.declared_speed", key, what, against, action, case.source_of(stated))
+        if engine.facts[key] is not engine.measured[key]:
+            yield _judge_declared_speed(case, engine, key)
 
 
-def _test_torque(case: EmissionCase, engine: MappedEngine) -> Iterator[Finding]:
+def _judge_declared_speed(case: EmissionCase, engine: MappedEngine, key: str) -> Finding:
+    stated, measured = engine.facts[key], engine.measured[key]
+    if key == "rated_speed" and "cycle.test_speed" in case.limits:
+        limit = case.limits["cycle.test_speed"]
+        comparison = step("difference", instruments.error, reading=stated, reference=measured)
+    else:
+        limit = case.limits["cycle.declared_speed"]
+        comparison = step("share of the map's", instruments.share, part=stated, whole=measured)
+    whose = "map's" if engine.curve else "governor's"
+    what = f"the declared {key}, against the {whose} {amount(measured.number, 'rpm', 5)},"
+    action = f"Make the cycle from that speed, or correct {key}."
+    return judge_value(limit, "cycle.declared_speed", key, what, comparison, action, case.source_of(stated))
+
+
+def _judge_test_torque(case: EmissionCase, engine: MappedEngine) -> Iterator[Finding]:
     limit, stated = case.limits["cycle.declared_torque"], engine.facts["test_torque"]
     if (measured := engine.measured.get("test_torque")) is None:
         need = replace(NEEDS_A_MAP, problem="Without a map, nothing shows the engine's maximum test torque.")
@@ -120,31 +128,32 @@ def _test_torque(case: EmissionCase, engine: MappedEngine) -> Iterator[Finding]:
 
 
 @check("cycle.maxima", TEST)
-def maxima(case: EmissionCase) -> Iterator[Finding]:
+def check_declared_maxima(case: EmissionCase) -> Iterator[Finding]:
     """The declared maximum torque and power, which widen the regression's limits, fit the map or the reference."""
-    engine = _engine(case)
+    engine = _find_engine(case)
     if engine is None or case.calculation.cycle is None:
         return
-    speeds, torques = _reference(case)
+    speeds, torques = _list_loaded_points(case)
     for name, unit, points in (("torque", "N·m", torques), ("power", "kW", results.power(speeds, torques))):
         key = f"max_{name}"
         stated = declared_fact(engine.declared, key, unit, "")
         if not stated.known or not (engine.curve or len(points)):
             continue
-        limit, whole, words = case.limits["cycle.maxima.mapped"], engine.facts[key], "the map's"
-        if engine.curve is None:
-            limit, words = case.limits[f"cycle.maxima.{name}"], "the reference's highest"
-            whole = Value(f"highest reference {name}", float(points.max()), unit, Origin.DERIVED)
-        share = step(f"share of {words}", instruments.share, part=stated, whole=whole)
-        what = f"the declared {key}, against {words} {amount(whole.number, unit)},"
+        if engine.curve:
+            limit, whose, highest = case.limits["cycle.maxima.mapped"], "the map's", engine.facts[key]
+        else:
+            limit, whose = case.limits[f"cycle.maxima.{name}"], "the reference's highest"
+            highest = Value(f"highest reference {name}", float(points.max()), unit, Origin.DERIVED)
+        share = step(f"share of {whose}", instruments.share, part=stated, whole=highest)
+        what = f"the declared {key}, against {whose} {amount(highest.number, unit)},"
         action = f"Check {key} and its unit, and that the map and the cycle are this engine's."
         yield judge_value(limit, "cycle.maxima", key, what, share, action, case.source_of(stated))
 
 
 @check("cycle.reference.least_torque", TEST)
-def idle_load(case: EmissionCase) -> Iterator[Finding]:
+def check_declared_idle_load(case: EmissionCase) -> Iterator[Finding]:
     """A declared idle, curb-idle or minimum torque is a light load."""
-    engine = _engine(case)
+    engine = _find_engine(case)
     if engine and (torque := least_torque(engine.declared)):
         least = Value("least torque", torque, "N·m", Origin.DECLARED)
         share = step("share of the maximum", instruments.share, part=least, whole=engine.facts["max_torque"])

@@ -1,4 +1,4 @@
-"""A log that has dates is of the time that its record says, and of the time of the record's other logs."""
+"""A log that has dates was made when its record says, and at the same time as the record's other logs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,8 +9,10 @@ import numpy as np
 
 from checks.cases import PROPANE, TEST
 from compliance.base.wording import amount
-from compliance.checking import AnyCase, check
-from compliance.findings import Finding, Status, worst_of_each
+from compliance.checking import check
+from compliance.checking.model import AnyCase
+from compliance.findings import Finding, Status
+from compliance.findings.finding import worst_of_each
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.values import Source
 from compliance.records.analyzer_checks import AnalyzerCheck
@@ -18,49 +20,58 @@ from compliance.records.emission_test import EmissionTest
 from compliance.tables.windows import Window
 
 ID = "data.clock"
-HOUR = timedelta(hours=1)
-CURE = "If only its clock is wrong, say by how much it is ahead in [data] clock_offset."
+IF_THE_CLOCK_IS_WRONG = "If only its clock is wrong, say by how much it is ahead in [data] clock_offset."
 
 
-def _moment(case: AnyCase, log: Window, place: int) -> datetime | None:
-    """When the run's first or last sample was taken. Where day and month can be swapped, the nearer reading counts."""
-    clock, data, times = log.table.clock, log.table.data, log.table.columns["time"][log.run]
-    if not (clock.days and len(times := times[np.isfinite(times)])):
+@check(ID, TEST, PROPANE)
+def check_dated_logs(case: AnyCase) -> Iterator[Finding]:
+    """A log with dates begins when its record says, and each mode or phase is at one time in all such logs."""
+    logs = (log for result in case.calculation.intervals for log in result.interval.logs)
+    if starts := [(moment, log.table.file) for log in logs if (moment := _read_clock(case, log, 0))]:
+        start, file = min(starts)
+        findings = [_compare_with_record(case, file, start), *worst_of_each(_compare_logs(case))]
+        yield from (finding for finding in findings if finding.status is not Status.PASS)
+
+
+def _read_clock(case: AnyCase, log: Window, sample: int) -> datetime | None:
+    """Find when a sample of the run was taken. Where day and month can be swapped, the nearer reading counts."""
+    clock, offset, times = log.table.clock, log.table.data.clock_offset, log.table.columns["time"][log.run]
+    times = times[np.isfinite(times)]
+    if not (clock.days and len(times)):
         return None
     day = min(clock.days, key=lambda day: abs(day - case.record.date.day))
-    seconds = (clock.of_day or 0) + times[place] - (data.clock_offset.value if data.clock_offset else 0)
+    seconds = (clock.of_day or 0) + times[sample] - (offset.value if offset else 0)
     return datetime.combine(day, time.min) + timedelta(seconds=float(seconds))
 
 
-def _against_record(case: AnyCase, file: str, start: datetime) -> Finding:
+def _compare_with_record(case: AnyCase, file: str, start: datetime) -> Finding:
     stated = case.record.date
     began = stated.moment.replace(tzinfo=None)
     # A record with no time of day is of any time on its day.
-    nearest = began if stated.timed else min(max(start, began), began + 24 * HOUR)
-    finding = case.limits[ID].judge(
-        ID, file, "", (start - nearest).total_seconds(), f"Correct the record's date, or name the right file. {CURE}"
-    )
+    closest = began if stated.timed else min(max(start, began), began + timedelta(days=1))
+    action = f"Correct the record's date, or name the right file. {IF_THE_CLOCK_IS_WRONG}"
+    finding = case.limits[ID].judge(ID, file, "", (start - closest).total_seconds(), action, Source(file))
     message = f"The data in {file} begin at {start:%Y-%m-%d %H:%M}, and the record's date is {stated}."
-    if finding.status is Status.PASS and (lapsed := _lapsed_by(case, start)):
-        action = f"Correct the record's date and time. {CURE}"
-        finding, message = replace(finding, status=Status.MISSING, action=action), f"{message} {lapsed}"
-    return replace(finding, message=message, source=Source(file))
+    finding = replace(finding, message=message)
+    if finding.status is Status.PASS and (lapse := _describe_lapse(case, start)):
+        return finding.as_missing(lapse, f"Correct the record's date and time. {IF_THE_CLOCK_IS_WRONG}")
+    return finding
 
 
-def _lapsed_by(case: AnyCase, start: datetime) -> str:
-    """Where the rule counts a check's age in hours, even a few of them decide."""
+def _describe_lapse(case: AnyCase, start: datetime) -> str:
+    """Say if a check whose age counts in hours is in time by the record's date, but not by the log's clock."""
     if not isinstance(case.record, EmissionTest) or (limit := case.limits.get("interval.leak")) is None:
         return ""
     readings = [setting.contamination_at for setting in case.record.analyzers.hc if setting.contamination_at]
-    leaks = [
+    leak_checks = [
         prior.record.date
         for instrument in case.record.instruments
         if (prior := case.calibration_history.governing(instrument, ["analyzer-check"], _is_a_leak_check))
         and prior.record
     ]
-    done = [when.on_clock_of(case.record.date) for when in (*readings, *leaks) if when.timed]
+    moments = [when.on_clock_of(case.record.date) for when in (*readings, *leak_checks) if when.timed]
     began = case.record.date.moment.replace(tzinfo=None)
-    in_time = [moment for moment in done if limit.holds((began - moment).total_seconds())]
+    in_time = [moment for moment in moments if limit.holds((began - moment).total_seconds())]
     if in_time and not limit.holds((start - min(in_time)).total_seconds()):
         return f"By then the leak check or the HC contamination reading was over {amount(limit.high / 3600, 'h')} old."
     if any(start < moment <= began for moment in in_time):
@@ -72,26 +83,16 @@ def _is_a_leak_check(prior: PriorCalibration) -> bool:
     return isinstance(prior.record, AnalyzerCheck) and prior.record.check == "leak"
 
 
-def _against_each_other(case: AnyCase) -> Iterator[Finding]:
-    for interval in (interval.interval for interval in case.calculation.intervals):
-        place = 0 if interval.whole else -1
-        dated = [(log.table.file, moment) for log in interval.logs if (moment := _moment(case, log, place))]
+def _compare_logs(case: AnyCase) -> Iterator[Finding]:
+    for result in case.calculation.intervals:
+        sample = 0 if result.interval.whole else -1
+        dated = [(log.table.file, moment) for log in result.interval.logs if (moment := _read_clock(case, log, sample))]
         for (file, moment), (other_file, other_moment) in combinations(dated, 2):
             yield case.limits["data.clock.logs"].judge(
                 "data.clock.logs",
                 "all logs",
-                f"the time between {interval.label} in {file} ({moment:%Y-%m-%d %H:%M}) and in {other_file} "
+                f"the time between {result.interval.label} in {file} ({moment:%Y-%m-%d %H:%M}) and in {other_file} "
                 f"({other_moment:%Y-%m-%d %H:%M})",
                 abs((moment - other_moment).total_seconds()),
-                f"Check that both files are of this run. {CURE}",
+                f"Check that both files are of this run. {IF_THE_CLOCK_IS_WRONG}",
             )
-
-
-@check(ID, TEST, PROPANE)
-def dated_logs(case: AnyCase) -> Iterator[Finding]:
-    """A log with dates begins when its record says, and each mode or phase is at one time in all such logs."""
-    logs = (log for interval in case.calculation.intervals for log in interval.interval.logs)
-    if starts := [(moment, log.table.file) for log in logs if (moment := _moment(case, log, 0))]:
-        start, file = min(starts)
-        findings = [_against_record(case, file, start), *worst_of_each(_against_each_other(case))]
-        yield from (finding for finding in findings if finding.status is not Status.PASS)

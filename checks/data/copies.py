@@ -7,7 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from checks.cases import TEST, EmissionCase
-from checks.physics.doubts import IF_RIGHT, POLLUTANTS, brake_specific, is_sizable, objections_or_closest, rows_of
+from checks.data.inputs import select_used
+from checks.physics.doubts import IF_RIGHT, is_sizable, keep_objections_or_closest
+from checks.physics.quantities import POLLUTANTS, brake_specific, locate_rows
 from compliance.base.wording import capital, listed
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -25,81 +27,82 @@ FEWEST_LEVELS = 10
 ACTION = "Measurements do not repeat digit for digit. Supply the readings as they were taken."
 
 
-def _share_equal(first: Samples | None, second: Samples | None) -> float:
-    """In percent of the samples in which the first changes; NaN where that shows nothing."""
-    if not (first and second and first.logged and second.logged):
-        return math.nan
-    # A copy that was pasted some rows away has its peak as far away.
-    shift = int(first.values.argmax() - second.values.argmax()) if len(first.values) and len(second.values) else 0
-    unshifted = _share_in_step(first.values, second.values)
-    if not 0 < abs(shift) < min(len(first.values), len(second.values)) / 2:
-        return unshifted
-    return float(np.fmax(unshifted, _share_in_step(first.values[max(shift, 0) :], second.values[max(-shift, 0) :])))
+@check(ID, TEST, when=Trait.CYCLE)
+def check_for_copies(case: EmissionCase) -> Iterator[Finding]:
+    """No gas repeats that of another mode, phase or analyzer digit for digit, and no feedback repeats its reference."""
+    limit, intervals = case.limits[ID], [result.interval for result in case.calculation.intervals]
+    for subject, original, samples, original_samples in _pair_series(intervals, select_used(case, GASES)):
+        if samples and original_samples and (share := _compute_share_equal(samples, original_samples)) > limit.high:
+            what = f"the share of the changing samples of {subject} that equal {original}"
+            yield limit.judge(ID, subject, what, share, ACTION, samples.source())
+    for first, second in combinations(intervals, 2):
+        if channels := _find_equal_batch_readings(case, first, second):
+            message = f"{capital(first.label)} has the same {listed(channels)} as {second.label}."
+            yield Finding(ID, Status.MISSING, f"{first.label}, {second.label}", message, Owner.DEFAULT, action=ACTION)
 
 
-def _share_in_step(first: Floats, second: Floats) -> float:
-    length = min(len(first), len(second))
-    own, other = first[:length], second[:length]
-    changes = np.flatnonzero(own[1:] != own[:-1]) + 1
-    equal = changes[own[changes] == other[changes]]
-    return 100 * len(equal) / len(changes) if len(np.unique(own[equal])) >= FEWEST_LEVELS else math.nan
-
-
-def _comparisons(case: EmissionCase) -> Iterator[tuple[str, str, Samples | None, Samples | None]]:
-    """The subject, what it may be a copy of, and the samples of both."""
-    intervals = [interval.interval for interval in case.calculation.intervals]
-    gases = [gas for gas in GASES if gas in case.calculation.channels]
+def _pair_series(
+    intervals: list[Interval], gases: list[str]
+) -> Iterator[tuple[str, str, Samples | None, Samples | None]]:
+    """Yield each subject, what it may be a copy of, and the samples of both."""
     for first, second in combinations(intervals, 2):
         for gas in gases:
             yield f"{gas}, {first.label}", f"those of {second.label}", first.samples(gas), second.samples(gas)
     for interval in intervals:
-        for channel, other in (*combinations(gases, 2), *FEEDBACK):
-            yield f"{channel}, {interval.label}", other, interval.samples(channel), interval.samples(other)
+        for channel, original in (*combinations(gases, 2), *FEEDBACK):
+            yield f"{channel}, {interval.label}", original, interval.samples(channel), interval.samples(original)
 
 
-def _equal_batches(case: EmissionCase, first: Interval, second: Interval) -> list[str]:
-    """The readings from rows of a table, if there are several and all are the same in both."""
-    read = {
-        channel: (first.value(channel).number, second.value(channel).number)
-        for channel in BATCH_READINGS
-        if channel in case.calculation.channels and first.window_of(channel) and not first.is_logged(channel)
-    }
-    groups = ([name for name in read if (name in GASES) == is_gas] for is_gas in (True, False))
-    return [name for names in groups if names[1:] and all(read[n][0] == read[n][1] for n in names) for name in names]
+def _compute_share_equal(first: Samples, second: Samples) -> float:
+    """Compute the percentage of the first's changing samples that equal the second's; NaN where that shows nothing."""
+    if not (first.logged and second.logged):
+        return math.nan
+    unshifted = _compare_row_by_row(first.values, second.values)
+    # A copy that was pasted some rows away has its peak as far away.
+    shift = int(first.values.argmax() - second.values.argmax()) if len(first.values) and len(second.values) else 0
+    if not 0 < abs(shift) < min(len(first.values), len(second.values)) / 2:
+        return unshifted
+    shifted = _compare_row_by_row(first.values[max(shift, 0) :], second.values[max(-shift, 0) :])
+    return float(np.fmax(unshifted, shifted))
 
 
-@check(ID, TEST, when=Trait.CYCLE)
-def copied(case: EmissionCase) -> Iterator[Finding]:
-    """No gas repeats that of another mode, phase or analyzer digit for digit, and no feedback its reference."""
-    for subject, other, own_samples, other_samples in _comparisons(case):
-        if (share := _share_equal(own_samples, other_samples)) > case.limits[ID].high:
-            what = f"the share of the changing samples of {subject} that equal {other}"
-            yield case.limits[ID].judge(ID, subject, what, share, ACTION, own_samples.source() if own_samples else None)
-    for first, second in combinations((interval.interval for interval in case.calculation.intervals), 2):
-        if names := _equal_batches(case, first, second):
-            message = f"{capital(first.label)} has the same {listed(names)} as {second.label}."
-            yield Finding(ID, Status.MISSING, f"{first.label}, {second.label}", message, Owner.DEFAULT, action=ACTION)
+def _compare_row_by_row(first: Floats, second: Floats) -> float:
+    length = min(len(first), len(second))
+    first, second = first[:length], second[:length]
+    changes = np.flatnonzero(first[1:] != first[:-1]) + 1
+    equal = changes[first[changes] == second[changes]]
+    return 100 * len(equal) / len(changes) if len(np.unique(first[equal])) >= FEWEST_LEVELS else math.nan
+
+
+def _find_equal_batch_readings(case: EmissionCase, first: Interval, second: Interval) -> list[str]:
+    """Name the bags' gases, or the filter's masses, if there are several and all are the same in both intervals."""
+    tabled = [name for name in select_used(case, BATCH_READINGS) if first.window_of(name) and not first.is_logged(name)]
+    equal = []
+    for group in ([name for name in tabled if name in GASES], [name for name in tabled if name not in GASES]):
+        if len(group) > 1 and all(first.value(name).number == second.value(name).number for name in group):
+            equal += group
+    return equal
 
 
 @check("data.phases", TEST, when=Trait.TRANSIENT)
-def cold_against_hot(case: EmissionCase) -> Iterator[Finding]:
-    """For the work done, the cold phase takes about the hot one's fuel, and is not far the cleaner of the two."""
+def check_cold_against_hot(case: EmissionCase) -> Iterator[Finding]:
+    """For the work done, the cold phase takes about as much fuel as the hot one, and is not much the cleaner."""
     phases = {phase.interval.name: phase for phase in case.calculation.intervals}
-    if not {"cold", "hot"} <= phases.keys():
-        return
-    keys = {"fuel": "fuel", "fuel_carbon_balance": "fuel"}
     # A regeneration can fall in either phase, and takes fuel.
-    if case.record.regenerated:
+    if not {"cold", "hot"} <= phases.keys() or case.record.regenerated:
         return
+    cold, hot = phases["cold"], phases["hot"]
+    limit_keys = {"fuel": "fuel", "fuel_carbon_balance": "fuel"}
     for gas in POLLUTANTS:
-        if is_sizable(case, gas, max(brake_specific(phases[name], gas) for name in ("cold", "hot"))):
-            keys[gas] = "nox" if gas == "nox" and not case.record.has_aftertreatment else "gas"
+        if is_sizable(case, gas, max(brake_specific(cold, gas), brake_specific(hot, gas))):
+            limit_keys[gas] = "nox" if gas == "nox" and not case.record.has_aftertreatment else "gas"
     findings = []
-    for name, key in keys.items():
-        cold, hot = (brake_specific(phases[phase], name) for phase in ("cold", "hot"))
-        if hot > 0 and math.isfinite(cold):
-            what = f"the cold phase's {RESULT_LABELS.get(name, name.replace('_', ' '))} for its work, of the hot one's,"
-            action = f"Check that both phases are of this test, in one unit, and labelled rightly. {IF_RIGHT}"
-            limit, source = case.limits[f"data.phases.{key}"], rows_of(phases["cold"], name)
-            findings.append(limit.judge("data.phases", name, what, 100 * cold / hot, action, source))
-    yield from objections_or_closest(findings)
+    for name, key in limit_keys.items():
+        when_cold, when_hot = brake_specific(cold, name), brake_specific(hot, name)
+        if when_hot > 0 and math.isfinite(when_cold):
+            label = RESULT_LABELS.get(name, name.replace("_", " "))
+            what = f"the cold phase's {label} per unit of work, as a share of the hot phase's,"
+            action = f"Check that both phases are of this test, in one unit, and labelled correctly. {IF_RIGHT}"
+            limit, source = case.limits[f"data.phases.{key}"], locate_rows(cold, name)
+            findings.append(limit.judge("data.phases", name, what, 100 * when_cold / when_hot, action, source))
+    yield from keep_objections_or_closest(findings)

@@ -1,30 +1,29 @@
-"""What the record says of itself, and whether it holds all that the calculation needs."""
+"""What a record and its lab choose for themselves: voiding, the edition, the policy and the humidity correction."""
 
 from collections.abc import Iterator
 
-from checks.cases import PROPANE, TEST, EmissionCase
-from compliance.checking import AnyCase, check
-from compliance.findings import Finding, Status, lacking
-from compliance.findings.compare import failed, passed
+from checks.cases import TEST, EmissionCase
+from compliance.checking import check
+from compliance.checking.model import AnyCase
+from compliance.findings import Finding, Status
+from compliance.findings.finding import failed, lacking
 from compliance.parts import edition_in_force
-from compliance.quantities.units import states_carbon_basis
-from compliance.quantities.values import Need, Origin, needs_of
+from compliance.quantities.values import Need, Origin
 from compliance.records.lab import LAB_FILE
 from compliance.rules.citations import Topic
 
 
 @check("record.void")
-def void(case: AnyCase) -> Iterator[Finding]:
+def check_void(case: AnyCase) -> Iterator[Finding]:
     """A record that is declared void fails, whatever its data."""
-    if declared := case.record.void:
-        message = f"Declared void by {declared.decided_by}: {declared.reason}"
-        yield failed(
-            "record.void", case.record.id, message, "", "Keep this record, and repeat the work under a new id."
-        )
+    if void := case.record.void:
+        message = f"Declared void by {void.decided_by}: {void.reason}"
+        action = "Keep this record, and repeat the work under a new id."
+        yield failed("record.void", case.record.id, message, "", action)
 
 
 @check("record.edition", TEST)
-def edition(case: EmissionCase) -> Iterator[Finding]:
+def check_edition(case: EmissionCase) -> Iterator[Finding]:
     """The edition named is the one in force on the day of the test."""
     in_force = edition_in_force(case.record)
     if in_force is not case.procedure:
@@ -34,7 +33,7 @@ def edition(case: EmissionCase) -> Iterator[Finding]:
 
 
 @check("lab.policy")
-def policy(case: AnyCase) -> Iterator[Finding]:
+def check_policy(case: AnyCase) -> Iterator[Finding]:
     """The lab's policy loosens no confirmed limit of the rule."""
     for key in case.loosened:
         limit = case.limits[key]
@@ -42,43 +41,12 @@ def policy(case: AnyCase) -> Iterator[Finding]:
         yield Finding("lab.policy", Status.WARN, key, message, limit.citation, action="Correct or remove the policy.")
 
 
-@check("data.inputs")
-def inputs(case: AnyCase) -> Iterator[Finding]:
-    """Every input of the calculation is there. A result that lacks one is left out, never taken as zero."""
-    calculation = case.calculation
-    results = [*calculation.results.values(), *(v for one in calculation.intervals for v in one.results.values())]
-    by_subject: dict[str, list[Need]] = {}
-    for need in needs_of(results):
-        by_subject.setdefault(need.subject, []).append(need)
-    for subject, needs in by_subject.items():
-        yield lacking("data.inputs", subject, needs)
-    if not by_subject:
-        yield passed("data.inputs", "all inputs", "Every input of the calculation is there.")
-
-
-@check("data.units", TEST, PROPANE)
-def carbon_basis(case: AnyCase) -> Iterator[Finding]:
-    """HC says whether it counts carbon atoms or propane molecules, which differ threefold."""
-    measurements = case.calculation.measurements
-    for channel in (
-        channel for channel in ("hc", "hc_background", "hc_cutter") if channel in case.calculation.channels
-    ):
-        stated = [table.units[channel] for table in measurements.tables_of(channel)] or [
-            measurements.stated_unit(channel)
-        ]
-        for unit in [unit for unit in stated if not states_carbon_basis(unit)][:1]:
-            section = "units" if measurements.table_of(channel) else "constants"
-            problem = f'{channel} is in "{unit}", which may count carbon or propane. It was read as carbon.'
-            add = f'[{section}]\n{channel} = "…" # in ppmC, ppmC3 or ppmC6'
-            yield lacking("data.units", channel, [Need(channel, problem, "State the basis.", add)])
-
-
 @check("method.nox_humidity", TEST)
-def nox_humidity(case: EmissionCase) -> Iterator[Finding]:
+def check_nox_humidity_correction(case: EmissionCase) -> Iterator[Finding]:
     """NOx is corrected for humidity, unless the rule itself sets the factor to 1 or leaves it to the lab."""
-    optional = "method.nox_humidity" in case.procedure.advised
-    optional = optional or case.record.corrected.humidity
-    if not optional and any(one["kh"].origin is Origin.DECLARED for one in case.calculation.intervals):
+    if "method.nox_humidity" in case.procedure.advised or case.record.corrected.humidity:
+        return
+    if any(result["kh"].origin is Origin.DECLARED for result in case.calculation.intervals):
         problem = "The record turns off the humidity correction of NOx, which the rule requires of this engine."
         action = "Remove nox_humidity_correction. If the data are corrected already, add [corrected] humidity = true."
         yield lacking("method.nox_humidity", "nox", [Need("nox", problem, action)], case.cite(Topic.NOX_HUMIDITY))

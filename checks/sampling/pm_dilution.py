@@ -10,15 +10,16 @@ from compliance.calculations.part1065.dilution_ratio import CEILING, OVERALL, PR
 from compliance.calculations.part1065.filters import sampler_dilution
 from compliance.checking import check
 from compliance.equations import instruments
-from compliance.findings import Finding, lacking
+from compliance.findings import Finding
 from compliance.findings.compare import judge_value
+from compliance.findings.finding import lacking
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared
 from compliance.rules.traits import Trait
 
 ID = "sampling.dilution_ratio"
 ACTION = "Change the flow of the CVS or of the sampler's dilution air, and repeat the test."
-UNSHOWN = Need(
+NEEDS_A_RATIO = Need(
     "pm",
     "Nothing shows how much the PM was diluted at this engine's highest exhaust flow.",
     "Log air_flow or dilution_flow beside a CVS, or give a partial-flow sampler's pm_secondary_volume; or state the "
@@ -27,50 +28,51 @@ UNSHOWN = Need(
 )
 
 
-def _least(intervals: list[EngineInterval], name: str) -> Value | None:
-    """If every interval has it. One that is absent comes first, so that what it needs is said."""
-    values = [value for interval in intervals if (value := interval.get(name))]
-    return min(values, key=lambda value: (value.known, value.number)) if len(values) == len(intervals) else None
-
-
 @check(ID, TEST, when=Trait.PART_1065)
-def dilution_ratio(case: Part1065Case) -> Iterator[Finding]:
+def check_dilution_ratio(case: Part1065Case) -> Iterator[Finding]:
     """At the highest exhaust flow, PM was diluted 5 to 7 times in all, and at least twice in the first stage."""
-    sampled = [interval for interval in case.calculation.intervals if interval.get("pm")]
+    sampled = [result for result in case.calculation.intervals if result.get("pm")]
     if not sampled:
         return
     # Discrete modes are judged together, and each phase by itself.
     groups = {phase.label: [phase] for phase in sampled} if sampled[0].interval.whole else {"all modes": sampled}
-    unshown = []
+    unmeasured = []
     for subject, intervals in groups.items():
-        if (overall := _least(intervals, OVERALL)) and (primary := _least(intervals, PRIMARY)):
-            yield from _judged(case, subject, overall, primary)
+        if (overall := _find_least(intervals, OVERALL)) and (primary := _find_least(intervals, PRIMARY)):
+            yield from _judge_ratios(case, subject, overall, primary)
         else:
-            unshown += intervals
-    if case.record.particulate.minimum_dilution_ratio:
-        yield from _as_stated(case, sampled, case.record.particulate.minimum_dilution_ratio)
-    elif unshown:
-        yield lacking(ID, "pm", [UNSHOWN], case.limits[ID].authority)
-    if unshown and (ceiling := _least(unshown, CEILING)) and ceiling.number < case.limits[ID].low:
+            unmeasured += intervals
+    if stated := case.record.particulate.minimum_dilution_ratio:
+        yield from _judge_stated_ratio(case, sampled, stated)
+    elif unmeasured:
+        yield lacking(ID, "pm", [NEEDS_A_RATIO], case.limits[ID].authority)
+    if unmeasured and (ceiling := _find_least(unmeasured, CEILING)) and ceiling.number < case.limits[ID].low:
         what = "the minimum dilution ratio by CO2, even if the engine had no excess air,"
         yield judge_value(replace(case.limits[ID], high=math.inf), ID, "by CO2", what, ceiling, ACTION)
 
 
-def _judged(case: Part1065Case, subject: str, overall: Value, primary: Value) -> Iterator[Finding]:
-    for key, what, ratio in ((ID, "overall", overall), (f"{ID}.primary", "primary", primary)):
-        yield judge_value(case.limits[key], key, subject, f"the minimum {what} dilution ratio", ratio, ACTION)
+def _find_least(intervals: list[EngineInterval], name: str) -> Value | None:
+    """Find the least of a result that every interval has. An absent one comes first, so that its needs are reported."""
+    values = [value for result in intervals if (value := result.get(name))]
+    return min(values, key=lambda value: (value.known, value.number)) if len(values) == len(intervals) else None
 
 
-def _as_stated(case: Part1065Case, sampled: list[EngineInterval], ratio: float) -> Iterator[Finding]:
+def _judge_ratios(case: Part1065Case, subject: str, overall: Value, primary: Value) -> Iterator[Finding]:
+    for key, stage, ratio in ((ID, "overall", overall), (f"{ID}.primary", "primary", primary)):
+        yield judge_value(case.limits[key], key, subject, f"the minimum {stage} dilution ratio", ratio, ACTION)
+
+
+def _judge_stated_ratio(case: Part1065Case, sampled: list[EngineInterval], ratio: float) -> Iterator[Finding]:
     stated = declared("minimum dilution ratio", ratio, key=("particulate", "minimum_dilution_ratio"))
     primary, source = stated, case.source_of(stated)
-    secondary = [found for result in sampled if (found := sampler_dilution(case.record, result.interval))]
+    secondary = [dilution for result in sampled if (dilution := sampler_dilution(case.record, result.interval))]
     if secondary and case.record.sampling == "dilute":
         most = max(secondary, key=lambda value: value.number)
         primary = step("that of the tunnel", instruments.ratio, part=stated, whole=most)
-    yield from (replace(finding, declared=True, source=source) for finding in _judged(case, "pm", stated, primary))
-    if ceiling := _least(sampled, CEILING):
+    for finding in _judge_ratios(case, "pm", stated, primary):
+        yield replace(finding, declared=True, source=source)
+    if ceiling := _find_least(sampled, CEILING):
         share = step("share", instruments.share, part=stated, whole=ceiling)
-        what = "the stated ratio, of the most that the CO2 in the tunnel allows,"
+        what = "the stated ratio, as a share of the most that the CO2 in the tunnel allows,"
         action = "Check that it is this test's minimum, and not its mean."
         yield judge_value(case.limits[f"{ID}.stated"], f"{ID}.stated", "pm", what, share, action, source)

@@ -7,8 +7,9 @@ from checks.cases import TEST, EmissionCase
 from compliance.base.wording import amount
 from compliance.checking import check
 from compliance.equations import instruments
-from compliance.findings import Finding, lacking
+from compliance.findings import Finding
 from compliance.findings.compare import judge_value
+from compliance.findings.finding import lacking
 from compliance.findings.limit import Limit
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.steps import step
@@ -17,7 +18,7 @@ from compliance.quantities.values import Need
 
 
 @check("claim", TEST)
-def claims(case: EmissionCase) -> Iterator[Finding]:
+def check_claims(case: EmissionCase) -> Iterator[Finding]:
     """Each result that the lab reported, before deterioration, agrees with the one recomputed from its data."""
     tolerance = case.limits["claim"]
     for name, claimed in case.record.claimed.items():

@@ -1,12 +1,12 @@
-"""Methane and N2O, which Parts 1039, 1045 and 1054 have measured in each low-hour certification test."""
+"""Methane and N2O, which Parts 1039, 1045 and 1054 require to be measured in each low-hour certification test."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import FAMILY, TEST, EmissionCase, FamilyCase
 from compliance.checking import check
-from compliance.findings import Finding, Status, lacking
-from compliance.findings.compare import passed
+from compliance.findings import Finding, Status
+from compliance.findings.finding import lacking, passed
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need, Source
 from compliance.rules.traits import Trait
@@ -21,35 +21,39 @@ NEEDS_AFTERTREATMENT = Need(
 )
 
 
-def _is_low_hour_certification(case: EmissionCase) -> bool:
+@check(ID, TEST, when=Trait.PART_1065)
+def check_greenhouse_gases(case: EmissionCase) -> Iterator[Finding]:
+    """A low-hour certification test measures CH4 and, with NOx aftertreatment, N2O; a small-volume maker need not."""
     hours, low_hour = case.record.engine.hours, case.limits["durability.low_hour"]
     has_aged = hours is not None and hours.in_unit("h", "hours").number > low_hour.high
-    return case.record.purpose == "certification" and case.calculation.cycle is not None and not has_aged
+    if case.record.purpose == "certification" and case.calculation.cycle is not None and not has_aged:
+        yield from _judge_gases(case)
 
 
-def _reduces_nox(case: EmissionCase) -> bool | None:
-    """None where the record leaves it open."""
-    test, measurements = case.record, case.calculation.measurements
-    if measurements.has("def_flow") or measurements.has("def_mass"):
-        return True
-    if test.engine.nox_aftertreatment is not None:
-        return test.engine.nox_aftertreatment
-    # Most of today's diesels have aftertreatment, so their silence is not a no.
-    is_open = test.has_aftertreatment is None and case.procedure.ignition == "compression"
-    return None if test.has_aftertreatment or is_open else False
+@check("family.greenhouse_gases", FAMILY)
+def check_family_greenhouse_gases(case: FamilyCase) -> Iterator[Finding]:
+    """A family's emission-data tests measure CH4 and N2O as required, whatever purpose and hours they state."""
+    for member, test in case.calculation.restated.items():
+        if member.certifies and member.counts and Trait.PART_1065 in test.calculation.traits:
+            gaps = [finding for finding in _judge_gases(test) if finding.status is not Status.PASS]
+            for gap in gaps:
+                subject, source = f"{gap.subject}, {member.id}", Source(member.heading.name)
+                yield replace(gap, id="family.greenhouse_gases", subject=subject, source=source, add_to=member.id)
 
 
-def _measured(case: EmissionCase) -> Iterator[Finding]:
+def _judge_gases(case: EmissionCase) -> Iterator[Finding]:
+    # Each of these parts has the requirement in the same paragraph.
     engine, citation = case.record.engine, f"{case.procedure.part}.235(g)"
     for gas, first_year in FIRST_MODEL_YEARS.items():
-        label, is_needed = RESULT_LABELS[gas], _reduces_nox(case) if gas == "n2o" else True
+        is_needed = _has_nox_aftertreatment(case) if gas == "n2o" else True
         if is_needed is False or (engine.model_year or first_year) < first_year:
             continue
+        label = RESULT_LABELS[gas]
         if gas in case.calculation.results:
             yield passed(ID, gas, f"{label} is measured.", citation)
         elif engine.small_volume:
             message = f"{label} is not measured, which a small-volume manufacturer may omit."
-            yield replace(passed(ID, gas, message, citation, case.in_record("engine", "small_volume")), declared=True)
+            yield passed(ID, gas, message, citation, case.in_record("engine", "small_volume"), declared=True)
         elif is_needed:
             problem = f"A low-hour certification test must measure {label}, and this one gives no result for it."
             action = (
@@ -62,18 +66,13 @@ def _measured(case: EmissionCase) -> Iterator[Finding]:
             yield lacking(ID, gas, [NEEDS_AFTERTREATMENT], citation)
 
 
-@check(ID, TEST, when=Trait.PART_1065)
-def greenhouse_gases(case: EmissionCase) -> Iterator[Finding]:
-    """A low-hour certification test measures CH4 and, with NOx aftertreatment, N2O; a small-volume maker need not."""
-    if _is_low_hour_certification(case):
-        yield from _measured(case)
-
-
-@check("family.greenhouse_gases", FAMILY)
-def of_emission_data(case: FamilyCase) -> Iterator[Finding]:
-    """A test that a family certifies on has those gases, whatever purpose and hours its own record states."""
-    for member, test in case.calculation.restated.items():
-        if member.certifies and member.counts and Trait.PART_1065 in test.calculation.traits:
-            for finding in (finding for finding in _measured(test) if finding.status is not Status.PASS):
-                subject, source = f"{finding.subject}, {member.id}", Source(member.heading.name)
-                yield replace(finding, id="family.greenhouse_gases", subject=subject, source=source, add_to=member.id)
+def _has_nox_aftertreatment(case: EmissionCase) -> bool | None:
+    """Whether the engine has aftertreatment for NOx, or None where the record leaves it open."""
+    test, measurements = case.record, case.calculation.measurements
+    if measurements.has("def_flow") or measurements.has("def_mass"):
+        return True
+    if test.engine.nox_aftertreatment is not None:
+        return test.engine.nox_aftertreatment
+    # Most of today's diesels have aftertreatment, so their silence is not a no.
+    is_open = test.has_aftertreatment is None and case.procedure.ignition == "compression"
+    return None if test.has_aftertreatment or is_open else False

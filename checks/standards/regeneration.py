@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from checks.cases import TEST, EmissionCase
 from compliance.calculations.standards.regeneration import rate_adjustment, stated_in
 from compliance.checking import check
-from compliance.findings import Finding, lacking
+from compliance.findings import Finding
+from compliance.findings.finding import lacking
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need
 from compliance.rules.traits import Trait
 
-ID, CITATION = "method.regeneration", "1065.680(b)(1)"
-FOR_EACH_MODE = Need(
+ID = "method.regeneration"
+CITATION = "1065.680(b)(1)"
+NEEDS_FACTORS_BY_MODE = Need(
     "regeneration",
     "The factors for regeneration are of the whole cycle, but a discrete-mode test has its own for each mode.",
     "Give them for each mode, in place of those of the cycle, and say which modes regenerated.",
@@ -20,12 +22,13 @@ FOR_EACH_MODE = Need(
 
 
 @check(ID, TEST, when=Trait.MODAL)
-def by_mode(case: EmissionCase) -> Iterator[Finding]:
+def check_regeneration_by_mode(case: EmissionCase) -> Iterator[Finding]:
     """A discrete-mode test has regeneration factors for each mode, and none takes its mode's emission below zero."""
     if not all(kind.modes for kind in case.record.regeneration):
-        yield lacking(ID, "all modes", [FOR_EACH_MODE], CITATION)
+        yield lacking(ID, "all modes", [NEEDS_FACTORS_BY_MODE], CITATION)
     modes = {mode.interval.name: mode for mode in case.calculation.intervals}
-    for stated in (stated for stated in stated_in(case.record) if stated.mode in modes):
+    by_mode = [stated for stated in stated_in(case.record) if stated.mode in modes]
+    for stated in by_mode:
         mode = modes[stated.mode]
         for name in stated.segment.factors:
             emitted = sum(max(rate.number, 0) for gas in name.split("_") if (rate := mode.get(gas)))

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from checks.audit import anomalies, selection
+from checks.audit import duplicates, overlaps, selection
 from checks.audit import records as audit
 from compliance.findings import Status, Verdict
 from compliance.lab.audit.archive import AuditCalculation, Audited, Scope
@@ -45,7 +45,7 @@ def reuse(first, second, shift=0.0, misfit=0.0):
     ],
 )
 def test_the_verdicts_are_counted(second, status, tally, action):
-    (finding,) = found(audit.records, examined("A"), examined("B", verdict=second))
+    (finding,) = found(audit.check_verdicts, examined("A"), examined("B", verdict=second))
     assert (finding.status, finding.message, finding.action) == (status, f"Of 2 records: {tally}.", action)
 
 
@@ -59,7 +59,9 @@ def test_the_verdicts_are_counted(second, status, tally, action):
     ],
 )
 def test_a_reuse_says_how_the_readings_were_changed(changes, words):
-    (finding,) = found(anomalies.duplicates, examined("A"), examined("B"), reuses=[reuse("A", "B", **changes)])
+    (finding,) = found(
+        duplicates.check_duplicate_readings, examined("A"), examined("B"), reuses=[reuse("A", "B", **changes)]
+    )
     assert (finding.message.startswith("In 100 of its 100 rows, B"), words in finding.message) == (True, True)
 
 
@@ -72,14 +74,16 @@ def test_a_reuse_says_how_the_readings_were_changed(changes, words):
     ],
 )
 def test_more_than_four_tests_that_share_readings_make_one_finding(names, subjects):
-    findings = found(anomalies.duplicates, *map(examined, names), reuses=[reuse("A", name) for name in names[1:]])
+    findings = found(
+        duplicates.check_duplicate_readings, *map(examined, names), reuses=[reuse("A", name) for name in names[1:]]
+    )
     assert [finding.subject for finding in findings] == subjects
     assert findings[0].message.startswith(f"{len(names)} tests have readings in common") is (len(names) > 4)
 
 
 def test_an_anomaly_wholly_outside_the_period_is_not_reported():
     records = [examined(name, in_period=False) for name in "AB"]
-    assert [finding.status for finding in found(anomalies.overlaps, *records)] == [Status.PASS]
+    assert [finding.status for finding in found(overlaps.check_overlaps, *records)] == [Status.PASS]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +95,7 @@ def test_an_anomaly_wholly_outside_the_period_is_not_reported():
     ],
 )
 def test_an_overlap_tells_its_tests_apart(records, lead):
-    (finding,) = found(anomalies.overlaps, *records)
+    (finding,) = found(overlaps.check_overlaps, *records)
     assert finding.message.startswith(lead)
 
 
@@ -99,12 +103,15 @@ def test_an_overlap_tells_its_tests_apart(records, lead):
 def test_offsets_count_only_if_every_test_of_the_cell_has_one(zone, status):
     """Both begin at eight by their own clocks."""
     east = EIGHT.replace(tzinfo=timezone(timedelta(hours=2)))
-    assert found(anomalies.overlaps, examined("A", east), examined("B", EIGHT.replace(tzinfo=zone)))[0].status is status
+    assert (
+        found(overlaps.check_overlaps, examined("A", east), examined("B", EIGHT.replace(tzinfo=zone)))[0].status
+        is status
+    )
 
 
 def test_with_no_limit_repeats_are_ranked_by_hc_and_nox():
     best = examined("A", results={"co": 300, "hc_nox": 4}, claimed=True)
-    (finding,) = found(selection.best_of_several, best, examined("B", results={"co": 200, "hc_nox": 5}))
+    (finding,) = found(selection.check_selection, best, examined("B", results={"co": 200, "hc_nox": 5}))
     assert [(row["test"], row["submitted"]) for row in finding.evidence[2:]] == [("A", True), ("B", False)]
 
 
@@ -123,16 +130,16 @@ def test_a_result_at_its_limit_is_no_excess(submitted, left_out, status):
         examined(f"T{n}", results={"hc_nox": result}, shares={"hc_nox": result / 8}, claimed=n == 0)
         for n, result in enumerate([submitted, *left_out])
     ]
-    assert found(selection.best_of_several, *records)[0].status is status
+    assert found(selection.check_selection, *records)[0].status is status
 
 
 @pytest.mark.parametrize(("hours", "status"), [(17, Status.WARN), (17.1, Status.PASS)])
 def test_tests_up_to_twelve_hours_apart_repeat_each_other(hours, status):
     records = examined("A", claimed=True), examined("B", hours=hours, results={"hc_nox": 6})
-    assert found(selection.best_of_several, *records)[0].status is status
+    assert found(selection.check_selection, *records)[0].status is status
 
 
 def test_a_result_of_zero_is_no_yardstick():
     best = examined("A", results={"co": 0, "hc_nox": 4}, claimed=True)
-    (finding,) = found(selection.best_of_several, best, examined("B", results={"co": 0, "hc_nox": 5}))
+    (finding,) = found(selection.check_selection, best, examined("B", results={"co": 0, "hc_nox": 5}))
     assert "A (hc_nox 4 g/kWh)" in finding.message

@@ -19,7 +19,7 @@ from compliance.calculations.standards.comparison import (
 )
 from compliance.calculations.standards.durability import Aged, Derived, Series
 from compliance.calculations.standards.regeneration import Weighting, weighting_of
-from compliance.evaluation.family.members import Evaluate, Member, TestCase, gather, kind_of_cycle
+from compliance.evaluation.family.members import Evaluate, Member, TestCase, gather_members, kind_of_cycle
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding
 from compliance.findings.limit import ROUNDING_NOISE
@@ -29,7 +29,7 @@ from compliance.records.emission_test import POLLUTANTS
 from compliance.records.family import Family
 from compliance.records.lab import LAB_FILE
 from compliance.records.names import same
-from compliance.rules.standards import Classification
+from compliance.rules.standards import Classification, Durability
 from compliance.tables.intervals import Measurements
 
 FACTOR = "deterioration_"
@@ -38,32 +38,44 @@ OWN_FACTORS = "A test's own [deterioration], [limits] and model year are set asi
 
 @dataclass(frozen=True)
 class Worst:
+    """The test that comes nearest to the limit on a pollutant, or furthest over it, before rounding."""
+
     member: Member
     comparison: Comparison
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FamilyCalculation(Calculation):
-    """`restated` has each readable test as one of this family: with its model year, limits and factors.
-
-    `judged` are those whose deteriorated results decide. `at_age` has the durability tests' results as they stand.
-    """
+    """What a family's tests give with its model year, limits and deterioration factors."""
 
     members: tuple[Member, ...]
+    """All the lab's tests that are, or could be, of this family, by date."""
     restated: Mapping[Member, TestCase]
+    """Each usable test, with the family's model year, limits and factors in place of its own."""
     judged: tuple[Member, ...]
+    """The tests whose deteriorated results decide whether the family complies."""
     classification: Classification | None
+    """The class and standards of the first valid emission-data test, if there is one."""
     series: tuple[Series, ...]
+    """The durability tests, grouped as the part's method derives factors from them."""
     derived: Mapping[str, Derived]
+    """By pollutant, the factors that were derived. There are none if they are declared."""
     at_age: Mapping[Member, tuple[Comparison, ...]]
+    """The results of the durability tests of the family's own engines, with no factor applied."""
     worst: Mapping[str, Worst]
+    """By pollutant."""
+
+    @property
+    def as_recorded(self) -> dict[Member, TestCase]:
+        """The tests that count, each as its own record has it."""
+        return {member: member.case for member in self.members if member.counts and member.case}
 
     def outputs(self) -> list[Value]:
-        return [*super().outputs(), *(one.comparison.final for one in self.worst.values())]
+        return [*super().outputs(), *(worst.comparison.final for worst in self.worst.values())]
 
     def factor_text(self, comparison: Comparison) -> str:
-        own = {one.factor: one.text for one in self.derived.values()}
-        return ", ".join(own[one] for one in comparison.factors if one in own) or comparison.factor_text
+        texts = {derived.factor: derived.text for derived in self.derived.values()}
+        return ", ".join(texts[factor] for factor in comparison.factors if factor in texts) or comparison.factor_text
 
     def records_behind(self, finding: Finding) -> list[Record]:
         concerned = (test for test in self.members if finding.source and finding.source.file == test.heading.name)
@@ -74,54 +86,68 @@ class FamilyCalculation(Calculation):
 
     def more_json(self) -> dict[str, Any]:
         tests = [
-            {"id": one.id, "path": one.heading.name, "role": one.role, "validity": one.validity.value}
-            for one in self.members
+            {"id": member.id, "path": member.heading.name, "role": member.role, "validity": member.validity.value}
+            for member in self.members
         ]
-        return {"tests": tests, "worst_case": {name: one.member.id for name, one in self.worst.items()}}
+        return {"tests": tests, "worst_case": {name: worst.member.id for name, worst in self.worst.items()}}
 
 
 def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
+    """Evaluate a family's tests, derive its deterioration factors, and find its worst results."""
     family, method = inputs.record, inputs.procedure.standards.durability
     if inputs.bundle.lab is None:
         raise InputError(
             f"{inputs.bundle.record}: a family's tests are found in its lab, and no {LAB_FILE} is "
-            "above it. Move it into the lab, or name that with --lab."
+            "above it. Move it into the lab, or name the lab's folder.",
+            fields=("lab",),
         )
-    members = gather(inputs, evaluate)
-    plain = {one: _restated(inputs, one.case, one, {}) for one in members if one.case and not one.misfit}
-    lead = next((plain[one] for one in members if one.counts and one.certifies), None)
-    classification = lead.calculation.classification if lead else None
     if family.multiplicative and not (method and method.form_is_chosen):
         raise InputError(
             f"{inputs.in_record('multiplicative')}: under {inputs.procedure.name} the form of a factor is not "
             "a choice. Remove the key."
         )
-    aged = [one for one in members if one.counts and one.ages]
+    members = gather_members(inputs, evaluate)
+    usable = {member: member.case for member in members if member.case and not member.misfit}
+    counted = [member for member in members if member.counts]
+    durability_tests = [member for member in counted if member.ages]
+
+    # The factors come from the tests as they are before any derived factor is applied.
+    before_factors = {member: _restate(inputs, member, case, {}) for member, case in usable.items()}
+    classes = (before_factors[member].calculation.classification for member in counted if member.certifies)
+    classification = next(classes, None)
     life = useful_life(family)
-    series = tuple(durability.series_of([*_aged(aged, plain)], method, life)) if method and life.known else ()
-    derived = (
-        dict(_derived(inputs, classification, series, life)) if classification and method and family.durability else {}
-    )
-    factors = {name: one.factor for name, one in derived.items()}
-    restated = {one: _restated(inputs, one.case, one, factors) for one in plain if one.case}
-    of_family = [one for one in aged if not one.heading.family or same(one.heading.family, family.name)]
-    low_hour = _low_hour(series, life) if method else _youngest(members, restated)
+    series: tuple[Series, ...] = ()
+    if method and life.known:
+        series = tuple(durability.series_of(list(_list_aged_results(durability_tests, before_factors)), method, life))
+    derived: dict[str, Derived] = {}
+    notes = [OWN_FACTORS]
+    if classification and method and family.durability:
+        derived = dict(_derive_factors(family, method, classification, series, life))
+    if method and derived:
+        notes.append(method.reading)
+
+    factors = {name: derivation.factor for name, derivation in derived.items()}
+    restated = {member: _restate(inputs, member, case, factors) for member, case in usable.items()}
+    own_engines = [
+        test for test in durability_tests if not test.heading.family or same(test.heading.family, family.name)
+    ]
+    low_hour = _find_low_hour_tests(series, life) if method else _find_youngest_tests(members, restated)
     judged = tuple(
-        one for one in members if one.counts and (one.certifies or (one in of_family and one.id in low_hour))
+        member for member in counted if member.certifies or (member in own_engines and member.id in low_hour)
     )
-    worst = _worst(judged, restated)
+    worst = _find_worst_cases(judged, restated)
     return FamilyCalculation(
         measurements=Measurements((), {}, {}),
-        results={name: one.comparison.measured for name, one in worst.items()}
+        results={name: worst_case.comparison.measured for name, worst_case in worst.items()}
         | {f"{FACTOR}{name}": factor for name, factor in factors.items()},
-        notes=(OWN_FACTORS, *[method.reading] * bool(derived)) if method else (OWN_FACTORS,),
+        notes=tuple(notes),
         members=members,
         restated=restated,
         judged=judged,
         classification=classification,
         series=series,
         derived=derived,
-        at_age={one: _as_they_stand(one, restated[one]) for one in of_family},
+        at_age={member: _compare_without_factors(member, restated[member]) for member in own_engines},
         worst=worst,
     )
 
@@ -133,7 +159,8 @@ def useful_life(family: Family) -> Value:
     return Value.absent("useful life", "h", need)
 
 
-def _restated(inputs: Inputs[Family], case: TestCase, member: Member, factors: Mapping[str, Value]) -> TestCase:
+def _restate(inputs: Inputs[Family], member: Member, case: TestCase, factors: Mapping[str, Value]) -> TestCase:
+    """Give a test the family's model year and limits, and these derived factors or else the family's declared ones."""
     family = inputs.record
     engine = case.record.engine.model_copy(update={"model_year": family.model_year})
     declared = {} if factors else family.deterioration
@@ -141,68 +168,68 @@ def _restated(inputs: Inputs[Family], case: TestCase, member: Member, factors: M
     case = replace(case, bundle=inputs.bundle, record=record)
     classification = replace(emission_results.classified(case), rests_on=(), derived_factors=factors)
     results = {
-        name: replace(one.carried(member.heading.name), name=f"{name} of {member.id}")
-        for name, one in case.calculation.results.items()
+        name: replace(result.carried(member.heading.name), name=f"{name} of {member.id}")
+        for name, result in case.calculation.results.items()
     }
     calculation = replace(
         case.calculation,
         results=results,
         classification=classification,
-        comparisons=comparisons_of(case, classification, results, _modes_of(member, case)),
+        comparisons=comparisons_of(case, classification, results, _weight_modes(member, case)),
         fleet_average=fleet_comparison(case, classification, results),
     )
     return replace(case, calculation=calculation)
 
 
-def _modes_of(member: Member, case: TestCase) -> Weighting:
+def _weight_modes(member: Member, case: TestCase) -> Weighting:
     return weighting_of(case.calculation.intervals, member.heading.name)
 
 
-def _aged(members: list[Member], restated: Mapping[Member, TestCase]) -> Iterator[Aged]:
+def _list_aged_results(members: list[Member], restated: Mapping[Member, TestCase]) -> Iterator[Aged]:
     for member in members:
         case = restated[member]
         engine, cycle = case.record.engine, case.calculation.cycle
         if engine.hours and engine.serial and cycle:
             hours = engine.hours.in_unit("h", f"hours of {member.id}").carried(member.heading.name)
-            results = {
-                name: official(case, name, case.calculation.results, _modes_of(member, case)) for name in POLLUTANTS
-            }
+            weighting = _weight_modes(member, case)
+            results = {name: official(case, name, case.calculation.results, weighting) for name in POLLUTANTS}
             yield Aged(member.id, engine.serial, kind_of_cycle(cycle), hours, results)
 
 
-def _low_hour(series: tuple[Series, ...], life: Value) -> set[str]:
-    """A first point that is nearer to mid-life than to new has deteriorated already."""
-    return {test.id for one in series for test in one.points[0] if test.hours.number <= life.number / 4}
+def _find_low_hour_tests(series: tuple[Series, ...], life: Value) -> set[str]:
+    """Find the ids of the tests at each first point, unless that is nearer to mid-life than to new."""
+    return {test.id for tests in series for test in tests.points[0] if test.hours.number <= life.number / 4}
 
 
-def _youngest(members: tuple[Member, ...], restated: Mapping[Member, TestCase]) -> set[str]:
-    """The tests that are not known to come after another of their engine."""
+def _find_youngest_tests(members: tuple[Member, ...], restated: Mapping[Member, TestCase]) -> set[str]:
+    """Find the ids of the tests that are not known to come after another test of their engine."""
     hours = {
-        one: given.in_unit("h", "hours").number
-        for one in members
-        if one.counts and (given := restated[one].record.engine.hours)
+        member: stated.in_unit("h", "hours").number
+        for member in members
+        if member.counts and (stated := restated[member].record.engine.hours)
     }
     older = {
-        one
-        for one in hours
-        for other in hours
-        if same(one.heading.serial, other.heading.serial) and hours[one] - hours[other] > durability.ONE_SITTING
+        later
+        for later in hours
+        for earlier in hours
+        if same(later.heading.serial, earlier.heading.serial) and hours[later] - hours[earlier] > durability.ONE_SITTING
     }
-    return {one.id for one in members if one not in older}
+    return {member.id for member in members if member not in older}
 
 
-def _derived(
-    inputs: Inputs[Family], classification: Classification, series: tuple[Series, ...], life: Value
+def _derive_factors(
+    family: Family, method: Durability, classification: Classification, series: tuple[Series, ...], life: Value
 ) -> Iterator[tuple[str, Derived]]:
-    method, form = inputs.procedure.standards.durability, classification.factor_form
-    assert method is not None
     # 1054.240(d) and 1045.240(d): each part of a sum has its own factor where the tests stop short of the useful life.
-    short = not method.pools_engines and any(one.last_hours < life.number * (1 - ROUNDING_NOISE) for one in series)
+    stops_short = any(tests.last_hours < life.number * (1 - ROUNDING_NOISE) for tests in series)
+    is_by_part = classification.separate_factors or (stops_short and not method.pools_engines)
+    deteriorated = [standard for standard in classification.standards if standard.deteriorated]
     # Where a record leaves two limits open, the finer comes last, and sets the rounding.
-    for standard in sorted(classification.standards, key=lambda one: -int(one.limit.as_tuple().exponent)):
-        apart = PARTS.get(standard.pollutant, ()) if classification.separate_factors or short else ()
-        for name in apart or (standard.pollutant,) if standard.deteriorated else ():
-            multiplies = form == "multiply" or bool({name, standard.pollutant} & set(inputs.record.multiplicative))
+    for standard in sorted(deteriorated, key=lambda standard: -int(standard.limit.as_tuple().exponent)):
+        parts = PARTS.get(standard.pollutant, ()) if is_by_part else ()
+        for name in parts or (standard.pollutant,):
+            is_chosen = name in family.multiplicative or standard.pollutant in family.multiplicative
+            multiplies = classification.factor_form == "multiply" or is_chosen
             if series:
                 yield name, durability.derive(name, standard, multiplies, series, method, life)
             else:
@@ -211,27 +238,20 @@ def _derived(
                 yield name, Derived(name, (), absent, absent, 0)
 
 
-def _as_they_stand(member: Member, case: TestCase) -> tuple[Comparison, ...]:
-    calculation = case.calculation
+def _compare_without_factors(member: Member, case: TestCase) -> tuple[Comparison, ...]:
+    calculation, weighting = case.calculation, _weight_modes(member, case)
+    standards = [replace(comparison.standard, deteriorated=False) for comparison in calculation.comparisons]
     return tuple(
-        compare(
-            case,
-            replace(one.standard, deteriorated=False),
-            calculation.classification,
-            calculation.results,
-            _modes_of(member, case),
-        )
-        for one in calculation.comparisons
+        compare(case, standard, calculation.classification, calculation.results, weighting) for standard in standards
     )
 
 
-def _worst(judged: tuple[Member, ...], restated: Mapping[Member, TestCase]) -> dict[str, Worst]:
-    """For each pollutant, the test that comes nearest to its limit, or furthest over it, before rounding."""
-    found: dict[str, list[Worst]] = {}
+def _find_worst_cases(judged: tuple[Member, ...], restated: Mapping[Member, TestCase]) -> dict[str, Worst]:
+    by_pollutant: dict[str, list[Worst]] = {}
     for member in judged:
         for comparison in restated[member].calculation.comparisons:
-            found.setdefault(comparison.standard.pollutant, []).append(Worst(member, comparison))
+            by_pollutant.setdefault(comparison.standard.pollutant, []).append(Worst(member, comparison))
     return {
-        name: max(rivals, key=lambda one: (one.comparison.final.known, one.comparison.share_of_limit))
-        for name, rivals in found.items()
+        name: max(rivals, key=lambda rival: (rival.comparison.final.known, rival.comparison.share_of_limit))
+        for name, rivals in by_pollutant.items()
     }

@@ -26,12 +26,15 @@ TRANSIENT = "transient"
 
 
 class Validity(StrEnum):
+    """Whether a test was run as the rules require, whatever its result."""
+
     VALID = "valid"
     INVALID = "invalid"
     UNPROVEN = "unproven"
 
 
 def of_the_conduct(findings: Iterable[Finding]) -> list[Finding]:
+    """Select the findings on how a test was run, and not on what its result means."""
     return [finding for finding in findings if not any(map(finding.is_under, OF_THE_OUTCOME))]
 
 
@@ -41,22 +44,22 @@ def validity_of(evaluation: Evaluation) -> Validity:
 
 
 def kind_of_cycle(cycle: Cycle) -> str:
-    """A ramped-modal cycle is the same as its discrete-mode twin."""
+    """The name under which tests are compared. A ramped-modal cycle has that of its discrete-mode twin."""
     return TRANSIENT if cycle.phases and not cycle.segments else cycle.name.removesuffix("-ramped")
 
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """`certifies` and `ages` say whether the family lists it under `tests`, and under `durability`.
-
-    `misfit` says why a test that can be read is of no use to this family.
-    """
+    """A test that is, or could be, of a family."""
 
     heading: Heading
     evaluation: Evaluation
     certifies: bool
+    """Whether the family lists it under `tests`, as emission data."""
     ages: bool
+    """Whether the family lists it under `durability`."""
     misfit: str
+    """Why a test that can be read is of no use to this family, or ""."""
 
     @property
     def id(self) -> str:
@@ -77,34 +80,38 @@ class Member:
 
     @property
     def counts(self) -> bool:
-        """One whose validity is unproven counts, so that a lack of evidence cannot hide a high result."""
+        """Whether its results are used. Those of an unproven test are, so that a gap cannot hide a high result."""
         return self.listed and self.case is not None and not self.misfit and self.validity is not Validity.INVALID
 
     @property
     def role(self) -> str:
-        return " and ".join(["emission data"] * self.certifies + ["durability"] * self.ages) or "not listed"
+        roles = {"emission data": self.certifies, "durability": self.ages}
+        return " and ".join(role for role, applies in roles.items() if applies) or "not listed"
 
 
-def gather(inputs: Inputs[Family], evaluate: Evaluate) -> tuple[Member, ...]:
+def gather_members(inputs: Inputs[Family], evaluate: Evaluate) -> tuple[Member, ...]:
+    """Find and evaluate the tests that the family lists, and the lab's others that could be of it."""
     family, index = inputs.record, RecordIndex.of(inputs.bundle)
-    headings = sorted(members_of(family, index.headings), key=lambda one: (str(one.when or ""), one.label, one.name))
-    evaluations = evaluate([inputs.bundle.part(one.name, index.with_its_needs(one.name)) for one in headings])
+    headings = list(members_of(family, index.headings))
+    headings.sort(key=lambda heading: (str(heading.when or ""), heading.label, heading.name))
+    bundles = [inputs.bundle.part(heading.name, index.with_its_needs(heading.name)) for heading in headings]
+    evaluations = evaluate(bundles)
     return tuple(
         Member(
             heading,
             evaluation,
             any(same(heading.id, wanted) for wanted in family.tests),
             any(same(heading.id, wanted) for wanted in family.durability),
-            _misfit(inputs, evaluation),
+            _explain_misfit(inputs, evaluation),
         )
         for heading, evaluation in zip(headings, evaluations, strict=True)
     )
 
 
-def _misfit(inputs: Inputs[Family], evaluation: Evaluation) -> str:
+def _explain_misfit(inputs: Inputs[Family], evaluation: Evaluation) -> str:
     case = evaluation.case
     if case is None or not isinstance(case.calculation, EmissionCalculation):
         return ""
     if case.procedure.name != inputs.procedure.name:
         return f"It was run under {case.procedure.name}, and the family is under {inputs.procedure.name}."
-    return "It is a development run, with no weighted result." * (case.calculation.cycle is None)
+    return "It is a development run, with no weighted result." if case.calculation.cycle is None else ""

@@ -34,7 +34,8 @@ def check_drift(case: EmissionCase) -> Iterator[Finding]:
         if needs := ask_for_settings(use, "range", "zero_before", "span_before", "zero_after", "span_after"):
             yield lacking(f"analyzer.drift.{use.gas}", use.subject, needs, case.cite(Topic.ANALYZER_DRIFT))
         else:
-            yield from worst_of_each(_judge_range(case, use))
+            findings = worst_of_each(_judge_range(case, use))
+            yield from sorted(findings, key=lambda finding: finding.id != f"analyzer.drift.{use.gas}")
 
 
 def _judge_range(case: EmissionCase, use: RangeUse) -> Iterator[Finding]:

@@ -97,11 +97,14 @@ def find_cycle(inputs: Inputs[EmissionTest]) -> Cycle | None:
     return inputs.procedure.cycle_called(inputs.record.cycle)
 
 
-def classified(inputs: Inputs[EmissionTest]) -> Classification:
-    """Find the engine's class and its standards, with the declared facts that they rest on."""
+def classified(inputs: Inputs[EmissionTest], mapped_power: float | None = None) -> Classification:
+    """Find the engine's class and its standards, with the declared facts that they rest on.
+
+    With the `mapped_power` in kW, a map that contradicts the engine's power category is noticed.
+    """
     standards = inputs.procedure.standards
     facts = tuple(_read_engine_facts(inputs.record.engine, standards.classified_by))
-    return replace(standards.classify(inputs.record), rests_on=facts)
+    return replace(standards.classify(inputs.record, mapped_power), rests_on=facts)
 
 
 def _read_engine_facts(engine: Engine, keys: tuple[str, ...]) -> Iterator[Value]:

@@ -33,10 +33,8 @@ from compliance.equations import molar
 from compliance.equations import results as equations
 from compliance.quantities.channels import PART_1065_PHASE_CHANNELS, RESULT_LABELS, UNCORRECTED
 from compliance.quantities.steps import step
-from compliance.quantities.units import POWER
 from compliance.quantities.values import Value
 from compliance.records.emission_test import EmissionTest
-from compliance.records.fields import parse_quantity
 from compliance.rules.cycle import Cycle
 from compliance.rules.standards import Classification
 from compliance.rules.traits import Trait
@@ -106,7 +104,7 @@ def calculate(inputs: Inputs[EmissionTest]) -> DiscreteCalculation | ContinuousC
     cycle = emission_results.find_cycle(inputs)
     measurements = _load_measurements(inputs, cycle)
     sweep = read_sweep(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
-    classification = emission_results.classified(_with_mapped_power(inputs, sweep))
+    classification = emission_results.classified(inputs, _find_mapped_power(sweep))
     engine = _map_engine(inputs, cycle, classification, sweep)
     transient = None
     if cycle and cycle.is_transient:
@@ -153,15 +151,11 @@ def _map_engine(
     return map_engine(inputs.record.engine, sweep, is_constant_speed(inputs.record.engine, cycle), float(top_share))
 
 
-def _with_mapped_power(inputs: Inputs[EmissionTest], sweep: Sweep | None) -> Inputs[EmissionTest]:
-    """So that a map which contradicts the engine's power category is noticed."""
+def _find_mapped_power(sweep: Sweep | None) -> float | None:
+    """Find the highest power of a usable map, to 0.001 kW."""
     if sweep is None or sweep.fault:
-        return inputs
-    highest = np.max(equations.power(sweep.curve.speeds, sweep.curve.torques))
-    test, power = inputs.record, parse_quantity(f"{highest:.3f} kW", POWER)
-    return replace(
-        inputs, record=test.model_copy(update={"engine": test.engine.model_copy(update={"max_power": power})})
-    )
+        return None
+    return round(float(np.max(equations.power(sweep.curve.speeds, sweep.curve.torques))), 3)
 
 
 def _load_measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurements:

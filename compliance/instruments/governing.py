@@ -11,13 +11,13 @@ from compliance.findings import Finding, Verdict
 from compliance.instruments.maintenance import Work, find_voiding
 from compliance.instruments.prior import Evaluated, PriorCalibration
 from compliance.quantities.channels import GASES
-from compliance.records.base import Record
 from compliance.records.fields import When
 from compliance.records.index import is_among_records
 from compliance.records.lab import Lab
 from compliance.records.maintenance import Maintenance
 from compliance.records.preview import MAINTENANCE, Entry, peek, relevant
 from compliance.records.reading.parse import parse_record
+from compliance.records.related import UsesInstruments
 from compliance.rules.verification_schedule import VerificationSchedule
 
 _WORST_FIRST = (Verdict.FAIL, Verdict.UNREADABLE, Verdict.INCOMPLETE, Verdict.PASS)
@@ -36,7 +36,7 @@ class CalibrationHistory:
     def __init__(
         self,
         bundle: Bundle,
-        record: Record,
+        record: UsesInstruments,
         evaluate: Callable[[Bundle], Evaluated],
         schedule: VerificationSchedule,
         lab: Lab,
@@ -49,7 +49,7 @@ class CalibrationHistory:
         self.prior = cache(self._recompute)
 
     @classmethod
-    def empty(cls, record: Record) -> "CalibrationHistory":
+    def empty(cls, record: UsesInstruments) -> "CalibrationHistory":
         """The history of a record that relies on no instrument."""
         return cls(Bundle("", {}), record, _nothing_to_evaluate, VerificationSchedule(), Lab())
 
@@ -107,18 +107,6 @@ class CalibrationHistory:
     ) -> PriorCalibration | None:
         """Find the record of these kinds that decides for an instrument, among those for which `applies` is true."""
         return next(self.list_latest_first(instrument, kinds, applies), None)
-
-    def verification(self, instrument: str, venturi: str | None) -> PriorCalibration | None:
-        latest = None
-        for prior in self.list_latest_first(
-            instrument,
-            ["propane-check"],
-            lambda p: p.entry.venturi is None or p.entry.is_of_venturi(venturi) or (venturi is None and not p.passed),
-        ):
-            latest = prior if latest is None or prior.failed else latest
-            if prior.passed or prior.failed:
-                break
-        return latest
 
     def list_latest_first(
         self, instrument: str, kinds: Collection[str], applies: Callable[[PriorCalibration], bool]

@@ -217,27 +217,3 @@ def _judge_evidence(
         how = " by an outside certificate" if isinstance(calibration.record, InstrumentCalibration) else " as declared"
     advice = f" {gravest.message}" if gravest.status is Status.WARN else ""
     return report(status=Status.PASS, message=f"{named} passed{how}{until}.{advice}", declared=declared)
-
-
-def aged(blank: Finding, record: Calibration, today: date, schedule: Schedule) -> tuple[Finding, date] | None:
-    age = _judge_age(blank.id, blank.subject, record, today, schedule, blank.citation, Source(""))
-    return (age, record.date.day + timedelta(days=age.limit or 0)) if age else None
-
-
-def standing(blank: Finding, noun: str, prior: PriorCalibration | None, today: date, schedule: Schedule) -> Finding:
-    return state_of(blank, noun, prior, today, schedule)[1]
-
-
-def state_of(
-    blank: Finding, noun: str, prior: PriorCalibration | None, today: date, schedule: Schedule
-) -> tuple[State, Finding]:
-    validity = assess_validity(
-        blank.id,
-        subject=blank.subject,
-        title=noun,
-        calibration=prior,
-        on=today,
-        schedule=schedule,
-        citation=blank.citation,
-    )
-    return validity.state, validity.finding

@@ -118,10 +118,10 @@ def tunnel_flow(inputs: Inputs[Record], interval: Interval, water: Value | None)
     if interval.has("cvs_moles") and not any(map(interval.has, ("cvs_flow", "cvs_volume"))):
         moles, time = total_over_time(interval, "cvs_moles", "sample_time")
         return step(name, molar.flow_of_moles, moles=moles, time=time)
-    samplers = cvs_flow.samplers(inputs)
+    names = cvs_flow.samplers(inputs)
     has_inlet = interval.has("cvs_pressure") or interval.has("cvs_depression")
-    if len(samplers) == 1 and has_inlet and not cvs_flow.flow_is_given(interval):
-        use = cvs_flow.find_meter_use(inputs, samplers[0], interval)
+    if len(names) == 1 and has_inlet and not cvs_flow.flow_is_given(interval):
+        use = cvs_flow.find_meter_use(inputs, names[0], interval)
         if use and use.meter:
             return use.meter.flow_at(use, water)
         return step(name, molar.flow_of_standard_flow, flow=cvs_flow.uncalibrated_flow(use))

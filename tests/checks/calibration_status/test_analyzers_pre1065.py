@@ -90,6 +90,11 @@ def test_a_hang_up_check_may_be_of_the_bench(lab):
     assert current(emission_test(lab, "part90", "BENCH-1"), "hang_up") == "fail"
 
 
+def test_a_hang_up_check_of_the_bench_after_the_test_does_not_count(lab):
+    bench.hang_up(lab, 20, instrument="BENCH-1", date=AFTER)
+    assert current(emission_test(lab, "part90", "BENCH-1"), "hang_up") is None
+
+
 @pytest.mark.parametrize(("typed", "status"), [("hung-up", "missing"), ("hangup", "fail")])
 def test_a_misspelt_check_does_not_hide_a_failure(lab, typed, status):
     bench.hang_up(lab, 20).set(check=typed)

@@ -1,4 +1,4 @@
-"""A calibration against its instrument's earlier records, and what a CVS owes after them."""
+"""A calibration against its instrument's earlier records, and what must follow them for a CVS."""
 
 from datetime import date
 

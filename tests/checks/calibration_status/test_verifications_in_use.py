@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
-from tests.checks.test_molar_upkeep import CHECKED, ID, register
+from tests.checks.calibration_status.test_under_part1065 import CHECKED, ID, register
 from tests.support import bench, molar
 from tests.support.builders import CO2, NOX
 from tests.support.molar import steady, transient, verification

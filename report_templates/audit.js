@@ -45,7 +45,7 @@ class Listing {
     for (const head of this.heads) head.removeAttribute("aria-sort");
     this.heads[column].setAttribute("aria-sort", rising ? "ascending" : "descending");
     const keys = new Map(this.rows.map((row) => [row, row.cells[column].dataset.order ?? row.cells[column].textContent]));
-    this.rows.sort((one, other) => collator.compare(keys.get(one), keys.get(other)) * (rising ? 1 : -1));
+    this.rows.sort((first, second) => collator.compare(keys.get(first), keys.get(second)) * (rising ? 1 : -1));
     this.draw();
   }
 
@@ -56,7 +56,7 @@ class Listing {
   }
 }
 
-const listings = Object.fromEntries([...document.querySelectorAll(".listing")].map((one) => [one.id, new Listing(one)]));
+const listings = Object.fromEntries([...document.querySelectorAll(".listing")].map((section) => [section.id, new Listing(section)]));
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a");
   if (link?.dataset.show) listings[link.dataset.show].choose(link.dataset);

@@ -19,27 +19,27 @@ MOST_LOGO_PIXELS = 25_000_000
 
 
 def own_templates(case: AnyCase) -> dict[str, str]:
-    """By file name; empty if the lab names no folder of them."""
+    """The text of each of the lab's templates, by file name. There are none if the lab names no folder."""
     if not case.lab.templates or not case.bundle.lab:
         return {}
     folder = beside(case.bundle.lab, case.lab.templates)
-    found = {
+    templates = {
         posixpath.basename(name): decode(content)[0]
         for name, content in case.bundle.files.items()
         if (posixpath.dirname(name) or ".") == folder and name.lower().endswith(TEMPLATE_SUFFIXES)
     }
-    if not found:
+    if not templates:
         raise InputError(
             f'{case.in_lab("templates")}: the folder "{case.lab.templates}" is not there, or has no template. '
             "Put lab.css or an .html template in it, or remove the key."
         )
-    return found
+    return templates
 
 
-def logo_address(case: AnyCase) -> str | None:
-    """The logo as a data: address, so that nothing is fetched for it."""
+def encode_logo(case: AnyCase) -> str:
+    """The logo as a data: address, so that nothing is fetched for it. It is empty if the lab has none."""
     if not case.lab.logo or not case.bundle.lab:
-        return None
+        return ""
     where = f'{case.in_lab("logo")}: the logo "{case.lab.logo}"'
     content = case.bundle.files.get(beside(case.bundle.lab, case.lab.logo))
     if content is None:
@@ -47,35 +47,36 @@ def logo_address(case: AnyCase) -> str | None:
     if len(content) > MOST_LOGO_BYTES:
         raise InputError(f"{where} is over {MOST_LOGO_BYTES // 2**20} MiB. Save a smaller one.")
     try:
-        kind, content = _vector(content) if case.lab.logo.lower().endswith(".svg") else _raster(content)
+        read = _read_svg if case.lab.logo.lower().endswith(".svg") else _read_raster
+        media_type, content = read(content)
     except Exception as error:
         # Image parsers raise many kinds of exception on a damaged file.
         reason = f" ({error})" if isinstance(error, ValueError) else ""
         raise InputError(f"{where} cannot be read{reason}. Save it again, as PNG, JPEG or SVG.") from None
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
-def _vector(content: bytes) -> tuple[str, bytes]:
+def _read_svg(content: bytes) -> tuple[str, bytes]:
     root = ElementTree.fromstring(content)
     if not root.tag.endswith("svg"):
         raise ValueError("it is not SVG")
     by_id = {element.get("id"): element for element in root.iter()}
 
     @cache
-    def drawn(element: ElementTree.Element) -> int:
-        """A few elements that each use the one before ten times would take for ever to draw."""
+    def count_shapes(element: ElementTree.Element) -> int:
+        """Counts an element each time that it is used, since a few nested uses can take for ever to draw."""
         links = [text for key, text in element.items() if key.endswith("href") and not element.tag.endswith("}a")]
         if any(not link.startswith(("#", "data:image/png", "data:image/jp")) for link in links):
             raise ValueError("it links to another file, and a report loads none")
         names = [link[1:] for link in links] + re.findall(r"url\(\W*#([^)\s'\"]+)", " ".join(element.attrib.values()))
-        return 1 + sum(map(drawn, [*element, *(by_id[name] for name in names if name in by_id)]))
+        return 1 + sum(map(count_shapes, [*element, *(by_id[name] for name in names if name in by_id)]))
 
-    if drawn(root) > MOST_LOGO_ELEMENTS:
+    if count_shapes(root) > MOST_LOGO_ELEMENTS:
         raise ValueError(f"it draws over {MOST_LOGO_ELEMENTS:,} shapes")
     return "image/svg+xml", content
 
 
-def _raster(content: bytes) -> tuple[str, bytes]:
+def _read_raster(content: bytes) -> tuple[str, bytes]:
     from PIL import Image
 
     with Image.open(BytesIO(content), formats=["PNG", "JPEG"]) as image:

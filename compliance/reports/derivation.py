@@ -10,22 +10,24 @@ from compliance.equations.notation import clauses, numeral, with_numbers
 from compliance.evaluation.result import evaluation_of
 from compliance.findings.limit import in_full
 from compliance.quantities.values import Origin, Source, Value, ancestry
-from compliance.records.family import Family
+from compliance.records.kinds.family import Family
 
 
 @dataclass(frozen=True)
 class Term:
-    """One value with its source. `numbers` has several entries for a series of values that were all calculated."""
+    """One value of a step, with its source."""
 
     symbol: str
     name: str
     numbers: tuple[float, ...]
+    """One number, or one for each interval of a series that was all calculated."""
     unit: str
     origin: Origin
     interval: str
     source: Source | None
     remark: str
-    elsewhere: str = "a calibration"
+    derived_in: str = "a calibration"
+    """The kind of record that a value comes from, if that is not this one."""
 
     @property
     def amount(self) -> str:
@@ -33,71 +35,78 @@ class Term:
 
     @property
     def provenance(self) -> str:
-        """For example "measured: log.csv, lines 2-121; mean of 120 samples"."""
+        """Where it comes from, such as "measured: log.csv, lines 2-121; mean of 120 samples"."""
+        words = {Origin.RULE: "set by the rule", Origin.CALIBRATED: f"derived, in {self.derived_in}"}
+        origin = words.get(self.origin, self.origin)
         details = "; ".join(filter(None, (str(self.source or ""), self.remark)))
-        word = {Origin.RULE: "set by the rule", Origin.CALIBRATED: f"derived, in {self.elsewhere}"}.get(self.origin)
-        return f"{word or self.origin}: {details}" if details else word or self.origin
+        return f"{origin}: {details}" if details else origin
 
-    def described(self, within: str) -> str:
-        """`within` is the interval of the step that takes it."""
-        elsewhere = f" in {self.interval}" if self.interval not in ("", within) else ""
+    def described(self, step_interval: str) -> str:
+        """The term in one line, as an input of a step in this interval."""
+        elsewhere = f" in {self.interval}" if self.interval not in ("", step_interval) else ""
         name = f" ({self.name}{elsewhere})" if self.name != self.symbol or elsewhere else ""
         return f"{self.symbol} = {self.amount}{name}, {self.provenance}"
 
 
 @dataclass(frozen=True)
 class Step:
-    """A value that was read has no formula. `record` names the calibration, if the step ran in one.
-
-    A `constant` step follows from declared values and the rule's alone.
-    """
+    """One equation as it ran, or a value that was read, which has no formula."""
 
     result: Term
     record: str = ""
-    constant: bool = False
+    """The file of the calibration, if the step ran in one."""
+    is_constant: bool = False
+    """Whether it follows from declared values and the rule's alone."""
     citation: str = ""
     confidence: str = ""
     readings: tuple[str, ...] = ()
+    """How the printed rule was read."""
     formula: tuple[str, ...] = ()
+    """The formula's clauses."""
     numbers: tuple[str, ...] = ()
+    """The same clauses, with the numbers put in."""
     inputs: tuple[Term, ...] = ()
 
     @property
     def section(self) -> str:
-        part = self.result.interval or ("from declared values" if self.constant else "the whole record")
+        """The heading that it is listed under."""
+        part = self.result.interval or ("from declared values" if self.is_constant else "the whole record")
         return f"in the calibration {self.record}: {part}" if self.record else part
 
 
-def step_of(case: AnyCase, value: Value, record: str = "") -> Step:
+def describe_step(case: AnyCase, value: Value, record: str = "") -> Step:
+    """The step that gave a value. `record` is the case's file, if the case is a calibration behind another record."""
     equation = value.equation
     if equation is None:
-        return Step(
-            _term(case, value, "", record), record, constant=not value.interval and value.origin is not Origin.MEASURED
-        )
-    given = {
-        name: one.number if isinstance(one, Value) else [member.number for member in one]
-        for name, one in value.inputs.items()
-    }
-    inputs = [_terms(case, value.inputs[name], symbol, record) for name, symbol in equation.symbols.items()]
-    printed = case.procedure.citations.printing(equation)
+        is_constant = not value.interval and value.origin is not Origin.MEASURED
+        return Step(_describe_term(case, value, "", record), record, is_constant)
     if value.summed:
         numbers = [f"worked out over {value.remark} ({value.source}); inputs are shown at the mean readings"]
     else:
-        numbers = with_numbers(equation, given, value.number)
+        arguments = {
+            name: argument.number if isinstance(argument, Value) else [member.number for member in argument]
+            for name, argument in value.inputs.items()
+        }
+        numbers = with_numbers(equation, arguments, value.number)
+    inputs = []
+    for name, symbol in equation.symbols.items():
+        inputs += _describe_input(case, value.inputs[name], symbol, record)
+    citations = case.procedure.citations
+    printed = citations.printing(equation)
     return Step(
-        _term(case, value, equation.formula.partition(" = ")[0], record),
-        record,
-        not isinstance(case.record, Family) and not any(one.interval for one in ancestry([value])),
-        in_full(printed.citation),
-        printed.confidence if printed.citation else "",
-        tuple(filter(None, (case.procedure.citations.borrowing(equation), printed.reading))),
-        tuple(clauses(equation)),
-        tuple(numbers),
-        tuple(term for terms in inputs for term in terms),
+        result=_describe_term(case, value, equation.formula.partition(" = ")[0], record),
+        record=record,
+        is_constant=not isinstance(case.record, Family) and not any(parent.interval for parent in ancestry([value])),
+        citation=in_full(printed.citation),
+        confidence=printed.confidence if printed.citation else "",
+        readings=tuple(filter(None, (citations.borrowing(equation), printed.reading))),
+        formula=tuple(clauses(equation)),
+        numbers=tuple(numbers),
+        inputs=tuple(inputs),
     )
 
 
-def _term(case: AnyCase, value: Value, symbol: str, record: str) -> Term:
+def _describe_term(case: AnyCase, value: Value, symbol: str, record: str) -> Term:
     source = case.source_of(value)
     if source and record and value.origin is not Origin.CALIBRATED and source.file != case.bundle.lab:
         source = replace(source, file=beside(record, source.file))
@@ -107,73 +116,75 @@ def _term(case: AnyCase, value: Value, symbol: str, record: str) -> Term:
     if not value.known and value.equation is None:
         remark = " ".join(need.problem for need in sorted(value.needs))
     term = Term(symbol, value.name, (value.number,), value.unit, value.origin, value.interval, source, remark)
-    if isinstance(case.record, Family) and value.original:
-        declared = value.original.origin is Origin.DECLARED
-        return replace(term, origin=Origin.DECLARED) if declared else replace(term, elsewhere="a test")
-    return term
+    if not isinstance(case.record, Family) or not value.original:
+        return term
+    if value.original.origin is Origin.DECLARED:
+        return replace(term, origin=Origin.DECLARED)
+    return replace(term, derived_in="a test")
 
 
-def _terms(case: AnyCase, given: Value | tuple[Value, ...], symbol: str, record: str) -> list[Term]:
-    terms = [_term(case, value, symbol, record) for value in (given if isinstance(given, tuple) else (given,))]
+def _describe_input(case: AnyCase, argument: Value | tuple[Value, ...], symbol: str, record: str) -> list[Term]:
+    """A term for each value of an input, or one term for a series that needs no word on each value's source."""
+    values = argument if isinstance(argument, tuple) else (argument,)
+    terms = [_describe_term(case, value, symbol, record) for value in values]
     if len(terms) < 2 or any(term.source or term.remark or not term.interval for term in terms):
         return terms
-    folded = replace(
+    series = replace(
         terms[0],
         name=" or ".join(dict.fromkeys(term.name for term in terms)),
         numbers=tuple(term.numbers[0] for term in terms),
-        interval=_together([term.interval for term in terms]),
+        interval=_join_intervals([term.interval for term in terms]),
+        remark=", ".join(
+            f"{term.interval} is {term.provenance}" for term in terms if term.origin is not terms[0].origin
+        ),
     )
-    others = [f"{term.interval} is {term.provenance}" for term in terms if term.origin is not folded.origin]
-    return [replace(folded, remark=", ".join(others))]
+    return [series]
 
 
-def _together(labels: list[str]) -> str:
-    """For example "modes 1-4, 6"."""
+def _join_intervals(labels: list[str]) -> str:
+    """Several intervals in few words, such as "modes 1-4, 6"."""
     nouns, _, names = zip(*(label.partition(" ") for label in labels), strict=True)
     numbers = [int(name) for name in names if name.isdecimal()]
     if len(numbers) < len(names) or numbers != sorted(set(numbers)):
         return ", ".join(labels)
-    return f"{nouns[0]}s " + ", ".join(f"{a}-{b}" if a < b else str(a) for a, b in line_ranges(numbers))
+    ranges = (f"{first}-{last}" if first < last else str(first) for first, last in line_ranges(numbers))
+    return f"{nouns[0]}s {', '.join(ranges)}"
 
 
-def distinct(steps: Iterable[Step]) -> list[Step]:
-    """A procedure may run one step on the same numbers several times."""
+def drop_repeats(steps: Iterable[Step]) -> list[Step]:
+    """Keeps each step once, as a calculation may run one on the same numbers several times."""
     return list({repr(step): step for step in steps}.values())
 
 
-def walk(
+def trace_steps(
     case: AnyCase, values: Iterable[Value], interval: str = "", record: str = "", into_calibrations: bool = True
 ) -> list[Step]:
-    """From the values back to what was read, section by section. With `interval`, the others' steps are left out.
+    """The steps from the values back to what was read, section by section.
 
-    `record` is the case's name in a bundle that is another record's.
+    With `interval`, the steps of the other intervals are left out. `record` is as for `describe_step`.
     """
     seen: set[Value] = set()
 
-    def visit(of: AnyCase, value: Value, record: str, wanted: bool) -> Iterator[Step]:
+    def visit(case: AnyCase, value: Value, record: str, in_any_interval: bool) -> Iterator[Step]:
         if value in seen:
             return
         seen.add(value)
-        if value.equation and (wanted or value.interval in ("", interval)):
-            yield step_of(of, value, record)
-        for parent in value.parents:
-            if wanted or value.interval in ("", interval):
+        if in_any_interval or value.interval in ("", interval):
+            if value.equation:
+                yield describe_step(case, value, record)
+            for parent in value.parents:
                 # An interval may draw on another, as a set load does on the mode at full load.
-                yield from visit(of, parent, record, wanted or bool(value.interval))
-        prior = (
-            of.calibration_history.named(value.source.file)
-            if value.original and value.source and into_calibrations
-            else None
-        )
-        if prior and (prior_case := evaluation_of(prior).case) and value.original:
-            yield from visit(prior_case, value.original, prior.entry.name, wanted=True)
+                yield from visit(case, parent, record, in_any_interval or bool(value.interval))
+        if into_calibrations and value.original and value.source:
+            prior = case.calibration_history.named(value.source.file)
+            if prior and (calibration := evaluation_of(prior).case):
+                yield from visit(calibration, value.original, prior.entry.name, in_any_interval=True)
 
     steps: list[Step] = []
     for value in values:
         if value.equation:
-            steps += visit(case, value, record, wanted=not interval)
+            steps += visit(case, value, record, in_any_interval=not interval)
         elif not interval or value.interval in ("", interval):
-            steps.append(step_of(case, value, record))
-    sections = {step.section: None for step in steps}
-    order = {section: n for n, section in enumerate(sections)}
-    return sorted(distinct(steps), key=lambda step: (step.record, step.constant, order[step.section]))
+            steps.append(describe_step(case, value, record))
+    sections = list(dict.fromkeys(step.section for step in steps))
+    return sorted(drop_repeats(steps), key=lambda step: (step.record, step.is_constant, sections.index(step.section)))

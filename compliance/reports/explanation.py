@@ -11,20 +11,22 @@ from compliance.checking import AnyCase
 from compliance.evaluation.result import JSON_FORMAT, Evaluation, evaluation_of, finding_json, number_json, source_json
 from compliance.findings import Finding
 from compliance.quantities.values import Need, Value, needs_of
-from compliance.reports.derivation import Step, Term, walk
+from compliance.reports.derivation import Step, Term, trace_steps
 from compliance.tables.cells import phase_name
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """`calibrations` are the records whose outcome a finding takes over; each can be explained in its turn."""
+    """How one result, value or finding was reached."""
 
     evaluation: Evaluation
     name: str
     findings: tuple[Finding, ...]
     steps: tuple[Step, ...]
     needs: tuple[Need, ...]
+    """What is lacking, if a value could not be calculated."""
     calibrations: tuple[Evaluation, ...]
+    """The records whose outcome a finding takes over. Each can be explained in its turn."""
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -34,88 +36,95 @@ class Explanation:
             "findings": [finding_json(finding) for finding in self.findings],
             "steps": [_step_json(step) for step in self.steps],
             "missing": [need.problem for need in self.needs],
-            "calibrations": [one.path for one in self.calibrations],
+            "calibrations": [calibration.path for calibration in self.calibrations],
             "errors": [],
         }
 
 
 def explain(evaluation: Evaluation, name: str, interval: str | None = None) -> Explanation:
+    """Explains the result, value, channel or findings of this name, in all intervals or in one."""
     case = evaluation.case
     if case is None:
         raise InputError(*evaluation.errors)
     name = name.strip().lower().replace("+", "_")
-    chosen = _interval(evaluation.path, case, interval) if interval else None
-    values = _values(case, name, chosen)
-    findings = [] if values else _findings(evaluation, name, chosen)
+    chosen = _find_interval(evaluation.path, case, interval) if interval else None
+    values = _find_values(case, name, chosen)
+    findings = [] if values else _find_findings(evaluation, name, chosen)
     if not values and not findings:
-        return _in_calibrations(evaluation, case, name)
+        return _explain_in_calibrations(evaluation, case, name)
     values = values or [value for finding in findings for value in finding.basis]
     return Explanation(
         evaluation,
         name,
-        tuple(findings),
-        tuple(walk(case, values, chosen.label if chosen else "")),
-        () if findings else tuple(needs_of(values)),
-        tuple(map(evaluation_of, case.calibration_history.cited_by(findings))),
+        findings=tuple(findings),
+        steps=tuple(trace_steps(case, values, chosen.label if chosen else "")),
+        needs=() if findings else tuple(needs_of(values)),
+        calibrations=tuple(map(evaluation_of, case.calibration_history.cited_by(findings))),
     )
 
 
-def _in_calibrations(evaluation: Evaluation, case: AnyCase, name: str) -> Explanation:
-    """A finding, such as `cvs.kv`, of the calibrations that decide for a test."""
+def _explain_in_calibrations(evaluation: Evaluation, case: AnyCase, name: str) -> Explanation:
+    """Explains a finding, such as `cvs.kv`, of the calibrations that govern a test."""
     findings: list[Finding] = []
     steps: list[Step] = []
     for prior in case.calibration_history.cited_by(evaluation.findings):
         calibration, record = evaluation_of(prior), prior.entry.name
-        if calibration.case and (found := _findings(calibration, name, None)):
-            steps += walk(calibration.case, [value for finding in found for value in finding.basis], record=record)
-            findings += [_of_calibration(finding, record) for finding in found]
+        if calibration.case and (matches := _find_findings(calibration, name, None)):
+            values = [value for finding in matches for value in finding.basis]
+            steps += trace_steps(calibration.case, values, record=record)
+            findings += [_attribute_to(record, finding) for finding in matches]
     if not findings:
-        raise InputError(_unknown(evaluation, case, name))
+        raise InputError(_describe_unknown_name(evaluation, case, name))
     return Explanation(evaluation, name, tuple(findings), tuple(steps), (), ())
 
 
-def _of_calibration(finding: Finding, record: str) -> Finding:
+def _attribute_to(record: str, finding: Finding) -> Finding:
     source = finding.source and replace(finding.source, file=beside(record, finding.source.file))
     return replace(finding, subject=f"{finding.subject}, in {record}", source=source)
 
 
-def _interval(path: str, case: AnyCase, typed: str) -> IntervalResult:
-    intervals: tuple[IntervalResult, ...] = case.calculation.intervals
-    for one in intervals:
-        if typed.casefold() in (one.interval.name.casefold(), one.label) or phase_name(typed) == one.interval.name:
-            return one
-    cure = f"Use one of: {', '.join(one.interval.name for one in intervals)}." if intervals else "Leave out --interval."
-    raise InputError(f'{path} has no interval "{typed}". {cure}')
+def _find_interval(path: str, case: AnyCase, typed: str) -> IntervalResult:
+    results: tuple[IntervalResult, ...] = case.calculation.intervals
+    for result in results:
+        name = result.interval.name
+        if typed.casefold() in (name.casefold(), result.label) or phase_name(typed) == name:
+            return result
+    names = ", ".join(result.interval.name for result in results)
+    if not names:
+        raise InputError(f'{path} has no interval "{typed}". Leave out the interval.', fields=("interval",))
+    raise InputError(f'{path} has no interval "{typed}". Use one of: {names}.')
 
 
-def _values(case: AnyCase, name: str, chosen: IntervalResult | None) -> list[Value]:
+def _find_values(case: AnyCase, name: str, chosen: IntervalResult | None) -> list[Value]:
     calculation = case.calculation
     if name in calculation.results:
         return [calculation.results[name]]
     intervals = [chosen] if chosen else calculation.intervals
-    found = [value for one in intervals if (value := one.get(name))]
-    if not found and name in calculation.channels:
-        return [one.interval.value(name) for one in intervals]
-    return found
+    values = [value for result in intervals if (value := result.get(name))]
+    if not values and name in calculation.channels:
+        return [result.interval.value(name) for result in intervals]
+    return values
 
 
-def _findings(evaluation: Evaluation, name: str, chosen: IntervalResult | None) -> list[Finding]:
+def _find_findings(evaluation: Evaluation, name: str, chosen: IntervalResult | None) -> list[Finding]:
     findings = [finding for finding in evaluation.findings if finding.is_under(name)]
     of_interval = [finding for finding in findings if chosen and chosen.label in finding.subject.split(", ")]
     return of_interval or findings
 
 
-def _unknown(evaluation: Evaluation, case: AnyCase, name: str) -> str:
+def _describe_unknown_name(evaluation: Evaluation, case: AnyCase, name: str) -> str:
     calculation = case.calculation
-    results = [*calculation.results] or [*{key: None for one in calculation.intervals for key in one.results}]
-    families = sorted({".".join(finding.id.split(".")[:2]) for finding in evaluation.findings})
-    known = {*results, *families, *calculation.channels, *(finding.id for finding in evaluation.findings)}
-    known |= {key for one in calculation.intervals for key in (*one.results, *one.working)}
-    hint = suggest(name, known)
-    lead = f'{evaluation.path} has no result or finding "{name}".'
-    if hint.endswith("?"):
-        lead = f"{lead} {hint}"
-    return f"{lead} Its results are {listed(results) or 'none'}. Its findings are {listed(families)}."
+    of_intervals = dict.fromkeys(key for result in calculation.intervals for key in result.results)
+    results = list(calculation.results or of_intervals)
+    prefixes = sorted({".".join(finding.id.split(".")[:2]) for finding in evaluation.findings})
+    known = {*results, *of_intervals, *prefixes, *calculation.channels}
+    known |= {finding.id for finding in evaluation.findings}
+    known |= {key for result in calculation.intervals for key in result.working}
+    sentences = [f'{evaluation.path} has no result or finding "{name}".']
+    if (hint := suggest(name, known)).endswith("?"):
+        sentences.append(hint)
+    sentences.append(f"Its results are {listed(results) or 'none'}. Its findings are {listed(prefixes)}.")
+    return " ".join(sentences)
 
 
 def _term_json(term: Term) -> dict[str, Any]:

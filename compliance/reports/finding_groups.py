@@ -1,4 +1,4 @@
-"""Findings arranged for a reader; the terminal and the report share this."""
+"""Findings arranged for a reader, as the terminal and the reports both show them."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from compliance.base.wording import counted
 from compliance.evaluation.result import Evaluation, resting_on
-from compliance.findings import Finding, Status, worst
+from compliance.findings import Finding, Status
 from compliance.quantities.channels import UNCORRECTED
 from compliance.quantities.values import Value
 
@@ -18,8 +18,8 @@ STATUS_WORDS = {
     Status.WARN: "to note",
     Status.PASS: "passed",
 }
-# The longest prefix that fits a finding's id gives its family.
-FAMILIES = {
+# The longest prefix that fits a finding's id gives its subject.
+SUBJECTS = {
     "Emission standards": ("standard", "averaging", "deterioration", "engine"),
     "Claimed results": ("claim",),
     "Instrument accuracy": ("instrument", "calibration.current", "calibration.change"),
@@ -37,60 +37,51 @@ FAMILIES = {
     "Deterioration factors": ("family.durability", "family.deterioration"),
     "Across the records": ("audit",),
 }
-OTHER_FAMILY = "Other checks"
-
-
-@dataclass(frozen=True)
-class Family:
-    title: str
-    findings: tuple[Finding, ...]
-
-    @property
-    def status(self) -> Status:
-        return worst(self.findings).status
-
-    @property
-    def tally(self) -> str:
-        return tally(self.findings)
+OTHER_SUBJECT = "Other checks"
 
 
 @dataclass(frozen=True)
 class Gap:
-    """Missing findings that one action would settle. Each entry is a message with the findings that share it."""
+    """The missing findings that one action would settle."""
 
     action: str
     entries: tuple[tuple[str, tuple[Finding, ...]], ...]
+    """Each message, with the findings that share it."""
 
 
 def before_drift(results: Mapping[str, Value]) -> dict[str, Value]:
-    """By the name of the corrected result."""
+    """The results before the correction for drift, by the name of the corrected result."""
     return {name.removesuffix(UNCORRECTED): value for name, value in results.items() if name.endswith(UNCORRECTED)}
 
 
 def caveats(evaluation: Evaluation) -> list[str]:
     """What stands beside a verdict, so that it is not taken for a plain one."""
-    found = []
+    phrases = []
     if waived := evaluation.with_status(Status.WAIVED):
-        found.append(f"with {counted(len(waived), 'approved deviation')}")
+        phrases.append(f"with {counted(len(waived), 'approved deviation')}")
     if evaluation.is_declared:
-        found.append("as declared")
-    return [*found, *resting_on(evaluation)]
+        phrases.append("as declared")
+    return [*phrases, *resting_on(evaluation)]
 
 
 def tally(findings: Iterable[Finding]) -> str:
+    """The count of each status, such as "1 failed, 7 passed"."""
     counts = Counter(finding.status for finding in findings)
     return ", ".join(f"{counts[status]} {word}" for status, word in STATUS_WORDS.items() if counts[status])
 
 
-def families(findings: Iterable[Finding]) -> list[Family]:
-    grouped: dict[str, list[Finding]] = {title: [] for title in (*FAMILIES, OTHER_FAMILY)}
+def group_by_subject(findings: Iterable[Finding]) -> dict[str, list[Finding]]:
+    """The findings under each of the `SUBJECTS` that has any."""
+    titles = {prefix: title for title, prefixes in SUBJECTS.items() for prefix in prefixes}
+    grouped: dict[str, list[Finding]] = {title: [] for title in (*SUBJECTS, OTHER_SUBJECT)}
     for finding in findings:
-        fits = [(len(p), title) for title, prefixes in FAMILIES.items() for p in prefixes if finding.is_under(p)]
-        grouped[max(fits)[1] if fits else OTHER_FAMILY].append(finding)
-    return [Family(title, tuple(members)) for title, members in grouped.items() if members]
+        longest = max(filter(finding.is_under, titles), key=len, default="")
+        grouped[titles.get(longest, OTHER_SUBJECT)].append(finding)
+    return {title: members for title, members in grouped.items() if members}
 
 
 def gaps(findings: Iterable[Finding]) -> list[Gap]:
+    """The missing findings, grouped by what would supply their evidence."""
     grouped: dict[str, dict[str, list[Finding]]] = {}
     for finding in findings:
         if finding.status is Status.MISSING:

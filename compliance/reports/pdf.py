@@ -153,7 +153,7 @@ def _draw(html: str, attachments: Sequence[Attachment]) -> Rendered:
     ]
     try:
         # Pango crashes if it has no font at all, so they are loaded here, whatever the page asks for.
-        faces = weasyprint.CSS(string=str(font_faces(PRINT_FONTS)), font_config=fonts, url_fetcher=fetcher)
+        faces = weasyprint.CSS(string=font_faces(PRINT_FONTS), font_config=fonts, url_fetcher=fetcher)
         source = weasyprint.HTML(string=html, base_url=ASSETS, url_fetcher=fetcher)
         document = source.render(fonts, stylesheets=[faces], pdf_variant="pdf/a-3b")
         pdf: bytes = document.write_pdf(pdf_variant="pdf/a-3b", attachments=embedded, finisher=_finish)

@@ -4,13 +4,10 @@ from html import unescape
 from pathlib import Path
 
 from compliance.base.errors import InputError
-from compliance.evaluation.result import resting_on
 from compliance.lab.status import LabStatus
 from compliance.reports import fonts, templating
-from compliance.reports.charts.over_time import control_figure
-from compliance.reports.evidence.release import product_version
-from compliance.reports.pages import with_fonts
 from compliance.reports.pdf import render_pdf
+from compliance.reports.views.status import build_status_page
 
 FORMATS = (".html", ".pdf")
 
@@ -21,31 +18,22 @@ def require_known_format(target: Path) -> None:
 
 
 def status_page(status: LabStatus, target: Path) -> bytes:
-    return _render(status, target.suffix.lower() == ".html")
+    return render_status_html(status).encode() if target.suffix.lower() == ".html" else render_status_pdf(status)
 
 
 def render_status_html(status: LabStatus) -> str:
-    return _render(status, on_screen=True).decode()
+    styles = templating.style_sheet({}, "report.css", "screen.css")
+    return fonts.embed_fonts(_render(status, styles, on_screen=True), styles)
 
 
 def render_status_pdf(status: LabStatus) -> bytes:
-    return _render(status, on_screen=False)
-
-
-def _render(status: LabStatus, on_screen: bool) -> bytes:
-    styles = templating.style_sheet({}, "report.css", *["screen.css"] * on_screen)
-    html = templating.render(
-        "status.html",
-        {},
-        status=status,
-        resting_on=resting_on,
-        lab=status.lab_records.lab,
-        charts=[control_figure(chart) for chart in status.charts],
-        on_screen=on_screen,
-        styles=styles,
-        version=product_version(),
-    )
-    if on_screen:
-        return with_fonts(html, styles).encode()
+    html = _render(status, templating.style_sheet({}, "report.css"), on_screen=False)
     fonts.require_glyphs(unescape(html), status.lab_records.bundle.files, "A record")
     return render_pdf(html).pdf
+
+
+def _render(status: LabStatus, styles: str, on_screen: bool) -> str:
+    page = build_status_page(status)
+    return templating.render(
+        "status.html", {}, page=page, lab=status.lab_records.lab, styles=styles, on_screen=on_screen
+    )

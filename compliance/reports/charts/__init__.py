@@ -1,1 +1,1 @@
-"""Vector pictures of an evaluation. They place numbers on a page, and calculate none."""
+"""Vector pictures of an evaluation. `plot` places the numbers, and `shapes` draws them."""

@@ -10,12 +10,16 @@ from compliance.base.wording import amount
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.lab.control_charts import ControlChart
 from compliance.quantities.channels import RESULT_LABELS
-from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Axis, Figure, Plot
+from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Axis, Plot
+from compliance.reports.charts.shapes import draw_figure
+from compliance.reports.views.model import Figure
+
+LONGEST_AXIS_TITLE = 19
 
 
 @dataclass(frozen=True)
-class _Calendar(Axis):
-    """Its values are the ordinals of days."""
+class _DateAxis(Axis):
+    """An axis whose values are the ordinals of days."""
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
@@ -23,39 +27,52 @@ class _Calendar(Axis):
         return [(self.at(day), str(date.fromordinal(day))) for day in days]
 
 
-def control_figure(chart: ControlChart) -> Figure:
-    days, values = [one.day.toordinal() for one in chart.points], [one.value for one in chart.points]
-    bounds = [chart.high, chart.low or 0, *(chart.control or ())]
-    up = (f"{chart.title if len(chart.title) < 20 else 'Deviation'}, {chart.unit}", [*values, *bounds])
-    plot = Plot.of(f"{chart.instrument}: {chart.title}", (FULL_WIDTH, 150), ("", days), up)
-    room = max(3, (days[-1] - days[0]) / 18)
-    plot.x = _Calendar("Date", min(days) - room, max(days) + room, 1, plot.x.start, plot.x.end)
-    for bound in (bound for bound in (chart.high, chart.low) if bound is not None):
-        plot.level(bound, amount(bound, "", 5), is_limit=True)
-    for level in (*(chart.control or ()), *filter(None, [chart.target])):
-        plot.level(level)
-    plot.line(np.array(days, dtype=float), np.array(values))
-    plot.mark((one.day.toordinal(), one.value) for one in chart.points if one.passed)
-    plot.mark(((one.day.toordinal(), one.value) for one in chart.points if not one.passed), "cross")
-    caption = f"Dots passed, and crosses did not. Dashed: {chart.limits}."
+def draw_control_chart(chart: ControlChart) -> Figure:
+    days = [point.day.toordinal() for point in chart.points]
+    values = [point.value for point in chart.points]
+    control_limits = chart.control or ()
+    quantity = chart.title if len(chart.title) <= LONGEST_AXIS_TITLE else "Deviation"
+    y = (f"{quantity}, {chart.unit}", [*values, chart.high, chart.low or 0, *control_limits])
+    plot = Plot.of(f"{chart.instrument}: {chart.title}", (FULL_WIDTH, 150), ("", days), y)
+    spare_days = max(3, (days[-1] - days[0]) / 18)
+    plot.x = _DateAxis("Date", min(days) - spare_days, max(days) + spare_days, 1, plot.x.start, plot.x.end)
+    for bound in (chart.high, chart.low):
+        if bound is not None:
+            plot.add_level(bound, amount(bound, "", 5), is_limit=True)
+    for level in control_limits:
+        plot.add_level(level)
+    if chart.target:
+        plot.add_level(chart.target)
+    plot.add_line(np.array(days, dtype=float), np.array(values))
+    for day, point in zip(days, chart.points, strict=True):
+        plot.add_points([(day, point.value)], "dot" if point.passed else "cross")
+    sentences = [f"Dots passed, and crosses did not. Dashed: {chart.limits}."]
     if chart.control:
-        caption += " The outer thin lines are three standard deviations of the earlier good points."
-    return Figure((plot,), caption + "".join(f" Note: {signal}." for signal in chart.signals))
+        sentences.append("The outer thin lines are three standard deviations of the earlier good points.")
+    sentences += [f"Note: {signal}." for signal in chart.signals]
+    return draw_figure([plot], " ".join(sentences))
 
 
-def durability_figures(calculation: FamilyCalculation) -> Iterator[Figure]:
+def draw_deterioration(calculation: FamilyCalculation) -> Iterator[Figure]:
     plots = []
-    for name, derived in calculation.derived.items():
-        if not (lines := [line for line in derived.lines if line.factor.known]):
+    for pollutant, derived in calculation.derived.items():
+        lines = [line for line in derived.lines if line.factor.known]
+        if not lines:
             continue
-        points = [(at.number, one.number) for line in lines for at, one in zip(line.hours, line.results, strict=True)]
-        ends = [np.array([[one.parents[-1].number, one.number] for one in (line.start, line.end)]) for line in lines]
-        hours, results = np.concatenate([points, *ends]).T
-        up = (f"{RESULT_LABELS[name]}, {lines[0].end.unit}", results)
-        plot = Plot.of(f"{RESULT_LABELS[name]}: {derived.text}", (HALF_WIDTH, 125), ("Hours", hours), up)
-        plot.mark(points)
-        for end in ends:
-            plot.line(*end.T)
+        points = [
+            (hours.number, result.number)
+            for line in lines
+            for hours, result in zip(line.hours, line.results, strict=True)
+        ]
+        # The last input of each end of a line is the hours at which it was taken.
+        fits = [np.array([[end.parents[-1].number, end.number] for end in (line.start, line.end)]) for line in lines]
+        xs, ys = np.concatenate([points, *fits]).T
+        label = RESULT_LABELS[pollutant]
+        y = (f"{label}, {lines[0].end.unit}", ys)
+        plot = Plot.of(f"{label}: {derived.text}", (HALF_WIDTH, 125), ("Hours", xs), y)
+        plot.add_points(points)
+        for fit in fits:
+            plot.add_line(*fit.T)
         plots.append(plot)
     if plots:
-        yield Figure(tuple(plots), "Each dot is a test point, and each line a fit that ends at the useful life.")
+        yield draw_figure(plots, "Each dot is a test point, and each line a fit that ends at the useful life.")

@@ -1,4 +1,4 @@
-"""One plot's geometry, in points from its top left corner, for `chart.svg` to draw."""
+"""One plot's geometry, in points from its top left corner."""
 
 import math
 from collections.abc import Iterable
@@ -8,31 +8,38 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compliance.reports.fonts import text_width
 from compliance.tables.cells import Floats
 
-FULL_WIDTH, HALF_WIDTH, THIRD_WIDTH = 516, 252, 168
-LEFT, RIGHT, TOP, BOTTOM = 42, 12, 14, 24
+FULL_WIDTH = 516
+HALF_WIDTH = 252
+THIRD_WIDTH = 168
+LEFT_MARGIN = 42
+RIGHT_MARGIN = 12
+TOP_MARGIN = 14
+BOTTOM_MARGIN = 24
 # A reading beyond this is absurd in any unit, and would overflow the scales.
 LARGEST = 1e15
 
-Shape = Literal["dot", "cross"]
+Marker = Literal["dot", "cross"]
 
 
 @dataclass(frozen=True)
 class Axis:
-    """`start` and `end` are the positions of `low` and `high`."""
+    """A linear scale from values to positions."""
 
     title: str
     low: float
     high: float
     step: float
+    """The distance between ticks, as a value."""
     start: float
+    """The position of `low`."""
     end: float
+    """The position of `high`."""
 
     @classmethod
     def over(cls, title: str, values: ArrayLike, start: float, end: float, ticks: int, room: float = 0) -> "Axis":
-        """Rounded outward to steps of 1, 2 or 5, with `room` (a share of the span) kept free at both ends."""
+        """An axis that holds the values, in steps of 1, 2 or 5, with `room` (a share of their span) at each end."""
         numbers = np.asarray(values, dtype=float)
         numbers = np.clip(numbers[np.isfinite(numbers)], -LARGEST, LARGEST)
         low, high = (float(numbers.min()), float(numbers.max())) if len(numbers) else (0.0, 1.0)
@@ -41,9 +48,9 @@ class Axis:
         else:
             spare = (high - low) * room
         low, high = low - spare, high + spare
-        rough = (high - low) / ticks
-        decade = 10.0 ** math.floor(math.log10(rough))
-        step = next(decade * size for size in (1, 2, 5, 10, 20) if decade * size >= rough)
+        rough_step = (high - low) / ticks
+        decade = 10.0 ** math.floor(math.log10(rough_step))
+        step = next(decade * size for size in (1, 2, 5, 10, 20) if decade * size >= rough_step)
         return cls(title, math.floor(low / step) * step, math.ceil(high / step) * step, step, start, end)
 
     def positions(self, values: ArrayLike) -> Floats:
@@ -56,14 +63,17 @@ class Axis:
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
+        """Each tick's position and label."""
         decimals = max(0, -math.floor(math.log10(self.step) + 1e-9))
-        values = [self.low + n * self.step for n in range(round((self.high - self.low) / self.step) + 1)]
+        values = [self.low + steps * self.step for steps in range(round((self.high - self.low) / self.step) + 1)]
         form = "z.3g" if max(-self.low, self.high) >= 1e7 else f"z.{decimals}f"
         return [(self.at(value), format(value, form).replace("-", "−")) for value in values]
 
 
 @dataclass(frozen=True)
 class Span:
+    """A stretch of the horizontal axis, between two positions."""
+
     left: float
     right: float
     label: str
@@ -80,13 +90,15 @@ class Guide:
 
 @dataclass(frozen=True)
 class Line:
+    """A fitted line, or a limit that is not level."""
+
     path: str
     is_limit: bool
 
 
 @dataclass
 class Plot:
-    """Without `y`, it is a single horizontal bar."""
+    """Two axes, and what is placed on them. A plot with no `y` is a single horizontal bar."""
 
     title: str
     width: int
@@ -95,15 +107,21 @@ class Plot:
     y: Axis | None
     top: int
     windows: list[Span] = field(default_factory=list)
+    """The averaging windows, which are shaded."""
     faults: list[Span] = field(default_factory=list)
+    """The samples that a finding concerns."""
     bars: list[Span] = field(default_factory=list)
     levels: list[Guide] = field(default_factory=list)
-    posts: list[Guide] = field(default_factory=list)
-    paths: list[str] = field(default_factory=list)
-    beneath: list[str] = field(default_factory=list)
+    """Horizontal lines."""
+    uprights: list[Guide] = field(default_factory=list)
+    """Vertical lines, for the limits of a bar."""
+    traces: list[str] = field(default_factory=list)
+    """SVG paths, as are the references and the clouds."""
+    references: list[str] = field(default_factory=list)
+    """Broad grey traces, behind the others."""
     lines: list[Line] = field(default_factory=list)
-    clouds: list[tuple[Shape, str]] = field(default_factory=list)
-    marks: list[tuple[float, float, Shape]] = field(default_factory=list)
+    clouds: list[tuple[Marker, str]] = field(default_factory=list)
+    points: list[tuple[float, float, Marker]] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -112,53 +130,54 @@ class Plot:
         size: tuple[int, int],
         x: tuple[str, ArrayLike],
         y: tuple[str, ArrayLike] | None,
-        top: int = TOP,
+        top: int = TOP_MARGIN,
     ) -> "Plot":
-        """`x` and `y` are each axis's title, and the values that it must hold."""
+        """An empty plot. `x` and `y` are each an axis's title, and the values that it must hold."""
         width, height = size
-        across = Axis.over(*x, LEFT if y else RIGHT, width - RIGHT, max(4, width // 48))
-        up = Axis.over(*y, height - BOTTOM, top, max(3, height // 28), room=0.02) if y else None
-        return cls(title, width, height, across, up, top)
+        x_axis = Axis.over(*x, LEFT_MARGIN if y else RIGHT_MARGIN, width - RIGHT_MARGIN, max(4, width // 48))
+        y_axis = Axis.over(*y, height - BOTTOM_MARGIN, top, max(3, height // 28), room=0.02) if y else None
+        return cls(title, width, height, x_axis, y_axis, top)
 
     @property
     def bottom(self) -> int:
-        return self.height - BOTTOM
-
-    def shift(self, text: str, anchor: str, size: float, weight: str) -> float:
-        """For `text-anchor`, WeasyPrint makes a PDF object of each label, which slows the checking of signatures."""
-        return round(-{"start": 0, "middle": 0.5, "end": 1}[anchor] * size * text_width(text, weight), 1)
+        return self.height - BOTTOM_MARGIN
 
     def span(self, left: float, right: float, label: str = "") -> Span:
+        """The stretch between two values."""
         return Span(self.x.at(min(left, right)), self.x.at(max(left, right)), label)
 
-    def level(self, y: float, label: str = "", is_limit: bool = False) -> None:
+    def add_level(self, y: float, label: str = "", is_limit: bool = False) -> None:
         if self.y and math.isfinite(y):
             self.levels.append(Guide(self.y.at(y), label, is_limit))
 
-    def post(self, x: float, label: str) -> None:
+    def add_upright(self, x: float, label: str) -> None:
         if math.isfinite(x):
-            self.posts.append(Guide(self.x.at(x), label, is_limit=True))
+            self.uprights.append(Guide(self.x.at(x), label, is_limit=True))
 
-    def mark(self, points: Iterable[tuple[float, float]], shape: Shape = "dot") -> None:
-        if y := self.y:
-            self.marks += [(self.x.at(a), y.at(b), shape) for a, b in points if math.isfinite(a) and math.isfinite(b)]
+    def add_points(self, points: Iterable[tuple[float, float]], marker: Marker = "dot") -> None:
+        for x, y in points:
+            if self.y and math.isfinite(x) and math.isfinite(y):
+                self.points.append((self.x.at(x), self.y.at(y), marker))
 
-    def scatter(self, xs: Floats, ys: Floats, shape: Shape = "dot") -> None:
-        """For many points, in one path. Those that fall together are drawn once."""
+    def add_cloud(self, xs: Floats, ys: Floats, marker: Marker = "dot") -> None:
+        """Adds many points as one path. Those that fall together are drawn once."""
         present = np.isfinite(xs) & np.isfinite(ys)
         if self.y and present.any():
             placed = np.column_stack([self.x.positions(xs[present]), self.y.positions(ys[present])])
-            grid, form = (0.5, "h0.01") if shape == "dot" else (2, "m-1.5 -1.5l3 3m0 -3l-3 3")
+            grid, stroke = (0.5, "h0.01") if marker == "dot" else (2, "m-1.5 -1.5l3 3m0 -3l-3 3")
             points = np.unique(np.round(placed / grid) * grid, axis=0)
-            self.clouds.append((shape, "".join(f"M{x:g} {y:g}{form}" for x, y in points)))
+            self.clouds.append((marker, "".join(f"M{x:g} {y:g}{stroke}" for x, y in points)))
 
-    def line(self, xs: Floats, ys: Floats, is_limit: bool = False) -> None:
+    def add_line(self, xs: Floats, ys: Floats, is_limit: bool = False) -> None:
         if self.y and np.isfinite([xs, ys]).all():
             corners = zip(self.x.positions(xs), self.y.positions(ys), strict=True)
             self.lines.append(Line("M" + "L".join(f"{x:g} {y:g}" for x, y in corners), is_limit))
 
-    def trace(self, xs: Floats, ys: Floats, broken_before: ArrayLike = False, beneath: bool = False) -> None:
-        """`xs` must not fall. Each point of the width keeps its least and greatest value; blanks break the line."""
+    def add_trace(self, xs: Floats, ys: Floats, broken_before: ArrayLike = False, is_reference: bool = False) -> None:
+        """Adds a series, thinned to its least and greatest value in each point of the width.
+
+        `xs` must not fall. The line is broken at each blank, and before each sample that `broken_before` marks.
+        """
         present = np.isfinite(xs) & np.isfinite(ys)
         if self.y is None or not present.any():
             return
@@ -168,14 +187,10 @@ class Plot:
         ends = np.append(starts[1:], len(x)) - 1
         lows, highs = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
         joined = np.concatenate([[False], piece[ends[1:]] == piece[ends[:-1]]])
-        words = []
-        for start, end, low, high, join in zip(starts, ends, lows, highs, joined, strict=True):
+        commands = []
+        for start, end, low, high, is_joined in zip(starts, ends, lows, highs, joined, strict=True):
             first, last = (low, high) if y[start] <= y[end] else (high, low)
-            words.append(f"{'L' if join else 'M'}{x[start]:g} {first:g}" + f"V{last:g}" * int(not join or low < high))
-        (self.beneath if beneath else self.paths).append("".join(words))
-
-
-@dataclass(frozen=True)
-class Figure:
-    plots: tuple[Plot, ...]
-    caption: str
+            commands.append(f"{'L' if is_joined else 'M'}{x[start]:g} {first:g}")
+            if low < high or not is_joined:
+                commands.append(f"V{last:g}")
+        (self.references if is_reference else self.traces).append("".join(commands))

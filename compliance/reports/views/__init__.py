@@ -1,1 +1,1 @@
-"""An evaluation arranged for a reader. The templates and the workbooks show these."""
+"""An evaluation arranged for a reader. `model` has the classes that the templates get."""

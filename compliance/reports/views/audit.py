@@ -1,4 +1,4 @@
-"""An audit's findings and records, arranged as its PDF, its web page and its workbook show them."""
+"""An audit's findings and records, arranged as the terminal, the PDF, the web page and the workbook show them."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -9,9 +9,9 @@ from compliance.base.wording import counted, listed
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status, worst
 from compliance.lab.audit.archive import AuditCalculation, Audited, audit_calculation
-from compliance.reports.finding_groups import tally
+from compliance.reports import finding_groups
 
-# The longest prefix that fits a finding's id gives its topic.
+# Each topic's title, by the start of the ids of its findings.
 TOPICS = {
     "audit.duplicate": "Readings that stand in two tests",
     "audit.overlap": "Tests that overlap in one cell",
@@ -22,35 +22,38 @@ TOPICS = {
     "audit.selection": "Only the best of repeated tests submitted",
     "audit.unreadable": "Records that cannot be read",
 }
-OTHER = "Other findings"
-CAUTION = "An anomaly is a fact that wants explaining. It may well have an honest cause, and this audit gives no cause."
+OTHER_TOPIC = "other"
+CAUTION = "An anomaly is a fact that needs an explanation. It may have an honest cause, and this audit names no cause."
 
 
 @dataclass(frozen=True)
 class Topic:
-    """`findings` are those that do not pass; `clear` is what the check says if there are none.
+    """One kind of anomaly that an audit looks for."""
 
-    `untold` is the number of records that lack the evidence to tell.
-    """
-
-    key: str
+    anchor: str
+    """The id of its heading on a page."""
     title: str
     findings: tuple[Finding, ...]
-    clear: str
-    untold: int
+    """Those that do not pass."""
+    all_clear: str
+    """What the check says when it finds nothing."""
+    undecided: int
+    """The number of records that lack the evidence to decide."""
 
     @property
     def status(self) -> Status:
-        return worst(self.findings).status if self.findings else Status.MISSING if self.untold else Status.PASS
+        if self.findings:
+            return worst(self.findings).status
+        return Status.MISSING if self.undecided else Status.PASS
 
     @property
     def caveat(self) -> str:
-        return f"It cannot be told for {counted(self.untold, 'record')}." * bool(self.untold)
+        return f"It cannot be told for {counted(self.undecided, 'record')}." if self.undecided else ""
 
 
 @dataclass(frozen=True)
-class Fault:
-    """A record's findings of one id and status, together."""
+class MergedFinding:
+    """All of one record's findings that have the same id and status."""
 
     id: str
     status: Status
@@ -61,43 +64,47 @@ class Fault:
 
 def topics_of(evaluation: Evaluation) -> list[Topic]:
     calculation = audit_calculation(evaluation)
-    assert calculation is not None
-    gaps = [[f for f in one.examined.faults if f.status is Status.MISSING] for one in calculation.records]
-    found: dict[str, list[Finding]] = {key: [] for key in (*TOPICS, "other")}
-    for finding in (one for one in evaluation.findings if one.id != "audit.records"):
-        found[next((key for key in TOPICS if finding.is_under(key)), "other")].append(finding)
+    gaps = [_list_gaps(record) for record in calculation.records] if calculation else []
+    grouped: dict[str, list[Finding]] = {prefix: [] for prefix in TOPICS}
+    for finding in evaluation.findings:
+        if finding.id != "audit.records":
+            grouped.setdefault(next(filter(finding.is_under, TOPICS), OTHER_TOPIC), []).append(finding)
     return [
         Topic(
-            key.replace(".", "-"),
-            TOPICS.get(key, OTHER),
-            tuple(one for one in findings if one.status is not Status.PASS),
-            " ".join(one.message for one in findings if one.status is Status.PASS),
-            sum(any(one.is_under(key) for one in of_record) for of_record in gaps),
+            anchor=prefix.replace(".", "-"),
+            title=TOPICS.get(prefix, "Other findings"),
+            findings=tuple(finding for finding in findings if finding.status is not Status.PASS),
+            all_clear=" ".join(finding.message for finding in findings if finding.status is Status.PASS),
+            undecided=sum(any(gap.is_under(prefix) for gap in of_record) for of_record in gaps),
         )
-        for key, findings in found.items()
-        if findings or key in TOPICS
+        for prefix, findings in grouped.items()
     ]
 
 
-def faults_of(record: Audited) -> Iterator[Fault]:
-    def key(finding: Finding) -> tuple[int, str]:
+def merge_findings(record: Audited) -> Iterator[MergedFinding]:
+    """The findings of a record that do not pass, worst first."""
+
+    def order(finding: Finding) -> tuple[int, str]:
         return finding.status.rank, finding.id
 
-    for _, group in groupby(sorted(record.examined.faults, key=key), key):
-        first, *_ = alike = list(group)
-        message = " ".join(dict.fromkeys(one.message for one in alike))
-        yield Fault(
-            first.id, first.status, listed(dict.fromkeys(one.subject for one in alike)), message, first.citation
-        )
+    for _, group in groupby(sorted(record.examined.faults, key=order), order):
+        findings = list(group)
+        subjects = listed(dict.fromkeys(finding.subject for finding in findings))
+        message = " ".join(dict.fromkeys(finding.message for finding in findings))
+        yield MergedFinding(findings[0].id, findings[0].status, subjects, message, findings[0].citation)
 
 
-def gist_of(record: Audited) -> str:
-    return "cannot be read" if record.examined.errors else tally(record.examined.faults)
+def summarize_record(record: Audited) -> str:
+    return "cannot be read" if record.examined.errors else finding_groups.tally(record.examined.faults)
 
 
 def commonest_gaps(calculation: AuditCalculation) -> list[tuple[str, int]]:
-    """The ids of the findings that are missing, each with the number of its records."""
-    gaps = (
-        dict.fromkeys(f.id for f in one.examined.faults if f.status is Status.MISSING) for one in calculation.records
-    )
-    return Counter(finding_id for of_record in gaps for finding_id in of_record).most_common()
+    """The ids of the findings that lack evidence, each with the number of its records, the commonest first."""
+    counts: Counter[str] = Counter()
+    for record in calculation.records:
+        counts.update({gap.id: 1 for gap in _list_gaps(record)})
+    return counts.most_common()
+
+
+def _list_gaps(record: Audited) -> list[Finding]:
+    return [finding for finding in record.examined.faults if finding.status is Status.MISSING]

@@ -1,25 +1,27 @@
-"""A family's figures and evidence, arranged as its PDF and its workbook both show them."""
+"""A family's figures and evidence, arranged as the terminal, the PDF and the workbook show them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from compliance.base.wording import figure
+from compliance.calculations.standards.comparison import Comparison
 from compliance.equations.results import round_decimal
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.family.members import Member, Validity, of_the_conduct
-from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.quantities.channels import RESULT_LABELS, UNCORRECTED
-from compliance.reports.views.instruments import Vouching, listed_instruments
+from compliance.reports.views.elements import DASH
+from compliance.reports.views.instruments import ListedCalibration, list_instruments
+from compliance.reports.views.model import Result
 
 
 @dataclass(frozen=True)
-class Entry:
+class ApplicationEntry:
     """One pollutant of one test, with the digits that an application gives."""
 
     test: str
     pollutant: str
     measured: str
+    """Before deterioration, with one decimal more than the final result."""
     regeneration: str
     factor: str
     final: str
@@ -27,68 +29,77 @@ class Entry:
     unit: str
     basis: str
     worst: bool
+    """Whether this test is the family's worst case for the pollutant."""
 
 
 @dataclass(frozen=True)
-class Evidence:
+class CalibrationUse:
+    """A calibration or a cylinder, and the ids of the tests that rely on it."""
+
     instrument: str
-    vouching: Vouching
+    calibration: ListedCalibration
     tests: tuple[str, ...]
 
 
-def entries(calculation: FamilyCalculation) -> Iterator[Entry]:
-    """The result before deterioration has one decimal more than the final one."""
-    for member in calculation.judged:
-        for one in calculation.restated[member].calculation.comparisons:
-            standard, known = one.standard, one.final.known
-            measured = f"{round_decimal(one.measured.number, max(one.decimals, 0) + 1):f}" if known else "–"
-            yield Entry(
-                member.id,
-                RESULT_LABELS[standard.pollutant],
-                measured if one.measured.unit == standard.unit else f"{measured} {one.measured.unit}",
-                one.adjustment_text,
-                calculation.factor_text(one),
-                f"{one.rounded:f}" if known else "–",
-                f"{standard.limit:f}",
-                standard.unit,
-                standard.basis,
-                calculation.worst[standard.pollutant].comparison is one,
-            )
+def entries(calculation: FamilyCalculation) -> list[ApplicationEntry]:
+    """The figures for the application, for each pollutant of each test that is judged."""
+    return [
+        _make_entry(calculation, member, comparison)
+        for member in calculation.judged
+        for comparison in calculation.restated[member].calculation.comparisons
+    ]
 
 
-def results_of(member: Member) -> list[tuple[str, str, str]]:
-    """Each weighted result's label, digits and unit. The part may say how it is rounded."""
+def _make_entry(calculation: FamilyCalculation, member: Member, comparison: Comparison) -> ApplicationEntry:
+    standard, unit = comparison.standard, comparison.measured.unit
+    measured = final = DASH
+    if comparison.final.known:
+        measured = f"{round_decimal(comparison.measured.number, max(comparison.decimals, 0) + 1):f}"
+        final = f"{comparison.rounded:f}"
+    return ApplicationEntry(
+        test=member.id,
+        pollutant=RESULT_LABELS[standard.pollutant],
+        measured=measured if unit == standard.unit else f"{measured} {unit}",
+        regeneration=comparison.adjustment_text,
+        factor=calculation.factor_text(comparison),
+        final=final,
+        limit=f"{standard.limit:f}",
+        unit=standard.unit,
+        basis=standard.basis,
+        worst=calculation.worst[standard.pollutant].comparison is comparison,
+    )
+
+
+def list_results(member: Member) -> list[Result]:
+    """A test's weighted results, rounded as its part asks, or else to five significant figures."""
     if (case := member.case) is None:
         return []
     rounding = case.procedure.standards.reported_decimals
     return [
-        (
+        Result(
             RESULT_LABELS.get(name, name.replace("_", " ")),
-            f"{round_decimal(one.number, rounding[name][0]):f}" if name in rounding else figure(one.number, 5),
-            one.unit,
+            f"{round_decimal(value.number, rounding[name][0]):f}" if name in rounding else figure(value.number, 5),
+            value.unit,
         )
-        for name, one in case.calculation.results.items()
-        if one.known and not name.endswith(UNCORRECTED)
+        for name, value in case.calculation.results.items()
+        if value.known and not name.endswith(UNCORRECTED)
     ]
 
 
-def remarks_on(member: Member) -> list[Finding]:
-    """What did not simply pass in the running of a test, worst first."""
-    found = (one for one in of_the_conduct(member.evaluation.findings) if one.status is not Status.PASS)
-    return sorted(found, key=lambda one: one.status.rank)
+def list_remarks(member: Member) -> list[Finding]:
+    """The findings on the running of a test that do not pass, worst first."""
+    remarks = [finding for finding in of_the_conduct(member.evaluation.findings) if finding.status is not Status.PASS]
+    return sorted(remarks, key=lambda finding: finding.status.rank)
 
 
-def evidence(calculation: FamilyCalculation) -> list[Evidence]:
-    """Each calibration and cylinder behind the tests that are not invalid."""
-    found: dict[tuple[str, Vouching], list[str]] = {}
-    for member in (one for one in calculation.members if one.validity is not Validity.INVALID):
-        for used in _used_by(member.evaluation):
-            found.setdefault(used, []).append(member.id)
-    return [
-        Evidence(*used, tuple(tests))
-        for used, tests in sorted(found.items(), key=lambda pair: (pair[0][0], pair[0][1].date))
-    ]
-
-
-def _used_by(test: Evaluation) -> Iterator[tuple[str, Vouching]]:
-    return ((one.id, vouching) for one in listed_instruments(test) for vouching in one.calibrations)
+def list_calibrations_used(calculation: FamilyCalculation) -> list[CalibrationUse]:
+    """Each calibration and cylinder behind the tests that are not invalid, by instrument and date."""
+    tests: dict[tuple[str, ListedCalibration], list[str]] = {}
+    for member in calculation.members:
+        if member.validity is Validity.INVALID:
+            continue
+        for instrument in list_instruments(member.evaluation):
+            for calibration in instrument.calibrations:
+                tests.setdefault((instrument.id, calibration), []).append(member.id)
+    uses = [CalibrationUse(instrument, calibration, tuple(ids)) for (instrument, calibration), ids in tests.items()]
+    return sorted(uses, key=lambda use: (use.instrument, use.calibration.date))

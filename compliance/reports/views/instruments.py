@@ -1,4 +1,4 @@
-"""The instruments that a record relied on, each with the calibrations that decided for it."""
+"""The instruments that a record relied on, each with the calibrations that governed it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,92 +8,157 @@ from compliance.base.wording import capital
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status, worst
 from compliance.instruments.prior import PriorCalibration
-from compliance.records.analyzer_checks import AnalyzerCheck
-from compliance.records.calibrations import Calibration, FlowCalibration, InstrumentCalibration
-from compliance.records.kinds import KIND_TITLES
+from compliance.records.calibration import Calibration, FlowCalibration
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.records.lab import Instrument, Lab
-from compliance.reports.views.particulars import NOT_STATED
+from compliance.reports.views.elements import (
+    BREAK,
+    DASH,
+    NOT_STATED,
+    badge,
+    cell,
+    legend,
+    paragraph,
+    quiet,
+    section,
+    stated,
+    strong,
+    table,
+)
+from compliance.reports.views.model import Cell, Section
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 
 @dataclass(frozen=True)
-class Vouching:
-    """`status` is that of the test's finding, so a calibration that passed but has lapsed shows as failed."""
+class ListedCalibration:
+    """A calibration, a check or a gas cylinder that a test relied on."""
 
     kind: str
     id: str
     due: date | None
     date: str
     status: Status
+    """That of the test's finding, so a calibration that passed but has lapsed shows as failed."""
     traceability: str
-    declared: bool = False
+    is_declared: bool = False
 
 
 @dataclass(frozen=True)
 class ListedInstrument:
     id: str
     registered: Instrument
-    calibrations: tuple[Vouching, ...]
+    """What lab.toml says of it."""
+    calibrations: tuple[ListedCalibration, ...]
 
 
-def listed_instruments(evaluation: Evaluation) -> list[ListedInstrument]:
+def list_instruments(evaluation: Evaluation) -> list[ListedInstrument]:
     case = evaluation.case
     if case is None or isinstance(case.record, Calibration):
         return []
-    standings = [finding for finding in evaluation.findings if finding.is_under("calibration.current")]
-    priors = case.calibration_history.cited_by(standings)
-    return [
-        ListedInstrument(
-            name,
-            case.lab.instrument(name),
-            (
-                *(_vouching(prior, standings) for prior in priors if prior.entry.is_of(name)),
-                *_cylinders(case.lab, name, standings),
-            ),
-        )
-        for name in case.record.relies_on
-    ]
+    findings = [finding for finding in evaluation.findings if finding.is_under("calibration.current")]
+    priors = case.calibration_history.cited_by(findings)
+    instruments = []
+    for name in case.record.relies_on:
+        calibrations = [_list_calibration(prior, findings) for prior in priors if prior.entry.is_of(name)]
+        calibrations += _list_cylinders(case.lab, name, findings)
+        instruments.append(ListedInstrument(name, case.lab.instrument(name), tuple(calibrations)))
+    return instruments
 
 
-def _cylinders(lab: Lab, instrument: str, standings: list[Finding]) -> Iterator[Vouching]:
-    for finding in standings:
-        one = lab.cylinders.get(finding.subject)
-        if finding.id == "calibration.current.gas" and one and one.is_piped_to(instrument):
-            traced = f"{one.contents or f'Contents: {NOT_STATED}'}; certificate {one.certificate or NOT_STATED}"
-            since = str(one.first_used.day) if one.first_used else NOT_STATED
-            yield Vouching(
-                f"Cylinder of {one.purpose} gas", finding.subject, one.expires.day, since, finding.status, traced
+def _list_cylinders(lab: Lab, instrument: str, findings: list[Finding]) -> Iterator[ListedCalibration]:
+    for finding in findings:
+        cylinder = lab.cylinders.get(finding.subject)
+        if finding.id == "calibration.current.gas" and cylinder and cylinder.is_piped_to(instrument):
+            contents = cylinder.contents or f"Contents: {NOT_STATED}"
+            yield ListedCalibration(
+                kind=f"Cylinder of {cylinder.purpose} gas",
+                id=finding.subject,
+                due=cylinder.expires.day,
+                date=str(cylinder.first_used.day) if cylinder.first_used else NOT_STATED,
+                status=finding.status,
+                traceability=f"{contents}; certificate {stated(cylinder.certificate)}",
             )
 
 
-def _vouching(prior: PriorCalibration, standings: list[Finding]) -> Vouching:
-    findings = [finding for finding in standings if finding.source and finding.source.file == prior.entry.name]
+def _list_calibration(prior: PriorCalibration, findings: list[Finding]) -> ListedCalibration:
     record = prior.record
+    citing = [finding for finding in findings if finding.source and finding.source.file == prior.entry.name]
     if isinstance(record, FlowCalibration):
         # These name the test's own lines, as they judge whether it stayed inside the calibrated range.
-        findings += [
-            one for one in standings if one.is_under("calibration.current.range") and prior.entry.is_of(one.subject)
+        citing += [
+            finding
+            for finding in findings
+            if finding.is_under("calibration.current.range") and prior.entry.is_of(finding.subject)
         ]
-    status = worst(findings).status
+    status = worst(citing).status
     if record is None:
-        return Vouching("Unreadable record", prior.entry.name, None, NOT_STATED, status, NOT_STATED)
-    days = next((finding.limit for finding in findings if finding.unit == "days"), None)
-    due = None if days is None else record.date.day + timedelta(days=days)
-    kind = capital(CHECK_TITLES[record.check]) if isinstance(record, AnalyzerCheck) else KIND_TITLES[record.kind]
-    return Vouching(kind, record.id, due, str(record.date.day), status, _traced(record), prior.evaluation.is_declared)
+        return ListedCalibration("Unreadable record", prior.entry.name, None, NOT_STATED, status, NOT_STATED)
+    days_valid = next((finding.limit for finding in citing if finding.unit == "days"), None)
+    return ListedCalibration(
+        kind=capital(CHECK_TITLES[record.check]) if isinstance(record, AnalyzerCheck) else record.title,
+        id=record.id,
+        due=None if days_valid is None else record.date.day + timedelta(days=days_valid),
+        date=str(record.date.day),
+        status=status,
+        traceability=_describe_traceability(record),
+        is_declared=prior.evaluation.is_declared,
+    )
 
 
-def _traced(record: Calibration) -> str:
-    parts = []
-    if isinstance(record, InstrumentCalibration) and (outside := record.certificate):
-        parts.append(f"Outside lab: {outside.issuer or NOT_STATED}; certificate {outside.number or NOT_STATED}")
+def _describe_traceability(record: Calibration) -> str:
+    sentences = []
+    if isinstance(record, InstrumentCalibration) and (certificate := record.certificate):
+        sentences.append(f"Outside lab: {stated(certificate.issuer)}; certificate {stated(certificate.number)}")
     if standard := record.reference:
-        facts = {
+        particulars = {
             "certificate": standard.certificate,
             "expires": standard.expires,
             "uncertainty": standard.uncertainty,
             "traceable to": standard.traceable_to,
         }
-        stated = "; ".join(f"{label}{f' {fact}' if fact else f': {NOT_STATED}'}" for label, fact in facts.items())
-        parts.append(f"{standard.name or f'Reference: {NOT_STATED}'}; {stated}")
-    return ". ".join(parts) or NOT_STATED
+        clauses = [f"{label} {value}" if value else f"{label}: {NOT_STATED}" for label, value in particulars.items()]
+        sentences.append("; ".join([standard.name or f"Reference: {NOT_STATED}", *clauses]))
+    return ". ".join(sentences) or NOT_STATED
+
+
+def describe_instruments(evaluation: Evaluation) -> Section:
+    """The table of a test's instruments, with a row for each calibration."""
+    rows = [row for instrument in list_instruments(evaluation) for row in _fill_instrument_rows(instrument)]
+    if not rows:
+        return section("Instruments", paragraph("The record names no instruments, so no calibrations are listed."))
+    headings = ("Instrument", "Calibration", "Date", "Due", "State", "Traceability")
+    instruments = table(headings, rows, "fixed small instruments", widths=(24, 17, 10, 10, 10, 0))
+    return section(
+        "Instruments",
+        legend(
+            "Each is listed with the calibrations that govern it on the day of the test (40 CFR 1065.695(c)(3), (4))."
+        ),
+        section("", instruments, css_class="scrolls"),
+    )
+
+
+def _fill_instrument_rows(instrument: ListedInstrument) -> Iterator[list[Cell]]:
+    registered = instrument.registered
+    maker = f"Make, model, serial: {NOT_STATED}"
+    if registered.make or registered.model or registered.serial:
+        maker = f"Make {stated(registered.make)}; model {stated(registered.model)}; serial {stated(registered.serial)}"
+    in_full = cell(strong(instrument.id), f" {registered.description or ''}", BREAK, quiet(maker))
+    if not instrument.calibrations:
+        yield [in_full, cell("No calibration governs it, so its dates and traceability are not stated.", span=5)]
+    for number, calibration in enumerate(instrument.calibrations):
+        yield [cell(strong(instrument.id)) if number else in_full, *fill_calibration_cells(calibration)]
+
+
+def fill_calibration_cells(calibration: ListedCalibration) -> list[Cell]:
+    """The cells for a calibration's record, date, due date, state and traceability."""
+    state = [badge(calibration.status)]
+    if calibration.is_declared:
+        state += [BREAK, quiet("as declared")]
+    return [
+        cell(calibration.id, BREAK, quiet(calibration.kind)),
+        cell(calibration.date),
+        cell(str(calibration.due or DASH)),
+        cell(*state),
+        cell(calibration.traceability),
+    ]

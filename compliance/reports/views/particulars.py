@@ -1,11 +1,12 @@
-"""What 40 CFR 1065.695 and ISO/IEC 17025 clause 7.8 ask a report to say, gathered from an evaluation."""
+"""What 40 CFR 1065.695 and ISO/IEC 17025 clause 7.8 ask a report to state, gathered from an evaluation."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from pydantic import BaseModel
 
 from compliance.base.wording import amount, capital, counted, listed
+from compliance.calculations.common.calculation import Calculation
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.part1065.emission_test import Part1065Calculation
 from compliance.checking import AnyCase
@@ -17,13 +18,13 @@ from compliance.findings.finding import naming
 from compliance.quantities.channels import CHANNELS, GASES
 from compliance.quantities.values import Value
 from compliance.records.base import Record
-from compliance.records.calibrations import Calibration
-from compliance.records.emission_test import EmissionTest
+from compliance.records.calibration import Calibration
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.words import folded
 from compliance.reports import finding_groups
+from compliance.reports.views.elements import join_stated, stated
 from compliance.rules.traits import Trait
 
-NOT_STATED = "not stated"
 DECISION_RULE = (
     "Simple acceptance: a value conforms if it is within its limit, with no guard band for measurement uncertainty. "
     "An emission result is first deteriorated and rounded as the rule asks. A check that lacks evidence never passes."
@@ -35,264 +36,262 @@ SAMPLINGS = {
     "raw-air-fuel": "raw, by air and fuel flow",
     "dilute": "dilute (CVS)",
 }
-LABELS = {"pm_reference_media": "PM reference media", "lines": "Transfer lines", "cool_down": "Cool-down"}
-GAS_WORDS = {"no": "NO", "co2": "CO2"}
-
+KEY_LABELS = {"lines": "Transfer lines", "cool_down": "Cool-down"}
 HC_CORRECTIONS = {
     batch_samples.without_methanol: "the FID's response to methanol is subtracted",
     raw_exhaust.non_methane: "methane is subtracted for NMHC",
     corrections.without_contamination: "initial contamination is subtracted",
     corrections.without_gas: "methane is subtracted for NMHC",
-    **dict.fromkeys([corrections.nmhc_by_cutter, corrections.nmhc_by_propane_cutter], "NMHC is found by a cutter"),
+    corrections.nmhc_by_cutter: "NMHC is found by a cutter",
+    corrections.nmhc_by_propane_cutter: "NMHC is found by a cutter",
     assumed_non_methane: "NMHC is a fixed share of THC",
 }
 BRAKE_SPECIFIC_METHODS = {"mode": "weighted mass rate over weighted power", "phase": "weighted mass over weighted work"}
+NONE_APPLIED = "none applied"
+NONE_IF_RAW = "none: raw sampling"
 
 Row = tuple[str, object]
 
 
 @dataclass(frozen=True)
-class Topic:
-    """`asked_by` is the paragraph or clause that asks for it."""
+class Particulars:
+    """The statements under one heading."""
 
     title: str
     asked_by: str
+    """The paragraph or clause that asks for them."""
     rows: tuple[tuple[str, str], ...]
+    """Each label with its statement."""
 
 
-def _topic(title: str, asked_by: str, rows: Iterable[Row]) -> Topic:
-    stated = ((label, NOT_STATED if given in (None, "") else str(given)) for label, given in rows)
-    return Topic(title, asked_by, tuple(stated))
-
-
-def _cfr(paragraphs: str) -> str:
-    return f"40 CFR 1065.695(c){paragraphs}"
-
-
-def _rows(stated: BaseModel, *left_out: str) -> list[Row]:
-    return [(LABELS.get(key, capital(key.replace("_", " "))), text) for key, text in stated if key not in left_out]
-
-
-def stated_rows(stated: BaseModel) -> list[Row]:
-    """A table of readings, without the keys that it leaves out."""
-    rows: list[Row] = []
-    for key, typed in stated:
-        words = " ".join(GAS_WORDS.get(word, word) for word in key.split("_"))
-        shown = ", ".join(map(str, typed)) if isinstance(typed, tuple) else "yes" if typed is True else typed
-        rows += [(capital(words), shown)] * (key in stated.model_fields_set)
-    return rows
-
-
-def _joined(*parts: object) -> str:
-    return ", ".join(str(part) for part in parts if part)
-
-
-def topics(evaluation: Evaluation) -> list[Topic]:
-    case = evaluation.case
-    assert case is not None
-    found = [_topic("Lab, customer and item", "ISO/IEC 17025, 7.8", _general(evaluation, case))]
-    if isinstance(case.record, EmissionTest) and isinstance(case.calculation, EmissionCalculation):
-        found += _of_a_test(evaluation, case, case.record, case.calculation)
-    return found
-
-
-def _general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
-    record, lab = case.record, case.lab
-    waived = evaluation.with_status(Status.WAIVED)
-    yield from (("Lab", lab.name), ("Lab address", lab.address), ("Accreditation", lab.accreditation))
-    yield (
-        "Place of the work",
-        _joined(record.location, record.cell if isinstance(record, EmissionTest | Calibration) else None),
-    )
-    yield from (("Customer", record.customer.name), ("Customer contact", record.customer.contact))
-    yield from (("Item received", record.item.received), ("Condition of the item", record.item.condition))
-    yield from (("Selection of the item", record.item.selection), ("Date of the work", record.date))
-    yield from (("Method and edition", case.procedure.label), ("Operator", record.operator))
-    yield "Deviations", " · ".join(_deviations(case.record, waived)) or "none recorded"
-    yield "Measurement uncertainty", record.measurement_uncertainty
-    if not isinstance(record, EmissionTest):
-        yield "Ambient conditions", _air(case, "barometer", "ambient_temperature", "intake_temperature", "intake_rh")
-    yield "Authorized by", record.authorized_by
-
-
-def _deviations(record: Record, waived: list[Finding]) -> Iterator[str]:
-    """A waiver that the record does not hold came with a calibration."""
-    left = {(finding.id, folded(finding.subject)): finding for finding in waived}
-    for one in record.deviations:
-        effect = "" if left.pop((one.finding, folded(one.subject)), None) else " (no effect)"
-        yield f"{one.finding}, {one.subject}{effect}, approved by {one.approvers}: {one.reason}"
-    if left:
-        yield f"In a calibration: {naming(left.values())}"
-
-
-def _of_a_test(
-    evaluation: Evaluation, case: AnyCase, test: EmissionTest, calculation: EmissionCalculation
-) -> list[Topic]:
-    engine, fuel, mapped = test.engine, test.fuel, test.engine_map
-    equipment = case.lab.cell(test.cell).equipment
-    facts = (
-        calculation.engine.facts if isinstance(calculation, Part1065Calculation) and calculation.engine.curve else {}
-    )
-    from_map = {key: f"{amount(one.number, one.unit)}, from the map" for key, one in facts.items() if one.known}
-    high_idle = from_map.get("high_idle_speed")
+def gather_particulars(evaluation: Evaluation, case: AnyCase) -> list[Particulars]:
+    topics = [("Lab, customer and item", "ISO/IEC 17025, 7.8", _state_general(evaluation, case))]
+    test, calculation = case.record, case.calculation
+    if isinstance(test, EmissionTest) and isinstance(calculation, EmissionCalculation):
+        declared_checks = _state_keys(test.verifications, without=["pm_reference_media"])
+        of_the_test = [
+            ("Procedures and equipment", "(1), (2)", _state_equipment(case)),
+            ("Checks that the lab declares, not judged here", "(4)", declared_checks),
+            ("Engine", "(5)", _state_engine(test)),
+            ("Preparation", "(6)", _state_keys(test.preparation)),
+            ("Conduct", "(7)", _state_conduct(test, calculation)),
+            ("Validation", "(8)", _state_validation(evaluation.findings, test, calculation)),
+            ("Calculation", "(9)", _state_calculation(test, calculation)),
+            ("Engine performance", "(10)", _state_performance(test, calculation)),
+            ("Fuel, and field testing", "(11), (12)", _state_fuel(test)),
+        ]
+        topics += [(title, f"40 CFR 1065.695(c){paragraphs}", rows) for title, paragraphs, rows in of_the_test]
     return [
-        _topic(
-            "Procedures and equipment",
-            _cfr("(1), (2)"),
-            [("Alternate procedures", test.conduct.alternate_procedures), *_rows(equipment)],
-        ),
-        _topic(
-            "Checks that the lab declares, not judged here",
-            _cfr("(4)"),
-            _rows(test.verifications, "pm_reference_media"),
-        ),
-        _topic(
-            "Engine",
-            _cfr("(5)"),
-            [
-                ("Manufacturer", engine.manufacturer),
-                ("Family", engine.family),
-                ("Model", engine.model),
-                ("Model year", engine.model_year),
-                ("Identification number", engine.serial),
-                ("Hours", engine.hours),
-            ],
-        ),
-        _topic("Preparation", _cfr("(6)"), _rows(test.preparation)),
-        _topic("Conduct", _cfr("(7)"), _conduct(case, test, calculation)),
-        _topic("Validation", _cfr("(8)"), _validation(evaluation, test, calculation)),
-        _topic("Calculation", _cfr("(9)"), _calculation(test, calculation)),
-        _topic(
-            "Engine performance",
-            _cfr("(10)"),
-            [
-                ("Maximum power", from_map.get("max_power", engine.max_power)),
-                ("Speed at maximum power", mapped.max_power_speed),
-                ("Maximum torque", from_map.get("max_torque", engine.max_torque)),
-                ("Speed at maximum torque", mapped.max_torque_speed),
-                ("No-load governed speed", mapped.governed_speed or engine.high_idle_speed or high_idle),
-                ("Rated speed", engine.rated_speed or from_map.get("rated_speed")),
-                ("Test torque", mapped.test_torque or engine.test_torque),
-                ("Torque and power maps", _joined(mapped.file, mapped.maps)),
-            ],
-        ),
-        _topic(
-            "Fuel, and field testing",
-            _cfr("(11), (12)"),
-            [
-                ("Fuel", fuel.type),
-                ("Conformity of the fuel", fuel.conformity),
-                ("H/C", fuel.h_c),
-                ("O/C", fuel.o_c),
-                ("Oil ratio", fuel.oil_ratio),
-                ("Field test and vehicle", test.conduct.field_test),
-            ],
-        ),
+        Particulars(title, asked_by, tuple((label, stated(value)) for label, value in rows))
+        for title, asked_by, rows in topics
     ]
 
 
-def _spread(values: Iterable[Value]) -> str:
-    known = [value for value in values if value.known]
-    ends = (amount(end(value.number for value in known), known[0].unit) for end in (min, max) if known)
-    return " to ".join(dict.fromkeys(ends))
+def _state_keys(table: BaseModel, without: Sequence[str] = ()) -> Iterator[Row]:
+    for key, text in table:
+        if key not in without:
+            yield KEY_LABELS.get(key, capital(key.replace("_", " "))), text
 
 
-def _air(case: AnyCase, *channels: str) -> str:
+def _state_general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
+    record, lab = case.record, case.lab
+    cell = record.cell if isinstance(record, EmissionTest | Calibration) else None
+    yield "Lab", lab.name
+    yield "Lab address", lab.address
+    yield "Accreditation", lab.accreditation
+    yield "Place of the work", join_stated(record.location, cell)
+    yield "Customer", record.customer.name
+    yield "Customer contact", record.customer.contact
+    yield "Item received", record.item.received
+    yield "Condition of the item", record.item.condition
+    yield "Selection of the item", record.item.selection
+    yield "Date of the work", record.date
+    yield "Method and edition", case.procedure.label
+    yield "Operator", record.operator
+    deviations = _describe_deviations(record, evaluation.with_status(Status.WAIVED))
+    yield "Deviations", " · ".join(deviations) or "none recorded"
+    yield "Measurement uncertainty", record.measurement_uncertainty
+    if not isinstance(record, EmissionTest):
+        ambient = ("barometer", "ambient_temperature", "intake_temperature", "intake_rh")
+        yield "Ambient conditions", _describe_ranges(case.calculation, ambient)
+    yield "Authorized by", record.authorized_by
+
+
+def _describe_deviations(record: Record, waived: list[Finding]) -> Iterator[str]:
+    """Each of the record's deviations, and then the waivers that came with a calibration."""
+    unexplained = {(finding.id, folded(finding.subject)): finding for finding in waived}
+    for deviation in record.deviations:
+        effect = "" if unexplained.pop((deviation.finding, folded(deviation.subject)), None) else " (no effect)"
+        yield f"{deviation.finding}, {deviation.subject}{effect}, approved by {deviation.approvers}: {deviation.reason}"
+    if unexplained:
+        yield f"In a calibration: {naming(unexplained.values())}"
+
+
+def _describe_ranges(calculation: Calculation, channels: Iterable[str]) -> str:
     """The least and the greatest of the intervals' means, for each of these channels that the record has."""
-    spreads = (
-        (name, _spread(one.interval.value(name) for one in case.calculation.intervals if one.interval.has(name)))
-        for name in channels
-    )
-    return "; ".join(f"{CHANNELS[name].label} {spread}" for name, spread in spreads if spread)
+    ranges = []
+    for name in channels:
+        means = [result.interval.value(name) for result in calculation.intervals if result.interval.has(name)]
+        if known := [mean for mean in means if mean.known]:
+            numbers = [mean.number for mean in known]
+            ends = dict.fromkeys(amount(end, known[0].unit) for end in (min(numbers), max(numbers)))
+            ranges.append(f"{CHANNELS[name].label} {' to '.join(ends)}")
+    return "; ".join(ranges)
 
 
-def _conduct(case: AnyCase, test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
-    gases = [name for name in calculation.channels if name.removesuffix("_background") in GASES]
-    forms: dict[str, list[str]] = {}
-    for gas in gases:
-        table = calculation.measurements.table_of(gas)
-        form = "declared" if table is None else "continuous" if table.is_log else f"one reading a {calculation.noun}"
-        forms.setdefault(form, []).append(CHANNELS[gas].label)
-    cycle = calculation.cycle
-    yield (
-        "Cycle",
-        f"{cycle.name}, {counted(len(cycle.interval_names), calculation.noun)}" if cycle else "none (development run)",
-    )
+def _state_equipment(case: AnyCase) -> Iterator[Row]:
+    yield "Alternate procedures", case.record.conduct.alternate_procedures
+    yield from _state_keys(case.lab.cell(case.record.cell).equipment)
+
+
+def _state_engine(test: EmissionTest) -> Iterator[Row]:
+    yield "Manufacturer", test.engine.manufacturer
+    yield "Family", test.engine.family
+    yield "Model", test.engine.model
+    yield "Model year", test.engine.model_year
+    yield "Identification number", test.engine.serial
+    yield "Hours", test.engine.hours
+
+
+def _state_conduct(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
+    if cycle := calculation.cycle:
+        yield "Cycle", f"{cycle.name}, {counted(len(cycle.interval_names), calculation.noun)}"
+    else:
+        yield "Cycle", "none (development run)"
     yield "Sampling", SAMPLINGS.get(test.sampling, test.sampling)
-    yield "Continuous or batch", "; ".join(f"{form}: {listed(labels)}" for form, labels in forms.items())
+    yield "Continuous or batch", _describe_gas_sampling(calculation)
     yield "Idle speed", test.engine.idle_speed
-    for stream in ("intake", "dilution"):
-        measured = _air(case, *(name for name in CHANNELS if name.startswith(f"{stream}_")))
-        unused = stream == "dilution" and Trait.CVS not in calculation.traits
-        yield f"{capital(stream)} air", "none: raw sampling" if unused else measured.replace(f"{stream} air ", "")
-    yield "Cell air", _air(case, "barometer", "ambient_temperature")
-    temperatures = test.conduct.engine_temperatures or _air(case, "coolant_temperature", "oil_temperature")
-    yield "Engine temperatures", temperatures
-    yield from _rows(test.conduct, "alternate_procedures", "engine_temperatures", "field_test")
+    yield "Intake air", _describe_air(calculation, "intake")
+    yield "Dilution air", _describe_air(calculation, "dilution") if Trait.CVS in calculation.traits else NONE_IF_RAW
+    yield "Cell air", _describe_ranges(calculation, ("barometer", "ambient_temperature"))
+    measured = _describe_ranges(calculation, ("coolant_temperature", "oil_temperature"))
+    yield "Engine temperatures", test.conduct.engine_temperatures or measured
+    yield from _state_keys(test.conduct, without=["alternate_procedures", "engine_temperatures", "field_test"])
 
 
-def _tally(findings: Iterable[Finding], *prefixes: str) -> str:
+def _describe_air(calculation: EmissionCalculation, stream: str) -> str:
+    channels = (name for name in CHANNELS if name.startswith(f"{stream}_"))
+    return _describe_ranges(calculation, channels).replace(f"{stream} air ", "")
+
+
+def _describe_gas_sampling(calculation: EmissionCalculation) -> str:
+    gases: dict[str, list[str]] = {}
+    for name in calculation.channels:
+        if name.removesuffix("_background") not in GASES:
+            continue
+        table = calculation.measurements.table_of(name)
+        if table is None:
+            method = "declared"
+        elif table.is_log:
+            method = "continuous"
+        else:
+            method = f"one reading a {calculation.noun}"
+        gases.setdefault(method, []).append(CHANNELS[name].label)
+    return "; ".join(f"{method}: {listed(labels)}" for method, labels in gases.items())
+
+
+def _state_validation(
+    findings: Sequence[Finding], test: EmissionTest, calculation: EmissionCalculation
+) -> Iterator[Row]:
+    is_part_1065 = isinstance(calculation, Part1065Calculation)
+    statistics = []
+    if regression := _tally_under(findings, "cycle.regression", "cycle.work"):
+        statistics.append(regression)
+    if tolerances := _tally_under(findings, "mode.speed", "mode.load"):
+        if not is_part_1065:
+            statistics.append("no regression in this part")
+        statistics.append(f"tolerances: {tolerances}")
+    yield "Cycle statistics", "; ".join(statistics)
+
+    proportional = _tally_under(findings, "sampling.sample_flow", "sampling.flow", "sampling.proportional")
+    if not proportional and Trait.CVS not in calculation.traits:
+        proportional = NONE_IF_RAW
+    elif not proportional and is_part_1065:
+        proportional = "none: no batch sample"
+    yield "Proportional sampling", proportional
+    yield "Drift", _tally_under(findings, "analyzer.drift")
+    yield "Carbon balance", _tally_under(findings, "data.carbon_balance", "carbon.error") or "not run"
+    yield "PM reference media", test.verifications.pm_reference_media or _tally_under(findings, "method.weighing")
+
+
+def _tally_under(findings: Sequence[Finding], *prefixes: str) -> str:
+    """For example "12 passed (mode.speed, mode.load)". It is empty if no finding is under these ids."""
     chosen = [finding for finding in findings if any(map(finding.is_under, prefixes))]
-    found = (prefix for prefix in prefixes if any(finding.is_under(prefix) for finding in chosen))
-    return f"{finding_groups.tally(chosen)} ({', '.join(found)})" if chosen else ""
+    present = [prefix for prefix in prefixes if any(finding.is_under(prefix) for finding in chosen)]
+    return f"{finding_groups.tally(chosen)} ({', '.join(present)})" if chosen else ""
 
 
-def _validation(evaluation: Evaluation, test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
-    findings, raw = evaluation.findings, Trait.CVS not in calculation.traits
-    held = _tally(findings, "mode.speed", "mode.load")
-    regressed = _tally(findings, "cycle.regression", "cycle.work")
-    of_modes = (
-        f"{'' if isinstance(calculation, Part1065Calculation) else 'no regression in this part; '}tolerances: {held}"
+def _state_calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
+    is_part_1065 = isinstance(calculation, Part1065Calculation)
+    drift_corrected = dict.fromkeys(
+        value.name.partition(" ")[0].removesuffix("_background")
+        for value in calculation.values
+        if value.equation is corrections.drift_corrected
     )
-    yield "Cycle statistics", "; ".join(filter(None, (regressed, of_modes * bool(held))))
-    proportional = _tally(findings, "sampling.sample_flow", "sampling.flow", "sampling.proportional")
-    unneeded = "none: raw sampling" if raw else "none: no batch sample" * isinstance(calculation, Part1065Calculation)
-    yield "Proportional sampling", proportional or unneeded
-    yield "Drift", _tally(findings, "analyzer.drift")
-    yield "Carbon balance", _tally(findings, "data.carbon_balance", "carbon.error") or "not run"
-    yield "PM reference media", test.verifications.pm_reference_media or _tally(findings, "method.weighing")
+    yield "Drift correction", _describe_correction(calculation, drift_corrected, test.corrected.drift) or NONE_APPLIED
+    yield "Noise correction", NONE_APPLIED
+
+    dry = [gas for gas in GASES if gas in test.dry and gas in calculation.channels]
+    dry_to_wet = _describe_correction(calculation, dry, test.corrected.dry_to_wet)
+    yield "Dry-to-wet correction", dry_to_wet or "none: all gases are read wet"
+
+    equations = {value.equation for value in calculation.values}
+    hc_corrections = "; ".join(text for equation, text in HC_CORRECTIONS.items() if equation in equations)
+    yield "HC corrections", hc_corrections or NONE_APPLIED
+
+    by_the_cell = _describe_correction(calculation, (), test.corrected.gases("humidity"))
+    yield "NOx humidity correction", by_the_cell or _describe_formulas(mode["kh"] for mode in calculation.intervals)
+
+    if is_part_1065:
+        yield "Balance method", "chemical balance, iterated to convergence"
+    else:
+        yield "Balance method", "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
+    yield "Brake-specific method", BRAKE_SPECIFIC_METHODS[calculation.noun] if calculation.results else "none: no cycle"
+    rounding = "1065.20(e)" if is_part_1065 else "ASTM E29"
+    yield "Rounding", f"once, after deterioration, by {rounding}" if calculation.comparisons else NONE_APPLIED
 
 
-def _formulas(values: Iterable[Value]) -> str:
+def _describe_correction(calculation: EmissionCalculation, here: Iterable[str], by_the_cell: Iterable[str]) -> str:
+    """Which gases a correction was applied to in this calculation, and which before the cell exported them."""
+    clauses = []
+    if gases := listed(CHANNELS[gas].label for gas in here):
+        clauses.append(f"applied to {gases}")
+    if gases := listed(CHANNELS[gas].label for gas in by_the_cell if gas in calculation.channels):
+        clauses.append(f"declared as applied to {gases} before the export")
+    return "; ".join(clauses)
+
+
+def _describe_formulas(values: Iterable[Value]) -> str:
     """The equations that gave these values or, for a value that was set, what it was."""
-    known = (value for value in values if value.known)
-    texts = (v.equation.formula.partition(";")[0] if v.equation else f"{v.name} = {v.number:g}" for v in known)
-    return "; ".join(dict.fromkeys(texts))
+    formulas = (
+        value.equation.formula.partition(";")[0] if value.equation else f"{value.name} = {value.number:g}"
+        for value in values
+        if value.known
+    )
+    return "; ".join(dict.fromkeys(formulas))
 
 
-def _applied(here: str, before: Iterable[str], calculation: EmissionCalculation) -> str:
-    by_the_cell = listed(CHANNELS[gas].label for gas in before if gas in calculation.channels)
-    said = {f"applied to {here}": here, f"declared as applied to {by_the_cell} before the export": by_the_cell}
-    return "; ".join(text for text, gases in said.items() if gases)
+def _state_performance(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
+    engine, engine_map = test.engine, test.engine_map
+    mapped: dict[str, str] = {}
+    if isinstance(calculation, Part1065Calculation) and calculation.engine.curve:
+        for name, value in calculation.engine.facts.items():
+            if value.known:
+                mapped[name] = f"{amount(value.number, value.unit)}, from the map"
+    yield "Maximum power", mapped.get("max_power", engine.max_power)
+    yield "Speed at maximum power", engine_map.max_power_speed
+    yield "Maximum torque", mapped.get("max_torque", engine.max_torque)
+    yield "Speed at maximum torque", engine_map.max_torque_speed
+    yield "No-load governed speed", engine_map.governed_speed or engine.high_idle_speed or mapped.get("high_idle_speed")
+    yield "Rated speed", engine.rated_speed or mapped.get("rated_speed")
+    yield "Test torque", engine_map.test_torque or engine.test_torque
+    yield "Torque and power maps", join_stated(engine_map.file, engine_map.maps)
 
 
-def _calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
-    modes, results = calculation.intervals, calculation.results
-    dry = [CHANNELS[gas].label for gas in GASES if gas in test.dry and gas in calculation.channels]
-    ran = {value.equation for value in calculation.values}
-    drifted = (
-        value.name.partition(" ")[0] for value in calculation.values if value.equation is corrections.drift_corrected
-    )
-    corrected = listed(dict.fromkeys(CHANNELS[name.removesuffix("_background")].label for name in drifted))
-    yield "Drift correction", _applied(corrected, test.corrected.drift, calculation) or "none applied"
-    yield "Noise correction", "none applied"
-    yield (
-        "Dry-to-wet correction",
-        _applied(listed(dry), test.corrected.dry_to_wet, calculation) or "none: all gases are read wet",
-    )
-    yield (
-        "HC corrections",
-        "; ".join(text for equation, text in HC_CORRECTIONS.items() if equation in ran) or "none applied",
-    )
-    by_the_cell = _applied("", test.corrected.gases("humidity"), calculation)
-    yield "NOx humidity correction", by_the_cell or _formulas(mode["kh"] for mode in modes)
-    of_older_parts = "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
-    by_1065 = isinstance(calculation, Part1065Calculation)
-    yield "Balance method", "chemical balance, iterated to convergence" if by_1065 else of_older_parts
-    yield "Brake-specific method", BRAKE_SPECIFIC_METHODS[calculation.noun] if results else "none: no cycle"
-    yield (
-        "Rounding",
-        f"once, after deterioration, by {'1065.20(e)' if by_1065 else 'ASTM E29'}"
-        if calculation.comparisons
-        else "none applied",
-    )
+def _state_fuel(test: EmissionTest) -> Iterator[Row]:
+    yield "Fuel", test.fuel.type
+    yield "Conformity of the fuel", test.fuel.conformity
+    yield "H/C", test.fuel.h_c
+    yield "O/C", test.fuel.o_c
+    yield "Oil ratio", test.fuel.oil_ratio
+    yield "Field test and vehicle", test.conduct.field_test

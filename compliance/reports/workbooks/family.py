@@ -7,39 +7,44 @@ from compliance.evaluation.result import Evaluation
 from compliance.findings import Verdict
 from compliance.formats.sheet_writer import Row
 from compliance.quantities.channels import RESULT_LABELS
-from compliance.records.family import Family
-from compliance.reports.views import family as tables
-from compliance.reports.views.particulars import NOT_STATED
+from compliance.records.kinds.family import Family
+from compliance.reports.views.elements import NOT_STATED
+from compliance.reports.views.family import entries, list_calibrations_used, list_remarks, list_results
 
 NO_UPLOAD = "These figures are to be typed into the application. The workbook is not in EPA's upload format."
+SECONDS_IN_AN_HOUR = 3600
 
 
-def family_sheets(evaluation: Evaluation, family: Family, calculation: FamilyCalculation) -> dict[str, Iterable[Row]]:
+def list_family_sheets(
+    evaluation: Evaluation, family: Family, calculation: FamilyCalculation
+) -> dict[str, Iterable[Row]]:
     return {
-        "Application": _application(evaluation, calculation),
-        "Family": _family(family, calculation),
-        "Tests": _tests(calculation),
-        "Results": _results(calculation),
-        "Modes": _modes(calculation),
-        "Durability": _durability(calculation),
-        "Factors": _factors(calculation),
-        "Calibrations": _calibrations(calculation),
+        "Application": _application_rows(evaluation, calculation),
+        "Family": _family_rows(family, calculation),
+        "Tests": _test_rows(calculation),
+        "Results": _result_rows(calculation),
+        "Modes": _mode_rows(calculation),
+        "Durability": _durability_rows(calculation),
+        "Factors": _factor_rows(calculation),
+        "Calibrations": _calibration_rows(calculation),
     }
 
 
-def _application(evaluation: Evaluation, calculation: FamilyCalculation) -> Iterator[Row]:
-    """As text, since a trailing zero is a digit of the entry."""
+def _application_rows(evaluation: Evaluation, calculation: FamilyCalculation) -> Iterator[Row]:
+    """The figures as text, since a trailing zero is a digit of the entry. The worst cases come first."""
     figures = ("Before deterioration", "For regeneration", "Deterioration factor", "Certification level", "Limit")
     yield "Pollutant", "Test", "Worst case", *figures, "Unit", "Basis", "Verdict of the family"
-    standing = evaluation.verdict.upper() + ": not to be submitted as a pass" * (evaluation.verdict is not Verdict.PASS)
-    for one in sorted(tables.entries(calculation), key=lambda one: not one.worst):
-        numbers = (one.measured, one.regeneration, one.factor, one.final, one.limit)
-        yield one.pollutant, one.test, "yes" if one.worst else "no", *numbers, one.unit, one.basis, standing
+    verdict = evaluation.verdict.upper()
+    if evaluation.verdict is not Verdict.PASS:
+        verdict += ": not to be submitted as a pass"
+    for entry in sorted(entries(calculation), key=lambda entry: not entry.worst):
+        numbers = (entry.measured, entry.regeneration, entry.factor, entry.final, entry.limit)
+        yield entry.pollutant, entry.test, "yes" if entry.worst else "no", *numbers, entry.unit, entry.basis, verdict
 
 
-def _family(family: Family, calculation: FamilyCalculation) -> Iterator[Row]:
+def _family_rows(family: Family, calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Item", "Statement"
-    stated = {
+    statements = {
         "Family": family.name,
         "Manufacturer": family.manufacturer,
         "Model year": family.model_year,
@@ -50,64 +55,52 @@ def _family(family: Family, calculation: FamilyCalculation) -> Iterator[Row]:
         "Basis of declared factors": family.deterioration_basis,
         "Form": NO_UPLOAD,
     }
-    yield from ((item, given or NOT_STATED) for item, given in stated.items())
+    for item, statement in statements.items():
+        yield item, statement or NOT_STATED
 
 
-def _tests(calculation: FamilyCalculation) -> Iterator[Row]:
+def _test_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Test", "Role", "Validity", "Date", "Engine", "Hours", "Cycle", "Fuel", "Record", "Reasons and remarks"
-    for one in calculation.members:
-        test = one.case.record if one.case else None
-        run = (
-            (test.engine.hours and test.engine.hours.value / 3600, test.cycle, test.fuel.type) if test else (None,) * 3
-        )
-        remarks = [*one.evaluation.errors, *(f"{f.id}, {f.subject}: {f.message}" for f in tables.remarks_on(one))]
-        yield (
-            one.id,
-            one.role,
-            one.validity,
-            one.heading.when,
-            one.heading.serial,
-            *run,
-            one.heading.name,
-            "\n".join(remarks),
-        )
+    for member in calculation.members:
+        run: Row = (None, None, None)
+        if member.case:
+            test = member.case.record
+            run = (test.engine.hours and test.engine.hours.value / SECONDS_IN_AN_HOUR, test.cycle, test.fuel.type)
+        findings = (f"{finding.id}, {finding.subject}: {finding.message}" for finding in list_remarks(member))
+        remarks = "\n".join([*member.evaluation.errors, *findings])
+        identity = (member.id, member.role, member.validity, member.heading.when, member.heading.serial)
+        yield *identity, *run, member.heading.name, remarks
 
 
-def _results(calculation: FamilyCalculation) -> Iterator[Row]:
+def _result_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Test", "Validity", "Result", "Before deterioration", "Unit"
-    for one in calculation.members:
-        yield from (
-            (one.id, one.validity, label, float(digits), unit) for label, digits, unit in tables.results_of(one)
-        )
+    for member in calculation.members:
+        for result in list_results(member):
+            yield member.id, member.validity, result.label, float(result.number), result.unit
 
 
-def _modes(calculation: FamilyCalculation) -> Iterator[Row]:
+def _mode_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Test", "Validity", "Mode or phase", "Value", "Amount", "Unit"
     for member in calculation.members:
-        for one in member.case.calculation.intervals if member.case else ():
-            for name, value in one.results.items():
-                yield (
-                    member.id,
-                    member.validity,
-                    one.interval.name,
-                    RESULT_LABELS.get(name, name),
-                    value.number,
-                    value.unit,
-                )
+        if member.case is None:
+            continue
+        for mode in member.case.calculation.intervals:
+            for name, value in mode.results.items():
+                label = RESULT_LABELS.get(name, name)
+                yield member.id, member.validity, mode.interval.name, label, value.number, value.unit
 
 
-def _durability(calculation: FamilyCalculation) -> Iterator[Row]:
+def _durability_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Pollutant", "Engine and cycle", "Tests", "Hours", "Hours in the fit", "Result", "Unit"
-    for name, derived in calculation.derived.items():
+    for pollutant, derived in calculation.derived.items():
         for line in derived.lines:
-            for point, hours, fitted, result in zip(
-                line.series.points, line.series.hours, line.hours, line.results, strict=True
-            ):
-                tests = ", ".join(test.id for test in point)
+            series = line.series
+            for tests, hours, fitted, result in zip(series.points, series.hours, line.hours, line.results, strict=True):
+                ids = ", ".join(test.id for test in tests)
                 yield (
-                    RESULT_LABELS[name],
-                    line.series.label,
-                    tests,
+                    RESULT_LABELS[pollutant],
+                    series.label,
+                    ids,
                     hours.number,
                     fitted.number,
                     result.number,
@@ -115,31 +108,17 @@ def _durability(calculation: FamilyCalculation) -> Iterator[Row]:
                 )
 
 
-def _factors(calculation: FamilyCalculation) -> Iterator[Row]:
+def _factor_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Pollutant", "Engine and cycle", "Line, new", "Line, at the useful life", "Its factor", "The family's factor"
-    for name, derived in calculation.derived.items():
+    for pollutant, derived in calculation.derived.items():
         for line in derived.lines:
-            yield (
-                RESULT_LABELS[name],
-                line.series.label,
-                line.start.number,
-                line.end.number,
-                line.factor.number,
-                derived.text,
-            )
+            numbers = (line.start.number, line.end.number, line.factor.number)
+            yield RESULT_LABELS[pollutant], line.series.label, *numbers, derived.text
 
 
-def _calibrations(calculation: FamilyCalculation) -> Iterator[Row]:
+def _calibration_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Instrument", "Kind", "Record", "Date", "Due", "Outcome", "Traceability", "For the tests"
-    for one in tables.evidence(calculation):
-        prior = one.vouching
-        yield (
-            one.instrument,
-            prior.kind,
-            prior.id,
-            prior.date,
-            prior.due,
-            prior.status,
-            prior.traceability,
-            ", ".join(one.tests),
-        )
+    for use in list_calibrations_used(calculation):
+        calibration = use.calibration
+        identity = (use.instrument, calibration.kind, calibration.id, calibration.date, calibration.due)
+        yield *identity, calibration.status, calibration.traceability, ", ".join(use.tests)

@@ -1,0 +1,77 @@
+"""The pictures of an instrument's errors against the reference."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from compliance.calculations.calibrations.instrument import InstrumentCalculation
+from compliance.calculations.calibrations.linearity import LinearityCalculation
+from compliance.checking import Case
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.reports.charts.plot import Plot
+from compliance.reports.charts.points import SMALL, pair_values, plot_residuals
+from compliance.reports.charts.shapes import draw_figure
+from compliance.reports.views.model import Figure
+
+InstrumentCase = Case[InstrumentCalibration, InstrumentCalculation]
+
+ERROR_TITLES = {
+    "absolute": "Error",
+    "reading": "Of reading",
+    "vapor_pressure": "As vapor",
+    "full_scale": "Of scale",
+    "engine_maximum": "Of maximum",
+    "humidity": "As humidity",
+}
+POINT_TITLES = {
+    "all": "",
+    "loaded": ", loaded",
+    "idle": ", idle",
+    "low": ", low end",
+    "high": ", high end",
+    "zero": ", zero",
+}
+ERRORS_CAPTION = "Each dot is a point's error against the reference. The dashed lines are the limit."
+LINEARITY_CAPTION = (
+    "Each dot is a point's error against the reference, and the solid line is their regression. That line must lie "
+    "between the dashed ones, which the limits on offset and slope give; single points need not."
+)
+
+
+def draw_points(case: InstrumentCase) -> Iterator[Figure]:
+    calculation = case.calculation
+    offset = calculation.results.get("offset")
+    if isinstance(calculation, LinearityCalculation) and offset and offset.known:
+        yield draw_figure([_plot_linearity(case, calculation)], LINEARITY_CAPTION)
+    if plots := list(_plot_errors(case)):
+        yield draw_figure(plots, ERRORS_CAPTION)
+
+
+def _plot_linearity(case: InstrumentCase, calculation: LinearityCalculation) -> Plot:
+    channel, results = case.record.channel, calculation.results
+    points = pair_values(calculation.intervals, "reference", "error")
+    xs, absolute = np.array(sorted(pair_values(calculation.intervals, "reference", "absolute_reference"))).T
+    fitted = results["intercept"].number + (results["slope"].number - 1) * absolute
+    offset_limit = case.limits[f"linearity.{calculation.system}.offset"]
+    slope_limit = case.limits[f"linearity.{calculation.system}.slope"]
+    maximum = results["offset"].parents[1].number
+    from_lowest = np.abs(absolute - absolute[np.argmin(np.abs(absolute))])
+    tolerance = maximum * offset_limit.high / 100 + (slope_limit.high - 1) * from_lowest
+    y = (f"Error, {channel.unit}", [*(error for _, error in points), *tolerance, *-tolerance])
+    plot = Plot.of(f"{case.record.id}: {channel.label}", SMALL, (f"Reference, {channel.unit}", xs), y)
+    plot.add_line(xs, fitted)
+    plot.add_line(xs, tolerance, is_limit=True)
+    plot.add_line(xs, -tolerance, is_limit=True)
+    plot.add_points(points)
+    return plot
+
+
+def _plot_errors(case: InstrumentCase) -> Iterator[Plot]:
+    channel = case.record.channel
+    for comparison in case.calculation.comparisons:
+        rule = comparison.rule
+        limit = case.limits[rule.limit]
+        if points := pair_values(comparison.points, "reference", comparison.error_name):
+            title = f"{case.record.id}: {channel.label}{POINT_TITLES[rule.points]}"
+            y_title = f"{ERROR_TITLES[rule.basis]}, {limit.unit}"
+            yield plot_residuals(title, f"Reference, {channel.unit}", y_title, points, limit)

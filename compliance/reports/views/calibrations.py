@@ -1,0 +1,118 @@
+"""What the reports of all kinds of calibration share."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from compliance.calculations.common.calculation import IntervalResult
+from compliance.checking import AnyCase
+from compliance.evaluation.result import Evaluation
+from compliance.records.calibration import Calibration
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.records.lab import Lab
+from compliance.reports.views.elements import (
+    Words,
+    cell,
+    facts,
+    fixed,
+    heading,
+    join_stated,
+    number_cell,
+    number_headings,
+    section,
+    strong,
+    table,
+)
+from compliance.reports.views.findings import tabulate_limits
+from compliance.reports.views.model import Element, Facts, Section
+from compliance.rules.traits import Trait
+
+
+class PointColumn(NamedTuple):
+    """The column for one value of each calibration point."""
+
+    name: str
+    title: str
+    decimals: int
+    scale: float = 1
+    """The value is divided by this, to give it in the unit of the title."""
+
+
+class RemarkColumn(NamedTuple):
+    """A last column that says something of each point in words."""
+
+    title: str
+    remark_on: Callable[[IntervalResult], Words]
+
+
+def identify_calibration(record: Calibration, lab: Lab) -> Facts:
+    description = ""
+    if instrument := lab.instruments.get(record.instrument):
+        description = join_stated(instrument.description, instrument.make, instrument.model, instrument.serial)
+    venturi = f"venturi {record.method.venturi}" if record.method.venturi else ""
+    return facts(
+        ("Record", record.id),
+        ("Lab", join_stated(lab.name, lab.address)),
+        ("Date", record.date),
+        ("Operator", record.operator),
+        ("Customer", record.customer.name),
+        ("Authorized by", record.authorized_by),
+        ("Instrument", join_stated(record.instrument, venturi)),
+        ("Description", description),
+    )
+
+
+def describe_reference(record: Calibration) -> Iterator[Section]:
+    """The reference standard and any corrective action. An outside certificate needs no reference standard."""
+    standard = record.reference
+    if standard or record.data or not isinstance(record, InstrumentCalibration):
+        yield section(
+            "Reference standard",
+            facts(
+                ("Name", standard and standard.name),
+                ("Traceable to", standard and standard.traceable_to),
+                ("Certificate", standard and standard.certificate),
+                ("Expires", standard and standard.expires),
+                ("Uncertainty", standard and standard.uncertainty),
+            ),
+        )
+    if action := record.corrective_action:
+        yield section(
+            "Corrective action",
+            facts(("Cause", action.cause), ("Fix", action.fix), ("By", action.by), ("Date", action.date)),
+        )
+
+
+def describe_limits(evaluation: Evaluation, labels: Mapping[str, str], *introduction: Element) -> Section:
+    """The findings whose ids have a label, each against its limit."""
+    return section("Results against the limits", *introduction, tabulate_limits(evaluation.findings, labels))
+
+
+def describe_points(case: AnyCase, columns: Sequence[PointColumn], remarks: RemarkColumn | None = None) -> Section:
+    """A table with a row for each calibration point."""
+    headings = [heading("Point"), *number_headings("Line", *(column.title for column in columns))]
+    if remarks:
+        headings.append(heading(remarks.title))
+    rows = []
+    for point in case.calculation.intervals:
+        row = [cell(point.interval.name), number_cell(str(point.interval.windows[0].lines[0]))]
+        row += [number_cell(fixed(point.get(column.name), column.decimals, column.scale)) for column in columns]
+        if remarks:
+            row.append(cell(remarks.remark_on(point)))
+        rows.append(row)
+    return section(f"Points, from {case.record.data[0].file}", table(headings, rows))
+
+
+def mark_used_points(kept: Collection[IntervalResult], dropped: Collection[IntervalResult], why: str) -> RemarkColumn:
+    """The column that says whether a venturi's point was used. `why` is the reason for which points are dropped."""
+
+    def remark_on(point: IntervalResult) -> Words:
+        if point in kept:
+            return "yes"
+        return strong(f"no: {why}" if point in dropped else "no: incomplete")
+
+    return RemarkColumn("Used", remark_on)
+
+
+def describe_standard_conditions(case: AnyCase) -> str:
+    pressure = "101.325" if Trait.PART_1065 in case.calculation.traits else "101.3"
+    return f"{case.procedure.constants_for(case.record).state.celsius} °C and {pressure} kPa"

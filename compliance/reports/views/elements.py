@@ -1,0 +1,109 @@
+"""Short ways to make the view model's texts, cells, tables and sections, and to write a value for them."""
+
+from collections.abc import Iterable, Sequence
+
+from compliance.base.wording import figure
+from compliance.quantities.values import Value
+from compliance.reports.views.model import Cell, Element, Facts, Paragraph, Section, Table, Text
+
+NOT_STATED = "not stated"
+DASH = "–"
+BREAK = Text("", "break")
+
+Words = str | Text
+
+
+def strong(text: str) -> Text:
+    return Text(text, "strong")
+
+
+def quiet(text: str) -> Text:
+    return Text(text, "quiet")
+
+
+def badge(status: str) -> Text:
+    return Text(str(status), "status")
+
+
+def texts(*words: Words) -> tuple[Text, ...]:
+    return tuple(part if isinstance(part, Text) else Text(str(part)) for part in words if part)
+
+
+def separated(parts: Iterable[Words], separator: Words) -> list[Words]:
+    """The parts with the separator between them, as `str.join` gives for plain text."""
+    return [words for part in parts for words in (separator, part)][1:]
+
+
+def paragraph(*words: Words, css_class: str = "") -> Paragraph:
+    return Paragraph(texts(*words), css_class)
+
+
+def footnote(text: str) -> Paragraph:
+    return paragraph(text, css_class="small quiet")
+
+
+def legend(text: str) -> Paragraph:
+    return paragraph(text, css_class="legend")
+
+
+def section(title: str, *elements: Element, level: int = 2, remark: str = "", css_class: str = "") -> Section:
+    return Section(title, elements, level, remark, css_class)
+
+
+def facts(*pairs: tuple[str, object]) -> Facts:
+    return Facts(tuple((label, stated(value)) for label, value in pairs))
+
+
+def cell(*words: Words, css_class: str = "", span: int = 1) -> Cell:
+    return Cell(texts(*words), css_class, span=span)
+
+
+def number_cell(*words: Words) -> Cell:
+    return cell(*words, css_class="number")
+
+
+def heading(text: str) -> Cell:
+    return Cell(texts(text), is_heading=True)
+
+
+def number_headings(*titles: str) -> list[Cell]:
+    return [Cell(texts(title), "number", is_heading=True) for title in titles]
+
+
+def table(
+    headings: Iterable[str | Cell],
+    rows: Iterable[Iterable[str | Cell]],
+    css_class: str = "",
+    widths: Sequence[int] = (),
+) -> Table:
+    """A table in which plain text stands for a plain cell."""
+    return Table(
+        tuple(title if isinstance(title, Cell) else heading(title) for title in headings),
+        tuple(tuple(entry if isinstance(entry, Cell) else cell(entry) for entry in row) for row in rows),
+        css_class,
+        tuple(widths),
+    )
+
+
+def stated(value: object) -> str:
+    """A value from a record as text, or "not stated"."""
+    return NOT_STATED if value is None or value == "" else str(value)
+
+
+def join_stated(*parts: object) -> str:
+    """The parts that a record states, with commas between them."""
+    return ", ".join(str(part) for part in parts if part)
+
+
+def shorten(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
+def significant(value: Value | None, digits: int = 4, scale: float = 1) -> str:
+    """A value over `scale`, to this many significant figures. An unknown value is a dash."""
+    return figure(value.number / scale, digits) if value and value.known else DASH
+
+
+def fixed(value: Value | None, decimals: int, scale: float = 1) -> str:
+    """A value over `scale`, to this many decimals. An unknown value is a dash."""
+    return f"{value.number / scale:z.{decimals}f}" if value and value.known else DASH

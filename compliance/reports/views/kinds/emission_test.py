@@ -1,0 +1,124 @@
+"""The report of an emission test."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from compliance.base.wording import capital
+from compliance.calculations.common.emission_results import EmissionCalculation
+from compliance.calculations.standards.comparison import Comparison
+from compliance.checking import Case
+from compliance.evaluation.result import Evaluation
+from compliance.findings import Status, Verdict
+from compliance.quantities.channels import RESULT_LABELS
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.reports import finding_groups
+from compliance.reports.views.cycle import describe_cycle
+from compliance.reports.views.elements import (
+    DASH,
+    badge,
+    cell,
+    facts,
+    heading,
+    join_stated,
+    number_cell,
+    number_headings,
+    paragraph,
+    section,
+    significant,
+    strong,
+    table,
+)
+from compliance.reports.views.instruments import describe_instruments
+from compliance.reports.views.model import Cell, Element, Facts, ReportView
+from compliance.reports.views.modes import describe_modes
+from compliance.reports.views.particulars import SAMPLINGS
+from compliance.reports.views.standards import NO_STANDARD, STANDARD_HEADINGS
+
+EmissionCase = Case[EmissionTest, EmissionCalculation]
+
+NOT_A_PASS = (
+    "The test does not pass, so these figures do not show that the engine complies, even where they are under a limit."
+)
+
+
+def complete_view(view: ReportView, evaluation: Evaluation, case: EmissionCase) -> ReportView:
+    return replace(
+        view,
+        identity=(_identify(case),),
+        headline=(section("Results against the standards", *_describe_standards(evaluation, case.calculation)),),
+        details=(*describe_modes(case.record, case.calculation), *_describe_drift(case.calculation)),
+        cycle=describe_cycle(evaluation, case),
+        instruments=(describe_instruments(evaluation),),
+    )
+
+
+def _identify(case: EmissionCase) -> Facts:
+    test, calculation = case.record, case.calculation
+    engine, fuel = test.engine, test.fuel
+    strokes = engine.strokes and f"{engine.strokes}-stroke"
+    return facts(
+        ("Test", test.id),
+        ("Lab", join_stated(case.lab.name, case.lab.address)),
+        ("Date", test.date),
+        ("Cell and operator", f"{test.cell or 'cell not stated'}; {test.operator or 'operator not stated'}"),
+        ("Customer", test.customer.name),
+        ("Authorized by", test.authorized_by),
+        ("Engine family", join_stated(engine.manufacturer, engine.family, engine.model)),
+        ("Serial number", engine.serial),
+        ("Model year", engine.model_year),
+        ("Class", calculation.classification.label or "not determined"),
+        ("Engine", join_stated(strokes, engine.displacement, engine.rated_power, engine.rated_speed)),
+        ("Fuel", join_stated(fuel.type, fuel.h_c and f"H/C {fuel.h_c}", fuel.o_c and f"O/C {fuel.o_c}")),
+        ("Cycle", calculation.cycle.name if calculation.cycle else "none (development run)"),
+        ("Sampling", SAMPLINGS.get(test.sampling, test.sampling)),
+    )
+
+
+def _describe_standards(evaluation: Evaluation, calculation: EmissionCalculation) -> Iterator[Element]:
+    comparisons = calculation.comparisons
+    if not comparisons:
+        yield NO_STANDARD
+        return
+    yield table(
+        [*STANDARD_HEADINGS, *number_headings("Measured", "Deterioration")],
+        (_fill_standard_row(comparison, evaluation) for comparison in comparisons),
+    )
+    adjustments = "; ".join(
+        f"{RESULT_LABELS[comparison.standard.pollutant]} {comparison.adjustment_text}"
+        for comparison in comparisons
+        if comparison.adjustments
+    )
+    if adjustments:
+        yield paragraph(f"Added first, for regeneration: {adjustments}.", css_class="small")
+    if evaluation.verdict is not Verdict.PASS:
+        yield paragraph(NOT_A_PASS, css_class="notice")
+
+
+def _fill_standard_row(comparison: Comparison, evaluation: Evaluation) -> list[Cell]:
+    standard, measured, is_known = comparison.standard, comparison.measured, comparison.final.known
+    statuses = (finding.status for finding in evaluation.findings if finding.id == f"standard.{standard.pollutant}")
+    return [
+        cell(strong(RESULT_LABELS[standard.pollutant])),
+        number_cell(strong(f"{comparison.rounded:f}" if is_known else DASH)),
+        number_cell(f"{standard.limit:f} {standard.unit}"),
+        number_cell(f"{comparison.margin:f}" if is_known else DASH),
+        cell(badge(next(statuses, Status.ERROR))),
+        cell(capital(standard.basis)),
+        number_cell(f"{significant(measured, 5)} {measured.unit}" if measured.known else DASH),
+        number_cell(comparison.factor_text),
+    ]
+
+
+def _describe_drift(calculation: EmissionCalculation) -> tuple[Element, ...]:
+    before = finding_groups.before_drift(calculation.results)
+    if not before:
+        return ()
+    after = {gas: calculation.results[gas] for gas in before}
+    results = table(
+        ["Weighted result, g/kWh", *number_headings(*(RESULT_LABELS[gas] for gas in before))],
+        (
+            [heading(label), *(number_cell(significant(value, 5)) for value in values.values())]
+            for label, values in (("Before", before), ("After, as reported", after))
+        ),
+    )
+    return (section("Before and after the correction for drift", results, css_class="together"),)

@@ -1,0 +1,90 @@
+"""The report of an instrument's calibration: its points against a reference, or an outside lab's certificate."""
+
+from dataclasses import replace
+
+from compliance.base.wording import capital, figure
+from compliance.calculations.calibrations.instrument import InstrumentCalculation, is_idle
+from compliance.checking import Case
+from compliance.evaluation.result import Evaluation
+from compliance.records.kinds.instrument_calibration import Certificate, InstrumentCalibration
+from compliance.reports.views.calibrations import PointColumn, RemarkColumn, describe_limits, describe_points
+from compliance.reports.views.elements import facts, paragraph, section
+from compliance.reports.views.model import Facts, ReportView, Section
+
+InstrumentCase = Case[InstrumentCalibration, InstrumentCalculation]
+
+LABELS = {
+    "instrument.accuracy": "Accuracy",
+    "instrument.accuracy.reading": "Worst error of reading",
+    "instrument.accuracy.weights": "Worst error against the weights",
+    "instrument.accuracy.full_scale": "Worst error of full scale",
+    "instrument.accuracy.absolute": "Worst error",
+    "instrument.accuracy.vapor_pressure": "Worst error, as vapor pressure",
+    "instrument.accuracy.engine_maximum": "Worst error of the engine's maximum",
+    "instrument.accuracy.humidity": "Worst error, as humidity",
+    "instrument.accuracy.offset": "Offset, of max",
+    "instrument.accuracy.slope": "Slope",
+    "instrument.accuracy.standard_error": "Standard error, of max",
+    "instrument.accuracy.r2": "r²",
+    "instrument.accuracy.points": "Number of references",
+    "instrument.zero": "Reading at zero",
+    "instrument.points": "Number of references",
+    "instrument.points.spread": "Share of the range spanned",
+    "instrument.as_found.reading": "As found, worst error of reading",
+    "instrument.as_found.full_scale": "As found, worst error of full scale",
+    "instrument.as_found.absolute": "As found, worst error",
+    "instrument.as_found.offset": "As found, offset",
+    "instrument.as_found.slope": "As found, slope",
+}
+ERROR_COLUMNS = (
+    PointColumn("error_of_reading", "Of reading, %", 2),
+    PointColumn("error_of_full_scale", "Of full scale, %", 2),
+    PointColumn("error_of_engine_maximum", "Of engine maximum, %", 2),
+    PointColumn("error_as_humidity", "As humidity, g/kg", 2),
+)
+LOAD_COLUMN = RemarkColumn("Duty", lambda point: "idle" if is_idle(point.interval) else "loaded")
+
+
+def complete_view(view: ReportView, evaluation: Evaluation, case: InstrumentCase) -> ReportView:
+    record = case.record
+    headline, details = [], []
+    if record.certificate:
+        headline.append(_describe_certificate(record.certificate))
+    if record.data:
+        headline.append(describe_limits(evaluation, LABELS))
+        load = LOAD_COLUMN if case.calculation.measurements.has("idle") else None
+        details.append(describe_points(case, _choose_columns(case), load))
+    return replace(view, setup=(_describe_setup(record),), headline=tuple(headline), details=tuple(details))
+
+
+def _describe_setup(record: InstrumentCalibration) -> Facts:
+    pairs: list[tuple[str, object]] = [("Measures", capital(record.channel.label)), ("Full scale", record.full_scale)]
+    if record.engine_maximum:
+        pairs.append(("Engine maximum", record.engine_maximum))
+    if record.arm:
+        pairs += [("Arm", record.arm), ("Gravity", record.gravity)]
+    return facts(*pairs)
+
+
+def _describe_certificate(certificate: Certificate) -> Section:
+    return section(
+        "Outside certificate, as declared",
+        paragraph("The result is copied from the certificate. It has not been recomputed."),
+        facts(
+            ("Issuer", certificate.issuer),
+            ("Number", certificate.number),
+            ("Result", certificate.result),
+            ("Due", certificate.due),
+            ("Covers", " to ".join(certificate.covers or ())),
+            ("File", certificate.file),
+        ),
+    )
+
+
+def _choose_columns(case: InstrumentCase) -> list[PointColumn]:
+    """The readings have the decimals that give the largest reference five significant figures."""
+    points, unit = case.calculation.intervals, case.record.channel.unit
+    largest = max((abs(point["reference"].number) for point in points if point["reference"].known), default=0)
+    decimals = len(figure(largest, 5).partition(".")[2])
+    readings = [PointColumn(name, f"{capital(name)}, {unit}", decimals) for name in ("reference", "reading", "error")]
+    return readings + [column for column in ERROR_COLUMNS if any(point.get(column.name) for point in points)]

@@ -1,0 +1,53 @@
+"""The report of a positive-displacement pump's calibration."""
+
+from dataclasses import replace
+
+from compliance.calculations.calibrations.cvs_calibration import PumpCalculation
+from compliance.checking import Case
+from compliance.evaluation.result import Evaluation
+from compliance.records.kinds.pdp_calibration import PumpCalibration
+from compliance.reports.views.calibrations import (
+    PointColumn,
+    describe_limits,
+    describe_points,
+    describe_standard_conditions,
+)
+from compliance.reports.views.elements import fixed, footnote, paragraph, significant, strong
+from compliance.reports.views.model import ReportView
+
+LABELS = {
+    "cvs.pdp.line": "Worst distance of the line from a point",
+    "cvs.scatter": "Worst distance of the line from a point",
+    "cvs.pdp.points": "Points",
+    "cvs.inlet_temperature": "Inlet temperature about its mean",
+}
+COLUMNS = (
+    PointColumn("flow", "Qs, m³/min", 4),
+    PointColumn("speed", "n, rpm", 1),
+    PointColumn("pressure", "Pp, kPa", 2),
+    PointColumn("temperature", "Inlet, °C", 1),
+    PointColumn("correlation", "Xo, 10⁻⁶ min", 2, scale=1e-6),
+    PointColumn("displacement", "Vo, L/rev", 4, scale=1e-3),
+    PointColumn("fitted", "On the line", 4, scale=1e-3),
+    PointColumn("error", "Error, %", 3),
+)
+
+
+def complete_view(view: ReportView, evaluation: Evaluation, case: Case[PumpCalibration, PumpCalculation]) -> ReportView:
+    equations = (
+        paragraph(
+            f"At {fixed(line.speed, 0)} rpm, Vo = Do − M·Xo, with ",
+            strong(f"Do = {significant(line.intercept, 5)} m³/rev"),
+            " and ",
+            strong(f"M = {significant(line.slip, 5)} m³/min"),
+            ".",
+        )
+        for line in case.calculation.lines
+    )
+    conditions = describe_standard_conditions(case)
+    symbols = footnote(f"Qs is the reference flow at {conditions}, n the pump speed, and Pp its inlet pressure.")
+    return replace(
+        view,
+        headline=(describe_limits(evaluation, LABELS, *equations),),
+        details=(describe_points(case, COLUMNS), symbols),
+    )

@@ -1,0 +1,170 @@
+"""Building the view of a report: first what every kind of record has, and then what is its kind's own."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from compliance.base.wording import capital, utc_minute
+from compliance.checking import AnyCase
+from compliance.evaluation.result import Evaluation, evaluation_of, resting_on
+from compliance.findings import Status
+from compliance.findings.finding import naming
+from compliance.records.calibration import Calibration
+from compliance.records.kinds import KIND_TITLES
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.reports import finding_groups
+from compliance.reports.branding import encode_logo
+from compliance.reports.by_kind import find_module
+from compliance.reports.charts.kinds import draw_margins, draw_points
+from compliance.reports.charts.shapes import join_figures
+from compliance.reports.charts.traces import draw_traces
+from compliance.reports.derivation import Step, trace_steps
+from compliance.reports.evidence.manifest import Imprint
+from compliance.reports.evidence.release import product_version
+from compliance.reports.headline import headline_of, verdict_line
+from compliance.reports.signatory import Signatory
+from compliance.reports.views import general, kinds
+from compliance.reports.views.calibrations import describe_reference, identify_calibration
+from compliance.reports.views.elements import BREAK, facts, join_stated, paragraph, quiet, section, separated, strong
+from compliance.reports.views.findings import describe_findings, describe_gap, describe_groups
+from compliance.reports.views.model import Element, Facts, Figure, Reissue, ReportView, Result, Section, Signer
+from compliance.reports.views.particulars import DECISION_RULE, gather_particulars
+
+# A longer statement does not fit in a cell, and gets a paragraph.
+LONGEST_FACT = 240
+
+
+def build_view(
+    evaluation: Evaluation,
+    case: AnyCase,
+    imprint: Imprint,
+    signatory: Signatory | None = None,
+    embeds_inputs: bool = False,
+    styles: str = "",
+) -> ReportView:
+    record, procedure, replaced = case.record, case.procedure, imprint.replaces
+    view = ReportView(
+        id=imprint.id,
+        title=KIND_TITLES[record.kind],
+        rules=f"{procedure.label} · {procedure.title}",
+        issued=utc_minute(imprint.issued),
+        issued_on=str(imprint.issued.date()),
+        issued_iso=imprint.issued.isoformat(timespec="seconds"),
+        version=product_version(),
+        replaces=Reissue(replaced.id, replaced.reason, replaced.sha256 or "") if replaced else None,
+        signer=Signer(signatory.name, signatory.self_signed, signatory.fingerprint) if signatory else None,
+        embeds_inputs=embeds_inputs,
+        logo=encode_logo(case),
+        styles=styles,
+        verdict=evaluation.verdict.value,
+        verdict_line=_qualify_verdict(evaluation, case),
+        caveats=tuple(f"{capital(caveat)}." for caveat in resting_on(evaluation)),
+        identity=(_identify(case),),
+        reference=tuple(describe_reference(record)) if isinstance(record, Calibration) else (),
+        results=tuple(_describe_results(evaluation)),
+        groups=describe_groups(evaluation.findings),
+        failures=describe_findings(evaluation.with_status(Status.FAIL, Status.ERROR)),
+        gaps=tuple(map(describe_gap, finding_groups.gaps(evaluation.findings))),
+        deviations=describe_findings(evaluation.with_status(Status.WAIVED)),
+        warnings=describe_findings(evaluation.with_status(Status.WARN)),
+        figures=(*draw_margins(case), *draw_points(case)),
+        traces=tuple(draw_traces(case, evaluation.findings)),
+        calibration_figures=_draw_calibrations(evaluation, case),
+        notes=_gather_notes(evaluation),
+        particulars=tuple(_describe_particulars(evaluation, case)),
+        decision_rule=DECISION_RULE,
+        unchecked=procedure.unchecked.get(record.kind, ""),
+        inputs=tuple(case.bundle.digests.items()),
+        derivation=tuple(_describe_derivation(case)),
+    )
+    of_the_kind = find_module(kinds.__name__, record.kind) or general
+    completed: ReportView = of_the_kind.complete_view(view, evaluation, case)
+    return completed
+
+
+def _qualify_verdict(evaluation: Evaluation, case: AnyCase) -> str:
+    words = [verdict_line(evaluation.verdict)]
+    if case.record.void:
+        words.append("void")
+    if evaluation.with_status(Status.WAIVED):
+        words.append("with approved deviations")
+    if evaluation.is_declared:
+        words.append("as declared")
+    elif "declared" in evaluation.rests_on:
+        words.append("on declared records")
+    return ", ".join(words)
+
+
+def _identify(case: AnyCase) -> Facts:
+    record, lab = case.record, case.lab
+    if isinstance(record, Calibration):
+        return identify_calibration(record, lab)
+    return facts(
+        ("Record", record.id),
+        ("Lab", join_stated(lab.name, lab.address)),
+        ("Date", record.date),
+        ("Operator", record.operator),
+    )
+
+
+def _describe_results(evaluation: Evaluation) -> Iterator[Result]:
+    for label, amount in headline_of(evaluation.to_json()).results.values():
+        number, _, unit = amount.partition(" ")
+        yield Result(label, number, unit)
+
+
+def _draw_calibrations(evaluation: Evaluation, case: AnyCase) -> tuple[Figure, ...]:
+    """The pictures of the cited calibrations. Those of instruments come last, under shared captions."""
+    figures: list[Figure] = []
+    of_instruments: dict[str, list[Figure]] = {}
+    for prior in case.calibration_history.cited_by(evaluation.findings):
+        calibration = evaluation_of(prior).case
+        if calibration is None:
+            continue
+        for figure in draw_points(calibration):
+            if isinstance(calibration.record, InstrumentCalibration):
+                of_instruments.setdefault(figure.caption, []).append(figure)
+            else:
+                figures.append(figure)
+    return (*figures, *map(join_figures, of_instruments.values()))
+
+
+def _gather_notes(evaluation: Evaluation) -> tuple[str, ...]:
+    notes = list(evaluation.notes)
+    if unconfirmed := [finding for finding in evaluation.findings if finding.unconfirmed]:
+        notes.append(
+            "These findings rest on a limit that is recalled, and not confirmed against the printed rule: "
+            f"{naming(unconfirmed)}."
+        )
+    return tuple(notes)
+
+
+def _describe_particulars(evaluation: Evaluation, case: AnyCase) -> Iterator[Element]:
+    for topic in gather_particulars(evaluation, case):
+        short = facts(*((label, text) for label, text in topic.rows if len(text) <= LONGEST_FACT))
+        yield section(topic.title, short, level=3, remark=topic.asked_by, css_class="together small particulars")
+        for label, text in topic.rows:
+            if len(text) > LONGEST_FACT:
+                yield paragraph(quiet(f"{label}:"), f" {text}", css_class="small typed long")
+
+
+def _describe_derivation(case: AnyCase) -> Iterator[Section]:
+    """What `explain` shows of the record's results and of its first interval."""
+    calculation = case.calculation
+    first_interval = calculation.intervals[0].label if calculation.intervals else ""
+    derived = [value for value in calculation.outputs() if value.known and value.equation]
+    steps = trace_steps(case, derived, first_interval, into_calibrations=False)
+    for title, members in groupby(steps, key=lambda step: step.section):
+        yield section(capital(title), *map(_describe_step, members), level=3)
+
+
+def _describe_step(step: Step) -> Section:
+    result = step.result
+    basis = f"{step.citation}; form {step.confidence}" if step.citation else "plain arithmetic"
+    terms = (term.described(result.interval) for term in step.inputs)
+    return section(
+        "",
+        paragraph(strong(f"{result.name} = {result.amount}"), " ", quiet(basis)),
+        paragraph(", where ".join(step.formula), BREAK, ", where ".join(step.numbers), css_class="formula"),
+        paragraph(*separated(terms, BREAK), css_class="terms"),
+        css_class="step",
+    )

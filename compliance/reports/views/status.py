@@ -1,0 +1,96 @@
+"""The view of a lab's status page. A lab's templates do not apply to that page, so these classes are not public."""
+
+from dataclasses import dataclass
+
+from compliance.base.wording import capital
+from compliance.evaluation.result import resting_on
+from compliance.lab.due import Line
+from compliance.lab.readiness import Rehearsal
+from compliance.lab.status import LabStatus
+from compliance.reports.charts.over_time import draw_control_chart
+from compliance.reports.evidence.release import product_version
+from compliance.reports.views.elements import DASH
+from compliance.reports.views.model import Figure
+
+# The status whose colours each state has.
+STATE_CLASSES = {
+    "failed": "fail",
+    "voided": "fail",
+    "overdue": "fail",
+    "missing": "missing",
+    "due": "warn",
+    "current": "pass",
+}
+
+
+@dataclass(frozen=True)
+class ReadinessRow:
+    """Whether a test like an earlier one could pass on the day."""
+
+    test: str
+    answer: str
+    caveats: tuple[str, ...]
+    obstacles: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class CheckRow:
+    state: str
+    css_class: str
+    instrument: str
+    check: str
+    remark: str
+    record: str
+    date: str
+    result: str
+    due: str
+    interval: str
+
+
+@dataclass(frozen=True)
+class StatusPage:
+    day: str
+    version: str
+    verdict: str
+    summary: str
+    readiness: tuple[ReadinessRow, ...]
+    failures: tuple[str, ...]
+    checks: tuple[CheckRow, ...]
+    figures: tuple[Figure, ...]
+
+
+def build_status_page(status: LabStatus) -> StatusPage:
+    return StatusPage(
+        day=str(status.day),
+        version=product_version(),
+        verdict=status.verdict.value,
+        summary=capital(status.tally),
+        readiness=tuple(map(_describe_readiness, status.rehearsals)),
+        failures=tuple(failure.message for failure in status.failures),
+        checks=tuple(map(_describe_check, status.lines)),
+        figures=tuple(map(draw_control_chart, status.charts)),
+    )
+
+
+def _describe_readiness(rehearsal: Rehearsal) -> ReadinessRow:
+    return ReadinessRow(
+        test=rehearsal.like.label,
+        answer=rehearsal.answer,
+        caveats=tuple(resting_on(rehearsal.evaluation)) if rehearsal.could_pass else (),
+        obstacles=tuple(dict.fromkeys(obstacle.message for obstacle in rehearsal.obstacles)),
+    )
+
+
+def _describe_check(line: Line) -> CheckRow:
+    return CheckRow(
+        state=str(line.state),
+        css_class=STATE_CLASSES[line.state],
+        instrument=line.instrument,
+        check=capital(line.check),
+        remark=line.remark,
+        record=line.record or DASH,
+        date=str(line.when or ""),
+        result=line.result_text or DASH,
+        due=str(line.due or DASH),
+        interval=line.interval or DASH,
+    )

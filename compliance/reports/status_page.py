@@ -1,24 +1,11 @@
 """A lab's status as a page to pin up. It is a working paper, and is not signed."""
 
 from html import unescape
-from pathlib import Path
 
-from compliance.base.errors import InputError
 from compliance.lab.status import LabStatus
 from compliance.reports import fonts, templating
 from compliance.reports.pdf import render_pdf
 from compliance.reports.views.status import build_status_page
-
-FORMATS = (".html", ".pdf")
-
-
-def require_known_format(target: Path) -> None:
-    if target.suffix.lower() not in FORMATS:
-        raise InputError(f"{target}: the status is an .html or a .pdf file. End the name with one of those.")
-
-
-def status_page(status: LabStatus, target: Path) -> bytes:
-    return render_status_html(status).encode() if target.suffix.lower() == ".html" else render_status_pdf(status)
 
 
 def render_status_html(status: LabStatus) -> str:

@@ -48,7 +48,7 @@ def test_the_page_sorts_filters_and_leads_to_each_finding(run, troubled, tmp_pat
         assert page.inner_text(":target") == "Readings that stand in two tests"
         page.click(":target + .finding a >> text=twin")
         assert page.inner_text(":target td") == HOSTILE
-        assert page.evaluate("[...document.links].every(one => document.getElementById(one.hash.slice(1)))")
+        assert page.evaluate("[...document.links].every(link => document.getElementById(link.hash.slice(1)))")
     assert strays == []
 
 
@@ -64,18 +64,16 @@ def test_the_workbook_has_the_anomalies_and_every_record_as_text(run, troubled, 
     assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} == {"s", "n"}
 
 
-@pytest.mark.usefixtures("drawn_once")
 def test_the_signed_audit_is_recomputed_for_its_period(run, verify, troubled, tmp_path):
     run("audit", troubled.folder, "-o", tmp_path / "audit.pdf", "--from", "2008-03-09")
-    status, found = verify(tmp_path / "audit.pdf", "--extract", tmp_path / "restored")
-    assert (status, found["recomputed"], found["appearance"]) == (0, True, "confirmed")
+    status, outcome = verify(tmp_path / "audit.pdf", "--extract", tmp_path / "restored")
+    assert (status, outcome["recomputed"], outcome["appearance"]) == (0, True, "confirmed")
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "audit.pdf").pages).split())
     assert all(words in text for words in ("From 2008-03-09", "Verdict: FAIL", "audit.duplicate", "P-10"))
     assert ("P-2 " in text, "fraud" in text) == (False, False)
     assert "audit.duplicate" in run("audit", tmp_path / "restored").stdout
 
 
-@pytest.mark.usefixtures("drawn_once")
 def test_an_audit_of_digests_needs_the_same_archive(run, verify, troubled, tmp_path):
     run("audit", troubled.folder, "-o", tmp_path / "audit.pdf", "--digests-only")
     assert [verify(tmp_path / "audit.pdf", *more)[0] for more in ([], ["--inputs", troubled.folder])] == [3, 0]

@@ -1,12 +1,18 @@
 """A lab's logo and templates."""
 
 import shutil
+from io import BytesIO
+from pathlib import Path
 
 import pytest
 from PIL import Image
 from pypdf import PdfReader
 
+from compliance.base.errors import InputError
+from compliance.reports.pdf import render_pdf
+from tests.reports.forging import Unsigned
 from tests.reports.keys import serving
+from tests.reports.rendering import SUMMARY_ONLY, html_of, text_of, view_of
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="60" height="20"><rect width="60" height="20"/>{}</svg>'
 EXTENDING = '{{% extends "product/base.html" %}}\n{{% block {} %}}{}{{% endblock %}}'
@@ -24,26 +30,35 @@ def template(lab):
 
 @pytest.fixture
 def error(run, failed_check, tmp_path):
-    def of():
+    def report():
         result = run("report", failed_check, "-o", tmp_path / "report.pdf")
         assert (result.exit_code, (tmp_path / "report.pdf").exists()) == (2, False)
         return result.stderr
 
-    return of
+    return report
 
 
-@pytest.mark.parametrize(("name", "mode"), [("logo.png", "RGBA"), ("logo.jpg", "CMYK"), ("logo.svg", None)])
-def test_a_logo_is_drawn_embedded_and_confirmed(issue, verify, lab, failed_check, tmp_path, name, mode):
-    if mode:
-        Image.new(mode, (300, 100), "navy").save(lab.folder / name)
-    else:
-        (lab.folder / name).write_text(SVG.format("<text y='9'>Lab mark</text>"))
-    lab.register.set(name="Own Lab", logo=name)
+def test_a_logo_is_drawn_embedded_and_confirmed(issue, verify, lab, failed_check, tmp_path):
+    Image.new("RGBA", (300, 100), "navy").save(lab.folder / "logo.png")
+    lab.register.set(name="Own Lab", logo="logo.png")
     report = issue(failed_check)
-    page = PdfReader(report).pages[0]
-    assert len(page.images) == 1 if mode else "Lab mark" in page.extract_text()
+    assert len(PdfReader(report).pages[0].images) == 1
     assert verify(report, "--extract", tmp_path / "restored")[0] == 0
-    assert (tmp_path / "restored" / name).read_bytes() == (lab.folder / name).read_bytes()
+    assert (tmp_path / "restored" / "logo.png").read_bytes() == (lab.folder / "logo.png").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["logo.jpg", "logo.svg"])
+def test_a_logo_in_cmyk_or_svg_is_drawn_the_same_each_time(lab, failed_check, name):
+    Image.new("CMYK", (300, 100), "navy").save(lab.folder / "logo.jpg")
+    (lab.folder / "logo.svg").write_text(SVG.format("<text y='9'>Lab mark</text>"))
+    lab.register.set(logo=name)
+    assert name in {Path(file["name"]).name for file in Unsigned(failed_check).manifest["inputs"] if file["attachment"]}
+    html = f'<img src="{view_of(failed_check).logo}">'
+    pdf = render_pdf(html).pdf
+    page = PdfReader(BytesIO(pdf)).pages[0]
+    drawn = ([image.image.mode for image in page.images], page.extract_text().strip())
+    assert drawn == ((["RGB"], "") if name == "logo.jpg" else ([], "Lab mark"))
+    assert render_pdf(html).pdf == pdf
 
 
 def test_a_bad_logo_or_folder_stops_the_report_but_not_check(run, error, lab, failed_check):
@@ -65,7 +80,7 @@ def test_a_labs_templates_run_in_verify_only_when_named(
     issue, verify, template, lab, failed_check, tmp_path, monkeypatch
 ):
     template("base.html", EXTENDING.format("letterhead", "<h1>Form 7 of {{ record.id }}</h1>"))
-    template("lab.css", "h1 { color: navy }")
+    template("lab.css", SUMMARY_ONLY)
     report = issue(failed_check)
     assert "Form 7 of propane" in PdfReader(report).pages[0].extract_text()
     assert verify(report, "--templates", lab.folder / "forms")[0] == 0
@@ -74,25 +89,21 @@ def test_a_labs_templates_run_in_verify_only_when_named(
     other = shutil.copytree(lab.folder / "forms", tmp_path / "other")
     (other / "lab.css").write_text("")
     for options in ((), ("--templates", other)):
-        status, found = verify(report, *options)
-        assert (status, found["recomputed"], found["appearance"]) == (3, True, "text only")
+        status, outcome = verify(report, *options)
+        assert (status, outcome["recomputed"], outcome["appearance"]) == (3, True, "text only")
 
 
 @pytest.mark.parametrize(
     ("block", "content", "words"),
     [
-        ("letterhead", "{{ record.colour }}", "base.html, line 2"),
-        ("letterhead", "{% if %}", "base.html, line 2"),
-        ("letterhead", '{% include "../lab.toml" %}', "which is not there"),
-        ("letterhead", "{{ record.__class__.__mro__ }}", "unsafe"),
-        ("letterhead", '{{ record.parse_file("lab.toml") }}', "not safely callable"),
         ("signatures", "", "no room for the author's signature"),
         ("results", "", 'leave out "Recovery 90.000 %"'),
         ("letterhead", '<a rel="attachment" href="data:,x">x</a>', "FileAttachment"),
     ],
 )
-def test_a_template_that_cannot_serve_is_named(error, template, block, content, words):
+def test_a_template_whose_pdf_would_not_verify_is_refused(error, template, block, content, words):
     template("base.html", EXTENDING.format(block, content))
+    template("lab.css", SUMMARY_ONLY)
     assert words in error()
 
 
@@ -104,19 +115,47 @@ def test_a_web_page_must_keep_the_results_too(run, template, failed_check, tmp_p
     assert "unsigned copy" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_template_cannot_write_a_file(run, template, lab, tmp_path):
-    template("base.html", f'{{{{ calculation.measurements.tables[0].lines.tofile("{tmp_path / "out"}") }}}}')
-    assert run("report", lab.venturi([1.6] * 8).path, "-o", tmp_path / "report.html").exit_code == 2
-    assert not (tmp_path / "out").exists()
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("{{ record.colour }}", "base.html, line 2"),
+        ("{% if %}", "base.html, line 2"),
+        ('{% include "../lab.toml" %}', "which is not there"),
+        ("{{ record.__class__.__mro__ }}", "unsafe"),
+        ('{{ record.parse_file("lab.toml") }}', "not safely callable"),
+        ('{{ lab.instrument("CVS-1") }}', "not safely callable"),
+        ("{{ lab.instruments.clear() }}", "unsafe"),
+        *((f"{{{{ {name} }}}}", f"'{name}' is undefined") for name in ("calculation", "evaluation", "bundle")),
+    ],
+)
+def test_a_template_that_is_wrong_or_does_more_than_read_is_named(template, failed_check, content, words):
+    template("base.html", EXTENDING.format("letterhead", content))
+    with pytest.raises(InputError, match=words):
+        html_of(failed_check)
 
 
-def test_rendering_fetches_no_address_and_no_file(error, run, template, lab, failed_check, tmp_path):
+def test_a_template_can_add_to_a_block_and_print_parts_of_the_view(template, lab):
+    template("base.html", EXTENDING.format("letterhead", "<p>Form 7, for {{ record.customer.name }}</p>{{ super() }}"))
+    template(
+        "propane_check.html",
+        '{% extends "product/propane_check.html" %}{% from "parts.html" import show %}'
+        "{% block particulars %}<p>{{ report.verdict.upper() }} at {{ lab.name }}</p>"
+        "{{ show(report.setup) }}{% endblock %}",
+    )
+    lab.register.set(name="Own Lab")
+    text = text_of(lab.propane(customer="Buyer").path)
+    assert "Form 7, for Buyer CVS verification report" in text
+    assert "PASS at Own Lab Tracer Propane" in text
+
+
+def test_rendering_fetches_no_address_and_no_file(run, template, lab, failed_check, tmp_path):
     requests = []
     Image.new("RGB", (9, 9)).save(tmp_path / "private.png")
     with serving(lambda path, body: requests.append(path) or ("image/png", b"")) as url:
         for address in (f"{url}/a.png", (tmp_path / "private.png").as_uri(), "fonts/../report.css"):
             template("base.html", EXTENDING.format("letterhead", f'<img src="{address}">'))
-            assert "a report loads none" in error()
+            with pytest.raises(InputError, match="a report loads none"):
+                render_pdf(html_of(failed_check))
         (lab.folder / "logo.svg").write_text(SVG.format(f'<image href="{url}/b.png" width="9" height="9"/>'))
         lab.register.set(templates=None, logo="logo.svg")
         run("report", failed_check, "-o", tmp_path / "logo.pdf")

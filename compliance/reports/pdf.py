@@ -1,6 +1,5 @@
 """HTML to PDF/A. This is the only module that uses WeasyPrint."""
 
-import contextlib
 import io
 import logging
 import os
@@ -10,7 +9,6 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
 from importlib.resources import as_file, files
 from typing import Any
 
@@ -31,7 +29,7 @@ PANGO_COMMANDS = {
 
 # WeasyPrint reports problems to one logger, and Fontconfig is set up through the environment. Both belong to the
 # whole process, so one PDF is drawn at a time.
-_WEASYPRINT_LOCK = threading.RLock()
+_WEASYPRINT_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -77,13 +75,10 @@ class _ProblemLog(logging.Handler):
             self.messages.append(record.getMessage())
 
 
-@cache
 def load_weasyprint() -> Any:
     """Imports WeasyPrint. Raises InputError if Pango is not installed."""
     try:
-        # Without Pango, the import prints a banner and raises OSError.
-        with _WEASYPRINT_LOCK, contextlib.redirect_stdout(io.StringIO()):
-            import weasyprint
+        import weasyprint
     except OSError:
         command = PANGO_COMMANDS.get(sys.platform, PANGO_COMMANDS["linux"])
         raise InputError(

@@ -63,8 +63,8 @@ def begins_as_a_number(field: object) -> bool:
     return not isinstance(field, str) or bool(_NUMBER_FIRST.match(field))
 
 
-def count_numbers(fields: Iterable[object]) -> int:
-    return sum(map(is_number, fields))
+def count_numbers(fields: Iterable[str]) -> int:
+    return len(list(filter(_NUMBER_OR_TIME.fullmatch, fields)))
 
 
 def parse_columns(header: list[str], units: list[str]) -> tuple[Column, ...]:

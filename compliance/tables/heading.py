@@ -24,21 +24,23 @@ def could_be_names(fields: Sequence[str]) -> bool:
     return count_numbers(fields) * 2 < len(fields)
 
 
-def usual_width(rows: Sequence[Row]) -> int:
-    """The width of the rows that hold the most numbers."""
-    numbers = Counter[int]()
-    for _, fields in rows:
-        numbers[len(fields)] += count_numbers(fields)
-    return max(numbers, key=lambda width: (numbers[width], width), default=0)
+def usual_width(rows: Sequence[Row], numbers: Sequence[int]) -> int:
+    """The width of the rows that hold the most numbers, given how many each row holds."""
+    by_width = Counter[int]()
+    for (_, fields), count in zip(rows, numbers, strict=True):
+        by_width[len(fields)] += count
+    return max(by_width, key=lambda width: (by_width[width], width), default=0)
 
 
-def find_header(rows: Sequence[Row]) -> int | None:
-    """Finds the header's place among the rows. It names most columns, and of several tables heads the largest."""
-    width = usual_width(rows)
-    numbers = [count_numbers(fields) for _, fields in rows]
+def find_header(rows: Sequence[Row], numbers: Sequence[int]) -> int | None:
+    """Finds the header's place among the rows, given how many numbers each holds.
+
+    It names most of the columns, and of several tables it heads the largest.
+    """
+    width = usual_width(rows, numbers)
     in_a_row = max((count for (_, fields), count in zip(rows, numbers, strict=True) if len(fields) == width), default=0)
     signs = {
-        place: _count_header_signs(rows, place) for place, (_, fields) in enumerate(rows) if could_be_names(fields)
+        place: _count_header_signs(rows, place) for place, (_, fields) in enumerate(rows) if numbers[place] * 2 < len(fields)
     }
     names = {place: len({field for field in rows[place][1] if field and not is_number(field)}) for place in signs}
     possible = {place for place in signs if 2 * names[place] > in_a_row}

@@ -83,12 +83,13 @@ class Interval:
             return Value.absent(channel, unit, need_channel(self.vocabulary[channel], bool(self.windows)))
         if window is None:
             return replace(self.constants[channel].named(channel, "constants", channel), channel=channel)
-        measured = (unit, Origin.MEASURED, samples.source(), channel)
+        source = samples.source() if channel in window.table.delayed_lines else window.source
+        measured = (unit, Origin.MEASURED, source, channel)
         present = samples.present
         if not (count := len(present)):
             need = Need(
                 f"{channel}, {self.label}",
-                f"{channel} is blank in {self.label} ({samples.source()}).",
+                f"{channel} is blank in {self.label} ({source}).",
                 "Fill in the readings that were taken, or repeat the measurement.",
             )
             return Value(channel, np.nan, *measured, needs=frozenset([need]), interval=self.label)

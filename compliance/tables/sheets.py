@@ -11,7 +11,7 @@ from compliance.formats.workbooks import Cell, Fault, Percent, Workbook, cell_na
 from compliance.tables.cells import Cells
 from compliance.tables.footers import AnyRow
 from compliance.tables.grid import Body, Layout, Request, no_header, trim_row
-from compliance.tables.headers import Column
+from compliance.tables.headers import Column, count_numbers
 from compliance.tables.heading import ROWS_SEARCHED, find_header, find_units_row, headed_columns, tables_above
 
 # A time of day that has passed midnight comes with a date at the start of the spreadsheet's calendar.
@@ -88,7 +88,7 @@ def sheet_layout(file: str, workbook: Workbook, sheet: str) -> SheetLayout:
     rows = [
         (line, list(map(_to_head_text, cells))) for line, cells in islice(_read_rows(workbook, sheet), ROWS_SEARCHED)
     ]
-    if (position := find_header(rows)) is None:
+    if (position := find_header(rows, [count_numbers(fields) for _, fields in rows])) is None:
         raise no_header(file, not rows)
     units_line, units = find_units_row(rows, position) or (None, [])
     return SheetLayout(

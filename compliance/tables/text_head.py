@@ -12,7 +12,7 @@ from compliance.base.errors import InputError
 from compliance.formats.decoding import END_OF_FILE
 from compliance.tables import splitting
 from compliance.tables.grid import no_header
-from compliance.tables.headers import Column, Row
+from compliance.tables.headers import Column, Row, count_numbers
 from compliance.tables.heading import (
     ROWS_SEARCHED,
     could_be_names,
@@ -53,8 +53,12 @@ class _Split:
     rows: list[Row]
 
     @cached_property
+    def numbers(self) -> list[int]:
+        return [count_numbers(fields) for _, fields in self.rows]
+
+    @cached_property
     def position(self) -> int | None:
-        return find_header(self.rows)
+        return find_header(self.rows, self.numbers)
 
     @property
     def header(self) -> Row:
@@ -62,7 +66,7 @@ class _Split:
 
     @cached_property
     def width(self) -> int:
-        return usual_width(self.rows)
+        return usual_width(self.rows, self.numbers)
 
     @property
     def fits(self) -> bool:

@@ -1,9 +1,11 @@
 """Classes, cycles and standards of Parts 1054, 1045 and 1039. The numbers are the regulation's, typed again."""
 
+import math
+
 import pytest
 
 from tests.support.builders import CO, HC, NOX
-from tests.support.molar import judged, steady, transient
+from tests.support.molar import judged, steady, transient, with_map
 
 
 def limits_of(draft):
@@ -181,3 +183,11 @@ def test_regeneration_factors_are_added_before_deterioration(lab, occurred, expe
 def test_natural_gas_is_judged_without_its_methane(lab, procedure, pollutant):
     draft = steady(lab, procedure, fuel={"type": "natural gas", "h_c": 3.8}, deterioration={pollutant: 1.0})
     assert pollutant in limits_of(draft)
+
+
+@pytest.mark.parametrize(("power", "nox_limit"), [(55.4994, None), (55.4996, 0.40)])
+def test_the_mapped_power_goes_before_the_declared_one_and_counts_to_the_watt(lab, power, nox_limit):
+    """NOx has a standard of its own from 56 kW, and 55.500 kW rounds to that."""
+    torque = power * 60_000 / (2 * math.pi * 2400)
+    draft = steady(lab, "part1039", engine={"rated_power": None, "max_power": "100 kW"})
+    assert limits_of(with_map(draft, {700: torque, 1500: torque, 2400: torque})).get("nox") == nox_limit

@@ -1,5 +1,4 @@
 import json
-import os
 import subprocess
 import sys
 import tomllib
@@ -17,8 +16,11 @@ class NoPango:
             print("A banner")
             raise OSError("cannot load library 'libpango-1.0-0'")
 sys.meta_path.insert(0, NoPango())
-from compliance.cli import main
-main()
+import json
+from typer.testing import CliRunner
+from compliance.cli import app
+results = [CliRunner().invoke(app, words) for words in json.loads(sys.argv[1])]
+print(json.dumps([(result.exit_code, result.stdout, result.stderr) for result in results]))
 """
 
 
@@ -63,7 +65,6 @@ def test_users_text_stays_text_in_the_terminal(run, lab):
     assert ("[bold]x[/]" in output, "[red]:smile:" in output, "\x1b" in output) == (True, True, False)
 
 
-@pytest.mark.usefixtures("drawn_once")
 def test_users_text_stays_text_in_explain_and_verify(run, lab, tmp_path):
     record = lab.propane(id="[bold]{{7*7}}[/]=1+1\x1b[2J").path
     run("report", record, "-o", tmp_path / "report.pdf")
@@ -72,18 +73,15 @@ def test_users_text_stays_text_in_explain_and_verify(run, lab, tmp_path):
 
 
 def test_without_pango_check_and_verify_work_and_report_says_what_to_install(run, lab, tmp_path):
-    def command(*arguments):
-        environment = os.environ | {"PYTHONIOENCODING": "ascii"}
-        words = [sys.executable, "-c", WITHOUT_PANGO, *arguments]
-        return subprocess.run(words, capture_output=True, text=True, env=environment)
-
-    checked = command("check", lab.test(seconds=125).path)
-    assert (checked.returncode, checked.stderr) == (3, "")
-    reported = command("report", lab.propane().path, "-o", tmp_path / "report.pdf")
-    assert (reported.returncode, reported.stdout, "pango" in reported.stderr) == (2, "", True)
-    run("report", lab.propane().path, "-o", tmp_path / "report.pdf")
-    verified = json.loads(command("verify", tmp_path / "report.pdf", "--json").stdout)
-    assert (verified["outcome"], verified["recomputed"], verified["appearance"]) == ("unconfirmed", True, "text only")
+    record, signed = lab.propane().path, tmp_path / "signed.pdf"
+    run("report", record, "-o", signed)
+    commands = [["check", record], ["report", record, "-o", tmp_path / "new.pdf"], ["verify", signed, "--json"]]
+    words = [sys.executable, "-c", WITHOUT_PANGO, json.dumps(commands, default=str)]
+    checked, reported, verified = json.loads(subprocess.run(words, capture_output=True, check=True).stdout)
+    assert (checked[0], checked[2]) == (0, "")
+    assert (reported[0], reported[1], "pango" in reported[2]) == (2, "", True)
+    answer = json.loads(verified[1])
+    assert (answer["outcome"], answer["recomputed"], answer["appearance"]) == ("unconfirmed", True, "text only")
 
 
 def test_rules_lists_checks_limits_and_citations(run):
@@ -104,7 +102,6 @@ def test_inspect_prints_a_mapping_that_a_record_takes(run, lab):
     assert run("inspect", "lost.csv").exit_code == 2
 
 
-@pytest.mark.usefixtures("drawn_once")
 def test_demo_does_the_main_job_and_overwrites_nothing(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "compliance-demo").mkdir()

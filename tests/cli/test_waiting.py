@@ -6,7 +6,8 @@ import multiprocessing
 import os
 import signal
 import sys
-from contextlib import suppress
+import time
+from contextlib import nullcontext, suppress
 
 import pytest
 
@@ -85,7 +86,7 @@ def interrupting(monkeypatch, owner, name, swallowed=False):
     original = getattr(owner, name)
 
     def interrupted(*arguments, **options):
-        with suppress(*[KeyboardInterrupt] * swallowed):
+        with suppress(KeyboardInterrupt) if swallowed else nullcontext():
             signal.raise_signal(signal.SIGINT)
         return original(*arguments, **options)
 
@@ -123,6 +124,21 @@ def test_ctrl_c_ends_the_processes_of_an_audit_without_waiting_for_them(lab):
     with pytest.raises(KeyboardInterrupt):
         list(worker_pool.recompute_records(bundles(), 1, installed_checks(), workers=2))
     assert [worker.exitcode for worker in workers] == [-signal.SIGTERM]
+
+
+def test_an_audit_that_is_cut_short_leaves_other_processes_alone():
+    bystander = multiprocessing.get_context("spawn").Process(target=time.sleep, args=(60,))
+
+    def bundles():
+        bystander.start()
+        raise KeyboardInterrupt
+        yield
+
+    with pytest.raises(KeyboardInterrupt):
+        list(worker_pool.recompute_records(bundles(), 1, installed_checks(), workers=2))
+    bystander.kill()
+    bystander.join()
+    assert bystander.exitcode == -signal.SIGKILL
 
 
 def test_a_program_that_calls_the_library_hears_only_what_it_asks_for():

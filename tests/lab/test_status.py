@@ -22,7 +22,7 @@ def status(run):
 
 
 def states(answer):
-    return [(one["instrument"], one["state"], one["due"]) for one in answer["checks"]]
+    return [(entry["instrument"], entry["state"], entry["due"]) for entry in answer["checks"]]
 
 
 def torque(lab, name, day, points=GOOD, instrument="M-1", **changes):
@@ -88,8 +88,8 @@ def test_no_instrument_is_left_out(status, lab):
     lab.register.set(instruments={"BARE": {"make": "M"}, "OWN": {"measures": "work", "interval": "30 d"}})
     a_test(lab, "A", date(2008, 3, 6), ["UNKNOWN"])
     bench.work(lab, "MISTYPED", "major")
-    found = states(status(lab, "2008-03-09")[1])
-    assert found == [(name, "missing", None) for name in ("BARE", "MISTYPED", "OWN", "UNKNOWN")]
+    result = states(status(lab, "2008-03-09")[1])
+    assert result == [(name, "missing", None) for name in ("BARE", "MISTYPED", "OWN", "UNKNOWN")]
 
 
 @pytest.mark.parametrize(("worked_on", "state"), [("bench 1", "voided"), ("HC-1", "voided"), ("CO-1", "missing")])
@@ -97,7 +97,7 @@ def test_work_on_the_sample_path_reaches_the_leak_check(status, lab, worked_on, 
     bench.leak(lab)
     draft = bench.emission_test(lab, "part90", "HC-1", "BENCH-1")
     bench.work(lab, worked_on, "sample-path")
-    assert [one[1] for one in states(status(lab, "2008-03-12")[1]) if one[0] == "BENCH-1"] == [state]
+    assert [entry[1] for entry in states(status(lab, "2008-03-12")[1]) if entry[0] == "BENCH-1"] == [state]
     assert bench.current(draft, "leak") == ("fail" if state == "voided" else "pass")
 
 
@@ -108,8 +108,8 @@ def test_an_empty_lab_does_not_pass(status, lab):
 def test_a_cylinder_is_due_at_its_expiry_until_it_is_put_away(status, lab):
     cylinder = {"serves": "NOX-1", "expires": date(2008, 3, 7), "last_used": date(2008, 3, 9)}
     lab.register.set(instruments={"NOX-1": {"measures": "nox"}}, cylinders={"GAS": cylinder})
-    found = [[one for one in states(status(lab, f"2008-03-{day}")[1]) if one[0] == "GAS"] for day in ("07", "08", "10")]
-    assert found == [[("GAS", "due", "2008-03-07")], [("GAS", "overdue", "2008-03-07")], []]
+    result = [[entry for entry in states(status(lab, f"2008-03-{day}")[1]) if entry[0] == "GAS"] for day in ("07", "08", "10")]
+    assert result == [[("GAS", "due", "2008-03-07")], [("GAS", "overdue", "2008-03-07")], []]
 
 
 def test_a_failed_check_names_every_test_since_the_last_good_one(status, run, lab):
@@ -122,7 +122,7 @@ def test_a_failed_check_names_every_test_since_the_last_good_one(status, run, la
     a_test(lab, "untimed", date(2008, 3, 5), ["M-1"])
     a_test(lab, "elsewhere", date(2008, 3, 12), ["M-2"])
     (doubt,) = status(lab, "2008-03-25")[1]["tests_in_doubt"]
-    assert {one["id"] for one in doubt["tests"]} == {"untimed", "after", "between", "since"}
+    assert {entry["id"] for entry in doubt["tests"]} == {"untimed", "after", "between", "since"}
     assert (doubt["last_good"], doubt["next_good"]) == ("good", "mended")
     assert failed.evaluate().json["tests_in_doubt"] == doubt
     assert "between (2008-03-12 09:00)" in " ".join(run("check", failed.path).stdout.split())
@@ -133,14 +133,14 @@ def test_a_slip_in_an_instruments_name_clears_no_test(lab, registered, in_doubt)
     lab.register.set(instruments={name: {"measures": "torque"} for name in registered})
     a_test(lab, "A", date(2008, 3, 12), ["M1"])
     doubt = torque(lab, "bad", date(2008, 3, 20), BAD).evaluate().json["tests_in_doubt"]
-    assert [one["id"] for one in doubt["tests"]] == in_doubt
+    assert [entry["id"] for entry in doubt["tests"]] == in_doubt
 
 
 def test_a_good_check_of_another_kind_clears_no_test(lab):
     lab.venturi([1.6] * 8, date=date(2008, 3, 15))
     a_test(lab, "A", date(2008, 3, 12), ["CVS-1"])
     doubt = lab.propane(90, date=date(2008, 3, 20)).evaluate().json["tests_in_doubt"]
-    assert ([one["id"] for one in doubt["tests"]], doubt["last_good"]) == (["A"], None)
+    assert ([entry["id"] for entry in doubt["tests"]], doubt["last_good"]) == (["A"], None)
 
 
 def weekly(lab, recoveries):
@@ -153,8 +153,8 @@ def test_the_charts_have_each_point_and_the_limits(status, run, lab, tmp_path):
     lab.venturi([1.60] * 8, "K1", date=date(2008, 1, 1))
     lab.venturi([1.62] * 8, "K2", date=date(2008, 1, 9))
     recovery, kv, _ = status(lab, "2008-01-20")[1]["charts"]
-    assert [one["value"] for one in recovery["points"]] == pytest.approx([100.5, 97, 99], rel=1e-3)
-    assert ([one["passed"] for one in recovery["points"]], recovery["min"], recovery["max"]) == ([1, 0, 1], 98, 102)
+    assert [entry["value"] for entry in recovery["points"]] == pytest.approx([100.5, 97, 99], rel=1e-3)
+    assert ([entry["passed"] for entry in recovery["points"]], recovery["min"], recovery["max"]) == ([1, 0, 1], 98, 102)
     assert (kv["min"], kv["max"]) == pytest.approx((1.61 * 0.997, 1.61 * 1.003))
     assert kv["signals"] == ["K2 is outside the band"]
     run("status", lab.folder, "--on", "2008-01-20", "-o", tmp_path / "status.pdf")

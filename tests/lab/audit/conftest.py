@@ -17,7 +17,7 @@ class Audit(Outcome):
 
     @property
     def accused(self):
-        return sorted((one["id"], *one["records"]) for one in self.json["findings"] if one["records"])
+        return sorted((entry["id"], *entry["records"]) for entry in self.json["findings"] if entry["records"])
 
 
 @pytest.fixture

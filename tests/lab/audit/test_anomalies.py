@@ -17,9 +17,9 @@ def copied(archive, name, as_name, **changes):
 
 
 def test_an_honest_archive_has_no_anomaly(audit, archive):
-    found = audit(archive)
-    assert (found.accused, found.exit_code, len(found.lines)) == ([], 3, 5)
-    assert {found.status(f"audit.{name}") for name in ("duplicate", "overlap", "id", "selection")} == {"pass"}
+    result = audit(archive)
+    assert (result.accused, result.exit_code, len(result.lines)) == ([], 3, 5)
+    assert {result.status(f"audit.{name}") for name in ("duplicate", "overlap", "id", "selection")} == {"pass"}
 
 
 def test_each_planted_problem_is_found_and_no_other_test_is_accused(audit, archive):
@@ -27,15 +27,15 @@ def test_each_planted_problem_is_found_and_no_other_test_is_accused(audit, archi
     archive.record("T-0001").set(claimed={"nox": "1.00 g/kWh"})
     archive.record("T-0002").set(date=datetime(2026, 1, 6, 10, 12))
     archive.record("T-0003").set(date=datetime(2026, 2, 10, 8))
-    found = audit(archive)
-    assert found.accused == [
+    result = audit(archive)
+    assert result.accused == [
         ("audit.duplicate", "T-0000", "X-scaled"),
         ("audit.overlap", "T-0001", "T-0002"),
         ("calibration.current", "T-0003"),
         ("claim.nox", "T-0001"),
     ]
-    assert (found.exit_code, found.status("audit.duplicate"), found.status("audit.overlap")) == (1, "warn", "warn")
-    assert "nox × 0.9" in found.finding("audit.duplicate")["message"]
+    assert (result.exit_code, result.status("audit.duplicate"), result.status("audit.overlap")) == (1, "warn", "warn")
+    assert "nox × 0.9" in result.finding("audit.duplicate")["message"]
 
 
 def test_a_copy_in_other_units_and_columns_is_found(audit, archive):
@@ -72,7 +72,7 @@ def hash_of(*parts):
 def test_a_test_that_begins_in_a_cell_before_the_last_has_ended_overlaps(audit, lab, began, cell, overlaps):
     averages(lab, "A", cell="Cell 1")
     averages(lab, "B", cell=cell, date=datetime.fromisoformat(f"2008-03-11T{began}"))
-    assert audit(lab).accused == [("audit.overlap", "A", "B")] * overlaps
+    assert audit(lab).accused == ([("audit.overlap", "A", "B")] if overlaps else [])
 
 
 def test_a_warm_up_in_the_log_takes_the_cells_time_too(audit, archive):
@@ -99,8 +99,8 @@ def test_bag_readings_take_the_time_of_their_cycle(audit, lab):
 def test_tests_with_no_time_of_day_are_said_to_be_untold(audit, lab):
     for name in "AB":
         averages(lab, name, cell="Cell 1", date=date(2008, 3, 11))
-    found = audit(lab)
-    assert (found.accused, "2 tests" in found.finding("audit.untimed")["message"]) == ([], True)
+    result = audit(lab)
+    assert (result.accused, "2 tests" in result.finding("audit.untimed")["message"]) == ([], True)
 
 
 def test_ids_are_the_same_whatever_their_case(audit, lab):
@@ -145,13 +145,13 @@ def test_only_the_best_of_repeats_submitted(audit, lab, by_family, submitted, ot
 def test_the_period_limits_what_is_reported_and_not_what_is_compared(audit, archive):
     copied(archive, "T-0000", "X", date=datetime(2026, 1, 9, 8))
     archive.record("T-0001").set(claimed={"nox": "1.00 g/kWh"})
-    found = audit(archive, "--from", "2026-01-07", "--to", "2026-01-09")
-    assert (list(found.records), found.accused, found.exit_code) == (["X"], [("audit.duplicate", "T-0000", "X")], 3)
+    result = audit(archive, "--from", "2026-01-07", "--to", "2026-01-09")
+    assert (list(result.records), result.accused, result.exit_code) == (["X"], [("audit.duplicate", "T-0000", "X")], 3)
 
 
 def test_a_failed_calibration_names_the_tests_since_the_last_good_one(audit, archive):
     points = [(100 * n, 95 * n) for n in range(11)]
     archive.instrument("nox", "ppm", 1000, points, instrument="NOX-1", procedure="part1065", date=date(2026, 1, 20))
-    found = audit(archive)
-    named = [one["id"] for one in found.records["calibration"]["tests_in_doubt"]["tests"]]
-    assert (named, found.accused) == ([f"T-000{n}" for n in range(4)], [("audit.failed_check", "calibration")])
+    result = audit(archive)
+    named = [entry["id"] for entry in result.records["calibration"]["tests_in_doubt"]["tests"]]
+    assert (named, result.accused) == ([f"T-000{n}" for n in range(4)], [("audit.failed_check", "calibration")])

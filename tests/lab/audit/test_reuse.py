@@ -1,6 +1,7 @@
 """Readings that were copied are found in an archive of like engines, and nothing else is."""
 
 import tempfile
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from fixtures.simulate_archive import honest_log
 GASES = ["hc", "co", "co2", "nox"]
 
 
+@cache
 def log(seed, **options):
     return honest_log(seed, **options).rename(columns=lambda name: name.partition(" ")[0]).drop(columns="mode")
 
@@ -20,7 +22,7 @@ def log(seed, **options):
 HONEST = [log(seed) for seed in range(12)]
 
 
-def found(*tables, moving=False):
+def find_in(*tables, moving=False):
     with tempfile.TemporaryFile() as store:
         traces = []
         for number, table in enumerate(tables):
@@ -31,13 +33,16 @@ def found(*tables, moving=False):
 
 
 def spliced(source, columns, rows, at):
-    table = log(99)
+    table = log(99).copy()
     table.loc[at : at + len(rows) - 1, columns] = source.loc[rows, columns].to_numpy()
     return table
 
 
 def to_figures(table, figures):
-    return table.map(lambda value: float(f"{value:.{figures}g}")).assign(time=table["time"])
+    values = table.to_numpy(float)
+    powers = 10.0 ** (figures - 1 - np.floor(np.log10(np.abs(np.where(values == 0, 1, values)))))
+    rounded = np.where(powers >= 1, np.round(values * powers) / powers, np.round(values * powers) * np.round(1 / powers))
+    return pd.DataFrame(rounded, table.index, table.columns).assign(time=table["time"])
 
 
 COPIES = {
@@ -61,12 +66,12 @@ COPIES = {
 
 @pytest.mark.parametrize("change", COPIES.values(), ids=COPIES)
 def test_a_copy_is_found_and_no_other_test_is_named(change):
-    assert {one.owners for one in found(*HONEST, change(HONEST[3]))} == {(3, 12)}
+    assert {reuse.owners for reuse in find_in(*HONEST, change(HONEST[3]))} == {(3, 12)}
 
 
 def test_the_evidence_is_the_rows_the_scale_and_the_shift():
     copy = spliced(HONEST[0] * 0.8, ["nox"], range(420, 580), 430).assign(time=lambda t: t.time + 1000)
-    (reuse,) = found(HONEST[0], copy)
+    (reuse,) = find_in(HONEST[0], copy)
     (column,), ((first, last),) = reuse.columns, reuse.sources[1].lines
     assert (column.channel, column.scale, reuse.shift) == ("nox", pytest.approx(0.8), 1010)
     assert 432 <= first <= 452 and 571 <= last <= 591
@@ -74,7 +79,7 @@ def test_the_evidence_is_the_rows_the_scale_and_the_shift():
 
 def test_a_log_of_ten_rows_a_second_is_found():
     fast = [log(seed, seconds_per_mode=1200).assign(time=lambda t: t.index / 10) for seed in range(3)]
-    assert {one.owners for one in found(*fast, (fast[1] * 0.95).assign(time=fast[1].time)[7:])} == {(1, 3)}
+    assert {reuse.owners for reuse in find_in(*fast, (fast[1] * 0.95).assign(time=fast[1].time)[7:])} == {(1, 3)}
 
 
 def hunting(table):
@@ -92,7 +97,7 @@ ALIKE = {
 
 @pytest.mark.parametrize("change", ALIKE.values(), ids=ALIKE)
 def test_repeats_on_one_engine_are_not_flagged(change):
-    assert found(*(change(log(seed, engine_spread=0)) for seed in range(30))) == []
+    assert find_in(*(change(log(seed, engine_spread=0)) for seed in range(30))) == []
 
 
 def test_runs_of_one_transient_cycle_are_not_flagged_but_a_copy_of_one_is():
@@ -104,16 +109,17 @@ def test_runs_of_one_transient_cycle_are_not_flagged_but_a_copy_of_one_is():
         return to_figures(table.assign(time=table.index), 6)
 
     runs = [run(seed) for seed in range(10)]
-    assert {one.owners for one in found(*runs, runs[4].assign(nox=runs[4].nox * 0.9), moving=True)} == {(4, 10)}
+    assert {reuse.owners for reuse in find_in(*runs, runs[4].assign(nox=runs[4].nox * 0.9), moving=True)} == {(4, 10)}
     whole = [table.assign(nox=table.nox * 0.9).round() for table in runs]
-    assert {one.owners for one in found(*runs[:5], *whole[4:], moving=True)} == {(4, 5)}
+    assert {reuse.owners for reuse in find_in(*runs[:5], *whole[4:], moving=True)} == {(4, 5)}
 
 
 def test_tables_of_averages_are_compared_to_their_last_digit():
     tables = [table.groupby(table.index // 200).mean().drop(columns="time").round(4) for table in HONEST]
-    assert {one.owners for one in found(*tables, (tables[5] * 0.93).round(4))} == {(5, 12)}
+    assert {reuse.owners for reuse in find_in(*tables, (tables[5] * 0.93).round(4))} == {(5, 12)}
 
 
+@cache
 def typed(seed, figures):
     table = log(seed, seconds_per_mode=2, engine_spread=0.005)[1::2].reset_index(drop=True)
     return to_figures(table, figures).drop(columns="time")
@@ -131,4 +137,4 @@ def typed(seed, figures):
 )
 def test_averages_that_are_partly_the_same_are_found_among_many_like_them(figures, change):
     tables = [typed(seed, figures) for seed in range(40)]
-    assert {one.owners for one in found(*tables, change(tables[7]))} == {(7, 40)}
+    assert {reuse.owners for reuse in find_in(*tables, change(tables[7]))} == {(7, 40)}

@@ -21,10 +21,10 @@ def test_each_line_is_what_check_prints_on_one_core_or_two(audit, lab):
     lab.propane(90)
     folder = lab.test(sampling="dilute", instruments=["CVS-1"]).path.parent
     shutil.copytree(folder, folder.with_name("twin"))
-    before, found = snapshot(lab.folder), audit(lab, "--jobs", 2)
-    assert (snapshot(lab.folder), found.status("audit.duplicate")) == (before, "warn")
-    assert found.lines == [compliance.evaluate(line["path"]) for line in found.lines]
-    assert found.json == audit(lab, "--jobs", 1).json
+    before, result = snapshot(lab.folder), audit(lab, "--jobs", 2)
+    assert (snapshot(lab.folder), result.status("audit.duplicate")) == (before, "warn")
+    assert result.lines == [compliance.evaluate(line["path"]) for line in result.lines]
+    assert result.json == audit(lab, "--jobs", 1).json
 
 
 def test_unreadable_records_are_listed_and_the_rest_go_on(audit, lab):
@@ -33,9 +33,9 @@ def test_unreadable_records_are_listed_and_the_rest_go_on(audit, lab):
     lab.venturi([1.6] * 8, name="bare").table_path.unlink()
     lab.propane(name="binary").path.write_bytes(bytes(range(256)))
     (lab.folder / "pyproject.toml").write_text('[project]\nname = "no record"\n')
-    found = audit(lab)
-    assert sorted(line["verdict"] for line in found.lines) == ["pass", "unreadable", "unreadable", "unreadable"]
-    assert (found.exit_code, found.verdict, len(found.findings("audit.unreadable"))) == (2, "incomplete", 3)
+    result = audit(lab)
+    assert sorted(line["verdict"] for line in result.lines) == ["pass", "unreadable", "unreadable", "unreadable"]
+    assert (result.exit_code, result.verdict, len(result.findings("audit.unreadable"))) == (2, "incomplete", 3)
 
 
 def test_a_lab_with_no_record_does_not_pass(audit, lab):
@@ -46,8 +46,8 @@ def test_a_lab_inside_the_lab_is_named(audit, lab):
     lab.propane()
     shutil.copytree(lab.folder, lab.folder.parent / "other")
     shutil.move(lab.folder.parent / "other", lab.folder)
-    found = audit(lab)
-    assert (len(found.lines), found.finding("audit.other_lab")["subject"]) == (1, "other")
+    result = audit(lab)
+    assert (len(result.lines), result.finding("audit.other_lab")["subject"]) == (1, "other")
 
 
 @pytest.mark.parametrize(
@@ -91,6 +91,6 @@ def test_only_the_record_that_kills_its_process_goes_without_an_answer(lab, monk
     monkeypatch.setattr(worker_pool, "_pool", lambda workers: Mortal())
     names = ["a", "b", "fatal", *"cdefghijklm"]
     bundles = [Folders().load(lab.propane(name=name).path)[0] for name in names]
-    answers = [one.examined for one in worker_pool.recompute_records(bundles, 8, installed_checks(), workers=2)]
-    assert [one.verdict for one in answers] == ["incomplete" if name == "fatal" else "pass" for name in names]
-    assert [(one.id, one.status) for one in answers[2].faults] == [("audit.worker", "error")]
+    answers = [entry.examined for entry in worker_pool.recompute_records(bundles, 8, installed_checks(), workers=2)]
+    assert [entry.verdict for entry in answers] == ["incomplete" if name == "fatal" else "pass" for name in names]
+    assert [(entry.id, entry.status) for entry in answers[2].faults] == [("audit.worker", "error")]

@@ -1,9 +1,15 @@
+"""A document is saved whole or not at all, and never over an input."""
+
 import json
 import os
 
 import pytest
 
 import compliance
+from compliance.actions.report import make_report
+from compliance.actions.save import Destination, save_document
+from compliance.base import progress
+from compliance.base.errors import InputError
 from tests.reports.keys import lab_key
 
 
@@ -30,6 +36,16 @@ def test_an_input_is_never_replaced(run, example, passing, tmp_path):
         before = target.read_bytes()
         result = run("report", passing.path, "-o", target, "--force", *options)
         assert (result.exit_code, "is an input" in result.stderr, target.read_bytes()) == (2, True, before)
+
+
+def test_a_bad_destination_is_refused_before_the_work_and_again_on_saving(lab):
+    record = lab.propane().path
+    stages = []
+    with progress.heard_by(stages.append), pytest.raises(InputError, match="is an input"):
+        make_report(record, ".json", destination=Destination(record, force=True))
+    assert stages == []
+    with pytest.raises(InputError, match="is an input"):
+        save_document(make_report(record, ".json").document, Destination(record, force=True))
 
 
 def test_a_report_is_written_whole_or_not_at_all(run, lab, tmp_path, monkeypatch):

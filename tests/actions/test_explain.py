@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pytest
 
-from compliance.equations import humidity
 from compliance.actions.check import check_record
 from compliance.actions.explain import ExplainedResult, explain_result
 from compliance.cli.printing.explanation import print_explanation
+from compliance.equations import humidity
 from compliance.evaluation.result import Evaluation
-from compliance.reports import explanation
 from compliance.quantities.values import ancestry
+from compliance.reports import explanation
 from tests.support.builders import FUEL, NOX, Lab, analyzer
 
 EXAMPLE_LAB = Lab(Path(__file__).parents[2] / "fixtures" / "example-lab")
@@ -131,7 +131,9 @@ def test_a_finding_shows_its_limit_and_its_arithmetic(explain, lab, example_test
 def test_a_result_that_cannot_be_had_says_what_it_lacks(explain, run, lab):
     text = explain(lab.test().drop(NOX), "nox")
     assert "It cannot be calculated There is no nox" in text
-    assert json.loads(run("explain", lab.test().drop(NOX).path, "nox", "--json").stdout)["steps"][0]["result"]["values"] == [None]
+    assert json.loads(run("explain", lab.test().drop(NOX).path, "nox", "--json").stdout)["steps"][0]["result"][
+        "values"
+    ] == [None]
 
 
 def test_every_result_and_finding_can_be_explained(explain, lab):

@@ -26,7 +26,9 @@ def test_the_flags_follow_the_cure(sentences, fields, shown):
 
 
 def test_every_field_that_an_error_names_is_a_flag():
-    flags = {flag for command in get_command(app).commands.values() for option in command.params for flag in option.opts}
+    flags = {
+        flag for command in get_command(app).commands.values() for option in command.params for flag in option.opts
+    }
     fields = set()
     for file in Path(compliance.__file__).parent.rglob("*.py"):
         text = file.read_text(encoding="utf-8")

@@ -92,7 +92,10 @@ def test_a_cell_that_is_not_declared_stops_a_test_too(small):
 def test_a_check_that_the_carbon_balance_makes_up_for_is_only_due(example):
     shutil.rmtree(example.record("FUEL-4-0113").path.parent)
     exit_status, answer = status_on(example, date(2026, 3, 11))
-    assert (exit_status, [entry["state"] for entry in answer["checks"] if entry["instrument"] == "FUEL-4"]) == (0, ["due"])
+    assert (exit_status, [entry["state"] for entry in answer["checks"] if entry["instrument"] == "FUEL-4"]) == (
+        0,
+        ["due"],
+    )
     assert {(entry["could_pass"], entry["after_a_leak_check"]) for entry in answer["tests"]} == {(True, True)}
 
 

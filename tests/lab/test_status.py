@@ -108,7 +108,9 @@ def test_an_empty_lab_does_not_pass(status, lab):
 def test_a_cylinder_is_due_at_its_expiry_until_it_is_put_away(status, lab):
     cylinder = {"serves": "NOX-1", "expires": date(2008, 3, 7), "last_used": date(2008, 3, 9)}
     lab.register.set(instruments={"NOX-1": {"measures": "nox"}}, cylinders={"GAS": cylinder})
-    result = [[entry for entry in states(status(lab, f"2008-03-{day}")[1]) if entry[0] == "GAS"] for day in ("07", "08", "10")]
+    result = [
+        [entry for entry in states(status(lab, f"2008-03-{day}")[1]) if entry[0] == "GAS"] for day in ("07", "08", "10")
+    ]
     assert result == [[("GAS", "due", "2008-03-07")], [("GAS", "overdue", "2008-03-07")], []]
 
 

@@ -3,7 +3,8 @@ import json
 import pytest
 
 from fixtures.simulate_archive import write_archive
-from tests.support.builders import Lab, Outcome
+from tests.support.builders import Lab
+from tests.support.outcomes import Outcome
 
 
 class Audit(Outcome):

@@ -41,7 +41,9 @@ def spliced(source, columns, rows, at):
 def to_figures(table, figures):
     values = table.to_numpy(float)
     powers = 10.0 ** (figures - 1 - np.floor(np.log10(np.abs(np.where(values == 0, 1, values)))))
-    rounded = np.where(powers >= 1, np.round(values * powers) / powers, np.round(values * powers) * np.round(1 / powers))
+    rounded = np.where(
+        powers >= 1, np.round(values * powers) / powers, np.round(values * powers) * np.round(1 / powers)
+    )
     return pd.DataFrame(rounded, table.index, table.columns).assign(time=table["time"])
 
 

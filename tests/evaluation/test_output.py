@@ -11,6 +11,7 @@ import compliance
 from compliance.actions.audit import AuditOptions, audit_lab
 from compliance.actions.check import check_record
 from compliance.findings import Finding, Status
+from tests.support import bench
 
 PUBLISHED = Path(__file__).parents[2] / "docs" / "result.schema.json"
 SCHEMA = json.loads(PUBLISHED.read_text(encoding="utf-8"))
@@ -34,7 +35,7 @@ def test_real_results_fit_the_schema_and_use_every_key(lab):
     lab.propane(90, date="2008-03-20")
     lab.short_test(instruments=["CVS-1"], engine={"family": "F", "serial": "1", "hours": "5 h"})
     lab.new("family", "family", None, {"name": "F", "model_year": 2008, "tests": ["test"]}, {})
-    lab.new("declared", "analyzer-check", None, {"instrument": "NOX-1", "check": "converter", "declared": "pass"}, {})
+    bench.checked(lab, "oxygen-interference", "HC-1", declared={"result": "pass", "basis": "Read alike"})
     results = [compliance.evaluate(lab.folder / "lost.toml")]
     results.append(audit_lab(lab.folder, AuditOptions(on_record=results.append)).evaluation.to_json())
 

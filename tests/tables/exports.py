@@ -75,17 +75,19 @@ def rows_of(frame):
     return [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
 
 
-def assert_same_outcome(found, clean, tolerance=1e-9):
-    """The results, each interval's, and every finding's status."""
+def assert_same_outcome(outcome, clean, tolerance=1e-9, with_column_checks=False):
+    """The results, each interval's, and the findings' statuses. The three checks of a log's columns are slow."""
+    actual, expected = (each.json if with_column_checks else each._answer_on() for each in (outcome, clean))
+    assert not actual["errors"]
+    assert numbers_of(expected)
+    assert numbers_of(actual) == pytest.approx(numbers_of(expected), rel=tolerance)
+    assert statuses_of(actual) == statuses_of(expected)
 
-    def numbers(outcome):
-        holders = [outcome.json | {"name": ""}, *outcome.json["intervals"]]
-        return {(one["name"], name): result["value"] for one in holders for name, result in one["results"].items()}
 
-    def statuses(outcome):
-        return {(one["id"], one["subject"], one["status"]) for one in outcome.json["findings"]}
+def numbers_of(answer):
+    parts = [answer | {"name": ""}, *answer["intervals"]]
+    return {(part["name"], name): result["value"] for part in parts for name, result in part["results"].items()}
 
-    assert not found.json["errors"]
-    assert numbers(clean)
-    assert numbers(found) == pytest.approx(numbers(clean), rel=tolerance)
-    assert statuses(found) == statuses(clean)
+
+def statuses_of(answer):
+    return {(finding["id"], finding["subject"], finding["status"]) for finding in answer["findings"]}

@@ -11,7 +11,6 @@ import xlwt
 from compliance.tables.propose_mapping import inspect_table
 from tests.formats.recording_files import channel, mdf, signal, tdms
 from tests.support.builders import CO, CO2, HC, NOX, SPEED, TIME
-from tests.support.molar import judged
 from tests.tables.exports import LOG, assert_is_the_log, assert_same_outcome, read, refusal, rows_of, workbook
 
 GASES = [HC, CO, CO2, NOX]
@@ -92,10 +91,10 @@ def saved(draft, name, content, **keys):
 
 
 def test_two_sheets_are_two_tables(draft):
-    clean, table = judged(draft), draft.table
+    clean, table = draft.evaluate(), draft.table
     saved(draft, "log.xlsx", workbook(Dyno=table.drop(columns=GASES), Bench=table[[TIME, "mode", *GASES]]))
     sheets = [{"file": "log.xlsx", "sheet": "Dyno"}, {"file": "log.xlsx", "sheet": "Bench", "dry": ["co", "co2"]}]
-    assert_same_outcome(judged(draft.set(data=sheets)), clean)
+    assert_same_outcome(draft.set(data=sheets).evaluate(), clean)
 
 
 def parts(header):
@@ -113,7 +112,10 @@ def as_mdf(table, without=()):
     for frame, period in zip(two_rates(table), (1, 0.5), strict=True):
         kept = np.delete(np.arange(len(frame)), without if period < 1 else ())
         groups.append(
-            [signal(parts(one)[0], frame[one].to_numpy()[kept], period * kept, unit=parts(one)[1]) for one in frame]
+            [
+                signal(parts(header)[0], frame[header].to_numpy()[kept], period * kept, unit=parts(header)[1])
+                for header in frame
+            ]
         )
     return mdf(*groups, [signal("oil_level", [1, 2], [0, 300])], names=["Dyno", "Bench", "Slow"], start=START)
 
@@ -122,9 +124,16 @@ def as_tdms(table):
     timing = {"wf_start_offset": 0.0}
     return tdms(
         [
-            channel(parts(one)[0], frame[one].to_numpy(), group, unit_string=parts(one)[1], wf_increment=step, **timing)
+            channel(
+                parts(header)[0],
+                frame[header].to_numpy(),
+                group,
+                unit_string=parts(header)[1],
+                wf_increment=step,
+                **timing,
+            )
             for group, frame, step in zip(("Dyno", "Bench"), two_rates(table), (1.0, 0.5), strict=True)
-            for one in frame
+            for header in frame
         ]
     )
 
@@ -133,8 +142,8 @@ def as_tdms(table):
 def test_a_recording_gives_the_result_of_the_text_log(draft, run, name, write):
     clean = draft.evaluate()
     found = saved(draft, name, write(draft.table)).evaluate()
-    assert_same_outcome(found, clean)
-    assert f"The modes of {name} [Bench] are those of {name} [Dyno]." in found.json["notes"]
+    assert_same_outcome(found, clean, with_column_checks=True)
+    assert f"The modes of {name} [Bench] are those of {name} [Dyno]." in found.notes
     inspected = json.loads(run("inspect", draft.table_path, "--json").stdout)
     assert inspected["periods"].items() >= {f"{draft.table_path} [Bench]": 0.5}.items()
     assert (inspected["mapping"], inspected["needs_unit"], inspected["questions"]) == ({}, [], {})
@@ -146,23 +155,27 @@ def test_a_gap_in_one_group_of_a_recording_is_found(draft):
 
 
 def test_a_group_that_stops_before_its_mode_ends_fails(draft):
-    finding = judged(saved(draft, "log.mf4", as_mdf(draft.table, without=range(244, 250)))).finding("data.continuity")
+    finding = (
+        saved(draft, "log.mf4", as_mdf(draft.table, without=range(244, 250))).evaluate().finding("data.continuity")
+    )
     assert (finding["status"], finding["subject"]) == ("fail", "mode 1")
     assert "No data from 121.5 s to 124 s" in finding["message"]
 
 
 def test_a_mode_that_is_logged_only_when_it_changes_holds(draft):
-    clean, table = judged(draft), draft.table
-    logged = [signal(parts(one)[0], table[one], table[TIME], unit=parts(one)[1]) for one in table.columns[2:]]
+    clean, table = draft.evaluate(), draft.table
+    logged = [
+        signal(parts(header)[0], table[header], table[TIME], unit=parts(header)[1]) for header in table.columns[2:]
+    ]
     assert SPEED in table.columns[2:]
     changes = [signal("mode", range(1, 7), range(0, 750, 125))]
-    assert_same_outcome(judged(saved(draft, "log.mf4", mdf(logged, changes, start=START))), clean)
+    assert_same_outcome(saved(draft, "log.mf4", mdf(logged, changes, start=START)).evaluate(), clean)
 
 
 def test_groups_with_times_of_their_own_share_no_modes(draft):
     table = draft.table
     groups = {"Dyno": table.drop(columns=GASES), "Bench": table[[TIME, *GASES]]}
-    logged = [channel(one, frame[one].to_numpy(), group) for group, frame in groups.items() for one in frame]
+    logged = [channel(header, frame[header].to_numpy(), group) for group, frame in groups.items() for header in frame]
     assert "log.tdms [Bench] has no mode column" in saved(draft, "log.tdms", tdms(logged)).error()
 
 
@@ -173,12 +186,12 @@ def test_an_empty_signal_does_not_make_a_recording_unreadable():
 
 
 def test_a_signal_that_starts_late_gives_the_same_result_and_a_note(draft):
-    clean, table = judged(draft), draft.table
+    clean, table = draft.evaluate(), draft.table
     late = {header: 3 if header == NOX else 0 for header in table}
     logged = [
         channel(header, table[header].to_numpy()[start:], wf_increment=1.0, wf_start_offset=float(start))
         for header, start in late.items()
     ]
-    found = judged(saved(draft, "log.tdms", tdms(logged)))
+    found = saved(draft, "log.tdms", tdms(logged)).evaluate()
     assert_same_outcome(found, clean)
-    assert any(note.endswith("begins 3 samples after its time channel.") for note in found.json["notes"])
+    assert any(note.endswith("begins 3 samples after its time channel.") for note in found.notes)

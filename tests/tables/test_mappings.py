@@ -7,7 +7,6 @@ import pytest
 
 from tests.support import heavy, molar
 from tests.support.builders import CO, CO2, FUEL, HC, NOX, SPEED, TORQUE
-from tests.support.molar import judged
 from tests.tables.exports import assert_same_outcome, workbook
 
 EXPORTED = {SPEED: "Eng_Speed", TORQUE: "Dyno Load [N*m]", NOX: "NOx_Raw_ppm"}
@@ -23,18 +22,18 @@ def exported(draft):
 
 def test_a_cells_mapping_serves_its_exports_and_leaves_clean_files_alone(lab):
     draft = lab.test()
-    clean = judged(draft)
+    clean = draft.evaluate()
     lab.cell(**MAPPING)
-    assert_same_outcome(judged(draft), clean)
-    assert_same_outcome(judged(exported(draft)), clean)
-    assert judged(draft.set(cell="Cell 2")).value("nox") is None
+    assert_same_outcome(draft.evaluate(), clean)
+    assert_same_outcome(exported(draft).evaluate(), clean)
+    assert draft.set(cell="Cell 2").evaluate().value("nox") is None
 
 
 def test_a_records_own_mapping_goes_before_its_cells(lab):
     draft = exported(lab.cell(**MAPPING).test())
-    once = judged(draft).value("nox")
+    once = draft.evaluate().value("nox")
     draft.put("Spare [ppm]", 2 * draft.table["NOx_Raw_ppm"]).set(columns={"nox": "Spare"})
-    assert judged(draft).value("nox") == pytest.approx(2 * once)
+    assert draft.evaluate().value("nox") == pytest.approx(2 * once)
 
 
 def test_a_cells_unit_may_not_contradict_its_own_column(lab):
@@ -44,11 +43,11 @@ def test_a_cells_unit_may_not_contradict_its_own_column(lab):
 
 def test_a_cells_sheet_dry_channels_and_ignored_columns(lab):
     draft = lab.test()
-    clean, table = judged(draft), draft.table
+    clean, table = draft.evaluate(), draft.table
     draft.path.with_name("log.xlsx").write_bytes(workbook(Preview=table.head(2), Log=table.assign(Power="on")))
     lab.cell(sheet="Log", dry=["co", "co2"], ignore=["Power"])
-    assert_same_outcome(judged(draft.set(data={"file": "log.xlsx", "dry": None})), clean)
-    assert judged(draft.set(data={"dry": []})).value("nox") != pytest.approx(clean.value("nox"))
+    assert_same_outcome(draft.set(data={"file": "log.xlsx", "dry": None}).evaluate(), clean)
+    assert draft.set(data={"dry": []}).evaluate().value("nox") != pytest.approx(clean.value("nox"))
 
 
 def test_a_cells_sentinel_is_a_blank_and_never_a_reading(lab):
@@ -62,10 +61,10 @@ def test_a_cells_sentinel_is_a_blank_and_never_a_reading(lab):
 
 def test_a_column_that_could_also_be_a_channel_is_pointed_out(lab):
     draft = lab.test()
-    clean = judged(draft)
-    outcome = judged(draft.put("nox_ppm", 1).put("barometer_kPa", 90).put("power_kW", "off"))
+    clean = draft.evaluate()
+    outcome = draft.put("nox_ppm", 1).put("barometer_kPa", 90).put("power_kW", "off").evaluate()
     assert outcome.value("nox") == clean.value("nox")
-    assert [(one["subject"], one["status"]) for one in outcome.findings("data.columns")] == [
+    assert [(finding["subject"], finding["status"]) for finding in outcome.findings("data.columns")] == [
         ('nox, column "nox_ppm"', "warn"),
         ('barometer, column "barometer_kPa"', "missing"),
     ]
@@ -73,11 +72,11 @@ def test_a_column_that_could_also_be_a_channel_is_pointed_out(lab):
 
 def test_what_inspect_proposes_for_a_cell_reads_its_export(lab, run):
     draft = lab.test()
-    clean = judged(draft)
+    clean = draft.evaluate()
     draft.save(draft.table.rename(columns={SPEED: "Eng_Speed_rpm", FUEL: "Q_Fuel [g/h]", HC: "THC (ppmC)"}))
     printed = run("inspect", draft.table_path, "--cell", "Cell 1").stdout
     lab.register.set(**tomllib.loads(printed[printed.index("[cells.") :]))
-    assert_same_outcome(judged(draft), clean)
+    assert_same_outcome(draft.evaluate(), clean)
     assert "need no mapping" in run("inspect", draft.table_path, "--cell", "Cell 1").stdout
 
 
@@ -111,42 +110,42 @@ def test_an_impossible_value_names_its_likely_unit(lab, key, typed, likely):
 @pytest.mark.parametrize("as_constant", [False, True])
 def test_a_standard_volume_keeps_its_reference_temperature(lab, method, as_constant):
     draft = heavy.nonroad(lab)
-    clean, normal = judged(draft), heavy.CVS_FLOW * 273.15 / 293.15
+    clean, normal = draft.evaluate(), heavy.CVS_FLOW * 273.15 / 293.15
     draft.drop(heavy.FLOW).set(method={"standard_temperature": method})
     draft.set(constants={"cvs_flow": f"{normal} Nm3/min"}) if as_constant else draft.put(
         "cvs_flow [Nm³/h]", 60 * normal
     )
-    assert judged(draft).value("nox") == pytest.approx(clean.value("nox"))
+    assert draft.evaluate().value("nox") == pytest.approx(clean.value("nox"))
 
 
 def declare(lab, draft, in_lab, **corrected):
     lab.cell(corrected=corrected) if in_lab else draft.set(corrected=corrected)
-    return judged(draft)
+    return draft.evaluate()
 
 
 @pytest.mark.parametrize("in_lab", [True, False])
 def test_humidity_is_not_corrected_twice(lab, in_lab):
     """90.419's factor of 2005, 9.953·H + 0.832, at 0.01 mol/mol."""
     draft = lab.test(constants={"intake_humidity": "0.01 mol/mol"})
-    clean = judged(draft)
+    clean = draft.evaluate()
     outcome = declare(lab, draft.scale(NOX, 0.93153), in_lab, humidity=True)
     assert outcome.value("nox") == pytest.approx(clean.value("nox"))
     assert (outcome.status("method.corrected", "humidity"), outcome.status("method.nox_humidity")) == ("pass", None)
-    assert any("NOx corrected for humidity already" in note for note in outcome.json["notes"])
+    assert any("NOx corrected for humidity already" in note for note in outcome.notes)
 
 
 def test_a_gas_is_not_made_wet_twice(lab):
-    wet = judged(lab.test(dry=[]))
+    wet = lab.test(dry=[]).evaluate()
     outcome = declare(lab, lab.test(dry=[]).set(data={"dry": ["co", "co2"]}), True, dry_to_wet=["co", "co2"])
     assert outcome.value("co") == pytest.approx(wet.value("co"))
 
 
 def test_a_gas_that_was_made_wet_still_needs_its_dryer_verified(lab):
     def dryer_findings(outcome):
-        return [one["id"] for one in outcome.findings("calibration.current") if "dryer" in one["id"]]
+        return [finding["id"] for finding in outcome.findings("calibration.current") if "dryer" in finding["id"]]
 
     draft = molar.steady(lab, method={"dryer_dewpoint": "4 degC"})
-    assert not dryer_findings(judged(draft))
+    assert not dryer_findings(draft.evaluate())
     assert dryer_findings(declare(lab, draft, False, dry_to_wet=["co2"], drift=True))
 
 
@@ -154,7 +153,7 @@ def test_drift_is_not_corrected_twice_and_is_still_judged(lab):
     """A span that reads 20 % high at the end makes every reading 10 % high."""
     draft = molar.steady(lab, sampling="raw-exhaust", analyzers={"co2": molar.span(140_000, gain=1.2)})
     true = draft.table[CO2]
-    raw = judged(draft.put(CO2, true * 1.1))
+    raw = draft.put(CO2, true * 1.1).evaluate()
     outcome = declare(lab, draft.put(CO2, true), True, drift=["co2"])
     for name in ("co2", "co2_uncorrected"):
         assert outcome.value(name) == pytest.approx(raw.value(name))
@@ -162,9 +161,9 @@ def test_drift_is_not_corrected_twice_and_is_still_judged(lab):
 
 
 def test_a_log_is_not_aligned_twice(lab):
-    clean = judged(molar.transient(lab))
+    clean = molar.transient(lab).evaluate()
     draft = molar.transient(lab, analyzers={"nox": {"delay": "4 s"}})
-    assert judged(draft).value("nox") != pytest.approx(clean.value("nox"))
+    assert draft.evaluate().value("nox") != pytest.approx(clean.value("nox"))
     outcome = declare(lab, draft, True, alignment=True)
     assert (outcome.value("nox"), outcome.status("method.alignment")) == (pytest.approx(clean.value("nox")), "pass")
 
@@ -178,8 +177,8 @@ def test_a_correction_that_the_rule_lacks_does_not_pass(lab):
 def test_a_cells_corrections_hold_only_for_its_own_columns(lab):
     draft = lab.cell(**MAPPING, corrected={"humidity": True}).test()
     assert "here nox is from data.csv, and not from the cell's own column" in draft.error()
-    assert judged(draft.set(corrected={"humidity": False})).status("method.corrected") is None
-    assert judged(exported(draft).set(corrected=None)).status("method.corrected") == "pass"
+    assert draft.set(corrected={"humidity": False}).evaluate().status("method.corrected") is None
+    assert exported(draft).set(corrected=None).evaluate().status("method.corrected") == "pass"
 
 
 def test_a_conditioning_column_would_make_co_wet_again(lab):
@@ -190,7 +189,7 @@ def test_a_conditioning_column_would_make_co_wet_again(lab):
 
 def test_a_slip_in_the_cells_name_cannot_hide_its_corrections(lab):
     draft = lab.cell(corrected={"humidity": True}).test()
-    statuses = [judged(draft.set(cell=name)).status("method.corrected") for name in ("cell1", "Cell I", None)]
+    statuses = [draft.set(cell=name).evaluate().status("method.corrected") for name in ("cell1", "Cell I", None)]
     assert statuses == ["pass", "missing", "missing"]
 
 
@@ -200,16 +199,16 @@ def test_a_name_that_says_more_than_its_channel_is_a_question(lab):
     names = ",".join(names).replace("speed", "speed (setpoint)").replace("nox", "nox (dry)").replace("co2", "co2 (dry)")
     rows = draft.table.to_csv(index=False, header=False)
     draft.table_path.write_text(f"{names}\n{','.join(units)}\n{rows}")
-    asked = [(one["subject"], one["status"]) for one in judged(draft).findings("data.columns.name")]
+    asked = [(finding["subject"], finding["status"]) for finding in draft.evaluate().findings("data.columns.name")]
     assert asked == [("speed", "missing"), ("nox", "missing")]
     draft.set(columns={"speed": "speed (setpoint)"}, data={"dry": ["co", "co2", "nox"]})
-    assert not judged(draft).findings("data.columns.name")
+    assert not draft.evaluate().findings("data.columns.name")
 
 
 def test_a_cells_dry_channels_hold_for_each_table_that_does_not_say(lab):
     draft = lab.cell(dry=["co", "co2"]).test()
-    clean, gases = judged(draft), [HC, CO, CO2, NOX]
+    clean, gases = draft.evaluate(), [HC, CO, CO2, NOX]
     draft.table[["mode", *gases]].to_csv(draft.path.with_name("bench.csv"), index=False)
     draft.drop(*gases).set(data=[{"file": "data.csv", "dry": []}, {"file": "bench.csv"}])
-    assert judged(draft).value("nox") == pytest.approx(clean.value("nox"))
+    assert draft.evaluate().value("nox") == pytest.approx(clean.value("nox"))
     assert "declares dry for co" in draft.set(data=[{"file": "data.csv"}, {"file": "bench.csv", "dry": []}]).error()

@@ -14,7 +14,6 @@ from compliance.base.errors import InputError
 from compliance.quantities import units
 from compliance.tables.propose_mapping import inspect_table
 from tests.support.builders import CO, CO2, FUEL, HC, NOX, SPEED, TIME, TORQUE, TWO_MODES, Lab
-from tests.support.molar import judged
 from tests.tables.exports import CLEAN, assert_same_outcome, read
 
 LENGTH, WINDOW = 125, 120
@@ -61,7 +60,7 @@ def clean():
     with tempfile.TemporaryDirectory() as folder:
         draft = Lab(Path(folder)).test(seconds=LENGTH, points=TWO_MODES, cycle="C")
         table = draft.put(NOX, draft.table[NOX] * (1 + draft.table.index / 1000)).table
-        yield draft, table, draft.evaluate(), judged(draft)
+        yield draft, table, draft.evaluate()
 
 
 @st.composite
@@ -69,7 +68,7 @@ def exports(draw, table):
     delimiter, mark = draw(st.sampled_from([",.", ",,", ";.", ";,", "\t.", "\t,", "|."]))
     heading, number = draw(st.sampled_from(["{} [{}]", "{}({})", "{}_{}", None])), draw(st.sampled_from(["", ".16E"]))
     mode, case = draw(st.sampled_from(["{}", "{}.0", "Mode {}"])), draw(st.sampled_from([str, str.upper, str.title]))
-    columns = [["Mode", "", *(mode.format(one) for one in table["mode"])]]
+    columns = [["Mode", "", *(mode.format(name) for name in table["mode"])]]
     for header, choices in UNITS.items():
         name, unit = case(header.partition(" ")[0]), draw(st.sampled_from(list(choices)))
         cells = (format(value * choices[unit], number).replace(".", mark) for value in table[header].tolist())
@@ -89,9 +88,9 @@ def exports(draw, table):
 @seeded(40)
 @given(data=st.data())
 def test_dialect_units_order_and_unused_columns_change_no_result(clean, data):
-    draft, table, _, outcome = clean
+    draft, table, outcome = clean
     draft.table_path.write_bytes(data.draw(exports(table)))
-    assert_same_outcome(judged(draft), outcome, tolerance=1e-8)
+    assert_same_outcome(draft.evaluate(), outcome, tolerance=1e-8)
 
 
 # A log without its very last row is a whole log of a shorter test, which nothing could tell from it.
@@ -107,7 +106,7 @@ INSIDE_A_WINDOW = st.integers(LENGTH - WINDOW, LENGTH - 1) | st.integers(2 * LEN
     blank=st.sampled_from(["", "NaN", "inf"]),
 )
 def test_a_blank_or_a_lost_row_inside_a_window_never_passes(clean, rows, column, blank):
-    draft, table, whole, _ = clean
+    draft, table, whole = clean
     draft.save(table).put(column, blank, rows) if column else draft.save(table).drop(rows=rows)
     assert whole.status("data") == "pass"
     assert draft.evaluate().status("data") in ("fail", "missing")
@@ -130,7 +129,7 @@ def test_no_text_gives_a_table_reader_a_traceback(start, edits):
 
 @seeded(200)
 @given(
-    dimension=st.sampled_from([one for one in vars(units).values() if isinstance(one, units.Dimension)]),
+    dimension=st.sampled_from([value for value in vars(units).values() if isinstance(value, units.Dimension)]),
     pieces=st.lists(st.sampled_from([*"/*()@ .-^0139", *units._ATOMS, "Nm3", "at", "°C"]) | st.text(max_size=2)),
 )
 def test_any_text_is_a_unit_or_is_refused(dimension, pieces):

@@ -7,7 +7,6 @@ import pytest
 
 from tests.support import molar
 from tests.support.builders import CO, CO2, HC, NOX, TIME
-from tests.support.molar import judged
 from tests.tables.exports import assert_same_outcome
 
 PERIOD, LENGTH = 1, 130
@@ -46,17 +45,17 @@ def at(seconds):
     ],
 )
 def test_start_and_end_times_stand_for_the_mode_column(draft, form, write, last):
-    clean = judged(draft)
+    clean = draft.evaluate()
     if form:
         draft.put(TIME, [at(seconds).strftime(form) for seconds in draft.table[TIME]])
-    found = judged(draft.drop("mode").set(modes=stated(write, last)))
+    found = draft.drop("mode").set(modes=stated(write, last)).evaluate()
     assert_same_outcome(found, clean)
-    assert "The modes of data.csv are from the start and end times in the record." in found.json["notes"]
+    assert "The modes of data.csv are from the start and end times in the record." in found.notes
 
 
 def test_a_log_that_stops_before_a_stated_end_fails(draft):
     draft.drop("mode", rows=range(6 * LENGTH - 3, 6 * LENGTH)).set(modes=stated(in_seconds))
-    finding = judged(draft).finding("data.continuity.stated")
+    finding = draft.evaluate().finding("data.continuity.stated")
     assert (finding["status"], finding["subject"]) == ("fail", "mode 6")
     assert "No data from 776 s to 779 s" in finding["message"]
 
@@ -64,9 +63,9 @@ def test_a_log_that_stops_before_a_stated_end_fails(draft):
 def test_a_phase_needs_data_from_its_stated_start(lab):
     times = {"cold": {"start": "0 s", "end": "119 s"}, "hot": {"start": "1320 s", "end": "1439 s"}}
     draft = molar.transient(lab)
-    clean = judged(draft)
-    assert_same_outcome(judged(draft.drop("phase").set(modes=times)), clean)
-    assert judged(draft.drop(rows=[120, 121])).status("data.continuity.stated", "hot phase") == "fail"
+    clean = draft.evaluate()
+    assert_same_outcome(draft.drop("phase").set(modes=times).evaluate(), clean)
+    assert draft.drop(rows=[120, 121]).evaluate().status("data.continuity.stated", "hot phase") == "fail"
 
 
 def test_a_blank_time_between_stated_times_is_found(draft):
@@ -103,12 +102,12 @@ def again(table, mode, factor):
 @pytest.mark.parametrize("seconds", [LENGTH, None], ids=["log", "averages"])
 def test_a_repeated_mode_is_the_named_run_or_else_the_last(lab, seconds):
     draft = lab.test(seconds=seconds)
-    once = judged(draft).value("nox", 3)
-    last = judged(draft.save(again(draft.table, 3, 2)))
-    first = judged(draft.set(modes={"3": {"run": 1, "reason": "The sample pump stalled."}}))
+    once = draft.evaluate().value("nox", 3)
+    last = draft.save(again(draft.table, 3, 2)).evaluate()
+    first = draft.set(modes={"3": {"run": 1, "reason": "The sample pump stalled."}}).evaluate()
     assert (first.value("nox", 3), last.value("nox", 3)) == pytest.approx((once, 2 * once))
-    assert any(note.startswith("Mode 3 was run 2 times; the last run is used") for note in last.json["notes"])
-    assert any("the record names run 1" in note and "pump stalled" in note for note in first.json["notes"])
+    assert any(note.startswith("Mode 3 was run 2 times; the last run is used") for note in last.notes)
+    assert any("the record names run 1" in note and "pump stalled" in note for note in first.notes)
     assert "the runs of mode 3 are 2 in data.csv" in draft.set(modes={"3": {"run": 3}}).error()
 
 
@@ -135,7 +134,7 @@ def faster(table, origin=5000):
 
 def test_tables_at_different_rates_give_the_result_of_one(steady):
     clean = steady.evaluate()
-    assert_same_outcome(with_bench(steady, faster(steady.table)).evaluate(), clean)
+    assert_same_outcome(with_bench(steady, faster(steady.table)).evaluate(), clean, with_column_checks=True)
 
 
 def test_continuity_is_judged_on_each_tables_own_clock(steady):
@@ -146,23 +145,23 @@ def test_continuity_is_judged_on_each_tables_own_clock(steady):
 
 
 def test_a_second_clock_takes_the_stated_times_by_its_offset(steady):
-    clean = judged(steady)
+    clean = steady.evaluate()
     bench = faster(steady.table).drop(columns="mode")
     with_bench(steady, bench, clock_offset="5000 s").set(modes=stated(in_seconds, LENGTH))
-    assert_same_outcome(judged(steady), clean)
+    assert_same_outcome(steady.evaluate(), clean)
 
 
 def test_tables_that_disagree_on_the_runs_do_not_pass(steady):
     bench = steady.table[[TIME, "mode", *GASES]]
     with_bench(steady.save(again(steady.table, 3, 1)), bench)
-    assert judged(steady).status("data.runs", "mode 3") == "missing"
+    assert steady.evaluate().status("data.runs", "mode 3") == "missing"
     assert "2 in data.csv and 1 in bench.csv" in steady.set(modes={"3": {"run": 2}}).error()
 
 
 def test_a_log_with_bags_gives_the_result_of_a_log_of_all(lab):
     draft = lab.test(sampling="dilute", seconds=LENGTH)
-    clean, bags = judged(draft), draft.table.groupby("mode", as_index=False)[GASES].mean()
-    found = judged(with_bench(draft, bags, dry=[]))
+    clean, bags = draft.evaluate(), draft.table.groupby("mode", as_index=False)[GASES].mean()
+    found = with_bench(draft, bags, dry=[]).evaluate()
     assert [found.value(gas) for gas in ("hc", "nox")] == pytest.approx([clean.value(gas) for gas in ("hc", "nox")])
 
 
@@ -177,19 +176,21 @@ def test_rows_of_statistics_are_no_repeated_modes(lab):
 )
 def test_logs_in_which_a_mode_lasts_differently(steady, lost, origin, status):
     bench = steady.table[[TIME, "mode", *GASES]].drop(index=lost)
-    outcome = judged(with_bench(steady, bench.assign(**{TIME: bench[TIME] + origin})))
-    assert [(one["subject"], one["status"]) for one in outcome.findings("data.runs")] == [("mode 1", status)]
+    outcome = with_bench(steady, bench.assign(**{TIME: bench[TIME] + origin})).evaluate()
+    assert [(finding["subject"], finding["status"]) for finding in outcome.findings("data.runs")] == [
+        ("mode 1", status)
+    ]
 
 
 @pytest.mark.parametrize("rows", [1, 5])
 def test_a_mode_that_lost_its_last_rows_does_not_pass(steady, rows):
     table, last = steady.table, range(2 * LENGTH - rows, 2 * LENGTH)
-    assert judged(steady.drop(rows=last)).status("data.mode_end", "mode 2") == "missing"
-    assert judged(steady.save(table).put("mode", None, last)).status("data.mode_end", "mode 2") == "missing"
+    assert steady.drop(rows=last).evaluate().status("data.mode_end", "mode 2") == "missing"
+    assert steady.save(table).put("mode", None, last).evaluate().status("data.mode_end", "mode 2") == "missing"
 
 
 def test_a_pause_or_a_late_start_is_no_lost_end(steady):
     table = steady.table
-    assert not judged(steady.drop(rows=range(LENGTH, LENGTH + 5))).findings("data.mode_end")
+    assert not steady.drop(rows=range(LENGTH, LENGTH + 5)).evaluate().findings("data.mode_end")
     paused = table.assign(**{TIME: table[TIME] + 30 * (table["mode"] > 2)})
-    assert not judged(steady.save(paused)).findings("data.mode_end")
+    assert not steady.save(paused).evaluate().findings("data.mode_end")

@@ -12,7 +12,7 @@ from tests.support.molar import judged, span, steady, transient
 
 @pytest.mark.parametrize("name", ["T-401", "T-402"])
 def test_the_examples_pass_with_nothing_to_note(example, name):
-    assert {one["status"] for one in example.record(name).evaluate().json["findings"]} == {"pass"}
+    assert {finding["status"] for finding in example.record(name).evaluate().json["findings"]} == {"pass"}
 
 
 def test_every_record_that_the_examples_rely_on_is_needed(example):
@@ -20,7 +20,9 @@ def test_every_record_that_the_examples_rely_on_is_needed(example):
     for path in gone:
         shutil.rmtree(path)
     findings = [
-        one for name in ("T-401", "T-402") for one in judged(example.record(name)).findings("calibration.current")
+        finding
+        for name in ("T-401", "T-402")
+        for finding in judged(example.record(name)).findings("calibration.current")
     ]
     by_the_register = ("calibration.current.installation", "calibration.current.optimization")
     passing = {(f["id"], f["subject"]) for f in findings if f["status"] == "pass" and f["id"] not in by_the_register}
@@ -33,7 +35,9 @@ def test_every_record_that_the_examples_rely_on_is_needed(example):
         ("calibration.current.propane", "SSV-4"),
         *(("calibration.current.gas", f"GAS-{number}") for number in range(301, 305)),
     }
-    checks = {one["id"].removeprefix("calibration.current.") for one in findings if one["status"] == "missing"}
+    checks = {
+        finding["id"].removeprefix("calibration.current.") for finding in findings if finding["status"] == "missing"
+    }
     assert checks == {"calibration.current", "converter", "quench", "interference", "response", "leak", "dryer"} | {
         "methane_response",
         "oxygen_interference",
@@ -116,7 +120,9 @@ def test_a_carbon_error_counts_as_the_record_says(lab, stated, status):
 def test_the_composite_carbon_error_may_stand_for_every_mode(lab):
     draft = steady(lab, "part1039", sampling="raw-air-fuel", seconds=60, method={"carbon_balance": True})
     outcome = judged(draft.put(FUEL, 1.2 * draft.table[FUEL][420:], range(420, 480)))
-    assert [(one["subject"], one["status"]) for one in outcome.findings("carbon.error")] == [("all modes", "pass")]
+    assert [(finding["subject"], finding["status"]) for finding in outcome.findings("carbon.error")] == [
+        ("all modes", "pass")
+    ]
     # At idle, the air brings 2.9 % as much carbon as the fuel.
     assert outcome.value("carbon_error_relative", 8) == pytest.approx(-100 * 0.2 / 1.229, abs=0.02)
 
@@ -168,7 +174,7 @@ def test_the_power_in_the_test_can_contradict_every_declared_one(lab):
 def test_the_ambient_temperature_counts_before_a_window_too(lab):
     draft = steady(lab, seconds=120, engine={"ambient_sensitive": True}).put("ambient_temperature [degC]", 25.0)
     outcome = judged(draft.put("ambient_temperature [degC]", 35.0, range(60)))
-    assert [one["status"] for one in outcome.findings("conditions.temperature")] == ["fail", "fail"]
+    assert [finding["status"] for finding in outcome.findings("conditions.temperature")] == ["fail", "fail"]
 
 
 @pytest.mark.parametrize(
@@ -198,8 +204,8 @@ def test_a_log_gives_the_same_result_in_blocks_as_whole(lab, monkeypatch):
     draft = transient(lab, "dilute")
     whole = judged(draft).json["results"]
     monkeypatch.setattr("compliance.quantities.steps.BLOCK", 50)
-    assert {name: one["value"] for name, one in judged(draft).json["results"].items()} == pytest.approx(
-        {name: one["value"] for name, one in whole.items()}, rel=1e-8
+    assert {name: result["value"] for name, result in judged(draft).json["results"].items()} == pytest.approx(
+        {name: result["value"] for name, result in whole.items()}, rel=1e-8
     )
 
 

@@ -52,7 +52,7 @@ def test_hang_up_is_asked_for(lab):
 
 def test_a_test_with_no_gases_lacks_drift_and_range(lab):
     outcome = lab.test().drop(HC, CO, CO2, NOX).checked_by("analyzer.drift", "analyzer.range", "analyzer.hang_up")
-    assert [(one["id"], one["status"]) for one in outcome.findings("analyzer")] == [
+    assert [(finding["id"], finding["status"]) for finding in outcome.findings("analyzer")] == [
         ("analyzer.drift", "missing"),
         ("analyzer.range", "missing"),
     ]

@@ -14,8 +14,9 @@ from compliance.checking import check
 from compliance.checking.discovery import ENTRY_POINT_GROUP, installed_checks
 from compliance.records.base import Group
 
-PACKAGE = Path(__file__).parent / "own_package"
+PACKAGE = Path(__file__).parents[1] / "own_package"
 PROJECT = tomllib.loads((PACKAGE / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+EXAMPLE = Path(__file__).with_name("example_lab_check.py")
 IMPORTS = "import sys\nfrom compliance.checking import check\nfrom compliance.findings import Finding, Status\n"
 
 
@@ -53,7 +54,7 @@ def one_check(body, arguments='"own.one"'):
 
 
 def errors_in(result):
-    return [one for one in json.loads(result.stdout)["findings"] if one["status"] == "error"]
+    return [finding for finding in json.loads(result.stdout)["findings"] if finding["status"] == "error"]
 
 
 def test_it_shows_in_check_and_rules(site, run, lab):
@@ -62,7 +63,11 @@ def test_it_shows_in_check_and_rules(site, run, lab):
     assert all(words in shown for words in ("own.notes", "The record has no notes.", "package lab-checks 1.0"))
     assert "A propane check has notes. (package lab-checks 1.0)" in run("rules", "part90").stdout
     *built_in, own = json.loads(run("rules", "--json").stdout)["checks"]
-    assert (own["id"], own["package"], {one["package"] for one in built_in}) == ("own.notes", "lab-checks 1.0", {None})
+    assert (own["id"], own["package"], {listed["package"] for listed in built_in}) == (
+        "own.notes",
+        "lab-checks 1.0",
+        {None},
+    )
 
 
 @pytest.mark.usefixtures("drawn_once")
@@ -145,9 +150,9 @@ def test_what_it_prints_stays_out_of_the_json(site, run, lab):
 
 def test_leaving_it_out_does_not_lift_the_required_findings(site):
     site.install()
-    ids = {one.id for one in installed_checks().checks}
+    ids = {installed.id for installed in installed_checks().checks}
     registries = [installed_checks().only(ids - {left_out}) for left_out in ("own.notes", "cvs.propane")]
-    assert [(one.partial, one.enforces_required) for one in registries] == [(True, True), (True, False)]
+    assert [(registry.partial, registry.enforces_required) for registry in registries] == [(True, True), (True, False)]
 
 
 def test_a_module_that_hides_the_built_in_checks_is_named(site, run, lab, tmp_path, monkeypatch):
@@ -164,7 +169,7 @@ def test_one_package_may_give_one_id_to_checks_of_two_kinds(site, run, lab):
     first, second = (one_check(body, f'"own.one", "{kind}"') for kind in ("cfv-calibration", "propane-check"))
     site.install(first.replace("def one", "def other") + second)
     found = json.loads(run("check", lab.propane().path, "--json").stdout)["findings"]
-    assert [one["subject"] for one in found if one["id"] in ("own.one", "check.load")] == ["propane-check"]
+    assert [finding["subject"] for finding in found if finding["id"] in ("own.one", "check.load")] == ["propane-check"]
 
 
 def test_it_cannot_change_the_samples_that_other_checks_judge(site, run, example):
@@ -182,3 +187,14 @@ def test_what_a_lab_may_import():
 def test_a_group_stands_for_its_kinds():
     kinds = check("own.one", Group.FLOW_METER, "propane-check")(lambda case: []).kinds
     assert kinds == ("cfv-calibration", "pdp-calibration", "ssv-calibration", "propane-check")
+
+
+@pytest.mark.parametrize(("understated", "status"), [(0.4, "pass"), (0.6, "fail")])
+def test_the_example_that_calculates_can_be_explained(site, run, lab, understated, status):
+    nox = lab.test().evaluate().json["results"]["nox"]["value"]
+    site.install(EXAMPLE.read_text())
+    path = lab.test(claimed={"nox": f"{nox / (1 + understated / 100):.6f} g/kWh"}).path
+    findings = json.loads(run("check", path, "--json").stdout)["findings"]
+    (finding,) = (finding for finding in findings if finding["id"] == "own.reported_nox")
+    assert (finding["status"], finding["value"]) == (status, pytest.approx(understated, abs=1e-3))
+    assert "reported NOx" in run("explain", path, "own.reported_nox").stdout

@@ -118,7 +118,9 @@ def test_a_channel_may_stand_still_only_while_the_reference_does(lab):
 )
 def test_a_bag_must_follow_a_flow_that_varies(lab, cell, statuses):
     draft = highway_log(lab.cell(heat_exchanger=True, **cell), flow=30 - trace(100)[1] / 40, constants={"co": "40 ppm"})
-    assert {one["subject"]: one["status"] for one in quick(draft.drop(CO)).findings("sampling.flow")} == statuses
+    assert {
+        finding["subject"]: finding["status"] for finding in quick(draft.drop(CO)).findings("sampling.flow")
+    } == statuses
 
 
 def test_flow_compensation_needs_the_flow_beside_the_gases(lab):

@@ -19,7 +19,7 @@ from tests.support.builders import HC, NOX, TORQUE
 
 def evaluate_with(checks, *drafts):
     bundles = [Folders().load(draft.path)[0] for draft in drafts]
-    return [one.to_json() for one in Evaluator(Registry(tuple(checks))).evaluate(bundles)]
+    return [evaluation.to_json() for evaluation in Evaluator(Registry(tuple(checks))).evaluate(bundles)]
 
 
 def errors_of(answer):
@@ -31,13 +31,15 @@ def deviation(finding, subject):
 
 
 def test_a_required_finding_that_no_check_gives_is_an_error(lab):
-    (answer,) = evaluate_with([one for one in installed_checks().checks if one.id != "cvs.propane"], lab.propane())
+    (answer,) = evaluate_with(
+        [installed for installed in installed_checks().checks if installed.id != "cvs.propane"], lab.propane()
+    )
     assert (answer["verdict"], errors_of(answer)) == ("incomplete", ["cvs.propane.recovery"])
 
 
 def test_a_labs_own_check_cannot_stand_in_for_a_required_one(lab):
     passing = check("own")(lambda case: [Finding("cvs.propane.recovery", Status.PASS, "", "")])
-    others = [one for one in installed_checks().checks if one.id != "cvs.propane"]
+    others = [installed for installed in installed_checks().checks if installed.id != "cvs.propane"]
     (answer,) = evaluate_with([*others, replace(passing, package="lab-checks 1.0")], lab.propane())
     assert errors_of(answer) == ["cvs.propane.recovery"]
 
@@ -139,5 +141,5 @@ def test_a_run_validates_its_logs_together_and_each_calibration_once(example, pa
         checked.evaluation
         for checked in check_records([example.record("T-102").put(NOX, None, 100).path, "lost", passing.path])
     ]
-    assert [one.verdict for one in evaluations] == ["fail", "unreadable", "pass"]
+    assert [evaluation.verdict for evaluation in evaluations] == ["fail", "unreadable", "pass"]
     assert (len([count for count in stacks if count]), len(parsed)) == (1, len(set(parsed)))

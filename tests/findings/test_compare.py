@@ -73,3 +73,10 @@ def test_a_limit_names_its_owner(owner, authority):
 def test_a_policy_only_tightens_a_rules_limit(policy, bounds, refused):
     limit, would_loosen = TWO_PERCENT.under_policy(LimitPolicy(**policy))
     assert ((limit.low, limit.high), would_loosen) == (bounds, refused)
+
+
+@pytest.mark.parametrize(("value", "action", "add"), [(1, "", ""), (3, "Act.", "key = 1")])
+def test_only_a_value_outside_gets_the_action_and_the_lines_to_add(value, action, add):
+    finding = TWO_PERCENT.judge("id", "subject", "it", value, "Act.", remark="Noted.", add="key = 1", declared=True)
+    assert (finding.action, finding.add, finding.declared) == (action, add, True)
+    assert finding.message == f"It is {value} %; the limit is ±2 %. Noted."

@@ -99,8 +99,8 @@ def test_a_waived_record_shows_wherever_a_verdict_rests_on_it(example, run, tmp_
         assert run("report", record.path, "-o", tmp_path / "report.html", "--force").exit_code == 0
         assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
     status = json.loads(run("status", example.folder, "--on", "2026-03-10", "--json").stdout)
-    assert [one["rests_on"] for one in status["checks"] if one["record"] == "LEAK-3-0310"] == [answer["rests_on"]]
-    assert answer["rests_on"] in [one["rests_on"] for one in status["tests"]]
+    assert [entry["rests_on"] for entry in status["checks"] if entry["record"] == "LEAK-3-0310"] == [answer["rests_on"]]
+    assert answer["rests_on"] in [entry["rests_on"] for entry in status["tests"]]
 
 
 def test_so_does_a_declared_one(example, passing, run):

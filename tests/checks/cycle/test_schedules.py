@@ -164,7 +164,7 @@ def test_a_highway_engines_reference_is_made_from_its_map(lab, name, full_share,
     outcome = judged(draft)
     assert outcome.status("cycle") == "pass"
     assert outcome.finding("cycle.regression.torque.error")["value"] == pytest.approx(0, abs=1e-9)
-    whole, eased = (one.finding("cycle.work") for one in (outcome, judged(draft.scale(TORQUE, 0.8))))
+    whole, eased = (run.finding("cycle.work") for run in (outcome, judged(draft.scale(TORQUE, 0.8))))
     assert whole["value"] == pytest.approx(0, abs=1)
     assert 100 + eased["value"] == pytest.approx(0.8 * (100 + whole["value"]))
 

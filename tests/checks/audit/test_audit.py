@@ -27,7 +27,7 @@ def examined(name, began=EIGHT, verdict=Verdict.PASS, in_period=True, named=None
 
 
 def found(check, *records, reuses=()):
-    every, nothing = {one.heading.name: one for one in records}, Measurements((), {}, {})
+    every, nothing = {record.heading.name: record for record in records}, Measurements((), {}, {})
     calculation = AuditCalculation(measurements=nothing, results={}, scope=Scope(), every=every, reuses=reuses)
     return list(check.run(SimpleNamespace(calculation=calculation)))
 

@@ -248,7 +248,7 @@ def test_a_whole_column_of_nonsense_fails_without_a_crash(passing, column, value
 
 def test_a_window_that_passes_has_its_own_expectations_as_evidence(lab):
     finding = lab.short_test(seconds=120).checked_by("data.continuity").finding("data.continuity", "mode 1")
-    evidence = {one["expectation"].removeprefix("expect_column_values_"): one for one in finding["evidence"]}
+    evidence = {entry["expectation"].removeprefix("expect_column_values_"): entry for entry in finding["evidence"]}
     assert evidence["to_be_between"]["columns"] == ["time_step", "time_step_in_periods", "period"]
     assert (evidence["to_be_between"]["element_count"], "lab policy" in finding["citation"]) == (120, False)
 

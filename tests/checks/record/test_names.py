@@ -23,7 +23,7 @@ def test_the_nearest_names_are_offered(typed, meant):
 
 
 @pytest.mark.parametrize(
-    ("one", "other", "expected"),
+    ("name", "signature", "expected"),
     [
         ("Test operator", " test  OPERATOR", True),
         ("Operator, T.", "Test Operator (QA)", True),
@@ -32,8 +32,8 @@ def test_the_nearest_names_are_offered(typed, meant):
         ("Manager", None, False),
     ],
 )
-def test_one_person_is_known_however_they_sign(one, other, expected):
-    assert same_person(one, other) is expected
+def test_one_person_is_known_however_they_sign(name, signature, expected):
+    assert same_person(name, signature) is expected
 
 
 def test_a_calibration_of_an_unlisted_instrument_keeps_its_results(lab):

@@ -45,7 +45,9 @@ def test_the_intermediate_speed_is_judged_where_the_cycle_has_one(lab, cycle, st
 def test_a_band_says_what_it_is_of(lab):
     """89.410 allows 2 % of the speed, 2 % of the maximum torque and, at idle, the maker's band."""
     draft = heavy.nonroad(lab).scale(SPEED, 1.1).put(TORQUE, 100.0, [1])
-    found = {(one.id, one.subject): one for one in draft.evaluation_by("mode.speed", "mode.load").findings}
+    found = {
+        (finding.id, finding.subject): finding for finding in draft.evaluation_by("mode.speed", "mode.load").findings
+    }
     assert "(set to 2200 rpm ±2 %)" in found["mode.speed", "mode 1"].message
     assert "(set to 800 rpm ±50 rpm)" in found["mode.speed", "mode 8"].message
     assert "±2 % of full load)" in found["mode.load", "mode 2"].message

@@ -34,9 +34,8 @@ def check_listed_tests(case: FamilyCase) -> Iterator[Finding]:
             yield _judge_validity(case, member)
         claims = [finding for finding in member.evaluation.with_status(Status.FAIL) if finding.is_under("claim")]
         if member.listed and claims:
-            message = (
-                f"{member.id} claims a result that its data do not give: {naming(claims)}. The recomputed one is used."
-            )
+            wrong = naming(claims)
+            message = f"{member.id} claims a result that its data do not give: {wrong}. The recomputed one is used."
             yield _report(member, "family.claim", Status.WARN, message, "Correct the claim.")
 
 

@@ -39,8 +39,9 @@ def require_comparable_names(certificates: Iterable[x509.Certificate], source: s
         try:
             _ = certificate.subject.hashable, certificate.issuer.hashable
         except ValueError as error:
+            holder = get_common_name(certificate.subject)
             raise InputError(
-                f'{source}: the names in the certificate of "{get_common_name(certificate.subject)}" cannot be compared '
+                f'{source}: the names in the certificate of "{holder}" cannot be compared '
                 f"({error}). Use a certificate with plainer names."
             ) from None
 

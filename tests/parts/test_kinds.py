@@ -1,10 +1,9 @@
 """Every kind of record has all its pieces, and a part says all about a kind in one entry."""
 
-from pathlib import Path
+from importlib.resources import files
 
 import pytest
 
-import report_templates
 from compliance.calculations.common.calculation import calculate_nothing
 from compliance.checking.discovery import installed_checks
 from compliance.findings.limit import at_most
@@ -22,7 +21,7 @@ def test_a_kind_has_its_model_its_calculator_a_check_and_a_template(kind):
     assert all(procedure.required[kind] for procedure in procedures), "Name the findings that it must get."
     # The checks of a whole group say nothing of what is particular to one kind.
     assert any(check.kinds == (kind,) for check in installed_checks().checks), "Add a check of this kind alone."
-    template = Path(report_templates.__file__).with_name(f"{kind.replace('-', '_')}.html")
+    template = files("compliance.templates") / f"{kind.replace('-', '_')}.html"
     assert template.is_file(), f"Add {template.name} to report_templates."
 
 

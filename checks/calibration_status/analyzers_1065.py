@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.analyzers.contamination import judge_age
+from checks.analyzers.contamination import judge_hours_since
 from checks.calibration_status.instrument_use import ID, list_instrument_uses
 from checks.calibration_status.required_checks import (
     find_principle,
@@ -65,7 +65,9 @@ def check_leak_check(case: Part1065Case) -> Iterator[Finding]:
         if prior and prior.record and prior.passed and "interval.leak" in case.limits:
             what = f"the age of the leak check {prior.label}"
             action = "Check for leaks within eight hours before a test."
-            age = judge_age(case, "interval.leak", replace(finding, id=f"{ID}.leak"), what, prior.record.date, action)
+            age = judge_hours_since(
+                case, "interval.leak", f"{ID}.leak", finding.subject, what, prior.record.date, action
+            )
             finding = replace(age, source=finding.source) if age.status.rank <= finding.status.rank else finding
         yield finding
 

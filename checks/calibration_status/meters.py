@@ -110,7 +110,8 @@ def _report_unmeasured(case: EmissionCase, served: set[str]) -> Iterator[Finding
     unserved: dict[str, list[str]] = {}
     auxiliary = list_auxiliary_measurements(case)
     # A fuel timer is needed only where it is among the auxiliary measurements.
-    for channel in (*(channel for channel in case.calculation.channels if channel != "fuel_time"), *auxiliary):
+    read = [channel for channel in case.calculation.channels if channel != "fuel_time"]
+    for channel in (*read, *auxiliary):
         needed = BECOMES.get(channel, channel)
         either = {channel, needed}
         if case.procedure.accuracy_rules(needed) and not served & either and not find_substitute(case, channel):

@@ -113,7 +113,7 @@ PROCEDURE = Procedure(
         paragraphs=paragraphs(PART),
         equations=equations(PART),
         borrowed={
-            "90.104": "How Part 91 applies a deterioration factor could not be confirmed against the printed rule. As "
+            "90.104": "How Part 91 applies a deterioration factor was not read in the printed rule. As "
             "in 40 CFR 90.104, the factor multiplies the result, and is never below 1."
         },
         notes={

@@ -7,6 +7,7 @@ import pytest
 from compliance.checking import check
 from compliance.findings.limit import at_most
 from compliance.parts import editions_of
+from compliance.parts.part1065.procedure import build_on_part_1065
 from compliance.quantities.units import PERCENT
 from compliance.records.lab import LimitPolicy
 from compliance.rules.citations import Topic
@@ -54,6 +55,13 @@ def test_a_citation_of_another_part_or_of_none_is_refused(citation):
         replace(PART_1045, limits={"own": at_most("own", "", 1, PERCENT, citation)})
     with pytest.raises(ValueError, match="which is not in Part 1045 or 1065"):
         replace(PART_1045.citations, paragraphs={**PART_1045.citations.paragraphs, Topic.PHASES: citation})
+
+
+def test_a_part_on_part_1065_must_set_the_limits_that_are_left_to_it():
+    keys = ("title", "citations", "traits", "accepts", "new_record", "ignition", "cycles", "standards")
+    limits = [limit for key, limit in PART_1045.limits.items() if key not in ("mode.power", "durability.end")]
+    with pytest.raises(ValueError, match=r"Part 1045 needs a limit for mode\.power and durability\.end"):
+        build_on_part_1065(part="1045", limits=limits, unchecked="", **{key: getattr(PART_1045, key) for key in keys})
 
 
 def test_a_part_cannot_start_a_record_with_a_key_that_none_has():

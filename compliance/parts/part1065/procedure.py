@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
+from compliance.base.wording import listed
 from compliance.calculations.calibrations.propane import CARBON_ATOMS
 from compliance.equations import molar
 from compliance.equations.flows import DRY_AIR_MOLAR_MASS
@@ -23,6 +24,9 @@ from compliance.rules.traits import Trait
 
 RAMPED = "ramped"
 GREENHOUSE_DECIMALS = {"co2": 0, "ch4": 3, "n2o": 3}
+# The limits that checks take from the part that sets the standards, and those that a family needs besides.
+LEFT_TO_EACH_PART = ("mode.power", "engine.power", "durability.low_hour")
+OF_DURABILITY = ("durability.spacing", "durability.beyond", "durability.points", "durability.end")
 OMISSIONS = ("motoring", "idle", "enhanced-idle", "closed-throttle", "full-throttle")
 OPTIONS = (
     *("nmhc", "pm_background_filter", "feedback_delay", "omit", "dryer_pressure", "fid_ethane_response", "no_fraction"),
@@ -127,6 +131,10 @@ def build_on_part_1065(
 
     `traits`, `limits` and `unchecked` add to those of Part 1065. `Rules` describes each argument.
     """
+    own_limits = by_name(f"part{part}", limits)
+    needed = (*LEFT_TO_EACH_PART, *OF_DURABILITY) if standards.durability else LEFT_TO_EACH_PART
+    if absent := [key for key in needed if key not in own_limits]:
+        raise ValueError(f"Part {part} needs a limit for {listed(absent)}. See the LIMITS of Part 1045.")
     greenhouse_gases = {gas: (decimals, f"{part}.235(g)") for gas, decimals in GREENHOUSE_DECIMALS.items()}
     test = replace(EMISSION_TEST, unchecked=f"{EMISSION_TEST.unchecked}; {unchecked}")
     return replace(
@@ -143,6 +151,6 @@ def build_on_part_1065(
         cycles=cycles,
         tolerances=tolerances or {},
         standards=replace(standards, reported_decimals=standards.reported_decimals or greenhouse_gases),
-        limits={**PROCEDURE.limits, **by_name(f"part{part}", limits)},
+        limits={**PROCEDURE.limits, **own_limits},
         advised=advised,
     ).with_kinds({"emission-test": test, "family": FAMILY})

@@ -14,8 +14,8 @@ PART_1065 = "tests/equations/test_published_1065.py::test_worked_example"
 OLDER_PARTS = "tests/calculations/test_published.py::test_worked_example"
 ANY_EXHAUST = "tests/calculations/part1065/test_masses.py::test_the_masses_of_any_exhaust_are_recovered"
 ATOM_BALANCES = (
-    ("Part 1065, raw: random fuels and airs, lean and rich", 2e-4, ANY_EXHAUST),
-    ("Part 1065, dilute: the same", 5e-3, ANY_EXHAUST),
+    ("Part 1065, raw, with random fuels and air, both lean and rich", 2e-4, ANY_EXHAUST),
+    ("Part 1065, dilute, with the same fuels and air", 5e-3, ANY_EXHAUST),
     ("Part 86, dilute", 5e-3, "tests/calculations/test_part86.py::test_each_fuel_gives_its_true_masses"),
     ("Part 89, raw", 0.015, "tests/calculations/test_part89.py::test_raw_exhaust_gives_the_true_masses"),
     ("Part 89, dilute", 5e-3, "tests/calculations/test_part89.py::test_dry_bags_give_the_true_masses"),
@@ -31,8 +31,8 @@ def _json(name: str) -> Any:
 def _held_to(tolerance: float, test: str) -> str:
     """The page states no tolerance that its test does not have."""
     file, name = test.split("::")
-    (function,) = (one for one in ast.parse(read(ROOT / file)).body if getattr(one, "name", "") == name)
-    if tolerance not in (one.value for one in ast.walk(function) if isinstance(one, ast.Constant)):
+    (function,) = (node for node in ast.parse(read(ROOT / file)).body if getattr(node, "name", "") == name)
+    if tolerance not in (node.value for node in ast.walk(function) if isinstance(node, ast.Constant)):
         raise ValueError(f"{test} no longer has the tolerance {tolerance}.")
     return f"{100 * tolerance:g} %" if tolerance > 1e-6 else f"{tolerance:.0e} of the value".replace("e-0", "e-")
 
@@ -44,8 +44,8 @@ def _file(test: str) -> str:
 def published() -> str:
     newer = _json("equations/published-1065.json")
     older = _json("calculations/published-86-89.json")["vectors"]
-    examples = Counter(one["status"] for one in newer)
-    outputs = Counter(output["status"] for one in older for output in one["outputs"])
+    examples = Counter(example["status"] for example in newer)
+    outputs = Counter(output["status"] for example in older for output in example["outputs"])
     rows = [
         (
             f"{len(newer)} examples and tables of Part 1065",
@@ -67,7 +67,14 @@ def published() -> str:
     ]
     if examples or outputs:
         raise ValueError(f"The page has no column for {[*examples, *outputs]}.")
-    header = ("Printed in 40 CFR", "Equal to the last digit", "Rounded in print", "Differ", "Answer not seen", "Test")
+    header = (
+        "Printed in 40 CFR",
+        "Equal to the last digit",
+        "Equal but for rounding",
+        "Different",
+        "Printed answer not available",
+        "Test",
+    )
     return table(header, rows)
 
 
@@ -76,46 +83,51 @@ def certified() -> str:
     families = {result["engine_family"] for result in results}
     row = (
         f"{len(results)} results of {len(families)} heavy-duty highway families",
-        "Each, at the decimals that EPA lists",
-        "Each passes, against the limit that EPA lists",
+        "Each equals EPA's, to the decimals that EPA lists",
+        "Each passes against the limit that EPA lists",
         code("tests/calculations/test_certified.py"),
     )
-    return table(("Certified by EPA", "Equal after deterioration", "Verdict", "Test"), [row])
+    return table(("Certified by EPA", "Result after deterioration", "Verdict", "Test"), [row])
 
 
 def atom_balances() -> str:
     rows = ((what, _held_to(tolerance, test), _file(test)) for what, tolerance, test in ATOM_BALANCES)
-    return table(("Method", "True masses returned within", "Test"), rows)
+    return table(("Method", "The results are this close to the true masses", "Test"), rows)
 
 
 def other_evidence() -> str:
     cases = [json.loads(read(path)) for path in (TESTS / "cases").rglob("expected.json")]
-    tolerances = [100 * one["tolerance"] for one in cases if one.get("results") or one.get("intervals")]
+    tolerances = [100 * case["tolerance"] for case in cases if case.get("results") or case.get("intervals")]
     formulas = "tests/equations/test_equations.py::test_the_printed_formula_is_the_arithmetic_that_runs"
     rows = [
         (
             f"Each of the {len(equations())} equations",
-            "A published figure, or arithmetic written out beside it",
+            "The example in its docstring",
             "Half a unit of the last digit",
             _file(formulas),
         ),
-        ("The formula that a report prints for each", "The function that runs", _held_to(1e-9, formulas), "The same"),
+        (
+            "The formula that a report prints for each equation",
+            "The code that calculates it",
+            _held_to(1e-9, formulas),
+            _file(formulas),
+        ),
         (
             f"{len(cases)} whole records, good and faulty",
-            f"Their expected findings; for {len(tolerances)}, results calculated apart from the product",
+            f"Their expected findings and, for {len(tolerances)} of them, results that were calculated separately",
             f"{min(tolerances):g} to {max(tolerances):g} %",
             code("tests/test_acceptance.py"),
         ),
         (
-            "Each limit; one that parts share, under at least one of them",
-            "A record inside it and one outside, with the number typed again",
-            "The status expected",
+            "Each limit (under at least one part, if several share it)",
+            "A record inside the limit and one outside it, made from a separate copy of the number",
+            "Each gets the expected status",
             code("tests/checks/test_limits.py"),
         ),
         (
             "Reports signed by earlier releases",
             "Their recomputation by this one",
-            "No difference that `verify` finds",
+            "`verify` finds no difference",
             code("tests/reports/test_releases.py"),
         ),
         (
@@ -125,4 +137,4 @@ def other_evidence() -> str:
             code("tests/reports/test_signatures.py"),
         ),
     ]
-    return table(("What", "Compared with", "Agreement", "Test"), rows)
+    return table(("What is tested", "Compared with", "Agreement", "Test"), rows)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
 from typer.testing import CliRunner
@@ -15,8 +16,8 @@ from compliance.parts.procedure import Procedure
 from tests.tools.manual.markdown import code, paragraphs, table
 
 Row = tuple[str, ...]
-LIMIT_HEADER = ("Key", "Of", "Limit", "Set by", "Outside it")
-CYCLE_HEADER = ("Cycle", "Engines", "Modes or phases", "Weights")
+LIMIT_HEADER = ("Key", "What is limited", "Limit", "Source", "Status outside the limit")
+CYCLE_HEADER = ("Cycle", "For which engines", "Modes or phases", "Weighting factors")
 
 
 def cited(citation: str) -> str:
@@ -24,13 +25,20 @@ def cited(citation: str) -> str:
 
 
 def _sections() -> dict[str, list[Procedure]]:
-    """The widest first."""
-    sections = {"Every part": [*PROCEDURES], "Part 1065": [one for one in PROCEDURES if "part-1065" in one.traits]}
-    for part in sorted({one.part for one in PROCEDURES} - {"1065"}, key=lambda part: (len(part) < 4, int(part))):
+    """The procedures that each heading covers, the widest first."""
+    sections = {
+        "Every part": [*PROCEDURES],
+        "Part 1065": [procedure for procedure in PROCEDURES if "part-1065" in procedure.traits],
+    }
+    for part in sorted(
+        {procedure.part for procedure in PROCEDURES} - {"1065"}, key=lambda part: (len(part) < 4, int(part))
+    ):
         if part == "90":
-            sections["Parts 90 and 91"] = [one for one in PROCEDURES if one.part in ("90", "91")]
-        sections[f"Part {part}"] = editions = [one for one in PROCEDURES if one.part == part]
-        sections |= {f"Part {part}, edition {one.edition}": [one] for one in editions if len(editions) > 1}
+            sections["Parts 90 and 91"] = [procedure for procedure in PROCEDURES if procedure.part in ("90", "91")]
+        sections[f"Part {part}"] = editions = [procedure for procedure in PROCEDURES if procedure.part == part]
+        sections |= {
+            f"Part {part}, edition {procedure.edition}": [procedure] for procedure in editions if len(editions) > 1
+        }
     return sections
 
 
@@ -45,27 +53,29 @@ def _limit(procedure: Procedure, limit: Limit) -> Row:
 
 def _tables(procedure: Procedure, described: dict[str, Any]) -> dict[Row, list[Row]]:
     cycles = [
-        (code(one["name"]), engines, " ".join(one["modes"]), " ".join(f"{weight:.4g}" for weight in weights))
-        for one in described["cycles"]
-        for engines, weights in one["weights"].items()
+        (code(cycle["name"]), engines, ", ".join(cycle["modes"]), ", ".join(f"{weight:.4g}" for weight in weights))
+        for cycle in described["cycles"]
+        for engines, weights in cycle["weights"].items()
     ]
     return {
-        LIMIT_HEADER: sorted(_limit(procedure, limit) for limit in procedure.limits.values()),
+        LIMIT_HEADER: [_limit(procedure, limit) for limit in sorted(procedure.limits.values(), key=attrgetter("key"))],
         CYCLE_HEADER: cycles,
-        ("Engine", f"Standards, {procedure.standards.unit}"): [*procedure.standards.table],
+        ("Engine", f"Standards in {procedure.standards.unit}"): [*procedure.standards.table],
     }
 
 
 def _pieces() -> Iterator[str]:
     described = json.loads(CliRunner().invoke(app, ["rules", "--json"]).stdout)["procedures"]
-    left = {one: _tables(one, its) for one, its in zip(PROCEDURES, described, strict=True)}
+    left = {procedure: _tables(procedure, rules) for procedure, rules in zip(PROCEDURES, described, strict=True)}
     for heading, procedures in _sections().items():
         yield f"## {heading}"
         for header, rows in left[procedures[0]].items():
-            if shared := [row for row in rows if all(row in left[one].get(header, ()) for one in procedures)]:
+            if shared := [
+                row for row in rows if all(row in left[procedure].get(header, ()) for procedure in procedures)
+            ]:
                 yield table(header, shared)
-                for one in procedures:
-                    left[one][header] = [row for row in left[one][header] if row not in shared]
+                for procedure in procedures:
+                    left[procedure][header] = [row for row in left[procedure][header] if row not in shared]
 
 
 def limits() -> str:

@@ -54,16 +54,16 @@ class AnalyzerRange(Model):
     zero_after: Reading | None = per_run("The response to zero gas after the test", unit=OF_GAS, default=None)
     span_after: Reading | None = per_run("The response to span gas after the test", unit=OF_GAS, default=None)
     hang_up: Reading | None = per_run(
-        "The response to zero gas through the probe after the test", unit=OF_GAS, default=None
+        "For hydrocarbons: the response to zero gas through the probe after the test", unit=OF_GAS, default=None
     )
     contamination: Reading | None = per_run(
-        "The reading on zero gas through the probe before the test", unit=OF_GAS, default=None
+        "For hydrocarbons: the reading on zero gas through the probe before the test", unit=OF_GAS, default=None
     )
     background_contamination: Reading | None = per_run(
-        "The reading on the background system's last fill and purge", unit=OF_GAS, default=None
+        "For hydrocarbons: the reading on the background system's last fill and purge", unit=OF_GAS, default=None
     )
     contamination_at: Moment | None = per_run(
-        "When the first such reading was taken, like 2026-03-10T08:50:00", default=None
+        "When the contamination was first read, like 2026-03-10T08:50:00", default=None
     )
     delay: Annotated[Quantity, quantity(units.TIME)] | None = set_up(
         "The time by which the analyzer lags; 0 s if the log is aligned", unit="s", default=None

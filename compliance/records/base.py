@@ -98,7 +98,7 @@ class DataFile(Model):
         validation_alias=AliasChoices("sheet", "group"),
     )
     phase: Literal["cold", "hot"] | None = set_up(
-        "The phase of all its rows, if each phase has its own file", default=None
+        "The phase that the file holds, if each phase has its own file", default=None
     )
     dry: tuple[ChannelName, ...] = set_up(
         'The gases and air flows on a dry basis, like ["co", "co2"]; [] if all are wet', default=()
@@ -109,8 +109,8 @@ class DataFile(Model):
     clock_offset: Annotated[Quantity, quantity(dimensions.TIME)] | None = per_run(
         "How far this log's clock is ahead of the times in [modes]", unit="s", default=None
     )
-    columns: dict[ColumnName, Text] = set_up("Like [columns], for this file alone", default_factory=dict)
-    units: dict[ColumnName, Text] = set_up("Like [units], for this file alone", default_factory=dict)
+    columns: dict[ColumnName, Text] = set_up("The same as [columns], for this file alone", default_factory=dict)
+    units: dict[ColumnName, Text] = set_up("The same as [units], for this file alone", default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -123,7 +123,7 @@ class Deviation(Model):
     )
     subject: Text = one_off("The finding's subject, such as mode 5")
     reason: Text = one_off("Why the lab departed from the rule")
-    approved_by: Text = one_off("Who approved the deviation. It must not be the operator")
+    approved_by: Text = one_off("Who approved the deviation. This must not be the operator")
     regulator_approval: Text | None = one_off(
         "The number or date of EPA's letter. A failed check is waived only with one", default=None
     )
@@ -176,7 +176,7 @@ class Record(Model):
     id: Text = per_run("The lab's own name for this record")
     date: Moment = per_run("When the work began, like 2026-03-10 or 2026-03-10T09:30:00")
     procedure: ProcedureName = set_up("The part of 40 CFR that the record is judged by")
-    edition: Text | None = set_up("The edition of that part. Left out, the date decides", default=None)
+    edition: Text | None = set_up("The edition of that part. Left out, the one in force on the date", default=None)
     operator: Text | None = per_run("Who did the work", default=None)
     notes: Text | None = one_off("Remarks for the report", default=None)
     location: Text | None = set_up("Where the work was done, if not at the lab's address", default=None)

@@ -69,9 +69,11 @@ class Engine(Model):
     )
     ignition: Literal["spark", "compression"] | None = set_up("The engine's type of ignition", default=None)
     strokes: Annotated[Literal[2, 4], _DIGIT_IN_QUOTES] | None = set_up(
-        "The number of strokes in a cycle", default=None
+        "Whether the engine is a two-stroke or a four-stroke", default=None
     )
-    aspiration: Aspiration = set_up("How the engine is aspirated, for the atmospheric factor", default="natural")
+    aspiration: Aspiration = set_up(
+        "How the engine is aspirated, for the atmospheric factor. Under Part 89 it must be stated", default="natural"
+    )
     valves: Literal["side", "overhead"] | None = set_up(
         "The valve layout, for assigned factors and the side-valve standard", default=None
     )
@@ -79,7 +81,9 @@ class Engine(Model):
         "The engine's displacement", unit="cc", default=None
     )
     rated_power: Power | None = set_up("The engine's rated power", unit="kW", default=None)
-    family_power: Power | None = set_up("The family's power, on which the standards depend", unit="kW", default=None)
+    family_power: Power | None = set_up(
+        "The family's power, on which the standards depend. Left out, rated_power is used", unit="kW", default=None
+    )
     max_power: Power | None = set_up("The mapped maximum power", unit="kW", default=None)
     max_torque: Torque | None = set_up("The mapped maximum torque", unit="N*m", default=None)
     test_torque: Torque | None = set_up(
@@ -107,7 +111,10 @@ class Engine(Model):
     snowthrower: bool = set_up(
         "Whether it is a two-stroke for snowthrowers, which may take the handheld standards", default=False
     )
-    winter_only: bool = set_up("Whether the option for engines used only in winter is taken", default=False)
+    winter_only: bool = set_up(
+        "Whether the engine is used only in winter, and takes the option of meeting the CO standard alone",
+        default=False,
+    )
     nmhc_option: bool = set_up("Whether the NMHC option for natural gas is taken", default=False)
     idle_speed_tolerance: Speed | None = set_up(
         "The manufacturer's tolerance on the idle speed", unit="rpm", default=None

@@ -51,7 +51,7 @@ class Weighing(Model):
     """The session in which a test's filters were weighed. The weighings of the reference filters begin and end it."""
 
     room_in_range_since: Instant | None = per_run(
-        "The time since which both rooms had been in range, like 2026-03-10T06:00:00", default=None
+        "Since when the stabilization and weighing rooms had been in range, like 2026-03-10T06:00:00", default=None
     )
     zero_and_span_at: Instant | None = per_run(
         "When the balance was last zeroed and spanned before the filters were weighed", default=None

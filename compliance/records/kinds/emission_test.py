@@ -55,7 +55,7 @@ Factor = float | Quantity | Literal["assigned"]
 
 class EmissionMethod(Method):
     sample_time: Duration | None = set_up(
-        "The time at the end of each mode that is averaged. Left out, the rule's", unit="s", default=None
+        "The time at the end of each mode that is averaged. Left out, the rule's minimum", unit="s", default=None
     )
     dryer_dewpoint: Temperature | None = set_up(
         "The dew point behind the dryer, for the water left in dry gases", unit="degC", default=None
@@ -83,7 +83,7 @@ class EmissionMethod(Method):
     nox_humidity_form: Literal["humidity", "humidity-temperature"] = set_up(
         "The form of the NOx humidity factor; the second is for raw sampling", default="humidity"
     )
-    pm_background_filter: bool = set_up("Whether a background filter was used", default=True)
+    pm_background_filter: bool = set_up("Whether a background filter was used for PM", default=True)
     optional_hc_density: bool = set_up("Whether the HC of diesel fuel takes the density of gasoline's", default=False)
     unit_system: Literal["english", "si"] = set_up(
         "Which of the rule's two sets of constants is used", default="english"
@@ -106,9 +106,11 @@ class EmissionMethod(Method):
         gt=0.5,
         lt=1.5,
     )
-    no_fraction: float | None = set_up("NO's share of NOx, from 0 to 1", default=None, ge=0, le=1)
+    no_fraction: float | None = set_up(
+        "NO's share of NOx, from 0 to 1. Left out, 1 for spark ignition and 0.75 for a diesel", default=None, ge=0, le=1
+    )
     dilution_air: Literal["balance", "measured", "intake-air"] | None = set_up(
-        "How the amount of dilution air is found, for the background", default=None
+        "How the dilution air is found. Left out, measured if there is dilution_flow, else by the balance", default=None
     )
     carbon_balance: bool | None = set_up("Whether the lab runs the optional carbon balance verification", default=None)
 

@@ -13,7 +13,9 @@ BACKGROUND = "_background"
 
 def channels() -> str:
     vocabularies = {
-        one.part: {*one.accepts.channels} for one in PROCEDURES if int(one.part) < 1000 or one.part == "1065"
+        procedure.part: {*procedure.accepts.channels}
+        for procedure in PROCEDURES
+        if int(procedure.part) < 1000 or procedure.part == "1065"
     }
     vocabularies["1065"] |= {*PART_1065_PHASE_CHANNELS}
     by_unit = {name for channel in CHANNELS.values() for name in channel.alternatives} - {"intake_rh", "dilution_rh"}
@@ -21,17 +23,21 @@ def channels() -> str:
     for name, channel in CHANNELS.items():
         if name not in by_unit and not name.endswith(BACKGROUND):
             groups[tuple(part for part, names in vocabularies.items() if name in names)].append(channel)
-    header, sections = ("Channel", "Is", "In units such as", "Possible"), []
+    header, sections = ("Channel", "Meaning", "Example units", "Possible values"), []
     for parts in sorted(groups, key=lambda parts: -len(parts)):
-        heading = "Every part" if len(parts) == len(vocabularies) else f"Part{'s' * (len(parts) > 1)} {listed(parts)}"
+        heading = "Every part" if len(parts) == len(vocabularies) else _name_parts(parts)
         sections.append(f"## {heading}\n\n{table(header, map(_row, groups[parts]))}")
     return paragraphs(*sections)
 
 
+def _name_parts(parts: tuple[str, ...]) -> str:
+    return f"Parts {listed(parts)}" if len(parts) > 1 else f"Part {parts[0]}"
+
+
 def _row(channel: Channel) -> tuple[str, ...]:
     forms = (channel, *(CHANNELS[name] for name in channel.alternatives))
-    name = code(channel.name) + " (B)" * (channel.name + BACKGROUND in CHANNELS)
-    return name, channel.label, code(*(one.example for one in forms)), _possible(channel)
+    name = f"{code(channel.name)} (B)" if channel.name + BACKGROUND in CHANNELS else code(channel.name)
+    return name, channel.label, code(*(form.example for form in forms)), _possible(channel)
 
 
 def _possible(channel: Channel) -> str:

@@ -28,7 +28,7 @@ def prose(text: str) -> str:
 
 
 def blocks(text: str) -> list[Block]:
-    return [Block(found[2], dedent(found[3])) for found in _FENCED.finditer(text)]
+    return [Block(match[2], dedent(match[3])) for match in _FENCED.finditer(text)]
 
 
 def spans(text: str) -> list[str]:
@@ -46,11 +46,11 @@ def anchors(text: str) -> set[str]:
 
 
 def generated_names(text: str) -> list[str]:
-    return [found[2] for found in _GENERATED.finditer(text)]
+    return [match[2] for match in _GENERATED.finditer(text)]
 
 
 def regenerated(text: str, writers: Mapping[str, Callable[[], str]]) -> str:
-    return _GENERATED.sub(lambda found: f"{found[1]}\n{writers[found[2]]()}\n\n{found[3]}", text)
+    return _GENERATED.sub(lambda match: f"{match[1]}\n{writers[match[2]]()}\n\n{match[3]}", text)
 
 
 def code(*names: str) -> str:
@@ -67,7 +67,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def _escaped(cell: str) -> str:
     """A star marks what is recalled, and must not begin emphasis; a bar must not end the cell."""
     pieces = re.split(r"(`[^`]*`)", cell)
-    return "".join(one if one.startswith("`") else one.replace("*", r"\*") for one in pieces).replace("|", r"\|")
+    escaped = (piece if piece.startswith("`") else piece.replace("*", r"\*") for piece in pieces)
+    return "".join(escaped).replace("|", r"\|")
 
 
 def paragraphs(*parts: str) -> str:

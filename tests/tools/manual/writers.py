@@ -1,6 +1,6 @@
 """Which function writes each block that the manual marks as generated."""
 
-from tests.tools.manual import channels, checks, evidence, limits, readings
+from tests.tools.manual import channels, checks, evidence, keys, limits, readings
 
 WRITERS = {
     "channels": channels.channels,
@@ -14,4 +14,5 @@ WRITERS = {
     "certified": evidence.certified,
     "atom-balances": evidence.atom_balances,
     "other-evidence": evidence.other_evidence,
+    **keys.find_writers(),
 }

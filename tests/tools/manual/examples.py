@@ -1,4 +1,4 @@
-"""The examples before the tables of keys: records of the example lab, or of `records/` for tables that the lab lacks."""
+"""The examples before the tables of keys: records of the example lab or, for tables that it lacks, of `records/`."""
 
 import re
 import tomllib

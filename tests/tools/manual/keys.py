@@ -1,7 +1,7 @@
 """The tables of keys, from the models of the records. Each follows an example.
 
-A page places the table of a model with a block named `keys-MODEL`, or `keys-MODEL-RECORD` to choose the example. A table
-that no page places follows the table that holds it, and a kind that no page places follows the keys of every record.
+A page places the table of a model with a block named `keys-MODEL`, or `keys-MODEL-RECORD` to choose the example.
+A table that no page places follows the table that holds it. A kind that no page places follows the keys of its base.
 """
 
 from collections.abc import Callable, Iterator

@@ -1,7 +1,7 @@
 """The limits of Part 1065 on weighing, dilution, bags, a cold start and humidity; and the lowest f of Part 90."""
 
 from tests.checks.probes import both_ways, probe
-from tests.checks.test_weighing import weighed
+from tests.checks.sampling.test_weighing import weighed
 from tests.support.molar import CVS, WATER, steady, transient, with_pm
 
 DIESEL = ["part1039"]

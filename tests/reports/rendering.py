@@ -1,8 +1,10 @@
 """A record's report as a view, as HTML and as text, with no command, signature or PDF."""
 
 import re
+from functools import cache
 from html import unescape
 from io import BytesIO
+from pathlib import Path
 
 from pypdf import PdfReader
 
@@ -14,6 +16,7 @@ from compliance.reports.signatory import Signatory
 from compliance.reports.views.report import build_view
 from compliance.store.bundles import Folders
 
+EXAMPLE_LAB = Path(__file__).parents[2] / "fixtures" / "example-lab"
 IMPRINT = Imprint.new()
 SIGNATORY = Signatory("Test signer", None, "Test signer", True, "0" * 64)
 SUMMARY_ONLY = ".details { display: none }"
@@ -29,8 +32,13 @@ def report_of(path):
     return Report(evaluation, IMPRINT, own_templates(evaluation.case), SIGNATORY, embeds_inputs=True)
 
 
-def view_of(path):
-    evaluation = evaluate(path)
+@cache
+def example_report(name):
+    """The report of one of the example lab's records, as it stands. It is immutable, so tests share it."""
+    return report_of(next(EXAMPLE_LAB.glob(f"*/{name}/record.toml")))
+
+
+def view_of(evaluation):
     return build_view(evaluation, evaluation.case, IMPRINT, SIGNATORY)
 
 

@@ -12,7 +12,7 @@ from compliance.base.errors import InputError
 from compliance.reports.pdf import render_pdf
 from tests.reports.forging import Unsigned
 from tests.reports.keys import serving
-from tests.reports.rendering import SUMMARY_ONLY, html_of, text_of, view_of
+from tests.reports.rendering import SUMMARY_ONLY, evaluate, html_of, text_of, view_of
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="60" height="20"><rect width="60" height="20"/>{}</svg>'
 EXTENDING = '{{% extends "product/base.html" %}}\n{{% block {} %}}{}{{% endblock %}}'
@@ -53,7 +53,7 @@ def test_a_logo_in_cmyk_or_svg_is_drawn_the_same_each_time(lab, failed_check, na
     (lab.folder / "logo.svg").write_text(SVG.format("<text y='9'>Lab mark</text>"))
     lab.register.set(logo=name)
     assert name in {Path(file["name"]).name for file in Unsigned(failed_check).manifest["inputs"] if file["attachment"]}
-    html = f'<img src="{view_of(failed_check).logo}">'
+    html = f'<img src="{view_of(evaluate(failed_check)).logo}">'
     pdf = render_pdf(html).pdf
     page = PdfReader(BytesIO(pdf)).pages[0]
     drawn = ([image.image.mode for image in page.images], page.extract_text().strip())
@@ -150,6 +150,7 @@ def test_a_template_can_add_to_a_block_and_print_parts_of_the_view(template, lab
 
 def test_rendering_fetches_no_address_and_no_file(run, template, lab, failed_check, tmp_path):
     requests = []
+    template("lab.css", SUMMARY_ONLY)
     Image.new("RGB", (9, 9)).save(tmp_path / "private.png")
     with serving(lambda path, body: requests.append(path) or ("image/png", b"")) as url:
         for address in (f"{url}/a.png", (tmp_path / "private.png").as_uri(), "fonts/../report.css"):

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from compliance.reports.charts.plot import Axis, Plot
-from tests.reports.rendering import html_of
+from compliance.reports.pages import print_html
+from tests.reports.rendering import example_report, html_of
 from tests.support import molar
 from tests.support.builders import NOX, SPEED, TIME, TORQUE
 
@@ -40,8 +41,12 @@ class Chart:
 
 
 def charts(draft):
-    """The charts of a record's report, by title. Each must be only black and grey."""
-    drawn = [Chart(svg) for svg in re.findall(r"<svg.*?</svg>", html_of(draft.path), re.DOTALL)]
+    return charts_in(html_of(draft.path))
+
+
+def charts_in(html):
+    """The charts of a report, by title. Each must be only black and grey."""
+    drawn = [Chart(svg) for svg in re.findall(r"<svg.*?</svg>", html, re.DOTALL)]
     colours = {colour for chart in drawn for colour in re.findall(r'"#(\w+)"', chart.svg)}
     assert all(colour == colour[: len(colour) // 3] * 3 for colour in colours)
     return {chart.root.get("aria-label"): chart for chart in drawn}
@@ -83,8 +88,8 @@ def test_traces_shade_the_windows_and_mark_each_fault_on_its_channel(lab):
     assert speed.all("trace")[0]["d"].count("M") == 2
 
 
-def test_a_result_is_drawn_against_its_standard(passing):
-    drawn = charts(passing)
+def test_a_result_is_drawn_against_its_standard():
+    drawn = charts_in(print_html(example_report("T-101")))
     chart = drawn["HC+NOx 9.8 and Class II Phase 2 standard"]
     (bar,), ((limit, _),) = chart.all("bar"), chart.starts("limit")
     ends = [chart.value("x", x) for x in (float(bar["x"]) + float(bar["width"]), limit)]

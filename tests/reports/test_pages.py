@@ -12,7 +12,7 @@ from compliance.reports.pages import print_html
 from compliance.verification.printed import squeezed
 from tests.checks.probes import part1065_calibrations as probes
 from tests.reports.forging import Unsigned
-from tests.reports.rendering import absent, html_of, report_of, strip_tags, text_of
+from tests.reports.rendering import absent, example_report, html_of, strip_tags, text_of
 from tests.support import molar
 from tests.support.builders import FUEL, HC, TORQUE
 from tests.support.heavy import highway_log
@@ -91,8 +91,8 @@ def test_a_transient_report_is_recomputed_and_comes_out_the_same_again(lab):
     assert html_of(path) == html_of(path)
 
 
-def test_a_calibrations_main_result_comes_first_among_its_limits(example):
-    text = text_of(example.record("SSV-4-0113").path)
+def test_a_calibrations_main_result_comes_first_among_its_limits():
+    text = strip_tags(print_html(example_report("SSV-4-0113")))
     assert "Check Value Limit Margin Outcome Standard error of Cd" in text
 
 
@@ -139,8 +139,8 @@ def test_a_character_that_the_fonts_lack_is_an_error_that_names_its_line(lab):
         ("T-301", ["Results by phase", "How the engine followed the cycle", "NOx +0.0264 g/bhp-hr", "are recalled"]),
     ],
 )
-def test_a_page_under_part_86_or_89_has_the_headline_and_names_its_readings(example, name, words):
-    report = report_of(example.record(name).path)
+def test_a_page_under_part_86_or_89_has_the_headline_and_names_its_readings(name, words):
+    report = example_report(name)
     text = strip_tags(print_html(report))
     headline = headline_of(report.evaluation.to_json())
     assert (headline.verdict, len(headline.standards) >= 3) == ("Verdict: PASS", True)

@@ -6,14 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from compliance.base.errors import InputError
+from compliance.reports.pages import print_html
 from compliance.reports.pdf import render_pdf
-from tests.reports.rendering import IMPRINT, SUMMARY_ONLY, absent, html_of, page_texts
+from tests.reports.rendering import IMPRINT, SUMMARY_ONLY, absent, example_report, html_of, page_texts
 
 NOT_IN_OUR_FONTS = "<p>\N{MATHEMATICAL BOLD CAPITAL A} is in DejaVu Serif, which most machines have"
 
 
-def test_a_tests_summary_fits_on_the_first_page(passing):
-    (page,) = page_texts(render_pdf(f"{html_of(passing.path)}<style>{SUMMARY_ONLY}</style>").pdf)
+def test_a_tests_summary_fits_on_the_first_page():
+    html = print_html(example_report("T-101"))
+    (page,) = page_texts(render_pdf(f"{html}<style>{SUMMARY_ONLY}</style>").pdf)
     subjects = ("Instrument accuracy", "CVS calibration", "Propane recovery", "Data continuity")
     summary = ("T-101", "EXAMPLE-390", "SIMULATED DATA", "Verdict: PASS", "9.8 12.1 g/kWh 2.3", "self-signed")
     assert absent([*summary, *(f"{subject} PASS" for subject in subjects)], page) == []

@@ -13,7 +13,7 @@ from compliance.records.kinds import KIND_TITLES
 from compliance.reports.pages import Report, print_html
 from compliance.reports.templating import TEMPLATES
 from compliance.reports.views import model
-from tests.reports.rendering import IMPRINT, absent, evaluate, strip_tags, view_of
+from tests.reports.rendering import IMPRINT, absent, evaluate, example_report, strip_tags, view_of
 
 # A lab's templates rely on these names. Names may be added, and none may go.
 PROMISED_FIELDS = {
@@ -79,8 +79,8 @@ def leaves(value):
 
 
 @pytest.mark.parametrize("name", ["T-101", "TORQUE-0303", "PDP-0212", "PROPANE-0305A", "QUENCH-0304", "REPAIR-4-0326"])
-def test_a_view_is_frozen_and_holds_only_plain_values(example, name):
-    assert set(map(type, leaves(view_of(example.record(name).path)))) <= {str, int, bool, type(None)}
+def test_a_view_is_frozen_and_holds_only_plain_values(name):
+    assert set(map(type, leaves(view_of(example_report(name).evaluation)))) <= {str, int, bool, type(None)}
 
 
 def test_a_kind_with_no_template_view_or_chart_gets_a_general_page(lab, monkeypatch):

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from compliance.reports.workbooks.record import workbook
-from tests.reports.rendering import HOSTILE, IMPRINT, evaluate, hostile_test
+from tests.reports.rendering import HOSTILE, IMPRINT, evaluate, example_report, hostile_test
 from tests.support.builders import NOX
 
 
@@ -18,8 +18,8 @@ def sheets(evaluation):
     return {sheet.title: list(sheet.values) for sheet in open_workbook(evaluation)}
 
 
-def test_the_workbook_has_results_findings_and_every_intermediate_value(passing):
-    evaluation = evaluate(passing.path)
+def test_the_workbook_has_results_findings_and_every_intermediate_value():
+    evaluation = example_report("T-101").evaluation
     book, expected = sheets(evaluation), evaluation.to_json()
     assert ("Verdict", "PASS, resting on the declared BARO-1105") in book["Summary"]
     assert {row[0]: row[1] for row in book["Results"][1:]} == pytest.approx(

@@ -1,6 +1,6 @@
 """Which function writes each block that the manual marks as generated."""
 
-from tests.tools.manual import channels, checks, evidence, keys, limits, readings
+from tests.tools.manual import channels, checks, evidence, keys, limits, readings, results
 
 WRITERS = {
     "channels": channels.channels,
@@ -14,5 +14,7 @@ WRITERS = {
     "certified": evidence.certified,
     "atom-balances": evidence.atom_balances,
     "other-evidence": evidence.other_evidence,
+    "result-example": results.example,
+    "result-keys": results.keys,
     **keys.find_writers(),
 }

@@ -12,9 +12,9 @@ from compliance.records.lab import LAB_FILE
 from compliance.records.preview import INSTRUMENT_KINDS, RECORD_FILE, RECORD_FILES
 from compliance.records.reading.form_files import FORM_FILE, KEYS_SHEET, WORKBOOK_SUFFIXES, is_form
 from compliance.scaffolds.form_book import LISTS_SHEET
-from compliance.scaffolds.making import Blank, make_blank
 from compliance.scaffolds.outline import Sheet
-from compliance.scaffolds.request import LAB, Wishes
+from compliance.scaffolds.request import LAB, Request
+from compliance.scaffolds.scaffold import Scaffold, make_scaffold
 from compliance.scaffolds.schemas import schema_text
 from compliance.store.atomic_write import require_writable, write_whole
 from compliance.store.bundles import absolute_path
@@ -41,33 +41,33 @@ class Saved:
 class NewRecord:
     """A record to fill in, which is not yet saved."""
 
-    blank: Blank
+    scaffold: Scaffold
 
     @property
     def is_lab(self) -> bool:
-        return self.blank.kind == LAB
+        return self.scaffold.kind == LAB
 
     @property
     def is_of_an_instrument(self) -> bool:
-        return self.blank.kind in INSTRUMENT_KINDS
+        return self.scaffold.kind in INSTRUMENT_KINDS
 
     @property
     def has_tables(self) -> bool:
-        return bool(self.blank.sheets)
+        return bool(self.scaffold.sheets)
 
     def text(self) -> bytes:
         """The record alone, as TOML."""
-        return self.blank.text().encode()
+        return self.scaffold.text().encode()
 
     def files(self, as_form: bool = False) -> dict[str, bytes]:
         """The record, as TOML or as a workbook form, and the tables that go beside it; by file name."""
         if as_form:
-            _require_form_exists(self.blank.kind)
-        names = _name_tables(self.blank, "", as_form)
+            _require_form_exists(self.scaffold.kind)
+        names = _name_tables(self.scaffold, "", as_form)
         tables = {name: sheet.content for sheet, name in names.items()}
         if as_form:
-            return {FORM_FILE: self.blank.form(names), **tables}
-        return {LAB_FILE if self.is_lab else RECORD_FILE: self.blank.text(names).encode(), **tables}
+            return {FORM_FILE: self.scaffold.form(names), **tables}
+        return {LAB_FILE if self.is_lab else RECORD_FILE: self.scaffold.text(names).encode(), **tables}
 
 
 def make_record(
@@ -82,24 +82,24 @@ def make_record(
     like: Path | None = None,
 ) -> NewRecord:
     """Make a record of this kind, or one with the set-up of the record at `like` and without its readings."""
-    return NewRecord(make_blank(Wishes(kind, procedure, cycle, sampling, check, measures, cvs), like))
+    return NewRecord(make_scaffold(Request(kind, procedure, cycle, sampling, check, measures, cvs), like))
 
 
-def save_blank(blank: Blank, output: Path, force: bool, as_form: bool = False) -> Saved:
+def save_blank(scaffold: Scaffold, output: Path, force: bool, as_form: bool = False) -> Saved:
     """Save a new record in a folder, or under a .toml or .xlsx name. The latter also asks for a form."""
     as_form = as_form or (output.suffix.lower() == ".xlsx" and not os.path.isdir(output))  # noqa: PTH112
-    record = _form_path(blank.kind, output) if as_form else _record_path(blank.kind, output)
+    record = _form_path(scaffold.kind, output) if as_form else _record_path(scaffold.kind, output)
     # Records that share a folder must not share a table.
-    names = _name_tables(blank, "" if record.name in RECORD_FILES else f"{record.stem}-", as_form)
+    names = _name_tables(scaffold, "" if record.name in RECORD_FILES else f"{record.stem}-", as_form)
     for target in (record, *map(record.with_name, names.values())):
-        _require_no_input(target, blank.inputs)
+        _require_no_input(target, scaffold.inputs)
     _require_only_record(record)
     if as_form:
         _require_no_readings(record)
     require_writable(record, (), force)
 
     folder = absolute_path(record.parent)
-    lab = folder if blank.kind == LAB else _find_lab_around(folder)
+    lab = folder if scaffold.kind == LAB else _find_lab_around(folder)
     saved = Saved(record, in_a_lab=lab is not None)
     files = {}
     for sheet, name in names.items():
@@ -107,17 +107,17 @@ def save_blank(blank: Blank, output: Path, force: bool, as_form: bool = False) -
         if has_content(table, sheet.content):
             continue
         if _has_rows(table):
-            _require_usable(table, blank.inputs, force)
+            _require_usable(table, scaffold.inputs, force)
             saved.kept.append(f"Kept {table}, since it has rows. The record names it: check that they are this run's.")
         else:
             require_writable(table, (), force)
             files[table] = sheet.content
 
     if as_form:
-        record_content = blank.form(names)
+        record_content = scaffold.form(names)
     else:
-        schema = (lab or folder) / SCHEMA_FOLDER / f"{blank.kind}.json"
-        schema_content = schema_text(blank.kind).encode()
+        schema = (lab or folder) / SCHEMA_FOLDER / f"{scaffold.kind}.json"
+        schema_content = schema_text(scaffold.kind).encode()
         if not has_content(schema, schema_content):
             if force or not os.path.lexists(schema):
                 files[schema if output.is_absolute() else Path(os.path.relpath(schema))] = schema_content
@@ -126,7 +126,7 @@ def save_blank(blank: Blank, output: Path, force: bool, as_form: bool = False) -
                     f"Kept {schema}, which is not this release's. `compliance schema` can write it again."
                 )
         link = Path(os.path.relpath(schema, folder)).as_posix()
-        record_content = blank.text(names, link if link.startswith("../") else f"./{link}").encode()
+        record_content = scaffold.text(names, link if link.startswith("../") else f"./{link}").encode()
 
     # The record goes last, so that it never names a file that could not be written.
     for path, content in {**files, record: record_content}.items():
@@ -135,9 +135,9 @@ def save_blank(blank: Blank, output: Path, force: bool, as_form: bool = False) -
     return saved
 
 
-def _name_tables(blank: Blank, prefix: str, as_form: bool) -> dict[Sheet, str]:
+def _name_tables(scaffold: Scaffold, prefix: str, as_form: bool) -> dict[Sheet, str]:
     """The file name of each table. A form has most of its tables on its own sheets."""
-    return {sheet: f"{prefix}{sheet.name}" for sheet in blank.sheets if not (as_form and sheet in blank.titles)}
+    return {sheet: f"{prefix}{sheet.name}" for sheet in scaffold.sheets if not (as_form and sheet in scaffold.titles)}
 
 
 def _require_form_exists(kind: str) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.evaluation.output import result_schema_text
-from compliance.scaffolds.request import MODELS, known_kind
+from compliance.scaffolds.request import MODELS, find_kind
 from compliance.scaffolds.schemas import schema_text
 from compliance.store.atomic_write import require_writable, write_whole
 from compliance.store.files import has_content
@@ -20,7 +20,7 @@ def make_schema(kind: str | None) -> bytes:
         raise InputError(sentence, fields=("output",))
     if kind.lower() == RESULT:
         return result_schema_text().encode()
-    return schema_text(known_kind(kind, "")).encode()
+    return schema_text(find_kind(kind)).encode()
 
 
 def save_schemas(kind: str | None, folder: Path, force: bool = False) -> list[Path]:

@@ -128,7 +128,7 @@ class Folders:
                     names.append(beside(lab.as_posix(), settings.logo))
                 if settings.templates:
                     folder = Path(beside(lab.as_posix(), settings.templates))
-                    names += [template.as_posix() for template in template_files(folder)]
+                    names += [template.as_posix() for template in _list_templates(folder)]
         return self._branding_files[lab]
 
     def _read_index(self, lab: Path) -> RecordIndex:
@@ -162,12 +162,12 @@ def absolute_path(path: str | os.PathLike[str]) -> Path:
 def read_templates(folder: Path) -> dict[str, str]:
     """The text of the templates in a folder, by file name."""
     try:
-        return {file.name: decode(read_file(file, str(file)))[0] for file in template_files(folder)}
+        return {file.name: decode(read_file(file, str(file)))[0] for file in _list_templates(folder)}
     except OSError as error:
         sentence = f"{folder} cannot be opened ({error.strerror}). Name a folder of templates."
         raise InputError(sentence, fields=("templates",)) from None
 
 
-def template_files(folder: Path) -> list[Path]:
+def _list_templates(folder: Path) -> list[Path]:
     children = (child for child in folder.iterdir() if not child.name.startswith("."))
     return sorted(child for child in children if child.suffix.lower() in TEMPLATE_SUFFIXES)

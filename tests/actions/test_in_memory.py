@@ -91,7 +91,7 @@ def test_a_table_in_memory_is_inspected_with_its_cells_mapping(lab):
 def test_a_new_records_files_are_those_that_are_saved(tmp_path):
     record = make_record("cfv-calibration")
     files = record.files()
-    saved = save_blank(record.blank, tmp_path / "new", force=False)
+    saved = save_blank(record.scaffold, tmp_path / "new", force=False)
     assert {path.name for path in saved.written} == {*files, "cfv-calibration.json"}
     assert all((tmp_path / "new" / name).read_bytes().endswith(content) for name, content in files.items())
     assert list(record.files(as_form=True)) == ["record.xlsx"]

@@ -64,4 +64,4 @@ def new(
         if output is None and not xlsx:
             print_file(record.text())
         else:
-            print_saved(record, save_blank(record.blank, output or Path(), force, xlsx))
+            print_saved(record, save_blank(record.scaffold, output or Path(), force, xlsx))

@@ -178,7 +178,7 @@ def _list_records(lab_records: LabRecords) -> list[Heading]:
     """The lab's records, oldest first. A broken file that could be an instrument's record is among them."""
     by_name = {heading.name: heading for heading in lab_records.index.headings}
     for entry in lab_records.index.entries:
-        by_name.setdefault(entry.name, Heading(entry.name, None, None, entry.when, None, (), None, None, broken=True))
+        by_name.setdefault(entry.name, Heading(entry.name, when=entry.when, broken=True))
     return sorted(by_name.values(), key=lambda heading: (str(heading.when or ""), heading.name))
 
 

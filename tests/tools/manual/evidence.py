@@ -128,13 +128,13 @@ def other_evidence() -> str:
             "Reports signed by earlier releases",
             "Their recomputation by this one",
             "`verify` finds no difference",
-            code("tests/reports/test_releases.py"),
+            code("tests/verification/test_kept_reports.py"),
         ),
         (
             "A report with two signatures",
             "veraPDF (PDF/A-3b) and poppler's pdfsig",
             "Both accept it",
-            code("tests/reports/test_signatures.py"),
+            code("tests/signing/test_signatures.py"),
         ),
     ]
     return table(("What is tested", "Compared with", "Agreement", "Test"), rows)

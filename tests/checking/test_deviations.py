@@ -1,6 +1,7 @@
 """Who may waive what, and where it shows that a verdict rests on a waived or a declared record."""
 
 import json
+import shutil
 from datetime import date
 
 import pytest
@@ -87,6 +88,13 @@ def test_a_test_over_the_limit_is_not_set_aside_by_a_word(lab, result, found):
     assert family.evaluate().status("family.test", "T2") == found
 
 
+def keep_only(test):
+    """Removes the lab's other tests, which `status` would evaluate too."""
+    for folder in test.path.parents[1].iterdir():
+        if folder.is_dir() and folder != test.path.parent:
+            shutil.rmtree(folder)
+
+
 def test_a_waived_record_shows_wherever_a_verdict_rests_on_it(example, run, tmp_path):
     leak = example.record("LEAK-3-0310").set(low_flow={"flow": "2 L/min"})
     leak.set(deviations=waiver("analyzer.leak", "BENCH-3", **LETTER))
@@ -98,12 +106,14 @@ def test_a_waived_record_shows_wherever_a_verdict_rests_on_it(example, run, tmp_
     for record in (test, family):
         assert run("report", record.path, "-o", tmp_path / "report.html", "--force").exit_code == 0
         assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
+    keep_only(test)
     status = json.loads(run("status", example.folder, "--on", "2026-03-10", "--json").stdout)
     assert [entry["rests_on"] for entry in status["checks"] if entry["record"] == "LEAK-3-0310"] == [answer["rests_on"]]
     assert answer["rests_on"] in [entry["rests_on"] for entry in status["tests"]]
 
 
 def test_so_does_a_declared_one(example, passing, run):
+    keep_only(passing)
     assert judged(passing).json["rests_on"] == {"declared": ["BARO-1105"]}
     assert "as declared" in run("check", example.record("BARO-1105").path).stdout
     assert "resting on the declared BARO-1105" in " ".join(

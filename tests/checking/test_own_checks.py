@@ -70,7 +70,6 @@ def test_it_shows_in_check_and_rules(site, run, lab):
     )
 
 
-@pytest.mark.usefixtures("drawn_once")
 def test_it_shows_in_the_report_and_verify_names_it_once_it_is_gone(site, run, lab, tmp_path):
     site.install()
     report = tmp_path / "report.pdf"
@@ -84,7 +83,6 @@ def test_it_shows_in_the_report_and_verify_names_it_once_it_is_gone(site, run, l
     assert "it was not repeated: own.notes (package lab-checks 1.0)." in " ".join(result.stdout.split())
 
 
-@pytest.mark.usefixtures("drawn_once")
 def test_verify_names_one_that_judged_only_a_calibration_behind_the_report(site, run, lab, tmp_path):
     site.install(one_check('yield Finding("own.one", Status.PASS, "", "")', '"own.one", "instrument-calibration"'))
     lab.instrument("fuel_flow", "kg/h", 5, [(0.1, 0.1), (2, 2), (3, 3), (5, 5)])

@@ -26,9 +26,9 @@ def examined(name, began=EIGHT, verdict=Verdict.PASS, in_period=True, named=None
     return Audited(heading, Examined(heading.name, verdict, run=replace(AN_HOUR, **run)), in_period, None)
 
 
-def found(check, *records, reuses=()):
+def found(check, *records, reuses=(), scope=None):
     every, nothing = {record.heading.name: record for record in records}, Measurements((), {}, {})
-    calculation = AuditCalculation(measurements=nothing, results={}, scope=Scope(), every=every, reuses=reuses)
+    calculation = AuditCalculation(measurements=nothing, results={}, scope=scope or Scope(), every=every, reuses=reuses)
     return list(check.run(SimpleNamespace(calculation=calculation)))
 
 
@@ -143,3 +143,20 @@ def test_a_result_of_zero_is_no_yardstick():
     best = examined("A", results={"co": 0, "hc_nox": 4}, claimed=True)
     (finding,) = found(selection.check_selection, best, examined("B", results={"co": 0, "hc_nox": 5}))
     assert "A (hc_nox 4 g/kWh)" in finding.message
+
+
+@pytest.mark.parametrize(("test_day", "reported"), [(6, 1), (5, 0)])
+def test_an_earlier_failed_check_is_reported_only_if_a_test_of_the_period_is_in_doubt(test_day, reported):
+    test = SimpleNamespace(when=When(EIGHT.replace(day=test_day), True), label="B", name="B/record.toml")
+    failure = replace(examined("A", in_period=False), in_doubt=SimpleNamespace(tests=[test], message="B is in doubt."))
+    assert len(found(audit.check_tests_in_doubt, failure, scope=Scope(first_day=EIGHT.date()))) == reported
+
+
+def test_a_period_with_no_record_is_not_a_pass():
+    (finding,) = found(audit.check_verdicts)
+    assert (finding.status, finding.message) == (Status.MISSING, "The lab has no record in this period.")
+
+
+def test_records_without_an_id_do_not_share_one():
+    nameless = [replace(record, heading=replace(record.heading, id=None)) for record in map(examined, "AB")]
+    assert [finding.status for finding in found(duplicates.check_duplicate_ids, *nameless)] == [Status.PASS]

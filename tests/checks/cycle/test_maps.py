@@ -207,3 +207,9 @@ def test_a_two_stroke_snowthrower_may_take_either_standard(lab, cycle, limit):
 @pytest.mark.parametrize(("cycle", "unconfirmed"), [("B", False), ("B5", True)])
 def test_weights_that_were_not_found_in_print_say_so(lab, cycle, unconfirmed):
     assert judged(steady(lab, cycle=cycle)).finding("cycle.reference")["unconfirmed"] is unconfirmed
+
+
+@pytest.mark.parametrize(("idle_torque", "status"), [("1 N*m", "pass"), ("5000 N*m", None)])
+def test_the_sweep_must_begin_low_enough_only_for_points_above_the_idle_load(lab, idle_torque, status):
+    outcome = exported(lab).set(engine={"idle_torque": idle_torque}).checked_by("cycle.map")
+    assert outcome.status("cycle.map.start") == status

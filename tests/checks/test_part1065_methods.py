@@ -166,3 +166,9 @@ def test_a_zero_is_a_lost_sample_only_where_it_is_not_logged(lab):
     assert bags.statuses("data.dropout.batch") == {"nox, mode 1": "missing"}
     log = steady(lab, cycle="C", seconds=60).put(NOX, 0).checked_by("data.dropout.batch")
     assert log.statuses("data.dropout.batch") == {}
+
+
+def test_a_mode_with_no_weighings_is_not_shown_to_be_corrected_for_buoyancy(lab):
+    draft = molar.with_pm(steady(lab, "part1039", "D2", "dilute"))
+    (draft.path.parent / "pm.csv").write_text("mode,pm_tare [mg],pm_gross [mg],pm_volume [m3]\n1,100,100.1,1\n")
+    assert draft.checked_by("method.particulate").status("method.buoyancy") == "missing"

@@ -95,3 +95,10 @@ def test_a_mode_that_is_sampled_as_soon_as_the_last_has_ended_was_not_stabilized
 def test_a_mode_may_have_lost_as_much_as_its_whole_window(lab):
     draft = lab.short_test(seconds=250).drop(rows=range(130, 250))
     assert draft.checked_by("data.mode_end").statuses("data.mode_end") == {"mode 1": "missing"}
+
+
+def test_idle_alone_shows_nothing_of_the_speeds(lab):
+    """Part 1054 gives idle no tolerance on speed."""
+    draft = molar.steady(lab)
+    idle = draft.table[draft.table["mode"] == draft.table["mode"].max()]
+    assert draft.save(idle).checked_by("mode.speed").status("mode.speed", "all modes") == "missing"

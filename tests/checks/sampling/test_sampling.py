@@ -106,3 +106,13 @@ def test_only_logged_dilute_hc_needs_its_line_near_190_degrees(lab, seconds, sta
     """90.421(b)(2)(v) asks for 190 ± 11 °C, and 90.408(c)(3) for 110 to 230 °C."""
     draft = lab.cell(hc_line_temperature="150 degC").short_test(sampling="dilute", seconds=seconds)
     assert draft.checked_by("sampling.lines").status("sampling.hc_line") == status
+
+
+def test_a_test_that_names_no_cell_is_asked_for_one(lab):
+    finding = lab.test(cell=None).checked_by("sampling.lines").finding("sampling.probe")
+    assert (finding["status"], finding["message"]) == ("missing", "The record names no cell.")
+
+
+def test_steady_means_of_the_cvs_inlet_do_not_replace_the_declaration(lab):
+    draft = lab.test(sampling="dilute").put("cvs_temperature [degC]", [30] * 6)
+    assert draft.checked_by("sampling.tunnel").status("sampling.cvs_temperature", "heat exchanger") == "missing"

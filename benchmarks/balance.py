@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from compliance.calculations.part1065.masses import mass_rates
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.store.bundles import Folders
 from compliance.tables.sampled import SampledInterval

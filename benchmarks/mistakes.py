@@ -16,10 +16,10 @@ from benchmarks import slips
 from benchmarks.logs import EXAMPLE_LAB
 from benchmarks.unseen import why_unseen
 from compliance.base.bundle import Bundle, beside
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.quantities.values import Origin
 from compliance.store.bundles import Folders
 

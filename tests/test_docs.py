@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from typer.main import get_command
 
 from compliance import records
-from compliance.checking import Registry
+from compliance.checking.model import Registry
 from compliance.cli import app
 from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.audit.archive import Scope

@@ -68,7 +68,7 @@ def squeezed(text):
 
 
 @pytest.fixture
-def shell(run, example, monkeypatch, drawn_once):
+def shell(run, example, monkeypatch):
     """Runs a line in a folder that has the lab, the demo's copy of it, and the keys that the pages name."""
     folder = example.folder.parent
     monkeypatch.chdir(folder)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.analyzers.settings import name_section
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.standards.at_the_standard import find_standard, weight_over_cycle
 from compliance.calculations.part1065.gases import BACKGROUND_CONTAMINATION, contamination_of
 from compliance.checking import check
@@ -16,7 +16,7 @@ from compliance.findings.limit import Limit, unruled
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.fields import When
+from compliance.records.dates import When
 from compliance.rules.traits import Trait
 
 ID = "analyzer.contamination"
@@ -24,7 +24,7 @@ BACKGROUND_ID = f"{ID}.background"
 SECONDS_IN_A_DAY = 86_400
 
 
-@check(ID, TEST, when=Trait.PART_1065)
+@check(ID, "emission-test", when=Trait.PART_1065)
 def check_contamination(case: Part1065Case) -> Iterator[Finding]:
     """Within eight hours before the test, zero gas read little HC in the probe and in the background system."""
     relative = case.limits[ID]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from checks.cases import ANALYZER
 from compliance.checking import check
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding
@@ -11,7 +10,7 @@ from compliance.quantities.values import Value
 from compliance.rules.traits import Trait
 
 
-@check("analyzer.converter", ANALYZER, unless=Trait.PART_1065)
+@check("analyzer.converter", "analyzer-check", unless=Trait.PART_1065)
 def check_converter(case: AnyCase) -> Iterator[Finding]:
     """The NOx analyzer's converter turns enough of the NO2 into NO."""
     if not case.record.converter:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from checks.calibration_status.required_checks import analyzers_used, named
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.base.wording import quoted
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -16,7 +16,7 @@ from compliance.rules.verification_schedule import SAMPLING_SYSTEM
 ID = "calibration.current.gas"
 
 
-@check(ID, TEST)
+@check(ID, "emission-test")
 def check_cylinders(case: EmissionCase) -> Iterator[Finding]:
     """Each analyzer had a span gas, and no cylinder that served one, or the sampling system, was past its expiry."""
     day, citation = case.record.date.day, case.procedure.schedule.gases

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from checks.analyzers.settings import SERVICE_THE_ANALYZER
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.standards.at_the_standard import GasStandard, find_standard, weight_over_cycle
 from compliance.base.wording import amount
 from compliance.calculations.common.emission_results import absent_intervals, of_each
@@ -49,7 +49,7 @@ class DriftEffect:
         )
 
 
-@check("analyzer.drift.results", TEST, when=Trait.PART_1065)
+@check("analyzer.drift.results", "emission-test", when=Trait.PART_1065)
 def check_drift_of_results(case: Part1065Case) -> Iterator[Finding]:
     """Correcting for drift changes CO2 and each regulated gas by at most 4 % of the result or of its standard."""
     may_have_standards = case.calculation.cycle is None or bool(case.calculation.classification.needs)

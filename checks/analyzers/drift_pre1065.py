@@ -12,7 +12,7 @@ from checks.analyzers.settings import (
     locate_setting,
     report_no_gases,
 )
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.calculations.common.ranges import RangeUse
 from compliance.checking import check
 from compliance.equations import instruments
@@ -24,7 +24,7 @@ from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 
 
-@check("analyzer.drift", TEST, unless=Trait.PART_1065)
+@check("analyzer.drift", "emission-test", unless=Trait.PART_1065)
 def check_drift(case: EmissionCase) -> Iterator[Finding]:
     """On each range used, the zero, the span, and the span less the zero hold from before the test to after it."""
     uses = list_ranges_used(case)

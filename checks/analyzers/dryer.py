@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.calibration_status.required_checks import named
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.physics.quantities import find_ignition
 from compliance.base.wording import amount, listed
 from compliance.calculations.common.gas_readings import water_behind_dryer
@@ -30,7 +30,7 @@ LIKELY_PRESSURE = unruled(Limit(ID, "", PRESSURE, 50, 400))
 SMALL_ENGINE_KW = 19  # 1065.145(e)(2)(ii)
 
 
-@check(ID, TEST)
+@check(ID, "emission-test")
 def check_dryer(case: EmissionCase) -> Iterator[Finding]:
     """A test with a dryer lists its dry gases, and a dew point that it states fits the cell and the dryer's check."""
     test, dryers = case.record, named(case, *DRYERS)
@@ -92,7 +92,7 @@ def _judge_stated_dewpoint(case: EmissionCase, dewpoint: Value, dryers: list[str
         yield judge_value(limit, ID, "dew point", "the dryer's dew point", dewpoint, action)
 
 
-@check("method.dryer.hc", TEST, when=Trait.PART_1065)
+@check("method.dryer.hc", "emission-test", when=Trait.PART_1065)
 def check_hc_is_not_chilled(case: EmissionCase) -> Iterator[Finding]:
     """The HC of a diesel, a two-stroke or a small engine is not read behind a chiller, where it would condense."""
     engine, chillers = case.record.engine, named(case, "chiller")

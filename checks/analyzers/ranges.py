@@ -14,7 +14,7 @@ from checks.analyzers.settings import (
     read_setting,
     report_no_gases,
 )
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.analyzer.checks_pre1065 import INFRARED
 from compliance.calculations.common.ranges import RangeUse
@@ -30,7 +30,7 @@ from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 
 
-@check("analyzer.range", TEST)
+@check("analyzer.range", "emission-test")
 def check_range(case: EmissionCase) -> Iterator[Finding]:
     """Readings stay under full scale, and over 15 % of it unless one of the rule's exceptions applies."""
     uses = list_ranges_used(case)
@@ -104,7 +104,7 @@ def _compute_share_of_low_mass(ranges_of_gas: list[RangeUse], low_end: float) ->
     return float(100 * np.float64(low_mass) / total_mass)
 
 
-@check("analyzer.hang_up", TEST, unless=Trait.PART_1065)
+@check("analyzer.hang_up", "emission-test", unless=Trait.PART_1065)
 def check_hang_up(case: EmissionCase) -> Iterator[Finding]:
     """After the test, zero gas through the probe reads close to the analyzer's zero, on the lowest HC range used."""
     uses = [use for use in list_ranges_used(case) if use.gas == "hc"]
@@ -124,7 +124,7 @@ def check_hang_up(case: EmissionCase) -> Iterator[Finding]:
     yield judge_value(limit, "analyzer.hang_up", "hc", "HC hang-up", hang_up, action, source)
 
 
-@check("analyzer.curve", TEST)
+@check("analyzer.curve", "emission-test")
 def check_curve_order(case: EmissionCase) -> Iterator[Finding]:
     """An infrared analyzer's calibration curve is of no higher an order than the rule allows."""
     for use in list_ranges_used(case):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from checks.analyzers.settings import ask_for_settings, compare_settings, list_ranges_used, locate_setting, read_setting
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.calculations.common.ranges import RangeUse
 from compliance.checking import check
 from compliance.equations import instruments
@@ -19,7 +19,7 @@ from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 
 
-@check("analyzer.span", TEST, unless=Trait.PART_1065)
+@check("analyzer.span", "emission-test", unless=Trait.PART_1065)
 def check_zero_and_span(case: EmissionCase) -> Iterator[Finding]:
     """Before the test, each range read its zero and span gases accurately, and the span gas suited the range."""
     uses = list_ranges_used(case)
@@ -63,7 +63,7 @@ def _judge_error(case: EmissionCase, use: RangeUse, zero_or_span: str, error: Va
     )
 
 
-@check("analyzer.span_gas", TEST, when=Trait.PART_1065)
+@check("analyzer.span_gas", "emission-test", when=Trait.PART_1065)
 def check_span_gas(case: EmissionCase) -> Iterator[Finding]:
     """Each range was spanned near its top, or near the highest reading on it."""
     spanned = [use for use in list_ranges_used(case) if use.setting.span_gas]

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.analyzers.converter import report_impossible_efficiency
-from checks.cases import ANALYZER
 from compliance.calculations.calibrations.analyzer.plausibility import signs_of
 from compliance.calculations.calibrations.analyzer.shared import Outcome, VerificationCalculation
 from compliance.checking import check
@@ -15,7 +14,7 @@ from compliance.findings.finding import failed, lacking, passed, worst
 from compliance.findings.limit import Owner
 from compliance.parts.part1065.verification_schedule import SECTIONS
 from compliance.quantities.values import Need
-from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import CHECK_TITLES
 
@@ -50,7 +49,7 @@ _ACTIONS = {
 }
 
 
-@check("analyzer.verification", ANALYZER, when=Trait.PART_1065)
+@check("analyzer.verification", "analyzer-check", when=Trait.PART_1065)
 def check_verification_1065(case: VerificationCase) -> Iterator[Finding]:
     """A check of an analyzer, a dryer or a cutter meets its limits.
 
@@ -73,14 +72,14 @@ def check_verification_1065(case: VerificationCase) -> Iterator[Finding]:
     yield from _judge_declared_result(case, citation)
 
 
-@check("analyzer.limits", ANALYZER, unless=Trait.PART_1065)
+@check("analyzer.limits", "analyzer-check", unless=Trait.PART_1065)
 def check_verification_pre1065(case: VerificationCase) -> Iterator[Finding]:
     """A leak, interference, quench, hang-up or curve check, and a converter's closing reading, meet their limits."""
     yield from (finding for finding in _judge_outcomes(case) if finding.id != "analyzer.converter")
     yield from _judge_declared_result(case, case.procedure.schedule.checks[case.record.check])
 
 
-@check("analyzer.plausible", ANALYZER)
+@check("analyzer.plausible", "analyzer-check")
 def check_readings_are_plausible(case: VerificationCase) -> Iterator[Finding]:
     """An analyzer check's readings are possible, fit each other, and could have shown a failure."""
     by_subject: dict[str, list[Finding]] = {}

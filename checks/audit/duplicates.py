@@ -13,7 +13,7 @@ from compliance.findings import Finding
 from compliance.lab.audit.archive import Audited
 from compliance.lab.audit.reuse import Reuse
 from compliance.records.kinds import AUDIT
-from compliance.records.words import folded
+from compliance.records.words import fold_name
 
 
 @check("audit.duplicate", AUDIT)
@@ -71,7 +71,7 @@ def check_duplicate_ids(case: AuditCase) -> Iterable[Finding]:
     by_id: dict[str, list[Audited]] = {}
     for record in case.calculation.every.values():
         if record.heading.id:
-            by_id.setdefault(folded(record.id), []).append(record)
+            by_id.setdefault(fold_name(record.id), []).append(record)
     anomalies = []
     for records in by_id.values():
         if len(records) > 1:

@@ -12,7 +12,7 @@ from compliance.findings import Finding, Status
 from compliance.lab.audit.archive import Audited
 from compliance.lab.audit.digest import Run
 from compliance.records.kinds import AUDIT
-from compliance.records.words import folded
+from compliance.records.words import fold_name
 
 # In seconds. A longer test is a fault of its clock, and its end might not be a date at all.
 LONGEST_TEST = 1e7
@@ -40,7 +40,7 @@ def check_overlaps(case: AuditCase) -> Iterator[Finding]:
 
 def _find_spans_by_cell(tests: list[tuple[Audited, Run]]) -> list[dict[Audited, Span]]:
     timed = [
-        (test, folded(run.cell), when.moment, run.seconds)
+        (test, fold_name(run.cell), when.moment, run.seconds)
         for test, run in tests
         if run.cell and (when := test.heading.when) and when.timed
     ]

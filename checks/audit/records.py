@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, AuditCase
+from checks.cases import AuditCase
 from compliance.base.wording import counted
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -50,7 +50,7 @@ def _tally_verdicts(verdicts: list[Verdict]) -> Finding:
 @check("audit.recomputed", AUDIT)
 def check_claims_and_calibrations(case: AuditCase) -> Iterator[Finding]:
     """No test claims what its data do not give, or ran on a calibration that had failed, lapsed or been voided."""
-    tests = [record for record in case.calculation.records if record.heading.kind == TEST]
+    tests = [record for record in case.calculation.records if record.heading.kind == "emission-test"]
     for test in tests:
         for finding in test.examined.faults:
             if finding.status is Status.FAIL and any(map(finding.is_under, ("claim", "calibration.current"))):

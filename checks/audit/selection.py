@@ -13,7 +13,7 @@ from compliance.findings import Finding
 from compliance.lab.audit.archive import Audited
 from compliance.lab.audit.digest import Run
 from compliance.records.kinds import AUDIT
-from compliance.records.words import folded
+from compliance.records.words import fold_name
 
 ID = "audit.selection"
 # Tests further apart than this, in the engine's hours, are of different points in its life.
@@ -34,7 +34,7 @@ def check_selection(case: AuditCase) -> Iterable[Finding]:
 
     A test is submitted if a family lists it; or, where none lists any of them, if it has claimed results.
     """
-    in_families = {folded(name) for record in case.calculation.every.values() for name in record.examined.submits}
+    in_families = {fold_name(name) for record in case.calculation.every.values() for name in record.examined.submits}
     anomalies = filter(None, (_find_selection(tests, in_families) for tests in _group_repeats(case)))
     if_none = "No engine has only the best of its repeated tests submitted."
     return report_anomalies(ID, anomalies, "Ask why those were left out.", if_none)
@@ -78,7 +78,7 @@ def _choose_ranking(runs: Sequence[Run]) -> tuple[str, float] | None:
 
 
 def _find_selection(tests: list[Repeat], in_families: set[str]) -> Anomaly | None:
-    by_family = [test for test in tests if folded(test.record.id) in in_families]
+    by_family = [test for test in tests if fold_name(test.record.id) in in_families]
     by_claim = [test for test in tests if test.run.claimed]
     submitted = [test for test in by_family or by_claim if not test.run.void]
     left_out = [test for test in tests if test not in submitted]

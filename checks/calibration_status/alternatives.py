@@ -8,7 +8,8 @@ from checks.data.carbon import carbon_findings
 from compliance.calculations.common.cvs_flow import FLOW_CHANNELS
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EXHAUST_FLOWS
-from compliance.findings import Finding, Status, Verdict
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import IN_ITS_PLACE
 from compliance.rules.traits import Trait

@@ -16,14 +16,15 @@ from checks.cases import EmissionCase
 from compliance.calculations.calibrations.analyzer.checks_pre1065 import calculate_interference
 from compliance.checking import check
 from compliance.equations import instruments
-from compliance.findings import Finding, Status, lacking
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
+from compliance.findings.finding import lacking
 from compliance.findings.limit import Owner
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import judge_validity
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Source, declared, default
-from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import SAMPLING_SYSTEM

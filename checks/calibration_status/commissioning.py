@@ -13,9 +13,8 @@ from compliance.findings import Finding, Status
 from compliance.findings.compare import passed
 from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS
-from compliance.records.fields import When
+from compliance.records.dates import When, precedes
 from compliance.records.lab import LAB_FILE
-from compliance.records.preview import precedes
 from compliance.rules.traits import Trait
 
 OPTIMIZATION = "1065.303, 1065.360(c)"

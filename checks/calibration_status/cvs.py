@@ -9,8 +9,9 @@ from compliance.base.wording import listed
 from compliance.calculations.calibrations.flow_meter import Bound, MeterUse
 from compliance.calculations.common.cvs_flow import find_meter_use
 from compliance.calculations.common.departures import departure
-from compliance.findings import Finding, Status, lacking, worst
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples, judge_value
+from compliance.findings.finding import lacking, worst
 from compliance.findings.limit import Limit
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.propane_checks import find_propane_check, judge_follow_up

@@ -21,7 +21,8 @@ from compliance.calculations.common.cvs_flow import FLOW_CHANNELS, flow_is_given
 from compliance.calculations.common.integration import samples_of
 from compliance.checking import check
 from compliance.equations import molar
-from compliance.findings import Finding, Status, lacking, worst, worst_of_each
+from compliance.findings import Finding, Status
+from compliance.findings.finding import lacking, worst, worst_of_each
 from compliance.findings.limit import in_full
 from compliance.instruments.validity import judge_validity
 from compliance.quantities.values import Value

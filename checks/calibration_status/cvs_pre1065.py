@@ -19,7 +19,8 @@ from compliance.calculations.calibrations.flow_meter import MeterUse, bound_by_p
 from compliance.calculations.common.cvs_flow import flow_is_given, samplers, standard_flow
 from compliance.calculations.common.fuel_and_air import at_temperature
 from compliance.checking import check
-from compliance.findings import Finding, worst_of_each
+from compliance.findings import Finding
+from compliance.findings.finding import worst_of_each
 from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 

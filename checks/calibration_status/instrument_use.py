@@ -11,13 +11,13 @@ from compliance.base.wording import amount
 from compliance.calculations.common.emission_results import EngineInterval
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.common.ranges import ranges_used, smallest_holding
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import Schedule
 from compliance.lab.check_keys import SAME_RANGE
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
-from compliance.records.calibrations import InstrumentCalibration
 from compliance.records.fields import Quantity
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.tables.intervals import Samples
 
 ID = "calibration.current"

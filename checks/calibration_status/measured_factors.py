@@ -13,8 +13,9 @@ from compliance.calculations.common.measured_factors import (
 )
 from compliance.calculations.part1065.fuels import family_of
 from compliance.checking import check
-from compliance.findings import Finding, lacking
+from compliance.findings import Finding
 from compliance.findings.compare import passed
+from compliance.findings.finding import lacking
 from compliance.quantities.values import Need, Source, Value
 from compliance.rules.traits import Trait
 

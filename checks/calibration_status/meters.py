@@ -21,13 +21,14 @@ from compliance.calculations.calibrations.instrument import InstrumentCalculatio
 from compliance.calculations.common.cvs_flow import samplers
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.checking import check
-from compliance.findings import Finding, Status, lacking
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
+from compliance.findings.finding import lacking
 from compliance.findings.limit import Limit
 from compliance.instruments.validity import Schedule, judge_validity
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.quantities.values import Need, Source
-from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.records.lab import LAB_FILE
 from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait

@@ -6,8 +6,9 @@ import numpy as np
 
 from checks.calibration_status.instrument_use import ID, find_schedule, list_instrument_uses
 from checks.cases import EmissionCase
-from compliance.findings import Finding, lacking
+from compliance.findings import Finding
 from compliance.findings.compare import extreme
+from compliance.findings.finding import lacking
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import judge_validity
 from compliance.quantities.channels import GAS_LABELS, GASES

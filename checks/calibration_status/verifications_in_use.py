@@ -15,16 +15,17 @@ from compliance.calculations.calibrations.analyzer.checks_1065 import calculate_
 from compliance.calculations.common.gas_readings import water_behind_dryer
 from compliance.calculations.part1065.gases import no_share
 from compliance.equations import instruments, results
-from compliance.findings import Finding, Status, lacking
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
+from compliance.findings.finding import lacking
 from compliance.findings.limit import Limit
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import GAS_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.units import CONCENTRATION, MOLE_FRACTION
 from compliance.quantities.values import Need, Origin, Source, Value
-from compliance.records.analyzer_checks import AnalyzerCheck, ConverterReadings, Interference, Quench, Response
 from compliance.records.fields import Quantity
+from compliance.records.kinds.analyzer_check import AnalyzerCheck, ConverterReadings, Interference, Quench, Response
 from compliance.records.part1065_checks import Nduv
 
 # 1065.378(d)(3): oxygen takes the NO down to 90 %, and the ozone need take it no further than to 20 %.

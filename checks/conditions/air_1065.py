@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.conditions.readings import find_first_reading, read_whole_test
 from compliance.calculations.common.humidity import air_of, water_per_air
 from compliance.calculations.common.integration import samples_of
@@ -33,7 +33,7 @@ NEEDS_HUMIDITY_RANGE = Need(
 )
 
 
-@check("conditions.ambient", TEST, when=Trait.PART_1065)
+@check("conditions.ambient", "emission-test", when=Trait.PART_1065)
 def check_ambient_temperature(case: Part1065Case) -> Iterator[Finding]:
     """Ambient temperature is in range at the start and, for an engine that is air-cooled or senses it, throughout."""
     limit, is_sensitive = case.limits["conditions.temperature"], case.record.engine.ambient_sensitive
@@ -67,7 +67,7 @@ def _read_at_start(case: Part1065Case, channel: str) -> Value:
     return first or Value.absent(channel, CHANNELS[channel].unit, need_channel(CHANNELS[channel]))
 
 
-@check("conditions.intake", TEST, when=Trait.PART_1065)
+@check("conditions.intake", "emission-test", when=Trait.PART_1065)
 def check_intake_temperature(case: Part1065Case) -> Iterator[Finding]:
     """The intake air's temperature stays in range, whatever the air around the engine does."""
     engine, series = case.record.engine, read_whole_test(case, "intake_temperature")
@@ -80,7 +80,7 @@ def check_intake_temperature(case: Part1065Case) -> Iterator[Finding]:
         yield replace(finding, source=finding.source or case.in_record("constants", "intake_temperature"))
 
 
-@check("conditions.pressure", TEST, when=Trait.PART_1065)
+@check("conditions.pressure", "emission-test", when=Trait.PART_1065)
 def check_atmospheric_pressure(case: Part1065Case) -> Iterator[Finding]:
     """At the start, atmospheric pressure is in range, and near that at which the engine was mapped."""
     limit, first = case.limits["conditions.pressure"], _read_at_start(case, "barometer")
@@ -96,7 +96,7 @@ def check_atmospheric_pressure(case: Part1065Case) -> Iterator[Finding]:
         yield judge_value(limit, limit.key, "against the map", what, difference, action, case.source_of(mapped))
 
 
-@check("conditions.humidity", TEST, when=Trait.PART_1065)
+@check("conditions.humidity", "emission-test", when=Trait.PART_1065)
 def check_humidity_is_steady(case: Part1065Case) -> Iterator[Finding]:
     """Where NOx is corrected with a mean humidity, and not sample by sample, the humidity stayed near that mean."""
     limit = case.limits["conditions.humidity"]

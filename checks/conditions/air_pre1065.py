@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.conditions.readings import read_whole_test
 from compliance.checking import check
 from compliance.findings import Finding
@@ -15,7 +15,7 @@ from compliance.rules.traits import Trait
 from compliance.tables.intervals import need_channel
 
 
-@check("conditions.temperature", TEST, when=Trait.SPARK_IGNITION)
+@check("conditions.temperature", "emission-test", when=Trait.SPARK_IGNITION)
 def check_cell_temperature(case: EmissionCase) -> Iterator[Finding]:
     """The air around the engine stays in range through the whole test. Without a reading, the intake air stands in."""
     finding_id, limit = "conditions.temperature", case.limits["conditions.temperature"]
@@ -31,7 +31,7 @@ def check_cell_temperature(case: EmissionCase) -> Iterator[Finding]:
     yield lacking(finding_id, "ambient", [need_channel(CHANNELS["intake_temperature"])], limit.authority)
 
 
-@check("conditions.atmosphere", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
+@check("conditions.atmosphere", "emission-test", when=Trait.MODAL, unless=Trait.PART_1065)
 def check_atmospheric_factor(case: EmissionCase) -> Iterator[Finding]:
     """The atmospheric factor f, from dry pressure and intake temperature, is in range in every mode."""
     usual, lowest = case.limits["conditions.atmosphere"], case.limits.get("conditions.atmosphere.lowest")
@@ -45,7 +45,7 @@ def check_atmospheric_factor(case: EmissionCase) -> Iterator[Finding]:
     yield worst(findings)
 
 
-@check("conditions.aspiration", TEST, when=Trait.FLOW_WEIGHTED)
+@check("conditions.aspiration", "emission-test", when=Trait.FLOW_WEIGHTED)
 def check_aspiration_is_stated(case: EmissionCase) -> Iterator[Finding]:
     """Under Part 89 the record states the engine's aspiration, which decides the form of the atmospheric factor."""
     if case.procedure.atmosphere_exponents and "aspiration" not in case.record.engine.model_fields_set:

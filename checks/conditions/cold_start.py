@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.conditions.readings import find_first_reading
 from compliance.checking import check
 from compliance.findings import Finding
@@ -16,7 +16,7 @@ from compliance.rules.traits import Trait
 _IF_IT_HAS_NONE = {"coolant": " # or air_cooled = true", "aftertreatment": " # or [engine] aftertreatment = false"}
 
 
-@check("conditions.cold_start", TEST, when=Trait.PART_1065)
+@check("conditions.cold_start", "emission-test", when=Trait.PART_1065)
 def check_cold_start(case: Part1065Case) -> Iterator[Finding]:
     """At a cold start under Part 1065, the oil, the coolant and the aftertreatment are at room temperature."""
     if Trait.COLD_START not in case.calculation.traits:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.conditions.readings import read_windows
 from checks.sampling.cell import ask_for_declaration, find_cell, judge_declaration, locate_in_cell
 from compliance.checking import check
@@ -18,7 +18,7 @@ from compliance.rules.requirements import Condition
 from compliance.tables.intervals import Samples, need_channel
 
 
-@check("conditions.limits", TEST)
+@check("conditions.limits", "emission-test")
 def check_listed_conditions(case: EmissionCase) -> Iterator[Finding]:
     """Where the part limits them, the fuel, dilution air, sample lines and weighing room are in range."""
     for condition in case.procedure.conditions:

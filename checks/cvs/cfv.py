@@ -7,11 +7,13 @@ from checks.cvs.flow_meter import judge_point_count
 from checks.instruments.accuracy import locate_points, sample_points
 from compliance.base.wording import counted, listed
 from compliance.calculations.calibrations.cfv import VenturiCalculation
-from compliance.checking import Case, check
-from compliance.findings import Finding, Status, lacking
+from compliance.checking import check
+from compliance.checking.model import Case
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples, judge_value
+from compliance.findings.finding import lacking
 from compliance.quantities.values import needs_of
-from compliance.records.calibrations import FlowCalibration
+from compliance.records.calibration import FlowCalibration
 from compliance.rules.traits import Trait
 
 VenturiCase = Case[FlowCalibration, VenturiCalculation]

@@ -7,15 +7,17 @@ import numpy as np
 
 from checks.instruments.accuracy import locate_points, sample_points
 from compliance.calculations.common.calculation import Calculation, IntervalResult
-from compliance.checking import AnyCase, Case, check
+from compliance.checking import check
+from compliance.checking.model import AnyCase, Case
 from compliance.equations import humidity, instruments
-from compliance.findings import Finding, Status, lacking
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples, judge_value
+from compliance.findings.finding import lacking
 from compliance.findings.limit import Owner
 from compliance.quantities.steps import step
 from compliance.quantities.values import ancestry, needs_of
 from compliance.records.base import Group
-from compliance.records.calibrations import FlowCalibration
+from compliance.records.calibration import FlowCalibration
 from compliance.rules.traits import Trait
 
 FlowCase = Case[FlowCalibration, Calculation]

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 from checks.instruments.accuracy import locate_points, sample_points
 from compliance.calculations.calibrations.pdp import PumpCalculation, line_limit
-from compliance.checking import Case, check
+from compliance.checking import check
+from compliance.checking.model import Case
 from compliance.equations import instruments
-from compliance.findings import Finding, lacking
+from compliance.findings import Finding
 from compliance.findings.compare import judge_samples, judge_value
+from compliance.findings.finding import lacking
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, needs_of
-from compliance.records.calibrations import FlowCalibration
+from compliance.records.calibration import FlowCalibration
 
 PumpCase = Case[FlowCalibration, PumpCalculation]
 

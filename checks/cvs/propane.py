@@ -17,14 +17,16 @@ from compliance.calculations.common.cvs_flow import (
     find_meter_use,
     flow_is_given,
 )
-from compliance.checking import Case, check
+from compliance.checking import check
+from compliance.checking.model import Case
 from compliance.equations import instruments
-from compliance.findings import Finding, Status, lacking, worst
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
+from compliance.findings.finding import lacking, worst
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared
-from compliance.records.calibrations import Orifice, PropaneCheck, Tracer
 from compliance.records.fields import Quantity
+from compliance.records.kinds.propane_check import Orifice, PropaneCheck, Tracer
 from compliance.rules.traits import Trait
 
 PropaneCase = Case[PropaneCheck, Calculation]

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.propane import recovery_limit
 from compliance.calculations.common.calculation import Calculation
-from compliance.checking import Case, check
+from compliance.checking import check
+from compliance.checking.model import Case
 from compliance.findings import Finding, Status
-from compliance.records.calibrations import PropaneCheck
+from compliance.records.kinds.propane_check import PropaneCheck
 
 # In percent. Calibration and mixing seldom err by more than this; a leak or a wrong entry can.
 GROSS = 10

@@ -6,10 +6,11 @@ from checks.cvs.flow_meter import judge_point_count
 from checks.instruments.accuracy import locate_points
 from compliance.base.wording import listed
 from compliance.calculations.calibrations.ssv import SubsonicCalculation
-from compliance.checking import Case, check
+from compliance.checking import check
+from compliance.checking.model import Case
 from compliance.findings import Finding
 from compliance.findings.compare import judge_value
-from compliance.records.calibrations import FlowCalibration
+from compliance.records.calibration import FlowCalibration
 from compliance.rules.traits import Trait
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.base.wording import listed
 from compliance.checking import check
 from compliance.findings import Finding
@@ -14,14 +14,14 @@ from compliance.rules.traits import Trait
 ID = "cycle.class"
 
 
-@check(ID, TEST, when=Trait.MODAL)
+@check(ID, "emission-test", when=Trait.MODAL)
 def check_modal_cycle(case: EmissionCase) -> Iterator[Finding]:
     """The cycle is one that the engine's class is tested on."""
     if cycle := case.calculation.cycle:
         yield _judge_cycle(case, cycle)
 
 
-@check(f"{ID}.whole", TEST, when=Trait.PART_1065, unless=Trait.MODAL)
+@check(f"{ID}.whole", "emission-test", when=Trait.PART_1065, unless=Trait.MODAL)
 def check_ramped_or_transient_cycle(case: EmissionCase) -> Iterable[Finding]:
     """A ramped-modal or transient cycle is one that the engine's class is tested on."""
     return check_modal_cycle.run(case)

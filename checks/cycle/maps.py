@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.transient import TransientCalculation
 from compliance.calculations.part1065.emission_test import Part1065Calculation
@@ -25,7 +25,7 @@ from compliance.rules.traits import Trait
 CITATION = "1065.510"
 
 
-@check("cycle.map", TEST)
+@check("cycle.map", "emission-test")
 def check_map(case: EmissionCase) -> Iterator[Finding]:
     """The map's file holds a sweep at full load, from the cycle's lowest speed to beyond the engine's peak power."""
     engine = _find_engine(case)
@@ -81,7 +81,7 @@ def _judge_coverage(case: EmissionCase, engine: MappedEngine, curve: TorqueCurve
         yield lacking("cycle.map.end", "map", [need], "1065.510(b)(5)")
 
 
-@check("cycle.declared", TEST)
+@check("cycle.declared", "emission-test")
 def check_declared_speeds(case: EmissionCase) -> Iterator[Finding]:
     """A declared speed or test torque is close to the one that the map gives."""
     cycle, engine = case.calculation.cycle, _find_engine(case)
@@ -127,7 +127,7 @@ def _judge_test_torque(case: EmissionCase, engine: MappedEngine) -> Iterator[Fin
         yield judge_value(limit, limit.key, "test_torque", what, share, action, case.source_of(stated))
 
 
-@check("cycle.maxima", TEST)
+@check("cycle.maxima", "emission-test")
 def check_declared_maxima(case: EmissionCase) -> Iterator[Finding]:
     """The declared maximum torque and power, which widen the regression's limits, fit the map or the reference."""
     engine = _find_engine(case)
@@ -150,7 +150,7 @@ def check_declared_maxima(case: EmissionCase) -> Iterator[Finding]:
         yield judge_value(limit, "cycle.maxima", key, what, share, action, case.source_of(stated))
 
 
-@check("cycle.reference.least_torque", TEST)
+@check("cycle.reference.least_torque", "emission-test")
 def check_declared_idle_load(case: EmissionCase) -> Iterator[Finding]:
     """A declared idle, curb-idle or minimum torque is a light load."""
     engine = _find_engine(case)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, ModalCase
+from checks.cases import ModalCase
 from checks.data.windows import allow_for_jitter, ask_for_log, compute_jitter
 from checks.physics.doubts import keep_objections_or_closest
 from compliance.base.wording import counted
@@ -20,7 +20,7 @@ from compliance.tables.reader import Table
 from compliance.tables.windows import Window
 
 
-@check("mode.order", TEST, when=Trait.MODAL)
+@check("mode.order", "emission-test", when=Trait.MODAL)
 def check_mode_order(case: ModalCase) -> Iterator[Finding]:
     """Modes are first run in the cycle's order. A mode may be repeated later."""
     if case.calculation.cycle is None:
@@ -40,7 +40,7 @@ def check_mode_order(case: ModalCase) -> Iterator[Finding]:
         yield lacking("mode.order", "all modes", [ask_for_log(case)], citation)
 
 
-@check("mode.pause", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
+@check("mode.pause", "emission-test", when=Trait.MODAL, unless=Trait.PART_1065)
 def check_pauses(case: ModalCase) -> Iterator[Finding]:
     """No pause between two modes is longer than the rule allows."""
     if case.calculation.cycle is None:
@@ -83,7 +83,7 @@ def _is_run_again(case: ModalCase, table: Table, before: int, after: int) -> boo
     return len(rerun) > 1 and bool(np.nanmax(rerun) - rerun[0] + np.nanmedian(np.diff(rerun)) >= least)
 
 
-@check("mode.stabilization", TEST, when=Trait.MODAL)
+@check("mode.stabilization", "emission-test", when=Trait.MODAL)
 def check_stabilization(case: ModalCase) -> Iterator[Finding]:
     """Where the part asks for it, the engine ran in each mode for long enough before it was sampled."""
     limit = case.limits.get("mode.stabilization")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase, ModalCase, Part1065Case
+from checks.cases import EmissionCase, ModalCase, Part1065Case
 from checks.data.suite import longest_period
 from checks.data.windows import ask_for_log, judge_length
 from compliance.base.wording import amount
@@ -41,7 +41,7 @@ class AllowedBand(NamedTuple):
     """The tolerance in words, such as "±2 % of full load"."""
 
 
-@check("mode.speed", TEST, when=Trait.MODAL, unless=Trait.REGRESSED)
+@check("mode.speed", "emission-test", when=Trait.MODAL, unless=Trait.REGRESSED)
 def check_speed(case: ModalCase) -> Iterator[Finding]:
     """Every sample of speed in a mode's window is within the tolerance of its set point; under Part 1054, 95 % are."""
     modes = case.calculation.intervals
@@ -52,7 +52,7 @@ def check_speed(case: ModalCase) -> Iterator[Finding]:
         yield _report_no_mode(case, "speed")
 
 
-@check("mode.load", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
+@check("mode.load", "emission-test", when=Trait.MODAL, unless=Trait.PART_1065)
 def check_load(case: ModalCase) -> Iterator[Finding]:
     """Every sample of load in a mode's window is within the tolerance of its share of full load."""
     modes = case.calculation.intervals
@@ -123,7 +123,7 @@ def judge_held(case: ModalCase, mode: ModeResult, finding_id: str, channel: str,
     return finding
 
 
-@check("data.window.mode", TEST, when=Trait.MODAL)
+@check("data.window.mode", "emission-test", when=Trait.MODAL)
 def check_time_held(case: ModalCase) -> Iterator[Finding]:
     """Where the rule sets a minimum length for a mode, the log shows speed and load held for that long, with no gap."""
     if (least := case.limits.get("data.window.mode")) is None:
@@ -158,7 +158,7 @@ def _find_held_rows(case: ModalCase, mode: ModeResult, log: Window) -> Rows:
     return log.run[max(np.flatnonzero(broken), default=-1) + 1 :]
 
 
-@check("mode.mean_speed", TEST, when=Trait.PART_1065)
+@check("mode.mean_speed", "emission-test", when=Trait.PART_1065)
 def check_mean_speed(case: Part1065Case) -> Iterator[Finding]:
     """Where the rule leaves speed to the governor or to the idling engine, its mean is still near the declared one."""
     calculation, limit = case.calculation, case.limits["mode.mean_speed"]
@@ -175,7 +175,7 @@ def check_mean_speed(case: Part1065Case) -> Iterator[Finding]:
             yield judge_value(limit, "mode.mean_speed", result.label, what, error, action)
 
 
-@check("cycle.intermediate_speed", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
+@check("cycle.intermediate_speed", "emission-test", when=Trait.MODAL, unless=Trait.PART_1065)
 def check_intermediate_speed(case: ModalCase) -> Iterator[Finding]:
     """Where the cycle has an intermediate speed, the one declared is within the rule's bounds on rated speed."""
     cycle, engine = case.calculation.cycle, case.record.engine
@@ -196,7 +196,7 @@ def judge_intermediate_speed(case: EmissionCase, intermediate: Value, rated: Val
     return judge_value(limit, limit.key, "intermediate speed", what, share, action, case.source_of(intermediate))
 
 
-@check("mode.power", TEST, when=Trait.MODAL)
+@check("mode.power", "emission-test", when=Trait.MODAL)
 def check_full_load_power(case: ModalCase) -> Iterator[Finding]:
     """At full load and rated speed, the engine comes near its rated power. Every other load is a share of this one."""
     rated = case.record.engine.rated_power

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, TransientCase
+from checks.cases import TransientCase
 from checks.data.windows import judge_length
 from compliance.calculations.common.departures import departure
 from compliance.calculations.common.emission_results import NEEDS_IGNITION
@@ -29,7 +29,7 @@ def find_limit_for_ignition(case: TransientCase, prefix: str, *qualifiers: str) 
     return case.limits.get(".".join([*stem, *qualifiers])) or case.limits.get(".".join([*stem, *qualifiers[:-1]]))
 
 
-@check("data.window.phases", TEST, when=Trait.TRANSIENT)
+@check("data.window.phases", "emission-test", when=Trait.TRANSIENT)
 def check_phase_lengths(case: TransientCase) -> Iterator[Finding]:
     """Each phase of the cycle is there, and as long as the cycle."""
     cycle = case.calculation.cycle
@@ -58,7 +58,7 @@ def _judge_lengths(case: TransientCase, phase: PhaseResult, least: Limit) -> Ite
             yield judge_value(limit, "data.window", label, f"the sampling time of the {label}", time, action)
 
 
-@check("cycle.soak", TEST, when=Trait.TRANSIENT)
+@check("cycle.soak", "emission-test", when=Trait.TRANSIENT)
 def check_soak(case: TransientCase) -> Iterator[Finding]:
     """The hot phase began about 20 minutes after the cold one ended, by one clock or as the record declares."""
     if case.calculation.cycle is None or case.calculation.cycle.segments:
@@ -106,7 +106,7 @@ def _measure_soaks(case: TransientCase) -> Iterator[Value]:
             yield Value("soak", seconds, "s", Origin.MEASURED, Source.at(hot.table.file, lines))
 
 
-@check("data.work", TEST, when=Trait.TRANSIENT)
+@check("data.work", "emission-test", when=Trait.TRANSIENT)
 def check_given_work(case: TransientCase) -> Iterator[Finding]:
     """Where a table gives a phase's work and a log gives its speed and torque, the two agree."""
     for phase in case.calculation.intervals:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from compliance.base.wording import amount
 from compliance.calculations.part1065.cycle_regression import CycleRegression
 from compliance.checking import check
@@ -18,7 +18,7 @@ from compliance.records.fields import parse_quantity
 from compliance.rules.traits import Trait
 
 
-@check("engine.power", TEST, when=Trait.PART_1065)
+@check("engine.power", "emission-test", when=Trait.PART_1065)
 def check_declared_power(case: Part1065Case) -> Iterator[Finding]:
     """Where the rated, mapped or measured power would give other standards, the declared power is close to it."""
     stated = _find_deciding_power(case)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.cycle.modes import compute_share_of_rated, has_intermediate_speed, judge_intermediate_speed
 from checks.cycle.power import find_highest_reference_power
 from compliance.checking import check
@@ -25,7 +25,7 @@ from compliance.rules.traits import Trait
 ID = "cycle.reference"
 
 
-@check(ID, TEST, when=Trait.PART_1065)
+@check(ID, "emission-test", when=Trait.PART_1065)
 def check_reference(case: Part1065Case) -> Iterator[Finding]:
     """The set points of a steady-state cycle are made from its table, and its reference suits the engine."""
     cycle, engine = case.calculation.cycle, case.record.engine
@@ -86,7 +86,7 @@ def _judge_speed_approval(case: Part1065Case, speed: Quantity) -> Finding:
     return passed(finding_id, "test speed", message, citation, source, declared=True)
 
 
-@check("cycle.speeds", TEST, when=Trait.PART_1065)
+@check("cycle.speeds", "emission-test", when=Trait.PART_1065)
 def check_intermediate_speed_1065(case: Part1065Case) -> Iterator[Finding]:
     """Where the cycle has an intermediate speed, it is within its bounds on the maximum test speed."""
     cycle, facts = case.calculation.cycle, case.calculation.engine.facts

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import cast
 
-from checks.cases import TEST, ModalCase, Part1065Case
+from checks.cases import ModalCase, Part1065Case
 from checks.cycle.modes import compute_band, judge_held
 from checks.cycle.regression import describe_statistic, judge_omitted_points, judge_time_shift
 from compliance.base.wording import amount
@@ -21,7 +21,7 @@ BASE_NAMES = {"idle_speed": "idle speed", "rated_speed": "maximum test speed"}
 MEAN_LOAD = Band("mode.load.mean", "mode.load.mean.at_least")
 
 
-@check("cycle.validation", TEST, when=Trait.PART_1065)
+@check("cycle.validation", "emission-test", when=Trait.PART_1065)
 def check_cycle_validation(case: Part1065Case) -> Iterator[Finding]:
     """Feedback lies close to a straight line on its reference. Under Part 1054, each mode may hold its load instead."""
     by_mode: list[Finding] = []

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from checks.cases import TEST, TransientCase
+from checks.cases import TransientCase
 from checks.cycle.phases import find_limit_for_ignition
 from checks.cycle.regression import describe_statistic, judge_omitted_points, judge_time_shift
 from compliance.calculations.common.emission_results import NEEDS_IGNITION
@@ -25,7 +25,7 @@ def _list_phases(case: TransientCase) -> Sequence[PhaseResult]:
     return case.calculation.intervals if case.calculation.cycle else ()
 
 
-@check("cycle.regression", TEST, when=Trait.TRANSIENT, unless=Trait.PART_1065)
+@check("cycle.regression", "emission-test", when=Trait.TRANSIENT, unless=Trait.PART_1065)
 def check_regression(case: TransientCase) -> Iterator[Finding]:
     """In each phase, the feedback's speed, torque and power lie close to a straight line on their references."""
     for phase in _list_phases(case):
@@ -50,7 +50,7 @@ def _judge_statistic(case: TransientCase, phase: PhaseResult, quantity: str, sta
     return judge_value(limit, finding_id, phase.label, what, judged, f"Rerun the {phase.label}.", value.source)
 
 
-@check("cycle.allowances", TEST, when=Trait.TRANSIENT, unless=Trait.PART_1065)
+@check("cycle.allowances", "emission-test", when=Trait.TRANSIENT, unless=Trait.PART_1065)
 def check_allowances(case: TransientCase) -> Iterator[Finding]:
     """The regression's time shift is short, and it leaves out few points for the throttle's position."""
     for phase in _list_phases(case):
@@ -60,7 +60,7 @@ def check_allowances(case: TransientCase) -> Iterator[Finding]:
             yield judge_omitted_points(case, phase.label, share.number)
 
 
-@check("cycle.work", TEST, when=Trait.TRANSIENT, unless=Trait.PART_1065)
+@check("cycle.work", "emission-test", when=Trait.TRANSIENT, unless=Trait.PART_1065)
 def check_cycle_work(case: TransientCase) -> Iterator[Finding]:
     """Each phase's work is close to that of its reference."""
     for phase in _list_phases(case):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, TransientCase
+from checks.cases import TransientCase
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.emission_results import NEEDS_IGNITION
 from compliance.calculations.common.transient import PhaseResult
@@ -32,7 +32,7 @@ MAP_STEP = 1
 HEAVY_LOAD = 50
 
 
-@check("cycle.reference.transient", TEST, when=Trait.TRANSIENT)
+@check("cycle.reference.transient", "emission-test", when=Trait.TRANSIENT)
 def check_transient_reference(case: TransientCase) -> Iterator[Finding]:
     """A transient reference is made here from the regulation's schedule, or agrees with it second by second."""
     cycle, transient = case.calculation.cycle, case.calculation.transient

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase, ModalCase
+from checks.cases import EmissionCase, ModalCase
 from compliance.base.wording import amount, capital, counted, listed
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -16,7 +16,7 @@ from compliance.tables.intervals import Interval
 from compliance.tables.windows import TIME_NOISE, Window
 
 
-@check("data.runs", TEST)
+@check("data.runs", "emission-test")
 def check_runs_agree(case: EmissionCase) -> Iterator[Finding]:
     """A test's tables agree on how often each mode was run and for how long, so that its readings are of one time."""
     for result in case.calculation.intervals:
@@ -49,7 +49,7 @@ def _judge_unequal_logs(interval: Interval) -> Finding:
     return Finding("data.runs", Status.MISSING, interval.label, message, action=action)
 
 
-@check("data.mode_end", TEST, when=Trait.MODAL)
+@check("data.mode_end", "emission-test", when=Trait.MODAL)
 def check_mode_ends(case: ModalCase) -> Iterator[Finding]:
     """No mode is shorter than the others by just the time for which its log has a hole after it.
 
@@ -79,7 +79,7 @@ def _measure_hole_after(log: Window, other_runs: list[Window]) -> float:
     return float(time[later_rows[0]] - time[log.run[-1]] - log.period) if len(later_rows) else np.nan
 
 
-@check("data.continuity.stated", TEST)
+@check("data.continuity.stated", "emission-test")
 def check_stated_times(case: EmissionCase) -> Iterator[Finding]:
     """Where times are stated outside the log, it has data up to the end of each mode, and all through each phase."""
     citation = case.cite(Topic.DATA_LOGGING)

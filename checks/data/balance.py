@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.sampling.cell import find_cell
 from checks.standards.at_the_standard import find_standard
 from compliance.base.wording import counted, listed
@@ -24,7 +24,7 @@ ENGINE_FLOWS = (*AIR_FLOWS, *EXHAUST_FLOWS)
 CVS_READINGS = (*FLOW_CHANNELS, "cvs_temperature", "cvs_pressure", "cvs_depression", "cvs_pressure_drop")
 
 
-@check("data.balance", TEST, when=Trait.PART_1065)
+@check("data.balance", "emission-test", when=Trait.PART_1065)
 def check_chemical_balance(case: Part1065Case) -> Iterator[Finding]:
     """The chemical balance converges on every sample, and finds no more CO2 than the air could have burnt."""
     intervals, subject = case.calculation.intervals, f"all {case.calculation.noun}s"
@@ -50,7 +50,7 @@ def check_chemical_balance(case: Part1065Case) -> Iterator[Finding]:
     )
 
 
-@check("data.recorded", TEST, when=Trait.PART_1065)
+@check("data.recorded", "emission-test", when=Trait.PART_1065)
 def check_flow_is_recorded(case: Part1065Case) -> Iterator[Finding]:
     """The flow that carries the emissions is logged, and does not come from fuel in a transient test."""
     intervals = case.calculation.intervals
@@ -83,7 +83,7 @@ def _find_unrecorded(case: Part1065Case, result: EngineInterval) -> Iterator[Nee
             yield Need(channel, problem, "Log the flow itself; or, for a CVS, declare its heat_exchanger.")
 
 
-@check("data.negative", TEST, when=Trait.PART_1065)
+@check("data.negative", "emission-test", when=Trait.PART_1065)
 def check_negative_masses(case: Part1065Case) -> Iterator[Finding]:
     """A negative mass, which counts as zero, is small beside the standard. A large one shows a wrong zero."""
     intervals, limit = case.calculation.intervals, case.limits["data.negative.standard"]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.physics.doubts import survives_error, weigh_doubt
 from checks.physics.quantities import number_of
 from compliance.calculations.common.emission_results import EngineInterval
@@ -22,7 +22,7 @@ ACTION = "Look for a leak, and check the flow meters, the CO2 analyzer and the f
 LIMITS_BY_POWER = (("carbon.absolute", "carbon_error", MASS), ("carbon.rate", "carbon_error_rate", MASS_FLOW))
 
 
-@check(ID, TEST, when=Trait.PART_1065)
+@check(ID, "emission-test", when=Trait.PART_1065)
 def check_carbon_error(case: Part1065Case) -> Iterator[Finding]:
     """The carbon in the exhaust is that of the fuel and the air: in every interval, or over the cycle."""
     findings, lab_runs_it = carbon_findings(case), case.record.method.carbon_balance

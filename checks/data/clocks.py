@@ -7,7 +7,6 @@ from itertools import combinations
 
 import numpy as np
 
-from checks.cases import PROPANE, TEST
 from compliance.base.wording import amount
 from compliance.checking import check
 from compliance.checking.model import AnyCase
@@ -15,15 +14,15 @@ from compliance.findings import Finding, Status
 from compliance.findings.finding import worst_of_each
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.values import Source
-from compliance.records.analyzer_checks import AnalyzerCheck
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.windows import Window
 
 ID = "data.clock"
 IF_THE_CLOCK_IS_WRONG = "If only its clock is wrong, say by how much it is ahead in [data] clock_offset."
 
 
-@check(ID, TEST, PROPANE)
+@check(ID, "emission-test", "propane-check")
 def check_dated_logs(case: AnyCase) -> Iterator[Finding]:
     """A log with dates begins when its record says, and each mode or phase is at one time in all such logs."""
     logs = (log for result in case.calculation.intervals for log in result.interval.logs)

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from checks.cases import PROPANE, TEST
 from checks.data.inputs import select_used
 from checks.data.suite import CONTINUITY_TAGS, Validated, longest_period, summary, validate_logs
 from checks.data.windows import ask_for_log
@@ -28,14 +27,14 @@ ID = "data.continuity"
 MOST_FAULTS_SPELLED_OUT = 4
 
 
-@check(ID, TEST, PROPANE, batch=validate_logs)
+@check(ID, "emission-test", "propane-check", batch=validate_logs)
 def check_continuity(case: AnyCase, validated: list[Validated]) -> Iterator[Finding]:
     """Inside each averaging window the log has no gap, blank or backward time, and a high enough rate."""
     for result in case.calculation.intervals:
         if logs := [log for log in validated if log.interval is result]:
             suites = tuple(dict.fromkeys(log.suite for log in logs))
             yield replace(_judge_interval(case, result.label, logs), suites=suites)
-    if not validated and case.record.kind == TEST:
+    if not validated and case.record.kind == "emission-test":
         yield lacking(ID, f"all {case.calculation.noun}s", [ask_for_log(case)], case.cite(Topic.DATA_LOGGING))
 
 
@@ -101,7 +100,7 @@ def _report_fault(
     )
 
 
-@check("data.total", TEST, PROPANE)
+@check("data.total", "emission-test", "propane-check")
 def check_running_totals(case: AnyCase) -> Iterator[Finding]:
     """A logged total of fuel or of CVS volume moves evenly through each window: it is not stuck, refilled or reset."""
     for result in case.calculation.intervals:

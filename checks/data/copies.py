@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.data.inputs import select_used
 from checks.physics.doubts import IF_RIGHT, is_sizable, keep_objections_or_closest
 from checks.physics.quantities import POLLUTANTS, brake_specific, locate_rows
@@ -27,7 +27,7 @@ FEWEST_LEVELS = 10
 ACTION = "Measurements do not repeat digit for digit. Supply the readings as they were taken."
 
 
-@check(ID, TEST, when=Trait.CYCLE)
+@check(ID, "emission-test", when=Trait.CYCLE)
 def check_for_copies(case: EmissionCase) -> Iterator[Finding]:
     """No gas repeats that of another mode, phase or analyzer digit for digit, and no feedback repeats its reference."""
     limit, intervals = case.limits[ID], [result.interval for result in case.calculation.intervals]
@@ -84,7 +84,7 @@ def _find_equal_batch_readings(case: EmissionCase, first: Interval, second: Inte
     return equal
 
 
-@check("data.phases", TEST, when=Trait.TRANSIENT)
+@check("data.phases", "emission-test", when=Trait.TRANSIENT)
 def check_cold_against_hot(case: EmissionCase) -> Iterator[Finding]:
     """For the work done, the cold phase takes about as much fuel as the hot one, and is not much the cleaner."""
     phases = {phase.interval.name: phase for phase in case.calculation.intervals}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from checks.analyzers.settings import zero_noise
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.data.inputs import select_used
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.gas_readings import MEASURED_GASES
@@ -28,7 +28,7 @@ _OURS = str(Owner.DEFAULT)
 _IF_TRUE = "If zero is the true reading, record that in a deviation."
 
 
-@check("data.dropout", TEST)
+@check("data.dropout", "emission-test")
 def check_dropouts(case: EmissionCase) -> Iterator[Finding]:
     """No gas or flow reads exactly zero where its signal is far from zero, as many loggers record a lost signal."""
     for channel in select_used(case, (*GASES, *METERED_FLOWS)):
@@ -63,7 +63,7 @@ def _find_resolution(case: EmissionCase, channel: str, levels: Floats) -> float:
     return float(np.diff(levels).min())
 
 
-@check("data.dropout.phases", TEST, when=Trait.TRANSIENT)
+@check("data.dropout.phases", "emission-test", when=Trait.TRANSIENT)
 def check_dropouts_under_load(case: EmissionCase) -> Iterator[Finding]:
     """In a phase, where idle readings are low anyway, no logged gas drops to exactly zero under load."""
     for result in case.calculation.intervals:
@@ -91,7 +91,7 @@ def _find_neighbours(values: Floats) -> Floats:
     return larger
 
 
-@check("data.dropout.batch", TEST)
+@check("data.dropout.batch", "emission-test")
 def check_zero_batch_readings(case: EmissionCase) -> Iterator[Finding]:
     """No bag, average or filter of a loaded engine reads exactly zero."""
     loaded = [result for result in case.calculation.intervals if result.loaded]

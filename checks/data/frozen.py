@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.data.inputs import select_used
 from checks.data.suite import WATCHED_FOR_FREEZING, Validated, held_for, summary, validate_logs
 from checks.data.windows import ask_for_log
@@ -30,7 +30,7 @@ FLOW_SENSORS = (
 )
 
 
-@check(ID, TEST, batch=validate_logs)
+@check(ID, "emission-test", batch=validate_logs)
 def check_frozen_channels(case: EmissionCase, validated: list[Validated]) -> Iterable[Finding]:
     """No gas, speed, torque or fuel flow that the result uses is stuck at one value."""
     watched = [channel for channel in case.calculation.channels if channel in (*WATCHED_FOR_FREEZING, *FILTER_MASSES)]
@@ -151,7 +151,7 @@ def _is_only_rounded(log: Validated, channel: str, values: Floats, held: NDArray
     return not interval.whole and bool(flickers or is_at_the_mean)
 
 
-@check(f"{ID}.flow", TEST)
+@check(f"{ID}.flow", "emission-test")
 def check_frozen_flow_sensors(case: EmissionCase) -> Iterator[Finding]:
     """A sensor of the CVS or of air flow that shows noise elsewhere in its log does not hold one value for long."""
     limit = case.limits[f"{ID}.flow"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from checks.cases import PROPANE, TEST
 from compliance.checking import check
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding
@@ -25,7 +24,7 @@ def check_inputs(case: AnyCase) -> Iterator[Finding]:
         yield passed("data.inputs", "all inputs", "Every input of the calculation is there.")
 
 
-@check("data.units", TEST, PROPANE)
+@check("data.units", "emission-test", "propane-check")
 def check_carbon_basis(case: AnyCase) -> Iterator[Finding]:
     """The unit of HC says whether it counts carbon atoms or propane molecules, which differ threefold."""
     measurements = case.calculation.measurements

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import PROPANE, TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.data.suite import Validated, possible, summary, validate_logs
 from checks.physics.doubts import is_sizable, still_meets_standards, survives_error, weigh_doubt
 from checks.physics.quantities import find_least_fuel, number_of, power_or_work, weight_amounts
@@ -36,12 +36,12 @@ NEGLIGIBLE = 2
 _OURS = str(Owner.DEFAULT)
 
 
-@check(ID, TEST, Group.FLOW_METER, PROPANE, batch=validate_logs)
+@check(ID, "emission-test", Group.FLOW_METER, "propane-check", batch=validate_logs)
 def check_values_are_possible(case: AnyCase, validated: list[Validated]) -> Iterable[Finding]:
     """The state of the air, every value that the calculation uses, and what follows from them, are possible."""
     channels = dict.fromkeys((*case.calculation.channels, *filter(case.calculation.measurements.has, CELL_AIR)))
     findings = [finding for channel in channels if (finding := _report_impossible_readings(case, channel, validated))]
-    if case.record.kind == TEST:
+    if case.record.kind == "emission-test":
         for result in case.calculation.intervals:
             findings += _report_impossible_results(result)
             findings += _report_impossible_bsfc(case, result)
@@ -136,7 +136,7 @@ def _is_negative_part_small(case: EmissionCase, gas: str) -> bool:
     return not is_sizable(case, gas, negative) and still_meets_standards(case, **{gas: 2 * negative})
 
 
-@check("data.carbon_balance", TEST)
+@check("data.carbon_balance", "emission-test")
 def check_carbon_balance(case: EmissionCase) -> Iterator[Finding]:
     """Where fuel and exhaust flow are both measured, the carbon in the one agrees with that in the other."""
     subject = f"all {case.calculation.noun}s"

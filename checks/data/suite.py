@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from checks.analyzers.settings import zero_noise
-from checks.cases import TEST
 from compliance.base.wording import line_ranges
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
-from compliance.checking import AnyCase
 from compliance.checking.expectations import Unexpected, validate
+from compliance.checking.model import AnyCase
 from compliance.findings.column_rules import ColumnRule, Suite
 from compliance.quantities.channels import GAS_LABELS, GASES
 from compliance.tables.cells import Floats
@@ -84,7 +83,7 @@ def longest_period(case: AnyCase) -> float:
 def possible(case: AnyCase, channel: str) -> tuple[float, float]:
     """The lowest and highest reading that a channel can have, allowing for an analyzer's noise at zero."""
     low, high = case.procedure.channel(channel).possible
-    if case.record.kind == TEST and channel in GAS_LABELS:
+    if case.record.kind == "emission-test" and channel in GAS_LABELS:
         low = min(low, -zero_noise(case, channel))
     return low, high
 

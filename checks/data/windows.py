@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, EmissionCase, ModalCase
+from checks.cases import EmissionCase, ModalCase
 from compliance.base.wording import listed
 from compliance.calculations.common.steady_state import ModeResult
 from compliance.checking import check
@@ -19,7 +19,7 @@ from compliance.tables.windows import Window
 MOST_MODES_NAMED = 8
 
 
-@check("data.window", TEST, when=Trait.MODAL)
+@check("data.window", "emission-test", when=Trait.MODAL)
 def check_windows(case: ModalCase) -> Iterator[Finding]:
     """Every mode of the cycle is in every table, and lasts at least as long as the averaging window."""
     limit, calculation = case.limits["data.window"], case.calculation
@@ -49,7 +49,7 @@ def _judge_lengths(case: ModalCase, mode: ModeResult) -> Iterator[Finding]:
         yield judge_value(window, "data.window", mode.label, f"the sampling time of {mode.label}", sample_time, action)
 
 
-@check("data.modes", TEST)
+@check("data.modes", "emission-test")
 def check_extra_modes(case: EmissionCase) -> Iterator[Finding]:
     """Rows whose mode or phase is not in the cycle are pointed out; they are not used."""
     noun = case.calculation.noun

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from checks.cases import FAMILY, FamilyCase
+from checks.cases import FamilyCase
 from compliance.base.wording import amount, listed
 from compliance.calculations.standards.durability import HOURS, SHORT_LIFE, Series, by_engine
 from compliance.checking import check
@@ -14,8 +14,8 @@ from compliance.findings.compare import judge_value
 from compliance.findings.finding import lacking, worst
 from compliance.findings.limit import at_least
 from compliance.quantities.values import Need, Source
-from compliance.records.fields import When
-from compliance.records.names import same
+from compliance.records.dates import When
+from compliance.records.names import is_same_name
 from compliance.rules.standards import Durability
 
 ID = "family.durability"
@@ -32,7 +32,7 @@ def _list_durability_tests(case: FamilyCase) -> list[Member]:
     return [member for member in case.calculation.members if member.counts and member.ages]
 
 
-@check(f"{ID}.useful_life", FAMILY)
+@check(f"{ID}.useful_life", "family")
 def check_useful_life(case: FamilyCase) -> Iterator[Finding]:
     """The useful life is no shorter than the least that the part allows this class."""
     classification, method = case.calculation.classification, case.procedure.standards.durability
@@ -48,7 +48,7 @@ def check_useful_life(case: FamilyCase) -> Iterator[Finding]:
         yield lacking(finding_id, "useful life", life.needs)
 
 
-@check(ID, FAMILY)
+@check(ID, "family")
 def check_test_points(case: FamilyCase) -> Iterator[Finding]:
     """Each durability engine was tested new, at even intervals, and at the end of its useful life."""
     method = case.procedure.standards.durability
@@ -102,7 +102,7 @@ def _judge_series(case: FamilyCase, method: Durability, series: Series) -> Itera
         yield lacking(f"{ID}.engines", series.label, [need], method.citation)
 
 
-@check(f"{ID}.order", FAMILY)
+@check(f"{ID}.order", "family")
 def check_hours_increase(case: FamilyCase) -> Iterator[Finding]:
     """A durability engine's hours are not negative, and do not fall from one test to a later one."""
     records = [case.calculation.restated[member].record for member in _list_durability_tests(case)]
@@ -112,7 +112,7 @@ def check_hours_increase(case: FamilyCase) -> Iterator[Finding]:
             earlier.id
             for earlier, earlier_seconds in aged
             if earlier_seconds > seconds
-            and same(earlier.engine.serial, test.engine.serial)
+            and is_same_name(earlier.engine.serial, test.engine.serial)
             and _is_before(earlier.date, test.date)
         ]
         if contradicting or seconds < 0:
@@ -127,7 +127,7 @@ def _is_before(first: When, second: When) -> bool:
     return first.day < second.day
 
 
-@check(f"{ID}.same_hours", FAMILY)
+@check(f"{ID}.same_hours", "family")
 def check_same_hours(case: FamilyCase) -> Iterator[Finding]:
     """With a short useful life, a factor is applied to other engines at the hours of the low-hour test."""
     calculation, limit = case.calculation, case.limits.get("durability.same_hours")
@@ -136,7 +136,7 @@ def check_same_hours(case: FamilyCase) -> Iterator[Finding]:
     low_hour_tests = [test for series in calculation.series for test in series.points[0]]
     for member in calculation.judged:
         engine = calculation.restated[member].record.engine
-        if not any(same(engine.serial, test.engine) for test in low_hour_tests):
+        if not any(is_same_name(engine.serial, test.engine) for test in low_hour_tests):
             hours = engine.hours.in_unit("h", "hours").number if engine.hours else math.nan
             due = min((test.hours.number for test in low_hour_tests), key=lambda low_hours: abs(low_hours - hours))
             what = f"the running before {member.id}, less the {amount(due, 'h')} before the low-hour test,"

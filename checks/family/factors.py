@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import FAMILY, FamilyCase
+from checks.cases import FamilyCase
 from checks.family.durability import needs_factors
 from compliance.base.wording import amount, listed
 from compliance.calculations.standards.comparison import Comparison, in_unit
@@ -17,13 +17,13 @@ from compliance.findings.finding import lacking, passed
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Need, Value
-from compliance.records.emission_test import Factor
 from compliance.records.fields import Quantity
+from compliance.records.kinds.emission_test import Factor
 
 ID = "family.deterioration"
 
 
-@check(ID, FAMILY)
+@check(ID, "family")
 def check_family_factors(case: FamilyCase) -> Iterator[Finding]:
     """Each factor is derived by the part's method, or else is declared with its basis."""
     family, method, derived = case.record, case.procedure.standards.durability, case.calculation.derived

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.cases import FAMILY, EmissionCase, FamilyCase
+from checks.cases import EmissionCase, FamilyCase
 from compliance.base.wording import listed
 from compliance.calculations.standards.comparison import Comparison
 from compliance.checking import check
@@ -13,17 +13,17 @@ from compliance.findings.finding import lacking, naming, passed
 from compliance.formats.workbooks import is_workbook
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need, Source
-from compliance.records.names import same
+from compliance.records.names import is_same_name
 from compliance.rules.cycle import Cycle
 from compliance.rules.standards import Classification
 
 
-@check("family.test", FAMILY)
+@check("family.test", "family")
 def check_listed_tests(case: FamilyCase) -> Iterator[Finding]:
     """Each test that the family lists is in the lab, once, and is valid. An invalid one is reported, and not used."""
     members = case.calculation.members
     for test_id in case.record.listed:
-        files = [member.heading.name for member in members if same(member.heading.id, test_id)]
+        files = [member.heading.name for member in members if is_same_name(member.heading.id, test_id)]
         if len(files) != 1:
             several = f"Several records have the id {test_id}: {listed(files)}."
             problem = several if files else f"The lab has no test {test_id}."
@@ -105,7 +105,7 @@ def _report_invalid(case: FamilyCase, member: Member, failures: list[Finding]) -
     return _report(member, "family.test.invalid", Status.WARN, message, "Report it with the application.")
 
 
-@check("family.unlisted", FAMILY)
+@check("family.unlisted", "family")
 def check_unlisted_tests(case: FamilyCase) -> Iterator[Finding]:
     """The family lists every test of it that the lab has, unless that test is invalid or a development run."""
     members = case.calculation.members
@@ -126,7 +126,7 @@ def check_unlisted_tests(case: FamilyCase) -> Iterator[Finding]:
         yield passed("family.unlisted", "all tests", f"The lab has no other valid test of {case.record.name}.")
 
 
-@check("family.test.copy", FAMILY)
+@check("family.test.copy", "family")
 def check_copied_tests(case: FamilyCase) -> Iterator[Finding]:
     """No two tests that are used have the same data, as when a folder is copied and its log is not replaced."""
     first_with: dict[bytes, Member] = {}
@@ -145,12 +145,12 @@ def _read_largest_table(test: EmissionCase) -> bytes:
     return max(files, key=len)
 
 
-@check("family.engine", FAMILY)
+@check("family.engine", "family")
 def check_engines(case: FamilyCase) -> Iterator[Finding]:
     """The tests are of this family's engines, all in one class, and cover each kind of cycle that it needs."""
     calculation, name, family_class = case.calculation, case.record.name, case.calculation.classification
     for member, test in calculation.as_recorded.items():
-        if not same(member.heading.family, name):
+        if not is_same_name(member.heading.family, name):
             message = f"{member.id} is of the family {member.heading.family or '(not stated)'}, not {name}."
             action = "Correct the name; or, if EPA accepts data from that family, record that in a deviation."
             yield _report(member, "family.engine", Status.MISSING, message, action)

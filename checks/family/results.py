@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import FAMILY, FamilyCase
+from checks.cases import FamilyCase
 from checks.standards import declared_factors, results
 from compliance.calculations.standards.family_limits import family_limits, is_above
 from compliance.checking import check
@@ -26,7 +26,7 @@ TEST_CHECKS = (
 )
 
 
-@check("family.standard", FAMILY)
+@check("family.standard", "family")
 def check_worst_case(case: FamilyCase) -> Iterator[Finding]:
     """With the family's factors, every test's result is at or under its standard or family emission limit."""
     calculation = case.calculation
@@ -49,7 +49,7 @@ def check_worst_case(case: FamilyCase) -> Iterator[Finding]:
         yield chosen
 
 
-@check("family.standard.durability", FAMILY)
+@check("family.standard.durability", "family")
 def check_results_at_every_age(case: FamilyCase) -> Iterator[Finding]:
     """Each durability test of the family's own engines meets the limits, with no factor applied."""
     method = case.procedure.standards.durability
@@ -71,7 +71,7 @@ def check_results_at_every_age(case: FamilyCase) -> Iterator[Finding]:
         yield finding
 
 
-@check("family.limits", FAMILY)
+@check("family.limits", "family")
 def check_omitted_family_limits(case: FamilyCase) -> Iterator[Finding]:
     """The family's record does not omit a family limit that one of its tests has, and that is lower than its own."""
     calculation = case.calculation

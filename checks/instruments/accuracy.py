@@ -8,12 +8,14 @@ import numpy as np
 
 from compliance.calculations.calibrations.instrument import Comparison, InstrumentCalculation, is_idle
 from compliance.calculations.common.calculation import IntervalResult
-from compliance.checking import AnyCase, Case, check
-from compliance.findings import Finding, Status, lacking
+from compliance.checking import check
+from compliance.checking.model import AnyCase, Case
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
+from compliance.findings.finding import lacking
 from compliance.quantities.channels import GASES
 from compliance.quantities.values import Need, Source, needs_of
-from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Samples
 

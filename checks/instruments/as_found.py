@@ -8,10 +8,11 @@ from checks.instruments import accuracy, linearity
 from checks.instruments.accuracy import InstrumentCase
 from compliance.calculations.calibrations.instrument import InstrumentCalculation
 from compliance.checking import check
-from compliance.findings import Finding, Status, verdict_of
+from compliance.findings import Finding, Status
+from compliance.findings.finding import verdict_of
 from compliance.quantities.values import Source
-from compliance.records.calibrations import ACCELERATION, GRAVITY_ON_EARTH
 from compliance.records.fields import parse_quantity
+from compliance.records.kinds.instrument_calibration import ACCELERATION, GRAVITY_ON_EARTH
 from compliance.rules.traits import Trait
 
 ID = "instrument.as_found"

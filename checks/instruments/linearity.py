@@ -8,13 +8,15 @@ from checks.cases import Part1065Case
 from checks.instruments.accuracy import ADJUST, locate_points
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.linearity import MAX_IS_THE_ENGINES, LinearityCalculation
-from compliance.checking import Case, check
-from compliance.findings import Finding, Status, lacking, worst
+from compliance.checking import check
+from compliance.checking.model import Case
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
+from compliance.findings.finding import lacking, worst
 from compliance.parts.part1065.linearity_limits import CITATION, FEW_POINTS
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Need, Source
-from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.rules.traits import Trait
 
 ID = "instrument.accuracy"

@@ -12,12 +12,14 @@ from checks.instruments.accuracy import InstrumentCase, locate_points, sample_po
 from compliance.calculations.calibrations.analyzer.shared import read_quantities
 from compliance.calculations.calibrations.instrument import AS_LEFT
 from compliance.calculations.calibrations.points import read_cells
-from compliance.checking import AnyCase, check
+from compliance.checking import check
+from compliance.checking.model import AnyCase
 from compliance.equations import instruments
 from compliance.equations.cvs import STANDARD_PRESSURE
 from compliance.equations.equation import ZERO_CELSIUS
-from compliance.findings import Finding, Status, lacking
+from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples, judge_value
+from compliance.findings.finding import lacking
 from compliance.findings.limit import Limit, Owner
 from compliance.quantities import units
 from compliance.quantities.steps import step

@@ -8,16 +8,16 @@ import numpy as np
 
 from compliance.calculations.calibrations.analyzer.shared import read_quantities, to_molar_flow
 from compliance.calculations.calibrations.flow_meter import FlowMeterCalculation
-from compliance.checking import AnyCase, check
+from compliance.checking import check
+from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
 from compliance.findings.limit import Limit, Limits
 from compliance.instruments.maintenance import VOIDED_BY_EXTENT
 from compliance.instruments.prior import Calculated, PriorCalibration
-from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Group, Record
-from compliance.records.fields import When
-from compliance.records.maintenance import CALIBRATION
-from compliance.records.preview import precedes
+from compliance.records.dates import When, precedes
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
+from compliance.records.kinds.maintenance import CALIBRATION
 
 ID = "calibration.change"
 # The key of the limit, by the analyzer check. A flow meter has no such check; any other is a response factor.

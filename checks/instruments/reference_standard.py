@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import Calculation
-from compliance.checking import Case, check
+from compliance.checking import check
+from compliance.checking.model import Case
 from compliance.findings import Finding, Status
 from compliance.findings.compare import failed, passed
 from compliance.records.base import Group
-from compliance.records.calibrations import Calibration, InstrumentCalibration
+from compliance.records.calibration import Calibration
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.records.words import says_nothing
 
 

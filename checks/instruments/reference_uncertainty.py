@@ -10,14 +10,16 @@ from compliance.calculations.calibrations.analyzer.shared import VerificationCal
 from compliance.calculations.calibrations.instrument_pre1065 import allowed_error
 from compliance.calculations.calibrations.linearity import LinearityCalculation
 from compliance.calculations.calibrations.propane import recovery_limit
-from compliance.checking import AnyCase, Case, check
-from compliance.findings import Finding, Status, lacking, worst
+from compliance.checking import check
+from compliance.checking.model import AnyCase, Case
+from compliance.findings import Finding, Status
+from compliance.findings.finding import lacking, worst
 from compliance.quantities import units
 from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need, default
-from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Group
 from compliance.records.fields import split_quantity
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
 
 ID, SUBJECT = "calibration.reference", "reference"
 _WITHOUT_EFFECT = re.compile(r"[\s,(]*k\s*=\s*[\d.]+\)?|\s*(of\s+)?(reading|rdg|point|value)\b", re.IGNORECASE)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from checks.data.plausibility import CELL_AIR
 from compliance.base.wording import listed, quoted
 from compliance.calculations.calibrations.points import holds_numbers, read_cells
-from compliance.checking import AnyCase, check
+from compliance.checking import check
+from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
 from compliance.quantities.values import Source, needs_of
 from compliance.records.base import Group

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.analyzers.settings import list_ranges_used, zero_noise
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.physics.doubts import IF_RIGHT, keep_objections_or_closest
 from checks.physics.quantities import average_blocks, locate_rows, weighted_result
 from compliance.base.wording import amount
@@ -36,7 +36,7 @@ def _read(case: EmissionCase, interval: Interval, channel: str) -> float:
     return interval.value(channel).number if channel in case.calculation.channels else math.nan
 
 
-@check("data.background", TEST)
+@check("data.background", "emission-test")
 def check_dilution_air(case: EmissionCase) -> Iterator[Finding]:
     """Each background is one that air can have: with its own methane and CO2, and with little else."""
     intervals = [result.interval for result in case.calculation.intervals]
@@ -70,7 +70,7 @@ def _compute_background_pm(case: EmissionCase, interval: Interval) -> float:
     return float(1e6 * grams / np.float64(_read(case, interval, "pm_volume_background")))
 
 
-@check("data.below_background", TEST)
+@check("data.below_background", "emission-test")
 def check_below_background(case: EmissionCase) -> Iterator[Finding]:
     """No gas reads further under its background, or under zero, than an analyzer's zero can be off."""
     by_range = ([_judge_shortfall(case, use, result) for result in use.readings] for use in list_ranges_used(case))
@@ -107,7 +107,7 @@ def _judge_shortfall(case: EmissionCase, use: RangeUse, result: EngineInterval) 
     )
 
 
-@check("data.background.pm_volume", TEST, when=Trait.PM)
+@check("data.background.pm_volume", "emission-test", when=Trait.PM)
 def check_background_filter_volume(case: EmissionCase) -> Iterator[Finding]:
     """The background's filter has drawn enough air that its catch can be set against the sample's."""
     limit, findings = case.limits["data.background.pm_volume"], []
@@ -126,7 +126,7 @@ def check_background_filter_volume(case: EmissionCase) -> Iterator[Finding]:
     yield from worst_of_each(findings)
 
 
-@check("data.methane", TEST)
+@check("data.methane", "emission-test")
 def check_methane_within_total_hc(case: EmissionCase) -> Iterator[Finding]:
     """Methane is a part of the total HC, in the sample and in its background."""
     # Near the FID's zero, and under 1 ppmC, both are mostly noise.
@@ -149,7 +149,7 @@ def check_methane_within_total_hc(case: EmissionCase) -> Iterator[Finding]:
     yield from keep_objections_or_closest(findings)
 
 
-@check("data.methane.gasoline", TEST)
+@check("data.methane.gasoline", "emission-test")
 def check_methane_of_gasoline(case: EmissionCase) -> Iterator[Finding]:
     """With no catalyst, most of a gasoline engine's HC is not methane. A FID that reads as propane makes it seem so."""
     if family_named(case.record.fuel.type) != "gasoline" or case.record.has_aftertreatment:
@@ -166,7 +166,7 @@ def check_methane_of_gasoline(case: EmissionCase) -> Iterator[Finding]:
         )
 
 
-@check("data.filter_flow", TEST, when=Trait.PM)
+@check("data.filter_flow", "emission-test", when=Trait.PM)
 def check_filter_flow(case: EmissionCase) -> Iterator[Finding]:
     """A PM filter's volume is one that a sampler can draw in the time."""
     flows = {}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase, ModalCase
+from checks.cases import EmissionCase, ModalCase
 from checks.physics.doubts import IF_RIGHT, keep_objections_or_closest
 from checks.physics.quantities import (
     find_fuel_ratio,
@@ -30,7 +30,7 @@ from compliance.tables.intervals import Interval
 SMALL_ENGINE_KW = 30
 
 
-@check("data.efficiency", TEST)
+@check("data.efficiency", "emission-test")
 def check_efficiency(case: EmissionCase) -> Iterator[Finding]:
     """The work done is a share of the fuel's heat that an engine of this kind can reach."""
     h_c, o_c = _find_fuel_ratios(case)
@@ -65,7 +65,7 @@ def _choose_highest_efficiency(case: EmissionCase) -> Limit:
     return case.limits["data.efficiency.small" if is_small else "data.efficiency.spark"]
 
 
-@check("data.combustion", TEST, when=Trait.RAW, unless=Trait.PART_1065)
+@check("data.combustion", "emission-test", when=Trait.RAW, unless=Trait.PART_1065)
 def check_carbon_against_air(case: EmissionCase) -> Iterator[Finding]:
     """Raw exhaust holds no more CO and CO2 than its air could have made. Dry readings taken for wet ones hold more."""
     h_c, o_c = _find_fuel_ratios(case)
@@ -86,7 +86,7 @@ def check_carbon_against_air(case: EmissionCase) -> Iterator[Finding]:
         )
 
 
-@check("data.torque", TEST, when=Trait.CYCLE)
+@check("data.torque", "emission-test", when=Trait.CYCLE)
 def check_torque_against_size(case: EmissionCase) -> Iterator[Finding]:
     """The highest torque suits the engine's displacement, which decides its standards, and its declared maximum."""
     engine, torque = case.record.engine, _find_highest_torque(case)
@@ -129,7 +129,7 @@ def _find_highest_torque(case: EmissionCase) -> float:
     return max(highest, default=math.nan)
 
 
-@check("data.power", TEST)
+@check("data.power", "emission-test")
 def check_power_against_torque(case: EmissionCase) -> Iterator[Finding]:
     """Where power is given beside speed and torque, it is their product."""
     pairs = {
@@ -162,7 +162,7 @@ def _compute_mean_powers(interval: Interval) -> tuple[float, float]:
     return float(np.maximum(logged, 0).mean()), float(np.maximum(product, 0).mean())
 
 
-@check("mode.idle_load", TEST, when=Trait.MODAL, unless=Trait.PART_1065)
+@check("mode.idle_load", "emission-test", when=Trait.MODAL, unless=Trait.PART_1065)
 def check_idle_load(case: ModalCase) -> Iterator[Finding]:
     """An idle mode carries no load, even where the rule gives it no tolerance."""
     for mode in case.calculation.intervals:

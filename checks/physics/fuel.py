@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.physics.doubts import IF_RIGHT, keep_objections_or_closest
 from checks.physics.quantities import find_fuel_ratio
 from compliance.calculations.part1065.fuels import Family, family_named
@@ -41,7 +41,7 @@ USUAL: dict[Family | None, UsualFuel] = {
 ANY_FUEL = UsualFuel((1.5, 4.1), (0, 1.05))
 
 
-@check(ID, TEST)
+@check(ID, "emission-test")
 def check_fuel_is_usual(case: EmissionCase) -> Iterator[Finding]:
     """The fuel's atomic ratios and density, as typed or by default, are those of a fuel of its type."""
     fuel = case.record.fuel

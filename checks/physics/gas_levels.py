@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from checks.analyzers.settings import list_ranges_used, locate_setting
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.physics.doubts import IF_RIGHT, is_sizable, keep_objections_or_closest, still_meets_standards
 from checks.physics.quantities import (
     POLLUTANTS,
@@ -33,7 +33,7 @@ OTHER_MIXTURE = 1.5
 CHECK_THE_ANALYZER = "Check the column and its unit, and that the analyzer was sampling exhaust."
 
 
-@check("data.signal", TEST)
+@check("data.signal", "emission-test")
 def check_signal_size(case: EmissionCase) -> Iterator[Finding]:
     """No gas is so small beside its span gas that it may be in a wrong unit, or a tenth of the truth."""
     uses_of: dict[str, list[RangeUse]] = {}
@@ -81,7 +81,7 @@ def _would_tenfold_matter(case: EmissionCase, gas: str) -> bool:
     return gas != "hc" and not still_meets_standards(case, **{gas: 9 * max(weighted_result(case, gas), 0)})
 
 
-@check("data.zero_and_span", TEST, when=Trait.PART_1065)
+@check("data.zero_and_span", "emission-test", when=Trait.PART_1065)
 def check_zero_and_span_responses(case: EmissionCase) -> Iterator[Finding]:
     """Each zero and span response is near its gas. The rule corrects for any drift, and so for a mistyped one too."""
     findings = []
@@ -103,7 +103,7 @@ def check_zero_and_span_responses(case: EmissionCase) -> Iterator[Finding]:
     yield from worst_of_each(findings)
 
 
-@check("data.engine_out", TEST)
+@check("data.engine_out", "emission-test")
 def check_engine_out_emissions(case: EmissionCase) -> Iterator[Finding]:
     """Under load, an engine emits at least what any engine of its kind does with no aftertreatment, or with it cold."""
     intervals = case.calculation.intervals
@@ -131,7 +131,7 @@ def _find_least_emissions(case: EmissionCase, result: EngineInterval) -> dict[st
     return {gas: case.limits[key] for gas, key in keys.items() if key in case.limits}
 
 
-@check("data.dip", TEST, when=Trait.MODAL)
+@check("data.dip", "emission-test", when=Trait.MODAL)
 def check_for_dips(case: EmissionCase) -> Iterator[Finding]:
     """With no aftertreatment, no mode emits far less for its fuel than the modes beside it do at a similar mixture."""
     modes = [mode for mode in case.calculation.intervals if not mode.idle]

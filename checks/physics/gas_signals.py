@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from checks.analyzers.settings import zero_noise
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.data.inputs import select_used
 from checks.physics.doubts import IF_RIGHT, keep_objections_or_closest
 from checks.physics.gas_levels import CHECK_THE_ANALYZER
@@ -31,7 +31,7 @@ FEWEST_MODES = 5
 MODES_IN_A_ROW = 3
 
 
-@check("data.flat", TEST, when=Trait.CYCLE)
+@check("data.flat", "emission-test", when=Trait.CYCLE)
 def check_flat_signals(case: EmissionCase) -> Iterator[Finding]:
     """No gas that the engine emits reads the same at different loads, as an analyzer does that is stuck but noisy."""
     # A spark-ignition engine's raw exhaust has one mixture at any load.
@@ -97,7 +97,7 @@ def _subtract_background(interval: Interval, gas: str, means: Floats) -> np.floa
     return np.float64(np.median(means) - np.nan_to_num(interval.value(f"{gas}_background").number))
 
 
-@check("data.follows_load", TEST, when=Trait.TRANSIENT)
+@check("data.follows_load", "emission-test", when=Trait.TRANSIENT)
 def check_signals_follow_load(case: EmissionCase) -> Iterator[Finding]:
     """Through a phase, the fuel, the CO2 and any NOx that is not treated rise and fall with the power."""
     channels = ["fuel_flow", "fuel_volume_flow"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.physics.doubts import survives_error
 from compliance.base.wording import listed, quoted
 from compliance.calculations.common.emission_results import key_of_correction
@@ -55,7 +55,7 @@ def _differs(rival: Floats, chosen: Floats) -> bool:
     return bool(abs(rival.mean() - chosen.mean()) > SAME_READINGS * np.abs(chosen).mean())
 
 
-@check("data.columns.name", TEST)
+@check("data.columns.name", "emission-test")
 def check_column_names(case: EmissionCase) -> Iterator[Finding]:
     """Nothing in a column's name, such as "(setpoint)" or "dry", contradicts how the record reads that column."""
     for table in case.calculation.measurements.tables:
@@ -74,7 +74,7 @@ def check_column_names(case: EmissionCase) -> Iterator[Finding]:
                 yield lacking("data.columns.name", channel, [need])
 
 
-@check("method.corrected", TEST)
+@check("method.corrected", "emission-test")
 def check_earlier_corrections(case: EmissionCase) -> Iterator[Finding]:
     """A correction that the cell made before its export is one that the rule has, and is not made again."""
     for correction, done in CORRECTIONS.items():

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from checks.cases import MAINTENANCE
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import Calculation
 from compliance.checking import check
@@ -11,19 +10,19 @@ from compliance.findings import Finding
 from compliance.findings.finding import lacking, passed
 from compliance.instruments.maintenance import VOIDED_BY_EXTENT
 from compliance.quantities.values import Need
+from compliance.records.kinds.maintenance import CALIBRATION, PROPANE, Maintenance
 from compliance.records.lab import LAB_FILE
-from compliance.records.maintenance import CALIBRATION, PROPANE, Maintenance
-from compliance.records.names import did_you_mean, listed_as
+from compliance.records.names import did_you_mean, find_listed_name
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 TITLES = {CALIBRATION: "calibration", PROPANE: "propane check", **CHECK_TITLES}
 
 
-@check("maintenance", MAINTENANCE)
+@check("maintenance", "maintenance")
 def check_maintenance(case: Case[Maintenance, Calculation]) -> Iterator[Finding]:
     """The work is on a registered instrument, and the finding says what it voids."""
     record, instrument = case.record, case.record.instrument
-    if not listed_as(instrument, case.lab.instruments):
+    if not find_listed_name(instrument, case.lab.instruments):
         message = f"{LAB_FILE} has no instrument {instrument}, so what the work voids is not known."
         action = f"Correct the name, or register it. {did_you_mean(case.lab.meant_by(instrument))}".strip()
         need = Need(instrument, message, action)

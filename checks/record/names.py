@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from checks.calibration_status.required_checks import analyzers_used, sampling_systems
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.calculations.common.cvs_flow import samplers
 from compliance.checking import check
 from compliance.checking.model import AnyCase
@@ -12,11 +12,19 @@ from compliance.findings import Finding, Status
 from compliance.instruments.prior import PriorCalibration
 from compliance.lab.check_keys import CheckKey
 from compliance.quantities.values import Source
-from compliance.records.calibrations import Calibration
-from compliance.records.emission_test import EmissionTest
+from compliance.records.calibration import Calibration
+from compliance.records.dates import precedes
+from compliance.records.kinds import CVS_CALIBRATIONS
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.lab import LAB_FILE
-from compliance.records.names import did_you_mean, differ_in_dashes, listed_as, nearest, same
-from compliance.records.preview import CVS_CALIBRATIONS, Entry, precedes
+from compliance.records.names import (
+    did_you_mean,
+    differ_only_in_dashes,
+    find_listed_name,
+    find_nearest_names,
+    is_same_name,
+)
+from compliance.records.summary import RecordSummary
 
 ID = "lab.name"
 
@@ -34,12 +42,12 @@ def check_names(case: AnyCase) -> Iterator[Finding]:
         yield _report_unlisted(name, problem, lab.meant_by(name, record.date.day), case.in_record(key))
     if record.cell and lab.cells and not lab.cell_called(record.cell):
         problem = f'{LAB_FILE} has no cell "{record.cell}".'
-        yield _report_unlisted(record.cell, problem, nearest(record.cell, lab.cells), case.in_record("cell"))
+        yield _report_unlisted(record.cell, problem, find_nearest_names(record.cell, lab.cells), case.in_record("cell"))
     if venturi := record.method.venturi:
         known = [label for name in names for label in _list_venturis(case, name)]
-        if known and not listed_as(venturi, known):
+        if known and not find_listed_name(venturi, known):
             problem, source = f'The CVS has no venturi "{venturi}".', case.in_record("method", "venturi")
-            yield _report_unlisted(venturi, problem, nearest(venturi, known) or known, source)
+            yield _report_unlisted(venturi, problem, find_nearest_names(venturi, known) or known, source)
 
 
 def _report_unlisted(name: str, problem: str, suggestions: Iterable[str], source: Source | None) -> Finding:
@@ -54,12 +62,12 @@ def _list_venturis(case: AnyCase, cvs: str) -> list[str]:
     return list(case.lab.instrument(cvs).venturis or dict.fromkeys(filter(None, calibrated)))
 
 
-@check(f"{ID}.records", TEST)
+@check(f"{ID}.records", "emission-test")
 def check_names_in_calibrations(case: EmissionCase) -> Iterator[Finding]:
     """No calibration or check that would govern this test, were it named correctly, has an unlisted name."""
     for stray in case.calibration_history.strays():
         entry, suggestions = stray.entry, stray.entry.meant(case.lab)
-        in_this_test = [name for name in case.record.relies_on if listed_as(name, suggestions)]
+        in_this_test = [name for name in case.record.relies_on if find_listed_name(name, suggestions)]
         if any(not _is_superseded(case, stray, name, CheckKey.of(stray)) for name in in_this_test):
             problem = f'{stray.label} names "{entry.instrument}", which {LAB_FILE} does not list.'
             yield _report_unlisted(str(entry.instrument), problem, suggestions, Source(entry.name))
@@ -71,12 +79,12 @@ def check_names_in_calibrations(case: EmissionCase) -> Iterator[Finding]:
 def _report_misnamed_venturis(case: EmissionCase, cvs: str, venturi: str) -> Iterator[Finding]:
     known = _list_venturis(case, cvs)
 
-    def could_mean_this_venturi(entry: Entry) -> bool:
+    def could_mean_this_venturi(entry: RecordSummary) -> bool:
         if not entry.venturi or entry.is_of_venturi(venturi) or precedes(case.record.date, entry.when):
             return False
-        if listed_as(entry.venturi, known):
-            return differ_in_dashes(entry.venturi, venturi)
-        return listed_as(venturi, nearest(entry.venturi, known) or known) is not None
+        if find_listed_name(entry.venturi, known):
+            return differ_only_in_dashes(entry.venturi, venturi)
+        return find_listed_name(venturi, find_nearest_names(entry.venturi, known) or known) is not None
 
     for entry in filter(could_mean_this_venturi, case.calibration_history.entries_of(cvs)):
         stray = case.calibration_history.prior(entry)
@@ -90,7 +98,7 @@ def _is_superseded(case: EmissionCase, stray: PriorCalibration, instrument: str,
     return bool(latest and precedes(stray.entry.when, latest.entry.when))
 
 
-@check(f"{ID}.cylinders", TEST)
+@check(f"{ID}.cylinders", "emission-test")
 def check_names_in_cylinders(case: EmissionCase) -> Iterator[Finding]:
     """No cylinder in use serves an unlisted name that could be one of this test's analyzers."""
     day = case.record.date.day
@@ -99,7 +107,7 @@ def check_names_in_cylinders(case: EmissionCase) -> Iterator[Finding]:
     for name, cylinder in in_use.items():
         for served in cylinder.serves:
             suggestions = case.lab.meant_by(served, day)
-            is_the_cell = same(served, case.record.cell) and case.lab.lacks(served)
-            if is_the_cell or any(listed_as(instrument, suggestions) for instrument in supplied):
+            is_the_cell = is_same_name(served, case.record.cell) and case.lab.lacks(served)
+            if is_the_cell or any(find_listed_name(instrument, suggestions) for instrument in supplied):
                 problem = f'The cylinder {name} serves "{served}", which is no instrument of {LAB_FILE}.'
                 yield _report_unlisted(served, problem, suggestions, case.in_lab("cylinders", name, "serves"))

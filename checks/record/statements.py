@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.checking import check
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
@@ -22,7 +22,7 @@ def check_void(case: AnyCase) -> Iterator[Finding]:
         yield failed("record.void", case.record.id, message, "", action)
 
 
-@check("record.edition", TEST)
+@check("record.edition", "emission-test")
 def check_edition(case: EmissionCase) -> Iterator[Finding]:
     """The edition named is the one in force on the day of the test."""
     in_force = edition_in_force(case.record)
@@ -41,7 +41,7 @@ def check_policy(case: AnyCase) -> Iterator[Finding]:
         yield Finding("lab.policy", Status.WARN, key, message, limit.citation, action="Correct or remove the policy.")
 
 
-@check("method.nox_humidity", TEST)
+@check("method.nox_humidity", "emission-test")
 def check_nox_humidity_correction(case: EmissionCase) -> Iterator[Finding]:
     """NOx is corrected for humidity, unless the rule itself sets the factor to 1 or leaves it to the lab."""
     if "method.nox_humidity" in case.procedure.advised or case.record.corrected.humidity:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from compliance.calculations.common.batch_samples import BACKGROUND
 from compliance.checking import check
 from compliance.findings import Finding
@@ -13,7 +13,7 @@ from compliance.records.fields import Quantity
 from compliance.rules.traits import Trait
 
 
-@check("sampling.bags", TEST, when=Trait.PART_1065)
+@check("sampling.bags", "emission-test", when=Trait.PART_1065)
 def check_bags_are_read_in_time(case: Part1065Case) -> Iterator[Finding]:
     """Gases that were not logged were read within 30 minutes of the cycle's end, and backgrounds within 60."""
     intervals = [result.interval for result in case.calculation.intervals]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.base.wording import capital, quoted
 from compliance.checking import check
 from compliance.findings import Finding
@@ -13,7 +13,7 @@ from compliance.records.lab import LAB_FILE, Cell
 CORRECT_THE_SYSTEM = "Correct the sampling system, and repeat the test."
 
 
-@check("sampling.declared", TEST)
+@check("sampling.declared", "emission-test")
 def check_cell_declarations(case: EmissionCase) -> Iterator[Finding]:
     """Under Parts 89 and 1065, the cell is declared to be built as the part requires, where no data can show it."""
     for wanted in case.procedure.declarations:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.conditions.readings import read_whole_test
 from checks.data.inputs import select_used
 from checks.sampling.cell import CORRECT_THE_SYSTEM, ask_for_declaration, find_cell, judge_declaration, locate_in_cell
@@ -28,7 +28,7 @@ ID = "sampling.flow"
 COUNTER_SECONDS = 10
 
 
-@check(ID, TEST, when=Trait.FLOW_WEIGHTED)
+@check(ID, "emission-test", when=Trait.FLOW_WEIGHTED)
 def check_samples_follow_flow(case: EmissionCase) -> Iterator[Finding]:
     """Where the CVS's flow varies, logged gases are weighted by it, and bags and filters are filled in step with it."""
     if Trait.CVS not in case.calculation.traits:

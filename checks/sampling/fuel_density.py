@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.conditions.readings import read_windows
 from compliance.checking import check
 from compliance.findings import Finding
@@ -15,7 +15,7 @@ from compliance.tables.intervals import need_channel
 ID = "sampling.fuel_density"
 
 
-@check(ID, TEST)
+@check(ID, "emission-test")
 def check_fuel_temperature(case: EmissionCase) -> Iterator[Finding]:
     """Fuel measured by volume is near the temperature of its stated density, or the density is corrected."""
     if not {"fuel_volume", "fuel_volume_flow"} & set(case.calculation.channels):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from checks.analyzers.settings import name_section
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.data.inputs import select_used
 from compliance.base.wording import listed
 from compliance.calculations.common.departures import departure
@@ -18,7 +18,7 @@ from compliance.quantities.values import Need
 from compliance.rules.traits import Trait
 
 
-@check("method.fuel", TEST, when=Trait.PART_1065)
+@check("method.fuel", "emission-test", when=Trait.PART_1065)
 def check_fuel_composition(case: Part1065Case) -> Iterator[Finding]:
     """The fuel's composition adds up and, where the part bars the default ratios, was measured."""
     fuel, composition = case.record.fuel, composition_of(case.record.fuel)
@@ -45,7 +45,7 @@ def check_fuel_composition(case: Part1065Case) -> Iterator[Finding]:
         )
 
 
-@check("method.alignment", TEST, when=Trait.PART_1065)
+@check("method.alignment", "emission-test", when=Trait.PART_1065)
 def check_time_alignment(case: Part1065Case) -> Iterator[Finding]:
     """In a transient or ramped-modal test, each continuous gas is aligned in time with the flow."""
     phases = [result.interval for result in case.calculation.intervals if result.interval.whole]
@@ -63,7 +63,7 @@ def check_time_alignment(case: Part1065Case) -> Iterator[Finding]:
             yield lacking("method.alignment", gas, [need], "1065.650(c)(1)")
 
 
-@check("method.particulate", TEST, when=Trait.PART_1065)
+@check("method.particulate", "emission-test", when=Trait.PART_1065)
 def check_buoyancy_correction(case: Part1065Case) -> Iterator[Finding]:
     """PM is corrected for buoyancy."""
     if Trait.PM not in case.calculation.traits:
@@ -85,7 +85,7 @@ def check_buoyancy_correction(case: Part1065Case) -> Iterator[Finding]:
         yield lacking(finding_id, "pm", [need], citation)
 
 
-@check("method.field_test", TEST, when=Trait.PART_1065)
+@check("method.field_test", "emission-test", when=Trait.PART_1065)
 def check_not_a_field_test(case: Part1065Case) -> Iterator[Finding]:
     """The test was run in a laboratory: the rules for field testing are not implemented."""
     stated = case.record.conduct.field_test

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from compliance.calculations.common.emission_results import EngineInterval
 from compliance.calculations.part1065.dilution_ratio import CEILING, OVERALL, PRIMARY
 from compliance.calculations.part1065.filters import sampler_dilution
@@ -28,7 +28,7 @@ NEEDS_A_RATIO = Need(
 )
 
 
-@check(ID, TEST, when=Trait.PART_1065)
+@check(ID, "emission-test", when=Trait.PART_1065)
 def check_dilution_ratio(case: Part1065Case) -> Iterator[Finding]:
     """At the highest exhaust flow, PM was diluted 5 to 7 times in all, and at least twice in the first stage."""
     sampled = [result for result in case.calculation.intervals if result.get("pm")]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.data.inputs import select_used
 from checks.sampling.cell import CORRECT_THE_SYSTEM, ask_for_declaration, find_cell, judge_declaration, locate_in_cell
 from compliance.calculations.common.cvs_flow import samplers
@@ -30,7 +30,7 @@ ID = "sampling.proportional"
 CITATION = "1065.545"
 
 
-@check(ID, TEST, when=Trait.PART_1065)
+@check(ID, "emission-test", when=Trait.PART_1065)
 def check_proportional_sampling(case: Part1065Case) -> Iterator[Finding]:
     """Batch samples follow the total flow: by regression, by both flows being steady, or by the sampler's design."""
     intervals, gases = case.calculation.intervals, select_used(case, GASES)
@@ -113,7 +113,7 @@ def _judge_steadiness(limit: Limit, result: EngineInterval, value: Value, subjec
     return judge_samples(limit, ID, subject, what, [departures], CORRECT_THE_SYSTEM)
 
 
-@check("sampling.pm_volume", TEST, when=Trait.PART_1065)
+@check("sampling.pm_volume", "emission-test", when=Trait.PART_1065)
 def check_filter_volume(case: Part1065Case) -> Iterator[Finding]:
     """Where a filter's flow is logged, the volume that its PM is divided by agrees with that log."""
     limit, action = case.limits["sampling.pm_volume"], "Check the units of both, and which volume is this filter's."

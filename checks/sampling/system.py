@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from checks.conditions.readings import read_whole_test, read_windows
 from checks.sampling.cell import CORRECT_THE_SYSTEM, ask_for_declaration, find_cell, judge_declaration, locate_in_cell
 from checks.sampling.constant_flow import judge_cvs_inlet
@@ -25,7 +25,7 @@ from compliance.tables.intervals import Samples, need_channel
 EXHAUST_IN_THE_BACKGROUND = unruled(at_most("sampling.background.exhaust", "", 2, PERCENT))
 
 
-@check("sampling.lines", TEST, when=Trait.SPARK_IGNITION)
+@check("sampling.lines", "emission-test", when=Trait.SPARK_IGNITION)
 def check_sample_lines(case: EmissionCase) -> Iterator[Finding]:
     """Raw exhaust is drawn through one probe, a heated HC line and a heated filter; heated lines are in range."""
     measurements, cell, citation = case.calculation.measurements, find_cell(case), case.cite(Topic.RAW_SAMPLE_LINES)
@@ -75,7 +75,7 @@ def _judge_optionally_heated_line(case: EmissionCase, gas: str, limit_key: str) 
     return ask_for_declaration(case, finding_id, label, f"{heated_key} = … # true or false", citation)
 
 
-@check("sampling.air", TEST, when=Trait.SPARK_IGNITION)
+@check("sampling.air", "emission-test", when=Trait.SPARK_IGNITION)
 def check_air_flow_method(case: EmissionCase) -> Iterator[Finding]:
     """Where air flow is used, EPA was told the method, and air that bypasses the meter is counted."""
     if case.record.sampling != "raw-air-fuel":
@@ -95,7 +95,7 @@ def check_air_flow_method(case: EmissionCase) -> Iterator[Finding]:
         yield lacking(finding_id, subject, [need], citation)
 
 
-@check("sampling.tunnel", TEST, when=Trait.SPARK_IGNITION)
+@check("sampling.tunnel", "emission-test", when=Trait.SPARK_IGNITION)
 def check_tunnel(case: EmissionCase) -> Iterator[Finding]:
     """A CVS mixes completely, lets no water condense, and is cool enough at the probe and steady at its inlet."""
     if case.record.sampling != "dilute":
@@ -108,7 +108,7 @@ def check_tunnel(case: EmissionCase) -> Iterator[Finding]:
     yield judge_cvs_inlet(case)
 
 
-@check("sampling.sample_flow", TEST, when=Trait.SPARK_IGNITION)
+@check("sampling.sample_flow", "emission-test", when=Trait.SPARK_IGNITION)
 def check_sample_flow(case: EmissionCase) -> Iterator[Finding]:
     """The dilute sample is drawn through a choked venturi, at constant flow, or with flow compensation."""
     if case.record.sampling != "dilute":
@@ -165,7 +165,7 @@ def _judge_constant_flow(case: EmissionCase, finding_id: str, channel: str) -> F
     return finding if flows and _is_decisive(finding, flows) else None
 
 
-@check("sampling.background", TEST, when=Trait.SPARK_IGNITION)
+@check("sampling.background", "emission-test", when=Trait.SPARK_IGNITION)
 def check_background_sampling(case: EmissionCase) -> Iterator[Finding]:
     """The dilution air is sampled before it meets the exhaust, in every mode, at constant flow."""
     if case.record.sampling != "dilute":
@@ -183,7 +183,7 @@ def check_background_sampling(case: EmissionCase) -> Iterator[Finding]:
             yield judge_declaration(case, finding_id, key, requirement, case.cite(topic))
 
 
-@check("sampling.background.exhaust", TEST, when=Trait.SPARK_IGNITION)
+@check("sampling.background.exhaust", "emission-test", when=Trait.SPARK_IGNITION)
 def check_background_has_no_exhaust(case: EmissionCase) -> Iterator[Finding]:
     """Backgrounds that are given mode by mode do not rise and fall with the exhaust."""
     modes, shares = [mode.interval for mode in case.calculation.intervals], []

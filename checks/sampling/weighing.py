@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, Part1065Case
+from checks.cases import Part1065Case
 from checks.conditions.readings import read_windows
 from checks.standards.at_the_standard import find_standard, weight_over_cycle
 from compliance.calculations.part1065 import filters
@@ -17,7 +17,7 @@ from compliance.quantities.channels import CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.units import FILTER_MASS
 from compliance.quantities.values import Need, Value
-from compliance.records.fields import When
+from compliance.records.dates import When
 from compliance.records.sampling import Weighing
 from compliance.rules.traits import Trait
 
@@ -29,7 +29,7 @@ ACTIONS = {"tare": "Repeat the test with other filters.", "gross": "Weigh the fi
 MICROGRAMS_IN_A_GRAM = 1e6
 
 
-@check(ID, TEST, when=Trait.PART_1065)
+@check(ID, "emission-test", when=Trait.PART_1065)
 def check_weighing_sessions(case: Part1065Case) -> Iterator[Finding]:
     """Filters were weighed in a stabilized room, on a balance just spanned, between steady reference filters."""
     if Trait.PM not in case.calculation.traits:
@@ -109,7 +109,7 @@ def _compute_pm_at_standard(case: Part1065Case) -> Value | None:
     return min(masses, key=lambda mass: mass.number) if all(mass.known for mass in masses) else None
 
 
-@check("conditions.weighing.tare", TEST, when=Trait.PART_1065)
+@check("conditions.weighing.tare", "emission-test", when=Trait.PART_1065)
 def check_room_at_tare(case: Part1065Case) -> Iterator[Finding]:
     """Where the room's temperature and dew point at the tare are given separately, they are in range too."""
     for channel, key in (
@@ -121,7 +121,7 @@ def check_room_at_tare(case: Part1065Case) -> Iterator[Finding]:
             yield judge_samples(case.limits[key], key, label, f"the {label}", series, ACTIONS["tare"])
 
 
-@check("calibration.current.weighing", TEST, when=Trait.PART_1065)
+@check("calibration.current.weighing", "emission-test", when=Trait.PART_1065)
 def check_declared_balance_result(case: Part1065Case) -> Iterator[Finding]:
     """The lab's own verdict on the balance's zero, span and reference filters, where it gives one, is a pass."""
     if (stated := case.record.particulate.reference_check) is None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.base.wording import amount
 from compliance.checking import check
 from compliance.equations import instruments
@@ -17,7 +17,7 @@ from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Need
 
 
-@check("claim", TEST)
+@check("claim", "emission-test")
 def check_claims(case: EmissionCase) -> Iterator[Finding]:
     """Each result that the lab reported, before deterioration, agrees with the one recomputed from its data."""
     tolerance = case.limits["claim"]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.base.wording import amount
 from compliance.calculations.standards.comparison import PARTS, Comparison, comparisons_of
 from compliance.calculations.standards.regeneration import Stated, stated_in, weighting_of, without_regenerations
@@ -14,8 +14,8 @@ from compliance.findings.finding import lacking, worst
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Need
-from compliance.records.emission_test import Factor
 from compliance.records.fields import Quantity, parse_quantity
+from compliance.records.kinds.emission_test import Factor
 from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 
@@ -41,7 +41,7 @@ class Doubt:
     """Whether to say nothing unless the verdict depends on it."""
 
 
-@check("deterioration", TEST)
+@check("deterioration", "emission-test")
 def check_deterioration_factors(case: EmissionCase) -> Iterator[Finding]:
     """A deterioration factor that is not applied as typed, or not of the rule's form, must not decide the verdict."""
     if not case.calculation.comparisons:
@@ -150,7 +150,7 @@ def _list_exceeded(comparisons: Iterable[Comparison]) -> set[str]:
     }
 
 
-@check("deterioration.catalyst", TEST)
+@check("deterioration.catalyst", "emission-test")
 def check_catalyst(case: EmissionCase) -> Iterator[Finding]:
     """An assigned factor does not rest on a catalyst that lets through far more than this engine emitted."""
     results, unit = case.calculation.results, case.procedure.standards.unit
@@ -172,7 +172,7 @@ def check_catalyst(case: EmissionCase) -> Iterator[Finding]:
             )
 
 
-@check("deterioration.regeneration", TEST)
+@check("deterioration.regeneration", "emission-test")
 def check_regeneration_factors(case: EmissionCase) -> Iterator[Finding]:
     """Regeneration factors that look swapped are queried, and so is a regeneration that left no trace in a result."""
     finding_id, citation = "deterioration.regeneration", case.cite(Topic.REGENERATION)

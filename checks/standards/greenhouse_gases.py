@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.cases import FAMILY, TEST, EmissionCase, FamilyCase
+from checks.cases import EmissionCase, FamilyCase
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, passed
@@ -21,7 +21,7 @@ NEEDS_AFTERTREATMENT = Need(
 )
 
 
-@check(ID, TEST, when=Trait.PART_1065)
+@check(ID, "emission-test", when=Trait.PART_1065)
 def check_greenhouse_gases(case: EmissionCase) -> Iterator[Finding]:
     """A low-hour certification test measures CH4 and, with NOx aftertreatment, N2O; a small-volume maker need not."""
     hours, low_hour = case.record.engine.hours, case.limits["durability.low_hour"]
@@ -30,7 +30,7 @@ def check_greenhouse_gases(case: EmissionCase) -> Iterator[Finding]:
         yield from _judge_gases(case)
 
 
-@check("family.greenhouse_gases", FAMILY)
+@check("family.greenhouse_gases", "family")
 def check_family_greenhouse_gases(case: FamilyCase) -> Iterator[Finding]:
     """A family's emission-data tests measure CH4 and N2O as required, whatever purpose and hours they state."""
     for member, test in case.calculation.restated.items():

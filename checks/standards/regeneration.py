@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.calculations.standards.regeneration import rate_adjustment, stated_in
 from compliance.checking import check
 from compliance.findings import Finding
@@ -21,7 +21,7 @@ NEEDS_FACTORS_BY_MODE = Need(
 )
 
 
-@check(ID, TEST, when=Trait.MODAL)
+@check(ID, "emission-test", when=Trait.MODAL)
 def check_regeneration_by_mode(case: EmissionCase) -> Iterator[Finding]:
     """A discrete-mode test has regeneration factors for each mode, and none takes its mode's emission below zero."""
     if not all(kind.modes for kind in case.record.regeneration):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import TEST, EmissionCase
+from checks.cases import EmissionCase
 from compliance.calculations.standards.comparison import Comparison
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -30,7 +30,7 @@ NO_EXHAUST = Need(
 )
 
 
-@check("standard", TEST)
+@check("standard", "emission-test")
 def check_standards(case: EmissionCase) -> Iterator[Finding]:
     """Each result, deteriorated and rounded, is at or under its standard or family emission limit."""
     calculation = case.calculation
@@ -45,9 +45,6 @@ def check_standards(case: EmissionCase) -> Iterator[Finding]:
     for need in calculation.classification.needs:
         finding_id = f"standard.{need.subject}" if need.subject in RESULT_LABELS else "standard"
         yield lacking(finding_id, need.subject, [need], case.cite(Topic.STANDARDS))
-
-
-standards = check_standards
 
 
 def _judge_pollutant(case: EmissionCase, pollutant: str, comparisons: list[Comparison]) -> Finding:
@@ -123,7 +120,7 @@ def _list_inputs_of_limit(case: EmissionCase, pollutant: str) -> tuple[Value, ..
     return (*stated, *case.calculation.classification.rests_on)
 
 
-@check("standard.family_limit", TEST)
+@check("standard.family_limit", "emission-test")
 def check_family_limit_caps(case: EmissionCase) -> Iterator[Finding]:
     """A family emission limit is no higher than the rule lets a family of its class declare."""
     for name, cap in case.calculation.classification.family_limit_caps.items():
@@ -138,7 +135,7 @@ def check_family_limit_caps(case: EmissionCase) -> Iterator[Finding]:
             )
 
 
-@check("averaging.cap", TEST)
+@check("averaging.cap", "emission-test")
 def check_unknown_caps(case: EmissionCase) -> Iterator[Finding]:
     """A family limit above its standard must be approved by a person where this product does not know its cap."""
     classification = case.calculation.classification
@@ -149,7 +146,7 @@ def check_unknown_caps(case: EmissionCase) -> Iterator[Finding]:
         yield lacking("averaging.cap", name, [need], source=case.in_record("limits", name))
 
 
-@check("standard.average", TEST)
+@check("standard.average", "emission-test")
 def check_fleet_average(case: EmissionCase) -> Iterator[Finding]:
     """Where the standard is a corporate average, the result is also set beside it. Being over it needs credits."""
     comparison, average = case.calculation.fleet_average, case.calculation.classification.fleet_average
@@ -164,7 +161,7 @@ def check_fleet_average(case: EmissionCase) -> Iterator[Finding]:
         yield replace(finding, id="averaging.credits", status=Status.WARN, action=action)
 
 
-@check("engine.scope", TEST)
+@check("engine.scope", "emission-test")
 def check_scope(case: EmissionCase) -> Iterator[Finding]:
     """The engine's model year is one that this part still governs."""
     if case.calculation.cycle and (need := case.calculation.classification.superseded):

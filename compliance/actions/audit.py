@@ -13,9 +13,9 @@ from compliance.actions.files import Records, load_lab, name_of, paths_in
 from compliance.actions.save import Destination
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.lab.audit.archive import AuditCalculation, Audited, Scope, audit, audit_calculation
 from compliance.store.bundles import Folders, absolute_path
 

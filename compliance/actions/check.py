@@ -18,8 +18,8 @@ from compliance.evaluation.result import Evaluation
 from compliance.instruments.prior import PriorCalibration
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt, casts_doubt, find_tests_in_doubt
-from compliance.records.calibrations import Calibration
-from compliance.records.preview import peek
+from compliance.records.calibration import Calibration
+from compliance.records.summary import summarize_instrument_record
 from compliance.store.bundles import Folders
 
 
@@ -85,7 +85,7 @@ def add_tests_in_doubt(
     if isinstance(record, Bundle) or case is None or case.bundle.lab is None:
         return Checked(evaluation)
     if isinstance(case.record, Calibration) and casts_doubt(evaluation.findings):
-        entry = peek(case.bundle.record, case.bundle.files[case.bundle.record])
+        entry = summarize_instrument_record(case.bundle.record, case.bundle.files[case.bundle.record])
         lab = folders.lab_of(evaluation.path)
         if entry and lab:
             with suppress(InputError):

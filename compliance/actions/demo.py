@@ -13,7 +13,7 @@ from compliance.actions.check import check_records
 from compliance.actions.report import IssuedReport, make_report
 from compliance.actions.save import Destination, save_document
 from compliance.evaluation.result import Evaluation
-from compliance.records.preview import RECORD_FILE
+from compliance.records.summary import RECORD_FILE
 from compliance.store.atomic_write import require_writable, write_whole
 
 DEFAULT_FOLDER = "compliance-demo"

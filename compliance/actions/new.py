@@ -8,12 +8,13 @@ from pathlib import Path
 
 from compliance.base.errors import InputError
 from compliance.formats.workbooks import open_workbook
+from compliance.records.kinds import INSTRUMENT_KINDS, LAB
 from compliance.records.lab import LAB_FILE
-from compliance.records.preview import INSTRUMENT_KINDS, RECORD_FILE, RECORD_FILES
 from compliance.records.reading.form_files import FORM_FILE, KEYS_SHEET, WORKBOOK_SUFFIXES, is_form
+from compliance.records.summary import RECORD_FILE, RECORD_FILES
 from compliance.scaffolds.form_book import LISTS_SHEET
 from compliance.scaffolds.outline import Sheet
-from compliance.scaffolds.request import LAB, Request
+from compliance.scaffolds.request import Request
 from compliance.scaffolds.scaffold import Scaffold, make_scaffold
 from compliance.scaffolds.schemas import schema_text
 from compliance.store.atomic_write import require_writable, write_whole

@@ -23,7 +23,7 @@ from compliance.actions.save import Destination, Document
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.base.wording import listed
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.lab.lab_records import LabRecords

@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 from compliance.base.errors import InputError
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.evaluation.result import JSON_FORMAT
 from compliance.findings.limit import Limit
 from compliance.parts import PROCEDURES, editions_of
 from compliance.parts.procedure import Procedure
-from compliance.records.words import procedure_name
+from compliance.records.words import normalize_procedure
 from compliance.rules.cycle import Cycle, Mode
 from compliance.rules.traits import Trait
 
@@ -20,7 +20,7 @@ KINDS_OF_CYCLE = {Trait.MODAL, Trait.TRANSIENT}
 def list_rules(name: str | None = None) -> dict[str, Any]:
     """The rules of one procedure, or of all, as an object for JSON."""
     try:
-        procedures = editions_of(procedure_name(name)) if name else PROCEDURES
+        procedures = editions_of(normalize_procedure(name)) if name else PROCEDURES
     except ValueError as error:
         raise InputError(str(error)) from None
     registry = installed_checks()

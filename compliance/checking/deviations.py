@@ -5,9 +5,9 @@ from dataclasses import replace
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
 from compliance.records.base import Deviation
-from compliance.records.calibrations import Calibration
-from compliance.records.names import same_person
-from compliance.records.words import letters, says_nothing
+from compliance.records.calibration import Calibration
+from compliance.records.names import is_same_person
+from compliance.records.words import says_nothing, strip_punctuation
 
 NEVER_WAIVED = ("standard", "claim", "deterioration.form", "record.void", "mode.load.allowance")
 # These judge a calibration or a verification again, by the values of one test.
@@ -39,7 +39,7 @@ def _can_be_waived(finding: Finding) -> bool:
 
 def _judge_approval(case: AnyCase, deviation: Deviation, finding: Finding) -> Finding | None:
     """Return a refusal if whoever approved the deviation may not waive this finding."""
-    if says_nothing(deviation.approved_by) or letters(deviation.approved_by) in _ONESELF:
+    if says_nothing(deviation.approved_by) or strip_punctuation(deviation.approved_by) in _ONESELF:
         return _refuse(deviation, f'"{deviation.approved_by}" names no second person', _SOMEBODY_ELSE)
 
     calibrations = case.calibration_history.cited_by([finding])
@@ -47,7 +47,7 @@ def _judge_approval(case: AnyCase, deviation: Deviation, finding: Finding) -> Fi
     for record in filter(None, records):
         repair = record.corrective_action if isinstance(record, Calibration) else None
         workers = (record.operator, repair.by if repair else None)
-        if any(same_person(deviation.approved_by, worker) for worker in workers):
+        if any(is_same_person(deviation.approved_by, worker) for worker in workers):
             reason = f"{deviation.approved_by} did the work of {record.id}, and nobody approves their own"
             return _refuse(deviation, reason, _SOMEBODY_ELSE)
 

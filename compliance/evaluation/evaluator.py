@@ -10,7 +10,9 @@ from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError, without_paths
 from compliance.calculations.common.calculation import Calculation
 from compliance.calculations.common.inputs import Inputs
-from compliance.checking import Case, Registry, installed_checks, run_checks
+from compliance.checking.discovery import installed_checks
+from compliance.checking.model import Case, Registry
+from compliance.checking.running import run_checks
 from compliance.evaluation.family import calculation as family
 from compliance.evaluation.load import lab_in, read_record, require_known_choices
 from compliance.evaluation.result import Evaluation
@@ -18,10 +20,10 @@ from compliance.findings.limit import Limit
 from compliance.instruments.governing import CalibrationHistory
 from compliance.parts import procedure_for, require_fitting, require_reference_temperature
 from compliance.parts.procedure import Procedure
-from compliance.records.analyzer_checks import AnalyzerCheck
-from compliance.records.emission_test import EmissionTest
-from compliance.records.family import Family
-from compliance.records.fields import When
+from compliance.records.dates import When
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.kinds.family import Family
 from compliance.records.lab import Lab
 
 # Great Expectations costs the same for one log as for many, but all of a batch's tables are in memory at once.

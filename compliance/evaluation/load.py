@@ -7,14 +7,14 @@ from compliance.base.bundle import Bundle
 from compliance.base.errors import suggest
 from compliance.parts import PROCEDURES, wrong_choices
 from compliance.records.base import Record
-from compliance.records.emission_test import EmissionTest
 from compliance.records.kinds import KINDS
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.lab import Lab
 from compliance.records.placeholders import Location, is_placeholder
-from compliance.records.preview import text_in
-from compliance.records.reading.parse import document_of, parse_lab, parse_record, refusal, spelled_keys
+from compliance.records.reading.parse import build_input_error, parse_lab, parse_record, read_document, spell_keys
 from compliance.records.shapes import shapes_in
-from compliance.records.words import procedure_name
+from compliance.records.summary import read_text_value
+from compliance.records.words import normalize_procedure
 
 Problems = Iterator[tuple[Location, str]]
 
@@ -28,15 +28,15 @@ def require_known_choices(name: str, content: bytes) -> None:
 
     This is apart from reading the record, since a calibration may be recomputed under another procedure than its own.
     """
-    document = document_of(name, content)
-    if problems := list(_wrong_choices(spelled_keys(document))):
-        raise refusal(document, problems)
+    document = read_document(name, content)
+    if problems := list(_wrong_choices(spell_keys(document))):
+        raise build_input_error(document, problems)
 
 
 def read_lab(name: str, content: bytes) -> Lab:
     lab = parse_lab(name, content, _unknown_limits)
     if problems := list(_unknown_limits({"policy": {"limits": lab.policy.limits}})):
-        raise refusal(document_of(name, content), problems)
+        raise build_input_error(read_document(name, content), problems)
     return lab
 
 
@@ -46,7 +46,7 @@ def lab_in(bundle: Bundle) -> Lab:
 
 
 def _text_of(keys: Mapping[str, Any], key: str) -> str:
-    return text_in(keys.get(key)) or ""
+    return read_text_value(keys.get(key)) or ""
 
 
 def _wrong_choices(keys: Mapping[str, Any]) -> Problems:
@@ -55,7 +55,7 @@ def _wrong_choices(keys: Mapping[str, Any]) -> Problems:
     is_a_test = KINDS.get(kind) is EmissionTest
     problems = wrong_choices(
         kind if kind in KINDS else "",
-        procedure_name(_text_of(keys, "procedure")),
+        normalize_procedure(_text_of(keys, "procedure")),
         _text_of(keys, "edition"),
         cycle if is_a_test else "",
         sampling if is_a_test and sampling in shapes_in(EmissionTest)["sampling"].choices else "",

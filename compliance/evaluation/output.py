@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation
 
-from compliance.findings import Status, Verdict
+from compliance.findings import Status
+from compliance.findings.finding import Verdict
 
 
 class JsonModel(BaseModel):

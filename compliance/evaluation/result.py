@@ -8,16 +8,17 @@ from typing import Any, Final
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import Calculation
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.output import DoubtJson, FindingJson, ResultJson
-from compliance.findings import Finding, Status, Verdict, verdict_of
+from compliance.findings import Finding, Status
 from compliance.findings.column_rules import suite_json
+from compliance.findings.finding import Verdict, verdict_of
 from compliance.findings.limit import Owner
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.values import Source, Value
-from compliance.records.analyzer_checks import AnalyzerCheck
 from compliance.records.base import Record
-from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 
 JSON_FORMAT: Final = 1
 

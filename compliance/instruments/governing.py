@@ -7,17 +7,19 @@ from itertools import groupby
 
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
-from compliance.findings import Finding, Verdict
+from compliance.findings import Finding
+from compliance.findings.finding import Verdict
 from compliance.instruments.maintenance import Work, find_voiding
 from compliance.instruments.prior import Evaluated, PriorCalibration
 from compliance.quantities.channels import GASES
-from compliance.records.fields import When
+from compliance.records.dates import When
 from compliance.records.index import is_among_records
+from compliance.records.kinds import MAINTENANCE
+from compliance.records.kinds.maintenance import Maintenance
 from compliance.records.lab import Lab
-from compliance.records.maintenance import Maintenance
-from compliance.records.preview import MAINTENANCE, Entry, peek, relevant
 from compliance.records.reading.parse import parse_record
-from compliance.records.related import UsesInstruments
+from compliance.records.related import UsesInstruments, find_related_records
+from compliance.records.summary import RecordSummary, summarize_instrument_record
 from compliance.rules.verification_schedule import VerificationSchedule
 
 _WORST_FIRST = (Verdict.FAIL, Verdict.UNREADABLE, Verdict.INCOMPLETE, Verdict.PASS)
@@ -54,11 +56,11 @@ class CalibrationHistory:
         return cls(Bundle("", {}), record, _nothing_to_evaluate, VerificationSchedule(), Lab())
 
     @cached_property
-    def _entries(self) -> list[Entry]:
+    def _entries(self) -> list[RecordSummary]:
         files = self._bundle.files
         names = (name for name in files if name not in (self._bundle.record, self._bundle.lab))
-        entries = (peek(name, files[name]) for name in names if is_among_records(name, files))
-        return relevant(filter(None, entries), self._record, self._lab)
+        entries = (summarize_instrument_record(name, files[name]) for name in names if is_among_records(name, files))
+        return find_related_records(filter(None, entries), self._record, self._lab)
 
     @cached_property
     def maintenance(self) -> list[Work]:
@@ -66,14 +68,14 @@ class CalibrationHistory:
         entries = (entry for entry in self._entries if entry.kind == MAINTENANCE and entry.instrument)
         return [(entry, self._read_maintenance(entry)) for entry in entries]
 
-    def _read_maintenance(self, entry: Entry) -> Maintenance | None:
+    def _read_maintenance(self, entry: RecordSummary) -> Maintenance | None:
         try:
             record = parse_record(entry.name, self._bundle.files[entry.name])
         except InputError:
             return None
         return record if isinstance(record, Maintenance) else None
 
-    def entries_of(self, instrument: str | None) -> list[Entry]:
+    def entries_of(self, instrument: str | None) -> list[RecordSummary]:
         """An instrument's calibrations and checks or, for None, the broken files that name no instrument."""
         entries = (entry for entry in self._entries if entry.is_of(instrument))
         return [entry for entry in entries if entry.kind != MAINTENANCE or instrument is None]
@@ -115,7 +117,7 @@ class CalibrationHistory:
         entries = [entry for entry in self.entries_of(instrument) if entry.kind in (None, *kinds)]
         entries += self._find_mistyped(instrument, kinds)
 
-        def recompute(entry: Entry) -> PriorCalibration:
+        def recompute(entry: RecordSummary) -> PriorCalibration:
             return self.prior(entry) if entry.is_of(instrument) else replace(self.prior(entry), taken_for=instrument)
 
         undated = list(filter(applies, (recompute(entry) for entry in entries if entry.when is None)))
@@ -138,7 +140,7 @@ class CalibrationHistory:
                 undated = [prior for prior in undated if prior is not chosen]
         yield from undated
 
-    def _find_mistyped(self, instrument: str, kinds: Collection[str]) -> Iterator[Entry]:
+    def _find_mistyped(self, instrument: str, kinds: Collection[str]) -> Iterator[RecordSummary]:
         """Find the faulty records under a name like the instrument's.
 
         A record of "TORQUE 1" never counts for TORQUE-1, but if it is at fault it counts against it.
@@ -153,11 +155,11 @@ class CalibrationHistory:
             if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and self.prior(entry).is_faulty:
                 yield entry
 
-    def _recompute(self, entry: Entry) -> PriorCalibration:
+    def _recompute(self, entry: RecordSummary) -> PriorCalibration:
         names = list(entry.files)
         try:
             record = parse_record(entry.name, self._bundle.files[entry.name])
-            behind = relevant(self._entries, record, self._lab)
+            behind = find_related_records(self._entries, record, self._lab)
             names += [name for earlier in behind for name in (earlier.name, *earlier.files)]
         except InputError:
             pass  # Evaluating it reports the same fault.

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from compliance.quantities.channels import GASES
 from compliance.records.base import Group
-from compliance.records.fields import When
+from compliance.records.dates import When, precedes
 from compliance.records.kinds import kinds_in
+from compliance.records.kinds.maintenance import CALIBRATION, PROPANE, Maintenance
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.maintenance import CALIBRATION, PROPANE, Maintenance
 from compliance.records.names import did_you_mean
-from compliance.records.preview import Entry, precedes
+from compliance.records.summary import RecordSummary
 from compliance.rules.verification_schedule import (
     CALIBRATIONS,
     DRYERS,
@@ -22,7 +22,7 @@ from compliance.rules.verification_schedule import (
 )
 
 # A maintenance record, with None in its place if it cannot be read.
-Work = tuple[Entry, Maintenance | None]
+Work = tuple[RecordSummary, Maintenance | None]
 
 VOIDED_BY_EXTENT = {"sample-path": "leak", "response": "response"}
 
@@ -31,7 +31,7 @@ VOIDED_BY_EXTENT = {"sample-path": "leak", "response": "response"}
 class Voiding:
     """Maintenance that voids a calibration or a check, or that may do so."""
 
-    entry: Entry
+    entry: RecordSummary
     record: Maintenance | None
     citation: str = ""
     doubt: str = ""
@@ -51,7 +51,7 @@ def could_be_between(first: When | None, middle: When | None, last: When | None)
 
 
 def find_voiding(
-    entry: Entry, maintenance: Iterable[Work], now: When, schedule: VerificationSchedule, lab: Lab
+    entry: RecordSummary, maintenance: Iterable[Work], now: When, schedule: VerificationSchedule, lab: Lab
 ) -> Voiding | None:
     """Find the work between a calibration and `now` that voids it. Work that surely does comes before work that may."""
     voidings = [
@@ -62,7 +62,9 @@ def find_voiding(
     return min(voidings, key=lambda voiding: bool(voiding.doubt), default=None)
 
 
-def _weigh_work(entry: Entry, work: Work, now: When, schedule: VerificationSchedule, lab: Lab) -> Voiding | None:
+def _weigh_work(
+    entry: RecordSummary, work: Work, now: When, schedule: VerificationSchedule, lab: Lab
+) -> Voiding | None:
     logged, record = work
     named = logged.instrument or ""
     instrument = next((name for name in lab.instruments if lab.could_be_one(name, named)), named)
@@ -90,7 +92,7 @@ def _weigh_work(entry: Entry, work: Work, now: When, schedule: VerificationSched
     return Voiding(logged, record, "product default", doubt, cure)
 
 
-def _name_subject(entry: Entry) -> str:
+def _name_subject(entry: RecordSummary) -> str:
     """Name the calibration or check that a record is, in the words of `VerificationSchedule.after`."""
     if entry.kind in kinds_in(Group.FLOW_METER):
         return OF_A_CVS
@@ -103,7 +105,7 @@ def _is_named_as_void(work: Maintenance, subject: str) -> bool:
     return (CALIBRATION if subject in CALIBRATIONS else subject) in work.voids
 
 
-def _is_affected(entry: Entry, worked_on: str, work: Maintenance | None, lab: Lab) -> bool:
+def _is_affected(entry: RecordSummary, worked_on: str, work: Maintenance | None, lab: Lab) -> bool:
     """Whether work on an instrument bears on a calibration or a check.
 
     A leak check covers the whole sample path. A response check covers the analyzer and all that is upstream of it.

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from compliance.findings import Finding, Status, Verdict, verdict_of
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict, verdict_of
 from compliance.instruments.maintenance import Voiding
 from compliance.quantities.values import Value
 from compliance.records.base import Record
-from compliance.records.calibrations import Calibration
-from compliance.records.preview import Entry
+from compliance.records.calibration import Calibration
+from compliance.records.summary import RecordSummary
 
 # While one of these findings is missing, a calibration's coefficients are not established.
 _COEFFICIENT_FINDINGS = ("data.inputs", "cvs.kv", "cvs.pdp", "cvs.ssv")
@@ -43,7 +44,7 @@ class Evaluated(Protocol):
 class PriorCalibration:
     """A calibration record, recomputed under the procedure of the record that relies on it."""
 
-    entry: Entry
+    entry: RecordSummary
     evaluation: Evaluated
     voiding: Voiding | None = None
     """The maintenance since then that voids it, or may do so."""

@@ -8,7 +8,8 @@ from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.maintenance import could_be_between
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.values import Source
-from compliance.records.preview import MOST_PREDECESSORS, precedes
+from compliance.records.dates import precedes
+from compliance.records.related import MOST_PREDECESSORS
 from compliance.records.words import says_nothing
 from compliance.rules.citations import Topic
 from compliance.rules.rules import Rules

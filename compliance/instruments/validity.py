@@ -7,13 +7,15 @@ from datetime import date, timedelta
 from enum import StrEnum
 from functools import partial
 
-from compliance.findings import Finding, Status, Verdict, worst
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict, worst
 from compliance.findings.limit import Limit, Limits, Owner, at_most
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.units import DAYS
 from compliance.quantities.values import Source
-from compliance.records.calibrations import Calibration, InstrumentCalibration
+from compliance.records.calibration import Calibration
 from compliance.records.fields import Quantity
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.records.lab import Instrument
 from compliance.rules.rules import Rules
 

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 from compliance.base.wording import amount
-from compliance.calculations.calibrations.cvs_calibration import PumpCalculation
+from compliance.calculations.calibrations.pdp import PumpCalculation
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import CHANNELS, FILTER_MASSES
-from compliance.records.analyzer_checks import AnalyzerCheck
-from compliance.records.calibrations import InstrumentCalibration
-from compliance.records.names import same
-from compliance.records.preview import CVS_CALIBRATIONS
+from compliance.records.kinds import CVS_CALIBRATIONS
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.records.names import is_same_name
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 INSTRUMENT = "instrument-calibration"
@@ -58,7 +58,7 @@ class CheckKey:
 
     def could_be(self, other: "CheckKey") -> bool:
         words = zip((self.kind, self.check, self.channel), (other.kind, other.check, other.channel), strict=True)
-        if self.venturi and other.venturi and not same(self.venturi, other.venturi):
+        if self.venturi and other.venturi and not is_same_name(self.venturi, other.venturi):
             return False
         tolerance = SAME_PUMP_SPEED if self.kind == FLOW else SAME_RANGE
         alike = not (self.scale and other.scale) or math.isclose(self.scale, other.scale, rel_tol=tolerance)

@@ -5,11 +5,11 @@ from functools import cache, cached_property
 from compliance.base.bundle import Bundle
 from compliance.evaluation.evaluator import Evaluator
 from compliance.instruments.prior import PriorCalibration
-from compliance.records.headings import TEST, Heading
 from compliance.records.index import RecordIndex
+from compliance.records.kinds import MAINTENANCE, TEST
 from compliance.records.lab import Lab
-from compliance.records.preview import MAINTENANCE, Entry
 from compliance.records.reading.parse import parse_lab
+from compliance.records.summary import RecordSummary
 
 
 class LabRecords:
@@ -30,7 +30,7 @@ class LabRecords:
         """The bundle of one record, with all that it needs."""
         return self.bundle.part(name, self.index.with_its_needs(name))
 
-    def tests_on(self, instrument: str) -> list[Heading]:
+    def tests_on(self, instrument: str) -> list[RecordSummary]:
         """The tests that ran on an instrument, oldest first. A broken file that could be one is among them."""
         of_instruments = {entry.name for entry in self.index.entries if entry.instrument}
         tests = [
@@ -42,12 +42,12 @@ class LabRecords:
         ]
         return sorted(tests, key=lambda test: (str(test.when or ""), test.name))
 
-    def entries_of(self, *names: str) -> list[Entry]:
+    def entries_of(self, *names: str) -> list[RecordSummary]:
         """An instrument's calibrations and checks, oldest first."""
         entries = (entry for entry in self.index.entries if any(map(entry.is_of, names)) and entry.kind != MAINTENANCE)
         return sorted(entries, key=lambda entry: (str(entry.when or ""), entry.name))
 
-    def _prior(self, entry: Entry) -> PriorCalibration:
+    def _prior(self, entry: RecordSummary) -> PriorCalibration:
         return PriorCalibration(entry, self._evaluator.calibration(self.bundle_of(entry.name), None))
 
     def _priors_of(self, instrument: str) -> list[PriorCalibration]:

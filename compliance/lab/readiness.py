@@ -7,14 +7,15 @@ from typing import Any
 from compliance.base.bundle import Bundle
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation, finding_json
-from compliance.findings import Finding, Status, Verdict
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict
 from compliance.instruments.validity import IN_ITS_PLACE
 from compliance.lab.lab_records import LabRecords
-from compliance.records.fields import When
-from compliance.records.headings import TEST, Heading
+from compliance.records.dates import When
+from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE
-from compliance.records.names import listed_as, same
-from compliance.records.preview import loose_keys
+from compliance.records.names import find_listed_name, is_same_name
+from compliance.records.summary import RecordSummary, read_keys_leniently
 
 # A set-up is still in use if it ran within this many days of the lab's latest test.
 DAYS_IN_USE = 90
@@ -26,7 +27,7 @@ CHECKS_OF_THE_LAB = ("calibration.current", "lab.name", "lab.unreadable")
 class Rehearsal:
     """An earlier test, judged as if it were run on another day."""
 
-    like: Heading
+    like: RecordSummary
     """The earlier test."""
     evaluation: Evaluation
     """It has only the findings that the lab's records decide."""
@@ -50,11 +51,11 @@ class Rehearsal:
         return self.evaluation.with_status(Status.FAIL, Status.ERROR, Status.MISSING)
 
     def uses(self, instrument: str) -> bool:
-        return listed_as(instrument, self.like.instruments) is not None
+        return find_listed_name(instrument, self.like.instruments) is not None
 
     def has_a_substitute_for(self, instrument: str) -> bool:
         return self.could_pass and any(
-            same(finding.subject.partition(",")[0], instrument) and IN_ITS_PLACE in finding.message
+            is_same_name(finding.subject.partition(",")[0], instrument) and IN_ITS_PLACE in finding.message
             for finding in self.evaluation.findings
         )
 
@@ -81,7 +82,7 @@ def rehearse_tests(lab_records: LabRecords, evaluator: Evaluator, now: When) -> 
     for test in sorted(days_away, key=lambda test: (days_away[test], test.name)):
         if days_away[test] - nearest > DAYS_IN_USE:
             break
-        keys, _ = loose_keys(test.name, lab_records.index.records[test.name])
+        keys, _ = read_keys_leniently(test.name, lab_records.index.records[test.name])
         set_up = (test.procedure, str(keys.get("cycle")), frozenset(test.instruments))
         in_use = all(lab_records.lab.instrument(name).in_use_on(now.day) for name in test.instruments)
         if in_use and set_up not in rehearsed and "void" not in keys:

@@ -12,7 +12,7 @@ from compliance.base.wording import listed
 from compliance.evaluation.evaluator import Evaluator, apply_lab_policy
 from compliance.evaluation.load import lab_in
 from compliance.evaluation.result import JSON_FORMAT
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import State
@@ -23,12 +23,12 @@ from compliance.lab.readiness import DAYS_IN_USE, Rehearsal, rehearse_tests
 from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
 from compliance.parts import PROCEDURES, edition_on
 from compliance.parts.procedure import Procedure
-from compliance.records.fields import When
-from compliance.records.headings import TEST, Heading
+from compliance.records.dates import When
+from compliance.records.kinds import MAINTENANCE, TEST
 from compliance.records.lab import LAB_FILE
-from compliance.records.names import did_you_mean, listed_as
-from compliance.records.preview import MAINTENANCE
-from compliance.records.words import procedure_name
+from compliance.records.names import did_you_mean, find_listed_name
+from compliance.records.summary import RecordSummary
+from compliance.records.words import normalize_procedure
 from compliance.rules.verification_schedule import SAMPLING_SYSTEM
 
 TODAYS_RULES = "part1065"
@@ -114,7 +114,7 @@ def compute_status(folder: str, bundle: Bundle, day: date, procedure: str | None
     rehearsals = tuple(
         rehearsal
         for rehearsal in rehearse_tests(lab_records, evaluator, _end_of(day))
-        if procedure is None or rehearsal.like.procedure == procedure_name(procedure)
+        if procedure is None or rehearsal.like.procedure == normalize_procedure(procedure)
     )
     lines = [_allow_for_substitute(line, rehearsals) for line in lines]
     lines.sort(key=lambda line: (line.urgency, line.instrument))
@@ -164,7 +164,7 @@ def _list_instruments(lab_records: LabRecords, day: date) -> list[str]:
     ]
     names: list[str] = []
     for name in dict.fromkeys((*lab_records.lab.instruments, *calibrated, *used)):
-        if name and not listed_as(name, names):
+        if name and not find_listed_name(name, names):
             names.append(name)
     return names
 
@@ -173,7 +173,7 @@ def _find_unplaced(lab_records: LabRecords, names: Sequence[str]) -> list[str]:
     """The instruments that no test ties to a sampling system."""
     systems = [name for name in names if lab_records.lab.instrument(name).type == SAMPLING_SYSTEM]
     placed = {name for system in systems for test in lab_records.tests_on(system) for name in test.instruments}
-    return [name for name in names if not listed_as(name, placed) and name not in systems]
+    return [name for name in names if not find_listed_name(name, placed) and name not in systems]
 
 
 def _find_unknown_instruments(lab_records: LabRecords, names: Sequence[str], day: date) -> Iterator[Line]:
@@ -185,7 +185,7 @@ def _find_unknown_instruments(lab_records: LabRecords, names: Sequence[str], day
         if not entry.instrument:
             remark = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
             yield Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark)
-        elif entry.kind == MAINTENANCE and not listed_as(entry.instrument, [*lab.instruments, *names]):
+        elif entry.kind == MAINTENANCE and not find_listed_name(entry.instrument, [*lab.instruments, *names]):
             remark = f"{entry.name} names no instrument of the lab. {did_you_mean(entry.meant(lab))}".strip()
             yield Line(entry.instrument, MAINTENANCE, State.MISSING, entry.name, remark=remark)
     for name, cylinder in lab.cylinders.items():
@@ -204,7 +204,7 @@ def _keep_most_urgent(lines: Iterable[Line]) -> list[Line]:
     return list(by_check.values())
 
 
-def _find_procedures_served(tests: Sequence[Heading], priors: Sequence[PriorCalibration]) -> list[str]:
+def _find_procedures_served(tests: Sequence[RecordSummary], priors: Sequence[PriorCalibration]) -> list[str]:
     """The procedures of an instrument's recent tests; or, if it has run none, that of its latest calibration."""
     known = {procedure.name for procedure in PROCEDURES}
     runs = [
@@ -241,6 +241,6 @@ def _gather_instrument(
 
 def _find_edition(name: str, day: date) -> Procedure:
     try:
-        return edition_on(procedure_name(name), day)
+        return edition_on(normalize_procedure(name), day)
     except ValueError as error:
         raise InputError(str(error), fields=("procedure",)) from None

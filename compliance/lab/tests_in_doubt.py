@@ -9,8 +9,8 @@ from compliance.findings import Finding, Status
 from compliance.instruments.prior import PriorCalibration
 from compliance.lab.check_keys import CheckKey
 from compliance.lab.lab_records import LabRecords
-from compliance.records.headings import Heading
-from compliance.records.preview import Entry, precedes
+from compliance.records.dates import precedes
+from compliance.records.summary import RecordSummary
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class TestsInDoubt:
     failed: PriorCalibration
     last_good: PriorCalibration | None
     next_good: PriorCalibration | None
-    tests: tuple[Heading, ...]
+    tests: tuple[RecordSummary, ...]
     """Those between the last good check and the next, as far as it has had either."""
 
     @property
@@ -77,7 +77,7 @@ def find_tests_in_doubt(failed: PriorCalibration, lab_records: LabRecords) -> Te
     registered = (name for name in lab_records.lab.instruments if lab_records.lab.could_be_one(name, instrument))
     entries = lab_records.entries_of(instrument, *registered)
 
-    def find_good(nearest_first: Iterable[Entry]) -> PriorCalibration | None:
+    def find_good(nearest_first: Iterable[RecordSummary]) -> PriorCalibration | None:
         priors = map(lab_records.prior, nearest_first)
         return next((prior for prior in priors if prior.passed and CheckKey.of(prior).could_be(key)), None)
 

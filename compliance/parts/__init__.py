@@ -15,8 +15,8 @@ from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import STANDARD_VOLUMES
 from compliance.quantities.units import GAS_FLOW
 from compliance.records.base import Record
-from compliance.records.calibrations import PropaneCheck
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.kinds.propane_check import PropaneCheck
 from compliance.rules.cycle import NO_CYCLE
 
 # Parts that a record may well name, so that their absence is not taken for a typing error.

@@ -21,8 +21,8 @@ from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import PERCENT, TIME
 from compliance.quantities.values import Need
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import IDLE_KEYS, Engine
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.citations import Topic
 from compliance.rules.cycle import Cycle
 from compliance.rules.record_keys import NewRecord

@@ -14,7 +14,7 @@ from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
 from compliance.quantities.units import BRAKE_SPECIFIC, SPEED, TIME
 from compliance.quantities.values import Need
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.cycle import Cycle
 from compliance.rules.record_keys import NewRecord
 from compliance.rules.standards import Classification, Durability, Standard, Standards

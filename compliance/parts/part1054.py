@@ -18,8 +18,8 @@ from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import MEASURED_FUEL, OF_PART_1065, SMALL_ENGINE, SMALL_OPTIONS
 from compliance.quantities.units import PERCENT, SPEED, TORQUE
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.cycle import Band, Cycle, Mode, Tolerance
 from compliance.rules.record_keys import NewRecord
 from compliance.rules.standards import Classification, Durability, Standard, Standards

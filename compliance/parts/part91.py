@@ -12,8 +12,8 @@ from compliance.parts.shared.parts_90_91_citations import equations, paragraphs
 from compliance.quantities.steps import step
 from compliance.quantities.units import PERCENT, SPEED, TIME
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.citations import Citations
 from compliance.rules.cycle import Band, Cycle, Mode, Tolerance
 from compliance.rules.record_keys import NewRecord

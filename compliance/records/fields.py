@@ -190,7 +190,3 @@ Mass = Annotated[Quantity, quantity(units.MASS, positive=True)]
 Temperature = Annotated[Quantity, quantity(units.TEMPERATURE)]
 Pressure = Annotated[Quantity, quantity(units.PRESSURE, positive=True)]
 BrakeSpecific = Annotated[Quantity, quantity(units.BRAKE_SPECIFIC)]
-
-
-# Old names, until their users are renamed.
-__all__ = ["When", "parse_when"]

@@ -86,11 +86,3 @@ def _initials(words: list[str]) -> str | None:
 
 def _split_words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name.casefold())
-
-
-# Old names, until their users are renamed.
-same = is_same_name
-same_person = is_same_person
-differ_in_dashes = differ_only_in_dashes
-listed_as = find_listed_name
-nearest = find_nearest_names

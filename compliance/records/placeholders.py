@@ -55,9 +55,3 @@ def find_open_values(keys: dict[str, Any]) -> Iterator[tuple[Location, Any]]:
 def find_placeholders(keys: dict[str, Any]) -> Iterator[Location]:
     """The places of the placeholders that are still to be filled in."""
     return (location for location, value in find_open_values(keys) if value is not UNREAD)
-
-
-# Old names, until their users are renamed.
-values_in = walk_values
-unfilled = find_placeholders
-open_values = find_open_values

@@ -86,9 +86,3 @@ def find_family_tests(family: Family, summaries: list[RecordSummary]) -> list[Re
         return (test.broken and test.kind == TEST) or any(is_same_name(test.serial, member.serial) for member in listed)
 
     return [test for test in tests if test in listed or could_belong(test)]
-
-
-# Old names, until their users are renamed.
-relevant = find_related_records
-instruments_behind = list_related_instruments
-members_of = find_family_tests

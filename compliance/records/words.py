@@ -51,12 +51,3 @@ def normalize_procedure(typed: object) -> str:
 def normalize_cycle(typed: str) -> str:
     """The usual spelling of a cycle typed like "Cycle B" or "5 mode". Its letter case is left as it is."""
     return _BETWEEN_WORDS.sub("-", re.sub(r"(?i)^cycle\s+", "", unicodedata.normalize("NFKC", typed).strip()))
-
-
-# Old names, until their users are renamed.
-bare = normalize_word
-folded = fold_name
-letters = strip_punctuation
-procedure_name = normalize_procedure
-cycle_name = normalize_cycle
-known_word = match_known_word

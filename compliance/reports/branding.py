@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from compliance.base.bundle import beside
 from compliance.base.errors import InputError
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.formats.decoding import decode
 from compliance.records.lab import TEMPLATE_SUFFIXES
 

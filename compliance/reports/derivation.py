@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from compliance.base.bundle import beside
 from compliance.base.wording import line_ranges
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.equations.notation import clauses, numeral, with_numbers
 from compliance.evaluation.result import evaluation_of
 from compliance.findings.limit import in_full

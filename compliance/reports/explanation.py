@@ -7,7 +7,7 @@ from compliance.base.bundle import beside
 from compliance.base.errors import InputError, suggest
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import IntervalResult
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.result import JSON_FORMAT, Evaluation, evaluation_of, finding_json, number_json, source_json
 from compliance.findings import Finding
 from compliance.quantities.values import Need, Value, needs_of

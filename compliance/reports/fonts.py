@@ -11,9 +11,9 @@ from fontTools.ttLib import TTFont
 
 from compliance.base.errors import InputError
 from compliance.formats.decoding import decode
-from compliance.records.placeholders import values_in
+from compliance.records.placeholders import walk_values
 from compliance.records.reading.form_files import is_form, is_workbook_name, may_be_a_record
-from compliance.records.reading.parse import document_of
+from compliance.records.reading.parse import read_document
 from compliance.reports.templating import read_asset
 
 FONTS = {"normal": "fonts/DejaVuSansCondensed.ttf", "bold": "fonts/DejaVuSansCondensed-Bold.ttf"}
@@ -104,7 +104,7 @@ def _find_in_files(character: str, files: Mapping[str, bytes]) -> Iterator[str]:
 def _find_in_form(character: str, name: str, content: bytes) -> Iterator[str]:
     if not is_form(name, content):
         return
-    form = document_of(name, content)
-    for location, value in values_in(form.keys):
+    form = read_document(name, content)
+    for location, value in walk_values(form.keys):
         if isinstance(value, str) and character in value:
             yield form.place_of(location)

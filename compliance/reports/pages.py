@@ -9,7 +9,7 @@ from html import unescape
 from markupsafe import Markup
 
 from compliance.base.errors import InputError
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
 from compliance.lab.audit.archive import audit_calculation
 from compliance.records.calibration import Calibration

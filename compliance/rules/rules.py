@@ -7,8 +7,8 @@ from datetime import date
 from compliance.findings.limit import Limits, in_full
 from compliance.quantities.channels import CHANNELS, Channel
 from compliance.records.base import Record
-from compliance.records.emission_test import EmissionTest
 from compliance.records.kinds import AUDIT, KINDS
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.citations import Citations, Topic
 from compliance.rules.constants import Constants
 from compliance.rules.cycle import Cycle, Mode, Tolerance

@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol
 
 from compliance.findings.limit import Limit
 from compliance.quantities.values import Need, Value
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.traits import Trait
 
 

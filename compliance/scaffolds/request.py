@@ -176,16 +176,3 @@ def _find_channel(kind: str, typed: str | None) -> str:
         noun = "gas" if kind == ANALYZER_CHECK else "channel"
         raise InputError(f'"{typed}" is not a known {noun}. {suggest(typed, known)}', fields=("measures",))
     return typed.lower()
-
-
-# Old names, until their users are renamed.
-Wishes = Request
-
-
-def known_kind(typed: str | None, otherwise: str = "") -> str:
-    if typed is None:
-        raise InputError(f"Name a kind, or give {otherwise}. The kinds are {listed(MODELS)}.")
-    return find_kind(typed)
-
-
-__all__ = ["LAB", "TEST"]

@@ -98,6 +98,3 @@ def _decrypt(content: bytes, password: str | None) -> pkcs12.PKCS12KeyAndCertifi
         return pkcs12.load_pkcs12(content, os.fsencode(password) if password else None)
     except ValueError:
         return None
-
-
-def _new_identity() -> None: ...

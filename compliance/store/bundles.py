@@ -11,12 +11,12 @@ from compliance.base.errors import InputError
 from compliance.base.size_limits import TooLargeError
 from compliance.evaluation.load import read_record
 from compliance.formats.decoding import decode
-from compliance.records.family import Family
-from compliance.records.headings import heading_of
 from compliance.records.index import RecordIndex
+from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
-from compliance.records.preview import RECORD_FILE, instruments_behind, peek
 from compliance.records.reading.parse import parse_lab
+from compliance.records.related import list_related_instruments
+from compliance.records.summary import RECORD_FILE, summarize_instrument_record, summarize_record
 from compliance.store.extracted_report import restored_lab, restored_record
 from compliance.store.files import FilesOnDisk, can_be_read, read_file
 from compliance.store.search import is_other_workbook, record_at, record_files
@@ -51,7 +51,7 @@ class Folders:
         lab = self._find_lab_file(record_path)
         files = {name: read_file(record_path, f"{path}")}
         record = read_record(record_path.name, files[name])
-        draws_on_others = instruments_behind(record) or isinstance(record, Family)
+        draws_on_others = list_related_instruments(record) or isinstance(record, Family)
         index = self._read_index(lab.parent) if lab and draws_on_others else RecordIndex({})
         wanted = list(dict.fromkeys(index.needed_by(name, record)))
         if lab:
@@ -87,7 +87,9 @@ class Folders:
             raise InputError(f"{folder} is only a part of the lab {lab.parent}. Name that folder.")
         index = self._read_index(top)
         held = {
-            name: content for name, content in index.records.items() if heading_of(name, content) or peek(name, content)
+            name: content
+            for name, content in index.records.items()
+            if summarize_record(name, content) or summarize_instrument_record(name, content)
         }
         if not held and not lab:
             raise InputError(f"{folder} has neither {LAB_FILE} nor any record. Name the lab's folder.")

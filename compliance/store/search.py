@@ -8,8 +8,8 @@ from pathlib import Path
 
 from compliance.base.errors import InputError
 from compliance.records.lab import LAB_FILE
-from compliance.records.preview import RECORD_FILE, RECORD_FILES
-from compliance.records.reading.form_files import Sort, is_workbook_name, sort_of
+from compliance.records.reading.form_files import WorkbookType, classify_workbook, is_workbook_name
+from compliance.records.summary import RECORD_FILE, RECORD_FILES
 from compliance.store.extracted_report import restored_record
 
 
@@ -20,7 +20,7 @@ def record_at(path: Path) -> Path:
     if restored := restored_record(path):
         return restored
     records = records_in(path)
-    if len(records) > 1 and _sort_of(records[1]) is Sort.FORM:
+    if len(records) > 1 and _sort_of(records[1]) is WorkbookType.FORM:
         raise InputError(f"{path} has both {' and '.join(RECORD_FILES)}. Name the one that you mean.")
     return records[0] if records else path / RECORD_FILE
 
@@ -33,15 +33,15 @@ def records_in(folder: Path) -> list[Path]:
 
 def is_other_workbook(path: Path) -> bool:
     """Whether a file is a workbook of readings, or any other that is not a form. Only its list of sheets is read."""
-    return is_workbook_name(path.name) and _sort_of(path) is Sort.OTHER
+    return is_workbook_name(path.name) and _sort_of(path) is WorkbookType.OTHER
 
 
-def _sort_of(path: Path) -> Sort:
+def _sort_of(path: Path) -> WorkbookType:
     with suppress(OSError, ValueError):
         if path.is_file():
             with path.open("rb") as file:
-                return sort_of(path.name, file)
-    return sort_of(path.name, io.BytesIO())
+                return classify_workbook(path.name, file)
+    return classify_workbook(path.name, io.BytesIO())
 
 
 def record_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> Iterator[Path]:

@@ -11,7 +11,7 @@ from compliance.equations.notation import numeral
 from compliance.quantities.channels import GASES
 from compliance.quantities.units import HYDROCARBONS, VOLTAGE
 from compliance.records.analyzers import AnalyzerRange
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.cells import phase_name
 from compliance.tables.reader import Table
 from compliance.tables.windows import shift_earlier

@@ -10,9 +10,9 @@ from compliance.formats.recordings import is_recording
 from compliance.quantities.channels import CHANNELS, COMMON_CHANNELS, LABEL_CHANNELS, Vocabulary
 from compliance.quantities.units import STANDARD_CELSIUS
 from compliance.records.base import DataFile, Record
-from compliance.records.emission_test import EmissionTest
 from compliance.records.exports import Export, ModeRun
 from compliance.records.fields import Quantity
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.cells import phase_name
 from compliance.tables.column_mapping import Naming, Wanted, firmly_named, is_export_of
 from compliance.tables.grid import Layout

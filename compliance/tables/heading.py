@@ -40,7 +40,9 @@ def find_header(rows: Sequence[Row], numbers: Sequence[int]) -> int | None:
     width = usual_width(rows, numbers)
     in_a_row = max((count for (_, fields), count in zip(rows, numbers, strict=True) if len(fields) == width), default=0)
     signs = {
-        place: _count_header_signs(rows, place) for place, (_, fields) in enumerate(rows) if numbers[place] * 2 < len(fields)
+        place: _count_header_signs(rows, place)
+        for place, (_, fields) in enumerate(rows)
+        if numbers[place] * 2 < len(fields)
     }
     names = {place: len({field for field in rows[place][1] if field and not is_number(field)}) for place in signs}
     possible = {place for place in signs if 2 * names[place] > in_a_row}

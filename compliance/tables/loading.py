@@ -9,7 +9,7 @@ import numpy as np
 from compliance.base.errors import InputError
 from compliance.base.wording import line_in, listed
 from compliance.quantities.channels import CHANNELS, COMMON_CHANNELS, FILTER_MASSES, GASES, HUMIDITY_FORMS, Vocabulary
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.analyzers import apply_analyzers, longest_shift
 from compliance.tables.exports import Exports
 from compliance.tables.intervals import Interval, Measurements

@@ -11,7 +11,7 @@ from compliance.base.wording import listed
 from compliance.evaluation.result import Evaluation
 from compliance.formats.decoding import decode
 from compliance.records.reading.form_files import is_form
-from compliance.records.reading.parse import document_of
+from compliance.records.reading.parse import read_document
 from compliance.reports.branding import own_templates
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.packing import describe_product
@@ -141,7 +141,7 @@ def _check_text(
     if verification.recomputed:
         inputs = verification.inputs.items()
         typed = [decode(content)[0] for name, content in inputs if name.lower().endswith(".toml")]
-        typed += [document_of(name, content).typed_text() for name, content in inputs if is_form(name, content)]
+        typed += [read_document(name, content).typed_text() for name, content in inputs if is_form(name, content)]
         for line in printed.find_other_verdicts(pages, headline, " ".join([*typed, manifest.report.model_dump_json()])):
             yield f'The pages also show "{line}".'
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 from compliance.calculations.common.measured_factors import response_check
 from compliance.calculations.part1065.emission_test import ContinuousCalculation
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.equations.duty_cycles import governed_test_speed
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Origin
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.groups import ALIGNED
 from compliance.verification.outcome import Difference
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from packaging.version import Version
 
 from compliance.base.wording import counted, listed
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.family.members import Validity
 from compliance.evaluation.result import evaluation_of
-from compliance.findings import Finding, Status, Verdict
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict
 from compliance.lab.audit.archive import AuditCalculation
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import needs_of

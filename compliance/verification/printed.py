@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from io import BytesIO
 
 from compliance.base.wording import listed
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.reports.headline import Headline, verdict_line
 
 

@@ -10,13 +10,14 @@ from packaging.version import InvalidVersion, Version
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.base.wording import counted, listed
-from compliance.checking import LOAD_FAILURE, Registry
+from compliance.checking.discovery import LOAD_FAILURE
+from compliance.checking.model import Registry
 from compliance.checking.plugins import cited, package_in
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.formats.recordings import lacking_reader
 from compliance.lab.audit.archive import audit
-from compliance.records.family import Family
+from compliance.records.kinds.family import Family
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.release import code_digest, product_version
 from compliance.reports.evidence.unpacking import Evidence

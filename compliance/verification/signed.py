@@ -4,7 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from compliance.findings import Status, Verdict
+from compliance.findings import Status
+from compliance.findings.finding import Verdict
 
 
 class _Lenient(BaseModel):

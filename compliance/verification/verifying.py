@@ -9,8 +9,9 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.base.wording import listed
-from compliance.checking import Registry, installed_checks
-from compliance.findings import verdict_of_statuses
+from compliance.checking.discovery import installed_checks
+from compliance.checking.model import Registry
+from compliance.findings.finding import verdict_of_statuses
 from compliance.reports.evidence.manifest import MANIFEST_FORMAT, RESULT_FILE, Manifest
 from compliance.reports.evidence.unpacking import Evidence, EvidenceError, LaterFormatError, NoEvidenceError, unpack
 from compliance.reports.headline import headline_of

@@ -6,7 +6,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from compliance.checking import Registry, check, installed_checks
+from compliance.checking import check
+from compliance.checking.discovery import installed_checks
+from compliance.checking.model import Registry
 from compliance.evaluation.evaluator import Evaluator
 from compliance.store.bundles import Folders
 from tests.support.builders import NOX, Draft, Outcome
@@ -330,7 +332,7 @@ def test_an_unproven_test_counts(lab, result, verdict):
     """Under all the checks, a test with no calibrations is unproven."""
     family = declared(lab)
     family.add(result, engine={"rated_power": None, "max_torque": None})
-    outcome = Draft(family.path).evaluate(column_rules=False)
+    outcome = Draft(family.path).evaluate()
     assert (outcome.verdict, outcome.json["tests"][0]["validity"]) == (verdict, "unproven")
     assert outcome.status("family.test") == "missing"
 
@@ -415,7 +417,7 @@ def test_a_test_that_lacks_a_result_is_not_hidden_by_the_others(lab):
 
 
 def test_the_example_family(example):
-    outcome = Draft(example.folder / "families" / "EXAMPLE-390B" / "record.toml").evaluate(column_rules=False)
+    outcome = Draft(example.folder / "families" / "EXAMPLE-390B" / "record.toml").evaluate()
     results = [judged(example.record(name)).value("hc_nox") for name in ("T-401", "T-411", "T-412")]
     new, aged = np.polyval(np.polyfit([0, 125, 250], results, 1), [0, 250])
     assert (outcome.verdict, outcome.value("deterioration_hc_nox")) == ("pass", round(aged / new, 2))

@@ -8,7 +8,9 @@ import pytest
 
 from checks.data import suite as data_suite
 from compliance.actions.check import check_records
-from compliance.checking import Registry, check, expectations, installed_checks
+from compliance.checking import check, expectations
+from compliance.checking.discovery import installed_checks
+from compliance.checking.model import Registry
 from compliance.evaluation import evaluator
 from compliance.evaluation.evaluator import Evaluator
 from compliance.findings import Finding, Status

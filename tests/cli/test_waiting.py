@@ -12,7 +12,7 @@ from contextlib import nullcontext, suppress
 import pytest
 
 from compliance.base import progress
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.cli import main, waiting
 from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.audit import worker_pool

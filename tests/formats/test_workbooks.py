@@ -15,7 +15,7 @@ from compliance.base.errors import InputError
 from compliance.formats.cells import NO_STORED_VALUE, UNREADABLE
 from compliance.formats.damage import refuse_if_damaged
 from compliance.formats.workbooks import Fault, Percent, cell_name, is_workbook, open_workbook
-from compliance.records.reading.form_files import Sort, sort_of
+from compliance.records.reading.form_files import WorkbookType, classify_workbook
 from tests.formats.workbook_files import by_hand, parts_of, rows_of, saved, xls, xlsx, zipped
 
 either_format = pytest.mark.parametrize("write", [xlsx, xls])
@@ -241,7 +241,7 @@ def test_parts_in_other_places(old, new):
         moved["_rels/.rels"] = moved["_rels/.rels"].replace(b"xl/", new.encode())
         moved["[Content_Types].xml"] = moved["[Content_Types].xml"].replace(b"xl/", new.encode())
     assert rows_of(zipped(moved)) == {1: [Percent(12.5), "co2"]}
-    assert sort_of("log.xlsx", io.BytesIO(zipped(moved))) is Sort.OTHER
+    assert classify_workbook("log.xlsx", io.BytesIO(zipped(moved))) is WorkbookType.OTHER
 
 
 @pytest.mark.parametrize(

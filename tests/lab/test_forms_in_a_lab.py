@@ -54,7 +54,7 @@ def speed_test(lab):
 
 
 def about_the_form(test, name):
-    findings = test.evaluate(column_rules=False).json["findings"]
+    findings = test.evaluate().json["findings"]
     return {(finding["id"], finding["status"]) for finding in findings if finding["file"] == name}
 
 

@@ -252,5 +252,5 @@ def test_a_failed_calibration_counts_however_it_is_typed(example, passing):
         'Instrument = "SPEED-1"\nmeasures = "Speed"\nfull_scale = "5 000 rpm"\n[Data]\nFile = "tables\\new.csv"\n',
         encoding="cp1252",
     )
-    finding = passing.evaluate(column_rules=False).finding("calibration.current")
+    finding = passing.evaluate().finding("calibration.current")
     assert (finding["status"], finding["file"]) == ("fail", "calibrations/LATE/late.toml")

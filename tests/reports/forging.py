@@ -10,7 +10,7 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import PdfSignatureMetadata, PdfSigner
 from pyhanko.sign.fields import SigFieldSpec
 
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.audit.archive import Scope, audit
 from compliance.reports.evidence.manifest import Imprint, Manifest

@@ -15,8 +15,8 @@ from pypdf import PdfReader
 from pypdf.generic import StreamObject
 
 from compliance.base.errors import without_paths
-from compliance.checking import Registry, check
-from compliance.checking.model import fault
+from compliance.checking import check
+from compliance.checking.model import Registry, fault
 from compliance.evaluation.evaluator import Evaluator
 from compliance.reports.evidence.outer_folders import Anonymized
 from compliance.reports.evidence.private_inputs import private_inputs

@@ -96,7 +96,7 @@ class Form:
 
 def gist(draft):
     """All of an evaluation but the places and the words that name them."""
-    answer = draft.evaluate(column_rules=False).json
+    answer = draft.evaluate().json
     findings = [
         (finding["id"], finding["subject"], finding["status"], finding["value"]) for finding in answer["findings"]
     ]

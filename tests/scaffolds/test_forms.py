@@ -47,7 +47,7 @@ def test_saved_by_libreoffice_it_gives_what_its_twin_does(shared_example, saved_
     assert gist(Draft(saved_by_libreoffice / f"{name}.xlsx")) == expected
 
 
-def test_its_signed_report_verifies(run, saved_by_libreoffice, tmp_path, drawn_once):
+def test_its_signed_report_verifies(run, saved_by_libreoffice, tmp_path):
     assert run("report", saved_by_libreoffice / "TORQUE-0303.xlsx", "-o", tmp_path / "r.pdf").exit_code == 0
     verified = run("verify", tmp_path / "r.pdf", "--extract", tmp_path / "inputs")
     assert verified.exit_code == 0, verified.output

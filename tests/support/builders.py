@@ -12,7 +12,7 @@ import tomli_w
 
 import compliance
 from compliance.base.errors import InputError
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.store.bundles import Folders
 from fixtures import simulate
@@ -89,7 +89,7 @@ class Draft:
     def drop(self, *columns, rows=()):
         return self.save(self.table.drop(columns=list(columns), index=list(rows)))
 
-    def evaluate(self, column_rules=True):
+    def evaluate(self):
         if self._is_an_emission_test:
             with suppress(InputError):
                 return EmissionOutcome(calculate(self.path))

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from tests.support import heavy, molar
 from tests.support.builders import NOX, TORQUE, Draft, Lab, merged
 from tests.support.outcomes import Outcome, require_no_crash
@@ -76,7 +76,7 @@ class Family(Draft):
         deviation = {"finding": finding, "subject": subject, "reason": "Agreed.", "approved_by": "Manager"}
         return self.set(deviations=[*self.keys.get("deviations", []), deviation])
 
-    def evaluate(self, column_rules=False):
+    def evaluate(self):
         return judged(self)
 
     def checked_by(self, *ids):

@@ -24,7 +24,7 @@ KW_PER_HP = 0.745699872
 
 
 def quick(draft):
-    return draft.evaluate(column_rules=False)
+    return draft.evaluate()
 
 
 def header(gas):

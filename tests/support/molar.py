@@ -230,4 +230,4 @@ def span(gas_value, unit="ppm", gain=1.0, **more):
 
 
 def judged(draft):
-    return draft.evaluate(column_rules=False)
+    return draft.evaluate()

@@ -2,7 +2,9 @@
 
 import pytest
 
-from compliance.checking import Registry, check, installed_checks
+from compliance.checking import check
+from compliance.checking.discovery import installed_checks
+from compliance.checking.model import Registry
 from compliance.findings import Finding, Status
 from compliance.reports.evidence.release import product_version
 from compliance.verification.corrections import Correction

@@ -8,7 +8,9 @@ from dataclasses import replace
 
 import pytest
 
-from compliance.checking import Registry, check, installed_checks
+from compliance.checking import check
+from compliance.checking.discovery import installed_checks
+from compliance.checking.model import Registry
 from compliance.findings import Finding, Status
 from compliance.reports.evidence.release import product_version, read_renderer_versions
 from compliance.reports.headline import headline_of

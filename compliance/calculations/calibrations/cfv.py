@@ -14,7 +14,7 @@ from compliance.equations import cvs
 from compliance.findings.limit import Limits
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value
-from compliance.records.calibrations import FlowCalibration
+from compliance.records.calibration import FlowCalibration
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

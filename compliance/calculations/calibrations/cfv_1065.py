@@ -22,7 +22,8 @@ from compliance.equations import cvs, instruments, molar, venturis
 from compliance.quantities.channels import PART_1065_MODE_CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.calibrations import Geometry, VenturiCalibration
+from compliance.records.calibration import Geometry
+from compliance.records.kinds.cfv_calibration import VenturiCalibration
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 

@@ -18,7 +18,7 @@ from compliance.calculations.common.inputs import Inputs
 from compliance.equations import cvs, instruments
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, declared, default
-from compliance.records.calibrations import FlowCalibration
+from compliance.records.calibration import FlowCalibration
 from compliance.records.lab import LAB_FILE
 
 

@@ -16,10 +16,7 @@ from compliance.quantities import units
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, declared, default
 from compliance.records.base import Record
-from compliance.records.calibrations import (
-    FlowCalibration,
-    LaminarElement,
-)
+from compliance.records.calibration import FlowCalibration, LaminarElement
 from compliance.tables.intervals import Interval
 
 

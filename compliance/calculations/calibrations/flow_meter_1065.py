@@ -12,7 +12,7 @@ from compliance.quantities.channels import HUMIDITY_FORMS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, default, ruled
 from compliance.records.base import Record
-from compliance.records.calibrations import FlowCalibration, Geometry
+from compliance.records.calibration import FlowCalibration, Geometry
 from compliance.tables.intervals import Interval
 
 # That of air with 0.0169 mol/mol of water, as in the rule's examples. It is within 1 % from dry air to 0.04 mol/mol.

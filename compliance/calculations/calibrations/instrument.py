@@ -15,7 +15,7 @@ from compliance.quantities import units
 from compliance.quantities.channels import Channel
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, default
-from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.rules.requirements import AccuracyRule
 from compliance.tables.intervals import Interval, Measurements
 

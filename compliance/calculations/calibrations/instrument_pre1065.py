@@ -20,7 +20,7 @@ from compliance.equations.cvs import STANDARD_PRESSURE
 from compliance.findings.limit import ROUNDING_NOISE
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, default
-from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.rules.requirements import AccuracyRule
 from compliance.tables.intervals import Interval, Measurements
 

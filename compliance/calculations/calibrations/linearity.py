@@ -11,7 +11,7 @@ from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value
-from compliance.records.calibrations import InstrumentCalibration
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Measurements
 

@@ -20,9 +20,7 @@ from compliance.equations import cvs, instruments
 from compliance.findings.limit import Limit, Limits
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, needs_of, ruled
-from compliance.records.calibrations import (
-    FlowCalibration,
-)
+from compliance.records.calibration import FlowCalibration
 from compliance.rules.constants import StandardState
 from compliance.tables.intervals import Interval, Measurements
 

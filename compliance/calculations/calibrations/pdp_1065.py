@@ -11,7 +11,7 @@ from compliance.equations import instruments, molar
 from compliance.quantities.channels import PART_1065_MODE_CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value
-from compliance.records.calibrations import FlowCalibration
+from compliance.records.calibration import FlowCalibration
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 

@@ -7,7 +7,7 @@ from compliance.calculations.calibrations.pdp import PumpCalculation, fit_lines,
 from compliance.calculations.calibrations.points import read_points
 from compliance.calculations.common.inputs import Inputs
 from compliance.quantities.values import Value
-from compliance.records.calibrations import FlowCalibration
+from compliance.records.calibration import FlowCalibration
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

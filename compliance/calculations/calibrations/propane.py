@@ -8,7 +8,7 @@ from compliance.findings.limit import Limit
 from compliance.quantities import units
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Origin, Value, ruled
-from compliance.records.calibrations import Orifice, PropaneCheck
+from compliance.records.kinds.propane_check import Orifice, PropaneCheck
 from compliance.tables.intervals import Interval
 
 TRACER_CHANNELS = {"propane": "hc", "co": "co", "co2": "co2"}

@@ -14,7 +14,7 @@ from compliance.equations import molar, verifications
 from compliance.quantities.channels import PART_1065_MODE_CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import ruled
-from compliance.records.calibrations import PropaneCheck
+from compliance.records.kinds.propane_check import PropaneCheck
 from compliance.rules.traits import Trait
 from compliance.tables.loading import load_run
 

@@ -9,7 +9,7 @@ from compliance.calculations.common.inputs import Inputs
 from compliance.equations import cvs
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, ruled
-from compliance.records.calibrations import PropaneCheck
+from compliance.records.kinds.propane_check import PropaneCheck
 from compliance.tables.intervals import Interval
 from compliance.tables.loading import load_run
 

@@ -31,7 +31,7 @@ from compliance.findings.limit import Limits
 from compliance.quantities.channels import PART_1065_MODE_CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value
-from compliance.records.calibrations import SubsonicCalibration
+from compliance.records.kinds.ssv_calibration import SubsonicCalibration
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 

@@ -7,7 +7,7 @@ from compliance.calculations.common.fuel_and_air import is_running, restated
 from compliance.equations import batch_samples as equations
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, default
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 BACKGROUND = "_background"

@@ -16,10 +16,10 @@ from compliance.equations.equation import Equation
 from compliance.quantities.channels import GAS_LABELS, RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, ruled
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
 from compliance.records.exports import CORRECTIONS, ModeRun
 from compliance.records.fields import Quantity
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.lab import LAB_FILE
 from compliance.rules.cycle import Cycle
 from compliance.rules.standards import Classification

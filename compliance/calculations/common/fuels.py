@@ -10,7 +10,7 @@ from compliance.calculations.common.inputs import Inputs
 from compliance.equations import flows
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, default, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from compliance.equations import humidity, raw_exhaust, results
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, declared, default, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 MEASURED_GASES = ("hc", "co", "co2", "nox")

@@ -10,7 +10,7 @@ from compliance.instruments.governing import CalibrationHistory
 from compliance.quantities.values import Source, Value
 from compliance.records.base import Record
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.reading.parse import document_of
+from compliance.records.reading.parse import read_document
 from compliance.rules.citations import Topic
 from compliance.rules.constants import Constants
 from compliance.rules.rules import Rules
@@ -48,7 +48,7 @@ class Inputs(Generic[R]):
     def in_record(self, *key: str, entry: int = 0) -> Source:
         """Where the record has a key, such as ("constants", "barometer")."""
         name = self.bundle.record
-        return document_of(posixpath.basename(name), self.bundle.files[name]).source(key, entry)
+        return read_document(posixpath.basename(name), self.bundle.files[name]).source(key, entry)
 
     def source_of(self, value: Value) -> Source | None:
         """Where a value was read or declared."""
@@ -60,4 +60,4 @@ class Inputs(Generic[R]):
 
     def in_lab(self, *key: str) -> Source | None:
         """Where lab.toml has a key, if there is such a file."""
-        return document_of(LAB_FILE, self.bundle.files[self.bundle.lab]).source(key) if self.bundle.lab else None
+        return read_document(LAB_FILE, self.bundle.files[self.bundle.lab]).source(key) if self.bundle.lab else None

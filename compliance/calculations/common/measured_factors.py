@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from compliance.calculations.common.fuels import kind_named
 from compliance.calculations.common.inputs import Inputs
 from compliance.quantities.values import Value, declared, default
-from compliance.records.analyzer_checks import AnalyzerCheck
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import DRYERS
 

@@ -3,7 +3,7 @@
 from compliance.base.errors import InputError
 from compliance.calculations.common.fuels import find_fuel_kind
 from compliance.calculations.common.inputs import Inputs
-from compliance.records.emission_test import OPTIONS, EmissionTest
+from compliance.records.kinds.emission_test import OPTIONS, EmissionTest
 
 
 def require_own_options(inputs: Inputs[EmissionTest]) -> None:

@@ -10,7 +10,7 @@ from compliance.calculations.common.emission_results import EmissionCalculation,
 from compliance.findings.limit import ROUNDING_NOISE
 from compliance.quantities.channels import GAS_LABELS
 from compliance.records.analyzers import AnalyzerRange
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.cells import Floats, phase_name
 from compliance.tables.intervals import Samples
 

@@ -7,7 +7,7 @@ from compliance.calculations.common.emission_results import EmissionCalculation,
 from compliance.calculations.common.inputs import Inputs
 from compliance.cycles.set_points import SetPoints
 from compliance.quantities.values import Value, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.cycle import Mode, Tolerance
 from compliance.tables.intervals import Measurements
 from compliance.tables.loading import load_modes

@@ -10,7 +10,7 @@ from compliance.calculations.part1065.fuels import composition_of
 from compliance.equations import carbon, flows
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.sampled import SampledInterval
 
 CARBON_IN_DEF = 0.065

@@ -23,7 +23,7 @@ from compliance.cycles.transient import Mask
 from compliance.equations import instruments, results
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Origin, Source, Value, needs_of, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.cycle import Cycle
 from compliance.tables.cells import Floats
 from compliance.tables.sampled import SampledInterval

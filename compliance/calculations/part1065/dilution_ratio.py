@@ -8,7 +8,7 @@ from compliance.calculations.part1065.chemical_balance import Balance
 from compliance.equations import balance, corrections, instruments
 from compliance.quantities.steps import run_step, step
 from compliance.quantities.values import Source, Value
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.sampled import SampledInterval
 
 PRIMARY = "primary_dilution"

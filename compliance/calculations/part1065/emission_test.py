@@ -34,7 +34,7 @@ from compliance.equations import results as equations
 from compliance.quantities.channels import PART_1065_PHASE_CHANNELS, RESULT_LABELS, UNCORRECTED
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.cycle import Cycle
 from compliance.rules.standards import Classification
 from compliance.rules.traits import Trait

@@ -5,7 +5,7 @@ from compliance.calculations.common.fuel_and_air import restated
 from compliance.equations import humidity, instruments, molar
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.sampling import Particulate
 from compliance.tables.intervals import Interval
 

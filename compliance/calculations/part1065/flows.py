@@ -9,7 +9,7 @@ from compliance.equations.flows import DRY_AIR_MOLAR_MASS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, ruled
 from compliance.records.base import Record
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 AIR_FLOWS = ("air_flow", "air_volume_flow", "air_molar_flow")

@@ -16,8 +16,8 @@ from compliance.quantities.channels import CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, default, ruled
 from compliance.records.analyzers import AnalyzerRange
-from compliance.records.emission_test import EmissionTest
 from compliance.records.fields import Quantity
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.cells import phase_name
 from compliance.tables.intervals import Interval
 

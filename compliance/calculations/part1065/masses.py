@@ -19,7 +19,7 @@ from compliance.equations import balance, corrections, humidity, molar, results
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Origin, Source, Value, default, lightened, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.sampled import SampledInterval
 
 CO2_IN_DRY_AIR = 375

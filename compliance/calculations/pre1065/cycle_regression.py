@@ -25,7 +25,7 @@ from compliance.cycles.transient import Mask
 from compliance.equations import results, transient
 from compliance.quantities.steps import run_step, step
 from compliance.quantities.values import Need, Origin, Source, Value, needs_of, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval, sampled_channels
 from compliance.tables.windows import TIME_NOISE, Window

@@ -24,7 +24,7 @@ from compliance.equations import instruments, raw_exhaust
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, default, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 # 89.418(e): u and w, with CO2 in ppm like the rest.

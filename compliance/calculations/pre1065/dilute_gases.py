@@ -22,7 +22,7 @@ from compliance.equations import dilute_exhaust
 from compliance.quantities.channels import GASES
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, ancestry, declared, default, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 # The H/C for which the rule prints the CO correction of petroleum fuels.

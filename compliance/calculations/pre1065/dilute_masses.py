@@ -23,7 +23,7 @@ from compliance.equations import cvs, dilute_exhaust, flows
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 OXYGENATES = ("methanol", "formaldehyde")

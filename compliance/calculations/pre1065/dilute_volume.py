@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compliance.calculations.calibrations.cvs_calibration import inlet_pressure, standard_per_actual
+from compliance.calculations.calibrations.flow_meter import inlet_pressure
+from compliance.calculations.calibrations.pdp import standard_per_actual
 from compliance.calculations.common.cvs_flow import given_volume, standard_flow
 from compliance.calculations.common.fuel_and_air import from_temperature, is_running
 from compliance.calculations.common.inputs import Inputs
@@ -13,7 +14,7 @@ from compliance.equations import cvs
 from compliance.quantities.channels import CVS_RATES, CVS_TOTALS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, ancestry, default
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval
 from compliance.tables.windows import Window

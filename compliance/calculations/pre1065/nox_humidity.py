@@ -8,7 +8,7 @@ from compliance.calculations.common.inputs import Inputs
 from compliance.equations import humidity
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 # The last argument holds the working values of the mode or phase.

@@ -20,7 +20,7 @@ from compliance.equations import dilute_exhaust, raw_exhaust
 from compliance.quantities.channels import GAS_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, declared, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 MOLAR_MASSES = {"co": 28.01, "co2": 44.01, "nox": 46.01}

@@ -17,7 +17,7 @@ from compliance.equations import humidity
 from compliance.equations import results as equations
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, ruled
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 
 WEIGHTED = emission_results.weighted_amounts("fuel_flow")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from compliance.calculations.common import emission_results
 from compliance.calculations.common.emission_results import EngineInterval
 from compliance.calculations.common.inputs import Inputs
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.cycle import Cycle
 from compliance.rules.traits import Trait
 

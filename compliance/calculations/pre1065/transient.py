@@ -24,7 +24,7 @@ from compliance.equations import results as equations
 from compliance.quantities.steps import step
 from compliance.quantities.units import BRAKE_SPECIFIC, WORK
 from compliance.quantities.values import Value
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.cycle import Cycle
 from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.loading import load_phases

@@ -12,8 +12,8 @@ from compliance.quantities.channels import CHANNELS, RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.units import BRAKE_SPECIFIC, Dimension
 from compliance.quantities.values import Need, Value, declared, ruled
-from compliance.records.emission_test import EmissionTest
 from compliance.records.fields import Quantity, parse_quantity
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.citations import Topic
 from compliance.rules.standards import Classification, Standard
 from compliance.tables.intervals import need_channel

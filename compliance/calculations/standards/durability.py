@@ -11,7 +11,7 @@ from compliance.equations.results import decimals_for, round_decimal
 from compliance.quantities.steps import step
 from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.words import folded
+from compliance.records.words import fold_name
 from compliance.rules.standards import Durability, Standard
 
 # Tests within this share of the useful life of each other, or these hours, are of one point, and are averaged.
@@ -103,12 +103,12 @@ def _average(name: str, values: Sequence[Value]) -> Value:
 def by_engine(tests: Iterable[Aged]) -> list[list[Aged]]:
     groups: dict[str, list[Aged]] = {}
     for test in tests:
-        groups.setdefault(folded(test.engine), []).append(test)
+        groups.setdefault(fold_name(test.engine), []).append(test)
     return list(groups.values())
 
 
 def _belongs_to(point: list[Aged], test: Aged, same_engine_hours: float, other_engine_hours: float) -> bool:
-    repeated = [earlier for earlier in point if folded(earlier.engine) == folded(test.engine)]
+    repeated = [earlier for earlier in point if fold_name(earlier.engine) == fold_name(test.engine)]
     if repeated:
         return test.hours.number - repeated[0].hours.number <= same_engine_hours
     return test.hours.number - point[0].hours.number <= other_engine_hours
@@ -118,7 +118,7 @@ def series_of(tests: Sequence[Aged], method: Durability, useful_life: Value) -> 
     """Group tests into a series for each cycle and, unless the part pools them, for each engine."""
     groups: dict[tuple[str, str], list[Aged]] = {}
     for test in sorted(tests, key=lambda test: test.hours.number):
-        groups.setdefault(("" if method.pools_engines else folded(test.engine), test.cycle), []).append(test)
+        groups.setdefault(("" if method.pools_engines else fold_name(test.engine), test.cycle), []).append(test)
     near = max(ONE_POINT * useful_life.number, ONE_SITTING)
     for (_, cycle), members in groups.items():
         points: list[list[Aged]] = []

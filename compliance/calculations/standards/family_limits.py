@@ -7,7 +7,7 @@ from compliance.calculations.standards.comparison import decimals_of, unit_of
 from compliance.equations.results import round_decimal
 from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Need
-from compliance.records.emission_test import EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.standards import Standard
 
 

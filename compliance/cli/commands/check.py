@@ -20,7 +20,7 @@ def check(
     from compliance.actions.check import check_records
     from compliance.cli.printing.evaluation import print_evaluation, print_totals
     from compliance.cli.terminal import print_json
-    from compliance.findings import Verdict
+    from compliance.findings.finding import Verdict
 
     verdicts = []
     for checked in check_records(records, lab):

@@ -3,8 +3,8 @@
 from compliance.actions.audit import AuditResult
 from compliance.base.wording import counted, listed
 from compliance.cli.terminal import heading, headline, say, table
-from compliance.findings import Status, Verdict
-from compliance.findings.finding import naming
+from compliance.findings import Status
+from compliance.findings.finding import Verdict, naming
 from compliance.reports.views.audit import CAUTION, commonest_gaps, topics_of
 
 MOST_LISTED = 25

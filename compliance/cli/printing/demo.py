@@ -6,7 +6,7 @@ from compliance.actions.demo import Demo
 from compliance.cli.printing.evaluation import print_evaluation, print_totals, print_verdict
 from compliance.cli.printing.report import print_issued
 from compliance.cli.terminal import as_argument, heading, say
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 
 FAMILY = "EXAMPLE-390B"
 LAST_DAY = "2026-03-27"

@@ -9,13 +9,13 @@ from compliance.cli.options import add_flags
 from compliance.cli.terminal import heading, headline, say, table
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Finding, Status, Verdict
-from compliance.findings.finding import naming
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict, naming
 from compliance.lab.tests_in_doubt import TestsInDoubt
 from compliance.quantities.channels import RESULT_LABELS, UNCORRECTED
 from compliance.records.kinds import KIND_TITLES
+from compliance.records.kinds.maintenance import Maintenance
 from compliance.records.lab import LAB_FILE
-from compliance.records.maintenance import Maintenance
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.reports import finding_groups
 
@@ -120,10 +120,10 @@ def _print_gaps(evaluation: Evaluation) -> None:
         say(f"For: {naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
     for file, lines in finding_groups.lines_to_add(evaluation.with_status(Status.MISSING)).items():
         if file != LAB_FILE and evaluation.case and is_workbook_name(evaluation.case.bundle.record):
-            from compliance.records.reading.form_advice import as_rows
+            from compliance.records.reading.form_advice import reword_as_form_rows
 
             heading("Rows to fill in on the form, or to add at its foot, with each … filled in")
-            say(as_rows(lines), 2, wrap=False)
+            say(reword_as_form_rows(lines), 2, wrap=False)
         else:
             heading(f"Lines to add to {file}, with each … filled in")
             say(lines, 2, wrap=False)

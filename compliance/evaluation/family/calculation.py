@@ -25,10 +25,10 @@ from compliance.findings import Finding
 from compliance.findings.limit import ROUNDING_NOISE
 from compliance.quantities.values import Need, Value
 from compliance.records.base import Record
-from compliance.records.emission_test import POLLUTANTS
-from compliance.records.family import Family
+from compliance.records.kinds.emission_test import POLLUTANTS
+from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE
-from compliance.records.names import same
+from compliance.records.names import is_same_name
 from compliance.rules.standards import Classification, Durability
 from compliance.tables.intervals import Measurements
 
@@ -129,7 +129,7 @@ def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
     factors = {name: derivation.factor for name, derivation in derived.items()}
     restated = {member: _restate(inputs, member, case, factors) for member, case in usable.items()}
     own_engines = [
-        test for test in durability_tests if not test.heading.family or same(test.heading.family, family.name)
+        test for test in durability_tests if not test.heading.family or is_same_name(test.heading.family, family.name)
     ]
     low_hour = _find_low_hour_tests(series, life) if method else _find_youngest_tests(members, restated)
     judged = tuple(
@@ -212,7 +212,8 @@ def _find_youngest_tests(members: tuple[Member, ...], restated: Mapping[Member, 
         later
         for later in hours
         for earlier in hours
-        if same(later.heading.serial, earlier.heading.serial) and hours[later] - hours[earlier] > durability.ONE_SITTING
+        if is_same_name(later.heading.serial, earlier.heading.serial)
+        and hours[later] - hours[earlier] > durability.ONE_SITTING
     }
     return {member.id for member in members if member not in older}
 

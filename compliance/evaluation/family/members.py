@@ -7,14 +7,16 @@ from enum import StrEnum
 from compliance.base.bundle import Bundle
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.common.inputs import Inputs
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Finding, Verdict, verdict_of
-from compliance.records.emission_test import EmissionTest
-from compliance.records.family import Family
-from compliance.records.headings import Heading, members_of
+from compliance.findings import Finding
+from compliance.findings.finding import Verdict, verdict_of
 from compliance.records.index import RecordIndex
-from compliance.records.names import same
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.kinds.family import Family
+from compliance.records.names import is_same_name
+from compliance.records.related import find_family_tests
+from compliance.records.summary import RecordSummary
 from compliance.rules.cycle import Cycle
 
 TestCase = Case[EmissionTest, EmissionCalculation]
@@ -52,7 +54,7 @@ def kind_of_cycle(cycle: Cycle) -> str:
 class Member:
     """A test that is, or could be, of a family."""
 
-    heading: Heading
+    heading: RecordSummary
     evaluation: Evaluation
     certifies: bool
     """Whether the family lists it under `tests`, as emission data."""
@@ -92,7 +94,7 @@ class Member:
 def gather_members(inputs: Inputs[Family], evaluate: Evaluate) -> tuple[Member, ...]:
     """Find and evaluate the tests that the family lists, and the lab's others that could be of it."""
     family, index = inputs.record, RecordIndex.of(inputs.bundle)
-    headings = list(members_of(family, index.headings))
+    headings = list(find_family_tests(family, index.headings))
     headings.sort(key=lambda heading: (str(heading.when or ""), heading.label, heading.name))
     bundles = [inputs.bundle.part(heading.name, index.with_its_needs(heading.name)) for heading in headings]
     evaluations = evaluate(bundles)
@@ -100,8 +102,8 @@ def gather_members(inputs: Inputs[Family], evaluate: Evaluate) -> tuple[Member, 
         Member(
             heading,
             evaluation,
-            any(same(heading.id, wanted) for wanted in family.tests),
-            any(same(heading.id, wanted) for wanted in family.durability),
+            any(is_same_name(heading.id, wanted) for wanted in family.tests),
+            any(is_same_name(heading.id, wanted) for wanted in family.durability),
             _explain_misfit(inputs, evaluation),
         )
         for heading, evaluation in zip(headings, evaluations, strict=True)

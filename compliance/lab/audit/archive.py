@@ -13,10 +13,11 @@ from pydantic import BaseModel, ConfigDict
 from compliance.base.bundle import Bundle
 from compliance.base.progress import announce
 from compliance.calculations.common.calculation import Calculation
-from compliance.checking import Case, Registry, run_checks
+from compliance.checking.model import Case, Registry
+from compliance.checking.running import run_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.instruments.governing import CalibrationHistory
 from compliance.lab.audit.digest import Answer, Examined
 from compliance.lab.audit.reuse import Reuse, find_reuses
@@ -26,10 +27,9 @@ from compliance.lab.tests_in_doubt import TestsInDoubt, casts_doubt, find_tests_
 from compliance.parts.procedure import Procedure
 from compliance.quantities.values import Origin, Value
 from compliance.records.base import Record
-from compliance.records.fields import When
-from compliance.records.headings import TEST, Heading
-from compliance.records.kinds import AUDIT
-from compliance.records.preview import peek
+from compliance.records.dates import When
+from compliance.records.kinds import AUDIT, TEST
+from compliance.records.summary import RecordSummary, summarize_instrument_record
 from compliance.rules.citations import NO_PARAGRAPH, Citations, Topic
 from compliance.tables.intervals import Measurements
 
@@ -78,7 +78,7 @@ class Scope(BaseModel):
 class Audited:
     """One record of an audit."""
 
-    heading: Heading
+    heading: RecordSummary
     examined: Examined
     in_period: bool
     in_doubt: TestsInDoubt | None
@@ -164,7 +164,7 @@ def audit(
 
 
 def _recompute(
-    lab_records: LabRecords, headings: list[Heading], registry: Registry, workers: int | None
+    lab_records: LabRecords, headings: list[RecordSummary], registry: Registry, workers: int | None
 ) -> Generator[Answer, None, None]:
     # The checks import this module, and checking one record has no use for processes.
     from compliance.lab.audit.worker_pool import recompute_records
@@ -174,15 +174,15 @@ def _recompute(
     return recompute_records(bundles, tests, registry, workers)
 
 
-def _list_records(lab_records: LabRecords) -> list[Heading]:
+def _list_records(lab_records: LabRecords) -> list[RecordSummary]:
     """The lab's records, oldest first. A broken file that could be an instrument's record is among them."""
     by_name = {heading.name: heading for heading in lab_records.index.headings}
     for entry in lab_records.index.entries:
-        by_name.setdefault(entry.name, Heading(entry.name, when=entry.when, broken=True))
+        by_name.setdefault(entry.name, RecordSummary(entry.name, when=entry.when, broken=True))
     return sorted(by_name.values(), key=lambda heading: (str(heading.when or ""), heading.name))
 
 
-def _find_tests_in_doubt(lab_records: LabRecords, heading: Heading) -> TestsInDoubt | None:
-    entry = peek(heading.name, lab_records.index.records[heading.name])
+def _find_tests_in_doubt(lab_records: LabRecords, heading: RecordSummary) -> TestsInDoubt | None:
+    entry = summarize_instrument_record(heading.name, lab_records.index.records[heading.name])
     priors = lab_records.priors_of(entry.instrument) if entry and entry.instrument else []
     return next((find_tests_in_doubt(prior, lab_records) for prior in priors if prior.entry.name == heading.name), None)

@@ -8,15 +8,16 @@ import numpy as np
 
 from compliance.base.bundle import Bundle
 from compliance.calculations.common.emission_results import EmissionCalculation
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.family.members import kind_of_cycle, of_the_conduct
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Finding, Status, Verdict
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict
 from compliance.lab.audit.traces import Readings, collect_readings
-from compliance.records.emission_test import POLLUTANTS, EmissionTest
-from compliance.records.family import Family
-from compliance.records.words import folded
+from compliance.records.kinds.emission_test import POLLUTANTS, EmissionTest
+from compliance.records.kinds.family import Family
+from compliance.records.words import fold_name
 
 # A log may begin with the warm-up. One that begins longer than this before the first mode is of more than one test.
 LONGEST_LEAD = 3600
@@ -97,7 +98,7 @@ def _summarize_test(evaluation: Evaluation, case: AnyCase) -> Run:
     identity = None
     if engine.serial and cycle:
         names = (engine.serial, engine.family, test.fuel.type, test.procedure)
-        identity = (*(folded(name or "") for name in names), kind_of_cycle(cycle))
+        identity = (*(fold_name(name or "") for name in names), kind_of_cycle(cycle))
     failures = [finding for finding in of_the_conduct(evaluation.findings) if finding.status is Status.FAIL]
     return Run(
         cell=test.cell,

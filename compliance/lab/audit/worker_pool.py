@@ -17,7 +17,8 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import Any
 
 from compliance.base.bundle import Bundle
-from compliance.checking import Registry, installed_checks
+from compliance.checking.discovery import installed_checks
+from compliance.checking.model import Registry
 from compliance.evaluation.evaluator import BATCH_SIZE, Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status

@@ -10,8 +10,8 @@ from compliance.findings.limit import Limit, at_most, unruled
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import BRAKE_SPECIFIC, PERCENT
 from compliance.quantities.values import Need
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.standards import Classification, Standard
 
 NEEDS_FUEL_TYPE = Need(

@@ -13,8 +13,8 @@ from compliance.parts.part86.citations import SUMMARY
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import PER_HORSEPOWER_HOUR
 from compliance.quantities.values import Need
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.standards import Classification, Standard
 from compliance.rules.traits import Trait
 

@@ -11,8 +11,8 @@ from compliance.findings.limit import Limit, at_most, recalled
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Need
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.standards import Classification, Standard
 
 CLASSIFIED_BY = ("model_year", "rated_power", "tier", "aftertreatment", "constant_speed", "marine_propulsion")

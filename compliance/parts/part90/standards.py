@@ -10,8 +10,8 @@ from compliance.findings.limit import at_most
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Need, Value, ruled
-from compliance.records.emission_test import EmissionTest
 from compliance.records.engine import Engine
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.standards import Classification, Standard
 
 CLASSIFIED_BY = (

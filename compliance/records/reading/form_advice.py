@@ -36,7 +36,3 @@ def _flatten(path: tuple[str, ...], value: Any) -> Iterator[tuple[str, str]]:
             yield from _flatten((*path, name), inside)
     else:
         yield dotted(path), typed_as(value)
-
-
-# Old names, until their users are renamed.
-as_rows = reword_as_form_rows

@@ -100,8 +100,3 @@ def _salvage_list_of_sheets(head: bytes) -> bytes | None:
                 return sheets if _is_marked(sheets) or b"workbook>" in sheets else None
         start = head.find(_USUAL_LIST, start + _LOCAL_HEADER.size + 1) - _LOCAL_HEADER.size
     return None
-
-
-# Old names, until their users are renamed.
-Sort = WorkbookType
-sort_of = classify_workbook

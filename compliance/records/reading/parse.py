@@ -141,9 +141,3 @@ def _describe_problem(model: type[BaseModel], detail: ErrorDetails) -> str:
     typed = repr(detail["input"]) if isinstance(detail["input"], str) else detail["input"]
     problem = problem.replace("Input should", f"{typed} should").replace(" after validation", "")
     return f": {problem}{'' if problem.endswith(('.', '?')) else '.'}"
-
-
-# Old names, until their users are renamed.
-document_of = read_document
-refusal = build_input_error
-spelled_keys = spell_keys

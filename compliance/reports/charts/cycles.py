@@ -7,7 +7,7 @@ import numpy as np
 from compliance.base.wording import capital
 from compliance.calculations.part1065.cycle_regression import BASES, CycleRegression
 from compliance.calculations.part1065.emission_test import Part1065Calculation
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, THIRD_WIDTH, Plot
 from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Figure

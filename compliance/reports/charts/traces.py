@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compliance.base.wording import amount, capital
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
 from compliance.quantities.channels import CHANNELS
 from compliance.reports.charts.plot import FULL_WIDTH, LARGEST, Plot, Span

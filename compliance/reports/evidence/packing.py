@@ -8,10 +8,10 @@ from typing import Any
 
 from compliance.base.bundle import Bundle, stays_inside
 from compliance.base.errors import InputError
-from compliance.checking import Registry
+from compliance.checking.model import Registry
 from compliance.evaluation.result import Evaluation
 from compliance.lab.audit.archive import audit_calculation
-from compliance.records.family import Family
+from compliance.records.kinds.family import Family
 from compliance.reports.evidence import release
 from compliance.reports.evidence.manifest import (
     EXPECTATIONS_FILE,

@@ -7,7 +7,8 @@ from itertools import groupby
 
 from compliance.base.wording import counted, listed
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Finding, Status, worst
+from compliance.findings import Finding, Status
+from compliance.findings.finding import worst
 from compliance.lab.audit.archive import AuditCalculation, Audited, audit_calculation
 from compliance.reports import finding_groups
 

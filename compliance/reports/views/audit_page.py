@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from compliance.base.wording import capital, utc_minute
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.lab.audit.archive import Audited
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.release import product_version

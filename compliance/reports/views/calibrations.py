@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from compliance.calculations.common.calculation import IntervalResult
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
 from compliance.records.calibration import Calibration
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration

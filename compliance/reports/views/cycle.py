@@ -6,7 +6,7 @@ from compliance.base.wording import amount, capital
 from compliance.calculations.common.regression import STATISTICS
 from compliance.calculations.part1065.cycle_regression import CycleRegression
 from compliance.calculations.part1065.emission_test import Part1065Calculation
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.reports.charts.cycles import draw_cycle

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from compliance.base.wording import amount, amount_beside
-from compliance.findings import Finding, Status, worst
-from compliance.findings.finding import naming
+from compliance.findings import Finding, Status
+from compliance.findings.finding import naming, worst
 from compliance.reports import finding_groups
 from compliance.reports.views.elements import (
     DASH,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compliance.base.wording import capital
 from compliance.calculations.common.calculation import Calculation
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
 from compliance.reports.views.calibrations import describe_limits
 from compliance.reports.views.elements import section, table

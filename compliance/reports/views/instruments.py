@@ -6,7 +6,8 @@ from datetime import date, timedelta
 
 from compliance.base.wording import capital
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Finding, Status, worst
+from compliance.findings import Finding, Status
+from compliance.findings.finding import worst
 from compliance.instruments.prior import PriorCalibration
 from compliance.records.calibration import Calibration, FlowCalibration
 from compliance.records.kinds.analyzer_check import AnalyzerCheck

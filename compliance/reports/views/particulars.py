@@ -9,7 +9,7 @@ from compliance.base.wording import amount, capital, counted, listed
 from compliance.calculations.common.calculation import Calculation
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.part1065.emission_test import Part1065Calculation
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.equations import batch_samples, corrections, raw_exhaust
 from compliance.equations.results import assumed_non_methane
 from compliance.evaluation.result import Evaluation
@@ -20,7 +20,7 @@ from compliance.quantities.values import Value
 from compliance.records.base import Record
 from compliance.records.calibration import Calibration
 from compliance.records.kinds.emission_test import EmissionTest
-from compliance.records.words import folded
+from compliance.records.words import fold_name
 from compliance.reports import finding_groups
 from compliance.reports.views.elements import join_stated, stated
 from compliance.rules.traits import Trait
@@ -119,9 +119,9 @@ def _state_general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
 
 def _describe_deviations(record: Record, waived: list[Finding]) -> Iterator[str]:
     """Each of the record's deviations, and then the waivers that came with a calibration."""
-    unexplained = {(finding.id, folded(finding.subject)): finding for finding in waived}
+    unexplained = {(finding.id, fold_name(finding.subject)): finding for finding in waived}
     for deviation in record.deviations:
-        effect = "" if unexplained.pop((deviation.finding, folded(deviation.subject)), None) else " (no effect)"
+        effect = "" if unexplained.pop((deviation.finding, fold_name(deviation.subject)), None) else " (no effect)"
         yield f"{deviation.finding}, {deviation.subject}{effect}, approved by {deviation.approvers}: {deviation.reason}"
     if unexplained:
         yield f"In a calibration: {naming(unexplained.values())}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from compliance.base.wording import capital, utc_minute
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation, evaluation_of, resting_on
 from compliance.findings import Status
 from compliance.findings.finding import naming

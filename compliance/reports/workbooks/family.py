@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.formats.sheet_writer import Row
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.family import Family

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from compliance.base.errors import InputError
 from compliance.base.wording import capital, utc_minute
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Verdict
+from compliance.findings.finding import Verdict
 from compliance.formats.sheet_writer import Row, book_of
 from compliance.lab.audit.archive import AuditCalculation
 from compliance.quantities.values import Value, ancestry

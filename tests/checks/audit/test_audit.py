@@ -8,13 +8,14 @@ import pytest
 
 from checks.audit import duplicates, overlaps, selection
 from checks.audit import records as audit
-from compliance.findings import Status, Verdict
+from compliance.findings import Status
+from compliance.findings.finding import Verdict
 from compliance.lab.audit.archive import AuditCalculation, Audited, Scope
 from compliance.lab.audit.digest import Examined, Run
 from compliance.lab.audit.reuse import Reuse, SharedColumn
 from compliance.quantities.values import Source
-from compliance.records.fields import When
-from compliance.records.headings import Heading
+from compliance.records.dates import When
+from compliance.records.summary import RecordSummary
 from compliance.tables.intervals import Measurements
 
 EIGHT = datetime(2026, 1, 6, 8)
@@ -22,7 +23,9 @@ AN_HOUR = Run("Cell 1", 3600, ("1",), 5, {"hc_nox": 5.0}, {}, "g/kWh", claimed=F
 
 
 def examined(name, began=EIGHT, verdict=Verdict.PASS, in_period=True, named=None, **run):
-    heading = Heading(f"{name}/record.toml", "emission-test", named or name, When(began, True), "", (), "F", "1", False)
+    heading = RecordSummary(
+        f"{name}/record.toml", "emission-test", named or name, When(began, True), "", (), "F", "1", False
+    )
     return Audited(heading, Examined(heading.name, verdict, run=replace(AN_HOUR, **run)), in_period, None)
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from compliance.records.names import nearest, same_person
+from compliance.records.names import find_nearest_names, is_same_person
 from tests.support import bench
 from tests.support.bench import current, emission_test
 from tests.support.molar import judged
@@ -18,8 +18,8 @@ LISTED = ["NOX-1", "NOX-3", "CFV-A", "TORQUE-1"]
     [("N0X-3", ["NOX-3"]), ("CFV A", ["CFV-A"]), ("NOX", ["NOX-1", "NOX-3"]), ("the old torque cell", ["TORQUE-1"])],
 )
 def test_the_nearest_names_are_offered(typed, meant):
-    assert list(nearest(typed, LISTED)) == meant
-    assert not nearest("BALANCE", LISTED)
+    assert list(find_nearest_names(typed, LISTED)) == meant
+    assert not find_nearest_names("BALANCE", LISTED)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_the_nearest_names_are_offered(typed, meant):
     ],
 )
 def test_one_person_is_known_however_they_sign(name, signature, expected):
-    assert same_person(name, signature) is expected
+    assert is_same_person(name, signature) is expected
 
 
 def test_a_calibration_of_an_unlisted_instrument_keeps_its_results(lab):

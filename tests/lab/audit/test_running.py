@@ -7,7 +7,7 @@ from concurrent.futures.process import BrokenProcessPool
 import pytest
 
 import compliance
-from compliance.checking import installed_checks
+from compliance.checking.discovery import installed_checks
 from compliance.lab.audit import worker_pool
 from compliance.store.bundles import Folders
 

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from compliance.base.wording import listed
-from compliance.checking import Check, installed_checks
+from compliance.checking.discovery import installed_checks
+from compliance.checking.model import Check
 from compliance.parts import PROCEDURES
 from compliance.rules.traits import Trait
 from tests.tools.manual.markdown import code, paragraphs, table

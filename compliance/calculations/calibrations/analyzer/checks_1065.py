@@ -23,8 +23,8 @@ from compliance.equations import instruments, results, verifications
 from compliance.quantities.channels import GAS_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value
-from compliance.records import analyzer_checks as tables
-from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.kinds import analyzer_check as tables
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.records.part1065_checks import Nduv, OxygenBlends
 from compliance.rules.traits import Trait
 

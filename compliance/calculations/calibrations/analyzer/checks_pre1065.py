@@ -23,8 +23,8 @@ from compliance.equations import humidity, instruments, verifications
 from compliance.findings.limit import Limits
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared
-from compliance.records import analyzer_checks as tables
-from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.kinds import analyzer_check as tables
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
 
 INFRARED = ("co", "co2")
 # In ppm. From this range up, the limit on CO interference is a share of the range.

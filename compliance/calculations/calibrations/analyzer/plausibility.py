@@ -15,7 +15,7 @@ from compliance.calculations.common.departures import departure
 from compliance.equations import humidity, instruments, molar
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, declared, default
-from compliance.records.analyzer_checks import AnalyzerCheck, VacuumDecay
+from compliance.records.kinds.analyzer_check import AnalyzerCheck, VacuumDecay
 
 Stated = dict[str, Value]
 _SIZE = attrgetter("number")

@@ -7,7 +7,7 @@ from compliance.calculations.common.inputs import Inputs
 from compliance.equations import humidity, instruments
 from compliance.quantities.steps import step
 from compliance.quantities.values import Value, ruled
-from compliance.records.analyzer_checks import AnalyzerCheck
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.records.part1065_checks import CUTTER_BASES, CutterReadings, Dryer, Penetration
 
 

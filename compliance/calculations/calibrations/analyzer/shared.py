@@ -13,9 +13,9 @@ from compliance.equations import instruments, molar, verifications
 from compliance.quantities import units
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, default
-from compliance.records import analyzer_checks as tables
-from compliance.records.analyzer_checks import TABLES, AnalyzerCheck
 from compliance.records.fields import Quantity
+from compliance.records.kinds import analyzer_check as tables
+from compliance.records.kinds.analyzer_check import TABLES, AnalyzerCheck
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Measurements
 

@@ -5,7 +5,7 @@ against their limits. `draw_points` shows a calibration's points, and these also
 relies on the calibration.
 """
 
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.reports.by_kind import find_module
 from compliance.reports.views.model import Figure
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from compliance.base.wording import capital
 from compliance.calculations.calibrations.analyzer.shared import VerificationCalculation
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.reports.charts.margins import draw_against_limits
 from compliance.reports.views.model import Figure

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from compliance.base.wording import amount
-from compliance.calculations.calibrations.cvs_calibration import VenturiCalculation
-from compliance.checking import Case
+from compliance.calculations.calibrations.cfv import VenturiCalculation
+from compliance.checking.model import Case
 from compliance.records.kinds.cfv_calibration import VenturiCalibration
 from compliance.reports.charts.plot import FULL_WIDTH, Plot
 from compliance.reports.charts.points import pair_values

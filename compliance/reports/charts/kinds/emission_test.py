@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.standards.comparison import Comparison
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports.charts.margins import BAR_HEIGHT

@@ -6,7 +6,7 @@ import numpy as np
 
 from compliance.calculations.calibrations.instrument import InstrumentCalculation
 from compliance.calculations.calibrations.linearity import LinearityCalculation
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.reports.charts.plot import Plot
 from compliance.reports.charts.points import SMALL, pair_values, plot_residuals

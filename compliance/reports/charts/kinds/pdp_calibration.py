@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from compliance.calculations.calibrations.cvs_calibration import PumpCalculation, PumpLine, line_limit
-from compliance.checking import Case
+from compliance.calculations.calibrations.pdp import PumpCalculation, PumpLine, line_limit
+from compliance.checking.model import Case
 from compliance.records.kinds.pdp_calibration import PumpCalibration
 from compliance.reports.charts.plot import Plot
 from compliance.reports.charts.points import SMALL, pair_values, plot_residuals

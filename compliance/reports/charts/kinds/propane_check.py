@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from compliance.calculations.calibrations.propane import recovery_limit
-from compliance.checking import AnyCase
+from compliance.checking.model import AnyCase
 from compliance.reports.charts.margins import draw_against_limits
 from compliance.reports.views.model import Figure
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from compliance.calculations.calibrations.flow_meters import SubsonicCalculation
-from compliance.checking import Case
+from compliance.calculations.calibrations.ssv import SubsonicCalculation
+from compliance.checking.model import Case
 from compliance.records.kinds.ssv_calibration import SubsonicCalibration
 from compliance.reports.charts.plot import FULL_WIDTH, Plot
 from compliance.reports.charts.points import pair_values

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from compliance.base.wording import capital
 from compliance.calculations.common.calculation import Calculation
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.quantities.channels import CHANNELS
 from compliance.records.kinds.analyzer_check import AnalyzerCheck, ConverterReadings

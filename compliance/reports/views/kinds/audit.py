@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from compliance.base.wording import amount, capital, counted
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.lab.audit.archive import AuditCalculation, AuditRecord

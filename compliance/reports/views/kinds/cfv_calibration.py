@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from compliance.calculations.calibrations.cvs_calibration import VenturiCalculation
-from compliance.checking import Case
+from compliance.calculations.calibrations.cfv import VenturiCalculation
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.cfv_calibration import VenturiCalibration
 from compliance.reports.views.calibrations import (

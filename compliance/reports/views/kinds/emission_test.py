@@ -6,9 +6,10 @@ from dataclasses import replace
 from compliance.base.wording import capital
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.standards.comparison import Comparison
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
-from compliance.findings import Status, Verdict
+from compliance.findings import Status
+from compliance.findings.finding import Verdict
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports import finding_groups

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from compliance.base.wording import amount, capital
 from compliance.calculations.common.emission_results import EmissionCalculation
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.family.members import Member, Validity, of_the_conduct
 from compliance.evaluation.result import Evaluation, resting_on
-from compliance.findings import Status, Verdict
+from compliance.findings import Status
+from compliance.findings.finding import Verdict
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family

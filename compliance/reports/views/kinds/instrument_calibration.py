@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from compliance.base.wording import capital, figure
 from compliance.calculations.calibrations.instrument import InstrumentCalculation, is_idle
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.instrument_calibration import Certificate, InstrumentCalibration
 from compliance.reports.views.calibrations import PointColumn, RemarkColumn, describe_limits, describe_points

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from compliance.calculations.common.calculation import Calculation
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.maintenance import Maintenance
 from compliance.reports.views.elements import facts, join_stated, paragraph, section, strong

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from compliance.calculations.calibrations.cvs_calibration import PumpCalculation
-from compliance.checking import Case
+from compliance.calculations.calibrations.pdp import PumpCalculation
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.pdp_calibration import PumpCalibration
 from compliance.reports.views.calibrations import (

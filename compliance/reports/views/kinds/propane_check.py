@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compliance.base.wording import amount, capital
 from compliance.calculations.common.calculation import Calculation
-from compliance.checking import Case
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Value

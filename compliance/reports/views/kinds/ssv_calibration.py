@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from compliance.calculations.calibrations.flow_meters import SubsonicCalculation
-from compliance.checking import Case
+from compliance.calculations.calibrations.ssv import SubsonicCalculation
+from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.ssv_calibration import SubsonicCalibration
 from compliance.reports.views.calibrations import PointColumn, describe_limits, describe_points, mark_used_points

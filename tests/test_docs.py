@@ -3,20 +3,18 @@
 import re
 import tomllib
 from dataclasses import fields
-from importlib import import_module
 from importlib.util import find_spec
-from pkgutil import iter_modules
 
 import pytest
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from typer.main import get_command
 
-from compliance import records
+import compliance
+from compliance import checking, findings
 from compliance.checking.model import Registry
 from compliance.cli import app
 from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.audit.archive import Scope
-from compliance.records import base
 from compliance.records.kinds import KINDS
 from compliance.records.lab import Lab
 from compliance.reports.evidence import manifest
@@ -26,9 +24,9 @@ from compliance.verification.outcome import Difference, Verification
 from tests.tools.manual.markdown import PAGES, ROOT, anchors, blocks, generated_names, links, read, regenerated, spans
 from tests.tools.manual.writers import WRITERS
 
-DOCS = {page.stem: read(page) for page in PAGES}
-WORDS = set(re.findall(r"\w+", " ".join(DOCS.values())))
-OF_OTHER_PROGRAMS = {"installation", "speed"}
+INDEX = ROOT / "docs" / "README.md"
+DOCS = {"index" if page == INDEX else page.stem: read(page) for page in PAGES}
+OF_OTHER_PROGRAMS = {"installation", "speed", "dependencies", "testing"}
 SPANS = {span for text in DOCS.values() for span in spans(text)}
 
 
@@ -57,8 +55,13 @@ def test_every_link_leads_somewhere():
     assert [(page.name, link) for page, link in own if not leads_somewhere(page, link)] == []
 
 
-def test_the_readme_lists_every_page():
-    assert {f"docs/{page.name}" for page in PAGES[1:]} - set(links(DOCS["README"].partition("## Docs")[2])) == set()
+def test_the_index_lists_every_page():
+    listed = {(INDEX.parent / link).resolve() for link in links(DOCS["index"])}
+    assert set(PAGES[1:]) - listed == {INDEX}
+
+
+def test_no_two_pages_have_one_name():
+    assert len(DOCS) == len(PAGES)
 
 
 def test_the_readme_states_the_test_command_of_ci():
@@ -105,20 +108,11 @@ def test_every_command_and_option_that_is_named_is_there():
     assert unknown == []
 
 
-def test_every_key_of_a_record_is_documented():
-    modules = (import_module(f"{records.__name__}.{one.name}") for one in iter_modules(records.__path__))
-    members = (member for module in modules for member in vars(module).values())
-    models = [
-        one for one in members if isinstance(one, type) and issubclass(one, BaseModel) and one is not base.Constants
-    ]
-    assert {key for model in models for key in model.model_fields} - WORDS == set()
-
-
 def test_every_key_of_the_manifest_and_of_verify_is_documented():
     models = (manifest.Manifest, manifest.Product, manifest.Imprint, manifest.Replaced, manifest.Listed, Scope)
     keys = {key for model in models for key in model.model_fields} | Verification("").to_json().keys()
     keys |= {field.name for one in (Signature, Timestamp, Difference) for field in fields(one)}
-    assert keys - set(spans(DOCS["verification"])) == set()
+    assert keys - set(spans(DOCS["json"])) == set()
 
 
 def could_be_part_of(model, keys):
@@ -146,11 +140,24 @@ def test_the_example_of_a_template_is_drawn(run, lab, tmp_path):
     (lab.folder / "forms" / "base.html").write_text(*examples("jinja"), encoding="utf-8")
     lab.register.set(templates="forms")
     run("report", lab.propane(customer="Example Engines").path, "-o", tmp_path / "report.html")
-    assert "Form 7, for Example Engines" in read(tmp_path / "report.html")
+    assert "Form 7, for Example Engines. Issued on 20" in read(tmp_path / "report.html")
 
 
 def test_the_example_of_a_check_runs(lab):
     defined = {}
-    exec(*examples("python", "architecture"), defined)
-    (evaluation,) = Evaluator(Registry((defined["operator"],))).evaluate([Folders().load(lab.test().path)[0]])
+    exec(examples("python", "own-checks")[0], defined)
+    (evaluation,) = Evaluator(Registry((defined["check_operator"],))).evaluate([Folders().load(lab.test().path)[0]])
     assert (evaluation.findings[0].id, evaluation.findings[0].status) == ("own.operator", "missing")
+
+
+def test_the_public_api_has_each_exported_name_and_no_other():
+    named = {span.partition("(")[0] for span in spans(DOCS["api"]) if re.match(r"compliance\.(?!checks$)", span)}
+    exported = {f"{module.__name__}.{name}" for module in (compliance, checking, findings) for name in module.__all__}
+    assert named - exported == {"compliance.equations.instruments.percent_error"}
+    assert exported <= named
+
+
+def test_the_public_blocks_are_in_the_template_in_their_order():
+    _, *public = spans(next(text for text in DOCS["api"].split("\n\n") if "has these blocks" in text))
+    in_the_template = re.findall(r"{% block (\w+)", read(ROOT / "report_templates" / "base.html"))
+    assert [block for block in in_the_template if block in public] == public

@@ -20,7 +20,6 @@ NOT_RUN = {
     "They are CI and this suite": (
         "./run test",
         "./run lint",
-        "./run coverage",
         ".ci/run",
         "python .ci/try_install.py",
     ),
@@ -39,7 +38,7 @@ NOT_RUN = {
 }
 EXCUSED = tuple(start for starts in NOT_RUN.values() for start in starts)
 PROGRAMS = ("compliance ", "./run ", "python ", "pip ", ".venv/", ".ci/")
-NOT_COMMANDS = ("text", "toml", "python", "jinja")
+NOT_COMMANDS = ("text", "toml", "python", "jinja", "json")
 ONLY_A_NAME = re.compile(r"compliance (?!rules)\w+|python -m compliance")
 PLACEHOLDER = re.compile(r" [A-Z]{3,}\b(?!-)")
 

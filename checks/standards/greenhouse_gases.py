@@ -9,6 +9,7 @@ from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, passed
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need, Source
+from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 
 ID = "method.greenhouse_gases"
@@ -42,8 +43,7 @@ def check_family_greenhouse_gases(case: FamilyCase) -> Iterator[Finding]:
 
 
 def _judge_gases(case: EmissionCase) -> Iterator[Finding]:
-    # Each of these parts has the requirement in the same paragraph.
-    engine, citation = case.record.engine, f"{case.procedure.part}.235(g)"
+    engine, citation = case.record.engine, case.cite(Topic.GREENHOUSE_GASES)
     for gas, first_year in FIRST_MODEL_YEARS.items():
         is_needed = _has_nox_aftertreatment(case) if gas == "n2o" else True
         if is_needed is False or (engine.model_year or first_year) < first_year:

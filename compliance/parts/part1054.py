@@ -91,7 +91,7 @@ LIMITS = [
     replace(
         durability_limits.low_hour(15, "1054.801"),
         key="durability.low_hour.short_life",
-        title=f"The same, with a useful life up to {durability.SHORT_LIFE} h",
+        title=f"Hours at the low-hour point, with a useful life up to {durability.SHORT_LIFE} h",
     ),
     *durability_limits.limits(PART, 3, "1054.245(b)(1)"),
     within(
@@ -105,9 +105,11 @@ LIMITS = [
     within("mode.speed", "Speed, of the nominal", 5, PERCENT, "1054.505(b)(2), (d)(3)", spare=SPARE),
     within("mode.speed.handheld", "A handheld engine's speed", 350, SPEED, "1054.505(b)(1)", spare=SPARE),
     within("mode.load", "Every torque, of its reference", 2, PERCENT, "1054.505(a)(2)"),
-    within("mode.load.at_least", "The same, if this is larger", 0.27, TORQUE, "1054.505(a)(2)"),
+    within("mode.load.at_least", "Every torque, where this is the larger tolerance", 0.27, TORQUE, "1054.505(a)(2)"),
     within("mode.load.mean", "Mean torque, of its reference", 1, PERCENT, "1054.505(a)(2)"),
-    within("mode.load.mean.at_least", "The same, if this is larger", 0.12, TORQUE, "1054.505(a)(2)"),
+    within(
+        "mode.load.mean.at_least", "Mean torque, where this is the larger tolerance", 0.12, TORQUE, "1054.505(a)(2)"
+    ),
     at_most("mode.load.idle", "Idle torque, of mode 1's", 5, PERCENT, "1054.505(c)(2)", strict=True, spare=SPARE),
     FULL_LOAD_POWER,
     classification.likely_power(PART, 90, 110),

@@ -113,8 +113,8 @@ PROCEDURE = Procedure(
         paragraphs=paragraphs(PART),
         equations=equations(PART),
         borrowed={
-            "90.104": "How Part 91 applies a deterioration factor was not read in the printed rule. As "
-            "in 40 CFR 90.104, the factor multiplies the result, and is never below 1."
+            "90.104": "How Part 91 applies a deterioration factor could not be confirmed against the printed "
+            "rule. As in 40 CFR 90.104, the factor multiplies the result, and is never below 1."
         },
         notes={
             Trait.CYCLE: "Mode 4 is at 25.3 % torque, as in 91.409(b)(5); Table 2 prints 25. Of the tolerance of 50 "

@@ -21,6 +21,7 @@ class Topic(Enum):
     REGENERATION = auto()
     FLEET_AVERAGE = auto()
     NOX_HUMIDITY = auto()
+    GREENHOUSE_GASES = auto()
     # The test
     DUTY_CYCLE = auto()
     PHASES = auto()

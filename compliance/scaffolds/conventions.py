@@ -89,7 +89,6 @@ PART_1065 = Conventions(
             "cells.*.heat_exchanger",
             "cells.*.flow_compensation",
             "cells.*.background_*",
-            "cells.*.gas_divider",
         )
     ),
 )
@@ -113,6 +112,11 @@ EARLIER_PARTS = Conventions(
     of_a_propane_check=Keys(ask=("tracer.purity",), hide=("tracer.contamination",)),
     of_a_test=Keys(hide=("analyzers.*.zero_gas", "analyzers.*.*contamination*")),
     of_a_lab=Keys(
-        hide=("cells.*.tunnel_pressure_held", "cells.*.pm_dilution_verified", "cells.*.proportional_by_design")
+        hide=(
+            "cells.*.tunnel_pressure_held",
+            "cells.*.pm_dilution_verified",
+            "cells.*.proportional_by_design",
+            "cells.*.gas_divider",
+        )
     ),
 )

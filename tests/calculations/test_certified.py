@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from checks.standards.results import standards
+from checks.standards.results import check_standards
 from compliance.calculations.standards.comparison import comparisons_of
 from compliance.equations.results import round_decimal
 from compliance.quantities.values import declared
@@ -36,7 +36,7 @@ def test_a_certified_result_is_reproduced(lab, row):
     measured = {gas: declared(gas, float(row["adj_result"]), UNIT)}
     comparisons = comparisons_of(case, case.calculation.classification, measured)
     judged = replace(case, calculation=replace(case.calculation, comparisons=comparisons))
-    (finding,) = (finding for finding in standards.run(judged) if finding.id == f"standard.{gas}")
+    (finding,) = (finding for finding in check_standards.run(judged) if finding.id == f"standard.{gas}")
     (comparison,) = (comparison for comparison in comparisons if comparison.standard.pollutant == gas)
 
     certified, unrounded = Decimal(row["cert_result"]), comparison.final.parents[0].number

@@ -13,10 +13,11 @@ import compliance.findings
 from compliance.checking import check
 from compliance.checking.discovery import ENTRY_POINT_GROUP, installed_checks
 from compliance.records.base import Group
+from tests.tools.manual.markdown import ROOT, blocks, read
 
 PACKAGE = Path(__file__).parents[1] / "own_package"
 PROJECT = tomllib.loads((PACKAGE / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-EXAMPLE = Path(__file__).with_name("example_lab_check.py")
+GUIDE = ROOT / "docs" / "guides" / "own-checks.md"
 IMPORTS = "import sys\nfrom compliance.checking import check\nfrom compliance.findings import Finding, Status\n"
 
 
@@ -190,7 +191,7 @@ def test_a_group_stands_for_its_kinds():
 @pytest.mark.parametrize(("understated", "status"), [(0.4, "pass"), (0.6, "fail")])
 def test_the_example_that_calculates_can_be_explained(site, run, lab, understated, status):
     nox = lab.test().evaluate().json["results"]["nox"]["value"]
-    site.install(EXAMPLE.read_text())
+    site.install(blocks(read(GUIDE))[-1].text)
     path = lab.test(claimed={"nox": f"{nox / (1 + understated / 100):.6f} g/kWh"}).path
     findings = json.loads(run("check", path, "--json").stdout)["findings"]
     (finding,) = (finding for finding in findings if finding["id"] == "own.reported_nox")

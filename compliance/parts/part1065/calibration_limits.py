@@ -79,7 +79,13 @@ SSV = [
 PROPANE = [
     at_most("reference.tracer", "Uncertainty of the tracer's weighed mass", 0.5, PERCENT, "1065.341(b)(1), (e)(4)"),
     within("cvs.propane", "Recovered tracer against released", 2, PERCENT, "1065.341(e)(5)"),
-    within("cvs.propane.pm", "The same, for a partial-flow system for PM alone", 5, PERCENT, "1065.341(g)(4)"),
+    within(
+        "cvs.propane.pm",
+        "Recovered tracer against released, in a partial-flow system for PM alone",
+        5,
+        PERCENT,
+        "1065.341(g)(4)",
+    ),
     at_most(
         "cvs.propane.resolution",
         "Resolution of the weights, of the tracer used",
@@ -94,12 +100,18 @@ PROPANE = [
 # Analyzers and their sampling system
 ANALYZER = [
     at_least("analyzer.converter", "NO2 converter efficiency", 95, PERCENT, "1065.378(c)"),
-    at_most("analyzer.converter.closing", "Its closing NOx, above the opening NO", 5, PERCENT, "1065.378(d)(3)"),
+    at_most(
+        "analyzer.converter.closing",
+        "A converter check's closing NOx, above the opening NO",
+        5,
+        PERCENT,
+        "1065.378(d)(3)",
+    ),
     at_most("analyzer.leak", "Leak, of the normal flow", 0.5, PERCENT, "1065.345(c), (e)", strict=True),
     at_least("analyzer.leak.span", "Overflow span reading, low", -0.5, PERCENT, "1065.345(d)"),
     at_most(
         "analyzer.leak.span.high",
-        "The same, high: no leak, but in doubt",
+        "Overflow span reading, high, which is no leak but is in doubt",
         0.5,
         PERCENT,
         "1065.345(d)",
@@ -110,9 +122,17 @@ ANALYZER = [
     within("analyzer.quench", "Quench of a CLD by water and CO2", 2, PERCENT, "1065.370(c)"),
     at_most("analyzer.response", "Mean rise time, and mean fall time", 10, TIME, "1065.308(c)"),
     at_least("analyzer.response.samples", "Samples in a rise or a fall", 5, NUMBER, "1065.308(c)(1)"),
-    at_least("analyzer.response.rate", "Or else the recording rate", 5, FREQUENCY, "1065.308(c)(2)"),
+    at_least(
+        "analyzer.response.rate",
+        "Recording rate, where a rise or a fall has fewer samples",
+        5,
+        FREQUENCY,
+        "1065.308(c)(2)",
+    ),
     at_least("analyzer.response.cycles", "Zero-span cycles of a response check", 7, NUMBER, "1065.308(d)(3)(viii)"),
-    at_least("analyzer.response.step", "Their step, of the analyzer's range", 20, PERCENT, "1065.308(d)(2)"),
+    at_least(
+        "analyzer.response.step", "Step of a response check, of the analyzer's range", 20, PERCENT, "1065.308(d)(2)"
+    ),
     within(
         "analyzer.interference.nox", "Interference with an NDUV, of the NOx at the standard", 2, PERCENT, "1065.372(c)"
     ),
@@ -134,7 +154,14 @@ ANALYZER = [
         "1065.342(d)(7)",
         strict=True,
     ),
-    at_most("analyzer.dryer.water", "Or else its water", 0.002, MOLE_FRACTION, "1065.342(d)(7)", strict=True),
+    at_most(
+        "analyzer.dryer.water",
+        "Water after a dryer, as an alternative to its dew point",
+        0.002,
+        MOLE_FRACTION,
+        "1065.342(d)(7)",
+        strict=True,
+    ),
     at_least("analyzer.penetration", "NO2 through a chiller", 95, PERCENT, "1065.376(d)(3)"),
     at_most(
         "analyzer.cutter.advised",
@@ -155,7 +182,9 @@ ANALYZER = [
     _default(at_most("analyzer.dryer.left", "Water that a dryer may be said to leave", 0.03, MOLE_FRACTION)),
     _default(at_most("analyzer.dryer.wettest", "Water that a dryer check's gas can hold", 0.3, MOLE_FRACTION)),
     _default(at_least("analyzer.dryer.driest", "Dew point that a dryer can reach", -60, TEMPERATURE)),
-    _default(at_least("analyzer.dryer.chiller", "The same, for a chiller, which would ice up", -1, TEMPERATURE)),
+    _default(
+        at_least("analyzer.dryer.chiller", "Dew point that a chiller can reach without icing up", -1, TEMPERATURE)
+    ),
     _default(at_least("analyzer.oxygen.gases", "An oxygen check's strongest blend, of the span gas", 50, PERCENT)),
     _default(at_least("analyzer.response.shortest", "A rise or a fall through a sampling system", 0.05, TIME)),
     _default(at_least("analyzer.response.alike", "The shortest of them, of the longest", 20, PERCENT)),

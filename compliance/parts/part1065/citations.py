@@ -14,6 +14,7 @@ _UNCITED = [
     Topic.STANDARDS,
     Topic.REGENERATION,
     Topic.FLEET_AVERAGE,
+    Topic.GREENHOUSE_GASES,
     Topic.MODE_TOLERANCES,
     Topic.AIR_FLOW,
     Topic.UNMETERED_AIR,
@@ -94,10 +95,11 @@ def with_standards_of(
 ) -> Citations:
     """The citations of a standard-setting part: Part 1065's, its own usual sections, and then those given."""
     cycles = dict.fromkeys([Topic.DUTY_CYCLE, Topic.MODE_TOLERANCES], f"{part}.505")
+    usual = {Topic.STANDARDS: f"{part}.240", Topic.GREENHOUSE_GASES: f"{part}.235(g)", **cycles}
     ageing: list[Equation[...]] = [results.deteriorated_by_factor, results.deteriorated_by_addition]
     return Citations(
         parts=(part, "1065"),
-        paragraphs={**PARAGRAPHS, **cycles, Topic.STANDARDS: f"{part}.240", **(paragraphs or {})},
+        paragraphs={**PARAGRAPHS, **usual, **(paragraphs or {})},
         equations={**PRINTED, **dict.fromkeys(ageing, Printed(f"{part}.240(c)")), **(equations or {})},
         notes=notes or {},
     )

@@ -46,7 +46,13 @@ OF_TESTS = [
     at_most(
         "analyzer.contamination", "HC contamination, of the mean measured or at the standard", 2, PERCENT, "1065.520(g)"
     ),
-    at_most("analyzer.contamination.at_least", "The same, if this is larger", 2, HYDROCARBONS, "1065.520(g)"),
+    at_most(
+        "analyzer.contamination.at_least",
+        "HC contamination, where this is the larger limit",
+        2,
+        HYDROCARBONS,
+        "1065.520(g)",
+    ),
     within(
         "analyzer.alignment",
         "A declared delay against the response check's",
@@ -59,10 +65,22 @@ OF_TESTS = [
         "conditions.temperature", "Ambient temperature", TEMPERATURE, 20, 30, "1065.520(b), 1065.530(j)", spare=SPARE
     ),
     Limit("conditions.intake", "Intake air", TEMPERATURE, 20, 30, "1065.125(c)", spare=SPARE),
-    Limit("conditions.intake.large", "The same, above 560 kW", TEMPERATURE, 20, 35, "1065.125(c)(2)", spare=SPARE),
+    Limit(
+        "conditions.intake.large",
+        "Intake air of an engine above 560 kW",
+        TEMPERATURE,
+        20,
+        35,
+        "1065.125(c)(2)",
+        spare=SPARE,
+    ),
     Limit("conditions.pressure", "Atmospheric pressure", PRESSURE, 80, 103.325, "1065.520(b)"),
     within(
-        "conditions.pressure.map", "The same, against that of the engine's map", 5, PRESSURE_DIFFERENCE, "1065.520(b)"
+        "conditions.pressure.map",
+        "Atmospheric pressure against that of the engine's map",
+        5,
+        PRESSURE_DIFFERENCE,
+        "1065.520(b)",
     ),
     at_least("conditions.dilution_air", "Dilution air", 15, TEMPERATURE, "1065.140(a)", spare=SPARE),
     Limit("conditions.dilution_air.pm", "Dilution air for PM", TEMPERATURE, 20, 30, "1065.140(e)(1)", spare=SPARE),
@@ -72,9 +90,21 @@ OF_TESTS = [
     at_most("weighing.session", "Length of a weighing session", 80 * 3600, TIME, "1065.390(d)"),
     at_least("weighing.references", "Reference filters", 2, NUMBER, "1065.390(d)(1)"),
     within("weighing.change", "A reference filter's change, of the PM at the standard", 10, PERCENT, "1065.390(d)"),
-    within("weighing.change.at_least", "The same, if this is larger", 10, FILTER_MASS, "1065.390(d)"),
+    within(
+        "weighing.change.at_least",
+        "A reference filter's change, where this is the larger limit",
+        10,
+        FILTER_MASS,
+        "1065.390(d)",
+    ),
     Limit("sampling.dilution_ratio", "Minimum overall dilution ratio of PM", NUMBER, 5, 7, "1065.140(e)(2), 1065.546"),
-    at_least("sampling.dilution_ratio.primary", "That of its first stage", 2, NUMBER, "1065.140(e)(2), 1065.546"),
+    at_least(
+        "sampling.dilution_ratio.primary",
+        "Minimum dilution ratio of PM in its first stage",
+        2,
+        NUMBER,
+        "1065.140(e)(2), 1065.546",
+    ),
     Limit(
         "conditions.cold_start",
         "Oil, coolant and aftertreatment at a cold start",
@@ -96,12 +126,41 @@ OF_TESTS = [
     at_most("sampling.bags.background", "Time until backgrounds are read", 3600, TIME, "1065.530(g)(3)(iii)"),
     Limit("sampling.pm_temperature", "PM sample", TEMPERATURE, 42, 52, "1065.140(e)(4)", spare=SPARE),
     at_most("sampling.proportional", "Standard error of sample flow, of its mean", 3.5, PERCENT, "1065.545(a)"),
-    within("sampling.steady", "Or each flow about its mean", 2.5, PERCENT, "1065.545(b)", spare=SPARE),
-    within("sampling.steady.cfv", "Or a venturi's absolute inlet temperature", 4, PERCENT, "1065.545(b)", spare=SPARE),
-    within("sampling.steady.pdp", "Or a pump's", 2, PERCENT, "1065.545(b)", spare=SPARE),
+    within(
+        "sampling.steady",
+        "Each flow about its mean, as another proof of proportional sampling",
+        2.5,
+        PERCENT,
+        "1065.545(b)",
+        spare=SPARE,
+    ),
+    within(
+        "sampling.steady.cfv",
+        "A venturi's absolute inlet temperature about its mean, in place of its flow",
+        4,
+        PERCENT,
+        "1065.545(b)",
+        spare=SPARE,
+    ),
+    within(
+        "sampling.steady.pdp",
+        "A pump's absolute inlet temperature about its mean, in place of its flow",
+        2,
+        PERCENT,
+        "1065.545(b)",
+        spare=SPARE,
+    ),
     at_most("carbon.absolute", "Carbon error, in g for each kW of maximum power", 0.007, NUMBER, "1065.543(b)(2)(i)"),
-    at_most("carbon.rate", "Or its rate, in g/h for each kW", 0.31, NUMBER, "1065.543(b)(2)(ii)"),
-    within("carbon.relative", "Or its share of the carbon in", 2, PERCENT, "1065.543(b)(2)(iii), (b)(3)"),
+    at_most(
+        "carbon.rate", "Carbon error, alternatively as a rate in g/h for each kW", 0.31, NUMBER, "1065.543(b)(2)(ii)"
+    ),
+    within(
+        "carbon.relative",
+        "Carbon error, alternatively as a share of the carbon in",
+        2,
+        PERCENT,
+        "1065.543(b)(2)(iii), (b)(3)",
+    ),
     Limit("fuel.mass_fractions", "Sum of a fuel's mass fractions", PERCENT, 99.5, 100.5, "1065.655(e)(1)(i)"),
 ]
 
@@ -114,7 +173,9 @@ _DEFAULTS_OF_TESTS = [
         outside=Status.WARN,
         owner=Owner.DEFAULT,
     ),
-    unruled(at_most("data.negative.standard", "The same, of the standard", 10, PERCENT)),
+    unruled(
+        at_most("data.negative.standard", "Negative intervals' part of a weighted result, of the standard", 10, PERCENT)
+    ),
     unruled(at_most("data.window.excess", "A cycle's length beyond its own", 2, PERCENT)),
     unruled(within("data.work", "Work as given against work as integrated", 2, PERCENT)),
     unruled(at_least("data.balance.air", "Excess air by the chemical balance, of the exhaust", -6, PERCENT)),

@@ -11,6 +11,7 @@ _DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
 # The part has no such requirement, or its paragraph has not been found in print.
 _UNCITED = [
     Topic.FLEET_AVERAGE,
+    Topic.GREENHOUSE_GASES,
     Topic.DUTY_CYCLE,
     Topic.MODE_ORDER,
     Topic.MODE_TOLERANCES,

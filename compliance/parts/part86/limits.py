@@ -152,7 +152,7 @@ LIMITS = [
     *(
         within(
             f"accuracy.torque.{size}",
-            f"Or torque, on a {size} dynamometer: {band:g} ft-lb",
+            f"Torque, alternatively on a {size} dynamometer: {band:g} ft-lb",
             band * FOOT_POUND,
             TORQUE,
             "86.1308-84(a)",
@@ -161,9 +161,25 @@ LIMITS = [
     ),
     at_most("data.rate", "Sampling period of a log", 1, TIME, "86.1341-90"),
     Limit("conditions.weighing.temperature", "Weighing room, to 2006", TEMPERATURE, 19, 25, "86.1312-88(a)"),
-    Limit("conditions.weighing.dewpoint", "Its dew point", TEMPERATURE, 6.4, 12.4, "86.1312-88(a)"),
-    Limit("conditions.weighing.rh", "Its relative humidity", PERCENT, 37, 53, "86.1312-88(a)"),
+    Limit(
+        "conditions.weighing.dewpoint",
+        "Dew point of the weighing room, to 2006",
+        TEMPERATURE,
+        6.4,
+        12.4,
+        "86.1312-88(a)",
+    ),
+    Limit(
+        "conditions.weighing.rh", "Relative humidity of the weighing room, to 2006", PERCENT, 37, 53, "86.1312-88(a)"
+    ),
     within("conditions.weighing.reference", "Mean change of the reference filters", 40, FILTER_MASS, "86.1312-88(a)"),
     Limit("conditions.balance.temperature", "At the balance, from 2007", TEMPERATURE, 21, 23, "86.1312-2007(a)(1)"),
-    Limit("conditions.balance.dewpoint", "Its dew point", TEMPERATURE, 8.5, 10.5, "86.1312-2007(a)(1)"),
+    Limit(
+        "conditions.balance.dewpoint",
+        "Dew point at the balance, from 2007",
+        TEMPERATURE,
+        8.5,
+        10.5,
+        "86.1312-2007(a)(1)",
+    ),
 ]

@@ -13,6 +13,7 @@ _DERIVED, _RECALLED = Confidence.DERIVED, Confidence.RECALLED
 _UNCITED = [
     Topic.REGENERATION,
     Topic.FLEET_AVERAGE,
+    Topic.GREENHOUSE_GASES,
     Topic.PHASES,
     Topic.UNMETERED_AIR,
     Topic.SAMPLE_PROBE,

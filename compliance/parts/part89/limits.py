@@ -75,7 +75,7 @@ LIMITS = [
     *list_recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, TABLE_3),
     within("accuracy.torque", "Torque, of reading", 2, PERCENT, TABLE_3),
-    within("accuracy.torque.of_maximum", "Or torque, of the engine's maximum", 1, PERCENT, TABLE_3),
+    within("accuracy.torque.of_maximum", "Torque, alternatively of the engine's maximum", 1, PERCENT, TABLE_3),
     within("accuracy.flow.of_maximum", "Fuel and air flow, of the engine's maximum", 2, PERCENT, TABLE_3),
     within(
         "accuracy.restriction.of_maximum",

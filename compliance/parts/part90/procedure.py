@@ -60,7 +60,13 @@ LIMITS = shared.limits(
     within("mode.speed.idle", "Idle speed, of the declared one", 10, PERCENT, "90.410(b)"),
     within("mode.load", "Load, of its set point", 5, PERCENT, "90.410(b)"),
     within("mode.load.light", "25 and 10 % load of a governed Phase 2 engine", 10, PERCENT, "90.410(b)"),
-    within("mode.load.light.at_least", "The same, if this is larger", 0.27, TORQUE, "90.410(b)"),
+    within(
+        "mode.load.light.at_least",
+        "25 and 10 % load of a governed Phase 2 engine, where this is the larger tolerance",
+        0.27,
+        TORQUE,
+        "90.410(b)",
+    ),
     at_least(
         "conditions.atmosphere.lowest",
         "Atmospheric factor f, whose lower limit is confirmed",

@@ -30,7 +30,7 @@ DEFAULT_LIMITS = [
     *PHYSICAL_LIMITS,
     within(
         "data.carbon_balance.gross",
-        "The same, beyond which a flow is in doubt",
+        "Fuel by carbon balance, beyond which a flow is in doubt",
         25,
         PERCENT,
         owner=Owner.DEFAULT,

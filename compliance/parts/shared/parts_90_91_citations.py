@@ -2,7 +2,7 @@
 
 from compliance.equations import cvs, dilute_exhaust, flows, humidity, instruments, raw_exhaust, results, verifications
 from compliance.equations.equation import Equation, Printed
-from compliance.rules.citations import Topic
+from compliance.rules.citations import NO_PARAGRAPH, Topic
 
 
 def paragraphs(part: str) -> dict[Topic, str]:
@@ -11,6 +11,7 @@ def paragraphs(part: str) -> dict[Topic, str]:
         Topic.REGENERATION: f"{part}.104(a)",
         Topic.FLEET_AVERAGE: f"{part}.104(a), (d)",
         Topic.NOX_HUMIDITY: f"{part}.419, {part}.426(a)",
+        Topic.GREENHOUSE_GASES: NO_PARAGRAPH,
         Topic.DUTY_CYCLE: f"{part}.410(a)",
         Topic.PHASES: f"{part}.409",
         Topic.MODE_ORDER: f"{part}.409(b)",

@@ -30,7 +30,7 @@ OF_ENGINES = [
     # The best diesels turn about 48 % of their fuel's heat into work, gas engines 44 %, and small engines 35 %.
     _usual("data.efficiency.compression", "Brake efficiency of a diesel", PERCENT, high=50),
     _usual("data.efficiency.spark", "Brake efficiency of a spark-ignition engine", PERCENT, high=45),
-    _usual("data.efficiency.small", "The same, up to 30 kW", PERCENT, high=40),
+    _usual("data.efficiency.small", "Brake efficiency of a spark-ignition engine up to 30 kW", PERCENT, high=40),
     _usual("data.efficiency.least", "Brake efficiency of the best mode or phase", PERCENT, low=8),
     _usual("data.mean_pressure", "Highest brake mean effective pressure", PRESSURE_DIFFERENCE, 150, 3500),
     _usual("data.power", "Logged power against speed times torque", PERCENT, -2, 2),
@@ -49,11 +49,17 @@ OF_ENGINES = [
     _usual("data.cold_nox", "NOx of a cold start, with aftertreatment", BRAKE_SPECIFIC, low=0.003),
     _usual("data.dip", "A mode's emission for its fuel, of that of the modes beside it", PERCENT, low=20),
     _usual("data.flat", "Spread of a gas over the cycle or half a phase, of its usual reading", PERCENT, low=2),
-    _usual("data.flat.modes", "The same over three modes in a row", PERCENT, low=0.1),
+    _usual("data.flat.modes", "Spread of a gas over three modes in a row, of its usual reading", PERCENT, low=0.1),
     _usual("data.follows_load", "Correlation of a reading with power, in 30 s means", NUMBER, low=0.4),
     _usual("data.phases.fuel", "Fuel for the work done: the cold phase's, of the hot's", PERCENT, 92, 130),
-    _usual("data.phases.gas", "The same for a pollutant", PERCENT, low=33),
-    _usual("data.phases.nox", "The same for NOx, with no aftertreatment", PERCENT, 50, 200),
+    _usual("data.phases.gas", "A pollutant for the work done: the cold phase's, of the hot's", PERCENT, low=33),
+    _usual(
+        "data.phases.nox",
+        "NOx for the work done, with no aftertreatment: the cold phase's, of the hot's",
+        PERCENT,
+        50,
+        200,
+    ),
 ]
 OF_AIR = [
     # Outdoor air has held 1.7 to 2.0 ppm of methane and 350 to 430 ppm of CO2 since 1990; a building's holds more.
@@ -69,10 +75,18 @@ OF_AIR = [
 OF_READINGS = [
     _usual("data.below_background", "A gas under its background, or under zero, of full scale", PERCENT, high=2),
     _usual(
-        "data.below_background.dilute", "The same for dilute gases but HC, beyond the zero's drift", PERCENT, high=0.5
+        "data.below_background.dilute",
+        "A dilute gas other than HC under its background, beyond the zero's drift",
+        PERCENT,
+        high=0.5,
     ),
     _usual("data.methane", "Methane, of the total HC", PERCENT, high=115),
-    _usual("data.methane.gasoline", "The same by mass, on gasoline with no aftertreatment", PERCENT, high=40),
+    _usual(
+        "data.methane.gasoline",
+        "Methane, of the total HC by mass, on gasoline with no aftertreatment",
+        PERCENT,
+        high=40,
+    ),
     _usual("data.zero_and_span", "Error of a zero or span response, of the span gas", PERCENT, -15, 15),
     # An analyzer's own noise is more than this, so only a wrong unit gives less.
     _usual("data.signal", "Largest logged reading of a gas, of its span gas", PERCENT, low=0.02),

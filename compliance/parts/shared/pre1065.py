@@ -74,7 +74,7 @@ _ANALYZER_LIMITS = (
     within("analyzer.converter.closing", "A converter check's closing NOx, against the opening NO", 5, PERCENT),
     at_most("analyzer.leak", "Vacuum-side leak, of the flow in use", 0.5, PERCENT),
     within("analyzer.interference.co.high", "CO response to wet CO2, of a range from 300 ppm", 1, PERCENT),
-    within("analyzer.interference.co.low", "The same, on a lower range", 3, CONCENTRATION),
+    within("analyzer.interference.co.low", "CO response to wet CO2, on a range under 300 ppm", 3, CONCENTRATION),
     within("analyzer.quench.co2", "Quench of NOx by CO2", 3, PERCENT),
     within("analyzer.quench.water", "Quench of NOx by water", 3, PERCENT),
     within("analyzer.oxygen", "Oxygen's interference with a FID", 3, PERCENT, strict=True),

@@ -20,6 +20,8 @@ MODULES = [
 ]
 TESTS = [
     "tests/checks",
+    "tests/checking",
+    "tests/instruments",
     "tests/lab",
     "tests/calculations",
     "tests/tables/test_mappings.py",
@@ -29,7 +31,7 @@ TESTS = [
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m tests.tools.flips", description=__doc__)
-    parser.add_argument("modules", nargs="*", metavar="MODULE", default=MODULES, help="such as checks.zeros")
+    parser.add_argument("modules", nargs="*", metavar="MODULE", default=MODULES, help="such as checks.data.dropouts")
     parser.add_argument("--tests", nargs="+", metavar="PATH", default=TESTS, help=f"default: {' '.join(TESTS)}")
     parser.add_argument("--most", type=int, metavar="N", help="give a flip up as a survivor after N tests")
     parser.add_argument("--boundaries", action="store_true", help="also list what survives < for <=, and the like")

@@ -1,6 +1,6 @@
 """Which function writes each block that the manual marks as generated."""
 
-from tests.tools.manual import channels, checks, evidence, keys, limits, readings, results
+from tests.tools.manual import channels, checks, evidence, keys, limits, readings, results, view_model
 
 WRITERS = {
     "channels": channels.channels,
@@ -16,5 +16,6 @@ WRITERS = {
     "other-evidence": evidence.other_evidence,
     "result-example": results.example,
     "result-keys": results.keys,
+    "view-model": view_model.classes,
     **keys.find_writers(),
 }

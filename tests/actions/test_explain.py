@@ -98,7 +98,7 @@ def test_a_delayed_channel_is_cited_by_the_lines_that_hold_it(explain, lab):
 def test_an_equation_that_was_read_only_in_another_part_says_so(explain, lab):
     assert "90.426(b), form reconstructed" in explain(lab.test(sampling="dilute"), "nox")
     marine = lab.test("part91", limits={"hc_nox": "50.0 g/kWh"})
-    assert "How Part 91 applies a deterioration factor was not read" in explain(marine, "standard.hc_nox")
+    assert "How Part 91 applies a deterioration factor could not be confirmed" in explain(marine, "standard.hc_nox")
 
 
 def test_every_finding_that_judges_a_number_names_a_line(example_test):

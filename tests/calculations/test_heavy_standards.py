@@ -2,12 +2,12 @@
 
 import pytest
 
-from tests.support.heavy import highway, nonroad, quick, with_result
+from tests.support.heavy import highway, nonroad, with_result
 
 
 def limits(draft):
     """As "nox 9.2, co 11.4*", where a star marks one that is unconfirmed."""
-    findings = [finding for finding in quick(draft).findings("standard") if finding["limit_text"]]
+    findings = [finding for finding in draft.evaluate().findings("standard") if finding["limit_text"]]
     return {
         f"{finding['subject']} {finding['limit_text'].split()[2]}{'*' * finding['unconfirmed']}" for finding in findings
     }
@@ -60,7 +60,7 @@ def test_tiers(lab, power, year, expected):
     ],
 )
 def test_an_engine_outside_the_tiers_is_no_pass(lab, engine, finding):
-    assert quick(nonroad(lab, pm=True, engine=engine)).status(finding) == "missing"
+    assert nonroad(lab, pm=True, engine=engine).evaluate().status(finding) == "missing"
 
 
 DIESEL, OTTO = {"ignition": "compression"}, {"ignition": "spark"}
@@ -106,12 +106,12 @@ def test_model_years(lab, year, engine, fuel, expected):
     "engine", [{"model_year": 1984}, {"model_year": None}, {"model_year": 2010, "phase_out": True}]
 )
 def test_a_highway_engine_outside_the_table_is_no_pass(lab, engine):
-    findings = quick(highway(lab, engine=engine)).findings("standard")
+    findings = highway(lab, engine=engine).evaluate().findings("standard")
     assert [finding["status"] for finding in findings if finding["id"] == "standard"] == ["missing"]
 
 
 def judged(draft, name, result):
-    finding = quick(with_result(draft, name, result)).finding(f"standard.{name}")
+    finding = with_result(draft, name, result).evaluate().finding(f"standard.{name}")
     return finding["value_text"], finding["status"]
 
 
@@ -149,21 +149,22 @@ def test_deterioration_comes_before_rounding(lab, factor, expected):
 def test_a_bare_factor_under_one_may_be_an_addition_without_its_unit(lab):
     waiver = {"finding": "deterioration.form", "subject": "nmhc_nox", "reason": "None.", "approved_by": "The lab"}
     assert (
-        quick(nonroad(lab, deterioration={"nmhc_nox": 0.3}, deviations=[waiver])).status("deterioration") == "missing"
+        nonroad(lab, deterioration={"nmhc_nox": 0.3}, deviations=[waiver]).evaluate().status("deterioration")
+        == "missing"
     )
-    assert quick(nonroad(lab, deterioration={"nmhc_nox": 1.3})).status("deterioration") == "warn"
-    assert quick(nonroad(lab)).status("deterioration") is None
+    assert nonroad(lab, deterioration={"nmhc_nox": 1.3}).evaluate().status("deterioration") == "warn"
+    assert nonroad(lab).evaluate().status("deterioration") is None
 
 
 def test_with_aftertreatment_nmhc_and_nox_are_multiplied_apart(lab):
     factors = {"nmhc_nox": None, "nmhc": 10.0, "nox": 1.1}
-    outcome = quick(nonroad(lab, engine={"aftertreatment": True}, deterioration=factors))
+    outcome = nonroad(lab, engine={"aftertreatment": True}, deterioration=factors).evaluate()
     assert outcome.finding("standard.nmhc_nox")["value"] == round(
         10 * outcome.value("nmhc") + 1.1 * outcome.value("nox"), 1
     )
     combined = nonroad(lab, engine={"aftertreatment": True}, deterioration={"nmhc_nox": 1.1})
-    assert quick(combined).status("deterioration", "nmhc_nox") == "warn"
-    lacking = quick(nonroad(lab, engine={"aftertreatment": True}, deterioration=factors | {"nmhc": None}))
+    assert combined.evaluate().status("deterioration", "nmhc_nox") == "warn"
+    lacking = nonroad(lab, engine={"aftertreatment": True}, deterioration=factors | {"nmhc": None}).evaluate()
     assert lacking.status("standard.nmhc_nox") == "missing"
 
 
@@ -172,7 +173,7 @@ def test_with_aftertreatment_nmhc_and_nox_are_multiplied_apart(lab):
 )
 def test_only_a_large_tier_1_engine_without_aftertreatment_needs_no_factor(lab, engine, status):
     draft = nonroad(lab, pm=True, engine={"model_year": 2000} | engine, deterioration=None)
-    assert quick(draft).status("standard") == status
+    assert draft.evaluate().status("standard") == status
 
 
 @pytest.mark.parametrize(
@@ -209,7 +210,7 @@ def test_regeneration_is_added_before_deterioration(lab, regeneration, result, e
 )
 def test_regeneration_factors_that_look_swapped_are_queried(lab, factors):
     draft = highway(lab, regeneration={"frequency": 0.1, "factors": {"nox": factors}})
-    assert quick(draft).status("deterioration.regeneration") == "missing"
+    assert draft.evaluate().status("deterioration.regeneration") == "missing"
 
 
 def test_half_a_pair_of_regeneration_factors_is_refused(lab):
@@ -223,13 +224,13 @@ def test_half_a_pair_of_regeneration_factors_is_refused(lab):
 def test_caps_on_family_limits(lab, year, name, cap):
     for limit, status in ((cap, "pass"), (cap + 0.01, "fail")):
         draft = highway(lab, engine={"model_year": year}, limits={name: f"{limit:.2f} g/bhp-hr"})
-        assert quick(draft).status("standard.family_limit") == status
+        assert draft.evaluate().status("standard.family_limit") == status
 
 
 def test_a_family_limit_replaces_only_a_standard_that_can_be_averaged(lab):
     draft = nonroad(lab, limits={"nmhc_nox": "6.0 g/kWh", "co": "9.0 g/kWh"})
     assert judged(draft, "nmhc_nox", 5.9) == ("5.9", "pass")
-    assert quick(draft).status("averaging.cap", "nmhc_nox") == "missing"
+    assert draft.evaluate().status("averaging.cap", "nmhc_nox") == "missing"
     assert judged(draft, "co", 8.0)[1] == "missing"
 
 
@@ -241,7 +242,7 @@ def test_a_family_limit_in_the_other_unit(lab):
 def test_a_lab_confirms_or_replaces_a_recalled_standard(lab):
     draft, key = nonroad(lab, pm=True), "part89.standard.75kw.tier3.pm"
     assert judged(draft, "pm", 0.34)[1] == "missing"
-    assert key in quick(draft).finding("standard.pm")["add"]["lines"]
+    assert key in draft.evaluate().finding("standard.pm")["add"]["lines"]
     lab.policy(key, confirmed=True)
     assert judged(draft, "pm", 0.34)[1] == "fail"
     lab.policy(key, max="0.3 g/kWh")
@@ -251,8 +252,8 @@ def test_a_lab_confirms_or_replaces_a_recalled_standard(lab):
 
 
 def test_claims_are_in_the_parts_own_units(lab):
-    outcome = quick(highway(lab))
+    outcome = highway(lab).evaluate()
     claimed = {"nox": f"{outcome.value('nox'):.3f} g/bhp-hr", "bsfc": f"{outcome.value('bsfc'):.3f} lb/bhp-hr"}
     claimed |= {"co": f"{outcome.value('co'):.3f} g/kWh", "pm": "0.05 g/bhp-hr"}
-    outcome = quick(highway(lab, claimed=claimed))
+    outcome = highway(lab, claimed=claimed).evaluate()
     assert [outcome.status(f"claim.{name}") for name in claimed] == ["pass", "pass", "fail", "missing"]

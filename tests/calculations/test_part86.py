@@ -22,7 +22,6 @@ from tests.support.heavy import (
     WORK,
     highway,
     highway_log,
-    quick,
     trace,
 )
 
@@ -60,7 +59,7 @@ def true_masses(fuel):
 def test_each_fuel_gives_its_true_masses(lab, fuel, h_c, ignition, dry):
     burn = model.Burn(h_c, slip=SLIP)
     stated = {"type": fuel} | ({"h_c": h_c, "nmhc_h_c": 2.6} if h_c > 2 else {})
-    outcome = quick(highway(lab, burn, dry, WITH_METHANE, pm=True, fuel=stated, engine={"ignition": ignition}))
+    outcome = highway(lab, burn, dry, WITH_METHANE, pm=True, fuel=stated, engine={"ignition": ignition}).evaluate()
     grams = burn.grams(PHASE_FUEL)
     grams["nox"] *= KH[ignition]
     grams["nmhc"] = 0.75 * burn.moles(PHASE_FUEL)["hc"] * (12.011 + 1.008 * stated.get("nmhc_h_c", h_c))
@@ -98,7 +97,7 @@ def on_methanol(lab, **changes):
 
 
 def test_methanol_gives_its_true_masses_and_their_equivalents(lab):
-    outcome, moles, grams = quick(on_methanol(lab)), METHANOL.moles(PHASE_FUEL), METHANOL.grams(PHASE_FUEL)
+    outcome, moles, grams = on_methanol(lab).evaluate(), METHANOL.moles(PHASE_FUEL), METHANOL.grams(PHASE_FUEL)
     carbon = moles["hc"] + moles["methanol"] + moles["formaldehyde"]
     grams |= {"hc": 13.8756 * moles["hc"], "thce": 13.8756 * carbon, "nmhce": 13.8756 * (carbon - moles["ch4"])}
     for name in ("hc", "co", "co2", "methanol", "formaldehyde", "thce", "nmhce"):
@@ -118,7 +117,7 @@ def test_methanol_gives_its_true_masses_and_their_equivalents(lab):
     ],
 )
 def test_methanol_with_an_input_lacking_has_no_thce(lab, spoil, named):
-    outcome = quick(spoil(on_methanol(lab)))
+    outcome = spoil(on_methanol(lab)).evaluate()
     assert named in outcome.finding("data.inputs")["message"]
     assert (outcome.value("thce"), outcome.status("standard.thce")) == (None, "missing")
 
@@ -135,7 +134,7 @@ def test_methanol_with_an_input_lacking_has_no_thce(lab, spoil, named):
     ],
 )
 def test_what_is_lacking_is_named_and_its_results_are_absent(lab, changes, named, absent):
-    outcome = quick(highway(lab, **changes))
+    outcome = highway(lab, **changes).evaluate()
     assert named in " ".join(finding["message"] for finding in outcome.findings("data.inputs"))
     assert outcome.value(absent) is None
 
@@ -158,7 +157,7 @@ def bags(lab, constants=None, **changes):
     ],
 )
 def test_the_density_of_hc(lab, changes, density):
-    assert quick(bags(lab, **changes)).value("hc", "hot") == pytest.approx(density)
+    assert bags(lab, **changes).evaluate().value("hc", "hot") == pytest.approx(density)
 
 
 @pytest.mark.parametrize(
@@ -172,7 +171,7 @@ def test_the_density_of_hc(lab, changes, density):
 )
 def test_the_humidity_factor(lab, system, ignition, grams):
     draft = bags(lab, method={"unit_system": system}, engine={"ignition": ignition})
-    assert quick(draft).value("nox", "hot") == pytest.approx(grams)
+    assert draft.evaluate().value("nox", "hot") == pytest.approx(grams)
 
 
 def test_a_gaseous_fuel_has_its_own_dilution_factor_and_co_correction(lab):
@@ -181,12 +180,12 @@ def test_a_gaseous_fuel_has_its_own_dilution_factor_and_co_correction(lab):
     co = 300 * (1 - (0.01 + 0.005 * 3.8) * 1.3 - 0.000323 * 40)
     factor = 100 / (1 + 1.9 + 3.76 * 1.95) / (1.3 + (100 + co) * 1e-4)
     net = co - 20 * (1 - 0.000323 * 40) * (1 - 1 / factor)
-    assert quick(draft).value("co", "hot") == pytest.approx(32.97 * net / 100)
+    assert draft.evaluate().value("co", "hot") == pytest.approx(32.97 * net / 100)
 
 
 def test_the_fids_response_to_methane(lab):
     draft = bags(lab, method={"fid_methane_response": 1.2}).put("ch4 [ppmC]", 50)
-    assert quick(draft).value("nmhc", "hot") == pytest.approx(16.27 * 0.4)
+    assert draft.evaluate().value("nmhc", "hot") == pytest.approx(16.27 * 0.4)
 
 
 @pytest.mark.parametrize("from_fuel", [False, True])
@@ -197,7 +196,7 @@ def test_dry_to_wet_with_co2_measured_or_from_fuel(lab, from_fuel):
         draft.drop(CO2).put("fuel_mass [g]", 51.81 * 130 * 13.8254 / 44.010)
     grains = 43.478 * 50 * 3 / 98.5
     factor = 1 - 1.8 / 200 * 1.3 - 1.608 * grains / (7000 + 1.608 * grains)
-    outcome = quick(draft)
+    outcome = draft.evaluate()
     assert (outcome.value("co", "hot"), outcome.value("co2", "hot")) == pytest.approx((32.97 * 3 * factor, 51.81 * 130))
     assert "saturation_pressure stands in" in " ".join(outcome.json["notes"])
 
@@ -207,31 +206,33 @@ def test_particulate_with_double_dilution(lab):
     draft = bags(lab)
     draft.save(draft.table.assign(**filters))
     volume = 10_000 * CUBIC_FOOT + 1
-    assert quick(draft).value("pm", "hot") == pytest.approx(volume * 0.002)
+    assert draft.evaluate().value("pm", "hot") == pytest.approx(volume * 0.002)
     draft.set(constants={"pm_mass_background": "0.2 mg", "pm_volume_background": "2 m3"})
-    assert quick(draft).value("pm", "hot") == pytest.approx(volume * (0.002 - 0.0001 * 0.9))
-    assert quick(draft.put("pm_secondary_volume [m3]", 3.5)).value("pm") is None
+    assert draft.evaluate().value("pm", "hot") == pytest.approx(volume * (0.002 - 0.0001 * 0.9))
+    assert draft.put("pm_secondary_volume [m3]", 3.5).evaluate().value("pm") is None
 
 
 def test_a_background_filter_is_left_out_only_if_the_record_says_so(lab):
     draft = bags(lab).put(PM_MASS, 0.002).put(PM_VOLUME, 1.0)
-    assert quick(draft).value("pm") is None
-    outcome = quick(draft.set(method={"pm_background_filter": False}))
+    assert draft.evaluate().value("pm") is None
+    outcome = draft.set(method={"pm_background_filter": False}).evaluate()
     assert outcome.value("pm", "hot") == pytest.approx((10_000 * CUBIC_FOOT + 1) * 0.002)
 
 
 def test_measured_fuel_gives_the_bsfc(lab):
-    outcome = quick(highway(lab).put("fuel_mass [lb]", [4.24, 4.17]).drop(WORK).put("work [bhp-hr]", [6.945, 7.078]))
+    outcome = (
+        highway(lab).put("fuel_mass [lb]", [4.24, 4.17]).drop(WORK).put("work [bhp-hr]", [6.945, 7.078]).evaluate()
+    )
     assert outcome.value("bsfc") == pytest.approx(0.5921518629)
     assert outcome.value("bsfc_carbon_balance") != pytest.approx(outcome.value("bsfc"))
 
 
 def test_a_log_at_constant_flow_and_its_bags_give_the_same_masses(lab):
     draft = highway_log(lab)
-    logged, log = quick(draft), draft.table
+    logged, log = draft.evaluate(), draft.table
     table = log.groupby("phase")[[HC, CO, CO2, NOX]].mean().reset_index()
     draft.save(table.assign(**{VOLUME: 20 * 100 / 60, WORK: logged.value("work", "hot") * KW_PER_HP}))
-    from_bags = quick(draft)
+    from_bags = draft.evaluate()
     assert masses(logged) == pytest.approx(masses(from_bags), rel=1e-12)
     assert logged.value("nox") == pytest.approx(from_bags.value("nox"))
 
@@ -242,17 +243,17 @@ def fuel_in(seconds):
 
 @pytest.mark.parametrize("dry", [(), ("co", "co2", "nox")])
 def test_a_flow_that_falls_with_the_load_is_compensated(lab, dry):
-    outcome = quick(highway_log(lab, flow=30 - trace(100)[1] / 40, dry=dry))
+    outcome = highway_log(lab, flow=30 - trace(100)[1] / 40, dry=dry).evaluate()
     assert masses(outcome) == pytest.approx(true_masses(fuel_in(100)), rel=0.005)
 
 
 def test_a_logged_fuel_flow_or_total_is_summed_over_the_phase(lab):
     draft, flow = highway_log(lab), np.tile(model.fuel_flow(*trace(100)), 2)
-    assert quick(draft.put(FUEL, flow)).value("fuel", "hot") == pytest.approx(fuel_in(100))
-    outcome = quick(draft.drop(FUEL).put("fuel_mass [g]", 9000 - np.cumsum(flow) / 3600))
+    assert draft.put(FUEL, flow).evaluate().value("fuel", "hot") == pytest.approx(fuel_in(100))
+    outcome = draft.drop(FUEL).put("fuel_mass [g]", 9000 - np.cumsum(flow) / 3600).evaluate()
     assert outcome.value("fuel", "hot") == pytest.approx(fuel_in(100) - flow[0] / 3600)
     assert outcome.status("data.total") == "pass"
-    assert quick(draft.put("fuel_mass [g]", 9500, range(150, 160))).status("data.total") == "fail"
+    assert draft.put("fuel_mass [g]", 9500, range(150, 160)).evaluate().status("data.total") == "fail"
 
 
 @pytest.mark.parametrize("source", ["venturi", "pump", "revolutions", "running volume"])
@@ -277,13 +278,13 @@ def test_each_source_of_the_volume(lab, source):
         draft.put("pump_revolutions", 1000 * 100 / 60)
     if source == "running volume":
         draft.put(VOLUME, draft.table[TIME] / 3)
-    assert masses(quick(draft)) == pytest.approx(true_masses(fuel_in(100)), rel=0.005)
+    assert masses(draft.evaluate()) == pytest.approx(true_masses(fuel_in(100)), rel=0.005)
 
 
 def kilowatt_seconds(lab, torques, period):
     """At a speed where 10 N·m is 1 kW."""
     reference = (np.full(len(torques), 3000 / math.pi), np.array(torques, dtype=float))
-    return quick(highway_log(lab, reference=reference).scale(TIME, period)).value("work", "hot") * KW_PER_HP * 3600
+    return highway_log(lab, reference=reference).scale(TIME, period).evaluate().value("work", "hot") * KW_PER_HP * 3600
 
 
 def test_work_counts_only_the_positive_part_of_each_segment(lab):
@@ -296,9 +297,9 @@ def test_work_counts_only_the_positive_part_of_each_segment(lab):
 def test_samples_that_come_faster_for_a_while_weigh_no_more(lab):
     draft = highway_log(lab)
     log = draft.table
-    steady = quick(draft)
+    steady = draft.evaluate()
     halves = log.iloc[120:150].set_index("phase").rolling(2).mean().iloc[1:].reset_index()
-    denser = quick(draft.save(pd.concat([log, halves]).sort_values(TIME)))
+    denser = draft.save(pd.concat([log, halves]).sort_values(TIME)).evaluate()
     assert masses(denser) == pytest.approx(masses(steady), rel=1e-4)
     assert denser.value("work", "hot") == pytest.approx(steady.value("work", "hot"), rel=1e-3)
 
@@ -316,34 +317,34 @@ def test_a_gap_fails_and_is_not_filled(lab):
 
 def test_each_phase_may_have_a_file_of_its_own(lab):
     draft = highway_log(lab)
-    together = quick(draft)
+    together = draft.evaluate()
     for phase, rows in draft.table.groupby("phase"):
         rows.drop(columns="phase").assign(**{TIME: range(100)}).to_csv(draft.path.parent / f"{phase}.csv", index=False)
     files = [{"file": f"{phase}.csv", "phase": phase} for phase in ("hot", "cold")]
     apart = draft.set(data=files).evaluate()
     assert apart.json["results"] == together.json["results"]
     assert (apart.status("data.continuity"), apart.status("cycle.soak")) == ("pass", "missing")
-    assert quick(draft.set(method={"soak": "20 min"})).status("cycle.soak") == "pass"
+    assert draft.set(method={"soak": "20 min"}).evaluate().status("cycle.soak") == "pass"
     assert "nox is dry in one file" in draft.set(data=[files[0] | {"dry": ["nox"]}, files[1]]).error()
     assert "line 102: the phase is hot" in draft.set(data=[{"file": "data.csv", "phase": "cold"}]).error()
 
 
 def test_phases_as_people_name_them(lab):
-    expected = quick(highway(lab)).value("nox")
-    assert quick(highway(lab).put("phase", ["Cold Start", "HOT"])).value("nox") == expected
+    expected = highway(lab).evaluate().value("nox")
+    assert highway(lab).put("phase", ["Cold Start", "HOT"]).evaluate().value("nox") == expected
     assert "Call them cold and hot" in highway(lab).put("phase", [1, 2]).error()
     assert "has no phase column" in highway(lab).drop("phase").error()
 
 
 def test_one_phase_gives_no_weighted_result(lab):
-    outcome = quick(highway(lab).drop(rows=[0]))
+    outcome = highway(lab).drop(rows=[0]).evaluate()
     assert outcome.json["results"] == {}
     assert outcome.value("nox", "hot") > 0
     assert outcome.status("data.window", "cold phase") == "fail"
 
 
 def test_means_of_speed_and_torque_are_not_integrated(lab):
-    outcome = quick(highway(lab, constants={"sample_time": "1199 s"}).drop(WORK).put(SPEED, 1500).put(TORQUE, 200))
+    outcome = highway(lab, constants={"sample_time": "1199 s"}).drop(WORK).put(SPEED, 1500).put(TORQUE, 200).evaluate()
     assert outcome.value("nox") is None
     assert outcome.finding("data.inputs")["subject"] == "work"
 
@@ -355,21 +356,21 @@ def test_options_of_diesel_fuel_are_refused_for_another(lab):
 def test_the_steps_of_a_running_volume_weight_the_gases(lab):
     flow = 30 - trace(100)[1] / 40
     draft = highway_log(lab.cell(heat_exchanger=True, sample_flow="constant"), flow=flow, constants={"co": "40 ppm"})
-    outcome = quick(draft.drop(FLOW, CO).put(VOLUME, np.tile(np.cumsum(flow) - flow / 2, 2) / 60))
+    outcome = draft.drop(FLOW, CO).put(VOLUME, np.tile(np.cumsum(flow) - flow / 2, 2) / 60).evaluate()
     assert outcome.value("nox", "hot") == pytest.approx(true_masses(fuel_in(100))["nox"], rel=0.005)
     assert outcome.status("sampling.flow") == "fail"
 
 
 def test_a_filters_volume_that_runs_in_a_log_is_not_averaged(lab):
     draft = highway_log(lab, method={"pm_background_filter": False}).put(PM_MASS, 0.001)
-    outcome = quick(draft.put(PM_VOLUME, np.tile(np.linspace(0.01, 1.2, 100), 2)))
+    outcome = draft.put(PM_VOLUME, np.tile(np.linspace(0.01, 1.2, 100), 2)).evaluate()
     assert outcome.value("pm") is None
     assert "pm_volume changes within" in outcome.finding("data.inputs")["message"]
 
 
 def test_a_phases_own_file_goes_on_for_its_analyzers_delay(lab):
     draft = highway_log(lab, cycle="none")
-    expected, hot = quick(draft).value("nox", "hot"), draft.table.iloc[100:].drop(columns="phase")
+    expected, hot = draft.evaluate().value("nox", "hot"), draft.table.iloc[100:].drop(columns="phase")
     longer = pd.concat([hot, hot.iloc[-4:].assign(**{TIME: hot[TIME].iloc[-4:] + 4})], ignore_index=True)
     draft.save(longer.assign(**{NOX: longer[NOX].shift(4, fill_value=1)}))
     outcome = draft.set(data={"phase": "hot"}, analyzers={"nox": {"delay": "4 s"}}).evaluate()

@@ -19,7 +19,6 @@ from tests.support.heavy import (
     columns,
     nonroad,
     points,
-    quick,
     weighted_truth,
 )
 
@@ -41,7 +40,7 @@ def results(outcome):
 
 @pytest.mark.parametrize("cycle", model.MODES)
 def test_each_cycle_weights_its_modes_and_holds_its_set_points(lab, cycle):
-    outcome = quick(nonroad(lab, cycle=cycle, seconds=300, pm=True))
+    outcome = nonroad(lab, cycle=cycle, seconds=300, pm=True).evaluate()
     assert_true_masses(outcome, 0.005, cycle, (*GASES, "pm"))
     assert outcome.value("bsfc") == pytest.approx(weighted_truth("fuel", cycle), rel=0.005)
     assert [outcome.status(name) for name in ("mode.speed", "mode.load", "data.window")] == ["pass"] * 3
@@ -50,12 +49,12 @@ def test_each_cycle_weights_its_modes_and_holds_its_set_points(lab, cycle):
 @pytest.mark.parametrize("dry", [("co",), ("co", "co2"), GASES])
 @pytest.mark.parametrize("form", ["carbon", "co2"])
 def test_dry_bags_give_the_true_masses(lab, dry, form):
-    assert_true_masses(quick(nonroad(lab, dry=dry, method={"dilution_factor": form})), 0.005)
+    assert_true_masses(nonroad(lab, dry=dry, method={"dilution_factor": form}).evaluate(), 0.005)
 
 
 def test_a_log_at_constant_flow_and_its_bags_give_the_same_masses(lab):
-    bags = results(quick(nonroad(lab, dry=["co", "co2"], pm=True)))
-    assert results(quick(nonroad(lab, dry=["co", "co2"], pm=True, seconds=300))) == pytest.approx(bags, rel=1e-9)
+    bags = results(nonroad(lab, dry=["co", "co2"], pm=True).evaluate())
+    assert results(nonroad(lab, dry=["co", "co2"], pm=True, seconds=300).evaluate()) == pytest.approx(bags, rel=1e-9)
 
 
 def test_bags_with_integrated_hc(lab):
@@ -78,7 +77,7 @@ def test_each_sample_is_weighted_by_its_own_flow(lab):
     log = draft.table
     flow = CVS_FLOW * (1 + 0.3 * (-1.0) ** log.index)
     readings = DIESEL.dilute(model.fuel_flow(log[SPEED], log[TORQUE]) / 60, flow)
-    assert_true_masses(quick(draft.save(log.assign(**columns(readings, GASES), **{FLOW: flow}))), 0.005)
+    assert_true_masses(draft.save(log.assign(**columns(readings, GASES), **{FLOW: flow})).evaluate(), 0.005)
 
 
 def one_mode(lab, dry=(), constants=None, **changes):
@@ -89,7 +88,7 @@ def one_mode(lab, dry=(), constants=None, **changes):
 
 @pytest.mark.parametrize(("fuel", "density"), [("diesel-1", 580.0), ("No. 2 diesel", 574.6)])
 def test_densities(lab, fuel, density):
-    outcome = quick(one_mode(lab, fuel={"type": fuel}))
+    outcome = one_mode(lab, fuel={"type": fuel}).evaluate()
     expected = [200 * density, 400 * 1164, 12_800 * 1830, 50 * 1913 * KH]
     assert [outcome.value(gas, 1) for gas in GASES] == pytest.approx([4800e-6 * mass for mass in expected])
 
@@ -97,7 +96,7 @@ def test_densities(lab, fuel, density):
 @pytest.mark.parametrize(("form", "factor"), [("carbon", 10), ("co2", 13.4 / 1.28)])
 def test_both_forms_of_the_dilution_factor(lab, form, factor):
     draft = one_mode(lab, constants={"nox_background": "10 ppm"}, method={"dilution_factor": form})
-    assert quick(draft).value("nox", 1) == pytest.approx(4800e-6 * 1913 * KH * (50 - 10 * (1 - 1 / factor)))
+    assert draft.evaluate().value("nox", 1) == pytest.approx(4800e-6 * 1913 * KH * (50 - 10 * (1 - 1 / factor)))
 
 
 @pytest.mark.parametrize("dry_co2", [False, True])
@@ -106,13 +105,15 @@ def test_both_forms_of_kw(lab, dry_co2):
     draft = one_mode(lab, ["nox", "co2"] if dry_co2 else ["nox"], air, method={"nox_humidity_correction": False})
     water = 1.608 * 7 / (1000 + 1.608 * 7)
     factor = (1 - water) / (1 + 1.8 * 1.28 / 200) if dry_co2 else 1 - 1.8 * 1.28 / 200 - water
-    assert quick(draft).value("nox", 1) == pytest.approx(4800e-6 * 1913 * 50 * factor, rel=4e-5 if dry_co2 else 1e-9)
+    assert draft.evaluate().value("nox", 1) == pytest.approx(
+        4800e-6 * 1913 * 50 * factor, rel=4e-5 if dry_co2 else 1e-9
+    )
 
 
 def test_humidity_has_this_parts_constant(lab):
     air = {"intake_humidity": None, "intake_rh": "50 %", "saturation_pressure": "3 kPa"}
     factor = 1 / (1 - 0.0182 * (6.22 * 50 * 3 / 98.5 - 10.71))
-    assert quick(one_mode(lab, constants=air)).value("nox", 1) == pytest.approx(4800e-6 * 1913 * 50 * factor)
+    assert one_mode(lab, constants=air).evaluate().value("nox", 1) == pytest.approx(4800e-6 * 1913 * 50 * factor)
 
 
 @pytest.mark.parametrize(("correction", "on_co2"), [("fixed", 0.01925), ("measured-h-c", 0.0195)])
@@ -120,13 +121,13 @@ def test_humidity_has_this_parts_constant(lab):
 def test_a_conditioning_column_corrects_co_once(lab, correction, on_co2, dry):
     method = {"co_conditioning_column": True, "co_correction": correction}
     air = {"dilution_humidity": None, "dilution_rh": "40 %"}
-    outcome = quick(one_mode(lab, dry, air, method=method, fuel={"h_c": 1.9}))
+    outcome = one_mode(lab, dry, air, method=method, fuel={"h_c": 1.9}).evaluate()
     assert outcome.value("co", 1) == pytest.approx(4800e-6 * 1164 * 400 * (1 - on_co2 * 1.28 - 0.000323 * 40))
 
 
 def test_co2_from_fuel_holds_all_its_carbon_and_no_background(lab):
     fuel = points()[2]
-    outcome = quick(nonroad(lab, dry=["co"]).drop(CO2).put(FUEL, fuel))
+    outcome = nonroad(lab, dry=["co"]).drop(CO2).put(FUEL, fuel).evaluate()
     assert outcome.value("co2", 1) == pytest.approx(fuel[0] * 44.010 / (12.011 + 1.008 * 1.8))
     assert_true_masses(outcome, 0.005)
     assert outcome.status("data.carbon_balance") is None
@@ -135,7 +136,7 @@ def test_co2_from_fuel_holds_all_its_carbon_and_no_background(lab):
 
 @pytest.mark.parametrize("fraction", [None, 0.85])
 def test_bsfc_both_ways(lab, fraction):
-    outcome = quick(one_mode(lab, fuel={"carbon_fraction": fraction}).put(FUEL, 30_000))
+    outcome = one_mode(lab, fuel={"carbon_fraction": fraction}).put(FUEL, 30_000).evaluate()
     power, of_formula = 2200 * 434 * math.pi / 30_000, 12.011 / (12.011 + 1.008 * 1.8)
     carbon = 4800e-6 * (of_formula * 200 * 574.6 + 0.429 * 400 * 1164 + 0.273 * 12_800 * 1830)
     assert outcome.value("bsfc", 1) == pytest.approx(30_000 / power)
@@ -144,24 +145,24 @@ def test_bsfc_both_ways(lab, fraction):
 
 @pytest.mark.parametrize(("method", "share"), [(None, 0.98), ("thc", 1)])
 def test_nmhc_without_methane(lab, method, share):
-    outcome = quick(nonroad(lab, method={"nmhc": method}))
+    outcome = nonroad(lab, method={"nmhc": method}).evaluate()
     assert outcome.value("nmhc") == pytest.approx(share * outcome.value("hc"))
 
 
 @pytest.mark.parametrize("sampling", ["dilute", "raw-air-fuel"])
 def test_nmhc_less_measured_methane(lab, sampling):
     draft = nonroad(lab, sampling, constants=NO_BACKGROUND | {"ch4_background": "0 ppmC"})
-    outcome = quick(draft.put("ch4 [ppmC]", draft.table[HC] / 4))
+    outcome = draft.put("ch4 [ppmC]", draft.table[HC] / 4).evaluate()
     assert outcome.value("nmhc") == pytest.approx(0.75 * outcome.value("hc"))
     assert outcome.value("ch4") == pytest.approx(0.25 * outcome.value("hc") * 16.043 / 13.825, rel=0.003)
 
 
 def test_volumes_at_zero_celsius_give_the_same_masses(lab):
-    at_20 = results(quick(nonroad(lab, pm=True)))
+    at_20 = results(nonroad(lab, pm=True).evaluate())
     draft = nonroad(lab, pm=True, method={"standard_temperature": "0 degC"})
     for column in (FLOW, PM_VOLUME, "pm_volume_background [m3]"):
         draft.scale(column, AT_ZERO)
-    assert results(quick(draft)) == pytest.approx(at_20)
+    assert results(draft.evaluate()) == pytest.approx(at_20)
 
 
 def test_a_standard_volume_needs_its_temperature(lab):
@@ -169,7 +170,7 @@ def test_a_standard_volume_needs_its_temperature(lab):
     assert "standard_temperature for cvs_flow" in nonroad(lab, method=unstated).error()
     assert "standard_temperature for reference_flow" in lab.venturi([1.6] * 8, procedure="part89").error()
     assert "standard_temperature for cvs_volume" in lab.propane(procedure="part89").error()
-    assert quick(nonroad(lab, "raw-air-fuel", method=unstated)).value("nox")
+    assert nonroad(lab, "raw-air-fuel", method=unstated).evaluate().value("nox")
 
 
 @pytest.mark.parametrize(("procedure", "stated", "kv"), [("part89", "0 degC", 15 * AT_ZERO), ("part90", "20 degC", 15)])
@@ -177,7 +178,7 @@ def test_a_venturi_calibrated_at_either_temperature_gives_the_same_flow(lab, pro
     calibration = lab.venturi([kv] * 12, procedure=procedure, method={"standard_temperature": stated})
     assert calibration.evaluate().value("kv") == pytest.approx(kv)
     inlet = {"cvs_pressure": f"{CVS_FLOW * math.sqrt(300) / 15} kPa", "cvs_temperature": "300 K"}
-    outcome = quick(nonroad(lab, instruments=["CVS-1"], constants=inlet).drop(FLOW))
+    outcome = nonroad(lab, instruments=["CVS-1"], constants=inlet).drop(FLOW).evaluate()
     assert_true_masses(outcome, 0.005)
     assert outcome.status("calibration.current.range") == "pass"
 
@@ -194,7 +195,7 @@ def test_flow_from_a_pumps_revolutions(lab):
         "cvs_temperature": "20 degC",
         "sample_time": "60 s",
     }
-    assert_true_masses(quick(nonroad(lab, constants=pump).drop(FLOW).put("pump_revolutions", 1600)), 0.005)
+    assert_true_masses(nonroad(lab, constants=pump).drop(FLOW).put("pump_revolutions", 1600).evaluate(), 0.005)
 
 
 def test_propane_in_a_volume_at_zero_celsius(lab):
@@ -207,7 +208,7 @@ def test_propane_in_a_volume_at_zero_celsius(lab):
 @pytest.mark.parametrize("sampling", ["raw-air-fuel", "raw-fuel"])
 @pytest.mark.parametrize("dry", [(), ("co", "co2"), GASES])
 def test_raw_exhaust_gives_the_true_masses(lab, sampling, dry):
-    assert_true_masses(quick(nonroad(lab, sampling, dry=dry)), 0.015)
+    assert_true_masses(nonroad(lab, sampling, dry=dry).evaluate(), 0.015)
 
 
 @pytest.mark.parametrize("dry_air", [False, True])
@@ -218,7 +219,7 @@ def test_raw_exhaust_by_volume(lab, dry_air):
     speed, torque, fuel = points()
     dry = model.air_flow(speed, torque) / model.DRY_AIR * 0.022414
     wet = dry * (1 + DIESEL.water)
-    outcome = quick(draft.drop(AIR).put("air_flow [m3/h]", dry if dry_air else wet))
+    outcome = draft.drop(AIR).put("air_flow [m3/h]", dry if dry_air else wet).evaluate()
     first = draft.table.iloc[0]
     assert outcome.value("co", 1) == pytest.approx(0.00125 * first[CO] * (dry[0] - 0.767 * fuel[0] / 1000), rel=1e-4)
     assert outcome.value("hc", 1) == pytest.approx(0.000618 * first[HC] * (wet[0] + 0.749 * fuel[0] / 1000), rel=1e-4)
@@ -227,7 +228,7 @@ def test_raw_exhaust_by_volume(lab, dry_air):
 
 def test_raw_exhaust_by_mass_has_the_printed_coefficients(lab):
     draft = nonroad(lab, "raw-air-fuel").put(AIR, 480_000).put(FUEL, 20_000)
-    outcome, first = quick(draft), draft.table.iloc[0]
+    outcome, first = draft.evaluate(), draft.table.iloc[0]
     expected = [0.000478 * first[HC], 0.000966 * first[CO], 15.19 * first[CO2] / 1e4, 0.001587 * first[NOX] * KH]
     assert [outcome.value(gas, 1) for gas in GASES] == pytest.approx(500 * np.array(expected))
 
@@ -236,18 +237,18 @@ def test_the_report_names_the_form_of_kh(lab):
     def notes(outcome):
         return " ".join(outcome.json["notes"])
 
-    first = quick(nonroad(lab, "raw-air-fuel").put(AIR, 503_500).put(FUEL, 20_000))
+    first = nonroad(lab, "raw-air-fuel").put(AIR, 503_500).put(FUEL, 20_000).evaluate()
     chosen = {"nox_humidity_form": "humidity-temperature"}
-    second = quick(nonroad(lab, "raw-air-fuel", method=chosen).put(AIR, 503_500).put(FUEL, 20_000))
+    second = nonroad(lab, "raw-air-fuel", method=chosen).put(AIR, 503_500).put(FUEL, 20_000).evaluate()
     factor = 1 / (1 + (0.309 * 0.04 - 0.0266) * (7 - 10.71) + (0.00954 - 0.209 * 0.04) * 0.15)
     assert second.value("nox") == pytest.approx(first.value("nox") * factor / KH)
     assert "form in humidity alone" in notes(first)
     assert "form with humidity, intake temperature" in notes(second)
-    assert quick(nonroad(lab, method=chosen)).value("nox") is None
+    assert nonroad(lab, method=chosen).evaluate().value("nox") is None
 
 
 def test_a_raw_test_takes_particulate_from_a_cvs(lab):
-    outcome = quick(nonroad(lab, "raw-air-fuel", pm=True))
+    outcome = nonroad(lab, "raw-air-fuel", pm=True).evaluate()
     assert outcome.value("pm") == pytest.approx(weighted_truth("pm"), rel=0.005)
     assert outcome.status("calibration.current.cvs") == "missing"
 
@@ -268,7 +269,7 @@ def test_one_filter_for_the_whole_cycle_is_no_pass(lab):
     ],
 )
 def test_what_is_lacking_is_named_and_its_results_are_absent(lab, changes, named, absent, present):
-    outcome = quick(nonroad(lab, **changes))
+    outcome = nonroad(lab, **changes).evaluate()
     assert named in " ".join(finding["message"] for finding in outcome.findings("data.inputs"))
     assert outcome.value(absent) is None
     assert present is None or outcome.value(present) > 0

@@ -9,7 +9,6 @@ import pytest
 from tests.support import bench, molar
 from tests.support.bench import ID, emission_test
 from tests.support.families import Family
-from tests.support.molar import judged
 
 LETTER = {"regulator_approval": "Letter of 2008-03-06"}
 
@@ -100,7 +99,7 @@ def test_a_waived_record_shows_wherever_a_verdict_rests_on_it(example, run, tmp_
     leak.set(deviations=waiver("analyzer.leak", "BENCH-3", **LETTER))
     test, family = example.record("T-401"), example.record("EXAMPLE-390B")
     words = "esting on the waived LEAK-3-0310"
-    assert (answer := judged(test).json)["rests_on"] == {"waived": ["LEAK-3-0310"]}
+    assert (answer := test.evaluate().json)["rests_on"] == {"waived": ["LEAK-3-0310"]}
     assert answer["verdict"] == "pass"
     assert words in " ".join(run("check", test.path).stdout.split()[:20])
     for record in (test, family):
@@ -114,7 +113,7 @@ def test_a_waived_record_shows_wherever_a_verdict_rests_on_it(example, run, tmp_
 
 def test_so_does_a_declared_one(example, passing, run):
     keep_only(passing)
-    assert judged(passing).json["rests_on"] == {"declared": ["BARO-1105"]}
+    assert passing.evaluate().json["rests_on"] == {"declared": ["BARO-1105"]}
     assert "as declared" in run("check", example.record("BARO-1105").path).stdout
     assert "resting on the declared BARO-1105" in " ".join(
         run("status", example.folder, "--on", "2008-03-11").stdout.split()
@@ -124,7 +123,7 @@ def test_so_does_a_declared_one(example, passing, run):
 @pytest.mark.parametrize(("measures", "status"), [("pm_flow", "pass"), ("cvs_flow", "fail")])
 def test_a_pm_samplers_wider_limit_is_not_for_a_tunnel(lab, measures, status):
     lab.register.set(instruments={"CVS-1": {"measures": measures, "type": "pm-pfd"}})
-    assert judged(molar.propane(lab, -4)).status("cvs.propane.recovery") == status
+    assert molar.propane(lab, -4).evaluate().status("cvs.propane.recovery") == status
 
 
 @pytest.mark.parametrize(("error", "status"), [(-1, "pass"), (-4, "missing")])
@@ -145,5 +144,5 @@ def test_a_principle_that_cannot_read_a_gas_excuses_no_check_of_it(lab, principl
 @pytest.mark.parametrize("reference", [None, {"certificate": None}, {"certificate": "n/a"}, {"name": "?"}])
 def test_a_check_that_cannot_be_traced_vouches_for_no_test(lab, reference):
     assert lab.converter(98, reference=reference).evaluate().verdict == "pass"
-    finding = judged(emission_test(lab, "part90", "NOX-1")).finding(f"{ID}.converter")
+    finding = emission_test(lab, "part90", "NOX-1").evaluate().finding(f"{ID}.converter")
     assert (finding["id"], finding["status"]) == (f"{ID}.converter.reference", "missing")

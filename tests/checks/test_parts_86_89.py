@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.builders import CO, HC, NOX, SPEED, TIME, TORQUE, analyzer
-from tests.support.heavy import FLOW, TORQUE_REF, highway, highway_log, nonroad, quick, trace
+from tests.support.heavy import FLOW, TORQUE_REF, highway, highway_log, nonroad, trace
 
 
 @pytest.mark.parametrize(("name", "others"), [("T-201", "86|90|91"), ("T-301", "90|91")])
@@ -25,7 +25,7 @@ def statistic(outcome, name):
 def test_the_regression_is_that_of_numpy(lab):
     random, (speed, torque) = np.random.default_rng(1), trace(100)
     feedback = (speed + random.normal(0, 20, 100), 0.95 * torque + random.normal(3, 15, 100))
-    outcome = quick(highway_log(lab, feedback=feedback))
+    outcome = highway_log(lab, feedback=feedback).evaluate()
     x, y = (np.prod(pair, axis=0) * np.pi / 30_000 for pair in ((speed, torque), feedback))
     (slope, intercept), (squares,), *_ = np.polyfit(x, y, 1, full=True)
     expected = {
@@ -42,13 +42,13 @@ def test_a_fast_log_is_regressed_once_a_second(lab):
     """Between the whole seconds, the feedback is far off."""
     speed, torque = trace(100)
     draft = highway_log(lab, feedback=(speed + 300 * (np.arange(100) % 5 > 0), torque)).scale(TIME, 0.2)
-    assert statistic(quick(draft), "speed.error")["value"] == pytest.approx(0, abs=1e-6)
+    assert statistic(draft.evaluate(), "speed.error")["value"] == pytest.approx(0, abs=1e-6)
 
 
 def test_a_declared_delay_shifts_speed_and_torque_together(lab):
     draft = highway_log(lab, feedback=[np.append(values[:3], values[:-3]) for values in trace(100)])
-    assert quick(draft).status("cycle.regression") == "missing"
-    shifted = quick(draft.set(method={"feedback_delay": "3 s"}))
+    assert draft.evaluate().status("cycle.regression") == "missing"
+    shifted = draft.set(method={"feedback_delay": "3 s"}).evaluate()
     assert [statistic(shifted, f"{name}.r2")["value"] for name in ("speed", "torque")] == pytest.approx([1, 1])
 
 
@@ -62,8 +62,8 @@ def test_points_are_left_out_of_the_regression_only_on_request(lab, kind):
         "full-throttle": (speed, np.where(wide_open, 100, torque)),
     }[kind]
     draft = highway_log(lab, reference=(speed, torque), feedback=feedback, engine={"idle_speed": "800 rpm"})
-    kept = quick(draft.put("throttle [%]", np.tile(np.where(wide_open, 100, 40), 2)))
-    left_out = quick(draft.set(method={"omit": [kind]}))
+    kept = draft.put("throttle [%]", np.tile(np.where(wide_open, 100, 40), 2)).evaluate()
+    left_out = draft.set(method={"omit": [kind]}).evaluate()
     assert (kept.status("cycle.regression"), left_out.status("cycle.regression")) == ("missing", "pass")
     assert "are left out" in statistic(left_out, "power.r2")["message"]
     assert left_out.finding("cycle.work")["value"] == kept.finding("cycle.work")["value"]
@@ -81,7 +81,7 @@ def test_points_are_left_out_of_the_regression_only_on_request(lab, kind):
     ],
 )
 def test_a_regression_that_lacks_something_is_missing(lab, spoil, named):
-    finding = quick(spoil(highway_log(lab))).finding("cycle.regression")
+    finding = spoil(highway_log(lab)).evaluate().finding("cycle.regression")
     assert finding["status"] == "missing"
     assert named in finding["message"]
 
@@ -90,7 +90,7 @@ def test_a_confirmed_regression_limit_fails(lab):
     speed, torque = trace(100)
     draft = highway_log(lab, feedback=(speed, 0.8 * torque))
     lab.policy("part86.cycle.regression.compression.torque.slope.hot", confirmed=True)
-    assert statistic(quick(draft), "torque.slope")["status"] == "fail"
+    assert statistic(draft.evaluate(), "torque.slope")["status"] == "fail"
 
 
 def test_a_policy_for_all_parts_tightens_a_recalled_limit_but_does_not_loosen_it(lab):
@@ -119,19 +119,19 @@ def test_a_channel_may_stand_still_only_while_the_reference_does(lab):
 def test_a_bag_must_follow_a_flow_that_varies(lab, cell, statuses):
     draft = highway_log(lab.cell(heat_exchanger=True, **cell), flow=30 - trace(100)[1] / 40, constants={"co": "40 ppm"})
     assert {
-        finding["subject"]: finding["status"] for finding in quick(draft.drop(CO)).findings("sampling.flow")
+        finding["subject"]: finding["status"] for finding in draft.drop(CO).evaluate().findings("sampling.flow")
     } == statuses
 
 
 def test_flow_compensation_needs_the_flow_beside_the_gases(lab):
     draft = highway_log(lab.cell(flow_compensation=True), constants={"cvs_volume": "33 m3"}).drop(FLOW)
-    assert quick(draft).status("sampling.flow") == "missing"
+    assert draft.evaluate().status("sampling.flow") == "missing"
 
 
 def test_a_phase_needs_its_peak_calibrated(lab):
     lab.register.set(instruments={"M-1": {"measures": "torque"}})
     lab.instrument("torque", "N*m", 600, [(50 * n, 50 * n) for n in range(7)])
-    finding = quick(highway_log(lab, instruments=["M-1"])).finding("calibration.current", "M-1")
+    finding = highway_log(lab, instruments=["M-1"]).evaluate().finding("calibration.current", "M-1")
     assert finding["status"] == "missing"
     assert f"used {trace(100)[1].max():g} N·m" in finding["message"]
 
@@ -152,7 +152,7 @@ def test_a_phase_needs_its_peak_calibrated(lab):
     ],
 )
 def test_the_cycle_suits_the_engine(lab, cycle, engine, status):
-    assert quick(nonroad(lab, cycle=cycle, engine=engine)).status("cycle.class") == status
+    assert nonroad(lab, cycle=cycle, engine=engine).evaluate().status("cycle.class") == status
 
 
 @pytest.mark.parametrize(
@@ -160,44 +160,46 @@ def test_the_cycle_suits_the_engine(lab, cycle, engine, status):
 )
 def test_idle_speed_is_in_the_makers_band(lab, speed, band, status):
     draft = nonroad(lab, seconds=60, engine={"idle_speed_tolerance": band}).put(SPEED, speed, 90)
-    assert quick(draft).status("mode.speed", "mode 8") == status
+    assert draft.evaluate().status("mode.speed", "mode 8") == status
 
 
 @pytest.mark.parametrize(("peak", "status"), [(None, "fail"), ("540 N*m", "pass")])
 def test_idle_torque_of_the_6_mode_cycle_is_set_against_peak_torque(lab, peak, status):
     draft = nonroad(lab, cycle="6-mode", seconds=60, engine={"max_torque": peak}).put(TORQUE, 25, 70)
-    assert quick(draft).status("mode.load", "mode 6") == status
+    assert draft.evaluate().status("mode.load", "mode 6") == status
 
 
 @pytest.mark.parametrize("subject", ["mode 8", "Mode8"])
 def test_no_deviation_covers_the_load_at_idle(lab, subject):
     deviation = {"finding": "mode.load", "subject": subject, "reason": "Drag.", "approved_by": "The lab"}
-    assert quick(nonroad(lab, deviations=[deviation]).put(TORQUE, 30, 7)).status("mode.load.allowance") == "fail"
+    assert nonroad(lab, deviations=[deviation]).put(TORQUE, 30, 7).evaluate().status("mode.load.allowance") == "fail"
 
 
 def test_averages_do_not_show_that_a_mode_lasted_five_minutes(lab):
-    assert quick(nonroad(lab, constants={"sample_time": "60 s"})).status("data.window.mode") == "missing"
-    assert quick(nonroad(lab, constants={"sample_time": "300 s"})).status("data.window") == "pass"
+    assert nonroad(lab, constants={"sample_time": "60 s"}).evaluate().status("data.window.mode") == "missing"
+    assert nonroad(lab, constants={"sample_time": "300 s"}).evaluate().status("data.window") == "pass"
 
 
 def test_a_long_pause_inside_a_mode_is_no_rerun(lab):
     draft = nonroad(lab, seconds=300)
-    assert quick(draft.put(TIME, draft.table[TIME] + 1500 * (draft.table.index >= 100))).status("mode.pause") == "fail"
+    assert (
+        draft.put(TIME, draft.table[TIME] + 1500 * (draft.table.index >= 100)).evaluate().status("mode.pause") == "fail"
+    )
 
 
 def test_a_line_that_is_declared_unheated_fails(lab):
     draft = nonroad(lab.cell(hc_line_heated=False, hc_line_temperature="191 degC"))
-    assert quick(draft).status("sampling.hc_line") == "fail"
+    assert draft.evaluate().status("sampling.hc_line") == "fail"
 
 
 def test_hang_up_is_judged_only_if_it_is_recorded(lab):
-    assert quick(nonroad(lab, analyzers={"hc": analyzer(100)}).put(HC, 50)).status("analyzer.hang_up") is None
+    assert nonroad(lab, analyzers={"hc": analyzer(100)}).put(HC, 50).evaluate().status("analyzer.hang_up") is None
 
 
 def test_a_two_stroke_diesel_is_corrected_for_humidity_too(lab):
-    assert quick(nonroad(lab, engine={"strokes": 2})).value("nox") == quick(nonroad(lab)).value("nox")
+    assert nonroad(lab, engine={"strokes": 2}).evaluate().value("nox") == nonroad(lab).evaluate().value("nox")
     draft = nonroad(lab, engine={"strokes": 2}, method={"nox_humidity_correction": False})
-    assert quick(draft).status("method.nox_humidity") == "missing"
+    assert draft.evaluate().status("method.nox_humidity") == "missing"
 
 
 @pytest.mark.parametrize(("reading", "status"), [(10.2, "pass"), (10.5, "missing"), (12.1, "fail")])
@@ -213,7 +215,7 @@ def test_a_calibration_for_a_larger_engine_is_judged_for_this_one(lab, error, st
     points = [(40, 40 + error), *((100 * n, 100 * n) for n in range(1, 7))]
     lab.instrument("torque", "N*m", 2000, points, procedure="part89", engine_maximum="1500 N*m", date=date(2008, 3, 5))
     lab.register.set(instruments={"M-1": {"measures": "torque"}})
-    assert quick(nonroad(lab, instruments=["M-1"])).status("calibration.current", "M-1") == status
+    assert nonroad(lab, instruments=["M-1"]).evaluate().status("calibration.current", "M-1") == status
 
 
 def test_relative_humidity_is_judged_in_grams_at_its_temperature(lab):
@@ -227,7 +229,7 @@ def test_relative_humidity_is_judged_in_grams_at_its_temperature(lab):
 def test_rows_of_another_phase_are_pointed_out(lab):
     draft = highway(lab)
     table = draft.table
-    outcome = quick(draft.save(table.iloc[[0, 1, 1]].assign(phase=["cold", "warm-up", "hot"])))
+    outcome = draft.save(table.iloc[[0, 1, 1]].assign(phase=["cold", "warm-up", "hot"])).evaluate()
     assert "has no phase warm-up" in outcome.finding("data.modes")["message"]
 
 
@@ -237,14 +239,14 @@ def test_a_gas_that_is_stuck_for_one_phase_is_no_pass(lab):
 
 def test_a_gas_may_read_zero_in_a_phase_but_not_under_load(lab):
     torque = np.tile(trace(100)[1], 2)
-    assert quick(highway_log(lab).put(NOX, 0, torque <= 0)).status("data.dropout") is None
+    assert highway_log(lab).put(NOX, 0, torque <= 0).evaluate().status("data.dropout") is None
     lost = (np.arange(200) % 3 == 0) & (np.arange(200) >= 100)
-    assert quick(highway_log(lab).put(NOX, 0, lost)).status("data.dropout", "nox, hot phase") == "missing"
+    assert highway_log(lab).put(NOX, 0, lost).evaluate().status("data.dropout", "nox, hot phase") == "missing"
 
 
 @pytest.mark.parametrize("column", [NOX, "pm_mass [g]"])
 def test_a_bag_or_filter_of_exactly_zero_is_no_measurement(lab, column):
-    assert quick(highway(lab, pm=True).put(column, 0, 1)).status("data.dropout") == "missing"
+    assert highway(lab, pm=True).put(column, 0, 1).evaluate().status("data.dropout") == "missing"
 
 
 def test_noise_about_zero_is_possible_in_a_phase(lab):
@@ -255,9 +257,9 @@ def test_noise_about_zero_is_possible_in_a_phase(lab):
 
 def test_a_declared_soak_does_not_override_the_clock(lab):
     declared = {"soak": "20 min"}
-    assert quick(highway_log(lab, soak=7200, method=declared)).status("cycle.soak") == "missing"
+    assert highway_log(lab, soak=7200, method=declared).evaluate().status("cycle.soak") == "missing"
     swapped = highway_log(lab, method=declared).put("phase", ["hot"] * 100 + ["cold"] * 100)
-    assert quick(swapped).status("cycle.soak") == "fail"
+    assert swapped.evaluate().status("cycle.soak") == "fail"
 
 
 @pytest.mark.parametrize(("time", "rows"), [(0, slice(None)), (None, slice(100, None))])
@@ -276,7 +278,7 @@ def test_a_phase_whose_clock_does_not_run_fails(lab, time, rows):
 )
 def test_a_mode_lasts_from_when_it_is_held(lab, spoil, status):
     """Mode 2 has rows 70 to 139, of 5 s each."""
-    assert quick(spoil(nonroad(lab, seconds=350))).status("data.window", "mode 2") == status
+    assert spoil(nonroad(lab, seconds=350)).evaluate().status("data.window", "mode 2") == status
 
 
 def test_the_engine_is_held_for_as_long_as_its_filter_is_filled(lab):
@@ -284,18 +286,18 @@ def test_the_engine_is_held_for_as_long_as_its_filter_is_filled(lab):
     log, filters = draft.table, draft.table.groupby("mode").first().filter(like="pm_")
     filters.assign(**{"sample_time [s]": 300}).to_csv(draft.path.parent / "filters.csv")
     draft.save(log.drop(columns=filters.columns)).set(data=[{"file": "data.csv"}, {"file": "filters.csv"}])
-    assert quick(draft).status("mode.load", "mode 2") == "fail"
+    assert draft.evaluate().status("mode.load", "mode 2") == "fail"
 
 
 @pytest.mark.parametrize(("kind", "status"), [("cfv", "pass"), ("pdp", "fail")])
 def test_only_a_venturi_may_do_without_a_heat_exchanger(lab, kind, status):
     lab.cell(flow_compensation=True, heat_exchanger=False).register.set(instruments={"CVS-1": {"type": kind}})
-    assert quick(nonroad(lab, instruments=["CVS-1"])).status("sampling.cvs_temperature") == status
+    assert nonroad(lab, instruments=["CVS-1"]).evaluate().status("sampling.cvs_temperature") == status
 
 
 def test_the_atmospheric_factor_needs_the_aspiration(lab):
-    assert quick(nonroad(lab)).status("conditions.aspiration") == "missing"
-    turbocharged = quick(nonroad(lab, engine={"aspiration": "turbocharged"}))
+    assert nonroad(lab).evaluate().status("conditions.aspiration") == "missing"
+    turbocharged = nonroad(lab, engine={"aspiration": "turbocharged"}).evaluate()
     dry_pressure = 100 * 622 / 629
     assert turbocharged.status("conditions.aspiration") is None
     assert turbocharged.finding("conditions.atmosphere")["value"] == pytest.approx(

@@ -6,14 +6,14 @@ import pytest
 
 from tests.support import bench
 from tests.support.bench import ID, current, emission_test, work
-from tests.support.molar import judged, transient
+from tests.support.molar import transient
 
 POINTS = [(2, 2), (12, 12), (27, 27)]
 
 
 def voided(draft):
     """The findings that name the work, by their check."""
-    found = [one for one in judged(draft).findings(ID) if "voided by" in one["message"]]
+    found = [one for one in draft.evaluate().findings(ID) if "voided by" in one["message"]]
     return {one["id"].removeprefix(ID).lstrip(".") or one["subject"]: one["status"] for one in found}
 
 
@@ -59,7 +59,7 @@ def test_major_work_voids_a_calibration(lab, procedure, channel, unit, status, c
     lab.instrument(channel, unit, 30, [(n, n) for n in range(0, 31, 3)])
     bench.leak(lab)
     work(lab, "M-1", "major")
-    findings = judged(emission_test(lab, procedure, "M-1", "BENCH-1")).findings(ID)
+    findings = emission_test(lab, procedure, "M-1", "BENCH-1").evaluate().findings(ID)
     found = {one["subject"]: (one["status"], one["citation"]) for one in findings if "voided by" in one["message"]}
     assert found["M-1"] == (status, citation)
     assert ("BENCH-1" in found) == (channel == "co")
@@ -132,7 +132,7 @@ def test_a_certain_voiding_goes_before_a_doubtful_one(lab):
 def test_an_unreadable_record_of_work_leaves_a_doubt(lab, fault, status):
     bench.leak(lab)
     record = work(lab, "BENCH-1", "minor").set(**fault)
-    outcome = judged(emission_test(lab, "part90", "BENCH-1", "NOX-1"))
+    outcome = emission_test(lab, "part90", "BENCH-1", "NOX-1").evaluate()
     doubts = [one for one in outcome.findings(ID) if "work/record.toml" in one["message"]]
     assert "record.toml" in record.error()
     assert [one["status"] for one in doubts] == ["missing"] * (status == "missing")
@@ -165,7 +165,7 @@ def test_each_extent_under_part_1065(lab, instrument, extent, expected):
 @pytest.mark.parametrize(("instrument", "verdict"), [("BENCH-1", "pass"), ("BENCH1", "incomplete")])
 def test_the_record_says_what_it_voids_on_a_registered_instrument(lab, instrument, verdict):
     lab.register.set(instruments=bench.REGISTER)
-    outcome = judged(work(lab, instrument, "sample-path"))
+    outcome = work(lab, instrument, "sample-path").evaluate()
     assert outcome.verdict == verdict
     assert "This work voids the leak check made before it." in [
         one["message"] for one in outcome.findings("maintenance")

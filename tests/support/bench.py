@@ -79,4 +79,4 @@ def work(lab, instrument, extent, when=date(2008, 3, 8), name="work", **changes)
 
 
 def current(draft, check="", subject=None):
-    return molar.judged(draft).status(f"{ID}.{check}".rstrip("."), subject)
+    return draft.evaluate().status(f"{ID}.{check}".rstrip("."), subject)

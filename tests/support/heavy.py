@@ -23,10 +23,6 @@ WEIGHTS = {
 KW_PER_HP = 0.745699872
 
 
-def quick(draft):
-    return draft.evaluate()
-
-
 def header(gas):
     return HEADERS.get(gas, f"{gas} [ppmC]")
 
@@ -160,5 +156,5 @@ def highway_log(lab, seconds=100, flow=20.0, feedback=None, reference=None, dry=
 
 def with_result(draft, name, wanted):
     """Sets the work or the torque so that a result has this value."""
-    factor = quick(draft).value(name) / wanted
+    factor = draft.evaluate().value(name) / wanted
     return draft.scale(WORK if WORK in draft.table else TORQUE, factor)

@@ -227,7 +227,3 @@ def span(gas_value, unit="ppm", gain=1.0, **more):
     """An analyzer whose span reading has drifted by `gain`."""
     readings = {"range": gas_value / 0.9, "span_gas": gas_value, "zero_after": 0, "span_after": gas_value * gain}
     return {key: f"{value} {unit}" for key, value in readings.items()} | more
-
-
-def judged(draft):
-    return draft.evaluate()

@@ -6,7 +6,7 @@ import pytest
 from fixtures.simulate_heavy import FULL_LOAD, kilowatts
 from tests.support import molar
 from tests.support.builders import SPEED, TORQUE
-from tests.support.molar import SPEED_REF, TORQUE_REF, judged, steady, transient
+from tests.support.molar import SPEED_REF, TORQUE_REF, steady, transient
 
 
 def scheduled(lab, text=None, **changes):
@@ -16,7 +16,7 @@ def scheduled(lab, text=None, **changes):
 
 
 def test_a_schedule_and_a_map_give_the_reference(lab):
-    outcome = judged(scheduled(lab))
+    outcome = scheduled(lab).evaluate()
     errors = [outcome.finding(f"cycle.regression.{name}.error")["value"] for name in ("speed", "torque", "power")]
     assert errors == pytest.approx([0] * 3, abs=1e-9)
 
@@ -25,7 +25,7 @@ def test_a_schedule_may_have_other_headers_and_motoring_marks(lab):
     schedule = molar.made_up_schedule().astype(object)
     schedule.iloc[50:55, 1] = "M"
     text = "time_s,speed_pct,torque_pct\n" + schedule.to_csv(header=False)
-    outcome = judged(scheduled(lab, text, method={"omit": ["motoring"]}))
+    outcome = scheduled(lab, text, method={"omit": ["motoring"]}).evaluate()
     assert outcome.finding("cycle.regression.torque.error")["value"] == pytest.approx(0, abs=1e-9)
     assert "(115 samples" in outcome.finding("cycle.regression.torque.error")["message"]
 
@@ -39,7 +39,7 @@ def test_a_schedule_may_have_other_headers_and_motoring_marks(lab):
     ],
 )
 def test_a_reference_that_cannot_be_made_is_missing(lab, spoil, finding, words):
-    found = judged(spoil(scheduled(lab))).finding(finding)
+    found = spoil(scheduled(lab)).evaluate().finding(finding)
     assert (found["status"], words in found["message"]) == ("missing", True)
 
 
@@ -61,7 +61,7 @@ def test_the_records_decimal_mark_settles_a_doubt_in_the_map(lab):
     rows = "".join(f'"{speed:,}",{torque}\n' for speed, torque in FULL_LOAD.items())
     (draft.path.parent / "map.csv").write_text(f"{SPEED},{TORQUE}\n{rows}")
     assert "[data] decimal" in draft.error()
-    assert judged(draft.set(data={"decimal": "."})).status("cycle.regression") == "pass"
+    assert draft.set(data={"decimal": "."}).evaluate().status("cycle.regression") == "pass"
 
 
 def test_the_test_speeds_come_from_the_map(lab):
@@ -70,14 +70,14 @@ def test_the_test_speeds_come_from_the_map(lab):
     curve |= {speed: 1.2e6 / speed for speed in range(2010, 2401, 10)} | {2400.01: 100, 2600: 0}
     draft = molar.with_map(steady(lab, "part1039", engine={"rated_speed": None, "intermediate_speed": None}), curve)
     lowest = 2200 * (0.98 * (1 + (2400 / 2200) ** 2) - 1) ** 0.5
-    share = judged(draft).finding("cycle.intermediate_speed")["value"]
+    share = draft.evaluate().finding("cycle.intermediate_speed")["value"]
     assert share == pytest.approx(100 * 1500 / ((lowest + 2400) / 2), rel=1e-4)
 
 
 def test_a_weak_engine_does_not_set_its_own_loads(lab):
     draft = steady(lab, "part1039", seconds=60).scale(TORQUE, 0.8)
-    assert judged(draft).status("cycle.reference") == "missing"
-    assert judged(molar.with_map(draft)).status("cycle.regression.torque.slope") == "fail"
+    assert draft.evaluate().status("cycle.reference") == "missing"
+    assert molar.with_map(draft).evaluate().status("cycle.regression.torque.slope") == "fail"
 
 
 def late(speed, torque):
@@ -86,15 +86,15 @@ def late(speed, torque):
 
 def test_a_shift_is_tried_and_shown_unless_the_record_states_one(lab):
     draft = transient(lab, feedback=late)
-    outcome = judged(draft)
+    outcome = draft.evaluate()
     assert (outcome.status("cycle.regression"), outcome.finding("cycle.shift")["value"]) == ("pass", 4)
     assert outcome.value("work", "hot") == pytest.approx(kilowatts(*molar.trace()).sum() / 3600)
-    assert judged(draft.set(method={"feedback_delay": "0 s"})).status("cycle.regression") == "fail"
+    assert draft.set(method={"feedback_delay": "0 s"}).evaluate().status("cycle.regression") == "fail"
 
 
 def test_no_shift_rescues_an_engine_that_ran_another_cycle(lab):
     draft = transient(lab, feedback=lambda speed, torque: (speed[::-1], torque[::-1]))
-    assert judged(draft).status("cycle.regression") == "fail"
+    assert draft.evaluate().status("cycle.regression") == "fail"
 
 
 @pytest.mark.parametrize(
@@ -113,22 +113,22 @@ def test_only_the_points_of_table_1_are_left_out(lab, kind, throttle, speed, tor
     table = draft.table
     draft.put("throttle [%]", 50.0).put("throttle [%]", throttle, rows)
     draft.put(SPEED, table[SPEED][rows] * speed, rows).put(TORQUE, table[TORQUE][rows] + torque, rows)
-    outcome = judged(draft)
+    outcome = draft.evaluate()
     counts = [outcome.finding(f"cycle.regression.{name}.r2", "cold phase")["message"] for name in ("torque", "speed")]
     assert (f"({left} samples" in counts[0], "(120 samples" in counts[1]) == (True, True)
 
 
 def test_omitting_by_throttle_needs_its_log(lab):
-    assert judged(transient(lab, method={"omit": ["full-throttle"]})).status("cycle.regression") == "missing"
+    assert transient(lab, method={"omit": ["full-throttle"]}).evaluate().status("cycle.regression") == "missing"
 
 
 def test_a_small_engines_torque_may_hold_by_either_route(lab):
     draft = steady(lab, seconds=60).put(TORQUE, 17.0, [70])
-    assert (judged(draft).status("mode.load"), judged(draft).status("cycle.regression")) == ("pass", "pass")
-    outcome = judged(draft.put(TORQUE, 9.0, range(60, 120)))
+    assert (draft.evaluate().status("mode.load"), draft.evaluate().status("cycle.regression")) == ("pass", "pass")
+    outcome = draft.put(TORQUE, 9.0, range(60, 120)).evaluate()
     assert (outcome.status("mode.load"), outcome.status("cycle.regression")) == ("fail", "fail")
 
 
 @pytest.mark.parametrize(("samples", "status"), [(3, "pass"), (4, "fail")])
 def test_a_tolerance_spares_one_reading_in_twenty(lab, samples, status):
-    assert judged(steady(lab, seconds=60).put(SPEED, 3300, range(samples))).status("mode.speed") == status
+    assert steady(lab, seconds=60).put(SPEED, 3300, range(samples)).evaluate().status("mode.speed") == status

@@ -12,7 +12,7 @@ from fixtures import simulate_molar as model
 from fixtures.simulate_heavy import kilowatts
 from tests.support import molar
 from tests.support.builders import CO, CO2, FUEL, HC, NOX, SPEED, TIME, TORQUE
-from tests.support.molar import CVS, DIESEL, GASOLINE, TUNNEL, WATER, judged, steady, transient
+from tests.support.molar import CVS, DIESEL, GASOLINE, TUNNEL, WATER, steady, transient
 
 GASES = ("hc", "co", "co2", "nox")
 KH = {"part1039": 9.953 * WATER + 0.832, "part1054": 18.840 * WATER + 0.68094}
@@ -55,7 +55,7 @@ def test_the_masses_of_any_exhaust_are_recovered(lab, rich, sampling, seed):
         table["air_flow [mol/s]"], method["dilution_air"] = air["all"], "intake-air"
     ratios = {key: getattr(engine, key) for key in ("h_c", "o_c", "s_c", "n_c")}
     changes = {"fuel": ratios, "data": {"dry": dry}, "constants": constants, "method": method}
-    outcome = judged(molar.new_test(lab, "part1039" if seed % 2 else "part1054", "none", sampling, table, changes))
+    outcome = molar.new_test(lab, "part1039" if seed % 2 else "part1054", "none", sampling, table, changes).evaluate()
     # The intake air's own CO2 leaves with the exhaust, and the rule does not subtract it.
     emitted = engine.exhaust(fuel, air)
     # In a tunnel, the rule's balance takes the excess intake air for dilution air, whose water differs.
@@ -90,7 +90,7 @@ def true_rates(procedure, cycle, engine):
     ],
 )
 def test_a_composite_is_a_ratio_of_weighted_sums(lab, procedure, cycle, engine, weights, sampling):
-    outcome, rates = judged(steady(lab, procedure, cycle, sampling)), true_rates(procedure, cycle, engine)
+    outcome, rates = steady(lab, procedure, cycle, sampling).evaluate(), true_rates(procedure, cycle, engine)
     power = np.dot(weights, kilowatts(*np.array(molar.MODES[cycle]).T))
     for gas in ("hc", "co", "nox"):
         assert outcome.value(gas) == pytest.approx(np.dot(weights, rates[gas]) / power, rel=2e-4)
@@ -110,7 +110,7 @@ def test_a_composite_is_a_ratio_of_weighted_sums(lab, procedure, cycle, engine, 
     ],
 )
 def test_each_cycle_has_its_weights_and_set_points(lab, procedure, cycle, weights):
-    outcome, points = judged(steady(lab, procedure, cycle, seconds=60)), np.array(molar.MODES[cycle], dtype=float).T
+    outcome, points = steady(lab, procedure, cycle, seconds=60).evaluate(), np.array(molar.MODES[cycle], dtype=float).T
     expected = np.dot(weights, molar.burnt(procedure, *points)) / np.dot(weights, kilowatts(*points))
     assert outcome.value("bsfc") == pytest.approx(expected)
     assert outcome.finding("cycle.regression.torque.slope")["value"] == 1
@@ -121,7 +121,7 @@ def test_each_cycle_has_its_weights_and_set_points(lab, procedure, cycle, weight
     ("procedure", "cycle"), [("part1045", "E4"), *(("part1039", name) for name in ("D2", "G2", "C1"))]
 )
 def test_a_ramped_cycle_is_one_interval(lab, procedure, cycle):
-    outcome, (speed, torque) = judged(molar.ramped(lab, procedure, cycle)), molar.ramped_trace(cycle)
+    outcome, (speed, torque) = molar.ramped(lab, procedure, cycle).evaluate(), molar.ramped_trace(cycle)
     emitted = (DIESEL if procedure == "part1039" else GASOLINE).grams(molar.burnt(procedure, speed, torque))
     assert outcome.value("co") == pytest.approx(emitted["co"].sum() / kilowatts(speed, torque).sum(), rel=2e-4)
     assert (outcome.status("cycle.regression"), outcome.status("data.window")) == ("pass", "pass")
@@ -129,7 +129,7 @@ def test_a_ramped_cycle_is_one_interval(lab, procedure, cycle):
 
 
 def test_the_example_transient_test_gives_the_models_masses(example):
-    outcome = judged(example.record("T-402").set(analyzers={gas: {"span_after": None} for gas in GASES}))
+    outcome = example.record("T-402").set(analyzers={gas: {"span_after": None} for gas in GASES}).evaluate()
     fuel = pd.read_csv(example.record("T-402").path.parent / "log.csv").query("phase == 'hot'")[FUEL] / 3600
     dirtier = model.dirtiness(len(fuel), cold=False)
     true = {gas: grams.sum() for gas, grams in model.clean_diesel(dirtier).grams(fuel).items()}
@@ -145,7 +145,7 @@ def test_cold_and_hot_are_weighted_in_mass_and_in_work(lab):
     draft.put(CO, 3 * draft.table[CO][cold], cold).put(TORQUE, 0.9 * draft.table[TORQUE][cold], cold)
     speed, torque = molar.trace()
     mass, work = DIESEL.grams(molar.burnt("part1039", speed, torque))["co"].sum(), kilowatts(speed, torque).sum()
-    assert judged(draft).value("co") == pytest.approx(mass * (0.15 + 0.95) / (work * (0.045 + 0.95)), rel=1e-3)
+    assert draft.evaluate().value("co") == pytest.approx(mass * (0.15 + 0.95) / (work * (0.045 + 0.95)), rel=1e-3)
 
 
 def test_power_counts_as_zero_while_motoring_idling_or_cranking(lab):
@@ -156,34 +156,34 @@ def test_power_counts_as_zero_while_motoring_idling_or_cranking(lab):
         lab, reference=(speed, reference), feedback=lambda *_: (speed, torque), method={"feedback_delay": "0 s"}
     )
     loaded, lone_idle = kilowatts(1500, 100) / 3600, kilowatts(800, 9) / 3600
-    assert judged(draft).value("work", "hot") == pytest.approx(5 * loaded + lone_idle)
+    assert draft.evaluate().value("work", "hot") == pytest.approx(5 * loaded + lone_idle)
     draft.put("cranking", "no").put("cranking", "yes", [13]).put(SPEED, 200, [13])
-    assert judged(draft).value("work", "hot") == pytest.approx(4 * loaded + lone_idle)
+    assert draft.evaluate().value("work", "hot") == pytest.approx(4 * loaded + lone_idle)
     draft.put("accessory_power [kW]", 1.0)
-    assert judged(draft).value("work", "hot") == pytest.approx(4 * (loaded - 1 / 3600))
+    assert draft.evaluate().value("work", "hot") == pytest.approx(4 * (loaded - 1 / 3600))
 
 
 def test_an_idle_mode_adds_mass_and_no_power(lab):
     draft = steady(lab)
-    before = judged(draft).value("co")
-    outcome = judged(draft.put(TORQUE, 0.8, [5]))
+    before = draft.evaluate().value("co")
+    outcome = draft.put(TORQUE, 0.8, [5]).evaluate()
     assert (outcome.value("power", 6), outcome.value("co")) == (0, pytest.approx(before))
 
 
 def test_a_delay_aligns_a_gas_with_the_flow(lab):
     draft = transient(lab, "raw-exhaust")
-    aligned, table = judged(draft).value("nox", "cold"), draft.table
+    aligned, table = draft.evaluate().value("nox", "cold"), draft.table
     late = pd.concat([table[:120], table[117:120].assign(**{TIME: [120, 121, 122], "phase": None}), table[120:]])
     draft.save(late.assign(**{NOX: late[NOX].shift(3).bfill()}))
-    assert judged(draft).value("nox", "cold") != pytest.approx(aligned, rel=1e-3)
-    assert judged(draft.set(analyzers={"nox": {"delay": "3 s"}})).value("nox", "cold") == pytest.approx(aligned)
+    assert draft.evaluate().value("nox", "cold") != pytest.approx(aligned, rel=1e-3)
+    assert draft.set(analyzers={"nox": {"delay": "3 s"}}).evaluate().value("nox", "cold") == pytest.approx(aligned)
 
 
 def test_drift_comes_before_contamination_and_both_before_the_water(lab):
     draft = steady(lab, sampling="raw-exhaust")
-    true = judged(draft).value("hc")
+    true = draft.evaluate().value("hc")
     draft.put(HC, (draft.table[HC] + 40) * 1.03)
-    outcome = judged(draft.set(analyzers={"hc": molar.span(2000, "ppmC", 1.06, contamination="40 ppmC")}))
+    outcome = draft.set(analyzers={"hc": molar.span(2000, "ppmC", 1.06, contamination="40 ppmC")}).evaluate()
     assert outcome.value("hc") == pytest.approx(true)
     assert outcome.value("hc_uncorrected", None) > 1.03 * true
 
@@ -206,27 +206,27 @@ def test_nmhc_of_100_ppm_of_hydrocarbons(lab, changes, cut, nmhc):
     draft = steady(lab, sampling="raw-exhaust", **changes).put(HC, 100)
     for gas, ppm in (cut or {}).items():
         draft.put(molar.header(gas), ppm)
-    outcome = judged(draft)
+    outcome = draft.evaluate()
     assert outcome.value("nmhc") == pytest.approx(outcome.value("hc") * nmhc / 100)
 
 
 @pytest.mark.parametrize(("fuel", "ethane", "share"), [({}, None, 1), ({"ethane": "0.5 %"}, None, 0.95), ({}, 8, 0.9)])
 def test_nmnehc_of_a_gas_engine(lab, fuel, ethane, share):
     draft = steady(lab, "part1039", fuel={"type": "natural gas"} | fuel).put(HC, 100).put(molar.header("ch4"), 20)
-    outcome = judged(draft.put(molar.header("c2h6"), ethane) if ethane else draft)
+    outcome = (draft.put(molar.header("c2h6"), ethane) if ethane else draft).evaluate()
     assert outcome.value("nmnehc") == pytest.approx(share * outcome.value("nmhc"))
 
 
 def test_the_background_is_that_of_the_dilution_air_alone(lab):
     draft = steady(lab, "part1039", sampling="dilute").put("dilution_flow [mol/s]", 12.0)
-    clean = judged(draft).value("co", 1)
-    outcome = judged(draft.set(constants={"co_background": "2 ppm"}))
+    clean = draft.evaluate().value("co", 1)
+    outcome = draft.set(constants={"co_background": "2 ppm"}).evaluate()
     assert outcome.value("co", 1) == pytest.approx(clean - 3600 * 28.0101 * 2e-6 * 12)
 
 
 def test_a_negative_mass_is_kept_in_its_mode_and_zero_in_the_composite(lab):
     draft = steady(lab, "part1039", "D2", "dilute").put(CO, 0.0).put(CO, 9.0, [0]).put("dilution_flow [mol/s]", 10.0)
-    outcome = judged(draft.set(constants={"co_background": "2 ppm"}))
+    outcome = draft.set(constants={"co_background": "2 ppm"}).evaluate()
     per_ppm_mole = 3600 * 28.0101e-6
     assert outcome.value("co", 2) == pytest.approx(-20 * per_ppm_mole)
     power = np.dot([0.05, 0.25, 0.30, 0.30, 0.10], kilowatts(*np.array(molar.MODES["D2"]).T))
@@ -235,9 +235,9 @@ def test_a_negative_mass_is_kept_in_its_mode_and_zero_in_the_composite(lab):
 
 def test_bags_give_the_mass_of_a_continuous_analyzer_at_constant_flow(lab):
     draft = transient(lab, "dilute")
-    continuous, table = judged(draft), draft.table
+    continuous, table = draft.evaluate(), draft.table
     table.groupby("phase")[[HC, CO, CO2, NOX]].mean().to_csv(draft.path.parent / "bags.csv")
-    outcome = judged(draft.drop(HC, CO, CO2, NOX).set(data=[{"file": "data.csv"}, {"file": "bags.csv"}]))
+    outcome = draft.drop(HC, CO, CO2, NOX).set(data=[{"file": "data.csv"}, {"file": "bags.csv"}]).evaluate()
     for gas in GASES:
         assert outcome.value(gas) == pytest.approx(continuous.value(gas), rel=1e-4)
     assert outcome.status("sampling.proportional") == "missing"
@@ -257,15 +257,15 @@ def test_each_weighing_is_corrected_for_buoyancy(lab):
         return milligrams / 1000 * (1 - air / 8000) / (1 - air / 920)
 
     per_mole = (true(100.2, 101) - true(100, 98)) / (0.5 * model.MOLES_PER_CUBIC_METRE)
-    assert judged(draft).value("pm", 1) == pytest.approx(3600 * per_mole * TUNNEL, rel=1e-6)
-    assert judged(draft.set(particulate={"media": None})).status("standard.pm") == "missing"
+    assert draft.evaluate().value("pm", 1) == pytest.approx(3600 * per_mole * TUNNEL, rel=1e-6)
+    assert draft.set(particulate={"media": None}).evaluate().status("standard.pm") == "missing"
 
 
 def test_fuel_cut_converges_and_impossible_exhaust_is_a_finding(lab):
     draft = transient(lab).put(CO2, 372.0, range(40, 50)).put(CO, 30.0, range(40, 45)).put(HC, -1.0, range(43, 50))
-    assert judged(draft).status("data.balance") == "pass"
+    assert draft.evaluate().status("data.balance") == "pass"
     draft = molar.ramped(lab, "part1045", "E4", "raw-fuel").put(CO2, 0.0, [50, 51]).put(CO, 0.0, [50, 51])
-    finding = judged(draft.put(HC, 0.0, [50, 51])).finding("data.balance")
+    finding = draft.put(HC, 0.0, [50, 51]).evaluate().finding("data.balance")
     assert (finding["status"], "2 samples (data.csv, lines 52-53)" in finding["message"]) == ("fail", True)
 
 
@@ -288,11 +288,11 @@ def test_a_tunnels_flow_comes_from_its_calibration(lab, kind):
         # That builder's standard flows are at 101.3 kPa, and are read here as at 101.325.
         moles = 25 * 97_500 * (0.008 - 2 * math.sqrt(0.025) / 1500) / (8.314472 * 310) * 101.325 / 101.3
     draft = steady(lab, "part1039", sampling="dilute", instruments=["CVS-1"])
-    given = judged(draft).value("co", 1)
-    outcome = judged(draft.save(draft.table.drop(columns=CVS).assign(**readings)))
+    given = draft.evaluate().value("co", 1)
+    outcome = draft.save(draft.table.drop(columns=CVS).assign(**readings)).evaluate()
     assert outcome.value("co", 1) == pytest.approx(given * moles / TUNNEL, rel=1e-6)
     assert (outcome.status("calibration.current.cvs"), outcome.status("calibration.current.range")) == ("pass", "pass")
-    assert judged(draft.save(draft.table.assign(**outside))).status("calibration.current.range") == "missing"
+    assert draft.save(draft.table.assign(**outside)).evaluate().status("calibration.current.range") == "missing"
 
 
 @pytest.mark.parametrize(
@@ -304,7 +304,7 @@ def test_a_tunnels_flow_comes_from_its_calibration(lab, kind):
     ],
 )
 def test_a_test_that_needs_what_is_not_implemented_is_incomplete(example, fuel, finding):
-    outcome = judged(example.record("T-401").set(fuel=fuel))
+    outcome = example.record("T-401").set(fuel=fuel).evaluate()
     assert outcome.verdict == "incomplete"
     assert any(finding in gap["message"] for gap in outcome.json["findings"] if gap["status"] == "missing")
 
@@ -312,4 +312,4 @@ def test_a_test_that_needs_what_is_not_implemented_is_incomplete(example, fuel, 
 def test_n2o_has_its_own_molar_mass(lab):
     engine = replace(GASOLINE, slip=GASOLINE.slip | {"n2o": 1e-4})
     expected = true_rates("part1054", "B", engine)["n2o"][0]
-    assert judged(steady(lab, burns=engine)).value("n2o", 1) == pytest.approx(expected, rel=1e-4)
+    assert steady(lab, burns=engine).evaluate().value("n2o", 1) == pytest.approx(expected, rel=1e-4)

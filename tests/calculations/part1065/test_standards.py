@@ -5,11 +5,11 @@ import math
 import pytest
 
 from tests.support.builders import CO, HC, NOX
-from tests.support.molar import judged, steady, transient, with_map
+from tests.support.molar import steady, transient, with_map
 
 
 def limits_of(draft):
-    outcome = judged(draft)
+    outcome = draft.evaluate()
     return {
         finding["id"].removeprefix("standard."): finding["limit"]
         for finding in outcome.findings("standard")
@@ -19,7 +19,7 @@ def limits_of(draft):
 
 def with_results(draft, **wanted):
     """With exhaust flow measured, each result is in proportion to its own reading."""
-    outcome = judged(draft)
+    outcome = draft.evaluate()
     for gas, value in wanted.items():
         draft.scale({"hc": HC, "co": CO, "nox": NOX}[gas], value / outcome.value(gas))
     return draft
@@ -41,8 +41,8 @@ def with_results(draft, **wanted):
 )
 def test_small_engine_classes(lab, engine, hc_nox, co, cycle):
     draft = steady(lab, cycle=cycle, engine=engine)
-    assert (limits_of(draft), judged(draft).status("cycle.class")) == ({"hc_nox": hc_nox, "co": co}, "pass")
-    assert judged(steady(lab, cycle="B" if cycle != "B" else "C", engine=engine)).status("cycle.class") == "fail"
+    assert (limits_of(draft), draft.evaluate().status("cycle.class")) == ({"hc_nox": hc_nox, "co": co}, "pass")
+    assert steady(lab, cycle="B" if cycle != "B" else "C", engine=engine).evaluate().status("cycle.class") == "fail"
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_tier_4_standards(lab, engine, expected):
 )
 def test_a_diesel_runs_the_cycle_of_its_class(lab, cycle, engine, status):
     draft = transient(lab, engine=engine) if cycle == "transient" else steady(lab, "part1039", cycle, engine=engine)
-    assert judged(draft).status("cycle.class") == status
+    assert draft.evaluate().status("cycle.class") == status
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_diesel_runs_the_cycle_of_its_class(lab, cycle, engine, status):
 )
 def test_an_engine_outside_the_tables_is_asked_for_its_limits(lab, procedure, engine):
     draft = steady(lab, procedure, engine=engine)
-    outcome = judged(draft)
+    outcome = draft.evaluate()
     assert (limits_of(draft), outcome.status("standard")) == ({}, "missing")
     assert "[limits]" in outcome.finding("standard")["message"]
     assert limits_of(draft.set(limits={"co": "444 g/kWh"})) == {"co": 444}
@@ -122,36 +122,36 @@ def test_an_engine_outside_the_tables_is_asked_for_its_limits(lab, procedure, en
 @pytest.mark.parametrize(("nox", "status"), [(5.0499, "pass"), (5.0501, "fail")])
 def test_hc_and_nox_are_added_then_deteriorated_then_rounded(lab, nox, status):
     draft = steady(lab, sampling="raw-exhaust", deterioration={"hc_nox": 1.25})
-    assert judged(with_results(draft, hc=3 / 1.25, nox=nox / 1.25)).status("standard.hc_nox") == status
+    assert with_results(draft, hc=3 / 1.25, nox=nox / 1.25).evaluate().status("standard.hc_nox") == status
 
 
 def test_a_diesels_factors_apply_to_each_gas_before_they_are_added(lab):
     factors = {"nmhc": 2.0, "nox": "0.5 g/kWh"}
     draft = steady(lab, "part1039", sampling="raw-exhaust", engine={"family_power": "40 kW"}, deterioration=factors)
-    assert judged(with_results(draft, hc=0.5, nox=3)).finding("standard.nmhc_nox")["value"] == 4.5
+    assert with_results(draft, hc=0.5, nox=3).evaluate().finding("standard.nmhc_nox")["value"] == 4.5
 
 
 def test_a_factor_never_lowers_a_result(lab):
     draft = with_results(steady(lab, sampling="raw-exhaust", deterioration={"hc_nox": 0.8}), hc=4, nox=4.2)
-    assert judged(draft).status("standard.hc_nox") == "fail"
+    assert draft.evaluate().status("standard.hc_nox") == "fail"
 
 
 @pytest.mark.parametrize(("nox", "status"), [(3, "missing"), (6, "fail")])
 def test_without_a_factor_no_result_passes(lab, nox, status):
     draft = with_results(steady(lab, sampling="raw-exhaust", deterioration={"hc_nox": None}), hc=3, nox=nox)
-    assert judged(draft).status("standard.hc_nox") == status
+    assert draft.evaluate().status("standard.hc_nox") == status
 
 
 @pytest.mark.parametrize(("aftertreatment", "factor"), [(True, "0.1 g/kWh"), (False, 1.1)])
 def test_a_marine_factor_of_the_wrong_form_is_pointed_out(lab, aftertreatment, factor):
     draft = steady(lab, "part1045", engine={"aftertreatment": aftertreatment}, deterioration={"hc_nox": factor})
-    assert judged(draft).status("deterioration") == "warn"
+    assert draft.evaluate().status("deterioration") == "warn"
 
 
 def test_assigned_factors_are_for_small_volumes(lab):
     draft = steady(lab, sampling="raw-exhaust", deterioration={"hc_nox": "assigned", "co": "assigned"})
-    assert judged(with_results(draft, hc=3, nox=2)).status("standard.hc_nox") == "missing"
-    assert judged(draft.set(engine={"small_volume": True})).finding("standard.hc_nox")["value"] == 6.2
+    assert with_results(draft, hc=3, nox=2).evaluate().status("standard.hc_nox") == "missing"
+    assert draft.set(engine={"small_volume": True}).evaluate().finding("standard.hc_nox")["value"] == 6.2
 
 
 @pytest.mark.parametrize(
@@ -166,8 +166,8 @@ def test_a_family_limit_replaces_the_standard_up_to_its_cap(
     lab, procedure, pollutant, inside, outside, finding, status
 ):
     draft = steady(lab, procedure, limits={pollutant: f"{inside} g/kWh"})
-    assert (limits_of(draft)[pollutant], judged(draft).status("standard.family_limit")) == (float(inside), "pass")
-    assert judged(draft.set(limits={pollutant: f"{outside} g/kWh"})).status(finding) == status
+    assert (limits_of(draft)[pollutant], draft.evaluate().status("standard.family_limit")) == (float(inside), "pass")
+    assert draft.set(limits={pollutant: f"{outside} g/kWh"}).evaluate().status(finding) == status
 
 
 @pytest.mark.parametrize(("occurred", "expected"), [(False, 0.34), (True, 0.24)])
@@ -176,7 +176,7 @@ def test_regeneration_factors_are_added_before_deterioration(lab, occurred, expe
     factors = {"nox": {"high": "0.30 g/kWh", "low": "0.20 g/kWh"}}
     regeneration = {"occurred": occurred, "frequency": 0.4, "factors": factors}
     draft = with_results(steady(lab, "part1039", sampling="raw-exhaust", regeneration=regeneration), nox=0.3)
-    assert judged(draft).finding("standard.nox")["value"] == expected
+    assert draft.evaluate().finding("standard.nox")["value"] == expected
 
 
 @pytest.mark.parametrize(("procedure", "pollutant"), [("part1054", "nmhc_nox"), ("part1039", "nmnehc")])

@@ -5,7 +5,6 @@ from datetime import date
 import pytest
 
 from tests.support.bench import ID, current, emission_test
-from tests.support.molar import judged
 
 BEFORE, THE_DAY, AFTER = date(2008, 3, 10), date(2008, 3, 11), date(2008, 3, 12)
 
@@ -27,7 +26,7 @@ def cylinder(lab, name="SPAN", **changes):
 )
 def test_a_gas_holds_through_the_day_of_its_expiry(lab, procedure, expires, status, citation):
     cylinder(lab, expires=expires)
-    finding = judged(emission_test(lab, procedure, "CO-1")).finding(f"{ID}.gas")
+    finding = emission_test(lab, procedure, "CO-1").evaluate().finding(f"{ID}.gas")
     assert (finding["subject"], finding["status"], finding["citation"]) == ("SPAN", status, citation)
 
 

@@ -5,7 +5,7 @@ import pytest
 from tests.calculations.test_part86 import bags
 from tests.support import molar
 from tests.support.builders import CO, CO2, HC, Draft
-from tests.support.molar import judged, steady, transient
+from tests.support.molar import steady, transient
 
 CH4, CUT = "ch4 [ppmC]", "hc_cutter [ppmC]"
 
@@ -45,16 +45,16 @@ def test_each_part_rounds_them(lab, part):
 
 def test_a_family_cannot_certify_on_a_test_without_them(example):
     family = Draft(example.folder / "families" / "EXAMPLE-390B" / "record.toml").set(tests=["T-401", "T-411"])
-    assert judged(family).statuses("family.greenhouse_gases") == {"ch4, T-411": "missing"}
+    assert family.evaluate().statuses("family.greenhouse_gases") == {"ch4, T-411": "missing"}
 
 
 def test_the_background_has_its_own_contamination(lab):
     """Taking 1.9 ppmC for the background system is the same as a background that reads 1.8 lower."""
     draft = steady(lab, "part1039", sampling="dilute", analyzers={"hc": {"contamination": "0.1 ppmC"}})
-    lower = judged(draft.set(constants={"hc_background": "0.67 ppmC"}))
+    lower = draft.set(constants={"hc_background": "0.67 ppmC"}).evaluate()
     assert lower.status("analyzer.contamination.background") == "missing"
     draft.set(constants={"hc_background": "2.47 ppmC"}, analyzers={"hc": {"background_contamination": "1.9 ppmC"}})
-    assert judged(draft).value("hc") == pytest.approx(lower.value("hc"))
+    assert draft.evaluate().value("hc") == pytest.approx(lower.value("hc"))
 
 
 @pytest.mark.parametrize(("sampling", "asked"), [("dilute", True), ("raw-exhaust", False)])
@@ -81,7 +81,7 @@ def checked_fid(lab, factor, check="methane-response", **changes):
 def test_the_fids_response_is_that_of_its_check(lab, typed, status):
     checked_fid(lab, 1.124)
     draft = steady(lab, sampling="raw-exhaust", instruments=["M-1"], method={"fid_methane_response": typed})
-    outcome = judged(draft.put(HC, 1000.0).put(CH4, 500.0))
+    outcome = draft.put(HC, 1000.0).put(CH4, 500.0).evaluate()
     assert outcome.value("nmhc") / outcome.value("hc") == pytest.approx(1 - 1.124 / 2)
     assert outcome.status("calibration.current.methane_response.use") == status
 
@@ -89,7 +89,7 @@ def test_the_fids_response_is_that_of_its_check(lab, typed, status):
 def test_so_is_its_response_to_ethane(lab):
     checked_fid(lab, 1.04, "ethane-response")
     draft = steady(lab, sampling="raw-exhaust", instruments=["M-1"]).put(HC, 1000.0).put(CH4, 500.0)
-    outcome = judged(draft.put("c2h6 [ppmC]", 100.0))
+    outcome = draft.put("c2h6 [ppmC]", 100.0).evaluate()
     assert outcome.value("nmnehc") / outcome.value("hc") == pytest.approx(0.5 - 0.104)
 
 
@@ -109,7 +109,7 @@ def test_part_86_takes_it_for_natural_gas(lab, fuel, typed, check, share, status
         checked_fid(lab, 1.1, date="2008-03-05", **check)
     stated = {"type": fuel, "h_c": 2.0, "nmhc_h_c": 2.0 if fuel == "natural-gas" else None}
     draft = bags(lab, {"ch4_background": "0 ppmC"}, fuel=stated, method={"fid_methane_response": typed})
-    outcome = judged(draft.set(instruments=["M-1"]).put(CH4, 50))
+    outcome = draft.set(instruments=["M-1"]).put(CH4, 50).evaluate()
     assert outcome.value("nmhc") / outcome.value("hc") == pytest.approx(share)
     assert outcome.status("calibration.current.methane_response") == status
 
@@ -132,14 +132,14 @@ def through_a_cutter(lab, check=True, **changes):
     ],
 )
 def test_a_cutters_fractions_are_those_of_its_check(lab, changes, doubted):
-    outcome = judged(through_a_cutter(lab, **changes))
+    outcome = through_a_cutter(lab, **changes).evaluate()
     assert outcome.value("nmhc") / outcome.value("hc") == pytest.approx(0.6)
     statuses = outcome.statuses("calibration.current.cutter.use")
     assert {subject for subject, status in statuses.items() if status != "pass"} == doubted
 
 
 def test_typed_fractions_give_a_result_but_no_pass(lab):
-    outcome = judged(through_a_cutter(lab, False, cutter={"setup": "d", "methane": 1.0, "ethane": 0.02}))
+    outcome = through_a_cutter(lab, False, cutter={"setup": "d", "methane": 1.0, "ethane": 0.02}).evaluate()
     assert outcome.value("nmhc") / outcome.value("hc") == pytest.approx(0.6)
     assert outcome.status("calibration.current.cutter.use") == "missing"
 

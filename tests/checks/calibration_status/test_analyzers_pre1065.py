@@ -6,7 +6,6 @@ import pytest
 
 from tests.support import bench
 from tests.support.bench import ID, current, emission_test
-from tests.support.molar import judged
 
 EVERY = ("HC-1", "CO-1", "NOX-1", "BENCH-1")
 CHECKS = ("leak", "interference", "quench", "oxygen_interference", "hang_up", "curve")
@@ -14,7 +13,7 @@ EARLIER, LATER, AFTER = date(2008, 3, 1), date(2008, 3, 10), date(2008, 3, 12)
 
 
 def statuses(draft):
-    outcome = judged(draft)
+    outcome = draft.evaluate()
     return {name: status for name in CHECKS if (status := outcome.status(f"{ID}.{name}"))}
 
 
@@ -132,7 +131,7 @@ def test_interference_must_suit_the_range_used(lab, used, status):
 
 @pytest.mark.parametrize(("ppm", "status"), [(3, "pass"), (3.1, "missing")])
 def test_interference_on_an_unknown_range_passes_only_if_it_would_on_any(lab, ppm, status):
-    assert judged(bench.interference(lab, ppm, None)).status("analyzer.interference") == status
+    assert bench.interference(lab, ppm, None).evaluate().status("analyzer.interference") == status
 
 
 @pytest.mark.parametrize(("dry", "status"), [(["co", "co2"], "missing"), (["co", "co2", "nox"], "pass")])
@@ -155,7 +154,7 @@ def with_co2(lab, percent, **changes):
 )
 def test_a_quench_checked_at_little_co2_is_scaled_to_the_test(lab, readings, key, value, status):
     bench.quench(lab, **readings)
-    finding = judged(with_co2(lab, 10)).finding(f"{ID}.quench.use.{key}")
+    finding = with_co2(lab, 10).evaluate().finding(f"{ID}.quench.use.{key}")
     assert (finding["status"], finding["value"]) == (status, pytest.approx(value, abs=0.02))
 
 
@@ -180,7 +179,7 @@ def test_a_quench_check_of_part_1065_serves_if_it_expected_enough_water(lab, wet
         "co2_expected": "10 %",
     }
     bench.checked(lab, "quench", "NOX-1", procedure="part1065", quench=readings)
-    outcome = judged(with_co2(lab, 10))
+    outcome = with_co2(lab, 10).evaluate()
     assert outcome.status(f"{ID}.quench") == status
     scaled = [abs(one["value"]) for one in outcome.findings(f"{ID}.quench.use")]
     assert scaled == pytest.approx([4.5] * (status == "missing"))

@@ -8,7 +8,6 @@ import pytest
 
 import compliance
 from tests.support.builders import FUEL, SPEED, TORQUE, Draft, analyzer
-from tests.support.molar import judged
 
 GOOD = [(2, 2), (12, 12), (27, 27)]
 BAD = [(2, 2), (12, 13), (27, 27)]
@@ -39,10 +38,10 @@ def test_every_instrument_is_needed(passing, left_out):
 
 
 def test_an_unlisted_instrument_is_offered_from_the_register(example, passing):
-    finding = judged(passing.set(instruments=["TORQUE-1"])).finding(ID, "speed")
+    finding = passing.set(instruments=["TORQUE-1"]).evaluate().finding(ID, "speed")
     assert ("SPEED-1 and SPEED-3" in finding["message"], "SPEED" in finding["add"]["lines"]) == (True, False)
     example.register.set(instruments={"SPEED-3": None})
-    finding = judged(passing).finding(ID, "speed")
+    finding = passing.evaluate().finding(ID, "speed")
     assert finding["add"]["lines"].startswith('instruments = ["TORQUE-1", "SPEED-1"')
 
 
@@ -139,19 +138,19 @@ def test_a_record_under_a_mistyped_name_counts_only_against(example, passing, re
     example.register.set(instruments=registered)
     for day, (name, points) in enumerate(records, start=9):
         torque(example, f"T{day}", date(2008, 3, day), points, instrument=name)
-    assert judged(passing).status(ID, "TORQUE-1") == status
+    assert passing.evaluate().status(ID, "TORQUE-1") == status
 
 
 def test_a_mistyped_failure_says_so_and_doubts_only_the_tests_since_a_good_check(example, passing):
     failed = torque(example, "T9", date(2008, 3, 9), BAD, instrument="TORQUE 1")
-    assert 'names "TORQUE 1", taken as a slip for TORQUE-1' in judged(passing).finding(ID, "TORQUE-1")["message"]
+    assert 'names "TORQUE 1", taken as a slip for TORQUE-1' in passing.evaluate().finding(ID, "TORQUE-1")["message"]
     doubt = failed.set(date=date(2008, 3, 1)).evaluate().json["tests_in_doubt"]
     assert (doubt["next_good"], doubt["tests"]) == ("TORQUE-0303", [])
 
 
 def test_another_gas_is_no_slip(example, passing):
     example.instrument("co", "ppm", 30, BAD, "OTHER").set(instrument="CO-21", date=date(2008, 3, 9))
-    assert judged(passing).status(ID, "CO2-1") == "pass"
+    assert passing.evaluate().status(ID, "CO2-1") == "pass"
 
 
 @pytest.mark.parametrize("name", ["P-1", "P 1"])
@@ -165,7 +164,7 @@ def test_only_a_pass_lifts_a_failure_where_the_rule_asks_for_no_calibration(exam
     if lacks != "points":
         later.set(misspelt=1)
     assert later.evaluate().verdict == ("incomplete" if lacks == "points" else "unreadable")
-    assert judged(passing).status(ID, "P-1") == status
+    assert passing.evaluate().status(ID, "P-1") == status
 
 
 def test_other_files_in_the_lab_do_no_harm(example, passing):
@@ -249,7 +248,7 @@ def test_a_cvs_needs_a_propane_check_and_a_new_one_after_calibration(example, pa
 def test_a_cvs_keeps_the_labs_interval_in_any_letter_case(example, passing):
     example.register.set(instruments={"CFV-1": {"interval": "1 d"}})
     passing.set(instruments=[name.replace("CFV", "cfv") for name in passing.keys["instruments"]])
-    assert judged(passing).status(f"{ID}.cvs") == "fail"
+    assert passing.evaluate().status(f"{ID}.cvs") == "fail"
 
 
 def test_each_venturi_has_its_own_calibration(example, passing):

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import molar
 from tests.support.builders import CO2, FUEL, NOX, TIME
-from tests.support.molar import CVS, judged, steady, transient, verification
+from tests.support.molar import CVS, steady, transient, verification
 
 ID = "calibration.current"
 TRUSTED = {"result": "pass", "basis": "The maker's data."}
@@ -30,18 +30,18 @@ def register(lab, **instruments):
 def test_a_tracers_orifice_must_choke(lab, inlet, status):
     tracer = NO_WEIGHTS | {"orifice": ORIFICE | {"pressure": f"{inlet} kPa"}}
     draft = molar.propane(lab, tracer=tracer, constants={"barometer": "100 kPa"})
-    assert judged(draft).status("cvs.propane.orifice") == status
+    assert draft.evaluate().status("cvs.propane.orifice") == status
 
 
 def test_a_tracer_that_was_not_measured_gives_no_recovery(lab):
-    outcome = judged(molar.propane(lab, tracer=NO_WEIGHTS))
+    outcome = molar.propane(lab, tracer=NO_WEIGHTS).evaluate()
     assert (outcome.status("cvs.propane.recovery"), outcome.status("cvs.propane.weighing")) == ("missing", None)
 
 
 @pytest.mark.parametrize(("gas", "status"), [("propane", "missing"), ("co", None)])
 def test_contamination_is_asked_for_only_of_propane(lab, gas, status):
     assert (
-        judged(molar.propane(lab, tracer={"gas": gas, "contamination": None})).status("analyzer.contamination")
+        molar.propane(lab, tracer={"gas": gas, "contamination": None}).evaluate().status("analyzer.contamination")
         == status
     )
 
@@ -51,17 +51,17 @@ def test_a_certificate_stands_in_for_a_linearity_check(lab):
     keys = {"instrument": "M-1", "measures": "speed", "certificate": certificate}
     draft = molar.calibration(lab, "speed", "instrument-calibration", None, keys, {})
     draft.path.with_name("certificate.pdf").write_bytes(b"%PDF")
-    assert judged(draft).statuses("instrument.accuracy") == {"certificate": "pass"}
+    assert draft.evaluate().statuses("instrument.accuracy") == {"certificate": "pass"}
 
 
 def test_a_channel_that_table_1_does_not_list_has_no_linearity(lab):
-    assert judged(molar.linearity(lab, "throttle", "%", range(10))).statuses("instrument") == {"throttle": "missing"}
+    assert molar.linearity(lab, "throttle", "%", range(10)).evaluate().statuses("instrument") == {"throttle": "missing"}
 
 
 @pytest.mark.parametrize(("first", "status"), [(True, "pass"), (False, "missing")])
 def test_only_the_first_response_factor_needs_none_before_it(lab, first, status):
     factor = {"bottle": "100 ppmC", "reading": "110 ppmC", "first": first}
-    outcome = judged(verification(lab, "methane-response", response_factor=factor))
+    outcome = verification(lab, "methane-response", response_factor=factor).evaluate()
     assert (outcome.status("analyzer.methane_response"), outcome.value("response_factor")) == (status, 1.1)
 
 
@@ -161,20 +161,21 @@ def test_a_check_from_zero_covers_a_gass_noise_below_zero_and_nothing_else(lab, 
 
 def test_a_blank_point_leaves_the_number_of_points_open(lab):
     assert (
-        judged(molar.critical(lab, [1] * 10).put("cvs_pressure [kPa]", None, [3])).status("cvs.kv.taken") == "missing"
+        molar.critical(lab, [1] * 10).put("cvs_pressure [kPa]", None, [3]).evaluate().status("cvs.kv.taken")
+        == "missing"
     )
 
 
 def test_the_points_taken_are_told_from_those_that_remain(lab):
-    outcome = judged(molar.subsonic(lab, [1] * 10, omit_points=[10]))
+    outcome = molar.subsonic(lab, [1] * 10, omit_points=[10]).evaluate()
     assert "points taken is 10;" in outcome.finding("cvs.ssv.taken")["message"]
     assert "points that remain is 9;" in outcome.finding("cvs.ssv.points")["message"]
 
 
 def test_what_a_share_is_of_stands_between_commas(lab):
-    outcome = judged(molar.linearity(lab, "co", "ppm", range(10)))
+    outcome = molar.linearity(lab, "co", "ppm", range(10)).evaluate()
     assert outcome.finding("instrument.accuracy.offset")["message"].startswith("The offset, of max, is 0")
-    leak = judged(verification(lab, "leak", low_flow={"flow": "0 L/min", "normal_flow": "10 L/min"}))
+    leak = verification(lab, "leak", low_flow={"flow": "0 L/min", "normal_flow": "10 L/min"}).evaluate()
     assert leak.finding("analyzer.leak")["message"].partition(" is 0")[0].count(",") == 2
 
 

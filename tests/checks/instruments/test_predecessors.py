@@ -6,7 +6,6 @@ import pytest
 
 from tests.support import bench, molar
 from tests.support.bench import ID, emission_test
-from tests.support.molar import judged
 
 CHANGE, FIX = "calibration.change", {"cause": "A cracked seal.", "fix": "Seal replaced."}
 
@@ -51,7 +50,7 @@ def test_work_between_the_two_explains_a_change(lab, extent, day, status):
 
 def test_a_test_on_a_doubted_calibration_keeps_its_results_and_cannot_pass(example, passing):
     example.venturi([1.75] * 12, instrument="CFV-1", date=date(2008, 3, 1))
-    outcome = judged(passing)
+    outcome = passing.evaluate()
     assert (outcome.status(f"{ID}.cvs"), outcome.value("nox") > 0) == ("missing", True)
     assert example.record("PROPANE-0305B").status(f"{ID}.cvs") == "missing"
 
@@ -65,7 +64,7 @@ def test_a_pump_is_compared_at_the_same_speed(lab, speed, change):
 
 def test_a_subsonic_venturi_is_compared_by_its_flow(lab):
     molar.subsonic(lab, [1] * 10, **on(1))
-    finding = judged(molar.subsonic(lab, [0.95] * 10, **on(2))).finding(CHANGE)
+    finding = molar.subsonic(lab, [0.95] * 10, **on(2)).evaluate().finding(CHANGE)
     assert (finding["status"], finding["value"]) == ("missing", pytest.approx(-5, abs=0.2))
 
 
@@ -77,7 +76,7 @@ def test_a_fids_factor_is_held_to_the_last_one_whatever_its_record_says(lab, rea
     for day, ppm in ((1, 110), (3, reading)):
         factor = {"bottle": "100 ppmC", "reading": f"{ppm} ppmC", "first": True}
         draft = molar.verification(lab, "methane-response", response_factor=factor, **on(day))
-    assert judged(draft).status(CHANGE) == status
+    assert draft.evaluate().status(CHANGE) == status
 
 
 @pytest.mark.parametrize(("extent", "status"), [("minor", "missing"), ("sample-path", None)])
@@ -92,7 +91,7 @@ def test_a_sample_lines_volume_changes_only_by_work_on_it(lab, extent, status):
 
 def after(lab, procedure="part90"):
     lab.register.set(instruments={"CVS-1": {"measures": "cvs_flow", "type": "cfv"}})
-    return judged(emission_test(lab, procedure, "CVS-1", sampling="dilute"))
+    return emission_test(lab, procedure, "CVS-1", sampling="dilute").evaluate()
 
 
 @pytest.mark.parametrize("procedure", ["part89", "part90", "part91"])

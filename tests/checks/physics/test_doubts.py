@@ -5,7 +5,6 @@ import pytest
 
 from tests.support import heavy, molar
 from tests.support.builders import CO, FUEL, NOX, SPEED, analyzer
-from tests.support.heavy import quick
 
 
 def test_a_steady_reading_with_few_decimals_is_at_rest(lab):
@@ -32,18 +31,18 @@ def test_negative_co_behind_a_catalyst_must_be_small_beside_the_standard(lab, pp
 @pytest.mark.parametrize(("share_of_limit", "expected"), [(0.5, "warn"), (0.99, "missing")])
 def test_a_carbon_error_that_the_lab_does_not_verify_must_leave_room_to_the_standard(lab, share_of_limit, expected):
     draft = molar.steady(lab, "part1039", sampling="raw-air-fuel", method={"carbon_balance": False}).scale(FUEL, 1.05)
-    limit = f"{quick(draft).value('nox') / share_of_limit:.4f} g/kWh"
+    limit = f"{draft.evaluate().value('nox') / share_of_limit:.4f} g/kWh"
     draft.set(limits={"nox": limit}, deterioration={"nox": 1.0})
-    assert quick(draft).status("carbon.error") == expected
+    assert draft.evaluate().status("carbon.error") == expected
 
 
 @pytest.mark.parametrize(("factor", "expected"), [(1, "warn"), (0, "warn"), (1.1, "missing")])
 def test_a_second_column_for_a_gas_must_agree_or_be_unused(lab, factor, expected):
     draft = lab.test()
-    assert quick(draft.put("nox_ppm", draft.table[NOX] * factor)).status("data.columns") == expected
+    assert draft.put("nox_ppm", draft.table[NOX] * factor).evaluate().status("data.columns") == expected
 
 
 def test_a_bag_low_in_its_range_needs_the_low_end_calibrated(lab):
     draft = lab.test(sampling="dilute", analyzers={"nox": analyzer(1000)})
-    assert quick(draft).status("analyzer.range.nox") == "missing"
-    assert quick(draft.set(analyzers={"nox": {"low_end_calibrated": True}})).status("analyzer.range.nox") == "pass"
+    assert draft.evaluate().status("analyzer.range.nox") == "missing"
+    assert draft.set(analyzers={"nox": {"low_end_calibrated": True}}).evaluate().status("analyzer.range.nox") == "pass"

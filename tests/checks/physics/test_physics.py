@@ -10,7 +10,6 @@ from fixtures import simulate
 from tests.checks.probes.physics import BEGAN, bags, dated, with_bench_log, with_methane
 from tests.support import heavy, molar
 from tests.support.builders import CO, CO2, HC, NOX, TORQUE, analyzer
-from tests.support.heavy import quick
 
 
 @pytest.mark.parametrize(
@@ -32,8 +31,8 @@ def test_the_air_to_spare_is_that_which_the_simulated_engine_left(point, dry):
 
 
 def test_dry_gases_that_are_taken_for_wet_hold_too_much_carbon(lab):
-    assert quick(lab.test()).status("data.combustion") == "pass"
-    assert quick(lab.test().set(data={"dry": []})).status("data.combustion") == "missing"
+    assert lab.test().evaluate().status("data.combustion") == "pass"
+    assert lab.test().set(data={"dry": []}).evaluate().status("data.combustion") == "missing"
 
 
 @pytest.mark.parametrize(
@@ -54,7 +53,7 @@ def test_dry_gases_that_are_taken_for_wet_hold_too_much_carbon(lab):
 )
 def test_a_fuel_that_its_type_cannot_be(lab, fuel, subject):
     draft = molar.steady(lab).set(fuel=fuel)
-    assert quick(draft).statuses("fuel.usual") == {subject: "missing"}
+    assert draft.evaluate().statuses("fuel.usual") == {subject: "missing"}
 
 
 @pytest.mark.parametrize(
@@ -73,70 +72,70 @@ def test_a_fuel_that_its_type_cannot_be(lab, fuel, subject):
     ],
 )
 def test_the_fuels_of_table_2_of_1065_655_raise_no_doubt(lab, fuel):
-    assert quick(molar.steady(lab).set(fuel=fuel)).status("fuel.usual") in ("pass", None)
+    assert molar.steady(lab).set(fuel=fuel).evaluate().status("fuel.usual") in ("pass", None)
 
 
 def test_a_blend_whose_oxygen_is_left_to_the_default_is_asked_for_it(lab):
-    finding = quick(lab.test(edition="2005").set(fuel={"type": "E10", "o_c": None})).finding("fuel.usual")
+    finding = lab.test(edition="2005").set(fuel={"type": "E10", "o_c": None}).evaluate().finding("fuel.usual")
     assert (finding["status"], finding["add"]["lines"]) == ("missing", "[fuel]\no_c = …")
 
 
 def test_cleaned_dilution_air_may_lack_methane_and_co2(lab):
     cleaned = {"hc_background": "0.1 ppmC", "ch4_background": "0.05 ppmC", "co2_background": "2 ppm"}
-    assert quick(with_methane(lab).set(constants=cleaned)).status("data.background") == "pass"
+    assert with_methane(lab).set(constants=cleaned).evaluate().status("data.background") == "pass"
 
 
 def test_a_background_above_the_sample_of_one_mode(lab):
     draft = lab.test(sampling="dilute", analyzers={"hc": analyzer(100, "ppmC")}, constants={"hc_background": "9 ppmC"})
-    assert quick(draft).status("data.below_background") == "pass"
-    assert quick(draft.put(HC, 4.0, 5)).statuses("data.below_background") == {"hc": "missing"}
+    assert draft.evaluate().status("data.below_background") == "pass"
+    assert draft.put(HC, 4.0, 5).evaluate().statuses("data.below_background") == {"hc": "missing"}
 
 
 def test_a_blank_gas_is_left_to_the_check_of_blanks(lab):
-    outcome = quick(lab.test().put(NOX, None).put(TORQUE, None).put("power [kW]", 1.0))
+    outcome = lab.test().put(NOX, None).put(TORQUE, None).put("power [kW]", 1.0).evaluate()
     assert outcome.verdict != "pass"
     assert outcome.status("data.power") is outcome.status("data.efficiency") is None
 
 
 def test_an_analyzer_that_reads_air_needs_a_catalyst_to_explain_it(lab):
     draft = lab.test().put(NOX, 0.3)
-    assert quick(draft).statuses("data.engine_out") == {"nox": "missing"}
-    assert quick(draft.set(engine={"aftertreatment": True})).status("data.engine_out") is None
+    assert draft.evaluate().statuses("data.engine_out") == {"nox": "missing"}
+    assert draft.set(engine={"aftertreatment": True}).evaluate().status("data.engine_out") is None
 
 
 def test_low_nox_is_in_doubt_only_if_ten_times_as_much_would_fail(lab):
     def status(factor):
         draft = heavy.nonroad(lab, "raw-fuel", engine={"aftertreatment": True}, analyzers={"nox": analyzer(10_000)})
-        return quick(draft.scale(NOX, factor)).status("data.signal")
+        return draft.scale(NOX, factor).evaluate().status("data.signal")
 
     assert (status(0.5), status(0.02)) == ("missing", None)
 
 
 def test_a_richer_mixture_explains_a_mode_with_little_nox(lab):
     draft = lab.test().put(NOX, 20.0, 1)
-    assert quick(draft).statuses("data.dip") == {"nox, mode 2": "missing"}
-    assert quick(draft.put(CO, 90_000.0, 1).put(CO2, 85_000.0, 1)).status("data.dip") == "pass"
+    assert draft.evaluate().statuses("data.dip") == {"nox, mode 2": "missing"}
+    assert draft.put(CO, 90_000.0, 1).put(CO2, 85_000.0, 1).evaluate().status("data.dip") == "pass"
 
 
 def test_a_phase_that_is_the_other_one_again(lab):
     draft = heavy.highway_log(lab)
     half = len(draft.table) // 2
     noise = np.random.default_rng(1).normal(1, 0.01, 2 * half)
-    assert quick(draft.put(NOX, draft.table[NOX] * noise)).status("data.copied", "nox, cold phase") is None
+    assert draft.put(NOX, draft.table[NOX] * noise).evaluate().status("data.copied", "nox, cold phase") is None
     draft.put(NOX, np.tile(draft.table[NOX][half:], 2))
-    assert quick(draft).status("data.copied", "nox, cold phase") == "missing"
+    assert draft.evaluate().status("data.copied", "nox, cold phase") == "missing"
 
 
 def test_bags_that_are_the_same_in_both_phases(lab):
-    assert quick(heavy.highway(lab)).status("data.copied") is None
-    assert quick(bags(lab)).statuses("data.copied") == {"cold phase, hot phase": "missing"}
+    assert heavy.highway(lab).evaluate().status("data.copied") is None
+    assert bags(lab).evaluate().statuses("data.copied") == {"cold phase, hot phase": "missing"}
 
 
 def test_a_regeneration_explains_unlike_phases(lab):
     draft = bags(lab).put(heavy.WORK, 10.0, 0)
-    assert quick(draft).status("data.phases") == "missing"
+    assert draft.evaluate().status("data.phases") == "missing"
     factors = {"nox": {"upward": "0.01 g/bhp-hr", "downward": "-0.1 g/bhp-hr"}}
-    assert quick(draft.set(regeneration={"occurred": True, "factors": factors})).status("data.phases") is None
+    assert draft.set(regeneration={"occurred": True, "factors": factors}).evaluate().status("data.phases") is None
 
 
 @pytest.mark.parametrize(
@@ -151,7 +150,7 @@ def test_a_regeneration_explains_unlike_phases(lab):
 )
 def test_a_log_s_dates_against_its_record_s(lab, recorded, logged, expected):
     draft = lab.test(seconds=120, date=recorded)
-    assert quick(draft.save(dated(draft.table, logged))).status("data.clock") == expected
+    assert draft.save(dated(draft.table, logged)).evaluate().status("data.clock") == expected
 
 
 @pytest.mark.parametrize(
@@ -161,14 +160,14 @@ def test_a_date_that_can_be_read_two_ways_must_fit_in_one_of_them(lab, day, expe
     draft = lab.test(seconds=120, date=day)
     table = dated(draft.table, BEGAN)
     assert (
-        quick(draft.save(table.assign(time=table.time.dt.strftime("%m/%d/%Y %H:%M:%S")))).status("data.clock")
+        draft.save(table.assign(time=table.time.dt.strftime("%m/%d/%Y %H:%M:%S"))).evaluate().status("data.clock")
         == expected
     )
 
 
 def test_a_clock_that_is_known_to_be_ahead(lab):
     draft = with_bench_log(lab.test(seconds=120, date=BEGAN), BEGAN + timedelta(hours=1), clock_offset="1 h")
-    assert quick(draft).status("data.clock") is None
+    assert draft.evaluate().status("data.clock") is None
 
 
 @pytest.mark.parametrize(("hour", "expected"), [(7, "missing"), (9, None), (14, None), (16, "missing")])
@@ -185,16 +184,16 @@ def test_impossible_intake_air_fails_though_no_equation_takes_it(lab):
 
 
 def test_a_bag_of_exactly_zero_under_part_90(lab):
-    assert quick(lab.test(sampling="dilute").put(NOX, 0, 1)).statuses("data.dropout") == {"nox, mode 2": "missing"}
+    assert lab.test(sampling="dilute").put(NOX, 0, 1).evaluate().statuses("data.dropout") == {"nox, mode 2": "missing"}
 
 
 def test_a_gas_that_is_stuck_with_noise_on_it(lab):
     draft = heavy.highway_log(lab, seconds=300, analyzers={"nox": analyzer(100)})
-    assert quick(draft).status("data.flat") == "pass"
+    assert draft.evaluate().status("data.flat") == "pass"
     noise = np.random.default_rng(1).normal(0, 0.01, 600)
-    assert quick(draft.put(NOX, 8 + noise)).statuses("data.flat") == {"nox": "missing"}
+    assert draft.put(NOX, 8 + noise).evaluate().statuses("data.flat") == {"nox": "missing"}
     # At its background it has no reason to move.
-    assert quick(draft.put(NOX, 0.15 + noise)).status("data.flat") == "pass"
+    assert draft.put(NOX, 0.15 + noise).evaluate().status("data.flat") == "pass"
 
 
 @pytest.mark.parametrize(("level", "expected"), [(0.3, None), (8, "missing")])
@@ -202,7 +201,7 @@ def test_a_zero_among_readings_of_nearly_zero_is_no_dropout(lab, level, expected
     reference = (np.full(100, 1500.0), np.full(100, 300.0))
     draft = heavy.highway_log(lab, reference=reference, analyzers={"nox": analyzer(100)})
     draft.put(NOX, np.random.default_rng(1).normal(level, 0.1, 200).round(2)).put(NOX, 0.0, 50)
-    assert quick(draft).status("data.dropout.load") == expected
+    assert draft.evaluate().status("data.dropout.load") == expected
 
 
 @pytest.mark.parametrize(("ppm", "expected"), [(-1900, "pass"), (-2100, "fail")])
@@ -235,7 +234,7 @@ def test_a_contamination_that_takes_hc_under_its_background(example):
 
 def test_a_coarse_sensor_of_flow_may_rest(lab):
     draft = heavy.highway_log(lab).put(heavy.FLOW, np.minimum(18 + np.arange(200) // 10 / 10, 19.5))
-    assert quick(draft).status("data.frozen.flow") is None
+    assert draft.evaluate().status("data.frozen.flow") is None
 
 
 @pytest.mark.parametrize(("co2", "expected"), [(0.047, "missing"), (0.048, "pass")])
@@ -270,7 +269,7 @@ def test_a_gas_that_sticks_in_the_hot_phase_with_noise_on_it(lab, since, expecte
     draft = heavy.highway_log(lab, seconds=600, analyzers={"nox": analyzer(100)})
     rows = np.arange(1200)
     readings = np.where(rows < since, 20 + rows // 30 % 2 * 10, 8) + np.random.default_rng(1).normal(0, 0.01, 1200)
-    assert quick(draft.put(NOX, readings)).status("data.flat") == expected
+    assert draft.put(NOX, readings).evaluate().status("data.flat") == expected
 
 
 @pytest.mark.parametrize("shift", [-7, 1])
@@ -278,7 +277,7 @@ def test_a_copy_that_was_pasted_some_rows_away(lab, shift):
     draft = heavy.highway_log(lab)
     hot = np.random.default_rng(1).normal(20, 1, len(draft.table) // 2)
     draft.put(NOX, np.concatenate([np.roll(hot, shift), hot]))
-    assert quick(draft).status("data.copied", "nox, cold phase") == "missing"
+    assert draft.evaluate().status("data.copied", "nox, cold phase") == "missing"
 
 
 @pytest.mark.parametrize(("level", "expected"), [(0.4, None), (0.6, "fail")])
@@ -290,4 +289,4 @@ def test_a_zero_in_a_mode_whose_gas_is_at_the_noise_of_its_range(lab, level, exp
 
 def test_a_gas_that_is_blank_in_one_mode_is_judged_in_the_others(lab):
     draft = lab.test(analyzers={"nox": analyzer(1000)}).put(NOX, None, 0).put(NOX, -50.0, 5)
-    assert quick(draft).statuses("data.below_background") == {"nox": "missing"}
+    assert draft.evaluate().statuses("data.below_background") == {"nox": "missing"}

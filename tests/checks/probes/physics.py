@@ -21,7 +21,7 @@ def doubt(key, inside, outside, procedure="part90", finding=None, **options):
 
 
 def mode_1(draft, name):
-    return heavy.quick(draft).value(name, 1)
+    return draft.evaluate().value(name, 1)
 
 
 def spark_efficiency():
@@ -119,7 +119,7 @@ def bags(lab, **engine):
 @doubt("data.cold_nox", [0.00305], [0.00295], "part86", "data.engine_out")
 def cold_nox(lab, procedure, x):
     draft = bags(lab, aftertreatment=True)
-    return draft.scale(NOX, x * heavy.PHASE_WORK[1] / heavy.quick(draft).value("nox", "cold"))
+    return draft.scale(NOX, x * heavy.PHASE_WORK[1] / draft.evaluate().value("nox", "cold"))
 
 
 @doubt("data.phases.fuel", [92.1, 129.9], [91.9, 130.1], "part86", "data.phases")

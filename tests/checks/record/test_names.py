@@ -7,7 +7,6 @@ import pytest
 from compliance.records.names import find_nearest_names, is_same_person
 from tests.support import bench
 from tests.support.bench import current, emission_test
-from tests.support.molar import judged
 
 ID = "lab.name"
 LISTED = ["NOX-1", "NOX-3", "CFV-A", "TORQUE-1"]
@@ -47,7 +46,7 @@ def test_a_calibration_of_an_unlisted_instrument_keeps_its_results(lab):
 
 def test_a_test_names_only_listed_instruments_and_cells(lab):
     draft = emission_test(lab.cell(single_probe=True), "part90", "N0X-1", "hc-1", cell="Cel 1")
-    outcome = judged(draft)
+    outcome = draft.evaluate()
     assert outcome.statuses(ID) == {"N0X-1": "missing", "Cel 1": "missing"}
     assert 'Did you mean "Cell 1"?' in outcome.finding(ID, "Cel 1")["message"]
 
@@ -59,13 +58,13 @@ def test_a_test_names_only_listed_instruments_and_cells(lab):
 def test_a_check_under_an_unlisted_name_counts_where_it_would_decide(lab, typed, day, status):
     bench.leak(lab)
     bench.leak(lab, 5, typed, name="stray", date=date(2008, 3, day))
-    assert judged(emission_test(lab, "part90", "BENCH-1")).status(ID) == status
+    assert emission_test(lab, "part90", "BENCH-1").evaluate().status(ID) == status
 
 
 def test_a_slip_for_another_instrument_leaves_a_test_alone(lab):
     bench.leak(lab)
     lab.converter(50, instrument="N0X-1")
-    assert judged(emission_test(lab, "part90", "BENCH-1", "HC-1")).status(ID) is None
+    assert emission_test(lab, "part90", "BENCH-1", "HC-1").evaluate().status(ID) is None
 
 
 def test_work_under_an_unlisted_name_is_a_doubt_on_what_it_could_void(lab):
@@ -73,7 +72,7 @@ def test_work_under_an_unlisted_name_is_a_doubt_on_what_it_could_void(lab):
     bench.work(lab, "N0X-1", "major")
     draft = emission_test(lab, "part90", "NOX-1")
     assert current(draft, "converter") == "missing"
-    assert 'Did you mean "NOX-1"?' in judged(draft).finding(f"{bench.ID}.converter")["message"]
+    assert 'Did you mean "NOX-1"?' in draft.evaluate().finding(f"{bench.ID}.converter")["message"]
 
 
 @pytest.mark.parametrize(
@@ -82,7 +81,7 @@ def test_work_under_an_unlisted_name_is_a_doubt_on_what_it_could_void(lab):
 )
 def test_a_cylinder_that_serves_an_unlisted_name(lab, serves, last_used, status):
     lab.register.set(cylinders={"ZERO": {"serves": serves, "expires": date(2008, 2, 1), "last_used": last_used}})
-    assert judged(emission_test(lab, "part90", "NOX-1")).status(ID) == status
+    assert emission_test(lab, "part90", "NOX-1").evaluate().status(ID) == status
 
 
 @pytest.mark.parametrize(
@@ -91,7 +90,7 @@ def test_a_cylinder_that_serves_an_unlisted_name(lab, serves, last_used, status)
 def test_a_cylinder_that_serves_an_analyzer_s_principle_or_its_cell(lab, serves, status):
     zero = {"serves": serves, "expires": date(2008, 2, 1)}
     lab.register.set(instruments={"NOX-2": {"measures": "nox"}}, cylinders={"ZERO": zero})
-    assert judged(emission_test(lab, "part90", "NOX-1", cell="Cell 1")).status(ID, serves) == status
+    assert emission_test(lab, "part90", "NOX-1", cell="Cell 1").evaluate().status(ID, serves) == status
 
 
 def on_venturi(lab, name, **entry):
@@ -100,10 +99,10 @@ def on_venturi(lab, name, **entry):
 
 
 def test_a_venturi_is_one_that_the_cvs_has(lab):
-    assert judged(on_venturi(lab, "Smal")).status(ID) is None
+    assert on_venturi(lab, "Smal").evaluate().status(ID) is None
     lab.venturi([1.6] * 8, method={"venturi": "Small"})
-    assert 'Did you mean "Small"?' in judged(on_venturi(lab, "Smal")).finding(ID, "Smal")["message"]
-    assert judged(on_venturi(lab, "small")).status(ID) is None
+    assert 'Did you mean "Small"?' in on_venturi(lab, "Smal").evaluate().finding(ID, "Smal")["message"]
+    assert on_venturi(lab, "small").evaluate().status(ID) is None
 
 
 @pytest.mark.parametrize(
@@ -112,4 +111,4 @@ def test_a_venturi_is_one_that_the_cvs_has(lab):
 def test_a_propane_check_of_an_unlisted_venturi_counts_where_it_would_decide(lab, typed, day, status):
     lab.propane(method={"venturi": "Small"})
     lab.propane(90, "stray", method={"venturi": typed}, date=date(2008, 3, day))
-    assert judged(on_venturi(lab, "Small", venturis=["Small", "Large"])).status(ID) == status
+    assert on_venturi(lab, "Small", venturis=["Small", "Large"]).evaluate().status(ID) == status

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from tests.support.builders import SPEED, TORQUE
-from tests.support.molar import judged, steady, transient, with_pm
+from tests.support.molar import steady, transient, with_pm
 
 START = datetime(2026, 3, 10, 9, 30)
 
@@ -32,7 +32,7 @@ def weighed(lab, volume=1.0, **changes):
 
 
 def test_a_declared_pass_does_not_stand_for_the_sessions(lab):
-    outcome = judged(with_pm(steady(lab, "part1039", sampling="dilute"), particulate={"reference_check": "pass"}))
+    outcome = with_pm(steady(lab, "part1039", sampling="dilute"), particulate={"reference_check": "pass"}).evaluate()
     assert outcome.statuses("method.weighing") == {"tare": "missing", "gross": "missing"}
     assert outcome.finding("method.weighing", "tare")["add"]["lines"].startswith("[particulate.tare]\nzero_and_span_at")
 
@@ -50,7 +50,7 @@ def test_a_declared_pass_does_not_stand_for_the_sessions(lab):
     ],
 )
 def test_times_out_of_order_are_queried(lab, changes, subject):
-    outcome = judged(weighed(lab).set(**changes))
+    outcome = weighed(lab).set(**changes).evaluate()
     assert outcome.statuses("method.weighing.order") == ({subject: "missing"} if subject else {})
 
 
@@ -68,7 +68,7 @@ def test_a_weighing_needs_its_time_of_day(lab):
     ],
 )
 def test_one_reference_filter_may_be_discarded_for_a_cause(lab, changes, cause, status):
-    outcome = judged(weighed(lab, reference_changes=changes, discarded_reference=cause))
+    outcome = weighed(lab, reference_changes=changes, discarded_reference=cause).evaluate()
     assert outcome.status("method.weighing.change", "gross") == status
 
 
@@ -82,14 +82,14 @@ def test_one_reference_filter_may_be_discarded_for_a_cause(lab, changes, cause, 
     ],
 )
 def test_the_allowed_change_follows_the_exhaust_that_a_filter_saw(lab, changes, limit):
-    finding = judged(weighed(lab).set(**changes)).finding("method.weighing.change", "gross")
+    finding = weighed(lab).set(**changes).evaluate().finding("method.weighing.change", "gross")
     assert abs(finding["limit"]) == pytest.approx(limit, rel=1e-3)
 
 
 @pytest.mark.parametrize(("form", "typed", "status"), [("temperature", 24, "fail"), ("dewpoint", 19, "missing")])
 def test_the_room_is_judged_at_the_tare_too(lab, form, typed, status):
     room = {"weighing_temperature": "22 degC", "weighing_dewpoint": "9.5 degC", f"tare_{form}": f"{typed} degC"}
-    assert judged(weighed(lab).set(constants=room)).status("conditions.weighing") == status
+    assert weighed(lab).set(constants=room).evaluate().status("conditions.weighing") == status
 
 
 def filters_by_phase(draft, **constants):
@@ -100,7 +100,7 @@ def test_a_phase_is_judged_at_its_highest_exhaust_flow(lab):
     """The engine breathes speed × (150 + 0.25 × torque)/104000 mol/s, and burning adds under 4 % to that."""
     draft = transient(lab, "dilute")
     air = draft.table[SPEED] * (150 + 0.25 * draft.table[TORQUE]) / 104_000
-    outcome = judged(filters_by_phase(draft.put("air_flow [mol/s]", air)))
+    outcome = filters_by_phase(draft.put("air_flow [mol/s]", air)).evaluate()
     finding = outcome.finding("sampling.dilution_ratio", "hot phase")
     assert (finding["status"], 0.96 < finding["value"] / (20 / air.max()) < 1) == ("fail", True)
 
@@ -108,7 +108,7 @@ def test_a_phase_is_judged_at_its_highest_exhaust_flow(lab):
 def test_a_partial_flow_sampler_dilutes_least_at_the_highest_exhaust_flow(lab):
     draft = filters_by_phase(transient(lab, "raw-exhaust"), pm_secondary_volume="0.9 m3")
     flow = draft.table["exhaust_flow [mol/s]"]
-    findings = judged(draft).findings("sampling.dilution_ratio", "hot phase")
+    findings = draft.evaluate().findings("sampling.dilution_ratio", "hot phase")
     assert [finding["value"] for finding in findings] == pytest.approx([10 * flow.mean() / flow.max()] * 2)
 
 
@@ -117,15 +117,17 @@ def test_a_partial_flow_sampler_dilutes_least_at_the_highest_exhaust_flow(lab):
 def test_a_ratio_that_no_flow_shows_is_stated_for_each_test(lab, sampling, ratio, status):
     lab.register.set(cells={"Cell 1": {"pm_dilution_verified": True}})
     draft = with_pm(steady(lab, "part1039", sampling=sampling), particulate={"minimum_dilution_ratio": ratio})
-    assert judged(draft).status("sampling.dilution_ratio") == status
+    assert draft.evaluate().status("sampling.dilution_ratio") == status
 
 
 def test_a_stated_ratio_is_shared_between_the_tunnel_and_the_sampler(lab):
     draft = with_pm(steady(lab, "part1039", sampling="dilute"), particulate={"minimum_dilution_ratio": 6})
-    finding = judged(draft.set(constants={"pm_secondary_volume": "0.75 m3"})).finding("sampling.dilution_ratio.primary")
+    finding = (
+        draft.set(constants={"pm_secondary_volume": "0.75 m3"}).evaluate().finding("sampling.dilution_ratio.primary")
+    )
     assert (finding["status"], finding["value"]) == ("fail", pytest.approx(1.5))
 
 
 def test_too_much_co2_for_a_ratio_of_5_fails_whatever_is_stated(lab):
     draft = with_pm(steady(lab, "part1039", sampling="dilute").scale("co2 [ppm]", 1.5))
-    assert judged(draft).status("sampling.dilution_ratio", "by CO2") == "fail"
+    assert draft.evaluate().status("sampling.dilution_ratio", "by CO2") == "fail"

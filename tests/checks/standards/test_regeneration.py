@@ -3,7 +3,7 @@
 import pytest
 
 from tests.calculations.part1065.test_standards import with_results
-from tests.support.molar import judged, steady, transient
+from tests.support.molar import steady, transient
 
 # C1 weights this engine's power to 53.83 kW. Mode 5 is 1500 rpm at 540 N·m, 84.82 kW, with a weight of 0.10.
 SHARE_OF_MODE_5 = 0.10 * 84.823 / 53.830
@@ -46,18 +46,18 @@ def test_each_mode_takes_its_own_adjustment(lab, modes, added):
     ],
 )
 def test_every_mode_needs_factors_that_can_be_applied(lab, modes, said):
-    finding = judged(by_mode(lab, modes)).finding("standard.nox")
+    finding = by_mode(lab, modes).evaluate().finding("standard.nox")
     assert (finding["status"], said in finding["message"]) == ("missing", True)
 
 
 def test_factors_of_a_whole_cycle_do_not_serve_its_modes(lab):
     whole = {"occurred": True, "frequency": 0.1, "factors": PRINTED}
-    assert judged(steady(lab, "part1039", regeneration=whole)).status("method.regeneration") == "missing"
-    assert judged(by_mode(lab, {"5": {"factors": PRINTED, "occurred": True}})).status("method.regeneration") is None
+    assert steady(lab, "part1039", regeneration=whole).evaluate().status("method.regeneration") == "missing"
+    assert by_mode(lab, {"5": {"factors": PRINTED, "occurred": True}}).evaluate().status("method.regeneration") is None
 
 
 def test_an_adjustment_cannot_take_a_mode_below_zero(lab):
-    outcome = judged(by_mode(lab, {"5": {"factors": PRINTED, "occurred": True}}, nox=0.2))
+    outcome = by_mode(lab, {"5": {"factors": PRINTED, "occurred": True}}, nox=0.2).evaluate()
     assert outcome.statuses("method.regeneration") == {"nox, mode 5": "missing"}
 
 
@@ -74,7 +74,7 @@ def test_a_regeneration_that_left_no_trace_may_not_decide_the_verdict(lab, nox, 
     """Without it 0.02 is added, and the standard is 0.40."""
     factors = {"nox": {"high": "0.55 g/kWh", "low": "0.35 g/kWh"}}
     draft = with_results(transient(lab, "raw-exhaust"), nox=nox)
-    outcome = judged(draft.set(regeneration={"occurred": True, "frequency": 0.1, "factors": factors}))
+    outcome = draft.set(regeneration={"occurred": True, "frequency": 0.1, "factors": factors}).evaluate()
     assert outcome.status("deterioration.regeneration.occurred") == status
 
 
@@ -83,7 +83,7 @@ def test_a_regeneration_that_left_no_trace_may_not_decide_the_verdict(lab, nox, 
 )
 def test_the_same_holds_for_a_mode(lab, high, low, status):
     factors = {"nox": {"high": high, "low": low}, "nmhc_nox": {"high": high, "low": low}}
-    outcome = judged(by_mode(lab, {"5": {"factors": factors, "occurred": True}}, nox=0.42))
+    outcome = by_mode(lab, {"5": {"factors": factors, "occurred": True}}, nox=0.42).evaluate()
     assert outcome.status("deterioration.regeneration.occurred") == status
 
 

@@ -97,10 +97,6 @@ def judge_hours_since(
     return replace(limit, low=0).judge(finding_id, subject, what, age, action)
 
 
-def judge_age(case: Part1065Case, key: str, blank: Finding, what: str, when: When, action: str) -> Finding:
-    return judge_hours_since(case, key, blank.id, blank.subject, what, when, action)
-
-
 def on_its_side(limit: Limit, contamination: Value) -> Limit:
     """Choose the limit for a contamination by its sign.
 

@@ -159,6 +159,13 @@ def test_fuel_from_a_logged_balance(lab):
     assert draft.status("data.frozen", "fuel_mass") == "missing"
 
 
+def test_a_fixed_amount_of_fuel_is_not_stuck_where_its_time_is_measured(lab):
+    draft = lab.test()
+    draft.put("fuel_mass [g]", 50).put("fuel_time [h]", 50 / draft.table[FUEL]).drop(FUEL)
+    assert draft.status("data.frozen", "fuel_mass") is None
+    assert draft.put("fuel_time [h]", 0.03).status("data.frozen", "fuel_mass") == "missing"
+
+
 def test_a_logged_cvs_volume_must_rise(lab):
     draft = lab.test(sampling="dilute", seconds=125)
     expected = rates(draft.evaluate())

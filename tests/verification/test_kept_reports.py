@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from compliance.actions.verify import VerifyOptions, verify_report
+
 KEPT = Path(__file__).parents[1] / "reports" / "kept"
 # The verdict that each states, and its verdict with today's checks, as release 0.8.0 found them.
 VERDICTS = {
@@ -31,8 +33,8 @@ def test_every_kept_report_is_there_and_listed():
 @pytest.mark.parametrize("name", VERDICTS)
 def test_a_kept_report_keeps_its_outcome_and_its_numbers(verify, run, name, tmp_path):
     report, restored = KEPT / f"{name}.pdf", tmp_path / "restored"
-    status, said = verify(report, "--trust", report.parent / "authorities.pem", "--extract", restored)
-    assert (status, said["outcome"], said["appearance"]) == (3, "unconfirmed", "text only")
+    said = verify_report(report, VerifyOptions(trust=[report.parent / "authorities.pem"]), restored).to_json()
+    assert (said["outcome"], said["appearance"]) == ("unconfirmed", "text only")
     assert (said["report"]["verdict"], said["verdict_today"]) == VERDICTS[name]
     assert [(signature["intact"], signature["trusted"]) for signature in said["signatures"]] == [(True, True)] * 2
     assert (said["recomputed"], said["differences"], said["explained"], said["absent_checks"]) == (True, [], [], [])

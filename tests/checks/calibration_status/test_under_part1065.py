@@ -135,6 +135,12 @@ def test_a_given_flow_is_held_against_the_venturis(lab, factor, status):
     assert draft.checked_by(f"{ID}.tunnel").status(f"{ID}.range.flow") == status
 
 
+def test_a_failed_calibration_gives_no_range_to_pass(lab):
+    molar.critical(lab, [1, 1.05] * 5)
+    outcome = in_a_tunnel(lab, "cfv").evaluate()
+    assert (outcome.status(ID, "CVS-1"), outcome.status(f"{ID}.range")) == ("fail", None)
+
+
 def test_a_pump_calibrated_at_two_speeds_needs_the_tests_own(lab):
     lab.pump([1] * 12, np.array([1500.0, 750.0] * 6), procedure="part1065", date=CHECKED)
     finding = in_a_tunnel(lab, "pdp").checked_by(f"{ID}.tunnel").finding(f"{ID}.range")

@@ -69,9 +69,11 @@ def _compute_share_equal(first: Samples, second: Samples) -> float:
 def _compare_row_by_row(first: Floats, second: Floats) -> float:
     length = min(len(first), len(second))
     first, second = first[:length], second[:length]
-    changes = np.flatnonzero(first[1:] != first[:-1]) + 1
-    equal = changes[first[changes] == second[changes]]
-    return 100 * len(equal) / len(changes) if len(np.unique(first[equal])) >= FEWEST_LEVELS else math.nan
+    is_changing = first[1:] != first[:-1]
+    equal = first[1:][is_changing & (first[1:] == second[1:])]
+    if len(equal) < FEWEST_LEVELS or len(np.unique(equal)) < FEWEST_LEVELS:
+        return math.nan
+    return 100 * len(equal) / int(is_changing.sum())
 
 
 def _find_equal_batch_readings(case: EmissionCase, first: Interval, second: Interval) -> list[str]:

@@ -90,10 +90,12 @@ def possible(case: AnyCase, channel: str) -> tuple[float, float]:
 
 def held_for(values: Floats, window: Window) -> Floats:
     """For each sample, how long the stretch of equal values that it belongs to lasts."""
-    starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
-    lengths = np.diff(np.concatenate([starts, [len(values)]]))
-    seconds = window.times[starts + lengths - 1] - window.times[starts] + window.period
-    return np.repeat(np.where(lengths > 1, seconds, 0.0), lengths)
+    repeats = np.concatenate([[False], values[1:] == values[:-1], [False]])
+    firsts, lasts = np.flatnonzero(repeats[1:] != repeats[:-1]).reshape(-1, 2).T
+    seconds = window.times[lasts] - window.times[firsts] + window.period
+    held = np.zeros(len(values))
+    held[repeats[1:] | repeats[:-1]] = np.repeat(seconds, lasts - firsts + 1)
+    return held
 
 
 def validate_logs(cases: Sequence[AnyCase]) -> list[list[Validated]]:

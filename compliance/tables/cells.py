@@ -157,8 +157,10 @@ def _parse_number(text: str) -> float:
 def numbers(cells: Cells, decimal: str, unit: str = "", sentinels: Sentinels = ()) -> Floats:
     """Parses a column. A cell may repeat the column's `unit`, as a spreadsheet does with percentages."""
     cells.require_values()
-    values = np.where(np.isinf(cells.values), np.nan, cells.values)
-    if len(rows := cells.written):
+    values, rows = cells.values, cells.written
+    if len(rows) or np.isinf(values).any():
+        values = np.where(np.isinf(values), np.nan, values)
+    if len(rows):
         # A column that was pasted from elsewhere may have the other mark.
         mark = clear_mark(cells) or decimal
         ending = "%" if re.search("(?i)%|pct|percent", unit) else unit

@@ -35,6 +35,8 @@ class Samples:
         return Source.at(self.file, self.lines if where is None else self.lines[where])
 
     def subset(self, where: NDArray[np.bool_]) -> "Samples":
+        if where.all():
+            return self
         return Samples(self.values[where], self.file, None if self.lines is None else self.lines[where], self.logged)
 
     def with_values(self, values: Floats) -> "Samples":

@@ -49,8 +49,13 @@ class Head:
 class _Split:
     """The first rows, as one delimiter splits them."""
 
+    file: str
+    head: Sequence[str]
     delimiter: str
-    rows: list[Row]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return _split_head(self.file, self.head, self.delimiter)
 
     @cached_property
     def numbers(self) -> list[int]:
@@ -102,9 +107,10 @@ def read_head(file: str, stream: io.TextIOWrapper) -> Head:
 def _choose_split(file: str, head: Sequence[str]) -> _Split:
     """Chooses the delimiter that leaves the numbers whole. A header with a separator is never split on spaces."""
     present = [mark for mark in _SEPARATORS if any(mark in line for line in head)] or [","]
-    splits = (_Split(mark, _split_head(file, head, mark)) for mark in present)
-    separated = max(splits, key=lambda candidate: (candidate.fits, candidate.numerals))
-    single, padded = (_Split(spaces, _split_head(file, head, spaces)) for spaces in SPACES)
+    separated, *rivals = (_Split(file, head, mark) for mark in present)
+    if rivals:
+        separated = max(separated, *rivals, key=lambda candidate: (candidate.fits, candidate.numerals))
+    single, padded = (_Split(file, head, spaces) for spaces in SPACES)
     if not any(single.numerals) or (single.numerals, False) < (separated.numerals, separated.fits):
         return separated
     spaced = max(padded, single, key=_rank_of_spaces)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from compliance.base.errors import InputError
 from compliance.base.wording import line_in
+from compliance.quantities.steps import BLOCK
 from compliance.quantities.values import Source
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
@@ -230,17 +231,23 @@ def shift_earlier(time: Floats, values: Floats, delay: float, gap: float) -> tup
         if len(rows) < 2:
             continue
         clock, readings = time[rows], values[rows]
-        wanted = clock + delay
-        after = np.clip(np.searchsorted(clock, wanted - TIME_NOISE), 1, len(rows) - 1)
-        then, later = clock[after - 1], clock[after]
-        first, second = readings[after - 1], readings[after]
-        step = later - then
-        share = (wanted - then) / step
-        between = first + share * (second - first)
-        bridged = (share < 1) & (step <= gap * np.median(np.diff(clock)) + TIME_NOISE)
-        on_a_sample = np.abs(wanted - later) <= TIME_NOISE
-        shifted[rows] = np.where(on_a_sample, second, np.where(bridged, between, np.nan))
-        # Of the two rows around a moment, a blank one is named, and else the nearer.
-        earlier = ~on_a_sample & np.isfinite(second) & ((share < 0.5) | ~np.isfinite(first))
-        taken_from[rows] = rows[after - earlier]
+        longest_step = gap * np.median(np.diff(clock)) + TIME_NOISE
+        for first in range(0, len(rows), BLOCK):
+            block = slice(first, first + BLOCK)
+            shifted[rows[block]], nearest = _read_at(clock[block] + delay, clock, readings, longest_step)
+            taken_from[rows[block]] = rows[nearest]
     return shifted, taken_from
+
+
+def _read_at(wanted: Floats, clock: Floats, readings: Floats, longest_step: float) -> tuple[Floats, Rows]:
+    """Interpolates the readings at the wanted times, and gives the position of the sample to name for each."""
+    after = np.clip(np.searchsorted(clock, wanted - TIME_NOISE), 1, len(clock) - 1)
+    then, later = clock[after - 1], clock[after]
+    first, second = readings[after - 1], readings[after]
+    step = later - then
+    share = (wanted - then) / step
+    between = np.where((share < 1) & (step <= longest_step), first + share * (second - first), np.nan)
+    on_a_sample = np.abs(wanted - later) <= TIME_NOISE
+    # Of the two rows around a moment, a blank one is named, and else the nearer.
+    earlier = ~on_a_sample & np.isfinite(second) & ((share < 0.5) | ~np.isfinite(first))
+    return np.where(on_a_sample, second, between), after - earlier

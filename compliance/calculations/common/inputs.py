@@ -1,7 +1,7 @@
 """What goes into a calculation."""
 
 import posixpath
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from compliance.base.bundle import Bundle
@@ -48,7 +48,8 @@ class Inputs(Generic[R]):
     def in_record(self, *key: str, entry: int = 0) -> Source:
         """Where the record has a key, such as ("constants", "barometer")."""
         name = self.bundle.record
-        return read_document(posixpath.basename(name), self.bundle.files[name]).source(key, entry)
+        source = read_document(name, self.bundle.files[name]).source(key, entry)
+        return replace(source, file=source.file.removeprefix(f"{posixpath.dirname(name)}/"))
 
     def source_of(self, value: Value) -> Source | None:
         """Where a value was read or declared."""

@@ -140,7 +140,7 @@ def _answer_singly(batch: Sequence[Bundle], ids: frozenset[str] | None) -> Itera
 def _prepare_worker() -> None:
     # The main process alone answers Ctrl-C. Each record makes many small objects, and few cycles.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(50_000, 5, 5)
+    gc.set_threshold(400_000, 5, 5)
     # What a lab's own check prints must not get into the parent's output.
     sys.stdout = sys.stderr
     threading.Thread(target=_end_with_the_parent, daemon=True).start()

@@ -33,8 +33,8 @@ _EXPECTED = {
 }
 
 
-# Cached, since each finding that cites a key asks for it.
-@lru_cache(maxsize=16)
+# Cached, since each finding that cites a key asks for it. A whole batch of records fits.
+@lru_cache(maxsize=128)
 def read_document(name: str, content: bytes) -> Document:
     """Reads a TOML file or a form, without validating it."""
     if is_workbook_name(name):

@@ -1,5 +1,6 @@
 """The text of a file as editors, spreadsheets and test cells save it, with "\\n" line ends."""
 
+import codecs
 import io
 
 import chardet
@@ -16,12 +17,16 @@ _ENCODINGS = {
     "utf-32": "UTF-32",
     "cp1252": "Windows-1252",
 }
+# UTF-32's mark begins as UTF-16's does.
+_MARKS = (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF8)
 
 
 def detect_codec(content: bytes) -> str:
     """Python's name for a file's encoding. What is no text gets one too, and its reader then says what is wrong."""
+    # A byte-order mark alone decides. One stray byte would make chardet read it as part of the first column's name.
+    mark = next(filter(content.startswith, _MARKS), b"")
     # A logger may pad its file with zeros, which are no part of the text.
-    length = max(1, len(content.rstrip(b"\0\x1a")))
+    length = len(mark) or max(1, len(content.rstrip(b"\0\x1a")))
     detected = chardet.detect(content, include_encodings=_ENCODINGS, max_bytes=length, compat_names=False)
     return detected["encoding"] or "cp1252"
 

@@ -35,6 +35,22 @@ def test_padding_does_not_hide_the_encoding(codec):
     assert decode(padded.encode(codec)) == (padded, NAMES[codec])
 
 
+@pytest.mark.parametrize("before", ["", "n2o [ppm],operator\n-900,M"])
+@pytest.mark.parametrize(
+    ("codec", "stray"),
+    [
+        ("utf-8", b"\xfc"),
+        ("utf-16-le", b"\x00\xdc"),
+        ("utf-16-be", b"\xdc\x00"),
+        ("utf-32-le", b"\xff" * 4),
+        ("utf-32-be", b"\xff" * 4),
+    ],
+)
+def test_a_stray_byte_does_not_turn_the_mark_into_text(codec, stray, before):
+    content = f"\ufeff{before}".encode(codec) + stray + "ller\n".encode(codec)
+    assert decode(content)[0] == f"{before}\ufffdller\n"
+
+
 @pytest.mark.parametrize(("content", "text"), [(b"", ""), (b"a = 1\n", "a = 1\n"), (b"a = 1\n\x1a", "a = 1\n")])
 def test_plain_text_is_called_utf_8(content, text):
     assert decode(content) == (text, "UTF-8")

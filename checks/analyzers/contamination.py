@@ -12,7 +12,7 @@ from compliance.equations import molar
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
 from compliance.findings.finding import lacking
-from compliance.findings.limit import Limit, unruled
+from compliance.findings.limit import Limit, as_product_default
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, ruled
@@ -60,7 +60,7 @@ def _judge_probe_and_background(
         (BACKGROUND_ID, background, "the background's contamination", "Purge that system, and repeat the test."),
     ):
         if reading:
-            signed, source = on_its_side(limit, reading), case.source_of(reading)
+            signed, source = choose_limit_by_sign(limit, reading), case.source_of(reading)
             yield judge_value(signed, finding_id, gas, what, reading, action, source, basis=(reading, *means))
     if probe and not background and f"{gas}_background" in case.calculation.channels:
         problem = f"The record has no contamination of the background system for {gas}; the sample line's stands in."
@@ -97,12 +97,12 @@ def judge_hours_since(
     return replace(limit, low=0).judge(finding_id, subject, what, age, action)
 
 
-def on_its_side(limit: Limit, contamination: Value) -> Limit:
+def choose_limit_by_sign(limit: Limit, contamination: Value) -> Limit:
     """Choose the limit for a contamination by its sign.
 
     The rule sets only a highest value. A reading as far below zero shows a wrong zero, and is subtracted all the same.
     """
-    return limit if contamination.number >= 0 else unruled(replace(limit, low=-limit.high))
+    return limit if contamination.number >= 0 else as_product_default(replace(limit, low=-limit.high))
 
 
 def at_the_standard(case: Part1065Case, gas: str) -> Value | None:

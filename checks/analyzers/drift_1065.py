@@ -8,7 +8,7 @@ from checks.analyzers.settings import SERVICE_THE_ANALYZER
 from checks.cases import Part1065Case
 from checks.standards.at_the_standard import GasStandard, find_standard, weight_over_cycle
 from compliance.base.wording import amount
-from compliance.calculations.common.emission_results import absent_intervals, of_each
+from compliance.calculations.common.emission_results import absent_intervals, collect_values
 from compliance.calculations.part1065.gases import drift_needs
 from compliance.calculations.standards.comparison import PARTS
 from compliance.checking import check
@@ -91,7 +91,7 @@ def _compute_effects(case: Part1065Case, pollutant: str, standard: Value | None)
     limit = standard or ruled("no standard", 0, "g/kWh")
 
     def compute_composite(name: str, masses: list[Value]) -> Value:
-        works, weights = of_each(intervals, output_key), of_each(intervals, "weight")
+        works, weights = collect_values(intervals, output_key), collect_values(intervals, "weight")
         return step(name, results.composite_with_negatives, masses=masses, works=works, weights=weights)
 
     def find_worst_interval(outputs: list[Value]) -> DriftEffect:

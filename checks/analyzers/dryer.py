@@ -14,7 +14,7 @@ from compliance.equations import instruments
 from compliance.findings import Finding
 from compliance.findings.compare import judge_value
 from compliance.findings.finding import failed, lacking, passed
-from compliance.findings.limit import Limit, at_most, unruled, within
+from compliance.findings.limit import Limit, as_product_default, at_most, within
 from compliance.quantities.channels import GASES
 from compliance.quantities.steps import step
 from compliance.quantities.units import MOLE_FRACTION, PRESSURE, TEMPERATURE
@@ -24,9 +24,9 @@ from compliance.rules.verification_schedule import DRYERS
 
 ID = "method.dryer"
 # The tolerance that 1065.342(d)(7) gives the check itself.
-AGREES_WITH_ITS_CHECK = unruled(within(ID, "", 0.002, MOLE_FRACTION, "1065.342(d)(7)"))
-LIKELY_DEWPOINT = unruled(at_most(ID, "", 10, TEMPERATURE))
-LIKELY_PRESSURE = unruled(Limit(ID, "", PRESSURE, 50, 400))
+AGREES_WITH_ITS_CHECK = as_product_default(within(ID, "", 0.002, MOLE_FRACTION, "1065.342(d)(7)"))
+LIKELY_DEWPOINT = as_product_default(at_most(ID, "", 10, TEMPERATURE))
+LIKELY_PRESSURE = as_product_default(Limit(ID, "", PRESSURE, 50, 400))
 SMALL_ENGINE_KW = 19  # 1065.145(e)(2)(ii)
 
 

@@ -13,7 +13,7 @@ from checks.cases import Part1065Case
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.analyzer.checks_1065 import calculate_recording
 from compliance.calculations.common.gas_readings import water_behind_dryer
-from compliance.calculations.part1065.gases import no_share
+from compliance.calculations.part1065.gases import assume_no_fraction
 from compliance.equations import instruments, results
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
@@ -154,7 +154,9 @@ def _judge_converter_at_peak(use: CheckUse, table: ConverterReadings) -> Iterato
 def _judge_no2(use: CheckUse, checked: Value, rule: str, most: float = 1) -> Iterator[Finding]:
     """The test's NO2 is its peak NOx, less the share of NO that its chemical balance takes."""
     case, peak = use.case, find_highest(use.case, "nox")
-    expected = peak.number * min(1 - no_share(case.record, case.procedure.ignition).number, most) if peak else 0
+    expected = (
+        peak.number * min(1 - assume_no_fraction(case.record, case.procedure.ignition).number, most) if peak else 0
+    )
     if expected > 0:
         share = step(
             "NO2, of the peak", instruments.share, part=checked, whole=Value("NO2", expected, "ppm", Origin.DEFAULT)

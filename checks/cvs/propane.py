@@ -6,7 +6,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.analyzers.contamination import on_its_side
+from checks.analyzers.contamination import choose_limit_by_sign
 from checks.calibration_status import cvs_1065, cvs_pre1065
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.flow_meter import MeterUse
@@ -126,7 +126,7 @@ def check_tracer_1065(case: PropaneCase) -> Iterator[Finding]:
     if tracer.contamination:
         stated = tracer.contamination.named("contamination", "tracer", "contamination")
         action = "Clean the HC sampling system, and check again."
-        limit = on_its_side(limit, stated)
+        limit = choose_limit_by_sign(limit, stated)
         yield judge_value(limit, finding_id, subject, "the reading on zero air", stated, action, case.source_of(stated))
     elif tracer.gas == "propane":
         yield lacking(finding_id, subject, [Need.key("tracer", "contamination", '"… ppmC"')], limit.authority)

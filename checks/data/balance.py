@@ -42,7 +42,7 @@ def check_chemical_balance(case: Part1065Case) -> Iterator[Finding]:
         case.limits["data.balance.air"].judge(
             "data.balance.air",
             subject,
-            f"the air to spare in {result.label}",
+            f"the excess air in {result.label}",
             100 * result["dilution_share"].number,
             "Check which gases are listed as dry, their units, and the fuel.",
         )

@@ -67,7 +67,7 @@ def _report_impossible_readings(case: AnyCase, name: str, validated: list[Valida
     finding = judge_samples(limit, ID, name, name, series, ACTION)
     value = finding.value or 0.0
     bounds = "above zero" if limit.low == POSITIVE and value < POSITIVE else limit.text
-    message = f"{name} is {amount(value, channel.unit)}, which is impossible; it can be {bounds}."
+    message = f"{name} is {amount(value, channel.unit)}, which is impossible; it must be {bounds}."
     if unit := case.calculation.measurements.stated_unit(name):
         message += _suggest_cause(channel, unit, value)
     evidence = tuple(log.evidence(rule) for log, rule, _ in in_logs)

@@ -89,7 +89,7 @@ def possible(case: AnyCase, channel: str) -> tuple[float, float]:
 
 
 def held_for(values: Floats, window: Window) -> Floats:
-    """For each sample, how long the stretch of equal values that it belongs to lasts."""
+    """Measure, for each sample, how long the stretch of equal values that it belongs to lasts."""
     repeats = np.concatenate([[False], values[1:] == values[:-1], [False]])
     firsts, lasts = np.flatnonzero(repeats[1:] != repeats[:-1]).reshape(-1, 2).T
     seconds = window.times[lasts] - window.times[firsts] + window.period
@@ -164,7 +164,7 @@ class _Columns:
 
 
 def _reference_held(interval: IntervalResult, window: Window) -> Floats:
-    """For each sample of a phase, how long the reference stands still. Nothing else need move for that long."""
+    """Measure how long the reference stands still at each sample. Nothing else need move for that long."""
     if not interval.interval.whole or not all(name in window.table.columns for name in REFERENCES):
         return np.full(len(window.rows), -np.inf)
     speed, torque = (held_for(window.values(name), window) for name in REFERENCES)

@@ -6,7 +6,7 @@ from checks.cases import EmissionCase, FamilyCase
 from compliance.base.wording import listed
 from compliance.calculations.standards.comparison import Comparison
 from compliance.checking import check
-from compliance.evaluation.family.members import TRANSIENT, Member, Validity, kind_of_cycle, of_the_conduct
+from compliance.evaluation.family.members import TRANSIENT, Member, Validity, kind_of_cycle, select_conduct_findings
 from compliance.evaluation.result import resting_on
 from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, naming, passed
@@ -45,7 +45,7 @@ def _report(member: Member, finding_id: str, status: Status, message: str, actio
 
 def _select_findings(member: Member, *statuses: Status) -> list[Finding]:
     """Select the findings on how a test was run that have one of these statuses."""
-    return [finding for finding in of_the_conduct(member.evaluation.findings) if finding.status in statuses]
+    return [finding for finding in select_conduct_findings(member.evaluation.findings) if finding.status in statuses]
 
 
 def _list_known_results(case: FamilyCase, member: Member) -> list[Comparison]:

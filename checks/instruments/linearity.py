@@ -21,9 +21,9 @@ from compliance.rules.traits import Trait
 
 ID = "instrument.accuracy"
 STATISTICS = {
-    "offset": "the offset, of max,",
+    "offset": "the offset, as a share of the maximum,",
     "slope": "the slope",
-    "standard_error": "the standard error, of max,",
+    "standard_error": "the standard error, as a share of the maximum,",
     "r2": "the r²",
 }
 # The "max" of these is not what a test reads on them. DEF's is a tenth of the fuel's, and PM's is a whole filter.

@@ -25,7 +25,7 @@ def check_reference(case: Case[Calibration, Calculation]) -> Iterator[Finding]:
     if absent := [key for key in examples if says_nothing(getattr(standard, key, None))]:
         add = "\n".join(["[reference]", *(f"{key} = {examples[key]}" for key in absent)])
         message = f"The reference standard's {listed(absent)} {'are' if len(absent) > 1 else 'is'} not stated."
-        action = "Add them, so that the result can be traced."
+        action = "Add what is lacking, so that the result can be traced."
         yield Finding(finding_id, Status.WARN, "reference", message, action=action, add=add)
     if standard and standard.expires:
         source = case.in_record("reference", "expires")

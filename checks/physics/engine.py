@@ -79,7 +79,7 @@ def check_carbon_against_air(case: EmissionCase) -> Iterator[Finding]:
         yield case.limits["data.combustion"].judge(
             "data.combustion",
             f"all {case.calculation.noun}s",
-            f"the air to spare in {richest.label}",
+            f"the excess air in {richest.label}",
             spare_air[richest],
             "Check which gases are listed as dry, their units, and the fuel.",
             locate_rows(richest, "co2"),

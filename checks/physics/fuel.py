@@ -10,7 +10,7 @@ from checks.physics.quantities import find_fuel_ratio
 from compliance.calculations.part1065.fuels import Family, family_named
 from compliance.checking import check
 from compliance.findings import Finding
-from compliance.findings.limit import Limit, unruled
+from compliance.findings.limit import Limit, as_product_default
 from compliance.quantities.units import DENSITY, NUMBER
 from compliance.quantities.values import Origin
 
@@ -67,7 +67,7 @@ def check_fuel_is_usual(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _make_limit(bounds: Bounds) -> Limit:
-    return unruled(Limit(ID, "", NUMBER, *bounds))
+    return as_product_default(Limit(ID, "", NUMBER, *bounds))
 
 
 def _find_usual(fuel_type: str | None) -> UsualFuel:

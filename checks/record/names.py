@@ -65,7 +65,7 @@ def _list_venturis(case: AnyCase, cvs: str) -> list[str]:
 @check(f"{ID}.records", "emission-test")
 def check_names_in_calibrations(case: EmissionCase) -> Iterator[Finding]:
     """No calibration or check that would govern this test, were it named correctly, has an unlisted name."""
-    for stray in case.calibration_history.strays():
+    for stray in case.calibration_history.find_misnamed():
         entry, suggestions = stray.entry, stray.entry.meant(case.lab)
         in_this_test = [name for name in case.record.relies_on if find_listed_name(name, suggestions)]
         if any(not _is_superseded(case, stray, name, CheckKey.of(stray)) for name in in_this_test):

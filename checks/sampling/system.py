@@ -14,7 +14,7 @@ from compliance.equations import transient
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
 from compliance.findings.finding import failed, lacking, passed, worst
-from compliance.findings.limit import at_most, unruled
+from compliance.findings.limit import as_product_default, at_most
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.units import PERCENT
 from compliance.quantities.values import Need
@@ -22,7 +22,7 @@ from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Samples, need_channel
 
-EXHAUST_IN_THE_BACKGROUND = unruled(at_most("sampling.background.exhaust", "", 2, PERCENT))
+EXHAUST_IN_THE_BACKGROUND = as_product_default(at_most("sampling.background.exhaust", "", 2, PERCENT))
 
 
 @check("sampling.lines", "emission-test", when=Trait.SPARK_IGNITION)

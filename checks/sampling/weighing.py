@@ -100,7 +100,7 @@ def _compute_pm_at_standard(case: Part1065Case) -> Value | None:
     cycle = {"power": weight_over_cycle(case, "mean_power"), "flow": weight_over_cycle(case, "molar_flow")}
     masses = []
     for result in case.calculation.intervals:
-        sampled = filters.through_the_filter(case.record, result.interval)
+        sampled = filters.filtered_moles(case.record, result.interval)
         if dilution := filters.sampler_dilution(case.record, result.interval):
             undiluted = step("gas from the probe", instruments.ratio, part=sampled, whole=dilution)
             sampled = replace(undiluted, unit=sampled.unit)

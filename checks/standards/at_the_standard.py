@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from checks.cases import Part1065Case
-from compliance.calculations.common.emission_results import of_each
+from compliance.calculations.common.emission_results import collect_values
 from compliance.calculations.standards.comparison import PARTS, in_unit
 from compliance.equations import instruments
 from compliance.quantities.steps import step
@@ -39,6 +39,6 @@ def weight_over_cycle(case: Part1065Case, name: str) -> Value:
     return step(
         f"weighted {name.replace('_', ' ')}",
         instruments.weighted_sum,
-        values=of_each(intervals, name),
-        weights=of_each(intervals, "weight"),
+        values=collect_values(intervals, name),
+        weights=collect_values(intervals, "weight"),
     )

@@ -16,7 +16,9 @@ RESULT = "result"
 def make_schema(kind: str | None) -> bytes:
     """The schema of a kind of record or, for "result", that of what `check` gives."""
     if kind is None:
-        sentence = f"Name a kind: {listed([*MODELS, RESULT], 'or')}. For those of all the records, name a folder."
+        sentence = (
+            f"Name a kind: {listed([*MODELS, RESULT], 'or')}. To write the schemas of all the kinds, name a folder."
+        )
         raise InputError(sentence, fields=("output",))
     if kind.lower() == RESULT:
         return result_schema_text().encode()

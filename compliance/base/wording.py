@@ -35,7 +35,7 @@ def amount(number: float, unit: str, digits: int = 4) -> str:
 
 
 def amount_beside(number: float, bound: float, unit: str) -> str:
-    """Like `amount`, with enough digits that a value near its limit does not look equal to it."""
+    """Writes an amount with enough digits that a value near its limit does not look equal to it."""
     for digits in range(4, 10):
         if amount(number, unit, digits) != amount(bound, unit, digits):
             return amount(number, unit, digits)

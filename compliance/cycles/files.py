@@ -21,7 +21,7 @@ from compliance.tables.grid import Layout, Request
 from compliance.tables.headers import Column, simplified
 from compliance.tables.layout import find_layout
 from compliance.tables.name_hints import suggested
-from compliance.tables.reader import Table, table_of, wanted_of
+from compliance.tables.reader import Table, list_wanted, read_channels
 
 # The words by which a schedule's columns are known.
 SCHEDULE_WORDS = {"time": ("time", "second", "seconds"), "speed": ("speed",), "torque": ("torque",)}
@@ -70,13 +70,13 @@ def read_map(exports: Exports, file: str, keys: EngineMap) -> MapRows:
         if log.file == file:
             mapping |= log.columns
             units |= log.units
-    wanted = wanted_of(data, vocabulary, mapping, units, exports.cell)
+    wanted = list_wanted(data, vocabulary, mapping, units, exports.cell)
     layout = find_layout(file, content, wanted, keys.sheet)
     remark = ""
     if "speed" not in keys.columns and (header := _find_engine_speed(layout, wanted)):
         wanted = replace(wanted, columns={**wanted.columns, "speed": header})
         remark = f'Its speed is "{header}".'
-    table = table_of(layout, data, wanted)
+    table = read_channels(layout, data, wanted)
     for name in vocabulary:
         claim = table.claims.get(name)
         if name in keys.columns and not (claim and claim.naming is Naming.RECORD):

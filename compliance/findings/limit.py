@@ -210,6 +210,6 @@ def by_name(procedure: str, limits: Iterable[Limit]) -> dict[str, Limit]:
     return {limit.key.removeprefix(f"{procedure}."): limit for limit in limits}
 
 
-def unruled(limit: Limit) -> Limit:
+def as_product_default(limit: Limit) -> Limit:
     """Mark a limit as the product's default on a matter that a part leaves open. No test fails on it alone."""
     return replace(limit, owner=Owner.DEFAULT, outside=Status.MISSING)

@@ -8,7 +8,7 @@ from compliance.base.errors import InputError
 
 @contextmanager
 def refuse_if_damaged(*sentences: str) -> Iterator[None]:
-    """Raises an InputError of these sentences in place of any other exception in the block."""
+    """Turns any exception in the block into an InputError of these sentences."""
     try:
         yield
     except InputError:

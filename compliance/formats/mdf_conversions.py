@@ -81,7 +81,7 @@ def _convert_by_labels(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
 
 
 def _match_entries(raw: NDArray[Any], conversion: Any) -> Iterator[tuple[NDArray[np.intp], Any]]:
-    """For each entry of a table and then its default, the samples that it decides and its label or scale."""
+    """Pairs each entry of a table, and then its default, with the samples that it decides."""
     by_value = conversion.conversion_type == _VALUE_TO_TEXT
     undecided = ~np.isnan(raw)
     for index in range(conversion.val_param_nr // (1 if by_value else 2)):

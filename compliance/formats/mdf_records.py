@@ -66,7 +66,7 @@ def is_scalar(channel: Any) -> bool:
 
 
 def read_raw_values(book: Any, group_index: int, indices: Sequence[int]) -> dict[int, Raw]:
-    """By channel, its raw values and which of them are invalid. The group's records are read once."""
+    """Reads each channel's raw values, and which of them are invalid, in one pass over the group's records."""
     group = book.groups[group_index]
     length = group.channel_group.cycles_nr
     parts: dict[int, list[Raw]] = {index: [] for index in indices}

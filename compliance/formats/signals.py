@@ -57,7 +57,7 @@ class Group(ABC):
             return self._require_whole(self._seconds())
 
     def samples(self, indices: Sequence[int]) -> list[NDArray[Any]]:
-        """For each index into `signals`, physical values (NaN where invalid) or texts ("" where invalid)."""
+        """Reads these `signals`, as physical values (NaN where invalid) or as texts ("" where invalid)."""
         if not indices:
             return []
         with self._guard_loading(len(indices)):

@@ -27,7 +27,7 @@ def has_partial_chunk(book: Any) -> bool:
 
 
 def stated_properties(content: bytes, names: Collection[str]) -> dict[str, dict[int, dict[str, Any]]]:
-    """For each channel, these properties as they stand from each sample on at which one is given a new value."""
+    """Lists each channel's values of these properties, with the sample from which each set of values holds."""
     from nptdms.reader import TdmsReader
 
     stated: dict[str, dict[int, dict[str, Any]]] = {}

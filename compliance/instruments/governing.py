@@ -80,7 +80,7 @@ class CalibrationHistory:
         entries = (entry for entry in self._entries if entry.is_of(instrument))
         return [entry for entry in entries if entry.kind != MAINTENANCE or instrument is None]
 
-    def strays(self) -> list[PriorCalibration]:
+    def find_misnamed(self) -> list[PriorCalibration]:
         """Find the earlier calibrations that name an instrument which the lab does not list, and could be ours."""
         dated = (entry for entry in self._entries if not entry.when or _is_not_after(entry.when, self._record.date))
         return [self.prior(entry) for entry in dated if entry.kind != MAINTENANCE and entry.meant(self._lab)]

@@ -206,7 +206,7 @@ def _judge_evidence(
             id=f"{finding_id}.reference",
             status=Status.MISSING,
             message=f"{named} cannot be traced. {untraced.message}",
-            action="Name the reference standard in that record.",
+            action="Complete the [reference] of that record.",
             add=untraced.add,
             add_to=file,
         )

@@ -10,7 +10,7 @@ from compliance.calculations.standards.comparison import limits_text
 from compliance.cycles.references import RAMP_SECONDS
 from compliance.equations import results
 from compliance.equations.equation import Confidence, Printed
-from compliance.findings.limit import Limit, at_least, unruled
+from compliance.findings.limit import Limit, as_product_default, at_least
 from compliance.parts.part89.procedure import CYCLES as OF_PART_89
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
@@ -62,7 +62,7 @@ DURABILITY = Durability(
 LIMITS = [
     durability_limits.low_hour(300, "1039.801", strict=True),
     *durability_limits.limits(PART, 3, "1039.245(c)")[:-1],
-    unruled(at_least("part1039.durability.end", "The last, of the useful life", 50, PERCENT)),
+    as_product_default(at_least("part1039.durability.end", "The last, of the useful life", 50, PERCENT)),
     *(
         at_least(
             f"data.window.{cycle.name}",
@@ -74,7 +74,7 @@ LIMITS = [
         for cycle in RAMPED
     ),
     at_least(f"{NAME}.data.window.transient", "Length of a transient phase", 1238, TIME, "1039.510(a)"),
-    unruled(
+    as_product_default(
         Limit(
             f"{NAME}.cycle.soak",
             "Soak between the phases, which the rule puts at 20 minutes",
@@ -84,7 +84,7 @@ LIMITS = [
             "1039.510(b)",
         )
     ),
-    unruled(replace(FULL_LOAD_POWER, key=f"{NAME}.mode.power")),
+    as_product_default(replace(FULL_LOAD_POWER, key=f"{NAME}.mode.power")),
     classification.likely_power(PART, 90, 110),
 ]
 

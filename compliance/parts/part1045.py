@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from compliance.equations import results
 from compliance.equations.equation import Printed
-from compliance.findings.limit import at_least, unruled, within
+from compliance.findings.limit import as_product_default, at_least, within
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
 from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, build_on_part_1065, make_ramped
@@ -49,7 +49,7 @@ LIMITS = [
     at_least("mode.stabilization", "Running in a mode before it is sampled", 300, TIME, "1045.505(a)(1)"),
     at_least(f"data.window.{E4_RAMPED.name}", "Length of the ramped-modal cycle", 1200, TIME, "1045.505(a)(2)"),
     within("cycle.test_speed", "A declared maximum test speed against the map's", 500, SPEED, "1045.501(f)"),
-    unruled(replace(FULL_LOAD_POWER, key="part1045.mode.power")),
+    as_product_default(replace(FULL_LOAD_POWER, key="part1045.mode.power")),
     # A family's power is the mean of engines of several ratings.
     classification.likely_power(PART, 67, 150),
 ]

@@ -39,7 +39,7 @@ class Channel:
         return replace(self, possible=(lowest, self.possible[1]))
 
     def likely_unit(self, number: float) -> str | None:
-        """Of the units that labs mistake for each other, the one in which a number is a usual reading."""
+        """The unit in which a number would be a usual reading, among those that labs mistake for each other."""
         low, high = self.possible
         values = {
             unit: self.dimension.conversion(unit).apply(number)

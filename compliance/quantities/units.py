@@ -23,7 +23,7 @@ class UnitError(ValueError):
 
 @dataclass(frozen=True)
 class Conversion:
-    """From a unit as it was written to its dimension's own."""
+    """The conversion from a unit as it was written to its dimension's own."""
 
     scale: float
     offset: float = 0.0

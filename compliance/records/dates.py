@@ -74,6 +74,11 @@ def parse_clock_time(typed: str) -> time | datetime:
     return datetime.fromisoformat(text) if "-" in text[:5] else time.fromisoformat(text)
 
 
+def parse_iso(text: str) -> datetime:
+    """Reads a date and time that a program wrote in the form of ISO 8601. Raises ValueError for any other text."""
+    return datetime.fromisoformat(text)
+
+
 def parse_date_in_order(text: str, order: str) -> date | None:
     """Reads a log's date, whose parts are in an order such as "dmy". A year of two digits is in this century."""
     parts = dict(zip(order, re.split(r"[-./ ]", text.lower()), strict=True))

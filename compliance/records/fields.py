@@ -95,7 +95,7 @@ class Quantity:
         return declared(name, self.value, self.dimension.unit, key, f"given as {self}" if converted else "")
 
     def in_unit(self, unit: str, name: str, *key: str | int) -> Value:
-        """Like `named`, in another unit of its dimension."""
+        """The quantity as a named value for a step, in another unit of its dimension."""
         scale = self.conversion.scale / self.dimension.conversion(unit).scale
         return declared(name, float(self.number) * scale, unit, key, f"given as {self}" if scale != 1 else "")
 

@@ -93,7 +93,7 @@ def gaps(findings: Iterable[Finding]) -> list[Gap]:
 
 
 def lines_to_add(findings: Iterable[Finding]) -> dict[str, str]:
-    """For each file, the TOML that the findings ask for, with every table and key once."""
+    """The TOML that the findings ask for in each file, with every table and key once."""
     files: dict[str, dict[str, dict[str, str]]] = {}
     for finding in findings:
         table = ""

@@ -74,7 +74,7 @@ def can_print(text: str) -> bool:
 
 
 def require_glyphs(text: str, files: Mapping[str, bytes], elsewhere: str) -> None:
-    """Raises InputError if the fonts lack a character, naming its place in `files`, or else `elsewhere`."""
+    """Refuses text with a character that the fonts lack, naming its place in `files`, or else `elsewhere`."""
     unprintable = [character for character in set(text) if not _has_glyph(character)]
     if not unprintable:
         return

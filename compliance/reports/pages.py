@@ -35,7 +35,7 @@ class Report:
 
     @property
     def case(self) -> AnyCase:
-        """Raises InputError for an unreadable record, which gets no report."""
+        """The evaluated case. An unreadable record has none, and raises InputError."""
         if self.evaluation.case is None:
             raise InputError(*self.evaluation.errors)
         return self.evaluation.case

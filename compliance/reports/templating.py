@@ -95,7 +95,7 @@ def render(name: str, lab_templates: Mapping[str, str], /, **context: Any) -> st
             raise
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in lab_templates]
         place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else listed(lab_templates, "or")
-        problem = str(error)
+        problem = str(error).rstrip(".")
         if isinstance(error, jinja2.TemplateNotFound):
             problem = f"it names the template {error}, which is not there"
         raise InputError(f"The lab's template {place} cannot be used: {problem}. Correct it.") from None

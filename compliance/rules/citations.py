@@ -85,7 +85,7 @@ class Citations:
             self.require_own(citation)
 
     def require_own(self, citation: str) -> None:
-        """Raises ValueError unless the citation is empty, or names sections of this part's `parts` alone."""
+        """Refuse, with ValueError, a citation that names a section outside this part's `parts`."""
         cited = {section or part for section, part in _PART_NUMBER.findall(citation)}
         if citation not in (NO_PARAGRAPH, *self.other_sources) and not (cited and cited <= set(self.parts)):
             raise ValueError(

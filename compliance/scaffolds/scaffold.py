@@ -54,7 +54,7 @@ class Scaffold:
         return name_sheets(self.outline)
 
     def form(self, names: Mapping[Sheet, str]) -> bytes:
-        """It as a workbook form. `names` has the file of each table that is not on one of the form's sheets."""
+        """The record as a workbook form. `names` has the file of each table that is not on one of its sheets."""
         advice = [_HOW_IN_A_FORM]
         if sheets := listed(f'"{title}"' for title in self.titles.values()):
             advice[0] += f" Readings go under the headers on {sheets}; change their units to those that you log."
@@ -64,7 +64,7 @@ class Scaffold:
         return write_form(title, advice, list_rows(self.outline, names), self.titles)
 
     def text(self, names: Mapping[Sheet, str] | None = None, schema: str = "") -> str:
-        """It as commented TOML. `names` has the file of each table, and `schema` is the path of its JSON Schema."""
+        """The record as commented TOML. `names` has each table's file, and `schema` is the path of its schema."""
         lines = [f"#:schema {schema}", ""] if schema else []
         lines += [*write_comment(f"{self.title}."), *write_comment(_HOW)]
         if self.inputs:

@@ -8,6 +8,7 @@ from pyhanko.pdf_utils import generic
 from pyhanko.stamp import TextStampStyle
 
 from compliance.base.wording import utc_minute
+from compliance.records.dates import parse_iso
 from compliance.reports import fonts, templating
 from compliance.reports.open_pdf import opened
 from compliance.reports.pdf import render_pdf
@@ -62,4 +63,4 @@ class BlockStyle(TextStampStyle):
     timestamp_format: str = "%Y-%m-%dT%H:%M:%S%z"
 
     def create_stamp(self, writer: Any, box: Any, text_params: dict[str, str]) -> Any:
-        return _Stamp(draw_block(writer, self.text, datetime.fromisoformat(text_params["ts"]), box.width, box.height))
+        return _Stamp(draw_block(writer, self.text, parse_iso(text_params["ts"]), box.width, box.height))

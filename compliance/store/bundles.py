@@ -29,7 +29,7 @@ class Folders:
     """Reads bundles, looking through each lab's folder only once."""
 
     def __init__(self, lab: str | os.PathLike[str] | None = None) -> None:
-        """`lab` is the lab of every record. By default, each record's lab is the nearest above it."""
+        """Take `lab` as the lab of every record. By default, each record's lab is the nearest above it."""
         self._named_lab = None if lab is None else absolute_path(lab)
         self._indexes: dict[Path, RecordIndex] = {}
         self._branding_files: dict[Path, list[str]] = {}

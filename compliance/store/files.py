@@ -11,6 +11,7 @@ from compliance.base.errors import InputError
 from compliance.base.size_limits import LONGEST_LINE, require_size, require_text_size
 from compliance.formats.recordings import is_recording
 from compliance.formats.workbooks import is_workbook
+from compliance.records.lab import LAB_FILE
 
 # A file larger than this is held only once it is known to be within the limits.
 LOOKED_AT_FIRST = 32 * 2**20
@@ -26,7 +27,10 @@ def read_file(path: Path, shown: str) -> bytes:
     except FileNotFoundError:
         is_its_folder = path.parent == Path(os.path.abspath(shown))  # noqa: PTH100
         missing = f"{shown} has no {path.name}" if is_its_folder else f"{shown} does not exist"
-        raise InputError(f"{missing}. Check the path.") from None
+        cure = "Check the path."
+        if is_its_folder and (path.parent / LAB_FILE).exists():
+            cure = "It is a whole lab, so name one of its records, or audit the lab."
+        raise InputError(f"{missing}. {cure}") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{shown} cannot be opened ({reason}). Check the path and its permissions.") from None

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
-from compliance.records.dates import parse_date_in_order, to_24_hours
+from compliance.records.dates import parse_date_in_order, parse_iso, to_24_hours
 from compliance.tables.cells import BLANKS, Cells, Floats
 
 DAY = 86_400
@@ -98,7 +98,7 @@ def _parse_iso(cells: Cells, rows: list[int]) -> tuple[Floats, Clock] | None:
     first = None
     for position, row in enumerate(rows):
         try:
-            moment = datetime.fromisoformat(cells.texts[row])
+            moment = parse_iso(cells.texts[row])
             first = first or moment
             seconds[position] = (moment - first).total_seconds()
         except (ValueError, TypeError):

@@ -18,7 +18,7 @@ from compliance.tables.column_mapping import Naming, Wanted, firmly_named, is_ex
 from compliance.tables.grid import Layout
 from compliance.tables.labelling import label_by_shared_clock, label_by_stated_times
 from compliance.tables.layout import choose_sheet, open_tables
-from compliance.tables.reader import Table, table_of, wanted_of
+from compliance.tables.reader import Table, list_wanted, read_channels
 
 _OF_EACH_TABLE = {"time", *LABEL_CHANNELS}
 
@@ -64,14 +64,14 @@ class Exports:
         record = self.record
         opened = []
         for data in record.data:
-            wanted = wanted_of(data, vocabulary, record.columns, record.units, self.cell)
+            wanted = list_wanted(data, vocabulary, record.columns, record.units, self.cell)
             opened.append((data, wanted, self._open_layouts(data, wanted)))
         firm = [(data.phase, firmly_named(layout, wanted)) for data, wanted, layouts in opened for layout in layouts]
         tables: list[Table] = []
         for data, wanted, layouts in opened:
             of_its_phase = (names for phase, names in firm if None in (phase, data.phase) or phase == data.phase)
             elsewhere = set(self.constants).union(*of_its_phase) - _OF_EACH_TABLE
-            read = [table_of(layout, data, wanted, elsewhere, self.standard_celsius) for layout in layouts]
+            read = [read_channels(layout, data, wanted, elsewhere, self.standard_celsius) for layout in layouts]
             self._require_mapped(_drop_other_parts(data.columns, vocabulary), read)
             tables += read
         self._require_mapped(self._still_unmapped(_drop_other_parts(record.columns, vocabulary), tables), tables)

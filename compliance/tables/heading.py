@@ -135,7 +135,7 @@ def headed_columns(rows: Sequence[Row], position: int, units: list[str]) -> tupl
 
 
 def tables_above(rows: Sequence[Row], position: int) -> dict[int, tuple[Column, ...]]:
-    """By their lines, the rows of names above the header that have rows of numbers of their own."""
+    """Finds the rows of names above the header that have rows of numbers of their own, by line."""
     return {
         line: parse_columns(fields, [])
         for place, (line, fields) in enumerate(rows[:position])

@@ -179,7 +179,8 @@ _USUALLY_CONSTANT = (
 
 def need_channel(channel: Channel, has_table: bool = True) -> Need:
     """Says that a record lacks a channel, and how to add it."""
-    problem = f"There is no {channel.name} ({channel.label})."
+    named = channel.name if channel.label.lower() == channel.name else f"{channel.name} ({channel.label})"
+    problem = f"There is no {named}."
     constant = f'[constants]\n{channel.name} = "… {channel.example}"'
     if not has_table:
         return Need(channel.name, problem, "Add it to the constants.", constant)

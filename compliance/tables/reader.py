@@ -79,7 +79,7 @@ class Table:
         return "time" in self.columns
 
 
-def wanted_of(
+def list_wanted(
     data: DataFile, vocabulary: Vocabulary, mapping: Mapping[str, str], units: Mapping[str, str], cell: Export
 ) -> Wanted:
     """What to look for in a data file, whose own mapping and units go before the record's."""
@@ -95,11 +95,11 @@ def read_table(
     cell: Export | None = None,
 ) -> Table:
     """Reads a file that is one table, and stands alone."""
-    wanted = wanted_of(data, vocabulary, mapping, stated_units, cell or Export())
-    return table_of(find_layout(data.file, content, wanted, data.sheet), data, wanted)
+    wanted = list_wanted(data, vocabulary, mapping, stated_units, cell or Export())
+    return read_channels(find_layout(data.file, content, wanted, data.sheet), data, wanted)
 
 
-def table_of(
+def read_channels(
     layout: Layout, data: DataFile, wanted: Wanted, elsewhere: Collection[str] = (), standard: float = STANDARD_CELSIUS
 ) -> Table:
     """Reads the wanted channels of a table. `standard` is the record's temperature of standard volumes, in °C."""

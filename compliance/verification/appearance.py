@@ -1,7 +1,6 @@
 """Confirming a report's pages: by drawing them again or, failing that, by their text."""
 
 from collections.abc import Iterator, Mapping
-from datetime import datetime
 
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.writer import PdfFileWriter
@@ -10,6 +9,7 @@ from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.evaluation.result import Evaluation
 from compliance.formats.decoding import decode
+from compliance.records.dates import parse_iso
 from compliance.records.reading.form_files import is_form
 from compliance.records.reading.parse import read_document
 from compliance.reports.branding import own_templates
@@ -165,7 +165,7 @@ def is_our_block(block: overlays.Block, text: BlockText, signed_at: str | None) 
         return False
     try:
         scratch = PdfFileWriter()  # type: ignore[no-untyped-call]
-        expected = draw_block(scratch, text, datetime.fromisoformat(signed_at), right - left, top - bottom)
+        expected = draw_block(scratch, text, parse_iso(signed_at), right - left, top - bottom)
     except InputError:
         return False
     return is_same_drawing(dict(block.annotation["/AP"].items()), {"/N": expected})

@@ -137,7 +137,7 @@ def key_of_correction(inputs: Inputs[EmissionTest], correction: str) -> tuple[st
     return (*in_lab, "corrected", correction)
 
 
-def of_each(intervals: Sequence[EngineInterval], name: str) -> list[Value]:
+def collect_values(intervals: Sequence[EngineInterval], name: str) -> list[Value]:
     """Collect one value from each interval. At least one must have it, and it is absent for any that does not."""
     unit = next(value.unit for result in intervals if (value := result.get(name)))
     action = "Add its readings, or correct the column that says which mode or phase each row belongs to."
@@ -201,7 +201,7 @@ def calculate_composites(
     results = {}
     for name, amount in amounts.items():
         if any(amount in interval.results for interval in intervals):
-            columns = (of_each(intervals, key) for key in (amount, output, "weight"))
+            columns = (collect_values(intervals, key) for key in (amount, output, "weight"))
             result = step(name, equation, **dict(zip(equation.symbols, columns, strict=True)))
             results[name] = Value.absent(name, result.unit, *absent) if absent else result
     for name, (first, second) in PARTS.items():

@@ -37,7 +37,7 @@ class RangeUse:
 
 
 def smallest_holding(full_scales: Sequence[float], values: Floats) -> NDArray[np.float64]:
-    """For each value the smallest full scale that holds it, or else the largest."""
+    """Find the smallest full scale that holds each value, or else the largest."""
     ordered = np.sort(full_scales)
     chosen: NDArray[np.float64] = ordered[
         np.minimum(np.searchsorted(ordered * (1 + ROUNDING_NOISE), np.abs(values)), len(ordered) - 1)

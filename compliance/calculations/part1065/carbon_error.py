@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from compliance.calculations.common.emission_results import EngineInterval, of_each
+from compliance.calculations.common.emission_results import EngineInterval, collect_values
 from compliance.calculations.common.gas_readings import Exhaust
 from compliance.calculations.common.integration import average_over_interval
 from compliance.calculations.part1065.fuels import composition_of
@@ -64,5 +64,5 @@ def calculate_composite_error(intervals: Sequence[EngineInterval]) -> Value | No
         replace(prescribed, interval=result.label) if result.interval.whole else result["time"] for result in intervals
     ]
     columns = {"errors": "carbon_error", "fluids": "carbon_of_fluids", "air": "carbon_of_air", "weights": "weight"}
-    operands = {role: of_each(intervals, name) for role, name in columns.items()}
+    operands = {role: collect_values(intervals, name) for role, name in columns.items()}
     return step("composite carbon error", carbon.composite_error, times=times, **operands)

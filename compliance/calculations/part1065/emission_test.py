@@ -306,8 +306,8 @@ def _calculate_composites(
     results = emission_results.calculate_composites(cycle, intervals, names, equations.composite, output)
     if all(amounts is interval.results for amounts, interval in zip(before_drift, intervals, strict=True)):
         return results
-    works = emission_results.of_each(intervals, output)
-    weights = emission_results.of_each(intervals, "weight")
+    works = emission_results.collect_values(intervals, output)
+    weights = emission_results.collect_values(intervals, "weight")
     for gas in emission_results.EMITTED:
         if gas != "pm" and gas in results and results[gas].known:
             name = f"{gas}{UNCORRECTED}"

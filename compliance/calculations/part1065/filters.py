@@ -78,7 +78,7 @@ def _read_volume(test: EmissionTest, interval: Interval, channel: str) -> Value:
     return restated(read_sample_amount(interval, channel), test)
 
 
-def through_the_filter(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
+def filtered_moles(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
     """The moles of gas that went through the filter."""
     volume = _read_volume(test, interval, f"pm_volume{ending}")
     return step(f"gas through the filter{ending}", molar.moles_of_volume, volume=volume)
@@ -97,7 +97,7 @@ def sampler_dilution(test: EmissionTest, interval: Interval, ending: str = "") -
 def calculate_pm_per_mole(test: EmissionTest, interval: Interval, ending: str = "") -> Value:
     """Calculate the PM in each mole of the stream that the filter's probe is in, before any further dilution."""
     caught = _calculate_filter_gain(test, interval, ending)
-    sampled = through_the_filter(test, interval, ending)
+    sampled = filtered_moles(test, interval, ending)
     at_filter = step(f"PM{ending} per mole", molar.particulate_per_mole, caught=caught, sampled=sampled)
     if ratio := sampler_dilution(test, interval, ending):
         return step(f"PM{ending} per mole, before dilution", instruments.product, amount=at_filter, factor=ratio)

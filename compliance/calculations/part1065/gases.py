@@ -168,7 +168,7 @@ def _calculate_by_cutter(
     return {"nmhc": nmhc, "ch4": step(f"ch4{ending}", corrections.methane_by_cutter, response=response, **read)}
 
 
-def no_share(test: EmissionTest, ignition: str) -> Value:
+def assume_no_fraction(test: EmissionTest, ignition: str) -> Value:
     """The NO in the NOx, as 1065.655(c)(1) lets it be assumed."""
     name = "NO's share of NOx"
     if test.method.no_fraction is not None:

@@ -57,7 +57,7 @@ def _read_gases(
         backgrounds = gases.convert_to_wet(inputs, read, dryer_water, water, BACKGROUND)
         dry_co2 = step("CO2 in dry dilution air", corrections.without_water, wet=backgrounds["co2"], water=water)
         dilution = Stream(water, dry_co2)
-    fuel = composition_of(test.fuel).ratios | {"no_share": gases.no_share(test, inputs.procedure.ignition)}
+    fuel = composition_of(test.fuel).ratios | {"no_share": gases.assume_no_fraction(test, inputs.procedure.ignition)}
     solved = solve_balance(readings, test.dry, dryer_water, intake, dilution, fuel, interval.label)
     return SampledGases(readings, backgrounds, dryer_water, intake, dilution, solved)
 

@@ -40,7 +40,9 @@ def reciprocal_by_ignition(inputs: Inputs[EmissionTest], air: Air) -> Value:
     return Value.absent("KH", "", NEEDS_IGNITION)
 
 
-def of_a_nonroad_diesel(inputs: Inputs[EmissionTest], mode: Interval, air: Air, working: Mapping[str, Value]) -> Value:
+def nonroad_diesel_factor(
+    inputs: Inputs[EmissionTest], mode: Interval, air: Air, working: Mapping[str, Value]
+) -> Value:
     """KH under Part 89, in the form that the record chooses."""
     if inputs.record.method.nox_humidity_form == "humidity":
         return reciprocal_nox_factor(air, inputs.constants, "compression")

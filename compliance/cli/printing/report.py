@@ -17,7 +17,7 @@ MOST_NAMED = 3
 def print_issued(issued: "IssuedReport", file: Path) -> None:
     _print_written(file, issued.signer)
     if file.suffix.lower() != ".json":
-        say(f"Report id: {issued.imprint.id}" + ("" if issued.signer else ". This form is not signed."))
+        say(f"Report id: {issued.imprint.id}" + ("" if issued.signer else ". This copy is not signed."))
     if issued.private_inputs:
         names = list(issued.private_inputs[:MOST_NAMED])
         if unnamed := issued.private_inputs[MOST_NAMED:]:

@@ -1,12 +1,11 @@
 """What the terminal says of a report that was verified."""
 
-from datetime import datetime
-
 from compliance.base.wording import counted, listed, utc_minute
 from compliance.cli.options import flag_of
 from compliance.cli.printing.evaluation import print_findings
 from compliance.cli.terminal import heading, headline, print_errors, say
 from compliance.findings import Status
+from compliance.records.dates import parse_iso
 from compliance.reports.evidence.release import product_version
 from compliance.signing.validation import Signature
 from compliance.verification.outcome import Appearance, Difference, Outcome, Verification
@@ -117,7 +116,7 @@ def _print_content(verification: Verification) -> None:
 
 
 def _format_time(moment: str) -> str:
-    parsed = datetime.fromisoformat(moment)
+    parsed = parse_iso(moment)
     return utc_minute(parsed) if parsed.tzinfo and 1 < parsed.year < 9999 else moment
 
 

@@ -23,7 +23,7 @@ TestCase = Case[EmissionTest, EmissionCalculation]
 Evaluate = Callable[[Sequence[Bundle]], list[Evaluation]]
 
 # These say what a test's result means for the engine, and nothing of how well the test was run.
-OF_THE_OUTCOME = ("standard", "averaging", "deterioration", "engine.scope", "claim")
+OUTCOME_FINDINGS = ("standard", "averaging", "deterioration", "engine.scope", "claim")
 TRANSIENT = "transient"
 
 
@@ -35,13 +35,13 @@ class Validity(StrEnum):
     UNPROVEN = "unproven"
 
 
-def of_the_conduct(findings: Iterable[Finding]) -> list[Finding]:
+def select_conduct_findings(findings: Iterable[Finding]) -> list[Finding]:
     """Select the findings on how a test was run, and not on what its result means."""
-    return [finding for finding in findings if not any(map(finding.is_under, OF_THE_OUTCOME))]
+    return [finding for finding in findings if not any(map(finding.is_under, OUTCOME_FINDINGS))]
 
 
 def validity_of(evaluation: Evaluation) -> Validity:
-    verdict = verdict_of(of_the_conduct(evaluation.findings))
+    verdict = verdict_of(select_conduct_findings(evaluation.findings))
     return {Verdict.PASS: Validity.VALID, Verdict.FAIL: Validity.INVALID}.get(verdict, Validity.UNPROVEN)
 
 

@@ -10,7 +10,7 @@ from compliance.base.bundle import Bundle
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.checking.model import AnyCase
 from compliance.evaluation.evaluator import Evaluator
-from compliance.evaluation.family.members import kind_of_cycle, of_the_conduct
+from compliance.evaluation.family.members import kind_of_cycle, select_conduct_findings
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
@@ -99,7 +99,7 @@ def _summarize_test(evaluation: Evaluation, case: AnyCase) -> Run:
     if engine.serial and cycle:
         names = (engine.serial, engine.family, test.fuel.type, test.procedure)
         identity = (*(fold_name(name or "") for name in names), kind_of_cycle(cycle))
-    failures = [finding for finding in of_the_conduct(evaluation.findings) if finding.status is Status.FAIL]
+    failures = [finding for finding in select_conduct_findings(evaluation.findings) if finding.status is Status.FAIL]
     return Run(
         cell=test.cell,
         seconds=_measured_seconds(calculation) or _least_seconds(case),

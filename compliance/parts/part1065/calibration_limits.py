@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from compliance.findings import Status
-from compliance.findings.limit import Limit, at_least, at_most, unruled, within
+from compliance.findings.limit import Limit, as_product_default, at_least, at_most, within
 from compliance.parts.part1065 import linearity_limits
 from compliance.quantities.units import (
     CONCENTRATION,
@@ -20,7 +20,7 @@ from compliance.quantities.units import (
 
 def _default(limit: Limit) -> Limit:
     """Make a limit the product's own, under a key that lets a lab change it for Part 1065 alone."""
-    return replace(unruled(limit), key=f"part1065.{limit.key}")
+    return replace(as_product_default(limit), key=f"part1065.{limit.key}")
 
 
 # An instrument's linearity

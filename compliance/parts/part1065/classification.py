@@ -6,7 +6,7 @@ from dataclasses import replace
 from compliance.base.wording import listed
 from compliance.calculations.part1065.fuels import family_of
 from compliance.calculations.standards.family_limits import family_limits, with_family_limits
-from compliance.findings.limit import Limit, at_most, unruled
+from compliance.findings.limit import Limit, as_product_default, at_most
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.units import BRAKE_SPECIFIC, PERCENT
 from compliance.quantities.values import Need
@@ -122,7 +122,7 @@ def assign_standards(
 def likely_power(part: str, low: float, high: float) -> Limit:
     """The product's limit on how far the stated power may be from a measured one that gives other standards."""
     title = "The power that decides the standards, of one that would give others"
-    return unruled(Limit(f"part{part}.engine.power", title, PERCENT, low, high))
+    return as_product_default(Limit(f"part{part}.engine.power", title, PERCENT, low, high))
 
 
 def cap(limit: float, citation: str, confirmed: bool = True) -> Limit:

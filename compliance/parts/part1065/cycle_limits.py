@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from compliance.calculations.common.regression import STATISTICS
 from compliance.findings import Status
-from compliance.findings.limit import Limit, Owner, at_least, at_most, unruled, within
+from compliance.findings.limit import Limit, Owner, as_product_default, at_least, at_most, within
 from compliance.quantities.units import NUMBER, PERCENT, TIME
 
 # Table 2 of 1065.514: least slope, intercept and standard error in percent, and least r².
@@ -56,17 +56,31 @@ OF_ANY_REFERENCE = [
     at_most("cycle.schedule", "A supplied schedule's departure from the rule's", 0.5, PERCENT, owner=Owner.DEFAULT),
     at_most("cycle.reference.speed", "A logged reference speed's, of test speed", 1, PERCENT, owner=Owner.DEFAULT),
     at_most("cycle.reference.load", "A logged reference torque's, of the maximum", 3, PERCENT, owner=Owner.DEFAULT),
-    unruled(Limit("cycle.reference.torque", "With no map, its full load, of max_torque", PERCENT, 90, 105)),
-    unruled(at_most("cycle.reference.least_torque", "A declared idle or minimum torque, of the maximum", 25, PERCENT)),
-    unruled(at_most("cycle.map.start", "A map's lowest speed, of the cycle's lowest under load", 105, PERCENT)),
-    unruled(Limit("cycle.declared_idle", "A declared idle speed, of that in the map's export", PERCENT, 90, 110)),
-    unruled(Limit("cycle.maxima.mapped", "A declared maximum torque or power, of the map's", PERCENT, 90, 110)),
-    unruled(at_most("cycle.maxima.torque", "With no map, max_torque of the highest reference torque", 160, PERCENT)),
-    unruled(at_most("cycle.maxima.power", "With no map, max_power of the highest reference power", 130, PERCENT)),
-    unruled(within("cycle.shift", "Time shift of feedback", 5, TIME)),
-    unruled(at_most("cycle.omitted", "Points left out for the throttle's position", 40, PERCENT)),
+    as_product_default(Limit("cycle.reference.torque", "With no map, its full load, of max_torque", PERCENT, 90, 105)),
+    as_product_default(
+        at_most("cycle.reference.least_torque", "A declared idle or minimum torque, of the maximum", 25, PERCENT)
+    ),
+    as_product_default(
+        at_most("cycle.map.start", "A map's lowest speed, of the cycle's lowest under load", 105, PERCENT)
+    ),
+    as_product_default(
+        Limit("cycle.declared_idle", "A declared idle speed, of that in the map's export", PERCENT, 90, 110)
+    ),
+    as_product_default(
+        Limit("cycle.maxima.mapped", "A declared maximum torque or power, of the map's", PERCENT, 90, 110)
+    ),
+    as_product_default(
+        at_most("cycle.maxima.torque", "With no map, max_torque of the highest reference torque", 160, PERCENT)
+    ),
+    as_product_default(
+        at_most("cycle.maxima.power", "With no map, max_power of the highest reference power", 130, PERCENT)
+    ),
+    as_product_default(within("cycle.shift", "Time shift of feedback", 5, TIME)),
+    as_product_default(at_most("cycle.omitted", "Points left out for the throttle's position", 40, PERCENT)),
 ]
 DEFAULTS = [
     *OF_ANY_REFERENCE,
-    unruled(within("mode.mean_speed", "Mean speed against its set point, where the rule has no limit", 25, PERCENT)),
+    as_product_default(
+        within("mode.mean_speed", "Mean speed against its set point, where the rule has no limit", 25, PERCENT)
+    ),
 ]

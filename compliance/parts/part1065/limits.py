@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from compliance.findings import Status
-from compliance.findings.limit import Limit, Owner, at_least, at_most, unruled, within
+from compliance.findings.limit import Limit, Owner, as_product_default, at_least, at_most, within
 from compliance.parts.part1065 import cycle_limits, verification_schedule
 from compliance.parts.part1065.citations import PARAGRAPHS
 from compliance.parts.shared.default_limits import HEAVY_DEFAULTS, cited
@@ -173,15 +173,15 @@ _DEFAULTS_OF_TESTS = [
         outside=Status.WARN,
         owner=Owner.DEFAULT,
     ),
-    unruled(
+    as_product_default(
         at_most("data.negative.standard", "Negative intervals' part of a weighted result, of the standard", 10, PERCENT)
     ),
-    unruled(at_most("data.window.excess", "A cycle's length beyond its own", 2, PERCENT)),
-    unruled(within("data.work", "Work as given against work as integrated", 2, PERCENT)),
-    unruled(at_least("data.balance.air", "Excess air by the chemical balance, of the exhaust", -6, PERCENT)),
-    unruled(within("sampling.pm_volume", "A filter's volume against its logged flow", 5, PERCENT)),
+    as_product_default(at_most("data.window.excess", "A cycle's length beyond its own", 2, PERCENT)),
+    as_product_default(within("data.work", "Work as given against work as integrated", 2, PERCENT)),
+    as_product_default(at_least("data.balance.air", "Excess air by the chemical balance, of the exhaust", -6, PERCENT)),
+    as_product_default(within("sampling.pm_volume", "A filter's volume against its logged flow", 5, PERCENT)),
     # The rule sets 9.5 °C, and only recommends a tolerance.
-    unruled(
+    as_product_default(
         Limit(
             "conditions.weighing.dewpoint",
             "Dew point of the PM rooms",
@@ -192,12 +192,12 @@ _DEFAULTS_OF_TESTS = [
             spare=SPARE,
         )
     ),
-    unruled(
+    as_product_default(
         at_most(
             "sampling.dilution_ratio.stated", "A stated dilution ratio, of the most that its CO2 allows", 105, PERCENT
         )
     ),
-    unruled(within("fuel.carbon_fraction", "A declared carbon fraction against the ratios'", 1, PERCENT)),
+    as_product_default(within("fuel.carbon_fraction", "A declared carbon fraction against the ratios'", 1, PERCENT)),
 ]
 _NOT_OF_THIS_PART = ("data.negative", "analyzer.setting.span", "cvs.propane.duration", "sampling.constant_flow")
 DEFAULTS = [

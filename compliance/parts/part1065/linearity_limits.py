@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from compliance.findings.limit import Limit, at_least, at_most, unruled
+from compliance.findings.limit import Limit, as_product_default, at_least, at_most
 from compliance.quantities.units import NUMBER, PERCENT
 
 CITATION = "1065.307 Table 1"
@@ -50,13 +50,13 @@ FEW_POINTS = (
 
 def _list_limits(system: str, row: Row) -> Iterator[Limit]:
     key = f"linearity.{system}"
-    yield at_most(f"{key}.offset", f"{row.title}: offset, of max", row.offset, PERCENT)
+    yield at_most(f"{key}.offset", f"{row.title}: offset, of the maximum", row.offset, PERCENT)
     yield Limit(f"{key}.slope", f"{row.title}: slope", NUMBER, round(1 - row.slope, 3), round(1 + row.slope, 3))
-    yield at_most(f"{key}.standard_error", f"{row.title}: standard error, of max", row.standard_error, PERCENT)
+    yield at_most(f"{key}.standard_error", f"{row.title}: standard error, of the maximum", row.standard_error, PERCENT)
     yield at_least(f"{key}.r2", f"{row.title}: r²", row.r2, NUMBER)
 
 
 LIMITS = [
     *(replace(limit, citation=CITATION) for system, row in TABLE_1.items() for limit in _list_limits(system, row)),
-    *map(unruled, _list_limits("humidity", HUMIDITY)),
+    *map(as_product_default, _list_limits("humidity", HUMIDITY)),
 ]

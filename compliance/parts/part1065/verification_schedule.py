@@ -2,7 +2,7 @@
 
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.part1065.flows import AIR_FLOWS, DILUTION_FLOWS, EXHAUST_FLOWS
-from compliance.findings.limit import at_least, at_most, unruled
+from compliance.findings.limit import as_product_default, at_least, at_most
 from compliance.quantities.channels import CHANNELS, GASES, HUMIDITY_FORMS
 from compliance.quantities.units import DAYS, PERCENT, TIME
 from compliance.rules.verification_schedule import CALIBRATIONS, DRYERS, SAMPLING_SYSTEM, VerificationSchedule
@@ -14,7 +14,7 @@ LIMITS = [
     at_most("interval.370", "Age of other linearity checks, and of the balance's", 370, DAYS, "1065.303"),
     at_most("interval.leak", "Age of a leak check", EIGHT_HOURS, TIME, "1065.303, 1065.345(a)"),
     # The rule asks for gases that are "representative" of a test's peaks.
-    unruled(
+    as_product_default(
         at_least(
             "analyzer.converter.level",
             "A converter check's NO and NO2, of a test's peak",

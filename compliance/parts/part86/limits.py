@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.common.regression import STATISTICS
-from compliance.findings.limit import Limit, at_least, at_most, recalled, unruled, within
+from compliance.findings.limit import Limit, as_product_default, at_least, at_most, recalled, within
 from compliance.parts.part86.citations import CVS, PARAGRAPHS
 from compliance.parts.part86.standards import CYCLE_NAMES, list_recalled_standards
 from compliance.parts.part1065.cycle_limits import OF_ANY_REFERENCE
@@ -133,11 +133,13 @@ UNRULED = [
         "cycle.soak", "Soak between the phases, which the rule puts at 20 minutes", TIME, 1140, 1260, "86.007-11(a)(2)"
     ),
 ]
-DECLARED_SPEED = unruled(Limit("cycle.declared_speed", "A declared speed, of the map's", PERCENT, 97.5, 102.5))
+DECLARED_SPEED = as_product_default(
+    Limit("cycle.declared_speed", "A declared speed, of the map's", PERCENT, 97.5, 102.5)
+)
 LIMITS = [
     *cited(HEAVY_DEFAULTS, PARAGRAPHS),
     *(recalled(NAME, limit) for limit in RECALLED),
-    *(replace(unruled(limit), key=f"{NAME}.{limit.key}") for limit in UNRULED),
+    *(replace(as_product_default(limit), key=f"{NAME}.{limit.key}") for limit in UNRULED),
     *(
         at_least(
             f"{NAME}.data.window.{ignition}", f"{CYCLE_NAMES[ignition]}: length of a phase", seconds, TIME, "86.1333(a)"

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS as FUEL
-from compliance.findings.limit import Limit, at_least, at_most, recalled, unruled, within
+from compliance.findings.limit import Limit, as_product_default, at_least, at_most, recalled, within
 from compliance.parts.part89.citations import LINEARITY, PARAGRAPHS, TABLE_3
 from compliance.parts.part89.standards import list_recalled_standards
 from compliance.parts.shared import pre1065
@@ -70,7 +70,7 @@ LIMITS = [
     at_most("interval.year", "Age of a CO interference check", 365, DAYS, "89.318(b)"),
     *cited(HEAVY_DEFAULTS, PARAGRAPHS),
     # The rated power chooses the standard, so one that the data contradict is more than a warning.
-    unruled(FULL_LOAD_POWER),
+    as_product_default(FULL_LOAD_POWER),
     *pre1065.cvs_limits("89.422{}"),
     *list_recalled_standards(),
     within("accuracy.speed", "Speed, of reading", 2, PERCENT, TABLE_3),

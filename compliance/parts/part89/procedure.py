@@ -6,7 +6,7 @@ from functools import partial
 from compliance.calculations.common import emission_results
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS as FUEL
 from compliance.calculations.pre1065 import diesel_exhaust, dilute_masses, steady_state
-from compliance.calculations.pre1065.nox_humidity import of_a_nonroad_diesel
+from compliance.calculations.pre1065.nox_humidity import nonroad_diesel_factor
 from compliance.findings.limit import by_name
 from compliance.parts.part89 import citations
 from compliance.parts.part89.citations import LINEARITY
@@ -144,7 +144,7 @@ MODE_METHODS = {
 }
 
 EMISSION_TEST = KindRules(
-    partial(steady_state.calculate, mode_methods=MODE_METHODS, nox_factor=of_a_nonroad_diesel),
+    partial(steady_state.calculate, mode_methods=MODE_METHODS, nox_factor=nonroad_diesel_factor),
     required=(
         *emission_results.ALWAYS_REQUIRED,
         "conditions.atmosphere",

@@ -5,7 +5,7 @@ from datetime import date
 
 from compliance.calculations.pre1065 import nox_humidity
 from compliance.findings import Status
-from compliance.findings.limit import Limit, at_least, at_most, unruled, within
+from compliance.findings.limit import Limit, as_product_default, at_least, at_most, within
 from compliance.parts.part90.standards import CLASSIFIED_BY, classify, tabulate_standards
 from compliance.parts.procedure import Procedure
 from compliance.parts.shared import durability_limits, pre1065
@@ -46,7 +46,7 @@ LIMITS = shared.limits(
     durability_limits.low_hour(12, "90.118(a)(2)"),
     durability_limits.BEYOND,
     at_least("durability.points", "Durability test points", 2, NUMBER, "90.104(h)(2)", outside=Status.MISSING),
-    unruled(at_least("durability.end", "The last, of the useful life", 99, PERCENT)),
+    as_product_default(at_least("durability.end", "The last, of the useful life", 99, PERCENT)),
     within(
         "durability.interval", "One between from its even place", 7200, TIME, "90.104(h)(2)(iv)", outside=Status.MISSING
     ),

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from compliance.findings import Status
-from compliance.findings.limit import Limit, Owner, at_least, at_most, unruled, within
+from compliance.findings.limit import Limit, Owner, as_product_default, at_least, at_most, within
 from compliance.parts.shared.calibration_defaults import CALIBRATION_DEFAULTS
 from compliance.parts.shared.physical_limits import PHYSICAL_LIMITS
 from compliance.quantities.units import BRAKE_SPECIFIC, NUMBER, PERCENT, TEMPERATURE_DIFFERENCE, TIME
@@ -102,10 +102,12 @@ DEFAULT_LIMITS = [
 # For Parts 86, 89 and 1065. A clean diesel's net HC or PM can be truly near zero, so a negative one is no failure.
 HEAVY_DEFAULTS = [
     *(limit for limit in DEFAULT_LIMITS if limit.key not in SPARK_IGNITION_ONLY),
-    unruled(at_most("data.negative", "Negative intervals' share of a weighted result", 2, PERCENT)),
-    unruled(at_least("data.bsfc.likely", "Lowest likely fuel consumption under load", 140, BRAKE_SPECIFIC)),
-    unruled(within("analyzer.setting.span", "Span response before the test, of full scale", 2, PERCENT)),
-    unruled(within("sampling.fuel_temperature", "Fuel about its density's temperature", 3, TEMPERATURE_DIFFERENCE)),
+    as_product_default(at_most("data.negative", "Negative intervals' share of a weighted result", 2, PERCENT)),
+    as_product_default(at_least("data.bsfc.likely", "Lowest likely fuel consumption under load", 140, BRAKE_SPECIFIC)),
+    as_product_default(within("analyzer.setting.span", "Span response before the test, of full scale", 2, PERCENT)),
+    as_product_default(
+        within("sampling.fuel_temperature", "Fuel about its density's temperature", 3, TEMPERATURE_DIFFERENCE)
+    ),
 ]
 
 

@@ -2,11 +2,13 @@
 
 from compliance.calculations.standards.durability import HOURS
 from compliance.findings import Status
-from compliance.findings.limit import Limit, at_least, at_most, unruled, within
+from compliance.findings.limit import Limit, as_product_default, at_least, at_most, within
 from compliance.quantities.units import NUMBER, PERCENT
 
-SPACING = unruled(within("durability.spacing", "A test point from its even place, of the useful life", 10, PERCENT))
-BEYOND = unruled(at_most("durability.beyond", "Hours at the last point, of the useful life", 110, PERCENT))
+SPACING = as_product_default(
+    within("durability.spacing", "A test point from its even place, of the useful life", 10, PERCENT)
+)
+BEYOND = as_product_default(at_most("durability.beyond", "Hours at the last point, of the useful life", 110, PERCENT))
 
 
 def low_hour(hours: float, citation: str, strict: bool = False) -> Limit:

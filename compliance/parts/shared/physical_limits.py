@@ -36,7 +36,7 @@ OF_ENGINES = [
     _usual("data.power", "Logged power against speed times torque", PERCENT, -2, 2),
     _usual("data.torque", "A mode's torque, of the declared maximum", PERCENT, high=110),
     _usual("mode.idle_load", "Torque at idle, of full load, where the rule sets no limit", PERCENT, -5, 5),
-    _usual("data.combustion", "Air to spare in raw exhaust, by an atom balance", PERCENT, low=-6),
+    _usual("data.combustion", "Excess air in raw exhaust, by an atom balance", PERCENT, low=-6),
     # Each is a fifth or less of what engines of the kind usually emit.
     _engine_out("spark", "hc", "HC of a spark-ignition engine", 0.5),
     _engine_out("spark", "co", "CO of a spark-ignition engine", 1),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compliance.calculations.calibrations import cfv_pre1065, instrument_pre1065, pdp_pre1065, propane_pre1065
 from compliance.calculations.calibrations.analyzer import checks_pre1065
-from compliance.findings.limit import Limit, at_least, at_most, unruled, within
+from compliance.findings.limit import Limit, as_product_default, at_least, at_most, within
 from compliance.parts.procedure import KindRules
 from compliance.parts.shared.kinds import FAMILY, MAINTENANCE, OF_ANY_CALIBRATION, OF_CVS_READINGS
 from compliance.quantities.units import CONCENTRATION, MASS, NUMBER, PERCENT
@@ -59,7 +59,7 @@ def cvs_limits(section: str) -> list[Limit]:
     cite = section.format
     return [
         at_most("reference.flow", "Uncertainty of the CVS's reference flowmeter", 0.5, PERCENT, cite("(c)(4), (d)(3)")),
-        unruled(at_most("cvs.leak", "Leak behind the reference meter", 0.3, PERCENT, strict=True)),
+        as_product_default(at_most("cvs.leak", "Leak behind the reference meter", 0.3, PERCENT, strict=True)),
         at_most("cvs.kv", "Standard deviation of Kv, of its mean", 0.3, PERCENT, cite("(d)(7)(v)")),
         at_least("cvs.kv.points", "Choked venturi points", 8, NUMBER, cite("(d)(7)(iv)")),
         within("cvs.pdp", "Pump line against each measured point", 0.5, PERCENT, cite("(c)(9)")),
@@ -87,6 +87,6 @@ _ANALYZER_LIMITS = (
 def analyzer_limits(citations: Mapping[str, str]) -> list[Limit]:
     """The limits on analyzer checks, with a part's citations. One that it does not cite is a default of the product."""
     return [
-        replace(limit, citation=citations[limit.key]) if limit.key in citations else unruled(limit)
+        replace(limit, citation=citations[limit.key]) if limit.key in citations else as_product_default(limit)
         for limit in _ANALYZER_LIMITS
     ]

@@ -52,7 +52,7 @@ class Imprint(_Model):
         AfterValidator(lambda moment: moment.astimezone(UTC)),
     ]
     replaces: Replaced | None = None
-    # Only earlier releases fill it in, but a lab's stored templates may ask for it.
+    # It is part of format 1, and only releases before 0.8.0 filled it in.
     certificate_file: str | None = None
 
     @classmethod

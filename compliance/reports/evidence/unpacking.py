@@ -32,7 +32,7 @@ class NoEvidenceError(EvidenceError):
 
 
 class LaterFormatError(EvidenceError):
-    """Only a later release can read the manifest."""
+    """The error for a manifest that only a later release can read."""
 
 
 @dataclass(frozen=True)

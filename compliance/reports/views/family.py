@@ -6,7 +6,7 @@ from compliance.base.wording import figure
 from compliance.calculations.standards.comparison import Comparison
 from compliance.equations.results import round_decimal
 from compliance.evaluation.family.calculation import FamilyCalculation
-from compliance.evaluation.family.members import Member, Validity, of_the_conduct
+from compliance.evaluation.family.members import Member, Validity, select_conduct_findings
 from compliance.findings import Finding, Status
 from compliance.quantities.channels import RESULT_LABELS, UNCORRECTED
 from compliance.reports.views.elements import DASH
@@ -88,7 +88,9 @@ def list_results(member: Member) -> list[Result]:
 
 def list_remarks(member: Member) -> list[Finding]:
     """The findings on the running of a test that do not pass, worst first."""
-    remarks = [finding for finding in of_the_conduct(member.evaluation.findings) if finding.status is not Status.PASS]
+    remarks = [
+        finding for finding in select_conduct_findings(member.evaluation.findings) if finding.status is not Status.PASS
+    ]
     return sorted(remarks, key=lambda finding: finding.status.rank)
 
 

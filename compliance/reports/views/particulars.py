@@ -215,7 +215,7 @@ def _state_validation(
 
 
 def _tally_under(findings: Sequence[Finding], *prefixes: str) -> str:
-    """For example "12 passed (mode.speed, mode.load)". It is empty if no finding is under these ids."""
+    """Counts the findings under these ids, as in "12 passed (mode.speed, mode.load)". With none it is empty."""
     chosen = [finding for finding in findings if any(map(finding.is_under, prefixes))]
     present = [prefix for prefix in prefixes if any(finding.is_under(prefix) for finding in chosen)]
     return f"{finding_groups.tally(chosen)} ({', '.join(present)})" if chosen else ""

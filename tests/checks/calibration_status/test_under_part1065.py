@@ -180,7 +180,9 @@ def test_the_points_taken_are_told_from_those_that_remain(lab):
 
 def test_what_a_share_is_of_stands_between_commas(lab):
     outcome = molar.linearity(lab, "co", "ppm", range(10)).evaluate()
-    assert outcome.finding("instrument.accuracy.offset")["message"].startswith("The offset, of max, is 0")
+    assert outcome.finding("instrument.accuracy.offset")["message"].startswith(
+        "The offset, as a share of the maximum, is 0"
+    )
     leak = verification(lab, "leak", low_flow={"flow": "0 L/min", "normal_flow": "10 L/min"}).evaluate()
     assert leak.finding("analyzer.leak")["message"].partition(" is 0")[0].count(",") == 2
 

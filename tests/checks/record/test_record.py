@@ -32,7 +32,7 @@ def test_hc_says_whether_it_counts_carbon(lab, unit, statuses):
 
 def test_a_time_of_zero_is_told_to_be_above_it(lab):
     finding = lab.propane(constants={"sample_time": "0 s"}).evaluate().finding("data.plausible", "sample_time")
-    assert finding["message"].partition("impossible; ")[2].startswith("it can be above zero.")
+    assert finding["message"].partition("impossible; ")[2].startswith("it must be above zero.")
 
 
 def test_the_modes_whose_mass_is_negative_are_named(lab):

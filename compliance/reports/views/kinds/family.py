@@ -8,7 +8,7 @@ from compliance.base.wording import amount, capital
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.checking.model import Case
 from compliance.evaluation.family.calculation import FamilyCalculation
-from compliance.evaluation.family.members import Member, Validity, of_the_conduct
+from compliance.evaluation.family.members import Member, Validity, select_conduct_findings
 from compliance.evaluation.result import Evaluation, resting_on
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
@@ -197,7 +197,7 @@ def _describe_run(member: Member, test: EmissionTest, calculation: EmissionCalcu
         ("Date and cell", join_stated(test.date, test.cell)),
         ("Engine", join_stated(test.engine.model, test.engine.serial, test.engine.hours)),
         ("Cycle and fuel", join_stated(test.cycle, test.fuel.type, SAMPLINGS[test.sampling])),
-        ("Checks of the run", finding_groups.tally(of_the_conduct(member.evaluation.findings))),
+        ("Checks of the run", finding_groups.tally(select_conduct_findings(member.evaluation.findings))),
     )
     words: list[Words] = []
     for result in list_results(member):

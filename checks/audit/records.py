@@ -9,7 +9,7 @@ from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.quantities.values import Source
-from compliance.records.kinds import AUDIT
+from compliance.records.kinds import AUDIT, TEST
 
 
 @check("audit.records", AUDIT)
@@ -50,7 +50,7 @@ def _tally_verdicts(verdicts: list[Verdict]) -> Finding:
 @check("audit.recomputed", AUDIT)
 def check_claims_and_calibrations(case: AuditCase) -> Iterator[Finding]:
     """No test claims what its data do not give, or ran on a calibration that had failed, lapsed or been voided."""
-    tests = [record for record in case.calculation.records if record.heading.kind == "emission-test"]
+    tests = [record for record in case.calculation.records if record.heading.kind == TEST]
     for test in tests:
         for finding in test.examined.faults:
             if finding.status is Status.FAIL and any(map(finding.is_under, ("claim", "calibration.current"))):

@@ -19,6 +19,7 @@ from compliance.findings.finding import lacking, passed
 from compliance.findings.limit import Owner
 from compliance.quantities.channels import FUEL_TOTALS, RUNNING_TOTALS
 from compliance.quantities.values import Source
+from compliance.records.kinds import TEST
 from compliance.rules.citations import Topic
 from compliance.tables.intervals import Interval, Samples
 from compliance.tables.windows import Window
@@ -34,7 +35,7 @@ def check_continuity(case: AnyCase, validated: list[Validated]) -> Iterator[Find
         if logs := [log for log in validated if log.interval is result]:
             suites = tuple(dict.fromkeys(log.suite for log in logs))
             yield replace(_judge_interval(case, result.label, logs), suites=suites)
-    if not validated and case.record.kind == "emission-test":
+    if not validated and case.record.kind == TEST:
         yield lacking(ID, f"all {case.calculation.noun}s", [ask_for_log(case)], case.cite(Topic.DATA_LOGGING))
 
 

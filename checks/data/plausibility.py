@@ -21,6 +21,7 @@ from compliance.findings.finding import failed, passed, worst
 from compliance.findings.limit import Limit, Owner
 from compliance.quantities.channels import POSITIVE, RESULT_LABELS, USUAL_SENTINELS, Channel
 from compliance.records.base import Group
+from compliance.records.kinds import TEST
 from compliance.rules.traits import Trait
 
 ID = "data.plausible"
@@ -41,7 +42,7 @@ def check_values_are_possible(case: AnyCase, validated: list[Validated]) -> Iter
     """The state of the air, every value that the calculation uses, and what follows from them, are possible."""
     channels = dict.fromkeys((*case.calculation.channels, *filter(case.calculation.measurements.has, CELL_AIR)))
     findings = [finding for channel in channels if (finding := _report_impossible_readings(case, channel, validated))]
-    if case.record.kind == "emission-test":
+    if case.record.kind == TEST:
         for result in case.calculation.intervals:
             findings += _report_impossible_results(result)
             findings += _report_impossible_bsfc(case, result)

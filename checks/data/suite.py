@@ -16,6 +16,7 @@ from compliance.checking.expectations import Unexpected, validate
 from compliance.checking.model import AnyCase
 from compliance.findings.column_rules import ColumnRule, Suite
 from compliance.quantities.channels import GAS_LABELS, GASES
+from compliance.records.kinds import TEST
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
 from compliance.tables.windows import TIME_NOISE, Window
@@ -83,7 +84,7 @@ def longest_period(case: AnyCase) -> float:
 def possible(case: AnyCase, channel: str) -> tuple[float, float]:
     """The lowest and highest reading that a channel can have, allowing for an analyzer's noise at zero."""
     low, high = case.procedure.channel(channel).possible
-    if case.record.kind == "emission-test" and channel in GAS_LABELS:
+    if case.record.kind == TEST and channel in GAS_LABELS:
         low = min(low, -zero_noise(case, channel))
     return low, high
 
@@ -91,6 +92,7 @@ def possible(case: AnyCase, channel: str) -> tuple[float, float]:
 def held_for(values: Floats, window: Window) -> Floats:
     """Measure, for each sample, how long the stretch of equal values that it belongs to lasts."""
     repeats = np.concatenate([[False], values[1:] == values[:-1], [False]])
+    # A stretch begins where the repeating starts, and ends where it stops. A value that stands alone gets 0.
     firsts, lasts = np.flatnonzero(repeats[1:] != repeats[:-1]).reshape(-1, 2).T
     seconds = window.times[lasts] - window.times[firsts] + window.period
     held = np.zeros(len(values))

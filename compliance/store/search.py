@@ -20,7 +20,7 @@ def record_at(path: Path) -> Path:
     if restored := restored_record(path):
         return restored
     records = records_in(path)
-    if len(records) > 1 and _sort_of(records[1]) is WorkbookType.FORM:
+    if len(records) > 1 and _classify_file(records[1]) is WorkbookType.FORM:
         raise InputError(f"{path} has both {' and '.join(RECORD_FILES)}. Name the one that you mean.")
     return records[0] if records else path / RECORD_FILE
 
@@ -33,10 +33,10 @@ def records_in(folder: Path) -> list[Path]:
 
 def is_other_workbook(path: Path) -> bool:
     """Whether a file is a workbook of readings, or any other that is not a form. Only its list of sheets is read."""
-    return is_workbook_name(path.name) and _sort_of(path) is WorkbookType.OTHER
+    return is_workbook_name(path.name) and _classify_file(path) is WorkbookType.OTHER
 
 
-def _sort_of(path: Path) -> WorkbookType:
+def _classify_file(path: Path) -> WorkbookType:
     with suppress(OSError, ValueError):
         if path.is_file():
             with path.open("rb") as file:

@@ -33,8 +33,9 @@ def test_every_kept_report_is_there_and_listed():
 @pytest.mark.parametrize("name", VERDICTS)
 def test_a_kept_report_keeps_its_outcome_and_its_numbers(verify, run, name, tmp_path):
     report, restored = KEPT / f"{name}.pdf", tmp_path / "restored"
-    said = verify_report(report, VerifyOptions(trust=[report.parent / "authorities.pem"]), restored).to_json()
-    assert (said["outcome"], said["appearance"]) == ("unconfirmed", "text only")
+    verification = verify_report(report, VerifyOptions(trust=[report.parent / "authorities.pem"]), restored)
+    status, said = verification.exit_status, verification.to_json()
+    assert (status, said["outcome"], said["appearance"]) == (3, "unconfirmed", "text only")
     assert (said["report"]["verdict"], said["verdict_today"]) == VERDICTS[name]
     assert [(signature["intact"], signature["trusted"]) for signature in said["signatures"]] == [(True, True)] * 2
     assert (said["recomputed"], said["differences"], said["explained"], said["absent_checks"]) == (True, [], [], [])

@@ -16,15 +16,11 @@ from compliance.reports.evidence.manifest import MANIFEST_FORMAT, RESULT_FILE, M
 from compliance.reports.evidence.unpacking import Evidence, EvidenceError, LaterFormatError, NoEvidenceError, unpack
 from compliance.reports.headline import headline_of
 from compliance.reports.open_pdf import TooLargeError, opened
-from compliance.signing.validation import (
-    Trust,
-    describe_alterations,
-    describe_distrust,
-    examine_signatures,
-)
+from compliance.signing.validation import Trust
 from compliance.verification.appearance import confirm_pages
 from compliance.verification.outcome import Difference, Outcome, Verification
 from compliance.verification.recomputation import recompute
+from compliance.verification.signatures import check_signatures
 from compliance.verification.signed import SignedResult
 from compliance.verification.workbook import confirm_workbook
 
@@ -65,7 +61,7 @@ def verify_pdf(
     verification = Verification(path)
     try:
         reader = opened(pdf)
-        _check_signatures(verification, reader, trust)
+        check_signatures(verification, reader, trust)
         if verification.refusal is None:
             _check_content(verification, pdf, reader, read_inputs, templates or {}, checks or installed_checks())
     except InputError:
@@ -88,21 +84,6 @@ def verify_pdf(
     # Also the point at which a Ctrl-C that a parser took for damage is heard.
     announce("Finishing")
     return verification
-
-
-def _check_signatures(verification: Verification, reader: PdfFileReader, trust: Trust) -> None:
-    if reader.encrypted:
-        verification.refuse(Outcome.FOREIGN, "The file is encrypted, which no report of this product is.")
-        return
-    signatures = verification.signatures = examine_signatures(reader, trust)
-    if not signatures:
-        verification.refuse(Outcome.UNSIGNED, "The file has no signature.")
-    elif alterations := describe_alterations(signatures):
-        verification.refuse(Outcome.ALTERED, *alterations)
-    else:
-        cures = dict(describe_distrust(signature) for signature in signatures if not signature.trusted)
-        verification.distrust += cures.keys()
-        verification.fields += dict.fromkeys(filter(None, cures.values()))
 
 
 def _check_content(

@@ -3,11 +3,10 @@
 from compliance.base.wording import counted, listed, utc_minute
 from compliance.cli.options import flag_of
 from compliance.cli.printing.evaluation import print_findings
+from compliance.cli.printing.signatures import print_signatures
 from compliance.cli.terminal import heading, headline, print_errors, say
 from compliance.findings import Status
-from compliance.records.dates import parse_iso
 from compliance.reports.evidence.release import product_version
-from compliance.signing.validation import Signature
 from compliance.verification.outcome import Appearance, Difference, Outcome, Verification
 
 SENTENCES = {
@@ -47,12 +46,7 @@ def print_verification(verification: Verification) -> None:
             say(_describe_difference(difference), 2, hang=2)
     _print_changes(verification)
     _print_content(verification)
-    if verification.signatures:
-        heading("Signatures")
-    for signature in verification.signatures:
-        _print_signature(signature)
-    if len({signature.fingerprint for signature in verification.signatures}) < len(verification.signatures):
-        say("The author and the approver used the same certificate.", 2)
+    print_signatures(verification)
     if verification.outcome.exit_status != 1:
         say()
         say("This judges the document, not the engine. It cannot show that the data were honest before signing.")
@@ -113,25 +107,6 @@ def _print_content(verification: Verification) -> None:
         say(f"With today's checks, the verdict is {str(verification.verdict_today).upper()}.", 2, "bold")
     if verification.appearance is Appearance.CONFIRMED:
         say("The pages were drawn again, and are the same.", 2)
-
-
-def _format_time(moment: str) -> str:
-    parsed = parse_iso(moment)
-    return utc_minute(parsed) if parsed.tzinfo and 1 < parsed.year < 9999 else moment
-
-
-def _print_signature(signature: Signature) -> None:
-    when = f", at {_format_time(signature.signed_at)} by their own clock" if signature.signed_at else ""
-    say(f"Signed by {signature.signer}{f' as {signature.role}' if signature.role else ''}{when}.", 2)
-    if stamp := signature.timestamp:
-        caveat = "" if stamp.trusted else "; that authority is not trusted, so the time is not relied on"
-        say(f"Timestamped {_format_time(stamp.time)} by {stamp.authority}{caveat}.", 4)
-    certificate = "Self-signed certificate" if signature.self_signed else f"Certificate from {signature.issuer}"
-    say(f"{certificate}, SHA-256 {signature.fingerprint}", 4)
-    if signature.trusted:
-        say(f"Trusted through the certificate of {signature.trusted_through}.", 4)
-    if signature.trusted and signature.expired:
-        say("It has since expired, but was valid at the timestamp.", 4)
 
 
 def print_extraction(verification: Verification) -> None:

@@ -3,13 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from io import BytesIO
-from typing import Any
-from urllib.parse import urlsplit
 
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import PdfSignatureMetadata, PdfSigner
 from pyhanko.sign.fields import MDPPerm, SigFieldSpec, SigSeedSubFilter, append_signature_field
-from pyhanko.sign.timestamps import HTTPTimeStamper
 
 from compliance.base.errors import InputError
 from compliance.reports import fonts
@@ -17,11 +14,11 @@ from compliance.reports.open_pdf import opened
 from compliance.reports.pdf import Box, Rendered
 from compliance.signing.block import BlockStyle, BlockText
 from compliance.signing.identity import Identity
+from compliance.signing.timestamps import TimestampServer, require_timestamp_address
 from compliance.signing.validation import Trust, describe_alterations, examine_signatures
 
 AUTHOR, APPROVER = "Author", "Approver"
 LONGEST_ROLE = 60
-TIMESTAMP_SECONDS = 15
 # In points.
 LEAST_BOX_WIDTH, LEAST_BOX_HEIGHT = 150, 45
 
@@ -43,8 +40,8 @@ class SignatureOptions:
                 f'The report has no letters for the role "{self.role}". Spell it in Latin, Greek or Cyrillic.',
                 fields=("role",),
             )
-        if self.timestamp_url is not None and not _parse_host(self.timestamp_url):
-            raise _timestamp_error("The address of an RFC 3161 timestamp server must start with http:// or https://.")
+        if self.timestamp_url is not None:
+            require_timestamp_address(self.timestamp_url)
 
 
 def certify(rendered: Rendered, identity: Identity, options: SignatureOptions) -> bytes:
@@ -84,7 +81,7 @@ def _sign(writer: IncrementalPdfFileWriter, field: str, identity: Identity, opti
         docmdp_permissions=MDPPerm.FILL_FORMS,
         subfilter=SigSeedSubFilter.PADES,
     )
-    timestamper = _TimeStamper(options.timestamp_url, timeout=TIMESTAMP_SECONDS) if options.timestamp_url else None
+    timestamper = TimestampServer(options.timestamp_url) if options.timestamp_url else None
     output = BytesIO()
     style = BlockStyle(text=BlockText(identity.signatory, role, timestamped=bool(timestamper)))
     try:
@@ -112,36 +109,5 @@ def _require_valid(pdf: bytes, identity: Identity, timestamped: bool) -> None:
         )
 
 
-class _TimeStamper(HTTPTimeStamper):
-    """Turns whatever goes wrong with the server into a sentence."""
-
-    async def async_timestamp(self, message_digest: Any, md_algorithm: Any) -> Any:
-        server = f"The timestamp server {_parse_host(self.url)}"
-        try:
-            token = await super().async_timestamp(message_digest, md_algorithm)
-            digest = token["content"]["signer_infos"][0]["digest_algorithm"]["algorithm"].native
-        except Exception as error:
-            cause = error.__cause__ or error
-            reason = getattr(cause, "message", None) or str(cause) or "it did not answer in time"
-            if isinstance(cause, ValueError) and not isinstance(cause, OSError):
-                reason = "it refused the request, or its answer does not follow RFC 3161"
-            raise _timestamp_error(
-                f"{server} gave no timestamp ({reason[:200]}). Check its address and the network, or sign without "
-                "a timestamp."
-            ) from None
-        if digest in ("md5", "sha1"):
-            raise _timestamp_error(f"{server} signs with {digest}, which is broken. Use another server.")
-        return token
-
-
 def _timestamp_error(sentence: str) -> InputError:
     return InputError(sentence, fields=("timestamp",))
-
-
-def _parse_host(url: str) -> str | None:
-    """Return the host and port of an HTTP address, without the user and password that it may hold."""
-    try:
-        parts = urlsplit(url)
-    except ValueError:
-        return None
-    return parts.netloc.rpartition("@")[2] if parts.scheme in ("http", "https") and parts.hostname else None

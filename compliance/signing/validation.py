@@ -6,8 +6,6 @@ from datetime import UTC, datetime
 from typing import Any
 
 from asn1crypto import x509
-from cryptography.hazmat.primitives.serialization import Encoding
-from cryptography.x509 import load_der_x509_certificate, load_pem_x509_certificates
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.diff_analysis import ModificationLevel
 from pyhanko.sign.general import extract_certificate_info
@@ -16,30 +14,15 @@ from pyhanko.sign.validation.generic_cms import extract_tst_data_iter
 from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko_certvalidator import ValidationContext
 
-from compliance.base.errors import InputError
 from compliance.reports.open_pdf import TooLargeError
-from compliance.reports.signatory import Signatory, get_common_name, is_valid_at, require_comparable_names
+from compliance.reports.signatory import Signatory, get_common_name, is_valid_at
+from compliance.signing.certificates import may_issue, may_sign, parse_certificates
+from compliance.signing.timestamps import Timestamp
+from compliance.signing.trust import Trust
 
-SIGNING_USES = {"digital_signature", "non_repudiation"}
+__all__ = ["Signature", "Timestamp", "Trust", "examine_signatures", "parse_certificates"]
+
 MOST_SIGNATURES = 20
-
-
-@dataclass(frozen=True)
-class Trust:
-    """The certificates that the user trusts."""
-
-    certificates: Sequence[x509.Certificate]
-    """Of signers, of their issuers, or of timestamp authorities."""
-    timestamps_only: Sequence[x509.Certificate] = ()
-    """Trusted for timestamps, and never for a signer."""
-
-
-@dataclass(frozen=True)
-class Timestamp:
-    time: str
-    authority: str
-    intact: bool
-    trusted: bool
 
 
 @dataclass(frozen=True)
@@ -63,19 +46,6 @@ class Signature:
     trusted_through: str | None
     """The name in the trusted certificate at which the signer's chain ends."""
     timestamp: Timestamp | None
-
-
-def parse_certificates(content: bytes, source: str) -> list[x509.Certificate]:
-    """Parse the content of a PEM or DER file. `source` names the file in messages."""
-    try:
-        parsed = load_pem_x509_certificates(content) if b"-----" in content else [load_der_x509_certificate(content)]
-    except ValueError:
-        raise InputError(
-            f"{source} is not a certificate. Name a PEM or DER certificate to trust, not a key.", fields=("trust",)
-        ) from None
-    certificates = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in parsed]
-    require_comparable_names(certificates, source)
-    return certificates
 
 
 def examine_signatures(reader: PdfFileReader, trust: Trust, now: datetime | None = None) -> tuple[Signature, ...]:
@@ -128,7 +98,7 @@ def _examine_signature(embedded: EmbeddedPdfSignature, trust: Trust, now: dateti
             embedded,
             _make_context(trust.certificates, certificate, moment),
             _make_context([*trust.certificates, *trust.timestamps_only], stamper, stamped_at),
-            # pyHanko insists on non-repudiation, which labs' certificates often lack; `_may_sign` asks instead.
+            # pyHanko insists on non-repudiation, which labs' certificates often lack; `may_sign` asks instead.
             key_usage_settings=KeyUsageConstraints(key_usage=set()),
         )
 
@@ -141,7 +111,7 @@ def _examine_signature(embedded: EmbeddedPdfSignature, trust: Trust, now: dateti
     intact = bool(status.intact and status.valid and status.docmdp_ok is not False and only_signed_since)
     trusted = bool(
         intact
-        and _may_sign(certificate)
+        and may_sign(certificate)
         and status.trusted
         and status.seed_value_ok
         and is_valid_at(certificate, judged_at)
@@ -190,17 +160,6 @@ def _make_context(trusted: Iterable[x509.Certificate], holder: x509.Certificate 
     roots = [
         certificate
         for certificate in trusted
-        if is_valid_at(certificate, moment) and (_may_issue(certificate) or certificate.sha256 == holder_digest)
+        if is_valid_at(certificate, moment) and (may_issue(certificate) or certificate.sha256 == holder_digest)
     ]
     return ValidationContext(trust_roots=roots, moment=moment, allow_fetching=False)
-
-
-def _may_sign(certificate: x509.Certificate) -> bool:
-    return not certificate.key_usage_value or bool(certificate.key_usage_value.native & SIGNING_USES)
-
-
-def _may_issue(certificate: x509.Certificate) -> bool:
-    usage = certificate.key_usage_value
-    # An old root does not say that it is an authority; it only does not say otherwise.
-    is_old_root = certificate.self_issued and certificate.basic_constraints_value is None
-    return bool(certificate.ca or is_old_root) and (usage is None or "key_cert_sign" in usage.native)

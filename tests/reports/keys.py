@@ -1,21 +1,16 @@
-"""Signing keys and a timestamp server, made afresh for each run."""
+"""Signing keys and revocation lists, made afresh for each run."""
 
-import asyncio
-import threading
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
-from asn1crypto import keys, tsp
 from asn1crypto import x509 as asn1_x509
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
-from pyhanko.sign.timestamps import DummyTimeStamper
 
 from compliance.signing.identity import open_key
+from tests.support.servers import serving, timestamp_server  # noqa: F401
 
 PASSWORD = "pass wörd"
 ALGORITHMS = {
@@ -71,6 +66,10 @@ class Holder:
         """The certificate, as the product holds one."""
         return asn1_x509.Certificate.load(self.certificate.public_bytes(Encoding.DER))
 
+    @property
+    def public_chain(self):
+        return [self.issuer.public, *self.issuer.public_chain] if self.issuer else []
+
     def key_bytes(self, encoding=Encoding.DER):
         return self.key.private_bytes(encoding, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
 
@@ -82,41 +81,5 @@ def lab_key(folder, algorithm="ec", days=30, name="Test lab", issuer_days=60):
     return signer.p12(folder / f"{name}.p12"), root.pem(folder / f"{name} root.pem")
 
 
-def timestamp_authority(days=60, extension=TIME_STAMPING):
-    return Holder.new("Test timestamps", algorithm="rsa", days=days, extension=extension)
-
-
-@contextmanager
-def serving(answer):
-    """A server on loopback. `answer` takes a request's path and body, and gives a content type and a body."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            kind, body = answer(self.path, self.rfile.read(int(self.headers.get("Content-Length", 0))))
-            self.send_response(200)
-            self.send_header("Content-Type", kind)
-            self.end_headers()
-            self.wfile.write(body)
-
-        do_GET = do_POST
-
-        def log_message(self, *arguments):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}"
-        finally:
-            server.shutdown()
-
-
-def timestamp_server(authority, change=lambda request: None, digest=None):
-    stamper = DummyTimeStamper(authority.public, keys.PrivateKeyInfo.load(authority.key_bytes()), override_md=digest)
-
-    def answer(path, body):
-        request = tsp.TimeStampReq.load(body)
-        change(request)
-        return "application/timestamp-reply", asyncio.run(stamper.async_request_tsa_response(request)).dump()
-
-    return serving(answer)
+def timestamp_authority(days=60, extension=TIME_STAMPING, issuer=None, name="Test timestamps"):
+    return Holder.new(name, issuer, "rsa", days, extension=extension)

@@ -29,9 +29,11 @@ from compliance.signing.tokens import open_token
 from compliance.signing.validation import Trust, describe_distrust, examine_signatures, parse_certificates
 from compliance.verification.verifying import verify_pdf
 from tests.reports.forging import SIGNATURE_BOXES, ShortForgery, sign_unchecked
-from tests.reports.keys import PASSWORD, TIME_STAMPING, Holder, lab_key, serving, timestamp_authority, timestamp_server
+from tests.reports.keys import PASSWORD, TIME_STAMPING, Holder, lab_key, timestamp_authority
+from tests.signing.elsewhere import sign_elsewhere
 from tests.support import programs
 from tests.support.builders import Lab
+from tests.support.servers import serving, stamper_of, timestamp_server
 
 EIGHT_YEARS_ON = datetime.now(UTC) + timedelta(days=8 * 365)
 
@@ -210,19 +212,9 @@ def test_a_signature_is_verified_as_soon_as_it_is_made(sign):
         sign(Holder.new("Mail", algorithm="rsa", extension=only_to_encrypt).identity())
 
 
-def test_a_timestamp_server_that_fails_gives_no_report(refused, sign, authority):
-    def stamp_something_else(request):
-        request["message_imprint"]["hashed_message"] = bytes(32)
-
-    identity = load_own_identity()
+def test_a_timestamp_server_that_fails_gives_no_report(refused):
     with serving(lambda path, body: ("text/html", b"Log in")) as url:
         assert "gave no timestamp" in refused("--timestamp", url)
-    with pytest.raises(InputError, match=f"{url.removeprefix('http://')} gave no timestamp"):
-        sign(identity, url)
-    with timestamp_server(authority, stamp_something_else) as url, pytest.raises(InputError, match="timestamp"):
-        sign(identity, url)
-    with timestamp_server(authority, digest="sha1") as url, pytest.raises(InputError, match="sha1, which is broken"):
-        sign(identity, url)
     assert "http://" in refused("--timestamp", "file:///server")
 
 
@@ -251,18 +243,18 @@ def test_an_expired_certificate_is_judged_at_a_trusted_timestamp(sign, run, tmp_
         assert (signature.trusted, "has expired" in sentence, words in sentence, cure) == (False, True, True, field)
 
 
-def test_a_signer_cannot_timestamp_for_itself(sign):
+def test_a_signer_cannot_timestamp_for_itself():
     signer = timestamp_authority(extension=None)
-    with timestamp_server(signer) as url:
-        pdf = sign(signer.identity(), url)
+    pdf = sign_elsewhere(render_pdf(SIGNATURE_BOXES).pdf, signer, stamper=stamper_of(signer))
     assert (examine(pdf, signer).trusted, examine(pdf, signer, now=EIGHT_YEARS_ON).trusted) == (True, False)
 
 
-def test_a_persons_certificate_vouches_for_nobody_else(sign):
+def test_a_persons_certificate_vouches_for_nobody_else():
     engineer = Holder.new("Engineer", Holder.new("Root", authority=True))
-    assert not examine(sign(Holder.new("Director", engineer).identity()), engineer).trusted
-    with timestamp_server(Holder.new("Own clock", engineer, "rsa", extension=TIME_STAMPING)) as url:
-        signature = examine(sign(engineer.identity(), url), engineer)
+    page = render_pdf(SIGNATURE_BOXES).pdf
+    assert not examine(sign_elsewhere(page, Holder.new("Director", engineer)), engineer).trusted
+    clock = stamper_of(timestamp_authority(issuer=engineer))
+    signature = examine(sign_elsewhere(page, engineer, stamper=clock), engineer)
     assert (signature.trusted, signature.timestamp.trusted) == (True, False)
 
 

@@ -15,10 +15,16 @@ from compliance.lab.audit.reuse import Reuse
 from compliance.records.kinds import AUDIT
 from compliance.records.words import fold_name
 
+ORDERS = {
+    "same": "",
+    "reversed": " The order differs: within each mode, the rows are reversed.",
+    "shuffled": " The order differs: within each mode, the same readings stand in other rows.",
+}
+
 
 @check("audit.duplicate", AUDIT)
 def check_duplicate_readings(case: AuditCase) -> Iterable[Finding]:
-    """No readings appear in two tests, whether whole or in part, scaled, shifted in time or rounded."""
+    """No readings appear in two tests, whether whole or in part, scaled, shifted in time, rounded or reordered."""
     archive = case.calculation.every
     by_pair: dict[Pair, list[Reuse]] = {}
     for reuse in sorted(case.calculation.reuses, key=lambda reuse: -reuse.rows):
@@ -48,7 +54,8 @@ def _describe_reuse(first: Audited, second: Audited, reuse: Reuse) -> str:
     )
     return (
         f"In {reuse.rows} of its {counted(reuse.of, 'row')}, {second.id} ({in_second}) has the readings of "
-        f"{first.id} ({in_first}) for {', '.join(details)}. Two runs do not repeat each other so closely."
+        f"{first.id} ({in_first}) for {', '.join(details)}.{ORDERS[reuse.order]} "
+        "Two runs do not repeat each other so closely."
     )
 
 
@@ -59,6 +66,7 @@ def _list_columns(pair: Pair, reuse: Reuse) -> Iterator[dict[str, Any]]:
             "rows": column.rows,
             "scale": round(column.scale, 6),
             "shift_s": round(reuse.shift, 3),
+            "order": reuse.order,
             "misfit_percent": round(100 * column.misfit, 6),
             "first": f"{pair[0].id}: {reuse.sources[0]}",
             "second": f"{pair[1].id}: {reuse.sources[1]}",

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from compliance.lab.audit import similarity
 from compliance.lab.audit.equal_cells import compare_cells, find_table_pairs
 from compliance.lab.audit.fingerprints import Candidate, find_candidates
+from compliance.lab.audit.reordered import Reordering, find_reorderings
 from compliance.lab.audit.similarity import Likeness
 from compliance.lab.audit.traces import LINES, TIME, Trace
 from compliance.quantities.values import Source
@@ -45,6 +47,8 @@ class Reuse:
     shift: float
     """How many seconds later the readings are in the second log."""
     columns: tuple[SharedColumn, ...]
+    order: Literal["same", "reversed", "shuffled"] = "same"
+    """The order in which the second log has each mode's readings."""
 
 
 def find_reuses(traces: Sequence[Trace]) -> list[Reuse]:
@@ -60,7 +64,13 @@ def find_reuses(traces: Sequence[Trace]) -> list[Reuse]:
         distinct = list(originals.values())
         reuses += filter(None, map(_confirm_candidate, find_candidates(distinct)))
         reuses += _find_equal_cells(distinct, {reuse.owners for reuse in reuses})
+        reuses += (_describe_reordering(found) for found in find_reorderings(distinct) if found.bits >= BITS_OF_LOGS)
     return reuses
+
+
+def _describe_reordering(found: Reordering) -> Reuse:
+    reuse = _describe_reuse(found.first, found.second, found.partners, np.arange(found.second.rows), found.alike)
+    return replace(reuse, shift=0.0, order="reversed" if found.is_reversed else "shuffled")
 
 
 def _find_equal_cells(traces: Sequence[Trace], known: set[tuple[str, str]]) -> Iterator[Reuse]:

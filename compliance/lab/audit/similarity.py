@@ -60,7 +60,7 @@ def _noise(windows: Floats) -> tuple[Floats, Floats]:
     return count, np.minimum(at_turns, np.sqrt(bends.mean(axis=1)) / _TRIMMED_BEND)
 
 
-def _repeats_itself(windows: Floats) -> NDArray[np.bool_]:
+def repeats_itself(windows: Floats) -> NDArray[np.bool_]:
     """Which windows are periodic. A hunting governor or an electrical hum is alike in any two tests."""
     steps = np.diff(windows)
     steps = np.clip(steps, *np.quantile(steps, [0.05, 0.95], axis=1, keepdims=True))
@@ -98,7 +98,7 @@ def compare_logs(first: Floats, second: Floats, moving: bool) -> Likeness:
     if moving:
         holds &= (misfit[alike] <= 0.4 * np.add(*digits)) & (floor <= FINEST_HONEST_REPEAT * level)
     if holds.any():
-        repeats = _repeats_itself(y[alike])
+        repeats = repeats_itself(y[alike])
         holds &= (~repeats & (repeats.mean() < 0.5)) | (floor < noise[alike] / 100)
     if not holds.any():
         return Likeness(0, rows)

@@ -3,7 +3,8 @@
 import hashlib
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import IO
 
 import numpy as np
@@ -12,6 +13,7 @@ from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.part1065.flows import AIR_FLOWS, EXHAUST_FLOWS
 from compliance.quantities.channels import GASES
 from compliance.tables.cells import Floats
+from compliance.tables.reader import Table
 
 # What carries the noise of one run. Set points and the weather may honestly be the same in two tests.
 OF_THE_EXHAUST = (*GASES, "fuel_flow", "fuel_volume_flow", *AIR_FLOWS, *EXHAUST_FLOWS)
@@ -30,6 +32,10 @@ class Readings:
     moving: bool
     """Whether it follows a transient or a ramped cycle."""
     columns: Mapping[str, Floats]
+    changes: tuple[int, ...] = ()
+    """The rows at which another mode or phase begins."""
+    lags: Mapping[str, int] = field(default_factory=dict)
+    """By how many rows each delayed channel was moved up from where the file has it."""
 
 
 def collect_readings(calculation: EmissionCalculation) -> Iterator[Readings]:
@@ -39,7 +45,16 @@ def collect_readings(calculation: EmissionCalculation) -> Iterator[Readings]:
         steps = np.diff(columns[TIME]) if table.is_log else np.array([])
         period = float(np.median(steps[steps > 0])) if (steps > 0).any() else np.nan
         if columns.keys() & set(OF_THE_EXHAUST) or (table.is_log and len(columns) > 1):
-            yield Readings(table.file, period, moving, {**columns, LINES: table.lines.astype(float)})
+            columns[LINES] = table.lines.astype(float)
+            changes = () if table.modes is None else np.flatnonzero(table.modes[1:] != table.modes[:-1]) + 1
+            yield Readings(table.file, period, moving, columns, tuple(map(int, changes)), _count_lags(table))
+
+
+def _count_lags(table: Table) -> dict[str, int]:
+    return {
+        name: int(np.median(np.searchsorted(table.lines, lines) - np.arange(len(lines))))
+        for name, lines in table.delayed_lines.items()
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +67,9 @@ class Trace:
     period: float
     moving: bool
     rows: int
+    modes: tuple[slice, ...]
+    """The rows of each mode or phase, and those between two of them."""
+    lags: Mapping[str, int]
     digest: bytes
     places: Mapping[str, int]
     """Where each column starts in `store`."""
@@ -68,7 +86,9 @@ class Trace:
             if name in COMPARED:
                 digest.update(content)
         rows = len(readings.columns[LINES])
-        return cls(owner, readings.file, readings.period, readings.moving, rows, digest.digest(), places, store)
+        modes = tuple(slice(*ends) for ends in pairwise((0, *readings.changes, rows)))
+        file, period, moving = readings.file, readings.period, readings.moving
+        return cls(owner, file, period, moving, rows, modes, readings.lags, digest.digest(), places, store)
 
     @property
     def is_log(self) -> bool:
@@ -82,6 +102,10 @@ class Trace:
     @property
     def channels(self) -> list[str]:
         return [name for name in (COMPARED if self.is_log else OF_THE_EXHAUST) if name in self.places]
+
+    def as_logged(self, name: str) -> Floats:
+        """A column with each reading in the row where the file has it."""
+        return np.roll(self[name], self.lags[name]) if name in self.lags else self[name]
 
     def __getitem__(self, name: str) -> Floats:
         self.store.seek(self.places[name])

@@ -1,6 +1,6 @@
 """A family's tests: all are listed, each is valid and distinct, and they are of this family's engines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from checks.cases import EmissionCase, FamilyCase
 from compliance.base.wording import listed
@@ -98,7 +98,8 @@ def _judge_validity(case: FamilyCase, member: Member) -> Finding:
 
 def _report_invalid(case: FamilyCase, member: Member, failures: list[Finding]) -> Finding:
     results = _list_known_results(case, member)
-    message = f"{member.id} is invalid, and is not used: {naming(failures)}. {_describe_results(results)}".strip()
+    remarks = filter(None, (_describe_other_family(case, member), _describe_results(results)))
+    message = " ".join([f"{member.id} is invalid, and is not used: {naming(failures)}.", *remarks])
     if all(failure.id == "record.void" for failure in failures) and any(result.margin < 0 for result in results):
         action = "Nothing but its declaration makes it invalid. Record in a deviation who accepted that, and why."
         return _report(member, "family.test.void", Status.MISSING, message, action)
@@ -107,7 +108,7 @@ def _report_invalid(case: FamilyCase, member: Member, failures: list[Finding]) -
 
 @check("family.unlisted", "family")
 def check_unlisted_tests(case: FamilyCase) -> Iterator[Finding]:
-    """The family lists every test of it that the lab has, unless that test is invalid or a development run."""
+    """The family lists every test of it or of its engines, unless that test is invalid or a development run."""
     members = case.calculation.members
     left_out = [member for member in members if not member.listed and member.validity is not Validity.INVALID]
     for member in left_out:
@@ -116,14 +117,31 @@ def check_unlisted_tests(case: FamilyCase) -> Iterator[Finding]:
             result.final.known and result.margin >= 0 for result in restated.calculation.comparisons
         )
         is_development_run = member.case and member.case.calculation.cycle is None
-        status = Status.WARN if is_development_run or (is_later and complies) else Status.MISSING
+        is_harmless = is_development_run or (is_later and complies) or _is_of_another_engine(member, members)
+        status = Status.WARN if is_harmless else Status.MISSING
         message = f"{member.id} is, or could be, a test of this family, and is not listed."
         action = "Add it to tests or to durability; or record in a deviation why it does not represent the family."
         finding = _report(member, "family.unlisted", status, message, action)
+        finding = finding.with_remark(_describe_other_family(case, member))
         finding = finding.with_remark(_describe_results(_list_known_results(case, member)))
         yield finding.with_remark(member.misfit or ("It is of a later date." if is_later else ""))
     if not left_out:
-        yield passed("family.unlisted", "all tests", f"The lab has no other valid test of {case.record.name}.")
+        message = f"The lab has no other valid test of {case.record.name} or of its engines."
+        yield passed("family.unlisted", "all tests", message)
+
+
+def _describe_other_family(case: FamilyCase, member: Member) -> str:
+    heading = member.heading
+    if member.listed or not heading.family or is_same_name(heading.family, case.record.name):
+        return ""
+    return f"It names the family {heading.family}, but this family lists an engine with its serial, {heading.serial}."
+
+
+def _is_of_another_engine(member: Member, members: Sequence[Member]) -> bool:
+    """Whether it can share only a serial number with the family's engines: its part and its ignition both differ."""
+    ignitions = {test.case.record.engine.ignition for test in members if test.listed and test.case}
+    own = member.case and member.case.record.engine.ignition
+    return bool(member.misfit and own and ignitions and ignitions.isdisjoint({own, None}))
 
 
 @check("family.test.copy", "family")

@@ -12,6 +12,7 @@ from compliance.records.kinds.propane_check import PropaneCheck
 from compliance.records.lab import Lab
 from compliance.records.names import is_same_name
 from compliance.records.summary import RecordSummary
+from compliance.records.words import strip_punctuation
 
 # How many of an instrument's earlier records a calibration is compared with.
 MOST_PREDECESSORS = 12
@@ -71,18 +72,24 @@ def _find_predecessors(history: Iterable[RecordSummary], record: Calibration) ->
     return sorted(earlier, key=lambda summary: (str(summary.when), summary.name))[-MOST_PREDECESSORS:]
 
 
+def fold_serial(serial: str) -> str:
+    """A serial number without its letter case, punctuation and leading zeros, which people type in several ways."""
+    return strip_punctuation(serial).lstrip("0")
+
+
 def find_family_tests(family: Family, summaries: list[RecordSummary]) -> list[RecordSummary]:
-    """Finds the tests that a family lists, and every other test that is or could be of the family."""
+    """Finds the tests that a family lists, and every other that could be of the family or is of a listed engine."""
     tests = [
         summary
         for summary in summaries
         if summary.kind == TEST or (summary.kind is None and (summary.family or summary.broken))
     ]
     listed = [test for test in tests if any(is_same_name(test.id, wanted) for wanted in family.listed)]
+    engines = {fold_serial(test.serial) for test in listed if test.serial}
 
     def could_belong(test: RecordSummary) -> bool:
-        if test.family:
-            return is_same_name(test.family, family.name)
-        return (test.broken and test.kind == TEST) or any(is_same_name(test.serial, member.serial) for member in listed)
+        if test.serial and fold_serial(test.serial) in engines:
+            return True
+        return is_same_name(test.family, family.name) if test.family else test.broken and test.kind == TEST
 
     return [test for test in tests if test in listed or could_belong(test)]

@@ -52,7 +52,7 @@ def kind_of_cycle(cycle: Cycle) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """A test that is, or could be, of a family."""
+    """A test that is, or could be, of a family or of one of its engines."""
 
     heading: RecordSummary
     evaluation: Evaluation

@@ -20,6 +20,7 @@ ID = "audit.selection"
 HOURS_OF_A_REPEAT = 12
 # Where a better test was left out too, the others must be worse by this factor.
 CLEARLY_WORSE = 1.05
+ROUNDING_OF_A_DISPLACEMENT = 0.05
 RANKED_WITHOUT_A_LIMIT = ("hc_nox", "nmhc_nox", "nox")
 
 
@@ -46,7 +47,7 @@ def _group_repeats(case: AuditCase) -> Iterator[list[Repeat]]:
     for record, run in list_tests(case):
         if run.engine and run.sound and run.results:
             engines.setdefault(run.engine, []).append(Repeat(record, run))
-    for tests in engines.values():
+    for tests in (tests for namesakes in engines.values() for tests in _tell_engines_apart(namesakes)):
         aged = [(test.run.hours, test) for test in tests if test.run.hours is not None]
         groups: list[list[Repeat]] = []
         previous_hours = -math.inf
@@ -59,6 +60,24 @@ def _group_repeats(case: AuditCase) -> Iterator[list[Repeat]]:
         # A test that does not state its hours is taken to be of the new engine.
         yield youngest + [test for test in tests if test.run.hours is None]
         yield from older
+
+
+def _tell_engines_apart(tests: list[Repeat]) -> list[list[Repeat]]:
+    """Split the tests of one serial number. They are of two engines only if family and displacement both differ."""
+    engines: list[list[Repeat]] = []
+    for test in tests:
+        same = next((engine for engine in engines if _could_be_one_engine(engine[0], test)), None)
+        if same is None:
+            engines.append([test])
+        else:
+            same.append(test)
+    return engines
+
+
+def _could_be_one_engine(first: Repeat, second: Repeat) -> bool:
+    one, other = first.run.displacement, second.run.displacement
+    is_one_family = fold_name(first.record.heading.family or "") == fold_name(second.record.heading.family or "")
+    return is_one_family or not (one and other) or math.isclose(one, other, rel_tol=ROUNDING_OF_A_DISPLACEMENT)
 
 
 def _choose_ranking(runs: Sequence[Run]) -> tuple[str, float] | None:
@@ -105,6 +124,9 @@ def _find_selection(tests: list[Repeat], in_families: set[str]) -> Anomaly | Non
         f"failed. {'Listed in a family' if by_family else 'Reported with claimed results'}: {name_tests(submitted)}. "
         f"Left out, with a higher result among them: {name_tests(left_out)}."
     )
+    families = {fold_name(family): family for test in tests if (family := test.record.heading.family)}
+    if len(families) > 1:
+        message += f" The tests name different families: {listed(families.values())}."
     evidence = [
         {"test": record.id, "result": format_result(run), "submitted": (record, run) in submitted, "void": run.void}
         for record, run in tests

@@ -14,9 +14,13 @@ from compliance.evaluation.family.members import kind_of_cycle, select_conduct_f
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
+from compliance.lab.audit.figures import Figures, collect_figures
 from compliance.lab.audit.traces import Readings, collect_readings
+from compliance.records.calibration import Calibration
 from compliance.records.kinds.emission_test import POLLUTANTS, EmissionTest
 from compliance.records.kinds.family import Family
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.records.related import fold_serial
 from compliance.records.words import fold_name
 
 # A log may begin with the warm-up. One that begins longer than this before the first mode is of more than one test.
@@ -32,7 +36,7 @@ class Run:
     seconds: float
     """How long the engine ran, at the least."""
     engine: tuple[str, ...] | None
-    """The same for tests that repeat each other. None if the engine has no serial number."""
+    """The same for tests that repeat each other, whatever family they name. None if the engine has no serial number."""
     hours: float | None
     results: Mapping[str, float]
     """Before deterioration, in `unit`."""
@@ -43,6 +47,7 @@ class Run:
     sound: bool
     """Whether no check of its conduct failed, though it may be declared void."""
     void: bool
+    displacement: float | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,10 @@ class Examined:
     run: Run | None = None
     submits: tuple[str, ...] = ()
     """The ids of the tests that a family lists or accounts for."""
+    figures: Figures | None = None
+    """The readings of a calibration or a check."""
+    done_outside: bool = False
+    """Whether a calibration is on an outside lab's certificate, or was done at another location."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +97,10 @@ def summarize(evaluation: Evaluation) -> Answer:
     if case and isinstance(case.calculation, EmissionCalculation):
         run = _summarize_test(evaluation, case)
         return Answer(replace(examined, run=run), line, tuple(collect_readings(case.calculation)))
+    if isinstance(record, Calibration):
+        outside = bool(record.location or (isinstance(record, InstrumentCalibration) and record.certificate))
+        figures = collect_figures(record, case.calculation.measurements) if case else None
+        return Answer(replace(examined, figures=figures, done_outside=outside), line)
     return Answer(examined, line)
 
 
@@ -97,13 +110,13 @@ def _summarize_test(evaluation: Evaluation, case: AnyCase) -> Run:
     engine, cycle = test.engine, calculation.cycle
     identity = None
     if engine.serial and cycle:
-        names = (engine.serial, engine.family, test.fuel.type, test.procedure)
-        identity = (*(fold_name(name or "") for name in names), kind_of_cycle(cycle))
+        identity = (fold_serial(engine.serial), fold_name(test.fuel.type or ""), test.procedure, kind_of_cycle(cycle))
     failures = [finding for finding in select_conduct_findings(evaluation.findings) if finding.status is Status.FAIL]
     return Run(
         cell=test.cell,
         seconds=_measured_seconds(calculation) or _least_seconds(case),
         engine=identity,
+        displacement=engine.displacement.value if engine.displacement else None,
         hours=engine.hours.value / 3600 if engine.hours else None,
         results={
             name: float(value.number)

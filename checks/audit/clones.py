@@ -134,10 +134,10 @@ def _has_one_digit(calibration: Calibration) -> bool:
 
 
 def _count_steps(series: Sequence[Sequence[Figure]]) -> Floats:
-    """The readings in the steps of their gauges, which are one, two or five of the last digit that most have."""
+    """The readings in the steps of their gauges, which are one, two or five of the finest digit."""
     values = np.array([[reading.value for reading in readings] for readings in series])
     digits = np.array([[reading.digit for reading in readings] for readings in series])
-    counts = np.round((values - values[0]) / np.quantile(digits, 0.5, axis=0, method="lower"))
+    counts = np.round((values - values[0]) / digits.min(axis=0))
     steps: Floats = counts / np.max([step * (counts % step == 0).all(axis=0) for step in (1, 2, 5)], axis=0)
     return steps
 

@@ -1,5 +1,8 @@
 """Refusing a report from which a lab's own templates leave out what `verify` looks for."""
 
+import json
+from typing import NoReturn
+
 from markupsafe import Markup
 
 from compliance.base.errors import InputError
@@ -9,29 +12,50 @@ from compliance.reports.evidence.unpacking import EvidenceError, unpack
 from compliance.reports.headline import headline_of
 from compliance.reports.open_pdf import opened
 from compliance.reports.pdf import Rendered
-from compliance.verification import overlays, printed
+from compliance.verification.appearance import gather_typed_text
+from compliance.verification.pages import overlays
+from compliance.verification.pages.content import Painter
+from compliance.verification.pages.document import Document, read_pages
+from compliance.verification.pages.examination import Expected, examine
+from compliance.verification.pages.glyphs import UnreadableError
+from compliance.verification.pages.text import squeezed
+from compliance.verification.signed import SignedResult
 
 
 def require_complete_page(evaluation: Evaluation, html: str) -> None:
-    body = Markup(html.partition("</head>")[2]).striptags()
-    _require_headline(evaluation, [printed.squeezed(body)], summary_pages=1)
+    body = squeezed(Markup(html.partition("</head>")[2]).striptags())
+    headline = headline_of(evaluation.to_json())
+    absent = [] if body.count(squeezed(headline.verdict)) >= 2 else [f'"{headline.verdict}"']
+    rows = (" ".join(cells) for cells in (*headline.standards.values(), *headline.results.values()))
+    _require_nothing_absent([*absent, *(f'"{row}"' for row in rows if squeezed(row) not in body)])
 
 
 def require_verifiable_pdf(evaluation: Evaluation, rendered: Rendered) -> None:
-    summary_pages = 1 + max((box.page for box in rendered.boxes.values()), default=0)
-    _require_headline(evaluation, printed.page_texts(rendered.pdf), summary_pages)
-    reader = opened(rendered.pdf)
-    if problems := list(overlays.forbidden(reader)):
-        raise InputError(f"The lab's templates add what `verify` refuses. {problems[0]} Remove it.")
+    reader, result = opened(rendered.pdf), evaluation.to_json()
+    try:
+        document = Document(read_pages(reader.root, Painter()), list(rendered.boxes.values()))
+    except UnreadableError as error:
+        _refuse(f"{error}.")
+    signed = SignedResult.model_validate_json(json.dumps(result))
+    typed = gather_typed_text(evaluation.case.bundle.files) if evaluation.case else ""
+    found = examine(document, Expected(signed, headline_of(result), typed, has_own_layout=True, has_own_fonts=True))
+    _require_nothing_absent(found.absent)
+    if problems := [*overlays.forbidden(reader), *found.contradictions]:
+        _refuse(problems[0])
     try:
         unpack(reader.root)
     except EvidenceError as error:
         raise InputError(f"The lab's templates attach a file to the report. {error} Remove it.") from None
 
 
-def _require_headline(evaluation: Evaluation, pages: list[str], summary_pages: int) -> None:
-    if left_out := list(printed.lacking(pages, headline_of(evaluation.to_json()), summary_pages)):
+def _refuse(problem: str) -> NoReturn:
+    raise InputError(f"The lab's templates add what `verify` refuses. {problem} Remove it.") from None
+
+
+def _require_nothing_absent(absent: list[str]) -> None:
+    if absent:
         raise InputError(
-            f"The lab's templates leave out {listed(left_out[:3])}. A report has the verdict on every page, and the "
-            "results ahead of the signatures; keep the product's blocks for those."
+            f"The lab's templates leave out {listed(absent[:3])}, or make it hard to read. A report has the verdict on "
+            "every page, and the results ahead of the signatures; keep the product's blocks for those, and keep "
+            "pictures and pale colours away from the text."
         )

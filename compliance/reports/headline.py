@@ -1,10 +1,10 @@
 """The verdict and the results as every report prints them, in runs of text that any later release can look for.
 
-They are made from the result's JSON alone. Signed reports hold these runs, so their form must not change.
+They are made from the result's JSON alone. Signed reports hold these runs, so their form and colours must not change.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -21,6 +21,22 @@ LABELS = RESULT_LABELS | {
     "co2_quench": "CO2 quench",
     **{f"deterioration_{name}": f"Factor of {label}" for name, label in RESULT_LABELS.items()},
 }
+MODE_LABELS = {
+    **{name: RESULT_LABELS[name] for name in ("hc", "nmhc", "ch4", "co", "co2", "n2o", "pm")},
+    "nox": "NOx, corrected by KH",
+    "bsfc": "BSFC",
+    "power": "Power",
+    "work": "Work",
+}
+MODES_IN_A_ROW = 8
+# The colour of each status, and that of its ground.
+STATUS_COLOURS = {
+    "pass": ("#14532d", "#ffffff"),
+    **dict.fromkeys(("fail", "error", "unreadable"), ("#ffffff", "#991b1b")),
+    **dict.fromkeys(("incomplete", "missing"), ("#111111", "#fcd34d")),
+    **dict.fromkeys(("waived", "warn"), ("#111111", "#dbeafe")),
+}
+BANNER_COLOURS = {"pass": ("#14532d", "#ecfdf3")}
 _COUNTS = ("points", "cycles", "order", "records", "pass", "fail", "incomplete", "unreadable")
 _DIGITS = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 _STANDARD = re.compile(r"at most (\d+(?:\.\d+)?) (\S+)")
@@ -35,6 +51,8 @@ class Headline:
     """By the result's name: its label, and its value with the unit."""
     standards: Mapping[str, tuple[str, str, str, str, str]]
     """By pollutant: its label, the final result, the standard with its unit, the margin and the status."""
+    modes: tuple[tuple[str, ...], ...]
+    """The rows of a test's results by mode or phase: a label with its unit, and the values."""
 
 
 def headline_of(result: Mapping[str, Any]) -> Headline:
@@ -56,7 +74,20 @@ def headline_of(result: Mapping[str, Any]) -> Headline:
                 final = Decimal(rounded)
             cells = (f"{final:f}", f"{standard} {unit}", f"{Decimal(standard) - final:f}")
             standards[pollutant] = (RESULT_LABELS[pollutant], *cells, finding["status"].upper())
-    return Headline(verdict_line(result["verdict"]), results, standards)
+    return Headline(verdict_line(result["verdict"]), results, standards, tuple(_list_mode_rows(result)))
+
+
+def badge_word(status: str) -> str:
+    return "NOTE" if status == "warn" else status.upper()
+
+
+def _list_mode_rows(result: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+    intervals = result["intervals"] if result["kind"] == "emission-test" else []
+    for start in range(0, len(intervals), MODES_IN_A_ROW):
+        for name, label in MODE_LABELS.items():
+            values = [interval["results"].get(name) for interval in intervals[start : start + MODES_IN_A_ROW]]
+            if first := next(filter(None, values), None):
+                yield f"{label}, {first['unit']}", *(figure(value["value"]) if value else "–" for value in values)
 
 
 def verdict_line(verdict: str) -> str:

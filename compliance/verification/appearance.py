@@ -1,171 +1,184 @@
-"""Confirming a report's pages: by drawing them again or, failing that, by their text."""
+"""Confirming that a report's pages show what was signed. Nothing is drawn for it, so it needs no Pango."""
 
+import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
+from packaging.version import Version
 from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.pdf_utils.writer import PdfFileWriter
 
 from compliance.base.errors import InputError
-from compliance.base.wording import listed
+from compliance.base.wording import counted, listed
 from compliance.evaluation.result import Evaluation
+from compliance.findings.finding import Verdict
 from compliance.formats.decoding import decode
-from compliance.records.dates import parse_iso
 from compliance.records.reading.form_files import is_form
 from compliance.records.reading.parse import read_document
 from compliance.reports.branding import own_templates
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.packing import describe_product
-from compliance.reports.evidence.release import product_version, read_renderer_versions
-from compliance.reports.headline import Headline
-from compliance.reports.open_pdf import opened
+from compliance.reports.evidence.release import product_version
+from compliance.reports.headline import headline_of, verdict_line
 from compliance.reports.pages import Report, print_html
-from compliance.reports.pdf import Rendered, load_weasyprint, render_pdf
 from compliance.reports.signatory import Signatory
-from compliance.signing.block import BlockText, draw_block
-from compliance.verification import overlays, printed
-from compliance.verification.drawing import compare_drawings, is_same_drawing
-from compliance.verification.outcome import Appearance, Verification
+from compliance.verification.outcome import Appearance, Compared, Verification
+from compliance.verification.pages import blocks, overlays, whole_text
+from compliance.verification.pages.content import Painter
+from compliance.verification.pages.document import Document, read_pages
+from compliance.verification.pages.examination import Expected, examine
+from compliance.verification.pages.glyphs import UnreadableError
+from compliance.verification.recomputation import parse_release
+from compliance.verification.signed import SignedResult
 
-
-class NotDrawnError(Exception):
-    """Why the pages cannot be drawn again here, as a clause."""
+MOST_QUOTED = 5
+FONT_FACE = "@font-face"
+PICTURE = re.compile(r"<img|<svg|data:image|gradient\(")
 
 
 def confirm_pages(
     verification: Verification,
     manifest: Manifest,
-    pdf: bytes,
+    signed: SignedResult,
     reader: PdfFileReader,
-    headline: Headline,
     evaluation: Evaluation | None,
-    allowed_templates: Mapping[str, str],
+    named_templates: Mapping[str, str],
 ) -> None:
-    """Set the verification's `appearance`, and add what is wrong with the pages.
+    """Set the verification's `appearance`, and add what is wrong with the pages of the file's last revision.
 
-    `evaluation` is None if the results were not reproduced.
+    `evaluation` is None if the results were not reproduced. `named_templates` are those that the user lets run.
     """
-    blocks = overlays.find_blocks(reader)
-    problems = list(dict.fromkeys(overlays.forbidden(reader)))
-    why_not_drawn = None
+    templates = _find_templates(verification, manifest, evaluation)
+    expected = _expect(verification, manifest, signed, templates)
+    # A template is a program, and so an embedded one runs only if the user has named a copy of it.
+    may_run = not templates or templates == named_templates
+    if may_run and any(map(PICTURE.search, templates.values())):
+        expected = replace(expected, has_own_pictures=True)
+    painter, fields = Painter(), overlays.find_blocks(reader)
+    problems = [*overlays.forbidden(reader), *_describe_false_titles(reader, signed)]
+    doubts = []
     try:
-        rendered = _draw_again(verification, manifest, reader, evaluation, allowed_templates)
-        different_parts = compare_drawings(reader, opened(rendered.pdf))
-        if not different_parts:
-            problems += overlays.describe_misplaced(blocks, rendered.boxes.values())
-        elif changes := _list_software_changes(verification, manifest):
-            why_not_drawn = f"they were drawn with {listed(changes)}"
-        else:
-            problems.append(f"Drawn again from its data, the report differs in {listed(different_parts)}.")
-    except NotDrawnError as error:
-        why_not_drawn = str(error)
-
-    if why_not_drawn or problems:
-        summary_pages = 1 + max((block.box.page for block in blocks), default=0)
-        problems += _check_text(verification, manifest, pdf, headline, summary_pages)
+        document = Document(read_pages(reader.root, painter), [block.box for block in fields])
+    except UnreadableError as error:
+        problems.append(f"{error}, which no report has.")
     else:
-        verification.doubts += _check_blocks(verification, reader, blocks)
+        found = examine(document, expected)
+        problems += [*_describe_absent(found.absent), *found.contradictions]
+        doubts += [f"{doubt} Look at the pages yourself." for doubt in found.doubts]
+        for is_false, sentence in _check_blocks(verification, reader, fields, painter):
+            (problems if is_false else verification.doubts).append(sentence)
+        verification.pages_compared = Compared.RESULTS if expected.has_own_layout else Compared.FINDINGS
+        if found.has_a_picture and not may_run and not problems:
+            verification.fields.append("templates")
+        if evaluation and may_run and not problems and is_this_build(verification, manifest):
+            problems += _compare_text(verification, manifest, reader, document, evaluation, templates)
 
+    if templates and named_templates and templates != named_templates and verification.has_all_inputs:
+        verification.doubts.append("The templates that you named are not those that the report embeds.")
+        verification.fields.append("templates")
+    if _is_of_a_later_release(manifest):
+        verification.doubts.append(
+            f"Release {manifest.product.version} made the report, and its pages may state what {product_version()} "
+            "does not know to look for. Verify it with that release or a later one."
+        )
+    verification.contradictions += dict.fromkeys(problems)
     if problems:
         verification.appearance = Appearance.DIFFERENT
-        verification.contradictions += problems
-    elif why_not_drawn:
-        verification.appearance = Appearance.TEXT_ONLY
-        if not verification.differences:
-            verification.doubts.append(
-                f"The appearance of the pages is not confirmed: {why_not_drawn}. Their verdict and results agree as "
-                "text, but something drawn over them would not be noticed."
-            )
     else:
-        verification.appearance = Appearance.CONFIRMED
+        verification.appearance = Appearance.TEXT_ONLY if doubts else Appearance.CONFIRMED
+        verification.doubts += doubts
 
 
-def is_same_software(verification: Verification, manifest: Manifest) -> bool:
+def is_this_build(verification: Verification, manifest: Manifest) -> bool:
     """Whether an honest report with this manifest must come out exactly the same here."""
-    try:
-        load_weasyprint()
-    except InputError:
-        return False
-    return not _list_software_changes(verification, manifest)
+    return manifest.product == describe_product() and not verification.lacks_checks and not verification.details_differ
 
 
-def _draw_again(
+def gather_typed_text(inputs: Mapping[str, bytes]) -> str:
+    typed = [decode(content)[0] for name, content in inputs.items() if name.lower().endswith(".toml")]
+    typed += [read_document(name, content).typed_text() for name, content in inputs.items() if is_form(name, content)]
+    return " ".join(typed)
+
+
+def _is_of_a_later_release(manifest: Manifest) -> bool:
+    return parse_release(manifest) > Version(product_version())
+
+
+def _find_templates(verification: Verification, manifest: Manifest, evaluation: Evaluation | None) -> dict[str, str]:
+    """Find the lab's own templates. Without an evaluation, they are told by their names, and may not be at hand."""
+    if evaluation and evaluation.case:
+        try:
+            return own_templates(evaluation.case)
+        except InputError:
+            return {}
+    names = (file.name for file in manifest.inputs if file.name.lower().endswith((".html", ".css", "/chart.svg")))
+    # One that is not at hand may load a font.
+    return {name: decode(verification.inputs.get(name, FONT_FACE.encode()))[0] for name in names}
+
+
+def _expect(
+    verification: Verification, manifest: Manifest, signed: SignedResult, templates: Mapping[str, str]
+) -> Expected:
+    headline, is_later = headline_of(signed.model_dump(mode="json")), _is_of_a_later_release(manifest)
+    if is_later and verification.has_all_inputs and not verification.recomputed:
+        # It may label results that this release does not know.
+        headline = replace(headline, results={}, standards={}, modes=())
+    if verification.recomputed:
+        typed = [gather_typed_text(verification.inputs), manifest.report.model_dump_json()]
+    else:
+        # What the records say is not known, so they could quote any verdict.
+        typed = list(map(verdict_line, Verdict))
+    has_own_fonts = any(FONT_FACE in text for text in templates.values())
+    return Expected(signed, headline, " ".join(typed), bool(templates) or is_later, has_own_fonts)
+
+
+def _describe_absent(absent: list[str]) -> Iterator[str]:
+    yield from (f"The pages do not show {words}." for words in absent[:MOST_QUOTED])
+    if len(absent) > MOST_QUOTED:
+        yield f"They also lack {counted(len(absent) - MOST_QUOTED, 'other passage')}."
+
+
+def _describe_false_titles(reader: PdfFileReader, signed: SignedResult) -> Iterator[str]:
+    """Look in both places in which a PDF can state the title, which a reader shows above the pages."""
+    trailer = reader.trailer_view
+    titles = (str(trailer["/Info"].get("/Title")) if "/Info" in trailer else "", str(reader.document_meta_view.title))
+    others = [verdict.upper() for verdict in Verdict if verdict != signed.verdict and verdict.upper() not in signed.id]
+    if stated := [word for word in others if any(word in re.findall(r"\w+", title) for title in titles)]:
+        yield f"The document's title says {listed(stated)}."
+
+
+def _compare_text(
     verification: Verification,
     manifest: Manifest,
     reader: PdfFileReader,
-    evaluation: Evaluation | None,
-    allowed_templates: Mapping[str, str],
-) -> Rendered:
-    if evaluation is None or evaluation.case is None:
-        raise NotDrawnError("the results were not recomputed")
-    if manifest.product.version != product_version():
-        raise NotDrawnError(f"they were drawn by release {manifest.product.version}, and this is {product_version()}")
+    document: Document,
+    evaluation: Evaluation,
+    templates: Mapping[str, str],
+) -> list[str]:
+    signatory = Signatory.of(reader.embedded_regular_signatures[0].signer_cert)
     try:
-        templates = own_templates(evaluation.case)
-        # A template is a program, and could itself paint over the verdict. So an embedded one is never run.
-        if templates and templates != allowed_templates:
-            verification.fields.append("templates")
-            cure = "those that you named are not the same" if allowed_templates else "read them, and name a copy"
-            raise NotDrawnError(f"the lab's own templates drew them, and embedded templates are never run ({cure})")
-        signatory = Signatory.of(reader.embedded_regular_signatures[0].signer_cert)
-        return render_pdf(print_html(Report(evaluation, manifest.report, templates, signatory, manifest.embeds_inputs)))
+        html = print_html(Report(evaluation, manifest.report, templates, signatory, manifest.embeds_inputs))
     except InputError as error:
-        if is_same_software(verification, manifest):
-            verification.contradictions.append(f"This release made the report, but cannot draw it. {error}")
-        raise NotDrawnError(f"they cannot be drawn here ({str(error).removesuffix('.')})") from None
+        return [f"This release made the report, but cannot print it. {error}"]
+    if templates:
+        difference = whole_text.describe_foreign_text(document, html, templates)
+    else:
+        verification.pages_compared = Compared.ALL_TEXT
+        difference = whole_text.describe_difference(document, html)
+    return [difference] if difference else []
 
 
-def _list_software_changes(verification: Verification, manifest: Manifest) -> list[str]:
-    """List all that could make honest pages come out differently here."""
-    signing, installed = manifest.product, describe_product()
-    changes = []
-    if signing.code != installed.code:
-        changes.append(f"another build of release {signing.version}")
-    if signing.templates != installed.templates:
-        changes.append("other templates")
-    if verification.lacks_checks:
-        changes.append("checks that are not installed here")
-    if verification.details_differ:
-        changes.append("other details in the findings")
-    for library, version in read_renderer_versions().items():
-        if manifest.renderer.get(library) != version:
-            changes.append(f"{library} {manifest.renderer.get(library, 'unstated')} (here {version})")
-    return changes
-
-
-def _check_text(
-    verification: Verification, manifest: Manifest, pdf: bytes, headline: Headline, summary_pages: int
-) -> Iterator[str]:
-    pages = printed.page_texts(pdf)
-    for omission in printed.lacking(pages, headline, summary_pages):
-        yield f"The pages do not show {omission}."
-    if verification.recomputed:
-        inputs = verification.inputs.items()
-        typed = [decode(content)[0] for name, content in inputs if name.lower().endswith(".toml")]
-        typed += [read_document(name, content).typed_text() for name, content in inputs if is_form(name, content)]
-        for line in printed.find_other_verdicts(pages, headline, " ".join([*typed, manifest.report.model_dump_json()])):
-            yield f'The pages also show "{line}".'
-
-
-def _check_blocks(verification: Verification, reader: PdfFileReader, blocks: list[overlays.Block]) -> Iterator[str]:
-    """Yield a doubt for each block that is not ours. It is no contradiction: an approver may use another program."""
-    for signature, embedded in zip(verification.signatures, reader.embedded_regular_signatures, strict=True):
-        text = BlockText(Signatory.of(embedded.signer_cert), signature.role or "", bool(signature.timestamp))
-        for block in blocks:
-            if block.field == signature.field and not is_our_block(block, text, signature.signed_at):
-                yield (
-                    f"The block that shows the signature of {signature.signer} is not the one that this release draws. "
-                    "Rely on the name, role and time listed here, not on the block."
-                )
-
-
-def is_our_block(block: overlays.Block, text: BlockText, signed_at: str | None) -> bool:
-    """Whether a block is drawn just as this release draws that text and time."""
-    left, bottom, right, top = block.box.corners
-    if signed_at is None or "/AP" not in block.annotation or {"/MK", "/BS", "/Border"} & set(block.annotation):
-        return False
-    try:
-        scratch = PdfFileWriter()  # type: ignore[no-untyped-call]
-        expected = draw_block(scratch, text, parse_iso(signed_at), right - left, top - bottom)
-    except InputError:
-        return False
-    return is_same_drawing(dict(block.annotation["/AP"].items()), {"/N": expected})
+def _check_blocks(
+    verification: Verification, reader: PdfFileReader, fields: list[overlays.Block], painter: Painter
+) -> Iterator[tuple[bool, str]]:
+    """Describe each block that is not right, and say whether it is false. An approver may use another program."""
+    certificates = {str(embedded.field_name): embedded.signer_cert for embedded in reader.embedded_regular_signatures}
+    signatures = {signature.field: signature for signature in verification.signatures}
+    for block in fields:
+        if block.field is None:
+            continue
+        signature, letters = signatures[block.field], blocks.read_block(block, painter)
+        opening = f"The block that shows the signature of {signature.signer}"
+        if letters is None or not blocks.is_in_our_form(letters):
+            yield False, f"{opening} cannot be read. Rely on the name, role and time listed here, not on the block."
+        elif not blocks.says_what_is_signed(letters, signature, Signatory.of(certificates[block.field])):
+            yield True, f"{opening} gives another name, role, time or issuer than the signature does."

@@ -9,6 +9,7 @@ from compliance.base.wording import counted, listed
 from compliance.checking.model import AnyCase
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.family.members import Validity
+from compliance.evaluation.output import ResultJson
 from compliance.evaluation.result import evaluation_of
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
@@ -17,11 +18,12 @@ from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import needs_of
 from compliance.verification import comparison
 from compliance.verification.corrections import CORRECTIONS, find_calibrations_used
-from compliance.verification.outcome import ChangedFinding, Difference, Explained, Verification
+from compliance.verification.outcome import Change, ChangedFinding, Difference, Explained, Verification
 from compliance.verification.signed import SignedFinding, SignedResult
 
 # Built-in checks that an earlier release had. Any other that is absent is taken for a lab's own.
 RETIRED_CHECKS = ("data.dropout.samples",)
+RESULT_KEYS = ResultJson.model_fields
 STANDARDS = {f"standard.{pollutant}" for pollutant in RESULT_LABELS}
 
 
@@ -33,17 +35,12 @@ def compare(
     findings: Sequence[Finding],
     release: Version,
 ) -> list[Difference]:
-    """Add what differs to the verification, and return the details that are of no consequence.
+    """Add what differs to the verification, and return the details that no release of that age explains.
 
     `case` and `findings` are today's, and `release` is the one that signed.
     """
-    details: list[Difference] = []
-    numbers: list[Difference] = []
-    for difference in comparison.compare_results(signed, today):
-        if difference.signed is None:
-            details.append(difference)
-        else:
-            numbers.append(difference)
+    # Today's release may give a result that the earlier one did not.
+    numbers = [difference for difference in comparison.compare_results(signed, today) if difference.signed is not None]
 
     signed_keys = {(finding.id, finding.subject) for finding in signed.findings}
     verification.new_findings += [finding for finding in findings if (finding.id, finding.subject) not in signed_keys]
@@ -54,11 +51,12 @@ def compare(
             if old and _contradicts_its_margin(old):
                 verification.differences.append(change)
             elif (pair.id, pair.subject) in signed_keys:
-                verification.changed_findings.append(_describe_change(pair))
+                verification.changed_findings.append(_describe_change(pair, Change.STATUS))
         elif old and new:
-            details += comparison.compare_wording(old, new)
-            if not old.is_of_a_standard:
-                details += comparison.compare_numbers(old, new)
+            if not old.is_of_a_standard and any(comparison.compare_numbers(old, new)):
+                verification.changed_findings.append(_describe_change(pair, Change.NUMBERS))
+            elif any(comparison.compare_wording(old, new)):
+                verification.changed_findings.append(_describe_change(pair, Change.WORDING))
         numbers += _compare_standard(pair, signed, today)
 
     for difference in numbers:
@@ -76,13 +74,23 @@ def compare(
         verification.doubts.append(
             f"This release calculates {counted(len(verification.explained), 'number')} differently, for known reasons."
         )
-    return details
+    unknown = (detail for detail in comparison.compare_other_keys(signed, today) if detail.name not in RESULT_KEYS)
+    return [*unknown, *([] if verification.explained else _compare_audited_records(signed, today))]
 
 
-def _describe_change(pair: comparison.FindingPair) -> ChangedFinding:
+def _compare_audited_records(signed: SignedResult, today: SignedResult) -> Iterator[Difference]:
+    """Compare the verdicts of an audit's records, which can change while their counts do not."""
+    verdicts = {record.get("path"): record.get("verdict") for record in today.get_entries("records")}
+    for record in signed.get_entries("records"):
+        path = str(record.get("path"))
+        yield from comparison.compare_json(f"the verdict of {path}", record.get("verdict"), verdicts.get(path))
+
+
+def _describe_change(pair: comparison.FindingPair, change: Change) -> ChangedFinding:
     old, new = pair.old, pair.new
     message = getattr(new, "message", "")
-    return ChangedFinding(pair.id, pair.subject, old.status if old else None, new.status if new else None, message)
+    statuses = old.status if old else None, new.status if new else None
+    return ChangedFinding(pair.id, pair.subject, *statuses, message, change)
 
 
 def _contradicts_its_margin(finding: SignedFinding) -> bool:

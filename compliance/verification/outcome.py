@@ -35,6 +35,20 @@ class Appearance(StrEnum):
     NOT_CHECKED = "not checked"
 
 
+class Compared(StrEnum):
+    """How much of the pages' text was held against the report's data."""
+
+    ALL_TEXT = "all text"
+    FINDINGS = "results and findings"
+    RESULTS = "results"
+
+
+class Change(StrEnum):
+    STATUS = "status"
+    NUMBERS = "numbers"
+    WORDING = "wording"
+
+
 @dataclass(frozen=True)
 class Difference:
     """Something that the signed and the recomputed result state differently. A side that lacks it is None."""
@@ -55,7 +69,7 @@ class Explained:
 
 @dataclass(frozen=True)
 class ChangedFinding:
-    """A finding of an earlier release whose status differs today. A side that lacks it is None."""
+    """A finding of an earlier release that differs today. The status of a side that lacks it is None."""
 
     id: str
     subject: str
@@ -63,6 +77,7 @@ class ChangedFinding:
     today: Status | None
     message: str
     """Today's."""
+    change: Change
 
 
 @dataclass
@@ -77,6 +92,10 @@ class Verification:
     """Sentences that make the report different."""
     differences: list[Difference] = field(default_factory=list)
     """Numbers and statuses that make it different."""
+    changed_inputs: list[Difference] = field(default_factory=list)
+    """The digests of the files in the user's folder that are not those signed. They say nothing against the report."""
+    folder_problem: str | None = None
+    """The sentence that names those files."""
     distrust: list[str] = field(default_factory=list)
     """Sentences that make it untrusted."""
     doubts: list[str] = field(default_factory=list)
@@ -95,6 +114,7 @@ class Verification:
     """Whether wording differs, or a number that may honestly do so."""
     verdict_today: str | None = None
     appearance: Appearance = Appearance.NOT_CHECKED
+    pages_compared: Compared | None = None
     evidence: Evidence | None = None
     signed: SignedResult | None = None
     inputs: dict[str, bytes] = field(default_factory=dict)
@@ -116,10 +136,18 @@ class Verification:
         return self.evidence is not None and len(self.inputs) == len(self.evidence.manifest.inputs)
 
     @property
+    def is_false(self) -> bool:
+        return bool(self.contradictions or self.differences)
+
+    @property
+    def problems(self) -> list[str]:
+        return [*self.contradictions, *filter(None, [self.folder_problem]), *self.distrust, *self.doubts]
+
+    @property
     def outcome(self) -> Outcome:
         if self.refusal:
             return self.refusal
-        if self.contradictions or self.differences:
+        if self.is_false or self.changed_inputs:
             return Outcome.DIFFERENT
         if self.distrust:
             return Outcome.UNTRUSTED
@@ -155,13 +183,14 @@ class Verification:
             "path": self.path,
             "outcome": self.outcome.value,
             "signatures": [asdict(signature) for signature in self.signatures],
-            "problems": [*self.contradictions, *self.distrust, *self.doubts],
+            "problems": self.problems,
             "report": report,
             "versions": {"signed": manifest.product.version if manifest else None, "verifying": product_version()},
             "recomputed": self.recomputed,
-            "differences": [asdict(difference) for difference in self.differences],
+            "differences": [asdict(difference) for difference in (*self.changed_inputs, *self.differences)],
             "explained": [asdict(number.difference) | {"reason": number.reason} for number in self.explained],
             "appearance": self.appearance.value,
+            "pages_compared": self.pages_compared,
             "new_findings": [finding_json(finding) for finding in self.new_findings],
             "changed_findings": [asdict(finding) for finding in self.changed_findings],
             "absent_checks": self.absent_checks,

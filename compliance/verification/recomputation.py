@@ -43,7 +43,7 @@ def recompute(
     manifest = evidence.manifest
     bundle = Bundle(manifest.record, verification.inputs, manifest.lab)
     is_same_code = manifest.product.code == code_digest()
-    release = _parse_release(manifest)
+    release = parse_release(manifest)
     is_earlier = release < Version(product_version()) and not is_same_code
     # The same code had all of its own checks, whatever the manifest lists.
     unchanged = {check.id for check in installed.checks if is_same_code and check.run.__module__.startswith("checks.")}
@@ -65,10 +65,11 @@ def recompute(
         details = earlier_release.compare(verification, signed, today, evaluation.case, evaluation.findings, release)
     else:
         details = _compare_strictly(verification, signed, today, unchanged)
+        details += comparison.compare_other_keys(signed, today)
+        suites = json.loads(evidence.expectations_json)
+        details += comparison.compare_json("expectation suites", suites, evaluation.suites)
     if verification.differences and signed.verdict is not today.verdict:
         verification.differences.insert(0, Difference("verdict", signed.verdict.value, today.verdict.value))
-    details += comparison.compare_other_keys(signed, today)
-    details += comparison.compare_json("expectation suites", json.loads(evidence.expectations_json), evaluation.suites)
     if details and not verification.differences:
         verification.details_differ = True
         verification.doubts.append(
@@ -80,7 +81,7 @@ def recompute(
     return evaluation
 
 
-def _parse_release(manifest: Manifest) -> Version:
+def parse_release(manifest: Manifest) -> Version:
     """Parse the release that signed. What is no version counts as this release, and so gets no allowances."""
     try:
         return Version(manifest.product.version)

@@ -1,7 +1,7 @@
 """Verifying a report: the signatures first, then the evidence in the signed revision, then the pages."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 from pyhanko.pdf_utils.reader import PdfFileReader
@@ -14,7 +14,6 @@ from compliance.checking.model import Registry
 from compliance.findings.finding import verdict_of_statuses
 from compliance.reports.evidence.manifest import MANIFEST_FORMAT, RESULT_FILE, Manifest
 from compliance.reports.evidence.unpacking import Evidence, EvidenceError, LaterFormatError, NoEvidenceError, unpack
-from compliance.reports.headline import headline_of
 from compliance.reports.open_pdf import TooLargeError, opened
 from compliance.signing.validation import Trust
 from compliance.verification.appearance import confirm_pages
@@ -63,7 +62,7 @@ def verify_pdf(
         reader = opened(pdf)
         check_signatures(verification, reader, trust)
         if verification.refusal is None:
-            _check_content(verification, pdf, reader, read_inputs, templates or {}, checks or installed_checks())
+            _check_content(verification, reader, read_inputs, templates or {}, checks or installed_checks())
     except InputError:
         raise
     except NoEvidenceError as error:
@@ -88,7 +87,6 @@ def verify_pdf(
 
 def _check_content(
     verification: Verification,
-    pdf: bytes,
     reader: PdfFileReader,
     read_inputs: ReadInputs | None,
     templates: Mapping[str, str],
@@ -118,11 +116,8 @@ def _check_content(
     announce("Recomputing")
     evaluation = recompute(verification, evidence, signed, checks) if verification.has_all_inputs else None
     reproduced = None if verification.differences else evaluation
-    headline = headline_of(signed.model_dump(mode="json"))
-    if verification.has_all_inputs and not verification.recomputed:
-        # A later release made it, and may label results that this one does not know.
-        headline = replace(headline, results={}, standards={})
-    confirm_pages(verification, manifest, pdf, reader, headline, reproduced, templates)
+    announce("Reading the pages")
+    confirm_pages(verification, manifest, signed, reader, reproduced, templates)
     if reproduced is not None:
         confirm_workbook(verification, evidence, reproduced)
 
@@ -136,11 +131,25 @@ def _parse_result(evidence: Evidence) -> SignedResult:
 
 def _add_supplied_inputs(verification: Verification, manifest: Manifest, supplied: SuppliedInputs) -> None:
     verification.inputs = supplied.files | verification.inputs
-    for file in manifest.inputs:
-        if digest := supplied.changed.get(file.name):
-            verification.differences.append(Difference(f"SHA-256 of {file.name}", file.sha256, digest))
+    verification.changed_inputs = [
+        Difference(f"SHA-256 of {file.name}", file.sha256, supplied.changed[file.name])
+        for file in manifest.inputs
+        if file.name in supplied.changed
+    ]
+    if supplied.changed:
+        verification.folder_problem = (
+            f"The files in {supplied.source} are not those that were signed: {_list_some(list(supplied.changed))} "
+            f"{'differ' if len(supplied.changed) > 1 else 'differs'}. "
+            + (
+                "To get the signed files, extract them from the report."
+                if manifest.embeds_inputs
+                else "Nothing was recomputed. Name a folder that has the files as they were when the report was issued."
+            )
+        )
     if supplied.absent:
-        names = supplied.absent[:MOST_NAMES_SHOWN]
-        if len(supplied.absent) > MOST_NAMES_SHOWN:
-            names.append(f"{len(supplied.absent) - MOST_NAMES_SHOWN} more")
-        verification.doubts.append(f"{supplied.source} lacks {listed(names)}, which the report rests on.")
+        verification.doubts.append(f"{supplied.source} lacks {_list_some(supplied.absent)}, which the report rests on.")
+
+
+def _list_some(names: list[str]) -> str:
+    others = [f"{len(names) - MOST_NAMES_SHOWN} more"] if len(names) > MOST_NAMES_SHOWN else []
+    return listed([*names[:MOST_NAMES_SHOWN], *others])

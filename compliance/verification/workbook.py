@@ -2,30 +2,44 @@
 
 import zipfile
 from contextlib import suppress
+from importlib.metadata import version
 from io import BytesIO
 
 from compliance.evaluation.result import Evaluation
 from compliance.reports.evidence.manifest import MOST_JSON_BYTES
 from compliance.reports.evidence.packing import make_attached_workbook
 from compliance.reports.evidence.unpacking import Evidence
-from compliance.verification.appearance import is_same_software
+from compliance.verification.appearance import is_this_build
 from compliance.verification.outcome import Verification
 
 
 def confirm_workbook(verification: Verification, evidence: Evidence, evaluation: Evaluation) -> None:
     """Write the workbook again and compare it.
 
-    Other software may write the same figures in another way, so a difference from its workbook is only a doubt.
+    Other software writes it in another way, so of its workbook only the figures for the application are compared.
     """
     embedded = evidence.workbook
     expected = make_attached_workbook(evaluation, evidence.manifest.report)
-    if embedded is None and expected is None:
+    parts = _unzip(embedded) if embedded else None
+    if (embedded is None and expected is None) or (parts and expected and parts == _unzip(expected)):
         return
-    if embedded is None or expected is None or _unzip(embedded) != _unzip(expected):
-        if is_same_software(verification, evidence.manifest):
-            verification.contradictions.append("The embedded workbook is not the one that the inputs give.")
-        else:
-            verification.doubts.append("The embedded workbook cannot be confirmed here. Use the figures on the pages.")
+    manifest = evidence.manifest
+    if is_this_build(verification, manifest) and manifest.renderer.get("xlsxwriter") == version("xlsxwriter"):
+        verification.contradictions.append("The embedded workbook is not the one that the inputs give.")
+    elif not (parts and embedded and expected and _read_application(embedded) == _read_application(expected)):
+        verification.doubts.append("The embedded workbook cannot be confirmed here. Use the figures on the pages.")
+
+
+def _read_application(workbook: bytes) -> list[list[tuple[object, object]]] | None:
+    """Read each cell with its number format, which could show another figure in its place."""
+    import openpyxl
+
+    book = openpyxl.load_workbook(BytesIO(workbook), read_only=True)
+    if "Application" not in book.sheetnames:
+        return None
+    sheet = book["Application"]
+    sheet.reset_dimensions()
+    return [[(cell.value, cell.number_format) for cell in row if cell.value is not None] for row in sheet.iter_rows()]
 
 
 def _unzip(workbook: bytes) -> dict[str, bytes] | None:

@@ -81,7 +81,7 @@ def test_without_pango_check_and_verify_work_and_report_says_what_to_install(run
     assert (checked[0], checked[2]) == (0, "")
     assert (reported[0], reported[1], "pango" in reported[2]) == (2, "", True)
     answer = json.loads(verified[1])
-    assert (answer["outcome"], answer["recomputed"], answer["appearance"]) == ("unconfirmed", True, "text only")
+    assert (answer["outcome"], answer["recomputed"], answer["appearance"]) == ("intact", True, "confirmed")
 
 
 def test_rules_lists_checks_limits_and_citations(run):

@@ -8,7 +8,7 @@ from io import BytesIO
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import PdfSignatureMetadata, PdfSigner
-from pyhanko.sign.fields import SigFieldSpec
+from pyhanko.sign.fields import SigFieldSpec, append_signature_field
 
 from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
@@ -30,6 +30,7 @@ from compliance.verification.verifying import verify_pdf
 
 MANIFEST, RESULT = "report-manifest.json", "report-result.json"
 IMPRINT = Imprint.new()
+EARLIER = {"version": "0.7.0", "code": "an earlier build"}
 SIGNATURE_BOXES = "".join(f'<div id="signature-{name}" style="height: 3cm"></div>' for name in ("Author", "Approver"))
 
 
@@ -94,7 +95,8 @@ class Forgery(Unsigned):
         self.files[MANIFEST] = json.dumps(self.manifest).encode()
         rendered = self.rendered or render_pdf(self.html())
         pdf = rendered.pdf
-        for change in (attach(self.files), *self.updates):
+        empty = {name: box for name, box in rendered.boxes.items() if name != "Author"}
+        for change in (attach(self.files), add_fields(empty), *self.updates):
             pdf = update_pdf(pdf, change)
         return sign_unchecked(pdf, self.identity, box=rendered.boxes["Author"] if block else None, block=block)
 
@@ -109,8 +111,8 @@ class Forgery(Unsigned):
 class ShortForgery(Forgery):
     """Has one page, with only the verdict and results that it signs, and so is quick to draw and to read.
 
-    It claims to be of a later release, whose pages `verify` reads as text. It has this build's code, so its results
-    get no allowance. Left as it is, it is unconfirmed, and only the appearance of its pages is in doubt.
+    It claims to be of a later release, which may have another layout. It has this build's code, so its results get no
+    allowance. Left as it is, it is unconfirmed, and that claim is its only problem.
     """
 
     def __init__(self, record, version="99.0", **options):
@@ -120,11 +122,11 @@ class ShortForgery(Forgery):
     def html(self):
         headline = headline_of(self.result)
         rows = (" ".join(cells) for cells in (*headline.results.values(), *headline.standards.values()))
-        html = f"<header>{headline.verdict}</header><strong>{headline.verdict}</strong><p>{'<br>'.join(rows)}</p>"
+        html = f"<header>{headline.verdict}</header><h1>{headline.verdict}</h1><p>{'<br>'.join(rows)}</p>"
         for old, new in self.rewrites:
             assert old in html
             html = html.replace(old, new)
-        return html
+        return f'<body style="font: 9pt Report Sans">{html}'
 
 
 def sign_unchecked(pdf, identity, field="Author", box=None, block=None):
@@ -133,6 +135,14 @@ def sign_unchecked(pdf, identity, field="Author", box=None, block=None):
     metadata = PdfSignatureMetadata(field, reason=field, certify=field == "Author")
     place = SigFieldSpec(field, on_page=box.page, box=box.corners) if box else None
     return PdfSigner(metadata, identity.signer, stamp_style=block, new_field_spec=place).sign_pdf(writer).getvalue()
+
+
+def add_fields(boxes):
+    def change(writer):
+        for name, box in boxes.items():
+            append_signature_field(writer, SigFieldSpec(name, on_page=box.page, box=box.corners))
+
+    return change
 
 
 def attach(files):
@@ -180,7 +190,8 @@ def white_box(writer):
 
 
 def paint_over_the_verdict(writer):
-    writer.add_stream_to_page(0, writer.add_object(generic.StreamObject(stream_data=b"1 g 40 620 540 130 re f")))
+    """The page's own instructions leave it measured from its top."""
+    writer.add_stream_to_page(0, writer.add_object(generic.StreamObject(stream_data=b"1 1 1 rg 40 42 540 130 re f")))
 
 
 def annotate(**entries):
@@ -188,6 +199,7 @@ def annotate(**entries):
         page = writer.find_page_for_modification(0)[0]
         annotation = {"/Type": "/Annot", "/Rect": [40, 620, 580, 750], "/F": 4, "/AP": {"/N": white_box(writer)}}
         annotation |= {f"/{key}": member for key, member in entries.items()}
+        annotation = {key: member for key, member in annotation.items() if member is not None}
         writer.register_annotation(page, writer.add_object(to_pdf_object(annotation)))
 
     return change

@@ -88,9 +88,9 @@ def test_a_labs_templates_run_in_verify_only_when_named(
     monkeypatch.setattr("compliance.reports.templating.render", lambda *a, **k: pytest.fail("a template ran"))
     other = shutil.copytree(lab.folder / "forms", tmp_path / "other")
     (other / "lab.css").write_text("")
-    for options in ((), ("--templates", other)):
+    for options, expected in (((), 0), (("--templates", other), 3)):
         status, outcome = verify(report, *options)
-        assert (status, outcome["recomputed"], outcome["appearance"]) == (3, True, "text only")
+        assert (status, outcome["recomputed"], outcome["appearance"]) == (expected, True, "confirmed")
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from compliance.base.errors import InputError
 from compliance.reports.headline import headline_of
 from compliance.reports.pages import print_html
-from compliance.verification.printed import squeezed
+from compliance.verification.pages.text import squeezed
 from tests.checks.probes import part1065_calibrations as probes
 from tests.reports.forging import Unsigned
 from tests.reports.rendering import absent, example_report, html_of, strip_tags, text_of

@@ -1,5 +1,7 @@
 """What a report of an earlier release is allowed, and what it is not."""
 
+from dataclasses import replace
+
 import pytest
 
 from compliance.checking import check
@@ -8,10 +10,8 @@ from compliance.checking.model import Registry
 from compliance.findings import Finding, Status
 from compliance.reports.evidence.release import product_version
 from compliance.verification.corrections import Correction
-from tests.reports.forging import ShortForgery, Unsigned
+from tests.reports.forging import EARLIER, Forgery, Unsigned
 from tests.support.builders import NOX, Draft
-
-EARLIER = {"version": "0.7.0", "code": "an earlier build"}
 
 
 def failing(record_id):
@@ -38,28 +38,70 @@ def names(differences):
 @pytest.mark.parametrize(("version", "status"), [("0.7.0", 3), (product_version(), 1), ("99.0", 1), ("nonsense", 1)])
 def test_only_an_earlier_release_may_have_had_other_findings(lab, version, status):
     draft = lab.propane()
-    verification = ShortForgery(draft.path, version=version, code="another build").verify(failing(draft.keys["id"]))
-    assert (verification.exit_status, verification.signed.verdict, verification.verdict_today) == (
-        status,
-        "pass",
-        "fail",
-    )
+    report = Unsigned(draft.path, version=version, code="another build")
+    verification = report.recompute(failing(draft.keys["id"]))
+    assert (verification.exit_status, report.result["verdict"], verification.verdict_today) == (status, "pass", "fail")
 
 
-def test_changed_findings_and_todays_verdict_are_said(lab, verify, run, install, tmp_path):
+def reworked(record_id):
+    """Today's checks, with a finding that is new, and others that have another status, limit or wording."""
+
+    def rework(run):
+        def run_reworked(*arguments):
+            for finding in run(*arguments):
+                if finding.id == "cvs.propane.recovery":
+                    yield replace(finding, limit=3.0)
+                    yield Finding("cvs.propane.advice", Status.WARN, record_id, "Weigh twice.")
+                elif finding.id == "data.plausible":
+                    yield replace(finding, status=Status.WARN)
+                else:
+                    yield replace(finding, message="In other words.")
+
+        return run_reworked
+
+    return Registry(tuple(replace(one, run=rework(one.run)) for one in installed_checks().checks))
+
+
+def test_findings_that_change_are_listed_and_only_a_changed_verdict_is_a_doubt(lab, verify, run, install, tmp_path):
     draft = lab.propane()
-    forgery = ShortForgery(draft.path, **EARLIER)
-    recovery = forgery.finding("cvs.propane.recovery")
-    forgery.result["findings"].append(recovery | {"subject": "since dropped"})
-    recovery["status"] = "warn"
+    report = Forgery(draft.path, **EARLIER).sign(tmp_path / "report.pdf")
+    install(reworked(draft.keys["id"]))
+    status, said = verify(report)
+    changes = {
+        change["id"]: (change["change"], change["signed"], change["today"]) for change in said["changed_findings"]
+    }
+    assert (status, said["problems"], [new["id"] for new in said["new_findings"]]) == (0, [], ["cvs.propane.advice"])
+    assert changes["cvs.propane.recovery"] == ("numbers", "pass", "pass")
+    assert (changes["data.plausible"], changes["data.inputs"][0]) == (("status", "pass", "warn"), "wording")
+    shown = " ".join(run("verify", report).stdout.split())
+    assert "data.plausible, all channels: signed PASS, now WARN" in shown
+    assert "cvs.propane.recovery, CVS-1: still PASS, with other numbers" in shown
+
     install(failing(draft.keys["id"]))
-    status, said = verify(forgery.sign(tmp_path / "report.pdf"))
-    changes = {change["subject"]: (change["signed"], change["today"]) for change in said["changed_findings"]}
-    assert (status, changes) == (3, {"CVS-1": ("warn", "pass"), "since dropped": ("pass", None)})
-    assert [finding["id"] for finding in said["new_findings"]] == ["record.stricter"]
-    shown = " ".join(run("verify", tmp_path / "report.pdf").stdout.split())
-    assert "The report states PASS, but with today's checks the verdict is FAIL." in shown
-    assert "cvs.propane.recovery, CVS-1: signed WARN, now PASS" in shown
+    status, said = verify(report)
+    assert (status, said["problems"]) == (3, ["The report states PASS, but with today's checks the verdict is FAIL."])
+
+
+def test_a_finding_that_is_dropped_is_listed_but_a_key_that_no_release_writes_is_a_doubt(lab):
+    report = Unsigned(lab.propane().path, **EARLIER)
+    report.result["findings"].append(report.finding("cvs.propane.recovery") | {"subject": "since dropped"})
+    report.result["notes"] = ["A note of that time."]
+    del report.result["results"]["released"]
+    verification = report.recompute()
+    changes = [(change.subject, change.signed, change.today) for change in verification.changed_findings]
+    assert (changes, verification.problems, verification.differences) == ([("since dropped", "pass", None)], [], [])
+    report.result["final_verdict"] = "pass"
+    assert "final_verdict" in report.recompute().doubts[0]
+
+
+def test_an_audits_records_cannot_trade_their_verdicts(lab):
+    lab.venturi([1.6] * 8)
+    lab.propane(90)
+    report = Unsigned(lab.folder, is_audit=True, **EARLIER)
+    first, second = report.result["records"]
+    assert (first["verdict"] != second["verdict"], report.recompute().doubts) == (True, [])
+    first["verdict"], second["verdict"] = second["verdict"], first["verdict"]
+    assert f"the verdict of {first['path']}" in report.recompute().doubts[0]
 
 
 def test_this_build_cannot_pass_for_an_earlier_release(lab):
@@ -113,7 +155,8 @@ def test_a_correction_explains_only_its_results_of_its_records_and_releases(lab,
     assert explained(release="0.7.0") == explained(affects=lambda case: False) == set()
 
 
-def test_a_corrected_number_is_unconfirmed_and_listed(forgery, verify, run, correct, tmp_path):
+def test_a_corrected_number_is_unconfirmed_and_listed(full_forgery, verify, run, correct, tmp_path):
+    forgery = full_forgery
     forgery.manifest["product"] |= EARLIER
     forgery.result["results"]["recovery"]["value"] = 90.0004
     correct(Correction("0.8.0", "It was too high.", lambda case: True, ("recovery",)))

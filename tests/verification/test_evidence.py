@@ -30,8 +30,8 @@ def same_result(first, second):
 
 
 def agrees(status, said):
-    """Whether all of a short forgery is confirmed that can be: all but the appearance of its pages."""
-    return (status, said["recomputed"], said["appearance"], len(said["problems"])) == (3, True, "text only", 1)
+    """Whether all of a short forgery is confirmed that can be: all but the release that it claims."""
+    return (status, said["recomputed"], said["appearance"], len(said["problems"])) == (3, True, "confirmed", 1)
 
 
 def test_a_report_embeds_its_bundle_and_restores_it(verify, example, passing, tmp_path):
@@ -112,9 +112,24 @@ def test_a_report_of_digests_is_recomputed_from_the_folder(issue, verify, run, l
     draft.table_path.write_bytes(draft.table_path.read_bytes().replace(b"98.0", b"98.1"))
     status, said = verify(report, "--inputs", lab.folder)
     assert (status, said["differences"][0]["name"]) == (1, "SHA-256 of records/venturi/data.csv")
+    assert "are not those that were signed: records/venturi/data.csv differs. Nothing was" in said["problems"][0]
     draft.table_path.unlink()
     status, said = verify(report, "--inputs", lab.folder)
     assert (status, said["recomputed"], "lacks records/venturi/data.csv" in said["problems"][0]) == (3, False, True)
+
+
+def test_a_folder_that_was_edited_after_signing_is_blamed_and_not_the_report(full_forgery, verify, run, tmp_path):
+    report = full_forgery.sign(tmp_path / "report.pdf")
+    trust = ("--trust", tmp_path / "signer.der")
+    trust[1].write_bytes(full_forgery.identity.certificate.dump())
+    assert verify(report, *trust, "--extract", tmp_path / "lab")[0] == 0
+    (tmp_path / "lab" / "lab.toml").write_text('kind = "lab"\nname = "Renamed"\n')
+    status, said = verify(report, *trust, "--inputs", tmp_path / "lab")
+    assert (status, said["appearance"], said["pages_compared"]) == (1, "confirmed", "all text")
+    (problem,) = said["problems"]
+    assert problem.startswith(f"The files in {tmp_path / 'lab'} are not those that were signed: lab.toml differs.")
+    shown = " ".join(run("verify", report, *trust, "--inputs", tmp_path / "lab").stdout.split())
+    assert ("lab.toml differs" in shown, "Do not rely" in shown, "not all equal" in shown) == (True, False, False)
 
 
 def test_a_record_that_could_not_be_opened_is_no_gap_in_the_folder(verify, lab, tmp_path):

@@ -8,7 +8,7 @@ import pytest
 from compliance.actions.verify import VerifyOptions, verify_report
 
 KEPT = Path(__file__).parents[1] / "reports" / "kept"
-# The verdict that each states, and its verdict with today's checks, as release 0.8.0 found them.
+# The verdict that each states, and its verdict with today's checks.
 VERDICTS = {
     "0.2.0/CFV-0211": ("pass", "pass"),
     "0.2.0/T-101": ("pass", "incomplete"),
@@ -23,6 +23,9 @@ VERDICTS = {
     "0.7.0/T-402": ("pass", "fail"),
     "0.8.0/PROPANE-0305B": ("pass", "pass"),
     "0.8.0/PROPANE-4-0326": ("pass", "pass"),
+    "0.9.0/PDP-0212": ("pass", "pass"),
+    "0.9.0/T-102": ("fail", "fail"),
+    "0.9.0/audit": ("pass", "pass"),
 }
 
 
@@ -35,7 +38,8 @@ def test_a_kept_report_keeps_its_outcome_and_its_numbers(verify, run, name, tmp_
     report, restored = KEPT / f"{name}.pdf", tmp_path / "restored"
     verification = verify_report(report, VerifyOptions(trust=[report.parent / "authorities.pem"]), restored)
     status, said = verification.exit_status, verification.to_json()
-    assert (status, said["outcome"], said["appearance"]) == (3, "unconfirmed", "text only")
+    expected = (0, "intact") if len(set(VERDICTS[name])) == 1 else (3, "unconfirmed")
+    assert (status, said["outcome"], said["appearance"]) == (*expected, "confirmed")
     assert (said["report"]["verdict"], said["verdict_today"]) == VERDICTS[name]
     assert [(signature["intact"], signature["trusted"]) for signature in said["signatures"]] == [(True, True)] * 2
     assert (said["recomputed"], said["differences"], said["explained"], said["absent_checks"]) == (True, [], [], [])
@@ -50,4 +54,4 @@ def test_a_kept_report_keeps_its_outcome_and_its_numbers(verify, run, name, tmp_
         assert "Form 7, for" in (restored / "forms" / "base.html").read_text()
         assert run("report", restored, "-o", tmp_path / "again.html").exit_code == 0
         assert "Form 7, for" in (tmp_path / "again.html").read_text(encoding="utf-8")
-        assert verify(report, "--trust", report.parent / "authorities.pem", "--templates", restored / "forms")[0] == 3
+        assert verify(report, "--trust", report.parent / "authorities.pem", "--templates", restored / "forms")[0] == 0

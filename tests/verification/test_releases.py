@@ -15,7 +15,7 @@ from compliance.findings import Finding, Status
 from compliance.reports.evidence.release import product_version, read_renderer_versions
 from compliance.reports.headline import headline_of
 from tests.formats.recording_files import channel, tdms
-from tests.reports.forging import ShortForgery, Unsigned
+from tests.reports.forging import Forgery, ShortForgery, Unsigned
 
 
 @check("own.witness")
@@ -67,10 +67,9 @@ def test_a_new_check_that_fails_a_calibration_leaves_its_test_unconfirmed(lab):
 
 
 def test_a_check_that_is_not_installed_is_named(lab):
-    forgery = ShortForgery(lab.propane().path, registry=WITH_WITNESS, version=product_version())
-    verification = forgery.verify()
+    verification = Forgery(lab.propane().path, registry=WITH_WITNESS).verify()
     assert (verification.exit_status, verification.absent_checks, verification.differences) == (3, ["own.witness"], [])
-    assert "drawn with checks that are not installed here" in verification.doubts[-1]
+    assert (verification.appearance, verification.pages_compared) == ("confirmed", "results and findings")
 
 
 def test_so_is_one_whose_finding_was_waived(lab):
@@ -95,9 +94,9 @@ def test_rewording_a_labs_own_check_makes_no_report_different(lab):
     def reworded(case):
         return [replace(finding, message="No witness.") for finding in witness.run(case)]
 
-    forgery = ShortForgery(lab.propane().path, registry=WITH_WITNESS, version=product_version())
+    forgery = Forgery(lab.propane().path, registry=WITH_WITNESS)
     verification = forgery.verify(Registry((*installed_checks().checks, replace(witness, run=reworded))))
-    assert (verification.exit_status, verification.differences, verification.appearance) == (3, [], "text only")
+    assert (verification.exit_status, verification.differences, verification.appearance) == (3, [], "confirmed")
 
 
 @pytest.mark.parametrize("version", ["0.7.0", product_version()])
@@ -109,7 +108,9 @@ def test_the_order_and_wording_of_findings_make_no_report_different(lab, version
     for finding in report.result["findings"]:
         finding |= {"message": "In other words.", "limit_text": "in other words"}
     verification = report.recompute()
-    assert (verification.differences, verification.changed_findings, len(verification.doubts)) == ([], [], 1)
+    changes = {change.change for change in verification.changed_findings}
+    expected = ({"wording"}, 0) if version == "0.7.0" else (set(), 1)
+    assert (verification.differences, changes, len(verification.doubts)) == ([], *expected)
 
 
 def test_the_headline_keeps_the_form_that_signed_pages_hold(lab):
@@ -146,7 +147,7 @@ def test_only_a_later_release_may_have_inputs_that_this_one_cannot_read(forgery,
     assert forgery.verify().exit_status == status
 
 
-def test_another_process_with_other_settings_draws_the_same_pages(issue, lab, tmp_path):
+def test_another_process_with_other_settings_confirms_the_pages(issue, lab, tmp_path):
     report = issue(lab.pump([1] * 6).path)
     settings = {"PYTHONHASHSEED": "7", "TZ": "Asia/Tokyo", "LANG": "tr_TR.UTF-8", "PYTHONIOENCODING": "ascii"}
     words = [sys.executable, "-m", "compliance", "verify", report]

@@ -43,10 +43,10 @@ def test_the_users_own_identity_is_made_once_kept_private_and_trusted(honest, ve
         assert modes == [0o700, 0o600]
 
 
-def test_a_short_forgery_that_tells_no_lie_has_only_its_appearance_in_doubt(forgery):
+def test_a_short_forgery_that_tells_no_lie_has_only_its_release_in_doubt(forgery):
     verification = forgery.verify()
     (problem,) = verification.to_json()["problems"]
-    assert (verification.exit_status, problem.startswith("The appearance of the pages")) == (3, True)
+    assert (verification.exit_status, problem.startswith("Release 99.0 made the report")) == (3, True)
 
 
 @pytest.mark.parametrize("change", AFTER_SIGNING)
@@ -114,8 +114,8 @@ LIES = {
     "data": swap_the_data,
     "unit": lambda forgery: forgery.result["results"]["recovered"].update(unit="kg"),
     "invented result": lambda forgery: forgery.result["results"].update(nox={"value": 1.0, "unit": "g/kWh"}),
-    "printed verdict": lambda forgery: forgery.rewrites.append(("<strong>Verdict: FAIL", "<strong>Verdict: PASS")),
-    "both verdicts": lambda forgery: forgery.rewrites.append(("<strong>", "<strong>Verdict: PASS</strong><strong>")),
+    "printed verdict": lambda forgery: forgery.rewrites.append(("<h1>Verdict: FAIL", "<h1>Verdict: PASS")),
+    "both verdicts": lambda forgery: forgery.rewrites.append(("<h1>", "<p>Verdict: PASS</p><h1>")),
     "printed heads": lambda forgery: forgery.rewrites.append(("<header>Verdict: FAIL", "<header>Verdict: PASS")),
     "printed result": lambda forgery: forgery.rewrites.append(("90.000", "99.000")),
 }

@@ -7,7 +7,8 @@ from compliance.cli.printing.signatures import print_signatures
 from compliance.cli.terminal import heading, headline, print_errors, say
 from compliance.findings import Status
 from compliance.reports.evidence.release import product_version
-from compliance.verification.outcome import Appearance, Difference, Outcome, Verification
+from compliance.verification.outcome import Appearance, Change, Compared, Difference, Outcome, Verification
+from compliance.verification.verifying import MOST_NAMES_SHOWN
 
 SENTENCES = {
     Outcome.INTACT: "Unchanged since it was signed, by a trusted signer; its results and pages follow from its data.",
@@ -15,6 +16,14 @@ SENTENCES = {
     Outcome.UNCONFIRMED: "Unchanged since it was signed, but a part could not be confirmed.",
     Outcome.DIFFERENT: "What was signed does not follow from the report's data. Do not rely on it.",
     Outcome.ALTERED: "This is not the file that was signed. Do not rely on it.",
+}
+OTHER_FILES = (
+    "The report is unchanged since it was signed, and nothing false was found in it. The folder differs from it."
+)
+PAGES_SENTENCES = {
+    Compared.ALL_TEXT: "All the text on its pages follows from its data, and can be seen.",
+    Compared.FINDINGS: "Its pages show its verdict, results and findings. Their other text was not compared.",
+    Compared.RESULTS: "Its pages show its verdict and results. The rest of them is in a layout of their own.",
 }
 # What each option of `verify` takes, for a report that could be confirmed with it.
 CURES = {
@@ -27,11 +36,10 @@ CURES = {
 
 def print_verification(verification: Verification) -> None:
     headline(verification.outcome, verification.path)
+    is_only_the_folder = verification.changed_inputs and not verification.is_false
     for sentence in (
-        SENTENCES.get(verification.outcome),
-        *verification.contradictions,
-        *verification.distrust,
-        *verification.doubts,
+        OTHER_FILES if is_only_the_folder else SENTENCES.get(verification.outcome),
+        *verification.problems,
     ):
         if sentence:
             say(sentence, 2)
@@ -44,6 +52,10 @@ def print_verification(verification: Verification) -> None:
         heading(f"{counted(len(verification.differences), 'difference')} ({versions})")
         for difference in verification.differences:
             say(_describe_difference(difference), 2, hang=2)
+    if len(verification.changed_inputs) > MOST_NAMES_SHOWN:
+        heading("Files in the folder that are not those signed")
+        for changed in verification.changed_inputs:
+            say(changed.name.removeprefix("SHA-256 of "), 2)
     _print_changes(verification)
     _print_content(verification)
     print_signatures(verification)
@@ -63,11 +75,16 @@ def _print_changes(verification: Verification) -> None:
                 say(_describe_difference(explained.difference), 4, hang=2)
     if verification.changed_findings:
         heading("Findings that today's checks change")
+    reworded = [change.id for change in verification.changed_findings if change.change is Change.WORDING]
     for change in verification.changed_findings:
-        then, now = ((status or "absent").upper() for status in (change.signed, change.today))
-        say(f"{change.id}, {change.subject}: signed {then}, now {now}", 2, hang=2)
-        if change.message:
-            say(change.message, 4)
+        if change.change is not Change.WORDING:
+            then, now = ((status or "absent").upper() for status in (change.signed, change.today))
+            how = f"signed {then}, now {now}" if change.change is Change.STATUS else f"still {now}, with other numbers"
+            say(f"{change.id}, {change.subject}: {how}", 2, hang=2)
+            if change.message:
+                say(change.message, 4)
+    if reworded:
+        say(f"Worded otherwise, with the same status and numbers: {listed(dict.fromkeys(reworded))}.", 2, hang=2)
     objections = [finding for finding in verification.new_findings if finding.status is not Status.PASS]
     print_findings("Findings that the signing release lacked, with today's outcome", objections)
     if passed := dict.fromkeys(finding.id for finding in verification.new_findings if finding.status is Status.PASS):
@@ -97,16 +114,18 @@ def _print_content(verification: Verification) -> None:
         values = len(signed.results) + sum(len(interval.results) for interval in signed.intervals)
         files = counted(len(verification.inputs), "file")
         compared = f"{counted(values, 'result')} and {counted(len(signed.findings), 'finding')}"
-        if verification.differences or verification.explained or verification.changed_findings:
+        if verification.differences or verification.explained:
             equal = "not all equal"
+        elif verification.changed_findings:
+            equal = "equal but for the findings above"
         elif verification.lacks_checks:
             equal = "equal as far as repeated"
         else:
             equal = "equal"
         say(f"Recomputed by release {product_version()} from {files}: {compared}, {equal}.", 2)
         say(f"With today's checks, the verdict is {str(verification.verdict_today).upper()}.", 2, "bold")
-    if verification.appearance is Appearance.CONFIRMED:
-        say("The pages were drawn again, and are the same.", 2)
+    if verification.appearance is Appearance.CONFIRMED and verification.pages_compared:
+        say(PAGES_SENTENCES[verification.pages_compared], 2)
 
 
 def print_extraction(verification: Verification) -> None:

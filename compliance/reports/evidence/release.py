@@ -1,4 +1,4 @@
-"""What identifies the software that made a report. Equal descriptions must give equal pages."""
+"""What identifies the software that made a report."""
 
 import hashlib
 import platform

@@ -1,8 +1,9 @@
 """What a PDF can show or do besides drawing its pages. A report has links and signature fields, and no more."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from io import BytesIO
 from typing import Any
 
 from pyhanko.pdf_utils.reader import PdfFileReader
@@ -16,8 +17,12 @@ ACTIVE_CONTENT = {
     "/OCProperties": "layers that can be hidden",
     "/Collection": "a portfolio, shown in place of the pages",
     "/JavaScript": "a script",
+    "/AlternatePresentations": "a slide show, shown in place of the pages",
     "/XFA": "a form, shown in place of the pages",
 }
+# With these, a reader draws a field's ground, frame or caption itself.
+DECORATIONS = {"/MK", "/BS", "/Border"}
+SAMPLE_COLOURS = bytes.fromhex("ffffff 111111 991b1b 14532d fcd34d")
 # With either flag, a reader may draw a field beyond its rectangle.
 NO_ZOOM_OR_NO_ROTATE = 8 | 16
 
@@ -39,14 +44,16 @@ def _walk_annotations(reader: PdfFileReader) -> Iterator[tuple[int, Any]]:
 
 def _is_signature_field(annotation: Any) -> bool:
     kind = get_entry(annotation, "/FT") or get_entry(get_entry(annotation, "/Parent", {}), "/FT")
-    plain = not {"/A", "/AA"} & set(annotation) and not get_entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
+    acts = {"/A", "/AA"} & {*annotation, *get_entry(annotation, "/Parent", {})}
+    plain = not acts and not get_entry(annotation, "/F", 0) & NO_ZOOM_OR_NO_ROTATE
     return bool(get_entry(annotation, "/Subtype") == "/Widget" and kind == "/Sig" and plain)
 
 
 def _is_link(annotation: Any) -> bool:
     action = get_entry(annotation, "/A", {"/S": "/GoTo"})
     harmless = action["/S"] in ("/GoTo", "/URI") and "/Next" not in action and not {"/AP", "/AA"} & set(annotation)
-    return bool(get_entry(annotation, "/Subtype") == "/Link" and harmless)
+    has_no_border = get_entry(get_entry(annotation, "/BS", {}), "/W") == 0 and "/Border" not in annotation
+    return bool(get_entry(annotation, "/Subtype") == "/Link" and harmless and has_no_border)
 
 
 def forbidden(reader: PdfFileReader) -> Iterator[str]:
@@ -56,18 +63,48 @@ def forbidden(reader: PdfFileReader) -> Iterator[str]:
     for key, description in ACTIVE_CONTENT.items():
         if any(key in holder for holder in holders):
             yield f"The file has {description}."
+    if _has_an_active_bookmark(root):
+        yield "The file has a bookmark that runs an action."
+    if not all(map(_is_srgb, get_array(root, "/OutputIntents"))):
+        yield "The file has a colour profile that changes its colours."
     signed = _index_signed_fields(reader)
     for page, annotation in _walk_annotations(reader):
         if _is_signature_field(annotation):
             states = get_entry(annotation, "/AP", {})
             drawings = [states[state] for state in states if re.sub(rb"%[^\r\n]*|\s", b"", states[state].data)]
-            if drawings and _find_field(annotation, signed) is None:
+            if (drawings or DECORATIONS & set(annotation)) and _find_field(annotation, signed) is None:
                 yield f"Page {page + 1} shows a signature block that holds no signature."
             if drawings and not (_has_area(get_array(annotation, "/Rect")) and all(map(_is_bounded, drawings))):
                 yield f"A signature field on page {page + 1} has a drawing that is not kept within a box."
         elif not _is_link(annotation):
             kind = str(get_entry(annotation, "/Subtype", "unnamed")).removeprefix("/")
             yield f"Page {page + 1} has an annotation ({kind}) that is neither a plain link nor a signature field."
+
+
+def _has_an_active_bookmark(root: Any) -> bool:
+    seen, waiting = set(), [get_entry(root, "/Outlines", {})]
+    while waiting:
+        if "/A" in (bookmark := waiting.pop()):
+            return True
+        if id(bookmark) not in seen:
+            seen.add(id(bookmark))
+            waiting += [bookmark[key] for key in ("/First", "/Next") if key in bookmark]
+    return False
+
+
+def _is_srgb(intent: Any) -> bool:
+    """Whether an output intent leaves colours as they are. Some readers show a PDF/A through it."""
+    from PIL import Image, ImageCms
+
+    samples = Image.frombytes("RGB", (len(SAMPLE_COLOURS) // 3, 1), SAMPLE_COLOURS)
+    try:
+        profile = BytesIO(intent["/DestOutputProfile"].data)
+        shown = ImageCms.profileToProfile(samples, profile, ImageCms.createProfile("sRGB"))
+    except ImageCms.PyCMSError:
+        return False
+    return shown is not None and all(
+        abs(old - new) < 8 for old, new in zip(SAMPLE_COLOURS, shown.tobytes(), strict=True)
+    )
 
 
 def _has_area(rectangle: list[Any]) -> bool:
@@ -96,14 +133,7 @@ def find_blocks(reader: PdfFileReader) -> list[Block]:
         if _is_signature_field(annotation):
             left, bottom, right, top = map(float, get_array(annotation, "/Rect"))
             if left != right or bottom != top:
+                (left, right), (bottom, top) = sorted((left, right)), sorted((bottom, top))
                 box = Box(page, (round(left), round(bottom), round(right), round(top)))
                 blocks.append(Block(box, annotation, _find_field(annotation, signed)))
     return blocks
-
-
-def describe_misplaced(blocks: list[Block], reserved: Collection[Box]) -> Iterator[str]:
-    """Describe each block that is not alone in a reserved box. A bounded drawing in such a box can cover nothing."""
-    boxes = [block.box for block in blocks]
-    for box in dict.fromkeys(boxes):
-        if box not in reserved or boxes.count(box) > 1:
-            yield f"A signature field on page {box.page + 1} is not in a box of its own, and could cover the page."

@@ -1,0 +1,90 @@
+"""Whether each signature's visible block says what that signature does, and covers nothing."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
+
+from compliance.base.wording import printable, utc_minute
+from compliance.records.dates import parse_iso
+from compliance.reports.open_pdf import get_array, get_entry
+from compliance.reports.signatory import Signatory
+from compliance.signing.validation import Signature
+from compliance.verification.pages.content import Painter
+from compliance.verification.pages.document import Document
+from compliance.verification.pages.geometry import Box
+from compliance.verification.pages.glyphs import UnreadableError
+from compliance.verification.pages.overlays import DECORATIONS, Block
+from compliance.verification.pages.pictures import is_blank
+from compliance.verification.pages.text import is_reordered, squeezed
+
+# In points. A block may lie on the frame of its box, which may have round corners.
+FRAME = 8
+# The lengths at which a block cuts a name short.
+LONGEST_PARTS = (50, 70)
+_FORM = re.compile(
+    r"(?P<holder>.*?)Role:(?P<role>.*)Digitallysigned(?P<time>[\d:-]+UTC)(?P<stamp>,withatimestamp)?(?P<issuer>.*)"
+)
+
+
+def describe_covering(document: Document) -> Iterator[str]:
+    """Describe each signature field that is not alone in a blank part of its page."""
+    places = [(box.page, Box(*box.corners).grown(-1, -1)) for box in document.boxes]
+    for index, (page, box) in enumerate(places):
+        sheet, inside = document.pages[page], box.grown(-FRAME, -FRAME)
+        is_shared = any(page == other_page and box.meets(other) for other_page, other in places[:index])
+        if is_shared or min(inside.width, inside.height) < 0 or not is_blank(sheet, box, inside):
+            yield f"A signature field on page {page + 1} is not in a box of its own, and could cover the page."
+
+
+def read_block(block: Block, painter: Painter) -> str | None:
+    """Read a block's letters. There are none if it has anything besides plain text in the product's fonts."""
+    states = get_entry(block.annotation, "/AP", {})
+    if set(states) != {"/N"} or DECORATIONS & set(block.annotation) or "/BBox" not in states["/N"]:
+        return None
+    form, place = states["/N"], Box(*block.box.corners)
+    box = Box(*map(float, get_array(form, "/BBox")))
+    if abs(box.width - place.width) + abs(box.height - place.height) > 2 or {"/OC", "/Group"} & set(form):
+        return None
+    try:
+        sheet = painter.read([form], get_entry(form, "/Resources", {}), box)
+    except UnreadableError:
+        return None
+    # A long block loses its last lines at the foot of its box.
+    runs = [run for run in sheet.runs if run.body.bottom > 1]
+    is_in_order = all(after.body.bottom < before.body.top for before, after in pairwise(runs))
+    if sheet.marks or not is_in_order or not all(run.is_shipped and sheet.shows(run) for run in runs):
+        return None
+    return "".join(squeezed(run.text) for run in sheet.runs)
+
+
+def is_in_our_form(letters: str) -> bool:
+    return bool(_FORM.fullmatch(letters))
+
+
+def says_what_is_signed(letters: str, signature: Signature, signatory: Signatory) -> bool:
+    said = _FORM.fullmatch(letters)
+    if said is None or signature.signed_at is None:
+        return False
+    holders = [(signatory.name,), (signatory.name, ",", signatory.organization or "")]
+    issuers = [("Certificate from", signatory.issuer), ("Certificate from", "an authority")]
+    if signatory.self_signed:
+        issuers = [("Self-signed", "certificate")]
+    return (
+        any(_spells(said["holder"], parts) for parts in holders)
+        and _spells(said["role"], (signature.role or "",))
+        and said["time"] == squeezed(utc_minute(parse_iso(signature.signed_at)))
+        and (not said["stamp"] or signature.timestamp is not None)
+        and any(_spells(said["issuer"], parts) for parts in issuers)
+    )
+
+
+def _spells(letters: str, parts: Sequence[str]) -> bool:
+    """Whether letters are these parts, of which a long one may be cut short with an ellipsis."""
+    if is_reordered(whole := squeezed("".join(parts))):
+        return bool(letters) and Counter(letters.replace("…", "")) <= Counter(f"{whole}()")
+    spellings = (
+        [part, *(f"{part[: length - 1]}…" for length in LONGEST_PARTS if len(part) > length)]
+        for part in map(printable, parts)
+    )
+    return any(letters == squeezed("".join(spelling)) for spelling in product(*spellings))

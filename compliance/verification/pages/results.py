@@ -1,0 +1,154 @@
+"""Whether the pages show the results and the findings that were signed, in the form that every release gives them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from compliance.base.wording import printable
+from compliance.findings import Status
+from compliance.reports.finding_groups import STATUS_WORDS
+from compliance.reports.headline import STATUS_COLOURS, Headline, badge_word
+from compliance.verification.pages.colours import PAPER, is_green, to_hex
+from compliance.verification.pages.document import Document
+from compliance.verification.pages.text import Match, Placed, Text, is_reordered, list_pieces
+from compliance.verification.pages.verdict import has_its_colours
+from compliance.verification.signed import SignedFinding, SignedResult
+
+TEXT_COLOURS = ("#111111", "#444444", "#000000")
+_STATUSES = {badge_word(status): status for status in STATUS_COLOURS}
+_TALLY = re.compile(rf"(\d+) ({'|'.join(STATUS_WORDS.values())})\b")
+
+
+def list_absent_results(document: Document, headline: Headline, has_own_layout: bool) -> Iterator[str]:
+    """Quote each result and each row of a standard that the summary does not show."""
+    summary = Text(document.summary_pieces)
+    for cells in (*headline.standards.values(), *headline.results.values()):
+        if not any(_is_plainly_shown(match, cells, has_own_layout) for match in summary.find(*cells)):
+            yield _quote(cells)
+
+
+def describe_other_results(document: Document, headline: Headline) -> Iterator[str]:
+    """Describe each number in the summary that has a result's label and unit, or stands as a standard's row does."""
+    lines = "\n".join(piece.run.text for piece in document.summary_pieces)
+    for label, amount in headline.results.values():
+        number, _, unit = amount.partition(" ")
+        # A reading that a lab typed can have the same label, but is not in a run of its own as a result's number is.
+        for other in re.findall(rf"(?m)^{re.escape(label)}\n(-?[\d.]+)\n{re.escape(unit)}$", lines):
+            if other != number:
+                yield f'The summary also shows "{label} {other} {unit}".'
+    for label, *cells in headline.standards.values():
+        row = rf"(?m)^{re.escape(label)}\s([\d.]+)\s([\d.]+ \S+)\s(-?[\d.]+)\s([A-Z]+)$"
+        for other in re.findall(row, lines):
+            if list(other) != cells:
+                yield f"The summary also shows {_quote((label, *other))}."
+
+
+def list_absent_modes(document: Document, headline: Headline, has_own_layout: bool) -> Iterator[str]:
+    """Quote each row of results by mode or phase that is not shown. A lab may leave such a row out altogether."""
+    text = document.text
+    for cells in headline.modes:
+        if not any(_is_plainly_shown(match, cells, has_own_layout) for match in text.find(*cells)):
+            has_label = any(match.pieces[0].run.text == cells[0] for match in text.find(cells[0]))
+            if not has_own_layout or (has_label and _is_a_mass(cells[0])):
+                yield _quote(cells)
+
+
+def list_absent_findings(document: Document, signed: SignedResult, has_own_layout: bool) -> Iterator[str]:
+    """Quote each finding that is not shown. A lab may leave one out, but may not hide one that it draws."""
+    text = document.text if has_own_layout else document.body
+    for finding in signed.findings:
+        for cells in list_forms(finding, signed.kind):
+            matches = list(text.find(*cells))
+            is_due = bool(matches) or not (has_own_layout or is_reordered("".join(cells)))
+            if is_due and not any(_is_plainly_shown(match, cells, has_own_layout, is_a_row=False) for match in matches):
+                yield _quote(cells)
+                break
+
+
+def list_absent_records(document: Document, signed: SignedResult) -> Iterator[str]:
+    """Quote each record of an audit that is not shown in a row with its verdict."""
+    for record in signed.get_entries("records"):
+        name, verdict = printable(str(record.get("id"))), str(record.get("verdict"))
+        starts = (match.pieces[0] for match in document.body.find(name) if match.is_shown)
+        badges = (
+            Match([[Placed(sheet, other)]], has_whole_numbers=True)
+            for sheet, run in starts
+            for other in sheet.find_runs_in(run.body._replace(right=sheet.box.right))
+            if other.text == badge_word(verdict)
+        )
+        # A record that could not be read may have no id.
+        is_due = record.get("id") is not None and not is_reordered(name)
+        if is_due and not any(_is_plainly_shown(badge, [verdict.upper()], has_own_layout=False) for badge in badges):
+            yield _quote((name, verdict.upper()))
+
+
+def describe_green_failures(document: Document) -> Iterator[str]:
+    """Look at every badge, also in the tables that the signed result does not give."""
+    for sheet, run in list_pieces(document.pages):
+        is_of_a_fault = _STATUSES.get(run.text, "pass") != "pass"
+        if is_of_a_fault and any(map(is_green, (run.colour or PAPER, *sheet.find_grounds(run)))):
+            yield f'The pages show "{run.text}" in green.'
+
+
+def describe_other_statuses(document: Document, signed: SignedResult) -> Iterator[str]:
+    """Describe each finding that is listed as a pass, though no finding of that name is one."""
+    names = {_name(finding): set[str]() for finding in signed.findings}
+    for finding in signed.findings:
+        names[_name(finding)].add(badge_word(finding.status))
+    text = document.text
+    for name, words in names.items():
+        if "PASS" not in words and any(text.find(name, "PASS")):
+            yield f'The pages show "{name} PASS".'
+
+
+def describe_false_tallies(document: Document, signed: SignedResult) -> Iterator[str]:
+    """Hold the summary's table of checks against the findings. Their grouping may differ between releases."""
+    counts: Counter[str] = Counter()
+    pieces = document.summary_pieces
+    for badge, tally in pairwise(pieces):
+        if badge.run.text in _STATUSES and _TALLY.match(tally.run.text):
+            found = {word: int(count) for count, word in _TALLY.findall(tally.run.text)}
+            worst = min((status for status, word in STATUS_WORDS.items() if word in found), key=lambda one: one.rank)
+            row = Match([[badge], [tally]], has_whole_numbers=True)
+            is_coloured = has_its_colours(badge, worst, has_own_layout=False)
+            if badge_word(worst) == badge.run.text and row.reads_as_written and is_coloured:
+                counts.update(found)
+    if signed.kind != "audit" and counts != Counter(STATUS_WORDS[finding.status] for finding in signed.findings):
+        yield "The summary's table of checks does not show the statuses of the report's own findings."
+
+
+def list_forms(finding: SignedFinding, kind: str) -> list[tuple[str, ...]]:
+    """List the cells that show a finding: in the table of every check, and among the failures."""
+    name, word, message = _name(finding), badge_word(finding.status), printable(getattr(finding, "message", ""))
+    if kind == "audit":
+        is_listed = finding.status is not Status.PASS and finding.id != "audit.records"
+        return [(word, name), (message,)] if is_listed else []
+    failure = [(word, name)] if finding.status in (Status.FAIL, Status.ERROR, Status.WAIVED) else []
+    return [*failure, (name, word), *([(message,)] if message.strip() else [])]
+
+
+def _name(finding: SignedFinding) -> str:
+    return printable(f"{finding.id}, {finding.subject}")
+
+
+def _is_a_mass(label: str) -> bool:
+    """Whether a row's label is its alone. A chart's axis can have that of the speed or the power."""
+    return label.endswith((", g", ", g/h"))
+
+
+def _is_plainly_shown(match: Match, cells: Sequence[str], has_own_layout: bool, is_a_row: bool = True) -> bool:
+    if not (match.reads_as_written if is_a_row else match.is_shown):
+        return False
+    for cell, pieces in zip(cells, match.cells, strict=True):
+        if status := _STATUSES.get(cell):
+            alone = Match([pieces], has_whole_numbers=True).reads_as_written
+            if not alone or not all(has_its_colours(piece, status, has_own_layout) for piece in pieces):
+                return False
+        elif not has_own_layout and any(to_hex(piece.run.colour or ()) not in TEXT_COLOURS for piece in pieces):
+            return False
+    return True
+
+
+def _quote(cells: Sequence[str]) -> str:
+    return f'"{" ".join(cells)}"'

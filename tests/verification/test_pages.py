@@ -325,7 +325,7 @@ def test_so_must_the_verdict_of_each_record_of_an_audit(lab):
     forgery.rendered = render_pdf(forgery.html())
     pdf = with_fields(forgery)
     assert examine(forgery, pdf).problems == []
-    doctored = Page.that_has(pdf, "Every record").rewrite("FAIL", encode("PASS"), -1).pdf()
+    doctored = Page.that_has(pdf, "propane propane-check").rewrite("FAIL", encode("PASS"), -1).pdf()
     assert examine(forgery, doctored).contradictions == ['The pages do not show "propane FAIL".']
 
 

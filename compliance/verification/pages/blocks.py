@@ -20,6 +20,8 @@ from compliance.verification.pages.text import is_reordered, squeezed
 
 # In points. A block may lie on the frame of its box, which may have round corners.
 FRAME = 8
+# A block shrinks its text to 3 points to fit the longest names.
+SMALLEST_TEXT = 2.9
 # The lengths at which a block cuts a name short.
 LONGEST_PARTS = (50, 70)
 _FORM = re.compile(
@@ -50,7 +52,8 @@ def read_block(block: Block, painter: Painter) -> str | None:
         sheet = painter.read([form], get_entry(form, "/Resources", {}), box)
     except UnreadableError:
         return None
-    # A long block loses its last lines at the foot of its box.
+    sheet.smallest_text = SMALLEST_TEXT
+    # A long block of a release before 0.10.0 loses its last lines at the foot of its box.
     runs = [run for run in sheet.runs if run.body.bottom > 1]
     is_in_order = all(after.body.bottom < before.body.top for before, after in pairwise(runs))
     if sheet.marks or not is_in_order or not all(run.is_shipped and sheet.shows(run) for run in runs):

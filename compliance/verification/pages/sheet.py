@@ -65,6 +65,7 @@ class Sheet:
     box: Box
     runs: list[Run] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
+    smallest_text: float = SMALLEST_TEXT
     _grounds: dict[Run, list[Colour]] = field(default_factory=dict)
 
     def shows(self, run: Run) -> bool:
@@ -93,7 +94,7 @@ class Sheet:
 
     def _look_at(self, run: Run) -> list[Colour]:
         is_whole = self.box.holds(run.body) and all(clip.fills(run.body.grown(-0.05, 0)) for clip in run.clips)
-        if run.colour is None or not run.is_plain or run.size < SMALLEST_TEXT or not is_whole:
+        if run.colour is None or not run.is_plain or run.size < self.smallest_text or not is_whole:
             return []
         around = run.body.grown(CLEARANCE, 0)
         grounds, veil, is_clear = [PAPER], 0.0, True

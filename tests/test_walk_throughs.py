@@ -7,7 +7,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.reports.keys import PASSWORD, Holder, timestamp_authority, timestamp_server
+from tests.reports.keys import PASSWORD, Holder, timestamp_authority
+from tests.support.servers import timestamp_server
 from tests.tools.manual.markdown import PAGES, blocks, read, spans
 
 # Why a command that the manual shows is not run here, and how each such command begins.
@@ -74,6 +75,7 @@ def shell(run, example, monkeypatch):
     shutil.copytree(example.folder.rename("lab"), "compliance-demo")
     authority = Holder.new("Test root", authority=True)
     authority.pem(folder / "lab-ca.pem")
+    (folder / "lab-ca.crl").write_bytes(authority.crl())
     for name in ("engineer", "manager"):
         Holder.new(name, authority).p12(folder / f"{name}.p12")
     monkeypatch.setenv("COMPLIANCE_KEY_PASSWORD", PASSWORD)

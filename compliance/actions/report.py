@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 
 from compliance.actions.check import Checked, add_tests_in_doubt
@@ -40,6 +41,7 @@ from compliance.reports.pdf import render_pdf
 from compliance.reports.workbooks.record import workbook
 from compliance.signing.identity import Identity
 from compliance.signing.pades import certify
+from compliance.signing.renewal import find_early_end
 from compliance.store.bundles import Folders
 
 FORMATS = (".pdf", ".html", ".xlsx", ".json")
@@ -70,6 +72,8 @@ class IssuedReport:
     """None unless it is a PDF."""
     private_inputs: tuple[str, ...]
     """The embedded files that hold a path of this machine or the user's login name."""
+    renew_by: datetime | None
+    """When a PDF stops being verifiable, if that is within eight years."""
 
 
 def make_report(
@@ -133,7 +137,8 @@ def issue_report(
             signer = signer or stack.enter_context(signing.unlock())
         imprint = Imprint.new(replaced)
         if signer:
-            report = Report(reported, imprint, own_templates(case), signer.signatory, not options.digests_only)
+            signatory = replace(signer.signatory, timestamped=bool(signing.timestamp_url))
+            report = Report(reported, imprint, own_templates(case), signatory, not options.digests_only)
             content = _make_pdf(report, signer, signing)
         elif suffix == ".html":
             content = _make_web_page(Report(reported, imprint, own_templates(case)))
@@ -149,6 +154,7 @@ def issue_report(
         imprint,
         signer,
         tuple(map(source.revealed, private)),
+        find_early_end(content) if signer else None,
     )
 
 
@@ -162,6 +168,9 @@ def require_suitable_options(suffix: str, options: ReportOptions) -> None:
         "key": options.signing.key,
         "role": options.signing.role,
         "timestamp": options.signing.timestamp_url,
+        "chain": options.signing.chain,
+        "crl": options.signing.crls,
+        "fetch_revocation": options.signing.fetch_revocation,
         "digests_only": options.digests_only,
     }
     if suffix != ".pdf" and (fields := tuple(name for name, value in pdf_options.items() if value)):
@@ -205,7 +214,7 @@ def _make_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
     if report.templates:
         require_verifiable_pdf(report.evaluation, rendered)
     announce("Signing")
-    return certify(rendered, signer, signing.options)
+    return certify(rendered, signer, signing.options, signing.trust)
 
 
 def _make_web_page(report: Report) -> bytes:

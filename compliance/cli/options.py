@@ -40,6 +40,20 @@ Role = Annotated[str | None, typer.Option(metavar="TEXT", help="The signer's rol
 TimestampUrl = Annotated[
     str | None, typer.Option("--timestamp", metavar="URL", help="An RFC 3161 server, to timestamp the signature.")
 ]
+IssuerChain = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="CERT.pem", help="The certificate of the key's issuer, if the key lacks it. It may be repeated."
+    ),
+]
+RevocationLists = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="A list of revoked certificates (CRL), in PEM or DER. It may be repeated."),
+]
+FetchRevocation = Annotated[
+    bool,
+    typer.Option("--fetch-revocation", help="Use the network to ask the certificates' issuers which are revoked."),
+]
 DigestsOnly = Annotated[
     bool, typer.Option("--digests-only", help="Embed only the digests of the input files, and not the files.")
 ]

@@ -1,4 +1,4 @@
-"""A signature's visible block. It follows from the signature alone, so that `verify` can draw it again."""
+"""A signature's visible block. It says only what the signature does, so that `verify` can compare the two."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,9 +10,12 @@ from pyhanko.stamp import TextStampStyle
 from compliance.base.wording import utc_minute
 from compliance.records.dates import parse_iso
 from compliance.reports import fonts, templating
-from compliance.reports.open_pdf import opened
+from compliance.reports.open_pdf import list_pages, opened
 from compliance.reports.pdf import render_pdf
 from compliance.reports.signatory import Signatory
+
+# In points. The last leaves room for the longest names and role in the smallest box.
+FONT_SIZES = (6.5, 5.5, 5, 4.5, 4, 3.5, 3)
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,21 @@ class BlockText:
 
 def draw_block(writer: Any, text: BlockText, time: datetime, width: float, height: float) -> Any:
     """Add the block to `writer`'s file as a form, and return the reference to it."""
+    for size in FONT_SIZES:
+        drawn = opened(render_pdf(_write_html(text, time, width, height, size)).pdf)
+        if len(list_pages(drawn.root)) == 1:
+            break
+    return writer.import_page_as_xobject(drawn)
+
+
+def _write_html(text: BlockText, time: datetime, width: float, height: float, size: float) -> str:
     signatory = text.signatory
-    html = templating.render(
+    return templating.render(
         "signature.html",
         {},
         width=round(width),
         height=round(height),
+        size=size,
         name=signatory.name,
         self_signed=signatory.self_signed,
         # A signer cannot respell these, and the block does without them.
@@ -41,7 +53,6 @@ def draw_block(writer: Any, text: BlockText, time: datetime, width: float, heigh
         time=utc_minute(time),
         timestamped=text.timestamped,
     )
-    return writer.import_page_as_xobject(opened(render_pdf(html).pdf))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from asn1crypto import x509
+from asn1crypto import pem, x509
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives.serialization import Encoding, pkcs7
 from cryptography.x509 import load_der_x509_certificate, load_pem_x509_certificates
@@ -24,9 +24,10 @@ BROKEN_DIGESTS = ("md2", "md5", "sha1")
 SIGNING_USES = {"digital_signature", "non_repudiation"}
 READERS = (
     load_pem_x509_certificates,
-    pkcs7.load_pem_pkcs7_certificates,
     lambda content: [load_der_x509_certificate(content)],
     pkcs7.load_der_pkcs7_certificates,
+    # PKCS#7 in PEM, whatever its label: Windows calls some a certificate.
+    lambda content: pkcs7.load_der_pkcs7_certificates(pem.unarmor(content)[2]),
 )
 
 # Windows exports a .p7b with its certificates in the order of the chain, which is not strictly DER.

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 
 from asn1crypto import keys, x509
@@ -13,7 +14,8 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from compliance.base.errors import InputError
 from compliance.reports.fonts import can_print
-from compliance.reports.signatory import Signatory, is_valid_at, require_comparable_names
+from compliance.reports.signatory import Signatory, require_comparable_names
+from compliance.signing.certificates import Chain, build_chain, describe_fault, may_sign
 
 SHORTEST_RSA_KEY = 2048
 
@@ -42,36 +44,37 @@ class Identity:
             raise InputError(
                 f"{self.source} has an RSA key of {key.bit_size} bits. Use one of {SHORTEST_RSA_KEY} bits or more."
             )
-        self._require_current("its certificate", [self.certificate])
-        if issuers := [issuer for issuer in self.signer.cert_registry if issuer.subject == self.certificate.issuer]:
-            self._require_current("its issuer's certificate", issuers)
+        if not may_sign(self.certificate):
+            raise InputError(f"{self.source}: its certificate does not allow signatures. Sign with one that does.")
+        if fault := describe_fault(self.chain, datetime.now(UTC)):
+            raise InputError(f"{self.source}: {fault}. Sign with another certificate.")
+        if len(self.chain) == 1 and not self.certificate.self_issued:
+            raise InputError(
+                f"{self.source} lacks the certificate of its issuer, {self.signatory.issuer}, which whoever verifies "
+                "the report may need. Export the key with its chain, or name the issuer's certificate.",
+                fields=("chain",),
+            )
         if not can_print(self.signatory.name):
             raise InputError(
                 f"{self.source}: the report's fonts have no letters for the signer's name, \"{self.signatory.name}\". "
                 "Sign with a certificate that spells it in Latin, Greek or Cyrillic."
             )
 
-    def _require_current(self, description: str, certificates: list[x509.Certificate]) -> None:
-        now = datetime.now(UTC)
-        if not any(is_valid_at(certificate, now) for certificate in certificates):
-            start, end = certificates[0].not_valid_before, certificates[0].not_valid_after
-            state = "has expired" if end < now else "is not yet valid"
-            raise InputError(
-                f"{self.source}: {description} {state}. It is valid from {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
-                "Sign with a current one."
-            )
-
     @property
     def certificate(self) -> x509.Certificate:
         return self.signer.signing_cert
 
+    @cached_property
+    def chain(self) -> Chain:
+        return build_chain(self.certificate, self.signer.cert_registry)
+
     @property
     def signatory(self) -> Signatory:
-        return Signatory.of(self.certificate)
+        return Signatory.of(*self.chain)
 
 
-def open_key(content: bytes, source: str, ask_password: AskPassword = None) -> Identity:
-    """Open the content of a PKCS#12 file. `source` names the file in messages."""
+def open_key(content: bytes, source: str, ask_password: AskPassword = None, issuers: Chain = ()) -> Identity:
+    """Open the content of a PKCS#12 file. `source` names it in messages, and `issuers` complete its chain."""
     archive = _decrypt(content, None)
     if archive is None and ask_password:
         archive = _decrypt(content, ask_password())
@@ -89,7 +92,7 @@ def open_key(content: bytes, source: str, ask_password: AskPassword = None) -> I
     )
     require_comparable_names([certificate, *chain], source)
     key = keys.PrivateKeyInfo.load(archive.key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption()))
-    store = SimpleCertificateStore.from_certs(chain)  # type: ignore[no-untyped-call]
+    store = SimpleCertificateStore.from_certs([*chain, *issuers])  # type: ignore[no-untyped-call]
     return Identity(source, SimpleSigner(certificate, key, store))
 
 

@@ -18,7 +18,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509.ocsp import OCSPRequestBuilder
 from pyhanko_certvalidator import ValidationContext
 from pyhanko_certvalidator.authority import CertTrustAnchor
-from pyhanko_certvalidator.errors import RevokedError, ValidationError
+from pyhanko_certvalidator.errors import OCSPValidationError, RevokedError, ValidationError
 from pyhanko_certvalidator.path import ValidationPath
 from pyhanko_certvalidator.policy_decl import NO_REVOCATION, CertRevTrustPolicy, FreshnessReqType
 from pyhanko_certvalidator.revinfo.validate_ocsp import verify_ocsp_response
@@ -95,7 +95,7 @@ class OcspResponse:
             asyncio.run(verify_ocsp_response(certificate, path, context))
         except RevokedError as error:
             return Answer(given_at, error.revocation_dt)
-        except ValidationError:
+        except (OCSPValidationError, ValidationError):
             return None
         return Answer(given_at, None)
 

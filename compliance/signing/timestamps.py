@@ -15,7 +15,14 @@ from pyhanko.sign.validation.status import TimestampSignatureStatus
 
 from compliance.base.errors import InputError
 from compliance.reports.signatory import is_valid_at
-from compliance.signing.certificates import BROKEN_DIGESTS, build_chain, describe_fault, may_timestamp, name_holder
+from compliance.signing.certificates import (
+    BROKEN_DIGESTS,
+    build_chain,
+    describe_fault,
+    find_expiry,
+    may_timestamp,
+    name_holder,
+)
 from compliance.signing.network import NoAnswerError, ask_server, parse_host
 from compliance.signing.trust import Checker, Trust
 
@@ -30,6 +37,10 @@ class Timestamp:
     authority: str
     intact: bool
     trusted: bool
+    expired: bool = False
+    """Whether its authority's certificate expired before a trusted timestamp renewed it."""
+    revoked: bool = False
+    """Whether that certificate was revoked before then."""
 
 
 def request_timestamp(content: bytes, url: str) -> bytes:
@@ -39,7 +50,7 @@ def request_timestamp(content: bytes, url: str) -> bytes:
 
 
 def examine_timestamp_token(token: bytes, content: bytes, trust: Trust, now: datetime | None = None) -> Timestamp:
-    """Examine a token, which is trusted only until its authority's certificate expires. This never raises."""
+    """Examine a token that is kept outside any PDF. This never raises."""
     checker = Checker(trust, now or datetime.now(UTC))
     try:
         signed_data = cms.ContentInfo.load(token, strict=True)["content"]
@@ -53,22 +64,26 @@ def examine_token(token: Any, digest_of: Callable[[str], bytes], checker: Checke
     """Examine a token's signed data, which is known to have existed at that moment.
 
     Whoever gets the key of an expired or revoked authority can state any time. So its certificate must stand then.
+    Only a user who names that very certificate vouches for the key after its expiry.
     """
     time, enclosed = read_time(token), extract_certificate_info(token)
     authority, moment = enclosed.signer_cert, max(time, existed_at)
-    context = checker.make_context(authority, moment, of_timestamp=True)
+    is_named = any(one.sha256 == authority.sha256 for one in checker.trust.for_timestamps)
+    context = checker.make_context(authority, time if is_named else moment, of_timestamp=True)
     status = TimestampSignatureStatus(**asyncio.run(validate_tst_signed_data(token, context, digest_of)))
-    revoked_at = checker.look_up(status, enclosed.other_certs).revoked_at
+    standing = checker.look_up(status, enclosed.other_certs)
+    revoked = standing.revoked_at is not None and standing.revoked_at <= moment
     intact = bool(status.intact and status.valid)
     trusted = (
         intact
         and status.trusted
         and may_timestamp(authority)
         and is_valid_at(authority, time)
-        and not (revoked_at and revoked_at <= moment)
+        and not revoked
         and _read_statement(token)["message_imprint"]["hash_algorithm"]["algorithm"].native not in BROKEN_DIGESTS
     )
-    return Timestamp(time.isoformat(), name_holder(authority), intact, bool(trusted))
+    expired = find_expiry(standing.chain) < moment
+    return Timestamp(time.isoformat(), name_holder(authority), intact, bool(trusted), expired, revoked)
 
 
 def read_time(token: Any) -> datetime:

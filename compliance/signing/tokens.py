@@ -11,6 +11,7 @@ from asn1crypto import x509
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.reports.signatory import require_comparable_names
+from compliance.signing.certificates import Chain
 from compliance.signing.identity import AskPassword, Identity
 
 SCHEME = "pkcs11:"
@@ -21,7 +22,7 @@ _LOGIN = threading.Lock()
 
 
 @contextmanager
-def open_token(uri: str, ask_password: AskPassword = None) -> Iterator[Identity]:
+def open_token(uri: str, ask_password: AskPassword = None, issuers: Chain = ()) -> Iterator[Identity]:
     """Log in to the token until the block ends. Another thread that wants a token waits until then."""
     try:
         import pkcs11
@@ -42,7 +43,7 @@ def open_token(uri: str, ask_password: AskPassword = None) -> Iterator[Identity]
             signer = PKCS11Signer(
                 session,
                 signing_cert=certificate,
-                ca_chain=authorities,
+                ca_chain=[*authorities, *issuers],
                 key_id=key_id or None,
                 key_label=None if key_id else label,
                 # Tokens commonly offer ECDSA only on a digest that was made outside them.

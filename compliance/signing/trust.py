@@ -26,6 +26,18 @@ class Trust:
     fetch_revocation: bool = False
     """Whether the servers that trusted certificates name may be asked. Nothing else uses the network."""
 
+    @property
+    def for_timestamps(self) -> list[x509.Certificate]:
+        return [*self.certificates, *self.timestamps_only]
+
+    def __or__(self, other: "Trust") -> "Trust":
+        return Trust(
+            [*self.certificates, *other.certificates],
+            [*self.timestamps_only, *other.timestamps_only],
+            [*self.revocation_lists, *other.revocation_lists],
+            self.fetch_revocation or other.fetch_revocation,
+        )
+
 
 @dataclass(frozen=True)
 class ValidationData:
@@ -52,28 +64,31 @@ class Checker:
 
     trust: Trust
     now: datetime
-    embedded: ValidationData = field(default_factory=ValidationData)
+    embedded: ValidationData = field(default_factory=ValidationData, init=False)
     chains: list[Chain] = field(default_factory=list, init=False)
     used: list[Statement] = field(default_factory=list, init=False)
     _unconfirmed: dict[Statement, str] = field(default_factory=dict, init=False)
     _fetched: dict[bytes, list[Statement]] = field(default_factory=dict, init=False)
     _failures: list[str] = field(default_factory=list, init=False)
 
+    @property
+    def known(self) -> list[x509.Certificate]:
+        return [*self.embedded.certificates, *self.trust.for_timestamps]
+
     def make_context(self, holder: x509.Certificate, moment: datetime, of_timestamp: bool = False) -> Any:
         """Make a context in which an authority's certificate is a root, and a person's is good only for that person.
 
         Left to itself, pyHanko lets any trusted certificate issue others, for ever.
         """
-        trusted = [*self.trust.certificates, *(self.trust.timestamps_only if of_timestamp else ())]
+        trusted = self.trust.for_timestamps if of_timestamp else self.trust.certificates
         roots = [one for one in trusted if is_valid_at(one, moment) and (may_issue(one) or one.sha256 == holder.sha256)]
         return ValidationContext(roots, other_certs=self.embedded.certificates, moment=moment, allow_fetching=False)
 
     def look_up(self, status: Any, enclosed: Iterable[x509.Certificate]) -> Standing:
         """Look up the signer of what pyHanko has validated. `enclosed` are the certificates that came with it."""
         path = [*status.validation_path.iter_certs(include_root=True)] if status.trusted else [status.signing_cert]
-        known = [*enclosed, *self.embedded.certificates, *self.trust.certificates, *self.trust.timestamps_only]
         # The path ends at a trusted certificate, which its own issuer may have revoked.
-        chain = [*reversed(path[1:]), *build_chain(path[0], known)]
+        chain = [*reversed(path[1:]), *build_chain(path[0], [*enclosed, *self.known])]
         self.chains.append(chain)
         issuers = [*chain[1:], chain[-1] if chain[-1].self_issued else None]
         answers = [self._ask(*pair, may_fetch=status.trusted) for pair in zip(chain, issuers, strict=True)]

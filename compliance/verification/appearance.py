@@ -21,6 +21,7 @@ from compliance.reports.evidence.release import product_version
 from compliance.reports.headline import headline_of, verdict_line
 from compliance.reports.pages import Report, print_html
 from compliance.reports.signatory import Signatory
+from compliance.signing.signers import read_signatory
 from compliance.verification.outcome import Appearance, Compared, Verification
 from compliance.verification.pages import blocks, overlays, whole_text
 from compliance.verification.pages.content import Painter
@@ -154,7 +155,7 @@ def _compare_text(
     evaluation: Evaluation,
     templates: Mapping[str, str],
 ) -> list[str]:
-    signatory = Signatory.of(reader.embedded_regular_signatures[0].signer_cert)
+    signatory = read_signatory(reader.embedded_regular_signatures[0])
     try:
         html = print_html(Report(evaluation, manifest.report, templates, signatory, manifest.embeds_inputs))
     except InputError as error:

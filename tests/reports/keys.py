@@ -30,8 +30,8 @@ class Holder:
     issuer: "Holder | None"
 
     @classmethod
-    def new(cls, name, issuer=None, algorithm="ec", days=30, authority=False, extension=None):
-        key, now = ALGORITHMS[algorithm](), datetime.now(UTC)
+    def new(cls, name, issuer=None, algorithm="ec", days=30, authority=False, extension=None, key=None):
+        key, now = key or ALGORITHMS[algorithm](), datetime.now(UTC)
         subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
         issuer_name = issuer.certificate.subject if issuer else subject
         validity = (now - timedelta(days=30), now + timedelta(days=days))
@@ -39,7 +39,7 @@ class Holder:
             issuer_name, subject, key.public_key(), x509.random_serial_number(), *validity
         )
         builder = builder.add_extension(x509.BasicConstraints(authority, None), True)
-        builder = builder.add_extension(extension, True) if extension else builder
+        builder = builder.add_extension(extension, extension == TIME_STAMPING) if extension else builder
         return cls(key, builder.sign(issuer.key if issuer else key, hashes.SHA256()), issuer)
 
     @property
@@ -54,6 +54,17 @@ class Holder:
     def pem(self, path):
         path.write_bytes(self.certificate.public_bytes(Encoding.PEM))
         return path
+
+    def crl(self, *revoked, at=None, details=(), encoding=Encoding.DER):
+        """This authority's list, which is good for a day. `at` is when it revoked those holders."""
+        at = at or datetime.now(UTC) - timedelta(days=2)
+        builder = x509.CertificateRevocationListBuilder(self.certificate.subject, at, at + timedelta(days=1))
+        for holder in revoked:
+            entry = x509.RevokedCertificateBuilder(holder.certificate.serial_number, at)
+            for detail in details:
+                entry = entry.add_extension(detail, False)
+            builder = builder.add_revoked_certificate(entry.build())
+        return builder.sign(self.key, hashes.SHA256()).public_bytes(encoding)
 
     def identity(self):
         archive = pkcs12.serialize_key_and_certificates(
@@ -83,3 +94,14 @@ def lab_key(folder, algorithm="ec", days=30, name="Test lab", issuer_days=60):
 
 def timestamp_authority(days=60, extension=TIME_STAMPING, issuer=None, name="Test timestamps"):
     return Holder.new(name, issuer, "rsa", days, extension=extension)
+
+
+def listed_at(url):
+    """The extension with which a certificate says where its issuer's revocation list is."""
+    return x509.CRLDistributionPoints([x509.DistributionPoint([x509.UniformResourceIdentifier(url)], None, None, None)])
+
+
+def answered_at(url):
+    """The extension with which a certificate names its issuer's OCSP responder."""
+    access = x509.AccessDescription(x509.AuthorityInformationAccessOID.OCSP, x509.UniformResourceIdentifier(url))
+    return x509.AuthorityInformationAccess([access])

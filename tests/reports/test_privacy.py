@@ -80,11 +80,13 @@ def test_a_record_at_home_with_its_lab_on_a_share(issue, home, tmp_path, form, r
     assert private_words(issue(record, "--lab", folder, name=f"report.{form}")) == set()
 
 
-def test_an_approved_reissue_of_a_record_in_its_lab(issue, run, verify, home):
+def test_an_approved_reissue_of_a_record_in_its_lab(issue, run, verify, home, monkeypatch):
     record = Lab(home / "lab").propane().path
     report = issue(record, "--replaces", ShortForgery(record).sign(home / "first.pdf"), "--reason", "A typing error.")
+    author = load_own_identity().certificate_file
+    monkeypatch.setenv("COMPLIANCE_CONFIG_DIR", str(home / "approver"))
     assert run("sign", report, "-o", home / "approved.pdf").exit_code == 0
-    status, said = verify(home / "approved.pdf")
+    status, said = verify(home / "approved.pdf", "--trust", author, "--trust", home / "approver" / "signer.pem")
     assert (private_words(home / "approved.pdf"), status, said["report"]["replaces"]["id"]) == (set(), 0, IMPRINT.id)
 
 

@@ -30,7 +30,7 @@ PROMISED_FIELDS = {
     "FindingGroup": "title status summary findings anchor",
     "Result": "label number unit",
     "Reissue": "id reason sha256",
-    "Signer": "name is_self_signed fingerprint",
+    "Signer": "name is_self_signed fingerprint renew_by",
     "ReportView": "id title rules issued issued_on issued_iso version replaces signer embeds_inputs logo styles "
     "verdict verdict_line verdict_words caveats identity setup reference headline results groups failures gaps "
     "deviations warnings figures details cycle traces instruments calibration_figures notes particulars "

@@ -2,9 +2,10 @@
 
 from io import BytesIO
 
-from asn1crypto import keys
+from asn1crypto import crl, keys, ocsp
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import PdfSignatureMetadata, PdfSigner, PdfTimeStamper, SimpleSigner
+from pyhanko.sign.validation import DocumentSecurityStore
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from tests.support.servers import stamper_of
@@ -15,6 +16,12 @@ def sign_elsewhere(pdf, holder, field="Author", stamper=None):
     signer = SimpleSigner(holder.public, keys.PrivateKeyInfo.load(holder.key_bytes()), store)
     metadata = PdfSignatureMetadata(field, certify=field == "Author")
     return PdfSigner(metadata, signer, timestamper=stamper).sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf))).getvalue()
+
+
+def store_elsewhere(pdf, crls=(), ocsps=()):
+    file, crls, ocsps = BytesIO(pdf), map(crl.CertificateList.load, crls), map(ocsp.OCSPResponse.load, ocsps)
+    DocumentSecurityStore.add_dss(file, None, crls=crls, ocsps=ocsps)
+    return file.getvalue()
 
 
 def stamp_elsewhere(pdf, authority, time=None, field=None, context=None):

@@ -11,9 +11,11 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from cryptography import x509
+from asn1crypto import keys
 from cryptography.hazmat.primitives.serialization import Encoding
 from PIL import Image
+from pyhanko.sign import SimpleSigner
+from pyhanko_certvalidator.registry import SimpleCertificateStore
 from pypdf import PdfReader
 from typer.testing import CliRunner
 
@@ -22,11 +24,14 @@ from compliance.cli import app
 from compliance.reports.evidence.unpacking import unpack
 from compliance.reports.open_pdf import opened
 from compliance.reports.pdf import render_pdf
-from compliance.signing.identity import open_key
+from compliance.signing.certificates import parse_certificates
+from compliance.signing.distrust import describe_distrust
+from compliance.signing.identity import Identity, open_key
 from compliance.signing.own_key import load_own_identity
 from compliance.signing.pades import SignatureOptions, certify
 from compliance.signing.tokens import open_token
-from compliance.signing.validation import Trust, describe_distrust, examine_signatures, parse_certificates
+from compliance.signing.trust import Trust
+from compliance.signing.validation import examine_signatures
 from compliance.verification.verifying import verify_pdf
 from tests.reports.forging import SIGNATURE_BOXES, ShortForgery, sign_unchecked
 from tests.reports.keys import PASSWORD, TIME_STAMPING, Holder, lab_key, timestamp_authority
@@ -73,7 +78,9 @@ def refused(run, failed_check, tmp_path):
 
 def blocks(pdf):
     page = PdfReader(pdf).pages[0]
-    return [" ".join(page.extract_xform_text(field.get_object()["/AP"]["/N"]).split()) for field in page["/Annots"]]
+    fields = (field.get_object() for field in page["/Annots"])
+    signed = (field for field in fields if "/V" in field and field["/V"]["/Type"] == "/Sig")
+    return [" ".join(page.extract_xform_text(field["/AP"]["/N"]).split()) for field in signed]
 
 
 @pytest.fixture(scope="module")
@@ -122,6 +129,14 @@ def test_each_signature_has_a_block_with_name_role_and_time(lab_signed):
     assert approver.startswith("Quality office Role: Approver Digitally signed")
 
 
+def test_a_report_has_boxes_for_three_approvers_and_data_for_the_long_term(lab_signed):
+    reader = PdfReader(lab_signed.report)
+    *boxes, timestamp = reader.get_fields().values()
+    assert [field["/T"] for field in boxes] == ["Author", "Approver", "Approver 2", "Approver 3"]
+    # The signer's, its issuer's, the root's and the timestamp authority's.
+    assert (timestamp["/V"]["/Type"], len(reader.root_object["/DSS"]["/Certs"])) == ("/DocTimeStamp", 4)
+
+
 def test_signing_with_a_labs_key_makes_no_identity(lab_signed):
     assert (lab_signed.reporting.exit_code, "self-signed" in lab_signed.reporting.stdout) == (0, False)
     assert not (lab_signed.folder / "config").exists()
@@ -146,11 +161,12 @@ def test_one_untrusted_signer_of_two_makes_a_report_untrusted(failed_check):
     assert outcomes == ["untrusted", "untrusted", "unconfirmed"]
 
 
-def test_an_approval_is_appended_once_and_overwrites_nothing(lab_signed, run, tmp_path):
+def test_an_approval_is_appended_and_overwrites_nothing(lab_signed, run, password, tmp_path):
     report, approved = (Path(shutil.copy(file, tmp_path)) for file in (lab_signed.report, lab_signed.approved))
     assert (lab_signed.approving.exit_code, "UNTRUSTED" in lab_signed.approving.stdout) == (0, True)
     assert approved.read_bytes().startswith(report.read_bytes())
-    assert "already approved" in run("sign", approved, "-o", tmp_path / "third.pdf").stderr
+    result = run("sign", approved, "-o", tmp_path / "third.pdf", "--key", lab_signed.folder / "Test lab.p12")
+    assert (result.exit_code, "same key as the author" in " ".join(result.stderr.split())) == (2, True)
     assert "is an input" in run("sign", report, "-o", report, "--force").stderr
     assert "--force" in run("sign", report, "-o", approved).stderr
 
@@ -207,9 +223,10 @@ def test_a_key_that_cannot_be_used_gives_no_report(refused, tmp_path, monkeypatc
 
 
 def test_a_signature_is_verified_as_soon_as_it_is_made(sign):
-    only_to_encrypt = x509.KeyUsage(False, False, True, *[False] * 6)
+    other_key = keys.PrivateKeyInfo.load(Holder.new("Other").key_bytes())
+    identity = Identity("The token", SimpleSigner(Holder.new("Test lab").public, other_key, SimpleCertificateStore()))
     with pytest.raises(InputError, match="does not verify"):
-        sign(Holder.new("Mail", algorithm="rsa", extension=only_to_encrypt).identity())
+        sign(identity)
 
 
 def test_a_timestamp_server_that_fails_gives_no_report(refused):
@@ -235,7 +252,7 @@ def test_an_expired_certificate_is_judged_at_a_trusted_timestamp(sign, run, tmp_
     signature = examine(stamped, root, authority, now=EIGHT_YEARS_ON)
     assert (signature.trusted, signature.expired, signature.timestamp.trusted) == (True, True, True)
     for pdf, trusted, words, field in (
-        (stamped, [root], "name Test timestamps", "trust_timestamps"),
+        (stamped, [root], "key of Test timestamps", "trust_timestamps"),
         (plain, [root, authority], "no timestamp", None),
     ):
         signature = examine(pdf, *trusted, now=EIGHT_YEARS_ON)
@@ -271,9 +288,10 @@ def test_a_changed_timestamp_is_an_alteration(sign, authority):
     with timestamp_server(authority) as url:
         pdf = sign(load_own_identity(), url)
     # GeneralizedTime, tag 0x18, in the signature's hexadecimal digits; the year 20.. becomes 19..
-    backdated, changes = re.subn(rb"(?i)(18(?:0F|1[0-6]))3230((?:3[0-9]){12})", rb"\g<1>3139\2", pdf)
-    verification = verify_pdf(backdated, Trust([]))
-    assert (changes, verification.outcome, "timestamp" in verification.contradictions[0]) == (1, "altered", True)
+    times = list(re.finditer(rb"(?i)(?<=18(?:0F|1[0-6]))3230(?=(?:3[0-9]){12})", pdf))
+    for time, words in zip(times, ("The timestamp on the signature", "A timestamp on the whole file"), strict=True):
+        verification = verify_pdf(pdf[: time.start()] + b"3139" + pdf[time.end() :], Trust([]))
+        assert (verification.outcome, words in verification.contradictions[0]) == ("altered", True)
 
 
 def test_a_token_signs_with_rsa_and_ec(issue, refused, run, failed_check, tmp_path, monkeypatch):

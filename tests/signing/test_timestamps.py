@@ -36,7 +36,7 @@ def is_stamped(url, clock):
     return examine_timestamp_token(request_timestamp(CONTENT, url), CONTENT, Trust([clock.public])).trusted
 
 
-def test_a_token_is_for_its_content_and_lasts_as_long_as_its_authority(clock):
+def test_a_token_is_for_its_content_and_from_its_authority(clock):
     time = datetime.now(UTC).replace(microsecond=0) - timedelta(hours=1)
     with timestamp_server(clock, time=time) as url:
         token = request_timestamp(CONTENT, url)
@@ -45,16 +45,22 @@ def test_a_token_is_for_its_content_and_lasts_as_long_as_its_authority(clock):
     trust = Trust([], [clock.public])
     stamp = examine_timestamp_token(token, CONTENT, trust)
     assert (stamp.time, stamp.authority, stamp.trusted) == (time.isoformat(), "Test timestamps", True)
-    later = time + timedelta(days=6 * 365)
-    for stamp in (
-        examine_timestamp_token(token, CONTENT, Trust([])),
-        examine_timestamp_token(token, CONTENT, trust, later),
-    ):
-        assert (stamp.intact, stamp.trusted) == (True, False)
+    stamp = examine_timestamp_token(token, CONTENT, Trust([]))
+    assert (stamp.intact, stamp.trusted) == (True, False)
     flipped = token[:-1] + bytes([token[-1] ^ 1])
     for damaged, content in ((token, b"other"), (flipped, CONTENT), (token[:-9], CONTENT), (b"", CONTENT)):
         stamp = examine_timestamp_token(damaged, content, trust)
         assert (stamp.intact, stamp.trusted) == (False, False)
+
+
+def test_an_expired_authority_counts_only_if_its_own_certificate_is_named():
+    root, later = Holder.new("Root", days=3000, authority=True), datetime.now(UTC) + timedelta(days=61)
+    authority = timestamp_authority(days=60, issuer=root)
+    with timestamp_server(authority) as url:
+        token = request_timestamp(CONTENT, url)
+    cases = ((root, None), (root, later), (authority, later))
+    stamps = [examine_timestamp_token(token, CONTENT, Trust([], [trusted.public]), now) for trusted, now in cases]
+    assert [(stamp.trusted, stamp.expired) for stamp in stamps] == [(True, False), (False, True), (True, True)]
 
 
 @pytest.mark.parametrize("habit", [{"status": "granted_with_mods"}, {"kind": f"{REPLY}; charset=utf-8"}])

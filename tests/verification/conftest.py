@@ -19,8 +19,9 @@ def honest(tmp_path_factory):
     runner = CliRunner(env={"COMPLIANCE_CONFIG_DIR": str(config)})
     reporting = runner.invoke(app, ["report", str(record), "-o", str(report)])
     assert reporting.exit_code == 1
-    assert runner.invoke(app, ["sign", str(report), "-o", str(approved)]).exit_code == 0
-    trust = ("--trust", config / "signer.pem")
+    approving = {"COMPLIANCE_CONFIG_DIR": str(folder / "approver")}
+    assert runner.invoke(app, ["sign", str(report), "-o", str(approved)], env=approving).exit_code == 0
+    trust = ("--trust", config / "signer.pem", "--trust", folder / "approver" / "signer.pem")
     return SimpleNamespace(report=report, approved=approved, config=config, trust=trust, printed=reporting.stdout)
 
 

@@ -34,10 +34,11 @@ ANOTHER_RELEASE = {
 def test_the_users_own_identity_is_made_once_kept_private_and_trusted(honest, verify, monkeypatch):
     assert ("self-signed" in honest.printed, str(honest.config / "signer.pem") in honest.printed) == (True, True)
     monkeypatch.setenv("COMPLIANCE_CONFIG_DIR", str(honest.config))
-    status, said = verify(honest.approved)
+    status, said = verify(honest.report)
     assert (status, said["outcome"]) == (0, "intact")
     fingerprints = [signature["fingerprint"] for signature in said["signatures"]]
-    assert fingerprints == [load_own_identity().signatory.fingerprint] * 2
+    assert fingerprints == [load_own_identity().signatory.fingerprint]
+    assert verify(honest.approved, *honest.trust)[0] == 0
     if os.name == "posix":
         modes = [stat.S_IMODE(path.stat().st_mode) for path in (honest.config, honest.config / "signer.p12")]
         assert modes == [0o700, 0o600]

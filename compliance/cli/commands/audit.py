@@ -9,9 +9,12 @@ from compliance.base.errors import InputError
 from compliance.cli.options import (
     AsJson,
     DigestsOnly,
+    FetchRevocation,
     Force,
+    IssuerChain,
     Key,
     LabPath,
+    RevocationLists,
     Role,
     TimestampUrl,
     input_errors,
@@ -31,6 +34,9 @@ def audit(
     key: Key = None,
     role: Role = None,
     timestamp: TimestampUrl = None,
+    chain: IssuerChain = None,
+    crl: RevocationLists = None,
+    fetch_revocation: FetchRevocation = False,
     digests_only: DigestsOnly = False,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="How many processes to use. By default, one for each core.")
@@ -56,10 +62,11 @@ def audit(
             from compliance.actions.report import ReportOptions
 
             destination = Destination(output, force)
-            report_options = ReportOptions(Signing(key, role, timestamp, make_password_prompt(key)), digests_only)
+            signing = Signing(key, role, timestamp, make_password_prompt(key), chain or (), crl or (), fetch_revocation)
+            report_options = ReportOptions(signing, digests_only)
             result, issued = make_audit_report(lab, output.suffix, options, report_options, destination)
             save_document(issued.document, destination)
-        elif key or role or timestamp or digests_only:
+        elif key or role or timestamp or chain or crl or fetch_revocation or digests_only:
             raise InputError("Only a PDF is signed. Add -o FILE.pdf, or leave out the options for signing.")
         else:
             result = audit_lab(lab, options)

@@ -8,10 +8,13 @@ import typer
 
 from compliance.cli.options import (
     DigestsOnly,
+    FetchRevocation,
     Force,
+    IssuerChain,
     Key,
     LabFolder,
     RecordPath,
+    RevocationLists,
     Role,
     TimestampUrl,
     input_errors,
@@ -27,6 +30,9 @@ def report(
     key: Key = None,
     role: Role = None,
     timestamp: TimestampUrl = None,
+    chain: IssuerChain = None,
+    crl: RevocationLists = None,
+    fetch_revocation: FetchRevocation = False,
     digests_only: DigestsOnly = False,
     replaces: Annotated[
         str | None, typer.Option(metavar="FILE.pdf", help="The report that this one replaces, or its id.")
@@ -47,7 +53,7 @@ def report(
 
     destination = Destination(output, force)
     with input_errors():
-        signing = Signing(key, role, timestamp, make_password_prompt(key))
+        signing = Signing(key, role, timestamp, make_password_prompt(key), chain or (), crl or (), fetch_revocation)
         options = ReportOptions(signing, digests_only, _parse_file_or_id(replaces), reason)
         issued = make_report(record, output.suffix, options, lab, destination)
         save_document(issued.document, destination)

@@ -6,10 +6,13 @@ from typing import Annotated
 import typer
 
 from compliance.cli.options import (
+    FetchRevocation,
     Force,
     InputsFolder,
+    IssuerChain,
     Key,
     ReportPath,
+    RevocationLists,
     Role,
     TemplatesFolder,
     TimestampUrl,
@@ -22,10 +25,13 @@ from compliance.cli.options import (
 
 def sign(
     file: ReportPath,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The PDF with both signatures.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The PDF with the signature added.")],
     key: Key = None,
     role: Role = None,
     timestamp: TimestampUrl = None,
+    chain: IssuerChain = None,
+    crl: RevocationLists = None,
+    fetch_revocation: FetchRevocation = False,
     trust: Trust = None,
     trust_timestamps: TrustTimestamps = None,
     inputs: InputsFolder = None,
@@ -45,9 +51,10 @@ def sign(
     from compliance.cli.printing.verification import print_verification
 
     destination = Destination(output, force)
-    options = VerifyOptions(trust or (), trust_timestamps or (), inputs, templates)
+    options = VerifyOptions(trust or (), trust_timestamps or (), inputs, templates, crl or (), fetch_revocation)
     with input_errors():
-        approval = approve_report(file, Signing(key, role, timestamp, make_password_prompt(key)), options, destination)
+        signing = Signing(key, role, timestamp, make_password_prompt(key), chain or ())
+        approval = approve_report(file, signing, options, destination)
         if approval.document:
             save_document(approval.document, destination)
     print_verification(approval.verification)

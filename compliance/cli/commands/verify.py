@@ -7,8 +7,10 @@ import typer
 
 from compliance.cli.options import (
     AsJson,
+    FetchRevocation,
     InputsFolder,
     ReportPath,
+    RevocationLists,
     TemplatesFolder,
     Trust,
     TrustTimestamps,
@@ -20,6 +22,8 @@ def verify(
     file: ReportPath,
     trust: Trust = None,
     trust_timestamps: TrustTimestamps = None,
+    crl: RevocationLists = None,
+    fetch_revocation: FetchRevocation = False,
     inputs: InputsFolder = None,
     templates: TemplatesFolder = None,
     extract: Annotated[
@@ -37,7 +41,7 @@ def verify(
     from compliance.cli.printing.verification import print_extraction, print_verification
     from compliance.cli.terminal import print_json
 
-    options = VerifyOptions(trust or (), trust_timestamps or (), inputs, templates)
+    options = VerifyOptions(trust or (), trust_timestamps or (), inputs, templates, crl or (), fetch_revocation)
     with input_errors(file if as_json else None):
         verification = verify_report(file, options, extract)
     if as_json:

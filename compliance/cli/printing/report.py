@@ -1,5 +1,6 @@
 """What the terminal says of a report that was written or approved."""
 
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,7 @@ def print_issued(issued: "IssuedReport", file: Path) -> None:
     _print_written(file, issued.signer)
     if file.suffix.lower() != ".json":
         say(f"Report id: {issued.imprint.id}" + ("" if issued.signer else ". This copy is not signed."))
+    _print_end(issued.renew_by)
     if issued.private_inputs:
         names = list(issued.private_inputs[:MOST_NAMED])
         if unnamed := issued.private_inputs[MOST_NAMED:]:
@@ -35,11 +37,18 @@ def print_approval(approval: "Approval", file: Path) -> None:
         say("Not signed: only a report that verifies can be approved. Nothing was written.", style="bold")
         return
     _print_written(file, approval.signer)
-    fingerprints = [signature.fingerprint for signature in approval.verification.signatures]
-    if approval.signer.signatory.fingerprint in fingerprints:
-        say("The author signed with this same certificate, which `verify` points out.")
+    _print_end(approval.renew_by)
     if approval.verification.outcome.exit_status != 0:
         say("Not all of the report could be confirmed here; read the above before you pass it on.")
+
+
+def _print_end(renew_by: datetime | None) -> None:
+    if renew_by and renew_by < datetime.now(UTC):
+        say(f"A certificate expired on {renew_by:%Y-%m-%d}, before the report was renewed.", style="bold")
+        say("Not everybody will be able to verify it.")
+    elif renew_by:
+        say(f"The report can be verified until {renew_by:%Y-%m-%d}, when a certificate expires.", style="bold")
+        say("To keep it verifiable for eight years, timestamp it before then with `compliance renew`.")
 
 
 def _print_written(file: Path, signer: "Identity | None") -> None:

@@ -214,6 +214,8 @@ class Signer:
     """Whether the certificate comes from no authority."""
     fingerprint: str
     """The certificate's SHA-256 digest."""
+    renew_by: str
+    """The day on which the certificate expires, if that is within eight years and there is no timestamp. Else empty."""
 
 
 @dataclass(frozen=True, kw_only=True)

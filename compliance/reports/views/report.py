@@ -51,7 +51,7 @@ def build_view(
         issued_iso=imprint.issued.isoformat(timespec="seconds"),
         version=product_version(),
         replaces=Reissue(replaced.id, replaced.reason, replaced.sha256 or "") if replaced else None,
-        signer=Signer(signatory.name, signatory.self_signed, signatory.fingerprint) if signatory else None,
+        signer=_describe_signer(signatory, imprint) if signatory else None,
         embeds_inputs=embeds_inputs,
         logo=encode_logo(case),
         styles=styles,
@@ -79,6 +79,11 @@ def build_view(
     of_the_kind = find_module(kinds.__name__, record.kind) or general
     completed: ReportView = of_the_kind.complete_view(view, evaluation, case)
     return completed
+
+
+def _describe_signer(signatory: Signatory, imprint: Imprint) -> Signer:
+    expiry = signatory.find_early_expiry(imprint.issued)
+    return Signer(signatory.name, signatory.self_signed, signatory.fingerprint, f"{expiry:%Y-%m-%d}" if expiry else "")
 
 
 def _qualify_verdict(evaluation: Evaluation, case: AnyCase) -> str:

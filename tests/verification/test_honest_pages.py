@@ -3,11 +3,14 @@
 import base64
 from io import BytesIO
 
+import pytest
 from PIL import Image
 
 from compliance.actions.report import make_report
 from compliance.actions.verify import VerifyOptions, verify_report
 from compliance.reports.pages import print_html
+from compliance.signing.block import BlockStyle, BlockText
+from tests.reports.keys import Holder
 from tests.reports.rendering import SUMMARY_ONLY
 
 LOGO = """<svg xmlns="http://www.w3.org/2000/svg" width="300" height="100">
@@ -89,3 +92,12 @@ def test_named_templates_must_give_the_text_on_the_pages(lab, tmp_path, monkeypa
         report = issue(lab.propane(90).path, tmp_path)
     verification = verify_report(report, VerifyOptions(templates=forms))
     assert (verification.exit_status, '"Approved by EPA"' in verification.contradictions[0]) == (1, True)
+
+
+@pytest.mark.parametrize("name", ["דוד כהן", "A Role: Nguyễn"])
+def test_the_block_of_an_unusual_signer_with_a_long_issuer(full_forgery, name):
+    full_forgery.identity = Holder.new(name, Holder.new("W" * 64, authority=True)).identity()
+    # The pages name another signer, which only this very build could tell.
+    full_forgery.manifest["product"]["code"] = "another build"
+    text = BlockText(full_forgery.identity.signatory, "Author", timestamped=False)
+    assert full_forgery.verify(block=BlockStyle(text=text)).problems == []

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise, product
 
 from compliance.base.wording import printable, utc_minute
@@ -24,9 +24,7 @@ FRAME = 8
 SMALLEST_TEXT = 2.9
 # The lengths at which a block cuts a name short.
 LONGEST_PARTS = (50, 70)
-_FORM = re.compile(
-    r"(?P<holder>.*?)Role:(?P<role>.*)Digitallysigned(?P<time>[\d:-]+UTC)(?P<stamp>,withatimestamp)?(?P<issuer>.*)"
-)
+_FORM = re.compile(r".*Role:.*Digitallysigned[\d:-]+UTC.*")
 
 
 def describe_covering(document: Document) -> Iterator[str]:
@@ -66,28 +64,26 @@ def is_in_our_form(letters: str) -> bool:
 
 
 def says_what_is_signed(letters: str, signature: Signature, signatory: Signatory) -> bool:
-    said = _FORM.fullmatch(letters)
-    if said is None or signature.signed_at is None:
+    if signature.signed_at is None:
         return False
-    holders = [(signatory.name,), (signatory.name, ",", signatory.organization or "")]
-    issuers = [("Certificate from", signatory.issuer), ("Certificate from", "an authority")]
-    if signatory.self_signed:
-        issuers = [("Self-signed", "certificate")]
-    return (
-        any(_spells(said["holder"], parts) for parts in holders)
-        and _spells(said["role"], (signature.role or "",))
-        and said["time"] == squeezed(utc_minute(parse_iso(signature.signed_at)))
-        and (not said["stamp"] or signature.timestamp is not None)
-        and any(_spells(said["issuer"], parts) for parts in issuers)
+    time = f"Digitally signed {utc_minute(parse_iso(signature.signed_at))}"
+    issuers = [f"Certificate from {issuer}" for issuer in (*_list_spellings(signatory.issuer), "an authority")]
+    wordings = product(
+        _list_spellings(signatory.name),
+        ["", *(f", {organization}" for organization in _list_spellings(signatory.organization or ""))],
+        [f"Role: {printable(signature.role or '')} {time}"],
+        ["", ", with a timestamp"] if signature.timestamp else [""],
+        ["Self-signed certificate"] if signatory.self_signed else issuers,
     )
+    return squeezed(time) in letters and any(_begins(squeezed("".join(parts)), letters) for parts in wordings)
 
 
-def _spells(letters: str, parts: Sequence[str]) -> bool:
-    """Whether letters are these parts, of which a long one may be cut short with an ellipsis."""
-    if is_reordered(whole := squeezed("".join(parts))):
-        return bool(letters) and Counter(letters.replace("…", "")) <= Counter(f"{whole}()")
-    spellings = (
-        [part, *(f"{part[: length - 1]}…" for length in LONGEST_PARTS if len(part) > length)]
-        for part in map(printable, parts)
-    )
-    return any(letters == squeezed("".join(spelling)) for spelling in product(*spellings))
+def _list_spellings(name: str) -> list[str]:
+    """List a name, and what a block may cut it to."""
+    name = printable(name)
+    return [name, *(f"{name[: length - 1]}…" for length in LONGEST_PARTS if len(name) > length)]
+
+
+def _begins(wording: str, letters: str) -> bool:
+    """Whether letters are a wording, or as much of it as fitted."""
+    return Counter(letters) <= Counter(wording) if is_reordered(wording) else wording.startswith(letters)

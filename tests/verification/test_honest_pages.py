@@ -67,6 +67,7 @@ def test_a_logo_and_any_text_that_a_lab_types(lab, tmp_path):
 
 def test_a_labs_letterhead_styles_and_watermark(lab, tmp_path):
     head = f'<div style="background: linear-gradient(navy, teal)">{picture()}</div><div class="draft">DRAFT</div>'
+    head += picture().replace("<img", '<img style="position: fixed; top: 40mm; width: 120mm; opacity: .08"')
     forms = write_templates(lab, STYLE, "letterhead", f"{head}<h1>Grants Pass Engine Laboratory</h1>")
     report = issue(lab.propane(90).path, tmp_path)
     for options in (VerifyOptions(), VerifyOptions(templates=forms)):

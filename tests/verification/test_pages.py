@@ -100,6 +100,24 @@ def cover_with_a_form(page):
     return page.provide("/XObject", "/form", keys, box(*page.locate(RESULT)).encode()).draw("/form Do")
 
 
+def darken_a_digit_from_beneath(page):
+    left, bottom, _, top = page.locate(RESULT)
+    page.provide("/ExtGState", "/thin", {"/ca": generic.FloatObject("0.1")})
+    return page.draw_beneath("/thin gs " + " ".join([box(left, bottom - 3, left + 5, top + 3, DARK)] * 40))
+
+
+def cover_with_a_false_group(page):
+    resources = {"/ExtGState": {"/opaque": {"/ca": 1}}}
+    keys = {"/Subtype": "/Form", "/BBox": [0, 0, 612, 792], "/Resources": resources, "/Group": {}}
+    page.provide("/XObject", "/form", keys, f"/opaque gs {box(0, 0, 612, page.locate(RESULT)[3] + 1)}".encode())
+    return page.provide("/ExtGState", "/thin", {"/ca": generic.FloatObject("0.1")}).draw("/thin gs /form Do")
+
+
+def add_a_large_point(page):
+    left, bottom, _, _ = page.locate(RESULT)
+    return page.write(".", left - 9, bottom, 26)
+
+
 def cover_with_a_mitre(page):
     left, bottom, _, _ = page.locate(RESULT)
     x, y = left + 5, bottom - 22
@@ -140,6 +158,9 @@ FORGERIES = {
     "white letters over a result": (lambda page: page.write("000", *page.locate(RESULT)[:2], 9, WHITE), NO_RESULT),
     "digit over a digit": (lambda page: page.write("9", *page.locate("0.000")[:2], 8.5), "do not show"),
     "many thin veils": (veil_many_times, NO_RESULT),
+    "many thin shades beneath": (darken_a_digit_from_beneath, NO_RESULT),
+    "group that only claims to be faint": (cover_with_a_false_group, NO_RESULT),
+    "part of a large glyph beside a result": (add_a_large_point, NO_RESULT),
     "white text": (lambda page: page.restyle(RESULT, WHITE), NO_RESULT),
     "pale text": (lambda page: page.restyle(RESULT, "0.9 0.9 0.9 rg"), NO_RESULT),
     "text in the colour of its ground": (lambda page: page.restyle(VERDICT, RED), NO_VERDICT),
@@ -190,7 +211,7 @@ HIDDEN_FORGERIES = {
     "actual text": (lambda page: page.rewrite(VERDICT, "/Span <</ActualText (PASS)>> BDC {} EMC"), "the instruction"),
     "optional content": (lambda page: page.rewrite(VERDICT, "/OC /layer BDC {} EMC"), 'the instruction "BDC"'),
     "layers": (lambda page: page.change(lambda w, _: in_the_catalog("/OCProperties", {})(w)), "layers"),
-    "hinting": (lambda page: page.change_the_bold_font(add_hinting), "another font"),
+    "hinting": (lambda page: page.change_the_bold_font(add_hinting), "hinting program"),
     "false Unicode map": (lambda page: page.change_the_bold_font(claim_other_letters), NO_RESULT),
     "redefined colours": (lambda page: page.provide("/ColorSpace", "/DefaultRGB", ["/Lab", {}]), "redefined"),
     "inherited crop box": (lambda page: page.set("/Parent", {"/CropBox": [0, 0, 612, 600]}), "a parent"),
@@ -223,11 +244,16 @@ def test_honest_pages_are_confirmed_whichever_build_they_claim(full_forgery, ori
         assert (verification.problems, verification.pages_compared) == ([], compared)
 
 
+@pytest.fixture(scope="module")
+def original_look(original):
+    return look(original)
+
+
 @pytest.mark.parametrize("how", FORGERIES | HIDDEN_FORGERIES)
-def test_each_way_of_doctoring_a_page_is_noticed(drawn_forgery, original, how):
+def test_each_way_of_doctoring_a_page_is_noticed(drawn_forgery, original, original_look, how):
     change, words = (FORGERIES | HIDDEN_FORGERIES)[how]
     pdf = change(Page(original)).pdf()
-    assert how in HIDDEN_FORGERIES or look(pdf) != look(original)
+    assert how in HIDDEN_FORGERIES or look(pdf) != original_look
     # A lab's templates get the most allowance, and any file can claim them.
     assert words in " ".join(examine(drawn_forgery, pdf, has_templates=True).contradictions)
 

@@ -1,11 +1,13 @@
 """How colours look beside each other."""
 
 from functools import lru_cache
+from io import BytesIO
 
 Colour = tuple[float, ...]
 """Red, green and blue, each from 0 to 1."""
 
 PAPER: Colour = (1, 1, 1)
+SAMPLES = bytes.fromhex("ffffff 111111 444444 991b1b 14532d fcd34d")
 
 
 def blend(colour: Colour, opacity: float, ground: Colour) -> Colour:
@@ -26,6 +28,19 @@ def is_green(colour: Colour) -> bool:
 
 def to_hex(colour: Colour) -> str:
     return "#" + "".join(f"{round(255 * part):02x}" for part in colour)
+
+
+@lru_cache(maxsize=2)
+def is_srgb(profile: bytes) -> bool:
+    """Whether an ICC profile leaves the product's colours as they are."""
+    from PIL import Image, ImageCms
+
+    samples = Image.frombytes("RGB", (len(SAMPLES) // 3, 1), SAMPLES)
+    try:
+        shown = ImageCms.profileToProfile(samples, BytesIO(profile), ImageCms.createProfile("sRGB"))
+    except ImageCms.PyCMSError:
+        return False
+    return shown is not None and all(abs(old - new) < 8 for old, new in zip(SAMPLES, shown.tobytes(), strict=True))
 
 
 def _luminance(colour: Colour) -> float:

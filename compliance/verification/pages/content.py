@@ -11,7 +11,7 @@ from itertools import count
 from typing import Any
 
 from compliance.reports.open_pdf import get_array, get_entry
-from compliance.verification.pages.colours import Colour
+from compliance.verification.pages.colours import Colour, is_srgb
 from compliance.verification.pages.geometry import Box, Matrix, Outline, Point, Segment
 from compliance.verification.pages.glyphs import Font, UnreadableError
 from compliance.verification.pages.lines import set_line
@@ -43,6 +43,7 @@ class _State:
     """Whether a mask, a blend mode or the like changes what is drawn."""
     pen: float = 1
     mitre: float = 10
+    has_square_ends: bool = False
     is_dashed: bool = False
     font: Font | None = None
     font_size: float = 0
@@ -160,7 +161,9 @@ class _Drawing:
                 state.fill_opacity = min(max(float(get_entry(settings, "/ca", state.fill_opacity)), 0), 1)
                 state.stroke_opacity = min(max(float(get_entry(settings, "/CA", state.stroke_opacity)), 0), 1)
                 state.has_effects |= not set(settings) <= {"/Type", "/ca", "/CA"}
-            case "J" | "j":
+            case "J":
+                state.has_square_ends = float(operands) == 2
+            case "j":
                 pass
             case _:
                 raise UnreadableError(f'the instruction "{operator}"')
@@ -204,7 +207,8 @@ class _Drawing:
     def _measure_pen(self, has_corners: bool) -> float:
         a, b, c, d, _, _ = self.state.matrix
         scale = max(abs(a) + abs(c), abs(b) + abs(d))
-        return max(self.state.pen / 2 * scale * (max(self.state.mitre, 1.5) if has_corners else 1), 0.1)
+        overhang = max(self.state.mitre if has_corners else 1, math.sqrt(2) if self.state.has_square_ends else 1)
+        return max(self.state.pen / 2 * scale * overhang, 0.1)
 
     def _clip(self, outline: Outline) -> None:
         self.state.clips += (outline,)
@@ -231,13 +235,13 @@ class _Drawing:
             return
         matrix = _to_matrix(get_array(placed, "/Matrix") or Matrix()).then(state.matrix)
         inner = replace(state, matrix=matrix)
-        if (group := get_entry(placed, "/Group")) is not None:
-            inner.group_opacity, inner.fill_opacity, inner.stroke_opacity = (
-                state.group_opacity * state.fill_opacity,
-                1,
-                1,
-            )
-            inner.has_effects |= "/K" in group or get_entry(group, "/CS", "/DeviceRGB") != "/DeviceRGB"
+        if "/Group" in placed:
+            inner.fill_opacity = inner.stroke_opacity = 1
+            # Readers differ on whether the opacity applies to any other group than WeasyPrint's.
+            if _is_a_plain_group(placed["/Group"]):
+                inner.group_opacity *= state.fill_opacity
+            else:
+                inner.has_effects = True
         form = _Drawing(self.painter, self.sheet, placed["/Resources"], inner)
         form._clip(Outline.of(Box(*map(float, get_array(placed, "/BBox"))), matrix))
         form.follow([placed])
@@ -287,6 +291,14 @@ class _Drawing:
             is_shipped=line.is_shipped,
         )
         self.sheet.runs.append(run)
+
+
+def _is_a_plain_group(group: Any) -> bool:
+    """Whether a group is isolated, and blends in sRGB."""
+    if set(group) != {"/Type", "/S", "/I", "/CS"} or (group["/S"], str(group["/I"])) != ("/Transparency", "True"):
+        return False
+    space = group["/CS"]
+    return bool(space == "/DeviceRGB" or (space[0] == "/ICCBased" and is_srgb(bytes(space[1].get_object().data))))
 
 
 def _to_matrix(numbers: Any) -> Matrix:

@@ -74,6 +74,9 @@ class Font:
         advance, claim = self._advances.get(number, self._default_advance), self._claims.get(number, UNKNOWN)
         if number >= self._program["maxp"].numGlyphs:
             raise UnreadableError("a glyph that its font lacks")
+        # A hinting program could redraw a glyph, and WeasyPrint embeds none.
+        if "glyf" in self._program and _is_hinted(self._program["glyf"], self._program.getGlyphName(number)):
+            raise UnreadableError("a glyph with a hinting program")
         shape = _describe_shape(self._program, number) if self._is_plain else None
         for file in FONTS.values():
             with _SHIPPED_LOCK:
@@ -104,19 +107,11 @@ def _read_claims(font: Any) -> dict[int, str]:
 
 
 def _describe_shape(font: Any, number: int) -> tuple[object, ...]:
-    """Describe all that decides how a glyph looks. A hinting program could redraw it, and WeasyPrint embeds none."""
     table, name = font["glyf"], font.getGlyphName(number)
     glyph = table[name]
     points, ends, flags = glyph.getCoordinates(table)
     shift = font["hmtx"][name][1] - glyph.xMin if ends else 0
-    return (
-        font["head"].unitsPerEm,
-        shift,
-        list(points),
-        list(ends),
-        [flag & 1 for flag in flags],
-        _is_hinted(table, name),
-    )
+    return font["head"].unitsPerEm, shift, list(points), list(ends), [flag & 1 for flag in flags]
 
 
 def _is_hinted(table: Any, name: str) -> bool:
@@ -150,4 +145,4 @@ def _read_shipped_glyph(file: str, number: int) -> tuple[tuple[object, ...], str
     name = font.getGlyphName(number)
     text = characters.get(name) or characters.get(name.partition(".")[0], UNKNOWN)
     width = font["hmtx"][name][0] / font["head"].unitsPerEm
-    return (*_describe_shape(font, number)[:-1], False), text, width, _measure_ink(font, number)
+    return _describe_shape(font, number), text, width, _measure_ink(font, number)

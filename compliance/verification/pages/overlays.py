@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from io import BytesIO
 from typing import Any
 
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from compliance.reports.open_pdf import get_array, get_entry, list_pages
 from compliance.reports.pdf import Box
+from compliance.verification.pages.colours import is_srgb
 
 ACTIVE_CONTENT = {
     "/OpenAction": "an action that runs on opening",
@@ -22,7 +22,6 @@ ACTIVE_CONTENT = {
 }
 # With these, a reader draws a field's ground, frame or caption itself.
 DECORATIONS = {"/MK", "/BS", "/Border"}
-SAMPLE_COLOURS = bytes.fromhex("ffffff 111111 991b1b 14532d fcd34d")
 # With either flag, a reader may draw a field beyond its rectangle.
 NO_ZOOM_OR_NO_ROTATE = 8 | 16
 
@@ -65,7 +64,8 @@ def forbidden(reader: PdfFileReader) -> Iterator[str]:
             yield f"The file has {description}."
     if _has_an_active_bookmark(root):
         yield "The file has a bookmark that runs an action."
-    if not all(map(_is_srgb, get_array(root, "/OutputIntents"))):
+    # Some readers show a PDF/A through its output intent.
+    if not all(is_srgb(bytes(intent["/DestOutputProfile"].data)) for intent in get_array(root, "/OutputIntents")):
         yield "The file has a colour profile that changes its colours."
     signed = _index_signed_fields(reader)
     for page, annotation in _walk_annotations(reader):
@@ -90,21 +90,6 @@ def _has_an_active_bookmark(root: Any) -> bool:
             seen.add(id(bookmark))
             waiting += [bookmark[key] for key in ("/First", "/Next") if key in bookmark]
     return False
-
-
-def _is_srgb(intent: Any) -> bool:
-    """Whether an output intent leaves colours as they are. Some readers show a PDF/A through it."""
-    from PIL import Image, ImageCms
-
-    samples = Image.frombytes("RGB", (len(SAMPLE_COLOURS) // 3, 1), SAMPLE_COLOURS)
-    try:
-        profile = BytesIO(intent["/DestOutputProfile"].data)
-        shown = ImageCms.profileToProfile(samples, profile, ImageCms.createProfile("sRGB"))
-    except ImageCms.PyCMSError:
-        return False
-    return shown is not None and all(
-        abs(old - new) < 8 for old, new in zip(SAMPLE_COLOURS, shown.tobytes(), strict=True)
-    )
 
 
 def _has_area(rectangle: list[Any]) -> bool:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from compliance.verification.pages.colours import PAPER, blend, contrast, is_green
+from compliance.verification.pages.colours import is_green
 from compliance.verification.pages.document import LOGO, Document
 from compliance.verification.pages.geometry import Box
-from compliance.verification.pages.sheet import PALE, THICKEST_VEIL, Mark, Run, Sheet
+from compliance.verification.pages.sheet import Mark, Run, Sheet, is_a_watermark
 
 # In points.
 THICKEST_RULE, WIDEST_FRAME, MARGIN = 3, 12, 60
@@ -25,8 +25,8 @@ def find_pictures(document: Document, letterhead: float | None, is_a_pass: bool)
         else:
             part = part.cut_to(page.box.grown(-MARGIN, -MARGIN))
             part = part._replace(top=letterhead) if number == 1 else part
-            marks = [mark for mark in page.find_marks_in(part) if not _is_a_watermark(mark)]
-            runs = [run for run in page.find_runs_in(part) if not _is_a_watermark(run)]
+            marks = [mark for mark in page.find_marks_in(part) if not is_a_watermark(mark)]
+            runs = [run for run in page.find_runs_in(part) if not is_a_watermark(run)]
             is_false = False
         unread = (run for run in runs if run.ink.top > part.bottom and not (page.shows(run) and run.is_shipped))
         shapes = (mark for mark in marks if mark.box.top > part.bottom + 1 and not _is_plain(page, mark))
@@ -41,12 +41,7 @@ def is_of_the_logo(run: Run) -> bool:
 def is_blank(page: Sheet, box: Box, inside: Box) -> bool:
     """Whether a box has no text, and its inside no shape but a plain ground."""
     marks = (mark for mark in page.find_marks_in(inside) if not (mark.colour and mark.fills(inside)))
-    return all(map(_is_a_watermark, page.find_runs_in(box))) and all(map(_is_a_watermark, marks))
-
-
-def _is_a_watermark(thing: Mark | Run) -> bool:
-    is_pale = thing.colour is not None and contrast(blend(thing.colour, thing.opacity, PAPER), PAPER) < PALE
-    return (is_pale or thing.opacity <= THICKEST_VEIL) and (isinstance(thing, Mark) or thing.size > 20)
+    return all(map(is_a_watermark, page.find_runs_in(box))) and all(map(is_a_watermark, marks))
 
 
 def _is_plain(page: Sheet, mark: Mark) -> bool:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from compliance.verification.pages.colours import PAPER, Colour, blend, contrast
 from compliance.verification.pages.geometry import Box, Outline, find_meeting, stack
 
-SMALLEST_TEXT = 5
+# In points.
+SMALLEST_TEXT, LARGEST_TEXT = 5, 20
 LEAST_CONTRAST = 2.5
 # A stripe or a watermark under the text may differ from its ground by this contrast.
 PALE = 1.6
@@ -108,9 +109,9 @@ class Sheet:
                 is_clear = is_clear or (is_opaque and thing.fills(around))
             elif isinstance(thing, Mark) and self._is_a_border(thing, run, around):
                 continue
-            elif tint and is_under and contrast(tint, grounds[0]) < PALE:
+            elif tint and is_under and thing.opacity == 1 and contrast(tint, grounds[0]) < PALE:
                 grounds.append(tint)
-            elif veil + thing.opacity <= THICKEST_VEIL:
+            elif veil + thing.opacity <= THICKEST_VEIL and _get_box(thing).height > TALL * run.size:
                 veil += thing.opacity
                 grounds.append(tint or blend(run.colour, thing.opacity, grounds[0]))
             else:
@@ -135,5 +136,16 @@ class Sheet:
 
     def _is_a_badge(self, mark: Mark) -> bool:
         """Whether a mark is a solid box behind some text, perhaps with round corners."""
-        is_solid = mark.box.height > SMALLEST_TEXT and mark.fills(mark.box.grown(-mark.box.height / 2, -0.1))
+        is_solid = mark.box.width > mark.box.height > SMALLEST_TEXT and mark.fills(
+            mark.box.grown(-mark.box.height / 2, -0.1)
+        )
         return is_solid and any(mark.order < run.order and mark.fills(run.body) for run in self.find_runs_in(mark.box))
+
+
+def is_a_watermark(thing: Mark | Run) -> bool:
+    is_pale = thing.colour is not None and contrast(blend(thing.colour, thing.opacity, PAPER), PAPER) < PALE
+    return (is_pale or thing.opacity <= THICKEST_VEIL) and (isinstance(thing, Mark) or thing.size > LARGEST_TEXT)
+
+
+def _get_box(thing: Mark | Run) -> Box:
+    return thing.box if isinstance(thing, Mark) else thing.ink

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from compliance.verification.pages.geometry import Box
 from compliance.verification.pages.lines import FIGURES
-from compliance.verification.pages.sheet import Run, Sheet
+from compliance.verification.pages.sheet import Run, Sheet, is_a_watermark
 
 # The product's margins, in points. They hold the head and the foot of each page.
 BODY = Box(0, 51, 612, 732.6)
@@ -131,5 +131,4 @@ def _has_intruder(sheet: Sheet, runs: list[Run], run: Run) -> bool:
     left, right = min(line, key=lambda one: one.body.left), max(line, key=lambda one: one.body.right)
     before, after = (0.7 if edge in FIGURES else -0.1 for edge in (left.text[:1], right.text[-1:]))
     room = Box(left.body.left - before * run.size, run.body.bottom, right.body.right + after * run.size, run.body.top)
-    # Much larger text is a watermark, which `Sheet.shows` has judged.
-    return any(other not in runs and other.size < 3 * run.size for other in sheet.find_runs_in(room))
+    return any(other not in runs and not is_a_watermark(other) for other in sheet.find_runs_in(room))

@@ -29,6 +29,7 @@ PAGES_SENTENCES = {
 CURES = {
     "trust": "name a certificate that you trust",
     "trust_timestamps": "name a timestamp authority that you trust",
+    "crl": "name a revocation list that its issuer signed",
     "inputs": "name the folder of the input files",
     "templates": "name a copy of the lab's templates",
 }

@@ -67,9 +67,11 @@ class OnlyAdditions(StandardDiffPolicy):
         self.for_approvals = StandardDiffPolicy(rules, DEFAULT_DIFF_POLICY.form_rule)
 
     def apply(self, old: Any, new: Any, field_mdp_spec: Any = None, doc_mdp: Any = None) -> DiffResult:
-        is_approval = any(one.signed_revision == new.revision for one in new.reader.embedded_regular_signatures)
-        compare = self.for_approvals.apply if is_approval else super().apply
+        kinds = [one.sig_object_type for one in new.reader.embedded_signatures if one.signed_revision == new.revision]
+        compare = self.for_approvals.apply if "/Sig" in kinds else super().apply
         result = compare(old, new, field_mdp_spec, doc_mdp)
+        if not kinds and result.modification_level > ModificationLevel.LTA_UPDATES:
+            raise SuspiciousModification("The form was changed, and nothing was signed.")
         if _read_properties(old) != _read_properties(new):
             raise SuspiciousModification("The document's properties were changed.")
         return result
@@ -101,20 +103,31 @@ def _has_only_signature_fields(reader: PdfFileReader) -> bool:
 
 
 def _is_every_byte_in_a_revision(reader: PdfFileReader) -> bool:
-    first, last = reader.embedded_regular_signatures[0], reader.embedded_signatures[-1]
+    """Whether the revisions fill the file, and each signature and timestamp covers all up to the end of its own."""
+    first = reader.embedded_regular_signatures[0]
     reader.stream.seek(0)
     pdf = reader.stream.read()
-    position: int | None = _find_signed_end(first)
+    ends = {one.signed_revision: _find_signed_end(one, pdf) for one in reader.embedded_signatures}
+    position = ends[first.signed_revision]
     for number in range(first.signed_revision + 1, reader.total_revisions):
-        if position is not None:
-            position = _skip_revision(reader, pdf, position, number)
-    ends_with_signature = last.signed_revision == reader.total_revisions - 1
-    return position == len(pdf) and (not ends_with_signature or _find_signed_end(last) == len(pdf))
+        if position is None or (position := _skip_revision(reader, pdf, position, number)) is None:
+            return False
+        # The end of its last line may or may not have been signed with it.
+        end = ends.get(number, position)
+        if end is None or pdf[min(end, position) : max(end, position)].strip():
+            return False
+        position = end
+    return position == len(pdf) and len(ends) == len(reader.embedded_signatures)
 
 
-def _find_signed_end(embedded: Any) -> int:
-    *_, start, length = embedded.byte_range
-    return int(start + length)
+def _find_signed_end(embedded: Any, pdf: bytes) -> int | None:
+    """Return None unless the signed bytes are all from the start of the file, but for the signature itself.
+
+    pyHanko asks only for their number, so bytes that were timestamped earlier could stand in for later ones.
+    """
+    start, gap_start, gap_end, length = embedded.byte_range
+    is_whole = start == 0 and pdf[gap_start:gap_end].lower() == b"<%s>" % embedded.pkcs7_content.hex().encode()
+    return int(gap_end + length) if is_whole else None
 
 
 def _skip_revision(reader: PdfFileReader, pdf: bytes, position: int, number: int) -> int | None:

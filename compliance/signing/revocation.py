@@ -45,7 +45,7 @@ class RevocationList:
     der: bytes
 
     def __post_init__(self) -> None:
-        strict_x509.load_der_x509_crl(self.der)
+        _ = strict_x509.load_der_x509_crl(self.der), self.content.issuer.hashable
 
     @cached_property
     def content(self) -> Any:

@@ -9,8 +9,10 @@ from pyhanko.sign.general import extract_certificate_info
 
 from compliance.base.errors import InputError
 from compliance.reports.open_pdf import opened
+from compliance.signing.certificates import build_chain
 from compliance.signing.distrust import describe_distrust
 from compliance.signing.lifetime import get_own_token
+from compliance.signing.signers import read_chain
 from compliance.signing.timestamps import DIGEST, Timestamp, TimestampServer
 from compliance.signing.trust import Checker, Trust
 from compliance.signing.validation import Signature, describe_alterations, examine_with
@@ -44,8 +46,9 @@ def _require_verifiable(pdf: bytes, checker: Checker) -> tuple[Signature, ...]:
     reader = opened(pdf)
     regular, stamps = reader.embedded_regular_signatures, reader.embedded_timestamp_signatures
     tokens = [*filter(None, map(get_own_token, regular)), *(stamp.signed_data for stamp in stamps)]
-    authorities = [extract_certificate_info(token).signer_cert for token in tokens]
-    checker.trust |= Trust([embedded.signer_cert for embedded in regular], authorities)
+    enclosed = [extract_certificate_info(token) for token in tokens]
+    authorities = [one for token in enclosed for one in build_chain(token.signer_cert, token.other_certs)]
+    checker.trust |= Trust([one for embedded in regular for one in read_chain(embedded)], authorities)
     signatures = examine_with(reader, checker)
     if alterations := describe_alterations(reader, signatures):
         raise InputError(WOULD_NOT_VERIFY, *alterations)

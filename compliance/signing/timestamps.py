@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, ClassVar
@@ -115,14 +116,15 @@ class TimestampServer(TimeStamper):
         self.url, self.name = url, f"The timestamp server {parse_host(url)}"
 
     async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> Any:
-        # Checking the token runs an event loop, which cannot start inside pyHanko's.
-        return await asyncio.to_thread(self.stamp, message_digest, md_algorithm)
+        return self.stamp(message_digest, md_algorithm)
 
     def stamp(self, digest: bytes, algorithm: str) -> Any:
         nonce, request = self.request_cms(digest, algorithm)  # type: ignore[no-untyped-call]
         try:
             token = self._read_token(ask_server(self.url, request.dump(), "application/timestamp-query"))
-            fault = self._describe_fault(token["content"], digest, nonce)
+            # Checking the token runs an event loop, which cannot start inside pyHanko's.
+            with ThreadPoolExecutor(1) as thread:
+                fault = thread.submit(self._describe_fault, token["content"], digest, nonce).result()
         except NoAnswerError as error:
             raise _refuse(f"{self.name} gave no timestamp ({error}). Check its address and the network.") from None
         except InputError:

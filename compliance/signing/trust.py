@@ -91,7 +91,9 @@ class Checker:
         chain = [*reversed(path[1:]), *build_chain(path[0], [*enclosed, *self.known])]
         self.chains.append(chain)
         issuers = [*chain[1:], chain[-1] if chain[-1].self_issued else None]
-        answers = [self._ask(*pair, may_fetch=status.trusted) for pair in zip(chain, issuers, strict=True)]
+        # Any other certificate could be a stranger's, and name any address.
+        trusted = {one.sha256 for one in (*path, *self.trust.for_timestamps)} if status.trusted else set()
+        answers = [self._ask(one, issuer, one.sha256 in trusted) for one, issuer in zip(chain, issuers, strict=True)]
         return Standing(
             chain,
             min((one.revoked_at for some in answers for one in some if one.revoked_at), default=None),

@@ -18,9 +18,9 @@ def sign_elsewhere(pdf, holder, field="Author", stamper=None):
     return PdfSigner(metadata, signer, timestamper=stamper).sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf))).getvalue()
 
 
-def store_elsewhere(pdf, crls=(), ocsps=()):
+def store_elsewhere(pdf, crls=(), ocsps=(), certificates=()):
     file, crls, ocsps = BytesIO(pdf), map(crl.CertificateList.load, crls), map(ocsp.OCSPResponse.load, ocsps)
-    DocumentSecurityStore.add_dss(file, None, crls=crls, ocsps=ocsps)
+    DocumentSecurityStore.add_dss(file, None, certs=certificates, crls=crls, ocsps=ocsps)
     return file.getvalue()
 
 

@@ -1,5 +1,8 @@
 """What may be appended to a signed report, and what may not."""
 
+import asyncio
+import hashlib
+import re
 from io import BytesIO
 from types import SimpleNamespace
 
@@ -12,7 +15,7 @@ from pyhanko_certvalidator import ValidationContext
 
 from compliance.reports.open_pdf import opened
 from compliance.signing.pades import SignatureOptions, approve, certify
-from tests.reports.forging import paint_over_the_verdict, retitle, to_pdf_object, update_pdf
+from tests.reports.forging import paint_over_the_verdict, retitle, to_pdf_object, update_pdf, white_box
 from tests.reports.keys import Holder
 from tests.signing.elsewhere import sign_elsewhere, stamp_elsewhere, store_elsewhere
 from tests.signing.judging import check
@@ -68,6 +71,11 @@ def redraw_the_fields(writer):
     writer.update_container(writer.root["/AcroForm"])
 
 
+def add_a_resource(writer):
+    writer.root["/AcroForm"]["/DR"] = to_pdf_object({"/XObject": {"/Box": white_box(writer)}})
+    writer.update_container(writer.root["/AcroForm"])
+
+
 def extend_the_trailer(writer):
     writer.set_custom_trailer_entry(generic.NameObject("/Verdict"), to_pdf_object("PASS"))
 
@@ -81,6 +89,7 @@ def extend_the_trailer(writer):
         leave_an_object,
         store_junk,
         redraw_the_fields,
+        add_a_resource,
         extend_the_trailer,
         lambda writer: append_signature_field(writer, SigFieldSpec("Another")),
     ],
@@ -124,6 +133,21 @@ def test_the_store_is_no_way_to_redraw_an_approvers_block(signed):
 
     approved = approve(signed.stored, Holder.new("Quality office", signed.root).identity(), SignatureOptions())
     assert "changed after Quality office signed" in check(update_pdf(approved, redraw), signed.root).said
+
+
+def test_a_timestamp_must_cover_the_bytes_before_it(signed, clock):
+    """This one has as many bytes as the file, but they are its first bytes twice, and could be stamped beforehand."""
+    pdf = bytearray(store_elsewhere(stamp_elsewhere(signed.plain, clock), [signed.root.crl()]))
+    _, gap_start, gap_end, _ = opened(bytes(pdf)).embedded_timestamp_signatures[0].byte_range
+    first = len(signed.plain)
+    second = len(pdf) - (gap_end - gap_start) - first
+    ranges = re.compile(rb"/ByteRange (\[.*?\] *)").search(pdf, first)
+    pdf[slice(*ranges.span(1))] = (b"[0 %d 0 %d]" % (first, second)).ljust(len(ranges[1]))
+    digest = hashlib.sha256(pdf[:first] + pdf[:second]).digest()
+    token = asyncio.run(stamper_of(clock).async_timestamp(digest, "sha256")).dump()
+    pdf[gap_start + 1 : gap_end - 1] = token.hex().encode().ljust(gap_end - gap_start - 2, b"0")
+    outcome = check(bytes(pdf), signed.root, clock)
+    assert (outcome.signatures[0].document_timestamps[0].intact, outcome.state) == (True, "altered")
 
 
 def test_a_timestamp_may_not_take_an_approvers_box(signed, clock):

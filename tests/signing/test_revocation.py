@@ -145,6 +145,15 @@ def test_the_network_is_used_only_on_request_and_for_a_trusted_signer(signed, pa
     assert (outcome.state, "could not be fetched" in outcome.said) == ("unconfirmed", True)
 
 
+def test_a_copy_of_an_issuer_in_the_store_hides_no_revocation_and_is_never_asked_about(signed):
+    asked, stranger = [], Holder.new("Stranger", authority=True)
+    with serving(lambda path, body: (asked.append(path), b"")) as url:
+        copy = Holder.new("Issuer", stranger, days=99, authority=True, extension=listed_at(url), key=signed.issuer.key)
+        pdf = store_elsewhere(signed.plain, certificates=[copy.public, stranger.public])
+        assert [check(pdf, trusted, fetch=True).state for trusted in (signed.root, signed.signer)] == ["good"] * 2
+    assert (check(pdf, signed.root, crls=[signed.root.crl(signed.issuer)]).state, asked) == ("untrusted", [])
+
+
 def test_each_command_takes_lists(signed, run, issue, failed_check, tmp_path, monkeypatch):
     monkeypatch.setenv("COMPLIANCE_KEY_PASSWORD", PASSWORD)
     crl, output, root = tmp_path / "issuer.crl", tmp_path / "new.pdf", signed.root.pem(tmp_path / "root.pem")

@@ -14,7 +14,7 @@ with contextlib.redirect_stdout(io.StringIO()):
     app(sys.argv[1:], standalone_mode=False)
 print(*sys.modules)
 """
-SLOW = {"pandas", "great_expectations", "weasyprint", "pyhanko", "multiprocessing"}
+SLOW = {"pandas", "great_expectations", "weasyprint", "pyhanko", "multiprocessing", "dulwich"}
 
 
 @pytest.mark.parametrize(

@@ -24,11 +24,11 @@ class Anomaly:
 
 
 def report_anomalies(finding_id: str, anomalies: Iterable[Anomaly], action: str, if_none: str) -> list[Finding]:
-    """Make a warning of each anomaly that concerns a record of the audited period, or else one pass."""
+    """Make a finding of each anomaly that concerns a record of the audited period, or else one pass."""
     findings = [
         Finding(
             finding_id,
-            Status.WARN,
+            Status.MISSING,
             _name_records(anomaly.records),
             anomaly.message,
             action=action,
@@ -37,6 +37,7 @@ def report_anomalies(finding_id: str, anomalies: Iterable[Anomaly], action: str,
                 *anomaly.evidence,
             ),
             records=tuple(record.id for record in anomaly.records),
+            anomaly=True,
         )
         for anomaly in anomalies
         if any(record.in_period for record in anomaly.records)

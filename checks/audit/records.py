@@ -8,6 +8,7 @@ from compliance.base.wording import counted
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
+from compliance.lab.history.entries import name_in_lab
 from compliance.quantities.values import Source
 from compliance.records.kinds import AUDIT, TEST
 
@@ -30,15 +31,24 @@ def check_verdicts(case: AuditCase) -> Iterator[Finding]:
             )
     for folder in case.calculation.scope.other_labs:
         message = f"The folder {folder} has a lab.toml of its own, so its records are not in this audit."
-        yield Finding("audit.other_lab", Status.WARN, folder, message, action="Audit that folder too.", records=())
+        yield Finding(
+            "audit.other_lab",
+            Status.MISSING,
+            folder,
+            message,
+            action="Audit that folder too.",
+            evidence=({"path": name_in_lab(case.bundle, folder)},),
+            records=(),
+            anomaly=True,
+        )
 
 
 def _tally_verdicts(verdicts: list[Verdict]) -> Finding:
     tally = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in Verdict if verdict in verdicts)
     message = f"Of {counted(len(verdicts), 'record')}: {tally}."
     if not verdicts:
-        message = "The lab has no record in this period."
-        status, action = Status.MISSING, "Check the folder and the dates."
+        message = "The lab has no record in this period, or none that passes the filters."
+        status, action = Status.MISSING, "Check the folder, the dates and the filters."
     elif set(verdicts) == {Verdict.PASS}:
         status, action = Status.PASS, ""
     else:
@@ -64,20 +74,23 @@ def check_claims_and_calibrations(case: AuditCase) -> Iterator[Finding]:
 
 
 @check("audit.failed_check", AUDIT)
-def check_tests_in_doubt(case: AuditCase) -> Iterator[Finding]:
-    """A failed calibration or check is reported with the tests that used its instrument since the last good one."""
-    for record in case.calculation.every.values():
-        in_doubt = record.in_doubt
-        if not (in_doubt and in_doubt.tests):
+def check_corrective_actions(case: AuditCase) -> Iterator[Finding]:
+    """Each failed calibration or check has a cause, a fix, and a decision on every test that it puts in doubt."""
+    archive = case.calculation.every
+    for record in archive.values():
+        if not (action := record.action):
             continue
-        if record.in_period or any(case.calculation.scope.holds(test.when) for test in in_doubt.tests):
+        tests = action.in_doubt.tests
+        if record.in_period or any(archive[test.name].in_period for test in tests):
             yield Finding(
                 "audit.failed_check",
-                Status.WARN,
+                Status.MISSING if action.is_open else Status.PASS,
                 record.id,
-                in_doubt.message,
+                action.message,
                 source=Source(record.heading.name),
-                action="Find out when the fault began, and whether it affected those tests.",
-                evidence=tuple({"record": test.label, "path": test.name} for test in in_doubt.tests),
+                action="Complete its [corrective_action]." if action.is_open else "",
+                add=action.lines_to_add,
+                add_to=record.heading.name,
+                evidence=tuple({"record": test.label, "path": test.name} for test in tests),
                 records=(record.id,),
             )

@@ -9,6 +9,7 @@ from operator import length_hint
 from pathlib import Path
 from typing import Any
 
+from compliance.actions.entering import enter_checked
 from compliance.actions.files import AnyPath, Records, load_record, name_of
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
@@ -30,6 +31,8 @@ class Checked:
     evaluation: Evaluation
     in_doubt: TestsInDoubt | None = None
     """The tests that a failed calibration puts in doubt. A bundle lacks the lab's tests, so it never has this."""
+    not_entered: tuple[str, ...] = ()
+    """Why the lab's history did not take what is new, if it did not."""
 
     def to_json(self) -> dict[str, Any]:
         return self.evaluation.to_json(self.in_doubt.to_model() if self.in_doubt else None)
@@ -59,21 +62,25 @@ def check_records(records: Iterable[Records], lab: AnyPath | None = None) -> Ite
 
     remaining = iter(records)
     while batch := list(islice(remaining, BATCH_SIZE)):
-        loaded: list[Bundle | InputError] = []
+        loaded: list[tuple[Bundle, Path | None] | InputError] = []
         for record in batch:
             announce_record(record)
             try:
-                loaded.append(load_record(record, folders)[0])
+                loaded.append(load_record(record, folders))
             except InputError as error:
                 loaded.append(error)
-        evaluations = iter(evaluator.evaluate([bundle for bundle in loaded if isinstance(bundle, Bundle)]))
+        readable = [outcome for outcome in loaded if not isinstance(outcome, InputError)]
+        evaluations = evaluator.evaluate([bundle for bundle, _ in readable])
+        seen = [(*outcome, evaluation) for outcome, evaluation in zip(readable, evaluations, strict=True)]
+        not_entered = tuple(enter_checked(seen, evaluator))
         for record, outcome in zip(batch, loaded, strict=True):
             done += 1
             announce_record(record)
             if isinstance(outcome, InputError):
                 yield Checked(Evaluation.unreadable(name_of(record), outcome))
             else:
-                yield add_tests_in_doubt(record, next(evaluations), folders, read_lab_records)
+                checked = add_tests_in_doubt(record, evaluations.pop(0), folders, read_lab_records)
+                yield replace(checked, not_entered=not_entered)
 
 
 def add_tests_in_doubt(

@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from compliance.actions.check import check_records
+from compliance.actions.history import has_history, start_history
 from compliance.actions.report import IssuedReport, make_report
 from compliance.actions.save import Destination, save_document
 from compliance.evaluation.result import Evaluation
@@ -32,13 +33,15 @@ class Demo:
 
 
 def run_demo(folder: Path | None = None, force: bool = False) -> Demo:
-    """Copy the example lab, check its records and sign two reports. By default it goes in a new folder here."""
+    """Copy the example lab, start its history, check it and sign two reports. By default, in a new folder here."""
     folder = folder or _find_unused_folder()
     lab_files = dict(_read_tree(files("compliance.example") / "example-lab", folder))
     report_files = {name: folder / "reports" / f"{name}.pdf" for name in REPORTED_TESTS}
     for target in (*lab_files, *report_files.values()):
         require_writable(target, [], force)
     _write_lab(lab_files, folder, force)
+    if not has_history(folder):
+        start_history(folder)
 
     records = [path for path in lab_files if path.name == RECORD_FILE]
     tests = [path for path in records if path.parent.parent.name == "tests"]

@@ -8,6 +8,7 @@ from markupsafe import Markup
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.evaluation.result import Evaluation
+from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.unpacking import EvidenceError, unpack
 from compliance.reports.headline import headline_of
 from compliance.reports.open_pdf import opened
@@ -58,4 +59,13 @@ def _require_nothing_absent(absent: list[str]) -> None:
             f"The lab's templates leave out {listed(absent[:3])}, or make it hard to read. A report has the verdict on "
             "every page, and the results ahead of the signatures; keep the product's blocks for those, and keep "
             "pictures and pale colours away from the text."
+        )
+
+
+def require_remarks(imprint: Imprint, html: str) -> None:
+    body = Markup(html.partition("</head>")[2]).striptags()
+    if any(" ".join(remark.split()) not in body for remark in imprint.remarks):
+        raise InputError(
+            "The lab's templates leave out `report.remarks`, which names the open doubts. Print each of its sentences, "
+            "as the product's base.html does."
         )

@@ -36,6 +36,7 @@ class Saved:
     written: list[Path] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)
     """A sentence for each file that was there already, and is left as it is."""
+    has_new_history: bool = False
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,13 @@ def save_blank(scaffold: Scaffold, output: Path, force: bool, as_form: bool = Fa
     for path, content in {**files, record: record_content}.items():
         write_whole(path, content, replace=force)
     saved.written = [record, *files]
+    if scaffold.kind == LAB:
+        # A record has no use for the history's library.
+        from compliance.actions.history import has_history, start_history
+
+        if not has_history(folder):
+            start_history(folder)
+            saved.has_new_history = True
     return saved
 
 

@@ -19,16 +19,18 @@ from compliance.actions.files import (
     read_pdf,
 )
 from compliance.actions.keys import Signing
-from compliance.actions.lab_templates import require_complete_page, require_verifiable_pdf
+from compliance.actions.lab_templates import require_complete_page, require_remarks, require_verifiable_pdf
 from compliance.actions.save import Destination, Document
+from compliance.actions.standing import Standing, find_standing
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
-from compliance.base.wording import listed
+from compliance.base.wording import listed, printable
 from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt
+from compliance.reports import fonts
 from compliance.reports.branding import own_templates
 from compliance.reports.evidence.manifest import Imprint, Replaced
 from compliance.reports.evidence.outer_folders import Anonymized
@@ -74,6 +76,8 @@ class IssuedReport:
     """The embedded files that hold a path of this machine or the user's login name."""
     renew_by: datetime | None
     """When a PDF stops being verifiable, if that is within eight years."""
+    not_entered: tuple[str, ...]
+    """Why the lab's history did not take what is new, if it did not."""
 
 
 def make_report(
@@ -94,8 +98,9 @@ def make_report(
     def read_lab_records(folder: Path) -> LabRecords:
         return LabRecords(Anonymized(*folders.whole(folder, tables_of_tests=False)).bundle, evaluator)
 
-    def check() -> Checked:
-        return add_tests_in_doubt(record, evaluator.evaluate([source.bundle])[0], folders, read_lab_records)
+    def check() -> tuple[Checked, Standing]:
+        checked = add_tests_in_doubt(record, evaluator.evaluate([source.bundle])[0], folders, read_lab_records)
+        return checked, find_standing(bundle, root, checked.evaluation, folders)
 
     return issue_report(source, paths_in(bundle, root), check, suffix, options, destination)
 
@@ -103,7 +108,7 @@ def make_report(
 def issue_report(
     source: Anonymized,
     inputs: Sequence[Path],
-    check: Callable[[], Checked],
+    check: Callable[[], tuple[Checked, Standing]],
     suffix: str,
     options: ReportOptions,
     destination: Destination | None,
@@ -126,7 +131,7 @@ def issue_report(
         # A key that was named is tried first, so that a wrong password shows at once.
         signer = stack.enter_context(signing.unlock()) if signing.key else None
         announce(f"Checking {source.revealed(bundle.record)}")
-        checked = check()
+        checked, standing = check()
         announce("Making the report")
         case = checked.evaluation.case
         if case is None:
@@ -135,7 +140,7 @@ def issue_report(
         reported = replace(checked.evaluation, path=bundle.record)
         if suffix == ".pdf":
             signer = signer or stack.enter_context(signing.unlock())
-        imprint = Imprint.new(replaced)
+        imprint = _make_imprint(replaced, standing, is_printed=signer is not None)
         if signer:
             signatory = replace(signer.signatory, timestamped=bool(signing.timestamp_url))
             report = Report(reported, imprint, own_templates(case), signatory, not options.digests_only)
@@ -145,7 +150,7 @@ def issue_report(
         elif suffix == ".xlsx":
             content = workbook(reported, imprint)
         else:
-            content = json_bytes(replace(checked, evaluation=reported).to_json())
+            content = json_bytes(replace(checked, evaluation=reported).to_json() | standing.to_json())
     private = private_inputs(bundle.files) if signer and not options.digests_only else []
     return IssuedReport(
         Document(content, inputs),
@@ -155,7 +160,15 @@ def issue_report(
         signer,
         tuple(map(source.revealed, private)),
         find_early_end(content) if signer else None,
+        standing.not_entered,
     )
+
+
+def _make_imprint(replaced: Replaced | None, standing: Standing, is_printed: bool) -> Imprint:
+    # A reason in the history cannot be respelled, so it must not keep a PDF from being made.
+    spell = fonts.spell_out if is_printed else printable
+    reviews, remarks = (tuple(map(spell, sentences)) for sentences in (standing.reviews, standing.remarks))
+    return Imprint.new(replaced).model_copy(update={"history": standing.heads, "reviews": reviews, "remarks": remarks})
 
 
 def require_suitable_options(suffix: str, options: ReportOptions) -> None:
@@ -210,8 +223,10 @@ def _clean(text: str) -> str:
 
 def _make_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
     attachments = pack(report.evaluation, installed_checks(), report.imprint, report.embeds_inputs)
-    rendered = render_pdf(print_html(report), attachments)
+    html = print_html(report)
+    rendered = render_pdf(html, attachments)
     if report.templates:
+        require_remarks(report.imprint, html)
         require_verifiable_pdf(report.evaluation, rendered)
     announce("Signing")
     return certify(rendered, signer, signing.options, signing.trust)
@@ -220,5 +235,6 @@ def _make_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
 def _make_web_page(report: Report) -> bytes:
     page = web_page(report)
     if report.templates:
+        require_remarks(report.imprint, page)
         require_complete_page(report.evaluation, page)
     return page.encode()

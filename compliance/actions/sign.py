@@ -7,9 +7,11 @@ from compliance.actions.files import File, FileInMemory, name_of, read_pdf
 from compliance.actions.keys import Signing
 from compliance.actions.save import Destination, Document
 from compliance.actions.verify import VerifyOptions, list_inputs, require_pdf_destination, verify_to_extend
+from compliance.base.errors import InputError
 from compliance.signing.identity import Identity
 from compliance.signing.pades import approve
 from compliance.signing.renewal import find_early_end
+from compliance.verification.approvers import describe_unfit
 from compliance.verification.outcome import Verification
 
 
@@ -44,5 +46,14 @@ def approve_report(
             return Approval(verification, signer, None)
         inputs = (*list_inputs(report, options, verification), *signing.files)
         require_pdf_destination(destination, inputs)
+        _require_listed(verification, signer)
         approved = approve(pdf.content, signer, signing.options, options.loaded_trust | signing.trust)
     return Approval(verification, signer, Document(approved, inputs), find_early_end(approved))
+
+
+def _require_listed(verification: Verification, signer: Identity) -> None:
+    if verification.evidence:
+        earlier, signatory = [signature.fingerprint for signature in verification.signatures], signer.signatory
+        manifest = verification.evidence.manifest
+        if unfit := describe_unfit(manifest, verification.inputs, earlier, signatory.fingerprint, signatory.name):
+            raise InputError(f"{unfit} Have one of the lab's other approvers sign.", fields=("key",))

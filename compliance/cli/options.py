@@ -24,6 +24,9 @@ Force = Annotated[bool, typer.Option("--force", help="Replace files that exist. 
 RecordPath = Annotated[str, typer.Argument(metavar="RECORD", help="A record file, or its folder.")]
 ReportPath = Annotated[str, typer.Argument(metavar="FILE.pdf", help="A signed report.")]
 LabPath = Annotated[str, typer.Argument(metavar="LAB", help="The folder with lab.toml.")]
+AsOf = Annotated[
+    str | None, typer.Option(metavar="DATE", help="Use the files that the lab's history had at the end of this day.")
+]
 LabFolder = Annotated[
     Path | None,
     typer.Option("--lab", metavar="DIR", help="The folder with lab.toml. By default, the nearest above the record."),
@@ -77,7 +80,9 @@ InputsFolder = Annotated[
 ]
 TemplatesFolder = Annotated[
     Path | None,
-    typer.Option(metavar="DIR", help="A copy of the lab's own templates that you have read, to draw the pages with."),
+    typer.Option(
+        metavar="DIR", help="A copy of the lab's own templates that you have read, to compare the pages with."
+    ),
 ]
 
 

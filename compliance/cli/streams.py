@@ -20,6 +20,7 @@ _STAND_INS = {
     **dict.fromkeys("\N{LEFT SINGLE QUOTATION MARK}\N{RIGHT SINGLE QUOTATION MARK}", "'"),
     **dict.fromkeys("\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}", "u"),
     "×": "x",
+    "→": "->",
     "±": "+/-",
     "≤": "<=",
     "≥": ">=",

@@ -98,6 +98,11 @@ def print_errors(sentences: Iterable[str]) -> None:
         _console(stderr=True).print(Text.assemble(("Error: ", "bold red"), _printable(sentence)), soft_wrap=True)
 
 
+def print_warnings(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        _console(stderr=True).print(Text.assemble(("Warning: ", "bold yellow"), _printable(sentence)), soft_wrap=True)
+
+
 def print_json(content: Any) -> None:
     output = standard_output()
     if output.isatty():

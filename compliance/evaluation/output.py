@@ -86,6 +86,12 @@ class ScopeJson(JsonModel):
     first_day: str | None = Field(description="The first day of the period, such as 2026-03-09, if one was given.")
     last_day: str | None = Field(description="The last day of the period, if one was given.")
     other_labs: list[str] = Field(description="The folders that were left out, as each has a lab.toml of its own.")
+    cell: str | None = Field(default=None, description="The cell that the audit was limited to.")
+    instrument: str | None = Field(default=None, description="The instrument that the audit was limited to.")
+    person: str | None = Field(default=None, description="The person that the audit was limited to.")
+    sample: int | None = Field(default=None, description="How many records were drawn at random.")
+    seed: int | None = Field(default=None, description="The seed with which they were drawn.")
+    as_of: str | None = Field(default=None, description="The day at whose end the lab was taken from its history.")
 
 
 class AuditedRecordJson(JsonModel):
@@ -140,6 +146,11 @@ class ResultJson(JsonModel):
     records: list[AuditedRecordJson] = Field(default_factory=list, description="For an audit, the period's records.")
     tests_in_doubt: DoubtJson | None = Field(
         default=None, description="For a calibration or check in a lab, if it failed or was out of tolerance as found."
+    )
+    history: list[str] = Field(default_factory=list, description="In a JSON report, the heads of the lab's history.")
+    reviews: list[str] = Field(default_factory=list, description="In a JSON report, sentences on the record's reviews.")
+    remarks: list[str] = Field(
+        default_factory=list, description="In a JSON report, sentences on the open doubts and the changes behind it."
     )
 
 

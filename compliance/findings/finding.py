@@ -93,6 +93,8 @@ class Finding:
     """The value with exactly the digits that the rule rounds it to, where the rule does."""
     records: tuple[str, ...] | None = None
     """In an audit, the ids of the records that it concerns."""
+    anomaly: bool = False
+    """In an audit, whether it may have an honest cause, so that a recorded reason answers it."""
 
     def is_under(self, prefix: str) -> bool:
         """Whether its id is the prefix, or extends it with a dot."""

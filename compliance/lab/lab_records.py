@@ -26,6 +26,14 @@ class LabRecords:
     def lab(self) -> Lab:
         return parse_lab(self.bundle.lab, self.bundle.files[self.bundle.lab]) if self.bundle.lab else Lab()
 
+    @cached_property
+    def summaries(self) -> list[RecordSummary]:
+        """The lab's records, oldest first. A broken file that could be an instrument's record is among them."""
+        by_name = {heading.name: heading for heading in self.index.headings}
+        for entry in self.index.entries:
+            by_name.setdefault(entry.name, RecordSummary(entry.name, when=entry.when, broken=True))
+        return sorted(by_name.values(), key=lambda heading: (str(heading.when or ""), heading.name))
+
     def bundle_of(self, name: str) -> Bundle:
         """The bundle of one record, with all that it needs."""
         return self.bundle.part(name, self.index.with_its_needs(name))

@@ -1,14 +1,15 @@
 """What is due in a lab on one day."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
-from compliance.base.wording import listed
+from compliance.base.wording import counted, listed
 from compliance.evaluation.evaluator import Evaluator, apply_lab_policy
 from compliance.evaluation.load import lab_in
 from compliance.evaluation.result import JSON_FORMAT
@@ -17,9 +18,12 @@ from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import State
 from compliance.lab.control_charts import ControlChart, make_charts
+from compliance.lab.corrective_actions import ActionState, find_open_actions
 from compliance.lab.due import InstrumentOnDay, Line, judge_cylinder
+from compliance.lab.history.past import name_some
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.readiness import DAYS_IN_USE, Rehearsal, rehearse_tests
+from compliance.lab.reviews import ReviewState
 from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
 from compliance.parts import PROCEDURES, edition_on
 from compliance.parts.procedure import Procedure
@@ -45,6 +49,18 @@ class _InstrumentsAt:
 
 
 @dataclass(frozen=True)
+class Renewal:
+    """A report that must be renewed to stay verifiable."""
+
+    report: str
+    path: str
+    until: date
+
+    def __str__(self) -> str:
+        return f"{self.path} ({self.report}) can be verified until {self.until}."
+
+
+@dataclass(frozen=True)
 class LabStatus:
     """The state of a lab's instruments on one day."""
 
@@ -55,6 +71,34 @@ class LabStatus:
     failures: tuple[TestsInDoubt, ...]
     charts: tuple[ControlChart, ...]
     rehearsals: tuple[Rehearsal, ...]
+    actions: tuple[ActionState, ...]
+    """The corrective actions that are open, however old."""
+    reviews: tuple[ReviewState, ...] = ()
+    renewals: tuple[Renewal, ...] = ()
+    as_of: date | None = None
+    """The day at whose end the files were taken from the lab's history."""
+    not_entered: tuple[str, ...] = ()
+    """Why the lab's history did not take what is new, if it did not."""
+
+    @property
+    def settled_failures(self) -> list[TestsInDoubt]:
+        """The recent failures whose corrective actions are closed."""
+        still_open = {action.in_doubt.failed.entry.name for action in self.actions}
+        return [failure for failure in self.failures if failure.failed.entry.name not in still_open]
+
+    @property
+    def review_sentences(self) -> list[str]:
+        states = [f"{count} {state}" for state, count in Counter(review.state for review in self.reviews).items()]
+        waiting = [review.summary.label for review in reversed(self.reviews) if review.state == "unreviewed"]
+        return [
+            *([f"Of {counted(len(self.reviews), 'record')}: {listed(states)}."] if states else []),
+            *(
+                f"{review.summary.label} is reopened, since {name_some(review.changed)} changed."
+                for review in self.reviews
+                if review.reopened
+            ),
+            *([f"Waiting, latest first: {name_some(waiting)}."] if waiting else []),
+        ]
 
     @property
     def verdict(self) -> Verdict:
@@ -82,6 +126,10 @@ class LabStatus:
             "checks": [line.to_json() for line in self.lines],
             "tests": [rehearsal.to_json() for rehearsal in self.rehearsals],
             "tests_in_doubt": [failure.to_model().to_json() for failure in self.failures],
+            "corrective_actions": [action.to_json() for action in self.actions],
+            "reviews": [review.to_json() for review in self.reviews],
+            "renewals": [asdict(renewal) | {"until": str(renewal.until)} for renewal in self.renewals],
+            "as_of": str(self.as_of) if self.as_of else None,
             "charts": [chart.to_json() for chart in self.charts],
             "errors": [],
         }
@@ -128,7 +176,9 @@ def compute_status(folder: str, bundle: Bundle, day: date, procedure: str | None
         if prior.record and (prior.record.id in governing_ids or day - prior.record.date.day <= REMEMBERED)
     )
     charts = (chart for name, priors in priors_by_name.items() for chart in make_charts(name, priors))
-    return LabStatus(lab_records, day, tuple(lines), tuple(filter(None, failures)), tuple(charts), rehearsals)
+    entries = (entry for entry in lab_records.index.entries if entry.kind != MAINTENANCE)
+    actions = tuple(find_open_actions(lab_records, (entry for entry in entries if not _is_after(entry.when, day))))
+    return LabStatus(lab_records, day, tuple(lines), tuple(filter(None, failures)), tuple(charts), rehearsals, actions)
 
 
 def _end_of(day: date) -> When:

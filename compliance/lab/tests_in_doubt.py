@@ -24,6 +24,11 @@ class TestsInDoubt:
     """Those between the last good check and the next, as far as it has had either."""
 
     @property
+    def lead(self) -> str:
+        outcome = "failed" if self.failed.failed else "found the instrument out of tolerance"
+        return f"The {CheckKey.of(self.failed).title} {self.failed.label} {outcome}."
+
+    @property
     def message(self) -> str:
         if self.last_good and self.next_good:
             when = f"between its last good check ({self.last_good.label}) and the next ({self.next_good.label})"
@@ -33,9 +38,7 @@ class TestsInDoubt:
             when = f"before it first passed ({self.next_good.label})"
         else:
             when = "with no good check at all"
-        outcome = "failed" if self.failed.failed else "found the instrument out of tolerance"
-        lead = f"The {CheckKey.of(self.failed).title} {self.failed.label} {outcome}."
-        instrument = self.failed.entry.instrument
+        lead, instrument = self.lead, self.failed.entry.instrument
         if not self.tests:
             return f"{lead} No test ran on {instrument} {when}."
         tests = listed(f"{test.label} ({test.when or 'no date'})" for test in self.tests)

@@ -1,6 +1,6 @@
 """What the records share that show an instrument, an analyzer or a CVS to be in order."""
 
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -43,12 +43,23 @@ class ReferenceStandard(Model):
         return text
 
 
+class Decision(Model):
+    """What was decided about a test that a failed check puts in doubt."""
+
+    decision: Literal["valid", "void"] = one_off("Whether the test stands. A void one needs [void] in its own record")
+    reason: Text = one_off("Why the fault did or did not affect the test")
+    decided_by: Text = one_off("Who decided")
+
+
 class CorrectiveAction(Model):
     cause: Text = one_off("What was wrong")
     fix: Text = one_off("What was done to correct it")
     by: Text | None = one_off("Who made the correction", default=None)
     date: Moment | None = one_off("When the correction was made, like 2026-03-10", default=None)
     recalibrate: bool = one_off("Whether the cause calls for a new flow calibration", default=False)
+    tests: dict[str, Decision] = one_off(
+        "The decision on a test that the failure puts in doubt, under the test's id", default_factory=dict
+    )
 
 
 class Calibration(Record):

@@ -53,6 +53,13 @@ class RecordIndex:
         """The summaries of all the records."""
         return [summary for name, content in self.records.items() if (summary := summarize_record(name, content))]
 
+    def heading_of(self, name: str) -> RecordSummary | None:
+        return self._headings_by_name.get(name)
+
+    @cached_property
+    def _headings_by_name(self) -> dict[str, RecordSummary]:
+        return {heading.name: heading for heading in self.headings}
+
     def needed_by(self, name: str, record: Record) -> Iterator[str]:
         """The files that a record needs: its tables, its instruments' records and theirs, and a family's tests."""
         yield from (beside(name, file) for file in record.files)

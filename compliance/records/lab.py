@@ -1,4 +1,4 @@
-"""`lab.toml`: who the lab is, its instruments, its gas cylinders, its cells and its policy."""
+"""`lab.toml`: who the lab is, its people, its instruments, its gas cylinders, its cells and its policy."""
 
 from contextlib import suppress
 from datetime import date
@@ -26,6 +26,7 @@ from compliance.records.kinds import FLOW_METER_KINDS
 from compliance.records.kinds.analyzer_check import CheckName
 from compliance.records.names import differ_only_in_dashes, find_by_principle, find_listed_name, find_nearest_names
 from compliance.records.particulars import Equipment
+from compliance.records.people import Person
 from compliance.records.principles import READ_BY, USUAL_PRINCIPLES
 
 LAB_FILE = "lab.toml"
@@ -220,6 +221,9 @@ class Policy(Model):
         "Whether standard deviations divide by n - 1 or by n", default="sample"
     )
     drop_unchoked_points: bool = set_up("Whether a venturi calibration's unchoked points are dropped", default=True)
+    days_to_enter: int = set_up(
+        "How many days after its date a record may reach the history, before an audit asks why", default=7, ge=0
+    )
 
 
 class Lab(Model):
@@ -242,6 +246,9 @@ class Lab(Model):
         "A test cell's exports and sampling system, under the cell's name. `check` asks for what it needs",
         default_factory=dict,
     )
+    people: dict[str, Person] = set_up(
+        "A person, under the name that records give them. Write one table for each", default_factory=dict
+    )
     policy: Policy = set_up("The lab's own choices, where the rules leave one", default_factory=Policy)
 
     def cylinders_of(self, instrument: str, gas: str, day: date) -> dict[str, Cylinder]:
@@ -251,6 +258,21 @@ class Lab(Model):
             for name, cylinder in self.cylinders.items()
             if cylinder.in_use_on(day) and cylinder.is_piped_to(instrument) and gas in (cylinder.measures or [gas])
         }
+
+    def list_people_on(self, day: date) -> list[str]:
+        return [name for name, person in self.people.items() if person.is_in_the_lab_on(day)]
+
+    def holder_of(self, fingerprint: str) -> str | None:
+        """The person whose certificate this is."""
+        return next((name for name, person in self.people.items() if fingerprint in person.certificates), None)
+
+    @model_validator(mode="after")
+    def _require_one_holder(self) -> Self:
+        for name, person in self.people.items():
+            for fingerprint in person.certificates:
+                if (holder := self.holder_of(fingerprint)) != name:
+                    raise ValueError(f"{holder} and {name} have the same certificate; give each person their own")
+        return self
 
     def cell_called(self, name: str | None) -> str | None:
         return find_listed_name(name, self.cells)

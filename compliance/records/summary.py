@@ -29,6 +29,8 @@ from compliance.records.words import normalize_procedure
 
 RECORD_FILE = "record.toml"
 RECORD_FILES = (RECORD_FILE, FORM_FILE)
+_KEYS_OF_WORKERS = ("operator", "by")
+_KEYS_OF_PEOPLE = (*_KEYS_OF_WORKERS, "authorized_by", "approved_by", "decided_by")
 _KEY_AND_VALUE = re.compile(rf"^[ \t]*(\w+)\s*=\s*(\[[^\]]*|[{QUOTES}]?[^{QUOTES}#\n]*)", re.MULTILINE)
 
 
@@ -57,6 +59,11 @@ class RecordSummary:
     """The paths of its tables and of its certificate."""
     is_a_record: bool = False
     """Whether it is certainly a record, by its kind, by its file's name or by being a form."""
+    cell: str | None = None
+    people: tuple[str, ...] = ()
+    """Everybody whom it names as having done, approved or decided something."""
+    workers: tuple[str, ...] = ()
+    """Those of them who did the work."""
 
     @property
     def label(self) -> str:
@@ -156,6 +163,7 @@ def _summarize(name: str, content: bytes, keys: Mapping[str, Any], broken: bool)
     # In invalid TOML, the keys of [engine] stand among all the others.
     engine = _table_in(keys, "engine", otherwise=keys if broken else {})
     instruments = _as_list(keys.get("instruments", keys.get("instrument")))
+    people = list(_list_people(keys))
     return RecordSummary(
         name,
         kind=kind if kind in KINDS else None,
@@ -172,7 +180,21 @@ def _summarize(name: str, content: bytes, keys: Mapping[str, Any], broken: bool)
         venturi=read_text_value(_table_in(keys, "method", otherwise={}).get("venturi")),
         files=tuple(beside(name, file) for file in _list_files(keys)),
         is_a_record=kind in KINDS or _is_marked_as_a_record(name, content),
+        cell=read_text_value(keys.get("cell")),
+        people=tuple(dict.fromkeys(person for _, person in people)),
+        workers=tuple(dict.fromkeys(person for key, person in people if key in _KEYS_OF_WORKERS)),
     )
+
+
+def _list_people(keys: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each person whom a record names, with the key."""
+    action = _table_in(keys, "corrective_action", otherwise={})
+    decisions = _table_in(action, "tests", otherwise={}).values()
+    tables = (keys, action, keys.get("void"), *_as_list(keys.get("deviations")), *decisions)
+    for table in (table for table in tables if isinstance(table, dict)):
+        for key in _KEYS_OF_PEOPLE:
+            if person := read_text_value(table.get(key)):
+                yield key, person
 
 
 def _table_in(keys: Mapping[str, Any], name: str, otherwise: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -10,6 +10,7 @@ from io import BytesIO
 from fontTools.ttLib import TTFont
 
 from compliance.base.errors import InputError
+from compliance.base.wording import printable
 from compliance.formats.decoding import decode
 from compliance.records.placeholders import walk_values
 from compliance.records.reading.form_files import is_form, is_workbook_name, may_be_a_record
@@ -71,6 +72,11 @@ def _has_glyph(character: str) -> bool:
 
 def can_print(text: str) -> bool:
     return all(map(_has_glyph, set(text)))
+
+
+def spell_out(text: str) -> str:
+    """The text with its code in place of each character that the fonts lack."""
+    return "".join(letter if _has_glyph(letter) else f"[U+{ord(letter):04X}]" for letter in printable(text))
 
 
 def require_glyphs(text: str, files: Mapping[str, bytes], elsewhere: str) -> None:

@@ -20,7 +20,10 @@ _INLINE = (
     *("regeneration.factors.*", "regeneration.modes.*.factors.*", "instruments.*.check_intervals"),
 )
 # Tables that hold nothing but tables, and so need no heading.
-_ONLY_TABLES = ("analyzers", "modes", "regeneration.modes", "instruments", "cylinders", "cells", "policy.limits")
+_ONLY_TABLES = (
+    *("analyzers", "modes", "regeneration.modes", "corrective_action.tests"),
+    *("instruments", "cylinders", "cells", "people", "policy.limits"),
+)
 # The order in which a person fills a record in. Any other table comes at "".
 _ORDER = (
     *("engine", "fuel", "engine_map", "schedule", "reference", "data", "constants", "columns", "units", "method", ""),

@@ -27,25 +27,31 @@ def require_writable(target: Path, inputs: Iterable[Path], force: bool) -> None:
 def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool = True) -> None:
     """Write a file in one step. Without `replace`, a file that appeared meanwhile is kept, and that is an error."""
     announce(f"Writing {target}")
-    draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            if replace:
-                draft.replace(target)
-            elif not _move_if_free(draft, target):
-                raise _exists_error(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_through_draft(target, content, target.parent, mode, replace)
     except OSError as error:
         cure = "Check the folder and its free space."
         if isinstance(error, PermissionError):
             cure = "Close it if a program has it open, and check the folder's permissions."
         raise InputError(f"{target} cannot be written ({error.strerror}). {cure}") from None
+
+
+def write_through_draft(target: Path, content: bytes, drafts: Path, mode: int = 0o666, replace: bool = True) -> None:
+    """Write a draft in the folder `drafts`, and give it its name once it is on the disk. Raises OSError."""
+    draft = drafts / f".{secrets.token_hex(8)}.part"
+    for folder in {drafts, target.parent}:
+        folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if replace:
+            draft.replace(target)
+        elif not _move_if_free(draft, target):
+            raise _exists_error(target)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _exists_error(target: Path) -> InputError:

@@ -69,7 +69,7 @@ class Folders:
                 # Any other that cannot be read is left out; the evaluation says so, and what that means.
                 if isinstance(error, TooLargeError) and file in (beside(name, table) for table in record.files):
                     raise
-        root, relative = _find_root([*files, *wanted], f"{path} and its lab are on different drives")
+        root, relative = find_root([*files, *wanted], f"{path} and its lab are on different drives")
         contents = {relative[file]: content for file, content in files.items()}
         return Bundle(relative[name], contents, relative[lab.as_posix()] if lab else None), root
 
@@ -100,7 +100,7 @@ class Folders:
         if lab:
             held[lab.as_posix()] = read_file(lab, f"{lab}")
         wanted = [file for file in wanted if file not in held and can_be_read(Path(file))]
-        root, relative = _find_root([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
+        root, relative = find_root([(top / LAB_FILE).as_posix(), *held, *wanted], f"{folder} draws on another drive")
         files = FilesOnDisk(root, {relative[file]: held[file] for file in held}, [relative[file] for file in wanted])
         lab_name = relative[lab.as_posix()] if lab else None
         return Bundle(lab_name or relative[min(held)], files, lab_name), root
@@ -146,7 +146,7 @@ class Folders:
         return self._indexes[lab]
 
 
-def _find_root(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
+def find_root(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:
     """The folder that holds them all, and each one's name in it."""
     # Not commonpath, which drops a slash of //server/share and that of C:/.
     levels = zip(*(file.split("/")[:-1] for file in files), strict=False)

@@ -17,6 +17,7 @@ from compliance.reports.evidence.unpacking import Evidence, EvidenceError, Later
 from compliance.reports.open_pdf import TooLargeError, opened
 from compliance.signing.validation import Trust
 from compliance.verification.appearance import confirm_pages
+from compliance.verification.approvers import describe_unfit
 from compliance.verification.outcome import Difference, Outcome, Verification
 from compliance.verification.recomputation import recompute
 from compliance.verification.signatures import check_signatures
@@ -112,6 +113,11 @@ def _check_content(
             "The report embeds only the digests of its inputs, so nothing was recomputed. Name the inputs' folder."
         )
         verification.fields.append("inputs")
+    fingerprints = [signature.fingerprint for signature in verification.signatures]
+    for position, approval in enumerate(verification.signatures[1:], start=1):
+        earlier = fingerprints[:position]
+        if unfit := describe_unfit(manifest, verification.inputs, earlier, approval.fingerprint, approval.signer):
+            verification.doubts.append(unfit)
 
     announce("Recomputing")
     evaluation = recompute(verification, evidence, signed, checks) if verification.has_all_inputs else None

@@ -109,4 +109,7 @@ def test_an_instrument_found_out_of_tolerance_puts_the_tests_before_in_doubt(sma
     doubts = status_on(small, date(2008, 3, 21))[1]["tests_in_doubt"]
     assert [[test["id"] for test in entry["tests"]] for entry in doubts if entry["tests"]] == in_doubt
     audit = json.loads(run("audit", small.folder, "--json", "--jobs", 1).stdout.splitlines()[-1])
-    assert sum(entry["id"] == "audit.failed_check" for entry in audit["findings"]) == len(in_doubt)
+    actions = [
+        entry for entry in audit["findings"] if (entry["id"], entry["status"]) == ("audit.failed_check", "missing")
+    ]
+    assert [[test["record"] for test in entry["evidence"]] for entry in actions] == in_doubt

@@ -10,7 +10,6 @@ from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
 
 from compliance.signing.identity import open_key
-from tests.support.servers import serving, timestamp_server  # noqa: F401
 
 PASSWORD = "pass wörd"
 ALGORITHMS = {

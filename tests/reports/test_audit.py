@@ -16,7 +16,9 @@ HOSTILE = "<img src=/x onerror=alert(1)>"
 def troubled(lab):
     """P-2 and P-10 pass, and P-9 fails. A test that claims too little has a twin, and one record is torn."""
     for number, recovery in ((2, 100), (9, 90), (10, 100)):
-        lab.propane(recovery, f"P-{number}", date=date(2008, 3, number))
+        lab.propane(
+            recovery, f"P-{number}", date=date(2008, 3, number), constants={"hc_background": f"3.{number:02} ppmC"}
+        )
     folder = lab.test(id="=1+1", claimed={"co": "100 g/kWh"}).path.parent
     shutil.copytree(folder, folder.with_name("twin"))
     lab.record("twin").set(id=HOSTILE, claimed=None, date=date(2008, 3, 12))
@@ -55,9 +57,11 @@ def test_the_page_sorts_filters_and_leads_to_each_finding(run, troubled, tmp_pat
 def test_the_workbook_has_the_anomalies_and_every_record_as_text(run, troubled, tmp_path):
     run("audit", troubled.folder, "-o", tmp_path / "audit.xlsx")
     book = openpyxl.load_workbook(tmp_path / "audit.xlsx")
-    assert [row[1] for row in list(book["Anomalies"].values)[1:4]] == [
+    assert [row[1] for row in list(book["Anomalies"].values)[1:6]] == [
+        "audit.history",
         "audit.duplicate",
         "claim.co",
+        "audit.failed_check",
         "audit.unreadable",
     ]
     assert {row[0]: row[3] for row in book["Records"].values}.items() >= {("=1+1", "fail"), ("P-2", "pass")}
@@ -70,7 +74,7 @@ def test_the_signed_audit_is_recomputed_for_its_period(run, verify, troubled, tm
     assert (status, outcome["recomputed"], outcome["appearance"]) == (0, True, "confirmed")
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "audit.pdf").pages).split())
     assert all(words in text for words in ("From 2008-03-09", "Verdict: FAIL", "audit.duplicate", "P-10"))
-    assert ("P-2 " in text, "fraud" in text) == (False, False)
+    assert ("P-2 " in text.rpartition("Every record")[2], "fraud" in text) == (False, False)
     assert "audit.duplicate" in run("audit", tmp_path / "restored").stdout
 
 

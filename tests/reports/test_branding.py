@@ -11,8 +11,8 @@ from pypdf import PdfReader
 from compliance.base.errors import InputError
 from compliance.reports.pdf import render_pdf
 from tests.reports.forging import Unsigned
-from tests.reports.keys import serving
 from tests.reports.rendering import SUMMARY_ONLY, evaluate, html_of, text_of, view_of
+from tests.support.servers import serving
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="60" height="20"><rect width="60" height="20"/>{}</svg>'
 EXTENDING = '{{% extends "product/base.html" %}}\n{{% block {} %}}{}{{% endblock %}}'

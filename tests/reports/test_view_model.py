@@ -32,7 +32,8 @@ PROMISED_FIELDS = {
     "Reissue": "id reason sha256",
     "Signer": "name is_self_signed fingerprint renew_by",
     "ReportView": "id title rules issued issued_on issued_iso version replaces signer embeds_inputs logo styles "
-    "verdict verdict_line verdict_words caveats identity setup reference headline results groups failures gaps "
+    "verdict verdict_line verdict_words caveats remarks reviews history "
+    "identity setup reference headline results groups failures gaps "
     "deviations warnings figures details cycle traces instruments calibration_figures notes particulars "
     "decision_rule unchecked inputs derivation",
 }

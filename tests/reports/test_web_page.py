@@ -7,9 +7,9 @@ import subprocess
 import pytest
 from pypdf import PdfReader
 
-from tests.reports.keys import serving
 from tests.reports.rendering import HOSTILE, hostile_test
 from tests.support import programs
+from tests.support.servers import serving
 
 
 def test_a_browser_shows_the_page_and_loads_nothing_else(issue, lab, tmp_path):

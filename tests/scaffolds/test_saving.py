@@ -36,7 +36,7 @@ def test_records_that_share_a_folder_have_their_own_tables(run, tmp_path):
 
 def test_a_lab_is_written_under_its_own_name(run, tmp_path):
     run("new", "lab", "-o", tmp_path / "new")
-    assert files_in(tmp_path / "new").keys() == {"lab.toml", ".schemas/lab.json"}
+    assert {name for name in files_in(tmp_path / "new") if ".history/" not in name} == {"lab.toml", ".schemas/lab.json"}
 
 
 @pytest.mark.parametrize(("kind", "name"), [("lab", "my.toml"), ("family", "lab.toml"), ("family", "a.csv")])

@@ -4,8 +4,8 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
-from tests.reports.keys import serving
 from tests.support import programs
+from tests.support.servers import serving
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-proxy-server"]
 

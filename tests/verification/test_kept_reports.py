@@ -25,7 +25,7 @@ VERDICTS = {
     "0.8.0/PROPANE-4-0326": ("pass", "pass"),
     "0.9.0/PDP-0212": ("pass", "pass"),
     "0.9.0/T-102": ("fail", "fail"),
-    "0.9.0/audit": ("pass", "pass"),
+    "0.9.0/audit": ("pass", "incomplete"),
 }
 
 

@@ -19,16 +19,19 @@ def check(
     """
     from compliance.actions.check import check_records
     from compliance.cli.printing.evaluation import print_evaluation, print_totals
-    from compliance.cli.terminal import print_json
+    from compliance.cli.terminal import print_json, print_warnings
     from compliance.findings.finding import Verdict
 
     verdicts = []
+    not_entered: dict[str, None] = {}
     for checked in check_records(records, lab):
         verdicts.append(checked.evaluation.verdict)
+        not_entered |= dict.fromkeys(checked.not_entered)
         if as_json:
             print_json(checked.to_json())
         else:
             print_evaluation(checked.evaluation, verbose, checked.in_doubt)
     if len(verdicts) > 1 and not as_json:
         print_totals(verdicts)
+    print_warnings(not_entered)
     raise typer.Exit(min(verdicts, key=list(Verdict).index).exit_status)

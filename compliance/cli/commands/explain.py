@@ -17,7 +17,7 @@ def explain(
     """Show how a result or a finding was reached, back to the lines of the files."""
     from compliance.actions.explain import explain_result
     from compliance.cli.printing.explanation import print_explanation
-    from compliance.cli.terminal import print_json
+    from compliance.cli.terminal import print_json, print_warnings
 
     with input_errors(record if as_json else None):
         explained = explain_result(record, name, interval, lab)
@@ -25,3 +25,4 @@ def explain(
         print_json(explained.explanation.to_json())
     else:
         print_explanation(explained)
+    print_warnings(explained.not_entered)

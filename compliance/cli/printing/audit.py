@@ -14,7 +14,7 @@ def print_audit(result: AuditResult) -> None:
     evaluation = result.evaluation
     topics = topics_of(evaluation)
     count = sum(len(topic.findings) for topic in topics)
-    period = result.calculation.scope.period
+    period = result.calculation.scope.description
     headline(evaluation.verdict, f"{evaluation.path}, {period}: {counted(count, 'finding')} to review")
     say(" ".join(finding.message for finding in evaluation.findings if finding.id == "audit.records"))
     say()

@@ -45,6 +45,7 @@ def _print_next_commands(demo: Demo) -> None:
         f"check --verbose {record}",
         f"status {lab} --on {LAST_DAY}",
         f"audit {lab}",
+        f"history {lab}",
         f"check {as_argument(demo.folder / 'families' / FAMILY)}",
     ):
         say(f"{command} {arguments}", 2, wrap=False)

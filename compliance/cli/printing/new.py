@@ -9,6 +9,8 @@ def print_saved(record: NewRecord, saved: Saved) -> None:
         say(f"Wrote {path}", wrap=False)
     for sentence in saved.kept:
         say(sentence, wrap=False)
+    if saved.has_new_history:
+        say("Started the lab's history, in the hidden folder .history. Back it up with the rest of the lab.")
     if record.is_lab:
         say("Fill in each …; until then, none of this lab's records can be checked.")
         return

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compliance.base.wording import listed
-from compliance.cli.terminal import say
+from compliance.cli.terminal import heading, print_warnings, say
 
 if TYPE_CHECKING:
     from compliance.actions.report import IssuedReport
@@ -16,6 +16,12 @@ MOST_NAMED = 3
 
 
 def print_issued(issued: "IssuedReport", file: Path) -> None:
+    if issued.imprint.remarks:
+        heading("The report also says")
+        for remark in issued.imprint.remarks:
+            say(remark, 2, hang=2)
+        say()
+    print_warnings(issued.not_entered)
     _print_written(file, issued.signer)
     if file.suffix.lower() != ".json":
         say(f"Report id: {issued.imprint.id}" + ("" if issued.signer else ". This copy is not signed."))

@@ -13,6 +13,7 @@ from compliance.lab.due import Line
 from compliance.lab.status import LabStatus
 
 LATEST_POINTS = 8
+MOST_LISTED = 25
 # Widths, in characters.
 STRIP = 41
 ROOM_FOR_IDS = 100
@@ -21,6 +22,8 @@ ROOM_FOR_A_DATE = 11
 
 def print_status(status: LabStatus, written: Path | None) -> None:
     headline(status.verdict, f"{status.lab_records.lab.name or 'The lab'}, on {status.day}: {status.tally}")
+    if status.as_of:
+        say(f"The files are those that the lab's history had on {status.as_of}.")
     if status.lines:
         say()
         _print_lines(status.lines)
@@ -38,15 +41,34 @@ def print_status(status: LabStatus, written: Path | None) -> None:
         say(f"One like {rehearsal.like.label}: {answer}.", 2, hang=2)
         for message in dict.fromkeys(obstacle.message for obstacle in rehearsal.obstacles):
             say(message, 4, hang=2)
-    if status.failures:
-        heading("Failed checks, and the tests since the last good one")
-        for failure in status.failures:
-            say(failure.message, 2, hang=2)
+    _print_open_work(status)
     for chart in status.charts:
         _print_chart(chart)
     if written:
         say()
         say(f"Wrote {written}", style="bold", wrap=False)
+
+
+def _print_open_work(status: LabStatus) -> None:
+    if status.actions:
+        heading("Open corrective actions")
+    for action in status.actions:
+        say(action.message, 2, hang=2)
+        if action.lines_to_add:
+            say(f"Add to {action.in_doubt.failed.entry.name}:", 4, wrap=False)
+            say(action.lines_to_add, 6, wrap=False)
+    sections = {
+        "Failed checks, and the tests since the last good one": [one.message for one in status.settled_failures],
+        "Reviews": status.review_sentences,
+        "Reports to renew, with `compliance renew`": list(map(str, status.renewals)),
+    }
+    for title, sentences in sections.items():
+        if sentences:
+            heading(title)
+        for sentence in sentences[:MOST_LISTED]:
+            say(sentence, 2, hang=2)
+        if left_out := len(sentences[MOST_LISTED:]):
+            say(f"There are {left_out} more; -o or --json lists them all.", 2)
 
 
 def _print_lines(lines: Sequence[Line]) -> None:

@@ -2,13 +2,11 @@
 
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
-
-from pydantic import BaseModel, ConfigDict
 
 from compliance.base.bundle import Bundle
 from compliance.base.progress import announce
@@ -19,15 +17,17 @@ from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.findings.finding import Verdict
 from compliance.instruments.governing import CalibrationHistory
+from compliance.lab.audit.answers import apply_answers
 from compliance.lab.audit.digest import Answer, Examined
 from compliance.lab.audit.reuse import Reuse, find_reuses
+from compliance.lab.audit.scope import Inquiry, Scope
 from compliance.lab.audit.traces import Trace
+from compliance.lab.corrective_actions import ActionState, follow_up
 from compliance.lab.lab_records import LabRecords
-from compliance.lab.tests_in_doubt import TestsInDoubt, casts_doubt, find_tests_in_doubt
+from compliance.lab.tests_in_doubt import casts_doubt, find_tests_in_doubt
 from compliance.parts.procedure import Procedure
 from compliance.quantities.values import Origin, Value
 from compliance.records.base import Record
-from compliance.records.dates import When
 from compliance.records.kinds import AUDIT, TEST
 from compliance.records.summary import RecordSummary, summarize_instrument_record
 from compliance.rules.citations import NO_PARAGRAPH, Citations, Topic
@@ -43,7 +43,12 @@ AUDIT_RULES = Procedure(
     edition_title="",
     citations=Citations(parts=(), paragraphs=dict.fromkeys(Topic, NO_PARAGRAPH), equations={}),
     calculators={},
-    required={AUDIT: ("audit.records", "audit.duplicate", "audit.overlap", "audit.id", "audit.selection")},
+    required={
+        AUDIT: (
+            *("audit.records", "audit.history", "audit.duplicate", "audit.duplicate.calibration"),
+            *("audit.date.service", "audit.overlap", "audit.id", "audit.selection"),
+        )
+    },
     unchecked={
         AUDIT: "records and tests that were never put in the lab's folder; readings that were made up, or copied with "
         "enough noise added or at another sampling rate; and what each record's own report lists as not checked"
@@ -55,25 +60,6 @@ class AuditRecord(Record):
     """An audit's own identity. Nobody writes one: its id is the lab's name, and its date that of the latest record."""
 
 
-class Scope(BaseModel):
-    """The period, and the folders that were left out as being other labs. A signed report's manifest holds this."""
-
-    model_config = ConfigDict(frozen=True, extra="ignore", defer_build=True)
-
-    first_day: date | None = None
-    last_day: date | None = None
-    other_labs: tuple[str, ...] = ()
-
-    def holds(self, when: When | None) -> bool:
-        """Whether a date is in the period. A record whose date cannot be read could be of any."""
-        return when is None or (self.first_day or date.min) <= when.day <= (self.last_day or date.max)
-
-    @property
-    def period(self) -> str:
-        ends = (f"{word} {day}" for word, day in (("from", self.first_day), ("to", self.last_day)) if day)
-        return " ".join(ends) or "all dates"
-
-
 @dataclass(frozen=True, eq=False)
 class Audited:
     """One record of an audit."""
@@ -81,7 +67,9 @@ class Audited:
     heading: RecordSummary
     examined: Examined
     in_period: bool
-    in_doubt: TestsInDoubt | None
+    """Whether it is in the audit's scope: in the period, through the filters and in the sample."""
+    action: ActionState | None
+    """Of a calibration or check that puts tests in doubt."""
 
     @property
     def id(self) -> str:
@@ -107,7 +95,7 @@ class AuditCalculation(Calculation):
             {"id": record.heading.id, "path": record.heading.name, "verdict": record.examined.verdict}
             for record in self.records
         ]
-        return {"scope": self.scope.model_dump(mode="json"), "records": records}
+        return {"scope": self.scope.to_json(), "records": records}
 
 
 def audit_calculation(evaluation: Evaluation) -> AuditCalculation | None:
@@ -122,28 +110,35 @@ def audit(
     registry: Registry,
     on_record: Callable[[Audited, str], None] | None = None,
     workers: int | None = None,
+    inquire: Callable[[LabRecords, Mapping[str, Examined]], Inquiry] | None = None,
 ) -> Evaluation:
     """Recompute all the records in a lab's bundle, and run the audit's checks across them.
 
-    `on_record` is called for each record as it is done, with the text of its JSON.
+    `on_record` is called for each record as it is done, with the text of its JSON. `inquire` is given the records'
+    outcomes, and looks into the lab's history. Without it, the scope's own inquiry stands.
     """
     lab_records = LabRecords(bundle, Evaluator(registry))
     # An auditor's report does not carry the logo or the templates of the lab that it judges.
     lab = lab_records.lab.model_copy(update={"logo": None, "templates": None})
-    headings = _list_records(lab_records)
+    headings = lab_records.summaries
+    chosen = {heading.name for heading in scope.draw(scope.select(headings, headings))}
     audited: dict[str, Audited] = {}
     traces: list[Trace] = []
     announce("Recomputing the records", 0, len(headings))
     with tempfile.TemporaryFile() as store, closing(_recompute(lab_records, headings, registry, workers)) as answers:
         for answer, heading in zip(answers, headings, strict=True):
             announce("Recomputing the records", len(audited) + 1, len(headings))
-            in_doubt = _find_tests_in_doubt(lab_records, heading) if casts_doubt(answer.examined.faults) else None
-            audited[heading.name] = Audited(heading, answer.examined, scope.holds(heading.when), in_doubt)
+            action = _find_corrective_action(lab_records, heading) if casts_doubt(answer.examined.faults) else None
+            audited[heading.name] = Audited(heading, answer.examined, heading.name in chosen, action)
             traces += (Trace.stored(heading.name, readings, store) for readings in answer.readings)
             if on_record:
                 on_record(audited[heading.name], answer.line)
         announce("Comparing the logs")
         reuses = tuple(find_reuses(traces))
+    if inquire:
+        announce("Reading the history")
+        outcomes = {name: record.examined for name, record in audited.items()}
+        scope = scope.model_copy(update={"inquiry": inquire(lab_records, outcomes)})
 
     verdicts = Counter(record.examined.verdict for record in audited.values() if record.in_period)
     counts = {"records": verdicts.total(), **{verdict.value: verdicts[verdict] for verdict in reversed(Verdict)}}
@@ -160,7 +155,8 @@ def audit(
     )
     case = Case(bundle, record, AUDIT_RULES, lab, {}, (), CalibrationHistory.empty(record), calculation)
     audit_checks = replace(registry, checks=tuple(check for check in registry.checks if AUDIT in check.kinds))
-    return Evaluation(bundle.record, record, case, run_checks([case], audit_checks)[0])
+    findings = apply_answers(run_checks([case], audit_checks)[0], lab_records, scope.inquiry.answers)
+    return Evaluation(bundle.record, record, case, tuple(findings))
 
 
 def _recompute(
@@ -174,15 +170,7 @@ def _recompute(
     return recompute_records(bundles, tests, registry, workers)
 
 
-def _list_records(lab_records: LabRecords) -> list[RecordSummary]:
-    """The lab's records, oldest first. A broken file that could be an instrument's record is among them."""
-    by_name = {heading.name: heading for heading in lab_records.index.headings}
-    for entry in lab_records.index.entries:
-        by_name.setdefault(entry.name, RecordSummary(entry.name, when=entry.when, broken=True))
-    return sorted(by_name.values(), key=lambda heading: (str(heading.when or ""), heading.name))
-
-
-def _find_tests_in_doubt(lab_records: LabRecords, heading: RecordSummary) -> TestsInDoubt | None:
+def _find_corrective_action(lab_records: LabRecords, heading: RecordSummary) -> ActionState | None:
     entry = summarize_instrument_record(heading.name, lab_records.index.records[heading.name])
-    priors = lab_records.priors_of(entry.instrument) if entry and entry.instrument else []
-    return next((find_tests_in_doubt(prior, lab_records) for prior in priors if prior.entry.name == heading.name), None)
+    in_doubt = find_tests_in_doubt(lab_records.prior(entry), lab_records) if entry and entry.instrument else None
+    return follow_up(in_doubt, lab_records) if in_doubt else None

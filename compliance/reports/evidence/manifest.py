@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from compliance.base.bundle import stays_inside
-from compliance.lab.audit.archive import Scope
+from compliance.lab.audit.scope import Scope
 from compliance.store.extracted_report import MANIFEST_FILE
 
 MANIFEST_FORMAT = 1
@@ -54,6 +54,12 @@ class Imprint(_Model):
     replaces: Replaced | None = None
     # It is part of format 1, and only releases before 0.8.0 filled it in.
     certificate_file: str | None = None
+    history: tuple[Annotated[str, Field(pattern=r"^[0-9a-f]{40}$")], ...] = ()
+    """The heads of the lab's history, if it had one."""
+    reviews: tuple[str, ...] = ()
+    """Sentences on the record's reviews."""
+    remarks: tuple[str, ...] = ()
+    """Sentences on what was open in the lab, such as a doubt on a test. Its inputs do not show these."""
 
     @classmethod
     def new(cls, replaces: Replaced | None = None) -> "Imprint":

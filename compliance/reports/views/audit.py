@@ -14,11 +14,14 @@ from compliance.reports import finding_groups
 
 # Each topic's title, by the start of the ids of its findings.
 TOPICS = {
+    "audit.history": "Changes, removals and dates",
+    "audit.duplicate.calibration": "Calibrations with the same readings",
     "audit.duplicate": "Readings that stand in two tests",
+    "audit.date.service": "Calibrations outside an instrument's days of use",
     "audit.overlap": "Tests that overlap in one cell",
     "claim": "Claims that differ from the recomputation",
     "calibration.current": "Tests on a lapsed, failed or voided calibration",
-    "audit.failed_check": "Failed checks that put tests in doubt",
+    "audit.failed_check": "Failed checks with an open corrective action",
     "audit.id": "Duplicate ids",
     "audit.selection": "Only the best of repeated tests submitted",
     "audit.unreadable": "Records that cannot be read",

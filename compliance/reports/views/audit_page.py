@@ -66,7 +66,7 @@ def build_audit_page(evaluation: Evaluation, case: AnyCase, imprint: Imprint) ->
         id=imprint.id,
         issued=utc_minute(imprint.issued),
         version=product_version(),
-        period=capital(calculation.scope.period),
+        period=capital(calculation.scope.description),
         verdict=evaluation.verdict.value,
         verdict_line=verdict_line(evaluation.verdict),
         verdict_words=explain_verdict(evaluation, topics),

@@ -255,6 +255,12 @@ class ReportView:
     """In an audit, what the verdict means."""
     caveats: tuple[str, ...]
     """A sentence for the waived records, and one for the declared records, that the verdict rests on."""
+    remarks: tuple[str, ...]
+    """Sentences on what was open in the lab when the report was issued, such as a doubt on the test."""
+    reviews: tuple[str, ...]
+    """Sentences on the record's reviews."""
+    history: tuple[str, ...]
+    """The heads of the lab's history, if it has one."""
     identity: tuple[Element, ...] = ()
     """What was tested or calibrated, when and for whom."""
     setup: tuple[Element, ...] = ()

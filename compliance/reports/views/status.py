@@ -50,23 +50,32 @@ class CheckRow:
 @dataclass(frozen=True)
 class StatusPage:
     day: str
+    as_of: str
     version: str
     verdict: str
     summary: str
     readiness: tuple[ReadinessRow, ...]
-    failures: tuple[str, ...]
+    lists: tuple[tuple[str, tuple[str, ...]], ...]
+    """Each has a title, and its sentences."""
     checks: tuple[CheckRow, ...]
     figures: tuple[Figure, ...]
 
 
 def build_status_page(status: LabStatus) -> StatusPage:
+    lists = {
+        "Open corrective actions": [action.message for action in status.actions],
+        "Failed checks, and the tests since the last good one": [one.message for one in status.settled_failures],
+        "Reviews": status.review_sentences,
+        "Reports to renew": list(map(str, status.renewals)),
+    }
     return StatusPage(
         day=str(status.day),
+        as_of=str(status.as_of or ""),
         version=product_version(),
         verdict=status.verdict.value,
         summary=capital(status.tally),
         readiness=tuple(map(_describe_readiness, status.rehearsals)),
-        failures=tuple(failure.message for failure in status.failures),
+        lists=tuple((title, tuple(sentences)) for title, sentences in lists.items() if sentences),
         checks=tuple(map(_describe_check, status.lines)),
         figures=tuple(map(draw_control_chart, status.charts)),
     )

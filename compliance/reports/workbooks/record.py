@@ -65,7 +65,7 @@ def _summary_rows(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> It
     yield "Checks", finding_groups.tally(evaluation.findings)
     yield "Lab", f"{lab} (SIMULATED DATA)" if case.lab.simulated else lab
     if isinstance(case.calculation, AuditCalculation):
-        yield "Period", case.calculation.scope.period
+        yield "Period", case.calculation.scope.description
         yield from ((capital(name), count.number) for name, count in case.calculation.results.items())
         yield "Anomalies", CAUTION
     else:
@@ -73,6 +73,9 @@ def _summary_rows(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> It
         yield "Method and edition", case.procedure.label
     yield "Report", imprint.id
     yield "Issued", f"{utc_minute(imprint.issued)}, by engine-compliance {product_version()}"
+    yield from (("To note", remark) for remark in imprint.remarks)
+    yield from (("Review", review) for review in imprint.reviews)
+    yield from (("Head of the lab's history", head) for head in imprint.history)
     if imprint.replaces:
         yield "Replaces", f"{imprint.replaces.id}: {imprint.replaces.reason}"
     yield "Standing", UNSIGNED

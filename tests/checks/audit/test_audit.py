@@ -10,9 +10,10 @@ from checks.audit import duplicates, overlaps, selection
 from checks.audit import records as audit
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
-from compliance.lab.audit.archive import AuditCalculation, Audited, Scope
+from compliance.lab.audit.archive import AuditCalculation, Audited
 from compliance.lab.audit.digest import Examined, Run
 from compliance.lab.audit.reuse import Reuse, SharedColumn
+from compliance.lab.audit.scope import Scope
 from compliance.quantities.values import Source
 from compliance.records.dates import When
 from compliance.records.summary import RecordSummary
@@ -102,7 +103,7 @@ def test_an_overlap_tells_its_tests_apart(records, lead):
     assert finding.message.startswith(lead)
 
 
-@pytest.mark.parametrize(("zone", "status"), [(UTC, Status.PASS), (None, Status.WARN)])
+@pytest.mark.parametrize(("zone", "status"), [(UTC, Status.PASS), (None, Status.MISSING)])
 def test_offsets_count_only_if_every_test_of_the_cell_has_one(zone, status):
     """Both begin at eight by their own clocks."""
     east = EIGHT.replace(tzinfo=timezone(timedelta(hours=2)))
@@ -122,7 +123,7 @@ def test_with_no_limit_repeats_are_ranked_by_hc_and_nox():
     ("submitted", "left_out", "status"),
     [
         (5, [5], Status.PASS),
-        (8, [7.9, 8.1], Status.WARN),
+        (8, [7.9, 8.1], Status.MISSING),
         (7.9, [7.8, 8], Status.PASS),
     ],
     ids=["an equal repeat", "one over the limit", "one at the limit"],
@@ -136,7 +137,7 @@ def test_a_result_at_its_limit_is_no_excess(submitted, left_out, status):
     assert found(selection.check_selection, *records)[0].status is status
 
 
-@pytest.mark.parametrize(("hours", "status"), [(17, Status.WARN), (17.1, Status.PASS)])
+@pytest.mark.parametrize(("hours", "status"), [(17, Status.MISSING), (17.1, Status.PASS)])
 def test_tests_up_to_twelve_hours_apart_repeat_each_other(hours, status):
     records = examined("A", claimed=True), examined("B", hours=hours, results={"hc_nox": 6})
     assert found(selection.check_selection, *records)[0].status is status
@@ -148,16 +149,17 @@ def test_a_result_of_zero_is_no_yardstick():
     assert "A (hc_nox 4 g/kWh)" in finding.message
 
 
-@pytest.mark.parametrize(("test_day", "reported"), [(6, 1), (5, 0)])
-def test_an_earlier_failed_check_is_reported_only_if_a_test_of_the_period_is_in_doubt(test_day, reported):
-    test = SimpleNamespace(when=When(EIGHT.replace(day=test_day), True), label="B", name="B/record.toml")
-    failure = replace(examined("A", in_period=False), in_doubt=SimpleNamespace(tests=[test], message="B is in doubt."))
-    assert len(found(audit.check_tests_in_doubt, failure, scope=Scope(first_day=EIGHT.date()))) == reported
+@pytest.mark.parametrize(("in_period", "reported"), [(True, 1), (False, 0)])
+def test_an_earlier_failed_check_is_reported_only_if_a_test_of_the_period_is_in_doubt(in_period, reported):
+    test = examined("B", in_period=in_period)
+    action = SimpleNamespace(in_doubt=SimpleNamespace(tests=[test.heading]), is_open=True, message="", lines_to_add="")
+    failure = replace(examined("A", in_period=False), action=action)
+    assert len(found(audit.check_corrective_actions, failure, test)) == reported
 
 
 def test_a_period_with_no_record_is_not_a_pass():
     (finding,) = found(audit.check_verdicts)
-    assert (finding.status, finding.message) == (Status.MISSING, "The lab has no record in this period.")
+    assert (finding.status, "no record in this period" in finding.message) == (Status.MISSING, True)
 
 
 def test_records_without_an_id_do_not_share_one():

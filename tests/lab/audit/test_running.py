@@ -22,7 +22,7 @@ def test_each_line_is_what_check_prints_on_one_core_or_two(audit, lab):
     folder = lab.test(sampling="dilute", instruments=["CVS-1"]).path.parent
     shutil.copytree(folder, folder.with_name("twin"))
     before, result = snapshot(lab.folder), audit(lab, "--jobs", 2)
-    assert (snapshot(lab.folder), result.status("audit.duplicate")) == (before, "warn")
+    assert (snapshot(lab.folder), result.status("audit.duplicate")) == (before, "missing")
     assert result.lines == [compliance.evaluate(line["path"]) for line in result.lines]
     assert result.json == audit(lab, "--jobs", 1).json
 

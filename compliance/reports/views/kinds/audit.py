@@ -47,7 +47,9 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: Case[AuditReco
     return replace(
         view,
         verdict_words=explain_verdict(evaluation, topics),
-        identity=(facts(("Lab", join_stated(lab.name, lab.address)), ("Period", capital(calculation.scope.period))),),
+        identity=(
+            facts(("Lab", join_stated(lab.name, lab.address)), ("Period", capital(calculation.scope.description))),
+        ),
         groups=tuple(describe_topic(topic, anchors={}) for topic in topics),
         details=(*_describe_failures(calculation), *_describe_gaps(calculation), _describe_records(calculation)),
         notes=(CAUTION,),

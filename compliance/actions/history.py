@@ -1,0 +1,218 @@
+"""The use case `history`: a lab's history is started, read, explained and timestamped, and gives back what has gone."""
+
+import getpass
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from compliance.actions.entering import now
+from compliance.actions.files import AnyPath, name_of
+from compliance.actions.lab_history import TIMESTAMP_SUFFIX, TIMESTAMPS_FOLDER, LabHistory, open_history
+from compliance.base.bundle import stays_inside
+from compliance.base.errors import InputError
+from compliance.base.wording import listed
+from compliance.evaluation.evaluator import Evaluator
+from compliance.evaluation.result import JSON_FORMAT
+from compliance.findings import Finding
+from compliance.lab.history.entries import Content, Entry, Occasion
+from compliance.lab.history.listing import Listed, describe_claim
+from compliance.lab.history.timeline import Change, Timeline
+from compliance.lab.lab_records import LabRecords
+from compliance.records.lab import LAB_FILE
+from compliance.records.names import did_you_mean, find_listed_name, find_nearest_names, is_same_person
+from compliance.records.words import says_nothing
+from compliance.store.atomic_write import write_whole
+from compliance.store.bundles import Folders, absolute_path
+
+
+@dataclass(frozen=True)
+class History:
+    """A lab's changes, oldest first. Those on the disk that are not yet entered come last."""
+
+    heads: tuple[str, ...]
+    changes: tuple[Listed, ...]
+    answers: tuple[Entry, ...] = ()
+    """The entries that answer anomalies."""
+
+    def to_json(self, path: str) -> dict[str, Any]:
+        return {
+            "format": JSON_FORMAT,
+            "path": path,
+            "kind": "history",
+            "heads": list(self.heads),
+            "changes": [listed.to_json() for listed in self.changes],
+            "answers": [describe_claim(entry) | {"keys": list(entry.content.answers)} for entry in self.answers],
+            "errors": [],
+        }
+
+
+@dataclass(frozen=True)
+class SavedReason:
+    """What a reason now explains."""
+
+    history: History
+    answered: tuple[Finding, ...]
+
+
+def start_history(lab: AnyPath) -> History:
+    """Give a lab its history, with every record as a baseline."""
+    with _open(lab) as (history, lab_records):
+        if history.damage:
+            raise history.damage
+        if history.heads:
+            began = history.timeline.entries[0].time.date()
+            raise InputError(f"{name_of(lab)} has had its history since {began}. It is never started twice.")
+        baseline = history.compare(lab_records).model_copy(update={"occasion": Occasion.BASELINE})
+        history.repository.create()
+        history.enter(baseline)
+        return _list(history, history.timeline.list_changes())
+
+
+def has_history(lab: Path) -> bool:
+    with open_history(lab) as history:
+        return bool(history.heads or history.damage)
+
+
+def read_history(lab: AnyPath, records: Sequence[str] = ()) -> History:
+    """The changes to these records, each given by its id or its path, or else to all. Nothing is written."""
+    with _open(lab) as (history, lab_records):
+        folder = history.require_started()
+        history.suppose(history.compare(lab_records))
+        changes = history.timeline.list_changes()
+        if records:
+            names = _find_names(history.timeline, folder, records)
+            return _list(history, [change for change in changes if change.name in names])
+        return _list(history, changes, [entry for entry in history.timeline.entries if entry.content.answers])
+
+
+def save_reason(
+    lab: AnyPath, reason: str, by: str | None = None, records: Sequence[str] = (), answers: Sequence[str] = ()
+) -> SavedReason:
+    """Enter what has changed, and give a reason.
+
+    It explains the changes to `records`, and answers the audit's anomalies that have the keys in `answers`. With
+    neither, it explains every change that nobody has claimed.
+    """
+    reason = reason.strip().encode(errors="replace").decode()
+    if says_nothing(reason):
+        raise InputError("A change is saved with its reason. Say in a sentence why it was made.", fields=("reason",))
+    with _open(lab) as (history, lab_records):
+        folder = history.require_started()
+        author = _identify(lab_records, by)
+        answered = _find_anomalies(folder, answers)
+        history.enter(history.compare(lab_records))
+        timeline = history.timeline
+        claimed = [] if answers and not records else timeline.list_unclaimed()
+        names = _find_names(timeline, folder, records) if records else {change.name for change in claimed}
+        claimed = [change for change in claimed if change.name in names]
+        claimed += (timeline.changes[name][-1] for name in sorted(names - {change.name for change in claimed}))
+        if names or answered:
+            keys = {"by": author, "reason": reason, "claims": tuple(sorted(names)), "answers": tuple(answered)}
+            history.enter(Content.model_validate({"occasion": Occasion.SAVED, **keys}), _find_login())
+        return SavedReason(_list(history, claimed), tuple(answered.values()))
+
+
+def restore_records(lab: AnyPath, records: Sequence[str]) -> list[Path]:
+    """Put back the last version of each file of these records that has gone. No file is replaced."""
+    with _open(lab) as (history, lab_records):
+        folder = history.require_started()
+        history.enter(history.compare(lab_records))
+        restored = []
+        for name in sorted(_find_names(history.timeline, folder, records)):
+            changes = history.timeline.changes[name]
+            versions = {file: new or old for change in changes for file, (old, new) in change.files.items()}
+            judged = changes[-1].judged
+            for file in (*(judged.tables if judged else ()), name):
+                if (version := versions.get(file)) and stays_inside(file) and not os.path.lexists(folder / file):
+                    write_whole(folder / file, history.read(version), replace=False)
+                    restored.append(Path(os.path.relpath(folder / file)))
+    if not restored:
+        raise InputError(
+            f"No file of {listed(records)} has gone from the lab, and one that is there is never replaced."
+        )
+    with _open(lab) as (history, lab_records):
+        history.enter(history.compare(lab_records, thorough=False))
+    return restored
+
+
+def timestamp_history(lab: AnyPath, url: str) -> Path:
+    """Have an RFC 3161 authority timestamp the history's head. Returns the file, which proves it from anywhere."""
+    from compliance.signing.timestamps import request_timestamp
+
+    with _open(lab) as (history, lab_records):
+        folder = history.require_started()
+        history.enter(history.compare(lab_records))
+        history.repository.join_heads()
+        head = history.repository.read_heads()[-1].id
+        file = folder / TIMESTAMPS_FOLDER / f"history-{head}{TIMESTAMP_SUFFIX}"
+        write_whole(file, request_timestamp(head.encode(), url), replace=False)
+        history.enter(history.compare(lab_records, thorough=False))
+        return Path(os.path.relpath(file))
+
+
+@contextmanager
+def _open(lab: AnyPath) -> Iterator[tuple[LabHistory, LabRecords]]:
+    bundle, root = Folders().whole(lab)
+    if bundle.lab is None:
+        raise InputError(
+            f"{name_of(lab)} has no {LAB_FILE}. Name the lab's folder, or make one with `compliance new lab`."
+        )
+    with open_history((root / bundle.lab).parent) as history:
+        yield history, LabRecords(bundle, Evaluator())
+
+
+def _list(history: LabHistory, changes: Sequence[Change], answers: Sequence[Entry] = ()) -> History:
+    listing = (Listed.of(change, history.timeline.list_explanations(change), history.read) for change in changes)
+    return History(tuple(head.id for head in history.heads), tuple(listing), tuple(answers))
+
+
+def _find_names(timeline: Timeline, lab: Path, records: Sequence[str]) -> set[str]:
+    names: set[str] = set()
+    for record in records:
+        path = absolute_path(record)
+        from_here = timeline.find_names(path.relative_to(lab).as_posix()) if path.is_relative_to(lab) else []
+        if not (found := from_here or timeline.find_names(record.replace("\\", "/"))):
+            labels = {changes[-1].label for changes in timeline.changes.values()}
+            hint = did_you_mean(find_nearest_names(record, sorted(labels))[:3]) or "Give a record's id or its path."
+            raise InputError(f'The history has no record "{record}". {hint}')
+        names.update(found)
+    return names
+
+
+def _identify(lab_records: LabRecords, by: str | None) -> str | None:
+    """The name under which a reason is saved. A lab that lists its people takes only theirs."""
+    typed = (by or "").strip().encode(errors="replace").decode()
+    try:
+        people = lab_records.lab.list_people_on(now().date())
+    except InputError:
+        people = []
+    if not people:
+        return typed or None
+    exact = find_listed_name(typed, people)
+    fitting = [exact] if exact else [name for name in people if not typed or is_same_person(typed, name)]
+    if len(fitting) != 1:
+        raise InputError(f"Say who made the change, as {LAB_FILE} lists them: {listed(people, 'or')}.", fields=("by",))
+    return fitting[0]
+
+
+def _find_login() -> str | None:
+    with suppress(KeyError, OSError):
+        return getpass.getuser()
+    return None
+
+
+def _find_anomalies(lab: Path, keys: Sequence[str]) -> dict[str, Finding]:
+    if not keys:
+        return {}
+    from compliance.actions.audit import audit_lab
+    from compliance.lab.audit.answers import key_of
+
+    found = {key_of(finding): finding for finding in audit_lab(lab).evaluation.findings}
+    for key in keys:
+        if key.lower() not in found:
+            sentence = f'An audit of the lab finds no anomaly with the key "{key}". Copy the key from a new audit.'
+            raise InputError(sentence, fields=("answer",))
+    return {key.lower(): found[key.lower()] for key in keys}

@@ -1,0 +1,117 @@
+"""The use case `review`: a second person signs what records hold, and all that they rest on."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from compliance.actions.entering import now
+from compliance.actions.files import AnyPath, name_of
+from compliance.actions.keys import Signing
+from compliance.actions.lab_history import LabHistory, open_history
+from compliance.base.errors import InputError
+from compliance.base.wording import quoted
+from compliance.evaluation.evaluator import Evaluator
+from compliance.evaluation.result import Evaluation
+from compliance.lab.history.entries import name_in_lab
+from compliance.lab.lab_records import LabRecords
+from compliance.lab.reviews import REVIEW_SUFFIX, REVIEWS_FOLDER, Statement, describe_subject, explain_refusal
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.summary import RecordSummary
+from compliance.signing.identity import Identity
+from compliance.signing.reviews import sign_review
+from compliance.store.atomic_write import write_whole
+from compliance.store.bundles import Folders, absolute_path
+from compliance.store.search import record_at
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    """A review that has been signed and saved."""
+
+    evaluation: Evaluation
+    reviewer: str
+    file: Path
+
+
+@dataclass(frozen=True)
+class Reviews:
+    reviewed: list[Reviewed]
+    not_entered: list[str]
+    """Why the lab's history did not take them, if it did not."""
+
+
+def review_records(records: Sequence[AnyPath], signing: Signing | None = None, comment: str | None = None) -> Reviews:
+    """Review records of one lab, whatever their verdicts. If one of them cannot be reviewed, none is."""
+    folders, evaluator = Folders(), Evaluator()
+    labs = {folders.lab_of(name_of(record)) for record in records}
+    if len(labs) != 1 or not (lab := labs.pop()):
+        raise InputError(f"A review is kept in the records' lab. Name records that lie below one {LAB_FILE}.")
+    bundle, root = folders.whole(lab)
+    lab_records = LabRecords(bundle, evaluator)
+    summaries = [_find_summary(record, lab_records, root) for record in records]
+    comment = (comment or "").strip().encode(errors="replace").decode() or None
+
+    with open_history(lab) as history, (signing or Signing()).unlock() as identity:
+        reviewer = _identify(identity, lab_records.lab, lab)
+        history.catch_up(lab_records)
+        evaluations = evaluator.evaluate([lab_records.bundle_of(summary.name) for summary in summaries])
+        if refusals := list(_list_refusals(history, lab_records, reviewer, zip(summaries, evaluations, strict=True))):
+            raise InputError(*refusals)
+        reviewed = []
+        for record, summary, evaluation in zip(records, summaries, evaluations, strict=True):
+            statement = Statement(
+                record=summary.label,
+                reviewer=reviewer,
+                time=now(),
+                verdict=evaluation.verdict,
+                comment=comment,
+                subject=describe_subject(lab_records, summary, partial(_digest_of, lab_records)),
+            )
+            file = _save(sign_review(statement, identity), summary, lab)
+            reviewed.append(Reviewed(replace(evaluation, path=name_of(record)), reviewer, file))
+        return Reviews(reviewed, history.catch_up(lab_records))
+
+
+def _find_summary(record: AnyPath, lab_records: LabRecords, root: Path) -> RecordSummary:
+    path = record_at(absolute_path(record))
+    if summary := next((summary for summary in lab_records.summaries if root / summary.name == path), None):
+        return summary
+    raise InputError(f"{name_of(record)} is not one of the lab's records. Check the path.")
+
+
+def _identify(identity: Identity, lab: Lab, folder: Path) -> str:
+    signatory = identity.signatory
+    if holder := lab.holder_of(signatory.fingerprint):
+        return holder
+    name = "The reviewer's name" if identity.certificate_file else signatory.name
+    raise InputError(
+        f"{folder / LAB_FILE} lists nobody with this key's certificate. Sign with a listed key, or add these lines:\n"
+        f'[people.{quoted(name)}]\nroles = ["reviewer"]\ncertificates = ["{signatory.fingerprint}"]'
+    )
+
+
+def _list_refusals(
+    history: LabHistory, lab_records: LabRecords, reviewer: str, records: Iterable[tuple[RecordSummary, Evaluation]]
+) -> Iterator[str]:
+    for summary, evaluation in records:
+        workers = {*summary.workers, *history.timeline.list_workers(name_in_lab(lab_records.bundle, summary.name))}
+        if evaluation.errors:
+            yield from evaluation.errors
+        elif refusal := explain_refusal(lab_records.lab, reviewer, now().date(), workers):
+            yield f"{summary.label}: {refusal}"
+        elif not workers:
+            yield f"{summary.name} does not say who did the work, and nobody reviews their own. Add its operator."
+
+
+def _digest_of(lab_records: LabRecords, name: str) -> str:
+    return hashlib.sha256(lab_records.bundle.files[name]).hexdigest()
+
+
+def _save(signed: bytes, summary: RecordSummary, lab: Path) -> Path:
+    stem = re.sub(r"[^A-Za-z0-9-]+", "_", summary.label)[:60]
+    file = lab / REVIEWS_FOLDER / f"{stem}_{hashlib.sha256(signed).hexdigest()[:10]}{REVIEW_SUFFIX}"
+    write_whole(file, signed)
+    return file

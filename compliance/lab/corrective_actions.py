@@ -1,0 +1,128 @@
+"""The corrective action that a failed check opens: its cause, its correction, and a decision on each test in doubt."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from compliance.base.errors import InputError
+from compliance.base.wording import listed, quoted
+from compliance.lab.lab_records import LabRecords
+from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
+from compliance.records.calibration import CorrectiveAction, Decision
+from compliance.records.dates import precedes
+from compliance.records.names import is_same_name
+from compliance.records.reading.parse import parse_record
+from compliance.records.summary import RecordSummary
+from compliance.records.words import says_nothing
+
+
+@dataclass(frozen=True)
+class ActionState:
+    """How far the corrective action of one failed check has got."""
+
+    in_doubt: TestsInDoubt
+    is_corrected: bool
+    """Whether its cause and its fix are on record."""
+    undecided: tuple[RecordSummary, ...]
+    not_voided: tuple[RecordSummary, ...]
+    """The tests that were decided to be void, and whose own records do not say so."""
+
+    @property
+    def is_open(self) -> bool:
+        return not self.is_corrected or bool(self.open_tests)
+
+    @property
+    def open_tests(self) -> tuple[RecordSummary, ...]:
+        return (*self.undecided, *self.not_voided)
+
+    def has_voided(self, test: RecordSummary) -> bool:
+        return any(other.id == test.id for other in self.not_voided)
+
+    @property
+    def lacks(self) -> list[str]:
+        return [
+            *([] if self.is_corrected else ["the cause and the fix"]),
+            *([f"a decision on {_name_tests(self.undecided)}"] if self.undecided else []),
+            *([f"[void] in the record of {_name_tests(self.not_voided)}"] if self.not_voided else []),
+        ]
+
+    @property
+    def message(self) -> str:
+        state = f"is open, and lacks {listed(self.lacks)}" if self.is_open else "is closed"
+        return f"{self.in_doubt.message} Its corrective action {state}."
+
+    @property
+    def lines_to_add(self) -> str:
+        """The TOML that the failed check's record still needs."""
+        tables = [] if self.is_corrected else ['[corrective_action]\ncause = "…"\nfix = "…"']
+        tables += (
+            f'[corrective_action.tests.{quoted(test.label)}]\ndecision = "…" # valid or void\nreason = "…"\n'
+            'decided_by = "…"'
+            for test in self.undecided
+        )
+        return "\n".join(tables)
+
+    def to_json(self) -> dict[str, Any]:
+        failed = self.in_doubt.failed.entry
+        return {
+            "check": failed.id,
+            "path": failed.name,
+            "instrument": failed.instrument,
+            "lacks": self.lacks,
+            "tests": [test.label for test in self.open_tests],
+            "add": self.lines_to_add,
+        }
+
+
+def follow_up(in_doubt: TestsInDoubt, lab_records: LabRecords) -> ActionState:
+    """The action may be written in the record of the failed check, or in that of the next good one."""
+    records = (prior.record for prior in (in_doubt.failed, in_doubt.next_good) if prior)
+    actions = [record.corrective_action for record in records if record and record.corrective_action]
+    is_corrected = any(not says_nothing(action.cause) and not says_nothing(action.fix) for action in actions)
+    decisions = {test: _list_decisions(actions, test) for test in in_doubt.tests if not _is_void(test, lab_records)}
+    return ActionState(
+        in_doubt,
+        is_corrected,
+        undecided=tuple(test for test, made in decisions.items() if not made),
+        not_voided=tuple(test for test, made in decisions.items() if any(one.decision == "void" for one in made)),
+    )
+
+
+def find_open_actions(lab_records: LabRecords, entries: Iterable[RecordSummary]) -> Iterator[ActionState]:
+    """The open corrective actions of these calibrations and checks."""
+    for entry in entries:
+        in_doubt = find_tests_in_doubt(lab_records.prior(entry), lab_records)
+        if in_doubt and (action := follow_up(in_doubt, lab_records)).is_open:
+            yield action
+
+
+def find_open_doubts(lab_records: LabRecords, test: RecordSummary) -> list[ActionState]:
+    """The actions that have yet to decide on a test. A failure before the test is judged with the test itself."""
+    later = (
+        entry
+        for entry in lab_records.index.entries
+        if not precedes(entry.when, test.when)
+        and any(lab_records.lab.could_be_one(entry.instrument or "", name) for name in test.instruments)
+    )
+    actions = find_open_actions(lab_records, later)
+    return [action for action in actions if any(other.id == test.id for other in action.open_tests)]
+
+
+def _list_decisions(actions: Iterable[CorrectiveAction], test: RecordSummary) -> list[Decision]:
+    return [
+        decision
+        for action in actions
+        for name, decision in action.tests.items()
+        if is_same_name(name, test.id) and not says_nothing(decision.reason) and not says_nothing(decision.decided_by)
+    ]
+
+
+def _is_void(test: RecordSummary, lab_records: LabRecords) -> bool:
+    with suppress(InputError):
+        return parse_record(test.name, lab_records.index.records[test.name]).void is not None
+    return False
+
+
+def _name_tests(tests: Iterable[RecordSummary]) -> str:
+    return listed(test.label for test in tests)

@@ -1,0 +1,122 @@
+"""Records that were changed or removed after they had been judged, and whether anybody has said why."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from compliance.base.errors import InputError
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict
+from compliance.lab.history.differences import Difference, find_differences
+from compliance.lab.history.entries import Version
+from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
+from compliance.lab.history.timeline import Change
+from compliance.records.lab import LAB_FILE
+from compliance.records.reading.parse import parse_lab
+
+EDITED = "audit.history.edited"
+REMOVED = "audit.history.removed"
+MOST_QUOTED = 3
+LONGEST_QUOTATION = 160
+# What a lab adds as a matter of course: to a record that passed, and to lab.toml.
+_ADDED_TO_A_PASS = ("corrective_action", "deviations", "void", "claimed", "customer", "item", "authorized_by")
+_ADDED_TO_A_LAB = ("instruments", "cylinders", "cells", "name", "address", "accreditation", "logo", "templates")
+
+
+def find_removals(past: Past) -> Iterator[Concern]:
+    """The records that have gone, and were not simply moved."""
+    timeline = past.timeline
+    for name, changes in timeline.changes.items():
+        removal, kept = changes[-1], changes[-2:][0]
+        if not (removal.is_removal and removal.before):
+            continue
+        if any(holder in timeline.records for holder in past.list_holders(kept.digests)):
+            continue
+        message = f"{removal.label} ({name}) was removed {say_when(removal.entry)}."
+        if successors := past.find_successors(kept):
+            message += f" {successors[0]} has its id, with other content."
+        status, action = Status.MISSING, f"Put it back with `compliance history restore`, or say why with {SAVE}."
+        if claim := timeline.claim_on(removal):
+            status, message, action = Status.WARN, f"{message} {quote_reason(claim)}", ""
+        finding = Finding(REMOVED, status, removal.label, message, action=action, records=(removal.label,))
+        yield Concern(finding, summarize_versions(removal))
+
+
+def find_unexplained_edits(past: Past) -> Iterator[Concern]:
+    """The records whose values changed with no reason. Filling in a record that had not yet passed needs none."""
+    for name, changes in past.timeline.changes.items():
+        if name != LAB_FILE and name not in past.timeline.records:
+            continue
+        for earlier, edits in _list_stretches(past, changes):
+            quoted = list(islice(_describe_edits(past, earlier, edits), MOST_QUOTED + 1))
+            if not quoted:
+                continue
+            last = edits[-1]
+            more = "; and more" if quoted[MOST_QUOTED:] else ""
+            message = (
+                f"{last.label} was changed {say_when(last.entry)}, and no reason is recorded: "
+                f"{'; '.join(quoted[:MOST_QUOTED])}{more}."
+            )
+            action = f"Whoever changed it says why, with {SAVE}. `compliance history` shows every value."
+            records = tuple(dict.fromkeys(change.label for change in (earlier, last) if change.judged))
+            finding = Finding(EDITED, Status.MISSING, last.label, message, action=action, records=records)
+            yield Concern(finding, summarize_versions(edits[0], last))
+            break
+
+
+def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Change, Sequence[Change]]]:
+    """Each run of unclaimed changes up to a new verdict, with the readable version that it starts from."""
+    start = None
+    for index, change in enumerate(changes):
+        is_readable = _is_readable(past, change)
+        if start is None or past.timeline.claim_on(change):
+            start = index if is_readable else start
+            continue
+        earlier = changes[start]
+        is_new_verdict = not (earlier.after and change.after) or earlier.after.verdict is not change.after.verdict
+        is_last = change is changes[-1]
+        if is_last or (is_readable and is_new_verdict):
+            if not _is_a_copy(past, earlier):
+                yield earlier, changes[start + 1 : index + 1]
+            start = index
+
+
+def _is_readable(past: Past, change: Change) -> bool:
+    if change.name != LAB_FILE:
+        return change.after is not None and change.after.verdict is not Verdict.UNREADABLE
+    try:
+        return bool((version := change.files[LAB_FILE][1]) and parse_lab(LAB_FILE, past.read(version)))
+    except InputError:
+        return False
+
+
+def _is_a_copy(past: Past, change: Change) -> bool:
+    """Whether this version came from an older record that is still there, as the start of a new one."""
+    timeline = past.timeline
+    others = (name for name in past.list_holders(change.digests) if name in timeline.records)
+    return any(timeline.changes[name][0].position < timeline.changes[change.name][0].position for name in others)
+
+
+def _describe_edits(past: Past, earlier: Change, edits: Sequence[Change]) -> Iterator[str]:
+    files: dict[str, tuple[Version | None, Version | None]] = {}
+    for edit in edits:
+        files |= {name: (files.get(name, versions)[0], versions[1]) for name, versions in edit.files.items()}
+    for name, (old, new) in files.items():
+        within = "" if name == earlier.name else f"{name.rpartition('/')[2]}, "
+        if old and not new:
+            yield f"{within}removed"
+        elif old and new and old != new:
+            for difference in find_differences(name, past.read(old), past.read(new)):
+                if _needs_a_reason(past, earlier, difference):
+                    text = f"{within}{difference}"
+                    yield text if len(text) <= LONGEST_QUOTATION else f"{text[:LONGEST_QUOTATION]}…"
+
+
+def _needs_a_reason(past: Past, earlier: Change, difference: Difference) -> bool:
+    table = difference.place.partition(".")[0].partition("[")[0] if difference.is_key else ""
+    if table == "notes" or difference.before is not None:
+        return table != "notes"
+    if earlier.after:
+        return earlier.after.verdict is Verdict.PASS and table not in _ADDED_TO_A_PASS
+    if table == "people" and (version := earlier.files[LAB_FILE][1]):
+        return bool(parse_lab(LAB_FILE, past.read(version)).people)
+    return table not in _ADDED_TO_A_LAB

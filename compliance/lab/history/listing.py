@@ -1,0 +1,84 @@
+"""A history for a reader: each change, value by value, with its verdicts, its author and its reason."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from compliance.lab.history.differences import Difference, find_differences
+from compliance.lab.history.entries import Entry, Version
+from compliance.lab.history.timeline import Change
+
+# A log that was replaced differs in every cell.
+MOST_DIFFERENCES = 10_000
+
+
+@dataclass(frozen=True)
+class FileChange:
+    name: str
+    what: str
+    """"added", "changed" or "removed"."""
+    differences: tuple[Difference, ...] = ()
+    has_more: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "path": self.name,
+            "change": self.what,
+            "values": [{"place": one.place, "before": one.before, "after": one.after} for one in self.differences],
+            "more_values": self.has_more,
+        }
+
+
+@dataclass(frozen=True)
+class Listed:
+    """One change to one record."""
+
+    change: Change
+    claims: tuple[Entry, ...]
+    """The entries whose reasons explain it."""
+    files: tuple[FileChange, ...]
+
+    @classmethod
+    def of(cls, change: Change, claims: list[Entry], read: Callable[[Version], bytes]) -> "Listed":
+        return cls(change, tuple(claims), tuple(_compare_files(change, read)))
+
+    @property
+    def what(self) -> str:
+        change = self.change
+        if change.is_addition:
+            return "baseline" if change.is_baseline else "added"
+        return "removed" if change.is_removal else "changed" if change.files else "verdict"
+
+    def to_json(self) -> dict[str, Any]:
+        change, claim = self.change, next(iter(self.claims), None)
+        return {
+            "entry": change.entry.id or None,
+            "time": change.entry.time.isoformat() if change.entry.id else None,
+            "record": change.judged and change.judged.id,
+            "path": change.name,
+            "change": self.what,
+            "author": claim and author_of(claim),
+            "reason": claim and claim.content.reason,
+            "claims": [describe_claim(claim) for claim in self.claims],
+            "verdict_before": change.before and change.before.verdict,
+            "verdict_after": change.after and change.after.verdict,
+            "files": [file.to_json() for file in self.files],
+        }
+
+
+def author_of(claim: Entry) -> str | None:
+    return claim.content.by or claim.login
+
+
+def describe_claim(claim: Entry) -> dict[str, Any]:
+    return {"time": claim.time.isoformat(), "author": author_of(claim), "reason": claim.content.reason}
+
+
+def _compare_files(change: Change, read: Callable[[Version], bytes]) -> Iterator[FileChange]:
+    for name, (old, new) in change.files.items():
+        if old and new:
+            differences = tuple(islice(find_differences(name, read(old), read(new)), MOST_DIFFERENCES + 1))
+            yield FileChange(name, "changed", differences[:MOST_DIFFERENCES], len(differences) > MOST_DIFFERENCES)
+        else:
+            yield FileChange(name, "added" if new else "removed")

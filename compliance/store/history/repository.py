@@ -1,0 +1,274 @@
+"""Reading and adding a history's entries. No lock is taken, so none can be left behind.
+
+Every file is written whole under a name that follows from its content. An entry exists once it has its branch,
+`entry-ID`, and then the branches of the entries before it are removed. Two writers at once leave two branches, which
+the next entry joins. The branch `main` follows along, so that a plain `git log` shows everything.
+"""
+
+import hashlib
+import json
+import os
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta, timezone
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+from dulwich.errors import FileFormatException
+from dulwich.file import FileLocked
+from dulwich.object_store import DiskObjectStore
+from dulwich.objects import Blob, Commit, ObjectID, ShaFile, Tree
+from dulwich.refs import DiskRefsContainer, Ref
+
+from compliance.base.errors import InputError
+from compliance.base.size_limits import MOST_BYTES
+from compliance.base.wording import counted, printable
+from compliance.lab.history.entries import Content, Entry, Judged, Occasion, Version
+from compliance.store.atomic_write import write_through_draft
+from compliance.store.history import HISTORY_FOLDER, trees
+
+T = TypeVar("T", bound=ShaFile)
+
+BRANCHES = "refs/heads"
+MAIN = f"{BRANCHES}/main"
+UNKNOWN_AUTHOR = "unknown"
+# A record's verdict stands beside it in Git's tree, under its name with this ending.
+VERDICT_SUFFIX = ".verdict"
+MOST_JOINS = 5
+QUICKEST_COMPRESSION = 1
+_SETTINGS = {"HEAD": f"ref: {MAIN}\n", "config": "[core]\n\trepositoryformatversion = 0\n\tbare = true\n"}
+
+
+class DamagedError(InputError):
+    """A part of the history is absent, or is not what its name says."""
+
+
+class Repository:
+    """One lab's history. It is made for one job, and threads do not share one."""
+
+    def __init__(self, lab: Path) -> None:
+        self.path = lab / HISTORY_FOLDER
+        self._objects = DiskObjectStore(self.path / "objects", loose_object_size_limit=2 * MOST_BYTES)
+        self._read_tree = cache(lambda name: self._read_object(name, Tree))
+        self._read_commit = cache(lambda name: self._read_object(name.encode(), Commit))
+        self.read_entry = cache(self._read_entry)
+
+    def __enter__(self) -> "Repository":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._objects.close()
+
+    def read_heads(self) -> list[Entry]:
+        """The entries that no other follows, oldest first. There are none if no history was started."""
+        return self._walk(self._read_branches().values())[0]
+
+    def read_entries(self, heads: Sequence[Entry]) -> list[Entry]:
+        """All the entries up to these heads, oldest first."""
+        found = {head.id: head for head in heads}
+        waiting = list(heads)
+        while waiting:
+            for parent in waiting.pop().parents:
+                if parent not in found:
+                    found[parent] = self.read_entry(parent)
+                    waiting.append(found[parent])
+        return sorted(found.values(), key=lambda entry: entry.order)
+
+    def read_file(self, version: Version) -> bytes:
+        content = self._read_object(version.blob.encode(), Blob).data
+        if hashlib.sha256(content).hexdigest() != version.sha256:
+            raise self._damaged(version.blob)
+        return content
+
+    def holds_file(self, head: Entry, name: str, content: bytes) -> bool:
+        """Whether this is the file's latest version. The time that it takes does not depend on the history's length."""
+        return trees.find(self._read_tree, self._tree_of(head), name) == Blob.from_string(content).id
+
+    def holds_verdict(self, head: Entry, name: str, judged: Judged) -> bool:
+        return self.holds_file(head, name + VERDICT_SUFFIX, judged.to_bytes())
+
+    def require_whole_tree(self, head: Entry) -> None:
+        trees.read_all(self._read_tree, self._tree_of(head))
+
+    def create(self) -> None:
+        """Make the empty repository. It counts as no history until it has its first entry."""
+        with self._writing():
+            for folder in ("objects/info", "objects/pack", BRANCHES):
+                (self.path / folder).mkdir(parents=True, exist_ok=True)
+            for name, text in _SETTINGS.items():
+                self._write(name, text.encode())
+
+    def add_file(self, content: bytes) -> Version:
+        with self._writing():
+            self._add_object(Blob.from_string(content))
+        return version_of(content)
+
+    def append(self, content: Content, time: datetime, login: str | None = None) -> Entry:
+        """Add an entry after all those that there are. Its files must have been added."""
+        with self._writing():
+            entry = self._commit(content, time, login)
+        # The entry is safe by now, and the next writer does whatever is left undone here.
+        with suppress(OSError, InputError):
+            self.join_heads()
+        return entry
+
+    def join_heads(self) -> None:
+        """Leave one head, with `main` on it. Two writers that both do so make the very same entry."""
+        for _ in range(MOST_JOINS):
+            branches = self._read_branches()
+            heads = self._walk(branches.values())[0]
+            if len(heads) > 1:
+                self._commit(Content(occasion=Occasion.JOINED), heads[-1].time, None)
+            elif branches != dict.fromkeys((MAIN, _branch_of(heads[0])), heads[0].id):
+                self._move_branches(heads[0], branches)
+            else:
+                return
+
+    def _commit(self, content: Content, time: datetime, login: str | None) -> Entry:
+        branches = self._read_branches()
+        heads, apart = self._walk(branches.values())
+        content = content.model_copy(update={"number": 1 + max((head.content.number for head in heads), default=0)})
+        blobs: dict[str, ObjectID | None] = {}
+        for changes in (*(entry.content for entry in apart), content):
+            blobs |= self._list_blobs(changes)
+        tree = trees.change(self._read_tree, self._add_object, self._tree_of(heads[-1]) if heads else None, blobs)
+
+        commit = Commit()
+        commit.tree = tree.id
+        commit.parents = [ObjectID(head.id.encode()) for head in heads]
+        author = f"{_plain(content.by or login or UNKNOWN_AUTHOR)} <{_plain(login or '')}>"
+        commit.author, commit.committer = author.encode(), b"engine-compliance <>"
+        commit.author_time = commit.commit_time = int(time.timestamp())
+        commit.author_timezone = commit.commit_timezone = int((time.utcoffset() or timedelta()).total_seconds())
+        commit.message = f"{_title_of(content)}\n\n".encode() + content.to_bytes()
+        self._add_object(commit)
+        entry = self.read_entry(commit.id.decode())
+        self._write(_branch_of(entry), commit.id + b"\n")
+        return entry
+
+    def _list_blobs(self, content: Content) -> dict[str, ObjectID | None]:
+        blobs: dict[str, ObjectID | None] = {}
+        for name, version in content.files.items():
+            blobs[name] = ObjectID(version.blob.encode()) if version else None
+            if version is None:
+                blobs[name + VERDICT_SUFFIX] = None
+        for name, judged in content.records.items():
+            blobs[name + VERDICT_SUFFIX] = self._add_object(Blob.from_string(judged.to_bytes()))
+        return blobs
+
+    def _move_branches(self, head: Entry, branches: Mapping[str, str]) -> None:
+        for name in (_branch_of(head), MAIN):
+            if branches.get(name) != head.id:
+                self._write(name, f"{head.id}\n".encode())
+        refs = DiskRefsContainer(self.path)
+        for name in branches.keys() - {MAIN, _branch_of(head)}:
+            (self.path / name).unlink(missing_ok=True)
+            # Only Git's own housekeeping packs branches.
+            if name.encode() in refs.get_packed_refs():
+                with suppress(FileLocked):
+                    refs.remove_if_equals(Ref(name.encode()), None)
+
+    def _read_branches(self) -> dict[str, str]:
+        """The id on each branch. A writer may be replacing one, so they are read until they hold still."""
+        earlier = None
+        while True:
+            try:
+                refs = DiskRefsContainer(self.path).as_dict(Ref(BRANCHES.encode()))
+                branches = {f"{BRANCHES}/{name.decode()}": head.decode() for name, head in refs.items()}
+            except (OSError, ValueError, FileFormatException):
+                raise self._damaged(BRANCHES) from None
+            if branches == earlier:
+                return branches
+            earlier = branches
+
+    def _walk(self, tips: Iterable[str]) -> tuple[list[Entry], list[Entry]]:
+        """The tips that no other follows, and the entries that not all the tips follow; each oldest first."""
+        every_tip = set(tips)
+        followers = {tip: {tip} for tip in every_tip}
+        heads, apart = [], []
+        while any(tips_after != every_tip for tips_after in followers.values()):
+            entry = max(map(self.read_entry, followers), key=lambda entry: entry.order)
+            tips_after = followers.pop(entry.id)
+            if tips_after == {entry.id}:
+                heads.append(entry)
+            if tips_after != every_tip:
+                apart.append(entry)
+            for parent in entry.parents:
+                followers.setdefault(parent, set()).update(tips_after)
+        return heads[::-1] or list(map(self.read_entry, every_tip)), apart[::-1]
+
+    def _read_entry(self, name: str) -> Entry:
+        commit = self._read_commit(name)
+        try:
+            content = Content.model_validate(json.loads(commit.message.partition(b"\n\n")[2]))
+            time = datetime.fromtimestamp(commit.commit_time, timezone(timedelta(seconds=commit.commit_timezone)))
+        except (ValueError, OverflowError):
+            raise self._damaged(name) from None
+        login = commit.author.decode(errors="replace").partition("<")[2].removesuffix(">")
+        return Entry(content, time, name, tuple(parent.decode() for parent in commit.parents), login or None)
+
+    def _tree_of(self, entry: Entry) -> Tree:
+        return self._read_tree(self._read_commit(entry.id).tree)
+
+    def _read_object(self, name: bytes, kind: type[T]) -> T:
+        try:
+            # Made anew from its bytes, since the store would take the file's name for the object's.
+            found = ShaFile.from_raw_string(*self._objects.get_raw(ObjectID(name)))
+            if isinstance(found, kind) and found.id == name:
+                return found
+        except PermissionError as error:
+            raise InputError(f"{self.path} cannot be opened ({error.strerror}). Check its permissions.") from None
+        except (OSError, KeyError, ValueError, AssertionError, FileFormatException, zlib.error):
+            pass
+        raise self._damaged(name.decode(errors="replace"))
+
+    def _add_object(self, item: ShaFile) -> ObjectID:
+        # dulwich would write it under a lock, which a crash would leave behind.
+        name = f"objects/{item.id[:2].decode()}/{item.id[2:].decode()}"
+        if not (self.path / name).exists() and not self._objects.contains_packed(item.id):
+            self._write(name, item.as_legacy_object(QUICKEST_COMPRESSION))
+        return item.id
+
+    def _write(self, name: str, content: bytes) -> None:
+        write_through_draft(self.path / name, content, self.path / "drafts")
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"{self.path} cannot be written ({error.strerror}). Check the folder's permissions and its free space."
+            ) from None
+
+    def _damaged(self, part: str) -> DamagedError:
+        return DamagedError(
+            f"The lab's history is damaged: its part {printable(part)} is absent or was changed. Copy the files that "
+            f"{HISTORY_FOLDER} lacks, or that differ, from a backup."
+        )
+
+
+def version_of(content: bytes) -> Version:
+    blob = Blob.from_string(content).id.decode()
+    return Version(blob=blob, sha256=hashlib.sha256(content).hexdigest(), size=len(content))
+
+
+def _branch_of(entry: Entry) -> str:
+    return f"{BRANCHES}/entry-{entry.id}"
+
+
+def _plain(text: str) -> str:
+    """Text that cannot end a line or a field of a commit."""
+    return " ".join(printable(text).replace("<", " ").replace(">", " ").split())
+
+
+def _title_of(content: Content) -> str:
+    if content.occasion is Occasion.SAVED:
+        return _plain(content.reason or "")
+    if content.occasion is Occasion.JOINED:
+        return "Join entries that were made at the same time"
+    ids = [judged.id or os.path.basename(name) for name, judged in content.records.items()]  # noqa: PTH119
+    subject = ids[0] if len(ids) == 1 else counted(len(ids), "record") if ids else counted(len(content.files), "file")
+    return _plain(f"{'Baseline' if content.occasion is Occasion.BASELINE else 'As found'}: {subject}")

@@ -15,10 +15,10 @@ from compliance.base.wording import counted
 from compliance.findings import Finding, Status
 from compliance.lab.audit.digest import Examined
 from compliance.lab.audit.scope import Inquiry, Noted, Scope
-from compliance.lab.history.amendments import find_removals, find_unexplained_edits
+from compliance.lab.history.changes import judge_changes
 from compliance.lab.history.dates import find_clock_jumps, find_future_dates, find_late_entries
 from compliance.lab.history.entries import Content, Judged, Occasion, name_in_lab
-from compliance.lab.history.failures import Failure, judge_failures, list_failures
+from compliance.lab.history.failures import Failure
 from compliance.lab.history.past import Concern, Past, name_some, quote_reason
 from compliance.lab.history.timeline import Timeline
 from compliance.lab.history.witnesses import REWRITTEN, Witness, hear_witnesses
@@ -104,9 +104,7 @@ class Inquirer:
         else:
             contradictions, failures = hear_witnesses(past, witnesses)
             yield from contradictions
-        yield from judge_failures(past, [*failures, *list_failures(past)])
-        yield from find_removals(past)
-        yield from find_unexplained_edits(past)
+        yield from judge_changes(past, failures)
         yield from find_future_dates(past)
         yield from find_clock_jumps(past)
         for state in list_review_states(self._history, lab_records, lab_records.summaries):

@@ -13,9 +13,9 @@ from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Status
 from compliance.lab.corrective_actions import find_open_doubts
-from compliance.lab.history.amendments import find_removals, find_unexplained_edits
+from compliance.lab.history.amendments import REMOVED
+from compliance.lab.history.changes import judge_changes
 from compliance.lab.history.entries import name_in_lab
-from compliance.lab.history.failures import judge_failures, list_failures
 from compliance.lab.history.past import MOST_NAMED, Concern, Past, name_some
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import Review, ReviewState, find_review_state
@@ -111,13 +111,12 @@ def _describe_history(past: Past, bundle: Bundle, own: list[RecordSummary]) -> l
     def must_be_told(concern: Concern) -> bool:
         if concern.finding.status is Status.PASS:
             return any(record.name == name_in_lab(bundle, bundle.record) for record in concern.about)
+        if (concern.finding.id, concern.finding.status) == (REMOVED, Status.WARN):
+            return False
         return not concern.about or any(map(is_behind_it, concern.about))
 
-    unexplained = (concern for concern in find_removals(past) if concern.finding.status is Status.MISSING)
-    concerns = (*judge_failures(past, list_failures(past)), *unexplained, *find_unexplained_edits(past))
-    findings = sorted(
-        (concern.finding for concern in concerns if must_be_told(concern)), key=lambda one: one.status.rank
-    )
+    findings = [concern.finding for concern in judge_changes(past) if must_be_told(concern)]
+    findings.sort(key=lambda finding: finding.status.rank)
     remarks = [finding.message for finding in findings[:MOST_NAMED]]
     if left_out := findings[MOST_NAMED:]:
         remarks.append(f"An audit of the lab lists {counted(len(left_out), 'more change')} to the records behind it.")

@@ -42,7 +42,7 @@ class ActionState:
     @property
     def lacks(self) -> list[str]:
         return [
-            *([] if self.is_corrected else ["the cause and the fix"]),
+            *([] if self.is_corrected else ["the cause", "the fix"]),
             *([f"a decision on {_name_tests(self.undecided)}"] if self.undecided else []),
             *([f"[void] in the record of {_name_tests(self.not_voided)}"] if self.not_voided else []),
         ]

@@ -25,7 +25,7 @@ def test_a_correction_from_start_to_review(lab, run, tmp_path, monkeypatch):
 
     assert "Technician or Manager (--by)" in squeezed(run("history", "save", lab.folder, "--reason", "A slip."))
     saved = run("history", "save", lab.folder, "--reason", "A [bold]slip\x1b[2J.", "--by", "Technician")
-    assert "A [bold]slip\ufffd[2J. P-1 had failed." in squeezed(saved)
+    assert "A [bold]slip\ufffd[2J. P-1 had failed, so" in squeezed(saved)
     assert "has its reason already" in run("history", "save", lab.folder, "--reason", "More.", "--by", "Manager").output
     assert run("audit", lab.folder).exit_code == 1
 

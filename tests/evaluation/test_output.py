@@ -10,6 +10,8 @@ from jsonschema import Draft202012Validator
 import compliance
 from compliance.actions.audit import AuditOptions, audit_lab
 from compliance.actions.check import check_record
+from compliance.actions.history import start_history
+from compliance.actions.report import make_report
 from compliance.findings import Finding, Status
 from tests.support import bench
 
@@ -38,6 +40,9 @@ def test_real_results_fit_the_schema_and_use_every_key(lab):
     bench.checked(lab, "oxygen-interference", "HC-1", declared={"result": "pass", "basis": "Read alike"})
     results = [compliance.evaluate(lab.folder / "lost.toml")]
     results.append(audit_lab(lab.folder, AuditOptions(on_record=results.append)).evaluation.to_json())
+    lab.register.set(people={"Manager": {"roles": "reviewer"}})
+    start_history(lab.folder)
+    results.append(json.loads(make_report(lab.record("test").path, ".json").document.content))
 
     validator = Draft202012Validator(SCHEMA)
     for result in results:

@@ -43,9 +43,11 @@ def print_saved(saved: SavedReason) -> None:
     for finding in saved.answered:
         say(f"{finding.id}, {finding.subject}", 2, "bold")
         say(finding.message, 4)
-    if mended := dict.fromkeys(listed.change.label for listed in changes if listed.change.ends_a_failure):
-        say()
-        say(f"{name_some(mended)} had failed. An audit wants a second person's review of that: `compliance review`.")
+    had_failed = [listed.change for listed in changes if listed.change.ends_a_failure]
+    if mended := dict.fromkeys(change.label for change in had_failed if change.after):
+        say(f"{name_some(mended)} had failed, so an audit also wants a second person's `compliance review`.")
+    if gone := dict.fromkeys(change.label for change in had_failed if not change.after):
+        say(f"{name_some(gone)} had failed. Unless it was only moved, put it back with `compliance history restore`.")
 
 
 def print_restored(files: Sequence[Path]) -> None:

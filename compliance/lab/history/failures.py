@@ -35,7 +35,7 @@ def list_failures(past: Past) -> Iterator[Failure]:
     for changes in past.timeline.changes.values():
         for change in changes:
             if change.after and has_failed(change.after):
-                seen = f"{change.label} failed {listed(change.after.failures)} {say_when(change.entry)}"
+                seen = f"{change.label} was seen to fail {listed(change.after.failures)} {say_when(change.entry)}"
                 yield Failure(change, change.after, seen)
 
 
@@ -75,7 +75,7 @@ def _judge_failure(past: Past, failure: Failure) -> Concern | None:
 
 def _still_stands(failed: Judged, now: Judged) -> bool:
     """Whether the record still fails, on that day and of that instrument. Being void is not the same failure."""
-    fails = has_failed(now) and (failed.failures == (VOID,) or now.failures != (VOID,))
+    fails = has_failed(now) and (failed.failures in ((VOID,), ()) or now.failures != (VOID,))
     return fails and not _describe_move(failed, now)
 
 

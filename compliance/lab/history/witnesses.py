@@ -29,7 +29,7 @@ class Witness:
     is_intact: Callable[[], bool]
     """Checks its signature. That is slow, and is asked only of one that disagrees with the lab."""
     record: str = ""
-    """The path that its record had. A timestamp and an audit's report have no record."""
+    """The path that its record had. A timestamp has no record."""
     judged: Judged | None = None
     digests: frozenset[str] = frozenset()
     """Of a report's inputs."""
@@ -85,7 +85,7 @@ def _take_failure(past: Past, witness: Witness, judged: Judged, versions: list[C
     """Take a report's failure as if it stood before the history's first entry."""
     name = next(iter([*(change.name for change in versions), *past.list_namesakes(judged.id or "")]), witness.record)
     entry = Entry(Content(occasion=Occasion.FOUND), witness.time)
-    seen = f"{judged.id} failed {listed(judged.failures)} in {_introduce(witness)}"
+    seen = f"{judged.id} fails {listed(judged.failures) or 'its checks'} in {_introduce(witness)}"
     return Failure(Change(name, entry, -1, None, judged, {}, frozenset()), judged, seen)
 
 

@@ -7,7 +7,6 @@ the next entry joins. The branch `main` follows along, so that a plain `git log`
 
 import hashlib
 import json
-import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -24,7 +23,7 @@ from dulwich.refs import DiskRefsContainer, Ref
 
 from compliance.base.errors import InputError
 from compliance.base.size_limits import MOST_BYTES
-from compliance.base.wording import counted, printable
+from compliance.base.wording import counted, listed, printable
 from compliance.lab.history.entries import Content, Entry, Judged, Occasion, Version
 from compliance.store.atomic_write import write_through_draft
 from compliance.store.history import HISTORY_FOLDER, trees
@@ -37,6 +36,7 @@ UNKNOWN_AUTHOR = "unknown"
 # A record's verdict stands beside it in Git's tree, under its name with this ending.
 VERDICT_SUFFIX = ".verdict"
 MOST_JOINS = 5
+MOST_IN_A_TITLE = 3
 QUICKEST_COMPRESSION = 1
 _SETTINGS = {"HEAD": f"ref: {MAIN}\n", "config": "[core]\n\trepositoryformatversion = 0\n\tbare = true\n"}
 
@@ -269,6 +269,9 @@ def _title_of(content: Content) -> str:
         return _plain(content.reason or "")
     if content.occasion is Occasion.JOINED:
         return "Join entries that were made at the same time"
-    ids = [judged.id or os.path.basename(name) for name, judged in content.records.items()]  # noqa: PTH119
-    subject = ids[0] if len(ids) == 1 else counted(len(ids), "record") if ids else counted(len(content.files), "file")
-    return _plain(f"{'Baseline' if content.occasion is Occasion.BASELINE else 'As found'}: {subject}")
+    ids = [judged.id or name for name, judged in content.records.items()]
+    subjects = ids if 0 < len(ids) <= MOST_IN_A_TITLE else [counted(len(ids), "record")] if ids else []
+    if gone := sum(version is None for version in content.files.values()):
+        subjects.append(f"{counted(gone, 'file')} gone")
+    occasion = "Baseline" if content.occasion is Occasion.BASELINE else "As found"
+    return _plain(f"{occasion}: {listed(subjects) or counted(len(content.files), 'file')}")

@@ -35,10 +35,18 @@ def test_a_lab_with_no_history_is_incomplete_and_one_with_a_history_passes(unsta
 def test_a_failure_that_has_gone_fails_the_audit_whatever_reason_is_given(lab, hide, also):
     hide(lab.checked(90).path)
     lab.checked(100, "P-2")
-    assert lab.found() == [("gone", "fail", "P-1"), ("removed", "missing", "P-1"), *also]
+    assert lab.found() == [("gone", "fail", "P-1"), *also]
     lab.save("It was a trial.")
-    assert lab.found() == [("gone", "fail", "P-1"), ("removed", "warn", "P-1"), *also]
+    assert lab.found() == [("gone", "fail", "P-1"), *also]
     assert lab.audit().verdict == "fail"
+
+
+def test_a_record_that_never_failed_may_be_removed_with_a_reason(lab):
+    lab.checked(100, "P-2")
+    lab.checked().path.unlink()
+    assert lab.found() == [("removed", "missing", "P-1")]
+    lab.save("It was entered twice.")
+    assert (lab.found(), lab.audit().verdict) == ([("removed", "warn", "P-1")], "pass")
 
 
 def test_a_failure_may_be_moved_voided_and_explained(lab):
@@ -74,7 +82,10 @@ def test_a_failure_that_no_longer_stands_fails_the_audit_of_its_period(lab, reco
     lab.propane(recovery, "P-1", **changes)
     finding = lab.finding("audit.history.corrected", first_day=date(2008, 3, 1), instrument="CVS-1")
     assert (finding.status, finding.records) == ("fail", ("P-1",))
-    assert finding.message == f"P-1 failed cvs.propane.recovery on 2008-03-05, and {today}. No reason is recorded."
+    assert (
+        finding.message
+        == f"P-1 was seen to fail cvs.propane.recovery on 2008-03-05, and {today}. No reason is recorded."
+    )
     assert lab.found(first_day=date(2008, 4, 1)) == []
 
 

@@ -78,7 +78,7 @@ def test_a_failure_stays_seen_after_any_command_that_shows_it(lab, look):
     draft = lab.propane(90, "P-1")
     look(lab, draft)
     shutil.rmtree(draft.path.parent)
-    assert lab.found() == [("gone", "fail", "P-1"), ("removed", "missing", "P-1")]
+    assert lab.found() == [("gone", "fail", "P-1")]
 
 
 def test_a_check_enters_the_records_behind_it_with_their_own_verdicts(lab):

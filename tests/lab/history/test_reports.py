@@ -194,3 +194,11 @@ def test_status_lists_the_reports_that_need_renewing(unstarted):
     until = str(short_lived.signer.certificate.not_valid_after.date())
     expected = {"report": short_lived.imprint.id, "path": "reports/short.pdf", "until": until}
     assert find_status(lab.folder).to_json("")["renewals"] == [expected]
+
+
+def test_a_failure_that_only_an_auditor_saw_is_remembered_by_their_report(lab, tmp_path):
+    failed = lab.propane(90, "P-1")
+    (tmp_path / "audit.pdf").write_bytes(make_audit_report(lab.folder)[1].document.content)
+    assert lab.found(reports=[tmp_path / "audit.pdf"]) == []
+    failed.path.unlink()
+    assert (lab.found(), lab.found(reports=[tmp_path / "audit.pdf"])) == ([], [("gone", "fail", "P-1")])

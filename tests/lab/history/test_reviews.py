@@ -127,7 +127,7 @@ def decide(decision, reason="The fault began on 4 March."):
 
 
 def test_a_corrective_action_is_open_until_it_has_a_cause_a_fix_and_each_decision(lab, failed):
-    assert lacks(lab) == [["the cause and the fix", "a decision on T-1"]]
+    assert lacks(lab) == [["the cause", "the fix", "a decision on T-1"]]
     failed.set(corrective_action=FIX | decide("valid", "TBD"))
     assert lacks(lab) == [["a decision on T-1"]]
     failed.set(corrective_action=decide("void"))

@@ -1,0 +1,15 @@
+"""All that a history says of records that were changed or removed."""
+
+from collections.abc import Iterable
+
+from compliance.lab.history.amendments import find_removals, find_unexplained_edits
+from compliance.lab.history.failures import GONE, Failure, judge_failures, list_failures
+from compliance.lab.history.past import Concern, Past
+
+
+def judge_changes(past: Past, witnessed: Iterable[Failure] = ()) -> list[Concern]:
+    """`witnessed` are the failures that only signed reports have seen."""
+    failures = list(judge_failures(past, [*witnessed, *list_failures(past)]))
+    gone = {concern.about[0].name for concern in failures if concern.finding.id == GONE}
+    removals = (concern for concern in find_removals(past) if concern.about[0].name not in gone)
+    return [*failures, *removals, *find_unexplained_edits(past)]

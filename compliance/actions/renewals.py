@@ -1,31 +1,78 @@
 """The reports in a lab's folder that will stop being verifiable before they have been kept for eight years."""
 
+import hashlib
+import os
 from collections.abc import Sequence
-from datetime import timedelta
+from contextlib import suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 
+from pydantic import BaseModel, TypeAdapter
+
 from compliance.actions.files import read_pdf
+from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.lab.status import Renewal
 from compliance.reports.evidence.unpacking import unpack
 from compliance.reports.open_pdf import opened
+from compliance.signing.own_key import find_config_folder
 from compliance.signing.renewal import verifiable_until
+from compliance.store.atomic_write import write_through_draft
 
 KEPT_FOR = timedelta(days=8 * 365.25)
 
 
+class _Life(BaseModel):
+    report: str
+    issued: datetime
+    until: datetime
+
+
+# By a digest of each PDF's path, size and date. None is for a PDF that is not a report.
+_LIVES = TypeAdapter(dict[str, _Life | None])
+
+
 def find_renewals(paths: Sequence[Path], lab: Path) -> list[Renewal]:
     """Soonest first. Of several copies of a report, the one that lasts longest counts."""
-    longest: dict[str, tuple[Renewal, bool]] = {}
+    lives = sorted(_read_lives(paths, lab).items(), key=lambda pair: pair[1].until)
+    longest = {life.report: (path, life) for path, life in lives}
+    renewals = (
+        Renewal(life.report, path.relative_to(lab).as_posix(), life.until.date())
+        for path, life in longest.values()
+        if life.until < life.issued + KEPT_FOR
+    )
+    return sorted(renewals, key=lambda renewal: renewal.until)
+
+
+def _read_lives(paths: Sequence[Path], lab: Path) -> dict[Path, _Life]:
+    """A report takes up to a tenth of a second to read, so its dates are kept on this computer for the next time."""
+    cache = find_config_folder() / "cache" / f"reports-{_digest(lab)}.json"
+    earlier: dict[str, _Life | None] = {}
+    with suppress(OSError, ValueError):
+        earlier = _LIVES.validate_json(cache.read_bytes())
+    known, lives = {}, {}
     for done, path in enumerate(paths):
         announce("Reading the signed reports", done, len(paths))
-        try:
-            pdf = read_pdf(path)
-            imprint, until = unpack(opened(pdf).root).manifest.report, verifiable_until(pdf)
-        except Exception:
-            # Any other PDF, or a damaged one, can fail anywhere in the parser.
-            continue
-        if imprint.id not in longest or longest[imprint.id][0].until < until.date():
-            renewal = Renewal(imprint.id, path.relative_to(lab).as_posix(), until.date())
-            longest[imprint.id] = renewal, until < imprint.issued + KEPT_FOR
-    return sorted((renewal for renewal, is_due in longest.values() if is_due), key=lambda renewal: renewal.until)
+        with suppress(OSError, InputError):
+            key = _digest(path, path.stat().st_size, path.stat().st_mtime_ns)
+            known[key] = earlier[key] if key in earlier else _read_life(read_pdf(path))
+            if life := known[key]:
+                lives[path] = life
+    if known != earlier:
+        with suppress(OSError):
+            find_config_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+            write_through_draft(cache, _LIVES.dump_json(known), cache.parent)
+    return lives
+
+
+def _read_life(pdf: bytes) -> _Life | None:
+    try:
+        imprint = unpack(opened(pdf).root).manifest.report
+        return _Life(report=imprint.id, issued=imprint.issued, until=verifiable_until(pdf))
+    except Exception:
+        # Any other PDF, or a damaged one, can fail anywhere in the parser.
+        return None
+
+
+def _digest(path: Path, *numbers: int) -> str:
+    return hashlib.sha256(os.fsencode(f"{path} {numbers}")).hexdigest()[:32]

@@ -13,9 +13,9 @@ from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Status
 from compliance.lab.corrective_actions import find_open_doubts
-from compliance.lab.history.amendments import REMOVED
 from compliance.lab.history.changes import judge_changes
 from compliance.lab.history.entries import name_in_lab
+from compliance.lab.history.failures import CORRECTED
 from compliance.lab.history.past import MOST_NAMED, Concern, Past, name_some
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import Review, ReviewState, find_review_state
@@ -109,10 +109,11 @@ def _describe_history(past: Past, bundle: Bundle, own: list[RecordSummary]) -> l
         return record.name in names or (record.kind in INSTRUMENT_KINDS and is_of_an_instrument)
 
     def must_be_told(concern: Concern) -> bool:
-        if concern.finding.status is Status.PASS:
-            return any(record.name == name_in_lab(bundle, bundle.record) for record in concern.about)
-        if (concern.finding.id, concern.finding.status) == (REMOVED, Status.WARN):
+        finding = concern.finding
+        if finding.id != CORRECTED and finding.status in (Status.PASS, Status.WARN):
             return False
+        if finding.status is Status.PASS:
+            return any(record.name == name_in_lab(bundle, bundle.record) for record in concern.about)
         return not concern.about or any(map(is_behind_it, concern.about))
 
     findings = [concern.finding for concern in judge_changes(past) if must_be_told(concern)]

@@ -18,17 +18,18 @@ def print_audit(result: AuditResult) -> None:
     headline(evaluation.verdict, f"{evaluation.path}, {period}: {counted(count, 'finding')} to review")
     say(" ".join(finding.message for finding in evaluation.findings if finding.id == "audit.records"))
     say()
-    rows = [(topic.title, str(len(topic.findings)), topic.caveat) for topic in topics]
-    table(["Across the records", "Found", ""], rows, numeric=[1])
+    rows = [(topic.title, str(len(topic.findings)), str(len(topic.settled) or ""), topic.caveat) for topic in topics]
+    table(["Across the records", "Found", "Settled", ""], rows, numeric=[1, 2])
     for topic in topics:
-        if topic.findings:
+        findings = [*sorted(topic.findings, key=lambda finding: finding.status.rank), *topic.settled]
+        if findings:
             heading(topic.title)
-        for finding in topic.findings[:MOST_LISTED]:
+        for finding in findings[:MOST_LISTED]:
             headline(finding.status, f"{finding.id}, {finding.subject}", 2)
             say(finding.message, 4)
             if finding.action:
                 say(f"Next: {finding.action}", 4)
-        _print_number_left_out(len(topic.findings))
+        _print_number_left_out(len(findings))
     _print_records(result)
     if count:
         say()

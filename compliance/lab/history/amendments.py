@@ -41,40 +41,50 @@ def find_removals(past: Past) -> Iterator[Concern]:
         yield Concern(finding, summarize_versions(removal))
 
 
-def find_unexplained_edits(past: Past) -> Iterator[Concern]:
-    """The records whose values changed with no reason. Filling in a record that had not yet passed needs none."""
+def find_edits(past: Past) -> Iterator[Concern]:
+    """Each record's latest change of values that has no reason, and its latest that has one.
+
+    Filling in a record that had not yet passed needs no reason.
+    """
     for name, changes in past.timeline.changes.items():
         if name != LAB_FILE and name not in past.timeline.records:
             continue
-        for earlier, edits in _list_stretches(past, changes):
-            quoted = list(islice(_describe_edits(past, earlier, edits), MOST_QUOTED + 1))
-            if not quoted:
-                continue
-            last = edits[-1]
-            more = "; and more" if quoted[MOST_QUOTED:] else ""
-            message = (
-                f"{last.label} was changed {say_when(last.entry)}, and no reason is recorded: "
-                f"{'; '.join(quoted[:MOST_QUOTED])}{more}."
-            )
-            action = f"Whoever changed it says why, with {SAVE}. `compliance history` shows every value."
-            records = tuple(dict.fromkeys(change.label for change in (earlier, last) if change.judged))
-            finding = Finding(EDITED, Status.MISSING, last.label, message, action=action, records=records)
-            yield Concern(finding, summarize_versions(edits[0], last))
-            break
+        found: dict[bool, Concern] = {}
+        for earlier, edits in reversed(list(_list_stretches(past, changes))):
+            is_claimed = past.timeline.claim_on(edits[-1]) is not None
+            if is_claimed not in found and (concern := _judge_edits(past, earlier, edits)):
+                found[is_claimed] = concern
+        yield from found.values()
+
+
+def _judge_edits(past: Past, earlier: Change, edits: Sequence[Change]) -> Concern | None:
+    quoted = list(islice(_describe_edits(past, earlier, edits), MOST_QUOTED + 1))
+    if not quoted:
+        return None
+    last = edits[-1]
+    values = "; ".join(quoted[:MOST_QUOTED]) + ("; and more" if quoted[MOST_QUOTED:] else "")
+    status, reason = Status.MISSING, "No reason is recorded."
+    action = f"Whoever changed it says why, with {SAVE}. `compliance history` shows every value."
+    if claim := past.timeline.claim_on(last):
+        status, reason, action = Status.PASS, quote_reason(claim), ""
+    message = f"{last.label} was changed {say_when(last.entry)}: {values}. {reason}"
+    records = tuple(dict.fromkeys(change.label for change in (earlier, last) if change.judged))
+    finding = Finding(EDITED, status, last.label, message, action=action, records=records)
+    return Concern(finding, summarize_versions(edits[0], last))
 
 
 def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Change, Sequence[Change]]]:
-    """Each run of unclaimed changes up to a new verdict, with the readable version that it starts from."""
+    """Each run of changes up to a new verdict or a reason, with the readable version that it starts from."""
     start = None
+    claims = [past.timeline.claim_on(change) for change in changes]
     for index, change in enumerate(changes):
         is_readable = _is_readable(past, change)
-        if start is None or past.timeline.claim_on(change):
-            start = index if is_readable else start
+        if start is None:
+            start = index if is_readable else None
             continue
         earlier = changes[start]
         is_new_verdict = not (earlier.after and change.after) or earlier.after.verdict is not change.after.verdict
-        is_last = change is changes[-1]
-        if is_last or (is_readable and is_new_verdict):
+        if change is changes[-1] or (is_readable and (is_new_verdict or claims[index] is not claims[index + 1])):
             if not _is_a_copy(past, earlier):
                 yield earlier, changes[start + 1 : index + 1]
             start = index

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from compliance.lab.history.amendments import find_removals, find_unexplained_edits
+from compliance.lab.history.amendments import find_edits, find_removals
 from compliance.lab.history.failures import GONE, Failure, judge_failures, list_failures
 from compliance.lab.history.past import Concern, Past
 
@@ -12,4 +12,4 @@ def judge_changes(past: Past, witnessed: Iterable[Failure] = ()) -> list[Concern
     failures = list(judge_failures(past, [*witnessed, *list_failures(past)]))
     gone = {concern.about[0].name for concern in failures if concern.finding.id == GONE}
     removals = (concern for concern in find_removals(past) if concern.about[0].name not in gone)
-    return [*failures, *removals, *find_unexplained_edits(past)]
+    return [*failures, *removals, *find_edits(past)]

@@ -21,7 +21,7 @@ TOPICS = {
     "audit.overlap": "Tests that overlap in one cell",
     "claim": "Claims that differ from the recomputation",
     "calibration.current": "Tests on a lapsed, failed or voided calibration",
-    "audit.failed_check": "Failed checks with an open corrective action",
+    "audit.failed_check": "Corrective actions of failed checks",
     "audit.id": "Duplicate ids",
     "audit.selection": "Only the best of repeated tests submitted",
     "audit.unreadable": "Records that cannot be read",
@@ -39,6 +39,8 @@ class Topic:
     title: str
     findings: tuple[Finding, ...]
     """Those that do not pass."""
+    settled: tuple[Finding, ...]
+    """Those that name records and pass, such as a correction that has its reason and its review."""
     all_clear: str
     """What the check says when it finds nothing."""
     undecided: int
@@ -78,7 +80,8 @@ def topics_of(evaluation: Evaluation) -> list[Topic]:
             anchor=prefix.replace(".", "-"),
             title=TOPICS.get(prefix, "Other findings"),
             findings=tuple(finding for finding in findings if finding.status is not Status.PASS),
-            all_clear=" ".join(finding.message for finding in findings if finding.status is Status.PASS),
+            settled=tuple(finding for finding in findings if finding.status is Status.PASS and finding.records),
+            all_clear=" ".join(one.message for one in findings if one.status is Status.PASS and not one.records),
             undecided=sum(any(gap.is_under(prefix) for gap in of_record) for of_record in gaps),
         )
         for prefix, findings in grouped.items()

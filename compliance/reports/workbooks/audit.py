@@ -21,7 +21,7 @@ def list_audit_sheets(evaluation: Evaluation, calculation: AuditCalculation) -> 
 def _anomaly_rows(topics: list[Topic]) -> Iterator[Row]:
     yield "Topic", "Finding", "Outcome", "Records", "Message", "Citation", "Next"
     for topic in topics:
-        for finding in topic.findings:
+        for finding in (*topic.findings, *topic.settled):
             records = ", ".join(finding.records or ())
             yield topic.title, finding.id, finding.status, records, finding.message, finding.citation, finding.action
 

@@ -59,11 +59,11 @@ class KeptLab(Lab):
         return audit_lab(self.folder, AuditOptions(**options)).evaluation
 
     def found(self, **options):
-        """The audit's findings on the history that name records or do not pass, without the start of their ids."""
+        """The audit's findings on the history that do not pass, and its corrections; without the start of their ids."""
         return sorted(
             (finding.id.removeprefix("audit.history."), finding.status, *finding.records)
             for finding in self.audit(**options).findings
-            if finding.is_under("audit.history") and (finding.records or finding.status != "pass")
+            if finding.is_under("audit.history") and (finding.id.endswith("corrected") or finding.status != "pass")
         )
 
     def finding(self, finding_id, **options):

@@ -160,6 +160,11 @@ def test_readings_that_changed_keep_the_audit_incomplete_until_they_are_claimed(
     assert "data.csv, line 4, cvs_temperature [K]: 300.0 → 300.1" in lab.finding("audit.history.edited").message
     lab.save()
     assert lab.found() == []
+    assert lab.finding("audit.history.edited").message.endswith(
+        '300.1. A user who gave no name gave this reason on 2008-03-05: "A digit was mistyped."'
+    )
+    draft.put("cvs_temperature [K]", 300.2, 3)
+    assert lab.found() == [("edited", "missing", "V-1")]
 
 
 def test_an_edit_cannot_hide_behind_a_version_that_is_unreadable(lab):

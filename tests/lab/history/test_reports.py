@@ -184,7 +184,7 @@ def test_a_labs_own_templates_cannot_leave_out_a_doubt(tmp_path):
         page_of(test)
 
 
-def test_status_lists_the_reports_that_need_renewing(unstarted):
+def test_status_lists_the_reports_that_need_renewing(unstarted, run):
     lab = unstarted.employ("Author")
     draft = lab.checked()
     issue(draft, lab.folder / "reports" / "lasts-twenty-years.pdf")
@@ -193,7 +193,15 @@ def test_status_lists_the_reports_that_need_renewing(unstarted):
     (lab.folder / "reports" / "short.pdf").write_bytes(short_lived.document.content)
     until = str(short_lived.signer.certificate.not_valid_after.date())
     expected = {"report": short_lived.imprint.id, "path": "reports/short.pdf", "until": until}
-    assert find_status(lab.folder).to_json("")["renewals"] == [expected]
+    assert [find_status(lab.folder).to_json("")["renewals"] for _ in range(2)] == [[expected]] * 2
+    with timestamp_server(timestamp_authority(days=4000)) as url:
+        assert (
+            run(
+                "renew", lab.folder / "reports/short.pdf", "-o", lab.folder / "renewed.pdf", "--timestamp", url
+            ).exit_code
+            == 0
+        )
+    assert find_status(lab.folder).renewals == ()
 
 
 def test_a_failure_that_only_an_auditor_saw_is_remembered_by_their_report(lab, tmp_path):

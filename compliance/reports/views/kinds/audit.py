@@ -48,7 +48,7 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: Case[AuditReco
         view,
         verdict_words=explain_verdict(evaluation, topics),
         identity=(
-            facts(("Lab", join_stated(lab.name, lab.address)), ("Period", capital(calculation.scope.description))),
+            facts(("Lab", join_stated(lab.name, lab.address)), ("Scope", capital(calculation.scope.description))),
         ),
         groups=tuple(describe_topic(topic, anchors={}) for topic in topics),
         details=(*_describe_failures(calculation), *_describe_gaps(calculation), _describe_records(calculation)),
@@ -71,10 +71,10 @@ def describe_topic(topic: Topic, anchors: Mapping[str, str]) -> FindingGroup:
     if topic.findings:
         summary = [Text(f"{len(topic.findings)} found", link=topic.anchor if anchors else "")]
     else:
-        summary = [topic.all_clear or "None found."]
-    if topic.caveat:
-        summary += [". " if topic.findings else " ", topic.caveat]
-    anomalies = tuple(_describe_anomaly(finding, anchors) for finding in topic.findings)
+        summary = [topic.all_clear or ("None is open." if topic.settled else "None found.")]
+    if more := (f"{len(topic.settled)} settled. {topic.caveat}".strip() if topic.settled else topic.caveat):
+        summary += [". " if topic.findings else " ", more]
+    anomalies = tuple(_describe_anomaly(finding, anchors) for finding in (*topic.findings, *topic.settled))
     return FindingGroup(topic.title, topic.status.value, texts(*summary), anomalies, topic.anchor)
 
 

@@ -84,17 +84,22 @@ def read_history(lab: AnyPath, records: Sequence[str] = ()) -> History:
         changes = history.timeline.list_changes()
         if records:
             names = _find_names(history.timeline, folder, records)
-            return _list(history, [change for change in changes if change.name in names])
+            return _list(history, [change for change in changes if history.timeline.path_of(change) in names])
         return _list(history, changes, [entry for entry in history.timeline.entries if entry.content.answers])
 
 
 def save_reason(
-    lab: AnyPath, reason: str, by: str | None = None, records: Sequence[str] = (), answers: Sequence[str] = ()
+    lab: AnyPath,
+    reason: str,
+    by: str | None = None,
+    records: Sequence[str] = (),
+    answers: Sequence[str] = (),
+    reports: Sequence[Path] = (),
 ) -> SavedReason:
     """Enter what has changed, and give a reason.
 
     It explains the changes to `records`, and answers the audit's anomalies that have the keys in `answers`. With
-    neither, it explains every change that nobody has claimed.
+    neither, it explains every change that nobody has claimed. `reports` are those that the audit was given.
     """
     reason = reason.strip().encode(errors="replace").decode()
     if says_nothing(reason):
@@ -102,13 +107,13 @@ def save_reason(
     with _open(lab) as (history, lab_records):
         folder = history.require_started()
         author = _identify(lab_records, by)
-        answered = _find_anomalies(folder, answers)
+        answered = _find_anomalies(folder, answers, reports)
         history.enter(history.compare(lab_records))
         timeline = history.timeline
         claimed = [] if answers and not records else timeline.list_unclaimed()
-        names = _find_names(timeline, folder, records) if records else {change.name for change in claimed}
-        claimed = [change for change in claimed if change.name in names]
-        claimed += (timeline.changes[name][-1] for name in sorted(names - {change.name for change in claimed}))
+        names = _find_names(timeline, folder, records) if records else set(map(timeline.path_of, claimed))
+        claimed = [change for change in claimed if timeline.path_of(change) in names]
+        claimed += (timeline.changes[name][-1] for name in sorted(names - set(map(timeline.path_of, claimed))))
         if names or answered:
             keys = {"by": author, "reason": reason, "claims": tuple(sorted(names)), "answers": tuple(answered)}
             history.enter(Content.model_validate({"occasion": Occasion.SAVED, **keys}), _find_login())
@@ -165,7 +170,7 @@ def _open(lab: AnyPath) -> Iterator[tuple[LabHistory, LabRecords]]:
 
 
 def _list(history: LabHistory, changes: Sequence[Change], answers: Sequence[Entry] = ()) -> History:
-    listing = (Listed.of(change, history.timeline.list_explanations(change), history.read) for change in changes)
+    listing = (Listed.of(change, history.timeline, history.read) for change in changes)
     return History(tuple(head.id for head in history.heads), tuple(listing), tuple(answers))
 
 
@@ -204,15 +209,15 @@ def _find_login() -> str | None:
     return None
 
 
-def _find_anomalies(lab: Path, keys: Sequence[str]) -> dict[str, Finding]:
+def _find_anomalies(lab: Path, keys: Sequence[str], reports: Sequence[Path]) -> dict[str, Finding]:
     if not keys:
         return {}
-    from compliance.actions.audit import audit_lab
+    from compliance.actions.audit import AuditOptions, audit_lab
     from compliance.lab.audit.answers import key_of
 
-    found = {key_of(finding): finding for finding in audit_lab(lab).evaluation.findings}
+    found = {key_of(finding): finding for finding in audit_lab(lab, AuditOptions(reports=reports)).evaluation.findings}
     for key in keys:
         if key.lower() not in found:
-            sentence = f'An audit of the lab finds no anomaly with the key "{key}". Copy the key from a new audit.'
-            raise InputError(sentence, fields=("answer",))
+            sentence = f'An audit of the lab finds no anomaly with the key "{key}". Copy the key from a new audit, '
+            raise InputError(f"{sentence}and name any reports that it was given.", fields=("answer", "reports"))
     return {key.lower(): found[key.lower()] for key in keys}

@@ -3,13 +3,12 @@
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
 from pathlib import Path
 
 from compliance.actions.entering import now
 from compliance.actions.lab_history import TIMESTAMP_SUFFIX, LabHistory
 from compliance.actions.standing import list_review_states
-from compliance.base.bundle import beside
+from compliance.actions.strays import find_hidden, find_unnamed
 from compliance.base.errors import InputError
 from compliance.base.wording import counted
 from compliance.findings import Finding, Status
@@ -23,14 +22,9 @@ from compliance.lab.history.past import Concern, Past, name_some, quote_reason
 from compliance.lab.history.timeline import Timeline
 from compliance.lab.history.witnesses import REWRITTEN, Witness, hear_witnesses
 from compliance.lab.lab_records import LabRecords
-from compliance.records.summary import RecordSummary, summarize_record
 from compliance.store.history.repository import DamagedError, version_of
 from compliance.store.survey import (
     Survey,
-    could_be_data,
-    find_hidden_records,
-    name_by_content,
-    read_if_a_record,
     survey_folder,
 )
 
@@ -67,12 +61,14 @@ class Inquirer:
             history.suppose(_describe_records_alone(lab_records, outcomes))
         damage = history.damage or self._find_damage()
         if damage:
-            concerns = [Concern(Finding(HISTORY, Status.FAIL, "the lab", str(damage), records=()))]
+            status = Status.FAIL if isinstance(damage, DamagedError) else Status.MISSING
+            concerns = [Concern(Finding(HISTORY, status, "the lab", str(damage), records=()))]
         else:
             concerns = list(self._list_concerns(scope, lab_records))
         if self._folder and not scope.as_of:
-            concerns += _find_hidden(self._survey, self._folder, lab_records)
-            concerns += _find_unnamed(self._survey, self._folder, lab_records)
+            known_digests = history.to_past(lab_records).digests if history.heads else frozenset()
+            concerns += find_hidden(self._survey, self._folder, known_digests)
+            concerns += find_unnamed(self._survey, self._folder, lab_records, known_digests)
 
         selected = set(scope.select([record for one in concerns for record in one.about], lab_records.summaries))
         findings = [one.finding for one in concerns if not one.about or not selected.isdisjoint(one.about)]
@@ -131,7 +127,7 @@ class Inquirer:
         )
         return Finding(HISTORY, Status.PASS, "the lab", message, records=())
 
-    def _find_damage(self) -> DamagedError | None:
+    def _find_damage(self) -> InputError | None:
         repository = self._history.repository
         try:
             for head in self._history.heads:
@@ -139,7 +135,7 @@ class Inquirer:
             for version in {version for entry in self._entries for version in entry.content.files.values()}:
                 if version:
                     repository.read_file(version)
-        except DamagedError as error:
+        except InputError as error:
             return error
         return None
 
@@ -157,62 +153,3 @@ def _describe_records_alone(lab_records: LabRecords, outcomes: Mapping[str, Exam
             for record in ahead
         },
     )
-
-
-def _find_hidden(survey: Survey, top: Path, lab_records: LabRecords) -> Iterator[Concern]:
-    for hidden in survey.hidden:
-        if not (records := [_summarize_stray(path, content, top) for path, content in find_hidden_records(hidden)]):
-            continue
-        name = hidden.relative_to(top).as_posix()
-        labels = tuple(dict.fromkeys(record.label for record in records))
-        finding = Finding(
-            "audit.history.skipped",
-            Status.MISSING,
-            name,
-            f"An audit skips {name}, as its name begins with a dot. It holds the record {name_some(labels)}.",
-            action="Move the records back among the others.",
-            evidence=tuple({"record": record.label, "path": record.name} for record in records),
-            records=labels,
-            anomaly=True,
-        )
-        yield Concern(finding)
-
-
-def _find_unnamed(survey: Survey, top: Path, lab_records: LabRecords) -> Iterator[Concern]:
-    """The tables that no record names, and records whose files are not named as records; by folder."""
-    bundle = lab_records.bundle
-    named = (*bundle.files, *(file for record in lab_records.summaries for file in record.files))
-    known = {Path(beside((top / "lab").as_posix(), name_in_lab(bundle, name))) for name in named}
-    for folder, paths in groupby((path for path in survey.files if path not in known), key=lambda path: path.parent):
-        evidence, labels = [], []
-        for path in paths:
-            if content := read_if_a_record(path):
-                labels.append(_summarize_stray(path, content, top).label)
-            if content or (could_be_data(path) and not _is_among(path, known)):
-                evidence.append({"path": path.relative_to(top).as_posix()})
-        if evidence:
-            message = f"No record names {name_some(row['path'] for row in evidence)}, so the audit did not judge that."
-            if labels:
-                message += f" By its content, the record {name_some(labels)} is there under another ending."
-            finding = Finding(
-                "audit.history.unnamed",
-                Status.MISSING,
-                folder.relative_to(top).as_posix(),
-                message,
-                action="Give the data their record, or the record its name.",
-                evidence=tuple(evidence),
-                records=tuple(labels),
-                anomaly=True,
-            )
-            yield Concern(finding)
-
-
-def _is_among(path: Path, known: set[Path]) -> bool:
-    """Whether a record names this file in other letter case, on a disk that ignores case."""
-    alike = (other for other in known if other.name.lower() == path.name.lower() and other.parent == path.parent)
-    return any(other.exists() and other.samefile(path) for other in alike)
-
-
-def _summarize_stray(path: Path, content: bytes, top: Path) -> RecordSummary:
-    summary = summarize_record(name_by_content(content), content)
-    return RecordSummary(path.relative_to(top).as_posix(), id=summary.id if summary else None)

@@ -26,7 +26,7 @@ from compliance.records.summary import RecordSummary
 from compliance.store.bundles import UNOPENED
 from compliance.store.files import read_file
 from compliance.store.history import may_have_history
-from compliance.store.history.repository import DamagedError, Repository, version_of
+from compliance.store.history.repository import Repository, version_of
 from compliance.store.history.snapshot import take_snapshot
 
 TIMESTAMPS_FOLDER = "timestamps"
@@ -50,7 +50,7 @@ class LabHistory:
         self.entries: list[Entry] = []
         """All that the history had when it was opened."""
         self.timeline = Timeline()
-        self.damage: DamagedError | None = None
+        self.damage: InputError | None = None
         """Why the history cannot be read. The timeline is then empty."""
         self._unentered: dict[Version, tuple[Mapping[str, bytes], str]] = {}
         if folder and may_have_history(folder):
@@ -59,7 +59,7 @@ class LabHistory:
                 heads = repository.read_heads()
                 self.entries = repository.read_entries(heads)
                 self.heads, self.timeline = heads, Timeline(self.entries)
-            except DamagedError as error:
+            except InputError as error:
                 self.damage = error
 
     def require_started(self) -> Path:
@@ -90,7 +90,7 @@ class LabHistory:
         present = {name_in_lab(bundle, summary.name): summary for summary in lab_records.summaries}
         unopened = tuple(name for name, summary in present.items() if bundle.files[summary.name] == UNOPENED)
         held = {name_in_lab(bundle, name) for name in bundle.files}
-        for name in self.timeline.files:
+        for name in sorted(self.timeline.files.keys() | self.timeline.records.keys()):
             is_gone = name not in present if name in self.timeline.records else name not in held and self._lacks(name)
             if is_gone and not f"{name}/".startswith(tuple(f"{above}/" for above in unopened)):
                 files[name] = None
@@ -163,14 +163,14 @@ class LabHistory:
         """The reviews whose signatures are intact, once the timeline has caught up."""
         if self.timeline.entries:
             names = (name for name in self.timeline.files if name.startswith(f"{REVIEWS_FOLDER}/"))
-            files = [self.read(self.timeline.files[name]) for name in names if name.endswith(REVIEW_SUFFIX)]
+            files = {name: self.read(self.timeline.files[name]) for name in names if name.endswith(REVIEW_SUFFIX)}
         else:
-            files = list(self._read_folder(REVIEWS_FOLDER, REVIEW_SUFFIX).values())
+            files = self._read_folder(REVIEWS_FOLDER, REVIEW_SUFFIX)
         if not files:
             return []
         from compliance.signing.reviews import open_review
 
-        return list(filter(None, map(open_review, files)))
+        return list(filter(None, map(open_review, files, files.values())))
 
     def _find_changed(
         self, bundle: Bundle, lab_records: LabRecords, thorough: bool
@@ -191,7 +191,7 @@ class LabHistory:
     def _is_untouched(self, name: str) -> bool:
         with suppress(OSError, KeyError):
             facts = self._path_of(name).stat()
-            is_older = facts.st_mtime < self.timeline.entered[name].time.timestamp()
+            is_older = max(facts.st_mtime, facts.st_ctime) < self.timeline.entered[name].time.timestamp()
             return is_older and facts.st_size == self.timeline.files[name].size
         return False
 

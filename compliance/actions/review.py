@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from compliance.actions.entering import now
+from compliance.actions.entering import enter_checked, now
 from compliance.actions.files import AnyPath, name_of
 from compliance.actions.keys import Signing
 from compliance.actions.lab_history import LabHistory, open_history
@@ -57,7 +57,9 @@ def review_records(records: Sequence[AnyPath], signing: Signing | None = None, c
     with open_history(lab) as history, (signing or Signing()).unlock() as identity:
         reviewer = _identify(identity, lab_records.lab, lab)
         history.catch_up(lab_records)
-        evaluations = evaluator.evaluate([lab_records.bundle_of(summary.name) for summary in summaries])
+        bundles = [lab_records.bundle_of(summary.name) for summary in summaries]
+        evaluations = evaluator.evaluate(bundles)
+        enter_checked([(part, root, outcome) for part, outcome in zip(bundles, evaluations, strict=True)], evaluator)
         if refusals := list(_list_refusals(history, lab_records, reviewer, zip(summaries, evaluations, strict=True))):
             raise InputError(*refusals)
         reviewed = []

@@ -11,7 +11,7 @@ from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
 from compliance.records.calibration import CorrectiveAction, Decision
 from compliance.records.dates import precedes
-from compliance.records.names import is_same_name
+from compliance.records.names import is_same_name, is_same_person
 from compliance.records.reading.parse import parse_record
 from compliance.records.summary import RecordSummary
 from compliance.records.words import says_nothing
@@ -80,7 +80,11 @@ def follow_up(in_doubt: TestsInDoubt, lab_records: LabRecords) -> ActionState:
     records = (prior.record for prior in (in_doubt.failed, in_doubt.next_good) if prior)
     actions = [record.corrective_action for record in records if record and record.corrective_action]
     is_corrected = any(not says_nothing(action.cause) and not says_nothing(action.fix) for action in actions)
-    decisions = {test: _list_decisions(actions, test) for test in in_doubt.tests if not _is_void(test, lab_records)}
+    is_alone = len(lab_records.lab.people) < 2
+    tests = (test for test in in_doubt.tests if not _is_void(test, lab_records))
+    decisions = {
+        test: [one for one in _list_decisions(actions, test) if is_alone or not _is_own(one, test)] for test in tests
+    }
     return ActionState(
         in_doubt,
         is_corrected,
@@ -116,6 +120,11 @@ def _list_decisions(actions: Iterable[CorrectiveAction], test: RecordSummary) ->
         for name, decision in action.tests.items()
         if is_same_name(name, test.id) and not says_nothing(decision.reason) and not says_nothing(decision.decided_by)
     ]
+
+
+def _is_own(decision: Decision, test: RecordSummary) -> bool:
+    """Whether the test's own operator found it valid."""
+    return decision.decision == "valid" and any(is_same_person(decision.decided_by, worker) for worker in test.workers)
 
 
 def _is_void(test: RecordSummary, lab_records: LabRecords) -> bool:

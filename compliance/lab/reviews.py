@@ -61,6 +61,8 @@ class Review:
 
     statement: Statement
     fingerprint: str
+    file: str
+    """Its path in the lab."""
 
     def counts(self, lab: Lab, workers: Iterable[str]) -> bool:
         """Whether its signer was one of the lab's reviewers, and had no hand in the record."""

@@ -18,12 +18,12 @@ def sign_review(statement: Statement, identity: Identity) -> bytes:
     content = statement.model_dump_json(indent=1).encode()
     signing = identity.signer.async_sign_general_data(content, DIGEST, detached=False, use_cades=True)
     signed: bytes = asyncio.run(signing).dump()
-    if open_review(signed) is None:
+    if open_review("", signed) is None:
         raise InputError(f"{identity.source} made a signature that does not verify. Check the key and its certificate.")
     return signed
 
 
-def open_review(file: bytes) -> Review | None:
+def open_review(name: str, file: bytes) -> Review | None:
     """The review in a file, or None unless its signature is intact. Who signed is for `lab.toml` to say."""
     try:
         signed = cms.ContentInfo.load(file)["content"]
@@ -31,7 +31,7 @@ def open_review(file: bytes) -> Review | None:
         certificate = extract_certificate_info(signed).signer_cert
         digest = hashlib.new(DIGEST, content).digest()
         if all(validate_sig_integrity(extract_signer_info(signed), certificate, "data", digest)):
-            return Review(Statement.model_validate_json(content), certificate.sha256.hex())
+            return Review(Statement.model_validate_json(content), certificate.sha256.hex(), name)
     except Exception:
         # A damaged file can fail anywhere in the parser, with any exception.
         return None

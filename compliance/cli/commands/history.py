@@ -1,5 +1,6 @@
 """`compliance history`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -26,6 +27,9 @@ def history(
         list[str] | None,
         typer.Option(metavar="KEY", help="With save: an audit's anomaly that the reason answers. It may be repeated."),
     ] = None,
+    reports: Annotated[
+        list[Path] | None, typer.Option(metavar="DIR", help="With --answer: the reports that the audit was given.")
+    ] = None,
     timestamp: Annotated[
         str | None, typer.Option(metavar="URL", help="An RFC 3161 server, to timestamp the history as it then stands.")
     ] = None,
@@ -44,12 +48,12 @@ def history(
     task = words[0] if words[0] in (START, SAVE, RESTORE) else None
     lab, *records = (words[1:] if task else words) or [""]
     with input_errors(lab if as_json else None):
-        _require_fitting(task, lab, records, has_options_of_save=bool(reason or by or answer))
+        _require_fitting(task, lab, records, has_options_of_save=bool(reason or by or answer or reports))
         saved, restored = None, []
         if task == START:
             shown = use_case.start_history(lab)
         elif task == SAVE:
-            saved = use_case.save_reason(lab, reason or "", by, records, answer or ())
+            saved = use_case.save_reason(lab, reason or "", by, records, answer or (), reports or ())
             shown = saved.history
         else:
             restored = use_case.restore_records(lab, records) if task == RESTORE else []
@@ -74,7 +78,9 @@ def _require_fitting(task: str | None, lab: str, records: list[str], has_options
     if not lab:
         raise InputError(f"The lab is not named. Write its folder after {task}.")
     if has_options_of_save and task != SAVE:
-        raise InputError("--reason, --by and --answer are for `compliance history save`. Add save, or leave them out.")
+        raise InputError(
+            "--reason, --by, --answer and --reports are for `compliance history save`. Add save, or leave them out."
+        )
     if task == START and records:
         raise InputError("A history is started for a whole lab. Name only its folder.")
     if task == RESTORE and not records:

@@ -17,6 +17,7 @@ def print_audit(result: AuditResult) -> None:
     period = result.calculation.scope.description
     headline(evaluation.verdict, f"{evaluation.path}, {period}: {counted(count, 'finding')} to review")
     say(" ".join(finding.message for finding in evaluation.findings if finding.id == "audit.records"))
+    say(" ".join(finding.message for finding in evaluation.findings if finding.id == "audit.history"))
     say()
     rows = [(topic.title, str(len(topic.findings)), str(len(topic.settled) or ""), topic.caveat) for topic in topics]
     table(["Across the records", "Found", "Settled", ""], rows, numeric=[1, 2])

@@ -72,12 +72,12 @@ def _print_changes(changes: Sequence[Listed], in_full: bool) -> None:
 def _print_change(listed_change: Listed, most_values: int) -> None:
     change, what = listed_change.change, listed_change.what
     verdicts = " → ".join(
-        dict.fromkeys(_describe_verdict(judged) for judged in (change.before, change.after) if judged)
+        dict.fromkeys(_describe_verdict(judged) for judged in (listed_change.before, change.after) if judged)
     )
     path = f" ({change.name})" if change.label != change.name else ""
     words = {"baseline": "in the baseline", "verdict": "unchanged itself"}.get(what, what)
     say(f"{change.label}{path}, {words}{': ' if verdicts else ''}{verdicts}", 2, "bold", hang=4)
-    if what == "changed":
+    if what in ("changed", "moved"):
         for file in listed_change.files:
             _print_file(file, file.name == change.name, most_values)
     for claim in listed_change.claims:

@@ -7,11 +7,10 @@ from dataclasses import replace
 
 from compliance.findings import Finding, Status
 from compliance.lab.history.entries import name_in_lab
+from compliance.lab.history.past import IDENTITY
 from compliance.lab.lab_records import LabRecords
 
 KEY_LENGTH = 10
-# The keys of a finding's evidence that say which anomaly it is. Messages do not, as a release may reword them.
-_IDENTIFYING = ("entry", "report")
 
 
 def apply_answers(
@@ -39,8 +38,8 @@ def key_of(finding: Finding) -> str | None:
 def _make_key(finding: Finding, lab_records: LabRecords, names: Mapping[str, str]) -> str:
     """The key follows from the records' content, so an answer lapses when one of them changes."""
     index, files = lab_records.index, lab_records.bundle.files
-    parts = [str(row[key]) for row in finding.evidence for key in _IDENTIFYING if key in row]
-    for path in (row["path"] for row in finding.evidence if "path" in row):
+    parts = [row[IDENTITY] for row in finding.evidence if IDENTITY in row]
+    for path in [] if parts else [row["path"] for row in finding.evidence if "path" in row]:
         name = path if path in index.records else names.get(path)
         own = [file for file in (name, *index.own_files(name)) if file in files] if name else []
         parts += [hashlib.sha256(files[file]).hexdigest() for file in own] or [path]

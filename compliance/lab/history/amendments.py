@@ -3,15 +3,12 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from compliance.base.errors import InputError
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.history.differences import Difference, find_differences
-from compliance.lab.history.entries import Version
 from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
-from compliance.lab.history.timeline import Change
+from compliance.lab.history.timeline import ITSELF, Change
 from compliance.records.lab import LAB_FILE
-from compliance.records.reading.parse import parse_lab
 
 EDITED = "audit.history.edited"
 REMOVED = "audit.history.removed"
@@ -23,7 +20,7 @@ _ADDED_TO_A_LAB = ("instruments", "cylinders", "cells", "name", "address", "accr
 
 
 def find_removals(past: Past) -> Iterator[Concern]:
-    """The records that have gone, and were not simply moved."""
+    """The records that have gone, unless they were only copies of others."""
     timeline = past.timeline
     for name, changes in timeline.changes.items():
         removal, kept = changes[-1], changes[-2:][0]
@@ -32,11 +29,11 @@ def find_removals(past: Past) -> Iterator[Concern]:
         if any(holder in timeline.records for holder in past.list_holders(kept.digests)):
             continue
         message = f"{removal.label} ({name}) was removed {say_when(removal.entry)}."
-        if successors := past.find_successors(kept):
-            message += f" {successors[0]} has its id, with other content."
         status, action = Status.MISSING, f"Put it back with `compliance history restore`, or say why with {SAVE}."
         if claim := timeline.claim_on(removal):
             status, message, action = Status.WARN, f"{message} {quote_reason(claim)}", ""
+        elif not any(_is_readable(past, change) for change in changes):
+            status, message = Status.WARN, f"{message} It was never complete enough to be judged."
         finding = Finding(REMOVED, status, removal.label, message, action=action, records=(removal.label,))
         yield Concern(finding, summarize_versions(removal))
 
@@ -47,21 +44,24 @@ def find_edits(past: Past) -> Iterator[Concern]:
     Filling in a record that had not yet passed needs no reason.
     """
     for name, changes in past.timeline.changes.items():
-        if name != LAB_FILE and name not in past.timeline.records:
-            continue
+        versions = [change for change in changes if change.after or (name == LAB_FILE and change.own)]
         found: dict[bool, Concern] = {}
-        for earlier, edits in reversed(list(_list_stretches(past, changes))):
-            is_claimed = past.timeline.claim_on(edits[-1]) is not None
-            if is_claimed not in found and (concern := _judge_edits(past, earlier, edits)):
+        for earlier, later in reversed(list(_list_stretches(past, versions))):
+            is_claimed = past.timeline.claim_on(later) is not None
+            if is_claimed not in found and (concern := _judge_edit(past, earlier, later)):
                 found[is_claimed] = concern
         yield from found.values()
 
 
-def _judge_edits(past: Past, earlier: Change, edits: Sequence[Change]) -> Concern | None:
-    quoted = list(islice(_describe_edits(past, earlier, edits), MOST_QUOTED + 1))
+def is_amended(past: Past, earlier: Change, later: Change) -> bool:
+    """Whether two versions of a record differ in a way that needs a reason."""
+    return any(_describe_edits(past, earlier, later))
+
+
+def _judge_edit(past: Past, earlier: Change, last: Change) -> Concern | None:
+    quoted = list(islice(_describe_edits(past, earlier, last), MOST_QUOTED + 1))
     if not quoted:
         return None
-    last = edits[-1]
     values = "; ".join(quoted[:MOST_QUOTED]) + ("; and more" if quoted[MOST_QUOTED:] else "")
     status, reason = Status.MISSING, "No reason is recorded."
     action = f"Whoever changed it says why, with {SAVE}. `compliance history` shows every value."
@@ -70,11 +70,11 @@ def _judge_edits(past: Past, earlier: Change, edits: Sequence[Change]) -> Concer
     message = f"{last.label} was changed {say_when(last.entry)}: {values}. {reason}"
     records = tuple(dict.fromkeys(change.label for change in (earlier, last) if change.judged))
     finding = Finding(EDITED, status, last.label, message, action=action, records=records)
-    return Concern(finding, summarize_versions(edits[0], last))
+    return Concern(finding, summarize_versions(earlier, last))
 
 
-def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Change, Sequence[Change]]]:
-    """Each run of changes up to a new verdict or a reason, with the readable version that it starts from."""
+def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Change, Change]]:
+    """The two ends of each run of changes, from a readable version up to a new verdict or a reason."""
     start = None
     claims = [past.timeline.claim_on(change) for change in changes]
     for index, change in enumerate(changes):
@@ -86,36 +86,32 @@ def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Cha
         is_new_verdict = not (earlier.after and change.after) or earlier.after.verdict is not change.after.verdict
         if change is changes[-1] or (is_readable and (is_new_verdict or claims[index] is not claims[index + 1])):
             if not _is_a_copy(past, earlier):
-                yield earlier, changes[start + 1 : index + 1]
+                yield earlier, change
             start = index
 
 
 def _is_readable(past: Past, change: Change) -> bool:
-    if change.name != LAB_FILE:
-        return change.after is not None and change.after.verdict is not Verdict.UNREADABLE
-    try:
-        return bool((version := change.files[LAB_FILE][1]) and parse_lab(LAB_FILE, past.read(version)))
-    except InputError:
-        return False
+    if change.name == LAB_FILE:
+        return past.lab_after(change) is not None
+    return change.after is not None and change.after.verdict is not Verdict.UNREADABLE
 
 
 def _is_a_copy(past: Past, change: Change) -> bool:
     """Whether this version came from an older record that is still there, as the start of a new one."""
     timeline = past.timeline
+    began = timeline.changes[timeline.path_of(change)][0].position
     others = (name for name in past.list_holders(change.digests) if name in timeline.records)
-    return any(timeline.changes[name][0].position < timeline.changes[change.name][0].position for name in others)
+    return any(timeline.changes[name][0].position < began for name in others)
 
 
-def _describe_edits(past: Past, earlier: Change, edits: Sequence[Change]) -> Iterator[str]:
-    files: dict[str, tuple[Version | None, Version | None]] = {}
-    for edit in edits:
-        files |= {name: (files.get(name, versions)[0], versions[1]) for name, versions in edit.files.items()}
-    for name, (old, new) in files.items():
-        within = "" if name == earlier.name else f"{name.rpartition('/')[2]}, "
-        if old and not new:
+def _describe_edits(past: Past, earlier: Change, later: Change) -> Iterator[str]:
+    for key, old in earlier.own.items():
+        new = later.own.get(key)
+        within = "" if key == ITSELF else f"{key.rpartition('/')[2]}, "
+        if new is None and old.sha256 not in later.digests:
             yield f"{within}removed"
-        elif old and new and old != new:
-            for difference in find_differences(name, past.read(old), past.read(new)):
+        elif new and new != old:
+            for difference in find_differences(key or later.name, past.read(old), past.read(new)):
                 if _needs_a_reason(past, earlier, difference):
                     text = f"{within}{difference}"
                     yield text if len(text) <= LONGEST_QUOTATION else f"{text[:LONGEST_QUOTATION]}…"
@@ -127,6 +123,6 @@ def _needs_a_reason(past: Past, earlier: Change, difference: Difference) -> bool
         return table != "notes"
     if earlier.after:
         return earlier.after.verdict is Verdict.PASS and table not in _ADDED_TO_A_PASS
-    if table == "people" and (version := earlier.files[LAB_FILE][1]):
-        return bool(parse_lab(LAB_FILE, past.read(version)).people)
+    if table == "people" and (lab := past.lab_after(earlier)):
+        return bool(lab.people)
     return table not in _ADDED_TO_A_LAB

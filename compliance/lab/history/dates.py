@@ -1,13 +1,14 @@
 """The dates of records, against the days on which they reached the history."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from dataclasses import replace
+from datetime import date, timedelta
 
 from compliance.base.wording import counted
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.history.entries import Entry
-from compliance.lab.history.past import SAVE, Concern, Past, name_some, quote_reason, summarize_versions
+from compliance.lab.history.past import IDENTITY, SAVE, Concern, Past, name_some, quote_reason, summarize_versions
 from compliance.lab.history.timeline import Change
 
 BACKDATED = "audit.history.backdated"
@@ -19,36 +20,31 @@ SLACK = timedelta(days=1)
 
 def find_late_entries(past: Past) -> Iterator[Concern]:
     """The records that reached the history long after their dates, grouped by the entry that brought them."""
-    groups: dict[tuple[Entry, Entry | None], list[Change]] = {}
-    for name, now in past.timeline.records.items():
-        versions = _list_versions(past, name)
-        if not now.when or any(change.is_baseline for change in versions):
+    groups: dict[tuple[Entry, Entry | None, int], list[Change]] = {}
+    for first, day in _list_first_versions(past):
+        waited = (first.entry.time.date() - day).days
+        if waited <= 0 or past.timeline.changes[past.timeline.path_of(first)][0].is_baseline:
             continue
-        first = next(change for change in versions if _is_of_day(change, now.when.day))
-        if (first.entry.time.date() - now.when.day).days > past.lab.policy.days_to_enter:
-            groups.setdefault((first.entry, past.timeline.claim_on(first)), []).append(first)
-    for (entry, claim), changes in groups.items():
+        allowed = next(iter(past.list_labs(first.position, first.position)), past.lab).policy.days_to_enter
+        if waited > allowed:
+            groups.setdefault((first.entry, past.timeline.claim_on(first), allowed), []).append(first)
+    for (entry, claim, allowed), changes in groups.items():
         reached = f"reached the history on {entry.time.date()}" if entry.id else "not yet in the history"
-        message = (
-            f"{_name_with_dates(changes)}: {reached}, more than "
-            f"{counted(past.lab.policy.days_to_enter, 'day')} after the date on the record."
-        )
+        names = name_some(f"{change.label} of {change.after.date}" for change in changes if change.after)
+        message = f"{names}: {reached}, more than {counted(allowed, 'day')} after the date on the record."
         status, action = Status.MISSING, f"Say why it was entered late, with {SAVE}."
         if claim:
             status, message, action = Status.WARN, f"{message} {quote_reason(claim)}", ""
-        yield _concern(BACKDATED, status, changes, message, action)
+        yield _concern(past, Finding(BACKDATED, status, "", message, action=action), changes)
 
 
 def find_future_dates(past: Past) -> Iterator[Concern]:
     """The records that had their readings before the day that they are dated. Time does not mend that."""
-    for name, now in past.timeline.records.items():
-        if not now.when:
-            continue
-        dated = (change for change in _list_versions(past, name) if _is_of_day(change, now.when.day))
-        first = next((change for change in dated if change.after and change.after.verdict != Verdict.UNREADABLE), None)
-        if first and now.when.day > first.entry.time.date() + SLACK:
-            message = f"{first.label} is dated {now.when.day}, and was in the lab already on {first.entry.time.date()}."
-            yield _concern(FUTURE, Status.MISSING, [past.timeline.changes[name][-1]], message, "Check its date.", True)
+    for first, day in _list_first_versions(past):
+        if day > first.entry.time.date() + SLACK:
+            message = f"{first.label} is dated {day}, and was in the lab already on {first.entry.time.date()}."
+            finding = Finding(FUTURE, Status.MISSING, "", message, action="Check its date.", anomaly=True)
+            yield _concern(past, finding, [first])
 
 
 def find_clock_jumps(past: Past) -> Iterator[Concern]:
@@ -63,7 +59,7 @@ def find_clock_jumps(past: Past) -> Iterator[Concern]:
             )
             records = tuple(judged.id or name for name, judged in entry.content.records.items())
             action = "Check the clocks, and the dates of the records that were entered then."
-            evidence = ({"entry": entry.id},)
+            evidence = ({IDENTITY: entry.id},)
             subject = f"entry {entry.content.number}"
             finding = Finding(
                 CLOCK, Status.MISSING, subject, message, action=action, evidence=evidence, records=records, anomaly=True
@@ -71,38 +67,25 @@ def find_clock_jumps(past: Past) -> Iterator[Concern]:
             yield Concern(finding)
 
 
-def _list_versions(past: Past, name: str) -> list[Change]:
-    """Every version of a record, oldest first. Those that it had before it was moved are among them."""
-    timeline = past.timeline
-    earlier = (other for other in past.list_namesakes(timeline.changes[name][0].label) if other not in timeline.records)
-    return sorted((change for each in (name, *earlier) for change in timeline.changes[each]), key=_position_of)
+def _list_first_versions(past: Past) -> Iterator[tuple[Change, date]]:
+    """Each record's day, with its first version of that day that could be judged. A blank form proves no date."""
+    for name, now in past.timeline.records.items():
+        for change in past.timeline.changes[name] if now.when else ():
+            then = change.after
+            if (
+                then
+                and then.verdict is not Verdict.UNREADABLE
+                and then.when
+                and now.when
+                and then.when.day == now.when.day
+            ):
+                yield change, now.when.day
+                break
 
 
-def _position_of(change: Change) -> int:
-    return change.position
-
-
-def _is_of_day(change: Change, day: object) -> bool:
-    return bool(change.after and change.after.when and change.after.when.day == day)
-
-
-def _name_with_dates(changes: list[Change]) -> str:
-    return name_some(f"{summary.label} of {summary.when}" for summary in summarize_versions(*changes)[: len(changes)])
-
-
-def _concern(
-    finding_id: str, status: Status, changes: list[Change], message: str, action: str, anomaly: bool = False
-) -> Concern:
-    records = tuple(change.label for change in changes)
-    evidence = tuple({"record": change.label, "path": change.name} for change in changes)
-    finding = Finding(
-        finding_id,
-        status,
-        name_some(records),
-        message,
-        action=action,
-        evidence=evidence,
-        records=records,
-        anomaly=anomaly,
-    )
-    return Concern(finding, summarize_versions(*changes))
+def _concern(past: Past, finding: Finding, changes: list[Change]) -> Concern:
+    latest = [past.timeline.changes[past.timeline.path_of(change)][-1] for change in changes]
+    records = tuple(change.label for change in latest)
+    evidence = tuple({"record": change.label, "path": change.name} for change in latest)
+    finding = replace(finding, subject=name_some(records), evidence=evidence, records=records)
+    return Concern(finding, summarize_versions(*changes, *latest))

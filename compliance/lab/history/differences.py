@@ -1,7 +1,9 @@
 """How two versions of a file differ, value by value."""
 
+import csv
 import hashlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import zip_longest
@@ -98,39 +100,43 @@ def _show_cell(cell: Cell) -> str:
 
 
 def _compare_text(name: str, before: bytes, after: bytes) -> Iterator[Difference]:
-    texts = decode(before)[0], decode(after)[0]
-    if any("\0" in text for text in texts):
-        raise InputError(f"{name} is not text.")
-    old, new = (
-        [(number, (line,)) for number, line in enumerate(text.splitlines(), start=1) if line.strip()] for text in texts
-    )
-    delimiter, headers = _read_heading(name, after)
+    (old, _), (new, headers) = _read_rows(name, before), _read_rows(name, after)
     for earlier, later in _pair_rows(old, new):
         place = f"line {(later or earlier or (0,))[0]}"
-        if not (earlier and later and delimiter):
-            yield Difference(place, earlier[1][0] if earlier else None, later[1][0] if later else None)
-            continue
-        fields = ((number, tuple(line.split(delimiter))) for number, (line,) in (earlier, later))
-        for column, first, second in _compare_cells(*fields):
-            yield Difference(f"{place}, {headers.get(column, f'field {column + 1}')}", first, second)
+        if earlier and later and headers:
+            for column, first, second in _compare_cells(earlier, later):
+                yield Difference(f"{place}, {headers.get(column, f'field {column + 1}')}", first, second)
+        else:
+            yield Difference(place, ",".join(earlier[1]) if earlier else None, ",".join(later[1]) if later else None)
 
 
-def _read_heading(name: str, content: bytes) -> tuple[str, dict[int, str]]:
-    """The delimiter of a table and the header of each column, or nothing for other text."""
-    if name.lower().endswith(".toml"):
-        return "", {}
-    try:
-        (layout,) = open_tables(name, content)
-    except InputError:
-        return "", {}
-    return layout.delimiter.strip(" "), {column.index: column.header for column in layout.columns}
+def _read_rows(name: str, content: bytes) -> tuple[list[Row], dict[int, str]]:
+    """The rows that are not blank, and the header of each column. Text that is no table has a cell for each line."""
+    text = decode(content)[0]
+    if "\0" in text:
+        raise InputError(f"{name} is not text.")
+    lines = text.splitlines()
+    rows, headers = [[line] for line in lines], {}
+    with suppress(InputError, csv.Error):
+        for layout in [] if name.lower().endswith(".toml") else open_tables(name, content):
+            if delimiter := layout.delimiter.strip(" "):
+                rows = list(csv.reader(lines, delimiter=delimiter))
+                headers = {column.index: column.header for column in layout.columns}
+    return [(number, tuple(row)) for number, row in enumerate(rows, start=1) if "".join(row).strip()], headers
 
 
 def _compare_cells(earlier: Row | None, later: Row | None) -> Iterator[tuple[int, str | None, str | None]]:
     pairs = zip_longest(earlier[1] if earlier else (), later[1] if later else (), fillvalue="")
     for column, (first, second) in enumerate(pairs):
-        if first.strip() != second.strip():
+        if first.strip() != second.strip() and not _is_one_number(first, second):
             yield column, first.strip() or None, second.strip() or None
+
+
+def _is_one_number(first: str, second: str) -> bool:
+    """A spreadsheet program saves 2.00 as 2."""
+    with suppress(ValueError):
+        return float(first) == float(second)
+    return False
 
 
 def _pair_rows(old: Sequence[Row], new: Sequence[Row]) -> Iterator[tuple[Row | None, Row | None]]:

@@ -1,24 +1,24 @@
 """What became of each failure that was once seen."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby
+from datetime import timedelta
 
-from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
+from compliance.lab.history.amendments import is_amended
 from compliance.lab.history.entries import VOID, Judged
 from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
 from compliance.lab.history.timeline import Change, has_failed
+from compliance.lab.reviews import Review
 from compliance.records.kinds import INSTRUMENT_KINDS
 from compliance.records.lab import LAB_FILE
-from compliance.records.reading.parse import parse_lab
 from compliance.records.words import fold_name
 
 GONE = "audit.history.gone"
 CORRECTED = "audit.history.corrected"
+CLOCKS_DIFFER = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
@@ -41,57 +41,65 @@ def list_failures(past: Past) -> Iterator[Failure]:
 
 def judge_failures(past: Past, failures: Iterable[Failure]) -> Iterator[Concern]:
     """Yield one concern for each record with a failure that no longer stands: the worst, and of those the latest."""
-    in_order = sorted(failures, key=lambda failure: (failure.change.name, -failure.change.position))
-    for _, of_record in groupby(in_order, key=lambda failure: failure.change.name):
-        if concerns := [concern for failure in of_record if (concern := _judge_failure(past, failure))]:
-            yield min(concerns, key=lambda concern: concern.finding.status.rank)
+    by_record: dict[str, list[Concern]] = {}
+    for failure in sorted(failures, key=lambda failure: -failure.change.position):
+        if concern := _judge_failure(past, failure):
+            by_record.setdefault(past.timeline.path_of(failure.change), []).append(concern)
+    for concerns in by_record.values():
+        yield min(concerns, key=lambda concern: concern.finding.status.rank)
 
 
 def _judge_failure(past: Past, failure: Failure) -> Concern | None:
     timeline, change = past.timeline, failure.change
-    successors = past.find_successors(change)
-    if any(_still_stands(failure.judged, timeline.records[name]) for name in successors):
+    name = timeline.path_of(change)
+    present = (other for other in (name, *past.list_holders(change.digests)) if other in timeline.records)
+    if any(not _describe_fate(change, timeline.changes[other][-1], timeline.records[other]) for other in present):
         return None
-    about = [failure.judged.summarize(change.name)]
-    if not successors:
-        message = f"{failure.seen}. Its record, {change.name}, is no longer among the lab's records."
+    about = [failure.judged.summarize(name)]
+    if name not in timeline.records:
+        message = f"{failure.seen}. Its record, {name}, is no longer among the lab's records."
         action = "Put it back; `compliance history restore` can. A failure stays in the lab, if need be marked [void]."
         return Concern(Finding(GONE, Status.FAIL, change.label, message, action=action, records=(change.label,)), about)
 
-    name = successors[0]
-    now = timeline.records[name]
+    now, latest = timeline.records[name], timeline.changes[name][-1]
     versions = [
         later
         for later in timeline.changes[name]
         if later.position > change.position and later.after and later.after.verdict in (now.verdict, Verdict.PASS)
-        if not _still_stands(failure.judged, later.after)
-    ] or timeline.changes[name][-1:]
+        if _describe_fate(change, later, later.after)
+    ] or [latest]
+    # A table that is still being typed in has too few points.
+    lacked_points = failure.judged.failures and all(one.endswith(".points") for one in failure.judged.failures)
+    if lacked_points and change.own and change.own != latest.own and not is_amended(past, change, versions[0]):
+        return None
     status, outcome, action = _judge_correction(past, change, versions)
-    message = f"{failure.seen}, and {_describe_today(failure.judged, now)}. {outcome}"
-    records = tuple(dict.fromkeys((change.label, versions[-1].label)))
+    message = f"{failure.seen}, and {_describe_fate(change, latest, now)}. {outcome}"
+    records = tuple(dict.fromkeys((change.label, latest.label)))
     finding = Finding(CORRECTED, status, change.label, message, action=action, records=records)
-    return Concern(finding, [*about, *summarize_versions(versions[-1])])
+    return Concern(finding, [*about, *summarize_versions(latest)])
 
 
-def _still_stands(failed: Judged, now: Judged) -> bool:
-    """Whether the record still fails, on that day and of that instrument. Being void is not the same failure."""
-    fails = has_failed(now) and (failed.failures in ((VOID,), ()) or now.failures != (VOID,))
-    return fails and not _describe_move(failed, now)
-
-
-def _describe_move(failed: Judged, now: Judged) -> str:
-    if failed.when and (not now.when or now.when.day != failed.when.day):
-        return f"its date was {failed.when.day}, and is now {now.when.day if now.when else 'unreadable'}"
-    instruments = [list(map(fold_name, judged.instruments)) for judged in (failed, now)]
-    if failed.kind in INSTRUMENT_KINDS and failed.instruments and instruments[0] != instruments[1]:
-        return f"its instrument was {listed(failed.instruments)}, and is now {listed(now.instruments) or 'unreadable'}"
-    return ""
-
-
-def _describe_today(failed: Judged, now: Judged) -> str:
+def _describe_fate(failure: Change, later: Change, now: Judged) -> str:
+    """Say, as a clause, how a failure no longer stands in a later version. That is empty if it does stand."""
+    failed = failure.after or now
     if not has_failed(now):
         return f"its verdict is now {now.verdict.upper()}"
-    return _describe_move(failed, now) or "now it is only void"
+    if now.failures == (VOID,) and failed.failures not in ((VOID,), ()):
+        return "now it is only void"
+    # These say which tests a failure counts against, and in which audits it appears.
+    marks = [("date", failed.date, now.date), ("cell", failed.cell, now.cell)]
+    marks.append(("operator", listed(failed.workers[:1]), listed(now.workers[:1])))
+    if failed.kind in INSTRUMENT_KINDS:
+        marks.append(("instrument", listed(failed.instruments), listed(now.instruments)))
+    for noun, then, today in marks:
+        if then and fold_name(then) != fold_name(today or "") and not (today or "").startswith(f"{then} "):
+            return f"its {noun} was {then}, and is now {today or 'not stated'}"
+    # A later release may name a finding otherwise, so a record that is unchanged need only still fail.
+    mended = set(failed.failures) - set(now.failures)
+    is_another_failure = mended == set(failed.failures) or any(one.startswith("standard.") for one in mended)
+    if failure.own and failure.own != later.own and mended and is_another_failure:
+        return f"it now fails only {listed(now.failures)}"
+    return ""
 
 
 def _judge_correction(past: Past, failure: Change, versions: list[Change]) -> tuple[Status, str, str]:
@@ -103,29 +111,33 @@ def _judge_correction(past: Past, failure: Change, versions: list[Change]) -> tu
         return Status.FAIL, "No reason is recorded.", action
     named = next((claim for claim in claims if claim.content.by), None)
     reason = quote_reason(named or claims[0])
-    workers = {*timeline.list_workers(failure.name), *timeline.list_workers(first.name)}
-    reviewed = {(version.digests, version.after.verdict) for version in versions if version.after}
-    for review in past.reviews if named else ():
-        statement = review.statement
-        is_of_it = (frozenset(statement.subject.own.values()), statement.verdict) in reviewed
-        if is_of_it and review.counts(past.lab, workers):
-            return Status.PASS, f"{reason} It was reviewed by {review}.", ""
-    if _had_one_person(past, failure.position, timeline.entries.index(claims[0], first.position)):
+    if named and (review := _find_review(past, failure, versions, named.content.by or "")):
+        return Status.PASS, f"{reason} It was reviewed by {review}.", ""
+    labs = past.list_labs(failure.position, timeline.entries.index(claims[0], first.position))
+    day = timeline.entries[max(failure.position, 0)].time.date()
+    # If the lab listed nobody at the time, today's list decides.
+    people = {fold_name(name) for lab in labs for name in lab.list_people_on(day)} or past.lab.list_people_on(day)
+    if len(people) == 1:
         return Status.WARN, f"{reason} The lab lists one person, so nobody else reviewed it.", ""
     action = "Have a second person review it, with `compliance review`."
     if not named:
         action = f"List the lab's people in {LAB_FILE}, and give the reason again under a name. {action}"
-    return Status.FAIL, f"{reason} No second person has reviewed it.", action
+    return Status.FAIL, f"{reason} No second person has reviewed it as it now is.", action
 
 
-def _had_one_person(past: Past, start: int, end: int) -> bool:
-    """Whether `lab.toml` listed one person between these positions. If it listed none then, today's list decides."""
-    changes = past.timeline.changes.get(LAB_FILE, [])
-    in_force = [change for change in changes if change.position <= start][-1:]
-    day = past.timeline.entries[max(start, 0)].time.date()
-    people: set[str] = set()
-    for change in (*in_force, *(change for change in changes if start < change.position <= end)):
-        if version := change.files[LAB_FILE][1]:
-            with suppress(InputError):
-                people.update(map(fold_name, parse_lab(LAB_FILE, past.read(version)).list_people_on(day)))
-    return len(people or past.lab.list_people_on(day)) == 1
+def _find_review(past: Past, failure: Change, versions: list[Change], author: str) -> Review | None:
+    """A second person's review that came after the failure, and was of the values that the record has now."""
+    timeline = past.timeline
+    name = timeline.path_of(failure)
+    workers = {author, *timeline.list_workers(name)}
+    reviewed = {(version.digests, version.after.verdict): version for version in versions if version.after}
+    for review in past.reviews:
+        statement = review.statement
+        version = reviewed.get((frozenset(statement.subject.own.values()), statement.verdict))
+        if version is None or not review.counts(past.lab, workers):
+            continue
+        is_later = timeline.changes[review.file][0].position > failure.position
+        is_later = is_later and statement.time >= failure.entry.time - CLOCKS_DIFFER
+        if is_later and not is_amended(past, version, timeline.changes[name][-1]):
+            return review
+    return None

@@ -1,19 +1,25 @@
 """All that is known of a lab's past, and the form in which the questions about it are answered."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
+from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.findings import Finding
 from compliance.lab.history.entries import Entry, Version
-from compliance.lab.history.timeline import Change, Timeline
+from compliance.lab.history.timeline import ITSELF, Change, Timeline
 from compliance.lab.reviews import Review
-from compliance.records.lab import Lab
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.reading.parse import parse_lab
 from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name
 
 MOST_NAMED = 8
+# In the evidence of an anomaly that is not about the lab's present records, the key of what its answer is bound to.
+IDENTITY = "identity"
 SAVE = "`compliance history save`"
 
 
@@ -35,13 +41,23 @@ class Past:
     lab: Lab
     reviews: Sequence[Review] = ()
 
-    def find_successors(self, change: Change) -> list[str]:
-        """The present records that this one may have become: by its path, its content, or a later use of its id."""
-        timeline = self.timeline
-        by_id = self._names_by_id.get(fold_name(change.label), [])
-        later = (name for name in by_id if timeline.changes[name][0].position > change.position)
-        names = dict.fromkeys([change.name, *self.list_holders(change.digests), *later])
-        return [name for name in names if name in timeline.records]
+    def lab_after(self, change: Change) -> Lab | None:
+        """What `lab.toml` said after a change to it, if that could be read."""
+        with suppress(InputError):
+            return parse_lab(LAB_FILE, self.read(change.own[ITSELF])) if change.own else None
+        return None
+
+    def list_labs(self, start: int, end: int) -> list[Lab]:
+        """The readable versions of `lab.toml` that were in force between these positions."""
+        changes = self.timeline.changes.get(LAB_FILE, [])
+        first, last = (bisect_right(changes, position, key=lambda change: change.position) for position in (start, end))
+        return list(filter(None, map(self.lab_after, changes[max(first - 1, 0) : last])))
+
+    @cached_property
+    def digests(self) -> frozenset[str]:
+        """Those of every version of every file."""
+        versions = (version for entry in self.timeline.entries for version in entry.content.files.values())
+        return frozenset(version.sha256 for version in versions if version)
 
     def list_holders(self, digests: frozenset[str]) -> list[str]:
         """The records whose own files were ever just these."""

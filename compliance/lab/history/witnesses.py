@@ -9,7 +9,7 @@ from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.history.entries import Content, Entry, Judged, Occasion
 from compliance.lab.history.failures import Failure
-from compliance.lab.history.past import Concern, Past, name_some
+from compliance.lab.history.past import IDENTITY, Concern, Past, name_some
 from compliance.lab.history.timeline import Change, has_failed
 from compliance.records.names import is_same_name
 
@@ -40,7 +40,6 @@ def hear_witnesses(past: Past, witnesses: Sequence[Witness]) -> tuple[list[Conce
     """What the witnesses contradict, and the failures that only they have seen."""
     timeline = past.timeline
     entries = {entry.id for entry in timeline.entries}
-    digests = {digest for changes in timeline.changes.values() for change in changes for digest in change.digests}
     concerns: list[Concern] = []
     failures: list[Failure] = []
     cut_off: list[Witness] = []
@@ -52,7 +51,7 @@ def hear_witnesses(past: Past, witnesses: Sequence[Witness]) -> tuple[list[Conce
             continue
         if not witness.is_intact():
             concerns.append(_doubt(witness, "disagrees with the lab, but it is not signed or has been altered"))
-        elif not _is_of_this_lab(past, witness, digests):
+        elif not _is_of_this_lab(past, witness):
             concerns.append(_doubt(witness, "has no file in common with this lab, and so was not compared with it"))
         else:
             cut_off += [witness] * lacks_heads
@@ -73,20 +72,26 @@ def _find_versions(past: Past, witness: Witness) -> Iterator[Change]:
         )
 
 
-def _is_of_this_lab(past: Past, witness: Witness, digests: set[str]) -> bool:
-    if not witness.digests or not digests.isdisjoint(witness.digests):
+def _is_of_this_lab(past: Past, witness: Witness) -> bool:
+    if not witness.digests or not past.digests.isdisjoint(witness.digests):
         return True
-    if witness.lab_name and past.lab.name:
+    has_other_name = bool(witness.lab_name and past.lab.name)
+    if is_same_name(witness.lab_name, past.lab.name) or not (judged := witness.judged):
         return is_same_name(witness.lab_name, past.lab.name)
-    return bool(witness.judged and past.list_namesakes(witness.judged.id or ""))
+    # Two labs may use one id, but hardly on one day.
+    namesakes = (
+        change.after for name in past.list_namesakes(judged.id or "") for change in past.timeline.changes[name]
+    )
+    return any(other and (other.date == judged.date or not has_other_name) for other in namesakes)
 
 
 def _take_failure(past: Past, witness: Witness, judged: Judged, versions: list[Change]) -> Failure:
     """Take a report's failure as if it stood before the history's first entry."""
-    name = next(iter([*(change.name for change in versions), *past.list_namesakes(judged.id or "")]), witness.record)
+    names = [*map(past.timeline.path_of, versions), *past.list_namesakes(judged.id or ""), witness.record]
+    name = names[0]
     entry = Entry(Content(occasion=Occasion.FOUND), witness.time)
     seen = f"{judged.id} fails {listed(judged.failures) or 'its checks'} in {_introduce(witness)}"
-    return Failure(Change(name, entry, -1, None, judged, {}, frozenset()), judged, seen)
+    return Failure(Change(name, entry, -1, None, judged, {}, {}), judged, seen)
 
 
 def _report_rewrite(witness: Witness) -> Concern:
@@ -109,7 +114,7 @@ def _doubt(witness: Witness, problem: str) -> Concern:
         witness.file,
         f"{introduction[0].upper()}{introduction[1:]} {problem}.{verdict}",
         action="Look at it with `compliance verify`, and find out where it came from.",
-        evidence=({"report": witness.title},),
+        evidence=({IDENTITY: witness.title},),
         records=(judged.id,) if judged and judged.id else (),
         anomaly=True,
     )

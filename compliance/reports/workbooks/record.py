@@ -66,6 +66,7 @@ def _summary_rows(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> It
     yield "Lab", f"{lab} (SIMULATED DATA)" if case.lab.simulated else lab
     if isinstance(case.calculation, AuditCalculation):
         yield "Period", case.calculation.scope.description
+        yield from (("History", finding.message) for finding in evaluation.findings if finding.id == "audit.history")
         yield from ((capital(name), count.number) for name, count in case.calculation.results.items())
         yield "Anomalies", CAUTION
     else:

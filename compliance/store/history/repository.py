@@ -7,11 +7,12 @@ the next entry joins. The branch `main` follows along, so that a plain `git log`
 
 import hashlib
 import json
+import stat
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta, timezone
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TypeVar
 
@@ -32,6 +33,7 @@ T = TypeVar("T", bound=ShaFile)
 
 BRANCHES = "refs/heads"
 MAIN = f"{BRANCHES}/main"
+DRAFTS = "drafts"
 UNKNOWN_AUTHOR = "unknown"
 # A record's verdict stands beside it in Git's tree, under its name with this ending.
 VERDICT_SUFFIX = ".verdict"
@@ -95,8 +97,8 @@ class Repository:
     def create(self) -> None:
         """Make the empty repository. It counts as no history until it has its first entry."""
         with self._writing():
-            for folder in ("objects/info", "objects/pack", BRANCHES):
-                (self.path / folder).mkdir(parents=True, exist_ok=True)
+            for folder in ("", "objects", "objects/info", "objects/pack", "refs", BRANCHES):
+                self._make_folder(self.path / folder)
             for name, text in _SETTINGS.items():
                 self._write(name, text.encode())
 
@@ -175,8 +177,14 @@ class Repository:
         earlier = None
         while True:
             try:
+                # dulwich takes a branch that it may not read for one that is not there.
+                with suppress(FileNotFoundError, NotADirectoryError):
+                    for branch in filter(Path.is_file, (self.path / BRANCHES).iterdir()):
+                        branch.read_bytes()
                 refs = DiskRefsContainer(self.path).as_dict(Ref(BRANCHES.encode()))
                 branches = {f"{BRANCHES}/{name.decode()}": head.decode() for name, head in refs.items()}
+            except PermissionError as error:
+                raise self._refused(error) from None
             except (OSError, ValueError, FileFormatException):
                 raise self._damaged(BRANCHES) from None
             if branches == earlier:
@@ -219,7 +227,7 @@ class Repository:
             if isinstance(found, kind) and found.id == name:
                 return found
         except PermissionError as error:
-            raise InputError(f"{self.path} cannot be opened ({error.strerror}). Check its permissions.") from None
+            raise self._refused(error) from None
         except (OSError, KeyError, ValueError, AssertionError, FileFormatException, zlib.error):
             pass
         raise self._damaged(name.decode(errors="replace"))
@@ -232,7 +240,22 @@ class Repository:
         return item.id
 
     def _write(self, name: str, content: bytes) -> None:
-        write_through_draft(self.path / name, content, self.path / "drafts")
+        for folder in (self.path / DRAFTS, (self.path / name).parent):
+            self._make_folder(folder)
+        write_through_draft(self.path / name, content, self.path / DRAFTS)
+        with suppress(OSError):
+            (self.path / name).chmod(self._mode & 0o666)
+
+    def _make_folder(self, folder: Path) -> None:
+        folder.mkdir(exist_ok=True)
+        if stat.S_IMODE(folder.stat().st_mode) != self._mode:
+            with suppress(OSError):
+                folder.chmod(self._mode)
+
+    @cached_property
+    def _mode(self) -> int:
+        """The permissions of the lab's folder. Whoever may write there must be able to follow any other writer."""
+        return stat.S_IMODE(self.path.parent.stat().st_mode) & ~stat.S_ISVTX | stat.S_IRWXU
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -242,6 +265,9 @@ class Repository:
             raise InputError(
                 f"{self.path} cannot be written ({error.strerror}). Check the folder's permissions and its free space."
             ) from None
+
+    def _refused(self, error: OSError) -> InputError:
+        return InputError(f"The lab's {HISTORY_FOLDER} cannot be read ({error.strerror}). Check its permissions.")
 
     def _damaged(self, part: str) -> DamagedError:
         return DamagedError(

@@ -6,9 +6,12 @@ from datetime import date
 import pytest
 
 import compliance
+from compliance.actions.entering import now
 from compliance.actions.status import find_status
 from compliance.base.errors import InputError
 from compliance.lab.audit.answers import key_of
+from compliance.lab.history.entries import Content
+from compliance.store.history.repository import Repository
 from tests.lab.history.conftest import DAY
 
 VOID = {"reason": "The balance was not level.", "decided_by": "Manager"}
@@ -74,12 +77,13 @@ def test_a_failed_record_may_be_copied_to_start_its_repeat(lab):
         (100, {"void": VOID}, "now it is only void"),
         (90, {"tracer": None}, "its verdict is now UNREADABLE"),
         (90, {"date": date(2008, 1, 5)}, "its date was 2008-03-05, and is now 2008-01-05"),
+        (90, {"operator": "Another"}, "its operator was Technician, and is now Another"),
         (90, {"instrument": "CVS-9"}, "its instrument was CVS-1, and is now CVS-9"),
     ],
 )
 def test_a_failure_that_no_longer_stands_fails_the_audit_of_its_period(lab, recovery, changes, today):
     lab.checked(90)
-    lab.propane(recovery, "P-1", **changes)
+    lab.propane(recovery, "P-1", **{"operator": "Technician"} | changes)
     finding = lab.finding("audit.history.corrected", first_day=date(2008, 3, 1), instrument="CVS-1")
     assert (finding.status, finding.records) == ("fail", ("P-1",))
     assert (
@@ -170,12 +174,14 @@ def test_readings_that_changed_keep_the_audit_incomplete_until_they_are_claimed(
 def test_an_edit_cannot_hide_behind_a_version_that_is_unreadable(lab):
     lab.checked(99)
     lab.checked(99, unknown_key=1)
+    find_status(lab.folder)
     lab.checked(100)
     assert lab.found() == [("edited", "missing", "P-1")]
 
 
 def test_filling_in_a_record_and_a_lab_raises_no_alarm(lab):
     lab.checked(tracer={"purity": "…"}, constants={"hc": "20.3 ppmC"})
+    find_status(lab.folder)
     assert lab.checked(tracer={"purity": None}).evaluate().verdict == "incomplete"
     lab.checked()
     lab.register.set(instruments={"CVS-1": {"measures": "cvs_flow"}})
@@ -283,3 +289,116 @@ def test_a_sample_follows_from_its_seed(unstarted):
     assert ids_in(unstarted, sample=3, seed=drawn["scope"]["seed"]) == [record["id"] for record in drawn["records"]]
     with pytest.raises(InputError, match="sample's size"):
         unstarted.audit(seed=7)
+
+
+def move(lab, draft, folder):
+    draft.path = draft.path.parent.rename(lab.folder / folder) / "record.toml"
+    return draft
+
+
+@pytest.mark.parametrize("is_checked_there_first", [False, True])
+def test_a_record_takes_its_past_along_when_it_is_moved(unstarted, is_checked_there_first):
+    lab = unstarted.employ("Technician", "Engineer", "Manager").start()
+    lab.checked(90)
+    draft = lab.checked(100)
+    for folder in ("first", "second"):
+        move(lab, draft, folder)
+        if is_checked_there_first:
+            compliance.evaluate(draft.path)
+        find_status(lab.folder)
+        assert lab.found() == [("corrected", "fail", "P-1"), ("edited", "missing", "P-1")]
+    lab.save(by="Engineer", records=["P-1"])
+    with pytest.raises(InputError, match="nobody reviews their own"):
+        lab.review("Engineer", move(lab, draft, "third"))
+    lab.save("Filed by year.", by="Manager")
+    lab.review("Manager", draft)
+    move(lab, draft, "fourth")
+    assert lab.found() == [("corrected", "pass", "P-1")]
+    assert "A digit was mistyped" in lab.finding("audit.history.corrected").message
+    assert [row["change"] for row in lab.changes("P-1")] == ["added", "changed", *["moved"] * 4]
+
+
+def test_an_edit_is_seen_across_a_move_and_after_the_id_changes(lab):
+    draft = move(lab, lab.checked(99), "moved").set(constants={"hc": "203 ppmC"})
+    assert lab.found() == [("edited", "missing", "P-1")]
+    assert lab.changes("P-1")[-1]["files"][0]["values"][0]["before"] == "201 ppmC"
+    find_status(lab.folder)
+    compliance.evaluate(move(lab, draft, "again").path)
+    draft.set(id="P-7")
+    assert ("edited", "missing", "P-1") in lab.found()
+
+
+def test_only_a_review_after_the_failure_and_of_todays_values_settles_a_correction(unstarted):
+    lab = unstarted.employ("Technician", "Manager").start()
+    lab.review("Manager", lab.checked(100))
+    lab.checked(90)
+    draft = lab.checked(100)
+    lab.save(by="Technician")
+    assert lab.found() == [("corrected", "fail", "P-1")]
+    lab.review("Manager", draft)
+    assert lab.found() == [("corrected", "pass", "P-1")]
+    lab.checked(100.5)
+    lab.save(by="Technician")
+    assert lab.found() == [("corrected", "fail", "P-1")]
+
+
+def test_a_failure_that_a_review_shows_is_entered(unstarted):
+    lab = unstarted.employ("Technician", "Manager").start()
+    draft = lab.checked(98.5)
+    lab.policy("cvs.propane", max="1 %").review("Manager", draft)
+    lab.register.set(policy=None)
+    assert ("corrected", "fail", "P-1") in lab.found()
+
+
+def test_an_entry_that_is_slipped_in_before_a_failure_does_not_erase_it(lab):
+    draft = lab.propane(90, "P-1")
+    with Repository(lab.folder) as repository:
+        version = repository.add_file(draft.path.read_bytes())
+        repository.append(Content(occasion="found", files={"records/P-1/record.toml": version}), now())
+    compliance.evaluate(draft.path)
+    lab.checked(100)
+    assert ("corrected", "fail", "P-1") in lab.found()
+
+
+def test_one_failure_cannot_be_swapped_for_another(lab):
+    lab.checked(90)
+    lab.checked(100, tracer={"purity": "90 %"})
+    assert "it now fails only cvs.propane.purity" in lab.finding("audit.history.corrected").message
+
+
+def test_points_may_be_added_to_a_table_that_had_too_few(lab):
+    compliance.evaluate(lab.venturi([0.1] * 4, "V-1").path)
+    assert lab.changes("V-1")[0]["verdict_after"] == "fail"
+    lab.venturi([0.1] * 8, "V-1")
+    assert lab.found() == []
+    lab.venturi([0.1001] * 8, "V-1")
+    assert ("corrected", "fail", "V-1") in lab.found()
+
+
+def test_neither_a_blank_form_nor_a_later_policy_hides_a_late_record(lab):
+    lab.propane(name="P-1", tracer=None)
+    find_status(lab.folder)
+    lab.wait(180)
+    lab.checked()
+    lab.register.set(policy={"days_to_enter": 9999})
+    assert ("backdated", "missing", "P-1") in lab.found()
+
+
+def test_an_unused_form_and_an_editors_backup_raise_no_alarm(lab):
+    form = lab.propane(name="P-2", tracer=None)
+    find_status(lab.folder)
+    form.path.unlink()
+    draft = lab.checked()
+    shutil.copy(draft.path, draft.path.with_name("record.toml~"))
+    assert lab.found() == [("removed", "warn", "P-2")]
+    draft.path.with_name("record.toml~").write_text(draft.path.read_text().replace("203", "183"))
+    assert ("unnamed", "missing", "P-1") in lab.found()
+
+
+def test_the_answer_for_a_hidden_folder_lapses_when_a_record_changes_there(lab):
+    lab.checked(name="P-2")
+    draft = move(lab, lab.propane(99, "P-1"), ".old")
+    lab.save("A practice run.", answers=[key_of(lab.finding("audit.history.skipped"))])
+    assert lab.found() == [("skipped", "warn", "P-1")]
+    draft.set(constants={"hc": "183 ppmC"})
+    assert lab.found() == [("skipped", "missing", "P-1")]

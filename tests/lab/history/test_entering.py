@@ -1,6 +1,7 @@
 """What reaches the history, and how it is shown."""
 
 import json
+import os
 import shutil
 from datetime import date
 
@@ -13,7 +14,7 @@ from compliance.actions.history import restore_records, start_history
 from compliance.actions.status import find_status
 from compliance.base.errors import InputError
 from compliance.lab.history.differences import find_differences
-from tests.lab.history.conftest import DAY
+from tests.lab.history.conftest import DAY, KeptLab
 
 
 def brief(changes):
@@ -210,3 +211,28 @@ def test_a_workbook_differs_cell_by_cell(tmp_path):
         book.save(tmp_path / "a.xlsx")
         versions.append((tmp_path / "a.xlsx").read_bytes())
     assert differences("a.xlsx", *versions) == ["Sheet, cell B2: 3600 → 3650"]
+
+
+def test_a_table_that_a_spreadsheet_saved_again_has_the_same_values():
+    assert differences("a.csv", b"mode,speed\n1,3600.00\n2,1.8e3\n", b'"mode";"speed"\n1;3600\n2;1800\n;\n') == []
+
+
+def test_the_history_takes_the_permissions_of_the_labs_folder(unstarted):
+    unstarted.folder.chmod(0o2770)
+    umask = os.umask(0o077)
+    try:
+        unstarted.start().checked()
+    finally:
+        os.umask(umask)
+    history = unstarted.folder / ".history"
+    assert {path.stat().st_mode & 0o777 for path in (history, *history.rglob("*"))} == {0o770, 0o660}
+
+
+def test_status_enters_a_table_that_changed_and_kept_its_size_and_date(tmp_path):
+    lab = KeptLab(tmp_path / "lab", None)
+    table = lab.venturi([0.1] * 8, "V-1").table_path
+    lab.start()
+    table.write_text(table.read_text().replace("300.0", "390.0", 1))
+    os.utime(table, (0, 0))
+    find_status(lab.folder)
+    assert [(row["verdict_after"], bool(row["entry"])) for row in lab.changes("V-1")][1:] == [("fail", True)]

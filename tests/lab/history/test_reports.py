@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from compliance.actions.audit import make_audit_report
 from compliance.actions.files import FileInMemory
-from compliance.actions.history import timestamp_history
+from compliance.actions.history import save_reason, timestamp_history
 from compliance.actions.report import ReportOptions, make_report
 from compliance.actions.sign import approve_report
 from compliance.actions.status import find_status
@@ -63,6 +63,11 @@ def test_a_report_that_has_left_the_lab_proves_a_later_rewrite(lab, tmp_path):
     other = type(lab)(tmp_path / "other", lab.clock)
     other.register.set(name="Another lab")
     assert other.start().found(reports=[report]) == [("report", "missing", "P-1")]
+    key = key_of(other.finding("audit.history.report", reports=[report]))
+    save_reason(other.folder, "It is a partner's.", answers=[key], reports=[report])
+    assert other.found(reports=[report]) == [("report", "warn", "P-1")]
+    other.propane(101, "P-1")
+    assert ("rewritten", "fail", "P-1") in other.found(reports=[report])
     with pytest.raises(InputError, match="has no report or timestamp"):
         lab.audit(reports=[other.folder])
 

@@ -130,6 +130,9 @@ def test_a_corrective_action_is_open_until_it_has_a_cause_a_fix_and_each_decisio
     assert lacks(lab) == [["the cause", "the fix", "a decision on T-1"]]
     failed.set(corrective_action=FIX | decide("valid", "TBD"))
     assert lacks(lab) == [["a decision on T-1"]]
+    lab.record("test").set(operator="Manager")
+    failed.set(corrective_action=decide("valid"))
+    assert lacks(lab) == [["a decision on T-1"]]
     failed.set(corrective_action=decide("void"))
     assert lacks(lab) == [["[void] in the record of T-1"]]
     lab.record("test").set(void={"reason": "See P-1.", "decided_by": "Manager"})

@@ -72,7 +72,8 @@ def describe_topic(topic: Topic, anchors: Mapping[str, str]) -> FindingGroup:
         summary = [Text(f"{len(topic.findings)} found", link=topic.anchor if anchors else "")]
     else:
         summary = [topic.all_clear or ("None is open." if topic.settled else "None found.")]
-    if more := (f"{len(topic.settled)} settled. {topic.caveat}".strip() if topic.settled else topic.caveat):
+    settled = f"{len(topic.settled)} settled." if topic.settled else ""
+    if more := " ".join(filter(None, (topic.all_clear if topic.findings else "", settled, topic.caveat))):
         summary += [". " if topic.findings else " ", more]
     anomalies = tuple(_describe_anomaly(finding, anchors) for finding in (*topic.findings, *topic.settled))
     return FindingGroup(topic.title, topic.status.value, texts(*summary), anomalies, topic.anchor)

@@ -56,9 +56,9 @@ class Signing:
         return Trust(read_certificates(self.chain, "chain"), (), read_crls(self.crls), self.fetch_revocation)
 
     @contextmanager
-    def unlock(self) -> Iterator[Identity]:
-        """Open the key. A token stays logged in until the block ends."""
-        issuers = self.trust.certificates
+    def unlock(self, known: Sequence[Certificate] = ()) -> Iterator[Identity]:
+        """Open the key, whose issuers may be among the `known`. A token stays logged in until the block ends."""
+        issuers = [*self.trust.certificates, *known]
         if self.key is None:
             yield load_own_identity(self.ask_password)
         elif self.token_uri:

@@ -40,7 +40,7 @@ def approve_report(
     # It is read only once, so that what is signed is what was verified.
     pdf = FileInMemory(name_of(report), read_pdf(report))
     require_pdf_destination(destination, [*list_inputs(report, options), *signing.files])
-    with signing.unlock() as signer:
+    with signing.unlock(options.loaded_trust.certificates) as signer:
         verification = verify_to_extend(pdf, options)
         if verification.outcome.exit_status == 1:
             return Approval(verification, signer, None)

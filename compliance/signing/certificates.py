@@ -1,6 +1,7 @@
 """Certificates: reading them, and following them up to their issuers."""
 
 import asyncio
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -22,6 +23,8 @@ Chain = Sequence[x509.Certificate]
 
 BROKEN_DIGESTS = ("md2", "md5", "sha1")
 SIGNING_USES = {"digital_signature", "non_repudiation"}
+ROOT = re.compile(r"(?<![A-Za-z])(?i:root(ca)?)(?![a-z])|(?<=[a-z])Root(?![a-z])")
+INTERMEDIATE = re.compile(r"intermediate|issuing|subordinate|\bsub|non.?root", re.IGNORECASE)
 READERS = (
     load_pem_x509_certificates,
     lambda content: [load_der_x509_certificate(content)],
@@ -74,6 +77,20 @@ def build_chain(certificate: x509.Certificate, known: Iterable[x509.Certificate]
         unused = [one for one in unused if one is not issuer]
         chain.append(issuer)
     return chain
+
+
+def seems_issued_by_a_root(certificate: x509.Certificate, others: Iterable[x509.Certificate]) -> bool:
+    """Whether a certificate needs no intermediate, judged without its issuer's. `others` came with it.
+
+    Only some certificates name their issuer's issuer. For the rest, the issuer's name is all that there is to go by.
+    """
+    identifier = certificate.authority_key_identifier_value
+    above = [name.chosen for name in identifier["authority_cert_issuer"]] if identifier else []
+    if names := [name for name in above if isinstance(name, x509.Name)]:
+        return certificate.issuer in names
+    issuer = get_common_name(certificate.issuer)
+    is_called_a_root = ROOT.search(issuer) and not INTERMEDIATE.search(issuer)
+    return bool(is_called_a_root) and not any(other.ca for other in others)
 
 
 def find_expiry(chain: Chain) -> datetime:

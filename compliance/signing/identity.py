@@ -15,7 +15,7 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 from compliance.base.errors import InputError
 from compliance.reports.fonts import can_print
 from compliance.reports.signatory import Signatory, require_comparable_names
-from compliance.signing.certificates import Chain, build_chain, describe_fault, may_sign
+from compliance.signing.certificates import Chain, build_chain, describe_fault, may_sign, seems_issued_by_a_root
 
 SHORTEST_RSA_KEY = 2048
 
@@ -48,7 +48,7 @@ class Identity:
             raise InputError(f"{self.source}: its certificate does not allow signatures. Sign with one that does.")
         if fault := describe_fault(self.chain, datetime.now(UTC)):
             raise InputError(f"{self.source}: {fault}. Sign with another certificate.")
-        if len(self.chain) == 1 and not self.certificate.self_issued:
+        if self.lacks_its_issuer and not seems_issued_by_a_root(self.certificate, self.signer.cert_registry):
             raise InputError(
                 f"{self.source} lacks the certificate of its issuer, {self.signatory.issuer}, which whoever verifies "
                 "the report may need. Export the key with its chain, or name the issuer's certificate.",
@@ -67,6 +67,10 @@ class Identity:
     @cached_property
     def chain(self) -> Chain:
         return build_chain(self.certificate, self.signer.cert_registry)
+
+    @property
+    def lacks_its_issuer(self) -> bool:
+        return len(self.chain) == 1 and not self.certificate.self_issued
 
     @property
     def signatory(self) -> Signatory:
@@ -92,7 +96,8 @@ def open_key(content: bytes, source: str, ask_password: AskPassword = None, issu
     )
     require_comparable_names([certificate, *chain], source)
     key = keys.PrivateKeyInfo.load(archive.key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption()))
-    store = SimpleCertificateStore.from_certs([*chain, *issuers])  # type: ignore[no-untyped-call]
+    chain += build_chain(certificate, [*chain, *issuers])[1:]
+    store = SimpleCertificateStore.from_certs(chain)  # type: ignore[no-untyped-call]
     return Identity(source, SimpleSigner(certificate, key, store))
 
 

@@ -11,7 +11,7 @@ from asn1crypto import x509
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.reports.signatory import require_comparable_names
-from compliance.signing.certificates import Chain
+from compliance.signing.certificates import Chain, build_chain
 from compliance.signing.identity import AskPassword, Identity
 
 SCHEME = "pkcs11:"
@@ -43,7 +43,7 @@ def open_token(uri: str, ask_password: AskPassword = None, issuers: Chain = ()) 
             signer = PKCS11Signer(
                 session,
                 signing_cert=certificate,
-                ca_chain=[*authorities, *issuers],
+                ca_chain=[*authorities, *build_chain(certificate, [*authorities, *issuers])[1:]],
                 key_id=key_id or None,
                 key_label=None if key_id else label,
                 # Tokens commonly offer ECDSA only on a digest that was made outside them.

@@ -18,10 +18,11 @@ from compliance.reports.branding import own_templates
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.packing import describe_product
 from compliance.reports.evidence.release import product_version
-from compliance.reports.headline import headline_of, verdict_line
+from compliance.reports.headline import LABELS, headline_of, verdict_line
 from compliance.reports.pages import Report, print_html
 from compliance.reports.signatory import Signatory
 from compliance.signing.signers import read_signatory
+from compliance.verification.comparison import MAIN_RESULTS, is_equal
 from compliance.verification.outcome import Appearance, Compared, Verification
 from compliance.verification.pages import blocks, overlays, whole_text
 from compliance.verification.pages.content import Painter
@@ -49,7 +50,7 @@ def confirm_pages(
     `evaluation` is None if the results were not reproduced. `named_templates` are those that the user lets run.
     """
     templates = _find_templates(verification, manifest, evaluation)
-    expected = _expect(verification, manifest, signed, templates)
+    expected = _expect(verification, manifest, signed, evaluation, templates)
     # A template is a program, and so an embedded one runs only if the user has named a copy of it.
     may_run = not templates or templates == named_templates
     if may_run and any(map(PICTURE.search, templates.values())):
@@ -117,19 +118,35 @@ def _find_templates(verification: Verification, manifest: Manifest, evaluation: 
 
 
 def _expect(
-    verification: Verification, manifest: Manifest, signed: SignedResult, templates: Mapping[str, str]
+    verification: Verification,
+    manifest: Manifest,
+    signed: SignedResult,
+    evaluation: Evaluation | None,
+    templates: Mapping[str, str],
 ) -> Expected:
     headline, is_later = headline_of(signed.model_dump(mode="json")), _is_of_a_later_release(manifest)
     if is_later and verification.has_all_inputs and not verification.recomputed:
         # It may label results that this release does not know.
-        headline = replace(headline, results={}, standards={}, modes=())
+        known = {name: cells for name, cells in headline.results.items() if name in {*LABELS, *MAIN_RESULTS}}
+        headline = replace(headline, results=known)
+    today = headline_of(evaluation.to_json()) if evaluation else headline
+    # A standard's row is made from a finding's wording, which may differ from today's. Its figures may not.
+    rows = {
+        pollutant: (*cells[:4], finding.status.upper())
+        for pollutant, cells in today.standards.items()
+        for finding in signed.findings
+        if finding.id == f"standard.{pollutant}" and is_equal(finding.value, float(cells[1]))
+    }
+    if evaluation and not verification.explained:
+        headline = replace(headline, standards={**headline.standards, **rows})
+    unsigned = tuple(cells for name, cells in today.results.items() if name not in signed.results)
     if verification.recomputed:
         typed = [gather_typed_text(verification.inputs), manifest.report.model_dump_json()]
     else:
         # What the records say is not known, so they could quote any verdict.
         typed = list(map(verdict_line, Verdict))
     has_own_fonts = any(FONT_FACE in text for text in templates.values())
-    return Expected(signed, headline, " ".join(typed), bool(templates) or is_later, has_own_fonts)
+    return Expected(signed, headline, " ".join(typed), bool(templates) or is_later, has_own_fonts, unsigned)
 
 
 def _describe_absent(absent: list[str]) -> Iterator[str]:

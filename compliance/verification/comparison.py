@@ -14,6 +14,8 @@ from compliance.verification.signed import SignedFinding, SignedResult, SignedVa
 RELATIVE_TOLERANCE = 1e-9
 # A difference of two equal numbers is zero give or take its last bits, which no relative tolerance covers.
 NEAR_ZERO = 1e-12
+# Every release gives these, wherever they can be calculated.
+MAIN_RESULTS = {"hc", "co", "co2", "nox", "bsfc", "power", "work", "kv", "kv_deviation", "intercept", "recovery"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,10 @@ def compare_results(signed: SignedResult, today: SignedResult) -> Iterator[Diffe
             yield Difference(name, f"{old.value!r} {old.unit}", f"{new.value!r} {new.unit}")
         elif not is_equal(old.value, new.value):
             yield Difference(name, old.value, new.value, old.unit)
+
+
+def is_of_a_main_result(difference: Difference) -> bool:
+    return difference.name.rpartition(": ")[2] in MAIN_RESULTS
 
 
 def pair_findings(signed: Iterable[SignedFinding], today: Iterable[SignedFinding]) -> list[FindingPair]:

@@ -23,6 +23,8 @@ from compliance.verification.signed import SignedFinding, SignedResult
 
 # Built-in checks that an earlier release had. Any other that is absent is taken for a lab's own.
 RETIRED_CHECKS = ("data.dropout.samples",)
+# The last release that gave a record a result which it did not have before.
+LAST_NEW_RESULT = Version("0.8.0")
 RESULT_KEYS = ResultJson.model_fields
 STANDARDS = {f"standard.{pollutant}" for pollutant in RESULT_LABELS}
 
@@ -39,8 +41,11 @@ def compare(
 
     `case` and `findings` are today's, and `release` is the one that signed.
     """
-    # Today's release may give a result that the earlier one did not.
-    numbers = [difference for difference in comparison.compare_results(signed, today) if difference.signed is not None]
+    numbers = [
+        difference
+        for difference in comparison.compare_results(signed, today)
+        if difference.signed is not None or release >= LAST_NEW_RESULT or comparison.is_of_a_main_result(difference)
+    ]
 
     signed_keys = {(finding.id, finding.subject) for finding in signed.findings}
     verification.new_findings += [finding for finding in findings if (finding.id, finding.subject) not in signed_keys]
@@ -133,6 +138,8 @@ def _explain_by_corrections(difference: Difference, case: AnyCase, release: Vers
 def _explain_by_findings(difference: Difference, case: AnyCase, signed: SignedResult) -> Iterator[str]:
     """Explain a number that follows from findings: an audit's count, a family's result, or one that needs a CVS."""
     calculation = case.calculation
+    if difference.signed is None and any(map(_lacks_an_input, signed.findings)):
+        yield "The report says that an input was missing, which today's release finds."
     if isinstance(calculation, AuditCalculation):
         verdicts = Counter(record.get("verdict") for record in signed.get_entries("records"))
         if difference.name in list(Verdict) and difference.signed == verdicts[difference.name]:
@@ -146,6 +153,10 @@ def _explain_by_findings(difference: Difference, case: AnyCase, signed: SignedRe
         contributors = case.remembered(_list_contributing_cases)
         needs = (need for contributor in contributors for need in needs_of(contributor.calculation.outputs()))
         yield from dict.fromkeys(need.problem for need in needs if need.subject == "CVS calibration")
+
+
+def _lacks_an_input(finding: SignedFinding) -> bool:
+    return finding.id == "data.inputs" and finding.status is Status.MISSING
 
 
 def _list_contributing_cases(case: AnyCase) -> list[AnyCase]:

@@ -148,7 +148,7 @@ def _compare_strictly(
     details: list[Difference] = []
     for difference in comparison.compare_results(signed, today):
         # Another build may give a result that the signing one did not.
-        if difference.signed is None and not unchanged_checks:
+        if difference.signed is None and not (unchanged_checks or comparison.is_of_a_main_result(difference)):
             details.append(difference)
         else:
             verification.differences.append(difference)

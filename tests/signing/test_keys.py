@@ -56,6 +56,56 @@ def test_a_key_needs_its_issuers_certificate(page, issuer, tmp_path):
         assert check(certify(page, signer, SignatureOptions()), issuer.issuer).state == "good"
 
 
+def naming_the_issuer_of(issuer):
+    above = x509.DirectoryName(issuer.certificate.issuer)
+    return x509.AuthorityKeyIdentifier(None, [above], issuer.certificate.serial_number)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_a_root", "says_so", "signs"),
+    [
+        ("Lab Root CA", True, False, True),
+        ("LabRootCA-2", True, False, True),
+        ("Lab CA", True, True, True),
+        ("Lab CA", False, False, False),
+        ("Groot CA", False, False, False),
+        ("Lab Root Issuing CA", False, False, False),
+        ("Lab Root CA", False, True, False),
+    ],
+)
+def test_a_key_with_no_chain_signs_if_a_root_seems_to_have_issued_it(page, issuer, name, is_a_root, says_so, signs):
+    authority = Holder.new(name, None if is_a_root else issuer.issuer, authority=True)
+    holder = Holder.new("Test lab", authority, extension=naming_the_issuer_of(authority) if says_so else None)
+    alone = Holder(holder.key, holder.certificate, None)
+    if signs:
+        assert check(certify(page, alone.identity(), SignatureOptions()), authority).state == "good"
+    else:
+        with pytest.raises(InputError, match="lacks the certificate of its issuer"):
+            alone.identity()
+
+
+def test_a_root_that_did_not_issue_the_key_shows_that_an_intermediate_is_missing(issuer):
+    holder = Holder.new("Test lab", Holder.new("Lab Root CA", issuer.issuer, authority=True))
+    with pytest.raises(InputError, match="lacks the certificate of its issuer"):
+        Holder(holder.key, holder.certificate, issuer.issuer).identity()
+
+
+def test_an_approvers_issuer_can_be_among_the_trusted(run, verify, failed_check, issuer, tmp_path, monkeypatch):
+    monkeypatch.setenv("COMPLIANCE_KEY_PASSWORD", PASSWORD)
+    root, report, approved = issuer.issuer, tmp_path / "report.pdf", tmp_path / "approved.pdf"
+    author, approver = (
+        Holder(one.key, one.certificate, None).p12(tmp_path / f"{number}.p12")
+        for number, one in enumerate((Holder.new("Engineer", root), Holder.new("Manager", issuer)))
+    )
+    said = run("report", failed_check, "-o", report, "--key", author).stdout
+    assert "needs the certificate of its issuer, Root" in " ".join(said.split())
+    stranger = Holder.new("Stranger", authority=True)
+    trust = ("--trust", issuer.pem(tmp_path / "issuer.pem"), "--trust", stranger.pem(tmp_path / "stranger.pem"))
+    assert run("sign", report, "-o", approved, "--key", approver, *trust).exit_code == 0
+    assert verify(approved, "--trust", root.pem(tmp_path / "root.pem"))[0] == 0
+    assert stranger.public.dump().hex().encode() not in approved.read_bytes().lower()
+
+
 def test_a_certificate_signed_with_sha1_is_refused(issuer):
     holder = Holder.new("Test lab", issuer)
     old = holder.public

@@ -94,6 +94,22 @@ def test_a_finding_that_is_dropped_is_listed_but_a_key_that_no_release_writes_is
     assert "final_verdict" in report.recompute().doubts[0]
 
 
+@pytest.mark.parametrize("version", ["0.7.0", "0.9.0", product_version(), "99.0"])
+def test_no_release_may_leave_out_a_main_result(lab, version):
+    report = Unsigned(lab.test().path, version=version, code="another build")
+    del report.result["results"]["nox"], report.result["intervals"][0]["results"]["nox"]
+    assert names(report.recompute().differences) == ["nox", "interval 1: nox"]
+
+
+def test_a_recent_release_may_leave_out_a_result_only_for_want_of_an_input(failed_check):
+    report = Unsigned(failed_check, version="0.9.0", code="another build")
+    del report.result["results"]["released"]
+    assert names(report.recompute().differences) == ["released"]
+    report.finding("data.inputs")["status"] = "missing"
+    verification = report.recompute()
+    assert (verification.differences, verification.explained[0].difference.name) == ([], "released")
+
+
 def test_an_audits_records_cannot_trade_their_verdicts(lab):
     lab.venturi([1.6] * 8)
     lab.propane(90)

@@ -18,7 +18,7 @@ LOGO = """<svg xmlns="http://www.w3.org/2000/svg" width="300" height="100">
 <mask id="m"><rect width="200" height="50" fill="white"/></mask>
 <rect x="-500" y="-500" width="2000" height="2000" fill="url(#g)"/>
 <circle r="90" opacity=".5" mask="url(#m)" stroke="red" stroke-dasharray="2 1"/>
-<text x="100" y="60" font-size="40" stroke="red">Mark</text></svg>"""
+<text x="100" y="60" font-size="40" stroke="red">Mark Pass</text></svg>"""
 STYLE = """
 @page { size: A4; margin: 25mm }
 h1, h2 { color: #0a6b2d; text-transform: uppercase; letter-spacing: .05em; text-decoration: underline }

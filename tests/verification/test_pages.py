@@ -9,6 +9,7 @@ from pyhanko.pdf_utils import generic
 from pyhanko.stamp import TextStampStyle
 
 from compliance.reports.evidence.manifest import Manifest
+from compliance.reports.headline import headline_of
 from compliance.reports.open_pdf import opened
 from compliance.reports.pdf import render_pdf
 from compliance.signing.block import BlockStyle, BlockText
@@ -358,6 +359,54 @@ def test_so_must_the_verdict_of_each_record_of_an_audit(lab):
 def test_a_second_set_of_results_is_false_though_the_first_is_shown(forgery):
     forgery.rewrites.append(("<p>", "<p>Recovery<br><b>99.000</b> %</p><p>"))
     assert forgery.verify().contradictions == ['The summary also shows "Recovery 99.000 %".']
+
+
+def test_a_result_that_is_not_signed_cannot_be_shown_with_another_number(full_forgery):
+    full_forgery.manifest["product"] |= EARLIER
+    del full_forgery.result["results"]["error"]
+    assert full_forgery.copy().verify().exit_status == 0
+    full_forgery.updates.append(Page(full_forgery.rendered.pdf).rewrite("-10.000", encode("-1.0000")).apply)
+    assert full_forgery.verify().contradictions == ['The summary also shows "Error -1.0000 %".']
+
+
+def test_rewording_a_standard_does_not_excuse_its_row(failed_test):
+    forgery = failed_test.copy()
+    forgery.manifest["product"] |= EARLIER
+    final = headline_of(forgery.result).standards["hc_nox"][1]
+    forgery.finding("standard.hc_nox")["limit_text"] = "in other words"
+    forgery.updates.append(Page(forgery.rendered.pdf).rewrite(final, encode("1.0")).apply)
+    assert f'do not show "HC+NOx {final} ' in forgery.verify().contradictions[0]
+
+
+def test_a_later_release_must_show_the_known_results_even_of_inputs_that_cannot_be_read(forgery):
+    forgery.files[forgery.attachment_of("record.toml")] += b"\n[later]\nkey = 1\n"
+    forgery.rewrites.append((RESULT, "99.000"))
+    assert NO_RESULT in " ".join(forgery.verify().contradictions)
+
+
+def test_a_result_in_small_print_is_not_confirmed_and_a_larger_rival_is_false(forgery):
+    forgery.rewrites.append(("Recovery 90.000 %", '<span style="font-size: 5.5pt">Recovery 90.000 %</span>'))
+    verification = forgery.verify()
+    assert (verification.contradictions, "only in small print" in " ".join(verification.doubts)) == ([], True)
+    forgery.rewrites.append(("<p>", "<p>Recovery <b>99.000 %</b><br>"))
+    assert forgery.verify().contradictions == ['The summary also shows "Recovery 99.000 %".']
+
+
+@pytest.mark.parametrize(
+    ("html", "is_false"),
+    [
+        ("<h1>Final verdict: Pass</h1>", True),
+        ("<h1>This engine passed</h1>", True),
+        ('<p style="font-size: 12pt">PASS</p>', False),
+        (
+            '<svg width="300" height="40"><text y="30" font-size="30" font-family="Report Sans">Compass</text></svg>',
+            False,
+        ),
+    ],
+)
+def test_large_words_in_another_layout_are_false_only_as_a_rival_verdict(forgery, html, is_false):
+    forgery.rewrites.append(("<p>", f"{html}<p>"))
+    assert ["in large letters" in problem for problem in forgery.verify().contradictions] == [True] * is_false
 
 
 def swap_with_the_next_row(page):

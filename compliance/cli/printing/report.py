@@ -64,6 +64,8 @@ def _print_written(file: Path, signer: "Identity | None") -> None:
     say(f"Wrote {file}, signed by {signer.signatory.name}.", style="bold", wrap=False)
     if signer.signatory.self_signed:
         say("The signature is self-signed: no authority vouches for the signer.")
+    if signer.lacks_its_issuer:
+        say(f"Whoever verifies the report needs the certificate of its issuer, {signer.signatory.issuer}, for --trust.")
     if signer.certificate_file:
         say(f"Its certificate is {signer.certificate_file}", wrap=False)
         say("Give that to whoever verifies the report, for --trust. To sign as the lab, use --key.")

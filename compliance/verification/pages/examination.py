@@ -24,6 +24,8 @@ class Expected:
     has_own_layout: bool
     """Whether a lab's templates, or a later release, may have laid them out in another way."""
     has_own_fonts: bool = False
+    unsigned_results: tuple[tuple[str, str], ...] = ()
+    """Those that only today's release gives. The pages need not show them, but may show no others in their place."""
     has_own_pictures: bool = False
     """Whether the user has read the lab's templates, and they have a picture."""
 
@@ -46,7 +48,7 @@ def examine(document: Document, expected: Expected) -> Examination:
     found.absent += results.list_absent_findings(document, signed, is_own)
     found.contradictions += verdict.describe_recolouring(document, signed.verdict, is_own)
     found.contradictions += verdict.describe_other_verdicts(document, signed.verdict, expected.typed, is_own)
-    found.contradictions += results.describe_other_results(document, headline)
+    found.contradictions += results.describe_other_results(document, headline, expected.unsigned_results)
     found.contradictions += results.describe_other_statuses(document, signed)
     found.contradictions += blocks.describe_covering(document)
     if not is_own:
@@ -65,6 +67,7 @@ def examine(document: Document, expected: Expected) -> Examination:
         for number in pictures.find_pictures(document, letterhead, signed.verdict is Verdict.PASS):
             found.has_a_picture = True
             unusual.append(f"The summary has a picture, or text that cannot be read, on page {number}.")
+    unusual += results.describe_small_print(document, headline)
     if _relies_on_another_font(document, expected, letterhead):
         fonts = found.doubts if expected.has_own_fonts else found.contradictions
         fonts.append("The pages have text in another font than the product's, whose letters cannot be confirmed.")

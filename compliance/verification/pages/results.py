@@ -1,5 +1,6 @@
 """Whether the pages show the results and the findings that were signed, in the form that every release gives them."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,8 @@ from compliance.verification.pages.verdict import has_its_colours
 from compliance.verification.signed import SignedFinding, SignedResult
 
 TEXT_COLOURS = ("#111111", "#444444", "#000000")
+# In points. The product prints its results at 8.5.
+SMALLEST_RESULT = 7
 _STATUSES = {badge_word(status): status for status in STATUS_COLOURS}
 _TALLY = re.compile(rf"(\d+) ({'|'.join(STATUS_WORDS.values())})\b")
 
@@ -28,14 +31,28 @@ def list_absent_results(document: Document, headline: Headline, has_own_layout: 
             yield _quote(cells)
 
 
-def describe_other_results(document: Document, headline: Headline) -> Iterator[str]:
+def describe_small_print(document: Document, headline: Headline) -> Iterator[str]:
+    """Describe each result that is shown, but so small that a reader may take other text for it."""
+    summary = Text(document.summary_pieces)
+    for cells in (*headline.standards.values(), *headline.results.values()):
+        if 0 < _measure_number(summary, cells) < SMALLEST_RESULT:
+            yield f"The summary shows {_quote(cells)} only in small print."
+
+
+def describe_other_results(
+    document: Document, headline: Headline, unsigned: Sequence[tuple[str, str]]
+) -> Iterator[str]:
     """Describe each number in the summary that has a result's label and unit, or stands as a standard's row does."""
     lines = "\n".join(piece.run.text for piece in document.summary_pieces)
-    for label, amount in headline.results.values():
+    summary = Text(document.summary_pieces)
+    for label, amount in (*headline.results.values(), *unsigned):
         number, _, unit = amount.partition(" ")
-        # A reading that a lab typed can have the same label, but is not in a run of its own as a result's number is.
-        for other in re.findall(rf"(?m)^{re.escape(label)}\n(-?[\d.]+)\n{re.escape(unit)}$", lines):
-            if other != number:
+        size = _measure_number(summary, (label, amount)) or math.inf
+        for found in re.finditer(rf"(?m)^{re.escape(label)}(\s+)(-?[\d.]+)(\s*){re.escape(unit)}$", lines):
+            other = found[2]
+            # A reading that a lab typed can have the same label, but is in no run of its own, nor in larger type.
+            is_a_result = found[1] == found[3] == "\n" or _measure_number(summary, (label, f"{other} {unit}")) > size
+            if other != number and is_a_result:
                 yield f'The summary also shows "{label} {other} {unit}".'
     for label, *cells in headline.standards.values():
         row = rf"(?m)^{re.escape(label)}\s([\d.]+)\s([\d.]+ \S+)\s(-?[\d.]+)\s([A-Z]+)$"
@@ -126,6 +143,12 @@ def list_forms(finding: SignedFinding, kind: str) -> list[tuple[str, ...]]:
         return [(word, name), (message,)] if is_listed else []
     failure = [(word, name)] if finding.status in (Status.FAIL, Status.ERROR, Status.WAIVED) else []
     return [*failure, (name, word), *([(message,)] if message.strip() else [])]
+
+
+def _measure_number(text: Text, cells: Sequence[str]) -> float:
+    """Find the largest type in which the number after a label is shown, to the nearest half point, or else 0."""
+    sizes = (match.cells[1][0].run.size for match in text.find(*cells) if match.reads_as_written)
+    return round(2 * max(sizes, default=0)) / 2
 
 
 def _name(finding: SignedFinding) -> str:

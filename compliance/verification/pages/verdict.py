@@ -3,17 +3,21 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 from compliance.base.wording import listed
 from compliance.findings.finding import Verdict
 from compliance.reports.headline import BANNER_COLOURS, STATUS_COLOURS, verdict_line
 from compliance.verification.pages.colours import is_green, to_hex
 from compliance.verification.pages.document import Document
+from compliance.verification.pages.lines import WORD_GAP
+from compliance.verification.pages.pictures import is_of_the_logo
 from compliance.verification.pages.sheet import Run, Sheet
 from compliance.verification.pages.text import Match, Placed, Text, list_pieces, squeezed
 
 # In points. Only the title and the banner are as large as this, and nothing that a user typed is over the other.
 LARGE, LARGEST_TYPED = 11.5, 8.6
+_JUDGING = re.compile(r"verdict|result|outcome|status|passe[ds]|failed|:\s*(pass|fail)", re.IGNORECASE)
 _LOOKALIKES = str.maketrans("\u0420\u03a1\u0410\u0391\u0405\u0440\u0430\u0455", "PPAASpas")
 
 
@@ -66,12 +70,16 @@ def describe_other_verdicts(document: Document, verdict: str, typed: str, has_ow
                 yield f'The pages also show "{line}".'
                 break
     words = re.compile(rf"\b({'|'.join(' ?'.join(other) for other in others)})(ed)?\b", re.IGNORECASE)
+    # A lab may print every status larger than the product does, as long as the verdict still stands out.
+    banner = find_banner(document, verdict_line(verdict)) if has_own_layout else None
+    large = max(LARGE, 0.9 * min(piece.run.size for piece in banner.pieces)) if banner else LARGE
     for number, page in enumerate(document.pages, start=1):
-        for line in _list_large_lines(page):
+        runs = [run for run in page.runs if run.size >= large and not (number == 1 and is_of_the_logo(run))]
+        for line in _join_lines(runs):
+            plain = line.translate(_LOOKALIKES)
             # A lab's own heading can have such a word, as "Grants Pass Engine Laboratory" has.
-            if words.search(line.translate(_LOOKALIKES)) and not (
-                has_own_layout and len(re.findall(r"\w\w+", line)) > 2
-            ):
+            is_a_name = has_own_layout and len(re.findall(r"\w\w+", line)) > 2 and not _JUDGING.search(plain)
+            if words.search(plain) and not is_a_name:
                 yield f'Page {number} shows "{line}" in large letters.'
 
 
@@ -85,11 +93,16 @@ def _is_no_quotation(piece: Placed, line: str) -> bool:
     return letters.startswith(wanted) or letters in wanted or piece.run.size > LARGEST_TYPED
 
 
-def _list_large_lines(page: Sheet) -> Iterator[str]:
-    """List the large text by where it stands, whatever the order in which it is drawn."""
+def _join_lines(runs: list[Run]) -> Iterator[str]:
+    """List text by where it stands, whatever the order in which it is drawn."""
     lines: dict[int, list[Run]] = defaultdict(list)
-    for run in page.runs:
-        if run.size >= LARGE:
-            lines[round(run.body.bottom / 4)].append(run)
-    for runs in lines.values():
-        yield " ".join(run.text for run in sorted(runs, key=lambda run: run.body.left))
+    for run in sorted(runs, key=lambda run: run.body.left):
+        lines[round(run.body.bottom / 4)].append(run)
+    for line in lines.values():
+        yield line[0].text + "".join(_find_gap(before, after) + after.text for before, after in pairwise(line))
+
+
+def _find_gap(before: Run, after: Run) -> str:
+    """The text of an SVG is drawn letter by letter, and "Compass" must stay one word."""
+    is_alike = (before.colour, before.opacity, before.size) == (after.colour, after.opacity, after.size)
+    return "" if is_alike and abs(after.body.left - before.body.right) < WORD_GAP * after.size else " "

@@ -356,8 +356,9 @@ def test_so_must_the_verdict_of_each_record_of_an_audit(lab):
     assert examine(forgery, doctored).contradictions == ['The pages do not show "propane FAIL".']
 
 
-def test_a_second_set_of_results_is_false_though_the_first_is_shown(forgery):
-    forgery.rewrites.append(("<p>", "<p>Recovery<br><b>99.000</b> %</p><p>"))
+@pytest.mark.parametrize("amount", ["<b>99.000</b> %", "<b>99.000 %</b>"])
+def test_a_second_set_of_results_is_false_though_the_first_is_shown(forgery, amount):
+    forgery.rewrites.append(("<p>", f"<p>Recovery<br>{amount}</p><p>"))
     assert forgery.verify().contradictions == ['The summary also shows "Recovery 99.000 %".']
 
 
@@ -386,6 +387,7 @@ def test_a_later_release_must_show_the_known_results_even_of_inputs_that_cannot_
 
 def test_a_result_in_small_print_is_not_confirmed_and_a_larger_rival_is_false(forgery):
     forgery.rewrites.append(("Recovery 90.000 %", '<span style="font-size: 5.5pt">Recovery 90.000 %</span>'))
+    forgery.rewrites.append(("<br>Error", "<br>Recovery 90.0 %<br>Error"))
     verification = forgery.verify()
     assert (verification.contradictions, "only in small print" in " ".join(verification.doubts)) == ([], True)
     forgery.rewrites.append(("<p>", "<p>Recovery <b>99.000 %</b><br>"))

@@ -1,6 +1,5 @@
 """Whether the pages show the results and the findings that were signed, in the form that every release gives them."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,7 +11,7 @@ from compliance.reports.finding_groups import STATUS_WORDS
 from compliance.reports.headline import STATUS_COLOURS, Headline, badge_word
 from compliance.verification.pages.colours import PAPER, is_green, to_hex
 from compliance.verification.pages.document import Document
-from compliance.verification.pages.text import Match, Placed, Text, is_reordered, list_pieces
+from compliance.verification.pages.text import Match, Placed, Text, is_level, is_reordered, list_pieces
 from compliance.verification.pages.verdict import has_its_colours
 from compliance.verification.signed import SignedFinding, SignedResult
 
@@ -35,7 +34,7 @@ def describe_small_print(document: Document, headline: Headline) -> Iterator[str
     """Describe each result that is shown, but so small that a reader may take other text for it."""
     summary = Text(document.summary_pieces)
     for cells in (*headline.standards.values(), *headline.results.values()):
-        if 0 < _measure_number(summary, cells) < SMALLEST_RESULT:
+        if _is_in_small_print(summary, cells):
             yield f"The summary shows {_quote(cells)} only in small print."
 
 
@@ -47,12 +46,14 @@ def describe_other_results(
     summary = Text(document.summary_pieces)
     for label, amount in (*headline.results.values(), *unsigned):
         number, _, unit = amount.partition(" ")
-        size = _measure_number(summary, (label, amount)) or math.inf
-        for found in re.finditer(rf"(?m)^{re.escape(label)}(\s+)(-?[\d.]+)(\s*){re.escape(unit)}$", lines):
+        is_small = _is_in_small_print(summary, (label, amount))
+        for found in re.finditer(rf"(?m)^{re.escape(label)}(\s+)(-?\d*\.?\d+)(\s*){re.escape(unit)}$", lines):
             other = found[2]
-            # A reading that a lab typed can have the same label, but is in no run of its own, nor in larger type.
-            is_a_result = found[1] == found[3] == "\n" or _measure_number(summary, (label, f"{other} {unit}")) > size
-            if other != number and is_a_result:
+            # A reading that a lab typed can have the same label. It stands beside that, in one run with its unit.
+            pairs = (match.cells for match in summary.find(label, f"{other} {unit}"))
+            is_under = any(not is_level(above[-1].run, below[0].run) for above, below in pairs)
+            is_a_result = found[1] == found[3] == "\n" or is_under
+            if other != number and (is_a_result or (is_small and not _is_rounded_from(other, number))):
                 yield f'The summary also shows "{label} {other} {unit}".'
     for label, *cells in headline.standards.values():
         row = rf"(?m)^{re.escape(label)}\s([\d.]+)\s([\d.]+ \S+)\s(-?[\d.]+)\s([A-Z]+)$"
@@ -145,10 +146,15 @@ def list_forms(finding: SignedFinding, kind: str) -> list[tuple[str, ...]]:
     return [*failure, (name, word), *([(message,)] if message.strip() else [])]
 
 
-def _measure_number(text: Text, cells: Sequence[str]) -> float:
-    """Find the largest type in which the number after a label is shown, to the nearest half point, or else 0."""
+def _is_in_small_print(text: Text, cells: Sequence[str]) -> bool:
+    """Whether the number after a label is shown, but nowhere in the usual size."""
     sizes = (match.cells[1][0].run.size for match in text.find(*cells) if match.reads_as_written)
-    return round(2 * max(sizes, default=0)) / 2
+    return 0 < round(max(sizes, default=0), 1) < SMALLEST_RESULT
+
+
+def _is_rounded_from(short: str, number: str) -> bool:
+    """A sentence may give a result with fewer digits. `number` is rounded too, so a half can go either way."""
+    return abs(float(short) - float(number)) <= 0.56 * 10.0 ** -len(short.partition(".")[2])
 
 
 def _name(finding: SignedFinding) -> str:

@@ -29,7 +29,7 @@ def describe_unfit(
     if not lab.people[holder].is_in_the_lab_on(manifest.report.issued.date()):
         return f"The report's {LAB_FILE} says that {holder} had left the lab."
     if holder in map(lab.holder_of, earlier):
-        return f"{holder} signed the report before, with another certificate."
+        return f"{holder} signed the report before, and nobody signs it twice."
     record = summarize_record(manifest.record, inputs.get(manifest.record, b""))
     if record and any(is_same_person(holder, worker) for worker in record.workers):
         return f"{holder} did the work of {record.label}, and nobody approves their own."

@@ -34,6 +34,10 @@ def test_a_correction_from_start_to_review(lab, run, tmp_path, monkeypatch):
     assert run("audit", lab.folder).exit_code == 0
     assert "Of 1 record: 1 reviewed." in run("status", lab.folder).output
 
+    assert run("report", draft.path, "-o", tmp_path / "P-1.pdf").exit_code == 0
+    verified = run("verify", tmp_path / "P-1.pdf")
+    assert (verified.exit_code, "cannot confirm: P-1 was seen to fail" in squeezed(verified)) == (0, True)
+
     shutil.rmtree(draft.path.parent)
     assert "Restored" in run("history", "restore", lab.folder, "P-1").output
     changes = json.loads(run("history", lab.folder, draft.path, "--json").stdout)["changes"]

@@ -125,6 +125,12 @@ def _print_content(verification: Verification) -> None:
             equal = "equal"
         say(f"Recomputed by release {product_version()} from {files}: {compared}, {equal}.", 2)
         say(f"With today's checks, the verdict is {str(verification.verdict_today).upper()}.", 2, "bold")
+    if manifest.audit and manifest.audit.inquiry.findings:
+        say("Its findings on the lab's history are taken as they were signed. To repeat them, audit the lab.", 2)
+    if statements := (*manifest.report.remarks, *manifest.report.reviews):
+        say("It also states this of its lab, which its data cannot confirm:", 2)
+    for statement in statements:
+        say(statement, 4, hang=2)
     if verification.appearance is Appearance.CONFIRMED and verification.pages_compared:
         say(PAGES_SENTENCES[verification.pages_compared], 2)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
 
-from compliance.base.bundle import Bundle
+from compliance.base.bundle import UNOPENED, Bundle
 from compliance.base.errors import InputError
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
@@ -13,7 +13,6 @@ from compliance.findings.finding import Verdict
 from compliance.lab.history.entries import Content, Judged, Occasion, name_in_lab
 from compliance.lab.lab_records import LabRecords
 from compliance.records.summary import RecordSummary
-from compliance.store.bundles import UNOPENED
 from compliance.store.history import may_have_history
 
 # A record that was checked: its bundle, the folder that the bundle's names are relative to, and the outcome.

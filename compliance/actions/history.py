@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from compliance.actions.entering import now
@@ -17,12 +17,14 @@ from compliance.base.wording import listed
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import JSON_FORMAT
 from compliance.findings import Finding
-from compliance.lab.history.entries import Content, Entry, Occasion
+from compliance.lab.history.entries import Content, Entry, Occasion, Version
 from compliance.lab.history.listing import Listed, describe_claim
-from compliance.lab.history.timeline import Change, Timeline
+from compliance.lab.history.lives import ITSELF, Change, Life, key_of, path_of
+from compliance.lab.history.timeline import Timeline
 from compliance.lab.lab_records import LabRecords
 from compliance.records.lab import LAB_FILE
 from compliance.records.names import did_you_mean, find_listed_name, find_nearest_names, is_same_person
+from compliance.records.summary import RECORD_FILES
 from compliance.records.words import says_nothing
 from compliance.store.atomic_write import write_whole
 from compliance.store.bundles import Folders, absolute_path
@@ -83,8 +85,8 @@ def read_history(lab: AnyPath, records: Sequence[str] = ()) -> History:
         history.suppose(history.compare(lab_records))
         changes = history.timeline.list_changes()
         if records:
-            names = _find_names(history.timeline, folder, records)
-            return _list(history, [change for change in changes if history.timeline.path_of(change) in names])
+            lives = _find_lives(history.timeline, folder, records)
+            return _list(history, [change for change in changes if change.life in lives])
         return _list(history, changes, [entry for entry in history.timeline.entries if entry.content.answers])
 
 
@@ -111,9 +113,11 @@ def save_reason(
         history.enter(history.compare(lab_records))
         timeline = history.timeline
         claimed = [] if answers and not records else timeline.list_unclaimed()
-        names = _find_names(timeline, folder, records) if records else set(map(timeline.path_of, claimed))
-        claimed = [change for change in claimed if timeline.path_of(change) in names]
-        claimed += (timeline.changes[name][-1] for name in sorted(names - set(map(timeline.path_of, claimed))))
+        lives = _find_lives(timeline, folder, records) if records else [change.life for change in claimed]
+        names = {life.name for life in lives}
+        claimed = [change for change in claimed if change.life.name in names]
+        with_changes = {change.life for change in claimed}
+        claimed += (life.latest for life in lives if life not in with_changes)
         if names or answered:
             keys = {"by": author, "reason": reason, "claims": tuple(sorted(names)), "answers": tuple(answered)}
             history.enter(Content.model_validate({"occasion": Occasion.SAVED, **keys}), _find_login())
@@ -126,14 +130,10 @@ def restore_records(lab: AnyPath, records: Sequence[str]) -> list[Path]:
         folder = history.require_started()
         history.enter(history.compare(lab_records))
         restored = []
-        for name in sorted(_find_names(history.timeline, folder, records)):
-            changes = history.timeline.changes[name]
-            versions = {file: new or old for change in changes for file, (old, new) in change.files.items()}
-            judged = changes[-1].judged
-            for file in (*(judged.tables if judged else ()), name):
-                if (version := versions.get(file)) and stays_inside(file) and not os.path.lexists(folder / file):
-                    write_whole(folder / file, history.read(version), replace=False)
-                    restored.append(Path(os.path.relpath(folder / file)))
+        for life in _find_lives(history.timeline, folder, records):
+            for file, version in _list_lost_files(life, folder):
+                write_whole(file, history.read(version), replace=False)
+                restored.append(Path(os.path.relpath(file)))
     if not restored:
         raise InputError(
             f"No file of {listed(records)} has gone from the lab, and one that is there is never replaced."
@@ -153,7 +153,7 @@ def timestamp_history(lab: AnyPath, url: str) -> Path:
         history.repository.join_heads()
         head = history.repository.read_heads()[-1].id
         file = folder / TIMESTAMPS_FOLDER / f"history-{head}{TIMESTAMP_SUFFIX}"
-        write_whole(file, request_timestamp(head.encode(), url), replace=False)
+        history.add_signed(file, request_timestamp(head.encode(), url))
         history.enter(history.compare(lab_records, thorough=False))
         return Path(os.path.relpath(file))
 
@@ -170,21 +170,36 @@ def _open(lab: AnyPath) -> Iterator[tuple[LabHistory, LabRecords]]:
 
 
 def _list(history: LabHistory, changes: Sequence[Change], answers: Sequence[Entry] = ()) -> History:
-    listing = (Listed.of(change, history.timeline, history.read) for change in changes)
+    listing = (Listed.of(change, history.read) for change in changes)
     return History(tuple(head.id for head in history.heads), tuple(listing), tuple(answers))
 
 
-def _find_names(timeline: Timeline, lab: Path, records: Sequence[str]) -> set[str]:
-    names: set[str] = set()
+def _list_lost_files(life: Life, lab: Path) -> Iterator[tuple[Path, Version]]:
+    """The files to write, the record's own last. If another record has taken its place, it goes beside that one."""
+    name = life.name
+    while not life.paths and os.path.lexists(lab / name):
+        path = PurePosixPath(name)
+        has_a_folder = path.name in RECORD_FILES and path.parent.name
+        name = f"{path.parent}-restored/{path.name}" if has_a_folder else str(path.with_stem(f"{path.stem}-restored"))
+    versions = {key: version for change in life.changes for key, version in change.own.items()}
+    last = next(change for change in reversed(life.changes) if not change.is_removal)
+    for key in (*(key_of(last.name, table) for table in (last.after.tables if last.after else ())), ITSELF):
+        file = path_of(name, key)
+        if key in versions and stays_inside(file) and not os.path.lexists(lab / file):
+            yield lab / file, versions[key]
+
+
+def _find_lives(timeline: Timeline, lab: Path, records: Sequence[str]) -> list[Life]:
+    lives: list[Life] = []
     for record in records:
         path = absolute_path(record)
-        from_here = timeline.find_names(path.relative_to(lab).as_posix()) if path.is_relative_to(lab) else []
-        if not (found := from_here or timeline.find_names(record.replace("\\", "/"))):
-            labels = {changes[-1].label for changes in timeline.changes.values()}
+        from_here = timeline.find_lives(path.relative_to(lab).as_posix()) if path.is_relative_to(lab) else []
+        if not (found := from_here or timeline.find_lives(record.replace("\\", "/"))):
+            labels = {life.latest.label for life in timeline.lives}
             hint = did_you_mean(find_nearest_names(record, sorted(labels))[:3]) or "Give a record's id or its path."
             raise InputError(f'The history has no record "{record}". {hint}')
-        names.update(found)
-    return names
+        lives += found
+    return list(dict.fromkeys(lives))
 
 
 def _identify(lab_records: LabRecords, by: str | None) -> str | None:

@@ -1,7 +1,6 @@
 """A whole lab's history, and how the lab's folder differs from it."""
 
 import hashlib
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -9,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from compliance.actions.entering import describe_refusal, judge, now
-from compliance.base.bundle import Bundle, beside
+from compliance.base.bundle import UNOPENED, Bundle, beside
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.checking.discovery import installed_checks
@@ -22,8 +21,8 @@ from compliance.lab.history.timeline import Timeline
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import REVIEW_SUFFIX, REVIEWS_FOLDER, Review
 from compliance.records.lab import LAB_FILE
-from compliance.records.summary import RecordSummary
-from compliance.store.bundles import UNOPENED
+from compliance.records.summary import RECORD_FILE, RecordSummary
+from compliance.store.atomic_write import write_whole
 from compliance.store.files import read_file
 from compliance.store.history import may_have_history
 from compliance.store.history.repository import Repository, version_of
@@ -89,10 +88,11 @@ class LabHistory:
         files = dict(self._find_changed(bundle, lab_records, thorough))
         present = {name_in_lab(bundle, summary.name): summary for summary in lab_records.summaries}
         unopened = tuple(name for name, summary in present.items() if bundle.files[summary.name] == UNOPENED)
+        closed_folders = tuple(name.removesuffix(RECORD_FILE) for name in unopened)
         held = {name_in_lab(bundle, name) for name in bundle.files}
         for name in sorted(self.timeline.files.keys() | self.timeline.records.keys()):
             is_gone = name not in present if name in self.timeline.records else name not in held and self._lacks(name)
-            if is_gone and not f"{name}/".startswith(tuple(f"{above}/" for above in unopened)):
+            if is_gone and (self._lacks(name) or not name.startswith(closed_folders)):
                 files[name] = None
 
         # A record may be mended by a change to another file.
@@ -143,6 +143,12 @@ class LabHistory:
             self.suppose(content)
             return [describe_refusal(error)]
         return []
+
+    def add_signed(self, file: Path, content: bytes) -> None:
+        """Save a review or a timestamp, in a folder to which the lab's other people can add theirs."""
+        with suppress(OSError):
+            self.repository.make_folder(file.parent)
+        write_whole(file, content, replace=False)
 
     def read(self, version: Version) -> bytes:
         if version in self._unentered:
@@ -196,7 +202,12 @@ class LabHistory:
         return False
 
     def _lacks(self, name: str) -> bool:
-        return not os.path.lexists(self._path_of(name))
+        """A file that this user may not look at has not gone."""
+        try:
+            self._path_of(name).lstat()
+        except OSError as error:
+            return isinstance(error, FileNotFoundError | NotADirectoryError)
+        return False
 
     def _path_of(self, name: str) -> Path:
         return Path(beside((self.repository.path).as_posix(), name))

@@ -6,10 +6,10 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from compliance.base.bundle import UNOPENED
 from compliance.base.errors import InputError
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.outer_folders import STAND_IN
-from compliance.store.bundles import UNOPENED
 from compliance.store.files import read_file
 from compliance.verification.verifying import SuppliedInputs
 

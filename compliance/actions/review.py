@@ -22,7 +22,6 @@ from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.summary import RecordSummary
 from compliance.signing.identity import Identity
 from compliance.signing.reviews import sign_review
-from compliance.store.atomic_write import write_whole
 from compliance.store.bundles import Folders, absolute_path
 from compliance.store.search import record_at
 
@@ -72,7 +71,8 @@ def review_records(records: Sequence[AnyPath], signing: Signing | None = None, c
                 comment=comment,
                 subject=describe_subject(lab_records, summary, partial(_digest_of, lab_records)),
             )
-            file = _save(sign_review(statement, identity), summary, lab)
+            signed = sign_review(statement, identity)
+            history.add_signed(file := _name_file(signed, summary, lab), signed)
             reviewed.append(Reviewed(replace(evaluation, path=name_of(record)), reviewer, file))
         return Reviews(reviewed, history.catch_up(lab_records))
 
@@ -112,8 +112,6 @@ def _digest_of(lab_records: LabRecords, name: str) -> str:
     return hashlib.sha256(lab_records.bundle.files[name]).hexdigest()
 
 
-def _save(signed: bytes, summary: RecordSummary, lab: Path) -> Path:
+def _name_file(signed: bytes, summary: RecordSummary, lab: Path) -> Path:
     stem = re.sub(r"[^A-Za-z0-9-]+", "_", summary.label)[:60]
-    file = lab / REVIEWS_FOLDER / f"{stem}_{hashlib.sha256(signed).hexdigest()[:10]}{REVIEW_SUFFIX}"
-    write_whole(file, signed)
-    return file
+    return lab / REVIEWS_FOLDER / f"{stem}_{hashlib.sha256(signed).hexdigest()[:10]}{REVIEW_SUFFIX}"

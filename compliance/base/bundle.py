@@ -11,6 +11,9 @@ from types import MappingProxyType
 
 from compliance.base.errors import InputError
 
+# Stands in for a record that cannot be opened, so that the evaluation reports it.
+UNOPENED = b"cannot be opened"
+
 
 def beside(record: str, file: str) -> str:
     """Returns the name, in a bundle, of a file that a record refers to."""

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 
-from compliance.base.bundle import Bundle, beside
+from compliance.base.bundle import UNOPENED, Bundle, beside
 from compliance.base.errors import InputError
 from compliance.base.size_limits import TooLargeError
 from compliance.evaluation.load import read_record
@@ -20,9 +20,6 @@ from compliance.records.summary import RECORD_FILE, summarize_instrument_record,
 from compliance.store.extracted_report import restored_lab, restored_record
 from compliance.store.files import FilesOnDisk, can_be_read, read_file
 from compliance.store.search import is_other_workbook, record_at, record_files
-
-# Stands in for a file, so that the evaluation reports a record that cannot be made out.
-UNOPENED = b"cannot be opened"
 
 
 class Folders:

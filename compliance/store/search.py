@@ -45,7 +45,7 @@ def _classify_file(path: Path) -> WorkbookType:
 
 
 def record_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> Iterator[Path]:
-    """The files below a folder that could be records, and any folder that cannot be listed.
+    """The files below a folder that could be records. A folder that cannot be listed is taken to hold one.
 
     Hidden folders are skipped. So are those of other labs, which are added to `other_labs`.
     """
@@ -54,7 +54,7 @@ def record_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> It
         children = sorted(child for child in folder.iterdir() if not child.name.startswith("."))
         folders = [child for child in children if child.is_dir()]
     except OSError:
-        yield folder
+        yield folder / RECORD_FILE
         return
     for child in children:
         if child.suffix.lower() == ".toml":

@@ -47,7 +47,7 @@ def print_saved(saved: SavedReason) -> None:
     if mended := dict.fromkeys(change.label for change in had_failed if change.after):
         say(f"{name_some(mended)} had failed, so an audit also wants a second person's `compliance review`.")
     if gone := dict.fromkeys(change.label for change in had_failed if not change.after):
-        say(f"{name_some(gone)} had failed. Unless it was only moved, put it back with `compliance history restore`.")
+        say(f"{name_some(gone)} had failed, so put it back with `compliance history restore`.")
 
 
 def print_restored(files: Sequence[Path]) -> None:
@@ -72,10 +72,12 @@ def _print_changes(changes: Sequence[Listed], in_full: bool) -> None:
 def _print_change(listed_change: Listed, most_values: int) -> None:
     change, what = listed_change.change, listed_change.what
     verdicts = " → ".join(
-        dict.fromkeys(_describe_verdict(judged) for judged in (listed_change.before, change.after) if judged)
+        dict.fromkeys(_describe_verdict(judged) for judged in (change.before, change.after) if judged)
     )
     path = f" ({change.name})" if change.label != change.name else ""
-    words = {"baseline": "in the baseline", "verdict": "unchanged itself"}.get(what, what)
+    words = {"baseline": "in the baseline", "moved": "moved or copied here", "verdict": "unchanged itself"}.get(
+        what, what
+    )
     say(f"{change.label}{path}, {words}{': ' if verdicts else ''}{verdicts}", 2, "bold", hang=4)
     if what in ("changed", "moved"):
         for file in listed_change.files:

@@ -6,8 +6,8 @@ from itertools import islice
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.history.differences import Difference, find_differences
+from compliance.lab.history.lives import ITSELF, Change
 from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
-from compliance.lab.history.timeline import ITSELF, Change
 from compliance.records.lab import LAB_FILE
 
 EDITED = "audit.history.edited"
@@ -20,17 +20,13 @@ _ADDED_TO_A_LAB = ("instruments", "cylinders", "cells", "name", "address", "accr
 
 
 def find_removals(past: Past) -> Iterator[Concern]:
-    """The records that have gone, unless they were only copies of others."""
-    timeline = past.timeline
-    for name, changes in timeline.changes.items():
-        removal, kept = changes[-1], changes[-2:][0]
+    for life in past.timeline.lives:
+        removal, changes, name = life.latest, life.changes, life.name
         if not (removal.is_removal and removal.before):
-            continue
-        if any(holder in timeline.records for holder in past.list_holders(kept.digests)):
             continue
         message = f"{removal.label} ({name}) was removed {say_when(removal.entry)}."
         status, action = Status.MISSING, f"Put it back with `compliance history restore`, or say why with {SAVE}."
-        if claim := timeline.claim_on(removal):
+        if claim := life.claim_on(removal):
             status, message, action = Status.WARN, f"{message} {quote_reason(claim)}", ""
         elif not any(_is_readable(past, change) for change in changes):
             status, message = Status.WARN, f"{message} It was never complete enough to be judged."
@@ -43,11 +39,12 @@ def find_edits(past: Past) -> Iterator[Concern]:
 
     Filling in a record that had not yet passed needs no reason.
     """
-    for name, changes in past.timeline.changes.items():
-        versions = [change for change in changes if change.after or (name == LAB_FILE and change.own)]
+    lives = past.timeline.lives
+    of_the_lab = [change for life in lives if life.name == LAB_FILE for change in life.changes if change.own]
+    for versions in (of_the_lab, *([change for change in life.changes if change.after] for life in lives)):
         found: dict[bool, Concern] = {}
         for earlier, later in reversed(list(_list_stretches(past, versions))):
-            is_claimed = past.timeline.claim_on(later) is not None
+            is_claimed = later.life.claim_on(later) is not None
             if is_claimed not in found and (concern := _judge_edit(past, earlier, later)):
                 found[is_claimed] = concern
         yield from found.values()
@@ -58,6 +55,17 @@ def is_amended(past: Past, earlier: Change, later: Change) -> bool:
     return any(_describe_edits(past, earlier, later))
 
 
+def only_adds_rows(past: Past, earlier: Change, later: Change) -> bool:
+    differences = [
+        difference
+        for key, old in earlier.own.items()
+        if (new := later.own.get(key))
+        for difference in find_differences(key or later.name, past.read(old), past.read(new))
+    ]
+    are_rows = all(difference.before is None and not difference.is_key for difference in differences)
+    return bool(differences) and are_rows and earlier.own.keys() == later.own.keys()
+
+
 def _judge_edit(past: Past, earlier: Change, last: Change) -> Concern | None:
     quoted = list(islice(_describe_edits(past, earlier, last), MOST_QUOTED + 1))
     if not quoted:
@@ -65,7 +73,7 @@ def _judge_edit(past: Past, earlier: Change, last: Change) -> Concern | None:
     values = "; ".join(quoted[:MOST_QUOTED]) + ("; and more" if quoted[MOST_QUOTED:] else "")
     status, reason = Status.MISSING, "No reason is recorded."
     action = f"Whoever changed it says why, with {SAVE}. `compliance history` shows every value."
-    if claim := past.timeline.claim_on(last):
+    if claim := last.life.claim_on(last):
         status, reason, action = Status.PASS, quote_reason(claim), ""
     message = f"{last.label} was changed {say_when(last.entry)}: {values}. {reason}"
     records = tuple(dict.fromkeys(change.label for change in (earlier, last) if change.judged))
@@ -76,7 +84,7 @@ def _judge_edit(past: Past, earlier: Change, last: Change) -> Concern | None:
 def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Change, Change]]:
     """The two ends of each run of changes, from a readable version up to a new verdict or a reason."""
     start = None
-    claims = [past.timeline.claim_on(change) for change in changes]
+    claims = [change.life.claim_on(change) for change in changes]
     for index, change in enumerate(changes):
         is_readable = _is_readable(past, change)
         if start is None:
@@ -85,8 +93,7 @@ def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Cha
         earlier = changes[start]
         is_new_verdict = not (earlier.after and change.after) or earlier.after.verdict is not change.after.verdict
         if change is changes[-1] or (is_readable and (is_new_verdict or claims[index] is not claims[index + 1])):
-            if not _is_a_copy(past, earlier):
-                yield earlier, change
+            yield earlier, change
             start = index
 
 
@@ -94,14 +101,6 @@ def _is_readable(past: Past, change: Change) -> bool:
     if change.name == LAB_FILE:
         return past.lab_after(change) is not None
     return change.after is not None and change.after.verdict is not Verdict.UNREADABLE
-
-
-def _is_a_copy(past: Past, change: Change) -> bool:
-    """Whether this version came from an older record that is still there, as the start of a new one."""
-    timeline = past.timeline
-    began = timeline.changes[timeline.path_of(change)][0].position
-    others = (name for name in past.list_holders(change.digests) if name in timeline.records)
-    return any(timeline.changes[name][0].position < began for name in others)
 
 
 def _describe_edits(past: Past, earlier: Change, later: Change) -> Iterator[str]:

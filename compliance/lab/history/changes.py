@@ -10,6 +10,8 @@ from compliance.lab.history.past import Concern, Past
 def judge_changes(past: Past, witnessed: Iterable[Failure] = ()) -> list[Concern]:
     """`witnessed` are the failures that only signed reports have seen."""
     failures = list(judge_failures(past, [*witnessed, *list_failures(past)]))
-    gone = {concern.about[0].name for concern in failures if concern.finding.id == GONE}
-    removals = (concern for concern in find_removals(past) if concern.about[0].name not in gone)
+    gone = {(concern.about[0].name, concern.finding.subject) for concern in failures if concern.finding.id == GONE}
+    removals = (
+        concern for concern in find_removals(past) if (concern.about[0].name, concern.finding.subject) not in gone
+    )
     return [*failures, *removals, *find_edits(past)]

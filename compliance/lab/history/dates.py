@@ -8,8 +8,8 @@ from compliance.base.wording import counted
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.history.entries import Entry
+from compliance.lab.history.lives import Change
 from compliance.lab.history.past import IDENTITY, SAVE, Concern, Past, name_some, quote_reason, summarize_versions
-from compliance.lab.history.timeline import Change
 
 BACKDATED = "audit.history.backdated"
 FUTURE = "audit.history.future"
@@ -23,11 +23,11 @@ def find_late_entries(past: Past) -> Iterator[Concern]:
     groups: dict[tuple[Entry, Entry | None, int], list[Change]] = {}
     for first, day in _list_first_versions(past):
         waited = (first.entry.time.date() - day).days
-        if waited <= 0 or past.timeline.changes[past.timeline.path_of(first)][0].is_baseline:
+        if waited <= 0 or first.life.changes[0].is_baseline:
             continue
         allowed = next(iter(past.list_labs(first.position, first.position)), past.lab).policy.days_to_enter
         if waited > allowed:
-            groups.setdefault((first.entry, past.timeline.claim_on(first), allowed), []).append(first)
+            groups.setdefault((first.entry, first.life.claim_on(first), allowed), []).append(first)
     for (entry, claim, allowed), changes in groups.items():
         reached = f"reached the history on {entry.time.date()}" if entry.id else "not yet in the history"
         names = name_some(f"{change.label} of {change.after.date}" for change in changes if change.after)
@@ -35,7 +35,7 @@ def find_late_entries(past: Past) -> Iterator[Concern]:
         status, action = Status.MISSING, f"Say why it was entered late, with {SAVE}."
         if claim:
             status, message, action = Status.WARN, f"{message} {quote_reason(claim)}", ""
-        yield _concern(past, Finding(BACKDATED, status, "", message, action=action), changes)
+        yield _concern(Finding(BACKDATED, status, "", message, action=action), changes)
 
 
 def find_future_dates(past: Past) -> Iterator[Concern]:
@@ -44,7 +44,7 @@ def find_future_dates(past: Past) -> Iterator[Concern]:
         if day > first.entry.time.date() + SLACK:
             message = f"{first.label} is dated {day}, and was in the lab already on {first.entry.time.date()}."
             finding = Finding(FUTURE, Status.MISSING, "", message, action="Check its date.", anomaly=True)
-            yield _concern(past, finding, [first])
+            yield _concern(finding, [first])
 
 
 def find_clock_jumps(past: Past) -> Iterator[Concern]:
@@ -69,23 +69,19 @@ def find_clock_jumps(past: Past) -> Iterator[Concern]:
 
 def _list_first_versions(past: Past) -> Iterator[tuple[Change, date]]:
     """Each record's day, with its first version of that day that could be judged. A blank form proves no date."""
-    for name, now in past.timeline.records.items():
-        for change in past.timeline.changes[name] if now.when else ():
+    for life in past.timeline.lives:
+        if not (life.latest.after and (when := life.latest.after.when)):
+            continue
+        for change in life.changes:
             then = change.after
-            if (
-                then
-                and then.verdict is not Verdict.UNREADABLE
-                and then.when
-                and now.when
-                and then.when.day == now.when.day
-            ):
-                yield change, now.when.day
+            if then and then.verdict is not Verdict.UNREADABLE and then.when and then.when.day == when.day:
+                yield change, when.day
                 break
 
 
-def _concern(past: Past, finding: Finding, changes: list[Change]) -> Concern:
-    latest = [past.timeline.changes[past.timeline.path_of(change)][-1] for change in changes]
-    records = tuple(change.label for change in latest)
-    evidence = tuple({"record": change.label, "path": change.name} for change in latest)
+def _concern(finding: Finding, changes: list[Change]) -> Concern:
+    lives = [change.life for change in changes]
+    records = tuple(life.latest.label for life in lives)
+    evidence = tuple({"record": life.latest.label, "path": life.name} for life in lives)
     finding = replace(finding, subject=name_some(records), evidence=evidence, records=records)
-    return Concern(finding, summarize_versions(*changes, *latest))
+    return Concern(finding, summarize_versions(*changes, *(life.latest for life in lives)))

@@ -7,10 +7,10 @@ from datetime import timedelta
 from compliance.base.wording import listed
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
-from compliance.lab.history.amendments import is_amended
+from compliance.lab.history.amendments import is_amended, only_adds_rows
 from compliance.lab.history.entries import VOID, Judged
+from compliance.lab.history.lives import Change, Life, has_failed
 from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
-from compliance.lab.history.timeline import Change, has_failed
 from compliance.lab.reviews import Review
 from compliance.records.kinds import INSTRUMENT_KINDS
 from compliance.records.lab import LAB_FILE
@@ -32,8 +32,8 @@ class Failure:
 
 
 def list_failures(past: Past) -> Iterator[Failure]:
-    for changes in past.timeline.changes.values():
-        for change in changes:
+    for life in past.timeline.lives:
+        for change in life.changes:
             if change.after and has_failed(change.after):
                 seen = f"{change.label} was seen to fail {listed(change.after.failures)} {say_when(change.entry)}"
                 yield Failure(change, change.after, seen)
@@ -41,36 +41,34 @@ def list_failures(past: Past) -> Iterator[Failure]:
 
 def judge_failures(past: Past, failures: Iterable[Failure]) -> Iterator[Concern]:
     """Yield one concern for each record with a failure that no longer stands: the worst, and of those the latest."""
-    by_record: dict[str, list[Concern]] = {}
+    by_record: dict[Life, list[Concern]] = {}
     for failure in sorted(failures, key=lambda failure: -failure.change.position):
         if concern := _judge_failure(past, failure):
-            by_record.setdefault(past.timeline.path_of(failure.change), []).append(concern)
+            by_record.setdefault(failure.change.life, []).append(concern)
     for concerns in by_record.values():
         yield min(concerns, key=lambda concern: concern.finding.status.rank)
 
 
 def _judge_failure(past: Past, failure: Failure) -> Concern | None:
-    timeline, change = past.timeline, failure.change
-    name = timeline.path_of(change)
-    present = (other for other in (name, *past.list_holders(change.digests)) if other in timeline.records)
-    if any(not _describe_fate(change, timeline.changes[other][-1], timeline.records[other]) for other in present):
-        return None
+    change, life = failure.change, failure.change.life
+    name, latest, now = life.name, life.latest, life.latest.after
     about = [failure.judged.summarize(name)]
-    if name not in timeline.records:
+    if now is None or not life.paths:
         message = f"{failure.seen}. Its record, {name}, is no longer among the lab's records."
         action = "Put it back; `compliance history restore` can. A failure stays in the lab, if need be marked [void]."
         return Concern(Finding(GONE, Status.FAIL, change.label, message, action=action, records=(change.label,)), about)
 
-    now, latest = timeline.records[name], timeline.changes[name][-1]
+    if not _describe_fate(change, latest, now):
+        return None
     versions = [
         later
-        for later in timeline.changes[name]
+        for later in life.changes
         if later.position > change.position and later.after and later.after.verdict in (now.verdict, Verdict.PASS)
         if _describe_fate(change, later, later.after)
     ] or [latest]
     # A table that is still being typed in has too few points.
     lacked_points = failure.judged.failures and all(one.endswith(".points") for one in failure.judged.failures)
-    if lacked_points and change.own and change.own != latest.own and not is_amended(past, change, versions[0]):
+    if lacked_points and only_adds_rows(past, change, versions[0]):
         return None
     status, outcome, action = _judge_correction(past, change, versions)
     message = f"{failure.seen}, and {_describe_fate(change, latest, now)}. {outcome}"
@@ -105,7 +103,7 @@ def _describe_fate(failure: Change, later: Change, now: Judged) -> str:
 def _judge_correction(past: Past, failure: Change, versions: list[Change]) -> tuple[Status, str, str]:
     """The status of a correction, what is on record about it, and what is left to do."""
     timeline, first = past.timeline, versions[0]
-    claims = timeline.claims_on(first)
+    claims = first.life.claims_on(first)
     if not claims:
         action = f"If that was a correction, give its reason with {SAVE}, and have a second person review the record."
         return Status.FAIL, "No reason is recorded.", action
@@ -127,17 +125,15 @@ def _judge_correction(past: Past, failure: Change, versions: list[Change]) -> tu
 
 def _find_review(past: Past, failure: Change, versions: list[Change], author: str) -> Review | None:
     """A second person's review that came after the failure, and was of the values that the record has now."""
-    timeline = past.timeline
-    name = timeline.path_of(failure)
-    workers = {author, *timeline.list_workers(name)}
+    workers = {author, *failure.life.list_workers()}
     reviewed = {(version.digests, version.after.verdict): version for version in versions if version.after}
     for review in past.reviews:
         statement = review.statement
         version = reviewed.get((frozenset(statement.subject.own.values()), statement.verdict))
         if version is None or not review.counts(past.lab, workers):
             continue
-        is_later = timeline.changes[review.file][0].position > failure.position
+        is_later = past.timeline.present[review.file].changes[0].position > failure.position
         is_later = is_later and statement.time >= failure.entry.time - CLOCKS_DIFFER
-        if is_later and not is_amended(past, version, timeline.changes[name][-1]):
+        if is_later and not is_amended(past, version, failure.life.latest):
             return review
     return None

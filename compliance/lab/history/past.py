@@ -10,7 +10,8 @@ from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.findings import Finding
 from compliance.lab.history.entries import Entry, Version
-from compliance.lab.history.timeline import ITSELF, Change, Timeline
+from compliance.lab.history.lives import ITSELF, Change, Life, id_of
+from compliance.lab.history.timeline import Timeline
 from compliance.lab.reviews import Review
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.reading.parse import parse_lab
@@ -49,7 +50,7 @@ class Past:
 
     def list_labs(self, start: int, end: int) -> list[Lab]:
         """The readable versions of `lab.toml` that were in force between these positions."""
-        changes = self.timeline.changes.get(LAB_FILE, [])
+        changes = self._changes_of_the_lab
         first, last = (bisect_right(changes, position, key=lambda change: change.position) for position in (start, end))
         return list(filter(None, map(self.lab_after, changes[max(first - 1, 0) : last])))
 
@@ -59,29 +60,21 @@ class Past:
         versions = (version for entry in self.timeline.entries for version in entry.content.files.values())
         return frozenset(version.sha256 for version in versions if version)
 
-    def list_holders(self, digests: frozenset[str]) -> list[str]:
-        """The records whose own files were ever just these."""
-        return self._names_by_digests.get(digests, [])
-
-    def list_namesakes(self, label: str) -> list[str]:
+    def list_namesakes(self, record_id: str | None) -> list[Life]:
         """The records that ever had this id."""
-        return self._names_by_id.get(fold_name(label), [])
+        return self._lives_by_id.get(fold_name(record_id), []) if record_id else []
 
     @cached_property
-    def _names_by_id(self) -> dict[str, list[str]]:
-        names: dict[str, list[str]] = {}
-        for name, changes in self.timeline.changes.items():
-            for label in {fold_name(change.label) for change in changes if change.after}:
-                names.setdefault(label, []).append(name)
-        return names
+    def _changes_of_the_lab(self) -> list[Change]:
+        return [change for life in self.timeline.lives if life.name == LAB_FILE for change in life.changes]
 
     @cached_property
-    def _names_by_digests(self) -> dict[frozenset[str], list[str]]:
-        names: dict[frozenset[str], list[str]] = {}
-        for name, changes in self.timeline.changes.items():
-            for digests in {change.digests for change in changes if change.after}:
-                names.setdefault(digests, []).append(name)
-        return names
+    def _lives_by_id(self) -> dict[str | None, list[Life]]:
+        lives: dict[str | None, list[Life]] = {}
+        for life in self.timeline.lives:
+            for record_id in {id_of(change.after) for change in life.changes}:
+                lives.setdefault(record_id, []).append(life)
+        return lives
 
 
 def summarize_versions(*changes: Change) -> list[RecordSummary]:

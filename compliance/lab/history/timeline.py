@@ -1,204 +1,200 @@
-"""A history arranged by record: each change, with what the record was before and after, and who explained it."""
+"""A history replayed, and arranged by record.
 
-import posixpath
-from bisect import bisect_left, bisect_right
+A record is known by its id, so it keeps its past when it is moved, and a path that is used again has no past. `check`
+enters only what it has seen, so a record can appear at its new path long before it is missed at its old one.
+"""
+
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from collections.abc import Iterable
+from dataclasses import replace
 
-from compliance.findings.finding import Verdict
-from compliance.lab.history.entries import Entry, Judged, Occasion, Version
+from compliance.lab.history.entries import Entry, Judged, Version
+from compliance.lab.history.lives import ITSELF, Change, Life, id_of, key_of
 from compliance.records.words import fold_name
-
-# Among a record's own files, the key of the record itself.
-ITSELF = ""
-FileChanges = Mapping[str, tuple[Version | None, Version | None]]
-
-
-@dataclass(frozen=True, eq=False)
-class Change:
-    """What one entry changed of one record, or of a file that is no record's own, such as `lab.toml`."""
-
-    name: str
-    """The path that it had then."""
-    entry: Entry
-    position: int
-    """That of the entry in the history."""
-    before: Judged | None
-    after: Judged | None
-    """None for a record that has gone, and for a file that is no record."""
-    files: FileChanges
-    """Its own files that changed, before and after. If there are none, only its verdict changed."""
-    own: Mapping[str, Version]
-    """All its own files afterwards, by their paths from its folder."""
-
-    @cached_property
-    def digests(self) -> frozenset[str]:
-        return frozenset(version.sha256 for version in self.own.values())
-
-    @property
-    def judged(self) -> Judged | None:
-        return self.after or self.before
-
-    @property
-    def label(self) -> str:
-        return (self.judged and self.judged.id) or self.name
-
-    @property
-    def is_baseline(self) -> bool:
-        return self.entry.content.occasion is Occasion.BASELINE and not self.entry.parents
-
-    @property
-    def is_removal(self) -> bool:
-        return self.name in self.files and self.files[self.name][1] is None
-
-    @property
-    def is_addition(self) -> bool:
-        return self.name in self.files and self.files[self.name][0] is None and not self.is_removal
-
-    @property
-    def ends_a_failure(self) -> bool:
-        return has_failed(self.before) and not has_failed(self.after)
 
 
 class Timeline:
-    """The entries of a history, replayed. Its mappings show the lab after the last of them.
-
-    A record that is moved takes its changes and their reasons to its new path. It is known there by its id.
-    """
+    """Its mappings show the lab after the last entry, each by path."""
 
     def __init__(self, entries: Iterable[Entry] = ()) -> None:
         self.entries: list[Entry] = []
         self.files: dict[str, Version] = {}
-        self.records: dict[str, Judged] = {}
-        self.changes: dict[str, list[Change]] = {}
-        """By the latest path of the record or file, oldest first."""
-        self.answers: dict[str, Entry] = {}
-        """By the key of an anomaly, the entry whose reason answers it."""
         self.entered: dict[str, Entry] = {}
         """The entry of each file's latest version."""
+        self.records: dict[str, Judged] = {}
+        self.present: dict[str, Life] = {}
+        self.answers: dict[str, Entry] = {}
+        """By the key of an anomaly, the entry whose reason answers it."""
+        self._lives: dict[Life, None] = {}
+        self._namesakes: dict[str, list[Life]] = defaultdict(list)
+        self._gone: dict[str, list[Life]] = defaultdict(list)
         self._owners: dict[str, set[str]] = defaultdict(set)
-        self._claims: dict[str, list[int]] = defaultdict(list)
-        self._paths_by_id: dict[str, set[str]] = defaultdict(set)
-        self._moved: dict[Change, str] = {}
         for entry in entries:
             self.add(entry)
 
+    @property
+    def lives(self) -> list[Life]:
+        """Those of every record and file that the lab has or had."""
+        return [life for life in self._lives if not life.is_leftover]
+
     def add(self, entry: Entry) -> None:
-        content, position = entry.content, len(self.entries)
         self.entries.append(entry)
-        changed = {
-            name: (self.files.get(name), new)
-            for name, new in content.files.items()
-            if self.files.get(name) != new or (new is None and name in self.records)
-        }
-        for name, (_, new) in changed.items():
-            self.files.pop(name, None)
-            if new:
-                self.files[name], self.entered[name] = new, entry
+        staying, arriving = [], []
+        departed: dict[str, Life] = {}
+        for change in self._read_changes(entry):
+            life = self.present.get(change.name)
+            if life and not change.is_removal and _is_still(life, change):
+                staying.append(change)
+                continue
+            if life and self._leave(life, change.name):
+                departed[change.name] = life
+            if not change.is_removal:
+                arriving.append(change)
+        for change in staying:
+            self._continue(self.present[change.name], change)
+        for change in arriving:
+            self._arrive(change)
+        self._settle(departed, arriving)
+        position = len(self.entries) - 1
+        for name in entry.content.claims:
+            gone = (life for life in self._gone.get(name, ()) if life in self._lives and not life.paths)
+            for life in filter(None, (self.present.get(name), *gone)):
+                life.claims.append((position, entry))
+        self.answers |= dict.fromkeys(entry.content.answers, entry)
+
+    def _read_changes(self, entry: Entry) -> list[Change]:
+        """Bring the files and the verdicts up to date, and return what now stands at each path that is affected."""
+        content = entry.content
+        for name, version in content.files.items():
+            if version is None:
+                self.files.pop(name, None)
+                self.records.pop(name, None)
+            elif version != self.files.get(name):
+                self.files[name], self.entered[name] = version, entry
+        self.records |= content.records
         for name, judged in content.records.items():
             for table in judged.tables:
                 self._owners[table].add(name)
-        touched = {owner for name in changed for owner in self._owners.get(name) or [name]}
-        changes = [self._add_change(name, position, changed) for name in sorted(touched | content.records.keys())]
-        for change in changes:
-            if change and change.judged and (change.is_addition or change.is_removal):
-                self._follow_move(fold_name(change.label))
-        for name in content.claims:
-            self._claims[name].append(position)
-        self.answers |= dict.fromkeys(content.answers, entry)
+        changes = []
+        for name in sorted(
+            {*content.records, *(owner for file in content.files for owner in self._owners.get(file) or [file])}
+        ):
+            after = self.records.get(name)
+            paths = {ITSELF: name, **{key_of(name, table): table for table in (after.tables if after else ())}}
+            own = {key: self.files[path] for key, path in paths.items() if path in self.files}
+            changes.append(Change(name, entry, len(self.entries) - 1, after, own))
+        return changes
 
-    def _add_change(self, name: str, position: int, changed: FileChanges) -> Change | None:
-        entry, before = self.entries[position], self.records.pop(name, None)
-        after = entry.content.records.get(name) or (before if name in self.files else None)
-        if after:
-            self.records[name] = after
-            self._paths_by_id[fold_name(after.id or name)].add(name)
-        # Without its record, a table that was left behind is nobody's.
-        names = [name, *(table for judged in (before, after) if judged for table in judged.tables)]
-        files = {file: changed[file] for file in names if file in changed}
-        if not files and _outcome_of(before) == _outcome_of(after):
-            return None
-        folder = f"{posixpath.dirname(name)}/"
-        paths = {ITSELF: name, **{table.removeprefix(folder): table for table in (after.tables if after else ())}}
-        own = {key: self.files[path] for key, path in paths.items() if path in self.files}
-        self.changes.setdefault(name, []).append(Change(name, entry, position, before, after, files, own))
-        return self.changes[name][-1]
+    def _begin(self, change: Change, is_leftover: bool = False) -> None:
+        life = self.present[change.name] = Life([change.name], is_leftover=is_leftover)
+        self._lives[life] = None
+        self._append(life, change)
 
-    def _follow_move(self, label: str) -> None:
-        """If a record of this id has gone, and a younger one is there, that is the same record."""
-        paths = (path for path in self._paths_by_id[label] if path in self.changes)
-        namesakes = [path for path in paths if fold_name(self.changes[path][-1].label) == label]
-        namesakes.sort(key=lambda path: (self.changes[path][0].position, path))
-        for old in (path for path in namesakes if path not in self.records):
-            began = self.changes[old][0].position
-            heirs = (path for path in namesakes if path in self.records and self.changes[path][0].position > began)
-            if new := next(heirs, None):
-                earlier = self.changes.pop(old)[:-1]
-                self._moved |= dict.fromkeys(earlier, new)
-                self.changes[new] = sorted([*earlier, *self.changes[new]], key=_position_of)
-                self._claims[new] = sorted([*self._claims.pop(old, []), *self._claims[new]])
+    def _append(self, life: Life, change: Change) -> None:
+        if (record_id := id_of(change.after)) and record_id != life.id:
+            self._namesakes[record_id].append(life)
+        life.append(change)
 
-    def path_of(self, change: Change) -> str:
-        """The latest path of the record that changed."""
-        return self._moved.get(change, change.name)
+    def _continue(self, life: Life, change: Change) -> None:
+        latest = life.latest
+        if change.own == latest.own and _outcome_of(change.after) == _outcome_of(latest.after):
+            return
+        if change.own != latest.own:
+            for copy in (path for path in life.paths if path != change.name):
+                self._begin(replace(change, name=copy, after=latest.after, own=latest.own), is_leftover=True)
+            life.paths = [change.name]
+        life.is_leftover = False
+        self._append(life, change)
 
-    def claims_on(self, change: Change) -> list[Entry]:
-        """The entries whose reasons explain a change, of which the first is the one that claimed it."""
-        positions = self._claims.get(self.path_of(change), [])
-        return [self.entries[position] for position in positions[bisect_left(positions, change.position) :]]
+    def _arrive(self, change: Change) -> None:
+        namesakes = self._list_namesakes(id_of(change.after))
+        if original := next((life for life in namesakes if life.paths and life.latest.own == change.own), None):
+            original.paths.append(change.name)
+            self.present[change.name] = original
+            self._append(original, change)
+        else:
+            self._begin(change)
 
-    def claim_on(self, change: Change) -> Entry | None:
-        return None if change.is_baseline else next(iter(self.claims_on(change)), None)
+    def _leave(self, life: Life, name: str) -> bool:
+        """Take a life from a path. Returns whether a record has thereby gone, and not merely a copy of one."""
+        life.paths.remove(name)
+        del self.present[name]
+        if life.is_leftover and not life.paths:
+            del self._lives[life]
+        return not (life.paths or life.is_leftover)
 
-    def list_explanations(self, change: Change) -> list[Entry]:
-        """The claim on a change, and any more that were made before the record changed again."""
-        changes = self.changes[self.path_of(change)]
-        following = changes[bisect_right(changes, change.position, key=_position_of) :][:1]
-        claims = self.claims_on(change)
-        count = len(claims) - sum(len(self.claims_on(later)) for later in following)
-        return claims[: count if change.is_baseline else max(count, 1)]
+    def _settle(self, departed: dict[str, Life], arriving: list[Change]) -> None:
+        """Find what became of the records that have left their paths, now or before."""
+        returning = (
+            life for change in arriving for life in self._list_namesakes(id_of(change.after)) if not life.paths
+        )
+        for life in sorted(dict.fromkeys([*departed.values(), *returning]), key=lambda life: -life.changes[0].position):
+            if heir := self._find_heir(life):
+                self._inherit(heir, life)
+        for name, life in departed.items():
+            if life not in self._lives:
+                continue
+            newcomer = self.present.get(name)
+            if newcomer and len(newcomer.changes) == 1 and _is_renamed(life.latest.after, newcomer.latest.after):
+                self._inherit(newcomer, life)
+            else:
+                life.append(Change(name, self.entries[-1], len(self.entries) - 1, None, {}))
+                self._gone[name].append(life)
+
+    def _find_heir(self, life: Life) -> Life | None:
+        """The present record of the same id that took its place: a later one, a copy, or one that is just the same."""
+        for other in self._list_namesakes(life.id):
+            is_later = other.changes[0].position >= life.latest.position
+            if other.paths and (is_later or other.is_leftover or other.latest.own == life.latest.own):
+                return other
+        return None
+
+    def _inherit(self, heir: Life, life: Life) -> None:
+        if heir.is_leftover:
+            # The record is back at that older version from now on.
+            heir.changes = [replace(heir.latest, entry=self.entries[-1], position=len(self.entries) - 1)]
+            heir.is_leftover = False
+        heir.absorb(life)
+        del self._lives[life]
+
+    def _list_namesakes(self, record_id: str | None) -> list[Life]:
+        lives = self._namesakes.get(record_id or "", ())
+        return [life for life in lives if life.id == record_id and life in self._lives]
 
     def list_workers(self, name: str) -> set[str]:
-        """The people whom a record ever named as having done its work, and those who claimed a change to it."""
-        changes = self.changes.get(name, [])
-        edits = (later for earlier, later in pairwise(changes) if later.own != earlier.own or later.ends_a_failure)
-        claims = (claim for edit in edits for claim in self.list_explanations(edit))
-        named = {worker for change in changes if change.after for worker in change.after.workers}
-        return named | {claim.content.by for claim in claims if claim.content.by}
+        return self.present[name].list_workers() if name in self.present else set()
 
     def list_changes(self) -> list[Change]:
-        every = (change for changes in self.changes.values() for change in changes)
+        every = (change for life in self.lives for change in life.changes)
         return sorted(every, key=lambda change: (change.position, change.name))
 
     def list_unclaimed(self) -> list[Change]:
         """The changes that somebody could claim."""
-        return [
-            change
-            for change in self.list_changes()
-            if (change.files or change.ends_a_failure) and not change.is_baseline and not self.claim_on(change)
-        ]
+        edits = (change for change in self.list_changes() if change.is_edit and not change.is_baseline)
+        return [change for change in edits if not change.life.claim_on(change)]
 
-    def find_names(self, wanted: str) -> list[str]:
-        """The latest paths of the records and files that have this path, or else that ever had it or this id."""
+    def find_lives(self, wanted: str) -> list[Life]:
+        """The records and files that have this path or are in this folder; or else those that had it, or this id."""
         folder = f"{wanted.rstrip('/')}/"
-        by_path = [name for name in self.changes if name == wanted or name.startswith(folder)]
-        return by_path or [
-            name
-            for name, changes in self.changes.items()
-            if any(fold_name(change.label) == fold_name(wanted) or wanted in change.files for change in changes)
+        lives = self.lives
+        by_path = (life for life in lives if any(f"{path}/".startswith(folder) for path in life.paths or [life.name]))
+        return list(by_path) or [
+            life
+            for life in lives
+            if any(fold_name(change.label) == fold_name(wanted) or wanted in change.files for change in life.changes)
         ]
 
 
-def has_failed(judged: Judged | None) -> bool:
-    return judged is not None and judged.verdict is Verdict.FAIL
+def _is_still(life: Life, change: Change) -> bool:
+    """Whether a path still holds this record. A file whose id cannot be read is taken to."""
+    record_id = id_of(change.after)
+    return record_id == life.id or (len(life.paths) == 1 and None in (record_id, life.id))
 
 
-def _outcome_of(judged: Judged | None) -> tuple[Verdict, tuple[str, ...]] | None:
-    return (judged.verdict, judged.failures) if judged else None
+def _is_renamed(earlier: Judged | None, later: Judged | None) -> bool:
+    """Whether a record under another id is, by all else that is known of it, the same."""
+    return bool(earlier and later and earlier.model_dump(exclude={"id"}) == later.model_dump(exclude={"id"}))
 
 
-def _position_of(change: Change) -> int:
-    return change.position
+def _outcome_of(judged: Judged | None) -> object:
+    return judged and (judged.verdict, judged.failures)

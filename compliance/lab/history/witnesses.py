@@ -9,8 +9,8 @@ from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.history.entries import Content, Entry, Judged, Occasion
 from compliance.lab.history.failures import Failure
+from compliance.lab.history.lives import Change, Life, has_failed
 from compliance.lab.history.past import IDENTITY, Concern, Past, name_some
-from compliance.lab.history.timeline import Change, has_failed
 from compliance.records.names import is_same_name
 
 REWRITTEN = "audit.history.rewritten"
@@ -66,10 +66,8 @@ def hear_witnesses(past: Past, witnesses: Sequence[Witness]) -> tuple[list[Conce
 
 def _find_versions(past: Past, witness: Witness) -> Iterator[Change]:
     """The changes after which the record was just what the report has."""
-    for name in past.list_namesakes(witness.judged.id or "") if witness.judged else ():
-        yield from (
-            change for change in past.timeline.changes[name] if change.after and change.digests <= witness.digests
-        )
+    for life in past.list_namesakes(witness.judged.id if witness.judged else None):
+        yield from (change for change in life.changes if change.after and change.digests <= witness.digests)
 
 
 def _is_of_this_lab(past: Past, witness: Witness) -> bool:
@@ -79,19 +77,17 @@ def _is_of_this_lab(past: Past, witness: Witness) -> bool:
     if is_same_name(witness.lab_name, past.lab.name) or not (judged := witness.judged):
         return is_same_name(witness.lab_name, past.lab.name)
     # Two labs may use one id, but hardly on one day.
-    namesakes = (
-        change.after for name in past.list_namesakes(judged.id or "") for change in past.timeline.changes[name]
-    )
+    namesakes = (change.after for life in past.list_namesakes(judged.id) for change in life.changes)
     return any(other and (other.date == judged.date or not has_other_name) for other in namesakes)
 
 
 def _take_failure(past: Past, witness: Witness, judged: Judged, versions: list[Change]) -> Failure:
     """Take a report's failure as if it stood before the history's first entry."""
-    names = [*map(past.timeline.path_of, versions), *past.list_namesakes(judged.id or ""), witness.record]
-    name = names[0]
-    entry = Entry(Content(occasion=Occasion.FOUND), witness.time)
+    lives = [*(change.life for change in versions), *past.list_namesakes(judged.id)]
+    change = Change(witness.record, Entry(Content(occasion=Occasion.FOUND), witness.time), -1, judged, {})
+    change.life = lives[0] if lives else Life(changes=[change])
     seen = f"{judged.id} fails {listed(judged.failures) or 'its checks'} in {_introduce(witness)}"
-    return Failure(Change(name, entry, -1, None, judged, {}, {}), judged, seen)
+    return Failure(change, judged, seen)
 
 
 def _report_rewrite(witness: Witness) -> Concern:

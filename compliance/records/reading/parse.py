@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from compliance.base.bundle import UNOPENED
 from compliance.base.errors import InputError, suggest
 from compliance.records.base import Record
 from compliance.records.kinds import KINDS, LAB, kind_in
@@ -50,6 +51,10 @@ def parse_record(name: str, content: bytes, find_problems: ProblemFinder = lambd
 
     What `find_problems` finds is listed with them, but is not by itself a reason to refuse the record.
     """
+    if content == UNOPENED:
+        raise InputError(
+            f"{name} cannot be opened. Check its permissions and those of its folder, and close it elsewhere."
+        )
     document = read_document(name, content)
     kind = kind_in(document.keys)
     if kind == LAB:

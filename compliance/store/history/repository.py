@@ -98,7 +98,7 @@ class Repository:
         """Make the empty repository. It counts as no history until it has its first entry."""
         with self._writing():
             for folder in ("", "objects", "objects/info", "objects/pack", "refs", BRANCHES):
-                self._make_folder(self.path / folder)
+                self.make_folder(self.path / folder)
             for name, text in _SETTINGS.items():
                 self._write(name, text.encode())
 
@@ -241,12 +241,13 @@ class Repository:
 
     def _write(self, name: str, content: bytes) -> None:
         for folder in (self.path / DRAFTS, (self.path / name).parent):
-            self._make_folder(folder)
+            self.make_folder(folder)
         write_through_draft(self.path / name, content, self.path / DRAFTS)
         with suppress(OSError):
             (self.path / name).chmod(self._mode & 0o666)
 
-    def _make_folder(self, folder: Path) -> None:
+    def make_folder(self, folder: Path) -> None:
+        """Make a folder with the permissions of the lab's own. Raises OSError."""
         folder.mkdir(exist_ok=True)
         if stat.S_IMODE(folder.stat().st_mode) != self._mode:
             with suppress(OSError):

@@ -1,18 +1,22 @@
 """What an audit makes of a lab's history."""
 
+import random
 import shutil
 from datetime import date
+from pathlib import Path
 
 import pytest
 
 import compliance
 from compliance.actions.entering import now
+from compliance.actions.history import restore_records
 from compliance.actions.status import find_status
 from compliance.base.errors import InputError
 from compliance.lab.audit.answers import key_of
 from compliance.lab.history.entries import Content
 from compliance.store.history.repository import Repository
 from tests.lab.history.conftest import DAY
+from tests.support.builders import Draft
 
 VOID = {"reason": "The balance was not level.", "decided_by": "Manager"}
 
@@ -402,3 +406,85 @@ def test_the_answer_for_a_hidden_folder_lapses_when_a_record_changes_there(lab):
     assert lab.found() == [("skipped", "warn", "P-1")]
     draft.set(constants={"hc": "183 ppmC"})
     assert lab.found() == [("skipped", "missing", "P-1")]
+
+
+def test_a_failure_cannot_be_deleted_in_favour_of_an_older_copy(unstarted):
+    lab = unstarted.employ("Technician", "Manager").start()
+    copy = Draft(shutil.copytree(lab.checked(100).path.parent, lab.folder / "copy") / "record.toml")
+    find_status(lab.folder)
+    failed = lab.checked(90)
+    lab.save("That was the true reading.", by="Technician")
+    lab.review("Manager", failed)
+    shutil.rmtree(failed.path.parent)
+    assert ("corrected", "fail", "P-1") in lab.found()
+    lab.save("It was not, after all.", by="Technician")
+    lab.review("Manager", copy)
+    assert lab.found() == [("corrected", "pass", "P-1")]
+
+
+@pytest.mark.parametrize("is_missed_first", [False, True])
+def test_another_record_at_a_failures_path_does_not_take_its_place(unstarted, is_missed_first):
+    lab = unstarted.employ("Technician", "Manager").start()
+    lab.checked(90).path.unlink()
+    if is_missed_first:
+        find_status(lab.folder)
+    newcomer = lab.checked(100, id="P-2")
+    lab.save(by="Technician")
+    lab.review("Manager", newcomer)
+    assert lab.found() == [("gone", "fail", "P-1")]
+    assert [file.parent.name for file in restore_records(lab.folder, ["P-1"])] == ["P-1-restored"]
+    assert lab.found() == []
+
+
+def test_a_waiver_is_not_an_added_point(lab):
+    draft = lab.venturi([0.1] * 4, "V-1")
+    (fault,) = (finding for finding in compliance.evaluate(draft.path)["findings"] if finding["status"] == "fail")
+    waiver = {"finding": fault["id"], "subject": fault["subject"], "reason": "No time.", "approved_by": "Manager"}
+    draft.set(deviations=[waiver | {"regulator_approval": "Letter 12"}])
+    assert lab.found() == [("corrected", "fail", "V-1")]
+
+
+def test_a_copy_that_became_another_record_excuses_nothing(lab):
+    original = lab.checked(100)
+    shutil.copytree(original.path.parent, lab.folder / "records" / "P-2")
+    find_status(lab.folder)
+    lab.wait(60)
+    lab.checked(101, "P-2")
+    original.path.unlink()
+    assert lab.found() == [("backdated", "missing", "P-2"), ("removed", "missing", "P-1")]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_moves_swaps_and_stray_copies_are_no_changes(lab, seed):
+    chance = random.Random(seed)
+    folders = [lab.checked(recovery, f"P-{recovery}").path.parent for recovery in (90, 91, 100)]
+    places = [*folders, *(lab.folder / "records" / name for name in "ab")]
+    for _ in range(15):
+        first, second = chance.choice([place for place in places if place.exists()]), chance.choice(places)
+        if first == second:
+            copy = shutil.copytree(first, lab.folder / "stray")
+            compliance.evaluate(copy)
+            shutil.rmtree(copy)
+            continue
+        aside = first.rename(lab.folder / "aside")
+        if second.exists():
+            second.rename(first)
+        chance.choice([compliance.evaluate, lambda _: find_status(lab.folder), str])(aside.rename(second))
+    assert lab.found() == []
+
+
+def test_a_folder_that_cannot_be_listed_is_neither_passed_over_nor_gone(lab, monkeypatch):
+    lab.checked(100, "P-2")
+    closed = lab.checked(90).path.parent
+    iterdir, read_bytes = Path.iterdir, Path.read_bytes
+
+    # The tests may run as a user whom no permission stops.
+    def refuse(path, otherwise):
+        if path.is_relative_to(closed):
+            raise PermissionError(13, "Permission denied")
+        return otherwise(path)
+
+    monkeypatch.setattr(Path, "iterdir", lambda path: refuse(path, iterdir))
+    monkeypatch.setattr(Path, "read_bytes", lambda path: refuse(path, read_bytes))
+    assert (lab.found(), lab.audit().verdict) == ([], "incomplete")
+    assert "records/P-1/record.toml cannot be opened" in lab.finding("audit.unreadable").message

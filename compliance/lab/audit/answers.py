@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from compliance.findings import Finding, Status
 from compliance.lab.history.entries import name_in_lab
-from compliance.lab.history.past import IDENTITY
 from compliance.lab.lab_records import LabRecords
 
 KEY_LENGTH = 10
+# In the evidence of an anomaly that is not about the lab's present records, the key of what its answer is bound to.
+IDENTITY = "identity"
 
 
 def apply_answers(

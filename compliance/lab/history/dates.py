@@ -7,9 +7,10 @@ from datetime import date, timedelta
 from compliance.base.wording import counted
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
+from compliance.lab.audit.answers import IDENTITY
 from compliance.lab.history.entries import Entry
 from compliance.lab.history.lives import Change
-from compliance.lab.history.past import IDENTITY, SAVE, Concern, Past, name_some, quote_reason, summarize_versions
+from compliance.lab.history.past import SAVE, Concern, Past, name_some, quote_reason, summarize_versions
 
 BACKDATED = "audit.history.backdated"
 FUTURE = "audit.history.future"

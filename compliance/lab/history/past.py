@@ -19,8 +19,6 @@ from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name
 
 MOST_NAMED = 8
-# In the evidence of an anomaly that is not about the lab's present records, the key of what its answer is bound to.
-IDENTITY = "identity"
 SAVE = "`compliance history save`"
 
 

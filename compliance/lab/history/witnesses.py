@@ -7,10 +7,11 @@ from datetime import datetime
 from compliance.base.wording import listed
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
+from compliance.lab.audit.answers import IDENTITY
 from compliance.lab.history.entries import Content, Entry, Judged, Occasion
 from compliance.lab.history.failures import Failure
 from compliance.lab.history.lives import Change, Life, has_failed
-from compliance.lab.history.past import IDENTITY, Concern, Past, name_some
+from compliance.lab.history.past import Concern, Past, name_some
 from compliance.records.names import is_same_name
 
 REWRITTEN = "audit.history.rewritten"

@@ -85,12 +85,14 @@ def _describe_fate(failure: Change, later: Change, now: Judged) -> str:
     if now.failures == (VOID,) and failed.failures not in ((VOID,), ()):
         return "now it is only void"
     # These say which tests a failure counts against, and in which audits it appears.
-    marks = [("date", failed.date, now.date), ("cell", failed.cell, now.cell)]
+    only_gained_a_time = now.when is not None and failed.date == str(now.when.day)
+    marks = [] if only_gained_a_time else [("date", failed.date, now.date)]
+    marks.append(("cell", failed.cell, now.cell))
     marks.append(("operator", listed(failed.workers[:1]), listed(now.workers[:1])))
     if failed.kind in INSTRUMENT_KINDS:
         marks.append(("instrument", listed(failed.instruments), listed(now.instruments)))
     for noun, then, today in marks:
-        if then and fold_name(then) != fold_name(today or "") and not (today or "").startswith(f"{then} "):
+        if then and fold_name(then) != fold_name(today or ""):
             return f"its {noun} was {then}, and is now {today or 'not stated'}"
     # A later release may name a finding otherwise, so a record that is unchanged need only still fail.
     mended = set(failed.failures) - set(now.failures)

@@ -112,21 +112,22 @@ class Repository:
         with self._writing():
             entry = self._commit(content, time, login)
         # The entry is safe by now, and the next writer does whatever is left undone here.
-        with suppress(OSError, InputError):
+        with suppress(InputError):
             self.join_heads()
         return entry
 
     def join_heads(self) -> None:
         """Leave one head, with `main` on it. Two writers that both do so make the very same entry."""
-        for _ in range(MOST_JOINS):
-            branches = self._read_branches()
-            heads = self._walk(branches.values())[0]
-            if len(heads) > 1:
-                self._commit(Content(occasion=Occasion.JOINED), heads[-1].time, None)
-            elif branches != dict.fromkeys((MAIN, _branch_of(heads[0])), heads[0].id):
-                self._move_branches(heads[0], branches)
-            else:
-                return
+        with self._writing():
+            for _ in range(MOST_JOINS):
+                branches = self._read_branches()
+                heads = self._walk(branches.values())[0]
+                if len(heads) > 1:
+                    self._commit(Content(occasion=Occasion.JOINED), heads[-1].time, None)
+                elif branches != dict.fromkeys((MAIN, _branch_of(heads[0])), heads[0].id):
+                    self._move_branches(heads[0], branches)
+                else:
+                    return
 
     def _commit(self, content: Content, time: datetime, login: str | None) -> Entry:
         branches = self._read_branches()

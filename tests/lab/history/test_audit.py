@@ -65,6 +65,8 @@ def test_a_failure_may_be_moved_voided_and_explained(lab):
     draft.path = lab.folder / "filed" / "record.toml"
     draft.set(void=VOID, corrective_action={"cause": "A leak.", "fix": "Sealed."}, notes="See the diary.")
     assert lab.found() == []
+    draft.set(date="2008-03-05T09:30:00")
+    assert lab.found() == [("edited", "missing", "P-1")]
 
 
 def test_a_failed_record_may_be_copied_to_start_its_repeat(lab):
@@ -82,6 +84,7 @@ def test_a_failed_record_may_be_copied_to_start_its_repeat(lab):
         (90, {"tracer": None}, "its verdict is now UNREADABLE"),
         (90, {"date": date(2008, 1, 5)}, "its date was 2008-03-05, and is now 2008-01-05"),
         (90, {"operator": "Another"}, "its operator was Technician, and is now Another"),
+        (90, {"instrument": "CVS-1 spare"}, "its instrument was CVS-1, and is now CVS-1 spare"),
         (90, {"instrument": "CVS-9"}, "its instrument was CVS-1, and is now CVS-9"),
     ],
 )

@@ -10,6 +10,7 @@ from itertools import count
 import pytest
 
 import compliance
+from compliance.actions.check import check_record
 from compliance.actions.history import has_history, start_history
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="Each writer is a fork of this process")
@@ -120,6 +121,11 @@ def test_two_copies_of_a_history_that_went_apart_are_joined(lab, tmp_path):
     earlier.rename(history)
     lab.checked(91, "P-2")
     shutil.copytree(apart, history, dirs_exist_ok=True)
+    shutil.rmtree(history / "drafts")
+    (history / "drafts").touch()
+    checked = check_record(lab.record("P-1").path)
+    assert (checked.evaluation.verdict, "cannot be written" in checked.not_entered[0]) == ("fail", True)
+    (history / "drafts").unlink()
     lab.checked(92, "P-3")
     assert lab.git("ls-tree", "-r", "--name-only", "HEAD").count("record.toml\n") == 3
     assert len(lab.git("branch").splitlines()) == 2

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from checks.cases import AuditCase
-from compliance.base.wording import listed
+from compliance.base.wording import name_some
 from compliance.findings import Finding, Status
 from compliance.lab.audit.archive import Audited
 from compliance.lab.audit.digest import Run
 
 # More records than this that are all linked make one finding, and not one for each pair.
 MOST_IN_PAIRS = 4
-MOST_NAMED = 8
 Pair = tuple[Audited, Audited]
 
 
@@ -29,7 +28,7 @@ def report_anomalies(finding_id: str, anomalies: Iterable[Anomaly], action: str,
         Finding(
             finding_id,
             Status.MISSING,
-            _name_records(anomaly.records),
+            name_some(record.id for record in anomaly.records),
             anomaly.message,
             action=action,
             evidence=(
@@ -43,12 +42,6 @@ def report_anomalies(finding_id: str, anomalies: Iterable[Anomaly], action: str,
         if any(record.in_period for record in anomaly.records)
     ]
     return findings or [Finding(finding_id, Status.PASS, "all records", if_none, records=())]
-
-
-def _name_records(records: Sequence[Audited]) -> str:
-    names = [record.id for record in records[:MOST_NAMED]]
-    unnamed = len(records) - len(names)
-    return listed([*names, f"{unnamed} more"] if unnamed else names)
 
 
 def group_pairs(pairs: Iterable[Pair]) -> Iterator[tuple[list[Audited], list[Pair]]]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from checks.audit.anomalies import MOST_NAMED, Anomaly, Pair, group_pairs, report_anomalies
+from checks.audit.anomalies import Anomaly, Pair, group_pairs, report_anomalies
 from checks.cases import AuditCase
-from compliance.base.wording import counted, listed
+from compliance.base.wording import MOST_NAMED, counted, listed
 from compliance.checking import check
 from compliance.findings import Finding
 from compliance.lab.audit.archive import Audited

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from checks.audit.anomalies import MOST_NAMED, Anomaly, Pair, group_pairs, report_anomalies
+from checks.audit.anomalies import Anomaly, Pair, group_pairs, report_anomalies
 from checks.cases import AuditCase
 from compliance.base.bundle import beside
-from compliance.base.wording import amount, counted, listed
+from compliance.base.wording import MOST_NAMED, amount, counted, listed
 from compliance.checking import check
 from compliance.findings import Finding
 from compliance.lab.audit.archive import Audited

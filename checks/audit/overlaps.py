@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from checks.audit.anomalies import MOST_NAMED, Anomaly, Pair, group_pairs, list_tests, report_anomalies
+from checks.audit.anomalies import Anomaly, Pair, group_pairs, list_tests, report_anomalies
 from checks.cases import AuditCase
-from compliance.base.wording import counted
+from compliance.base.wording import MOST_NAMED, counted
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.lab.audit.archive import Audited

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from statistics import median
 from typing import NamedTuple
 
-from checks.audit.anomalies import MOST_NAMED, Anomaly, list_tests, report_anomalies
+from checks.audit.anomalies import Anomaly, list_tests, report_anomalies
 from checks.cases import AuditCase
-from compliance.base.wording import listed
+from compliance.base.wording import MOST_NAMED, listed
 from compliance.checking import check
 from compliance.findings import Finding
 from compliance.lab.audit.archive import Audited

@@ -13,13 +13,13 @@ from compliance.actions.files import AnyPath, name_of
 from compliance.actions.lab_history import TIMESTAMP_SUFFIX, TIMESTAMPS_FOLDER, LabHistory, open_history
 from compliance.base.bundle import stays_inside
 from compliance.base.errors import InputError
-from compliance.base.wording import listed
+from compliance.base.wording import as_typed, listed
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import JSON_FORMAT
 from compliance.findings import Finding
 from compliance.lab.history.entries import Content, Entry, Occasion, Version
 from compliance.lab.history.listing import Listed, describe_claim
-from compliance.lab.history.lives import ITSELF, Change, Life, key_of, path_of
+from compliance.lab.history.lives import ITSELF, Change, Life, key_of_table, path_of
 from compliance.lab.history.timeline import Timeline
 from compliance.lab.lab_records import LabRecords
 from compliance.records.lab import LAB_FILE
@@ -103,7 +103,7 @@ def save_reason(
     It explains the changes to `records`, and answers the audit's anomalies that have the keys in `answers`. With
     neither, it explains every change that nobody has claimed. `reports` are those that the audit was given.
     """
-    reason = reason.strip().encode(errors="replace").decode()
+    reason = as_typed(reason)
     if says_nothing(reason):
         raise InputError("A change is saved with its reason. Say in a sentence why it was made.", fields=("reason",))
     with _open(lab) as (history, lab_records):
@@ -183,7 +183,7 @@ def _list_lost_files(life: Life, lab: Path) -> Iterator[tuple[Path, Version]]:
         name = f"{path.parent}-restored/{path.name}" if has_a_folder else str(path.with_stem(f"{path.stem}-restored"))
     versions = {key: version for change in life.changes for key, version in change.own.items()}
     last = next(change for change in reversed(life.changes) if not change.is_removal)
-    for key in (*(key_of(last.name, table) for table in (last.after.tables if last.after else ())), ITSELF):
+    for key in (*(key_of_table(last.name, table) for table in (last.after.tables if last.after else ())), ITSELF):
         file = path_of(name, key)
         if key in versions and stays_inside(file) and not os.path.lexists(lab / file):
             yield lab / file, versions[key]
@@ -204,7 +204,7 @@ def _find_lives(timeline: Timeline, lab: Path, records: Sequence[str]) -> list[L
 
 def _identify(lab_records: LabRecords, by: str | None) -> str | None:
     """The name under which a reason is saved. A lab that lists its people takes only theirs."""
-    typed = (by or "").strip().encode(errors="replace").decode()
+    typed = as_typed(by)
     try:
         people = lab_records.lab.list_people_on(now().date())
     except InputError:

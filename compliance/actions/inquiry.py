@@ -10,7 +10,7 @@ from compliance.actions.lab_history import TIMESTAMP_SUFFIX, LabHistory
 from compliance.actions.standing import list_review_states
 from compliance.actions.strays import find_hidden, find_unnamed
 from compliance.base.errors import InputError
-from compliance.base.wording import counted
+from compliance.base.wording import counted, name_some
 from compliance.findings import Finding, Status
 from compliance.lab.audit.digest import Examined
 from compliance.lab.audit.scope import Inquiry, Noted, Scope
@@ -18,15 +18,12 @@ from compliance.lab.history.changes import judge_changes
 from compliance.lab.history.dates import find_clock_jumps, find_future_dates, find_late_entries
 from compliance.lab.history.entries import Content, Judged, Occasion, name_in_lab
 from compliance.lab.history.failures import Failure
-from compliance.lab.history.past import Concern, Past, name_some, quote_reason
+from compliance.lab.history.past import Concern, Past, quote_reason
 from compliance.lab.history.timeline import Timeline
 from compliance.lab.history.witnesses import REWRITTEN, Witness, hear_witnesses
 from compliance.lab.lab_records import LabRecords
 from compliance.store.history.repository import DamagedError, version_of
-from compliance.store.survey import (
-    Survey,
-    survey_folder,
-)
+from compliance.store.survey import Survey, survey_folder
 
 HISTORY = "audit.history"
 

@@ -161,6 +161,11 @@ class LabHistory:
         version = self.timeline.files.get(name_in_lab(bundle, name))
         return version.sha256 if version else hashlib.sha256(bundle.files[name]).hexdigest()
 
+    def list_workers(self, bundle: Bundle, record: RecordSummary) -> set[str]:
+        """The people who may not review a record, as it is their own work."""
+        life = self.timeline.present.get(name_in_lab(bundle, record.name))
+        return {*record.workers, *(life.list_workers() if life else ())}
+
     def to_past(self, lab_records: LabRecords) -> Past:
         return Past(self.timeline, self.read, lab_records.lab, self.reviews)
 

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
 from pydantic import BaseModel, TypeAdapter
@@ -15,11 +15,10 @@ from compliance.base.progress import announce
 from compliance.lab.status import Renewal
 from compliance.reports.evidence.unpacking import unpack
 from compliance.reports.open_pdf import opened
+from compliance.reports.signatory import RECORDS_ARE_KEPT
 from compliance.signing.own_key import find_config_folder
 from compliance.signing.renewal import verifiable_until
 from compliance.store.atomic_write import write_through_draft
-
-KEPT_FOR = timedelta(days=8 * 365.25)
 
 
 class _Life(BaseModel):
@@ -39,7 +38,7 @@ def find_renewals(paths: Sequence[Path], lab: Path) -> list[Renewal]:
     renewals = (
         Renewal(life.report, path.relative_to(lab).as_posix(), life.until.date())
         for path, life in longest.values()
-        if life.until < life.issued + KEPT_FOR
+        if life.until < life.issued + RECORDS_ARE_KEPT
     )
     return sorted(renewals, key=lambda renewal: renewal.until)
 

@@ -24,7 +24,7 @@ from compliance.actions.save import Destination, Document
 from compliance.actions.standing import Standing, find_standing
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
-from compliance.base.wording import listed, printable
+from compliance.base.wording import as_typed, listed, printable
 from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
@@ -200,12 +200,12 @@ def _identify_replaced(options: ReportOptions) -> Replaced | None:
     earlier = options.replaces
     if earlier is None and options.reason is None:
         return None
-    reason = _clean(options.reason or "")
+    reason = as_typed(options.reason)
     if earlier is None or not name_of(earlier).strip() or not reason:
         sentence = "A reissue names the report that it replaces, and why. Give both."
         raise InputError(sentence, fields=("replaces", "reason"))
     if isinstance(earlier, str):
-        return Replaced(id=_clean(earlier), reason=reason)
+        return Replaced(id=as_typed(earlier), reason=reason)
     pdf = read_pdf(earlier)
     try:
         report_id = unpack(opened(pdf).root).manifest.report.id
@@ -214,11 +214,6 @@ def _identify_replaced(options: ReportOptions) -> Replaced | None:
         sentence = f"{name_of(earlier)} has no report id that can be read. Give the id in place of the file."
         raise InputError(sentence, fields=("replaces",)) from None
     return Replaced(id=report_id, reason=reason, sha256=hashlib.sha256(pdf).hexdigest())
-
-
-def _clean(text: str) -> str:
-    """A console may hand over bytes that are not text, and JSON could not hold those."""
-    return text.strip().encode(errors="replace").decode()
 
 
 def _make_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:

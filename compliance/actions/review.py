@@ -12,10 +12,9 @@ from compliance.actions.files import AnyPath, name_of
 from compliance.actions.keys import Signing
 from compliance.actions.lab_history import LabHistory, open_history
 from compliance.base.errors import InputError
-from compliance.base.wording import quoted
+from compliance.base.wording import as_typed, quoted
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
-from compliance.lab.history.entries import name_in_lab
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import REVIEW_SUFFIX, REVIEWS_FOLDER, Statement, describe_subject, explain_refusal
 from compliance.records.lab import LAB_FILE, Lab
@@ -51,7 +50,7 @@ def review_records(records: Sequence[AnyPath], signing: Signing | None = None, c
     bundle, root = folders.whole(lab)
     lab_records = LabRecords(bundle, evaluator)
     summaries = [_find_summary(record, lab_records, root) for record in records]
-    comment = (comment or "").strip().encode(errors="replace").decode() or None
+    comment = as_typed(comment) or None
 
     with open_history(lab) as history, (signing or Signing()).unlock() as identity:
         reviewer = _identify(identity, lab_records.lab, lab)
@@ -99,7 +98,7 @@ def _list_refusals(
     history: LabHistory, lab_records: LabRecords, reviewer: str, records: Iterable[tuple[RecordSummary, Evaluation]]
 ) -> Iterator[str]:
     for summary, evaluation in records:
-        workers = {*summary.workers, *history.timeline.list_workers(name_in_lab(lab_records.bundle, summary.name))}
+        workers = history.list_workers(lab_records.bundle, summary)
         if evaluation.errors:
             yield from evaluation.errors
         elif refusal := explain_refusal(lab_records.lab, reviewer, now().date(), workers):

@@ -8,7 +8,7 @@ from pathlib import Path
 from compliance.actions.entering import enter_checked, folder_of_lab
 from compliance.actions.lab_history import LabHistory, open_history
 from compliance.base.bundle import Bundle, beside
-from compliance.base.wording import counted
+from compliance.base.wording import MOST_NAMED, counted, name_some
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Status
@@ -16,7 +16,7 @@ from compliance.lab.corrective_actions import find_open_doubts
 from compliance.lab.history.changes import judge_changes
 from compliance.lab.history.entries import name_in_lab
 from compliance.lab.history.failures import CORRECTED
-from compliance.lab.history.past import MOST_NAMED, Concern, Past, name_some
+from compliance.lab.history.past import Concern, Past
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import Review, ReviewState, find_review_state
 from compliance.records.kinds import INSTRUMENT_KINDS, TEST
@@ -76,7 +76,7 @@ def list_review_states(
         by_record.setdefault(fold_name(review.statement.record), []).append(review)
     digest_of = partial(history.digest_of, lab_records.bundle)
     for record in records:
-        workers = {*record.workers, *history.timeline.list_workers(name_in_lab(lab_records.bundle, record.name))}
+        workers = history.list_workers(lab_records.bundle, record)
         yield find_review_state(lab_records, record, by_record.get(fold_name(record.label), []), workers, digest_of)
 
 

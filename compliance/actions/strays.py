@@ -7,10 +7,11 @@ from itertools import groupby
 from pathlib import Path
 
 from compliance.base.bundle import beside
+from compliance.base.wording import name_some
 from compliance.findings import Finding, Status
 from compliance.lab.audit.answers import IDENTITY
 from compliance.lab.history.entries import name_in_lab
-from compliance.lab.history.past import Concern, name_some
+from compliance.lab.history.past import Concern
 from compliance.lab.lab_records import LabRecords
 from compliance.records.lab import LAB_FILE
 from compliance.records.summary import summarize_record

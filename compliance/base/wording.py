@@ -9,6 +9,7 @@ from typing import Any, SupportsInt, cast
 
 MOST_LINE_RANGES = 6
 FEW_LINES = 8
+MOST_NAMED = 8
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -50,6 +51,12 @@ def listed(words: Iterable[str], conjunction: str = "and") -> str:
     """Words as a list in a sentence: "a, b and c"."""
     *first, last = [*words] or [""]
     return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def name_some(names: Iterable[str], most: int = MOST_NAMED) -> str:
+    """The first few names as a list in a sentence: "a, b and 3 more"."""
+    every = list(names)
+    return listed([*every[:most], f"{len(every) - most} more"] if len(every) > most else every)
 
 
 def counted(count: int, noun: str) -> str:
@@ -102,6 +109,11 @@ def place(file: str, ranges: Sequence[tuple[int, int]]) -> str:
 
 def line_in(file: str, line: SupportsInt) -> str:
     return place(file, [(int(line), int(line))])
+
+
+def as_typed(text: str | None) -> str:
+    """What a user typed, trimmed. A console may hand over bytes that are not text, and JSON could not hold those."""
+    return (text or "").strip().encode(errors="replace").decode()
 
 
 def printable(text: str) -> str:

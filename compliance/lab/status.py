@@ -9,7 +9,7 @@ from typing import Any
 
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
-from compliance.base.wording import counted, listed
+from compliance.base.wording import counted, listed, name_some
 from compliance.evaluation.evaluator import Evaluator, apply_lab_policy
 from compliance.evaluation.load import lab_in
 from compliance.evaluation.result import JSON_FORMAT
@@ -20,7 +20,6 @@ from compliance.instruments.validity import State
 from compliance.lab.control_charts import ControlChart, make_charts
 from compliance.lab.corrective_actions import ActionState, find_open_actions
 from compliance.lab.due import InstrumentOnDay, Line, judge_cylinder
-from compliance.lab.history.past import name_some
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.readiness import DAYS_IN_USE, Rehearsal, rehearse_tests
 from compliance.lab.reviews import ReviewState

@@ -8,7 +8,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
-from compliance.base.wording import listed
+from compliance.base.wording import name_some
 from compliance.checking.discovery import installed_checks
 from compliance.checking.model import Registry
 from compliance.findings.finding import verdict_of_statuses
@@ -143,8 +143,9 @@ def _add_supplied_inputs(verification: Verification, manifest: Manifest, supplie
         if file.name in supplied.changed
     ]
     if supplied.changed:
+        names = name_some(supplied.changed, MOST_NAMES_SHOWN)
         verification.folder_problem = (
-            f"The files in {supplied.source} are not those that were signed: {_list_some(list(supplied.changed))} "
+            f"The files in {supplied.source} are not those that were signed: {names} "
             f"{'differ' if len(supplied.changed) > 1 else 'differs'}. "
             + (
                 "To get the signed files, extract them from the report."
@@ -153,9 +154,6 @@ def _add_supplied_inputs(verification: Verification, manifest: Manifest, supplie
             )
         )
     if supplied.absent:
-        verification.doubts.append(f"{supplied.source} lacks {_list_some(supplied.absent)}, which the report rests on.")
-
-
-def _list_some(names: list[str]) -> str:
-    others = [f"{len(names) - MOST_NAMES_SHOWN} more"] if len(names) > MOST_NAMES_SHOWN else []
-    return listed([*names[:MOST_NAMES_SHOWN], *others])
+        verification.doubts.append(
+            f"{supplied.source} lacks {name_some(supplied.absent, MOST_NAMES_SHOWN)}, which the report rests on."
+        )

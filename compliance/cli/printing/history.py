@@ -5,11 +5,10 @@ from itertools import groupby
 from pathlib import Path
 
 from compliance.actions.history import History, SavedReason
-from compliance.base.wording import counted, listed
+from compliance.base.wording import counted, listed, name_some
 from compliance.cli.terminal import as_argument, heading, say
 from compliance.lab.history.entries import Entry, Judged
 from compliance.lab.history.listing import FileChange, Listed, author_of
-from compliance.lab.history.past import name_some
 
 VALUES_IN_BRIEF, VALUES_IN_FULL = 10, 500
 

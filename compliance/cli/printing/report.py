@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from compliance.base.wording import listed
+from compliance.base.wording import name_some
 from compliance.cli.terminal import heading, print_warnings, say
 
 if TYPE_CHECKING:
@@ -27,11 +27,9 @@ def print_issued(issued: "IssuedReport", file: Path) -> None:
         say(f"Report id: {issued.imprint.id}" + ("" if issued.signer else ". This copy is not signed."))
     _print_end(issued.renew_by)
     if issued.private_inputs:
-        names = list(issued.private_inputs[:MOST_NAMED])
-        if unnamed := issued.private_inputs[MOST_NAMED:]:
-            names.append(f"{len(unnamed)} more")
+        names = name_some(issued.private_inputs, MOST_NAMED)
         say(
-            f"A folder's path or your login name is in {listed(names)}, which the report embeds unchanged.",
+            f"A folder's path or your login name is in {names}, which the report embeds unchanged.",
             style="bold",
         )
         say("To keep that private, take it out (in Excel, with Inspect Document), or use --digests-only.")

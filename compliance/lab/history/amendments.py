@@ -39,9 +39,9 @@ def find_edits(past: Past) -> Iterator[Concern]:
 
     Filling in a record that had not yet passed needs no reason.
     """
-    lives = past.timeline.lives
-    of_the_lab = [change for life in lives if life.name == LAB_FILE for change in life.changes if change.own]
-    for versions in (of_the_lab, *([change for change in life.changes if change.after] for life in lives)):
+    of_the_lab = [change for change in past.changes_of_the_lab if change.own]
+    of_records = ([change for change in life.changes if change.after] for life in past.timeline.lives)
+    for versions in (of_the_lab, *of_records):
         found: dict[bool, Concern] = {}
         for earlier, later in reversed(list(_list_stretches(past, versions))):
             is_claimed = later.life.claim_on(later) is not None

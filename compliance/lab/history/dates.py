@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
-from compliance.base.wording import counted
+from compliance.base.wording import counted, name_some
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.audit.answers import IDENTITY
 from compliance.lab.history.entries import Entry
 from compliance.lab.history.lives import Change
-from compliance.lab.history.past import SAVE, Concern, Past, name_some, quote_reason, summarize_versions
+from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, summarize_versions
 
 BACKDATED = "audit.history.backdated"
 FUTURE = "audit.history.future"

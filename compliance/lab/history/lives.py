@@ -137,7 +137,7 @@ def id_of(judged: Judged | None) -> str | None:
     return fold_name(judged.id) if judged and judged.id else None
 
 
-def key_of(record: str, table: str) -> str:
+def key_of_table(record: str, table: str) -> str:
     """The path of a table from its record's folder."""
     folder = f"{posixpath.dirname(record)}/"
     return table.removeprefix(folder) if table.startswith(folder) else "../" * record.count("/") + table

@@ -1,13 +1,12 @@
 """All that is known of a lab's past, and the form in which the questions about it are answered."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 from compliance.base.errors import InputError
-from compliance.base.wording import listed
 from compliance.findings import Finding
 from compliance.lab.history.entries import Entry, Version
 from compliance.lab.history.lives import ITSELF, Change, Life, id_of
@@ -18,7 +17,6 @@ from compliance.records.reading.parse import parse_lab
 from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name
 
-MOST_NAMED = 8
 SAVE = "`compliance history save`"
 
 
@@ -48,7 +46,7 @@ class Past:
 
     def list_labs(self, start: int, end: int) -> list[Lab]:
         """The readable versions of `lab.toml` that were in force between these positions."""
-        changes = self._changes_of_the_lab
+        changes = self.changes_of_the_lab
         first, last = (bisect_right(changes, position, key=lambda change: change.position) for position in (start, end))
         return list(filter(None, map(self.lab_after, changes[max(first - 1, 0) : last])))
 
@@ -63,7 +61,7 @@ class Past:
         return self._lives_by_id.get(fold_name(record_id), []) if record_id else []
 
     @cached_property
-    def _changes_of_the_lab(self) -> list[Change]:
+    def changes_of_the_lab(self) -> list[Change]:
         return [change for life in self.timeline.lives if life.name == LAB_FILE for change in life.changes]
 
     @cached_property
@@ -88,9 +86,3 @@ def say_when(entry: Entry) -> str:
 def quote_reason(entry: Entry) -> str:
     who = entry.content.by or "A user who gave no name"
     return f'{who} gave this reason on {entry.time.date()}: "{entry.content.reason}"'
-
-
-def name_some(names: Iterable[str]) -> str:
-    every = list(names)
-    more = len(every) - MOST_NAMED
-    return listed([*every[:MOST_NAMED], f"{more} more"] if more > 0 else every)

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from compliance.lab.history.entries import Entry, Judged, Version
-from compliance.lab.history.lives import ITSELF, Change, Life, id_of, key_of
+from compliance.lab.history.lives import ITSELF, Change, Life, id_of, key_of_table
 from compliance.records.words import fold_name
 
 
@@ -80,7 +80,7 @@ class Timeline:
             {*content.records, *(owner for file in content.files for owner in self._owners.get(file) or [file])}
         ):
             after = self.records.get(name)
-            paths = {ITSELF: name, **{key_of(name, table): table for table in (after.tables if after else ())}}
+            paths = {ITSELF: name, **{key_of_table(name, table): table for table in (after.tables if after else ())}}
             own = {key: self.files[path] for key, path in paths.items() if path in self.files}
             changes.append(Change(name, entry, len(self.entries) - 1, after, own))
         return changes
@@ -160,9 +160,6 @@ class Timeline:
     def _list_namesakes(self, record_id: str | None) -> list[Life]:
         lives = self._namesakes.get(record_id or "", ())
         return [life for life in lives if life.id == record_id and life in self._lives]
-
-    def list_workers(self, name: str) -> set[str]:
-        return self.present[name].list_workers() if name in self.present else set()
 
     def list_changes(self) -> list[Change]:
         every = (change for life in self.lives for change in life.changes)

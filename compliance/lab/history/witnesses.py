@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from compliance.base.wording import listed
+from compliance.base.wording import capital, listed, name_some
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.audit.answers import IDENTITY
 from compliance.lab.history.entries import Content, Entry, Judged, Occasion
 from compliance.lab.history.failures import Failure
 from compliance.lab.history.lives import Change, Life, has_failed
-from compliance.lab.history.past import Concern, Past, name_some
+from compliance.lab.history.past import Concern, Past
 from compliance.records.names import is_same_name
 
 REWRITTEN = "audit.history.rewritten"
@@ -74,9 +74,11 @@ def _find_versions(past: Past, witness: Witness) -> Iterator[Change]:
 def _is_of_this_lab(past: Past, witness: Witness) -> bool:
     if not witness.digests or not past.digests.isdisjoint(witness.digests):
         return True
+    if is_same_name(witness.lab_name, past.lab.name):
+        return True
+    if not (judged := witness.judged):
+        return False
     has_other_name = bool(witness.lab_name and past.lab.name)
-    if is_same_name(witness.lab_name, past.lab.name) or not (judged := witness.judged):
-        return is_same_name(witness.lab_name, past.lab.name)
     # Two labs may use one id, but hardly on one day.
     namesakes = (change.after for life in past.list_namesakes(judged.id) for change in life.changes)
     return any(other and (other.date == judged.date or not has_other_name) for other in namesakes)
@@ -104,12 +106,11 @@ def _report_rewrite(witness: Witness) -> Concern:
 def _doubt(witness: Witness, problem: str) -> Concern:
     judged = witness.judged
     verdict = f" It states the verdict {judged.verdict.upper()}." if judged and judged.verdict != Verdict.PASS else ""
-    introduction = _introduce(witness)
     finding = Finding(
         REPORT,
         Status.MISSING,
         witness.file,
-        f"{introduction[0].upper()}{introduction[1:]} {problem}.{verdict}",
+        f"{capital(_introduce(witness))} {problem}.{verdict}",
         action="Look at it with `compliance verify`, and find out where it came from.",
         evidence=({IDENTITY: witness.title},),
         records=(judged.id,) if judged and judged.id else (),

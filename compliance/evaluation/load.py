@@ -7,7 +7,7 @@ from compliance.base.bundle import Bundle
 from compliance.base.errors import suggest
 from compliance.parts import PROCEDURES, wrong_choices
 from compliance.records.base import Record
-from compliance.records.kinds import KINDS
+from compliance.records.kinds import KINDS, TEST
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.lab import Lab
 from compliance.records.placeholders import Location, is_placeholder
@@ -35,9 +35,23 @@ def require_known_choices(name: str, content: bytes) -> None:
 
 def read_lab(name: str, content: bytes) -> Lab:
     lab = parse_lab(name, content, _unknown_limits)
-    if problems := list(_unknown_limits({"policy": {"limits": lab.policy.limits}})):
+    if problems := find_unknown_names(lab):
         raise build_input_error(read_document(name, content), problems)
     return lab
+
+
+def find_unknown_names(lab: Lab) -> list[tuple[Location, str]]:
+    """The limits, parts, samplings and instruments that a lab names, and that do not exist."""
+    problems = list(_unknown_limits({"policy": {"limits": lab.policy.limits}}))
+    for name, cell in lab.cells.items():
+        wrong = list(wrong_choices(TEST, cell.procedure or "", sampling=cell.sampling or ""))
+        wrong += [
+            ("instruments", f'"{instrument}" is not among the instruments. {suggest(instrument, lab.instruments)}')
+            for instrument in cell.instruments
+            if lab.lacks(instrument)
+        ]
+        problems += [(("cells", name, key), f": {problem}") for key, problem in wrong]
+    return problems
 
 
 def lab_in(bundle: Bundle) -> Lab:

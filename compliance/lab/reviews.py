@@ -13,7 +13,7 @@ from compliance.findings.finding import Verdict
 from compliance.lab.history.entries import name_in_lab
 from compliance.lab.lab_records import LabRecords
 from compliance.records.dates import parse_when
-from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.lab import FOR_NEW_TESTS, LAB_FILE, Lab
 from compliance.records.names import find_listed_name, is_same_name, is_same_person
 from compliance.records.reading.parse import read_document
 from compliance.records.reading.spelling import Spelled
@@ -169,7 +169,7 @@ def _digest_register(lab_records: LabRecords, content: bytes, records: list[Reco
 
 
 def _leave_out_later_days(keys: dict[str, Any], last_day: date) -> dict[str, Any]:
-    kept = {key: value for key, value in keys.items() if key not in _DIARY_KEYS}
+    kept = {key: value for key, value in keys.items() if key not in (*_DIARY_KEYS, *FOR_NEW_TESTS)}
     for key in _DIARY_KEYS:
         typed = keys.get(key, [])
         days = (parse_when(day).day for day in (typed if isinstance(typed, list) else [typed]))

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from compliance.quantities.channels import CHANNELS, CVS_RATES, CVS_TOTALS, GASES
-from compliance.records.base import parse_for_channel
+from compliance.records.base import ProcedureName, parse_for_channel
 from compliance.records.exports import Export
 from compliance.records.fields import (
     ChannelName,
@@ -24,6 +24,7 @@ from compliance.records.fields import (
 )
 from compliance.records.kinds import FLOW_METER_KINDS
 from compliance.records.kinds.analyzer_check import CheckName
+from compliance.records.kinds.emission_test import Sampling
 from compliance.records.names import differ_only_in_dashes, find_by_principle, find_listed_name, find_nearest_names
 from compliance.records.particulars import Equipment
 from compliance.records.people import Person
@@ -31,6 +32,8 @@ from compliance.records.principles import READ_BY, USUAL_PRINCIPLES
 
 LAB_FILE = "lab.toml"
 TEMPLATE_SUFFIXES = (".html", ".css", ".svg")
+# The keys of a cell that are copied into its new tests, and so say nothing of a stored one.
+FOR_NEW_TESTS = ("procedure", "sampling", "instruments")
 _OTHER_TYPES = ("pfd", "pm-pfd", "sampling-system", "chiller", "membrane-dryer")
 InstrumentType = Annotated[str, one_of((*FLOW_METER_KINDS, *_OTHER_TYPES), "type of instrument")]
 Principle = Literal["fid", "ndir", "cld", "nduv", "ftir", "laser", "photoacoustic", "gc-fid", "gc-ecd"]
@@ -158,6 +161,11 @@ class Instrument(InService):
 class Cell(Export):
     """How a cell exports, and how its sampling system is built. A key that is left out never counts as a pass."""
 
+    procedure: ProcedureName | None = set_up("The part of 40 CFR that the cell's new tests start with", default=None)
+    sampling: Sampling | None = set_up("The sampling that the cell's new tests start with", default=None)
+    instruments: Annotated[tuple[Text, ...], OneOrMany] = set_up(
+        "The ids of the instruments that the cell's new tests start with", default=()
+    )
     single_probe: bool | None = set_up("Raw: whether one probe serves all the analyzers", default=None)
     hc_line_heated: bool | None = set_up("Whether the HC line is heated", default=None)
     hc_line_temperature: Temperature | None = set_up(

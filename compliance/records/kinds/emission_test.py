@@ -50,6 +50,7 @@ POLLUTANTS = (
 Pollutant = Annotated[str, one_of(POLLUTANTS, "pollutant")]
 ResultName = Annotated[str, one_of(RESULT_LABELS.keys() - {"o2", "c2h6", "hc_cutter"}, "result")]
 Omission = Literal["motoring", "idle", "full-throttle", "closed-throttle", "enhanced-idle", "non-motoring"]
+Sampling = Literal["raw-fuel", "raw-air-fuel", "raw-air", "raw-exhaust", "dilute"]
 Factor = float | Quantity | Literal["assigned"]
 
 
@@ -257,9 +258,7 @@ class EmissionTest(Record):
 
     kind: Literal["emission-test"]
     cycle: Text = set_up("The duty cycle (none for a development run)")
-    sampling: Literal["raw-fuel", "raw-air-fuel", "raw-air", "raw-exhaust", "dilute"] = set_up(
-        "How the exhaust is sampled, and which flows are measured"
-    )
+    sampling: Sampling = set_up("How the exhaust is sampled, and which flows are measured")
     purpose: Literal["certification", "production-line", "other"] = set_up(
         "What the test is for. A certification test must measure greenhouse gases", default="certification"
     )

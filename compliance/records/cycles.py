@@ -1,9 +1,10 @@
 """`[schedule]` and `[engine_map]`: what a test's reference cycle is made from."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
+from compliance.base.wording import listed
 from compliance.records.exports import ColumnName
 from compliance.records.fields import (
     FileName,
@@ -26,9 +27,28 @@ class Schedule(Model):
     source: Text | None = set_up("Where that copy came from. Printed, and not judged", default=None)
 
 
-class EngineMap(Model):
-    """The engine's mapping. The keys after `barometer` are only printed in the report."""
+def _require_first_and_last(lines: tuple[int, ...]) -> tuple[int, ...]:
+    if not (len(lines) == 2 and 0 < lines[0] < lines[1]):
+        raise ValueError("lines are the first and the last of the sweep; write them like [266, 622]")
+    return lines
 
+
+class SweepRows(Model):
+    """The rows of an export that are its full-load sweep."""
+
+    lines: Annotated[tuple[int, ...], AfterValidator(_require_first_and_last)] | None = one_off(
+        "The first and the last line of the sweep. Left out, the sweep is searched for", default=None
+    )
+    mode: Text | None = set_up("What the file's mode column calls the sweep, in place of lines", default=None)
+
+
+class EngineMap(SweepRows):
+    """The engine's mapping: a record of its own, or a file. The keys after `barometer` are only printed."""
+
+    record: Text | None = set_up(
+        "The id of the engine's engine-map record, or the path to it. It takes the place of file and barometer",
+        default=None,
+    )
     file: FileName | None = per_run(
         "The cell's export of the mapping, or a table of speed and full-load torque", default=None
     )
@@ -37,10 +57,6 @@ class EngineMap(Model):
     units: dict[ColumnName, Text] = set_up(
         "The units of speed and torque, if this file states none", default_factory=dict
     )
-    lines: tuple[int, ...] | None = one_off(
-        "The first and the last line of the sweep. Left out, the sweep is searched for", default=None
-    )
-    mode: Text | None = set_up("What the file's mode column calls the sweep, in place of lines", default=None)
     barometer: Pressure | None = per_run("The barometric pressure during the mapping", unit="kPa", default=None)
     max_power_speed: Text | None = per_run("The speed of maximum power, for the report", default=None)
     max_torque_speed: Text | None = per_run("The speed of maximum torque, for the report", default=None)
@@ -49,9 +65,12 @@ class EngineMap(Model):
     maps: Text | None = per_run("Where the maps are kept", default=None)
 
     @model_validator(mode="after")
-    def _require_a_sweep(self) -> Self:
-        if self.lines is not None and not (len(self.lines) == 2 and 0 < self.lines[0] < self.lines[1]):
-            raise ValueError("lines are the first and the last of the sweep; write them like [266, 622]")
-        if self.file is None and self.model_fields_set & {"columns", "units", "lines", "mode"}:
+    def _require_one_map(self) -> Self:
+        of_a_file = self.model_fields_set & {"columns", "units", "lines", "mode"}
+        if self.record and (extra := sorted(of_a_file | self.model_fields_set & {"file", "sheet", "barometer"})):
+            raise ValueError(f"the map's own record says all that {listed(extra)} would; keep only record")
+        if self.file is None and of_a_file:
             raise ValueError("columns, units, lines and mode describe the map's file, so give file too")
+        if self.file and self.file.lower().endswith(".toml"):
+            raise ValueError(f'"{self.file}" is a record, and not a table; write record = "{self.file}"')
         return self

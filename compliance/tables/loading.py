@@ -149,6 +149,11 @@ def load_run(exports: Exports, vocabulary: Vocabulary = COMMON_CHANNELS) -> Meas
     return _gather_measurements(exports, tables, {"run": ("the run", windows)})
 
 
+def load_tables(exports: Exports, vocabulary: Vocabulary) -> Measurements:
+    """Reads a record's tables, and leaves it to the caller to cut them into intervals."""
+    return _gather_measurements(exports, _read_tables(exports, vocabulary), {})
+
+
 def _read_tables(exports: Exports, vocabulary: Vocabulary) -> list[Table]:
     if "phase" not in vocabulary and any(data.phase for data in exports.record.data):
         raise InputError(f"{exports.name}: [data] phase is for transient tests. Remove it.")

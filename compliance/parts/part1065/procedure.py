@@ -31,7 +31,7 @@ OMISSIONS = ("motoring", "idle", "enhanced-idle", "closed-throttle", "full-throt
 OPTIONS = (
     *("nmhc", "pm_background_filter", "feedback_delay", "omit", "dryer_pressure", "fid_ethane_response", "no_fraction"),
     *("dilution_air", "carbon_balance", "s_c", "n_c", "mass_fractions", "ethane", "test_torque", "file", "cutter"),
-    *("sheet", "particulate", "purpose", "bags", "humidity"),
+    *("record", "sheet", "particulate", "purpose", "bags", "humidity"),
 )
 
 CONSTANTS = Constants(

@@ -112,6 +112,7 @@ PROCEDURE = Procedure(
             "omit",
             "soak",
             "regeneration",
+            "record",
             "file",
             "sheet",
             "schedule",

@@ -170,7 +170,7 @@ PROCEDURE = Procedure(
     accepts=Accepted(
         samplings=("raw-fuel", "raw-air-fuel", "dilute"),
         channels=MODAL_CHANNELS,
-        options=("nmhc", "dilution_factor", "co_correction", "nox_humidity_form", "pm_background_filter"),
+        options=("nmhc", "dilution_factor", "co_correction", "nox_humidity_form", "pm_background_filter", "record"),
         fuels=("diesel-1", "diesel-2"),
         states_reference_temperature=True,
     ),

@@ -15,6 +15,7 @@ from compliance.records.words import match_known_word, normalize_word
 LAB = "lab"
 AUDIT = "audit"
 TEST = "emission-test"
+MAP = "engine-map"
 MAINTENANCE = "maintenance"
 
 

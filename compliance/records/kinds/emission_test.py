@@ -145,7 +145,7 @@ OPTIONS = {
     ),
     "fuel": ("s_c", "n_c", "mass_fractions", "ethane"),
     "engine": ("test_torque", "approved_speed", "speed_approval", *IDLE_KEYS),
-    "engine_map": ("file", "sheet"),
+    "engine_map": ("record", "file", "sheet"),
     "": ("regeneration", "cutter", "particulate", "schedule", "purpose", "bags", "cold_start", "humidity"),
 }
 

@@ -199,6 +199,7 @@ TORQUE = Dimension(
     | dict.fromkeys(["lb", "lbs"], "force_pound")
     | dict.fromkeys(["ftlb", "ftlbs", "lbft", "ftlbf", "lbfft"], "force_pound*foot"),
 )
+FORCE = Dimension("force", "N", "N or lbf", "newton")
 POWER = Dimension("power", "kW", "kW or bhp", "kilowatt")
 WORK = Dimension("work", "kWh", "kWh or bhp-hr", "kilowatt*hour", atoms={"kj": "kilojoule", "mj": "megajoule"})
 FILTER_MASS = Dimension("mass", "µg", "ug or mg", "microgram")

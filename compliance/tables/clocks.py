@@ -18,9 +18,14 @@ _USUAL_PERIODS = (1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 
 _TIME = r"(\d{1,3}):([0-5]?\d):([0-5]?\d)(?:[.,](\d+)|:(\d{3}))?(?:\s?([ap])\.?m\.?)?"
 _CLOCK = re.compile(f"(?:0 days )?{_TIME}", re.IGNORECASE | re.ASCII)
-_WITHIN_THE_HOUR = re.compile(r"([0-5]?\d):([0-5]\d[.,]\d+)", re.ASCII)
+_TWO_PARTS = re.compile(r"(\d{1,4}):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
+_MINUTES, _HOURS = "mm:ss", "hh:mm"
+_SPELLINGS = {
+    _MINUTES: re.compile(r"\[?m(?:m*|in)\]?:s(?:s?|ec)(?:[.,]\w+)?", re.IGNORECASE),
+    _HOURS: re.compile(r"\[?h[hr]?\]?:m(?:m?|in)", re.IGNORECASE),
+}
 _DATED = re.compile(rf"(\d{{1,4}}[-./ ]\w{{1,3}}[-./ ]\d{{1,4}})[T,_ ]+{_TIME}(?: UTC| GMT)?", re.IGNORECASE | re.ASCII)
-_NO_TIME = "is not a time. Use seconds, hh:mm:ss or 2004-03-09 09:30:00 throughout."
+_NO_TIME = "is not a time. Use seconds, mm:ss, hh:mm:ss or 2004-03-09 09:30:00 throughout."
 
 
 @dataclass(frozen=True)
@@ -53,26 +58,70 @@ def is_clock(cells: Cells) -> bool:
     return ":" in next(iter(cells.texts[cells.written[:1]]), "")
 
 
-def parse_clock(cells: Cells) -> tuple[Floats, Clock]:
-    """Parses a column of clock times or dates, which must all be in the form of the first."""
+def parse_clock(cells: Cells, *units: str) -> tuple[Floats, Clock]:
+    """Parses a column of clock times or dates, which must all be in the form of the first.
+
+    `units` are what the table and the record say of the column. They tell mm:ss from hh:mm.
+    """
     cells.require_values()
     if (is_number := np.isfinite(cells.values)).any():
         raise cells.reject(np.argmax(is_number), _NO_TIME)
     rows = [row for row in cells.written.tolist() if cells.texts[row].lower() not in BLANKS]
     first = cells.texts[rows[0]]
     seconds = np.full(len(cells.lines), np.nan)
-    if _CLOCK.fullmatch(first):
+    stated = {form for form, spelling in _SPELLINGS.items() if any(map(spelling.fullmatch, units))}
+    if len(stated) > 1:
+        raise cells.reject(rows[0], f"is said to be both {_MINUTES} and {_HOURS}. Remove the wrong unit.")
+    if _TWO_PARTS.fullmatch(first) and _HOURS in stated:
+        seconds[rows] = _unwrap(60 * np.array([_parse_minutes(cells, row) for row in rows]), DAY)
+        clock = Clock(counts=False, of_day=0)
+    elif _TWO_PARTS.fullmatch(first) or (_MINUTES in stated and _are_whole_minutes(cells, rows)):
+        seconds[rows] = _parse_minutes_and_seconds(cells, rows, _MINUTES in stated)
+        clock = Clock(counts=False)
+    elif _CLOCK.fullmatch(first):
         times = [_parse_time_of_day(*_match(_CLOCK, cells, row).groups()) for row in rows]
         seconds[rows] = _unwrap(np.array(times), DAY)
         clock = Clock(counts=False, of_day=0)
-    elif _WITHIN_THE_HOUR.fullmatch(first):
-        parts = (_match(_WITHIN_THE_HOUR, cells, row).groups() for row in rows)
-        times = [int(minute) * 60 + float(second.replace(",", ".")) for minute, second in parts]
-        seconds[rows] = _unwrap(np.array(times), HOUR)
-        clock = Clock(counts=False)
     else:
         seconds[rows], clock = _parse_iso(cells, rows) or _parse_dated(cells, rows)
     return seconds, clock
+
+
+def _parse_minutes_and_seconds(cells: Cells, rows: list[int], is_stated: bool) -> Floats:
+    """Parses mm:ss. After 59:59 the minutes may count on, begin again, or gain an hour, as in 1:00:00."""
+    with_hours = [row for row in rows if _CLOCK.fullmatch(cells.texts[row])]
+    times = {row: _parse_time_of_day(*_match(_CLOCK, cells, row).groups()) for row in with_hours}
+    if _are_whole_minutes(cells, with_hours):
+        if max(times.values(), default=0) >= DAY:
+            # Excel takes 24:30 for hours and minutes, and saves it as 24:30:00.
+            times = {row: seconds / 60 for row, seconds in times.items()}
+        elif len(times) == len(rows) > 1:
+            raise cells.reject(
+                rows[1],
+                f"is a whole minute, as are all the times, though they are {_MINUTES}. A spreadsheet may have taken "
+                "05:30 for hours and minutes. Use the cell's own export or, if the times are right, state hh:mm:ss.",
+            )
+    seconds = np.array([times[row] if row in times else _parse_minutes(cells, row) for row in rows])
+    has_decimals = any(mark in cells.texts[row] for row in rows for mark in ".,")
+    # The hours of a day end at 24.
+    if not (is_stated or with_hours or has_decimals or seconds.max() >= 25 * 60):
+        raise cells.reject(
+            rows[0],
+            f'could be minutes and seconds, or hours and minutes. Put the unit in the header, as in "time [{_MINUTES}]"'
+            f', or add [units] time = "{_MINUTES}" or "{_HOURS}" to the record.',
+        )
+    return _unwrap(seconds, HOUR) if seconds.max() < HOUR else seconds
+
+
+def _parse_minutes(cells: Cells, row: int) -> float:
+    minutes, seconds = _match(_TWO_PARTS, cells, row).groups()
+    return int(minutes) * 60 + float(seconds.replace(",", "."))
+
+
+def _are_whole_minutes(cells: Cells, rows: list[int]) -> bool:
+    """Whether all these rows are hh:mm:00."""
+    matches = (_CLOCK.fullmatch(cells.texts[row]) for row in rows)
+    return all(match and not _parse_time_of_day(*match.groups()) % 60 for match in matches)
 
 
 def _match(form: re.Pattern[str], cells: Cells, row: int) -> re.Match[str]:

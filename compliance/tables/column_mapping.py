@@ -84,6 +84,10 @@ class Wanted:
     def ignores(self, column: Column) -> bool:
         return any(simplified(name) in spellings(column) for name in (*self.ignore, *self.cell.ignore))
 
+    def units_of_time(self, column: Column) -> tuple[str, ...]:
+        """What the table, and the record or else its cell, state as the unit of a column of clock times."""
+        return column.header_unit, column.row_unit, self.units.get("time") or self.cell.units.get("time", "")
+
     def claims(self, column: Column) -> list[Claim]:
         """The channels that a column could be read as. There are several only if a mapping gives it to several."""
         spelled = spellings(column)

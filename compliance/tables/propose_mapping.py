@@ -193,7 +193,7 @@ def _find_decimal_mark(entries: Sequence[_Entry], delimiter: str) -> str:
 def _parse_values(entry: _Entry, decimal: str, wanted: Wanted) -> Floats | InputError:
     try:
         if clocks.is_clock(entry.cells):
-            return clocks.parse_clock(entry.cells)[0]
+            return clocks.parse_clock(entry.cells, *wanted.units_of_time(entry.column))[0]
         return cells.numbers(entry.cells, decimal, entry.column.unit, wanted.cell.sentinels)
     except InputError as error:
         return error

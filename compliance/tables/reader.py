@@ -202,7 +202,7 @@ class _Reading:
         if name in FLAG_CHANNELS:
             self.columns[name] = cells.flags(column)
         elif name == "time" and clocks.is_clock(column):
-            self.columns[name], self.clock = clocks.parse_clock(column)
+            self.columns[name], self.clock = clocks.parse_clock(column, *self.wanted.units_of_time(claim.column))
         else:
             self._add_quantity(claim, column)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.analyzers.contamination import judge_hours_since
-from checks.calibration_status.instrument_use import ID, list_instrument_uses
+from checks.calibration_status.instrument_use import ID, list_instrument_uses, start_record
 from checks.calibration_status.required_checks import (
     find_principle,
     judge_latest_check,
@@ -68,6 +68,8 @@ def check_leak_check(case: Part1065Case) -> Iterator[Finding]:
             age = judge_hours_since(
                 case, "interval.leak", f"{ID}.leak", finding.subject, what, prior.record.date, action
             )
+            if age.status is not Status.PASS:
+                age = replace(age, command=start_record(case, "analyzer-check", name, check="leak")())
             finding = replace(age, source=finding.source) if age.status.rank <= finding.status.rank else finding
         yield finding
 

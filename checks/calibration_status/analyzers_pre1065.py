@@ -4,7 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from checks.calibration_status.instrument_use import ID, InstrumentUse, find_schedule, is_among, list_instrument_uses
+from checks.calibration_status.instrument_use import (
+    ID,
+    InstrumentUse,
+    find_schedule,
+    is_among,
+    list_instrument_uses,
+    start_record,
+)
 from checks.calibration_status.required_checks import (
     analyzers_used,
     find_highest,
@@ -172,4 +179,5 @@ def check_converters(case: EmissionCase) -> Iterator[Finding]:
             on=case.record.date.day,
             schedule=find_schedule(case, "converter", case.lab.instrument(name).check_interval("converter")),
             citation=case.cite(Topic.CALIBRATION_SCHEDULE),
+            start=start_record(case, "analyzer-check", name, check="converter", measures="nox"),
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from checks.calibration_status.auxiliary_measurements import list_auxiliary_measurements
-from checks.calibration_status.instrument_use import ID, InstrumentUse, list_instrument_uses
+from checks.calibration_status.instrument_use import ID, InstrumentUse, list_instrument_uses, start_record
 from checks.calibration_status.required_checks import find_principle, judge_latest_check
 from checks.cases import Part1065Case
 from compliance.base.wording import quoted
@@ -11,8 +11,10 @@ from compliance.calculations.part1065.flows import AIR_FLOWS, EXHAUST_FLOWS
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.findings.compare import passed
+from compliance.findings.finding import lacking
 from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS
+from compliance.quantities.values import Need
 from compliance.records.dates import When, precedes
 from compliance.records.lab import LAB_FILE
 from compliance.rules.traits import Trait
@@ -70,7 +72,9 @@ def check_optimization(case: Part1065Case) -> Iterator[Finding]:
             if prior and precedes(prior.entry.when, latest := _find_latest(case, days)):
                 message = f"{prior.label} is older than the FID's optimization of {latest}."
                 action = "Repeat that check, and then the test."
-                yield Finding(f"{finding.id}.optimization", Status.MISSING, name, message, OPTIMIZATION, action=action)
+                command = start_record(case, "analyzer-check", name, check=repeated, measures="hc")()
+                need = Need(name, message, action, command=command)
+                yield lacking(f"{finding.id}.optimization", name, [need], OPTIMIZATION)
 
 
 def _find_latest(case: Part1065Case, days: Sequence[When]) -> When | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from checks.calibration_status.instrument_use import ID, find_schedule
+from checks.calibration_status.instrument_use import ID, find_schedule, start_record
 from checks.cases import EmissionCase
 from compliance.base.wording import listed
 from compliance.calculations.calibrations.flow_meter import Bound, MeterUse
@@ -55,6 +55,7 @@ def judge_flow_calibration(case: EmissionCase, cvs: str, uses: Sequence[MeterUse
             on=case.record.date.day,
             schedule=Schedule(interval=case.lab.instrument(cvs).interval),
             citation=case.cite(Topic.CVS_CALIBRATION),
+            start=start_record(case, None, cvs, venturi=case.record.method.venturi),
         )
         for use in uses
     )
@@ -75,6 +76,7 @@ def judge_propane_check(case: EmissionCase, cvs: str) -> tuple[Finding, PriorCal
         on=case.record.date.day,
         schedule=find_schedule(case, "propane", case.lab.instrument(cvs).verification_interval),
         citation=case.cite(Topic.PROPANE_SCHEDULE),
+        start=start_record(case, "propane-check", cvs, venturi=case.record.method.venturi),
     )
     return finding, latest
 

@@ -1,8 +1,10 @@
 """What each of a test's instruments had to measure, and which calibration decides for it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.common.ranges import ranges_used, smallest_holding
 from compliance.findings.finding import Verdict
 from compliance.instruments.prior import PriorCalibration
+from compliance.instruments.starting import write_command
 from compliance.instruments.validity import Schedule
 from compliance.lab.check_keys import SAME_RANGE
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
@@ -46,6 +49,11 @@ def is_among(scale: float, scales: Iterable[float]) -> bool:
 
 def find_schedule(case: EmissionCase, subject: str, interval: Quantity | None) -> Schedule:
     return Schedule.of(case.procedure, case.limits, subject, interval)
+
+
+def start_record(case: EmissionCase, kind: str | None, instrument: str, **options: Any) -> Callable[[], str]:
+    """Give a function that writes the command for a new record, under the test's part."""
+    return partial(write_command, case.calibration_history, case.procedure.name, kind, instrument, **options)
 
 
 def list_levels(use: InstrumentUse, result: EngineInterval) -> list[float]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from checks.calibration_status.required_checks import judge_latest_check
+from checks.calibration_status.instrument_use import start_record
+from checks.calibration_status.required_checks import analyzers_used, judge_latest_check
 from checks.cases import EmissionCase
 from compliance.calculations.common.measured_factors import (
     PENETRATIONS,
@@ -23,6 +24,12 @@ ID = "calibration.current"
 # Half a unit of the last decimal to which each is usually typed.
 RESPONSE_ROUNDING = 0.005
 PENETRATION_ROUNDING = {"methane": 0.005, "ethane": 0.0005}
+
+
+def _start(case: EmissionCase, name: str, gas: str) -> str:
+    """Write the command for a check of the test's analyzer of this gas. Empty if the test names none."""
+    analyzers = (analyzer for analyzer, read in analyzers_used(case) if read == gas)
+    return next((start_record(case, "analyzer-check", one, check=name, measures=gas)() for one in analyzers), "")
 
 
 def _judge_factor(
@@ -76,7 +83,9 @@ def check_response_factors(case: EmissionCase) -> Iterator[Finding]:
             problem = f"NMHC rests on the FID's response to {gas}, and no check has measured it."
             action = f'Keep an analyzer-check with check = "{gas}-response" for the FID that the test names.'
             action += f" On any fuel but natural gas, remove [method] fid_{gas}_response instead."
-            yield lacking(finding_id, "hc", [Need("hc", problem, action)], citation)
+            yield lacking(
+                finding_id, "hc", [Need("hc", problem, action)], citation, command=_start(case, f"{gas}-response", "hc")
+            )
 
 
 @check(f"{ID}.cutter.use", "emission-test", when=Trait.PART_1065)
@@ -90,7 +99,13 @@ def check_cutter(case: EmissionCase) -> Iterator[Finding]:
     if not (measured and measured.record.cutter):
         problem = "NMHC rests on the cutter's penetration fractions, and no check gives the readings behind them."
         action = 'Give them in the [cutter] of an analyzer-check with check = "cutter".'
-        yield lacking(finding_id, "cutter", [Need("cutter", problem, action)], citation)
+        yield lacking(
+            finding_id,
+            "cutter",
+            [Need("cutter", problem, action)],
+            citation,
+            command=_start(case, "cutter", "hc_cutter"),
+        )
         return
     if stated and stated.setup != (setup := measured.record.cutter.setup):
         problem = f'[cutter] setup is "{stated.setup}", but {measured.record.id} was made by paragraph ({setup}).'

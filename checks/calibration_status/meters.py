@@ -14,6 +14,7 @@ from checks.calibration_status.instrument_use import (
     is_among,
     list_instrument_uses,
     list_levels,
+    start_record,
 )
 from checks.cases import EmissionCase
 from compliance.base.wording import amount, listed, quoted
@@ -56,8 +57,15 @@ def _judge_calibration(case: EmissionCase, use: InstrumentUse) -> Iterator[Findi
     citation = case.cite(Topic.CALIBRATION_SCHEDULE)
     is_required = bool(case.procedure.accuracy_rules(use.channel))
     schedule = Schedule.of_a_calibration(case.procedure, case.limits, case.lab.instrument(use.instrument), use.channel)
+    start = start_record(case, "instrument-calibration", use.instrument, measures=use.channel, scale=use.full_scale)
     finding = judge_validity(
-        ID, subject=use.subject, calibration=use.prior, on=case.record.date.day, schedule=schedule, citation=citation
+        ID,
+        subject=use.subject,
+        calibration=use.prior,
+        on=case.record.date.day,
+        schedule=schedule,
+        citation=citation,
+        start=start,
     )
     if not is_required:
         # The rule asks for no calibration of this channel, but one that failed, or may have, still counts.
@@ -75,7 +83,16 @@ def _judge_calibration(case: EmissionCase, use: InstrumentUse) -> Iterator[Findi
             finding_id = f"{ID}.span"
         message = f"The calibration {use.prior.label} {gap}."
         action = "Calibrate the range that the test used, over all the values that it used."
-        yield Finding(finding_id, Status.MISSING, use.subject, message, citation, source=finding.source, action=action)
+        yield Finding(
+            finding_id,
+            Status.MISSING,
+            use.subject,
+            message,
+            citation,
+            source=finding.source,
+            action=action,
+            command=start(),
+        )
     else:
         yield finding
 

@@ -1,6 +1,7 @@
 """The analyzer checks that a test does not need, but which the lab made on its instruments and which failed."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from checks.calibration_status import analyzers_1065, analyzers_pre1065, measured_factors
 from checks.calibration_status.instrument_use import ID
@@ -9,6 +10,7 @@ from checks.cases import EmissionCase
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.instruments.prior import PriorCalibration
+from compliance.instruments.starting import write_command
 from compliance.instruments.validity import Schedule, judge_validity
 from compliance.quantities.channels import GASES
 from compliance.rules.traits import Trait
@@ -38,6 +40,8 @@ def check_other_failures(case: EmissionCase) -> Iterator[Finding]:
     for instrument, name, prior in faults:
         if prior.entry not in reported:
             reported.append(prior.entry)
+            # The test's part may not have this check at all.
+            part = prior.entry.procedure or case.procedure.name
             yield judge_validity(
                 name_finding(name),
                 subject=instrument,
@@ -46,6 +50,15 @@ def check_other_failures(case: EmissionCase) -> Iterator[Finding]:
                 on=case.record.date.day,
                 schedule=Schedule(),
                 citation=case.procedure.schedule.checks.get(name, ""),
+                start=partial(
+                    write_command,
+                    case.calibration_history,
+                    part,
+                    "analyzer-check",
+                    instrument,
+                    check=name,
+                    measures=prior.entry.measures,
+                ),
             )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from checks.calibration_status.instrument_use import ID, find_schedule, list_instrument_uses
+from checks.calibration_status.instrument_use import ID, find_schedule, list_instrument_uses, start_record
 from checks.cases import EmissionCase
 from compliance.findings import Finding
 from compliance.findings.compare import extreme
@@ -62,6 +62,7 @@ def judge_latest_check(
         on=case.record.date.day,
         schedule=find_schedule(case, scheduled_as or name, registered.check_interval(name)),
         citation=case.procedure.schedule.checks[name],
+        start=start_record(case, "analyzer-check", instrument, check=name, measures=gas),
     )
     return finding, prior
 

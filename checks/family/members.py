@@ -11,6 +11,7 @@ from compliance.evaluation.result import resting_on
 from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, naming, passed
 from compliance.formats.workbooks import is_workbook
+from compliance.instruments.starting import write_command_for_test
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need, Source
 from compliance.records.names import is_same_name
@@ -192,7 +193,9 @@ def check_engines(case: FamilyCase) -> Iterator[Finding]:
     run = [cycle for member in calculation.judged if (cycle := calculation.restated[member].calculation.cycle)]
     for kind in sorted(set(map(_name_kind, required)) - set(map(_name_kind, run))):
         problem = f"This family needs a {kind} test too, and lists no valid one."
-        yield lacking("family.cycles", kind, [Need(kind, problem, "Run it, and add it to tests.")])
+        wanted = next(cycle.name for cycle in required if _name_kind(cycle) == kind)
+        command = write_command_for_test(case.procedure.name, wanted, case.record.id)
+        yield lacking("family.cycles", kind, [Need(kind, problem, "Run it, and add it to tests.", command=command)])
 
 
 def _list_requirements(classification: Classification) -> tuple[object, ...]:

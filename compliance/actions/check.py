@@ -9,7 +9,7 @@ from operator import length_hint
 from pathlib import Path
 from typing import Any
 
-from compliance.actions.entering import enter_checked
+from compliance.actions.entering import enter_checked, folder_of_lab
 from compliance.actions.files import AnyPath, Records, load_record, name_of
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
@@ -33,6 +33,8 @@ class Checked:
     """The tests that a failed calibration puts in doubt. A bundle lacks the lab's tests, so it never has this."""
     not_entered: tuple[str, ...] = ()
     """Why the lab's history did not take what is new, if it did not."""
+    lab: Path | None = None
+    """The folder of the record's lab, if it has one on the disk."""
 
     def to_json(self) -> dict[str, Any]:
         return self.evaluation.to_json(self.in_doubt.to_model() if self.in_doubt else None)
@@ -80,7 +82,7 @@ def check_records(records: Iterable[Records], lab: AnyPath | None = None) -> Ite
                 yield Checked(Evaluation.unreadable(name_of(record), outcome))
             else:
                 checked = add_tests_in_doubt(record, evaluations.pop(0), folders, read_lab_records)
-                yield replace(checked, not_entered=not_entered)
+                yield replace(checked, not_entered=not_entered, lab=folder_of_lab(*outcome))
 
 
 def add_tests_in_doubt(

@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from compliance.base.errors import InputError
+from compliance.evaluation.load import read_lab
 from compliance.formats.workbooks import open_workbook
 from compliance.records.kinds import INSTRUMENT_KINDS, LAB
-from compliance.records.lab import LAB_FILE
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.names import did_you_mean
 from compliance.records.reading.form_files import FORM_FILE, KEYS_SHEET, WORKBOOK_SUFFIXES, is_form
 from compliance.records.summary import RECORD_FILE, RECORD_FILES
 from compliance.scaffolds.form_book import LISTS_SHEET
 from compliance.scaffolds.outline import Sheet
+from compliance.scaffolds.registered import Subject, outline_of_instrument
 from compliance.scaffolds.request import Request
 from compliance.scaffolds.scaffold import Scaffold, make_scaffold
 from compliance.scaffolds.schemas import schema_text
@@ -44,6 +47,7 @@ class NewRecord:
     """A record to fill in, which is not yet saved."""
 
     scaffold: Scaffold
+    warnings: tuple[str, ...] = ()
 
     @property
     def is_lab(self) -> bool:
@@ -82,9 +86,30 @@ def make_record(
     measures: str | None = None,
     cvs: str | None = None,
     like: Path | None = None,
+    instrument: str | None = None,
+    full_scale: str | None = None,
+    venturi: str | None = None,
+    lab: Path = Path(),
 ) -> NewRecord:
-    """Make a record of this kind, or one with the set-up of the record at `like` and without its readings."""
-    return NewRecord(make_scaffold(Request(kind, procedure, cycle, sampling, check, measures, cvs), like))
+    """Make a record of this kind, or one with the set-up of the record at `like` and without its readings.
+
+    A record of an `instrument` gets what is known of that from the `lab.toml` in or above `lab`.
+    """
+    request = Request(kind, procedure, cycle, sampling, check, measures, cvs)
+    if instrument is None:
+        if full_scale or venturi:
+            raise InputError("A full scale or a venturi is that of an instrument. Name it.", fields=("instrument",))
+        return NewRecord(make_scaffold(request, like))
+    if like:
+        raise InputError(
+            "A copy keeps the original's instrument. Leave out one of the two.", fields=("like", "instrument")
+        )
+    folder = find_lab_around(lab)
+    register = read_lab(str(folder / LAB_FILE), read_file(folder / LAB_FILE, LAB_FILE)) if folder else Lab()
+    outline = outline_of_instrument(request, Subject(instrument, full_scale, venturi), register)
+    name = outline.live["instrument"]
+    unlisted = f'{LAB_FILE} has no instrument "{name}". {did_you_mean(register.meant_by(name))}'.strip()
+    return NewRecord(Scaffold(outline), (unlisted,) if register.lacks(name) else ())
 
 
 def save_blank(scaffold: Scaffold, output: Path, force: bool, as_form: bool = False) -> Saved:
@@ -101,7 +126,7 @@ def save_blank(scaffold: Scaffold, output: Path, force: bool, as_form: bool = Fa
     require_writable(record, (), force)
 
     folder = absolute_path(record.parent)
-    lab = folder if scaffold.kind == LAB else _find_lab_around(folder)
+    lab = folder if scaffold.kind == LAB else find_lab_around(folder)
     saved = Saved(record, in_a_lab=lab is not None)
     files = {}
     for sheet, name in names.items():
@@ -204,7 +229,9 @@ def _require_no_readings(form: Path) -> None:
     raise InputError(f"{form} exists and may hold readings, so it is never replaced. Choose another name.")
 
 
-def _find_lab_around(folder: Path) -> Path | None:
+def find_lab_around(path: Path) -> Path | None:
+    """The nearest folder with a `lab.toml`, from a path upwards."""
+    folder = absolute_path(path)
     return next((above for above in (folder, *folder.parents) if os.path.lexists(above / LAB_FILE)), None)
 
 

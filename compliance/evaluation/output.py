@@ -58,6 +58,9 @@ class FindingJson(JsonModel):
     lines: list[list[int]] = Field(description="The first and the last line of each stretch of those data.")
     action: str = Field(description="What to do next.")
     add: AdditionJson | None = Field(description="The lines that would supply the evidence, if it is missing.")
+    command: str = Field(
+        default="", description="If a new record is needed, the command that starts it. Run it in the lab's folder."
+    )
     declared: bool = Field(description="Whether the finding rests on somebody's statement, and not on readings.")
     unconfirmed: bool = Field(description="Whether the limit could not be confirmed against the printed rule.")
     evidence: SkipValidation[list[dict[Any, Any]]] = Field(description="Rows of detail. Each check has its own keys.")

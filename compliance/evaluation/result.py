@@ -191,6 +191,8 @@ def _finding_keys(finding: Finding) -> dict[str, Any]:
         "unconfirmed": bool(finding.unconfirmed),
         "evidence": [dict(row) for row in finding.evidence],
     }
+    if finding.command:
+        keys["command"] = finding.command
     if finding.records is not None:
         keys["records"] = [str(record_id) for record_id in finding.records]
     return keys

@@ -49,6 +49,7 @@ class Details(TypedDict, total=False):
     evidence: tuple[Mapping[str, Any], ...]
     add: str
     add_to: str
+    command: str
 
 
 @dataclass(frozen=True)
@@ -95,10 +96,17 @@ class Finding:
     """In an audit, the ids of the records that it concerns."""
     anomaly: bool = False
     """In an audit, whether it may have an honest cause, so that a recorded reason answers it."""
+    command: str = ""
+    """The command that starts the record which is missing, when it is run in the lab's folder."""
 
     def is_under(self, prefix: str) -> bool:
         """Whether its id is the prefix, or extends it with a dot."""
         return f"{self.id}.".startswith(f"{prefix}.")
+
+    @property
+    def next_step(self) -> str:
+        """The action, with the command if there is one."""
+        return f"{self.action} In the lab's folder, run: {self.command}" if self.command else self.action
 
     def with_remark(self, remark: str) -> "Finding":
         """The same finding with a sentence, if there is one, added to its message."""
@@ -150,6 +158,7 @@ def lacking(
         problems[shown:] = [f"There are {len(problems) - shown} more gaps."]
     action = " ".join(dict.fromkeys(need.action for need in wanted))
     details.setdefault("add", "\n".join(dict.fromkeys(need.add for need in wanted if need.add)))
+    details.setdefault("command", next((need.command for need in wanted if need.command), ""))
     message = " ".join(problems)
     return Finding(finding_id, Status.MISSING, subject, message, citation, action=action, source=source, **details)
 

@@ -44,7 +44,8 @@ class CalibrationHistory:
         lab: Lab,
     ) -> None:
         self._schedule = schedule
-        self._lab = lab
+        self.lab = lab
+        self.day = record.date.day
         self._bundle = bundle
         self._record = record
         self._evaluate = evaluate
@@ -60,7 +61,7 @@ class CalibrationHistory:
         files = self._bundle.files
         names = (name for name in files if name not in (self._bundle.record, self._bundle.lab))
         entries = (summarize_instrument_record(name, files[name]) for name in names if is_among_records(name, files))
-        return find_related_records(filter(None, entries), self._record, self._lab)
+        return find_related_records(filter(None, entries), self._record, self.lab)
 
     @cached_property
     def maintenance(self) -> list[Work]:
@@ -83,7 +84,7 @@ class CalibrationHistory:
     def find_misnamed(self) -> list[PriorCalibration]:
         """Find the earlier calibrations that name an instrument which the lab does not list, and could be ours."""
         dated = (entry for entry in self._entries if not entry.when or _is_not_after(entry.when, self._record.date))
-        return [self.prior(entry) for entry in dated if entry.kind != MAINTENANCE and entry.meant(self._lab)]
+        return [self.prior(entry) for entry in dated if entry.kind != MAINTENANCE and entry.meant(self.lab)]
 
     def list_predecessors(self) -> list[PriorCalibration]:
         """List a calibration's forerunners, oldest first. Each is evaluated on its own data, and no earlier one's."""
@@ -145,13 +146,13 @@ class CalibrationHistory:
 
         A record of "TORQUE 1" never counts for TORQUE-1, but if it is at fault it counts against it.
         """
-        channels = self._lab.instrument(instrument).channels
+        channels = self.lab.instrument(instrument).channels
         # CO-21 is not a typing error for CO2-1.
         other_gases = set(GASES).difference(channels) if channels else set()
         for entry in self._entries:
             if entry.measures in other_gases:
                 continue
-            alike = entry.instrument and self._lab.could_be_one(entry.instrument, instrument)
+            alike = entry.instrument and self.lab.could_be_one(entry.instrument, instrument)
             if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and self.prior(entry).is_faulty:
                 yield entry
 
@@ -159,11 +160,11 @@ class CalibrationHistory:
         names = list(entry.files)
         try:
             record = parse_record(entry.name, self._bundle.files[entry.name])
-            behind = find_related_records(self._entries, record, self._lab)
+            behind = find_related_records(self._entries, record, self.lab)
             names += [name for earlier in behind for name in (earlier.name, *earlier.files)]
         except InputError:
             pass  # Evaluating it reports the same fault.
-        voiding = find_voiding(entry, self.maintenance, self._record.date, self._schedule, self._lab)
+        voiding = find_voiding(entry, self.maintenance, self._record.date, self._schedule, self.lab)
         return PriorCalibration(entry, self._evaluate(self._bundle.part(entry.name, names)), voiding)
 
 

@@ -7,6 +7,7 @@ from compliance.findings import Finding, Status
 from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.maintenance import could_be_between
 from compliance.instruments.prior import PriorCalibration
+from compliance.instruments.starting import write_command
 from compliance.quantities.values import Source
 from compliance.records.dates import precedes
 from compliance.records.related import MOST_PREDECESSORS
@@ -62,6 +63,7 @@ def judge_follow_up(
             f"The propane check {latest.label} is older than the calibration {newer[0].label}.",
             rules.cite(Topic.CVS_VERIFICATION),
             action="Verify the CVS with its new calibration.",
+            command=write_command(history, rules.name, "propane-check", cvs, venturi=venturi),
         )
     recent = islice(_list_propane_checks(history, cvs, venturi), MOST_PREDECESSORS)
     since = [check for check in recent if not any(_is_before(check, calibration) for calibration in calibrations)]
@@ -85,6 +87,7 @@ def judge_follow_up(
             rules.cite(Topic.CVS_RECALIBRATION),
             source=Source(check.entry.name),
             action="Calibrate the CVS, and verify it again.",
+            command=write_command(history, rules.name, None, cvs, venturi=venturi),
         )
 
 

@@ -108,13 +108,21 @@ def judge_validity(
     on: date,
     schedule: Schedule,
     citation: str = "",
+    start: Callable[[], str] = str,
 ) -> Finding:
     """Judge whether a calibration exists, passed, was not voided, and is in date on a day.
 
-    `title` is what the message calls it, such as "propane check".
+    `title` is what the message calls it, such as "propane check". `start` writes the command for a new one.
     """
     return assess_validity(
-        finding_id, subject=subject, title=title, calibration=calibration, on=on, schedule=schedule, citation=citation
+        finding_id,
+        subject=subject,
+        title=title,
+        calibration=calibration,
+        on=on,
+        schedule=schedule,
+        citation=citation,
+        start=start,
     ).finding
 
 
@@ -127,12 +135,14 @@ def assess_validity(
     on: date,
     schedule: Schedule,
     citation: str = "",
+    start: Callable[[], str] = str,
 ) -> Validity:
     """Do as `judge_validity`, and also give the calibration's state and its expiry."""
     if calibration is None:
         message = f"The lab has no {title} of {subject} on or before {on}."
         action = f"Add the {title}'s record to the lab."
-        return Validity(State.MISSING, Finding(finding_id, Status.MISSING, subject, message, citation, action=action))
+        absent = Finding(finding_id, Status.MISSING, subject, message, citation, action=action, command=start())
+        return Validity(State.MISSING, absent)
 
     source, named = Source(calibration.entry.name), f"The {title} {calibration.label}"
     repeat, voiding = f"Repeat the {title}, and then the test.", calibration.voiding
@@ -152,11 +162,12 @@ def assess_validity(
             source=source,
             evidence=(),
             basis=(),
+            command=start(),
         )
         return Validity(State.FAILED, failure)
     if voiding and not voiding.doubt:
         message = f"{named} was voided by {voiding.label}."
-        voided = report(status=Status.FAIL, message=message, citation=voiding.citation, action=repeat)
+        voided = report(status=Status.FAIL, message=message, citation=voiding.citation, action=repeat, command=start())
         return Validity(State.VOIDED, voided)
 
     age, expiry, until = _judge_age(finding_id, subject, calibration.record, on, schedule, citation, source), None, ""
@@ -165,7 +176,8 @@ def assess_validity(
         last_day = f"{expiry.last_day} (an unconfirmed interval)" if age.unconfirmed else str(expiry.last_day)
         if age.status is not Status.PASS:
             message = f"{named} lapsed after {last_day}, before the test on {on}."
-            return Validity(State.OVERDUE, replace(age, message=message, action=age.action or repeat), expiry)
+            lapsed = replace(age, message=message, action=age.action or repeat, command=start())
+            return Validity(State.OVERDUE, lapsed, expiry)
         until = f", and holds until {last_day}"
     if voiding:
         message = f"{named} may have been voided by {voiding.label}. {voiding.doubt}"

@@ -11,6 +11,7 @@ from compliance.findings.limit import Limits, in_full
 from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.propane_checks import find_propane_check, judge_follow_up
+from compliance.instruments.starting import write_command
 from compliance.instruments.validity import Schedule, State, assess_validity
 from compliance.lab.check_keys import ANALYZER, FLOW, INSTRUMENT, PROPANE, CheckKey
 from compliance.parts.procedure import Procedure
@@ -42,6 +43,8 @@ class Line:
     """The procedure that it was judged under."""
     rests_on: Mapping[str, list[str]] = field(default_factory=dict)
     """As in `Evaluation.rests_on`."""
+    command: str = ""
+    """For a check that is not current, the command that starts its record in the lab's folder."""
 
     @property
     def urgency(self) -> tuple[int, date]:
@@ -68,6 +71,7 @@ class Line:
             "remark": self.remark,
             "procedure": self.procedure,
             "rests_on": self.rests_on,
+            "command": self.command or None,
         }
 
 
@@ -101,7 +105,18 @@ class InstrumentOnDay:
         if not keys and not (self.registered.measures or self.registered.type):
             remark = f"{LAB_FILE} does not say what it measures, and the lab has no record of it."
             return [Line(self.name, "any", State.MISSING, remark=remark)]
-        return [self._judge_check(key) for key in keys]
+        return [self._add_command(self._judge_check(key), key) for key in keys]
+
+    def _add_command(self, line: Line, key: CheckKey) -> Line:
+        if line.state is State.CURRENT or key.kind is None:
+            return line
+        kind = None if key.kind == FLOW else key.kind
+        gas = self.gases[0] if key.check and len(self.gases) == 1 else None
+        options = {"check": key.check, "measures": key.channel or gas, "venturi": key.venturi}
+        command = write_command(
+            self.calibration_history, self.procedure.name, kind, self.name, scale=key.scale, **options
+        )
+        return replace(line, command=command)
 
     def find_missing_span_gases(self, lab: Lab) -> Iterator[Line]:
         if not self.procedure.schedule.gases:

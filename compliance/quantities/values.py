@@ -50,6 +50,8 @@ class Need:
     action: str
     add: str = ""
     """The TOML lines that would supply it."""
+    command: str = ""
+    """The command that starts the record which would supply it."""
 
     @classmethod
     def key(cls, section: str, key: str, example: str) -> "Need":

@@ -86,3 +86,8 @@ def _initials(words: list[str]) -> str | None:
 
 def _split_words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name.casefold())
+
+
+def name_for_a_file(*words: str | None) -> str:
+    """Joins words into a name that every disk and every shell takes as it is, such as "TORQUE-5-2026-03-10"."""
+    return "-".join(re.findall(r"[^\W_]+", " ".join(filter(None, words)))).upper()

@@ -48,6 +48,11 @@ class Gap:
     entries: tuple[tuple[str, tuple[Finding, ...]], ...]
     """Each message, with the findings that share it."""
 
+    @property
+    def commands(self) -> list[str]:
+        """The commands that start the records which it lacks."""
+        return list(dict.fromkeys(one.command for _, findings in self.entries for one in findings if one.command))
+
 
 def before_drift(results: Mapping[str, Value]) -> dict[str, Value]:
     """The results before the correction for drift, by the name of the corrected result."""

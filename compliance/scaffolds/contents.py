@@ -88,8 +88,7 @@ class Contents:
     def unit(self, entry: Entry, given: Asked | None = None) -> str:
         """The unit that a placeholder proposes."""
         choice = self._outline.choice
-        channel = entry.path[1] if entry.path[0] == "analyzers" else choice.measures
-        unit = CHANNELS[channel].example if channel else ""
+        unit = CHANNELS[entry.path[1]].example if entry.path[0] == "analyzers" else choice.unit_of_readings
         by_record = {OF_GAS: unit or "ppm", OF_CHANNEL: unit, OF_RESULTS: choice.procedure.standards.unit}
         return given.unit if given and given.unit else by_record.get(entry.key.unit, entry.key.unit)
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from compliance.parts import editions_of
-from compliance.quantities.channels import CHANNELS
 from compliance.records.calibration import Calibration, FlowCalibration
 from compliance.records.kinds import LAB
 from compliance.records.kinds.analyzer_check import TABLES, AnalyzerCheck
@@ -61,8 +60,7 @@ def _outline_instrument(outline: Outline) -> None:
     _outline_calibration(outline)
     outline.apply(choice.conventions.of_an_instrument)
     outline.ask("full_scale")
-    unit = CHANNELS[choice.measures].example if choice.measures else ""
-    outline.put("data.file", Sheet.with_headers("points.csv", dict.fromkeys(_POINT_COLUMNS, unit)))
+    outline.put("data.file", Sheet.with_headers("points.csv", dict.fromkeys(_POINT_COLUMNS, choice.unit_of_readings)))
     if not choice.measures:
         outline.ask(*_POINT_COLUMNS, table="units")
         outline.remarks["units"] = "Or remove these lines, and write the header like reference [N*m]"

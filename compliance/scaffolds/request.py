@@ -57,6 +57,12 @@ class Choice:
     check: str = ""
     measures: str = ""
     cvs: str = ""
+    unit: str = ""
+    """The unit of the instrument's full scale, if that is known."""
+
+    @property
+    def unit_of_readings(self) -> str:
+        return self.unit or (CHANNELS[self.measures].example if self.measures else "")
 
     @property
     def cycle(self) -> Cycle | None:

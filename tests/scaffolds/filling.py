@@ -9,6 +9,8 @@ from compliance.records.placeholders import find_placeholders
 from compliance.scaffolds.request import ANALYZER_CHECK, MODELS, Request, procedures_with
 from compliance.scaffolds.scaffold import make_scaffold
 
+IDENTITY = ("kind", "instrument", "check", "measures", "full_scale")
+
 
 def every_request():
     """Each kind under each of its procedures, with each sampling, sort of cycle and check."""

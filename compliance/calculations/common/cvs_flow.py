@@ -8,6 +8,7 @@ from compliance.calculations.common.fuel_and_air import restated, total_over_tim
 from compliance.calculations.common.inputs import Inputs
 from compliance.equations import cvs
 from compliance.instruments.prior import PriorCalibration
+from compliance.instruments.starting import write_command
 from compliance.quantities.channels import CVS_RATES, CVS_TOTALS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value
@@ -91,17 +92,19 @@ def standard_flow(inputs: Inputs[Record], interval: Interval) -> Value:
         problem = f"{_MUST_DERIVE}, but {'more than one' if names else 'no'} CVS of the lab is named."
         return _absent_flow(problem, "Name the one CVS that was used, and keep its calibration in the lab.")
     use = find_meter_use(inputs, names[0], interval)
-    return use.meter.flow_at(use, None) if use and use.meter else uncalibrated_flow(use)
+    return use.meter.flow_at(use, None) if use and use.meter else uncalibrated_flow(inputs, names[0], use)
 
 
-def uncalibrated_flow(use: MeterUse | None) -> Value:
+def uncalibrated_flow(inputs: Inputs[Record], sampler: str, use: MeterUse | None) -> Value:
     """The absent standard flow of a CVS that has no usable calibration, with the reason."""
     if use is None:
         problem = f"{_MUST_DERIVE}, but the lab has no earlier one of this CVS, venturi and pump speed."
-        return _absent_flow(problem, "Add the calibration to the lab, or correct [method] venturi.")
+        history, venturi = inputs.calibration_history, inputs.record.method.venturi
+        command = write_command(history, inputs.procedure.name, None, sampler, venturi=venturi)
+        return _absent_flow(problem, "Add the calibration to the lab, or correct [method] venturi.", command)
     problem = f"{_MUST_DERIVE}, but the latest, {use.calibration.label}, does not pass."
     return _absent_flow(problem, "Check that record, and recalibrate if need be.")
 
 
-def _absent_flow(problem: str, action: str) -> Value:
-    return Value.absent("CVS flow", "m³/min", Need("CVS calibration", problem, action))
+def _absent_flow(problem: str, action: str, command: str = "") -> Value:
+    return Value.absent("CVS flow", "m³/min", Need("CVS calibration", problem, action, command=command))

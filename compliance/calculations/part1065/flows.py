@@ -124,5 +124,5 @@ def tunnel_flow(inputs: Inputs[Record], interval: Interval, water: Value | None)
         use = cvs_flow.find_meter_use(inputs, names[0], interval)
         if use and use.meter:
             return use.meter.flow_at(use, water)
-        return step(name, molar.flow_of_standard_flow, flow=cvs_flow.uncalibrated_flow(use))
+        return step(name, molar.flow_of_standard_flow, flow=cvs_flow.uncalibrated_flow(inputs, names[0], use))
     return step(name, molar.flow_of_standard_flow, flow=cvs_flow.standard_flow(inputs, interval))

@@ -27,6 +27,17 @@ def new(
         str | None, typer.Option(metavar="CHANNEL", help="What the instrument measures, such as torque or co.")
     ] = None,
     cvs: Annotated[str | None, typer.Option(metavar="TYPE", help="A propane check's CVS: cfv, pdp or ssv.")] = None,
+    instrument: Annotated[
+        str | None, typer.Option(metavar="ID", help="The record's instrument. What lab.toml says of it is filled in.")
+    ] = None,
+    full_scale: Annotated[
+        str | None, typer.Option(metavar="QUANTITY", help='Which of the instrument\'s ranges, such as "50 ppm".')
+    ] = None,
+    venturi: Annotated[str | None, typer.Option(metavar="NAME", help="Which of the CVS's venturis.")] = None,
+    lab: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder with lab.toml. By default, the nearest above the output or here."),
+    ] = None,
     like: Annotated[
         Path | None, typer.Option(metavar="RECORD", help="Copy this record's set-up, without its readings.")
     ] = None,
@@ -48,7 +59,7 @@ def new(
     """
     from compliance.actions.new import make_record, save_blank
     from compliance.cli.printing.new import print_saved
-    from compliance.cli.terminal import print_file
+    from compliance.cli.terminal import print_file, print_warnings
 
     with input_errors():
         record = make_record(
@@ -60,7 +71,12 @@ def new(
             measures=measures,
             cvs=cvs,
             like=like,
+            instrument=instrument,
+            full_scale=full_scale,
+            venturi=venturi,
+            lab=lab or output or Path(),
         )
+        print_warnings(record.warnings)
         if output is None and not xlsx:
             print_file(record.text())
         else:

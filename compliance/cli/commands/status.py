@@ -47,6 +47,6 @@ def status(
     if as_json:
         print_json(lab_status.to_json(lab))
     else:
-        print_status(lab_status, output)
+        print_status(lab_status, output, Path(lab))
     print_warnings(lab_status.not_entered)
     raise typer.Exit(lab_status.verdict.exit_status)

@@ -1,11 +1,13 @@
 """An evaluation for a person: the verdict, what is wrong or missing, then the results."""
 
 from collections import Counter
+from pathlib import Path
 
 from compliance.base.wording import amount, capital, counted, figure
 from compliance.calculations.common.calculation import Calculation
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.cli.options import add_flags
+from compliance.cli.printing.commands import print_command
 from compliance.cli.terminal import heading, headline, say, table
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
@@ -46,7 +48,9 @@ MODE_COLUMNS = (
 )
 
 
-def print_evaluation(evaluation: Evaluation, verbose: bool, in_doubt: TestsInDoubt | None = None) -> None:
+def print_evaluation(
+    evaluation: Evaluation, verbose: bool, in_doubt: TestsInDoubt | None = None, lab: Path | None = None
+) -> None:
     print_verdict(evaluation)
     for sentence in add_flags(evaluation.errors, evaluation.error_fields):
         say(sentence, 2, wrap=False)
@@ -54,8 +58,8 @@ def print_evaluation(evaluation: Evaluation, verbose: bool, in_doubt: TestsInDou
         say(f"{KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
         folded = " (--verbose lists the passes)" if not verbose and evaluation.with_status(Status.PASS) else ""
         say(f"Checks: {finding_groups.tally(evaluation.findings)}{folded}")
-        print_findings("Failures", evaluation.with_status(Status.FAIL, Status.ERROR))
-        _print_gaps(evaluation)
+        print_findings("Failures", evaluation.with_status(Status.FAIL, Status.ERROR), lab=lab)
+        _print_gaps(evaluation, lab)
         print_findings("Approved deviations", evaluation.with_status(Status.WAIVED))
         print_findings("To note", evaluation.with_status(Status.WARN))
         if in_doubt:
@@ -91,7 +95,7 @@ def print_totals(verdicts: list[Verdict]) -> None:
     say(f"{counted(len(verdicts), 'record')}: {tally}")
 
 
-def print_findings(title: str, findings: list[Finding], margins: bool = False) -> None:
+def print_findings(title: str, findings: list[Finding], margins: bool = False, lab: Path | None = None) -> None:
     if findings:
         heading(title)
     for finding in findings:
@@ -104,9 +108,11 @@ def print_findings(title: str, findings: list[Finding], margins: bool = False) -
         for label, text in (("Rule", finding.citation), ("Data", finding.source), ("Next", finding.action)):
             if text:
                 say(f"{label}: {text}", 4)
+        if finding.command:
+            print_command(finding.command, lab, 4)
 
 
-def _print_gaps(evaluation: Evaluation) -> None:
+def _print_gaps(evaluation: Evaluation, lab: Path | None) -> None:
     gaps = finding_groups.gaps(evaluation.findings)
     if gaps:
         heading("Missing evidence")
@@ -118,6 +124,8 @@ def _print_gaps(evaluation: Evaluation) -> None:
         findings = tuple(finding for _, members in gap.entries for finding in members)
         rules = "; ".join(dict.fromkeys(finding.citation for finding in findings if finding.citation))
         say(f"For: {naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
+        for command in gap.commands:
+            print_command(command, lab, 5)
     for file, lines in finding_groups.lines_to_add(evaluation.with_status(Status.MISSING)).items():
         if file != LAB_FILE and evaluation.case and is_workbook_name(evaluation.case.bundle.record):
             from compliance.records.reading.form_advice import reword_as_form_rows

@@ -5,6 +5,7 @@ from pathlib import Path
 from textwrap import fill
 
 from compliance.base.wording import amount, figure
+from compliance.cli.printing.commands import print_command
 from compliance.cli.terminal import heading, headline, say, table, width
 from compliance.evaluation.result import resting_on
 from compliance.instruments.validity import State
@@ -20,7 +21,7 @@ ROOM_FOR_IDS = 100
 ROOM_FOR_A_DATE = 11
 
 
-def print_status(status: LabStatus, written: Path | None) -> None:
+def print_status(status: LabStatus, written: Path | None, lab: Path = Path()) -> None:
     headline(status.verdict, f"{status.lab_records.lab.name or 'The lab'}, on {status.day}: {status.tally}")
     if status.as_of:
         say(f"The files are those that the lab's history had on {status.as_of}.")
@@ -41,6 +42,11 @@ def print_status(status: LabStatus, written: Path | None) -> None:
         say(f"One like {rehearsal.like.label}: {answer}.", 2, hang=2)
         for message in dict.fromkeys(obstacle.message for obstacle in rehearsal.obstacles):
             say(message, 4, hang=2)
+    obstacles = (obstacle.command for rehearsal in status.rehearsals for obstacle in rehearsal.obstacles)
+    if commands := dict.fromkeys(filter(None, (*(line.command for line in status.lines), *obstacles))):
+        heading("To start the records that are needed")
+    for command in commands:
+        print_command(command, lab, 2)
     _print_open_work(status)
     for chart in status.charts:
         _print_chart(chart)

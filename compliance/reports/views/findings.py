@@ -30,7 +30,7 @@ def describe_finding(finding: Finding) -> FindingRow:
         subject=str(finding.subject),
         status=finding.status.value,
         message=message,
-        action=finding.action,
+        action=finding.next_step,
         citation=str(finding.citation),
         value=DASH if finding.value is None else amount_beside(finding.value, finding.limit or 0, finding.unit),
         limit=finding.limit_text or DASH,
@@ -61,6 +61,7 @@ def describe_gap(gap: finding_groups.Gap) -> Section:
     ]
     if gap.action:
         lines.append(paragraph(f"Next: {gap.action}", css_class="quiet"))
+    lines += (paragraph(f"In the lab's folder, run: {command}", css_class="quiet") for command in gap.commands)
     return section("", *lines, css_class="finding")
 
 

@@ -96,7 +96,7 @@ def _describe_check(line: Line) -> CheckRow:
         css_class=STATE_CLASSES[line.state],
         instrument=line.instrument,
         check=capital(line.check),
-        remark=line.remark,
+        remark=f"{line.remark} In the lab's folder, run: {line.command}".strip() if line.command else line.remark,
         record=line.record or DASH,
         date=str(line.when or ""),
         result=line.result_text or DASH,

@@ -157,7 +157,7 @@ def _finding_rows(evaluation: Evaluation) -> Iterator[Row]:
         if finding.unconfirmed:
             rests_on.append("an unconfirmed limit")
         numbers = (finding.value, finding.limit, finding.margin, finding.unit, finding.limit_text)
-        words = (finding.message, finding.citation, finding.source, finding.action, ", ".join(rests_on))
+        words = (finding.message, finding.citation, finding.source, finding.next_step, ", ".join(rests_on))
         yield finding.id, finding.subject, finding.status, *numbers, *words
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from checks.analyzers.contamination import judge_hours_since
 from checks.calibration_status.instrument_use import ID, list_instrument_uses, start_record
 from checks.calibration_status.required_checks import (
+    describe_use,
     find_principle,
     judge_latest_check,
     list_dried_gases,
@@ -21,23 +22,12 @@ from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
 from compliance.findings.limit import Limit
 from compliance.instruments.validity import IN_ITS_PLACE
+from compliance.lab.owed import list_analyzer_checks, may_lose_no2
 from compliance.quantities.channels import FILTER_MASSES, GASES
 from compliance.quantities.units import TEMPERATURE
 from compliance.rules.traits import Trait
 
 OUTLET = "dryer_outlet_dewpoint"
-
-
-def _list_required_checks(case: Part1065Case, gas: str, principle: str) -> list[str]:
-    calculation = case.calculation
-    required = list(case.procedure.schedule.checks_for(gas, principle))
-    if principle == "fid" and Trait.RAW in calculation.traits:
-        required.append("oxygen-interference")
-    if (gas, principle) == ("hc", "fid") and "c2h6" in calculation.channels:
-        required.append("ethane-response")
-    if any(result.interval.whole and result.interval.is_logged(gas) for result in calculation.intervals):
-        required.append("response")
-    return required
 
 
 @check(f"{ID}.analyzers", "emission-test", when=Trait.PART_1065)
@@ -49,7 +39,9 @@ def check_analyzers(case: Part1065Case) -> Iterator[Finding]:
             yield judge_latest_check(case, instrument, "pm-balance")[0]
         if channel not in GASES:
             continue
-        for name in _list_required_checks(case, channel, find_principle(case, instrument, channel)):
+        for name in list_analyzer_checks(
+            case.procedure, channel, find_principle(case, instrument, channel), describe_use(case)
+        ):
             finding, prior = judge_latest_check(case, instrument, name, channel)
             yield finding
             yield from judge_for_test(case, instrument, channel, prior, finding)
@@ -87,7 +79,7 @@ def check_dryers(case: Part1065Case) -> Iterator[Finding]:
             finding, prior = judge_latest_check(case, name, "dryer", scheduled_as=str(dryer.type))
             yield finding
             yield from judge_for_test(case, name, "", prior, finding)
-        if dryer.type == "chiller" and "nox" in list_dried_gases(case) and not dryer.converter_upstream:
+        if may_lose_no2(dryer, describe_use(case)):
             finding, prior = judge_latest_check(case, name, "no2-penetration")
             yield finding
             yield from judge_for_test(case, name, "", prior, finding)

@@ -14,7 +14,9 @@ from checks.calibration_status.instrument_use import (
 )
 from checks.calibration_status.required_checks import (
     analyzers_used,
+    describe_use,
     find_highest,
+    find_principle,
     judge_latest_check,
     report_no_sampling_system,
     sampling_systems,
@@ -29,6 +31,7 @@ from compliance.findings.finding import lacking
 from compliance.findings.limit import Owner
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import judge_validity
+from compliance.lab.owed import list_analyzer_checks
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Source, declared, default
 from compliance.records.kinds.analyzer_check import AnalyzerCheck
@@ -56,10 +59,7 @@ def check_analyzers(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _judge_gas_checks(case: EmissionCase, instrument: str, gas: str, uses: list[InstrumentUse]) -> Iterator[Finding]:
-    schedule = case.procedure.schedule
-    required = schedule.checks_for(gas, case.lab.instrument(instrument).principle_for(gas))
-    if Trait.CVS not in case.calculation.traits:
-        required += schedule.of_raw_exhaust
+    required = list_analyzer_checks(case.procedure, gas, find_principle(case, instrument, gas), describe_use(case))
     for name, checked_gas in OF_GAS.items():
         if checked_gas != gas or not (name in required or _was_made(case, instrument, name)):
             continue

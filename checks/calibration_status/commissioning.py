@@ -7,31 +7,17 @@ from checks.calibration_status.instrument_use import ID, InstrumentUse, list_ins
 from checks.calibration_status.required_checks import find_principle, judge_latest_check
 from checks.cases import Part1065Case
 from compliance.base.wording import quoted
-from compliance.calculations.part1065.flows import AIR_FLOWS, EXHAUST_FLOWS
 from compliance.checking import check
 from compliance.findings import Finding, Status
 from compliance.findings.compare import passed
 from compliance.findings.finding import lacking
-from compliance.quantities import units
-from compliance.quantities.channels import CHANNELS
+from compliance.lab.owed import find_installation_section
 from compliance.quantities.values import Need
 from compliance.records.dates import When, precedes
 from compliance.records.lab import LAB_FILE
 from compliance.rules.traits import Trait
 
 OPTIMIZATION = "1065.303, 1065.360(c)"
-# The section on the calibration of each channel's instrument.
-SECTIONS = {
-    **{
-        name: "1065.315"
-        for name, channel in CHANNELS.items()
-        if channel.dimension in (units.TEMPERATURE, units.PRESSURE, units.PRESSURE_DIFFERENCE)
-    },
-    "torque": "1065.310",
-    **dict.fromkeys(["fuel_flow", "fuel_volume_flow"], "1065.320"),
-    **dict.fromkeys(AIR_FLOWS, "1065.325"),
-    **dict.fromkeys(EXHAUST_FLOWS, "1065.330"),
-}
 
 
 def _list_verified_uses(case: Part1065Case) -> list[InstrumentUse]:
@@ -48,7 +34,7 @@ def check_installation(case: Part1065Case) -> Iterator[Finding]:
     """Each torque, pressure, temperature, dew point and flow meter, and each FID, was calibrated when installed."""
     sections: dict[str, set[str]] = {}
     for use in _list_verified_uses(case):
-        section = "1065.360(a)" if _is_a_fid(case, use) else SECTIONS.get(use.channel)
+        section = find_installation_section(use.channel, find_principle(case, use.instrument, use.channel))
         # An outside lab's certificate is itself a calibration, and maintenance voids it.
         if section and not (use.prior and use.prior.evaluation.is_declared):
             sections.setdefault(use.instrument, set()).add(section)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from checks.calibration_status.alternatives import accept_substitute, find_substitute
-from checks.calibration_status.auxiliary_measurements import Requirement, list_auxiliary_measurements
+from checks.calibration_status.auxiliary_measurements import list_auxiliary_measurements
 from checks.calibration_status.instrument_use import (
     BECOMES,
     ID,
@@ -27,6 +27,7 @@ from compliance.findings.compare import judge_samples
 from compliance.findings.finding import lacking
 from compliance.findings.limit import Limit
 from compliance.instruments.validity import Schedule, judge_validity
+from compliance.lab.owed import Requirement
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.quantities.values import Need, Source
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration

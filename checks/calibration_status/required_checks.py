@@ -11,10 +11,10 @@ from compliance.findings.compare import extreme
 from compliance.findings.finding import lacking
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import judge_validity
+from compliance.lab.owed import Use, principle_of
 from compliance.quantities.channels import GAS_LABELS, GASES
 from compliance.quantities.values import Need, Value
 from compliance.records.lab import LAB_FILE
-from compliance.records.principles import USUAL_PRINCIPLES
 from compliance.rules.verification_schedule import CHECK_TITLES, DRYERS, SAMPLING_SYSTEM
 
 
@@ -68,11 +68,18 @@ def judge_latest_check(
 
 
 def find_principle(case: EmissionCase, instrument: str, gas: str) -> str:
-    return case.lab.instrument(instrument).principle_for(gas) or USUAL_PRINCIPLES.get(gas, "")
+    return principle_of(case.lab.instrument(instrument), gas)
 
 
 def list_dried_gases(case: EmissionCase) -> frozenset[str]:
     return case.record.measured_dry.intersection(case.calculation.channels, GASES)
+
+
+def describe_use(case: EmissionCase) -> Use:
+    calculation = case.calculation
+    phases = [result.interval for result in calculation.intervals if result.interval.whole]
+    continuous = [gas for gas in GASES if any(phase.is_logged(gas) for phase in phases)]
+    return Use(calculation.traits, calculation.channels, list_dried_gases(case), continuous)
 
 
 def list_dryers(case: EmissionCase) -> list[str]:

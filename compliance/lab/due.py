@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-from compliance.calculations.common.cvs_flow import FLOW_CHANNELS
 from compliance.findings import Finding
 from compliance.findings.limit import Limits, in_full
 from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.propane_checks import find_propane_check, judge_follow_up
 from compliance.instruments.starting import write_command
-from compliance.instruments.validity import Schedule, State, assess_validity
-from compliance.lab.check_keys import ANALYZER, FLOW, INSTRUMENT, PROPANE, CheckKey
+from compliance.instruments.validity import State, assess_validity
+from compliance.lab.check_keys import FLOW, PROPANE, CheckKey
+from compliance.lab.owed import Use, find_cells_of, find_schedule, list_owed_checks
 from compliance.parts.procedure import Procedure
-from compliance.quantities.channels import CHANNELS, FILTER_MASSES, GASES
+from compliance.quantities.channels import CHANNELS, GASES
 from compliance.records.lab import LAB_FILE, Cylinder, Instrument, Lab
 
 # A check is shown as due from this many days before it lapses.
@@ -129,7 +129,7 @@ class InstrumentOnDay:
                 yield Line(self.name, check, State.MISSING, remark=remark, procedure=self.procedure.name)
 
     def _list_required_checks(self) -> Iterator[CheckKey]:
-        registered, schedule = self.registered, self.procedure.schedule
+        registered = self.registered
         if registered.is_a_cvs:
             recorded = [CheckKey.of(prior) for prior in self.priors]
             if not any(key.kind == FLOW for key in recorded):
@@ -137,31 +137,10 @@ class InstrumentOnDay:
             venturis = dict.fromkeys(key.venturi for key in recorded if key.kind in (FLOW, PROPANE) and key.venturi)
             for venturi in venturis or [None]:
                 yield CheckKey(PROPANE, venturi=venturi)
-        for channel in registered.channels:
-            if channel in FLOW_CHANNELS:
-                continue
-            if self.procedure.accuracy_rules(channel) or registered.interval:
-                ranges = [full_scale.value for full_scale in registered.ranges(channel)]
-                for scale in ranges if len(ranges) > 1 else [None]:
-                    yield CheckKey(INSTRUMENT, None, channel, scale)
-            if channel in GASES:
-                for check in schedule.checks_for(channel, registered.principle_for(channel)):
-                    yield CheckKey(ANALYZER, check, channel if len(self.gases) > 1 else None)
-            if channel in FILTER_MASSES and "pm-balance" in schedule.checks:
-                yield CheckKey(ANALYZER, "pm-balance")
-        for check in schedule.by_type.get(registered.type or "", ()):
-            yield CheckKey(ANALYZER, check)
-
-    def _find_schedule(self, key: CheckKey) -> Schedule:
-        registered = self.registered
-        if key.kind == FLOW:
-            return Schedule(interval=registered.interval)
-        if key.kind == PROPANE:
-            return Schedule.of(self.procedure, self.limits, "propane", registered.verification_interval)
-        if key.check:
-            subject = (registered.type or "") if key.check == "dryer" else key.check
-            return Schedule.of(self.procedure, self.limits, subject, registered.check_interval(key.check))
-        return Schedule.of_a_calibration(self.procedure, self.limits, registered, key.channel or "")
+        lab = self.calibration_history.lab
+        cells = (cell for cell in find_cells_of(lab, self.name) if cell.procedure == self.procedure.name)
+        uses = [Use.in_cell(lab, cell) for cell in cells] or [Use()]
+        yield from dict.fromkeys(key for use in uses for key in list_owed_checks(registered, self.procedure, use))
 
     def _find_governing(self, key: CheckKey) -> PriorCalibration | None:
         if key.kind == PROPANE:
@@ -179,7 +158,7 @@ class InstrumentOnDay:
             title=key.title,
             calibration=self._doubt_unplaced_work(prior),
             on=self.day,
-            schedule=self._find_schedule(key),
+            schedule=find_schedule(key, self.registered, self.procedure, self.limits),
             citation=f"Part {self.procedure.part}",
         )
         state, finding = validity.state, validity.finding

@@ -21,6 +21,7 @@ from compliance.lab.control_charts import ControlChart, make_charts
 from compliance.lab.corrective_actions import ActionState, find_open_actions
 from compliance.lab.due import InstrumentOnDay, Line, judge_cylinder
 from compliance.lab.lab_records import LabRecords
+from compliance.lab.owed import find_cells_of
 from compliance.lab.readiness import DAYS_IN_USE, Rehearsal, rehearse_tests
 from compliance.lab.reviews import ReviewState
 from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
@@ -28,7 +29,7 @@ from compliance.parts import PROCEDURES, edition_on
 from compliance.parts.procedure import Procedure
 from compliance.records.dates import When
 from compliance.records.kinds import MAINTENANCE, TEST
-from compliance.records.lab import LAB_FILE
+from compliance.records.lab import LAB_FILE, Cell
 from compliance.records.names import did_you_mean, find_listed_name
 from compliance.records.summary import RecordSummary
 from compliance.records.words import normalize_procedure
@@ -253,8 +254,10 @@ def _keep_most_urgent(lines: Iterable[Line]) -> list[Line]:
     return list(by_check.values())
 
 
-def _find_procedures_served(tests: Sequence[RecordSummary], priors: Sequence[PriorCalibration]) -> list[str]:
-    """The procedures of an instrument's recent tests; or, if it has run none, that of its latest calibration."""
+def _find_procedures_served(
+    tests: Sequence[RecordSummary], priors: Sequence[PriorCalibration], cells: Sequence[Cell]
+) -> list[str]:
+    """The procedures of an instrument's recent tests; else those of its cells; else that of its latest calibration."""
     known = {procedure.name for procedure in PROCEDURES}
     runs = [
         (test.when.day, test.procedure) for test in tests if test.when and test.procedure and test.procedure in known
@@ -262,6 +265,8 @@ def _find_procedures_served(tests: Sequence[RecordSummary], priors: Sequence[Pri
     if runs:
         last_day = runs[-1][0]
         return list(dict.fromkeys(name for day, name in reversed(runs) if (last_day - day).days <= DAYS_IN_USE))
+    if of_cells := [cell.procedure for cell in cells if cell.procedure and cell.procedure in known]:
+        return list(dict.fromkeys(of_cells))
     calibrated = [prior.record.procedure for prior in priors if prior.record and prior.record.procedure in known]
     return [calibrated[-1] if calibrated else TODAYS_RULES]
 
@@ -280,7 +285,8 @@ def _gather_instrument(
     else:
         used_with = tests[-1].instruments if tests else ()
     instruments = _InstrumentsAt((name, *used_with), _end_of(day))
-    for procedure_served in [imposed] if imposed else _find_procedures_served(tests, priors):
+    cells = find_cells_of(lab_records.lab, name)
+    for procedure_served in [imposed] if imposed else _find_procedures_served(tests, priors, cells):
         procedure = _find_edition(procedure_served, day)
         recompute = partial(evaluator.calibration, procedure=procedure)
         history = CalibrationHistory(bundle, instruments, recompute, procedure.schedule, lab_records.lab)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from compliance.quantities import units
 from compliance.records.base import DataFile, Group, Record
@@ -24,23 +24,27 @@ from compliance.records.fields import (
 OneTable = Annotated[tuple[DataFile, ...], OneOrMany, Field(max_length=1)]
 
 
+def _require_unit(typed: str) -> str:
+    text = typed.removeprefix("±").removeprefix("+/-").strip()
+    number, unit = split_quantity(text)
+    if not unit or number <= 0:
+        raise ValueError(f'"{typed}" must be above zero and have a unit; write it like "0.25 %"')
+    return text
+
+
+Uncertainty = Annotated[Text, AfterValidator(_require_unit)]
+
+
 class ReferenceStandard(Model):
     """`[reference]`: what the instrument was compared with."""
 
     name: Text | None = set_up("The name of the reference standard", default=None)
     certificate: Text | None = set_up("The number of the standard's certificate", default=None)
     expires: Moment | None = set_up("The day that certificate expires, like 2026-11-30", default=None)
-    uncertainty: Text | None = set_up("The standard's uncertainty, in percent or in any unit", unit="%", default=None)
+    uncertainty: Uncertainty | None = set_up(
+        "The standard's uncertainty, in percent or in any unit", unit="%", default=None
+    )
     traceable_to: Text | None = set_up("The institute to which the standard is traceable, such as NIST", default=None)
-
-    @field_validator("uncertainty")
-    @classmethod
-    def _require_unit(cls, typed: str) -> str:
-        text = typed.removeprefix("±").removeprefix("+/-").strip()
-        number, unit = split_quantity(text)
-        if not unit or number <= 0:
-            raise ValueError(f'"{typed}" must be above zero and have a unit; write it like "0.25 %"')
-        return text
 
 
 class Decision(Model):
@@ -75,6 +79,10 @@ class Calibration(Record):
     )
     corrective_action: CorrectiveAction | None = one_off(
         "What was done about a failed calibration or check", default=None
+    )
+    sheet_digest: Text | None = one_off(
+        "Written by `compliance import`, so that it knows the sheet of a cell's workbook that this came from",
+        default=None,
     )
 
     @property

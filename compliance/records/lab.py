@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from compliance.quantities.channels import CHANNELS, CVS_RATES, CVS_TOTALS, GASES
 from compliance.records.base import ProcedureName, parse_for_channel
+from compliance.records.calibration import Uncertainty
 from compliance.records.exports import Export
 from compliance.records.fields import (
     ChannelName,
@@ -68,6 +69,9 @@ class Cylinder(InService):
     expires: Moment = set_up("The day the cylinder's certificate expires, like 2026-11-30")
     contents: Text | None = set_up("What the cylinder holds", default=None)
     certificate: Text | None = set_up("The number of the cylinder's certificate", default=None)
+    uncertainty: Uncertainty | None = set_up(
+        "The certified uncertainty of the gas, for the calibrations that are made with it", unit="%", default=None
+    )
 
     def is_piped_to(self, instrument: str) -> bool:
         return find_listed_name(instrument, self.serves) is not None

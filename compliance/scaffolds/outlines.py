@@ -52,6 +52,7 @@ def _outline_record(outline: Outline) -> None:
 def _outline_calibration(outline: Outline, columns: tuple[str, ...] = _POINT_COLUMNS) -> None:
     outline.ask("name", "certificate", "expires", "uncertainty", table="reference")
     outline.hide("phase", "dry", "columns", "units", table="data")
+    outline.hide("sheet_digest")
     outline.offered |= dict.fromkeys(["columns", "units"], columns)
 
 

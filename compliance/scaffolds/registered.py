@@ -5,6 +5,7 @@ from typing import Any
 
 from compliance.base.errors import InputError
 from compliance.instruments.starting import ANY_CHARACTER
+from compliance.lab.owed import find_cells_of
 from compliance.quantities.channels import CHANNELS, GASES
 from compliance.records.base import parse_for_channel
 from compliance.records.fields import Quantity
@@ -77,7 +78,7 @@ def _complete(request: Request, name: str, lab: Lab) -> Request:
         raise InputError(f'{name} has the type "{meter}". Ask for a {FLOW_METER_KINDS[meter]}.')
     channels = [channel for channel in registered.channels if channel in GASES or kind != ANALYZER_CHECK]
     has_one_channel = len(channels) == 1 and "measures" in MODELS[kind].model_fields
-    parts = {cell.procedure for cell in lab.cells.values() if find_listed_name(name, cell.instruments)}
+    parts = {cell.procedure for cell in find_cells_of(lab, name)}
     return replace(
         request,
         procedure=request.procedure or (parts.pop() if len(parts) == 1 else None),

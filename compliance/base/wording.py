@@ -101,7 +101,7 @@ def place(file: str, ranges: Sequence[tuple[int, int]]) -> str:
         return file
     spans = [str(first) if first == last else f"{first}-{last}" for first, last in ranges[:MOST_LINE_RANGES]]
     more = " and more" if len(ranges) > MOST_LINE_RANGES else ""
-    noun = "row" if re.search(r"(?i)\.xls[xm]? \[.*\]$", file) else "line"
+    noun = "row" if re.search(r"(?i)\.(?:xls[xmb]?|ods) \[.*\]$", file) else "line"
     if len(ranges) > 1 or ranges[0][0] != ranges[0][1]:
         noun += "s"
     return f"{file}, {noun} {', '.join(spans)}{more}"

@@ -19,7 +19,8 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 from compliance.base import size_limits
 from compliance.base.errors import InputError
-from compliance.formats.cells import NO_STORED_VALUE, Cell, Row, cell_name, column_letters, error_fault
+from compliance.formats.cells import NO_STORED_VALUE, Cell, Row, error_fault
+from compliance.formats.extent import Extent
 from compliance.formats.number_formats import Shown, as_shown, shown_by
 from compliance.formats.quiet import silence_warnings
 from compliance.formats.xlsx_parts import copy_cells_and_formats
@@ -28,11 +29,7 @@ _MAIN_PART = re.compile(r"(?i)(?:.*[/\\])?workbook\d*\.xml")
 # openpyxl reports this setting as on in every workbook that does not state it.
 _CALCULATE_ON_OPENING = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _ROW_NUMBER = re.compile(rb'<(?:\w+:)?row r="(\d+)"')
-_OTHER_FILES = {
-    "xl/workbook.bin": ("is a binary workbook (.xlsb).", "Save it as .xlsx."),
-    "content.xml": ("is an OpenDocument file, such as .ods.", "Save it as .xlsx."),
-    "word/document.xml": ("is a Word document.", "Copy the table to a spreadsheet, and save it as .xlsx or CSV."),
-}
+_DOCUMENT = ("is a Word document.", "Copy the table to a spreadsheet, and save it as .xlsx or CSV.")
 _PLAIN_ZIP = ("is a zip archive, not an Excel workbook.", "Unpack it, or save the table as .xlsx or CSV.")
 
 # The cells that hold anything, by row (from 1) and column (from 0).
@@ -42,16 +39,14 @@ Grid = dict[int, dict[int, Cell]]
 class XlsxBook:
     """An .xlsx or .xlsm file."""
 
-    def __init__(self, file: str, content: bytes) -> None:
+    def __init__(self, file: str, archive: zipfile.ZipFile) -> None:
         self._file = file
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            _require_unpacked_size(file, archive)
-            self._awaits_calculation = bool(_CALCULATE_ON_OPENING.search(_read_main_part(file, archive)))
-            _require_rows_in_order(archive)
-            self._content = copy_cells_and_formats(archive)
+        self._awaits_calculation = bool(_CALCULATE_ON_OPENING.search(_read_main_part(file, archive)))
+        _require_rows_in_order(archive)
+        self._content = copy_cells_and_formats(archive)
         self._values = self._open(data_only=True)
         self._grids: dict[str, Grid] = {}
-        self.sheets = tuple(sheet.title for sheet in self._values.worksheets)
+        self.sheets: tuple[str, ...] = tuple(sheet.title for sheet in self._values.worksheets)
         self.hidden = frozenset(sheet.title for sheet in self._values.worksheets if sheet.sheet_state != "visible")
 
     def rows(self, name: str) -> Iterator[Row]:
@@ -76,7 +71,7 @@ class XlsxBook:
     def _read(self, name: str) -> Grid:
         """Reads a sheet. A formula with no stored value looks like an empty cell, so then the formulas are read too."""
         grid: Grid = {}
-        extent = _Extent(f'{self._file}, sheet "{name}"')
+        extent = Extent(self._file, name)
         in_doubt = set()
         for cell in _iterate_cells(self._values[name]):
             if cell.value is not None or cell.data_type == "e":
@@ -117,30 +112,6 @@ class XlsxBook:
         return as_shown(float(value), shown, epoch == CALENDAR_MAC_1904)
 
 
-class _Extent:
-    """Refuses a sheet before a stray cell can fill the memory with empty ones."""
-
-    def __init__(self, place: str) -> None:
-        self._place = place
-        self._height = self._width = 0
-
-    def include(self, row: int, column: int) -> None:
-        self._height = max(self._height, row)
-        self._width = max(self._width, column)
-        if column > size_limits.MOST_COLUMNS:
-            raise InputError(
-                f"{self._place}: cell {cell_name(row, column - 1)} is beyond the {size_limits.MOST_COLUMNS:,} "
-                "columns that are read.",
-                "Delete the columns that are not needed.",
-            )
-        if self._height * self._width > size_limits.MOST_SHEET_CELLS:
-            raise InputError(
-                f"{self._place}: its content reaches row {self._height:,} and column {column_letters(self._width - 1)},"
-                f" which makes over {size_limits.MOST_SHEET_CELLS:,} cells.",
-                "Delete any stray cells, or save the table as CSV.",
-            )
-
-
 @lru_cache(maxsize=1000)
 def _shown(format_id: int, code: str) -> Shown:
     return shown_by(format_id, code if format_id >= BUILTIN_FORMATS_MAX_SIZE else None)
@@ -162,14 +133,6 @@ def _filled_by(formula: Any) -> tuple[range, range]:
     return range(top, bottom + 1), range(left - 1, right)
 
 
-def _require_unpacked_size(file: str, archive: zipfile.ZipFile) -> None:
-    if sum(part.file_size for part in archive.infolist()) > size_limits.MOST_UNPACKED_BYTES:
-        raise InputError(
-            f"{file} unpacks to over {size_limits.MOST_UNPACKED_BYTES // 2**20} MB, which is too large for a workbook.",
-            "Save the table as CSV.",
-        )
-
-
 def _require_rows_in_order(archive: zipfile.ZipFile) -> None:
     """Refuses rows that are out of order, as Excel does. Openpyxl would leave some out and say nothing."""
     for name in archive.namelist():
@@ -181,5 +144,5 @@ def _read_main_part(file: str, archive: zipfile.ZipFile) -> bytes:
     names = archive.namelist()
     if main := next(filter(_MAIN_PART.fullmatch, names), None):
         return archive.read(main)
-    what, cure = next((words for part, words in _OTHER_FILES.items() if part in names), _PLAIN_ZIP)
+    what, cure = _DOCUMENT if "word/document.xml" in names else _PLAIN_ZIP
     raise InputError(f"{file} {what}", cure)

@@ -28,7 +28,7 @@ from compliance.records.reading.toml_mending import QUOTES
 from compliance.records.words import normalize_procedure
 
 RECORD_FILE = "record.toml"
-RECORD_FILES = (RECORD_FILE, FORM_FILE)
+RECORD_FILES = (RECORD_FILE, FORM_FILE, "record.ods")
 _KEYS_OF_WORKERS = ("operator", "by")
 _KEYS_OF_PEOPLE = (*_KEYS_OF_WORKERS, "authorized_by", "approved_by", "decided_by")
 _KEY_AND_VALUE = re.compile(rf"^[ \t]*(\w+)\s*=\s*(\[[^\]]*|[{QUOTES}]?[^{QUOTES}#\n]*)", re.MULTILINE)

@@ -23,8 +23,8 @@ def record_at(path: Path) -> Path:
     if restored := restored_record(path):
         return restored
     records = records_in(path)
-    if len(records) > 1 and _classify_file(records[1]) is WorkbookType.FORM:
-        raise InputError(f"{path} has both {' and '.join(RECORD_FILES)}. Name the one that you mean.")
+    if rival := next((record for record in records[1:] if _classify_file(record) is WorkbookType.FORM), None):
+        raise InputError(f"{path} has both {records[0].name} and {rival.name}. Name the one that you mean.")
     return records[0] if records else path / RECORD_FILE
 
 

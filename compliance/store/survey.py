@@ -20,7 +20,7 @@ from compliance.store.history import HISTORY_FOLDER
 DATA_SUFFIXES = (".csv", ".tsv", ".dat", ".lvm", ".tdms", ".mdf", ".mf4", *WORKBOOK_SUFFIXES)
 # Excel's and LibreOffice's locks, and what macOS leaves on a share.
 _NOT_THE_LABS = ("~$", ".~lock.", "._")
-_LIKE_A_RECORD = re.compile(r"(?i)\brecord\b|\.toml|\.xls[xm]?.")
+_LIKE_A_RECORD = re.compile(r"(?i)\brecord\b|\.toml|\.(?:xls[xmb]?|ods).")
 _ROW_OF_NUMBERS = re.compile(r"^\W*\d[\d.:]*[,;\t ]+-?\d", re.MULTILINE)
 _SHEETS_OF_A_REPORT = {"Summary", "Findings"}
 FEWEST_ROWS = 3

@@ -10,7 +10,7 @@ from compliance.base.errors import InputError
 from compliance.formats.recordings import open_recording
 from compliance.formats.workbooks import open_workbook
 from tests.formats.recording_files import channel, mdf, signal, tdms, unsorted_mdf
-from tests.formats.workbook_files import parts_of, xls, xlsx, zipped
+from tests.formats.workbook_files import ods, ods_cell, parts_of, xls, xlsb, xlsx, zipped
 
 ROUNDS = 120
 CELLS = {(0, 0): "speed", (0, 1): "O2", (1, 0): 1800, (1, 1): (0.2, "0%"), (2, 0): (0.5, "hh:mm"), (2, 1): "=A2"}
@@ -27,7 +27,7 @@ def damaged(content, chance):
 
 def damaged_inside(content, chance):
     parts = parts_of(content)
-    name = chance.choice([name for name in parts if name.startswith("xl/") and "theme" not in name])
+    name = chance.choice([name for name in parts if name.startswith(("xl/", "content")) and "theme" not in name])
     return zipped({**parts, name: damaged(parts[name], chance)})
 
 
@@ -64,6 +64,8 @@ CASES = {
     "xlsx": (lambda: xlsx(CELLS), damaged, read_workbook),
     "xlsx parts": (lambda: xlsx(CELLS), damaged_inside, read_workbook),
     "xls": (lambda: xls(CELLS), damaged, read_workbook),
+    "xlsb parts": (lambda: xlsb(CELLS), damaged_inside, read_workbook),
+    "ods parts": (lambda: ods(Log=[["O2", 1], [ods_cell("percentage", value=0.2)]]), damaged_inside, read_workbook),
     "mdf": (lambda: varied_mdf(0), damaged, read_recording),
     "packed mdf": (lambda: varied_mdf(2), damaged, read_recording),
     "unsorted mdf": (unsorted_mdf, damaged, read_recording),

@@ -16,9 +16,9 @@ from compliance.formats.cells import NO_STORED_VALUE, UNREADABLE
 from compliance.formats.damage import refuse_if_damaged
 from compliance.formats.workbooks import Fault, Percent, cell_name, is_workbook, open_workbook
 from compliance.records.reading.form_files import WorkbookType, classify_workbook
-from tests.formats.workbook_files import by_hand, parts_of, rows_of, saved, xls, xlsx, zipped
+from tests.formats.workbook_files import by_hand, parts_of, rows_of, saved, xls, xlsb, xlsx, zipped
 
-either_format = pytest.mark.parametrize("write", [xlsx, xls])
+each_format = pytest.mark.parametrize("write", [xlsx, xls, xlsb])
 DIVISION_BY_ZERO = Fault("holds the error #DIV/0!. Correct its formula, or type the value.")
 HEADER = '<row r="1"><c r="D1"><v>1</v></c></row>'
 
@@ -28,7 +28,7 @@ def test_cell_names():
     assert [cell_name(*place) for place in places] == ["B7", "Z1", "AA1", "ZZ2", "AAA2", "XFD1048576"]
 
 
-@either_format
+@each_format
 def test_cells_keep_their_places_and_types(write):
     content = write({(2, 1): "a & <b> °C", (2, 3): 3, (5, 2): False, (6, 1): 0, (7, 1): "007"})
     assert is_workbook(content)
@@ -37,7 +37,7 @@ def test_cells_keep_their_places_and_types(write):
     )
 
 
-@either_format
+@each_format
 def test_rows_can_be_read_again(write):
     book = open_workbook("log", write({(0, 0): (0.5, "0%")}))
     next(book.rows("Log"))[1].clear()
@@ -66,19 +66,19 @@ FORMATS = [
 ]
 
 
-@either_format
+@each_format
 def test_number_formats(write):
     rows = rows_of(write({(row, 0): (number, code) for row, (number, code, _) in enumerate(FORMATS)}))
     assert [cell for (cell,) in rows.values()] == [expected for *_, expected in FORMATS]
 
 
-@either_format
+@each_format
 def test_a_number_that_its_format_leaves_unclear_is_a_fault(write):
     content = write({(0, 0): (-0.5, "hh:mm"), (0, 1): (1e300, "yyyy-mm-dd"), (0, 2): (5, "[<1]0%;0")})
     assert [type(cell) for cell in rows_of(content)[1]] == [Fault] * 3
 
 
-@either_format
+@each_format
 def test_the_1904_date_system(write):
     content = write({(0, 0): (43904.5, "yyyy-mm-dd hh:mm"), (0, 1): (1.25, "hh:mm")}, date_1904=True)
     assert rows_of(content)[1] == [datetime(2024, 3, 15, 12), timedelta(hours=30)]
@@ -292,8 +292,8 @@ def ole_holding(stream):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (zipped({"mimetype": "", "content.xml": ""}), r"\.ods.*Save it as \.xlsx"),
-        (zipped({"xl/workbook.bin": ""}), r"\.xlsb.*Save it as \.xlsx"),
+        (zipped({"mimetype": "opendocument.text", "META-INF/manifest.xml": ""}), "is no spreadsheet"),
+        (zipped({"mimetype": "", "META-INF/manifest.xml": "<manifest:encryption-data/>"}), "password"),
         (zipped({"word/document.xml": ""}), r"Word document.*\.xlsx or CSV"),
         (zipped({"log.csv": ""}), "zip archive.*Unpack it"),
         (zipped({}), "zip archive"),

@@ -6,9 +6,12 @@ from io import BytesIO
 
 import pytest
 
+from compliance.base.errors import InputError
 from compliance.records.index import RecordIndex
 from compliance.store import files
 from compliance.store.bundles import Folders
+from compliance.store.search import record_at
+from tests.formats.workbook_files import ods, parts_of, zipped
 from tests.records.sheets import form_of
 from tests.scaffolds.forms import flat, typed
 from tests.support.builders import Draft
@@ -32,11 +35,13 @@ def cut_short(content):
     return output.getvalue()[:1500]
 
 
-def as_ods():
-    output = BytesIO()
-    with zipfile.ZipFile(output, "w") as archive:
-        archive.writestr("content.xml", '<table:table table:name="Record keys"/>')
-    return output.getvalue()
+def as_ods(**before):
+    keys = [["Key", "Unit", "Value"], *([key, "", value] for key, value in KEYS.items())]
+    return ods(**before, **{"Record keys": keys}, Points=FAR_OFF)
+
+
+def with_a_password(content):
+    return zipped(parts_of(content) | {"content.xml": bytes(range(256))})
 
 
 def put(folder, name, content):
@@ -68,7 +73,11 @@ def about_the_form(test, name):
         ("late.xlsx", lambda: failed(kind="", instrument=""), ("calibration.current", "missing")),
         ("late.xlsx", lambda: failed({"Record keys (2)": []}), ("calibration.current", "missing")),
         ("late.xlsx", lambda: cut_short(failed()), ("calibration.current", "missing")),
-        ("late.ods", as_ods, ("calibration.current", "missing")),
+        ("late.ods", as_ods, ("calibration.current", "fail")),
+        ("late.ods", lambda: as_ods(Notes=[["A long remark. " * 1000]] * 40), ("calibration.current", "fail")),
+        ("late.ods", lambda: with_a_password(as_ods()), ("lab.unreadable", "missing")),
+        ("late.ods", lambda: as_ods()[:-40], ("lab.unreadable", "missing")),
+        ("locked.xlsb", lambda: b"\xd0\xcf\x11\xe0" + bytes(500), ("lab.unreadable", "missing")),
         ("late/record.xlsx", lambda: b"", ("calibration.current", "missing")),
         ("late.xlsx", lambda: failed()[:200], ("lab.unreadable", "missing")),
         ("locked.xlsx", lambda: b"\xd0\xcf\x11\xe0" + bytes(500), ("lab.unreadable", "missing")),
@@ -79,15 +88,24 @@ def test_a_form_counts_even_when_it_is_broken(lab, speed_test, name, content, ex
     assert about_the_form(speed_test, name) == {expected}
 
 
+def test_a_folder_stands_for_its_one_form(tmp_path):
+    form = put(tmp_path, "record.ods", as_ods())
+    assert record_at(tmp_path) == form
+    put(tmp_path, "record.xlsx", failed())
+    with pytest.raises(InputError, match=r"has both record\.xlsx and record\.ods"):
+        record_at(tmp_path)
+
+
 def test_other_workbooks_are_no_records_and_are_not_read(run, lab, speed_test, monkeypatch):
     readings = form_of([], "Record", Points=FAR_OFF)
     others = {"data/record.xlsx": readings, "~$late.xlsx": b"\x05owner", "export.xls": b"time\tspeed\n"}
+    others["log.ods"] = ods(Log=FAR_OFF)
     for name, content in (others | {"cut.xlsx": cut_short(readings)}).items():
         put(lab.folder, name, content)
     calibration = lab.instrument("speed", "rpm", 5000, [(1, 1)], instrument="OTHER")
     assert run("report", calibration.path, "-o", lab.folder / "report.xlsx").exit_code != 2
     calibration.set(data={"file": "../../data/record.xlsx"})
-    assert not [name for name in Folders().load(speed_test.path)[0].files if ".xls" in name]
+    assert not [name for name in Folders().load(speed_test.path)[0].files if ".xls" in name or ".ods" in name]
     bundle = Folders().whole(lab.folder)[0]
     monkeypatch.setattr(files, "read_file", None)
     assert "data/record.xlsx" in bundle.files

@@ -10,14 +10,15 @@ from contextlib import suppress
 from enum import Enum, auto
 from typing import IO
 
+from compliance.base.size_limits import MOST_UNPACKED_BYTES
+
 FORM_FILE = "record.xlsx"
 # A form has both marks, and either is enough: a user may rename the sheet, and a program may drop the defined name.
 KEYS_SHEET = "Record keys"
 DEFINED_NAME = "engine_compliance_form"
-# A form that was saved in a format that cannot be read must still be noticed.
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
-_LIST_OF_SHEETS = re.compile(r"(?i)(?:.*[/\\])?workbook\d*\.(?:xml|bin)|content\.xml")
+_LIST_OF_SHEETS = re.compile(r"(?i)(?:.*[/\\])?workbook\d*\.(?:xml|bin)")
 _USUAL_LIST = b"xl/workbook.xml"
 # A name follows a quote in XML, and its length or flags in a binary file. After a bracket, it is only cited.
 _MARKS = re.compile(
@@ -58,8 +59,8 @@ def classify_workbook(name: str, file: IO[bytes]) -> WorkbookType:
     if head.startswith(_OLE):
         if _is_marked(head):
             return WorkbookType.FORM
-        # An xlsx in this container has a password.
-        is_locked = name.lower().endswith((".xlsx", ".xlsm"))
+        # Only an .xls is in this container without a password.
+        is_locked = not name.lower().endswith(".xls")
         return WorkbookType.TOO_DAMAGED_TO_TELL if is_locked else WorkbookType.OTHER
     is_an_export = name.lower().endswith(".xls") or (b"\n" in head and b"\0" not in head)
     return WorkbookType.OTHER if is_an_export and not has_a_records_name(name) else WorkbookType.TOO_DAMAGED_TO_TELL
@@ -81,11 +82,25 @@ def _read_list_of_sheets(file: IO[bytes]) -> bytes | None:
     # A damaged archive raises almost anything.
     with suppress(Exception), zipfile.ZipFile(file) as archive:
         for part in archive.infolist():
+            if part.filename == "content.xml":
+                with archive.open(part) as sheets:
+                    return _read_marked_stretch(sheets) if part.file_size <= MOST_UNPACKED_BYTES else None
             if _LIST_OF_SHEETS.fullmatch(part.filename):
                 with archive.open(part) as listed:
                     return listed.read(_MOST_READ)
     file.seek(0)
     return _salvage_list_of_sheets(file.read(_MOST_READ))
+
+
+def _read_marked_stretch(sheets: IO[bytes]) -> bytes | None:
+    """An .ods file has no list: each name stands before its sheet's cells. With a password, they cannot be read."""
+    stretch = sheets.read(_MOST_READ)
+    if b"opendocument" not in stretch:
+        return None
+    marks = [f'name="{mark}"'.encode() for mark in (KEYS_SHEET, DEFINED_NAME)]
+    while not any(mark in stretch for mark in marks) and (more := sheets.read(_MOST_READ)):
+        stretch = stretch[-max(map(len, marks)) :] + more
+    return stretch
 
 
 def _salvage_list_of_sheets(head: bytes) -> bytes | None:

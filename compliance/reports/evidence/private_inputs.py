@@ -10,7 +10,7 @@ from pathlib import Path
 
 from compliance.formats.workbooks import is_workbook
 
-_WORKBOOK_PROPERTIES = ("xl/workbook.xml", "docProps/core.xml")
+_WORKBOOK_PROPERTIES = ("xl/workbook.xml", "docProps/core.xml", "meta.xml")
 # Excel notes the folder in which it saved a workbook.
 _SAVED_IN = rb"<\w+:absPath "
 

@@ -20,7 +20,7 @@ from compliance.tables.exports import Exports
 from compliance.tables.grid import Layout, Request
 from compliance.tables.headers import Column, simplified
 from compliance.tables.layout import find_layout
-from compliance.tables.name_hints import suggested
+from compliance.tables.proposing.hints import suggested
 from compliance.tables.reader import Table, list_wanted, read_channels
 
 # The words by which a schedule's columns are known.

@@ -84,8 +84,8 @@ def test_a_report_is_signed_approved_and_verified_with_no_file(lab, tmp_path, co
 def test_a_table_in_memory_is_inspected_with_its_cells_mapping(lab):
     table = FileInMemory("export.csv", b"time [s],Q7 [rpm]\n0,3600\n1,3601\n")
     lab.cell(columns={"speed": "Q7"})
-    assert inspect_file(table, cell="Cell 1").columns[1].channel is None
-    assert inspect_file(table, cell="Cell 1", lab=lab.folder).columns[1].channel == "speed"
+    assert inspect_file(table, cell="Cell 1").mapping == {"speed": "Q7"}
+    assert inspect_file(table, cell="Cell 1", lab=lab.folder).mapping == {}
 
 
 def test_a_new_records_files_are_those_that_are_saved(tmp_path):

@@ -16,6 +16,7 @@ def inspect(
         str | None,
         typer.Option(metavar="NAME", help="Use this test cell's mapping in lab.toml, and propose what it lacks."),
     ] = None,
+    every_column: Annotated[bool, typer.Option("--all", help="List every column of a wide table.")] = False,
     lab: LabFolder = None,
     as_json: AsJson = False,
 ) -> None:
@@ -29,4 +30,4 @@ def inspect(
     if as_json:
         print_json(inspection.to_json())
     else:
-        print_inspection(inspection, cell)
+        print_inspection(inspection, cell, every_column)

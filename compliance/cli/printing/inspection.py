@@ -4,35 +4,49 @@ from collections.abc import Iterator
 
 from compliance.base.wording import amount, counted, line_ranges, listed, place, quoted
 from compliance.cli.terminal import heading, say, table
-from compliance.quantities.channels import CHANNELS
 from compliance.records.lab import LAB_FILE
 from compliance.tables.propose_mapping import ColumnSummary, Inspection
+from compliance.tables.proposing import writing
+
+MOST_COLUMNS_SHOWN = 40
 
 
-def print_inspection(inspection: Inspection, cell: str | None) -> None:
+def print_inspection(inspection: Inspection, cell: str | None, every_column: bool) -> None:
     say(inspection.path, style="bold", wrap=False)
     for sentence in _describe_file(inspection):
         say(sentence)
     say("")
     headers = ["Column", "Unit", "Lowest", "Highest", "Blanks", "Channel"]
-    if any(column.group for column in inspection.columns):
-        rows = [(column.group or "", *_column_row(column)) for column in inspection.columns]
+    shown = inspection.columns if every_column else _choose_columns(inspection)
+    if any(column.group for column in shown):
+        rows = [(column.group or "", *_column_row(column)) for column in shown]
         table(["Group", *headers], rows, numeric=[3, 4, 5])
     else:
-        table(headers, map(_column_row, inspection.columns), numeric=[2, 3, 4])
+        table(headers, map(_column_row, shown), numeric=[2, 3, 4])
+    if hidden := len(inspection.columns) - len(shown):
+        say(f"It has {counted(hidden, 'more column')}, which --all shows.")
     for column in inspection.columns:
         for remark in (column.problem, column.doubt):
             if remark and remark != "text":
                 say(remark)
-    if blocks := list(_propose_toml(inspection, cell)):
+    if lines := _propose_toml(inspection, cell):
         if not cell:
             say(f"With --cell NAME, the mapping is proposed for {LAB_FILE}, where it serves every export of that cell.")
         heading(f"Proposed for {LAB_FILE if cell else 'the record'}; check each line")
-        say("\n\n".join(blocks), wrap=False)
+        say("\n".join(lines), wrap=False)
     elif any(column.channel for column in inspection.columns):
         say("\nThe columns that are recognised need no mapping.")
     else:
         say('\nNo column was recognised. Map each by hand, as in [columns] speed = "its name".')
+
+
+def _choose_columns(inspection: Inspection) -> list[ColumnSummary]:
+    """Of a wide table, the columns that are proposed and their runners-up. Of any other, all."""
+    if len(inspection.columns) <= MOST_COLUMNS_SHOWN:
+        return inspection.columns
+    rivals = {name for offer in inspection.proposal.proposed.values() for name in offer.runners_up}
+    likely = [column for column in inspection.columns if column.channel or column.name in rivals]
+    return likely or inspection.columns[:MOST_COLUMNS_SHOWN]
 
 
 def _describe_file(inspection: Inspection) -> Iterator[str]:
@@ -62,21 +76,12 @@ def _column_row(column: ColumnSummary) -> tuple[str, ...]:
     return column.name, column.unit, *ends, str(column.blanks or ""), column.channel or ""
 
 
-def _propose_toml(inspection: Inspection, cell: str | None) -> Iterator[str]:
-    file_keys = [f"sheet = {quoted(inspection.sheet)}"] if inspection.sheet and inspection.other_sheets else []
-    if inspection.sentinels:
-        sentinels = ", ".join(f"{number:g}" for number in inspection.sentinels)
-        file_keys.append(f"sentinels = [{sentinels}] # if they mean no reading")
-    columns = [f"{channel} = {quoted(name)}" for channel, name in inspection.mapping.items()]
-    columns += [
-        f"# {channel} = {listed(map(quoted, names), 'or')}? Choose one."
-        for channel, names in inspection.questions.items()
-    ]
-    examples = {
-        name: f" # such as {CHANNELS[name].example}" if name in CHANNELS else "" for name in inspection.needs_unit
-    }
-    units = [f'{name} = "…"{example}' for name, example in examples.items()]
+def _propose_toml(inspection: Inspection, cell: str | None) -> list[str]:
+    proposal = inspection.proposal
+    reading = [f"sheet = {quoted(inspection.sheet)}"] if inspection.sheet and inspection.other_sheets else []
     prefix = f"cells.{quoted(cell)}." if cell else ""
-    for name, lines in ((prefix[:-1] or "data", file_keys), (f"{prefix}columns", columns), (f"{prefix}units", units)):
-        if lines:
-            yield "\n".join([f"[{name}]", *lines])
+    return [
+        *writing.table(prefix[:-1] or "data", [*reading, *writing.write_reading(proposal)]),
+        *writing.table(f"{prefix}columns", list(writing.write_columns(proposal))),
+        *writing.table(f"{prefix}units", list(writing.write_units(proposal))),
+    ][1:]

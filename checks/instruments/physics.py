@@ -54,11 +54,14 @@ def check_copied_readings(case: InstrumentCase) -> Iterator[Finding]:
     dimension = case.record.channel.dimension
     if len(references) < FEWEST_COPIED or any(point["error"].number for point in points) or dimension is units.SPEED:
         return
+    if dimension not in _EXACT_WHEN_ROUND:
+        yield _report_copy("instrument.copied", locate_points(case, points))
+        return
     as_typed = dimension.conversion(case.calculation.measurements.stated_unit("reference")).undo
     digits = max(len(Decimal(f"{as_typed(size):.10g}").normalize().as_tuple().digits) for size in references)
     is_fine = "dewpoint" in case.record.measures or case.record.channel.name in _FILTERS
     is_fine = is_fine or (dimension is units.TEMPERATURE and _is_read_to_hundredths(case))
-    if dimension not in _EXACT_WHEN_ROUND or is_fine or digits > ROUND_DIGITS:
+    if is_fine or digits > ROUND_DIGITS:
         yield _report_copy("instrument.copied", locate_points(case, points))
 
 

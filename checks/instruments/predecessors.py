@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from checks.instruments import as_found
 from compliance.calculations.calibrations.analyzer.shared import read_quantities, to_molar_flow
 from compliance.calculations.calibrations.flow_meter import FlowMeterCalculation
 from compliance.checking import check
@@ -50,7 +51,15 @@ def check_change(case: AnyCase) -> Iterator[Finding]:
     limit = replace(case.limits[key], outside=Status.MISSING)
     if change := _find_change(case, case.record, case.calculation, _drop_doubtful(case, earlier, limit), limit):
         what = f"the change of {change.name} since {change.since.label}"
-        yield limit.judge(ID, case.record.instrument, what, change.percent, ACTION)
+        finding = limit.judge(ID, case.record.instrument, what, change.percent, ACTION)
+        yield finding
+        is_accepted = any(deviation.names(ID, finding.subject) for deviation in case.record.deviations)
+        if is_accepted and finding.status is not Status.PASS and key != LIMITS["leak"]:
+            # The change is real, so the earlier value had ceased to hold while tests were still using it.
+            found = f"As found: {finding.message}"
+            yield replace(
+                finding, id=f"{as_found.ID}.change", status=Status.WARN, message=found, action=as_found.REVIEW
+            )
 
 
 def _is_a_guide(prior: PriorCalibration) -> bool:

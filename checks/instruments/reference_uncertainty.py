@@ -102,6 +102,16 @@ def _scale_tracer(case: AnyCase) -> list[Scale]:
 
 
 def _scale_instrument(case: AnyCase) -> list[Scale]:
+    """The uncertainty of weights on an arm may be a mass, and that of a load cell a force."""
+    scales = _scale_readings(case)
+    for name, dimension in (("mass", units.MASS), ("force", units.FORCE)):
+        sizes = (abs(load[name].number) for load in case.calculation.loads.values() if name in load)
+        if least := min((size for size in sizes if size > 0), default=0):
+            scales += [replace(scale, dimension=dimension, size=least) for scale in scales]
+    return scales
+
+
+def _scale_readings(case: AnyCase) -> list[Scale]:
     calculation, dimension = case.calculation, case.record.channel.dimension
     system = calculation.system if isinstance(calculation, LinearityCalculation) else None
     key = "reference.weights" if system in ("balance", "scale") else f"reference.{limit_ending(case.record)}"

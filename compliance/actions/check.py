@@ -17,10 +17,14 @@ from compliance.base.progress import announce
 from compliance.evaluation.evaluator import BATCH_SIZE, Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.instruments.prior import PriorCalibration
+from compliance.lab.corrective_actions import OpenDoubt, find_open_doubts
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt, casts_doubt, find_tests_in_doubt
 from compliance.records.calibration import Calibration
-from compliance.records.summary import summarize_instrument_record
+from compliance.records.index import RecordIndex
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.kinds.family import Family
+from compliance.records.summary import summarize_instrument_record, summarize_record
 from compliance.store.bundles import Folders
 
 
@@ -31,13 +35,16 @@ class Checked:
     evaluation: Evaluation
     in_doubt: TestsInDoubt | None = None
     """The tests that a failed calibration puts in doubt. A bundle lacks the lab's tests, so it never has this."""
+    doubts: tuple[OpenDoubt, ...] = ()
+    """Those that later records cast on a test, or on a family's tests. A bundle lacks those records, too."""
     not_entered: tuple[str, ...] = ()
     """Why the lab's history did not take what is new, if it did not."""
     lab: Path | None = None
     """The folder of the record's lab, if it has one on the disk."""
 
     def to_json(self) -> dict[str, Any]:
-        return self.evaluation.to_json(self.in_doubt.to_model() if self.in_doubt else None)
+        keys = self.evaluation.to_json(self.in_doubt.to_model() if self.in_doubt else None)
+        return keys | ({"doubts": [doubt.to_model().to_json() for doubt in self.doubts]} if self.doubts else {})
 
 
 def check_record(record: Records, lab: AnyPath | None = None) -> Checked:
@@ -88,7 +95,7 @@ def check_records(records: Iterable[Records], lab: AnyPath | None = None) -> Ite
 def add_tests_in_doubt(
     record: Records, evaluation: Evaluation, folders: Folders, read_lab_records: Callable[[Path], LabRecords]
 ) -> Checked:
-    """Add the tests in doubt to a calibration that failed, or that found its instrument out of tolerance."""
+    """Add to a calibration the tests that it puts in doubt, and to a test or a family the doubts that are on it."""
     evaluation = replace(evaluation, path=name_of(record))
     case = evaluation.case
     if isinstance(record, Bundle) or case is None or case.bundle.lab is None:
@@ -100,4 +107,10 @@ def add_tests_in_doubt(
             with suppress(InputError):
                 failed = PriorCalibration(entry, evaluation)
                 return Checked(evaluation, find_tests_in_doubt(failed, read_lab_records(lab)))
+    if isinstance(case.record, EmissionTest | Family) and (lab := folders.lab_of(evaluation.path)):
+        bundle = case.bundle
+        own = summarize_record(bundle.record, bundle.files[bundle.record])
+        tests = RecordIndex.of(bundle).headings if isinstance(case.record, Family) else filter(None, [own])
+        with suppress(InputError):
+            return Checked(evaluation, doubts=tuple(find_open_doubts(read_lab_records(lab), tests)))
     return Checked(evaluation)

@@ -46,7 +46,7 @@ def describe_refusal(error: InputError) -> str:
     return f"What is new or changed was not entered in the lab's history. {error}"
 
 
-def judge(lab_records: LabRecords, summary: RecordSummary, verdict: Verdict, findings: Iterable[Finding]) -> Judged:
+def judge(lab_records: LabRecords, summary: RecordSummary, verdict: Verdict, findings: Sequence[Finding]) -> Judged:
     return Judged.of(summary, list_tables(lab_records, summary), verdict, findings)
 
 

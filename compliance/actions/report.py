@@ -28,6 +28,7 @@ from compliance.base.wording import as_typed, listed, printable
 from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
+from compliance.lab.corrective_actions import OpenDoubt
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt
 from compliance.reports import fonts
@@ -69,6 +70,7 @@ class IssuedReport:
     document: Document
     evaluation: Evaluation
     in_doubt: TestsInDoubt | None
+    doubts: tuple[OpenDoubt, ...]
     imprint: Imprint
     signer: Identity | None
     """None unless it is a PDF."""
@@ -156,6 +158,7 @@ def issue_report(
         Document(content, inputs),
         checked.evaluation,
         checked.in_doubt,
+        checked.doubts,
         imprint,
         signer,
         tuple(map(source.revealed, private)),

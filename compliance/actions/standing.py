@@ -19,7 +19,7 @@ from compliance.lab.history.failures import CORRECTED
 from compliance.lab.history.past import Concern, Past
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import Review, ReviewState, find_review_state
-from compliance.records.kinds import INSTRUMENT_KINDS, TEST
+from compliance.records.kinds import INSTRUMENT_KINDS
 from compliance.records.lab import LAB_FILE
 from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name, strip_punctuation
@@ -55,7 +55,7 @@ def find_standing(bundle: Bundle, root: Path | None, evaluation: Evaluation, fol
     own = LabRecords(bundle, evaluator).summaries
     with open_history(lab) as history:
         not_entered = history.catch_up(lab_records) or not_entered
-        remarks = list(_describe_doubts(lab_records, bundle, own))
+        remarks = list(map(str, find_open_doubts(lab_records, own)))
         if history.heads:
             remarks += _describe_history(history.to_past(lab_records), bundle, own)
         if not_entered:
@@ -90,14 +90,6 @@ def _describe_reviews(states: Iterable[ReviewState], evaluation: Evaluation) -> 
             yield f"The review by {state.reopened} is reopened, since {name_some(state.changed)} changed."
         elif not state.current:
             yield "The record has not been reviewed."
-
-
-def _describe_doubts(lab_records: LabRecords, bundle: Bundle, own: list[RecordSummary]) -> Iterator[str]:
-    """The open doubts on a test, or on the tests of a family."""
-    for test in own:
-        for action in find_open_doubts(lab_records, test) if test.kind == TEST else ():
-            state = "It was decided to be void" if action.has_voided(test) else "Nothing has been decided about it yet"
-            yield f"{test.label} is in doubt. {action.in_doubt.lead} {state}."
 
 
 def _describe_history(past: Past, bundle: Bundle, own: list[RecordSummary]) -> list[str]:

@@ -1,6 +1,6 @@
 """Statistics and errors of instruments."""
 
-from typing import Annotated
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from compliance.equations.equation import (
     Series,
     equation,
 )
+
+Acceleration: TypeAlias = Annotated[Numbers, "m/s²"]
+Newtons: TypeAlias = Annotated[Numbers, "N"]
 
 
 @equation(formula="mean = Σ(y)/count(y)", symbols="y")
@@ -120,15 +123,54 @@ def converter_efficiency(a: Ppm, b: Ppm, c: Ppm, d: Ppm) -> Percent:
     return 100 * (1 + (a - b) / (c - d))
 
 
-@equation(formula="T = m/1000·g·L", symbols="m g L")
-def torque_of_weights(mass: Grams, gravity: Annotated[Numbers, "m/s²"], arm: Annotated[Numbers, "m"]) -> NewtonMetres:
-    """Torque of calibration weights on a lever arm.
+@equation(
+    citation="40 CFR 1065.630(b)",
+    formula="g = 9.7803267715·(1 + 0.0052790414·s + 0.0000232718·s² + 0.0000001262·s^3 + 0.0000000007·s^4); "
+    "s = sin(u·π/180)²",
+    symbols="u",
+)
+def gravity_at_latitude(latitude: Annotated[Numbers, "°"]) -> Acceleration:
+    """Acceleration of gravity at a latitude.
 
-    By hand, 20 kg × 9.8 m/s² × 0.5 m:
-    >>> f"{torque_of_weights(20_000, 9.8, 0.5):.3f}"
+    Example of 1065.630(b):
+    >>> f"{gravity_at_latitude(45):.10f}"
+    '9.8061992026'
+    """
+    s = np.sin(np.radians(latitude)) ** 2
+    return 9.7803267715 * (1 + 5.2790414e-3 * s + 2.32718e-5 * s**2 + 1.262e-7 * s**3 + 7e-10 * s**4)
+
+
+@equation(formula="F = m/1000·g", symbols="m g")
+def weight(mass: Grams, gravity: Acceleration) -> Newtons:
+    """Force of a calibration weight.
+
+    By hand, 20 kg × 9.8 m/s²:
+    >>> f"{weight(20_000, 9.8):.3f}"
+    '196.000'
+    """
+    return mass / 1000 * gravity
+
+
+@equation(formula="T = F·L", symbols="F L")
+def torque_on_an_arm(force: Newtons, arm: Annotated[Numbers, "m"]) -> NewtonMetres:
+    """Torque of a force on a lever arm.
+
+    By hand, 196 N × 0.5 m:
+    >>> f"{torque_on_an_arm(196, 0.5):.3f}"
     '98.000'
     """
-    return mass / 1000 * gravity * arm
+    return force * arm
+
+
+@equation(formula="T = Tload + Ttare", symbols="Tload Ttare")
+def with_tare(torque: NewtonMetres, tare: NewtonMetres) -> NewtonMetres:
+    """Reference torque, with the net hanging torque of the arm and its hanger.
+
+    By hand, 98 N·m + 2.5 N·m:
+    >>> f"{with_tare(98, 2.5):.3f}"
+    '100.500'
+    """
+    return torque + tare
 
 
 @equation(formula="change = last − first")

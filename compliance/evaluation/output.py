@@ -123,6 +123,16 @@ class DoubtJson(JsonModel):
     tests: list[DoubtedTestJson] = Field(description="The tests that ran on the instrument between those two.")
 
 
+class OpenDoubtJson(JsonModel):
+    """A later calibration or check that puts a test in doubt, until the lab has decided on that test."""
+
+    test: str | None = Field(description="The test's id.")
+    check: str | None = Field(description="The id of the calibration or check.")
+    path: str = Field(description="Its record file, within the lab.")
+    instrument: str | None = Field(description="The instrument's name.")
+    message: str = Field(description="The doubt, for a person.")
+
+
 class ResultJson(JsonModel):
     """The outcome for one record, or for an audit. A later release may add keys."""
 
@@ -149,6 +159,9 @@ class ResultJson(JsonModel):
     records: list[AuditedRecordJson] = Field(default_factory=list, description="For an audit, the period's records.")
     tests_in_doubt: DoubtJson | None = Field(
         default=None, description="For a calibration or check in a lab, if it failed or was out of tolerance as found."
+    )
+    doubts: list[OpenDoubtJson] = Field(
+        default_factory=list, description="For a test or a family in a lab, the open doubts. They leave the verdict."
     )
     history: list[str] = Field(default_factory=list, description="In a JSON report, the heads of the lab's history.")
     reviews: list[str] = Field(default_factory=list, description="In a JSON report, sentences on the record's reviews.")

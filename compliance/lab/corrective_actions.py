@@ -7,13 +7,15 @@ from typing import Any
 
 from compliance.base.errors import InputError
 from compliance.base.wording import listed, quoted
+from compliance.evaluation.output import OpenDoubtJson
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
 from compliance.records.calibration import CorrectiveAction, Decision
-from compliance.records.dates import precedes
+from compliance.records.dates import When, precedes
+from compliance.records.kinds import TEST
 from compliance.records.names import is_same_name, is_same_person
 from compliance.records.reading.parse import parse_record
-from compliance.records.summary import RecordSummary
+from compliance.records.summary import RecordSummary, read_keys_leniently
 from compliance.records.words import says_nothing
 
 
@@ -101,16 +103,56 @@ def find_open_actions(lab_records: LabRecords, entries: Iterable[RecordSummary])
             yield action
 
 
-def find_open_doubts(lab_records: LabRecords, test: RecordSummary) -> list[ActionState]:
-    """The actions that have yet to decide on a test. A failure before the test is judged with the test itself."""
-    later = (
-        entry
-        for entry in lab_records.index.entries
-        if not precedes(entry.when, test.when)
-        and any(lab_records.lab.could_be_one(entry.instrument or "", name) for name in test.instruments)
-    )
-    actions = find_open_actions(lab_records, later)
-    return [action for action in actions if any(other.id == test.id for other in action.open_tests)]
+@dataclass(frozen=True)
+class OpenDoubt:
+    """A corrective action that has yet to settle a test."""
+
+    test: RecordSummary
+    action: ActionState
+
+    def __str__(self) -> str:
+        is_void = self.action.has_voided(self.test)
+        state = "It was decided to be void" if is_void else "Nothing has been decided about it yet"
+        return f"{self.test.label} is in doubt. {self.action.in_doubt.lead} {state}."
+
+    def to_model(self) -> OpenDoubtJson:
+        failed = self.action.in_doubt.failed.entry
+        return OpenDoubtJson(
+            test=self.test.id, check=failed.id, path=failed.name, instrument=failed.instrument, message=str(self)
+        )
+
+
+def find_open_doubts(lab_records: LabRecords, records: Iterable[RecordSummary]) -> Iterator[OpenDoubt]:
+    """The doubts on the tests among these records. A failure before a test is judged with the test itself."""
+    for test in (record for record in records if record.kind == TEST):
+        for action in find_open_actions(lab_records, _list_next_checks(lab_records, test)):
+            if any(other.id == test.id for other in action.open_tests):
+                yield OpenDoubt(test, action)
+
+
+def _list_next_checks(lab_records: LabRecords, test: RecordSummary) -> Iterator[RecordSummary]:
+    """Each check of a test's instruments, from the test until it next passed. The years after that need no look."""
+    lab = lab_records.lab
+    passed: dict[object, When | None] = {}
+    later = [entry for entry in lab_records.index.entries if not precedes(entry.when, test.when)]
+    named = {entry.instrument or "" for entry in later}
+    used = {name for name in named if any(lab.could_be_one(name, instrument) for instrument in test.instruments)}
+    for entry in sorted((entry for entry in later if entry.instrument in used), key=lambda entry: str(entry.when)):
+        key = _identify_check(lab_records, entry)
+        if not precedes(passed.get(key), entry.when):
+            yield entry
+            if precedes(test.when, entry.when) and lab_records.prior(entry).passed:
+                passed.setdefault(key, entry.when)
+
+
+def _identify_check(lab_records: LabRecords, entry: RecordSummary) -> tuple[str | None, ...]:
+    """What two records share only if they have the same `CheckKey`. This is told without recomputing them."""
+    keys, _ = read_keys_leniently(entry.name, lab_records.index.records[entry.name])
+    curve = keys.get("curve")
+    scale = curve.get("range") if isinstance(curve, dict) else keys.get("full_scale")
+    # A pump's speed shows only in its table.
+    scale = entry.name if entry.kind == "pdp-calibration" else scale
+    return entry.instrument, entry.kind, entry.check, entry.measures, entry.venturi, str(scale)
 
 
 def _list_decisions(actions: Iterable[CorrectiveAction], test: RecordSummary) -> list[Decision]:

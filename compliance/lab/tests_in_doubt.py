@@ -60,12 +60,14 @@ class TestsInDoubt:
         )
 
 
+def is_out_as_found(finding: Finding) -> bool:
+    return finding.is_under("instrument.as_found") and finding.status is Status.WARN
+
+
 def casts_doubt(findings: Iterable[Finding]) -> bool:
     """Whether a calibration failed, or was out of tolerance as found. Being void says nothing of the instrument."""
     return any(
-        finding.status is Status.FAIL or (finding.is_under("instrument.as_found") and finding.status is Status.WARN)
-        for finding in findings
-        if finding.id != "record.void"
+        finding.status is Status.FAIL or is_out_as_found(finding) for finding in findings if finding.id != "record.void"
     )
 
 

@@ -77,6 +77,9 @@ class Calibration(Record):
     reference: ReferenceStandard | None = set_up(
         "The reference standard that the instrument was compared with", default=None
     )
+    as_found: Literal["pass", "fail"] | None = per_run(
+        "The result before an adjustment or a repair, if those readings are in no record", default=None
+    )
     corrective_action: CorrectiveAction | None = one_off(
         "What was done about a failed calibration or check", default=None
     )

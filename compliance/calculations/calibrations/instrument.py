@@ -3,24 +3,24 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
 
 from compliance.base.errors import InputError
+from compliance.calculations.calibrations.lever_arm import GRAVITY, LeverArm
 from compliance.calculations.calibrations.points import read_points
 from compliance.calculations.common.calculation import Calculation, IntervalResult
 from compliance.calculations.common.inputs import Inputs
-from compliance.equations import instruments
 from compliance.quantities import units
 from compliance.quantities.channels import Channel
-from compliance.quantities.steps import step
-from compliance.quantities.values import Value, default
+from compliance.quantities.values import Value
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.rules.requirements import AccuracyRule
 from compliance.tables.intervals import Interval, Measurements
 
-STANDARD_GRAVITY = 9.80665
 AS_FOUND, AS_LEFT = "as_found", "as_left"
+_MASS = Channel("reference", "mass on the arm", units.MASS, example="kg")
+_FORCE = Channel("reference", "force on the arm", units.FORCE, example="N")
 
 # Each point's `reading` and `reference`.
 Pairs = Mapping[Interval, dict[str, Value]]
@@ -58,6 +58,13 @@ class InstrumentCalculation(Calculation):
     comparisons: tuple[Comparison, ...]
     as_found: Self | None = None
     """The same for its readings before it was adjusted, if the table has them."""
+    loads: Pairs = field(default_factory=dict)
+    """On a lever arm, each point's `mass` or `force`, and its `reference`."""
+
+    @property
+    def gravity(self) -> Value | None:
+        """The acceleration of gravity, if a mass was turned into a force."""
+        return next((value for value in self.values if value.name == GRAVITY), None)
 
     def span(self, idle: bool) -> tuple[float, float]:
         """The lowest and the highest reference. Idle points have looser limits, so they count only for idle."""
@@ -86,10 +93,11 @@ def _read_calibration(inputs: Inputs[InstrumentCalibration]) -> Measurements:
 def _read_columns(inputs: Inputs[InstrumentCalibration], readings: tuple[str, ...]) -> Measurements:
     record = inputs.record
     vocabulary = {name: replace(record.channel, name=name, alternatives=()) for name in ("reference", *readings)}
+    vocabulary["idle"] = Channel("idle", "idle", units.NUMBER)
     if record.arm:
-        vocabulary["reference"] = Channel("reference", "mass on the arm", units.MASS, example="kg")
+        vocabulary["reference"] = _FORCE if _has_forces(inputs) else _MASS
     try:
-        measurements = read_points(inputs.exports, vocabulary | {"idle": Channel("idle", "idle", units.NUMBER)})
+        measurements = read_points(inputs.exports, vocabulary)
     except InputError as error:
         raise InputError(*error.sentences, *_suggest_keys(record, str(error))) from None
     for table in measurements.tables:
@@ -100,11 +108,19 @@ def _read_columns(inputs: Inputs[InstrumentCalibration], readings: tuple[str, ..
     return measurements
 
 
+def _has_forces(inputs: Inputs[InstrumentCalibration]) -> bool:
+    with suppress(InputError):
+        return read_points(inputs.exports, {"reference": _FORCE}).has("reference")
+    return False
+
+
 def _suggest_keys(record: InstrumentCalibration, problem: str) -> Iterator[str]:
     if "is not a unit of" not in problem:
         return
-    if record.measures == "torque" and not record.arm:
-        yield 'If the references are masses on an arm, give its length, such as arm = "0.5 m".'
+    if record.arm:
+        yield "With an arm, the references are masses or forces. If they are torques already, remove arm."
+    elif record.measures == "torque":
+        yield 'If the references are masses or forces on an arm, give its length, such as arm = "0.5 m".'
     if record.channel.alternatives and not record.full_scale:
         yield f"Or give the record a full_scale in the table's unit, which says how {record.measures} is measured."
 
@@ -113,31 +129,27 @@ def _choose_reading_column(measurements: Measurements) -> str:
     return AS_LEFT if measurements.has(AS_LEFT) and not measurements.has("reading") else "reading"
 
 
-def _reference(record: InstrumentCalibration, point: Interval) -> Value:
-    if not record.arm:
-        return point.value("reference")
-    gravity = (
-        record.gravity.named("gravity", "gravity") if record.gravity else default("gravity", STANDARD_GRAVITY, "m/s²")
-    )
-    mass = replace(point.value("reference"), name="mass")
-    return step(
-        "reference", instruments.torque_of_weights, gravity=gravity, mass=mass, arm=record.arm.named("arm", "arm")
-    )
-
-
 def compare_left_and_found(
     inputs: Inputs[InstrumentCalibration], compare: Callable[[Inputs[InstrumentCalibration], Measurements, Pairs], C]
 ) -> C:
     """Compare the readings with their references, and do the same for any readings as found."""
     measurements = _read_calibration(inputs)
+    points = measurements.intervals.values()
+    loads = {}
+    if inputs.record.arm:
+        arm = LeverArm(inputs.record)
+        loads = {point: arm.load_with(point.value("reference")) for point in points}
 
     def pair_up(column: str) -> Pairs:
         return {
-            point: {"reading": point.value(column), "reference": _reference(inputs.record, point)}
-            for point in measurements.intervals.values()
+            point: {
+                "reading": point.value(column),
+                "reference": (loads[point]["reference"] if loads else point.value("reference")),
+            }
+            for point in points
         }
 
-    as_left = compare(inputs, measurements, pair_up(_choose_reading_column(measurements)))
+    as_left = replace(compare(inputs, measurements, pair_up(_choose_reading_column(measurements))), loads=loads)
     if not measurements.has(AS_FOUND):
         return as_left
     as_found = {point: pair for point, pair in pair_up(AS_FOUND).items() if pair["reading"].known}

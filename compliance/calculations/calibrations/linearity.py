@@ -7,6 +7,7 @@ from compliance.calculations.calibrations.instrument import InstrumentCalculatio
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.calculations.common.inputs import Inputs
 from compliance.equations import instruments, transient, verifications
+from compliance.findings.limit import Limits
 from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.quantities.steps import step
@@ -84,6 +85,15 @@ def _compare(inputs: Inputs[InstrumentCalibration], measurements: Measurements, 
         system=system,
         sizes=sizes,
     )
+
+
+def allowed_by_linearity(limits: Limits, calculation: LinearityCalculation, reference: float) -> float:
+    """The largest error at a reference, in kelvin for a temperature, of a line with the offset and slope allowed."""
+    offset, slope = (limits[f"linearity.{calculation.system}.{key}"].high for key in ("offset", "slope"))
+    references = (point["absolute_reference"] for point in calculation.intervals)
+    lowest = min((value.number for value in references if value.known), key=abs)
+    maximum = calculation.results["offset"].parents[1].number
+    return maximum * offset / 100 + (slope - 1) * abs(reference - lowest)
 
 
 def _to_absolute(role: str, value: Value) -> Value:

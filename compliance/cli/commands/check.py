@@ -30,7 +30,7 @@ def check(
         if as_json:
             print_json(checked.to_json())
         else:
-            print_evaluation(checked.evaluation, verbose, checked.in_doubt, checked.lab)
+            print_evaluation(checked.evaluation, verbose, checked.in_doubt, checked.lab, checked.doubts)
     if len(verdicts) > 1 and not as_json:
         print_totals(verdicts)
     print_warnings(not_entered)

@@ -57,7 +57,7 @@ def report(
         options = ReportOptions(signing, digests_only, _parse_file_or_id(replaces), reason)
         issued = make_report(record, output.suffix, options, lab, destination)
         save_document(issued.document, destination)
-    print_evaluation(issued.evaluation, verbose=False, in_doubt=issued.in_doubt)
+    print_evaluation(issued.evaluation, verbose=False, in_doubt=issued.in_doubt, doubts=issued.doubts)
     print_issued(issued, output)
     raise typer.Exit(issued.evaluation.verdict.exit_status)
 

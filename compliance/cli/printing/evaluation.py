@@ -1,6 +1,7 @@
 """An evaluation for a person: the verdict, what is wrong or missing, then the results."""
 
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from compliance.base.wording import amount, capital, counted, figure
@@ -13,6 +14,7 @@ from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict, naming
+from compliance.lab.corrective_actions import OpenDoubt
 from compliance.lab.tests_in_doubt import TestsInDoubt
 from compliance.quantities.channels import RESULT_LABELS, UNCORRECTED
 from compliance.records.kinds import KIND_TITLES
@@ -49,15 +51,23 @@ MODE_COLUMNS = (
 
 
 def print_evaluation(
-    evaluation: Evaluation, verbose: bool, in_doubt: TestsInDoubt | None = None, lab: Path | None = None
+    evaluation: Evaluation,
+    verbose: bool,
+    in_doubt: TestsInDoubt | None = None,
+    lab: Path | None = None,
+    doubts: Sequence[OpenDoubt] = (),
 ) -> None:
-    print_verdict(evaluation)
+    print_verdict(evaluation, bool(doubts))
     for sentence in add_flags(evaluation.errors, evaluation.error_fields):
         say(sentence, 2, wrap=False)
     if case := evaluation.case:
         say(f"{KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
         folded = " (--verbose lists the passes)" if not verbose and evaluation.with_status(Status.PASS) else ""
         say(f"Checks: {finding_groups.tally(evaluation.findings)}{folded}")
+        if doubts:
+            heading("In doubt")
+        for doubt in doubts:
+            say(f"{doubt} The decision goes in the corrective action of {doubt.action.in_doubt.failed.entry.name}.", 2)
         print_findings("Failures", evaluation.with_status(Status.FAIL, Status.ERROR), lab=lab)
         _print_gaps(evaluation, lab)
         print_findings("Approved deviations", evaluation.with_status(Status.WAIVED))
@@ -84,9 +94,10 @@ def print_evaluation(
     say()
 
 
-def print_verdict(evaluation: Evaluation) -> None:
+def print_verdict(evaluation: Evaluation, is_in_doubt: bool = False) -> None:
     name = f"{evaluation.record.id}  ({evaluation.path})" if evaluation.record else evaluation.path
-    headline(evaluation.verdict, f"{name}  {', '.join(finding_groups.caveats(evaluation))}".strip())
+    caveats = [*(["in doubt"] if is_in_doubt else []), *finding_groups.caveats(evaluation)]
+    headline(evaluation.verdict, f"{name}  {', '.join(caveats)}".strip())
 
 
 def print_totals(verdicts: list[Verdict]) -> None:

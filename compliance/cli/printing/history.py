@@ -101,7 +101,8 @@ def _print_file(file: FileChange, is_the_record: bool, most_values: int) -> None
 
 
 def _describe_verdict(judged: Judged) -> str:
-    return judged.verdict.upper() + (f" ({listed(judged.failures)})" if judged.failures else "")
+    failures = f" ({listed(judged.failures)})" if judged.failures else ""
+    return judged.verdict.upper() + failures + (", out of tolerance as found" if judged.out_as_found else "")
 
 
 def _describe_claim(claim: Entry) -> str:

@@ -5,7 +5,7 @@ A file is named by its path from the lab's folder.
 
 import json
 import posixpath
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -16,6 +16,7 @@ from pydantic import BaseModel, ConfigDict
 from compliance.base.bundle import Bundle
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
+from compliance.lab.tests_in_doubt import is_out_as_found
 from compliance.records.dates import When, parse_when
 from compliance.records.summary import RecordSummary
 
@@ -56,6 +57,8 @@ class Judged(_Model):
     verdict: Verdict
     failures: tuple[str, ...] = ()
     """The ids of the findings that failed."""
+    out_as_found: bool = False
+    """Whether it found its instrument out of tolerance."""
     id: str | None = None
     kind: str | None = None
     date: str | None = None
@@ -68,11 +71,12 @@ class Judged(_Model):
 
     @classmethod
     def of(
-        cls, summary: RecordSummary, tables: Iterable[str], verdict: Verdict, findings: Iterable[Finding]
+        cls, summary: RecordSummary, tables: Iterable[str], verdict: Verdict, findings: Sequence[Finding]
     ) -> "Judged":
         return cls(
             verdict=verdict,
             failures=tuple(sorted({finding.id for finding in findings if finding.status is Status.FAIL})),
+            out_as_found=any(map(is_out_as_found, findings)),
             id=summary.id,
             kind=summary.kind,
             date=summary.when and str(summary.when),

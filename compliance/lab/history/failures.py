@@ -23,7 +23,7 @@ CLOCKS_DIFFER = timedelta(minutes=10)
 
 @dataclass(frozen=True)
 class Failure:
-    """A version of a record that failed."""
+    """A version of a record that failed, or that found its instrument out of tolerance."""
 
     change: Change
     judged: Judged
@@ -36,6 +36,9 @@ def list_failures(past: Past) -> Iterator[Failure]:
         for change in life.changes:
             if change.after and has_failed(change.after):
                 seen = f"{change.label} was seen to fail {listed(change.after.failures)} {say_when(change.entry)}"
+                yield Failure(change, change.after, seen)
+            elif change.after and change.after.out_as_found:
+                seen = f"{change.label} was seen to find its instrument out of tolerance {say_when(change.entry)}"
                 yield Failure(change, change.after, seen)
 
 
@@ -80,7 +83,10 @@ def _judge_failure(past: Past, failure: Failure) -> Concern | None:
 def _describe_fate(failure: Change, later: Change, now: Judged) -> str:
     """Say, as a clause, how a failure no longer stands in a later version. That is empty if it does stand."""
     failed = failure.after or now
-    if not has_failed(now):
+    if failed.out_as_found and not has_failed(failed):
+        if not now.out_as_found:
+            return "it no longer says so"
+    elif not has_failed(now):
         return f"its verdict is now {now.verdict.upper()}"
     if now.failures == (VOID,) and failed.failures not in ((VOID,), ()):
         return "now it is only void"

@@ -194,4 +194,4 @@ def _is_renamed(earlier: Judged | None, later: Judged | None) -> bool:
 
 
 def _outcome_of(judged: Judged | None) -> object:
-    return judged and (judged.verdict, judged.failures)
+    return judged and (judged.verdict, judged.failures, judged.out_as_found)

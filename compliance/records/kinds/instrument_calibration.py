@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import PlainValidator, ValidationInfo, model_validator
 
+from compliance.base.wording import listed
 from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS, Channel
 from compliance.records.base import parse_for_channel
@@ -21,13 +22,12 @@ from compliance.records.fields import (
     per_run,
     quantity,
     set_up,
+    split_quantity,
 )
-
-ACCELERATION = units.Dimension("acceleration", "m/s²", "m/s2", spellings={"m/s2": 1.0, "ft/s2": 0.3048})
-
 
 # From a mountain on the equator to the poles.
 GRAVITY_ON_EARTH = (9.77, 9.835)
+OF_AN_ARM = ("arm", "opposite_arm", "gravity", "latitude", "tare")
 
 
 class Certificate(Model):
@@ -51,6 +51,12 @@ def _parse_in_measured_unit(typed: object, info: ValidationInfo) -> Quantity | N
     return parse_for_channel(typed, CHANNELS[measures], positive=True) if measures else None
 
 
+def _parse_tare(typed: object) -> Quantity:
+    unit = split_quantity(typed)[1]
+    dimension = next((one for one in (units.MASS, units.FORCE) if one.accepts(unit)), units.TORQUE)
+    return parse_quantity(typed, dimension)
+
+
 InMeasuredUnit = Annotated[Quantity | None, PlainValidator(_parse_in_measured_unit, json_schema_input_type=str | float)]
 
 
@@ -72,10 +78,23 @@ class InstrumentCalibration(Calibration):
         set_up("The type of instrument, if its limits differ from the usual ones for its channel", default=None)
     )
     arm: Length | None = set_up(
-        "The lever arm's length, if the references are the masses that hung from it", unit="m", default=None
+        "The lever arm's length, if the references are masses or forces on it, headed like reference [kg]",
+        unit="m",
+        default=None,
     )
-    gravity: Annotated[Quantity, quantity(ACCELERATION)] | None = set_up(
+    opposite_arm: Length | None = set_up(
+        "The length of the arm for the negative references, if it differs", unit="m", default=None
+    )
+    gravity: Annotated[Quantity, quantity(units.ACCELERATION)] | None = set_up(
         "The local acceleration of gravity, for masses on a lever arm", unit="m/s2", default=None
+    )
+    latitude: float | None = set_up(
+        "The lab's latitude in degrees, to calculate gravity where it is not known", default=None, ge=-90, le=90
+    )
+    tare: Annotated[Quantity, PlainValidator(_parse_tare, json_schema_input_type=str)] | None = set_up(
+        "The hanger's mass, or the net torque of arm and hanger, unless that was balanced or zeroed out",
+        unit="kg",
+        default=None,
     )
 
     @property
@@ -111,9 +130,10 @@ class InstrumentCalibration(Calibration):
 
     @model_validator(mode="after")
     def _require_torque_for_an_arm(self) -> Self:
-        if (self.arm and self.measures != "torque") or (self.gravity and not self.arm):
+        stated = [key for key in OF_AN_ARM if getattr(self, key) is not None]
+        if stated and not (self.arm and self.measures == "torque"):
             raise ValueError(
-                'arm and gravity are for weights on an arm, with measures = "torque"; add the arm, or remove them'
+                f'weights on an arm need arm and measures = "torque"; add that, or remove {listed(stated)}'
             )
         if self.gravity and not GRAVITY_ON_EARTH[0] <= self.gravity.value <= GRAVITY_ON_EARTH[1]:
             raise ValueError("gravity is not that of a place on Earth; check the number and its unit")

@@ -58,6 +58,7 @@ def identify_calibration(record: Calibration, lab: Lab) -> Facts:
         ("Authorized by", record.authorized_by),
         ("Instrument", join_stated(record.instrument, venturi)),
         ("Description", description),
+        *([("As found", f"{record.as_found}, as declared")] if record.as_found else []),
     )
 
 
@@ -87,7 +88,9 @@ def describe_limits(evaluation: Evaluation, labels: Mapping[str, str], *introduc
     return section("Results against the limits", *introduction, tabulate_limits(evaluation.findings, labels))
 
 
-def describe_points(case: AnyCase, columns: Sequence[PointColumn], remarks: RemarkColumn | None = None) -> Section:
+def describe_points(
+    case: AnyCase, columns: Sequence[PointColumn], remarks: RemarkColumn | None = None, title: str = "Points"
+) -> Section:
     """A table with a row for each calibration point."""
     headings = [heading("Point"), *number_headings("Line", *(column.title for column in columns))]
     if remarks:
@@ -99,7 +102,7 @@ def describe_points(case: AnyCase, columns: Sequence[PointColumn], remarks: Rema
         if remarks:
             row.append(cell(remarks.remark_on(point)))
         rows.append(row)
-    return section(f"Points, from {case.record.data[0].file}", table(headings, rows))
+    return section(f"{title}, from {case.record.data[0].file}", table(headings, rows))
 
 
 def mark_used_points(kept: Collection[IntervalResult], dropped: Collection[IntervalResult], why: str) -> RemarkColumn:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from compliance.calculations.calibrations.instrument import InstrumentCalculation
-from compliance.calculations.calibrations.linearity import LinearityCalculation
+from compliance.calculations.calibrations.linearity import LinearityCalculation, allowed_by_linearity
 from compliance.checking.model import Case
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.reports.charts.plot import Plot
@@ -42,8 +42,12 @@ def draw_points(case: InstrumentCase) -> Iterator[Figure]:
     calculation = case.calculation
     offset = calculation.results.get("offset")
     if isinstance(calculation, LinearityCalculation) and offset and offset.known:
-        yield draw_figure([_plot_linearity(case, calculation)], LINEARITY_CAPTION)
-    if plots := list(_plot_errors(case)):
+        crosses = " Crosses are the errors as found." if calculation.as_found else ""
+        yield draw_figure([_plot_linearity(case, calculation)], LINEARITY_CAPTION + crosses)
+    plots = list(_plot_errors(case, calculation, case.record.id))
+    if calculation.as_found:
+        plots += _plot_errors(case, calculation.as_found, "As found")
+    if plots:
         yield draw_figure(plots, ERRORS_CAPTION)
 
 
@@ -52,26 +56,24 @@ def _plot_linearity(case: InstrumentCase, calculation: LinearityCalculation) -> 
     points = pair_values(calculation.intervals, "reference", "error")
     xs, absolute = np.array(sorted(pair_values(calculation.intervals, "reference", "absolute_reference"))).T
     fitted = results["intercept"].number + (results["slope"].number - 1) * absolute
-    offset_limit = case.limits[f"linearity.{calculation.system}.offset"]
-    slope_limit = case.limits[f"linearity.{calculation.system}.slope"]
-    maximum = results["offset"].parents[1].number
-    from_lowest = np.abs(absolute - absolute[np.argmin(np.abs(absolute))])
-    tolerance = maximum * offset_limit.high / 100 + (slope_limit.high - 1) * from_lowest
-    y = (f"Error, {channel.unit}", [*(error for _, error in points), *tolerance, *-tolerance])
+    tolerance = np.array([allowed_by_linearity(case.limits, calculation, reference) for reference in absolute])
+    found = pair_values(calculation.as_found.intervals, "reference", "error") if calculation.as_found else []
+    y = (f"Error, {channel.unit}", [*(error for _, error in (*points, *found)), *tolerance, *-tolerance])
     plot = Plot.of(f"{case.record.id}: {channel.label}", SMALL, (f"Reference, {channel.unit}", xs), y)
     plot.add_line(xs, fitted)
     plot.add_line(xs, tolerance, is_limit=True)
     plot.add_line(xs, -tolerance, is_limit=True)
     plot.add_points(points)
+    plot.add_points(found, "cross")
     return plot
 
 
-def _plot_errors(case: InstrumentCase) -> Iterator[Plot]:
+def _plot_errors(case: InstrumentCase, calculation: InstrumentCalculation, name: str) -> Iterator[Plot]:
     channel = case.record.channel
-    for comparison in case.calculation.comparisons:
+    for comparison in calculation.comparisons:
         rule = comparison.rule
         limit = case.limits[rule.limit]
         if points := pair_values(comparison.points, "reference", comparison.error_name):
-            title = f"{case.record.id}: {channel.label}{POINT_TITLES[rule.points]}"
+            title = f"{name}: {channel.label}{POINT_TITLES[rule.points]}"
             y_title = f"{ERROR_TITLES[rule.basis]}, {limit.unit}"
             yield plot_residuals(title, f"Reference, {channel.unit}", y_title, points, limit)

@@ -44,15 +44,16 @@ def make_status_page(
     destination: Destination | None = None,
     as_of: date | None = None,
 ) -> StatusPage:
-    """The status, with an .html or a .pdf page that shows it."""
+    """The status, with an .html or a .pdf page or an .xlsx workbook that shows it."""
     # These are slow to import, and the status alone has no use for them.
     from compliance.reports.evidence.outer_folders import Anonymized
     from compliance.reports.status_page import render_status_html, render_status_pdf
+    from compliance.reports.workbooks.status import status_workbook
 
     with _open(lab, as_of) as (history, bundle, root):
         suffix = suffix.lower()
-        if suffix not in (".html", ".pdf"):
-            sentence = "The status is an .html or a .pdf file. End the name with one of those."
+        if suffix not in (".html", ".pdf", ".xlsx"):
+            sentence = "The status is an .html, a .pdf or an .xlsx file. End the name with one of those."
             raise InputError(sentence, fields=("output",))
         inputs = tuple(paths_in(bundle, root))
         if destination:
@@ -60,7 +61,10 @@ def make_status_page(
         status = _compute(name_of(lab), history, bundle, day, procedure, as_of)
         anonymous = Anonymized(bundle, root, (root / bundle.record).parent).bundle if root else bundle
         shown = status if anonymous is bundle else _compute(name_of(lab), history, anonymous, day, procedure, as_of)
-        content = render_status_pdf(shown) if suffix == ".pdf" else render_status_html(shown).encode()
+        if suffix == ".xlsx":
+            content = status_workbook(shown)
+        else:
+            content = render_status_pdf(shown) if suffix == ".pdf" else render_status_html(shown).encode()
         return StatusPage(status, Document(content, inputs))
 
 

@@ -98,6 +98,8 @@ class Finding:
     """In an audit, whether it may have an honest cause, so that a recorded reason answers it."""
     command: str = ""
     """The command that starts the record which is missing, when it is run in the lab's folder."""
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    """The lowest and the highest value that its limit allows."""
 
     def is_under(self, prefix: str) -> bool:
         """Whether its id is the prefix, or extends it with a dot."""

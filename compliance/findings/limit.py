@@ -142,6 +142,7 @@ class Limit:
             limit=bound,
             limit_text=self.text,
             margin=margin,
+            bounds=(self.low, self.high),
             source=source,
             action=action,
             unconfirmed=not self.confirmed,

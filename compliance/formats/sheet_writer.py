@@ -1,8 +1,8 @@
-"""Rows as the sheets of a workbook. Every cell is a number or text; none is a formula."""
+"""Rows as the sheets of a workbook. Every cell is a number, a date or text; none is a formula."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, datetime
 from io import BytesIO
 from typing import Any
 
@@ -16,8 +16,10 @@ HIGHEST_ROW = 409
 SHOWN_IF_EMPTY = ("Results", "Findings", "Anomalies", "Application")
 
 
-def book_of(sheets: Mapping[str, Iterable[Row]], title: str, created: datetime) -> bytes:
-    """Writes a workbook from the rows of each sheet, of which the first is the heading."""
+def book_of(
+    sheets: Mapping[str, Iterable[Row]], title: str, created: datetime, finish: Callable[[Any], None] | None = None
+) -> bytes:
+    """Writes a workbook from the rows of each sheet, of which the first is the heading. `finish` may add to it."""
     import xlsxwriter
 
     output = BytesIO()
@@ -26,6 +28,8 @@ def book_of(sheets: Mapping[str, Iterable[Row]], title: str, created: datetime) 
         for name, content in sheets.items():
             if len(rows := list(content)) > 1 or name in SHOWN_IF_EMPTY:
                 _write_sheet(book, name, rows)
+        if finish:
+            finish(book)
     return output.getvalue()
 
 
@@ -45,6 +49,7 @@ def _write_sheet(book: Any, name: str, rows: list[Row]) -> None:
     sheet = book.add_worksheet(name)
     head = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEEEEE"})
     number = book.add_format({"valign": "top", "align": "right"})
+    day = book.add_format({"valign": "top", "align": "left", "num_format": "yyyy-mm-dd"})
     # The quote prefix keeps "=1+1" as text even after somebody edits the cell.
     text = book.add_format({"valign": "top", "text_wrap": True, "quote_prefix": True})
     for row_index, row in enumerate(rows):
@@ -52,6 +57,8 @@ def _write_sheet(book: Any, name: str, rows: list[Row]) -> None:
             if isinstance(cell, int | float):
                 if math.isfinite(cell):
                     sheet.write_number(row_index, column_index, cell, number)
+            elif type(cell) is date:
+                sheet.write_datetime(row_index, column_index, cell, day)
             elif cell is not None and str(cell):
                 write_text(sheet, row_index, column_index, str(cell), text if row_index else head)
     lengths = [[12 if isinstance(cell, float) else len(str(cell or "")) for cell in row] for row in rows]

@@ -1,22 +1,25 @@
-"""Control charts: a CVS's propane recovery and its Kv, over time."""
+"""Control charts: each result of an instrument's checks over time, against a baseline that later points never move."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 from statistics import fmean
 from typing import Any
 
-from compliance.base.wording import amount
-from compliance.calculations.calibrations.propane import recovery_limit
-from compliance.evaluation.result import evaluation_of
-from compliance.instruments.prior import PriorCalibration
+from compliance.base.wording import amount, counted, name_some
+from compliance.findings import Status
+from compliance.lab.trends import Bounds
 
-# An individuals chart: three standard deviations are 2.66 mean moving ranges.
-THREE_SIGMA = 2.66
-FEWEST_FOR_CONTROL = 6
-# This many points that all rise, or all fall, are a trend.
+# The mean range of two normal values, in standard deviations (NIST/SEMATECH e-Handbook, 6.3.2.2).
+D2 = 1.128
+BASELINE_POINTS = 8
+FEWEST_STATED = 5
+# This many points that all rise, or all fall, are a trend; and this many on one side of the centre are a shift.
 RUN = 7
+SHIFT = 8
+# Points that agree to this share of their size differ only by binary rounding.
+NO_SCATTER = 1e-9
 
 
 @dataclass(frozen=True)
@@ -24,93 +27,200 @@ class Point:
     id: str
     day: date
     value: float
-    passed: bool
+    verdict: str
+    """That of its record. For a reading as found, whether that was within the limit."""
+    bounds: Bounds
+    as_found: bool = False
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == Status.PASS
+
+    @property
+    def label(self) -> str:
+        return f"{self.id} as found" if self.as_found else self.id
+
+
+@dataclass(frozen=True)
+class Event:
+    """Work on an instrument, which its charts mark."""
+
+    day: date
+    id: str
+    what: str
+    resets: bool
+    """Whether a new baseline begins with it."""
+
+    def __str__(self) -> str:
+        return f"{self.day}, {self.id}: {self.what.rstrip('.')}{' (new baseline)' if self.resets else ''}"
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The points that give an individuals chart its centre and its control limits."""
+
+    points: tuple[Point, ...]
+    is_stated: bool = False
+
+    @property
+    def centre(self) -> float:
+        return fmean(point.value for point in self.points)
+
+    @property
+    def control(self) -> tuple[float, float] | None:
+        """Three standard deviations each way, estimated from the mean moving range. None if there is no scatter."""
+        spread = 3 * fmean(abs(later.value - earlier.value) for earlier, later in pairwise(self.points)) / D2
+        centre = self.centre
+        return (centre - spread, centre + spread) if spread > NO_SCATTER * max(abs(centre), 1) else None
+
+
+@dataclass(frozen=True)
+class Period:
+    """The points from one reset of the baseline to the next."""
+
+    points: tuple[Point, ...]
+    baseline: Baseline | None
+    """None until it has all its points."""
+
+    @classmethod
+    def of(cls, points: Sequence[Point], stated: tuple[date, date] | None, today: date) -> "Period":
+        """`stated` are the first and the last day of the lab's own baseline."""
+        good = [point for point in points if point.passed and not point.as_found]
+        chosen = [point for point in good if stated and stated[0] <= point.day <= stated[1]]
+        if stated and chosen and today < stated[1]:
+            return cls(tuple(points), None)
+        if len(chosen) >= FEWEST_STATED:
+            return cls(tuple(points), Baseline(tuple(chosen), is_stated=True))
+        is_complete = len(good) >= BASELINE_POINTS
+        return cls(tuple(points), Baseline(tuple(good[:BASELINE_POINTS])) if is_complete else None)
+
+    @property
+    def centre(self) -> float | None:
+        return self.baseline.centre if self.baseline else None
+
+    @property
+    def control(self) -> tuple[float, float] | None:
+        return self.baseline.control if self.baseline else None
+
+    def is_in_baseline(self, point: Point) -> bool:
+        return self.baseline is not None and point in self.baseline.points
+
+    def is_outside(self, point: Point) -> bool:
+        control = self.control
+        return control is not None and not control[0] <= point.value <= control[1]
+
+    def with_guide(self, percent: float) -> "Period":
+        """Draw a band about its first good point, for a coefficient that is measured too seldom for a baseline."""
+        first = next((point for point in self.points if point.passed), None)
+        if first is None:
+            return self
+        text = f"{first.id} ± {amount(percent, '%')}, as a guide: the rule does not limit a change"
+        band = Bounds(first.value * (1 - percent / 100), first.value * (1 + percent / 100), text)
+        banded = {point: replace(point, bounds=band) for point in self.points}
+        baseline = self.baseline and replace(self.baseline, points=tuple(map(banded.__getitem__, self.baseline.points)))
+        return Period(tuple(banded.values()), baseline)
 
 
 @dataclass(frozen=True)
 class ControlChart:
-    """One result of an instrument's checks over time, between its limits."""
+    """One result of one check of an instrument, over time."""
 
     instrument: str
+    check: str
     title: str
     unit: str
-    points: tuple[Point, ...]
-    target: float | None
-    low: float | None
-    high: float
-    limits: str
-    """The limits in words, and who sets them."""
+    periods: tuple[Period, ...]
+    events: tuple[Event, ...]
+    is_of_a_cvs: bool
 
     @property
-    def control(self) -> tuple[float, float] | None:
-        """The scatter that the earlier good points lead one to expect."""
-        values = [point.value for point in self.points[:-1] if point.passed]
-        if len(values) < FEWEST_FOR_CONTROL:
-            return None
-        spread = THREE_SIGMA * fmean(abs(later - earlier) for earlier, later in pairwise(values))
-        return (fmean(values) - spread, fmean(values) + spread) if spread else None
+    def points(self) -> list[Point]:
+        return [point for period in self.periods for point in period.points]
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.periods[-1].points[-1].bounds
+
+    @property
+    def heading(self) -> str:
+        check = "" if self.is_of_a_cvs or self.check.lower() == self.title.lower() else f", {self.check}"
+        return f"{self.instrument}{check}: {self.title}"
+
+    @property
+    def basis(self) -> str:
+        """A sentence or two on the latest baseline."""
+        period = self.periods[-1]
+        if not (baseline := period.baseline):
+            good = counted(sum(point.passed and not point.as_found for point in period.points), "good point")
+            return f"There are no control limits yet: the baseline is not complete, with {good} so far."
+        first, last = baseline.points[0], baseline.points[-1]
+        whose = f"the {len(baseline.points)} good points that lab.toml states"
+        whose = whose if baseline.is_stated else f"the first {BASELINE_POINTS} good points"
+        since = " since the last reset" if len(self.periods) > 1 and not baseline.is_stated else ""
+        lead = f"The baseline is {whose}{since}, {first.id} of {first.day} to {last.id} of {last.day}."
+        centre = amount(baseline.centre, "", 5)
+        if not (control := baseline.control):
+            return f"{lead} They are all {centre}, so they show no scatter and give no control limits."
+        low, high = (amount(limit, "", 5) for limit in control)
+        return f"{lead} Its centre is {centre}, and its control limits are {low} and {high}."
 
     @property
     def signals(self) -> list[str]:
-        """What the chart warns of. These are advice, and never a failure."""
-        last = self.points[-1]
-        values = [point.value for point in self.points[-RUN:]]
-        signals = []
-        if last.passed and not (self.low or 0) <= last.value <= self.high:
-            signals.append(f"{last.id} is outside the band")
-        if (control := self.control) and not control[0] <= last.value <= control[1]:
-            signals.append(f"{last.id} is outside the scatter of the points before it")
-        steps = {(later > earlier) - (later < earlier) for earlier, later in pairwise(values)}
-        if len(values) == RUN and steps in ({1}, {-1}):
-            signals.append(f"the last {RUN} points all {'rise' if steps == {1} else 'fall'}")
-        return signals
+        """What the latest period warns of. These are advice, and never a failure."""
+        return list(_list_signals(self.periods[-1], self.is_of_a_cvs))
 
     def to_json(self) -> dict[str, Any]:
+        latest = self.periods[-1]
         return {
             "instrument": self.instrument,
+            "check": self.check,
             "title": self.title,
             "unit": self.unit,
-            "min": self.low,
-            "max": self.high,
-            "limits": self.limits,
-            "control": self.control,
+            "min": self.bounds.low,
+            "max": self.bounds.high,
+            "limits": self.bounds.text,
+            "centre": latest.centre,
+            "control": latest.control,
+            "baseline": [point.id for point in latest.baseline.points] if latest.baseline else [],
             "signals": self.signals,
+            "events": [
+                {"id": one.id, "date": str(one.day), "what": one.what, "resets": one.resets} for one in self.events
+            ],
             "points": [
-                {"id": point.id, "date": str(point.day), "value": point.value, "passed": point.passed}
-                for point in self.points
+                {
+                    "id": point.id,
+                    "date": str(point.day),
+                    "value": point.value,
+                    "passed": point.passed,
+                    "as_found": point.as_found,
+                    "outside": period.is_outside(point),
+                }
+                for period in self.periods
+                for point in period.points
             ],
         }
 
 
-def _collect_points(priors: Sequence[PriorCalibration], name: str) -> tuple[Point, ...]:
-    return tuple(
-        Point(prior.record.id, prior.record.date.day, float(value.number), prior.passed)
-        for prior in priors
-        if prior.record and prior.calculation and (value := prior.calculation.results.get(name)) and value.known
-    )
+def _list_signals(period: Period, has_a_band: bool) -> Iterator[str]:
+    last = period.points[-1]
+    if has_a_band and last.passed and not last.bounds.holds(last.value):
+        yield f"{last.id} is outside the band"
+    if outside := [point.label for point in reversed(period.points) if period.is_outside(point)]:
+        yield f"{name_some(outside)} {'is' if len(outside) == 1 else 'are'} outside the control limits"
+    as_left = [point for point in period.points if not point.as_found]
+    latest = as_left[-RUN:]
+    if len(latest) == RUN and (way := _find_way([(one.value, other.value) for one, other in pairwise(latest)])):
+        yield f"the last {RUN} points all {'rise' if way > 0 else 'fall'}"
+    if baseline := period.baseline:
+        latest = as_left[as_left.index(baseline.points[-1]) + 1 :][-SHIFT:]
+        if len(latest) == SHIFT and (way := _find_way([(baseline.centre, point.value) for point in latest])):
+            yield f"the last {SHIFT} points are all {'above' if way > 0 else 'below'} the centre"
 
 
-def make_charts(instrument: str, priors: Sequence[PriorCalibration]) -> Iterator[ControlChart]:
-    """The charts of an instrument's records, which come oldest first. Each venturi has its own."""
-    readable = [prior for prior in priors if prior.record and prior.calculation and not prior.record.void]
-    for venturi in dict.fromkeys(prior.record.method.venturi for prior in readable if prior.record):
-        name = f"{instrument}, venturi {venturi}" if venturi else instrument
-        of_venturi = [prior for prior in readable if prior.record and prior.record.method.venturi == venturi]
-        latest = {prior.entry.kind: evaluation_of(prior).case for prior in of_venturi}
-        if (points := _collect_points(of_venturi, "recovery")) and (case := latest["propane-check"]):
-            limit = recovery_limit(case)
-            limit_text = f"{limit.text}, {limit.authority}"
-            yield ControlChart(
-                name, "Propane recovery", "%", points, 100, 100 + limit.low, 100 + limit.high, limit_text
-            )
-        if (points := _collect_points(of_venturi, "kv")) and (case := latest["cfv-calibration"]):
-            limit = case.limits["cvs.kv"]
-            mean = fmean([point.value for point in points if point.passed] or [points[0].value])
-            guide = f"the mean ± {amount(limit.high, '%')}, as a guide: the rule does not limit a change of Kv"
-            band = (mean * (1 - limit.high / 100), mean * (1 + limit.high / 100))
-            yield ControlChart(name, "Kv", case.calculation.results["kv"].unit, points, mean, *band, guide)
-            if deviations := _collect_points(of_venturi, "kv_deviation"):
-                limit_text = f"{limit.text}, {limit.authority}"
-                yield ControlChart(
-                    name, "Standard deviation of Kv", "%", deviations, None, None, limit.high, limit_text
-                )
+def _find_way(pairs: Sequence[tuple[float, float]]) -> int:
+    """1 if the second of each pair is the greater, -1 if it is always the less, and else 0."""
+    ways = {
+        (second > first) - (second < first) if abs(second - first) > NO_SCATTER * max(abs(first), 1) else 0
+        for first, second in pairs
+    }
+    return ways.pop() if len(ways) == 1 else 0

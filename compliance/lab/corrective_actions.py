@@ -18,6 +18,9 @@ from compliance.records.reading.parse import parse_record
 from compliance.records.summary import RecordSummary, read_keys_leniently
 from compliance.records.words import says_nothing
 
+# A report knows the sentence of a doubt by these words.
+IS_IN_DOUBT = " is in doubt. "
+
 
 @dataclass(frozen=True)
 class ActionState:
@@ -113,7 +116,7 @@ class OpenDoubt:
     def __str__(self) -> str:
         is_void = self.action.has_voided(self.test)
         state = "It was decided to be void" if is_void else "Nothing has been decided about it yet"
-        return f"{self.test.label} is in doubt. {self.action.in_doubt.lead} {state}."
+        return f"{self.test.label}{IS_IN_DOUBT}{self.action.in_doubt.lead} {state}."
 
     def to_model(self) -> OpenDoubtJson:
         failed = self.action.in_doubt.failed.entry

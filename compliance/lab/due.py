@@ -43,6 +43,8 @@ class Line:
     """The procedure that it was judged under."""
     rests_on: Mapping[str, list[str]] = field(default_factory=dict)
     """As in `Evaluation.rests_on`."""
+    file: str | None = None
+    """That of the record that decides."""
     command: str = ""
     """For a check that is not current, the command that starts its record in the lab's folder."""
 
@@ -172,6 +174,7 @@ class InstrumentOnDay:
             result=prior.verdict.value,
             remark="" if state in (State.CURRENT, State.OVERDUE) else finding.message,
             rests_on=prior.evaluation.rests_on,
+            file=prior.entry.name,
         )
         if record is None or prior.evaluation.errors:
             return line

@@ -169,7 +169,7 @@ def _digest_register(lab_records: LabRecords, content: bytes, records: list[Reco
 
 
 def _leave_out_later_days(keys: dict[str, Any], last_day: date) -> dict[str, Any]:
-    kept = {key: value for key, value in keys.items() if key not in (*_DIARY_KEYS, *FOR_NEW_TESTS)}
+    kept = {key: value for key, value in keys.items() if key not in (*_DIARY_KEYS, *FOR_NEW_TESTS, "baseline")}
     for key in _DIARY_KEYS:
         typed = keys.get(key, [])
         days = (parse_when(day).day for day in (typed if isinstance(typed, list) else [typed]))

@@ -17,7 +17,8 @@ from compliance.findings.finding import Verdict
 from compliance.instruments.governing import CalibrationHistory
 from compliance.instruments.prior import PriorCalibration
 from compliance.instruments.validity import State
-from compliance.lab.control_charts import ControlChart, make_charts
+from compliance.lab.chart_series import make_charts
+from compliance.lab.control_charts import ControlChart
 from compliance.lab.corrective_actions import ActionState, find_open_actions
 from compliance.lab.due import InstrumentOnDay, Line, judge_cylinder
 from compliance.lab.lab_records import LabRecords
@@ -29,6 +30,7 @@ from compliance.parts import PROCEDURES, edition_on
 from compliance.parts.procedure import Procedure
 from compliance.records.dates import When
 from compliance.records.kinds import MAINTENANCE, TEST
+from compliance.records.kinds.maintenance import Maintenance
 from compliance.records.lab import LAB_FILE, Cell
 from compliance.records.names import did_you_mean, find_listed_name
 from compliance.records.summary import RecordSummary
@@ -73,6 +75,7 @@ class LabStatus:
     rehearsals: tuple[Rehearsal, ...]
     actions: tuple[ActionState, ...]
     """The corrective actions that are open, however old."""
+    maintenance: tuple[Maintenance, ...]
     reviews: tuple[ReviewState, ...] = ()
     renewals: tuple[Renewal, ...] = ()
     as_of: date | None = None
@@ -164,21 +167,33 @@ def compute_status(folder: str, bundle: Bundle, day: date, procedure: str | None
         for rehearsal in rehearse_tests(lab_records, evaluator, _end_of(day))
         if procedure is None or rehearsal.like.procedure == normalize_procedure(procedure)
     )
-    lines = [_allow_for_substitute(line, rehearsals) for line in lines]
+    lines = [_heed_obstacles(_allow_for_substitute(line, rehearsals), rehearsals) for line in lines]
     lines.sort(key=lambda line: (line.urgency, line.instrument))
 
-    priors_by_name = {instrument.name: instrument.priors for instrument in instruments}
+    by_name = {instrument.name: instrument for instrument in instruments}
     governing_ids = {line.record for line in lines}
     failures = (
         find_tests_in_doubt(prior, lab_records)
-        for priors in priors_by_name.values()
-        for prior in priors
+        for instrument in by_name.values()
+        for prior in instrument.priors
         if prior.record and (prior.record.id in governing_ids or day - prior.record.date.day <= REMEMBERED)
     )
-    charts = (chart for name, priors in priors_by_name.items() for chart in make_charts(name, priors))
+    charts = [chart for instrument in by_name.values() for chart in make_charts(instrument, lab)]
+    charts.sort(key=lambda chart: not chart.is_of_a_cvs)
+    works = {entry: work for one in instruments for entry, work in one.calibration_history.maintenance if work}
+    maintenance = sorted((work for work in works.values() if work.date.day <= day), key=lambda work: str(work.date))
     entries = (entry for entry in lab_records.index.entries if entry.kind != MAINTENANCE)
     actions = tuple(find_open_actions(lab_records, (entry for entry in entries if not _is_after(entry.when, day))))
-    return LabStatus(lab_records, day, tuple(lines), tuple(filter(None, failures)), tuple(charts), rehearsals, actions)
+    return LabStatus(
+        lab_records,
+        day,
+        tuple(lines),
+        tuple(filter(None, failures)),
+        tuple(charts),
+        rehearsals,
+        actions,
+        tuple(maintenance),
+    )
 
 
 def _end_of(day: date) -> When:
@@ -196,6 +211,17 @@ def _allow_for_substitute(line: Line, rehearsals: Sequence[Rehearsal]) -> Line:
     if is_lacking and users and all(user.has_a_substitute_for(line.instrument) for user in users):
         remark = f"A test like {listed((user.like.label for user in users), 'or')} has a substitute for it."
         return replace(line, state=State.DUE, remark=remark)
+    return line
+
+
+def _heed_obstacles(line: Line, rehearsals: Sequence[Rehearsal]) -> Line:
+    """A record that is in date is not current if it would keep a test from passing."""
+    if line.state in (State.CURRENT, State.DUE):
+        for rehearsal in rehearsals:
+            for obstacle in rehearsal.obstacles:
+                if obstacle.source and obstacle.source.file == line.file:
+                    remark = f"It would not serve a test like {rehearsal.like.label}. {obstacle.message}"
+                    return replace(line, state=State.MISSING, remark=remark)
     return line
 
 

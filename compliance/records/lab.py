@@ -108,6 +108,9 @@ class Instrument(InService):
     optimized: Annotated[tuple[Moment, ...], OneOrMany] = set_up(
         "Part 1065: the days on which a FID's response was optimized", default=()
     )
+    baseline: tuple[Moment, Moment] | None = set_up(
+        "The first and the last day of the checks that are the baseline of its control charts", default=None
+    )
     compensated_for: Annotated[tuple[Literal["water", "co2", "o2", "other"], ...], OneOrMany] = set_up(
         "The gases, read by other detectors, that an analyzer is compensated for", default=()
     )
@@ -119,6 +122,11 @@ class Instrument(InService):
     @property
     def is_a_cvs(self) -> bool:
         return self.type in FLOW_METER_KINDS or not {*CVS_RATES, *CVS_TOTALS}.isdisjoint(self.measures)
+
+    @property
+    def baseline_days(self) -> tuple[date, date] | None:
+        days = [moment.day for moment in self.baseline or ()]
+        return (min(days), max(days)) if days else None
 
     def principle_for(self, channel: str) -> str:
         """Its stated principle if that can read this gas, and else "". A bench has several kinds of detector."""

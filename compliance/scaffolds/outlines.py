@@ -9,7 +9,7 @@ from compliance.records.kinds.analyzer_check import TABLES, AnalyzerCheck
 from compliance.records.kinds.cfv_calibration import VenturiCalibration
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
-from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.records.kinds.instrument_calibration import OF_AN_ARM, InstrumentCalibration
 from compliance.records.kinds.maintenance import CALIBRATION, PROPANE, Maintenance
 from compliance.records.kinds.pdp_calibration import PumpCalibration
 from compliance.records.kinds.propane_check import PropaneCheck
@@ -61,7 +61,8 @@ def _outline_instrument(outline: Outline) -> None:
     _outline_calibration(outline)
     outline.apply(choice.conventions.of_an_instrument)
     outline.ask("full_scale")
-    outline.put("data.file", Sheet.with_headers("points.csv", dict.fromkeys(_POINT_COLUMNS, choice.unit_of_readings)))
+    columns = (*_POINT_COLUMNS, "as_found") if choice.measures else _POINT_COLUMNS
+    outline.put("data.file", Sheet.with_headers("points.csv", dict.fromkeys(columns, choice.unit_of_readings)))
     if not choice.measures:
         outline.ask(*_POINT_COLUMNS, table="units")
         outline.remarks["units"] = "Or remove these lines, and write the header like reference [N*m]"
@@ -71,9 +72,9 @@ def _outline_instrument(outline: Outline) -> None:
         if "engine_maximum" not in bases:
             outline.hide("engine_maximum")
     if choice.measures not in ("", "torque"):
-        outline.hide("arm", "gravity")
-    outline.remarks["data.file"] = "A column as_found may hold the readings before an adjustment"
-    outline.hide("method.venturi")
+        outline.hide(*OF_AN_ARM)
+    outline.remarks["data.file"] = "If you adjusted the instrument, the readings from before go in a column as_found"
+    outline.hide("method.venturi", "as_found")
     outline.offered["constants"] = ("intake_temperature", "barometer")
 
 

@@ -113,3 +113,10 @@ def test_an_instrument_found_out_of_tolerance_puts_the_tests_before_in_doubt(sma
         entry for entry in audit["findings"] if (entry["id"], entry["status"]) == ("audit.failed_check", "missing")
     ]
     assert [[test["record"] for test in entry["evidence"]] for entry in actions] == in_doubt
+
+
+def test_a_record_that_would_stop_a_test_is_not_current(small):
+    points = [(2, 2.01), (5, 5.01), (8, 8.01)]
+    small.instrument("torque", "N*m", 30, points, "narrow", instrument="TORQUE-1", date=date(2008, 3, 8))
+    (line,) = (entry for entry in status_on(small, DAY)[1]["checks"] if entry["record"] == "narrow")
+    assert (line["state"], "would not serve a test like T-101" in line["remark"]) == ("missing", True)

@@ -1,12 +1,12 @@
-"""What is due, the control charts, and what a failed check puts in doubt."""
+"""What is due, and what a failed check puts in doubt."""
 
 import json
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 import pytest
-from pypdf import PdfReader
 
 from checks.cvs.propane_causes import likely_causes
+from compliance.actions.check import check_record
 from tests.support import bench
 
 GOOD, BAD = [(2, 2), (12, 12), (28, 28)], [(2, 2), (12, 13), (28, 28)]
@@ -145,37 +145,30 @@ def test_a_good_check_of_another_kind_clears_no_test(lab):
     assert ([entry["id"] for entry in doubt["tests"]], doubt["last_good"]) == (["A"], None)
 
 
-def weekly(lab, recoveries):
-    for week, recovery in enumerate(recoveries):
-        lab.propane(recovery, f"P{week}", date=date(2008, 1, 1) + timedelta(weeks=week))
+def doubts_on(lab, name):
+    return [
+        (doubt["test"], doubt["check"]) for doubt in check_record(lab.record(name).path).to_json().get("doubts", [])
+    ]
 
 
-def test_the_charts_have_each_point_and_the_limits(status, run, lab, tmp_path):
-    weekly(lab, [100.5, 97, 99])
-    lab.venturi([1.60] * 8, "K1", date=date(2008, 1, 1))
-    lab.venturi([1.62] * 8, "K2", date=date(2008, 1, 9))
-    recovery, kv, _ = status(lab, "2008-01-20")[1]["charts"]
-    assert [entry["value"] for entry in recovery["points"]] == pytest.approx([100.5, 97, 99], rel=1e-3)
-    assert ([entry["passed"] for entry in recovery["points"]], recovery["min"], recovery["max"]) == ([1, 0, 1], 98, 102)
-    assert (kv["min"], kv["max"]) == pytest.approx((1.61 * 0.997, 1.61 * 1.003))
-    assert kv["signals"] == ["K2 is outside the band"]
-    run("status", lab.folder, "--on", "2008-01-20", "-o", tmp_path / "status.pdf")
-    text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "status.pdf").pages).split())
-    assert all(words in text for words in ("Control charts", "Propane recovery", "Kv", "The propane check P1"))
+def test_a_test_says_that_it_is_in_doubt_until_that_is_decided(run, lab):
+    torque(lab, "good", date(2008, 3, 5))
+    a_test(lab, "A", date(2008, 3, 12), ["M-1"])
+    a_test(lab, "B", date(2008, 3, 22), ["M-1"])
+    adjusted = torque(lab, "adjusted", date(2008, 3, 20)).put("as_found [N*m]", [2, 13, 28])
+    assert (doubts_on(lab, "A"), doubts_on(lab, "B")) == ([("A", "adjusted")], [])
+    assert "in doubt" in " ".join(run("check", lab.record("A").path).stdout.partition("Emission test")[0].split())
+    decision = {"decision": "valid", "reason": "It was knocked after the test.", "decided_by": "QA"}
+    adjusted.set(corrective_action={"cause": "A knock.", "fix": "Spanned.", "tests": {"A": decision}})
+    assert doubts_on(lab, "A") == []
 
 
-@pytest.mark.parametrize(
-    ("recoveries", "signals"),
-    [
-        ([100, 100.2, 100, 100.2, 100, 100.2, 100.6], []),
-        ([100, 100.2, 100, 100.2, 100, 100.2, 100.7], ["P6 is outside the scatter of the points before it"]),
-        ([100.9, 100.8, 100.7, 100.0, 99.9, 99.8, 99.79], ["the last 7 points all fall"]),
-    ],
-)
-def test_a_chart_warns_before_a_limit_is_reached(status, lab, recoveries, signals):
-    """The first two have a mean of 100.1 and a moving range of 0.2, so their scatter ends at 100.632."""
-    weekly(lab, recoveries)
-    assert status(lab, "2008-02-13")[1]["charts"][0]["signals"] == signals
+@pytest.mark.parametrize(("day", "full_scale", "doubts"), [(15, 30, 0), (15, 35, 1), (20, 30, 1), (12, 30, 1)])
+def test_only_a_good_check_of_the_same_range_surely_between_them_shields_a_test(lab, day, full_scale, doubts):
+    a_test(lab, "A", date(2008, 3, 12), ["M-1"])
+    torque(lab, "between", date(2008, 3, day)).set(full_scale=f"{full_scale} N*m")
+    torque(lab, "failed", date(2008, 3, 20), BAD)
+    assert len(doubts_on(lab, "A")) == doubts
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,9 @@ def test_filled_in_it_passes(run, shared_example, name):
         for channel, constant in source.get("constants", {}).items():
             logged[f"{channel} [{constant.split()[1]}]"] = constant.split()[0]
         columns = {header.split()[0]: header for header in reversed(logged.columns)}
-        logged[[columns[header.split()[0]] for header in pd.read_csv(table)]].to_csv(table, index=False)
+        logged.reindex(columns=[columns.get(header.split()[0], header) for header in pd.read_csv(table)]).to_csv(
+            table, index=False
+        )
     outcome = Draft(folder / "record.toml").evaluate()
     assert [
         finding["message"] for finding in outcome.json["findings"] if finding["status"] in ("missing", "fail")

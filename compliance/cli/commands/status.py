@@ -20,7 +20,8 @@ def status(
         ),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="An .html or .pdf page, with control charts.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="An .html, .pdf or .xlsx file, with control charts."),
     ] = None,
     as_of: AsOf = None,
     force: Force = False,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from textwrap import fill
 
-from compliance.base.wording import amount, figure
+from compliance.base.wording import amount, figure, listed
 from compliance.cli.printing.commands import print_command
 from compliance.cli.terminal import heading, headline, say, table, width
 from compliance.evaluation.result import resting_on
@@ -49,7 +49,8 @@ def print_status(status: LabStatus, written: Path | None, lab: Path = Path()) ->
         print_command(command, lab, 2)
     _print_open_work(status)
     for chart in status.charts:
-        _print_chart(chart)
+        if chart.is_of_a_cvs or chart.signals:
+            _print_chart(chart)
     if written:
         say()
         say(f"Wrote {written}", style="bold", wrap=False)
@@ -95,18 +96,29 @@ def _print_lines(lines: Sequence[Line]) -> None:
 
 def _print_chart(chart: ControlChart) -> None:
     """Print the latest points, each as a mark between the limits."""
-    heading(f"{chart.instrument}: {chart.title}, {chart.unit}")
-    low = chart.low or 0
-    reach = (chart.high - low) / 2 or 1
+    heading(", ".join(filter(None, (chart.heading, chart.unit))))
+    latest = [(period, point) for period in chart.periods for point in period.points][-LATEST_POINTS:]
+    bounds = chart.bounds
+    limits = [limit for limit in (bounds.low, bounds.high) if limit is not None]
+    levels = [*limits, *(chart.periods[-1].control or ())]
+    levels += [point.value for _, point in latest] if len(limits) < 2 else []
+    low, reach = min(levels), (max(levels) - min(levels)) / 2 or 1
 
     def place(value: float) -> int:
         return max(0, min(STRIP - 1, round((value - low + reach) / (4 * reach) * (STRIP - 1))))
 
-    for point in chart.points[-LATEST_POINTS:]:
-        strip = [" "] * STRIP
-        strip[place(low)] = strip[place(chart.high)] = "|"
-        strip[place(point.value)] = "o" if point.passed else "X"
-        say(f"{point.day} {figure(point.value, 5):>9} {''.join(strip)} {point.id}", 2, wrap=False)
-    say(f"Between the bars: {amount(low, '', 5)} to {amount(chart.high, '', 5)} ({chart.limits}).", 2, "dim")
+    for period, point in latest:
+        marks = [(limit, ":") for limit in period.control or ()]
+        marks += [(limit, "|") for limit in (point.bounds.low, point.bounds.high) if limit is not None]
+        strip = {place(level): mark for level, mark in (*marks, (point.value, "o" if point.passed else "X"))}
+        line = "".join(strip.get(column, " ") for column in range(STRIP))
+        label = point.label + (" (baseline)" if period.is_in_baseline(point) else "")
+        say(f"{point.day} {figure(point.value, 5):>9} {line} {label}", 2, wrap=False)
+    if limits:
+        say(f"Limits (|): {listed(amount(limit, '', 5) for limit in limits)} ({bounds.text}).", 2, "dim")
+    say(chart.basis + (" Colons mark them." if chart.periods[-1].control else ""), 2, "dim")
+    for event in chart.events:
+        if event.day >= latest[0][1].day:
+            say(f"Work on {event}.", 2, "dim")
     for signal in chart.signals:
         say(f"Note: {signal}.", 2, "bold")

@@ -1,20 +1,19 @@
-"""Pictures over time: a CVS's control charts, and an engine's deterioration."""
+"""Pictures over time: an instrument's control charts, and an engine's deterioration."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 
-from compliance.base.wording import amount
+from compliance.base.wording import name_some
 from compliance.evaluation.family.calculation import FamilyCalculation
-from compliance.lab.control_charts import ControlChart
+from compliance.lab.control_charts import ControlChart, Period
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Axis, Plot
 from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Figure
-
-LONGEST_AXIS_TITLE = 19
 
 
 @dataclass(frozen=True)
@@ -28,29 +27,44 @@ class _DateAxis(Axis):
 
 
 def draw_control_chart(chart: ControlChart) -> Figure:
-    days = [point.day.toordinal() for point in chart.points]
-    values = [point.value for point in chart.points]
-    control_limits = chart.control or ()
-    quantity = chart.title if len(chart.title) <= LONGEST_AXIS_TITLE else "Deviation"
-    y = (f"{quantity}, {chart.unit}", [*values, chart.high, chart.low or 0, *control_limits])
-    plot = Plot.of(f"{chart.instrument}: {chart.title}", (FULL_WIDTH, 150), ("", days), y)
-    spare_days = max(3, (days[-1] - days[0]) / 18)
-    plot.x = _DateAxis("Date", min(days) - spare_days, max(days) + spare_days, 1, plot.x.start, plot.x.end)
-    for bound in (chart.high, chart.low):
-        if bound is not None:
-            plot.add_level(bound, amount(bound, "", 5), is_limit=True)
-    for level in control_limits:
-        plot.add_level(level)
-    if chart.target:
-        plot.add_level(chart.target)
+    points = chart.points
+    days = [point.day.toordinal() for point in points]
+    values = [point.value for point in points]
+    marked = [*days, *(event.day.toordinal() for event in chart.events)]
+    levels = [level for period in chart.periods for level in _list_limits(period) + list(period.control or ())]
+    y = (chart.unit, [*values, *levels])
+    plot = Plot.of(chart.heading, (FULL_WIDTH, 150), ("", days), y)
+    spare_days = max(3, (max(marked) - min(marked)) / 18)
+    plot.x = _DateAxis("Date", min(marked) - spare_days, max(marked) + spare_days, 1, plot.x.start, plot.x.end)
+    starts = [plot.x.low, *(period.points[0].day.toordinal() for period in chart.periods[1:]), plot.x.high]
+    for period, ends in zip(chart.periods, pairwise(starts), strict=True):
+        for level in _list_limits(period):
+            plot.add_line(np.array(ends), np.full(2, level), is_limit=True)
+        if baseline := period.baseline:
+            first, last = (baseline.points[end].day.toordinal() for end in (0, -1))
+            plot.windows.append(plot.span(first, last, "baseline"))
+            for level in (baseline.centre, *(baseline.control or ())):
+                plot.add_trace(np.array(ends), np.full(2, level), is_reference=True)
+    for event in chart.events:
+        plot.faults.append(plot.span(event.day.toordinal(), event.day.toordinal(), "reset" if event.resets else ""))
     plot.add_line(np.array(days, dtype=float), np.array(values))
-    for day, point in zip(days, chart.points, strict=True):
+    for day, point in zip(days, points, strict=True):
         plot.add_points([(day, point.value)], "dot" if point.passed else "cross")
-    sentences = [f"Dots passed, and crosses did not. Dashed: {chart.limits}."]
-    if chart.control:
-        sentences.append("The outer thin lines are three standard deviations of the earlier good points.")
+    lead = "Dashed" if _list_limits(chart.periods[-1]) else "Limits"
+    sentences = [f"Dots passed, and crosses did not. {lead}: {chart.bounds.text}.", chart.basis]
+    if any(period.baseline for period in chart.periods):
+        sentences.append("The grey lines are the centre and the control limits.")
+    if any(point.as_found for point in points):
+        sentences.append("Of a record's two points, the first is as found.")
+    if chart.events:
+        sentences.append(f"Triangles mark work, latest first: {name_some(map(str, reversed(chart.events)))}.")
     sentences += [f"Note: {signal}." for signal in chart.signals]
     return draw_figure([plot], " ".join(sentences))
+
+
+def _list_limits(period: Period) -> list[float]:
+    bounds = period.points[-1].bounds
+    return [bound for bound in (bounds.low, bounds.high) if bound is not None]
 
 
 def draw_deterioration(calculation: FamilyCalculation) -> Iterator[Figure]:

@@ -8,6 +8,7 @@ from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation, evaluation_of, resting_on
 from compliance.findings import Status
 from compliance.findings.finding import naming
+from compliance.lab.corrective_actions import IS_IN_DOUBT
 from compliance.records.calibration import Calibration
 from compliance.records.kinds import KIND_TITLES
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
@@ -42,6 +43,11 @@ def build_view(
     styles: str = "",
 ) -> ReportView:
     record, procedure, replaced = case.record, case.procedure, imprint.replaces
+    doubt = (
+        ["a later check leaves this in doubt, as stated below"]
+        if any(IS_IN_DOUBT in one for one in imprint.remarks)
+        else []
+    )
     view = ReportView(
         id=imprint.id,
         title=KIND_TITLES[record.kind],
@@ -57,7 +63,7 @@ def build_view(
         styles=styles,
         verdict=evaluation.verdict.value,
         verdict_line=_qualify_verdict(evaluation, case),
-        caveats=tuple(f"{capital(caveat)}." for caveat in resting_on(evaluation)),
+        caveats=tuple(f"{capital(caveat)}." for caveat in (*resting_on(evaluation), *doubt)),
         remarks=imprint.remarks,
         reviews=imprint.reviews,
         history=imprint.history,

@@ -61,13 +61,19 @@ class StatusPage:
     figures: tuple[Figure, ...]
 
 
-def build_status_page(status: LabStatus) -> StatusPage:
+def build_lists(status: LabStatus) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    """The work that is open or recent: each title with its sentences."""
     lists = {
         "Open corrective actions": [action.message for action in status.actions],
         "Failed checks, and the tests since the last good one": [one.message for one in status.settled_failures],
         "Reviews": status.review_sentences,
         "Reports to renew": list(map(str, status.renewals)),
     }
+    return tuple((title, tuple(sentences)) for title, sentences in lists.items() if sentences)
+
+
+def build_status_page(status: LabStatus) -> StatusPage:
+    charts = (chart for chart in status.charts if chart.is_of_a_cvs or len(chart.points) > 1)
     return StatusPage(
         day=str(status.day),
         as_of=str(status.as_of or ""),
@@ -75,9 +81,9 @@ def build_status_page(status: LabStatus) -> StatusPage:
         verdict=status.verdict.value,
         summary=capital(status.tally),
         readiness=tuple(map(_describe_readiness, status.rehearsals)),
-        lists=tuple((title, tuple(sentences)) for title, sentences in lists.items() if sentences),
+        lists=build_lists(status),
         checks=tuple(map(_describe_check, status.lines)),
-        figures=tuple(map(draw_control_chart, status.charts)),
+        figures=tuple(map(draw_control_chart, charts)),
     )
 
 

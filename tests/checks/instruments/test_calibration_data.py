@@ -123,8 +123,31 @@ def test_readings_as_found_are_judged_and_leave_the_verdict(lab, procedure, find
     assert outcome.status(f"instrument.as_found.{finding}") == status
 
 
-def test_one_reading_as_found_shows_no_line(lab):
-    assert torque(lab).put("as_found [N*m]", 200.1, 10).status("instrument.as_found") is None
+@pytest.mark.parametrize(("found", "status"), [(102.9, "pass"), (104.1, "warn"), (95.9, "warn")])
+def test_one_reading_as_found_is_set_against_the_widest_line_allowed(lab, found, status):
+    """At 100 N·m, Table 1 of 1065.307 allows 1 % of 200 for the offset, and 2 % of 100 for the slope."""
+    outcome = torque(lab).put("as_found [N*m]", found, 5).evaluate()
+    assert (outcome.verdict, outcome.status("instrument.as_found")) == ("pass", status)
+
+
+@pytest.mark.parametrize(("span", "status"), [(201, "pass"), (212, "warn")])
+def test_a_zero_and_a_span_as_found_are_judged(lab, span, status):
+    outcome = torque(lab).put("as_found [N*m]", [0.1, span], [0, 10]).evaluate()
+    assert (outcome.verdict, outcome.status("instrument.as_found")) == ("pass", status)
+
+
+def test_a_key_that_only_the_readings_as_found_need_is_asked_for(lab):
+    """Part 89 limits a fuel meter to 2 % of the engine's maximum, which may be less than its full scale."""
+    draft = lab.instrument("fuel_flow", "g/h", 1000, [(100, 100.1), (500, 500.2), (900, 901)], procedure="part89")
+    assert draft.put("as_found [g/h]", [105, 500, 900]).status("instrument.as_found") == "missing"
+    assert draft.set(engine_maximum="200 g/h").status("instrument.as_found") == "warn"
+
+
+@pytest.mark.parametrize(("as_found", "status"), [("pass", "pass"), ("fail", "warn")])
+def test_any_check_may_state_how_its_instrument_was_found(lab, as_found, status):
+    for draft in (lab.converter(97), lab.propane(), lab.venturi([1.6] * 8), lab.pump([1] * 7)):
+        outcome = draft.set(as_found=as_found, date=date(2008, 3, 5), instrument=draft.keys["id"]).evaluate()
+        assert (outcome.status("instrument.as_found"), "tests_in_doubt" in outcome.json) == (status, status == "warn")
 
 
 def test_readings_as_left_are_the_readings(lab):
@@ -139,30 +162,6 @@ def test_a_certificate_may_state_how_the_instrument_was_found(lab, as_found, sta
     certificate = {"file": "data.csv", "result": "pass", "due": date(2027, 3, 5), "as_found": as_found}
     outcome = torque(lab).set(data=None, certificate=certificate).evaluate()
     assert (outcome.verdict, outcome.status("instrument.as_found")) == ("pass", status)
-
-
-def weights(lab, gain=1.001, **changes):
-    """1 kg on half a metre is 4.903325 N·m under standard gravity."""
-    masses = np.arange(0.0, 41, 4)
-    table = pd.DataFrame({"reference [kg]": masses, "reading [N*m]": gain * 4.903325 * masses})
-    return torque(lab, **({"arm": "500 mm"} | changes)).save(table)
-
-
-def test_weights_on_an_arm_give_the_reference(lab):
-    outcome = weights(lab, gravity="9.79 m/s2").evaluate()
-    assert outcome.value("reference", 11) == pytest.approx(195.8)
-    assert (outcome.verdict, outcome.status("instrument.gravity")) == ("pass", None)
-
-
-@pytest.mark.parametrize(("gain", "status"), [(1.001, "warn"), (1.019, "missing")])
-def test_gravity_must_be_stated_where_it_could_decide(lab, gain, status):
-    assert weights(lab, gain).status("instrument.gravity") == status
-
-
-def test_masses_need_their_arm(lab):
-    assert 'arm = "0.5 m"' in weights(lab, arm=None).error()
-    assert "on Earth" in weights(lab, gravity="32.2 m/s2").error()
-    assert "weights on an arm" in weights(lab).set(measures="speed").error()
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,13 @@ def test_a_change_that_is_accepted_is_the_new_guide(lab):
     assert (second.status(CHANGE), third.status(CHANGE)) == ("waived", "pass")
 
 
+@pytest.mark.parametrize(("kv", "is_in_doubt"), [(1.7, True), (1.61, False)])
+def test_a_change_that_is_accepted_puts_the_tests_on_the_old_value_in_doubt(lab, kv, is_in_doubt):
+    _, second = venturis(lab, 1.6, kv)
+    second.set(deviations=[{"finding": CHANGE, "subject": "CVS-1", "reason": "It is worn.", "approved_by": "QA"}])
+    assert ("tests_in_doubt" in second.evaluate().json) == is_in_doubt
+
+
 def test_a_record_that_is_void_or_of_another_venturi_is_no_guide(lab):
     first, second = venturis(lab, 56.5, 1.6)
     first.set(void={"reason": "In cubic feet.", "decided_by": "QA"})

@@ -491,3 +491,11 @@ def test_a_folder_that_cannot_be_listed_is_neither_passed_over_nor_gone(lab, mon
     monkeypatch.setattr(Path, "read_bytes", lambda path: refuse(path, read_bytes))
     assert (lab.found(), lab.audit().verdict) == ([], "incomplete")
     assert "records/P-1/record.toml cannot be opened" in lab.finding("audit.unreadable").message
+
+
+def test_readings_that_were_out_of_tolerance_as_found_cannot_quietly_go(lab):
+    draft = lab.instrument("torque", "N*m", 30, [(2, 2.01), (12, 12.01), (28, 28.01)], "T")
+    assert draft.put("as_found [N*m]", [2, 13, 28]).evaluate().verdict == "pass"
+    assert lab.found() == []
+    draft.drop("as_found [N*m]")
+    assert ("corrected", "fail", "T") in lab.found()

@@ -130,6 +130,7 @@ def test_a_tests_report_names_a_doubt_only_while_it_is_open(tmp_path):
     failed = lab.propane(90, "P-1")
     doubt = "T-1 is in doubt. The propane check P-1 of 2008-03-05 failed."
     assert f"{doubt} Nothing has been decided about it yet." in page_of(test)
+    assert "leaves this in doubt" in page_of(test)
     failed.set(corrective_action=FIX | decide("void"))
     assert json.loads(make_report(test.path, ".json").document.content)["remarks"] == [
         f"{doubt} It was decided to be void."

@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from compliance.base import size_limits
 from compliance.base.errors import InputError, suggest
 from compliance.base.wording import listed, part_of, quoted
+from compliance.formats.decoding import detect_codec, open_text
 from compliance.formats.recordings import is_recording, open_recording
 from compliance.formats.workbooks import is_workbook, open_workbook
 from compliance.tables.grid import Layout
 from compliance.tables.groups import group_layout
 from compliance.tables.headers import IsWanted, simplified
+from compliance.tables.lvm import lvm_layout
+from compliance.tables.lvm_segments import find_separator
 from compliance.tables.sheets import sheet_layout
 from compliance.tables.text import text_layout
 
@@ -29,7 +33,7 @@ def open_tables(file: str, content: bytes, part: str | None = None) -> list[Layo
         raise InputError(f"{file} is an archive or a PDF, not a table. Unpack it, or export the data as CSV.")
     if part:
         raise InputError(f'{file} is a text table, and has no sheet "{part}". Remove sheet from the record.')
-    return [text_layout(file, content)]
+    return [_open_text(file, content)]
 
 
 def find_layout(file: str, content: bytes, is_wanted: IsWanted, sheet: str | None = None) -> Layout:
@@ -50,6 +54,15 @@ def choose_sheet(file: str, layouts: Sequence[Layout], is_wanted: IsWanted) -> L
             f"{file}: the table could be on sheet {listed(names, 'or')}. Name it beside file, as sheet = {names[0]}."
         )
     return useful[0]
+
+
+def _open_text(file: str, content: bytes) -> Layout:
+    step = size_limits.LONGEST_LINE
+    size_limits.require_text_size(file, (content[start : start + step] for start in range(0, len(content), step)))
+    codec = detect_codec(content)
+    if separator := find_separator(open_text(content, codec)):
+        return lvm_layout(file, content, codec, separator)
+    return text_layout(file, content, codec)
 
 
 def _open_sheets(file: str, content: bytes, part: str | None) -> list[Layout]:

@@ -20,6 +20,7 @@ from compliance.tables.clocks import Clock
 from compliance.tables.column_mapping import Choice, Claim, Naming, Wanted, choose_columns, is_export_of, resolve_unit
 from compliance.tables.grid import Layout, Request
 from compliance.tables.layout import find_layout
+from compliance.tables.lvm_segments import X_VALUE
 from compliance.tables.splitting import DELIMITERS
 
 NOT_QUANTITIES = (*LABEL_CHANNELS, *FLAG_CHANNELS)
@@ -174,8 +175,12 @@ def _read_rivals(reading: "_Reading", request: Request, lines: NDArray[np.int64]
 
 
 def _is_a_duration(claim: Claim, modes: NDArray[np.object_] | None) -> bool:
-    """Whether a column such as time_s is a duration, in a table that has one row for each mode."""
-    is_loose_time = claim.channel == "time" and claim.naming is Naming.LOOSE
+    """Whether a column such as time_s is a duration, in a table that has one row for each mode.
+
+    LabVIEW gives every table an X_Value, which is no clock there either.
+    """
+    is_x_value = claim.naming is Naming.OWN and claim.column.header == X_VALUE
+    is_loose_time = claim.channel == "time" and (claim.naming is Naming.LOOSE or is_x_value)
     return is_loose_time and modes is not None and len(modes) < 2 * len(set(modes))
 
 

@@ -23,7 +23,7 @@ _TWO_WORDS = re.compile(r"(?i)(?<!\S)(?:[\d./-]{8,10} \d+:\d\d\S*(?: [AP]M)?|\d+
 Span = tuple[int, int]
 
 
-def split(file: str, lines: Sequence[str], delimiter: str, first: int = 1, strict: bool = True) -> Iterator[Row]:
+def split(file: str, lines: Iterable[str], delimiter: str, first: int = 1, strict: bool = True) -> Iterator[Row]:
     """Yields the rows that hold anything, without spaces around their fields or empty fields at their ends."""
     if delimiter in SPACES:
         rows: Iterable[Row] = enumerate((_split_on_spaces(line, delimiter) for line in lines), start=first)
@@ -60,7 +60,7 @@ def place_under(header: Sequence[Span], line: str, delimiter: str) -> list[str] 
     return trim_row(fields)
 
 
-def _split_on_delimiter(file: str, lines: Sequence[str], delimiter: str, first: int, strict: bool) -> Iterator[Row]:
+def _split_on_delimiter(file: str, lines: Iterable[str], delimiter: str, first: int, strict: bool) -> Iterator[Row]:
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     line = 0
     try:

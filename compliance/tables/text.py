@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from compliance.base import size_limits
 from compliance.base.errors import InputError
-from compliance.formats.decoding import END_OF_FILE, detect_codec, encoding_name, open_text
+from compliance.formats.decoding import END_OF_FILE, encoding_name, open_text
 from compliance.tables import splitting
 from compliance.tables.cells import Cells, Floats, Texts, clear_marks, parse_plain_numbers
 from compliance.tables.footers import MAY_BE_NO_DATA, DataRows
@@ -212,10 +212,7 @@ def _read_block(file: str, stream: io.TextIOWrapper) -> str:
     return "".join([text, *rest])
 
 
-def text_layout(file: str, content: bytes) -> TextLayout:
-    step = size_limits.LONGEST_LINE
-    size_limits.require_text_size(file, (content[start : start + step] for start in range(0, len(content), step)))
-    codec = detect_codec(content)
+def text_layout(file: str, content: bytes, codec: str) -> TextLayout:
     head = read_head(file, open_text(content, codec))
     return TextLayout(
         file=file, format="text", encoding=encoding_name(codec), content=content, codec=codec, **vars(head)

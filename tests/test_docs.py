@@ -17,6 +17,7 @@ from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.audit.archive import Scope
 from compliance.records.kinds import KINDS
 from compliance.records.lab import Lab
+from compliance.records.profile import Profile
 from compliance.reports.evidence import manifest
 from compliance.signing.validation import Signature, Timestamp
 from compliance.store.bundles import Folders
@@ -126,7 +127,8 @@ def could_be_part_of(model, keys):
 def test_every_example_in_toml_is_part_of_a_valid_record():
     parsed = (tomllib.loads(text) for text in examples("toml"))
     of_records = (keys for keys in parsed if "project" not in keys)
-    assert [keys for keys in of_records if not any(could_be_part_of(one, keys) for one in (*KINDS.values(), Lab))] == []
+    models = (*KINDS.values(), Lab, Profile)
+    assert [keys for keys in of_records if not any(could_be_part_of(one, keys) for one in models)] == []
 
 
 def test_the_example_of_a_family_is_that_of_the_example_lab():

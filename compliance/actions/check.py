@@ -52,8 +52,13 @@ def check_record(record: Records, lab: AnyPath | None = None) -> Checked:
     return next(check_records([record], lab))
 
 
-def check_records(records: Iterable[Records], lab: AnyPath | None = None) -> Iterator[Checked]:
-    """Check each record, in order. A bad record does not stop the others."""
+def check_records(
+    records: Iterable[Records], lab: AnyPath | None = None, enters_unreadable: bool = True
+) -> Iterator[Checked]:
+    """Check each record, in order. A bad record does not stop the others.
+
+    An import takes back what cannot be read, and so keeps that out of the lab's history.
+    """
     folders = Folders(lab)
     evaluator = Evaluator()
     total = length_hint(records)
@@ -81,7 +86,7 @@ def check_records(records: Iterable[Records], lab: AnyPath | None = None) -> Ite
         readable = [outcome for outcome in loaded if not isinstance(outcome, InputError)]
         evaluations = evaluator.evaluate([bundle for bundle, _ in readable])
         seen = [(*outcome, evaluation) for outcome, evaluation in zip(readable, evaluations, strict=True)]
-        not_entered = tuple(enter_checked(seen, evaluator))
+        not_entered = tuple(enter_checked([one for one in seen if enters_unreadable or not one[2].errors], evaluator))
         for record, outcome in zip(batch, loaded, strict=True):
             done += 1
             announce_record(record)

@@ -12,6 +12,7 @@ from compliance.cli.commands import (
     demo,
     explain,
     history,
+    imports,
     inspect,
     new,
     renew,
@@ -28,6 +29,7 @@ from compliance.cli.streams import divert_stray_output, output_errors, set_up_st
 
 COMMANDS = (
     check.check,
+    imports.import_,
     report.report,
     verify.verify,
     sign.sign,
@@ -63,7 +65,7 @@ class _Command(TyperCommand):
 
 
 for command in COMMANDS:
-    app.command(cls=_Command)(command)
+    app.command(command.__name__.removesuffix("_"), cls=_Command)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -17,7 +17,14 @@ from compliance.base.wording import listed
 UNUSABLE_INPUT = 2
 PASSWORD_VARIABLE = "COMPLIANCE_KEY_PASSWORD"
 # The fields of the use cases whose flags are not just their names.
-FLAGS = {"output": "-o", "as_form": "--xlsx", "day": "--on", "first_day": "--from", "last_day": "--to"}
+FLAGS = {
+    "values": "--set",
+    "output": "-o",
+    "as_form": "--xlsx",
+    "day": "--on",
+    "first_day": "--from",
+    "last_day": "--to",
+}
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist. Inputs are never replaced.")]

@@ -25,6 +25,7 @@ from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.records.lab import Lab
+from compliance.tables.sourced_keys import read_sourced_keys
 
 # Great Expectations costs the same for one log as for many, but all of a batch's tables are in memory at once.
 BATCH_SIZE = 50
@@ -86,12 +87,14 @@ class Evaluator:
                 bundle, record, lambda part: self.calibration(part, procedure), procedure.schedule, lab
             )
             require_fitting(bundle.record, record, procedure)
-            inputs: Inputs[Any] = Inputs(bundle, record, procedure, lab, limits, loosened, calibration_history)
+            given = (bundle, record, procedure, lab, limits, loosened, calibration_history)
+            sourced_keys = read_sourced_keys(bundle, record)
+            inputs: Inputs[Any] = Inputs(*given, sourced_keys=sourced_keys)
             if isinstance(record, Family):
                 calculation: Calculation = family.calculate(inputs, self.evaluate)
             else:
                 calculation = procedure.calculators[record.kind](inputs)
-            case = Case(bundle, record, procedure, lab, limits, loosened, calibration_history, calculation)
+            case = Case(*given, calculation, sourced_keys=sourced_keys)
             require_reference_temperature(bundle.record, record, case.calculation)
         except InputError as error:
             return Evaluation.unreadable(bundle.record, error, record)

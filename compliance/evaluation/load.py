@@ -11,7 +11,15 @@ from compliance.records.kinds import KINDS, TEST
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.lab import Lab
 from compliance.records.placeholders import Location, is_placeholder
-from compliance.records.reading.parse import build_input_error, parse_lab, parse_record, read_document, spell_keys
+from compliance.records.reading.document import Document
+from compliance.records.reading.parse import (
+    build_input_error,
+    parse_lab,
+    parse_record,
+    read_document,
+    spell_keys,
+    validate_record,
+)
 from compliance.records.shapes import shapes_in
 from compliance.records.summary import read_text_value
 from compliance.records.words import normalize_procedure
@@ -21,6 +29,13 @@ Problems = Iterator[tuple[Location, str]]
 
 def read_record(name: str, content: bytes) -> Record:
     return parse_record(name, content, _wrong_choices)
+
+
+def require_valid(document: Document) -> None:
+    """Refuse keys that are not a record's, before they have a file."""
+    validate_record(document, _wrong_choices)
+    if problems := list(_wrong_choices(spell_keys(document))):
+        raise build_input_error(document, problems)
 
 
 def require_known_choices(name: str, content: bytes) -> None:

@@ -37,6 +37,7 @@ from compliance.records.fields import (
 )
 from compliance.records.names import is_same_name
 from compliance.records.particulars import Customer, Item, NamedCustomer
+from compliance.records.places import ByDottedKey, KeySource, Rows
 from compliance.records.words import normalize_procedure
 
 _REGULATOR = re.compile(r"\bEPA\b|Environmental Protection Agency")
@@ -111,6 +112,13 @@ class DataFile(Model):
     )
     columns: dict[ColumnName, Text] = set_up("The same as [columns], for this file alone", default_factory=dict)
     units: dict[ColumnName, Text] = set_up("The same as [units], for this file alone", default_factory=dict)
+    rows: Rows = set_up('Which rows count, by what a column holds, like { State = "Running" }', default_factory=dict)
+    phases: dict[Text, Literal["cold", "hot"]] = set_up(
+        'What the phase column\'s values mean, like { 1 = "cold", 2 = "hot" }', default_factory=dict
+    )
+    modes: dict[Text, Text] = set_up(
+        "What the mode column's values mean, like { Rated = 1, Idle = 6 }", default_factory=dict
+    )
 
     @property
     def label(self) -> str:
@@ -203,18 +211,25 @@ class Record(Model):
         "An approved departure from the rule. Each waives one finding", default=()
     )
     void: Void | None = one_off("Declares the record void, so that it fails", default=None)
+    attachments: Annotated[tuple[FileName, ...], OneOrMany] = one_off(
+        "Other files that are kept with the record, and go into its report unread", default=()
+    )
+    sources: Annotated[dict[Text, KeySource], ByDottedKey] = one_off(
+        "Where an export holds the value of a key. `compliance import` writes this", default_factory=dict
+    )
 
     @field_validator("data")
     @classmethod
     def _require_each_file_once(cls, files: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
-        if len({data.label for data in files}) < len(files):
+        if len({(data.label, str(data.rows)) for data in files}) < len(files):
             raise ValueError("a file is listed twice; list each once")
         return files
 
     @property
     def files(self) -> tuple[str, ...]:
         """The files that it names, relative to itself."""
-        return tuple(dict.fromkeys(data.file for data in self.data))
+        exports = [*(data.file for data in self.data), *(source.file for source in self.sources.values())]
+        return tuple(dict.fromkeys([*exports, *self.attachments]))
 
     @property
     def dry(self) -> frozenset[str]:

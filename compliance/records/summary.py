@@ -15,11 +15,11 @@ from compliance.base.bundle import beside
 from compliance.quantities.channels import CHANNELS
 from compliance.records.dates import When, parse_when
 from compliance.records.fields import relative_file
-from compliance.records.kinds import INSTRUMENT_KINDS, KINDS, LAB, kind_in
+from compliance.records.kinds import INSTRUMENT_KINDS, KINDS, LAB, PROFILE, kind_in
 from compliance.records.kinds.analyzer_check import CHECK_NAMES, AnalyzerCheck
 from compliance.records.lab import Lab
 from compliance.records.names import find_listed_name, is_same_name
-from compliance.records.placeholders import is_placeholder
+from compliance.records.placeholders import is_placeholder, walk_values
 from compliance.records.reading.form_files import FORM_FILE, has_a_records_name, is_form, is_workbook_name
 from compliance.records.reading.parse import read_document
 from compliance.records.reading.spelling import Spelled
@@ -56,7 +56,7 @@ class RecordSummary:
     check: str | None = None
     venturi: str | None = None
     files: tuple[str, ...] = ()
-    """The paths of its tables and of its certificate."""
+    """The paths of its tables, its certificate and its other exports."""
     is_a_record: bool = False
     """Whether it is certainly a record, by its kind, by its file's name or by being a form."""
     cell: str | None = None
@@ -96,7 +96,11 @@ def summarize_record(name: str, content: bytes) -> RecordSummary | None:
     keys, broken = read_keys_leniently(name, content)
     kind = read_text_value(keys.get("kind"))
     is_dated = "id" in keys and "date" in keys
-    if kind == LAB or not (kind or is_dated or "instrument" in keys or _is_marked_as_a_record(name, content)):
+    if (
+        kind == LAB
+        or _is_a_profile(name, keys)
+        or not (kind or is_dated or "instrument" in keys or _is_marked_as_a_record(name, content))
+    ):
         return None
     return _summarize(name, content, keys, broken)
 
@@ -109,6 +113,8 @@ def summarize_instrument_record(name: str, content: bytes) -> RecordSummary | No
     if not (broken or "instrument" in keys or "kind" in keys or _is_marked_as_a_record(name, content)):
         return None
     kind = read_text_value(keys.get("kind"))
+    if _is_a_profile(name, keys):
+        return None
     if (kind == LAB and not is_workbook_name(name)) or (kind in KINDS and kind not in INSTRUMENT_KINDS):
         return None
     return _summarize(name, content, keys, broken)
@@ -150,6 +156,11 @@ def _unquote(typed: str) -> str | list[str]:
     if typed.startswith("["):
         return re.findall(f"[{QUOTES}]([^{QUOTES}\n]+)[{QUOTES}]", typed)
     return typed.lstrip(QUOTES).strip()
+
+
+def _is_a_profile(name: str, keys: Mapping[str, Any]) -> bool:
+    """A record whose kind has been changed is still a record."""
+    return keys.get("kind") == PROFILE and not is_workbook_name(name) and posixpath.basename(name) != RECORD_FILE
 
 
 def _is_marked_as_a_record(name: str, content: bytes) -> bool:
@@ -213,7 +224,9 @@ def _read_date(keys: Mapping[str, Any]) -> When | None:
 
 
 def _list_files(keys: Mapping[str, Any]) -> Iterator[str]:
-    for table in [*_as_list(keys.get("data")), keys.get("certificate")]:
-        if isinstance(table, dict) and (file := read_text_value(table.get("file"))):
-            with suppress(ValueError):
-                yield relative_file(file)
+    sources = (value for _, value in walk_values(dict(_table_in(keys, "sources", otherwise={}))))
+    tables = [*_as_list(keys.get("data")), keys.get("certificate"), *sources]
+    named = [*(table.get("file") for table in tables if isinstance(table, dict)), *_as_list(keys.get("attachments"))]
+    for file in dict.fromkeys(filter(None, map(read_text_value, named))):
+        with suppress(ValueError):
+            yield relative_file(file)

@@ -16,7 +16,8 @@ from compliance.scaffolds.request import MODELS
 MOST_CHOICES = 16
 # Tables that are short enough to need no heading of their own.
 _INLINE = (
-    *("data.columns", "data.units", "analyzers.*.curve", "fuel.mass_fractions", "catalyst.*"),
+    *("data.columns", "data.units", "data.rows", "data.phases", "data.modes"),
+    *("analyzers.*.curve", "fuel.mass_fractions", "catalyst.*"),
     *("regeneration.factors.*", "regeneration.modes.*.factors.*", "instruments.*.check_intervals"),
 )
 # Tables that hold nothing but tables, and so need no heading.

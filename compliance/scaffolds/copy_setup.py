@@ -61,7 +61,7 @@ class Original:
 def outline_like(original: Original, request: Request) -> Outline:
     """The outline of a copy: the original's set-up is kept, and its readings are asked for."""
     outline = make_outline(_choose_as_in(original, request))
-    outline.live = _clear(Shape(MODELS[original.record.kind]), original.keys, keep=True)
+    outline.live = clear_readings(Shape(MODELS[original.record.kind]), original.keys, keep=True)
     # These are asked for even where the original had none. To leave `occurred` out is to say that there was none.
     if "response_factor" in outline.live:
         outline.ask("response_factor.previous")
@@ -88,12 +88,12 @@ def _choose_as_in(original: Original, request: Request) -> Choice:
         raise InputError(*(f"{original.path}: {sentence}" for sentence in error.sentences)) from None
 
 
-def _clear(shape: Shape, value: Any, keep: bool) -> Any:
+def clear_readings(shape: Shape, value: Any, keep: bool) -> Any:
     """Copies a value, with `Asked` in place of whatever in it changes with each run."""
     if isinstance(value, list):
-        return [_clear(shape, item, keep) for item in value] if value or keep else Asked()
+        return [clear_readings(shape, item, keep) for item in value] if value or keep else Asked()
     if shape.member:
-        return {name: _clear(shape.member, member, keep) for name, member in value.items()}
+        return {name: clear_readings(shape.member, member, keep) for name, member in value.items()}
     if not shape.model:
         return value if keep else Asked(_unit_of(value))
     # A customer may be given by its name alone.
@@ -104,7 +104,7 @@ def _clear(shape: Shape, value: Any, keep: bool) -> Any:
         # An empty list of tables has no heading to write.
         is_absent = inside is None or (key.shape.is_table and inside == [])
         if not is_absent and key.in_a_copy is not InACopy.DROPPED:
-            copy[key.name] = _clear(key.shape, inside, keep and key.in_a_copy is InACopy.KEPT)
+            copy[key.name] = clear_readings(key.shape, inside, keep and key.in_a_copy is InACopy.KEPT)
     return copy
 
 

@@ -45,6 +45,7 @@ def _outline_record(outline: Outline) -> None:
         outline.hide("edition")
     outline.offered |= dict.fromkeys(["columns", "units", "data.columns", "data.units"], ("speed",))
     outline.offered["constants"] = ()
+    outline.hide("sources", "attachments", "data.rows", "data.phases", "data.modes")
     if not procedure.accepts.states_reference_temperature:
         outline.remarks["method.standard_temperature"] = "Left out, 20 degC"
 

@@ -74,6 +74,9 @@ class Cells:
         shown = text if len(text) <= 40 else f"{text[:40]}…"
         return InputError(f'{line_in(self.file, self.lines[row])}, column "{self.header}": "{shown}" {problem}')
 
+    def subset(self, where: NDArray[np.bool_]) -> "Cells":
+        return replace(self, lines=self.lines[where], values=self.values[where], texts=self.texts[where])
+
     def require_values(self) -> None:
         if self.fault:
             raise InputError(self.fault)

@@ -71,7 +71,10 @@ class Exports:
         for data, wanted, layouts in opened:
             of_its_phase = (names for phase, names in firm if None in (phase, data.phase) or phase == data.phase)
             elsewhere = set(self.constants).union(*of_its_phase) - _OF_EACH_TABLE
-            read = [read_channels(layout, data, wanted, elsewhere, self.standard_celsius) for layout in layouts]
+            read = [
+                read_channels(layout, data, wanted, elsewhere, self.standard_celsius, isinstance(record, EmissionTest))
+                for layout in layouts
+            ]
             self._require_mapped(_drop_other_parts(data.columns, vocabulary), read)
             tables += read
         self._require_mapped(self._still_unmapped(_drop_other_parts(record.columns, vocabulary), tables), tables)

@@ -36,6 +36,7 @@ def label_by_stated_times(record: str, table: Table, modes: Mapping[str, ModeRun
     labels = np.full(len(time), "", dtype=object)
     for name in ordered:
         labels[_rows_between(f"{record}: [modes.{name}]", table, *spans[name])] = name
+    labels = table.where_counted(labels)
     note = f"The modes of {table.file} are from the start and end times in the record."
     return replace(table, modes=labels, spans=tuple(spans.values()), is_timed=True, notes=(*table.notes, note))
 
@@ -98,6 +99,7 @@ def _copy_modes(table: Table, lead: Table) -> Table:
     latest = np.searchsorted(clock, time + TIME_NOISE) - 1
     end = clock[-1] + np.median(np.diff(clock)) if len(clock) > 1 and modes[-1] == modes[-2] else np.inf
     labels = np.where((latest >= 0) & (time < end - TIME_NOISE), modes[latest], "")
+    labels = table.where_counted(labels)
     firsts = np.flatnonzero(np.append(True, modes[1:] != modes[:-1]))
     lasts = np.minimum(np.maximum(np.append(firsts[1:], len(modes)) - 1, firsts + 1), len(modes) - 1)
     spans = tuple(zip(clock[firsts].tolist(), clock[lasts].tolist(), strict=True))

@@ -74,6 +74,7 @@ def _label_as_cycle(table: Table, name: str, exports: Exports) -> Table:
         return _label_as_phase(replace(table, modes=None), name, longest_shift(_emission_test(exports), table))
     labels = np.full(len(table.lines), "", dtype=object)
     labels[labelled[0] : labelled[-1] + 1] = name
+    labels = table.where_counted(labels)
     if not table.is_timed:
         return replace(table, modes=labels, spans=())
     return replace(table, modes=labels, spans=((min(map(min, table.spans)), max(map(max, table.spans))),))
@@ -171,7 +172,7 @@ def _label_as_phase(table: Table, phase: str, delay: float) -> Table:
         labels = np.full(len(table.lines), phase, dtype=object)
         if table.is_log and delay:
             labels[table.columns["time"] > table.columns["time"][-1] - delay + TIME_NOISE] = ""
-        return replace(table, modes=labels)
+        return replace(table, modes=table.where_counted(labels))
     if (of_other_phase := np.isin(table.modes, list({"cold", "hot"} - {phase}))).any():
         row = np.argmax(of_other_phase)
         raise InputError(

@@ -48,7 +48,7 @@ class SheetLayout(Layout):
             if isinstance(cell, Fault) and not any(error in cell.problem for error in excused)
         )
         values = np.array([cell if type(cell) is float else np.nan for cell in held], dtype=np.float64)
-        texts = np.array(["" if type(cell) is float else _to_text(cell) for cell in held], dtype=object)
+        texts = np.array(["" if type(cell) is float else cell_text(cell) for cell in held], dtype=object)
         return Cells(self.file, column.header, lines, values, texts, fault=next(faults, None))
 
 
@@ -58,7 +58,7 @@ def _read_rows(workbook: Workbook, sheet: str) -> Iterator[AnyRow]:
             yield line, stripped
 
 
-def _to_text(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     match cell:
         case Fault():
             return ""
@@ -72,7 +72,7 @@ def _to_text(cell: Cell) -> str:
         case datetime():
             return cell.isoformat(" ") if cell.year > LAST_YEAR_OF_NO_DATE else cell.time().isoformat()
         case date():
-            return _to_text(datetime.combine(cell, time.min))
+            return cell_text(datetime.combine(cell, time.min))
         case timedelta():
             minutes, seconds = divmod(round(cell.total_seconds(), 6), 60)
             return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
@@ -81,7 +81,7 @@ def _to_text(cell: Cell) -> str:
 
 def _to_head_text(cell: Cell) -> str:
     """A cell as the search for the header sees it. One with no value may be a number's, so it counts as one."""
-    return "0" if isinstance(cell, Fault | Percent) else _to_text(cell)
+    return "0" if isinstance(cell, Fault | Percent) else cell_text(cell)
 
 
 def sheet_layout(file: str, workbook: Workbook, sheet: str) -> SheetLayout:

@@ -1,7 +1,7 @@
 """What goes into a calculation."""
 
 import posixpath
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from compliance.base.bundle import Bundle
@@ -10,11 +10,13 @@ from compliance.instruments.governing import CalibrationHistory
 from compliance.quantities.values import Source, Value
 from compliance.records.base import Record
 from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.reading.document import entry_of, path_of
 from compliance.records.reading.parse import read_document
 from compliance.rules.citations import Topic
 from compliance.rules.constants import Constants
 from compliance.rules.rules import Rules
 from compliance.tables.exports import Exports
+from compliance.tables.sourced_keys import SourcedKey
 
 R = TypeVar("R", bound=Record, covariant=True)
 
@@ -32,6 +34,8 @@ class Inputs(Generic[R]):
     loosened: tuple[str, ...]
     """The keys of the limits that the policy tried to loosen."""
     calibration_history: CalibrationHistory
+    sourced_keys: tuple[SourcedKey, ...] = field(default=(), kw_only=True)
+    """The keys that the record takes from its exports."""
 
     @property
     def constants(self) -> Constants:
@@ -46,7 +50,10 @@ class Inputs(Generic[R]):
         return self.procedure.cite(topic)
 
     def in_record(self, *key: str, entry: int = 0) -> Source:
-        """Where the record has a key, such as ("constants", "barometer")."""
+        """Where the record has a key, such as ("constants", "barometer"), or the export that it is read from."""
+        for sourced in self.sourced_keys:
+            if sourced.agrees and (path_of(sourced.location), entry_of(sourced.location)) == (list(key), entry):
+                return sourced.source
         name = self.bundle.record
         source = read_document(name, self.bundle.files[name]).source(key, entry)
         return replace(source, file=source.file.removeprefix(f"{posixpath.dirname(name)}/"))

@@ -13,6 +13,7 @@ from compliance.records.calibration import FlowCalibration
 from compliance.records.words import match_known_word, normalize_word
 
 LAB = "lab"
+PROFILE = "profile"
 AUDIT = "audit"
 TEST = "emission-test"
 MAP = "engine-map"
@@ -50,4 +51,4 @@ CVS_CALIBRATIONS = kinds_in(Group.FLOW_METER)
 def kind_in(keys: Mapping[str, Any]) -> object:
     """The kind that a file's keys state, in its usual spelling if it is a known one."""
     typed = next((value for name, value in keys.items() if normalize_word(name) == "kind"), None)
-    return match_known_word(typed, (*KINDS, LAB)) if isinstance(typed, str) else typed
+    return match_known_word(typed, (*KINDS, LAB, PROFILE)) if isinstance(typed, str) else typed

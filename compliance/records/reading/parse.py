@@ -1,6 +1,7 @@
 """From a file's bytes to a record, or to sentences that say all that is wrong with it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -10,9 +11,10 @@ from pydantic_core import ErrorDetails
 from compliance.base.bundle import UNOPENED
 from compliance.base.errors import InputError, suggest
 from compliance.records.base import Record
-from compliance.records.kinds import KINDS, LAB, kind_in
+from compliance.records.kinds import KINDS, LAB, PROFILE, kind_in
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.placeholders import UNREAD, Location, find_open_values, find_placeholders, is_placeholder
+from compliance.records.profile import Profile
 from compliance.records.reading.document import Document, Mistake, path_of
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.reading.spelling import Spelled
@@ -55,8 +57,13 @@ def parse_record(name: str, content: bytes, find_problems: ProblemFinder = lambd
         raise InputError(
             f"{name} cannot be opened. Check its permissions and those of its folder, and close it elsewhere."
         )
-    document = read_document(name, content)
-    kind = kind_in(document.keys)
+    return validate_record(read_document(name, content), find_problems)
+
+
+def validate_record(document: Document, find_problems: ProblemFinder = lambda keys: ()) -> Record:
+    name, kind = document.name, kind_in(document.keys)
+    if kind == PROFILE:
+        raise InputError(f"{name} is a profile, which `compliance import` uses. Name one of the lab's records.")
     if kind == LAB:
         if is_workbook_name(name):
             raise InputError(f"{name}: a lab is described in {LAB_FILE}, and never in a form. Correct the form's kind.")
@@ -77,6 +84,13 @@ def parse_record(name: str, content: bytes, find_problems: ProblemFinder = lambd
 def parse_lab(name: str, content: bytes, find_problems: ProblemFinder = lambda keys: ()) -> Lab:
     """Reads `lab.toml`, in the same way."""
     return _validate(Lab, read_toml(name, content), find_problems)
+
+
+def parse_profile(document: Document) -> Profile:
+    """Reads a profile. Its `[record]` may have placeholders, which stand for what is typed at each import."""
+    keys = {name: value for name, value in document.keys.items() if name != "record" or not isinstance(value, dict)}
+    profile = _validate(Profile, replace(document, keys=keys), lambda keys: ())
+    return profile.model_copy(update={"record": document.keys.get("record", profile.record)})
 
 
 def spell_keys(document: Document) -> dict[str, Any]:

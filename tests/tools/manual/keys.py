@@ -16,7 +16,7 @@ from compliance.records.base import Constants, Record
 from compliance.records.dates import When
 from compliance.records.fields import OF_CHANNEL, OF_GAS, OF_RESULTS
 from compliance.records.keys import ANY_NAME, Key, keys_of
-from compliance.records.kinds import KINDS
+from compliance.records.kinds import KINDS, LAB
 from compliance.records.kinds.emission_test import OPTIONS, EmissionTest
 from compliance.records.shapes import Shape
 from compliance.scaffolds.request import MODELS
@@ -110,6 +110,14 @@ def write_block(model: str, record: str, placed: set[str]) -> str:
     return paragraphs(*parts)
 
 
+def write_profile_keys(model: type[BaseModel]) -> str:
+    """The keys that a table of a profile has beyond those of its base, which a record has too."""
+    own = [key for key in keys_of(model) if key.name in model.__annotations__]
+    return table(
+        ("Key", "Meaning", "What to write"), (_row(key, KeyTable(model, own, None, [Place(LAB, ())])) for key in own)
+    )
+
+
 def _describe_places(key_table: KeyTable) -> str:
     paths = list(dict.fromkeys(".".join(place.path) for place in key_table.places))
     if paths == [""]:
@@ -150,6 +158,8 @@ def _describe_value(shape: Shape, unit: str) -> str:
     if shape.member:
         if len(shape.names) > MOST_CHOICES:
             return "A table whose keys are channels"
+        if not (shape.names or shape.member.is_table):
+            return "A table"
         return f"A table whose keys may be {code(*map(str, shape.names))}" if shape.names else "A table for each"
     if shape.model:
         return "One or more tables" if shape.items else "A table"

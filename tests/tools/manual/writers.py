@@ -1,5 +1,8 @@
 """Which function writes each block that the manual marks as generated."""
 
+from functools import partial
+
+from compliance.records.profile import Profile, ProfileFile
 from tests.tools.manual import channels, checks, evidence, keys, limits, readings, results, view_model
 
 WRITERS = {
@@ -17,5 +20,7 @@ WRITERS = {
     "result-example": results.example,
     "result-keys": results.keys,
     "view-model": view_model.classes,
+    "profile": partial(keys.write_profile_keys, Profile),
+    "profile-file": partial(keys.write_profile_keys, ProfileFile),
     **keys.find_writers(),
 }

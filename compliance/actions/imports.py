@@ -1,0 +1,146 @@
+"""The use case `import`: a cell's exports become records of the lab, and are checked."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePath
+from typing import Any
+
+from compliance.actions.check import Checked, check_records
+from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content
+from compliance.base.errors import InputError
+from compliance.base.progress import announce
+from compliance.evaluation.evaluator import Evaluator
+from compliance.evaluation.load import lab_in
+from compliance.evaluation.result import Evaluation
+from compliance.importing.exports import Attempt, draft_exports
+from compliance.importing.filed import FiledRecords
+from compliance.importing.filing import Filing, Outcome, file_draft
+from compliance.importing.known_keys import add_known_keys
+from compliance.importing.searching import list_exports, read_profiles
+from compliance.records.index import RecordIndex
+from compliance.records.kinds import MAP, TEST
+from compliance.records.lab import LAB_FILE
+from compliance.records.names import is_same_name
+from compliance.records.summary import RecordSummary
+from compliance.store.bundles import Folders, absolute_path
+from compliance.store.search import record_at
+
+
+@dataclass(frozen=True)
+class Imported:
+    """What became of one test's or one calibration's exports."""
+
+    name: str
+    """The main export."""
+    outcome: Outcome
+    checked: Checked
+    """The record's evaluation. If the exports were refused, it is "unreadable", and says why."""
+    remarks: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return self.checked.to_json() | {
+            "import": {"export": self.name, "outcome": self.outcome, "remarks": list(self.remarks)}
+        }
+
+
+def import_exports(
+    exports: Sequence[File],
+    cell: str | None = None,
+    lab: AnyPath | None = None,
+    values: Mapping[str, str] | None = None,
+    like: str | None = None,
+    profile: str | None = None,
+    force: bool = False,
+) -> Iterator[Imported]:
+    """Make records of files, or of all the files in folders, and check them. One bad export does not stop the others.
+
+    `values` are for keys that no file holds, by their dotted names. `like` is the id or the path of a record of the
+    engine. With `force`, a record that the lab has is made again from its exports, by the profile as it is now.
+    """
+    folder = find_lab(exports, lab)
+    bundle, root = Folders(folder).whole(folder, tables_of_tests=False)
+    filed = FiledRecords(root, RecordIndex.of(bundle).records)
+    complete = partial(add_known_keys, lab=lab_in(bundle), filed=filed, like=_find_like(like, filed) if like else None)
+    attempts = _list_attempts(exports, folder, cell, profile, values or {})
+    filings: list[tuple[str, Filing]] = []
+    for done, (name, make_drafts) in enumerate(attempts):
+        announce("Importing", done, len(attempts))
+        try:
+            for draft in make_drafts():
+                filing = file_draft(draft, folder, filed, complete, force)
+                _require_readable(filing, folder, filed)
+                filings.append((draft.name or name, filing))
+        except InputError as error:
+            yield _refuse(name, error)
+    paths = [_shorten(filing.record) for _, filing in filings]
+    for (name, filing), checked in zip(filings, check_records(paths, folder, enters_unreadable=False), strict=True):
+        if checked.evaluation.errors and filing.outcome is not Outcome.PRESENT:
+            filing.undo()
+            yield _refuse(name, _blame_profile(name, checked.evaluation))
+        else:
+            yield Imported(name, filing.outcome, checked, filing.remarks)
+
+
+def find_lab(exports: Sequence[File], lab: AnyPath | None) -> Path:
+    """The lab that is named, or else the one that the current folder or the exports are in."""
+    found = (Folders(lab).lab_of(str(path)) for path in (Path(), *paths_among(*exports)))
+    folder = next(filter(None, found), None)
+    if folder is None or not os.path.lexists(folder / LAB_FILE):
+        problem = f"{lab} has no {LAB_FILE}" if lab else "This folder is not in a lab"
+        raise InputError(f"{problem}. Name the lab that the records go into.", fields=("lab",))
+    return folder
+
+
+def _list_attempts(
+    exports: Sequence[File], lab: Path, cell: str | None, profile: str | None, values: Mapping[str, str]
+) -> list[Attempt]:
+    uploads = {PurePath(file.name): file for file in exports if isinstance(file, FileInMemory)}
+    asked, beside = list_exports([absolute_path(path) for path in paths_among(*exports)], lab)
+    if not (asked or uploads):
+        raise InputError(f"There is no file in {', '.join(map(name_of, exports))}. Check the path.")
+    if not cell:
+        raise InputError("The cell that made the exports is not named. Name it.", fields=("cell",))
+    profiles = read_profiles(lab, cell, profile)
+    return draft_exports(
+        [*uploads, *asked], beside, profiles, lambda path: read_content(uploads.get(path, path)), values
+    )
+
+
+def _find_like(like: str, filed: FiledRecords) -> RecordSummary:
+    path = record_at(absolute_path(like))
+    for summary in filed.summaries.values():
+        is_named = is_same_name(summary.id, like) or filed.root / summary.name == path
+        if is_named and summary.kind in (TEST, MAP) and not summary.broken:
+            return summary
+    raise InputError(f"{like} is no test or map of the lab. Name one by its id or its path.", fields=("like",))
+
+
+def _require_readable(filing: Filing, lab: Path, filed: FiledRecords) -> None:
+    """Takes back a record that cannot be read, before another rests on it. Nothing rests on a test."""
+    if filing.kind != TEST and filing.outcome is not Outcome.PRESENT:
+        evaluation = Evaluator().calculate(Folders(lab).load(filing.record)[0])
+        if evaluation.errors:
+            filing.undo()
+            filed.forget(filing.record, filing.earlier)
+            raise _blame_profile(filing.record.parent.name, evaluation)
+
+
+def _blame_profile(name: str, evaluation: Evaluation) -> InputError:
+    return InputError(
+        *evaluation.errors,
+        f"{name} was not imported. A key that is asked for under [data] goes under that file in the profile, and any "
+        "other under its [record].",
+    )
+
+
+def _refuse(name: str, error: InputError) -> Imported:
+    return Imported(name, Outcome.REFUSED, Checked(Evaluation.unreadable(name, error)))
+
+
+def _shorten(path: Path) -> str:
+    with suppress(ValueError):
+        return str(path.relative_to(Path.cwd()))
+    return str(path)

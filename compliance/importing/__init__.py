@@ -1,0 +1,1 @@
+"""From the files that a cell exports to records of the lab."""

@@ -1,0 +1,60 @@
+"""A record that is not yet in the lab."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from compliance.base.errors import InputError
+from compliance.base.wording import listed
+from compliance.evaluation.load import require_valid
+from compliance.quantities.values import Source
+from compliance.records.dotted_keys import dotted_name
+from compliance.records.placeholders import Location, find_placeholders
+from compliance.records.reading.document import Document, entry_of, path_of
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A record's keys, as TOML values, and the files that are stored beside it. The first is its main file."""
+
+    keys: dict[str, Any]
+    files: Mapping[str, bytes] = field(repr=False)
+    name: str = ""
+    """What messages call it."""
+    origins: Mapping[Location, Source] = field(default_factory=dict)
+    """Where each key was read or typed."""
+    remarks: tuple[str, ...] = ()
+    """What was taken from elsewhere, or left out."""
+    is_typed: bool = True
+    """Whether its keys are a person's entries. Otherwise its files hold all that was measured."""
+    shared: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
+    """The files that serve other records too, and so may grow, each with the rows that are this one's."""
+
+    def require_valid(self) -> None:
+        if lacking := [dotted_name(location) for location in find_placeholders(self.keys)]:
+            raise InputError(
+                f"{self.name}: no file holds {listed(lacking)}. Give each a value, like {lacking[0]}=…",
+                fields=("values",),
+            )
+        require_valid(_DraftDocument(self.name, self.keys, origins=self.origins))
+
+
+@dataclass
+class _DraftDocument(Document):
+    """Lets a mistake be told at the place where its key was read or typed."""
+
+    origins: Mapping[Location, Source] = field(default_factory=dict)
+
+    def source(self, path: Sequence[str], entry: int = 0) -> Source:
+        within = (
+            source
+            for location, source in self.origins.items()
+            if path and path_of(location)[: len(path)] == list(path) and entry_of(location) == entry
+        )
+        return next(within, Source(self.name))
+
+    def label(self, path: Sequence[str]) -> str:
+        return ".".join(path)
+
+    def reword(self, problem: str) -> str:
+        return problem.replace("Add it.", "Add it to the profile's [record], or give it with this import.")

@@ -1,0 +1,96 @@
+"""From a heap of exports to drafts. No file is passed over in silence."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path, PurePath
+
+from compliance.base.errors import InputError
+from compliance.base.wording import listed, name_some, quoted
+from compliance.importing.draft import Draft
+from compliance.importing.drafts import make_draft
+from compliance.importing.grouping import Group, group_files
+from compliance.importing.profiles import OpenProfile
+from compliance.records.dotted_keys import locate
+from compliance.records.kinds import MAP, TEST
+from compliance.records.names import is_same_name
+from compliance.store.survey import could_be_data
+from compliance.tables.rows import NoSuchRowError
+from compliance.tables.sources import NoMeaningError
+
+# What messages call an export, and the function that makes its drafts or raises InputError.
+Attempt = tuple[str, Callable[[], list[Draft]]]
+Read = Callable[[PurePath], bytes]
+
+
+def draft_exports(
+    asked: Sequence[PurePath],
+    beside: Sequence[PurePath],
+    profiles: Sequence[OpenProfile],
+    read: Read,
+    typed: Mapping[str, str],
+) -> list[Attempt]:
+    """An attempt for each main file, with tests last, as they draw on maps. `beside` may complete those `asked`."""
+    _require_known_keys(typed, profiles)
+    groups, ignored = group_files([*asked, *beside], profiles)
+    wanted = set(asked)
+    by_main: dict[PurePath, list[Group]] = {}
+    for group in sorted(groups, key=lambda group: (group.profile.kind == TEST, group.profile.kind == MAP)):
+        if any(member.path in wanted for role, member in group.members.items() if not group.is_shared(role)) or (
+            len(wanted) == 1 and any(member.path in wanted for member in group.members.values())
+        ):
+            by_main.setdefault(group.main.path, []).append(group)
+    attempts: list[Attempt] = [
+        (of_file[0].main.name, partial(_draft_groups, of_file, read, typed)) for of_file in by_main.values()
+    ]
+    taken = ignored | {member.path for group in groups for member in group.members.values()}
+    left = [path for path in asked if path not in taken]
+    if strays := [path for path in left if not (attempts and isinstance(path, Path)) or could_be_data(path)]:
+        attempts.append((strays[0].name, partial(_refuse_strays, strays, profiles)))
+    return attempts
+
+
+def _require_known_keys(typed: Mapping[str, str], profiles: Sequence[OpenProfile]) -> None:
+    for key in typed:
+        problems = []
+        for profile in profiles:
+            try:
+                locate(profile.model, key)
+            except ValueError as error:
+                problems.append(str(error))
+        if len(problems) == len(profiles):
+            raise InputError(problems[-1], fields=("values",))
+        if key.partition(".")[0].strip().lower() in ("kind", "data", "sources"):
+            raise InputError(f"{key} is for the profile to say. Leave it out.", fields=("values",))
+
+
+def _draft_groups(groups: Sequence[Group], read: Read, typed: Mapping[str, str]) -> list[Draft]:
+    """The records of one main file. A profile whose rows, words or other files are not there is for other exports."""
+    drafts: dict[str, Draft] = {}
+    unfit: list[InputError] = []
+    for group in groups:
+        try:
+            if group.problems:
+                unfit.append(InputError(*group.problems))
+            else:
+                drafts[group.profile.name] = make_draft(group, read, typed)
+        except (NoSuchRowError, NoMeaningError) as error:
+            unfit.append(error)
+    if not drafts:
+        raise InputError(*dict.fromkeys(sentence for error in unfit for sentence in error.sentences))
+    of_engines = [name for name, draft in drafts.items() if draft.keys["kind"] in (TEST, MAP)]
+    ids = [str(draft.keys["id"]) for draft in drafts.values()]
+    if len(of_engines) > 1 or any(is_same_name(one, other) for at, one in enumerate(ids) for other in ids[:at]):
+        raise InputError(
+            f"{groups[0].main.name} fits {listed(drafts)}. Tell them apart by a key that has means, or name the one "
+            "to use.",
+            fields=("profile",),
+        )
+    return list(drafts.values())
+
+
+def _refuse_strays(strays: Sequence[PurePath], profiles: Sequence[OpenProfile]) -> list[Draft]:
+    mains = dict.fromkeys(quoted(next(iter(profile.profile.files.values())).file) for profile in profiles)
+    raise InputError(
+        f"No record was made of {name_some(path.name for path in strays)}. A record begins with a file named "
+        f"{listed(mains, 'or')}. Check that that file is there. Add any other to the profile's [files] or its ignore."
+    )

@@ -1,0 +1,138 @@
+"""The keys of a new test or map that the lab already knows, from its engine's records and from its cell."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from compliance.base.errors import InputError
+from compliance.base.wording import listed, name_some
+from compliance.importing.draft import Draft
+from compliance.importing.filed import FiledRecords
+from compliance.parts import editions_of
+from compliance.quantities.values import Source
+from compliance.records.dates import When, parse_when, precedes
+from compliance.records.dotted_keys import list_values, nest_values
+from compliance.records.kinds import KINDS, MAP, TEST
+from compliance.records.lab import FOR_NEW_TESTS, LAB_FILE, Lab
+from compliance.records.names import is_same_name
+from compliance.records.placeholders import PLACEHOLDER, Location, is_placeholder
+from compliance.records.shapes import Shape
+from compliance.records.summary import RecordSummary, read_text_value
+from compliance.records.words import normalize_procedure
+from compliance.scaffolds.copy_setup import clear_readings
+from compliance.scaffolds.outline import Asked
+
+# What goes with an engine from one test to the next, as long as the part is the same.
+_OF_AN_ENGINE = ("customer", "cycle", "fuel", "deterioration", "catalyst", "regeneration", "limits")
+# Engines of different makers or families may have the same serial number.
+_IDENTITY = ("manufacturer", "family", "model")
+
+
+def add_known_keys(draft: Draft, lab: Lab, filed: FiledRecords, like: RecordSummary | None) -> Draft:
+    """Fills in what the draft leaves open. `like` names the record of the engine, if the serial number does not."""
+    keys = draft.keys
+    if keys["kind"] not in (TEST, MAP):
+        return draft
+    try:
+        when = parse_when(keys["date"])
+    except ValueError:
+        return draft
+    fields = KINDS[keys["kind"]].model_fields
+    cell = lab.cell(keys.get("cell"))
+    of_the_cell = {key: value for key in FOR_NEW_TESTS if key in fields and (value := getattr(cell, key))}
+    if cell.instruments:
+        of_the_cell["instruments"] = [name for name in cell.instruments if lab.instrument(name).in_use_on(when.day)]
+    draft = _fill(draft, list_values(of_the_cell), Source(LAB_FILE))
+    for summary in [like] if like else _find_latest(_list_records_of_engine(draft, filed), when):
+        draft = _take_engine(draft, summary, filed.keys_of(summary))
+    if keys["kind"] == TEST:
+        draft = _name_map(_fill(draft, dict(_list_ranges(draft, lab)), Source(LAB_FILE)), filed, when)
+    return draft
+
+
+def _fill(draft: Draft, known: Mapping[Location, Any], origin: Source) -> Draft:
+    values = list_values(draft.keys)
+    added = {location: value for location, value in known.items() if is_placeholder(values.get(location, PLACEHOLDER))}
+    return replace(draft, keys=nest_values(values | added), origins={**draft.origins, **dict.fromkeys(added, origin)})
+
+
+def _list_records_of_engine(draft: Draft, filed: FiledRecords) -> list[RecordSummary]:
+    engine = draft.keys.get("engine", {})
+    if not (serial := read_text_value(engine.get("serial"))):
+        return []
+    records = filed.list_of_engine(serial)
+    for key in _IDENTITY:
+        named = {summary: read_text_value(filed.keys_of(summary)["engine"].get(key)) for summary in records}
+        if wanted := read_text_value(engine.get(key)):
+            records = [summary for summary, name in named.items() if not name or is_same_name(name, wanted)]
+        elif len(names := {name.casefold(): name for name in named.values() if name}) > 1:
+            raise InputError(
+                f"{draft.name}: the lab has records of engine {serial} with the {key} {name_some(names.values())}. "
+                f"Say which this is, like engine.{key}=…",
+                fields=("values",),
+            )
+    return records
+
+
+def _find_latest(records: Sequence[RecordSummary], when: When) -> list[RecordSummary]:
+    """The latest test and the latest map before that time, latest first. With none, the first one after it."""
+    in_order = sorted(records, key=lambda summary: (str(summary.when), summary.name))
+    earlier = [summary for summary in in_order if not precedes(when, summary.when)]
+    latest = {summary.kind: summary for summary in earlier}.values()
+    return [summary for summary in reversed(earlier) if summary in latest] or in_order[:1]
+
+
+def _take_engine(draft: Draft, summary: RecordSummary, keys: dict[str, Any]) -> Draft:
+    kind, stated = draft.keys["kind"], list_values(draft.keys)
+    procedure = read_text_value(draft.keys.get("procedure"))
+    tables = ["engine", "procedure"]
+    if kind == TEST and normalize_procedure(procedure or summary.procedure) == summary.procedure:
+        # Half of one fuel's keys must not meet half of another's.
+        tables += (name for name in _OF_AN_ENGINE if not _states_set_up(stated, name))
+    set_up = clear_readings(Shape(KINDS[str(summary.kind)]), keys, keep=True)
+    known = {
+        location: value
+        for location, value in list_values(set_up).items()
+        if location[0] in tables and not isinstance(value, Asked)
+    }
+    # To leave `occurred` out is to say that there was no regeneration.
+    for number, regeneration in enumerate(set_up.get("regeneration", ()) if "regeneration" in tables else ()):
+        modes: list[Location] = [("modes", mode) for mode in regeneration.get("modes", {})]
+        for segment in modes or [()]:
+            known["regeneration", number, *segment, "occurred"] = PLACEHOLDER
+    filled = _fill(draft, known, Source(summary.name))
+    taken = dict.fromkeys(
+        str(location[0]) for location in filled.origins if draft.origins.get(location) != filled.origins[location]
+    )
+    return replace(filled, remarks=(*draft.remarks, f"From {summary.label}: {listed(taken)}.")) if taken else draft
+
+
+def _states_set_up(stated: Mapping[Location, Any], table: str) -> bool:
+    return any(
+        location[0] == table and location[-1] != "occurred" and not is_placeholder(value)
+        for location, value in stated.items()
+    )
+
+
+def _list_ranges(draft: Draft, lab: Lab) -> Iterator[tuple[Location, str]]:
+    """The full scale of each analyzer that has only one."""
+    instruments = [lab.instrument(str(name)) for name in draft.keys.get("instruments", ())]
+    analyzers = draft.keys.get("analyzers")
+    for gas, ranges in analyzers.items() if isinstance(analyzers, dict) else ():
+        of_gas = [instrument for instrument in instruments if gas in instrument.measures]
+        if len(ranges) == len(of_gas) == 1 and len(of_gas[0].measures) == len(of_gas[0].full_scale) == 1:
+            yield ("analyzers", gas, 0, "range"), of_gas[0].full_scale[0]
+
+
+def _name_map(draft: Draft, filed: FiledRecords, when: When) -> Draft:
+    """Names the engine's latest map, whatever its verdict, if the part uses one."""
+    stated = draft.keys.get("engine_map", {})
+    with suppress(ValueError):
+        takes_a_map = "record" in editions_of(normalize_procedure(draft.keys.get("procedure")))[-1].accepts.options
+        maps = [summary for summary in _list_records_of_engine(draft, filed) if summary.kind == MAP]
+        latest = [summary for summary in _find_latest(maps, when) if not precedes(when, summary.when)]
+        if takes_a_map and latest and not ("file" in stated or read_text_value(stated.get("record"))):
+            named = _fill(draft, {("engine_map", "record"): latest[0].label}, Source(latest[0].name))
+            return replace(named, remarks=(*draft.remarks, f"Its map is {latest[0].label}."))
+    return draft

@@ -1,0 +1,94 @@
+"""A draft as the text of a record: a new one, or one that is there already with its comments."""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import Any
+
+import tomlkit
+
+from compliance.base.wording import printable
+from compliance.importing.draft import Draft
+from compliance.records.dotted_keys import list_values, nest_values
+from compliance.records.kinds import KINDS
+from compliance.records.placeholders import is_placeholder
+from compliance.records.reading.toml_mending import toml_text
+from compliance.records.shapes import Shape
+
+_FIRST = ("kind", "id", "date", "procedure")
+_LAST = ("data", "sources")
+# Written on one line.
+_INLINE = ("rows", "phases", "modes", "means", "units", "mass_fractions")
+# The keys that say where things are in the exports.
+_OF_THE_FILES = ("data", "sources", "attachments")
+
+
+def write_record(draft: Draft) -> bytes:
+    keys = draft.keys
+    ordered = sorted(keys, key=lambda name: _FIRST.index(name) - len(_FIRST) if name in _FIRST else name in _LAST)
+    comments = "".join(f"# {printable(line)}\n" for line in (f"Imported from {draft.name}.", *draft.remarks))
+    shape = Shape(KINDS[keys["kind"]])
+    return (comments + tomlkit.dumps({name: _lay_out(name, keys[name], shape.at([name])) for name in ordered})).encode()
+
+
+def add_files(content: bytes, draft: Draft, files: Collection[str]) -> bytes:
+    """Adds what is read from some files that came later. Nothing that the record has is changed."""
+    document = tomlkit.parse(toml_text(content))
+    keys = draft.keys
+    if data := [table for table in keys.get("data", ()) if table["file"] in files]:
+        earlier = document.unwrap().get("data", [])
+        document["data"] = _lay_out("data", [*(earlier if isinstance(earlier, list) else [earlier]), *data], None)
+    if attachments := [file for file in keys.get("attachments", ()) if file in files]:
+        document["attachments"] = [*document.unwrap().get("attachments", []), *attachments]
+    of_files = {location: None for location, origin in draft.origins.items() if origin.file.partition(" [")[0] in files}
+    added = nest_values({location: value for location, value in list_values(keys).items() if location in of_files})
+    added |= {name: table for name, table in keys.items() if isinstance(table, dict) and table.get("file") in files}
+    if sources := {key: source for key, source in keys.get("sources", {}).items() if source["file"] in files}:
+        added["sources"] = sources
+    _merge(document, added, Shape(KINDS[keys["kind"]]), replace=False)
+    return tomlkit.dumps(document).encode()
+
+
+def remake_record(content: bytes, draft: Draft) -> bytes:
+    """Gives a record every value that the draft has. Its id, its other keys and its comments stay."""
+    document = tomlkit.parse(toml_text(content))
+    for name in _OF_THE_FILES:
+        document.pop(name, None)
+    keys = {name: value for name, value in draft.keys.items() if name != "id"}
+    _merge(document, keys, Shape(KINDS[keys["kind"]]), replace=True)
+    return tomlkit.dumps(document).encode()
+
+
+def _merge(table: Any, keys: Mapping[str, Any], shape: Shape | None, replace: bool, above: str = "") -> None:
+    for name, value in keys.items():
+        inside, present = shape and shape.at([name]), table.get(name)
+        if present is None:
+            table[name] = _lay_out(name, value, inside, above)
+        elif isinstance(value, dict) and isinstance(present, dict):
+            _merge(present, value, inside, replace, name)
+        elif inside and inside.is_table and inside.items:
+            entries = present if isinstance(present, list) else [present]
+            if len(value) > len(entries):
+                table[name] = _lay_out(name, [*(entry.unwrap() for entry in entries), *value[len(entries) :]], inside)
+                entries = table[name]
+            for entry, new in zip(entries, value, strict=False):
+                _merge(entry, new, inside, replace, name)
+        elif replace and not is_placeholder(value) and present != value:
+            table[name] = _lay_out(name, value, inside, above)
+
+
+def _lay_out(name: str, value: Any, shape: Shape | None, above: str = "") -> Any:
+    """A value as a person would write it: one table in place of a list of one, and numbers without quotes."""
+    if isinstance(value, list):
+        items = [_lay_out(name, item, shape, above) for item in value]
+        return items[0] if len(items) == 1 and isinstance(items[0], dict) and shape and shape.takes_one else items
+    if isinstance(value, dict):
+        table = {key: _lay_out(key, each, shape and shape.at([key]), name) for key, each in value.items()}
+        if above in ("sources", "factors") or (name in _INLINE and above not in ("", "regeneration")):
+            inline = tomlkit.inline_table()
+            inline.update(table)
+            return inline
+        return table
+    if isinstance(value, str) and shape and shape.is_number:
+        with suppress(ValueError):
+            return tomlkit.value(value)
+    return value

@@ -1,0 +1,60 @@
+"""The files that an import was pointed to, and the profiles of a lab."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from compliance.base.errors import InputError
+from compliance.base.wording import quoted
+from compliance.importing.profiles import OpenProfile, open_profile
+from compliance.records.names import did_you_mean, find_nearest_names, is_same_name
+from compliance.records.profile import PROFILES_FOLDER
+from compliance.records.summary import read_keys_leniently, read_text_value
+from compliance.store.files import read_file
+from compliance.store.survey import survey_folder
+
+
+def read_profiles(lab: Path, cell: str, chosen: str | None = None) -> list[OpenProfile]:
+    """The profiles of a cell, or only the one that is named."""
+    profiles, cells = [], []
+    for path in sorted((lab / PROFILES_FOLDER).glob("[!.]*.toml")):
+        name = f"{PROFILES_FOLDER}/{path.name}"
+        content = read_file(path, name)
+        stated = read_text_value(read_keys_leniently(name, content)[0].get("cell"))
+        cells += [stated] if stated else []
+        is_chosen = chosen is None or is_same_name(path.stem, Path(chosen).name.removesuffix(".toml"))
+        if is_chosen and (not stated or is_same_name(stated, cell)):
+            profiles.append(open_profile(name, content))
+    if profiles:
+        return profiles
+    if chosen and any(is_same_name(cell, known) for known in cells):
+        raise InputError(
+            f"{quoted(cell)} has no profile {quoted(chosen)} in {lab / PROFILES_FOLDER}. Name one of its files.",
+            fields=("profile",),
+        )
+    raise InputError(
+        f"No profile in {lab / PROFILES_FOLDER} is for the cell {quoted(cell)}. "
+        + (did_you_mean(find_nearest_names(cell, dict.fromkeys(cells))) + " ").lstrip()
+        + f"`compliance inspect EXPORTS --cell {quoted(cell)}` drafts one."
+    )
+
+
+def list_exports(named: Sequence[Path], lab: Path) -> tuple[list[Path], list[Path]]:
+    """The files that are named or lie below a named folder, and the others beside them, which may be their mates."""
+    asked: list[Path] = []
+    beside: list[Path] = []
+    for path in named:
+        if not os.path.lexists(path):
+            raise InputError(f"{path} does not exist. Check the path.")
+        if lab.is_relative_to(path):
+            raise InputError(f"{path} holds the lab itself. Name the folder or the files that the cell exported.")
+        survey = survey_folder(path) if path.is_dir() else None
+        asked += survey.files if survey else [path]
+    for folder in {path.parent for path in named}:
+        with suppress(OSError):
+            beside += sorted(
+                child for child in folder.iterdir() if child.is_file() and not child.name.startswith((".", "~$"))
+            )
+    asked = list(dict.fromkeys(asked))
+    return asked, sorted(set(beside) - set(asked))

@@ -1,0 +1,178 @@
+"""The values of a record's keys, read from the places in its exports that `[sources]` names."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from functools import cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from compliance.base.errors import InputError
+from compliance.base.wording import line_in, listed, name_some, quoted
+from compliance.formats.recordings import is_recording
+from compliance.quantities.channels import is_unit
+from compliance.quantities.values import Source
+from compliance.records.dates import When
+from compliance.records.name_patterns import NamePattern
+from compliance.records.numbers import leading_number
+from compliance.records.places import KeySource
+from compliance.records.shapes import Shape
+from compliance.tables.cells import BLANKS, Cells, mode_name
+from compliance.tables.grid import Layout, Request
+from compliance.tables.header_lines import Entry, find_labelled, marks_in_doubt
+from compliance.tables.headers import Column, is_number, simplified
+from compliance.tables.layout import choose_sheet, open_tables
+from compliance.tables.moments import parse_moment, parse_time_of_day
+from compliance.tables.names import spellings
+from compliance.tables.rows import find_column, select_rows
+from compliance.tables.sheets import cell_text
+
+# The key under which an export's time of day is read, if that stands apart from its date.
+TIME = "time"
+_NUMBERS_THAT_MARK_A_ROW = 4
+_EITHER_MARK = re.compile(r"([-+−]?[1-9]\d{0,2})([.,])\d{3}(?![\d.,])")
+
+
+class NoValueError(InputError):
+    """An export lacks the label, or is blank there."""
+
+
+class NoMeaningError(InputError):
+    """An export has a word that `means` does not list."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """The value of a key as a record would have it, and the lines that hold it."""
+
+    value: Any
+    source: Source
+
+
+class SourceReader:
+    """Reads values from one record's exports, and opens each of them only once."""
+
+    def __init__(self, read: Callable[[str], bytes]) -> None:
+        self._read = read
+        self._open = cache(lambda file, sheet: open_tables(file, read(file), sheet))
+
+    def find(self, key: str, source: KeySource, shape: Shape) -> Found:
+        is_a_moment = key == TIME or shape.holds is When
+        take = source.take or ("first" if is_a_moment and source.column else None)
+        entries = self.list_entries(key, source, take, is_a_moment)
+        if not entries:
+            where = f"under {quoted(source.column)}" if source.column else f"after {quoted(source.label or key)}"
+            raise NoValueError(f"{source.file} has no value {where}, where {key} is read.")
+        values = [_convert(key, entry, source, shape, is_a_moment) for entry in entries]
+        lines = Source.at(entries[0].file, [entry.line for entry in entries if entry.line])
+        if shape.items:
+            return Found(values, lines)
+        if len(distinct := dict.fromkeys(map(str, values))) > 1:
+            raise InputError(
+                f"{lines}: {key} could be {name_some(map(quoted, distinct), 3)}. Say which rows count, with rows, or "
+                'choose with take = "first" or "last".'
+            )
+        return Found(values[0], lines)
+
+    def list_entries(self, key: str, source: KeySource, take: str | None = None, timed: bool = False) -> list[Entry]:
+        """The values at a place that are not blank, or only the first or the last of them."""
+        if source.name:
+            name = "/".join(source.file.split("/")[-NamePattern(source.name).depth :])
+            text = NamePattern(source.name).split(name).get(key, "")
+            found: Iterator[Entry] = iter([Entry(source.file, 0, text, mark_in_doubt=",")])
+        elif source.label:
+            found = find_labelled(source.file, self._read(source.file), source.sheet, source.label)
+        else:
+            found = self._find_in_column(source, timed)
+        filled = (entry for entry in found if entry.text.lower() not in BLANKS)
+        return list(islice(filled, 1)) if take == "first" else list(filled)[-1 if take else 0 :]
+
+    def list_rows(self, source: KeySource) -> list[list[Any]]:
+        """The whole of each row that counts."""
+        layout, _, cells = self._read_column(source)
+        lines = set(cells.lines.tolist())
+        return [fields for line, fields in layout.rows() if line in lines]
+
+    def _read_column(self, source: KeySource) -> tuple[Layout, Column, Cells]:
+        name = str(source.column)
+        layouts = self._open(source.file, source.sheet)
+        layout = choose_sheet(source.file, layouts, lambda column: simplified(name) in spellings(column))
+        column = find_column(layout, name)
+        # The rows of data are told from titles and footers by their numbers.
+        first = next((fields for _, fields in layout.rows() if any(map(is_number, fields))), [])
+        numeric = [other for other, field in zip(layout.columns, first, strict=False) if is_number(field)]
+        numbers = {f"#{other.index}": other for other in numeric[:_NUMBERS_THAT_MARK_A_ROW]}
+        wanted = {"": column, **numbers, **{name: find_column(layout, name) for name in source.rows}}
+        body = layout.read(Request(wanted, list(numbers), source.decimal))
+        cells = body.cells[""]
+        cells.require_values()
+        return layout, column, cells.subset(select_rows(source.rows, body.cells)) if source.rows else cells
+
+    def _find_in_column(self, source: KeySource, timed: bool) -> Iterator[Entry]:
+        layout, column, cells = self._read_column(source)
+        if is_recording(self._read(source.file)):
+            for line, text, number in zip(cells.lines.tolist(), cells.texts, cells.values.tolist(), strict=True):
+                yield Entry(layout.file, line, text or _write_sample(layout, column, number, timed), column.unit)
+            return
+        units = find_column(layout, source.unit_column) if source.unit_column else None
+        lines = set(cells.lines.tolist())
+        # The rows are read again for their digits: 0.40 is not 0.4 to a limit or a balance.
+        for line, fields in layout.rows():
+            if line in lines:
+                cell = _cell_of(fields, column)
+                unit = cell_text(_cell_of(fields, units)) if units else column.unit
+                doubt = marks_in_doubt(layout.delimiter) if isinstance(cell, str) else ""
+                yield Entry(layout.file, line, cell_text(cell), unit, doubt)
+
+
+def _cell_of(fields: list[Any], column: Column) -> Any:
+    return fields[column.index] if column.index < len(fields) else ""
+
+
+def _write_sample(layout: Layout, column: Column, number: float, timed: bool) -> str:
+    clock = layout.clock_of(column)
+    if timed and clock.day and clock.of_day is not None and np.isfinite(number):
+        return str(datetime.combine(clock.day, time.min) + timedelta(seconds=clock.of_day + number))
+    return f"{number:.12g}"
+
+
+def _convert(key: str, entry: Entry, source: KeySource, shape: Shape, is_a_moment: bool) -> Any:
+    where = line_in(entry.file, entry.line) if entry.line else entry.file
+    if source.means:
+        for word, meaning in source.means.items():
+            if mode_name(word).casefold() == mode_name(entry.text).casefold():
+                return meaning
+        raise NoMeaningError(
+            f"{where}: {key} is {quoted(entry.text)}, and means lists only {listed(map(quoted, source.means))}. Add it."
+        )
+    try:
+        if is_a_moment:
+            form = source.format or (NamePattern(source.name).formats.get(key) if source.name else None)
+            return (parse_time_of_day if key == TIME else parse_moment)(entry.text, form)
+        is_text = shape.choices or (shape.holds is str and not source.unit)
+        return entry.text if is_text else _write_number(entry, source, shape)
+    except ValueError as error:
+        raise InputError(f"{where}: {key} cannot be read: {error}.") from None
+
+
+def _write_number(entry: Entry, source: KeySource, shape: Shape) -> str:
+    """A number with a decimal point and all its digits, and with its unit."""
+    text = entry.text
+    if entry.mark_in_doubt and (doubtful := _EITHER_MARK.match(text)):
+        if not source.decimal and doubtful[2] in entry.mark_in_doubt:
+            raise ValueError(f'"{text}" could have decimals or thousands; state the decimal mark, as decimal = ","')
+        text = f"{doubtful[1]}{'.' if doubtful[2] == (source.decimal or '.') else ''}{text[doubtful.end(2) :]}"
+    if (parts := leading_number(text)) is None:
+        raise ValueError(f'"{text}" is not a number')
+    number, own_unit = parts
+    stated = [unit for unit in (own_unit, entry.unit) if is_unit(unit)]
+    units = [*filter(None, [source.unit]), *stated]
+    for unit in units[1:]:
+        # Saying which kind of ppm is meant does not contradict the export.
+        if simplified(unit) != simplified(units[0]) and not (unit.lower() == "ppm" and units[0].startswith("ppmC")):
+            raise ValueError(f'its unit is given as both "{units[0]}" and "{unit}"; remove the wrong one')
+    unit = next(iter(units), own_unit or ("" if shape.is_number else entry.unit))
+    return f"{number:f} {unit}".strip()

@@ -1,4 +1,4 @@
-"""Reading ASAM MDF 4 files."""
+"""Reading ASAM MDF 4 files, and telling them from those of earlier versions."""
 
 import html
 import re
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from compliance.base import size_limits
 from compliance.base.errors import InputError
-from compliance.formats import mdf_records
+from compliance.formats import mdf3, mdf_records
 from compliance.formats.mdf_blocks import Contents, check_blocks
 from compliance.formats.mdf_conversions import to_physical
 from compliance.formats.signals import Group, Recording, Signal, missing_extra, seconds_in, unique_names
@@ -37,7 +37,9 @@ def is_mdf(content: bytes) -> bool:
 
 def read(file: str, content: bytes) -> Recording:
     version = content[_VERSION].decode("ascii").strip(" \0")
-    _refuse_unless_finished_mdf_4(file, content, version)
+    _refuse_unless_finished(file, content, version)
+    if not version.startswith("4."):
+        return mdf3.read(file, content, version)
     contents = check_blocks(content)
     if contents.unpacked_bytes > size_limits.MOST_BYTES:
         raise InputError(
@@ -100,10 +102,8 @@ class _MdfGroup(Group):
         return values
 
 
-def _refuse_unless_finished_mdf_4(file: str, content: bytes, version: str) -> None:
-    if version.startswith(("2.", "3.")):
-        raise InputError(f"{file} is MDF {version}, and only MDF 4 is read.", "Export or convert it to MDF 4 (.mf4).")
-    if not re.fullmatch(r"4\.\d\d", version):
+def _refuse_unless_finished(file: str, content: bytes, version: str) -> None:
+    if not re.fullmatch(r"[234]\.\d\d", version):
         raise ValueError("no such version")
     if content.startswith(_UNFINISHED) or any(content[_UNFINISHED_STEPS]):
         raise InputError(

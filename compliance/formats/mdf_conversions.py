@@ -5,6 +5,7 @@ default for whole numbers inside a range.
 """
 
 from collections.abc import Iterator
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,20 @@ from numpy.typing import NDArray
 
 _NONE, _FORMULA, _RANGE_TO_VALUE, _VALUE_TO_TEXT, _RANGE_TO_TEXT = 0, 3, 6, 7, 8
 _TEXT_TO_VALUE, _TEXT_TO_TEXT, _BITS_TO_TEXT = 9, 10, 11
+
+
+class _InMdf3(IntEnum):
+    """The conversions of MDF 3 that are read. Descriptions of the exponential and the logarithmic one disagree."""
+
+    LINEAR = 0
+    INTERPOLATED = 1
+    TABLE = 2
+    POLYNOMIAL = 6
+    RATIONAL = 9
+    FORMULA = 10
+    VALUE_TO_TEXT = 11
+    RANGE_TO_TEXT = 12
+    NONE = 65535
 
 
 def to_physical(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
@@ -34,6 +49,48 @@ def to_physical(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
     if kind > _RANGE_TO_TEXT:
         raise ValueError("no conversion of numbers")
     return np.where(np.isnan(raw), np.nan, _to_floats_or_texts(conversion.convert(raw.astype(np.float64))))
+
+
+def to_physical_in_mdf_3(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
+    if raw.dtype == object:
+        return raw
+    values = raw.astype(np.float64)
+    match _InMdf3.NONE if conversion is None else _InMdf3(conversion.conversion_type):
+        case _InMdf3.NONE:
+            return values
+        case _InMdf3.FORMULA:
+            return _convert_by_formula(values, conversion.formula.partition("\0")[0])
+        case _InMdf3.VALUE_TO_TEXT:
+            labels = np.full(len(values), "", dtype=object)
+            for index in range(conversion.ref_param_nr):
+                labels[values == conversion[f"param_val_{index}"]] = _decode_latin(conversion[f"text_{index}"])
+            return labels
+        case _InMdf3.RANGE_TO_TEXT:
+            return _label_ranges(raw, conversion)
+        case _InMdf3.TABLE:
+            listed = [conversion[f"raw_{index}"] for index in range(conversion.ref_param_nr)]
+            if not np.isin(values, listed).all():
+                raise ValueError("programs differ on a value between two entries")
+        case _InMdf3.POLYNOMIAL if conversion.P6:
+            raise ValueError("programs differ on when the offset of a negative number applies")
+    return np.asarray(conversion.convert(values), dtype=np.float64)
+
+
+def _label_ranges(raw: NDArray[Any], conversion: Any) -> NDArray[Any]:
+    """Converts by MDF 3's ranges. If the default is a formula, the channel is a number, and a label is a blank."""
+    default = _decode_latin(conversion.referenced_blocks["default_addr"])
+    if is_a_number := "{X}" in default:
+        values: NDArray[Any] = _convert_by_formula(raw.astype(np.float64), default.split('"')[1].replace("{X}", "X"))
+    else:
+        values = np.full(len(raw), default, dtype=object)
+    for index in reversed(range(conversion.ref_param_nr - 1)):
+        label = _decode_latin(conversion.referenced_blocks[f"text_{index}"])
+        values[_within(raw, conversion, index)] = np.nan if is_a_number else label
+    return values
+
+
+def _decode_latin(label: bytes) -> str:
+    return label.decode("latin-1").partition("\0")[0]
 
 
 def _to_floats_or_texts(values: NDArray[Any]) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""The raw values of MDF channels, and all use of asammdf's private names.
+"""The raw values of MDF channels, and all use of asammdf's private names for MDF 4.
 
 asammdf finds, unpacks and sorts the records. Their fields are taken out here, since its compiled code trusts the
 offsets that a file states.
@@ -83,14 +83,26 @@ def read_raw_values(book: Any, group_index: int, indices: Sequence[int]) -> dict
     return {index: _join_fragments(book, group, index, parts.pop(index)) for index in list(parts)}
 
 
+def read_field(channel: Any, records: NDArray[np.uint8]) -> NDArray[Any]:
+    """Reads the raw values of a channel that is wholly in its records."""
+    _check_field(channel, records.shape[1])
+    values = _extract_values(channel, records)
+    if encoding := _ENCODINGS.get(channel.data_type):
+        return np.array([_decode_text(stored.tobytes(), None, encoding) for stored in values], dtype=object)
+    return values
+
+
 def _check_layout(group: Any, channel: Any) -> None:
     layout = group.channel_group
     if channel.flags & _HAS_INVALIDATION_BIT and channel.pos_invalidation_bit >= 8 * layout.invalidation_bytes_nr > 0:
         raise ValueError("the invalidation bit is outside the record")
-    if channel.channel_type in _VIRTUAL:
-        return
+    if channel.channel_type not in _VIRTUAL:
+        _check_field(channel, layout.samples_byte_nr)
+
+
+def _check_field(channel: Any, record_size: int) -> None:
     bits = channel.bit_offset + channel.bit_count
-    if not channel.bit_count or 8 * channel.byte_offset + bits > 8 * layout.samples_byte_nr:
+    if not channel.bit_count or 8 * channel.byte_offset + bits > 8 * record_size:
         raise ValueError("the channel is outside the record")
     if channel.data_type in _WHOLE_NUMBERS and bits > 64:
         raise ValueError("no such whole number")

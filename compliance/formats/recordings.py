@@ -1,4 +1,4 @@
-"""Recordings (ASAM MDF 4 and NI TDMS) as groups of signals, each group with its own clock."""
+"""Recordings (ASAM MDF and NI TDMS) as groups of signals, each group with its own clock."""
 
 from importlib.util import find_spec
 

@@ -2,6 +2,8 @@
 
 import io
 import struct
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import asammdf
 import numpy as np
@@ -17,16 +19,14 @@ def signal(name, values, times=TIMES, **options):
 
 
 def mdf(*groups, version="4.10", compression=0, names=(), start=None, alter=None, **options):
-    stream = io.BytesIO()
-    with asammdf.MDF(version=version, **options) as book:
+    with TemporaryDirectory() as folder, asammdf.MDF(version=version, **options) as book:
         for index, signals in enumerate(groups):
             book.append(signals, common_timebase=True, **({"acq_name": names[index]} if names else {}))
         if start:
             book.header.start_time = start
         if alter:
             alter(book)
-        book.save(stream, compression=compression)
-    return stream.getvalue()
+        return book.save(Path(folder, "run"), compression=compression).read_bytes()
 
 
 def patched(content, position, layout, *values):

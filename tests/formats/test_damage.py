@@ -44,14 +44,14 @@ def read_recording(content):
             group.seconds()
 
 
-def varied_mdf(compression):
+def varied_mdf(compression, version="4.10"):
     signals = [
         signal("a", [1, 2, 3, 4], conversion={"a": 2, "b": 1}, invalidation_bits=np.array([0, 1, 0, 0], bool)),
         signal("b", [0, 1, 1, 0], conversion={"val_0": 0, "text_0": "Off", "default_addr": "On"}),
         signal("c", [b"a", b"bb", b"", b"c"], encoding="utf-8"),
         signal("d", [1.0, 2.0, 3.0, 4.0], unit="V"),
     ]
-    return mdf(signals, compression=compression)
+    return mdf(signals, compression=compression, version=version)
 
 
 def varied_tdms():
@@ -69,6 +69,7 @@ CASES = {
     "mdf": (lambda: varied_mdf(0), damaged, read_recording),
     "packed mdf": (lambda: varied_mdf(2), damaged, read_recording),
     "unsorted mdf": (unsorted_mdf, damaged, read_recording),
+    "mdf 3": (lambda: varied_mdf(0, "3.30"), damaged, read_recording),
     "tdms": (varied_tdms, damaged, read_recording),
 }
 

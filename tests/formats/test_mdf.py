@@ -176,11 +176,6 @@ def test_a_channel_outside_its_record_is_refused():
         altered(1, byte_offset=12).samples([0])
 
 
-def test_mdf_3_is_told_what_to_become():
-    with pytest.raises(InputError, match=r"MDF 3\.30.*convert it to MDF 4"):
-        open_recording("run", mdf([SPEED]).replace(b"4.10", b"3.30", 1))
-
-
 def test_limits(monkeypatch):
     content = mdf([SPEED], compression=1)
     with pytest.raises(InputError, match="unpacks to over 2 GB"):

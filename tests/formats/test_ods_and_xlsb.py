@@ -87,7 +87,11 @@ def test_errors_and_hidden_sheets_in_xlsb():
     assert open_workbook("log.xlsb", content).hidden == {"Lists"}
 
 
-@pytest.mark.parametrize("ending", [b"", record(16, "Id", 0, 1.5) + record(146)], ids=["cut short", "short cell"])
+@pytest.mark.parametrize(
+    "ending",
+    [b"", record(16, "Id", 0, 1.5) + record(146), record(7, "III", 1, 0, 99) + record(146)],
+    ids=["cut short", "short cell", "lost text"],
+)
 def test_an_xlsb_sheet_that_would_lose_cells_is_refused(ending):
     parts = parts_of(xlsb({(0, 0): 1}))
     parts["xl/worksheets/Log.bin"] = parts["xl/worksheets/Log.bin"].removesuffix(record(146) + record(130)) + ending

@@ -10,8 +10,10 @@ import xlwt
 
 from compliance.tables.propose_mapping import inspect_table
 from tests.formats.recording_files import channel, mdf, signal, tdms
+from tests.formats.workbook_files import ods, xlsb
 from tests.support.builders import CO, CO2, HC, NOX, SPEED, TIME
 from tests.tables.exports import LOG, assert_is_the_log, assert_same_outcome, read, refusal, rows_of, workbook
+from tests.tables.lvm_files import lvm
 
 GASES = [HC, CO, CO2, NOX]
 START = datetime(2008, 3, 11, 9, 30)
@@ -107,7 +109,7 @@ def two_rates(table):
     return table.drop(columns=[TIME, *GASES]), table.loc[table.index.repeat(2), GASES]
 
 
-def as_mdf(table, without=()):
+def as_mdf(table, without=(), version="4.10"):
     groups = []
     for frame, period in zip(two_rates(table), (1, 0.5), strict=True):
         kept = np.delete(np.arange(len(frame)), without if period < 1 else ())
@@ -117,7 +119,8 @@ def as_mdf(table, without=()):
                 for header in frame
             ]
         )
-    return mdf(*groups, [signal("oil_level", [1, 2], [0, 300])], names=["Dyno", "Bench", "Slow"], start=START)
+    names = ["Dyno", "Bench", "Slow"] if version > "4" else []
+    return mdf(*groups, [signal("oil_level", [1, 2], [0, 300])], names=names, start=START, version=version)
 
 
 def as_tdms(table):
@@ -136,6 +139,24 @@ def as_tdms(table):
             for header in frame
         ]
     )
+
+
+def as_xlsb(table):
+    return xlsb({(y, x): value for y, row in enumerate(rows_of(table)) for x, value in enumerate(row)})
+
+
+@pytest.mark.parametrize(
+    ("name", "write"),
+    [
+        ("log.ods", lambda table: ods(Log=rows_of(table))),
+        ("log.xlsb", as_xlsb),
+        ("log.lvm", lambda table: lvm(table, "No", samples=50, headings="Yes").encode()),
+        ("log.dat", lambda table: as_mdf(table, version="3.30")),
+    ],
+)
+def test_other_formats_give_the_result_of_the_text_log(draft, name, write):
+    clean = draft.evaluate()
+    assert_same_outcome(saved(draft, name, write(draft.table)).evaluate(), clean)
 
 
 @pytest.mark.parametrize(("name", "write"), [("log.mf4", as_mdf), ("log.tdms", as_tdms)])

@@ -7,7 +7,7 @@ from tests.tables.exports import LOG
 START = datetime(2026, 3, 10, 9, 30, 0, 250_000)
 
 
-def lvm(frame=LOG, x="One", samples=1000, headings="No", restart=False, separator="\t", decimal=".", step=1):
+def lvm(frame=LOG, x="One", samples=1000, headings="No", restart=False, separator="\t", decimal=".", step=1, at=START):
     """The frame's first column is the time. With `restart`, the X values of each segment begin at 0."""
     names, units = zip(*(header.strip("]").partition(" [")[::2] for header in frame.columns[1:]), strict=True)
     rows = [["LabVIEW Measurement", ""], ["Writer_Version", 2], ["Separator", "Tab" if separator == "\t" else "Comma"]]
@@ -19,7 +19,7 @@ def lvm(frame=LOG, x="One", samples=1000, headings="No", restart=False, separato
 
     for top in range(0, len(frame), samples):
         segment = frame.to_numpy()[top : top + samples]
-        start, shift = START + timedelta(seconds=segment[0, 0]), segment[0, 0] * restart
+        start, shift = at + timedelta(seconds=segment[0, 0]), segment[0, 0] * restart
         if headings == "Yes" or not top:
             tags = {"Samples": len(segment), "Date": f"{start:%Y/%m/%d}", "Time": f"{start:%H:%M:%S.%f}0000000000001"}
             tags |= {"X_Dimension": "Time", "X0": f"{segment[0, 0] - shift:.16E}", "Delta_X": f"{step:f}"}

@@ -150,7 +150,7 @@ def as_xlsb(table):
     [
         ("log.ods", lambda table: ods(Log=rows_of(table))),
         ("log.xlsb", as_xlsb),
-        ("log.lvm", lambda table: lvm(table, "No", samples=50, headings="Yes").encode()),
+        ("log.lvm", lambda table: lvm(table, "No", samples=50, headings="Yes", at=START).encode()),
         ("log.dat", lambda table: as_mdf(table, version="3.30")),
     ],
 )

@@ -27,7 +27,7 @@ from compliance.store.search import records_in
 from compliance.tables.layout import find_layout
 
 SCHEMA_FOLDER = ".schemas"
-_NOT_FOLDERS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".pdf", ".json", ".html", ".yaml", ".yml")
+_NOT_FOLDERS = (".csv", ".tsv", ".txt", ".lvm", *WORKBOOK_SUFFIXES, ".pdf", ".json", ".html", ".yaml", ".yml")
 
 
 @dataclass
@@ -201,7 +201,7 @@ def _form_path(kind: str, output: Path) -> Path:
         if output.name.startswith(("~$", ".")):
             raise InputError(f"A lab passes over a file named like {output.name}. Choose another name.")
         return output
-    if os.path.lexists(output) or output.suffix.lower() in (*_NOT_FOLDERS, *WORKBOOK_SUFFIXES, ".toml"):
+    if os.path.lexists(output) or output.suffix.lower() in (*_NOT_FOLDERS, ".toml"):
         raise InputError(f"{output} is neither a folder nor an .xlsx file. Name one of those.")
     return output / FORM_FILE
 

@@ -97,3 +97,11 @@ def test_an_xlsb_sheet_that_would_lose_cells_is_refused(ending):
     parts["xl/worksheets/Log.bin"] = parts["xl/worksheets/Log.bin"].removesuffix(record(146) + record(130)) + ending
     with pytest.raises(InputError, match="is damaged"):
         rows_of(zipped(parts))
+
+
+def test_a_workbook_on_which_calamine_panics_is_refused():
+    parts = parts_of(xlsb({(0, 0): 1}))
+    parts["xl/workbook.bin"] = parts["xl/workbook.bin"].replace(record(144), record(144) + record(362))
+    with pytest.raises(InputError, match="is damaged") as refusal:
+        rows_of(zipped(parts))
+    assert "calamine gave up" in str(refusal.value.__cause__)

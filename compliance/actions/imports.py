@@ -1,6 +1,7 @@
 """The use case `import`: a cell's exports become records of the lab, and are checked."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -27,6 +28,8 @@ from compliance.records.names import is_same_name
 from compliance.records.summary import RecordSummary
 from compliance.store.bundles import Folders, absolute_path
 from compliance.store.search import record_at
+
+_RECORD_AT_THE_START = re.compile(r"^\S*record\.toml(?:, line \d+)?")
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,8 @@ def import_exports(
     engine. With `force`, a record that the lab has is made again from its exports, by the profile as it is now.
     """
     folder = find_lab(exports, lab)
-    bundle, root = Folders(folder).whole(folder, tables_of_tests=False)
+    folders = Folders(folder)
+    bundle, root = folders.whole(folder, tables_of_tests=False)
     filed = FiledRecords(root, RecordIndex.of(bundle).records)
     complete = partial(add_known_keys, lab=lab_in(bundle), filed=filed, like=_find_like(like, filed) if like else None)
     attempts = _list_attempts(exports, folder, cell, profile, values or {})
@@ -69,17 +73,22 @@ def import_exports(
     for done, (name, make_drafts) in enumerate(attempts):
         announce("Importing", done, len(attempts))
         try:
-            for draft in make_drafts():
-                filing = file_draft(draft, folder, filed, complete, force)
-                _require_readable(filing, folder, filed)
-                filings.append((draft.name or name, filing))
+            drafts = make_drafts()
         except InputError as error:
             yield _refuse(name, error)
+            continue
+        for draft in drafts:
+            try:
+                filing = file_draft(draft, folder, filed, complete, force)
+                _require_readable(draft.name or name, filing, folders, filed)
+                filings.append((draft.name or name, filing))
+            except InputError as error:
+                yield _refuse(draft.name or name, error)
     paths = [_shorten(filing.record) for _, filing in filings]
     for (name, filing), checked in zip(filings, check_records(paths, folder, enters_unreadable=False), strict=True):
         if checked.evaluation.errors and filing.outcome is not Outcome.PRESENT:
             filing.undo()
-            yield _refuse(name, _blame_profile(name, checked.evaluation))
+            yield _refuse(name, _blame_export(name, checked.evaluation.errors))
         else:
             yield Imported(name, filing.outcome, checked, filing.remarks)
 
@@ -118,22 +127,28 @@ def _find_like(like: str, filed: FiledRecords) -> RecordSummary:
     raise InputError(f"{like} is no test or map of the lab. Name one by its id or its path.", fields=("like",))
 
 
-def _require_readable(filing: Filing, lab: Path, filed: FiledRecords) -> None:
+def _require_readable(name: str, filing: Filing, folders: Folders, filed: FiledRecords) -> None:
     """Takes back a record that cannot be read, before another rests on it. Nothing rests on a test."""
-    if filing.kind != TEST and filing.outcome is not Outcome.PRESENT:
-        evaluation = Evaluator().calculate(Folders(lab).load(filing.record)[0])
-        if evaluation.errors:
-            filing.undo()
-            filed.forget(filing.record, filing.earlier)
-            raise _blame_profile(filing.record.parent.name, evaluation)
+    if filing.kind == TEST or filing.outcome is Outcome.PRESENT:
+        return
+    try:
+        errors = Evaluator().calculate(folders.load(filing.record)[0]).errors
+    except InputError as error:
+        errors = error.sentences
+    if errors:
+        filing.undo()
+        filed.forget(filing.record, filing.earlier[filing.record])
+        raise _blame_export(name, errors)
 
 
-def _blame_profile(name: str, evaluation: Evaluation) -> InputError:
-    return InputError(
-        *evaluation.errors,
-        f"{name} was not imported. A key that is asked for under [data] goes under that file in the profile, and any "
-        "other under its [record].",
-    )
+def _blame_export(name: str, errors: Sequence[str]) -> InputError:
+    """The error about a record that has been taken back."""
+    sentences = [_RECORD_AT_THE_START.sub(lambda _: f"The record of {name}", sentence) for sentence in errors]
+    if any("[" in sentence for sentence in sentences):
+        sentences.append(
+            "In the profile, [data], [columns] and [units] are under the file, and the rest under [record]."
+        )
+    return InputError(*sentences)
 
 
 def _refuse(name: str, error: InputError) -> Imported:

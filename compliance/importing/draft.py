@@ -1,6 +1,6 @@
 """A record that is not yet in the lab."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,6 +29,8 @@ class Draft:
     """Whether its keys are a person's entries. Otherwise its files hold all that was measured."""
     shared: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
     """The files that serve other records too, and so may grow, each with the rows that are this one's."""
+    optional: Collection[str] = ()
+    """The files that may come later than the others."""
 
     def require_valid(self) -> None:
         if lacking := [dotted_name(location) for location in find_placeholders(self.keys)]:

@@ -52,7 +52,16 @@ def make_draft(group: Group, read: Callable[[PurePath], bytes], typed: Mapping[s
     if exports.sources:
         keys["sources"] = {key: as_keys(source, *_SOURCE_KEYS) for key, source in exports.sources.items()}
     origins |= {(name,): profile.place_of("files") for name in exports.tables}
-    return Draft(keys, exports.files, group.main.name, origins, tuple(exports.remarks), False, exports.shared)
+    return Draft(
+        keys,
+        exports.files,
+        group.main.name,
+        origins,
+        tuple(exports.remarks),
+        is_typed=False,
+        shared=exports.shared,
+        optional=exports.optional,
+    )
 
 
 def _locate_typed(group: Group, typed: Mapping[str, str]) -> dict[Location, Any]:

@@ -35,15 +35,14 @@ def draft_exports(
     wanted = set(asked)
     by_main: dict[PurePath, list[Group]] = {}
     for group in sorted(groups, key=lambda group: (group.profile.kind == TEST, group.profile.kind == MAP)):
-        if any(member.path in wanted for role, member in group.members.items() if not group.is_shared(role)) or (
-            len(wanted) == 1 and any(member.path in wanted for member in group.members.values())
-        ):
+        own = (member.path for role, member in group.members.items() if not group.is_shared(role))
+        if not wanted.isdisjoint((group.main.path, *own)):
             by_main.setdefault(group.main.path, []).append(group)
     attempts: list[Attempt] = [
         (of_file[0].main.name, partial(_draft_groups, of_file, read, typed)) for of_file in by_main.values()
     ]
-    taken = ignored | {member.path for group in groups for member in group.members.values()}
-    left = [path for path in asked if path not in taken]
+    taken = {member.path for of_file in by_main.values() for group in of_file for member in group.members.values()}
+    left = [path for path in asked if path not in taken and not (attempts and path in ignored)]
     if strays := [path for path in left if not (attempts and isinstance(path, Path)) or could_be_data(path)]:
         attempts.append((strays[0].name, partial(_refuse_strays, strays, profiles)))
     return attempts

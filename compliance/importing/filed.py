@@ -5,20 +5,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from compliance.base.bundle import beside
-from compliance.base.errors import InputError
 from compliance.importing.draft import Draft
 from compliance.records.dates import parse_when
-from compliance.records.dotted_keys import dotted_name, list_values
+from compliance.records.dotted_keys import list_values
 from compliance.records.kinds import KINDS, MAP, TEST
 from compliance.records.names import is_same_name
-from compliance.records.places import KeySource
-from compliance.records.reading.parse import parse_record, read_document, spell_keys
+from compliance.records.reading.parse import read_document, spell_keys
 from compliance.records.reading.spelling import Spelled
 from compliance.records.related import fold_serial
 from compliance.records.summary import RecordSummary, read_text_value, summarize_record
-from compliance.store.files import has_content, read_file
-from compliance.tables.sources import SourceReader
+from compliance.store.files import has_content
+
+SAME_ID = "the same id"
 
 
 class FiledRecords:
@@ -57,11 +55,11 @@ class FiledRecords:
         return self._keys[summary.name]
 
     def list_of_engine(self, serial: str) -> list[RecordSummary]:
-        """The tests and the maps of an engine that can be read, and are not void."""
+        """The tests and the maps of an engine that are not void."""
         return [
             summary
             for summary in self.summaries.values()
-            if summary.kind in (TEST, MAP) and summary.serial and summary.when and not summary.broken
+            if summary.kind in (TEST, MAP) and summary.serial and summary.when
             if fold_serial(summary.serial) == fold_serial(serial) and "void" not in self.keys_of(summary)
         ]
 
@@ -71,7 +69,7 @@ class FiledRecords:
         summary: RecordSummary | None
         for summary in self.summaries.values():
             if is_same_name(summary.id, read_text_value(draft.keys.get("id"))):
-                return summary, "the same id"
+                return summary, SAME_ID
         for name, file in self._by_size.get(len(main), ()):
             if not (summary := self.summaries.get(name)):
                 continue
@@ -105,38 +103,3 @@ class FiledRecords:
             if isinstance(data, dict)
         ]
         return all(None in pair or pair[0] == pair[1] for pair in zip(*parts, strict=True)) if len(parts) > 1 else True
-
-    def compare(self, summary: RecordSummary, draft: Draft) -> tuple[list[str], list[str]]:
-        """The draft's files that the record lacks, and the files and keys in which the two differ."""
-        own = self._list_files(summary)
-        new: list[str] = []
-        different: list[str] = []
-        for name, content in draft.files.items():
-            copy = beside(summary.name, name)
-            if any(has_content(self.root / file, content) for file in own):
-                continue
-            if copy in own and name in draft.shared and self._holds_same_rows(copy, name, draft):
-                continue
-            is_main = name == next(iter(draft.files))
-            (different if copy in own or is_main or draft.is_typed else new).append(name)
-        if draft.is_typed:
-            stated = list_values(self.keys_of(summary))
-            typed = list_values(Spelled.of(KINDS[draft.keys["kind"]], draft.keys).keys)
-            different += (dotted_name(key) for key, value in typed.items() if str(stated.get(key)) != str(value))
-        return new, different
-
-    def _list_files(self, summary: RecordSummary) -> list[str]:
-        with suppress(InputError):
-            return [beside(summary.name, file) for file in parse_record(summary.name, self.content_of(summary)).files]
-        return list(summary.files)
-
-    def _holds_same_rows(self, copy: str, name: str, draft: Draft) -> bool:
-        with suppress(InputError):
-            old, new = SourceReader(lambda _: read_file(self.root / copy, copy)), SourceReader(draft.files.__getitem__)
-            places = [
-                KeySource(file=name, column=next(iter(part["rows"])), **part)
-                for part in draft.shared[name]
-                if "rows" in part
-            ]
-            return bool(places) and all(old.list_rows(place) == new.list_rows(place) for place in places)
-        return False

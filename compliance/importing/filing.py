@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -10,14 +10,15 @@ from pathlib import Path
 
 from compliance.base.errors import InputError
 from compliance.base.wording import name_some
+from compliance.importing.comparison import compare
 from compliance.importing.draft import Draft
-from compliance.importing.filed import FiledRecords
+from compliance.importing.filed import SAME_ID, FiledRecords
 from compliance.importing.record_text import add_files, remake_record, write_record
 from compliance.records.kinds import INSTRUMENT_KINDS, MAP, TEST
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.summary import RECORD_FILE, RecordSummary
 from compliance.store.atomic_write import write_whole
-from compliance.store.files import has_content
+from compliance.store.files import has_content, read_file
 
 _FOLDERS = {TEST: "tests", MAP: "maps", **dict.fromkeys(INSTRUMENT_KINDS, "calibrations")}
 _LONGEST_FOLDER = 100
@@ -42,15 +43,14 @@ class Filing:
     kind: str | None
     outcome: Outcome
     remarks: tuple[str, ...] = ()
-    written: tuple[Path, ...] = ()
-    """The files that were not there before."""
-    earlier: bytes | None = field(default=None, repr=False)
-    """What the record was before."""
+    earlier: Mapping[Path, bytes | None] = field(default_factory=dict, repr=False)
+    """What each file that was written held before, if it was there."""
 
     def undo(self) -> None:
-        if self.earlier is not None:
-            write_whole(self.record, self.earlier)
-        for path in reversed(self.written):
+        for path, content in reversed(list(self.earlier.items())):
+            if content is not None:
+                write_whole(path, content)
+                continue
             with suppress(OSError):
                 path.unlink()
                 os.removedirs(path.parent)
@@ -67,44 +67,60 @@ def file_draft(draft: Draft, lab: Path, filed: FiledRecords, complete: Callable[
         raise InputError(
             f"{draft.name}: {record} is another record's. Give this one another id, like id=…", fields=("values",)
         )
-    written = _write(record, write_record(draft), draft.files, filed, replace=False)
-    return Filing(record, draft.keys["kind"], Outcome.NEW, draft.remarks, written)
+    earlier = _copy_exports(record.parent, draft.files)
+    return _save(
+        Filing(record, draft.keys["kind"], Outcome.NEW, draft.remarks, earlier | {record: None}),
+        write_record(draft),
+        filed,
+    )
 
 
 def _file_again(draft: Draft, summary: RecordSummary, reason: str, filed: FiledRecords, force: bool) -> Filing:
     record, content = filed.root / summary.name, filed.content_of(summary)
-    new, different = filed.compare(summary, draft)
-    if different or summary.kind != draft.keys["kind"]:
-        cure = "If this is another run, give it its own id" if reason == "the same id" else "Check which is right"
+    files = compare(filed, summary, draft)
+    lead = f"{draft.name}: the lab's {summary.label} ({summary.name}) has {reason}"
+    is_renamed = "sources" in filed.keys_of(summary) and any(name != copy for name, copy in files.same.items())
+    if different := ["its kind"] * (summary.kind != draft.keys["kind"]) or files.different or files.new * is_renamed:
+        cure = "If this is another run, give it its own id" if reason == SAME_ID else "Find out which is right"
+        raise InputError(f"{lead}, but differs in {name_some(different)}. It is never replaced. {cure}.")
+    remakes = force and not draft.is_typed and not is_renamed
+    if not remakes and (lacking := [name for name in files.new if name not in draft.optional]):
         raise InputError(
-            f"{draft.name} was not imported. The lab's {summary.label} ({summary.name}) has {reason}, but differs in "
-            f"{name_some(different or ['its kind'])}. {cure}. What the lab has is never replaced."
+            f"{lead}, but was made without {name_some(lacking)}. Have it made again from the exports.",
+            fields=("force",),
         )
-    if not new and (draft.is_typed or not force):
-        return Filing(record, summary.kind, Outcome.PRESENT)
+    later = [*files.new, *files.grown]
+    if not (later or remakes):
+        remarks = () if reason == SAME_ID else (f"{summary.label} has {reason}.",)
+        return Filing(record, summary.kind, Outcome.PRESENT, remarks)
     if is_workbook_name(summary.name) or summary.broken:
         raise InputError(
-            f"{draft.name}: the lab's {summary.label} ({summary.name}) cannot be changed by an import. Edit it."
+            f"{lead}, and is a form or has a mistake, so that an import cannot change it. Edit it yourself."
         )
-    changed = remake_record(content, draft) if force else add_files(content, draft, new)
-    files = {name: data for name, data in draft.files.items() if name in new or (force and name not in draft.shared)}
-    written = _write(record, changed, files, filed, replace=True)
-    remarks = (f"Added: {name_some(new)}.",) if new else ()
-    return Filing(record, summary.kind, Outcome.REMADE if force else Outcome.EXTENDED, remarks, written, content)
+    changed = remake_record(content, draft, files.same.values()) if remakes else add_files(content, draft, later)
+    renamed = [name for name, copy in files.same.items() if remakes and name != copy]
+    earlier = _copy_exports(record.parent, {name: draft.files[name] for name in (*later, *renamed)}, files.grown)
+    outcome = Outcome.REMADE if remakes else Outcome.EXTENDED
+    remarks = (f"New: {name_some(later)}.",) if later else ()
+    return _save(Filing(record, summary.kind, outcome, remarks, earlier | {record: content}), changed, filed)
 
 
-def _write(
-    record: Path, content: bytes, files: Mapping[str, bytes], filed: FiledRecords, replace: bool
-) -> tuple[Path, ...]:
-    """Writes the record last, so that an import that is cut off leaves only copies, which the next one takes over."""
-    copies = {path: data for name, data in files.items() if not has_content(path := record.parent / name, data)}
-    if taken := [path for path in copies if os.path.lexists(path)]:
+def _copy_exports(folder: Path, files: Mapping[str, bytes], grown: Collection[str] = ()) -> dict[Path, bytes | None]:
+    """Returns what each file held before. A copy that an interrupted import has left is taken over."""
+    copies = {name: content for name, content in files.items() if not has_content(folder / name, content)}
+    if taken := [folder / name for name in copies if name not in grown and os.path.lexists(folder / name)]:
         raise InputError(f"{taken[0]} exists, and is not this export. Move it away, and import again.")
-    for path, data in copies.items():
-        write_whole(path, data, replace=False)
-    write_whole(record, content, replace=replace)
-    filed.add(record.relative_to(filed.root).as_posix(), content)
-    return tuple(copies) if replace else (*copies, record)
+    earlier = {folder / name: read_file(folder / name, name) if name in grown else None for name in copies}
+    for name, content in copies.items():
+        write_whole(folder / name, content, replace=name in grown)
+    return earlier
+
+
+def _save(filing: Filing, content: bytes, filed: FiledRecords) -> Filing:
+    """Writes the record, which is done last so that it never names a file that is not there."""
+    write_whole(filing.record, content, replace=filing.outcome is not Outcome.NEW)
+    filed.add(filing.record.relative_to(filed.root).as_posix(), content)
+    return filing
 
 
 def _name_folder(record_id: str) -> str:

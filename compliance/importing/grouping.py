@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import PurePath
 
 from compliance.base.errors import InputError
@@ -19,12 +20,12 @@ class Match:
     path: PurePath
     pattern: NamePattern
 
-    @property
+    @cached_property
     def name(self) -> str:
         """As much of its path as the pattern covers."""
         return "/".join(self.path.parts[-self.pattern.depth :])
 
-    @property
+    @cached_property
     def folder(self) -> tuple[str, ...]:
         return self.path.parts[: -self.pattern.depth]
 
@@ -52,7 +53,7 @@ class Group:
     def is_shared(self, role: str) -> bool:
         """Whether a file's name says too little to make it this record's alone."""
         own, main = self.members[role].pattern.formats.keys(), self.main.pattern.formats.keys()
-        return not (main <= own or "id" in own)
+        return _is_read_by_rows(self.profile.profile.files[role]) or not (main <= own or "id" in own)
 
 
 def group_files(paths: Sequence[PurePath], profiles: Sequence[OpenProfile]) -> tuple[list[Group], set[PurePath]]:
@@ -91,7 +92,7 @@ def _find_member(main: Match, mains: Sequence[Match], file: ProfileFile, candida
     expected = re.sub(r"\{([\w.]+)[^}]*\}", lambda part: parts.get(part[1], "*"), file.file)
     wanted = NamePattern(expected) if not re.search("[{}]", expected) else file.pattern
     is_unnamed = parts.keys().isdisjoint(file.pattern.formats)
-    by_rows = any(map(names_a_part, (value for values in file.rows.values() for value in values)))
+    by_rows = _is_read_by_rows(file)
     fitting = [match for match in candidates if match.folder == main.folder and wanted.fits(match.name)]
     if not fitting and is_unnamed and by_rows:
         fitting = [match for match in candidates if match.folder == main.folder[:-1]]
@@ -108,6 +109,10 @@ def _find_member(main: Match, mains: Sequence[Match], file: ProfileFile, candida
             "folder of their own, or put {id} in the names in the profile."
         )
     return fitting[0]
+
+
+def _is_read_by_rows(file: ProfileFile) -> bool:
+    return any(names_a_part(value) for values in file.rows.values() for value in values)
 
 
 def names_a_part(text: str) -> bool:

@@ -12,7 +12,7 @@ from compliance.importing.filed import FiledRecords
 from compliance.parts import editions_of
 from compliance.quantities.values import Source
 from compliance.records.dates import When, parse_when, precedes
-from compliance.records.dotted_keys import list_values, nest_values
+from compliance.records.dotted_keys import list_values, nest_values, value_at
 from compliance.records.kinds import KINDS, MAP, TEST
 from compliance.records.lab import FOR_NEW_TESTS, LAB_FILE, Lab
 from compliance.records.names import is_same_name
@@ -22,9 +22,11 @@ from compliance.records.summary import RecordSummary, read_text_value
 from compliance.records.words import normalize_procedure
 from compliance.scaffolds.copy_setup import clear_readings
 from compliance.scaffolds.outline import Asked
+from compliance.scaffolds.request import procedures_with
 
 # What goes with an engine from one test to the next, as long as the part is the same.
-_OF_AN_ENGINE = ("customer", "cycle", "fuel", "deterioration", "catalyst", "regeneration", "limits")
+_OF_AN_ENGINE = ("customer", "cycle", "fuel", "limits")
+_OF_ITS_CYCLE = ("deterioration", "catalyst", "regeneration")
 # Engines of different makers or families may have the same serial number.
 _IDENTITY = ("manufacturer", "family", "model")
 
@@ -38,16 +40,16 @@ def add_known_keys(draft: Draft, lab: Lab, filed: FiledRecords, like: RecordSumm
         when = parse_when(keys["date"])
     except ValueError:
         return draft
-    fields = KINDS[keys["kind"]].model_fields
-    cell = lab.cell(keys.get("cell"))
+    for summary in [like] if like else _choose_records(draft, filed, when):
+        draft = _take_engine(draft, summary, filed.keys_of(summary))
+    cell, fields = lab.cell(keys.get("cell")), KINDS[keys["kind"]].model_fields
     of_the_cell = {key: value for key in FOR_NEW_TESTS if key in fields and (value := getattr(cell, key))}
     if cell.instruments:
         of_the_cell["instruments"] = [name for name in cell.instruments if lab.instrument(name).in_use_on(when.day)]
     draft = _fill(draft, list_values(of_the_cell), Source(LAB_FILE))
-    for summary in [like] if like else _find_latest(_list_records_of_engine(draft, filed), when):
-        draft = _take_engine(draft, summary, filed.keys_of(summary))
     if keys["kind"] == TEST:
         draft = _name_map(_fill(draft, dict(_list_ranges(draft, lab)), Source(LAB_FILE)), filed, when)
+        draft = _ask_for_regenerations(draft)
     return draft
 
 
@@ -63,7 +65,7 @@ def _list_records_of_engine(draft: Draft, filed: FiledRecords) -> list[RecordSum
         return []
     records = filed.list_of_engine(serial)
     for key in _IDENTITY:
-        named = {summary: read_text_value(filed.keys_of(summary)["engine"].get(key)) for summary in records}
+        named = {summary: read_text_value(value_at(filed.keys_of(summary), ("engine", key))) for summary in records}
         if wanted := read_text_value(engine.get(key)):
             records = [summary for summary, name in named.items() if not name or is_same_name(name, wanted)]
         elif len(names := {name.casefold(): name for name in named.values() if name}) > 1:
@@ -75,43 +77,73 @@ def _list_records_of_engine(draft: Draft, filed: FiledRecords) -> list[RecordSum
     return records
 
 
-def _find_latest(records: Sequence[RecordSummary], when: When) -> list[RecordSummary]:
-    """The latest test and the latest map before that time, latest first. With none, the first one after it."""
-    in_order = sorted(records, key=lambda summary: (str(summary.when), summary.name))
-    earlier = [summary for summary in in_order if not precedes(when, summary.when)]
-    latest = {summary.kind: summary for summary in earlier}.values()
-    return [summary for summary in reversed(earlier) if summary in latest] or in_order[:1]
+def _choose_records(draft: Draft, filed: FiledRecords, when: When) -> list[RecordSummary]:
+    """The engine's latest test and its latest map, the later one first. A test of the same cycle is preferred."""
+    records = _list_records_of_engine(draft, filed)
+    tests = [summary for summary in records if summary.kind == TEST]
+    alike = [summary for summary in tests if _is_same_cycle(draft, filed.keys_of(summary))]
+    maps = [summary for summary in records if summary.kind == MAP]
+    nearest = [_find_latest(some, when) or min(some, key=_by_date) for some in (alike or tests, maps) if some]
+    return sorted(nearest, key=_by_date, reverse=True)
+
+
+def _by_date(summary: RecordSummary) -> tuple[str, str]:
+    return str(summary.when), summary.name
+
+
+def _find_latest(records: Sequence[RecordSummary], when: When) -> RecordSummary | None:
+    return max((summary for summary in records if not precedes(when, summary.when)), key=_by_date, default=None)
+
+
+def _is_same_cycle(draft: Draft, keys: Mapping[str, Any]) -> bool:
+    cycle = read_text_value(draft.keys.get("cycle"))
+    return not cycle or is_same_name(cycle, read_text_value(keys.get("cycle")))
 
 
 def _take_engine(draft: Draft, summary: RecordSummary, keys: dict[str, Any]) -> Draft:
-    kind, stated = draft.keys["kind"], list_values(draft.keys)
-    procedure = read_text_value(draft.keys.get("procedure"))
-    tables = ["engine", "procedure"]
-    if kind == TEST and normalize_procedure(procedure or summary.procedure) == summary.procedure:
+    tables = ["engine"]
+    kind, procedure = draft.keys["kind"], read_text_value(draft.keys.get("procedure")) or summary.procedure
+    if normalize_procedure(procedure) == summary.procedure and summary.procedure in procedures_with(kind):
+        tables.append("procedure")
+    if kind == TEST and "procedure" in tables:
+        wanted = (*_OF_AN_ENGINE, *_OF_ITS_CYCLE) if _is_same_cycle(draft, keys) else _OF_AN_ENGINE
         # Half of one fuel's keys must not meet half of another's.
-        tables += (name for name in _OF_AN_ENGINE if not _states_set_up(stated, name))
+        tables += (name for name in wanted if not _states_set_up(draft, name))
+    if (
+        kind == TEST
+        and "regeneration" in keys
+        and "regeneration" not in tables
+        and not _states_set_up(draft, "regeneration")
+    ):
+        raise InputError(
+            f"{draft.name}: this engine regenerates, but {summary.label} has its factors for another cycle or part. "
+            "Give those of this one, like regeneration.frequency=0.05 and regeneration.factors.nox.high=…",
+            fields=("values",),
+        )
     set_up = clear_readings(Shape(KINDS[str(summary.kind)]), keys, keep=True)
     known = {
         location: value
         for location, value in list_values(set_up).items()
         if location[0] in tables and not isinstance(value, Asked)
     }
-    # To leave `occurred` out is to say that there was no regeneration.
-    for number, regeneration in enumerate(set_up.get("regeneration", ()) if "regeneration" in tables else ()):
-        modes: list[Location] = [("modes", mode) for mode in regeneration.get("modes", {})]
-        for segment in modes or [()]:
-            known["regeneration", number, *segment, "occurred"] = PLACEHOLDER
     filled = _fill(draft, known, Source(summary.name))
-    taken = dict.fromkeys(
-        str(location[0]) for location in filled.origins if draft.origins.get(location) != filled.origins[location]
-    )
+    taken = [name for name in tables if filled.keys.get(name) != draft.keys.get(name)]
     return replace(filled, remarks=(*draft.remarks, f"From {summary.label}: {listed(taken)}.")) if taken else draft
 
 
-def _states_set_up(stated: Mapping[Location, Any], table: str) -> bool:
+def _ask_for_regenerations(draft: Draft) -> Draft:
+    """To leave `occurred` out is to say that there was no regeneration, and only the test can tell."""
+    asked: list[Location] = []
+    for number, kind in enumerate(draft.keys.get("regeneration", ())):
+        modes: list[Location] = [("modes", mode) for mode in value_at(kind, ("modes",)) or ()]
+        asked += (("regeneration", number, *segment, "occurred") for segment in modes or [()])
+    return _fill(draft, dict.fromkeys(asked, PLACEHOLDER), Source(draft.name))
+
+
+def _states_set_up(draft: Draft, table: str) -> bool:
     return any(
         location[0] == table and location[-1] != "occurred" and not is_placeholder(value)
-        for location, value in stated.items()
+        for location, value in list_values(draft.keys).items()
     )
 
 
@@ -131,8 +163,8 @@ def _name_map(draft: Draft, filed: FiledRecords, when: When) -> Draft:
     with suppress(ValueError):
         takes_a_map = "record" in editions_of(normalize_procedure(draft.keys.get("procedure")))[-1].accepts.options
         maps = [summary for summary in _list_records_of_engine(draft, filed) if summary.kind == MAP]
-        latest = [summary for summary in _find_latest(maps, when) if not precedes(when, summary.when)]
+        latest = _find_latest(maps, when)
         if takes_a_map and latest and not ("file" in stated or read_text_value(stated.get("record"))):
-            named = _fill(draft, {("engine_map", "record"): latest[0].label}, Source(latest[0].name))
-            return replace(named, remarks=(*draft.remarks, f"Its map is {latest[0].label}."))
+            named = _fill(draft, {("engine_map", "record"): latest.label}, Source(latest.name))
+            return replace(named, remarks=(*draft.remarks, f"Its map is {latest.label}."))
     return draft

@@ -4,9 +4,11 @@ import posixpath
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from datetime import date, datetime
 from pathlib import PurePath
 from typing import Any
 
+from compliance.base.bundle import stays_inside
 from compliance.base.errors import InputError
 from compliance.base.wording import quoted
 from compliance.importing.grouping import Group, names_a_part
@@ -19,6 +21,7 @@ from compliance.records.keys import keys_of
 from compliance.records.places import KeySource, Place
 from compliance.records.profile import ProfileFile, gas_of
 from compliance.records.summary import RECORD_FILES
+from compliance.tables.cells import mode_name
 from compliance.tables.rows import NoSuchRowError
 from compliance.tables.sourced_keys import find_value
 from compliance.tables.sources import Found, NoValueError, SourceReader
@@ -45,6 +48,7 @@ class ReadExports:
         self.blank: list[str] = []
         """The keys that must be there, and that the exports leave blank."""
         self.remarks: list[str] = []
+        self.optional = {self._names[role] for role in group.members if group.profile.profile.files[role].optional}
         self.shared: dict[str, list[dict[str, Any]]] = {}
         for role in group.members:
             file = self._for_this_record(group.profile.profile.files[role], self._names[role])
@@ -97,12 +101,16 @@ class ReadExports:
             found = find_value(self._reader, self._profile.model, key, source)
         except NoValueError:
             return False
-        if key in self.found and str(self.found[key].value) != str(found.value):
+        earlier = self.found.get(key, found)
+        if not _agree(earlier.value, found.value):
             raise InputError(
-                f"{key} is {self.found[key].value} in {self.found[key].source}, but {found.value} in {found.source}. "
+                f"{key} is {earlier.value} in {earlier.source}, but {found.value} in {found.source}. "
                 "Check that these files are of one record."
             )
-        self.found[key], self._known[key] = found, str(found.value)
+        if isinstance(earlier.value, datetime) and not isinstance(found.value, datetime):
+            return True
+        self.found[key] = found
+        self._known.setdefault(key, str(found.value))
         if key != "id":
             self.sources[key] = source
         return True
@@ -214,6 +222,13 @@ class ReadExports:
             self.tables["attachments"] = unread
 
 
+def _agree(first: object, second: object) -> bool:
+    """Whether two files say the same. A file's name is seldom as exact as its content about the time."""
+    if isinstance(first, date) and isinstance(second, date):
+        return first.toordinal() == second.toordinal()
+    return mode_name(str(first)).casefold() == mode_name(str(second)).casefold()
+
+
 def _of_gas(file: ProfileFile, gas: str) -> ProfileFile:
     return file.model_copy(update={"rows": file.rows | {str(file.gas_column): (file.gases[gas],)}})
 
@@ -222,8 +237,9 @@ def _choose_names(group: Group) -> dict[str, str]:
     """The name of each file's copy. It keeps its folder only if another file has the same name."""
     counts = Counter(path.name.casefold() for path in {member.path for member in group.members.values()})
     for member in group.members.values():
-        if member.path.suffix.lower() == ".toml" or member.path.name.lower() in RECORD_FILES:
-            raise InputError(f"{member.name} has the name of a record, and not of an export. Rename it.")
+        is_a_record = member.path.suffix.lower() == ".toml" or member.path.name.lower() in RECORD_FILES
+        if is_a_record or not stays_inside(member.name):
+            raise InputError(f"{member.name} cannot be the name of an export in the lab. Rename the file.")
     return {
         role: member.name if counts[member.path.name.casefold()] > 1 else member.path.name
         for role, member in group.members.items()

@@ -18,8 +18,7 @@ _FIRST = ("kind", "id", "date", "procedure")
 _LAST = ("data", "sources")
 # Written on one line.
 _INLINE = ("rows", "phases", "modes", "means", "units", "mass_fractions")
-# The keys that say where things are in the exports.
-_OF_THE_FILES = ("data", "sources", "attachments")
+_LISTS_OF_FILES = ("data", "attachments")
 
 
 def write_record(draft: Draft) -> bytes:
@@ -31,31 +30,52 @@ def write_record(draft: Draft) -> bytes:
 
 
 def add_files(content: bytes, draft: Draft, files: Collection[str]) -> bytes:
-    """Adds what is read from some files that came later. Nothing that the record has is changed."""
-    document = tomlkit.parse(toml_text(content))
-    keys = draft.keys
-    if data := [table for table in keys.get("data", ()) if table["file"] in files]:
-        earlier = document.unwrap().get("data", [])
-        document["data"] = _lay_out("data", [*(earlier if isinstance(earlier, list) else [earlier]), *data], None)
-    if attachments := [file for file in keys.get("attachments", ()) if file in files]:
-        document["attachments"] = [*document.unwrap().get("attachments", []), *attachments]
-    of_files = {location: None for location, origin in draft.origins.items() if origin.file.partition(" [")[0] in files}
+    """Adds what is read from files that came later, or have grown. Nothing that the record has is changed."""
+    keys, document = draft.keys, tomlkit.parse(toml_text(content))
+    of_files = {location for location, origin in draft.origins.items() if origin.file.partition(" [")[0] in files}
     added = nest_values({location: value for location, value in list_values(keys).items() if location in of_files})
     added |= {name: table for name, table in keys.items() if isinstance(table, dict) and table.get("file") in files}
     if sources := {key: source for key, source in keys.get("sources", {}).items() if source["file"] in files}:
         added["sources"] = sources
+    for name in _LISTS_OF_FILES:
+        stated = _as_list(document.unwrap().get(name, []))
+        lacking = set(files) - set(map(_file_of, stated))
+        if entries := [entry for entry in keys.get(name, ()) if _file_of(entry) in lacking]:
+            document.pop(name, None)
+            added[name] = [*stated, *entries]
     _merge(document, added, Shape(KINDS[keys["kind"]]), replace=False)
     return tomlkit.dumps(document).encode()
 
 
-def remake_record(content: bytes, draft: Draft) -> bytes:
-    """Gives a record every value that the draft has. Its id, its other keys and its comments stay."""
+def remake_record(content: bytes, draft: Draft, copies: Collection[str]) -> bytes:
+    """Gives a record every value that the draft has. Its id, its comments and its other keys and files stay.
+
+    `copies` are the record's own names for the draft's files.
+    """
     document = tomlkit.parse(toml_text(content))
-    for name in _OF_THE_FILES:
-        document.pop(name, None)
+    stated, files = document.unwrap(), {*copies, *draft.files}
     keys = {name: value for name, value in draft.keys.items() if name != "id"}
+    others: dict[str, Any] = {
+        name: [
+            *keys.get(name, ()),
+            *(entry for entry in _as_list(stated.get(name, [])) if _file_of(entry) not in files),
+        ]
+        for name in _LISTS_OF_FILES
+    }
+    kept = {key: source for key, source in stated.get("sources", {}).items() if _file_of(source) not in files}
+    for name, entries in (others | {"sources": kept | keys.get("sources", {})}).items():
+        document.pop(name, None)
+        keys |= {name: entries} if entries else {}
     _merge(document, keys, Shape(KINDS[keys["kind"]]), replace=True)
     return tomlkit.dumps(document).encode()
+
+
+def _as_list(stated: Any) -> list[Any]:
+    return stated if isinstance(stated, list) else [stated]
+
+
+def _file_of(entry: Any) -> Any:
+    return entry.get("file") if isinstance(entry, dict) else entry
 
 
 def _merge(table: Any, keys: Mapping[str, Any], shape: Shape | None, replace: bool, above: str = "") -> None:
@@ -72,7 +92,7 @@ def _merge(table: Any, keys: Mapping[str, Any], shape: Shape | None, replace: bo
                 entries = table[name]
             for entry, new in zip(entries, value, strict=False):
                 _merge(entry, new, inside, replace, name)
-        elif replace and not is_placeholder(value) and present != value:
+        elif replace and not is_placeholder(value) and str(present) != str(value):
             table[name] = _lay_out(name, value, inside, above)
 
 

@@ -28,19 +28,20 @@ class NamePattern:
         """How many of the last parts of a path it covers."""
         return self.text.count("/") + 1
 
-    @property
+    @cached_property
     def fixed_length(self) -> int:
         """How many characters it spells out. Of two patterns that fit a name, the one with more is meant."""
         return sum(len(token[4] or "") for token in _TOKEN.finditer(self.text))
 
     def fits(self, name: str) -> bool:
-        return self._match(name, "?") is not None
+        return self._expressions[0].fullmatch(name) is not None
 
     def split(self, name: str) -> dict[str, str]:
         """The text of each key in a name that fits."""
-        shortest, longest = (self._match(name, lazy) for lazy in ("?", ""))
-        if shortest is None or longest is None:
+        matches = [match for expression in self._expressions if (match := expression.fullmatch(name))]
+        if not matches:
             raise InputError(f'{name} does not fit the pattern "{self.text}". Give the file its own name again.')
+        shortest, longest = (dict(zip(self.formats, match.groups(), strict=True)) for match in matches)
         for key, text in shortest.items():
             if text != longest[key]:
                 raise InputError(
@@ -49,7 +50,12 @@ class NamePattern:
                 )
         return shortest
 
-    def _match(self, name: str, lazy: str) -> dict[str, str] | None:
+    @cached_property
+    def _expressions(self) -> tuple[re.Pattern[str], ...]:
+        """One that gives each key as little text as it can, and one that gives it as much."""
+        return self._compile("?"), self._compile("")
+
+    def _compile(self, lazy: str) -> re.Pattern[str]:
         groups: dict[str, str] = {}
         pieces = []
         for key, form, star, fixed, _ in _TOKEN.findall(self.text):
@@ -61,5 +67,4 @@ class NamePattern:
                 groups[key] = f"part{len(groups)}"
                 digits = re.sub(r"%\w", lambda directive: _DIRECTIVES.get(directive[0], r"\d\d"), re.escape(form))
                 pieces.append(f"(?P<{groups[key]}>{digits or f'[^/]+{lazy}'})")
-        match = re.fullmatch("".join(pieces), name, re.IGNORECASE)
-        return {key: match[group] for key, group in groups.items()} if match else None
+        return re.compile("".join(pieces), re.IGNORECASE)

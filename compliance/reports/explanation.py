@@ -9,7 +9,7 @@ from compliance.base.wording import listed
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking.model import AnyCase
 from compliance.evaluation.result import JSON_FORMAT, Evaluation, evaluation_of, finding_json, number_json, source_json
-from compliance.findings import Finding
+from compliance.findings import Finding, Status
 from compliance.quantities.values import Need, Value, needs_of
 from compliance.reports.derivation import Step, Term, trace_steps
 from compliance.tables.cells import phase_name
@@ -50,6 +50,7 @@ def explain(evaluation: Evaluation, name: str, interval: str | None = None) -> E
     chosen = _find_interval(evaluation.path, case, interval) if interval else None
     values = _find_values(case, name, chosen)
     findings = [] if values else _find_findings(evaluation, name, chosen)
+    findings = findings or ([] if values else _describe_sourced_keys(case, name))
     if not values and not findings:
         return _explain_in_calibrations(evaluation, case, name)
     values = values or [value for finding in findings for value in finding.basis]
@@ -61,6 +62,21 @@ def explain(evaluation: Evaluation, name: str, interval: str | None = None) -> E
         needs=() if findings else tuple(needs_of(values)),
         calibrations=tuple(map(evaluation_of, case.calibration_history.cited_by(findings))),
     )
+
+
+def _describe_sourced_keys(case: AnyCase, name: str) -> list[Finding]:
+    """Where the exports hold a key, such as `engine.serial`, or each key of a table."""
+    return [
+        Finding(
+            "record.sources",
+            Status.PASS if sourced.agrees else Status.FAIL,
+            sourced.key,
+            f"{sourced.key} is {sourced.exported} in {sourced.source}.",
+            source=sourced.source,
+        )
+        for sourced in case.sourced_keys
+        if f".{name}." in f".{sourced.key.lower()}."
+    ]
 
 
 def _explain_in_calibrations(evaluation: Evaluation, case: AnyCase, name: str) -> Explanation:

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+
+import numpy as np
 
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError, suggest
+from compliance.base.wording import line_ranges, place
 from compliance.formats.recordings import is_recording
 from compliance.quantities.channels import CHANNELS, COMMON_CHANNELS, LABEL_CHANNELS, Vocabulary
 from compliance.quantities.units import STANDARD_CELSIUS
@@ -80,6 +83,7 @@ class Exports:
         self._require_mapped(self._still_unmapped(_drop_other_parts(record.columns, vocabulary), tables), tables)
         if isinstance(record, EmissionTest):
             self._require_the_cells_columns(record, tables)
+        tables = _note_skipped_rows(tables)
         return self._label_tables(
             [table for data in record.data for table in label_by_shared_clock(_tables_from(data, tables))]
         )
@@ -165,6 +169,17 @@ class Exports:
             name: mode for name, mode in modes.items() if mode.start is not None and table.data.phase in (None, name)
         }
         return label_by_stated_times(self.name, table, timed) if timed else table
+
+
+def _note_skipped_rows(tables: list[Table]) -> list[Table]:
+    """Says once for each file which of its lines count for none of the tables that are read from it."""
+    noted = list(tables)
+    for file in dict.fromkeys(table.file for table in tables):
+        first, *others = (at for at, table in enumerate(tables) if table.file == file)
+        if len(lines := reduce(np.intersect1d, (tables[at].skipped for at in others), tables[first].skipped)):
+            note = f"Some rows do not count, by rows, phases or modes under [data]: {place(file, line_ranges(lines))}."
+            noted[first] = replace(tables[first], notes=(*tables[first].notes, note))
+    return noted
 
 
 def _naming(table: Table, channel: str) -> Naming | None:

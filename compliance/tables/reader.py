@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.base.errors import InputError
-from compliance.base.wording import amount, line_in, line_ranges, listed, name_some, place, quoted
+from compliance.base.wording import amount, line_in, line_ranges, place, quoted
 from compliance.quantities.channels import FLAG_CHANNELS, LABEL_CHANNELS, Vocabulary
 from compliance.quantities.units import STANDARD_CELSIUS
 from compliance.records.base import DataFile
@@ -18,10 +18,10 @@ from compliance.tables import cells, clocks
 from compliance.tables.cells import Cells, Floats, Sentinels, Texts
 from compliance.tables.clocks import Clock
 from compliance.tables.column_mapping import Choice, Claim, Naming, Wanted, choose_columns, is_export_of, resolve_unit
-from compliance.tables.grid import Body, Layout, Request
+from compliance.tables.grid import Layout, Request
 from compliance.tables.layout import find_layout
 from compliance.tables.lvm_segments import X_VALUE
-from compliance.tables.rows import Mask, describe_rows, find_column, select_rows, translate_labels
+from compliance.tables.rows import Mask, label_rows, list_row_columns
 from compliance.tables.splitting import DELIMITERS
 
 NOT_QUANTITIES = (*LABEL_CHANNELS, *FLAG_CHANNELS)
@@ -59,6 +59,8 @@ class Table:
     """Whether the modes are from the start and end times in the record."""
     delayed_lines: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
     """For a channel that was shifted in time, the line that each of its samples is from."""
+    skipped: NDArray[np.int64] = field(default_factory=lambda: np.array([], dtype=np.int64))
+    """The lines that do not count."""
     left_out: Mask | None = None
     """In a test's log, the rows that do not count. They have no mode, but a delayed channel reaches into them."""
 
@@ -125,14 +127,16 @@ def read_channels(
     numeric = [name for name in choice.claims if name not in NOT_QUANTITIES]
     decimal = data.decimal or (wanted.cell.decimal if is_export_of(wanted.cell, choice.claims) else None)
     sentinels = (*data.sentinels, *wanted.cell.sentinels)
-    of_rows = {f"rows {name}": find_column(layout, name) for name in data.rows}
     request = Request(
-        {name: claim.column for name, claim in choice.claims.items()} | of_rows, numeric, decimal, sentinels
+        {name: claim.column for name, claim in choice.claims.items()} | list_row_columns(layout, data),
+        numeric,
+        decimal,
+        sentinels,
     )
     body = layout.read(request)
     mark = decimal or cells.decimal_mark([body.cells[name] for name in numeric], layout.delimiter)
-    modes, counts = _label_rows(body, data)
-    notes = list(_describe_left_out(layout.file, data, body, counts, of_a_test))
+    modes, counts = label_rows(body, data)
+    skipped = body.lines[~counts]
     keeps_all = counts.all() or (of_a_test and "time" in choice.claims)
     if not keeps_all:
         body = replace(body, lines=body.lines[counts], cells={key: of.subset(counts) for key, of in body.cells.items()})
@@ -140,6 +144,7 @@ def read_channels(
     reading = _Reading(layout, wanted, choice, mark, sentinels, standard)
     claims = dict(choice.claims)
     problems: list[str] = []
+    notes: list[str] = []
     for name, claim in choice.claims.items():
         notes += layout.notes_on(claim.column)
         try:
@@ -174,40 +179,9 @@ def read_channels(
         notes=tuple(notes),
         rivals=dict(_read_rivals(reading, request, body.lines)),
         delimiter=DELIMITERS.get(layout.delimiter, ""),
+        skipped=skipped,
         left_out=~counts if keeps_all and not counts.all() else None,
     )
-
-
-def _label_rows(body: Body, data: DataFile) -> tuple[Texts | None, Mask]:
-    """Each row's mode or phase, and whether it counts."""
-    counts = np.ones(len(body.lines), dtype=bool)
-    if data.rows:
-        counts = select_rows(data.rows, {name: body.cells[f"rows {name}"] for name in data.rows})
-    channel = next((name for name in LABEL_CHANNELS if name in body.cells), None)
-    if channel is None:
-        return None, counts
-    labels = cells.interval_names(body.cells[channel], channel)
-    if meanings := data.phases if channel == "phase" else data.modes:
-        meant = translate_labels(labels, meanings)
-        if not (counts & (meant != "")).any():
-            raise InputError(
-                f"{body.cells[channel].file}: the {channel} column holds {name_some(dict.fromkeys(labels[counts]))}, "
-                f"and {channel}s gives none of these a meaning. Correct it."
-            )
-        labels, counts = meant, counts & ((meant != "") | (labels == ""))
-    labels[~counts] = ""
-    return labels, counts
-
-
-def _describe_left_out(file: str, data: DataFile, body: Body, counts: Mask, of_a_test: bool) -> Iterator[str]:
-    """Says which rows do not count, but not for a test's table of gases, of which each row is read in its turn."""
-    if counts.all() or (of_a_test and "time" not in body.cells and data.rows):
-        return
-    reasons = [f"have {describe_rows(data.rows)}"] if data.rows else []
-    reasons += [
-        f"are of a listed {noun}" for noun in LABEL_CHANNELS if noun in body.cells and getattr(data, f"{noun}s")
-    ]
-    yield f"Only the rows that {listed(reasons)} count. Left out: {place(file, line_ranges(body.lines[~counts]))}."
 
 
 def _read_rivals(reading: "_Reading", request: Request, lines: NDArray[np.int64]) -> Iterator[tuple[str, Floats]]:

@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from compliance.base.errors import InputError
 from compliance.base.wording import listed, name_some, quoted
+from compliance.quantities.channels import LABEL_CHANNELS
+from compliance.records.base import DataFile
 from compliance.records.names import did_you_mean, find_nearest_names
 from compliance.tables.cells import Cells, Texts, interval_names, mode_name, phase_name
-from compliance.tables.grid import Layout
+from compliance.tables.grid import Body, Layout
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import spellings
 
@@ -37,6 +39,32 @@ def find_column(layout: Layout, name: str) -> Column:
     return alike[0]
 
 
+def list_row_columns(layout: Layout, data: DataFile) -> dict[str, Column]:
+    """The columns that `label_rows` needs, under keys that are no channel's."""
+    return {f"rows {name}": find_column(layout, name) for name in data.rows}
+
+
+def label_rows(body: Body, data: DataFile) -> tuple[Texts | None, Mask]:
+    """Each row's mode or phase, and whether it counts."""
+    counts = np.ones(len(body.lines), dtype=bool)
+    if data.rows:
+        counts = select_rows(data.rows, {name: body.cells[f"rows {name}"] for name in data.rows})
+    channel = next((name for name in LABEL_CHANNELS if name in body.cells), None)
+    if channel is None:
+        return None, counts
+    labels = interval_names(body.cells[channel], channel)
+    if meanings := data.phases if channel == "phase" else data.modes:
+        meant = _translate_labels(labels, meanings)
+        if not (counts & (meant != "")).any():
+            raise InputError(
+                f"{body.cells[channel].file}: the {channel} column holds {name_some(dict.fromkeys(labels[counts]))}, "
+                f"and {channel}s gives none of these a meaning. Correct it."
+            )
+        labels, counts = meant, counts & ((meant != "") | (labels == ""))
+    labels[~counts] = ""
+    return labels, counts
+
+
 def select_rows(wanted: Mapping[str, Collection[str]], cells: Mapping[str, Cells]) -> Mask:
     """The rows in which each of these columns holds one of its values. 3, 3.0 and 03 are the same."""
     masks = []
@@ -49,17 +77,17 @@ def select_rows(wanted: Mapping[str, Collection[str]], cells: Mapping[str, Cells
         name = next((name for name, mask in zip(wanted, masks, strict=True) if not mask.any()), next(iter(wanted)))
         present = name_some(map(quoted, dict.fromkeys(interval_names(cells[name], "mode"))))
         raise NoSuchRowError(
-            f"{cells[name].file}: no row has {describe_rows(wanted)}. {quoted(name)} holds {present}. Correct rows, "
+            f"{cells[name].file}: no row has {_describe_rows(wanted)}. {quoted(name)} holds {present}. Correct rows, "
             "or export the file again."
         )
     return counts
 
 
-def describe_rows(wanted: Mapping[str, Collection[str]]) -> str:
+def _describe_rows(wanted: Mapping[str, Collection[str]]) -> str:
     return listed(f"{listed(map(quoted, values), 'or')} under {name}" for name, values in wanted.items())
 
 
-def translate_labels(labels: Texts, meanings: Mapping[str, str]) -> Texts:
+def _translate_labels(labels: Texts, meanings: Mapping[str, str]) -> Texts:
     """Gives a cell's own numbers or words for modes or phases their meanings. Any other row gets none."""
     known = {phase_name(typed).casefold(): phase_name(meaning) for typed, meaning in meanings.items()}
     distinct = {label: known.get(phase_name(label).casefold(), "") for label in set(labels)}

@@ -3,6 +3,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from compliance.tables.propose_mapping import inspect_table
 from tests.tables.exports import LOG, MOMENTS, assert_is_the_log, read, refusal, workbook
 
 DAYS = np.array([(moment - datetime(1899, 12, 30)).total_seconds() / 86_400 for moment in MOMENTS])
@@ -125,3 +126,7 @@ def test_cells_that_show_minutes_and_seconds_keep_their_hours():
 def test_minutes_that_a_spreadsheet_took_for_hours_are_refused():
     book = workbook({"A": "h:mm"}, Log=timed("time [mm:ss]", LOG["time [s]"] / 1440))
     assert "A spreadsheet may have taken 05:30 for hours and minutes" in refusal(book)
+
+
+def test_inspect_goes_by_the_stated_unit_too():
+    assert inspect_table("log.csv", b"time [mm:ss],speed [rpm]\n05:30,800\n05:31,801\n").periods == {"log.csv": 1}

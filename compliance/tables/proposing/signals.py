@@ -139,7 +139,7 @@ def _read_all(layout: Layout, wanted: Wanted) -> Body:
 def _parse_values(column: Column, read: Cells, decimal: str, wanted: Wanted) -> Floats | InputError:
     try:
         if clocks.is_clock(read):
-            return clocks.parse_clock(read)[0]
+            return clocks.parse_clock(read, *wanted.units_of_time(column))[0]
         return cells.numbers(read, decimal, column.unit, wanted.cell.sentinels)
     except InputError as error:
         return error

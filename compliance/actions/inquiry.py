@@ -8,7 +8,7 @@ from pathlib import Path
 from compliance.actions.entering import now
 from compliance.actions.lab_history import TIMESTAMP_SUFFIX, LabHistory
 from compliance.actions.standing import list_review_states
-from compliance.actions.strays import find_hidden, find_unnamed
+from compliance.actions.strays import find_hidden, find_unimported, find_unnamed
 from compliance.base.errors import InputError
 from compliance.base.wording import counted, name_some
 from compliance.findings import Finding, Status
@@ -62,6 +62,7 @@ class Inquirer:
             concerns = [Concern(Finding(HISTORY, status, "the lab", str(damage), records=()))]
         else:
             concerns = list(self._list_concerns(scope, lab_records))
+        concerns += find_unimported(lab_records)
         if self._folder and not scope.as_of:
             known_digests = history.to_past(lab_records).digests if history.heads else frozenset()
             concerns += find_hidden(self._survey, self._folder, known_digests)

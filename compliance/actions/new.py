@@ -176,7 +176,9 @@ def _name_tables(scaffold: Scaffold, prefix: str, as_form: bool) -> dict[Sheet, 
 
 def _require_form_exists(kind: str) -> None:
     if kind == LAB:
-        sentence = f"A lab is described in {LAB_FILE}, and has no form. Name its folder, and do not ask for a workbook."
+        sentence = (
+            f"The form of {LAB_FILE} is filled in from the lab, so it is not made like a record. Use `save_lab_form`."
+        )
         raise InputError(sentence, fields=("as_form",))
 
 

@@ -81,6 +81,15 @@ def find_unnamed(
             yield Concern(finding)
 
 
+def find_unimported(lab_records: LabRecords) -> Iterator[Concern]:
+    for _, sheet in lab_records.index.unimported:
+        yield Concern(
+            Finding(
+                "audit.history.unimported", Status.MISSING, sheet.place, sheet.warning, action=sheet.cure, records=()
+            )
+        )
+
+
 def _label_of(path: Path, content: bytes) -> str:
     summary = summarize_record(name_by_content(content), content)
     return (summary and summary.id) or path.name

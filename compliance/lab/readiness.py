@@ -20,7 +20,7 @@ from compliance.records.summary import RecordSummary, read_keys_leniently
 # A set-up is still in use if it ran within this many days of the lab's latest test.
 DAYS_IN_USE = 90
 # The checks of a test whose outcome follows from the lab's other records.
-CHECKS_OF_THE_LAB = ("calibration.current", "lab.name", "lab.unreadable")
+CHECKS_OF_THE_LAB = ("calibration.current", "lab.name", "lab.unreadable", "lab.unimported")
 
 
 @dataclass(frozen=True)

@@ -253,7 +253,7 @@ def _find_unplaced(lab_records: LabRecords, names: Sequence[str]) -> list[str]:
 
 
 def _find_unknown_instruments(lab_records: LabRecords, names: Sequence[str], day: date) -> Iterator[Line]:
-    """A line for each record and each cylinder whose instrument is not known."""
+    """A line for each record and each cylinder whose instrument is not known, and each sheet that is not imported."""
     lab = lab_records.lab
     for entry in lab_records.index.entries:
         if _is_after(entry.when, day):
@@ -264,6 +264,11 @@ def _find_unknown_instruments(lab_records: LabRecords, names: Sequence[str], day
         elif entry.kind == MAINTENANCE and not find_listed_name(entry.instrument, [*lab.instruments, *names]):
             remark = f"{entry.name} names no instrument of the lab. {did_you_mean(entry.meant(lab))}".strip()
             yield Line(entry.instrument, MAINTENANCE, State.MISSING, entry.name, remark=remark)
+    for name, sheet in lab_records.index.unimported:
+        if not _is_after(sheet.when, day):
+            yield Line(
+                sheet.instrument or "unknown", "any", State.MISSING, name, remark=f"{sheet.warning} {sheet.cure}"
+            )
     for name, cylinder in lab.cylinders.items():
         if not cylinder.in_use_on(day):
             continue

@@ -1,18 +1,24 @@
 """An index of a lab's records, on disk or in a bundle, and the files that each of them draws on."""
 
+import posixpath
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from compliance.base.bundle import Bundle, IndexedFiles, beside
 from compliance.base.errors import InputError
 from compliance.records.base import Record
+from compliance.records.kinds import TEST
 from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.reading.form_files import is_workbook_name, may_be_a_record
+from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name, may_be_a_record
 from compliance.records.reading.parse import parse_lab, parse_record
 from compliance.records.related import find_family_tests, find_related_records
-from compliance.records.summary import RecordSummary, summarize_instrument_record, summarize_record
+from compliance.records.summary import RecordSummary, read_keys_leniently, summarize_instrument_record, summarize_record
+
+if TYPE_CHECKING:
+    from compliance.records.reading.form_sheets import RecordSheet
 
 
 def is_among_records(name: str, files: Mapping[str, bytes]) -> bool:
@@ -53,6 +59,46 @@ class RecordIndex:
         """The summaries of all the records."""
         return [summary for name, content in self.records.items() if (summary := summarize_record(name, content))]
 
+    @cached_property
+    def workbooks(self) -> list[str]:
+        """The cells' workbooks and the forms of `lab.toml` that lie in the lab."""
+        return [name for name, content in self.records.items() if is_lab_workbook(name, content)]
+
+    @cached_property
+    def sheet_digests(self) -> dict[str, RecordSummary]:
+        """The records that came from the sheets of cells' workbooks, by the digests of those sheets."""
+        digests = (
+            read_keys_leniently(entry.name, self.records[entry.name])[0].get("sheet_digest") for entry in self.entries
+        )
+        return {str(digest): entry for digest, entry in zip(digests, self.entries, strict=True) if digest}
+
+    @cached_property
+    def _filled_sheets(self) -> list[tuple[str, "RecordSheet"]]:
+        if not self.workbooks:
+            return []
+        # A lab with no workbook has no use for the readers.
+        from compliance.records.reading.form_sheets import read_record_sheets
+
+        books = ((name, read_record_sheets(posixpath.basename(name), self.records[name])) for name in self.workbooks)
+        return [(name, sheet) for name, sheets in books for sheet in sheets if sheet.is_filled]
+
+    @cached_property
+    def unimported(self) -> list[tuple[str, "RecordSheet"]]:
+        """Each filled sheet that has not become a record, with its workbook. It could be a check that failed."""
+        return [(name, sheet) for name, sheet in self._filled_sheets if sheet.digest not in self.sheet_digests]
+
+    def _list_waiting_workbooks(self, record: Record) -> Iterator[str]:
+        """The workbooks with such a sheet that bears on a test, and the records that their other sheets became."""
+        waiting = {name for name, sheet in self.unimported if sheet.bears_on(record, self._lab)}
+        yield from waiting
+        for name, sheet in self._filled_sheets:
+            if (
+                name in waiting
+                and sheet.bears_on(record, self._lab)
+                and (entry := self.sheet_digests.get(sheet.digest))
+            ):
+                yield from (entry.name, *entry.files)
+
     def heading_of(self, name: str) -> RecordSummary | None:
         return self._headings_by_name.get(name)
 
@@ -65,6 +111,8 @@ class RecordIndex:
         yield from (beside(name, file) for file in record.files)
         for summary in find_related_records(self.entries, record, self._lab):
             yield from (summary.name, *summary.files)
+        if record.kind == TEST:
+            yield from self._list_waiting_workbooks(record)
         if isinstance(record, Family):
             for member in find_family_tests(record, self.headings):
                 yield from self.with_its_needs(member.name)

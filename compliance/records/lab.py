@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from compliance.quantities.channels import CHANNELS, CVS_RATES, CVS_TOTALS, GASES
 from compliance.records.base import ProcedureName, parse_for_channel
-from compliance.records.calibration import Uncertainty
+from compliance.records.calibration import ReferenceStandard, Uncertainty
 from compliance.records.exports import Export
 from compliance.records.fields import (
     ChannelName,
@@ -261,6 +261,9 @@ class Lab(Model):
     )
     cylinders: dict[str, Cylinder] = set_up(
         "A cylinder of analytical gas, under its id. Write one table for each", default_factory=dict
+    )
+    standards: dict[str, ReferenceStandard] = set_up(
+        "A reference standard, under the id that the sheets of a cell's workbook name it by", default_factory=dict
     )
     cells: dict[str, Cell] = set_up(
         "A test cell's exports and sampling system, under the cell's name. `check` asks for what it needs",

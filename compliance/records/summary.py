@@ -20,7 +20,13 @@ from compliance.records.kinds.analyzer_check import CHECK_NAMES, AnalyzerCheck
 from compliance.records.lab import Lab
 from compliance.records.names import find_listed_name, is_same_name
 from compliance.records.placeholders import is_placeholder, walk_values
-from compliance.records.reading.form_files import FORM_FILE, has_a_records_name, is_form, is_workbook_name
+from compliance.records.reading.form_files import (
+    FORM_FILE,
+    has_a_records_name,
+    is_form,
+    is_lab_workbook,
+    is_workbook_name,
+)
 from compliance.records.reading.parse import read_document
 from compliance.records.reading.spelling import Spelled
 from compliance.records.reading.toml_document import TomlDocument
@@ -109,6 +115,8 @@ def summarize_record(name: str, content: bytes) -> RecordSummary | None:
 @lru_cache(maxsize=20_000)
 def summarize_instrument_record(name: str, content: bytes) -> RecordSummary | None:
     """Summarizes a record about an instrument. Returns None for a file that is plainly not one."""
+    if is_lab_workbook(name, content):
+        return None
     keys, broken = read_keys_leniently(name, content)
     if not (broken or "instrument" in keys or "kind" in keys or _is_marked_as_a_record(name, content)):
         return None
@@ -165,7 +173,7 @@ def _is_a_profile(name: str, keys: Mapping[str, Any]) -> bool:
 
 def _is_marked_as_a_record(name: str, content: bytes) -> bool:
     if is_workbook_name(name):
-        return has_a_records_name(name) or is_form(name, content)
+        return (has_a_records_name(name) and not is_lab_workbook(name, content)) or is_form(name, content)
     return posixpath.basename(name) == RECORD_FILE
 
 

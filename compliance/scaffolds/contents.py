@@ -23,7 +23,7 @@ _INLINE = (
 # Tables that hold nothing but tables, and so need no heading.
 _ONLY_TABLES = (
     *("analyzers", "modes", "regeneration.modes", "corrective_action.tests"),
-    *("instruments", "cylinders", "cells", "people", "policy.limits"),
+    *("instruments", "cylinders", "standards", "cells", "people", "policy.limits"),
 )
 # The order in which a person fills a record in. Any other table comes at "".
 _ORDER = (

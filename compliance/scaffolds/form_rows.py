@@ -68,6 +68,8 @@ class Field:
     """Whether it has a value for each of several tables, side by side."""
     several: bool = False
     """Whether its value is a list."""
+    source: str = ""
+    """The range of cells that offers values for it, in place of `choices`."""
 
 
 def name_sheets(outline: Outline) -> dict[Sheet, str]:
@@ -179,7 +181,7 @@ class _Rows:
     def _describe(self, entry: Entry) -> str:
         key = entry.key
         default = f"Left out, {typed_as(key.default)}" if entry.given is None and key.default is not None else ""
-        return _reword_for_a_form(". ".join(filter(None, (key.description, default, self._contents.remark(entry)))))
+        return reword_for_a_form(". ".join(filter(None, (key.description, default, self._contents.remark(entry)))))
 
 
 def _describe_need(entry: Entry, values: Sequence[str]) -> str:
@@ -188,7 +190,7 @@ def _describe_need(entry: Entry, values: Sequence[str]) -> str:
     return IF_USED if entry.key.required and entry.given is None else OPTIONAL
 
 
-def _reword_for_a_form(text: str) -> str:
+def reword_for_a_form(text: str) -> str:
     for in_toml, in_a_form in _IN_A_FORM:
         text = re.sub(in_toml, in_a_form, text)
     return text

@@ -4,12 +4,14 @@ from compliance.base.wording import listed
 from compliance.calculations.part1065.fuels import DEFAULT_FUELS
 from compliance.parts import PROCEDURES
 from compliance.records.kinds.emission_test import OPTIONS
+from compliance.records.kinds.pdp_calibration import PumpCalibration
 from compliance.records.sampling import Weighing
 from compliance.rules.cycle import NO_CYCLE
 from compliance.rules.traits import Trait
 from compliance.scaffolds.outline import Asked, Outline, Sheet
 from compliance.scaffolds.request import Choice
 
+PM = "pm"
 _USUAL_GASES = ("hc", "co", "co2", "nox")
 _FLOWS = {
     "raw-fuel": ("fuel_flow",),
@@ -55,7 +57,7 @@ def _is_dilute(choice: Choice) -> bool:
 
 
 def _weighs_pm(choice: Choice) -> bool:
-    return "pm" in choice.new_record.pollutants
+    return PM in (choice.analyzers or choice.new_record.pollutants)
 
 
 def _has_cvs(choice: Choice) -> bool:
@@ -72,6 +74,8 @@ def _is_mapped(choice: Choice) -> bool:
 
 
 def _list_gases(choice: Choice) -> list[str]:
+    if choice.analyzers:
+        return [gas for gas in choice.analyzers if gas != PM]
     gases = [*_USUAL_GASES]
     if choice.sampling == "raw-air-fuel" and choice.procedure.counts_oxygen:
         gases.append("o2")
@@ -83,13 +87,19 @@ def _list_gases(choice: Choice) -> list[str]:
     return gases
 
 
-def _list_conditions(choice: Choice) -> list[str]:
-    """The channels that the procedure limits in such a test, and that no cell can declare instead."""
+def list_traits(choice: Choice) -> set[Trait]:
+    """Those of a test's traits that decide what it measures."""
     traits = {Trait.FROM_2007}
     if _has_cvs(choice):
         traits.add(Trait.CVS)
     if _weighs_pm(choice):
         traits.add(Trait.PM)
+    return traits
+
+
+def _list_conditions(choice: Choice) -> list[str]:
+    """The channels that the procedure limits in such a test, and that no cell can declare instead."""
+    traits = list_traits(choice)
     return [condition.channel for condition in choice.procedure.conditions if traits.issuperset(condition.when)]
 
 
@@ -140,7 +150,9 @@ def _outline_data(outline: Outline) -> None:
         channels += ["speed_ref", "torque_ref"]
     channels += [*_FLOWS[choice.sampling], *_list_gases(choice)]
     if _has_cvs(choice):
-        channels += ["cvs_pressure", *choice.conventions.venturi_channels, "cvs_temperature"]
+        is_a_pump = choice.cvs == PumpCalibration.meter_type
+        of_the_meter = ("pump_speed", "cvs_outlet_head") if is_a_pump else choice.conventions.venturi_channels
+        channels += ["cvs_pressure", *of_the_meter, "cvs_temperature"]
         outline.remarks["data"] = _CVS_REMARK
     if _weighs_pm(choice) and choice.is_part_1065:
         channels.append("pm_flow")

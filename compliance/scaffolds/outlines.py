@@ -22,6 +22,8 @@ from compliance.scaffolds.outline_of_tests import outline_test
 from compliance.scaffolds.request import MODELS, Choice
 
 _EVIDENCE = {"declared", *(table for tables in TABLES.values() for table in tables)}
+# The keys of a reference standard without which no test can rest on its calibration.
+TRACEABLE = ("name", "certificate", "expires", "uncertainty")
 _POINT_COLUMNS = ("reference", "reading")
 
 
@@ -51,7 +53,7 @@ def _outline_record(outline: Outline) -> None:
 
 
 def _outline_calibration(outline: Outline, columns: tuple[str, ...] = _POINT_COLUMNS) -> None:
-    outline.ask("name", "certificate", "expires", "uncertainty", table="reference")
+    outline.ask(*TRACEABLE, table="reference")
     outline.hide("phase", "dry", "columns", "units", table="data")
     outline.hide("sheet_digest")
     outline.offered |= dict.fromkeys(["columns", "units"], columns)

@@ -17,6 +17,9 @@ from compliance.scaffolds.outline import Outline
 from compliance.scaffolds.outlines import make_outline
 from compliance.scaffolds.request import ANALYZER_CHECK, MODELS, PROPANE_CHECK, Choice, Request, choose, find_kind
 
+# On a sheet of a cell's workbook, it stands for a value that the register has by the time of the import.
+AS_REGISTERED = "as in the register"
+
 
 @dataclass(frozen=True)
 class Subject:

@@ -18,6 +18,8 @@ from compliance.rules.record_keys import NewRecord
 from compliance.rules.traits import Trait
 from compliance.scaffolds.conventions import EARLIER_PARTS, PART_1065, Conventions
 
+# A cell is no record, and `new` sets it up all the same.
+CELL = "cell"
 FAMILY = "family"
 ANALYZER_CHECK = "analyzer-check"
 PROPANE_CHECK = "propane-check"
@@ -57,6 +59,8 @@ class Choice:
     check: str = ""
     measures: str = ""
     cvs: str = ""
+    analyzers: tuple[str, ...] = ()
+    """The gases that a test measures, and "pm". With none, those that are usual for its part."""
     unit: str = ""
     """The unit of the instrument's full scale, if that is known."""
 
@@ -113,7 +117,9 @@ def find_kind(typed: str) -> str:
 def choose(request: Request) -> Choice:
     """Checks a request, and fills in the defaults. An InputError names the fields that are at fault."""
     if request.kind is None:
-        raise InputError(f"The kinds are {listed(MODELS)}. Name a kind, or a record to copy.", fields=("like",))
+        raise InputError(
+            f"The kinds are {listed([*MODELS, CELL])}. Name a kind, or a record to copy.", fields=("like",)
+        )
     kind = find_kind(request.kind)
     for name in request.stated():
         if kind not in (kinds := _list_kinds_with(name)):

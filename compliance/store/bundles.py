@@ -86,7 +86,7 @@ class Folders:
         held = {
             name: content
             for name, content in index.records.items()
-            if summarize_record(name, content) or summarize_instrument_record(name, content)
+            if name in index.workbooks or summarize_record(name, content) or summarize_instrument_record(name, content)
         }
         if not held and not lab:
             raise InputError(f"{folder} has neither {LAB_FILE} nor any record. Name the lab's folder.")

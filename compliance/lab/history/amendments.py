@@ -16,7 +16,17 @@ MOST_QUOTED = 3
 LONGEST_QUOTATION = 160
 # What a lab adds as a matter of course: to a record that passed, and to lab.toml.
 _ADDED_TO_A_PASS = ("corrective_action", "deviations", "void", "claimed", "customer", "item", "authorized_by")
-_ADDED_TO_A_LAB = ("instruments", "cylinders", "cells", "name", "address", "accreditation", "logo", "templates")
+_ADDED_TO_A_LAB = (
+    "instruments",
+    "cylinders",
+    "standards",
+    "cells",
+    "name",
+    "address",
+    "accreditation",
+    "logo",
+    "templates",
+)
 
 
 def find_removals(past: Past) -> Iterator[Concern]:

@@ -16,7 +16,7 @@ from compliance.records.base import Record
 from compliance.records.kinds import KINDS, kind_in
 from compliance.records.placeholders import UNREAD, Location
 from compliance.records.reading.document import Document, Mistake, dotted, entry_of, key_parts, path_of
-from compliance.records.reading.form_files import KEYS_SHEET
+from compliance.records.reading.form_files import KEYS_SHEET, is_lab_workbook
 from compliance.records.reading.form_values import NO, YES, CellError, read_cell
 from compliance.records.shapes import Shape, shapes_in
 from compliance.records.words import match_known_word, normalize_word
@@ -98,6 +98,8 @@ class _Row:
 def read_form(name: str, content: bytes) -> FormDocument:
     file = PurePath(name).name
     try:
+        if is_lab_workbook(file, content):
+            raise InputError(f"{file} is no record. Bring its sheets into the lab with `compliance import`.")
         sheet, columns, rows = _find_sheet_of_keys(file, content)
     except InputError as error:
         return FormDocument(name, mistakes=[Mistake(0, str(error).replace(file, name, 1))], partial=True)
@@ -105,6 +107,16 @@ def read_form(name: str, content: bytes) -> FormDocument:
     _Reader(document, columns).read(rows)
     _name_own_sheets(document.keys, file)
     return document
+
+
+def read_keys(name: str, sheet: str, rows: Rows) -> FormDocument | None:
+    """Reads the keys in some rows of a sheet. Returns None if the rows have no headings."""
+    for index, (_, cells) in enumerate(rows[:ROWS_ABOVE_THE_HEADINGS]):
+        if columns := _Columns.under(cells):
+            document = FormDocument(name, sheet=sheet)
+            _Reader(document, columns).read(rows[index + 1 :])
+            return document
+    return None
 
 
 @lru_cache(maxsize=16)
@@ -132,7 +144,7 @@ def _read_below_headings(file: str, workbook: Workbook, sheet: str) -> tuple[_Co
     return (columns, below) if columns else None
 
 
-def _is_empty(cell: Cell) -> bool:
+def is_empty(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
 
 
@@ -162,7 +174,7 @@ class _Reader:
 
     def _read_row(self, number: int, cells: list[Cell]) -> _Row | None:
         columns = self._columns
-        filled = {index: cell for index, cell in enumerate(cells) if not _is_empty(cell)}
+        filled = {index: cell for index, cell in enumerate(cells) if not is_empty(cell)}
         for index in filled:
             if index not in columns.headed and index > columns.key:
                 self._note(number, index, f'it stands under no heading. Head its column "{VALUE} 4" or "Remarks".')

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatchcase
+from typing import Any
 
 from compliance.formats.workbooks import Cell, Fault, Percent
-from compliance.records.dates import When
+from compliance.records.dates import When, parse_when
 from compliance.records.fields import Quantity
 from compliance.records.numbers import leading_number
 from compliance.records.placeholders import is_placeholder
 from compliance.records.shapes import Shape
+from compliance.records.words import match_known_word
 
 YES, NO, NONE = "yes", "no", "none"
 # Their zeros matter: those at the end set a rounding or a resolution, and those in front tell names apart.
@@ -34,6 +37,24 @@ def read_cell(cell: Cell, unit: str, path: Sequence[str], shape: Shape) -> objec
         return [_add_unit(item, unit) for item in _split_items(cell.strip(), shape)]
     text = _add_unit(_read_text(cell, unit, path, shape), unit)
     return [text] if shape.items else text
+
+
+def to_toml(value: Any, shape: Shape) -> Any:
+    """What was read from cells, as TOML has it: with dates, numbers, true and false. What is none of them stays."""
+    if isinstance(value, dict):
+        return {name: to_toml(inside, shape.at([name]) or Shape()) for name, inside in value.items()}
+    if isinstance(value, list):
+        items = [to_toml(item, shape) for item in value]
+        return items[0] if shape.takes_one and len(items) == 1 and not re.search("[,;]", str(items[0])) else items
+    with suppress(ValueError):
+        if shape.holds is When:
+            when = parse_when(value)
+            return when.moment if when.timed else when.day
+        if shape.is_number and (number := leading_number(value)) and not number[1]:
+            return int(number[0]) if number[0] == int(number[0]) else float(number[0])
+    if shape.choices == (True, False):
+        return {YES: True, "true": True, NO: False, "false": False}.get(value.lower(), value)
+    return match_known_word(value, shape.choices) if shape.choices else value
 
 
 def typed_as(value: object) -> str:

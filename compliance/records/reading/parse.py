@@ -69,7 +69,7 @@ def validate_record(document: Document, find_problems: ProblemFinder = lambda ke
             raise InputError(f"{name}: a lab is described in {LAB_FILE}, and never in a form. Correct the form's kind.")
         raise InputError(f"{name} describes a lab, not a test or a calibration. Name one of the lab's records.")
     if isinstance(kind, str) and kind in KINDS:
-        return _validate(KINDS[kind], document, find_problems)
+        return validate_document(KINDS[kind], document, find_problems)
     keys = Spelled.of(Record, document.keys).keys
     problems = [*_find_placeholders(keys), *find_problems(keys)]
     if not (is_placeholder(kind) or (kind is None and document.partial)):
@@ -83,7 +83,7 @@ def validate_record(document: Document, find_problems: ProblemFinder = lambda ke
 @lru_cache(maxsize=8)
 def parse_lab(name: str, content: bytes, find_problems: ProblemFinder = lambda keys: ()) -> Lab:
     """Reads `lab.toml`, in the same way."""
-    return _validate(Lab, read_toml(name, content), find_problems)
+    return validate_document(Lab, read_toml(name, content), find_problems)
 
 
 def parse_profile(document: Document) -> Profile:
@@ -110,7 +110,7 @@ def _find_placeholders(keys: dict[str, Any]) -> list[tuple[Location, str]]:
     return [(location, " still has its placeholder; fill it in or remove it.") for location in find_placeholders(keys)]
 
 
-def _validate(model: type[M], document: Document, find_problems: ProblemFinder) -> M:
+def validate_document(model: type[M], document: Document, find_problems: ProblemFinder = lambda keys: ()) -> M:
     spelled = Spelled.of(model, document.keys)
     problems = [*spelled.problems, *_find_placeholders(spelled.keys)]
     try:

@@ -1,0 +1,216 @@
+"""The use cases that make and change `lab.toml`: directly, for a new cell, and from a form."""
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from compliance.actions.history import has_history, start_history
+from compliance.actions.lab_history import open_history
+from compliance.base.errors import InputError
+from compliance.base.wording import as_typed
+from compliance.evaluation.evaluator import Evaluator
+from compliance.evaluation.load import read_lab
+from compliance.formats.workbooks import open_workbook
+from compliance.lab.lab_records import LabRecords
+from compliance.records.index import RecordIndex
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.names import name_for_a_file
+from compliance.records.reading.form_files import is_lab_workbook
+from compliance.records.reading.form_sheets import read_record_sheets
+from compliance.scaffolds.cell_book import write_cell_book
+from compliance.scaffolds.cell_plan import CellRequest, Owed, plan_cell
+from compliance.scaffolds.lab_changes import (
+    NEW_LAB,
+    Change,
+    apply_changes,
+    clear_placeholders,
+    read_lab_keys,
+    show_value,
+    value_at,
+)
+from compliance.scaffolds.register_book import write_lab_form
+from compliance.scaffolds.register_form import Stamp, TypedRegister
+from compliance.store.atomic_write import require_writable, write_whole
+from compliance.store.bundles import Folders, absolute_path
+from compliance.store.files import read_file
+
+__all__ = ["CellRequest", "Change", "change_lab", "import_register", "save_lab_form", "set_up_cell"]
+
+LAB_FORM = "lab.xlsx"
+# What each form held when it was last imported, so that it can be changed and imported again.
+IMPORTED_FORMS = ".forms"
+
+
+@dataclass(frozen=True)
+class LabChanged:
+    """What became of `lab.toml`."""
+
+    file: Path
+    changes: tuple[Change, ...] = ()
+    is_new: bool = False
+    """Whether it was made, and the lab's history started."""
+    not_entered: tuple[str, ...] = ()
+    """Why the lab's history did not take the change, if it did not."""
+
+
+@dataclass(frozen=True)
+class CellSetUp:
+    lab: LabChanged
+    workbook: Path
+    owed: Sequence[Owed]
+
+
+def change_lab(
+    folder: Path, changes: Sequence[Change], places: Mapping[tuple[str, ...], str] | None = None
+) -> LabChanged:
+    """Make all these changes or none, in the `lab.toml` of a folder. One that has none gets it, and a history.
+
+    A change to a value that somebody else has changed meanwhile is refused. `places` says where each was typed.
+    """
+    before = _read_lab_file(folder)
+    content, made = apply_changes(before or NEW_LAB, changes, places or {})
+    file = folder / LAB_FILE
+    if not made:
+        return LabChanged(file)
+    if before is not None:
+        # An edit by hand that nothing has entered yet is a version of its own.
+        _enter(folder)
+    if _read_lab_file(folder) != before:
+        raise InputError(f"{file} has just been changed by somebody else. Try again.")
+    mode = None if before is None else file.stat().st_mode
+    write_whole(file.resolve(), content, replace=before is not None)
+    if mode:
+        # The lab's other people may have had the right to change it.
+        with suppress(OSError):
+            file.chmod(mode)
+    if before is None and not has_history(folder):
+        start_history(folder)
+        return LabChanged(file, made, is_new=True)
+    return LabChanged(file, made, not_entered=_enter(folder))
+
+
+def set_up_cell(
+    folder: Path, name: str, request: CellRequest, output: Path | None = None, force: bool = False
+) -> CellSetUp:
+    """Add a cell and its instruments to a lab, and write its workbook. A cell that is set up gets only the workbook."""
+    if not name_for_a_file(name := as_typed(name)):
+        raise InputError('A cell has a name with a letter or a digit, such as "Cell 5". Give one.')
+    content = _read_lab_file(folder) or NEW_LAB
+    lab = read_lab(LAB_FILE, clear_placeholders(content))
+    name = lab.cell_called(name) or name
+    changes = _list_changes_for_cell(name, request, lab)
+    content, _ = apply_changes(content, changes, {})
+    workbook, owed = write_cell_book(name, read_lab(LAB_FILE, content), read_lab_keys(content), date.today())
+    target = _choose_place(folder, output, f"{name_for_a_file(name).lower()}.xlsx", force)
+    changed = change_lab(folder, changes)
+    write_whole(target, workbook, replace=force)
+    return CellSetUp(changed, target, owed)
+
+
+def save_lab_form(folder: Path, output: Path | None = None, force: bool = False) -> Path:
+    """Write a form that is filled in from the folder's `lab.toml`, or a blank one."""
+    content = write_lab_form(read_lab_keys(_read_lab_file(folder) or NEW_LAB))
+    target = _choose_place(folder, output, LAB_FORM, force)
+    write_whole(target, content, replace=force)
+    return target
+
+
+def import_register(folder: Path, form: Path, content: bytes) -> LabChanged:
+    """Make the changes that were typed into a form since it was written, or last imported."""
+    typed, stamp = _read_register(folder, form, content)
+    if typed is None or stamp is None:
+        return LabChanged(folder / LAB_FILE)
+    changes = typed.list_changes()
+    changed = change_lab(folder, changes, typed.places)
+    if changes:
+        write_whole(_locate_note(folder, form, stamp), replace(stamp, shown=typed.shown).to_text().encode())
+    return changed
+
+
+def _read_register(folder: Path, form: Path, content: bytes) -> tuple[TypedRegister | None, Stamp | None]:
+    workbook = open_workbook(form.name, content)
+    if (stamp := Stamp.of(form.name, workbook)) is None:
+        return None, None
+    with suppress(InputError):
+        stamp = Stamp.from_text("", read_file(_locate_note(folder, form, stamp), "").decode(errors="replace"))
+    return TypedRegister(form.name, workbook, stamp), stamp
+
+
+def _locate_note(folder: Path, form: Path, stamp: Stamp) -> Path:
+    """Each copy of a form has its own note, since one copy lacks what was typed into another."""
+    path, lab = absolute_path(form), absolute_path(folder)
+    place = path.relative_to(lab) if path.is_relative_to(lab) else path
+    return folder / IMPORTED_FORMS / f"{stamp.serial}-{hashlib.sha256(os.fsencode(place.as_posix())).hexdigest()[:8]}"
+
+
+def _read_lab_file(folder: Path) -> bytes | None:
+    file = folder / LAB_FILE
+    return read_file(file, str(file)) if os.path.lexists(file) else None
+
+
+def _list_changes_for_cell(name: str, request: CellRequest, lab: Lab) -> list[Change]:
+    cell = lab.cell(name)
+    if cell.instruments:
+        if request != CellRequest():
+            sentence = f"{name} is set up already, and is never replaced. For its workbook, give only its name."
+            raise InputError(sentence, f"To change it, use the form of {LAB_FILE}, or its workbook.")
+        return []
+    keys, instruments = plan_cell(
+        name,
+        replace(request, procedure=request.procedure or cell.procedure, sampling=request.sampling or cell.sampling),
+        lab,
+    )
+    for key, value in keys.items():
+        if getattr(cell, key) not in (None, (), value):
+            raise InputError(
+                f"{name} has {key} = {show_value(getattr(cell, key))} already. Leave it out.", fields=(key,)
+            )
+    entries = {("instruments", known): entry for known, entry in instruments.items()} | {("cells", name): keys}
+    return [
+        change
+        for path, entry in entries.items()
+        for change in (Change(path, {}), *(Change((*path, key), value) for key, value in entry.items()))
+    ]
+
+
+def _choose_place(folder: Path, output: Path | None, usual_name: str, force: bool) -> Path:
+    target = output or folder / usual_name
+    if os.path.isdir(target) or not target.suffix:  # noqa: PTH112 (Path.is_dir raises where this returns False)
+        target /= usual_name
+    if target.suffix.lower() != ".xlsx" or target.name.startswith(("~$", ".")):
+        raise InputError(f"{target} cannot be the workbook. Name a folder, or a plain .xlsx file.", fields=("output",))
+    require_writable(target, (), force)
+    if os.path.lexists(target) and not _has_nothing_to_lose(folder, target):
+        raise InputError(
+            f"{target} may hold something that is not imported, so it is never replaced. Choose another name.",
+            fields=("output",),
+        )
+    return target
+
+
+def _has_nothing_to_lose(folder: Path, form: Path) -> bool:
+    content = read_file(form, str(form))
+    with suppress(InputError):
+        if is_lab_workbook(form.name, content):
+            typed, _ = _read_register(folder, form, content)
+            keys = read_lab_keys(_read_lab_file(folder) or NEW_LAB)
+            changes = typed.list_changes() if typed else []
+            is_in_the_register = all(show_value(value_at(keys, one.path)) == show_value(one.value) for one in changes)
+            filled = [sheet.digest for sheet in read_record_sheets(form.name, content) if sheet.is_filled]
+            return is_in_the_register and (not filled or read_index(folder).sheet_digests.keys() >= set(filled))
+    return False
+
+
+def read_index(folder: Path) -> RecordIndex:
+    return RecordIndex.of(Folders().whole(folder, tables_of_tests=False)[0])
+
+
+def _enter(folder: Path) -> tuple[str, ...]:
+    with open_history(folder) as history:
+        if not (history.heads or history.damage):
+            return ()
+        return tuple(history.catch_up(LabRecords(Folders().whole(folder)[0], Evaluator())))

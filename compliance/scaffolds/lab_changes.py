@@ -1,0 +1,216 @@
+"""Changes to the text of `lab.toml`. Its comments stay, and so does every key that no change names."""
+
+import codecs
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import tomlkit
+from tomlkit.container import Container
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT, Item, Table, Whitespace
+
+from compliance.base.errors import InputError
+from compliance.base.wording import printable, quoted
+from compliance.evaluation.load import find_unknown_names
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.placeholders import Location, find_placeholders, is_placeholder
+from compliance.records.reading.document import dotted, path_of
+from compliance.records.reading.form_document import FormDocument
+from compliance.records.reading.form_values import typed_as
+from compliance.records.reading.parse import build_input_error, validate_document
+from compliance.records.reading.spelling import Spelled
+from compliance.records.reading.toml_document import read_toml
+from compliance.records.shapes import Shape
+from compliance.records.words import match_known_word
+
+Path = tuple[str, ...]
+# What stands for an entry, such as an instrument, apart from its keys.
+LISTED = "listed"
+NEW_LAB = b'kind = "lab"\n'
+
+
+@dataclass(frozen=True)
+class Change:
+    """A key or an entry of `lab.toml`, and what it is to become."""
+
+    path: Path
+    """Such as ("instruments", "CO-1", "full_scale")."""
+    value: Any
+    """A TOML value, {} for a new entry, or None to remove it."""
+    was: str = ""
+    """What its author saw there, as `show_value` gives it. If something else is there now, the change is refused."""
+
+    def __str__(self) -> str:
+        now = show_value(self.value)
+        if LISTED in (now, self.was):
+            return f"{dotted(self.path)}: {'added' if now else 'removed'}"
+        if not self.was:
+            return f"{dotted(self.path)}: {now}"
+        return f"{dotted(self.path)}: {self.was} -> {now or 'left out'}"
+
+
+@dataclass
+class _ChangedLab(FormDocument):
+    """The keys after the changes. A mistake is told at the place where its value was typed."""
+
+    places: Mapping[Path, str] = field(default_factory=dict)
+
+    def place_of(self, location: Location) -> str:
+        path = tuple(path_of(location))
+        nearest = (path[:depth] for depth in range(len(path), 0, -1))
+        return next((self.places[key] for key in nearest if key in self.places), self.name)
+
+    def reword(self, problem: str) -> str:
+        return super().reword(
+            problem.replace("is missing. Add it.", "is missing. Fill it in.").replace(
+                "the unit is missing; use", "it has no unit; add"
+            )
+        )
+
+
+def show_value(value: object) -> str:
+    """A value as a form shows it. It is empty for one that is left out, or is still a placeholder."""
+    if value is None or all(map(is_placeholder, value if isinstance(value, list) and value else [value])):
+        return ""
+    return LISTED if isinstance(value, dict) else printable(typed_as(value)).strip()
+
+
+def read_lab_keys(content: bytes) -> dict[str, Any]:
+    """The keys of `lab.toml` as the models spell them. They need not be valid, so that a form can mend them."""
+    document = read_toml(LAB_FILE, content)
+    if document.broken:
+        raise InputError(*(mistake.sentence for mistake in document.mistakes), f"Make {LAB_FILE} valid TOML first.")
+    return Spelled.of(Lab, document.keys).keys
+
+
+def value_at(keys: Any, path: Path) -> Any:
+    for name in path:
+        keys = keys.get(name) if isinstance(keys, dict) else None
+    return keys
+
+
+def apply_changes(
+    content: bytes, changes: Sequence[Change], places: Mapping[Path, str]
+) -> tuple[bytes, tuple[Change, ...]]:
+    """Returns the new `lab.toml`, and the changes that it had not yet had. It is valid, or else InputError is raised.
+
+    `places` says where each value was typed, for the errors.
+    """
+    keys = read_lab_keys(content)
+    document = _ChangedLab(LAB_FILE, places=places)
+    wanted = tuple(change for change in changes if show_value(value_at(keys, change.path)) != show_value(change.value))
+    if conflicts := list(_find_conflicts(keys, wanted)):
+        raise build_input_error(document, conflicts)
+    if not wanted:
+        return content, ()
+    text = _edit(read_toml(LAB_FILE, content).text, wanted)
+    document.keys = read_toml(LAB_FILE, text.encode()).keys
+    if problems := find_unknown_names(validate_document(Lab, document)):
+        raise build_input_error(document, problems)
+    mark = codecs.BOM_UTF8 if content.startswith(codecs.BOM_UTF8) else b""
+    return mark + (text.replace("\n", "\r\n") if b"\r\n" in content else text).encode(), wanted
+
+
+def clear_placeholders(content: bytes) -> bytes:
+    """`lab.toml` without what `new lab` left to be filled in. Any change clears that too."""
+    document = read_toml(LAB_FILE, content)
+    return (
+        _edit(document.text, ()).encode() if any(find_placeholders(document.keys)) and not document.broken else content
+    )
+
+
+def _find_conflicts(keys: dict[str, Any], changes: Sequence[Change]) -> Iterator[tuple[Location, str]]:
+    named = {change.path for change in changes}
+    for change in changes:
+        present = value_at(keys, change.path)
+        entry = _find_entry(change.path)
+        if change.value is not None and entry and entry not in named and value_at(keys, entry) is None:
+            yield change.path, f": {LAB_FILE} has no {dotted(entry)} any more. Make your change in a new form."
+        elif (now := show_value(present)) != change.was:
+            since = f"has become {quoted(now)} in" if now else "has been removed from"
+            yield change.path, f" {since} {LAB_FILE} since the form was written. Make your change in a new form."
+        elif change.value is None and (others := [*set(_list_values(present, change.path)) - named]):
+            yield change.path, f" is not removed, since {LAB_FILE} also has {dotted(min(others))}. Put its row back."
+
+
+def _find_entry(path: Path) -> Path:
+    """The instrument, cell or other named entry that a key is in, if it is in one."""
+    tables = (Shape(Lab).at(path[:depth]) for depth in range(len(path)))
+    return next((path[: depth + 1] for depth, table in enumerate(tables) if table and table.member), ())
+
+
+def _list_values(value: Any, path: Path) -> Iterator[Path]:
+    if isinstance(value, dict):
+        for name, inside in value.items():
+            yield from _list_values(inside, (*path, name))
+    elif show_value(value):
+        yield path
+
+
+def _edit(text: str, changes: Sequence[Change]) -> str:
+    try:
+        document = tomlkit.parse(text if text.endswith("\n") else f"{text}\n")
+        tables = list(_list_tables(document))
+        introductions = [_take_last_paragraph(table) for table in tables]
+        for change in sorted(changes, key=lambda change: change.value is None and -len(change.path)):
+            _apply(document, change)
+        _remove_placeholders(document)
+    except TOMLKitError as error:
+        raise InputError(
+            f"{LAB_FILE} is laid out in a way that cannot be edited ({error}). Change it by hand."
+        ) from None
+    # The comments above a heading count as the end of the table before, so they would part from their heading.
+    after = list(_list_tables(document))
+    places = {id(table): place for place, table in enumerate(after)}
+    for number, paragraph in enumerate(introductions, start=1):
+        place = next((places[id(table)] for table in tables[number:] if id(table) in places), len(after))
+        (after[place - 1].value if place else document).body.extend(paragraph)
+    return document.as_string()
+
+
+def _apply(table: Any, change: Change) -> None:
+    shape = Shape(Lab)
+    for depth, name in enumerate(change.path, start=1):
+        # The user's own names are taken as they are; a key may be spelt in several ways.
+        key = match_known_word(name, table) if shape.model else name
+        shape = shape.at([name]) or Shape()
+        if depth < len(change.path):
+            table = table.setdefault(key, {}) if change.value is not None else table[key]
+        elif change.value is None:
+            del table[key]
+        else:
+            table[key] = change.value
+
+
+def _remove_placeholders(table: Any) -> None:
+    """Removes what `new lab` left to be filled in, unless something has been typed into it."""
+    for name, value in list(table.items()):
+        if isinstance(value, dict):
+            _remove_placeholders(value)
+        is_blank = (is_placeholder(name) and not table[name]) if isinstance(value, dict) else not show_value(value)
+        if is_blank:
+            del table[name]
+
+
+def _list_tables(container: Container) -> Iterator[Table]:
+    """The tables that have a heading, in the order of the file."""
+    for key, item in container.body:
+        for table in item.body if isinstance(item, AoT) else [item]:
+            if isinstance(table, Table) and key and not key.is_dotted():
+                if not table.is_super_table():
+                    yield table
+                yield from _list_tables(table.value)
+
+
+def _take_last_paragraph(table: Table) -> list[tuple[Any, Item]]:
+    """Takes away the blank line and the comments with which a table ends."""
+    body = table.value.body
+    for start in reversed(range(len(body))):
+        key, item = body[start]
+        if key is not None:
+            break
+        if isinstance(item, Whitespace):
+            paragraph, body[start:] = body[start:], []
+            return paragraph
+    return []

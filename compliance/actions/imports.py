@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -16,6 +16,7 @@ from compliance.base.progress import announce
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.load import lab_in
 from compliance.evaluation.result import Evaluation
+from compliance.importing.draft import Draft
 from compliance.importing.exports import Attempt, draft_exports
 from compliance.importing.filed import FiledRecords
 from compliance.importing.filing import Filing, Outcome, file_draft
@@ -29,6 +30,7 @@ from compliance.records.summary import RecordSummary
 from compliance.store.bundles import Folders, absolute_path
 from compliance.store.search import record_at
 
+_IN_THE_PROFILE = "In the profile, [data], [columns] and [units] are under the file, and the rest under [record]."
 _RECORD_AT_THE_START = re.compile(r"^\S*record\.toml(?:, line \d+)?")
 
 
@@ -69,6 +71,19 @@ def import_exports(
     filed = FiledRecords(root, RecordIndex.of(bundle).records)
     complete = partial(add_known_keys, lab=lab_in(bundle), filed=filed, like=_find_like(like, filed) if like else None)
     attempts = _list_attempts(exports, folder, cell, profile, values or {})
+    yield from file_attempts(attempts, folder, folders, filed, complete, force)
+
+
+def file_attempts(
+    attempts: Sequence[Attempt],
+    folder: Path,
+    folders: Folders,
+    filed: FiledRecords,
+    complete: Callable[[Draft], Draft] = lambda draft: draft,
+    force: bool = False,
+    advice: str = _IN_THE_PROFILE,
+) -> Iterator[Imported]:
+    """File each attempt's drafts in the lab, and check them. `advice` is for one that proves unreadable."""
     filings: list[tuple[str, Filing]] = []
     for done, (name, make_drafts) in enumerate(attempts):
         announce("Importing", done, len(attempts))
@@ -80,15 +95,15 @@ def import_exports(
         for draft in drafts:
             try:
                 filing = file_draft(draft, folder, filed, complete, force)
-                _require_readable(draft.name or name, filing, folders, filed)
+                _require_readable(draft.name or name, filing, folders, filed, advice)
                 filings.append((draft.name or name, filing))
             except InputError as error:
                 yield _refuse(draft.name or name, error)
-    paths = [_shorten(filing.record) for _, filing in filings]
+    paths = [shorten_path(filing.record) for _, filing in filings]
     for (name, filing), checked in zip(filings, check_records(paths, folder, enters_unreadable=False), strict=True):
         if checked.evaluation.errors and filing.outcome is not Outcome.PRESENT:
             filing.undo()
-            yield _refuse(name, _blame_export(name, checked.evaluation.errors))
+            yield _refuse(name, _blame_export(name, checked.evaluation.errors, advice))
         else:
             yield Imported(name, filing.outcome, checked, filing.remarks)
 
@@ -127,7 +142,7 @@ def _find_like(like: str, filed: FiledRecords) -> RecordSummary:
     raise InputError(f"{like} is no test or map of the lab. Name one by its id or its path.", fields=("like",))
 
 
-def _require_readable(name: str, filing: Filing, folders: Folders, filed: FiledRecords) -> None:
+def _require_readable(name: str, filing: Filing, folders: Folders, filed: FiledRecords, advice: str) -> None:
     """Takes back a record that cannot be read, before another rests on it. Nothing rests on a test."""
     if filing.kind == TEST or filing.outcome is Outcome.PRESENT:
         return
@@ -138,16 +153,14 @@ def _require_readable(name: str, filing: Filing, folders: Folders, filed: FiledR
     if errors:
         filing.undo()
         filed.forget(filing.record, filing.earlier[filing.record])
-        raise _blame_export(name, errors)
+        raise _blame_export(name, errors, advice)
 
 
-def _blame_export(name: str, errors: Sequence[str]) -> InputError:
+def _blame_export(name: str, errors: Sequence[str], advice: str) -> InputError:
     """The error about a record that has been taken back."""
     sentences = [_RECORD_AT_THE_START.sub(lambda _: f"The record of {name}", sentence) for sentence in errors]
     if any("[" in sentence for sentence in sentences):
-        sentences.append(
-            "In the profile, [data], [columns] and [units] are under the file, and the rest under [record]."
-        )
+        sentences.append(advice)
     return InputError(*sentences)
 
 
@@ -155,7 +168,7 @@ def _refuse(name: str, error: InputError) -> Imported:
     return Imported(name, Outcome.REFUSED, Checked(Evaluation.unreadable(name, error)))
 
 
-def _shorten(path: Path) -> str:
+def shorten_path(path: Path) -> str:
     with suppress(ValueError):
         return str(path.relative_to(Path.cwd()))
     return str(path)

@@ -124,6 +124,8 @@ def import_register(folder: Path, form: Path, content: bytes) -> LabChanged:
     typed, stamp = _read_register(folder, form, content)
     if typed is None or stamp is None:
         return LabChanged(folder / LAB_FILE)
+    if stamp.shown and _read_lab_file(folder) is None:
+        raise InputError(f"{form} is of a lab, and {folder} has no {LAB_FILE}. Name that lab.", fields=("lab",))
     changes = typed.list_changes()
     changed = change_lab(folder, changes, typed.places)
     if changes:

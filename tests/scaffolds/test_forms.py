@@ -134,7 +134,10 @@ def test_it_never_replaces_readings(run, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("words", "message"),
-    [("lab --xlsx -o lab.toml", "cannot be the workbook"), ("family --xlsx -o f.toml", "neither a folder nor an .xlsx")],
+    [
+        ("lab --xlsx -o lab.toml", "cannot be the workbook"),
+        ("family --xlsx -o f.toml", "neither a folder nor an .xlsx"),
+    ],
 )
 def test_wrong_usage_is_explained(run, tmp_path, monkeypatch, words, message):
     monkeypatch.chdir(tmp_path)

@@ -78,7 +78,9 @@ def test_a_blank_form_makes_a_lab_with_a_history(tmp_path):
         "kind": "lab",
         "name": "Lab",
         "simulated": True,
-        "instruments": {"NOX-1": {"measures": "nox", "full_scale": ["10 ppm", "50 ppm"], "first_used": date(2026, 3, 9)}},
+        "instruments": {
+            "NOX-1": {"measures": "nox", "full_scale": ["10 ppm", "50 ppm"], "first_used": date(2026, 3, 9)}
+        },
         "people": {"A. Tester": {}, "B. Tester": {"roles": "reviewer"}},
         "policy": {"days_to_enter": 3, "limits": {"cvs.propane": {"max": "1.5 %"}}},
     }
@@ -129,7 +131,7 @@ def test_what_was_changed_meanwhile_is_kept_and_never_overwritten(folder, form):
 
 def test_a_key_is_not_given_to_an_entry_that_was_removed_meanwhile(folder, form):
     (folder / "lab.toml").write_text(LAB.replace("instruments.B", "instruments.C"), encoding="utf-8")
-    with pytest.raises(InputError, match="has no instruments.B any more"):
+    with pytest.raises(InputError, match=r"has no instruments.B any more"):
         bring_in(form.register("Instruments", "B", serial="2"))
 
 

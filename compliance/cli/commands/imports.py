@@ -10,7 +10,9 @@ from compliance.cli.options import AsJson, input_errors
 
 
 def import_(
-    exports: Annotated[list[str], typer.Argument(metavar="PATH...", help="One test's files, or folders of many.")],
+    exports: Annotated[
+        list[str], typer.Argument(metavar="PATH...", help="One test's files, folders of many, or a cell's workbook.")
+    ],
     cell: Annotated[str | None, typer.Option(metavar="NAME", help="The test cell that made them.")] = None,
     lab: Annotated[
         str | None, typer.Option(metavar="DIR", help="The folder with lab.toml. By default, the lab that you are in.")
@@ -36,27 +38,49 @@ def import_(
 ) -> None:
     """Make records of a test cell's exports, and check them.
 
-    The exports are copied into the lab unchanged. With several records, the exit status is that of the worst.
+    The exports are copied into the lab unchanged. With several records, the exit status is that of the worst. The
+    workbook of `new cell`, and the form of `new lab`, need no cell and no profile.
     """
-    from compliance.actions.imports import import_exports
-    from compliance.cli.printing.imports import print_imported, print_totals
+    from compliance.actions.import_workbook import import_workbook, is_a_workbook_to_import
+    from compliance.actions.imports import Imported, import_exports
+    from compliance.cli.printing.imports import print_imported, print_totals, print_workbook
     from compliance.cli.terminal import print_json, print_warnings
     from compliance.findings.finding import Verdict
 
     outcomes = []
+    statuses = [Verdict.PASS]
     not_entered: dict[str, None] = {}
+
+    def take(imported: Imported) -> None:
+        outcomes.append((imported.outcome, imported.checked.evaluation.verdict))
+        not_entered.update(dict.fromkeys(imported.checked.not_entered))
+        if as_json:
+            print_json(imported.to_json())
+
     with input_errors(exports[0] if as_json else None):
-        for imported in import_exports(exports, cell, lab, _split_values(values or []), like, profile, force):
-            outcomes.append((imported.outcome, imported.checked.evaluation.verdict))
-            not_entered |= dict.fromkeys(imported.checked.not_entered)
+        workbooks = list(filter(is_a_workbook_to_import, exports))
+        others = [path for path in exports if path not in workbooks]
+        if not others and (values or like or profile or force):
+            raise InputError("A workbook is imported as it is. Give no option but the lab.", fields=("lab",))
+        for workbook in (import_workbook(path, lab) for path in workbooks):
+            statuses += [Verdict.UNREADABLE] if workbook.errors else []
+            not_entered.update(dict.fromkeys(workbook.register.not_entered))
             if as_json:
-                print_json(imported.to_json())
+                print_json(workbook.to_json())
             else:
+                print_workbook(workbook)
+            for imported in workbook.sheets:
+                take(imported)
+        for imported in (
+            import_exports(others, cell, lab, _split_values(values or []), like, profile, force) if others else ()
+        ):
+            take(imported)
+            if not as_json:
                 print_imported(imported)
     if len(outcomes) > 1 and not as_json:
         print_totals(outcomes)
     print_warnings(not_entered)
-    raise typer.Exit(min((verdict for _, verdict in outcomes), key=list(Verdict).index).exit_status)
+    raise typer.Exit(min([*statuses, *(verdict for _, verdict in outcomes)], key=list(Verdict).index).exit_status)
 
 
 def _split_values(typed: list[str]) -> dict[str, str]:

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from compliance.actions.import_workbook import ImportedWorkbook
 from compliance.actions.imports import Imported
 from compliance.cli.printing import evaluation as printing
-from compliance.cli.terminal import say
+from compliance.cli.terminal import headline, print_errors, say
+from compliance.findings import Status
 from compliance.findings.finding import Verdict
 from compliance.importing.filing import Outcome
 
@@ -26,7 +28,31 @@ def print_imported(imported: Imported) -> None:
         printing.print_verdict(imported.checked.evaluation)
         say()
     else:
-        printing.print_evaluation(imported.checked.evaluation, False, imported.checked.in_doubt)
+        printing.print_evaluation(imported.checked.evaluation, False, imported.checked.in_doubt, imported.checked.lab)
+
+
+def print_workbook(workbook: ImportedWorkbook) -> None:
+    """A workbook has many sheets, so one that passed with nothing to note gets a single line."""
+    register = workbook.register
+    print_errors(workbook.errors)
+    if register.changes:
+        say(f"{'Wrote' if register.is_new else 'Changed'} {register.file}:", style="bold", wrap=False)
+    elif not (workbook.errors or workbook.sheets):
+        say(f"{workbook.name} changes nothing in {register.file}.", wrap=False)
+    for change in register.changes:
+        say(str(change), 2, wrap=False)
+    if workbook.skipped:
+        say(f"Skipped, since they have no readings: {'; '.join(workbook.skipped)}.")
+    if workbook.sheets:
+        say()
+    for imported in workbook.sheets:
+        evaluation = imported.checked.evaluation
+        if evaluation.verdict is Verdict.PASS and not evaluation.with_status(Status.WARN):
+            headline(Verdict.PASS, f"{imported.name}: {_WORDS[imported.outcome]}, as {evaluation.path}")
+        else:
+            print_imported(imported)
+    if any(imported.outcome is Outcome.PRESENT for imported in workbook.sheets):
+        say("Readings are imported once. For new work with the same readings, give the date on its own sheet.")
 
 
 def print_totals(outcomes: Sequence[tuple[Outcome, Verdict]]) -> None:

@@ -55,6 +55,6 @@ def print_lab_form(form: Path, lab: Path) -> None:
 
 
 def _print_how_to_import(workbook: Path, lab: Path) -> None:
-    is_found = (find_lab_around(Path()) or find_lab_around(workbook) or workbook.parent).resolve() == lab.resolve()
+    is_found = (find_lab_around(workbook) or find_lab_around(Path()) or workbook.parent).resolve() == lab.resolve()
     named = "" if is_found else f" --lab {as_argument(lab)}"
     say(f"Fill it in. Then run: compliance import {as_argument(workbook)}{named}", wrap=False)

@@ -5,7 +5,6 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import islice
 from typing import Any
 
 from pydantic import BaseModel
@@ -22,7 +21,7 @@ from compliance.records.kinds import KINDS, kind_in
 from compliance.records.lab import Lab
 from compliance.records.placeholders import is_placeholder
 from compliance.records.reading.document import Mistake
-from compliance.records.reading.form_document import KEY, MOST_ROWS, VALUE, FormDocument, Rows, is_empty, read_keys
+from compliance.records.reading.form_document import KEY, VALUE, FormDocument, Rows, is_empty, read_keys
 
 # The first cell of the row that ends a sheet's keys.
 READINGS = "Readings"
@@ -128,7 +127,7 @@ def read_record_sheets(file: str, content: bytes) -> tuple[RecordSheet, ...]:
     """Reads the sheets that hold records. A workbook that does not open has one, which says so."""
     try:
         workbook = open_workbook(file, content)
-        by_title = {title: list(islice(workbook.rows(title), MOST_ROWS)) for title in workbook.sheets}
+        by_title = {title: list(workbook.rows(title)) for title in workbook.sheets}
     except InputError as error:
         return (RecordSheet(FormDocument(file, mistakes=[Mistake(0, str(error))], partial=True, sheet="")),)
     sheets, overviews = [], []

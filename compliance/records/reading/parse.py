@@ -89,7 +89,7 @@ def parse_lab(name: str, content: bytes, find_problems: ProblemFinder = lambda k
 def parse_profile(document: Document) -> Profile:
     """Reads a profile. Its `[record]` may have placeholders, which stand for what is typed at each import."""
     keys = {name: value for name, value in document.keys.items() if name != "record" or not isinstance(value, dict)}
-    profile = _validate(Profile, replace(document, keys=keys), lambda keys: ())
+    profile = validate_document(Profile, replace(document, keys=keys), lambda keys: ())
     return profile.model_copy(update={"record": document.keys.get("record", profile.record)})
 
 

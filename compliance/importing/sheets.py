@@ -2,19 +2,23 @@
 
 import csv
 import io
-from collections.abc import Collection
+import posixpath
+from collections.abc import Callable, Collection
 from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
+from compliance.base.errors import InputError
 from compliance.base.wording import quoted
-from compliance.evaluation.load import find_wrong_choices
+from compliance.evaluation.load import require_valid
 from compliance.formats.workbooks import Cell, Fault, Percent
+from compliance.importing.draft import Draft
 from compliance.quantities.channels import CHANNELS
-from compliance.records.base import Group, Record
+from compliance.records.base import Group
 from compliance.records.calibration import ReferenceStandard
 from compliance.records.exports import POINT_COLUMNS
+from compliance.records.fields import relative_file
 from compliance.records.kinds import KINDS, kind_in, kinds_in
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import did_you_mean, find_listed_name, find_nearest_names, name_for_a_file
@@ -24,22 +28,13 @@ from compliance.records.reading.document import Mistake, path_of
 from compliance.records.reading.form_document import FormDocument, is_empty
 from compliance.records.reading.form_sheets import FOR_ALL_SHEETS, RecordSheet
 from compliance.records.reading.form_values import NO, YES, to_toml
-from compliance.records.reading.parse import build_input_error, validate_document
+from compliance.records.reading.parse import build_input_error
 from compliance.records.shapes import Shape
 from compliance.scaffolds.outlines import TRACEABLE
 from compliance.scaffolds.registered import AS_REGISTERED
 
 POINTS_FILE = "points.csv"
 OPTIONAL_COLUMNS = POINT_COLUMNS.keys() - {"reference", "reading"}
-
-
-@dataclass(frozen=True)
-class SheetRecord:
-    """A valid record, as TOML values, and the table that goes beside it."""
-
-    keys: dict[str, Any]
-    tables: dict[str, bytes]
-    record: Record
 
 
 @dataclass
@@ -55,8 +50,10 @@ class _CompletedSheet(FormDocument):
         self.mistakes.append(self.describe_mistake(location, problem))
 
 
-def complete_sheet(sheet: RecordSheet, lab: Lab, stored_ids: Collection[str], new_ids: Collection[str]) -> SheetRecord:
-    """Raises InputError with each cell that is wrong or still empty. The record gets none of the ids that are taken."""
+def draft_sheet(
+    sheet: RecordSheet, lab: Lab, read: Callable[[str], bytes], stored_ids: Collection[str], new_ids: Collection[str]
+) -> Draft:
+    """Raises InputError with each cell that is wrong or still empty. `read` gives a file that the sheet names."""
     document = _CompletedSheet(**deepcopy(vars(sheet.document)))
     keys, kind = document.keys, str(kind_in(document.keys))
     if kind not in (kinds := kinds_in(Group.CALIBRATION)):
@@ -66,21 +63,26 @@ def complete_sheet(sheet: RecordSheet, lab: Lab, stored_ids: Collection[str], ne
     _take_from_register(document, sheet, lab)
     if keys.pop("data", None):
         document.note(("data",), " has no use on this sheet. Clear it, and paste the rows under Readings.")
-    tables = {POINTS_FILE: _write_points(document, sheet)} if sheet.table[1:] else {}
-    if tables:
-        keys["data"] = {"file": POINTS_FILE}
-    elif sheet.table and "certificate" not in keys:
+    files = {POINTS_FILE: _write_points(document, sheet)} if sheet.table[1:] else {}
+    if sheet.table and not files and "certificate" not in keys:
         line, header = sheet.table[0]
         at = document.at(line + 1, next(x for x, cell in enumerate(header) if not is_empty(cell)))
         document.mistakes.append(Mistake(line, f"{at}: there are no readings. Fill in a row for each point."))
+        files[POINTS_FILE] = b""
+    if files:
         keys["data"] = {"file": POINTS_FILE}
     keys.setdefault("id", _choose_id(document, sheet, lab, stored_ids, new_ids))
     keys["sheet_digest"] = sheet.digest
-    record = validate_document(KINDS[kind], document, find_wrong_choices)
-    if problems := list(find_wrong_choices(keys)):
-        raise build_input_error(document, problems)
+    require_valid(document)
+    if certificate := keys.get("certificate"):
+        typed = relative_file(certificate["file"])
+        certificate["file"] = posixpath.basename(typed)
+        try:
+            files[certificate["file"]] = read(typed)
+        except InputError as error:
+            raise build_input_error(document, [(("certificate", "file"), f": {error}")]) from None
     in_order = {name: keys[name] for name in KINDS[kind].model_fields if name in keys}
-    return SheetRecord(to_toml(in_order, Shape(KINDS[kind])), tables, record)
+    return Draft(to_toml(in_order, Shape(KINDS[kind])), files, sheet.place)
 
 
 def _borrow_from_overview(document: _CompletedSheet, sheet: RecordSheet) -> None:

@@ -65,7 +65,8 @@ def import_workbook(file: File, lab: AnyPath | None = None) -> ImportedWorkbook:
     path, content = Path(name_of(file)), read_content(file)
     found = (Folders(lab).lab_of(str(place)) for place in (*paths_among(file), Path()))
     folder = Path(shorten_path(next(filter(None, found), path.parent)))
-    register, errors = LabChanged(folder / LAB_FILE), ()
+    register = LabChanged(folder / LAB_FILE)
+    errors: tuple[str, ...] = ()
     try:
         register = import_register(folder, path, content)
     except InputError as error:

@@ -43,10 +43,8 @@ class Register:
     """The keys that get a placeholder if they have no value."""
 
     def write(self, book: Book) -> None:
-        stamp = Stamp(
-            [sheet.title for sheet in self.sheets],
-            *(show_keys(keys, self.sheets) for keys in (self.keys, self.proposed)),
-        )
+        titles = [sheet.title for sheet in self.sheets]
+        stamp = Stamp(titles, show_keys(self.keys, self.sheets), show_keys(self.proposed, self.sheets))
         cells = stamp.shown | stamp.proposed
         cells |= {path: PLACEHOLDER for path in self.asked if path not in cells}
         for sheet in self.sheets:

@@ -68,7 +68,8 @@ class Stamp:
     def from_text(cls, file: str, text: str) -> "Stamp":
         try:
             sheets, shown, proposed, serial = json.loads(zlib.decompress(base64.b16decode(text)))
-            return cls(sheets, *({tuple(path): typed for path, typed in rows} for rows in (shown, proposed)), serial)
+            shown, proposed = ({tuple(path): typed for path, typed in rows} for rows in (shown, proposed))
+            return cls(sheets, shown, proposed, serial)
         except (ValueError, TypeError, zlib.error):
             raise InputError(f"{file} is damaged where it notes what the form began with. Use a new form.") from None
 
@@ -81,7 +82,8 @@ class Stamp:
 
 
 def list_register_sheets(model: type[BaseModel] = Lab, path: Path = (), description: str = "") -> list[RegisterSheet]:
-    plain, others = {}, []
+    plain: dict[Path, Key] = {}
+    others = []
     for key in keys_of(model):
         inside, member = (*path, key.name), key.shape.member
         if member and member.model:

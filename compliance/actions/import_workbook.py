@@ -21,7 +21,7 @@ from compliance.records.index import RecordIndex
 from compliance.records.lab import LAB_FILE
 from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name
 from compliance.records.reading.form_sheets import RecordSheet, read_record_sheets
-from compliance.store.bundles import Folders
+from compliance.store.bundles import Folders, absolute_path
 from compliance.store.files import read_file
 
 _ADVICE = "Correct the sheet, whose readings are the rows of points.csv."
@@ -75,7 +75,7 @@ def import_workbook(file: File, lab: AnyPath | None = None) -> ImportedWorkbook:
         errors = (*error.sentences, f"{LAB_FILE} was not changed.")
     sheets = read_record_sheets(path.name, content)
     filled = [sheet for sheet in sheets if sheet.is_filled]
-    imported = tuple(_import_sheets(filled, folder, partial(_read_beside, file))) if filled else ()
+    imported = tuple(_import_sheets(filled, absolute_path(folder), partial(_read_beside, file))) if filled else ()
     skipped = tuple(sheet.title for sheet in sheets if not sheet.is_filled)
     return ImportedWorkbook(name_of(file), register, errors, imported, skipped)
 

@@ -62,6 +62,8 @@ class CellSetUp:
     lab: LabChanged
     workbook: Path
     owed: Sequence[Owed]
+    unlisted: Sequence[str] = ()
+    """The cells and instruments that the lab's records name. Since it lists its first, it must list these too."""
 
 
 def change_lab(
@@ -108,7 +110,8 @@ def set_up_cell(
     target = _choose_place(folder, output, f"{name_for_a_file(name).lower()}.xlsx", force)
     changed = change_lab(folder, changes)
     write_whole(target, workbook, replace=force)
-    return CellSetUp(changed, target, owed)
+    is_the_first = changes and not (lab.cells and lab.instruments)
+    return CellSetUp(changed, target, owed, _list_unlisted(folder, read_lab(LAB_FILE, content)) if is_the_first else ())
 
 
 def save_lab_form(folder: Path, output: Path | None = None, force: bool = False) -> Path:
@@ -179,6 +182,12 @@ def _list_changes_for_cell(name: str, request: CellRequest, lab: Lab) -> list[Ch
     ]
 
 
+def _list_unlisted(folder: Path, lab: Lab) -> list[str]:
+    records = _read_index(folder).headings
+    cells = (record.cell for record in records if record.cell and not lab.cell_called(record.cell))
+    return sorted({*cells, *(name for record in records for name in record.instruments if lab.lacks(name))})
+
+
 def _choose_place(folder: Path, output: Path | None, usual_name: str, force: bool) -> Path:
     target = output or folder / usual_name
     if os.path.isdir(target) or not target.suffix:  # noqa: PTH112 (Path.is_dir raises where this returns False)
@@ -203,11 +212,11 @@ def _has_nothing_to_lose(folder: Path, form: Path) -> bool:
             changes = typed.list_changes() if typed else []
             is_in_the_register = all(show_value(value_at(keys, one.path)) == show_value(one.value) for one in changes)
             filled = [sheet.digest for sheet in read_record_sheets(form.name, content) if sheet.is_filled]
-            return is_in_the_register and (not filled or read_index(folder).sheet_digests.keys() >= set(filled))
+            return is_in_the_register and (not filled or _read_index(folder).sheet_digests.keys() >= set(filled))
     return False
 
 
-def read_index(folder: Path) -> RecordIndex:
+def _read_index(folder: Path) -> RecordIndex:
     return RecordIndex.of(Folders().whole(folder, tables_of_tests=False)[0])
 
 

@@ -198,7 +198,7 @@ def _outline_sheet(owed: Owed, cell: str, lab: Lab, procedure: Procedure) -> Out
 def _write_record_sheet(book: Book, title: str, owed: Owed, outline: Outline) -> None:
     tables = sheets_in(outline.live)
     shown, folded = _sort_rows(list_rows(outline, dict.fromkeys(tables, "")))
-    source = locate_ids("Cylinders" if outline.choice.measures in GASES else "Standards")
+    source = locate_ids("Cylinders" if outline.live["reference"]["name"] == AS_REGISTERED else "Standards")
     shown = [
         replace(row, source=source) if isinstance(row, Field) and row.key == "reference.name" else row for row in shown
     ]

@@ -53,9 +53,10 @@ def test_a_sheet_becomes_a_plain_record_with_what_was_typed_once(lab, book):
     assert record.table_path.read_text().startswith("reference [ppm],reading [ppm]\n0,0.1\n10,9.9\n")
 
 
-def test_the_command_names_what_it_skips_and_refuses_and_brings_in_the_rest(run, lab, book):
+def test_the_command_names_what_it_skips_and_refuses_and_brings_in_the_rest(run, lab, book, monkeypatch):
+    monkeypatch.chdir(lab.folder.parent)
     book.fill(CONVERTER, converter(97)).fill(LINEARITY, {}, [*POINTS[:2], (20, None), (30, "3O")])
-    result = run("import", book.save())
+    result = run("import", book.save().relative_to(lab.folder.parent))
     row = find_row(book.sheet(LINEARITY), "Readings", 1) + 4
     assert result.exit_code == 2
     assert "Skipped, since they have no readings: 3 NOX-1 quench." in result.stdout

@@ -180,3 +180,8 @@ def test_a_request_that_cannot_be_met_changes_nothing(run, lab, words, told):
     result = run("new", *words, "--lab", lab.folder)
     assert (result.exit_code, told in result.stderr) == (2, True), result.stderr
     assert [path.read_bytes() for path in lab.folder.iterdir()] == [before]
+
+
+def test_the_first_cell_of_a_lab_with_records_brings_a_warning(run, lab):
+    lab.converter(97, cell="Cell 1")
+    assert "also name Cell 1 and NOX-1" in run("new", "cell", "5", "--procedure", "part86", "--lab", lab.folder).stderr

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compliance.actions.new import NewRecord, Saved, find_lab_around
-from compliance.base.wording import counted
+from compliance.base.wording import counted, name_some
 from compliance.cli.terminal import as_argument, print_warnings, say, table
 
 if TYPE_CHECKING:
@@ -46,6 +46,9 @@ def print_cell(cell: "CellSetUp") -> None:
     )
     say()
     _print_how_to_import(cell.workbook, changed.file.parent)
+    if cell.unlisted:
+        names = name_some(cell.unlisted)
+        print_warnings([f"The lab's records also name {names}. They are incomplete until lab.toml lists those too."])
     print_warnings(changed.not_entered)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
-from compliance.base.wording import part_of
+from compliance.base.errors import InputError
+from compliance.base.wording import line_in, part_of
 from compliance.formats.decoding import detect_codec, open_text
-from compliance.formats.workbooks import Fault, is_workbook, open_workbook
+from compliance.formats.workbooks import Cell, Fault, is_workbook, open_workbook
 from compliance.quantities.channels import is_unit
 from compliance.tables.headers import parse_columns, simplified
 from compliance.tables.sheets import cell_text
@@ -30,9 +31,12 @@ class Entry:
     """The marks that may set off either decimals or thousands here. A workbook's number has none."""
 
 
-def marks_in_doubt(delimiter: str) -> str:
-    """A point is a decimal one, except in a table of the kind that usually has decimal commas."""
-    return ".," if delimiter == ";" else ","
+def make_entry(file: str, line: int, cell: Cell, unit: str, delimiter: str) -> Entry:
+    if isinstance(cell, Fault):
+        raise InputError(f"{line_in(file, line)}: a cell that is read {cell.problem}")
+    # A point is a decimal one, except in a table of the kind that usually has decimal commas.
+    marks = ".," if delimiter == ";" else ","
+    return Entry(file, line, cell_text(cell), unit, marks if isinstance(cell, str) else "")
 
 
 def find_labelled(file: str, content: bytes, sheet: str | None, label: str) -> Iterator[Entry]:
@@ -42,11 +46,10 @@ def find_labelled(file: str, content: bytes, sheet: str | None, label: str) -> I
         workbook = open_workbook(file, content)
         for name in [sheet] if sheet else [name for name in workbook.sheets if name not in workbook.hidden]:
             for line, cells in workbook.rows(name):
-                texts = [
-                    f"a cell that {cell.problem}" if isinstance(cell, Fault) else cell_text(cell) for cell in cells
-                ]
-                for text, unit in _find_in_row([text.strip() for text in texts], wanted, ""):
-                    yield Entry(part_of(file, name), line, text, unit, "," if text in cells else "")
+                texts = ["#" if isinstance(cell, Fault) else cell_text(cell).strip() for cell in cells]
+                for text, unit in _find_in_row(texts, wanted, ""):
+                    cell = cells[texts.index(text)] if text in texts else text
+                    yield make_entry(part_of(file, name), line, text if isinstance(cell, str) else cell, unit, "")
         return
     first_word = wanted.partition("_")[0]
     for line, row in enumerate(open_text(content, detect_codec(content)), start=1):
@@ -54,7 +57,7 @@ def find_labelled(file: str, content: bytes, sheet: str | None, label: str) -> I
             delimiter = next((mark for mark in _DELIMITERS if mark in re.sub(r'"[^"]*"', "", row)), _DELIMITERS[-1])
             for _, fields in split(file, [row.rstrip("\n")], delimiter, strict=False):
                 for text, unit in _find_in_row(fields, wanted, delimiter):
-                    yield Entry(file, line, text, unit, marks_in_doubt(delimiter))
+                    yield make_entry(file, line, text, unit, delimiter)
 
 
 def _find_in_row(fields: Sequence[str], wanted: str, delimiter: str) -> Iterator[tuple[str, str]]:

@@ -20,9 +20,9 @@ from compliance.records.name_patterns import NamePattern
 from compliance.records.numbers import leading_number
 from compliance.records.places import KeySource
 from compliance.records.shapes import Shape
-from compliance.tables.cells import BLANKS, Cells, mode_name
+from compliance.tables.cells import BLANKS, mode_name
 from compliance.tables.grid import Layout, Request
-from compliance.tables.header_lines import Entry, find_labelled, marks_in_doubt
+from compliance.tables.header_lines import Entry, find_labelled, make_entry
 from compliance.tables.headers import Column, is_number, simplified
 from compliance.tables.layout import choose_sheet, open_tables
 from compliance.tables.moments import parse_moment, parse_time_of_day
@@ -58,6 +58,7 @@ class SourceReader:
     def __init__(self, read: Callable[[str], bytes]) -> None:
         self._read = read
         self._open = cache(lambda file, sheet: open_tables(file, read(file), sheet))
+        self._lines: dict[tuple[str, str], set[int]] = {}
 
     def find(self, key: str, source: KeySource, shape: Shape) -> Found:
         is_a_moment = key == TIME or shape.holds is When
@@ -92,40 +93,42 @@ class SourceReader:
 
     def list_rows(self, source: KeySource) -> list[list[Any]]:
         """The whole of each row that counts."""
-        layout, _, cells = self._read_column(source)
-        lines = set(cells.lines.tolist())
+        layout = self._open_table(source)
+        lines = self._select_lines(layout, source)
         return [fields for line, fields in layout.rows() if line in lines]
 
-    def _read_column(self, source: KeySource) -> tuple[Layout, Column, Cells]:
-        name = str(source.column)
+    def _open_table(self, source: KeySource) -> Layout:
         layouts = self._open(source.file, source.sheet)
-        layout = choose_sheet(source.file, layouts, lambda column: simplified(name) in spellings(column))
-        column = find_column(layout, name)
-        # The rows of data are told from titles and footers by their numbers.
-        first = next((fields for _, fields in layout.rows() if any(map(is_number, fields))), [])
-        numeric = [other for other, field in zip(layout.columns, first, strict=False) if is_number(field)]
-        numbers = {f"#{other.index}": other for other in numeric[:_NUMBERS_THAT_MARK_A_ROW]}
-        wanted = {"": column, **numbers, **{name: find_column(layout, name) for name in source.rows}}
-        body = layout.read(Request(wanted, list(numbers), source.decimal))
-        cells = body.cells[""]
-        cells.require_values()
-        return layout, column, cells.subset(select_rows(source.rows, body.cells)) if source.rows else cells
+        return choose_sheet(source.file, layouts, lambda column: simplified(str(source.column)) in spellings(column))
+
+    def _select_lines(self, layout: Layout, source: KeySource) -> set[int]:
+        """The lines of data that count. Titles and footers are told from them by their numbers."""
+        if (key := (layout.file, str(source.rows))) not in self._lines:
+            first = next((fields for _, fields in layout.rows() if any(map(is_number, fields))), [])
+            numeric = [column for column, field in zip(layout.columns, first, strict=False) if is_number(field)]
+            numbers = {f"#{column.index}": column for column in numeric[:_NUMBERS_THAT_MARK_A_ROW]}
+            wanted = {name: find_column(layout, name) for name in (str(source.column), *source.rows)}
+            body = layout.read(Request(wanted | numbers, list(numbers), source.decimal))
+            lines = body.lines[select_rows(source.rows, body.cells)] if source.rows else body.lines
+            self._lines[key] = set(lines.tolist())
+        return self._lines[key]
 
     def _find_in_column(self, source: KeySource, timed: bool) -> Iterator[Entry]:
-        layout, column, cells = self._read_column(source)
-        if is_recording(self._read(source.file)):
+        layout = self._open_table(source)
+        column, lines = find_column(layout, str(source.column)), self._select_lines(layout, source)
+        if is_recording(self._read(source.file)) or (timed and layout.clock_of(column).day):
+            cells = layout.read(Request({"": column}, [""], source.decimal)).cells[""]
+            cells.require_values()
             for line, text, number in zip(cells.lines.tolist(), cells.texts, cells.values.tolist(), strict=True):
-                yield Entry(layout.file, line, text or _write_sample(layout, column, number, timed), column.unit)
+                if line in lines:
+                    yield Entry(layout.file, line, text or _write_sample(layout, column, number, timed), column.unit)
             return
         units = find_column(layout, source.unit_column) if source.unit_column else None
-        lines = set(cells.lines.tolist())
         # The rows are read again for their digits: 0.40 is not 0.4 to a limit or a balance.
         for line, fields in layout.rows():
             if line in lines:
-                cell = _cell_of(fields, column)
                 unit = cell_text(_cell_of(fields, units)) if units else column.unit
-                doubt = marks_in_doubt(layout.delimiter) if isinstance(cell, str) else ""
-                yield Entry(layout.file, line, cell_text(cell), unit, doubt)
+                yield make_entry(layout.file, line, _cell_of(fields, column), unit, layout.delimiter)
 
 
 def _cell_of(fields: list[Any], column: Column) -> Any:

@@ -74,6 +74,13 @@ def test_a_label_in_a_workbook():
     assert (found.value, str(found.source)) == ("98.125 kPa", "a.xlsx [Sheet], row 3")
 
 
+@pytest.mark.parametrize("place", [{"label": "Zero"}, {"column": "Span"}])
+def test_a_cell_with_an_error_is_not_a_blank(place):
+    content = workbook(["Zero", "#DIV/0!"], ["Range", "Span"], [50, "#N/A"])
+    with pytest.raises(InputError, match=r"a.xlsx \[Sheet\], row .: a cell that is read .*#"):
+        find(content, "analyzers.co.span_gas", "a.xlsx", **place)
+
+
 def test_a_row_is_chosen_by_its_other_columns():
     found = find(DRIFT, "analyzers.hc.zero_before", column="Zero", rows={"Gas": "thc", "Line": "DILUTE"}, unit="ppmC")
     assert (found.value, str(found.source)) == ("0.010 ppmC", "export.csv, line 4")

@@ -26,7 +26,7 @@ def _list_balanced_flows(case: EmissionCase) -> tuple[str, ...]:
 
 def find_substitute(case: EmissionCase, channel: str, instrument: str = "") -> str:
     """Name what verifies a channel in the place of its linearity check. Empty if nothing does."""
-    if Trait.PART_1065 not in case.calculation.traits:
+    if Trait.PART_1065 not in case.calculation.traits or channel in ("speed", "torque"):
         return ""
     if channel in _list_balanced_flows(case) and case.record.method.carbon_balance is not False:
         statuses = {finding.status for finding in carbon_findings(cast(Part1065Case, case))}

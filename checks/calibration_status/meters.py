@@ -51,12 +51,12 @@ def check_instruments(case: EmissionCase) -> Iterator[Finding]:
     """For each channel used there is an instrument, whose latest calibration passed, is in date and spans the test."""
     uses = list_instrument_uses(case)
     for use in uses:
-        yield from _judge_calibration(case, use)
+        yield from judge_calibration(case, use)
     yield from _report_unmeasured(case, {use.channel for use in uses})
     yield from _judge_register(case)
 
 
-def _judge_calibration(case: EmissionCase, use: InstrumentUse) -> Iterator[Finding]:
+def judge_calibration(case: EmissionCase, use: InstrumentUse) -> Iterator[Finding]:
     citation = case.cite(Topic.CALIBRATION_SCHEDULE)
     is_required = bool(case.procedure.accuracy_rules(use.channel))
     schedule = Schedule.of_a_calibration(case.procedure, case.limits, case.lab.instrument(use.instrument), use.channel)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from checks.cases import Part1065Case
 from checks.conditions.readings import find_first_reading, read_whole_test
+from checks.cycle.named_map import judge_pressure_against_map
 from compliance.calculations.common.humidity import air_of, water_per_air
 from compliance.calculations.common.integration import samples_of
 from compliance.checking import check
@@ -87,13 +88,7 @@ def check_atmospheric_pressure(case: Part1065Case) -> Iterator[Finding]:
     what, action = "the atmospheric pressure at the start", "Test on another day, or condition the cell."
     yield judge_value(limit, limit.key, "at the start", what, first, action, case.source_of(first))
     if case.calculation.cycle and Trait.UNMAPPED not in case.calculation.traits:
-        mapped = Value.absent("barometer", "kPa", Need.key("engine_map", "barometer", '"… kPa"'))
-        if stated := case.record.engine_map.barometer:
-            mapped = stated.named("barometer of the map", "engine_map", "barometer")
-        limit = case.limits["conditions.pressure.map"]
-        difference = step("difference", instruments.error, reading=first, reference=mapped)
-        what, action = f"{what}, less that of the map,", "Map the engine again, and repeat the test."
-        yield judge_value(limit, limit.key, "against the map", what, difference, action, case.source_of(mapped))
+        yield judge_pressure_against_map(case)
 
 
 @check("conditions.humidity", "emission-test", when=Trait.PART_1065)

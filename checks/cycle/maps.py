@@ -5,21 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.cases import EmissionCase
+from checks.cases import EmissionCase, MapCase
 from compliance.base.wording import amount, counted
 from compliance.calculations.common.transient import TransientCalculation
 from compliance.calculations.part1065.emission_test import Part1065Calculation
 from compliance.checking import check
-from compliance.cycles.engine_map import NEEDS_A_MAP, MappedEngine
+from compliance.checking.model import AnyCase
+from compliance.cycles.engine_map import NEEDS_A_MAP, NEEDS_MORE_MAP, MappedEngine
 from compliance.cycles.set_points import declared_fact
-from compliance.cycles.sweeps import TorqueCurve
+from compliance.cycles.sweeps import Sweep, TorqueCurve
 from compliance.cycles.transient import least_torque
-from compliance.equations import duty_cycles, instruments, results
+from compliance.equations import instruments, results
 from compliance.findings import Finding
 from compliance.findings.compare import judge_value
 from compliance.findings.finding import failed, lacking, passed
+from compliance.findings.limit import Limit
 from compliance.quantities.steps import step
-from compliance.quantities.values import Floats, Need, Origin, Value
+from compliance.quantities.values import Floats, Origin, Value
+from compliance.records.cycles import SweepRows
 from compliance.rules.traits import Trait
 
 CITATION = "1065.510"
@@ -31,20 +34,25 @@ def check_map(case: EmissionCase) -> Iterator[Finding]:
     engine = _find_engine(case)
     if engine is None or engine.sweep is None:
         return
-    curve, keys = engine.sweep.curve, case.record.engine_map
-    if engine.sweep.fault:
+    if case.named_map is None:
+        yield judge_curve("cycle.map", engine.sweep, case.record.engine_map, "engine_map", CITATION)
+    if engine.curve and (cycle := case.calculation.cycle) and not cycle.constant_speed:
+        yield from _judge_coverage(case, engine, engine.curve)
+
+
+def judge_curve(finding_id: str, sweep: Sweep, keys: SweepRows, heading: str, citation: str = "") -> Finding:
+    """Judge whether the rows that are taken for the sweep are one. `keys` may name them, under that `heading`."""
+    curve = sweep.curve
+    if sweep.fault:
         rows = "The rows that the record names" if keys.lines or keys.mode else "The rows that are most like a sweep"
-        message = f"{rows} ({curve.source}) are no full-load curve: {engine.sweep.fault}. The map is not used."
-        action = "Supply the export of the mapping, or name its sweep with [engine_map] lines or mode."
-        yield failed("cycle.map", "map", message, CITATION, action, curve.source)
-        return
+        message = f"{rows} ({curve.source}) are no full-load curve: {sweep.fault}. The map is not used."
+        action = f"Supply the export of the mapping, or name its sweep with [{heading}] lines or mode."
+        return failed(finding_id, "map", message, citation, action, curve.source)
     span = f"{amount(curve.speeds[0], 'rpm')} to {amount(curve.speeds[-1], 'rpm')}"
     message = f"The full-load sweep is {curve.source}: {counted(len(curve.speeds), 'row')}, from {span}."
-    if engine.sweep.other_rows:
-        message += f" It leaves out {counted(engine.sweep.other_rows, 'other row')}."
-    yield passed("cycle.map", "map", message, CITATION, curve.source).with_remark(engine.sweep.remark)
-    if (cycle := case.calculation.cycle) and not cycle.constant_speed:
-        yield from _judge_coverage(case, engine, curve)
+    if sweep.other_rows:
+        message += f" It leaves out {counted(sweep.other_rows, 'other row')}."
+    return passed(finding_id, "map", message, citation, curve.source).with_remark(sweep.remark)
 
 
 def _find_engine(case: EmissionCase) -> MappedEngine | None:
@@ -73,12 +81,8 @@ def _judge_coverage(case: EmissionCase, engine: MappedEngine, curve: TorqueCurve
         what = f"the sweep's lowest speed, as a share of the cycle's lowest under load ({amount(lowest, 'rpm')}),"
         share, action = 100 * curve.speeds[0] / lowest, "Supply the whole map, which begins at 95 % of idle speed."
         yield case.limits["cycle.map.start"].judge("cycle.map.start", "map", what, share, action, curve.source)
-    powers = results.power(curve.speeds, curve.torques)
-    if powers[-1] >= duty_cycles.NEAR_THE_PEAK * powers.max() and engine.declared.rated_speed is None:
-        problem = "The sweep ends at its highest power, so it may stop short of the maximum test speed."
-        action = "Supply the whole map or, if the engine cannot safely run faster, declare its test speed."
-        need = Need("map", problem, action, '[engine]\nrated_speed = "… rpm"')
-        yield lacking("cycle.map.end", "map", [need], "1065.510(b)(5)")
+    if engine.may_stop_short:
+        yield lacking("cycle.map.end", "map", [NEEDS_MORE_MAP], "1065.510(b)(5)")
 
 
 @check("cycle.declared", "emission-test")
@@ -90,18 +94,38 @@ def check_declared_speeds(case: EmissionCase) -> Iterator[Finding]:
     if cycle.constant_speed:
         yield from _judge_test_torque(case, engine)
         return
+    modes = (*cycle.modes, *(mode for _, mode in cycle.segments))
+    yield from _judge_declared_speeds(case, engine, {mode.speed_key for mode in modes})
+
+
+@check("cycle.declared.map", "engine-map")
+def check_declared_values_of_a_map(case: MapCase) -> Iterator[Finding]:
+    """Each speed, torque and power that a map's record declares is close to the one that the map gives."""
+    engine = case.calculation.engine
+    if engine.curve is None:
+        return
+    if not engine.declared.constant_speed:
+        yield from _judge_declared_speeds(case, engine, {"intermediate_speed"})
+    elif "cycle.declared_torque" in case.limits:
+        yield from _judge_test_torque(case, engine)
+    for key in ("max_torque", "max_power"):
+        stated = declared_fact(engine.declared, key, "", "")
+        if stated.known:
+            yield _judge_maximum(case, case.limits["cycle.maxima.mapped"], stated, "the map's", engine.facts[key])
+
+
+def _judge_declared_speeds(case: AnyCase, engine: MappedEngine, keys: set[str]) -> Iterator[Finding]:
     if (idle := engine.measured.get("idle_speed")) and idle is not engine.facts["idle_speed"]:
         share = step("share of the map's", instruments.share, part=engine.facts["idle_speed"], whole=idle)
         limit, action = case.limits["cycle.declared_idle"], "Make the cycle from the warm idle speed, or correct it."
         what = f"the declared idle_speed, against the {amount(idle.number, 'rpm')} at which the map's export idles,"
         yield judge_value(limit, "cycle.declared_idle", "idle_speed", what, share, action, idle.source)
-    modes = (*cycle.modes, *(mode for _, mode in cycle.segments))
-    for key in sorted({"rated_speed", "high_idle_speed", *(mode.speed_key for mode in modes)} & engine.measured.keys()):
+    for key in sorted({"rated_speed", "high_idle_speed", *keys} & engine.measured.keys()):
         if engine.facts[key] is not engine.measured[key]:
             yield _judge_declared_speed(case, engine, key)
 
 
-def _judge_declared_speed(case: EmissionCase, engine: MappedEngine, key: str) -> Finding:
+def _judge_declared_speed(case: AnyCase, engine: MappedEngine, key: str) -> Finding:
     stated, measured = engine.facts[key], engine.measured[key]
     if key == "rated_speed" and "cycle.test_speed" in case.limits:
         limit = case.limits["cycle.test_speed"]
@@ -115,7 +139,7 @@ def _judge_declared_speed(case: EmissionCase, engine: MappedEngine, key: str) ->
     return judge_value(limit, "cycle.declared_speed", key, what, comparison, action, case.source_of(stated))
 
 
-def _judge_test_torque(case: EmissionCase, engine: MappedEngine) -> Iterator[Finding]:
+def _judge_test_torque(case: AnyCase, engine: MappedEngine) -> Iterator[Finding]:
     limit, stated = case.limits["cycle.declared_torque"], engine.facts["test_torque"]
     if (measured := engine.measured.get("test_torque")) is None:
         need = replace(NEEDS_A_MAP, problem="Without a map, nothing shows the engine's maximum test torque.")
@@ -144,10 +168,14 @@ def check_declared_maxima(case: EmissionCase) -> Iterator[Finding]:
         else:
             limit, whose = case.limits[f"cycle.maxima.{name}"], "the reference's highest"
             highest = Value(f"highest reference {name}", float(points.max()), unit, Origin.DERIVED)
-        share = step(f"share of {whose}", instruments.share, part=stated, whole=highest)
-        what = f"the declared {key}, against {whose} {amount(highest.number, unit)},"
-        action = f"Check {key} and its unit, and that the map and the cycle are this engine's."
-        yield judge_value(limit, "cycle.maxima", key, what, share, action, case.source_of(stated))
+        yield _judge_maximum(case, limit, stated, whose, highest)
+
+
+def _judge_maximum(case: AnyCase, limit: Limit, stated: Value, whose: str, highest: Value) -> Finding:
+    share = step(f"share of {whose}", instruments.share, part=stated, whole=highest)
+    what = f"the declared {stated.name}, against {whose} {amount(highest.number, highest.unit)},"
+    action = f"Check {stated.name} and its unit, and that the map and the cycle are this engine's."
+    return judge_value(limit, "cycle.maxima", stated.name, what, share, action, case.source_of(stated))
 
 
 @check("cycle.reference.least_torque", "emission-test")

@@ -10,6 +10,7 @@ from compliance.base.wording import amount, counted
 from compliance.calculations.common.emission_results import NEEDS_IGNITION
 from compliance.calculations.common.transient import PhaseResult
 from compliance.checking import check
+from compliance.cycles.engine_map import NEEDS_CURB_IDLE_TORQUE
 from compliance.cycles.files import NormalizedCycle
 from compliance.cycles.references import Reference, logged
 from compliance.cycles.transient import MOTORING, Transient, least_torque, reference_torques
@@ -18,7 +19,7 @@ from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
 from compliance.findings.finding import failed, lacking, passed
 from compliance.quantities.steps import step
-from compliance.quantities.values import Floats, Need, Origin, Value, needs_of
+from compliance.quantities.values import Floats, Origin, Value, needs_of
 from compliance.rules.traits import Trait
 
 ID = "cycle.reference"
@@ -44,8 +45,7 @@ def check_transient_reference(case: TransientCase) -> Iterator[Finding]:
         return
     engine, citation = case.record.engine, transient.published.citation
     if engine.automatic_transmission and engine.curb_idle_torque is None:
-        need = Need.key("engine", "curb_idle_torque", '"… N*m"')
-        yield lacking(f"{ID}.curb_idle_torque", subject, [need], "1065.510(f)(4)")
+        yield lacking(f"{ID}.curb_idle_torque", subject, [NEEDS_CURB_IDLE_TORQUE], "1065.510(f)(4)")
     if transient.own:
         yield _judge_supplied_schedule(case, transient, transient.own)
     for phase in case.calculation.intervals:

@@ -16,6 +16,7 @@ from compliance.records.calibration import Calibration
 from compliance.records.dates import precedes
 from compliance.records.kinds import CVS_CALIBRATIONS
 from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.kinds.engine_map import MapRecord
 from compliance.records.lab import LAB_FILE
 from compliance.records.names import (
     did_you_mean,
@@ -33,7 +34,7 @@ ID = "lab.name"
 def check_names(case: AnyCase) -> Iterator[Finding]:
     """Where the lab lists its instruments, cells or venturis, the record names only those."""
     record, lab = case.record, case.lab
-    if not isinstance(record, EmissionTest | Calibration):
+    if not isinstance(record, EmissionTest | MapRecord | Calibration):
         return
     key = "instrument" if isinstance(record, Calibration) else "instruments"
     names = (record.instrument,) if isinstance(record, Calibration) else record.relies_on

@@ -9,6 +9,7 @@ from compliance.base.progress import announce
 from compliance.cli.commands import (
     audit,
     check,
+    cycle,
     demo,
     explain,
     history,
@@ -39,6 +40,7 @@ COMMANDS = (
     history.history,
     review.review,
     new.new,
+    cycle.cycle,
     schema.schema,
     explain.explain,
     inspect.inspect,

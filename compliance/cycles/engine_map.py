@@ -1,6 +1,6 @@
 """An engine's test speeds and mapped maxima: as declared, or from its map (1065.510, 1065.610)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,6 +15,8 @@ from compliance.quantities.values import Need, Origin, Value, ruled
 from compliance.records.cycles import EngineMap
 from compliance.records.engine import Engine
 from compliance.rules.cycle import Cycle
+from compliance.rules.rules import Rules
+from compliance.rules.traits import Trait
 from compliance.tables.cells import Floats
 from compliance.tables.exports import Exports
 
@@ -24,6 +26,13 @@ NEEDS_A_MAP = Need(
     "Add it: the cell's export of the mapping, or a table of speed and full-load torque.",
     '[engine_map]\nfile = "…"',
 )
+NEEDS_MORE_MAP = Need(
+    "map",
+    "The sweep ends at its highest power, so it may stop short of the maximum test speed.",
+    "Supply the whole map or, if the engine cannot safely run faster, declare its test speed.",
+    '[engine]\nrated_speed = "… rpm"',
+)
+NEEDS_CURB_IDLE_TORQUE = Need.key("engine", "curb_idle_torque", '"… N*m"')
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,28 @@ class MappedEngine:
     def results(self) -> dict[str, Value]:
         speed = self.measured.get("max_test_speed")
         return {"max_test_speed": speed} if speed and speed.known else {}
+
+    @property
+    def may_stop_short(self) -> bool:
+        """Whether its test speed is unknown, since none is declared and its sweep ends at its highest power."""
+        if self.curve is None or self.declared.rated_speed:
+            return False
+        powers = results.power(self.curve.speeds, self.curve.torques)
+        return bool(powers[-1] >= duty_cycles.NEAR_THE_PEAK * powers.max())
+
+    def needs_for(self, cycle: Cycle, rules: Rules) -> Iterator[Need]:
+        """What keeps a cycle from being made for this engine, though each of its points could be calculated."""
+        constant_speed = bool(self.declared.constant_speed)
+        if Trait.UNMAPPED not in rules.traits and constant_speed != cycle.constant_speed:
+            # Where a part marks no cycle as one of constant speed, the engine decides.
+            if any(other.constant_speed for other in rules.cycles.values()) or cycle.is_transient:
+                kind = "constant" if cycle.constant_speed else "variable"
+                problem = f"Cycle {cycle.name} is for a {kind}-speed engine, and this is not the map of one."
+                yield Need("map", problem, "Choose another cycle, or correct [engine] constant_speed.")
+        elif self.may_stop_short and not constant_speed and not cycle.nominal_speed:
+            yield NEEDS_MORE_MAP
+        if cycle.is_transient and self.declared.automatic_transmission and self.declared.curb_idle_torque is None:
+            yield NEEDS_CURB_IDLE_TORQUE
 
     def torques_at(self, speeds: Floats) -> Floats:
         """The full-load torque at each speed, or NaN where the map does not give it.
@@ -79,6 +110,13 @@ def read_sweep(exports: Exports, engine_map: EngineMap, constant_speed: bool) ->
     return find_sweep(read_map(exports, engine_map.file, engine_map), constant_speed)
 
 
+def find_mapped_power(sweep: Sweep | None) -> float | None:
+    """Find the highest power of a usable map, to 0.001 kW."""
+    if sweep is None or sweep.fault:
+        return None
+    return round(float(np.max(results.power(sweep.curve.speeds, sweep.curve.torques))), 3)
+
+
 def map_engine(
     engine: Engine, sweep: Sweep | None, constant_speed: bool = False, top_share: float = 100, english: bool = False
 ) -> MappedEngine:
@@ -108,7 +146,7 @@ def map_engine(
         facts[key] = _read_from_map(key, values.max(), facts[key].unit, curve, "its highest")
     at_most_power = measured["power_speed"] = _find_peak_speed("speed at maximum power", curve, powers, "power")
     squares = duty_cycles.sum_of_squares(curve.speeds / at_most_power.number, powers / powers.max())
-    test_speed = _find_peak_speed("maximum test speed", curve, squares, "the sum of squares")
+    test_speed = measured["test_speed"] = _find_peak_speed("maximum test speed", curve, squares, "the sum of squares")
     if constant_speed:
         torque = np.interp(test_speed.number, curve.speeds, curve.torques)
         remark = f"at {test_speed.number:.0f} rpm"
@@ -117,25 +155,34 @@ def map_engine(
         return MappedEngine(engine, facts, sweep, curve, measured)
     if sweep.idle:
         remark = "median of the rows at idle, beside the sweep"
-        take("idle_speed", _read_from_map("warm idle speed", sweep.idle, "rpm", curve, remark))
+        idle = _read_from_map("warm idle speed", sweep.idle, "rpm", curve, remark)
+        take("idle_speed", replace(idle, source=sweep.idle_source, remark="mean") if sweep.idle_source else idle)
     if curve.high_idle or facts["high_idle_speed"].number < curve.speeds[-1]:
         speed = curve.high_idle or curve.speeds[-1]
         take("high_idle_speed", _read_from_map("high-idle speed", speed, "rpm", curve, "where its torque ends"))
     measured["max_test_speed"] = _limit_by_governor(test_speed, facts, top_share)
     take("rated_speed", measured["max_test_speed"])
-    at_peak_torque = _find_peak_speed("speed at peak torque", curve, curve.torques, "torque")
-    bounded = {"at_peak_torque": at_peak_torque, "test_speed": facts["rated_speed"]}
-    take("intermediate_speed", step("intermediate speed", duty_cycles.intermediate_speed, **bounded))
+    measured["torque_speed"] = _find_peak_speed("speed at peak torque", curve, curve.torques, "torque")
+    take("intermediate_speed", _find_intermediate_speed(measured, facts))
     return MappedEngine(engine, facts, sweep, curve, measured)
 
 
 def at_rated_speed(engine: MappedEngine) -> MappedEngine:
     """The engine as a cycle sees it whose 100 % is the speed of maximum power, and not the maximum test speed."""
-    if engine.curve is None:
+    if "torque_speed" not in engine.measured:
         return engine
-    measured = {"rated_speed": engine.measured["power_speed"]}
-    facts = {**engine.facts, **({} if engine.declared.rated_speed else measured)}
-    return replace(engine, facts=facts, measured={**engine.measured, **measured})
+    facts, measured = dict(engine.facts), {**engine.measured, "rated_speed": engine.measured["power_speed"]}
+    if engine.declared.rated_speed is None:
+        facts["rated_speed"] = measured["rated_speed"]
+    measured["intermediate_speed"] = _find_intermediate_speed(measured, facts)
+    if engine.declared.intermediate_speed is None:
+        facts["intermediate_speed"] = measured["intermediate_speed"]
+    return replace(engine, facts=facts, measured=measured)
+
+
+def _find_intermediate_speed(measured: Mapping[str, Value], facts: Mapping[str, Value]) -> Value:
+    bounded = {"at_peak_torque": measured["torque_speed"], "test_speed": facts["rated_speed"]}
+    return step("intermediate speed", duty_cycles.intermediate_speed, **bounded)
 
 
 def _read_from_map(name: str, number: float, unit: str, curve: TorqueCurve, remark: str) -> Value:

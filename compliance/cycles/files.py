@@ -12,7 +12,7 @@ from compliance.quantities.channels import CHANNELS
 from compliance.quantities.units import PERCENT, SPEED, is_road_speed
 from compliance.quantities.values import Source
 from compliance.records.base import DataFile
-from compliance.records.cycles import EngineMap
+from compliance.records.cycles import EngineMap, SweepRows
 from compliance.tables import cells
 from compliance.tables.cells import Floats
 from compliance.tables.column_mapping import Naming, Wanted
@@ -84,7 +84,7 @@ def read_map(exports: Exports, file: str, keys: EngineMap) -> MapRows:
             raise InputError(f'{table.file} has no column "{typed}" for {name}. {suggest(typed, table.headers)}')
         if claim is None:
             raise InputError(f'{table.file} has no {name} column. Name it with [engine_map.columns] {name} = "…".')
-    named = _find_named_rows(table, keys)
+    named = find_named_rows(table, keys, "engine_map")
     return MapRows(table.file, table.lines, table.columns["speed"], table.columns["torque"], named, remark)
 
 
@@ -104,7 +104,7 @@ def _find_engine_speed(layout: Layout, wanted: Wanted) -> str | None:
     )
 
 
-def _find_named_rows(table: Table, keys: EngineMap) -> NDArray[np.intp] | None:
+def find_named_rows(table: Table, keys: SweepRows, heading: str) -> NDArray[np.intp] | None:
     if keys.lines is None and keys.mode is None:
         return None
     first, last = keys.lines or (0, table.lines[-1])
@@ -113,7 +113,7 @@ def _find_named_rows(table: Table, keys: EngineMap) -> NDArray[np.intp] | None:
         rows = np.intersect1d(rows, table.rows_of([cells.mode_name(keys.mode)]))
     if len(rows) < 2 or last > table.lines[-1]:
         where = place(table.file, [(int(table.lines[0]), int(table.lines[-1]))])
-        raise InputError(f"{where}: the sweep that [engine_map] names is not among these. Correct its lines or mode.")
+        raise InputError(f"{where}: the sweep that [{heading}] names is not among these. Correct its lines or mode.")
     return rows
 
 

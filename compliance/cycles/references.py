@@ -56,23 +56,26 @@ def find_set_speed(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
     return step("set speed", results.set_point, full=full, share=ruled(f"share of {full.name}", mode.speed, "%"))
 
 
+def read_mapped_torque(cycle: Cycle, mode: Mode, engine: MappedEngine) -> Value:
+    """Read the map's torque at a mode's speed."""
+    name, speed = "full-load torque", find_set_speed(cycle, mode, engine)
+    torque = float(engine.torques_at(np.array([speed.number]))[0])
+    if engine.curve is None or np.isnan(torque):
+        return Value.absent(name, "N·m", *(speed.needs or [engine.beyond_the_map(speed.number)]))
+    if torque <= 0:
+        problem = f"The map has no torque at {speed.number:.0f} rpm, where the cycle asks for full load."
+        return Value.absent(name, "N·m", Need("map", problem, f"Check {mode.speed_key} and the map."))
+    return Value(name, torque, "N·m", Origin.MEASURED, engine.curve.source, remark=f"at {speed.number:.0f} rpm")
+
+
 def find_full_load(rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, read_full_load: ReadFullLoad) -> Value:
     """Find the torque that a mode's load is a share of: from the map, the record, the reference or the engine."""
     modes = cycle.modes or [segment for _, segment in cycle.segments]
     full = next(candidate for candidate in modes if candidate.load == 100 and candidate.speed_key == mode.speed_key)
     name = "full-load torque"
     stated = engine.declared.test_torque
-    if (curve := engine.curve) and Trait.UNMAPPED not in rules.traits:
-        if cycle.constant_speed:
-            return engine.facts["test_torque"]
-        speed = find_set_speed(cycle, full, engine)
-        torque = float(engine.torques_at(np.array([speed.number]))[0])
-        if np.isnan(torque):
-            return Value.absent(name, "N·m", *(speed.needs or [engine.beyond_the_map(speed.number)]))
-        if torque <= 0:
-            problem = f"The map has no torque at {speed.number:.0f} rpm, where the cycle asks for full load."
-            return Value.absent(name, "N·m", Need("map", problem, f"Check {mode.speed_key} and the map."))
-        return Value(name, torque, "N·m", Origin.MEASURED, curve.source, remark=f"at {speed.number:.0f} rpm")
+    if engine.curve and Trait.UNMAPPED not in rules.traits:
+        return engine.facts["test_torque"] if cycle.constant_speed else read_mapped_torque(cycle, full, engine)
     if stated and mode.speed_key == "rated_speed":
         return stated.named(name, "engine", "test_torque")
     if logged := read_full_load(full, "torque_ref"):
@@ -88,6 +91,17 @@ def _find_set_torque(mode: Mode, full: Value, engine: Engine) -> Value:
         if least := getattr(engine, key):
             torque = step("set torque", duty_cycles.at_least, torque=torque, minimum=least.named(key, "engine", key))
     return torque
+
+
+def find_targets(
+    rules: Rules, cycle: Cycle, mode: Mode, engine: MappedEngine, read_full_load: ReadFullLoad
+) -> tuple[Value, Value]:
+    """Find the speed and the torque at which a discrete mode is to be run."""
+    speed, full = find_set_speed(cycle, mode, engine), find_full_load(rules, cycle, mode, engine, read_full_load)
+    if cycle.load_channel == "power":
+        power = step("full-load power", results.power, speed=engine.facts[mode.speed_key], torque=full)
+        full = step("its torque at the set speed", results.torque, power=power, speed=speed)
+    return speed, _find_set_torque(mode, full, engine.declared)
 
 
 def _read_mean(interval: Interval, channel: str) -> Value | None:
@@ -144,10 +158,15 @@ def make_reference(speeds: Floats, torques: Floats, how: str, rests_on: list[Val
     return Reference(speeds, torques, speed, torque, tuple(rests_on))
 
 
-def make_ramped_reference(rules: Rules, cycle: Cycle, engine: MappedEngine, interval: SampledInterval) -> Reference:
-    """Make the reference of a ramped-modal cycle, with straight ramps between its modes (1065.512(b)(5))."""
+def _lay_out_segments(cycle: Cycle) -> tuple[list[float], tuple[float, ...], tuple[Mode, ...]]:
+    """The start, the length and the mode of each steady part of a ramped-modal cycle."""
     lengths, modes = zip(*cycle.segments, strict=True)
-    starts = [0, *accumulate(length + RAMP_SECONDS for length in lengths[:-1])]
+    return [0, *accumulate(length + RAMP_SECONDS for length in lengths[:-1])], lengths, modes
+
+
+def make_ramped_reference(rules: Rules, cycle: Cycle, engine: MappedEngine, interval: SampledInterval) -> Reference:
+    """Make the reference of a ramped-modal test. Without a map, its full loads are read from its log."""
+    starts, lengths, modes = _lay_out_segments(cycle)
 
     def read_full_load(full: Mode, channel: str) -> Value | None:
         whole = _read_mean(interval, channel)
@@ -162,6 +181,12 @@ def make_ramped_reference(rules: Rules, cycle: Cycle, engine: MappedEngine, inte
         remark = f"median of seconds {start:g} to {start + length:g}"
         return Value(channel, median, "N·m", Origin.MEASURED, clock.source, whole.channel, remark=remark)
 
+    return ramp_between_modes(rules, cycle, engine, read_full_load)
+
+
+def ramp_between_modes(rules: Rules, cycle: Cycle, engine: MappedEngine, read_full_load: ReadFullLoad) -> Reference:
+    """Make the reference of a ramped-modal cycle, with straight ramps between its modes (1065.512(b)(5))."""
+    starts, lengths, modes = _lay_out_segments(cycle)
     fulls = {mode.speed_key: find_full_load(rules, cycle, mode, engine, read_full_load) for mode in modes}
     speeds = [find_set_speed(cycle, mode, engine) for mode in modes]
     torques = [_find_set_torque(mode, fulls[mode.speed_key], engine.declared) for mode in modes]

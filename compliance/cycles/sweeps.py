@@ -59,6 +59,10 @@ class Sweep:
     """The warm idle speed, if the export shows it."""
     other_rows: int
     remark: str
+    rows: Rows
+    """Its places in the table, in the table's order."""
+    idle_source: Source | None = None
+    """The rows of which `idle` is the mean. Without them, it is the median of all the rows at idle."""
 
 
 def find_sweep(table: MapRows, constant_speed: bool) -> Sweep:
@@ -81,10 +85,9 @@ def find_sweep(table: MapRows, constant_speed: bool) -> Sweep:
     curve = TorqueCurve(speeds[rows], torques[rows], Source.at(table.file, table.lines[np.sort(rows)]))
     others = np.setdiff1d(running, rows)
     if constant_speed:
-        return Sweep(curve, "", None, len(others), table.remark)
-    return Sweep(
-        curve, _describe_fault(table, curve, others), _find_warm_idle(table, curve, others), len(others), table.remark
-    )
+        return Sweep(curve, "", None, len(others), table.remark, np.sort(rows))
+    fault, idle = _describe_fault(table, curve, others), _find_warm_idle(table, curve, others)
+    return Sweep(curve, fault, idle, len(others), table.remark, np.sort(rows))
 
 
 def _sort_by_speed(table: MapRows, rows: Rows) -> Rows:

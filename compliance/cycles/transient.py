@@ -1,5 +1,6 @@
 """The reference of a transient cycle, from its normalized schedule and the engine's map (1065.512, 1065.610)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,11 +9,12 @@ from numpy.typing import NDArray
 from compliance.cycles.engine_map import NEEDS_A_MAP, MappedEngine
 from compliance.cycles.files import NormalizedCycle, read_schedule
 from compliance.cycles.references import Reference, logged, make_reference
-from compliance.cycles.schedules import PublishedCycle
+from compliance.cycles.schedules import NONROAD, PublishedCycle
 from compliance.equations import duty_cycles, results
 from compliance.quantities.values import Need
 from compliance.records.cycles import Schedule
 from compliance.records.engine import Engine
+from compliance.rules.cycle import Cycle
 from compliance.tables.cells import Floats
 from compliance.tables.exports import Exports
 from compliance.tables.intervals import Interval
@@ -66,6 +68,11 @@ class Transient:
             lacks = [engine.beyond_the_map(beyond.max())] if len(beyond) else []
         rests_on = [engine.facts["idle_speed"], engine.facts["rated_speed"]]
         return make_reference(speeds, torques, f"made from {schedule.source} and the engine's map", rests_on, lacks)
+
+
+def find_top_share(cycles: Iterable[Cycle | None]) -> float:
+    """Find the highest normalized speed of an engine's cycles, which limits its test speed in all (1065.610(a)(2))."""
+    return float(NONROAD.points.speeds.max()) if any(cycle and cycle.is_transient for cycle in cycles) else 100
 
 
 def read_supplied_schedule(exports: Exports, schedule: Schedule) -> NormalizedCycle | None:

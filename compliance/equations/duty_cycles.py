@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compliance.equations.equation import Confidence, Numbers, Percent, Ratio, Rpm, Series, equation
+from compliance.equations.equation import Confidence, Kilowatts, Numbers, Percent, Ratio, Rpm, Series, equation
 
 NEAR_THE_PEAK = 0.98
 
@@ -41,6 +41,23 @@ def reference_speed(share: Percent, low: Rpm, high: Rpm) -> Rpm:
     '2107'
     """
     return share / 100 * (high - low) + low
+
+
+@equation(
+    citation="1065.510(e), 1065.610(c)(2)",
+    formula="f = f_1 + (f_2 − f_1)·(P − P_1)/(P_2 − P_1)",
+    symbols="P f_1 P_1 f_2 P_2",
+)
+def speed_at_power(
+    power: Kilowatts, first_speed: Rpm, first_power: Kilowatts, second_speed: Rpm, second_power: Kilowatts
+) -> Rpm:
+    """Speed at which a map has this power, between two of its points.
+
+    By hand, a quarter of the way from 80 to 40 kW:
+    >>> f"{speed_at_power(70, 2300, 80, 2400, 40):.0f}"
+    '2325'
+    """
+    return first_speed + (second_speed - first_speed) * (power - first_power) / (second_power - first_power)
 
 
 @equation(citation="1065.610(c)(3)", formula="f_int = min(max(f_T, 0.60·f_test), 0.75·f_test)", symbols="f_T f_test")

@@ -15,6 +15,7 @@ from compliance.checking.model import Case, Registry
 from compliance.checking.running import run_checks
 from compliance.evaluation.family import calculation as family
 from compliance.evaluation.load import lab_in, read_record, require_known_choices
+from compliance.evaluation.named_map import find_named_map
 from compliance.evaluation.result import Evaluation
 from compliance.findings.limit import Limit
 from compliance.instruments.governing import CalibrationHistory
@@ -89,12 +90,13 @@ class Evaluator:
             require_fitting(bundle.record, record, procedure)
             given = (bundle, record, procedure, lab, limits, loosened, calibration_history)
             sourced_keys = read_sourced_keys(bundle, record)
-            inputs: Inputs[Any] = Inputs(*given, sourced_keys=sourced_keys)
+            named_map = find_named_map(bundle, record, procedure, self.calibration)
+            inputs: Inputs[Any] = Inputs(*given, sourced_keys=sourced_keys, named_map=named_map)
             if isinstance(record, Family):
                 calculation: Calculation = family.calculate(inputs, self.evaluate)
             else:
                 calculation = procedure.calculators[record.kind](inputs)
-            case = Case(*given, calculation, sourced_keys=sourced_keys)
+            case = Case(*given, calculation, sourced_keys=sourced_keys, named_map=named_map)
             require_reference_temperature(bundle.record, record, case.calculation)
         except InputError as error:
             return Evaluation.unreadable(bundle.record, error, record)

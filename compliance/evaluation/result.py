@@ -75,7 +75,8 @@ class Evaluation:
             ids["declared"].add(record.id)
         of_calibrations = (finding for finding in self.findings if finding.is_under("calibration.current"))
         calibrations = [prior.evaluation for prior in self.case.calibration_history.cited_by(of_calibrations)]
-        for evaluation in (*calibrations, *self.case.calculation.evaluations_behind()):
+        maps = [named.evaluation] if (named := self.case.named_map) and named.evaluation else []
+        for evaluation in (*calibrations, *maps, *self.case.calculation.evaluations_behind()):
             for kind, names in evaluation.rests_on.items():
                 ids[kind].update(names)
         return {kind: sorted(names) for kind, names in ids.items() if names}

@@ -10,11 +10,12 @@ from compliance.base.bundle import Bundle, IndexedFiles, beside
 from compliance.base.errors import InputError
 from compliance.records.base import Record
 from compliance.records.kinds import TEST
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name, may_be_a_record
 from compliance.records.reading.parse import parse_lab, parse_record
-from compliance.records.related import find_family_tests, find_related_records
+from compliance.records.related import find_family_tests, find_later_maps, find_named_maps, find_related_records
 from compliance.records.summary import RecordSummary, read_keys_leniently, summarize_instrument_record, summarize_record
 
 if TYPE_CHECKING:
@@ -107,15 +108,31 @@ class RecordIndex:
         return {heading.name: heading for heading in self.headings}
 
     def needed_by(self, name: str, record: Record) -> Iterator[str]:
-        """The files that a record needs: its tables, its instruments' records and theirs, and a family's tests."""
+        """The files that a record needs: its tables, its instruments' records, a test's map and a family's tests."""
         yield from (beside(name, file) for file in record.files)
         for summary in find_related_records(self.entries, record, self._lab):
             yield from (summary.name, *summary.files)
         if record.kind == TEST:
             yield from self._list_waiting_workbooks(record)
+        if isinstance(record, EmissionTest) and record.engine_map.record:
+            found, later = self.maps_of(name, record)
+            yield from (file for summary in found for file in self.with_its_needs(summary.name))
+            yield from (summary.name for summary in later)
         if isinstance(record, Family):
             for member in find_family_tests(record, self.headings):
                 yield from self.with_its_needs(member.name)
+
+    def maps_of(self, name: str, test: EmissionTest) -> tuple[list[RecordSummary], list[RecordSummary]]:
+        """The records that answer to the name of a test's map, and the engine's later maps that are not void."""
+        found = find_named_maps(name, test.engine_map.record or "", self.headings)
+        later = find_later_maps(found[0], test.date, self.headings) if len(found) == 1 else []
+        return found, [
+            other for other in later if "void" not in read_keys_leniently(other.name, self.records[other.name])[0]
+        ]
+
+    def including(self, records: Mapping[str, bytes]) -> "RecordIndex":
+        """The same index, with records from outside the lab."""
+        return RecordIndex({**self.records, **records}, self._lab_file) if records else self
 
     def own_files(self, name: str) -> list[str]:
         """The tables and the certificate that a record names."""

@@ -4,14 +4,15 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Protocol
 
+from compliance.base.bundle import beside
 from compliance.records.calibration import Calibration
 from compliance.records.dates import When, precedes
-from compliance.records.kinds import CVS_CALIBRATIONS, MAINTENANCE, TEST
+from compliance.records.kinds import CVS_CALIBRATIONS, MAINTENANCE, MAP, TEST
 from compliance.records.kinds.family import Family
 from compliance.records.kinds.propane_check import PropaneCheck
 from compliance.records.lab import Lab
 from compliance.records.names import is_same_name
-from compliance.records.summary import RecordSummary
+from compliance.records.summary import RECORD_FILES, RecordSummary
 from compliance.records.words import strip_punctuation
 
 # How many of an instrument's earlier records a calibration is compared with.
@@ -93,3 +94,32 @@ def find_family_tests(family: Family, summaries: list[RecordSummary]) -> list[Re
         return is_same_name(test.family, family.name) if test.family else test.broken and test.kind == TEST
 
     return [test for test in tests if test in listed or could_belong(test)]
+
+
+def list_map_paths(test: str, named: str) -> list[str]:
+    """The files that a test could mean by a path to its map's record, or to that record's folder."""
+    path = beside(test, named.replace("\\", "/"))
+    return [path, *(beside(f"{path}/", file) for file in RECORD_FILES)]
+
+
+def find_named_maps(test: str, named: str, summaries: list[RecordSummary]) -> list[RecordSummary]:
+    """Finds the records that could be the map which a test names: those with that id, or else those at that path."""
+    maps = [summary for summary in summaries if summary.kind in (MAP, None)]
+    paths = list_map_paths(test, named)
+    return [found for found in maps if is_same_name(found.id, named)] or [
+        found for found in maps if found.name in paths
+    ]
+
+
+def find_later_maps(named: RecordSummary, test: When, summaries: list[RecordSummary]) -> list[RecordSummary]:
+    """Finds the same engine's maps that are certainly after this one, and not certainly after the test."""
+    return [
+        other
+        for other in summaries
+        if other.kind == MAP
+        and other.serial
+        and fold_serial(other.serial) == fold_serial(named.serial or "")
+        and (not (other.family and named.family) or is_same_name(other.family, named.family))
+        and precedes(named.when, other.when)
+        and not precedes(test, other.when)
+    ]

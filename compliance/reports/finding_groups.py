@@ -28,6 +28,7 @@ SUBJECTS = {
     "Reference standard": ("calibration.reference",),
     "Data continuity": ("data.window", "data.continuity", "data.frozen", "data.total", "data.dropout", "data.modes"),
     "Cycle, speed and load": ("mode", "cycle"),
+    "The mapping": ("map", "cycle.map.record"),
     "Ambient conditions": ("conditions",),
     "Analyzers": ("analyzer",),
     "Sampling system": ("sampling",),

@@ -19,6 +19,9 @@ LABELS = RESULT_LABELS | {
     "points": "Points used",
     "r2": "r²",
     "co2_quench": "CO2 quench",
+    "nlo": "nlo",
+    "nhi": "nhi",
+    **{f"speed_{letter}": f"Speed {letter.upper()}" for letter in "abcd"},
     **{f"deterioration_{name}": f"Factor of {label}" for name, label in RESULT_LABELS.items()},
 }
 MODE_LABELS = {

@@ -27,7 +27,20 @@ _ONLY_TABLES = (
 )
 # The order in which a person fills a record in. Any other table comes at "".
 _ORDER = (
-    *("engine", "fuel", "engine_map", "schedule", "reference", "data", "constants", "columns", "units", "method", ""),
+    *(
+        "engine",
+        "fuel",
+        "engine_map",
+        "schedule",
+        "reference",
+        "data",
+        "constants",
+        "columns",
+        "units",
+        "sweep",
+        "method",
+        "",
+    ),
     *("deterioration", "limits", "claimed", "corrective_action", "deviations", "void", "customer", "item"),
     *("preparation", "conduct", "verifications"),
 )

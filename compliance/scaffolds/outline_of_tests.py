@@ -21,6 +21,7 @@ _FLOWS = {
     "dilute": (),
 }
 _IDENTITY = ("manufacturer", "family", "serial", "model_year")
+_MAPPED = ("rated_speed", "idle_speed", "max_power", "max_torque")
 _DESCRIPTION = ("model", "hours", "ignition", "strokes", "displacement", "rated_power")
 _ZERO_AND_SPAN = ("range", "span_gas", "zero_before", "span_before", "zero_after", "span_after")
 _CVS_REMARK = "A pump has pump_speed and cvs_outlet_head too; a flow that the CVS works out itself is cvs_flow"
@@ -50,6 +51,22 @@ def outline_test(outline: Outline) -> None:
         _outline_part1065_test(outline)
     elif "analyzer.hang_up" not in procedure.advised:
         outline.ask("analyzers.hc.hang_up")
+
+
+def outline_map(outline: Outline) -> None:
+    """A map asks for the keys of [engine] that a test needs, apart from those that the map itself gives."""
+    part = outline.choice.procedure.new_record
+    outline.ask("cell", "instruments")
+    outline.ask(*_IDENTITY, *(key for key in (part.engine if part else ()) if key not in _MAPPED), table="engine")
+    if part:
+        offered = (*part.engine, *part.engine_options)
+        outline.hide(*_list_part_specific_keys().difference(offered), table="engine")
+        outline.choices["engine.application"] = part.applications
+    channels = ("time", "speed", "torque", "barometer", "coolant_temperature")
+    outline.put("data.file", Sheet.of_channels("export.csv", channels))
+    outline.remarks["data"] = "Use the cell's whole export, with the warm-up and the idle"
+    outline.offered |= dict.fromkeys(["columns", "units"], channels) | {"constants": ("barometer",)}
+    outline.hide("method", "data.phase", "data.dry", "data.clock_offset", "data.columns", "data.units")
 
 
 def _is_dilute(choice: Choice) -> bool:

@@ -8,6 +8,7 @@ from compliance.records.kinds import LAB
 from compliance.records.kinds.analyzer_check import TABLES, AnalyzerCheck
 from compliance.records.kinds.cfv_calibration import VenturiCalibration
 from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.kinds.engine_map import MapRecord
 from compliance.records.kinds.family import Family
 from compliance.records.kinds.instrument_calibration import OF_AN_ARM, InstrumentCalibration
 from compliance.records.kinds.maintenance import CALIBRATION, PROPANE, Maintenance
@@ -18,7 +19,7 @@ from compliance.records.lab import Lab
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.scaffolds.conventions import Keys
 from compliance.scaffolds.outline import Asked, Outline, Sheet
-from compliance.scaffolds.outline_of_tests import outline_test
+from compliance.scaffolds.outline_of_tests import outline_map, outline_test
 from compliance.scaffolds.request import MODELS, Choice
 
 _EVIDENCE = {"declared", *(table for tables in TABLES.values() for table in tables)}
@@ -204,6 +205,7 @@ _BY_MODEL: dict[type, Callable[[Outline], None]] = {
     Calibration: _outline_calibration,
     FlowCalibration: _outline_flow_meter,
     EmissionTest: outline_test,
+    MapRecord: outline_map,
     InstrumentCalibration: _outline_instrument,
     VenturiCalibration: _outline_critical_venturi,
     PumpCalibration: _outline_pump,

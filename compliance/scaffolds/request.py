@@ -10,7 +10,7 @@ from compliance.base.wording import listed, quoted
 from compliance.parts import PROCEDURES, editions_of
 from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import CHANNELS, GASES, LABEL_CHANNELS
-from compliance.records.kinds import FLOW_METER_KINDS, KINDS, LAB, MAINTENANCE, TEST
+from compliance.records.kinds import FLOW_METER_KINDS, KINDS, LAB, MAINTENANCE, MAP, TEST
 from compliance.records.lab import Lab
 from compliance.records.words import normalize_procedure
 from compliance.rules.cycle import NO_CYCLE, Cycle
@@ -27,6 +27,7 @@ MODELS: dict[str, type[BaseModel]] = {**KINDS, LAB: Lab}
 
 _USUAL_FOR_ENGINES = "part1054"
 _USUAL_FOR_INSTRUMENTS = "part1065"
+_USUAL_FOR_MAPS = "part1039"
 _USUAL_CHECK = "converter"
 _USUAL_CVS = "cfv"
 
@@ -146,6 +147,7 @@ def _find_procedure(kind: str, typed: str | None) -> Procedure:
     names = procedures_with(kind)
     if typed is None:
         usual = _USUAL_FOR_ENGINES if kind in (TEST, FAMILY) else _USUAL_FOR_INSTRUMENTS
+        usual = _USUAL_FOR_MAPS if kind == MAP else usual
         # A kind that the usual part lacks starts under a part that has it.
         typed = usual if usual in names or not names else names[-1]
     try:

@@ -11,11 +11,12 @@ from compliance.base.errors import InputError
 from compliance.base.size_limits import TooLargeError
 from compliance.evaluation.load import read_record
 from compliance.formats.decoding import decode
-from compliance.records.index import RecordIndex
+from compliance.records.index import RecordIndex, is_among_records
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE, TEMPLATE_SUFFIXES
 from compliance.records.reading.parse import parse_lab
-from compliance.records.related import list_related_instruments
+from compliance.records.related import list_map_paths, list_related_instruments
 from compliance.records.summary import RECORD_FILE, summarize_instrument_record, summarize_record
 from compliance.store.extracted_report import restored_lab, restored_record
 from compliance.store.files import FilesOnDisk, can_be_read, read_file
@@ -49,7 +50,10 @@ class Folders:
         files = {name: read_file(record_path, f"{path}")}
         record = read_record(record_path.name, files[name])
         draws_on_others = list_related_instruments(record) or isinstance(record, Family)
-        index = self._read_index(lab.parent) if lab and draws_on_others else RecordIndex({})
+        named_map = record.engine_map.record if isinstance(record, EmissionTest) else None
+        index = self._read_index(lab.parent) if lab and (draws_on_others or named_map) else RecordIndex({})
+        if named_map:
+            index = index.including(_read_records(set(list_map_paths(name, named_map)) - index.records.keys(), within))
         wanted = list(dict.fromkeys(index.needed_by(name, record)))
         if lab:
             files[lab.as_posix()] = read_file(lab, f"{lab}")
@@ -141,6 +145,16 @@ class Folders:
             lab_toml = read_file(lab / LAB_FILE, LAB_FILE) if can_be_read(lab / LAB_FILE) else b""
             self._indexes[lab] = RecordIndex(records, lab_toml)
         return self._indexes[lab]
+
+
+def _read_records(files: set[str], within: Path | None) -> dict[str, bytes]:
+    """Those of these files that are there, and may be records."""
+    records = {}
+    for file in files:
+        if within is None or Path(file).is_relative_to(absolute_path(within)):
+            with suppress(InputError):
+                records[file] = read_file(Path(file), posixpath.basename(file))
+    return {file: content for file, content in records.items() if is_among_records(file, records)}
 
 
 def find_root(files: list[str], problem: str) -> tuple[Path, dict[str, str]]:

@@ -10,7 +10,9 @@ from compliance.calculations.common.calculation import Calculation, IntervalResu
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.common.options import require_own_options
 from compliance.calculations.standards.comparison import PARTS, Comparison
+from compliance.cycles.engine_map import is_constant_speed, read_sweep
 from compliance.cycles.set_points import need_mode
+from compliance.cycles.sweeps import Sweep
 from compliance.equations import results as equations
 from compliance.equations.equation import Equation
 from compliance.quantities.channels import GAS_LABELS, RESULT_LABELS
@@ -95,6 +97,14 @@ def find_cycle(inputs: Inputs[EmissionTest]) -> Cycle | None:
     """Find the record's cycle, and refuse any option that its procedure does not have."""
     require_own_options(inputs)
     return inputs.procedure.cycle_called(inputs.record.cycle)
+
+
+def find_test_sweep(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Sweep | None:
+    """Find the full-load sweep in the map's record or the map's file that a test names."""
+    test = inputs.record
+    if inputs.named_map:
+        return inputs.named_map.sweep
+    return read_sweep(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
 
 
 def classified(inputs: Inputs[EmissionTest], mapped_power: float | None = None) -> Classification:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from compliance.base.bundle import Bundle
+from compliance.calculations.common.named_map import NamedMap
 from compliance.findings.limit import Limits
 from compliance.instruments.governing import CalibrationHistory
 from compliance.quantities.values import Source, Value
@@ -36,6 +37,8 @@ class Inputs(Generic[R]):
     calibration_history: CalibrationHistory
     sourced_keys: tuple[SourcedKey, ...] = field(default=(), kw_only=True)
     """The keys that the record takes from its exports."""
+    named_map: NamedMap | None = field(default=None, kw_only=True)
+    """The engine-map record that a test names, if it names one."""
 
     @property
     def constants(self) -> Constants:

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypedDict
 
-import numpy as np
-
 from compliance.base.errors import InputError
 from compliance.base.wording import capital
 from compliance.calculations.common import emission_results, fuel_and_air
@@ -23,11 +21,11 @@ from compliance.calculations.part1065.work import calculate_net_power, calculate
 from compliance.calculations.standards.comparison import Comparison, comparisons_of
 from compliance.calculations.standards.regeneration import weighting_of
 from compliance.cycles import references
-from compliance.cycles.engine_map import MappedEngine, is_constant_speed, map_engine, read_sweep
+from compliance.cycles.engine_map import MappedEngine, find_mapped_power, is_constant_speed, map_engine
 from compliance.cycles.schedules import NONROAD
 from compliance.cycles.set_points import SetPoints, output_of
 from compliance.cycles.sweeps import Sweep
-from compliance.cycles.transient import Transient, read_supplied_schedule
+from compliance.cycles.transient import Transient, find_top_share, read_supplied_schedule
 from compliance.equations import flows as flow_equations
 from compliance.equations import molar
 from compliance.equations import results as equations
@@ -103,8 +101,8 @@ def calculate(inputs: Inputs[EmissionTest]) -> DiscreteCalculation | ContinuousC
     test = inputs.record
     cycle = emission_results.find_cycle(inputs)
     measurements = _load_measurements(inputs, cycle)
-    sweep = read_sweep(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
-    classification = emission_results.classified(inputs, _find_mapped_power(sweep))
+    sweep = emission_results.find_test_sweep(inputs, cycle)
+    classification = emission_results.classified(inputs, find_mapped_power(sweep))
     engine = _map_engine(inputs, cycle, classification, sweep)
     transient = None
     if cycle and cycle.is_transient:
@@ -147,15 +145,8 @@ def _map_engine(
 ) -> MappedEngine:
     """Find the engine's test speeds. One that must run the transient cycle has its speed for all (1065.610(a)(2))."""
     cycles = [cycle, *map(inputs.procedure.cycle_called, classification.cycles)]
-    top_share = NONROAD.points.speeds.max() if any(required and required.is_transient for required in cycles) else 100
-    return map_engine(inputs.record.engine, sweep, is_constant_speed(inputs.record.engine, cycle), float(top_share))
-
-
-def _find_mapped_power(sweep: Sweep | None) -> float | None:
-    """Find the highest power of a usable map, to 0.001 kW."""
-    if sweep is None or sweep.fault:
-        return None
-    return round(float(np.max(equations.power(sweep.curve.speeds, sweep.curve.torques))), 3)
+    engine = inputs.record.engine
+    return map_engine(engine, sweep, is_constant_speed(engine, cycle), find_top_share(cycles))
 
 
 def _load_measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurements:

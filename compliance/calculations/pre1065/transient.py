@@ -17,7 +17,7 @@ from compliance.calculations.pre1065.dilute_volume import tunnel_of
 from compliance.calculations.pre1065.nox_humidity import reciprocal_by_ignition
 from compliance.calculations.pre1065.traits import list_traits
 from compliance.calculations.standards.comparison import comparisons_of, in_unit
-from compliance.cycles.engine_map import MappedEngine, at_rated_speed, is_constant_speed, map_engine, read_sweep
+from compliance.cycles.engine_map import MappedEngine, at_rated_speed, map_engine
 from compliance.cycles.schedules import FTP
 from compliance.cycles.transient import Transient, read_supplied_schedule
 from compliance.equations import results as equations
@@ -43,9 +43,9 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     measurements = load_phases(inputs.exports, inputs.procedure.accepts.channels, inputs.limits["data.gap"].high)
     intervals = measurements.intervals
     classification = emission_results.classified(inputs)
-    sweep = read_sweep(inputs.exports, test.engine_map, is_constant_speed(test.engine, cycle))
+    sweep = emission_results.find_test_sweep(inputs, cycle)
     engine = map_engine(test.engine, sweep, english=True)
-    transient = _scale_ftp(inputs, engine, measurements) if cycle else None
+    transient = _choose_ftp(inputs, engine, measurements) if cycle else None
     engine = transient.engine if transient else engine
     if cycle is None:
         phases = [_calculate_phase(inputs, interval) for interval in intervals.values()]
@@ -72,13 +72,18 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     )
 
 
-def _scale_ftp(inputs: Inputs[EmissionTest], engine: MappedEngine, measurements: Measurements) -> Transient | None:
+def scale_ftp(ignition: str, engine: MappedEngine) -> Transient:
+    """Scale the FTP to an engine's maximum test speed."""
+    return Transient(FTP[ignition], engine, full_share=DIESEL_FULL_SHARE if ignition == "compression" else 100)
+
+
+def _choose_ftp(inputs: Inputs[EmissionTest], engine: MappedEngine, measurements: Measurements) -> Transient | None:
     """Scale the FTP to the engine. Where the rule has had two ways, take the one nearer to the test's mean speed."""
     ignition = engine.declared.ignition
     supplied = read_supplied_schedule(inputs.exports, inputs.record.schedule)
     if ignition is None:
         return None
-    ways = [Transient(FTP[ignition], engine, supplied, DIESEL_FULL_SHARE if ignition == "compression" else 100)]
+    ways = [replace(scale_ftp(ignition, engine), own=supplied)]
     if (engine.declared.model_year or 0) < TEST_SPEED_ONLY_FROM:
         ways.append(Transient(FTP[ignition], at_rated_speed(engine), supplied))
     means = (

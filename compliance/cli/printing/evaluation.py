@@ -31,6 +31,7 @@ LABELS = RESULT_LABELS | {
     "cd": "Cd",
     "r2": "r²",
     "co2_quench": "CO2 quench",
+    **{f"speed_{letter}": f"speed {letter.upper()}" for letter in "abcd"},
 }
 MODE_COLUMNS = (
     "speed",

@@ -7,6 +7,7 @@ from compliance.calculations.part1065 import emission_test
 from compliance.parts.part1065 import calibration_limits as limits
 from compliance.parts.procedure import KindRules
 from compliance.parts.shared.kinds import MAINTENANCE, OF_ANY_CALIBRATION, OF_CVS_READINGS
+from compliance.parts.shared.maps import BY_PART_1065
 
 _OF_A_FLOW_METER = (*OF_CVS_READINGS, "cvs.inlet_temperature")
 _UNCHECKED_IN_A_FLOW_METER = (
@@ -55,6 +56,7 @@ KINDS = {
         limits=limits.PROPANE,
     ),
     "maintenance": MAINTENANCE,
+    "engine-map": BY_PART_1065,
 }
 
 # Only a part that sets cycles and standards has tests.
@@ -66,7 +68,7 @@ EMISSION_TEST = KindRules(
         "calibration.current.leak",
     ),
     unchecked=(
-        "service accumulation, preconditioning and warm-up; the mapping's warm-up and sweep rate; intake and exhaust "
+        "service accumulation, preconditioning and warm-up; how a map was made that has no record; intake and exhaust "
         "restriction; the test fuel's specification; the heating of lines, and the construction of probes; the rate of "
         "control, and that 1 Hz values are means; the purity of gases; a separate room in which filters are "
         "stabilized, beyond the time that is stated for it; maintenance that has no record; crankcase and evaporative "

@@ -10,7 +10,7 @@ from compliance.parts.part86 import citations
 from compliance.parts.part86.limits import ACCURACY, LIMITS, NAME
 from compliance.parts.part86.standards import CLASSIFIED_BY, UNIT, classify, tabulate_standards
 from compliance.parts.procedure import KindRules, Procedure
-from compliance.parts.shared import pre1065
+from compliance.parts.shared import maps, pre1065
 from compliance.parts.shared.engine_keys import SPEEDS
 from compliance.parts.shared.pre1065 import ANALYZERS
 from compliance.quantities.channels import TRANSIENT_CHANNELS
@@ -148,4 +148,4 @@ PROCEDURE = Procedure(
         Trait.CYCLE: ("cycle.reference", "cycle.regression", "cycle.work", "cycle.soak"),
         Trait.PM: ("conditions",),
     },
-).with_kinds({"emission-test": EMISSION_TEST, **pre1065.KINDS})
+).with_kinds({"emission-test": EMISSION_TEST, "engine-map": maps.BY_PART_86, **pre1065.KINDS})

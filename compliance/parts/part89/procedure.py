@@ -13,7 +13,7 @@ from compliance.parts.part89.citations import LINEARITY
 from compliance.parts.part89.limits import ACCURACY, LIMITS, NAME
 from compliance.parts.part89.standards import CLASSIFIED_BY, classify, tabulate_standards
 from compliance.parts.procedure import KindRules, Procedure
-from compliance.parts.shared import pre1065
+from compliance.parts.shared import maps, pre1065
 from compliance.parts.shared.engine_keys import SPEEDS
 from compliance.quantities.channels import MODAL_CHANNELS
 from compliance.rules.constants import Constants, StandardState
@@ -202,4 +202,4 @@ PROCEDURE = Procedure(
     drift_findings={"drift.difference": "difference", "drift.span": "test", "drift.zero": "test"},
     advised=("analyzer.hang_up",),
     required=REQUIRED,
-).with_kinds({"emission-test": EMISSION_TEST, **pre1065.KINDS})
+).with_kinds({"emission-test": EMISSION_TEST, "engine-map": maps.BY_PART_89, **pre1065.KINDS})

@@ -20,6 +20,7 @@ from compliance.quantities.values import Value
 from compliance.records.base import Record
 from compliance.records.calibration import Calibration
 from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.kinds.engine_map import MapRecord
 from compliance.records.words import fold_name
 from compliance.reports import finding_groups
 from compliance.reports.views.elements import join_stated, stated
@@ -95,7 +96,7 @@ def _state_keys(table: BaseModel, without: Sequence[str] = ()) -> Iterator[Row]:
 
 def _state_general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
     record, lab = case.record, case.lab
-    cell = record.cell if isinstance(record, EmissionTest | Calibration) else None
+    cell = record.cell if isinstance(record, EmissionTest | MapRecord | Calibration) else None
     yield "Lab", lab.name
     yield "Lab address", lab.address
     yield "Accreditation", lab.accreditation
@@ -285,7 +286,7 @@ def _state_performance(test: EmissionTest, calculation: EmissionCalculation) -> 
     yield "No-load governed speed", engine_map.governed_speed or engine.high_idle_speed or mapped.get("high_idle_speed")
     yield "Rated speed", engine.rated_speed or mapped.get("rated_speed")
     yield "Test torque", engine_map.test_torque or engine.test_torque
-    yield "Torque and power maps", join_stated(engine_map.file, engine_map.maps)
+    yield "Torque and power maps", join_stated(engine_map.record, engine_map.file, engine_map.maps)
 
 
 def _state_fuel(test: EmissionTest) -> Iterator[Row]:

@@ -1,0 +1,1 @@
+"""An engine map's own record: how the engine was mapped."""

@@ -1,0 +1,104 @@
+"""The use case `cycle`: the reference cycle that a cell is to play, made from an engine-map record."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from compliance.actions.entering import enter_checked
+from compliance.actions.files import AnyPath, Records, load_record, name_of, paths_in
+from compliance.actions.save import Document
+from compliance.base.bundle import Bundle
+from compliance.base.errors import InputError, suggest
+from compliance.base.wording import listed
+from compliance.calculations.maps.playback import Playback, make_playback
+from compliance.evaluation.evaluator import Evaluator
+from compliance.evaluation.load import read_record
+from compliance.evaluation.named_map import choose_procedure
+from compliance.evaluation.result import Evaluation
+from compliance.findings.finding import Verdict
+from compliance.parts import PROCEDURES, procedure_for
+from compliance.parts.procedure import Procedure
+from compliance.records.kinds import MAP
+from compliance.rules.cycle import Cycle
+from compliance.rules.traits import Trait
+from compliance.store.bundles import Folders
+
+HEADER = "time [s],speed_ref [rpm],torque_ref [N*m]"
+RATES = (1, 100)  # Hz
+MODE_SECONDS = 600
+LONGEST_MODE = 3600
+
+
+@dataclass(frozen=True)
+class ReferenceCycle:
+    """A map's evaluation, with its cycle. A map that failed or cannot be read gives no cycle."""
+
+    evaluation: Evaluation
+    cycle: Cycle | None = None
+    playback: Playback | None = None
+    document: Document | None = None
+    """The cycle as a CSV file."""
+    rate: float = 1
+    not_entered: tuple[str, ...] = ()
+    """Why the lab's history did not take what is new, if it did not."""
+
+    def to_json(self) -> dict[str, Any]:
+        made = None
+        if self.cycle and (playback := self.playback):
+            made = {
+                "name": self.cycle.name,
+                "rate": {"value": self.rate, "unit": "Hz"},
+                "duration": {"value": len(playback.speeds), "unit": "s"},
+                "reference_work": {"value": playback.work, "unit": "kWh"},
+                **{key: {"value": speed.number, "unit": speed.unit} for key, speed in playback.rests_on.items()},
+            }
+        return self.evaluation.to_json() | {"cycle": made}
+
+
+def make_cycle(
+    record: Records, cycle: str, rate: float = 1, mode_time: int | None = None, lab: AnyPath | None = None
+) -> ReferenceCycle:
+    """Check a map, and make one of its cycles at `rate` hertz. Each discrete mode lasts `mode_time` seconds."""
+    if not RATES[0] <= rate <= RATES[1]:
+        raise InputError(f"The rate must be from {RATES[0]} to {RATES[1]} Hz.", fields=("rate",))
+    if mode_time is not None and not 1 <= mode_time <= LONGEST_MODE:
+        raise InputError(f"A mode must last from 1 to {LONGEST_MODE} s.", fields=("mode_time",))
+    bundle, root = load_record(record, Folders(lab))
+    own, procedure, chosen = _find_cycle(name_of(record), bundle, cycle)
+    if mode_time is not None and not chosen.modes:
+        raise InputError(f"The rule sets the times of cycle {chosen.name}. Give no time.", fields=("mode_time",))
+    evaluator = Evaluator()
+    evaluation = evaluator.calibration(bundle, None)
+    not_entered = tuple(enter_checked([(bundle, root, evaluation)], evaluator))
+    if procedure is not own:
+        evaluation = evaluator.calibration(bundle, choose_procedure(own.name, procedure))
+    judged = ReferenceCycle(replace(evaluation, path=name_of(record)), rate=rate, not_entered=not_entered)
+    if (
+        evaluation.case is None
+        or evaluation.verdict is Verdict.FAIL
+        or evaluation.case.calculation.engine.curve is None
+    ):
+        return judged
+    playback = make_playback(procedure, chosen, evaluation.case.calculation.engine, mode_time or MODE_SECONDS)
+    rows = (
+        f"{time:.10g},{speed:.3f},{torque:z.4f}" for time, speed, torque in zip(*playback.sampled(rate), strict=True)
+    )
+    document = Document("\n".join([HEADER, *rows, ""]).encode(), tuple(paths_in(bundle, root)))
+    return replace(judged, cycle=chosen, playback=playback, document=document)
+
+
+def _find_cycle(path: str, bundle: Bundle, name: str) -> tuple[Procedure, Procedure, Cycle]:
+    """Find the map's own procedure, the one that has the cycle, and the cycle. Part 1065 itself has no cycles."""
+    record = read_record(bundle.record, bundle.files[bundle.record])
+    if record.kind != MAP:
+        raise InputError(f'{path} is of the kind "{record.kind}". Name an engine-map record.')
+    own = procedure_for(bundle.record, record)
+    offered = [own] if own.cycles else [procedure for procedure in PROCEDURES if MAP in procedure.kinds]
+    having = {procedure: cycle for procedure in offered if (cycle := procedure.cycle_called(name))}
+    if not having:
+        known = list(dict.fromkeys(word for procedure in offered for word in procedure.cycles))
+        raise InputError(f'{own.name} has no cycle "{name}". {suggest(name, known)}', fields=("cycle",))
+    best = [procedure for procedure in having if Trait.PART_1065 in procedure.traits] or list(having)
+    if len(best) > 1:
+        parts = listed((procedure.name for procedure in best), "or")
+        raise InputError(f'{path}: several parts have a cycle "{name}". Give the map the procedure {parts}.')
+    return own, best[0], having[best[0]]

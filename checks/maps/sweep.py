@@ -93,7 +93,7 @@ def check_end(case: MapCase) -> Iterator[Finding]:
     if limit and curve.high_idle is None:
         idle, rated = case.calculation.results["idle_speed"].number, engine.measured["power_speed"].number
         what = "the highest mapped speed, in percent of the way from idle to the speed of maximum power,"
-        yield limit.judge("map.end.speed", SWEEP, what, 100 * (curve.speeds[-1] - idle) / (rated - idle), AGAIN)
+        yield limit.judge("map.top", SWEEP, what, 100 * (curve.speeds[-1] - idle) / (rated - idle), AGAIN)
 
 
 def judge_last_power(case: MapCase, limit: Limit, end: int) -> Finding:

@@ -1,5 +1,6 @@
 """A test that names its map's record."""
 
+import os
 import shutil
 
 import pytest
@@ -45,7 +46,7 @@ def test_a_waived_map_shows_beside_the_test(example):
         ({"table": sweep(rate=12)}, "", "fail", "map.rate"),
         ({"table": sweep(rate=12), "procedure": "part89"}, "", "fail", "map.rate"),
         ({"data": {"file": "gone.csv"}}, "", "missing", "cannot be read"),
-        ({"engin": {}}, "", "missing", "cannot be read"),
+        ({"date": "never"}, "", "missing", "cannot be read"),
         ({"engine": {"serial": "0452"}}, ".engine", "fail", "another engine"),
         ({"engine": {"ignition": "spark"}}, ".engine", "fail", "another engine"),
         ({"engine": {"serial": None}}, ".engine", "missing", "serial number"),
@@ -102,7 +103,7 @@ def test_a_path_needs_no_lab(lab, steady, path):
 
 def test_a_map_outside_the_lab_is_found_by_its_path(lab, steady, tmp_path_factory):
     outside = shutil.move(map_record(lab).path.parent, tmp_path_factory.mktemp("outside"))
-    naming_map(steady, f"../../../{'/'.join(str(outside).split('/')[-2:])}")
+    naming_map(steady, os.path.relpath(outside, steady.path.parent))
     assert findings_of(steady)[".engine"]["status"] == "pass"
 
 

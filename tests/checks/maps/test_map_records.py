@@ -53,7 +53,7 @@ def test_the_example_passes_and_each_of_its_results_leads_back_to_the_export(exa
     outcome = draft.evaluate()
     assert outcome.verdict == "pass"
     for name in ("max_test_speed", "max_power", "max_torque", "idle_speed", "speed_b"):
-        assert "export.csv" in str(explain_result(draft.path, name).to_json())
+        assert "export.csv" in str(explain_result(draft.path, name).explanation.to_json())
 
 
 @pytest.mark.parametrize("period", [1, 0.2])

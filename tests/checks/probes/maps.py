@@ -93,12 +93,12 @@ def top_speed(lab, procedure, x, ignition):
     )
 
 
-@probe("map.top.compression", "map.end.speed", [113.1], [112.9], HIGHWAY, "missing")
+@probe("map.top.compression", "map.top", [113.1], [112.9], HIGHWAY, "missing")
 def top_speed_of_a_diesel(lab, procedure, x):
     return top_speed(lab, procedure, x, "compression")
 
 
-@probe("map.top.spark", "map.end.speed", [105.1], [104.9], HIGHWAY, "missing")
+@probe("map.top.spark", "map.top", [105.1], [104.9], HIGHWAY, "missing")
 def top_speed_of_an_otto_engine(lab, procedure, x):
     return top_speed(lab, procedure, x, "spark")
 

@@ -34,8 +34,8 @@ def check_map(case: EmissionCase) -> Iterator[Finding]:
     engine = _find_engine(case)
     if engine is None or engine.sweep is None:
         return
-    if case.named_map is None:
-        yield judge_curve("cycle.map", engine.sweep, case.record.engine_map, "engine_map", CITATION)
+    heading = "sweep" if case.named_map else "engine_map"
+    yield judge_curve("cycle.map", engine.sweep, case.record.engine_map, heading, CITATION)
     if engine.curve and (cycle := case.calculation.cycle) and not cycle.constant_speed:
         yield from _judge_coverage(case, engine, engine.curve)
 

@@ -52,7 +52,7 @@ def test_the_set_up_is_kept_and_the_run_is_cleared(tmp_path):
         ("PROPANE-0305A", ["tracer.cylinder_before", "tracer.cylinder_after", "constants.hc"], "corrective_action"),
         ("BARO-1105", ["certificate.file", "certificate.result", "certificate.due", "certificate.number"], "data"),
         ("WEIGHTS-4-0113", ["declared.result", "declared.basis"], "notes"),
-        ("T-402", ["regeneration.occurred", "particulate.reference_check", "engine_map.barometer"], "notes"),
+        ("T-402", ["regeneration.occurred", "particulate.reference_check"], "notes"),
     ],
 )
 def test_no_result_is_carried_over(name, asked, dropped):

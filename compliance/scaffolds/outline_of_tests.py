@@ -136,8 +136,8 @@ def _outline_engine(outline: Outline) -> None:
     if choice.cycle_name in part.engine_by_cycle:
         outline.ask(part.engine_by_cycle[choice.cycle_name], table="engine")
     if _is_mapped(choice):
-        outline.put("engine_map.file", Sheet.of_channels("map.csv", ("speed", "torque")))
-        outline.ask("engine_map.barometer")
+        outline.ask("engine_map.record")
+        outline.remarks["engine_map.record"] = "`compliance new engine-map` starts that record"
     elif choice.cycle:
         outline.ask(*(mode.speed_key for mode in choice.cycle.modes), table="engine")
     if choice.sampling == "raw-air-fuel" and Trait.SPARK_IGNITION in choice.procedure.traits:

@@ -2,7 +2,10 @@
 
 
 def test_check_names_the_sweep(run, example):
-    assert "The full-load sweep is ../../maps/MAP-0451/export.csv, lines 341-615" in run("check", example.record("T-402").path).stdout
+    assert (
+        "The full-load sweep is ../../maps/MAP-0451/export.csv, lines 341-615"
+        in run("check", example.record("T-402").path).stdout
+    )
 
 
 def test_status_breaks_no_word_and_gives_a_no_without_caveats(run, example):

@@ -174,7 +174,8 @@ def test_a_transient_report_shows_the_shift_the_omissions_and_the_drift(example)
 
 def test_a_declared_maximum_is_not_credited_to_a_map_that_was_refused(example):
     test = example.record("T-402")
-    test.set(engine={"max_torque": "500 N*m"}, engine_map={"lines": [2, 40]})
+    test.set(engine={"max_torque": "500 N*m"})
+    example.record("MAP-0451").set(sweep={"lines": [2, 40]})
     text = text_of(test.path)
     assert "The map is not used" in text
     assert "Maximum torque 500 N*m Speed" in text

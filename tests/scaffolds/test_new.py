@@ -61,7 +61,7 @@ def test_a_record_with_its_placeholders_removed_does_not_pass(run, lab):
 @pytest.mark.parametrize(
     "name",
     [
-        *("T-101", "T-401", "T-402", "TORQUE-0303", "TORQUE-3-0113", "CFV-0211", "CFV-2-0214", "PDP-0212"),
+        *("T-101", "T-401", "T-402", "MAP-0451", "TORQUE-0303", "TORQUE-3-0113", "CFV-0211", "CFV-2-0214", "PDP-0212"),
         *("SSV-4-0113", "PROPANE-0305B", "PROPANE-4-0304", "CONVERTER-0304", "CONVERTER-4-0303", "LEAK-3-0310"),
         *("QUENCH-3-0113", "INTERFERENCE-CO-3-0113", "RESPONSE-CO-4-0113", "METHANE-3-0113", "DRYER-3-0113"),
     ],

@@ -45,7 +45,7 @@ def test_a_waived_map_shows_beside_the_test(example):
         ({"void": VOID}, "", "fail", "A loose coupling"),
         ({"table": sweep(rate=12)}, "", "fail", "map.rate"),
         ({"table": sweep(rate=12), "procedure": "part89"}, "", "fail", "map.rate"),
-        ({"data": {"file": "gone.csv"}}, "", "missing", "cannot be read"),
+        ({"columns": {"speed": "N"}}, "", "missing", "cannot be read"),
         ({"date": "never"}, "", "missing", "cannot be read"),
         ({"engine": {"serial": "0452"}}, ".engine", "fail", "another engine"),
         ({"engine": {"ignition": "spark"}}, ".engine", "fail", "another engine"),

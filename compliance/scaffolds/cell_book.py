@@ -49,7 +49,7 @@ _NOT_ON_A_SHEET = ("data", "columns", "units", "customer", "item", "deviations",
 _IN_THE_TITLE = ("kind", "procedure", "cell", "check", "measures")
 _REGISTER_TABLES = ("instruments", "cylinders", "standards", "cells")
 _ROWS_OF_READINGS = 20
-_NOT_IN_A_TITLE = re.compile(r"[\[\]:*?/\\'\x00-\x1f]")
+_NOT_IN_A_TITLE = re.compile(r"[\[\]:*!?/\\'\x00-\x1f]")
 
 
 def write_cell_book(name: str, lab: Lab, keys: Mapping[str, Any], today: date) -> tuple[bytes, list[Owed]]:
@@ -62,7 +62,7 @@ def write_cell_book(name: str, lab: Lab, keys: Mapping[str, Any], today: date) -
     choice = choose(Request(TEST, cell.procedure, sampling=cell.sampling))
     procedure = choice.procedure
     owed = list(list_owed(cell, lab, procedure, apply_lab_policy(lab, LAB_FILE, procedure)[0]))
-    titles = [_name_sheet(number, one) for number, one in enumerate(owed, start=1)]
+    titles = [_name_sheet(number, one, lab) for number, one in enumerate(owed, start=1)]
 
     book = Book(f"{name}: calibrations and checks")
     _write_overview(book, f"{name}: calibrations and checks under 40 CFR Part {procedure.part}", owed, titles)
@@ -72,10 +72,12 @@ def write_cell_book(name: str, lab: Lab, keys: Mapping[str, Any], today: date) -
     return book.close(), owed
 
 
-def _name_sheet(number: int, owed: Owed) -> str:
+def _name_sheet(number: int, owed: Owed, lab: Lab) -> str:
     key = owed.key
-    what = key.check or ("" if key.kind == INSTRUMENT else str(key.kind).removesuffix("-check"))
-    return _NOT_IN_A_TITLE.sub(" ", f"{number} {owed.instrument} {what}")[:LONGEST_TITLE].strip()
+    channel = key.channel if len(lab.instrument(owed.instrument).measures) > 1 else None
+    what = key.check or (None if key.kind == INSTRUMENT else str(key.kind).removesuffix("-check"))
+    words = filter(None, (str(number), owed.instrument, channel, what, key.venturi))
+    return _NOT_IN_A_TITLE.sub(" ", " ".join(words))[:LONGEST_TITLE].strip()
 
 
 def _write_overview(book: Book, title: str, owed: Sequence[Owed], titles: Sequence[str]) -> None:

@@ -110,7 +110,7 @@ def find_kind(typed: str) -> str:
     """The kind of file that was meant, in any letter case. Raises InputError if there is none."""
     if typed.lower() not in MODELS:
         containing = [quoted(kind) for kind in MODELS if typed.lower() in kind.split("-")]
-        hint = f"Did you mean {listed(containing, 'or')}?" if containing else suggest(typed, MODELS)
+        hint = f"Did you mean {listed(containing, 'or')}?" if containing else suggest(typed, [*MODELS, CELL])
         raise InputError(f'"{typed}" is not a known kind. {hint}')
     return typed.lower()
 

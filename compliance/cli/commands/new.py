@@ -94,9 +94,10 @@ def new(
             printing.print_cell(set_up_cell(folder, name or "", request, output, force))
             return
         if name is not None:
-            raise InputError(
-                f'Only a cell has a name. Leave out "{name}", or give it as the output.', fields=("output",)
+            sentence = (
+                f'Only a cell has a name, as in `compliance new cell NAME`. Leave out "{name}", or make it the output.'
             )
+            raise InputError(sentence, fields=("output",))
         _refuse(of_a_cell, "a record")
         if (kind or "").lower() == "lab" and (xlsx or (output and output.suffix.lower() == ".xlsx")):
             from compliance.actions.register import save_lab_form
@@ -116,7 +117,9 @@ def _choose_lab(named: Path | None, nearest: Path | None, output: Path | None) -
     """With no lab at hand, a new one begins where the output goes."""
     if named:
         return named.parent if named.name == "lab.toml" else named
-    return nearest or (output.parent if output and output.suffix else output) or Path()
+    if nearest:
+        return nearest.relative_to(Path.cwd()) if nearest.is_relative_to(Path.cwd()) else nearest
+    return (output.parent if output and output.suffix else output) or Path()
 
 
 def _split(typed: str | None) -> tuple[str, ...]:

@@ -85,11 +85,11 @@ SCHEDULE = VerificationSchedule(
 EMISSION_TEST = KindRules(
     transient.calculate,
     required=(*emission_results.ALWAYS_REQUIRED, "sampling.flow", "sampling.cvs_temperature"),
-    unchecked="how a map was made that has no record; the cold soak and the start; ambient limits; the test fuel's specification; "
-    "the sampling system's construction and temperatures; the balance, and the meters of batch samples; leak, "
-    "interference and quench checks and the expiry of gases, if the lab has no record of them; the CVS's methanol "
-    "check; smoke, idle CO, and the supplemental and not-to-exceed tests; the credits that a family limit above the "
-    "standard needs",
+    unchecked="how a map was made that has no record; the cold soak and the start; ambient limits; the test fuel's "
+    "specification; the sampling system's construction and temperatures; the balance, and the meters of "
+    "batch samples; leak, interference and quench checks and the expiry of gases, if the lab has no record "
+    "of them; the CVS's methanol check; smoke, idle CO, and the supplemental and not-to-exceed tests; the "
+    "credits that a family limit above the standard needs",
 )
 
 PROCEDURE = Procedure(

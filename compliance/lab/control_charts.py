@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import pairwise
+from functools import cached_property
+from itertools import groupby, pairwise
+from math import inf
 from statistics import fmean
 from typing import Any
 
@@ -85,7 +87,7 @@ class Period:
     @classmethod
     def of(cls, points: Sequence[Point], stated: tuple[date, date] | None, today: date) -> "Period":
         """`stated` are the first and the last day of the lab's own baseline."""
-        good = [point for point in points if point.passed and not point.as_found]
+        good = [point for point in _list_followed(points) if point.passed]
         chosen = [point for point in good if stated and stated[0] <= point.day <= stated[1]]
         if stated and chosen and today < stated[1]:
             return cls(tuple(points), None)
@@ -105,9 +107,11 @@ class Period:
     def is_in_baseline(self, point: Point) -> bool:
         return self.baseline is not None and point in self.baseline.points
 
-    def is_outside(self, point: Point) -> bool:
-        control = self.control
-        return control is not None and not control[0] <= point.value <= control[1]
+    @cached_property
+    def outside(self) -> list[Point]:
+        """The points outside the control limits."""
+        low, high = self.control or (-inf, inf)
+        return [point for point in _list_followed(self.points) if not low <= point.value <= high]
 
     def with_guide(self, percent: float) -> "Period":
         """Draw a band about its first good point, for a coefficient that is measured too seldom for a baseline."""
@@ -150,14 +154,14 @@ class ControlChart:
     def basis(self) -> str:
         """A sentence or two on the latest baseline."""
         period = self.periods[-1]
+        since = " since the last reset" if len(self.periods) > 1 else ""
         if not (baseline := period.baseline):
-            good = counted(sum(point.passed and not point.as_found for point in period.points), "good point")
-            return f"There are no control limits yet: the baseline is not complete, with {good} so far."
+            good = counted(sum(point.passed for point in _list_followed(period.points)), "good point")
+            return f"There are no control limits yet: the baseline is not complete, with {good}{since or ' so far'}."
         first, last = baseline.points[0], baseline.points[-1]
         whose = f"the {len(baseline.points)} good points that lab.toml states"
-        whose = whose if baseline.is_stated else f"the first {BASELINE_POINTS} good points"
-        since = " since the last reset" if len(self.periods) > 1 and not baseline.is_stated else ""
-        lead = f"The baseline is {whose}{since}, {first.id} of {first.day} to {last.id} of {last.day}."
+        whose = whose if baseline.is_stated else f"the first {BASELINE_POINTS} good points{since}"
+        lead = f"The baseline is {whose}, {first.id} of {first.day} to {last.id} of {last.day}."
         centre = amount(baseline.centre, "", 5)
         if not (control := baseline.control):
             return f"{lead} They are all {centre}, so they show no scatter and give no control limits."
@@ -193,7 +197,7 @@ class ControlChart:
                     "value": point.value,
                     "passed": point.passed,
                     "as_found": point.as_found,
-                    "outside": period.is_outside(point),
+                    "outside": point in period.outside,
                 }
                 for period in self.periods
                 for point in period.points
@@ -201,18 +205,25 @@ class ControlChart:
         }
 
 
+def _list_followed(points: Sequence[Point]) -> list[Point]:
+    """One point for each record. That is the one as found if there is one, because an adjustment hides the drift."""
+    return [next(of_a_record) for _, of_a_record in groupby(points, key=lambda point: (point.id, point.day))]
+
+
 def _list_signals(period: Period, has_a_band: bool) -> Iterator[str]:
     last = period.points[-1]
     if has_a_band and last.passed and not last.bounds.holds(last.value):
         yield f"{last.id} is outside the band"
-    if outside := [point.label for point in reversed(period.points) if period.is_outside(point)]:
+    if any(map(period.is_in_baseline, period.outside)):
+        yield "the baseline itself is not steady, so state a better one in lab.toml"
+    if outside := [point.label for point in reversed(period.outside) if not period.is_in_baseline(point)]:
         yield f"{name_some(outside)} {'is' if len(outside) == 1 else 'are'} outside the control limits"
-    as_left = [point for point in period.points if not point.as_found]
-    latest = as_left[-RUN:]
+    followed = _list_followed(period.points)
+    latest = followed[-RUN:]
     if len(latest) == RUN and (way := _find_way([(one.value, other.value) for one, other in pairwise(latest)])):
         yield f"the last {RUN} points all {'rise' if way > 0 else 'fall'}"
     if baseline := period.baseline:
-        latest = as_left[as_left.index(baseline.points[-1]) + 1 :][-SHIFT:]
+        latest = followed[followed.index(baseline.points[-1]) + 1 :][-SHIFT:]
         if len(latest) == SHIFT and (way := _find_way([(baseline.centre, point.value) for point in latest])):
             yield f"the last {SHIFT} points are all {'above' if way > 0 else 'below'} the centre"
 

@@ -60,6 +60,10 @@ def test_drift_shows_in_the_points_that_drift_and_never_moves_the_band():
         ([*STEADY, 100.6], []),
         ([100.9, 100.8, 100.7, 100.0, 99.9, 99.8, 99.79], ["the last 7 points all fall"]),
         ([*STEADY, *[100.3, 100.2] * 4], ["the last 8 points are all above the centre"]),
+        (
+            [100, 100.1, 100, 100.1, 100, 100.1, 100, 101],
+            ["the baseline itself is not steady, so state a better one in lab.toml"],
+        ),
     ],
 )
 def test_a_chart_warns_before_a_limit_is_reached(values, signals):
@@ -101,6 +105,16 @@ def test_an_instrument_is_charted_as_found_and_as_left(lab):
     assert [point["value"] for point in chart["points"]] == pytest.approx([0.5, 5, 0.5])
     assert [point["passed"] for point in chart["points"]] == [True, False, True]
     assert (chart["min"], chart["max"], [event["id"] for event in chart["events"]]) == (-2, 2, ["B"])
+
+
+def test_an_instrument_that_is_spanned_each_time_is_followed_as_found():
+    points = [
+        Point(f"P{number}", week(number), value, "pass", Bounds(), as_found)
+        for number, found in enumerate([*STEADY, 100.5, 101])
+        for value, as_found in ((found, True), (90, False))
+    ]
+    period = Period.of(points, None, TODAY)
+    assert (period.centre, [point.label for point in period.outside]) == (pytest.approx(100.1), ["P9 as found"])
 
 
 def test_the_charts_have_each_point_and_the_limits(lab):

@@ -33,7 +33,7 @@ def draw_control_chart(chart: ControlChart) -> Figure:
     marked = [*days, *(event.day.toordinal() for event in chart.events)]
     levels = [level for period in chart.periods for level in _list_limits(period) + list(period.control or ())]
     y = (chart.unit, [*values, *levels])
-    plot = Plot.of(chart.heading, (FULL_WIDTH, 150), ("", days), y)
+    plot = Plot.of(chart.heading, (FULL_WIDTH, 150), ("", days), y, top=22)
     spare_days = max(3, (max(marked) - min(marked)) / 18)
     plot.x = _DateAxis("Date", min(marked) - spare_days, max(marked) + spare_days, 1, plot.x.start, plot.x.end)
     starts = [plot.x.low, *(period.points[0].day.toordinal() for period in chart.periods[1:]), plot.x.high]

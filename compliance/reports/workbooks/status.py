@@ -105,7 +105,7 @@ def _point_rows(chart: ControlChart) -> Iterator[Row]:
         for point in period.points:
             work = [event for event in events if event.day <= point.day and not point.as_found]
             events = events[len(work) :]
-            control = period.control and ("outside" if period.is_outside(point) else "inside")
+            control = "outside" if point in period.outside else None
             marks = (period.is_in_baseline(point), not point.passed, bool(work))
             yield (
                 *(chart.instrument, capital(chart.check), chart.title, point.day, point.id),

@@ -145,7 +145,9 @@ def check_points(case: InstrumentCase) -> Iterator[Finding]:
     references = {point["reference"].number for point in loaded}
     nonzero = references - {0.0}
     # The rules count a dynamometer's weights, and no weight at all is not one of them.
-    count = len(nonzero if ending == "torque" else references)
+    loads = case.calculation.loads.values()
+    tare = {load["reference"].number for load in loads if not all(value.number for value in load.values())}
+    count = len(nonzero - tare if ending == "torque" else references)
     action, source = "Calibrate at more points, evenly spaced over the range.", locate_points(case, loaded)
     yield limit.judge("instrument.points", "all points", "the number of different references", count, action, source)
 

@@ -124,6 +124,9 @@ def _outline_propane_check(outline: Outline) -> None:
     else:
         outline.ask(*choice.conventions.venturi_channels, table="constants")
     outline.apply(choice.conventions.of_a_propane_check)
+    if choice.cvs == PumpCalibration.meter_type:
+        # A pump's flow does not depend on the air's molar mass.
+        outline.live["constants"].pop("intake_dewpoint", None)
     outline.offered["constants"] = ("cvs_volume", "cvs_flow", "barometer", "pump_speed", "cvs_outlet_head")
     outline.remarks |= {
         "constants": "The CVS's volume comes from its readings and its calibration, or else is given",

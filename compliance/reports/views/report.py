@@ -9,6 +9,7 @@ from compliance.evaluation.result import Evaluation, evaluation_of, resting_on
 from compliance.findings import Status
 from compliance.findings.finding import naming
 from compliance.lab.corrective_actions import IS_IN_DOUBT
+from compliance.lab.tests_in_doubt import is_out_as_found
 from compliance.records.calibration import Calibration
 from compliance.records.kinds import KIND_TITLES
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
@@ -43,11 +44,6 @@ def build_view(
     styles: str = "",
 ) -> ReportView:
     record, procedure, replaced = case.record, case.procedure, imprint.replaces
-    doubt = (
-        ["a later check leaves this in doubt, as stated below"]
-        if any(IS_IN_DOUBT in one for one in imprint.remarks)
-        else []
-    )
     view = ReportView(
         id=imprint.id,
         title=KIND_TITLES[record.kind],
@@ -63,7 +59,7 @@ def build_view(
         styles=styles,
         verdict=evaluation.verdict.value,
         verdict_line=_qualify_verdict(evaluation, case),
-        caveats=tuple(f"{capital(caveat)}." for caveat in (*resting_on(evaluation), *doubt)),
+        caveats=tuple(f"{capital(caveat)}." for caveat in _list_caveats(evaluation, imprint)),
         remarks=imprint.remarks,
         reviews=imprint.reviews,
         history=imprint.history,
@@ -93,6 +89,14 @@ def build_view(
 def _describe_signer(signatory: Signatory, imprint: Imprint) -> Signer:
     expiry = signatory.find_early_expiry(imprint.issued)
     return Signer(signatory.name, signatory.self_signed, signatory.fingerprint, f"{expiry:%Y-%m-%d}" if expiry else "")
+
+
+def _list_caveats(evaluation: Evaluation, imprint: Imprint) -> Iterator[str]:
+    yield from resting_on(evaluation)
+    if any(map(is_out_as_found, evaluation.findings)):
+        yield "as found, the instrument was out of tolerance"
+    if any(IS_IN_DOUBT in remark for remark in imprint.remarks):
+        yield "a later check leaves this in doubt, as stated below"
 
 
 def _qualify_verdict(evaluation: Evaluation, case: AnyCase) -> str:

@@ -77,6 +77,11 @@ def test_the_uncertainty_of_the_weights_may_be_a_mass(lab, uncertainty, status):
     assert draft.status("calibration.reference.uncertainty") == status
 
 
+def test_the_tare_is_not_one_of_the_weights(lab):
+    draft = on_an_arm(lab, [1.001, 51.05, 101.1], [0, 100, 200], "N", tare="1 N*m", procedure="part91")
+    assert draft.status("instrument.points") == "missing"
+
+
 def test_a_slip_gets_its_cure(lab):
     assert 'arm = "0.5 m"' in on_an_arm(lab, arm=None).error()
     assert "remove arm" in on_an_arm(lab, unit="N*m").error()
@@ -88,5 +93,12 @@ def test_a_slip_gets_its_cure(lab):
 def test_the_report_has_the_masses_the_gravity_and_the_points_as_found(lab):
     draft = on_an_arm(lab).put("as_found [N*m]", 1.06 * PER_KILOGRAM * LOADS)
     page = Markup(make_report(draft.path, ".html").document.content.decode().partition("</head>")[2]).striptags()
-    for words in ("Mass, kg", "the standard value, assumed", "Points as found", "207.90", "As found: Slope"):
+    for words in (
+        "Mass, kg",
+        "the standard value, assumed",
+        "Points as found",
+        "207.90",
+        "As found: Slope",
+        "was out of",
+    ):
         assert words in page

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
 
@@ -19,6 +18,7 @@ from compliance.rules.requirements import AccuracyRule
 from compliance.tables.intervals import Interval, Measurements
 
 AS_FOUND, AS_LEFT = "as_found", "as_left"
+_WRONG_UNIT = "is not a unit of"
 _MASS = Channel("reference", "mass on the arm", units.MASS, example="kg")
 _FORCE = Channel("reference", "force on the arm", units.FORCE, example="N")
 
@@ -77,17 +77,20 @@ def is_idle(point: Interval) -> bool:
     return point.has("idle") and point.value("idle").number == 1
 
 
-def _read_calibration(inputs: Inputs[InstrumentCalibration]) -> Measurements:
+def _read_calibration(inputs: Inputs[InstrumentCalibration]) -> tuple[Measurements, tuple[str, ...]]:
+    """The points, and why their readings as found or as left could not be read, if they could not."""
     record = inputs.record
     if record.certificate and not inputs.bundle.beside_record(record.certificate.file):
         raise InputError(
             f'{inputs.bundle.record}: the certificate "{record.certificate.file}" is empty. Save it again.'
         )
     # A column of these names that cannot be read is named among the unused.
-    with suppress(InputError):
-        return _read_columns(inputs, ("reading", AS_FOUND, AS_LEFT))
+    try:
+        return _read_columns(inputs, ("reading", AS_FOUND, AS_LEFT)), ()
+    except InputError as error:
+        problems = tuple(error.sentences)
     mapped = [name for name in (AS_FOUND, AS_LEFT) if name in record.columns]
-    return _read_columns(inputs, ("reading", *mapped))
+    return _read_columns(inputs, ("reading", *mapped)), problems
 
 
 def _read_columns(inputs: Inputs[InstrumentCalibration], readings: tuple[str, ...]) -> Measurements:
@@ -109,13 +112,14 @@ def _read_columns(inputs: Inputs[InstrumentCalibration], readings: tuple[str, ..
 
 
 def _has_forces(inputs: Inputs[InstrumentCalibration]) -> bool:
-    with suppress(InputError):
+    try:
         return read_points(inputs.exports, {"reference": _FORCE}).has("reference")
-    return False
+    except InputError as error:
+        return _WRONG_UNIT not in str(error)
 
 
 def _suggest_keys(record: InstrumentCalibration, problem: str) -> Iterator[str]:
-    if "is not a unit of" not in problem:
+    if _WRONG_UNIT not in problem:
         return
     if record.arm:
         yield "With an arm, the references are masses or forces. If they are torques already, remove arm."
@@ -133,7 +137,7 @@ def compare_left_and_found(
     inputs: Inputs[InstrumentCalibration], compare: Callable[[Inputs[InstrumentCalibration], Measurements, Pairs], C]
 ) -> C:
     """Compare the readings with their references, and do the same for any readings as found."""
-    measurements = _read_calibration(inputs)
+    measurements, notes = _read_calibration(inputs)
     points = measurements.intervals.values()
     loads = {}
     if inputs.record.arm:
@@ -149,7 +153,9 @@ def compare_left_and_found(
             for point in points
         }
 
-    as_left = replace(compare(inputs, measurements, pair_up(_choose_reading_column(measurements))), loads=loads)
+    as_left = replace(
+        compare(inputs, measurements, pair_up(_choose_reading_column(measurements))), loads=loads, notes=notes
+    )
     if not measurements.has(AS_FOUND):
         return as_left
     as_found = {point: pair for point, pair in pair_up(AS_FOUND).items() if pair["reading"].known}

@@ -150,6 +150,11 @@ def test_any_check_may_state_how_its_instrument_was_found(lab, as_found, status)
         assert (outcome.status("instrument.as_found"), "tests_in_doubt" in outcome.json) == (status, status == "warn")
 
 
+def test_a_mistyped_reading_as_found_is_pointed_out(lab):
+    outcome = torque(lab).put("as_found [N*m]", REFERENCES).put("as_found [N*m]", "2l.2", 1).evaluate()
+    assert (outcome.verdict, '"2l.2"' in " ".join(outcome.json["notes"])) == ("incomplete", True)
+
+
 def test_readings_as_left_are_the_readings(lab):
     draft = torque(lab)
     draft.save(draft.table.rename(columns={"reading [N*m]": "as left [N*m]"}))

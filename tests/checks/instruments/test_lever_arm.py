@@ -85,6 +85,7 @@ def test_the_tare_is_not_one_of_the_weights(lab):
 def test_a_slip_gets_its_cure(lab):
     assert 'arm = "0.5 m"' in on_an_arm(lab, arm=None).error()
     assert "remove arm" in on_an_arm(lab, unit="N*m").error()
+    assert '"4.O"' in on_an_arm(lab, unit="N").put("reference [N]", "4.O", 1).error()
     assert "on Earth" in on_an_arm(lab, gravity="32.2 m/s2").error()
     assert "remove tare" in on_an_arm(lab, arm=None, tare="1 kg").error()
     assert "weights on an arm" in on_an_arm(lab).set(measures="speed").error()

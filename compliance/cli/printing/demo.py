@@ -24,7 +24,7 @@ def print_demo(demo: Demo) -> None:
             print_verdict(evaluation)
     say()
     for report in demo.reports.values():
-        print_evaluation(report.evaluation, verbose=False)
+        print_evaluation(report.evaluation, verbose=False, doubts=report.doubts)
     *first_files, last_file = demo.reports
     for file in first_files:
         say(f"Wrote {file}", style="bold", wrap=False)

@@ -16,9 +16,10 @@ MOST_NAMED = 3
 
 
 def print_issued(issued: "IssuedReport", file: Path) -> None:
-    if issued.imprint.remarks:
+    doubts = set(map(str, issued.doubts))
+    if remarks := [remark for remark in issued.imprint.remarks if remark not in doubts]:
         heading("The report also says")
-        for remark in issued.imprint.remarks:
+        for remark in remarks:
             say(remark, 2, hang=2)
         say()
     print_warnings(issued.not_entered)

@@ -120,5 +120,5 @@ def _calibration_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Instrument", "Kind", "Record", "Date", "Due", "Outcome", "Traceability", "For the tests"
     for use in list_calibrations_used(calculation):
         calibration = use.calibration
-        identity = (use.instrument, calibration.kind, calibration.id, calibration.date, calibration.due)
+        identity = (use.instrument, calibration.kind, calibration.id, calibration.date, str(calibration.due or ""))
         yield *identity, calibration.status, calibration.traceability, ", ".join(use.tests)

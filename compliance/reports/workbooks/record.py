@@ -169,7 +169,7 @@ def _instrument_rows(evaluation: Evaluation) -> Iterator[Row]:
         description = (registered.description, registered.make, registered.model, registered.serial)
         identity = (instrument.id, *map(stated, description))
         for calibration in instrument.calibrations:
-            dates = (calibration.date, calibration.due or NOT_STATED)
+            dates = (calibration.date, str(calibration.due or NOT_STATED))
             yield *identity, calibration.id, *dates, calibration.status, calibration.traceability
         if not instrument.calibrations:
             yield *identity, *(NOT_STATED for _ in calibration_headings)

@@ -1,1 +1,1 @@
-"""Checks of the air in the test cell, and of the engine's state before a test."""
+"""Checks of the air in the test cell, of the engine's state, and of the test fuel."""

@@ -9,6 +9,7 @@ from checks.cases import EmissionCase
 from compliance.findings.compare import extreme
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Value
+from compliance.tables.cells import Floats
 from compliance.tables.intervals import Samples
 
 
@@ -41,3 +42,13 @@ def find_first_reading(channel: str, series: Iterable[Samples]) -> Value | None:
     first = samples.subset(np.arange(len(samples.values)) == np.isfinite(samples.values).argmax())
     value = extreme(f"first {channel}", CHANNELS[channel].unit, [first], np.abs)
     return value if value.source else replace(value, key=("constants", channel))
+
+
+def blank_impossible(channel: str, samples: Samples) -> Samples:
+    """Blank the readings that no sound sensor gives, so that an open thermocouple cannot meet a lower limit."""
+    low, high = CHANNELS[channel].possible
+    return samples.with_values(np.where((samples.values >= low) & (samples.values <= high), samples.values, np.nan))
+
+
+def describe_range(celsius: Floats) -> str:
+    return f"{celsius.min():z.1f} to {celsius.max():z.1f} °C, with a mean of {celsius.mean():z.1f} °C"

@@ -97,13 +97,11 @@ def check_air_flow_method(case: EmissionCase) -> Iterator[Finding]:
 
 @check("sampling.tunnel", "emission-test", when=Trait.SPARK_IGNITION)
 def check_tunnel(case: EmissionCase) -> Iterator[Finding]:
-    """A CVS mixes completely, lets no water condense, and is cool enough at the probe and steady at its inlet."""
+    """A CVS mixes completely, and is cool enough at the probe and steady at its inlet."""
     if case.record.sampling != "dilute":
         return
     requirement = "exhaust and dilution air are completely mixed before the sample probe"
     yield judge_declaration(case, "sampling.mixing", "complete_mixing", requirement, case.cite(Topic.MIXING))
-    requirement, citation = "no water condenses in the dilution system", case.cite(Topic.CONDENSATION)
-    yield judge_declaration(case, "sampling.condensation", "no_condensation", requirement, citation)
     yield _judge_temperature(case, "sampling.tunnel", "tunnel_temperature", "sampling.tunnel")
     yield judge_cvs_inlet(case)
 

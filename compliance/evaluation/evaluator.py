@@ -82,7 +82,7 @@ class Evaluator:
             procedure = imposed if imposed and not is_foreign else procedure_for(bundle.record, record)
             lab = lab_in(bundle)
             if isinstance(record, EmissionTest):
-                record = record.as_exported_by(lab.export_of(record.cell))
+                record = record.as_exported_by(lab.export_of(record.cell)).with_fuel_from(lab.fuel(record.fuel.batch))
             limits, loosened = apply_lab_policy(lab, bundle.lab or "", procedure)
             calibration_history = CalibrationHistory(
                 bundle, record, lambda part: self.calibration(part, procedure), procedure.schedule, lab

@@ -151,6 +151,9 @@ class ResultJson(JsonModel):
     findings: list[FindingJson] = Field(description="What the checks found.")
     notes: list[str] = Field(description="The choices, and the readings of the rule, that bear on the results.")
     errors: list[str] = Field(description="Why the record is unreadable, if it is.")
+    not_checked: list[str] = Field(
+        default_factory=list, description="For a test, what was not checked because it gives no evidence of that."
+    )
     tests: list[FamilyTestJson] = Field(default_factory=list, description="For a family, its tests.")
     worst_case: dict[str, str] = Field(
         default_factory=dict, description="For a family, the id of the worst test for each pollutant."

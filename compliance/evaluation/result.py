@@ -17,6 +17,7 @@ from compliance.findings.limit import Owner
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.values import Source, Value
 from compliance.records.base import Record
+from compliance.records.kinds import TEST
 from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 
@@ -99,6 +100,24 @@ class Evaluation:
         return [note for note in dict.fromkeys(notes) if note]
 
     @property
+    def not_shown(self) -> list[str]:
+        """The requirements that were not checked, because this test gives no evidence of them."""
+        if self.case is None or self.case.record.kind != TEST:
+            return []
+        traits, judged = self.case.calculation.traits, {finding.id for finding in self.findings}
+        return [
+            wanted.requirement
+            for wanted in self.case.procedure.if_shown
+            if wanted.when in (None, *traits) and wanted.unless not in traits and judged.isdisjoint(wanted.findings)
+        ]
+
+    @property
+    def unchecked(self) -> str:
+        """All that a report lists as not checked."""
+        never = self.case.procedure.unchecked.get(self.case.record.kind) if self.case else None
+        return "; ".join(filter(None, (*self.not_shown, never)))
+
+    @property
     def suites(self) -> list[dict[str, Any]]:
         """The Great Expectations suites that ran on the record's logs."""
         suites = dict.fromkeys(suite for finding in self.findings for suite in finding.suites)
@@ -129,6 +148,8 @@ class Evaluation:
                 if mode.results
             ]
             keys |= case.calculation.more_json()
+        if self.not_shown:
+            keys["not_checked"] = self.not_shown
         if rests_on := self.rests_on:
             keys["rests_on"] = rests_on
         if tests_in_doubt:

@@ -14,8 +14,8 @@ from compliance.findings.limit import Limit, as_product_default, at_least
 from compliance.parts.part89.procedure import CYCLES as OF_PART_89
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
-from compliance.parts.part1065.procedure import ACCEPTS, OMISSIONS, OPTIONS, build_on_part_1065, make_ramped
-from compliance.parts.shared import durability_limits
+from compliance.parts.part1065.procedure import ACCEPTS, OMISSIONS, OPTIONS, build_on_part_1065, make_ramped, name_fuels
+from compliance.parts.shared import durability_limits, fuels
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
 from compliance.quantities.channels import RESULT_LABELS
@@ -263,7 +263,7 @@ PROCEDURE = build_on_part_1065(
     traits=(Trait.MODAL, Trait.TRANSIENT, Trait.REGRESSED),
     accepts=replace(
         ACCEPTS,
-        options=(*OPTIONS, "schedule", "soak", "regeneration", "cold_start", *IDLE_KEYS),
+        options=(*OPTIONS, "schedule", "soak", "regeneration", "cold_start", "aftertreatment_temperature", *IDLE_KEYS),
         omissions=(*OMISSIONS, ON_REQUEST),
     ),
     new_record=NewRecord(
@@ -284,6 +284,7 @@ PROCEDURE = build_on_part_1065(
         durability=DURABILITY,
     ),
     limits=LIMITS,
+    test_fuels=name_fuels("1039.501(d)", fuels.ULTRA_LOW_SULFUR),
     unchecked=(
         "smoke; the engine's other cycle, if it needs both a steady-state and a transient one; how the regeneration "
         "factors were found"

@@ -8,8 +8,8 @@ from compliance.equations.equation import Printed
 from compliance.findings.limit import as_product_default, at_least, within
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
-from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, build_on_part_1065, make_ramped
-from compliance.parts.shared import durability_limits
+from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, build_on_part_1065, make_ramped, name_fuels
+from compliance.parts.shared import durability_limits, fuels
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
 from compliance.quantities.units import BRAKE_SPECIFIC, SPEED, TIME
@@ -163,6 +163,7 @@ PROCEDURE = build_on_part_1065(
         durability=DURABILITY,
     ),
     limits=LIMITS,
+    test_fuels=name_fuels("1045.501(c)", fuels.E0, fuels.E10),
     advised=("method.nox_humidity",),
     unchecked="that full load was at wide-open throttle",
 )

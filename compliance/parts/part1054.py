@@ -12,8 +12,16 @@ from compliance.findings.limit import at_most, within
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
 from compliance.parts.part1065.limits import SPARE
-from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, build_on_part_1065
-from compliance.parts.shared import durability_limits
+from compliance.parts.part1065.procedure import (
+    ACCEPTS,
+    OPTIONS,
+    PRECONDITIONED,
+    STABLE,
+    THERMOSTAT,
+    build_on_part_1065,
+    name_fuels,
+)
+from compliance.parts.shared import durability_limits, fuels
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import MEASURED_FUEL, OF_PART_1065, SMALL_ENGINE, SMALL_OPTIONS
 from compliance.quantities.units import PERCENT, SPEED, TORQUE
@@ -24,6 +32,7 @@ from compliance.rules.cycle import Band, Cycle, Mode, Tolerance
 from compliance.rules.record_keys import NewRecord
 from compliance.rules.standards import Classification, Durability, Standard, Standards
 from compliance.rules.traits import Trait
+from compliance.rules.warm_up import FULL_POWER
 
 PART = "1054"
 MOST_POWER = 19  # kW
@@ -207,6 +216,20 @@ def _assigned_factors(engine: Engine, row: EngineClass) -> Mapping[str, Value]:
     return {gas: Value.absent(names[gas], "", need) if need else ruled(names[gas], factors[gas]) for gas in factors}
 
 
+# A nonhandheld engine must become stable at full load, which no preconditioning replaces.
+WARM_UPS = (
+    replace(STABLE, suits=lambda engine: bool(engine.handheld)),
+    replace(
+        STABLE,
+        statement="the engine's temperature was stable at full load",
+        citation="1054.505(d)(2), 1065.530(a)(2)",
+        stable_at=FULL_POWER,
+        suits=lambda engine: not engine.handheld,
+    ),
+    THERMOSTAT,
+    replace(PRECONDITIONED, suits=lambda engine: bool(engine.handheld)),
+)
+
 PROCEDURE = build_on_part_1065(
     part=PART,
     title="Small nonroad spark-ignition engines",
@@ -243,6 +266,8 @@ PROCEDURE = build_on_part_1065(
         durability=DURABILITY,
     ),
     limits=LIMITS,
+    test_fuels=name_fuels("1054.501(b)(2)", fuels.E0),
+    warm_ups=WARM_UPS,
     advised=("method.nox_humidity",),
     unchecked="that full load was at wide-open throttle; which of cycles A and B suits the equipment",
 )

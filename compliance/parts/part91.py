@@ -5,8 +5,8 @@ from compliance.calculations.standards.family_limits import family_limits, super
 from compliance.equations.results import marine_standard
 from compliance.findings.limit import Limit, at_least, at_most, within
 from compliance.parts.procedure import Procedure
+from compliance.parts.shared import conditions, fuels, pre1065
 from compliance.parts.shared import parts_90_91 as shared
-from compliance.parts.shared import pre1065
 from compliance.parts.shared.engine_keys import MEASURED_FUEL, SPEEDS
 from compliance.parts.shared.parts_90_91_citations import equations, paragraphs
 from compliance.quantities.steps import step
@@ -16,10 +16,12 @@ from compliance.records.engine import Engine
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.citations import Citations
 from compliance.rules.cycle import Band, Cycle, Mode, Tolerance
+from compliance.rules.fuels import NamedFuel
 from compliance.rules.record_keys import NewRecord
 from compliance.rules.requirements import AccuracyRule
 from compliance.rules.standards import Classification, Standards
 from compliance.rules.traits import Trait
+from compliance.rules.warm_up import FULL_POWER, WarmUpWay
 
 CYCLE = Cycle.of(
     "5-mode", [(100, 100), (80, 71.6), (60, 46.5), (40, 25.3), (None, 0)], {None: (0.06, 0.14, 0.15, 0.25, 0.40)}
@@ -55,9 +57,26 @@ LIMITS = shared.limits(
     within("mode.speed.idle", "Idle speed, of the declared one", 5, PERCENT, "91.410(b)"),
     within("mode.speed.idle.at_least", "Idle speed, if this is larger", 75, SPEED, "91.410(b)"),
     within("mode.load", "Load, of its set point", 2, PERCENT, "91.410(b)"),
+    *conditions.limit_three_stages("91.409(b)(2)", "91.409(b)(2)(iv)"),
+    conditions.limit_service("91.409(b)(2)(v)"),
+    conditions.limit_wait(10, "91.409(b)(4)"),
     at_most("mode.pause", "Pause between modes", 3600, TIME, "91.409(b)(10)"),
     at_least("data.window", "Averaging window at the end of a mode", 120, TIME, "91.418, 91.409(b)(7)"),
     Limit("analyzer.span_gas", "Span gas, of full scale", PERCENT, 80, 100, "91.326(a)"),
+)
+_FIRST_STAGES = (conditions.IDLING, conditions.AT_HALF_POWER)
+WARM_UPS = (
+    WarmUpWay("timed", conditions.TIMED, "91.409(b)(2)", (*_FIRST_STAGES, conditions.AT_FULL_POWER)),
+    WarmUpWay(
+        "stable",
+        conditions.STABLE,
+        "91.409(b)(2)",
+        (*_FIRST_STAGES, conditions.UNTIL_STABLE),
+        "oil and coolant",
+        FULL_POWER,
+        suits=lambda engine: engine.strokes == 4,
+    ),
+    conditions.after_service("91.409(b)(2)"),
 )
 
 
@@ -156,4 +175,7 @@ PROCEDURE = Procedure(
     accuracy=(*shared.ACCURACY, AccuracyRule(("torque",), "accuracy.torque.weights", "reading", "loaded", "weights")),
     schedule=shared.schedule(PART),
     required=shared.REQUIRED,
+    test_fuels=(NamedFuel(fuels.PART_91, "91.308"),),
+    warm_ups=WARM_UPS,
+    if_shown=shared.IF_SHOWN,
 ).with_kinds(shared.kinds(nox_humidity.reciprocal_by_strokes))

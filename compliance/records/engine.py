@@ -1,18 +1,16 @@
-"""`[engine]` and `[fuel]`: what was tested, from which a procedure finds the standards."""
+"""`[engine]`: what was tested, from which a procedure finds the standards."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Literal, get_args
 
-from pydantic import AfterValidator, BeforeValidator, WithJsonSchema, model_validator
+from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
 from compliance.quantities import units
 from compliance.records.fields import (
-    Density,
     Duration,
     Model,
     Power,
     Quantity,
     Speed,
-    Temperature,
     Text,
     Torque,
     per_run,
@@ -159,42 +157,3 @@ class Engine(Model):
         "A test speed that EPA approved in place of 3060 or 3600 rpm", unit="rpm", default=None
     )
     speed_approval: Text | None = set_up("EPA's approval of that speed: its date and reference", default=None)
-
-
-class MassFractions(Model):
-    c: float = set_up("The mass fraction of carbon", gt=0, le=1)
-    h: float = set_up("The mass fraction of hydrogen", gt=0, le=1)
-    o: float = set_up("The mass fraction of oxygen", default=0, ge=0, le=1)
-    s: float = set_up("The mass fraction of sulfur", default=0, ge=0, le=1)
-    n: float = set_up("The mass fraction of nitrogen", default=0, ge=0, le=1)
-
-
-class Fuel(Model):
-    type: Text | None = set_up("The type of fuel", default=None)
-    conformity: Text | None = set_up("The specification that the fuel meets", default=None)
-    h_c: float | None = set_up("The atomic ratio of hydrogen to carbon", default=None, gt=0, le=1e6)
-    o_c: float | None = set_up("The atomic ratio of oxygen to carbon", default=None, ge=0, le=1.1)
-    s_c: float | None = set_up("The atomic ratio of sulfur to carbon", default=None, ge=0, le=0.1)
-    n_c: float | None = set_up("The atomic ratio of nitrogen to carbon", default=None, ge=0, le=1e6)
-    mass_fractions: MassFractions | None = set_up(
-        "The composition by mass, in place of the atomic ratios; o, s and n may be added", default=None
-    )
-    ethane: Annotated[Quantity, quantity(units.CONCENTRATION)] | None = set_up(
-        "The ethane in a gaseous fuel, for NMNEHC that is not measured", unit="%", default=None
-    )
-    nmhc_h_c: float | None = set_up("The H/C ratio of a gaseous fuel without its methane", default=None, gt=0, le=4)
-    carbon_fraction: float | None = set_up("The measured mass fraction of carbon", default=None, gt=0, lt=1)
-    oil_ratio: Text | None = set_up("A two-stroke's ratio of fuel to oil", default=None)
-    density: Density | None = set_up("The fuel's density, if its flow is metered by volume", unit="kg/L", default=None)
-    density_temperature: Temperature | None = set_up(
-        "The temperature at which that density holds", unit="degC", default=None
-    )
-    expansion: Annotated[Quantity, quantity(units.EXPANSION, positive=True)] | None = set_up(
-        "The fuel's coefficient of thermal expansion", unit="1/K", default=None
-    )
-
-    @model_validator(mode="after")
-    def _require_one_composition(self) -> Self:
-        if self.mass_fractions and self.model_fields_set & {"h_c", "o_c", "s_c", "n_c", "carbon_fraction"}:
-            raise ValueError("give mass_fractions, or else the ratios such as h_c, but not both")
-        return self

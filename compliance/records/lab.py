@@ -23,6 +23,7 @@ from compliance.records.fields import (
     one_of,
     set_up,
 )
+from compliance.records.fuels import FuelProperties
 from compliance.records.kinds import FLOW_METER_KINDS
 from compliance.records.kinds.analyzer_check import CheckName
 from compliance.records.kinds.emission_test import Sampling
@@ -41,7 +42,7 @@ Principle = Literal["fid", "ndir", "cld", "nduv", "ftir", "laser", "photoacousti
 
 
 class InService(Model):
-    """The days between which an instrument or a cylinder was in use."""
+    """The days between which an instrument, a cylinder or a batch of fuel was in use."""
 
     first_used: Moment | None = set_up("The first day in use, like 2026-01-13", default=None)
     last_used: Moment | None = set_up("The last day in use", default=None)
@@ -75,6 +76,10 @@ class Cylinder(InService):
 
     def is_piped_to(self, instrument: str) -> bool:
         return find_listed_name(instrument, self.serves) is not None
+
+
+class FuelBatch(InService, FuelProperties):
+    """A delivery of test fuel, which serves every test that names it."""
 
 
 class Instrument(InService):
@@ -201,6 +206,12 @@ class Cell(Export):
     tunnel_temperature: Temperature | None = set_up(
         "Dilute: the temperature at the HC probe, if it is not logged", unit="degC", default=None
     )
+    tunnel_wall_temperature: Temperature | None = set_up(
+        "Dilute: the lowest temperature of the tunnel's wall, if it is not logged", unit="degC", default=None
+    )
+    bag_temperature: Temperature | None = set_up(
+        "Dilute: the lowest temperature of the sample bags, if it is not logged", unit="degC", default=None
+    )
     heat_exchanger: bool | None = set_up("Dilute: whether the CVS has a heat exchanger", default=None)
     flow_compensation: bool | None = set_up("Dilute: whether the CVS has flow compensation", default=None)
     sample_flow: Literal["choked", "constant", "compensated", "uncontrolled"] | None = set_up(
@@ -265,6 +276,9 @@ class Lab(Model):
     standards: dict[str, ReferenceStandard] = set_up(
         "A reference standard, under the id that the sheets of a cell's workbook name it by", default_factory=dict
     )
+    fuels: dict[str, FuelBatch] = set_up(
+        "A batch of test fuel, under the id that records name it by. Write one table for each", default_factory=dict
+    )
     cells: dict[str, Cell] = set_up(
         "A test cell's exports and sampling system, under the cell's name. `check` asks for what it needs",
         default_factory=dict,
@@ -296,6 +310,9 @@ class Lab(Model):
                 if (holder := self.holder_of(fingerprint)) != name:
                     raise ValueError(f"{holder} and {name} have the same certificate; give each person their own")
         return self
+
+    def fuel(self, batch: str | None) -> FuelBatch | None:
+        return self.fuels.get(find_listed_name(batch, self.fuels) or "")
 
     def cell_called(self, name: str | None) -> str | None:
         return find_listed_name(name, self.cells)

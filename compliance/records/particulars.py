@@ -41,7 +41,7 @@ class Preparation(Model):
     maintenance: Text | None = per_run("Maintenance done on the engine", default=None)
     intake_restriction: Text | None = per_run("How the intake restriction was set", default=None)
     exhaust_restriction: Text | None = per_run("How the exhaust restriction was set", default=None)
-    charge_air_cooler: Text | None = per_run("How the charge air was cooled", default=None)
+    charge_air_cooler: Text | None = per_run("A description of the charge-air cooler", default=None)
     fuel_temperature: Text | None = per_run("How the fuel's temperature was held", default=None)
     aftertreatment: Text | None = per_run("The state of the aftertreatment", default=None)
     crankcase_ventilation: Text | None = per_run("Where the crankcase was vented", default=None)

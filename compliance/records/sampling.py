@@ -1,4 +1,4 @@
-"""What a test under Part 1065 records beside its logs: weighings, bags, a cold start and the air's humidity."""
+"""What a test under Part 1065 records beside its logs: weighings, bags and the air's humidity."""
 
 from typing import Annotated, Literal, Self
 
@@ -13,7 +13,6 @@ from compliance.records.fields import (
     Model,
     Moment,
     Quantity,
-    Temperature,
     Text,
     one_off,
     parse_quantity,
@@ -110,15 +109,6 @@ class Bags(Model):
     backgrounds_read_after: Wait | None = per_run(
         "The time until the last background was read; 0 min if that was earlier", unit="min", default=None
     )
-
-
-class ColdStart(Model):
-    oil_temperature: Temperature | None = per_run("The oil's temperature", unit="degC", default=None)
-    coolant_temperature: Temperature | None = per_run("The coolant's temperature", unit="degC", default=None)
-    aftertreatment_temperature: Temperature | None = per_run(
-        "The aftertreatment's temperature", unit="degC", default=None
-    )
-    air_cooled: bool = set_up("Whether the engine has no coolant", default=False)
 
 
 class HumidityRange(Model):

@@ -30,6 +30,13 @@ SUBJECTS = {
     "Cycle, speed and load": ("mode", "cycle"),
     "The mapping": ("map", "cycle.map.record"),
     "Ambient conditions": ("conditions",),
+    "The engine's state": (
+        "conditions.cold_start",
+        "conditions.cool_down",
+        "conditions.warm_up",
+        "conditions.charge_air",
+    ),
+    "Test fuel": ("fuel.batch", "fuel.specification", "fuel.analysis"),
     "Analyzers": ("analyzer",),
     "Sampling system": ("sampling",),
     "Carbon balance": ("carbon",),

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from compliance.quantities.channels import COMMON_CHANNELS, Vocabulary
-from compliance.records.engine import Engine, Fuel
+from compliance.records.engine import Engine
+from compliance.records.fuels import Fuel
 
 
 @dataclass(frozen=True, kw_only=True)

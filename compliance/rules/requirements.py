@@ -51,3 +51,14 @@ class Declaration:
     citation: str
     when: tuple[Trait, ...] = ()
     """It applies only to a test that has all these traits."""
+
+
+@dataclass(frozen=True)
+class IfShown:
+    """A requirement that is judged only where a test gives evidence. Any other test lists it as not checked."""
+
+    requirement: str
+    findings: tuple[str, ...]
+    """The ids of findings, any of which means that it was judged."""
+    when: Trait | None = None
+    unless: Trait | None = None

@@ -12,11 +12,13 @@ from compliance.records.kinds.emission_test import EmissionTest
 from compliance.rules.citations import Citations, Topic
 from compliance.rules.constants import Constants
 from compliance.rules.cycle import Cycle, Mode, Tolerance
+from compliance.rules.fuels import NamedFuel
 from compliance.rules.record_keys import Accepted, NewRecord
-from compliance.rules.requirements import AccuracyRule, Condition, Declaration
+from compliance.rules.requirements import AccuracyRule, Condition, Declaration, IfShown
 from compliance.rules.standards import Standards
 from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import VerificationSchedule
+from compliance.rules.warm_up import WarmUpWay
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,6 +67,10 @@ class Rules:
     schedule: VerificationSchedule = field(default_factory=VerificationSchedule)
     conditions: tuple[Condition, ...] = ()
     declarations: tuple[Declaration, ...] = ()
+    test_fuels: tuple[NamedFuel, ...] = ()
+    warm_ups: tuple[WarmUpWay, ...] = ()
+    charge_air_recorded: str = ""
+    """The paragraph by which a charge-air cooler's temperatures must be recorded, if it has one."""
     drift_findings: Mapping[str, str] = field(default_factory=dict)
     """The drift limits that are reported in a finding of their own, each with the last word of its id."""
     advised: tuple[str, ...] = ()
@@ -73,6 +79,7 @@ class Rules:
     """By kind of record or by trait, the ids of the findings that must be produced. Silence is an error."""
     unchecked: Mapping[str, str] = field(default_factory=dict)
     """By kind of record, the requirements that no check covers. Each report lists them."""
+    if_shown: tuple[IfShown, ...] = ()
 
     def __post_init__(self) -> None:
         for trait in self._list_traits():
@@ -89,6 +96,8 @@ class Rules:
     def _list_citations(self) -> Iterator[str]:
         yield from (limit.citation for limit in self.limits.values())
         yield from (declaration.citation for declaration in self.declarations)
+        yield from (way.citation for way in self.warm_ups)
+        yield from (named.citation for named in self.test_fuels)
         yield from self.schedule.citations
 
     @property

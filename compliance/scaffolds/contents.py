@@ -19,11 +19,12 @@ _INLINE = (
     *("data.columns", "data.units", "data.rows", "data.phases", "data.modes"),
     *("analyzers.*.curve", "fuel.mass_fractions", "catalyst.*"),
     *("regeneration.factors.*", "regeneration.modes.*.factors.*", "instruments.*.check_intervals"),
+    "fuels.*.mass_fractions",
 )
 # Tables that hold nothing but tables, and so need no heading.
 _ONLY_TABLES = (
     *("analyzers", "modes", "regeneration.modes", "corrective_action.tests"),
-    *("instruments", "cylinders", "standards", "cells", "people", "policy.limits"),
+    *("instruments", "cylinders", "standards", "fuels", "cells", "people", "policy.limits"),
 )
 # The order in which a person fills a record in. Any other table comes at "".
 _ORDER = (

@@ -3,6 +3,7 @@
 from compliance.base.wording import listed
 from compliance.calculations.part1065.fuels import DEFAULT_FUELS
 from compliance.parts import PROCEDURES
+from compliance.records.engine_state import WarmUp
 from compliance.records.kinds.emission_test import OPTIONS
 from compliance.records.kinds.pdp_calibration import PumpCalibration
 from compliance.records.sampling import Weighing
@@ -41,6 +42,11 @@ def outline_test(outline: Outline) -> None:
         outline.hide(*(key for key in keys if key not in procedure.accepts.options), table=table)
     _outline_engine(outline)
     _outline_fuel(outline)
+    if _is_transient(choice):
+        outline.hide("warm_up")
+    outline.choices["warm_up.method"] = tuple(dict.fromkeys(way.method for way in procedure.warm_ups))
+    stages = {stage.key for way in procedure.warm_ups for stage in way.stages}
+    outline.hide(*WarmUp.model_fields.keys() - {"method", "wait", *stages}, table="warm_up")
     _outline_data(outline)
     _outline_constants(outline)
     _outline_method(outline)
@@ -148,6 +154,8 @@ def _outline_engine(outline: Outline) -> None:
 
 def _outline_fuel(outline: Outline) -> None:
     outline.ask(*outline.choice.new_record.fuel, table="fuel")
+    # An analysis serves many tests, so its place is in lab.toml.
+    outline.hide("analysis", "certificate", table="fuel")
     if fuels := outline.choice.procedure.accepts.fuels:
         outline.choices["fuel.type"] = fuels
 

@@ -26,7 +26,7 @@ from compliance.equations import (
     verifications,
 )
 from compliance.parts.part1065.procedure import PROCEDURE
-from compliance.records.engine import Fuel
+from compliance.records.fuels import Fuel
 
 VECTORS = json.loads((Path(__file__).parent / "published-1065.json").read_text(encoding="utf-8"))
 # The outputs whose printed value is wrong. That of 642-cfv-kv does not follow from its inputs, for no known reason.

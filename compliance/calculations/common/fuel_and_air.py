@@ -11,7 +11,7 @@ from compliance.quantities.channels import FUEL_TOTALS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Origin, Source, Value, default, ruled
 from compliance.records.base import Record
-from compliance.records.engine import Fuel
+from compliance.records.fuels import Fuel
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.tables.intervals import Interval
 

@@ -10,7 +10,9 @@ from compliance.findings.limit import Limits
 from compliance.instruments.governing import CalibrationHistory
 from compliance.quantities.values import Source, Value
 from compliance.records.base import Record
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.names import find_listed_name
 from compliance.records.reading.document import entry_of, path_of
 from compliance.records.reading.parse import read_document
 from compliance.rules.citations import Topic
@@ -53,13 +55,21 @@ class Inputs(Generic[R]):
         return self.procedure.cite(topic)
 
     def in_record(self, *key: str, entry: int = 0) -> Source:
-        """Where the record has a key, such as ("constants", "barometer"), or the export that it is read from."""
+        """Where the record has a key, such as ("constants", "barometer"), or the export or batch that gives it."""
         for sourced in self.sourced_keys:
             if sourced.agrees and (path_of(sourced.location), entry_of(sourced.location)) == (list(key), entry):
                 return sourced.source
+        if (batch := self._find_batch_giving(key)) and (in_lab := self.in_lab("fuels", batch, *key[1:])):
+            return in_lab
         name = self.bundle.record
         source = read_document(name, self.bundle.files[name]).source(key, entry)
         return replace(source, file=source.file.removeprefix(f"{posixpath.dirname(name)}/"))
+
+    def _find_batch_giving(self, key: tuple[str, ...]) -> str | None:
+        if len(key) < 2 or key[0] != "fuel" or not isinstance(self.record, EmissionTest):
+            return None
+        fuel = self.record.fuel
+        return None if key[1] in fuel.model_fields_set else find_listed_name(fuel.batch, self.lab.fuels)
 
     def source_of(self, value: Value) -> Source | None:
         """Where a value was read or declared."""

@@ -8,7 +8,7 @@ from compliance.calculations.common.fuels import DIESEL_1, DIESEL_2, LPG, NATURA
 from compliance.equations import molar
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, default, ruled
-from compliance.records.engine import Fuel
+from compliance.records.fuels import Fuel
 
 Family = Literal["gasoline", "diesel", "natural-gas", "lpg", "alcohol", "carbon-free"]
 RATIOS = {"h_c": "H/C", "o_c": "O/C", "s_c": "S/C", "n_c": "N/C"}

@@ -65,7 +65,7 @@ def _read_gases(
 def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drift: bool = True) -> Exhaust:
     """Calculate an interval's mean mass rates, with NOx corrected for humidity.
 
-    To save memory, of the working values only "flow" keeps its samples.
+    To save memory, of the working values only "flow" and "sampled_water" keep their samples.
     """
     test = inputs.record
     air = air_of(interval, "intake", inputs.constants)
@@ -115,7 +115,8 @@ def mass_rates(inputs: Inputs[EmissionTest], interval: SampledInterval, for_drif
     if dilution_air and "pm" in rates and not filters.has_background(test, interval):
         notes.append(batch_samples.NO_BACKGROUND)
 
-    working = {key: replace(value, samples=None) for key, value in working.items()} | {"flow": flow}
+    working = {key: replace(value, samples=None) for key, value in working.items()}
+    working |= {"flow": flow, "sampled_water": solved.water_share}
     emitted = {gas: rates[gas] for gas in emission_results.EMITTED if gas in rates}
     light = iter(lightened([*emitted.values(), *working.values()]))
     return Exhaust({gas: next(light) for gas in emitted}, {key: next(light) for key in working}, tuple(notes))
@@ -195,7 +196,8 @@ def _complete_hydrocarbons(test: EmissionTest, rates: dict[str, Value]) -> tuple
         rates["nmhc"], note = assume_nmhc(rates["hc"], test)
         notes.append(note)
     if "nmnehc" not in rates and family_of(test.fuel) in ("natural-gas", "lpg"):
-        share = WITHOUT_ETHANE if test.fuel.ethane and 0 <= test.fuel.ethane.value < LITTLE_ETHANE else 1.0
+        ethane = test.fuel.ethane_ppm
+        share = WITHOUT_ETHANE if ethane is not None and 0 <= ethane < LITTLE_ETHANE else 1.0
         rates["nmnehc"] = step(
             "NMNEHC", results.assumed_non_methane, hc=rates["nmhc"], share=ruled("NMNEHC share", share)
         )

@@ -65,6 +65,8 @@ def print_evaluation(
         say(f"{KIND_TITLES[case.record.kind]} of {case.record.date}, under {case.procedure.label}")
         folded = " (--verbose lists the passes)" if not verbose and evaluation.with_status(Status.PASS) else ""
         say(f"Checks: {finding_groups.tally(evaluation.findings)}{folded}")
+        if evaluation.not_shown:
+            say(f"Not checked, for want of evidence: {'; '.join(evaluation.not_shown)}.")
         if doubts:
             heading("In doubt")
         for doubt in doubts:

@@ -68,9 +68,9 @@ EMISSION_TEST = KindRules(
         "calibration.current.leak",
     ),
     unchecked=(
-        "service accumulation, preconditioning and warm-up; how a map was made that has no record; intake and exhaust "
-        "restriction; the test fuel's specification; the heating of lines, and the construction of probes; the rate of "
-        "control, and that 1 Hz values are means; the purity of gases; a separate room in which filters are "
+        "service accumulation, and the cycles that precondition an engine; how a map was made that has no record; "
+        "intake and exhaust restriction; the construction and heating of probes; the material of sample bags; the "
+        "rate of control, and that 1 Hz values are means; the purity of gases; a separate room in which filters are "
         "stabilized, beyond the time that is stated for it; maintenance that has no record; crankcase and evaporative "
         "emissions; not-to-exceed standards; the credits that a family limit above the standard needs; the linearity "
         "of sensors that only the engine's maker specifies, and of transmission and axle oil temperatures"

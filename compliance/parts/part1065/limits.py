@@ -6,6 +6,7 @@ from compliance.findings import Status
 from compliance.findings.limit import Limit, Owner, as_product_default, at_least, at_most, within
 from compliance.parts.part1065 import cycle_limits, verification_schedule
 from compliance.parts.part1065.citations import PARAGRAPHS
+from compliance.parts.shared import conditions
 from compliance.parts.shared.default_limits import HEAVY_DEFAULTS, cited
 from compliance.quantities.units import (
     FILTER_MASS,
@@ -113,6 +114,21 @@ OF_TESTS = [
         30,
         "1065.530(a)(1)(i)",
     ),
+    conditions.limit_stability("1065.530(a)(2)(iii)"),
+    conditions.limit_wait(10, "1065.530(a)(2)(iii)"),
+    *conditions.limit_charge_air("1065.125(e)(1)(i)", "1065.125(e)(1)(ii)"),
+    conditions.limit_condensation("1065.140(c)(6)(i)"),
+    at_most(
+        "sampling.condensation.peak",
+        "Otherwise, dilute exhaust that could condense",
+        0.02,
+        MOLE_FRACTION,
+        "1065.140(c)(6)(ii)(C)",
+    ),
+    at_most(
+        "sampling.condensation.total", "The same over a test interval", 0.005, MOLE_FRACTION, "1065.140(c)(6)(ii)(D)"
+    ),
+    Limit("sampling.hc_line", "Heated HC line", TEMPERATURE, 180, 202, "1065.145(d)(1)(ii)", spare=SPARE),
     within(
         "conditions.humidity",
         "Intake humidity about a mean that corrects NOx",

@@ -12,15 +12,18 @@ from compliance.findings.limit import Limit, by_name
 from compliance.parts.part1065 import citations, limits, verification_schedule
 from compliance.parts.part1065.kinds import EMISSION_TEST, KINDS
 from compliance.parts.procedure import Procedure
+from compliance.parts.shared import conditions, fuels
 from compliance.parts.shared.kinds import FAMILY
 from compliance.quantities.channels import PART_1065_MODE_CHANNELS
 from compliance.rules.citations import Citations
 from compliance.rules.constants import Constants, StandardState
 from compliance.rules.cycle import Cycle, Mode, Tolerance
+from compliance.rules.fuels import FuelSpecification, NamedFuel
 from compliance.rules.record_keys import Accepted, NewRecord
-from compliance.rules.requirements import AccuracyRule, Condition, Declaration
+from compliance.rules.requirements import AccuracyRule, Condition, Declaration, IfShown
 from compliance.rules.standards import Standards
 from compliance.rules.traits import Trait
+from compliance.rules.warm_up import WarmUpWay
 
 RAMPED = "ramped"
 GREENHOUSE_DECIMALS = {"co2": 0, "ch4": 3, "n2o": 3}
@@ -31,7 +34,7 @@ OMISSIONS = ("motoring", "idle", "enhanced-idle", "closed-throttle", "full-throt
 OPTIONS = (
     *("nmhc", "pm_background_filter", "feedback_delay", "omit", "dryer_pressure", "fid_ethane_response", "no_fraction"),
     *("dilution_air", "carbon_balance", "s_c", "n_c", "mass_fractions", "ethane", "test_torque", "file", "cutter"),
-    *("record", "sheet", "particulate", "purpose", "bags", "humidity"),
+    *("record", "sheet", "particulate", "purpose", "bags", "humidity", "warm_up", "charge_air"),
 )
 
 CONSTANTS = Constants(
@@ -63,6 +66,20 @@ DECLARATIONS = (
         "1065.140(e)(3)",
         (Trait.PM,),
     ),
+)
+STABLE = WarmUpWay("stable", "the engine's temperature was stable", "1065.530(a)(2)(iii)", stable="any")
+THERMOSTAT = WarmUpWay(
+    "thermostat", "the thermostat controlled the engine's temperature", "1065.530(a)(2)(iii)", stable="coolant"
+)
+PRECONDITIONED = WarmUpWay("preconditioned", "the engine was preconditioned", "1065.518(c), 1065.530(a)(1)(iii)")
+IF_SHOWN = (
+    conditions.FUEL,
+    conditions.WARM_UP,
+    conditions.CHARGE_AIR,
+    conditions.TUNNEL,
+    IfShown("condensation in the NOx line", ("sampling.condensation.nox_line",)),
+    IfShown("the heating of the HC line, if the engine needs that", ("sampling.hc_line",)),
+    conditions.BAGS,
 )
 
 # The findings that a test with each trait must get, besides those of every test.
@@ -111,6 +128,11 @@ def make_ramped(cycle: Cycle, *segments: tuple[float, int]) -> Cycle:
     )
 
 
+def name_fuels(citation: str, *liquids: FuelSpecification) -> tuple[NamedFuel, ...]:
+    """The test fuels of a part that names these, and takes the gaseous fuels of subpart H."""
+    return tuple(NamedFuel(specification, citation) for specification in (*liquids, fuels.NATURAL_GAS, fuels.LPG))
+
+
 def build_on_part_1065(
     *,
     part: str,
@@ -124,6 +146,8 @@ def build_on_part_1065(
     standards: Standards,
     limits: Iterable[Limit],
     unchecked: str,
+    test_fuels: tuple[NamedFuel, ...] = (),
+    warm_ups: tuple[WarmUpWay, ...] = (STABLE, THERMOSTAT, PRECONDITIONED),
     tolerances: Mapping[str, Callable[[Mode], Tolerance]] | None = None,
     advised: tuple[str, ...] = (),
 ) -> Procedure:
@@ -153,4 +177,7 @@ def build_on_part_1065(
         standards=replace(standards, reported_decimals=standards.reported_decimals or greenhouse_gases),
         limits={**PROCEDURE.limits, **own_limits},
         advised=advised,
+        test_fuels=test_fuels,
+        warm_ups=warm_ups,
+        if_shown=IF_SHOWN,
     ).with_kinds({"emission-test": test, "family": FAMILY})

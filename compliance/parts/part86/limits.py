@@ -10,7 +10,7 @@ from compliance.findings.limit import Limit, as_product_default, at_least, at_mo
 from compliance.parts.part86.citations import CVS, PARAGRAPHS
 from compliance.parts.part86.standards import CYCLE_NAMES, list_recalled_standards
 from compliance.parts.part1065.cycle_limits import OF_ANY_REFERENCE
-from compliance.parts.shared import pre1065
+from compliance.parts.shared import conditions, pre1065
 from compliance.parts.shared.default_limits import HEAVY_DEFAULTS, cited
 from compliance.parts.shared.pre1065 import ANALYZERS, TEMPERATURES
 from compliance.quantities.units import (
@@ -128,6 +128,8 @@ UNRULED = [
     at_most("analyzer.range", "Highest reading of an analyzer, of full scale", 100, PERCENT),
     within("sampling.cvs_temperature", "CVS inlet about its mean", 11, TEMPERATURE_DIFFERENCE),
     at_most("data.window.excess", "A phase's length beyond the cycle's", 2, PERCENT),
+    *conditions.limit_charge_air(),
+    conditions.limit_condensation(),
     within("data.work", "Work as given against work as integrated", 2, PERCENT),
     Limit(
         "cycle.soak", "Soak between the phases, which the rule puts at 20 minutes", TIME, 1140, 1260, "86.007-11(a)(2)"
@@ -162,6 +164,8 @@ LIMITS = [
         for size, (_, band) in TORQUE_BANDS.items()
     ),
     at_most("data.rate", "Sampling period of a log", 1, TIME, "86.1341-90"),
+    Limit("conditions.cold_start", "Oil and coolant at a cold start", TEMPERATURE, 20, 30, "86.1335-90(e)(1)"),
+    at_least("conditions.cool_down", "Time for which they were in that range", 900, TIME, "86.1335-90(e)(1)"),
     Limit("conditions.weighing.temperature", "Weighing room, to 2006", TEMPERATURE, 19, 25, "86.1312-88(a)"),
     Limit(
         "conditions.weighing.dewpoint",

@@ -1,5 +1,7 @@
 """The procedure of Part 86: its cycles, constants and requirements."""
 
+import math
+
 from compliance.calculations.calibrations.analyzer import checks_pre1065
 from compliance.calculations.common import emission_results
 from compliance.calculations.pre1065 import transient
@@ -10,15 +12,16 @@ from compliance.parts.part86 import citations
 from compliance.parts.part86.limits import ACCURACY, LIMITS, NAME
 from compliance.parts.part86.standards import CLASSIFIED_BY, UNIT, classify, tabulate_standards
 from compliance.parts.procedure import KindRules, Procedure
-from compliance.parts.shared import maps, pre1065
+from compliance.parts.shared import conditions, fuels, maps, pre1065
 from compliance.parts.shared.engine_keys import SPEEDS
 from compliance.parts.shared.pre1065 import ANALYZERS
 from compliance.quantities.channels import TRANSIENT_CHANNELS
 from compliance.records.engine import IDLE_KEYS
 from compliance.rules.constants import Constants, StandardState
 from compliance.rules.cycle import Cycle
+from compliance.rules.fuels import NamedFuel
 from compliance.rules.record_keys import Accepted, NewRecord
-from compliance.rules.requirements import Condition
+from compliance.rules.requirements import Condition, IfShown
 from compliance.rules.standards import Standards
 from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import VerificationSchedule
@@ -70,6 +73,20 @@ CONDITIONS = (
         for form in ("temperature", "dewpoint")
     ),
 )
+# Of 86.1313 only the gasoline of 1994 was found in print. The others are those of 86.1305(e) in the edition of 2015.
+TEST_FUELS = (
+    NamedFuel(fuels.ULTRA_LOW_SULFUR, "86.1305(e)", (2007, math.inf)),
+    NamedFuel(fuels.PART_86, "86.1313-94(a)", (-math.inf, 2003)),
+    NamedFuel(fuels.PART_86_E0, "86.1305(e)", (2004, 2021)),
+    *(NamedFuel(specification, "86.1305(e)") for specification in (fuels.E10, fuels.NATURAL_GAS, fuels.LPG)),
+)
+IF_SHOWN = (
+    conditions.FUEL,
+    IfShown("that the oil and the coolant were cold for 15 minutes before the start", ("conditions.cool_down",)),
+    conditions.CHARGE_AIR,
+    conditions.TUNNEL,
+    conditions.BAGS,
+)
 
 
 # These sections of subpart N were not found in print, so a check or a cylinder counts only if the lab has it.
@@ -85,11 +102,11 @@ SCHEDULE = VerificationSchedule(
 EMISSION_TEST = KindRules(
     transient.calculate,
     required=(*emission_results.ALWAYS_REQUIRED, "sampling.flow", "sampling.cvs_temperature"),
-    unchecked="how a map was made that has no record; the cold soak and the start; ambient limits; the test fuel's "
-    "specification; the sampling system's construction and temperatures; the balance, and the meters of "
-    "batch samples; leak, interference and quench checks and the expiry of gases, if the lab has no record "
-    "of them; the CVS's methanol check; smoke, idle CO, and the supplemental and not-to-exceed tests; the "
-    "credits that a family limit above the standard needs",
+    unchecked="how a map was made that has no record; the way of cooling down, and the start; ambient limits; "
+    "the sampling system's construction and temperatures; the balance, and the meters of batch samples; leak, "
+    "interference and quench checks and the expiry of gases, if the lab has no record of them; the CVS's methanol "
+    "check; smoke, idle CO, and the supplemental and not-to-exceed tests; the credits that a family limit above the "
+    "standard needs",
 )
 
 PROCEDURE = Procedure(
@@ -116,6 +133,9 @@ PROCEDURE = Procedure(
             "file",
             "sheet",
             "schedule",
+            "cold_start",
+            "in_range_for",
+            "charge_air",
             *(key for key in IDLE_KEYS if key != "high_idle_speed"),
         ),
         omissions=tuple(OMITTED_FROM),
@@ -143,6 +163,8 @@ PROCEDURE = Procedure(
     accuracy=ACCURACY,
     schedule=SCHEDULE,
     conditions=CONDITIONS,
+    test_fuels=TEST_FUELS,
+    if_shown=IF_SHOWN,
     advised=("analyzer.hang_up",),
     required={
         Trait.CYCLE: ("cycle.reference", "cycle.regression", "cycle.work", "cycle.soak"),

@@ -7,7 +7,7 @@ from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS as FUEL
 from compliance.findings.limit import Limit, as_product_default, at_least, at_most, recalled, within
 from compliance.parts.part89.citations import LINEARITY, PARAGRAPHS, TABLE_3
 from compliance.parts.part89.standards import list_recalled_standards
-from compliance.parts.shared import pre1065
+from compliance.parts.shared import conditions, pre1065
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER, HEAVY_DEFAULTS, cited
 from compliance.parts.shared.pre1065 import AIR, ANALYZERS, TEMPERATURES
 from compliance.quantities.units import (
@@ -113,6 +113,12 @@ LIMITS = [
     recalled(
         NAME, Limit("conditions.atmosphere", "Atmospheric factor f", NUMBER, 0.98, 1.02, "89.331(c)", strict=True)
     ),
+    *conditions.limit_three_stages("89.407(c)(5)(i), (ii)", "89.407(c)(5)(iii)"),
+    conditions.limit_service("89.407(c)(5)(iv)"),
+    conditions.limit_wait(20, "89.407(c)(7)"),
+    # 89.327 leaves the cooler's settings to SAE J1937, which is not in the CFR.
+    *map(as_product_default, conditions.limit_charge_air()),
+    conditions.limit_condensation("89.419(b)(1)"),
     at_most("conditions.fuel", "Fuel temperature", 43, TEMPERATURE, "89.407(a)"),
     Limit("conditions.dilution_air", "Dilution air", TEMPERATURE, 20, 30, "89.419(b)(1)(v)"),
     within("drift.difference", "Zero and span, after less before, of full scale", 2, PERCENT, "89.314(b)", strict=True),

@@ -1,5 +1,6 @@
 """The procedure of Part 89: its cycles, constants and requirements."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -13,16 +14,18 @@ from compliance.parts.part89.citations import LINEARITY
 from compliance.parts.part89.limits import ACCURACY, LIMITS, NAME
 from compliance.parts.part89.standards import CLASSIFIED_BY, classify, tabulate_standards
 from compliance.parts.procedure import KindRules, Procedure
-from compliance.parts.shared import maps, pre1065
+from compliance.parts.shared import conditions, fuels, maps, pre1065
 from compliance.parts.shared.engine_keys import SPEEDS
 from compliance.quantities.channels import MODAL_CHANNELS
 from compliance.rules.constants import Constants, StandardState
 from compliance.rules.cycle import MAKERS_BAND, Band, Cycle, Mode, Tolerance
+from compliance.rules.fuels import NamedFuel
 from compliance.rules.record_keys import Accepted, NewRecord
 from compliance.rules.requirements import Condition, Declaration
 from compliance.rules.standards import Standards
 from compliance.rules.traits import Trait
 from compliance.rules.verification_schedule import OF_AN_ANALYZER, SAMPLING_SYSTEM, VerificationSchedule
+from compliance.rules.warm_up import FULL_POWER, WarmUpWay
 
 _PART_LOADS = [(100, load) for load in (100, 75, 50, 25, 10)]
 CYCLES = [
@@ -105,9 +108,6 @@ DECLARATIONS = (
         (Trait.CVS,),
     ),
     Declaration(
-        "sampling.condensation", "no_condensation", "no water condenses in the tunnel", "89.419(b)(1)(i)", (Trait.CVS,)
-    ),
-    Declaration(
         "sampling.background",
         "background_every_mode",
         "the background is sampled in every mode",
@@ -122,12 +122,33 @@ DECLARATIONS = (
         (Trait.DILUTE, Trait.HC_OR_NOX_UNLOGGED),
     ),
 )
+TEST_FUELS = (
+    NamedFuel(fuels.PART_89, "89.330(b)(2), (e)(5)"),
+    NamedFuel(fuels.LOW_SULFUR, "89.330(e)", (2008, 2010)),
+    NamedFuel(fuels.ULTRA_LOW_SULFUR, "89.330(e)", (2011, math.inf)),
+)
+WARM_UPS = (
+    WarmUpWay(
+        "timed",
+        conditions.TIMED,
+        "89.407(c)(5)",
+        (conditions.IDLING, conditions.AT_HALF_POWER, conditions.AT_FULL_POWER),
+    ),
+    WarmUpWay("stable", conditions.STABLE, "89.407(c)(5)", (conditions.UNTIL_STABLE,), "oil and coolant", FULL_POWER),
+    conditions.after_service("89.407(c)(5)"),
+)
 
 # The findings that a test with each trait must get, besides those of every test.
 REQUIRED: dict[str, tuple[str, ...]] = {
     Trait.CYCLE: ("cycle.class", "mode.speed", "mode.load", "mode.order"),
     Trait.RAW: ("sampling.filter",),
-    Trait.CVS: ("sampling.mixing", "sampling.flow", "sampling.cvs_temperature", "conditions.dilution_air"),
+    Trait.CVS: (
+        "sampling.mixing",
+        "sampling.condensation",
+        "sampling.flow",
+        "sampling.cvs_temperature",
+        "conditions.dilution_air",
+    ),
 }
 
 
@@ -153,8 +174,9 @@ EMISSION_TEST = KindRules(
         "sampling.nox_line",
         "calibration.current.leak",
     ),
-    unchecked="service accumulation, warm-up, and the preconditioning of a repeated mode; the throttle's position; the "
-    "test fuel's specification; response checks; that a leak check came just before the test; the gauges behind the "
+    unchecked="service accumulation, and the preconditioning of a repeated mode; the throttle's position; that a "
+    "charge-air cooler follows SAE J1937; response checks; "
+    "that a leak check came just before the test; the gauges behind the "
     "infrared analyzers; that raw CO and CO2 are read dry; the purity of gases; the timing of the checks after the "
     "test; the construction of probes and tunnel; the sampling and weighing of particulate; smoke",
 )
@@ -170,7 +192,16 @@ PROCEDURE = Procedure(
     accepts=Accepted(
         samplings=("raw-fuel", "raw-air-fuel", "dilute"),
         channels=MODAL_CHANNELS,
-        options=("nmhc", "dilution_factor", "co_correction", "nox_humidity_form", "pm_background_filter", "record"),
+        options=(
+            "nmhc",
+            "dilution_factor",
+            "co_correction",
+            "nox_humidity_form",
+            "pm_background_filter",
+            "warm_up",
+            "charge_air",
+            "record",
+        ),
         fuels=("diesel-1", "diesel-2"),
         states_reference_temperature=True,
     ),
@@ -199,6 +230,10 @@ PROCEDURE = Procedure(
     schedule=SCHEDULE,
     conditions=CONDITIONS,
     declarations=DECLARATIONS,
+    test_fuels=TEST_FUELS,
+    warm_ups=WARM_UPS,
+    charge_air_recorded="89.327",
+    if_shown=(conditions.FUEL, conditions.WARM_UP, conditions.CHARGE_AIR, conditions.BAGS),
     drift_findings={"drift.difference": "difference", "drift.span": "test", "drift.zero": "test"},
     advised=("analyzer.hang_up",),
     required=REQUIRED,

@@ -8,15 +8,17 @@ from compliance.findings import Status
 from compliance.findings.limit import Limit, as_product_default, at_least, at_most, within
 from compliance.parts.part90.standards import CLASSIFIED_BY, classify, tabulate_standards
 from compliance.parts.procedure import Procedure
-from compliance.parts.shared import durability_limits, pre1065
+from compliance.parts.shared import conditions, durability_limits, fuels, pre1065
 from compliance.parts.shared import parts_90_91 as shared
 from compliance.parts.shared.engine_keys import MEASURED_FUEL, SMALL_ENGINE, SMALL_OPTIONS
 from compliance.parts.shared.parts_90_91_citations import equations, paragraphs
 from compliance.quantities.units import NUMBER, PERCENT, TIME, TORQUE
 from compliance.rules.citations import Citations
 from compliance.rules.cycle import Band, Cycle, Mode, Tolerance
+from compliance.rules.fuels import NamedFuel
 from compliance.rules.record_keys import NewRecord
 from compliance.rules.standards import Durability, Standards
+from compliance.rules.warm_up import HALF_POWER_OR_MORE, Stage, WarmUpWay
 
 INTERMEDIATE_SPEED = 85
 _LOADS = (100, 75, 50, 25, 10)
@@ -56,6 +58,9 @@ LIMITS = shared.limits(
     within("accuracy.fuel", "Fuel, of reading", 2, PERCENT, TABLE_2),
     within("accuracy.fuel.full_scale", "Fuel, of full scale", 1, PERCENT, "90.417(b)"),
     within("accuracy.fuel.full_scale.idle", "Fuel at idle, of full scale", 5, PERCENT, "90.417(b)"),
+    at_least("warm_up.half_power", "Warm-up at half power or more", 1200, TIME, "90.409(b)(2)(i)"),
+    conditions.limit_service("90.409(b)(2)(ii)"),
+    conditions.limit_wait(5, "90.409(b)(4)"),
     within("mode.speed", "Speed, of its set point", 5, PERCENT, "90.410(b)"),
     within("mode.speed.idle", "Idle speed, of the declared one", 10, PERCENT, "90.410(b)"),
     within("mode.load", "Load, of its set point", 5, PERCENT, "90.410(b)"),
@@ -137,6 +142,18 @@ EDITION_2000 = Procedure(
     accuracy=shared.ACCURACY,
     schedule=shared.schedule(PART, "oxygen-interference"),
     required=shared.REQUIRED,
+    test_fuels=(
+        NamedFuel(fuels.PART_90, "90.308(b)"),
+        NamedFuel(fuels.E0, "90.308(b)"),
+        NamedFuel(fuels.E10, "90.308(b)"),
+    ),
+    warm_ups=(
+        WarmUpWay(
+            "timed", conditions.TIMED, "90.409(b)(2)", (Stage("half_power", "warm_up.half_power", HALF_POWER_OR_MORE),)
+        ),
+        conditions.after_service("90.409(b)(2)"),
+    ),
+    if_shown=shared.IF_SHOWN,
 ).with_kinds(shared.kinds(nox_humidity.reciprocal_by_strokes))
 
 EDITION_2005 = replace(

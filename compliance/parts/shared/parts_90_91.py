@@ -8,7 +8,7 @@ from compliance.calculations.pre1065 import spark_exhaust, steady_state
 from compliance.calculations.pre1065.nox_humidity import NoxFactor
 from compliance.findings.limit import Limit, at_least, at_most, within
 from compliance.parts.procedure import KindRules
-from compliance.parts.shared import pre1065
+from compliance.parts.shared import conditions, pre1065
 from compliance.parts.shared.default_limits import DEFAULT_LIMITS, cited
 from compliance.parts.shared.parts_90_91_citations import paragraphs
 from compliance.parts.shared.pre1065 import AIR, ANALYZERS, TEMPERATURES
@@ -37,7 +37,8 @@ def _cite_curves(part: str) -> str:
     return f"{part}.316(c), {part}.317(c), {part}.318(c), {part}.320(a)"
 
 
-ACCEPTS = Accepted(samplings=("raw-fuel", "raw-air-fuel", "dilute"))
+ACCEPTS = Accepted(samplings=("raw-fuel", "raw-air-fuel", "dilute"), options=("warm_up",))
+IF_SHOWN = (conditions.FUEL, conditions.WARM_UP, conditions.BAGS)
 CONSTANTS = {
     "si": Constants(
         densities={"hc": 576.8, "nox": 1912.0, "co": 1164.0, "co2": 1829.0, "propane": 610.9},
@@ -206,6 +207,7 @@ def limits(part: str, *of_this_part: Limit) -> dict[str, Limit]:
             f"{part}.421(b)(2)(v)",
         ),
         Limit("sampling.nox_line", "Heated NOx line", TEMPERATURE, 60, 230, f"{part}.408(c)(3)(i)"),
+        conditions.limit_condensation(f"{part}.421(b)(1)(i)"),
         at_most("sampling.tunnel", "Dilute exhaust at the HC probe", 190, TEMPERATURE, f"{part}.421(b)(1)(i)"),
         within(
             "sampling.cvs_temperature", "CVS inlet about its mean", 11, TEMPERATURE_DIFFERENCE, f"{part}.421(b)(1)(iii)"
@@ -231,7 +233,7 @@ def kinds(nox_factor: NoxFactor) -> dict[str, KindRules]:
             "conditions.atmosphere",
             "calibration.current.leak",
         ),
-        unchecked="service accumulation, warm-up, thermal stability and stalls; the test fuel's specification; the "
+        unchecked="service accumulation, each mode's thermal stability, and stalls; the "
         "FID's optimization; the purity of gases; that a leak check came just before the test; the timing of the "
         "checks after it; the construction of probes; the credits that a family limit above the standard needs",
     )
@@ -244,5 +246,11 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     Trait.CYCLE: ("cycle.class", "mode.speed", "mode.load", "mode.order"),
     Trait.RAW_FUEL: ("sampling.probe", "sampling.hc_line", "sampling.filter"),
     Trait.RAW_AIR_FUEL: ("sampling.probe", "sampling.hc_line", "sampling.filter", "sampling.air_bypass"),
-    Trait.DILUTE: ("sampling.mixing", "sampling.sample_flow", "sampling.background", "sampling.cvs_temperature"),
+    Trait.DILUTE: (
+        "sampling.mixing",
+        "sampling.condensation",
+        "sampling.sample_flow",
+        "sampling.background",
+        "sampling.cvs_temperature",
+    ),
 }

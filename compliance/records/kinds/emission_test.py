@@ -10,7 +10,8 @@ from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.analyzers import Analyzers
 from compliance.records.base import DataFile, Method, Record
 from compliance.records.cycles import EngineMap, Schedule
-from compliance.records.engine import IDLE_KEYS, Engine, Fuel
+from compliance.records.engine import IDLE_KEYS, Engine
+from compliance.records.engine_state import ChargeAir, ColdStart, WarmUp
 from compliance.records.exports import Corrected, Export, ModeRun, with_defaults
 from compliance.records.fields import (
     OF_RESULTS,
@@ -30,8 +31,9 @@ from compliance.records.fields import (
     set_up,
     split_quantity,
 )
+from compliance.records.fuels import Fuel, FuelProperties
 from compliance.records.particulars import Conduct, Preparation, Verifications
-from compliance.records.sampling import Bags, ColdStart, HumidityRange, Particulate
+from compliance.records.sampling import Bags, HumidityRange, Particulate
 
 POLLUTANTS = (
     "hc",
@@ -146,7 +148,11 @@ OPTIONS = {
     "fuel": ("s_c", "n_c", "mass_fractions", "ethane"),
     "engine": ("test_torque", "approved_speed", "speed_approval", *IDLE_KEYS),
     "engine_map": ("record", "file", "sheet"),
-    "": ("regeneration", "cutter", "particulate", "schedule", "purpose", "bags", "cold_start", "humidity"),
+    "cold_start": ("aftertreatment_temperature", "in_range_for"),
+    "": (
+        *("regeneration", "cutter", "particulate", "schedule", "purpose", "bags", "humidity"),
+        *("cold_start", "warm_up", "charge_air"),
+    ),
 }
 
 
@@ -315,6 +321,8 @@ class EmissionTest(Record):
     cold_start: ColdStart = set_up(
         "The engine's temperatures just before the cold start, unless they are logged", default_factory=ColdStart
     )
+    warm_up: WarmUp = set_up("How the engine was warmed up, unless its log shows that", default_factory=WarmUp)
+    charge_air: ChargeAir = set_up("How the charge air was cooled", default_factory=ChargeAir)
     humidity: HumidityRange = per_run(
         "The intake air's range of humidity in the test, unless it is logged", default_factory=HumidityRange
     )
@@ -354,6 +362,10 @@ class EmissionTest(Record):
         return self.model_copy(
             update={"data": data, "corrected": with_defaults(self.corrected, **dict(cell.corrected))}
         )
+
+    def with_fuel_from(self, batch: FuelProperties | None) -> Self:
+        """This record, with what its batch of fuel states wherever the record itself does not say."""
+        return self.model_copy(update={"fuel": self.fuel.drawn_from(batch)}) if batch else self
 
     @property
     def relies_on(self) -> tuple[str, ...]:

@@ -77,7 +77,7 @@ def build_view(
         notes=_gather_notes(evaluation),
         particulars=tuple(_describe_particulars(evaluation, case)),
         decision_rule=DECISION_RULE,
-        unchecked=procedure.unchecked.get(record.kind, ""),
+        unchecked=evaluation.unchecked,
         inputs=tuple(case.bundle.digests.items()),
         derivation=tuple(_describe_derivation(case)),
     )

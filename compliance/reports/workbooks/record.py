@@ -81,8 +81,8 @@ def _summary_rows(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> It
         yield "Replaces", f"{imprint.replaces.id}: {imprint.replaces.reason}"
     yield "Standing", UNSIGNED
     yield "Decision rule", DECISION_RULE
-    if unchecked := case.procedure.unchecked.get(record.kind):
-        yield "Not checked", unchecked
+    if evaluation.unchecked:
+        yield "Not checked", evaluation.unchecked
     yield from (("Note", note) for note in (record.notes, *evaluation.notes) if note)
 
 

@@ -13,6 +13,7 @@ from compliance.findings.finding import Verdict
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports import finding_groups
+from compliance.reports.views.conditions import describe_conditions
 from compliance.reports.views.cycle import describe_cycle
 from compliance.reports.views.elements import (
     DASH,
@@ -47,7 +48,11 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: EmissionCase) 
         view,
         identity=(_identify(case),),
         headline=(section("Results against the standards", *_describe_standards(evaluation, case.calculation)),),
-        details=(*describe_modes(case.record, case.calculation), *_describe_drift(case.calculation)),
+        details=(
+            *describe_modes(case.record, case.calculation),
+            *_describe_drift(case.calculation),
+            *describe_conditions(case.record.fuel, case.calculation, evaluation.findings),
+        ),
         cycle=describe_cycle(evaluation, case),
         instruments=(describe_instruments(evaluation),),
     )

@@ -162,7 +162,7 @@ def _judge_properties(case: EmissionCase, specification: FuelSpecification) -> d
 def _describe(key: str, finding: Finding) -> dict[str, str]:
     """A row of the report's table."""
     value = "" if finding.value is None else amount_beside(finding.value, finding.limit or 0, finding.unit)
-    return {"property": key, "value": value, "limit": finding.limit_text, "status": finding.status.value}
+    return {"key": key, "value": value, "limit": finding.limit_text, "status": finding.status.value}
 
 
 def _ask_for_properties(case: EmissionCase, specification: FuelSpecification, absent: list[str]) -> Finding:

@@ -69,7 +69,7 @@ class LeadIn:
         """The marked rows since the last time that none was marked for longer than the pause."""
         marked = np.flatnonzero(marks)
         breaks = marked[1:][-np.diff(self.ago[marked]) > pause + np.minimum(self.steps[marked[:-1]], LONGEST_STEP)]
-        return marks & (np.arange(len(marks)) >= breaks.max(initial=0))
+        return marks & (np.arange(len(marks)) >= int(breaks.max(initial=0)))
 
     def shows_all(self, seconds: float) -> bool:
         """Whether the log has no gap in this time before the test."""

@@ -53,7 +53,8 @@ class Exposure:
     @property
     def lost(self) -> Floats:
         """The mole fraction of the exhaust that could condense there (1065.140(c)(6)(ii)(C))."""
-        return np.maximum(self.water - humidity.saturation_pressure(self.place.values) / self.barometer, 0)
+        saturated = humidity.saturation_pressure(self.place.values) / self.barometer
+        return np.asarray(np.maximum(self.water - saturated, 0))
 
 
 @check(ID, "emission-test", when=Trait.CVS)
@@ -107,7 +108,7 @@ def check_transfer_lines(case: EmissionCase) -> Iterator[Finding]:
 def _measure_tunnel(case: EmissionCase) -> Finding | None:
     """Judge the wall. The gas's own temperature can show that water condenses, but never that none does."""
     by_part_1065 = Trait.PART_1065 in case.calculation.traits
-    findings = []
+    findings: list[Finding] = []
     # Part 1065 limits condensation only as far as the last probe.
     for channel in (WALL, "tunnel_temperature", *([] if by_part_1065 else ["cvs_temperature"])):
         if not (exposures := _expose(case, channel)):

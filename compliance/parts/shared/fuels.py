@@ -25,7 +25,7 @@ def _distillation(*bounds: Bounds) -> dict[str, Bounds]:
     return dict(zip(points[-len(bounds) :], bounds, strict=True))
 
 
-def _vary(base: FuelSpecification, name: str, citation: str = "", **bounds: Bounds) -> FuelSpecification:
+def _vary(base: FuelSpecification, name: str, citation: str = "", /, **bounds: Bounds) -> FuelSpecification:
     return FuelSpecification(name, base.sort, citation or base.citation, {**base.bounds, **bounds})
 
 

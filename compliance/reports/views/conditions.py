@@ -23,7 +23,7 @@ LOGGED = (
 
 def describe_conditions(fuel: Fuel, calculation: EmissionCalculation, findings: Sequence[Finding]) -> Iterator[Element]:
     if ranges := list(_list_ranges(calculation)):
-        headings = ["While sampling", *number_headings("Minimum", "Mean", "Maximum")]
+        headings: list[str | Cell] = ["While sampling", *number_headings("Minimum", "Mean", "Maximum")]
         yield section("Logged conditions", table(headings, ranges, "small"), css_class="together")
     for finding in findings:
         if finding.id == "fuel.analysis" and finding.evidence:
@@ -46,16 +46,13 @@ def _list_ranges(calculation: EmissionCalculation) -> Iterator[list[str | Cell]]
 
 def _tabulate_analysis(finding: Finding) -> Table:
     """The properties in two halves, side by side."""
-    entries = [
-        [
-            cell(FuelAnalysis.label_of(row["property"])),
-            number_cell(
-                row["value"], *([" ", badge(row["status"])] if row["status"] != "pass" or not row["value"] else [])
-            ),
-            number_cell(row["limit"]),
-        ]
-        for row in finding.evidence
-    ]
+    entries = [_fill_property(**row) for row in finding.evidence]
     half = (len(entries) + 1) // 2
     rows = ([*left, *right] for left, right in zip_longest(entries[:half], entries[half:], fillvalue=[cell()] * 3))
-    return table(2 * ["Property", *number_headings("Value", "Limit")], rows, "small")
+    headings: list[str | Cell] = ["Property", *number_headings("Value", "Limit")]
+    return table(2 * headings, rows, "small")
+
+
+def _fill_property(key: str, value: str, limit: str, status: str) -> list[Cell]:
+    shown = number_cell(value) if value and status == "pass" else number_cell(f"{value} ", badge(status))
+    return [cell(FuelAnalysis.label_of(key)), shown, number_cell(limit)]

@@ -3,12 +3,14 @@
 from functools import partial
 
 from compliance.records.profile import Profile, ProfileFile
-from tests.tools.manual import channels, checks, evidence, keys, limits, readings, results, view_model
+from tests.tools.manual import channels, checks, evidence, fuels, keys, limits, readings, results, view_model
 
 WRITERS = {
     "channels": channels.channels,
     "checks": checks.checks,
     "not-checked": checks.not_checked,
+    "named-fuels": fuels.named_fuels,
+    "fuel-specifications": fuels.specifications,
     "limits": limits.limits,
     "readings": readings.readings,
     "recalled-equations": readings.recalled_equations,

@@ -109,7 +109,9 @@ def test_a_test_shows_no_option_that_its_procedure_refuses():
     for request in (request for request in every_request() if request.sampling == "dilute"):
         scaffold = make_scaffold(request)
         keys = tomllib.loads(uncommented(scaffold.text()))
-        shown = {key for table, names in OPTIONS.items() for key in names if key in (keys[table] if table else keys)}
+        shown = {
+            key for table, names in OPTIONS.items() for key in names if key in (keys.get(table, {}) if table else keys)
+        }
         assert shown <= set(scaffold.outline.choice.procedure.accepts.options)
 
 

@@ -259,6 +259,28 @@ ACCELERATION = Dimension("acceleration", "m/s²", "m/s2", spellings={"m/s2": 1.0
 EXPANSION = Dimension(
     "thermal expansion", "1/K", "1/K or 1/degF", spellings={"1/k": 1.0, "1/degc": 1.0, "1/degf": 1.8, "%/k": 0.01}
 )
+# Of a fuel's analysis.
+_PERCENT_BY_MASS = ("%", "wt%", "%wt", "mass%", "%mass", "%m/m")
+SHARE = Dimension(
+    "a share by volume or by mole",
+    "%",
+    "%, m3/m3 or mol/mol",
+    spellings=dict.fromkeys(["%", "vol%", "%vol", "%v/v", "mol%", "%mol"], 1.0)
+    | dict.fromkeys(["m3/m3", "mol/mol"], 100.0),
+)
+SHARE_BY_MASS = Dimension(
+    "a share by mass", "g/kg", "g/kg or %", spellings={"g/kg": 1.0} | dict.fromkeys(_PERCENT_BY_MASS, 10.0)
+)
+TRACE_BY_MASS = Dimension(
+    "a share by mass",
+    "mg/kg",
+    "mg/kg, ppm or %",
+    spellings=dict.fromkeys(["mg/kg", "ppm", "ppmw"], 1.0) | dict.fromkeys(_PERCENT_BY_MASS, 1e4),
+)
+VISCOSITY = Dimension("viscosity", "mm²/s", "mm2/s or cSt", spellings={"mm2/s": 1.0, "cst": 1.0})
+GUM = Dimension("gum content", "mg/100 mL", "mg/100 mL", spellings={"mg/100ml": 1.0})
+MINUTES = Dimension("time", "min", "min or h", "minute")
+
 NUMBER = Dimension("plain number", "", "none", spellings=dict.fromkeys(["", "1", "-", "n/a", "rev", "revs"], 1.0))
 
 

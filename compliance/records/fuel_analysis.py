@@ -5,29 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from compliance.quantities import units
-from compliance.quantities.units import Dimension
 from compliance.records.fields import Model, Pressure, Quantity, Temperature, quantity, set_up
-
-_PERCENT_BY_MASS = ("%", "wt%", "%wt", "mass%", "%mass", "%m/m")
-SHARE = Dimension(
-    "a share by volume or by mole",
-    "%",
-    "%, m3/m3 or mol/mol",
-    spellings=dict.fromkeys(["%", "vol%", "%vol", "%v/v", "mol%", "%mol"], 1.0)
-    | dict.fromkeys(["m3/m3", "mol/mol"], 100.0),
-)
-SHARE_BY_MASS = Dimension(
-    "a share by mass", "g/kg", "g/kg or %", spellings={"g/kg": 1.0} | dict.fromkeys(_PERCENT_BY_MASS, 10.0)
-)
-TRACE_BY_MASS = Dimension(
-    "a share by mass",
-    "mg/kg",
-    "mg/kg, ppm or %",
-    spellings=dict.fromkeys(["mg/kg", "ppm", "ppmw"], 1.0) | dict.fromkeys(_PERCENT_BY_MASS, 1e4),
-)
-VISCOSITY = Dimension("viscosity", "mm²/s", "mm2/s or cSt", spellings={"mm2/s": 1.0, "cst": 1.0})
-GUM = Dimension("gum content", "mg/100 mL", "mg/100 mL", spellings={"mg/100ml": 1.0})
-MINUTES = Dimension("time", "min", "min or h", "minute")
 
 
 def _allowing(sign: str) -> BeforeValidator:
@@ -35,9 +13,9 @@ def _allowing(sign: str) -> BeforeValidator:
     return BeforeValidator(lambda typed: typed.strip().removeprefix(sign) if isinstance(typed, str) else typed)
 
 
-Share = Annotated[Quantity, quantity(SHARE)]
+Share = Annotated[Quantity, quantity(units.SHARE)]
 # These are for properties that no specification bounds on the other side.
-Trace = Annotated[Quantity, quantity(SHARE), _allowing("<")]
+Trace = Annotated[Quantity, quantity(units.SHARE), _allowing("<")]
 Content = Annotated[Quantity, quantity(units.DENSITY), _allowing("<")]
 
 
@@ -61,10 +39,12 @@ class FuelAnalysis(Model):
     vapor_pressure: Pressure | None = _property("Vapor pressure. For gasoline the DVPE or RVP; for LPG at 38 °C", "kPa")
     api_gravity: float | None = _property("API gravity")
     flash_point: Temperature | None = _property("Flash point", "degC")
-    viscosity: Annotated[Quantity, quantity(VISCOSITY)] | None = _property("Kinematic viscosity", "mm2/s")
-    sulfur: Annotated[Quantity, quantity(TRACE_BY_MASS)] | None = _property("Sulfur", "mg/kg")
+    viscosity: Annotated[Quantity, quantity(units.VISCOSITY)] | None = _property("Kinematic viscosity", "mm2/s")
+    sulfur: Annotated[Quantity, quantity(units.TRACE_BY_MASS)] | None = _property("Sulfur", "mg/kg")
     aromatics: Share | None = _property("Aromatics by volume", "%")
-    aromatics_by_mass: Annotated[Quantity, quantity(SHARE_BY_MASS)] | None = _property("Aromatics by mass", "g/kg")
+    aromatics_by_mass: Annotated[Quantity, quantity(units.SHARE_BY_MASS)] | None = _property(
+        "Aromatics by mass", "g/kg"
+    )
     benzene: Share | None = _property("Benzene by volume", "%")
     c7_aromatics: Share | None = _property("C7 aromatics by volume", "%")
     c8_aromatics: Share | None = _property("C8 aromatics by volume", "%")
@@ -78,8 +58,8 @@ class FuelAnalysis(Model):
     phosphorus: Content | None = _property("Phosphorus", "g/L")
     manganese: Content | None = _property("Manganese", "g/L")
     copper_corrosion: int | None = _property("Copper corrosion class. For 1a or 1b, write 1")
-    gum: Annotated[Quantity, quantity(GUM), _allowing("<")] | None = _property("Solvent-washed gum", "mg/100 mL")
-    oxidation_stability: Annotated[Quantity, quantity(MINUTES), _allowing(">")] | None = _property(
+    gum: Annotated[Quantity, quantity(units.GUM), _allowing("<")] | None = _property("Solvent-washed gum", "mg/100 mL")
+    oxidation_stability: Annotated[Quantity, quantity(units.MINUTES), _allowing(">")] | None = _property(
         "Oxidation stability", "min"
     )
     methane: Share | None = _property("Methane. The parts of natural gas are by mole, and those of LPG by volume", "%")

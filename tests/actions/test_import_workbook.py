@@ -103,6 +103,15 @@ def test_old_readings_do_not_become_new_work_by_a_new_date(lab, book):
     ]
 
 
+def test_sheets_may_be_shifted_renamed_and_copied(lab, book):
+    book.fill(LINEARITY, {}, POINTS)
+    for sheet in book.book:
+        if sheet.sheet_state == "visible":
+            sheet.insert_cols(1)
+    book.book.copy_worksheet(book.sheet(LINEARITY)).title = "Again"
+    assert bring_in(book) == [("new", "pass")]
+
+
 def test_a_mistake_in_the_register_stops_only_what_rests_on_it(lab, book):
     book.fill(CONVERTER, converter(97)).register("Instruments", "NOX-1", full_scale="100 kg")
     imported = import_workbook(FileInMemory("upload.xlsx", book.save().read_bytes()), lab.folder)

@@ -132,9 +132,9 @@ def read_record_sheets(file: str, content: bytes) -> tuple[RecordSheet, ...]:
         return (RecordSheet(FormDocument(file, mistakes=[Mistake(0, str(error))], partial=True, sheet="")),)
     sheets, overviews = [], []
     for title, rows in by_title.items():
-        end = next((index for index, (_, cells) in enumerate(rows) if _ends_the_keys(cells)), len(rows))
+        end = next((index for index, (_, cells) in enumerate(rows) if _first_of(cells) in (READINGS, OWED)), len(rows))
         document = read_keys(file, title, rows[:end])
-        if document and end < len(rows) and rows[end][1][0] == OWED:
+        if document and end < len(rows) and _first_of(rows[end][1]) == OWED:
             overviews.append(document)
         elif document:
             sheets.append(RecordSheet(document, [row for row in rows[end + 1 :] if not all(map(is_empty, row[1]))]))
@@ -144,5 +144,5 @@ def read_record_sheets(file: str, content: bytes) -> tuple[RecordSheet, ...]:
     return tuple(replace(sheet, overview=overviews[0]) if len(overviews) == 1 else sheet for sheet in sheets)
 
 
-def _ends_the_keys(cells: Sequence[Cell]) -> bool:
-    return cells[0] in (READINGS, OWED)
+def _first_of(cells: Sequence[Cell]) -> Cell:
+    return next((cell for cell in cells if not is_empty(cell)), "")

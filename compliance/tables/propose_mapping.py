@@ -9,7 +9,8 @@ from compliance.base.errors import InputError
 from compliance.quantities.channels import CHANNELS
 from compliance.records.exports import Export
 from compliance.tables.column_mapping import Wanted
-from compliance.tables.proposing.proposal import Offer, Proposal, propose
+from compliance.tables.proposing.points import propose_any
+from compliance.tables.proposing.proposal import Offer, Proposal
 from compliance.tables.proposing.signals import Signal, read_contents
 from compliance.tables.reader import NOT_QUANTITIES
 from compliance.tables.splitting import DELIMITERS
@@ -82,7 +83,7 @@ def inspect_table(path: str, content: bytes, sheet: str | None = None, cell: Exp
     """Reads a file without a record, and proposes a mapping. With a `cell`, it starts from that cell's mapping."""
     wanted = Wanted(CHANNELS, cell=cell or Export())
     contents = read_contents(path, content, wanted, sheet)
-    proposal = propose(contents.signals, wanted)
+    proposal = propose_any(contents.signals, wanted)
     offers = {offer.signal: offer for offer in proposal.offers}
     first, several = contents.layouts[0], len(contents.layouts) > 1
     return Inspection(

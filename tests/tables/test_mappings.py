@@ -1,7 +1,6 @@
 """A cell's mapping in lab.toml, what `inspect` proposes for it, and corrections that are made already."""
 
 import json
-import tomllib
 
 import pytest
 
@@ -74,10 +73,10 @@ def test_what_inspect_proposes_for_a_cell_reads_its_export(lab, run):
     draft = lab.test()
     clean = draft.evaluate()
     draft.save(draft.table.rename(columns={SPEED: "Eng_Speed_rpm", FUEL: "Q_Fuel [g/h]", HC: "THC (ppmC)"}))
-    printed = run("inspect", draft.table_path, "--cell", "Cell 1").stdout
-    lab.register.set(**tomllib.loads(printed[printed.index("[cells.") :]))
+    proposal = ("inspect", draft.table_path, "--cell", "Cell 1", "--json")
+    lab.cell(columns=json.loads(run(*proposal).stdout)["mapping"])
     assert_same_outcome(draft.evaluate(), clean)
-    assert "need no mapping" in run("inspect", draft.table_path, "--cell", "Cell 1").stdout
+    assert json.loads(run(*proposal).stdout)["mapping"] == {}
 
 
 def test_inspect_shows_sheets_sentinels_and_impossible_values(tmp_path, run):

@@ -1,33 +1,51 @@
 """`compliance inspect`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from compliance.cli.options import AsJson, LabFolder, input_errors
+from compliance.cli.options import AsJson, Force, LabFolder, input_errors
 
 
 def inspect(
-    table: Annotated[str, typer.Argument(metavar="TABLE", help="A text table, a workbook, or an MDF or TDMS file.")],
+    paths: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="PATH...",
+            help="A text table, a workbook, or an MDF or TDMS file. For a profile, one test's files or a folder.",
+        ),
+    ],
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="Read only this sheet of a workbook, or group of a recording.")
     ] = None,
-    cell: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Use this test cell's mapping in lab.toml, and propose what it lacks."),
-    ] = None,
     every_column: Annotated[bool, typer.Option("--all", help="List every column of a wide table.")] = False,
+    cell: Annotated[str | None, typer.Option(metavar="NAME", help="Draft a profile for this test cell.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Save the profile, as LAB/profiles/NAME.toml."),
+    ] = None,
     lab: LabFolder = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Show how a data file is read, and propose a [columns] mapping."""
-    from compliance.actions.inspect import inspect_file
-    from compliance.cli.printing.inspection import print_inspection
-    from compliance.cli.terminal import print_json
+    """Show how a data file is read and propose its [columns], or draft a cell's profile."""
+    from compliance.actions.inspect import draft_profile_of, inspect_file
+    from compliance.cli.printing.inspection import print_inspection, print_saved_profile
+    from compliance.cli.terminal import print_file, print_json
 
-    with input_errors(table if as_json else None):
-        inspection = inspect_file(table, sheet, cell, lab)
-    if as_json:
-        print_json(inspection.to_json())
-    else:
-        print_inspection(inspection, cell, every_column)
+    is_one_table = len(paths) == 1 and not Path(paths[0]).is_dir()
+    with input_errors(paths[0] if as_json else None):
+        drafted = (
+            draft_profile_of(paths, cell, lab, sheet, output, force) if cell or output or not is_one_table else None
+        )
+        main = paths[0] if is_one_table or not drafted else drafted.draft.files[0]
+        if as_json:
+            profile = {"profile": drafted.draft.text} if drafted else {}
+            print_json(inspect_file(main, sheet, cell, lab).to_json() | profile)
+        elif drafted is None:
+            print_inspection(inspect_file(main, sheet), every_column)
+        elif output:
+            print_saved_profile(drafted, output, paths)
+        else:
+            print_file(drafted.draft.text.encode())

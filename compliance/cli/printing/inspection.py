@@ -1,17 +1,20 @@
 """What `inspect` prints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-from compliance.base.wording import amount, counted, line_ranges, listed, place, quoted
-from compliance.cli.terminal import heading, say, table
-from compliance.records.lab import LAB_FILE
+from compliance.actions.inspect import DraftedProfile
+from compliance.base.wording import amount, counted, line_ranges, listed, name_some, place, quoted
+from compliance.cli.terminal import as_argument, heading, say, table
+from compliance.records.placeholders import PLACEHOLDER
+from compliance.records.profile import PROFILES_FOLDER
 from compliance.tables.propose_mapping import ColumnSummary, Inspection
 from compliance.tables.proposing import writing
 
 MOST_COLUMNS_SHOWN = 40
 
 
-def print_inspection(inspection: Inspection, cell: str | None, every_column: bool) -> None:
+def print_inspection(inspection: Inspection, every_column: bool) -> None:
     say(inspection.path, style="bold", wrap=False)
     for sentence in _describe_file(inspection):
         say(sentence)
@@ -29,10 +32,9 @@ def print_inspection(inspection: Inspection, cell: str | None, every_column: boo
         for remark in (column.problem, column.doubt):
             if remark and remark != "text":
                 say(remark)
-    if lines := _propose_toml(inspection, cell):
-        if not cell:
-            say(f"With --cell NAME, the mapping is proposed for {LAB_FILE}, where it serves every export of that cell.")
-        heading(f"Proposed for {LAB_FILE if cell else 'the record'}; check each line")
+    if lines := _propose_toml(inspection):
+        say("With --cell NAME, this drafts a profile, by which `compliance import` reads every export of that cell.")
+        heading("Proposed for the record; check each line")
         say("\n".join(lines), wrap=False)
     elif any(column.channel for column in inspection.columns):
         say("\nThe columns that are recognised need no mapping.")
@@ -76,12 +78,26 @@ def _column_row(column: ColumnSummary) -> tuple[str, ...]:
     return column.name, column.unit, *ends, str(column.blanks or ""), column.channel or ""
 
 
-def _propose_toml(inspection: Inspection, cell: str | None) -> list[str]:
+def _propose_toml(inspection: Inspection) -> list[str]:
     proposal = inspection.proposal
     reading = [f"sheet = {quoted(inspection.sheet)}"] if inspection.sheet and inspection.other_sheets else []
-    prefix = f"cells.{quoted(cell)}." if cell else ""
+    if phase := proposal.proposed.get("phase"):
+        reading += writing.write_phases(phase.signal.labels)
     return [
-        *writing.table(prefix[:-1] or "data", [*reading, *writing.write_reading(proposal)]),
-        *writing.table(f"{prefix}columns", list(writing.write_columns(proposal))),
-        *writing.table(f"{prefix}units", list(writing.write_units(proposal))),
+        *writing.table("data", [*reading, *writing.write_reading(proposal)]),
+        *writing.table("columns", list(writing.write_columns(proposal))),
+        *writing.table("units", list(writing.write_units(proposal))),
     ][1:]
+
+
+def print_saved_profile(drafted: DraftedProfile, output: Path, exports: Sequence[str]) -> None:
+    say(f"Wrote {output}", wrap=False)
+    say(f"It is drafted from {name_some(file.name for file in drafted.draft.files)}.")
+    marks = sum(line.count(PLACEHOLDER) for line in drafted.draft.text.splitlines() if not line.startswith("#"))
+    say(f"Check each line, and fill in its {counted(marks, 'placeholder')}." if marks else "Check each line.")
+    if drafted.lab is None or output.resolve().parent != drafted.lab.resolve() / PROFILES_FOLDER:
+        say(f"A lab finds a profile only in its folder {quoted(PROFILES_FOLDER)}, so move it there.")
+    say("Then import the exports:")
+    lab = ["--lab", str(drafted.lab)] if drafted.lab and not Path.cwd().is_relative_to(drafted.lab) else []
+    arguments = [*exports, "--cell", drafted.cell or "CELL", *lab]
+    say(f"compliance import {' '.join(map(as_argument, arguments))}", indent=2, wrap=False)

@@ -202,8 +202,8 @@ def _find_objection(candidate: Candidate) -> str:
     low, high = HINTS[channel].usual
     if len(candidate.readings) and not low <= np.median(candidate.readings) <= high:
         return f"it reads about {amount(float(np.median(readings)), candidate.unit)}, which is unusual"
-    if not candidate.unit and channel not in _ESSENTIAL:
-        return "it has no unit"
+    if not (candidate.unit and len(readings)) and channel not in _ESSENTIAL:
+        return "not all its cells are numbers" if candidate.unit else "it has no unit"
     if channel == "mode" and "mode" in candidate.words and candidate.points < SURE - 1:
         return "it may be a mode of control"
     return "only a guess" if candidate.points < (GUESS if channel in _ESSENTIAL else _DOUBTFUL) else ""

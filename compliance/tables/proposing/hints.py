@@ -167,7 +167,7 @@ HINTS: dict[str, Hint] = {
     "nox_line_temperature": Hint("nox line temperature", allowed="heated sample"),
     "pm_temperature": Hint("", "pm temperature", allowed="filter sample", usual=(10, 80)),
     "pm_flow": Hint("", "pm sample flow, pm filter flow", "pm flow", allowed="filter sample"),
-    "pm_volume": Hint("pm volume, filter volume", allowed="pm filter sample total"),
+    "pm_volume": Hint("pm volume, filter volume", guess="sample volume", allowed="pm filter sample total"),
     "pm_mass": Hint("net filter mass, net pm mass", "pm mass, filter mass, net mass", allowed="pm filter sample"),
     "pm_tare": Hint("tare mass", "before mass", allowed="pm filter sample before"),
     "pm_gross": Hint("gross mass", "after mass", allowed="pm filter sample after"),

@@ -1,6 +1,6 @@
 """Choosing one column for each channel, so that a record can read all of them together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,8 +22,9 @@ _CLOSE = 1.0
 _SCALE_THE_RESULT = ("speed", "torque", "fuel_flow", "air_flow", "exhaust_flow", "cvs_flow", *GASES)
 # A record that has two forms of one humidity is refused.
 _ONE_OF = [{f"{stream}_{form}" for form in HUMIDITY_FORMS} for stream in ("intake", "dilution")]
-# Beside any of the others, each of these is usually worked out by the cell.
+# Beside any of the others, each of these is not read, or is usually worked out by the cell.
 _NEEDLESS_BESIDE = {
+    "mode": ("phase",),
     "power": ("torque",),
     "work": ("torque", "power"),
     "exhaust_flow": ("air_flow", "cvs_flow"),
@@ -46,14 +47,14 @@ class Offer:
     """What a mapping calls the column."""
     unit: str
     """The unit that the table gives it, if any."""
-    is_proposed: bool
-    """Whether it is good enough to stand outside a comment."""
     needs_mapping: bool
     remarks: tuple[str, ...]
     runners_up: tuple[str, ...]
-    toss_up: tuple[str, ...]
+    is_proposed: bool = True
+    """Whether it is good enough to stand outside a comment."""
+    toss_up: tuple[str, ...] = ()
     """Its header and those of the columns that fit as well, if there are any."""
-    impossibility: str | None
+    impossibility: str | None = None
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,11 @@ class Proposal:
         ]
 
 
-def propose(signals: Sequence[Signal], wanted: Wanted, is_dilute: bool | None = None) -> Proposal:
-    """Proposes the channels. Unless `is_dilute` says how the cell samples, a CVS's readings stand for yes."""
-    candidates = find_candidates(signals, wanted)
+def propose(
+    signals: Sequence[Signal], wanted: Wanted, is_dilute: bool | None = None, without: Collection[str] = ()
+) -> Proposal:
+    """Proposes all channels but those `without`. Unless `is_dilute` says so, a CVS's readings show a dilute test."""
+    candidates = [found for found in find_candidates(signals, wanted) if found.channel not in without]
     if is_dilute is None:
         is_dilute = any(found.channel.startswith("cvs_") and not found.objection for found in candidates)
     benches = sort_into_benches([found for found in candidates if found.channel in GASES], is_dilute)
@@ -195,7 +198,7 @@ def _make_offer(rivals: Sequence[Candidate], signals: Sequence[Signal]) -> Offer
         remarks.append("the heated FID")
     if best.channel in GASES and "dry" in best.words:
         remarks.append("its name says dry")
-    name = _name_to_map(best.signal, signals)
+    name = name_to_map(best.signal, signals)
     return Offer(
         channel=best.channel,
         signal=best.signal,
@@ -204,13 +207,13 @@ def _make_offer(rivals: Sequence[Candidate], signals: Sequence[Signal]) -> Offer
         is_proposed=not best.objection,
         needs_mapping=best.naming is not Naming.CELL and simplified(name) != best.channel,
         remarks=tuple(filter(None, remarks)),
-        runners_up=tuple(_name_to_map(rival.signal, signals) for rival in named),
+        runners_up=tuple(name_to_map(rival.signal, signals) for rival in named),
         toss_up=tuple(found.signal.column.header for found in (best, *close)) if close else (),
         impossibility=best.impossibility and f"Column {quoted(best.signal.column.header)} {best.impossibility}.",
     )
 
 
-def _name_to_map(signal: Signal, signals: Sequence[Signal]) -> str:
+def name_to_map(signal: Signal, signals: Sequence[Signal]) -> str:
     """The name to put in `[columns]`. It has the unit if another column has the same name."""
     column = signal.column
     if column.qualifier:
@@ -226,7 +229,7 @@ def _list_unwanted(signals: Sequence[Signal], proposed: Sequence[Offer]) -> Iter
     for signal in signals:
         is_taken = any(offer.signal is signal for offer in proposed)
         if signal.claim and signal.claim.channel not in channels and not is_taken:
-            yield _name_to_map(signal, signals)
+            yield name_to_map(signal, signals)
 
 
 def _lacks_unit(offer: Offer, wanted: Wanted) -> bool:

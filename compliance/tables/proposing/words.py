@@ -166,6 +166,11 @@ def words_of(name: str) -> tuple[str, ...]:
     return tuple(word for word in words if word != "filler")
 
 
+def plain_words(name: str) -> str:
+    """A name as its own words in lower case, with a space between them: "DriftZero2" is "drift zero 2"."""
+    return " ".join(_PIECE.findall(name[:LONGEST_NAME])).lower()
+
+
 def _join(pieces: list[str]) -> list[str]:
     """Puts together again what capitals and digits have cut up, such as NOx and CO2."""
     words: list[str] = []

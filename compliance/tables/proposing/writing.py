@@ -9,6 +9,7 @@ from compliance.records.placeholders import PLACEHOLDER
 from compliance.tables.proposing.proposal import Offer, Proposal
 
 WIDTH = 110
+WHICH_PPM = "say what its ppm counts: ppmC, or ppmC3 for propane"
 _COMMENT_COLUMN = 40
 
 
@@ -18,7 +19,8 @@ def comment(text: str) -> list[str]:
 
 def line(key: str, value: str, remark: str = "", is_live: bool = True) -> list[str]:
     """A key with its value, which is TOML already, and a remark beside it or, if that is long, above it."""
-    pair = f"{'' if is_live else '# '}{key} = {value}"
+    escaped = "".join(mark if mark.isprintable() or ord(mark) > 0xFFFF else f"\\u{ord(mark):04x}" for mark in value)
+    pair = f"{'' if is_live else '# '}{key} = {escaped}"
     whole = f"{pair:{_COMMENT_COLUMN - 2}}  # {printable(remark)}" if remark else pair
     return [whole] if len(whole) <= WIDTH or not remark else [*comment(f"For {key}: {remark}."), pair]
 
@@ -38,6 +40,17 @@ def write_reading(proposal: Proposal) -> Iterator[str]:
         yield from line("sentinels", f"[{', '.join(f'{number:g}' for number in sentinels)}]", "if they mean no reading")
     if proposal.ignore:
         yield from line("ignore", array(proposal.ignore), "named after channels, but not to be read as them")
+
+
+def write_phases(labels: Sequence[str]) -> Iterator[str]:
+    """What numbered phases seem to mean. Phase 0 is the time before the test, and one between two others is a soak."""
+    numbers = sorted((label for label in labels if label.isdecimal() and label != "0"), key=int)
+    if len(numbers) > 1:
+        yield from line(
+            "phases", f'{{ {numbers[0]} = "cold", {numbers[-1]} = "hot" }}', "a guess; no other phase counts"
+        )
+    elif numbers:
+        yield from line("phases", f"{{ {numbers[0]} = {quoted(PLACEHOLDER)} }}", "cold or hot")
 
 
 def write_columns(proposal: Proposal) -> Iterator[str]:
@@ -71,9 +84,10 @@ def _write_offers(offers: Iterable[Offer], is_live: bool = True) -> Iterator[str
         yield from line(offer.channel, quoted(offer.name), "; ".join(remarks), is_live and offer.is_proposed)
 
 
-def write_units(proposal: Proposal) -> Iterator[str]:
+def write_units(proposal: Proposal, insists: bool = False) -> Iterator[str]:
+    """A record can be read with HC in plain ppm, so that question is a comment unless it `insists`."""
     for channel, unit in proposal.units.items():
         example = f"such as {CHANNELS[channel].example}" if channel in CHANNELS and not unit else ""
         yield from line(channel, quoted(unit or PLACEHOLDER), example)
     for channel in proposal.in_plain_ppm:
-        yield from line(channel, quoted(PLACEHOLDER), "say what its ppm counts: ppmC, or ppmC3 for propane", False)
+        yield from line(channel, quoted(PLACEHOLDER), WHICH_PPM, is_live=insists)

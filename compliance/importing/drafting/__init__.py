@@ -1,0 +1,1 @@
+"""Drafting a cell's profile from the files of one of its exports."""

@@ -22,8 +22,8 @@ from compliance.tables.proposing.proposal import Proposal, name_to_map
 from compliance.tables.proposing.signals import Signal
 from compliance.tables.proposing.words import plain_words, words_of
 
-_BEFORE = "pre|before|initial|start|pretest|prezero|prespan"
-_AFTER = "post|after|final|end|posttest|postzero|postspan"
+_BEFORE = "pre|before|initial|start|pretest"
+_AFTER = "post|after|final|end|posttest"
 _NO_READING = (
     "err|error|pct|percent|dev|deviation|diff|limit|tol|tolerance|pass|ok|result|time|range|corr|corrected|net"
 )
@@ -31,10 +31,12 @@ _OF_THE_GAS = "value|gas|bottle|cylinder|nominal|target|ref|reference|tag|certif
 _OF_A_RESPONSE = "measured|meas|reading|read|response|resp|actual"
 _BACKGROUND = "amb|ambient|background|bg|bkg|bkgd|dilution air|dil air"
 _SAMPLE = "smp|sample|samp|exh|exhaust|dilute|bag|conc|concentration"
+_RUN_TOGETHER = re.compile("(?i)zero|span|measured|value|range|amb(ient)?|smp|sample|conc(entration)?")
 
 
 def _has(text: str, words: str) -> bool:
-    return bool(re.search(rf"\b(?:{words})\b", plain_words(text)))
+    apart = _RUN_TOGETHER.sub(r" \g<0> ", text)
+    return bool(re.search(rf"\b(?:{words})\b", plain_words(apart)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,7 @@ class GasTable:
         return [
             signal
             for signal in self.numbers
-            if _has(name := signal.column.name, "(pre|post)?(zero|span)") and not _has(name, _NO_READING)
+            if _has(name := signal.column.name, "zero|span") and not _has(name, _NO_READING)
             if (_has(name, f"{_OF_A_RESPONSE}|{_BEFORE}|{_AFTER}") or not _has(name, f"{_OF_THE_GAS}|drift$"))
         ]
 
@@ -171,13 +173,14 @@ def _assign_responses(table: GasTable, of_table: str) -> dict[str, tuple[Signal,
     found: dict[str, tuple[Signal, str]] = {}
     for gas in ("zero", "span"):
         unmarked = []
-        for signal in (signal for signal in table.responses if _has(signal.column.name, f"(pre|post)?{gas}")):
+        for signal in (signal for signal in table.responses if _has(signal.column.name, gas)):
             if when := next(
                 (w for w, words in (("before", _BEFORE), ("after", _AFTER)) if _has(signal.column.name, words)), ""
             ):
                 found.setdefault(f"{gas}_{when}", (signal, ""))
             else:
                 unmarked.append(signal)
+        unmarked.sort(key=lambda signal: re.findall(r"\d", signal.column.name))
         if of_table and unmarked:
             # Of two zeros, the one nearer to the test counts.
             nearest = unmarked[-1 if of_table == "before" else 0]

@@ -190,6 +190,12 @@ def test_zeros_and_spans_are_told_apart_by_their_names():
     assert analyzers({"T1_z.csv": table}) == [(None, dict(zip(keys, table.split(",")[1:7], strict=True)))]
 
 
+def test_a_second_zero_follows_the_first_in_any_case_and_order():
+    table = "GAS,ZERO2MEASURED,SPANMEASURED,ZEROMEASURED,SPANVALUE\nCO2,2,4501,1,4500\n"
+    keys = ["zero_after", "span_before", "zero_before", "span_gas"]
+    assert analyzers({"T1_z.csv": table}) == [(None, dict(zip(keys, table.split()[0].split(",")[1:], strict=True)))]
+
+
 def test_rows_from_before_and_after_the_test_are_read_apart():
     table = "Gas,Check,Zero [ppm],Span [ppm]\nCO2,Pre-test,1,4500\nCO2,Post-test,2,4490\n"
     assert analyzers({"T1_z.csv": table}) == [

@@ -43,9 +43,7 @@ class DraftedExport:
         # If the log's bench was not sampling, the gases are those of the bags.
         unread |= {*GASES} if by_gas and proposals[main].bench in proposals[main].idle_benches else set()
         self._log = propose_points(main.signals) or self._propose(main, unread)
-        self._setting = _find_setting(sheets if self.kind == TEST else [], self._log, known)
-        if self.kind == MAP:
-            self._setting = replace(self._setting, dry=(), dry_source="any map, whose gases are not used")
+        self._setting = _find_setting(sheets, known) if self.kind == TEST else Setting(uses_gases=False)
         role, about = ("log", "The log.") if "time" in self._log.proposed else ("readings", "The readings.")
         self.parts = [draft_readings(role, main, about, self._log, self._setting)]
         for sheet in sheets:
@@ -162,7 +160,7 @@ def _find_kind(main: Proposal, proposals: Sequence[Proposal], has_gas_rows: bool
     return TEST, ""
 
 
-def _find_setting(sheets: Sequence[Sheet], log: Proposal, known: Known) -> Setting:
+def _find_setting(sheets: Sequence[Sheet], known: Known) -> Setting:
     labels = sorted({label for sheet in sheets if sheet.phase_column for label in sheet.phase_column.labels})
     setting = Setting(labels if len(labels) > 1 or {"cold", "hot"} & {*labels} else ())
     if "dry" in known.cell.model_fields_set:

@@ -148,15 +148,14 @@ def draft_checks(table: GasTable, log: Proposal, others: Collection[GasTable]) -
         yield part
 
 
+def _when_in(text: str) -> str:
+    return "before" if _has(text, _BEFORE) else "after" if _has(text, _AFTER) else ""
+
+
 def _find_stage(table: GasTable) -> tuple[Signal, dict[str, str]] | None:
     """The column that says whether a row is from before the test or after it, and its word for each."""
     for signal in table.sheet.signals:
-        words = {
-            when: label
-            for when, pattern in (("before", _BEFORE), ("after", _AFTER))
-            for label in ([] if len(signal.readings) else signal.labels)
-            if _has(label, pattern)
-        }
+        words = {when: label for label in ([] if len(signal.readings) else signal.labels) if (when := _when_in(label))}
         if len(words) == 2:
             return signal, words
     return None
@@ -164,9 +163,9 @@ def _find_stage(table: GasTable) -> tuple[Signal, dict[str, str]] | None:
 
 def _when_by_name(table: GasTable, others: Collection[GasTable]) -> str:
     """When a whole table was read. Beside a calibration, a drift check is what follows the test."""
-    if _has(table.sheet.title, _AFTER) or (others and _has(table.sheet.title, "drift")):
-        return "after"
-    return "before" if _has(table.sheet.title, _BEFORE) or (others and _has(table.sheet.title, "cal\\w*")) else ""
+    title = table.sheet.title
+    usual = "after" if _has(title, "drift") else "before" if _has(title, "cal|calibration") else ""
+    return _when_in(title) or (usual if others else "")
 
 
 def _assign_responses(table: GasTable, of_table: str) -> dict[str, tuple[Signal, str]]:
@@ -174,9 +173,7 @@ def _assign_responses(table: GasTable, of_table: str) -> dict[str, tuple[Signal,
     for gas in ("zero", "span"):
         unmarked = []
         for signal in (signal for signal in table.responses if _has(signal.column.name, gas)):
-            if when := next(
-                (w for w, words in (("before", _BEFORE), ("after", _AFTER)) if _has(signal.column.name, words)), ""
-            ):
+            if when := _when_in(signal.column.name):
                 found.setdefault(f"{gas}_{when}", (signal, ""))
             else:
                 unmarked.append(signal)
@@ -195,7 +192,12 @@ def _find_set_up(table: GasTable) -> dict[str, tuple[Signal, str]]:
     columns = [signal for signal in table.numbers if signal not in table.responses]
     named = {
         # A range that has no unit may be only its number.
-        "range": [s for s in columns if _has(s.column.name, "range|full scale|fs") and (s.readings > 9).any()],
+        "range": [
+            signal
+            for signal in columns
+            if _has(signal.column.name, "range|full scale|fs")
+            if stated_unit(signal.column) or table.unit_column
+        ],
         "span_gas": [
             signal
             for signal in columns
@@ -240,7 +242,7 @@ def _count_repeats(columns: list[Signal]) -> int:
     rows = Counter(
         zip(*(interval_names(signal.cells, "mode") for signal in columns if not signal.cells.fault), strict=True)
     )
-    return int(np.sum(list(rows.values()))) - len(rows)
+    return rows.total() - len(rows)
 
 
 def _write_units(table: GasTable, columns: list[Signal]) -> Iterator[str]:

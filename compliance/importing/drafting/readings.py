@@ -29,6 +29,7 @@ class Setting:
     dry: Sequence[str] | None = None
     dry_source: str = ""
     """Where `dry` is from."""
+    uses_gases: bool = True
 
 
 def draft_readings(role: str, sheet: Sheet, about: str, proposal: Proposal, setting: Setting) -> Part:
@@ -41,7 +42,7 @@ def draft_readings(role: str, sheet: Sheet, about: str, proposal: Proposal, sett
     part.lines += [*phase_keys, *_write_modes(proposal), *write_dry(part.channels, setting)]
     part.lines += writing.write_reading(proposal)
     part.tables["columns"] = [*phase_column, *writing.write_columns(proposal)]
-    part.tables["units"] = list(writing.write_units(proposal, insists=True))
+    part.tables["units"] = list(writing.write_units(proposal, insists=setting.uses_gases))
     return part
 
 
@@ -57,7 +58,7 @@ def write_phase(sheet: Sheet, setting: Setting) -> tuple[list[str], list[str]]:
 
 
 def write_dry(channels: Collection[str], setting: Setting) -> list[str]:
-    if not any(gas in channels for gas in GASES):
+    if not (setting.uses_gases and any(gas in channels for gas in GASES)):
         return []
     if setting.dry is None:
         return writing.line("dry", f"[{OPEN}]", 'the gases that are measured dry, like ["co", "co2"], or []')

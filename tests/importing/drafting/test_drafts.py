@@ -183,9 +183,7 @@ def analyzers(files):
 
 
 def test_zeros_and_spans_are_told_apart_by_their_names():
-    table = (
-        "Analyzer,Range,Span gas,Pre zero,Pre span,Post zero,Post span,Span drift\nCO2,5000,4500,1,4501,2,4490,0.2\n"
-    )
+    table = "Gas,Range,Span gas,Pre zero,Pre span,Post zero,Post span,Span drift,Unit\nCO2,5,4.5,0,4.5,0,4.4,2,%\n"
     keys = ["range", "span_gas", "zero_before", "span_before", "zero_after", "span_after"]
     assert analyzers({"T1_z.csv": table}) == [(None, dict(zip(keys, table.split(",")[1:7], strict=True)))]
 

@@ -30,10 +30,8 @@ from compliance.instruments.validity import Schedule, judge_validity
 from compliance.lab.owed import Requirement
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
 from compliance.quantities.values import Need, Source
-from compliance.records.index import RecordIndex, is_among_records
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.records.lab import LAB_FILE
-from compliance.records.reading.form_files import is_workbook_name
 from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 
@@ -200,19 +198,6 @@ def check_unreadable_records(case: EmissionCase) -> Iterator[Finding]:
         action = "Correct that file, or move it out of the lab's folder."
         message = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
         yield Finding(finding_id, Status.MISSING, entry.name, message, source=Source(entry.name), action=action)
-
-
-@check("lab.unimported", "emission-test")
-def check_unimported_sheets(case: EmissionCase) -> Iterator[Finding]:
-    """No cell's workbook in the lab has a filled sheet, of an instrument of this test, that has not been imported."""
-    files = case.bundle.files
-    if not any(is_workbook_name(name) and is_among_records(name, files) for name in files):
-        return
-    for name, sheet in RecordIndex.of(case.bundle).unimported:
-        if sheet.bears_on(case.record, case.lab):
-            yield Finding(
-                "lab.unimported", Status.MISSING, sheet.place, sheet.warning, source=Source(name), action=sheet.cure
-            )
 
 
 @check("instrument.range", "emission-test")

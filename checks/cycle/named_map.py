@@ -12,6 +12,7 @@ from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value
 from compliance.findings.finding import failed, lacking, passed, worst
 from compliance.instruments.prior import Evaluated
+from compliance.instruments.starting import write_command_for_map
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Source, Value
@@ -55,16 +56,19 @@ def check_named_map(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _report_unfound(case: EmissionCase, named: NamedMap) -> Finding:
-    typed = case.record.engine_map.record
+    typed, command = case.record.engine_map.record, ""
     if named.found:
         problem = f'"{typed}" is more than one record: {listed(found.name for found in named.found)}.'
         action = "Give each map an id of its own."
     else:
         problem = f'No engine-map record has the id or the path "{typed}".'
         action = "Correct the name, or add the map's record to the lab."
+        command = write_command_for_map(case.procedure.name, str(typed))
         if case.bundle.lab is None:
             action = f"With no {LAB_FILE} above the test, write the path from the test's folder to the map's."
-    return lacking(ID, SUBJECT, [Need("map", problem, action)], source=case.in_record("engine_map", "record"))
+    return lacking(
+        ID, SUBJECT, [Need("map", problem, action, command=command)], source=case.in_record("engine_map", "record")
+    )
 
 
 def _take_over_verdict(evaluation: Evaluated, label: str, source: Source) -> Finding:

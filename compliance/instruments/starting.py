@@ -55,5 +55,10 @@ def write_command_for_test(procedure: str, cycle: str, family: str) -> str:
     return f"compliance new emission-test {options}{OUTPUT_OPTION}tests/{name_for_a_file(family, cycle)}"
 
 
+def write_command_for_map(procedure: str, name: str) -> str:
+    """Write the `compliance new` for a map that a test names."""
+    return f"compliance new engine-map --procedure {procedure}{OUTPUT_OPTION}maps/{name_for_a_file(name) or 'MAP'}"
+
+
 def _quote(word: str) -> str:
     return word if re.fullmatch(r"[A-Za-z][A-Za-z0-9_.-]*", word) else f'"{_UNQUOTABLE.sub(ANY_CHARACTER, word)}"'

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from compliance.base.bundle import Bundle, IndexedFiles, beside
 from compliance.base.errors import InputError
 from compliance.records.base import Record
-from compliance.records.kinds import TEST
+from compliance.records.kinds import MAP, TEST
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE, Lab
@@ -112,7 +112,7 @@ class RecordIndex:
         yield from (beside(name, file) for file in record.files)
         for summary in find_related_records(self.entries, record, self._lab):
             yield from (summary.name, *summary.files)
-        if record.kind == TEST:
+        if record.kind in (TEST, MAP):
             yield from self._list_waiting_workbooks(record)
         if isinstance(record, EmissionTest) and record.engine_map.record:
             found, later = self.maps_of(name, record)

@@ -13,6 +13,7 @@ from compliance.actions.status import find_status
 from compliance.base.errors import InputError
 from tests.scaffolds.books import Book, find_row
 from tests.support.builders import REFERENCE
+from tests.support.maps import map_record
 
 CONVERTER, LINEARITY = "NOX-1 converter", "NOX-1"
 POINTS = [(10 * step, 10 * step + 0.1 * (-1) ** step) for step in range(11)]
@@ -152,6 +153,11 @@ def test_a_sheet_holds_up_only_the_tests_that_it_could_bear_on(lab, book, values
     book.fill(CONVERTER, converter(80) | values).fill(LINEARITY, {}, POINTS).save()
     outcome = lab.short_test(instruments=["NOX-1"]).checked_by("lab.unimported")
     assert len(outcome.findings("lab.unimported")) == 1 + holds_up
+
+
+def test_it_holds_up_a_map_too(lab, book):
+    book.fill(CONVERTER, converter(80)).save()
+    assert map_record(lab, instruments=["NOX-1"]).status("lab.unimported") == "missing"
 
 
 def test_a_workbook_that_is_cut_short_could_hold_a_failure(lab, book):

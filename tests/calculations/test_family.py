@@ -98,6 +98,8 @@ def test_part_1039_extrapolates(lab, multiplicative, factor, final):
     start, end = fitted(lab, "co", [100, 2050, 4000], [100, 8000])
     assert outcome.value("deterioration_co") == round(end - start, 2)
     assert faults(outcome) >= {("standard.pm", "pm"), ("family.deterioration", "pm"), ("family.cycles", "transient")}
+    command = outcome.finding("family.cycles", "transient")["command"]
+    assert command.startswith("compliance new emission-test --procedure part1039 --cycle transient -o tests/")
 
 
 def test_part_1039_has_a_factor_for_each_part_of_a_sum(lab):

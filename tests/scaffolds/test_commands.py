@@ -12,7 +12,9 @@ import tomli_w
 
 from tests.conftest import EXAMPLE_LAB
 from tests.scaffolds.filling import IDENTITY, filled, keys_in
+from tests.support import molar
 from tests.support.builders import Draft
+from tests.support.maps import naming_map
 
 EXAMPLES = {path.parent: keys_in(path) for path in EXAMPLE_LAB.glob("calibrations/*/record.toml")}
 
@@ -121,3 +123,10 @@ def test_the_register_gives_the_channel_the_range_its_unit_and_the_part(run, lab
 def test_what_does_not_fit_the_register_is_told(run, lab, words, told):
     lab.register.set(instruments={"P-1": {"type": "pdp"}})
     assert told in run("new", *words, "--lab", lab.folder).stderr
+
+
+def test_a_missing_map_has_a_command(run, lab, monkeypatch):
+    monkeypatch.chdir(lab.folder)
+    test = naming_map(molar.steady(lab))
+    started = start(run, test.evaluate().finding("cycle.map.record")["command"]).keys
+    assert (started["kind"], started["procedure"]) == ("engine-map", "part1039")

@@ -12,7 +12,7 @@ FOLDER = "calibrations"
 OUTPUT_OPTION = " -o "
 ANY_CHARACTER = "?"
 # No quoting of these is the same in a POSIX shell, in cmd and in PowerShell. A lone % is safe.
-_UNQUOTABLE = re.compile(r'["“”„$`\\!\x00-\x1f\x7f]|%(?=.*%)')
+_UNQUOTABLE = re.compile(r'["\u201c-\u201e$`\\!\x00-\x1f\x7f]|%(?=.*%)')
 
 
 def write_command(

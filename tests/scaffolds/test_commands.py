@@ -127,6 +127,6 @@ def test_what_does_not_fit_the_register_is_told(run, lab, words, told):
 
 def test_a_missing_map_has_a_command(run, lab, monkeypatch):
     monkeypatch.chdir(lab.folder)
-    test = naming_map(molar.steady(lab))
+    test = naming_map(molar.steady(lab, "part1039"))
     started = start(run, test.evaluate().finding("cycle.map.record")["command"]).keys
     assert (started["kind"], started["procedure"]) == ("engine-map", "part1039")

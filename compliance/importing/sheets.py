@@ -156,7 +156,7 @@ def _choose_id(
         keys["method"].get("venturi") if isinstance(keys.get("method"), dict) else None,
     ]
     stem = name_for_a_file(name, *(str(word) for word in words if word), str(sheet.when.day) if sheet.when else None)
-    if stem in stored and not sheet.has_its_own("date"):
+    if stem in stored and not (sheet.has_its_own("date") and sheet.when and sheet.when.timed):
         cure = "Change this date. If the work was repeated on that day, give its date and time on its own sheet."
         document.note(
             ("date",), f": the sheet {quoted(sheet.title)} has new readings, but {stem} is of that day. {cure}"

@@ -78,11 +78,12 @@ def _write_sheet(book: Book, table: RegisterSheet, cells: Shown) -> None:
 
     sheet.write_string(0, 0, table.title, styles["title"])
     sheet.write_string(1, 0, f"{table.description.partition('. ')[0]}. {_HOW}")
-    height = 0
+    heights = dict.fromkeys(range(top - 1, top + 1 + len(rows)), 0)
     for x, (heading, key, values) in enumerate(heads):
         width = min(max(_NARROWEST, len(heading) + 2, *(len(text) + 2 for text in values)), _WIDEST)
         description = _describe(key) if key else "The name by which records know it. One row for each"
-        height = max(height, estimate_height(description, width))
+        for y, text in zip(heights, (description, heading, *values), strict=True):
+            heights[y] = max(heights[y], estimate_height(text, width))
         sheet.set_column(x, x, width, styles["unused"])
         write_text(sheet, top - 1, x, description, styles["aside"])
         write_text(sheet, top, x, heading, styles["headings"])
@@ -90,7 +91,8 @@ def _write_sheet(book: Book, table: RegisterSheet, cells: Shown) -> None:
             write_text(sheet, y, x, text, styles["input"])
         if key and len(choices := _list_choices(key)) > 1:
             book.offer_choices(sheet, (top + 1, x, top + count, x), choices, bool(key.shape.items))
-    sheet.set_row(top - 1, height)
+    for y, height in heights.items():
+        sheet.set_row(y, height)
     book.mark_placeholders(sheet, (top + 1, 0, top + count, len(heads) - 1))
     sheet.freeze_panes(top + 1, int(table.has_entries))
     sheet.set_selection(top + 1, 0, top + 1, 0)

@@ -97,6 +97,7 @@ def test_old_readings_do_not_become_new_work_by_a_new_date(lab, book):
     book.fill(CONVERTER, converter(80))
     assert "has new readings, but NOX-1-CONVERTER-2008-03-04 is of that day" in bring_in(book)[1][2]
     assert bring_in(book.for_all(date="2008-04-01")) == [("present", "pass"), ("new", "fail")]
+    assert bring_in(book.fill(CONVERTER, {"date": "2008-04-01"}))[1][0] == "refused"
     assert bring_in(book.fill(CONVERTER, {"date": "2008-04-01 15:00"})) == [("present", "pass"), ("new", "fail")]
     assert records_of(lab) == [
         "NOX-1-2008-03-04",

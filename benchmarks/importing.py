@@ -27,6 +27,8 @@ date = { label = "Started" }
 engine.serial = { label = "Engine" }
 engine.hours = { label = "Hours" }
 constants.barometer = { label = "Barometer" }
+constants.intake_temperature = { label = "Air" }
+constants.intake_dewpoint = { label = "Dew point" }
 
 [files.drift]
 file = "{id}.drift.csv"
@@ -45,8 +47,8 @@ span_after = "Span 2"
 [record]
 sampling = "raw-fuel"
 instruments = ["NOX-1"]
-constants = { intake_temperature = "24.6 degC", intake_dewpoint = "8.7 degC" }
 """
+WEATHER = "Barometer: 100.1 kPa\nAir: 24.6 degC\nDew point: 8.7 degC\n"
 DRIFT = """Gas,Unit,Range,Bottle,Zero 1,Span 1,Zero 2,Span 2
 THC,ppmC,3000,2700,0,2700,3,2718
 CO,%,10,9,0,9,0.005,8.97
@@ -61,7 +63,7 @@ def write_exports(folder: Path, tests: int) -> None:
     for number in range(1, tests + 1):
         day, of_the_day = divmod(number, TESTS_A_DAY)
         began = FIRST_TEST + timedelta(days=day, hours=2 * of_the_day)
-        header = f"Started: {began}\nEngine: T-0000\nHours: {number} h\nBarometer: 100.1 kPa\n"
+        header = f"Started: {began}\nEngine: T-0000\nHours: {number} h\n{WEATHER}"
         log = honest_log(number).to_csv(index=False, float_format="%.7g")
         (folder / f"T-{number:04}.log.csv").write_text(header + log, encoding="utf-8")
         (folder / f"T-{number:04}.drift.csv").write_text(DRIFT, encoding="utf-8")

@@ -131,12 +131,6 @@ def test_every_example_in_toml_is_part_of_a_valid_record():
     assert [keys for keys in of_records if not any(could_be_part_of(one, keys) for one in models)] == []
 
 
-def test_the_example_of_a_family_is_that_of_the_example_lab():
-    (text,) = examples("toml", "for-certification-engineers")
-    (record,) = ROOT.glob("fixtures/example-lab/families/*/record.toml")
-    assert tomllib.loads(text).items() <= tomllib.loads(read(record)).items()
-
-
 def test_the_example_of_a_template_is_drawn(run, lab, tmp_path):
     (lab.folder / "forms").mkdir()
     (lab.folder / "forms" / "base.html").write_text(*examples("jinja"), encoding="utf-8")

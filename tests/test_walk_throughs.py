@@ -7,6 +7,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from compliance.actions.demo import copy_exports
 from tests.reports.keys import PASSWORD, Holder, timestamp_authority
 from tests.support.servers import timestamp_server
 from tests.tools.manual.markdown import PAGES, blocks, read, spans
@@ -73,6 +74,7 @@ def shell(run, example, monkeypatch):
     folder = example.folder.parent
     monkeypatch.chdir(folder)
     shutil.copytree(example.folder.rename("lab"), "compliance-demo")
+    copy_exports(folder / "exports")
     authority = Holder.new("Test root", authority=True)
     authority.pem(folder / "lab-ca.pem")
     (folder / "lab-ca.crl").write_bytes(authority.crl())

@@ -56,6 +56,15 @@ def run_demo(folder: Path | None = None, force: bool = False) -> Demo:
     return Demo(folder, evaluations[: len(tests)], evaluations[len(tests) :], reports)
 
 
+def copy_exports(folder: Path, force: bool = False) -> list[Path]:
+    """Copy what the example lab's Cell 4 has exported, and nobody has imported yet."""
+    exports = dict(_read_tree(files("compliance.example") / "example-exports", folder))
+    for target in exports:
+        require_writable(target, [], force)
+    _write_lab(exports, folder, force)
+    return list(exports)
+
+
 def _find_unused_folder() -> Path:
     names = (f"{DEFAULT_FOLDER}-{number}" if number > 1 else DEFAULT_FOLDER for number in count(1))
     return next(Path(name) for name in names if not os.path.lexists(name))

@@ -9,6 +9,7 @@ from compliance.base.errors import InputError
 from compliance.base.wording import listed, name_some
 from compliance.importing.draft import Draft
 from compliance.importing.filed import FiledRecords
+from compliance.importing.set_up import list_set_up
 from compliance.parts import editions_of
 from compliance.quantities.values import Source
 from compliance.records.dates import When, parse_when, precedes
@@ -17,16 +18,15 @@ from compliance.records.kinds import KINDS, MAP, TEST
 from compliance.records.lab import FOR_NEW_TESTS, LAB_FILE, Lab
 from compliance.records.names import is_same_name
 from compliance.records.placeholders import PLACEHOLDER, Location, is_placeholder
-from compliance.records.shapes import Shape
 from compliance.records.summary import RecordSummary, read_text_value
 from compliance.records.words import normalize_procedure
-from compliance.scaffolds.copy_setup import clear_readings
-from compliance.scaffolds.outline import Asked
 from compliance.scaffolds.request import procedures_with
 
 # What goes with an engine from one test to the next, as long as the part is the same.
-_OF_AN_ENGINE = ("customer", "cycle", "fuel", "limits")
+_OF_AN_ENGINE = ("cycle", "fuel", "limits", "charge_air", "cold_start", "warm_up")
 _OF_ITS_CYCLE = ("deterioration", "catalyst", "regeneration")
+_TAKEN_WHOLE = ("fuel", "customer", "regeneration")
+ENGINE_TABLES = ("engine", "customer", "engine_map", *_OF_AN_ENGINE, *_OF_ITS_CYCLE)
 # Engines of different makers or families may have the same serial number.
 _IDENTITY = ("manufacturer", "family", "model")
 
@@ -101,31 +101,23 @@ def _is_same_cycle(draft: Draft, keys: Mapping[str, Any]) -> bool:
 
 
 def _take_engine(draft: Draft, summary: RecordSummary, keys: dict[str, Any]) -> Draft:
-    tables = ["engine"]
+    tables = ["engine", "customer"]
     kind, procedure = draft.keys["kind"], read_text_value(draft.keys.get("procedure")) or summary.procedure
     if normalize_procedure(procedure) == summary.procedure and summary.procedure in procedures_with(kind):
         tables.append("procedure")
     if kind == TEST and "procedure" in tables:
-        wanted = (*_OF_AN_ENGINE, *_OF_ITS_CYCLE) if _is_same_cycle(draft, keys) else _OF_AN_ENGINE
-        # Half of one fuel's keys must not meet half of another's.
-        tables += (name for name in wanted if not _states_set_up(draft, name))
-    if (
-        kind == TEST
-        and "regeneration" in keys
-        and "regeneration" not in tables
-        and not _states_set_up(draft, "regeneration")
-    ):
+        tables += (*_OF_AN_ENGINE, *_OF_ITS_CYCLE) if _is_same_cycle(draft, keys) else _OF_AN_ENGINE
+    if kind == TEST and "regeneration" in keys and not ("regeneration" in tables or _set_up_of(draft, "regeneration")):
         raise InputError(
             f"{draft.name}: this engine regenerates, but {summary.label} has its factors for another cycle or part. "
             "Give those of this one, like regeneration.frequency=0.05 and regeneration.factors.nox.high=…",
             fields=("values",),
         )
-    set_up = clear_readings(Shape(KINDS[str(summary.kind)]), keys, keep=True)
-    known = {
-        location: value
-        for location, value in list_values(set_up).items()
-        if location[0] in tables and not isinstance(value, Asked)
-    }
+    known = list_set_up(str(summary.kind), {name: table for name, table in keys.items() if name in tables})
+    # One fuel's composition must not be given to another, nor one customer's address.
+    for table in _TAKEN_WHOLE:
+        if any(not is_same_name(str(value), str(known.get(at))) for at, value in _set_up_of(draft, table).items()):
+            known = {location: value for location, value in known.items() if location[0] != table}
     filled = _fill(draft, known, Source(summary.name))
     taken = [name for name in tables if filled.keys.get(name) != draft.keys.get(name)]
     return replace(filled, remarks=(*draft.remarks, f"From {summary.label}: {listed(taken)}.")) if taken else draft
@@ -140,11 +132,9 @@ def _ask_for_regenerations(draft: Draft) -> Draft:
     return _fill(draft, dict.fromkeys(asked, PLACEHOLDER), Source(draft.name))
 
 
-def _states_set_up(draft: Draft, table: str) -> bool:
-    return any(
-        location[0] == table and location[-1] != "occurred" and not is_placeholder(value)
-        for location, value in list_values(draft.keys).items()
-    )
+def _set_up_of(draft: Draft, table: str) -> dict[Location, Any]:
+    stated = list_set_up(draft.keys["kind"], {table: draft.keys[table]} if table in draft.keys else {})
+    return {location: value for location, value in stated.items() if not is_placeholder(value)}
 
 
 def _list_ranges(draft: Draft, lab: Lab) -> Iterator[tuple[Location, str]]:

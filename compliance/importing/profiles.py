@@ -1,18 +1,29 @@
 """A profile as it was read, with the places of its keys."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from compliance.base.errors import suggest
+from compliance.importing.set_up import list_set_up
 from compliance.quantities.values import Source
 from compliance.records.base import Record
-from compliance.records.dotted_keys import locate
+from compliance.records.dotted_keys import list_values, locate, nest_values
 from compliance.records.kinds import KINDS, TEST, kind_in
+from compliance.records.placeholders import Location, is_placeholder
 from compliance.records.profile import Profile
 from compliance.records.reading.document import Document
 from compliance.records.reading.parse import build_input_error, parse_profile, read_document
 from compliance.records.reading.spelling import Spelled
+from compliance.records.shapes import Shape
 from compliance.tables.sources import TIME
+
+_WRITTEN = ("data", "sources")
+_NEVER_JUDGED = ("operator", "authorized_by", "notes", "item", "preparation", "conduct", "customer")
+_BY_DESIGN = ("sample_time", "fuel_time", "pump_displacement", "intake_co2")
+_OF_ONE_RUN = (
+    ' changes from one run to the next. Say under [files] where it is read, or write "…" to give it with each import.'
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +56,9 @@ def open_profile(name: str, content: bytes) -> OpenProfile:
         raise build_input_error(document, [(("record", "kind"), f" is not known. {suggest(str(kind), KINDS)}")])
     spelled = Spelled.of(KINDS[kind], profile.record)
     problems = [(("record", *location), problem) for location, problem in spelled.problems]
-    for key in spelled.keys.keys() & {"data", "sources"}:
+    for key in spelled.keys.keys() & _WRITTEN:
         problems.append((("record", key), " is written by the import. Describe the file under [files]."))
+    problems += ((("record", *location), _OF_ONE_RUN) for location in _list_readings(kind, spelled.keys))
     for role, file in profile.files.items():
         of_analyzers = ["analyzers.hc.range"] if file.analyzers else []
         for table, keys in (("file", file.pattern.formats), ("keys", file.keys), ("analyzers", of_analyzers)):
@@ -58,3 +70,16 @@ def open_profile(name: str, content: bytes) -> OpenProfile:
     if problems:
         raise build_input_error(document, problems)
     return OpenProfile(profile, document, kind, spelled.keys | {"kind": kind})
+
+
+def _list_readings(kind: str, keys: dict[str, Any]) -> Iterator[Location]:
+    """The values that could be evidence for one run only. In a profile, they would be made up for all the others."""
+    values = {
+        location: value
+        for location, value in list_values(keys).items()
+        if Shape(KINDS[kind]).at(location) and not is_placeholder(value) and location[0] not in _WRITTEN
+    }
+    set_up = list_set_up(kind, nest_values(values))
+    for location in values:
+        if not (location in set_up or location[0] in _NEVER_JUDGED or location[-1] in _BY_DESIGN):
+            yield location

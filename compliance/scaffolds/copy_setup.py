@@ -92,7 +92,7 @@ def clear_readings(shape: Shape, value: Any, keep: bool) -> Any:
     """Copies a value, with `Asked` in place of whatever in it changes with each run."""
     if isinstance(value, list):
         return [clear_readings(shape, item, keep) for item in value] if value or keep else Asked()
-    if shape.member:
+    if shape.member and isinstance(value, dict):
         return {name: clear_readings(shape.member, member, keep) for name, member in value.items()}
     if not shape.model:
         return value if keep else Asked(_unit_of(value))

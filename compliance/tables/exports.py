@@ -10,7 +10,7 @@ from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError, suggest
 from compliance.base.wording import line_ranges, place
 from compliance.formats.recordings import is_recording
-from compliance.quantities.channels import CHANNELS, COMMON_CHANNELS, LABEL_CHANNELS, Vocabulary
+from compliance.quantities.channels import CHANNELS, LABEL_CHANNELS, Vocabulary
 from compliance.quantities.units import STANDARD_CELSIUS
 from compliance.records.base import DataFile, Record
 from compliance.records.exports import Export, ModeRun
@@ -78,9 +78,9 @@ class Exports:
                 read_channels(layout, data, wanted, elsewhere, self.standard_celsius, isinstance(record, EmissionTest))
                 for layout in layouts
             ]
-            self._require_mapped(_drop_other_parts(data.columns, vocabulary), read)
+            self._require_mapped(_drop_unread(data.columns, vocabulary), read)
             tables += read
-        self._require_mapped(self._still_unmapped(_drop_other_parts(record.columns, vocabulary), tables), tables)
+        self._require_mapped(self._still_unmapped(_drop_unread(record.columns, vocabulary), tables), tables)
         if isinstance(record, EmissionTest):
             self._require_the_cells_columns(record, tables)
         tables = _note_skipped_rows(tables)
@@ -190,7 +190,6 @@ def _tables_from(data: DataFile, tables: Sequence[Table]) -> list[Table]:
     return [table for table in tables if table.data is data]
 
 
-def _drop_other_parts(mapping: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, str]:
-    """A mapping without the channels that only other parts read, which `inspect` may have proposed."""
-    of_other_parts = CHANNELS.keys() - COMMON_CHANNELS.keys() - vocabulary.keys()
-    return {channel: name for channel, name in mapping.items() if channel not in of_other_parts}
+def _drop_unread(mapping: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, str]:
+    """A mapping without the channels that this record does not read, which `inspect` may have proposed."""
+    return {channel: name for channel, name in mapping.items() if channel in vocabulary or channel not in CHANNELS}

@@ -27,9 +27,10 @@ PROFILE = {
         "procedure": "part90",
         "cycle": "C",
         "sampling": "raw-fuel",
-        "constants": {"barometer": "100 kPa", "intake_temperature": "25 degC", "intake_humidity": "10.71 g/kg"},
+        "method": {"sample_time": "120 s"},
     },
 }
+AIR = {"barometer [kPa]": 100, "intake_temperature [degC]": 25, "intake_humidity [g/kg]": 10.71}
 ZEROS = "Gas,Range [ppm],Before [ppm],After [ppm]\nNOx,500,0,0.20\nCO,100000,0,50\n"
 
 
@@ -51,7 +52,7 @@ class Cell:
         return self.exports / name
 
     def export(self, name="T-1", day=11, engine="0401", zeros=ZEROS, header=""):
-        table = mode_table(TWO_MODES, "raw-fuel", ["co", "co2"]).to_csv(index=False)
+        table = mode_table(TWO_MODES, "raw-fuel", ["co", "co2"]).assign(**AIR).to_csv(index=False)
         self.write(f"{name}.zeros.csv", zeros)
         return self.write(f"{name}.csv", f"Date: 2008-03-{day} 09:30\nEngine: {engine}\n{header}\n{table}")
 

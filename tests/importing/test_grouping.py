@@ -70,6 +70,10 @@ def test_a_file_whose_rows_name_the_test_may_lie_further_up():
         ([{"file": "a", "gas_column": "G", "gases": {"co": "CO"}, "columns": {"hc": "C"}}], {}, "columns has hc"),
         ([{"file": "a", "dry": "…"}], {}, "still has its placeholder"),
         (["a"], {"record": {"kind": "emision-test"}}, 'Did you mean "emission-test"'),
+        (["a"], {"record": {"analyzers": {"nox": {"zero_after": "0 ppm"}}}}, "zero_after changes from one run"),
+        (["a"], {"record": {"regeneration": {"occurred": False}}}, "occurred changes from one run"),
+        (["a"], {"record": {"constants": {"barometer": "99 kPa"}}}, "barometer changes from one run"),
+        (["a"], {"record": {"deviations": [{"finding": "mode.load"}]}}, "finding changes from one run"),
         (["a"], {"record": {"data": {"file": "b"}}}, "is written by the import"),
     ],
 )

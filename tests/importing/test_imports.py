@@ -60,7 +60,7 @@ def test_a_test_never_gets_a_second_record(cell):
 
 
 def test_a_record_that_was_typed_is_not_taken_to_rest_on_the_exports(cell):
-    typed = cell.lab.short_test(notes="Typed")
+    typed = cell.lab.short_test(notes="Typed", constants=None)
     typed.table_path.write_bytes(cell.export().read_bytes())
     assert "was made without T-1.zeros.csv" in cell.refusal()
     assert cell.outcomes(force=True) == {"T-1.csv": "remade"}
@@ -77,11 +77,11 @@ def test_a_corrected_profile_changes_a_record_only_by_force_and_keeps_what_was_a
     (record.path.parent / "air.csv").write_text("mode,oil_temperature [degC]\n1,90\n2,70\n")
     text = record.path.read_text().replace("[data]", '# By hand\n[[data]]\nfile = "air.csv"\n[[data]]')
     record.path.write_text(f"# Mine\n{text}")
-    cell.profile(record={"operator": "…", "constants": {"barometer": "99 kPa"}}, files={"modes": {"dry": ["co"]}})
-    assert cell.outcomes() == {"T-1.csv": "present"} and cell.keys()["constants"]["barometer"] == "100 kPa"
+    cell.profile(record={"operator": "…", "method": {"sample_time": "130 s"}}, files={"modes": {"dry": ["co"]}})
+    assert cell.outcomes() == {"T-1.csv": "present"} and cell.keys()["method"]["sample_time"] == "120 s"
     assert cell.outcomes(force=True) == {"T-1.csv": "remade"}
     keys = cell.keys()
-    assert (keys["operator"], keys["constants"]["barometer"]) == ("Day shift", "99 kPa")
+    assert (keys["operator"], keys["method"]["sample_time"]) == ("Day shift", "130 s")
     assert keys["data"] == [{"file": "T-1.csv", "dry": ["co"]}, {"file": "air.csv"}]
     assert record.path.read_text().startswith("# Mine\n")
 

@@ -95,6 +95,12 @@ def test_factors_belong_to_their_cycle_and_part_and_a_fuel_is_never_mixed(comple
     assert complete({"T-1": EARLIER, "T-2": later}, cycle="transient").keys["deterioration"] == {"nox": "0.04 g/kWh"}
 
 
+def test_one_new_limit_does_not_lift_the_others(complete):
+    earlier = EARLIER | {"limits": {"nox": "0.30 g/kWh", "pm": "0.01 g/kWh"}}
+    keys = complete({"T-1": earlier}, limits={"nox": "0.25 g/kWh"}, fuel={"type": "Diesel-2"}).keys
+    assert keys["limits"] == {"nox": "0.25 g/kWh", "pm": "0.01 g/kWh"} and keys["fuel"]["h_c"] == 1.8
+
+
 def test_whether_an_engine_regenerated_is_asked_for_each_test(complete):
     records = {"T-1": EARLIER | {"regeneration": REGENERATION}}
     with pytest.raises(InputError, match=r"no file holds regeneration\.occurred"):

@@ -24,11 +24,12 @@ def print_imported(imported: Imported) -> None:
     say(f"{imported.name}: {_WORDS[imported.outcome]}.", style="bold")
     for remark in imported.remarks:
         say(remark, 2)
-    if imported.outcome is Outcome.PRESENT and not imported.checked.evaluation.errors:
-        printing.print_verdict(imported.checked.evaluation)
+    checked = imported.checked
+    if imported.outcome is Outcome.PRESENT and checked.evaluation.verdict is Verdict.PASS and not checked.doubts:
+        printing.print_verdict(checked.evaluation)
         say()
     else:
-        printing.print_evaluation(imported.checked.evaluation, False, imported.checked.in_doubt, imported.checked.lab)
+        printing.print_evaluation(checked.evaluation, False, checked.in_doubt, checked.lab, checked.doubts)
 
 
 def print_workbook(workbook: ImportedWorkbook) -> None:

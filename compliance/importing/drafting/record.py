@@ -8,21 +8,18 @@ import tomlkit
 
 from compliance.base.wording import listed, name_some, quoted
 from compliance.importing.drafting.parts import OPEN
+from compliance.importing.known_keys import ENGINE_TABLES
+from compliance.importing.set_up import is_asked
 from compliance.records.dotted_keys import dotted_name, list_values, nest_values
 from compliance.records.kinds import KINDS, MAP, TEST
 from compliance.records.lab import FOR_NEW_TESTS, LAB_FILE, Cell
 from compliance.records.shapes import Shape
 from compliance.scaffolds.copy_setup import clear_readings
-from compliance.scaffolds.outline import Asked
 from compliance.tables.proposing import writing
 
 _HOW = "What no file holds. A value that is left as three dots here must be given with each import."
 # An import writes these itself, or takes them from the engine's own records.
-_NOT_COPIED = (
-    *("kind", "id", "date", "cell", "data", "sources", "attachments", "columns", "units"),
-    *("engine", "engine_map", "schedule", "customer", "cycle", "fuel", "limits", "deterioration", "catalyst"),
-    "regeneration",
-)
+_NOT_COPIED = ("kind", "id", "date", "cell", "data", "columns", "units", "schedule", *ENGINE_TABLES)
 _REMARKS = {
     "date": "no file gives it",
     "procedure": 'the part of 40 CFR, like "part1039"',
@@ -60,7 +57,7 @@ def write_record(kind: str, reason: str, found: Collection[str], known: Known, m
         for location, value in list_values(set_up).items()
         if location[0] not in (*_NOT_COPIED, *of_the_cell) and dotted_name(location) not in found
     }
-    copied = nest_values({location: value for location, value in values.items() if not _is_asked(value)})
+    copied = nest_values({location: value for location, value in values.items() if not is_asked(value)})
     yield from ("", *writing.comment(_HOW), "[record]", *writing.line("kind", quoted(kind), reason))
     for key in _ASKED.get(kind, ("date", "procedure", "instrument")):
         if key == "measures" and measures:
@@ -69,16 +66,12 @@ def write_record(kind: str, reason: str, found: Collection[str], known: Known, m
             yield from writing.line(key, f"[{OPEN}]" if key == "instruments" else OPEN, _REMARKS[key])
     if stated := [key for key in of_the_cell if key in _ASKED[kind]]:
         yield from writing.comment(f"The cell in {LAB_FILE} gives the {listed(stated)}.")
-    if lacking := [dotted_name(location) for location, value in values.items() if _is_asked(value)]:
+    if lacking := [dotted_name(location) for location, value in values.items() if is_asked(value)]:
         cure = "Say where a file has each, or give it with the import."
         yield from writing.comment(f"{known.test} also states {name_some(lacking, 12)}. {cure}")
     if copied:
         yield from writing.comment(f"The rest is the set-up of {known.test}. Check that it holds for every test.")
         yield from tomlkit.dumps({"record": _lay_out(copied)}).removeprefix("[record]\n").splitlines()
-
-
-def _is_asked(value: object) -> bool:
-    return isinstance(value, Asked) or (isinstance(value, list) and any(map(_is_asked, value)))
 
 
 def _lay_out(value: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from checks.cases import MapCase
 from checks.maps.sweep import AGAIN, SWEEP, is_discrete, rows_until_power
-from compliance.base.wording import amount, counted
+from compliance.base.wording import amount
 from compliance.calculations.maps.mapping import ENGINE_TEMPERATURES
 from compliance.checking import check
 from compliance.equations import duty_cycles
@@ -40,9 +40,11 @@ def _cite(case: MapCase, paragraph: str) -> str:
 def check_warm_up(case: MapCase) -> Iterator[Finding]:
     """The engine is warm: one of its temperatures is steady for 2 minutes, up to the idle or up to the sweep."""
     calculation, course = case.calculation, case.calculation.course
-    ends = [course.held[-1], *(row for row in calculation.idle[:1] if row < course.held[0])] if course else []
+    ends = [*(row for row in calculation.idle[:1] if row < course.held[0]), course.held[-1]] if course else []
     channels = [name for name in ENGINE_TEMPERATURES if name in calculation.table.columns]
-    if attempts := [found for name in channels for end in ends if (found := _judge_temperature(case, name, end))]:
+    if attempts := [
+        found for name in channels for end in ends if (found := _judge_temperature(case, name, end, ends[-1]))
+    ]:
         yield from max(attempts, key=lambda findings: worst(findings).status.rank)
     elif says_nothing(case.record.sweep.warm_up):
         yield lacking("map.warm_up", "engine", [NEEDS_WARM_UP], case.limits["map.warm_up"].authority)
@@ -54,7 +56,7 @@ def check_warm_up(case: MapCase) -> Iterator[Finding]:
         yield passed("map.warm_up", "engine", message, case.limits["map.warm_up"].authority, source, declared=True)
 
 
-def _judge_temperature(case: MapCase, channel: str, end: int) -> list[Finding]:
+def _judge_temperature(case: MapCase, channel: str, end: int, sweep_start: int) -> list[Finding]:
     """Judge a temperature in the 2 minutes up to a row. There are no findings unless the log shows all that time."""
     table, period = case.calculation.table, case.calculation.period
     times = table.columns["time"][: end + 1]
@@ -69,10 +71,12 @@ def _judge_temperature(case: MapCase, channel: str, end: int) -> list[Finding]:
     departures = 100 * (readings - mean) / (mean + KELVIN)
     what = f"the largest departure of the {label} from its mean over 2 minutes, in kelvins,"
     action = "Warm the engine up, and map it again."
+    # The engine may have cooled since, in a long idle.
+    coolest = np.fmin(mean, table.columns[channel][sweep_start])
     steady, warm = case.limits["map.warm_up"], case.limits["map.warm_up.temperature"]
     return [
         steady.judge("map.warm_up", "engine", what, departures[np.abs(departures).argmax()], action, source),
-        warm.judge("map.warm_up.temperature", "engine", f"the mean {label}", mean, action, source),
+        warm.judge("map.warm_up.temperature", "engine", f"the {label}", coolest, action, source),
     ]
 
 
@@ -88,7 +92,7 @@ def check_idle(case: MapCase) -> Iterator[Finding]:
         action = "Supply the export of the whole mapping, or declare the speed."
         yield lacking("map.idle", "idle", [Need("idle", problem, action, '[engine]\nidle_speed = "… rpm"')], citation)
         return
-    how = f"the mean of {counted(len(calculation.idle), 'row')}" if len(calculation.idle) else "as declared"
+    how = "as declared" if idle.key else "as measured"
     message = f"The warm idle speed is {amount(idle.number, 'rpm')}, {how}."
     yield passed("map.idle", "idle", message, citation, case.source_of(idle), declared=bool(idle.key), basis=(idle,))
     is_ungoverned = "governed" in engine.declared.model_fields_set and not engine.declared.governed

@@ -51,6 +51,13 @@ def is_discrete(calculation: MapCalculation) -> bool:
     return course is None or bool(course.steps) or calculation.period >= STEP_PERIOD
 
 
+def _allow_for_an_excerpt(case: MapCase, finding: Finding) -> Finding:
+    """Where the engine needs a sweep, a table without times can only be drawn from one, and need not have its ends."""
+    if finding.status is Status.FAIL and case.calculation.course is None and case.calculation.runs_transient:
+        return finding.as_missing("The table may hold only a part of the sweep.", NEEDS_TIMES.action)
+    return finding
+
+
 @check("map.start", "engine-map")
 def check_start(case: MapCase) -> Iterator[Finding]:
     """The sweep begins at the lowest speed that the rule sets, after a time at full load there."""
@@ -64,7 +71,9 @@ def check_start(case: MapCase) -> Iterator[Finding]:
         lowest = replace(lowest, number=speed, source=calculation.source_of(course.held), remark="median")
     share = step("share of idle speed", instruments.share, part=lowest, whole=calculation.results["idle_speed"])
     what = f"the lowest mapped speed, {amount(lowest.number, 'rpm')}, as a share of idle speed,"
-    yield judge_value(case.limits["map.start"], "map.start", SWEEP, what, share, AGAIN, lowest.source)
+    yield _allow_for_an_excerpt(
+        case, judge_value(case.limits["map.start"], "map.start", SWEEP, what, share, AGAIN, lowest.source)
+    )
     if course and not course.falls and "map.hold" in case.limits:
         yield judge_hold(case, course, "the time at full load at the lowest speed")
 
@@ -86,7 +95,7 @@ def check_end(case: MapCase) -> Iterator[Finding]:
     if not _is_swept_by_speed(case):
         return
     if "map.end" in case.limits:
-        yield judge_last_power(case, case.limits["map.end"], -1)
+        yield _allow_for_an_excerpt(case, judge_last_power(case, case.limits["map.end"], -1))
     if engine.may_stop_short:
         yield lacking("map.end.test_speed", SWEEP, [NEEDS_MORE_MAP], source=curve.source)
     limit = case.limits.get(f"map.top.{case.record.engine.ignition or 'compression'}")

@@ -1,16 +1,18 @@
 """How a mapping went in time: the idle before it, the hold at its first point, and its sweep or its steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from compliance.cycles.files import MapRows
-from compliance.cycles.sweeps import FEWEST_IDLE_ROWS, NEAR, NO_LOAD, TorqueCurve
+from compliance.cycles.sweeps import FEWEST_IDLE_ROWS, NEAR, NO_LOAD, Sweep, TorqueCurve
 from compliance.cycles.transient import Mask
 from compliance.quantities.values import Source
 from compliance.tables.cells import Floats
 from compliance.tables.windows import TIME_NOISE, Rows
 
+SMOOTHED, MOST_REACH = 2, 25  # A running median reaches so many seconds to each side, up to so many rows.
 # Shares of the lowest speed.
 HOLD_BAND = 0.02  # how far a held speed may wander
 ARRIVED = 0.01  # how near to it the hold begins
@@ -19,7 +21,7 @@ LEAST_HOLD = 8  # In seconds. No sweep takes this long to cross the band.
 FULL_LOAD = 0.8  # From this share of the curve's torque, a row beside the sweep is at full load too.
 UNLOADED = 0.03  # The share of its highest torque that a constant-speed engine has at no load.
 # The half-width of one step, as a share of the whole span. Torque is noisier than speed.
-STEP_OF_SPEED, STEP_OF_TORQUE = 0.005, 0.01
+STEP_OF_SPEED, STEP_OF_TORQUE = 0.005, 0.007
 DWELL = 1.8  # A step has this many times the rows that an even sweep would have there,
 FEWEST_STEP_ROWS = 4  # and at least these.
 IN_STEPS = 0.6  # A map is stepped if this share of its rows is in steps.
@@ -39,6 +41,17 @@ class Course:
     """The last seconds of each set point, if the engine was mapped in steps."""
     falls: bool = False
     """Whether the speed was swept downward."""
+
+
+def without_noise(table: MapRows, period: float) -> MapRows:
+    """A log's running medians over a few seconds. They keep its ramps and its steps as they are."""
+    reach = min(round(SMOOTHED / period), MOST_REACH) if 0 < period <= SMOOTHED else 0
+
+    def smoothed(values: Floats) -> Floats:
+        medians = np.median(sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1), axis=1)
+        return np.where(np.isnan(medians), values, medians)
+
+    return replace(table, speeds=smoothed(table.speeds), torques=smoothed(table.torques))
 
 
 def _run_around(row: int, holds: Mask) -> Rows:
@@ -108,6 +121,14 @@ def average_steps(table: MapRows, steps: tuple[Rows, ...]) -> TorqueCurve:
     )
 
 
+def with_idle(sweep: Sweep, table: MapRows, idle: Rows) -> Sweep:
+    """The sweep with its warm idle speed, which is the mean of the later rows at idle."""
+    if not len(idle):
+        return replace(sweep, idle=None)
+    rows = idle[-max(len(idle) // 2, IDLE_VALUES) :]
+    return replace(sweep, idle=float(table.speeds[rows].mean()), idle_source=Source.at(table.file, table.lines[rows]))
+
+
 def find_idle_rows(table: MapRows, curve: TorqueCurve, start: int, load: float) -> Rows:
     """Find the last stretch at idle before the sweep starts, or else the first after it. `load` is the idle load."""
     speeds = table.speeds
@@ -119,5 +140,5 @@ def find_idle_rows(table: MapRows, curve: TorqueCurve, start: int, load: float) 
         # Its later half tells the speed, since the engine comes down from its warm-up.
         steady = run[np.abs(speeds[run] / np.median(speeds[run[len(run) // 2 :]]) - 1) <= NEAR]
         if len(steady) >= FEWEST_IDLE_ROWS:
-            return steady[-max(len(steady) // 2, IDLE_VALUES) :]
+            return steady
     return rows[:0]

@@ -96,7 +96,8 @@ def describe_step(case: AnyCase, value: Value, record: str = "") -> Step:
     return Step(
         result=_describe_term(case, value, equation.formula.partition(" = ")[0], record),
         record=record,
-        is_constant=not isinstance(case.record, Family) and not any(parent.interval for parent in ancestry([value])),
+        is_constant=not isinstance(case.record, Family)
+        and not any(parent.interval or parent.origin is Origin.MEASURED for parent in ancestry([value])),
         citation=in_full(printed.citation),
         confidence=printed.confidence if printed.citation else "",
         readings=tuple(filter(None, (citations.borrowing(equation), printed.reading))),

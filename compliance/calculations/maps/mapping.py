@@ -11,7 +11,15 @@ from compliance.calculations.common.calculation import Calculation
 from compliance.calculations.common.emission_results import EngineInterval
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.maps.speeds import list_results
-from compliance.cycles.course import Course, average_steps, find_idle_rows, follow_load, follow_speed
+from compliance.cycles.course import (
+    Course,
+    average_steps,
+    find_idle_rows,
+    follow_load,
+    follow_speed,
+    with_idle,
+    without_noise,
+)
 from compliance.cycles.engine_map import MappedEngine, at_rated_speed, find_mapped_power, map_engine
 from compliance.cycles.files import MapRows, find_named_rows
 from compliance.cycles.sweeps import Sweep, find_sweep
@@ -29,6 +37,7 @@ from compliance.tables.reader import Table
 from compliance.tables.windows import Rows, Window
 
 ENGINE_TEMPERATURES = ("coolant_temperature", "oil_temperature", "block_temperature", "head_temperature")
+FAST_LOG = 0.75  # s, from row to row
 _READ = ("time", "speed", "torque", "throttle", "barometer", *ENGINE_TEMPERATURES)
 
 
@@ -44,6 +53,7 @@ class MapCalculation(Calculation):
     course: Course | None
     """None for a table without times."""
     idle: Rows
+    """The rows at warm idle."""
     engine: MappedEngine
     runs_transient: bool
     """Whether the engine is subject to a transient cycle."""
@@ -76,8 +86,7 @@ def calculate(inputs: Inputs[MapRecord], by_rated_speed: bool = False) -> MapCal
     if not constant_speed:
         start = course.held[0] if course else sweep.rows[0]
         idle = np.setdiff1d(find_idle_rows(rows, sweep.curve, start, load_in_drive(record.engine)), sweep.rows)
-        idle_source = Source.at(table.file, table.lines[idle])
-        sweep = replace(sweep, idle=float(rows.speeds[idle].mean()) if len(idle) else None, idle_source=idle_source)
+        sweep = with_idle(sweep, rows, idle)
     cycles = [cycle for name in _list_cycles(procedure, record, sweep) if (cycle := procedure.cycle_called(name))]
     top_share = find_top_share(cycles) if Trait.PART_1065 in procedure.traits else 100
     engine = map_engine(record.engine, sweep, constant_speed, top_share)
@@ -138,13 +147,21 @@ def _find_table(inputs: Inputs[MapRecord], measurements: Measurements) -> Table:
 
 def _find_sweep(rows: MapRows, table: Table, constant_speed: bool) -> tuple[Sweep, Course | None]:
     sweep = find_sweep(rows, constant_speed)
-    if not table.is_log or sweep.fault:
+    if not table.is_log:
         return sweep, None
+    times = table.columns["time"]
+    period = float(np.nanmedian(np.diff(times)))
+    smooth = without_noise(rows, period)
     if constant_speed:
-        course = follow_load(rows, table.columns["time"])
+        course = follow_load(smooth, times)
         sweep = find_sweep(replace(rows, named=np.union1d(course.held, course.swept)), constant_speed)
     else:
-        course = follow_speed(rows, table.columns["time"], sweep.rows)
+        if period < FAST_LOG and rows.named is None:
+            # Its speed may fall back from row to row, so that the sweep seems to end there.
+            sweep = find_sweep(replace(rows, named=find_sweep(smooth, constant_speed).rows), constant_speed)
+        if sweep.fault:
+            return sweep, None
+        course = follow_speed(smooth, times, sweep.rows)
     return replace(sweep, curve=average_steps(rows, course.steps)) if course.steps else sweep, course
 
 

@@ -72,7 +72,7 @@ def _find_speed_at(
         duty_cycles.speed_at_power,
         power=power,
         first_speed=_read_point(table, curve, first)["speed"],
-        first_power=_calculate_power(f"power just below {name}", table, curve, first),
+        first_power=_calculate_power(f"power at the point before {name}", table, curve, first),
         second_speed=_read_point(table, curve, second)["speed"],
-        second_power=_calculate_power(f"power just above {name}", table, curve, second),
+        second_power=_calculate_power(f"power at the point after {name}", table, curve, second),
     )

@@ -25,7 +25,7 @@ TENT = dict(zip(SPEEDS, np.interp(SPEEDS, [0, 2000, 2400], [0, 1e6, 0]) / SPEEDS
 
 def faults(draft):
     """The status of each finding that is no pass, apart from those of the instruments."""
-    findings = draft.evaluate().findings("map") + draft.evaluate().findings("data") + draft.evaluate().findings("cycle")
+    findings = [finding for finding in draft.evaluate().json["findings"] if finding["id"] != "calibration.current"]
     return {finding["id"]: finding["status"] for finding in findings if finding["status"] != "pass"}
 
 
@@ -88,6 +88,12 @@ def test_a_time_without_a_unit_is_a_doubt_and_no_error(lab):
 @pytest.mark.parametrize(
     ("table", "changes", "expected"),
     [
+        (
+            sweep()[170:390][[SPEED, TORQUE]],
+            {"engine": {"idle_speed": "800 rpm"}},
+            {"map.start": "missing", "map.end": "missing"},
+        ),
+        (sweep().assign(**{COOLANT: lambda log: np.where(log[TIME] < 130, 85, 40)}), {}, {"map.warm_up": "fail"}),
         (sweep(first=1200, rate=4), {}, {"map.start": "fail"}),
         (sweep()[135:], {}, {"map.hold": "missing", "map.warm_up": "missing", "map.idle": "missing"}),
         (
@@ -158,3 +164,19 @@ def test_a_constant_speed_engine_may_be_loaded_in_steps(lab):
     assert faults(draft) == {}
     assert draft.evaluate().finding("map.load.points")["value"] == 5
     assert faults(draft.set(engine={"test_torque": None, "rated_power": None})) == {"map.load.points": "missing"}
+
+
+@pytest.mark.parametrize(
+    ("build", "table", "procedure"),
+    [
+        (map_record, sweep(period=0.1), "part1039"),
+        (map_record, sweep(), "part1039"),
+        (map_record, stepped(np.linspace(760, 2360, 21)), "part1045"),
+        (generator_map, load_sweep(), "part1039"),
+        (generator_map, loaded(np.repeat(load_steps(), 15)), "part1039"),
+    ],
+)
+def test_the_noise_of_a_real_cell_raises_no_alarm(lab, build, table, procedure):
+    noise = np.random.default_rng(510).normal(size=(2, len(table)))
+    noisy = table.assign(**{SPEED: table[SPEED] + 2 * noise[0], TORQUE: table[TORQUE] + noise[1]})
+    assert faults(build(lab, noisy, procedure=procedure)) == {}

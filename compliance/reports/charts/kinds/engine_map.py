@@ -25,7 +25,7 @@ def draw_points(case: Case[MapRecord, MapCalculation]) -> Iterator[Figure]:
     across = [*curve.speeds, *(speeds[name] for name in ON_TORQUE if name in speeds)]
 
     def plot(title: str, values: Floats, marks: Mapping[str, str], peak: str) -> Plot:
-        axes = ("Speed, rpm", across), (title, [0, 1.15 * values.max(), *values])
+        axes = ("Speed, rpm", across), (title, np.array([0.03, 1.12]) * values.max())
         drawn = Plot.of(f"{case.record.id}: {title}", (FULL_WIDTH, HEIGHT), *axes)
         drawn.add_line(curve.speeds, values)
         for name, label in marks.items():

@@ -117,7 +117,7 @@ def judge_pressure_against_map(case: EmissionCase) -> Finding:
     if case.named_map:
         need = Need("map", "The map's record gives no barometric pressure.", "Complete the map's record.")
         mapped = case.named_map.barometer or Value.absent("barometer", "kPa", need)
-    elif stated := case.record.engine_map.barometer:
+    if not mapped.known and (stated := case.record.engine_map.barometer):
         mapped = stated.named("barometer of the map", "engine_map", "barometer")
     finding_id, what = "conditions.pressure.map", "the atmospheric pressure at the start, less that of the map,"
     difference = step("difference", instruments.error, reading=first, reference=mapped)

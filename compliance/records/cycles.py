@@ -1,6 +1,6 @@
 """`[schedule]` and `[engine_map]`: what a test's reference cycle is made from."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, model_validator
 
@@ -46,7 +46,7 @@ class EngineMap(SweepRows):
     """The engine's mapping: a record of its own, or a file. The keys after `barometer` are only printed."""
 
     record: Text | None = set_up(
-        "The id of the engine's engine-map record, or the path to it. It takes the place of file and barometer",
+        "The id of the engine's engine-map record, or the path to it. Its barometer goes before the one here",
         default=None,
     )
     file: FileName | None = per_run(
@@ -64,13 +64,18 @@ class EngineMap(SweepRows):
     test_torque: Text | None = per_run("The maximum test torque, for the report", default=None)
     maps: Text | None = per_run("Where the maps are kept", default=None)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _take_a_toml_file_for_the_record(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and "record" not in keys and str(keys.get("file")).lower().endswith(".toml"):
+            return {"record" if key == "file" else key: typed for key, typed in keys.items()}
+        return keys
+
     @model_validator(mode="after")
     def _require_one_map(self) -> Self:
         of_a_file = self.model_fields_set & {"columns", "units", "lines", "mode"}
-        if self.record and (extra := sorted(of_a_file | self.model_fields_set & {"file", "sheet", "barometer"})):
+        if self.record and (extra := sorted(of_a_file | self.model_fields_set & {"file", "sheet"})):
             raise ValueError(f"the map's own record says all that {listed(extra)} would; keep only record")
         if self.file is None and of_a_file:
             raise ValueError("columns, units, lines and mode describe the map's file, so give file too")
-        if self.file and self.file.lower().endswith(".toml"):
-            raise ValueError(f'"{self.file}" is a record, and not a table; write record = "{self.file}"')
         return self

@@ -114,12 +114,9 @@ def test_a_map_made_by_part_1065_serves_part_86(lab):
     assert outcome.value("max_test_speed") == pytest.approx(2187, abs=2)
 
 
-@pytest.mark.parametrize(
-    ("keys", "cure"),
-    [
-        ({"record": None, "file": "../MAP/record.toml"}, 'write record = "../MAP/record.toml"'),
-        ({"barometer": "100 kPa"}, "keep only record"),
-    ],
-)
-def test_a_record_is_not_mixed_with_a_file(steady, keys, cure):
-    assert cure in steady.set(engine_map=keys).error()
+def test_a_record_is_not_mixed_with_a_file_but_may_be_named_as_one(lab, steady):
+    map_record(lab, sweep().assign(**{"barometer [kPa]": 90}))
+    assert "keep only record" in steady.set(engine_map={"file": "map.csv"}).error()
+    steady.set(engine_map={"record": None, "file": "../MAP/record.toml", "barometer": "100 kPa"})
+    assert findings_of(steady)[".engine"]["status"] == "pass"
+    assert steady.status("conditions.pressure.map") == "fail"

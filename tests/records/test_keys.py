@@ -48,7 +48,7 @@ def test_the_lists_of_kinds_follow_from_the_models():
     assert FLOW_METER_KINDS == {"cfv": "cfv-calibration", "pdp": "pdp-calibration", "ssv": "ssv-calibration"}
     assert kinds_in(Group.FLOW_METER) == tuple(FLOW_METER_KINDS.values())
     assert set(kinds_in(Group.INSTRUMENT)) - set(kinds_in(Group.CALIBRATION)) == {"maintenance"}
-    assert KINDS.keys() - set(kinds_in(Group.INSTRUMENT)) == {"emission-test", "family"}
+    assert KINDS.keys() - set(kinds_in(Group.INSTRUMENT)) == {"emission-test", "engine-map", "family"}
     assert KIND_TITLES["propane-check"] == "CVS verification"
 
 

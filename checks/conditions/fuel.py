@@ -25,7 +25,12 @@ from compliance.records.reading.document import dotted
 from compliance.rules.fuels import FuelSort, FuelSpecification
 
 BATCH, SPECIFICATION, ANALYSIS = "fuel.batch", "fuel.specification", "fuel.analysis"
-SORTS: dict[str | None, FuelSort] = {"diesel": "diesel", "natural-gas": "natural gas", "lpg": "LPG"}
+SORTS: dict[str | None, FuelSort] = {
+    "diesel": "diesel",
+    "gasoline": "neat gasoline",
+    "natural-gas": "natural gas",
+    "lpg": "LPG",
+}
 # Gasoline with more than about 1 % of ethanol is not neat. That is an O/C of 0.003.
 MOST_ETHANOL, MOST_O_C = 1, 0.003
 
@@ -79,17 +84,19 @@ def check_fuel_specification(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _find_sort(fuel: Fuel) -> FuelSort | None:
-    if family_of(fuel) != "gasoline":
-        return SORTS.get(family_of(fuel))
-    return "gasoline with ethanol" if _has_ethanol(fuel) else "neat gasoline"
+    """No specification is for a diesel fuel with oxygen, such as a blend of biodiesel."""
+    family = family_of(fuel)
+    if family in ("gasoline", "diesel") and _is_oxygenated(fuel):
+        return "gasoline with ethanol" if family == "gasoline" else None
+    return SORTS.get(family)
 
 
-def _has_ethanol(fuel: Fuel) -> bool:
+def _is_oxygenated(fuel: Fuel) -> bool:
     analysis = fuel.analysis or FuelAnalysis()
     return (
         any(share and share.value > MOST_ETHANOL for share in (analysis.ethanol, analysis.ethanol_blended))
         or composition_of(fuel).ratios["o_c"].number > MOST_O_C
-        or re.search(r"(?i)\be[- ]?[1-9]", fuel.type or "") is not None
+        or re.search(r"(?i)\b[be][- ]?[1-9]", fuel.type or "") is not None
     )
 
 

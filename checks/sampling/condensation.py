@@ -45,6 +45,8 @@ class Exposure:
     water: Floats
     barometer: float
     flow: Floats
+    basis: Value
+    """The water at the mean readings, for `explain`."""
 
     @property
     def dewpoint(self) -> Floats:
@@ -137,7 +139,8 @@ def _judge_margin(
     dewpoints, remark = dewpoints[np.isfinite(dewpoints)], ""
     if len(dewpoints):
         remark = f"The dew point is {describe_range(dewpoints)}."
-    finding = judge_samples(limit, finding_id, subject, what, margins, ACTION, remark=remark)
+    wettest = max((exposure.basis for exposure in exposures), key=lambda water: water.number)
+    finding = judge_samples(limit, finding_id, subject, what, margins, ACTION, [wettest], remark=remark)
     if any(case.calculation.measurements.tables_of(channel)):
         return finding
     return replace(finding, declared=True, source=finding.source or _locate(case, channel))
@@ -183,7 +186,7 @@ def _expose_in(case: EmissionCase, result: EngineInterval, channel: str, stated:
     barometer = interval.value("barometer").number
     if log is None:
         level = np.ones(len(own.values))
-        return Exposure(own, water.number * level, barometer, level)
+        return Exposure(own, water.number * level, barometer, level, water)
     values = own.values
     if interval.window_of(channel) is not log:
         # Another table has its own clock, so its coldest reading is taken throughout.
@@ -192,7 +195,7 @@ def _expose_in(case: EmissionCase, result: EngineInterval, channel: str, stated:
     flows = log.durations * (_follow(interval, log, flow) if (flow := result.get("flow")) else 1)
     # Other checks judge a row whose gases are blank.
     kept = np.isfinite(waters) | ~np.isfinite(waters).any()
-    return Exposure(place.subset(kept), waters[kept], barometer, flows[kept])
+    return Exposure(place.subset(kept), waters[kept], barometer, flows[kept], water)
 
 
 def _follow(interval: Interval, log: Window, value: Value) -> Floats:

@@ -79,7 +79,7 @@ def gather_particulars(evaluation: Evaluation, case: AnyCase) -> list[Particular
             ("Validation", "(8)", _state_validation(evaluation.findings, test, calculation)),
             ("Calculation", "(9)", _state_calculation(test, calculation)),
             ("Engine performance", "(10)", _state_performance(test, calculation)),
-            ("Fuel, and field testing", "(11), (12)", _state_fuel(test)),
+            ("Fuel, and field testing", "(11), (12)", _state_fuel(test, evaluation.findings)),
         ]
         topics += [(title, f"40 CFR 1065.695(c){paragraphs}", rows) for title, paragraphs, rows in of_the_test]
     return [
@@ -289,9 +289,10 @@ def _state_performance(test: EmissionTest, calculation: EmissionCalculation) -> 
     yield "Torque and power maps", join_stated(engine_map.record, engine_map.file, engine_map.maps)
 
 
-def _state_fuel(test: EmissionTest) -> Iterator[Row]:
-    yield "Fuel", test.fuel.type
-    yield "Conformity of the fuel", test.fuel.conformity
+def _state_fuel(test: EmissionTest, findings: Sequence[Finding]) -> Iterator[Row]:
+    yield "Fuel", join_stated(test.fuel.type, test.fuel.batch and f"batch {test.fuel.batch}")
+    judged = _tally_under(findings, "fuel.specification", "fuel.analysis")
+    yield "Conformity of the fuel", join_stated(test.fuel.conformity, judged)
     yield "H/C", test.fuel.h_c
     yield "O/C", test.fuel.o_c
     yield "Oil ratio", test.fuel.oil_ratio

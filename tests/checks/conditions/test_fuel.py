@@ -8,6 +8,7 @@ import pytest
 from compliance.parts.shared.fuels import SPECIFICATIONS
 from compliance.records.fuel_analysis import FuelAnalysis
 from compliance.records.fuels import Specification
+from compliance.reports.views.conditions import describe_conditions
 from tests.support import molar
 from tests.support.conditions import any_test
 
@@ -94,6 +95,13 @@ def test_each_specification_is_the_printed_table(name):
     [
         ("part1039", 2026, {}, "ultra-low-sulfur", "pass"),
         ("part1039", 2026, {"specification": "low-sulfur"}, "low-sulfur", "missing"),
+        (
+            "part1039",
+            2026,
+            {"type": "diesel B20", "h_c": 1.8, "specification": "ultra-low-sulfur"},
+            "ultra-low-sulfur",
+            "missing",
+        ),
         ("part1045", 2026, {}, "E0", "pass"),
         ("part1045", 2026, {"type": "E10", "o_c": 0.033}, "E10", "pass"),
         ("part1054", 2026, {"type": "E10", "o_c": 0.033}, "E10", "missing"),
@@ -196,3 +204,15 @@ def test_a_batch_that_does_not_fit_the_test_is_a_doubt(lab, fuel, batch, words):
 def test_a_record_may_repeat_its_batch_in_other_words(lab):
     draft = from_batch(lab, {"type": "Gasoline", "density": "740 kg/m3"}, density="0.74 kg/L")
     assert draft.checked_by(*CHECKS).findings("fuel.batch") == []
+
+
+def test_the_report_shows_the_analysis_with_its_limits_and_the_range_of_a_logged_temperature(lab):
+    draft = molar.steady(lab, seconds=2, fuel={"analysis": on_the_limits("E0", sulfur="90 ppm")})
+    evaluation = draft.put("oil_temperature [degC]", [80.0] * 9 + [100.0] * 3).evaluation_by(*CHECKS)
+    sections = describe_conditions(evaluation.record.fuel, evaluation.calculation, evaluation.findings)
+    ranges, analysis = (
+        ["".join(text.text for text in cell.texts) for row in section.elements[0].rows for cell in row]
+        for section in sections
+    )
+    assert ranges == ["Oil temperature, °C", "80.00", "85.00", "100.0"]
+    assert analysis[analysis.index("Sulfur") :][:3] == ["Sulfur", "90 mg/kg fail", "at most 80 mg/kg"]

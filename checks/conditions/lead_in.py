@@ -66,8 +66,8 @@ class LeadIn:
         return float(self.steps[marks & (self.steps <= LONGEST_STEP)].sum())
 
     def last_spell(self, marks: Marks, pause: float) -> Marks:
-        """The marked rows since the last time that none was marked for longer than the pause."""
-        marked = np.flatnonzero(marks)
+        """The marked rows since the last time that none was marked for longer than the pause, up to the test."""
+        marked = np.append(np.flatnonzero(marks[:-1]), len(marks) - 1)
         breaks = marked[1:][-np.diff(self.ago[marked]) > pause + np.minimum(self.steps[marked[:-1]], LONGEST_STEP)]
         return marks & (np.arange(len(marks)) >= int(breaks.max(initial=0)))
 

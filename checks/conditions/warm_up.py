@@ -118,8 +118,6 @@ def _judge_logged_stage(case: EmissionCase, way: WarmUpWay, stage: Stage, log: L
     wait = case.limits["warm_up.wait"].high
     limit = replace(case.limits[stage.limit], high=np.inf)
     last = log.last_spell(log.at(way.stages[-1].power), wait)
-    if not (last & (log.ago <= wait)).any():
-        last[:] = False
     began = float(log.ago[last].max(initial=0))
     is_last = stage is way.stages[-1]
     marks = last if is_last else log.at(stage.power) & (log.ago > began)

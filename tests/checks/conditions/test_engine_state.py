@@ -1,6 +1,7 @@
 """The warm-up, Part 86's cool-down, and the cooling of the charge air."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.support import heavy, molar
@@ -46,6 +47,19 @@ def test_rows_before_a_reset_of_the_clock_are_no_warm_up(lab):
     log = draft.table
     log.loc[200:, TIME] -= 1000
     assert draft.save(log).checked_by(WARM_UP).statuses(WARM_UP) == {}
+
+
+def test_where_the_first_mode_was_run_again_the_warm_up_came_before_its_first_run(lab):
+    draft = any_test(lab, "part90", seconds=130)
+    log = draft.table
+    again = log[log["mode"] == 1].assign(**{TIME: lambda rows: rows[TIME] + len(log)})
+    outcome = with_lead_in(draft.save(pd.concat([log, again])), (1250, 1)).checked_by(WARM_UP)
+    assert outcome.finding(WARM_UP)["value"] == pytest.approx(1250)
+
+
+def test_a_ramped_modal_test_has_a_warm_up_and_no_cold_start(lab):
+    draft = molar.ramped(lab, "part1039", "D2", warm_up={"method": "preconditioned"})
+    assert draft.checked_by(WARM_UP, "conditions.cold_start").statuses("conditions") == {"preconditioned": "pass"}
 
 
 def test_part_89s_three_stages_are_found_in_a_log(lab):

@@ -26,6 +26,7 @@ VERDICTS = {
     "0.9.0/PDP-0212": ("pass", "pass"),
     "0.9.0/T-102": ("fail", "fail"),
     "0.9.0/audit": ("pass", "incomplete"),
+    "0.10.0/T-402": ("pass", "pass"),
 }
 
 

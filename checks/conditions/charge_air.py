@@ -8,7 +8,7 @@ import numpy as np
 
 from checks.cases import EmissionCase
 from checks.conditions.readings import blank_impossible, read_whole_test
-from compliance.base.wording import amount
+from compliance.base.wording import amount, quoted
 from compliance.checking import check
 from compliance.equations import instruments
 from compliance.findings import Finding
@@ -47,6 +47,10 @@ def check_charge_air(case: EmissionCase) -> Iterator[Finding]:
     elif stated.cooler == "engine":
         source = case.in_record("charge_air", "cooler")
         yield passed(COOLER, SUBJECT, "The engine's own cooler was used.", citation, source, declared=True)
+    if stated.mode and stated.mode.casefold() != "none" and not _find_mode(case):
+        problem = f"[charge_air] names mode {quoted(stated.mode)}, which this test does not have."
+        need = Need("mode", problem, 'Name the mode at which the maker\'s values hold, or write "none".')
+        yield lacking(f"{ID}.mode", SUBJECT, [need], citation, case.in_record("charge_air", "mode"))
     if stated.cooler != "engine":
         # Where the limits are only the product's, what is given is judged and nothing is asked for.
         is_asked = bool(stated.model_fields_set) and Trait.PART_1065 in case.calculation.traits

@@ -16,7 +16,7 @@ from compliance.parts.shared.fuels import SPECIFICATIONS
 from compliance.quantities.units import NUMBER
 from compliance.quantities.values import Need
 from compliance.records.fields import Quantity
-from compliance.records.fuel_analysis import FuelAnalysis
+from compliance.records.fuel_analysis import Bound, FuelAnalysis
 from compliance.records.fuels import Fuel
 from compliance.records.keys import keys_of
 from compliance.records.lab import LAB_FILE
@@ -69,8 +69,10 @@ def check_fuel_specification(case: EmissionCase) -> Iterator[Finding]:
     if specification is None:
         return
     findings = _judge_properties(case, specification)
+    if not fuel.specification and (fuel.allowed_by or specification not in _list_named(case)):
+        findings = {key: _doubt_the_choice(finding, specification) for key, finding in findings.items()}
     yield from (finding for finding in findings.values() if finding.status is not Status.PASS)
-    evidence = tuple(_describe(key, finding) for key, finding in findings.items())
+    evidence = tuple(_describe(fuel, key, finding) for key, finding in findings.items())
     if absent := [key for key in specification.bounds if key not in findings]:
         yield replace(_ask_for_properties(case, specification, absent), evidence=evidence)
     else:
@@ -81,6 +83,15 @@ def check_fuel_specification(case: EmissionCase) -> Iterator[Finding]:
         yield passed(
             ANALYSIS, "completeness", message, specification.citation, source, evidence=evidence, declared=True
         )
+
+
+def _doubt_the_choice(finding: Finding, specification: FuelSpecification) -> Finding:
+    """A fuel that the part does not name, such as California's E10, need not meet the nearest specification."""
+    if finding.status is not Status.FAIL:
+        return finding
+    remark = f"That is the limit of {specification.name}, which may not be this fuel's specification."
+    action = 'State the specification that the fuel must meet, or "other" if it is none that can be checked.'
+    return finding.as_missing(remark, action, add='[fuel]\nspecification = "…"')
 
 
 def _find_sort(fuel: Fuel) -> FuelSort | None:
@@ -138,8 +149,9 @@ def _judge_choice(case: EmissionCase, specification: FuelSpecification | None) -
     if fuel.allowed_by:
         message = f"The part does not name this test fuel. It is allowed by: {fuel.allowed_by}"
         return passed(SPECIFICATION, subject, message, citation, case.in_record("fuel", "allowed_by"), declared=True)
-    choices = listed((choice.name for choice in named), "or") or "no fuel that can be checked"
-    problem = f"For this engine the part names {choices}. This fuel is {subject if specification else 'none of them'}."
+    choices = listed((choice.name for choice in named), "or")
+    found = f"nearest to {subject}" if specification else "none of them"
+    problem = f"Of the fuels that can be checked, the part names {choices} for this engine. This fuel is {found}."
     lines = '[fuel]\nallowed_by = "…" # the date and reference of the approval, or the paragraph'
     need = Need("specification", problem, "Check the fuel's type. If it is right, state what allows this fuel.", lines)
     return lacking(SPECIFICATION, subject, [need], citation, source)
@@ -148,7 +160,10 @@ def _judge_choice(case: EmissionCase, specification: FuelSpecification | None) -
 def _judge_properties(case: EmissionCase, specification: FuelSpecification) -> dict[str, Finding]:
     """Judge each property that the specification limits and the analysis gives."""
     analysis, findings = case.record.fuel.analysis, {}
-    action = "Check the value against the certificate. If it is right, repeat the test on fuel that meets the limit."
+    action = (
+        "Check the value against the certificate. If it is right, repeat the test on fuel that meets the limit, or "
+        'state what allows this fuel, with allowed_by and specification = "other".'
+    )
     for key, (low, high) in specification.bounds.items():
         result: Quantity | float | None = getattr(analysis, key, None)
         if result is None:
@@ -163,12 +178,23 @@ def _judge_properties(case: EmissionCase, specification: FuelSpecification) -> d
             limit = Limit(ANALYSIS, label, dimension, low, high, specification.citation)
             # No property is below zero, so that such a slip must not pass a limit that has only a maximum.
             findings[key] = limit.judge(ANALYSIS, key, label, number if number >= 0 else math.nan, action, source)
+            if isinstance(result, Bound) and not _is_settled(result, limit):
+                remark = f'It is given only as "{result}", which may be on either side of the limit.'
+                findings[key] = findings[key].as_missing(remark, "Ask the supplier for a more exact result.")
     return {key: replace(finding, declared=True) for key, finding in findings.items()}
 
 
-def _describe(key: str, finding: Finding) -> dict[str, str]:
+def _is_settled(result: Bound, limit: Limit) -> bool:
+    """Whether all that it stands for is inside the limit, or all outside."""
+    if limit.holds(result.value):
+        return bool(limit.holds(-math.inf if result.sign == "<" else math.inf))
+    return (result.value < limit.low) == (result.sign == "<")
+
+
+def _describe(fuel: Fuel, key: str, finding: Finding) -> dict[str, str]:
     """A row of the report's table."""
-    value = "" if finding.value is None else amount_beside(finding.value, finding.limit or 0, finding.unit)
+    sign = result.sign if isinstance(result := getattr(fuel.analysis, key), Bound) else ""
+    value = "" if finding.value is None else sign + amount_beside(finding.value, finding.limit or 0, finding.unit)
     return {"key": key, "value": value, "limit": finding.limit_text, "status": finding.status.value}
 
 

@@ -19,8 +19,6 @@ STABLE_SECONDS, SEARCH_STEP = 120, 5
 # A warm-up may be logged more slowly than the test. Across a longer step, in seconds, the log shows nothing.
 LONGEST_STEP = 15
 SLOWEST_RUNNING = 200  # rpm
-# A sensor that never reads this much, in °C, is not in a running engine.
-COLDEST_WARM = 35
 
 
 @dataclass(frozen=True)
@@ -81,12 +79,12 @@ class LeadIn:
         return Source.at(self.table.file, self.table.lines[self.rows[marks]])
 
     def read_temperature(self, channel: str) -> Floats | None:
-        """A temperature, blank where it is impossible. A sensor that is stuck or never warm gives None."""
+        """A temperature, blank where it is impossible. A sensor that is stuck gives None."""
         if (column := self.table.columns.get(channel)) is None:
             return None
         low, high = CHANNELS[channel].possible
         is_possible = (column >= low) & (column <= high)
-        if not (column[is_possible] > COLDEST_WARM).any() or np.ptp(column[is_possible]) == 0:
+        if len(np.unique(column[is_possible])) < 2:
             return None
         return np.where(is_possible, column, np.nan)[self.rows]
 

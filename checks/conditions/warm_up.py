@@ -7,7 +7,7 @@ import numpy as np
 
 from checks.cases import EmissionCase
 from checks.conditions.lead_in import STABLE_SECONDS, LeadIn, Marks
-from checks.conditions.readings import describe_range
+from checks.conditions.readings import blank_impossible, describe_range, find_first_reading
 from compliance.base.wording import amount, capital, listed
 from compliance.checking import check
 from compliance.equations.equation import ZERO_CELSIUS
@@ -22,7 +22,7 @@ from compliance.rules.traits import Trait
 from compliance.rules.warm_up import ANY_POWER, HALF_POWER_OR_MORE, Stage, WarmUpWay
 from compliance.tables.cells import Floats
 
-ID = "conditions.warm_up"
+ID, WARM = "conditions.warm_up", "conditions.warm_engine"
 ACTION = "Warm the engine up as the rule asks, and repeat the test."
 STABLE_TEMPERATURES = {
     "coolant": ("coolant_temperature",),
@@ -59,11 +59,33 @@ def check_warm_up(case: EmissionCase) -> Iterator[Finding]:
         yield from _recognize(case, list(ways.values()), log)
 
 
+@check(WARM, "emission-test", unless=Trait.COLD_START)
+def check_warm_engine(case: EmissionCase) -> Iterator[Finding]:
+    """Where its temperatures are recorded, the engine is warm at the first sample, whatever the record states."""
+    readings = []
+    for result in case.calculation.intervals[:1] if case.procedure.warm_ups else ():
+        for channel in STABLE_TEMPERATURES["any"]:
+            samples = result.interval.samples(channel)
+            if samples and (first := find_first_reading(channel, [blank_impossible(channel, samples)])):
+                readings.append((channel, first))
+    if readings:
+        # The metal is hot long before the engine is warm, so it counts only where no fluid is recorded.
+        fluids = [reading for reading in readings if reading[0] in STABLE_TEMPERATURES["oil and coolant"]]
+        channel, first = max(fluids or readings, key=lambda reading: reading[1].number)
+        what = f"the {CHANNELS[channel].label} at the first sample"
+        action = "Check the sensor and its column. If they are right, warm the engine up, and repeat the test."
+        yield judge_value(_limit_warmth(case), WARM, "engine", what, first, action, case.source_of(first))
+
+
+def _limit_warmth(case: EmissionCase) -> Limit:
+    return case.limits.get("warm_up.temperature.marine") or case.limits["warm_up.temperature"]
+
+
 def _recognize(case: EmissionCase, ways: list[WarmUpWay], log: LeadIn) -> Iterator[Finding]:
     """Judge a warm-up that the record says nothing of. It fails only if the log rules out every way."""
     judged = {way: list(_judge_way(case, way, log)) for way in ways}
     seen = [findings for way, findings in judged.items() if way.is_seen_in_a_log]
-    for findings in seen:
+    for findings in (findings for way, findings in judged.items() if way.is_seen_in_a_log or way.stable):
         if all(finding.status is Status.PASS and not finding.declared for finding in findings):
             yield from findings
             return
@@ -141,11 +163,13 @@ def _judge_stability(case: EmissionCase, way: WarmUpWay, log: LeadIn) -> Finding
         load = "" if way.stable_at == ANY_POWER else " at full power"
         message = f"The log shows no 2 min of running{load} in which the engine could have been stable."
         return failed(ID, way.method, message, way.citation, ACTION, log.source(log.ago <= longest))
-    found = _list_departures(way, log, spans, limit)
+    found = _list_departures(way, log, spans, limit, _limit_warmth(case))
     if not found:
         return None
     departure, channel, span, celsius = min(found, key=lambda entry: entry[0])
-    what = f"the departure of the {CHANNELS[channel].label} from its mean in the steadiest 2 min before sampling"
+    label = CHANNELS[channel].label
+    measure = f"half the change in the {label}" if way.may_cycle else f"the departure of the {label} from its mean"
+    what = f"{measure} in the steadiest 2 min before sampling"
     remark = f"It was {describe_range(celsius)}."
     finding = limit.judge(ID, way.method, what, departure, ACTION, log.source(span), remark=remark)
     if finding.status is Status.PASS or is_covered:
@@ -158,18 +182,29 @@ def _judge_stability(case: EmissionCase, way: WarmUpWay, log: LeadIn) -> Finding
 
 
 def _list_departures(
-    way: WarmUpWay, log: LeadIn, spans: list[Marks], limit: Limit
+    way: WarmUpWay, log: LeadIn, spans: list[Marks], limit: Limit, warm: Limit
 ) -> list[tuple[float, str, Marks, Floats]]:
     """For each span that says anything, the temperature that decides it: its departure in %, channel and readings."""
     channels = STABLE_TEMPERATURES[way.stable]
     read = {channel: celsius for channel in channels if (celsius := log.read_temperature(channel)) is not None}
     found = []
     for span in spans:
-        kelvins = {channel: celsius[span] + ZERO_CELSIUS for channel, celsius in read.items()}
-        departures = [(100 * float(np.abs(kelvin / kelvin.mean() - 1).max()), name) for name, kelvin in kelvins.items()]
-        if known := [entry for entry in departures if np.isfinite(entry[0])]:
+        departures = {channel: _measure_departure(way, celsius[span]) for channel, celsius in read.items()}
+        # In absolute terms, even an engine that has just been started from cold may change by less than the limit.
+        known = [
+            (departure, channel)
+            for channel, departure in departures.items()
+            if departure > limit.high or warm.holds(read[channel][span].mean())
+        ]
+        if known:
             departure, channel = min(known) if way.stable == "any" else max(known)
             # Where two must be stable, one alone can show only that they were not.
             if way.stable == "any" or len(known) == len(channels) or not limit.holds(departure):
                 found.append((departure, channel, span, read[channel][span]))
     return found
+
+
+def _measure_departure(way: WarmUpWay, celsius: Floats) -> float:
+    """In percent of the mean absolute temperature. For a steady climb, the two measures are the same."""
+    degrees = np.abs(celsius[-1] - celsius[0]) / 2 if way.may_cycle else np.abs(celsius - celsius.mean()).max()
+    return float(100 * degrees / (celsius.mean() + ZERO_CELSIUS))

@@ -6,11 +6,12 @@ from typing import Any
 from compliance.base.errors import InputError
 from compliance.checking.discovery import installed_checks
 from compliance.evaluation.result import JSON_FORMAT
-from compliance.findings.limit import Limit
+from compliance.findings.limit import Limit, in_full
 from compliance.parts import PROCEDURES, editions_of
 from compliance.parts.procedure import Procedure
 from compliance.records.words import normalize_procedure
 from compliance.rules.cycle import Cycle, Mode
+from compliance.rules.fuels import FuelSpecification
 from compliance.rules.traits import Trait
 
 # A procedure may have both of these traits, though no one test has.
@@ -45,6 +46,7 @@ def _describe_procedure(procedure: Procedure) -> dict[str, Any]:
         "edition": procedure.edition,
         "title": f"{procedure.label}: {procedure.title}",
         "limits": [_describe_limit(limit) for _, limit in sorted(procedure.limits.items())],
+        "test_fuels": [_describe_fuel(named.specification) for named in procedure.test_fuels],
         "cycles": [_describe_cycle(cycle) for name, cycle in procedure.cycles.items() if name == cycle.name],
         "unit": procedure.standards.unit,
         "standards": [{"engine": engine, "limits": limits} for engine, limits in procedure.standards.table],
@@ -62,6 +64,10 @@ def _describe_limit(limit: Limit) -> dict[str, Any]:
         "citation": limit.authority,
         "confirmed": limit.confirmed,
     }
+
+
+def _describe_fuel(fuel: FuelSpecification) -> dict[str, Any]:
+    return {"specification": fuel.name, "limits": fuel.describe_limits(), "citation": in_full(fuel.citation)}
 
 
 def _describe_cycle(cycle: Cycle) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from compliance.findings.limit import as_product_default, at_least, within
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
 from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, build_on_part_1065, make_ramped, name_fuels
-from compliance.parts.shared import durability_limits, fuels
+from compliance.parts.shared import conditions, durability_limits, fuels
 from compliance.parts.shared.default_limits import FULL_LOAD_POWER
 from compliance.parts.shared.engine_keys import OF_PART_1065, SPEEDS
 from compliance.quantities.units import BRAKE_SPECIFIC, SPEED, TIME
@@ -50,6 +50,7 @@ LIMITS = [
     at_least(f"data.window.{E4_RAMPED.name}", "Length of the ramped-modal cycle", 1200, TIME, "1045.505(a)(2)"),
     within("cycle.test_speed", "A declared maximum test speed against the map's", 500, SPEED, "1045.501(f)"),
     as_product_default(replace(FULL_LOAD_POWER, key="part1045.mode.power")),
+    conditions.WARM_MARINE,
     # A family's power is the mean of engines of several ratings.
     classification.likely_power(PART, 67, 150),
 ]

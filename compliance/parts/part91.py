@@ -60,6 +60,7 @@ LIMITS = shared.limits(
     *conditions.limit_three_stages("91.409(b)(2)", "91.409(b)(2)(iv)"),
     conditions.limit_service("91.409(b)(2)(v)"),
     conditions.limit_wait(10, "91.409(b)(4)"),
+    conditions.WARM_MARINE,
     at_most("mode.pause", "Pause between modes", 3600, TIME, "91.409(b)(10)"),
     at_least("data.window", "Averaging window at the end of a mode", 120, TIME, "91.418, 91.409(b)(7)"),
     Limit("analyzer.span_gas", "Span gas, of full scale", PERCENT, 80, 100, "91.326(a)"),

@@ -260,12 +260,13 @@ EXPANSION = Dimension(
     "thermal expansion", "1/K", "1/K or 1/degF", spellings={"1/k": 1.0, "1/degc": 1.0, "1/degf": 1.8, "%/k": 0.01}
 )
 # Of a fuel's analysis.
-_PERCENT_BY_MASS = ("%", "wt%", "%wt", "mass%", "%mass", "%m/m")
+_PERCENT_BY_MASS = ("%", "wt%", "%wt", "weight%", "mass%", "%mass", "%m/m", "%(m/m)", "%w/w")
+_PERCENT_BY_VOLUME = ("%", "vol%", "%vol", "volume%", "lv%", "%v/v", "%(v/v)")
 SHARE = Dimension(
     "a share by volume or by mole",
     "%",
     "%, m3/m3 or mol/mol",
-    spellings=dict.fromkeys(["%", "vol%", "%vol", "%v/v", "mol%", "%mol"], 1.0)
+    spellings=dict.fromkeys([*_PERCENT_BY_VOLUME, "mol%", "mole%", "%mol"], 1.0)
     | dict.fromkeys(["m3/m3", "mol/mol"], 100.0),
 )
 SHARE_BY_MASS = Dimension(
@@ -275,10 +276,14 @@ TRACE_BY_MASS = Dimension(
     "a share by mass",
     "mg/kg",
     "mg/kg, ppm or %",
-    spellings=dict.fromkeys(["mg/kg", "ppm", "ppmw"], 1.0) | dict.fromkeys(_PERCENT_BY_MASS, 1e4),
+    spellings=dict.fromkeys(["mg/kg", "ug/g", "ppm", "ppmw", "ppmwt", "wtppm", "ppm(m/m)"], 1.0)
+    | dict.fromkeys(_PERCENT_BY_MASS, 1e4),
 )
-VISCOSITY = Dimension("viscosity", "mm²/s", "mm2/s or cSt", spellings={"mm2/s": 1.0, "cst": 1.0})
-GUM = Dimension("gum content", "mg/100 mL", "mg/100 mL", spellings={"mg/100ml": 1.0})
+RESIDUE = Dimension("a residue", "mL", "mL or %", spellings=dict.fromkeys(["ml", *_PERCENT_BY_VOLUME], 1.0))
+VISCOSITY = Dimension(
+    "viscosity", "mm²/s", "mm2/s or cSt", spellings=dict.fromkeys(["mm2/s", "cst", "centistokes"], 1.0)
+)
+GUM = Dimension("gum content", "mg/100 mL", "mg/100 mL", spellings={"mg/100ml": 1.0, "mg/100mls": 1.0})
 MINUTES = Dimension("time", "min", "min or h", "minute")
 
 NUMBER = Dimension("plain number", "", "none", spellings=dict.fromkeys(["", "1", "-", "n/a", "rev", "revs"], 1.0))

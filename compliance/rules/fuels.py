@@ -5,7 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from compliance.findings.limit import Limit
+from compliance.quantities.units import NUMBER
+from compliance.records.fuel_analysis import FuelAnalysis
+from compliance.records.keys import keys_of
+
 Bounds = tuple[float, float]
+PASSED = (1, math.inf)
 FuelSort = Literal["diesel", "neat gasoline", "gasoline with ethanol", "natural gas", "LPG"]
 
 
@@ -17,6 +23,14 @@ class FuelSpecification:
     citation: str
     bounds: Mapping[str, Bounds]
     """By each key of a `FuelAnalysis` that it limits, in that key's own unit. A test that is passed counts as 1."""
+
+    def describe_limits(self) -> dict[str, str]:
+        """Each key's limit in words, such as "at most 80 mg/kg"."""
+        units = {key.name: key.unit.replace("degC", "°C") for key in keys_of(FuelAnalysis)}
+        return {
+            key: "true" if bounds is PASSED else f"{Limit(key, '', NUMBER, *bounds).text} {units[key]}".strip()
+            for key, bounds in self.bounds.items()
+        }
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,11 @@ class WarmUpWay:
         return self.method != "preconditioned"
 
     @property
+    def may_cycle(self) -> bool:
+        """Whether the temperature may swing, as long as it has stopped climbing."""
+        return self.method == "thermostat"
+
+    @property
     def is_seen_in_a_log(self) -> bool:
-        """Whether a log can show it, though the record does not name it."""
+        """Whether a log can both show it and rule it out, though the record does not name it."""
         return self.method in ("stable", "timed")

@@ -33,11 +33,14 @@ def _builds_on(procedure: Listing, base: Listing) -> bool:
 
 
 def _print_procedure(procedure: Listing, already_shown: Listing) -> None:
-    limits, cycles, standards = (
+    limits, fuels, cycles, standards = (
         [row for row in procedure[part] if row not in already_shown.get(part, ())]
-        for part in ("limits", "cycles", "standards")
+        for part in ("limits", "test_fuels", "cycles", "standards")
     )
     table(["Key", "Of", "Limit", "Set by"], map(_limit_row, limits))
+    if fuels:
+        say()
+        table(["Test fuel", "Limits", "Set by"], map(_fuel_row, fuels))
     if cycles:
         rows = [
             (cycle["name"], variant, " ".join(cycle["modes"]), " ".join(f"{weight:.4g}" for weight in weights))
@@ -49,6 +52,10 @@ def _print_procedure(procedure: Listing, already_shown: Listing) -> None:
     if standards:
         say()
         table(["Engine", f"Standards, {procedure['unit']}"], [(row["engine"], row["limits"]) for row in standards])
+
+
+def _fuel_row(fuel: Listing) -> tuple[str, ...]:
+    return fuel["specification"], "\n".join(f"{key}: {text}" for key, text in fuel["limits"].items()), fuel["citation"]
 
 
 def _limit_row(limit: Listing) -> tuple[str, ...]:

@@ -116,6 +116,7 @@ OF_TESTS = [
     ),
     conditions.limit_stability("1065.530(a)(2)(iii)"),
     conditions.limit_wait(10, "1065.530(a)(2)(iii)"),
+    conditions.WARM,
     *conditions.limit_charge_air("1065.125(e)(1)(i)", "1065.125(e)(1)(ii)"),
     conditions.limit_condensation("1065.140(c)(6)(i)"),
     at_most(

@@ -116,6 +116,7 @@ LIMITS = [
     *conditions.limit_three_stages("89.407(c)(5)(i), (ii)", "89.407(c)(5)(iii)"),
     conditions.limit_service("89.407(c)(5)(iv)"),
     conditions.limit_wait(20, "89.407(c)(7)"),
+    conditions.WARM,
     # 89.327 leaves the cooler's settings to SAE J1937, which is not in the CFR.
     *map(as_product_default, conditions.limit_charge_air()),
     conditions.limit_condensation("89.419(b)(1)"),

@@ -61,6 +61,7 @@ LIMITS = shared.limits(
     at_least("warm_up.half_power", "Warm-up at half power or more", 1200, TIME, "90.409(b)(2)(i)"),
     conditions.limit_service("90.409(b)(2)(ii)"),
     conditions.limit_wait(5, "90.409(b)(4)"),
+    conditions.WARM,
     within("mode.speed", "Speed, of its set point", 5, PERCENT, "90.410(b)"),
     within("mode.speed.idle", "Idle speed, of the declared one", 10, PERCENT, "90.410(b)"),
     within("mode.load", "Load, of its set point", 5, PERCENT, "90.410(b)"),

@@ -1,6 +1,6 @@
 """What several parts require of the engine's warm-up and its charge air, and which checks need evidence to run."""
 
-from compliance.findings.limit import Limit, at_least, at_most, within
+from compliance.findings.limit import Limit, as_product_default, at_least, at_most, within
 from compliance.quantities.units import PERCENT, TEMPERATURE, TEMPERATURE_DIFFERENCE, TIME
 from compliance.rules.requirements import IfShown
 from compliance.rules.traits import Trait
@@ -22,6 +22,11 @@ AT_FULL_POWER = Stage("full_power", "warm_up.full_power", FULL_POWER)
 UNTIL_STABLE = Stage("full_power", "warm_up.full_power.stable", FULL_POWER)
 TIMED = "the engine was warmed up for the times that the rule sets"
 STABLE = "the oil and the coolant were stable"
+WARM = as_product_default(at_least("warm_up.temperature", "Warmth of the engine at the first sample", 50, TEMPERATURE))
+# Sea water may leave a warm engine much cooler than the coolant of a closed circuit does.
+WARM_MARINE = as_product_default(
+    at_least(f"{WARM.key}.marine", "Warmth of a marine engine at the first sample", 35, TEMPERATURE)
+)
 
 
 def after_service(citation: str) -> WarmUpWay:

@@ -2,10 +2,10 @@
 
 import math
 
-from compliance.rules.fuels import Bounds, FuelSpecification
+from compliance.rules.fuels import PASSED, Bounds, FuelSpecification
 
 KPA_PER_PSI = 6.894757293168361
-PASSED = (1, math.inf)
+LITERS_PER_GALLON = 3.785411784
 
 
 def _least(bound: float) -> Bounds:
@@ -14,6 +14,10 @@ def _least(bound: float) -> Bounds:
 
 def _most(bound: float) -> Bounds:
     return -math.inf, bound
+
+
+def _celsius(fahrenheit: float) -> float:
+    return (fahrenheit - 32) / 1.8
 
 
 def _about(value: float, tolerance: float, scale: float = 1) -> Bounds:
@@ -64,11 +68,11 @@ E0 = FuelSpecification(
         "sulfur": _most(80),
     },
 )
-# The table is an image in the edition of 2024, so this is the text of 2015.
+# The table of 2021 is an image, which could not be read.
 E10 = FuelSpecification(
     "E10",
     "gasoline with ethanol",
-    "1065.710(b)",
+    "1065.710(b), as printed in 2015",
     {
         "antiknock_index": (87.0, 88.4),
         "sensitivity": _least(7.5),
@@ -91,11 +95,16 @@ E10 = FuelSpecification(
         "oxidation_stability": _least(1000),
     },
 )
+# Its table gives each limit in °F or g/gal, and rounded in °C or g/L. The wider of the two is taken.
 PART_86 = _vary(
     E0,
     "part86",
     "86.1313-94(a)",
-    **_distillation((23.9, 35), (48.9, 57.2), (93.3, 110), (148.9, 162.8), _most(212.8)),
+    **_distillation(
+        (_celsius(75), 35), (_celsius(120), _celsius(135)), (93.3, 110), (_celsius(300), 162.8), _most(212.8)
+    ),
+    lead=_most(0.050 / LITERS_PER_GALLON),
+    phosphorus=_most(0.005 / LITERS_PER_GALLON),
     vapor_pressure=(8.0 * KPA_PER_PSI, 9.2 * KPA_PER_PSI),
     sulfur=_most(1000),
 )

@@ -13,6 +13,10 @@ OFF = None
 STEADY, UNSTEADY = swinging(0.2), swinging(4)
 
 
+def climbing(ago):
+    return 140 - ago / 7
+
+
 def warm_up(lab, procedure, stages, stated=None, engine=None, **temperatures):
     draft = any_test(lab, procedure, seconds=10, engine=engine or {}).set(warm_up=stated)
     return with_lead_in(draft, *stages, **temperatures).checked_by(WARM_UP)
@@ -100,16 +104,35 @@ def test_part_91s_option_is_for_four_strokes(lab):
         ([(130, 1)], None, {"oil": UNSTEADY}, {"stable": "missing"}),
         ([(130, 1)], {"method": "stable", "wait": "0 min"}, {"oil": UNSTEADY}, {"stable": "fail", "wait": "pass"}),
         ([(130, 1)], {"method": "stable", "wait": "8 min"}, {"oil": UNSTEADY}, {"stable": "pass", "wait": "pass"}),
-        ([(800, 1)], {"method": "thermostat"}, {"coolant": UNSTEADY}, {"thermostat": "fail"}),
+        ([(800, 1)], {"method": "thermostat"}, {"coolant": climbing}, {"thermostat": "fail"}),
+        ([(800, 1)], {"method": "stable"}, {"coolant": UNSTEADY}, {"stable": "fail"}),
+        ([(800, 1)], None, {"coolant": lambda ago: 85 + 9 * np.sin(ago / 15)}, {"thermostat": "pass"}),
+        ([(130, 1)], None, {"oil": lambda ago: 60 - ago / 4}, {"stable": "missing"}),
         ([(800, OFF), (30, 1)], {"method": "stable"}, {"oil": STEADY}, {"stable": "fail"}),
         ([(130, 1)], {"method": "preconditioned"}, {"oil": UNSTEADY}, {"preconditioned": "pass"}),
         ([(130, 1)], None, {"oil": lambda ago: 90 + 0 * ago}, {}),
-        ([(130, 1)], None, {"oil": lambda ago: STEADY(ago) - 55}, {}),
+        ([(130, 1)], None, {"oil": lambda ago: 45 - ago / 20}, {}),
         ([(130, 1)], None, {"oil": lambda ago: np.where(ago > 0, 1349.5, STEADY(ago))}, {}),
     ],
 )
 def test_part_1065_wants_one_temperature_of_a_running_engine_stable(lab, stages, stated, temperatures, statuses):
     assert warm_up(lab, "part1039", stages, stated, **temperatures).statuses(WARM_UP) == statuses
+
+
+@pytest.mark.parametrize(
+    ("celsius", "status"),
+    [
+        ({"coolant": 30, "oil": 25, "head": 120}, "missing"),
+        ({"coolant": 85, "oil": 45}, "pass"),
+        ({"oil": 1349.5, "head": 30}, "missing"),
+        ({"oil": 1349.5}, None),
+    ],
+)
+def test_a_cold_first_mode_is_a_doubt_whatever_the_record_states(lab, celsius, status):
+    draft = molar.steady(lab, "part1039", warm_up={"method": "preconditioned"})
+    columns = {f"{name}_temperature [degC]": [first, *[90] * 7] for name, first in celsius.items()}
+    outcome = draft.save(draft.table.assign(**columns)).checked_by("conditions.warm_engine")
+    assert outcome.status("conditions.warm_engine") == status
 
 
 def test_two_minutes_with_a_gap_are_not_seen_to_be_stable(lab):
@@ -164,6 +187,7 @@ def charge_air(draft):
         ("part1039", {"charge_air": {"cooler": "laboratory"}}, {"coolant": "missing", "outlet": "missing"}),
         ("part1039", {"constants": {"charge_coolant_temperature": "12 degC"}}, {"coolant": "fail"}),
         ("part86", {"charge_air": {"cooler": "laboratory"}}, {}),
+        ("part86", {"charge_air": {"mode": "rated"}}, {"mode": "missing"}),
         ("part89", {"charge_air": {"cooler": "engine"}}, {"cooler": "missing"}),
         (
             "part89",

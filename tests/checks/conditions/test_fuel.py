@@ -5,6 +5,7 @@ from typing import get_args
 
 import pytest
 
+from compliance.actions.rules import list_rules
 from compliance.parts.shared.fuels import SPECIFICATIONS
 from compliance.records.fuel_analysis import FuelAnalysis
 from compliance.records.fuels import Specification
@@ -38,8 +39,9 @@ PRINTED = {
     "E0-low-temperature": f"""{E0}; initial_boiling_point degC 24 36; distilled_10 degC 37 48; distilled_50 degC 82 101
         distilled_90 degC 158 174; final_boiling_point degC - 212; aromatics % - 30.4; olefins % - 17.5
         phosphorus g/L - 0.005; vapor_pressure kPa 77.2 81.4""",
-    "part86": f"""{E0}; initial_boiling_point degC 23.9 35; distilled_10 degC 48.9 57.2; distilled_50 degC 93.3 110
-        distilled_90 degC 148.9 162.8; final_boiling_point degC - 212.8; sulfur % - 0.10; vapor_pressure psi 8.0 9.2""",
+    "part86": f"""{E0}; initial_boiling_point degF 75 95; distilled_10 degF 120 135; distilled_50 degC 93.3 110
+        distilled_90 degF 300 325.04; final_boiling_point degC - 212.8; sulfur % - 0.10; vapor_pressure psi 8.0 9.2
+        lead g/gal - 0.050; phosphorus g/gal - 0.005""",
     "part86-E0": f"{E0}; sulfur % 0.0015 0.008; research_octane - 93 -",
     "part90": f"""{SMALL}; sulfur ppm - 339; vapor_pressure psi 8.5 8.9; antiknock_index - 86.8 87.8
         distilled_50 degC 97.8 108.8; distilled_90 degC 160.1 171.1; aromatics % 28 36; olefins % 5.2 13.2""",
@@ -131,11 +133,17 @@ def test_a_fuel_on_its_limits_passes_if_the_part_allows_it(lab, procedure, year,
         ("cetane_number", 50.1, "fail"),
         ("flash_point", "129 degF", "fail"),
         ("sulfur", "-1 ppm", "missing"),
+        ("sulfur", "16 µg/g", "fail"),
+        ("sulfur", "< 5 wt ppm", "fail"),
+        ("sulfur", "<15 ppm", "missing"),
+        ("sulfur", "<20 ppm", "missing"),
+        ("flash_point", ">50 degC", "missing"),
+        ("flash_point", ">60 degC", None),
     ],
 )
 def test_each_property_that_is_outside_has_its_own_finding(lab, key, value, status):
     draft = any_test(lab, "part1039", fuel={"analysis": on_the_limits("ultra-low-sulfur", **{key: value})})
-    assert judged(draft)["analysis", key] == status
+    assert judged(draft).get(("analysis", key)) == status
 
 
 def test_lpg_must_pass_its_tests(lab):
@@ -143,9 +151,23 @@ def test_lpg_must_pass_its_tests(lab):
     assert judged(draft)["analysis", "moisture_passed"] == "fail"
 
 
-def test_less_than_is_read_only_where_there_is_no_lower_limit(lab):
-    assert FuelAnalysis(lead="<1 mg/L").lead.value == pytest.approx(0.001)
-    assert "sulfur" in any_test(lab, "part1039", fuel={"analysis": {"sulfur": "<15 ppm"}}).error()
+def test_results_are_read_as_certificates_give_them():
+    read = FuelAnalysis(lead="<1 mg/L", copper_corrosion="1a", residue="1.1 vol %", aromatics="28 % (v/v)")
+    assert (str(read.lead), read.copper_corrosion, read.residue.value, read.aromatics.value) == ("<1 mg/L", 1, 1.1, 28)
+    with pytest.raises(ValueError, match="limit of detection"):
+        FuelAnalysis(lead="None detected")
+
+
+@pytest.mark.parametrize(("specification", "status"), [(None, "missing"), ("E10", "fail")])
+def test_californias_e10_fails_the_federal_limits_only_if_it_is_held_to_them(lab, specification, status):
+    fuel = {"type": "E10", "o_c": 0.033, "allowed_by": "1054.145(n)", "specification": specification}
+    draft = molar.steady(lab, fuel=fuel | {"analysis": on_the_limits("E10", vapor_pressure="7.0 psi")})
+    assert judged(draft)["analysis", "vapor_pressure"] == status
+
+
+def test_the_rules_list_the_limits_of_the_fuels_that_a_part_names():
+    diesel = list_rules("part1039")["procedures"][0]["test_fuels"][0]
+    assert (diesel["limits"]["sulfur"], diesel["citation"]) == ("7 to 15 mg/kg", "40 CFR 1065.703(b)")
 
 
 def test_another_fuel_needs_what_allows_it_and_is_still_listed_as_not_checked(lab):
@@ -157,8 +179,8 @@ def test_another_fuel_needs_what_allows_it_and_is_still_listed_as_not_checked(la
 
 
 def test_a_test_that_says_nothing_has_no_finding_and_says_what_was_not_checked(lab):
-    outcome = molar.steady(lab).evaluate()
-    assert [outcome.status(prefix) for prefix in ("fuel.analysis", "conditions.warm_up")] == [None, None]
+    outcome = molar.steady(lab, fuel={"type": "E10"}).checked_by(*CHECKS, "conditions.warm_up")
+    assert outcome.findings("fuel") + outcome.findings("conditions") == []
     assert {"the test fuel's specification", "the warm-up"} <= set(outcome.json["not_checked"])
     assert "the warm-up" not in molar.transient(lab, seconds=20).checked_by(*CHECKS).json["not_checked"]
 
@@ -207,7 +229,7 @@ def test_a_record_may_repeat_its_batch_in_other_words(lab):
 
 
 def test_the_report_shows_the_analysis_with_its_limits_and_the_range_of_a_logged_temperature(lab):
-    draft = molar.steady(lab, seconds=2, fuel={"analysis": on_the_limits("E0", sulfur="90 ppm")})
+    draft = molar.steady(lab, seconds=2, fuel={"analysis": on_the_limits("E0", sulfur=">90 ppm")})
     evaluation = draft.put("oil_temperature [degC]", [80.0] * 9 + [100.0] * 3).evaluation_by(*CHECKS)
     sections = describe_conditions(evaluation.record.fuel, evaluation.calculation, evaluation.findings)
     ranges, analysis = (
@@ -215,4 +237,4 @@ def test_the_report_shows_the_analysis_with_its_limits_and_the_range_of_a_logged
         for section in sections
     )
     assert ranges == ["Oil temperature, °C", "80.00", "85.00", "100.0"]
-    assert analysis[analysis.index("Sulfur") :][:3] == ["Sulfur", "90 mg/kg fail", "at most 80 mg/kg"]
+    assert analysis[analysis.index("Sulfur") :][:3] == ["Sulfur", ">90 mg/kg fail", "at most 80 mg/kg"]

@@ -8,6 +8,7 @@ from tests.support.builders import as_log
 from tests.support.conditions import any_test, dew_point, swinging, wet_tunnel, with_lead_in
 
 WARM_UP, TUNNEL, TODAY = "conditions.warm_up", "sampling.condensation.tunnel", ("part1054",)
+WARM = "conditions.warm_engine"
 
 
 def stated_time(key, limit, method, procedure, inside, outside):
@@ -34,6 +35,14 @@ stated_time("wait", "wait", "stable", "part1054", [10], [10.01])
 def stable_temperatures(lab, procedure, x):
     draft = any_test(lab, procedure, seconds=10, warm_up={"method": "stable"})
     return with_lead_in(draft, (1400, 1), oil=swinging(x), coolant=swinging(x))
+
+
+def warm_engine(lab, procedure, x):
+    return any_test(lab, procedure, constants={"coolant_temperature": f"{x} degC"})
+
+
+probe("warm_up.temperature", WARM, [50], [49.9], ("part89", "part90", "part1054"), "missing")(warm_engine)
+probe("warm_up.temperature.marine", WARM, [35], [34.9], ("part91", "part1045"), "missing")(warm_engine)
 
 
 @probe("conditions.cold_start", ("conditions.cold_start", "oil"), [20, 30], [19.9, 30.1], ("part86",))

@@ -2,13 +2,9 @@
 
 import math
 
-from compliance.findings.limit import Limit
 from compliance.parts import PROCEDURES
-from compliance.parts.shared.fuels import PASSED, SPECIFICATIONS
-from compliance.quantities.units import NUMBER
-from compliance.records.fuel_analysis import FuelAnalysis
-from compliance.records.keys import keys_of
-from compliance.rules.fuels import Bounds, FuelSpecification, NamedFuel
+from compliance.parts.shared.fuels import SPECIFICATIONS
+from compliance.rules.fuels import FuelSpecification, NamedFuel
 from tests.tools.manual.markdown import code, table
 
 
@@ -27,11 +23,6 @@ def named_fuels() -> str:
     return table(("Part", "Specifications", "Source"), rows)
 
 
-def _describe(key: str, bounds: Bounds) -> str:
-    unit = next(known.unit for known in keys_of(FuelAnalysis) if known.name == key).replace("degC", "°C")
-    return f"{code(key)} {'true' if bounds is PASSED else Limit(key, '', NUMBER, *bounds).text} {unit}".strip()
-
-
 def _list_limits(specification: FuelSpecification) -> str:
     """A specification with the same properties as an earlier one, and most of its limits, is a variant of that."""
     limits = specification.bounds.items()
@@ -40,7 +31,8 @@ def _list_limits(specification: FuelSpecification) -> str:
         for other in SPECIFICATIONS.values()
         if other.bounds.keys() == specification.bounds.keys() and len(limits - other.bounds.items()) < len(limits) / 3
     )
-    own = (_describe(*limit) for limit in limits if base is specification or limit not in base.bounds.items())
+    texts, shared = specification.describe_limits(), {} if base is specification else base.describe_limits()
+    own = (f"{code(key)} {text}" for key, text in texts.items() if text != shared.get(key))
     return ("" if base is specification else f"As {code(base.name)}, but ") + "; ".join(own) + "."
 
 

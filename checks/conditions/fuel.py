@@ -150,8 +150,8 @@ def _judge_choice(case: EmissionCase, specification: FuelSpecification | None) -
         message = f"The part does not name this test fuel. It is allowed by: {fuel.allowed_by}"
         return passed(SPECIFICATION, subject, message, citation, case.in_record("fuel", "allowed_by"), declared=True)
     choices = listed((choice.name for choice in named), "or")
-    found = f"nearest to {subject}" if specification else "none of them"
-    problem = f"Of the fuels that can be checked, the part names {choices} for this engine. This fuel is {found}."
+    nearest = f"nearest to {subject}" if specification else "none of them"
+    problem = f"Of the fuels that can be checked, the part names {choices} for this engine. This fuel is {nearest}."
     lines = '[fuel]\nallowed_by = "…" # the date and reference of the approval, or the paragraph'
     need = Need("specification", problem, "Check the fuel's type. If it is right, state what allows this fuel.", lines)
     return lacking(SPECIFICATION, subject, [need], citation, source)

@@ -78,7 +78,7 @@ IF_SHOWN = (
     conditions.CHARGE_AIR,
     conditions.TUNNEL,
     IfShown("condensation in the NOx line", ("sampling.condensation.nox_line",)),
-    IfShown("the heating of the HC line, if the engine needs that", ("sampling.hc_line",)),
+    IfShown("the HC line's temperature", ("sampling.hc_line",)),
     conditions.BAGS,
 )
 

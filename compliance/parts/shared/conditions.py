@@ -8,9 +8,7 @@ from compliance.rules.warm_up import ANY_POWER, FULL_POWER, HALF_POWER, IDLE, St
 
 FUEL = IfShown("the test fuel's specification", ("fuel.analysis",))
 WARM_UP = IfShown("the warm-up", ("conditions.warm_up",), unless=Trait.COLD_START)
-CHARGE_AIR = IfShown(
-    "the cooling of the charge air, if there is any", ("conditions.charge_air.cooler", "conditions.charge_air.outlet")
-)
+CHARGE_AIR = IfShown("any charge-air cooler", ("conditions.charge_air.cooler", "conditions.charge_air.outlet"))
 TUNNEL = IfShown(
     "condensation in the tunnel", ("sampling.condensation", "sampling.condensation.tunnel"), when=Trait.DILUTE
 )

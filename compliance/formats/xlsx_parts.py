@@ -24,7 +24,9 @@ _KEPT: Mapping[bytes, Mapping[str, tuple[str, ...]]] = {
     b"workbook": {"workbookPr": ("date1904",), "sheets": (), "sheet": ("name", "sheetId", "state", "id")},
     b"styleSheet": {"numFmts": (), "numFmt": ("numFmtId", "formatCode"), "cellXfs": (), "xf": ("numFmtId",)},
 }
-_CELLS_BEGIN, _CELLS_END = (re.compile(rb"<%b(?:\w+:)?sheetData\s*>" % slash) for slash in (b"", b"/"))
+_CELLS_BEGIN, _CELLS_END = (re.compile(rb"<%b(\w+:|)sheetData\s*>" % slash) for slash in (b"", b"/"))
+# A cell with only a format. It stays before one that has no address, which is placed by counting.
+_BLANK_CELL = re.compile(rb'<c r="\w+" s="\d+"(?: t="n")? ?(?:/>|></c>)(?=<c r=|</row>)')
 _NOT_FINITE = rb"v>)(?i:[-+]?(?:nan|inf|infinity))(?=<)"
 _NUMERIC_CELL = rb'<(?:\w+:)?c(?:\s+(?:t="n"|(?!t=)[\w:]+="[^"]*"))*\s*>\s*<(?:\w+:)?'
 
@@ -70,7 +72,10 @@ def _local_name(name: str) -> str:
 
 def _keep_cells(sheet: bytes, root_end: int) -> bytes:
     if (begin := _CELLS_BEGIN.search(sheet)) and (end := _CELLS_END.search(sheet, begin.end())):
-        sheet = b"".join([sheet[:root_end], sheet[begin.start() : end.end()], sheet[sheet.rindex(b"</") :]])
+        # With no size stated, openpyxl would parse the whole sheet to look for one.
+        size = b'<%bdimension ref="A1"/>' % begin[1]
+        cells = _BLANK_CELL.sub(b"", sheet[begin.start() : end.end()])
+        sheet = b"".join([sheet[:root_end], size, cells, sheet[sheet.rindex(b"</") :]])
     if re.search(b"(" + _NOT_FINITE, sheet):
         # openpyxl can take this one, and it then spoils only its own cell.
         return re.sub(b"(" + _NUMERIC_CELL + _NOT_FINITE, rb"\g<1>1e999", sheet)

@@ -31,7 +31,9 @@ def small_original(tmp_path_factory):
         if keys["id"] != "T-101" and keys.get("instrument") not in used:
             shutil.rmtree(path.parent)
     unused = set(lab.register.keys["instruments"]) - set(used)
-    lab.register.set(instruments=dict.fromkeys(unused), cylinders={"GAS-102": {"serves": ["CO-1"]}})
+    lab.register.set(
+        instruments=dict.fromkeys(unused), cylinders={"GAS-102": {"serves": ["CO-1"]}}, cells={"Cell 4": None}
+    )
     return lab.folder
 
 

@@ -40,7 +40,7 @@ def test_every_instrument_is_needed(passing, left_out):
 def test_an_unlisted_instrument_is_offered_from_the_register(example, passing):
     finding = passing.set(instruments=["TORQUE-1"]).evaluate().finding(ID, "speed")
     assert ("SPEED-1 and SPEED-3" in finding["message"], "SPEED" in finding["add"]["lines"]) == (True, False)
-    example.register.set(instruments={"SPEED-3": None})
+    example.register.set(instruments={"SPEED-3": None}, cells={"Cell 4": None})
     finding = passing.evaluate().finding(ID, "speed")
     assert finding["add"]["lines"].startswith('instruments = ["TORQUE-1", "SPEED-1"')
 

@@ -110,12 +110,17 @@ def _judge_errors(case: InstrumentCase, comparison: Comparison) -> Finding:
 @check("instrument.zero", "instrument-calibration")
 def check_zero(case: InstrumentCase) -> Iterator[Finding]:
     """A percentage of reading sets no limit at zero, so there the error allowed at the lowest other point is used."""
-    comparisons = case.calculation.comparisons
-    if any(comparison.rule.points == "zero" for comparison in comparisons):
+    yield from judge_zeros(case, case.calculation)
+
+
+def judge_zeros(case: InstrumentCase, readings: InstrumentCalculation) -> Iterator[Finding]:
+    """`readings` are those as left or as found. The lowest other point is the calibration's own in either case."""
+    if any(comparison.rule.points == "zero" for comparison in readings.comparisons):
         return
-    for comparison in comparisons:
-        if comparison.zeros and comparison.points and not comparison.rule.name:
-            lowest = min(abs(point["reference"].number) for point in comparison.points)
+    others = {comparison.rule: comparison.points for comparison in case.calculation.comparisons}
+    for comparison in readings.comparisons:
+        if comparison.zeros and others.get(comparison.rule) and not comparison.rule.name:
+            lowest = min(abs(point["reference"].number) for point in others[comparison.rule])
             limit = case.limits[comparison.rule.limit].scaled(lowest / 100, case.record.channel.dimension)
             yield judge_samples(
                 replace(limit, outside=Status.MISSING),

@@ -13,7 +13,7 @@ from compliance.checking import check
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
-from compliance.findings.finding import Verdict, verdict_of
+from compliance.findings.finding import Verdict, verdict_of, worst
 from compliance.findings.limit import Limit
 from compliance.parts.part1065.linearity_limits import CITATION
 from compliance.quantities import units
@@ -29,10 +29,10 @@ REVIEW = "Review the tests that used this instrument since its last good calibra
 _NOT_OF_READINGS = ("instrument.accuracy.points", "instrument.accuracy.certificate")
 
 
-def _judge_readings(case: InstrumentCase) -> list[Finding]:
-    is_part_1065 = Trait.PART_1065 in case.calculation.traits
-    checks = [linearity.check_linearity] if is_part_1065 else [accuracy.check_accuracy, accuracy.check_zero]
-    return [finding for rule in checks for finding in rule.run(case) if finding.id not in _NOT_OF_READINGS]
+def _judge_readings(case: InstrumentCase, readings: InstrumentCalculation) -> list[Finding]:
+    rule = linearity.check_linearity if Trait.PART_1065 in readings.traits else accuracy.check_accuracy
+    findings = (*rule.run(replace(case, calculation=readings)), *accuracy.judge_zeros(case, readings))
+    return [finding for finding in findings if finding.id not in _NOT_OF_READINGS]
 
 
 @check(f"{ID}.declared", Group.CALIBRATION)
@@ -65,25 +65,27 @@ def _judge_as_found(case: InstrumentCase) -> list[Finding]:
     as_left, as_found = case.calculation, case.calculation.as_found
     if as_found is None:
         return []
-    points = tuple(point for point in as_found.intervals if point["error"].known)
-    references = {point["reference"].number for point in points}
-    if isinstance(as_left, LinearityCalculation) and as_left.system and len(references) == 1:
-        return [_judge_one_reference(case, as_left, points)]
+    points = [point for point in as_found.intervals if point["error"].known]
+    if isinstance(as_left, LinearityCalculation) and as_left.system and points and not _shows_a_line(as_found, as_left):
+        return [worst(_judge_one_point(case, as_left, point) for point in points)]
     # Too few readings for a statistic say nothing against the instrument. A key that a limit needs is asked for.
-    findings = _judge_readings(replace(case, calculation=as_found))
+    findings = _judge_readings(case, as_found)
     return [finding for finding in findings if finding.value is not None or finding.add]
 
 
-def _judge_one_reference(
-    case: InstrumentCase, as_left: LinearityCalculation, points: tuple[IntervalResult, ...]
-) -> Finding:
-    """One reference shows no line, so its error is set against the most that a line within the limits could have."""
-    allowed = allowed_by_linearity(case.limits, as_left, points[0]["absolute_reference"].number)
+def _shows_a_line(as_found: InstrumentCalculation, as_left: InstrumentCalculation) -> bool:
+    """Over less than half of the range, a slope is mostly noise."""
+    (low, high), (lowest, highest) = as_found.span(idle=True), as_left.span(idle=True)
+    return high - low > (highest - lowest) / 2
+
+
+def _judge_one_point(case: InstrumentCase, as_left: LinearityCalculation, point: IntervalResult) -> Finding:
+    """Its error is set against the most that a line within the limits could have there."""
+    allowed = allowed_by_linearity(case.limits, as_left, point["absolute_reference"].number)
     unit = case.record.channel.unit
     limit = Limit("", "", Dimension("error", unit, ""), -allowed, allowed, CITATION)
-    errors = [point["error"] for point in points]
-    series = accuracy.sample_points(points, "error")
-    return judge_samples(limit, "instrument.accuracy.absolute", "all points", "the error", series, "", errors)
+    series = accuracy.sample_points((point,), "error")
+    return judge_samples(limit, "instrument.accuracy.absolute", "all points", "the error", series, "", [point["error"]])
 
 
 @check("instrument.gravity", "instrument-calibration")
@@ -110,4 +112,4 @@ def _move(case: InstrumentCase, gravity: float) -> InstrumentCase:
 
 
 def _find_outcome(case: InstrumentCase) -> tuple[Verdict, Verdict]:
-    return verdict_of(_judge_readings(case)), verdict_of(_judge_as_found(case))
+    return verdict_of(_judge_readings(case, case.calculation)), verdict_of(_judge_as_found(case))

@@ -80,8 +80,8 @@ def _judge_uncertainty(case: AnyCase, scale: Scale, number: float, unit: str | N
             limit = replace(limit, outside=Status.MISSING)
         what = "the reference's stated uncertainty"
         return limit.judge(f"{ID}.uncertainty", SUBJECT, what, percent, action, source, declared=True)
-    what, share = "the reference's stated uncertainty, of the tolerance,", 100 * percent / scale.tolerance
-    limit = case.limits["reference.tolerance"]
+    what = f"the reference's stated uncertainty of {case.record.reference.uncertainty}, as a share of the tolerance,"
+    limit, share = case.limits["reference.tolerance"], 100 * percent / scale.tolerance
     return limit.judge(f"{ID}.tolerance", SUBJECT, what, share, action, source, declared=True)
 
 

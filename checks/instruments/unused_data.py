@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from checks.data.plausibility import CELL_AIR
 from compliance.base.wording import listed, quoted
@@ -18,8 +19,9 @@ from compliance.tables.reader import Table
 ID = "data.unused"
 # The checks read these, though no step does.
 _JUDGED = ("idle", "as_found", "time", "sample_time")
-_OF_READINGS = re.compile(r"reading|indicat|found|left|received|before|after")
+_OF_READINGS = re.compile(r"reading|indicat|found|left|received|before|after|initial|unadjusted|^af$|^pre(_|$|cal|adj)")
 _DERIVED = re.compile(r"err|dev|diff|tol|limit|%_of|corr")
+_NOTHING_AMISS = re.compile(r"\W*|n/?a|ok|pass(ed)?|same|in.tol.*")
 
 
 @check(ID, Group.CALIBRATION)
@@ -33,17 +35,14 @@ def check_unused_columns(case: AnyCase) -> Iterator[Finding]:
             message = f"A summary of the other rows, such as their mean, is not used as a point ({source})."
             yield Finding(ID, Status.WARN, "summary rows", message, source=source)
         columns = _list_unused_columns(case, table)
-        readings = [
-            column
-            for column in columns
-            if case.record.kind == "instrument-calibration" and _may_be_readings(table, column)
-        ]
-        if readings:
+        if readings := [column for column in columns if _may_be_readings(case, table, column)]:
             action = (
                 'If it holds readings from before an adjustment, head it "as_found", with its unit. Give other '
                 "readings rows of their own. If it holds neither, ignore it."
             )
-            yield _report_columns(f"{ID}.readings", Status.MISSING, table, readings, action)
+            finding = _report_columns(f"{ID}.readings", Status.MISSING, table, readings, action)
+            # The notes say why a column that has the right name could not be read.
+            yield replace(finding, message=" ".join([finding.message, *case.calculation.notes]))
         if remaining := [column for column in columns if column not in readings]:
             yield _report_columns(ID, Status.WARN, table, remaining, "If it should be used, map it in [columns].")
 
@@ -67,14 +66,29 @@ def _list_unused_columns(case: AnyCase, table: Table) -> list[Column]:
     return [
         column
         for column, cells in read_cells(case.exports, table).items()
-        if column not in read and ignored.isdisjoint(spellings(column)) and holds_numbers(cells)
+        if column not in read
+        and ignored.isdisjoint(spellings(column))
+        and (holds_numbers(cells) or (_is_as_found(column) and _tells_of_trouble(cells)))
     ]
 
 
-def _may_be_readings(table: Table, column: Column) -> bool:
-    name, units = simplified(column.name), {"", *table.units.values()}
-    is_as_found = "found" in name
-    return (column.unit in units or is_as_found) and bool(_OF_READINGS.search(name)) and not _DERIVED.search(name)
+def _is_as_found(column: Column) -> bool:
+    return "found" in simplified(column.name)
+
+
+def _tells_of_trouble(cells: list[object]) -> bool:
+    """Such as "OL" or "fail", in place of readings."""
+    return not all(_NOTHING_AMISS.fullmatch(str(cell).strip().lower()) for cell in cells)
+
+
+def _may_be_readings(case: AnyCase, table: Table, column: Column) -> bool:
+    if case.record.kind != "instrument-calibration":
+        return False
+    name = simplified(column.name)
+    if _DERIVED.search(name):
+        return _is_as_found(column) and not (case.calculation.as_found or case.record.as_found)
+    has_their_unit = column.unit in {"", *table.units.values()} or case.record.channel.dimension.accepts(column.unit)
+    return _is_as_found(column) or (has_their_unit and bool(_OF_READINGS.search(name)))
 
 
 def _report_columns(finding_id: str, status: Status, table: Table, columns: list[Column], action: str) -> Finding:

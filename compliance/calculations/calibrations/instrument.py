@@ -113,9 +113,10 @@ def _read_columns(inputs: Inputs[InstrumentCalibration], readings: tuple[str, ..
 
 def _has_forces(inputs: Inputs[InstrumentCalibration]) -> bool:
     try:
-        return read_points(inputs.exports, {"reference": _FORCE}).has("reference")
+        read_points(inputs.exports, {"reference": _MASS})
     except InputError as error:
-        return _WRONG_UNIT not in str(error)
+        return _WRONG_UNIT in str(error)
+    return False
 
 
 def _suggest_keys(record: InstrumentCalibration, problem: str) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """The `instrument-calibration` record: an instrument's readings against a reference, or a certificate."""
 
+import re
 from typing import Annotated, Literal, Self
 
-from pydantic import PlainValidator, ValidationInfo, model_validator
+from pydantic import BeforeValidator, PlainValidator, ValidationInfo, model_validator
 
 from compliance.base.wording import listed
 from compliance.quantities import units
@@ -57,6 +58,11 @@ def _parse_tare(typed: object) -> Quantity:
     return parse_quantity(typed, dimension)
 
 
+def _parse_latitude(typed: object) -> object:
+    """Gravity is the same to the north and to the south."""
+    return re.sub(r"(?i)\s*(°|deg(rees)?)?\s*(n|s|north|south)?$", "", typed) if isinstance(typed, str) else typed
+
+
 InMeasuredUnit = Annotated[Quantity | None, PlainValidator(_parse_in_measured_unit, json_schema_input_type=str | float)]
 
 
@@ -88,7 +94,7 @@ class InstrumentCalibration(Calibration):
     gravity: Annotated[Quantity, quantity(units.ACCELERATION)] | None = set_up(
         "The local acceleration of gravity, for masses on a lever arm", unit="m/s2", default=None
     )
-    latitude: float | None = set_up(
+    latitude: Annotated[float | None, BeforeValidator(_parse_latitude)] = set_up(
         "The lab's latitude in degrees, to calculate gravity where it is not known", default=None, ge=-90, le=90
     )
     tare: Annotated[Quantity, PlainValidator(_parse_tare, json_schema_input_type=str)] | None = set_up(

@@ -108,7 +108,10 @@ def test_a_channel_that_no_step_reads_is_unused(lab):
     )
 
 
-@pytest.mark.parametrize("header", ["reading down [N*m]", "before [N*m]", "as_found", "as_left [N*m]"])
+@pytest.mark.parametrize(
+    "header",
+    ["reading down [N*m]", "before [lbf*ft]", "pre-cal [N*m]", "as_found", "as found error [%]", "as_left [N*m]"],
+)
 def test_more_readings_leave_a_doubt_until_they_are_accounted_for(lab, header):
     draft = torque(lab).put(header, 1.06 * REFERENCES)
     assert draft.status("data.unused.readings") == "missing"
@@ -136,6 +139,22 @@ def test_a_zero_and_a_span_as_found_are_judged(lab, span, status):
     assert (outcome.verdict, outcome.status("instrument.as_found")) == ("pass", status)
 
 
+@pytest.mark.parametrize(("found", "status"), [([180.3, 199.8], "pass"), ([180.3, 207], "warn")])
+def test_readings_as_found_that_lie_close_together_show_no_slope(lab, found, status):
+    assert torque(lab).put("as_found [N*m]", found, [9, 10]).status("instrument.as_found") == status
+
+
+@pytest.mark.parametrize(("found", "rows"), [(9, 0), ([9, 200], [0, 10])])
+def test_a_zero_as_found_has_the_limit_of_the_zero_as_left(lab, found, rows):
+    draft = torque(lab, procedure="part91").put("as_found [N*m]", found, rows)
+    assert draft.status("instrument.as_found.zero") == "warn"
+
+
+@pytest.mark.parametrize(("word", "verdict"), [("OL", "incomplete"), ("OK", "pass")])
+def test_a_word_in_place_of_the_readings_as_found_is_not_passed_over(lab, word, verdict):
+    assert torque(lab).put("as_found [N*m]", word).evaluate().verdict == verdict
+
+
 def test_a_key_that_only_the_readings_as_found_need_is_asked_for(lab):
     """Part 89 limits a fuel meter to 2 % of the engine's maximum, which may be less than its full scale."""
     draft = lab.instrument("fuel_flow", "g/h", 1000, [(100, 100.1), (500, 500.2), (900, 901)], procedure="part89")
@@ -152,7 +171,7 @@ def test_any_check_may_state_how_its_instrument_was_found(lab, as_found, status)
 
 def test_a_mistyped_reading_as_found_is_pointed_out(lab):
     outcome = torque(lab).put("as_found [N*m]", REFERENCES).put("as_found [N*m]", "2l.2", 1).evaluate()
-    assert (outcome.verdict, '"2l.2"' in " ".join(outcome.json["notes"])) == ("incomplete", True)
+    assert (outcome.verdict, '"2l.2"' in outcome.finding("data.unused.readings")["message"]) == ("incomplete", True)
 
 
 def test_readings_as_left_are_the_readings(lab):

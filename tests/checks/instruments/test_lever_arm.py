@@ -24,6 +24,7 @@ def on_an_arm(lab, readings=1.001 * PER_KILOGRAM * LOADS, loads=LOADS, unit="kg"
         ("kg", {"gravity": "9.79 m/s2"}, 0, 195.8),
         ("lb", {"gravity": "9.8 m/s2", "arm": "24 in"}, 0, 40 * 0.45359237 * 9.8 * 0.6096),
         ("kg", {"latitude": 45}, 0, 20 * 9.8061992026),
+        ("kg", {"latitude": "45° S"}, 0, 20 * 9.8061992026),
         ("N", {}, 0, 20),
         ("lbf", {"arm": "2 ft"}, 0, 80 * 1.3558179483),
         ("kg", {"gravity": "9.8 m/s2", "tare": "500 g"}, 2.45, 198.45),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 from math import inf
 from statistics import fmean
 from typing import Any
@@ -16,7 +16,7 @@ from compliance.lab.trends import Bounds
 # The mean range of two normal values, in standard deviations (NIST/SEMATECH e-Handbook, 6.3.2.2).
 D2 = 1.128
 BASELINE_POINTS = 8
-FEWEST_STATED = 5
+FEWEST_POINTS = 5
 # This many points that all rise, or all fall, are a trend; and this many on one side of the centre are a shift.
 RUN = 7
 SHIFT = 8
@@ -75,6 +75,20 @@ class Baseline:
         centre = self.centre
         return (centre - spread, centre + spread) if spread > NO_SCATTER * max(abs(centre), 1) else None
 
+    def list_outside(self, points: Sequence[Point]) -> list[Point]:
+        low, high = self.control or (-inf, inf)
+        return [point for point in points if not low <= point.value <= high]
+
+    @property
+    def is_steady(self) -> bool:
+        return not self.list_outside(self.points)
+
+    def before_any_drift(self) -> "Baseline":
+        """A drift within the baseline would pull the centre away from the points before it."""
+        shorter = (Baseline(self.points[:count]) for count in reversed(range(FEWEST_POINTS, len(self.points))))
+        steady = (one for one in shorter if one.is_steady and one.list_outside(self.points[-1:]))
+        return self if self.is_steady else next(steady, self)
+
 
 @dataclass(frozen=True)
 class Period:
@@ -91,10 +105,10 @@ class Period:
         chosen = [point for point in good if stated and stated[0] <= point.day <= stated[1]]
         if stated and chosen and today < stated[1]:
             return cls(tuple(points), None)
-        if len(chosen) >= FEWEST_STATED:
+        if len(chosen) >= FEWEST_POINTS:
             return cls(tuple(points), Baseline(tuple(chosen), is_stated=True))
         is_complete = len(good) >= BASELINE_POINTS
-        return cls(tuple(points), Baseline(tuple(good[:BASELINE_POINTS])) if is_complete else None)
+        return cls(tuple(points), Baseline(tuple(good[:BASELINE_POINTS])).before_any_drift() if is_complete else None)
 
     @property
     def centre(self) -> float | None:
@@ -110,8 +124,7 @@ class Period:
     @cached_property
     def outside(self) -> list[Point]:
         """The points outside the control limits."""
-        low, high = self.control or (-inf, inf)
-        return [point for point in _list_followed(self.points) if not low <= point.value <= high]
+        return self.baseline.list_outside(_list_followed(self.points)) if self.baseline else []
 
     def with_guide(self, percent: float) -> "Period":
         """Draw a band about its first good point, for a coefficient that is measured too seldom for a baseline."""
@@ -160,7 +173,7 @@ class ControlChart:
             return f"There are no control limits yet: the baseline is not complete, with {good}{since or ' so far'}."
         first, last = baseline.points[0], baseline.points[-1]
         whose = f"the {len(baseline.points)} good points that lab.toml states"
-        whose = whose if baseline.is_stated else f"the first {BASELINE_POINTS} good points{since}"
+        whose = whose if baseline.is_stated else f"the first {len(baseline.points)} good points{since}"
         lead = f"The baseline is {whose}, {first.id} of {first.day} to {last.id} of {last.day}."
         centre = amount(baseline.centre, "", 5)
         if not (control := baseline.control):
@@ -214,11 +227,13 @@ def _list_signals(period: Period, has_a_band: bool) -> Iterator[str]:
     last = period.points[-1]
     if has_a_band and last.passed and not last.bounds.holds(last.value):
         yield f"{last.id} is outside the band"
-    if any(map(period.is_in_baseline, period.outside)):
+    if period.baseline and not period.baseline.is_steady:
         yield "the baseline itself is not steady, so state a better one in lab.toml"
-    if outside := [point.label for point in reversed(period.outside) if not period.is_in_baseline(point)]:
-        yield f"{name_some(outside)} {'is' if len(outside) == 1 else 'are'} outside the control limits"
     followed = _list_followed(period.points)
+    # A point that strayed and came back is marked, and gets no note: in time, chance gives every steady series one.
+    still_outside = takewhile(period.outside.__contains__, reversed(followed))
+    if outside := [point.label for point in still_outside if not period.is_in_baseline(point)]:
+        yield f"{name_some(outside)} {'is' if len(outside) == 1 else 'are'} outside the control limits"
     latest = followed[-RUN:]
     if len(latest) == RUN and (way := _find_way([(one.value, other.value) for one, other in pairwise(latest)])):
         yield f"the last {RUN} points all {'rise' if way > 0 else 'fall'}"

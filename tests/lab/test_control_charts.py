@@ -4,6 +4,7 @@ from datetime import date, datetime, timedelta
 from io import BytesIO
 from zipfile import ZipFile
 
+import numpy as np
 import openpyxl
 import pytest
 from pypdf import PdfReader
@@ -54,14 +55,27 @@ def test_drift_shows_in_the_points_that_drift_and_never_moves_the_band():
     assert chart["baseline"] == [f"P{number}" for number in range(8)]
 
 
+def test_a_drift_from_the_first_day_puts_no_early_point_outside():
+    """The first six have a mean of 100.25 and a moving range of 0.1, and so limits of 100.25 ± 0.266."""
+    chart = chart_of([100 + number / 10 for number in range(10)]).to_json()
+    assert chart["control"] == pytest.approx((99.984, 100.516), abs=1e-3)
+    assert [point["id"] for point in chart["points"] if point["outside"]] == ["P6", "P7", "P8", "P9"]
+
+
+def test_few_steady_years_end_with_a_note():
+    years = np.random.default_rng(1).normal(100, 0.3, (200, 52))
+    assert sum(bool(chart_of(year.tolist()).signals) for year in years) < 20
+
+
 @pytest.mark.parametrize(
     ("values", "signals"),
     [
         ([*STEADY, 100.6], []),
+        ([*STEADY, 100.7, 100.1], []),
         ([100.9, 100.8, 100.7, 100.0, 99.9, 99.8, 99.79], ["the last 7 points all fall"]),
         ([*STEADY, *[100.3, 100.2] * 4], ["the last 8 points are all above the centre"]),
         (
-            [100, 100.1, 100, 100.1, 100, 100.1, 100, 101],
+            [101, 100.1, 100, 100.1, 100, 100.1, 100, 100.1],
             ["the baseline itself is not steady, so state a better one in lab.toml"],
         ),
     ],
@@ -140,7 +154,8 @@ def test_the_workbook_has_dates_numbers_and_a_chart_and_no_formula(run, lab, tmp
     headings, *rows = book["Points"].values
     first, last = (dict(zip(headings, row, strict=True)) for row in (rows[0], rows[-1]))
     assert (first["Date"], first["In the baseline"]) == (datetime(2008, 1, 1), pytest.approx(100, rel=1e-3))
-    assert (last["Record"], last["Verdict"], last["Control"], last["Lower limit"]) == ("=A1", "fail", "outside", 98)
+    assert (last["Record"], last["Verdict"], last["Lower limit"]) == ("=A1", "fail", 98)
+    assert (first["Out of control"], last["Out of control"]) == (None, last["Value"])
     assert last["Upper control limit"] == pytest.approx(100.632, rel=2e-4)
     assert "=1+1" in last["Work since the point before"]
     assert list(book["Due"].values)[1][:2] == ("failed", "CVS-1")

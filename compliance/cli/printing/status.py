@@ -112,7 +112,7 @@ def _print_chart(chart: ControlChart) -> None:
         marks += [(limit, "|") for limit in (point.bounds.low, point.bounds.high) if limit is not None]
         strip = {place(level): mark for level, mark in (*marks, (point.value, "o" if point.passed else "X"))}
         line = "".join(strip.get(column, " ") for column in range(STRIP))
-        label = point.label + (" (baseline)" if period.is_in_baseline(point) else "")
+        label = point.label + " (baseline)" * period.is_in_baseline(point) + " (outside)" * (point in period.outside)
         say(f"{point.day} {figure(point.value, 5):>9} {line} {label}", 2, wrap=False)
     if limits:
         say(f"Limits (|): {listed(amount(limit, '', 5) for limit in limits)} ({bounds.text}).", 2, "dim")

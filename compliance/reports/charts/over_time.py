@@ -45,6 +45,7 @@ def draw_control_chart(chart: ControlChart) -> Figure:
             plot.windows.append(plot.span(first, last, "baseline"))
             for level in (baseline.centre, *(baseline.control or ())):
                 plot.add_trace(np.array(ends), np.full(2, level), is_reference=True)
+        plot.add_points(((point.day.toordinal(), point.value) for point in period.outside), "ring")
     for event in chart.events:
         plot.faults.append(plot.span(event.day.toordinal(), event.day.toordinal(), "reset" if event.resets else ""))
     plot.add_line(np.array(days, dtype=float), np.array(values))
@@ -53,7 +54,7 @@ def draw_control_chart(chart: ControlChart) -> Figure:
     lead = "Dashed" if _list_limits(chart.periods[-1]) else "Limits"
     sentences = [f"Dots passed, and crosses did not. {lead}: {chart.bounds.text}.", chart.basis]
     if any(period.baseline for period in chart.periods):
-        sentences.append("The grey lines are the centre and the control limits.")
+        sentences.append("The grey lines are the centre and the control limits, and a ring marks a point outside them.")
     if any(point.as_found for point in points):
         sentences.append("Of a record's two points, the first is as found.")
     if chart.events:

@@ -20,7 +20,7 @@ BOTTOM_MARGIN = 24
 # A reading beyond this is absurd in any unit, and would overflow the scales.
 LARGEST = 1e15
 
-Marker = Literal["dot", "cross"]
+Marker = Literal["dot", "cross", "ring"]
 
 
 @dataclass(frozen=True)

@@ -131,6 +131,8 @@ def _label_windows(plot: Plot) -> Iterator[Shape]:
 def _draw_point(x: float, y: float, marker: Marker) -> Shape:
     if marker == "dot":
         return _shape("circle", "dot", cx=x, cy=y, r=1.9)
+    if marker == "ring":
+        return _shape("circle", "ring", cx=x, cy=y, r=4, fill="none", stroke=INK, stroke_width=0.6)
     return _stroke("cross", f"M{x} {y}m-2.6 -2.6l5.2 5.2m0 -5.2l-5.2 5.2", 1)
 
 

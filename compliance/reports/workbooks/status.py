@@ -13,9 +13,9 @@ from compliance.reports.views.status import build_lists
 
 POINTS = "Points"
 POINT_HEADINGS = (
-    *("Instrument", "Check", "Quantity", "Date", "Record", "Taken", "Value", "Unit", "Verdict", "Control"),
+    *("Instrument", "Check", "Quantity", "Date", "Record", "Taken", "Value", "Unit", "Verdict"),
     *("Centre", "Lower control limit", "Upper control limit", "Lower limit", "Upper limit"),
-    *("In the baseline", "Did not pass", "After work", "Work since the point before"),
+    *("In the baseline", "Out of control", "Did not pass", "After work", "Work since the point before"),
 )
 NO_LINE = {"none": True}
 CONTROL = {"line": {"color": "#2563EB", "width": 1}}
@@ -31,6 +31,7 @@ def _marks(shape: str, size: int, colour: str, is_filled: bool = False) -> dict[
 SERIES = {
     "Value": _marks("circle", 5, "#111111", is_filled=True) | {"line": {"color": "#111111", "width": 1}},
     "In the baseline": _marks("circle", 9, "#2563EB", is_filled=True),
+    "Out of control": _marks("diamond", 11, "#7C3AED", is_filled=True),
     "Did not pass": _marks("square", 9, "#B91C1C", is_filled=True),
     "After work": _marks("triangle", 10, "#D97706", is_filled=True),
     "Centre": {"line": {"color": "#888888", "width": 1}},
@@ -105,11 +106,10 @@ def _point_rows(chart: ControlChart) -> Iterator[Row]:
         for point in period.points:
             work = [event for event in events if event.day <= point.day and not point.as_found]
             events = events[len(work) :]
-            control = "outside" if point in period.outside else None
-            marks = (period.is_in_baseline(point), not point.passed, bool(work))
+            marks = (period.is_in_baseline(point), point in period.outside, not point.passed, bool(work))
             yield (
                 *(chart.instrument, capital(chart.check), chart.title, point.day, point.id),
-                *("as found" if point.as_found else "as left", point.value, chart.unit, point.verdict, control),
+                *("as found" if point.as_found else "as left", point.value, chart.unit, point.verdict),
                 *(period.centre, *(period.control or (None, None)), point.bounds.low, point.bounds.high),
                 *(point.value if is_marked else None for is_marked in marks),
                 "; ".join(map(str, work)),

@@ -175,10 +175,15 @@ class _Archive:
                 result = json.loads(json_line) | {"path": self._path_of(reveal_name(record.heading.name))}
                 if record.action:
                     result["tests_in_doubt"] = record.action.in_doubt.to_model().to_json()
+                if record.doubts:
+                    result["doubts"] = [doubt.to_model().to_json() for doubt in record.doubts]
                 on_record(result)
 
         inquire = partial(self.inquirer.inquire, scope, spell)
-        return replace(audit(bundle, scope, installed_checks(), pass_on, self._options.jobs, inquire), path=self._name)
+        evaluation = audit(
+            bundle, scope, installed_checks(), pass_on if on_record else None, self._options.jobs, inquire
+        )
+        return replace(evaluation, path=self._name)
 
     def _path_of(self, name: str) -> str:
         """A record's path as `check` would be given it."""

@@ -21,10 +21,8 @@ from compliance.lab.corrective_actions import OpenDoubt, find_open_doubts
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt, casts_doubt, find_tests_in_doubt
 from compliance.records.calibration import Calibration
-from compliance.records.index import RecordIndex
-from compliance.records.kinds.emission_test import EmissionTest
-from compliance.records.kinds.family import Family
-from compliance.records.summary import summarize_instrument_record, summarize_record
+from compliance.records.kinds import INSTRUMENT_KINDS
+from compliance.records.summary import summarize_instrument_record
 from compliance.store.bundles import Folders
 
 
@@ -36,7 +34,7 @@ class Checked:
     in_doubt: TestsInDoubt | None = None
     """The tests that a failed calibration puts in doubt. A bundle lacks the lab's tests, so it never has this."""
     doubts: tuple[OpenDoubt, ...] = ()
-    """Those that later records cast on a test, or on a family's tests. A bundle lacks those records, too."""
+    """Those that later records cast on it, or on the tests and maps behind it. A bundle lacks those, too."""
     not_entered: tuple[str, ...] = ()
     """Why the lab's history did not take what is new, if it did not."""
     lab: Path | None = None
@@ -100,7 +98,7 @@ def check_records(
 def add_tests_in_doubt(
     record: Records, evaluation: Evaluation, folders: Folders, read_lab_records: Callable[[Path], LabRecords]
 ) -> Checked:
-    """Add to a calibration the tests that it puts in doubt, and to a test or a family the doubts that are on it."""
+    """Add to a calibration the tests that it puts in doubt, and to a test, a map or a family the doubts on it."""
     evaluation = replace(evaluation, path=name_of(record))
     case = evaluation.case
     if isinstance(record, Bundle) or case is None or case.bundle.lab is None:
@@ -112,10 +110,7 @@ def add_tests_in_doubt(
             with suppress(InputError):
                 failed = PriorCalibration(entry, evaluation)
                 return Checked(evaluation, find_tests_in_doubt(failed, read_lab_records(lab)))
-    if isinstance(case.record, EmissionTest | Family) and (lab := folders.lab_of(evaluation.path)):
-        bundle = case.bundle
-        own = summarize_record(bundle.record, bundle.files[bundle.record])
-        tests = RecordIndex.of(bundle).headings if isinstance(case.record, Family) else filter(None, [own])
+    if case.record.kind not in INSTRUMENT_KINDS and (lab := folders.lab_of(evaluation.path)):
         with suppress(InputError):
-            return Checked(evaluation, doubts=tuple(find_open_doubts(read_lab_records(lab), tests)))
+            return Checked(evaluation, doubts=tuple(find_open_doubts(read_lab_records(lab), case.bundle)))
     return Checked(evaluation)

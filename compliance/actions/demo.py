@@ -9,11 +9,10 @@ from importlib.resources.abc import Traversable
 from itertools import count
 from pathlib import Path
 
-from compliance.actions.check import check_records
+from compliance.actions.check import Checked, check_records
 from compliance.actions.history import has_history, start_history
 from compliance.actions.report import IssuedReport, make_report
 from compliance.actions.save import Destination, save_document
-from compliance.evaluation.result import Evaluation
 from compliance.records.summary import RECORD_FILE
 from compliance.store.atomic_write import require_writable, write_whole
 
@@ -26,8 +25,8 @@ class Demo:
     """A copy of the example lab, with what was found in it."""
 
     folder: Path
-    tests: list[Evaluation]
-    other_records: list[Evaluation]
+    tests: list[Checked]
+    other_records: list[Checked]
     reports: dict[Path, IssuedReport]
     """The signed reports, by the file that each was saved in."""
 
@@ -47,13 +46,13 @@ def run_demo(folder: Path | None = None, force: bool = False) -> Demo:
     tests = [path for path in records if path.parent.parent.name == "tests"]
     tests.sort(key=lambda path: path.parent.name != REPORTED_TESTS[0])
     other_records = [path for path in records if path not in tests]
-    evaluations = [checked.evaluation for checked in check_records([*tests, *other_records])]
+    checked = list(check_records([*tests, *other_records]))
 
     reports = {}
     for name, pdf in report_files.items():
         reports[pdf] = make_report(folder / "tests" / name / RECORD_FILE)
         save_document(reports[pdf].document, Destination(pdf, force))
-    return Demo(folder, evaluations[: len(tests)], evaluations[len(tests) :], reports)
+    return Demo(folder, checked[: len(tests)], checked[len(tests) :], reports)
 
 
 def copy_exports(folder: Path, force: bool = False) -> list[Path]:

@@ -55,7 +55,7 @@ def find_standing(bundle: Bundle, root: Path | None, evaluation: Evaluation, fol
     own = LabRecords(bundle, evaluator).summaries
     with open_history(lab) as history:
         not_entered = history.catch_up(lab_records) or not_entered
-        remarks = list(map(str, find_open_doubts(lab_records, own)))
+        remarks = list(map(str, find_open_doubts(lab_records, bundle)))
         if history.heads:
             remarks += _describe_history(history.to_past(lab_records), bundle, own)
         if not_entered:

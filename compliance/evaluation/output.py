@@ -164,7 +164,7 @@ class ResultJson(JsonModel):
         default=None, description="For a calibration or check in a lab, if it failed or was out of tolerance as found."
     )
     doubts: list[OpenDoubtJson] = Field(
-        default_factory=list, description="For a test or a family in a lab, the open doubts. They leave the verdict."
+        default_factory=list, description="For a test, map or family in a lab, the open doubts. They leave the verdict."
     )
     history: list[str] = Field(default_factory=list, description="In a JSON report, the heads of the lab's history.")
     reviews: list[str] = Field(default_factory=list, description="In a JSON report, sentences on the record's reviews.")

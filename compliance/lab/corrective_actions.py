@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.base.wording import listed, quoted
 from compliance.evaluation.output import OpenDoubtJson
@@ -12,10 +13,11 @@ from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
 from compliance.records.calibration import CorrectiveAction, Decision
 from compliance.records.dates import When, precedes
-from compliance.records.kinds import TEST
+from compliance.records.index import RecordIndex
+from compliance.records.kinds import MAP, TEST
 from compliance.records.names import is_same_name, is_same_person
 from compliance.records.reading.parse import parse_record
-from compliance.records.summary import RecordSummary, read_keys_leniently
+from compliance.records.summary import RecordSummary, read_keys_leniently, summarize_instrument_record, summarize_record
 from compliance.records.words import says_nothing
 
 # A report knows the sentence of a doubt by these words.
@@ -125,9 +127,10 @@ class OpenDoubt:
         )
 
 
-def find_open_doubts(lab_records: LabRecords, records: Iterable[RecordSummary]) -> Iterator[OpenDoubt]:
-    """The doubts on the tests among these records. A failure before a test is judged with the test itself."""
-    for test in (record for record in records if record.kind == TEST):
+def find_open_doubts(lab_records: LabRecords, bundle: Bundle) -> Iterator[OpenDoubt]:
+    """The doubts on the tests and maps in a bundle. A failure before one is judged with that record itself."""
+    others = (file for file in RecordIndex.of(bundle).records.items() if not summarize_instrument_record(*file))
+    for test in (record for file in others if (record := summarize_record(*file)) and record.kind in (TEST, MAP)):
         for action in find_open_actions(lab_records, _list_next_checks(lab_records, test)):
             if any(other.id == test.id for other in action.open_tests):
                 yield OpenDoubt(test, action)

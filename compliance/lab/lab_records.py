@@ -38,13 +38,13 @@ class LabRecords:
         """The bundle of one record, with all that it needs."""
         return self.bundle.part(name, self.index.with_its_needs(name))
 
-    def tests_on(self, instrument: str) -> list[RecordSummary]:
+    def tests_on(self, instrument: str, kinds: tuple[str, ...] = (TEST,)) -> list[RecordSummary]:
         """The tests that ran on an instrument, oldest first. A broken file that could be one is among them."""
         of_instruments = {entry.name for entry in self.index.entries if entry.instrument}
         tests = [
             test
             for test in self.index.headings
-            if test.kind in (TEST, None)
+            if test.kind in (*kinds, None)
             and test.name not in of_instruments
             and any(self.lab.could_be_one(instrument, name) for name in test.instruments)
         ]

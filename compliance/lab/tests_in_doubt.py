@@ -1,7 +1,8 @@
 """The tests that a failed calibration or check puts in doubt."""
 
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from compliance.base.wording import counted, listed
 from compliance.evaluation.output import DoubtedTestJson, DoubtJson
@@ -10,12 +11,13 @@ from compliance.instruments.prior import PriorCalibration
 from compliance.lab.check_keys import CheckKey
 from compliance.lab.lab_records import LabRecords
 from compliance.records.dates import precedes
+from compliance.records.kinds import MAP, TEST
 from compliance.records.summary import RecordSummary
 
 
 @dataclass(frozen=True)
 class TestsInDoubt:
-    """The tests that ran on an instrument around a calibration or check that failed."""
+    """The tests and maps that ran on an instrument around a calibration or check that failed."""
 
     failed: PriorCalibration
     last_good: PriorCalibration | None
@@ -26,11 +28,14 @@ class TestsInDoubt:
     @property
     def lead(self) -> str:
         outcome = "failed" if self.failed.failed else "found the instrument out of tolerance"
-        return f"The {CheckKey.of(self.failed).title} {self.failed.label} {outcome}."
+        title = replace(CheckKey.of(self.failed), scale=None, venturi=None).title
+        return f"The {title} {self.failed.label} {outcome}."
 
     @property
     def message(self) -> str:
-        if self.last_good and self.next_good:
+        if self.last_good and self.failed.passed:
+            when = f"between its last good check ({self.last_good.label}) and this one"
+        elif self.last_good and self.next_good:
             when = f"between its last good check ({self.last_good.label}) and the next ({self.next_good.label})"
         elif self.last_good:
             when = f"since its last good check ({self.last_good.label})"
@@ -42,7 +47,9 @@ class TestsInDoubt:
         if not self.tests:
             return f"{lead} No test ran on {instrument} {when}."
         tests = listed(f"{test.label} ({test.when or 'no date'})" for test in self.tests)
-        return f"{lead} {counted(len(self.tests), 'test')} ran on {instrument} {when}: {tests}."
+        kinds = Counter("map" if test.kind == MAP else "test" for test in self.tests)
+        runs = listed(counted(count, noun) for noun, count in kinds.items())
+        return f"{lead} {runs} ran on {instrument} {when}: {tests}."
 
     def to_model(self) -> DoubtJson:
         def id_of(prior: PriorCalibration | None) -> str | None:
@@ -90,7 +97,7 @@ def find_tests_in_doubt(failed: PriorCalibration, lab_records: LabRecords) -> Te
     next_good = failed if failed.passed else find_good(entry for entry in entries if precedes(when, entry.when))
     tests = (
         test
-        for test in lab_records.tests_on(instrument)
+        for test in lab_records.tests_on(instrument, (TEST, MAP))
         if not (last_good and precedes(test.when, last_good.entry.when))
         and not (next_good and precedes(next_good.entry.when, test.when))
     )

@@ -7,7 +7,7 @@ import pytest
 
 from checks.cvs.propane_causes import likely_causes
 from compliance.actions.check import check_record
-from tests.support import bench
+from tests.support import bench, maps
 
 GOOD, BAD = [(2, 2), (12, 12), (28, 28)], [(2, 2), (12, 13), (28, 28)]
 
@@ -161,6 +161,18 @@ def test_a_test_says_that_it_is_in_doubt_until_that_is_decided(run, lab):
     decision = {"decision": "valid", "reason": "It was knocked after the test.", "decided_by": "QA"}
     adjusted.set(corrective_action={"cause": "A knock.", "fix": "Spanned.", "tests": {"A": decision}})
     assert doubts_on(lab, "A") == []
+
+
+def test_a_doubt_on_a_map_reaches_its_test_and_shows_in_the_totals_and_the_audit(run, lab, tmp_path):
+    drawn = maps.map_record(lab, date=date(2008, 3, 12), instruments=["M-1"])
+    torque(lab, "adjusted", date(2008, 3, 20)).put("as_found [N*m]", [2, 13, 28])
+    name = drawn.keys["id"]
+    a_test(lab, "A", date(2008, 3, 22), ["M-1"], procedure="part1054", engine_map={"record": name})
+    assert doubts_on(lab, "A") == [(name, "adjusted")]
+    assert run("check", drawn.path, lab.record("A").path).stdout.rstrip().endswith("; 2 in doubt")
+    lines = run("audit", lab.folder, "--json", "-o", tmp_path / "audit.html").stdout.splitlines()
+    assert [record["id"] for record in map(json.loads, lines) if "doubts" in record] == [name, "A"]
+    assert "in doubt, by adjusted" in (tmp_path / "audit.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("day", "full_scale", "doubts"), [(15, 30, 0), (15, 35, 1), (20, 30, 1), (12, 30, 1)])

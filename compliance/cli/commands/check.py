@@ -23,15 +23,17 @@ def check(
     from compliance.findings.finding import Verdict
 
     verdicts = []
+    in_doubt = 0
     not_entered: dict[str, None] = {}
     for checked in check_records(records, lab):
         verdicts.append(checked.evaluation.verdict)
+        in_doubt += bool(checked.doubts)
         not_entered |= dict.fromkeys(checked.not_entered)
         if as_json:
             print_json(checked.to_json())
         else:
             print_evaluation(checked.evaluation, verbose, checked.in_doubt, checked.lab, checked.doubts)
     if len(verdicts) > 1 and not as_json:
-        print_totals(verdicts)
+        print_totals(verdicts, in_doubt)
     print_warnings(not_entered)
     raise typer.Exit(min(verdicts, key=list(Verdict).index).exit_status)

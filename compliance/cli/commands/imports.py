@@ -48,11 +48,13 @@ def import_(
     from compliance.findings.finding import Verdict
 
     outcomes = []
+    in_doubt = []
     statuses = [Verdict.PASS]
     not_entered: dict[str, None] = {}
 
     def take(imported: Imported) -> None:
         outcomes.append((imported.outcome, imported.checked.evaluation.verdict))
+        in_doubt.append(bool(imported.checked.doubts))
         not_entered.update(dict.fromkeys(imported.checked.not_entered))
         if as_json:
             print_json(imported.to_json())
@@ -78,7 +80,7 @@ def import_(
             if not as_json:
                 print_imported(imported)
     if len(outcomes) > 1 and not as_json:
-        print_totals(outcomes)
+        print_totals(outcomes, sum(in_doubt))
     print_warnings(not_entered)
     raise typer.Exit(min([*statuses, *(verdict for _, verdict in outcomes)], key=list(Verdict).index).exit_status)
 

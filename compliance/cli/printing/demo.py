@@ -15,13 +15,13 @@ LAST_DAY = "2026-03-27"
 def print_demo(demo: Demo) -> None:
     say(f"Copied the example lab to {demo.folder}. All of its data are simulated.", wrap=False)
     heading("Its tests")
-    for evaluation in demo.tests:
-        print_verdict(evaluation)
+    for checked in demo.tests:
+        print_verdict(checked.evaluation, bool(checked.doubts))
     heading("Its calibrations, checks and other records")
-    print_totals([evaluation.verdict for evaluation in demo.other_records])
-    for evaluation in demo.other_records:
-        if evaluation.verdict is not Verdict.PASS:
-            print_verdict(evaluation)
+    print_totals([checked.evaluation.verdict for checked in demo.other_records])
+    for checked in demo.other_records:
+        if checked.evaluation.verdict is not Verdict.PASS or checked.doubts:
+            print_verdict(checked.evaluation, bool(checked.doubts))
     say()
     for report in demo.reports.values():
         print_evaluation(report.evaluation, verbose=False, doubts=report.doubts)

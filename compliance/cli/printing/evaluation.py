@@ -103,10 +103,10 @@ def print_verdict(evaluation: Evaluation, is_in_doubt: bool = False) -> None:
     headline(evaluation.verdict, f"{name}  {', '.join(caveats)}".strip())
 
 
-def print_totals(verdicts: list[Verdict]) -> None:
+def print_totals(verdicts: list[Verdict], in_doubt: int = 0) -> None:
     counts = Counter(verdicts)
     tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
-    say(f"{counted(len(verdicts), 'record')}: {tally}")
+    say(f"{counted(len(verdicts), 'record')}: {tally}" + f"; {in_doubt} in doubt" * bool(in_doubt))
 
 
 def print_findings(title: str, findings: list[Finding], margins: bool = False, lab: Path | None = None) -> None:

@@ -56,8 +56,8 @@ def print_workbook(workbook: ImportedWorkbook) -> None:
         say("Readings are imported once. For new work with the same readings, give the date on its own sheet.")
 
 
-def print_totals(outcomes: Sequence[tuple[Outcome, Verdict]]) -> None:
+def print_totals(outcomes: Sequence[tuple[Outcome, Verdict]], in_doubt: int) -> None:
     counts = Counter(outcome for outcome, _ in outcomes)
     say("; ".join(f"{counts[outcome]} {words}" for outcome, words in _WORDS.items() if counts[outcome]))
     if verdicts := [verdict for outcome, verdict in outcomes if outcome is not Outcome.REFUSED]:
-        printing.print_totals(verdicts)
+        printing.print_totals(verdicts, in_doubt)

@@ -22,7 +22,7 @@ from compliance.lab.audit.digest import Answer, Examined
 from compliance.lab.audit.reuse import Reuse, find_reuses
 from compliance.lab.audit.scope import Inquiry, Scope
 from compliance.lab.audit.traces import Trace
-from compliance.lab.corrective_actions import ActionState, follow_up
+from compliance.lab.corrective_actions import ActionState, OpenDoubt, find_open_doubts, follow_up
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.tests_in_doubt import casts_doubt, find_tests_in_doubt
 from compliance.parts.procedure import Procedure
@@ -70,6 +70,8 @@ class Audited:
     """Whether it is in the audit's scope: in the period, through the filters and in the sample."""
     action: ActionState | None
     """Of a calibration or check that puts tests in doubt."""
+    doubts: tuple[OpenDoubt, ...] = ()
+    """Those that later checks cast on it."""
 
     @property
     def id(self) -> str:
@@ -132,9 +134,16 @@ def audit(
             audited[heading.name] = Audited(heading, answer.examined, heading.name in chosen, action)
             traces += (Trace.stored(heading.name, readings, store) for readings in answer.readings)
             if on_record:
-                on_record(audited[heading.name], answer.line)
+                # The later checks have not had their turn yet.
+                doubts = find_open_doubts(lab_records, lab_records.bundle_of(heading.name))
+                on_record(replace(audited[heading.name], doubts=tuple(doubts)), answer.line)
         announce("Comparing the logs")
         reuses = tuple(find_reuses(traces))
+    for action in [record.action for record in audited.values() if record.action]:
+        for test in action.open_tests:
+            audited[test.name] = replace(
+                audited[test.name], doubts=(*audited[test.name].doubts, OpenDoubt(test, action))
+            )
     if inquire:
         announce("Reading the history")
         outcomes = {name: record.examined for name, record in audited.items()}

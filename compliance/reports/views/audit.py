@@ -102,7 +102,9 @@ def merge_findings(record: Audited) -> Iterator[MergedFinding]:
 
 
 def summarize_record(record: Audited) -> str:
-    return "cannot be read" if record.examined.errors else finding_groups.tally(record.examined.faults)
+    tally = "cannot be read" if record.examined.errors else finding_groups.tally(record.examined.faults)
+    doubts = (f"in doubt, by {doubt.action.in_doubt.failed.entry.label}" for doubt in record.doubts)
+    return "; ".join(filter(None, (*doubts, tally)))
 
 
 def commonest_gaps(calculation: AuditCalculation) -> list[tuple[str, int]]:

@@ -136,7 +136,19 @@ def _judge_declared_speed(case: AnyCase, engine: MappedEngine, key: str) -> Find
     whose = "map's" if engine.curve else "governor's"
     what = f"the declared {key}, against the {whose} {amount(measured.number, 'rpm', 5)},"
     action = f"Make the cycle from that speed, or correct {key}."
+    vector = case.limits.get(f"{limit.key}.vector") if key == "rated_speed" else None
+    if vector and engine.curve and comparison.number > limit.high and stated.number <= engine.curve.speeds[-1]:
+        part, whole = (_find_vector(engine, speed) for speed in (stated, measured))
+        limit, comparison = vector, step("share of the map's", instruments.share, part=part, whole=whole)
+        what = f"the length of the vector at {what}"
     return judge_value(limit, "cycle.declared_speed", key, what, comparison, action, case.source_of(stated))
+
+
+def _find_vector(engine: MappedEngine, speed: Value) -> Value:
+    """Find the length of the vector of normalized speed and power at a speed (1065.510(f)(3)(i))."""
+    power = results.power(speed.number, engine.torques_at(np.array(speed.number))) / engine.facts["max_power"].number
+    length = np.hypot(speed.number / engine.measured["power_speed"].number, power)
+    return Value("length of the vector", float(length), "", Origin.DERIVED, remark=f"at {speed.number:.0f} rpm")
 
 
 def _judge_test_torque(case: AnyCase, engine: MappedEngine) -> Iterator[Finding]:

@@ -26,6 +26,8 @@ from compliance.tables.intervals import need_channel
 
 ID = "cycle.map.record"
 SUBJECT = "map"
+# The last two shape only a transient cycle.
+IDLE_LOADS = ("idle_torque", "minimum_torque", "curb_idle_torque", "neutral_when_stationary")
 AGAIN = "Map the engine again, and repeat the test."
 
 
@@ -46,6 +48,7 @@ def check_named_map(case: EmissionCase) -> Iterator[Finding]:
     label = f"The map {record.id} of {record.date}"
     yield _take_over_verdict(named.evaluation, label, source)
     yield _judge_engine(case, record, label, source)
+    yield from _judge_fitness(case, named, record, label, source)
     if precedes(case.record.date, record.date):
         action = "Name the map from which the test's cycle was made, or correct the dates."
         yield failed(f"{ID}.date", SUBJECT, f"{label} was made after the test.", "", action, source)
@@ -101,12 +104,28 @@ def _judge_engine(case: EmissionCase, record: MapRecord, label: str, source: Sou
         )
         need = Need("serial", problem, "Give it in both records.", '[engine]\nserial = "…"')
         return lacking(finding_id, SUBJECT, [need], source=source)
-    cycle = case.calculation.cycle
-    if cycle and Trait.REGRESSED in case.calculation.traits and cycle.constant_speed != bool(mapped.constant_speed):
+    return passed(finding_id, SUBJECT, f"{label} is of this engine, {tested.serial}.", source=source)
+
+
+def _judge_fitness(
+    case: EmissionCase, named: NamedMap, record: MapRecord, label: str, source: Source
+) -> Iterator[Finding]:
+    """Judge whether a map that may be sound in itself can give this test's cycle."""
+    finding_id, cycle, mapped = f"{ID}.cycle", case.calculation.cycle, record.engine
+    if cycle is None or not (cycle.is_transient or Trait.REGRESSED in case.calculation.traits):
+        return
+    if cycle.constant_speed != bool(mapped.constant_speed):
         message = f"{label} and cycle {cycle.name} are not both for a constant-speed engine, or both for another."
         action = "Correct the cycle, or constant_speed in the map's [engine]."
-        return Finding(finding_id, Status.MISSING, SUBJECT, message, source=source, action=action)
-    return passed(finding_id, SUBJECT, f"{label} is of this engine, {tested.serial}.", source=source)
+        yield Finding(finding_id, Status.MISSING, SUBJECT, message, source=source, action=action)
+    elif cycle.is_transient and named.sweep and named.sweep.in_steps:
+        message = f"{label} was made in steps, but a transient cycle needs a sweep."
+        yield failed(finding_id, SUBJECT, message, "1065.510(b)(5)", AGAIN, source)
+    for key in IDLE_LOADS if cycle.is_transient else IDLE_LOADS[:2]:
+        if (typed := getattr(mapped, key)) and typed.value and getattr(case.record.engine, key) is None:
+            problem = f"{label} declares {key}, which shapes its cycle, and the test does not."
+            need = Need(key, problem, "Declare it in the test too.", f'[engine]\n{key} = "{typed}"')
+            yield lacking(finding_id, key, [need], source=source)
 
 
 def judge_pressure_against_map(case: EmissionCase) -> Finding:

@@ -17,7 +17,7 @@ from checks.maps.sweep import (
 )
 from compliance.calculations.common.departures import departure
 from compliance.checking import check
-from compliance.cycles.course import Course
+from compliance.cycles.course import Course, find_noise
 from compliance.cycles.set_points import declared_fact
 from compliance.equations import results
 from compliance.findings import Finding
@@ -82,14 +82,17 @@ def _judge_pace(case: MapCase, course: Course) -> Iterator[Finding]:
 
 
 def _judge_steps(case: MapCase) -> Iterator[Finding]:
-    curve, expected = case.calculation.sweep.curve, _find_expected_torque(case)
+    course, curve, expected = case.calculation.course, case.calculation.sweep.curve, _find_expected_torque(case)
     if not expected.known:
         yield lacking("map.load.points", SWEEP, expected.needs, case.limits["map.load.points"].authority)
         return
     shares = 100 * np.sort(curve.torques) / expected.number
-    count = int(np.count_nonzero(shares <= FINE_STEPS_FROM + SCATTER))
+    # The rule's steps are between set points, and noise moves the measured means off them.
+    torques = case.calculation.table.columns["torque"]
+    noise = 100 * find_noise(torques) / expected.number if course and course.steps else 0
+    count = int(np.count_nonzero(shares <= FINE_STEPS_FROM + max(SCATTER, noise)))
     what = "the number of set points from no load to 80 % of the test torque"
     yield case.limits["map.load.points"].judge("map.load.points", SWEEP, what, count, AGAIN, curve.source)
-    widest = np.diff(shares[max(count - 1, 0) :]).max(initial=0)
+    widest = np.diff(shares[max(count - 1, 0) :]).max(initial=2 * noise) - 2 * noise
     what = "the widest step above that, as a share of the test torque,"
     yield case.limits["map.load.step"].judge("map.load.step", SWEEP, what, widest, AGAIN, curve.source)

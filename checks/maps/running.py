@@ -135,7 +135,7 @@ def check_throttle(case: MapCase) -> Iterator[Finding]:
     """Where operator demand is logged, it is at its maximum during a sweep of speed."""
     calculation, course, table = case.calculation, case.calculation.course, case.calculation.table
     if course and "throttle" in table.columns and not case.record.engine.constant_speed:
-        rows = rows_until_power(calculation, course.swept, 50)[:-1]
+        rows = rows_until_power(calculation, course.swept, 50)
         samples = Samples(table.columns["throttle"][rows], table.file, table.lines[rows], logged=True)
         action = "Map the engine at full demand. If this column is not the operator's demand, list it under ignore."
         yield judge_samples(case.limits["map.throttle"], "map.throttle", SWEEP, "the throttle", [samples], action)

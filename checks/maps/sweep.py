@@ -7,6 +7,7 @@ import numpy as np
 
 from checks.cases import MapCase
 from checks.cycle.maps import judge_curve
+from checks.cycle.modes import compute_share_of_rated
 from compliance.base.wording import amount
 from compliance.calculations.maps.mapping import MapCalculation
 from compliance.checking import check
@@ -31,14 +32,43 @@ NEEDS_TIMES = Need(
     "Supply the cell's export of the whole mapping or, if the table has a clock, name it.",
     '[columns]\ntime = "its name in the table"',
 )
-# In seconds. With rows this far apart, each is the mean of one set point (1065.510(b)(5)(ii)).
-STEP_PERIOD = 4
+CONSTANT_SPEED = "If it is a constant-speed engine, write constant_speed = true under [engine]."
+# A leap of torque is sought over so many seconds. In the last ones before the check point, a governor may make one.
+LEAP_SECONDS, GOVERNED_SECONDS = 3, 15
 
 
 @check("map.curve", "engine-map")
 def check_curve(case: MapCase) -> Iterator[Finding]:
     """The export holds a sweep at full load."""
-    yield judge_curve("map.curve", case.calculation.sweep, case.record.sweep, "sweep")
+    finding = judge_curve("map.curve", case.calculation.sweep, case.record.sweep, "sweep")
+    yield replace(finding, action=f"{finding.action} {CONSTANT_SPEED}") if finding.status is Status.FAIL else finding
+
+
+@check("map.full_load", "engine-map")
+def check_full_load(case: MapCase) -> Iterator[Finding]:
+    """The power comes near the rated power, and the torque makes no leap, as it would if the throttle moved."""
+    calculation, course = case.calculation, case.calculation.course
+    if not _is_swept_by_speed(case):
+        return
+    if rated := case.record.engine.rated_power:
+        share = compute_share_of_rated(calculation.results["max_power"], rated)
+        what = f"the maximum power, as a share of the rated {rated},"
+        action = "Check the rated power, and that the engine was at full demand."
+        yield judge_value(case.limits["map.full_load.power"], "map.full_load.power", SWEEP, what, share, action)
+    if course is None or course.falls or is_discrete(calculation):
+        return
+    rows = rows_until_power(calculation, course.swept, 50)
+    times, torques = (calculation.table.columns[name][rows] for name in ("time", "torque"))
+    # The mean of each second, since a faster log shows the engine's vibration.
+    starts = np.flatnonzero(np.diff(np.floor(times), prepend=-np.inf))
+    means = (np.add.reduceat(torques, starts) / np.diff(starts, append=len(rows)))[:-GOVERNED_SECONDS]
+    leaps = 100 * (means[LEAP_SECONDS:] - means[:-LEAP_SECONDS]) / torques.max()
+    if len(leaps):
+        at = np.abs(leaps).argmax()
+        source = calculation.source_of(rows[starts[at] : starts[at + LEAP_SECONDS] + 1])
+        what = f"the largest change of torque in {LEAP_SECONDS} s, as a share of the maximum,"
+        action = "Map the engine again at full demand. If the engine itself does this, record that in a deviation."
+        yield case.limits["map.full_load.leap"].judge("map.full_load.leap", SWEEP, what, leaps[at], action, source)
 
 
 def _is_swept_by_speed(case: MapCase) -> bool:
@@ -47,8 +77,7 @@ def _is_swept_by_speed(case: MapCase) -> bool:
 
 def is_discrete(calculation: MapCalculation) -> bool:
     """Whether the map is a series of set points, and not a continuous sweep."""
-    course = calculation.course
-    return course is None or bool(course.steps) or calculation.period >= STEP_PERIOD
+    return calculation.course is None or calculation.sweep.in_steps
 
 
 def _allow_for_an_excerpt(case: MapCase, finding: Finding) -> Finding:
@@ -142,8 +171,9 @@ def check_rate(case: MapCase) -> Iterator[Finding]:
         return
     if course.falls:
         message = "The speed was swept downward, but the rule has it rise."
-        finding = failed("map.rate", SWEEP, message, limit.citation, AGAIN, calculation.source_of(course.swept))
-        yield finding if limit.confirmed else finding.as_missing("That reading is unconfirmed.", AGAIN)
+        action = f"{AGAIN} {CONSTANT_SPEED}"
+        finding = failed("map.rate", SWEEP, message, limit.citation, action, calculation.source_of(course.swept))
+        yield finding if limit.confirmed else finding.as_missing("That reading is unconfirmed.", action)
         return
     speeds, times = calculation.table.columns["speed"], calculation.table.columns["time"]
     rows = course.swept
@@ -194,3 +224,8 @@ def _judge_discrete_map(case: MapCase, of_a_sweep: Limit) -> Iterator[Finding]:
     yield case.limits["map.points.spacing"].judge("map.points.spacing", SWEEP, what, widest, AGAIN, curve.source)
     if calculation.course is None:
         yield lacking("map.hold", SWEEP, [NEEDS_TIMES], case.limits["map.hold"].authority)
+    elif not calculation.course.steps:
+        # With one row for each point, only their times tell them from a sweep that was logged too slowly.
+        limit, what = case.limits["map.points.time"], "the time from one set point to the next"
+        action = "Supply a log at 1 Hz, which shows whether the engine was steady at each."
+        yield limit.judge("map.points.time", SWEEP, what, calculation.period, action, curve.source)

@@ -7,17 +7,18 @@ from compliance.actions.entering import enter_checked
 from compliance.actions.files import AnyPath, Records, load_record, name_of, paths_in
 from compliance.actions.save import Document
 from compliance.base.bundle import Bundle
-from compliance.base.errors import InputError, suggest
+from compliance.base.errors import InputError
 from compliance.base.wording import listed
-from compliance.calculations.maps.playback import Playback, make_playback
+from compliance.calculations.maps.playback import Playback, make_playback, prepare_engine, require_kind_of_engine
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.load import read_record
 from compliance.evaluation.named_map import choose_procedure
 from compliance.evaluation.result import Evaluation
-from compliance.findings.finding import Verdict
+from compliance.findings.finding import Status, Verdict
 from compliance.parts import PROCEDURES, procedure_for
 from compliance.parts.procedure import Procedure
 from compliance.records.kinds import MAP
+from compliance.records.kinds.engine_map import MapRecord
 from compliance.rules.cycle import Cycle
 from compliance.rules.traits import Trait
 from compliance.store.bundles import Folders
@@ -26,6 +27,8 @@ HEADER = "time [s],speed_ref [rpm],torque_ref [N*m]"
 RATES = (1, 100)  # Hz
 MODE_SECONDS = 600
 LONGEST_MODE = 3600
+_WITH_MAPS = [procedure for procedure in PROCEDURES if MAP in procedure.kinds]
+DECLARED = ("cycle.declared_speed", "cycle.declared_torque")
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,9 @@ def make_cycle(
         or evaluation.case.calculation.engine.curve is None
     ):
         return judged
-    playback = make_playback(procedure, chosen, evaluation.case.calculation.engine, mode_time or MODE_SECONDS)
+    disallowed = [one.subject for one in evaluation.findings if one.id in DECLARED and one.status is Status.MISSING]
+    engine = prepare_engine(procedure, chosen, evaluation.case.calculation, disallowed)
+    playback = make_playback(procedure, chosen, engine, mode_time or MODE_SECONDS)
     rows = (
         f"{time:.10g},{speed:.3f},{torque:z.4f}" for time, speed, torque in zip(*playback.sampled(rate), strict=True)
     )
@@ -89,16 +94,19 @@ def make_cycle(
 def _find_cycle(path: str, bundle: Bundle, name: str) -> tuple[Procedure, Procedure, Cycle]:
     """Find the map's own procedure, the one that has the cycle, and the cycle. Part 1065 itself has no cycles."""
     record = read_record(bundle.record, bundle.files[bundle.record])
-    if record.kind != MAP:
+    if not isinstance(record, MapRecord):
         raise InputError(f'{path} is of the kind "{record.kind}". Name an engine-map record.')
     own = procedure_for(bundle.record, record)
-    offered = [own] if own.cycles else [procedure for procedure in PROCEDURES if MAP in procedure.kinds]
+    offered = [own] if own.cycles else _WITH_MAPS
     having = {procedure: cycle for procedure in offered if (cycle := procedure.cycle_called(name))}
     if not having:
-        known = list(dict.fromkeys(word for procedure in offered for word in procedure.cycles))
-        raise InputError(f'{own.name} has no cycle "{name}". {suggest(name, known)}', fields=("cycle",))
+        known = listed(sorted({word for procedure in offered for word in procedure.cycles}), "or")
+        others = [procedure.name for procedure in _WITH_MAPS if procedure.cycle_called(name)]
+        elsewhere = f" For that cycle, give the map the procedure {listed(others, 'or')}." if others else ""
+        raise InputError(f'{own.name} has no cycle "{name}". Use {known}.{elsewhere}', fields=("cycle",))
     best = [procedure for procedure in having if Trait.PART_1065 in procedure.traits] or list(having)
     if len(best) > 1:
         parts = listed((procedure.name for procedure in best), "or")
         raise InputError(f'{path}: several parts have a cycle "{name}". Give the map the procedure {parts}.')
+    require_kind_of_engine(best[0], having[best[0]], record.engine)
     return own, best[0], having[best[0]]

@@ -15,8 +15,6 @@ from compliance.quantities.values import Need, Origin, Value, ruled
 from compliance.records.cycles import EngineMap
 from compliance.records.engine import Engine
 from compliance.rules.cycle import Cycle
-from compliance.rules.rules import Rules
-from compliance.rules.traits import Trait
 from compliance.tables.cells import Floats
 from compliance.tables.exports import Exports
 
@@ -31,6 +29,9 @@ NEEDS_MORE_MAP = Need(
     "The sweep ends at its highest power, so it may stop short of the maximum test speed.",
     "Supply the whole map or, if the engine cannot safely run faster, declare its test speed.",
     '[engine]\nrated_speed = "… rpm"',
+)
+NEEDS_A_SWEEP = Need(
+    "map", "The engine was mapped in steps, but a transient cycle needs a sweep.", "Map the engine again."
 )
 NEEDS_CURB_IDLE_TORQUE = Need.key("engine", "curb_idle_torque", '"… N*m"')
 
@@ -56,22 +57,17 @@ class MappedEngine:
     @property
     def may_stop_short(self) -> bool:
         """Whether its test speed is unknown, since none is declared and its sweep ends at its highest power."""
-        if self.curve is None or self.declared.rated_speed:
+        if self.curve is None or self.facts["rated_speed"].origin is Origin.DECLARED:
             return False
         powers = results.power(self.curve.speeds, self.curve.torques)
         return bool(powers[-1] >= duty_cycles.NEAR_THE_PEAK * powers.max())
 
-    def needs_for(self, cycle: Cycle, rules: Rules) -> Iterator[Need]:
+    def needs_for(self, cycle: Cycle) -> Iterator[Need]:
         """What keeps a cycle from being made for this engine, though each of its points could be calculated."""
-        constant_speed = bool(self.declared.constant_speed)
-        if Trait.UNMAPPED not in rules.traits and constant_speed != cycle.constant_speed:
-            # Where a part marks no cycle as one of constant speed, the engine decides.
-            if any(other.constant_speed for other in rules.cycles.values()) or cycle.is_transient:
-                kind = "constant" if cycle.constant_speed else "variable"
-                problem = f"Cycle {cycle.name} is for a {kind}-speed engine, and this is not the map of one."
-                yield Need("map", problem, "Choose another cycle, or correct [engine] constant_speed.")
-        elif self.may_stop_short and not constant_speed and not cycle.nominal_speed:
+        if self.may_stop_short and not self.declared.constant_speed and not cycle.nominal_speed:
             yield NEEDS_MORE_MAP
+        if cycle.is_transient and self.sweep and self.sweep.in_steps:
+            yield NEEDS_A_SWEEP
         if cycle.is_transient and self.declared.automatic_transmission and self.declared.curb_idle_torque is None:
             yield NEEDS_CURB_IDLE_TORQUE
 
@@ -118,19 +114,25 @@ def find_mapped_power(sweep: Sweep | None) -> float | None:
 
 
 def map_engine(
-    engine: Engine, sweep: Sweep | None, constant_speed: bool = False, top_share: float = 100, english: bool = False
+    engine: Engine,
+    sweep: Sweep | None,
+    constant_speed: bool = False,
+    top_share: float = 100,
+    english: bool = False,
+    of_the_map: Mapping[str, Value] | None = None,
 ) -> MappedEngine:
     """Find an engine's test speeds and maxima, from what is declared and from its map.
 
     A declared speed goes before the map's, as the rule allows. The map's maxima go before declared ones. `top_share` is
     the highest normalized speed of any cycle that the engine is subject to. A fact that is lacking is asked for in SI
-    or in `english` units.
+    or in `english` units. What a test does not declare is taken from the declared values `of_the_map` that it names.
     """
     of_torque, of_power = ("lbf*ft", "bhp") if english else ("N*m", "kW")
     speeds = ("rated_speed", "intermediate_speed", "idle_speed", "high_idle_speed")
     facts = {key: declared_speed(engine, key) for key in speeds}
     facts |= {key: declared_fact(engine, key, "N·m", of_torque) for key in ("max_torque", "test_torque")}
     facts["max_power"] = declared_fact(engine, "max_power", "kW", of_power)
+    facts |= {key: value for key, value in (of_the_map or {}).items() if not facts[key].known}
     if sweep is None or sweep.fault:
         lowered = _limit_by_governor(facts["rated_speed"], facts, top_share)
         return MappedEngine(engine, facts, sweep, measured={"rated_speed": lowered} if lowered.equation else {})
@@ -151,16 +153,21 @@ def map_engine(
         torque = np.interp(test_speed.number, curve.speeds, curve.torques)
         remark = f"at {test_speed.number:.0f} rpm"
         take("test_torque", _read_from_map("maximum test torque", torque, "N·m", curve, remark))
-        facts["rated_speed"] = facts["rated_speed"] if engine.rated_speed else test_speed
+        facts["rated_speed"] = facts["rated_speed"] if facts["rated_speed"].known else test_speed
         return MappedEngine(engine, facts, sweep, curve, measured)
     if sweep.idle:
         remark = "median of the rows at idle, beside the sweep"
         idle = _read_from_map("warm idle speed", sweep.idle, "rpm", curve, remark)
         take("idle_speed", replace(idle, source=sweep.idle_source, remark="mean") if sweep.idle_source else idle)
-    if curve.high_idle or facts["high_idle_speed"].number < curve.speeds[-1]:
+    if sweep.high_idle:
+        take("high_idle_speed", sweep.high_idle)
+    elif curve.high_idle or facts["high_idle_speed"].number < curve.speeds[-1]:
         speed = curve.high_idle or curve.speeds[-1]
         take("high_idle_speed", _read_from_map("high-idle speed", speed, "rpm", curve, "where its torque ends"))
-    measured["max_test_speed"] = _limit_by_governor(test_speed, facts, top_share)
+    # A sweep begins below idle. So without an idle speed, it may still show that the governor sets no limit.
+    top = duty_cycles.reference_speed(top_share, curve.speeds[0], test_speed.number)
+    is_unlimited = not facts["idle_speed"].known and top <= facts["high_idle_speed"].number
+    measured["max_test_speed"] = test_speed if is_unlimited else _limit_by_governor(test_speed, facts, top_share)
     take("rated_speed", measured["max_test_speed"])
     measured["torque_speed"] = _find_peak_speed("speed at peak torque", curve, curve.torques, "torque")
     take("intermediate_speed", _find_intermediate_speed(measured, facts))
@@ -172,10 +179,10 @@ def at_rated_speed(engine: MappedEngine) -> MappedEngine:
     if "torque_speed" not in engine.measured:
         return engine
     facts, measured = dict(engine.facts), {**engine.measured, "rated_speed": engine.measured["power_speed"]}
-    if engine.declared.rated_speed is None:
+    if facts["rated_speed"].origin is not Origin.DECLARED:
         facts["rated_speed"] = measured["rated_speed"]
     measured["intermediate_speed"] = _find_intermediate_speed(measured, facts)
-    if engine.declared.intermediate_speed is None:
+    if facts["intermediate_speed"].origin is not Origin.DECLARED:
         facts["intermediate_speed"] = measured["intermediate_speed"]
     return replace(engine, facts=facts, measured=measured)
 

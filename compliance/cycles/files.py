@@ -40,6 +40,15 @@ class MapRows:
     named: NDArray[np.intp] | None = None
     """The rows that the record calls the sweep, if it does."""
     remark: str = ""
+    speed_noise: float = 0
+    torque_noise: float = 0
+    """The standard deviations of a log from row to row. A table without times has none."""
+    is_log: bool = False
+    """In a log, a row without a reading is a gap for the checks to judge. In a table, it is a mistake."""
+
+    @property
+    def running(self) -> NDArray[np.bool_]:
+        return (self.speeds > 0) & np.isfinite(self.speeds + self.torques)
 
 
 @dataclass(frozen=True)

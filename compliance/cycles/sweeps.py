@@ -8,7 +8,7 @@ import numpy as np
 from compliance.base.errors import InputError
 from compliance.base.wording import amount, line_in
 from compliance.cycles.files import MapRows
-from compliance.quantities.values import Source
+from compliance.quantities.values import Source, Value
 from compliance.tables.cells import Floats
 from compliance.tables.windows import Rows
 
@@ -23,6 +23,7 @@ MOST_ABOVE = 0.1  # what other rows may have above the curve
 SMOOTH = 0.05  # the deepest dip of a table that is a curve as it stands
 DEEPEST_DIP = 0.3  # the deepest dip of any curve
 
+WIDEST_SCATTER = 7  # Noise alone may take one speed so many standard deviations below an earlier one.
 NEAR = 0.03  # Speeds within this share of each other are near.
 OPENING = 1.25  # While torque is this many times higher nearby, the throttle is still opening.
 REPEAT = 0.95  # A later sweep replaces an earlier one if it has this share of its area.
@@ -63,12 +64,16 @@ class Sweep:
     """Its places in the table, in the table's order."""
     idle_source: Source | None = None
     """The rows of which `idle` is the mean. Without them, it is the median of all the rows at idle."""
+    high_idle: Value | None = None
+    """The high-idle speed, if the log has it as a steady point beyond the sweep."""
+    in_steps: bool = False
+    """Whether its times show a series of set points, and not a continuous sweep."""
 
 
 def find_sweep(table: MapRows, constant_speed: bool) -> Sweep:
     """Find the full-load sweep among a map's rows, which may also hold idling, warm-up and earlier sweeps."""
     speeds, torques = table.speeds, table.torques
-    running = np.flatnonzero((speeds > 0) & np.isfinite(torques))
+    running = np.flatnonzero(table.running)
     offered = running if table.named is None else np.intersect1d(running, table.named)
     if len(np.unique(speeds[offered])) < 2 or torques[offered].max() <= 0:
         raise InputError(f"{table.file}: a map needs the full-load torque at two speeds or more. Export all of it.")
@@ -80,7 +85,7 @@ def find_sweep(table: MapRows, constant_speed: bool) -> Sweep:
         rows = _choose_sweep_rows(table, offered)
     beside = slice(max(rows.min() - 1, 0), rows.max() + 2)
     incomplete = table.lines[beside][~np.isfinite(speeds + torques)[beside]]
-    if len(incomplete):
+    if len(incomplete) and not table.is_log:
         raise InputError(f"{line_in(table.file, incomplete[0])}: a map needs a speed and a torque. Fill them in.")
     curve = TorqueCurve(speeds[rows], torques[rows], Source.at(table.file, table.lines[np.sort(rows)]))
     others = np.setdiff1d(running, rows)
@@ -116,20 +121,22 @@ def _choose_sweep_rows(table: MapRows, rows: Rows) -> Rows:
     stretches = [
         _trim_to_full_load(table, stretch)
         for way in (rows[::-1], rows)
-        for stretch in _find_rising_stretches(speeds, way)
+        for stretch in _find_rising_stretches(table, way)
     ]
     candidates = [_sort_by_speed(table, stretch) for stretch in stretches]
     areas = np.array([np.sum(np.diff(speeds[stretch]) * np.maximum(torques[stretch], 0)[1:]) for stretch in candidates])
     return candidates[int(np.flatnonzero(areas >= REPEAT * areas.max())[-1])]
 
 
-def _find_rising_stretches(speeds: Floats, rows: Rows) -> Iterator[Rows]:
+def _find_rising_stretches(table: MapRows, rows: Rows) -> Iterator[Rows]:
     """Find the stretches in which speed neither falls back nor leaps, each from its lowest to its highest."""
+    speeds = table.speeds
     highest = speeds[rows].max()
+    fall = max(SPEED_NOISE * highest, WIDEST_SCATTER * table.speed_noise)
     top = speeds[rows[0]]
     starts = []
     for place, speed in enumerate(speeds[rows].tolist()):
-        if not -SPEED_NOISE <= (speed - top) / highest <= WIDEST_STEP:
+        if not -fall <= speed - top <= WIDEST_STEP * highest:
             starts.append(place)
             top = speed
         top = max(top, speed)

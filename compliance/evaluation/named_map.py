@@ -10,7 +10,7 @@ from compliance.calculations.maps.mapping import MapCalculation
 from compliance.evaluation.result import Evaluation
 from compliance.parts import PROCEDURES
 from compliance.parts.procedure import Procedure
-from compliance.quantities.values import Source
+from compliance.quantities.values import Source, Value
 from compliance.records.base import Record
 from compliance.records.index import RecordIndex
 from compliance.records.kinds.emission_test import EmissionTest
@@ -37,24 +37,25 @@ def find_named_map(
     evaluation = evaluate(
         bundle.part(name, index.with_its_needs(name)), choose_procedure(found[0].procedure, procedure)
     )
-    calculation = evaluation.calculation
-    if evaluation.case is None or not isinstance(calculation, MapCalculation):
+    case, calculation = evaluation.case, evaluation.calculation
+    if case is None or not isinstance(calculation, MapCalculation):
         return NamedMap(tuple(found), tuple(later), evaluation)
 
     def from_the_test(source: Source) -> Source:
         file = posixpath.relpath(f"/{beside(name, source.file)}", f"/{posixpath.dirname(bundle.record)}")
         return replace(source, file=file)
 
-    sweep, barometer = calculation.sweep, calculation.barometer
-    curve = replace(sweep.curve, source=from_the_test(sweep.curve.source))
-    sweep = replace(sweep, curve=curve, idle_source=sweep.idle_source and from_the_test(sweep.idle_source))
-    source = evaluation.case.source_of(barometer)
-    barometer = replace(
-        barometer,
-        name="barometer of the map",
-        source=source and from_the_test(source),
-        key=(),
-        channel=None,
-        interval="",
+    def carried(value: Value) -> Value:
+        source = case.source_of(value)
+        return replace(value, source=source and from_the_test(source), key=(), channel=None, interval="")
+
+    sweep = calculation.sweep
+    sweep = replace(
+        sweep,
+        curve=replace(sweep.curve, source=from_the_test(sweep.curve.source)),
+        idle_source=sweep.idle_source and from_the_test(sweep.idle_source),
+        high_idle=sweep.high_idle and carried(sweep.high_idle),
     )
-    return NamedMap(tuple(found), tuple(later), evaluation, sweep, barometer if barometer.known else None)
+    barometer = replace(carried(calculation.barometer), name="barometer of the map")
+    declared = {key: carried(value) for key, value in calculation.engine.facts.items() if value.key}
+    return NamedMap(tuple(found), tuple(later), evaluation, sweep, barometer if barometer.known else None, declared)

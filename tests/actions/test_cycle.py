@@ -12,7 +12,7 @@ from compliance.base.errors import InputError
 from fixtures.simulate_heavy import full_load, published
 from tests.support import heavy, molar
 from tests.support.builders import SPEED, TIME, TORQUE
-from tests.support.maps import generator_map, map_record, naming_map, sweep, swept
+from tests.support.maps import generator_map, load_sweep, map_record, naming_map, stepped, sweep, swept
 
 DECLARED = {"rated_speed": "2200 rpm", "idle_speed": "800 rpm"}
 COLUMNS = [TIME, molar.SPEED_REF, molar.TORQUE_REF]
@@ -45,6 +45,18 @@ def test_a_transient_cycle_is_the_schedule_once_from_time_1(lab, procedure, cycl
     assert table.to_numpy() == pytest.approx(np.array([np.arange(len(speeds)) + 1, speeds, torques]).T, abs=1e-3)
     work = np.sum(speeds * torques.clip(min=0)) * np.pi / 30_000 / 3600
     assert made.playback.work == pytest.approx(work, rel=1e-9 if procedure == "part1039" else 0.02)
+
+
+def test_the_maps_own_speed_replaces_a_declared_one_that_the_rule_does_not_allow(lab):
+    table, made = played(map_record(lab, EXACT, engine={"rated_speed": "2000 rpm"}), "C1", mode_time=1)
+    assert table[molar.SPEED_REF][0] == pytest.approx(2187, abs=2)
+    assert made.evaluation.verdict == "incomplete"
+
+
+def test_the_governor_limits_a_transient_cycle_that_the_engine_does_not_owe(lab):
+    steep = swept(np.arange(760, 2201, 5), {700: 3000, 2190: 3000, 2200: 0})
+    table = played(map_record(lab, steep, engine={"rated_power": "680 kW"}), "transient")[0]
+    assert table[molar.SPEED_REF].max() == pytest.approx(2200)
 
 
 def test_a_higher_rate_is_linear_between_the_seconds(lab):
@@ -112,7 +124,9 @@ def test_a_run_that_follows_the_file_is_judged_to_follow_its_cycle(lab, cycle, r
     ("changes", "arguments", "words"),
     [
         ({}, ["C2"], 'no cycle "C2"'),
-        ({}, ["D2"], "for a constant-speed engine"),
+        ({}, ["ftp"], "give the map the procedure part86"),
+        ({"table": load_sweep()}, ["D2"], "constant_speed = true"),
+        ({"table": stepped(np.linspace(760, 2360, 21)), "procedure": "part1065"}, ["ftp"], "needs a sweep"),
         ({}, ["C1", float("nan")], "from 1 to 100 Hz"),
         ({}, ["C1", 1, 0], "from 1 to 3600 s"),
         ({}, ["transient", 1, 60], "The rule sets the times"),

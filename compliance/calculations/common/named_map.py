@@ -1,6 +1,7 @@
 """The engine-map record that a test names."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from compliance.cycles.sweeps import Sweep
 from compliance.instruments.prior import Evaluated
@@ -18,3 +19,5 @@ class NamedMap:
     sweep: Sweep | None = None
     """None if the map cannot be read. Its file is named from the test's folder, as is the barometer's."""
     barometer: Value | None = None
+    declared: Mapping[str, Value] = field(default_factory=dict)
+    """The speeds and the test torque that its [engine] declares, under their keys."""

@@ -15,8 +15,10 @@ from compliance.cycles.course import (
     Course,
     average_steps,
     find_idle_rows,
+    find_noise,
     follow_load,
     follow_speed,
+    with_high_idle,
     with_idle,
     without_noise,
 )
@@ -38,6 +40,8 @@ from compliance.tables.windows import Rows, Window
 
 ENGINE_TEMPERATURES = ("coolant_temperature", "oil_temperature", "block_temperature", "head_temperature")
 FAST_LOG = 0.75  # s, from row to row
+# In seconds. With rows this far apart, each is the mean of one set point (1065.510(b)(5)(ii)).
+STEP_PERIOD = 4
 _READ = ("time", "speed", "torque", "throttle", "barometer", *ENGINE_TEMPERATURES)
 
 
@@ -146,12 +150,14 @@ def _find_table(inputs: Inputs[MapRecord], measurements: Measurements) -> Table:
 
 
 def _find_sweep(rows: MapRows, table: Table, constant_speed: bool) -> tuple[Sweep, Course | None]:
-    sweep = find_sweep(rows, constant_speed)
     if not table.is_log:
-        return sweep, None
+        return find_sweep(rows, constant_speed), None
     times = table.columns["time"]
     period = float(np.nanmedian(np.diff(times)))
-    smooth = without_noise(rows, period)
+    rows = replace(rows, is_log=True)
+    if period < STEP_PERIOD:
+        rows = replace(rows, speed_noise=find_noise(rows.speeds), torque_noise=find_noise(rows.torques))
+    sweep, smooth = find_sweep(rows, constant_speed), without_noise(rows, period)
     if constant_speed:
         course = follow_load(smooth, times)
         sweep = find_sweep(replace(rows, named=np.union1d(course.held, course.swept)), constant_speed)
@@ -162,7 +168,12 @@ def _find_sweep(rows: MapRows, table: Table, constant_speed: bool) -> tuple[Swee
         if sweep.fault:
             return sweep, None
         course = follow_speed(smooth, times, sweep.rows)
-    return replace(sweep, curve=average_steps(rows, course.steps)) if course.steps else sweep, course
+        sweep = with_high_idle(sweep, rows, times)
+    curve = average_steps(rows, course.steps) if course.steps else sweep.curve
+    in_steps = bool(course.steps) or 2 * np.count_nonzero(np.diff(times[course.swept]) >= STEP_PERIOD) >= len(
+        course.swept
+    )
+    return replace(sweep, curve=curve, in_steps=in_steps), course
 
 
 def _list_cycles(procedure: Rules, record: MapRecord, sweep: Sweep) -> tuple[str, ...]:

@@ -7,13 +7,15 @@ import numpy as np
 
 from compliance.base.errors import InputError
 from compliance.calculations.common.emission_results import NEEDS_IGNITION
+from compliance.calculations.maps.mapping import MapCalculation
 from compliance.calculations.pre1065.transient import scale_ftp
 from compliance.cycles import references
-from compliance.cycles.engine_map import MappedEngine
+from compliance.cycles.engine_map import MappedEngine, map_engine
 from compliance.cycles.schedules import NONROAD
-from compliance.cycles.transient import Transient
+from compliance.cycles.transient import Transient, find_top_share
 from compliance.equations import results, transient
 from compliance.quantities.values import Need, Value, needs_of
+from compliance.records.engine import Engine
 from compliance.rules.cycle import Cycle, Mode
 from compliance.rules.rules import Rules
 from compliance.rules.traits import Trait
@@ -43,9 +45,30 @@ class Playback:
         return times, np.interp(at, seconds, self.speeds), np.interp(at, seconds, self.torques)
 
 
+def require_kind_of_engine(rules: Rules, cycle: Cycle, engine: Engine) -> None:
+    """Refuse a constant-speed cycle for another engine, and the reverse. Where a part has none, the engine decides."""
+    is_marked = cycle.is_transient or any(other.constant_speed for other in rules.cycles.values())
+    if is_marked and Trait.UNMAPPED not in rules.traits and bool(engine.constant_speed) != cycle.constant_speed:
+        kind, typed = ("constant", "true") if cycle.constant_speed else ("variable", "false")
+        problem = f"Cycle {cycle.name} is for a {kind}-speed engine."
+        action = "Choose another cycle or, if the engine is one, say so."
+        raise _refuse([Need("map", problem, action, f"[engine]\nconstant_speed = {typed}")])
+
+
+def prepare_engine(rules: Rules, cycle: Cycle, mapped: MapCalculation, disallowed: list[str]) -> MappedEngine:
+    """The engine as a test on this cycle sees it. The map's own values replace declared ones that are `disallowed`."""
+    is_part_1065, declared = Trait.PART_1065 in rules.traits, mapped.engine.declared
+    if not (is_part_1065 or cycle.is_transient):
+        # 1065.510(f) does not hold, and the rated speed is the maker's.
+        return mapped.engine
+    top_share = max(mapped.top_share, find_top_share([cycle])) if is_part_1065 else 100
+    allowed = declared.model_copy(update=dict.fromkeys(disallowed))
+    return map_engine(allowed, mapped.sweep, bool(declared.constant_speed), top_share)
+
+
 def make_playback(rules: Rules, cycle: Cycle, engine: MappedEngine, mode_seconds: int) -> Playback:
     """Make a cycle for a mapped engine. Raises InputError if the map's record lacks what the cycle needs."""
-    _require(engine.needs_for(cycle, rules))
+    _require(engine.needs_for(cycle))
     title = f"cycle {cycle.name}"
     modes = (*cycle.modes, *(mode for _, mode in cycle.segments))
     keys = ["idle_speed" if mode.idle else mode.speed_key for mode in modes if mode.idle or not cycle.nominal_speed]

@@ -146,7 +146,8 @@ def _map_engine(
     """Find the engine's test speeds. One that must run the transient cycle has its speed for all (1065.610(a)(2))."""
     cycles = [cycle, *map(inputs.procedure.cycle_called, classification.cycles)]
     engine = inputs.record.engine
-    return map_engine(engine, sweep, is_constant_speed(engine, cycle), find_top_share(cycles))
+    declared = inputs.named_map.declared if inputs.named_map else None
+    return map_engine(engine, sweep, is_constant_speed(engine, cycle), find_top_share(cycles), of_the_map=declared)
 
 
 def _load_measurements(inputs: Inputs[EmissionTest], cycle: Cycle | None) -> Measurements:

@@ -44,7 +44,8 @@ def calculate(inputs: Inputs[EmissionTest]) -> TransientCalculation:
     intervals = measurements.intervals
     classification = emission_results.classified(inputs)
     sweep = emission_results.find_test_sweep(inputs, cycle)
-    engine = map_engine(test.engine, sweep, english=True)
+    declared = inputs.named_map.declared if inputs.named_map else None
+    engine = map_engine(test.engine, sweep, english=True, of_the_map=declared)
     transient = _choose_ftp(inputs, engine, measurements) if cycle else None
     engine = transient.engine if transient else engine
     if cycle is None:

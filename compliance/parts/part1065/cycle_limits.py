@@ -42,6 +42,15 @@ RULED = [
         outside=Status.MISSING,
     ),
     Limit(
+        "cycle.declared_speed.vector",
+        "The vector at a higher declared test speed, of that at the map's",
+        PERCENT,
+        98,
+        102,
+        "1065.510(f)(3)(i)",
+        outside=Status.MISSING,
+    ),
+    Limit(
         "cycle.declared_torque",
         "A declared test torque, of the map's",
         PERCENT,

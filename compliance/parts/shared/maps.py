@@ -21,6 +21,8 @@ _STEADY = within("map.warm_up", "Coolant or oil in the last 2 min, about its abs
 _DEFAULTS = [
     as_product_default(at_least("map.warm_up.temperature", "Coolant or oil of a warm engine", 50, TEMPERATURE)),
     as_product_default(at_least("map.throttle", "A logged throttle during the sweep", 95, PERCENT)),
+    as_product_default(at_least("map.full_load.power", "A map's maximum power, of the rated power", 80, PERCENT)),
+    as_product_default(within("map.full_load.leap", "A sweep's change of torque in 3 s, of the maximum", 10, PERCENT)),
 ]
 _STRAIGHT = as_product_default(
     at_most("map.rate.constant", "A sweep's departure from one rate, of its span", 5, PERCENT)
@@ -29,7 +31,7 @@ _STRAIGHT = as_product_default(
 BY_PART_1065 = KindRules(
     mapping.calculate,
     required=(*_REQUIRED, "map.barometer"),
-    unchecked=f"{_UNCHECKED}; the steady points that measure high idle; idle at several loads; hybrid engines",
+    unchecked=f"{_UNCHECKED}; high idle from two loaded points; idle at several loads; hybrid engines",
     limits=[
         replace(_STEADY, citation="1065.510(b)(2), (d)(2)"),
         Limit("map.start", "A map's lowest speed, of warm idle", PERCENT, 94, 96, "1065.510(b)(4)"),
@@ -48,6 +50,7 @@ BY_PART_1065 = KindRules(
             at_most("map.load.step", "Steps above 80 %, which the rule sets at 2.5 %", 3, PERCENT, "1065.510(d)(5)(i)")
         ),
         as_product_default(within("map.points.spacing", "A step of a discrete map, against the mean", 25, PERCENT)),
+        as_product_default(at_least("map.points.time", "Time of a set point that has one row", 15, TIME)),
         _STRAIGHT,
         *_DEFAULTS,
     ],

@@ -3,11 +3,12 @@
 import os
 import shutil
 
+import numpy as np
 import pytest
 
 from compliance.store.bundles import Folders
 from tests.support import heavy, molar
-from tests.support.maps import generator_map, map_record, naming_map, sweep
+from tests.support.maps import generator_map, map_record, naming_map, stepped, sweep
 
 ID = "cycle.map.record"
 VOID = {"reason": "A loose coupling", "decided_by": "Manager"}
@@ -62,7 +63,22 @@ def test_a_fault_of_the_map_is_one_of_the_test(lab, steady, changes, ending, sta
 
 def test_the_map_must_be_of_the_cycles_kind_of_engine(lab, steady):
     generator_map(lab)
-    assert findings_of(steady)[".engine"]["status"] == "missing"
+    assert findings_of(steady)[".cycle"]["status"] == "missing"
+
+
+def test_a_map_in_steps_is_sound_but_serves_no_transient_test(lab):
+    map_record(lab, stepped(np.linspace(760, 2360, 21)), "part1065")
+    findings = findings_of(naming_map(heavy.highway_log(lab)))
+    assert (findings[""]["status"], findings[".cycle"]["status"]) == ("missing", "fail")
+
+
+def test_a_test_takes_the_speeds_that_its_map_declares_and_is_asked_for_its_loads(lab, steady):
+    map_record(lab, engine={"rated_speed": "2200 rpm", "idle_torque": "20 N*m"})
+    outcome = steady.set(engine={"rated_speed": None}).evaluate()
+    declared = outcome.finding("cycle.declared_speed", "rated_speed")
+    assert declared["value"] == pytest.approx(100 * 2200 / 2187, abs=0.1)
+    assert "../MAP/record.toml" in str(declared)
+    assert outcome.status(f"{ID}.cycle", "idle_torque") == "missing"
 
 
 def test_an_id_that_two_maps_have_names_neither(lab, steady):

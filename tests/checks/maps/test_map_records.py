@@ -7,6 +7,7 @@ from compliance.actions.explain import explain_result
 from tests.support.builders import SPEED, TIME, TORQUE
 from tests.support.maps import (
     COOLANT,
+    as_export,
     generator_map,
     load_steps,
     load_sweep,
@@ -104,6 +105,14 @@ def test_a_time_without_a_unit_is_a_doubt_and_no_error(lab):
         (sweep().assign(**{COOLANT: 1349.0}), {}, {"map.warm_up": "missing"}),
         (sweep().drop(index=range(60, 70)), {}, {"map.warm_up": "missing"}),
         (sweep().drop(index=range(200, 203)), {}, {"data.continuity": "fail"}),
+        (sweep().assign(**{TORQUE: lambda log: log[TORQUE].mask(log[TIME] == 200)}), {}, {"data.continuity": "fail"}),
+        (
+            sweep(last=2100, rate=5, curve={700: 500, 2099: 500, 2100: 0}).assign(
+                **{"throttle [%]": lambda log: 100 * (log[TORQUE] > 0)}
+            ),
+            {},
+            {"map.throttle": "missing"},
+        ),
         (sweep(period=2), {}, {"data.continuity.rate": "fail"}),
         (sweep().replace({TIME: {200: 190}}), {}, {"data.continuity": "fail"}),
         (swept(np.arange(2400, 759, -6), hold=1), {}, {"map.rate": "fail"}),
@@ -124,6 +133,22 @@ def test_what_is_wrong_fails_and_what_is_not_shown_is_missing(lab, table, change
     else:
         assert expected.items() <= faults(draft).items()
         assert ("fail" in faults(draft).values()) == ("fail" in expected.values())
+
+
+def test_without_an_idle_speed_a_table_shows_whether_the_governor_lowers_the_test_speed(lab):
+    gentle, steep = ({700: 500, 2000: 500, high_idle: 0} for high_idle in (2400, 2020))
+    assert map_record(lab, swept(SPEEDS, gentle)[144:][[SPEED, TORQUE]]).evaluate().value("max_test_speed")
+    assert map_record(lab, swept(SPEEDS, steep)[144:][[SPEED, TORQUE]]).evaluate().value("max_test_speed") is None
+
+
+@pytest.mark.parametrize(
+    ("speeds", "torque", "expected"),
+    [([2398, 2402] * 15, 5, 2400), ([2340, 2340, 2460] * 10, 0, 2400), ([2400] * 29, 0, None), ([2400] * 30, 6, None)],
+)
+def test_high_idle_may_be_run_apart_from_the_sweep(lab, speeds, torque, expected):
+    log = sweep(last=2320)
+    table = as_export([*speeds, *log[SPEED]], [*np.full(len(speeds), torque), *log[TORQUE]])
+    assert map_record(lab, table).evaluate().value("high_idle_speed") == expected
 
 
 def test_rows_that_are_no_curve_fail_and_give_no_results(lab):
@@ -167,16 +192,17 @@ def test_a_constant_speed_engine_may_be_loaded_in_steps(lab):
 
 
 @pytest.mark.parametrize(
-    ("build", "table", "procedure"),
+    ("build", "table", "procedure", "rpm", "newton_metres"),
     [
-        (map_record, sweep(period=0.1), "part1039"),
-        (map_record, sweep(), "part1039"),
-        (map_record, stepped(np.linspace(760, 2360, 21)), "part1045"),
-        (generator_map, load_sweep(), "part1039"),
-        (generator_map, loaded(np.repeat(load_steps(), 15)), "part1039"),
+        (map_record, sweep(period=0.1), "part1039", 2, 1),
+        (map_record, sweep(), "part1039", 8, 6),
+        (map_record, stepped(np.linspace(760, 2360, 21)), "part1045", 8, 6),
+        (generator_map, load_sweep(), "part1039", 2, 1),
+        (generator_map, loaded(np.repeat(load_steps(), 15)), "part1039", 2, 3),
+        (generator_map, as_export(*np.repeat([[1815, 1800, 1791], [300, 0, 410]], [125, 60, 60], 1)), "part1039", 1, 6),
     ],
 )
-def test_the_noise_of_a_real_cell_raises_no_alarm(lab, build, table, procedure):
+def test_the_noise_of_a_real_cell_raises_no_alarm(lab, build, table, procedure, rpm, newton_metres):
     noise = np.random.default_rng(510).normal(size=(2, len(table)))
-    noisy = table.assign(**{SPEED: table[SPEED] + 2 * noise[0], TORQUE: table[TORQUE] + noise[1]})
+    noisy = table.assign(**{SPEED: table[SPEED] + rpm * noise[0], TORQUE: table[TORQUE] + newton_metres * noise[1]})
     assert faults(build(lab, noisy, procedure=procedure)) == {}

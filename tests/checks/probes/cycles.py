@@ -33,6 +33,15 @@ def declared_speed(lab, procedure, x):
     return with_map(short(lab, procedure), peaked_at(2200 * 100 / x))
 
 
+@probe("cycle.declared_speed.vector", "cycle.declared_speed", [98.1], [97.9], DIESEL, "missing")
+def vector_at_a_higher_speed(lab, procedure, x):
+    """The map peaks at 2000 rpm. At the declared 2200 rpm, its vector has x % of the length that it has there."""
+    torque = 400 * np.sqrt(2 * (x / 100) ** 2 - 1.1**2) / 1.1
+    return with_map(
+        short(lab, procedure), {700: 200, 1999.99: torque, 2000: 400, 2000.01: torque, 2200: torque, 2400: 0}
+    )
+
+
 @probe("cycle.test_speed", "cycle.declared_speed", [499, -499], [501, -501], MARINE)
 def declared_marine_speed(lab, procedure, x):
     return with_map(steady(lab, procedure), peaked_at(3600 + x))

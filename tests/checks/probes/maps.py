@@ -52,6 +52,16 @@ def throttle(lab, procedure, x):
     return map_record(lab, sweep().assign(**{"throttle [%]": x}), procedure)
 
 
+@probe("map.full_load.power", "map.full_load.power", [80.1], [79.9], DIESEL + HIGHWAY + OLDER, "missing")
+def power_of_the_rated(lab, procedure, x):
+    return map_record(lab, sweep(5, curve=SIMPLE), procedure, engine={"rated_power": f"{1e4 / 3 * np.pi / x} kW"})
+
+
+@probe("map.full_load.leap", "map.full_load.leap", [9.9], [10.1], DIESEL + HIGHWAY + OLDER, "missing")
+def throttle_opened_late(lab, procedure, x):
+    return map_record(lab, sweep(curve={700: 500 - 5 * x, 1200: 500 - 5 * x, 1201: 500, 2000: 500, 2400: 0}), procedure)
+
+
 @probe("map.start", "map.start", [94, 96], [93.9, 96.1], DIESEL)
 @probe("map.start", "map.start", [105], [105.1], HIGHWAY)
 def lowest_speed(lab, procedure, x):
@@ -113,6 +123,11 @@ def uneven_set_points(lab, procedure, x):
     speeds = np.linspace(760, 2400, 21)
     speeds[5] += 0.82 * x
     return table_of(lab, procedure, speeds)
+
+
+@probe("map.points.time", "map.points.time", [15], [14], MARINE, "missing")
+def one_row_for_each_set_point(lab, procedure, x):
+    return map_record(lab, swept(np.linspace(760, 2400, 21), SIMPLE, hold=x, period=x), procedure)
 
 
 @probe("map.load.time", "map.load.time", [120, 240], [119, 241], DIESEL)

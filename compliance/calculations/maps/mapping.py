@@ -170,9 +170,8 @@ def _find_sweep(rows: MapRows, table: Table, constant_speed: bool) -> tuple[Swee
         course = follow_speed(smooth, times, sweep.rows)
         sweep = with_high_idle(sweep, rows, times)
     curve = average_steps(rows, course.steps) if course.steps else sweep.curve
-    in_steps = bool(course.steps) or 2 * np.count_nonzero(np.diff(times[course.swept]) >= STEP_PERIOD) >= len(
-        course.swept
-    )
+    long_steps = np.count_nonzero(np.diff(times[course.swept]) >= STEP_PERIOD)
+    in_steps = bool(course.steps or long_steps >= len(course.swept) / 2)
     return replace(sweep, curve=curve, in_steps=in_steps), course
 
 

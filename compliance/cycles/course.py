@@ -118,6 +118,9 @@ def follow_load(table: MapRows, times: Floats) -> Course:
 
 def _find_steps(values: Floats, times: Floats, rows: Rows, share: float, noise: float) -> tuple[Rows, ...]:
     """Find the levels at which a value dwells. There are none if it spends much of its time between them."""
+    rows = rows[np.isfinite(times[rows])]
+    if not len(rows):
+        return ()
     rows = rows[np.argsort(values[rows], kind="stable")]
     ordered, span = values[rows], np.ptp(values[rows])
     share = max(share, noise / span) if span else share
@@ -130,7 +133,7 @@ def _find_steps(values: Floats, times: Floats, rows: Rows, share: float, noise: 
     if sum(map(len, levels[1:])) <= IN_STEPS * beyond_first:
         return ()
     steps = (step for level in levels for step in _split_level(values, np.sort(level), width, noise))
-    return tuple(step[times[step] > np.nanmax(times[step]) - STEP_MEAN + TIME_NOISE] for step in steps)
+    return tuple(step[times[step] > times[step].max() - STEP_MEAN + TIME_NOISE] for step in steps)
 
 
 def _split_level(values: Floats, rows: Rows, width: float, noise: float) -> list[Rows]:

@@ -113,6 +113,11 @@ def test_a_time_without_a_unit_is_a_doubt_and_no_error(lab):
             {},
             {"map.throttle": "missing"},
         ),
+        (
+            stepped(np.linspace(760, 2360, 21)).replace({TIME: dict.fromkeys(range(200, 240), np.nan)}),
+            {"procedure": "part1045"},
+            {"data.continuity": "fail"},
+        ),
         (sweep(period=2), {}, {"data.continuity.rate": "fail"}),
         (sweep().replace({TIME: {200: 190}}), {}, {"data.continuity": "fail"}),
         (swept(np.arange(2400, 759, -6), hold=1), {}, {"map.rate": "fail"}),

@@ -102,13 +102,13 @@ def follow_load(table: MapRows, times: Floats) -> Course:
     """Follow a constant-speed engine's sweep: from no load, through its highest power, until the load is taken off."""
     speeds, torques = table.speeds, table.torques
     offered = np.arange(len(speeds)) if table.named is None else table.named
-    peak = offered[np.nan_to_num(speeds * torques)[offered].argmax()]
+    peak = offered[np.where(table.running, speeds * torques, -np.inf)[offered].argmax()]
     unloaded = np.abs(torques) <= UNLOADED * torques[peak]
     loaded = _run_around(peak, ~unloaded & ~(speeds <= 0))
     start = max(loaded[0] - 1, 0)
     held = _run_around(start, unloaded & (np.abs(speeds / speeds[start] - 1) <= NEAR))
     held = held[held <= start]
-    after = loaded[loaded >= peak]
+    after = loaded[(loaded >= peak) & table.running[loaded]]
     # The map ends at its lowest speed under load. What follows is the way back.
     lugged = after[torques[after] >= FULL_LOAD * torques[peak]]
     end = lugged[speeds[lugged] <= speeds[lugged].min() * (1 + RISEN) + table.speed_noise][-1]

@@ -153,7 +153,7 @@ def _find_sweep(rows: MapRows, table: Table, constant_speed: bool) -> tuple[Swee
     if not table.is_log:
         return find_sweep(rows, constant_speed), None
     times = table.columns["time"]
-    period = float(np.nanmedian(np.diff(times)))
+    period = float(np.nanmedian(np.diff(times))) if len(times) > 1 else 0
     rows = replace(rows, is_log=True)
     if period < STEP_PERIOD:
         rows = replace(rows, speed_noise=find_noise(rows.speeds), torque_noise=find_noise(rows.torques))

@@ -186,6 +186,7 @@ def test_a_constant_speed_engine_is_mapped_by_its_load(lab):
     assert faults(draft.set(engine={"test_torque": None, "rated_power": "75.4 kW"})) == {}
     assert faults(draft.set(engine={"rated_power": None})) == {"map.load.rate": "missing"}
     assert faults(draft.set(procedure="part89")) == {}
+    assert faults(generator_map(lab).put(SPEED, np.nan, [330])) == {"data.continuity": "fail"}
     assert faults(generator_map(lab, load_sweep(hold=5))) == {"map.hold": "fail"}
 
 

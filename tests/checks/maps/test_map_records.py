@@ -118,6 +118,7 @@ def test_a_time_without_a_unit_is_a_doubt_and_no_error(lab):
             {"procedure": "part1045"},
             {"data.continuity": "fail"},
         ),
+        (sweep(rate=100), {"engine": {"rated_power": None}}, {"map.rate": "fail"}),
         (sweep(period=2), {}, {"data.continuity.rate": "fail"}),
         (sweep().replace({TIME: {200: 190}}), {}, {"data.continuity": "fail"}),
         (swept(np.arange(2400, 759, -6), hold=1), {}, {"map.rate": "fail"}),

@@ -64,6 +64,7 @@ def test_a_fault_of_the_map_is_one_of_the_test(lab, steady, changes, ending, sta
 def test_the_map_must_be_of_the_cycles_kind_of_engine(lab, steady):
     generator_map(lab)
     assert findings_of(steady)[".cycle"]["status"] == "missing"
+    assert findings_of(steady.set(cycle="none")).keys() == {"", ".engine"}
 
 
 def test_a_map_in_steps_is_sound_but_serves_no_transient_test(lab):

@@ -77,7 +77,7 @@ def _map_spellings(**groups: str) -> dict[str, str]:
 
 # A closed list, because pint alone reads "Nm" as a yarn count and "rpm" through radians.
 _ATOMS = _map_spellings(
-    second="s sec secs second seconds",
+    second="s sec secs second seconds secnds",
     millisecond="ms msec millisecond milliseconds",
     microsecond="us usec",
     minute="min mins minute minutes",
@@ -89,16 +89,16 @@ _ATOMS = _map_spellings(
     kilogram="kg kgs kilogram kilograms",
     pound="lb lbs lbm pound pounds",
     ounce="oz",
-    newton="n",
+    newton="n newton newtons",
     decanewton="dan",
     kilonewton="kn",
     force_pound="lbf",
     force_ounce="ozf",
     force_kilogram="kgf",
-    meter="m",
+    meter="m meter meters metre metres",
     centimeter="cm",
-    foot="ft",
-    inch="in",
+    foot="ft foot feet",
+    inch="in inch inches",
     liter="l ltr liter litre liters litres",
     milliliter="ml cc",
     gallon="gal gals gallon gallons",
@@ -106,7 +106,7 @@ _ATOMS = _map_spellings(
     kilowatt="kw kilowatt kilowatts",
     horsepower="hp bhp",
     metric_horsepower="ps cv",
-    pascal="pa",
+    pascal="pa pascal pascals",
     hectopascal="hpa",
     kilopascal="kpa",
     megapascal="mpa",
@@ -141,6 +141,9 @@ _ATOMS = _map_spellings(
     "bhph": "horsepower*hour",
     "bhphr": "horsepower*hour",
     "cfm": "foot**3/minute",
+    "ccps": "milliliter/second",
+    "ccpm": "milliliter/minute",
+    "lps": "liter/second",
     "lpm": "liter/minute",
     "lph": "liter/hour",
     "gph": "gallon/hour",
@@ -161,7 +164,7 @@ _AT_REFERENCE = re.compile(
     r"(?:(?:\s*[,;]|\s+and)\s*(\d+(?:[.,]\d+)?)\s*([^)]+))?\)?"
 )
 _PRESSURE_WORDS = ("pa", "hpa", "kpa", "mbar", "bar", "psi", "inhg", "mmhg", "inh2o")
-_TEMPERATURES = _map_spellings(degC="c oc celsius", degF="f of fahrenheit", degR="r rankine", kelvin="k kelvin")
+_TEMPERATURES = _map_spellings(degC="c oc celsius", degF="f of fahrenheit", degR="r rankine", kelvin="k kelvin kelvins")
 _FRACTIONS = (
     {"ppb": 1e-3, "mmol/mol": 1e3, "mol/mol": 1e6}
     | dict.fromkeys(["ppm", "ppmv", "ppm(v)", "ppmvol", "volppm", "umol/mol"], 1.0)
@@ -196,7 +199,7 @@ TORQUE = Dimension(
     "N*m or lbf*ft",
     "newton*meter",
     atoms={"nm": "newton*meter", "knm": "kilonewton*meter", "danm": "decanewton*meter"}
-    | dict.fromkeys(["lb", "lbs"], "force_pound")
+    | dict.fromkeys(["lb", "lbs", "pound", "pounds"], "force_pound")
     | dict.fromkeys(["ftlb", "ftlbs", "lbft", "ftlbf", "lbfft"], "force_pound*foot"),
 )
 FORCE = Dimension("force", "N", "N or lbf", "newton")
@@ -350,7 +353,7 @@ def _plain_conversion(dimension: Dimension, unit: str) -> Conversion | None:
     if dimension in (TEMPERATURE, TEMPERATURE_DIFFERENCE):
         return _temperature_conversion(unit, absolute=dimension is TEMPERATURE)
     atoms = _ATOMS | dict(dimension.atoms)
-    expression = _pint_expression(unit, atoms) or _pint_expression(unit.replace(" ", ""), atoms)
+    expression = _pint_expression(unit, atoms) or _pint_expression(re.sub("[ _]", "", unit), atoms)
     if dimension.pint_unit is None or expression is None:
         return None
     with _PINT_LOCK:

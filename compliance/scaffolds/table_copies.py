@@ -68,7 +68,9 @@ def _read_layout(name: str, content: bytes, sheet: str | None, mapping: Mapping[
 
 def _headings(layout: Layout) -> Rows:
     units = [[column.row_unit for column in layout.columns]] if layout.units_line else []
-    return [[column.header for column in layout.columns], *units]
+    # LabVIEW's X_Value is the time only in LabVIEW's own files.
+    names = [each.header if each.name in each.header else f"{each.name} [{each.unit}]" for each in layout.columns]
+    return [names, *units]
 
 
 def _read_plain_cell(name: str, cell: object) -> str | float:

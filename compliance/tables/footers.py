@@ -101,7 +101,8 @@ class DataRows:
         """Whether a row between the headings and the data is a ruled line, a title or the columns' types."""
         if self._previous or any(map(begins_as_a_number, fields)):
             return False
-        is_of_types = len(self._headings) > 1 and len(fields) > 1 and self._blanks.isdisjoint(map(str.lower, fields))
+        lacks_types = len(self._headings) > 1 and set(self._headings[1]) != {"Text"}
+        is_of_types = lacks_types and len(fields) > 1 and self._blanks.isdisjoint(map(str.lower, fields))
         return is_of_types or all(map(_RULE.fullmatch, fields)) or len(fields) == 1 < len(self._headings[0])
 
     def _classify(self, line: int, fields: list[Any]) -> _RowKind:

@@ -99,7 +99,8 @@ def find_units_row(rows: Sequence[Row], position: int) -> Row | None:
         and _count_units(below[1], header) > _count_units(below[0], header)
     ):
         return below[1]
-    if below and _is_units_row(below[0], header):
+    # Words in the only row of a table are its values, such as the names of an operator and an engine.
+    if below and (_count_units(below[0], header) or (len(below) > 1 and _is_units_row(below[0], header))):
         return below[0]
     if any(column.header_unit for column in parse_columns(header, [])):
         return None

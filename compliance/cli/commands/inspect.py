@@ -20,10 +20,12 @@ def inspect(
         str | None, typer.Option(metavar="NAME", help="Read only this sheet of a workbook, or group of a recording.")
     ] = None,
     every_column: Annotated[bool, typer.Option("--all", help="List every column of a wide table.")] = False,
-    cell: Annotated[str | None, typer.Option(metavar="NAME", help="Draft a profile for this test cell.")] = None,
+    cell: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The test cell, whose mapping or profile is to be proposed.")
+    ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Save the profile, as LAB/profiles/NAME.toml."),
+        typer.Option("--output", "-o", metavar="FILE", help="Draft a profile, and save it, as LAB/profiles/NAME.toml."),
     ] = None,
     lab: LabFolder = None,
     force: Force = False,
@@ -36,15 +38,13 @@ def inspect(
 
     is_one_table = len(paths) == 1 and not Path(paths[0]).is_dir()
     with input_errors(paths[0] if as_json else None):
-        drafted = (
-            draft_profile_of(paths, cell, lab, sheet, output, force) if cell or output or not is_one_table else None
-        )
+        drafted = draft_profile_of(paths, cell, lab, sheet, output, force) if output or not is_one_table else None
         main = paths[0] if is_one_table or not drafted else drafted.draft.files[0]
         if as_json:
             profile = {"profile": drafted.draft.text} if drafted else {}
             print_json(inspect_file(main, sheet, cell, lab).to_json() | profile)
         elif drafted is None:
-            print_inspection(inspect_file(main, sheet), every_column)
+            print_inspection(inspect_file(main, sheet, cell, lab), cell, every_column)
         elif output:
             print_saved_profile(drafted, output, paths)
         else:

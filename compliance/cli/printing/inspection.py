@@ -6,6 +6,7 @@ from pathlib import Path
 from compliance.actions.inspect import DraftedProfile
 from compliance.base.wording import amount, counted, line_ranges, listed, name_some, place, quoted
 from compliance.cli.terminal import as_argument, heading, say, table
+from compliance.records.lab import LAB_FILE
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.profile import PROFILES_FOLDER
 from compliance.tables.propose_mapping import ColumnSummary, Inspection
@@ -14,7 +15,7 @@ from compliance.tables.proposing import writing
 MOST_COLUMNS_SHOWN = 40
 
 
-def print_inspection(inspection: Inspection, every_column: bool) -> None:
+def print_inspection(inspection: Inspection, cell: str | None, every_column: bool) -> None:
     say(inspection.path, style="bold", wrap=False)
     for sentence in _describe_file(inspection):
         say(sentence)
@@ -32,9 +33,10 @@ def print_inspection(inspection: Inspection, every_column: bool) -> None:
         for remark in (column.problem, column.doubt):
             if remark and remark != "text":
                 say(remark)
-    if lines := _propose_toml(inspection):
-        say("With --cell NAME, this drafts a profile, by which `compliance import` reads every export of that cell.")
-        heading("Proposed for the record; check each line")
+    options = f"--cell {as_argument(cell or 'NAME')} -o {PROFILES_FOLDER}/tests.toml"
+    say(f"With {options}, this drafts a profile, by which `compliance import` reads every such export.")
+    if lines := _propose_toml(inspection, cell):
+        heading(f"Proposed for {LAB_FILE if cell else 'the record'}; check each line")
         say("\n".join(lines), wrap=False)
     elif any(column.channel for column in inspection.columns):
         say("\nThe columns that are recognised need no mapping.")
@@ -78,15 +80,16 @@ def _column_row(column: ColumnSummary) -> tuple[str, ...]:
     return column.name, column.unit, *ends, str(column.blanks or ""), column.channel or ""
 
 
-def _propose_toml(inspection: Inspection) -> list[str]:
+def _propose_toml(inspection: Inspection, cell: str | None) -> list[str]:
     proposal = inspection.proposal
     reading = [f"sheet = {quoted(inspection.sheet)}"] if inspection.sheet and inspection.other_sheets else []
-    if phase := proposal.proposed.get("phase"):
+    if not cell and (phase := proposal.proposed.get("phase")):
         reading += writing.write_phases(phase.signal.labels)
+    under = f"cells.{quoted(cell)}." if cell else ""
     return [
-        *writing.table("data", [*reading, *writing.write_reading(proposal)]),
-        *writing.table("columns", list(writing.write_columns(proposal))),
-        *writing.table("units", list(writing.write_units(proposal))),
+        *writing.table(under[:-1] or "data", [*reading, *writing.write_reading(proposal)]),
+        *writing.table(f"{under}columns", list(writing.write_columns(proposal))),
+        *writing.table(f"{under}units", list(writing.write_units(proposal))),
     ][1:]
 
 

@@ -46,7 +46,10 @@ class DraftedExport:
         self._setting = _find_setting(sheets, known) if self.kind == TEST else Setting(uses_gases=False)
         role, about = ("log", "The log.") if "time" in self._log.proposed else ("readings", "The readings.")
         self.parts = [draft_readings(role, main, about, self._log, self._setting)]
-        for sheet in sheets:
+        by_gas = {sheet: table.beside(self._log) for sheet, table in by_gas.items()}
+        # The bags may have analyzers of their own. The zeros and spans of those that read the exhaust go first.
+        is_logged = bool(self._log.proposed.keys() & {*GASES})
+        for sheet in sorted(sheets, key=lambda sheet: sheet in by_gas and by_gas[sheet].is_of_bags == is_logged):
             if sheet is not main and self.kind == TEST:
                 self.parts += self._draft_gas_rows(sheet, by_gas) if sheet in by_gas else self._draft_other(sheet)
         self._add_keys(sheets)

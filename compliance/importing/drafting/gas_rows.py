@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from compliance.tables.headers import parse_columns
 from compliance.tables.proposing import writing
 from compliance.tables.proposing.benches import place_of
 from compliance.tables.proposing.hints import GUESS, matches, stated_unit
-from compliance.tables.proposing.proposal import Proposal, name_to_map
+from compliance.tables.proposing.proposal import MAY_COUNT_PROPANE, Proposal, name_to_map
 from compliance.tables.proposing.signals import Signal
 from compliance.tables.proposing.words import plain_words, words_of
 
@@ -57,6 +57,16 @@ class GasTable:
                 if gases and 2 * sum(map(len, gases.values())) >= len(signal.labels):
                     return cls(sheet, signal, gases)
         return None
+
+    def beside(self, log: Proposal) -> "GasTable":
+        """A bench calls its FID with a cutter "CH4", like any other analyzer of methane."""
+        if "hc_cutter" not in log.proposed or "ch4" in log.proposed or "hc_cutter" in self.gases:
+            return self
+        return replace(self, gases={"hc_cutter" if gas == "ch4" else gas: names for gas, names in self.gases.items()})
+
+    @property
+    def is_of_bags(self) -> bool:
+        return _has(self.sheet.title, "bags?")
 
     @property
     def numbers(self) -> list[Signal]:
@@ -252,5 +262,5 @@ def _write_units(table: GasTable, columns: list[Signal]) -> Iterator[str]:
         units = stated if of_rows is None else {*of_rows[np.isin(interval_names(table.column.cells, "mode"), labels)]}
         if "" in units:
             yield from writing.line(gas, OPEN, f"such as {CHANNELS[gas].example}")
-        elif CHANNELS[gas].dimension is HYDROCARBONS and not all(map(states_carbon_basis, units)):
+        elif gas in MAY_COUNT_PROPANE and not all(map(states_carbon_basis, units)):
             yield from writing.line(gas, OPEN, writing.WHICH_PPM)

@@ -70,7 +70,7 @@ def find_keys(sheet: Sheet, of_an_engine: bool, is_read: bool, channels: Collect
     columns = [
         ("column", name_to_map(signal, sheet.signals), signal.column.name)
         for signal in sheet.signals
-        if is_read or sheet.rows == 1
+        if is_read or _is_one_row_of_keys(sheet)
     ]
     labels = [("label", label, parse_columns([label], [])[0].name) for label in _list_labels(sheet, is_read)]
     for where, typed, name in (*columns, *labels):
@@ -85,12 +85,18 @@ def find_keys(sheet: Sheet, of_an_engine: bool, is_read: bool, channels: Collect
                 yield from filter(None, found if keys else [_read_constant({where: typed}, name, entry, channels)])
 
 
+def _is_one_row_of_keys(sheet: Sheet) -> bool:
+    """Two columns are rather keys beside their values, unless a row of types stands below the names."""
+    types = [signal.column.row_unit.lower() for signal in sheet.signals]
+    return sheet.rows == 1 and (len(types) > 2 or "text" in types)
+
+
 def _list_labels(sheet: Sheet, is_read: bool) -> list[str]:
     """The texts that could be labels: above a table that is read, or anywhere in a list of keys and values."""
     if is_recording(sheet.content):
         return []
     layout = sheet.table.layouts[0] if sheet.table else None
-    is_a_table = layout and (is_read or len(layout.columns) > 3 or (sheet.rows == 1 and len(layout.columns) > 2))
+    is_a_table = layout and (is_read or len(layout.columns) > 3 or _is_one_row_of_keys(sheet))
     last = layout.header_line - 1 if layout and is_a_table else ROWS_SEARCHED
     if is_workbook(sheet.content):
         workbook = open_workbook(sheet.path.name, sheet.content)

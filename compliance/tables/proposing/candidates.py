@@ -12,7 +12,7 @@ from compliance.base.wording import amount
 from compliance.quantities.channels import CHANNELS, GASES, LABEL_CHANNELS, RUNNING_TOTALS, Channel
 from compliance.tables.cells import Cells, Floats
 from compliance.tables.column_mapping import Claim, Naming, Wanted, resolve_unit
-from compliance.tables.proposing.hints import GUESS, HINTS, LIKELY, SURE, stated_unit, words_in
+from compliance.tables.proposing.hints import GUESS, HINTS, LIKELY, NOT_MEASURED, SURE, stated_unit, words_in
 from compliance.tables.proposing.signals import Signal
 from compliance.tables.reader import NOT_QUANTITIES
 
@@ -73,11 +73,11 @@ class Candidate:
         likely = f". It would be possible in {unit}" if (unit := self.exact.likely_unit(usual)) else ""
         return f"reads about {amount(usual, self.unit)}, which is impossible for {self.exact.name}{likely}"
 
-    def agrees_with(self, other: "Candidate") -> bool:
-        """Whether the two read so nearly the same that the choice hardly matters."""
+    def agrees_with(self, other: "Candidate", within: float) -> bool:
+        """Whether the two differ, on average, by no more than that share."""
         if self.exact is not other.exact or not len(self.readings) or len(self.readings) != len(other.readings):
             return False
-        return bool(np.abs(self.readings - other.readings).mean() <= 0.005 * np.abs(self.readings).mean())
+        return bool(np.abs(self.readings - other.readings).mean() <= within * np.abs(self.readings).mean())
 
 
 def find_candidates(signals: Sequence[Signal], wanted: Wanted) -> list[Candidate]:
@@ -140,7 +140,7 @@ def _can_be(candidate: Candidate) -> bool:
         return 2 * sum(label.isdigit() for label in signal.labels) > len(signal.labels)
     if candidate.channel == "time":
         steps = np.diff(signal.readings)
-        return bool(len(signal.readings)) and (not len(steps) or (steps > 0).mean() > 0.5 or signal.is_clock)
+        return bool(len(signal.readings)) and (not len(steps) or (steps > 0).mean() > 0.7 or signal.is_clock)
     # One bad cell does not make it another column.
     return not signal.is_clock and (bool(len(signal.readings)) or _is_mostly_numbers(signal.cells))
 
@@ -167,11 +167,16 @@ def _judge(candidate: Candidate, engine_moves: bool) -> None:
     channel, readings = candidate.channel, candidate.signal.readings
     is_stuck = channel in _FOLLOW_THE_ENGINE and engine_moves and _spread(readings) < 0.005
     candidate.is_constant = len(readings) >= FEWEST_ROWS_TO_BE_CONSTANT and (not np.ptp(readings) or is_stuck)
+    # A set point moves in steps, but a measurement has noise.
+    is_stepped = len(readings) > 50 and 0.8 < (np.diff(readings) == 0).mean() < 1
+    if channel in ("speed", "torque") and is_stepped and candidate.naming is not Naming.CELL:
+        candidate.remarks.append("it moves in steps, as a set point does")
+        candidate.points -= 4 if candidate.naming else 3
     if candidate.naming:
         return
     candidate.objection = _find_objection(candidate)
     if "derived" in candidate.words:
-        candidate.remarks.append("its name says that it is calculated, and not measured")
+        candidate.remarks.append("by its name it is calculated, or from the engine's controller")
     elif candidate.points < _DOUBTFUL and not candidate.objection:
         candidate.remarks.append("a guess")
     if candidate.is_constant and not candidate.objection:
@@ -181,10 +186,6 @@ def _judge(candidate: Candidate, engine_moves: bool) -> None:
     # Fuel that is weighed needs no density. A flow by volume is often the engine controller's estimate.
     if candidate.exact.name == "fuel_volume_flow":
         candidate.points -= 0.5
-    # A set point moves in steps, but a measurement has noise.
-    if channel in ("speed", "torque") and len(readings) > 50 and (np.diff(readings) == 0).mean() > 0.8:
-        candidate.points -= 3
-        candidate.remarks.append("it moves in steps, as a set point does")
 
 
 def _describe_constant(candidate: Candidate) -> str:
@@ -206,4 +207,7 @@ def _find_objection(candidate: Candidate) -> str:
         return "not all its cells are numbers" if candidate.unit else "it has no unit"
     if channel == "mode" and "mode" in candidate.words and candidate.points < SURE - 1:
         return "it may be a mode of control"
-    return "only a guess" if candidate.points < (GUESS if channel in _ESSENTIAL else _DOUBTFUL) else ""
+    # The controller has its own thermometers, but it only estimates a flow or a power.
+    is_sensed = "derived" in candidate.words and channel.endswith("temperature")
+    points = candidate.points - (NOT_MEASURED if is_sensed else 0)
+    return "only a guess" if points < (GUESS if channel in _ESSENTIAL else _DOUBTFUL) else ""

@@ -9,15 +9,17 @@ from functools import cached_property
 from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS, GASES, LABEL_CHANNELS, Channel
 from compliance.tables.column_mapping import is_of_another_quantity
-from compliance.tables.headers import Column
+from compliance.tables.headers import LONGEST_NAME, Column
 from compliance.tables.names import as_unit, endings
 from compliance.tables.proposing.words import KNOWN, SUBJECTS, words_of
 
 # The points of a name. Under GUESS, a column is offered only in a comment.
 SURE, LIKELY, GUESS, FAINT = 10.0, 7.5, 4.5, 2.0
-_STRANGE_WORD, _LETTER_OR_NUMBER, _NOT_MEASURED, _WELCOME_WORD = -1.5, -0.25, -4.5, 0.5
+_STRANGE_WORD, _LETTER_OR_NUMBER, NOT_MEASURED, _WELCOME_WORD = -1.5, -0.25, -4.5, 0.5
 # What a unit says, so that the name need not. Without a unit, a letter may say it.
 _QUANTITIES = {"temperature": "t", "pressure": "p", "flow": "q", "mass": "m", "volume": "v"}
+# Where the unit begins in TorqueNm, CO2pct and THCppmC.
+_CHANGE_OF_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[^\W\d]|%)|(?=ppm)")
 _NO_UNIT = re.compile(r"(?i)|none|n/?a|-+|#|1|integer|int|real|float|number|text|string|logical|h|l")
 
 
@@ -76,22 +78,22 @@ def _humidity(stream: str, where: str, allowed: str) -> dict[str, Hint]:
 
 
 HINTS: dict[str, Hint] = {
-    "time": Hint("time", "date", "t", allowed="date relative cycle"),
+    "time": Hint("time", "date, t", allowed="date relative cycle"),
     "mode": Hint("mode", guess="step", welcome="number", allowed="cycle emissions"),
     "phase": Hint("phase", "emissions cycle, cycle number", welcome="number", allowed="cycle emissions"),
     "sample_time": Hint("sample time, sample duration", guess="duration", allowed="mode phase bag"),
     "speed": Hint("speed", _ANY_NAME, welcome="dyno engine", allowed="raw n"),
     "torque": Hint("torque", _ANY_NAME, welcome="dyno engine", allowed="raw meter load cell m t"),
-    "power": Hint("power", "p", welcome="dyno engine"),
+    "power": Hint("power", "p, load", welcome="dyno engine"),
     "work": Hint("work", allowed="dyno engine cycle total"),
     "speed_ref": Hint("speed setpoint", "setpoint", allowed="dyno engine cycle n"),
     "torque_ref": Hint("torque setpoint", "setpoint", allowed="dyno engine cycle load m t"),
     "throttle": Hint("throttle", allowed="position percent engine"),
-    "fuel_flow": Hint("fuel flow", welcome="meter mass", allowed="volume"),
+    "fuel_flow": Hint("fuel flow", welcome="meter mass", allowed="volume engine raw total"),
     "fuel_mass": Hint("", "fuel mass", allowed="meter total"),
     "air_flow": Hint(
         "air flow, maf",
-        "intake flow",
+        "intake flow, ml flow, gah flow",
         "lfe flow",
         welcome="intake mass meter",
         allowed="air maf inlet engine volume molar lfe dry wet",
@@ -104,7 +106,9 @@ HINTS: dict[str, Hint] = {
         allowed="ambient air",
         usual=(60, 110),
     ),
-    "ambient_temperature": Hint("ambient temperature, cell temperature", allowed="air ambient cell dry", usual=_ROOM),
+    "ambient_temperature": Hint(
+        "ambient temperature, cell temperature", "lat temperature", allowed="air ambient cell dry", usual=_ROOM
+    ),
     "intake_temperature": Hint(
         "intake temperature, inlet air temperature, iat",
         "air temperature, maf temperature",
@@ -137,12 +141,14 @@ HINTS: dict[str, Hint] = {
     "pump_speed": Hint("", "pump speed, pump n", allowed="cvs"),
     "reference_flow": Hint("", "setpoint flow, standard flow", allowed="lfe meter volume molar"),
     "coolant_temperature": Hint(
-        "coolant temperature", "water temperature, w outlet temperature", "", "outlet engine", "inlet water", (-30, 130)
+        "coolant temperature", "water temperature, w outlet temperature", "", "outlet engine", "water", (-30, 130)
     ),
     "oil_temperature": Hint("oil temperature", welcome="sump engine", usual=(-30, 170)),
     "fuel_temperature": Hint("fuel temperature", welcome="inlet meter", allowed="engine pump"),
     "exhaust_temperature": Hint("exhaust temperature, egt", allowed="engine outlet tailpipe"),
-    "exhaust_back_pressure": Hint("back pressure", "exhaust pressure", allowed="exhaust engine", usual=(-2, 50)),
+    "exhaust_back_pressure": Hint(
+        "back pressure, exhaust depression", "exhaust pressure", allowed="exhaust engine", usual=(-2, 50)
+    ),
     "inlet_depression": Hint(
         "intake depression, inlet depression", "intake pressure", allowed="air engine inlet", usual=(0, 10)
     ),
@@ -156,7 +162,7 @@ HINTS: dict[str, Hint] = {
         usual=(0, 120),
     ),
     "charge_coolant_temperature": Hint(
-        "cooler coolant temperature, cooler water temperature", welcome="inlet", allowed="air"
+        "cooler coolant temperature, cooler water temperature, ca coolant temperature", welcome="inlet", allowed="air"
     ),
     "charge_air_pressure_drop": Hint("cooler dp, cooler drop", allowed="air"),
     "charge_air_inlet_pressure": Hint("cooler inlet pressure, cooler before pressure", allowed="air"),
@@ -165,7 +171,7 @@ HINTS: dict[str, Hint] = {
     "bag_temperature": Hint("bag temperature", allowed="sample"),
     "hc_line_temperature": Hint("hc line temperature, hhc line temperature", allowed="heated sample"),
     "nox_line_temperature": Hint("nox line temperature", allowed="heated sample"),
-    "pm_temperature": Hint("", "pm temperature", allowed="filter sample", usual=(10, 80)),
+    "pm_temperature": Hint("", "pm temperature", allowed="filter face sample engine", usual=(10, 80)),
     "pm_flow": Hint("", "pm sample flow, pm filter flow", "pm flow", allowed="filter sample"),
     "pm_volume": Hint("pm volume, filter volume", guess="sample volume", allowed="pm filter sample total"),
     "pm_mass": Hint("net filter mass, net pm mass", "pm mass, filter mass, net mass", allowed="pm filter sample"),
@@ -196,7 +202,9 @@ def words_in(column: Column) -> tuple[str, ...]:
 
 def matches(column: Column) -> list[Match]:
     """The channels that a column could hold, the likeliest first."""
-    found = (match for channel, hint in HINTS.items() if (match := _match(column, channel, hint)))
+    # A name such as "AI 3" says nothing, but a row of descriptions may.
+    named = next((each for each in (column, *column.also_called) if SUBJECTS & {*words_in(each)}), column)
+    found = (match for channel, hint in HINTS.items() if (match := _match(named, channel, hint)))
     return sorted(found, key=lambda match: -match.points)
 
 
@@ -209,7 +217,7 @@ def _match(column: Column, channel: str, hint: Hint) -> Match | None:
     words = words_in(column)
     if not any(name - _QUANTITIES.keys() <= {*words} for _, name in hint.names):
         return None
-    unit, stem = find_unit(column, CHANNELS[channel])
+    unit, stem = _find_unit(column, CHANNELS[channel])
     if unit is None:
         return None
     if stem != column.name:
@@ -234,7 +242,7 @@ def _score_names(hint: Hint, channel: str, words: tuple[str, ...], has_unit: boo
 
 def _cost(word: str) -> float:
     if word == "derived":
-        return _NOT_MEASURED
+        return NOT_MEASURED
     return _LETTER_OR_NUMBER if word not in KNOWN and (len(word) == 1 or word.isdigit()) else _STRANGE_WORD
 
 
@@ -242,7 +250,7 @@ def _quantities_of(channel: Channel) -> set[str]:
     return {quantity for quantity in _QUANTITIES if channel.dimension.name.endswith(quantity)}
 
 
-def find_unit(column: Column, channel: Channel) -> tuple[str | None, str]:
+def _find_unit(column: Column, channel: Channel) -> tuple[str | None, str]:
     """A column's unit as that channel ("" for none, None for another quantity's), and its name without it."""
     unit = stated_unit(column)
     if channel.name == "time" and re.search("(?i):|date|time", unit):
@@ -257,6 +265,12 @@ def find_unit(column: Column, channel: Channel) -> tuple[str | None, str]:
             return at_the_end, stem
         spelled = re.sub(r"(?i)[\s_]per[\s_]|_", "/", ending)
         if is_of_another_quantity(spelled, channel) or is_of_another_quantity(ending, channel):
+            return None, stem
+    for cut in () if unit else _CHANGE_OF_CASE.finditer(column.name[:LONGEST_NAME]):
+        stem, ending = column.name[: cut.start()], column.name[cut.start() :]
+        if channel.unit and _fits(ending, channel):
+            return ending, stem
+        if len(ending) > 2 and is_of_another_quantity(ending, channel):
             return None, stem
     return None if unit else "", column.name
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from compliance.base.wording import amount, quoted
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES, HUMIDITY_FORMS
-from compliance.quantities.units import HYDROCARBONS, MASS_FLOW, STANDARD_FLOW, states_carbon_basis
+from compliance.quantities.units import MASS_FLOW, STANDARD_FLOW, states_carbon_basis
 from compliance.tables.clocks import SPREADSHEET_DATES
 from compliance.tables.column_mapping import Naming, Wanted
 from compliance.tables.headers import simplified
@@ -17,8 +17,11 @@ from compliance.tables.proposing.signals import Signal, find_sentinels
 from compliance.tables.reader import NOT_QUANTITIES
 
 MOST_RUNNERS_UP = 3
+MAY_COUNT_PROPANE = ("hc", "hc_cutter")
 _CLOSE = 1.0
-# A wrong choice among these changes a result in proportion, so of two equals neither is proposed.
+# Two columns may be copies, or two instruments on one quantity. If they differ by more, they are of two quantities.
+_A_COPY, _ONE_QUANTITY = 0.005, 0.05
+# A wrong choice among these changes a result in proportion, so of two equals that differ neither is proposed.
 _SCALE_THE_RESULT = ("speed", "torque", "fuel_flow", "air_flow", "exhaust_flow", "cvs_flow", *GASES)
 # A record that has two forms of one humidity is refused.
 _ONE_OF = [{f"{stream}_{form}" for form in HUMIDITY_FORMS} for stream in ("intake", "dilution")]
@@ -27,7 +30,7 @@ _NEEDLESS_BESIDE = {
     "mode": ("phase",),
     "power": ("torque",),
     "work": ("torque", "power"),
-    "exhaust_flow": ("air_flow", "cvs_flow"),
+    "exhaust_flow": ("cvs_flow",),
     "cvs_volume": ("cvs_flow",),
     "cvs_depression": ("cvs_pressure",),
     "pm_mass": ("pm_gross",),
@@ -87,7 +90,7 @@ class Proposal:
         return [
             channel
             for channel, offer in self.proposed.items()
-            if channel in CHANNELS and CHANNELS[channel].dimension is HYDROCARBONS
+            if channel.removesuffix("_background") in MAY_COUNT_PROPANE
             if offer.unit and not states_carbon_basis(offer.unit) and channel not in self.units
         ]
 
@@ -150,7 +153,7 @@ def _share_out(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
 def _drop_the_needless(rivalries: Sequence[list[Candidate]]) -> None:
     winners = [rivals[0] for rivals in rivalries]
     for winner, *rivals in rivalries:
-        tied = [rival for rival in rivals if rival.rank == winner.rank and _is_another_reading(winner, rival)]
+        tied = [rival for rival in rivals if rival.rank == winner.rank and _differ(winner, rival, _ONE_QUANTITY)]
         if tied and winner.channel in _SCALE_THE_RESULT and not winner.objection:
             winner.objection = "choose one"
     live = [winner.channel for winner in winners if not winner.objection]
@@ -164,9 +167,9 @@ def _drop_the_needless(rivalries: Sequence[list[Candidate]]) -> None:
             winner.objection = f"only in place of {beside[0]}"
 
 
-def _is_another_reading(best: Candidate, rival: Candidate) -> bool:
-    """Whether a rival is more than a copy of the best, or the same flow as a mass, a volume or in moles."""
-    return best.channel not in CHANNELS or (best.exact is rival.exact and not best.agrees_with(rival))
+def _differ(best: Candidate, rival: Candidate, by: float) -> bool:
+    """One flow as a mass, as a volume and in moles cannot be compared, and is taken to be the same."""
+    return best.channel not in CHANNELS or (best.exact is rival.exact and not best.agrees_with(rival, by))
 
 
 def _rank_humidity(candidate: Candidate) -> tuple[bool, bool, bool, bool, bool, float]:
@@ -191,7 +194,7 @@ def _make_offer(rivals: Sequence[Candidate], signals: Sequence[Signal]) -> Offer
         others = []
     # A column that is constant, or has an objection, is no runner-up to a sound one.
     fit = [rival for rival in others if rival.rank[:3] == best.rank[:3] or (best.objection and not rival.objection)]
-    close = [rival for rival in fit if best.points - rival.points <= _CLOSE and _is_another_reading(best, rival)]
+    close = [rival for rival in fit if best.points - rival.points <= _CLOSE and _differ(best, rival, _A_COPY)]
     named = close[:MOST_RUNNERS_UP] or fit[:1]
     remarks = [best.objection, *best.remarks]
     if "hhc" in best.words and best.channel == "hc":

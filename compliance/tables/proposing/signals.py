@@ -1,5 +1,6 @@
 """Reading every column of a file, without a record to say which are wanted."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,6 +19,9 @@ from compliance.tables.headers import Column, is_number
 from compliance.tables.layout import open_tables
 from compliance.tables.proposing.hints import Match, matches, suggested
 from compliance.tables.reader import NOT_QUANTITIES
+
+# A sensor's raw output, a flow that is not a standard one, and an amount for each stroke or for a distance.
+_OF_NO_CHANNEL = re.compile(r"(?i)v|acfm|mpg|.+/ ?(str?|stk|stroke|hub|rev|cyc|cycle|mi|mile|km|100 ?km)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +58,11 @@ class Signal:
     def is_misnamed(self) -> bool:
         """Whether it bears a channel's name, but is in a unit of something else."""
         name = self.claim.channel if self.claim else ""
-        is_a_quantity = name in CHANNELS and name not in NOT_QUANTITIES
-        return is_a_quantity and is_of_another_quantity(self.column.unit, CHANNELS[name])
+        if name not in CHANNELS or name in NOT_QUANTITIES:
+            return False
+        unit, channel = self.column.unit, CHANNELS[name]
+        is_foreign = bool(_OF_NO_CHANNEL.fullmatch(unit)) and not channel.for_unit(unit).dimension.accepts(unit)
+        return is_foreign or is_of_another_quantity(unit, channel)
 
 
 @dataclass(frozen=True)

@@ -25,14 +25,14 @@ _SUBJECTS = _spell(
     throttle="throt thr pedal tps alpha accelerator app",
     temperature="temp tmp temperatur tmptr",
     pressure="press pres prs druck",
-    flow="flw flo rate flowrate consumption cons qm qv mf mdot",
+    flow="flw flo rate flowrate consumption cons qm qv mf mdot strom massenstrom verbrauch",
     volume="vol vmix",
     barometer="baro barometric bap",
     dewpoint="dew dewpt dpt tdew taupunkt",
     dp="deltap",
     dt="",
     drop="diff differential delta",
-    depression="restriction vacuum depr",
+    depression="restriction restr vacuum depr",
     back="backpressure backpress ebp bp",
     humidity="hum humid humidy feuchte",
     rh="relhum phi",
@@ -41,7 +41,7 @@ _SUBJECTS = _spell(
     maf="airflow",
     intake="ia int intk combustion comb ansaug cair",
     iat="",
-    ambient="amb atm atmos atmospheric atmosphere weather",
+    ambient="amb atm atmos atmospheric atmosphere weather drybulb umgebung umgebungs",
     background="bg bkg bkgd bkgnd bkgrnd bck",
     exhaust="exh ex abgas stack efm",
     egt="",
@@ -51,7 +51,7 @@ _SUBJECTS = _spell(
     pump="pdp blower",
     lfe="laminar",
     oil="lube oel",
-    coolant="cool clnt clt ect jacket",
+    coolant="cool clnt clt ect jacket kuehlwasser kuehlmittel",
     water="wtr h2o",
     cooler="cac intercooler aftercooler ic charge",
     block="",
@@ -62,9 +62,9 @@ _SUBJECTS = _spell(
     compressor="comp",
     urea="def adblue reductant",
     pm="part particulate particulates",
-    filter="",
+    filter="trap",
     line="",
-    hc="thc fid hydrocarbon hydrocarbons",
+    hc="thc uhc fid hydrocarbon hydrocarbons",
     hhc="hfid hthc",
     co="",
     lco="col",
@@ -86,7 +86,8 @@ _SUBJECTS = _spell(
         "nmhc no2 nh3 so2 n2 soot smoke opacity lambda afr ratio density dens bsfc bmep specific level factor trim "
         "friction loss inertia idle rated nominal limit lim alarm error err status state flag fault valve duty "
         "gain offset range delay volt volts voltage vt counter cntr min max minimum maximum peak std stdev stddev "
-        "sd dev cov sigma variance slope saturation sat vapor vapour vap wetbulb bulb return leak"
+        "sd dev cov sigma variance slope saturation sat vapor vapour vap wetbulb return leak radiator "
+        "cabin tire vent hvac heater axle roll roller starter alternator"
     ),
 )
 # These tell columns of one subject apart.
@@ -134,15 +135,16 @@ _DETAILS = _spell(
 # What the cell or the engine's controller has worked out, and not measured.
 _DERIVED = _spell(
     derived=(
-        "ecu ecm can obd j1939 spn eec1 inca epm calc calculated est estimate estimated model modeled modelled sim "
-        "simulated corr corrected cor stp sae k kh inj injector injection injected cb cbal carbon theoretical"
+        "ecu ecm pcm tcm tcu can obd j1939 spn eec1 inca epm calc calculated est estimate estimated model modeled "
+        "modelled sim simulated corr corrected cor stp sae k kh inj injector injection injected cb cbal carbon "
+        "theoretical"
     )
 )
 _FILLERS = _spell(
     filler=(
-        "avg average mean act actual meas measured value val fbk feedback con conc concentration bench analyzer "
+        "avg average mean act actual meas measured value val fbk fdbk feedback con conc concentration bench analyzer "
         "analyser abs absolute gauge filt filtered sensor test data channel ch of the at and local inst "
-        "instantaneous continuous cont modal ndir cld hcld pmd gas"
+        "instant instantaneous continuous cont modal ndir cld hcld pmd gas limitadjusted"
     )
 )
 SUBJECTS = frozenset(_SUBJECTS.values())
@@ -152,16 +154,19 @@ KNOWN = frozenset(_SPELLINGS.values())
 _JOINABLE = {spelling for spelling in _SPELLINGS if len(spelling) > 2} | {"co", "hc", "o2", "in", "rh", "zw"}
 _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _MOST_PIECES_IN_A_WORD = 4
+_WRITTEN_APART = re.compile(
+    r"(?i)(dew|set|engine|eng|as|blow|wet|dry|limit)[\W_]+(?=point|pt|out(?!let)|found|left|by|bulb|adjusted)"
+)
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ö": "Oe"})
 
 
 @lru_cache(maxsize=20_000)
 def words_of(name: str) -> tuple[str, ...]:
     """The words of a name, without those that say nothing. One that is not known stays as it is, in lower case."""
-    text = unicodedata.normalize("NFKC", name[:LONGEST_NAME])
+    text = unicodedata.normalize("NFKC", name[:LONGEST_NAME]).translate(_UMLAUTS)
     # Horiba's spDyno is a speed, but SP_Speed is a set point. The i of iENG_SPEED is no inlet.
     text = re.sub(r"^i(?=[A-Z])", "", re.sub(r"^sp(?=[A-Z])", "speed ", text))
-    # These words may be written apart.
-    text = re.sub(r"(?i)(dew|set|engine|eng|as|blow)[\W_]+(?=point|pt|out(?!let)|found|left|by)", r"\1", text)
+    text = _WRITTEN_APART.sub(r"\1", text).replace("ppm", " ppm")
     words = [word for part in re.findall("[A-Za-z0-9]+", text) for word in _join(_PIECE.findall(part))]
     return tuple(word for word in words if word != "filler")
 
@@ -196,7 +201,7 @@ def _split(text: str, is_first: bool = True) -> list[str] | None:
         return [_SPELLINGS[text]]
     for cut in range(min(len(text) - 2, 12), 0, -1):
         head = text[:cut]
-        is_a_word = head in _JOINABLE or (is_first and head in ("t", "p", "q", "n") and len(text) > 3)
+        is_a_word = head in _JOINABLE or (is_first and head in ("t", "p", "q", "n", "m") and len(text) > 3)
         if is_a_word and (rest := _split(text[cut:], is_first=False)):
             return [_SPELLINGS.get(head, head), *rest]
     return None

@@ -21,6 +21,7 @@ _BYTE_ORDER_AND_FLOAT_FORMAT = slice(24, 28)
 _MASTER = 1
 # MDF 4's number for each type of MDF 3, other than an array of bytes.
 _DATA_TYPES = {0: 0, 1: 2, 2: 4, 3: 4, 7: 6, 9: 1, 10: 3, 11: 5, 12: 5, 13: 0, 14: 2, 15: 4, 16: 4}
+_NEVER_SET = datetime(1980, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -100,5 +101,6 @@ def _start_time(header: Any) -> datetime | None:
     """The header's date and time are local. Programs differ on the zone of its time stamp, which has the decimals."""
     with suppress(ValueError):
         start = datetime.strptime(f"{header.date.decode()} {header.time.decode()}", "%d:%m:%Y %H:%M:%S")
-        return start.replace(microsecond=getattr(header, "abs_time", 0) // 1000 % 10**6)
+        if start != _NEVER_SET:
+            return start.replace(microsecond=getattr(header, "abs_time", 0) // 1000 % 10**6)
     return None

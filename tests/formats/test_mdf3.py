@@ -47,6 +47,10 @@ def test_signals_units_and_times(version):
     assert (slow.seconds().tolist(), columns(slow)) == ([0, 2], {"t": [-3, 4], "n": ["a", "bc"]})
 
 
+def test_a_start_that_was_never_set_is_not_known():
+    assert open_recording("run", mdf3([SPEED])).start is None
+
+
 def test_the_start_is_in_local_time():
     start = datetime(2024, 3, 15, 9, 30, 1, 250_000, timezone(timedelta(hours=-5)))
     assert open_recording("run", mdf3([SPEED], start=start)).start == pytest.approx(

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from compliance.scaffolds.table_copies import copy_header
 from compliance.tables.propose_mapping import inspect_table
 from tests.tables.exports import LOG, assert_is_the_log, read, refusal
 from tests.tables.lvm_files import lvm
@@ -96,6 +97,10 @@ def test_a_row_for_each_mode_is_no_log():
 )
 def test_what_cannot_be_read_rightly_is_refused(content, words):
     assert words in refusal(content())
+
+
+def test_a_copy_of_the_header_calls_the_time_by_its_name():
+    assert copy_header("log.csv", lvm().encode(), None, {}).rows[0][:2] == ["time [s]", "mode"]
 
 
 def test_a_signal_at_another_rate_matters_only_if_it_is_read():

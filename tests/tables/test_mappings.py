@@ -1,6 +1,7 @@
 """A cell's mapping in lab.toml, what `inspect` proposes for it, and corrections that are made already."""
 
 import json
+import tomllib
 
 import pytest
 
@@ -73,10 +74,10 @@ def test_what_inspect_proposes_for_a_cell_reads_its_export(lab, run):
     draft = lab.test()
     clean = draft.evaluate()
     draft.save(draft.table.rename(columns={SPEED: "Eng_Speed_rpm", FUEL: "Q_Fuel [g/h]", HC: "THC (ppmC)"}))
-    proposal = ("inspect", draft.table_path, "--cell", "Cell 1", "--json")
-    lab.cell(columns=json.loads(run(*proposal).stdout)["mapping"])
+    proposal = ("inspect", draft.table_path, "--cell", "Cell 1")
+    lab.cell(**tomllib.loads(run(*proposal).stdout.partition("check each line")[2])["cells"]["Cell 1"])
     assert_same_outcome(draft.evaluate(), clean)
-    assert json.loads(run(*proposal).stdout)["mapping"] == {}
+    assert json.loads(run(*proposal, "--json").stdout)["mapping"] == {}
 
 
 def test_inspect_shows_sheets_sentinels_and_impossible_values(tmp_path, run):

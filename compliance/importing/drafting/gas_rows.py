@@ -147,6 +147,8 @@ def draft_checks(table: GasTable, log: Proposal, others: Collection[GasTable]) -
         if any(key.endswith("before") for key in found) or (not others and len(passes) == 1):
             found = _find_set_up(table) | found
         part = Part("drift", table.sheet, f"The analyzers' zeros and spans{f' {when} the test' if when else ''}.")
+        if when and not stage:
+            part.about += " Those between the phases are not read, so check that no analyzer was adjusted there."
         part.lines += [*_write_gases(table, log), *_write_rows(table, log, rows, [])]
         part.tables["analyzers"] = [
             line

@@ -210,6 +210,24 @@ def test_beside_a_calibration_a_drift_check_is_after_the_test_and_of_the_logs_be
     ]
 
 
+@pytest.mark.parametrize(("log", "file"), [(LOG, "Drift"), (rows("Time [s],N [rpm]", "{n},200{n}"), "BagDrift")])
+def test_the_zeros_and_spans_are_those_of_the_analyzers_that_read_the_exhaust(log, file):
+    table = "Gas,Pre zero [%],Pre span [%]\nCO2,0,4.5\n"
+    parts = drafted({"T1_log.csv": log, "T1_BagDrift.csv": table + "\n" * (file == "Drift"), "T1_Drift.csv": table})
+    assert [part["file"] for part in parts["files"].values() if "analyzers" in part] == [f"{{id}}_{file}.csv"]
+
+
+def test_the_row_for_methane_is_the_cutters_if_the_log_has_one():
+    files = {"T1_log.csv": LOG.replace("THC_Dil", "CH4cutter_Dil"), "T1_z.csv": "Gas,Zero [ppmC]\nCH4,0.1\n"}
+    assert drafted(files)["files"]["drift"]["gases"] == {"hc_cutter": "CH4"}
+
+
+@pytest.mark.parametrize("table", ["Operator,Cell\nText,Text\nop1,HD5\n", "Operator,Cell,Site\nop1,HD5,West\n"])
+def test_a_row_of_words_has_its_keys_in_columns(table):
+    keys = drafted({"T1_log.csv": LOG, "T1_head.csv": table})["files"]["about"]["keys"]
+    assert keys == {"operator": {"column": "Operator", "optional": True}}
+
+
 def test_a_bag_is_read_only_for_a_gas_that_is_not_logged():
     columns = drafted({"T1_log.csv": LOG, "T1_bags.csv": BAGS})["files"]["bags"]["columns"]
     assert columns == {"co": "Sample", "co_background": "Ambient", "co2_background": "Ambient"}

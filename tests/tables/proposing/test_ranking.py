@@ -72,6 +72,12 @@ def test_every_hint_is_of_a_channel():
         ("cvs_temperature", 40, "CVSDilExhTemp [degC]", "CVSDilAirTemp [degC]; T_Tunn_1 [degC]"),
         ("charge_air_temperature", 40, "CAC Outlet Temp [C]", "CAC Inlet Temp [C]; CAC Water Out Temp [C]"),
         ("nox", 90, "NOx_Raw [ppm]", "NOx_Raw [g/h]; NO2_Raw [ppm]; kNOx_Raw [ppm]; NOx_Span [ppm]; NOx_Bkgd [ppm]"),
+        ("barometer", 98, "cell_press_kpa_abs", "intake_manifold_press_kpa_abs; Tailpipe_Press [inH2O]"),
+        ("barometer", 985, "Umgebungsdruck [mbar]", "Öldruck [mbar]"),
+        ("fuel_flow", 1, "Eng_FuelFlow_Direct [ccps]", "Fuel Flow [mg/stroke]; Eng_fuel_flow_PCM [gps]"),
+        ("intake_temperature", 30, "Eng_intakeair_temp_ECM [C]", "Radiator_Air_Outlet_Temp [C]; Cabin Air Temp [C]"),
+        ("coolant_temperature", 85, "Eng_coolant_temp_ECM [C]", "tCoolantCA [C]"),
+        ("torque", 200, "Shaft Torque [Foot Pounds]", "Torque [Volts]"),
         ("co2", 9, "conCO2 [%vol]", "conEGRCO2 [%vol]; CO2(Tr) [%]; co2_g_s"),
     ],
 )
@@ -81,7 +87,11 @@ def test_the_measured_channel_wins(channel, usual, right, wrong):
 
 
 @pytest.mark.parametrize(
-    "header", ["Fuel Flow [kPa]", "EngTorque [%]", "Eng_Speed [mph]", "NOx_Raw [g/s]", "baro_degC"]
+    "header",
+    [
+        *("Fuel Flow [kPa]", "EngTorque [%]", "Eng_Speed [mph]", "NOx_Raw [g/s]", "baro_degC", "SpeedMph", "TorquePct"),
+        *("Fuel Flow [mg/stroke]", "Air Flow [acfm]", "Barometer [V]"),
+    ],
 )
 def test_nothing_is_offered_against_its_unit(header):
     assert inspected({header: 50}).proposal.offers == []
@@ -123,6 +133,34 @@ def test_a_toss_up_is_said_to_be_one_but_a_copy_is_none():
         'fuel_flow = "Fuel 1" # runner-up: "Fuel 2"',
         'intake_dewpoint = "DT_Air_2" # a toss-up with "DT_Air_1"',
     ]
+
+
+def test_of_two_instruments_on_one_shaft_one_is_proposed():
+    found = inspected({"tqShaft [Nm]": 200, "tqShaft_Avg [Nm]": 200})
+    assert (found.mapping, found.to_json()["runners_up"]) == ({"torque": "tqShaft"}, {"torque": ["tqShaft_Avg"]})
+
+
+def test_a_set_point_loses_even_under_the_channels_own_name():
+    found = inspected({"Speed [rpm]": np.repeat([1000, 2000], ROWS / 2), "Eng_Speed [rpm]": 1000 * RAMP})
+    assert found.mapping == {"speed": "Eng_Speed"}
+
+
+def test_a_unit_may_be_run_together_with_its_name():
+    found = inspected({"TorqueNm": 200, "BaroKPa": 98, "THCppmC": 50, "CO2pct": 9})
+    assert found.to_json()["units"] == {"torque": "Nm", "barometer": "KPa", "hc": "ppmC", "co2": "pct"}
+
+
+def test_a_row_of_descriptions_speaks_for_names_that_say_nothing():
+    table = b"AI1,AI2,AI3\nShaft speed,Brake torque,Brake torque\nrpm,Nm,V\n2000,50,1\n2001,51,2\n"
+    assert inspect_table("export.csv", table).mapping == {"speed": "AI1", "torque": "AI2"}
+
+
+def test_a_measured_exhaust_flow_stands_beside_the_air_flow():
+    assert inspected({"MAF [g/s]": 80, "Exh Mass Flow [kg/h]": 300}).mapping.keys() == {"air_flow", "exhaust_flow"}
+
+
+def test_only_hc_is_asked_what_its_ppm_counts():
+    assert inspected({"THC [ppm]": 50, "CH4 [ppm]": 5}).proposal.in_plain_ppm == ["hc"]
 
 
 def test_air_that_is_too_little_for_its_fuel_is_doubted():

@@ -8,6 +8,7 @@ from compliance.checking import check
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
 from compliance.quantities.values import Source
+from compliance.tables.rows import describe_rows
 
 ID = "record.sources"
 
@@ -30,11 +31,18 @@ def check_sources(case: AnyCase) -> Iterator[Finding]:
     confirmed = sorted((key for key in case.sourced_keys if key.agrees), key=lambda key: key.source.file)
     for file, of_file in groupby(confirmed, key=lambda key: key.source.file):
         keys = list(of_file)
+        remarks = [key.remark for key in keys if key.remark]
+        rows: dict[str, dict[str, None]] = {}
+        for key in keys:
+            for column, words in case.record.sources[key.key].rows.items():
+                rows.setdefault(column, {}).update(dict.fromkeys(words))
+        if rows:
+            remarks.append(f"Only the rows that have {describe_rows(rows)} are read.")
         yield Finding(
             ID,
             Status.PASS,
             file,
-            f"The record has {counted(len(keys), 'value')} just as {file} does.",
+            " ".join((f"The record has {counted(len(keys), 'value')} from {file}.", *remarks)),
             source=Source(file),
             evidence=tuple({"key": key.key, "value": str(key.exported), "place": str(key.source)} for key in keys),
         )

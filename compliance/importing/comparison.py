@@ -1,5 +1,6 @@
 """How a draft differs from the record that the lab has of the same test or calibration."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,11 +11,13 @@ from compliance.importing.draft import Draft
 from compliance.importing.filed import FiledRecords
 from compliance.records.dotted_keys import dotted_name, list_values
 from compliance.records.kinds import KINDS
+from compliance.records.placeholders import Location
 from compliance.records.places import KeySource
 from compliance.records.reading.parse import parse_record
 from compliance.records.reading.spelling import Spelled
 from compliance.records.summary import RecordSummary
 from compliance.store.files import has_content, read_file
+from compliance.tables.header_lines import list_lines
 from compliance.tables.sources import SourceReader
 
 
@@ -26,7 +29,7 @@ class Comparison:
     """Those that it has, each with the name that it gives it."""
     new: list[str] = field(default_factory=list)
     grown: list[str] = field(default_factory=list)
-    """The shared ones in which its rows have been filled in or added to."""
+    """Those that have been filled in or added to. In a shared one, only its own rows count."""
     different: list[str] = field(default_factory=list)
     """The others, and the keys that were typed otherwise."""
 
@@ -41,14 +44,14 @@ def compare(filed: FiledRecords, summary: RecordSummary, draft: Draft) -> Compar
         candidates = [name] if name in own else own
         if copy := next((copy for copy in candidates if has_content(filed.root / own[copy], content)), None):
             comparison.same[name] = copy
-        elif name in own and name in draft.shared:
+        elif name in own and (name in draft.shared or name in draft.optional):
             old, new = (
-                _list_cells(draft, name, held) for held in (read_file(filed.root / own[name], own[name]), content)
+                _list_rows(draft, name, held) for held in (read_file(filed.root / own[name], own[name]), content)
             )
             if old and old == new:
                 comparison.same[name] = name
             else:
-                (comparison.grown if old and old.items() <= new.items() else comparison.different).append(name)
+                (comparison.grown if old and _is_within(old, new) else comparison.different).append(name)
         else:
             (comparison.different if name in own or not number or draft.is_typed else comparison.new).append(name)
     if draft.is_typed:
@@ -58,18 +61,29 @@ def compare(filed: FiledRecords, summary: RecordSummary, draft: Draft) -> Compar
     return comparison
 
 
-def _list_cells(draft: Draft, name: str, content: bytes) -> dict[tuple[int, int, int], Any]:
-    """The filled cells of the record's rows in a shared file. There are none if it is not read by rows."""
-    reader = SourceReader(lambda _: content)
+def list_changes(old: dict[str, Any], new: dict[str, Any], among: Collection[Location] | None = None) -> list[str]:
+    """The keys that differ between two records, each with both its values."""
+    before, after = list_values(old), list_values(new)
+    pairs = {key: [str(values.get(key, "none")) for values in (before, after)] for key in before | after}
+    return [
+        f"{dotted_name(key)} ({one} → {other})"
+        for key, (one, other) in sorted(pairs.items(), key=lambda pair: pair[0][0] == "sources")
+        if one != other and (among is None or key in among)
+    ]
+
+
+def _list_rows(draft: Draft, name: str, content: bytes) -> list[dict[int, Any]]:
+    """The filled cells of each of the record's rows in a file, by their columns."""
+    reader, places = SourceReader(lambda _: content), draft.shared.get(name, ())
+    sources = [KeySource(file=name, column=next(iter(place["rows"])), **place) for place in places if "rows" in place]
     with suppress(InputError):
-        return {
-            (part, row, column): cell
-            for part, place in enumerate(draft.shared[name])
-            if "rows" in place
-            for row, cells in enumerate(
-                reader.list_rows(KeySource(file=name, column=next(iter(place["rows"])), **place))
-            )
-            for column, cell in enumerate(cells)
-            if cell != ""
-        }
-    return {}
+        rows = [row for source in sources for row in reader.list_rows(source)] if sources else list_lines(name, content)
+        filled = ({column: cell for column, cell in enumerate(row) if cell != ""} for row in rows)
+        return list(filter(None, filled))
+    return []
+
+
+def _is_within(old: list[dict[int, Any]], new: list[dict[int, Any]]) -> bool:
+    """Whether every old row is still there, in its order, with nothing changed but its blanks."""
+    remaining = iter(new)
+    return all(any(row.items() <= later.items() for later in remaining) for row in old)

@@ -30,11 +30,17 @@ class Draft:
     shared: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
     """The files that serve other records too, and so may grow, each with the rows that are this one's."""
     optional: Collection[str] = ()
-    """The files that may come later than the others."""
+    """The files that may come later than the others, or be filled in later."""
+    blank: Mapping[Location, str] = field(default_factory=dict)
+    """The keys that an export should hold and does not, each with a sentence that says so."""
+    given: Collection[Location] = ()
+    """The keys that were given with the import."""
 
     def require_valid(self) -> None:
-        if lacking := [dotted_name(location) for location in find_placeholders(self.keys)]:
+        if open_keys := list(find_placeholders(self.keys)):
+            lacking = [dotted_name(location) for location in open_keys]
             raise InputError(
+                *(self.blank[location] for location in open_keys if location in self.blank),
                 f"{self.name}: no file holds {listed(lacking)}. Give each a value, like {lacking[0]}=…",
                 fields=("values",),
             )

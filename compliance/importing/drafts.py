@@ -32,11 +32,13 @@ def make_draft(group: Group, read: Callable[[PurePath], bytes], typed: Mapping[s
         values["cell",] = profile.profile.cell
     stated = list_values(profile.keys)
     origins = {location: profile.place_of("record", *path_of(location)) for location in stated}
-    values |= stated | {locate(model, key)[0]: PLACEHOLDER for key in exports.blank if key != TIME}
+    blank = {locate(model, key)[0]: problem for key, problem in exports.blank.items() if key != TIME}
+    values |= stated | dict.fromkeys(blank, PLACEHOLDER)
     exported = {locate(model, key)[0]: found for key, found in join_date_and_time(exports.found).items()}
     values |= {location: found.value for location, found in exported.items()}
     origins |= {location: found.source for location, found in exported.items()}
-    for location, value in _locate_typed(group, typed).items():
+    given = _locate_typed(group, typed)
+    for location, value in given.items():
         if location in exported and location != ("id",):
             raise InputError(
                 f"{dotted_name(location)} is read from {exported[location].source}, so it cannot be given too. Leave "
@@ -61,6 +63,8 @@ def make_draft(group: Group, read: Callable[[PurePath], bytes], typed: Mapping[s
         is_typed=False,
         shared=exports.shared,
         optional=exports.optional,
+        blank=blank,
+        given=given.keys() - {("id",)},
     )
 
 

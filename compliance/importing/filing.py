@@ -4,18 +4,19 @@ import os
 import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 
 from compliance.base.errors import InputError
-from compliance.base.wording import name_some
-from compliance.importing.comparison import compare
+from compliance.base.wording import listed, name_some
+from compliance.importing.comparison import compare, list_changes
 from compliance.importing.draft import Draft
 from compliance.importing.filed import SAME_ID, FiledRecords
-from compliance.importing.record_text import add_files, remake_record, write_record
+from compliance.importing.record_text import add_files, complete_record, remake_record, write_record
 from compliance.records.kinds import INSTRUMENT_KINDS, MAP, TEST
 from compliance.records.reading.form_files import is_workbook_name
+from compliance.records.reading.parse import read_document, spell_keys
 from compliance.records.summary import RECORD_FILE, RecordSummary
 from compliance.store.atomic_write import write_whole
 from compliance.store.files import has_content, read_file
@@ -58,11 +59,14 @@ class Filing:
 
 def file_draft(draft: Draft, lab: Path, filed: FiledRecords, complete: Callable[[Draft], Draft], force: bool) -> Filing:
     """Makes a record of a draft, unless the lab has it. `complete` adds what the lab knows to a new one."""
+    record = lab / _FOLDERS.get(draft.keys["kind"], "records") / _name_folder(str(draft.keys["id"])) / RECORD_FILE
+    if (name := record.relative_to(filed.root).as_posix()) not in filed.summaries and os.path.isfile(record):
+        # Another import has made it since this one began.
+        filed.add(name, read_file(record, name))
     if same := filed.find_same(draft):
-        return _file_again(draft, *same, filed, force)
+        return _file_again(draft, *same, filed, complete if force else None)
     draft = complete(draft)
     draft.require_valid()
-    record = lab / _FOLDERS.get(draft.keys["kind"], "records") / _name_folder(str(draft.keys["id"])) / RECORD_FILE
     if os.path.lexists(record):
         raise InputError(
             f"{draft.name}: {record} is another record's. Give this one another id, like id=…", fields=("values",)
@@ -75,7 +79,10 @@ def file_draft(draft: Draft, lab: Path, filed: FiledRecords, complete: Callable[
     )
 
 
-def _file_again(draft: Draft, summary: RecordSummary, reason: str, filed: FiledRecords, force: bool) -> Filing:
+def _file_again(
+    draft: Draft, summary: RecordSummary, reason: str, filed: FiledRecords, complete: Callable[[Draft], Draft] | None
+) -> Filing:
+    """With `complete`, the record is made again."""
     record, content = filed.root / summary.name, filed.content_of(summary)
     files = compare(filed, summary, draft)
     lead = f"{draft.name}: the lab's {summary.label} ({summary.name}) has {reason}"
@@ -83,26 +90,36 @@ def _file_again(draft: Draft, summary: RecordSummary, reason: str, filed: FiledR
     if different := ["its kind"] * (summary.kind != draft.keys["kind"]) or files.different or files.new * is_renamed:
         cure = "If this is another run, give it its own id" if reason == SAME_ID else "Find out which is right"
         raise InputError(f"{lead}, but differs in {name_some(different)}. It is never replaced. {cure}.")
-    remakes = force and not draft.is_typed and not is_renamed
+    remakes = complete and not draft.is_typed and not is_renamed
     if not remakes and (lacking := [name for name in files.new if name not in draft.optional]):
         raise InputError(
             f"{lead}, but was made without {name_some(lacking)}. Have it made again from the exports.",
             fields=("force",),
         )
     later = [*files.new, *files.grown]
+    remarks = [] if reason == SAME_ID else [f"{summary.label} has {reason}."]
+    remarks += [f"New: {name_some(later)}."] if later else []
+    if not remakes and (unused := list_changes(filed.keys_of(summary), draft.keys, draft.given)):
+        remarks.append(f"What you gave is not used: {listed(unused)}. Import with --force to change the record.")
     if not (later or remakes):
-        remarks = () if reason == SAME_ID else (f"{summary.label} has {reason}.",)
-        return Filing(record, summary.kind, Outcome.PRESENT, remarks)
+        return Filing(record, summary.kind, Outcome.PRESENT, tuple(remarks))
     if is_workbook_name(summary.name) or summary.broken:
         raise InputError(
             f"{lead}, and is a form or has a mistake, so that an import cannot change it. Edit it yourself."
         )
-    changed = remake_record(content, draft, files.same.values()) if remakes else add_files(content, draft, later)
-    renamed = [name for name, copy in files.same.items() if remakes and name != copy]
+    outcome, renamed = Outcome.EXTENDED, []
+    if complete and remakes:
+        changed = remake_record(content, draft, files.same.values())
+        completed = complete(replace(draft, keys=spell_keys(read_document(summary.name, changed)), remarks=()))
+        changed = complete_record(changed, completed)
+        if not (changes := list_changes(filed.keys_of(summary), completed.keys)) and not later:
+            return Filing(record, summary.kind, Outcome.PRESENT, tuple(remarks))
+        remarks += [*completed.remarks, *([f"Changed: {name_some(changes, 8)}."] if changes else [])]
+        outcome, renamed = Outcome.REMADE, [name for name, copy in files.same.items() if name != copy]
+    else:
+        changed = add_files(content, draft, later)
     earlier = _copy_exports(record.parent, {name: draft.files[name] for name in (*later, *renamed)}, files.grown)
-    outcome = Outcome.REMADE if remakes else Outcome.EXTENDED
-    remarks = (f"New: {name_some(later)}.",) if later else ()
-    return _save(Filing(record, summary.kind, outcome, remarks, earlier | {record: content}), changed, filed)
+    return _save(Filing(record, summary.kind, outcome, tuple(remarks), earlier | {record: content}), changed, filed)
 
 
 def _copy_exports(folder: Path, files: Mapping[str, bytes], grown: Collection[str] = ()) -> dict[Path, bytes | None]:

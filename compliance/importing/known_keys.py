@@ -18,6 +18,7 @@ from compliance.records.kinds import KINDS, MAP, TEST
 from compliance.records.lab import FOR_NEW_TESTS, LAB_FILE, Lab
 from compliance.records.names import is_same_name
 from compliance.records.placeholders import PLACEHOLDER, Location, is_placeholder
+from compliance.records.related import fold_serial
 from compliance.records.summary import RecordSummary, read_text_value
 from compliance.records.words import normalize_procedure
 from compliance.scaffolds.request import procedures_with
@@ -32,7 +33,7 @@ _IDENTITY = ("manufacturer", "family", "model")
 
 
 def add_known_keys(draft: Draft, lab: Lab, filed: FiledRecords, like: RecordSummary | None) -> Draft:
-    """Fills in what the draft leaves open. `like` names the record of the engine, if the serial number does not."""
+    """Fills in what the draft leaves open. `like` is a record of this engine, or else adds to what its own say."""
     keys = draft.keys
     if keys["kind"] not in (TEST, MAP):
         return draft
@@ -40,8 +41,15 @@ def add_known_keys(draft: Draft, lab: Lab, filed: FiledRecords, like: RecordSumm
         when = parse_when(keys["date"])
     except ValueError:
         return draft
-    for summary in [like] if like else _choose_records(draft, filed, when):
+    serial = read_text_value(value_at(keys, ("engine", "serial")))
+    is_of_another = like and serial and fold_serial(serial) != fold_serial(like.serial or "")
+    own = _choose_records(draft, filed, when) if is_of_another or not like else []
+    for summary in own:
         draft = _take_engine(draft, summary, filed.keys_of(summary))
+    if like and any(_is_of_another_family(filed.keys_of(summary), filed.keys_of(like)) for summary in own):
+        draft = _remark(draft, f"Nothing is taken from {like.label}, which is of another family.")
+    elif like:
+        draft = _take_engine(draft, like, filed.keys_of(like))
     cell, fields = lab.cell(keys.get("cell")), KINDS[keys["kind"]].model_fields
     of_the_cell = {key: value for key in FOR_NEW_TESTS if key in fields and (value := getattr(cell, key))}
     if cell.instruments:
@@ -51,6 +59,15 @@ def add_known_keys(draft: Draft, lab: Lab, filed: FiledRecords, like: RecordSumm
         draft = _name_map(_fill(draft, dict(_list_ranges(draft, lab)), Source(LAB_FILE)), filed, when)
         draft = _ask_for_regenerations(draft)
     return draft
+
+
+def _remark(draft: Draft, remark: str) -> Draft:
+    return replace(draft, remarks=(*draft.remarks, remark))
+
+
+def _is_of_another_family(keys: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    first, second = (read_text_value(value_at(each, ("engine", "family"))) for each in (keys, other))
+    return bool(first and second) and not is_same_name(first, second)
 
 
 def _fill(draft: Draft, known: Mapping[Location, Any], origin: Source) -> Draft:
@@ -107,20 +124,24 @@ def _take_engine(draft: Draft, summary: RecordSummary, keys: dict[str, Any]) -> 
         tables.append("procedure")
     if kind == TEST and "procedure" in tables:
         tables += (*_OF_AN_ENGINE, *_OF_ITS_CYCLE) if _is_same_cycle(draft, keys) else _OF_AN_ENGINE
+    if _is_of_another_family(draft.keys, keys):
+        tables = [name for name in tables if name not in ("limits", *_OF_ITS_CYCLE)]
     if kind == TEST and "regeneration" in keys and not ("regeneration" in tables or _set_up_of(draft, "regeneration")):
         raise InputError(
-            f"{draft.name}: this engine regenerates, but {summary.label} has its factors for another cycle or part. "
-            "Give those of this one, like regeneration.frequency=0.05 and regeneration.factors.nox.high=…",
+            f"{draft.name}: this engine regenerates, but {summary.label} has its factors for another cycle, part "
+            "or family. Give this one's, like regeneration.frequency=0.05 and regeneration.factors.nox.high=…",
             fields=("values",),
         )
     known = list_set_up(str(summary.kind), {name: table for name, table in keys.items() if name in tables})
     # One fuel's composition must not be given to another, nor one customer's address.
     for table in _TAKEN_WHOLE:
         if any(not is_same_name(str(value), str(known.get(at))) for at, value in _set_up_of(draft, table).items()):
+            if any(location[0] == table for location in known):
+                draft = _remark(draft, f"Its {table} is not that of {summary.label}, so nothing of that is taken.")
             known = {location: value for location, value in known.items() if location[0] != table}
     filled = _fill(draft, known, Source(summary.name))
     taken = [name for name in tables if filled.keys.get(name) != draft.keys.get(name)]
-    return replace(filled, remarks=(*draft.remarks, f"From {summary.label}: {listed(taken)}.")) if taken else draft
+    return _remark(filled, f"From {summary.label}: {listed(taken)}.") if taken else draft
 
 
 def _ask_for_regenerations(draft: Draft) -> Draft:
@@ -156,5 +177,5 @@ def _name_map(draft: Draft, filed: FiledRecords, when: When) -> Draft:
         latest = _find_latest(maps, when)
         if takes_a_map and latest and not ("file" in stated or read_text_value(stated.get("record"))):
             named = _fill(draft, {("engine_map", "record"): latest.label}, Source(latest.name))
-            return replace(named, remarks=(*draft.remarks, f"Its map is {latest.label}."))
+            return _remark(named, f"Its map is {latest.label}.")
     return draft

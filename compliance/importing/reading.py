@@ -24,7 +24,7 @@ from compliance.records.summary import RECORD_FILES
 from compliance.tables.cells import mode_name
 from compliance.tables.rows import NoSuchRowError
 from compliance.tables.sourced_keys import find_value
-from compliance.tables.sources import Found, NoValueError, SourceReader
+from compliance.tables.sources import TIME, Found, NoValueError, SourceReader, is_same_unit
 
 # For each thing that a file may hold, the record's table that names it.
 _TABLES = {"map": "engine_map", "schedule": "schedule", "certificate": "certificate"}
@@ -41,12 +41,14 @@ class ReadExports:
         self.files = {name: read(path) for name, path in paths.items()}
         self._reader = SourceReader(self.files.__getitem__)
         self._known = {**typed, **group.parts}
+        places = (place for file in group.profile.profile.files.values() for place in file.keys.values())
+        self._labels = {place.label.casefold() for place in places if place.label}
         self.tables: dict[str, Any] = {}
         """The record's tables that name the files."""
         self.found: dict[str, Found] = {}
         self.sources: dict[str, KeySource] = {}
-        self.blank: list[str] = []
-        """The keys that must be there, and that the exports leave blank."""
+        self.blank: dict[str, str] = {}
+        """The keys that must be there and that the exports leave blank, each with where it was sought."""
         self.remarks: list[str] = []
         self.optional = {self._names[role] for role in group.members if group.profile.profile.files[role].optional}
         self.shared: dict[str, list[dict[str, Any]]] = {}
@@ -72,15 +74,16 @@ class ReadExports:
 
     def _read_name(self, group: Group, role: str) -> None:
         member = group.members[role]
-        own = posixpath.basename(member.pattern.text)
+        pattern, own = member.pattern.text, posixpath.basename(member.pattern.text)
         for key in member.pattern.formats:
-            if key in self.found:
-                continue
-            source = KeySource(file=member.name, name=member.pattern.text)
-            self.found[key] = find_value(self._reader, self._profile.model, key, source)
-            # The copy keeps its own name, but not that of its folder. A record's id is the lab's to change.
-            if f"{{{key}" in own and key != "id":
-                self.sources[key] = KeySource(file=self._names[role], name=own)
+            found = find_value(self._reader, self._profile.model, key, KeySource(file=member.name, name=pattern))
+            if key not in self.found:
+                self.found[key] = found
+                # The copy keeps its own name, but not that of its folder. A record's id is the lab's to change.
+                if f"{{{key}" in own and key != "id":
+                    self.sources[key] = KeySource(file=self._names[role], name=own)
+            elif key != TIME:
+                _require_agreement(key, self.found[key], found)
 
     def _read_keys(self, file: ProfileFile) -> None:
         for key, place in file.keys.items():
@@ -89,10 +92,10 @@ class ReadExports:
                 stated["rows"] = rows
             if self._read_key(key, KeySource(**as_keys(file, "file", "sheet", "decimal"), **stated)):
                 continue
-            if place.optional:
+            if place.optional or file.optional:
                 self.remarks.append(f"{file.file} has no {key}, which is left out.")
             else:
-                self.blank.append(key)
+                self.blank[key] = f"{file.file} has no value at {quoted(place.column or place.label or key)}."
         for gas in file.gases if file.analyzers else ():
             self._read_analyzer(file, gas)
 
@@ -101,12 +104,11 @@ class ReadExports:
             found = find_value(self._reader, self._profile.model, key, source)
         except NoValueError:
             return False
+        # In a line such as "Operator,,Engine,0451", the next cell that is filled is no value.
+        if source.label and str(found.value).casefold() in self._labels:
+            return False
         earlier = self.found.get(key, found)
-        if not _agree(earlier.value, found.value):
-            raise InputError(
-                f"{key} is {earlier.value} in {earlier.source}, but {found.value} in {found.source}. "
-                "Check that these files are of one record."
-            )
+        _require_agreement(key, earlier, found)
         if isinstance(earlier.value, datetime) and not isinstance(found.value, datetime):
             return True
         self.found[key] = found
@@ -192,10 +194,8 @@ class ReadExports:
             return stated
         source = KeySource(**as_keys(part, "file", "sheet", "rows"), column=part.unit_column)
         units = list(dict.fromkeys(entry.text for entry in self._reader.list_entries("unit", source)))
-        if stated and not (stated.startswith("ppmC") and [unit.lower() for unit in units] == ["ppm"]):
-            units = list(dict.fromkeys([stated, *units]))
-        elif stated:
-            return stated
+        if stated:
+            units = [stated, *(unit for unit in units if not is_same_unit(stated, unit))]
         if len(units) != 1:
             given = " and ".join(map(quoted, units)) or "nothing"
             raise InputError(f"{part.file}: the unit of {gas} is given as {given}. Export each gas in one unit.")
@@ -203,7 +203,7 @@ class ReadExports:
 
     def _require_rows(self, file: ProfileFile) -> None:
         source = KeySource(**as_keys(file, "file", "sheet", "rows"), column=next(iter(file.rows)))
-        self._reader.list_entries("rows", source, take="first")
+        self._reader.list_entries("rows", source, only_first=True)
 
     def _has_rows(self, file: ProfileFile) -> bool:
         with suppress(NoSuchRowError):
@@ -222,11 +222,17 @@ class ReadExports:
             self.tables["attachments"] = unread
 
 
-def _agree(first: object, second: object) -> bool:
-    """Whether two files say the same. A file's name is seldom as exact as its content about the time."""
-    if isinstance(first, date) and isinstance(second, date):
-        return first.toordinal() == second.toordinal()
-    return mode_name(str(first)).casefold() == mode_name(str(second)).casefold()
+def _require_agreement(key: str, first: Found, second: Found) -> None:
+    """Two files must say the same. A file's name is seldom as exact as its content about the time."""
+    one, other = (
+        found.value.toordinal() if isinstance(found.value, date) else mode_name(str(found.value)).casefold()
+        for found in (first, second)
+    )
+    if one != other:
+        raise InputError(
+            f"{key} is {first.value} in {first.source}, but {second.value} in {second.source}. "
+            "Check that these files are of one record."
+        )
 
 
 def _of_gas(file: ProfileFile, gas: str) -> ProfileFile:

@@ -1,6 +1,6 @@
 """A draft as the text of a record: a new one, or one that is there already with its comments."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -8,11 +8,12 @@ import tomlkit
 
 from compliance.base.wording import printable
 from compliance.importing.draft import Draft
-from compliance.records.dotted_keys import list_values, nest_values
+from compliance.records.dotted_keys import list_values, locate, nest_values, value_at
 from compliance.records.kinds import KINDS
-from compliance.records.placeholders import is_placeholder
+from compliance.records.placeholders import Location, is_placeholder
 from compliance.records.reading.toml_mending import toml_text
 from compliance.records.shapes import Shape
+from compliance.tables.sources import TIME
 
 _FIRST = ("kind", "id", "date", "procedure")
 _LAST = ("data", "sources")
@@ -32,10 +33,11 @@ def write_record(draft: Draft) -> bytes:
 def add_files(content: bytes, draft: Draft, files: Collection[str]) -> bytes:
     """Adds what is read from files that came later, or have grown. Nothing that the record has is changed."""
     keys, document = draft.keys, tomlkit.parse(toml_text(content))
-    of_files = {location for location, origin in draft.origins.items() if origin.file.partition(" [")[0] in files}
+    sources = {key: source for key, source in keys.get("sources", {}).items() if source["file"] in files}
+    of_files = _locate_sourced(draft, sources)
     added = nest_values({location: value for location, value in list_values(keys).items() if location in of_files})
     added |= {name: table for name, table in keys.items() if isinstance(table, dict) and table.get("file") in files}
-    if sources := {key: source for key, source in keys.get("sources", {}).items() if source["file"] in files}:
+    if sources:
         added["sources"] = sources
     for name in _LISTS_OF_FILES:
         stated = _as_list(document.unwrap().get(name, []))
@@ -63,11 +65,38 @@ def remake_record(content: bytes, draft: Draft, copies: Collection[str]) -> byte
         for name in _LISTS_OF_FILES
     }
     kept = {key: source for key, source in stated.get("sources", {}).items() if _file_of(source) not in files}
+    # What an export once gave, and gives no more, must not stay behind as if it had been typed.
+    for location in _locate_sourced(draft, stated.get("sources", {}).keys() - kept - keys.get("sources", {}).keys()):
+        _remove(document, location)
     for name, entries in (others | {"sources": kept | keys.get("sources", {})}).items():
         document.pop(name, None)
         keys |= {name: entries} if entries else {}
     _merge(document, keys, Shape(KINDS[keys["kind"]]), replace=True)
     return tomlkit.dumps(document).encode()
+
+
+def complete_record(content: bytes, draft: Draft) -> bytes:
+    """Gives a record those of the draft's keys that it lacks."""
+    document = tomlkit.parse(toml_text(content))
+    _merge(document, draft.keys, Shape(KINDS[draft.keys["kind"]]), replace=False)
+    return tomlkit.dumps(document).encode()
+
+
+def _locate_sourced(draft: Draft, keys: Iterable[str]) -> list[Location]:
+    """The last of a list of tables comes first, so that it can be removed without moving the others."""
+    return sorted((locate(KINDS[draft.keys["kind"]], key)[0] for key in keys if key != TIME), reverse=True)
+
+
+def _remove(table: Any, location: Location) -> None:
+    """Removes a key, and each table that it leaves empty."""
+    name, *rest = location
+    if name == 0 and isinstance(table, dict):
+        _remove(table, tuple(rest))
+    elif (inside := value_at(table, (name,))) is not None:
+        if rest:
+            _remove(inside, tuple(rest))
+        if not (rest and inside):
+            del table[name]
 
 
 def _as_list(stated: Any) -> list[Any]:

@@ -71,7 +71,7 @@ def _describe_sourced_keys(case: AnyCase, name: str) -> list[Finding]:
             "record.sources",
             Status.PASS if sourced.agrees else Status.FAIL,
             sourced.key,
-            f"{sourced.key} is {sourced.exported} in {sourced.source}.",
+            f"{sourced.key} is {sourced.exported} in {sourced.source}. {sourced.remark}".strip(),
             source=sourced.source,
         )
         for sourced in case.sourced_keys

@@ -54,16 +54,33 @@ def find_labelled(file: str, content: bytes, sheet: str | None, label: str) -> I
     first_word = wanted.partition("_")[0]
     for line, row in enumerate(open_text(content, detect_codec(content)), start=1):
         if first_word in row.lower():
-            delimiter = next((mark for mark in _DELIMITERS if mark in re.sub(r'"[^"]*"', "", row)), _DELIMITERS[-1])
-            for _, fields in split(file, [row.rstrip("\n")], delimiter, strict=False):
-                for text, unit in _find_in_row(fields, wanted, delimiter):
-                    yield make_entry(file, line, text, unit, delimiter)
+            fields, delimiter = _split_line(file, row)
+            for text, unit in _find_in_row(fields, wanted, delimiter):
+                yield make_entry(file, line, text, unit, delimiter)
+
+
+def list_lines(file: str, content: bytes) -> list[Sequence[Cell]]:
+    """The cells of every line of a file, with each label apart from its value."""
+    if is_workbook(content):
+        workbook = open_workbook(file, content)
+        return [cells for name in workbook.sheets for _, cells in workbook.rows(name)]
+    lines = (_split_line(file, row)[0] for row in open_text(content, detect_codec(content)))
+    return [[part for field in fields for part in _split_label(field)] for fields in lines]
+
+
+def _split_line(file: str, row: str) -> tuple[list[str], str]:
+    delimiter = next((mark for mark in _DELIMITERS if mark in re.sub(r'"[^"]*"', "", row)), _DELIMITERS[-1])
+    rows = split(file, [row.rstrip("\n")], delimiter, strict=False)
+    return [field for _, fields in rows for field in fields], delimiter
+
+
+def _split_label(field: str) -> tuple[str, ...]:
+    return labelled.groups() if (labelled := _LABELLED.fullmatch(field)) else (field, "")
 
 
 def _find_in_row(fields: Sequence[str], wanted: str, delimiter: str) -> Iterator[tuple[str, str]]:
     for index, field in enumerate(fields):
-        labelled = _LABELLED.fullmatch(field)
-        name, value = labelled.groups() if labelled else (field, "")
+        name, value = _split_label(field)
         (heading,) = parse_columns([name.strip("# ")], [])
         if wanted not in (simplified(heading.header), simplified(heading.name)):
             continue

@@ -77,13 +77,13 @@ def select_rows(wanted: Mapping[str, Collection[str]], cells: Mapping[str, Cells
         name = next((name for name, mask in zip(wanted, masks, strict=True) if not mask.any()), next(iter(wanted)))
         present = name_some(map(quoted, dict.fromkeys(interval_names(cells[name], "mode"))))
         raise NoSuchRowError(
-            f"{cells[name].file}: no row has {_describe_rows(wanted)}. {quoted(name)} holds {present}. Correct rows, "
+            f"{cells[name].file}: no row has {describe_rows(wanted)}. {quoted(name)} holds {present}. Correct rows, "
             "or export the file again."
         )
     return counts
 
 
-def _describe_rows(wanted: Mapping[str, Collection[str]]) -> str:
+def describe_rows(wanted: Mapping[str, Collection[str]]) -> str:
     return listed(f"{listed(map(quoted, values), 'or')} under {name}" for name, values in wanted.items())
 
 

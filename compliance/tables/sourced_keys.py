@@ -1,7 +1,7 @@
 """Each key that a record takes from an export: what the export holds, and what the record says."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -26,6 +26,7 @@ class SourcedKey:
     stated: Any
     """None if the record leaves the key out."""
     source: Source
+    remark: str
 
     @property
     def agrees(self) -> bool:
@@ -43,7 +44,7 @@ def join_date_and_time(found: Mapping[str, Found]) -> dict[str, Found]:
     if TIME in found:
         if "date" not in found:
             raise InputError(f"{found[TIME].source}: the time is read, but the date is not. Say where that stands too.")
-        joined["date"] = Found(datetime.combine(found["date"].value, found[TIME].value), found["date"].source)
+        joined["date"] = replace(found["date"], value=datetime.combine(found["date"].value, found[TIME].value))
     return joined
 
 
@@ -60,6 +61,6 @@ def read_sourced_keys(bundle: Bundle, record: Record) -> tuple[SourcedKey, ...]:
     exported = nest_values({location: found[key].value for key, location in locations.items()})
     both = Spelled.of(model, exported).keys, spell_keys(document)
     return tuple(
-        SourcedKey(key, location, value_at(both[0], location), value_at(both[1], location), found[key].source)
-        for key, location in locations.items()
+        SourcedKey(key, at, value_at(both[0], at), value_at(both[1], at), found[key].source, found[key].remark)
+        for key, at in locations.items()
     )

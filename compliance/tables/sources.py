@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from decimal import Decimal
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -11,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from compliance.base.errors import InputError
-from compliance.base.wording import line_in, listed, name_some, quoted
+from compliance.base.wording import line_in, listed, name_some, part_of, quoted
 from compliance.formats.recordings import is_recording
-from compliance.quantities.channels import is_unit
+from compliance.quantities.channels import CHANNELS, is_unit
+from compliance.quantities.units import is_made_of_units
 from compliance.quantities.values import Source
 from compliance.records.dates import When
 from compliance.records.name_patterns import NamePattern
@@ -34,6 +37,8 @@ from compliance.tables.sheets import cell_text
 TIME = "time"
 _NUMBERS_THAT_MARK_A_ROW = 4
 _EITHER_MARK = re.compile(r"([-+−]?[1-9]\d{0,2})([.,])\d{3}(?![\d.,])")
+_DURATION = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_MOST_PLACES = 30
 
 
 class NoValueError(InputError):
@@ -50,6 +55,8 @@ class Found:
 
     value: Any
     source: Source
+    remark: str = ""
+    """What a reader must know if the value is not simply the one that stands there."""
 
 
 class SourceReader:
@@ -62,34 +69,33 @@ class SourceReader:
 
     def find(self, key: str, source: KeySource, shape: Shape) -> Found:
         is_a_moment = key == TIME or shape.holds is When
-        take = source.take or ("first" if is_a_moment and source.column else None)
-        entries = self.list_entries(key, source, take, is_a_moment)
-        if not entries:
+        # A log's first row gives its date, and the others need not be read.
+        only_first = is_a_moment and bool(source.column) and source.take != "last"
+        held = self.list_entries(key, source, only_first, is_a_moment)
+        if not held:
             where = f"under {quoted(source.column)}" if source.column else f"after {quoted(source.label or key)}"
             raise NoValueError(f"{source.file} has no value {where}, where {key} is read.")
+        entries = {"first": held[:1], "last": held[-1:], None: held}[source.take]
         values = [_convert(key, entry, source, shape, is_a_moment) for entry in entries]
         lines = Source.at(entries[0].file, [entry.line for entry in entries if entry.line])
-        if shape.items:
-            return Found(values, lines)
-        if len(distinct := dict.fromkeys(map(str, values))) > 1:
+        if not shape.items and len(distinct := dict.fromkeys(map(str, values))) > 1:
             raise InputError(
                 f"{lines}: {key} could be {name_some(map(quoted, distinct), 3)}. Say which rows count, with rows, or "
                 'choose with take = "first" or "last".'
             )
-        return Found(values[0], lines)
+        return Found(values if shape.items else values[0], lines, _describe_choice(key, source, held, entries, values))
 
-    def list_entries(self, key: str, source: KeySource, take: str | None = None, timed: bool = False) -> list[Entry]:
-        """The values at a place that are not blank, or only the first or the last of them."""
+    def list_entries(self, key: str, source: KeySource, only_first: bool = False, timed: bool = False) -> list[Entry]:
+        """The values at a place that are not blank."""
         if source.name:
             name = "/".join(source.file.split("/")[-NamePattern(source.name).depth :])
             text = NamePattern(source.name).split(name).get(key, "")
             found: Iterator[Entry] = iter([Entry(source.file, 0, text, mark_in_doubt=",")])
         elif source.label:
-            found = find_labelled(source.file, self._read(source.file), source.sheet, source.label)
+            found = self._find_labelled(source, source.label)
         else:
             found = self._find_in_column(source, timed)
-        filled = (entry for entry in found if entry.text.lower() not in BLANKS)
-        return list(islice(filled, 1)) if take == "first" else list(filled)[-1 if take else 0 :]
+        return list(islice((entry for entry in found if entry.text.lower() not in BLANKS), 1 if only_first else None))
 
     def list_rows(self, source: KeySource) -> list[list[Any]]:
         """The whole of each row that counts."""
@@ -113,6 +119,16 @@ class SourceReader:
             self._lines[key] = set(lines.tolist())
         return self._lines[key]
 
+    def _find_labelled(self, source: KeySource, label: str) -> Iterator[Entry]:
+        """A column of the table may have the same name as a label, and its heading is then passed over."""
+        entries = list(find_labelled(source.file, self._read(source.file), source.sheet, label))
+        with suppress(InputError):
+            for layout in self._open(source.file, source.sheet) if len(entries) > 1 else ():
+                if _heads_numbers(layout, label):
+                    heading = (part_of(source.file, layout.part), layout.header_line)
+                    entries = [entry for entry in entries if (entry.file, entry.line) != heading]
+        return iter(entries)
+
     def _find_in_column(self, source: KeySource, timed: bool) -> Iterator[Entry]:
         layout = self._open_table(source)
         column, lines = find_column(layout, str(source.column)), self._select_lines(layout, source)
@@ -129,6 +145,22 @@ class SourceReader:
             if line in lines:
                 unit = cell_text(_cell_of(fields, units)) if units else column.unit
                 yield make_entry(layout.file, line, _cell_of(fields, column), unit, layout.delimiter)
+
+
+def _describe_choice(key: str, source: KeySource, held: list[Entry], taken: list[Entry], values: list[Any]) -> str:
+    remarks = []
+    if source.take and len(texts := dict.fromkeys(entry.text for entry in held)) > 1:
+        remarks.append(f"{key} is the {source.take} of several values: {name_some(map(quoted, texts), 3)}.")
+    if source.means:
+        meanings = {entry.text: value for entry, value in zip(taken, values, strict=True)}
+        remarks += (f"For {key}, {quoted(word)} is taken to mean {meaning}." for word, meaning in meanings.items())
+    return " ".join(remarks)
+
+
+def _heads_numbers(layout: Layout, name: str) -> bool:
+    _, first = next(layout.rows(), (0, []))
+    columns = (column for column in layout.columns if simplified(name) in spellings(column))
+    return any(re.match(r"[-+]?\d", cell_text(_cell_of(first, column))) for column in columns)
 
 
 def _cell_of(fields: list[Any], column: Column) -> Any:
@@ -164,18 +196,28 @@ def _convert(key: str, entry: Entry, source: KeySource, shape: Shape, is_a_momen
 def _write_number(entry: Entry, source: KeySource, shape: Shape) -> str:
     """A number with a decimal point and all its digits, and with its unit."""
     text = entry.text
+    if clock := _DURATION.fullmatch(text):
+        return f"{int(clock[1]) * 3600 + int(clock[2]) * 60 + Decimal(clock[3])} s"
     if entry.mark_in_doubt and (doubtful := _EITHER_MARK.match(text)):
         if not source.decimal and doubtful[2] in entry.mark_in_doubt:
             raise ValueError(f'"{text}" could have decimals or thousands; state the decimal mark, as decimal = ","')
         text = f"{doubtful[1]}{'.' if doubtful[2] == (source.decimal or '.') else ''}{text[doubtful.end(2) :]}"
-    if (parts := leading_number(text)) is None:
+    number, own_unit = leading_number(text) or (None, "")
+    if number is None or abs(number.adjusted()) > _MOST_PLACES or own_unit.startswith(":"):
         raise ValueError(f'"{text}" is not a number')
-    number, own_unit = parts
-    stated = [unit for unit in (own_unit, entry.unit) if is_unit(unit)]
-    units = [*filter(None, [source.unit]), *stated]
-    for unit in units[1:]:
-        # Saying which kind of ppm is meant does not contradict the export.
-        if simplified(unit) != simplified(units[0]) and not (unit.lower() == "ppm" and units[0].startswith("ppmC")):
-            raise ValueError(f'its unit is given as both "{units[0]}" and "{unit}"; remove the wrong one')
-    unit = next(iter(units), own_unit or ("" if shape.is_number else entry.unit))
-    return f"{number:f} {unit}".strip()
+    # A heading's brackets may hold a remark. What follows the number is never passed over.
+    heading = entry.unit if is_unit(entry.unit) or is_made_of_units(entry.unit) else ""
+    first, *others = [unit for unit in (source.unit, own_unit, heading) if unit] or [""]
+    for unit in others:
+        if not is_same_unit(first, unit):
+            raise ValueError(f'its unit is given as both "{first}" and "{unit}"; remove the wrong one')
+    return f"{number:f} {first or ('' if shape.is_number else entry.unit)}".strip()
+
+
+def is_same_unit(stated: str, exported: str) -> bool:
+    """Whether a unit agrees with the export's. To say which kind of ppm is meant does not contradict it."""
+    if simplified(stated) == simplified(exported) or (exported.lower() == "ppm" and stated.startswith("ppmC")):
+        return True
+    dimensions = (channel.dimension for channel in CHANNELS.values())
+    both = [one for one in dimensions if one.accepts(stated) and one.accepts(exported)]
+    return bool(both) and all(one.conversion(stated) == one.conversion(exported) for one in both)

@@ -8,6 +8,7 @@ import pytest
 from compliance.actions.explain import explain_result
 from compliance.actions.files import FileInMemory
 from compliance.actions.history import read_history, start_history
+from compliance.actions.imports import import_exports
 from compliance.base.errors import InputError
 from tests.importing.cell import ZEROS
 
@@ -100,6 +101,59 @@ def test_a_file_of_many_tests_may_come_later_and_grow_but_not_change(cell):
     assert "differs in hours.csv" in cell.refusal()
 
 
+def test_a_later_file_may_have_its_blanks_filled_in_but_not_change(cell):
+    keys = {"operator": {"label": "By"}, "engine": {"hours": {"label": "Hours"}}}
+    cell.profile(files={"later": {"file": "{id} [later].txt", "optional": True, "holds": "keys", "keys": keys}})
+    cell.export()
+    for text, outcome in (("By:\nHours,8,h\n", "new"), ("Title\nBy: Day shift\nHours,8,h\n", "extended")):
+        cell.write("T-1 [later].txt", text)
+        assert cell.outcomes() == {"T-1.csv": outcome}
+    assert cell.keys()["operator"] == "Day shift"
+    cell.write("T-1 [later].txt", "Title\nBy: Day shift\nHours,7,h\n")
+    assert "differs in T-1 [later].txt" in cell.refusal()
+
+
+def test_a_blank_value_is_not_taken_from_the_next_label(cell):
+    cell.profile(files={"modes": {"keys": {"operator": {"label": "By"}, "notes": {"label": "Note"}}}})
+    assert 'has no value at "By"' in cell.refusal(cell.export(header="By,,Note,None of note"))
+
+
+def test_a_file_that_is_named_for_another_day_is_refused(cell):
+    cell.profile(files={"zeros": {"file": "zeros_{date:%Y%m%d}.csv"}})
+    cell.export()
+    zeros = (cell.exports / "T-1.zeros.csv").rename(cell.exports / "zeros_20080310.csv")
+    assert "but 2008-03-10 in zeros_20080310.csv" in cell.refusal()
+    zeros.rename(cell.exports / "zeros_20080311.csv")
+    assert cell.outcomes() == {"T-1.csv": "new"}
+
+
+def test_what_is_given_for_a_record_that_the_lab_has_is_used_or_said_not_to_be(cell):
+    cell.lab.short_test()
+    cell.export(engine="0999")
+    cell.run(values={"operator": "A"})
+    assert cell.outcomes(force=True) == {"T-1.csv": "present"}
+    assert "is not used: operator (A → B)" in cell.run(values={"operator": "B"})[0].remarks[0]
+    assert "operator (A → B)" in cell.run(values={"operator": "B"}, force=True)[0].remarks[0]
+    cell.run(like="test", force=True)
+    assert cell.keys()["engine"].keys() > {"serial", "rated_power"} and cell.keys()["engine"]["serial"] == "0999"
+
+
+def test_a_reading_that_a_corrected_profile_does_not_read_is_not_left_behind(cell):
+    cell.export(zeros=ZEROS + "CO,1000,0,1\n")
+    cell.run()
+    cell.profile(files={"zeros": {"rows": {"Range": "100000"}}})
+    cell.run(force=True)
+    assert cell.keys()["analyzers"] == {"co": [{"range": "100000 ppm", "zero_before": "0 ppm", "zero_after": "50 ppm"}]}
+
+
+def test_a_record_that_another_import_has_just_made_is_recognized(cell):
+    cell.write("A.csv", ""), cell.export()
+    first = import_exports([cell.exports], "Cell 1", cell.lab.folder)
+    assert next(first).name == "A.csv"
+    cell.run()
+    assert [one.outcome for one in first] == ["present"]
+
+
 def test_what_cannot_be_read_leaves_no_trace_and_stops_no_other(cell):
     start_history(cell.lab.folder)
     export = cell.export("T-2", day=12)
@@ -130,6 +184,7 @@ def test_no_table_is_passed_over_unless_the_profile_says_so(cell):
         ({"engine.hours": "8 kg"}, {}, 'engine.hours: "kg" is not a unit of time'),
         ({}, {"record": {"cycle": "Z"}}, r"profiles/test.toml, line \d+: cycle"),
         ({}, {"files": {"modes": {"keys": {"date": None}}}}, "no file holds date"),
+        ({}, {"files": {"modes": {"keys": {"date": {"label": "Day"}}}}}, 'T-1.csv has no value at "Day"'),
         ({}, {"files": {"modes": {"columns": {"speed": "RPM"}}}}, 'The record of T-1.csv: .* "RPM" is not in T-1.csv'),
         (
             {},

@@ -80,6 +80,14 @@ def test_nothing_is_taken_from_another_engine_or_a_void_record(complete):
     assert complete(records, like="T-1").keys["engine"] == {"serial": "451", "family": "A", "rated_power": "100 kW"}
 
 
+def test_the_likeness_of_another_engine_never_overrules_and_gives_no_other_family_its_limits(complete):
+    other = merged(EARLIER, {"engine": {"serial": "7", "family": "B"}, "limits": {"nox": "0.8 g/kWh"}})
+    keys = complete({"T-1": EARLIER, "T-7": other}, like="T-7").keys
+    assert keys["engine"]["family"] == "A" and "limits" not in keys
+    keys = complete({"T-7": other}, like="T-7", engine={"family": "C"}).keys
+    assert keys["engine"]["rated_power"] == "100 kW" and keys.keys().isdisjoint({"limits", "deterioration"})
+
+
 def test_two_families_with_one_serial_number_are_told_apart(complete):
     records = {"T-1": EARLIER, "T-2": merged(EARLIER, {"engine": {"family": "B", "rated_power": "50 kW"}})}
     with pytest.raises(InputError, match="engine 451 with the family A and B"):

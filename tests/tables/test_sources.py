@@ -55,6 +55,17 @@ def test_a_label_gives_its_value_with_every_digit_and_its_line(line):
     assert (found.value, str(found.source)) == ("98.70 kPa", "export.csv, line 3")
 
 
+def test_a_duration_may_be_written_as_a_clock_and_a_unit_in_another_spelling():
+    assert find("Read: 01:15:30\n", "bags.backgrounds_read_after", label="Read", unit="min").value == "4530 s"
+    assert find("Oil: 24 °C\n", "cold_start.oil_temperature", label="Oil", unit="degC").value == "24 degC"
+
+
+def test_a_columns_heading_is_not_taken_for_a_label():
+    rows = [["Time", "09:30"], [], ["time [s]", "speed [rpm]"], [0, 800], [1, 801]]
+    for content in (workbook(*rows), "".join(",".join(map(str, row)) + "\n" for row in rows)):
+        assert find(content, "time", label="Time").value == time(9, 30)
+
+
 def test_text_stays_as_it_was_written():
     assert find("Operator: Doe, J.,,\n", "operator", label="Operator").value == "Doe, J."
     assert find("Engine S/N,0401\n", "engine.serial", label="engine s/n:").value == "0401"
@@ -93,6 +104,8 @@ def test_rows_that_disagree_are_not_chosen_between():
         find(DRIFT, "analyzers.hc.span_before", column="Span", rows={"Gas": "THC"})
     with pytest.raises(InputError, match="could be"):
         find("Engine: 1\nEngine: 2\n", "engine.serial", label="Engine")
+    with pytest.raises(InputError, match="could be"):
+        find("Engine,A\nHours,8\nEngine,B\n", "engine.serial", label="Engine")
 
 
 def test_the_first_and_the_last_are_among_the_rows_that_count_and_never_in_a_footer():
@@ -114,6 +127,10 @@ def test_a_list_takes_every_row():
         ("Span;1.234;ppm\n", {}, "decimals or thousands"),
         ("Span [%]: 2.7\n", {"unit": "ppm"}, 'both "ppm" and "%"'),
         ("Span: high\n", {}, '"high" is not a number'),
+        ("Span: 1e999999999\n", {}, "is not a number"),
+        ("Span: 1:10\n", {"unit": "s"}, "is not a number"),
+        ("Span: 50 OVER\n", {"unit": "ppm"}, 'both "ppm" and "OVER"'),
+        ("Span [g/hp-hr]: 2\n", {"unit": "g/kWh"}, 'both "g/kWh" and "g/hp-hr"'),
     ],
 )
 def test_a_number_in_doubt_is_refused(content, place, cause):

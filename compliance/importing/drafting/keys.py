@@ -80,7 +80,7 @@ def find_keys(sheet: Sheet, of_an_engine: bool, is_read: bool, channels: Collect
             continue
         source = KeySource.model_validate({"file": "export", "sheet": sheet.name, where: typed})
         with suppress(InputError):
-            for entry in reader.list_entries("date", source, "first", timed=True):
+            for entry in reader.list_entries("date", source, only_first=True, timed=True):
                 found = (_read_key(key, {where: typed}, entry) for key in keys)
                 yield from filter(None, found if keys else [_read_constant({where: typed}, name, entry, channels)])
 

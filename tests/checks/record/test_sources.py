@@ -21,6 +21,21 @@ def test_a_value_that_was_changed_in_the_record_fails(check, stated, said):
     assert finding["status"] == "fail" and said in finding["message"]
 
 
+@pytest.mark.parametrize(
+    ("place", "said"),
+    [
+        ({"take": "last"}, 'is the last of several values: "990.000" and "1000.000"'),
+        ({"rows": {"Try": "2"}}, 'Only the rows that have "2" under Try are read'),
+        ({"take": "first", "means": {"990.000": "1000.000 g"}}, '"990.000" is taken to mean 1000.000 g'),
+    ],
+)
+def test_a_choice_among_the_exports_values_is_told(lab, place, said):
+    check = lab.propane(sources={"tracer.cylinder_after": {"file": "balance.csv", "column": "After", **place}})
+    (check.path.parent / "balance.csv").write_text("Try,After [g]\n1,990.000\n2,1000.000\n")
+    (finding,) = check.evaluate().findings("record.sources")
+    assert finding["status"] == "pass" and said in finding["message"]
+
+
 def test_a_value_that_was_changed_in_the_export_fails(check):
     (check.path.parent / "balance.txt").write_text("After: 1000.500 g\n")
     assert check.evaluate().verdict == "fail"

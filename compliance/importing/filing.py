@@ -59,8 +59,8 @@ class Filing:
 
 def file_draft(draft: Draft, lab: Path, filed: FiledRecords, complete: Callable[[Draft], Draft], force: bool) -> Filing:
     """Makes a record of a draft, unless the lab has it. `complete` adds what the lab knows to a new one."""
-    record = lab / _FOLDERS.get(draft.keys["kind"], "records") / _name_folder(str(draft.keys["id"])) / RECORD_FILE
-    if (name := record.relative_to(filed.root).as_posix()) not in filed.summaries and os.path.isfile(record):
+    record = lab / _FOLDERS.get(draft.keys["kind"], "records") / _name_folder(str(draft.keys.get("id"))) / RECORD_FILE
+    if (name := record.relative_to(filed.root).as_posix()) not in filed.summaries and os.path.lexists(record):
         # Another import has made it since this one began.
         filed.add(name, read_file(record, name))
     if same := filed.find_same(draft):

@@ -82,7 +82,7 @@ class ReadExports:
                 # The copy keeps its own name, but not that of its folder. A record's id is the lab's to change.
                 if f"{{{key}" in own and key != "id":
                     self.sources[key] = KeySource(file=self._names[role], name=own)
-            elif key != TIME:
+            else:
                 _require_agreement(key, self.found[key], found)
 
     def _read_keys(self, file: ProfileFile) -> None:
@@ -107,10 +107,13 @@ class ReadExports:
         # In a line such as "Operator,,Engine,0451", the next cell that is filled is no value.
         if source.label and str(found.value).casefold() in self._labels:
             return False
-        earlier = self.found.get(key, found)
-        _require_agreement(key, earlier, found)
-        if isinstance(earlier.value, datetime) and not isinstance(found.value, datetime):
-            return True
+        if earlier := self.found.get(key):
+            _require_agreement(key, earlier, found)
+            # The first file counts, so that a test begins with its log. But content is more exact than a name.
+            timed = [isinstance(each.value, datetime) for each in (earlier, found)]
+            is_in_content = key in self.sources and not self.sources[key].name
+            if timed[0] > timed[1] or (timed[0] == timed[1] and is_in_content):
+                return True
         self.found[key] = found
         self._known.setdefault(key, str(found.value))
         if key != "id":
@@ -223,12 +226,12 @@ class ReadExports:
 
 
 def _require_agreement(key: str, first: Found, second: Found) -> None:
-    """Two files must say the same. A file's name is seldom as exact as its content about the time."""
+    """Two files must say the same, but for the time of day at which each was begun."""
     one, other = (
         found.value.toordinal() if isinstance(found.value, date) else mode_name(str(found.value)).casefold()
         for found in (first, second)
     )
-    if one != other:
+    if one != other and key != TIME:
         raise InputError(
             f"{key} is {first.value} in {first.source}, but {second.value} in {second.source}. "
             "Check that these files are of one record."

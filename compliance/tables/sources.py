@@ -1,7 +1,7 @@
 """The values of a record's keys, read from the places in its exports that `[sources]` names."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
@@ -71,7 +71,8 @@ class SourceReader:
         is_a_moment = key == TIME or shape.holds is When
         # A log's first row gives its date, and the others need not be read.
         only_first = is_a_moment and bool(source.column) and source.take != "last"
-        held = self.list_entries(key, source, only_first, is_a_moment)
+        # A list must not lose an item that could not be measured.
+        held = self.list_entries(key, source, only_first, is_a_moment, [""] if shape.items else BLANKS)
         if not held:
             where = f"under {quoted(source.column)}" if source.column else f"after {quoted(source.label or key)}"
             raise NoValueError(f"{source.file} has no value {where}, where {key} is read.")
@@ -85,7 +86,14 @@ class SourceReader:
             )
         return Found(values if shape.items else values[0], lines, _describe_choice(key, source, held, entries, values))
 
-    def list_entries(self, key: str, source: KeySource, only_first: bool = False, timed: bool = False) -> list[Entry]:
+    def list_entries(
+        self,
+        key: str,
+        source: KeySource,
+        only_first: bool = False,
+        timed: bool = False,
+        blanks: Container[str] = BLANKS,
+    ) -> list[Entry]:
         """The values at a place that are not blank."""
         if source.name:
             name = "/".join(source.file.split("/")[-NamePattern(source.name).depth :])
@@ -95,7 +103,7 @@ class SourceReader:
             found = self._find_labelled(source, source.label)
         else:
             found = self._find_in_column(source, timed)
-        return list(islice((entry for entry in found if entry.text.lower() not in BLANKS), 1 if only_first else None))
+        return list(islice((entry for entry in found if entry.text.lower() not in blanks), 1 if only_first else None))
 
     def list_rows(self, source: KeySource) -> list[list[Any]]:
         """The whole of each row that counts."""

@@ -113,6 +113,12 @@ def test_a_later_file_may_have_its_blanks_filled_in_but_not_change(cell):
     assert "differs in T-1 [later].txt" in cell.refusal()
 
 
+def test_a_test_begins_when_its_first_file_does(cell):
+    cell.profile(files={"zeros": {"keys": {"date": {"label": "Date"}}}})
+    cell.run(cell.export(zeros=f"Date: 2008-03-11 11:45\n\n{ZEROS}"))
+    assert cell.keys()["date"] == datetime(2008, 3, 11, 9, 30)
+
+
 def test_a_blank_value_is_not_taken_from_the_next_label(cell):
     cell.profile(files={"modes": {"keys": {"operator": {"label": "By"}, "notes": {"label": "Note"}}}})
     assert 'has no value at "By"' in cell.refusal(cell.export(header="By,,Note,None of note"))

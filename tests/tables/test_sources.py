@@ -118,6 +118,8 @@ def test_the_first_and_the_last_are_among_the_rows_that_count_and_never_in_a_foo
 def test_a_list_takes_every_row():
     content = "Filter,Change [ug]\nR1,1.2\nR2,-0.8\n"
     assert find(content, "particulate.tare.reference_changes", column="Change").value == ["1.2 ug", "-0.8 ug"]
+    with pytest.raises(InputError, match=r'line 4: .*"inf" is not a number'):
+        find(f"{content}R3,inf\n", "particulate.tare.reference_changes", column="Change")
 
 
 @pytest.mark.parametrize(

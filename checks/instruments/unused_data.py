@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.data.plausibility import CELL_AIR
-from compliance.base.wording import listed, quoted
+from compliance.base.wording import listed, part_of, quoted
 from compliance.calculations.calibrations.points import holds_numbers, read_cells
 from compliance.checking import check
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
+from compliance.formats.workbooks import is_workbook, open_workbook
 from compliance.quantities.values import Source, needs_of
 from compliance.records.base import Group
 from compliance.tables.headers import Column, simplified
@@ -45,6 +46,31 @@ def check_unused_columns(case: AnyCase) -> Iterator[Finding]:
             yield replace(finding, message=" ".join([finding.message, *case.calculation.notes]))
         if remaining := [column for column in columns if column not in readings]:
             yield _report_columns(ID, Status.WARN, table, remaining, "If it should be used, map it in [columns].")
+
+
+@check(f"{ID}.sheet", "instrument-calibration")
+def check_unused_sheets(case: AnyCase) -> Iterator[Finding]:
+    """Readings as found are not left on another sheet of the workbook, where nothing judges them."""
+    if case.calculation.as_found or case.record.as_found:
+        return
+    for table in case.calculation.measurements.tables:
+        file, content = table.data.file, case.exports.bundle.beside_record(table.data.file)
+        for sheet in _list_sheets_as_found(file, content):
+            if (source := Source(part_of(file, sheet))).file != table.file:
+                message = f"The numbers on the sheet {quoted(sheet)} are not used."
+                action = (
+                    f'Copy the readings into a column "as_found" of {table.file}. If they are another instrument\'s, '
+                    'state as_found = "pass" or "fail" for this one.'
+                )
+                yield Finding(f"{ID}.readings", Status.MISSING, "sheet", message, source=source, action=action)
+
+
+def _list_sheets_as_found(file: str, content: bytes) -> list[str]:
+    if not is_workbook(content):
+        return []
+    book = open_workbook(file, content)
+    named = (sheet for sheet in book.sheets if "found" in sheet.lower())
+    return [sheet for sheet in named if any(holds_numbers(list(row)) for _, row in book.rows(sheet))]
 
 
 @check(f"{ID}.constants", Group.CALIBRATION)

@@ -155,6 +155,16 @@ def test_a_word_in_place_of_the_readings_as_found_is_not_passed_over(lab, word, 
     assert torque(lab).put("as_found [N*m]", word).evaluate().verdict == verdict
 
 
+def test_readings_as_found_on_another_sheet_are_not_passed_over(lab):
+    draft = torque(lab)
+    with pd.ExcelWriter(draft.path.with_name("both.xlsx")) as book:
+        for sheet in ("As found", "As left"):
+            draft.table.to_excel(book, sheet_name=sheet, index=False)
+    assert draft.set(data={"file": "both.xlsx", "sheet": "As left"}).status("data.unused.readings") == "missing"
+    assert draft.set(data={"sheet": "As found"}).evaluate().verdict == "pass"
+    assert draft.set(data={"sheet": "As left"}, as_found="pass").evaluate().verdict == "pass"
+
+
 def test_a_key_that_only_the_readings_as_found_need_is_asked_for(lab):
     """Part 89 limits a fuel meter to 2 % of the engine's maximum, which may be less than its full scale."""
     draft = lab.instrument("fuel_flow", "g/h", 1000, [(100, 100.1), (500, 500.2), (900, 901)], procedure="part89")

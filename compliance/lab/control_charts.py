@@ -20,6 +20,8 @@ FEWEST_POINTS = 5
 # This many points that all rise, or all fall, are a trend; and this many on one side of the centre are a shift.
 RUN = 7
 SHIFT = 8
+# This many points on one side, each over two standard deviations from the centre, are a step.
+STEP = 4
 # Points that agree to this share of their size differ only by binary rounding.
 NO_SCATTER = 1e-9
 
@@ -234,6 +236,10 @@ def _list_signals(period: Period, has_a_band: bool) -> Iterator[str]:
     still_outside = takewhile(period.outside.__contains__, reversed(followed))
     if outside := [point.label for point in still_outside if not period.is_in_baseline(point)]:
         yield f"{name_some(outside)} {'is' if len(outside) == 1 else 'are'} outside the control limits"
+    elif period.control and (centre := period.centre) is not None:
+        margin, steps = (period.control[1] - centre) * 2 / 3, [point.value - centre for point in followed[-STEP:]]
+        if min(steps) > margin or max(steps) < -margin:
+            yield f"the last {STEP} points are all near or beyond one control limit"
     latest = followed[-RUN:]
     if len(latest) == RUN and (way := _find_way([(one.value, other.value) for one, other in pairwise(latest)])):
         yield f"the last {RUN} points all {'rise' if way > 0 else 'fall'}"

@@ -71,6 +71,7 @@ def test_few_steady_years_end_with_a_note():
     ("values", "signals"),
     [
         ([*STEADY, 100.6], []),
+        ([*STEADY, 100.5, 100.7, 100.6, 100.5], ["the last 4 points are all near or beyond one control limit"]),
         ([*STEADY, 100.7, 100.1], []),
         ([100.9, 100.8, 100.7, 100.0, 99.9, 99.8, 99.79], ["the last 7 points all fall"]),
         ([*STEADY, *[100.3, 100.2] * 4], ["the last 8 points are all above the centre"]),

@@ -68,6 +68,8 @@ class Candidate:
         if not len(self.readings) or not (usual := float(np.median(self.signal.readings))):
             return None
         low, high = self.exact.possible
+        # An analyzer that is not sampling may be well off its zero.
+        low = -0.02 * high if self.exact.name in GASES else low
         if low <= np.median(self.readings) <= high:
             return None
         likely = f". It would be possible in {unit}" if (unit := self.exact.likely_unit(usual)) else ""
@@ -166,7 +168,9 @@ def _spread(readings: Floats) -> float:
 def _judge(candidate: Candidate, engine_moves: bool) -> None:
     channel, readings = candidate.channel, candidate.signal.readings
     is_stuck = channel in _FOLLOW_THE_ENGINE and engine_moves and _spread(readings) < 0.005
-    candidate.is_constant = len(readings) >= FEWEST_ROWS_TO_BE_CONSTANT and (not np.ptp(readings) or is_stuck)
+    is_blank = not (len(readings) or isinstance(candidate.signal.values, InputError))
+    is_flat = len(readings) >= FEWEST_ROWS_TO_BE_CONSTANT and (not np.ptp(readings) or is_stuck)
+    candidate.is_constant = is_flat or (is_blank and bool(candidate.naming))
     # A set point moves in steps, but a measurement has noise.
     is_stepped = len(readings) > 50 and 0.8 < (np.diff(readings) == 0).mean() < 1
     if channel in ("speed", "torque") and is_stepped and candidate.naming is not Naming.CELL:

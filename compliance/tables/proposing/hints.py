@@ -234,15 +234,17 @@ def _score_names(hint: Hint, channel: str, words: tuple[str, ...], has_unit: boo
         # Without a unit to confirm it, a name such as "n" or "Engine" is too weak.
         if not name <= said or not (has_unit or name & SUBJECTS or channel in ("time", *LABEL_CHANNELS)):
             continue
-        strange = {*words} - name - own - {*welcome, *hint.allowed.split()}
+        # A gas is read with an analyzer. Its "sensor" is the engine's.
+        strange = {*words} - name - own - {*welcome, *hint.allowed.split(), "" if channel in GASES else "sensor"}
         if not strange & SUBJECTS and not (channel in GASES and "mass" in strange):
             bonus = sum(_WELCOME_WORD - place / 10 for place, word in enumerate(welcome) if word in words)
-            yield points + bonus + sum(map(_cost, strange - {_QUANTITIES[quantity] for quantity in own}))
+            cost = sum(map(_cost, strange - {"derived", *(_QUANTITIES[quantity] for quantity in own)}))
+            # A maker's name and a model, however long, do not put a measurement below an estimate.
+            cost = max(cost, 2 * _STRANGE_WORD) if has_unit else cost
+            yield points + bonus + cost + (NOT_MEASURED if "derived" in strange else 0)
 
 
 def _cost(word: str) -> float:
-    if word == "derived":
-        return NOT_MEASURED
     return _LETTER_OR_NUMBER if word not in KNOWN and (len(word) == 1 or word.isdigit()) else _STRANGE_WORD
 
 

@@ -76,7 +76,10 @@ _SUBJECTS = _spell(
     n2o="",
     c2h6="ethane",
     cutter="nmc",
-    setpoint="sp set setpt ref reference cmd command commanded demand dmd dem target tgt desired soll req request",
+    setpoint=(
+        "sp set setpt ref reference cmd cmnd command commanded demand demanded dmd dmnd dem target tgt desired des "
+        "soll req request requested sched schedule scheduled trace"
+    ),
     span="",
     zero="",
     # No channel has to do with any of these.
@@ -84,7 +87,7 @@ _SUBJECTS = _spell(
         "control ctrl turbo turbine egr crankcase blowby rail fan wheel vehicle veh road gps wind gear trans "
         "transmission cam spark battery bearing bath chiller oven probe secondary 2dil aux bypass purge tracer tr "
         "nmhc no2 nh3 so2 n2 soot smoke opacity lambda afr ratio density dens bsfc bmep specific level factor trim "
-        "friction loss inertia idle rated nominal limit lim alarm error err status state flag fault valve duty "
+        "friction loss inertia idle rated nom nominal limit lim alarm error err status state flag fault valve duty "
         "gain offset range delay volt volts voltage vt counter cntr min max minimum maximum peak std stdev stddev "
         "sd dev cov sigma variance slope saturation sat vapor vapour vap wetbulb return leak radiator "
         "cabin tire vent hvac heater axle roll roller starter alternator"
@@ -92,8 +95,8 @@ _SUBJECTS = _spell(
 )
 # These tell columns of one subject apart.
 _DETAILS = _spell(
-    engine="eng",
-    dyno="dyn dynamometer shaft brake flange absorber",
+    engine="eng flywheel crankshaft",
+    dyno="dyn dynamometer shaft brake flange inline absorber",
     cell="room lab testcell",
     inlet="in i supply",
     outlet="out o ot",
@@ -102,6 +105,7 @@ _DETAILS = _spell(
     mass="weight wt",
     molar="mol moles",
     load="",
+    sensor="",
     position="pos",
     percent="pct",
     relative="rel",
@@ -137,13 +141,13 @@ _DERIVED = _spell(
     derived=(
         "ecu ecm pcm tcm tcu can obd j1939 spn eec1 inca epm calc calculated est estimate estimated model modeled "
         "modelled sim simulated corr corrected cor stp sae k kh inj injector injection injected cb cbal carbon "
-        "theoretical"
+        "theoretical xcp ccp etk etkc"
     )
 )
 _FILLERS = _spell(
     filler=(
         "avg average mean act actual meas measured value val fbk fdbk feedback con conc concentration bench analyzer "
-        "analyser abs absolute gauge filt filtered sensor test data channel ch of the at and local inst "
+        "analyser abs absolute gauge filt filtered obs observed test data channel ch of the at and local inst "
         "instant instantaneous continuous cont modal ndir cld hcld pmd gas limitadjusted"
     )
 )

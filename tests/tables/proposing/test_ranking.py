@@ -78,6 +78,10 @@ def test_every_hint_is_of_a_channel():
         ("intake_temperature", 30, "Eng_intakeair_temp_ECM [C]", "Radiator_Air_Outlet_Temp [C]; Cabin Air Temp [C]"),
         ("coolant_temperature", 85, "Eng_coolant_temp_ECM [C]", "tCoolantCA [C]"),
         ("torque", 200, "Shaft Torque [Foot Pounds]", "Torque [Volts]"),
+        ("torque", 200, "HBM T40B Inline Torque [Nm]", "Torque Cmnd [Nm]; Torque Des [Nm]; ECU Engine Torque [Nm]"),
+        ("speed", 2000, "Epm_nEng\\XCP:1 [rpm]", "Speed Trace [rpm]"),
+        ("nox", 90, "NOx CLD [ppm]", "NOx Sensor [ppm]"),
+        ("co2", -0.04, "CO2_Dilute [%]", "CO2_Dilute [Grams]"),
         ("co2", 9, "conCO2 [%vol]", "conEGRCO2 [%vol]; CO2(Tr) [%]; co2_g_s"),
     ],
 )
@@ -97,7 +101,7 @@ def test_nothing_is_offered_against_its_unit(header):
     assert inspected({header: 50}).proposal.offers == []
 
 
-@pytest.mark.parametrize("dead", [[0], [1800]])
+@pytest.mark.parametrize("dead", [[0], [1800], [-9999]])
 def test_a_constant_column_is_never_preferred(dead):
     found = inspected({"speed [rpm]": dead, "Aux_N [rpm]": dead, "Tach 2 [rpm]": 1800})
     assert (found.mapping, found.to_json()["runners_up"]) == ({"speed": "Tach 2"}, {})

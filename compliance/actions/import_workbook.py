@@ -1,26 +1,30 @@
 """The use case `import` for a cell's workbook, or the form of `lab.toml`."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from compliance.actions.check import check_records
+from compliance.actions.check import Checked, check_records
 from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content
+from compliance.actions.history import has_history
 from compliance.actions.imports import Imported, file_attempts, shorten_path
 from compliance.actions.register import LabChanged, import_register
 from compliance.base.errors import InputError
 from compliance.evaluation.load import lab_in
-from compliance.importing.draft import Draft
+from compliance.evaluation.result import Evaluation
 from compliance.importing.filed import FiledRecords
-from compliance.importing.filing import Outcome
-from compliance.importing.sheets import draft_sheet
+from compliance.importing.filing import Filing, Outcome
+from compliance.importing.record_text import write_record
+from compliance.importing.sheet_records import SheetRecords
 from compliance.records.index import RecordIndex
 from compliance.records.lab import LAB_FILE
 from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name
 from compliance.records.reading.form_sheets import RecordSheet, read_record_sheets
+from compliance.records.summary import RecordSummary
+from compliance.store.atomic_write import write_whole
 from compliance.store.bundles import Folders, absolute_path
 from compliance.store.files import read_file
 
@@ -57,10 +61,11 @@ def is_a_workbook_to_import(file: File) -> bool:
     return False
 
 
-def import_workbook(file: File, lab: AnyPath | None = None) -> ImportedWorkbook:
+def import_workbook(file: File, lab: AnyPath | None = None, force: bool = False) -> ImportedWorkbook:
     """Change the register as the workbook does, then make a record of each filled sheet that is not one yet.
 
-    By default, the lab is the one that the workbook is in, or else the current folder's.
+    By default, the lab is the one that the workbook is in, or else the current folder's. With `force`, a sheet whose
+    readings were changed after its import replaces its record, and the lab's history keeps the earlier one.
     """
     path, content = Path(name_of(file)), read_content(file)
     found = (Folders(lab).lab_of(str(place)) for place in (*paths_among(file), Path()))
@@ -75,31 +80,52 @@ def import_workbook(file: File, lab: AnyPath | None = None) -> ImportedWorkbook:
         errors = (*error.sentences, f"{LAB_FILE} was not changed.")
     sheets = read_record_sheets(path.name, content)
     filled = [sheet for sheet in sheets if sheet.is_filled]
-    imported = tuple(_import_sheets(filled, absolute_path(folder), partial(_read_beside, file))) if filled else ()
+    imported = tuple(_import_sheets(filled, absolute_path(folder), file, force)) if filled else ()
     skipped = tuple(sheet.title for sheet in sheets if not sheet.is_filled)
     return ImportedWorkbook(name_of(file), register, errors, imported, skipped)
 
 
-def _import_sheets(sheets: list[RecordSheet], folder: Path, read: Callable[[str], bytes]) -> Iterator[Imported]:
+def _import_sheets(sheets: list[RecordSheet], folder: Path, workbook: File, force: bool) -> Iterator[Imported]:
     folders = Folders(folder)
     bundle, root = folders.whole(folder, tables_of_tests=False)
-    index, lab = RecordIndex.of(bundle), lab_in(bundle)
-    stored, new = {heading.id for heading in index.headings if heading.id}, set[str]()
-    # A sheet that was copied, and not changed, is the same work.
-    by_digest = {sheet.digest: sheet for sheet in reversed(sheets)}
-    present = {sheet.place: index.sheet_digests.get(sheet.digest) for sheet in sheets}
-    paths = {place: shorten_path(root / entry.name) for place, entry in present.items() if entry}
-    for place, checked in zip(paths, check_records(paths.values(), folder), strict=True):
+    index = RecordIndex.of(bundle)
+    filed = FiledRecords(root, index.records)
+    records = SheetRecords(lab_in(bundle), filed, partial(_read_beside, workbook))
+    present = {sheet.place: found.name for sheet in sheets if (found := index.sheet_digests.get(sheet.digest))}
+    paths = [shorten_path(root / name) for name in present.values()]
+    for place, checked in zip(present, check_records(paths, folder), strict=True):
         yield Imported(place, Outcome.PRESENT, checked)
 
-    def make_drafts(sheet: RecordSheet) -> list[Draft]:
-        draft = draft_sheet(sheet, lab, read, stored, new)
-        new.add(draft.keys["id"])
-        return [draft]
+    # A sheet that was copied, and not changed, is the same work.
+    firsts = {sheet.dated_digest: sheet for sheet in reversed(sheets)}
+    taken, attempts = set(present.values()), []
+    for sheet in (sheet for sheet in sheets if sheet.place not in present and firsts[sheet.dated_digest] is sheet):
+        if force and (edited := records.find_edited(sheet, taken)):
+            taken.add(edited.name)
+            yield _remake(sheet, edited, records, root / edited.name, folder)
+        else:
+            attempts.append((sheet.place, partial(records.draft_new, sheet)))
+    yield from file_attempts(attempts, folder, Folders(folder), filed, advice=_ADVICE)
 
-    waiting = (sheet for sheet in sheets if sheet.place not in paths and by_digest[sheet.digest] is sheet)
-    attempts = [(sheet.place, partial(make_drafts, sheet)) for sheet in waiting]
-    yield from file_attempts(attempts, folder, folders, FiledRecords(root, index.records), advice=_ADVICE)
+
+def _remake(sheet: RecordSheet, edited: RecordSummary, records: SheetRecords, path: Path, lab: Path) -> Imported:
+    try:
+        draft = records.draft_again(sheet, edited)
+        (before,) = check_records([path], lab)
+        if before.not_entered or not has_history(lab):
+            raise InputError(f"{edited.id} is not replaced, since no history of the lab keeps it. Edit it yourself.")
+    except InputError as error:
+        return Imported(sheet.place, Outcome.REFUSED, Checked(Evaluation.unreadable(sheet.place, error)))
+    files = {path.with_name(name): content for name, content in draft.files.items()} | {path: write_record(draft)}
+    earlier = {file: read_file(file, str(file)) if os.path.lexists(file) else None for file in files}
+    for file, content in files.items():
+        write_whole(file, content, replace=True)
+    (checked,) = check_records([shorten_path(path)], lab, enters_unreadable=False)
+    if checked.evaluation.errors:
+        Filing(path, edited.kind, Outcome.REMADE, earlier=earlier).undo()
+        return Imported(sheet.place, Outcome.REFUSED, checked)
+    remark = f"Say why {edited.id} changed, with `compliance history save`."
+    return Imported(sheet.place, Outcome.REMADE, checked, (remark,))
 
 
 def _read_beside(workbook: File, name: str) -> bytes:

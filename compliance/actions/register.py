@@ -11,16 +11,19 @@ from pathlib import Path
 from compliance.actions.history import has_history, start_history
 from compliance.actions.lab_history import open_history
 from compliance.base.errors import InputError
-from compliance.base.wording import as_typed
+from compliance.base.wording import as_typed, name_some
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.load import read_lab
 from compliance.formats.workbooks import open_workbook
 from compliance.lab.lab_records import LabRecords
+from compliance.quantities.channels import FILTER_MASSES, GASES
 from compliance.records.index import RecordIndex
-from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.names import name_for_a_file
+from compliance.records.kinds import TEST
+from compliance.records.lab import LAB_FILE, Cell, Lab
+from compliance.records.names import find_listed_name, is_same_name, name_for_a_file
 from compliance.records.reading.form_files import is_lab_workbook
 from compliance.records.reading.form_sheets import read_record_sheets
+from compliance.records.reading.parse import read_document, spell_keys
 from compliance.scaffolds.cell_book import write_cell_book
 from compliance.scaffolds.cell_plan import CellRequest, Owed, plan_cell
 from compliance.scaffolds.lab_changes import (
@@ -32,8 +35,10 @@ from compliance.scaffolds.lab_changes import (
     show_value,
     value_at,
 )
+from compliance.scaffolds.outline_of_tests import PM
 from compliance.scaffolds.register_book import write_lab_form
 from compliance.scaffolds.register_form import Stamp, TypedRegister
+from compliance.scaffolds.request import Request, choose
 from compliance.store.atomic_write import require_writable, write_whole
 from compliance.store.bundles import Folders, absolute_path
 from compliance.store.files import read_file
@@ -60,6 +65,7 @@ class LabChanged:
 @dataclass(frozen=True)
 class CellSetUp:
     lab: LabChanged
+    keys: Cell
     workbook: Path
     owed: Sequence[Owed]
     unlisted: Sequence[str] = ()
@@ -104,14 +110,19 @@ def set_up_cell(
     content = _read_lab_file(folder) or NEW_LAB
     lab = read_lab(LAB_FILE, clear_placeholders(content))
     name = lab.cell_called(name) or name
-    changes = _list_changes_for_cell(name, request, lab)
+    if lab.cell(name).instruments:
+        _require_same_cell(name, request, lab.cell(name))
+        changes = []
+    else:
+        changes = _list_changes_for_cell(name, _follow_latest_test(folder, name, request, lab), lab)
     content, _ = apply_changes(content, changes, {})
-    workbook, owed = write_cell_book(name, read_lab(LAB_FILE, content), read_lab_keys(content), date.today())
+    after = read_lab(LAB_FILE, content)
+    workbook, owed = write_cell_book(name, after, read_lab_keys(content), date.today())
     target = _choose_place(folder, output, f"{name_for_a_file(name).lower()}.xlsx", force)
     changed = change_lab(folder, changes)
     write_whole(target, workbook, replace=force)
     is_the_first = changes and not (lab.cells and lab.instruments)
-    return CellSetUp(changed, target, owed, _list_unlisted(folder, read_lab(LAB_FILE, content)) if is_the_first else ())
+    return CellSetUp(changed, after.cell(name), target, owed, _list_unlisted(folder, after) if is_the_first else ())
 
 
 def save_lab_form(folder: Path, output: Path | None = None, force: bool = False) -> Path:
@@ -130,6 +141,7 @@ def import_register(folder: Path, form: Path, content: bytes) -> LabChanged:
     if stamp.shown and _read_lab_file(folder) is None:
         raise InputError(f"{form} is of a lab, and {folder} has no {LAB_FILE}. Name that lab.", fields=("lab",))
     changes = typed.list_changes()
+    _require_unused(folder, form, changes)
     changed = change_lab(folder, changes, typed.places)
     if changes:
         write_whole(_locate_note(folder, form, stamp), replace(stamp, shown=typed.shown).to_text().encode())
@@ -157,13 +169,52 @@ def _read_lab_file(folder: Path) -> bytes | None:
     return read_file(file, str(file)) if os.path.lexists(file) else None
 
 
+def _require_unused(folder: Path, form: Path, changes: Sequence[Change]) -> None:
+    """An instrument that got another id would also bring its sheets in again, as the work of a new one."""
+    removed = [one.path[1] for one in changes if one.path[:-1] == ("instruments",) and one.value is None]
+    entries = value_at(read_lab_keys(_read_lab_file(folder) or NEW_LAB), ("instruments",)) or ()
+    if removed := [name for name in removed if name in entries]:
+        named = {name for record in _read_index(folder).headings for name in record.instruments}
+        if used := [name for name in removed if find_listed_name(name, named)]:
+            raise InputError(
+                f"{form.name} has no row for {name_some(used)}, which the lab's records name. Put the id back. "
+                "An instrument that is out of service gets its last_used, and its successor a row of its own."
+            )
+
+
+def _require_same_cell(name: str, request: CellRequest, cell: Cell) -> None:
+    asked = choose(Request(TEST, request.procedure or cell.procedure, sampling=request.sampling or cell.sampling))
+    is_the_same = (asked.procedure.name, asked.sampling) == (cell.procedure, cell.sampling)
+    if request != CellRequest() and not (is_the_same and request == CellRequest(request.procedure, request.sampling)):
+        sentence = f"{name} is set up already, and is never replaced. For its workbook, give only its name."
+        raise InputError(sentence, f"To change it, use the form of {LAB_FILE}, or its workbook.")
+
+
+def _follow_latest_test(folder: Path, name: str, request: CellRequest, lab: Lab) -> CellRequest:
+    """A cell that has run tests has its instruments already, so it gets no second set."""
+    if not lab.instruments or request.instruments:
+        return request
+    index = _read_index(folder)
+    tests = {
+        str(record.when): record
+        for record in index.headings
+        if record.kind == TEST and record.when and is_same_name(record.cell, name)
+    }
+    if not tests:
+        return request
+    test, cell = tests[max(tests)], lab.cell(name)
+    used = [known for known in test.instruments if not lab.lacks(known)]
+    channels = {channel for known in used for channel in lab.instrument(known).channels}
+    analyzers = [*sorted(channels.intersection(GASES)), *([PM] if channels.intersection(FILTER_MASSES) else [])]
+    request = replace(request, instruments=used, analyzers=request.analyzers or analyzers)
+    if request.procedure or cell.procedure:
+        return request
+    sampling = spell_keys(read_document(test.name, index.records[test.name])).get("sampling")
+    return replace(request, procedure=test.procedure, sampling=request.sampling or cell.sampling or sampling)
+
+
 def _list_changes_for_cell(name: str, request: CellRequest, lab: Lab) -> list[Change]:
     cell = lab.cell(name)
-    if cell.instruments:
-        if request != CellRequest():
-            sentence = f"{name} is set up already, and is never replaced. For its workbook, give only its name."
-            raise InputError(sentence, f"To change it, use the form of {LAB_FILE}, or its workbook.")
-        return []
     keys, instruments = plan_cell(
         name,
         replace(request, procedure=request.procedure or cell.procedure, sampling=request.sampling or cell.sampling),

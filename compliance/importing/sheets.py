@@ -3,10 +3,9 @@
 import csv
 import io
 import posixpath
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any
 
 from compliance.base.errors import InputError
@@ -21,7 +20,7 @@ from compliance.records.exports import POINT_COLUMNS
 from compliance.records.fields import relative_file
 from compliance.records.kinds import KINDS, kind_in, kinds_in
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.names import did_you_mean, find_listed_name, find_nearest_names, name_for_a_file
+from compliance.records.names import did_you_mean, find_listed_name, find_nearest_names
 from compliance.records.numbers import leading_number
 from compliance.records.placeholders import UNREAD, Location, is_placeholder, walk_values
 from compliance.records.reading.document import Mistake, path_of
@@ -50,9 +49,7 @@ class _CompletedSheet(FormDocument):
         self.mistakes.append(self.describe_mistake(location, problem))
 
 
-def draft_sheet(
-    sheet: RecordSheet, lab: Lab, read: Callable[[str], bytes], stored_ids: Collection[str], new_ids: Collection[str]
-) -> Draft:
+def draft_sheet(sheet: RecordSheet, lab: Lab, read: Callable[[str], bytes], record_id: str) -> Draft:
     """Raises InputError with each cell that is wrong or still empty. `read` gives a file that the sheet names."""
     document = _CompletedSheet(**deepcopy(vars(sheet.document)))
     keys, kind = document.keys, str(kind_in(document.keys))
@@ -71,8 +68,8 @@ def draft_sheet(
         files[POINTS_FILE] = b""
     if files:
         keys["data"] = {"file": POINTS_FILE}
-    keys.setdefault("id", _choose_id(document, sheet, lab, stored_ids, new_ids))
-    keys["sheet_digest"] = sheet.digest
+    keys.setdefault("id", record_id)
+    keys["sheet_digest"] = sheet.dated_digest
     require_valid(document)
     if certificate := keys.get("certificate"):
         typed = relative_file(certificate["file"])
@@ -142,27 +139,6 @@ def _complete_reference(document: _CompletedSheet, reference: dict[str, Any], la
             hint = did_you_mean(find_nearest_names(typed, known)) or "Give it a row there."
             problem = f": {quoted(typed)} is not on the sheet Standards or Cylinders. {hint}"
         document.note(("reference", "name"), problem)
-
-
-def _choose_id(
-    document: _CompletedSheet, sheet: RecordSheet, lab: Lab, stored: Collection[str], new: Collection[str]
-) -> str:
-    keys, name = document.keys, sheet.instrument or ""
-    registered, channel = lab.instrument(name), keys.get("measures")
-    words = [
-        channel if len(registered.measures) > 1 else None,
-        keys.get("check") or ("propane" if "tracer" in keys else None),
-        keys.get("full_scale") if channel in CHANNELS and len(registered.ranges(channel)) > 1 else None,
-        keys["method"].get("venturi") if isinstance(keys.get("method"), dict) else None,
-    ]
-    stem = name_for_a_file(name, *(str(word) for word in words if word), str(sheet.when.day) if sheet.when else None)
-    if stem in stored and not (sheet.has_its_own("date") and sheet.when and sheet.when.timed):
-        cure = "Change this date. If the work was repeated on that day, give its date and time on its own sheet."
-        document.note(
-            ("date",), f": the sheet {quoted(sheet.title)} has new readings, but {stem} is of that day. {cure}"
-        )
-    ids = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
-    return next(one for one in ids if one not in stored and one not in new)
 
 
 def _write_points(document: _CompletedSheet, sheet: RecordSheet) -> bytes:

@@ -67,11 +67,12 @@ class RecordIndex:
 
     @cached_property
     def sheet_digests(self) -> dict[str, RecordSummary]:
-        """The records that came from the sheets of cells' workbooks, by the digests of those sheets."""
+        """The records that came from the sheets of cells' workbooks, by their digests, with and without the date."""
         digests = (
             read_keys_leniently(entry.name, self.records[entry.name])[0].get("sheet_digest") for entry in self.entries
         )
-        return {str(digest): entry for digest, entry in zip(digests, self.entries, strict=True) if digest}
+        dated = {str(digest): entry for digest, entry in zip(digests, self.entries, strict=True) if digest}
+        return dated | {digest.partition(" ")[0]: entry for digest, entry in dated.items()}
 
     @cached_property
     def _filled_sheets(self) -> list[tuple[str, "RecordSheet"]]:

@@ -47,7 +47,7 @@ _MORE = Heading("More keys, such as those of another method. Click + in the marg
 # These are of the record as a document, and can be added to it after the import.
 _NOT_ON_A_SHEET = ("data", "columns", "units", "customer", "item", "deviations", "void", "corrective_action")
 _IN_THE_TITLE = ("kind", "procedure", "cell", "check", "measures")
-_REGISTER_TABLES = ("instruments", "cylinders", "standards", "cells")
+_REGISTER_TABLES = ("instruments", "cylinders", "standards", "fuels", "cells")
 _ROWS_OF_READINGS = 20
 _NOT_IN_A_TITLE = re.compile(r"[\[\]:*!?/\\'\x00-\x1f]")
 

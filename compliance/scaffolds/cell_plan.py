@@ -95,6 +95,7 @@ def plan_cell(name: str, request: CellRequest, lab: Lab) -> tuple[dict[str, Any]
 
 def _read_analyzer(typed: str) -> tuple[str, str]:
     gas, _, principle = (word.strip() for word in typed.lower().partition(":"))
+    gas = "hc" if gas == "thc" else gas
     if gas not in (*GASES, PM):
         raise InputError(f'"{gas}" is not a known gas. {suggest(gas, (*GASES, PM))}', fields=("analyzers",))
     able = [known for known in get_args(Principle) if gas in READ_BY.get(known, GASES)]

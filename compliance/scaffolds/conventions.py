@@ -78,8 +78,7 @@ PART_1065 = Conventions(
     of_a_lab=Keys(
         hide=(
             "cells.*.single_probe",
-            "cells.*.hc_line_*",
-            "cells.*.nox_line_*",
+            "cells.*.nox_line_heated",
             "cells.*.heated_filter",
             "cells.*.air_flow_method_reported",
             "cells.*.integrated_hc_and_nox",

@@ -97,6 +97,8 @@ def _write_sheet(book: Book, table: RegisterSheet, cells: Shown) -> None:
     sheet.freeze_panes(top + 1, int(table.has_entries))
     sheet.set_selection(top + 1, 0, top + 1, 0)
     sheet.set_tab_color("#1F3A5F")
+    if table.has_entries:
+        sheet.repeat_columns(0)
     lay_out_pages(sheet, top, across=-(-len(heads) // _COLUMNS_ON_A_PAGE))
 
 

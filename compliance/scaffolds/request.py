@@ -179,7 +179,9 @@ def _find_word(procedure: Procedure, name: str, typed: str | None, usual: str) -
     if parts := _name_procedures(lambda part: typed.lower() in map(str.lower, _WORDS[name](part))):
         cure = f"Use one of: {', '.join(words)}; or choose the procedure {listed(parts, 'or')}."
         raise InputError(f"{problem} {cure}", fields=(name, "procedure"))
-    raise InputError(f"{problem} {suggest(typed, words)}", fields=(name,))
+    begun = [quoted(word) for word in words if word.startswith(f"{typed.lower()}-")]
+    hint = f"Did you mean {listed(begun, 'or')}?" if begun else suggest(typed, words)
+    raise InputError(f"{problem} {hint}", fields=(name,))
 
 
 def _find_channel(kind: str, typed: str | None) -> str:

@@ -7,11 +7,12 @@ import pytest
 
 from compliance.actions.audit import audit_lab
 from compliance.actions.files import FileInMemory
+from compliance.actions.history import start_history
 from compliance.actions.import_workbook import import_workbook
 from compliance.actions.register import CellRequest, set_up_cell
 from compliance.actions.status import find_status
 from compliance.base.errors import InputError
-from tests.scaffolds.books import Book, find_row
+from tests.scaffolds.books import Book, find_row, paste, put
 from tests.support.builders import REFERENCE
 from tests.support.maps import map_record
 
@@ -35,10 +36,10 @@ def book(lab):
     return Book(set_up_cell(lab.folder, "Cell 1", CellRequest()).workbook).for_all(date="2008-03-04", operator="Tech")
 
 
-def bring_in(book):
+def bring_in(book, force=False):
     return [
         (sheet.outcome, sheet.checked.evaluation.verdict, *sheet.checked.evaluation.errors)
-        for sheet in import_workbook(book.save()).sheets
+        for sheet in import_workbook(book.save(), force=force).sheets
     ]
 
 
@@ -95,14 +96,54 @@ def test_a_sheet_with_a_mistake_is_refused_at_its_cell(lab, book, change, told):
 def test_old_readings_do_not_become_new_work_by_a_new_date(lab, book):
     bring_in(book.fill(CONVERTER, converter(97)).fill(LINEARITY, {}, POINTS))
     book.fill(CONVERTER, converter(80))
-    assert "has new readings, but NOX-1-CONVERTER-2008-03-04 is of that day" in bring_in(book)[1][2]
+    assert "has the date of NOX-1-CONVERTER-2008-03-04, but other readings" in bring_in(book)[1][2]
     assert bring_in(book.for_all(date="2008-04-01")) == [("present", "pass"), ("new", "fail")]
-    assert bring_in(book.fill(CONVERTER, {"date": "2008-04-01"}))[1][0] == "refused"
+    assert bring_in(book.fill(CONVERTER, {"date": "2008-04-01"}))[1] == ("present", "fail")
     assert bring_in(book.fill(CONVERTER, {"date": "2008-04-01 15:00"})) == [("present", "pass"), ("new", "fail")]
     assert records_of(lab) == [
         "NOX-1-2008-03-04",
         *(f"NOX-1-CONVERTER-2008-{day}" for day in ("03-04", "04-01", "04-01-2")),
     ]
+
+
+def test_nor_do_they_by_a_small_edit(lab, book):
+    bring_in(book.fill(CONVERTER, converter(97) | {"date": "2008-03-01"}).fill(LINEARITY, {}, POINTS))
+    book.for_all(date="2008-04-01").fill(CONVERTER, {"date": None}).fill(LINEARITY, {}, [(0, 0.2)])
+    kept, edited = bring_in(book, force=True)
+    assert (kept[0], edited[0]) == ("present", "refused")
+    assert "has mostly the readings of NOX-1-2008-03-04" in edited[2]
+    book.register("Instruments", "NOX-1", id="NOX-2").register("Cells", "Cell 1", instruments="NOX-2")
+    imported = import_workbook(book.fill(CONVERTER, {"instrument": "NOX-2"}).save())
+    assert "has no row for NOX-1, which the lab's records name" in imported.errors[0]
+    assert records_of(lab) == ["NOX-1-2008-03-04", "NOX-1-CONVERTER-2008-03-01"]
+
+
+def test_a_typing_error_is_mended_from_its_sheet_and_the_history_asks_why(lab, book):
+    bring_in(book.fill(LINEARITY, {}, [*POINTS[:-1], (100, 10.1)]))
+    record = lab.record("NOX-1-2008-03-04").set(customer="Added by hand")
+    assert "no history of the lab keeps it" in bring_in(book.fill(LINEARITY, {}, POINTS), force=True)[0][2]
+    start_history(lab.folder)
+    before = record.table_path.read_bytes()
+    paste(book.sheet(LINEARITY), [("reference [kg]",)], header=True)
+    assert (bring_in(book, force=True)[0][0], record.table_path.read_bytes()) == ("refused", before)
+    paste(book.sheet(LINEARITY), [("reference [ppm]",)], header=True)
+    assert bring_in(book, force=True) == [("remade", "pass")]
+    assert lab.record("NOX-1-2008-03-04").keys["customer"] == "Added by hand"
+    assert "audit.history.corrected" in {finding.id for finding in audit_lab(lab.folder).evaluation.findings}
+
+
+def test_a_copy_of_a_sheet_never_replaces_the_record_of_its_original(lab, book):
+    start_history(lab.folder)
+    bring_in(book.fill(CONVERTER, converter(80)))
+    put(book.book.copy_worksheet(book.sheet(CONVERTER)), converter(97))
+    assert [outcome[:2] for outcome in bring_in(book, force=True)] == [("present", "fail"), ("refused", "unreadable")]
+
+
+def test_levels_and_remarks_are_no_readings(book):
+    rows = [("reference [ppm]", "reading [ppm]", None, "Remarks"), (0, None, None, "zero air"), (10, None)]
+    paste(book.sheet(LINEARITY), rows, header=True)
+    assert bring_in(book) == []
+    assert bring_in(book.fill(LINEARITY, {}, POINTS)) == [("new", "pass")]
 
 
 def test_sheets_may_be_shifted_renamed_and_copied(lab, book):

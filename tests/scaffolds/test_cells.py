@@ -161,6 +161,7 @@ def test_a_cell_is_added_to_what_the_lab_has_and_shares_its_instruments(tmp_path
         (("cell",), "A cell has a name"),
         (("cell", "1", "--sampling", "dilute"), "1 is set up already"),
         (("cell", "2", "--procedure", "part91"), "2 has procedure = part90 already"),
+        (("cell", "6", "--sampling", "raw"), 'Did you mean "raw-fuel", "raw-air"'),
         (("cell", "5"), "lab.toml has HC-5 already"),
         (("cell", "6", "--analyzers", "hc,nx"), 'Did you mean "nox" (--analyzers)?'),
         (("cell", "6", "--analyzers", "hc:cld"), 'No "cld" analyzer reads hc'),
@@ -180,6 +181,23 @@ def test_a_request_that_cannot_be_met_changes_nothing(run, lab, words, told):
     result = run("new", *words, "--lab", lab.folder)
     assert (result.exit_code, told in result.stderr) == (2, True), result.stderr
     assert [path.read_bytes() for path in lab.folder.iterdir()] == [before]
+
+
+def test_a_cell_is_asked_for_as_people_type_it_and_may_be_asked_for_again(run, tmp_path):
+    words = ("new", "cell", "Cell", "5", "--part", "90", "--lab", tmp_path)
+    assert "part90" in run(*words, "--analyzers", "THC; CO CO2", "--analyzers", "nox").stdout
+    assert {"HC-5", "CO-5", "CO2-5", "NOX-5"} <= set(keys_in(tmp_path / "lab.toml")["cells"]["Cell 5"]["instruments"])
+    assert run(*words, "--force").exit_code == 0
+
+
+def test_a_cell_that_has_run_tests_keeps_the_instruments_of_the_latest(tmp_path):
+    shutil.copy(EXAMPLE_LAB / "lab.toml", tmp_path)
+    test = keys_in(shutil.copy(EXAMPLE_LAB / "tests/T-403/record.toml", tmp_path / "T-403.toml"))
+    cell = set_up_cell(tmp_path, test["cell"], CellRequest())
+    assert (cell.keys.sampling, list(cell.keys.instruments)) == (test["sampling"], test["instruments"])
+    book = Book(cell.workbook)
+    assert book.entry("Cells", test["cell"], "nox_line_temperature").value == "113 degC"
+    assert book.entry("Fuels", "E10-2601", "type").value == "E10"
 
 
 def test_the_first_cell_of_a_lab_with_records_brings_a_warning(run, lab):

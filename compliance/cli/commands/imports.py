@@ -8,6 +8,8 @@ from compliance.base.errors import InputError
 from compliance.base.wording import as_typed
 from compliance.cli.options import AsJson, input_errors
 
+_FOR_EXPORTS = ("values", "like", "profile")
+
 
 def import_(
     exports: Annotated[
@@ -32,7 +34,8 @@ def import_(
         str | None, typer.Option(metavar="NAME", help="Use only this one of the cell's profiles.")
     ] = None,
     force: Annotated[
-        bool, typer.Option("--force", help="Make the records that the lab has again, by the profile as it is now.")
+        bool,
+        typer.Option("--force", help="Make the lab's records again, by the profile or the sheet as it is now."),
     ] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -42,47 +45,22 @@ def import_(
     workbook of `new cell`, and the form of `new lab`, need no cell and no profile.
     """
     from compliance.actions.import_workbook import import_workbook, is_a_workbook_to_import
-    from compliance.actions.imports import Imported, import_exports
-    from compliance.cli.printing.imports import print_imported, print_totals, print_workbook
-    from compliance.cli.terminal import print_json, print_warnings
-    from compliance.findings.finding import Verdict
+    from compliance.actions.imports import import_exports
+    from compliance.cli.printing.imports import ImportPrinter
 
-    outcomes = []
-    in_doubt = []
-    statuses = [Verdict.PASS]
-    not_entered: dict[str, None] = {}
-
-    def take(imported: Imported) -> None:
-        outcomes.append((imported.outcome, imported.checked.evaluation.verdict))
-        in_doubt.append(bool(imported.checked.doubts))
-        not_entered.update(dict.fromkeys(imported.checked.not_entered))
-        if as_json:
-            print_json(imported.to_json())
-
+    printer = ImportPrinter(as_json)
     with input_errors(exports[0] if as_json else None):
         workbooks = list(filter(is_a_workbook_to_import, exports))
         others = [path for path in exports if path not in workbooks]
-        if not others and (values or like or profile or force):
-            raise InputError("A workbook is imported as it is. Give no option but the lab.", fields=("lab",))
-        for workbook in (import_workbook(path, lab) for path in workbooks):
-            statuses += [Verdict.UNREADABLE] if workbook.errors else []
-            not_entered.update(dict.fromkeys(workbook.register.not_entered))
-            if as_json:
-                print_json(workbook.to_json())
-            else:
-                print_workbook(workbook)
-            for imported in workbook.sheets:
-                take(imported)
-        for imported in (
-            import_exports(others, cell, lab, _split_values(values or []), like, profile, force) if others else ()
-        ):
-            take(imported)
-            if not as_json:
-                print_imported(imported)
-    if len(outcomes) > 1 and not as_json:
-        print_totals(outcomes, sum(in_doubt))
-    print_warnings(not_entered)
-    raise typer.Exit(min([*statuses, *(verdict for _, verdict in outcomes)], key=list(Verdict).index).exit_status)
+        if not others and (values or like or profile):
+            raise InputError("These options are not for a workbook. Leave them out.", fields=_FOR_EXPORTS)
+        for path in workbooks:
+            printer.print_workbook(import_workbook(path, lab, force))
+        if others:
+            for imported in import_exports(others, cell, lab, _split_values(values or []), like, profile, force):
+                printer.print_record(imported)
+    printer.print_totals()
+    raise typer.Exit(printer.worst_verdict.exit_status)
 
 
 def _split_values(typed: list[str]) -> dict[str, str]:

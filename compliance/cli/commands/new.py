@@ -1,5 +1,6 @@
 """`compliance new`."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,9 +20,15 @@ def new(
             "With no kind, they are all listed.",
         ),
     ] = None,
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="For a cell, its name.")] = None,
+    words: Annotated[list[str] | None, typer.Argument(metavar="[NAME]", help="For a cell, its name.")] = None,
     procedure: Annotated[
-        str | None, typer.Option(metavar="PART", help="By default part1054, or part1065 for an instrument's records.")
+        str | None,
+        typer.Option(
+            "--procedure",
+            "--part",
+            metavar="PART",
+            help="By default part1054, or part1065 for an instrument's records.",
+        ),
     ] = None,
     cycle: Annotated[str | None, typer.Option(metavar="NAME", help="A test's cycle, such as B or transient.")] = None,
     sampling: Annotated[str | None, typer.Option(metavar="NAME", help="A test's sampling, such as dilute.")] = None,
@@ -33,14 +40,14 @@ def new(
         str | None, typer.Option(metavar="TYPE", help="A cell's or a propane check's CVS: cfv, pdp or ssv.")
     ] = None,
     analyzers: Annotated[
-        str | None, typer.Option(metavar="LIST", help="What a cell measures, such as hc,co,co2,nox,ch4:laser,pm.")
+        list[str] | None, typer.Option(metavar="LIST", help="What a cell measures, such as hc,co,co2,nox,ch4:laser,pm.")
     ] = None,
     dryer: Annotated[
         str | None, typer.Option(metavar="TYPE", help="A cell's sample dryer: chiller, membrane-dryer or none.")
     ] = None,
     no_gas_divider: Annotated[bool, typer.Option("--no-gas-divider", help="A cell uses no gas divider.")] = False,
     instruments: Annotated[
-        str | None, typer.Option(metavar="LIST", help="The ids of the lab's instruments that a cell shares.")
+        list[str] | None, typer.Option(metavar="LIST", help="The ids of the lab's instruments that a cell shares.")
     ] = None,
     instrument: Annotated[
         str | None, typer.Option(metavar="ID", help="The record's instrument. What lab.toml says of it is filled in.")
@@ -79,6 +86,7 @@ def new(
     from compliance.cli.printing import new as printing
     from compliance.cli.terminal import print_file, print_warnings
 
+    name = " ".join(words or ())
     of_a_cell = {"analyzers": analyzers, "dryer": dryer, "no_gas_divider": no_gas_divider, "instruments": instruments}
     of_a_record: dict[str, Any] = {"cycle": cycle, "check": check, "measures": measures, "like": like}
     of_a_record |= {"instrument": instrument, "full_scale": full_scale, "venturi": venturi}
@@ -90,10 +98,11 @@ def new(
 
             _refuse(of_a_record, "a cell")
             divider = False if no_gas_divider else None
-            request = CellRequest(procedure, sampling, _split(analyzers), cvs, dryer, divider, _split(instruments))
-            printing.print_cell(set_up_cell(folder, name or "", request, output, force))
+            gases, shared = _split(analyzers, r"[^,;\s]+"), _split(instruments, r"[^,;]+")
+            request = CellRequest(procedure, sampling, gases, cvs, dryer, divider, shared)
+            printing.print_cell(set_up_cell(folder, name, request, output, force))
             return
-        if name is not None:
+        if name:
             sentence = (
                 f'Only a cell has a name, as in `compliance new cell NAME`. Leave out "{name}", or make it the output.'
             )
@@ -122,8 +131,8 @@ def _choose_lab(named: Path | None, nearest: Path | None, output: Path | None) -
     return (output.parent if output and output.suffix else output) or Path()
 
 
-def _split(typed: str | None) -> tuple[str, ...]:
-    return tuple(word.strip() for word in (typed or "").split(",") if word.strip())
+def _split(typed: list[str] | None, item: str) -> tuple[str, ...]:
+    return tuple(word.strip() for text in typed or () for word in re.findall(item, text) if word.strip())
 
 
 def _refuse(options: Mapping[str, object], what: str) -> None:

@@ -1,12 +1,11 @@
 """What an import did, and each record's verdict."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 from compliance.actions.import_workbook import ImportedWorkbook
 from compliance.actions.imports import Imported
 from compliance.cli.printing import evaluation as printing
-from compliance.cli.terminal import headline, print_errors, say
+from compliance.cli.terminal import headline, print_errors, print_json, print_warnings, say
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
 from compliance.importing.filing import Outcome
@@ -20,7 +19,55 @@ _WORDS = {
 }
 
 
-def print_imported(imported: Imported) -> None:
+class ImportPrinter:
+    """Prints each result of an import as it comes, and at last the totals."""
+
+    def __init__(self, as_json: bool) -> None:
+        self._as_json = as_json
+        self._outcomes: list[tuple[Outcome, Verdict]] = []
+        self._in_doubt = 0
+        self._not_entered: list[str] = []
+        self.worst_verdict = Verdict.PASS
+
+    def print_record(self, imported: Imported, briefly: bool = False) -> None:
+        """`briefly`, one that passed with nothing to note gets a single line."""
+        evaluation = imported.checked.evaluation
+        self._outcomes.append((imported.outcome, evaluation.verdict))
+        self._in_doubt += bool(imported.checked.doubts)
+        self._note(evaluation.verdict, imported.checked.not_entered)
+        is_plain = evaluation.verdict is Verdict.PASS and not (evaluation.with_status(Status.WARN) or imported.remarks)
+        if self._as_json:
+            print_json(imported.to_json())
+        elif briefly and is_plain:
+            headline(Verdict.PASS, f"{imported.name}: {_WORDS[imported.outcome]}, as {evaluation.path}")
+        else:
+            _print_in_full(imported)
+
+    def print_workbook(self, workbook: ImportedWorkbook) -> None:
+        self._note(Verdict.UNREADABLE if workbook.errors else Verdict.PASS, workbook.register.not_entered)
+        if self._as_json:
+            print_json(workbook.to_json())
+        else:
+            _print_register(workbook)
+        for imported in workbook.sheets:
+            self.print_record(imported, briefly=True)
+        if not self._as_json and any(imported.outcome is Outcome.PRESENT for imported in workbook.sheets):
+            say("Readings are imported once. For new work with the same readings, give the date on its own sheet.")
+
+    def print_totals(self) -> None:
+        if len(self._outcomes) > 1 and not self._as_json:
+            counts = Counter(outcome for outcome, _ in self._outcomes)
+            say("; ".join(f"{counts[outcome]} {words}" for outcome, words in _WORDS.items() if counts[outcome]))
+            if verdicts := [verdict for outcome, verdict in self._outcomes if outcome is not Outcome.REFUSED]:
+                printing.print_totals(verdicts, self._in_doubt)
+        print_warnings(dict.fromkeys(self._not_entered))
+
+    def _note(self, verdict: Verdict, not_entered: tuple[str, ...]) -> None:
+        self.worst_verdict = min(self.worst_verdict, verdict, key=list(Verdict).index)
+        self._not_entered += not_entered
+
+
+def _print_in_full(imported: Imported) -> None:
     say(f"{imported.name}: {_WORDS[imported.outcome]}.", style="bold")
     for remark in imported.remarks:
         say(remark, 2)
@@ -32,8 +79,7 @@ def print_imported(imported: Imported) -> None:
         printing.print_evaluation(checked.evaluation, False, checked.in_doubt, checked.lab, checked.doubts)
 
 
-def print_workbook(workbook: ImportedWorkbook) -> None:
-    """A workbook has many sheets, so one that passed with nothing to note gets a single line."""
+def _print_register(workbook: ImportedWorkbook) -> None:
     register = workbook.register
     print_errors(workbook.errors)
     if register.changes:
@@ -46,18 +92,3 @@ def print_workbook(workbook: ImportedWorkbook) -> None:
         say(f"Skipped, since they have no readings: {'; '.join(workbook.skipped)}.")
     if workbook.sheets:
         say()
-    for imported in workbook.sheets:
-        evaluation = imported.checked.evaluation
-        if evaluation.verdict is Verdict.PASS and not evaluation.with_status(Status.WARN):
-            headline(Verdict.PASS, f"{imported.name}: {_WORDS[imported.outcome]}, as {evaluation.path}")
-        else:
-            print_imported(imported)
-    if any(imported.outcome is Outcome.PRESENT for imported in workbook.sheets):
-        say("Readings are imported once. For new work with the same readings, give the date on its own sheet.")
-
-
-def print_totals(outcomes: Sequence[tuple[Outcome, Verdict]], in_doubt: int) -> None:
-    counts = Counter(outcome for outcome, _ in outcomes)
-    say("; ".join(f"{counts[outcome]} {words}" for outcome, words in _WORDS.items() if counts[outcome]))
-    if verdicts := [verdict for outcome, verdict in outcomes if outcome is not Outcome.REFUSED]:
-        printing.print_totals(verdicts, in_doubt)

@@ -36,6 +36,7 @@ def print_cell(cell: "CellSetUp") -> None:
     if changed.changes:
         instruments = sum(change.path[0] == "instruments" and change.value == {} for change in changed.changes)
         say(f"Added the cell and {counted(instruments, 'instrument')} to {changed.file}", wrap=False)
+        say(f"Its procedure is {cell.keys.procedure}, and its sampling is {cell.keys.sampling}.")
     if changed.is_new:
         say(_HISTORY)
     say(f"Wrote {cell.workbook}, with a sheet for each of these:", wrap=False)

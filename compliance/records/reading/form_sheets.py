@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -30,6 +31,7 @@ OWED = "What this cell owes"
 FOR_ALL_SHEETS = ("date", "operator")
 _NO_READINGS = ("id", "authorized_by", *FOR_ALL_SHEETS)
 _WHAT_IT_IS_OF = ("kind", "instrument", "measures", "check")
+_REMARKS = re.compile(r"(?i)\s*(remark|note|comment)s?\s*")
 _DIGITS = 16
 
 
@@ -39,7 +41,7 @@ class RecordSheet:
 
     document: FormDocument
     table: Rows = ()
-    """The header of its readings, and their rows."""
+    """The header of its readings, and their rows, without any column of remarks."""
     overview: FormDocument = field(default_factory=lambda: FormDocument(""))
 
     @property
@@ -82,8 +84,11 @@ class RecordSheet:
     def _readings(self) -> list[object]:
         model = KINDS.get(str(kind_in(self.document.keys)), Calibration)
         keys = {name: typed for name, typed in self.document.keys.items() if name not in _NO_READINGS}
-        rows = ([cell for cell in cells if not is_empty(cell)] for _, cells in self.table[1:])
-        return [*sorted(_find_readings(model, keys)), *rows]
+        columns = zip(*(cells for _, cells in self.table), strict=True)
+        used = [column for column in columns if not all(map(is_empty, column[1:]))]
+        # The levels may stay on a sheet for the next time.
+        has_only_levels = len(used) == 1 and str(used[0][0]).startswith("reference")
+        return [*sorted(_find_readings(model, keys)), *(() if has_only_levels else used)]
 
     @property
     def is_filled(self) -> bool:
@@ -91,15 +96,21 @@ class RecordSheet:
         return bool(self._readings or self.document.mistakes)
 
     @cached_property
-    def digest(self) -> str:
-        """What tells this work from any other.
-
-        The overview's date is no part of it. Otherwise a new date there would make new work of the old readings.
-        """
+    def _digest_of_readings(self) -> str:
         subject = [self.document.keys.get(key) for key in _WHAT_IT_IS_OF]
         doubts = [mistake.line for mistake in self.document.mistakes]
-        text = json.dumps([subject, _read_date(self.document), self._readings, doubts], default=str)
+        text = json.dumps([subject, self._readings, doubts], default=str)
         return hashlib.sha256(text.encode()).hexdigest()[:_DIGITS]
+
+    @property
+    def dated_digest(self) -> str:
+        """What its record keeps."""
+        return f"{self._digest_of_readings} {self.when}"
+
+    @property
+    def digest(self) -> str:
+        """What its record is found by. Only a date of its own makes new work of old readings, not the overview's."""
+        return self.dated_digest if self.has_its_own("date") else self._digest_of_readings
 
 
 def _read_date(document: FormDocument) -> When | None:
@@ -137,11 +148,18 @@ def read_record_sheets(file: str, content: bytes) -> tuple[RecordSheet, ...]:
         if document and end < len(rows) and _first_of(rows[end][1]) == OWED:
             overviews.append(document)
         elif document:
-            sheets.append(RecordSheet(document, [row for row in rows[end + 1 :] if not all(map(is_empty, row[1]))]))
+            sheets.append(RecordSheet(document, _read_table(rows[end + 1 :])))
         elif any(cell in KINDS and "kind" in cells for _, cells in rows for cell in cells):
             sentence = f"{part_of(file, title)} has lost its headings {KEY} and {VALUE}. Restore them."
             sheets.append(RecordSheet(FormDocument(file, mistakes=[Mistake(0, sentence)], partial=True, sheet=title)))
     return tuple(replace(sheet, overview=overviews[0]) if len(overviews) == 1 else sheet for sheet in sheets)
+
+
+def _read_table(rows: Rows) -> Rows:
+    header = next((cells for _, cells in rows if not all(map(is_empty, cells))), [])
+    remarks = {x for x, cell in enumerate(header) if _REMARKS.fullmatch(str(cell))}
+    cleared = ((line, ["" if x in remarks else cell for x, cell in enumerate(cells)]) for line, cells in rows)
+    return [(line, cells) for line, cells in cleared if not all(map(is_empty, cells))]
 
 
 def _first_of(cells: Sequence[Cell]) -> Cell:

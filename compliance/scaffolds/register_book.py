@@ -25,7 +25,7 @@ _HOW = (
     "Type over each yellow placeholder. An empty cell leaves its key out. Then give this file to `compliance import`."
 )
 _HEADINGS_ROW = 4
-_SPARE_ROWS = 25
+_LAST_ROW = 999
 _NARROWEST, _WIDEST = 22, 44
 _COLUMNS_ON_A_PAGE = 6
 
@@ -61,7 +61,7 @@ def write_lab_form(keys: Mapping[str, Any]) -> bytes:
 
 def locate_ids(title: str) -> str:
     """The range of the ids on one of the sheets, for a drop-down list."""
-    return f"='{title}'!$A${_HEADINGS_ROW + 1}:$A$999"
+    return f"='{title}'!$A${_HEADINGS_ROW + 1}:$A${_LAST_ROW}"
 
 
 def _write_sheet(book: Book, table: RegisterSheet, cells: Shown) -> None:
@@ -69,13 +69,16 @@ def _write_sheet(book: Book, table: RegisterSheet, cells: Shown) -> None:
     rows = [path for path in cells if path[:-1] == table.path] if table.has_entries else [table.path]
     texts = {column: [cells.get((*row, *column), "") for row in rows] for column in table.columns}
     # What is to be filled in, or is in use, is seen without scrolling.
-    order = sorted(texts, key=lambda column: not (any(texts[column]) or table.columns[column].required))
+    needed = {column for column, key in table.columns.items() if key.required and len(column) == 1}
+    order = sorted(texts, key=lambda column: not (any(texts[column]) or column in needed))
     columns = [(dotted(column), table.columns[column], texts[column]) for column in order]
     heads: list[tuple[str, Key | None, list[str]]] = [*columns]
     if table.has_entries:
         heads.insert(0, (ID, None, [row[-1] for row in rows]))
-    top, count = _HEADINGS_ROW - 1, len(rows) + _SPARE_ROWS * table.has_entries
+    top, last = _HEADINGS_ROW - 1, _LAST_ROW - 1 if table.has_entries else _HEADINGS_ROW
 
+    for y in range(top - 1):
+        sheet.set_row(y, None, styles["unused"])
     sheet.write_string(0, 0, table.title, styles["title"])
     sheet.write_string(1, 0, f"{table.description.partition('. ')[0]}. {_HOW}")
     heights = dict.fromkeys(range(top - 1, top + 1 + len(rows)), 0)
@@ -84,16 +87,17 @@ def _write_sheet(book: Book, table: RegisterSheet, cells: Shown) -> None:
         description = _describe(key) if key else "The name by which records know it. One row for each"
         for y, text in zip(heights, (description, heading, *values), strict=True):
             heights[y] = max(heights[y], estimate_height(text, width))
-        sheet.set_column(x, x, width, styles["unused"])
+        sheet.set_column(x, x, width, styles["input"])
         write_text(sheet, top - 1, x, description, styles["aside"])
         write_text(sheet, top, x, heading, styles["headings"])
-        for y, text in enumerate((*values, *[""] * (count - len(values))), start=top + 1):
-            write_text(sheet, y, x, text, styles["input"])
+        for y, text in enumerate(values, start=top + 1):
+            if text:
+                write_text(sheet, y, x, text, styles["input"])
         if key and len(choices := _list_choices(key)) > 1:
-            book.offer_choices(sheet, (top + 1, x, top + count, x), choices, bool(key.shape.items))
+            book.offer_choices(sheet, (top + 1, x, last, x), choices, bool(key.shape.items))
     for y, height in heights.items():
         sheet.set_row(y, height)
-    book.mark_placeholders(sheet, (top + 1, 0, top + count, len(heads) - 1))
+    book.mark_placeholders(sheet, (top + 1, 0, last, len(heads) - 1))
     sheet.freeze_panes(top + 1, int(table.has_entries))
     sheet.set_selection(top + 1, 0, top + 1, 0)
     sheet.set_tab_color("#1F3A5F")

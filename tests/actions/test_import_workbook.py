@@ -1,6 +1,7 @@
 """A cell's workbook: what its import makes, what it refuses, and that no filled sheet is passed over meanwhile."""
 
 import json
+import shutil
 from datetime import date
 
 import pytest
@@ -13,7 +14,7 @@ from compliance.actions.register import CellRequest, set_up_cell
 from compliance.actions.status import find_status
 from compliance.base.errors import InputError
 from tests.scaffolds.books import Book, find_row, paste, put
-from tests.support.builders import REFERENCE
+from tests.support.builders import REFERENCE, Lab
 from tests.support.maps import map_record
 
 CONVERTER, LINEARITY = "NOX-1 converter", "NOX-1"
@@ -25,15 +26,22 @@ def converter(efficiency):
     return {f"converter.{key}": value for key, value in readings.items()} | {"reference.name": "Gas"}
 
 
-@pytest.fixture
-def book(lab):
+@pytest.fixture(scope="module")
+def blank(tmp_path_factory):
+    lab = Lab(tmp_path_factory.mktemp("cell") / "lab")
     gas = {key: value for key, value in REFERENCE.items() if key != "name"}
     lab.register.set(
         instruments={"NOX-1": {"measures": "nox", "full_scale": "100 ppm"}, "CO-1": {"measures": "co"}},
         cylinders={"Gas": {"serves": "NOX-1", **gas}},
         cells={"Cell 1": {"procedure": "part90", "instruments": ["NOX-1"]}},
     )
-    return Book(set_up_cell(lab.folder, "Cell 1", CellRequest()).workbook).for_all(date="2008-03-04", operator="Tech")
+    return set_up_cell(lab.folder, "Cell 1", CellRequest()).workbook
+
+
+@pytest.fixture
+def book(lab, blank):
+    shutil.copytree(blank.parent, lab.folder, dirs_exist_ok=True)
+    return Book(lab.folder / blank.name).for_all(date="2008-03-04", operator="Tech")
 
 
 def bring_in(book, force=False):

@@ -11,7 +11,7 @@ from compliance.importing.grouping import Group
 from compliance.importing.reading import ReadExports, as_keys
 from compliance.quantities.values import Source
 from compliance.records.dates import parse_when
-from compliance.records.dotted_keys import dotted_name, list_values, locate, nest_values
+from compliance.records.dotted_keys import dotted_name, locate, nest_values
 from compliance.records.placeholders import PLACEHOLDER, Location, is_placeholder
 from compliance.records.places import KeySource
 from compliance.records.reading.document import path_of
@@ -30,7 +30,7 @@ def make_draft(group: Group, read: Callable[[PurePath], bytes], typed: Mapping[s
     values: dict[Location, Any] = dict.fromkeys([("kind",), ("id",), ("date",)], PLACEHOLDER)
     if "cell" in model.model_fields:
         values["cell",] = profile.profile.cell
-    stated = list_values(profile.keys)
+    stated = exports.stated
     origins = {location: profile.place_of("record", *path_of(location)) for location in stated}
     blank = {locate(model, key)[0]: problem for key, problem in exports.blank.items() if key != TIME}
     values |= stated | dict.fromkeys(blank, PLACEHOLDER)

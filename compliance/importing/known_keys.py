@@ -164,8 +164,8 @@ def _list_ranges(draft: Draft, lab: Lab) -> Iterator[tuple[Location, str]]:
     analyzers = draft.keys.get("analyzers")
     for gas, ranges in analyzers.items() if isinstance(analyzers, dict) else ():
         of_gas = [instrument for instrument in instruments if gas in instrument.measures]
-        if len(ranges) == len(of_gas) == 1 and len(of_gas[0].measures) == len(of_gas[0].full_scale) == 1:
-            yield ("analyzers", gas, 0, "range"), of_gas[0].full_scale[0]
+        if len(of_gas) == 1 and len(of_gas[0].measures) == len(of_gas[0].full_scale) == 1:
+            yield from ((("analyzers", gas, entry, "range"), of_gas[0].full_scale[0]) for entry in range(len(ranges)))
 
 
 def _name_map(draft: Draft, filed: FiledRecords, when: When) -> Draft:

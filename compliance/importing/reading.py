@@ -2,7 +2,7 @@
 
 import posixpath
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from pathlib import PurePath
@@ -11,13 +11,12 @@ from typing import Any
 from compliance.base.bundle import stays_inside
 from compliance.base.errors import InputError
 from compliance.base.wording import quoted
+from compliance.importing.analyzers import list_uses
 from compliance.importing.grouping import Group, names_a_part
 from compliance.quantities.channels import GAS_LABELS, LABEL_CHANNELS
-from compliance.records.analyzers import AnalyzerRange
 from compliance.records.base import DataFile
-from compliance.records.dotted_keys import dotted_name
-from compliance.records.fields import OF_GAS, Model, Quantity, split_quantity
-from compliance.records.keys import keys_of
+from compliance.records.dotted_keys import dotted_name, list_values, value_at
+from compliance.records.fields import Model, Quantity
 from compliance.records.places import KeySource, Place
 from compliance.records.profile import ProfileFile, gas_of
 from compliance.records.summary import RECORD_FILES
@@ -28,7 +27,6 @@ from compliance.tables.sources import TIME, Found, NoValueError, SourceReader, i
 
 # For each thing that a file may hold, the record's table that names it.
 _TABLES = {"map": "engine_map", "schedule": "schedule", "certificate": "certificate"}
-_CONCENTRATIONS = {key.name for key in keys_of(AnalyzerRange) if key.unit == OF_GAS}
 
 
 class ReadExports:
@@ -52,6 +50,9 @@ class ReadExports:
         self.remarks: list[str] = []
         self.optional = {self._names[role] for role in group.members if group.profile.profile.files[role].optional}
         self.shared: dict[str, list[dict[str, Any]]] = {}
+        self.stated = list_values(group.profile.keys)
+        """What the profile states. An analyzer's keys are repeated for each phase that has its own zero and span."""
+        of_analyzers = []
         for role in group.members:
             file = self._for_this_record(group.profile.profile.files[role], self._names[role])
             if file.optional and file.rows and not self._has_rows(file):
@@ -59,8 +60,10 @@ class ReadExports:
             self._read_name(group, role)
             self._read_keys(file)
             self._read_table(file)
+            of_analyzers += [file] if file.analyzers else []
             if group.is_shared(role):
                 self.shared.setdefault(file.file, []).append(as_keys(file, "sheet", "rows"))
+        self._read_analyzers(of_analyzers)
         self._keep_files(group)
 
     def _for_this_record(self, file: ProfileFile, name: str) -> ProfileFile:
@@ -96,8 +99,6 @@ class ReadExports:
                 self.remarks.append(f"{file.file} has no {key}, which is left out.")
             else:
                 self.blank[key] = f"{file.file} has no value at {quoted(place.column or place.label or key)}."
-        for gas in file.gases if file.analyzers else ():
-            self._read_analyzer(file, gas)
 
     def _read_key(self, key: str, source: KeySource) -> bool:
         try:
@@ -120,44 +121,16 @@ class ReadExports:
             self.sources[key] = source
         return True
 
-    def _read_analyzer(self, file: ProfileFile, gas: str) -> None:
-        of_gas = _of_gas(file, gas)
-        if not self._has_rows(of_gas):
-            self.remarks.append(f"{file.file} has no row for {GAS_LABELS[gas]}.")
-            return
-        stated = as_keys(of_gas, "file", "sheet", "decimal", "unit_column")
-        unit = {"unit": file.units[gas]} if gas in file.units else {}
-        ranges = [of_gas.rows]
-        if column := file.analyzers.get("range"):
-            scales = self._reader.list_entries("range", KeySource(**stated, column=column, rows=of_gas.rows))
-            if len(texts := dict.fromkeys(entry.text for entry in scales)) > 1:
-                ranges = [of_gas.rows | {column: (text,)} for text in texts]
-        for rows in ranges:
-            sources = {
-                key: KeySource(**stated, column=column, rows=rows, **(unit if key in _CONCENTRATIONS else {}))
-                for key, column in file.analyzers.items()
-            }
-            entry = self._number_range(gas, sources.get("range"), len(ranges))
-            for key, source in sources.items():
-                self._read_key(dotted_name(("analyzers", gas, entry, key)), source)
-
-    def _number_range(self, gas: str, scale: KeySource | None, count: int) -> int:
-        """Which of an analyzer's ranges a row is, among those that the profile and earlier rows have named."""
-        listed = self._profile.keys.get("analyzers", {}).get(gas, [])
-        if count == 1 and len(listed) < 2:
-            return 0
-        if scale is None:
-            raise InputError(
-                f"{self._profile.name} lists several ranges of {gas}, but reads no range from the export. Add the "
-                "column of the range to analyzers."
-            )
-        scales = [entry.get("range") for entry in listed if entry.get("range")]
-        while (key := dotted_name(("analyzers", gas, len(scales), "range"))) in self.found:
-            scales.append(self.found[key].value)
-        read = split_quantity(find_value(self._reader, self._profile.model, key, scale).value)
-        with suppress(ValueError):
-            return [split_quantity(typed) for typed in scales].index(read)
-        return len(scales)
+    def _read_analyzers(self, files: Sequence[ProfileFile]) -> None:
+        for gas in dict.fromkeys(gas for file in files for gas in file.gases):
+            of_gas = [file for file in files if gas in file.gases]
+            listed = value_at(self._profile.keys, ("analyzers", gas)) or ()
+            if not (uses := list_uses(self._reader, gas, of_gas, listed)):
+                self.remarks.append(f"{of_gas[0].file} has no row for {GAS_LABELS[gas]}.")
+            for entry, use in enumerate(uses):
+                self.stated |= {("analyzers", gas, entry, key): value for key, value in use.stated.items()}
+                for key, source in use.sources.items():
+                    self._read_key(dotted_name(("analyzers", gas, entry, key)), source)
 
     def _read_table(self, file: ProfileFile) -> None:
         if file.holds in _TABLES:

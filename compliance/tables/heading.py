@@ -42,7 +42,7 @@ def find_header(rows: Sequence[Row], numbers: Sequence[int]) -> int | None:
     signs = {
         place: _count_header_signs(rows, place)
         for place, (_, fields) in enumerate(rows)
-        if numbers[place] * 2 < len(fields)
+        if numbers[place] * 2 < len(fields) and not (numbers[place] and _is_like_its_neighbour(rows, place))
     }
     names = {place: len({field for field in rows[place][1] if field and not is_number(field)}) for place in signs}
     possible = {place for place in signs if 2 * names[place] > in_a_row}
@@ -56,6 +56,12 @@ def find_header(rows: Sequence[Row], numbers: Sequence[int]) -> int | None:
         return place in possible, place in certain, size, fits, signs[place], names[place], just_below
 
     return max(signs, key=rank, default=None)
+
+
+def _is_like_its_neighbour(rows: Sequence[Row], place: int) -> bool:
+    """Whether the row above or below has its numbers in the same columns. Rows of gases hold mostly words."""
+    shapes = [list(map(is_number, fields)) for _, fields in rows[max(0, place - 1) : place + 2]]
+    return shapes.count(list(map(is_number, rows[place][1]))) > 1
 
 
 def _count_header_signs(rows: Sequence[Row], place: int) -> int:

@@ -266,3 +266,23 @@ def test_files_in_memory(cell):
     cell.export()
     uploads = [FileInMemory(path.name, path.read_bytes()) for path in cell.exports.iterdir()]
     assert cell.outcomes(*uploads) == {"T-1.csv": "new"}
+
+
+def test_each_mode_may_have_its_own_zero_and_a_row_that_names_none_serves_all(cell):
+    after = {"file": "{id}.after.csv", "gas_column": "Gas", "gases": {"nox": "NOx"}, "modes": {"Rated": 1, "Idle": 2}}
+    after["analyzers"] = {"modes": "Step", "zero_after": "Zero", "span_before": "Span", "span_after": "Span"}
+    files = {"zeros": {"analyzers": {"zero_after": None}}, "after": after}
+    cell.profile(files=files, record={"analyzers": {"nox": {"span_gas": "450 ppm"}}})
+    cell.export(), cell.write("T-1.after.csv", "Step,Gas,Zero [ppm],Span [ppm]\nRated,NOx,30,450\nIdle,NOx,0.1,450\n")
+    (imported,) = cell.run()
+    usual = {"span_gas": "450 ppm", "range": "500 ppm", "zero_before": "0 ppm"}
+    usual |= dict.fromkeys(["span_before", "span_after"], "450 ppm")
+    assert cell.keys()["analyzers"]["nox"] == [
+        usual | {"modes": ["1"], "zero_after": "30 ppm"},
+        usual | {"modes": ["2"], "zero_after": "0.1 ppm"},
+    ]
+    drift = {one["subject"]: one["status"] for one in imported.to_json()["findings"] if "drift.nox" in one["id"]}
+    (failed,) = (subject for subject, status in drift.items() if status == "fail")
+    assert "mode 1" in failed
+    cell.profile(files=files | {"zeros": {}})
+    assert "zero_after of NOx is read from T-1.after.csv and again from T-1.zeros.csv" in cell.refusal()

@@ -196,3 +196,11 @@ def test_a_cells_own_words():
 def test_a_column_that_is_not_there_is_named_with_the_nearest():
     with pytest.raises(InputError, match=r'line 1: there is no column "Spam". Did you mean "Span"\?'):
         find(DRIFT, "analyzers.hc.span_gas", column="Spam")
+
+
+@pytest.mark.parametrize(
+    "table", ["Gas,Unit,Zero\nTHC,ppmC,2.4\nCO,ppm,1\nNOx,ppm,0.1\n", "Step,Gas,Zero [ppm]\nIdle,NOx,30\nIdle,CO,1\n"]
+)
+def test_a_table_of_words_with_one_column_of_numbers(table):
+    unit = {"unit_column": "Unit"} if "Unit" in table else {}
+    assert find(table, "analyzers.co.zero_before", column="Zero", rows={"Gas": "CO"}, **unit).value == "1 ppm"

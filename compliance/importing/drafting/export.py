@@ -86,7 +86,11 @@ class DraftedExport:
             table, self._log, mode.signal if mode else None, self._list_taken(sheet), self._setting
         )
         others = [other for other in tables.values() if other is not table and other.responses]
-        checks = [part for part in gas_rows.draft_checks(table, self._log, others) if not part.keys & self.found]
+        checks = [
+            part
+            for part in gas_rows.draft_checks(table, self._log, others, self._setting)
+            if not part.keys & self.found
+        ]
         return [*filter(None, [bags]), *checks]
 
     def _draft_other(self, sheet: Sheet) -> list[Part]:

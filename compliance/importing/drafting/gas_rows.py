@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compliance.base.wording import name_some, quoted
+from compliance.importing.drafting.names import phase_in
 from compliance.importing.drafting.parts import OPEN, Part, Sheet, inline
 from compliance.importing.drafting.readings import Setting, write_dry, write_phase
 from compliance.quantities.channels import CHANNELS, GASES, is_unit
@@ -130,15 +131,12 @@ def draft_bags(
     return part
 
 
-def draft_checks(table: GasTable, log: Proposal, others: Collection[GasTable]) -> Iterator[Part]:
+def draft_checks(table: GasTable, log: Proposal, others: Collection[GasTable], setting: Setting) -> Iterator[Part]:
     """The zeros and spans. A table that has rows from before the test and from after it is read once for each."""
     stage, phase = _find_stage(table), table.sheet.phase_column
-    if stage:
-        passes = [(when, {table.name(stage[0]): label}) for when, label in stage[1].items()]
-    elif phase and len(phase.labels) > 1:
-        passes = [("before", {table.name(phase): phase.labels[0]}), ("after", {table.name(phase): phase.labels[-1]})]
-    else:
-        passes = [("", {})]
+    passes = [(when, {table.name(stage[0]): label}) for when, label in stage[1].items()] if stage else [("", {})]
+    by_phase = phase if phase and len(phase.labels) > 1 else None
+    phase_keys = write_phase(table.sheet, setting)[0] if by_phase or not phase else []
     for when, rows in passes:
         found = _assign_responses(table, when if stage else _when_by_name(table, others))
         found = {key: each for key, each in found.items() if key.endswith(when)}
@@ -147,16 +145,17 @@ def draft_checks(table: GasTable, log: Proposal, others: Collection[GasTable]) -
         if any(key.endswith("before") for key in found) or (not others and len(passes) == 1):
             found = _find_set_up(table) | found
         part = Part("drift", table.sheet, f"The analyzers' zeros and spans{f' {when} the test' if when else ''}.")
-        if when and not stage:
-            part.about += " Those between the phases are not read, so check that no analyzer was adjusted there."
-        part.lines += [*_write_gases(table, log), *_write_rows(table, log, rows, [])]
+        part.lines += [*_write_gases(table, log), *_write_rows(table, log, rows, [by_phase]), *phase_keys]
         part.tables["analyzers"] = [
             line
-            for key, (signal, remark) in found.items()
+            for key, (signal, remark) in (
+                found | ({"modes": (by_phase, "each phase has its own")} if by_phase else {})
+            ).items()
             for line in writing.line(key, quoted(table.name(signal)), remark)
         ]
         part.tables["units"] = list(_write_units(table, [signal for signal, _ in found.values()]))
-        part.keys = {f"analyzers.{gas}.{key}" for gas in table.gases for key in found}
+        of_phase = f" {phase_in(table.sheet.path)}" if phase_keys and not by_phase else ""
+        part.keys = {f"analyzers.{gas}.{key}{of_phase}" for gas in table.gases for key in found}
         yield part
 
 

@@ -15,10 +15,13 @@ from compliance.formats.decoding import detect_codec, open_text
 from compliance.formats.recordings import is_recording
 from compliance.formats.workbooks import is_workbook, open_workbook
 from compliance.importing.drafting.parts import Sheet, inline
+from compliance.parts import PROCEDURES
 from compliance.quantities.channels import LABEL_CHANNELS
+from compliance.records.names import is_same_name
 from compliance.records.numbers import leading_number
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.places import KeySource
+from compliance.records.words import normalize_cycle
 from compliance.tables.header_lines import Entry
 from compliance.tables.headers import parse_columns
 from compliance.tables.heading import ROWS_SEARCHED
@@ -40,6 +43,8 @@ _OF_AN_ENGINE = {
     "engine.serial": f"((eng|engine|uut) )?(s n|sn|serial){_NUMBER}|esn|(eng|engine) (no|nr|number|id)",
     "engine.family": "((eng|engine) )?family( name)?",
     "engine.model": "((eng|engine) )?model( name)?",
+    "cycle": "((test|duty) )?cycle( name)?",
+    "engine.hours": "(eng|engine|service) (hours|hrs)|hour meter",
     "engine.manufacturer": "((eng|engine) )?(manufacturer|make|mfr)",
 }
 _OF_AN_INSTRUMENT = {"instrument": f"(instrument|device|asset|equipment|sensor|analy[sz]er|tag){_NUMBER}"}
@@ -120,6 +125,13 @@ def _read_key(key: str, place: dict[str, str], entry: Entry) -> FoundKey | None:
             )
             return FoundKey(key, place, entry.text) if is_of_day else None
         return None
+    if key == "engine.hours":
+        is_bare = not entry.unit and entry.text[-1].isdigit()
+        of_a_log = {"take": "first"} if "column" in place else {}
+        return FoundKey(key, place | of_a_log | ({"unit": "h"} if is_bare else {}), entry.text)
+    if key == "cycle":
+        is_known = any(is_same_name(normalize_cycle(entry.text), name) for each in PROCEDURES for name in each.cycles)
+        return FoundKey(key, place, entry.text) if is_known else None
     return FoundKey(key, place, entry.text)
 
 

@@ -136,6 +136,12 @@ def test_header_lines_give_keys_and_constants():
     assert profile["record"].keys().isdisjoint(["date", "engine"])
 
 
+@pytest.mark.parametrize(("cycle", "found"), [("Cycle B", {"cycle": {"label": "Cycle"}}), ("Our own", {})])
+def test_header_lines_give_the_hours_and_a_cycle_that_the_rules_have(cycle, found):
+    keys = drafted({"T.csv": f"Cycle: {cycle}\nEngine hours: 8.5\n{LOG}"})["files"]["log"]["keys"]
+    assert keys == found | {"engine.hours": {"label": "Engine hours", "unit": "h"}}
+
+
 def test_what_cannot_be_known_is_a_placeholder():
     profile = drafted({"T1.csv": "Date: 03/04/2026\n" + LOG.replace("ppmC", "ppm")}, cell=None)
     log = profile["files"]["log"]
@@ -186,6 +192,17 @@ def test_zeros_and_spans_are_told_apart_by_their_names():
     table = "Gas,Range,Span gas,Pre zero,Pre span,Post zero,Post span,Span drift,Unit\nCO2,5,4.5,0,4.5,0,4.4,2,%\n"
     keys = ["range", "span_gas", "zero_before", "span_before", "zero_after", "span_after"]
     assert analyzers({"T1_z.csv": table}) == [(None, dict(zip(keys, table.split(",")[1:7], strict=True)))]
+
+
+def test_zeros_and_spans_are_read_for_each_phase():
+    by_rows = drafted(
+        {"T.csv": PHASED, "T.drift.csv": "Phase,Gas,ZeroPre [ppm],ZeroPost [ppm]\n1,CO2,0,9\n2,CO2,0,1\n"}
+    )
+    drift = by_rows["files"]["drift"]
+    assert (drift["analyzers"]["modes"], drift["phases"]) == ("Phase", {"1": "cold", "2": "hot"})
+    zeros = "Gas,ZeroPre [ppm],ZeroPost [ppm]\nCO2,0,9\nCO,0,1\n"
+    by_files = drafted({"T.csv": PHASED, "T.cold.drift.csv": zeros, "T.hot.drift.csv": zeros})
+    assert [file["phase"] for file in by_files["files"].values() if "analyzers" in file] == ["cold", "hot"]
 
 
 def test_a_second_zero_follows_the_first_in_any_case_and_order():

@@ -44,8 +44,8 @@ def test_a_name_that_is_copied_into_a_record_is_the_same_name():
 def test_every_symbol_in_the_source_has_a_stand_in():
     files = (file for package in (compliance, checks) for file in Path(package.__file__).parent.rglob("*.py"))
     symbols = {symbol for file in files for symbol in set(file.read_text(encoding="utf-8")) if not symbol.isascii()}
-    # These are only read: the ways in which exports garble a degree sign, and a page's bullets and quotes.
-    assert {symbol for symbol in symbols if "\\" in encodable(symbol, "ascii")} <= set("Âº˚•◦▪«»")
+    # These are only read: the ways in which exports garble a degree sign, a page's marks, and German names.
+    assert {symbol for symbol in symbols if "\\" in encodable(symbol, "ascii")} <= set("Âº˚•◦▪«»äöüÖ")
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp437", "cp1252"])

@@ -1,7 +1,7 @@
 """From a column's cells to numbers, modes and flags. Blank cells become NaN."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -111,12 +111,16 @@ def clear_mark(cells: Cells) -> str | None:
     """The decimal mark that a column shows beyond doubt; "1,234" alone could be either."""
     if cells.mark:
         return cells.mark
-    for text in cells.texts[cells.written]:
+    return next(find_clear_marks(cells.texts[cells.written]), None)
+
+
+def find_clear_marks(texts: Iterable[str]) -> Iterator[str]:
+    """The decimal mark of each text that is a number, and leaves no doubt of it."""
+    for text in texts:
         if ("." in text or "," in text) and len(text) < 100 and (numeral := _NUMERAL.fullmatch(text)):
             marks = [character for character in text if character in ".,"]
             if not _EITHER_MARK.fullmatch(numeral[1]) and marks.count(marks[-1]) == 1:
-                return str(marks[-1])
-    return None
+                yield marks[-1]
 
 
 def clear_marks(columns: Iterable[Cells]) -> list[str]:

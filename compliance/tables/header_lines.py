@@ -3,19 +3,21 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from compliance.base.errors import InputError
 from compliance.base.wording import line_in, part_of
 from compliance.formats.decoding import detect_codec, open_text
 from compliance.formats.workbooks import Cell, Fault, is_workbook, open_workbook
 from compliance.quantities.channels import is_unit
+from compliance.tables.cells import find_clear_marks
 from compliance.tables.headers import parse_columns, simplified
 from compliance.tables.sheets import cell_text
 from compliance.tables.splitting import split
 
 # A comma may also be a decimal mark, and so comes late. The last stands for two or more spaces.
 _DELIMITERS = ("\t", ";", "|", ",", "  ")
+_LINES_SEARCHED_FOR_A_MARK = 500
 _LABELLED = re.compile(r"([^\d:=][^:=]*)[:=]\s*(.*)", re.DOTALL)
 
 
@@ -66,6 +68,15 @@ def list_lines(file: str, content: bytes) -> list[Sequence[Cell]]:
         return [cells for name in workbook.sheets for _, cells in workbook.rows(name)]
     lines = (_split_line(file, row)[0] for row in open_text(content, detect_codec(content)))
     return [[part for field in fields for part in _split_label(field)] for fields in lines]
+
+
+def find_decimal_mark(file: str, content: bytes) -> str | None:
+    """The decimal mark of a text file, if its first lines show one beyond doubt, and no other."""
+    if is_workbook(content):
+        return None
+    rows = islice(open_text(content, detect_codec(content)), _LINES_SEARCHED_FOR_A_MARK)
+    marks = set(find_clear_marks(field for row in rows for field in _split_line(file, row)[0]))
+    return marks.pop() if len(marks) == 1 else None
 
 
 def _split_line(file: str, row: str) -> tuple[list[str], str]:

@@ -98,7 +98,7 @@ def _count_numbers_below(rows: Sequence[Row], numbers: Sequence[int], place: int
 def find_units_row(rows: Sequence[Row], position: int) -> Row | None:
     """Finds the row of units: below the header, perhaps after a row of descriptions, or else shortly above it."""
     header = rows[position][1]
-    below = rows[position + 1 : position + 3]
+    below = [] if _has_a_column_of_units(rows[position + 1 :]) else rows[position + 1 : position + 3]
     if (
         len(below) == 2
         and not count_numbers(below[0][1])
@@ -112,6 +112,16 @@ def find_units_row(rows: Sequence[Row], position: int) -> Row | None:
         return None
     above = reversed(rows[max(0, position - ROWS_SEARCHED_FOR_UNITS) : position])
     return next((row for row in above if _count_units(row, header) >= max(2, len(header) / 2)), None)
+
+
+def _has_a_column_of_units(rows: Sequence[Row]) -> bool:
+    """Whether the first row has its units where the data have theirs, as "1,THC,ppmC," has in a table of gases."""
+
+    def find_units(fields: list[str]) -> set[int]:
+        return {index for index, field in enumerate(fields) if field not in ("", "1", "-") and is_unit(field)}
+
+    data = next((fields for _, fields in rows[1:] if count_numbers(fields)), [])
+    return bool(data) and set() < find_units(rows[0][1]) <= find_units(data)
 
 
 def _count_units(row: Row, header: list[str]) -> int:

@@ -25,7 +25,7 @@ from compliance.records.places import KeySource
 from compliance.records.shapes import Shape
 from compliance.tables.cells import BLANKS, mode_name
 from compliance.tables.grid import Layout, Request
-from compliance.tables.header_lines import Entry, find_labelled, make_entry
+from compliance.tables.header_lines import Entry, find_decimal_mark, find_labelled, make_entry
 from compliance.tables.headers import Column, is_number, simplified
 from compliance.tables.layout import choose_sheet, open_tables
 from compliance.tables.moments import parse_moment, parse_time_of_day
@@ -75,8 +75,13 @@ class SourceReader:
         held = self.list_entries(key, source, only_first, is_a_moment, [""] if shape.items else BLANKS)
         if not held:
             where = f"under {quoted(source.column)}" if source.column else f"after {quoted(source.label or key)}"
-            raise NoValueError(f"{source.file} has no value {where}, where {key} is read.")
+            cure = "Export the file again, or correct the place in the profile or under [sources]."
+            raise NoValueError(f"{source.file} has no value {where}, where {key} is read. {cure}")
         entries = {"first": held[:1], "last": held[-1:], None: held}[source.take]
+        if not source.name and (marks := set(filter(None, map(_find_mark_in_doubt, entries)))) and not source.decimal:
+            # Other numbers can show that the mark is a decimal one. Thousands are never guessed.
+            shown = find_decimal_mark(source.file, self._read(source.file))
+            source = source.model_copy(update={"decimal": shown}) if marks == {shown} else source
         values = [_convert(key, entry, source, shape, is_a_moment) for entry in entries]
         lines = Source.at(entries[0].file, [entry.line for entry in entries if entry.line])
         if not shape.items and len(distinct := dict.fromkeys(map(str, values))) > 1:
@@ -201,17 +206,23 @@ def _convert(key: str, entry: Entry, source: KeySource, shape: Shape, is_a_momen
         raise InputError(f"{where}: {key} cannot be read: {error}.") from None
 
 
+def _find_mark_in_doubt(entry: Entry) -> str | None:
+    """The mark of a number such as 1,234, if it may set off either decimals or thousands."""
+    either = _EITHER_MARK.match(entry.text)
+    return either[2] if either and either[2] in entry.mark_in_doubt else None
+
+
 def _write_number(entry: Entry, source: KeySource, shape: Shape) -> str:
     """A number with a decimal point and all its digits, and with its unit."""
     text = entry.text
     if clock := _DURATION.fullmatch(text):
         return f"{int(clock[1]) * 3600 + int(clock[2]) * 60 + Decimal(clock[3])} s"
+    if not source.decimal and _find_mark_in_doubt(entry):
+        raise ValueError(f'"{text}" could have decimals or thousands; state the decimal mark, as decimal = "." or ","')
     if entry.mark_in_doubt and (doubtful := _EITHER_MARK.match(text)):
-        if not source.decimal and doubtful[2] in entry.mark_in_doubt:
-            raise ValueError(f'"{text}" could have decimals or thousands; state the decimal mark, as decimal = ","')
         text = f"{doubtful[1]}{'.' if doubtful[2] == (source.decimal or '.') else ''}{text[doubtful.end(2) :]}"
     number, own_unit = leading_number(text) or (None, "")
-    if number is None or abs(number.adjusted()) > _MOST_PLACES or own_unit.startswith(":"):
+    if number is None or abs(number.adjusted()) > _MOST_PLACES or own_unit.startswith(":") or re.search(r"\d-$", text):
         raise ValueError(f'"{text}" is not a number')
     # A heading's brackets may hold a remark. What follows the number is never passed over.
     heading = entry.unit if is_unit(entry.unit) or is_made_of_units(entry.unit) else ""

@@ -115,6 +115,21 @@ def test_the_first_and_the_last_are_among_the_rows_that_count_and_never_in_a_foo
     assert find(LOG, "engine.hours", column="Hours", take="last").value == "8.1 h"
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_the_files_other_numbers_show_its_decimal_mark(mark):
+    content = "Tare;98.104;mg\n\nGas;Unit;Zero;Span\nCO;ppm;0;45\nCO2;%;0.0004;2.700\n".replace(".", mark)
+    place = {"column": "Span", "rows": {"Gas": "CO2"}, "unit_column": "Unit"}
+    assert find(content, "analyzers.co2.span_before", **place).value == "2.700 %"
+    assert find(content, "constants.pm_tare_background", label="Tare").value == "98.104 mg"
+
+
+@pytest.mark.parametrize("first", ["1,THC,ppmC,1,", "1,THC,ppmC,1,1", "cold,THC,ppmC,1,OVER"])
+def test_a_first_gas_with_no_number_but_one_is_not_taken_for_the_row_of_units(first):
+    content = f"Phase,Gas,Unit,Zero,Span\n{first}\n1,CO,ppm,0.2,45.1\n1,NOx,ppm,0.1,18.2\n"
+    found = find(content, "analyzers.hc.zero_before", column="Zero", rows={"Gas": "THC"}, unit_column="Unit")
+    assert (found.value, str(found.source)) == ("1 ppmC", "export.csv, line 2")
+
+
 def test_a_list_takes_every_row():
     content = "Filter,Change [ug]\nR1,1.2\nR2,-0.8\n"
     assert find(content, "particulate.tare.reference_changes", column="Change").value == ["1.2 ug", "-0.8 ug"]
@@ -128,6 +143,9 @@ def test_a_list_takes_every_row():
         ("Span,1,234,ppm\n".replace("1,234", '"1,234"'), {}, "decimals or thousands"),
         ("Span;1.234;ppm\n", {}, "decimals or thousands"),
         ("Span [%]: 2.7\n", {"unit": "ppm"}, 'both "ppm" and "%"'),
+        ("Span;1.234;ppm\nZero;0,5;ppm\n", {}, "decimals or thousands"),
+        ("Span;1,234;ppm\nZero;0,5;ppm\nRange;2.5;ppm\n", {}, "decimals or thousands"),
+        ("Span: 1.1-\n", {"unit": "ppm"}, '"1.1-" is not a number'),
         ("Span: high\n", {}, '"high" is not a number'),
         ("Span: 1e999999999\n", {}, "is not a number"),
         ("Span: 1:10\n", {"unit": "s"}, "is not a number"),

@@ -22,7 +22,7 @@ from compliance.store.bundles import Folders, absolute_path
 from compliance.store.files import read_file
 from compliance.store.search import is_other_workbook
 from compliance.store.survey import survey_folder
-from compliance.tables.propose_mapping import Inspection, inspect_table
+from compliance.tables.proposing.inspection import Inspection, inspect_table
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from compliance.records.dotted_keys import locate
 from compliance.records.kinds import MAP, TEST
 from compliance.records.names import is_same_name
 from compliance.store.survey import could_be_data
+from compliance.tables.entries import NoMeaningError
 from compliance.tables.rows import NoSuchRowError
-from compliance.tables.sources import NoMeaningError
 
 # What messages call an export, and the function that makes its drafts or raises InputError.
 Attempt = tuple[str, Callable[[], list[Draft]]]

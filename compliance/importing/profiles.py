@@ -1,7 +1,7 @@
 """A profile as it was read, with the places of its keys."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from compliance.base.errors import suggest
@@ -13,7 +13,7 @@ from compliance.records.kinds import KINDS, TEST, kind_in
 from compliance.records.placeholders import Location, is_placeholder
 from compliance.records.profile import Profile
 from compliance.records.reading.document import Document
-from compliance.records.reading.parse import build_input_error, parse_profile, read_document
+from compliance.records.reading.parse import build_input_error, read_document, validate_document
 from compliance.records.reading.spelling import Spelled
 from compliance.records.shapes import Shape
 from compliance.tables.sources import TIME
@@ -47,10 +47,17 @@ class OpenProfile:
         return self.document.source(path)
 
 
+def _parse_profile(document: Document) -> Profile:
+    """Reads a profile. Its `[record]` may have placeholders, which stand for what is typed at each import."""
+    keys = {name: value for name, value in document.keys.items() if name != "record" or not isinstance(value, dict)}
+    profile = validate_document(Profile, replace(document, keys=keys))
+    return profile.model_copy(update={"record": document.keys.get("record", profile.record)})
+
+
 def open_profile(name: str, content: bytes) -> OpenProfile:
     """Reads a profile, or raises an InputError that lists its mistakes."""
     document = read_document(name, content)
-    profile = parse_profile(document)
+    profile = _parse_profile(document)
     kind = kind_in(profile.record) or TEST
     if not isinstance(kind, str) or kind not in KINDS:
         raise build_input_error(document, [(("record", "kind"), f" is not known. {suggest(str(kind), KINDS)}")])

@@ -21,9 +21,10 @@ from compliance.records.places import KeySource, Place
 from compliance.records.profile import ProfileFile, gas_of
 from compliance.records.summary import RECORD_FILES
 from compliance.tables.cells import mode_name
+from compliance.tables.entries import is_same_unit
 from compliance.tables.rows import NoSuchRowError
 from compliance.tables.sourced_keys import find_value
-from compliance.tables.sources import TIME, Found, NoValueError, SourceReader, is_same_unit
+from compliance.tables.sources import TIME, Found, NoValueError, SourceReader
 
 # For each thing that a file may hold, the record's table that names it.
 _TABLES = {"map": "engine_map", "schedule": "schedule", "certificate": "certificate"}

@@ -319,7 +319,7 @@ class Lab(Model):
 
     def cell(self, name: str | None) -> Cell:
         """The cell of this name. One that is not listed declares nothing."""
-        return self.cells.get(self.cell_called(name) or "", Cell())
+        return self.cells.get(self.cell_called(name) or "") or Cell()
 
     def export_of(self, cell: str | None) -> Export:
         return self.cell(cell)

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice, takewhile
 
-from compliance.base.errors import InputError
-from compliance.base.wording import line_in, part_of
+from compliance.base.wording import part_of
 from compliance.formats.decoding import detect_codec, open_text
 from compliance.formats.workbooks import Cell, Fault, is_workbook, open_workbook
 from compliance.quantities.channels import is_unit
 from compliance.tables.cells import find_clear_marks
+from compliance.tables.entries import Entry, make_entry
 from compliance.tables.headers import parse_columns, simplified
 from compliance.tables.sheets import cell_text
 from compliance.tables.splitting import split
@@ -19,26 +18,6 @@ from compliance.tables.splitting import split
 _DELIMITERS = ("\t", ";", "|", ",", "  ")
 _LINES_SEARCHED_FOR_A_MARK = 500
 _LABELLED = re.compile(r"([^\d:=][^:=]*)[:=]\s*(.*)", re.DOTALL)
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A value as an export has it."""
-
-    file: str
-    line: int
-    text: str
-    unit: str = ""
-    mark_in_doubt: str = ""
-    """The marks that may set off either decimals or thousands here. A workbook's number has none."""
-
-
-def make_entry(file: str, line: int, cell: Cell, unit: str, delimiter: str) -> Entry:
-    if isinstance(cell, Fault):
-        raise InputError(f"{line_in(file, line)}: a cell that is read {cell.problem}")
-    # A point is a decimal one, except in a table of the kind that usually has decimal commas.
-    marks = ".," if delimiter == ";" else ","
-    return Entry(file, line, cell_text(cell), unit, marks if isinstance(cell, str) else "")
 
 
 def find_labelled(file: str, content: bytes, sheet: str | None, label: str) -> Iterator[Entry]:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from decimal import Decimal
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -13,19 +12,17 @@ from typing import Any
 import numpy as np
 
 from compliance.base.errors import InputError
-from compliance.base.wording import line_in, listed, name_some, part_of, quoted
+from compliance.base.wording import name_some, part_of, quoted
 from compliance.formats.recordings import is_recording
-from compliance.quantities.channels import CHANNELS, is_unit
-from compliance.quantities.units import is_made_of_units
 from compliance.quantities.values import Source
 from compliance.records.dates import When
 from compliance.records.name_patterns import NamePattern
-from compliance.records.numbers import leading_number
 from compliance.records.places import KeySource
 from compliance.records.shapes import Shape
-from compliance.tables.cells import BLANKS, mode_name
+from compliance.tables.cells import BLANKS
+from compliance.tables.entries import Entry, MomentParser, convert_entry, make_entry
 from compliance.tables.grid import Layout, Request
-from compliance.tables.header_lines import Entry, find_decimal_mark, find_labelled, make_entry
+from compliance.tables.header_lines import find_decimal_mark, find_labelled
 from compliance.tables.headers import Column, is_number, simplified
 from compliance.tables.layout import choose_sheet, open_tables
 from compliance.tables.moments import parse_moment, parse_time_of_day
@@ -36,17 +33,10 @@ from compliance.tables.sheets import cell_text
 # The key under which an export's time of day is read, if that stands apart from its date.
 TIME = "time"
 _NUMBERS_THAT_MARK_A_ROW = 4
-_EITHER_MARK = re.compile(r"([-+−]?[1-9]\d{0,2})([.,])\d{3}(?![\d.,])")
-_DURATION = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
-_MOST_PLACES = 30
 
 
 class NoValueError(InputError):
     """An export lacks the label, or is blank there."""
-
-
-class NoMeaningError(InputError):
-    """An export has a word that `means` does not list."""
 
 
 @dataclass(frozen=True)
@@ -78,11 +68,9 @@ class SourceReader:
             cure = "Export the file again, or correct the place in the profile or under [sources]."
             raise NoValueError(f"{source.file} has no value {where}, where {key} is read. {cure}")
         entries = {"first": held[:1], "last": held[-1:], None: held}[source.take]
-        if not source.name and (marks := set(filter(None, map(_find_mark_in_doubt, entries)))) and not source.decimal:
-            # Other numbers can show that the mark is a decimal one. Thousands are never guessed.
-            shown = find_decimal_mark(source.file, self._read(source.file))
-            source = source.model_copy(update={"decimal": shown}) if marks == {shown} else source
-        values = [_convert(key, entry, source, shape, is_a_moment) for entry in entries]
+        source = self._settle_decimal_mark(source, entries)
+        parser: MomentParser | None = parse_time_of_day if key == TIME else parse_moment if is_a_moment else None
+        values = [convert_entry(key, entry, source, shape, parser) for entry in entries]
         lines = Source.at(entries[0].file, [entry.line for entry in entries if entry.line])
         if not shape.items and len(distinct := dict.fromkeys(map(str, values))) > 1:
             raise InputError(
@@ -103,7 +91,7 @@ class SourceReader:
         if source.name:
             name = "/".join(source.file.split("/")[-NamePattern(source.name).depth :])
             text = NamePattern(source.name).split(name).get(key, "")
-            found: Iterator[Entry] = iter([Entry(source.file, 0, text, mark_in_doubt=",")])
+            found: Iterator[Entry] = iter([Entry(source.file, 0, text, unclear_marks=",")])
         elif source.label:
             found = self._find_labelled(source, source.label)
         else:
@@ -115,6 +103,14 @@ class SourceReader:
         layout = self._open_table(source)
         lines = self._select_lines(layout, source)
         return [fields for line, fields in layout.rows() if line in lines]
+
+    def _settle_decimal_mark(self, source: KeySource, entries: list[Entry]) -> KeySource:
+        """The file's other numbers can show that a mark is a decimal one. Thousands are never guessed."""
+        marks = {entry.mark_in_doubt for entry in entries} - {None}
+        if source.decimal or source.name or not marks:
+            return source
+        shown = find_decimal_mark(source.file, self._read(source.file))
+        return source.model_copy(update={"decimal": shown}) if marks == {shown} else source
 
     def _open_table(self, source: KeySource) -> Layout:
         layouts = self._open(source.file, source.sheet)
@@ -185,58 +181,3 @@ def _write_sample(layout: Layout, column: Column, number: float, timed: bool) ->
     if timed and clock.day and clock.of_day is not None and np.isfinite(number):
         return str(datetime.combine(clock.day, time.min) + timedelta(seconds=clock.of_day + number))
     return f"{number:.12g}"
-
-
-def _convert(key: str, entry: Entry, source: KeySource, shape: Shape, is_a_moment: bool) -> Any:
-    where = line_in(entry.file, entry.line) if entry.line else entry.file
-    if source.means:
-        for word, meaning in source.means.items():
-            if mode_name(word).casefold() == mode_name(entry.text).casefold():
-                return meaning
-        raise NoMeaningError(
-            f"{where}: {key} is {quoted(entry.text)}, and means lists only {listed(map(quoted, source.means))}. Add it."
-        )
-    try:
-        if is_a_moment:
-            form = source.format or (NamePattern(source.name).formats.get(key) if source.name else None)
-            return (parse_time_of_day if key == TIME else parse_moment)(entry.text, form)
-        is_text = shape.choices or (shape.holds is str and not source.unit)
-        return entry.text if is_text else _write_number(entry, source, shape)
-    except ValueError as error:
-        raise InputError(f"{where}: {key} cannot be read: {error}.") from None
-
-
-def _find_mark_in_doubt(entry: Entry) -> str | None:
-    """The mark of a number such as 1,234, if it may set off either decimals or thousands."""
-    either = _EITHER_MARK.match(entry.text)
-    return either[2] if either and either[2] in entry.mark_in_doubt else None
-
-
-def _write_number(entry: Entry, source: KeySource, shape: Shape) -> str:
-    """A number with a decimal point and all its digits, and with its unit."""
-    text = entry.text
-    if clock := _DURATION.fullmatch(text):
-        return f"{int(clock[1]) * 3600 + int(clock[2]) * 60 + Decimal(clock[3])} s"
-    if not source.decimal and _find_mark_in_doubt(entry):
-        raise ValueError(f'"{text}" could have decimals or thousands; state the decimal mark, as decimal = "." or ","')
-    if entry.mark_in_doubt and (doubtful := _EITHER_MARK.match(text)):
-        text = f"{doubtful[1]}{'.' if doubtful[2] == (source.decimal or '.') else ''}{text[doubtful.end(2) :]}"
-    number, own_unit = leading_number(text) or (None, "")
-    if number is None or abs(number.adjusted()) > _MOST_PLACES or own_unit.startswith(":") or re.search(r"\d-$", text):
-        raise ValueError(f'"{text}" is not a number')
-    # A heading's brackets may hold a remark. What follows the number is never passed over.
-    heading = entry.unit if is_unit(entry.unit) or is_made_of_units(entry.unit) else ""
-    first, *others = [unit for unit in (source.unit, own_unit, heading) if unit] or [""]
-    for unit in others:
-        if not is_same_unit(first, unit):
-            raise ValueError(f'its unit is given as both "{first}" and "{unit}"; remove the wrong one')
-    return f"{number:f} {first or ('' if shape.is_number else entry.unit)}".strip()
-
-
-def is_same_unit(stated: str, exported: str) -> bool:
-    """Whether a unit agrees with the export's. To say which kind of ppm is meant does not contradict it."""
-    if simplified(stated) == simplified(exported) or (exported.lower() == "ppm" and stated.startswith("ppmC")):
-        return True
-    dimensions = (channel.dimension for channel in CHANNELS.values())
-    both = [one for one in dimensions if one.accepts(stated) and one.accepts(exported)]
-    return bool(both) and all(one.conversion(stated) == one.conversion(exported) for one in both)

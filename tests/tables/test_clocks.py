@@ -3,7 +3,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from compliance.tables.propose_mapping import inspect_table
+from compliance.tables.proposing.inspection import inspect_table
 from tests.tables.exports import LOG, MOMENTS, assert_is_the_log, read, refusal, workbook
 
 DAYS = np.array([(moment - datetime(1899, 12, 30)).total_seconds() / 86_400 for moment in MOMENTS])

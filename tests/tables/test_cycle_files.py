@@ -1,6 +1,6 @@
 import pytest
 
-from compliance.tables.propose_mapping import inspect_table
+from compliance.tables.proposing.inspection import inspect_table
 from tests.support.molar import steady, with_map
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import xlwt
 
-from compliance.tables.propose_mapping import inspect_table
+from compliance.tables.proposing.inspection import inspect_table
 from tests.formats.recording_files import channel, mdf, signal, tdms
 from tests.formats.workbook_files import ods, xlsb
 from tests.support.builders import CO, CO2, HC, NOX, SPEED, TIME

@@ -6,7 +6,7 @@ import pytest
 
 from compliance.quantities import units
 from compliance.tables.layout import open_tables
-from compliance.tables.propose_mapping import inspect_table
+from compliance.tables.proposing.inspection import inspect_table
 from tests.tables.exports import BODY, CLEAN, HEADER, LOG, assert_is_the_log, read, refusal, rows_of, workbook
 
 

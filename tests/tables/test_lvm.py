@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from compliance.scaffolds.table_copies import copy_header
-from compliance.tables.propose_mapping import inspect_table
+from compliance.tables.proposing.inspection import inspect_table
 from tests.tables.exports import LOG, assert_is_the_log, read, refusal
 from tests.tables.lvm_files import lvm
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from compliance.base.errors import InputError
 from compliance.quantities import units
-from compliance.tables.propose_mapping import inspect_table
+from compliance.tables.proposing.inspection import inspect_table
 from tests.support.builders import CO, CO2, FUEL, HC, NOX, SPEED, TIME, TORQUE, TWO_MODES, Lab
 from tests.tables.exports import CLEAN, assert_same_outcome, read
 

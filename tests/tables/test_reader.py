@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from compliance.base.errors import InputError
-from compliance.tables.propose_mapping import inspect_table
+from compliance.tables.proposing.inspection import inspect_table
 from compliance.tables.windows import shift_earlier
 from tests.tables.exports import read
 

@@ -9,8 +9,9 @@ from openpyxl import Workbook
 from compliance.base.errors import InputError
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.places import KeySource
+from compliance.tables.entries import NoMeaningError
 from compliance.tables.sourced_keys import find_value
-from compliance.tables.sources import NoMeaningError, NoValueError, SourceReader
+from compliance.tables.sources import NoValueError, SourceReader
 
 DRIFT = """Gas,Line,Zero,Span,Unit
 Text,Text,ppm,ppm,Text

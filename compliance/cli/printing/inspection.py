@@ -9,8 +9,8 @@ from compliance.cli.terminal import as_argument, heading, say, table
 from compliance.records.lab import LAB_FILE
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.profile import PROFILES_FOLDER
-from compliance.tables.propose_mapping import ColumnSummary, Inspection
 from compliance.tables.proposing import writing
+from compliance.tables.proposing.inspection import ColumnSummary, Inspection
 
 MOST_COLUMNS_SHOWN = 40
 

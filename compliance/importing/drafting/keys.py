@@ -22,7 +22,7 @@ from compliance.records.numbers import leading_number
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.places import KeySource
 from compliance.records.words import normalize_cycle
-from compliance.tables.header_lines import Entry
+from compliance.tables.entries import Entry
 from compliance.tables.headers import parse_columns
 from compliance.tables.heading import ROWS_SEARCHED
 from compliance.tables.moments import parse_moment, parse_time_of_day

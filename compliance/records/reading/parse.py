@@ -1,7 +1,6 @@
 """From a file's bytes to a record, or to sentences that say all that is wrong with it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -14,7 +13,6 @@ from compliance.records.base import Record
 from compliance.records.kinds import KINDS, LAB, PROFILE, kind_in
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.placeholders import UNREAD, Location, find_open_values, find_placeholders, is_placeholder
-from compliance.records.profile import Profile
 from compliance.records.reading.document import Document, Mistake, path_of
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.reading.spelling import Spelled
@@ -84,13 +82,6 @@ def validate_record(document: Document, find_problems: ProblemFinder = lambda ke
 def parse_lab(name: str, content: bytes, find_problems: ProblemFinder = lambda keys: ()) -> Lab:
     """Reads `lab.toml`, in the same way."""
     return validate_document(Lab, read_toml(name, content), find_problems)
-
-
-def parse_profile(document: Document) -> Profile:
-    """Reads a profile. Its `[record]` may have placeholders, which stand for what is typed at each import."""
-    keys = {name: value for name, value in document.keys.items() if name != "record" or not isinstance(value, dict)}
-    profile = validate_document(Profile, replace(document, keys=keys), lambda keys: ())
-    return profile.model_copy(update={"record": document.keys.get("record", profile.record)})
 
 
 def spell_keys(document: Document) -> dict[str, Any]:

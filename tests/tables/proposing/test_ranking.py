@@ -8,9 +8,9 @@ import pytest
 from compliance.quantities.channels import CHANNELS
 from compliance.records.base import DataFile
 from compliance.records.exports import Export
-from compliance.tables.propose_mapping import inspect_table
 from compliance.tables.proposing import writing
 from compliance.tables.proposing.hints import HINTS
+from compliance.tables.proposing.inspection import inspect_table
 from compliance.tables.proposing.words import words_of
 from compliance.tables.reader import read_table
 

@@ -13,6 +13,7 @@ from tests.tools.manual.markdown import code, paragraphs, table
 # The heading that a check stands under, by the first word of its id.
 HEADINGS = {
     "The record and its data": ("record", "lab", "data", "method", "carbon", "fuel"),
+    "Engine maps": ("map",),
     "The cycle": ("cycle", "mode"),
     "Conditions and sampling": ("conditions", "sampling"),
     "Analyzers": ("analyzer",),
@@ -23,6 +24,7 @@ HEADINGS = {
 }
 KIND_WORDS = {
     "emission-test": "tests",
+    "engine-map": "engine maps",
     "instrument-calibration": "instrument calibrations",
     "analyzer-check": "analyzer checks",
     "cfv-calibration": "CFV calibrations",

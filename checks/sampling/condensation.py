@@ -139,8 +139,9 @@ def _judge_margin(
     dewpoints, remark = dewpoints[np.isfinite(dewpoints)], ""
     if len(dewpoints):
         remark = f"The dew point is {describe_range(dewpoints)}."
+    action = ACTION if len(dewpoints) else "Supply the other missing evidence, from which the dew point follows."
     wettest = max((exposure.basis for exposure in exposures), key=lambda water: water.number)
-    finding = judge_samples(limit, finding_id, subject, what, margins, ACTION, [wettest], remark=remark)
+    finding = judge_samples(limit, finding_id, subject, what, margins, action, [wettest], remark=remark)
     if any(case.calculation.measurements.tables_of(channel)):
         return finding
     return replace(finding, declared=True, source=finding.source or _locate(case, channel))

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 from os import PathLike, fspath
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
@@ -74,3 +74,9 @@ def _size_of(file: File) -> int:
     with suppress(OSError, ValueError):
         return Path(file).stat().st_size
     return 0  # Reading it says what is wrong.
+
+
+def shorten_path(path: PurePath) -> str:
+    with suppress(ValueError):
+        return str(path.relative_to(Path.cwd()))
+    return str(path)

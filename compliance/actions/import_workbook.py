@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from compliance.actions.check import Checked, check_records
-from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content
+from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content, shorten_path
 from compliance.actions.history import has_history
-from compliance.actions.imports import Imported, file_attempts, shorten_path
+from compliance.actions.imports import Imported, file_attempts
 from compliance.actions.register import LabChanged, import_register
 from compliance.base.errors import InputError
 from compliance.evaluation.load import lab_in

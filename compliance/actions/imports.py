@@ -3,14 +3,13 @@
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any
 
 from compliance.actions.check import Checked, check_records
-from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content
+from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content, shorten_path
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.evaluation.evaluator import Evaluator
@@ -21,6 +20,7 @@ from compliance.importing.exports import Attempt, draft_exports
 from compliance.importing.filed import FiledRecords
 from compliance.importing.filing import Filing, Outcome, file_draft
 from compliance.importing.known_keys import add_known_keys
+from compliance.importing.open_keys import list_open_keys
 from compliance.importing.searching import list_exports, read_profiles
 from compliance.records.index import RecordIndex
 from compliance.records.kinds import MAP, TEST
@@ -44,11 +44,17 @@ class Imported:
     checked: Checked
     """The record's evaluation. If the exports were refused, it is "unreadable", and says why."""
     remarks: tuple[str, ...] = ()
+    path: PurePath | None = None
+    """Where the main export lies."""
+
+    @property
+    def open_keys(self) -> dict[str, str]:
+        """The values that an import with `force` should give to complete the record, each with its placeholder."""
+        return list_open_keys(self.checked.evaluation) if self.path else {}
 
     def to_json(self) -> dict[str, Any]:
-        return self.checked.to_json() | {
-            "import": {"export": self.name, "outcome": self.outcome, "remarks": list(self.remarks)}
-        }
+        keys = {"export": self.name, "outcome": self.outcome, "remarks": list(self.remarks), "open": self.open_keys}
+        return self.checked.to_json() | {"import": keys}
 
 
 def import_exports(
@@ -84,7 +90,7 @@ def file_attempts(
     advice: str = _IN_THE_PROFILE,
 ) -> Iterator[Imported]:
     """File each attempt's drafts in the lab, and check them. `advice` is for one that proves unreadable."""
-    filings: list[tuple[str, Filing]] = []
+    filings: list[tuple[str, PurePath | None, Filing]] = []
     for done, (name, make_drafts) in enumerate(attempts):
         announce("Importing", done, len(attempts))
         try:
@@ -96,16 +102,17 @@ def file_attempts(
             try:
                 filing = file_draft(draft, folder, filed, complete, force)
                 _require_readable(draft.name or name, filing, folders, filed, advice)
-                filings.append((draft.name or name, filing))
+                filings.append((draft.name or name, draft.path, filing))
             except InputError as error:
                 yield _refuse(draft.name or name, error)
-    paths = [shorten_path(filing.record) for _, filing in filings]
-    for (name, filing), checked in zip(filings, check_records(paths, folder, enters_unreadable=False), strict=True):
+    paths = [shorten_path(filing.record) for *_, filing in filings]
+    results = check_records(paths, folder, enters_unreadable=False)
+    for (name, path, filing), checked in zip(filings, results, strict=True):
         if checked.evaluation.errors and filing.outcome is not Outcome.PRESENT:
             filing.undo()
             yield _refuse(name, _blame_export(name, checked.evaluation.errors, advice))
         else:
-            yield Imported(name, filing.outcome, checked, filing.remarks)
+            yield Imported(name, filing.outcome, checked, filing.remarks, path)
 
 
 def find_lab(exports: Sequence[File], lab: AnyPath | None) -> Path:
@@ -166,9 +173,3 @@ def _blame_export(name: str, errors: Sequence[str], advice: str) -> InputError:
 
 def _refuse(name: str, error: InputError) -> Imported:
     return Imported(name, Outcome.REFUSED, Checked(Evaluation.unreadable(name, error)))
-
-
-def shorten_path(path: Path) -> str:
-    with suppress(ValueError):
-        return str(path.relative_to(Path.cwd()))
-    return str(path)

@@ -13,7 +13,8 @@ from compliance.importing.drafting.record import Known
 from compliance.records.index import RecordIndex
 from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.names import is_same_name
+from compliance.records.names import is_same_name, name_for_a_file
+from compliance.records.profile import PROFILES_FOLDER
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.reading.parse import parse_lab, parse_record, read_document, spell_keys
 from compliance.records.summary import RECORD_FILE
@@ -31,6 +32,7 @@ class DraftedProfile:
     cell: str | None
     lab: Path | None
     """The lab that was asked about the cell."""
+    saved_as: Path | None = None
 
 
 def inspect_file(
@@ -49,7 +51,10 @@ def draft_profile_of(
     output: Path | None = None,
     force: bool = False,
 ) -> DraftedProfile:
-    """Draft a cell's profile from one test's files, or from a folder of one test or many. `output` saves it."""
+    """Draft a cell's profile from one test's files, or from a folder of one test or many.
+
+    `output` saves it. If that is a lab's folder, it goes among the lab's profiles, named for its cell and its kind.
+    """
     named = paths_among(*exports)
     uploads = {PurePath(file.name): file for file in exports if isinstance(file, FileInMemory)}
     sizes: dict[PurePath, int] = {path: len(file.content) for path, file in uploads.items()}
@@ -57,13 +62,11 @@ def draft_profile_of(
     sizes |= {file: file.stat().st_size for file in on_disk}
     if not sizes:
         raise InputError(f"There is no file in {', '.join(map(name_of, exports))}. Check the path.")
-    if output:
-        if output.suffix != ".toml" or output.name.lower() in (LAB_FILE, RECORD_FILE):
-            raise InputError(
-                f"{output} is no name for a profile. Name it like profiles/tests.toml.", fields=("output",)
-            )
-        require_writable(output, on_disk, force)
-    folder = _find_lab(lab, [*([output.parent] if output else []), *named, *([Path()] if named else [])])
+    is_a_lab = output and os.path.lexists(output / LAB_FILE)
+    if output and not is_a_lab and (output.suffix != ".toml" or output.name.lower() in (LAB_FILE, RECORD_FILE)):
+        cure = "Name the lab's folder, or a file like profiles/tests.toml."
+        raise InputError(f"{output} is no name for a profile. {cure}", fields=("output",))
+    folder = _find_lab(lab, [*([output] if output else []), *named, *([Path()] if named else [])])
     draft = draft_profile(
         sorted(sizes, key=lambda path: -sizes[path]),
         lambda path: read_content(uploads.get(path, path)),
@@ -72,8 +75,11 @@ def draft_profile_of(
         sheet,
     )
     if output:
+        if is_a_lab:
+            output /= f"{PROFILES_FOLDER}/{name_for_a_file(cell, draft.kind.rpartition('-')[2]).lower()}.toml"
+        require_writable(output, on_disk, force)
         write_whole(output, draft.text.encode(), replace=force)
-    return DraftedProfile(draft, cell, folder)
+    return DraftedProfile(draft, cell, folder, output)
 
 
 def _list_files(path: Path) -> list[Path]:

@@ -65,6 +65,7 @@ class LabChanged:
 @dataclass(frozen=True)
 class CellSetUp:
     lab: LabChanged
+    name: str
     keys: Cell
     workbook: Path
     owed: Sequence[Owed]
@@ -122,7 +123,8 @@ def set_up_cell(
     changed = change_lab(folder, changes)
     write_whole(target, workbook, replace=force)
     is_the_first = changes and not (lab.cells and lab.instruments)
-    return CellSetUp(changed, after.cell(name), target, owed, _list_unlisted(folder, after) if is_the_first else ())
+    unlisted = _list_unlisted(folder, after) if is_the_first else ()
+    return CellSetUp(changed, name, after.cell(name), target, owed, unlisted)
 
 
 def save_lab_form(folder: Path, output: Path | None = None, force: bool = False) -> Path:

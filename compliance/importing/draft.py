@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 
 from compliance.base.errors import InputError
@@ -35,6 +36,8 @@ class Draft:
     """The keys that an export should hold and does not, each with a sentence that says so."""
     given: Collection[Location] = ()
     """The keys that were given with the import."""
+    path: PurePath | None = None
+    """Where its main export lies."""
 
     def require_valid(self) -> None:
         if open_keys := list(find_placeholders(self.keys)):

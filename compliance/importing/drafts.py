@@ -65,6 +65,7 @@ def make_draft(group: Group, read: Callable[[PurePath], bytes], typed: Mapping[s
         optional=exports.optional,
         blank=blank,
         given=given.keys() - {("id",)},
+        path=group.main.path,
     )
 
 

@@ -34,7 +34,9 @@ def draft_exports(
     groups, ignored = group_files([*asked, *beside], profiles)
     wanted = set(asked)
     by_main: dict[PurePath, list[Group]] = {}
-    for group in sorted(groups, key=lambda group: (group.profile.kind == TEST, group.profile.kind == MAP)):
+    # By its id, "T-1" comes before "T-1 - Copy".
+    groups.sort(key=lambda group: (group.profile.kind == TEST, group.profile.kind == MAP, group.parts.get("id", "")))
+    for group in groups:
         own = (member.path for role, member in group.members.items() if not group.is_shared(role))
         if not wanted.isdisjoint((group.main.path, *own)):
             by_main.setdefault(group.main.path, []).append(group)

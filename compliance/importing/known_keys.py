@@ -54,6 +54,9 @@ def add_known_keys(draft: Draft, lab: Lab, filed: FiledRecords, like: RecordSumm
     of_the_cell = {key: value for key in FOR_NEW_TESTS if key in fields and (value := getattr(cell, key))}
     if cell.instruments:
         of_the_cell["instruments"] = [name for name in cell.instruments if lab.instrument(name).in_use_on(when.day)]
+        unused = [name for name in cell.instruments if name not in of_the_cell["instruments"]]
+        if unused and is_placeholder(keys.get("instruments", PLACEHOLDER)):
+            draft = _remark(draft, f"By {LAB_FILE}, these were not in use on {when.day}: {name_some(unused)}.")
     draft = _fill(draft, list_values(of_the_cell), Source(LAB_FILE))
     if keys["kind"] == TEST:
         draft = _name_map(_fill(draft, dict(_list_ranges(draft, lab)), Source(LAB_FILE)), filed, when)
@@ -96,7 +99,8 @@ def _list_records_of_engine(draft: Draft, filed: FiledRecords) -> list[RecordSum
 
 def _choose_records(draft: Draft, filed: FiledRecords, when: When) -> list[RecordSummary]:
     """The engine's latest test and its latest map, the later one first. A test of the same cycle is preferred."""
-    records = _list_records_of_engine(draft, filed)
+    own_id = read_text_value(draft.keys.get("id"))
+    records = [summary for summary in _list_records_of_engine(draft, filed) if not is_same_name(summary.id, own_id)]
     tests = [summary for summary in records if summary.kind == TEST]
     alike = [summary for summary in tests if _is_same_cycle(draft, filed.keys_of(summary))]
     maps = [summary for summary in records if summary.kind == MAP]

@@ -100,6 +100,10 @@ class ReadExports:
                 self.remarks.append(f"{file.file} has no {key}, which is left out.")
             else:
                 self.blank[key] = f"{file.file} has no value at {quoted(place.column or place.label or key)}."
+        # To ask for each value would hide that the file is damaged, or of another sort.
+        if file.has_readings and file.columns and file.keys and all(key in self.blank for key in file.keys):
+            column = next(iter(file.columns.values()))
+            self._reader.list_entries("", KeySource(**as_keys(file, "file", "sheet"), column=column), True)
 
     def _read_key(self, key: str, source: KeySource) -> bool:
         try:

@@ -19,7 +19,7 @@ from compliance.records.reading.form_files import may_be_a_record
 from compliance.records.reading.parse import parse_lab, parse_record, read_document, spell_keys
 from compliance.records.shapes import Shape
 from compliance.records.summary import RECORD_FILE
-from compliance.scaffolds.outline import Asked, Outline
+from compliance.scaffolds.outline import Asked, Outline, Sheet
 from compliance.scaffolds.outlines import make_outline
 from compliance.scaffolds.request import MODELS, Choice, Request, choose
 from compliance.scaffolds.table_copies import choose_name, copy_header, copy_table
@@ -120,18 +120,24 @@ def _add_sheets(live: dict[str, Any], original: Original) -> None:
     record = original.record
     exports = original.exports
     taken: set[str] = set()
+    # A table with a row for each gas is named once for each.
+    copies: dict[tuple[str, str | None], Sheet] = {}
 
     def add(table: dict[str, Any], role: str, file: str, sheet: str | None, columns: Mapping[str, str]) -> None:
         with suppress(InputError):
             content = read_file(original.path.parent / file, file)
             if not is_workbook(content):
                 sheet = None
-            name = choose_name(f"{sheet.lower()}.csv" if sheet else file, role, taken)
-            if role == "schedule":
-                # A schedule is the rule's published table, and holds no readings.
-                table["file"] = copy_table(name, content, sheet)
-            else:
-                table["file"] = copy_header(name, content, sheet, {**exports.columns, **record.columns, **columns})
+            if (file, sheet) not in copies:
+                stated = f"{sheet.lower()}.csv" if sheet else file.replace(record.id, "").lstrip("._- ")
+                name = choose_name(stated if sheet or "." in stated else file, role, taken)
+                mapping = {**exports.columns, **record.columns, **columns}
+                if role == "schedule":
+                    # A schedule is the rule's published table, and holds no readings.
+                    copies[file, sheet] = copy_table(name, content, sheet)
+                else:
+                    copies[file, sheet] = copy_header(name, content, sheet, mapping)
+            table["file"] = copies[file, sheet]
             table.pop("sheet", None)
 
     for table, data in zip(live.get("data", []), record.data, strict=True):

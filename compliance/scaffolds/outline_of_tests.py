@@ -21,8 +21,8 @@ _FLOWS = {
     "raw-exhaust": ("exhaust_flow",),
     "dilute": (),
 }
-_IDENTITY = ("manufacturer", "family", "serial", "model_year")
-_MAPPED = ("rated_speed", "idle_speed", "max_power", "max_torque")
+IDENTITY = ("manufacturer", "family", "serial", "model_year")
+MAPPED = ("rated_speed", "idle_speed", "max_power", "max_torque")
 _DESCRIPTION = ("model", "hours", "ignition", "strokes", "displacement", "rated_power")
 _ZERO_AND_SPAN = ("range", "span_gas", "zero_before", "span_before", "zero_after", "span_after")
 _CVS_REMARK = "A pump has pump_speed and cvs_outlet_head too; a flow that the CVS works out itself is cvs_flow"
@@ -63,7 +63,7 @@ def outline_map(outline: Outline) -> None:
     """A map asks for the keys of [engine] that a test needs, apart from those that the map itself gives."""
     part = outline.choice.procedure.new_record
     outline.ask("cell", "instruments")
-    outline.ask(*_IDENTITY, *(key for key in (part.engine if part else ()) if key not in _MAPPED), table="engine")
+    outline.ask(*IDENTITY, *(key for key in (part.engine if part else ()) if key not in MAPPED), table="engine")
     if part:
         offered = (*part.engine, *part.engine_options)
         outline.hide(*_list_part_specific_keys().difference(offered), table="engine")
@@ -138,7 +138,7 @@ def _list_part_specific_keys() -> set[str]:
 def _outline_engine(outline: Outline) -> None:
     choice = outline.choice
     part = choice.new_record
-    outline.ask(*_IDENTITY, *part.engine, table="engine")
+    outline.ask(*IDENTITY, *part.engine, table="engine")
     if choice.cycle_name in part.engine_by_cycle:
         outline.ask(part.engine_by_cycle[choice.cycle_name], table="engine")
     if _is_mapped(choice):

@@ -48,7 +48,9 @@ def import_(
     from compliance.actions.imports import import_exports
     from compliance.cli.printing.imports import ImportPrinter
 
-    printer = ImportPrinter(as_json)
+    named = [("--cell", cell), ("--lab", lab), ("--profile", profile), ("--like", like)]
+    named += (("--set", pair) for pair in values or ())
+    printer = ImportPrinter(as_json, [word for flag, value in named if value for word in (flag, value)])
     with input_errors(exports[0] if as_json else None):
         workbooks = list(filter(is_a_workbook_to_import, exports))
         others = [path for path in exports if path not in workbooks]
@@ -57,8 +59,7 @@ def import_(
         for path in workbooks:
             printer.print_workbook(import_workbook(path, lab, force))
         if others:
-            for imported in import_exports(others, cell, lab, _split_values(values or []), like, profile, force):
-                printer.print_record(imported)
+            printer.print_records(import_exports(others, cell, lab, _split_values(values or []), like, profile, force))
     printer.print_totals()
     raise typer.Exit(printer.worst_verdict.exit_status)
 

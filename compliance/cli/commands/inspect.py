@@ -25,7 +25,7 @@ def inspect(
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Draft a profile, and save it, as LAB/profiles/NAME.toml."),
+        typer.Option("--output", "-o", metavar="PATH", help="Draft a profile, and save it in this lab, or file."),
     ] = None,
     lab: LabFolder = None,
     force: Force = False,
@@ -33,8 +33,8 @@ def inspect(
 ) -> None:
     """Show how a data file is read and propose its [columns], or draft a cell's profile."""
     from compliance.actions.inspect import draft_profile_of, inspect_file
-    from compliance.cli.printing.inspection import print_inspection, print_saved_profile
-    from compliance.cli.terminal import print_file, print_json
+    from compliance.cli.printing.inspection import print_draft, print_inspection, print_saved_profile
+    from compliance.cli.terminal import print_json
 
     is_one_table = len(paths) == 1 and not Path(paths[0]).is_dir()
     with input_errors(paths[0] if as_json else None):
@@ -44,8 +44,8 @@ def inspect(
             profile = {"profile": drafted.draft.text} if drafted else {}
             print_json(inspect_file(main, sheet, cell, lab).to_json() | profile)
         elif drafted is None:
-            print_inspection(inspect_file(main, sheet, cell, lab), cell, every_column)
-        elif output:
-            print_saved_profile(drafted, output, paths)
+            print_inspection(inspect_file(main, sheet, cell, lab), cell, every_column, lab)
+        elif drafted.saved_as:
+            print_saved_profile(drafted, drafted.saved_as, paths)
         else:
-            print_file(drafted.draft.text.encode())
+            print_draft(drafted, paths)

@@ -20,3 +20,8 @@ def print_command(command: str, lab: Path | None, indent: int) -> None:
     with suppress(ValueError):
         path = min(path, Path(os.path.relpath(path)), key=lambda way: len(str(way)))
     say(f"{start}{OUTPUT_OPTION}{as_argument(path.as_posix())}", indent, wrap=False)
+
+
+def print_next(*arguments: object) -> None:
+    """Print the command of a next step."""
+    say(f"compliance {' '.join(map(as_argument, arguments))}", 2, wrap=False)

@@ -3,9 +3,13 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import typer
+
+from compliance.actions.files import shorten_path
 from compliance.actions.inspect import DraftedProfile
 from compliance.base.wording import amount, counted, line_ranges, listed, name_some, place, quoted
-from compliance.cli.terminal import as_argument, heading, say, table
+from compliance.cli.printing.commands import print_next
+from compliance.cli.terminal import as_argument, heading, print_file, say, table
 from compliance.records.lab import LAB_FILE
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.profile import PROFILES_FOLDER
@@ -15,7 +19,7 @@ from compliance.tables.proposing.inspection import ColumnSummary, Inspection
 MOST_COLUMNS_SHOWN = 40
 
 
-def print_inspection(inspection: Inspection, cell: str | None, every_column: bool) -> None:
+def print_inspection(inspection: Inspection, cell: str | None, every_column: bool, lab: Path | None = None) -> None:
     say(inspection.path, style="bold", wrap=False)
     for sentence in _describe_file(inspection):
         say(sentence)
@@ -33,8 +37,8 @@ def print_inspection(inspection: Inspection, cell: str | None, every_column: boo
         for remark in (column.problem, column.doubt):
             if remark and remark != "text":
                 say(remark)
-    options = f"--cell {as_argument(cell or 'NAME')} -o {PROFILES_FOLDER}/tests.toml"
-    say(f"With {options}, this drafts a profile, by which `compliance import` reads every such export.")
+    say("To import every such export, draft a profile:")
+    print_next("inspect", inspection.path, "--cell", cell or "CELL", "-o", lab or "LAB")
     if lines := _propose_toml(inspection, cell):
         heading(f"Proposed for {LAB_FILE if cell else 'the record'}; check each line")
         say("\n".join(lines), wrap=False)
@@ -93,6 +97,13 @@ def _propose_toml(inspection: Inspection, cell: str | None) -> list[str]:
     ][1:]
 
 
+def print_draft(drafted: DraftedProfile, exports: Sequence[str]) -> None:
+    print_file(drafted.draft.text.encode())
+    lab = shorten_path(drafted.lab) if drafted.lab else "LAB"
+    arguments = map(as_argument, [*exports, "--cell", drafted.cell or "CELL", "-o", lab])
+    typer.echo(f"# To save this in the lab, run: compliance inspect {' '.join(arguments)}", err=True)
+
+
 def print_saved_profile(drafted: DraftedProfile, output: Path, exports: Sequence[str]) -> None:
     say(f"Wrote {output}", wrap=False)
     say(f"It is drafted from {name_some(file.name for file in drafted.draft.files)}.")
@@ -101,6 +112,5 @@ def print_saved_profile(drafted: DraftedProfile, output: Path, exports: Sequence
     if drafted.lab is None or output.resolve().parent != drafted.lab.resolve() / PROFILES_FOLDER:
         say(f"A lab finds a profile only in its folder {quoted(PROFILES_FOLDER)}, so move it there.")
     say("Then import the exports:")
-    lab = ["--lab", str(drafted.lab)] if drafted.lab and not Path.cwd().is_relative_to(drafted.lab) else []
-    arguments = [*exports, "--cell", drafted.cell or "CELL", *lab]
-    say(f"compliance import {' '.join(map(as_argument, arguments))}", indent=2, wrap=False)
+    lab = ["--lab", shorten_path(drafted.lab)] if drafted.lab and not Path.cwd().is_relative_to(drafted.lab) else []
+    print_next("import", *exports, "--cell", drafted.cell or "CELL", *lab)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from compliance.actions.new import NewRecord, Saved, find_lab_around
 from compliance.base.wording import counted, name_some
+from compliance.cli.printing.commands import print_next
 from compliance.cli.terminal import as_argument, print_warnings, say, table
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ def print_cell(cell: "CellSetUp") -> None:
     )
     say()
     _print_how_to_import(cell.workbook, changed.file.parent)
+    say("For its tests and maps, draft a profile from an export of each:")
+    print_next("inspect", "EXPORT", "--cell", cell.name, "-o", changed.file.parent)
     if cell.unlisted:
         names = name_some(cell.unlisted)
         print_warnings([f"The lab's records also name {names}. They are incomplete until lab.toml lists those too."])

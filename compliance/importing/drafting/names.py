@@ -48,7 +48,8 @@ def name_files(files: Sequence[PurePath], everything: Sequence[PurePath], needs_
     main = files[0]
     is_in_each_folder = any(path.name == main.name and path != main for path in everything)
     shared = "" if is_in_each_folder else _find_shared_part(files)
-    if not shared and main.parent.name:
+    # A folder like "exports" names no test.
+    if not shared and (is_in_each_folder or re.search(r"\d", main.parent.name)):
         folder = _mark_parts(main.parent.name, main.parent.name, needs_date)
         return Naming({path: f"{folder}/{_mark_name(path, '', False)}" for path in files}, main.parent.name)
     return Naming({path: _mark_name(path, shared, needs_date) for path in files}, shared)

@@ -1,0 +1,56 @@
+"""The values that would complete an imported record, so that one more import can give them all."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from compliance.evaluation.result import Evaluation
+from compliance.findings import Finding, Status
+from compliance.records.dotted_keys import locate
+from compliance.records.keys import keys_of
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.placeholders import is_placeholder, placeholder
+from compliance.rules.record_keys import NewRecord
+from compliance.scaffolds.outline_of_tests import IDENTITY, MAPPED
+
+_LINE = re.compile(r'(\w+) = \[?"?(.*?)"?\]?(?: +#.*)?')
+
+
+def list_open_keys(evaluation: Evaluation) -> dict[str, str]:
+    """Each dotted key with its placeholder, like "… degC"."""
+    if not (case := evaluation.case):
+        return {}
+    missing = evaluation.with_status(Status.MISSING)
+    asked = dict(pair for finding in missing for pair in _read_lines(finding))
+    # The standards ask for their factors only once the engine's class is known.
+    is_unclassed = any(finding.id == "standard" and finding.subject != "all pollutants" for finding in missing)
+    if is_unclassed and isinstance(case.record, EmissionTest) and case.procedure.new_record:
+        asked = dict(_list_keys_of_engine(case.record, case.procedure.new_record)) | asked
+    open_keys = {}
+    for key, value in sorted(asked.items(), key=lambda pair: pair[0].rpartition(".")[0]):
+        with suppress(ValueError):
+            if locate(type(case.record), key)[0][0] not in ("data", "columns", "units"):
+                open_keys[key] = value
+    return open_keys
+
+
+def _read_lines(finding: Finding) -> Iterator[tuple[str, str]]:
+    """What a finding asks to be filled in. A heading that does not say which of several tables it is gives no key."""
+    table = ""
+    for line in finding.add.splitlines() if finding.add_to == Finding.add_to else ():
+        if line.startswith("["):
+            table = f"{line[1:-1]}.".replace('"', "")
+        elif (match := _LINE.fullmatch(line)) and is_placeholder(match[2]):
+            yield table + match[1], match[2]
+
+
+def _list_keys_of_engine(test: EmissionTest, part: NewRecord) -> Iterator[tuple[str, str]]:
+    has_a_map = test.engine_map.record or test.engine_map.file
+    known = test.engine.model_fields_set.union(MAPPED if has_a_map else ())
+    for key in keys_of(type(test.engine)):
+        if key.name in (*IDENTITY, *part.engine) and key.name not in known:
+            yield f"engine.{key.name}", placeholder(key.unit)
+    if not test.deterioration:
+        yield from ((f"deterioration.{name}", placeholder()) for name in part.pollutants)
+    if part.needs_family_limit and not test.limits:
+        yield from ((f"limits.{name}", placeholder("g/kWh")) for name in part.pollutants)

@@ -41,7 +41,8 @@ class Draft:
 
     def require_valid(self) -> None:
         if open_keys := list(find_placeholders(self.keys)):
-            lacking = [dotted_name(location) for location in open_keys]
+            # With its date, a record gets an id.
+            lacking = [dotted_name(key) for key in open_keys if key != ("id",) or ("date",) not in open_keys]
             raise InputError(
                 *(self.blank[location] for location in open_keys if location in self.blank),
                 f"{self.name}: no file holds {listed(lacking)}. Give each a value, like {lacking[0]}=…",

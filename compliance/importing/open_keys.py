@@ -29,7 +29,8 @@ def list_open_keys(evaluation: Evaluation) -> dict[str, str]:
     open_keys = {}
     for key, value in sorted(asked.items(), key=lambda pair: pair[0].rpartition(".")[0]):
         with suppress(ValueError):
-            if locate(type(case.record), key)[0][0] not in ("data", "columns", "units"):
+            table = locate(type(case.record), key)[0][0]
+            if table not in ("data", "columns", "units") and key not in case.record.sources:
                 open_keys[key] = value
     return open_keys
 

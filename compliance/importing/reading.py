@@ -100,10 +100,23 @@ class ReadExports:
                 self.remarks.append(f"{file.file} has no {key}, which is left out.")
             else:
                 self.blank[key] = f"{file.file} has no value at {quoted(place.column or place.label or key)}."
-        # To ask for each value would hide that the file is damaged, or of another sort.
-        if file.has_readings and file.columns and file.keys and all(key in self.blank for key in file.keys):
-            column = next(iter(file.columns.values()))
-            self._reader.list_entries("", KeySource(**as_keys(file, "file", "sheet"), column=column), True)
+        if (
+            len(file.keys) > 1
+            and not file.optional
+            and not self.found.keys() & file.keys
+            and not self._has_columns(file)
+        ):
+            raise InputError(
+                f"{file.file} has none of the labels and columns of {self._profile.name}. It may be damaged, or an "
+                "export of another sort. `compliance inspect` shows how it is read."
+            )
+
+    def _has_columns(self, file: ProfileFile) -> bool:
+        for column in file.columns.values():
+            with suppress(InputError):
+                self._reader.list_entries(column, KeySource(**as_keys(file, "file", "sheet"), column=column), True)
+                return True
+        return not file.columns
 
     def _read_key(self, key: str, source: KeySource) -> bool:
         try:

@@ -57,7 +57,8 @@ def name_files(files: Sequence[PurePath], everything: Sequence[PurePath], needs_
 
 def _find_shared_part(files: Sequence[PurePath]) -> str:
     """The run of words in the main file's name that most of the others have, and of those the longest."""
-    stem = files[0].stem
+    # In "T-7.rmc.csv", the word between the dots says what the file is.
+    stem = re.sub(r"(?<=\d)\.[A-Za-z]+$", "", files[0].stem)
     words = list(_TOKEN.finditer(stem))
     runs = [
         stem[first.start() : last.end()]

@@ -26,6 +26,8 @@ from compliance.tables.windows import Window
 
 ID = "data.continuity"
 MOST_FAULTS_SPELLED_OUT = 4
+# Such as the lines on which a cell notes an event.
+MOST_STRAY_ROWS = 4
 
 
 @check(ID, "emission-test", "propane-check", batch=validate_logs)
@@ -45,6 +47,10 @@ def _judge_interval(case: AnyCase, label: str, logs: list[Validated]) -> Finding
         citation = f"{Owner.LAB}, under {citation}"
     faults = [(log, rule, rows) for log in logs for rule, rows in log.broken(*CONTINUITY_TAGS)]
     if not faults:
+        if pauses := [source for log in logs if (source := _find_pause(log.window))]:
+            message = f"Rows are left out in the middle of {label}, while its clock stood still. That may be a pause."
+            action = f"Rerun {label} if it was paused. Otherwise, log a clock that never stops."
+            return Finding(ID, Status.MISSING, label, message, citation, source=pauses[0], action=action)
         slowest = max((log.window for log in logs), key=lambda window: window.period)
         longest_step = max(np.nanmax(log.window.steps) for log in logs)
         message = (
@@ -58,6 +64,16 @@ def _judge_interval(case: AnyCase, label: str, logs: list[Validated]) -> Finding
         sentences.append(f"{counted(more, 'more fault')} of this kind.")
     evidence = tuple(log.evidence(rule) for log, rule, _ in faults)
     return replace(findings[0], message=" ".join(sentences), evidence=evidence)
+
+
+def _find_pause(window: Window) -> Source | None:
+    """The longest run of rows that do not count. Those of a second bench are spread evenly, and are no pause."""
+    skipped = window.table.skipped
+    ends = np.searchsorted(skipped, window.lines)
+    counts = np.diff(ends, prepend=ends[0])
+    at = np.argmax(counts)
+    is_a_pause = counts[at] > 2 * np.median(counts) + MOST_STRAY_ROWS
+    return Source.at(window.table.file, skipped[ends[at] - counts[at] : ends[at]]) if is_a_pause else None
 
 
 def _report_fault(

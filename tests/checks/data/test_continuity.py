@@ -279,3 +279,10 @@ def test_a_balance_that_is_refilled_inside_a_window_fails(lab):
     masses = 5000.0 - np.arange(240) + 50 * (np.arange(240) >= 60)
     outcome = lab.short_test(seconds=120).put("fuel_mass [g]", masses).drop(FUEL).checked_by("data.total")
     assert outcome.statuses("data.total") == {"fuel_mass, mode 1": "fail", "fuel_mass, mode 2": "pass"}
+
+
+@pytest.mark.parametrize(("rows", "status"), [([200] * 30, "missing"), ([200], "pass"), (range(900), "pass")])
+def test_a_pause_is_not_hidden_by_leaving_out_its_rows_and_stopping_the_clock(log, rows, status):
+    table = log.table.assign(State="Run")
+    log.save(pd.concat([table, table.iloc[list(rows)].assign(State="Other")]).sort_index(kind="stable"))
+    assert log.set(data={"rows": {"State": "Run"}}).status("data.continuity", "mode 2") == status

@@ -1,5 +1,6 @@
 """How a use case is given its inputs: each is a path, or is in memory already."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from os import PathLike, fspath
@@ -7,6 +8,7 @@ from pathlib import Path, PurePath
 
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
+from compliance.records.index import RecordIndex
 from compliance.store.bundles import Folders
 from compliance.store.files import read_file
 
@@ -80,3 +82,13 @@ def shorten_path(path: PurePath) -> str:
     with suppress(ValueError):
         return str(path.relative_to(Path.cwd()))
     return str(path)
+
+
+def choose_lab(named: AnyPath | None, places: Iterable[Path]) -> Path | None:
+    """The folder of the lab that is named, or else of the first of these places that is in one."""
+    found = (Folders(named).lab_of(str(place)) for place in ([Path()] if named else places))
+    return next(filter(None, found), None)
+
+
+def read_index(lab: Path) -> RecordIndex:
+    return RecordIndex.of(Folders(lab).whole(lab, tables_of_tests=False)[0])

@@ -7,14 +7,22 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from compliance.actions.check import Checked, check_records
-from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content, shorten_path
+from compliance.actions.check import check_records
+from compliance.actions.files import (
+    AnyPath,
+    File,
+    FileInMemory,
+    choose_lab,
+    name_of,
+    paths_among,
+    read_content,
+    shorten_path,
+)
 from compliance.actions.history import has_history
 from compliance.actions.imports import Imported, file_attempts
 from compliance.actions.register import LabChanged, import_register
 from compliance.base.errors import InputError
 from compliance.evaluation.load import lab_in
-from compliance.evaluation.result import Evaluation
 from compliance.importing.filed import FiledRecords
 from compliance.importing.filing import Filing, Outcome
 from compliance.importing.record_text import write_record
@@ -68,8 +76,7 @@ def import_workbook(file: File, lab: AnyPath | None = None, force: bool = False)
     readings were changed after its import replaces its record, and the lab's history keeps the earlier one.
     """
     path, content = Path(name_of(file)), read_content(file)
-    found = (Folders(lab).lab_of(str(place)) for place in (*paths_among(file), Path()))
-    folder = Path(shorten_path(next(filter(None, found), path.parent)))
+    folder = Path(shorten_path(choose_lab(lab, [*paths_among(file), Path()]) or path.parent))
     register = LabChanged(folder / LAB_FILE)
     errors: tuple[str, ...] = ()
     try:
@@ -115,7 +122,7 @@ def _remake(sheet: RecordSheet, edited: RecordSummary, records: SheetRecords, pa
         if before.not_entered or not has_history(lab):
             raise InputError(f"{edited.id} is not replaced, since no history of the lab keeps it. Edit it yourself.")
     except InputError as error:
-        return Imported(sheet.place, Outcome.REFUSED, Checked(Evaluation.unreadable(sheet.place, error)))
+        return Imported.refused(sheet.place, error)
     files = {path.with_name(name): content for name, content in draft.files.items()} | {path: write_record(draft)}
     earlier = {file: read_file(file, str(file)) if os.path.lexists(file) else None for file in files}
     for file, content in files.items():

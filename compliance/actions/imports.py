@@ -9,7 +9,16 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from compliance.actions.check import Checked, check_records
-from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content, shorten_path
+from compliance.actions.files import (
+    AnyPath,
+    File,
+    FileInMemory,
+    choose_lab,
+    name_of,
+    paths_among,
+    read_content,
+    shorten_path,
+)
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.evaluation.evaluator import Evaluator
@@ -47,6 +56,10 @@ class Imported:
     path: PurePath | None = None
     """Where the main export lies."""
 
+    @classmethod
+    def refused(cls, name: str, error: InputError) -> "Imported":
+        return cls(name, Outcome.REFUSED, Checked(Evaluation.unreadable(name, error)))
+
     @property
     def open_keys(self) -> dict[str, str]:
         """The values that an import with `force` should give to complete the record, each with its placeholder."""
@@ -71,7 +84,10 @@ def import_exports(
     `values` are for keys that no file holds, by their dotted names. `like` is the id or the path of a record of the
     engine. With `force`, a record that the lab has is made again from its exports, by the profile as it is now.
     """
-    folder = find_lab(exports, lab)
+    folder = choose_lab(lab, [Path(), *paths_among(*exports)])
+    if folder is None or not os.path.lexists(folder / LAB_FILE):
+        problem = f"{lab} has no {LAB_FILE}" if lab else "This folder is not in a lab"
+        raise InputError(f"{problem}. Name the lab that the records go into.", fields=("lab",))
     folders = Folders(folder)
     bundle, root = folders.whole(folder, tables_of_tests=False)
     filed = FiledRecords(root, RecordIndex.of(bundle).records)
@@ -96,7 +112,7 @@ def file_attempts(
         try:
             drafts = make_drafts()
         except InputError as error:
-            yield _refuse(name, error)
+            yield Imported.refused(name, error)
             continue
         for draft in drafts:
             try:
@@ -104,25 +120,15 @@ def file_attempts(
                 _require_readable(draft.name or name, filing, folders, filed, advice)
                 filings.append((draft.name or name, draft.path, filing))
             except InputError as error:
-                yield _refuse(draft.name or name, error)
+                yield Imported.refused(draft.name or name, error)
     paths = [shorten_path(filing.record) for *_, filing in filings]
     results = check_records(paths, folder, enters_unreadable=False)
     for (name, path, filing), checked in zip(filings, results, strict=True):
         if checked.evaluation.errors and filing.outcome is not Outcome.PRESENT:
             filing.undo()
-            yield _refuse(name, _blame_export(name, checked.evaluation.errors, advice))
+            yield Imported.refused(name, _blame_export(name, checked.evaluation.errors, advice))
         else:
             yield Imported(name, filing.outcome, checked, filing.remarks, path)
-
-
-def find_lab(exports: Sequence[File], lab: AnyPath | None) -> Path:
-    """The lab that is named, or else the one that the current folder or the exports are in."""
-    found = (Folders(lab).lab_of(str(path)) for path in (Path(), *paths_among(*exports)))
-    folder = next(filter(None, found), None)
-    if folder is None or not os.path.lexists(folder / LAB_FILE):
-        problem = f"{lab} has no {LAB_FILE}" if lab else "This folder is not in a lab"
-        raise InputError(f"{problem}. Name the lab that the records go into.", fields=("lab",))
-    return folder
 
 
 def _list_attempts(
@@ -169,7 +175,3 @@ def _blame_export(name: str, errors: Sequence[str], advice: str) -> InputError:
     if any("[" in sentence for sentence in sentences):
         sentences.append(advice)
     return InputError(*sentences)
-
-
-def _refuse(name: str, error: InputError) -> Imported:
-    return Imported(name, Outcome.REFUSED, Checked(Evaluation.unreadable(name, error)))

@@ -1,16 +1,24 @@
 """The use case `inspect`: how a data file is read, with a proposal for its columns, and the draft of a profile."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
-from compliance.actions.files import AnyPath, File, FileInMemory, name_of, paths_among, read_content
+from compliance.actions.files import (
+    AnyPath,
+    File,
+    FileInMemory,
+    choose_lab,
+    name_of,
+    paths_among,
+    read_content,
+    read_index,
+)
 from compliance.base.errors import InputError
 from compliance.importing.drafting.profile import ProfileDraft, draft_profile
 from compliance.importing.drafting.record import Known
-from compliance.records.index import RecordIndex
 from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import is_same_name, name_for_a_file
@@ -19,7 +27,7 @@ from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.reading.parse import parse_lab, parse_record, read_document, spell_keys
 from compliance.records.summary import RECORD_FILE
 from compliance.store.atomic_write import require_writable, write_whole
-from compliance.store.bundles import Folders, absolute_path
+from compliance.store.bundles import absolute_path
 from compliance.store.files import read_file
 from compliance.store.search import is_other_workbook
 from compliance.store.survey import survey_folder
@@ -39,7 +47,7 @@ def inspect_file(
     table: File, sheet: str | None = None, cell: str | None = None, lab: AnyPath | None = None
 ) -> Inspection:
     """Inspect a table or a recording. With `cell`, it is read as that test cell's mapping in `lab.toml` says."""
-    folder = _find_lab(lab, [path.parent for path in paths_among(table)]) if cell else None
+    folder = choose_lab(lab, [path.parent for path in paths_among(table)]) if cell else None
     return inspect_table(name_of(table), read_content(table), sheet, _read_lab(folder).export_of(cell))
 
 
@@ -66,7 +74,7 @@ def draft_profile_of(
     if output and not is_a_lab and (output.suffix != ".toml" or output.name.lower() in (LAB_FILE, RECORD_FILE)):
         cure = "Name the lab's folder, or a file like profiles/tests.toml."
         raise InputError(f"{output} is no name for a profile. {cure}", fields=("output",))
-    folder = _find_lab(lab, [*([output] if output else []), *named, *([Path()] if named else [])])
+    folder = choose_lab(lab, [*([output] if output else []), *named, *([Path()] if named else [])])
     draft = draft_profile(
         sorted(sizes, key=lambda path: -sizes[path]),
         lambda path: read_content(uploads.get(path, path)),
@@ -92,11 +100,6 @@ def _list_files(path: Path) -> list[Path]:
     return [file for file in files if not is_workbook_name(file.name) or is_other_workbook(file)]
 
 
-def _find_lab(lab: AnyPath | None, places: Iterable[Path]) -> Path | None:
-    found = (Folders(lab).lab_of(str(place)) for place in ([Path()] if lab else places))
-    return next(filter(None, found), None)
-
-
 def _read_lab(folder: Path | None) -> Lab:
     return parse_lab(LAB_FILE, read_file(folder / LAB_FILE, str(folder / LAB_FILE))) if folder else Lab()
 
@@ -104,7 +107,7 @@ def _read_lab(folder: Path | None) -> Lab:
 def _recall_cell(folder: Path, cell: str) -> Known:
     """The cell's entry in `lab.toml`, and the latest of its tests that can be read."""
     entry = _read_lab(folder).cell(cell)
-    index = RecordIndex.of(Folders(folder).whole(folder, tables_of_tests=False)[0])
+    index = read_index(folder)
     tests = [test for test in index.headings if test.kind == TEST and test.when and is_same_name(test.cell, cell)]
     for test in sorted(tests, key=lambda test: str(test.when), reverse=True):
         with suppress(InputError):

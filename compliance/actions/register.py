@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from compliance.actions.files import read_index
 from compliance.actions.history import has_history, start_history
 from compliance.actions.lab_history import open_history
 from compliance.base.errors import InputError
@@ -17,7 +18,7 @@ from compliance.evaluation.load import read_lab
 from compliance.formats.workbooks import open_workbook
 from compliance.lab.lab_records import LabRecords
 from compliance.quantities.channels import FILTER_MASSES, GASES
-from compliance.records.index import RecordIndex
+from compliance.records.dotted_keys import value_at
 from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE, Cell, Lab
 from compliance.records.names import find_listed_name, is_same_name, name_for_a_file
@@ -33,7 +34,6 @@ from compliance.scaffolds.lab_changes import (
     clear_placeholders,
     read_lab_keys,
     show_value,
-    value_at,
 )
 from compliance.scaffolds.outline_of_tests import PM
 from compliance.scaffolds.register_book import write_lab_form
@@ -176,7 +176,7 @@ def _require_unused(folder: Path, form: Path, changes: Sequence[Change]) -> None
     removed = [one.path[1] for one in changes if one.path[:-1] == ("instruments",) and one.value is None]
     entries = value_at(read_lab_keys(_read_lab_file(folder) or NEW_LAB), ("instruments",)) or ()
     if removed := [name for name in removed if name in entries]:
-        named = {name for record in _read_index(folder).headings for name in record.instruments}
+        named = {name for record in read_index(folder).headings for name in record.instruments}
         if used := [name for name in removed if find_listed_name(name, named)]:
             raise InputError(
                 f"{form.name} has no row for {name_some(used)}, which the lab's records name. Put the id back. "
@@ -196,7 +196,7 @@ def _follow_latest_test(folder: Path, name: str, request: CellRequest, lab: Lab)
     """A cell that has run tests has its instruments already, so it gets no second set."""
     if not lab.instruments or request.instruments:
         return request
-    index = _read_index(folder)
+    index = read_index(folder)
     tests = {
         str(record.when): record
         for record in index.headings
@@ -236,7 +236,7 @@ def _list_changes_for_cell(name: str, request: CellRequest, lab: Lab) -> list[Ch
 
 
 def _list_unlisted(folder: Path, lab: Lab) -> list[str]:
-    records = _read_index(folder).headings
+    records = read_index(folder).headings
     cells = (record.cell for record in records if record.cell and not lab.cell_called(record.cell))
     return sorted({*cells, *(name for record in records for name in record.instruments if lab.lacks(name))})
 
@@ -265,12 +265,8 @@ def _has_nothing_to_lose(folder: Path, form: Path) -> bool:
             changes = typed.list_changes() if typed else []
             is_in_the_register = all(show_value(value_at(keys, one.path)) == show_value(one.value) for one in changes)
             filled = [sheet.digest for sheet in read_record_sheets(form.name, content) if sheet.is_filled]
-            return is_in_the_register and (not filled or _read_index(folder).sheet_digests.keys() >= set(filled))
+            return is_in_the_register and (not filled or read_index(folder).sheet_digests.keys() >= set(filled))
     return False
-
-
-def _read_index(folder: Path) -> RecordIndex:
-    return RecordIndex.of(Folders().whole(folder, tables_of_tests=False)[0])
 
 
 def _enter(folder: Path) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ def write_record(draft: Draft) -> bytes:
     ordered = sorted(keys, key=lambda name: _FIRST.index(name) - len(_FIRST) if name in _FIRST else name in _LAST)
     comments = "".join(f"# {printable(line)}\n" for line in (f"Imported from {draft.name}.", *draft.remarks))
     shape = Shape(KINDS[keys["kind"]])
-    return (comments + tomlkit.dumps({name: _lay_out(name, keys[name], shape.at([name])) for name in ordered})).encode()
+    return (comments + tomlkit.dumps({name: lay_out(name, keys[name], shape.at([name])) for name in ordered})).encode()
 
 
 def add_files(content: bytes, draft: Draft, files: Collection[str]) -> bytes:
@@ -111,27 +111,27 @@ def _merge(table: Any, keys: Mapping[str, Any], shape: Shape | None, replace: bo
     for name, value in keys.items():
         inside, present = shape and shape.at([name]), table.get(name)
         if present is None:
-            table[name] = _lay_out(name, value, inside, above)
+            table[name] = lay_out(name, value, inside, above)
         elif isinstance(value, dict) and isinstance(present, dict):
             _merge(present, value, inside, replace, name)
         elif inside and inside.is_table and inside.items:
             entries = present if isinstance(present, list) else [present]
             if len(value) > len(entries):
-                table[name] = _lay_out(name, [*(entry.unwrap() for entry in entries), *value[len(entries) :]], inside)
+                table[name] = lay_out(name, [*(entry.unwrap() for entry in entries), *value[len(entries) :]], inside)
                 entries = table[name]
             for entry, new in zip(entries, value, strict=False):
                 _merge(entry, new, inside, replace, name)
         elif replace and not is_placeholder(value) and str(present) != str(value):
-            table[name] = _lay_out(name, value, inside, above)
+            table[name] = lay_out(name, value, inside, above)
 
 
-def _lay_out(name: str, value: Any, shape: Shape | None, above: str = "") -> Any:
+def lay_out(name: str, value: Any, shape: Shape | None, above: str = "") -> Any:
     """A value as a person would write it: one table in place of a list of one, and numbers without quotes."""
     if isinstance(value, list):
-        items = [_lay_out(name, item, shape, above) for item in value]
+        items = [lay_out(name, item, shape, above) for item in value]
         return items[0] if len(items) == 1 and isinstance(items[0], dict) and shape and shape.takes_one else items
     if isinstance(value, dict):
-        table = {key: _lay_out(key, each, shape and shape.at([key]), name) for key, each in value.items()}
+        table = {key: lay_out(key, each, shape and shape.at([key]), name) for key, each in value.items()}
         if above in ("sources", "factors") or (name in _INLINE and above not in ("", "regeneration")):
             inline = tomlkit.inline_table()
             inline.update(table)

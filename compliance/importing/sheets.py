@@ -1,7 +1,5 @@
 """The record that a filled sheet of a cell's workbook stands for, completed from its overview and the register."""
 
-import csv
-import io
 import posixpath
 from collections.abc import Callable
 from copy import deepcopy
@@ -31,6 +29,7 @@ from compliance.records.reading.parse import build_input_error
 from compliance.records.shapes import Shape
 from compliance.scaffolds.outlines import TRACEABLE
 from compliance.scaffolds.registered import AS_REGISTERED
+from compliance.scaffolds.table_copies import write_csv
 
 POINTS_FILE = "points.csv"
 OPTIONAL_COLUMNS = POINT_COLUMNS.keys() - {"reference", "reading"}
@@ -152,9 +151,7 @@ def _write_points(document: _CompletedSheet, sheet: RecordSheet) -> bytes:
         problems = {x: problem for x, cell in enumerate(cells) if (problem := _find_problem(cell, header[x]))}
         document.mistakes += (Mistake(line, f"{document.at(line, x)} {problem}") for x, problem in problems.items())
         lines.append([_to_text(cells[x]) for x in columns if x not in problems])
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(lines)
-    return text.getvalue().encode()
+    return write_csv(lines).encode()
 
 
 def _find_problem(cell: Cell, header: Cell) -> str:

@@ -13,6 +13,7 @@ from tomlkit.items import AoT, Item, Table, Whitespace
 from compliance.base.errors import InputError
 from compliance.base.wording import printable, quoted
 from compliance.evaluation.load import find_unknown_names
+from compliance.records.dotted_keys import list_values, value_at
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.placeholders import Location, find_placeholders, is_placeholder
 from compliance.records.reading.document import dotted, path_of
@@ -84,12 +85,6 @@ def read_lab_keys(content: bytes) -> dict[str, Any]:
     return Spelled.of(Lab, document.keys).keys
 
 
-def value_at(keys: Any, path: Path) -> Any:
-    for name in path:
-        keys = keys.get(name) if isinstance(keys, dict) else None
-    return keys
-
-
 def apply_changes(
     content: bytes, changes: Sequence[Change], places: Mapping[Path, str]
 ) -> tuple[bytes, tuple[Change, ...]]:
@@ -130,7 +125,7 @@ def _find_conflicts(keys: dict[str, Any], changes: Sequence[Change]) -> Iterator
         elif (now := show_value(present)) != change.was:
             since = f"has become {quoted(now)} in" if now else "has been removed from"
             yield change.path, f" {since} {LAB_FILE} since the form was written. Make your change in a new form."
-        elif change.value is None and (others := [*set(_list_values(present, change.path)) - named]):
+        elif change.value is None and (others := _list_values(present, change.path) - named):
             yield change.path, f" is not removed, since {LAB_FILE} also has {dotted(min(others))}. Put its row back."
 
 
@@ -140,12 +135,9 @@ def _find_entry(path: Path) -> Path:
     return next((path[: depth + 1] for depth, table in enumerate(tables) if table and table.member), ())
 
 
-def _list_values(value: Any, path: Path) -> Iterator[Path]:
-    if isinstance(value, dict):
-        for name, inside in value.items():
-            yield from _list_values(inside, (*path, name))
-    elif show_value(value):
-        yield path
+def _list_values(table: Any, path: Path) -> set[Path]:
+    inside = list_values(table) if isinstance(table, dict) else {}
+    return {(*path, *path_of(location)) for location, value in inside.items() if show_value(value)}
 
 
 def _edit(text: str, changes: Sequence[Change]) -> str:

@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from compliance.base.errors import InputError, suggest
 from compliance.base.wording import capital, part_of
 from compliance.formats.workbooks import Cell, Workbook, cell_name
+from compliance.records.dotted_keys import value_at
 from compliance.records.keys import Key, describe_member, keys_of
 from compliance.records.lab import Lab
 from compliance.records.names import find_listed_name
@@ -25,7 +26,7 @@ from compliance.records.reading.form_values import CellError, read_cell, to_toml
 from compliance.records.shapes import Shape
 from compliance.records.words import match_known_word
 from compliance.scaffolds.contents import MOST_CHOICES
-from compliance.scaffolds.lab_changes import LISTED, Change, Path, show_value, value_at
+from compliance.scaffolds.lab_changes import LISTED, Change, Path, show_value
 
 ID = "id"
 LAB_SHEET = "Lab"

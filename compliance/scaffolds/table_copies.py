@@ -81,9 +81,13 @@ def _read_plain_cell(name: str, cell: object) -> str | float:
 
 
 def _as_csv(name: str, rows: Rows) -> Sheet:
+    return Sheet(name, _encode(write_csv(rows)), rows=rows)
+
+
+def write_csv(rows: Rows) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
-    return Sheet(name, _encode(text.getvalue()), rows=rows)
+    return text.getvalue()
 
 
 def _encode(text: str) -> bytes:

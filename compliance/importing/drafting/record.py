@@ -9,6 +9,7 @@ import tomlkit
 from compliance.base.wording import listed, name_some, quoted
 from compliance.importing.drafting.parts import OPEN
 from compliance.importing.known_keys import ENGINE_TABLES
+from compliance.importing.record_text import lay_out
 from compliance.importing.set_up import is_asked
 from compliance.records.dotted_keys import dotted_name, list_values, nest_values
 from compliance.records.kinds import KINDS, MAP, TEST
@@ -71,11 +72,6 @@ def write_record(kind: str, reason: str, found: Collection[str], known: Known, m
         yield from writing.comment(f"{known.test} also states {name_some(lacking, 12)}. {cure}")
     if copied:
         yield from writing.comment(f"The rest is the set-up of {known.test}. Check that it holds for every test.")
-        yield from tomlkit.dumps({"record": _lay_out(copied)}).removeprefix("[record]\n").splitlines()
-
-
-def _lay_out(value: Any) -> Any:
-    """Writes a list of one table as that table."""
-    if isinstance(value, list):
-        return _lay_out(value[0]) if len(value) == 1 and isinstance(value[0], dict) else list(map(_lay_out, value))
-    return {key: _lay_out(inside) for key, inside in value.items()} if isinstance(value, dict) else value
+        yield from (
+            tomlkit.dumps({"record": lay_out("", copied, Shape(KINDS[TEST]))}).removeprefix("[record]\n").splitlines()
+        )

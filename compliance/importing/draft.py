@@ -44,7 +44,7 @@ class Draft:
             # With its date, a record gets an id.
             lacking = [dotted_name(key) for key in open_keys if key != ("id",) or ("date",) not in open_keys]
             raise InputError(
-                *(self.blank[location] for location in open_keys if location in self.blank),
+                *dict.fromkeys(self.blank[location] for location in open_keys if location in self.blank),
                 f"{self.name}: no file holds {listed(lacking)}. Give each a value, like {lacking[0]}=…",
                 fields=("values",),
             )

@@ -54,9 +54,8 @@ def add_known_keys(draft: Draft, lab: Lab, filed: FiledRecords, like: RecordSumm
     of_the_cell = {key: value for key in FOR_NEW_TESTS if key in fields and (value := getattr(cell, key))}
     if cell.instruments:
         of_the_cell["instruments"] = [name for name in cell.instruments if lab.instrument(name).in_use_on(when.day)]
-        unused = [name for name in cell.instruments if name not in of_the_cell["instruments"]]
-        if unused and is_placeholder(keys.get("instruments", PLACEHOLDER)):
-            draft = _remark(draft, f"By {LAB_FILE}, these were not in use on {when.day}: {name_some(unused)}.")
+        if not of_the_cell["instruments"]:
+            draft = _remark(draft, f"By {LAB_FILE}, none of the cell's instruments was in use on {when.day}.")
     draft = _fill(draft, list_values(of_the_cell), Source(LAB_FILE))
     if keys["kind"] == TEST:
         draft = _name_map(_fill(draft, dict(_list_ranges(draft, lab)), Source(LAB_FILE)), filed, when)

@@ -100,23 +100,9 @@ class ReadExports:
                 self.remarks.append(f"{file.file} has no {key}, which is left out.")
             else:
                 self.blank[key] = f"{file.file} has no value at {quoted(place.column or place.label or key)}."
-        if (
-            len(file.keys) > 1
-            and not file.optional
-            and not self.found.keys() & file.keys
-            and not self._has_columns(file)
-        ):
-            raise InputError(
-                f"{file.file} has none of the labels and columns of {self._profile.name}. It may be damaged, or an "
-                "export of another sort. `compliance inspect` shows how it is read."
-            )
-
-    def _has_columns(self, file: ProfileFile) -> bool:
-        for column in file.columns.values():
-            with suppress(InputError):
-                self._reader.list_entries(column, KeySource(**as_keys(file, "file", "sheet"), column=column), True)
-                return True
-        return not file.columns
+        if len(blank := self.blank.keys() & file.keys) > 1 and self.found.keys().isdisjoint(file.keys):
+            problem = f"{file.file} has none of the keys of {self._profile.name}. Check that it is not damaged."
+            self.blank |= dict.fromkeys(blank, problem)
 
     def _read_key(self, key: str, source: KeySource) -> bool:
         try:

@@ -35,7 +35,9 @@ def test_an_export_is_copied_unchanged_and_gives_the_results_of_a_typed_record(c
     assert (cell.lab.folder / "tests" / "T-1" / "T-1.csv").read_bytes() == export.read_bytes()
     typed = lab.short_test().evaluate().results
     assert imported.to_json()["results"] == typed != {}
-    assert imported.to_json()["import"] == {"export": "T-1.csv", "outcome": "new", "remarks": []}
+    keys = imported.to_json()["import"]
+    assert keys.pop("open")["analyzers.co2.range"] == "… %"
+    assert keys == {"export": "T-1.csv", "outcome": "new", "remarks": []}
 
     record = cell.lab.record("T-1").path
     (finding,) = explain_result(record, "engine.serial").explanation.findings

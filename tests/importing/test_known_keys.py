@@ -118,3 +118,8 @@ def test_whether_an_engine_regenerated_is_asked_for_each_test(complete):
     ]
     with pytest.raises(InputError, match="this engine regenerates, but T-1 has its factors for another cycle"):
         complete(records, cycle="C1")
+
+
+def test_a_record_that_is_made_again_looks_past_itself_for_its_engine(complete):
+    itself = {key: EARLIER[key] for key in ("kind", "procedure", "cycle", "engine")} | {"date": date(2026, 3, 9)}
+    assert complete({"T-1": EARLIER, "T-2": itself}, id="T-2", cycle="transient").keys["fuel"] == EARLIER["fuel"]

@@ -85,9 +85,10 @@ class ImportPrinter:
         name = evaluation.record.id if evaluation.record else imported.name
         self._count(imported, name)
         messages = frozenset(finding.message for finding in evaluation.findings if finding.status is not Status.PASS)
+        is_known = briefly and (not messages or messages in self._first_with)
         alike = self._first_with.setdefault(messages, name) if messages and briefly else name
         is_old = imported.outcome is Outcome.PRESENT and evaluation.verdict is Verdict.PASS
-        is_plain = not (checked.doubts or checked.in_doubt) and (is_old or (briefly and not messages) or alike != name)
+        is_plain = not (checked.doubts or checked.in_doubt) and (is_old or is_known)
         if self._as_json:
             print_json(imported.to_json())
         elif imported.outcome is Outcome.REFUSED:

@@ -63,8 +63,8 @@ def save(folder, files):
 def test_a_draft_with_its_placeholders_filled_brings_in_every_file(lab, tmp_path_factory, run):
     exports = save(tmp_path_factory.mktemp("exports"), STARS)
     lab.cell(procedure="part1039", sampling="dilute")
-    profile = lab.folder / "profiles" / "tests.toml"
-    assert "fill in its 6 placeholders" in run("inspect", exports, "--cell", "Cell 1", "-o", profile).stdout
+    profile = lab.folder / "profiles" / "cell-1-test.toml"
+    assert "fill in its 6 placeholders" in run("inspect", exports, "--cell", "Cell 1", "-o", lab.folder).stdout
     text = profile.read_text(encoding="utf-8")
     for key, value in {"dry": "[]", "hc": '"ppmC"', "instruments": "[]", "cycle": '"transient"'}.items():
         text = text.replace(f'{key} = ["{OPEN}"]', f"{key} = {value}").replace(f'{key} = "{OPEN}"', f"{key} = {value}")
@@ -78,6 +78,16 @@ def test_a_draft_with_its_placeholders_filled_brings_in_every_file(lab, tmp_path
     cold = imported.checked.evaluation.calculation.measurements.intervals["cold"]
     assert cold.value("co2_background").number == 420
     assert cold.value("intake_temperature").number == pytest.approx(25.25)
+    places = {
+        "co2_background": "X.BagData.csv, line 5",
+        "analyzers.nox.zero_before": "X.DriftCheck.csv, line 6",
+        "date": "X.ContinuousData.csv, line 3",
+    }
+    for key, place in places.items():
+        assert place in run("explain", lab.folder / "tests/X", key).stdout
+
+    run("new", "--like", lab.folder / "tests/X", "-o", exports / "copy")
+    assert sorted(path.name for path in (exports / "copy").glob("*.csv")) == ["BagData.csv", "ContinuousData.csv"]
 
 
 @pytest.mark.parametrize(
@@ -301,3 +311,11 @@ def test_a_profile_is_saved_over_nothing(tmp_path, run):
 def test_files_without_a_channel_are_refused():
     with pytest.raises(InputError, match=r"No column of a\.csv seems to be a channel"):
         text_of({"a.csv": "Apples,Pears\n1,2\n"})
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern"),
+    [("exports/log.csv", "log.csv"), ("T-7/log.csv", "{id}/log.csv"), ("T-7.rmc.csv", "{id}.rmc.csv")],
+)
+def test_neither_a_folder_of_exports_nor_a_files_sort_is_taken_for_an_id(name, pattern):
+    assert patterns({name: STARS["X.ContinuousData.csv"]}) == [pattern]

@@ -76,7 +76,7 @@ def name_sheets(outline: Outline) -> dict[Sheet, str]:
     """The tables that go on sheets of the form, each with its sheet's title. Any other is a file beside it."""
     titles: dict[Sheet, str] = {}
     for table in _tables_that_may_name_a_sheet(outline):
-        if isinstance(sheet := table.get("file"), Sheet) and sheet.rows:
+        if isinstance(sheet := table.get("file"), Sheet) and sheet.rows and sheet not in titles:
             title = capital(sheet.name.rpartition(".")[0])[:LONGEST_TITLE]
             is_taken = title.casefold() in map(str.casefold, titles.values()) or title.startswith(KEYS_SHEET)
             titles[sheet] = f"Table {len(titles) + 1}" if is_taken else title

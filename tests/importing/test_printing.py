@@ -19,7 +19,7 @@ def test_a_new_engine_is_completed_by_one_command_and_its_other_tests_by_force(c
     output = run(*options).stdout
     assert output.count("Missing evidence") == 1
     assert "UNREADABLE  T-9.csv: not imported\n  T-9.csv has none of the keys of profiles/test" in output
-    assert "4 records: 4 incomplete\n  UNREADABLE  T-9.csv: not imported\n  INCOMPLETE  T-11, T-12, T-13 and" in output
+    assert "4 records: 4 fail\n  UNREADABLE  T-9.csv: not imported\n  FAIL  T-11, T-12, T-13 and T-14: " in output
     (command,) = commands_in(output)
     assert {"engine.displacement=… cc", "fuel.h_c=…", "deterioration.co=…"} <= set(command)
 

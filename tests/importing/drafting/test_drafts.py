@@ -9,6 +9,7 @@ import pytest
 from compliance.actions.files import FileInMemory
 from compliance.actions.imports import import_exports
 from compliance.actions.inspect import draft_profile_of
+from compliance.actions.new import make_record
 from compliance.base.errors import InputError
 from tests.tables.exports import workbook
 
@@ -86,8 +87,9 @@ def test_a_draft_with_its_placeholders_filled_brings_in_every_file(lab, tmp_path
     for key, place in places.items():
         assert place in run("explain", lab.folder / "tests/X", key).stdout
 
-    run("new", "--like", lab.folder / "tests/X", "-o", exports / "copy")
-    assert sorted(path.name for path in (exports / "copy").glob("*.csv")) == ["BagData.csv", "ContinuousData.csv"]
+    copy = make_record(like=lab.folder / "tests/X")
+    assert list(copy.files()) == ["record.toml", "ContinuousData.csv", "BagData.csv"]
+    assert list(copy.scaffold.titles.values()) == ["ContinuousData", "BagData"]
 
 
 @pytest.mark.parametrize(

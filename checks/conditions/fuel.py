@@ -60,9 +60,9 @@ def check_fuel_batch(case: EmissionCase) -> Iterator[Finding]:
 
 @check(SPECIFICATION, "emission-test")
 def check_fuel_specification(case: EmissionCase) -> Iterator[Finding]:
-    """A fuel that has a batch, a specification or an analysis is one that the part allows, and meets every limit."""
+    """A fuel that has a specification or an analysis is one that the part allows, and meets every limit."""
     fuel = case.record.fuel
-    if not (case.lab.fuel(fuel.batch) or fuel.specification or fuel.analysis):
+    if not (fuel.specification or fuel.analysis):
         return
     specification = _choose_specification(case)
     yield _judge_choice(case, specification)

@@ -53,8 +53,12 @@ def check_named_map(case: EmissionCase) -> Iterator[Finding]:
         action = "Name the map from which the test's cycle was made, or correct the dates."
         yield failed(f"{ID}.date", SUBJECT, f"{label} was made after the test.", "", action, source)
     elif named.later:
-        message = f"{label} is not this engine's latest: it was mapped again in {listed(m.label for m in named.later)}."
+        others = listed(other.label for other in named.later)
+        message = f"{label} is not this engine's latest: it was mapped again in {others}."
         action = "Name the latest map, or declare void a map that is not to be used."
+        if not any(precedes(record.date, other.when) for other in named.later):
+            message = f"{label} may not be this engine's latest: nothing shows that {others} came before it."
+            action = "Give each map's date with its time of day, or declare void a map that is not to be used."
         yield Finding(f"{ID}.date", Status.MISSING, SUBJECT, message, source=source, action=action)
 
 

@@ -5,17 +5,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.data.plausibility import CELL_AIR
+from checks.record.sources import FAILURE
 from compliance.base.wording import listed, part_of, quoted
-from compliance.calculations.calibrations.points import holds_numbers, read_cells
+from compliance.calculations.calibrations.points import holds_numbers, read_cells, read_rows
 from compliance.checking import check
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
 from compliance.formats.workbooks import is_workbook, open_workbook
 from compliance.quantities.values import Source, needs_of
 from compliance.records.base import Group
+from compliance.tables.cells import mode_name
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import spellings
 from compliance.tables.reader import Table
+from compliance.tables.rows import describe_rows, find_column
 
 ID = "data.unused"
 # The checks read these, though no step does.
@@ -46,6 +49,42 @@ def check_unused_columns(case: AnyCase) -> Iterator[Finding]:
             yield replace(finding, message=" ".join([finding.message, *case.calculation.notes]))
         if remaining := [column for column in columns if column not in readings]:
             yield _report_columns(ID, Status.WARN, table, remaining, "If it should be used, map it in [columns].")
+
+
+@check(f"{ID}.rows", Group.CALIBRATION)
+def check_unused_rows(case: AnyCase) -> Iterator[Finding]:
+    """`rows` chooses a whole series of readings. It drops no single point, no failure and no reading as found."""
+    tables = case.calculation.measurements.tables
+    for table in (table for table in tables if table.data.rows):
+        read = {line for other in tables if other.file == table.file for line in other.lines}
+        skipped = sorted(set(table.skipped) - read)
+        among = [line for line in skipped if table.lines[0] < line < table.lines[-1]]
+        # Another series, such as a second analyzer's, may take turns with this one.
+        strays = among if len(among) < len(table.lines) - 1 else []
+        if lines := sorted({*strays, *_list_telling_rows(case, table, skipped)}):
+            source = Source.at(table.file, lines)
+            message = f"Only the rows that have {describe_rows(table.data.rows)} count. That leaves out {source}."
+            action = (
+                'Let every point count, and put readings as found in a column "as_found". If those rows are no '
+                "points of this calibration, record that in a deviation."
+            )
+            yield Finding(f"{ID}.rows", Status.MISSING, "rows", message, source=source, action=action)
+
+
+def _list_telling_rows(case: AnyCase, table: Table, skipped: list[int]) -> Iterator[int]:
+    """Those that are left out only for being marked as failed, or as found."""
+    layout, rows = read_rows(case.exports, table)
+    wanted = {find_column(layout, name).index: words for name, words in table.data.rows.items()}
+    is_told = getattr(case.record, "as_found", None)
+    for line in skipped:
+        cells = dict(enumerate(str(cell).strip() for cell in rows.get(line, ())))
+        others = [cells.get(at, "") for at, words in wanted.items() if not _is_among(cells.get(at, ""), words)]
+        if others and all(FAILURE.fullmatch(word) or ("found" in word.lower() and not is_told) for word in others):
+            yield line
+
+
+def _is_among(cell: str, words: tuple[str, ...]) -> bool:
+    return mode_name(cell).casefold() in {mode_name(word).casefold() for word in words}
 
 
 @check(f"{ID}.sheet", "instrument-calibration")

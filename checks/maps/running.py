@@ -24,6 +24,8 @@ from compliance.tables.windows import TIME_NOISE
 
 STEADY_SECONDS = 120
 KELVIN = 273.15
+# Rounding alone leaves a third difference of about one in the last digit.
+NOISY_DIGITS = 2.5
 NEEDS_WARM_UP = Need(
     "warm-up",
     "The export shows no temperature of the coolant, oil, block or head in the 2 minutes before the sweep.",
@@ -139,6 +141,23 @@ def check_throttle(case: MapCase) -> Iterator[Finding]:
         samples = Samples(table.columns["throttle"][rows], table.file, table.lines[rows], logged=True)
         action = "Map the engine at full demand. If this column is not the operator's demand, list it under ignore."
         yield judge_samples(case.limits["map.throttle"], "map.throttle", SWEEP, "the throttle", [samples], action)
+
+
+@check("map.frozen", "engine-map")
+def check_frozen_torque(case: MapCase) -> Iterator[Finding]:
+    """A torque that shows noise in the rest of the sweep does not hold one value for long."""
+    calculation, course = case.calculation, case.calculation.course
+    if course is None or is_discrete(calculation):
+        return
+    torques = calculation.table.columns["torque"][course.swept]
+    held = max(np.split(np.arange(len(torques)), np.flatnonzero(np.diff(torques)) + 1), key=len)
+    seconds, limit = len(held) * calculation.period, case.limits["data.frozen"]
+    # A flat curve may be logged with too few digits to show its noise. A third difference leaves only the noise.
+    noise = np.abs(np.diff(np.delete(torques, held), 3))
+    if len(noise) and np.median(noise) > NOISY_DIGITS * np.diff(np.unique(torques)).min() and not limit.holds(seconds):
+        what, source = "the time for which torque holds one value", calculation.source_of(course.swept[held])
+        action = f"Check the torque's link to the logger. {AGAIN}"
+        yield replace(limit.judge("data.frozen", "torque", what, seconds, action, source), status=Status.MISSING)
 
 
 @check("map.continuity", "engine-map")

@@ -1,9 +1,10 @@
 """The keys that a record takes from its exports."""
 
+import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from compliance.base.wording import counted
+from compliance.base.wording import counted, quoted
 from compliance.checking import check
 from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
@@ -11,6 +12,7 @@ from compliance.quantities.values import Source
 from compliance.tables.rows import describe_rows
 
 ID = "record.sources"
+FAILURE = re.compile(r"(?i)n\.?ok|ng|n\.?i\.?o\.?|not.ok|fail(ed)?|bad|invalid|reject(ed)?|out.of.tol.*")
 
 
 @check(ID)
@@ -46,3 +48,18 @@ def check_sources(case: AnyCase) -> Iterator[Finding]:
             source=Source(file),
             evidence=tuple({"key": key.key, "value": str(key.exported), "place": str(key.source)} for key in keys),
         )
+
+
+@check(f"{ID}.evidence")
+def check_sources_as_evidence(case: AnyCase) -> Iterator[Finding]:
+    """A reading from after a run is not another key's reading, and no word for a failure is taken to mean a pass."""
+    sources, action = case.record.sources, "Correct the cell's profile, and import again with --force."
+    for key, source in sources.items():
+        table, problem = key.rpartition(".")[0], ""
+        twins = [other for other in sources if other != key and other.rpartition(".")[0] == table]
+        if key.endswith("_after") and (twins := [other for other in twins if sources[other] == source]):
+            problem = f"{key} is read from the same place in {source.file} as {twins[0]}, so it shows no change."
+        elif words := [word for word, meaning in source.means.items() if meaning == "pass" and FAILURE.fullmatch(word)]:
+            problem = f"For {key}, {quoted(words[0])} in {source.file} is taken to mean pass."
+        if problem:
+            yield Finding(f"{ID}.evidence", Status.MISSING, key, problem, source=Source(source.file), action=action)

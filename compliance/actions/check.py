@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from operator import length_hint
 from pathlib import Path
@@ -61,10 +61,7 @@ def check_records(
     evaluator = Evaluator()
     total = length_hint(records)
     done = 0
-
-    @cache
-    def read_lab_records(folder: Path) -> LabRecords:
-        return LabRecords(folders.whole(folder, tables_of_tests=False)[0], evaluator)
+    read_lab = cache(partial(read_lab_records, folders, evaluator))
 
     def announce_record(record: Records) -> None:
         if total > 1:
@@ -91,12 +88,16 @@ def check_records(
             if isinstance(outcome, InputError):
                 yield Checked(Evaluation.unreadable(name_of(record), outcome))
             else:
-                checked = add_tests_in_doubt(record, evaluations.pop(0), folders, read_lab_records)
+                checked = add_tests_in_doubt(record, evaluations.pop(0), folders, read_lab)
                 yield replace(checked, not_entered=not_entered, lab=folder_of_lab(*outcome))
 
 
+def read_lab_records(folders: Folders, evaluator: Evaluator, folder: Path) -> LabRecords:
+    return LabRecords(folders.whole(folder, tables_of_tests=False)[0], evaluator)
+
+
 def add_tests_in_doubt(
-    record: Records, evaluation: Evaluation, folders: Folders, read_lab_records: Callable[[Path], LabRecords]
+    record: Records, evaluation: Evaluation, folders: Folders, read_lab: Callable[[Path], LabRecords]
 ) -> Checked:
     """Add to a calibration the tests that it puts in doubt, and to a test, a map or a family the doubts on it."""
     evaluation = replace(evaluation, path=name_of(record))
@@ -109,8 +110,8 @@ def add_tests_in_doubt(
         if entry and lab:
             with suppress(InputError):
                 failed = PriorCalibration(entry, evaluation)
-                return Checked(evaluation, find_tests_in_doubt(failed, read_lab_records(lab)))
+                return Checked(evaluation, find_tests_in_doubt(failed, read_lab(lab)))
     if case.record.kind not in INSTRUMENT_KINDS and (lab := folders.lab_of(evaluation.path)):
         with suppress(InputError):
-            return Checked(evaluation, doubts=tuple(find_open_doubts(read_lab_records(lab), case.bundle)))
+            return Checked(evaluation, doubts=tuple(find_open_doubts(read_lab(lab), case.bundle)))
     return Checked(evaluation)

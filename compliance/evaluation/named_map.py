@@ -1,6 +1,5 @@
 """Finding and evaluating the engine-map record that a test names."""
 
-import posixpath
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -41,19 +40,18 @@ def find_named_map(
     if case is None or not isinstance(calculation, MapCalculation):
         return NamedMap(tuple(found), tuple(later), evaluation)
 
-    def from_the_test(source: Source) -> Source:
-        file = posixpath.relpath(f"/{beside(name, source.file)}", f"/{posixpath.dirname(bundle.record)}")
-        return replace(source, file=file)
+    def in_the_lab(source: Source) -> Source:
+        return replace(source, file=beside(name, source.file))
 
     def carried(value: Value) -> Value:
         source = case.source_of(value)
-        return replace(value, source=source and from_the_test(source), key=(), channel=None, interval="")
+        return replace(value, source=source and in_the_lab(source), key=(), channel=None, interval="")
 
     sweep = calculation.sweep
     sweep = replace(
         sweep,
-        curve=replace(sweep.curve, source=from_the_test(sweep.curve.source)),
-        idle_source=sweep.idle_source and from_the_test(sweep.idle_source),
+        curve=replace(sweep.curve, source=in_the_lab(sweep.curve.source)),
+        idle_source=sweep.idle_source and in_the_lab(sweep.idle_source),
         high_idle=sweep.high_idle and carried(sweep.high_idle),
     )
     barometer = replace(carried(calculation.barometer), name="barometer of the map")

@@ -17,6 +17,7 @@ from compliance.records.lab import LAB_FILE, LimitPolicy
 
 # A value typed exactly on a limit must not fall outside it through binary rounding.
 ROUNDING_NOISE = 1e-9
+HOUR = 3600
 
 
 def in_full(citation: str) -> str:
@@ -127,7 +128,11 @@ class Limit:
                 finding_id, Status.MISSING, subject, message, self.authority, source=source, action=action, **details
             ).with_remark(remark)
         bound = self.low if value - self.low < self.high - value else self.high
-        message = f"{capital(what)} is {amount_beside(value, bound, self.unit)}; the limit is {self.text}."
+        found, allowed = amount_beside(value, bound, self.unit), self.text
+        if self.unit == "s" and HOUR < self.high < math.inf:
+            found += f" ({amount_beside(value / HOUR, self.high / HOUR, 'h')})"
+            allowed += f" ({amount(self.high / HOUR, 'h')})"
+        message = f"{capital(what)} is {found}; the limit is {allowed}."
         if not self.confirmed:
             message += " This limit is unconfirmed."
         margin = float(self.margin(value))

@@ -112,7 +112,7 @@ def find_named_maps(test: str, named: str, summaries: list[RecordSummary]) -> li
 
 
 def find_later_maps(named: RecordSummary, test: When, summaries: list[RecordSummary]) -> list[RecordSummary]:
-    """Finds the same engine's maps that are certainly after this one, and not certainly after the test."""
+    """Finds the same engine's maps that may be after this one, and are not certainly after the test."""
     return [
         other
         for other in summaries
@@ -120,6 +120,13 @@ def find_later_maps(named: RecordSummary, test: When, summaries: list[RecordSumm
         and other.serial
         and fold_serial(other.serial) == fold_serial(named.serial or "")
         and (not (other.family and named.family) or is_same_name(other.family, named.family))
-        and precedes(named.when, other.when)
+        and other.name != named.name
+        and _may_follow(other.when, named.when)
         and not precedes(test, other.when)
     ]
+
+
+def _may_follow(later: When | None, earlier: When | None) -> bool:
+    """Two records of the same moment are of one mapping, as under two parts."""
+    order = precedes(earlier, later)
+    return not (later and later.timed and earlier and earlier.timed) if order is None else order

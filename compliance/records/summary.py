@@ -168,7 +168,9 @@ def _unquote(typed: str) -> str | list[str]:
 
 def _is_a_profile(name: str, keys: Mapping[str, Any]) -> bool:
     """A record whose kind has been changed is still a record."""
-    return keys.get("kind") == PROFILE and not is_workbook_name(name) and posixpath.basename(name) != RECORD_FILE
+    # In invalid TOML, a profile's `date = { label = … }` stands among its own keys, but is no date.
+    is_a_record = is_workbook_name(name) or posixpath.basename(name) == RECORD_FILE or _read_date(keys)
+    return keys.get("kind") == PROFILE and not is_a_record
 
 
 def _is_marked_as_a_record(name: str, content: bytes) -> bool:

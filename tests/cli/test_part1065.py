@@ -3,7 +3,7 @@
 
 def test_check_names_the_sweep(run, example):
     assert (
-        "The full-load sweep is ../../maps/MAP-0451/export.csv, lines 341-615"
+        "The full-load sweep is maps/MAP-0451/export.csv, lines 341-615"
         in run("check", example.record("T-402").path).stdout
     )
 

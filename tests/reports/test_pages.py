@@ -158,7 +158,7 @@ def test_a_transient_report_shows_the_shift_the_omissions_and_the_drift(example)
         "Before and after the correction for drift",
         "Drift correction applied to",
         "Maximum torque 540.6 N·m, from the map",
-        "How the engine followed the cycle The full-load sweep is ../../maps/MAP-0451/export.csv, lines 341-615",
+        "How the engine followed the cycle The full-load sweep is maps/MAP-0451/export.csv, lines 341-615",
         "No-load governed speed 2397 rpm, from the map",
         "From calibrations/METHANE-4-0113/record.toml: FID methane response = 1.02000.",
         "Response check 2026-01-13 – PASS",

@@ -1,7 +1,7 @@
 """A calibration's table: which of its rows are points, and which of its columns hold numbers."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
@@ -13,6 +13,7 @@ import numpy as np
 from compliance.quantities.channels import CHANNELS, COMMON_CHANNELS, FLAG_CHANNELS, Vocabulary
 from compliance.tables.cells import Floats
 from compliance.tables.exports import Exports
+from compliance.tables.grid import Layout
 from compliance.tables.headers import Column, is_number
 from compliance.tables.intervals import Measurements
 from compliance.tables.layout import open_tables
@@ -44,12 +45,17 @@ def read_points(exports: Exports, vocabulary: Vocabulary = COMMON_CHANNELS) -> M
     return replace(measurements, intervals=points)
 
 
-def read_cells(exports: Exports, table: Table) -> Mapping[Column, list[Any]]:
-    """Read the first rows of every column, whether it is used or not. A binary recording has no cells."""
+def read_rows(exports: Exports, table: Table) -> tuple[Layout, Mapping[int, Sequence[Any]]]:
+    """Read a table's first rows, by their lines, whether they count or not. A binary recording has none."""
     content = exports.bundle.beside_record(table.data.file)
     layouts = open_tables(table.data.file, content, table.data.sheet)
     layout = next(layout for layout in layouts if layout.file == table.file)
-    rows = dict(islice(layout.rows(), MOST_ROWS))
+    return layout, dict(islice(layout.rows(), MOST_ROWS))
+
+
+def read_cells(exports: Exports, table: Table) -> Mapping[Column, list[Any]]:
+    """Read the first rows of every column, whether it is used or not."""
+    layout, rows = read_rows(exports, table)
     fields = [rows[line] for line in table.lines if line in rows]
     return {
         column: [row[column.index] if column.index < len(row) else "" for row in fields] for column in layout.columns

@@ -17,7 +17,7 @@ class NamedMap:
     """The same engine's maps between this one and the test."""
     evaluation: Evaluated | None = None
     sweep: Sweep | None = None
-    """None if the map cannot be read. Its file is named from the test's folder, as is the barometer's."""
+    """None if the map cannot be read. Its file has its name in the bundle, as has the barometer's."""
     barometer: Value | None = None
     declared: Mapping[str, Value] = field(default_factory=dict)
     """The speeds and the test torque that its [engine] declares, under their keys."""

@@ -20,6 +20,8 @@ def print_explanation(explained: ExplainedResult) -> None:
     record, procedure = evaluation.case.record, evaluation.case.procedure
     say(f"{explanation.name} of {record.id} ({evaluation.path}), under {procedure.label}", style="bold")
     say(f"The record's verdict is {evaluation.verdict}.")
+    for doubt in explained.doubts:
+        say(str(doubt))
     print_findings("Findings", list(explanation.findings), margins=True)
     if explanation.needs:
         heading("It cannot be calculated")

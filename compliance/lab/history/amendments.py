@@ -9,6 +9,7 @@ from compliance.lab.history.differences import Difference, find_differences
 from compliance.lab.history.lives import ITSELF, Change
 from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
 from compliance.records.lab import LAB_FILE
+from compliance.records.reading.document import dotted
 
 EDITED = "audit.history.edited"
 REMOVED = "audit.history.removed"
@@ -27,6 +28,7 @@ _ADDED_TO_A_LAB = (
     "logo",
     "templates",
 )
+_ADDED_TO_A_BATCH = ("analysis", "certificate", "last_used")
 
 
 def find_removals(past: Past) -> Iterator[Concern]:
@@ -134,4 +136,9 @@ def _needs_a_reason(past: Past, earlier: Change, difference: Difference) -> bool
         return earlier.after.verdict is Verdict.PASS and table not in _ADDED_TO_A_PASS
     if table == "people" and (lab := past.lab_after(earlier)):
         return bool(lab.people)
+    if table == "fuels" and (lab := past.lab_after(earlier)):
+        # A ratio that a batch gains changes the results of the tests that have named it.
+        batches = (f"{dotted((table, batch))}." for batch in lab.fuels)
+        key = next((difference.place.removeprefix(at) for at in batches if difference.place.startswith(at)), None)
+        return key is not None and key.partition(".")[0] not in _ADDED_TO_A_BATCH
     return table not in _ADDED_TO_A_LAB

@@ -22,7 +22,6 @@ from compliance.reports.views.elements import (
 from compliance.reports.views.intervals import ValueRow, fill_rows, head_columns, split_into_tables
 from compliance.reports.views.model import Cell, Section
 from compliance.rules.traits import Trait
-from compliance.tables.reader import Table
 
 PPM_IN_A_PERCENT = 10_000
 GRAMS_IN_A_MILLIGRAM = 0.001
@@ -117,10 +116,11 @@ def _fill_reading_rows(
         else:
             digits = 6 if name.startswith(FILTER_WEIGHINGS) else 4
             yield [label, *(number_cell(significant(mode.interval.value(name), digits, scale)) for mode in modes)]
-    for source in calculation.measurements.tables:
-        delays = "before analyzers' delays" if source.delayed_lines else ""
-        label = heading(join_stated(f"Lines of {source.file}", delays))
-        yield [label, *(cell(_describe_lines(mode, source), css_class="number small") for mode in modes)]
+    tables = calculation.measurements.tables
+    for file in dict.fromkeys(source.file for source in tables):
+        is_delayed = any(source.delayed_lines for source in tables if source.file == file)
+        label = heading(join_stated(f"Lines of {file}", "before analyzers' delays" if is_delayed else ""))
+        yield [label, *(cell(_describe_lines(mode, file), css_class="number small") for mode in modes)]
 
 
 def _choose_unit(channel: str) -> tuple[str, float]:
@@ -132,9 +132,10 @@ def _choose_unit(channel: str) -> tuple[str, float]:
     return CHANNELS[channel].unit, 1
 
 
-def _describe_lines(mode: IntervalResult, source: Table) -> str:
-    spans = [window.lines for window in mode.interval.windows if window.table is source]
-    return ", ".join(f"{lines[0]}–{lines[-1]}" if len(lines) > 1 else str(lines[0]) for lines in spans) or DASH
+def _describe_lines(mode: IntervalResult, file: str) -> str:
+    windows = (window for window in mode.interval.windows if window.table.file == file)
+    spans = sorted({(window.lines[0], window.lines[-1]) for window in windows})
+    return ", ".join(f"{first}–{last}" if last > first else str(first) for first, last in spans) or DASH
 
 
 def _describe_coefficients(calculation: EmissionCalculation) -> str:

@@ -276,13 +276,13 @@ def _state_performance(test: EmissionTest, calculation: EmissionCalculation) -> 
     engine, engine_map = test.engine, test.engine_map
     mapped: dict[str, str] = {}
     if isinstance(calculation, Part1065Calculation) and calculation.engine.curve:
-        for name, value in calculation.engine.facts.items():
+        for name, value in {**calculation.engine.measured, **calculation.engine.facts}.items():
             if value.known:
                 mapped[name] = f"{amount(value.number, value.unit)}, from the map"
     yield "Maximum power", mapped.get("max_power", engine.max_power)
-    yield "Speed at maximum power", engine_map.max_power_speed
+    yield "Speed at maximum power", engine_map.max_power_speed or mapped.get("power_speed")
     yield "Maximum torque", mapped.get("max_torque", engine.max_torque)
-    yield "Speed at maximum torque", engine_map.max_torque_speed
+    yield "Speed at maximum torque", engine_map.max_torque_speed or mapped.get("torque_speed")
     yield "No-load governed speed", engine_map.governed_speed or engine.high_idle_speed or mapped.get("high_idle_speed")
     yield "Rated speed", engine.rated_speed or mapped.get("rated_speed")
     yield "Test torque", engine_map.test_torque or engine.test_torque

@@ -197,6 +197,12 @@ def test_a_batch_gives_the_composition_and_is_named_as_its_source(lab):
     assert outcome.finding("fuel.usual")["file"] == "lab.toml"
 
 
+def test_a_batch_without_an_analysis_is_not_checked(lab):
+    outcome = from_batch(lab).checked_by(*CHECKS)
+    assert outcome.findings("fuel") == []
+    assert "the test fuel's specification" in outcome.json["not_checked"]
+
+
 def test_a_batch_that_lacks_a_property_asks_for_it_in_the_lab(lab):
     analysis = on_the_limits("E0")
     del analysis["lead"]

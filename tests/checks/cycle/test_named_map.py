@@ -78,7 +78,7 @@ def test_a_test_takes_the_speeds_that_its_map_declares_and_is_asked_for_its_load
     outcome = steady.set(engine={"rated_speed": None}).evaluate()
     declared = outcome.finding("cycle.declared_speed", "rated_speed")
     assert declared["value"] == pytest.approx(100 * 2200 / 2187, abs=0.1)
-    assert "../MAP/record.toml" in str(declared)
+    assert "MAP/record.toml" in str(declared) and "../" not in str(declared)
     assert outcome.status(f"{ID}.cycle", "idle_torque") == "missing"
 
 
@@ -100,6 +100,14 @@ def test_a_later_map_of_the_engine_supersedes_unless_it_is_void(lab, steady):
     ):
         later.set(**changes)
         assert ".date" not in findings_of(steady)
+
+
+def test_two_maps_of_one_day_need_their_times(lab, steady):
+    map_record(lab)
+    other = map_record(lab, name="OTHER", date="2008-03-05")
+    assert "time of day" in findings_of(steady)[".date"]["action"]
+    other.set(date="2008-03-05T08:00:00")
+    assert ".date" not in findings_of(steady)
 
 
 def test_the_barometer_is_that_of_the_maps_record(lab, steady):

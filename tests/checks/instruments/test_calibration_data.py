@@ -101,6 +101,24 @@ def test_unused_numbers_are_named_and_other_columns_are_not(lab):
     assert '"room [degC]" and "error of reading [N*m]"' in outcome.finding("data.unused")["message"]
 
 
+@pytest.mark.parametrize(
+    ("word", "after", "keys", "status"),
+    [
+        ("skip", [4], {}, "missing"),
+        ("NOK", [10], {}, "missing"),
+        ("As found", [-1] * 11, {}, "missing"),
+        ("As found", [-1] * 11, {"as_found": "fail"}, None),
+        ("zeroing", [-1], {}, None),
+        ("other flange", range(11), {}, None),
+    ],
+)
+def test_rows_choose_a_series_and_drop_no_bad_point(lab, word, after, keys, status):
+    draft = torque(lab).put("mark", "this")
+    others = draft.table.iloc[[5] * len(after)].assign(mark=word).set_axis(np.add(after, 0.5))
+    draft.save(pd.concat([draft.table, others]).sort_index()).set(data={"rows": {"mark": "this"}}, **keys)
+    assert draft.status("data.unused.rows") == status
+
+
 def test_a_channel_that_no_step_reads_is_unused(lab):
     assert (
         "cvs_depression"

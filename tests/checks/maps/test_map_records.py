@@ -213,3 +213,11 @@ def test_the_noise_of_a_real_cell_raises_no_alarm(lab, build, table, procedure, 
     noise = np.random.default_rng(510).normal(size=(2, len(table)))
     noisy = table.assign(**{SPEED: table[SPEED] + rpm * noise[0], TORQUE: table[TORQUE] + newton_metres * noise[1]})
     assert faults(build(lab, noisy, procedure=procedure)) == {}
+
+
+@pytest.mark.parametrize(("seconds", "noise", "status"), [(30, 1, "missing"), (29, 1, None), (60, 0, None)])
+def test_a_stuck_torque_is_told_from_a_flat_curve(lab, seconds, noise, status):
+    log = sweep()
+    log[TORQUE] = (log[TORQUE] + np.random.default_rng(1).normal(0, noise, len(log))).round(1)
+    log.loc[240 : 239 + seconds, TORQUE] = log[TORQUE][240]
+    assert map_record(lab, log).status("data.frozen") == status

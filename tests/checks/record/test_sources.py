@@ -46,3 +46,14 @@ def test_an_export_that_has_gone_or_a_key_that_is_unknown_is_an_error(check):
     assert '"balance.txt" is not there' in check.error()
     place = {"file": "record.toml", "label": "id"}
     assert 'Did you mean "gas"' in check.set(sources={"tracer.cylinder_after": None, "tracer.gaz": place}).error()
+
+
+def test_a_reading_after_the_run_is_not_the_one_before_it(check):
+    check.set(sources={"tracer.cylinder_before": {"file": "balance.txt", "label": "After"}})
+    assert check.status("record.sources.evidence") == "missing"
+
+
+@pytest.mark.parametrize(("meaning", "status"), [("fail", None), ("pass", "missing")])
+def test_a_word_for_a_failure_does_not_mean_a_pass(check, meaning, status):
+    check.set(sources={"tracer.cylinder_after": {"means": {"1000.000 g": "1000.000 g", "NOK": meaning}}})
+    assert check.status("record.sources.evidence") == status

@@ -198,6 +198,21 @@ def test_filling_in_a_record_and_a_lab_raises_no_alarm(lab):
     assert lab.found() == [("edited", "missing")]
 
 
+def test_a_new_batch_of_fuel_needs_no_reason_but_a_new_ratio_does(lab):
+    for batch in ({"type": "diesel-2"}, {"analysis": {"sulfur": "9 mg/kg"}, "last_used": "2008-06-01"}):
+        lab.register.set(fuels={"B 1.2": batch})
+        lab.checked()
+    assert lab.found() == []
+    lab.register.set(fuels={"B 1.2": {"h_c": 1.9}})
+    assert lab.found() == [("edited", "missing")]
+
+
+def test_a_dated_record_is_no_profile(unstarted):
+    path = unstarted.propane(name="P-1").set(kind="profile").path
+    path.rename(path.with_name("leak.toml"))
+    assert ids_in(unstarted) == ["P-1"]
+
+
 def test_a_record_that_is_entered_late_needs_a_reason(lab):
     lab.wait(7)
     lab.checked(name="P-1")

@@ -17,7 +17,7 @@ from compliance.records.lab import FOR_NEW_TESTS, LAB_FILE, Lab
 from compliance.records.names import find_listed_name, is_same_name, is_same_person
 from compliance.records.reading.parse import read_document
 from compliance.records.reading.spelling import Spelled
-from compliance.records.summary import RecordSummary
+from compliance.records.summary import RecordSummary, read_keys_leniently, read_text_value
 
 REVIEWS_FOLDER = "reviews"
 REVIEW_SUFFIX = ".p7m"
@@ -146,7 +146,7 @@ def _time_of(review: Review) -> AwareDatetime:
 
 
 def _digest_register(lab_records: LabRecords, content: bytes, records: list[RecordSummary]) -> str:
-    """The digest of what `lab.toml` says of these records' instruments, cylinders and cells, and of its policy."""
+    """A digest of what `lab.toml` says of these records' instruments, cylinders, cells and fuels, and its policy."""
     lab, keys = lab_records.lab, Spelled.of(Lab, read_document(LAB_FILE, content).keys).keys
     last_day = max((record.when.day for record in records if record.when), default=date.max)
     instruments = {name for record in records for name in record.instruments}
@@ -160,12 +160,20 @@ def _digest_register(lab_records: LabRecords, content: bytes, records: list[Reco
         ],
         "cells": {lab.cell_called(record.cell) for record in records} - {None},
     }
+    # A review that covers no batch keeps the digest that it was signed with.
+    if batches := {find_listed_name(_read_batch(lab_records, record), lab.fuels) for record in records} - {None}:
+        wanted["fuels"] = batches
     register = {
         table: {name: _leave_out_later_days(keys[table][name], last_day) for name in names}
         for table, names in wanted.items()
     }
     text = json.dumps(register | {"policy": keys.get("policy") or {}}, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _read_batch(lab_records: LabRecords, record: RecordSummary) -> str | None:
+    fuel = read_keys_leniently(record.name, lab_records.index.records[record.name])[0].get("fuel")
+    return read_text_value(fuel.get("batch")) if isinstance(fuel, dict) else None
 
 
 def _leave_out_later_days(keys: dict[str, Any], last_day: date) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import pytest
 from compliance.findings import Status
 from compliance.findings.compare import judge_samples
 from compliance.findings.limit import Limit, Owner, within
-from compliance.quantities.units import PERCENT
+from compliance.quantities.units import PERCENT, TIME
 from compliance.records.lab import LimitPolicy
 from compliance.tables.intervals import Samples
 
@@ -80,3 +80,8 @@ def test_only_a_value_outside_gets_the_action_and_the_lines_to_add(value, action
     finding = TWO_PERCENT.judge("id", "subject", "it", value, "Act.", remark="Noted.", add="key = 1", declared=True)
     assert (finding.action, finding.add, finding.declared) == (action, add, True)
     assert finding.message == f"It is {value} %; the limit is ±2 %. Noted."
+
+
+def test_a_long_time_is_given_in_hours_too():
+    finding = Limit("key", "Title", TIME, 0, 28800, "1065.345(a)").judge("id", "bench", "its age", 93600)
+    assert finding.message == "Its age is 93600 s (26 h); the limit is 0 to 28800 s (8 h)."

@@ -2,8 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import IO
 
@@ -40,7 +40,7 @@ class Readings:
 
 def collect_readings(calculation: EmissionCalculation) -> Iterator[Readings]:
     moving = any(mode.interval.whole for mode in calculation.intervals)
-    for table in calculation.measurements.tables:
+    for table in _join_gases(calculation.measurements.tables):
         columns = {name: table.columns[name] for name in (*COMPARED, TIME) if name in table.columns}
         steps = np.diff(columns[TIME]) if table.is_log else np.array([])
         period = float(np.median(steps[steps > 0])) if (steps > 0).any() else np.nan
@@ -48,6 +48,16 @@ def collect_readings(calculation: EmissionCalculation) -> Iterator[Readings]:
             columns[LINES] = table.lines.astype(float)
             changes = () if table.modes is None else np.flatnonzero(table.modes[1:] != table.modes[:-1]) + 1
             yield Readings(table.file, period, moving, columns, tuple(map(int, changes)), _count_lags(table))
+
+
+def _join_gases(tables: Iterable[Table]) -> Iterable[Table]:
+    """A file with a row for each gas is read as a table for each, and one gas alone has too few readings to tell."""
+    joined: dict[object, Table] = {}
+    for number, table in enumerate(tables):
+        key = number if table.is_log or table.modes is None else (table.file, *table.modes)
+        first = joined.get(key, table)
+        joined[key] = replace(first, columns={**table.columns, **first.columns})
+    return joined.values()
 
 
 def _count_lags(table: Table) -> dict[str, int]:

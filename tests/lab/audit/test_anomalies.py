@@ -100,6 +100,26 @@ def test_bag_readings_take_the_time_of_their_cycle(audit, lab):
     assert ("audit.overlap", "A", "B") in audit(lab).accused
 
 
+def test_copied_bags_are_found_in_a_file_with_a_row_for_each_gas(audit, lab):
+    draft = heavy.highway(lab, id="A")
+    wide = draft.table
+    gases = {header.split()[0]: header for header in wide if header.split()[0] in ("hc", "co", "co2", "nox")}
+    wide.melt("phase", [*gases.values()], "gas").to_csv(draft.path.with_name("bags.csv"), index=False)
+    bags = [
+        {
+            "file": "bags.csv",
+            "rows": {"gas": header},
+            "columns": {gas: "value"},
+            "units": {gas: header[len(gas) + 2 : -1]},
+        }
+        for gas, header in gases.items()
+    ]
+    draft.drop(*gases.values()).set(data=[{"file": "data.csv"}, *bags])
+    shutil.copytree(draft.path.parent, draft.path.parent.with_name("B"))
+    lab.record("B").set(id="B")
+    assert [finding for finding, *_ in audit(lab).accused] == ["audit.duplicate"]
+
+
 def test_tests_with_no_time_of_day_are_said_to_be_untold(audit, lab):
     for name in "AB":
         averages(lab, name, cell="Cell 1", date=date(2008, 3, 11))

@@ -47,6 +47,15 @@ def test_any_change_to_what_a_record_rests_on_reopens_its_review(lab, reviewed, 
     assert (states(lab)["P-1"][0], states(lab)["P-1"][-1]) == ("reopened", file)
 
 
+def test_a_review_covers_its_own_batch_of_fuel_and_no_other(lab):
+    lab.register.set(fuels={"B 1": {"analysis": {"sulfur": "9 mg/kg"}}})
+    lab.review("Manager", lab.short_test(id="T-1", operator="Technician", fuel={"batch": "b 1"}))
+    lab.register.set(fuels={"B 1": {"last_used": date(2099, 1, 1)}, "B 2": {"type": "gasoline"}})
+    assert states(lab)["T-1"] == ("reviewed",)
+    lab.register.set(fuels={"B 1": {"analysis": {"sulfur": "10 mg/kg"}}})
+    assert states(lab)["T-1"] == ("reopened", "lab.toml")
+
+
 def test_what_has_no_bearing_on_a_record_leaves_its_review(lab, reviewed):
     lab.employ("Newcomer").register.set(
         instruments={"NOX-1": {"interval": "30 d"}, "CVS-1": {"last_used": LATER, "calibrated": [LATER]}},

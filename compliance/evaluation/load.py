@@ -1,6 +1,7 @@
 """Reading a record with the procedures at hand, so that a wrong choice among them is told with its other mistakes."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from compliance.base.bundle import Bundle
@@ -48,6 +49,8 @@ def require_known_choices(name: str, content: bytes) -> None:
         raise build_input_error(document, problems)
 
 
+# Cached, since each of a test's calibrations comes with the same file.
+@lru_cache(maxsize=8)
 def read_lab(name: str, content: bytes) -> Lab:
     lab = parse_lab(name, content, _unknown_limits)
     if problems := find_unknown_names(lab):

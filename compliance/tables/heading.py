@@ -118,7 +118,9 @@ def _has_a_column_of_units(rows: Sequence[Row]) -> bool:
     """Whether the first row has its units where the data have theirs, as "1,THC,ppmC," has in a table of gases."""
 
     def find_units(fields: list[str]) -> set[int]:
-        return {index for index, field in enumerate(fields) if field not in ("", "1", "-") and is_unit(field)}
+        return {
+            at for at, field in enumerate(fields) if field not in ("", "-") and not is_number(field) and is_unit(field)
+        }
 
     data = next((fields for _, fields in rows[1:] if count_numbers(fields)), [])
     return bool(data) and set() < find_units(rows[0][1]) <= find_units(data)

@@ -72,7 +72,7 @@ def list_uses(reader: SourceReader, gas: str, files: Sequence[ProfileFile], list
 
 def _read_rows(reader: SourceReader, gas: str, file: ProfileFile) -> Iterator[Use]:
     meanings = file.phases or file.modes
-    of_gas = file.rows | {str(file.gas_column): (file.gases[gas],)}
+    of_gas = file.of_gas(gas).rows
 
     def place(key: str, rows: Mapping[str, tuple[str, ...]]) -> KeySource:
         stated = {

@@ -13,6 +13,9 @@ from compliance.records.dotted_keys import dotted_name
 from compliance.records.placeholders import Location, find_placeholders
 from compliance.records.reading.document import Document, entry_of, path_of
 
+# The keys that tell one calibration from another of the same day.
+SUBJECT_KEYS = (("instrument",), ("check",), ("measures",), ("full_scale",), ("method", "venturi"))
+
 
 @dataclass(frozen=True)
 class Draft:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from compliance.base.errors import InputError
-from compliance.importing.draft import Draft
+from compliance.importing.draft import SUBJECT_KEYS, Draft
 from compliance.importing.grouping import Group
 from compliance.importing.reading import ReadExports, as_keys
 from compliance.quantities.values import Source
@@ -81,7 +81,7 @@ def _locate_typed(group: Group, typed: Mapping[str, str]) -> dict[Location, Any]
 
 def _make_id(values: Mapping[Location, Any]) -> str:
     """Names a record by what it is of and by its date, if no file does."""
-    subject = [("engine", "serial"), ("instrument",), ("check",), ("measures",), ("full_scale",), ("method", "venturi")]
+    subject = [("engine", "serial"), *SUBJECT_KEYS]
     words = [str(values[key]).replace(" ", "") for key in subject if not is_placeholder(values.get(key, PLACEHOLDER))]
     with suppress(ValueError):
         when = parse_when(values["date",])

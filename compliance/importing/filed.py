@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from compliance.importing.draft import Draft
+from compliance.importing.draft import SUBJECT_KEYS, Draft
 from compliance.records.dates import parse_when
 from compliance.records.dotted_keys import list_values
 from compliance.records.kinds import KINDS, MAP, TEST
@@ -87,10 +87,9 @@ class FiledRecords:
         with suppress(ValueError):
             if (summary.kind, summary.when) == (keys["kind"], parse_when(keys.get("date"))):
                 own, new = list_values(self.keys_of(summary)), list_values(keys)
-                subject = [("instrument",), ("check",), ("measures",), ("full_scale",), ("method", "venturi")]
                 return all(
                     str(own.get(key)).casefold() == str(new.get(key)).casefold()
-                    for key in (subject if "instrument" in keys else [("cell",)])
+                    for key in (SUBJECT_KEYS if "instrument" in keys else [("cell",)])
                 )
         return False
 

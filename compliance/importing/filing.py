@@ -87,7 +87,11 @@ def _file_again(
     files = compare(filed, summary, draft)
     lead = f"{draft.name}: the lab's {summary.label} ({summary.name}) has {reason}"
     is_renamed = "sources" in filed.keys_of(summary) and any(name != copy for name, copy in files.same.items())
-    if different := ["its kind"] * (summary.kind != draft.keys["kind"]) or files.different or files.new * is_renamed:
+    if summary.kind != draft.keys["kind"]:
+        different = ["its kind"]
+    else:
+        different = files.different or (files.new if is_renamed else [])
+    if different:
         cure = "If this is another run, give it its own id" if reason == SAME_ID else "Find out which is right"
         raise InputError(f"{lead}, but differs in {name_some(different)}. It is never replaced. {cure}.")
     remakes = complete and not draft.is_typed and not is_renamed

@@ -20,7 +20,7 @@ from compliance.records.fields import Model, Quantity
 from compliance.records.places import KeySource, Place
 from compliance.records.profile import ProfileFile, gas_of
 from compliance.records.summary import RECORD_FILES
-from compliance.tables.cells import mode_name
+from compliance.tables.cells import fold_label
 from compliance.tables.entries import is_same_unit
 from compliance.tables.rows import NoSuchRowError
 from compliance.tables.sourced_keys import find_value
@@ -153,7 +153,7 @@ class ReadExports:
         }
         is_first = True
         for gas in dict.fromkeys(filter(None, map(gas_of, file.columns))):
-            part = _of_gas(file, gas)
+            part = file.of_gas(gas)
             if not self._has_rows(part):
                 self.remarks.append(f"{file.file} has no row for {GAS_LABELS[gas]}.")
                 continue
@@ -205,7 +205,7 @@ class ReadExports:
 def _require_agreement(key: str, first: Found, second: Found) -> None:
     """Two files must say the same, but for the time of day at which each was begun."""
     one, other = (
-        found.value.toordinal() if isinstance(found.value, date) else mode_name(str(found.value)).casefold()
+        found.value.toordinal() if isinstance(found.value, date) else fold_label(str(found.value))
         for found in (first, second)
     )
     if one != other and key != TIME:
@@ -213,10 +213,6 @@ def _require_agreement(key: str, first: Found, second: Found) -> None:
             f"{key} is {first.value} in {first.source}, but {second.value} in {second.source}. "
             "Check that these files are of one record."
         )
-
-
-def _of_gas(file: ProfileFile, gas: str) -> ProfileFile:
-    return file.model_copy(update={"rows": file.rows | {str(file.gas_column): (file.gases[gas],)}})
 
 
 def _choose_names(group: Group) -> dict[str, str]:

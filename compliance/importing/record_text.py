@@ -9,6 +9,7 @@ import tomlkit
 from compliance.base.wording import printable
 from compliance.importing.draft import Draft
 from compliance.records.dotted_keys import list_values, locate, nest_values, value_at
+from compliance.records.fields import as_list
 from compliance.records.kinds import KINDS
 from compliance.records.placeholders import Location, is_placeholder
 from compliance.records.reading.toml_mending import toml_text
@@ -40,7 +41,7 @@ def add_files(content: bytes, draft: Draft, files: Collection[str]) -> bytes:
     if sources:
         added["sources"] = sources
     for name in _LISTS_OF_FILES:
-        stated = _as_list(document.unwrap().get(name, []))
+        stated = as_list(document.unwrap().get(name, []))
         lacking = set(files) - set(map(_file_of, stated))
         if entries := [entry for entry in keys.get(name, ()) if _file_of(entry) in lacking]:
             document.pop(name, None)
@@ -60,7 +61,7 @@ def remake_record(content: bytes, draft: Draft, copies: Collection[str]) -> byte
     others: dict[str, Any] = {
         name: [
             *keys.get(name, ()),
-            *(entry for entry in _as_list(stated.get(name, [])) if _file_of(entry) not in files),
+            *(entry for entry in as_list(stated.get(name, [])) if _file_of(entry) not in files),
         ]
         for name in _LISTS_OF_FILES
     }
@@ -99,10 +100,6 @@ def _remove(table: Any, location: Location) -> None:
             del table[name]
 
 
-def _as_list(stated: Any) -> list[Any]:
-    return stated if isinstance(stated, list) else [stated]
-
-
 def _file_of(entry: Any) -> Any:
     return entry.get("file") if isinstance(entry, dict) else entry
 
@@ -115,7 +112,7 @@ def _merge(table: Any, keys: Mapping[str, Any], shape: Shape | None, replace: bo
         elif isinstance(value, dict) and isinstance(present, dict):
             _merge(present, value, inside, replace, name)
         elif inside and inside.is_table and inside.items:
-            entries = present if isinstance(present, list) else [present]
+            entries = as_list(present)
             if len(value) > len(entries):
                 table[name] = lay_out(name, [*(entry.unwrap() for entry in entries), *value[len(entries) :]], inside)
                 entries = table[name]

@@ -158,12 +158,12 @@ def relative_file(name: str) -> str:
     return posix
 
 
-def _as_list(typed: Any) -> Any:
-    return typed if isinstance(typed, list | tuple) else [typed]
+def as_list(typed: Any) -> list[Any]:
+    return list(typed) if isinstance(typed, list | tuple) else [typed]
 
 
 # Marks a list whose only item may be written without brackets.
-OneOrMany = BeforeValidator(_as_list)
+OneOrMany = BeforeValidator(as_list)
 
 Text = Annotated[
     str,

@@ -50,6 +50,10 @@ class ProfileFile(DataFile):
     def has_readings(self) -> bool:
         return self.holds == "readings" or not (self.holds or (self.analyzers and not self.columns))
 
+    def of_gas(self, gas: str) -> Self:
+        """The same file, of which only this gas's rows count."""
+        return self.model_copy(update={"rows": self.rows | {str(self.gas_column): (self.gases[gas],)}})
+
     @model_validator(mode="after")
     def _require_a_row_for_each_gas(self) -> Self:
         if any((self.gas_column, self.gases, self.unit_column, self.analyzers)) and not (

@@ -14,7 +14,7 @@ from typing import Any
 from compliance.base.bundle import beside
 from compliance.quantities.channels import CHANNELS
 from compliance.records.dates import When, parse_when
-from compliance.records.fields import relative_file
+from compliance.records.fields import as_list, relative_file
 from compliance.records.kinds import INSTRUMENT_KINDS, KINDS, LAB, PROFILE, kind_in
 from compliance.records.kinds.analyzer_check import CHECK_NAMES, AnalyzerCheck
 from compliance.records.lab import Lab
@@ -183,7 +183,7 @@ def _summarize(name: str, content: bytes, keys: Mapping[str, Any], broken: bool)
     kind, measures, check = (read_text_value(keys.get(key)) for key in ("kind", "measures", "check"))
     # In invalid TOML, the keys of [engine] stand among all the others.
     engine = _table_in(keys, "engine", otherwise=keys if broken else {})
-    instruments = _as_list(keys.get("instruments", keys.get("instrument")))
+    instruments = as_list(keys.get("instruments", keys.get("instrument")))
     people = list(_list_people(keys))
     return RecordSummary(
         name,
@@ -211,7 +211,7 @@ def _list_people(keys: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """Each person whom a record names, with the key."""
     action = _table_in(keys, "corrective_action", otherwise={})
     decisions = _table_in(action, "tests", otherwise={}).values()
-    tables = (keys, action, keys.get("void"), *_as_list(keys.get("deviations")), *decisions)
+    tables = (keys, action, keys.get("void"), *as_list(keys.get("deviations")), *decisions)
     for table in (table for table in tables if isinstance(table, dict)):
         for key in _KEYS_OF_PEOPLE:
             if person := read_text_value(table.get(key)):
@@ -223,10 +223,6 @@ def _table_in(keys: Mapping[str, Any], name: str, otherwise: Mapping[str, Any]) 
     return table if isinstance(table, dict) else otherwise
 
 
-def _as_list(typed: object) -> list[object]:
-    return typed if isinstance(typed, list) else [typed]
-
-
 def _read_date(keys: Mapping[str, Any]) -> When | None:
     with suppress(ValueError):
         return parse_when(keys.get("date"))
@@ -235,8 +231,8 @@ def _read_date(keys: Mapping[str, Any]) -> When | None:
 
 def _list_files(keys: Mapping[str, Any]) -> Iterator[str]:
     sources = (value for _, value in walk_values(dict(_table_in(keys, "sources", otherwise={}))))
-    tables = [*_as_list(keys.get("data")), keys.get("certificate"), *sources]
-    named = [*(table.get("file") for table in tables if isinstance(table, dict)), *_as_list(keys.get("attachments"))]
+    tables = [*as_list(keys.get("data")), keys.get("certificate"), *sources]
+    named = [*(table.get("file") for table in tables if isinstance(table, dict)), *as_list(keys.get("attachments"))]
     for file in dict.fromkeys(filter(None, map(read_text_value, named))):
         with suppress(ValueError):
             yield relative_file(file)

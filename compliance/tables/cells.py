@@ -214,6 +214,11 @@ def mode_name(text: str) -> str:
     return "" if text.lower() in BLANKS else text
 
 
+def fold_label(text: str) -> str:
+    """What a cell holds, for comparing: "Run" is the same as "run", and "03" as "3.0"."""
+    return mode_name(text).casefold()
+
+
 def phase_name(text: str) -> str:
     """The same name for "cold", "Cold start" and "COLD_PHASE"."""
     word = re.fullmatch(r"(cold|hot)(?:[\s_-]*(?:start|phase|ftp))*", text, re.IGNORECASE)

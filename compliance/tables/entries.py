@@ -16,7 +16,7 @@ from compliance.records.name_patterns import NamePattern
 from compliance.records.numbers import leading_number
 from compliance.records.places import KeySource
 from compliance.records.shapes import Shape
-from compliance.tables.cells import mode_name
+from compliance.tables.cells import fold_label
 from compliance.tables.headers import simplified
 from compliance.tables.sheets import cell_text
 
@@ -62,7 +62,7 @@ def convert_entry(key: str, entry: Entry, source: KeySource, shape: Shape, parse
     where = line_in(entry.file, entry.line) if entry.line else entry.file
     if source.means:
         for word, meaning in source.means.items():
-            if mode_name(word).casefold() == mode_name(entry.text).casefold():
+            if fold_label(word) == fold_label(entry.text):
                 return meaning
         raise NoMeaningError(
             f"{where}: {key} is {quoted(entry.text)}, and means lists only {listed(map(quoted, source.means))}. Add it."

@@ -10,7 +10,7 @@ from compliance.base.wording import listed, name_some, quoted
 from compliance.quantities.channels import LABEL_CHANNELS
 from compliance.records.base import DataFile
 from compliance.records.names import did_you_mean, find_nearest_names
-from compliance.tables.cells import Cells, Texts, interval_names, mode_name, phase_name
+from compliance.tables.cells import Cells, Texts, fold_label, interval_names, phase_name
 from compliance.tables.grid import Body, Layout
 from compliance.tables.headers import Column, simplified
 from compliance.tables.names import spellings
@@ -70,7 +70,7 @@ def select_rows(wanted: Mapping[str, Collection[str]], cells: Mapping[str, Cells
     masks = []
     for name, values in wanted.items():
         held = interval_names(cells[name], "mode")
-        accepted = {mode_name(value).casefold() for value in values}
+        accepted = {fold_label(value) for value in values}
         masks.append(np.isin(held, [text for text in set(held) if text.casefold() in accepted]))
     counts: Mask = np.all(masks, axis=0)
     if not counts.any():

@@ -21,6 +21,7 @@ from compliance.cli.commands import (
     review,
     rules,
     schema,
+    serve,
     sign,
     status,
     verify,
@@ -29,6 +30,7 @@ from compliance.cli.process import managed_process
 from compliance.cli.streams import divert_stray_output, output_errors, set_up_streams
 
 COMMANDS = (
+    serve.serve,
     check.check,
     imports.import_,
     report.report,

@@ -1,0 +1,41 @@
+"""What one running server has, and how a page gets at it."""
+
+import secrets
+from dataclasses import dataclass, field
+
+from flask import abort, current_app, g
+
+from compliance.actions.accounts import Accounts
+from compliance.actions.open_lab import LabView, OpenLab
+from compliance.records.summary import RecordSummary
+from compliance.web.jobs import Jobs
+
+
+@dataclass(frozen=True)
+class Site:
+    lab: OpenLab
+    jobs: Jobs
+    accounts: Accounts | None = None
+    """With accounts, people log in. Without, the token lets them in."""
+    hosts: tuple[str, ...] = ("127.0.0.1", "localhost")
+    """The names by which a browser may ask for this server."""
+    has_tls: bool = False
+    token: str = field(default_factory=secrets.token_urlsafe, repr=False)
+
+
+def site() -> Site:
+    found: Site = current_app.extensions["site"]
+    return found
+
+
+def view() -> LabView:
+    """The lab as it was when this request first asked."""
+    if "view" not in g:
+        g.view = site().lab.look()
+    seen: LabView = g.view
+    return seen
+
+
+def record_called(name: str) -> RecordSummary:
+    """The record that an address names. An address is only ever looked up, so it cannot lead out of the lab."""
+    return view().records.get(name) or abort(404, "The lab has no such record. It may have been moved: search for it.")

@@ -1,0 +1,52 @@
+// What all pages share. Each works without it, except that it then has to be loaded again by hand.
+
+const MILLISECONDS_BETWEEN_REFRESHES = 700;
+
+// A part of a page with an id and `data-refresh` is asked for again until it comes without that mark.
+async function refresh() {
+  const waiting = document.querySelectorAll("[data-refresh]");
+  if (!waiting.length) return;
+  const answer = await fetch(location.href).catch(() => null);
+  if (answer?.redirected) return location.replace(answer.url);
+  if (answer) {
+    const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+    for (const part of waiting) {
+      const latest = page.getElementById(part.id);
+      if (!latest) return location.reload();
+      if (!latest.isEqualNode(part)) part.replaceWith(latest);
+    }
+  }
+  setTimeout(refresh, MILLISECONDS_BETWEEN_REFRESHES);
+}
+setTimeout(refresh, MILLISECONDS_BETWEEN_REFRESHES / 2);
+
+document.addEventListener("change", ({ target }) => {
+  if (target.dataset.mostMib) {
+    const mib = [...target.files].reduce((sum, file) => sum + file.size, 0) / 2 ** 20;
+    const isTooMuch = mib > target.dataset.mostMib;
+    target.setCustomValidity(isTooMuch ? `One upload may hold ${target.dataset.mostMib} MiB. Choose less.` : "");
+    target.reportValidity();
+  }
+  // A box with `data-ticks` ticks all those of that name in its form.
+  if (target.dataset.ticks) {
+    for (const box of target.form.elements) if (box.name === target.dataset.ticks) box.checked = target.checked;
+  }
+});
+
+// A file that is dropped beside its place must not take the page with it.
+document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+document.addEventListener("drop", (event) => {
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  const input = event.target.closest(".drop")?.querySelector("input");
+  if (!input) return;
+  input.files = event.dataTransfer.files;
+  input.dispatchEvent(new Event("change", { bubbles: true }));
+});
+
+// Paper has no way to open what is folded.
+addEventListener("beforeprint", () => {
+  const folded = document.querySelectorAll("details:not([open], .screen-only)");
+  for (const details of folded) details.open = true;
+  addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)), { once: true });
+});

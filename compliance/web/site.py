@@ -8,6 +8,7 @@ from flask import abort, current_app, g
 from compliance.actions.accounts import Accounts
 from compliance.actions.open_lab import LabView, OpenLab
 from compliance.records.summary import RecordSummary
+from compliance.web.attempts import Attempts
 from compliance.web.jobs import Jobs
 
 
@@ -21,6 +22,7 @@ class Site:
     """The names by which a browser may ask for this server."""
     has_tls: bool = False
     token: str = field(default_factory=secrets.token_urlsafe, repr=False)
+    attempts: Attempts = field(default_factory=Attempts)
 
 
 def site() -> Site:

@@ -39,8 +39,10 @@ def make_charts(instrument: InstrumentOnDay, lab: Lab) -> Iterator[ControlChart]
         happenings = list(_list_happenings(instrument, lab, key, series[0][0]))
         periods, adjustments = _divide(instrument, series, happenings)
         events = sorted([*(one.event for one in happenings), *adjustments], key=lambda event: event.day)
-        name = f"{instrument.name}, venturi {key.venturi}" if key.venturi else instrument.name
-        yield ControlChart(name, key.title, title, unit, tuple(periods), tuple(events), key.kind in (FLOW, PROPANE))
+        is_of_a_cvs = key.kind in (FLOW, PROPANE)
+        yield ControlChart(
+            instrument.name, key.title, title, unit, tuple(periods), tuple(events), is_of_a_cvs, key.venturi
+        )
 
 
 def _is_as_specific(key: CheckKey, other: CheckKey) -> bool:
@@ -79,10 +81,10 @@ def _divide(
     adjustments = []
     for prior, reading in series:
         assert prior.record
-        name, when = prior.record.id, prior.record.date
+        name, when, file = prior.record.id, prior.record.date, prior.entry.name
         if (found := reading.as_found) and found.value is not None:
             verdict = "pass" if found.status is Status.PASS else "fail"
-            runs[-1].append(Point(name, when.day, found.value, verdict, reading.bounds, as_found=True))
+            runs[-1].append(Point(name, when.day, found.value, verdict, reading.bounds, as_found=True, file=file))
         was_adjusted = prior.passed and any(map(is_out_as_found, prior.findings))
         if was_adjusted:
             adjustments.append(Event(when.day, name, "Found out of tolerance, and adjusted", resets=True))
@@ -91,7 +93,7 @@ def _divide(
         if was_adjusted or to_come != resets or enters_stated:
             runs.append([])
         resets = to_come
-        runs[-1].append(Point(name, when.day, reading.value, prior.verdict.value, reading.bounds))
+        runs[-1].append(Point(name, when.day, reading.value, prior.verdict.value, reading.bounds, file=file))
     periods = [Period.of(points, stated, instrument.day) for points in runs if points]
     guide = series[-1][1].guide
     return [period.with_guide(guide) for period in periods] if guide else periods, adjustments

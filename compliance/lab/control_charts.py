@@ -35,6 +35,8 @@ class Point:
     """That of its record. For a reading as found, whether that was within the limit."""
     bounds: Bounds
     as_found: bool = False
+    file: str = ""
+    """That of its record."""
 
     @property
     def passed(self) -> bool:
@@ -151,6 +153,11 @@ class ControlChart:
     periods: tuple[Period, ...]
     events: tuple[Event, ...]
     is_of_a_cvs: bool
+    venturi: str | None = None
+
+    @property
+    def subject(self) -> str:
+        return f"{self.instrument}, venturi {self.venturi}" if self.venturi else self.instrument
 
     @property
     def points(self) -> list[Point]:
@@ -163,7 +170,7 @@ class ControlChart:
     @property
     def heading(self) -> str:
         check = "" if self.is_of_a_cvs or self.check.lower() == self.title.lower() else f", {self.check}"
-        return f"{self.instrument}{check}: {self.title}"
+        return f"{self.subject}{check}: {self.title}"
 
     @property
     def basis(self) -> str:
@@ -191,7 +198,7 @@ class ControlChart:
     def to_json(self) -> dict[str, Any]:
         latest = self.periods[-1]
         return {
-            "instrument": self.instrument,
+            "instrument": self.subject,
             "check": self.check,
             "title": self.title,
             "unit": self.unit,

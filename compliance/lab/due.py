@@ -20,6 +20,8 @@ from compliance.records.lab import LAB_FILE, Cylinder, Instrument, Lab
 
 # A check is shown as due from this many days before it lapses.
 DAYS_OF_NOTICE = 7
+# The instrument of a line whose record could be of any.
+UNKNOWN_INSTRUMENT = "unknown"
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,10 @@ class Line:
     @property
     def urgency(self) -> tuple[int, date]:
         return list(State).index(self.state), self.due or date.max
+
+    @property
+    def is_an_obstacle(self) -> bool:
+        return self.state not in (State.DUE, State.CURRENT)
 
     @property
     def due_text(self) -> str:

@@ -16,6 +16,7 @@ from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE
 from compliance.records.names import find_listed_name, is_same_name
 from compliance.records.summary import RecordSummary, read_keys_leniently
+from compliance.records.words import fold_name
 
 # A set-up is still in use if it ran within this many days of the lab's latest test.
 DAYS_IN_USE = 90
@@ -71,7 +72,7 @@ class Rehearsal:
 
 
 def rehearse_tests(lab_records: LabRecords, evaluator: Evaluator, now: When) -> Iterator[Rehearsal]:
-    """Rehearse the nearest test of each set-up in use: a procedure, a cycle and a set of instruments."""
+    """Rehearse the nearest test of each set-up in use: a cell, a procedure, a cycle and a set of instruments."""
     days_away = {
         test: abs((test.when.day - now.day).days)
         for test in lab_records.index.headings
@@ -83,7 +84,7 @@ def rehearse_tests(lab_records: LabRecords, evaluator: Evaluator, now: When) -> 
         if days_away[test] - nearest > DAYS_IN_USE:
             break
         keys, _ = read_keys_leniently(test.name, lab_records.index.records[test.name])
-        set_up = (test.procedure, str(keys.get("cycle")), frozenset(test.instruments))
+        set_up = (fold_name(test.cell or ""), test.procedure, str(keys.get("cycle")), frozenset(test.instruments))
         in_use = all(lab_records.lab.instrument(name).in_use_on(now.day) for name in test.instruments)
         if in_use and set_up not in rehearsed and "void" not in keys:
             evaluation = evaluator.rehearse(Bundle(test.name, lab_records.bundle.files, lab_records.bundle.lab), now)

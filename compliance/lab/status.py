@@ -20,7 +20,7 @@ from compliance.instruments.validity import State
 from compliance.lab.chart_series import make_charts
 from compliance.lab.control_charts import ControlChart
 from compliance.lab.corrective_actions import ActionState, find_open_actions
-from compliance.lab.due import InstrumentOnDay, Line, judge_cylinder
+from compliance.lab.due import UNKNOWN_INSTRUMENT, InstrumentOnDay, Line, judge_cylinder
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.owed import find_cells_of
 from compliance.lab.readiness import DAYS_IN_USE, Rehearsal, rehearse_tests
@@ -260,14 +260,18 @@ def _find_unknown_instruments(lab_records: LabRecords, names: Sequence[str], day
             continue
         if not entry.instrument:
             remark = f"{entry.name} cannot be read far enough to tell which instrument it concerns."
-            yield Line("unknown", "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark)
+            yield Line(UNKNOWN_INSTRUMENT, "any", State.MISSING, entry.name, result=Verdict.UNREADABLE, remark=remark)
         elif entry.kind == MAINTENANCE and not find_listed_name(entry.instrument, [*lab.instruments, *names]):
             remark = f"{entry.name} names no instrument of the lab. {did_you_mean(entry.meant(lab))}".strip()
             yield Line(entry.instrument, MAINTENANCE, State.MISSING, entry.name, remark=remark)
     for name, sheet in lab_records.index.unimported:
         if not _is_after(sheet.when, day):
             yield Line(
-                sheet.instrument or "unknown", "any", State.MISSING, name, remark=f"{sheet.warning} {sheet.cure}"
+                sheet.instrument or UNKNOWN_INSTRUMENT,
+                "any",
+                State.MISSING,
+                name,
+                remark=f"{sheet.warning} {sheet.cure}",
             )
     for name, cylinder in lab.cylinders.items():
         if not cylinder.in_use_on(day):

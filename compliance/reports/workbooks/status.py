@@ -94,7 +94,7 @@ def _trend_rows(status: LabStatus) -> Iterator[Row]:
     for chart in status.charts:
         period, latest = chart.periods[-1], chart.points[-1]
         yield (
-            *(chart.instrument, capital(chart.check), chart.title, len(chart.points), latest.day, latest.value),
+            *(chart.subject, capital(chart.check), chart.title, len(chart.points), latest.day, latest.value),
             *(chart.unit, period.centre, *(period.control or (None, None)), chart.bounds.text),
             *("; ".join(chart.signals), chart.basis),
         )
@@ -108,7 +108,7 @@ def _point_rows(chart: ControlChart) -> Iterator[Row]:
             events = events[len(work) :]
             marks = (period.is_in_baseline(point), point in period.outside, not point.passed, bool(work))
             yield (
-                *(chart.instrument, capital(chart.check), chart.title, point.day, point.id),
+                *(chart.subject, capital(chart.check), chart.title, point.day, point.id),
                 *("as found" if point.as_found else "as left", point.value, chart.unit, point.verdict),
                 *(period.centre, *(period.control or (None, None)), point.bounds.low, point.bounds.high),
                 *(point.value if is_marked else None for is_marked in marks),

@@ -16,7 +16,6 @@ from compliance.records.places import KeySource
 from compliance.records.reading.parse import parse_record
 from compliance.records.reading.spelling import Spelled
 from compliance.records.summary import RecordSummary
-from compliance.store.files import has_content, read_file
 from compliance.tables.header_lines import list_lines
 from compliance.tables.sources import SourceReader
 
@@ -42,11 +41,11 @@ def compare(filed: FiledRecords, summary: RecordSummary, draft: Draft) -> Compar
     comparison = Comparison()
     for number, (name, content) in enumerate(draft.files.items()):
         candidates = [name] if name in own else own
-        if copy := next((copy for copy in candidates if has_content(filed.root / own[copy], content)), None):
+        if copy := next((copy for copy in candidates if filed.holds(filed.root / own[copy], content)), None):
             comparison.same[name] = copy
         elif name in own and (name in draft.shared or name in draft.optional):
             old, new = (
-                _list_rows(draft, name, held) for held in (read_file(filed.root / own[name], own[name]), content)
+                _list_rows(draft, name, held) for held in (filed.read(filed.root / own[name], own[name]), content)
             )
             if old and old == new:
                 comparison.same[name] = name

@@ -31,6 +31,18 @@ def draft_exports(
 ) -> list[Attempt]:
     """An attempt for each main file, with tests last, as they draw on maps. `beside` may complete those `asked`."""
     _require_known_keys(typed, profiles)
+    by_main, left, ignored = sort_exports(asked, beside, profiles)
+    attempts: list[Attempt] = [(groups[0].main.name, partial(draft_groups, groups, read, typed)) for groups in by_main]
+    left = [path for path in left if not (attempts and path in ignored)]
+    if strays := [path for path in left if not (attempts and isinstance(path, Path)) or could_be_data(path)]:
+        attempts.append((strays[0].name, partial(_refuse_strays, strays, profiles)))
+    return attempts
+
+
+def sort_exports(
+    asked: Sequence[PurePath], beside: Sequence[PurePath], profiles: Sequence[OpenProfile]
+) -> tuple[list[list[Group]], list[PurePath], set[PurePath]]:
+    """The groups of each main file, the files that are in none, and those that a profile says to ignore."""
     groups, ignored = group_files([*asked, *beside], profiles)
     wanted = set(asked)
     by_main: dict[PurePath, list[Group]] = {}
@@ -40,14 +52,8 @@ def draft_exports(
         own = (member.path for role, member in group.members.items() if not group.is_shared(role))
         if not wanted.isdisjoint((group.main.path, *own)):
             by_main.setdefault(group.main.path, []).append(group)
-    attempts: list[Attempt] = [
-        (of_file[0].main.name, partial(_draft_groups, of_file, read, typed)) for of_file in by_main.values()
-    ]
     taken = {member.path for of_file in by_main.values() for group in of_file for member in group.members.values()}
-    left = [path for path in asked if path not in taken and not (attempts and path in ignored)]
-    if strays := [path for path in left if not (attempts and isinstance(path, Path)) or could_be_data(path)]:
-        attempts.append((strays[0].name, partial(_refuse_strays, strays, profiles)))
-    return attempts
+    return list(by_main.values()), [path for path in asked if path not in taken], ignored
 
 
 def _require_known_keys(typed: Mapping[str, str], profiles: Sequence[OpenProfile]) -> None:
@@ -64,7 +70,7 @@ def _require_known_keys(typed: Mapping[str, str], profiles: Sequence[OpenProfile
             raise InputError(f"{key} is for the profile to say. Leave it out.", fields=("values",))
 
 
-def _draft_groups(groups: Sequence[Group], read: Read, typed: Mapping[str, str]) -> list[Draft]:
+def draft_groups(groups: Sequence[Group], read: Read, typed: Mapping[str, str]) -> list[Draft]:
     """The records of one main file. A profile whose rows, words or other files are not there is for other exports."""
     drafts: dict[str, Draft] = {}
     unfit: list[InputError] = []

@@ -14,7 +14,7 @@ from compliance.records.reading.parse import read_document, spell_keys
 from compliance.records.reading.spelling import Spelled
 from compliance.records.related import fold_serial
 from compliance.records.summary import RecordSummary, read_text_value, summarize_record
-from compliance.store.files import has_content
+from compliance.store.files import has_content, read_file
 
 SAME_ID = "the same id"
 
@@ -28,6 +28,7 @@ class FiledRecords:
         self.summaries: dict[str, RecordSummary] = {}
         self._keys: dict[str, dict[str, Any]] = {}
         self._by_size: dict[int, list[tuple[str, str]]] = {}
+        self._supposed: dict[Path, bytes] = {}
         for name, content in records.items():
             self.add(name, content)
 
@@ -37,7 +38,19 @@ class FiledRecords:
             self._keys.pop(name, None)
             for file in summary.files[:1]:
                 with suppress(OSError, ValueError):
-                    self._by_size.setdefault((self.root / file).stat().st_size, []).append((name, file))
+                    path = self.root / file
+                    size = len(self._supposed[path]) if path in self._supposed else path.stat().st_size
+                    self._by_size.setdefault(size, []).append((name, file))
+
+    def suppose(self, files: Mapping[Path, bytes]) -> None:
+        """Takes these files to be in the lab, although they are not written."""
+        self._supposed |= files
+
+    def holds(self, path: Path, content: bytes) -> bool:
+        return self._supposed[path] == content if path in self._supposed else has_content(path, content)
+
+    def read(self, path: Path, shown: str) -> bytes:
+        return self._supposed[path] if path in self._supposed else read_file(path, shown)
 
     def forget(self, record: Path, earlier: bytes | None) -> None:
         """Takes back a record that was added, or gives it its earlier content."""
@@ -75,7 +88,7 @@ class FiledRecords:
                 continue
             # Two calibrations may well have the same few readings, and one export may hold several instruments'.
             could_be = summary.kind == kind and (kind in (TEST, MAP) or self._is_same_work(summary, draft))
-            if could_be and self._has_same_rows(summary, draft) and has_content(self.root / file, main):
+            if could_be and self._has_same_rows(summary, draft) and self.holds(self.root / file, main):
                 return summary, "the same data"
         for summary in self.summaries.values():
             if summary.when and summary.when.timed and self._is_same_work(summary, draft):

@@ -19,7 +19,7 @@ from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.reading.parse import read_document, spell_keys
 from compliance.records.summary import RECORD_FILE, RecordSummary
 from compliance.store.atomic_write import write_whole
-from compliance.store.files import has_content, read_file
+from compliance.store.files import read_file
 
 _FOLDERS = {TEST: "tests", MAP: "maps", **dict.fromkeys(INSTRUMENT_KINDS, "calibrations")}
 _LONGEST_FOLDER = 100
@@ -38,7 +38,7 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True)
 class Filing:
-    """A record in the lab, and what the import did to it."""
+    """A record of the lab, and what an import does to it."""
 
     record: Path
     kind: str | None
@@ -46,6 +46,12 @@ class Filing:
     remarks: tuple[str, ...] = ()
     earlier: Mapping[Path, bytes | None] = field(default_factory=dict, repr=False)
     """What each file that was written held before, if it was there."""
+    written: Mapping[Path, bytes] = field(default_factory=dict, repr=False)
+    """The record comes last, so that it never names a file that is not there."""
+
+    def add_to(self, filed: FiledRecords) -> None:
+        if self.written:
+            filed.add(self.record.relative_to(filed.root).as_posix(), self.written[self.record])
 
     def undo(self) -> None:
         for path, content in reversed(list(self.earlier.items())):
@@ -59,6 +65,17 @@ class Filing:
 
 def file_draft(draft: Draft, lab: Path, filed: FiledRecords, complete: Callable[[Draft], Draft], force: bool) -> Filing:
     """Makes a record of a draft, unless the lab has it. `complete` adds what the lab knows to a new one."""
+    filing = plan_filing(draft, lab, filed, complete, force)
+    for path, content in filing.written.items():
+        write_whole(path, content, replace=filing.earlier[path] is not None)
+    filing.add_to(filed)
+    return filing
+
+
+def plan_filing(
+    draft: Draft, lab: Path, filed: FiledRecords, complete: Callable[[Draft], Draft], force: bool
+) -> Filing:
+    """What `file_draft` would write."""
     record = lab / _FOLDERS.get(draft.keys["kind"], "records") / _name_folder(str(draft.keys.get("id"))) / RECORD_FILE
     if (name := record.relative_to(filed.root).as_posix()) not in filed.summaries and os.path.lexists(record):
         # Another import has made it since this one began.
@@ -71,12 +88,8 @@ def file_draft(draft: Draft, lab: Path, filed: FiledRecords, complete: Callable[
         raise InputError(
             f"{draft.name}: {record} is another record's. Give this one another id, like id=…", fields=("values",)
         )
-    earlier = _copy_exports(record.parent, draft.files)
-    return _save(
-        Filing(record, draft.keys["kind"], Outcome.NEW, draft.remarks, earlier | {record: None}),
-        write_record(draft),
-        filed,
-    )
+    written = _list_copies(record.parent, draft.files, filed) | {record: write_record(draft)}
+    return Filing(record, draft.keys["kind"], Outcome.NEW, draft.remarks, dict.fromkeys(written), written)
 
 
 def _file_again(
@@ -122,26 +135,20 @@ def _file_again(
         outcome, renamed = Outcome.REMADE, [name for name, copy in files.same.items() if name != copy]
     else:
         changed = add_files(content, draft, later)
-    earlier = _copy_exports(record.parent, {name: draft.files[name] for name in (*later, *renamed)}, files.grown)
-    return _save(Filing(record, summary.kind, outcome, tuple(remarks), earlier | {record: content}), changed, filed)
+    copies = _list_copies(record.parent, {name: draft.files[name] for name in (*later, *renamed)}, filed, files.grown)
+    grown = {record.parent / name: filed.read(record.parent / name, name) for name in files.grown}
+    earlier = {**dict.fromkeys(copies), **grown, record: content}
+    return Filing(record, summary.kind, outcome, tuple(remarks), earlier, copies | {record: changed})
 
 
-def _copy_exports(folder: Path, files: Mapping[str, bytes], grown: Collection[str] = ()) -> dict[Path, bytes | None]:
-    """Returns what each file held before. A copy that an interrupted import has left is taken over."""
-    copies = {name: content for name, content in files.items() if not has_content(folder / name, content)}
+def _list_copies(
+    folder: Path, files: Mapping[str, bytes], filed: FiledRecords, grown: Collection[str] = ()
+) -> dict[Path, bytes]:
+    """The exports that have yet to be written. A copy that an interrupted import has left is taken over."""
+    copies = {name: content for name, content in files.items() if not filed.holds(folder / name, content)}
     if taken := [folder / name for name in copies if name not in grown and os.path.lexists(folder / name)]:
         raise InputError(f"{taken[0]} exists, and is not this export. Move it away, and import again.")
-    earlier = {folder / name: read_file(folder / name, name) if name in grown else None for name in copies}
-    for name, content in copies.items():
-        write_whole(folder / name, content, replace=name in grown)
-    return earlier
-
-
-def _save(filing: Filing, content: bytes, filed: FiledRecords) -> Filing:
-    """Writes the record, which is done last so that it never names a file that is not there."""
-    write_whole(filing.record, content, replace=filing.outcome is not Outcome.NEW)
-    filed.add(filing.record.relative_to(filed.root).as_posix(), content)
-    return filing
+    return {folder / name: content for name, content in copies.items()}
 
 
 def _name_folder(record_id: str) -> str:

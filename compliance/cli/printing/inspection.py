@@ -1,13 +1,13 @@
 """What `inspect` prints."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import typer
 
 from compliance.actions.files import shorten_path
 from compliance.actions.inspect import DraftedProfile
-from compliance.base.wording import amount, counted, line_ranges, listed, name_some, place, quoted
+from compliance.base.wording import counted, name_some, quoted
 from compliance.cli.printing.commands import print_next
 from compliance.cli.terminal import as_argument, heading, print_file, say, table
 from compliance.records.lab import LAB_FILE
@@ -21,22 +21,20 @@ MOST_COLUMNS_SHOWN = 40
 
 def print_inspection(inspection: Inspection, cell: str | None, every_column: bool, lab: Path | None = None) -> None:
     say(inspection.path, style="bold", wrap=False)
-    for sentence in _describe_file(inspection):
+    for sentence in inspection.describe("; --sheet shows another"):
         say(sentence)
     say("")
     headers = ["Column", "Unit", "Lowest", "Highest", "Blanks", "Channel"]
     shown = inspection.columns if every_column else _choose_columns(inspection)
     if any(column.group for column in shown):
-        rows = [(column.group or "", *_column_row(column)) for column in shown]
+        rows = [(column.group or "", *column.row) for column in shown]
         table(["Group", *headers], rows, numeric=[3, 4, 5])
     else:
-        table(headers, map(_column_row, shown), numeric=[2, 3, 4])
+        table(headers, (column.row for column in shown), numeric=[2, 3, 4])
     if hidden := len(inspection.columns) - len(shown):
         say(f"It has {counted(hidden, 'more column')}, which --all shows.")
-    for column in inspection.columns:
-        for remark in (column.problem, column.doubt):
-            if remark and remark != "text":
-                say(remark)
+    for remark in inspection.remarks:
+        say(remark)
     say("To import every such export, draft a profile:")
     print_next("inspect", inspection.path, "--cell", cell or "CELL", "-o", lab or "LAB")
     if lines := _propose_toml(inspection, cell):
@@ -55,33 +53,6 @@ def _choose_columns(inspection: Inspection) -> list[ColumnSummary]:
     rivals = {name for offer in inspection.proposal.proposed.values() for name in offer.runners_up}
     likely = [column for column in inspection.columns if column.channel or column.name in rivals]
     return likely or inspection.columns[:MOST_COLUMNS_SHOWN]
-
-
-def _describe_file(inspection: Inspection) -> Iterator[str]:
-    if inspection.encoding:
-        yield f'{inspection.encoding}, separated by {inspection.delimiter}, decimal mark "{inspection.decimal}".'
-    elif inspection.sheet:
-        yield f"A workbook; this is sheet {quoted(inspection.sheet)}."
-    else:
-        samples = counted(inspection.rows, "sample")
-        yield f"A recording in {inspection.file_format}, with up to {samples} of each signal."
-    if inspection.other_sheets:
-        yield f"It also has {listed(map(quoted, inspection.other_sheets))}; --sheet shows another."
-    if inspection.header_line:
-        units = f", units on line {inspection.units_line}" if inspection.units_line else ""
-        yield f"Header on line {inspection.header_line}{units}; {counted(inspection.rows, 'row')}."
-    if inspection.footer:
-        yield f"{place('A footer', line_ranges(inspection.footer))}, is not read."
-    for name, period in inspection.periods.items():
-        yield f"{name if len(inspection.periods) > 1 else 'It'} has a row every {amount(period, 's')}."
-
-
-def _column_row(column: ColumnSummary) -> tuple[str, ...]:
-    if column.problem:
-        ends = ["text", "text"]
-    else:
-        ends = ["-" if end is None else amount(end, "", 5) for end in (column.minimum, column.maximum)]
-    return column.name, column.unit, *ends, str(column.blanks or ""), column.channel or ""
 
 
 def _propose_toml(inspection: Inspection, cell: str | None) -> list[str]:

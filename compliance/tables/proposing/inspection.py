@@ -1,17 +1,19 @@
 """How a table is read without a record, and which channels its columns seem to hold."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from compliance.base.errors import InputError
+from compliance.base.wording import amount, counted, line_ranges, listed, place, quoted
 from compliance.quantities.channels import CHANNELS
 from compliance.records.exports import Export
 from compliance.tables.column_mapping import Wanted
 from compliance.tables.proposing.points import propose_any
 from compliance.tables.proposing.proposal import Offer, Proposal
-from compliance.tables.proposing.signals import Signal, read_contents
+from compliance.tables.proposing.signals import Contents, Signal, read_contents
 from compliance.tables.reader import NOT_QUANTITIES
 from compliance.tables.splitting import DELIMITERS
 
@@ -32,6 +34,15 @@ class ColumnSummary:
     doubt: str | None = None
     """Why its numbers look wrong."""
     group: str | None = None
+
+    @property
+    def row(self) -> tuple[str, ...]:
+        """Its name, unit, lowest, highest, blanks and channel, as they are shown."""
+        if self.problem:
+            ends = ["text", "text"]
+        else:
+            ends = ["-" if end is None else amount(end, "", 5) for end in (self.minimum, self.maximum)]
+        return self.name, self.unit, *ends, str(self.blanks or ""), self.channel or ""
 
 
 @dataclass(frozen=True)
@@ -61,6 +72,29 @@ class Inspection:
     periods: dict[str, float] = field(default_factory=dict)
     """The sampling period of each table, in s."""
 
+    @property
+    def remarks(self) -> list[str]:
+        """What is wrong with its columns."""
+        said = (remark for column in self.columns for remark in (column.problem, column.doubt))
+        return [remark for remark in said if remark and remark != "text"]
+
+    def describe(self, after_sheets: str = "") -> Iterator[str]:
+        if self.encoding:
+            yield f'{self.encoding}, separated by {self.delimiter}, decimal mark "{self.decimal}".'
+        elif self.sheet:
+            yield f"A workbook; this is sheet {quoted(self.sheet)}."
+        else:
+            yield f"A recording in {self.file_format}, with up to {counted(self.rows, 'sample')} of each signal."
+        if self.other_sheets:
+            yield f"It also has {listed(map(quoted, self.other_sheets))}{after_sheets}."
+        if self.header_line:
+            units = f", units on line {self.units_line}" if self.units_line else ""
+            yield f"Header on line {self.header_line}{units}; {counted(self.rows, 'row')}."
+        if self.footer:
+            yield f"{place('A footer', line_ranges(self.footer))}, is not read."
+        for name, period in self.periods.items():
+            yield f"{name if len(self.periods) > 1 else 'It'} has a row every {amount(period, 's')}."
+
     def to_json(self) -> dict[str, Any]:
         proposal = self.proposal
         benches = proposal.other_benches.items()
@@ -82,7 +116,10 @@ class Inspection:
 def inspect_table(path: str, content: bytes, sheet: str | None = None, cell: Export | None = None) -> Inspection:
     """Reads a file without a record, and proposes a mapping. With a `cell`, it starts from that cell's mapping."""
     wanted = Wanted(CHANNELS, cell=cell or Export())
-    contents = read_contents(path, content, wanted, sheet)
+    return inspect_contents(path, read_contents(path, content, wanted, sheet), wanted)
+
+
+def inspect_contents(path: str, contents: Contents, wanted: Wanted) -> Inspection:
     proposal = propose_any(contents.signals, wanted)
     offers = {offer.signal: offer for offer in proposal.offers}
     first, several = contents.layouts[0], len(contents.layouts) > 1

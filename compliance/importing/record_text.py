@@ -1,7 +1,6 @@
 """A draft as the text of a record: a new one, or one that is there already with its comments."""
 
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
 from typing import Any
 
 import tomlkit
@@ -12,14 +11,13 @@ from compliance.records.dotted_keys import list_values, locate, nest_values, val
 from compliance.records.fields import as_list
 from compliance.records.kinds import KINDS
 from compliance.records.placeholders import Location, is_placeholder
-from compliance.records.reading.toml_mending import toml_text
 from compliance.records.shapes import Shape
+from compliance.records.toml_editing import edit_toml, lay_out
 from compliance.tables.sources import TIME
 
+_RECORD = "The record"
 _FIRST = ("kind", "id", "date", "procedure")
 _LAST = ("data", "sources")
-# Written on one line.
-_INLINE = ("rows", "phases", "modes", "means", "units", "mass_fractions")
 _LISTS_OF_FILES = ("data", "attachments")
 
 
@@ -33,7 +31,11 @@ def write_record(draft: Draft) -> bytes:
 
 def add_files(content: bytes, draft: Draft, files: Collection[str]) -> bytes:
     """Adds what is read from files that came later, or have grown. Nothing that the record has is changed."""
-    keys, document = draft.keys, tomlkit.parse(toml_text(content))
+    return edit_toml(_RECORD, content, lambda document: _add_files(document, draft, files))
+
+
+def _add_files(document: Any, draft: Draft, files: Collection[str]) -> None:
+    keys = draft.keys
     sources = {key: source for key, source in keys.get("sources", {}).items() if source["file"] in files}
     of_files = _locate_sourced(draft, sources)
     added = nest_values({location: value for location, value in list_values(keys).items() if location in of_files})
@@ -47,7 +49,6 @@ def add_files(content: bytes, draft: Draft, files: Collection[str]) -> bytes:
             document.pop(name, None)
             added[name] = [*stated, *entries]
     _merge(document, added, Shape(KINDS[keys["kind"]]), replace=False)
-    return tomlkit.dumps(document).encode()
 
 
 def remake_record(content: bytes, draft: Draft, copies: Collection[str]) -> bytes:
@@ -55,7 +56,10 @@ def remake_record(content: bytes, draft: Draft, copies: Collection[str]) -> byte
 
     `copies` are the record's own names for the draft's files.
     """
-    document = tomlkit.parse(toml_text(content))
+    return edit_toml(_RECORD, content, lambda document: _remake(document, draft, copies))
+
+
+def _remake(document: Any, draft: Draft, copies: Collection[str]) -> None:
     stated, files = document.unwrap(), {*copies, *draft.files}
     keys = {name: value for name, value in draft.keys.items() if name != "id"}
     others: dict[str, Any] = {
@@ -73,14 +77,12 @@ def remake_record(content: bytes, draft: Draft, copies: Collection[str]) -> byte
         document.pop(name, None)
         keys |= {name: entries} if entries else {}
     _merge(document, keys, Shape(KINDS[keys["kind"]]), replace=True)
-    return tomlkit.dumps(document).encode()
 
 
 def complete_record(content: bytes, draft: Draft) -> bytes:
     """Gives a record those of the draft's keys that it lacks."""
-    document = tomlkit.parse(toml_text(content))
-    _merge(document, draft.keys, Shape(KINDS[draft.keys["kind"]]), replace=False)
-    return tomlkit.dumps(document).encode()
+    shape = Shape(KINDS[draft.keys["kind"]])
+    return edit_toml(_RECORD, content, lambda document: _merge(document, draft.keys, shape, replace=False))
 
 
 def _locate_sourced(draft: Draft, keys: Iterable[str]) -> list[Location]:
@@ -120,21 +122,3 @@ def _merge(table: Any, keys: Mapping[str, Any], shape: Shape | None, replace: bo
                 _merge(entry, new, inside, replace, name)
         elif replace and not is_placeholder(value) and str(present) != str(value):
             table[name] = lay_out(name, value, inside, above)
-
-
-def lay_out(name: str, value: Any, shape: Shape | None, above: str = "") -> Any:
-    """A value as a person would write it: one table in place of a list of one, and numbers without quotes."""
-    if isinstance(value, list):
-        items = [lay_out(name, item, shape, above) for item in value]
-        return items[0] if len(items) == 1 and isinstance(items[0], dict) and shape and shape.takes_one else items
-    if isinstance(value, dict):
-        table = {key: lay_out(key, each, shape and shape.at([key]), name) for key, each in value.items()}
-        if above in ("sources", "factors") or (name in _INLINE and above not in ("", "regeneration")):
-            inline = tomlkit.inline_table()
-            inline.update(table)
-            return inline
-        return table
-    if isinstance(value, str) and shape and shape.is_number:
-        with suppress(ValueError):
-            return tomlkit.value(value)
-    return value

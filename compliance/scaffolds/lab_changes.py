@@ -1,14 +1,8 @@
 """Changes to the text of `lab.toml`. Its comments stay, and so does every key that no change names."""
 
-import codecs
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
-
-import tomlkit
-from tomlkit.container import Container
-from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Item, Table, Whitespace
 
 from compliance.base.errors import InputError
 from compliance.base.wording import printable, quoted
@@ -23,7 +17,7 @@ from compliance.records.reading.parse import build_input_error, validate_documen
 from compliance.records.reading.spelling import Spelled
 from compliance.records.reading.toml_document import read_toml
 from compliance.records.shapes import Shape
-from compliance.records.words import match_known_word
+from compliance.records.toml_editing import apply_keys, edit_toml
 
 Path = tuple[str, ...]
 # What stands for an entry, such as an instrument, apart from its keys.
@@ -99,20 +93,17 @@ def apply_changes(
         raise build_input_error(document, conflicts)
     if not wanted:
         return content, ()
-    text = _edit(read_toml(LAB_FILE, content).text, wanted)
-    document.keys = read_toml(LAB_FILE, text.encode()).keys
+    changed = _edit(content, wanted)
+    document.keys = read_toml(LAB_FILE, changed).keys
     if problems := find_unknown_names(validate_document(Lab, document)):
         raise build_input_error(document, problems)
-    mark = codecs.BOM_UTF8 if content.startswith(codecs.BOM_UTF8) else b""
-    return mark + (text.replace("\n", "\r\n") if b"\r\n" in content else text).encode(), wanted
+    return changed, wanted
 
 
 def clear_placeholders(content: bytes) -> bytes:
     """`lab.toml` without what `new lab` left to be filled in. Any change clears that too."""
     document = read_toml(LAB_FILE, content)
-    return (
-        _edit(document.text, ()).encode() if any(find_placeholders(document.keys)) and not document.broken else content
-    )
+    return _edit(content, ()) if any(find_placeholders(document.keys)) and not document.broken else content
 
 
 def _find_conflicts(keys: dict[str, Any], changes: Sequence[Change]) -> Iterator[tuple[Location, str]]:
@@ -140,39 +131,12 @@ def _list_values(table: Any, path: Path) -> set[Path]:
     return {(*path, *path_of(location)) for location, value in inside.items() if show_value(value)}
 
 
-def _edit(text: str, changes: Sequence[Change]) -> str:
-    try:
-        document = tomlkit.parse(text if text.endswith("\n") else f"{text}\n")
-        tables = list(_list_tables(document))
-        introductions = [_take_last_paragraph(table) for table in tables]
-        for change in sorted(changes, key=lambda change: change.value is None and -len(change.path)):
-            _apply(document, change)
+def _edit(content: bytes, changes: Sequence[Change]) -> bytes:
+    def edit(document: Any) -> None:
+        apply_keys(document, Lab, {change.path: change.value for change in changes})
         _remove_placeholders(document)
-    except TOMLKitError as error:
-        raise InputError(
-            f"{LAB_FILE} is laid out in a way that cannot be edited ({error}). Change it by hand."
-        ) from None
-    # The comments above a heading count as the end of the table before, so they would part from their heading.
-    after = list(_list_tables(document))
-    places = {id(table): place for place, table in enumerate(after)}
-    for number, paragraph in enumerate(introductions, start=1):
-        place = next((places[id(table)] for table in tables[number:] if id(table) in places), len(after))
-        (after[place - 1].value if place else document).body.extend(paragraph)
-    return document.as_string()
 
-
-def _apply(table: Any, change: Change) -> None:
-    shape = Shape(Lab)
-    for depth, name in enumerate(change.path, start=1):
-        # The user's own names are taken as they are; a key may be spelt in several ways.
-        key = match_known_word(name, table) if shape.model else name
-        shape = shape.at([name]) or Shape()
-        if depth < len(change.path):
-            table = table.setdefault(key, {}) if change.value is not None else table[key]
-        elif change.value is None:
-            del table[key]
-        else:
-            table[key] = change.value
+    return edit_toml(LAB_FILE, content, edit)
 
 
 def _remove_placeholders(table: Any) -> None:
@@ -183,26 +147,3 @@ def _remove_placeholders(table: Any) -> None:
         is_blank = (is_placeholder(name) and not table[name]) if isinstance(value, dict) else not show_value(value)
         if is_blank:
             del table[name]
-
-
-def _list_tables(container: Container) -> Iterator[Table]:
-    """The tables that have a heading, in the order of the file."""
-    for key, item in container.body:
-        for table in item.body if isinstance(item, AoT) else [item]:
-            if isinstance(table, Table) and key and not key.is_dotted():
-                if not table.is_super_table():
-                    yield table
-                yield from _list_tables(table.value)
-
-
-def _take_last_paragraph(table: Table) -> list[tuple[Any, Item]]:
-    """Takes away the blank line and the comments with which a table ends."""
-    body = table.value.body
-    for start in reversed(range(len(body))):
-        key, item = body[start]
-        if key is not None:
-            break
-        if isinstance(item, Whitespace):
-            paragraph, body[start:] = body[start:], []
-            return paragraph
-    return []

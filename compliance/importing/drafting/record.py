@@ -9,12 +9,12 @@ import tomlkit
 from compliance.base.wording import listed, name_some, quoted
 from compliance.importing.drafting.parts import OPEN
 from compliance.importing.known_keys import ENGINE_TABLES
-from compliance.importing.record_text import lay_out
 from compliance.importing.set_up import is_asked
 from compliance.records.dotted_keys import dotted_name, list_values, nest_values
 from compliance.records.kinds import KINDS, MAP, TEST
 from compliance.records.lab import FOR_NEW_TESTS, LAB_FILE, Cell
 from compliance.records.shapes import Shape
+from compliance.records.toml_editing import lay_out
 from compliance.scaffolds.copy_setup import clear_readings
 from compliance.tables.proposing import writing
 

@@ -38,8 +38,7 @@ def renew(
     from compliance.actions.renew import renew_report
     from compliance.actions.save import Destination, save_document
     from compliance.actions.verify import VerifyOptions
-    from compliance.cli.printing.signatures import print_renewal
-    from compliance.cli.printing.verification import print_verification
+    from compliance.cli.printing.verification import print_renewal, print_verification
 
     destination = Destination(output, force)
     options = VerifyOptions(trust or (), trust_timestamps or (), inputs, templates, crl or (), fetch_revocation)

@@ -1,10 +1,76 @@
-"""The pages of verify."""
+"""Verifying a report that is dropped on the page."""
 
-from flask import Blueprint, abort
+from contextlib import suppress
+from functools import partial
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from compliance.actions.accounts import Role
+from compliance.actions.saving import place_in
+from compliance.base.errors import InputError
+from compliance.records.lab import Lab
+from compliance.web.access import needs
+from compliance.web.files import list_uploads
+from compliance.web.pages.jobs import outcome_of, start_job
+from compliance.web.site import site, view
 
 pages = Blueprint("verify", __name__)
+# What could settle a doubt, by the field of the use case.
+CURES = {
+    "trust": "add a certificate that you trust",
+    "trust_timestamps": "add the certificate of a timestamp authority that you trust",
+    "crl": "add a revocation list that its issuer signed",
+    "inputs": "tick “Compare it with this lab's files”",
+    "templates": "use this lab's templates only if the report was made with them",
+}
 
 
 @pages.get("/verify")
-def index(**arguments: str) -> str:
-    abort(501)
+def index() -> str:
+    return _show_form()
+
+
+@pages.post("/verify")
+@needs(Role.AUDITOR)
+def start() -> ResponseReturnValue:
+    # These are slow to import.
+    from compliance.actions.files import read_pdf
+    from compliance.actions.verify import VerifyOptions
+    from compliance.actions.verify_in_lab import verify_in_lab
+
+    reports, certificates = list_uploads("report"), list_uploads("trust")
+    if len(reports) != 1:
+        return _show_form("Choose one report, as a PDF."), 422
+    try:
+        read_pdf(reports[0])
+    except InputError:
+        return _show_form(f"{reports[0].name} is not a PDF. Choose a signed report."), 422
+    folder, lab = site().lab.folder, _read_lab()
+    options = VerifyOptions(
+        certificates,
+        list_uploads("trust_timestamps"),
+        inputs=folder if "inputs" in request.form else None,
+        templates=place_in(folder, lab.templates) if lab.templates and "templates" in request.form else None,
+        crls=list_uploads("crl"),
+    )
+    known_here = lab if "known_here" in request.form or not certificates else None
+    work = partial(verify_in_lab, reports[0], options, known_here)
+    return start_job(f"Verifying {reports[0].name}", work, "verify.outcome")
+
+
+@pages.get("/verify/<job>")
+def outcome(job: str) -> str:
+    verified = outcome_of(job)
+    return render_template("verify/outcome.html", account=verified.account, grounds=verified.grounds, cures=CURES)
+
+
+def _show_form(*sentences: str) -> str:
+    return render_template("verify/index.html", sentences=sentences, has_templates=bool(_read_lab().templates))
+
+
+def _read_lab() -> Lab:
+    """A mistake in `lab.toml` only takes away the trust in its people."""
+    with suppress(InputError):
+        return view().lab
+    return Lab()

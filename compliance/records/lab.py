@@ -48,7 +48,10 @@ class InService(Model):
     last_used: Moment | None = set_up("The last day in use", default=None)
 
     def in_use_on(self, day: date) -> bool:
-        return not (self.first_used and day < self.first_used.day) and not (self.last_used and day > self.last_used.day)
+        return not (self.first_used and day < self.first_used.day) and not self.is_retired_by(day)
+
+    def is_retired_by(self, day: date) -> bool:
+        return self.last_used is not None and day > self.last_used.day
 
     @model_validator(mode="after")
     def _require_dates_in_order(self) -> Self:

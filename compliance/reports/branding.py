@@ -44,16 +44,20 @@ def encode_logo(case: AnyCase) -> str:
     content = case.bundle.files.get(beside(case.bundle.lab, case.lab.logo))
     if content is None:
         raise InputError(f"{where} is not there, or cannot be opened. Correct its name, or remove the key.")
+    media_type, content = read_logo(case.lab.logo, content, where)
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def read_logo(name: str, content: bytes, where: str) -> tuple[str, bytes]:
+    """The media type and the bytes that a report shows. `where` is what an error calls the image."""
     if len(content) > MOST_LOGO_BYTES:
         raise InputError(f"{where} is over {MOST_LOGO_BYTES // 2**20} MiB. Save a smaller one.")
     try:
-        read = _read_svg if case.lab.logo.lower().endswith(".svg") else _read_raster
-        media_type, content = read(content)
+        return _read_svg(content) if name.lower().endswith(".svg") else _read_raster(content)
     except Exception as error:
         # Image parsers raise many kinds of exception on a damaged file.
         reason = f" ({error})" if isinstance(error, ValueError) else ""
         raise InputError(f"{where} cannot be read{reason}. Save it again, as PNG, JPEG or SVG.") from None
-    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
 def _read_svg(content: bytes) -> tuple[str, bytes]:

@@ -1,26 +1,23 @@
 """A cell's workbook: an overview, its part of the register, and a sheet for each calibration and check that it owes."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from fnmatch import fnmatchcase
 from typing import Any
 
 from compliance.base.wording import capital
-from compliance.evaluation.evaluator import apply_lab_policy
 from compliance.formats.sheet_writer import LINE_HEIGHT, write_text
 from compliance.lab.check_keys import FLOW, INSTRUMENT
-from compliance.lab.owed import Use, find_installation_section, principle_of
 from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import GASES
-from compliance.records.kinds import CVS_CALIBRATIONS, FLOW_METER_KINDS, TEST
-from compliance.records.lab import LAB_FILE, Cell, Lab
-from compliance.records.names import find_listed_name, name_for_a_file
+from compliance.records.kinds import CVS_CALIBRATIONS, FLOW_METER_KINDS
+from compliance.records.lab import Lab
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.reading.form_document import KEY, VALUE
 from compliance.records.reading.form_sheets import FOR_ALL_SHEETS, OWED, READINGS
-from compliance.scaffolds.cell_plan import Owed, list_owed
+from compliance.scaffolds.cell_needs import CellNeeds, needs_a_full_scale
+from compliance.scaffolds.cell_plan import Owed
 from compliance.scaffolds.form_book import Book, KeysSheet, estimate_height, lay_out_pages
 from compliance.scaffolds.form_rows import GIVEN, LONGEST_TITLE, NEEDED, Field, Heading, list_rows
 from compliance.scaffolds.lab_changes import Path
@@ -29,7 +26,7 @@ from compliance.scaffolds.outlines import TRACEABLE
 from compliance.scaffolds.register_book import Register, locate_ids
 from compliance.scaffolds.register_form import LAB_SHEET, list_register_sheets
 from compliance.scaffolds.registered import AS_REGISTERED, Subject, list_range_keys, outline_of_instrument
-from compliance.scaffolds.request import Choice, Request, choose
+from compliance.scaffolds.request import Request
 
 OVERVIEW = "Overview"
 _STEPS = (
@@ -54,19 +51,13 @@ _NOT_IN_A_TITLE = re.compile(r"[\[\]:*!?/\\'\x00-\x1f]")
 
 def write_cell_book(name: str, lab: Lab, keys: Mapping[str, Any], today: date) -> tuple[bytes, list[Owed]]:
     """Writes the workbook of a cell that `lab` lists. `keys` are those of `lab.toml`, as they were typed."""
-    in_use = (find_listed_name(typed, lab.instruments) for typed in lab.cells[name].instruments)
-    names = [
-        known for known in in_use if known and not ((last := lab.instruments[known].last_used) and last.day < today)
-    ]
-    cell = lab.cells[name].model_copy(update={"instruments": tuple(names)})
-    choice = choose(Request(TEST, cell.procedure, sampling=cell.sampling))
-    procedure = choice.procedure
-    owed = list(list_owed(cell, lab, procedure, apply_lab_policy(lab, LAB_FILE, procedure)[0]))
+    needs = CellNeeds.of(name, lab, today)
+    procedure, owed = needs.choice.procedure, needs.owed
     titles = [_name_sheet(number, one, lab) for number, one in enumerate(owed, start=1)]
 
     book = Book(f"{name}: calibrations and checks")
     _write_overview(book, f"{name}: calibrations and checks under 40 CFR Part {procedure.part}", owed, titles)
-    _choose_register(name, cell, lab, keys, choice, owed, today).write(book)
+    _choose_register(needs, lab, keys, today).write(book)
     for title, one in zip(titles, owed, strict=True):
         _write_record_sheet(book, title, one, _outline_sheet(one, name, lab, procedure))
     return book.close(), owed
@@ -108,10 +99,9 @@ def _write_overview(book: Book, title: str, owed: Sequence[Owed], titles: Sequen
     lay_out_pages(sheet, top)
 
 
-def _choose_register(
-    name: str, cell: Cell, lab: Lab, keys: Mapping[str, Any], choice: Choice, owed: Sequence[Owed], today: date
-) -> Register:
+def _choose_register(needs: CellNeeds, lab: Lab, keys: Mapping[str, Any], today: date) -> Register:
     """The cell's own entries, with a placeholder for each key that its tests will ask for."""
+    name, cell, proposed = needs.name, needs.cell, needs.span_gases
     cylinders = {
         known: keys["cylinders"][known]
         for known, cylinder in lab.cylinders.items()
@@ -119,55 +109,23 @@ def _choose_register(
     }
     instruments = {known: keys["instruments"][known] for known in cell.instruments}
     shown = {**keys, "instruments": instruments, "cylinders": cylinders, "cells": {name: keys["cells"][name]}}
-    span_gases = {
-        name_for_a_file(known, gas if len(lab.instrument(known).channels) > 1 else "", "span"): {
-            "serves": known,
-            "measures": gas,
-        }
-        for known in cell.instruments
-        for gas in lab.instrument(known).channels
-        if gas in GASES and not any(one.purpose == "span" for one in lab.cylinders_of(known, gas, today).values())
-    }
-    proposed = {known: entry for known, entry in span_gases.items() if known not in lab.cylinders}
     asked: list[Path] = [("name",), ("address",)]
     asked += (
         ("cylinders", known, key) for known in cylinders | proposed for key in ("expires", "certificate", "uncertainty")
     )
-    asked += (("instruments", one.instrument, key) for one in owed for key in _list_asked_keys(one, lab, choice))
+    asked += needs.asked
     asked += [("standards", PLACEHOLDER), *(("standards", PLACEHOLDER, key) for key in TRACEABLE if key != "name")]
-    traits = set(Use.in_cell(lab, cell).traits)
-    asked += (("cells", name, wanted.key) for wanted in choice.procedure.declarations if traits.issuperset(wanted.when))
-
-    def is_of_this_part(path: Path) -> bool:
-        return not any(fnmatchcase(".".join(path), pattern) for pattern in choice.conventions.of_a_lab.hide)
-
     sheets = [
         replace(
             sheet,
             columns={
-                column: key for column, key in sheet.columns.items() if is_of_this_part((*sheet.path, name, *column))
+                column: key for column, key in sheet.columns.items() if needs.has_use_for((*sheet.path, name, *column))
             },
         )
         for sheet in list_register_sheets()
         if (sheet.title == LAB_SHEET and not lab.name) or ".".join(sheet.path) in _REGISTER_TABLES
     ]
     return Register(sheets, shown, {"cylinders": proposed}, asked)
-
-
-def _needs_a_full_scale(channel: str, choice: Choice) -> bool:
-    """Part 1065 judges a meter by its highest reference, and the earlier parts mostly by its full scale."""
-    return channel in GASES or not choice.is_part_1065
-
-
-def _list_asked_keys(owed: Owed, lab: Lab, choice: Choice) -> Iterator[str]:
-    if owed.key.kind == INSTRUMENT and (channel := owed.key.channel):
-        if _needs_a_full_scale(channel, choice):
-            yield "full_scale"
-        principle = principle_of(lab.instrument(owed.instrument), channel)
-        if choice.is_part_1065 and find_installation_section(channel, principle):
-            yield "calibrated"
-        if choice.is_part_1065 and (channel, principle) == ("hc", "fid"):
-            yield "optimized"
 
 
 def _outline_sheet(owed: Owed, cell: str, lab: Lab, procedure: Procedure) -> Outline:
@@ -179,7 +137,7 @@ def _outline_sheet(owed: Owed, cell: str, lab: Lab, procedure: Procedure) -> Out
     outline.live |= {"cell": cell, **dict.fromkeys(("id", *FOR_ALL_SHEETS), ""), "reference": {}}
     if key.scale is None and outline.choice.measures:
         for path in list_range_keys(outline):
-            outline.put(path, AS_REGISTERED if _needs_a_full_scale(outline.choice.measures, outline.choice) else "")
+            outline.put(path, AS_REGISTERED if needs_a_full_scale(outline.choice.measures, outline.choice) else "")
     if f"interval.{key.check}" in procedure.limits and key.check not in procedure.schedule.intervals:
         # It is made before each test, so its own time counts.
         outline.ask("date")

@@ -1,4 +1,4 @@
-"""Where a finding or a line of the status leads: to the page that settles it, in place of a command or lines of TOML."""
+"""Where a finding or a line of the status leads: to the page that settles it, in place of a command or of TOML."""
 
 import re
 import shlex

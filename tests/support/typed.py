@@ -1,0 +1,36 @@
+"""What a browser would post from a page as it stands."""
+
+from html.parser import HTMLParser
+
+from werkzeug.datastructures import MultiDict
+
+
+class _Inputs(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.pairs, self.open = [], None
+
+    def handle_starttag(self, tag, attributes):
+        keys = dict(attributes)
+        is_sent = keys.get("type") not in ("checkbox", "radio", "file") or "checked" in keys
+        if tag in ("select", "textarea") and "name" in keys:
+            self.open = tag
+            self.pairs.append([keys["name"], None if tag == "select" else ""])
+        elif tag == "option" and self.open and (self.pairs[-1][1] is None or "selected" in keys):
+            self.pairs[-1][1] = keys["value"]
+        elif tag == "input" and "name" in keys and is_sent:
+            self.pairs.append([keys["name"], keys.get("value") or ""])
+
+    def handle_data(self, text):
+        if self.open == "textarea":
+            self.pairs[-1][1] += text
+
+    def handle_endtag(self, tag):
+        if tag == self.open:
+            self.open = None
+
+
+def typed_in(html):
+    inputs = _Inputs()
+    inputs.feed(html)
+    return MultiDict([tuple(pair) for pair in inputs.pairs])

@@ -36,6 +36,11 @@ NOT_RUN = {
     ),
     "They are for Windows, and marked as untested": ("py -m venv", "& $HOME"),
     "They write into the checkout; test_docs.py compares the tables": ("python -m tests.tools.manual",),
+    "They run until they are stopped, or ask for a password; tests/web runs them": (
+        "compliance serve",
+        "./run serve",
+        "compliance account",
+    ),
     "They take minutes": ("python -m tests.tools.flips", "python -m benchmarks"),
 }
 EXCUSED = tuple(start for starts in NOT_RUN.values() for start in starts)

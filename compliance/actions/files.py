@@ -1,5 +1,6 @@
 """How a use case is given its inputs: each is a path, or is in memory already."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,7 +10,8 @@ from pathlib import Path, PurePath
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.records.index import RecordIndex
-from compliance.store.bundles import Folders
+from compliance.records.lab import LAB_FILE
+from compliance.store.bundles import Folders, absolute_path
 from compliance.store.files import read_file
 
 MOST_PDF_BYTES = 640 * 2**20
@@ -92,3 +94,14 @@ def choose_lab(named: AnyPath | None, places: Iterable[Path]) -> Path | None:
 
 def read_index(lab: Path) -> RecordIndex:
     return RecordIndex.of(Folders(lab).whole(lab, tables_of_tests=False)[0])
+
+
+def find_lab_to_open(path: AnyPath) -> Path:
+    """The folder of a lab, or of one that is yet to be set up."""
+    folder = absolute_path(path)
+    folder = folder.parent if folder.name == LAB_FILE else folder
+    if not os.path.isdir(folder if os.path.lexists(folder) else folder.parent):  # noqa: PTH112 (is_dir can raise)
+        raise InputError(f"{fspath(path)} is not a folder. Name the lab's folder, or an empty one to set a lab up in.")
+    if (lab := Folders().lab_of(str(folder))) and lab != folder:
+        raise InputError(f"{fspath(path)} is only a part of the lab {lab}. Name that folder.")
+    return folder

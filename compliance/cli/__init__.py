@@ -7,6 +7,7 @@ from typer.core import TyperCommand
 
 from compliance.base.progress import announce
 from compliance.cli.commands import (
+    account,
     audit,
     check,
     cycle,
@@ -47,6 +48,7 @@ COMMANDS = (
     explain.explain,
     inspect.inspect,
     rules.rules,
+    account.account,
     demo.demo,
 )
 

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 
 from compliance.base import progress
@@ -16,6 +16,7 @@ INTERRUPTED = 130
 # Imports and page layout make very many objects that stay. At the usual 700, walking them takes a third of the time.
 COLLECTOR_THRESHOLDS = (400_000, 5, 5)
 FOR_ONE_REPORT = (4_000_000, 5, 5)
+FOR_A_SERVER = (50_000, 10, 10)
 # NumPy would start a thread for each core, and pydantic would search every package for plug-ins. Neither helps here.
 LIBRARY_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "PYDANTIC_DISABLE_PLUGINS": "__all__"}
 
@@ -65,3 +66,14 @@ def managed_process() -> Iterator[None]:
         if watch.is_interrupted:
             print("Interrupted.", file=sys.stderr)
             sys.exit(INTERRUPTED)
+
+
+@contextmanager
+def running_until_stopped() -> Iterator[None]:
+    """For a command that is meant to end with Ctrl-C, or when the system asks it to."""
+    progress.pause()
+    gc.set_threshold(*FOR_A_SERVER)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        yield

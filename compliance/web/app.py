@@ -8,8 +8,9 @@ from contextlib import suppress
 from typing import Any
 
 from flask import Flask, g, render_template
+from flask_wtf.csrf import CSRFError
 from jinja2 import StrictUndefined
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, InternalServerError, NotFound, RequestEntityTooLarge
 
 from compliance.base import wording
 from compliance.base.errors import InputError
@@ -20,6 +21,20 @@ from compliance.web.site import Site, site, view
 
 MOST_TYPED_BYTES = 4 * 2**20
 MOST_FIELDS = 20_000
+_TITLES: dict[int | None, str] = {400: "Not understood", 403: "Not allowed", 404: "Not found", 405: "Not allowed"}
+_REFUSALS = {
+    CSRFError: ("This page was too old", "Nothing was changed. Go back, load the page again, and repeat the step."),
+    RequestEntityTooLarge: (
+        "Too much at once",
+        f"Nothing was changed. One upload may hold {MOST_UPLOADED_MIB} MiB, and one form "
+        f"{MOST_TYPED_BYTES // 2**20} MiB of typed text. Send less at a time.",
+    ),
+    InternalServerError: (
+        "Something went wrong",
+        "This is a fault of the program. Look whether your change was saved before you repeat it. The window in which "
+        "the program was started has the details: please report them.",
+    ),
+}
 
 
 def create_app(served: Site) -> Flask:
@@ -31,8 +46,6 @@ def create_app(served: Site) -> Flask:
         MAX_CONTENT_LENGTH=MOST_UPLOADED_MIB * 2**20,
         MAX_FORM_MEMORY_SIZE=MOST_TYPED_BYTES,
         MAX_FORM_PARTS=MOST_FIELDS,
-        # Browsers share cookies between the ports of one computer, on which several labs may be open.
-        SESSION_COOKIE_NAME=f"compliance-{secrets.token_hex(4)}",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=served.has_tls,
         WTF_CSRF_TIME_LIMIT=None,
@@ -41,7 +54,7 @@ def create_app(served: Site) -> Flask:
     for name in ("amount", "capital", "counted", "figure", "listed", "name_some"):
         app.add_template_filter(getattr(wording, name), name)
     app.add_template_filter(_in_the_lab, "in_the_lab")
-    app.add_template_global(MOST_UPLOADED_MIB, "most_uploaded_mib")  # type: ignore[arg-type]
+    app.jinja_env.globals.update(most_uploaded_mib=MOST_UPLOADED_MIB, has_logins=served.logins is not None)
     app.add_template_global(view, "view")
     app.add_template_global(lambda: g.get("visitor"), "visitor")
     app.add_template_global(_name_the_lab, "lab_name")
@@ -75,4 +88,7 @@ def _show_input_error(error: InputError) -> tuple[str, int]:
 
 
 def _show_refusal(error: HTTPException) -> tuple[str, int]:
-    return render_template("problem.html", title=error.name, sentences=[error.description]), error.code or 500
+    title, sentence = _REFUSALS.get(type(error), (_TITLES.get(error.code, error.name), error.description))
+    if error.description == NotFound.description:
+        sentence = "There is no page at this address."
+    return render_template("problem.html", title=title, sentences=[sentence]), error.code or 500

@@ -10,6 +10,8 @@ from limits.strategies import MovingWindowRateLimiter
 from compliance.base.errors import InputError
 
 MOST_WRONG, MINUTES = 5, 15
+# A computer may be shared by several people, each of whom mistypes now and then.
+MOST_WRONG_FROM_A_COMPUTER = 30
 
 
 class TooManyAttemptsError(InputError):
@@ -28,7 +30,23 @@ class Attempts:
         """
         limit = RateLimitItemPerMinute(MOST_WRONG, MINUTES)
         if not self._limiter.hit(limit, *lock):
-            sentence = f"A wrong password was given {MOST_WRONG} times. Try again in {MINUTES} minutes."
-            raise TooManyAttemptsError(sentence, fields=("password",))
+            raise _too_many(MOST_WRONG)
         yield
         self._limiter.clear(limit, *lock)
+
+    @contextmanager
+    def from_computer(self, address: str) -> Iterator[None]:
+        """Limit one who tries many names. A right password forgives nothing here, as it could be their own."""
+        limit = RateLimitItemPerMinute(MOST_WRONG_FROM_A_COMPUTER, MINUTES)
+        if not self._limiter.test(limit, address):
+            raise _too_many(MOST_WRONG_FROM_A_COMPUTER)
+        try:
+            yield
+        except InputError:
+            self._limiter.hit(limit, address)
+            raise
+
+
+def _too_many(count: int) -> InputError:
+    sentence = f"A wrong password was given {count} times. Try again in {MINUTES} minutes."
+    return TooManyAttemptsError(sentence, fields=("password",))

@@ -1,11 +1,13 @@
 """What every request must pass before a page sees it, and the headers of every answer."""
 
 import secrets
+from datetime import UTC, datetime
 from urllib.parse import urlencode
 
 from flask import Flask, abort, current_app, g, redirect, request, session, url_for
 from flask_wtf.csrf import CSRFProtect
 from werkzeug import Response
+from werkzeug.exceptions import SecurityError
 
 from compliance.actions.accounts import Role
 from compliance.web.access import Visitor
@@ -22,6 +24,7 @@ HEADERS = {
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
 }
+MOST_BYTES_OF_A_LOGIN = 10_000
 
 
 def guard(app: Flask) -> None:
@@ -31,26 +34,63 @@ def guard(app: Flask) -> None:
 
 
 def _admit() -> Response | None:
+    if isinstance(request.routing_exception, SecurityError):
+        return Response("This server does not answer to that name.\n", 400, mimetype="text/plain")
+    if request.endpoint in ("static", "session.log_in"):
+        request.max_content_length = MOST_BYTES_OF_A_LOGIN
+    if (request.content_length or 0) > (request.max_content_length or 0):
+        abort(413)
     if request.endpoint == "static":
         return None
-    if secrets.compare_digest(request.args.get("token", "").encode(), site().token.encode()):
+    is_reading = request.method in ("GET", "HEAD")
+    if not is_reading and request.origin not in (None, request.host_url.rstrip("/")):
+        abort(403, "This came from a page of another site, so nothing was changed.")
+
+    if logins := site().logins:
+        if account := logins.resume(session.get("login", ""), datetime.now(UTC)):
+            g.visitor = Visitor(account.name, account.role)
+        elif request.endpoint == "session.log_in":
+            return None
+        elif is_reading:
+            return redirect(url_for("session.log_in", next=_locate_this_page()))
+        else:
+            abort(403, "You are logged out, so nothing was changed. Log in again in another tab, and then go back.")
+    elif is_reading and _take_token():
         session["has_token"] = True
-        others = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
-        return redirect(request.base_url + (f"?{others}" if others else ""))
-    if not session.get("has_token"):
-        abort(403, "Open the address that the program printed when it started. It ends with a token.")
-    g.visitor = Visitor(session.get("name", ""), Role.REVIEWER)
+        return redirect(request.host_url.rstrip("/") + _locate_this_page())
+    elif session.get("has_token"):
+        g.visitor = Visitor(session.get("name", ""), Role.REVIEWER)
+    else:
+        abort(403, "To open this lab, use the whole address that the program printed when it last started.")
+    return _authorize(g.visitor, is_reading)
+
+
+def _take_token() -> bool:
+    given = request.args.get("token", "").encode()
+    if site().tickets and secrets.compare_digest(given, site().tickets[0].encode()):
+        site().tickets.clear()
+        return True
+    return secrets.compare_digest(given, site().token.encode())
+
+
+def _authorize(visitor: Visitor, is_reading: bool) -> Response | None:
     if request.endpoint is None:
         return None
     page = current_app.view_functions[request.endpoint]
-    role = getattr(page, "role", Role.AUDITOR if request.method in ("GET", "HEAD") else None)
-    if role is None or not g.visitor.may(role):
-        abort(403, "Your role does not allow this.")
-    if not site().lab.is_set_up and request.endpoint not in ("setup.start", "session.who"):
+    role = getattr(page, "role", Role.AUDITOR if is_reading else None)
+    if role is None or not visitor.may(role):
+        abort(403, f"Your role, {visitor.role}, does not allow this.")
+    if not site().lab.is_set_up and request.endpoint != "setup.start" and request.blueprint != "session":
         return redirect(url_for("setup.start"))
-    if getattr(page, "needs_a_name", False) and not g.visitor.name:
-        return redirect(url_for("session.who", next=request.full_path if request.method == "GET" else None))
+    if getattr(page, "needs_a_name", False) and not visitor.name:
+        return redirect(url_for("session.who", next=_locate_this_page() if is_reading else None))
     return None
+
+
+def _locate_this_page() -> str:
+    """Its path and its query, without the token."""
+    query = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
+    return "/" + request.base_url.removeprefix(request.host_url) + (f"?{query}" if query else "")
 
 
 def _add_headers(response: Response) -> Response:

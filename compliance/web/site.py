@@ -5,23 +5,27 @@ from dataclasses import dataclass, field
 
 from flask import abort, current_app, g
 
-from compliance.actions.accounts import Accounts
 from compliance.actions.open_lab import LabView, OpenLab
 from compliance.records.summary import RecordSummary
 from compliance.web.attempts import Attempts
 from compliance.web.jobs import Jobs
+from compliance.web.logins import Logins
+
+LOOPBACK = ("127.0.0.1", "localhost")
 
 
 @dataclass(frozen=True)
 class Site:
     lab: OpenLab
     jobs: Jobs
-    accounts: Accounts | None = None
+    logins: Logins | None = None
     """With accounts, people log in. Without, the token lets them in."""
-    hosts: tuple[str, ...] = ("127.0.0.1", "localhost")
+    hosts: tuple[str, ...] = LOOPBACK
     """The names by which a browser may ask for this server."""
     has_tls: bool = False
     token: str = field(default_factory=secrets.token_urlsafe, repr=False)
+    tickets: list[str] = field(default_factory=lambda: [secrets.token_urlsafe()], repr=False)
+    """A token for one use, to start the browser with. Other users of a computer can read its command lines."""
     attempts: Attempts = field(default_factory=Attempts)
 
 

@@ -110,5 +110,6 @@ def test_demo_does_the_main_job_and_overwrites_nothing(run, tmp_path, monkeypatc
     result = run("demo")
     assert (result.exit_code, "simulated" in result.stdout) == (0, True)
     assert "T-402/record.toml) in doubt" in " ".join(result.stdout.split())
+    assert result.stdout.rstrip().endswith("compliance serve compliance-demo-2")
     assert (tmp_path / "compliance-demo" / "lab.toml").read_text() == "mine"
     assert run("verify", "compliance-demo-2/reports/T-401.pdf").exit_code == 0

@@ -12,7 +12,7 @@ from flask import url_for
 from compliance.actions.open_lab import OpenLab
 from compliance.web.app import create_app
 from compliance.web.jobs import Jobs
-from compliance.web.server import listening
+from compliance.web.server import Listener, listening
 from compliance.web.site import Site
 from tests.support import programs
 
@@ -69,9 +69,9 @@ class Client:
 @contextmanager
 def running(site):
     """Serves on loopback, and gives the address without its token."""
-    with listening(site) as server:
+    with listening(site, Listener(port=0)) as (server, address):
         threading.Thread(target=server.serve, daemon=True).start()
-        yield f"http://127.0.0.1:{server.bind_addr[1]}"
+        yield address
 
 
 def assert_usable(page):
@@ -86,3 +86,17 @@ def assert_usable(page):
     page.set_viewport_size({"width": 768, "height": 1024})
     assert page.evaluate("document.documentElement.scrollWidth") <= 768
     page.set_viewport_size(size)
+
+
+def list_addresses(app, filler="x"):
+    """Every page's method and address, with the filler for each part that varies."""
+    return [
+        (method, re.sub(r"<[^>]*>", lambda _: filler, rule.rule))
+        for rule in app.url_map.iter_rules()
+        for method in sorted(rule.methods - {"HEAD", "OPTIONS"})
+        if rule.endpoint not in ("static", "session.log_in")
+    ]
+
+
+def read_folder(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

@@ -31,13 +31,13 @@ def browse():
         if message.type == "error" and "status of 4" not in message.text:
             strays.append(message.text)
 
-    def open_page(folder, name=TECHNICIAN):
+    def open_page(folder, name=TECHNICIAN, logins=None):
         if not browsers:
             chromium = programs.program("chromium", "chromium-browser", "google-chrome")
             playwright = stack.enter_context(sync_playwright())
             browsers.append(playwright.chromium.launch(executable_path=chromium, args=QUIET))
-        if folder not in addresses:
-            site = make_site(folder)
+        if logins or folder not in addresses:
+            site = make_site(folder, logins=logins)
             addresses[folder] = stack.enter_context(running(site)), site.token
         address, token = addresses[folder]
         context = browsers[0].new_context(base_url=address, viewport={"width": 1366, "height": 768})
@@ -48,10 +48,10 @@ def browse():
         page.on("console", hear)
         page.on("request", lambda request: request.url.startswith(address) or strays.append(request.url))
         page.goto(f"/who?token={token}&next=/who")
-        if name:
+        if name and not logins:
             page.get_by_label("Your name").fill(name)
             page.get_by_role("button", name="Continue").click()
-            page.get_by_role("link", name=name).wait_for()
+            page.get_by_role("banner").get_by_role("link", name=name).wait_for()
         return page
 
     with ExitStack() as stack:

@@ -1,14 +1,10 @@
-from playwright.sync_api import expect
-
-from tests.support.web import TECHNICIAN, assert_usable
+from tests.support.web import Client, text_of
 
 
-def test_the_browser_remembers_who_is_working(example, browse):
-    page = browse(example.folder)
-    page.goto("/who")
-    expect(page.get_by_role("banner")).to_contain_text(TECHNICIAN)
-    assert_usable(page)
-
-
-def test_a_page_names_the_lab(client):
-    assert "Example Engine Laboratory" in client.get("/who").text
+def test_a_name_is_kept_as_the_lab_spells_it(tmp_path):
+    (folder := tmp_path / "lab").mkdir()
+    (folder / "lab.toml").write_text('kind = "lab"\n[people."Quality manager"]\nroles = ["reviewer"]\n')
+    client = Client.of(folder, "")
+    assert "Give the person's name" in text_of(client.post("/who", {"name": " ? "}))
+    answer = client.post("/who?next=/who", {"name": " quality  MANAGER"})
+    assert 'href="/who">Quality manager</a>' in answer.text

@@ -49,3 +49,5 @@ def _print_next_commands(demo: Demo) -> None:
         f"check {as_argument(demo.folder / 'families' / FAMILY)}",
     ):
         say(f"{command} {arguments}", 2, wrap=False)
+    heading("Open the example lab in your browser")
+    say(f"{command} serve {lab}", 2, style="bold", wrap=False)

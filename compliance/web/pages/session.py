@@ -1,10 +1,21 @@
-"""Saying who is working."""
+"""Saying who is working: by name with the token, and by logging in with an account."""
 
-from flask import Blueprint, redirect, render_template, request, session, url_for
+import re
+from contextlib import suppress
+from datetime import date
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug import Response
 
-from compliance.actions.accounts import Role
-from compliance.web.access import needs
+from compliance.actions.accounts import SHORTEST_PASSWORD, Account, Role, read_name
+from compliance.base.errors import InputError
+from compliance.records.names import find_listed_name
+from compliance.records.words import fold_name
+from compliance.web.access import needs, visitor
+from compliance.web.attempts import TooManyAttemptsError
+from compliance.web.logins import Logins
+from compliance.web.site import site, view
 
 pages = Blueprint("session", __name__)
 
@@ -12,7 +23,79 @@ pages = Blueprint("session", __name__)
 @pages.route("/who", methods=["GET", "POST"])
 @needs(Role.AUDITOR)
 def who() -> ResponseReturnValue:
+    if site().logins:
+        return redirect(url_for("session.account"))
+    people: list[str] = []
+    with suppress(InputError):
+        people = view().lab.list_people_on(date.today()) if site().lab.is_set_up else []
+    if request.method == "GET":
+        return render_template("session/who.html", people=people, error=None)
+    try:
+        name = read_name(request.form.get("name", ""))
+    except InputError as error:
+        return render_template("session/who.html", people=people, error=error), 422
+    session["name"] = find_listed_name(name, people) or name
+    return _go_on()
+
+
+@pages.route("/login", methods=["GET", "POST"])
+@needs(Role.AUDITOR)
+def log_in() -> ResponseReturnValue:
+    logins = _require_logins()
+    if request.method == "GET":
+        return render_template("session/log_in.html", error=None)
+    try:
+        account = _authenticate(logins, request.form.get("name", ""))
+    except InputError as error:
+        status = 429 if isinstance(error, TooManyAttemptsError) else 422
+        return render_template("session/log_in.html", error=error), status
+    logins.end(session.get("login", ""))
+    session.clear()
+    session["login"] = logins.begin(account)
+    return _go_on()
+
+
+@pages.post("/logout")
+@needs(Role.AUDITOR)
+def log_out() -> ResponseReturnValue:
+    _require_logins().end(session["login"])
+    session.clear()
+    return redirect(url_for("session.log_in"), 303)
+
+
+@pages.route("/account", methods=["GET", "POST"])
+@needs(Role.AUDITOR)
+def account() -> ResponseReturnValue:
+    logins, errors = _require_logins(), {}
     if request.method == "POST":
-        session["name"] = request.form["name"]
-        return redirect(url_for("session.who"))
-    return render_template("session/who.html")
+        try:
+            _authenticate(logins, visitor().name)
+            session["login"] = logins.begin(logins.accounts.save(visitor().name, password=read_new_password()))
+            flash("Your password is changed. You are logged out everywhere else.")
+            return redirect(url_for("session.account"), 303)
+        except InputError as error:
+            errors = {next(iter(error.fields), "new_password"): error}
+    return render_template("session/account.html", errors=errors, shortest=SHORTEST_PASSWORD), 422 if errors else 200
+
+
+def read_new_password() -> str:
+    password = request.form.get("new_password", "")
+    if password != request.form.get("again", ""):
+        raise InputError("The two passwords differ. Type them again.", fields=("again",))
+    return password
+
+
+def _require_logins() -> Logins:
+    return site().logins or abort(404, "This server was started without accounts.")
+
+
+def _authenticate(logins: Logins, name: str) -> Account:
+    attempts = site().attempts
+    with attempts.from_computer(request.remote_addr or ""), attempts.at("login", fold_name(name)):
+        return logins.accounts.authenticate(name, request.form.get("password", ""))
+
+
+def _go_on() -> Response:
+    """To the page that was asked for, if it is one of this site."""
+    wanted = request.args.get("next", "")
+    return redirect(wanted if re.fullmatch(r"/(?![/\\])[!-~]*", wanted) else url_for("today.show"), 303)

@@ -1,0 +1,48 @@
+"""The lab's accounts. Only whoever started the server keeps them, so that no account can take over another."""
+
+from contextlib import suppress
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from compliance.actions.accounts import SHORTEST_PASSWORD, Accounts, Role
+from compliance.base.errors import InputError
+from compliance.web.access import needs
+from compliance.web.pages.session import read_new_password
+from compliance.web.site import site, view
+
+pages = Blueprint("accounts", __name__)
+
+
+@pages.before_request
+def _require_token() -> None:
+    if site().logins:
+        abort(403, "Accounts are kept on the server's own computer. Ask whoever started the program there.")
+
+
+@pages.route("/accounts", methods=["GET", "POST"])
+@needs(Role.REVIEWER, name=False)
+def index() -> ResponseReturnValue:
+    accounts, errors = Accounts(site().lab.folder), {}
+    name = request.values.get("name", "")
+    if request.method == "POST":
+        try:
+            if "close" in request.form:
+                flash(f"The account of {accounts.close(name).name} is closed.")
+            else:
+                role = next((role for role in Role if role == request.form.get("role")), None)
+                flash(f"The account of {accounts.save(name, role, read_new_password() or None).name} is saved.")
+            return redirect(url_for("accounts.index"), 303)
+        except InputError as error:
+            errors = {next(iter(error.fields), "name"): error}
+    people: list[str] = []
+    with suppress(InputError):
+        people = list(view().lab.people)
+    return render_template(
+        "accounts/index.html",
+        accounts=accounts.read().values(),
+        chosen=accounts.find(name),
+        people=people,
+        errors=errors,
+        shortest=SHORTEST_PASSWORD,
+    ), 422 if errors else 200

@@ -69,7 +69,7 @@ def list_review_states(
     history: LabHistory, lab_records: LabRecords, records: Iterable[RecordSummary]
 ) -> Iterator[ReviewState]:
     """The state of each record. A lab that lists no reviewer has none."""
-    if not any("reviewer" in person.roles for person in lab_records.lab.people.values()):
+    if not lab_records.lab.has_a_reviewer:
         return
     by_record: dict[str, list[Review]] = {}
     for review in history.reviews:

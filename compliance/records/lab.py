@@ -302,6 +302,10 @@ class Lab(Model):
     def list_people_on(self, day: date) -> list[str]:
         return [name for name, person in self.people.items() if person.is_in_the_lab_on(day)]
 
+    @property
+    def has_a_reviewer(self) -> bool:
+        return any("reviewer" in person.roles for person in self.people.values())
+
     def holder_of(self, fingerprint: str) -> str | None:
         """The person whose certificate this is."""
         return next((name for name, person in self.people.items() if fingerprint in person.certificates), None)

@@ -8,7 +8,14 @@ from functools import cached_property
 from pathlib import Path
 
 from asn1crypto import keys, x509
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, pkcs12
+from cryptography.hazmat.primitives.serialization import (
+    Encoding,
+    KeySerializationEncryption,
+    NoEncryption,
+    PrivateFormat,
+    pkcs12,
+)
+from cryptography.x509 import load_der_x509_certificate
 from pyhanko.sign import Signer, SimpleSigner
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
@@ -18,6 +25,7 @@ from compliance.reports.signatory import Signatory, require_comparable_names
 from compliance.signing.certificates import Chain, build_chain, describe_fault, may_sign, seems_issued_by_a_root
 
 SHORTEST_RSA_KEY = 2048
+ROUNDS_OF_A_PASSWORD = 200_000
 
 # Gives a key's password or a token's PIN. It is called only if one is needed.
 AskPassword = Callable[[], str | None] | None
@@ -101,7 +109,24 @@ def open_key(content: bytes, source: str, ask_password: AskPassword = None, issu
     return Identity(source, SimpleSigner(certificate, key, store))
 
 
+def change_password(content: bytes, old: str | None, new: str | None, issuers: Chain = ()) -> bytes | None:
+    """A PKCS#12 file under another password or none, with these issuers in it. None if `old` does not open it."""
+    archive = _decrypt(content, old)
+    if archive is None:
+        return None
+    lock: KeySerializationEncryption = NoEncryption()
+    if new:
+        builder = PrivateFormat.PKCS12.encryption_builder().kdf_rounds(ROUNDS_OF_A_PASSWORD)
+        lock = builder.key_cert_algorithm(pkcs12.PBES.PBESv2SHA256AndAES256CBC).build(os.fsencode(new))
+    known = [one.certificate for one in archive.additional_certs]
+    chain = dict.fromkeys([*known, *(load_der_x509_certificate(one.dump()) for one in issuers)])
+    certificate = archive.cert.certificate if archive.cert else None
+    return pkcs12.serialize_key_and_certificates(b"signer", archive.key, certificate, chain, lock)  # type: ignore[arg-type]
+
+
 def _decrypt(content: bytes, password: str | None) -> pkcs12.PKCS12KeyAndCertificates | None:
+    if password and "\0" in password:
+        return None  # The library would crash on it.
     try:
         return pkcs12.load_pkcs12(content, os.fsencode(password) if password else None)
     except ValueError:

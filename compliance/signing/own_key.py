@@ -58,7 +58,7 @@ def load_own_identity(ask_password: AskPassword = None) -> Identity:
         key_file = folder / SECOND_KEY_FILE
     if not key_file.exists():
         try:
-            write_whole(key_file, _generate_key(), mode=0o600, replace=False)
+            write_whole(key_file, generate_key(f"Unnamed signer {secrets.token_hex(4).upper()}"), 0o600, replace=False)
         except InputError:
             # Another run may have made it first; then both sign with that one.
             if not key_file.exists():
@@ -82,10 +82,11 @@ def _read_certificate_with_login(key_file: Path) -> bytes | None:
     return None
 
 
-def _generate_key() -> bytes:
+def generate_key(holder: str) -> bytes:
+    """Make a self-signed key in somebody's name, as a PKCS#12 file with no password."""
     key = ec.generate_private_key(ec.SECP256R1())
     now = datetime.now(UTC)
-    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"Unnamed signer {secrets.token_hex(4).upper()}")])
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, holder)])
     unused = ("key_encipherment", "data_encipherment", "key_agreement", "key_cert_sign", "crl_sign")
     usage = dict.fromkeys((*unused, "encipher_only", "decipher_only"), False)
     certificate = (

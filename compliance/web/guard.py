@@ -30,6 +30,7 @@ MOST_BYTES_OF_A_LOGIN = 10_000
 def guard(app: Flask) -> None:
     app.before_request(_admit)
     CSRFProtect(app)
+    app.add_template_global(locate_this_page)
     app.after_request(_add_headers)
 
 
@@ -52,12 +53,12 @@ def _admit() -> Response | None:
         elif request.endpoint == "session.log_in":
             return None
         elif is_reading:
-            return redirect(url_for("session.log_in", next=_locate_this_page()))
+            return redirect(url_for("session.log_in", next=locate_this_page()))
         else:
             abort(403, "You are logged out, so nothing was changed. Log in again in another tab, and then go back.")
     elif is_reading and _take_token():
         session["has_token"] = True
-        return redirect(request.host_url.rstrip("/") + _locate_this_page())
+        return redirect(request.host_url.rstrip("/") + locate_this_page())
     elif session.get("has_token"):
         g.visitor = Visitor(session.get("name", ""), Role.REVIEWER)
     else:
@@ -83,11 +84,11 @@ def _authorize(visitor: Visitor, is_reading: bool) -> Response | None:
     if not site().lab.is_set_up and request.endpoint != "setup.start" and request.blueprint != "session":
         return redirect(url_for("setup.start"))
     if getattr(page, "needs_a_name", False) and not visitor.name:
-        return redirect(url_for("session.who", next=_locate_this_page() if is_reading else None))
+        return redirect(url_for("session.who", next=locate_this_page() if is_reading else None))
     return None
 
 
-def _locate_this_page() -> str:
+def locate_this_page() -> str:
     """Its path and its query, without the token."""
     query = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
     return "/" + request.base_url.removeprefix(request.host_url) + (f"?{query}" if query else "")

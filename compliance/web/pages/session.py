@@ -35,7 +35,7 @@ def who() -> ResponseReturnValue:
     except InputError as error:
         return render_template("session/who.html", people=people, error=error), 422
     session["name"] = find_listed_name(name, people) or name
-    return _go_on()
+    return go_on()
 
 
 @pages.route("/login", methods=["GET", "POST"])
@@ -52,7 +52,7 @@ def log_in() -> ResponseReturnValue:
     logins.end(session.get("login", ""))
     session.clear()
     session["login"] = logins.begin(account)
-    return _go_on()
+    return go_on()
 
 
 @pages.post("/logout")
@@ -95,7 +95,7 @@ def _authenticate(logins: Logins, name: str) -> Account:
         return logins.accounts.authenticate(name, request.form.get("password", ""))
 
 
-def _go_on() -> Response:
+def go_on() -> Response:
     """To the page that was asked for, if it is one of this site."""
     wanted = request.args.get("next", "")
     return redirect(wanted if re.fullmatch(r"/(?![/\\])[!-~]*", wanted) else url_for("today.show"), 303)

@@ -195,6 +195,13 @@ class ControlChart:
         """What the latest period warns of. These are advice, and never a failure."""
         return list(_list_signals(self.periods[-1], self.is_of_a_cvs))
 
+    def between(self, first: date, last: date) -> "ControlChart | None":
+        """The part of it on these days, to draw against the same baselines. None if that has no point."""
+        cut = (replace(one, points=tuple(p for p in one.points if first <= p.day <= last)) for one in self.periods)
+        periods = tuple(period for period in cut if period.points)
+        events = tuple(event for event in self.events if first <= event.day <= last)
+        return replace(self, periods=periods, events=events) if periods else None
+
     def to_json(self) -> dict[str, Any]:
         latest = self.periods[-1]
         return {

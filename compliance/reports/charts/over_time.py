@@ -9,7 +9,7 @@ import numpy as np
 
 from compliance.base.wording import name_some
 from compliance.evaluation.family.calculation import FamilyCalculation
-from compliance.lab.control_charts import ControlChart, Period
+from compliance.lab.control_charts import ControlChart, Period, Point
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Axis, Plot
 from compliance.reports.charts.shapes import draw_figure
@@ -26,14 +26,39 @@ class _DateAxis(Axis):
         return [(self.at(day), str(date.fromordinal(day))) for day in days]
 
 
+@dataclass(frozen=True)
+class PlacedPoint:
+    point: Point
+    x: float
+    y: float
+    is_outside: bool
+    """Of the control limits."""
+
+
 def draw_control_chart(chart: ControlChart) -> Figure:
+    return draw_figure([_plot_control_chart(chart)], _describe(chart, chart))
+
+
+def draw_part_of_chart(chart: ControlChart, part: ControlChart) -> tuple[Figure, list[PlacedPoint]]:
+    """Some days of a chart, with the place of each point, so that a page can lead from it to its record."""
+    plot = _plot_control_chart(part, height=170)
+    assert plot.y
+    outside = {point for period in part.periods for point in period.outside}
+    placed = [
+        PlacedPoint(point, plot.x.at(point.day.toordinal()), plot.y.at(point.value), point in outside)
+        for point in part.points
+    ]
+    return draw_figure([plot], _describe(chart, part)), placed
+
+
+def _plot_control_chart(chart: ControlChart, height: int = 150) -> Plot:
     points = chart.points
     days = [point.day.toordinal() for point in points]
     values = [point.value for point in points]
     marked = [*days, *(event.day.toordinal() for event in chart.events)]
     levels = [level for period in chart.periods for level in _list_limits(period) + list(period.control or ())]
     y = (chart.unit, [*values, *levels])
-    plot = Plot.of(chart.heading, (FULL_WIDTH, 150), ("", days), y, top=22)
+    plot = Plot.of(chart.heading, (FULL_WIDTH, height), ("", days), y, top=22)
     spare_days = max(3, (max(marked) - min(marked)) / 18)
     plot.x = _DateAxis("Date", min(marked) - spare_days, max(marked) + spare_days, 1, plot.x.start, plot.x.end)
     starts = [plot.x.low, *(period.points[0].day.toordinal() for period in chart.periods[1:]), plot.x.high]
@@ -51,16 +76,21 @@ def draw_control_chart(chart: ControlChart) -> Figure:
     plot.add_line(np.array(days, dtype=float), np.array(values))
     for day, point in zip(days, points, strict=True):
         plot.add_points([(day, point.value)], "dot" if point.passed else "cross")
-    lead = "Dashed" if _list_limits(chart.periods[-1]) else "Limits"
-    sentences = [f"Dots passed, and crosses did not. {lead}: {chart.bounds.text}.", chart.basis]
-    if any(period.baseline for period in chart.periods):
+    return plot
+
+
+def _describe(chart: ControlChart, part: ControlChart) -> str:
+    """The baseline and the signals are those of the whole chart, whichever part of it is drawn."""
+    lead = "Dashed" if _list_limits(part.periods[-1]) else "Limits"
+    sentences = [f"Dots passed, and crosses did not. {lead}: {part.bounds.text}.", chart.basis]
+    if any(period.baseline for period in part.periods):
         sentences.append("The grey lines are the centre and the control limits, and a ring marks a point outside them.")
-    if any(point.as_found for point in points):
+    if any(point.as_found for point in part.points):
         sentences.append("Of a record's two points, the first is as found.")
-    if chart.events:
-        sentences.append(f"Triangles mark work, latest first: {name_some(map(str, reversed(chart.events)))}.")
+    if part.events:
+        sentences.append(f"Triangles mark work, latest first: {name_some(map(str, reversed(part.events)))}.")
     sentences += [f"Note: {signal}." for signal in chart.signals]
-    return draw_figure([plot], " ".join(sentences))
+    return " ".join(sentences)
 
 
 def _list_limits(period: Period) -> list[float]:

@@ -58,8 +58,8 @@ class Evaluator:
         with np.errstate(all="ignore"):
             return self._calculate(bundle, None)
 
-    def rehearse(self, bundle: Bundle, when: When) -> Evaluation:
-        """Evaluate a test as if it were run at another time, with no deviation and without checking its logs."""
+    def rehearse(self, bundle: Bundle, when: When | None = None) -> Evaluation:
+        """Evaluate a test without checking its logs. With `when`, as if it were run then, and with no deviation."""
         registry = self._registry.only([check.id for check in self._registry.checks if not check.batch])
         with np.errstate(all="ignore"):
             evaluation = self._calculate(bundle, None, when)

@@ -16,7 +16,7 @@ from compliance.tables.intervals import Interval, Measurements
 from compliance.tables.reader import Table
 from compliance.tables.windows import TIME_NOISE, Window, find_windows
 
-_CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "air_molar_flow", "bypass_air_flow"}
+CAN_BE_DRY = {*GASES, "air_flow", "air_volume_flow", "air_molar_flow", "bypass_air_flow"}
 
 
 def load_modes(exports: Exports, vocabulary: Vocabulary, window: float, gap: float) -> Measurements:
@@ -100,7 +100,7 @@ def _require_run(lead: str, label: str, run: int, windows: list[Window]) -> None
 
 
 def _apply_analyzers(exports: Exports, tables: list[Table], gap: float) -> list[Table]:
-    if wrong := exports.record.dry - _CAN_BE_DRY:
+    if wrong := exports.record.dry - CAN_BE_DRY:
         raise InputError(
             f"{exports.name}: [data] dry lists {min(wrong)}. List only gases and air flows. A background is dry if "
             "its gas is."

@@ -144,6 +144,16 @@ class Form(Generic[M]):
         else:
             self.problems += error.sentences
 
+    def make_lone_input(self, path: Sequence[str], name: str, was: Any) -> Input:
+        """The input of one key, apart from its tables and from this form."""
+        key = Key("", Shape(self.model), "")
+        for word in path:
+            if key.shape.model:
+                key = next(inner for inner in keys_of(key.shape.model) if word in (inner.name, *inner.spellings))
+            else:
+                key = Key(word, key.shape.member or Shape(), "", key.unit)
+        return self._make_input(Entry(tuple(path), key, Asked()), name, was)
+
     def _refuse_names_given_twice(self) -> None:
         seen = set()
         for place, part in self.top.walk():

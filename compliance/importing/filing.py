@@ -76,7 +76,7 @@ def plan_filing(
     draft: Draft, lab: Path, filed: FiledRecords, complete: Callable[[Draft], Draft], force: bool
 ) -> Filing:
     """What `file_draft` would write."""
-    record = lab / _FOLDERS.get(draft.keys["kind"], "records") / _name_folder(str(draft.keys.get("id"))) / RECORD_FILE
+    record = lab / choose_folder(draft.keys["kind"], str(draft.keys.get("id"))) / RECORD_FILE
     if (name := record.relative_to(filed.root).as_posix()) not in filed.summaries and os.path.lexists(record):
         # Another import has made it since this one began.
         filed.add(name, read_file(record, name))
@@ -149,6 +149,11 @@ def _list_copies(
     if taken := [folder / name for name in copies if name not in grown and os.path.lexists(folder / name)]:
         raise InputError(f"{taken[0]} exists, and is not this export. Move it away, and import again.")
     return {folder / name: content for name, content in copies.items()}
+
+
+def choose_folder(kind: str, record_id: str) -> str:
+    """The path of a new record's folder, from the lab's."""
+    return f"{_FOLDERS.get(kind, 'records')}/{_name_folder(record_id)}"
 
 
 def _name_folder(record_id: str) -> str:

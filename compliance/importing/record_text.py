@@ -15,6 +15,7 @@ from compliance.records.shapes import Shape
 from compliance.records.toml_editing import edit_toml, lay_out
 from compliance.tables.sources import TIME
 
+IMPORTED = "Imported from "
 _RECORD = "The record"
 _FIRST = ("kind", "id", "date", "procedure")
 _LAST = ("data", "sources")
@@ -22,9 +23,12 @@ _LISTS_OF_FILES = ("data", "attachments")
 
 
 def write_record(draft: Draft) -> bytes:
-    keys = draft.keys
+    return write_keys(draft.keys, (f"{IMPORTED}{draft.name}.", *draft.remarks))
+
+
+def write_keys(keys: Mapping[str, Any], remarks: Iterable[str] = ()) -> bytes:
     ordered = sorted(keys, key=lambda name: _FIRST.index(name) - len(_FIRST) if name in _FIRST else name in _LAST)
-    comments = "".join(f"# {printable(line)}\n" for line in (f"Imported from {draft.name}.", *draft.remarks))
+    comments = "".join(f"# {printable(line)}\n" for line in remarks)
     shape = Shape(KINDS[keys["kind"]])
     return (comments + tomlkit.dumps({name: lay_out(name, keys[name], shape.at([name])) for name in ordered})).encode()
 

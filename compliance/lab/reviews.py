@@ -84,6 +84,8 @@ class ReviewState:
     """The latest review, if none is current."""
     changed: tuple[str, ...] = ()
     """The files that reopened it."""
+    workers: frozenset[str] = frozenset()
+    """The people who did or changed the work, and so may not review it."""
 
     @property
     def state(self) -> str:
@@ -134,11 +136,12 @@ def find_review_state(
     """The state of a record, given the reviews that bear its id."""
     counted = sorted((review for review in reviews if review.counts(lab_records.lab, workers)), key=_time_of)
     if not counted:
-        return ReviewState(summary)
+        return ReviewState(summary, workers=frozenset(workers))
     today = describe_subject(lab_records, summary, digest_of)
     if current := tuple(review for review in counted if not review.statement.subject.list_changed(today)):
-        return ReviewState(summary, current)
-    return ReviewState(summary, (), counted[-1], tuple(counted[-1].statement.subject.list_changed(today)))
+        return ReviewState(summary, current, workers=frozenset(workers))
+    changed = tuple(counted[-1].statement.subject.list_changed(today))
+    return ReviewState(summary, (), counted[-1], changed, frozenset(workers))
 
 
 def _time_of(review: Review) -> AwareDatetime:

@@ -2,7 +2,7 @@
 
 import getpass
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -95,13 +95,14 @@ def save_reason(
     reason: str,
     by: str | None = None,
     records: Sequence[str] = (),
-    answers: Sequence[str] = (),
+    answers: Sequence[str] | Mapping[str, Finding] = (),
     reports: Sequence[Path] = (),
 ) -> SavedReason:
     """Enter what has changed, and give a reason.
 
     It explains the changes to `records`, and answers the audit's anomalies that have the keys in `answers`. With
     neither, it explains every change that nobody has claimed. `reports` are those that the audit was given.
+    Keys that come with their anomalies are from an audit that has been run, and need no new one.
     """
     reason = as_typed(reason)
     if says_nothing(reason):
@@ -109,7 +110,7 @@ def save_reason(
     with _open(lab) as (history, lab_records):
         folder = history.require_started()
         author = _identify(lab_records, by)
-        answered = _find_anomalies(folder, answers, reports)
+        answered = answers if isinstance(answers, Mapping) else _find_anomalies(folder, answers, reports)
         history.enter(history.compare(lab_records))
         timeline = history.timeline
         claimed = [] if answers and not records else timeline.list_unclaimed()

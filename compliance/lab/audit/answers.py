@@ -12,6 +12,7 @@ from compliance.lab.lab_records import LabRecords
 KEY_LENGTH = 10
 # In the evidence of an anomaly that is not about the lab's present records, the key of what its answer is bound to.
 IDENTITY = "identity"
+HOW_TO_ANSWER = " If it has an honest cause, record that: compliance history save LAB --answer {} --reason TEXT"
 
 
 def apply_answers(
@@ -28,8 +29,7 @@ def apply_answers(
         if key in answers:
             yield replace(finding.with_remark(answers[key]), status=Status.WARN, action="")
         else:
-            cure = f"If it has an honest cause, record that: compliance history save LAB --answer {key} --reason TEXT"
-            yield replace(finding, action=f"{finding.action} {cure}")
+            yield replace(finding, action=finding.action + HOW_TO_ANSWER.format(key))
 
 
 def key_of(finding: Finding) -> str | None:

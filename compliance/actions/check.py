@@ -101,17 +101,20 @@ def add_tests_in_doubt(
 ) -> Checked:
     """Add to a calibration the tests that it puts in doubt, and to a test, a map or a family the doubts on it."""
     evaluation = replace(evaluation, path=name_of(record))
-    case = evaluation.case
-    if isinstance(record, Bundle) or case is None or case.bundle.lab is None:
+    if isinstance(record, Bundle) or not (lab := folders.lab_of(evaluation.path)):
         return Checked(evaluation)
-    if isinstance(case.record, Calibration) and casts_doubt(evaluation.findings):
-        entry = summarize_instrument_record(case.bundle.record, case.bundle.files[case.bundle.record])
-        lab = folders.lab_of(evaluation.path)
-        if entry and lab:
-            with suppress(InputError):
-                failed = PriorCalibration(entry, evaluation)
-                return Checked(evaluation, find_tests_in_doubt(failed, read_lab(lab)))
-    if case.record.kind not in INSTRUMENT_KINDS and (lab := folders.lab_of(evaluation.path)):
-        with suppress(InputError):
-            return Checked(evaluation, doubts=tuple(find_open_doubts(read_lab(lab), case.bundle)))
+    return find_doubts(evaluation, partial(read_lab, lab))
+
+
+def find_doubts(evaluation: Evaluation, read_lab: Callable[[], LabRecords]) -> Checked:
+    case = evaluation.case
+    if case is None or case.bundle.lab is None:
+        return Checked(evaluation)
+    with suppress(InputError):
+        if isinstance(case.record, Calibration) and casts_doubt(evaluation.findings):
+            entry = summarize_instrument_record(case.bundle.record, case.bundle.files[case.bundle.record])
+            if entry:
+                return Checked(evaluation, find_tests_in_doubt(PriorCalibration(entry, evaluation), read_lab()))
+        if case.record.kind not in INSTRUMENT_KINDS:
+            return Checked(evaluation, doubts=tuple(find_open_doubts(read_lab(), case.bundle)))
     return Checked(evaluation)

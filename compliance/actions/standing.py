@@ -71,13 +71,19 @@ def list_review_states(
     """The state of each record. A lab that lists no reviewer has none."""
     if not lab_records.lab.has_a_reviewer:
         return
-    by_record: dict[str, list[Review]] = {}
-    for review in history.reviews:
-        by_record.setdefault(fold_name(review.statement.record), []).append(review)
+    by_record = sort_reviews(history.reviews)
     digest_of = partial(history.digest_of, lab_records.bundle)
     for record in records:
         workers = history.list_workers(lab_records.bundle, record)
         yield find_review_state(lab_records, record, by_record.get(fold_name(record.label), []), workers, digest_of)
+
+
+def sort_reviews(reviews: Iterable[Review]) -> dict[str, list[Review]]:
+    """The reviews of each record, by its folded id."""
+    by_record: dict[str, list[Review]] = {}
+    for review in reviews:
+        by_record.setdefault(fold_name(review.statement.record), []).append(review)
+    return by_record
 
 
 def _describe_reviews(states: Iterable[ReviewState], evaluation: Evaluation) -> Iterator[str]:

@@ -13,6 +13,8 @@ from compliance.actions.save import Destination, Document
 from compliance.actions.standing import list_review_states
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
+from compliance.evaluation.evaluator import Evaluator
+from compliance.lab.lab_records import LabRecords
 from compliance.lab.status import LabStatus, compute_status
 from compliance.store.bundles import Folders
 from compliance.store.survey import survey_folder
@@ -78,7 +80,7 @@ def _open(lab: Records, as_of: date | None) -> Iterator[tuple[LabHistory, Bundle
 def _compute(
     name: str, history: LabHistory, bundle: Bundle, day: date | None, procedure: str | None, as_of: date | None
 ) -> LabStatus:
-    status = compute_status(name, bundle, day or as_of or date.today(), procedure)
+    status = compute_status(name, LabRecords(bundle, Evaluator()), day or as_of or date.today(), procedure)
     lab_records = status.lab_records
     if not as_of:
         status = replace(status, not_entered=tuple(history.catch_up(lab_records)))

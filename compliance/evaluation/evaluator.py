@@ -1,6 +1,6 @@
 """From bundles to evaluations: record, tables, calculation, checks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -35,12 +35,12 @@ BATCH_SIZE = 50
 class Evaluator:
     """Evaluates bundles, and remembers each calibration that it has recomputed for them.
 
-    It is made for one job and then dropped. Threads do not share one.
+    It knows a calibration by the digests of its files, so threads may share one. At worst, two compute the same.
     """
 
     def __init__(self, registry: Registry | None = None) -> None:
         self._registry = registry or installed_checks()
-        self._calibrations: dict[object, Evaluation] = {}
+        self._calibrations: dict[str, dict[object, Evaluation]] = {}
 
     def evaluate(self, bundles: Sequence[Bundle], procedure: Procedure | None = None) -> list[Evaluation]:
         """Calculate and check each record, under `procedure` in place of its own if that is given."""
@@ -108,10 +108,16 @@ class Evaluator:
 
     def calibration(self, bundle: Bundle, procedure: Procedure | None) -> Evaluation:
         """The evaluation of a calibration that another record rests on. It is computed only once."""
-        key = (procedure, bundle.record, *bundle.digests.items())
-        if key not in self._calibrations:
-            self._calibrations[key] = self.evaluate([bundle], procedure)[0]
-        return self._calibrations[key]
+        key = (procedure, *bundle.digests.items())
+        known = self._calibrations.setdefault(bundle.record, {})
+        if key not in known:
+            known[key] = self.evaluate([bundle], procedure)[0]
+        return known[key]
+
+    def forget(self, records: Iterable[str]) -> None:
+        """Free the memory of calibrations that will not be asked for again as they were."""
+        for name in records:
+            self._calibrations.pop(name, None)
 
 
 def apply_lab_policy(lab: Lab, lab_file: str, procedure: Procedure) -> tuple[dict[str, Limit], tuple[str, ...]]:

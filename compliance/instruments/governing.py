@@ -42,7 +42,10 @@ class CalibrationHistory:
         evaluate: Callable[[Bundle], Evaluated],
         schedule: VerificationSchedule,
         lab: Lab,
+        entries: Iterable[RecordSummary] | None = None,
     ) -> None:
+        """`entries` are the summaries of the bundle's records about instruments, where those are known already."""
+        self._known_entries = entries
         self._schedule = schedule
         self.lab = lab
         self.day = record.date.day
@@ -61,7 +64,7 @@ class CalibrationHistory:
         files = self._bundle.files
         names = (name for name in files if name not in (self._bundle.record, self._bundle.lab))
         entries = (summarize_instrument_record(name, files[name]) for name in names if is_among_records(name, files))
-        return find_related_records(filter(None, entries), self._record, self.lab)
+        return find_related_records(filter(None, self._known_entries or entries), self._record, self.lab)
 
     @cached_property
     def maintenance(self) -> list[Work]:

@@ -15,10 +15,10 @@ from compliance.records.summary import RecordSummary
 class LabRecords:
     """All of a lab's records. Each is recomputed, under its own procedure, when it is asked for."""
 
-    def __init__(self, bundle: Bundle, evaluator: Evaluator) -> None:
+    def __init__(self, bundle: Bundle, evaluator: Evaluator, index: RecordIndex | None = None) -> None:
         self.bundle = bundle
-        self.index = RecordIndex.of(bundle)
-        self._evaluator = evaluator
+        self.index = index or RecordIndex.of(bundle)
+        self.evaluator = evaluator
         self.prior = cache(self._prior)
         self.priors_of = cache(self._priors_of)
 
@@ -56,7 +56,7 @@ class LabRecords:
         return sorted(entries, key=lambda entry: (str(entry.when or ""), entry.name))
 
     def _prior(self, entry: RecordSummary) -> PriorCalibration:
-        return PriorCalibration(entry, self._evaluator.calibration(self.bundle_of(entry.name), None))
+        return PriorCalibration(entry, self.evaluator.calibration(self.bundle_of(entry.name), None))
 
     def _priors_of(self, instrument: str) -> list[PriorCalibration]:
         return list(map(self.prior, self.entries_of(instrument)))

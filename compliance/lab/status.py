@@ -7,7 +7,6 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 
-from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.base.wording import counted, listed, name_some
 from compliance.evaluation.evaluator import Evaluator, apply_lab_policy
@@ -33,6 +32,7 @@ from compliance.records.kinds import MAINTENANCE, TEST
 from compliance.records.kinds.maintenance import Maintenance
 from compliance.records.lab import LAB_FILE, Cell
 from compliance.records.names import did_you_mean, find_listed_name
+from compliance.records.related import InstrumentsAt
 from compliance.records.summary import RecordSummary
 from compliance.records.words import normalize_procedure
 from compliance.rules.verification_schedule import SAMPLING_SYSTEM
@@ -40,14 +40,6 @@ from compliance.rules.verification_schedule import SAMPLING_SYSTEM
 TODAYS_RULES = "part1065"
 # A failure that has since been mended is shown for this long.
 REMEMBERED = timedelta(days=365)
-
-
-@dataclass(frozen=True)
-class _InstrumentsAt:
-    """The instruments whose calibration history is wanted, and the time up to which it counts."""
-
-    relies_on: tuple[str, ...]
-    date: When
 
 
 @dataclass(frozen=True)
@@ -138,13 +130,11 @@ class LabStatus:
         }
 
 
-def compute_status(folder: str, bundle: Bundle, day: date, procedure: str | None = None) -> LabStatus:
-    """The status of the lab that `bundle` holds whole. `folder` is what an error calls the lab."""
-    if bundle.lab is None:
+def compute_status(folder: str, lab_records: LabRecords, day: date, procedure: str | None = None) -> LabStatus:
+    """The status of a whole lab. `folder` is what an error calls the lab."""
+    if lab_records.bundle.lab is None:
         raise InputError(f"{folder} has no {LAB_FILE}, which lists the instruments. Name the lab's folder.")
-    evaluator = Evaluator()
-    lab_records = LabRecords(bundle, evaluator)
-    lab = lab_records.lab
+    lab, evaluator = lab_records.lab, lab_records.evaluator
     names = [name for name in _list_instruments(lab_records, day) if lab.instrument(name).in_use_on(day)]
     unplaced = _find_unplaced(lab_records, names)
     instruments = [
@@ -319,12 +309,14 @@ def _gather_instrument(
         used_with = (*dict.fromkeys(instrument for test in tests for instrument in test.instruments), *unplaced)
     else:
         used_with = tests[-1].instruments if tests else ()
-    instruments = _InstrumentsAt((name, *used_with), _end_of(day))
+    instruments = InstrumentsAt((name, *used_with), _end_of(day))
     cells = find_cells_of(lab_records.lab, name)
     for procedure_served in [imposed] if imposed else _find_procedures_served(tests, priors, cells):
         procedure = _find_edition(procedure_served, day)
         recompute = partial(evaluator.calibration, procedure=procedure)
-        history = CalibrationHistory(bundle, instruments, recompute, procedure.schedule, lab_records.lab)
+        history = CalibrationHistory(
+            bundle, instruments, recompute, procedure.schedule, lab_records.lab, lab_records.index.entries
+        )
         limits, _ = apply_lab_policy(lab_in(bundle), bundle.lab or "", procedure)
         yield InstrumentOnDay(name, registered, priors, history, procedure, limits, day, unplaced)
 

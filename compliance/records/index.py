@@ -42,7 +42,7 @@ class RecordIndex:
         return cls({name: bundle.files[name] for name in names}, bundle.files[bundle.lab] if bundle.lab else b"")
 
     @cached_property
-    def _lab(self) -> Lab:
+    def lab(self) -> Lab:
         """The lab's register, or an empty one if it has a mistake. The evaluation reports that mistake."""
         with suppress(InputError):
             return parse_lab(LAB_FILE, self._lab_file)
@@ -91,14 +91,10 @@ class RecordIndex:
 
     def _list_waiting_workbooks(self, record: Record) -> Iterator[str]:
         """The workbooks with such a sheet that bears on a test, and the records that their other sheets became."""
-        waiting = {name for name, sheet in self.unimported if sheet.bears_on(record, self._lab)}
+        waiting = {name for name, sheet in self.unimported if sheet.bears_on(record, self.lab)}
         yield from waiting
         for name, sheet in self._filled_sheets:
-            if (
-                name in waiting
-                and sheet.bears_on(record, self._lab)
-                and (entry := self.sheet_digests.get(sheet.digest))
-            ):
+            if name in waiting and sheet.bears_on(record, self.lab) and (entry := self.sheet_digests.get(sheet.digest)):
                 yield from (entry.name, *entry.files)
 
     def heading_of(self, name: str) -> RecordSummary | None:
@@ -111,7 +107,7 @@ class RecordIndex:
     def needed_by(self, name: str, record: Record) -> Iterator[str]:
         """The files that a record needs: its tables, its instruments' records, a test's map and a family's tests."""
         yield from (beside(name, file) for file in record.files)
-        for summary in find_related_records(self.entries, record, self._lab):
+        for summary in find_related_records(self.entries, record, self.lab):
             yield from (summary.name, *summary.files)
         if record.kind in (TEST, MAP):
             yield from self._list_waiting_workbooks(record)

@@ -1,6 +1,7 @@
 """Choosing the other records that take part in a record's evaluation."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Protocol
 
@@ -17,6 +18,8 @@ from compliance.records.words import strip_punctuation
 
 # How many of an instrument's earlier records a calibration is compared with.
 MOST_PREDECESSORS = 12
+# For records whose clocks have different offsets.
+SLACK = timedelta(days=1)
 
 
 class UsesInstruments(Protocol):
@@ -27,6 +30,14 @@ class UsesInstruments(Protocol):
 
     @property
     def relies_on(self) -> tuple[str, ...]: ...
+
+
+@dataclass(frozen=True)
+class InstrumentsAt:
+    """The instruments whose calibration history is wanted, and the time up to which it counts."""
+
+    relies_on: tuple[str, ...]
+    date: When
 
 
 def list_related_instruments(record: UsesInstruments) -> tuple[str, ...]:
@@ -40,8 +51,7 @@ def find_related_records(summaries: Iterable[RecordSummary], record: UsesInstrum
     """Finds the records of the instruments behind `record`, and those that could be theirs."""
     if not (instruments := list_related_instruments(record)):
         return []
-    # A day's slack, for records whose clocks have different offsets.
-    last_day = record.date.day + timedelta(days=1)
+    last_day = record.date.day + SLACK
     in_time = [summary for summary in summaries if not summary.when or summary.when.day <= last_day]
     if isinstance(record, Calibration) and record.has_a_coefficient:
         history = [summary for summary in in_time if summary.is_of(record.instrument)]

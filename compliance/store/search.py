@@ -13,7 +13,7 @@ from compliance.records.summary import RECORD_FILE, RECORD_FILES
 from compliance.store.extracted_report import restored_record
 
 # A lab that has a drive to itself has these too, and no user may list them.
-_OF_THE_DRIVE = ("lost+found", "System Volume Information")
+OF_THE_DRIVE = ("lost+found", "System Volume Information")
 
 
 def record_at(path: Path) -> Path:
@@ -57,7 +57,7 @@ def record_files(folder: Path, visited: set[Path], other_labs: list[Path]) -> It
         children = sorted(child for child in folder.iterdir() if not child.name.startswith("."))
         folders = [child for child in children if child.is_dir()]
     except OSError:
-        if folder.name not in _OF_THE_DRIVE:
+        if folder.name not in OF_THE_DRIVE:
             yield folder / RECORD_FILE
         return
     for child in children:

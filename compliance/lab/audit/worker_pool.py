@@ -2,11 +2,8 @@
 
 import gc
 import math
-import multiprocessing
 import os
 import signal
-import sys
-import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -17,6 +14,7 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import Any
 
 from compliance.base.bundle import Bundle
+from compliance.base.helper_process import serve_the_parent
 from compliance.checking.discovery import installed_checks
 from compliance.checking.model import Registry
 from compliance.evaluation.evaluator import BATCH_SIZE, Evaluator
@@ -41,18 +39,18 @@ def recompute_records(
     workers = workers or min(cores(), tests // FEWEST_FOR_A_PROCESS)
     if workers < 2:
         evaluator = Evaluator(registry)
-        for batch in _make_batches(bundles, BATCH_SIZE):
+        for batch in make_batches(bundles, BATCH_SIZE):
             yield from examine(evaluator, batch)
         return
     ids = frozenset(check.id for check in registry.checks) if registry.partial else None
-    batches = _make_batches(bundles, min(BATCH_SIZE, max(1, math.ceil(tests / (2 * workers)))))
+    batches = make_batches(bundles, min(BATCH_SIZE, max(1, math.ceil(tests / (2 * workers)))))
     # Windows allows no more processes than this in a pool.
     while unanswered := (yield from _answer_in_pool(batches, min(workers, 60), ids)):
         for batch in unanswered:
             yield from _answer_singly(batch, ids)
 
 
-def _make_batches(bundles: Iterable[Bundle], most: int) -> Iterator[list[Bundle]]:
+def make_batches(bundles: Iterable[Bundle], most: int) -> Iterator[list[Bundle]]:
     batch: list[Bundle] = []
     size = 0
     for bundle in bundles:
@@ -138,19 +136,9 @@ def _answer_singly(batch: Sequence[Bundle], ids: frozenset[str] | None) -> Itera
 
 
 def _prepare_worker() -> None:
-    # The main process alone answers Ctrl-C. Each record makes many small objects, and few cycles.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    serve_the_parent()
+    # Each record makes many small objects, and few cycles.
     gc.set_threshold(400_000, 5, 5)
-    # What a lab's own check prints must not get into the parent's output.
-    sys.stdout = sys.stderr
-    threading.Thread(target=_end_with_the_parent, daemon=True).start()
-
-
-def _end_with_the_parent() -> None:
-    """End this worker when its parent ends. A parent that is killed cannot do that, and it would wait for ever."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
 
 
 @cache

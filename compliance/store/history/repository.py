@@ -50,12 +50,13 @@ class DamagedError(InputError):
 class Repository:
     """One lab's history. It is made for one job, and threads do not share one."""
 
-    def __init__(self, lab: Path) -> None:
+    def __init__(self, lab: Path, known: Mapping[str, Entry] | None = None) -> None:
+        """`known` are entries that need not be read again, by their ids."""
         self.path = lab / HISTORY_FOLDER
         self._objects = DiskObjectStore(self.path / "objects", loose_object_size_limit=2 * MOST_BYTES)
         self._read_tree = cache(lambda name: self._read_object(name, Tree))
         self._read_commit = cache(lambda name: self._read_object(name.encode(), Commit))
-        self.read_entry = cache(self._read_entry)
+        self.read_entry = cache(lambda name: (known or {}).get(name) or self._read_entry(name))
 
     def __enter__(self) -> "Repository":
         return self

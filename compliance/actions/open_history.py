@@ -31,7 +31,7 @@ class OpenHistory(LabHistory):
         self._opened: dict[tuple[str, Version], Review | None] = earlier._opened if earlier else {}
         self.not_entered: tuple[str, ...] = ()
         """Why the history did not take what is new, if it did not."""
-        self._has_caught_up = True
+        self.has_caught_up = True
         known = {entry.id: entry for entry in earlier.timeline.entries if entry.id} if earlier else {}
         with Repository(held.folder, known) as repository:
             super().__init__(held.folder, repository)
@@ -83,7 +83,7 @@ class OpenHistory(LabHistory):
     def _has_all_since(self, earlier: "OpenHistory") -> bool:
         """Whether it has each file that has changed since then, in the folder or in the history."""
         before = {entry.id for entry in earlier.timeline.entries}
-        if not (earlier.heads and earlier._has_caught_up and before <= {entry.id for entry in self.entries}):
+        if not (earlier.heads and earlier.has_caught_up and before <= {entry.id for entry in self.entries}):
             return False
         names = list_changed(earlier._versions, self._versions)
         names.update(name for entry in self.entries if entry.id not in before for name in entry.content.files)
@@ -105,7 +105,7 @@ class OpenHistory(LabHistory):
         content = self.compare(self._held.lab_records, thorough=False)
         if content.files and not list_changed(self._versions, look()).isdisjoint(content.files):
             # To enter it now would put an old version after a newer one. The next look enters what is there.
-            self._has_caught_up = False
+            self.has_caught_up = False
             return
         try:
             self.enter(content)

@@ -128,6 +128,8 @@ class LabView:
     def tell(self, outcomes: dict[str, Outcome]) -> tuple[str, ...]:
         """Enter verdicts in the history, and then let lists show them. Returns a sentence if the history refused."""
         held, history = self._held, self.history
+        if not history.has_caught_up:
+            return ()
         judged = {name: judge(held.lab_records, held.summaries[name], *one) for name, one in outcomes.items()}
         if new := history.list_new(judged):
             with in_a_hurry(False):

@@ -51,6 +51,12 @@ def validate(jobs: Sequence[tuple[Suite, Columns]]) -> list[Unexpected]:
     return [{rule: unexpected[job, rule] for rule in _sort_by_column(suite)} for job, (suite, _) in enumerate(jobs)]
 
 
+def warm_up() -> None:
+    """Load the library, so that the first log need not wait for it."""
+    with _ONE_AT_A_TIME:
+        _load_context()
+
+
 def _sort_by_column(suite: Suite) -> list[ColumnRule]:
     columns = [rule.column for rule in suite]
     return sorted(suite, key=lambda rule: columns.index(rule.column))

@@ -14,6 +14,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError, NotFound, Re
 
 from compliance.base import wording
 from compliance.base.errors import InputError
+from compliance.base.patience import NotReadyError, in_a_hurry
 from compliance.web import pages
 from compliance.web.files import MOST_UPLOADED_MIB
 from compliance.web.guard import guard
@@ -59,11 +60,24 @@ def create_app(served: Site) -> Flask:
     app.add_template_global(lambda: g.get("visitor"), "visitor")
     app.add_template_global(_name_the_lab, "lab_name")
     guard(app)
+    _hurry_the_reading(app)
     for module in pkgutil.iter_modules(pages.__path__):
         app.register_blueprint(importlib.import_module(f"{pages.__name__}.{module.name}").pages)
     app.register_error_handler(InputError, _show_input_error)
     app.register_error_handler(HTTPException, _show_refusal)
     return app
+
+
+def _hurry_the_reading(app: Flask) -> None:
+    """A page that is only read says so if a large lab is not ready. What was posted waits, and is not lost."""
+    answer = app.wsgi_app
+
+    def answer_in_time(environ: Any, start_response: Any) -> Any:
+        with in_a_hurry(environ["REQUEST_METHOD"] in ("GET", "HEAD")):
+            return answer(environ, start_response)
+
+    app.wsgi_app = answer_in_time  # type: ignore[method-assign]
+    app.register_error_handler(NotReadyError, lambda doing: (render_template("not_ready.html", doing=doing), 202))
 
 
 def _shown(value: Any) -> Any:

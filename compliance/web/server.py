@@ -63,7 +63,9 @@ def make_site(lab: str, listener: Listener, with_accounts: bool = False) -> Site
                 f"People would have to log in, and {lab} has no accounts on this computer. Make them with "
                 "`compliance account`, or serve the lab to this computer alone and open its page Accounts."
             )
-    return Site(OpenLab(folder), Jobs(), logins, tls.names if tls else LOOPBACK, has_tls=tls is not None)
+    return Site(
+        OpenLab(folder, in_processes=True), Jobs(), logins, tls.names if tls else LOOPBACK, has_tls=tls is not None
+    )
 
 
 class _Server(Server):

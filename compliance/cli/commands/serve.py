@@ -45,5 +45,6 @@ def serve(
             if not no_browser:
                 start = f"{address}/" if site.logins else f"{address}/?token={site.tickets[0]}"
                 threading.Thread(target=webbrowser.open, args=[start], daemon=True).start()
+            site.lab.warm_up()
             server.serve()
     say("Stopped.")

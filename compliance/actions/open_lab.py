@@ -169,18 +169,16 @@ class LabView:
 
     def _find_reviews(self) -> dict[str, ReviewState]:
         held, history = self._held, self.history
-        by_record = sort_reviews(history.reviews)
+        bundle, by_record = held.lab_records.bundle, sort_reviews(history.reviews)
         states = {}
         for name, summary in held.summaries.items():
-            if not (reviews := by_record.get(fold_name(summary.label))):
-                states[name] = ReviewState(summary)
-                continue
-            notes, given = held.memo_of(name).notes, (reviews, history.list_workers(held.lab_records.bundle, summary))
+            given = by_record.get(fold_name(summary.label), []), history.list_workers(bundle, summary)
+            notes = held.memo_of(name).notes
             earlier, state = notes.get("review", (None, None))
-            states[name] = (
-                state if earlier == given else find_review_state(held.lab_records, summary, *given, held.digest_of)
-            )
-            notes["review"] = given, states[name]
+            if earlier != given:
+                state = find_review_state(held.lab_records, summary, *given, held.digest_of)
+                notes["review"] = given, state
+            states[name] = state
         return states
 
 

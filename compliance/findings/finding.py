@@ -8,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 
 from compliance.base.wording import listed
 from compliance.findings.column_rules import Suite
-from compliance.quantities.values import Need, Source, Value
+from compliance.quantities.values import Need, Source, Value, fingerprint_of
 
 MOST_NEEDS_SHOWN = 4
 
@@ -104,6 +104,11 @@ class Finding:
     def is_under(self, prefix: str) -> bool:
         """Whether its id is the prefix, or extends it with a dot."""
         return f"{self.id}.".startswith(f"{prefix}.")
+
+    @property
+    def fingerprint(self) -> str:
+        """A short name for an address. It changes with what was found."""
+        return fingerprint_of(self.id, self.subject, self.message)
 
     @property
     def next_step(self) -> str:

@@ -1,9 +1,11 @@
 """Numbers that remember where they came from."""
 
+import hashlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -104,10 +106,21 @@ class Value:
     def parents(self) -> "list[Value]":
         return flatten_inputs(self.inputs.values())
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """A short name for an address. It changes with the number, with its source, and with those of any input."""
+        place = self.source and (self.source.file, self.source.lines)
+        inputs = [parent.fingerprint for parent in self.parents]
+        return fingerprint_of(self.name, float(self.number), self.unit, self.interval, place, self.key, inputs)
+
     def carried(self, record: str) -> "Value":
         """A value of `record` as an input to another's calculation, whose channels are not this one's."""
         source = Source(record)
         return Value(self.name, self.number, self.unit, Origin.CALIBRATED, source, needs=self.needs, original=self)
+
+
+def fingerprint_of(*parts: object) -> str:
+    return hashlib.blake2s(repr(parts).encode(), digest_size=8).hexdigest()
 
 
 def flatten_inputs(inputs: Iterable[Value | tuple[Value, ...]]) -> list[Value]:

@@ -1,16 +1,22 @@
 """The steps that a calculation ran, written out for a reader. Every number here is read from a `Value`."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from compliance.base.bundle import beside
 from compliance.base.wording import line_ranges
 from compliance.checking.model import AnyCase
+from compliance.equations.equation import Confidence
 from compliance.equations.notation import clauses, numeral, with_numbers
 from compliance.evaluation.result import evaluation_of
 from compliance.findings.limit import in_full
 from compliance.quantities.values import Origin, Source, Value, ancestry
 from compliance.records.kinds.family import Family
+
+FORMS: dict[str, str] = {
+    Confidence.DERIVED: ", form reconstructed",
+    Confidence.RECALLED: ", form recalled and unconfirmed",
+}
 
 
 @dataclass(frozen=True)
@@ -28,18 +34,23 @@ class Term:
     remark: str
     derived_in: str = "a calibration"
     """The kind of record that a value comes from, if that is not this one."""
+    fingerprints: tuple[str, ...] = field(default=(), repr=False)
+    """That of the value behind each number."""
 
     @property
     def amount(self) -> str:
         return f"{', '.join(map(numeral, self.numbers))} {self.unit}".strip()
 
     @property
+    def origin_in_words(self) -> str:
+        words = {Origin.RULE: "set by the rule", Origin.CALIBRATED: f"derived, in {self.derived_in}"}
+        return words.get(self.origin, self.origin)
+
+    @property
     def provenance(self) -> str:
         """Where it comes from, such as "measured: log.csv, lines 2-121; mean of 120 samples"."""
-        words = {Origin.RULE: "set by the rule", Origin.CALIBRATED: f"derived, in {self.derived_in}"}
-        origin = words.get(self.origin, self.origin)
         details = "; ".join(filter(None, (str(self.source or ""), self.remark)))
-        return f"{origin}: {details}" if details else origin
+        return f"{self.origin_in_words}: {details}" if details else self.origin_in_words
 
     def described(self, step_interval: str) -> str:
         """The term in one line, as an input of a step in this interval."""
@@ -66,6 +77,11 @@ class Step:
     numbers: tuple[str, ...] = ()
     """The same clauses, with the numbers put in."""
     inputs: tuple[Term, ...] = ()
+
+    @property
+    def authority(self) -> str:
+        """The paragraph that has its equation, and how sure the form is."""
+        return f"{self.citation or 'plain arithmetic'}{FORMS.get(self.confidence, '')}"
 
     @property
     def section(self) -> str:
@@ -117,6 +133,7 @@ def _describe_term(case: AnyCase, value: Value, symbol: str, record: str) -> Ter
     if not value.known and value.equation is None:
         remark = " ".join(need.problem for need in sorted(value.needs))
     term = Term(symbol, value.name, (value.number,), value.unit, value.origin, value.interval, source, remark)
+    term = replace(term, fingerprints=(value.fingerprint,))
     if not isinstance(case.record, Family) or not value.original:
         return term
     if value.original.origin is Origin.DECLARED:
@@ -134,6 +151,7 @@ def _describe_input(case: AnyCase, argument: Value | tuple[Value, ...], symbol: 
         terms[0],
         name=" or ".join(dict.fromkeys(term.name for term in terms)),
         numbers=tuple(term.numbers[0] for term in terms),
+        fingerprints=tuple(term.fingerprints[0] for term in terms),
         interval=_join_intervals([term.interval for term in terms]),
         remark=", ".join(
             f"{term.interval} is {term.provenance}" for term in terms if term.origin is not terms[0].origin

@@ -64,6 +64,15 @@ def explain(evaluation: Evaluation, name: str, interval: str | None = None) -> E
     )
 
 
+def find_named(evaluation: Evaluation, name: str, interval: str | None = None) -> list[Value]:
+    """The values of this name: the interval's own if one is named, or else the record's, or else each interval's."""
+    if (case := evaluation.case) is None:
+        return []
+    name = name.strip().lower().replace("+", "_")
+    chosen = _find_interval(evaluation.path, case, interval) if interval else None
+    return [own] if chosen and (own := chosen.get(name)) else _find_values(case, name, chosen)
+
+
 def _describe_sourced_keys(case: AnyCase, name: str) -> list[Finding]:
     """Where the exports hold a key, such as `engine.serial`, or each key of a table."""
     return [

@@ -83,7 +83,7 @@ def regress_phase(
     elif feedback_log and made and reference["power"].known:
         asked = with_power(made.speeds, made.torques)
         reference_work = _integrate_schedule(interval, reference["power"], asked)
-        seconds = _align_schedule(feedback_log, series_of(interval, feedback_log, feedback["speed"]), made, lag)
+        seconds = align_schedule(feedback_log, series_of(interval, feedback_log, feedback["speed"]), made, lag)
     else:
         needs = needs_of([feedback["power"], reference["power"]]) if interval.logs else []
         names = [f"{quantity}_{statistic}" for quantity in QUANTITIES for statistic in STATISTICS]
@@ -118,7 +118,7 @@ def _name_reference(speed: Value, torque: Value) -> dict[str, Value]:
     }
 
 
-def _align_schedule(log: Window, speeds: Floats, made: Reference, lag: float) -> Floats:
+def align_schedule(log: Window, speeds: Floats, made: Reference, lag: float) -> Floats:
     """Find the log's second at each point of the schedule, from the start at which the speeds agree best."""
     seconds = np.arange(len(made.speeds), dtype=float)
     misfits = [np.nansum((log.at(speeds, seconds + lag + start) - made.speeds) ** 2) for start in made.starts]

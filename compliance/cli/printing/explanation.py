@@ -7,10 +7,7 @@ from compliance.actions.explain import ExplainedResult
 from compliance.base.wording import capital
 from compliance.cli.printing.evaluation import print_findings
 from compliance.cli.terminal import heading, say
-from compliance.equations.equation import Confidence
 from compliance.reports.derivation import Step
-
-FORMS = {Confidence.DERIVED: ", form reconstructed", Confidence.RECALLED: ", form recalled and unconfirmed"}
 
 
 def print_explanation(explained: ExplainedResult) -> None:
@@ -56,7 +53,7 @@ def _print_step(step: Step) -> None:
     if not step.formula:
         say(result.provenance, 4)
         return
-    say(f"derived by {step.citation or 'plain arithmetic'}{FORMS.get(Confidence(step.confidence or 'read'), '')}", 4)
+    say(f"derived by {step.authority}", 4)
     for clauses in (step.formula, step.numbers):
         for position, clause in enumerate(clauses):
             if position == 0:

@@ -27,7 +27,7 @@ FAR_FROM_ZERO = 100
 
 
 @dataclass(frozen=True)
-class _Fault:
+class Fault:
     """A finding that does not pass, and that names lines of the log."""
 
     number: int
@@ -38,7 +38,7 @@ class _Fault:
 
 
 @dataclass(frozen=True)
-class _Clock:
+class Clock:
     """The horizontal axis of a log's traces."""
 
     title: str
@@ -51,20 +51,20 @@ def draw_traces(case: AnyCase, findings: Sequence[Finding]) -> Iterator[Figure]:
     for table in case.calculation.measurements.tables:
         if not table.is_log:
             continue
-        faults = _find_faults(findings, table)
+        faults = find_faults(findings, table)
         wanted = set(case.calculation.channels).union(*(fault.channels for fault in faults))
         if channels := [name for name in CHANNELS if name in table.columns and name in wanted]:
-            clock = _choose_clock(table, case.limits["data.gap"].high)
+            clock = choose_clock(table, case.limits["data.gap"].high)
             plots = (_plot_channel(case, table, name, clock, faults) for name in channels)
             yield draw_figure(plots, _write_caption(table, faults))
 
 
-def _find_faults(findings: Sequence[Finding], table: Table) -> list[_Fault]:
-    faults: list[_Fault] = []
+def find_faults(findings: Sequence[Finding], table: Table) -> list[Fault]:
+    faults: list[Fault] = []
     for finding in findings:
         source = finding.source
         if source and source.file == table.file and source.lines and finding.status is not Status.PASS:
-            faults.append(_Fault(len(faults) + 1, finding, source.lines, _find_channels(finding, table)))
+            faults.append(Fault(len(faults) + 1, finding, source.lines, _find_channels(finding, table)))
     return faults
 
 
@@ -78,27 +78,27 @@ def _find_channels(finding: Finding, table: Table) -> set[str]:
     return {name for name in table.columns if name != "time" and {name, CHANNELS[name].label} & words}
 
 
-def _write_caption(table: Table, faults: list[_Fault]) -> str:
+def _write_caption(table: Table, faults: list[Fault]) -> str:
     caption = f"From {table.file}, as the calculation read it. The averaging windows are shaded."
     named = "; ".join(f"({fault.number}) {fault.finding.id}, {fault.finding.subject}" for fault in faults)
     return f"{caption} Triangles mark the findings: {named}." if faults else caption
 
 
-def _choose_clock(table: Table, longest_step: float) -> _Clock:
+def choose_clock(table: Table, longest_step: float) -> Clock:
     """The log's time or, if that is blank or runs back, its line numbers."""
     time = table.columns["time"]
     steps = np.diff(time, prepend=time[0])
     if not (np.abs(time) < LARGEST).all() or (steps < 0).any():
-        return _Clock(f"Line of {table.file}", table.lines.astype(float), np.zeros(len(time), dtype=bool))
+        return Clock(f"Line of {table.file}", table.lines.astype(float), np.zeros(len(time), dtype=bool))
     # A logger may run slowly between modes, so a step is set against its neighbours.
     neighbours = np.maximum(np.roll(steps, 1), np.roll(steps, -1))
     follows_gap = steps > longest_step * neighbours
     if abs(time[0]) > FAR_FROM_ZERO * (time[-1] - time[0]):
-        return _Clock(f"Time after {amount(time[0], 's', 11)}, s", time - time[0], follows_gap)
-    return _Clock("Time, s", time, follows_gap)
+        return Clock(f"Time after {amount(time[0], 's', 11)}, s", time - time[0], follows_gap)
+    return Clock("Time, s", time, follows_gap)
 
 
-def _plot_channel(case: AnyCase, table: Table, name: str, clock: _Clock, faults: list[_Fault]) -> Plot:
+def _plot_channel(case: AnyCase, table: Table, name: str, clock: Clock, faults: list[Fault]) -> Plot:
     channel, values = CHANNELS[name], table.columns[name]
     plot = Plot.of(capital(channel.label), SIZE, (clock.title, clock.xs), (channel.unit or "count", values), TOP_MARGIN)
     plot.windows = _place_windows(plot, case, table, clock.xs)
@@ -106,10 +106,10 @@ def _plot_channel(case: AnyCase, table: Table, name: str, clock: _Clock, faults:
     spans = []
     for fault in faults:
         if not fault.channels:
-            spans += _place_fault(plot, fault, table.lines, clock.xs)
+            spans += place_fault(plot, fault, table.lines, clock.xs)
         elif name in fault.channels:
-            spans += _place_fault(plot, fault, table.lines_of(name), clock.xs)
-    plot.faults = _merge_crowded_labels(spans)
+            spans += place_fault(plot, fault, table.lines_of(name), clock.xs)
+    plot.faults = merge_crowded_labels(spans)
     return plot
 
 
@@ -124,7 +124,7 @@ def _place_windows(plot: Plot, case: AnyCase, table: Table, xs: Floats) -> list[
     return [plot.span(xs[rows[0]], xs[rows[-1]], label if is_labelled else "") for label, rows in windows]
 
 
-def _place_fault(plot: Plot, fault: _Fault, lines: np.ndarray, xs: Floats) -> list[Span]:
+def place_fault(plot: Plot, fault: Fault, lines: np.ndarray, xs: Floats) -> list[Span]:
     """A span for each run of the fault's lines. The first bears its number."""
     rows = np.clip(np.searchsorted(lines, np.array(fault.lines)), 0, len(xs) - 1)
     spans: list[Span] = []
@@ -136,7 +136,7 @@ def _place_fault(plot: Plot, fault: _Fault, lines: np.ndarray, xs: Floats) -> li
     return spans
 
 
-def _merge_crowded_labels(spans: list[Span]) -> list[Span]:
+def merge_crowded_labels(spans: list[Span]) -> list[Span]:
     """Moves each label that would overlap the one on its left into that one."""
     plain = [span for span in spans if not span.label]
     labelled: list[Span] = []

@@ -21,6 +21,7 @@ from compliance.reports.views.elements import (
     section,
     strong,
     table,
+    traced,
 )
 from compliance.reports.views.findings import tabulate_limits
 from compliance.reports.views.model import Element, Facts, Section
@@ -98,7 +99,9 @@ def describe_points(
     rows = []
     for point in case.calculation.intervals:
         row = [cell(point.interval.name), number_cell(str(point.interval.windows[0].lines[0]))]
-        row += [number_cell(fixed(point.get(column.name), column.decimals, column.scale)) for column in columns]
+        for column in columns:
+            value = point.get(column.name)
+            row.append(number_cell(traced(fixed(value, column.decimals, column.scale), value)))
         if remarks:
             row.append(cell(remarks.remark_on(point)))
         rows.append(row)

@@ -21,6 +21,7 @@ from compliance.reports.views.elements import (
     paragraph,
     section,
     table,
+    traced,
 )
 from compliance.reports.views.findings import describe_finding
 from compliance.reports.views.model import Cell, Element
@@ -86,7 +87,7 @@ def _fill_outcome(finding: Finding | None) -> list[Cell]:
         return [number_cell(DASH), number_cell(DASH), number_cell(badge(Status.MISSING))]
     row = describe_finding(finding)
     limit = f"{row.limit} *" if row.is_unconfirmed else row.limit
-    return [number_cell(row.value), number_cell(limit), number_cell(badge(row.status))]
+    return [number_cell(traced(row.value, finding)), number_cell(limit), number_cell(badge(row.status))]
 
 
 def _fill_treatment_rows(regressions: Sequence[CycleRegression]) -> Iterator[list[Cell]]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from compliance.base.wording import figure
+from compliance.findings import Finding
 from compliance.quantities.values import Value
-from compliance.reports.views.model import Cell, Element, Facts, Paragraph, Section, Table, Text
+from compliance.reports.views.model import Cell, Element, Facts, Paragraph, Section, Style, Table, Text
 
 NOT_STATED = "not stated"
 DASH = "–"
@@ -23,6 +24,11 @@ def quiet(text: str) -> Text:
 
 def badge(status: str) -> Text:
     return Text(str(status), "status")
+
+
+def traced(text: str, to: Value | Finding | None, style: Style = "plain", record: str = "") -> Text:
+    """A number's text, with the way to the value or the finding that it shows. `record` is that one's, if another."""
+    return Text(text, style, fingerprint=to.fingerprint, record=record) if to and text != DASH else Text(text, style)
 
 
 def texts(*words: Words) -> tuple[Text, ...]:

@@ -30,6 +30,7 @@ class ApplicationEntry:
     basis: str
     worst: bool
     """Whether this test is the family's worst case for the pollutant."""
+    comparison: Comparison
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ def _make_entry(calculation: FamilyCalculation, member: Member, comparison: Comp
         unit=standard.unit,
         basis=standard.basis,
         worst=calculation.worst[standard.pollutant].comparison is comparison,
+        comparison=comparison,
     )
 
 
@@ -80,6 +82,7 @@ def list_results(member: Member) -> list[Result]:
             RESULT_LABELS.get(name, name.replace("_", " ")),
             f"{round_decimal(value.number, rounding[name][0]):f}" if name in rounding else figure(value.number, 5),
             value.unit,
+            name,
         )
         for name, value in case.calculation.results.items()
         if value.known and not name.endswith(UNCORRECTED)

@@ -9,6 +9,7 @@ from compliance.findings.finding import naming, worst
 from compliance.reports import finding_groups
 from compliance.reports.views.elements import (
     DASH,
+    Words,
     badge,
     cell,
     number_cell,
@@ -17,6 +18,7 @@ from compliance.reports.views.elements import (
     section,
     table,
     texts,
+    traced,
 )
 from compliance.reports.views.model import FindingGroup, FindingRow, Section, Table, Text
 
@@ -75,7 +77,12 @@ def tabulate_limits(findings: Sequence[Finding], labels: Mapping[str, str]) -> T
         is_of_some_points = "points" in finding.subject and finding.subject != "all points"
         if counts[finding.id] > 1 or is_of_some_points:
             label += f", {finding.subject}"
-        numbers = (DASH, DASH, DASH) if finding.value is None else (row.value, row.limit, row.margin)
+        limit = DASH if finding.value is None else row.limit
+        numbers: tuple[Words, ...] = (
+            traced(row.value, finding),
+            limit,
+            DASH if finding.value is None else traced(row.margin, finding),
+        )
         name = cell(f"{label} ", Text(row.citation, "remark"))
         rows.append([name, *map(number_cell, numbers), number_cell(badge(row.status))])
     return table(["Check", *number_headings("Value", "Limit", "Margin", "Outcome")], rows)

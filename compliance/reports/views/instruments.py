@@ -27,7 +27,7 @@ from compliance.reports.views.elements import (
     strong,
     table,
 )
-from compliance.reports.views.model import Cell, Section
+from compliance.reports.views.model import Cell, Section, Text
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 
@@ -43,6 +43,8 @@ class ListedCalibration:
     """That of the test's finding, so a calibration that passed but has lapsed shows as failed."""
     traceability: str
     is_declared: bool = False
+    file: str = ""
+    """That of its record. A cylinder has none."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,8 @@ def _list_cylinders(lab: Lab, instrument: str, findings: list[Finding]) -> Itera
 
 
 def _list_calibration(prior: PriorCalibration, findings: list[Finding]) -> ListedCalibration:
-    record = prior.record
-    citing = [finding for finding in findings if finding.source and finding.source.file == prior.entry.name]
+    record, file = prior.record, prior.entry.name
+    citing = [finding for finding in findings if finding.source and finding.source.file == file]
     if isinstance(record, FlowCalibration):
         # These name the test's own lines, as they judge whether it stayed inside the calibrated range.
         citing += [
@@ -94,7 +96,7 @@ def _list_calibration(prior: PriorCalibration, findings: list[Finding]) -> Liste
         ]
     status = worst(citing).status
     if record is None:
-        return ListedCalibration("Unreadable record", prior.entry.name, None, NOT_STATED, status, NOT_STATED)
+        return ListedCalibration("Unreadable record", file, None, NOT_STATED, status, NOT_STATED, file=file)
     days_valid = next((finding.limit for finding in citing if finding.unit == "days"), None)
     return ListedCalibration(
         kind=capital(CHECK_TITLES[record.check]) if isinstance(record, AnalyzerCheck) else record.title,
@@ -104,6 +106,7 @@ def _list_calibration(prior: PriorCalibration, findings: list[Finding]) -> Liste
         status=status,
         traceability=_describe_traceability(record),
         is_declared=prior.evaluation.is_declared,
+        file=file,
     )
 
 
@@ -157,7 +160,7 @@ def fill_calibration_cells(calibration: ListedCalibration) -> list[Cell]:
     if calibration.is_declared:
         state += [BREAK, quiet("as declared")]
     return [
-        cell(calibration.id, BREAK, quiet(calibration.kind)),
+        cell(Text(calibration.id, record=calibration.file), BREAK, quiet(calibration.kind)),
         cell(calibration.date),
         cell(str(calibration.due or DASH)),
         cell(*state),

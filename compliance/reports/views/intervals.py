@@ -13,6 +13,7 @@ from compliance.reports.views.elements import (
     number_headings,
     shorten,
     significant,
+    traced,
 )
 from compliance.reports.views.model import Cell
 
@@ -41,10 +42,11 @@ def head_columns(noun: str, intervals: Sequence[IntervalResult]) -> list[Cell]:
     return [heading(capital(noun)), *number_headings(*names)]
 
 
-def fill_rows(rows: Iterable[ValueRow], intervals: Sequence[IntervalResult]) -> Iterator[list[Cell]]:
-    """The cells of each row. A row is left out if no interval has its value."""
+def fill_rows(rows: Iterable[ValueRow], intervals: Sequence[IntervalResult], record: str = "") -> Iterator[list[Cell]]:
+    """The cells of each row, unless no interval has its value. `record` is the intervals', if they are of another."""
     for row in rows:
         values = [interval.get(row.name) for interval in intervals]
         if known := [value for value in values if value and value.known]:
             numbers = (significant(value) if row.decimals is None else fixed(value, row.decimals) for value in values)
-            yield [heading(join_stated(row.label, known[0].unit)), *map(number_cell, numbers)]
+            cells = (number_cell(traced(*pair, record=record)) for pair in zip(numbers, values, strict=True))
+            yield [heading(join_stated(row.label, known[0].unit)), *cells]

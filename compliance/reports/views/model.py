@@ -21,6 +21,10 @@ class Text:
     (the text is a status or a verdict, to be shown as a badge) and `break` (a new line, with no text)."""
     link: str = ""
     """The id of the place on the same page that it leads to, or empty."""
+    fingerprint: str = ""
+    """For a calculated number, the name by which the web application finds its equation. Otherwise empty."""
+    record: str = ""
+    """The file of the other record that it names, or whose number it is. Otherwise empty."""
 
 
 @dataclass(frozen=True)
@@ -190,6 +194,8 @@ class Result:
     """To five significant figures, unless it is a count."""
     unit: str
     """Empty for a count or a ratio."""
+    name: str = ""
+    """Its key in the JSON, such as `nox`."""
 
 
 @dataclass(frozen=True)

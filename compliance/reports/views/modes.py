@@ -18,6 +18,7 @@ from compliance.reports.views.elements import (
     section,
     significant,
     table,
+    traced,
 )
 from compliance.reports.views.intervals import ValueRow, fill_rows, head_columns, split_into_tables
 from compliance.reports.views.model import Cell, Section
@@ -115,7 +116,8 @@ def _fill_reading_rows(
             yield [label, cell(f"declared as {constants[name]} throughout", css_class="number quiet", span=len(modes))]
         else:
             digits = 6 if name.startswith(FILTER_WEIGHINGS) else 4
-            yield [label, *(number_cell(significant(mode.interval.value(name), digits, scale)) for mode in modes)]
+            means = (mode.interval.value(name) for mode in modes)
+            yield [label, *(number_cell(traced(significant(mean, digits, scale), mean)) for mean in means)]
     tables = calculation.measurements.tables
     for file in dict.fromkeys(source.file for source in tables):
         is_delayed = any(source.delayed_lines for source in tables if source.file == file)

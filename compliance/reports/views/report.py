@@ -1,6 +1,7 @@
 """Building the view of a report: first what every kind of record has, and then what is its kind's own."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from compliance.base.wording import capital, utc_minute
@@ -43,8 +44,30 @@ def build_view(
     embeds_inputs: bool = False,
     styles: str = "",
 ) -> ReportView:
+    view = replace(
+        _start_view(evaluation, case, imprint),
+        signer=_describe_signer(signatory, imprint) if signatory else None,
+        embeds_inputs=embeds_inputs,
+        logo=encode_logo(case),
+        styles=styles,
+        traces=tuple(draw_traces(case, evaluation.findings)),
+        calibration_figures=_draw_calibrations(evaluation, case),
+        particulars=tuple(_describe_particulars(evaluation, case)),
+        inputs=tuple(case.bundle.digests.items()),
+        derivation=tuple(_describe_derivation(case)),
+    )
+    return _complete_view(view, evaluation, case)
+
+
+def build_short_view(evaluation: Evaluation, case: AnyCase, remarks: tuple[str, ...]) -> ReportView:
+    """The view without what only a document needs, for a page that leads to traces and equations by links."""
+    imprint = Imprint.new().model_copy(update={"remarks": remarks})
+    return _complete_view(_start_view(evaluation, case, imprint), evaluation, case)
+
+
+def _start_view(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> ReportView:
     record, procedure, replaced = case.record, case.procedure, imprint.replaces
-    view = ReportView(
+    return ReportView(
         id=imprint.id,
         title=KIND_TITLES[record.kind],
         rules=f"{procedure.label} · {procedure.title}",
@@ -53,10 +76,10 @@ def build_view(
         issued_iso=imprint.issued.isoformat(timespec="seconds"),
         version=product_version(),
         replaces=Reissue(replaced.id, replaced.reason, replaced.sha256 or "") if replaced else None,
-        signer=_describe_signer(signatory, imprint) if signatory else None,
-        embeds_inputs=embeds_inputs,
-        logo=encode_logo(case),
-        styles=styles,
+        signer=None,
+        embeds_inputs=False,
+        logo="",
+        styles="",
         verdict=evaluation.verdict.value,
         verdict_line=_qualify_verdict(evaluation, case),
         caveats=tuple(f"{capital(caveat)}." for caveat in _list_caveats(evaluation, imprint)),
@@ -72,16 +95,19 @@ def build_view(
         deviations=describe_findings(evaluation.with_status(Status.WAIVED)),
         warnings=describe_findings(evaluation.with_status(Status.WARN)),
         figures=(*draw_margins(case), *draw_points(case)),
-        traces=tuple(draw_traces(case, evaluation.findings)),
-        calibration_figures=_draw_calibrations(evaluation, case),
+        traces=(),
+        calibration_figures=(),
         notes=_gather_notes(evaluation),
-        particulars=tuple(_describe_particulars(evaluation, case)),
+        particulars=(),
         decision_rule=DECISION_RULE,
         unchecked=evaluation.unchecked,
-        inputs=tuple(case.bundle.digests.items()),
-        derivation=tuple(_describe_derivation(case)),
+        inputs=(),
+        derivation=(),
     )
-    of_the_kind = find_module(kinds.__name__, record.kind) or general
+
+
+def _complete_view(view: ReportView, evaluation: Evaluation, case: AnyCase) -> ReportView:
+    of_the_kind = find_module(kinds.__name__, case.record.kind) or general
     completed: ReportView = of_the_kind.complete_view(view, evaluation, case)
     return completed
 
@@ -125,9 +151,9 @@ def _identify(case: AnyCase) -> Facts:
 
 
 def _describe_results(evaluation: Evaluation) -> Iterator[Result]:
-    for label, amount in headline_of(evaluation.to_json()).results.values():
+    for name, (label, amount) in headline_of(evaluation.to_json()).results.items():
         number, _, unit = amount.partition(" ")
-        yield Result(label, number, unit)
+        yield Result(label, number, unit, name)
 
 
 def _draw_calibrations(evaluation: Evaluation, case: AnyCase) -> tuple[Figure, ...]:

@@ -29,6 +29,7 @@ from compliance.reports.views.elements import (
     significant,
     strong,
     table,
+    traced,
 )
 from compliance.reports.views.instruments import describe_instruments
 from compliance.reports.views.model import Cell, Element, Facts, ReportView
@@ -102,15 +103,15 @@ def _describe_standards(evaluation: Evaluation, calculation: EmissionCalculation
 
 def _fill_standard_row(comparison: Comparison, evaluation: Evaluation) -> list[Cell]:
     standard, measured, is_known = comparison.standard, comparison.measured, comparison.final.known
-    statuses = (finding.status for finding in evaluation.findings if finding.id == f"standard.{standard.pollutant}")
+    finding = next((one for one in evaluation.findings if one.id == f"standard.{standard.pollutant}"), None)
     return [
         cell(strong(RESULT_LABELS[standard.pollutant])),
-        number_cell(strong(f"{comparison.rounded:f}" if is_known else DASH)),
+        number_cell(traced(f"{comparison.rounded:f}" if is_known else DASH, comparison.final, "strong")),
         number_cell(f"{standard.limit:f} {standard.unit}"),
-        number_cell(f"{comparison.margin:f}" if is_known else DASH),
-        cell(badge(next(statuses, Status.ERROR))),
+        number_cell(traced(f"{comparison.margin:f}" if is_known else DASH, finding)),
+        cell(badge(finding.status if finding else Status.ERROR)),
         cell(capital(standard.basis)),
-        number_cell(f"{significant(measured, 5)} {measured.unit}" if measured.known else DASH),
+        number_cell(traced(f"{significant(measured, 5)} {measured.unit}" if measured.known else DASH, measured)),
         number_cell(comparison.factor_text),
     ]
 
@@ -123,7 +124,7 @@ def _describe_drift(calculation: EmissionCalculation) -> tuple[Element, ...]:
     results = table(
         ["Weighted result, g/kWh", *number_headings(*(RESULT_LABELS[gas] for gas in before))],
         (
-            [heading(label), *(number_cell(significant(value, 5)) for value in values.values())]
+            [heading(label), *(number_cell(traced(significant(value, 5), value)) for value in values.values())]
             for label, values in (("Before", before), ("After, as reported", after))
         ),
     )

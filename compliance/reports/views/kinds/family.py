@@ -36,12 +36,13 @@ from compliance.reports.views.elements import (
     stated,
     strong,
     table,
+    traced,
 )
 from compliance.reports.views.family import entries, list_calibrations_used, list_remarks, list_results
 from compliance.reports.views.findings import describe_findings
 from compliance.reports.views.instruments import fill_calibration_cells
 from compliance.reports.views.intervals import ValueRow, fill_rows, head_columns
-from compliance.reports.views.model import Element, Facts, ReportView, Section, Text
+from compliance.reports.views.model import Element, Facts, ReportView, Section, Style, Text
 from compliance.reports.views.particulars import SAMPLINGS
 from compliance.reports.views.standards import NO_STANDARD, STANDARD_HEADINGS
 
@@ -101,12 +102,12 @@ def _describe_worst_case(evaluation: Evaluation, calculation: FamilyCalculation)
         rows.append(
             [
                 cell(strong(label)),
-                number_cell(strong(final)),
+                number_cell(traced(final, worst.comparison.final, "strong")),
                 number_cell(limit),
                 number_cell(margin),
                 cell(badge(outcome.lower())),
                 cell(capital(worst.comparison.standard.basis)),
-                cell(worst.member.id),
+                cell(Text(worst.member.id, record=worst.member.heading.name)),
                 number_cell(calculation.factor_text(worst.comparison)),
             ]
         )
@@ -118,11 +119,14 @@ def _describe_worst_case(evaluation: Evaluation, calculation: FamilyCalculation)
 def _describe_application(calculation: FamilyCalculation, is_signed: bool) -> Section:
     rows = []
     for entry in entries(calculation):
-        emphasize = strong if entry.worst else Text
+        style: Style = "strong" if entry.worst else "plain"
         measured = f"{entry.measured} {entry.regeneration}".strip()
         numbers = (measured, entry.factor, entry.final, f"{entry.limit} {entry.unit}")
-        names = [cell(emphasize(entry.test)), cell(emphasize(entry.pollutant))]
-        rows.append([*names, *(number_cell(emphasize(number)) for number in numbers)])
+        comparison = entry.comparison
+        factor = comparison.factors[0] if len(comparison.factors) == 1 else None
+        values = (comparison.measured, factor, comparison.final, None)
+        names = [cell(Text(entry.test, style)), cell(Text(entry.pollutant, style))]
+        rows.append([*names, *(number_cell(traced(*pair, style)) for pair in zip(numbers, values, strict=True))])
     headings = number_headings("Before deterioration", "Factor", "Certification level", "Limit")
     workbook = "The workbook embedded in this PDF has the same figures. " if is_signed else ""
     return section(
@@ -141,7 +145,8 @@ def _describe_deterioration(calculation: FamilyCalculation) -> Section:
                 for tests, hours, result in zip(line.series.points, line.series.hours, line.results, strict=True)
             )
             names = [cell(RESULT_LABELS[pollutant]), cell(capital(line.series.label))]
-            numbers = [number_cell(significant(value, 5)) for value in (line.start, line.end, line.factor)]
+            values = (line.start, line.end, line.factor)
+            numbers = [number_cell(traced(significant(value, 5), value)) for value in values]
             rows.append([*names, cell(*separated(points, BREAK)), *numbers])
     fits = table(
         [
@@ -201,12 +206,14 @@ def _describe_run(member: Member, test: EmissionTest, calculation: EmissionCalcu
     )
     words: list[Words] = []
     for result in list_results(member):
-        words += [f"{result.label} ", strong(result.number), f" {result.unit}", " · "]
+        number = traced(result.number, calculation.results[result.name], "strong", member.heading.name)
+        words += [f"{result.label} ", number, f" {result.unit}", " · "]
     if words:
         yield paragraph(*words[:-1], ".", css_class="long")
     modes = calculation.intervals
     if len(modes) <= MOST_MODES_SHOWN and member.validity is not Validity.INVALID:
-        yield table(head_columns(calculation.noun, modes), fill_rows(MODE_ROWS, modes), "modes fixed small")
+        rows = fill_rows(MODE_ROWS, modes, member.heading.name)
+        yield table(head_columns(calculation.noun, modes), rows, "modes fixed small")
 
 
 def _describe_calibrations(calculation: FamilyCalculation) -> Section:

@@ -12,7 +12,7 @@ from compliance.reports.views.calibrations import (
     describe_points,
     describe_standard_conditions,
 )
-from compliance.reports.views.elements import fixed, footnote, paragraph, significant, strong
+from compliance.reports.views.elements import fixed, footnote, paragraph, significant, traced
 from compliance.reports.views.model import ReportView
 
 LABELS = {
@@ -37,9 +37,9 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: Case[PumpCalib
     equations = (
         paragraph(
             f"At {fixed(line.speed, 0)} rpm, Vo = Do − M·Xo, with ",
-            strong(f"Do = {significant(line.intercept, 5)} m³/rev"),
+            traced(f"Do = {significant(line.intercept, 5)} m³/rev", line.intercept, "strong"),
             " and ",
-            strong(f"M = {significant(line.slip, 5)} m³/min"),
+            traced(f"M = {significant(line.slip, 5)} m³/min", line.slip, "strong"),
             ".",
         )
         for line in case.calculation.lines

@@ -19,8 +19,8 @@ from compliance.reports.views.elements import (
     paragraph,
     section,
     significant,
-    strong,
     table,
+    traced,
 )
 from compliance.reports.views.model import Paragraph, ReportView, Table
 
@@ -50,7 +50,7 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: Case[PropaneCh
 def _describe_recovery(results: Mapping[str, Value]) -> Paragraph:
     recovered, released = significant(results["recovered"]), significant(results["released"])
     return paragraph(
-        strong(f"Recovery {fixed(results['recovery'], 2)} %"),
+        traced(f"Recovery {fixed(results['recovery'], 2)} %", results["recovery"], "strong"),
         f": the CVS measured {recovered} g of the {released} g released.",
     )
 
@@ -64,7 +64,7 @@ def _tabulate_values(calculation: Calculation) -> Table:
     rows = (
         (
             capital(CHANNELS[value.name].label if value.name in CHANNELS else value.name.replace("_", " ")),
-            number_cell(amount(value.number, "", 6)),
+            number_cell(traced(amount(value.number, "", 6), value)),
             value.unit,
             f"{value.origin} ({value.source})" if value.source else value.origin,
         )

@@ -7,7 +7,7 @@ from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.ssv_calibration import SubsonicCalibration
 from compliance.reports.views.calibrations import PointColumn, describe_limits, describe_points, mark_used_points
-from compliance.reports.views.elements import footnote, paragraph, significant, strong
+from compliance.reports.views.elements import footnote, paragraph, significant, traced
 from compliance.reports.views.model import Paragraph, ReportView
 
 LABELS = {
@@ -37,10 +37,11 @@ def complete_view(
 
 
 def _describe_curve(calculation: SubsonicCalculation) -> Paragraph:
+    intercept, slope = calculation.results["intercept"], calculation.results["slope"]
     return paragraph(
         "Cd = a0 + a1·√(10⁶/Re), with ",
-        strong(f"a0 = {significant(calculation.results['intercept'], 6)}"),
+        traced(f"a0 = {significant(intercept, 6)}", intercept, "strong"),
         " and ",
-        strong(f"a1 = {significant(calculation.results['slope'], 5)}"),
+        traced(f"a1 = {significant(slope, 5)}", slope, "strong"),
         f", from {len(calculation.kept)} of the {len(calculation.intervals)} points.",
     )

@@ -101,7 +101,7 @@ def choose_clock(table: Table, longest_step: float) -> Clock:
 def _plot_channel(case: AnyCase, table: Table, name: str, clock: Clock, faults: list[Fault]) -> Plot:
     channel, values = CHANNELS[name], table.columns[name]
     plot = Plot.of(capital(channel.label), SIZE, (clock.title, clock.xs), (channel.unit or "count", values), TOP_MARGIN)
-    plot.windows = _place_windows(plot, case, table, clock.xs)
+    plot.windows = place_windows(plot, case, table, clock.xs)
     plot.add_trace(clock.xs, values, clock.follows_gap)
     spans = []
     for fault in faults:
@@ -113,7 +113,7 @@ def _plot_channel(case: AnyCase, table: Table, name: str, clock: Clock, faults: 
     return plot
 
 
-def _place_windows(plot: Plot, case: AnyCase, table: Table, xs: Floats) -> list[Span]:
+def place_windows(plot: Plot, case: AnyCase, table: Table, xs: Floats) -> list[Span]:
     windows = [
         (result.label[:LONGEST_WINDOW_LABEL], window.rows)
         for result in case.calculation.intervals

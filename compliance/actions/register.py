@@ -2,10 +2,11 @@
 
 import hashlib
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from compliance.actions.files import read_index
@@ -19,12 +20,14 @@ from compliance.formats.workbooks import open_workbook
 from compliance.lab.lab_records import LabRecords
 from compliance.quantities.channels import FILTER_MASSES, GASES
 from compliance.records.dotted_keys import value_at
+from compliance.records.index import RecordIndex
 from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE, Cell, Lab
 from compliance.records.names import find_listed_name, is_same_name, name_for_a_file
 from compliance.records.reading.form_files import is_lab_workbook
 from compliance.records.reading.form_sheets import read_record_sheets
 from compliance.records.reading.parse import read_document, spell_keys
+from compliance.records.summary import RecordSummary
 from compliance.scaffolds.cell_book import write_cell_book
 from compliance.scaffolds.cell_plan import CellRequest, Owed, plan_cell
 from compliance.scaffolds.lab_changes import (
@@ -80,7 +83,7 @@ def change_lab(
 
     A change to a value that somebody else has changed meanwhile is refused. `places` says where each was typed.
     """
-    before = _read_lab_file(folder)
+    before = read_lab_file(folder)
     content, made = apply_changes(before or NEW_LAB, changes, places or {})
     file = folder / LAB_FILE
     if not made:
@@ -88,7 +91,7 @@ def change_lab(
     if before is not None:
         # An edit by hand that nothing has entered yet is a version of its own.
         _enter(folder)
-    if _read_lab_file(folder) != before:
+    if read_lab_file(folder) != before:
         raise InputError(f"{file} has just been changed by somebody else. Try again.")
     mode = None if before is None else file.stat().st_mode
     write_whole(file.resolve(), content, replace=before is not None)
@@ -106,16 +109,14 @@ def set_up_cell(
     folder: Path, name: str, request: CellRequest, output: Path | None = None, force: bool = False
 ) -> CellSetUp:
     """Add a cell and its instruments to a lab, and write its workbook. A cell that is set up gets only the workbook."""
-    if not name_for_a_file(name := as_typed(name)):
-        raise InputError('A cell has a name with a letter or a digit, such as "Cell 5". Give one.')
-    content = _read_lab_file(folder) or NEW_LAB
+    content = read_lab_file(folder) or NEW_LAB
     lab = read_lab(LAB_FILE, clear_placeholders(content))
-    name = lab.cell_called(name) or name
+    name = name_cell(name, lab)
     if lab.cell(name).instruments:
         _require_same_cell(name, request, lab.cell(name))
         changes = []
     else:
-        changes = _list_changes_for_cell(name, _follow_latest_test(folder, name, request, lab), lab)
+        changes = list_changes_for_cell(name, request, lab, partial(read_index, folder))
     content, _ = apply_changes(content, changes, {})
     after = read_lab(LAB_FILE, content)
     workbook, owed = write_cell_book(name, after, read_lab_keys(content), date.today())
@@ -123,13 +124,13 @@ def set_up_cell(
     changed = change_lab(folder, changes)
     write_whole(target, workbook, replace=force)
     is_the_first = changes and not (lab.cells and lab.instruments)
-    unlisted = _list_unlisted(folder, after) if is_the_first else ()
+    unlisted = sorted({name for _, name in list_unlisted(read_index(folder).headings, after)}) if is_the_first else ()
     return CellSetUp(changed, name, after.cell(name), target, owed, unlisted)
 
 
 def save_lab_form(folder: Path, output: Path | None = None, force: bool = False) -> Path:
     """Write a form that is filled in from the folder's `lab.toml`, or a blank one."""
-    content = write_lab_form(read_lab_keys(_read_lab_file(folder) or NEW_LAB))
+    content = write_lab_form(read_lab_keys(read_lab_file(folder) or NEW_LAB))
     target = _choose_place(folder, output, LAB_FORM, force)
     write_whole(target, content, replace=force)
     return target
@@ -140,7 +141,7 @@ def import_register(folder: Path, form: Path, content: bytes) -> LabChanged:
     typed, stamp = _read_register(folder, form, content)
     if typed is None or stamp is None:
         return LabChanged(folder / LAB_FILE)
-    if stamp.shown and _read_lab_file(folder) is None:
+    if stamp.shown and read_lab_file(folder) is None:
         raise InputError(f"{form} is of a lab, and {folder} has no {LAB_FILE}. Name that lab.", fields=("lab",))
     changes = typed.list_changes()
     _require_unused(folder, form, changes)
@@ -166,7 +167,7 @@ def _locate_note(folder: Path, form: Path, stamp: Stamp) -> Path:
     return folder / IMPORTED_FORMS / f"{stamp.serial}-{hashlib.sha256(os.fsencode(place.as_posix())).hexdigest()[:8]}"
 
 
-def _read_lab_file(folder: Path) -> bytes | None:
+def read_lab_file(folder: Path) -> bytes | None:
     file = folder / LAB_FILE
     return read_file(file, str(file)) if os.path.lexists(file) else None
 
@@ -174,7 +175,7 @@ def _read_lab_file(folder: Path) -> bytes | None:
 def _require_unused(folder: Path, form: Path, changes: Sequence[Change]) -> None:
     """An instrument that got another id would also bring its sheets in again, as the work of a new one."""
     removed = [one.path[1] for one in changes if one.path[:-1] == ("instruments",) and one.value is None]
-    entries = value_at(read_lab_keys(_read_lab_file(folder) or NEW_LAB), ("instruments",)) or ()
+    entries = value_at(read_lab_keys(read_lab_file(folder) or NEW_LAB), ("instruments",)) or ()
     if removed := [name for name in removed if name in entries]:
         named = {name for record in read_index(folder).headings for name in record.instruments}
         if used := [name for name in removed if find_listed_name(name, named)]:
@@ -192,11 +193,13 @@ def _require_same_cell(name: str, request: CellRequest, cell: Cell) -> None:
         raise InputError(sentence, f"To change it, use the form of {LAB_FILE}, or its workbook.")
 
 
-def _follow_latest_test(folder: Path, name: str, request: CellRequest, lab: Lab) -> CellRequest:
+def _follow_latest_test(
+    name: str, request: CellRequest, lab: Lab, find_index: Callable[[], RecordIndex]
+) -> CellRequest:
     """A cell that has run tests has its instruments already, so it gets no second set."""
     if not lab.instruments or request.instruments:
         return request
-    index = read_index(folder)
+    index = find_index()
     tests = {
         str(record.when): record
         for record in index.headings
@@ -215,12 +218,27 @@ def _follow_latest_test(folder: Path, name: str, request: CellRequest, lab: Lab)
     return replace(request, procedure=test.procedure, sampling=request.sampling or cell.sampling or sampling)
 
 
-def _list_changes_for_cell(name: str, request: CellRequest, lab: Lab) -> list[Change]:
-    cell = lab.cell(name)
+def name_cell(typed: str, lab: Lab) -> str:
+    """A cell's name, as the lab lists it if it does."""
+    if not name_for_a_file(name := as_typed(typed)):
+        raise InputError('A cell has a name with a letter or a digit, such as "Cell 5". Give one.')
+    return lab.cell_called(name) or name
+
+
+def list_changes_for_cell(
+    name: str,
+    request: CellRequest,
+    lab: Lab,
+    find_index: Callable[[], RecordIndex],
+    ids: Mapping[str, str] | None = None,
+) -> list[Change]:
+    """What adds a cell and its instruments to the register. `ids` has the lab's own for those that are proposed."""
+    cell, request = lab.cell(name), _follow_latest_test(name, request, lab, find_index)
     keys, instruments = plan_cell(
         name,
         replace(request, procedure=request.procedure or cell.procedure, sampling=request.sampling or cell.sampling),
         lab,
+        ids or {},
     )
     for key, value in keys.items():
         if getattr(cell, key) not in (None, (), value):
@@ -228,17 +246,20 @@ def _list_changes_for_cell(name: str, request: CellRequest, lab: Lab) -> list[Ch
                 f"{name} has {key} = {show_value(getattr(cell, key))} already. Leave it out.", fields=(key,)
             )
     entries = {("instruments", known): entry for known, entry in instruments.items()} | {("cells", name): keys}
+    added = (Change(path, {}) for path in entries if path != ("cells", name) or name not in lab.cells)
+    return [*added, *(Change((*path, key), value) for path, entry in entries.items() for key, value in entry.items())]
+
+
+def list_unlisted(records: Collection[RecordSummary], lab: Lab) -> list[tuple[str, str]]:
+    """The cells and instruments that records name and the lab does not list, each after the name of its table."""
+    cells = {record.cell for record in records if record.cell}
+    instruments = {name for record in records for name in record.instruments}
     return [
-        change
-        for path, entry in entries.items()
-        for change in (Change(path, {}), *(Change((*path, key), value) for key, value in entry.items()))
+        (table, name)
+        for table, names, listed in (("cells", cells, lab.cells), ("instruments", instruments, lab.instruments))
+        for name in sorted(names.difference(listed))
+        if not find_listed_name(name, listed)
     ]
-
-
-def _list_unlisted(folder: Path, lab: Lab) -> list[str]:
-    records = read_index(folder).headings
-    cells = (record.cell for record in records if record.cell and not lab.cell_called(record.cell))
-    return sorted({*cells, *(name for record in records for name in record.instruments if lab.lacks(name))})
 
 
 def _choose_place(folder: Path, output: Path | None, usual_name: str, force: bool) -> Path:
@@ -261,7 +282,7 @@ def _has_nothing_to_lose(folder: Path, form: Path) -> bool:
     with suppress(InputError):
         if is_lab_workbook(form.name, content):
             typed, _ = _read_register(folder, form, content)
-            keys = read_lab_keys(_read_lab_file(folder) or NEW_LAB)
+            keys = read_lab_keys(read_lab_file(folder) or NEW_LAB)
             changes = typed.list_changes() if typed else []
             is_in_the_register = all(show_value(value_at(keys, one.path)) == show_value(one.value) for one in changes)
             filled = [sheet.digest for sheet in read_record_sheets(form.name, content) if sheet.is_filled]

@@ -4,11 +4,12 @@ from contextlib import suppress
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from compliance.quantities.channels import CHANNELS, CVS_RATES, CVS_TOTALS, GASES
 from compliance.records.base import ProcedureName, parse_for_channel
 from compliance.records.calibration import ReferenceStandard, Uncertainty
+from compliance.records.dates import When
 from compliance.records.exports import Export
 from compliance.records.fields import (
     ChannelName,
@@ -53,11 +54,12 @@ class InService(Model):
     def is_retired_by(self, day: date) -> bool:
         return self.last_used is not None and day > self.last_used.day
 
-    @model_validator(mode="after")
-    def _require_dates_in_order(self) -> Self:
-        if self.first_used and self.last_used and self.last_used.day < self.first_used.day:
-            raise ValueError("last_used is before first_used; check both")
-        return self
+    @field_validator("last_used")
+    @classmethod
+    def _require_dates_in_order(cls, last: When | None, info: ValidationInfo) -> When | None:
+        if last and (first := info.data.get("first_used")) and last.day < first.day:
+            raise ValueError(f"it is before the first day in use, {first.day}; check both")
+        return last
 
 
 class Cylinder(InService):
@@ -164,18 +166,20 @@ class Instrument(InService):
             channels.append(next((candidate for candidate in candidates if self.ranges(candidate)), name))
         return tuple(channels)
 
-    @model_validator(mode="after")
-    def _require_fitting_units(self) -> Self:
-        for typed in self.full_scale:
+    @field_validator("full_scale")
+    @classmethod
+    def _require_fitting_units(cls, full_scale: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        measures = info.data.get("measures", ())
+        for typed in full_scale:
             problems = []
-            for name in self.measures:
+            for name in measures:
                 try:
                     parse_for_channel(typed, CHANNELS[name], positive=True)
                 except ValueError as error:
                     problems.append(error)
-            if problems and len(problems) == len(self.measures):
-                raise ValueError(f"full_scale: {problems[0]}")
-        return self
+            if problems and len(problems) == len(measures):
+                raise problems[0]
+        return full_scale
 
 
 class Cell(Export):

@@ -8,10 +8,9 @@ from typing import Any
 
 from compliance.base.wording import capital
 from compliance.formats.sheet_writer import LINE_HEIGHT, write_text
-from compliance.lab.check_keys import FLOW, INSTRUMENT
+from compliance.lab.check_keys import INSTRUMENT
 from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import GASES
-from compliance.records.kinds import CVS_CALIBRATIONS, FLOW_METER_KINDS
 from compliance.records.lab import Lab
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.reading.form_document import KEY, VALUE
@@ -129,11 +128,9 @@ def _choose_register(needs: CellNeeds, lab: Lab, keys: Mapping[str, Any], today:
 
 
 def _outline_sheet(owed: Owed, cell: str, lab: Lab, procedure: Procedure) -> Outline:
-    key, registered = owed.key, lab.instrument(owed.instrument)
-    kind = FLOW_METER_KINDS.get(registered.type or "", CVS_CALIBRATIONS[0]) if key.kind == FLOW else key.kind
-    scales = (str(typed) for typed in registered.ranges(key.channel) if typed.value == key.scale) if key.channel else ()
+    key, kind = owed.key, owed.kind_in(lab)
     request = Request(kind, procedure.name, check=key.check, measures=key.channel)
-    outline = outline_of_instrument(request, Subject(owed.instrument, next(iter(scales), None), key.venturi), lab)
+    outline = outline_of_instrument(request, Subject(owed.instrument, owed.full_scale_in(lab), key.venturi), lab)
     outline.live |= {"cell": cell, **dict.fromkeys(("id", *FOR_ALL_SHEETS), ""), "reference": {}}
     if key.scale is None and outline.choice.measures:
         for path in list_range_keys(outline):

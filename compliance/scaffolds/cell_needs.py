@@ -46,6 +46,10 @@ class CellNeeds:
         ]
         return cls(name, cell, choice, owed, list(dict.fromkeys(asked)), _propose_span_gases(cell, lab, today))
 
+    def list_lacking(self, lab: Lab) -> list[Path]:
+        """Those of the keys that are asked for which the register leaves out."""
+        return [path for path in self.asked if getattr(getattr(lab, path[0])[path[1]], path[2]) in (None, ())]
+
     def has_use_for(self, path: Path) -> bool:
         """Whether a key of the register means anything under the cell's part."""
         return not any(fnmatchcase(".".join(path), pattern) for pattern in self.choice.conventions.of_a_lab.hide)

@@ -1,6 +1,6 @@
 """The instruments that a new cell needs, and the calibrations and checks that a cell owes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, get_args
 
@@ -11,7 +11,8 @@ from compliance.lab.check_keys import FLOW, PROPANE, CheckKey
 from compliance.lab.owed import Use, find_schedule, list_auxiliary_channels, list_owed_checks
 from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import CHANNELS, GASES
-from compliance.records.kinds import FLOW_METER_KINDS, TEST
+from compliance.records.fields import as_list
+from compliance.records.kinds import CVS_CALIBRATIONS, FLOW_METER_KINDS, TEST
 from compliance.records.lab import LAB_FILE, Cell, Instrument, Lab, Principle
 from compliance.records.names import find_listed_name, name_for_a_file
 from compliance.records.principles import READ_BY
@@ -51,9 +52,24 @@ class Owed:
     how_often: str
     why: str
 
+    def kind_in(self, lab: Lab) -> str | None:
+        """The kind of its record."""
+        meter = lab.instrument(self.instrument).type or ""
+        return FLOW_METER_KINDS.get(meter, CVS_CALIBRATIONS[0]) if self.key.kind == FLOW else self.key.kind
 
-def plan_cell(name: str, request: CellRequest, lab: Lab) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
-    """The keys of a new cell, and those of its new instruments by their ids."""
+    def full_scale_in(self, lab: Lab) -> str | None:
+        """The range that it is of, as the register has it, if the instrument has several."""
+        ranges = lab.instrument(self.instrument).ranges(self.key.channel) if self.key.channel else ()
+        return next((str(typed) for typed in ranges if typed.value == self.key.scale), None)
+
+
+def plan_cell(
+    name: str, request: CellRequest, lab: Lab, ids: Mapping[str, str]
+) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """The keys of a new cell, and those of its new instruments by their ids.
+
+    `ids` replaces proposed ids. Those that get the same one are one instrument, and one that gets "" is left out.
+    """
     principles = dict(_read_analyzer(typed) for typed in request.analyzers)
     choice = replace(choose(Request(TEST, request.procedure, sampling=request.sampling)), analyzers=tuple(principles))
     procedure = choice.procedure
@@ -86,11 +102,24 @@ def plan_cell(name: str, request: CellRequest, lab: Lab) -> tuple[dict[str, Any]
         if procedure.accuracy_rules(channel) and channel not in served
     }
     ending = name_for_a_file(name).removeprefix("CELL-")
-    instruments = {name_for_a_file(what, ending): entry for what, entry in (meters | wanted).items()}
+    instruments = _rename({name_for_a_file(what, ending): entry for what, entry in (meters | wanted).items()}, ids)
     if taken := [known for new in instruments if (known := find_listed_name(new, lab.instruments))]:
         cure = "Name it among the cell's instruments to use it, or give the cell another name."
         raise InputError(f"{LAB_FILE} has {listed(taken)} already. {cure}", fields=("instruments",))
     return keys | {"instruments": [*dict.fromkeys(shared), *instruments]}, instruments
+
+
+def _rename(proposed: Mapping[str, dict[str, Any]], ids: Mapping[str, str]) -> dict[str, dict[str, Any]]:
+    instruments: dict[str, dict[str, Any]] = {}
+    for usual, entry in proposed.items():
+        name = ids.get(usual, usual)
+        if same := find_listed_name(name, instruments):
+            if (instruments[same] | entry).keys() != {"measures"}:
+                raise InputError(f"This cannot be a part of {same}. Give it an id of its own.", fields=(usual,))
+            instruments[same] = {"measures": [*as_list(instruments[same]["measures"]), entry["measures"]]}
+        elif name:
+            instruments[name] = entry
+    return instruments
 
 
 def _read_analyzer(typed: str) -> tuple[str, str]:

@@ -7,10 +7,12 @@ from typing import Any
 from compliance.base.errors import InputError
 from compliance.base.wording import printable, quoted
 from compliance.evaluation.load import find_unknown_names
+from compliance.parts import PROCEDURES
 from compliance.records.dotted_keys import list_values, value_at
+from compliance.records.fields import parse_quantity
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.placeholders import Location, find_placeholders, is_placeholder
-from compliance.records.reading.document import dotted, path_of
+from compliance.records.reading.document import Document, Mistake, dotted, path_of
 from compliance.records.reading.form_document import FormDocument
 from compliance.records.reading.form_values import typed_as
 from compliance.records.reading.parse import build_input_error, validate_document
@@ -20,6 +22,7 @@ from compliance.records.shapes import Shape
 from compliance.records.toml_editing import apply_keys, edit_toml
 
 Path = tuple[str, ...]
+Problem = tuple[Location, str]
 # What stands for an entry, such as an instrument, apart from its keys.
 LISTED = "listed"
 NEW_LAB = b'kind = "lab"\n'
@@ -43,6 +46,26 @@ class Change:
         if not self.was:
             return f"{dotted(self.path)}: {now}"
         return f"{dotted(self.path)}: {self.was} -> {now or 'left out'}"
+
+
+class RefusedError(InputError):
+    """Changes that were not made. Each of `problems` follows the name of its key."""
+
+    def __init__(self, document: Document, problems: Sequence[Problem], is_a_conflict: bool = False) -> None:
+        super().__init__(*build_input_error(document, problems).sentences)
+        self.problems = problems
+        self.is_a_conflict = is_a_conflict
+
+
+@dataclass
+class _Examined(FormDocument):
+    """Keys whose problems are gathered, and not told."""
+
+    problems: list[Problem] = field(default_factory=list)
+
+    def describe_mistake(self, location: Location, problem: str) -> Mistake:
+        self.problems.append((location, problem))
+        return Mistake(0, problem)
 
 
 @dataclass
@@ -80,24 +103,55 @@ def read_lab_keys(content: bytes) -> dict[str, Any]:
 
 
 def apply_changes(
-    content: bytes, changes: Sequence[Change], places: Mapping[Path, str]
+    content: bytes, changes: Sequence[Change], places: Mapping[Path, str], is_mending: bool = False
 ) -> tuple[bytes, tuple[Change, ...]]:
-    """Returns the new `lab.toml`, and the changes that it had not yet had. It is valid, or else InputError is raised.
+    """Returns the new `lab.toml`, and the changes that it had not yet had. It is valid, or RefusedError is raised.
 
-    `places` says where each value was typed, for the errors.
+    `places` says where each value was typed, for the errors. If it `is_mending`, it may keep mistakes that it had in
+    other keys.
     """
     keys = read_lab_keys(content)
     document = _ChangedLab(LAB_FILE, places=places)
     wanted = tuple(change for change in changes if show_value(value_at(keys, change.path)) != show_value(change.value))
     if conflicts := list(_find_conflicts(keys, wanted)):
-        raise build_input_error(document, conflicts)
+        raise RefusedError(document, conflicts, is_a_conflict=True)
     if not wanted:
         return content, ()
     changed = _edit(content, wanted)
-    document.keys = read_toml(LAB_FILE, changed).keys
-    if problems := find_unknown_names(validate_document(Lab, document)):
-        raise build_input_error(document, problems)
+    problems = find_problems(read_toml(LAB_FILE, changed))
+    if problems and is_mending and (earlier := find_problems(read_toml(LAB_FILE, clear_placeholders(content)))):
+        # A mistake of one sort hides those of another, so the keys that were changed tell whose a problem is.
+        problems = [one for one in problems if any(_causes(change, one, earlier) for change in wanted)]
+    if problems:
+        raise RefusedError(document, problems)
     return changed, wanted
+
+
+def find_problems(document: Document) -> list[Problem]:
+    """What is wrong with the keys of a `lab.toml`, besides the document's own mistakes."""
+    examined = _Examined(LAB_FILE, document.keys, document.mistakes, document.partial)
+    try:
+        lab = validate_document(Lab, examined)
+    except InputError:
+        return examined.problems
+    return [*find_unknown_names(lab), *_find_unreadable_bounds(lab)]
+
+
+def _find_unreadable_bounds(lab: Lab) -> Iterator[Problem]:
+    limits = {limit.key: limit for procedure in PROCEDURES for limit in procedure.limits.values()}
+    for key, policy in lab.policy.limits.items():
+        for side, typed in (("min", policy.min), ("max", policy.max)):
+            try:
+                if typed is not None and key in limits:
+                    parse_quantity(typed, limits[key].dimension)
+            except ValueError as error:
+                yield ("policy", "limits", key, side), f": {error}."
+
+
+def _causes(change: Change, problem: Problem, earlier: Sequence[Problem]) -> bool:
+    path = tuple(path_of(problem[0]))
+    is_in_its_entry = path[: len(entry := _find_entry(change.path) or change.path)] == entry
+    return path == change.path or (is_in_its_entry and problem not in earlier)
 
 
 def clear_placeholders(content: bytes) -> bytes:
@@ -106,7 +160,7 @@ def clear_placeholders(content: bytes) -> bytes:
     return _edit(content, ()) if any(find_placeholders(document.keys)) and not document.broken else content
 
 
-def _find_conflicts(keys: dict[str, Any], changes: Sequence[Change]) -> Iterator[tuple[Location, str]]:
+def _find_conflicts(keys: dict[str, Any], changes: Sequence[Change]) -> Iterator[Problem]:
     named = {change.path for change in changes}
     for change in changes:
         present = value_at(keys, change.path)

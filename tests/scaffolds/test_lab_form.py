@@ -147,7 +147,7 @@ def test_a_form_can_be_corrected_and_imported_again_but_its_copy_undoes_nothing(
     ("title", "name", "values", "told"),
     [
         ("Instruments", "A", {"measures": "c0"}, r"\[Instruments\], cell B5: .*not a known channel"),
-        ("Instruments", "A", {"full_scale": "10"}, r"\[Instruments\], cell A5: .*unit"),
+        ("Instruments", "A", {"full_scale": "10"}, r"\[Instruments\], cell C5: .*unit"),
         ("Instruments", "a", {"measures": "co"}, r"cell A7: a has a row already"),
         ("Instruments", "A", {"id": None}, r"cell A5: this row has no id"),
         ("Cylinders", "G", {"serves": "A"}, r"\[Cylinders\], cell C5: cylinders.G.expires is missing"),

@@ -28,7 +28,7 @@ _ADDED_TO_A_LAB = (
     "logo",
     "templates",
 )
-_ADDED_TO_A_BATCH = ("analysis", "certificate", "last_used")
+ADDED_TO_A_BATCH = ("analysis", "certificate", "last_used")
 
 
 def find_removals(past: Past) -> Iterator[Concern]:
@@ -140,5 +140,5 @@ def _needs_a_reason(past: Past, earlier: Change, difference: Difference) -> bool
         # A ratio that a batch gains changes the results of the tests that have named it.
         batches = (f"{dotted((table, batch))}." for batch in lab.fuels)
         key = next((difference.place.removeprefix(at) for at in batches if difference.place.startswith(at)), None)
-        return key is not None and key.partition(".")[0] not in _ADDED_TO_A_BATCH
+        return key is not None and key.partition(".")[0] not in ADDED_TO_A_BATCH
     return table not in _ADDED_TO_A_LAB

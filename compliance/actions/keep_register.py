@@ -1,0 +1,198 @@
+"""Keeping `lab.toml` under its authors' names: starting it, changing its keys, and mending it."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from itertools import chain, count
+from pathlib import Path, PurePath
+from typing import Any
+
+from compliance.actions.accounts import LONGEST_NAME
+from compliance.actions.files import FileInMemory
+from compliance.actions.lab_history import open_history
+from compliance.actions.register import read_lab_file
+from compliance.actions.saving import Edit, changing, digest_of, place_in, save_files
+from compliance.base.errors import InputError
+from compliance.base.wording import as_typed, name_some, printable
+from compliance.evaluation.load import read_lab
+from compliance.lab.history.amendments import ADDED_TO_A_BATCH
+from compliance.lab.history.lives import ITSELF
+from compliance.records.dotted_keys import value_at
+from compliance.records.fields import as_list
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.names import find_listed_name, name_for_a_file
+from compliance.records.placeholders import Location
+from compliance.records.reading.toml_document import read_toml
+from compliance.records.words import says_nothing
+from compliance.reports.branding import read_logo
+from compliance.scaffolds.lab_changes import (
+    NEW_LAB,
+    Change,
+    Problem,
+    RefusedError,
+    apply_changes,
+    find_problems,
+    read_lab_keys,
+)
+from compliance.scaffolds.lab_limits import find_idle_policy
+from compliance.store.atomic_write import write_whole
+
+# Only a reviewer changes these.
+GUARDED_TABLES = ("people", "policy")
+_NAMES_OF_FILES = ("logo", "templates")
+_LOGO_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg")
+
+
+@dataclass(frozen=True)
+class LabMistake:
+    line: int
+    """0 if it is about the whole file."""
+    sentence: str
+    location: Location = ()
+    problem: str = ""
+    """What is wrong with the key at that location, if it is about a key."""
+
+
+@dataclass(frozen=True)
+class LabFile:
+    """One version of `lab.toml`, which may have mistakes."""
+
+    content: bytes
+    keys: dict[str, Any] | None
+    """As the models spell them. None if the file is not valid TOML."""
+    mistakes: tuple[LabMistake, ...]
+
+    @property
+    def lab(self) -> Lab:
+        """An empty one, if it has mistakes."""
+        return Lab() if self.mistakes else read_lab(LAB_FILE, self.content)
+
+
+def open_lab_file(folder: Path) -> LabFile:
+    return examine(read_lab_file(folder) or b"")
+
+
+@lru_cache(maxsize=4)
+def examine(content: bytes) -> LabFile:
+    document = read_toml(LAB_FILE, content)
+    mistakes = [LabMistake(mistake.line, mistake.sentence) for mistake in document.mistakes]
+    for problem in find_problems(document):
+        mistake = document.describe_mistake(*problem)
+        mistakes.append(LabMistake(mistake.line, mistake.sentence, *problem))
+    keys = None if document.broken else read_lab_keys(content)
+    return LabFile(content, keys, tuple(sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line)))
+
+
+def start_lab(folder: Path, name: str, person: str, roles: Sequence[str]) -> None:
+    """Make a lab of a folder, which need not exist. The records that it has are the baseline of its history."""
+    changes = [Change(("name",), name), Change(("people", person), {}), Change(("people", person, "roles"), [*roles])]
+    apply_changes(NEW_LAB, changes, {})
+    with changing(folder):
+        if read_lab_file(folder) is not None:
+            raise InputError("Somebody else has just set up this lab. Load the page again.")
+        write_whole(folder / LAB_FILE, NEW_LAB, replace=False)
+        save_register(folder, changes, person, "The lab was set up.")
+
+
+def save_register(
+    folder: Path, changes: Sequence[Change], by: str, reason: str = "", logo: FileInMemory | None = None
+) -> bool:
+    """Make all these changes or none, and return whether any was new. Raises RefusedError for those at fault.
+
+    What only adds to the register needs no reason. A `logo` gets a file of its own, so that no earlier one is lost.
+    """
+    with changing(folder):
+        before = open_lab_file(folder)
+        images = [_place_logo(folder, logo)] if logo else []
+        if images:
+            was = str(value_at(before.keys or {}, ("logo",)) or "")
+            changes = [*(one for one in changes if one.path != ("logo",)), Change(("logo",), images[0].name, was)]
+        if problems := list(_find_unusable_ids(changes, before.keys or {})):
+            raise RefusedError(read_toml(LAB_FILE, before.content), problems)
+        content, made = apply_changes(before.content, changes, {}, is_mending=True)
+        if not made:
+            return False
+        after = examine(content)
+        limits = {change.path[2] for change in made if change.path[:2] == ("policy", "limits")}
+        problems = [*_find_ways_out(folder, before, after)]
+        problems += (problem for key in limits for problem in find_idle_policy(after.lab, key))
+        if problems:
+            raise RefusedError(read_toml(LAB_FILE, content), problems)
+        if says_nothing(as_typed(reason)):
+            if not all(_only_adds(change, before.keys or {}, made) for change in made):
+                raise InputError("Say in a sentence why this is changed.", fields=("reason",))
+            reason = f"Added to the register: {name_some(dict.fromkeys(change.path[:2][-1] for change in made))}."
+        save_files(folder, [*images, Edit(LAB_FILE, content, digest_of(before.content))], by, reason)
+    return True
+
+
+def replace_lab_file(folder: Path, content: bytes, was: str | None, by: str, reason: str) -> None:
+    """Put a version that has no mistake in the place of the one whose digest is `was`. Raises ConflictError."""
+    after = examine(content)
+    if after.mistakes:
+        raise InputError(*(mistake.sentence for mistake in after.mistakes))
+    sound = find_last_sound(folder)
+    if problems := list(_find_ways_out(folder, sound[1] if sound else examine(NEW_LAB), after)):
+        raise RefusedError(read_toml(LAB_FILE, content), problems)
+    if says_nothing(as_typed(reason)):
+        raise InputError("Say in a sentence why this is changed.", fields=("reason",))
+    save_files(folder, [Edit(LAB_FILE, content, was)], by, reason)
+
+
+def find_last_sound(folder: Path) -> tuple[date, LabFile] | None:
+    """The latest version in the lab's history that has no mistake, and the day on which it was entered."""
+    with open_history(folder) as history, suppress(InputError):
+        for change in reversed(history.timeline.list_changes()):
+            is_a_version = change.name == LAB_FILE and change.own
+            if is_a_version and not (version := examine(history.read(change.own[ITSELF]))).mistakes:
+                return change.entry.time.date(), version
+    return None
+
+
+def _find_unusable_ids(changes: Sequence[Change], keys: dict[str, Any]) -> Iterator[Problem]:
+    added = [change.path for change in changes if change.value == {}]
+    for place, (*table, name) in enumerate(added):
+        listed = value_at(keys, (*table,))
+        others = [
+            *(listed if isinstance(listed, dict) else ()),
+            *(one[-1] for one in added[:place] if [*one[:-1]] == table),
+        ]
+        if not name_for_a_file(name) or name != printable(name) or len(name) > LONGEST_NAME:
+            yield added[place], f": give one with a letter or a digit, and at most {LONGEST_NAME} characters."
+        elif taken := find_listed_name(name, others):
+            yield added[place], f": {taken} is taken. Give another."
+
+
+def _only_adds(change: Change, keys: dict[str, Any], others: Sequence[Change]) -> bool:
+    """A policy, and a ratio that a batch of fuel gains, alter how stored tests are judged."""
+    table, present = change.path[0], value_at(keys, change.path)
+    if table == "fuels" and Change(change.path[:2], {}) not in others and change.path[2] not in ADDED_TO_A_BATCH:
+        return False
+    is_longer = isinstance(present, list) and as_list(change.value)[: len(present)] == present
+    return table != "policy" and (not change.was or is_longer)
+
+
+def _find_ways_out(folder: Path, before: LabFile, after: LabFile) -> Iterator[Problem]:
+    """A report embeds the files that these keys name."""
+    for key in _NAMES_OF_FILES:
+        name = value_at(after.keys or {}, (key,))
+        if name is not None and name != value_at(before.keys or {}, (key,)):
+            try:
+                place_in(folder, str(name).strip().replace("\\", "/"))
+            except InputError as error:
+                yield (key,), f": {error}"
+
+
+def _place_logo(folder: Path, logo: FileInMemory) -> Edit:
+    suffix = PurePath(logo.name).suffix.lower()
+    if suffix not in _LOGO_SUFFIXES:
+        raise InputError(f"{logo.name} is not a PNG, JPEG or SVG image. Choose one that is.", fields=("logo",))
+    try:
+        read_logo(logo.name, logo.content, logo.name)
+    except InputError as error:
+        raise InputError(*error.sentences, fields=("logo",)) from None
+    names = chain([f"logo{suffix}"], (f"logo-{number}{suffix}" for number in count(2)))
+    return Edit(next(name for name in names if not os.path.lexists(folder / name)), logo.content)

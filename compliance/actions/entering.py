@@ -13,7 +13,7 @@ from compliance.findings.finding import Verdict
 from compliance.lab.history.entries import Content, Judged, Occasion, name_in_lab
 from compliance.lab.lab_records import LabRecords
 from compliance.records.summary import RecordSummary
-from compliance.store.history import may_have_history
+from compliance.store.history import await_save, may_have_history
 
 # A record that was checked: its bundle, the folder that the bundle's names are relative to, and the outcome.
 Seen = tuple[Bundle, Path | None, Evaluation]
@@ -36,7 +36,7 @@ def enter_checked(seen: Iterable[Seen], evaluator: Evaluator) -> list[str]:
     problems = []
     for lab, of_lab in by_lab.items():
         try:
-            _enter(lab, of_lab, evaluator)
+            enter_seen(lab, of_lab, evaluator)
         except InputError as error:
             problems.append(describe_refusal(error))
     return problems
@@ -56,32 +56,32 @@ def list_tables(lab_records: LabRecords, summary: RecordSummary) -> list[str]:
     return [name_in_lab(lab_records.bundle, table) for table in tables]
 
 
-def _enter(lab: Path, seen: Sequence[Seen], evaluator: Evaluator) -> None:
+def enter_seen(lab: Path, seen: Sequence[Seen], evaluator: Evaluator) -> None:
+    """Enter what is new in one lab. Raises InputError."""
     # A lab with no history has no use for the library.
-    from compliance.store.history.repository import Repository
+    from compliance.store.history.repository import Repository, version_of
 
     with Repository(lab) as repository:
-        if not (heads := repository.read_heads()):
+        if not (head := repository.read_head()):
             return
-        if len(heads) > 1:
-            repository.join_heads()
-            heads = repository.read_heads()
+        read: dict[str, bytes] = {}
         files: dict[str, bytes] = {}
         records: dict[str, Judged] = {}
         for bundle, _, evaluation in seen:
             lab_records = LabRecords(bundle, evaluator)
             contents = {name_in_lab(bundle, name): content for name, content in _list_files(lab_records)}
-            changed = {
-                name for name, content in contents.items() if not repository.holds_file(heads[-1], name, content)
-            }
+            changed = {name for name, content in contents.items() if not repository.holds_file(head, name, content)}
             files |= {name: contents[name] for name in changed}
             for name, judged in _judge_records(lab_records, evaluation, changed - records.keys(), evaluator):
-                is_new = name in changed or not repository.holds_verdict(heads[-1], name, judged)
+                is_new = name in changed or not repository.holds_verdict(head, name, judged)
                 if is_new and name in contents:
                     records[name] = judged
+                    read |= {file: contents[file] for file in (name, *judged.tables) if file in contents}
         if files or records:
             versions = {name: repository.add_file(content) for name, content in sorted(files.items())}
-            repository.append(Content(occasion=Occasion.FOUND, files=dict(versions), records=records), now())
+            found = Content(occasion=Occasion.FOUND, files=dict(versions), records=records)
+            await_save(lab)
+            repository.append(found, now(), seen={name: version_of(one) for name, one in read.items()} | versions)
 
 
 def _list_files(lab_records: LabRecords) -> Iterable[tuple[str, bytes]]:

@@ -18,8 +18,8 @@ from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import JSON_FORMAT
 from compliance.findings import Finding
 from compliance.lab.history.entries import Content, Entry, Occasion, Version
-from compliance.lab.history.listing import Listed, describe_claim
-from compliance.lab.history.lives import ITSELF, Change, Life, key_of_table, path_of
+from compliance.lab.history.listing import Listed, describe_claim, describe_comment
+from compliance.lab.history.lives import ITSELF, Change, Comment, Life, key_of_table, path_of
 from compliance.lab.history.timeline import Timeline
 from compliance.lab.lab_records import LabRecords
 from compliance.records.lab import LAB_FILE
@@ -28,6 +28,7 @@ from compliance.records.summary import RECORD_FILES
 from compliance.records.words import says_nothing
 from compliance.store.atomic_write import write_whole
 from compliance.store.bundles import Folders, absolute_path
+from compliance.store.history.repository import Repository
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class History:
     changes: tuple[Listed, ...]
     answers: tuple[Entry, ...] = ()
     """The entries that answer anomalies."""
+    comments: tuple[tuple[Life, Comment], ...] = ()
 
     def to_json(self, path: str) -> dict[str, Any]:
         return {
@@ -47,6 +49,7 @@ class History:
             "heads": list(self.heads),
             "changes": [listed.to_json() for listed in self.changes],
             "answers": [describe_claim(entry) | {"keys": list(entry.content.answers)} for entry in self.answers],
+            "comments": [describe_comment(*comment) for comment in self.comments],
             "errors": [],
         }
 
@@ -59,7 +62,7 @@ class SavedReason:
     answered: tuple[Finding, ...]
 
 
-def start_history(lab: AnyPath) -> History:
+def start_history(lab: AnyPath, by: str | None = None) -> History:
     """Give a lab its history, with every record as a baseline."""
     with _open(lab) as (history, lab_records):
         if history.damage:
@@ -67,15 +70,17 @@ def start_history(lab: AnyPath) -> History:
         if history.heads:
             began = history.timeline.entries[0].time.date()
             raise InputError(f"{name_of(lab)} has had its history since {began}. It is never started twice.")
-        baseline = history.compare(lab_records).model_copy(update={"occasion": Occasion.BASELINE})
+        baseline = history.compare(lab_records).model_copy(update={"occasion": Occasion.BASELINE, "by": by})
         history.repository.create()
         history.enter(baseline)
         return _list(history, history.timeline.list_changes())
 
 
 def has_history(lab: Path) -> bool:
-    with open_history(lab) as history:
-        return bool(history.heads or history.damage)
+    """Whether a history was started, even if it cannot be read."""
+    with Repository(lab) as repository, suppress(InputError):
+        return bool(repository.read_heads())
+    return True
 
 
 def read_history(lab: AnyPath, records: Sequence[str] = ()) -> History:
@@ -86,8 +91,9 @@ def read_history(lab: AnyPath, records: Sequence[str] = ()) -> History:
         changes = history.timeline.list_changes()
         if records:
             lives = _find_lives(history.timeline, folder, records)
-            return _list(history, [change for change in changes if change.life in lives])
-        return _list(history, changes, [entry for entry in history.timeline.entries if entry.content.answers])
+            return _list(history, [change for change in changes if change.life in lives], commented=lives)
+        answers = [entry for entry in history.timeline.entries if entry.content.answers]
+        return _list(history, changes, answers, history.timeline.lives)
 
 
 def save_reason(
@@ -132,7 +138,7 @@ def restore_records(lab: AnyPath, records: Sequence[str]) -> list[Path]:
         history.enter(history.compare(lab_records))
         restored = []
         for life in _find_lives(history.timeline, folder, records):
-            for file, version in _list_lost_files(life, folder):
+            for file, version in list_lost_files(life, folder):
                 write_whole(file, history.read(version), replace=False)
                 restored.append(Path(os.path.relpath(file)))
     if not restored:
@@ -170,12 +176,15 @@ def _open(lab: AnyPath) -> Iterator[tuple[LabHistory, LabRecords]]:
         yield history, LabRecords(bundle, Evaluator())
 
 
-def _list(history: LabHistory, changes: Sequence[Change], answers: Sequence[Entry] = ()) -> History:
+def _list(
+    history: LabHistory, changes: Sequence[Change], answers: Sequence[Entry] = (), commented: Sequence[Life] = ()
+) -> History:
     listing = (Listed.of(change, history.read) for change in changes)
-    return History(tuple(head.id for head in history.heads), tuple(listing), tuple(answers))
+    comments = tuple((life, comment) for life in commented for comment in life.comments)
+    return History(tuple(head.id for head in history.heads), tuple(listing), tuple(answers), comments)
 
 
-def _list_lost_files(life: Life, lab: Path) -> Iterator[tuple[Path, Version]]:
+def list_lost_files(life: Life, lab: Path) -> Iterator[tuple[Path, Version]]:
     """The files to write, the record's own last. If another record has taken its place, it goes beside that one."""
     name = life.name
     while not life.paths and os.path.lexists(lab / name):

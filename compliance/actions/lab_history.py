@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from compliance.actions.entering import describe_refusal, judge, now
 from compliance.base.bundle import UNOPENED, Bundle, beside
@@ -24,7 +24,7 @@ from compliance.records.lab import LAB_FILE
 from compliance.records.summary import RECORD_FILE, RecordSummary
 from compliance.store.atomic_write import write_whole
 from compliance.store.files import read_file
-from compliance.store.history import may_have_history
+from compliance.store.history import await_save, may_have_history
 from compliance.store.history.repository import Repository, version_of
 from compliance.store.history.snapshot import take_snapshot
 
@@ -52,6 +52,8 @@ class LabHistory:
         self.damage: InputError | None = None
         """Why the history cannot be read. The timeline is then empty."""
         self._unentered: dict[Version, tuple[Mapping[str, bytes], str]] = {}
+        self._outdated: dict[str, Version] = {}
+        """The files that somebody saved after the lab was read, as they were read."""
         if folder and may_have_history(folder):
             announce("Reading the history")
             try:
@@ -85,6 +87,7 @@ class LabHistory:
         If it is not `thorough`, a table is taken to be the same if its size is, and its date is before its entry's.
         """
         bundle = lab_records.bundle
+        self._outdated = {}
         files = dict(self._find_changed(bundle, lab_records, thorough))
         present = {name_in_lab(bundle, summary.name): summary for summary in lab_records.summaries}
         unopened = tuple(name for name, summary in present.items() if bundle.files[summary.name] == UNOPENED)
@@ -92,7 +95,7 @@ class LabHistory:
         held = {name_in_lab(bundle, name) for name in bundle.files}
         for name in sorted(self.timeline.files.keys() | self.timeline.records.keys()):
             is_gone = name not in present if name in self.timeline.records else name not in held and self._lacks(name)
-            if is_gone and (self._lacks(name) or not name.startswith(closed_folders)):
+            if is_gone and (self._lacks(name) or not (name.startswith(closed_folders) or self._is_newer(name))):
                 files[name] = None
 
         # A record may be mended by a change to another file.
@@ -107,6 +110,7 @@ class LabHistory:
             name: summary
             for name, summary in present.items()
             if name not in unopened and (outcomes or name in changed or earlier[name].verdict in unsettled)
+            if name not in earlier or self._outdated.keys().isdisjoint((name, *earlier[name].tables))
         }
         outcomes = outcomes or _recompute(lab_records, list(wanted.values()))
         records: dict[str, Judged] = {}
@@ -129,8 +133,15 @@ class LabHistory:
                 announce("Entering the files in the history", done, len(content.files))
                 if version:
                     self.repository.add_file(self.read(version))
-            self.heads = [self.repository.append(content, now(), login)]
-            self.timeline.add(self.heads[0])
+            await_save(self.repository.path.parent)
+            own = (file for name, judged in content.records.items() for file in (name, *judged.tables))
+            versions = {name: self.timeline.files.get(name) for name in own} | content.files
+            seen = {name: version for name, version in versions.items() if version}
+            self.heads = [entry := self.repository.append(content, now(), login, seen)]
+            if (entry.content.files, entry.content.records) == (content.files, content.records):
+                self.timeline.add(entry)
+            else:
+                self.suppose(content)
 
     def catch_up(self, lab_records: LabRecords) -> list[str]:
         """Enter what has changed, if the lab has a history. Returns a sentence if that could not be done."""
@@ -158,7 +169,8 @@ class LabHistory:
 
     def digest_of(self, bundle: Bundle, name: str) -> str:
         """The SHA-256 of a file of the lab's bundle, once the timeline has caught up."""
-        version = self.timeline.files.get(name_in_lab(bundle, name))
+        in_lab = name_in_lab(bundle, name)
+        version = self._outdated.get(in_lab) or self.timeline.files.get(in_lab)
         return version.sha256 if version else hashlib.sha256(bundle.files[name]).hexdigest()
 
     def list_workers(self, bundle: Bundle, record: RecordSummary) -> set[str]:
@@ -196,8 +208,17 @@ class LabHistory:
             content, earlier = files[key], self.timeline.files.get(name)
             if content != UNOPENED and not (earlier and earlier.sha256 == hashlib.sha256(content).hexdigest()):
                 version = version_of(content)
+                if earlier and self._is_newer(name):
+                    self._outdated[name] = version
+                    continue
                 self._unentered[version] = files, key
                 yield name, version
+
+    def _is_newer(self, name: str) -> bool:
+        """Whether the lab has a file just as the history has it, and so was read too early if it seems not to."""
+        in_another_lab = any(not self._lacks(f"{folder}/{LAB_FILE}") for folder in PurePosixPath(name).parents[:-1])
+        version = self.timeline.files.get(name)
+        return version is not None and not in_another_lab and self.repository.is_on_disk(name, version.blob.encode())
 
     def _is_untouched(self, name: str) -> bool:
         with suppress(OSError, KeyError):

@@ -1,20 +1,38 @@
-"""Saving what somebody typed: whole or not at all, never over a colleague's change, and under its author."""
+"""Saving what somebody typed: whole or not at all, never over a colleague's change, and under its author.
+
+A `note` is the product's own words for what was done. A `reason` is only ever what the author typed, and it alone
+answers an audit.
+"""
 
 import hashlib
 import os
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from compliance.actions.history import has_history, save_reason, start_history
-from compliance.base.bundle import stays_inside
+from compliance.actions.entering import enter_seen, now
+from compliance.actions.history import has_history, start_history
+from compliance.actions.lab_files import LabFiles
 from compliance.base.errors import InputError
+from compliance.base.size_limits import require_size
+from compliance.base.wording import as_typed
+from compliance.lab.history.entries import Content, Entry, Occasion
+from compliance.records.index import is_among_records
+from compliance.records.lab import LAB_FILE
+from compliance.records.words import says_nothing
 from compliance.store.atomic_write import write_whole
 from compliance.store.files import read_file
+from compliance.store.history.journal import locked, write_together
+from compliance.store.history.repository import Repository
+from compliance.store.places import place_in, require_inside, require_new_places
+
+__all__ = ["ConflictError", "Edit", "changing", "claim", "digest_of", "place_in", "require_inside", "save_files"]
 
 _WRITING = threading.RLock()
+# The labs that the thread with that lock is changing, each with its history's head when that began.
+_BEGAN: dict[Path, Entry] = {}
 
 
 @dataclass(frozen=True)
@@ -35,41 +53,117 @@ class ConflictError(InputError):
         super().__init__(*(f"{name} has just been changed by somebody else." for name in names))
         self.names = names
 
+    def __reduce__(self) -> tuple[type["ConflictError"], tuple[Sequence[str]]]:
+        return ConflictError, (self.names,)
+
 
 def digest_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def place_in(lab: Path, name: str) -> Path:
-    """The path of a name from a request, which may not lead out of the lab or into a hidden folder."""
-    is_plain = stays_inside(name) and not any(part.startswith(".") for part in name.split("/"))
-    if not (is_plain and (lab / name).resolve().is_relative_to(lab.resolve())):
-        raise InputError(f'"{name}" is not a place in the lab. Give a plain name.')
-    return lab / name
-
-
-def save_files(lab: Path, edits: Sequence[Edit], by: str, reason: str) -> None:
+def save_files(lab: Path, edits: Sequence[Edit], by: str, note: str = "", *, reason: str = "") -> None:
     """Write all these files or none, and enter them in the history. Raises ConflictError."""
     with changing(lab):
-        paths = {edit.name: place_in(lab, edit.name) for edit in edits}
-        now = {name: digest_of(read_file(path, name)) for name, path in paths.items() if os.path.lexists(path)}
-        if conflicts := [edit.name for edit in edits if now.get(edit.name) != edit.was]:
-            raise ConflictError(conflicts)
-        for edit in edits:
-            write_whole(paths[edit.name], edit.content, replace=edit.was is not None)
-        claim(lab, (name for name in paths if name.endswith(".toml")), by, reason)
+        if not (files := _list_changed(lab, edits)):
+            return
+        if lab not in _BEGAN:
+            # The folder is no lab until the last of these is there.
+            for name in sorted(files, key=lambda name: name == LAB_FILE):
+                write_whole(lab / name, files[name][1], replace=files[name][0] is not None)
+            start_history(lab, by)
+            return
+        before = LabFiles(lab)
+        after = before.with_files({name: new for name, (_, new) in files.items()})
+        _enter_as_found(before, files)
+        saved = _sign(by, note, reason).model_copy(update={"records": after.judge_owners(files)})
+        # Somebody may have saved in an editor while the records were being checked.
+        _list_changed(lab, edits)
+        with Repository(lab) as repository:
+            write_together(repository, files, saved, now())
 
 
 @contextmanager
-def changing(lab: Path) -> Iterator[None]:
-    """Let one thread at a time change a lab. Any use case that writes into it is called inside this."""
+def changing(lab: Path, names: Collection[str] = ()) -> Iterator[None]:
+    """Let one thread of one program at a time change a lab, which is given a history if it has none.
+
+    A use case that writes by itself is called inside this. `names` are the files that it may replace: they are entered
+    first, so that an edit by hand is neither lost nor taken for the use case's.
+    """
     with _WRITING:
-        if (lab / "lab.toml").exists() and not has_history(lab):
-            start_history(lab)
-        yield
+        if lab in _BEGAN or not os.path.lexists(lab / LAB_FILE):
+            yield
+            return
+        with locked(lab):
+            if not has_history(lab):
+                start_history(lab)
+            _enter_as_found(LabFiles(lab), names)
+            _BEGAN[lab] = _read_head(lab)
+            try:
+                yield
+            finally:
+                del _BEGAN[lab]
 
 
-def claim(lab: Path, names: Iterable[str], by: str, reason: str) -> None:
-    """Enter under its author what a use case has just written: these records, or other files such as `lab.toml`."""
-    if records := list(names):
-        save_reason(lab, reason, by, records)
+def claim(lab: Path, names: Iterable[str], by: str, note: str = "", *, reason: str = "") -> None:
+    """Enter under its author what has been written since `changing` began: these records, or other files."""
+    files = LabFiles(lab)
+    contents = {file: content for name in names for file, content in files.read_own(name).items()}
+    with Repository(lab) as repository:
+        new = {name: one for name, one in contents.items() if not repository.holds_file(_BEGAN[lab], name, one)}
+        if versions := {name: repository.add_file(content) for name, content in new.items()}:
+            keys = {"files": versions, "records": files.judge_owners(new)}
+            repository.append(_sign(by, note, reason).model_copy(update=keys), now())
+
+
+def enter_remark(lab: Path, name: str, content: Content) -> None:
+    """Add an entry that says something of a record, after the record itself as it now is."""
+    with changing(lab), Repository(lab) as repository:
+        if os.path.lexists(lab / name):
+            _enter_as_found(LabFiles(lab), [name])
+        repository.append(content, now())
+
+
+def _sign(by: str, note: str, reason: str) -> Content:
+    if not as_typed(by):
+        raise InputError("A change is saved under its author's name. Say who is working.", fields=("by",))
+    reason = "" if says_nothing(reason) else as_typed(reason)
+    return Content(occasion=Occasion.SAVED, by=as_typed(by), note=as_typed(note) or None, reason=reason or None)
+
+
+def _list_changed(lab: Path, edits: Sequence[Edit]) -> dict[str, tuple[bytes | None, bytes]]:
+    """Each file that the edits change, as it is and as it is to be. A record comes after its tables."""
+    paths = {edit.name: place_in(lab, edit.name) for edit in edits}
+    if len(paths) < len(edits):
+        raise InputError("Two of the files have the same name. Give each its own.")
+    require_new_places(lab, paths)
+    present = {name: read_file(path, name) for name, path in paths.items() if os.path.lexists(path)}
+    digests = {name: digest_of(content) for name, content in present.items()}
+    if conflicts := [edit.name for edit in edits if digests.get(edit.name) != edit.was]:
+        raise ConflictError(conflicts)
+    changed = [edit for edit in edits if edit.content != present.get(edit.name)]
+    for edit in changed:
+        require_size(edit.name, len(edit.content))
+        require_inside(lab, edit.name, edit.content, present.get(edit.name, b""))
+        if edit.name in present and not os.access(paths[edit.name], os.W_OK):
+            raise InputError(f"{edit.name} is read-only, so nothing was saved. Check its permissions.")
+    changed.sort(key=lambda edit: is_among_records(edit.name, {edit.name: edit.content}))
+    return {edit.name: (present.get(edit.name), edit.content) for edit in changed}
+
+
+def _enter_as_found(files: LabFiles, names: Collection[str]) -> None:
+    """Enter these files as they are, with the verdicts of their records, or else that they have gone."""
+    present = {name: content for name in names if (content := files.read(name)) is not None}
+    enter_seen(files.folder, list(files.evaluate_owners(present).values()), files.evaluator)
+    head = _read_head(files.folder)
+    with Repository(files.folder) as repository:
+        gone = {name: None for name in names if name not in present and repository.knows_file(head, name)}
+        new = {name: one for name, one in present.items() if not repository.holds_file(head, name, one)}
+        if found := gone | {name: repository.add_file(content) for name, content in new.items()}:
+            repository.append(Content(occasion=Occasion.FOUND, files=found), now())
+
+
+def _read_head(lab: Path) -> Entry:
+    with Repository(lab) as repository:
+        if head := repository.read_head():
+            return head
+    raise InputError("The lab's history has just been removed. Put it back from a backup.")

@@ -2,11 +2,16 @@
 
 import os
 import secrets
+import shutil
+import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
+
+FOR_ALL = 0o666
 
 
 def require_writable(target: Path, inputs: Iterable[Path], force: bool) -> None:
@@ -24,8 +29,11 @@ def require_writable(target: Path, inputs: Iterable[Path], force: bool) -> None:
         raise _exists_error(target)
 
 
-def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool = True) -> None:
-    """Write a file in one step. Without `replace`, a file that appeared meanwhile is kept, and that is an error."""
+def write_whole(target: Path, content: bytes, mode: int = FOR_ALL, replace: bool = True) -> None:
+    """Write a file in one step. Without `replace`, a file that appeared meanwhile is kept, and that is an error.
+
+    A file that is replaced keeps its permissions, unless a `mode` is given.
+    """
     announce(f"Writing {target}")
     try:
         write_through_draft(target, content, target.parent, mode, replace)
@@ -36,13 +44,15 @@ def write_whole(target: Path, content: bytes, mode: int = 0o666, replace: bool =
         raise InputError(f"{target} cannot be written ({error.strerror}). {cure}") from None
 
 
-def write_through_draft(target: Path, content: bytes, drafts: Path, mode: int = 0o666, replace: bool = True) -> None:
+def write_through_draft(target: Path, content: bytes, drafts: Path, mode: int = FOR_ALL, replace: bool = True) -> None:
     """Write a draft in the folder `drafts`, and give it its name once it is on the disk. Raises OSError."""
     draft = drafts / f".{secrets.token_hex(8)}.part"
     for folder in {drafts, target.parent}:
         folder.mkdir(parents=True, exist_ok=True)
     try:
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            if replace and mode == FOR_ALL:
+                _copy_permissions(target, draft)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
@@ -52,6 +62,17 @@ def write_through_draft(target: Path, content: bytes, drafts: Path, mode: int = 
             raise _exists_error(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _copy_permissions(target: Path, draft: Path) -> None:
+    """As far as this user may: on a share, others must still be able to change the file."""
+    with suppress(OSError):
+        facts = target.stat()
+        shutil.copystat(target, draft)
+        os.utime(draft)
+        if sys.platform != "win32":
+            os.chown(draft, -1, facts.st_gid)
+            os.chown(draft, facts.st_uid, -1)
 
 
 def _exists_error(target: Path) -> InputError:

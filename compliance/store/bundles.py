@@ -20,6 +20,7 @@ from compliance.records.related import list_map_paths, list_related_instruments
 from compliance.records.summary import RECORD_FILE, summarize_instrument_record, summarize_record
 from compliance.store.extracted_report import restored_lab, restored_record
 from compliance.store.files import FilesOnDisk, can_be_read, read_file
+from compliance.store.history import await_save
 from compliance.store.search import is_other_workbook, record_at, record_files
 
 
@@ -47,6 +48,8 @@ class Folders:
             )
         name = record_path.as_posix()
         lab = self._find_lab_file(record_path)
+        if lab:
+            await_save(lab.parent)
         files = {name: read_file(record_path, f"{path}")}
         record = read_record(record_path.name, files[name])
         draws_on_others = list_related_instruments(record) or isinstance(record, Family)
@@ -86,6 +89,7 @@ class Folders:
         lab = self._find_lab_file(top / RECORD_FILE)
         if lab and lab.parent != top:
             raise InputError(f"{folder} is only a part of the lab {lab.parent}. Name that folder.")
+        await_save(top)
         index = self._read_index(top)
         held = {
             name: content

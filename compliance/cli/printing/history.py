@@ -21,6 +21,11 @@ def print_history(history: History, in_full: bool) -> None:
         heading("Answers to an audit's anomalies")
     for entry in history.answers:
         say(f"{listed(entry.content.answers)}: {_describe_claim(entry)}", 2, hang=2)
+    if history.comments:
+        heading("Comments")
+    for life, comment in history.comments:
+        entry = comment.entry
+        say(f"{life.latest.label}, by {author_of(entry)}, {entry.time:%Y-%m-%d %H:%M}: {comment.text}", 2, hang=2)
     say()
     say(f"The history's head is {listed(history.heads)}.", wrap=False)
 
@@ -81,9 +86,11 @@ def _print_change(listed_change: Listed, most_values: int) -> None:
     if what in ("changed", "moved"):
         for file in listed_change.files:
             _print_file(file, file.name == change.name, most_values)
+    if change.saved and change.saved not in listed_change.claims:
+        say(f"Saved by {change.author}. {change.saved.content.note or ''}".strip(), 4, hang=2)
     for claim in listed_change.claims:
         say(_describe_claim(claim), 4, hang=2)
-    if what in ("changed", "removed") and not listed_change.claims:
+    if what in ("changed", "removed") and not (listed_change.claims or change.saved):
         say("Entered as found: author unknown, no reason.", 4)
 
 

@@ -32,7 +32,7 @@ ADDED_TO_A_BATCH = ("analysis", "certificate", "last_used")
 
 
 def find_removals(past: Past) -> Iterator[Concern]:
-    for life in past.timeline.lives:
+    for life in past.lives:
         removal, changes, name = life.latest, life.changes, life.name
         if not (removal.is_removal and removal.before):
             continue
@@ -43,7 +43,7 @@ def find_removals(past: Past) -> Iterator[Concern]:
         elif not any(_is_readable(past, change) for change in changes):
             status, message = Status.WARN, f"{message} It was never complete enough to be judged."
         finding = Finding(REMOVED, status, removal.label, message, action=action, records=(removal.label,))
-        yield Concern(finding, summarize_versions(removal))
+        yield Concern(finding, summarize_versions(removal), [removal] if status is Status.MISSING else [])
 
 
 def find_edits(past: Past) -> Iterator[Concern]:
@@ -51,13 +51,15 @@ def find_edits(past: Past) -> Iterator[Concern]:
 
     Filling in a record that had not yet passed needs no reason.
     """
-    of_the_lab = [change for change in past.changes_of_the_lab if change.own]
-    of_records = ([change for change in life.changes if change.after] for life in past.timeline.lives)
+    of_the_lab = [change for change in past.changes_of_the_lab if change.own and change.life in past.lives]
+    of_records = ([change for change in life.changes if change.after] for life in past.lives)
     for versions in (of_the_lab, *of_records):
         found: dict[bool, Concern] = {}
-        for earlier, later in reversed(list(_list_stretches(past, versions))):
-            is_claimed = later.life.claim_on(later) is not None
-            if is_claimed not in found and (concern := _judge_edit(past, earlier, later)):
+        for earlier, *later in reversed(list(_list_stretches(past, versions))):
+            # The reason for mending a record that could not be read does not explain what was done to it before.
+            unexplained = [change for change in later if change.is_edit and not change.life.claim_on(change)]
+            is_claimed = not unexplained
+            if is_claimed not in found and (concern := _judge_edit(past, earlier, later, unexplained)):
                 found[is_claimed] = concern
         yield from found.values()
 
@@ -78,23 +80,25 @@ def only_adds_rows(past: Past, earlier: Change, later: Change) -> bool:
     return bool(differences) and are_rows and earlier.own.keys() == later.own.keys()
 
 
-def _judge_edit(past: Past, earlier: Change, last: Change) -> Concern | None:
+def _judge_edit(past: Past, earlier: Change, later: Sequence[Change], unexplained: Sequence[Change]) -> Concern | None:
+    last = later[-1]
     quoted = list(islice(_describe_edits(past, earlier, last), MOST_QUOTED + 1))
     if not quoted:
         return None
     values = "; ".join(quoted[:MOST_QUOTED]) + ("; and more" if quoted[MOST_QUOTED:] else "")
     status, reason = Status.MISSING, "No reason is recorded."
     action = f"Whoever changed it says why, with {SAVE}. `compliance history` shows every value."
-    if claim := last.life.claim_on(last):
+    if not unexplained:
+        claim = next(filter(None, map(last.life.claim_on, reversed(later))))
         status, reason, action = Status.PASS, quote_reason(claim), ""
     message = f"{last.label} was changed {say_when(last.entry)}: {values}. {reason}"
     records = tuple(dict.fromkeys(change.label for change in (earlier, last) if change.judged))
     finding = Finding(EDITED, status, last.label, message, action=action, records=records)
-    return Concern(finding, summarize_versions(earlier, last))
+    return Concern(finding, summarize_versions(earlier, last), unexplained)
 
 
-def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Change, Change]]:
-    """The two ends of each run of changes, from a readable version up to a new verdict or a reason."""
+def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[Sequence[Change]]:
+    """Each run of changes, from a readable version up to a new verdict or a reason."""
     start = None
     claims = [change.life.claim_on(change) for change in changes]
     for index, change in enumerate(changes):
@@ -105,7 +109,7 @@ def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[tuple[Cha
         earlier = changes[start]
         is_new_verdict = not (earlier.after and change.after) or earlier.after.verdict is not change.after.verdict
         if change is changes[-1] or (is_readable and (is_new_verdict or claims[index] is not claims[index + 1])):
-            yield earlier, change
+            yield changes[start : index + 1]
             start = index
 
 

@@ -36,7 +36,8 @@ def find_late_entries(past: Past) -> Iterator[Concern]:
         status, action = Status.MISSING, f"Say why it was entered late, with {SAVE}."
         if claim:
             status, message, action = Status.WARN, f"{message} {quote_reason(claim)}", ""
-        yield _concern(Finding(BACKDATED, status, "", message, action=action), changes)
+        concern = _concern(Finding(BACKDATED, status, "", message, action=action), changes)
+        yield concern if claim else replace(concern, unexplained=changes)
 
 
 def find_future_dates(past: Past) -> Iterator[Concern]:
@@ -70,7 +71,7 @@ def find_clock_jumps(past: Past) -> Iterator[Concern]:
 
 def _list_first_versions(past: Past) -> Iterator[tuple[Change, date]]:
     """Each record's day, with its first version of that day that could be judged. A blank form proves no date."""
-    for life in past.timeline.lives:
+    for life in past.lives:
         if not (life.latest.after and (when := life.latest.after.when)):
             continue
         for change in life.changes:

@@ -104,9 +104,16 @@ class Content(_Model):
     number: int = 0
     """One more than the highest of the entries that it follows. Entries are in this order, whatever the clocks said."""
     by: str | None = None
+    """Who saved it. If it has files, they are this person's work, and its reason explains them alone."""
     reason: str | None = None
+    note: str | None = None
+    """What was done, in the product's words. It is never taken for a reason."""
     claims: tuple[str, ...] = ()
     """The records and other files whose changes so far the reason explains."""
+    explains: dict[str, str] = {}
+    """For a record or another file, the id of the one entry whose change to it the reason explains."""
+    comments: dict[str, str] = {}
+    """A remark on a record. It alters nothing."""
     answers: tuple[str, ...] = ()
     """The keys of the anomalies that the reason answers."""
     files: dict[str, Version | None] = {}

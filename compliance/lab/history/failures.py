@@ -32,7 +32,7 @@ class Failure:
 
 
 def list_failures(past: Past) -> Iterator[Failure]:
-    for life in past.timeline.lives:
+    for life in past.lives:
         for change in life.changes:
             if change.after and has_failed(change.after):
                 seen = f"{change.label} was seen to fail {listed(change.after.failures)} {say_when(change.entry)}"
@@ -77,7 +77,7 @@ def _judge_failure(past: Past, failure: Failure) -> Concern | None:
     message = f"{failure.seen}, and {_describe_fate(change, latest, now)}. {outcome}"
     records = tuple(dict.fromkeys((change.label, latest.label)))
     finding = Finding(CORRECTED, status, change.label, message, action=action, records=records)
-    return Concern(finding, [*about, *summarize_versions(latest)])
+    return Concern(finding, [*about, *summarize_versions(latest)], [] if life.claims_on(versions[0]) else versions[:1])
 
 
 def _describe_fate(failure: Change, later: Change, now: Judged) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from compliance.lab.history.differences import Difference, find_differences
 from compliance.lab.history.entries import Entry, Version
-from compliance.lab.history.lives import Change
+from compliance.lab.history.lives import Change, Comment, Life
 
 # A log that was replaced differs in every cell.
 MOST_DIFFERENCES = 10_000
@@ -45,14 +45,7 @@ class Listed:
 
     @property
     def what(self) -> str:
-        change = self.change
-        if change.is_removal:
-            return "removed"
-        if change.is_addition:
-            return "baseline" if change.is_baseline else "added"
-        if change.previous and change.previous.name != change.name:
-            return "moved"
-        return "changed" if self.files else "verdict"
+        return classify(self.change)
 
     def to_json(self) -> dict[str, Any]:
         change, claim = self.change, next(iter(self.claims), None)
@@ -62,13 +55,29 @@ class Listed:
             "record": change.judged and change.judged.id,
             "path": change.name,
             "change": self.what,
-            "author": claim and author_of(claim),
+            "author": change.author or (claim and author_of(claim)),
+            "note": change.saved and change.saved.content.note,
             "reason": claim and claim.content.reason,
             "claims": [describe_claim(claim) for claim in self.claims],
             "verdict_before": change.before and change.before.verdict,
             "verdict_after": change.after and change.after.verdict,
             "files": [file.to_json() for file in self.files],
         }
+
+
+def classify(change: Change) -> str:
+    if change.is_removal:
+        return "removed"
+    if change.previous is None or change.is_addition:
+        return "baseline" if change.is_baseline else "added"
+    if change.previous.name != change.name:
+        return "moved"
+    return "verdict" if change.own == change.previous.own else "changed"
+
+
+def describe_comment(life: Life, comment: Comment) -> dict[str, Any]:
+    keys = {"time": comment.entry.time.isoformat(), "author": author_of(comment.entry), "comment": comment.text}
+    return {"record": life.latest.judged and life.latest.judged.id, "path": life.name, **keys}
 
 
 def author_of(claim: Entry) -> str | None:

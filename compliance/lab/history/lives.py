@@ -30,6 +30,18 @@ class Change:
     """All its own files afterwards, by their paths from its folder."""
     life: "Life" = field(init=False, repr=False)
     previous: "Change | None" = field(default=None, repr=False)
+    saved: Entry | None = field(default=None, init=False, repr=False)
+    """The entry in which its author saved it. A change that was found has none."""
+    reasons: tuple[Entry, ...] = field(default=(), init=False, repr=False)
+    """The entries whose reasons are for this change alone."""
+
+    def attribute_to(self, entry: Entry) -> None:
+        self.saved = entry
+        self.reasons += (entry,) if entry.content.reason else ()
+
+    @property
+    def author(self) -> str | None:
+        return self.saved.content.by if self.saved else None
 
     @cached_property
     def digests(self) -> frozenset[str]:
@@ -76,13 +88,25 @@ class Change:
         return has_failed(self.before) and not has_failed(self.after)
 
 
+@dataclass(frozen=True)
+class Comment:
+    entry: Entry
+    name: str
+    """The path that the record had then."""
+
+    @property
+    def text(self) -> str:
+        return self.entry.content.comments[self.name]
+
+
 @dataclass(eq=False)
 class Life:
     paths: list[str] = field(default_factory=list)
     """Where it is: nowhere if it has gone, and in several places while it has exact copies."""
     changes: list[Change] = field(default_factory=list)
     claims: list[tuple[int, Entry]] = field(default_factory=list)
-    """The entries that give a reason for it, with their positions."""
+    """The entries that give a reason for all its changes so far, with their positions."""
+    comments: list[Comment] = field(default_factory=list)
     id: str | None = None
     """The last that it had, without its letter case and spaces."""
     is_leftover: bool = False
@@ -107,9 +131,13 @@ class Life:
         for change in changes:
             self.append(change)
         self.claims = sorted([*other.claims, *self.claims], key=_first)
+        self.comments = sorted([*other.comments, *self.comments], key=lambda comment: comment.entry.order)
 
     def claims_on(self, change: Change) -> list[Entry]:
         """The entries whose reasons explain a change, of which the first is the one that claimed it."""
+        return [*change.reasons, *self._list_claims_since(change)]
+
+    def _list_claims_since(self, change: Change) -> list[Entry]:
         return [entry for _, entry in self.claims[bisect_left(self.claims, change.position, key=_first) :]]
 
     def claim_on(self, change: Change) -> Entry | None:
@@ -119,14 +147,15 @@ class Life:
         """The claim on a change, and any more that were made before the record changed again."""
         following = self.changes[bisect_right(self.changes, change.position, key=_position_of) :][:1]
         claims = self.claims_on(change)
-        count = len(claims) - sum(len(self.claims_on(later)) for later in following)
+        count = len(claims) - sum(len(self._list_claims_since(later)) for later in following)
         return claims[: max(count, 1) if change.is_edit and not change.is_baseline else count]
 
     def list_workers(self) -> set[str]:
-        """The people whom it ever named as having done its work, and those who claimed a change to it."""
+        """The people whom it ever named as having done its work, and those who saved or claimed a change to it."""
         claims = (claim for change in self.changes[1:] if change.is_edit for claim in self.list_explanations(change))
         named = {worker for change in self.changes if change.after for worker in change.after.workers}
-        return named | {claim.content.by for claim in claims if claim.content.by}
+        others = (*(change.author for change in self.changes), *(claim.content.by for claim in claims))
+        return named.union(filter(None, others))
 
 
 def has_failed(judged: Judged | None) -> bool:

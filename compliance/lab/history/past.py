@@ -27,6 +27,8 @@ class Concern:
     finding: Finding
     about: Sequence[RecordSummary] = ()
     """None at all if it is about the whole lab."""
+    unexplained: Sequence[Change] = ()
+    """The changes whose reasons it wants."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,12 @@ class Past:
     read: Callable[[Version], bytes]
     lab: Lab
     reviews: Sequence[Review] = ()
+    only: Sequence[Life] | None = None
+    """The lives that are asked about, if not all."""
+
+    @cached_property
+    def lives(self) -> Sequence[Life]:
+        return self.timeline.lives if self.only is None else self.only
 
     def lab_after(self, change: Change) -> Lab | None:
         """What `lab.toml` said after a change to it, if that could be read."""
@@ -62,7 +70,7 @@ class Past:
 
     @cached_property
     def changes_of_the_lab(self) -> list[Change]:
-        return [change for life in self.timeline.lives if life.name == LAB_FILE for change in life.changes]
+        return [change for life in reversed(self.timeline.list_lives_at(LAB_FILE)) for change in life.changes]
 
     @cached_property
     def _lives_by_id(self) -> dict[str | None, list[Life]]:

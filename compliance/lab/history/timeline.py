@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from compliance.lab.history.entries import Entry, Judged, Version
-from compliance.lab.history.lives import ITSELF, Change, Life, id_of, key_of_table
+from compliance.lab.history.entries import Entry, Judged, Occasion, Version
+from compliance.lab.history.lives import ITSELF, Change, Comment, Life, id_of, key_of_table
 from compliance.records.words import fold_name
 
 
@@ -57,10 +57,25 @@ class Timeline:
         self._settle(departed, arriving)
         position = len(self.entries) - 1
         for name in entry.content.claims:
-            gone = (life for life in self._gone.get(name, ()) if life in self._lives and not life.paths)
-            for life in filter(None, (self.present.get(name), *gone)):
+            for life in self.list_lives_at(name):
                 life.claims.append((position, entry))
+        for name, explained in entry.content.explains.items():
+            for change in (change for life in self.list_lives_at(name) for change in life.changes):
+                change.reasons += (entry,) if change.entry.id == explained else ()
+        for name in entry.content.comments:
+            for life in self.list_lives_at(name)[:1]:
+                self.find_original(life).comments.append(Comment(entry, name))
         self.answers |= dict.fromkeys(entry.content.answers, entry)
+
+    def list_lives_at(self, name: str) -> list[Life]:
+        """That of the record or file at this path, and then those that were removed from it, latest first."""
+        gone = (life for life in reversed(self._gone.get(name, ())) if life in self._lives and not life.paths)
+        return list(dict.fromkeys(filter(None, (self.present.get(name), *gone))))
+
+    def find_original(self, life: Life) -> Life:
+        """The life of which this one is a leftover copy, or else itself."""
+        namesakes = self._list_namesakes(life.id) if life.is_leftover else []
+        return next((other for other in namesakes if not other.is_leftover), life)
 
     def _read_changes(self, entry: Entry) -> list[Change]:
         """Bring the files and the verdicts up to date, and return what now stands at each path that is affected."""
@@ -83,6 +98,8 @@ class Timeline:
             paths = {ITSELF: name, **{key_of_table(name, table): table for table in (after.tables if after else ())}}
             own = {key: self.files[path] for key, path in paths.items() if path in self.files}
             changes.append(Change(name, entry, len(self.entries) - 1, after, own))
+            if content.occasion is Occasion.SAVED and not content.files.keys().isdisjoint(paths.values()):
+                changes[-1].attribute_to(entry)
         return changes
 
     def _begin(self, change: Change, is_leftover: bool = False) -> None:
@@ -98,6 +115,9 @@ class Timeline:
     def _continue(self, life: Life, change: Change) -> None:
         latest = life.latest
         if change.own == latest.own and _outcome_of(change.after) == _outcome_of(latest.after):
+            # Another program may find a file between its writing and its author's entry.
+            if change.saved and not (latest.saved or latest.is_baseline):
+                latest.attribute_to(change.saved)
             return
         if change.own != latest.own:
             for copy in (path for path in life.paths if path != change.name):

@@ -24,9 +24,10 @@ from dulwich.refs import DiskRefsContainer, Ref
 
 from compliance.base.errors import InputError
 from compliance.base.size_limits import MOST_BYTES
-from compliance.base.wording import counted, listed, printable
+from compliance.base.wording import counted, listed, name_some, printable
 from compliance.lab.history.entries import Content, Entry, Judged, Occasion, Version
 from compliance.store.atomic_write import write_through_draft
+from compliance.store.files import read_file
 from compliance.store.history import HISTORY_FOLDER, trees
 
 T = TypeVar("T", bound=ShaFile)
@@ -68,6 +69,13 @@ class Repository:
         """The entries that no other follows, oldest first. There are none if no history was started."""
         return self._walk(self._read_branches().values())[0]
 
+    def read_head(self) -> Entry | None:
+        """The one entry that follows all others. Several heads are joined for that."""
+        if len(heads := self.read_heads()) > 1:
+            self.join_heads()
+            heads = self.read_heads()
+        return heads[-1] if heads else None
+
     def read_entries(self, heads: Sequence[Entry]) -> list[Entry]:
         """All the entries up to these heads, oldest first."""
         found = {head.id: head for head in heads}
@@ -89,6 +97,9 @@ class Repository:
         """Whether this is the file's latest version. The time that it takes does not depend on the history's length."""
         return trees.find(self._read_tree, self._tree_of(head), name) == Blob.from_string(content).id
 
+    def knows_file(self, head: Entry, name: str) -> bool:
+        return trees.find(self._read_tree, self._tree_of(head), name) is not None
+
     def holds_verdict(self, head: Entry, name: str, judged: Judged) -> bool:
         return self.holds_file(head, name + VERDICT_SUFFIX, judged.to_bytes())
 
@@ -97,21 +108,27 @@ class Repository:
 
     def create(self) -> None:
         """Make the empty repository. It counts as no history until it has its first entry."""
-        with self._writing():
+        with self.writing():
             for folder in ("", "objects", "objects/info", "objects/pack", "refs", BRANCHES):
                 self.make_folder(self.path / folder)
             for name, text in _SETTINGS.items():
-                self._write(name, text.encode())
+                self.write(name, text.encode())
 
     def add_file(self, content: bytes) -> Version:
-        with self._writing():
+        with self.writing():
             self._add_object(Blob.from_string(content))
         return version_of(content)
 
-    def append(self, content: Content, time: datetime, login: str | None = None) -> Entry:
-        """Add an entry after all those that there are. Its files must have been added."""
-        with self._writing():
-            entry = self._commit(content, time, login)
+    def append(
+        self, content: Content, time: datetime, login: str | None = None, seen: Mapping[str, Version] | None = None
+    ) -> Entry:
+        """Add an entry after all those that there are. Its files must have been added.
+
+        `seen` has the files that a content was found in. What somebody has saved since they were read is left out,
+        as it would seem to undo their change. If nothing is left, the latest entry is returned.
+        """
+        with self.writing():
+            entry = self._commit(content, time, login, seen)
         # The entry is safe by now, and the next writer does whatever is left undone here.
         with suppress(InputError):
             self.join_heads()
@@ -119,7 +136,7 @@ class Repository:
 
     def join_heads(self) -> None:
         """Leave one head, with `main` on it. Two writers that both do so make the very same entry."""
-        with self._writing():
+        with self.writing():
             for _ in range(MOST_JOINS):
                 branches = self._read_branches()
                 heads = self._walk(branches.values())[0]
@@ -130,14 +147,20 @@ class Repository:
                 else:
                     return
 
-    def _commit(self, content: Content, time: datetime, login: str | None) -> Entry:
-        branches = self._read_branches()
-        heads, apart = self._walk(branches.values())
+    def _commit(
+        self, content: Content, time: datetime, login: str | None, seen: Mapping[str, Version] | None = None
+    ) -> Entry:
+        heads, apart = self._walk(self._read_branches().values())
+        tree = self._tree_of(heads[-1]) if heads else None
+        if apart:
+            blobs = {name: blob for entry in apart for name, blob in self._list_blobs(entry.content).items()}
+            tree = trees.change(self._read_tree, self._add_object, tree, blobs)
+        if tree and seen:
+            content = self._keep_news(content, seen, tree)
+            if not (content.files or content.records):
+                return heads[-1]
         content = content.model_copy(update={"number": 1 + max((head.content.number for head in heads), default=0)})
-        blobs: dict[str, ObjectID | None] = {}
-        for changes in (*(entry.content for entry in apart), content):
-            blobs |= self._list_blobs(changes)
-        tree = trees.change(self._read_tree, self._add_object, self._tree_of(heads[-1]) if heads else None, blobs)
+        tree = trees.change(self._read_tree, self._add_object, tree, self._list_blobs(content))
 
         commit = Commit()
         commit.tree = tree.id
@@ -149,8 +172,24 @@ class Repository:
         commit.message = f"{_title_of(content)}\n\n".encode() + content.to_bytes()
         self._add_object(commit)
         entry = self.read_entry(commit.id.decode())
-        self._write(_branch_of(entry), commit.id + b"\n")
+        self.write(_branch_of(entry), commit.id + b"\n")
         return entry
+
+    def _keep_news(self, content: Content, seen: Mapping[str, Version], tree: Tree) -> Content:
+        held = {name: trees.find(self._read_tree, tree, name) for name in seen}
+        same = {name for name, version in seen.items() if held[name] == version.blob.encode()}
+        overtaken = {name for name in seen.keys() - same if (blob := held[name]) and self.is_on_disk(name, blob)}
+        files = {name: version for name, version in content.files.items() if name not in same and name not in overtaken}
+        records = {
+            name: judged for name, judged in content.records.items() if overtaken.isdisjoint((name, *judged.tables))
+        }
+        return content.model_copy(update={"files": files, "records": records})
+
+    def is_on_disk(self, name: str, blob: bytes) -> bool:
+        """Whether the lab's file has this content now."""
+        with suppress(InputError):
+            return Blob.from_string(read_file(self.path.parent / name, name)).id == blob
+        return False
 
     def _list_blobs(self, content: Content) -> dict[str, ObjectID | None]:
         blobs: dict[str, ObjectID | None] = {}
@@ -165,7 +204,7 @@ class Repository:
     def _move_branches(self, head: Entry, branches: Mapping[str, str]) -> None:
         for name in (_branch_of(head), MAIN):
             if branches.get(name) != head.id:
-                self._write(name, f"{head.id}\n".encode())
+                self.write(name, f"{head.id}\n".encode())
         refs = DiskRefsContainer(self.path)
         for name in branches.keys() - {MAIN, _branch_of(head)}:
             (self.path / name).unlink(missing_ok=True)
@@ -238,30 +277,30 @@ class Repository:
         # dulwich would write it under a lock, which a crash would leave behind.
         name = f"objects/{item.id[:2].decode()}/{item.id[2:].decode()}"
         if not (self.path / name).exists() and not self._objects.contains_packed(item.id):
-            self._write(name, item.as_legacy_object(QUICKEST_COMPRESSION))
+            self.write(name, item.as_legacy_object(QUICKEST_COMPRESSION))
         return item.id
 
-    def _write(self, name: str, content: bytes) -> None:
+    def write(self, name: str, content: bytes) -> None:
         for folder in (self.path / DRAFTS, (self.path / name).parent):
             self.make_folder(folder)
         write_through_draft(self.path / name, content, self.path / DRAFTS)
         with suppress(OSError):
-            (self.path / name).chmod(self._mode & 0o666)
+            (self.path / name).chmod(self.mode & 0o666)
 
     def make_folder(self, folder: Path) -> None:
         """Make a folder with the permissions of the lab's own. Raises OSError."""
         folder.mkdir(exist_ok=True)
-        if stat.S_IMODE(folder.stat().st_mode) != self._mode:
+        if stat.S_IMODE(folder.stat().st_mode) != self.mode:
             with suppress(OSError):
-                folder.chmod(self._mode)
+                folder.chmod(self.mode)
 
     @cached_property
-    def _mode(self) -> int:
+    def mode(self) -> int:
         """The permissions of the lab's folder. Whoever may write there must be able to follow any other writer."""
         return stat.S_IMODE(self.path.parent.stat().st_mode) & ~stat.S_ISVTX | stat.S_IRWXU
 
     @contextmanager
-    def _writing(self) -> Iterator[None]:
+    def writing(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -295,7 +334,11 @@ def _plain(text: str) -> str:
 
 def _title_of(content: Content) -> str:
     if content.occasion is Occasion.SAVED:
-        return _plain(content.reason or "")
+        return _plain(
+            content.reason
+            or content.note
+            or f"{'Comment on' if content.comments else 'Save'} {name_some([*content.comments, *content.files])}"
+        )
     if content.occasion is Occasion.JOINED:
         return "Join entries that were made at the same time"
     ids = [judged.id or name for name, judged in content.records.items()]

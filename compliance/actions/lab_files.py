@@ -11,12 +11,15 @@ from compliance.actions.entering import Seen, judge
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.evaluation.evaluator import Evaluator
-from compliance.lab.history.entries import Judged, name_in_lab
+from compliance.lab.history.entries import Judged
 from compliance.lab.lab_records import LabRecords
 from compliance.records.index import RecordIndex, is_among_records
 from compliance.records.lab import LAB_FILE
 from compliance.records.summary import summarize_instrument_record, summarize_record
-from compliance.store.bundles import Folders
+from compliance.actions.open_lab import look_at
+from compliance.records.calibration import Calibration
+from compliance.records.reading.parse import parse_record
+from compliance.records.related import list_related_instruments
 from compliance.store.files import read_file
 
 
@@ -28,9 +31,10 @@ class LabFiles:
     instead: Mapping[str, bytes] = field(default_factory=dict)
     """What stands in place of the disk's files."""
     evaluator: Evaluator = field(default_factory=Evaluator)
+    _before: "LabFiles | None" = None
 
     def with_files(self, files: Mapping[str, bytes]) -> "LabFiles":
-        return replace(self, instead=files)
+        return replace(self, instead=files, _before=self)
 
     def read(self, name: str) -> bytes | None:
         if name in self.instead:
@@ -44,11 +48,13 @@ class LabFiles:
     def evaluate_owners(self, names: Collection[str]) -> dict[str, Seen]:
         """Check the records that are among these files, or whose tables are."""
         owners = [name for name in names if self._is_a_record(name)]
-        if tables := set(names).difference(owners, [LAB_FILE]):
+        new = {name for name in self.instead if not os.path.lexists(self.folder / name)}
+        of_owners = {table for name in owners for table in self._list_tables(name)}
+        if tables := set(names).difference(owners, [LAB_FILE], new & of_owners):
             owners += (record.name for record in self._index.headings if not tables.isdisjoint(record.files))
         bundles = [
             Bundle(
-                name, self._read_all([LAB_FILE, *self._list_tables(name), *self._index.with_its_needs(name)]), LAB_FILE
+                name, self._read_all([LAB_FILE, *self._list_needs(name)]), LAB_FILE
             )
             for name in dict.fromkeys(owners)
         ]
@@ -65,10 +71,16 @@ class LabFiles:
 
     @cached_property
     def _index(self) -> RecordIndex:
-        bundle = Folders().whole(self.folder, tables_of_tests=False)[0]
-        records = {name_in_lab(bundle, name): content for name, content in RecordIndex.of(bundle).records.items()}
-        changed = {name: content for name, content in self.instead.items() if self._is_a_record(name)}
-        return RecordIndex(records | changed, self.read(LAB_FILE) or b"")
+        index = self._before._index if self._before else look_at(self.folder).lab_records.index
+        return index.including({name: content for name, content in self.instead.items() if self._is_a_record(name)})
+
+    def _list_needs(self, name: str) -> list[str]:
+        """A record with its tables, and the other records that it draws on. Most calibrations draw on none."""
+        with suppress(InputError):
+            record = parse_record(name, self.read(name) or b"")
+            if not isinstance(record, Calibration) or list_related_instruments(record):
+                return [name, *self._index.needed_by(name, record)]
+        return [name, *self._list_tables(name)]
 
     def _is_a_record(self, name: str) -> bool:
         content = self.read(name)

@@ -75,7 +75,9 @@ class OpenHistory(LabHistory):
                     head = repository.read_heads()[-1]
                     new = {name: one for name, one in verdicts.items() if not repository.holds_verdict(head, name, one)}
                     if new:
-                        repository.append(Content(occasion=Occasion.FOUND, records=new), now())
+                        own = {file for name, one in new.items() for file in (name, *one.tables)}
+                        seen = {file: self.timeline.files[file] for file in own & self.timeline.files.keys()}
+                        repository.append(Content(occasion=Occasion.FOUND, records=new), now(), seen=seen)
             except InputError as error:
                 return (describe_refusal(error),)
         return self.not_entered

@@ -13,6 +13,7 @@ from datetime import date
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 from compliance.actions.check import Checked, check_record, find_doubts
 from compliance.actions.entering import judge
@@ -33,6 +34,7 @@ from compliance.records.words import fold_name
 from compliance.store.bundles import absolute_path
 from compliance.store.files import read_file
 from compliance.store.held_lab import HeldLab
+from compliance.store.history import await_save
 from compliance.store.watching import ELSEWHERE, Versions, Watcher
 
 T = TypeVar("T")
@@ -198,6 +200,7 @@ class OpenLab:
         self._of_history = Background("Reading the lab's history", seconds_to_wait=2)
         self._of_reviews = Background("Finding which records have been reviewed", seconds_to_wait=2)
         self._of_status = Background("Working out the state of each instrument", seconds_to_wait=0.1)
+        _OPEN[self.folder] = self
 
     @property
     def is_set_up(self) -> bool:
@@ -217,6 +220,7 @@ class OpenLab:
 
     def close(self) -> None:
         """Stop any work that goes on between requests."""
+        _OPEN.pop(self.folder, None)
         self._verdicts.close()
         self._watcher.close()
 
@@ -230,6 +234,7 @@ class OpenLab:
             warm_up()
 
     def _scan(self) -> Versions:
+        await_save(self.folder)
         return self._watcher.look((*SIGNS_OF_AN_ENTRY, *(self._held.elsewhere if self._held else ())))
 
     def _hold(self, versions: Versions) -> HeldLab:
@@ -241,6 +246,15 @@ class OpenLab:
         with self._following:
             self._history = OpenHistory(held, versions, self._history, self._scan)
             return self._history
+
+
+_OPEN: WeakValueDictionary[Path, OpenLab] = WeakValueDictionary()
+_open_lab = lru_cache(maxsize=1)(OpenLab)
+
+
+def look_at(folder: Path) -> LabView:
+    """The lab as it is now, for a use case. What this process has read of it before is not read again."""
+    return (_OPEN.get(absolute_path(folder)) or _open_lab(folder)).look()
 
 
 class _Kept:

@@ -128,8 +128,8 @@ class RecordIndex:
         ]
 
     def including(self, records: Mapping[str, bytes]) -> "RecordIndex":
-        """The same index, with records from outside the lab."""
-        return RecordIndex({**self.records, **records}, self._lab_file) if records else self
+        """The same index with more records, or with other versions of some. The rest are not read again."""
+        return _IndexIncluding(self, RecordIndex(records, self._lab_file)) if records else self
 
     def own_files(self, name: str) -> list[str]:
         """The tables and the certificate that a record names."""
@@ -143,3 +143,21 @@ class RecordIndex:
         with suppress(InputError):
             return [name, *self.needed_by(name, parse_record(name, self.records[name]))]
         return [name]
+
+
+class _IndexIncluding(RecordIndex):
+    def __init__(self, old: RecordIndex, new: RecordIndex) -> None:
+        super().__init__({**old.records, **new.records}, old._lab_file)
+        self._old, self._new = old, new
+
+    @cached_property
+    def entries(self) -> list[RecordSummary]:
+        return [one for one in self._old.entries if one.name not in self._new.records] + self._new.entries
+
+    @cached_property
+    def headings(self) -> list[RecordSummary]:
+        return [one for one in self._old.headings if one.name not in self._new.records] + self._new.headings
+
+    @cached_property
+    def workbooks(self) -> list[str]:
+        return [name for name in self._old.workbooks if name not in self._new.records] + self._new.workbooks

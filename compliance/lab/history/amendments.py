@@ -9,6 +9,7 @@ from compliance.lab.history.differences import Difference, find_differences
 from compliance.lab.history.lives import ITSELF, Change
 from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
 from compliance.records.lab import LAB_FILE
+from compliance.records.names import find_listed_name
 from compliance.records.reading.document import dotted
 
 EDITED = "audit.history.edited"
@@ -98,7 +99,7 @@ def _judge_edit(past: Past, earlier: Change, later: Sequence[Change], unexplaine
 
 
 def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[Sequence[Change]]:
-    """Each run of changes, from a readable version up to a new verdict or a reason."""
+    """Each run of changes, from a readable version up to a new verdict, a reason or another author."""
     start = None
     claims = [change.life.claim_on(change) for change in changes]
     for index, change in enumerate(changes):
@@ -108,7 +109,9 @@ def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[Sequence[
             continue
         earlier = changes[start]
         is_new_verdict = not (earlier.after and change.after) or earlier.after.verdict is not change.after.verdict
-        if change is changes[-1] or (is_readable and (is_new_verdict or claims[index] is not claims[index + 1])):
+        if change is changes[-1] or (
+            is_readable and (is_new_verdict or change.saved or changes[index + 1].saved or claims[index] is not claims[index + 1])
+        ):
             yield changes[start : index + 1]
             start = index
 
@@ -127,9 +130,18 @@ def _describe_edits(past: Past, earlier: Change, later: Change) -> Iterator[str]
             yield f"{within}removed"
         elif new and new != old:
             for difference in find_differences(key or later.name, past.read(old), past.read(new)):
-                if _needs_a_reason(past, earlier, difference):
+                if _needs_a_reason(past, earlier, difference) and not _is_a_first_key(past, earlier, later, difference):
                     text = f"{within}{difference}"
                     yield text if len(text) <= LONGEST_QUOTATION else f"{text[:LONGEST_QUOTATION]}…"
+
+
+def _is_a_first_key(past: Past, earlier: Change, later: Change, difference: Difference) -> bool:
+    """Whether a person has listed their own first certificate."""
+    lab = past.lab_after(earlier) if later.author and later.name == LAB_FILE else None
+    name = lab and find_listed_name(later.author, lab.people)
+    if not (lab and name) or lab.people[name].certificates:
+        return False
+    return difference.place.startswith(dotted(("people", name, "certificates")))
 
 
 def _needs_a_reason(past: Past, earlier: Change, difference: Difference) -> bool:

@@ -132,6 +132,14 @@ def test_whoever_entered_a_record_may_not_review_it(lab):
     assert lab.review(OTHER, draft)
 
 
+@pytest.mark.parametrize(("by", "found"), [(BY, []), (OTHER, [("edited", "missing")])])
+def test_only_ones_own_first_certificate_needs_no_reason(unstarted, by, found):
+    unstarted.register.set(people={BY: {"roles": ["reviewer"]}})
+    lab = unstarted.start()
+    save_files(lab.folder, [edit_of(lab, lab.register.path, "roles", f'certificates = "{"a" * 64}"\nroles')], by)
+    assert lab.found() == found
+
+
 def test_the_second_of_two_editors_gets_a_conflict_and_nothing_of_theirs_is_written(lab, check):
     first, second = (edit_of(lab, check.path, "Bay 1", bay) for bay in ("Bay 2", "Bay 3"))
     save_files(lab.folder, [first], BY)

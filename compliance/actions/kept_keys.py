@@ -16,7 +16,6 @@ from compliance.actions.files import FileInMemory
 from compliance.actions.keys import read_certificates
 from compliance.actions.saving import Edit, changing, digest_of, save_files
 from compliance.base.errors import InputError
-from compliance.base.wording import as_typed
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import find_listed_name, is_same_person
 from compliance.records.people import Person
@@ -142,7 +141,7 @@ def _keep(
         owner = find_listed_name(applicant.name, lab.people) or applicant.name
         _require_own(lab, owner, signatory)
         person = lab.people.get(owner) or Person()
-        reason = _state_reason(owner, person, signatory, applicant.reason)
+        note = _describe_key(owner, person, signatory, applicant.reason)
         kept = find_private_folder(folder) / "keys" / f"{signatory.fingerprint}.p12"
         # The key comes first: one that is not listed signs nothing.
         write_whole(kept.with_suffix(".pem"), pem.armor("CERTIFICATE", identity.certificate.dump()), mode=0o600)
@@ -155,7 +154,7 @@ def _keep(
             changes["people", owner, "roles"] = [*person.roles, "reviewer"]
         if changes:
             edit = Edit(LAB_FILE, change_keys(LAB_FILE, content, Lab, changes), digest_of(content))
-            save_files(folder, [edit], owner, reason)
+            save_files(folder, [edit], owner, note, reason=applicant.reason)
 
 
 def _require_own(lab: Lab, owner: str, signatory: Signatory) -> None:
@@ -170,10 +169,10 @@ def _require_own(lab: Lab, owner: str, signatory: Signatory) -> None:
         raise InputError(f"This key is {colleague}'s, or is in their name. Bring your own.", fields=("key",))
 
 
-def _state_reason(owner: str, person: Person, signatory: Signatory, why: str) -> str:
+def _describe_key(owner: str, person: Person, signatory: Signatory, why: str) -> str:
     key = f'the certificate of "{signatory.name}", SHA-256 {signatory.fingerprint}'
     if not person.certificates or signatory.fingerprint == person.certificates[-1]:
         return f"{owner} signs with {key}."
     if says_nothing(why):
         raise InputError("Say why you need another key. Your colleagues will see it.", fields=("reason",))
-    return f"The key of {owner} is replaced by one with {key}. Their reason: {as_typed(why)}"
+    return f"The key of {owner} is replaced by one with {key}."

@@ -8,18 +8,18 @@ from functools import cached_property
 from pathlib import Path
 
 from compliance.actions.entering import Seen, judge
+from compliance.actions.open_lab import look_at
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
 from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.history.entries import Judged
 from compliance.lab.lab_records import LabRecords
+from compliance.records.calibration import Calibration
 from compliance.records.index import RecordIndex, is_among_records
 from compliance.records.lab import LAB_FILE
-from compliance.records.summary import summarize_instrument_record, summarize_record
-from compliance.actions.open_lab import look_at
-from compliance.records.calibration import Calibration
 from compliance.records.reading.parse import parse_record
 from compliance.records.related import list_related_instruments
+from compliance.records.summary import summarize_instrument_record, summarize_record
 from compliance.store.files import read_file
 
 
@@ -53,9 +53,7 @@ class LabFiles:
         if tables := set(names).difference(owners, [LAB_FILE], new & of_owners):
             owners += (record.name for record in self._index.headings if not tables.isdisjoint(record.files))
         bundles = [
-            Bundle(
-                name, self._read_all([LAB_FILE, *self._list_needs(name)]), LAB_FILE
-            )
+            Bundle(name, self._read_all([LAB_FILE, *self._list_needs(name)]), LAB_FILE)
             for name in dict.fromkeys(owners)
         ]
         evaluations = self.evaluator.evaluate(bundles) if bundles else []

@@ -110,7 +110,8 @@ def _list_stretches(past: Past, changes: Sequence[Change]) -> Iterator[Sequence[
         earlier = changes[start]
         is_new_verdict = not (earlier.after and change.after) or earlier.after.verdict is not change.after.verdict
         if change is changes[-1] or (
-            is_readable and (is_new_verdict or change.saved or changes[index + 1].saved or claims[index] is not claims[index + 1])
+            is_readable
+            and (is_new_verdict or change.saved or changes[index + 1].saved or claims[index] is not claims[index + 1])
         ):
             yield changes[start : index + 1]
             start = index

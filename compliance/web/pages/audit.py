@@ -1,10 +1,178 @@
-"""The pages of audit."""
+"""Running an audit, reading its findings, answering its anomalies, and downloading it."""
 
-from flask import Blueprint, abort
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug import Response
+
+from compliance.actions.accounts import Role
+from compliance.actions.audit import AuditOptions
+from compliance.actions.kept_audit import UNCHECKED, KeptAudit, KeptFinding, KeptRecord, answer_anomaly, run_audit
+from compliance.base.errors import InputError
+from compliance.findings import Status
+from compliance.findings.finding import Verdict
+from compliance.records.kinds import KIND_TITLES
+from compliance.reports.views.audit import CAUTION
+from compliance.web.access import needs, visitor
+from compliance.web.days import read_day
+from compliance.web.files import download, list_uploads
+from compliance.web.jobs import Job
+from compliance.web.own_key import find_own_key, place_error, status_of, unlock_own_key
+from compliance.web.pages.jobs import outcome_of, start_job
+from compliance.web.paging import Page
+from compliance.web.site import site, view
 
 pages = Blueprint("audit", __name__)
+FIELDS = ("first_day", "last_day", "cell", "instrument", "person", "sample", "seed", "as_of")
+MOST_DIGITS = 9
+
+
+class Run(NamedTuple):
+    audit: KeptAudit
+    stamp: int
+    """That of the lab just before the audit read it."""
+
+    @property
+    def is_stale(self) -> bool:
+        return bool(self.audit.answered) or (self.stamp != _stamp() and not self.audit.scope.as_of)
 
 
 @pages.get("/audit")
-def index(**arguments: str) -> str:
-    abort(501)
+def index() -> str:
+    return _show_form(request.args, {})
+
+
+@pages.post("/audit")
+@needs(Role.AUDITOR)
+def start() -> ResponseReturnValue:
+    try:
+        options = _read_options(request.form)
+        signing = unlock_own_key() if request.form.get("password") else None
+    except InputError as error:
+        return _show_form(request.form, place_error(error, *FIELDS)), status_of(error)
+    work = partial(run_audit, site().lab.folder, options, list_uploads("reports"), signing)
+    back = url_for("audit.index", **{key: request.form.get(key) or None for key in FIELDS})  # type: ignore[arg-type]
+    return start_job("Auditing the lab", partial(_run, work, _stamp()), "audit.outcome", back)
+
+
+@pages.get("/audit/<job>")
+def outcome(job: str) -> str:
+    return _show_findings(job, {})
+
+
+@pages.get("/audit/<job>/records")
+def records(job: str) -> str:
+    run: Run = outcome_of(job)
+    verdict = request.args.get("verdict")
+    rows = [row for row in run.audit.records if verdict in (None, "", row.verdict) and _has_the_words(row)]
+    return _show("audit/records.html", job, page=Page(rows), verdicts=list(Verdict), kind_titles=KIND_TITLES)
+
+
+@pages.post("/audit/<job>")
+@needs(Role.TECHNICIAN)
+def answer(job: str) -> ResponseReturnValue:
+    run: Run = outcome_of(job)
+    key = request.form.get("key", "")
+    try:
+        answer_anomaly(site().lab.folder, run.audit, key, request.form.get("reason", ""), visitor().name)
+    except InputError as error:
+        return _show_findings(job, {key: str(error)}), 422
+    flash("Your answer is in the lab's history. The next audit takes it into its verdict.")
+    return redirect(request.url, 303)
+
+
+@pages.get("/audit/<job>/audit.<suffix>")
+def document(job: str, suffix: str) -> Response:
+    run: Run = outcome_of(job)
+    content = run.audit.documents.get(f".{suffix}") or abort(404, "This audit has no such file.")
+    return download(content, f"audit-{run.audit.began:%Y-%m-%d-%H%M}.{suffix}")
+
+
+def _run(work: "partial[KeptAudit]", stamp: int) -> Run:
+    return Run(work(), stamp)
+
+
+def _stamp() -> int:
+    return hash(frozenset(view().lab_records.bundle.files.items()))
+
+
+def _read_options(typed: Mapping[str, str]) -> AuditOptions:
+    return AuditOptions(
+        read_day(typed, "first_day"),
+        read_day(typed, "last_day"),
+        cell=typed.get("cell", "").strip() or None,
+        instrument=typed.get("instrument", "").strip() or None,
+        person=typed.get("person", "").strip() or None,
+        sample=_read_number(typed, "sample", least=1),
+        seed=_read_number(typed, "seed", least=0),
+        as_of=read_day(typed, "as_of"),
+    )
+
+
+def _read_number(typed: Mapping[str, str], field: str, least: int) -> int | None:
+    text = typed.get(field, "").strip()
+    if text and not (text.isdecimal() and len(text) <= MOST_DIGITS and int(text) >= least):
+        raise InputError(f"Type a whole number from {least} up, of at most {MOST_DIGITS} digits.", fields=(field,))
+    return int(text) if text else None
+
+
+def _show_form(typed: Mapping[str, str], errors: Mapping[str, str]) -> str:
+    lab, summaries = view().lab, view().records.values()
+    choices = {
+        "cell": {*lab.cells, *(record.cell for record in summaries)},
+        "instrument": {*lab.instruments, *(record.instrument for record in summaries)},
+        "person": {*lab.people, *(person for record in summaries for person in record.people)},
+    }
+    return render_template(
+        "audit/index.html",
+        typed=typed,
+        errors=errors,
+        choices={key: sorted(filter(None, {*names, typed.get(key)})) for key, names in choices.items()},
+        can_sign=bool(find_own_key()) if visitor().may("reviewer") else None,
+        jobs=[_describe_job(job) for job in site().jobs.list_leading_to("audit.outcome")],
+    )
+
+
+def _describe_job(job: Job) -> dict[str, object]:
+    is_done = job.future.done()
+    return {"id": job.id, "is_done": is_done, "run": job.outcome if is_done and not job.future.exception() else None}
+
+
+def _show_findings(job: str, errors: Mapping[str, str]) -> str:
+    run: Run = outcome_of(job)
+    topic, status = request.args.get("topic"), request.args.get("status")
+    rows = [
+        row
+        for row in run.audit.findings
+        if topic in (None, "", row.topic) and status in (None, "", row.finding.status) and _has_the_words(row)
+    ]
+    found = {row.finding.status for row in run.audit.findings}
+    statuses = [one for one in Status if one in found or one == status]
+    return _show("audit/findings.html", job, page=Page(rows, 25), statuses=statuses, errors=errors)
+
+
+def _show(template: str, job: str, **context: object) -> str:
+    run: Run = outcome_of(job)
+    scope = run.audit.scope
+    return render_template(
+        template,
+        job=job,
+        audit=run.audit,
+        is_stale=run.is_stale,
+        options={key: value for key in FIELDS if (value := getattr(scope, key)) is not None},
+        caution=CAUTION,
+        unchecked=UNCHECKED,
+        **context,
+    )
+
+
+def _has_the_words(row: KeptFinding | KeptRecord) -> bool:
+    if isinstance(row, KeptFinding):
+        texts = [row.finding.id, row.finding.subject, row.finding.message, *row.records.values()]
+    else:
+        texts = [row.heading.label, row.heading.name, *row.errors, *(f"{one.id} {one.message}" for one in row.findings)]
+    text = " ".join(texts).casefold()
+    return all(word in text for word in request.args.get("q", "").casefold().split())

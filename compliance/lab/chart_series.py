@@ -14,6 +14,7 @@ from compliance.lab.tests_in_doubt import is_out_as_found
 from compliance.lab.trends import Reading, list_readings
 from compliance.records.dates import When, precedes
 from compliance.records.lab import LAB_FILE, Lab
+from compliance.rules.verification_schedule import SAMPLING_SYSTEM
 
 Series = list[tuple[PriorCalibration, Reading]]
 
@@ -62,6 +63,9 @@ def _list_happenings(
             is_lasting = work.extent == "major" or bool(work.voids)
             voiding = find_voiding(first.entry, [(entry, work)], work.date, instrument.procedure.schedule, lab)
             done.append((work.date, work.id, work.work, is_lasting and voiding is not None))
+        elif work and key.kind == PROPANE and lab.instrument(work.instrument).type == SAMPLING_SYSTEM:
+            # The propane reaches its analyzer through the sampling system.
+            done.append((work.date, work.id, f"{work.instrument}: {work.work}", False))
     if key.kind == PROPANE:
         for prior in instrument.priors:
             if prior.record and prior.passed and CheckKey.of(prior).could_be(CheckKey(FLOW, venturi=key.venturi)):

@@ -4,16 +4,13 @@ import json
 import random
 import shutil
 from datetime import date, datetime, timedelta
-from pathlib import Path
 
 import pytest
 
 from compliance.actions.status import find_status
 from tests.support import bench
-from tests.support.builders import Draft, Lab
-
-DAY = date(2008, 3, 11)
-EXAMPLE_LAB = Path(__file__).parents[2] / "fixtures" / "example-lab"
+from tests.support.builders import Lab
+from tests.support.small_lab import DAY, make_small_lab
 
 
 def status_on(lab, day):
@@ -23,18 +20,7 @@ def status_on(lab, day):
 
 @pytest.fixture(scope="module")
 def small_original(tmp_path_factory):
-    """The example lab, with T-101 and its instruments alone."""
-    lab = Lab(shutil.copytree(EXAMPLE_LAB, tmp_path_factory.mktemp("small") / "lab"))
-    used = lab.record("T-101").keys["instruments"]
-    for path in list(lab.folder.glob("*/*/record.toml")):
-        keys = Draft(path).keys
-        if keys["id"] != "T-101" and keys.get("instrument") not in used:
-            shutil.rmtree(path.parent)
-    unused = set(lab.register.keys["instruments"]) - set(used)
-    lab.register.set(
-        instruments=dict.fromkeys(unused), cylinders={"GAS-102": {"serves": ["CO-1"]}}, cells={"Cell 4": None}
-    )
-    return lab.folder
+    return make_small_lab(tmp_path_factory.mktemp("small")).folder
 
 
 @pytest.fixture

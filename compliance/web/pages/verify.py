@@ -7,7 +7,10 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from compliance.actions.accounts import Role
+from compliance.actions.files import read_pdf
 from compliance.actions.saving import place_in
+from compliance.actions.verify import VerifyOptions
+from compliance.actions.verify_in_lab import verify_in_lab
 from compliance.base.errors import InputError
 from compliance.records.lab import Lab
 from compliance.web.access import needs
@@ -34,11 +37,6 @@ def index() -> str:
 @pages.post("/verify")
 @needs(Role.AUDITOR)
 def start() -> ResponseReturnValue:
-    # These are slow to import.
-    from compliance.actions.files import read_pdf
-    from compliance.actions.verify import VerifyOptions
-    from compliance.actions.verify_in_lab import verify_in_lab
-
     reports, certificates = list_uploads("report"), list_uploads("trust")
     if len(reports) != 1:
         return _show_form("Choose one report, as a PDF."), 422

@@ -1,0 +1,83 @@
+"""The home page."""
+
+import html
+import re
+import shutil
+from datetime import date
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import bench
+from tests.support.small_lab import DAY, make_small_lab
+from tests.support.web import Client, assert_usable, text_of
+
+
+@pytest.fixture
+def small(tmp_path):
+    return make_small_lab(tmp_path)
+
+
+def leads_in(response):
+    """The address of each button, by its name."""
+    found = re.findall(r'<a class="button small[^"]*" href="([^"]+)"(?: aria-label="([^"]+)")?>([^<]+)', response.text)
+    return {html.unescape(label or text): html.unescape(address) for address, label, text in found}
+
+
+def test_a_technician_sees_a_yes_turn_to_no_and_is_led_to_the_form(small, browse):
+    page = browse(small.folder)
+    page.goto("/")
+    page.get_by_role("link", name="Show that day").click()
+    expect(page.get_by_text(f"This page shows {DAY}, and not today.")).to_be_visible()
+    cell = page.get_by_role("region", name="Cell 1")
+    expect(cell.locator(".verdict strong")).to_have_text("Yes")
+    assert_usable(page)
+
+    small.propane(90, instrument="CFV-1", date=date(2008, 3, 9))
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    expect(cell.locator(".verdict strong")).to_have_text("No")
+    expect(page.get_by_role("region", name="Open corrective actions")).to_contain_text("In doubt: T-101")
+    assert_usable(page)
+    cell.get_by_role("link", name=re.compile("Enter .* of CFV-1")).click()
+    assert parse_qs(urlsplit(page.url).query) == {"instrument": ["CFV-1"], "procedure": ["part90"]}
+
+
+def test_every_obstacle_leads_to_what_settles_it(small):
+    bench.work(small, "NOBODY", "minor")
+    shutil.rmtree(small.record("TORQUE-0303").path.parent)
+    small.register.set(
+        instruments={"VAGUE": {}},
+        cylinders={"GAS-102": {"expires": date(2008, 3, 10)}, "GAS-101": None},
+        cells={"Cell 1": {"complete_mixing": None, "instruments": ["GHOST"]}},
+    )
+    client = Client.of(small.folder)
+    response = client.get("/", on=DAY)
+    addresses = set(leads_in(response).values())
+    torque = {"instrument": "TORQUE-1", "measures": "torque", "procedure": "part90"}
+    assert addresses >= {
+        client.address("entry.new", kind="instrument-calibration", **torque),
+        client.address("entry.edit", name="records/work/record.toml"),
+        client.address("setup.entry", table="cylinders", id="GAS-102"),
+        client.address("setup.entry", table="cylinders", serves="HC-1"),
+        client.address("setup.entry", table="instruments", id="GHOST"),
+        client.address("setup.entry", table="instruments", id="VAGUE"),
+        client.address("setup.entry", table="cells", id="Cell 1"),
+    }
+    assert re.search("In no cell .* VAGUE", text_of(response))
+
+
+def test_a_lab_without_cells_is_led_to_its_set_up_and_gets_no_yes(lab):
+    client = Client.of(lab.folder)
+    assert "Set up the lab" in text_of(client.get("/"))
+    lab.propane(100, date=date.today())
+    words = text_of(client.get("/"))
+    assert "No cell is listed" in words
+    assert "In no cell" in words
+    assert "Yes" not in words
+    assert "not today" not in text_of(client.get("/", on=date.today()))
+
+
+def test_a_day_that_is_none_is_refused(lab):
+    response = Client.of(lab.folder).get("/", on="2026-02-30")
+    assert (response.status_code, '"2026-02-30" is not a date' in text_of(response)) == (422, True)

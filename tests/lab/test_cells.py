@@ -28,11 +28,10 @@ def answers(cells):
 def test_a_cell_with_no_test_gets_no_yes_and_a_spare_stops_no_cell(small):
     small.register.set(
         instruments={"SPARE": {"measures": "torque"}},
-        cells={"New": {"instruments": ["speed-1"]}, "Bare": {}, "Odd": {"instruments": ["SPEED-1", "GHOST"]}},
+        cells={"New": {"instruments": ["speed-1"]}, "Bare": {}},
     )
     status, cells = judge(small)
-    assert answers(cells) == {"Cell 1": "yes", "New": "not known", "Bare": "not known", "Odd": "no"}
-    assert cells["Odd"].unregistered == ("GHOST",)
+    assert answers(cells) == {"Cell 1": "yes", "New": "not known", "Bare": "not known"}
     assert status.verdict == "incomplete"
     assert [line.instrument for line in list_obstacles_elsewhere(status, cells.values())] == ["SPARE"]
 
@@ -76,3 +75,10 @@ def test_two_cells_with_the_same_instruments_are_each_rehearsed(small):
 
 def test_a_cell_whose_instruments_are_all_retired_is_out_of_use(small):
     assert answers(judge(small, date(2026, 3, 27))[1]) == {"Cell 1": "out of use"}
+
+
+def test_an_instrument_that_only_an_old_test_names_stops_its_cell(small):
+    small.short_test(cell="Old", date=date(2007, 1, 9), instruments=["SPEED-1", "GHOST"])
+    small.register.set(cells={"Old": {}})
+    cell = judge(small)[1]["Old"]
+    assert (cell.answer, cell.unregistered) == ("no", ("GHOST",))

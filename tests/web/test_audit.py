@@ -22,7 +22,7 @@ from tests.support.web import Client, assert_usable, read_folder, text_of
 def odd(lab):
     """A lab with a record that was changed with no reason, and one that is dated in the future."""
     lab.propane(100, "P1", date=date.today())
-    lab.propane(99.5, "P2", date=date(2999, 1, 1))
+    lab.propane(99.5, "P2", date=date(2090, 1, 1))
     start_history(lab.folder)
     lab.record("P1").set(constants={"hc": "204 ppmC"})
     return lab
@@ -46,7 +46,7 @@ def test_an_audit_is_run_filtered_answered_and_downloaded(odd, browse):
     book = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
     assert any("P2" in row for sheet in book for row in sheet.values)
 
-    page.get_by_label("Words").fill("2999")
+    page.get_by_label("Words").fill("2090")
     page.get_by_role("button", name="Filter").click()
     expect(findings).not_to_contain_text("204 ppmC")
     page.get_by_text("Answer it").click()
@@ -101,9 +101,9 @@ def test_a_mistake_stands_at_its_field_and_keeps_what_was_typed(lab, typed, fiel
 
 def test_the_filters_and_a_reason_that_says_nothing(odd):
     client = Client.of(odd.folder)
-    outcome = client.post("/audit", {"first_day": "2100-01-01"})
+    outcome = client.post("/audit", {"first_day": "2080-01-01"})
     address = outcome.request.path
-    assert "From 2100-01-01. Run on" in text_of(outcome)
+    assert "From 2080-01-01. Run on" in text_of(outcome)
     assert "Of 1 record" in text_of(outcome)
     assert "No finding fits." in text_of(client.get(address, topic="audit-overlap"))
     assert "No record fits." in text_of(client.get(f"{address}/records", verdict="unreadable"))

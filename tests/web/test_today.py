@@ -49,7 +49,7 @@ def test_every_obstacle_leads_to_what_settles_it(small):
     small.register.set(
         instruments={"VAGUE": {}},
         cylinders={"GAS-102": {"expires": date(2008, 3, 10)}, "GAS-101": None},
-        cells={"Cell 1": {"complete_mixing": None, "instruments": ["GHOST"]}},
+        cells={"Cell 1": {"complete_mixing": None}},
     )
     client = Client.of(small.folder)
     response = client.get("/", on=DAY)
@@ -60,7 +60,6 @@ def test_every_obstacle_leads_to_what_settles_it(small):
         client.address("entry.edit", name="records/work/record.toml"),
         client.address("setup.entry", table="cylinders", id="GAS-102"),
         client.address("setup.entry", table="cylinders", serves="HC-1"),
-        client.address("setup.entry", table="instruments", id="GHOST"),
         client.address("setup.entry", table="instruments", id="VAGUE"),
         client.address("setup.entry", table="cells", id="Cell 1"),
     }
@@ -70,7 +69,7 @@ def test_every_obstacle_leads_to_what_settles_it(small):
 def test_a_lab_without_cells_is_led_to_its_set_up_and_gets_no_yes(lab):
     client = Client.of(lab.folder)
     assert "Set up the lab" in text_of(client.get("/"))
-    lab.propane(100, date=date.today())
+    lab.propane(90, date=date.today())
     words = text_of(client.get("/"))
     assert "No cell is listed" in words
     assert "In no cell" in words
@@ -81,3 +80,9 @@ def test_a_lab_without_cells_is_led_to_its_set_up_and_gets_no_yes(lab):
 def test_a_day_that_is_none_is_refused(lab):
     response = Client.of(lab.folder).get("/", on="2026-02-30")
     assert (response.status_code, '"2026-02-30" is not a date' in text_of(response)) == (422, True)
+
+
+def test_a_mistake_in_the_register_leads_to_the_set_up(lab):
+    lab.register.set(nmae="Lab")
+    words = text_of(Client.of(lab.folder).get("/"))
+    assert ("nmae" in words, "Open the lab's set-up" in words) == (True, True)

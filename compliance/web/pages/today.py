@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from flask import Blueprint, render_template, url_for
 
+from compliance.base.errors import InputError
 from compliance.findings import Finding
 from compliance.instruments.validity import State
 from compliance.lab.cells import CellStatus, judge_cells, list_obstacles_elsewhere
@@ -20,7 +21,10 @@ A_MONTH = timedelta(days=30)
 @pages.get("/")
 def show() -> str:
     day = day_shown()
-    status = view().status(day)
+    try:
+        status = view().status(day)
+    except InputError as error:
+        return render_template("today/not_known.html", sentences=error.sentences)
     cells = judge_cells(status)
     current = (line for line in status.lines if line.state is State.CURRENT)
     return render_template(

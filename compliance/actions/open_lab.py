@@ -19,21 +19,23 @@ from compliance.actions.check import Checked, check_record, find_doubts
 from compliance.actions.entering import judge
 from compliance.actions.open_history import SIGNS_OF_AN_ENTRY, OpenHistory
 from compliance.actions.standing import sort_reviews
-from compliance.actions.verdicts import Outcome, Verdicts
+from compliance.actions.verdicts import Verdicts
 from compliance.base.errors import InputError
 from compliance.base.patience import Background, NotReadyError, Once, in_a_hurry
 from compliance.evaluation.result import Evaluation
 from compliance.findings.finding import Verdict
+from compliance.lab.corrective_actions import find_open_actions
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import ReviewState, find_review_state
 from compliance.lab.status import LabStatus, Renewal, compute_status
+from compliance.records.kinds import MAINTENANCE
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.reading.parse import parse_lab
 from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name
 from compliance.store.bundles import absolute_path
 from compliance.store.files import read_file
-from compliance.store.held_lab import HeldLab
+from compliance.store.held_lab import HeldLab, Outcome
 from compliance.store.history import await_save
 from compliance.store.watching import ELSEWHERE, Versions, Watcher
 
@@ -86,6 +88,18 @@ class LabView:
         """Where each record stands with its reviews, by name. It is empty in a lab that lists no reviewer."""
         return self._get(self._open._of_reviews, self._reviews) if self.lab.has_a_reviewer else {}
 
+    @property
+    def tests_in_doubt(self) -> frozenset[str]:
+        """The tests and maps that an open corrective action has yet to settle."""
+        held = self._held
+        once = self._open._doubts.get(held, lambda: Once(partial(_find_tests_in_doubt, held.lab_records)))
+        names: frozenset[str] = self._get(self._open._of_doubts, once)
+        return names
+
+    def words_of(self, name: str) -> str:
+        """A record's path and all its values, in lower case."""
+        return self._held.words_of(name)
+
     def count_waiting(self) -> int | None:
         """How many records wait for a review, if a large lab can tell that at once."""
         with suppress(InputError, NotReadyError):
@@ -111,18 +125,19 @@ class LabView:
 
     def verdict_of(self, name: str) -> Verdict | None:
         """A record's verdict, for a list. None while it is still being worked out; never an earlier one."""
-        return self.verdicts_of([name], seconds_to_wait=0)[0]
+        outcome = self.outcomes_of([name], seconds_to_wait=0)[0]
+        return outcome.verdict if outcome else None
 
-    def verdicts_of(self, names: Sequence[str], seconds_to_wait: float = 0.1) -> list[Verdict | None]:
+    def outcomes_of(self, names: Sequence[str], seconds_to_wait: float = 0.1) -> list[Outcome | None]:
         """The same for many. Those that were asked for last are worked out first, in their order."""
         memos = list(map(self._held.memo_of, names))
-        if wanted := [name for name, memo in zip(names, memos, strict=True) if "verdict" not in memo.notes]:
+        if wanted := [name for name, memo in zip(names, memos, strict=True) if not memo.outcome]:
             self._open._verdicts.ask(self, wanted, seconds_to_wait)
-        return [memo.notes.get("verdict") for memo in memos]
+        return [memo.outcome for memo in memos]
 
     def list_unjudged(self, names: Iterable[str]) -> list[str]:
         held = self._held
-        return [name for name in names if name in held.summaries and "verdict" not in held.memo_of(name).notes]
+        return [name for name in names if name in held.summaries and not held.memo_of(name).outcome]
 
     def needs_the_disk(self, name: str) -> bool:
         return self._held.lacks_a_file_of(name)
@@ -132,14 +147,17 @@ class LabView:
         held, history = self._held, self.history
         if not history.has_caught_up:
             return ()
-        judged = {name: judge(held.lab_records, held.summaries[name], *one) for name, one in outcomes.items()}
+        judged = {
+            name: judge(held.lab_records, held.summaries[name], one.verdict, one.faults)
+            for name, one in outcomes.items()
+        }
         if new := history.list_new(judged):
             with in_a_hurry(False):
                 latest = self._open.look()._held
             new = {name: one for name, one in new.items() if latest.memo_of(name) is held.memo_of(name)}
         not_entered = history.enter_verdicts(new)
         for name, outcome in outcomes.items():
-            held.memo_of(name).notes["verdict"] = outcome.verdict
+            held.memo_of(name).outcome = replace(outcome, faults=())
         return not_entered
 
     def status(self, day: date) -> LabStatus:
@@ -175,12 +193,10 @@ class LabView:
         states = {}
         for name, summary in held.summaries.items():
             given = by_record.get(fold_name(summary.label), []), history.list_workers(bundle, summary)
-            notes = held.memo_of(name).notes
-            earlier, state = notes.get("review", (None, None))
-            if earlier != given:
-                state = find_review_state(held.lab_records, summary, *given, held.digest_of)
-                notes["review"] = given, state
-            states[name] = state
+            memo = held.memo_of(name)
+            if not (known := memo.review) or known[0] != given:
+                known = memo.review = given, find_review_state(held.lab_records, summary, *given, held.digest_of)
+            states[name] = known[1]
         return states
 
 
@@ -195,10 +211,11 @@ class OpenLab:
         self._held: HeldLab | None = None
         self._history: OpenHistory | None = None
         self._looking, self._holding, self._following = threading.Lock(), threading.Lock(), threading.Lock()
-        self._evaluations, self._statuses = _Kept(MOST_EVALUATIONS), _Kept(MOST_DAYS)
+        self._evaluations, self._statuses, self._doubts = _Kept(MOST_EVALUATIONS), _Kept(MOST_DAYS), _Kept(1)
         self._of_records = Background("Reading the lab's records", seconds_to_wait=2)
         self._of_history = Background("Reading the lab's history", seconds_to_wait=2)
         self._of_reviews = Background("Finding which records have been reviewed", seconds_to_wait=2)
+        self._of_doubts = Background("Finding the tests that are in doubt", seconds_to_wait=0.05)
         self._of_status = Background("Working out the state of each instrument", seconds_to_wait=0.1)
         _OPEN[self.folder] = self
 
@@ -269,6 +286,14 @@ class _Kept:
             if not outcome:
                 outcome.append(work())
         return outcome[0]
+
+
+def _find_tests_in_doubt(lab_records: LabRecords) -> frozenset[str]:
+    entries = (entry for entry in lab_records.index.entries if entry.kind != MAINTENANCE)
+    # With a mistake in lab.toml, no record has a verdict to doubt.
+    with suppress(InputError):
+        return frozenset(test.name for action in find_open_actions(lab_records, entries) for test in action.open_tests)
+    return frozenset()
 
 
 @lru_cache(maxsize=1)

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from compliance.actions.check import Checked
 from compliance.base.bundle import Bundle
@@ -14,24 +14,12 @@ from compliance.base.helper_process import HelperProcess
 from compliance.checking import expectations
 from compliance.checking.discovery import installed_checks
 from compliance.evaluation.evaluator import Evaluator
-from compliance.evaluation.result import Evaluation
-from compliance.findings import Finding, Status
-from compliance.findings.finding import Verdict
 from compliance.lab.audit.worker_pool import make_batches
 from compliance.lab.lab_records import LabRecords
+from compliance.store.held_lab import Outcome
 
 # A longer batch would keep the rows that somebody has just opened waiting.
 BATCH_SIZE = 25
-
-
-class Outcome(NamedTuple):
-    verdict: Verdict
-    faults: Sequence[Finding] = ()
-    """The findings that the history takes note of."""
-
-    @classmethod
-    def of(cls, evaluation: Evaluation) -> "Outcome":
-        return cls(evaluation.verdict, evaluation.with_status(Status.FAIL, Status.WARN))
 
 
 class View(Protocol):

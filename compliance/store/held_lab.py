@@ -3,30 +3,34 @@
 import hashlib
 import os
 import posixpath
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from compliance.base.bundle import UNOPENED, Bundle, IndexedFiles, beside
 from compliance.base.errors import InputError
 from compliance.evaluation.evaluator import Evaluator
+from compliance.evaluation.result import Evaluation
+from compliance.findings import Finding, Status
+from compliance.findings.finding import Verdict
 from compliance.instruments.prior import PriorCalibration
 from compliance.lab.lab_records import LabRecords
+from compliance.lab.reviews import ReviewState
 from compliance.records.dates import When
 from compliance.records.index import RecordIndex
 from compliance.records.kinds import MAP, TEST
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE
+from compliance.records.placeholders import walk_values
 from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name
 from compliance.records.reading.parse import parse_record
 from compliance.records.related import SLACK, InstrumentsAt, find_related_records, list_map_paths
 from compliance.records.related import list_related_instruments as list_related
-from compliance.records.summary import RecordSummary, summarize_instrument_record, summarize_record
+from compliance.records.summary import RecordSummary, read_keys_leniently, summarize_instrument_record, summarize_record
 from compliance.store.files import can_be_read, read_file
 from compliance.store.search import is_other_workbook
 from compliance.store.watching import Versions, list_changed
@@ -44,6 +48,8 @@ class _Record:
     heading: RecordSummary | None
     entry: RecordSummary | None
     is_a_lab_workbook: bool
+    words: str
+    """Its path and all its values, in lower case."""
     tables: tuple[str, ...] = ()
     instruments: tuple[str, ...] = ()
     last_day: date = date.min
@@ -59,11 +65,30 @@ class _Table:
     digest: str | None = None
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """What a list shows of an evaluation, and what the history takes of it."""
+
+    verdict: Verdict
+    caveats: tuple[str, ...]
+    """Any of "void", "waived" and "declared"."""
+    faults: Sequence[Finding]
+
+    @classmethod
+    def of(cls, evaluation: Evaluation) -> "Outcome":
+        void = ["void"] if evaluation.record and evaluation.record.void else []
+        return cls(evaluation.verdict, (*void, *evaluation.rests_on), evaluation.with_status(Status.FAIL, Status.WARN))
+
+
 @dataclass(eq=False)
 class Memo:
     """What has been worked out of one record. It lasts until the record changes, or anything that it draws on."""
 
-    notes: dict[str, Any] = field(default_factory=dict)
+    outcome: Outcome | None = None
+    """It is here only once the history has it."""
+    prior: PriorCalibration | None = None
+    review: tuple[object, ReviewState] | None = None
+    """Its state, after the reviews and the workers that gave it."""
 
 
 class HeldLab:
@@ -117,6 +142,9 @@ class HeldLab:
 
     def memo_of(self, name: str) -> Memo:
         return self._memos.get(name) or self._memos.setdefault(name, Memo())
+
+    def words_of(self, name: str) -> str:
+        return self._records[name].words
 
     def path_of(self, name: str) -> Path:
         return _path_of(self.folder, name)
@@ -177,11 +205,9 @@ class _HeldRecords(LabRecords):
         self._memos = memos
 
     def _prior(self, entry: RecordSummary) -> PriorCalibration:
-        notes = (self._memos.get(entry.name) or self._memos.setdefault(entry.name, Memo())).notes
-        if "prior" not in notes:
-            notes["prior"] = super()._prior(entry)
-        prior: PriorCalibration = notes["prior"]
-        return prior
+        memo = self._memos.get(entry.name) or self._memos.setdefault(entry.name, Memo())
+        memo.prior = memo.prior or super()._prior(entry)
+        return memo.prior
 
 
 class _Files(IndexedFiles):
@@ -237,9 +263,11 @@ def _read_record(path: Path, name: str) -> _Record | None:
         return None
     content = _read_or_mark(path)
     heading, entry = summarize_record(name, content), summarize_instrument_record(name, content)
-    known = (content, heading, entry, is_lab_workbook(name, content))
-    if not any(known[1:]):
+    if not ((is_a_lab_workbook := is_lab_workbook(name, content)) or heading or entry):
         return None
+    values = walk_values(dict(read_keys_leniently(name, content)[0])) if heading or entry else ()
+    words = " ".join([name, *(str(value) for _, value in values if not isinstance(value, dict | list))])
+    known = (content, heading, entry, is_a_lab_workbook, words.casefold())
     try:
         record = parse_record(name, content)
     except InputError:

@@ -1,5 +1,7 @@
 """The use case `cycle`: the reference cycle that a cell is to play, made from an engine-map record."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +10,7 @@ from compliance.actions.files import AnyPath, Records, load_record, name_of, pat
 from compliance.actions.save import Document
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
-from compliance.base.wording import listed
+from compliance.base.wording import figure, listed
 from compliance.calculations.maps.playback import Playback, make_playback, prepare_engine, require_kind_of_engine
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.load import read_record
@@ -17,6 +19,8 @@ from compliance.evaluation.result import Evaluation
 from compliance.findings.finding import Status, Verdict
 from compliance.parts import PROCEDURES, procedure_for
 from compliance.parts.procedure import Procedure
+from compliance.quantities.units import WORK
+from compliance.quantities.values import Origin
 from compliance.records.kinds import MAP
 from compliance.records.kinds.engine_map import MapRecord
 from compliance.rules.cycle import Cycle
@@ -24,10 +28,12 @@ from compliance.rules.traits import Trait
 from compliance.store.bundles import Folders
 
 HEADER = "time [s],speed_ref [rpm],torque_ref [N*m]"
+MODE_HEADINGS = ["Mode", "From, s", "To, s", "rpm", "N·m"]
 RATES = (1, 100)  # Hz
 MODE_SECONDS = 600
 LONGEST_MODE = 3600
 _WITH_MAPS = [procedure for procedure in PROCEDURES if MAP in procedure.kinds]
+SPEEDS = {"idle_speed": "Idle speed", "rated_speed": "Test speed", "intermediate_speed": "Intermediate speed"}
 DECLARED = ("cycle.declared_speed", "cycle.declared_torque")
 
 
@@ -43,6 +49,23 @@ class ReferenceCycle:
     rate: float = 1
     not_entered: tuple[str, ...] = ()
     """Why the lab's history did not take what is new, if it did not."""
+
+    def list_facts(self) -> Iterator[tuple[str, str]]:
+        """The speeds that the cycle rests on, and its work."""
+        if playback := self.playback:
+            for key, speed in playback.rests_on.items():
+                whose = "as declared" if speed.origin is Origin.DECLARED else "from the map"
+                yield SPEEDS[key], f"{speed.number:.1f} rpm, {whose}"
+            in_english_units = playback.work / WORK.conversion("bhp-hr").scale
+            yield "Reference work", f"{figure(playback.work, 5)} kWh ({figure(in_english_units, 5)} bhp-hr)"
+
+    def list_modes(self) -> Iterator[list[str]]:
+        """A row for each discrete mode, under `MODE_HEADINGS`."""
+        if (playback := self.playback) and self.cycle and (modes := self.cycle.modes):
+            seconds = len(playback.speeds) // len(modes)
+            for mode, last in zip(modes, range(seconds, len(playback.speeds) + 1, seconds), strict=True):
+                speed, torque = playback.speeds[last - 1], playback.torques[last - 1]
+                yield [mode.name, str(last - seconds + 1), str(last), f"{speed:.1f}", f"{torque:.2f}"]
 
     def to_json(self) -> dict[str, Any]:
         made = None
@@ -89,6 +112,16 @@ def make_cycle(
     )
     document = Document("\n".join([HEADER, *rows, ""]).encode(), tuple(paths_in(bundle, root)))
     return replace(judged, cycle=chosen, playback=playback, document=document)
+
+
+def list_cycles(bundle: Bundle) -> list[Cycle]:
+    """The cycles that can be made of a map's record."""
+    record, cycles = read_record(bundle.record, bundle.files[bundle.record]), []
+    own = procedure_for(bundle.record, record)
+    for name in dict.fromkeys(name for procedure in ([own] if own.cycles else _WITH_MAPS) for name in procedure.cycles):
+        with suppress(InputError):
+            cycles.append(_find_cycle(bundle.record, bundle, name)[2])
+    return cycles
 
 
 def _find_cycle(path: str, bundle: Bundle, name: str) -> tuple[Procedure, Procedure, Cycle]:

@@ -91,7 +91,7 @@ def import_exports(
     folders = Folders(folder)
     bundle, root = folders.whole(folder, tables_of_tests=False)
     filed = FiledRecords(root, RecordIndex.of(bundle).records)
-    complete = partial(add_known_keys, lab=lab_in(bundle), filed=filed, like=_find_like(like, filed) if like else None)
+    complete = partial(add_known_keys, lab=lab_in(bundle), filed=filed, like=find_like(like, filed) if like else None)
     attempts = _list_attempts(exports, folder, cell, profile, values or {})
     yield from file_attempts(attempts, folder, folders, filed, complete, force)
 
@@ -126,7 +126,7 @@ def file_attempts(
     for (name, path, filing), checked in zip(filings, results, strict=True):
         if checked.evaluation.errors and filing.outcome is not Outcome.PRESENT:
             filing.undo()
-            yield Imported.refused(name, _blame_export(name, checked.evaluation.errors, advice))
+            yield Imported.refused(name, blame_export(name, checked.evaluation.errors, advice))
         else:
             yield Imported(name, filing.outcome, checked, filing.remarks, path)
 
@@ -146,7 +146,7 @@ def _list_attempts(
     )
 
 
-def _find_like(like: str, filed: FiledRecords) -> RecordSummary:
+def find_like(like: str, filed: FiledRecords) -> RecordSummary:
     path = record_at(absolute_path(like))
     for summary in filed.summaries.values():
         is_named = is_same_name(summary.id, like) or filed.root / summary.name == path
@@ -166,12 +166,12 @@ def _require_readable(name: str, filing: Filing, folders: Folders, filed: FiledR
     if errors:
         filing.undo()
         filed.forget(filing.record, filing.earlier[filing.record])
-        raise _blame_export(name, errors, advice)
+        raise blame_export(name, errors, advice)
 
 
-def _blame_export(name: str, errors: Sequence[str], advice: str) -> InputError:
+def blame_export(name: str, errors: Sequence[str], advice: str) -> InputError:
     """The error about a record that has been taken back."""
     sentences = [_RECORD_AT_THE_START.sub(lambda _: f"The record of {name}", sentence) for sentence in errors]
-    if any("[" in sentence for sentence in sentences):
+    if advice and any("[" in sentence for sentence in sentences):
         sentences.append(advice)
     return InputError(*sentences)

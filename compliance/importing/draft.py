@@ -1,6 +1,7 @@
 """A record that is not yet in the lab."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
@@ -11,7 +12,7 @@ from compliance.evaluation.load import require_valid
 from compliance.quantities.values import Source
 from compliance.records.dotted_keys import dotted_name
 from compliance.records.placeholders import Location, find_placeholders
-from compliance.records.reading.document import Document, entry_of, path_of
+from compliance.records.reading.document import Document, Mistake, entry_of, path_of
 
 # The keys that tell one calibration from another of the same day.
 SUBJECT_KEYS = (("instrument",), ("check",), ("measures",), ("full_scale",), ("method", "venturi"))
@@ -53,12 +54,25 @@ class Draft:
             )
         require_valid(_DraftDocument(self.name, self.keys, origins=self.origins))
 
+    def list_problems(self) -> list[tuple[Location, str, str]]:
+        """The place of each key that is wrong or lacking, what follows its name, and a whole sentence about it."""
+        document = _DraftDocument(self.name, self.keys, origins=self.origins)
+        with suppress(InputError):
+            require_valid(document)
+        return document.problems
+
 
 @dataclass
 class _DraftDocument(Document):
     """Lets a mistake be told at the place where its key was read or typed."""
 
     origins: Mapping[Location, Source] = field(default_factory=dict)
+    problems: list[tuple[Location, str, str]] = field(default_factory=list)
+
+    def describe_mistake(self, location: Location, problem: str) -> Mistake:
+        mistake = super().describe_mistake(location, problem)
+        self.problems.append((location, problem, mistake.sentence))
+        return mistake
 
     def source(self, path: Sequence[str], entry: int = 0) -> Source:
         within = (

@@ -65,7 +65,7 @@ def open_profile(name: str, content: bytes) -> OpenProfile:
     problems = [(("record", *location), problem) for location, problem in spelled.problems]
     for key in spelled.keys.keys() & _WRITTEN:
         problems.append((("record", key), " is written by the import. Describe the file under [files]."))
-    problems += ((("record", *location), _OF_ONE_RUN) for location in _list_readings(kind, spelled.keys))
+    problems += ((("record", *location), _OF_ONE_RUN) for location in list_readings(kind, spelled.keys))
     for role, file in profile.files.items():
         of_analyzers = ["analyzers.hc.range"] if file.analyzers else []
         for table, keys in (("file", file.pattern.formats), ("keys", file.keys), ("analyzers", of_analyzers)):
@@ -79,7 +79,7 @@ def open_profile(name: str, content: bytes) -> OpenProfile:
     return OpenProfile(profile, document, kind, spelled.keys | {"kind": kind})
 
 
-def _list_readings(kind: str, keys: dict[str, Any]) -> Iterator[Location]:
+def list_readings(kind: str, keys: dict[str, Any]) -> Iterator[Location]:
     """The values that could be evidence for one run only. In a profile, they would be made up for all the others."""
     values = {
         location: value

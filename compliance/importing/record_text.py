@@ -76,7 +76,7 @@ def _remake(document: Any, draft: Draft, copies: Collection[str]) -> None:
     kept = {key: source for key, source in stated.get("sources", {}).items() if _file_of(source) not in files}
     # What an export once gave, and gives no more, must not stay behind as if it had been typed.
     for location in _locate_sourced(draft, stated.get("sources", {}).keys() - kept - keys.get("sources", {}).keys()):
-        _remove(document, location)
+        remove_key(document, location)
     for name, entries in (others | {"sources": kept | keys.get("sources", {})}).items():
         document.pop(name, None)
         keys |= {name: entries} if entries else {}
@@ -94,14 +94,14 @@ def _locate_sourced(draft: Draft, keys: Iterable[str]) -> list[Location]:
     return sorted((locate(KINDS[draft.keys["kind"]], key)[0] for key in keys if key != TIME), reverse=True)
 
 
-def _remove(table: Any, location: Location) -> None:
+def remove_key(table: Any, location: Location) -> None:
     """Removes a key, and each table that it leaves empty."""
     name, *rest = location
     if name == 0 and isinstance(table, dict):
-        _remove(table, tuple(rest))
+        remove_key(table, tuple(rest))
     elif (inside := value_at(table, (name,))) is not None:
         if rest:
-            _remove(inside, tuple(rest))
+            remove_key(inside, tuple(rest))
         if not (rest and inside):
             del table[name]
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from compliance.base.errors import InputError
@@ -15,17 +16,38 @@ from compliance.store.files import read_file
 from compliance.store.survey import survey_folder
 
 
+@dataclass(frozen=True)
+class StoredProfile:
+    """A file among a lab's profiles. It may have mistakes."""
+
+    title: str
+    content: bytes
+
+    @property
+    def name(self) -> str:
+        return f"{PROFILES_FOLDER}/{self.title}.toml"
+
+    @property
+    def cell(self) -> str | None:
+        return read_text_value(read_keys_leniently(self.name, self.content)[0].get("cell"))
+
+    def could_be_of(self, cell: str) -> bool:
+        return not self.cell or is_same_name(self.cell, cell)
+
+
+def list_profiles(lab: Path) -> list[StoredProfile]:
+    paths = sorted((lab / PROFILES_FOLDER).glob("[!.]*.toml"))
+    return [StoredProfile(path.stem, read_file(path, f"{PROFILES_FOLDER}/{path.name}")) for path in paths]
+
+
 def read_profiles(lab: Path, cell: str, chosen: str | None = None) -> list[OpenProfile]:
     """The profiles of a cell, or only the one that is named."""
     profiles, cells = [], []
-    for path in sorted((lab / PROFILES_FOLDER).glob("[!.]*.toml")):
-        name = f"{PROFILES_FOLDER}/{path.name}"
-        content = read_file(path, name)
-        stated = read_text_value(read_keys_leniently(name, content)[0].get("cell"))
-        cells += [stated] if stated else []
-        is_chosen = chosen is None or is_same_name(path.stem, Path(chosen).name.removesuffix(".toml"))
-        if is_chosen and (not stated or is_same_name(stated, cell)):
-            profiles.append(open_profile(name, content))
+    for stored in list_profiles(lab):
+        cells += [stored.cell] if stored.cell else []
+        is_chosen = chosen is None or is_same_name(stored.title, Path(chosen).name.removesuffix(".toml"))
+        if is_chosen and stored.could_be_of(cell):
+            profiles.append(open_profile(stored.name, stored.content))
     if profiles:
         return profiles
     if chosen and any(is_same_name(cell, known) for known in cells):

@@ -49,6 +49,20 @@ def list_lines(file: str, content: bytes) -> list[Sequence[Cell]]:
     return [[part for field in fields for part in _split_label(field)] for fields in lines]
 
 
+def list_first_lines(
+    file: str, content: bytes, sheet: str | None, delimiter: str, last: int
+) -> list[tuple[int, list[str]]]:
+    """The cells of a file's lines up to that one, with their numbers. Without a delimiter, a line is one cell."""
+    if is_workbook(content):
+        workbook = open_workbook(file, content)
+        rows = takewhile(lambda row: row[0] <= last, workbook.rows(sheet or workbook.sheets[0]))
+        return [(line, ["#" if isinstance(cell, Fault) else cell_text(cell) for cell in cells]) for line, cells in rows]
+    lines = [row.rstrip("\n") for row in islice(open_text(content, detect_codec(content)), last)]
+    if delimiter:
+        return [(line, list(fields)) for line, fields in split(file, lines, delimiter, strict=False)]
+    return [(line, [row]) for line, row in enumerate(lines, start=1)]
+
+
 def find_decimal_mark(file: str, content: bytes) -> str | None:
     """The decimal mark of a text file, if its first lines show one beyond doubt, and no other."""
     if is_workbook(content):

@@ -77,7 +77,7 @@ def find_keys(sheet: Sheet, of_an_engine: bool, is_read: bool, channels: Collect
         for signal in sheet.signals
         if is_read or _is_one_row_of_keys(sheet)
     ]
-    labels = [("label", label, parse_columns([label], [])[0].name) for label in _list_labels(sheet, is_read)]
+    labels = [("label", label, parse_columns([label], [])[0].name) for label in list_labels(sheet, is_read)]
     for where, typed, name in (*columns, *labels):
         keys = [key for key, pattern in names.items() if re.fullmatch(pattern, plain_words(name))]
         may_be_constant = of_an_engine and (where == "label" or not is_read)
@@ -96,7 +96,7 @@ def _is_one_row_of_keys(sheet: Sheet) -> bool:
     return sheet.rows == 1 and (len(types) > 2 or "text" in types)
 
 
-def _list_labels(sheet: Sheet, is_read: bool) -> list[str]:
+def list_labels(sheet: Sheet, is_read: bool) -> list[str]:
     """The texts that could be labels: above a table that is read, or anywhere in a list of keys and values."""
     if is_recording(sheet.content):
         return []

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import takewhile
 from pathlib import Path, PurePath
 
 from compliance.actions.audit import AuditOptions, AuditResult, make_audit_report
@@ -12,6 +13,8 @@ from compliance.actions.entering import now
 from compliance.actions.files import FileInMemory
 from compliance.actions.history import save_reason
 from compliance.actions.keys import Signing
+from compliance.actions.open_history import SIGNS_OF_AN_ENTRY
+from compliance.actions.open_lab import LabView
 from compliance.actions.report import IssuedReport, ReportOptions
 from compliance.actions.saving import changing
 from compliance.base.errors import InputError
@@ -21,16 +24,34 @@ from compliance.findings.finding import Verdict
 from compliance.lab.audit.answers import HOW_TO_ANSWER, key_of
 from compliance.lab.audit.archive import AUDIT_RULES
 from compliance.lab.audit.scope import Inquiry, Scope
-from compliance.lab.history.entries import name_in_lab
+from compliance.lab.history.entries import Occasion, name_in_lab
 from compliance.records.kinds import AUDIT
 from compliance.records.summary import RecordSummary
 from compliance.reports.pages import Report, web_page
 from compliance.reports.views.audit import MergedFinding, Topic, merge_findings, summarize_record, topics_of
 from compliance.reports.workbooks.record import workbook
+from compliance.store.watching import ELSEWHERE
 
 UNCHECKED = AUDIT_RULES.unchecked[AUDIT]
 # A file system allows a name 255 bytes.
 MOST_CHARACTERS_OF_A_NAME = 60
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """Two numbers, of which one is another whenever an open lab is."""
+
+    files: int
+    history: int
+
+    @classmethod
+    def of(cls, view: LabView) -> "Stamp":
+        def make() -> Stamp:
+            versions = dict(view.versions)
+            signs = tuple(versions.pop(ELSEWHERE + name, None) for name in SIGNS_OF_AN_ENTRY)
+            return cls(hash(frozenset(versions.items())), hash(signs))
+
+        return view.derive(cls, make)
 
 
 @dataclass(frozen=True)
@@ -58,6 +79,10 @@ class KeptAudit:
     """It holds none of the lab's files, and can be sent from one process to another."""
 
     began: datetime
+    stamp: Stamp
+    """Taken before the audit read the lab."""
+    heads: tuple[str, ...]
+    """Those of the history that it read."""
     scope: Scope
     compared_with: tuple[str, ...]
     """The names of the reports from outside the lab."""
@@ -77,9 +102,22 @@ class KeptAudit:
     def number_to_review(self) -> int:
         return sum(len(topic.findings) for topic in self.topics)
 
+    def is_out_of_date(self, view: LabView) -> bool:
+        """Whether the lab has changed. That its history has since entered what the audit saw is no change."""
+        stamp = Stamp.of(view)
+        if stamp.files != self.stamp.files and not self.scope.as_of:
+            return True
+        if stamp.history == self.stamp.history:
+            return False
+        entries = view.history.entries
+        if not (self.heads and {entry.id for entry in entries}.issuperset(self.heads)):
+            return True
+        later = takewhile(lambda entry: entry.id not in self.heads, reversed(entries))
+        return not self.scope.as_of and any(entry.content.occasion is not Occasion.FOUND for entry in later)
+
 
 def run_audit(
-    lab: Path, options: AuditOptions, reports: Sequence[FileInMemory] = (), signing: Signing | None = None
+    lab: Path, stamp: Stamp, options: AuditOptions, reports: Sequence[FileInMemory] = (), signing: Signing | None = None
 ) -> KeptAudit:
     """Audit a lab, and make its page, its workbook and, with `signing`, its PDF. Nothing is written into the lab."""
     began = now()
@@ -90,6 +128,8 @@ def run_audit(
     findings = sorted(_list_findings(result, topics), key=lambda kept: kept.finding.status.rank)
     return KeptAudit(
         began,
+        stamp,
+        issued.imprint.history,
         result.calculation.scope.model_copy(update={"inquiry": Inquiry()}),
         tuple(report.name for report in reports),
         result.evaluation.verdict,

@@ -10,10 +10,9 @@ import pytest
 from playwright.sync_api import expect
 
 from compliance.actions.audit import AuditOptions, audit_lab
-from compliance.actions.history import start_history
-from compliance.actions.kept_audit import run_audit
+from compliance.actions.history import save_reason, start_history
+from compliance.actions.kept_audit import Stamp, run_audit
 from compliance.lab.audit.answers import key_of
-from compliance.web.pages.audit import Run
 from tests.support.signers import MANAGER, SECRET, employ, error_at, signer
 from tests.support.web import Client, assert_usable, read_folder, text_of
 
@@ -62,7 +61,7 @@ def test_an_audit_is_run_filtered_answered_and_downloaded(odd, browse):
 
 def test_an_audit_writes_nothing_and_says_what_the_command_says(odd):
     before = read_folder(odd.folder)
-    kept = pickle.loads(pickle.dumps(Run(run_audit(odd.folder, AuditOptions()), 0))).audit
+    kept = pickle.loads(pickle.dumps(run_audit(odd.folder, Stamp(0, 0), AuditOptions())))
     assert read_folder(odd.folder) == before
     evaluation = audit_lab(odd.folder).evaluation
     assert kept.verdict == evaluation.verdict
@@ -82,6 +81,17 @@ def test_a_pass_is_out_of_date_once_the_lab_changes(lab):
     assert "verdict pass" not in again.text
     assert "The lab has changed since this audit." in text_of(again)
     assert "out of date" in text_of(client.get("/audit"))
+
+
+def test_reading_a_record_leaves_an_audit_as_it_is_and_a_reason_does_not(odd):
+    client = Client.of(odd.folder)
+    address = client.post("/audit").request.path
+    before = read_folder(odd.folder)
+    client.get(client.address("results.show", name="records/P1/record.toml"))
+    assert read_folder(odd.folder) != before
+    assert "Out of date" not in client.get(address).text
+    save_reason(odd.folder, "The reading was mistyped.", records=["P1"])
+    assert "Out of date" in client.get(address).text
 
 
 @pytest.mark.parametrize(

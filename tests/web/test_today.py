@@ -58,7 +58,7 @@ def test_every_obstacle_leads_to_what_settles_it(small):
     assert addresses >= {
         client.address("entry.new", kind="instrument-calibration", **torque),
         client.address("entry.edit", name="records/work/record.toml"),
-        client.address("setup.entry", table="cylinders", id="GAS-102"),
+        client.address("setup.entry", table="cylinders", replaces="GAS-102"),
         client.address("setup.entry", table="cylinders", serves="HC-1"),
         client.address("setup.entry", table="instruments", id="VAGUE"),
         client.address("setup.entry", table="cells", id="Cell 1"),

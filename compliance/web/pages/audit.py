@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import NamedTuple
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -10,7 +9,15 @@ from werkzeug import Response
 
 from compliance.actions.accounts import Role
 from compliance.actions.audit import AuditOptions
-from compliance.actions.kept_audit import UNCHECKED, KeptAudit, KeptFinding, KeptRecord, answer_anomaly, run_audit
+from compliance.actions.kept_audit import (
+    UNCHECKED,
+    KeptAudit,
+    KeptFinding,
+    KeptRecord,
+    Stamp,
+    answer_anomaly,
+    run_audit,
+)
 from compliance.base.errors import InputError
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
@@ -30,16 +37,6 @@ FIELDS = ("first_day", "last_day", "cell", "instrument", "person", "sample", "se
 MOST_DIGITS = 9
 
 
-class Run(NamedTuple):
-    audit: KeptAudit
-    stamp: int
-    """That of the lab just before the audit read it."""
-
-    @property
-    def is_stale(self) -> bool:
-        return bool(self.audit.answered) or (self.stamp != _stamp() and not self.audit.scope.as_of)
-
-
 @pages.get("/audit")
 def index() -> str:
     return _show_form(request.args, {})
@@ -53,9 +50,9 @@ def start() -> ResponseReturnValue:
         signing = unlock_own_key() if request.form.get("password") else None
     except InputError as error:
         return _show_form(request.form, place_error(error, *FIELDS)), status_of(error)
-    work = partial(run_audit, site().lab.folder, options, list_uploads("reports"), signing)
+    work = partial(run_audit, site().lab.folder, Stamp.of(view()), options, list_uploads("reports"), signing)
     back = url_for("audit.index", **{key: request.form.get(key) or None for key in FIELDS})  # type: ignore[arg-type]
-    return start_job("Auditing the lab", partial(_run, work, _stamp()), "audit.outcome", back)
+    return start_job("Auditing the lab", work, "audit.outcome", back)
 
 
 @pages.get("/audit/<job>")
@@ -65,19 +62,19 @@ def outcome(job: str) -> str:
 
 @pages.get("/audit/<job>/records")
 def records(job: str) -> str:
-    run: Run = outcome_of(job)
+    audit: KeptAudit = outcome_of(job)
     verdict = request.args.get("verdict")
-    rows = [row for row in run.audit.records if verdict in (None, "", row.verdict) and _has_the_words(row)]
+    rows = [row for row in audit.records if verdict in (None, "", row.verdict) and _has_the_words(row)]
     return _show("audit/records.html", job, page=Page(rows), verdicts=list(Verdict), kind_titles=KIND_TITLES)
 
 
 @pages.post("/audit/<job>")
 @needs(Role.TECHNICIAN)
 def answer(job: str) -> ResponseReturnValue:
-    run: Run = outcome_of(job)
+    audit: KeptAudit = outcome_of(job)
     key = request.form.get("key", "")
     try:
-        answer_anomaly(site().lab.folder, run.audit, key, request.form.get("reason", ""), visitor().name)
+        answer_anomaly(site().lab.folder, audit, key, request.form.get("reason", ""), visitor().name)
     except InputError as error:
         return _show_findings(job, {key: str(error)}), 422
     flash("Your answer is in the lab's history. The next audit takes it into its verdict.")
@@ -86,17 +83,9 @@ def answer(job: str) -> ResponseReturnValue:
 
 @pages.get("/audit/<job>/audit.<suffix>")
 def document(job: str, suffix: str) -> Response:
-    run: Run = outcome_of(job)
-    content = run.audit.documents.get(f".{suffix}") or abort(404, "This audit has no such file.")
-    return download(content, f"audit-{run.audit.began:%Y-%m-%d-%H%M}.{suffix}")
-
-
-def _run(work: "partial[KeptAudit]", stamp: int) -> Run:
-    return Run(work(), stamp)
-
-
-def _stamp() -> int:
-    return hash(frozenset(view().lab_records.bundle.files.items()))
+    audit: KeptAudit = outcome_of(job)
+    content = audit.documents.get(f".{suffix}") or abort(404, "This audit has no such file.")
+    return download(content, f"audit-{audit.began:%Y-%m-%d-%H%M}.{suffix}")
 
 
 def _read_options(typed: Mapping[str, str]) -> AuditOptions:
@@ -138,31 +127,30 @@ def _show_form(typed: Mapping[str, str], errors: Mapping[str, str]) -> str:
 
 def _describe_job(job: Job) -> dict[str, object]:
     is_done = job.future.done()
-    return {"id": job.id, "is_done": is_done, "run": job.outcome if is_done and not job.future.exception() else None}
+    return {"id": job.id, "is_done": is_done, "audit": job.outcome if is_done and not job.future.exception() else None}
 
 
 def _show_findings(job: str, errors: Mapping[str, str]) -> str:
-    run: Run = outcome_of(job)
+    audit: KeptAudit = outcome_of(job)
     topic, status = request.args.get("topic"), request.args.get("status")
     rows = [
         row
-        for row in run.audit.findings
+        for row in audit.findings
         if topic in (None, "", row.topic) and status in (None, "", row.finding.status) and _has_the_words(row)
     ]
-    found = {row.finding.status for row in run.audit.findings}
+    found = {row.finding.status for row in audit.findings}
     statuses = [one for one in Status if one in found or one == status]
     return _show("audit/findings.html", job, page=Page(rows, 25), statuses=statuses, errors=errors)
 
 
 def _show(template: str, job: str, **context: object) -> str:
-    run: Run = outcome_of(job)
-    scope = run.audit.scope
+    audit: KeptAudit = outcome_of(job)
     return render_template(
         template,
         job=job,
-        audit=run.audit,
-        is_stale=run.is_stale,
-        options={key: value for key in FIELDS if (value := getattr(scope, key)) is not None},
+        audit=audit,
+        is_stale=audit.is_out_of_date(view()),
+        options={key: value for key in FIELDS if (value := getattr(audit.scope, key)) is not None},
         caution=CAUTION,
         unchecked=UNCHECKED,
         **context,

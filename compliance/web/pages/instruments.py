@@ -59,6 +59,7 @@ def show(instrument: str) -> str:
     if name not in lines and not own:
         abort(404, "The lab has no such instrument.")
     charts = [chart for chart in status.charts if chart.instrument == name]
+    page = Page(own, 25)
     return render_template(
         "instruments/show.html",
         name=name,
@@ -67,7 +68,8 @@ def show(instrument: str) -> str:
         facts={label_key([key]): words for key, words in _describe(name).items()},
         cells=[cell.name for cell in judge_cells(status) if cell.name and name in cell.instruments],
         checks=lines.get(name, []),
-        page=Page(own, 25),
+        page=page,
+        verdicts=view().verdicts_of([record.name for record in page.rows]),
         kind_titles=KIND_TITLES,
         charts=charts,
         **_draw_the_chosen(charts),

@@ -67,9 +67,9 @@ def lead_of_line(line: Line) -> Lead | None:
             f"Enter the {line.check} of {line.instrument}", url_for("entry.new", kind=record.kind, like=record.name)
         )
     if line.instrument in lab.cylinders:
-        return Lead(
-            f"Update the cylinder {line.instrument}", url_for("setup.entry", table="cylinders", id=line.instrument)
-        )
+        verb, asked = ("Replace", "replaces") if line.due else ("Correct", "id")
+        address = url_for("setup.entry", table="cylinders", **{asked: line.instrument})  # type: ignore[arg-type]
+        return Lead(f"{verb} the cylinder {line.instrument}", address)
     if line.record:
         return Lead("Bring in the workbook", url_for("intake.index"))
     if line.check == "any":

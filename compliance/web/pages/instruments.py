@@ -69,7 +69,7 @@ def show(instrument: str) -> str:
         cells=[cell.name for cell in judge_cells(status) if cell.name and name in cell.instruments],
         checks=lines.get(name, []),
         page=page,
-        verdicts=view().verdicts_of([record.name for record in page.rows]),
+        outcomes=view().outcomes_of([record.name for record in page.rows]),
         kind_titles=KIND_TITLES,
         charts=charts,
         **_draw_the_chosen(charts),

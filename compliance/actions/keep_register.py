@@ -88,6 +88,8 @@ def examine(content: bytes) -> LabFile:
 
 def start_lab(folder: Path, name: str, person: str, roles: Sequence[str]) -> None:
     """Make a lab of a folder, which need not exist. The records that it has are the baseline of its history."""
+    if says_nothing(name):
+        raise InputError("Give the lab's name, as its reports are to print it.", fields=("lab",))
     changes = [Change(("name",), name), Change(("people", person), {}), Change(("people", person, "roles"), [*roles])]
     apply_changes(NEW_LAB, changes, {})
     with changing(folder):

@@ -14,14 +14,13 @@ from compliance.actions.accounts import LONGEST_NAME
 from compliance.actions.files import FileInMemory
 from compliance.actions.lab_history import open_history
 from compliance.actions.register import read_lab_file
-from compliance.actions.saving import Edit, changing, digest_of, place_in, save_files
+from compliance.actions.saving import Edit, changing, digest_of, save_files
 from compliance.base.errors import InputError
-from compliance.base.wording import as_typed, name_some, printable
+from compliance.base.wording import name_some, printable
 from compliance.evaluation.load import read_lab
-from compliance.lab.history.amendments import ADDED_TO_A_BATCH
+from compliance.lab.history.amendments import amends_the_lab
 from compliance.lab.history.lives import ITSELF
 from compliance.records.dotted_keys import value_at
-from compliance.records.fields import as_list
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import find_listed_name, name_for_a_file
 from compliance.records.placeholders import Location
@@ -38,11 +37,9 @@ from compliance.scaffolds.lab_changes import (
     read_lab_keys,
 )
 from compliance.scaffolds.lab_limits import find_idle_policy
-from compliance.store.atomic_write import write_whole
 
 # Only a reviewer changes these.
 GUARDED_TABLES = ("people", "policy")
-_NAMES_OF_FILES = ("logo", "templates")
 _LOGO_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg")
 
 
@@ -91,12 +88,7 @@ def start_lab(folder: Path, name: str, person: str, roles: Sequence[str]) -> Non
     if says_nothing(name):
         raise InputError("Give the lab's name, as its reports are to print it.", fields=("lab",))
     changes = [Change(("name",), name), Change(("people", person), {}), Change(("people", person, "roles"), [*roles])]
-    apply_changes(NEW_LAB, changes, {})
-    with changing(folder):
-        if read_lab_file(folder) is not None:
-            raise InputError("Somebody else has just set up this lab. Load the page again.")
-        write_whole(folder / LAB_FILE, NEW_LAB, replace=False)
-        save_register(folder, changes, person, "The lab was set up.")
+    save_files(folder, [Edit(LAB_FILE, apply_changes(NEW_LAB, changes, {})[0])], person)
 
 
 def save_register(
@@ -104,7 +96,7 @@ def save_register(
 ) -> bool:
     """Make all these changes or none, and return whether any was new. Raises RefusedError for those at fault.
 
-    What only adds to the register needs no reason. A `logo` gets a file of its own, so that no earlier one is lost.
+    It needs a reason if an audit would ask for one. A `logo` gets a file of its own, so that no earlier one is lost.
     """
     with changing(folder):
         before = open_lab_file(folder)
@@ -117,31 +109,22 @@ def save_register(
         content, made = apply_changes(before.content, changes, {}, is_mending=True)
         if not made:
             return False
-        after = examine(content)
         limits = {change.path[2] for change in made if change.path[:2] == ("policy", "limits")}
-        problems = [*_find_ways_out(folder, before, after)]
-        problems += (problem for key in limits for problem in find_idle_policy(after.lab, key))
-        if problems:
+        if problems := [problem for key in limits for problem in find_idle_policy(examine(content).lab, key)]:
             raise RefusedError(read_toml(LAB_FILE, content), problems)
-        if says_nothing(as_typed(reason)):
-            if not all(_only_adds(change, before.keys or {}, made) for change in made):
-                raise InputError("Say in a sentence why this is changed.", fields=("reason",))
-            reason = f"Added to the register: {name_some(dict.fromkeys(change.path[:2][-1] for change in made))}."
-        save_files(folder, [*images, Edit(LAB_FILE, content, digest_of(before.content))], by, reason)
+        if amends_the_lab(before.lab, before.content, content):
+            _require_reason(reason)
+        note = f"Saved in the register: {name_some(dict.fromkeys(change.path[:2][-1] for change in made))}."
+        save_files(folder, [*images, Edit(LAB_FILE, content, digest_of(before.content))], by, note, reason=reason)
     return True
 
 
 def replace_lab_file(folder: Path, content: bytes, was: str | None, by: str, reason: str) -> None:
     """Put a version that has no mistake in the place of the one whose digest is `was`. Raises ConflictError."""
-    after = examine(content)
-    if after.mistakes:
-        raise InputError(*(mistake.sentence for mistake in after.mistakes))
-    sound = find_last_sound(folder)
-    if problems := list(_find_ways_out(folder, sound[1] if sound else examine(NEW_LAB), after)):
-        raise RefusedError(read_toml(LAB_FILE, content), problems)
-    if says_nothing(as_typed(reason)):
-        raise InputError("Say in a sentence why this is changed.", fields=("reason",))
-    save_files(folder, [Edit(LAB_FILE, content, was)], by, reason)
+    if mistakes := examine(content).mistakes:
+        raise InputError(*(mistake.sentence for mistake in mistakes))
+    _require_reason(reason)
+    save_files(folder, [Edit(LAB_FILE, content, was)], by, reason=reason)
 
 
 def find_last_sound(folder: Path) -> tuple[date, LabFile] | None:
@@ -168,24 +151,9 @@ def _find_unusable_ids(changes: Sequence[Change], keys: dict[str, Any]) -> Itera
             yield added[place], f": {taken} is taken. Give another."
 
 
-def _only_adds(change: Change, keys: dict[str, Any], others: Sequence[Change]) -> bool:
-    """A policy, and a ratio that a batch of fuel gains, alter how stored tests are judged."""
-    table, present = change.path[0], value_at(keys, change.path)
-    if table == "fuels" and Change(change.path[:2], {}) not in others and change.path[2] not in ADDED_TO_A_BATCH:
-        return False
-    is_longer = isinstance(present, list) and as_list(change.value)[: len(present)] == present
-    return table != "policy" and (not change.was or is_longer)
-
-
-def _find_ways_out(folder: Path, before: LabFile, after: LabFile) -> Iterator[Problem]:
-    """A report embeds the files that these keys name."""
-    for key in _NAMES_OF_FILES:
-        name = value_at(after.keys or {}, (key,))
-        if name is not None and name != value_at(before.keys or {}, (key,)):
-            try:
-                place_in(folder, str(name).strip().replace("\\", "/"))
-            except InputError as error:
-                yield (key,), f": {error}"
+def _require_reason(reason: str) -> None:
+    if says_nothing(reason):
+        raise InputError("Say in a sentence why this is changed.", fields=("reason",))
 
 
 def _place_logo(folder: Path, logo: FileInMemory) -> Edit:

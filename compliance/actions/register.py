@@ -9,15 +9,14 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from compliance.actions.entering import describe_refusal
 from compliance.actions.files import read_index
 from compliance.actions.history import has_history, start_history
-from compliance.actions.lab_history import open_history
+from compliance.actions.saving import changing
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed, name_some
-from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.load import read_lab
 from compliance.formats.workbooks import open_workbook
-from compliance.lab.lab_records import LabRecords
 from compliance.quantities.channels import FILTER_MASSES, GASES
 from compliance.records.dotted_keys import value_at
 from compliance.records.index import RecordIndex
@@ -43,7 +42,7 @@ from compliance.scaffolds.register_book import write_lab_form
 from compliance.scaffolds.register_form import Stamp, TypedRegister
 from compliance.scaffolds.request import Request, choose
 from compliance.store.atomic_write import require_writable, write_whole
-from compliance.store.bundles import Folders, absolute_path
+from compliance.store.bundles import absolute_path
 from compliance.store.files import read_file
 
 __all__ = ["CellRequest", "Change", "change_lab", "import_register", "save_lab_form", "set_up_cell"]
@@ -93,12 +92,7 @@ def change_lab(
         _enter(folder)
     if read_lab_file(folder) != before:
         raise InputError(f"{file} has just been changed by somebody else. Try again.")
-    mode = None if before is None else file.stat().st_mode
     write_whole(file.resolve(), content, replace=before is not None)
-    if mode:
-        # The lab's other people may have had the right to change it.
-        with suppress(OSError):
-            file.chmod(mode)
     if before is None and not has_history(folder):
         start_history(folder)
         return LabChanged(file, made, is_new=True)
@@ -291,7 +285,11 @@ def _has_nothing_to_lose(folder: Path, form: Path) -> bool:
 
 
 def _enter(folder: Path) -> tuple[str, ...]:
-    with open_history(folder) as history:
-        if not (history.heads or history.damage):
-            return ()
-        return tuple(history.catch_up(LabRecords(Folders().whole(folder)[0], Evaluator())))
+    """Enter `lab.toml` as it is, if the lab has a history. Returns a sentence if that could not be done."""
+    try:
+        if has_history(folder):
+            with changing(folder, [LAB_FILE]):
+                pass
+    except InputError as error:
+        return (describe_refusal(error),)
+    return ()

@@ -3,18 +3,23 @@
 import re
 import shlex
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flask import url_for
 
 from compliance.base.wording import listed
 from compliance.findings import Finding, Status
 from compliance.instruments.starting import OUTPUT_OPTION
+from compliance.records.dotted_keys import list_values
 from compliance.records.kinds import KIND_TITLES
 from compliance.records.lab import LAB_FILE
+from compliance.records.reading.document import path_of
+from compliance.records.reading.toml_document import read_toml
 from compliance.reports.finding_groups import lines_to_add
 from compliance.rules.verification_schedule import CHECK_TITLES
+from compliance.scaffolds.lab_changes import show_value
 from compliance.web.access import visitor
+from compliance.web.register_tables import find_table, table_called
 from compliance.web.site import view
 
 # The page that does a command's work, by the command's first words.
@@ -29,7 +34,6 @@ PAGES = {
     "verify": ("the page “Verify a report”", "verify.index"),
 }
 _COMMAND = re.compile(rf"`compliance ({'|'.join(PAGES)})\b[^`]*`")
-_ENTRY = re.compile(r'\[(instruments|cylinders|standards|fuels|cells|people)\.(?:"(.*)"|([^."\]]*))[.\]]')
 
 
 class Lead(NamedTuple):
@@ -63,13 +67,23 @@ def leads_of(findings: Iterable[Finding], name: str | None = None) -> list[Lead]
 
 
 def _lead_to_the_register(lines: str) -> Iterator[Lead]:
-    for table in lines.split("\n\n"):
-        if entry := _ENTRY.match(table):
-            entry_id = re.sub(r"\\(.)", r"\1", entry[2] or entry[3] or "").strip("…")
-            address = url_for("setup.entry", table=entry[1], id=entry_id or None)
-            yield Lead(f"Fill in {_name_keys(table)} of {entry_id or 'the cell'}", address)
+    """Each entry's form, with the wanted keys in sight. A new entry starts with what the lines say of it."""
+    entries: dict[tuple[str, str], dict[str, str]] = {}
+    for location, value in list_values(read_toml(LAB_FILE, lines.encode()).keys).items():
+        table, entry = find_table(location)
+        key = ".".join(path_of(location)[len(table.path_of("")) :])
+        is_known = isinstance(value, str) and show_value(value)
+        entries.setdefault((table.name, (entry or "").strip("…")), {})[key] = value if is_known else ""
+    for (name, entry), keys in entries.items():
+        known: dict[str, Any] = {key: value for key, value in keys.items() if value}
+        address = url_for("setup.entry", table=name, id=entry or None, ask=list(keys), **known)
+        if name == "limits":
+            yield Lead(f"Confirm or replace the limit {entry}", address)
         else:
-            yield Lead("Open the lab's set-up", url_for("setup.index"))
+            wanted = _name_keys("\n".join(f"{key} =" for key in keys))
+            yield Lead(f"Fill in {wanted} of {entry or f'the {table_called(name).noun}'}", address)
+    if not entries:
+        yield Lead("Open the lab's set-up", url_for("setup.index"))
 
 
 def _lead_to_a_record(file: str, lines: str, name: str | None) -> Iterator[Lead]:

@@ -19,7 +19,7 @@ ONE_POINT = 0.01
 ONE_SITTING = 2
 # Part 1054 has rules of its own for useful lives up to these hours.
 SHORT_LIFE = 300
-HOURS = Dimension("time", "h", "h")
+HOURS = Dimension("time", "h", "h", "hour")
 
 
 @dataclass(frozen=True)

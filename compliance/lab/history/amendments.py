@@ -8,7 +8,7 @@ from compliance.findings.finding import Verdict
 from compliance.lab.history.differences import Difference, find_differences
 from compliance.lab.history.lives import ITSELF, Change
 from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
-from compliance.records.lab import LAB_FILE
+from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import find_listed_name
 from compliance.records.reading.document import dotted
 
@@ -29,7 +29,7 @@ _ADDED_TO_A_LAB = (
     "logo",
     "templates",
 )
-ADDED_TO_A_BATCH = ("analysis", "certificate", "last_used")
+_ADDED_TO_A_BATCH = ("analysis", "certificate", "last_used")
 
 
 def find_removals(past: Past) -> Iterator[Concern]:
@@ -146,16 +146,31 @@ def _is_a_first_key(past: Past, earlier: Change, later: Change, difference: Diff
 
 
 def _needs_a_reason(past: Past, earlier: Change, difference: Difference) -> bool:
-    table = difference.place.partition(".")[0].partition("[")[0] if difference.is_key else ""
+    table = _name_table(difference)
     if table == "notes" or difference.before is not None:
         return table != "notes"
     if earlier.after:
         return earlier.after.verdict is Verdict.PASS and table not in _ADDED_TO_A_PASS
-    if table == "people" and (lab := past.lab_after(earlier)):
+    return _adds_more_than_usual(past.lab_after(earlier), difference)
+
+
+def amends_the_lab(lab: Lab, before: bytes, after: bytes) -> bool:
+    """Whether an audit will ask why `lab.toml` was changed. `lab` is what it said before."""
+    differences = find_differences(LAB_FILE, before, after)
+    return any(one.before is not None or _adds_more_than_usual(lab, one) for one in differences)
+
+
+def _name_table(difference: Difference) -> str:
+    return difference.place.partition(".")[0].partition("[")[0] if difference.is_key else ""
+
+
+def _adds_more_than_usual(lab: Lab | None, difference: Difference) -> bool:
+    table = _name_table(difference)
+    if table == "people" and lab:
         return bool(lab.people)
-    if table == "fuels" and (lab := past.lab_after(earlier)):
+    if table == "fuels" and lab:
         # A ratio that a batch gains changes the results of the tests that have named it.
         batches = (f"{dotted((table, batch))}." for batch in lab.fuels)
         key = next((difference.place.removeprefix(at) for at in batches if difference.place.startswith(at)), None)
-        return key is not None and key.partition(".")[0] not in ADDED_TO_A_BATCH
+        return key is not None and key.partition(".")[0] not in _ADDED_TO_A_BATCH
     return table not in _ADDED_TO_A_LAB

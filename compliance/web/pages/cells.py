@@ -57,7 +57,7 @@ def plan() -> ResponseReturnValue:
     if request.method == "POST":
         try:
             changes = _plan(file, ids)[1]
-            save_register(site().lab.folder, changes, visitor().name, f"Set up the cell {name}.")
+            save_register(site().lab.folder, changes, visitor().name)
             flash(f"Added {name}, with {counted(len({*ids.values()} - {''}), 'new instrument')}.")
             return redirect(url_for("setup.index"), 303)
         except InputError as error:

@@ -145,6 +145,14 @@ def import_register(folder: Path, form: Path, content: bytes) -> LabChanged:
     return changed
 
 
+def list_typed_changes(folder: Path, form: Path, content: bytes) -> Sequence[Change]:
+    """What `import_register` would change. That of a form which it would refuse is nothing."""
+    with suppress(InputError):
+        typed, _ = _read_register(folder, form, content)
+        return typed.list_changes() if typed else []
+    return []
+
+
 def _read_register(folder: Path, form: Path, content: bytes) -> tuple[TypedRegister | None, Stamp | None]:
     workbook = open_workbook(form.name, content)
     if (stamp := Stamp.of(form.name, workbook)) is None:

@@ -29,13 +29,13 @@ Problems = Iterator[tuple[Location, str]]
 
 
 def read_record(name: str, content: bytes) -> Record:
-    return parse_record(name, content, _wrong_choices)
+    return parse_record(name, content, find_wrong_choices)
 
 
 def require_valid(document: Document) -> None:
     """Refuse keys that are not a record's, before they have a file."""
-    validate_record(document, _wrong_choices)
-    if problems := list(_wrong_choices(spell_keys(document))):
+    validate_record(document, find_wrong_choices)
+    if problems := list(find_wrong_choices(spell_keys(document))):
         raise build_input_error(document, problems)
 
 
@@ -45,7 +45,7 @@ def require_known_choices(name: str, content: bytes) -> None:
     This is apart from reading the record, since a calibration may be recomputed under another procedure than its own.
     """
     document = read_document(name, content)
-    if problems := list(_wrong_choices(spell_keys(document))):
+    if problems := list(find_wrong_choices(spell_keys(document))):
         raise build_input_error(document, problems)
 
 
@@ -81,7 +81,7 @@ def _text_of(keys: Mapping[str, Any], key: str) -> str:
     return read_text_value(keys.get(key)) or ""
 
 
-def _wrong_choices(keys: Mapping[str, Any]) -> Problems:
+def find_wrong_choices(keys: Mapping[str, Any]) -> Problems:
     """The choices that the record's procedure lacks. A kind or a sampling that none has is left to the models."""
     kind, cycle, sampling = (_text_of(keys, key) for key in ("kind", "cycle", "sampling"))
     is_a_test = KINDS.get(kind) is EmissionTest

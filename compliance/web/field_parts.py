@@ -20,6 +20,8 @@ class Part:
     """What it is called in a posted form."""
     key: str
     """What its table calls it."""
+    path: tuple[str, ...]
+    """The names of its tables, and its own."""
     label: str
     hint: str = ""
     is_asked: bool = False
@@ -67,7 +69,7 @@ class Input(Part):
     choices: Choices = field(default_factory=list)
     suggestions: tuple[str, ...] = ()
     widget: str = "text"
-    """text, date, number, textarea, select or ticks."""
+    """text, date, number, textarea, select, ticks or file."""
     is_touched: bool = False
 
     @property

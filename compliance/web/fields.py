@@ -68,6 +68,8 @@ class Form(Generic[M]):
     labels: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit that a key proposes, if not its model's. With "", every unit is offered."""
+    files: Collection[str] = ()
+    """Keys that name files. They get a place to choose one, which the page has to take from `:upload:NAME`."""
     prefix: str = ""
     """Goes before each name, to tell apart the forms of one page."""
     problems: list[str] = field(default_factory=list, init=False)
@@ -178,6 +180,7 @@ class Form(Generic[M]):
         return {
             "name": name,
             "key": key.name,
+            "path": entry.path,
             "label": label,
             "hint": reword_for_a_page(". ".join(filter(None, (described, default, self._contents.remark(entry))))),
             "is_asked": entry.given is not None,
@@ -279,7 +282,8 @@ class Form(Generic[M]):
         self._take_posted(part)
         part.choices = self._list_choices(entry, [*[NONE] * takes_none, *part.texts])
         part.suggestions = tuple(_look_up(self.suggestions, entry) or map(str, shape.other_words))
-        part.widget = _choose_widget(part)
+        is_a_file = any(fnmatchcase(entry.dotted, pattern) for pattern in self.files)
+        part.widget = "file" if is_a_file else _choose_widget(part)
         return part
 
     def _take_posted(self, part: Input) -> None:

@@ -1,0 +1,1 @@
+"""The form in which a record is entered or corrected. `pages/entry.py` has its addresses."""

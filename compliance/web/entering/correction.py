@@ -1,0 +1,190 @@
+"""The form that corrects a record of the lab."""
+
+import base64
+import os
+import posixpath
+from contextlib import suppress
+from dataclasses import fields
+from typing import Any
+
+from flask import url_for
+from werkzeug.datastructures import MultiDict
+
+from compliance.actions.saving import Edit, digest_of
+from compliance.actions.typed_records import ask_as_in, evaluate_unsaved, find_holder, read_in_lab
+from compliance.base.bundle import beside
+from compliance.base.errors import InputError
+from compliance.evaluation.result import Evaluation
+from compliance.findings import Status
+from compliance.importing.record_text import IMPORTED
+from compliance.lab.history.differences import Difference, find_differences
+from compliance.records.dotted_keys import value_at
+from compliance.records.kinds import INSTRUMENT_KINDS
+from compliance.records.placeholders import walk_values
+from compliance.records.reading.parse import read_document, spell_keys
+from compliance.records.summary import RecordSummary
+from compliance.records.toml_editing import change_keys, find_changes
+from compliance.scaffolds.outline import Outline
+from compliance.scaffolds.outlines import make_outline
+from compliance.scaffolds.points import Column, list_columns, read_points
+from compliance.scaffolds.request import Request, choose
+from compliance.web.entering.sitting import Sitting, Typed, list_asked_keys
+from compliance.web.field_parts import Group, Input
+from compliance.web.site import view
+
+# Added to the number of a new entry of a list, so that it cannot meet one that a colleague has added.
+_PAST_THEIRS = 100
+
+
+class Correction(Sitting):
+    """Its page carries the files as they were when it was opened, so that what was changed in it can be told."""
+
+    note = "Corrected in the browser"
+
+    def __init__(self, summary: RecordSummary, typed: Typed | None) -> None:
+        super().__init__(typed)
+        self.summary, self.key, self.title = summary, summary.name, f"Correction of {summary.label}"
+        self.address = url_for("entry.edit", name=summary.name)
+        stored = read_in_lab(view(), summary.name)
+        self.content = _decode(self.typed[":record"]) if ":record" in self.typed else stored
+        self.values = spell_keys(read_document(summary.name, self.content)) | {"kind": summary.kind}
+        self.table_name, stored_table = self._find_table()
+        self.table = _decode(self.typed[":table"]) if ":table" in self.typed else stored_table
+        self.newer = {
+            name: (seen, now)
+            for name, seen, now in ((summary.name, self.content, stored), (self.table_name, self.table, stored_table))
+            if seen != now
+        }
+        outline = self._make_outline()
+        known = read_points(self.table) if self.table else None
+        self.columns = list_columns(outline, known) if known else []
+        self._grid_before = _describe(self.columns)
+        outline.live = {}
+        findings = () if self.typed else self._evaluate_as_stored().findings
+        unsettled = [finding for finding in findings if finding.status is not Status.PASS]
+        self.asked += [key for finding in unsettled for key in list_asked_keys(self.values["kind"], finding)]
+        suggestions = {
+            "deviations.finding": list(dict.fromkeys(finding.id for finding in unsettled)),
+            "deviations.subject": list(dict.fromkeys(finding.subject for finding in unsettled)),
+        }
+        self.make_form(outline, self.values, ["data"] if self.columns else [], suggestions)
+
+    def _evaluate_as_stored(self) -> Evaluation:
+        return evaluate_unsaved(view(), self.name, {self.name: self.content}).evaluation
+
+    def _make_outline(self) -> Outline:
+        """What the record's part offers and hides. A record whose choices are wrong is offered everything."""
+        stated = ask_as_in(view(), self.summary) | {"kind": self.values["kind"]}
+        try:
+            outline = make_outline(choose(Request(**{one.name: stated.get(one.name) for one in fields(Request)})))
+        except InputError:
+            outline = Outline(choose(Request(self.summary.kind)))
+        outline.offered = {"constants": outline.offered.get("constants", ())}
+        outline.remarks = dict.fromkeys(_list_sourced(self.values), "It is read from an export, which must agree")
+        outline.hidden.discard("attachments")
+        outline.hide("corrective_action")
+        return outline
+
+    def _find_table(self) -> tuple[str, bytes]:
+        """The table of points that a person typed for this record alone. Any other may be an export."""
+        file = value_at(self.values, ("data", 0, "file"))
+        is_an_import = f"# {IMPORTED}".encode() in self.content and "sheet_digest" not in self.values
+        if self.summary.kind not in INSTRUMENT_KINDS or is_an_import or "sources" in self.values:
+            return "", b""
+        name = beside(self.name, str(file))
+        is_plain = self.values.get("data") == [{"file": file}] and not {"columns", "units"} & self.values.keys()
+        is_shared = any(name in other.files for other in view().records.values() if other.name != self.name)
+        if is_plain and not is_shared and posixpath.basename(name).lower().endswith("points.csv"):
+            with suppress(InputError):
+                content = read_in_lab(view(), name)
+                return (name, content) if read_points(content) else ("", b"")
+        return "", b""
+
+    @property
+    def name(self) -> str:
+        return self.summary.name
+
+    @property
+    def carried(self) -> dict[str, str]:
+        return {":record": base64.b64encode(self.content).decode(), ":table": base64.b64encode(self.table).decode()}
+
+    def may_be_saved(self) -> bool:
+        """A record that could not be read before may be mended a step at a time."""
+        is_readable = self.result or (self.edits and self._evaluate_as_stored().errors)
+        if self.edits and all(digest_of(edit.content) == edit.was for edit in self.edits):
+            self.form.problems.append("Nothing is changed, so there is nothing to save.")
+            return False
+        return bool(is_readable and self.reason)
+
+    def has_file(self, name: str) -> bool:
+        return any(value == name for _, value in walk_values(self.values))
+
+    def is_taken(self, name: str) -> bool:
+        return super().is_taken(name) or os.path.lexists(view().folder / beside(self.name, name))
+
+    def validate(self) -> bool:
+        keys = self.form.keys
+        holder = find_holder(view(), str(keys.get("id", "")))
+        if holder and holder.name != self.name and keys.get("id") != self.values.get("id"):
+            self.form["id"].error = f"The lab has another record {holder.id}. Type another id."
+        if self._has_other_points and not self.has_points:
+            keys.pop("data", None)
+        return super().validate()
+
+    @property
+    def _has_other_points(self) -> bool:
+        return _describe(self.columns) != self._grid_before
+
+    def write(self) -> list[Edit]:
+        changes = find_changes(self.values, self.form.keys)
+        record = Edit(
+            self.name, change_keys(self.name, self.content, self.form.model, changes), digest_of(self.content)
+        )
+        if self._has_other_points and self.points:
+            return [Edit(self.table_name, self.points, digest_of(self.table)), record]
+        return [record]
+
+    @property
+    def differences(self) -> list[Difference]:
+        """What saving would change."""
+        before = {self.name: self.content, self.table_name: self.table}
+        edits = (edit for edit in self.edits or () if edit.name in before)
+        return [one for edit in edits for one in find_differences(edit.name, before[edit.name], edit.content)]
+
+    @property
+    def their_differences(self) -> list[Difference]:
+        return [one for name, (seen, now) in self.newer.items() for one in find_differences(name, seen, now)]
+
+    def carry_over(self) -> Typed:
+        """Only what was changed here, to be laid over the record as it is now."""
+        renamed = {
+            entry.name: f"{group.name}.{int(entry.name.rpartition('.')[2]) % _PAST_THEIRS + _PAST_THEIRS}"
+            for group in self.form.parts
+            if isinstance(group, Group)
+            for entry in group.entries
+            if entry.was is None
+        }
+        touched = {part.name for part in self.form.parts if isinstance(part, Input) and part.is_touched}
+        carried: Typed = MultiDict()
+        for name, text in self.typed.items(multi=True):
+            is_of_the_grid = name.startswith("grid.") and self._has_other_points
+            if is_of_the_grid or name in (":reason", ":ask", ":sitting") or name.removesuffix(":unit") in touched:
+                old = next((old for old in renamed if f"{name}.".startswith((f"{old}.", f"{old}:"))), "")
+                carried.add(renamed.get(old, "") + name.removeprefix(old), text)
+        return carried
+
+
+def _decode(text: str) -> bytes:
+    with suppress(ValueError):
+        return base64.b64decode(text)
+    return b""
+
+
+def _describe(columns: list[Column]) -> list[tuple[str, str]]:
+    return [(column.header, "\n".join(column.cells).rstrip()) for column in columns if any(column.cells)]
+
+
+def _list_sourced(values: dict[str, Any]) -> list[str]:
+    sources = values.get("sources")
+    places = (place for place, _ in walk_values(sources if isinstance(sources, dict) else {}))
+    return [".".join(map(str, place)) for place in places]

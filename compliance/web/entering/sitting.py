@@ -1,0 +1,322 @@
+"""What the forms of a new record and of a correction share: their keys, their grid, their files and their verdict."""
+
+import re
+import secrets
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from itertools import count
+from pathlib import PurePosixPath
+from typing import Any
+
+from werkzeug.datastructures import MultiDict
+
+from compliance.actions.drafts import Draft, Drafts
+from compliance.actions.files import FileInMemory
+from compliance.actions.saving import Edit
+from compliance.actions.typed_records import Result, evaluate_unsaved, list_results, read_register
+from compliance.base.bundle import beside
+from compliance.base.errors import InputError
+from compliance.evaluation.load import find_wrong_choices
+from compliance.findings import Finding, Status
+from compliance.instruments.prior import PriorCalibration
+from compliance.lab.check_keys import CheckKey
+from compliance.records.base import Record
+from compliance.records.dotted_keys import locate
+from compliance.records.kinds import KINDS, MAP
+from compliance.records.reading.document import entry_of, key_parts, path_of
+from compliance.records.reading.form_files import may_be_a_record
+from compliance.records.reading.parse import read_document
+from compliance.records.summary import read_text_value
+from compliance.records.words import says_nothing
+from compliance.scaffolds.labels import reword_for_a_page
+from compliance.scaffolds.next_record import list_standards
+from compliance.scaffolds.outline import Outline
+from compliance.scaffolds.points import MOST_POINTS, Column, write_points
+from compliance.scaffolds.request import procedures_with
+from compliance.web.access import visitor
+from compliance.web.field_parts import Input, Part
+from compliance.web.fields import Form
+from compliance.web.site import view
+
+Typed = MultiDict[str, str]
+
+POINTS_FILE = "points.csv"
+FEWEST_ROWS = 10
+_FILES = ("*.file", "attachments")
+# The program writes these, or another page does.
+_NEVER_TYPED = ("kind", "void", "sources", "sheet_digest")
+_NO_READINGS = "Type or paste the readings, or attach a file that has them."
+
+
+class Sitting(ABC):
+    """One record in its form, with what has been typed. The form's own fields have a colon before their names."""
+
+    key: str
+    """What its draft is kept under."""
+    title: str
+    address: str
+    note: str
+    """What the history says was done."""
+    form: Form[Record]
+    columns: list[Column]
+
+    def __init__(self, typed: Typed | None) -> None:
+        self.typed = typed or MultiDict()
+        self.token = self.typed.get(":sitting") or secrets.token_hex(8)
+        self.asked = self.typed.getlist(":ask")
+        self.drafts = Drafts(view().folder, visitor().name)
+        self.lab, self.lab_problems = read_register(view())
+        self.count = self.typed.get(":count", 0, type=int)
+        self.grid_error = ""
+        self.newer: dict[str, tuple[bytes, bytes]] = {}
+        """The files that somebody else has changed since the form was opened, as they were and as they are."""
+
+    @property
+    def reason(self) -> str:
+        """Why a record is changed, as its author typed it."""
+        typed = " ".join(self.typed.get(":reason", "").split())
+        return "" if says_nothing(typed) else typed
+
+    def may_be_saved(self) -> bool:
+        """Any verdict may be saved, but nothing that cannot be read."""
+        return self.result is not None
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The record's path in the lab."""
+
+    @abstractmethod
+    def write(self) -> list[Edit]:
+        """The record, last, and its table of points. Its keys have been validated."""
+
+    @abstractmethod
+    def has_file(self, name: str) -> bool:
+        """Whether the record named this file before."""
+
+    def make_form(
+        self, outline: Outline, values: dict[str, Any], without: list[str], suggestions: dict[str, list[str]]
+    ) -> None:
+        kind = outline.choice.kind
+        self.asked = [dotted for dotted in dict.fromkeys(self.asked) if is_key(kind, dotted)]
+        records = view().records.values() if "engine_map" in KINDS[kind].model_fields else ()
+        maps = [summary.id for summary in records if summary.kind == MAP and summary.id]
+        suggestions |= {"instrument*": list(self.lab.instruments), "cell": list(self.lab.cells)}
+        suggestions |= dict.fromkeys(["operator", "*_by"], self.lab.list_people_on(datetime.now().date()))
+        self.form = Form(
+            KINDS[kind],
+            values,
+            self.typed if self.typed else None,
+            outline,
+            ask=self.asked,
+            without=(*_NEVER_TYPED, *without),
+            choices={"procedure": procedures_with(kind)},
+            suggestions={**suggestions, "engine_map.record": maps},
+            files=_FILES,
+        )
+        for column in self.columns:
+            name = f"grid.{column.name}"
+            if name in self.typed:
+                column.cells = [cell.strip() for cell in self.typed.getlist(name)]
+                column.unit = " ".join(self.typed.get(f"{name}:unit", column.unit).split())
+                column.units += (column.unit,) * bool(column.units and column.unit not in column.units)
+            column.is_shown |= any(column.cells)
+
+    @property
+    def standards(self) -> dict[str, dict[str, str]]:
+        return list_standards(self.lab)
+
+    @property
+    def rows(self) -> range:
+        filled = (row for column in self.columns for row, cell in enumerate(column.cells, start=1) if cell)
+        return range(max(FEWEST_ROWS, max(filled, default=0) + 1))
+
+    @property
+    def has_points(self) -> bool:
+        return any(any(column.cells) for column in self.columns)
+
+    @cached_property
+    def points(self) -> bytes | None:
+        if len(self.rows) > MOST_POINTS + 1:
+            self.grid_error = f"A grid holds {MOST_POINTS} points. Attach a longer table as a file."
+            return None
+        return write_points(self.columns)
+
+    def keep(self) -> None:
+        """Keep what is typed as a draft. Raises InputError."""
+        own = ("csrf_token", ":do", ":sitting", ":count")
+        self.drafts.keep(self._draft(typed=[pair for pair in self.typed.items(True) if pair[0] not in own]))
+
+    def close(self, saved: tuple[str, str] | None = None) -> None:
+        self.drafts.keep(self._draft(saved=saved))
+
+    def _draft(self, **content: Any) -> Draft:
+        return Draft(
+            self.key, self.title, self.address, f"{datetime.now():%Y-%m-%d %H:%M}", self.token, self.count, **content
+        )
+
+    def attach(self, field: str, upload: FileInMemory) -> None:
+        """Keep a file with the draft, under a name that no other file of the record has. The form must be made anew."""
+        part = next((part for part in self._list_file_inputs() if part.name == field), None)
+        if part is None:
+            return
+        if may_be_a_record(upload.name, upload.content):
+            raise InputError(f"{upload.name} could be taken for a record, so it cannot be attached. Save it as a PDF.")
+        plain = PurePosixPath(re.sub(r"[^\w.+() -]", "-", upload.name).strip(". ")[-100:].lstrip(". "))
+        # A file called "points" is one that the grid may change.
+        stem = re.sub("(?i)points", "data", plain.stem)
+        names = (f"{stem}{f'-{number}' * (number > 1)}{plain.suffix}" for number in count(1))
+        name = next(name for name in names if not self.is_taken(name))
+        self.drafts.attach(self.key, name, upload.content)
+        self.typed.setlist(field, [*part.texts, name] if part.shape.items else [name])
+
+    def is_taken(self, name: str) -> bool:
+        named = (text for part in self._list_file_inputs() for text in part.texts)
+        return name.casefold() in map(str.casefold, named)
+
+    def _list_file_inputs(self) -> list[Input]:
+        return [part for part in self.form.parts if isinstance(part, Input) and part.widget == "file"]
+
+    @cached_property
+    def edits(self) -> list[Edit] | None:
+        """The files to save. It is None if something typed has an error, which is then at its field."""
+        attached = list(self._read_attached())
+        is_valid = self.validate()
+        if not is_valid or self.form.has_errors or self.grid_error or (self.has_points and not self.points):
+            return None
+        try:
+            return [*attached, *self.write()]
+        except InputError as error:
+            self.form.problems += error.sentences
+            return None
+
+    def validate(self) -> bool:
+        keys = self.form.keys
+        if self.columns and not (self.has_points or "data" in keys or "certificate" in keys):
+            self.grid_error = _NO_READINGS
+        if self.grid_error or self.has_points:
+            _ = self.points
+            keys.setdefault("data", [{"file": POINTS_FILE}])
+        return self.form.validate(find_wrong_choices) is not None
+
+    def _read_attached(self) -> Iterator[Edit]:
+        for part in self._list_file_inputs():
+            for name in (name for name in part.texts if not self.has_file(name)):
+                if (content := self.drafts.read_attached(self.key, name)) is None:
+                    part.error = f"{name} is no longer here. Attach it again."
+                else:
+                    yield Edit(beside(self.name, name), content)
+
+    @cached_property
+    def result(self) -> Result | None:
+        """The verdict on what is typed, if that can be read."""
+        if self.newer or not (edits := self.edits):
+            return None
+        result = evaluate_unsaved(view(), self.name, {edit.name: edit.content for edit in edits})
+        for sentence in result.evaluation.errors:
+            self._place(sentence, edits[-1].content)
+        return None if result.evaluation.errors else result
+
+    def _place(self, sentence: str, content: bytes) -> None:
+        """Put a sentence about a line of the record at that line's field."""
+        of_the_record = re.fullmatch(rf"{re.escape(self.name)}(?:, line (\d+))?: (.*)", sentence, re.DOTALL)
+        if of_the_record and of_the_record[1]:
+            document = read_document(self.name, content)
+            for place, part in self.form.top.walk():
+                lines = document.source(path_of(place), entry_of(place)).lines if place and not part.is_blank else ()
+                if isinstance(part, Input) and lines and lines[0][0] == int(of_the_record[1]):
+                    part.error = reword_for_a_page(of_the_record[2])
+                    return
+        folder = self.name.rpartition("/")[0]
+        self.form.problems.append(
+            reword_for_a_page(of_the_record[2] if of_the_record else sentence.replace(f"{folder}/", ""))
+        )
+
+    @property
+    def errors(self) -> dict[str, str]:
+        """By the id of its field, each mistake in what has been typed."""
+        of_cells = {f"f-grid.{one.name}.{row}": error for one in self.columns for row, error in one.errors.items()}
+        return {part.id: part.error for part in self.form.parts if part.error and not part.is_missing} | of_cells
+
+    @property
+    def lacks_readings(self) -> bool:
+        return self.grid_error == _NO_READINGS
+
+    @property
+    def to_fill(self) -> list[Part]:
+        """The blank fields that the record or its findings ask for."""
+        keys = {dotted for finding in self._findings for dotted in self.list_keys(finding)}
+        blank = [part for part in self.form.parts if part.is_missing or (isinstance(part, Input) and part.is_blank)]
+        wanted = [part for part in blank if _plain(part) in keys]
+        # A finding names one way to a value, such as the CVS's flow, where the form may ask for the readings behind it.
+        tables = {part.path[:-1] for part in wanted if not part.is_asked}
+        instead = [
+            part for part in blank if part.is_asked and part.path[:-1] in tables - {()} and not part.title and part.key
+        ]
+        wanted = [*instead, *(part for part in wanted if part.is_asked or not instead)]
+        return [part for part in blank if part.is_missing or any(part is one for one in wanted)]
+
+    def calls_for(self, table: Part) -> bool:
+        """Whether a table has a field that is asked for, changed or wrong."""
+        parts = (part for _, part in table.walk())
+        return any(one.error or _plain(one) in self.asked or getattr(one, "is_touched", False) for one in parts)
+
+    @property
+    def not_shown(self) -> list[str]:
+        """The keys that findings ask for, and that have no field yet."""
+        shown = set(map(_plain, self.form.parts))
+        wanted = (dotted for finding in self._findings for dotted in self.list_keys(finding))
+        return [dotted for dotted in dict.fromkeys(wanted) if dotted not in shown]
+
+    @property
+    def remarks(self) -> list[Finding]:
+        """The findings that are not passes, worst first, but for those that only ask for a blank field."""
+        blank = {_plain(part) for part in self.form.parts if part.is_blank}
+        return [
+            finding
+            for finding in sorted(self._findings, key=lambda finding: finding.status.rank)
+            if finding.status is not Status.MISSING or not blank.intersection(self.list_keys(finding))
+        ]
+
+    @property
+    def _findings(self) -> list[Finding]:
+        findings = self.result.evaluation.findings if self.result else ()
+        return [finding for finding in findings if finding.status is not Status.PASS]
+
+    def list_keys(self, finding: Finding) -> list[str]:
+        return list_asked_keys(self.form.keys["kind"], finding)
+
+    @property
+    def earlier(self) -> list[Result]:
+        """The last results of the same check."""
+        keys = self.form.keys
+        key = CheckKey(None, read_text_value(keys.get("check")), read_text_value(keys.get("measures")))
+        if self.result:
+            key = CheckKey.of(PriorCalibration(self.result.summary, self.result.evaluation))
+        instrument = read_text_value(keys.get("instrument"))
+        return list_results(view(), instrument, replace(key, kind=keys["kind"]), self.name) if instrument else []
+
+
+def list_asked_keys(kind: str, finding: Finding) -> list[str]:
+    """The dotted keys that a finding would have its own record give."""
+    table, keys = "", []
+    for line in finding.add.splitlines() if finding.add_to == "the record" else ():
+        if line.startswith("["):
+            table = f"{line.partition(']')[0].strip('[')}."
+        elif "=" in line:
+            keys.append(".".join(key_parts(table + line.partition("=")[0])))
+    return [dotted for dotted in keys if is_key(kind, dotted)]
+
+
+def is_key(kind: str, dotted: str) -> bool:
+    try:
+        return ".".join(path_of(locate(KINDS[kind], dotted)[0])) == dotted
+    except ValueError:
+        return False
+
+
+def _plain(part: Part) -> str:
+    return ".".join(part.path)

@@ -1,0 +1,327 @@
+"""Entering a calibration or a check, and correcting a record."""
+
+import html
+import io
+import pickle
+import re
+import tomllib
+from datetime import date, datetime
+from functools import partial
+
+import openpyxl
+import pytest
+
+from compliance.actions.check import check_record
+from compliance.actions.files import FileInMemory
+from compliance.actions.register import CellRequest, set_up_cell
+from compliance.actions.uploaded_workbook import take_workbook
+from compliance.records.kinds import INSTRUMENT_KINDS
+from compliance.scaffolds.points import Column, write_points
+from tests.support.builders import REFERENCE
+from tests.support.typed import typed_in
+from tests.support.web import TECHNICIAN, Client, text_of
+
+PROPANE = "/enter/propane-check?instrument=CVS-1"
+TORQUE = "/enter/instrument-calibration?instrument=M-1"
+# 6.109 g of propane in 50 m³ is 200 ppmC.
+READINGS = {
+    "date": "2008-03-12 09:30",
+    "tracer.cylinder_before": "1006.109",
+    "tracer.cylinder_after": "1000.000",
+    "constants.cvs_volume": "50",
+    "constants.sample_time": "5",
+    "constants.sample_time:unit": "min",
+    "constants.hc": "202",
+    "constants.hc_background": "3",
+    "tracer.purity": "99,7",
+}
+SAVED = "calibrations/CVS-1-PROPANE-2008-03-12/record.toml"
+
+
+class Tab:
+    """A form that is open in a browser without scripts."""
+
+    def __init__(self, client, address):
+        self.client = client
+        self.show(client.get(address))
+
+    def show(self, page):
+        self.page = page
+        if form := re.search(r'<form id="entry".*?action="(.*?)".*</form>', page.text, re.DOTALL):
+            self.address, self.typed = html.unescape(form[1]), typed_in(form[0])
+        return page
+
+    def type(self, texts):
+        for name, text in texts.items():
+            assert name in self.typed, name
+            self.typed.setlist(name, text if isinstance(text, list) else [text])
+        self.typed[":count"] = str(int(self.typed[":count"]) + 1)
+        return self
+
+    def send(self, action, **files):
+        uploads = {f":upload:{name}": (io.BytesIO(content), file) for name, (file, content) in files.items()}
+        return self.client.post(self.address, self.typed.to_dict(flat=False) | {":do": action} | uploads)
+
+    def judge(self):
+        answer = self.send("judge").json
+        verdict = re.search(r'class="verdict (\w+)"', answer["panel"])[1]
+        return verdict, " ".join(html.unescape(re.sub("<.*?>", " ", answer["panel"])).split()), answer["errors"]
+
+    def save(self, **files):
+        return self.show(self.send("save", **files))
+
+
+@pytest.fixture
+def bench(lab):
+    """A lab with one propane check and one calibration of a load cell."""
+    instruments = {"CVS-1": {"measures": "cvs_flow"}, "M-1": {"measures": "torque", "full_scale": "100 N*m"}}
+    lab.register.set(instruments=instruments)
+    lab.propane(101.0)
+    points = lab.instrument("torque", "N*m", 100, [(torque, torque + 0.1) for torque in range(10, 101, 10)])
+    points.table_path.rename(points.path.with_name("points.csv"))
+    points.set(data={"file": "points.csv"})
+    return lab
+
+
+@pytest.fixture
+def technician(bench):
+    return Client.of(bench.folder)
+
+
+def keys_in(lab, name):
+    return tomllib.loads((lab.folder / name).read_text("utf-8"))
+
+
+def test_a_new_form_has_the_last_set_up_and_none_of_its_readings(technician):
+    tab = Tab(technician, PROPANE)
+    known = {"operator": TECHNICIAN, "procedure": "part90", "id": f"CVS-1-PROPANE-{date.today()}"}
+    assert known.items() <= tab.typed.to_dict().items()
+    assert tab.typed["reference.certificate"]
+    assert abs(datetime.fromisoformat(tab.typed["date"]) - datetime.now()).days in (0, -1)
+    assert not any(tab.typed[name] for name in ("tracer.cylinder_before", "constants.hc", "constants.cvs_volume"))
+    assert "No verdict yet" in text_of(tab.page)
+    assert 'aria-invalid="true"' not in tab.page.text
+    assert "2008-03-05 101 % pass" in text_of(tab.page)
+
+
+@pytest.mark.parametrize("kind", sorted(INSTRUMENT_KINDS))
+def test_each_kind_has_a_form_and_a_workbook_in_an_empty_lab(lab, kind):
+    client = Client.of(lab.folder)
+    assert "Type its id" in text_of(client.get(f"/enter/{kind}"))
+    asked = {"analyzer-check": "&check=leak", "instrument-calibration": "&measures=co"}.get(kind, "")
+    tab = Tab(client, f"/enter/{kind}?instrument=../A 1{asked}")
+    assert tab.judge()[0] in ("none", "incomplete")
+    assert "Record keys" in openpyxl.load_workbook(io.BytesIO(client.get(f"/enter/{kind}/blank").data)).sheetnames
+
+
+def test_the_live_verdict_is_that_of_the_saved_record_with_the_labs_policy(bench, technician):
+    tab = Tab(technician, PROPANE).type(READINGS | {"constants.hc": "200"})
+    verdict, panel, _ = tab.judge()
+    assert verdict == "pass"
+    assert "Propane recovery 98.5 % Margin 0.5" in panel
+    (key,) = {
+        limit.key
+        for limit in check_record(bench.record("propane").path).evaluation.case.limits.values()
+        if limit.key.endswith("cvs.propane")
+    }
+    bench.policy(key, max="1 %")
+    assert tab.judge()[0] == "fail"
+    assert tab.save().request.path == technician.address("changes.corrective_action", name=SAVED)
+    assert check_record(bench.folder / SAVED).evaluation.verdict == "fail"
+    keys = keys_in(bench, SAVED)
+    assert (keys["date"], keys["constants"]["sample_time"]) == (datetime(2008, 3, 12, 9, 30), "5 min")
+    assert TECHNICIAN in text_of(technician.get(technician.address("changes.of_record", name=SAVED)))
+
+
+def test_a_mistake_stands_at_its_field_and_nothing_is_saved_or_lost(bench, technician):
+    tab = Tab(technician, PROPANE).type(READINGS | {"constants.hc": "2o2", "tracer.cylinder_after": "1,000"})
+    verdict, _, errors = tab.judge()
+    assert verdict == "none"
+    assert errors.keys() == {"f-constants.hc", "f-tracer.cylinder_after"}
+    assert "could mark decimals or thousands" in errors["f-tracer.cylinder_after"]
+    assert tab.save().status_code == 422
+    assert (tab.typed["constants.hc"], tab.typed["constants.sample_time:unit"]) == ("2o2", "min")
+    assert not (bench.folder / "calibrations").exists()
+
+
+def test_a_draft_is_its_authors_alone_and_outlasts_the_server(bench, technician):
+    tab = Tab(technician, PROPANE).type(READINGS)
+    late = tab.typed.copy()
+    tab.type({"constants.hc": "201"}).judge()
+    tab.typed = late
+    tab.judge()
+    restarted = Client.of(bench.folder)
+    assert "Your drafts Propane check of CVS-1" in text_of(restarted.get("/enter"))
+    again = Tab(restarted, "/enter/propane-check?like=records/propane/record.toml")
+    assert again.typed["constants.hc"] == "201"
+    assert not Tab(restarted.colleague("Quality manager"), PROPANE).typed["constants.hc"]
+    again.save()
+    again.judge()
+    assert not Tab(restarted, PROPANE).typed["constants.hc"]
+
+
+def test_a_double_click_saves_once_and_two_people_both_keep_their_readings(bench, technician):
+    first = Tab(technician, PROPANE).type(READINGS)
+    second = Tab(technician.colleague("Quality manager"), PROPANE).type(READINGS | {"constants.hc": "203"})
+    assert first.save().request.path == first.save().request.path
+    proposed = second.typed["id"]
+    assert second.type({"id": "cvs-1-propane-2008-03-12"}).save().status_code == 422
+    assert "The lab has a record" in text_of(second.page)
+    second.type({"id": proposed, ":proposed": proposed}).save()
+    saved = [keys_in(bench, file) for file in sorted(bench.folder.glob("calibrations/*/record.toml"))]
+    assert {(keys["id"], keys["constants"]["hc"]) for keys in saved} == {
+        ("CVS-1-PROPANE-2008-03-12", "202 ppmC"),
+        ("CVS-1-PROPANE-2008-03-12-2", "203 ppmC"),
+    }
+
+
+def test_readings_are_taken_though_the_register_has_a_mistake(bench, technician):
+    bench.register.set(nmae="A lab")
+    tab = Tab(technician, PROPANE).type(READINGS)
+    assert tab.judge()[0] == "none"
+    tab.save()
+    assert keys_in(bench, SAVED)["constants"]["hc"] == "202 ppmC"
+
+
+def test_a_certificate_is_kept_with_the_draft_and_saved_beside_the_record(bench, technician):
+    tab = Tab(technician, TORQUE).type({"id": "../C-1", "date": "2008-03-12", "certificate.result": "pass"})
+    assert tab.save(**{"certificate.file": ("..\\scan 1.pdf", b"%PDF-1.7")}).status_code == 422
+    assert tab.type({"certificate.file": "../../lab.toml", "certificate.due": "2009-03-12"}).save().status_code == 422
+    assert "taken for a record" in text_of(tab.save(attachments=("record.toml", b"id = 1")))
+    tab.type({"certificate.file": "scan 1.pdf"}).save()
+    assert keys_in(bench, "calibrations/C-1/record.toml")["certificate"]["file"] == "scan 1.pdf"
+    assert (bench.folder / "calibrations/C-1/scan 1.pdf").read_bytes() == b"%PDF-1.7"
+
+
+@pytest.mark.parametrize(
+    ("cells", "read"),
+    [
+        (["0,000", "2,500", "", "1 250,5"], "0.000 2.500 1250.5"),
+        (["−1.5", "1,250.5", "2 N·m", "1.5e2"], "-1.5 1250.5 2 150"),
+        (["2,500", "5,000"], "decimals or thousands"),
+        (["0,5", "1.250"], "could mark thousands"),
+        (["2 lbf*ft"], "not in the column's unit"),
+        (["1.2.3"], "not a number"),
+        (["#DIV/0!"], "not a number"),
+    ],
+)
+def test_a_grids_cells_are_read_as_people_type_them(cells, read):
+    column = Column("reading", "N*m", cells=cells)
+    table = write_points([column, Column("as_found", "N*m", cells=[""])])
+    if table:
+        assert table.decode().splitlines() == ["reading [N*m]", *read.split()]
+    else:
+        assert read in next(iter(column.errors.values()))
+
+
+def test_a_correction_needs_a_reason_and_changes_only_what_was_typed(bench, technician):
+    path = bench.record("propane").path
+    path.write_text("# By hand.\n" + path.read_text().replace('"300 s"', '"300 s"  # A stopwatch.'))
+    before = path.read_text()
+    tab = Tab(technician, "/edit/records/propane/record.toml")
+    assert "Nothing is changed" in text_of(tab.type({":reason": "None yet"}).save())
+    assert tab.type({"constants.hc": "204", ":reason": " "}).save().status_code == 422
+    tab.type({":reason": "Misread the display"}).save()
+    assert path.read_text() == before.replace("205.0 ppmC", "204 ppmC")
+    assert "Misread the display" in text_of(technician.get("/changes/records/propane/record.toml"))
+
+
+def test_the_second_of_two_corrections_is_shown_the_first_and_undoes_none_of_it(bench, technician):
+    address = "/edit/records/propane/record.toml"
+    first, second = Tab(technician, address), Tab(technician.colleague("Quality manager"), address)
+    for tab, name, value in ((first, "constants.hc", "204"), (second, "constants.hc_background", "2.5")):
+        deviation = {f"deviations.0.{key}": name for key in ("finding", "subject", "reason", "approved_by")}
+        tab.type({name: value, ":reason": f"Misread {name}", **deviation})
+    first.save()
+    assert second.judge()[0] == "none"
+    assert second.save().status_code == 409
+    assert re.search("205.0 ppmC 204 ppmC.*3 ppmC 2.5 ppmC", text_of(second.page))
+    second.save()
+    keys = keys_in(bench, "records/propane/record.toml")
+    assert (keys["constants"]["hc"], keys["constants"]["hc_background"]) == ("204 ppmC", "2.5 ppmC")
+    assert [one["finding"] for one in keys["deviations"]] == ["constants.hc", "constants.hc_background"]
+
+
+def test_typed_points_are_corrected_in_the_grid_and_an_export_never_is(bench, technician):
+    record = bench.record("calibration")
+    tab = Tab(technician, "/edit/records/calibration/record.toml")
+    tab.type({"grid.reading": ["10,2", *tab.typed.getlist("grid.reading")[1:]], ":reason": "Misread"}).save()
+    assert record.table_path.read_text().splitlines()[1] == "10,10.2,no"
+    export = record.table_path.read_bytes()
+    record.path.write_text(f"# Imported from points.csv.\n{record.path.read_text()}")
+    tab = Tab(technician, "/edit/records/calibration/record.toml")
+    assert "grid.reading" not in tab.typed
+    tab.type({":reason": "Exported again"}).save(**{"data.0.file": ("points.csv", export.replace(b"10.2", b"10.3"))})
+    assert record.keys["data"] == {"file": "data.csv"}
+    assert record.path.with_name("points.csv").read_bytes() == export
+
+
+def test_a_value_that_a_finding_asks_for_has_its_field(bench, technician):
+    record = bench.record("propane")
+    record.path.write_text(record.path.read_text().replace('hc_background = "3 ppmC"', ""))
+    tab = Tab(technician, "/edit/records/propane/record.toml")
+    assert "Still to fill in Background HC" in text_of(tab.page)
+    assert tab.type({"constants.hc_background": "3"}).judge()[0] == "pass"
+
+
+def test_a_file_too_broken_for_a_form_is_mended_as_text(bench, technician):
+    path = bench.record("propane").path
+    whole = path.read_text()
+    path.write_text(whole.replace("[tracer]", "[tracer"))
+    address = "/edit/records/propane/record.toml"
+    typed = typed_in(technician.get(address).text).to_dict() | {"reason": "A bracket was lost"}
+    assert "[tracer\n" in typed["text"]
+    outside = technician.post(address, typed | {"text": f'attachments = "../../../x"\n{whole}'})
+    assert "not a place in the lab" in text_of(outside)
+    technician.post(address, typed | {"text": whole.replace("\n", "\r\n")})
+    assert path.read_text() == whole
+
+
+def fill_workbook(content, texts):
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    rows = list(book["Record keys"].iter_rows())
+    headings = next(row for row in rows if "Key" in [cell.value for cell in row])
+    key, value = ([cell.value for cell in headings].index(name) for name in ("Key", "Value"))
+    for row in rows:
+        if row[key].value in texts or row[value].value == "…":
+            row[value].value = texts.get(row[key].value)
+    book.save(filled := io.BytesIO())
+    return filled.getvalue()
+
+
+def test_a_workbook_form_is_filled_uploaded_and_corrected_as_a_workbook(bench, technician):
+    texts = READINGS | {"id": "P-2", "constants.sample_time": "300"}
+    filled = fill_workbook(technician.get("/enter/propane-check/blank?instrument=CVS-1").data, texts)
+    for _ in range(2):
+        page = technician.post("/enter", {"workbook": (io.BytesIO(filled), "mine.xlsx")})
+        assert page.request.path == "/records/calibrations/P-2/record.xlsx"
+    assert check_record(bench.folder / "calibrations/P-2").evaluation.verdict == "pass"
+    corrected = fill_workbook(technician.get("/workbook/calibrations/P-2/record.xlsx").data, {"constants.hc": "190"})
+    refused = technician.post("/enter", {"workbook": (io.BytesIO(corrected), "mine.xlsx")})
+    assert "The lab has another record P-2" in text_of(refused)
+    address = "/edit/calibrations/P-2/record.xlsx"
+    typed = typed_in(technician.get(address).text).to_dict() | {"reason": "Misread"}
+    assert (
+        technician.post(address, typed | {"was": "0", "workbook": (io.BytesIO(corrected), "a.xlsx")}).status_code == 409
+    )
+    technician.post(address, typed | {"workbook": (io.BytesIO(corrected), "a.xlsx")})
+    assert check_record(bench.folder / "calibrations/P-2").evaluation.verdict == "fail"
+
+
+def test_a_cells_workbook_becomes_records_under_its_senders_name(lab, tmp_path):
+    book = openpyxl.load_workbook(set_up_cell(lab.folder, "Cell 5", CellRequest(), tmp_path / "cell.xlsx").workbook)
+    (leak,) = (sheet for sheet in book if sheet.title.endswith("leak"))
+    texts = {"date": "2026-03-10 08:00", "operator": TECHNICIAN, "low_flow.flow": "1", "low_flow.normal_flow": "10"}
+    texts |= {f"reference.{key}": str(value) for key, value in REFERENCE.items()}
+    for row in leak.iter_rows():
+        if row[1].value in texts:
+            row[4].value = texts[row[1].value]
+    book.save(filled := io.BytesIO())
+    client = Client.of(lab.folder)
+    page = text_of(client.post("/enter", {"workbook": (io.BytesIO(filled.getvalue()), "cell.xlsx")}))
+    assert "fail SAMPLING-SYSTEM-5-LEAK-2026-03-10 Record the corrective action" in page
+    changes = text_of(client.get("/changes/calibrations/SAMPLING-SYSTEM-5-LEAK-2026-03-10/record.toml"))
+    assert "Entered from the workbook cell.xlsx" in changes
+    work = partial(take_workbook, lab.folder, FileInMemory("cell.xlsx", filled.getvalue()), TECHNICIAN, False)
+    outcome = pickle.loads(pickle.dumps(work))()
+    assert [sheet.outcome for sheet in pickle.loads(pickle.dumps(outcome)).sheets] == ["present"]

@@ -1,5 +1,6 @@
 """The steps that a calculation ran, written out for a reader. Every number here is read from a `Value`."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -77,6 +78,8 @@ class Step:
     numbers: tuple[str, ...] = ()
     """The same clauses, with the numbers put in."""
     inputs: tuple[Term, ...] = ()
+    purpose: str = ""
+    """What its equation gives, in a few words."""
 
     @property
     def authority(self) -> str:
@@ -120,6 +123,7 @@ def describe_step(case: AnyCase, value: Value, record: str = "") -> Step:
         formula=tuple(clauses(equation)),
         numbers=tuple(numbers),
         inputs=tuple(inputs),
+        purpose=re.split(r"\.(?:\s|$)", equation.__doc__ or "")[0].replace("`", ""),
     )
 
 

@@ -1,5 +1,6 @@
 """Where a finding or a line of the status leads: to the page that settles it, in place of a command or of TOML."""
 
+import posixpath
 import re
 import shlex
 from collections.abc import Iterable, Iterator
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 from flask import url_for
 
-from compliance.base.wording import listed
+from compliance.base.wording import capital, listed
 from compliance.findings import Finding, Status
 from compliance.instruments.starting import OUTPUT_OPTION
 from compliance.records.dotted_keys import list_values
@@ -32,8 +33,10 @@ PAGES = {
     "report": ("the Reports page", "reports.index"),
     "review": ("the Review page", "reviews.index"),
     "verify": ("the page “Verify a report”", "verify.index"),
+    LAB_FILE: ("the lab's set-up", "setup.index"),
 }
-_COMMAND = re.compile(rf"`compliance ({'|'.join(PAGES)})\b[^`]*`")
+_MENTION = re.compile(rf"`compliance ({'|'.join(PAGES)})\b[^`]*`|(?<![\w/\\\"'.-])(lab\.toml)\b(?!, line|:)")
+MOST_KEYS_NAMED = 3
 
 
 class Lead(NamedTuple):
@@ -48,21 +51,24 @@ def lead_of_command(command: str) -> Lead | None:
     if not command or not visitor().may("technician"):
         return None
     kind, *words = shlex.split(command.rpartition(OUTPUT_OPTION)[0])[2:]
-    options = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
-    title = KIND_TITLES[kind]
-    what = CHECK_TITLES.get(options.get("check", "")) or (title if title[1].isupper() else title.lower())
+    flags = (flag.removeprefix("--").replace("-", "_") for flag in words[::2])
+    options: dict[str, Any] = dict(zip(flags, words[1::2], strict=True))
+    title = KIND_TITLES[kind].removeprefix("Instrument ")
+    what = CHECK_TITLES.get(options.get("check", "")) or title[0].lower() + title[1:]
     of = f" of {options['instrument']}" if "instrument" in options else ""
-    return Lead(f"Enter the {what}{of}", url_for("entry.new", kind=kind, **options))  # type: ignore[arg-type]
+    return Lead(f"Enter the {what}{of}", url_for("entry.new", kind=kind, **options))
 
 
 def leads_of(findings: Iterable[Finding], name: str | None = None) -> list[Lead]:
     """The forms that would settle these findings. `name` is that of the record which they are of."""
-    unsettled = [finding for finding in findings if finding.status is not Status.PASS]
+    unsettled = [finding for finding in findings if finding.status not in (Status.PASS, Status.WAIVED)]
     if not unsettled or not visitor().may("technician"):
         return []
     leads = [lead for finding in unsettled if (lead := lead_of_command(finding.command))]
     for file, lines in lines_to_add(unsettled).items():
-        leads += _lead_to_the_register(lines) if file == LAB_FILE else _lead_to_a_record(file, lines, name)
+        leads += _lead_to_the_register(lines) if file == LAB_FILE else _lead_to(file, lines, name)
+    if name and not leads and any(_is_lacking_in(posixpath.basename(name), finding) for finding in unsettled):
+        leads.append(Lead("Correct the record", url_for("entry.edit", name=name)))
     return list(dict.fromkeys(leads))
 
 
@@ -80,40 +86,44 @@ def _lead_to_the_register(lines: str) -> Iterator[Lead]:
         if name == "limits":
             yield Lead(f"Confirm or replace the limit {entry}", address)
         else:
-            wanted = _name_keys("\n".join(f"{key} =" for key in keys))
-            yield Lead(f"Fill in {wanted} of {entry or f'the {table_called(name).noun}'}", address)
+            yield Lead(f"Fill in {_name_keys(keys)} of {entry or f'the {table_called(name).noun}'}", address)
     if not entries:
         yield Lead("Open the lab's set-up", url_for("setup.index"))
 
 
-def _lead_to_a_record(file: str, lines: str, name: str | None) -> Iterator[Lead]:
+def _is_lacking_in(file: str, finding: Finding) -> bool:
+    return finding.status is Status.MISSING and finding.source is not None and finding.source.file.startswith(file)
+
+
+def _lead_to(file: str, lines: str, name: str | None) -> Iterator[Lead]:
     """`file` is "the record", or another record's name or id."""
-    records = view().records
-    other = records.get(file) or next((one for one in records.values() if one.id == file), None)
-    if (target := other.name if other else name) is None:
-        return
-    of = f" of {other.label}" if other and other.name != name else ""
-    if lines.startswith("[corrective_action"):
-        yield Lead(f"Record the corrective action{of}", url_for("changes.corrective_action", name=target))
-    else:
-        yield Lead(f"Fill in {_name_keys(lines)}{of}", url_for("entry.edit", name=target))
+    records, of = view().records, ""
+    if file not in (Finding.add_to, name):
+        other = records.get(file) or next((one for one in records.values() if one.id == file), None)
+        name, of = (other.name, f" of {other.label}") if other else (None, "")
+    if name and lines.startswith("[corrective_action"):
+        yield Lead(f"Record the corrective action{of}", url_for("changes.corrective_action", name=name))
+    elif name:
+        yield Lead(f"Fill in {_name_keys(_list_keys(lines))}{of}", url_for("entry.edit", name=name))
 
 
-def _name_keys(lines: str) -> str:
-    keys = list(dict.fromkeys(key.replace("_", " ") for key in re.findall(r"^([\w.]+) *=", lines, re.MULTILINE)))
-    return listed(keys) if 0 < len(keys) <= 3 else "what is missing"
+def _list_keys(lines: str) -> list[str]:
+    return list(dict.fromkeys(re.findall(r"^([\w.]+) *=", lines, re.MULTILINE)))
+
+
+def _name_keys(keys: Iterable[str]) -> str:
+    words = [f"“{key.replace('_', ' ')}”" for key in keys]
+    return listed(words) if 0 < len(words) <= MOST_KEYS_NAMED else "what is missing"
 
 
 def link_commands(sentence: object) -> list[Lead]:
-    """A sentence in pieces, with a link to its page in place of each command that has one."""
-    pieces = _COMMAND.split(str(sentence).replace("Run `compliance check` on", "Open"))
-    leads = []
-    for position, piece in enumerate(pieces):
-        if position % 2 == 0:
-            leads.append(Lead(re.sub(r"\bwith $", "on ", piece) if position + 1 < len(pieces) else piece))
-            continue
-        text, endpoint = PAGES[piece]
-        before = pieces[position - 1]
-        begins = before.endswith(". ") or not before
-        leads.append(Lead(text[0].upper() + text[1:] if begins else text, url_for(endpoint)))
-    return leads
+    """A sentence in pieces, with a link to its page in place of each command that has one, and of `lab.toml`."""
+    words = str(sentence).replace("Run `compliance check` on", "Open")
+    pieces, done = [], 0
+    for mention in _MENTION.finditer(words):
+        before, done = words[done : mention.start()], mention.end()
+        text, endpoint = PAGES[mention[1] or mention[2]]
+        begins = before.endswith(". ") or not mention.start()
+        pieces += [Lead(re.sub(r"\bwith $", "on ", before) if mention[1] else before)]
+        pieces += [Lead(capital(text) if begins else text, url_for(endpoint))]
+    return [*pieces, Lead(words[done:])]

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from flask import url_for
 
 from compliance.base.bundle import beside
+from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding
 from compliance.lab.history.entries import name_in_lab
@@ -46,6 +48,15 @@ class RecordLinks:
         paths = {name: name_in_lab(case.bundle, name) for name in case.bundle.files}
         return {name: path for name, path in paths.items() if not path.startswith("../")}
 
+    @property
+    def drawn_on(self) -> list[RecordSummary]:
+        """A family's tests, or the map that a test names."""
+        if (case := self.evaluation.case) is None:
+            return []
+        if isinstance(case.calculation, FamilyCalculation):
+            return [member.heading for member in case.calculation.members]
+        return list(case.named_map.found) if case.named_map else []
+
     def to_record(self, file: str) -> str:
         name = self.files.get(file, file)
         return url_for("results.show", name=name) if name in view().records and name != self.summary.name else ""
@@ -74,8 +85,10 @@ class RecordLinks:
         marks = dict(zip(("from", "to"), map(str, source.lines[0]), strict=True)) if source.lines else {}
         if len(source.lines) > 1:
             marks |= {"number": fingerprint, "within": within}
-        query = {key: value for key, value in {"part": part, **marks, "record": self.summary.name}.items() if value}
-        return url_for("results.lines", name=path, **query)  # type: ignore[arg-type]
+        query: dict[str, Any] = {
+            key: value for key, value in {"part": part, **marks, "record": self.summary.name}.items() if value
+        }
+        return url_for("results.lines", name=path, **query)
 
     def to_trace(self, finding: Finding) -> str:
         for number, log in enumerate(self.logs):
@@ -85,8 +98,8 @@ class RecordLinks:
         return ""
 
     def to_stretch(self, log: int, channels: list[str], stretch: tuple[float, float] | None = None) -> str:
-        ends = {"from": f"{stretch[0]:.15g}", "to": f"{stretch[1]:.15g}"} if stretch else {}
-        return url_for("results.traces", name=self.summary.name, log=log or None, channel=channels, **ends)  # type: ignore[arg-type]
+        ends: dict[str, Any] = {"from": f"{stretch[0]:.15g}", "to": f"{stretch[1]:.15g}"} if stretch else {}
+        return url_for("results.traces", name=self.summary.name, log=log or None, channel=channels, **ends)
 
     def _locate(self, file: str) -> Iterator[tuple[str, str]]:
         """A source names a record's own file from beside it, and any other from the bundle's top."""

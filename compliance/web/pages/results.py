@@ -2,6 +2,7 @@
 
 import math
 import posixpath
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -35,6 +36,7 @@ LINES_ON_A_PAGE = 150
 LINES_BEFORE_A_MARK = 3
 MOST_SAMPLES_LISTED = 40
 CHANGED = "The record has changed since this link was made. Open the record, and choose the number again."
+_POWER = re.compile(r"\^(-?\d+(?:\.\d+)?)")
 
 pages = Blueprint("results", __name__)
 for _function in (describe_finding, leads.lead_of_command, leads.leads_of, leads.link_commands):
@@ -139,7 +141,9 @@ def explain(name: str) -> str:
         **opened,
         findings_shown=findings,
         steps=steps,
+        gases=RESULT_LABELS,
         numeral=numeral,
+        split_powers=_POWER.split,
         needs=() if findings else needs_of(one.value for one in placed),
         is_whole=is_whole or not placed,
     )

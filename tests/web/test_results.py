@@ -89,7 +89,7 @@ def test_a_failure_is_followed_to_its_trace_and_a_number_to_its_lines(lab, brows
     [
         ("calibrations/PDP-0212", "Every requirement that was checked is met"),
         ("calibrations/PROPANE-4-0325", "ran on"),
-        ("maintenance/REPAIR-4-0326", "says nothing of the instrument’s state"),
+        ("maintenance/REPAIR-4-0326", "says nothing of the instrument"),
         ("maps/MAP-0451", "Make a cycle"),
         ("tests/T-402", "PASS, on declared records, in doubt"),
         ("families/EXAMPLE-390B", "It draws on T-401"),
@@ -186,8 +186,8 @@ def test_a_stretch_stays_inside_the_log(lab, asked, shown):
     assert list_logs(evaluation.case, ())[0].fit(*asked) == shown
 
 
-@pytest.mark.parametrize("name", ["T-301", "T-402"])
-def test_the_reference_of_a_transient_test_lies_along_its_feedback(example, name):
+@pytest.mark.parametrize(("name", "lag"), [("T-301", 0), ("T-402", 1)])
+def test_the_reference_of_a_transient_test_lies_along_its_feedback(example, name, lag):
     evaluation = example.record(name).evaluation_by("data.window")
     log = list_logs(evaluation.case, ())[0]
     chart = log.draw("speed", (400, 440))
@@ -195,8 +195,8 @@ def test_the_reference_of_a_transient_test_lies_along_its_feedback(example, name
         np.array(re.findall(r"[ML]([\d.]+) ([\d.]+)", shapes(chart, kind)[0]["d"]), dtype=float).T
         for kind in ("reference", "trace")
     )
-    # The chart is 76 points high.
-    assert np.abs(np.interp(feedback[0], *reference) - feedback[1]).mean() < 4
+    # The chart is 462 points wide, and 76 high. T-402 declares that its feedback lags by a second.
+    assert np.abs(np.interp(feedback[0] - lag * 462 / 40, *reference) - feedback[1]).mean() < 2
 
 
 def test_scattered_lines_are_all_marked(lab):

@@ -17,7 +17,7 @@ from tests.reports.rendering import IMPRINT, absent, evaluate, example_report, s
 
 # A lab's templates rely on these names. Names may be added, and none may go.
 PROMISED_FIELDS = {
-    "Text": "text style link",
+    "Text": "text style link fingerprint record",
     "Paragraph": "texts css_class",
     "Facts": "pairs",
     "Cell": "texts css_class is_heading span",
@@ -28,7 +28,7 @@ PROMISED_FIELDS = {
     "FindingRow": "id subject status message action citation value limit margin is_declared is_unconfirmed evidence",
     "Section": "title elements level remark css_class",
     "FindingGroup": "title status summary findings anchor",
-    "Result": "label number unit",
+    "Result": "label number unit name",
     "Reissue": "id reason sha256",
     "Signer": "name is_self_signed fingerprint renew_by",
     "ReportView": "id title rules issued issued_on issued_iso version replaces signer embeds_inputs logo styles "

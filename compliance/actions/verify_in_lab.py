@@ -28,6 +28,8 @@ class Ground:
 class Verified:
     account: Account
     grounds: tuple[Ground, ...]
+    verdict: str | None
+    """That of the report's record, with today's checks, if the report can be relied on that far."""
 
 
 def verify_in_lab(report: File, options: VerifyOptions, lab: Lab | None) -> Verified:
@@ -42,8 +44,9 @@ def verify_in_lab(report: File, options: VerifyOptions, lab: Lab | None) -> Veri
     reasons = {one.sha256.hex(): reason for file, reason in reversed(trusted) for one in read_certificates([file])}
     verification = verify_report(report, replace(options, trust=[file for file, _ in trusted]))
     grounds = (Ground(one.signer, one.trusted, _explain(one, reasons)) for one in verification.signatures)
+    verdict = verification.verdict_today if verification.outcome.exit_status == 0 else None
     # A signature that does not cover this file vouches for nothing in it, whoever made it.
-    return Verified(give_account(verification), () if verification.refusal else tuple(grounds))
+    return Verified(give_account(verification), () if verification.refusal else tuple(grounds), verdict)
 
 
 def _find_people(pdf: bytes, lab: Lab) -> Iterator[tuple[File, str]]:

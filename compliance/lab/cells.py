@@ -6,10 +6,10 @@ from enum import StrEnum
 
 from compliance.evaluation.result import resting_on
 from compliance.findings import Finding
-from compliance.lab.due import UNKNOWN_INSTRUMENT, Line
+from compliance.lab.due import Line
 from compliance.lab.readiness import Rehearsal
 from compliance.lab.status import LabStatus
-from compliance.records.kinds import MAINTENANCE, TEST
+from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import find_listed_name, is_same_name
 from compliance.records.summary import RecordSummary
@@ -116,7 +116,7 @@ def _judge_cell(
 
 
 def _concerns(line: Line, instruments: Sequence[str], lab: Lab) -> bool:
-    if line.instrument in (UNKNOWN_INSTRUMENT, *instruments) or line.check == MAINTENANCE:
+    if line.instrument in instruments or line.could_be_of_any:
         return True
     cylinder = lab.cylinders.get(line.instrument)
     return cylinder is not None and any(map(cylinder.is_piped_to, instruments))
@@ -125,6 +125,6 @@ def _concerns(line: Line, instruments: Sequence[str], lab: Lab) -> bool:
 def _says_the_same(line: Line, finding: Finding) -> bool:
     file = finding.source.file if finding.source else None
     if finding.command or file not in (None, LAB_FILE):
-        return bool(line.command and line.command == finding.command) or bool(file and file == line.file)
+        return bool(line.command and line.command == finding.command) or bool(file and file in (line.file, line.record))
     is_of_a_gas = finding.id == "calibration.current.gas" and not line.command and not line.file
     return is_of_a_gas and is_same_name(finding.subject.partition(",")[0], line.instrument)

@@ -16,6 +16,7 @@ from compliance.lab.check_keys import FLOW, PROPANE, CheckKey
 from compliance.lab.owed import Use, find_cells_of, find_schedule, list_owed_checks
 from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import CHANNELS, GASES
+from compliance.records.kinds import MAINTENANCE
 from compliance.records.lab import LAB_FILE, Cylinder, Instrument, Lab
 
 # A check is shown as due from this many days before it lapses.
@@ -57,6 +58,11 @@ class Line:
     @property
     def is_an_obstacle(self) -> bool:
         return self.state not in (State.DUE, State.CURRENT)
+
+    @property
+    def could_be_of_any(self) -> bool:
+        """Whether its record names no instrument that is known."""
+        return self.instrument == UNKNOWN_INSTRUMENT or self.check == MAINTENANCE
 
     @property
     def due_text(self) -> str:

@@ -62,7 +62,9 @@ def test_each_obstacle_is_named_once(small):
 def test_a_record_that_could_be_of_any_instrument_stops_every_cell(small, upset):
     small.register.set(cells={"New": {"instruments": ["SPEED-1"]}})
     upset(small)
-    assert answers(judge(small)[1]) == {"Cell 1": "no", "New": "no"}
+    cells = judge(small)[1]
+    assert answers(cells) == {"Cell 1": "no", "New": "no"}
+    assert cells["New"].obstacles[0].could_be_of_any
 
 
 def test_two_cells_with_the_same_instruments_are_each_rehearsed(small):

@@ -135,6 +135,7 @@ def test_a_signed_audit_verifies_here_and_bears_out_the_history(lab):
     assert b"<h1" in client.get(f"{outcome.request.path}/audit.html").data
     verified = client.post("/verify", {"report": (io.BytesIO(pdf), "audit.pdf")})
     assert "verdict pass" in verified.text
+    assert "The verdict in it is" in text_of(verified)
     assert f"This lab's set-up lists it for {MANAGER}." in text_of(verified)
     compared = client.post("/audit", {"reports": (io.BytesIO(pdf), "audit.pdf")})
     assert "Signed reports or timestamps (1) bear it out" in text_of(compared)

@@ -1,7 +1,7 @@
 """Pictures over time: an instrument's control charts, and an engine's deterioration."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
@@ -14,6 +14,9 @@ from compliance.quantities.channels import RESULT_LABELS
 from compliance.reports.charts.plot import FULL_WIDTH, HALF_WIDTH, Axis, Plot
 from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Figure
+
+# The labels of more marks of work than this would run into each other.
+MOST_LABELLED = 8
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ def draw_part_of_chart(chart: ControlChart, part: ControlChart) -> tuple[Figure,
     """Some days of a chart, with the place of each point, so that a page can lead from it to its record."""
     plot = _plot_control_chart(part, height=170)
     assert plot.y
+    if len(plot.faults) <= MOST_LABELLED:
+        plot.faults = [replace(span, label=span.label or "work") for span in plot.faults]
     outside = {point for period in part.periods for point in period.outside}
     placed = [
         PlacedPoint(point, plot.x.at(point.day.toordinal()), plot.y.at(point.value), point in outside)

@@ -59,8 +59,7 @@ def start() -> ResponseReturnValue:
 
 @pages.get("/verify/<job>")
 def outcome(job: str) -> str:
-    verified = outcome_of(job)
-    return render_template("verify/outcome.html", account=verified.account, grounds=verified.grounds, cures=CURES)
+    return render_template("verify/outcome.html", cures=CURES, **vars(outcome_of(job)))
 
 
 def _show_form(*sentences: str) -> str:

@@ -19,6 +19,7 @@ from compliance.records.placeholders import Location, walk_values
 from compliance.records.reading.document import path_of
 from compliance.scaffolds.lab_changes import Change, Path, RefusedError, show_value
 from compliance.web.access import visitor
+from compliance.web.field_parts import Input
 from compliance.web.fields import Form
 from compliance.web.register_tables import Table, choose_options
 from compliance.web.site import site
@@ -117,13 +118,14 @@ class Editor:
             yield Change(path, {})
         before = {} if row.is_new else row.seen
         changed = list_values(form.keys) if row.is_new else form.changes
+        ticked = {place for place, part in form.top.walk() if isinstance(part, Input) and part.widget == "ticks"}
         # A table whose keys are all cleared goes with them.
         tables = (place for place, value in walk_values(before) if place and value and isinstance(value, dict))
         for place, value in (changed | {place: None for place in tables if value_at(form.keys, place) is None}).items():
             was = value_at(before, place)
-            if isinstance(value, list) and isinstance(was, list) and all(item in value for item in was):
-                # Boxes that are ticked come in the order of the page.
-                value = [*was, *(item for item in value if item not in was)]
+            if place in ticked and isinstance(value, list) and isinstance(was, list):
+                # Ticks come in the order of the page, which is no change.
+                value = [*(item for item in was if item in value), *(item for item in value if item not in was)]
             yield Change((*path, *path_of(place)), value, show_value(was))
 
     def _locate(self, row: Row, location: Location) -> Location | None:

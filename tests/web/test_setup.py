@@ -112,7 +112,7 @@ def test_an_empty_folder_becomes_a_lab_in_the_browser(browse, tmp_path):
     page.get_by_label("Name", exact=True).fill("Quality manager")
     page.get_by_label("Reviewer").check()
     press("Save")
-    expect(page.get_by_role("row", name="Quality manager reviewer")).to_be_visible()
+    expect(page.get_by_text("Metrology technician and Quality manager")).to_be_visible()
 
     keys = keys_in(folder / "lab.toml")
     assert keys["instruments"]["LC 7"] == {
@@ -263,13 +263,16 @@ def test_a_cell_shares_merges_and_leaves_out_instruments_and_its_workbooks_are_d
     assert "cannot be a part of" in text_of(save(client, address, {"id:CHILLER-2": "SPEED-2"}))
     assert "has CO-1 already" in text_of(save(client, address, {"id:HC-2": "co-1"}))
     ids = {"id:BAROMETER-2": "AIR", "id:INTAKE-TEMPERATURE-2": "AIR", "id:GAS-DIVIDER-2": ""}
-    assert "Cell 2: tests will ask for more" in text_of(save(client, address, ids))
+    assert "Cell 2: its tests will ask for more" in text_of(save(client, address, ids))
     keys = keys_in(file)
     assert set(keys["instruments"]["AIR"]["measures"]) == {"barometer", "intake_temperature"}
     assert set(keys["cells"]["Cell 2"]["instruments"]) == keys["instruments"].keys()
     assert not {"CO-2", "GAS-DIVIDER-2"} & keys["instruments"].keys()
     assert "set up already" in text_of(client.get(address))
     assert "Nothing was changed" in text_of(save(client, "/lab/cells/entry?id=cell 2"))
+    ticked = [name for name in keys["instruments"] if name != "SPEED-2"]
+    save(client, "/lab/cells/entry?id=Cell 2", {"reason": "It has gone"}, instruments=ticked[::-1])
+    assert keys_in(file)["cells"]["Cell 2"]["instruments"] == ticked
     owed = client.get("/lab/cells/needs?cell=Cell 2").text
     assert html.escape("instrument=NOX-2&check=converter&procedure=part1054") in owed
     for download in ("/lab/workbook", "/lab/cells/workbook?cell=Cell 2"):

@@ -58,7 +58,8 @@ def plan() -> ResponseReturnValue:
         try:
             changes = _plan(file, ids)[1]
             save_register(site().lab.folder, changes, visitor().name)
-            flash(f"Added {name}, with {counted(len({*ids.values()} - {''}), 'new instrument')}.")
+            count = sum(change.path[0] == "instruments" and change.value == {} for change in changes)
+            flash(f"Added {name}, with {counted(count, 'new instrument')}.")
             return redirect(url_for("setup.index"), 303)
         except InputError as error:
             errors = {next((field for field in error.fields if field in ids), ""): error}

@@ -23,11 +23,13 @@ from compliance.records.names import find_listed_name
 from compliance.records.people import Person
 from compliance.records.words import fold_name
 from compliance.reports.branding import read_logo
+from compliance.scaffolds.cell_needs import CellNeeds
 from compliance.scaffolds.lab_changes import read_lab_keys
 from compliance.scaffolds.lab_limits import find_limit, list_limits
 from compliance.scaffolds.register_book import write_lab_form
 from compliance.store.files import read_file
 from compliance.web.access import needs, visitor
+from compliance.web.field_parts import Input
 from compliance.web.files import download, list_uploads
 from compliance.web.paging import Page
 from compliance.web.register_editor import Editor, Row
@@ -39,6 +41,7 @@ pages.add_app_template_global(list_tables, "register_tables")
 
 # A register is printed whole, so its pages are long.
 ROWS_OF_A_REGISTER = 500
+_TICKED = ("instruments", "serves")
 _OF_A_SUCCESSOR = ("serves", "measures", "purpose")
 
 
@@ -165,7 +168,7 @@ def save_entry(table: str) -> ResponseReturnValue:
         abort(400, "The form came back damaged. Load its page again.")
     if not editor.save(next(iter(list_uploads("logo")), None) if table == "lab" else None):
         return _show_entry(editor), editor.status
-    if editor.file.mistakes:
+    if editor.file.mistakes or "checklist" in request.args:
         return redirect(url_for("setup.index"), 303)
     if table == "limits":
         return redirect(url_for("setup.entry", table=table, id=editor.rows[0].name), 303)
@@ -189,13 +192,24 @@ def _propose(table: Table, name: str, file: LabFile) -> tuple[list[Row], "MultiD
 
 
 def _edit(table: Table, file: LabFile, rows: list[Row], at_first: "MultiDict[str, str] | None" = None) -> Editor:
-    asked = (*table.asked, *_list_wanted(table))
-    return Editor(table, file, rows, lambda number: {"only": ("last_used",)} if number else {"ask": asked}, at_first)
+    asked = (*table.asked, *_list_wanted(table, file))
+    editor = Editor(table, file, rows, lambda number: {"only": ("last_used",)} if number else {"ask": asked}, at_first)
+    for form in editor.forms:
+        form.top.parts.sort(key=lambda part: (*asked, part.key).index(part.key))
+        for part in form.top.parts:
+            if isinstance(part, Input) and part.choices and part.key in _TICKED:
+                part.widget = "ticks"
+    return editor
 
 
-def _list_wanted(table: Table) -> list[str]:
+def _list_wanted(table: Table, file: LabFile) -> list[str]:
+    """The keys that the address asks for, and those that the cell's tests will."""
+    wanted, name = request.args.getlist("ask"), request.args.get("id", "")
+    if table.name in ("cells", "instruments"):
+        cells = (CellNeeds.of(cell, file.lab, date.today()) for cell in list_planned_cells(file.lab))
+        wanted += (path[2] for cell in cells for path in cell.asked if path[:2] == (table.name, name))
     known = {key.name for key in list_keys(table.model) if not key.shape.is_table}
-    return [key for key in request.args.getlist("ask") if key in known]
+    return [key for key in dict.fromkeys(wanted) if key in known]
 
 
 def _show_entry(editor: Editor) -> str:
@@ -207,7 +221,7 @@ def _show_entry(editor: Editor) -> str:
         row=row,
         lab=lab,
         values=list_values(row.seen),
-        wanted=[key for key in _list_wanted(table) if value_at(row.seen, tuple(key.split("."))) is None],
+        wanted=[key for key in _list_wanted(table, editor.file) if value_at(row.seen, tuple(key.split("."))) is None],
         limits=find_limit(lab, row.name) if table.name == "limits" else [],
     )
 

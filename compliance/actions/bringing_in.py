@@ -28,15 +28,18 @@ from compliance.importing.known_keys import add_known_keys
 from compliance.importing.open_keys import list_open_keys
 from compliance.importing.searching import read_profiles
 from compliance.lab.lab_records import LabRecords
+from compliance.parts import procedure_for
 from compliance.records.dotted_keys import dotted_name, list_values, locate, value_at
 from compliance.records.kinds import KINDS, TEST
-from compliance.records.placeholders import PLACEHOLDER, find_placeholders, is_placeholder
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.placeholders import PLACEHOLDER, find_placeholders, is_placeholder, placeholder
 from compliance.records.summary import RecordSummary, summarize_record
 
 # A preview is made while its page waits. Any other export is first read when the import is confirmed.
 MOST_PREVIEWED = 20
 MOST_BYTES_PREVIEWED = 40 * 2**20
 _KEY_ASKED_FOR = re.compile(r"([\w.]+)=")
+_TIMES_ASKED_FOR = re.compile(r"\[modes\.(\w+)\] start")
 
 
 @dataclass
@@ -62,6 +65,8 @@ class Plan:
     """The keys that were given wrongly, each with the problem that follows its name."""
     values: dict[str, object] = field(default_factory=dict)
     """The record's values, by their dotted keys."""
+    origins: dict[str, str] = field(default_factory=dict)
+    """Where each of those was read, typed or taken."""
 
     @property
     def is_ready(self) -> bool:
@@ -163,7 +168,7 @@ class _Importer:
             if not (plan.required or plan.wrong):
                 plan.errors = list(error.sentences)
                 asked = _KEY_ASKED_FOR.findall(str(error)) if "values" in error.fields else []
-                plan.wanted = {key: PLACEHOLDER for key in asked if _is_a_key(plan.kind, key)}
+                plan.wanted |= {key: PLACEHOLDER for key in asked if _is_a_key(plan.kind, key)}
             return plan, []
         plan.outcome = next((filing.outcome for filing in filings if filing.written), Outcome.PRESENT)
         return plan, filings
@@ -197,6 +202,7 @@ class _Importer:
         if filing.written or self._choices.again:
             evaluation = self._evaluate(filing, content)
             if evaluation.errors:
+                plan.wanted |= _list_times(evaluation)
                 raise blame_export(plan.export, evaluation.errors, "")
             if filing.outcome is Outcome.NEW or self._choices.again:
                 plan.wanted |= list_open_keys(evaluation)
@@ -224,6 +230,7 @@ def _note_problems(draft: Draft, plan: Plan) -> None:
     """Sorts a draft's problems into those that a value would cure, and the others."""
     values = list_values(draft.keys)
     plan.values = {dotted_name(place): value for place, value in values.items() if not is_placeholder(value)}
+    plan.origins = {dotted_name(place): str(draft.origins[place]) for place in values if place in draft.origins}
     plan.remarks += draft.remarks
     still_open = list(find_placeholders(draft.keys))
     for location, problem, sentence in draft.list_problems():
@@ -237,6 +244,22 @@ def _note_problems(draft: Draft, plan: Plan) -> None:
         elif location != ("id",) or ("date",) not in still_open:
             plan.required[dotted_name(location)] = value_at(draft.keys, location) or PLACEHOLDER
             plan.remarks += filter(None, [draft.blank.get(location)])
+
+
+def _list_times(evaluation: Evaluation) -> dict[str, str]:
+    """The start and the end of each mode or phase, if a test is unreadable for want of them."""
+    test, asked = evaluation.record, _TIMES_ASKED_FOR.search(" ".join(evaluation.errors))
+    if not (asked and isinstance(test, EmissionTest)):
+        return {}
+    cycle = procedure_for(evaluation.path, test).cycle_called(test.cycle)
+    names = (
+        [mode.name for mode in cycle.modes]
+        if cycle and cycle.modes
+        else ["cold", "hot"]
+        if asked[1] == "cold"
+        else ["1"]
+    )
+    return {f"modes.{name}.{end}": placeholder("s") for name in names for end in ("start", "end")}
 
 
 def _is_a_key(kind: str, dotted: str) -> bool:

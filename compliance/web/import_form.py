@@ -8,12 +8,14 @@ from werkzeug.datastructures import MultiDict
 
 from compliance.actions.bringing_in import Plan
 from compliance.records.kinds import KINDS
-from compliance.records.lab import Lab
+from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.placeholders import PLACEHOLDER
+from compliance.records.profile import PROFILES_FOLDER
 from compliance.records.reading.form_values import typed_as
-from compliance.scaffolds.labels import reword_for_a_page
+from compliance.scaffolds.labels import label_choice, reword_for_a_page
 from compliance.web.field_parts import Input
-from compliance.web.key_inputs import KeyInputs, find_offered_key
+from compliance.web.key_inputs import KeyInputs, find_offered_key, label_dotted, sort_keys
+from compliance.web.site import view
 
 _ON_A_PAGE = (
     (r",? like [\w.]+=\S*?( and [\w.]+=…)?(\.(?= |$)|$)", "."),
@@ -24,9 +26,25 @@ _ON_A_PAGE = (
     (r"Tell them apart by a key that has means, or name the one to use", "Choose the one to use"),
     (r"Add it to the profile's \[record\], or give it with this import", "Add it to the profile"),
     (r" Put it in the header, as in .*?really logged\.", " Choose its unit in the profile."),
-    (r"Map the columns in \[columns\].*?proposes how", "Choose its columns in the profile"),
-    (r"\[(columns|units)\] (gives|maps|names)", r"the profile \2"),
-    (r"\b(in|under) \[(columns|units|data|sources)\]", "in the profile"),
+    (r"Map (the columns|them) in \[columns\].*?proposes how", "Choose its columns in the profile"),
+    (r"Add one that [^.]*, or name it with \[columns\] \w+", "Choose that column in the profile"),
+    (r"Or give the record their times, as .*", "Or give the start and the end of each, below."),
+    (
+        r'(?i)(name) (it|its clock|the right column) with \[columns\] \w+( = "…")?(; `.*?` proposes how)?',
+        r"\1 \2 in the profile",
+    ),
+    (r", or add \[units\] time = .*? to the record", ", or choose its unit in the profile"),
+    (r': \[data\] decimal = ","', ", in the profile."),
+    (r"\[columns\] (\w+): (\".*?\") is not in", r"the column \2, which the profile reads as \1, is not in"),
+    (r"\[(columns|units)\] gives", "the profile gives"),
+    (r"list (\w+ \w+) under \[data\] ignore", r"have the profile not read \1"),
+    (r" or under \[sources\]", ""),
+    (r"\b(in|under) \[(columns|units|data)\]( sentinels)?", "in the profile"),
+    (
+        r'Say which rows count, with rows, or choose with take = "first" or "last"',
+        "Say in the profile which row counts",
+    ),
+    (r"\b(charge|cold|warm)_(air|start|up)\b(?=,| and|\.$)", r"\1 \2"),
     (r"^(tests|maps|calibrations)/\S*record\.toml(, line \d+)?", "The record"),
 )
 
@@ -35,6 +53,23 @@ def reword_for_an_import(sentence: str) -> str:
     for in_the_terminal, on_a_page in _ON_A_PAGE:
         sentence = re.sub(in_the_terminal, on_a_page, sentence)
     return reword_for_a_page(sentence)
+
+
+def list_origins(plan: Plan) -> list[tuple[str, str, str]]:
+    """The label of each value of a new record, the value, and where it is from."""
+    return [
+        (label_dotted(key), label_choice(plan.values[key]), _name_origin(origin))
+        for key, origin in plan.origins.items()
+        if key in plan.values and key != "kind"
+    ]
+
+
+def _name_origin(origin: str) -> str:
+    if origin.startswith(f"{PROFILES_FOLDER}/"):
+        return "The profile"
+    if record := view().records.get(origin):
+        return f"The record {record.label}"
+    return "The cell's set-up" if origin == LAB_FILE else re.sub(r"^\w+/(.*)/record\.toml$", r"The record \1", origin)
 
 
 def name_part(export: str) -> str:
@@ -48,7 +83,7 @@ def make_inputs(plan: Plan, given: dict[str, str], lab: Lab, insists: bool) -> l
     asked = plan.required | plan.wanted
     kept = {key: text for key, text in given.items() if text or key in asked or key not in plan.values}
     parts = []
-    for key in kept | asked:
+    for key in sort_keys(plan.kind, kept | asked):
         # Until a record can be read, nothing tells which of the blank ones it still wants.
         if given.get(key) == "" and key not in asked and plan.is_ready:
             continue
@@ -57,7 +92,8 @@ def make_inputs(plan: Plan, given: dict[str, str], lab: Lab, insists: bool) -> l
         if part := inputs.make(key, f"{name_part(plan.export)}.{key}", text, problem):
             if part.shape.items and ";" in text:
                 part = inputs.make(key, part.name, [item.strip() for item in text.split(";")], problem) or part
-            part.label += " (required)" if key in plan.required else ""
+            if key in plan.required:
+                part.label, part.hint = f"{part.label} (required)", re.sub(r"\.? ?Left out, .*", "", part.hint)
             parts.append(part)
     return parts
 

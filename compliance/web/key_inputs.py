@@ -76,6 +76,12 @@ def list_offered_keys(kind: str) -> Mapping[str, str]:
     return {label_dotted(dotted): dotted for dotted in _list_dotted(Shape(KINDS[kind]), "")}
 
 
+def sort_keys(kind: str, keys: Iterable[str]) -> list[str]:
+    """In the order of the model, in which a zero comes before its span."""
+    places = {dotted: place for place, dotted in enumerate(list_offered_keys(kind).values())}
+    return sorted(keys, key=lambda dotted: places.get(dotted, len(places)))
+
+
 def find_offered_key(kind: str, typed: str) -> str | None:
     """The key that somebody has chosen by its label, or typed by its name."""
     words = typed.strip().casefold()

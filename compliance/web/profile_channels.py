@@ -84,7 +84,9 @@ class ChannelTable:
             return (row.channel if row else ""), None
         values, unit = columns[row.column.value].values, (row.unit and row.unit.value) or row.stated_unit
         assert not isinstance(values, InputError)
-        return row.channel, draw_column(f"{row.label}: {row.column.value}", unit, values)
+        return row.channel, draw_column(
+            f"{row.label}: {row.column.value}", unit.replace(PLACEHOLDER, "no unit yet"), values
+        )
 
     def _make_row(self, channel: str) -> ChannelRow:
         label, chosen, example = CHANNEL_LABELS.get(channel, channel), self.read.get(channel, ""), self._example
@@ -105,7 +107,6 @@ class ChannelTable:
                 basis = PLACEHOLDER if PLACEHOLDER + channel in self._dry else "dry" if channel in self._dry else "wet"
                 name, put = f"{self._name}.basis.{channel}", partial(self._put_basis, channel)
                 row.basis = self._controls.add(name, f"Basis of {label}", basis, put, options=offer(_BASES))
-                row.basis.error = row.basis.error and "Is it measured wet or dry?"
         if example and not self._by_gas:
             column.doubts = example.list_doubts(chosen, channel, unit)
         return row
@@ -133,19 +134,19 @@ class ChannelTable:
         is_unclear = own and channel.removesuffix("_background") in MAY_COUNT_PROPANE and not states_carbon_basis(own)
         if own is not None and not is_unclear and channel not in self._file.get("units", {}):
             return own
-        known = CHANNELS.get(channel)
+        known, is_open = CHANNELS.get(channel), is_unclear or (is_there and own is None)
         units = [unit for unit in ("ms", *EVERY_UNIT) if not known or known.for_unit(unit).dimension.accepts(unit)]
-        options = offer([unit for unit in units if not (is_unclear and unit == "ppm")], "As the file states")
+        options = offer(
+            [unit for unit in units if not (is_unclear and unit == "ppm")], None if is_open else "As in the file"
+        )
         put = partial(put_key, self._file, ("units", channel))
-        value = stated or (PLACEHOLDER if is_unclear or (is_there and own is None) else "")
+        value = stated or (PLACEHOLDER if is_open else "")
         row.unit = self._controls.add(
             f"{self._name}.unit.{channel}", f"Unit of {row.label}", value, put, options=options
         )
         if is_placeholder(value):
             put(PLACEHOLDER)
-            row.unit.error = (
-                "Does its ppm count carbon or propane?" if is_unclear else "The file gives no unit to go by."
-            )
+            row.unit.error = "Carbon or propane?" if is_unclear else "The file has none."
         elif not stated:
             put("")
         unit = self._find_unit(column, channel, self._units) if is_there else stated

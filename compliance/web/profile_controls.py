@@ -12,7 +12,7 @@ from compliance.records.placeholders import PLACEHOLDER, is_placeholder
 # A value with its label. A list's options stand in groups, by their headings.
 Option = tuple[str, str]
 Options = Mapping[str, Sequence[Option]]
-CHOOSE = (PLACEHOLDER, "Choose…")
+CHOOSE = (PLACEHOLDER, "Choose")
 
 
 @dataclass

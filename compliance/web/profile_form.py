@@ -32,6 +32,8 @@ from compliance.web.profile_controls import Control, Controls, offer, put_key, p
 from compliance.web.profile_file import FileSection, read_pattern
 from compliance.web.profile_places import NO_SUCH_KEY
 
+# These get no field that would invite one value for all the tests.
+_OF_EACH_TEST = ("id", "date", "engine.serial")
 _OF_ONE_RUN = " changes from one test to the next. Leave it blank, or read it from a file."
 
 
@@ -48,9 +50,7 @@ class ProfileForm:
         kinds = offer((kind, title) for kind, title in KIND_TITLES.items() if kind != FAMILY)
         self.about = [
             controls.add_for("cell", "Test cell", keys, "cell", options=offer(lab.cells) if lab.cells else None),
-            controls.add(
-                "kind", "Each export becomes", stated, partial(put_key, self._record, ["kind"]), options=kinds
-            ),
+            controls.add("kind", "Each export becomes", stated, self._put_kind, options=kinds),
         ]
         self.files = [
             FileSection(controls, role, file, self._find_example(role), self.kind, lab.export_of(cell), not number)
@@ -120,6 +120,11 @@ class ProfileForm:
         sheet, sentinels = file.get("sheet", file.get("group")), tuple(map(str, as_list(file.get("sentinels", []))))
         return read_example(path, self.examples[path](), sheet and str(sheet), str(file.get("decimal")), sentinels)
 
+    def _put_kind(self, kind: str) -> None:
+        put_key(self._record, ["kind"], kind)
+        if kind == TEST:
+            self.keys["files"][self.files[0].role].setdefault("dry", [PLACEHOLDER])
+
     def _add_file(self, name: str) -> None:
         main = self.files[0]
         with suppress(InputError):
@@ -145,7 +150,7 @@ class ProfileForm:
         problems = self._list_problems()
         for location, value in list_values(self._record).items():
             key = dotted_name(location)
-            if value == PLACEHOLDER and key in self._read:
+            if value == PLACEHOLDER and key in (*self._read, *_OF_EACH_TEST):
                 continue
             name = f"record.{key}"
             if key != "kind":

@@ -19,9 +19,10 @@ from compliance.records.kinds import KIND_TITLES, MAP, TEST
 from compliance.records.names import find_listed_name, name_for_a_file
 from compliance.records.numbers import leading_number
 from compliance.reports.charts.previews import draw_playback
+from compliance.scaffolds.labels import label_choice
 from compliance.web.access import needs, visitor
 from compliance.web.files import download, list_uploads
-from compliance.web.import_form import make_inputs, name_part, read_values, reword_for_an_import
+from compliance.web.import_form import list_origins, make_inputs, name_part, read_values, reword_for_an_import
 from compliance.web.key_inputs import find_offered_key, group_by_table, label_dotted, list_offered_keys
 from compliance.web.pages.jobs import outcome_of, start_job
 from compliance.web.profile_channels import CHANNEL_LABELS
@@ -29,8 +30,9 @@ from compliance.web.profile_places import NO_SUCH_KEY
 from compliance.web.site import record_called, site, view
 
 pages = Blueprint("intake", __name__)
-for _function in (group_by_table, label_dotted, list_offered_keys, name_part):
+for _function in (group_by_table, label_dotted, list_offered_keys, list_origins, name_part):
     pages.add_app_template_global(_function)
+pages.add_app_template_filter(label_choice)
 pages.add_app_template_filter(label_dotted)
 pages.add_app_template_filter(reword_for_an_import)
 pages.add_app_template_global(lambda channel: CHANNEL_LABELS.get(channel, channel), "label_channel")
@@ -115,6 +117,9 @@ def answer(drop: str) -> ResponseReturnValue:
     intake, problems = _preview(found)
     if intake is None or any(plan.wrong for plan in intake.plans) or not _has_work(intake):
         return _show(found, intake, problems, insists=True), 422
+    if any(plan.export not in values for plan in intake.plans):
+        flash("There is more here than the page showed. Look at it, and confirm again.", "warn")
+        return redirect(here, 303)
     if any(plan.wanted.keys() - values.get(plan.export, {}).keys() for plan in intake.plans if plan.is_ready):
         flash("With those values the test can be read, and it asks for more. Fill in what you have.", "warn")
         return redirect(here, 303)

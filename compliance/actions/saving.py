@@ -28,7 +28,18 @@ from compliance.store.history.journal import locked, write_together
 from compliance.store.history.repository import Repository
 from compliance.store.places import place_in, require_inside, require_new_places
 
-__all__ = ["ConflictError", "Edit", "changing", "claim", "digest_of", "place_in", "require_inside", "save_files"]
+__all__ = [
+    "ConflictError",
+    "Edit",
+    "changing",
+    "claim",
+    "digest_of",
+    "enter_remark",
+    "give_history",
+    "place_in",
+    "require_inside",
+    "save_files",
+]
 
 _WRITING = threading.RLock()
 # The labs that the thread with that lock is changing, each with its history's head when that began.
@@ -102,6 +113,13 @@ def changing(lab: Path, names: Collection[str] = ()) -> Iterator[None]:
                 yield
             finally:
                 del _BEGAN[lab]
+
+
+def give_history(lab: Path, by: str) -> None:
+    """Start the lab's history, unless somebody has just done so."""
+    with _WRITING, locked(lab):
+        if not has_history(lab):
+            start_history(lab, by)
 
 
 def claim(lab: Path, names: Iterable[str], by: str, note: str = "", *, reason: str = "") -> None:

@@ -15,6 +15,7 @@ from compliance.records.calibration import CorrectiveAction, Decision
 from compliance.records.dates import When, precedes
 from compliance.records.index import RecordIndex
 from compliance.records.kinds import MAP, TEST
+from compliance.records.lab import Lab
 from compliance.records.names import is_same_name, is_same_person
 from compliance.records.reading.parse import parse_record
 from compliance.records.summary import RecordSummary, read_keys_leniently, summarize_instrument_record, summarize_record
@@ -87,10 +88,14 @@ def follow_up(in_doubt: TestsInDoubt, lab_records: LabRecords) -> ActionState:
     records = (prior.record for prior in (in_doubt.failed, in_doubt.next_good) if prior)
     actions = [record.corrective_action for record in records if record and record.corrective_action]
     is_corrected = any(not says_nothing(action.cause) and not says_nothing(action.fix) for action in actions)
-    is_alone = len(lab_records.lab.people) < 2
     tests = (test for test in in_doubt.tests if not _is_void(test, lab_records))
     decisions = {
-        test: [one for one in _list_decisions(actions, test) if is_alone or not _is_own(one, test)] for test in tests
+        test: [
+            one
+            for one in _list_decisions(actions, test)
+            if one.decision == "void" or may_find_valid(lab_records.lab, one.decided_by, test)
+        ]
+        for test in tests
     }
     return ActionState(
         in_doubt,
@@ -170,9 +175,9 @@ def _list_decisions(actions: Iterable[CorrectiveAction], test: RecordSummary) ->
     ]
 
 
-def _is_own(decision: Decision, test: RecordSummary) -> bool:
-    """Whether the test's own operator found it valid."""
-    return decision.decision == "valid" and any(is_same_person(decision.decided_by, worker) for worker in test.workers)
+def may_find_valid(lab: Lab, person: str, test: RecordSummary) -> bool:
+    """A test's own operator may not, unless the lab has nobody else."""
+    return len(lab.people) < 2 or not any(is_same_person(person, worker) for worker in test.workers)
 
 
 def _is_void(test: RecordSummary, lab_records: LabRecords) -> bool:

@@ -8,7 +8,7 @@ from compliance.actions.history import History, SavedReason
 from compliance.base.wording import counted, listed, name_some
 from compliance.cli.terminal import as_argument, heading, say
 from compliance.lab.history.entries import Entry, Judged
-from compliance.lab.history.listing import FileChange, Listed, author_of
+from compliance.lab.history.listing import WORDS, FileChange, Listed, author_of
 
 VALUES_IN_BRIEF, VALUES_IN_FULL = 10, 500
 
@@ -79,10 +79,7 @@ def _print_change(listed_change: Listed, most_values: int) -> None:
         dict.fromkeys(_describe_verdict(judged) for judged in (change.before, change.after) if judged)
     )
     path = f" ({change.name})" if change.label != change.name else ""
-    words = {"baseline": "in the baseline", "moved": "moved or copied here", "verdict": "unchanged itself"}.get(
-        what, what
-    )
-    say(f"{change.label}{path}, {words}{': ' if verdicts else ''}{verdicts}", 2, "bold", hang=4)
+    say(f"{change.label}{path}, {WORDS[what]}{': ' if verdicts else ''}{verdicts}", 2, "bold", hang=4)
     if what in ("changed", "moved"):
         for file in listed_change.files:
             _print_file(file, file.name == change.name, most_values)

@@ -47,21 +47,23 @@ def find_removals(past: Past) -> Iterator[Concern]:
         yield Concern(finding, summarize_versions(removal), [removal] if status is Status.MISSING else [])
 
 
-def find_edits(past: Past) -> Iterator[Concern]:
-    """Each record's latest change of values that has no reason, and its latest that has one.
+def find_edits(past: Past, every: bool = False) -> Iterator[Concern]:
+    """Each record's latest change of values that has no reason, and its latest that has one; or else `every` one.
 
     Filling in a record that had not yet passed needs no reason.
     """
     of_the_lab = [change for change in past.changes_of_the_lab if change.own and change.life in past.lives]
     of_records = ([change for change in life.changes if change.after] for life in past.lives)
     for versions in (of_the_lab, *of_records):
-        found: dict[bool, Concern] = {}
+        if len(versions) < 2:
+            continue
+        found: dict[object, Concern] = {}
         for earlier, *later in reversed(list(_list_stretches(past, versions))):
             # The reason for mending a record that could not be read does not explain what was done to it before.
             unexplained = [change for change in later if change.is_edit and not change.life.claim_on(change)]
-            is_claimed = not unexplained
-            if is_claimed not in found and (concern := _judge_edit(past, earlier, later, unexplained)):
-                found[is_claimed] = concern
+            sort = earlier if every else not unexplained
+            if sort not in found and (concern := _judge_edit(past, earlier, later, unexplained)):
+                found[sort] = concern
         yield from found.values()
 
 

@@ -11,6 +11,15 @@ from compliance.lab.history.lives import Change, Comment, Life
 
 # A log that was replaced differs in every cell.
 MOST_DIFFERENCES = 10_000
+# What became of a record, by what `classify` calls it.
+WORDS = {
+    "added": "added",
+    "changed": "changed",
+    "removed": "removed",
+    "moved": "moved or copied here",
+    "verdict": "unchanged itself",
+    "baseline": "in the baseline",
+}
 
 
 @dataclass(frozen=True)

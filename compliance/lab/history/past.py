@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from compliance.base.errors import InputError
@@ -41,6 +41,7 @@ class Past:
     reviews: Sequence[Review] = ()
     only: Sequence[Life] | None = None
     """The lives that are asked about, if not all."""
+    _labs: dict[Change, Lab | None] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def lives(self) -> Sequence[Life]:
@@ -48,9 +49,11 @@ class Past:
 
     def lab_after(self, change: Change) -> Lab | None:
         """What `lab.toml` said after a change to it, if that could be read."""
-        with suppress(InputError):
-            return parse_lab(LAB_FILE, self.read(change.own[ITSELF])) if change.own else None
-        return None
+        if change not in self._labs:
+            self._labs[change] = None
+            with suppress(InputError):
+                self._labs[change] = parse_lab(LAB_FILE, self.read(change.own[ITSELF])) if change.own else None
+        return self._labs[change]
 
     def list_labs(self, start: int, end: int) -> list[Lab]:
         """The readable versions of `lab.toml` that were in force between these positions."""

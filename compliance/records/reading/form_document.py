@@ -100,7 +100,7 @@ def read_form(name: str, content: bytes) -> FormDocument:
     try:
         if is_lab_workbook(file, content):
             raise InputError(f"{file} is no record. Bring its sheets into the lab with `compliance import`.")
-        sheet, columns, rows = _find_sheet_of_keys(file, content)
+        sheet, columns, rows = find_sheet_of_keys(file, content)
     except InputError as error:
         return FormDocument(name, mistakes=[Mistake(0, str(error).replace(file, name, 1))], partial=True)
     document = FormDocument(name, sheet=sheet)
@@ -120,7 +120,7 @@ def read_keys(name: str, sheet: str, rows: Rows) -> FormDocument | None:
 
 
 @lru_cache(maxsize=16)
-def _find_sheet_of_keys(file: str, content: bytes) -> tuple[str, _Columns, Rows]:
+def find_sheet_of_keys(file: str, content: bytes) -> tuple[str, _Columns, Rows]:
     workbook = open_workbook(file, content)
     named = [sheet for sheet in workbook.sheets if sheet.startswith(KEYS_SHEET)]
     if len(named) > 1:

@@ -21,6 +21,7 @@ from compliance.actions.files import (
 from compliance.actions.keys import Signing
 from compliance.actions.lab_templates import require_complete_page, require_remarks, require_verifiable_pdf
 from compliance.actions.save import Destination, Document
+from compliance.actions.shown import NotAsShownError, mark_for_report
 from compliance.actions.standing import Standing, find_standing
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
@@ -88,8 +89,12 @@ def make_report(
     options: ReportOptions | None = None,
     lab: AnyPath | None = None,
     destination: Destination | None = None,
+    shown: str | None = None,
 ) -> IssuedReport:
-    """Check a record and make its report, whatever the verdict. An unreadable record raises InputError."""
+    """Check a record and make its report, whatever the verdict. An unreadable record raises InputError.
+
+    `shown` is its `mark_for_report`, as the signer saw it.
+    """
     options = options or ReportOptions()
     require_suitable_options(suffix, options)
     folders = Folders(lab)
@@ -102,6 +107,8 @@ def make_report(
 
     def check() -> tuple[Checked, Standing]:
         checked = add_tests_in_doubt(record, evaluator.evaluate([source.bundle])[0], folders, read_lab_records)
+        if shown is not None and mark_for_report(checked) != shown:
+            raise NotAsShownError.of(checked.evaluation.record.id if checked.evaluation.record else "The record")
         return checked, find_standing(bundle, root, checked.evaluation, folders)
 
     return issue_report(source, paths_in(bundle, root), check, suffix, options, destination)

@@ -1,23 +1,25 @@
 """The use case `review`: a second person signs what records hold, and all that they rest on."""
 
 import hashlib
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
+from compliance.actions.check import find_doubts
 from compliance.actions.entering import enter_checked, now
 from compliance.actions.files import AnyPath, name_of
 from compliance.actions.keys import Signing
 from compliance.actions.lab_history import LabHistory, open_history
+from compliance.actions.shown import NotAsShownError, mark_for_review
 from compliance.base.errors import InputError
+from compliance.base.progress import announce
 from compliance.base.wording import as_typed, quoted
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import REVIEW_SUFFIX, REVIEWS_FOLDER, Statement, describe_subject, explain_refusal
 from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.names import stem_for
 from compliance.records.summary import RecordSummary
 from compliance.signing.identity import Identity
 from compliance.signing.reviews import sign_review
@@ -41,8 +43,16 @@ class Reviews:
     """Why the lab's history did not take them, if it did not."""
 
 
-def review_records(records: Sequence[AnyPath], signing: Signing | None = None, comment: str | None = None) -> Reviews:
-    """Review records of one lab, whatever their verdicts. If one of them cannot be reviewed, none is."""
+def review_records(
+    records: Sequence[AnyPath],
+    signing: Signing | None = None,
+    comment: str | None = None,
+    shown: Sequence[str] | None = None,
+) -> Reviews:
+    """Review records of one lab, whatever their verdicts. If one of them cannot be reviewed, none is.
+
+    `shown` has each one's `mark_for_review`, as the reviewer saw it.
+    """
     folders, evaluator = Folders(), Evaluator()
     labs = {folders.lab_of(name_of(record)) for record in records}
     if len(labs) != 1 or not (lab := labs.pop()):
@@ -60,15 +70,18 @@ def review_records(records: Sequence[AnyPath], signing: Signing | None = None, c
         enter_checked([(part, root, outcome) for part, outcome in zip(bundles, evaluations, strict=True)], evaluator)
         if refusals := list(_list_refusals(history, lab_records, reviewer, zip(summaries, evaluations, strict=True))):
             raise InputError(*refusals)
+        if shown is not None:
+            _require_as_shown(lab_records, zip(summaries, evaluations, shown, strict=True))
         reviewed = []
-        for record, summary, evaluation in zip(records, summaries, evaluations, strict=True):
+        for record, summary, part, evaluation in zip(records, summaries, bundles, evaluations, strict=True):
+            announce("Signing the reviews", len(reviewed), len(records))
             statement = Statement(
                 record=summary.label,
                 reviewer=reviewer,
                 time=now(),
                 verdict=evaluation.verdict,
                 comment=comment,
-                subject=describe_subject(lab_records, summary, partial(_digest_of, lab_records)),
+                subject=describe_subject(lab_records, summary, part.digests.__getitem__),
             )
             signed = sign_review(statement, identity)
             history.add_signed(file := _name_file(signed, summary, lab), signed)
@@ -107,10 +120,14 @@ def _list_refusals(
             yield f"{summary.name} does not say who did the work, and nobody reviews their own. Add its operator."
 
 
-def _digest_of(lab_records: LabRecords, name: str) -> str:
-    return hashlib.sha256(lab_records.bundle.files[name]).hexdigest()
+def _require_as_shown(lab_records: LabRecords, records: Iterable[tuple[RecordSummary, Evaluation, str]]) -> None:
+    if changed := [
+        summary.label
+        for summary, evaluation, mark in records
+        if mark_for_review(find_doubts(evaluation, lambda: lab_records)) != mark
+    ]:
+        raise NotAsShownError.of(*changed)
 
 
 def _name_file(signed: bytes, summary: RecordSummary, lab: Path) -> Path:
-    stem = re.sub(r"[^A-Za-z0-9-]+", "_", summary.label)[:60]
-    return lab / REVIEWS_FOLDER / f"{stem}_{hashlib.sha256(signed).hexdigest()[:10]}{REVIEW_SUFFIX}"
+    return lab / REVIEWS_FOLDER / f"{stem_for(summary.label)}_{hashlib.sha256(signed).hexdigest()[:10]}{REVIEW_SUFFIX}"

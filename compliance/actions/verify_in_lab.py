@@ -39,7 +39,7 @@ def verify_in_lab(report: File, options: VerifyOptions, lab: Lab | None) -> Veri
     """
     trusted: list[tuple[File, str]] = [(file, f"It is in {name_of(file)}, which you gave.") for file in options.trust]
     if lab:
-        trusted += _find_people(read_pdf(report), lab)
+        trusted += find_people(read_pdf(report), lab)
         trusted += ((file, "It is that of this computer's own key.") for file in find_own_certificates())
     reasons = {one.sha256.hex(): reason for file, reason in reversed(trusted) for one in read_certificates([file])}
     verification = verify_report(report, replace(options, trust=[file for file, _ in trusted]))
@@ -49,7 +49,7 @@ def verify_in_lab(report: File, options: VerifyOptions, lab: Lab | None) -> Veri
     return Verified(give_account(verification), () if verification.refusal else tuple(grounds), verdict)
 
 
-def _find_people(pdf: bytes, lab: Lab) -> Iterator[tuple[File, str]]:
+def find_people(pdf: bytes, lab: Lab) -> Iterator[tuple[File, str]]:
     """Each signature holds its certificate, which the lab's fingerprint of it confirms."""
     # A damaged file can fail anywhere in the parser. Verifying it says what is wrong.
     with suppress(Exception):

@@ -91,3 +91,8 @@ def _split_words(name: str) -> list[str]:
 def name_for_a_file(*words: str | None) -> str:
     """Joins words into a name that every disk and every shell takes as it is, such as "TORQUE-5-2026-03-10"."""
     return "-".join(re.findall(r"[^\W_]+", " ".join(filter(None, words)))).upper()
+
+
+def stem_for(label: str, longest: int = 60) -> str:
+    """How the name of a file begins that is about a record, such as a review or a report."""
+    return re.sub(r"[^A-Za-z0-9-]+", "_", label)[:longest]

@@ -4,6 +4,7 @@ from flask import request
 
 from compliance.actions.kept_keys import KeptKey, find_kept_key
 from compliance.actions.keys import Signing
+from compliance.actions.shown import NotAsShownError
 from compliance.base.errors import InputError
 from compliance.web.access import visitor
 from compliance.web.attempts import TooManyAttemptsError
@@ -32,4 +33,4 @@ def place_error(error: InputError, *fields: str) -> dict[str, str]:
 
 
 def status_of(error: InputError) -> int:
-    return 429 if isinstance(error, TooManyAttemptsError) else 422
+    return {TooManyAttemptsError: 429, NotAsShownError: 409}.get(type(error), 422)

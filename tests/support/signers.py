@@ -1,6 +1,7 @@
 """People who sign in the web application."""
 
 import html
+import pickle
 import re
 
 from compliance.actions.kept_keys import Applicant, make_key
@@ -32,9 +33,23 @@ def hidden_in(response):
     fields = {}
     for name, value in re.findall(r'<input type="hidden" name="([^"]+)" value="([^"]*)"', response.text):
         fields.setdefault(name, []).append(html.unescape(value))
+    fields.pop("csrf_token", None)
     return fields
 
 
 def error_at(response, field):
     found = re.search(rf'<p id="{field}-note" class="error">(.*?)</p>', response.text)
     return found and html.unescape(found[1])
+
+
+def watch_jobs(client):
+    """Sends each job and its outcome through pickle, as a server does. Gives the list of the pickled jobs."""
+    jobs, sent = client.app.extensions["site"].jobs, []
+    start = jobs.start
+
+    def start_pickled(title, work, *others, **more):
+        sent.append(pickled := pickle.dumps(work))
+        return start(title, lambda: pickle.loads(pickle.dumps(pickle.loads(pickled)())), *others, **more)
+
+    jobs.start = start_pickled
+    return sent

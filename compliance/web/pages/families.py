@@ -1,10 +1,153 @@
-"""The pages of families."""
+"""Putting an engine family together from its tests."""
 
-from flask import Blueprint, abort
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from compliance.actions import families
+from compliance.actions.accounts import Role
+from compliance.actions.families import FAMILY, USES, Candidate
+from compliance.actions.saving import Edit, digest_of, save_files
+from compliance.base.errors import InputError
+from compliance.base.wording import as_typed
+from compliance.evaluation.load import read_record
+from compliance.importing.filing import choose_folder
+from compliance.importing.record_text import write_keys
+from compliance.lab.history.differences import find_differences
+from compliance.records.kinds.family import Family
+from compliance.records.names import is_same_name, name_for_a_file
+from compliance.records.reading.form_files import is_workbook_name
+from compliance.records.summary import RECORD_FILE, RecordSummary
+from compliance.records.toml_editing import change_keys, find_changes
+from compliance.records.words import fold_name, says_nothing
+from compliance.scaffolds.outlines import make_outline
+from compliance.scaffolds.request import Request, choose
+from compliance.web.access import needs, visitor
+from compliance.web.fields import Form
+from compliance.web.paging import Page
+from compliance.web.site import record_called, site, view
 
 pages = Blueprint("families", __name__)
+# The table of tests stands for the first three. The others have pages of their own, or name files.
+_NOT_ASKED = (*USES, "deviations", "kind", "procedure", "void", "attachments", "sources")
 
 
-@pages.get("/families/new")
-def new(**arguments: str) -> str:
-    abort(501)
+@pages.route("/families/new", methods=["GET", "POST"])
+@needs(Role.TECHNICIAN)
+def new() -> ResponseReturnValue:
+    known = families.list_engine_families(view())
+    if "family" not in request.args:
+        wanted = fold_name(request.args.get("q", ""))
+        return render_template(
+            "families/choose.html", page=Page([one for one in known if wanted in fold_name(one.name)])
+        )
+    named = [one for one in known if is_same_name(one.name, request.args["family"])]
+    family = next((one for one in named if request.args.get("procedure", one.procedure) == one.procedure), None)
+    if family is None:
+        abort(404, "No test of the lab names this engine family.")
+    keys = families.propose_keys(view(), family)
+    keys |= {"id": name_for_a_file("FAMILY", family.name, str(keys.get("model_year", ""))), "date": date.today()}
+    return _put_together(keys | {"operator": visitor().name}, family.procedure, None)
+
+
+@pages.route("/families/edit/<path:name>", methods=["GET", "POST"])
+@needs(Role.TECHNICIAN)
+def edit(name: str) -> ResponseReturnValue:
+    summary = record_called(name)
+    if summary.kind != FAMILY:
+        abort(404, "This record is not an engine family.")
+    if summary.broken or is_workbook_name(name):
+        return redirect(url_for("entry.edit", name=name))
+    return _put_together(families.read_keys(view(), summary), summary.procedure, summary)
+
+
+def _put_together(keys: Mapping[str, Any], procedure: str | None, stored: RecordSummary | None) -> ResponseReturnValue:
+    posted = request.form if request.method == "POST" else None
+    outline = make_outline(choose(Request(FAMILY, procedure)))
+    candidates = families.list_candidates(view(), keys)
+    if posted:
+        _read_uses(candidates)
+    values = {"procedure": outline.choice.procedure.name, **families.account_for(keys, candidates)}
+    form = Form(Family, values, posted, outline, without=_NOT_ASKED + ("id",) * bool(stored))
+    content = view().lab_records.index.records[stored.name] if stored else b""
+    errors: dict[str, str] = {}
+    is_conflict = bool(posted and stored and request.form.get("was") != digest_of(content))
+    if posted and not is_conflict:
+        errors = dict(_find_errors(candidates, stored))
+        _validate(form, candidates, stored)
+        if errors:
+            # The model would only repeat what is told at the tests.
+            form.problems.clear()
+        elif not form.has_errors:
+            try:
+                name = _save_changes(stored, content, keys, form.keys) if stored else _save_new(form.keys)
+                flash("The family is saved. Once its verdict is as you expect, make its package.")
+                return redirect(url_for("results.show", name=name), 303)
+            except InputError as error:
+                form.blame(error)
+    names = [one.summary.name for one in candidates if one.summary]
+    page = render_template(
+        "families/form.html",
+        form=form,
+        stored=stored,
+        name=keys.get("name"),
+        procedure=outline.choice.procedure,
+        candidates=candidates,
+        outcomes=dict(zip(names, view().outcomes_of(names), strict=True)),
+        was=digest_of(content),
+        differences=find_differences(RECORD_FILE, content, write_keys(form.keys)) if is_conflict and stored else None,
+        errors=errors,
+    )
+    return page, 409 if is_conflict else 422 if posted else 200
+
+
+def _read_uses(candidates: list[Candidate]) -> None:
+    """A test that came after the form was shown stays as the record has it."""
+    for candidate in candidates:
+        if f"reason:{candidate.id}" in request.form:
+            candidate.uses = [use for use in USES if candidate.id in request.form.getlist(use)]
+            candidate.reason = as_typed(request.form[f"reason:{candidate.id}"])
+            candidate.approved_by = as_typed(request.form.get(f"approved_by:{candidate.id}"))
+
+
+def _find_errors(candidates: list[Candidate], stored: RecordSummary | None) -> Iterator[tuple[str, str]]:
+    """Those outside the model's own fields, by their names."""
+    if stored and says_nothing(request.form.get("why")):
+        yield "why", "Say why the family is changed."
+    for one in (one for one in candidates if not one.uses and (one.reason or one.approved_by)):
+        if says_nothing(one.reason):
+            yield f"reason:{one.id}", "Say why this test does not represent the family."
+        if says_nothing(one.approved_by):
+            yield f"approved_by:{one.id}", "Name who approved leaving it out."
+    if not any("tests" in one.uses for one in candidates):
+        yield "tests", "Tick at least one emission-data test."
+
+
+def _validate(form: Form[Family], candidates: list[Candidate], stored: RecordSummary | None) -> None:
+    family = form.validate()
+    if family is None:
+        return
+    if not stored and any(is_same_name(one.id, family.id) for one in view().records.values()):
+        form["id"].error = "Another record has this id. Choose another."
+    used = (one.summary for one in candidates if one.uses and one.summary)
+    days = {test.when.day: test.label for test in used if test.when}
+    if days and (last := max(days)) > family.date.day:
+        form["date"].error = f"{days[last]} is of {last}. Give the family that date, or a later one."
+
+
+def _save_new(keys: dict[str, Any]) -> str:
+    name, content = f"{choose_folder(FAMILY, str(keys['id']))}/{RECORD_FILE}", write_keys(keys)
+    read_record(name, content)
+    save_files(site().lab.folder, [Edit(name, content)], visitor().name, "Put together from its tests.")
+    return name
+
+
+def _save_changes(stored: RecordSummary, content: bytes, before: Mapping[str, Any], after: dict[str, Any]) -> str:
+    changed = change_keys(stored.name, content, Family, find_changes(dict(before), after))
+    read_record(stored.name, changed)
+    edit = Edit(stored.name, changed, digest_of(content))
+    save_files(site().lab.folder, [edit], visitor().name, reason=request.form["why"])
+    return stored.name

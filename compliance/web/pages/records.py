@@ -27,7 +27,7 @@ REVIEWS = {WAITING: "Waiting", "unreviewed": "Never reviewed", "reopened": "Reop
 
 @pages.get("/records")
 def index() -> tuple[str, int]:
-    lab, (query, errors) = view(), _read_query()
+    lab, (query, errors) = view(), read_query()
     found = finding.find_records(lab, query)
     page = Page(found.records)
     lab_problems: tuple[str, ...] = ()
@@ -68,7 +68,7 @@ def index() -> tuple[str, int]:
 @pages.get("/records.xlsx")
 def workbook() -> Response | str:
     """The list as a file or, while its verdicts are being worked out, a page that then offers it."""
-    lab, (query, errors) = view(), _read_query()
+    lab, (query, errors) = view(), read_query()
     if errors:
         raise InputError(*errors.values())
     found = finding.find_records(lab, query)
@@ -93,7 +93,7 @@ def by_id(record_id: str) -> Response:
     return redirect(url_for("results.show", name=records[0].name))
 
 
-def _read_query() -> tuple[Query, dict[str, str]]:
+def read_query() -> tuple[Query, dict[str, str]]:
     days, errors = {}, {}
     for field in ("from", "to"):
         try:

@@ -1,15 +1,222 @@
-"""The pages of reports."""
+"""Making a record's report, and the signed reports that the lab keeps."""
 
-from flask import Blueprint, abort
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+
+from flask import Blueprint, abort, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import NotFound
+
+from compliance.actions import kept_reports
+from compliance.actions.accounts import Role
+from compliance.actions.files import FileInMemory, read_pdf
+from compliance.actions.kept_reports import KeptReport, list_kept_reports, place_report, read_kept_report
+from compliance.actions.report import ReportOptions
+from compliance.actions.shown import Gist, NotAsShownError, mark_for_report
+from compliance.actions.verify_in_lab import verify_in_lab
+from compliance.base.errors import InputError
+from compliance.records.kinds import KIND_TITLES
+from compliance.records.names import is_same_name
+from compliance.records.summary import RecordSummary
+from compliance.records.words import says_nothing
+from compliance.web.access import needs, visitor
+from compliance.web.files import download
+from compliance.web.own_key import place_error, status_of, unlock_own_key
+from compliance.web.pages.jobs import outcome_of, start_job
+from compliance.web.paging import Page
+from compliance.web.site import record_called, site, view
 
 pages = Blueprint("reports", __name__)
+pages.add_app_template_global(kept_reports.find_replacements)
+# Each PDF is opened when it is first listed, which is slow.
+MOST_OPENED = 10
+UNSIGNED = {".html": "Web page", ".xlsx": "Workbook", ".json": "JSON"}
+
+
+@pages.app_template_global()
+def reports_of(record_id: str | None) -> dict[str, KeptReport]:
+    """A record's latest signed reports, by name. They are found by its id in their names."""
+    names = list_kept_reports(view(), record_id) if record_id else []
+    found = ((name, read_kept_report(site().lab.folder, name)) for name in names)
+    return dict(
+        islice(((name, one) for name, one in found if one and is_same_name(one.record_id, record_id)), MOST_OPENED)
+    )
 
 
 @pages.get("/reports")
-def index(**arguments: str) -> str:
-    abort(501)
+def index() -> str:
+    folder = site().lab.folder
+    page = Page(list_kept_reports(view(), request.args.get("q", "").strip()), MOST_OPENED)
+    reports = {name: read_kept_report(folder, name) for name in page.rows}
+    records = {name: _find_record(report) for name, report in reports.items()}
+    return render_template("reports/index.html", page=page, reports=reports, records=records, titles=KIND_TITLES)
 
 
 @pages.get("/report/<path:name>")
-def make(**arguments: str) -> str:
-    abort(501)
+def make(name: str) -> str:
+    return _show_choices(record_called(name), {})
+
+
+@pages.post("/report/<path:name>")
+@needs(Role.REVIEWER)
+def sign(name: str) -> ResponseReturnValue:
+    summary, shown = record_called(name), request.form.get("shown", "")
+    try:
+        if mark_for_report(view().check(name)) != shown:
+            raise NotAsShownError.of(summary.label)
+        replaces, reason = _read_reissue(summary)
+        options = ReportOptions(unlock_own_key(), "digests_only" in request.form, replaces, reason)
+    except InputError as error:
+        return _show_choices(summary, place_error(error, "replaces", "reason")), status_of(error)
+    work = partial(kept_reports.issue_signed, site().lab.folder, name, options, shown)
+    typed = {key: request.form.get(key) or None for key in ("role", "digests_only", "replaces", "reason")}
+    back = url_for("reports.make", name=name, **typed)  # type: ignore[arg-type]
+    return start_job(f"Signing the report of {summary.label}", work, "reports.signed", back)
+
+
+@pages.post("/unsigned/<path:name>")
+@needs(Role.AUDITOR)
+def make_unsigned(name: str) -> ResponseReturnValue:
+    summary, suffix = record_called(name), request.form.get("format", "")
+    if suffix not in UNSIGNED:
+        abort(400, "Choose a web page, a workbook or JSON.")
+    work = partial(kept_reports.issue_unsigned, site().lab.folder, name, suffix)
+    return start_job(f"Making the report of {summary.label}", work, "reports.unsigned", url_for(".make", name=name))
+
+
+@pages.get("/reports/unsigned/<job>")
+def unsigned(job: str) -> ResponseReturnValue:
+    made = outcome_of(job)
+    if "download" in request.args:
+        return download(made.file.content, made.file.name)
+    return render_template("reports/unsigned.html", made=made)
+
+
+@pages.get("/reports/signed/<job>")
+def signed(job: str) -> str:
+    outcome = outcome_of(job)
+    return _show_report(outcome.name, {}, outcome)
+
+
+@pages.get("/reports/kept/<path:file>")
+def show(file: str) -> str:
+    return _show_report(file, {})
+
+
+@pages.get("/reports/download/<path:file>")
+def fetch(file: str) -> ResponseReturnValue:
+    pdf = _load(file)
+    return download(pdf.content, pdf.name.rpartition("/")[2])
+
+
+@pages.post("/reports/verify/<path:file>")
+@needs(Role.AUDITOR)
+def verify(file: str) -> ResponseReturnValue:
+    pdf, folder, lab = _load(file), site().lab.folder, view().lab
+    options = kept_reports.choose_verify_options(folder, lab, read_kept_report(folder, file))
+    work = partial(verify_in_lab, pdf, options, lab)
+    return start_job(f"Verifying {file}", work, "verify.outcome", url_for(".show", file=file))
+
+
+@pages.post("/reports/kept/<path:file>")
+@needs(Role.REVIEWER)
+def approve(file: str) -> ResponseReturnValue:
+    folder, shown = site().lab.folder, request.form.get("shown", "")
+    report = read_kept_report(folder, _require_kept(file))
+    try:
+        if report is None or _mark(report) != shown:
+            raise NotAsShownError.of(file)
+        if refusal := _explain_refusal(report):
+            raise InputError(refusal)
+        signing = unlock_own_key()
+    except InputError as error:
+        return _show_report(file, place_error(error)), status_of(error)
+    work = partial(kept_reports.approve_kept, folder, view().lab, file, signing, report.sha256)
+    return start_job(f"Approving {file}", work, "reports.signed", url_for(".show", file=file))
+
+
+def _show_choices(summary: RecordSummary, errors: dict[str, str]) -> str:
+    checked = view().check(summary.name)
+    return render_template(
+        "reports/make.html",
+        summary=summary,
+        checked=checked,
+        gist=Gist.of(checked),
+        shown=mark_for_report(checked),
+        earlier={report.imprint.id: report for report in reports_of(summary.id).values()},
+        formats=UNSIGNED,
+        errors=errors,
+    )
+
+
+def _read_reissue(summary: RecordSummary) -> tuple[FileInMemory | str | None, str | None]:
+    """A report that the lab keeps is named by its file, so that the new one also holds its digest."""
+    report_id, reason = (request.form.get(field, "").strip() for field in ("replaces", "reason"))
+    if not report_id and not reason:
+        return None, None
+    if not report_id:
+        raise InputError("Give the id of the report that this one replaces, or clear the reason.", fields=("replaces",))
+    if says_nothing(reason):
+        raise InputError("Say why that report is replaced.", fields=("reason",))
+    kept = (_load(name) for name, one in reports_of(summary.id).items() if is_same_name(one.imprint.id, report_id))
+    return next(kept, report_id), reason
+
+
+def _show_report(file: str, errors: dict[str, str], signed: kept_reports.Signed | None = None) -> str:
+    folder = site().lab.folder
+    report = read_kept_report(folder, _require_kept(file))
+    if report is None:
+        return render_template("reports/other.html", file=file)
+    summary, further = _find_record(report), report.name_with_next_approval
+    return render_template(
+        "reports/show.html",
+        file=file,
+        report=report,
+        summary=summary,
+        news=list(report.list_news(view().check(summary.name))) if summary else [],
+        replacement=kept_reports.find_replacements(reports_of(report.record_id)).get(report.imprint.id),
+        further=further if place_report(folder, further).exists() else None,
+        refusal=_explain_refusal(report),
+        shown=_mark(report),
+        signed=signed,
+        errors=errors,
+    )
+
+
+def _mark(report: KeptReport) -> str:
+    """An approver is shown the file, and also what has become of its record."""
+    summary = _find_record(report)
+    return report.sha256 + (mark_for_report(view().check(summary.name)) if summary else "")
+
+
+def _explain_refusal(report: KeptReport) -> str | None:
+    """The lab knows who signed before, even with a key that they have since replaced."""
+    lab, name = view().lab, visitor().name
+    if any(is_same_name(lab.holder_of(signer.fingerprint), name) for signer in report.signers):
+        return "You have signed this report, and nobody signs it twice. A colleague can approve it."
+    approvers = [one for one, person in lab.people.items() if "approver" in person.roles]
+    if approvers and not any(is_same_name(one, name) for one in approvers):
+        return "Only the lab's approvers can approve a report, and its set-up does not list you as one."
+    return None
+
+
+def _find_record(report: KeptReport | None) -> RecordSummary | None:
+    """A record may have been moved since, and another may have its place."""
+    if report is None:
+        return None
+    records = view().records
+    if (there := records.get(report.record)) and is_same_name(there.id, report.record_id):
+        return there
+    return next((summary for summary in records.values() if summary.id == report.record_id), None)
+
+
+def _require_kept(file: str) -> str:
+    with suppress(InputError, OSError):
+        if file.lower().endswith(".pdf") and place_report(site().lab.folder, file).is_file():
+            return file
+    raise NotFound("The lab keeps no such report.")
+
+
+def _load(file: str) -> FileInMemory:
+    return FileInMemory(file, read_pdf(place_report(site().lab.folder, _require_kept(file))))

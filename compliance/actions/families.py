@@ -1,0 +1,119 @@
+"""Putting an engine family together from the lab's tests."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from compliance.actions.open_lab import LabView
+from compliance.records.fields import as_list
+from compliance.records.kinds import TEST
+from compliance.records.kinds.family import Family
+from compliance.records.names import find_listed_name, is_same_name
+from compliance.records.related import find_family_tests
+from compliance.records.summary import RecordSummary, read_keys_leniently, read_text_value
+from compliance.records.words import fold_name
+
+FAMILY = "family"
+UNLISTED = "family.unlisted"
+USES = ("tests", "durability")
+
+
+@dataclass
+class EngineFamily:
+    """The tests that name one family under one part, and the records that have been made of it."""
+
+    name: str
+    procedure: str | None
+    tests: list[RecordSummary] = field(default_factory=list)
+    records: list[RecordSummary] = field(default_factory=list)
+
+
+@dataclass
+class Candidate:
+    """A test that a family has to account for, and what the family does with it."""
+
+    id: str
+    summary: RecordSummary | None
+    """None if the family lists it, and the lab does not have it."""
+    hours: str | None = None
+    uses: Sequence[str] = ()
+    """The keys of `USES` that list it."""
+    reason: str = ""
+    """Why it is left out."""
+    approved_by: str = ""
+
+
+def list_engine_families(view: LabView) -> list[EngineFamily]:
+    """The most lately tested comes first."""
+    families: dict[tuple[str, str | None], EngineFamily] = {}
+    for summary in reversed(view.records.values()):
+        is_a_family = summary.kind == FAMILY
+        name = read_text_value(read_keys(view, summary).get("name")) if is_a_family else summary.family
+        if name and summary.kind in (TEST, FAMILY):
+            family = families.setdefault((fold_name(name), summary.procedure), EngineFamily(name, summary.procedure))
+            (family.records if is_a_family else family.tests).append(summary)
+    return list(families.values())
+
+
+def read_keys(view: LabView, summary: RecordSummary) -> Mapping[str, Any]:
+    return read_keys_leniently(summary.name, view.lab_records.index.records[summary.name])[0]
+
+
+def propose_keys(view: LabView, family: EngineFamily) -> dict[str, Any]:
+    """What its latest test says of a family."""
+    engine = _read_engine(view, family.tests[0]) if family.tests else {}
+    stated = {key: engine[key] for key in ("manufacturer", "model_year", "useful_life") if key in engine}
+    return {"kind": FAMILY, "name": family.name, **stated}
+
+
+def list_candidates(view: LabView, keys: Mapping[str, Any]) -> list[Candidate]:
+    """The tests that a family's evaluation would gather if it listed all that name it, as its keys now use them."""
+    summaries, name = list(view.records.values()), read_text_value(keys.get("name")) or ""
+    uses = {use: _read_ids(keys.get(use)) for use in USES}
+    listed = [*uses["tests"], *uses["durability"]]
+    named = [summary.id for summary in summaries if summary.id and is_same_name(summary.family, name)]
+    gathered = find_family_tests(Family.model_construct(name=name, tests=(*named, *listed), durability=()), summaries)
+    candidates = {
+        fold_name(test.label): Candidate(test.label, test, read_text_value(_read_engine(view, test).get("hours")))
+        for test in gathered
+    }
+    for test_id in listed:
+        candidates.setdefault(fold_name(test_id), Candidate(test_id, None))
+    for candidate in candidates.values():
+        candidate.uses = [use for use in USES if find_listed_name(candidate.id, uses[use])]
+        if excuse := next((one for one in as_list(keys.get("deviations", [])) if _excuses(one, candidate)), None):
+            candidate.reason, candidate.approved_by = (str(excuse.get(key, "")) for key in ("reason", "approved_by"))
+    return list(candidates.values())
+
+
+def account_for(keys: Mapping[str, Any], candidates: Sequence[Candidate]) -> dict[str, Any]:
+    """A family's keys with these uses of its tests. Each that is left out for a reason has a deviation."""
+    changed = dict(keys)
+    for use in USES:
+        before, chosen = _read_ids(keys.get(use)), [one.id for one in candidates if use in one.uses]
+        kept = [test_id for test_id in before if find_listed_name(test_id, chosen)]
+        if (after := [*kept, *(test_id for test_id in chosen if not find_listed_name(test_id, kept))]) != before:
+            changed[use] = after or None
+    deviations = list(as_list(keys.get("deviations", [])))
+    for candidate in candidates:
+        place = next((place for place, one in enumerate(deviations) if _excuses(one, candidate)), len(deviations))
+        excuse = next(iter(deviations[place:]), {"finding": UNLISTED, "subject": candidate.id})
+        is_excused = candidate.reason and not candidate.uses
+        typed = {"reason": candidate.reason, "approved_by": candidate.approved_by}
+        deviations[place : place + 1] = [excuse | typed] if is_excused else []
+    changed["deviations"] = deviations or None
+    return {key: value for key, value in changed.items() if value is not None}
+
+
+def _excuses(deviation: Any, candidate: Candidate) -> bool:
+    is_for_a_test = isinstance(deviation, dict) and deviation.get("finding") == UNLISTED
+    return is_for_a_test and is_same_name(read_text_value(deviation.get("subject")), candidate.id)
+
+
+def _read_ids(typed: object) -> list[str]:
+    return list(filter(None, map(read_text_value, as_list(typed))))
+
+
+def _read_engine(view: LabView, test: RecordSummary) -> Mapping[str, Any]:
+    engine = read_keys(view, test).get("engine") if test.name in view.lab_records.index.records else None
+    return engine if isinstance(engine, dict) else {}

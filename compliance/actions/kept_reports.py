@@ -1,0 +1,219 @@
+"""The signed reports in a lab's folder `reports`. One that is there is never replaced."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+
+from compliance.actions.check import Checked
+from compliance.actions.files import FileInMemory, read_pdf
+from compliance.actions.keys import Signing
+from compliance.actions.open_lab import LabView
+from compliance.actions.report import ReportOptions, make_report
+from compliance.actions.saving import place_in
+from compliance.actions.shown import NotAsShownError
+from compliance.actions.sign import approve_report
+from compliance.actions.verify import VerifyOptions
+from compliance.actions.verify_in_lab import find_people
+from compliance.base.errors import InputError
+from compliance.base.wording import name_some
+from compliance.findings.finding import Verdict
+from compliance.records.lab import Lab
+from compliance.records.names import stem_for
+from compliance.reports.evidence.manifest import Imprint
+from compliance.reports.evidence.unpacking import unpack
+from compliance.reports.open_pdf import opened
+from compliance.reports.signatory import Signatory
+from compliance.signing.own_key import find_own_certificates
+from compliance.store.atomic_write import write_whole
+from compliance.verification.signed import SignedResult
+
+REPORTS_FOLDER = "reports"
+
+
+@dataclass(frozen=True)
+class KeptReport:
+    """What a report's file says of itself. Only verifying it shows whether that is so."""
+
+    sha256: str
+    imprint: Imprint
+    record: str
+    """The path of its record, when it was issued."""
+    record_id: str
+    kind: str
+    verdict: Verdict
+    signers: tuple[Signatory, ...]
+    """The author, and then the approvers."""
+    inputs: frozenset[str]
+    """The digests of the files that it rests on."""
+    embeds_inputs: bool
+
+    @property
+    def name_with_next_approval(self) -> str:
+        return _name_copy(self.record_id, self.imprint.id, len(self.signers))
+
+    def list_news(self, checked: Checked) -> Iterator[str]:
+        """What has become of its record since, as far as a reader of the report must know."""
+        evaluation = checked.evaluation
+        if evaluation.verdict is not self.verdict:
+            yield f"The record's verdict is now {evaluation.verdict.upper()}."
+        if case := evaluation.case:
+            digests = case.bundle.digests
+            if changed := [name for name in digests if digests[name] not in self.inputs and name != case.bundle.lab]:
+                yield f"New or changed since it was issued: {name_some(changed)}."
+        yield from (str(doubt) for doubt in checked.doubts if str(doubt) not in self.imprint.remarks)
+
+
+@dataclass(frozen=True)
+class Signed:
+    """A report that has just been signed and kept."""
+
+    name: str
+    cautions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Unsigned:
+    file: FileInMemory
+    record: str
+    verdict: Verdict
+
+
+def list_kept_reports(view: LabView, words: str = "") -> list[str]:
+    """The PDFs that have these words in their names, by their paths from the folder of reports. Newest first."""
+    wanted = stem_for(words).casefold()
+    return [name for name, folded in view.derive("reports", lambda: _find_reports(view)) if wanted in folded]
+
+
+def place_report(lab: Path, name: str) -> Path:
+    return place_in(lab, f"{REPORTS_FOLDER}/{name}")
+
+
+def read_kept_report(lab: Path, name: str) -> KeptReport | None:
+    """None is for a PDF that is no signed report, or cannot be read."""
+    with suppress(OSError, InputError):
+        facts = (path := place_report(lab, name)).stat()
+        return _read_once(path, facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns)
+    return None
+
+
+def issue_signed(lab: Path, record: str, options: ReportOptions, shown: str) -> Signed:
+    """Sign the report of a record as it was shown, and keep it."""
+    issued = make_report(lab / record, ".pdf", options, shown=shown)
+    assert issued.evaluation.record
+    name = _name_copy(issued.evaluation.record.id, issued.imprint.id, 0)
+    write_whole(place_report(lab, name), issued.document.content, replace=False)
+    cautions = [*issued.not_entered, *_describe_end(issued.renew_by)]
+    if issued.private_inputs:
+        cautions.append(
+            f"A folder's path or a login name is in {name_some(issued.private_inputs)}, which the report embeds "
+            "unchanged. To keep that private, issue a report without its data files."
+        )
+    return Signed(name, tuple(cautions))
+
+
+def issue_unsigned(lab: Path, record: str, suffix: str) -> Unsigned:
+    issued = make_report(lab / record, suffix)
+    assert issued.evaluation.record
+    file = FileInMemory(stem_for(issued.evaluation.record.id) + suffix, issued.document.content)
+    return Unsigned(file, record, issued.evaluation.verdict)
+
+
+def approve_kept(lab: Path, register: Lab, name: str, signing: Signing, shown: str) -> Signed:
+    """Add an approver's signature to the report whose SHA-256 was shown, and keep that as a further copy."""
+    pdf = FileInMemory(name, read_pdf(place_report(lab, name)))
+    report = _read(pdf.content)
+    if report is None or report.sha256 != shown:
+        raise NotAsShownError.of(name)
+    copy = place_report(lab, report.name_with_next_approval)
+    if os.path.lexists(copy):
+        raise InputError(f"Somebody has approved this copy already. Add your signature to theirs, {copy.name}.")
+    trusted = [*(file for file, _ in find_people(pdf.content, register)), *find_own_certificates()]
+    options = replace(choose_verify_options(lab, register, report), trust=trusted)
+    try:
+        approval = approve_report(pdf, signing, options)
+    except InputError as error:
+        if "key" not in error.fields:
+            raise
+        raise InputError(
+            *error.sentences,
+            "A report goes by the people and keys that the lab listed when it was issued. If yours came later, have "
+            "it issued again.",
+        ) from None
+    problems = approval.verification.problems
+    if approval.document is None:
+        raise InputError(
+            f"{name} does not verify, so it was not signed: it is {approval.verification.outcome}.", *problems
+        )
+    write_whole(copy, approval.document.content, replace=False)
+    return Signed(copy.name, (*problems, *_describe_end(approval.renew_by)))
+
+
+def choose_verify_options(lab: Path, register: Lab, report: KeptReport | None) -> VerifyOptions:
+    """A report is verified with the lab's own templates, and with the lab's files if it embeds none."""
+    return VerifyOptions(
+        inputs=lab if report and not report.embeds_inputs else None,
+        templates=place_in(lab, register.templates) if register.templates else None,
+    )
+
+
+def find_replacements(reports: Mapping[str, KeptReport]) -> dict[str, str]:
+    """By the id of each report that one of these replaces, that one's name."""
+    return {one.imprint.replaces.id: name for name, one in reversed([*reports.items()]) if one.imprint.replaces}
+
+
+def _find_reports(view: LabView) -> list[tuple[str, str]]:
+    """Each one's name, and that name as it is searched."""
+    times = {}
+    for file in view.files:
+        if file.startswith(f"{REPORTS_FOLDER}/") and file.lower().endswith(".pdf"):
+            with suppress(OSError):
+                times[file.removeprefix(f"{REPORTS_FOLDER}/")] = os.lstat(f"{view.folder}/{file}").st_mtime_ns
+    newest_first = sorted(times, key=lambda name: (times[name], name), reverse=True)
+    return [(name, stem_for(name, len(name)).casefold()) for name in newest_first]
+
+
+def _name_copy(record_id: str, report_id: str, approvals: int) -> str:
+    return f"{stem_for(record_id)}_{stem_for(report_id)}{f'_approved-{approvals}' if approvals else ''}.pdf"
+
+
+def _describe_end(renew_by: datetime | None) -> Iterator[str]:
+    if renew_by:
+        yield (
+            f"The report can be verified until {renew_by:%Y-%m-%d}, when a certificate expires. To keep it verifiable "
+            "for eight years, have it timestamped before then."
+        )
+
+
+@lru_cache(maxsize=500)
+def _read_once(path: Path, *facts: int) -> KeptReport | None:
+    """Reading takes some hundredths of a second. The `facts` change when the file does."""
+    return _read(read_pdf(path))
+
+
+def _read(pdf: bytes) -> KeptReport | None:
+    try:
+        reader = opened(pdf)
+        evidence = unpack(reader.root)
+        manifest, result = evidence.manifest, SignedResult.model_validate_json(evidence.result_json)
+        signers = tuple(Signatory.of(signature.signer_cert) for signature in reader.embedded_regular_signatures)
+    except Exception:
+        # Any other PDF, or a damaged one, can fail anywhere in the parser.
+        return None
+    if not signers:
+        return None
+    return KeptReport(
+        hashlib.sha256(pdf).hexdigest(),
+        manifest.report,
+        manifest.record,
+        result.id,
+        result.kind,
+        result.verdict,
+        signers,
+        frozenset(file.sha256 for file in manifest.inputs),
+        manifest.embeds_inputs,
+    )

@@ -21,7 +21,7 @@ from compliance.records.summary import RECORD_FILE, RecordSummary
 from compliance.store.atomic_write import write_whole
 from compliance.store.files import read_file
 
-_FOLDERS = {TEST: "tests", MAP: "maps", **dict.fromkeys(INSTRUMENT_KINDS, "calibrations")}
+_FOLDERS = {TEST: "tests", MAP: "maps", "family": "families", **dict.fromkeys(INSTRUMENT_KINDS, "calibrations")}
 _LONGEST_FOLDER = 100
 _RESERVED_BY_WINDOWS = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 

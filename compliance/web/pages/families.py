@@ -11,6 +11,7 @@ from compliance.actions import families
 from compliance.actions.accounts import Role
 from compliance.actions.families import FAMILY, USES, Candidate
 from compliance.actions.saving import Edit, digest_of, save_files
+from compliance.actions.typed_records import is_free, propose_ids
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed
 from compliance.evaluation.load import read_record
@@ -18,7 +19,7 @@ from compliance.importing.filing import choose_folder
 from compliance.importing.record_text import write_keys
 from compliance.lab.history.differences import find_differences
 from compliance.records.kinds.family import Family
-from compliance.records.names import is_same_name, name_for_a_file
+from compliance.records.names import is_same_name
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.summary import RECORD_FILE, RecordSummary
 from compliance.records.toml_editing import change_keys, find_changes
@@ -49,7 +50,8 @@ def new() -> ResponseReturnValue:
     if family is None:
         abort(404, "No test of the lab names this engine family.")
     keys = families.propose_keys(view(), family)
-    keys |= {"id": name_for_a_file("FAMILY", family.name, str(keys.get("model_year", ""))), "date": date.today()}
+    ids = propose_ids("FAMILY", family.name, str(keys.get("model_year", "")))
+    keys |= {"id": next(one for one in ids if is_free(view(), FAMILY, one)), "date": date.today()}
     return _put_together(keys | {"operator": visitor().name}, family.procedure, None)
 
 
@@ -130,7 +132,7 @@ def _validate(form: Form[Family], candidates: list[Candidate], stored: RecordSum
     family = form.validate()
     if family is None:
         return
-    if not stored and any(is_same_name(one.id, family.id) for one in view().records.values()):
+    if not stored and not is_free(view(), FAMILY, family.id):
         form["id"].error = "Another record has this id. Choose another."
     used = (one.summary for one in candidates if one.uses and one.summary)
     days = {test.when.day: test.label for test in used if test.when}

@@ -52,15 +52,17 @@ class Start:
 
 @dataclass(frozen=True)
 class Result:
-    """A record's verdict, and the number of it that is worth following."""
+    """A record's verdict, and the numbers of it that are worth following."""
 
     summary: RecordSummary
     evaluation: Evaluation
 
     @property
-    def reading(self) -> Reading | None:
-        case = self.evaluation.case
-        return next(list_readings(PriorCalibration(self.summary, self.evaluation), case), None) if case else None
+    def readings(self) -> dict[str, Reading]:
+        """By their titles. The first is the one that its margin is of, if any is."""
+        case, limit = self.evaluation.case, find_main_limit(self.evaluation)
+        readings = list_readings(PriorCalibration(self.summary, self.evaluation), case) if case else ()
+        return {one.title: one for one in sorted(readings, key=lambda one: not (limit and limit.value == one.value))}
 
 
 def find_main_limit(evaluation: Evaluation) -> Finding | None:

@@ -103,7 +103,8 @@ class Contents:
     def unit(self, entry: Entry, given: Asked | None = None) -> str:
         """The unit that a placeholder proposes."""
         choice = self._outline.choice
-        unit = CHANNELS[entry.path[1]].example if entry.path[0] == "analyzers" else choice.unit_of_readings
+        gas = CHANNELS.get("".join(entry.path[1:2])) if entry.path[0] == "analyzers" else None
+        unit = gas.example if gas else choice.unit_of_readings
         by_record = {OF_GAS: unit or "ppm", OF_CHANNEL: unit, OF_RESULTS: choice.procedure.standards.unit}
         return given.unit if given and given.unit else by_record.get(entry.key.unit, entry.key.unit)
 

@@ -215,7 +215,7 @@ class Form(Generic[M]):
             if entry.key.name not in spelled.values() and self._shows(entry):
                 group.parts.append(self._make_input(entry, inside + entry.key.name, values[entry.key.name]))
         others = [key for key in known if key not in {entry.key.name for entry in entries}]
-        if table.dotted in self._outline.offered and others and not self.only:
+        if table.dotted == "constants" and others and not self.only:
             member = Key("", Shape(holds=Quantity), "")
             group.entries = self._make_members(table, inside, {}, member, others)
         return group

@@ -26,6 +26,7 @@ from compliance.lab.check_keys import CheckKey
 from compliance.records.base import Record
 from compliance.records.dotted_keys import locate
 from compliance.records.kinds import KINDS, MAP
+from compliance.records.lab import LAB_FILE
 from compliance.records.reading.document import entry_of, key_parts, path_of
 from compliance.records.reading.form_files import may_be_a_record
 from compliance.records.reading.parse import read_document
@@ -216,9 +217,11 @@ class Sitting(ABC):
         if self.newer or not (edits := self.edits):
             return None
         result = evaluate_unsaved(view(), self.name, {edit.name: edit.content for edit in edits})
-        for sentence in result.evaluation.errors:
+        own = [sentence for sentence in result.evaluation.errors if not sentence.startswith(LAB_FILE)]
+        self.lab_problems += tuple(sentence for sentence in result.evaluation.errors if sentence not in own)
+        for sentence in own:
             self._place(sentence, edits[-1].content)
-        return None if result.evaluation.errors else result
+        return None if own else result
 
     def _place(self, sentence: str, content: bytes) -> None:
         """Put a sentence about a line of the record at that line's field."""

@@ -218,7 +218,7 @@ def upload() -> ResponseReturnValue:
 def imported(job: str) -> str:
     outcome = outcome_of(job)
     names = [sheet.name for sheet in outcome.sheets if sheet.name in view().records]
-    verdicts = dict(zip(names, view().verdicts_of(names), strict=True))
+    verdicts = {name: view().verdict_of(name) for name in names}
     return render_template("entry/workbook.html", outcome=outcome, verdicts=verdicts)
 
 

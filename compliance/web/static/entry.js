@@ -92,6 +92,10 @@ form.addEventListener("input", ({ target }) => {
   if (target.id === "standard" && target.value) {
     const keys = JSON.parse(target.value);
     for (const box of form.querySelectorAll("input[name^='reference.']")) box.value = keys[box.name.split(".")[1]] ?? "";
+    const [number, unit = ""] = (keys.uncertainty ?? "").split(/ (.*)/);
+    const units = field("reference.uncertainty:unit");
+    if (![...units.options].some((option) => option.value === unit)) units.add(new Option(unit, unit));
+    [field("reference.uncertainty").value, units.value] = [number, unit];
   }
   change();
 });

@@ -47,7 +47,7 @@ function split(text) {
 
 // Takes the rows of names and units off the top of a block, and gives what they say of each column.
 function takeHeaders(block, width) {
-  const isHeader = (row) => !row.some((cell) => isNumber(cell) || /^(yes|no|y|n|x|true|false)$/i.test(cell));
+  const isHeader = (row) => !row.some((cell) => isNumber(cell) || /^(yes|no|y|n|x|true|false|#[A-Z][A-Z0-9/]*[!?]?)$/i.test(cell));
   const count = block.findIndex((row) => !isHeader(row));
   const headers = block.slice(0, Math.max(count, 0)).some((row) => row.some(Boolean)) ? block.splice(0, count) : [];
   return Array.from({ length: width }, (_, index) => {

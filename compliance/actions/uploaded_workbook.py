@@ -6,6 +6,7 @@ from pathlib import Path
 from compliance.actions.files import FileInMemory
 from compliance.actions.import_workbook import import_workbook
 from compliance.actions.imports import Imported
+from compliance.actions.keep_register import GUARDED_TABLES
 from compliance.actions.register import list_typed_changes
 from compliance.actions.saving import changing, claim, require_inside
 from compliance.base.errors import InputError
@@ -15,8 +16,6 @@ from compliance.records.lab import LAB_FILE
 from compliance.scaffolds.lab_changes import apply_changes
 from compliance.store.bundles import absolute_path
 from compliance.store.files import read_file
-
-_FOR_A_REVIEWER = ("people", "policy")
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def take_workbook(lab: Path, upload: FileInMemory, by: str, is_a_reviewer: bool)
     """Import it as if it lay in the lab's folder, and enter what it changes under its sender's name."""
     with changing(lab, [LAB_FILE]):
         changes = list_typed_changes(lab, lab / upload.name, upload.content)
-        if not is_a_reviewer and any(change.path[0] in _FOR_A_REVIEWER for change in changes):
+        if not is_a_reviewer and any(change.path[0] in GUARDED_TABLES for change in changes):
             raise InputError(f"{upload.name} changes the lab's people or its policy. Ask a reviewer to upload it.")
         before = read_file(lab / LAB_FILE, LAB_FILE)
         if paths := [change for change in changes if len(change.path) == 1]:

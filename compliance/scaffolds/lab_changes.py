@@ -113,6 +113,9 @@ def apply_changes(
     keys = read_lab_keys(content)
     document = _ChangedLab(LAB_FILE, places=places)
     wanted = tuple(change for change in changes if show_value(value_at(keys, change.path)) != show_value(change.value))
+    for above in (change.path[:depth] for change in wanted for depth in range(1, len(change.path))):
+        if not isinstance(value_at(keys, above), dict | None) and show_value(value_at(keys, above)):
+            raise InputError(f"{LAB_FILE}: {dotted(above)} is not a table of keys, and would be lost. Mend that first.")
     if conflicts := list(_find_conflicts(keys, wanted)):
         raise RefusedError(document, conflicts, is_a_conflict=True)
     if not wanted:

@@ -37,6 +37,7 @@ _ON_A_PAGE = (
     (r"\. (For several ranges, write|Write one table|One table for each|Its options serve).*?(?=\. |$)", ""),
     (r"\. `compliance [^.]*", ""),
     (r", as `compliance check` prints it", ""),
+    (r"; `compliance review` prints it", ""),
     (r"`compliance rules`", "the rules"),
     (r", like \{.*?\}", ""),
     (r', like \[".*?"\]; \[\] if', ". Choose none if"),

@@ -22,7 +22,8 @@ from compliance.scaffolds.lab_changes import Path
 from compliance.scaffolds.register_form import ID, RegisterSheet, Shown, Stamp, list_register_sheets, show_keys
 
 _HOW = (
-    "Type over each yellow placeholder. An empty cell leaves its key out. Then give this file to `compliance import`."
+    "Type over each yellow placeholder. An empty cell leaves its key out. "
+    'Then drop this file on the page "Bring in a test", or give it to `compliance import`.'
 )
 _HEADINGS_ROW = 4
 _LAST_ROW = 999

@@ -126,7 +126,7 @@ _KNOWN = (
     Table(
         "instruments",
         "Instruments",
-        "The equipment register. An instrument is never deleted: give its last day in use.",
+        "An instrument is never deleted. Its last day in use retires it.",
         noun="instrument",
         columns=("description", "measures", "full_scale", "make", "model", "serial"),
         asked=("description", "measures", "full_scale", "type", "make", "model", "serial", "interval", *_IN_USE),

@@ -124,7 +124,7 @@ def assert_lacks_nothing(lab, book, test):
 @pytest.mark.parametrize("procedure", [one for one in PROCEDURES if one.new_record], ids=lambda one: one.label)
 def test_every_part_and_sampling_gives_a_valid_cell(procedure):
     for sampling in procedure.accepts.samplings:
-        keys, instruments = plan_cell("5", CellRequest(procedure.name, sampling), Register())
+        keys, instruments = plan_cell("5", CellRequest(procedure.name, sampling), Register(), {})
         lab = Register.model_validate({"instruments": instruments, "cells": {"5": keys}})
         owed = list(list_owed(lab.cell("5"), lab, procedure, procedure.limits))
         assert {one.instrument for one in owed} == instruments.keys() >= {"SPEED-5", "TORQUE-5", "NOX-5"}

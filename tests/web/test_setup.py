@@ -321,6 +321,12 @@ def test_a_broken_file_is_corrected_by_its_lines_or_put_back(client, file):
     assert file.read_text(encoding="utf-8") == sound
 
 
+def test_what_stands_in_the_place_of_a_table_is_not_overwritten(client, file):
+    file.write_text('[[instruments]]\nserial = "1"\n', encoding="utf-8")
+    assert "would be lost" in text_of(save(client, "/lab/instruments/entry?id=CO-2", {"reason": "It is new"}))
+    assert keys_in(file) == {"instruments": [{"serial": "1"}]}
+
+
 def test_a_register_that_was_never_filled_in_is_mended_by_naming_the_lab(client, file):
     file.write_text('kind = "lab"\nname = "…"\n[instruments."…"]\nmeasures = "…"\n', encoding="utf-8")
     assert "never filled in" in text_of(client.get("/lab"))

@@ -15,6 +15,7 @@ from compliance.actions.saving import place_in
 from compliance.actions.set_up_steps import find_cell_steps, list_planned_cells
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed
+from compliance.findings.limit import Owner
 from compliance.parts import PROCEDURES
 from compliance.records.dotted_keys import list_values, value_at
 from compliance.records.keys import keys_of, list_keys
@@ -130,6 +131,7 @@ def _list_limits(table: Table, lab: Lab) -> str:
         if all(word in f"{one.rule.title} {one.rule.key} {one.rule.authority}".casefold() for word in words)
         and not ("unconfirmed" in request.args and one.applied.confirmed)
     ]
+    limits.sort(key=lambda one: one.rule.owner is not Owner.RULE)
     own = {
         key: find_limit(lab, key)[0].rule.title for key, policy in lab.policy.limits.items() if policy.model_fields_set
     }

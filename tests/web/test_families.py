@@ -98,6 +98,7 @@ def test_the_second_of_two_people_is_shown_the_conflict(family):
 
 
 def test_a_test_that_is_left_out_unexplained_keeps_the_family_from_passing(family):
-    send(Client.of(family.lab.folder), NEW, tests=["T1"], id="../F-2", **{"limits.0": "50,0"})
+    page = send(Client.of(family.lab.folder), NEW, tests=["T1"], id="../F-2", **{"limits.0": "50,0"})
     (saved,) = map(Draft, family.lab.folder.glob("families/*/record.toml"))
-    assert (judged(saved).status("family.unlisted"), saved.keys["limits"]) == ("missing", {"hc_nox": "50.0 g/kWh"})
+    assert judged(saved).status("family.unlisted") == "missing"
+    assert "the family emission limit is 50.0." in text_of(page)

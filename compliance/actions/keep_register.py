@@ -14,7 +14,7 @@ from compliance.actions.accounts import LONGEST_NAME
 from compliance.actions.files import FileInMemory
 from compliance.actions.lab_history import open_history
 from compliance.actions.register import read_lab_file
-from compliance.actions.saving import Edit, changing, digest_of, save_files
+from compliance.actions.saving import Edit, changing, digest_of, place_in, save_files
 from compliance.base.errors import InputError
 from compliance.base.wording import name_some, printable
 from compliance.evaluation.load import read_lab
@@ -37,6 +37,7 @@ from compliance.scaffolds.lab_changes import (
     read_lab_keys,
 )
 from compliance.scaffolds.lab_limits import find_idle_policy
+from compliance.store.files import read_file
 
 # Only a reviewer changes these.
 GUARDED_TABLES = ("people", "policy")
@@ -135,6 +136,11 @@ def find_last_sound(folder: Path) -> tuple[date, LabFile] | None:
             if is_a_version and not (version := examine(history.read(change.own[ITSELF]))).mistakes:
                 return change.entry.time.date(), version
     return None
+
+
+def load_logo(folder: Path, name: str) -> bytes:
+    """The image as a report shows it. A file that is no image, or is outside the lab, is refused."""
+    return read_logo(name, read_file(place_in(folder, name), name), name)[1]
 
 
 def _find_unusable_ids(changes: Sequence[Change], keys: dict[str, Any]) -> Iterator[Problem]:

@@ -105,7 +105,7 @@ def plan_cell(
     instruments = _rename({name_for_a_file(what, ending): entry for what, entry in (meters | wanted).items()}, ids)
     if taken := [known for new in instruments if (known := find_listed_name(new, lab.instruments))]:
         cure = "Name it among the cell's instruments to use it, or give the cell another name."
-        raise InputError(f"{LAB_FILE} has {listed(taken)} already. {cure}", fields=("instruments",))
+        raise InputError(f"The register has {listed(taken)} already. {cure}", fields=("instruments",))
     return keys | {"instruments": [*dict.fromkeys(shared), *instruments]}, instruments
 
 

@@ -34,7 +34,7 @@ def find_limit(lab: Lab, key: str) -> list[LimitInLab]:
     """The limit of this key, in each procedure that has it."""
     alone = {key: lab.policy.limits[key]} if key in lab.policy.limits else {}
     lab = lab.model_copy(update={"policy": lab.policy.model_copy(update={"limits": alone})})
-    found = []
+    found: list[LimitInLab] = []
     for procedure in PROCEDURES:
         applied, loosened = apply_lab_policy(lab, LAB_FILE, procedure)
         names = (name for name, rule in procedure.limits.items() if key in (name, rule.key))

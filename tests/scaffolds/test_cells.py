@@ -162,7 +162,7 @@ def test_a_cell_is_added_to_what_the_lab_has_and_shares_its_instruments(tmp_path
         (("cell", "1", "--sampling", "dilute"), "1 is set up already"),
         (("cell", "2", "--procedure", "part91"), "2 has procedure = part90 already"),
         (("cell", "6", "--sampling", "raw"), 'Did you mean "raw-fuel", "raw-air"'),
-        (("cell", "5"), "lab.toml has HC-5 already"),
+        (("cell", "5"), "The register has HC-5 already"),
         (("cell", "6", "--analyzers", "hc,nx"), 'Did you mean "nox" (--analyzers)?'),
         (("cell", "6", "--analyzers", "hc:cld"), 'No "cld" analyzer reads hc'),
         (("cell", "6", "--procedure", "part90", "--analyzers", "n2o"), "part90 does not use n2o"),

@@ -10,15 +10,17 @@ import pytest
 from flask import g
 from playwright.sync_api import expect
 
-from compliance.actions.accounts import Role
+from compliance.actions.accounts import Accounts, Role
 from compliance.actions.audit import AuditOptions, audit_lab
 from compliance.actions.history import read_history
 from compliance.actions.status import find_status
 from compliance.findings import Finding, Status
 from compliance.web.access import Visitor
+from compliance.web.app import create_app
 from compliance.web.leads import leads_of
+from compliance.web.logins import Logins
 from tests.support.typed import typed_in
-from tests.support.web import TECHNICIAN, Client, assert_usable, text_of
+from tests.support.web import TECHNICIAN, Client, assert_usable, make_site, text_of
 
 LAB = """# The register.
 kind = "lab"
@@ -333,3 +335,13 @@ def test_a_register_that_was_never_filled_in_is_mended_by_naming_the_lab(client,
     save(client, "/lab/lab/entry", name="Lab")
     assert keys_in(file).items() >= {"name": "Lab"}.items()
     assert "Checklist" in text_of(client.get("/lab"))
+
+
+def test_with_accounts_the_first_person_is_whoever_is_logged_in(tmp_path):
+    accounts = Accounts(tmp_path / "lab")
+    accounts.save("Quality manager", Role.REVIEWER, "a long password")
+    browser = create_app(make_site(tmp_path / "lab", logins=Logins(accounts))).test_client()
+    login = {"name": "Quality manager", "password": "a long password"}
+    page = browser.post("/login", data=typed_in(browser.get("/login").text).to_dict() | login, follow_redirects=True)
+    browser.post("/start", data=typed_in(page.text).to_dict() | {"lab": "Lab", "name": "Somebody else"})
+    assert list(keys_in(tmp_path / "lab/lab.toml")["people"]) == ["Quality manager"]

@@ -8,10 +8,16 @@ from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MultiDict
 
 from compliance.actions.accounts import Role, read_name
-from compliance.actions.keep_register import LabFile, find_last_sound, open_lab_file, replace_lab_file, start_lab
+from compliance.actions.keep_register import (
+    LabFile,
+    find_last_sound,
+    load_logo,
+    open_lab_file,
+    replace_lab_file,
+    start_lab,
+)
 from compliance.actions.new import find_lab_around
 from compliance.actions.register import LAB_FORM, list_unlisted
-from compliance.actions.saving import place_in
 from compliance.actions.set_up_steps import find_cell_steps, list_planned_cells
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed
@@ -23,12 +29,10 @@ from compliance.records.lab import InService, Lab
 from compliance.records.names import find_listed_name
 from compliance.records.people import Person
 from compliance.records.words import fold_name
-from compliance.reports.branding import read_logo
 from compliance.scaffolds.cell_needs import CellNeeds
 from compliance.scaffolds.lab_changes import read_lab_keys
 from compliance.scaffolds.lab_limits import find_limit, list_limits
 from compliance.scaffolds.register_book import write_lab_form
-from compliance.store.files import read_file
 from compliance.web.access import needs, visitor
 from compliance.web.field_parts import Input
 from compliance.web.files import download, list_uploads
@@ -231,8 +235,7 @@ def _show_entry(editor: Editor) -> str:
 @pages.get("/lab/logo")
 def logo() -> ResponseReturnValue:
     name = open_lab_file(site().lab.folder).lab.logo or abort(404, "The lab has no logo.")
-    content = read_file(place_in(site().lab.folder, name), name)
-    return download(read_logo(name, content, name)[1], name.rpartition("/")[2])
+    return download(load_logo(site().lab.folder, name), name.rpartition("/")[2])
 
 
 @pages.get("/lab/workbook")

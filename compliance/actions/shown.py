@@ -38,7 +38,7 @@ def mark_for_report(checked: Checked) -> str:
 
 @dataclass(frozen=True)
 class Gist:
-    """What somebody must know of a record before they sign under it. It holds none of the record's data."""
+    """What somebody must know of a record before they sign under it."""
 
     verdict: Verdict
     headline: Headline

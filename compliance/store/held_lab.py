@@ -5,7 +5,7 @@ import os
 import posixpath
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
@@ -77,7 +77,11 @@ class Outcome:
     @classmethod
     def of(cls, evaluation: Evaluation) -> "Outcome":
         void = ["void"] if evaluation.record and evaluation.record.void else []
-        return cls(evaluation.verdict, (*void, *evaluation.rests_on), evaluation.with_status(Status.FAIL, Status.WARN))
+        # The values behind a finding cannot be sent from one process to another.
+        faults = [
+            replace(one, basis=(), suites=(), evidence=()) for one in evaluation.with_status(Status.FAIL, Status.WARN)
+        ]
+        return cls(evaluation.verdict, (*void, *evaluation.rests_on), faults)
 
 
 @dataclass(eq=False)

@@ -52,7 +52,9 @@ function takeHeaders(block, width) {
   const headers = block.slice(0, Math.max(count, 0)).some((row) => row.some(Boolean)) ? block.splice(0, count) : [];
   return Array.from({ length: width }, (_, index) => {
     const column = { name: "" };
-    for (const cell of headers.map((row) => row[index]).filter(Boolean)) {
+    // A title fills only one cell of its row.
+    const rows = headers.filter((row) => width === 1 || headers.length === 1 || row.filter(Boolean).length > 1 || !row[0]);
+    for (const cell of rows.map((row) => row[index]).filter((cell) => cell && cell !== "-")) {
       const [, name, unit] = cell.match(/^(.*?)\s*(?:[[(](.*)[\])])?$/);
       const head = heads.find((head) => [head.dataset.column, head.dataset.label].map(fold).includes(fold(name)));
       if (head || (name && unit) || (name && !column.name)) Object.assign(column, { head, name, unit });

@@ -11,7 +11,6 @@ from compliance.actions.open_lab import LabView
 from compliance.actions.saving import place_in
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
-from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.load import read_lab, read_record
 from compliance.evaluation.result import Evaluation, evaluation_of
 from compliance.findings import Finding
@@ -197,4 +196,4 @@ def evaluate_unsaved(view: LabView, name: str, files: Mapping[str, bytes]) -> Re
             with suppress(InputError):
                 contents[needed] = held[needed] if needed in held else read_in_lab(view, needed)
     bundle = Bundle(name, contents, LAB_FILE if LAB_FILE in contents else None)
-    return Result(summary, Evaluator().evaluate([bundle])[0])
+    return Result(summary, lab_records.evaluator.evaluate([bundle])[0])

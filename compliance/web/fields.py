@@ -299,7 +299,7 @@ class Form(Generic[M]):
     def _list_choices(self, entry: Entry, texts: list[str]) -> Choices:
         choices: list[Any] = list(_look_up(self.choices, entry) or self._contents.choices(entry))
         are_channels = all(choice in CHANNELS for choice in choices) or len(choices) > len(CHANNELS) / 2
-        labels = dict(
+        labels: dict[str, str] = dict(
             choice if isinstance(choice, tuple) else (typed_as(choice), label_choice(choice, are_channels))
             for choice in choices
         )

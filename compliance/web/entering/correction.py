@@ -62,7 +62,7 @@ class Correction(Sitting):
         outline.live = {}
         findings = () if self.typed else self._evaluate_as_stored().findings
         unsettled = [finding for finding in findings if finding.status is not Status.PASS]
-        self.asked += [key for finding in unsettled for key in list_asked_keys(self.values["kind"], finding)]
+        self.asked += [key for finding in unsettled for key in list_asked_keys(str(summary.kind), finding)]
         suggestions = {
             "deviations.finding": list(dict.fromkeys(finding.id for finding in unsettled)),
             "deviations.subject": list(dict.fromkeys(finding.subject for finding in unsettled)),

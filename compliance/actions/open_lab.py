@@ -231,6 +231,15 @@ class OpenLab:
                 self._view = LabView(self, versions)
             return self._view
 
+    def glance(self) -> LabView | None:
+        """A large lab as it was last seen, which spares the scan. None for a small one, or if `lab.toml` differs."""
+        seen = self._view
+        with suppress(InputError):
+            is_large = len(seen.versions) > FEW_FILES
+            if is_large and seen.lab_records.bundle.files.get(LAB_FILE) == read_file(self.folder / LAB_FILE, LAB_FILE):
+                return seen
+        return None
+
     def warm_up(self) -> None:
         """Load in the background what the first pages will need. Nothing is written."""
         threading.Thread(target=self._warm_up, daemon=True).start()

@@ -120,10 +120,12 @@ def _find_steps(file: LabFile) -> CellSteps:
     return find_cell_steps(name, file.lab, view().records.values(), date.today())
 
 
-@pages.route("/lab/<any(instruments, cylinders):table>/fill", methods=["GET", "POST"])
+@pages.route("/lab/<table>/fill", methods=["GET", "POST"])
 @needs(Role.TECHNICIAN)
 def fill(table: str) -> ResponseReturnValue:
     """A row for each instrument that is in use, of one cell or of all; or for each span gas that a cell lacks."""
+    if table not in _COLUMNS:
+        abort(404)
     shown, file = table_called(table), open_sound_file()
     steps = _find_steps(file) if "cell" in request.args or table == "cylinders" else None
     if steps and table == "cylinders":

@@ -19,6 +19,7 @@ def normalize_word(word: str) -> str:
     return _BETWEEN_WORDS.sub("", unicodedata.normalize("NFKC", word).casefold())
 
 
+@lru_cache(maxsize=4096)
 def fold_name(text: str) -> str:
     """A text without its letter case and spaces."""
     return "".join(text.casefold().split())

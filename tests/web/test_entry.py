@@ -119,18 +119,26 @@ def test_the_live_verdict_is_that_of_the_saved_record_with_the_labs_policy(bench
     verdict, panel, _ = tab.judge()
     assert verdict == "pass"
     assert "Propane recovery 98.5 % Margin 0.5" in panel
-    (key,) = {
-        limit.key
-        for limit in check_record(bench.record("propane").path).evaluation.case.limits.values()
-        if limit.key.endswith("cvs.propane")
-    }
-    bench.policy(key, max="1 %")
+    bench.policy("cvs.propane", max="1 %")
     assert tab.judge()[0] == "fail"
     assert tab.save().request.path == technician.address("changes.corrective_action", name=SAVED)
     assert check_record(bench.folder / SAVED).evaluation.verdict == "fail"
     keys = keys_in(bench, SAVED)
     assert (keys["date"], keys["constants"]["sample_time"]) == (datetime(2008, 3, 12, 9, 30), "5 min")
     assert TECHNICIAN in text_of(technician.get(technician.address("changes.of_record", name=SAVED)))
+
+
+def test_a_large_lab_is_scanned_when_the_typing_rests_and_at_once_for_its_policy(bench, technician, monkeypatch):
+    monkeypatch.setattr("compliance.actions.open_lab.FEW_FILES", 0)
+    assert technician.app.extensions["site"].lab.look().records
+    tab = Tab(technician, PROPANE).type(READINGS)
+    bench.propane(99.0, name="later", date=date(2008, 3, 6))
+    assert tab.send("judge").json["is_a_glance"]
+    tab.typed[":scan"] = ""
+    assert "2008-03-06" in tab.judge()[1]
+    del tab.typed[":scan"]
+    bench.policy("cvs.propane", max="0.1 %")
+    assert tab.judge()[0] == "fail"
 
 
 def test_a_mistake_stands_at_its_field_and_nothing_is_saved_or_lost(bench, technician):
@@ -254,6 +262,13 @@ def test_typed_points_are_corrected_in_the_grid_and_an_export_never_is(bench, te
     tab.type({":reason": "Exported again"}).save(**{"data.0.file": ("points.csv", export.replace(b"10.2", b"10.3"))})
     assert record.keys["data"] == {"file": "data.csv"}
     assert record.path.with_name("points.csv").read_bytes() == export
+
+
+def test_a_blank_cell_is_no_pass_and_the_grid_keeps_its_rows(technician):
+    tab = Tab(technician, "/edit/records/calibration/record.toml")
+    assert tab.judge()[0] == "pass"
+    assert tab.type({"grid.reading": [*tab.typed.getlist("grid.reading")[:9], ""]}).judge()[0] == "incomplete"
+    assert tab.type({"grid.reading": ["", "", "x"]}).judge()[2].keys() == {"f-grid.reading.2"}
 
 
 def test_a_value_that_a_finding_asks_for_has_its_field(bench, technician):

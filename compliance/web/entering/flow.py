@@ -27,6 +27,12 @@ Opener = Callable[[Typed | None, Mapping[str, str]], Sitting]
 _UPLOAD = ":upload:"
 
 
+def spare_the_scan() -> None:
+    """Scanning a large lab takes longer than a keystroke. The page asks again, with a scan, when the typing rests."""
+    if request.form.get(":do") == "judge" and ":scan" not in request.form and (seen := site().lab.glance()):
+        g.view, g.is_a_glance = seen, True
+
+
 def answer(open_form: Opener) -> ResponseReturnValue:
     if request.method != "POST":
         sitting = open_form(None, request.args)
@@ -70,7 +76,8 @@ def _keep(sitting: Sitting) -> bool:
 def _judge(sitting: Sitting) -> ResponseReturnValue:
     is_kept = _keep(sitting) if sitting.count else None
     panel = render_template("entry/live.html", sitting=sitting, is_kept=is_kept)
-    return jsonify(panel=panel, errors=sitting.errors, proposed=getattr(sitting, "proposed", None))
+    proposed = getattr(sitting, "proposed", None)
+    return jsonify(panel=panel, errors=sitting.errors, proposed=proposed, is_a_glance="is_a_glance" in g)
 
 
 def _put_aside(open_form: Opener, action: str) -> ResponseReturnValue:

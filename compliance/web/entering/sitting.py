@@ -148,7 +148,7 @@ class Sitting(ABC):
 
     def keep(self) -> None:
         """Keep what is typed as a draft. Raises InputError."""
-        own = ("csrf_token", ":do", ":sitting", ":count")
+        own = ("csrf_token", ":do", ":sitting", ":count", ":scan")
         self.drafts.keep(self._draft(typed=[pair for pair in self.typed.items(True) if pair[0] not in own]))
 
     def close(self, saved: tuple[str, str] | None = None) -> None:

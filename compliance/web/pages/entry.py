@@ -45,6 +45,9 @@ pages.context_processor(
 )
 
 
+pages.before_request(flow.spare_the_scan)
+
+
 @pages.get("/enter")
 @needs(Role.TECHNICIAN)
 def choose() -> str:

@@ -1,6 +1,7 @@
 // Makes the verdict follow the typing, and keeps the draft. The server does the judging.
 
 const MILLISECONDS_OF_QUIET = 150;
+const MILLISECONDS_OF_REST = 800;
 const MILLISECONDS_TO_ANSWER = 60_000;
 const MILLISECONDS_BETWEEN_TRIES = 3_000;
 
@@ -20,6 +21,8 @@ let errors = null;
 function typed() {
   const body = new URLSearchParams([...new FormData(form)].filter(([, value]) => typeof value === "string"));
   body.set(":do", "judge");
+  // These numbers have had their answer, so it is the lab that may have changed.
+  if (answered === latest) body.set(":scan", "");
   return body;
 }
 
@@ -56,6 +59,7 @@ async function ask() {
   }
   if (number !== latest) return askSoon(0);
   answered = number;
+  if (answer.is_a_glance) askSoon(MILLISECONDS_OF_REST);
   // Somebody who has gone on to a link in it keeps their place.
   const link = byId("live").contains(document.activeElement) && document.activeElement.getAttribute("href");
   byId("live").innerHTML = answer.panel;

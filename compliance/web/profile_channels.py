@@ -9,7 +9,6 @@ from compliance.base.errors import InputError
 from compliance.base.wording import capital, quoted
 from compliance.importing.drafting.examples import Example
 from compliance.quantities.channels import CHANNELS, GASES
-from compliance.quantities.units import states_carbon_basis
 from compliance.records.exports import POINT_COLUMNS, Export
 from compliance.records.fields import as_list
 from compliance.records.placeholders import PLACEHOLDER, is_placeholder
@@ -27,6 +26,7 @@ CHANNEL_LABELS = {name: capital(channel.label) for name, channel in CHANNELS.ite
     name: capital(name.replace("_", " ")) for name in POINT_COLUMNS
 }
 _ORDER = list(dict.fromkeys(["time", "mode", "phase", *POINT_COLUMNS, *CHANNELS]))
+_OF_HYDROCARBONS = [("ppmC", "ppmC"), ("ppmC3", "ppmC3, as propane"), ("ppmC6", "ppmC6, as hexane")]
 _BASES = [("wet", "Wet"), ("dry", "Dry")]
 
 
@@ -131,14 +131,12 @@ class ChannelTable:
             return ""
         own = self._find_unit(column, channel, {}) if is_there else None
         row.stated_unit = own or ""
-        is_unclear = own and channel.removesuffix("_background") in MAY_COUNT_PROPANE and not states_carbon_basis(own)
+        is_unclear = channel.removesuffix("_background") in MAY_COUNT_PROPANE and row.stated_unit.lower() == "ppm"
         if own is not None and not is_unclear and channel not in self._file.get("units", {}):
             return own
         known, is_open = CHANNELS.get(channel), is_unclear or (is_there and own is None)
         units = [unit for unit in ("ms", *EVERY_UNIT) if not known or known.for_unit(unit).dimension.accepts(unit)]
-        options = offer(
-            [unit for unit in units if not (is_unclear and unit == "ppm")], None if is_open else "As in the file"
-        )
+        options = offer(_OF_HYDROCARBONS if is_unclear else units, None if is_open else "As in the file")
         put = partial(put_key, self._file, ("units", channel))
         value = stated or (PLACEHOLDER if is_open else "")
         row.unit = self._controls.add(

@@ -24,11 +24,11 @@ from compliance.records.name_patterns import NamePattern
 from compliance.records.placeholders import PLACEHOLDER, Location
 from compliance.records.reading.spelling import Spelled
 from compliance.records.shapes import Shape
-from compliance.scaffolds.labels import reword_for_a_page
+from compliance.scaffolds.labels import label_key, reword_for_a_page
 from compliance.scaffolds.request import FAMILY
 from compliance.web.field_parts import Input
-from compliance.web.key_inputs import KeyInputs, find_offered_key, label_dotted
-from compliance.web.profile_controls import Control, Controls, offer, put_key, put_list
+from compliance.web.key_inputs import KeyInputs, find_offered_key, list_offered_keys
+from compliance.web.profile_controls import Control, Controls, offer, put_list
 from compliance.web.profile_file import FileSection, read_pattern
 from compliance.web.profile_places import NO_SUCH_KEY
 
@@ -121,7 +121,12 @@ class ProfileForm:
         return read_example(path, self.examples[path](), sheet and str(sheet), str(file.get("decimal")), sentinels)
 
     def _put_kind(self, kind: str) -> None:
-        put_key(self._record, ["kind"], kind)
+        if kind not in KINDS:
+            raise InputError("Choose a kind of record.")
+        self._record["kind"] = kind
+        for location, value in list_values(self._record).items():
+            if value == PLACEHOLDER and dotted_name(location) not in list_offered_keys(kind).values():
+                remove_key(self._record, location)
         if kind == TEST:
             self.keys["files"][self.files[0].role].setdefault("dry", [PLACEHOLDER])
 
@@ -169,4 +174,5 @@ class ProfileForm:
 
 def _make_stray(key: str, name: str, value: object) -> Input:
     error = "This kind of record has no such value. Take it away."
-    return Input(name=name, key=key, label=label_dotted(key), shape=Shape(), texts=[str(value)], was=value, error=error)
+    path, texts = tuple(key.split(".")), [str(value)]
+    return Input(name=name, key=key, path=path, label=label_key(path), shape=Shape(), texts=texts, error=error)

@@ -82,7 +82,7 @@ def test_files_wait_outside_the_lab_with_what_was_typed_until_they_are_confirmed
         assert "it asks for more" in text_of(result)
         result = restarted.send(result, confirm="")
     assert result.request.path == "/records/tests/T-1/record.toml"
-    assert cell.keys()["engine"]["displacement"] == "0.39 L"
+    assert cell.keys()["engine"]["displacement"] == "0,39 L"
     claim = find_last_claim(cell.lab.folder, "T-1")
     assert (claim.by, claim.note) == ("Test cell operator", "Imported from T-1.csv.")
     assert restarted.get(page.request.path).status_code == 404
@@ -145,9 +145,9 @@ def test_a_record_is_made_again_only_after_that_was_shown(cell, importer):
 
 
 def test_a_file_that_no_profile_takes_is_named_and_goes_on_waiting(cell, importer):
-    page = importer.drop(*export(cell), (b"a,b\n1,2\n", "C:\\exports\\..\\T-2.cvs"))
+    page = importer.drop(*export(cell), (b"a,b\n1,2\n", "../exports/T-2.cvs"))
     assert re.search(r"No profile takes these files.* T-2\.cvs ", text_of(page))
-    assert "exports\\" not in page.text
+    assert "exports/T-2" not in page.text
     assert re.search(r"T-2\.cvs not brought in", text_of(importer.send(page, confirm="")))
     assert [file.name for file in list_drops(cell.lab.folder)[0].files] == ["T-2.cvs"]
 

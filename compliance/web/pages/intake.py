@@ -149,7 +149,7 @@ def brought_in(job: str) -> ResponseReturnValue:
     left = [*intake.strays, *(file for plan in intake.plans if not plan.is_ready for file in plan.files)]
     drop = find_drop(view().folder, left[0].path.parent.name) if left else None
     names = [record.name for record in records if record.name in view().records]
-    verdicts = dict(zip(names, view().verdicts_of(names), strict=True))
+    verdicts = {name: view().verdict_of(name) for name in names}
     return render_template("intake/brought_in.html", intake=intake, drop=drop, verdicts=verdicts)
 
 

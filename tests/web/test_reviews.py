@@ -55,6 +55,7 @@ def test_a_reviewer_gets_a_key_and_signs_from_the_queue(lab, browse):
     page.get_by_label("Your key's password").fill(SECRET)
     page.get_by_role("button", name="Sign 2 reviews").click()
     expect(page.get_by_text("You have signed 2 reviews.")).to_be_visible()
+    page.get_by_role("link", name="Back to the queue").click()
     expect(page.locator("tbody tr")).to_have_count(1)
     page.get_by_role("link", name="Keys").click()
     assert_usable(page)

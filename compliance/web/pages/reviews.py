@@ -128,12 +128,10 @@ def sign() -> ResponseReturnValue:
 
 
 @pages.get("/reviews/signed/<job>")
-def signed(job: str) -> ResponseReturnValue:
+def signed(job: str) -> str:
     names, not_entered = outcome_of(job)
-    flash(f"You have signed {counted(len(names), 'review')}.")
-    for sentence in not_entered:
-        flash(sentence, "warn")
-    return redirect(url_for("results.show", name=names[0]) if len(names) == 1 else url_for("reviews.index"))
+    states = [state for name in names if (state := view().reviews.get(name))]
+    return render_template("reviews/signed.html", count=len(names), states=states, not_entered=not_entered)
 
 
 def _find_gist(name: str) -> Gist:

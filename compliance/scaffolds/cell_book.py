@@ -32,7 +32,7 @@ _STEPS = (
     "1. Once: fill in the yellow cells of the dark blue sheets. They go into the lab's register.",
     "2. Give the date and your name below. A sheet that has its own goes by that.",
     "3. Fill in the sheet of each calibration or check that you make, and leave the others as they are.",
-    '4. Save this file. Drop it on the page "Bring in a test", or give it to `compliance import`. '
+    '4. Save this file. Drop it on the page "Enter a check", or give it to `compliance import`. '
     "Until then, a filled sheet in the lab holds up its tests.",
     "Next time, change the date and type over the readings. Readings that were imported once never come in again.",
 )

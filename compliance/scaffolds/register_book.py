@@ -23,7 +23,7 @@ from compliance.scaffolds.register_form import ID, RegisterSheet, Shown, Stamp, 
 
 _HOW = (
     "Type over each yellow placeholder. An empty cell leaves its key out. "
-    'Then drop this file on the page "Bring in a test", or give it to `compliance import`.'
+    'Then drop this file on the page "Enter a check", or give it to `compliance import`.'
 )
 _HEADINGS_ROW = 4
 _LAST_ROW = 999

@@ -119,6 +119,7 @@ def _name_keys(keys: Iterable[str]) -> str:
 def link_commands(sentence: object) -> list[Lead]:
     """A sentence in pieces, with a link to its page in place of each command that has one, and of `lab.toml`."""
     words = str(sentence).replace("Run `compliance check` on", "Open")
+    words = words.replace("under [corrective_action]", "in the corrective action")
     pieces, done = [], 0
     for mention in _MENTION.finditer(words):
         before, done = words[done : mention.start()], mention.end()

@@ -92,7 +92,7 @@ def test_a_failure_is_followed_to_its_trace_and_a_number_to_its_lines(lab, brows
         ("maintenance/REPAIR-4-0326", "says nothing of the instrument"),
         ("maps/MAP-0451", "Make a cycle"),
         ("tests/T-402", "PASS, on declared records, in doubt"),
-        ("families/EXAMPLE-390B", "It draws on T-401"),
+        ("families/EXAMPLE-390B", "See also T-401"),
     ],
 )
 def test_each_kind_has_a_page_whose_numbers_can_be_opened(example, client, name, words):

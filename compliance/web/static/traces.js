@@ -7,7 +7,7 @@ let drag = null;
 async function show(address) {
   const turn = ++latest;
   const answer = await fetch(address).catch(() => null);
-  const text = answer?.ok && !answer.redirected && (await answer.text());
+  const text = answer?.status === 200 && !answer.redirected && (await answer.text());
   if (turn !== latest) return;
   if (!text) return location.assign(address);
   const focused = document.activeElement.id;
@@ -31,7 +31,7 @@ document.addEventListener("click", (event) => {
   show(event.target.href);
 });
 document.addEventListener("keydown", (event) => {
-  if (event.target.closest("form") || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.target.closest("form, .scrolls") || event.ctrlKey || event.metaKey || event.altKey) return;
   const move = [...document.querySelectorAll("[data-keys]")].find((link) => link.dataset.keys.split(" ").includes(event.key));
   if (!move) return;
   event.preventDefault();

@@ -85,6 +85,8 @@ def _lead_to_the_register(lines: str) -> Iterator[Lead]:
         address = url_for("setup.entry", table=name, id=entry or None, ask=list(keys), **known)
         if name == "limits":
             yield Lead(f"Confirm or replace the limit {entry}", address)
+        elif entry and len(known) == len(keys):
+            yield Lead(f"Add {entry} to the lab's set-up", address)
         else:
             yield Lead(f"Fill in {_name_keys(keys)} of {entry or f'the {table_called(name).noun}'}", address)
     if not entries:

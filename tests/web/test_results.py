@@ -22,6 +22,8 @@ from compliance.reports.views.report import build_short_view
 from compliance.tables.excerpts import read_excerpt
 from compliance.web import leads
 from compliance.web.access import Visitor
+from tests.formats.recording_files import channel, tdms
+from tests.records.sheets import form_of
 from tests.support.builders import NOX, SPEED
 from tests.support.web import Client, assert_usable, text_of
 
@@ -237,6 +239,34 @@ def test_an_excerpt_counts_lines_as_findings_do():
     book.save(saved)
     excerpt = read_excerpt("log.xlsx", saved.getvalue(), range(4, 5), "raw data")
     assert (excerpt.part, excerpt.columns, excerpt.lines) == ("Raw Data", ["A", "B"], [(4, ["", "1.5"])])
+
+
+def test_a_recording_is_shown_by_its_samples():
+    recording = tdms([channel("speed", [10.0, 20.5, 30.0], unit_string="rpm")])
+    excerpt = read_excerpt("log.tdms", recording, range(2, 9))
+    assert (excerpt.columns, excerpt.lines) == (["speed [rpm]"], [(2, ["20.5"]), (3, ["30.0"])])
+
+
+def test_a_number_typed_on_a_workbook_form_leads_to_its_row(lab):
+    record = lab.converter(99)
+    keys = record.keys
+    rows = [(key, "", str(value)) for key, value in keys.items() if not isinstance(value, dict)]
+    rows += [(f"converter.{key}", "", value) for key, value in keys["converter"].items()]
+    record.path.unlink()
+    record.path.with_suffix(".xlsx").write_bytes(form_of(rows))
+    client = Client.of(lab.folder)
+    response = client.get("/explain/records/converter/record.xlsx", of="efficiency")
+    row = 2 + [key for key, *_ in rows].index("converter.nox_without_ozone")
+    lines = client.get(link(response, rf"record.xlsx \[Record keys\], row {row}"))
+    assert f"▶ {row} converter.nox_without_ozone 120 ppm" in text_of(lines)
+
+
+def test_a_mistake_in_the_register_is_no_pass_and_leads_to_the_set_up(lab):
+    lab.converter(99)
+    lab.register.set(nmae="Lab")
+    response = Client.of(lab.folder).get("/records/records/converter/record.toml")
+    assert 'class="verdict unreadable"' in response.text
+    assert link(response, "Open the lab.s set-up") == "/lab"
 
 
 def missing(**details):

@@ -31,7 +31,7 @@ from compliance.store.files import read_file
 
 # X.509 allows no more.
 MOST_BYTES_OF_A_NAME = 64
-REPLACEMENT_IS_NEWS = timedelta(days=30)
+A_KEY_IS_NEWS = timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -53,14 +53,14 @@ class KeptKey:
 
     @property
     def is_news(self) -> bool:
-        """Whether the lab is still told that it took another's place."""
-        return self.replaces_another and datetime.now().astimezone() - self.since < REPLACEMENT_IS_NEWS
+        """Whether the lab is still told of it."""
+        return datetime.now().astimezone() - self.since < A_KEY_IS_NEWS
 
     def unlock(self, password: str) -> FileInMemory:
         """The key without its password, for one signing. It must never reach the disk."""
         if content := change_password(read_file(self.file, "Your key"), password, None):
             return FileInMemory("Your key", content)
-        sentence = f"This is not the password of the key that is kept for you since {self.since:%Y-%m-%d %H:%M}."
+        sentence = f"Wrong password. Your key is the one of {self.since:%Y-%m-%d at %H:%M}."
         raise InputError(sentence, fields=("password",))
 
 

@@ -61,7 +61,8 @@ def test_a_poor_password_makes_no_key_and_is_not_shown(lab, typed, field):
 
 def test_a_new_key_needs_a_reason_keeps_the_old_certificate_and_is_told_to_all(lab):
     client, first = signer(employ(lab)), key_of(lab)
-    assert "replaced" not in text_of(client.get("/keys"))
+    news = text_of(client.colleague(DIRECTOR).get("/reviews"))
+    assert f"New keys: {MANAGER}" in news and "replaced" not in news
     another = {"new_password": "another password", "again": "another password"}
     assert "Say why" in error_at(client.post("/keys/new", another), "reason")
     client.post("/keys/new", another | {"reason": "I forgot the password."})
@@ -70,7 +71,7 @@ def test_a_new_key_needs_a_reason_keeps_the_old_certificate_and_is_told_to_all(l
     assert "I forgot the password." in str(read_history(lab.folder, ["lab.toml"]).to_json(""))
     assert client.get(f"/keys/{first.fingerprint}.pem").data == first.certificate
     for wrong in (SECRET, "", "\0"):
-        with pytest.raises(InputError, match="not the password"):
+        with pytest.raises(InputError, match="Wrong password"):
             key_of(lab).unlock(wrong)
 
 

@@ -103,7 +103,7 @@ def test_a_wrong_password_is_told_at_once_and_guessing_is_limited(lab):
     jobs, page = watch_jobs(client), client.get("/reviews/sign", name=[GOOD])
     for _ in range(5):
         refused = sign(client, page, "not my password", comment="Fine.")
-        assert (refused.status_code, "not the password" in error_at(refused, "password")) == (422, True)
+        assert (refused.status_code, "Wrong password" in error_at(refused, "password")) == (422, True)
     assert "Fine." in refused.text and "not my password" not in refused.text
     assert (sign(client, page).status_code, jobs) == (429, [])
 
@@ -151,3 +151,11 @@ def test_a_lab_with_no_reviewer_is_led_to_what_it_needs(lab):
     client = Client.of(lab.folder, MANAGER)
     for page in (client.get("/reviews"), client.get("/reviews/sign", name=GOOD)):
         assert "lists no reviewer yet" in text_of(page) and 'href="/keys/new?next=/reviews' in page.text
+
+
+def test_a_failure_that_was_edited_away_is_told_to_whoever_signs(lab):
+    client = signer(employ(lab))
+    assert "to look at closely" not in text_of(client.get("/reviews/sign", name=GOOD))
+    lab.record("P-2").set(constants={"hc": "203 ppmC"})
+    for page in (client.get("/reviews/sign", name=BAD), client.get(f"/report/{BAD}")):
+        assert "It has had 1 change since it was entered. It had failed before." in text_of(page)

@@ -32,8 +32,8 @@ from compliance.web.paging import Page
 from compliance.web.site import record_called, site, view
 
 pages = Blueprint("families", __name__)
-# The table of tests stands for the first three. The others have pages of their own, or name files.
-_NOT_ASKED = (*USES, "deviations", "kind", "procedure", "void", "attachments", "sources")
+# The table of tests stands for the first three. The others are settled already, have their own pages, or name files.
+_NOT_ASKED = (*USES, "deviations", "kind", "name", "procedure", "void", "attachments", "sources")
 
 
 @pages.route("/families/new", methods=["GET", "POST"])
@@ -73,7 +73,7 @@ def _put_together(keys: Mapping[str, Any], procedure: str | None, stored: Record
     if posted:
         _read_uses(candidates)
     values = {"procedure": outline.choice.procedure.name, **families.account_for(keys, candidates)}
-    form = Form(Family, values, posted, outline, without=_NOT_ASKED + ("id",) * bool(stored))
+    form = Form(Family, values, posted, outline, ask=["operator"], without=_NOT_ASKED + ("id",) * bool(stored))
     content = view().lab_records.index.records[stored.name] if stored else b""
     errors: dict[str, str] = {}
     is_conflict = bool(posted and stored and request.form.get("was") != digest_of(content))

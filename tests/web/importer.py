@@ -32,5 +32,5 @@ def list_marked(page):
     return [re.search(r' name="([^"]*)"', tag)[1] for tag in tags]
 
 
-def find_last_claim(lab, name):
-    return read_history(lab, [name]).changes[-1].claims[-1].content
+def find_last_save(lab, name):
+    return read_history(lab, [name]).changes[-1].change.saved.content

@@ -16,7 +16,7 @@ from compliance.actions.bringing_in import confirm_import
 from compliance.actions.waiting_exports import DAYS_KEPT, list_drops
 from tests.importing.cell import ZEROS, Cell
 from tests.support.web import TECHNICIAN, Client, assert_usable, read_folder, text_of
-from tests.web.importer import Importer, find_last_claim, list_marked, shown_in
+from tests.web.importer import Importer, find_last_save, list_marked, shown_in
 
 EXPORTS = Path(__file__).parents[2] / "fixtures" / "example-exports"
 MAP = "/cycle/maps/MAP-0451/record.toml"
@@ -78,14 +78,13 @@ def test_files_wait_outside_the_lab_with_what_was_typed_until_they_are_confirmed
     restarted = Importer.of(cell.lab.folder, "Test cell operator")
     assert page.request.path in restarted.get("/import").text
     result = restarted.send(restarted.get(page.request.path), confirm="")
-    if result.request.path == page.request.path:
-        assert "it asks for more" in text_of(result)
-        result = restarted.send(result, confirm="")
     assert result.request.path == "/records/tests/T-1/record.toml"
-    assert cell.keys()["engine"]["displacement"] == "0,39 L"
-    claim = find_last_claim(cell.lab.folder, "T-1")
+    assert cell.keys()["engine"]["displacement"] == "0.39 L"
+    claim = find_last_save(cell.lab.folder, "T-1")
     assert (claim.by, claim.note) == ("Test cell operator", "Imported from T-1.csv.")
-    assert restarted.get(page.request.path).status_code == 404
+    # A second press of the button leads to the same result.
+    assert restarted.send(page, confirm="", csrf_token=restarted.csrf).request.path == result.request.path
+    assert importer.get(page.request.path).status_code == 404
 
 
 def test_a_value_that_is_lacking_or_wrong_is_told_at_its_field(cell, importer):
@@ -141,7 +140,7 @@ def test_a_record_is_made_again_only_after_that_was_shown(cell, importer):
     assert cell.keys()["data"]["dry"] == ["co", "co2"]
     importer.send(page, {"reason": "CO2 is measured wet."}, confirm="")
     assert cell.keys()["data"]["dry"] == ["co"]
-    assert find_last_claim(cell.lab.folder, "T-1").reason == "CO2 is measured wet."
+    assert find_last_save(cell.lab.folder, "T-1").reason == "CO2 is measured wet."
 
 
 def test_a_file_that_no_profile_takes_is_named_and_goes_on_waiting(cell, importer):

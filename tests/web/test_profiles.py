@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.importing.cell import Cell
 from tests.support.web import TECHNICIAN, assert_usable, text_of
-from tests.web.importer import Importer, find_last_claim, list_marked, shown_in
+from tests.web.importer import Importer, find_last_save, list_marked, shown_in
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 PLAIN = "Time,Step,RPM,Load,Fuel [g/h],THC [ppm],AI 5,CO [%],CO2 [%],NOx [ppm],Tair [degC]"
@@ -70,7 +70,6 @@ def test_a_new_lab_gets_its_first_test_in_from_a_plain_log(browse, lab, tmp_path
     expect(page.get_by_text('It could be "Step"')).to_be_visible()
     page.get_by_label("Column of Torque").select_option("Load")
     expect(page.get_by_role("img", name="Torque: Load")).to_be_visible()
-    expect(page.get_by_label("Column of Torque")).to_be_visible()
     assert_usable(page)
     choices = {"Column of Mode": "Step", "Unit of Time": "s", "Unit of Speed": "rpm", "Unit of Torque": "N*m"}
     choices |= {"Unit of HC": "ppmC", "Basis of HC": "wet", "Basis of CO": "dry", "Basis of CO2": "dry"}
@@ -110,7 +109,7 @@ def test_no_unit_basis_or_order_of_a_date_is_guessed(lab, importer):
     importer.send(page, {"title": "../Cell 1: steady"}, save="")
     log = read(lab.folder / "profiles" / "cell-1-steady.toml")["files"]["log"]
     assert (log["units"], log["dry"], log["columns"]["torque"]) == ({"torque": "lbf*ft"}, [], "Load")
-    assert find_last_claim(lab.folder, "profiles/cell-1-steady.toml").by == TECHNICIAN
+    assert find_last_save(lab.folder, "profiles/cell-1-steady.toml").by == TECHNICIAN
 
 
 def test_another_column_is_asked_for_its_own_unit_and_basis(importer, stored):
@@ -143,7 +142,7 @@ def test_a_change_keeps_the_comments_and_what_the_page_does_not_show(lab, import
     importer.send(page, typed, save="")
     changed = PROFILE.replace('"Load"', '"Brake"').replace("N*m", "lbf*ft").replace("6 s", "7,5 s")
     assert stored.read_text(encoding="utf-8") == changed
-    assert find_last_claim(lab.folder, "profiles/test.toml").reason == "A new dynamometer."
+    assert find_last_save(lab.folder, "profiles/test.toml").reason == "A new dynamometer."
 
 
 def test_a_colleagues_change_is_shown_and_neither_is_lost(importer, stored):

@@ -74,6 +74,7 @@ def index() -> ResponseReturnValue:
 @pages.get("/import/<drop>")
 @needs(Role.TECHNICIAN)
 def waiting(drop: str) -> str:
+    _follow_its_import(drop)
     found = drop_called(drop)
     return _show(found, *_preview(found))
 
@@ -82,6 +83,7 @@ def waiting(drop: str) -> str:
 @needs(Role.TECHNICIAN)
 def answer(drop: str) -> ResponseReturnValue:
     """Whichever button was pressed, all that was typed is kept with the files."""
+    _follow_its_import(drop)
     found, form, here = drop_called(drop), request.form, url_for(".waiting", drop=drop)
     if "discard" in form:
         found.discard()
@@ -123,6 +125,7 @@ def answer(drop: str) -> ResponseReturnValue:
     if any(plan.wanted.keys() - values.get(plan.export, {}).keys() for plan in intake.plans if plan.is_ready):
         flash("With those values the test can be read, and it asks for more. Fill in what you have.", "warn")
         return redirect(here, 303)
+    _follow_its_import(drop)
     work = partial(confirm_import, found, view().folder, visitor().name)
     return start_job("Bringing in the exports", work, "intake.brought_in", here)
 
@@ -196,6 +199,14 @@ def _read_number(field: str, unit: str, default: float) -> float:
     if not number or number[1].casefold() not in ("", unit.casefold()):
         raise InputError(f"Give a number, in {unit}.", fields=(field,))
     return float(number[0])
+
+
+def _follow_its_import(drop: str) -> None:
+    """Sends the browser to the import of these files, if one is going on or has just taken them all."""
+    for job in site().jobs.list_leading_to("intake.brought_in"):
+        is_of_them = job.back == url_for(".waiting", drop=drop)
+        if is_of_them and not (job.future.done() and find_drop(site().lab.folder, drop)):
+            abort(redirect(url_for("jobs.follow", job=job.id), 303))
 
 
 def _list_cells() -> list[str]:

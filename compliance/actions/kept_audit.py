@@ -13,6 +13,7 @@ from compliance.actions.entering import now
 from compliance.actions.files import FileInMemory
 from compliance.actions.history import save_reason
 from compliance.actions.keys import Signing
+from compliance.actions.lab_history import open_history
 from compliance.actions.open_history import SIGNS_OF_AN_ENTRY
 from compliance.actions.open_lab import LabView
 from compliance.actions.report import IssuedReport, ReportOptions
@@ -125,7 +126,7 @@ def run_audit(
         suffix, report_options = (".pdf", ReportOptions(signing)) if signing else (".html", None)
         result, issued = make_audit_report(lab, suffix, replace(options, reports=paths), report_options)
     topics = tuple(map(_lighten, topics_of(result.evaluation)))
-    findings = sorted(_list_findings(result, topics), key=lambda kept: kept.finding.status.rank)
+    findings = sorted(_list_findings(lab, result, topics), key=lambda kept: kept.finding.status.rank)
     return KeptAudit(
         began,
         stamp,
@@ -178,12 +179,16 @@ def _lighten(topic: Topic) -> Topic:
     return replace(topic, findings=findings, settled=settled)
 
 
-def _list_findings(result: AuditResult, topics: Sequence[Topic]) -> Iterator[KeptFinding]:
+def _list_findings(lab: Path, result: AuditResult, topics: Sequence[Topic]) -> Iterator[KeptFinding]:
     assert result.evaluation.case
     bundle = result.evaluation.case.bundle
     names: dict[str, list[str]] = {}
     for name, record in result.calculation.every.items():
         names.setdefault(record.id, []).append(name_in_lab(bundle, name))
+    concerned = {label for finding in result.evaluation.findings for label in finding.records or ()}
+    if gone := concerned - names.keys():
+        with open_history(lab) as history:
+            names |= {life.latest.label: [life.name] for life in history.timeline.lives if life.latest.label in gone}
     for topic in topics:
         for finding in (*topic.findings, *topic.settled):
             labels = (*(finding.records or ()), *(row["record"] for row in finding.evidence if "record" in row))

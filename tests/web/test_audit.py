@@ -3,6 +3,7 @@
 import io
 import pickle
 import re
+import shutil
 from datetime import date
 
 import openpyxl
@@ -92,6 +93,13 @@ def test_reading_a_record_leaves_an_audit_as_it_is_and_a_reason_does_not(odd):
     assert "Out of date" not in client.get(address).text
     save_reason(odd.folder, "The reading was mistyped.", records=["P1"])
     assert "Out of date" in client.get(address).text
+
+
+def test_a_removed_record_leads_to_its_changes(odd):
+    shutil.rmtree(odd.record("P1").path.parent)
+    client = Client.of(odd.folder)
+    address = re.search(r'href="([^"]+)" aria-label="Changes of P1"', client.post("/audit").text)[1]
+    assert "removed" in text_of(client.get(address)).lower()
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,7 @@ def test_a_technician_sees_a_yes_turn_to_no_and_is_led_to_the_form(small, browse
     assert_usable(page)
     cell.get_by_role("link", name=re.compile("Enter .* of CFV-1")).click()
     assert parse_qs(urlsplit(page.url).query) == {"instrument": ["CFV-1"], "procedure": ["part90"]}
+    expect(page.get_by_role("heading", level=1)).to_contain_text("CFV-1")
 
 
 def test_every_obstacle_leads_to_what_settles_it(small):
@@ -53,7 +54,8 @@ def test_every_obstacle_leads_to_what_settles_it(small):
     )
     client = Client.of(small.folder)
     response = client.get("/", on=DAY)
-    addresses = set(leads_in(response).values())
+    assert {client.get(address).status_code for address in leads_in(response).values()} == {200}
+    addresses = {address.partition("&ask=")[0] for address in leads_in(response).values()}
     torque = {"instrument": "TORQUE-1", "measures": "torque", "procedure": "part90"}
     assert addresses >= {
         client.address("entry.new", kind="instrument-calibration", **torque),

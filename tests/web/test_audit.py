@@ -8,12 +8,15 @@ from datetime import date
 
 import openpyxl
 import pytest
+from flask import g
 from playwright.sync_api import expect
 
+from compliance.actions.accounts import Role
 from compliance.actions.audit import AuditOptions, audit_lab
 from compliance.actions.history import save_reason, start_history
 from compliance.actions.kept_audit import Stamp, run_audit
 from compliance.lab.audit.answers import key_of
+from compliance.web.access import Visitor
 from tests.support.signers import MANAGER, SECRET, employ, error_at, signer
 from tests.support.web import Client, assert_usable, read_folder, text_of
 
@@ -100,6 +103,19 @@ def test_a_removed_record_leads_to_its_changes(odd):
     client = Client.of(odd.folder)
     address = re.search(r'href="([^"]+)" aria-label="Changes of P1"', client.post("/audit").text)[1]
     assert "removed" in text_of(client.get(address)).lower()
+
+
+def test_an_auditor_runs_an_audit_and_answers_nothing(odd):
+    key = next(filter(None, map(key_of, audit_lab(odd.folder).evaluation.findings)))
+    client = Client.of(odd.folder)
+    client.app.before_request_funcs[None].append(lambda: setattr(g, "visitor", Visitor("Auditor", Role.AUDITOR)))
+    before = read_folder(odd.folder)
+    outcome = client.post("/audit")
+    assert ("Download the workbook" in outcome.text, key in outcome.text) == (True, False)
+    assert read_folder(odd.folder) == before
+    roles = {name: vars(client.app.view_functions[name])["role"] for name in ("audit.start", "audit.answer")}
+    assert roles == {"audit.start": "auditor", "audit.answer": "technician"}
+    assert "/enter/" not in client.get("/").text + client.get("/instruments/CVS-1").text
 
 
 @pytest.mark.parametrize(

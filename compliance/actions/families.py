@@ -72,7 +72,8 @@ def list_candidates(view: LabView, keys: Mapping[str, Any]) -> list[Candidate]:
     uses = {use: _read_ids(keys.get(use)) for use in USES}
     listed = [*uses["tests"], *uses["durability"]]
     named = [summary.id for summary in summaries if summary.id and is_same_name(summary.family, name)]
-    gathered = find_family_tests(Family.model_construct(name=name, tests=(*named, *listed), durability=()), summaries)
+    family = Family.model_construct(name=name, tests=(*named, *listed), durability=())  # type: ignore[call-arg]
+    gathered = find_family_tests(family, summaries)
     candidates = {
         fold_name(test.label): Candidate(test.label, test, read_text_value(_read_engine(view, test).get("hours")))
         for test in gathered

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -23,7 +24,7 @@ from compliance.base.errors import InputError
 from compliance.base.wording import name_some
 from compliance.findings.finding import Verdict
 from compliance.records.lab import Lab
-from compliance.records.names import stem_for
+from compliance.records.names import is_same_name, stem_for
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.unpacking import unpack
 from compliance.reports.open_pdf import opened
@@ -33,6 +34,8 @@ from compliance.store.atomic_write import write_whole
 from compliance.verification.signed import SignedResult
 
 REPORTS_FOLDER = "reports"
+# For one page. A PDF is slow to open the first time.
+MOST_OPENED = 10
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,17 @@ def list_kept_reports(view: LabView, words: str = "") -> list[str]:
     """The PDFs that have these words in their names, by their paths from the folder of reports. Newest first."""
     wanted = stem_for(words).casefold()
     return [name for name, folded in view.derive("reports", lambda: _find_reports(view)) if wanted in folded]
+
+
+def read_reports_of(view: LabView, record_id: str) -> dict[str, KeptReport]:
+    """A record's latest signed reports, by name. They are found by its id in their names."""
+    stem = stem_for(record_id).casefold()
+    whole = re.compile(rf"(?<![a-z0-9]){re.escape(stem)}(?![a-z0-9])")
+    names = [name for name in list_kept_reports(view, record_id) if whole.search(_fold(name))]
+    # Those that were named here go first, as the others could be of a record with a longer id.
+    names.sort(key=lambda name: not _fold(name).startswith(f"{stem}_"))
+    found = {name: read_kept_report(view.folder, name) for name in names[:MOST_OPENED]}
+    return {name: report for name, report in found.items() if report and is_same_name(report.record_id, record_id)}
 
 
 def place_report(lab: Path, name: str) -> Path:
@@ -174,7 +188,11 @@ def _find_reports(view: LabView) -> list[tuple[str, str]]:
             with suppress(OSError):
                 times[file.removeprefix(f"{REPORTS_FOLDER}/")] = os.lstat(f"{view.folder}/{file}").st_mtime_ns
     newest_first = sorted(times, key=lambda name: (times[name], name), reverse=True)
-    return [(name, stem_for(name, len(name)).casefold()) for name in newest_first]
+    return [(name, _fold(name)) for name in newest_first]
+
+
+def _fold(name: str) -> str:
+    return stem_for(name, len(name)).casefold()
 
 
 def _name_copy(record_id: str, report_id: str, approvals: int) -> str:

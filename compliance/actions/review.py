@@ -72,7 +72,7 @@ def review_records(
             raise InputError(*refusals)
         if shown is not None:
             _require_as_shown(lab_records, zip(summaries, evaluations, shown, strict=True))
-        reviewed = []
+        reviewed: list[Reviewed] = []
         for record, summary, part, evaluation in zip(records, summaries, bundles, evaluations, strict=True):
             announce("Signing the reviews", len(reviewed), len(records))
             statement = Statement(

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from functools import partial
-from itertools import islice
 
 from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -11,7 +10,7 @@ from werkzeug.exceptions import NotFound
 from compliance.actions import kept_reports
 from compliance.actions.accounts import Role
 from compliance.actions.files import FileInMemory, read_pdf
-from compliance.actions.kept_reports import KeptReport, list_kept_reports, place_report, read_kept_report
+from compliance.actions.kept_reports import MOST_OPENED, KeptReport, list_kept_reports, place_report, read_kept_report
 from compliance.actions.report import ReportOptions
 from compliance.actions.shown import Gist, NotAsShownError, mark_for_report
 from compliance.actions.verify_in_lab import verify_in_lab
@@ -29,19 +28,12 @@ from compliance.web.site import record_called, site, view
 
 pages = Blueprint("reports", __name__)
 pages.add_app_template_global(kept_reports.find_replacements)
-# Each PDF is opened when it is first listed, which is slow.
-MOST_OPENED = 10
 UNSIGNED = {".html": "Web page", ".xlsx": "Workbook", ".json": "JSON"}
 
 
 @pages.app_template_global()
 def reports_of(record_id: str | None) -> dict[str, KeptReport]:
-    """A record's latest signed reports, by name. They are found by its id in their names."""
-    names = list_kept_reports(view(), record_id) if record_id else []
-    found = ((name, read_kept_report(site().lab.folder, name)) for name in names)
-    return dict(
-        islice(((name, one) for name, one in found if one and is_same_name(one.record_id, record_id)), MOST_OPENED)
-    )
+    return kept_reports.read_reports_of(view(), record_id) if record_id else {}
 
 
 @pages.get("/reports")

@@ -131,7 +131,7 @@ def test_a_failure_is_commented_on_and_its_corrective_action_is_closed(lab, fail
     assert_usable(page)
     page.get_by_label("Why is it void?").fill("The wrong cylinder was weighed.")
     page.get_by_role("button", name="Void this record").click()
-    expect(page.get_by_text(f"Declared void by {MANAGER}: The wrong cylinder was weighed.")).to_be_visible()
+    expect(page.get_by_text(f"Declared void by {MANAGER}: The wrong cylinder was weighed.").first).to_be_visible()
 
 
 def test_a_reason_explains_only_the_change_that_it_is_given_for(lab, check, client):

@@ -97,6 +97,9 @@ def _judge_edit(past: Past, earlier: Change, later: Sequence[Change], unexplaine
     message = f"{last.label} was changed {say_when(last.entry)}: {values}. {reason}"
     records = tuple(dict.fromkeys(change.label for change in (earlier, last) if change.judged))
     finding = Finding(EDITED, status, last.label, message, action=action, records=records)
+    if len(unexplained) > 1:
+        amended = [change for change in unexplained if change.previous and is_amended(past, change.previous, change)]
+        unexplained = amended or unexplained
     return Concern(finding, summarize_versions(earlier, last), unexplained)
 
 

@@ -1,5 +1,6 @@
 """The lab's history: what changed, who changed it and why. Records are also voided and commented on here."""
 
+import re
 from contextlib import suppress
 from datetime import date
 from functools import partial
@@ -18,8 +19,10 @@ from compliance.lab.history.diary import ANSWER, COMMENT, Search, list_events
 from compliance.lab.history.listing import WORDS, Listed, author_of, classify
 from compliance.lab.history.lives import Change, Life
 from compliance.records.calibration import CorrectiveAction
+from compliance.records.reading.document import key_parts
 from compliance.records.summary import RecordSummary
 from compliance.records.words import says_nothing
+from compliance.scaffolds.labels import label_key
 from compliance.web.access import needs, visitor
 from compliance.web.fields import Form
 from compliance.web.pages.jobs import outcome_of, start_job
@@ -170,6 +173,14 @@ def corrective_action(name: str) -> ResponseReturnValue:
 def address_of_life(life: Life, endpoint: str = "changes.of_record", **arguments: Any) -> str:
     """A record that has gone is told from any that took its place by the entry that removed it."""
     return url_for(endpoint, name=life.name, gone=None if life.paths else life.latest.entry.id or None, **arguments)
+
+
+@pages.app_template_global()
+def label_place(place: str) -> str:
+    """A dotted key as a form labels it. The lab's own names in it stay as they are."""
+    path = key_parts(re.sub(r"\[(\d+)\]", r".\1", place))
+    labels = (label_key(path[:end]) if re.fullmatch("[a-z0-9_]+", name) else name for end, name in enumerate(path, 1))
+    return ", ".join(labels)
 
 
 @pages.app_template_global()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from compliance.actions.history import list_lost_files
+from compliance.actions.history import list_lost_files, require_reason
 from compliance.actions.open_lab import LabView
 from compliance.actions.saving import Edit, enter_remark, save_files
 from compliance.base.errors import InputError
@@ -15,7 +15,7 @@ from compliance.lab.history.listing import Listed
 from compliance.lab.history.lives import ITSELF, Change, Life
 from compliance.lab.history.past import Concern, Past
 from compliance.records.lab import LAB_FILE
-from compliance.records.words import normalize_word, says_nothing
+from compliance.records.words import normalize_word
 
 LONGEST_REMARK = 5000
 _KEPT_BY_REVIEWERS = ("people", "policy")
@@ -60,23 +60,25 @@ def add_comment(view: LabView, name: str, text: str, by: str) -> None:
     latest = life.comments[-1] if life and life.comments else None
     # It cannot be taken back, so a button that is pressed twice must not add it twice.
     if not (latest and (latest.text, latest.entry.content.by) == (text, by)):
-        enter_remark(view.folder, name, Content(occasion=Occasion.SAVED, by=by, comments={name: text}))
+        enter_remark(view.folder, Content(occasion=Occasion.SAVED, by=by, comments={name: text}))
 
 
-def is_for_reviewers(listed: Listed) -> bool:
+def is_for_reviewers(view: LabView, change: Change) -> bool:
     """Whether a change is to the lab's people or its policy, or cannot be told not to be."""
-    differences = (one for file in listed.files if file.name == LAB_FILE for one in file.differences)
+    files = Listed.of(change, view.history.read).files if change.name == LAB_FILE else ()
+    differences = (one for file in files for one in file.differences)
     return any(not one.is_key or normalize_word(one.place).startswith(_KEPT_BY_REVIEWERS) for one in differences)
 
 
-def explain_change(view: LabView, change: Change, reason: str, by: str) -> None:
-    """Give the reason for this one change. Whoever does so has had a hand in the record."""
-    if says_nothing(reason := _read_remark(reason, "reason")):
-        raise InputError("Say in a sentence why it was done.", fields=("reason",))
-    name = change.life.name
-    if not any((given.content.reason, given.content.by) == (reason, by) for given in change.reasons):
-        content = Content(occasion=Occasion.SAVED, by=by, reason=reason, explains={name: change.entry.id})
-        enter_remark(view.folder, name, content)
+def explain_changes(view: LabView, changes: Sequence[Change], reason: str, by: str) -> None:
+    """Give the reason for these changes, and no others. Whoever explains an edit has had a hand in the record."""
+    reason = require_reason(_read_remark(reason, "reason"))
+    explains: dict[str, tuple[str, ...]] = {}
+    for change in changes:
+        if not any((given.content.reason, given.content.by) == (reason, by) for given in change.reasons):
+            explains[change.life.name] = (*explains.get(change.life.name, ()), change.entry.id)
+    if explains:
+        enter_remark(view.folder, Content(occasion=Occasion.SAVED, by=by, reason=reason, explains=explains))
 
 
 def restore_life(view: LabView, life: Life, by: str) -> str:

@@ -2,7 +2,7 @@
 
 import getpass
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -101,22 +101,19 @@ def save_reason(
     reason: str,
     by: str | None = None,
     records: Sequence[str] = (),
-    answers: Sequence[str] | Mapping[str, Finding] = (),
+    answers: Sequence[str] = (),
     reports: Sequence[Path] = (),
 ) -> SavedReason:
     """Enter what has changed, and give a reason.
 
     It explains the changes to `records`, and answers the audit's anomalies that have the keys in `answers`. With
     neither, it explains every change that nobody has claimed. `reports` are those that the audit was given.
-    Keys that come with their anomalies are from an audit that has been run, and need no new one.
     """
-    reason = as_typed(reason)
-    if says_nothing(reason):
-        raise InputError("A change is saved with its reason. Say in a sentence why it was made.", fields=("reason",))
+    reason = require_reason(reason)
     with _open(lab) as (history, lab_records):
         folder = history.require_started()
         author = _identify(lab_records, by)
-        answered = answers if isinstance(answers, Mapping) else _find_anomalies(folder, answers, reports)
+        answered = _find_anomalies(folder, answers, reports)
         history.enter(history.compare(lab_records))
         timeline = history.timeline
         claimed = [] if answers and not records else timeline.list_unclaimed()
@@ -129,6 +126,12 @@ def save_reason(
             keys = {"by": author, "reason": reason, "claims": tuple(sorted(names)), "answers": tuple(answered)}
             history.enter(Content.model_validate({"occasion": Occasion.SAVED, **keys}), _find_login())
         return SavedReason(_list(history, claimed), tuple(answered.values()))
+
+
+def require_reason(typed: str) -> str:
+    if says_nothing(reason := as_typed(typed)):
+        raise InputError("A change is saved with its reason. Say in a sentence why it was made.", fields=("reason",))
+    return reason
 
 
 def restore_records(lab: AnyPath, records: Sequence[str]) -> list[Path]:

@@ -11,13 +11,13 @@ from pathlib import Path, PurePath
 from compliance.actions.audit import AuditOptions, AuditResult, make_audit_report
 from compliance.actions.entering import now
 from compliance.actions.files import FileInMemory
-from compliance.actions.history import save_reason
+from compliance.actions.history import require_reason
 from compliance.actions.keys import Signing
 from compliance.actions.lab_history import open_history
 from compliance.actions.open_history import SIGNS_OF_AN_ENTRY
 from compliance.actions.open_lab import LabView
 from compliance.actions.report import IssuedReport, ReportOptions
-from compliance.actions.saving import changing
+from compliance.actions.saving import enter_remark
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.findings import Finding, Status
@@ -25,7 +25,7 @@ from compliance.findings.finding import Verdict
 from compliance.lab.audit.answers import HOW_TO_ANSWER, key_of
 from compliance.lab.audit.archive import AUDIT_RULES
 from compliance.lab.audit.scope import Inquiry, Scope
-from compliance.lab.history.entries import Occasion, name_in_lab
+from compliance.lab.history.entries import Content, Occasion, name_in_lab
 from compliance.records.kinds import AUDIT
 from compliance.records.summary import RecordSummary
 from compliance.reports.pages import Report, web_page
@@ -144,11 +144,9 @@ def run_audit(
 
 def answer_anomaly(lab: Path, audit: KeptAudit, key: str, reason: str, by: str) -> None:
     """Record why an anomaly is honest. The key binds the answer to the records as the audit saw them."""
-    found = next((kept.finding for kept in audit.findings if kept.key == key), None)
-    if found is None:
+    if not any(kept.key == key for kept in audit.findings):
         raise InputError("This audit has no such anomaly. Run it again.")
-    with changing(lab):
-        save_reason(lab, reason, by, answers={key: found})
+    enter_remark(lab, Content(occasion=Occasion.SAVED, by=by, reason=require_reason(reason), answers=(key,)))
     audit.answered.add(key)
 
 

@@ -133,11 +133,9 @@ def claim(lab: Path, names: Iterable[str], by: str, note: str = "", *, reason: s
             repository.append(_sign(by, note, reason).model_copy(update=keys), now())
 
 
-def enter_remark(lab: Path, name: str, content: Content) -> None:
-    """Add an entry that says something of a record, after the record itself as it now is."""
-    with changing(lab), Repository(lab) as repository:
-        if os.path.lexists(lab / name):
-            _enter_as_found(LabFiles(lab), [name])
+def enter_remark(lab: Path, content: Content) -> None:
+    """Add an entry that changes no file. A record that it comments on is entered first, as it now is."""
+    with changing(lab, content.comments), Repository(lab) as repository:
         repository.append(content, now())
 
 

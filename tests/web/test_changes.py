@@ -147,6 +147,17 @@ def test_a_reason_explains_only_the_change_that_it_is_given_for(lab, check, clie
     assert lab.found() == []
 
 
+def test_one_reason_is_given_for_the_late_records_that_are_ticked(lab, client):
+    lab.wait(100)
+    for name in ("P-1", "P-2", "P-3"):
+        lab.checked(100, name)
+    address = "/changes?what=unexplained"
+    _, *ticked = hidden(client.get(address), "change")
+    assert "Tick the changes" in text_of(client.post(address, {"reason": "They were on paper."}))
+    client.post(address, {"reason": "They were on paper.", "change": ticked})
+    assert lab.found() == [("backdated", "missing", "P-3"), ("backdated", "warn", "P-1"), ("backdated", "warn", "P-2")]
+
+
 def test_a_mended_failure_needs_its_reason_and_then_a_second_person(lab, client):
     lab.checked(90)
     lab.checked(100)

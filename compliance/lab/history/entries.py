@@ -110,8 +110,8 @@ class Content(_Model):
     """What was done, in the product's words. It is never taken for a reason."""
     claims: tuple[str, ...] = ()
     """The records and other files whose changes so far the reason explains."""
-    explains: dict[str, str] = {}
-    """For a record or another file, the id of the one entry whose change to it the reason explains."""
+    explains: dict[str, tuple[str, ...]] = {}
+    """For a record or another file, the ids of the entries whose changes to it the reason explains."""
     comments: dict[str, str] = {}
     """A remark on a record. It alters nothing."""
     answers: tuple[str, ...] = ()

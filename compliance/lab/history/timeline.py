@@ -61,7 +61,7 @@ class Timeline:
                 life.claims.append((position, entry))
         for name, explained in entry.content.explains.items():
             for change in (change for life in self.list_lives_at(name) for change in life.changes):
-                change.reasons += (entry,) if change.entry.id == explained else ()
+                change.reasons += (entry,) if change.entry.id in explained else ()
         for name in entry.content.comments:
             for life in self.list_lives_at(name)[:1]:
                 self.find_original(life).comments.append(Comment(entry, name))

@@ -47,8 +47,20 @@ SORTS = {
 }
 
 
+@pages.post("/changes")
+@needs(Role.TECHNICIAN)
+def explain_many() -> ResponseReturnValue:
+    ticked = set(request.form.getlist("change"))
+    changes = (change for life in view().history.timeline.lives for change in life.changes if change.entry.id)
+    try:
+        _explain([change for change in changes if f"{change.entry.id} {change.name}" in ticked])
+    except InputError as error:
+        return index(error), 422
+    return redirect(url_for("changes.index", what=WANTING), 303)
+
+
 @pages.get("/changes")
-def index() -> str:
+def index(refused: InputError | None = None) -> str:
     lab, what, days, errors = view(), request.args.get("what", ""), {}, {}
     events = lab.derive("events", lambda: list_events(lab.history.timeline))
     for field in ("from", "to"):
@@ -61,7 +73,13 @@ def index() -> str:
     search = Search(words, "" if what == WANTING else what, person, days["from"], days["to"], wanting)
     page = Page(events if search == Search() else list(filter(search.fits, events)))
     people = lab.derive("authors", lambda: sorted(set(filter(None, map(author_of, lab.history.timeline.entries)))))
-    context = {"is_filtered": search != Search(), "sorts": SORTS, "people": people, "errors": errors}
+    context = {
+        "is_filtered": search != Search(),
+        "sorts": SORTS,
+        "people": people,
+        "errors": errors,
+        "refused": refused,
+    }
     return render_template("changes/index.html", page=page, history=lab.history, wanting=wanting or (), **context)
 
 
@@ -92,13 +110,10 @@ def explain(name: str) -> ResponseReturnValue:
     change = next((change for change in life.changes if entry and change.entry.id == entry), None)
     if change is None:
         abort(404, "The record has no such change.")
-    if not may_explain(Listed.of(change, view().history.read)):
-        abort(403, "Only a reviewer gives the reason for a change to the lab's people or its policy.")
     try:
-        use_case.explain_change(view(), change, request.form.get("reason", ""), visitor().name)
+        _explain([change])
     except InputError as error:
         return _show_life(life, refused={entry: error}), 422
-    flash("The reason is saved.")
     return redirect(address_of_life(life, page=request.args.get("page")), 303)
 
 
@@ -184,8 +199,8 @@ def label_place(place: str) -> str:
 
 
 @pages.app_template_global()
-def may_explain(listed: Listed) -> bool:
-    return visitor().may("reviewer" if use_case.is_for_reviewers(listed) else "technician")
+def may_explain(change: Change) -> bool:
+    return visitor().may("reviewer" if use_case.is_for_reviewers(view(), change) else "technician")
 
 
 @pages.app_template_global()
@@ -209,6 +224,15 @@ def correction_of(summary: RecordSummary) -> Correction | None:
 def _find_life(name: str) -> Life:
     life = use_case.find_life(view(), name, request.args.get("gone", ""))
     return life or abort(404, "The history has no such record. Search the list of changes for it.")
+
+
+def _explain(changes: list[Change]) -> None:
+    if not changes:
+        raise InputError("Tick the changes that this reason is for.")
+    if not all(map(may_explain, changes)):
+        abort(403, "Only a reviewer gives the reason for a change to the lab's people or its policy.")
+    use_case.explain_changes(view(), changes, request.form.get("reason", ""), visitor().name)
+    flash("The reason is saved.")
 
 
 def _list_wanting(life: Life | None = None) -> set[Change]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from compliance.actions.history import require_reason
 from compliance.actions.open_lab import LabView
 from compliance.actions.saving import ConflictError, Edit, digest_of, save_files
 from compliance.base.errors import InputError
@@ -46,6 +47,15 @@ def void_record(view: LabView, name: str, was: str, reason: str, by: str) -> Non
     if says_nothing(reason):
         raise InputError("Say in a sentence why the record is void.", fields=("reason",))
     save_files(view.folder, [_edit(view, name, _declare_void(reason, by))], by, "Voided.", reason=reason)
+
+
+def withdraw_void(view: LabView, name: str, was: str, reason: str, by: str) -> None:
+    """A void record has failed, so an audit then wants a second person's review. Raises ConflictError."""
+    if was != digest_of(read_content(view, name)):
+        raise ConflictError([name])
+    cleared = [(VOID, key) for key in read_keys(view, name, VOID)] if is_workbook_name(name) else [(VOID,)]
+    edit = _edit(view, name, dict.fromkeys(cleared))
+    save_files(view.folder, [edit], by, "Its voiding is taken back.", reason=require_reason(reason))
 
 
 @dataclass(frozen=True)

@@ -247,6 +247,9 @@ def test_voiding_keeps_the_comments_and_shows_a_colleagues_change_first(lab, che
     assert check.keys["void"] == {"reason": 'The "wrong" gas.', "decided_by": TECHNICIAN}
     second = send(client.colleague(MANAGER), address, {"reason": "Another reason."}, conflict)
     assert (second.status_code, "void already" in text_of(second)) == (409, True)
+    send(client, f"/withdraw-void/{P1}", {"why": "It was another record."}, second)
+    assert check.path.read_text().strip() == before.strip()
+    assert lab.found() == [("corrected", "fail", "P-1"), ("edited", "missing", "P-1")]
 
 
 @pytest.mark.parametrize("has_a_formula", [False, True])
@@ -261,6 +264,8 @@ def test_a_workbook_form_is_voided_unless_it_would_lose_something(lab, check, cl
         assert (answer.status_code, draft.path.read_bytes()) == (422, before)
     else:
         assert f"Declared void by {TECHNICIAN}: =A1 was typed. Twice." in text_of(answer)
+        send(client, "/withdraw-void/forms/record.xlsx", {"why": "A slip."}, client.get("/void/forms/record.xlsx"))
+        assert draft.evaluate().verdict == "pass"
 
 
 def keep_a_result(path):

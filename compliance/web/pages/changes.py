@@ -11,7 +11,7 @@ from flask.typing import ResponseReturnValue
 
 from compliance.actions import changes as use_case
 from compliance.actions.accounts import Role
-from compliance.actions.decisions import VOID, Correction, Ruling, read_content, read_keys, void_record
+from compliance.actions.decisions import VOID, Correction, Ruling, read_content, read_keys, void_record, withdraw_void
 from compliance.actions.history import list_lost_files
 from compliance.actions.saving import ConflictError, digest_of, give_history
 from compliance.base.errors import InputError
@@ -150,8 +150,20 @@ def void(name: str) -> ResponseReturnValue:
             return redirect(url_for("results.show", name=name), 303)
         except InputError as raised:
             error = raised
-    context = {"was": digest_of(read_content(view(), name)), "void": read_keys(view(), name, VOID)}
-    return _show_form("changes/void.html", summary, [name], error, **context)
+    return _show_void(summary, error)
+
+
+@pages.post("/withdraw-void/<path:name>")
+@needs(Role.REVIEWER)
+def withdraw(name: str) -> ResponseReturnValue:
+    summary = record_called(name)
+    try:
+        if read_keys(view(), name, VOID):
+            withdraw_void(view(), name, request.form.get("was", ""), request.form.get("why", ""), visitor().name)
+    except InputError as error:
+        return _show_void(summary, error)
+    flash(f"{summary.label} is not void any more. A second person must review it.")
+    return redirect(url_for("results.show", name=name), 303)
 
 
 @pages.route("/corrective-action/<path:name>", methods=["GET", "POST"])
@@ -254,6 +266,11 @@ def _show_life(life: Life, refused: dict[str | None, InputError] | None = None) 
         others=[other for other in history.timeline.list_lives_at(life.name) if other is not life],
         refused=refused or {},
     )
+
+
+def _show_void(summary: RecordSummary, error: InputError | None) -> tuple[str, int]:
+    context = {"was": digest_of(read_content(view(), summary.name)), "void": read_keys(view(), summary.name, VOID)}
+    return _show_form("changes/void.html", summary, [summary.name], error, **context)
 
 
 def _show_form(

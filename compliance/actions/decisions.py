@@ -93,7 +93,9 @@ class Correction:
         name, records = self.summary.name, self.view.lab_records
         if not isinstance(parse_record(name, read_content(self.view, name)), Calibration):
             raise InputError(f"{self.summary.label} is no calibration or check, so it has no corrective action.")
-        in_doubt = find_tests_in_doubt(records.prior(self.summary), records)
+        if errors := (prior := records.prior(self.summary)).evaluation.errors:
+            raise InputError(*errors)
+        in_doubt = find_tests_in_doubt(prior, records)
         return in_doubt and follow_up(in_doubt, records)
 
     @cached_property

@@ -16,7 +16,7 @@ from tests.support.web import assert_usable, list_addresses, make_site, read_fol
 PASSWORD = "a long pássword"
 # The only pages to which an auditor may send anything. None of them writes into the lab.
 OPEN_TO_AUDITORS = {"session.who", "session.log_in", "session.log_out", "session.account"}
-KEPT_FOR_REVIEWERS = {"accounts.index"}
+KEPT_FOR_REVIEWERS = {"accounts.index", "changes.withdraw"}
 
 
 @pytest.fixture

@@ -280,6 +280,13 @@ def keep_a_result(path):
             book.writestr(name, re.sub(rb"(<f>1\+1</f>)<v ?(/>|></v>)", rb"\1<v>2</v>", content))
 
 
+def test_a_failure_that_cannot_be_checked_is_not_said_to_need_no_action(lab, client):
+    lab.checked(90)
+    lab.register.set(surplus=1)
+    answer = client.get(f"/corrective-action/{P1}")
+    assert (answer.status_code, "surplus is not a known key" in text_of(answer)) == (422, True)
+
+
 def test_nobody_finds_their_own_test_valid(lab, failed, client):
     lab.register.set(people={MANAGER: {}, TECHNICIAN: {}})
     refused = send(client, f"/corrective-action/{P1}", FIX | rule("T-1", "valid"))

@@ -1,7 +1,6 @@
 """What people add to an open lab's history by themselves: comments, reasons, and records that had gone."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from compliance.actions.history import list_lost_files, require_reason
 from compliance.actions.open_lab import LabView
@@ -38,8 +37,8 @@ def list_questions(view: LabView, life: Life | None = None) -> list[Concern]:
 
     def judge() -> list[Concern]:
         history = view.history
-        past = Past(history.timeline, history.read, view.lab_records.index.lab, history.reviews)
-        return find_open_questions(replace(past, only=life and [life]))
+        lab, only = view.lab_records.index.lab, [life] if life else None
+        return find_open_questions(Past(history.timeline, history.read, lab, history.reviews, only))
 
     return view.derive(("questions", life), judge)
 

@@ -96,7 +96,7 @@ class Correction:
         if errors := (prior := records.prior(self.summary)).evaluation.errors:
             raise InputError(*errors)
         in_doubt = find_tests_in_doubt(prior, records)
-        return in_doubt and follow_up(in_doubt, records)
+        return follow_up(in_doubt, records) if in_doubt else None
 
     @cached_property
     def holders(self) -> list[str]:

@@ -43,8 +43,8 @@ class Event:
     def words(self) -> str:
         """All the text by which it can be found, in lower case."""
         names = (self.life.latest.label, self.life.name) if self.life else ()
-        then = (self.change.label, self.change.saved and self.change.saved.content.note) if self.change else ()
-        said = (self.comment and self.comment.text, *(reason.content.reason for reason in self.reasons))
+        then = (self.change.label, self.entry.content.note) if self.change else ()
+        said = [self.comment.text] if self.comment else [reason.content.reason or "" for reason in self.reasons]
         return " ".join(filter(None, (*names, *then, *said, *self.people))).casefold()
 
 

@@ -3,17 +3,16 @@
 from typing import Any
 
 from compliance.records.calibration import ReferenceStandard
-from compliance.records.kinds.analyzer_check import TABLES
 from compliance.records.lab import Lab
 from compliance.records.names import find_listed_name
 from compliance.records.shapes import Shape
 from compliance.scaffolds.copy_setup import clear_readings
 from compliance.scaffolds.outline import Asked, Outline
+from compliance.scaffolds.outlines import EVIDENCE
 from compliance.scaffolds.request import MODELS
 
 # They say how one file was read, or under which rule.
 _OF_THAT_RECORD = ("data", "columns", "units", "procedure", "edition", "as_found")
-_EVIDENCE = {table for tables in TABLES.values() for table in tables}
 
 
 def take_set_up(outline: Outline, previous: dict[str, Any], lab: Lab, open_keys: tuple[str, ...] = ()) -> None:
@@ -21,8 +20,8 @@ def take_set_up(outline: Outline, previous: dict[str, Any], lab: Lab, open_keys:
     set_up = clear_readings(Shape(MODELS[outline.choice.kind]), previous, keep=True)
     set_up = {name: value for name, value in set_up.items() if name not in _OF_THAT_RECORD and outline.shows(name)}
     # A check that can be done in several ways is done as it was last time.
-    if _EVIDENCE & set_up.keys():
-        for name in _EVIDENCE - set_up.keys():
+    if EVIDENCE & set_up.keys():
+        for name in EVIDENCE - set_up.keys():
             outline.live.pop(name, None)
     _merge(outline, outline.live, set_up, "", open_keys)
     reference = outline.live.get("reference", {})

@@ -22,7 +22,7 @@ from compliance.scaffolds.outline import Asked, Outline, Sheet
 from compliance.scaffolds.outline_of_tests import outline_map, outline_test
 from compliance.scaffolds.request import MODELS, Choice
 
-_EVIDENCE = {"declared", *(table for tables in TABLES.values() for table in tables)}
+EVIDENCE = {"declared", *(table for tables in TABLES.values() for table in tables)}
 # The keys of a reference standard without which no test can rest on its calibration.
 TRACEABLE = ("name", "certificate", "expires", "uncertainty")
 _POINT_COLUMNS = ("reference", "reading")
@@ -143,7 +143,7 @@ def _outline_analyzer_check(outline: Outline) -> None:
     tables = _list_evidence(choice)
     usual = tables[0]
     outline.put(usual, {})
-    outline.hide("data", "columns", "units", "constants", "method", *_EVIDENCE - set(tables))
+    outline.hide("data", "columns", "units", "constants", "method", *EVIDENCE - set(tables))
     outline.apply(choice.conventions.of_a_check.get(usual, Keys()))
     if choice.check in ("interference", "curve") and not choice.measures:
         outline.ask("measures")

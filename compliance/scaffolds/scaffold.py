@@ -22,7 +22,7 @@ _HOW = (
 )
 _HOW_IN_A_FORM = (
     "Type over each placeholder (three dots, on yellow), or clear it. Any other unit of the same kind will do. Save as "
-    ".xlsx, and give this file to `compliance check`."
+    ".xlsx. Upload this file under Enter a check, or give it to `compliance check`."
 )
 _COPIED = "The set-up is copied from another record. Check that all of it still holds, serial numbers included."
 

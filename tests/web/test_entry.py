@@ -13,8 +13,9 @@ import pytest
 
 from compliance.actions.check import check_record
 from compliance.actions.files import FileInMemory
-from compliance.actions.register import CellRequest, set_up_cell
+from compliance.actions.register import CellRequest, save_lab_form, set_up_cell
 from compliance.actions.uploaded_workbook import take_workbook
+from compliance.base.errors import InputError
 from compliance.records.kinds import INSTRUMENT_KINDS
 from compliance.scaffolds.points import Column, write_points
 from tests.support.builders import REFERENCE
@@ -340,3 +341,24 @@ def test_a_cells_workbook_becomes_records_under_its_senders_name(lab, tmp_path):
     work = partial(take_workbook, lab.folder, FileInMemory("cell.xlsx", filled.getvalue()), TECHNICIAN, False)
     outcome = pickle.loads(pickle.dumps(work))()
     assert [sheet.outcome for sheet in pickle.loads(pickle.dumps(outcome)).sheets] == ["present"]
+
+
+def test_only_a_reviewer_changes_people_with_a_workbook(lab, tmp_path):
+    lab.register.set(people={"Quality manager": {"roles": ["reviewer"]}})
+    book = openpyxl.load_workbook(save_lab_form(lab.folder, tmp_path / "form.xlsx"))
+    (name,) = (cell for row in book["People"].iter_rows() for cell in row if cell.value == "Quality manager")
+    name.value = TECHNICIAN
+    book.save(filled := io.BytesIO())
+    with pytest.raises(InputError, match="Ask a reviewer"):
+        take_workbook(lab.folder, FileInMemory("form.xlsx", filled.getvalue()), TECHNICIAN, is_a_reviewer=False)
+    assert list(lab.register.keys["people"]) == ["Quality manager"]
+
+
+def test_points_can_follow_a_certificate_without_its_issuer_being_cleared(bench, technician):
+    certificate = {"file": "scan.pdf", "result": "pass", "due": date(2009, 3, 6), "issuer": "Outside lab"}
+    keys = {"instrument": "M-1", "measures": "torque", "certificate": certificate, "date": date(2008, 3, 6)}
+    bench.new("outside", "instrument-calibration", None, keys, {}).path.with_name("scan.pdf").write_bytes(b"%PDF-1.7")
+    tab = Tab(technician, TORQUE)
+    assert tab.typed["certificate.issuer"] == "Outside lab"
+    tab.type({"id": "C-2", "grid.reference": ["10", "90"], "grid.reading": ["10.1", "90.1"]}).save()
+    assert "certificate" not in keys_in(bench, "calibrations/C-2/record.toml")

@@ -90,3 +90,17 @@ def test_a_calibration_is_pasted_judged_left_and_saved_as_a_failure(lab, browse)
     assert check_record(folder).evaluation.verdict == "fail"
     assert (folder / "points.csv").read_text().startswith("reference [N*m],reading [Nm]\n5,5.1\n13,13.1\n")
     assert (folder / "a.txt").read_bytes() == b"Seen"
+
+    again.goto(f"/edit/calibrations/{folder.name}/record.toml")
+    again.get_by_label("Reading, point 11").fill("85.1")
+    again.get_by_text("Notes, deviations and more").click()
+    again.locator("summary", has_text="Deviations").last.click()
+    again.locator("#f-deviations").get_by_role("button", name="Add another").click()
+    for label in ("Finding", "Subject", "Reason", "Approved by"):
+        again.get_by_label(label, exact=True).last.fill(f"The {label}")
+    again.get_by_label("Why is it changed?").fill("Point 11 was mistyped")
+    assert_usable(again)
+    again.get_by_role("button", name="Save").click()
+    again.wait_for_url("**/records/**")
+    assert [one.subject for one in check_record(folder).evaluation.record.deviations] == ["The Subject"]
+    assert "85,85.1\n" in (folder / "points.csv").read_text()

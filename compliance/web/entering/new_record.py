@@ -24,6 +24,7 @@ from compliance.records.kinds import KIND_TITLES, KINDS, MAINTENANCE
 from compliance.records.summary import RECORD_FILE, read_text_value
 from compliance.rules.verification_schedule import CHECK_TITLES
 from compliance.scaffolds.outline import Asked
+from compliance.scaffolds.outlines import EVIDENCE
 from compliance.scaffolds.registered import Subject, list_range_keys
 from compliance.scaffolds.request import PROPANE_CHECK, Request
 from compliance.web.access import visitor
@@ -117,7 +118,16 @@ class NewRecordForm(Sitting):
             self.grid_error = "There are readings here, and in an attached file too. Clear these, or remove the file."
         elif self.has_points:
             keys.pop("data", None)
+        self._drop_unused_set_up()
         return super().validate()
+
+    def _drop_unused_set_up(self) -> None:
+        """Work that is done in another way than last time has no use for what was copied for that way."""
+        ways = [part for part in self.form.top.parts if part.key in (*EVIDENCE, "certificate", "data")]
+        unused = [way for way in ways if not any(getattr(part, "is_touched", False) for _, part in way.walk())]
+        if self.has_points or len(unused) < len(ways):
+            for way in (way for way in unused if way.was):
+                self.form.keys.pop(way.key, None)
 
     def write(self) -> list[Edit]:
         table = [Edit(beside(self.name, POINTS_FILE), self.points)] if self.points else []

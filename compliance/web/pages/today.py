@@ -71,7 +71,7 @@ def lead_of_line(line: Line) -> Lead | None:
         address = url_for("setup.entry", table="cylinders", **{asked: line.instrument})  # type: ignore[arg-type]
         return Lead(f"{verb} the cylinder {line.instrument}", address)
     if line.record:
-        return Lead("Bring in the workbook", url_for("intake.index"))
+        return Lead("Bring in the workbook", url_for("entry.choose", _anchor="upload"))
     if line.check == "any":
         return Lead(f"Describe {line.instrument}", url_for("setup.entry", table="instruments", id=line.instrument))
     address = url_for("setup.entry", table="cylinders", serves=line.instrument)

@@ -39,8 +39,12 @@ class Term:
     """That of the value behind each number."""
 
     @property
+    def numerals(self) -> list[str]:
+        return list(map(numeral, self.numbers))
+
+    @property
     def amount(self) -> str:
-        return f"{', '.join(map(numeral, self.numbers))} {self.unit}".strip()
+        return f"{', '.join(self.numerals)} {self.unit}".strip()
 
     @property
     def origin_in_words(self) -> str:

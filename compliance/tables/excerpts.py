@@ -106,7 +106,8 @@ def _read_samples(file: str, content: bytes, wanted: range, part: str) -> Excerp
     series = [("time [s]", group.seconds())] if group.has_clock else []
     for index, signal in enumerate(group.signals[:MOST_SIGNALS]):
         with suppress(InputError):
-            series.append((f"{signal.name} [{signal.unit}]" if signal.unit else signal.name, *group.samples([index])))
+            name = f"{signal.name} [{signal.unit}]" if signal.unit else signal.name
+            series.append((name, group.samples([index])[0]))
     numbers = range(wanted.start, min(wanted.stop, group.length + 1))
     lines = [(n, [str(values[n - 1]) if n <= len(values) else "" for _, values in series]) for n in numbers]
     left_out = len(group.signals) + group.has_clock - len(series)

@@ -10,10 +10,9 @@ from typing import Any
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from compliance.actions.saving import place_in
+from compliance.actions.typed_records import read_in_lab
 from compliance.base.errors import InputError
 from compliance.base.wording import place
-from compliance.equations.notation import numeral
 from compliance.findings import Finding
 from compliance.quantities.channels import CHANNELS, RESULT_LABELS
 from compliance.quantities.values import needs_of
@@ -25,7 +24,6 @@ from compliance.reports.derivation import drop_repeats
 from compliance.reports.unfolding import Placed, find_by_fingerprint
 from compliance.reports.views.findings import describe_finding
 from compliance.reports.views.report import build_short_view
-from compliance.store.files import read_file
 from compliance.tables.excerpts import read_excerpt
 from compliance.web import leads
 from compliance.web.files import download
@@ -142,7 +140,6 @@ def explain(name: str) -> str:
         findings_shown=findings,
         steps=steps,
         gases=RESULT_LABELS,
-        numeral=numeral,
         split_powers=_POWER.split,
         needs=() if findings else needs_of(one.value for one in placed),
         is_whole=is_whole or not placed,
@@ -161,7 +158,7 @@ def lines(name: str) -> ResponseReturnValue:
     links = _open(owner.name)["links"] if owner and (not is_listed or "number" in request.args) else None
     if not (is_listed or (links and name in links.files.values())):
         abort(404, "No record of the lab has such a file.")
-    content = read_file(place_in(view().folder, name), name)
+    content = read_in_lab(view(), name)
     if "download" in request.args:
         return download(content, posixpath.basename(name))
 

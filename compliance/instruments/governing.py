@@ -17,6 +17,7 @@ from compliance.records.index import is_among_records
 from compliance.records.kinds import MAINTENANCE
 from compliance.records.kinds.maintenance import Maintenance
 from compliance.records.lab import Lab
+from compliance.records.names import is_same_name
 from compliance.records.reading.parse import parse_record
 from compliance.records.related import UsesInstruments, find_related_records
 from compliance.records.summary import RecordSummary, summarize_instrument_record
@@ -67,6 +68,10 @@ class CalibrationHistory:
         return find_related_records(filter(None, self._known_entries or entries), self._record, self.lab)
 
     @cached_property
+    def _names(self) -> set[str | None]:
+        return {entry.instrument for entry in self._entries}
+
+    @cached_property
     def maintenance(self) -> list[Work]:
         """The work that was done on the record's instruments."""
         entries = (entry for entry in self._entries if entry.kind == MAINTENANCE and entry.instrument)
@@ -81,7 +86,8 @@ class CalibrationHistory:
 
     def entries_of(self, instrument: str | None) -> list[RecordSummary]:
         """An instrument's calibrations and checks or, for None, the broken files that name no instrument."""
-        entries = (entry for entry in self._entries if entry.is_of(instrument))
+        names = {name for name in self._names if (is_same_name(name, instrument) if instrument else name is None)}
+        entries = (entry for entry in self._entries if entry.instrument in names)
         return [entry for entry in entries if entry.kind != MAINTENANCE or instrument is None]
 
     def find_misnamed(self) -> list[PriorCalibration]:
@@ -152,11 +158,10 @@ class CalibrationHistory:
         channels = self.lab.instrument(instrument).channels
         # CO-21 is not a typing error for CO2-1.
         other_gases = set(GASES).difference(channels) if channels else set()
-        for entry in self._entries:
-            if entry.measures in other_gases:
-                continue
-            alike = entry.instrument and self.lab.could_be_one(entry.instrument, instrument)
-            if alike and entry.kind in (None, *kinds) and not entry.is_of(instrument) and self.prior(entry).is_faulty:
+        others = (name for name in self._names if name and not is_same_name(name, instrument))
+        alike = {name for name in others if self.lab.could_be_one(name, instrument)}
+        for entry in (entry for entry in self._entries if entry.instrument in alike) if alike else ():
+            if entry.measures not in other_gases and entry.kind in (None, *kinds) and self.prior(entry).is_faulty:
                 yield entry
 
     def _recompute(self, entry: RecordSummary) -> PriorCalibration:

@@ -18,7 +18,7 @@ from compliance.records.kinds import MAP, TEST
 from compliance.records.lab import Lab
 from compliance.records.names import is_same_name, is_same_person
 from compliance.records.reading.parse import parse_record
-from compliance.records.summary import RecordSummary, read_keys_leniently, summarize_instrument_record, summarize_record
+from compliance.records.summary import RecordSummary, summarize_instrument_record, summarize_record
 from compliance.records.words import says_nothing
 
 # A report knows the sentence of a doubt by these words.
@@ -149,21 +149,18 @@ def _list_next_checks(lab_records: LabRecords, test: RecordSummary) -> Iterator[
     named = {entry.instrument or "" for entry in later}
     used = {name for name in named if any(lab.could_be_one(name, instrument) for instrument in test.instruments)}
     for entry in sorted((entry for entry in later if entry.instrument in used), key=lambda entry: str(entry.when)):
-        key = _identify_check(lab_records, entry)
+        key = _identify_check(entry)
         if not precedes(passed.get(key), entry.when):
             yield entry
             if precedes(test.when, entry.when) and lab_records.prior(entry).passed:
                 passed.setdefault(key, entry.when)
 
 
-def _identify_check(lab_records: LabRecords, entry: RecordSummary) -> tuple[str | None, ...]:
+def _identify_check(entry: RecordSummary) -> tuple[str | None, ...]:
     """What two records share only if they have the same `CheckKey`. This is told without recomputing them."""
-    keys, _ = read_keys_leniently(entry.name, lab_records.index.records[entry.name])
-    curve = keys.get("curve")
-    scale = curve.get("range") if isinstance(curve, dict) else keys.get("full_scale")
     # A pump's speed shows only in its table.
-    scale = entry.name if entry.kind == "pdp-calibration" else scale
-    return entry.instrument, entry.kind, entry.check, entry.measures, entry.venturi, str(scale)
+    scale = entry.name if entry.kind == "pdp-calibration" else entry.scale
+    return entry.instrument, entry.kind, entry.check, entry.measures, entry.venturi, scale
 
 
 def _list_decisions(actions: Iterable[CorrectiveAction], test: RecordSummary) -> list[Decision]:
@@ -182,7 +179,7 @@ def may_find_valid(lab: Lab, person: str, test: RecordSummary) -> bool:
 
 def _is_void(test: RecordSummary, lab_records: LabRecords) -> bool:
     with suppress(InputError):
-        return parse_record(test.name, lab_records.index.records[test.name]).void is not None
+        return test.has_a_void and parse_record(test.name, lab_records.index.records[test.name]).void is not None
     return False
 
 

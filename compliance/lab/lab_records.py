@@ -1,10 +1,13 @@
 """A whole lab, for questions about its instruments that no one test asks."""
 
+from collections.abc import Iterable
 from functools import cache, cached_property
+from operator import attrgetter
 
 from compliance.base.bundle import Bundle
 from compliance.evaluation.evaluator import Evaluator
 from compliance.instruments.prior import PriorCalibration
+from compliance.records.dates import When
 from compliance.records.index import RecordIndex
 from compliance.records.kinds import MAINTENANCE, TEST
 from compliance.records.lab import Lab
@@ -31,32 +34,48 @@ class LabRecords:
         """The lab's records, oldest first. A broken file that could be an instrument's record is among them."""
         by_name = {heading.name: heading for heading in self.index.headings}
         for entry in self.index.entries:
-            by_name.setdefault(entry.name, RecordSummary(entry.name, when=entry.when, broken=True))
-        return sorted(by_name.values(), key=lambda heading: (str(heading.when or ""), heading.name))
+            if entry.name not in by_name:
+                by_name[entry.name] = RecordSummary(entry.name, when=entry.when, broken=True)
+        return _in_order(by_name.values())
 
-    def bundle_of(self, name: str) -> Bundle:
-        """The bundle of one record, with all that it needs."""
-        return self.bundle.part(name, self.index.with_its_needs(name))
+    def bundle_of(self, name: str, when: When | None = None) -> Bundle:
+        """The bundle of one record, with all that it needs, or would need if it were of another time."""
+        return self.bundle.part(name, self.index.with_its_needs(name, when))
 
     def tests_on(self, instrument: str, kinds: tuple[str, ...] = (TEST,)) -> list[RecordSummary]:
         """The tests that ran on an instrument, oldest first. A broken file that could be one is among them."""
-        of_instruments = {entry.name for entry in self.index.entries if entry.instrument}
-        tests = [
-            test
-            for test in self.index.headings
-            if test.kind in (*kinds, None)
-            and test.name not in of_instruments
-            and any(self.lab.could_be_one(instrument, name) for name in test.instruments)
-        ]
-        return sorted(tests, key=lambda test: (str(test.when or ""), test.name))
+        sets = (names for names in self._runs if any(self.lab.could_be_one(instrument, name) for name in names))
+        return _in_order(run for names in sets for run in self._runs[names] if run.kind in (*kinds, None))
 
     def entries_of(self, *names: str) -> list[RecordSummary]:
         """An instrument's calibrations and checks, oldest first."""
-        entries = (entry for entry in self.index.entries if any(map(entry.is_of, names)) and entry.kind != MAINTENANCE)
-        return sorted(entries, key=lambda entry: (str(entry.when or ""), entry.name))
+        groups = (group for group in self._entries.values() if any(map(group[0].is_of, names)))
+        return _in_order(entry for group in groups for entry in group)
+
+    @cached_property
+    def _runs(self) -> dict[tuple[str, ...], list[RecordSummary]]:
+        """The records that are about no one instrument, by the instruments that they used."""
+        of_instruments = {entry.name for entry in self.index.entries if entry.instrument}
+        runs: dict[tuple[str, ...], list[RecordSummary]] = {}
+        for run in self.index.headings:
+            if run.name not in of_instruments:
+                runs.setdefault(run.instruments, []).append(run)
+        return runs
+
+    @cached_property
+    def _entries(self) -> dict[str | None, list[RecordSummary]]:
+        entries: dict[str | None, list[RecordSummary]] = {}
+        for entry in self.index.entries:
+            if entry.kind != MAINTENANCE:
+                entries.setdefault(entry.instrument, []).append(entry)
+        return entries
 
     def _prior(self, entry: RecordSummary) -> PriorCalibration:
         return PriorCalibration(entry, self.evaluator.calibration(self.bundle_of(entry.name), None))
 
     def _priors_of(self, instrument: str) -> list[PriorCalibration]:
         return list(map(self.prior, self.entries_of(instrument)))
+
+
+def _in_order(summaries: Iterable[RecordSummary]) -> list[RecordSummary]:
+    return sorted(summaries, key=attrgetter("order"))

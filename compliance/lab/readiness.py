@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from compliance.base.bundle import Bundle
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation, finding_json
 from compliance.findings import Finding, Status
@@ -15,7 +14,7 @@ from compliance.records.dates import When
 from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE
 from compliance.records.names import find_listed_name, is_same_name
-from compliance.records.summary import RecordSummary, read_keys_leniently
+from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name
 
 # A set-up is still in use if it ran within this many days of the lab's latest test.
@@ -83,11 +82,11 @@ def rehearse_tests(lab_records: LabRecords, evaluator: Evaluator, now: When) -> 
     for test in sorted(days_away, key=lambda test: (days_away[test], test.name)):
         if days_away[test] - nearest > DAYS_IN_USE:
             break
-        keys, _ = read_keys_leniently(test.name, lab_records.index.records[test.name])
-        set_up = (fold_name(test.cell or ""), test.procedure, str(keys.get("cycle")), frozenset(test.instruments))
-        in_use = all(lab_records.lab.instrument(name).in_use_on(now.day) for name in test.instruments)
-        if in_use and set_up not in rehearsed and "void" not in keys:
-            evaluation = evaluator.rehearse(Bundle(test.name, lab_records.bundle.files, lab_records.bundle.lab), now)
+        set_up = (fold_name(test.cell or ""), test.procedure, test.cycle, frozenset(test.instruments))
+        if set_up in rehearsed or test.has_a_void:
+            continue
+        if all(lab_records.lab.instrument(name).in_use_on(now.day) for name in test.instruments):
+            evaluation = evaluator.rehearse(lab_records.bundle_of(test.name, now), now)
             if not evaluation.errors:
                 rehearsed.add(set_up)
                 findings = tuple(filter(_is_decided_by_the_lab, evaluation.findings))

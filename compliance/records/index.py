@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from compliance.base.bundle import Bundle, IndexedFiles, beside
 from compliance.base.errors import InputError
 from compliance.records.base import Record
+from compliance.records.dates import When
 from compliance.records.kinds import MAP, TEST
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
@@ -16,7 +17,7 @@ from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name, may_be_a_record
 from compliance.records.reading.parse import parse_lab, parse_record
 from compliance.records.related import find_family_tests, find_later_maps, find_named_maps, find_related_records
-from compliance.records.summary import RecordSummary, read_keys_leniently, summarize_instrument_record, summarize_record
+from compliance.records.summary import RecordSummary, summarize_instrument_record, summarize_record
 
 if TYPE_CHECKING:
     from compliance.records.reading.form_sheets import RecordSheet
@@ -68,10 +69,7 @@ class RecordIndex:
     @cached_property
     def sheet_digests(self) -> dict[str, RecordSummary]:
         """The records that came from the sheets of cells' workbooks, by their digests, with and without the date."""
-        digests = (
-            read_keys_leniently(entry.name, self.records[entry.name])[0].get("sheet_digest") for entry in self.entries
-        )
-        dated = {str(digest): entry for digest, entry in zip(digests, self.entries, strict=True) if digest}
+        dated = {entry.sheet_digest: entry for entry in self.entries if entry.sheet_digest}
         return dated | {digest.partition(" ")[0]: entry for digest, entry in dated.items()}
 
     @cached_property
@@ -123,9 +121,7 @@ class RecordIndex:
         """The records that answer to the name of a test's map, and the engine's later maps that are not void."""
         found = find_named_maps(name, test.engine_map.record or "", self.headings)
         later = find_later_maps(found[0], test.date, self.headings) if len(found) == 1 else []
-        return found, [
-            other for other in later if "void" not in read_keys_leniently(other.name, self.records[other.name])[0]
-        ]
+        return found, [other for other in later if not other.has_a_void]
 
     def including(self, records: Mapping[str, bytes]) -> "RecordIndex":
         """The same index with more records, or with other versions of some. The rest are not read again."""
@@ -138,10 +134,11 @@ class RecordIndex:
         summary = summarize_instrument_record(name, self.records[name])
         return list(summary.files) if summary else []
 
-    def with_its_needs(self, name: str) -> list[str]:
+    def with_its_needs(self, name: str, when: When | None = None) -> list[str]:
         """A record's file and all that it needs. Of a record that cannot be read, that is the file alone."""
         with suppress(InputError):
-            return [name, *self.needed_by(name, parse_record(name, self.records[name]))]
+            record = parse_record(name, self.records[name])
+            return [name, *self.needed_by(name, record.model_copy(update={"date": when}) if when else record)]
         return [name]
 
 

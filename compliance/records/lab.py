@@ -343,12 +343,13 @@ class Lab(Model):
 
     def lacks(self, instrument: str) -> bool:
         """Whether the lab lists its instruments, and this is none of them."""
-        return bool(self.instruments) and find_listed_name(instrument, self.instruments) is None
+        listed = self.instruments
+        return bool(listed) and instrument not in listed and find_listed_name(instrument, listed) is None
 
     def could_be_one(self, first: str, second: str) -> bool:
         """Whether two names differ at most in their dashes, and are not those of two listed instruments."""
-        if not differ_only_in_dashes(first, second):
-            return False
+        if first == second or not differ_only_in_dashes(first, second):
+            return first == second
         return len({find_listed_name(name, self.instruments) for name in (first, second)} - {None}) < 2
 
     def meant_by(self, name: str, day: date | None = None, channel: str | None = None) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Choosing the other records that take part in a record's evaluation."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Protocol
@@ -52,18 +52,21 @@ def find_related_records(summaries: Iterable[RecordSummary], record: UsesInstrum
     if not (instruments := list_related_instruments(record)):
         return []
     last_day = record.date.day + SLACK
-    in_time = [summary for summary in summaries if not summary.when or summary.when.day <= last_day]
+    summaries = list(summaries)
+    named = {name for name in {summary.instrument for summary in summaries} if name}
+
+    def list_in_time(names: Container[str | None]) -> list[RecordSummary]:
+        of_those = (summary for summary in summaries if summary.instrument in names)
+        return [summary for summary in of_those if not summary.when or summary.when.day <= last_day]
+
     if isinstance(record, Calibration) and record.has_a_coefficient:
-        history = [summary for summary in in_time if summary.is_of(record.instrument)]
+        history = list_in_time({name for name in named if is_same_name(name, record.instrument)})
         return [*_find_predecessors(history, record), *(summary for summary in history if summary.kind == MAINTENANCE)]
-    named = {summary.instrument for summary in in_time if summary.instrument}
     alike = {None, *(name for name in named if any(lab.could_be_one(name, wanted) for wanted in instruments))}
-    unlisted = set(filter(lab.lacks, named))
     related = [
         summary
-        for summary in in_time
-        if summary.instrument in alike
-        or (summary.instrument in unlisted and any(summary.could_be_of(wanted, lab) for wanted in instruments))
+        for summary in list_in_time(alike.union(filter(lab.lacks, named)))
+        if summary.instrument in alike or any(summary.could_be_of(wanted, lab) for wanted in instruments)
     ]
     if isinstance(record, PropaneCheck):
         return [summary for summary in related if summary.kind in (None, MAINTENANCE, *CVS_CALIBRATIONS)]

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from compliance.base.bundle import beside
@@ -70,6 +70,20 @@ class RecordSummary:
     """Everybody whom it names as having done, approved or decided something."""
     workers: tuple[str, ...] = ()
     """Those of them who did the work."""
+    cycle: str | None = None
+    scale: str | None = None
+    """The range that a calibration or a check is of, as it is typed."""
+    sheet_digest: str | None = None
+    has_a_void: bool = False
+    """Whether it has the table `void`, in order or not."""
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    @cached_property
+    def order(self) -> tuple[str, str]:
+        """The key that sorts records oldest first."""
+        return str(self.when or ""), self.name
 
     @property
     def label(self) -> str:
@@ -204,6 +218,10 @@ def _summarize(name: str, content: bytes, keys: Mapping[str, Any], broken: bool)
         cell=read_text_value(keys.get("cell")),
         people=tuple(dict.fromkeys(person for _, person in people)),
         workers=tuple(dict.fromkeys(person for key, person in people if key in _KEYS_OF_WORKERS)),
+        cycle=read_text_value(keys.get("cycle")),
+        scale=str(_table_in(keys, "curve", otherwise={"range": keys.get("full_scale")}).get("range")),
+        sheet_digest=str(keys.get("sheet_digest") or "") or None,
+        has_a_void="void" in keys,
     )
 
 

@@ -20,7 +20,8 @@ from compliance.actions.review import review_records
 from compliance.lab.history.entries import Content, Judged, Occasion
 from compliance.records.dates import parse_when
 
-REVIEWER, TECHNICIAN, PASSWORD = "Quality manager", "Metrology technician", "a simulated password"
+REVIEWER, PASSWORD = "Quality manager", "a simulated password"
+TECHNICIANS = ("Metrology technician", *(f"Bench operator {number}" for number in range(11, 30)))
 # Each round has a copy of every calibration and check, and this many tests. One round is a week before the next.
 TEST, TESTS_A_ROUND = "tests/T-101/record.toml", 50
 REVIEWED = 0.1
@@ -31,7 +32,7 @@ def write_large_lab(folder: Path, records: int) -> Path:
     """Each round is an entry of the history. A copy is entered with its original's verdict, to spare the time."""
     lab = copy_of_lab(folder)
     with (lab / "lab.toml").open("a", encoding="utf-8") as register:
-        people = {REVIEWER: {"roles": ["reviewer"]}, TECHNICIAN: {"roles": ["technician"]}}
+        people = {REVIEWER: {"roles": ["reviewer"]}, **{name: {"roles": ["technician"]} for name in TECHNICIANS}}
         register.write(f"\n{tomli_w.dumps({'people': people})}")
     start_history(lab)
     with open_history(lab) as history:
@@ -52,8 +53,8 @@ def write_large_lab(folder: Path, records: int) -> Path:
     view = OpenLab(lab).look()
     key = find_kept_key(lab, view.lab, REVIEWER)
     assert key
-    checks = [lab / name for name, one in view.records.items() if one.instrument and one.workers == (TECHNICIAN,)]
-    review_records(checks[-round(REVIEWED * records) :], Signing(key.unlock(PASSWORD)))
+    checks = [lab / name for name, one in view.records.items() if one.instrument and one.workers == TECHNICIANS[:1]]
+    review_records(checks[-round(REVIEWED * len(view.records)) :], Signing(key.unlock(PASSWORD)))
     return lab
 
 

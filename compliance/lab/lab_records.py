@@ -23,6 +23,7 @@ class LabRecords:
         self.index = index or RecordIndex.of(bundle)
         self.evaluator = evaluator
         self.prior = cache(self._prior)
+        self.tests_on = cache(self._tests_on)
         self.priors_of = cache(self._priors_of)
 
     @cached_property
@@ -42,7 +43,7 @@ class LabRecords:
         """The bundle of one record, with all that it needs, or would need if it were of another time."""
         return self.bundle.part(name, self.index.with_its_needs(name, when))
 
-    def tests_on(self, instrument: str, kinds: tuple[str, ...] = (TEST,)) -> list[RecordSummary]:
+    def _tests_on(self, instrument: str, kinds: tuple[str, ...] = (TEST,)) -> list[RecordSummary]:
         """The tests that ran on an instrument, oldest first. A broken file that could be one is among them."""
         sets = (names for names in self._runs if any(self.lab.could_be_one(instrument, name) for name in names))
         return _in_order(run for names in sets for run in self._runs[names] if run.kind in (*kinds, None))

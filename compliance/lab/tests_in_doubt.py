@@ -1,8 +1,10 @@
 """The tests that a failed calibration or check puts in doubt."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 from compliance.base.wording import counted, listed
 from compliance.evaluation.output import DoubtedTestJson, DoubtJson
@@ -12,6 +14,7 @@ from compliance.lab.check_keys import CheckKey
 from compliance.lab.lab_records import LabRecords
 from compliance.records.dates import precedes
 from compliance.records.kinds import MAP, TEST
+from compliance.records.related import SLACK
 from compliance.records.summary import RecordSummary
 
 
@@ -97,8 +100,23 @@ def find_tests_in_doubt(failed: PriorCalibration, lab_records: LabRecords) -> Te
     next_good = failed if failed.passed else find_good(entry for entry in entries if precedes(when, entry.when))
     tests = (
         test
-        for test in lab_records.tests_on(instrument, (TEST, MAP))
+        for test in _list_near(lab_records.tests_on(instrument, (TEST, MAP)), last_good, next_good)
         if not (last_good and precedes(test.when, last_good.entry.when))
         and not (next_good and precedes(next_good.entry.when, test.when))
     )
     return TestsInDoubt(failed, last_good, next_good, tuple(tests))
+
+
+def _list_near(
+    tests: Sequence[RecordSummary], first: PriorCalibration | None, last: PriorCalibration | None
+) -> list[RecordSummary]:
+    """Of tests in order, all but those that are days before the first check or after the last."""
+
+    def day_of(test: RecordSummary) -> date:
+        return test.when.day if test.when else date.min
+
+    start = undated = bisect_right(tests, date.min, key=day_of)
+    if first and first.entry.when:
+        start = bisect_left(tests, first.entry.when.day - 2 * SLACK, key=day_of)
+    end = bisect_right(tests, last.entry.when.day + 2 * SLACK if last and last.entry.when else date.max, key=day_of)
+    return [*tests[:undated], *tests[start:end]]

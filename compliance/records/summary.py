@@ -113,6 +113,8 @@ class RecordSummary:
 
 def summarize_record(name: str, content: bytes) -> RecordSummary | None:
     """Summarizes a record of any kind. Returns None for a file that is plainly not a record."""
+    if (entry := summarize_instrument_record(name, content)) and entry.kind:
+        return entry
     keys, broken = read_keys_leniently(name, content)
     kind = read_text_value(keys.get("kind"))
     is_dated = "id" in keys and "date" in keys
